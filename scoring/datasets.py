@@ -1,0 +1,134 @@
+"""A variable is declared once, here in kind: the XPT, define.xml, listings and reference docs all read it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import Enum
+from fractions import Fraction
+from typing import NamedTuple
+
+from scoring.kinds import Choice, Option
+
+Datum = str | int | float | Fraction | date | None
+"""A datetime is on the site's clock, and is exported as that clock read."""
+Row = Mapping[str, Datum]
+
+
+class DataType(Enum):
+    TEXT = "text"
+    INTEGER = "integer"
+    FLOAT = "float"
+    DATE = "date"
+    DATETIME = "datetime"
+
+
+class Origin(Enum):
+    COLLECTED = "Collected"
+    DERIVED = "Derived"
+    ASSIGNED = "Assigned"
+    PROTOCOL = "Protocol"
+
+
+@dataclass(frozen=True)
+class Codelist:
+    name: str  # Unique in an export.
+    title: str
+    options: tuple[Option, ...]
+
+    @classmethod
+    def of(cls, name: str, title: str, choice: Choice) -> "Codelist":
+        return cls(name, title, choice.options)
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    label: str
+    type: DataType
+    origin: Origin
+    derivation: str  # In words: the rule, or where the value is entered.
+    codelist: Codelist | None = None
+    original: str = ""  # The guidance's own label or heading, where it does not fit a transport file.
+    conditional: bool = False  # Left out of the dataset unless some row has a value.
+
+    @property
+    def heading(self) -> str:
+        return self.original or self.label
+
+
+class Parameter(NamedTuple):
+    """Value-level metadata: what AVAL is on the rows of one PARAMCD, or on those with certain DTYPEs."""
+
+    code: str
+    value: Variable
+    derivation_types: tuple[str, ...] = ()  # Empty: any DTYPE not claimed by another entry of this code.
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    label: str
+    structure: str  # “One record per …”.
+    keys: tuple[str, ...]
+    variables: tuple[Variable, ...]
+    parameters: tuple[Parameter, ...] = ()  # Only a basic data structure has any.
+    note: str = ""
+
+
+class Table:
+    """A dataset's values, held by column: row dicts take three times the memory."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.columns: dict[str, list[Datum]] = {variable.name: [] for variable in dataset.variables}
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def extend(self, rows: Sequence[Row], shared: Row | None = None) -> None:
+        """Add rows, each of which also takes the `shared` values. A variable not named is blank."""
+        shared = shared or {}
+        named = set[str]().union(*rows)
+        if undeclared := (named | shared.keys()) - self.columns.keys():
+            raise KeyError(f"{self.dataset.name} does not declare {sorted(undeclared)}")
+        for name, column in self.columns.items():
+            common = shared.get(name)
+            column.extend([row.get(name, common) for row in rows] if name in named else [common] * len(rows))
+
+    def trimmed(self) -> "Table":
+        """The same table without the conditional variables that no row fills."""
+        kept = tuple(
+            variable
+            for variable in self.dataset.variables
+            if not variable.conditional or any(value not in (None, "") for value in self.columns[variable.name])
+        )
+        table = Table(replace(self.dataset, variables=kept))
+        table.columns = {variable.name: self.columns[variable.name] for variable in kept}
+        return table
+
+
+def collected(name: str, label: str, type: DataType, source: str, codelist: Codelist | None = None) -> Variable:
+    return Variable(name, label, type, Origin.COLLECTED, source, codelist)
+
+
+def derived(name: str, label: str, type: DataType, rule: str, codelist: Codelist | None = None) -> Variable:
+    return Variable(name, label, type, Origin.DERIVED, rule, codelist)
+
+
+def assigned(name: str, label: str, type: DataType, rule: str, codelist: Codelist | None = None) -> Variable:
+    return Variable(name, label, type, Origin.ASSIGNED, rule, codelist)
+
+
+NO_YES = Codelist("NY", "No Yes Response", (Option("N", "No"), Option("Y", "Yes")))
+
+
+def flag(name: str, label: str, rule: str) -> Variable:
+    return derived(name, label, DataType.TEXT, rule, NO_YES)
+
+
+def shortened(variable: Variable, original: str) -> Variable:
+    return replace(variable, original=original)
+
+
+def conditional(variable: Variable) -> Variable:
+    return replace(variable, conditional=True)

@@ -1,0 +1,83 @@
+"""A form declares what is collected. A sheet and a screen hold the same form."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from scoring.kinds import Kind, tidy
+
+WITHDRAWN = "withdrawn"  # Any record may hold this, as "Y": it was entered by mistake, and counts for nothing.
+_KEY_SEPARATOR = "|"
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str  # The sheet's column.
+    label: str
+    kind: Kind
+    required: bool = False
+    shortcut: str = ""  # The key that asks for this field from a grid cell of the same record.
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        """The canonical value, or "" for a blank. Raises Unreadable."""
+        line = tidy(text)
+        return self.kind.parse(line, zone) if line else ""
+
+    def show(self, value: str) -> str:
+        return self.kind.show(value) if value else ""
+
+
+class Stamp(NamedTuple):
+    """The fields for when a record was observed and by whom: stamped when scoring live, else asked for."""
+
+    when: str
+    who: str = ""
+
+
+@dataclass(frozen=True)
+class Form:
+    """One of three shapes.
+
+    With no key, a subject has one record. With a key, the key's values *are* the record's row, so two
+    workstations that score the same cell write to the same record. In a log, rows are opaque ids, every
+    field can be corrected, and the key only matches the rows of a second import.
+    """
+
+    name: str  # The sheet's name.
+    title: str
+    fields: tuple[Field, ...]
+    key: tuple[str, ...] = ()
+    log: bool = False
+    stamp: Stamp | None = None
+    in_grid: bool = False  # Entered in a grid, not on a page of its own.
+
+    @cached_property
+    def by_name(self) -> Mapping[str, Field]:
+        return {field.name: field for field in self.fields}
+
+    @cached_property
+    def row_fields(self) -> tuple[Field, ...]:
+        """The fields that make up the row."""
+        return () if self.log else tuple(self.by_name[name] for name in self.key)
+
+    @cached_property
+    def entered_fields(self) -> tuple[Field, ...]:
+        return tuple(field for field in self.fields if field not in self.row_fields)
+
+    def row_of(self, values: Mapping[str, str]) -> str:
+        return row_key(*(values.get(field.name, "") for field in self.row_fields))
+
+    def key_of(self, row: str) -> dict[str, str]:
+        return dict(zip((field.name for field in self.row_fields), row.split(_KEY_SEPARATOR), strict=False))
+
+    def describe(self, row: str) -> str:
+        """A record's place in words: “Adhesion, patch 1, hour 12”."""
+        key = self.key_of(row)
+        parts = (f"{field.label.lower()} {key[field.name]}" for field in self.row_fields if key.get(field.name))
+        return ", ".join([self.title, *parts])
+
+
+def row_key(*key: object) -> str:
+    return _KEY_SEPARATOR.join(map(str, key))

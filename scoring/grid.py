@@ -1,0 +1,71 @@
+"""A subject's scores over time, as a study type lays them out for any screen to draw."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import Enum, auto
+from typing import NamedTuple
+
+from scoring.casebook import Address, Edit
+from scoring.forms import Field
+from scoring.report import Chart
+
+
+class Mark(Enum):
+    PENDING = auto()  # Blank, and expected.
+    OBSERVED = auto()
+    NOT_DONE = auto()
+    MISSED = auto()  # Blank, though something later shows that its time has passed.
+    CLOSED = auto()  # Blank, and not expected. It can still be typed in; the cursor passes over it.
+    HIDDEN = auto()  # Entered, and kept from this reader.
+    COMPUTED = auto()  # Derived from the scores as they were observed.
+    CARRIED = auto()  # Derived by a rule that imputes or overrides.
+
+
+class Cell(NamedTuple):
+    text: str
+    mark: Mark
+    explanation: str = ""
+    address: Address | None = None  # Where a typed value goes; None in a derived lane.
+    due: datetime | None = None
+
+
+class Lane(NamedTuple):
+    """One quantity over time: a cell for each of the grid's times."""
+
+    label: str
+    cells: tuple[Cell, ...]
+    field: Field | None = None  # What is entered here; None for a derived lane.
+    summary: Cell | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """Titles, times and lanes depend on the protocol alone, so a round can cut across subjects' grids."""
+
+    title: str
+    times: tuple[str, ...]
+    lanes: tuple[Lane, ...]
+    summary_title: str = ""
+    times_run_down: bool = False  # As in a paper diary; otherwise they run across.
+    entered_by_lane: bool = False  # The cursor follows a lane through time; otherwise it finishes each time first.
+    chart: Chart | None = None
+
+
+class Question(NamedTuple):
+    """A value to ask for once a score is saved."""
+
+    prompt: str
+    address: Address
+    implied: Mapping[str, str]  # Saved in the same record along with the answer.
+    reason: str  # Recorded if the answer replaces a saved value.
+    near: datetime | None = None  # A bare time is taken on the day that puts it nearest to this.
+
+
+@dataclass(frozen=True, slots=True)
+class FollowUp:
+    """What else an edit in a grid entails."""
+
+    edits: list[Edit] = field(default_factory=list)  # Saved in the same act.
+    notice: str = ""  # Tells the user of those edits beforehand.
+    question: Question | None = None

@@ -1,0 +1,160 @@
+"""What a field can hold. Every value is stored as one canonical text, so equal values are equal strings."""
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from scoring.wording import listed
+
+NOT_DONE = "ND"
+_NOT_DONE = re.compile(r"ND(?:\s*:\s*(.*))?", re.IGNORECASE | re.DOTALL)
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+
+
+class Unreadable(ValueError):
+    """The text is no value of this kind. The message gives the cause; the caller knows the place."""
+
+
+def not_done(reason: str = "") -> str:
+    return f"{NOT_DONE}: {reason}" if reason else NOT_DONE
+
+
+def is_not_done(value: str) -> bool:
+    return value == NOT_DONE or value.startswith(f"{NOT_DONE}: ")
+
+
+def tidy(text: str) -> str:
+    """One line of text, composed, with single spaces and none at either end."""
+    line = " ".join(unicodedata.normalize("NFC", text).split())
+    if not line.isprintable() and any(unicodedata.category(character) in ("Cc", "Cs") for character in line):
+        raise Unreadable(f"{line!r} holds a control character")
+    return line
+
+
+class Kind(ABC):
+    @property
+    @abstractmethod
+    def hint(self) -> str:
+        """What to type, in a few words."""
+
+    @abstractmethod
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        """The canonical form of tidy, non-blank text. Canonical text parses to itself."""
+
+    def show(self, value: str) -> str:
+        return value
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    longest: int = 200  # What a transport file holds.
+
+    @property
+    def hint(self) -> str:
+        return "text"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if len(text) > self.longest:
+            raise Unreadable(f"the text has {len(text)} characters, and at most {self.longest} fit")
+        return text
+
+
+@dataclass(frozen=True)
+class Identifier(Kind):
+    """A subject, site or kit number. It is text: 007 stays 007."""
+
+    @property
+    def hint(self) -> str:
+        return "up to 20 letters, digits, - _ or ."
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,19}", text):
+            raise Unreadable(f"“{text}” cannot be an identifier: use {self.hint}")
+        return text
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    lowest: int
+    highest: int
+    decimals: bool = False
+    may_be_not_done: bool = False
+
+    @property
+    def hint(self) -> str:
+        return f"a {'' if self.decimals else 'whole '}number from {self.lowest} to {self.highest}"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if self.may_be_not_done and (skipped := _NOT_DONE.fullmatch(text)):
+            return not_done(skipped[1])
+        number = _decimal(text)
+        if number is None or not self.lowest <= number <= self.highest or (not self.decimals and number % 1):
+            raise Unreadable(f"“{text}” is not {self.hint}")
+        return _canonical(number)
+
+
+class Option(NamedTuple):
+    code: str
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: tuple[Option, ...]
+
+    @classmethod
+    def of(cls, *codes: str) -> "Choice":
+        return cls(tuple(map(Option, codes)))
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(option.code for option in self.options)
+
+    @property
+    def hint(self) -> str:
+        return listed(self.codes, "or")
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if code := self._find(text):
+            return code
+        raise Unreadable(f"“{text}” is not one of {self.hint}")
+
+    def show(self, value: str) -> str:
+        return next((option.meaning or option.code for option in self.options if option.code == value), value)
+
+    def _find(self, text: str) -> str | None:
+        if any(option.code == text for option in self.options):
+            return text
+        number = _decimal(text)
+        wanted = text.casefold() if number is None else _canonical(number)
+        return next((code for code, meaning in self.options if wanted in (code.casefold(), meaning.casefold())), None)
+
+
+@dataclass(frozen=True)
+class Scale(Choice):
+    """A score typed with one key. Unlike other choices it can be not done."""
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if code := self._find(text):
+            return code
+        if skipped := _NOT_DONE.fullmatch(text):
+            return not_done(skipped[1])
+        raise Unreadable(f"“{text}” is not on the scale: use {self.hint}, or ND for not done")
+
+    def show(self, value: str) -> str:
+        return value
+
+
+YES_NO = Choice((Option("Y", "Yes"), Option("N", "No")))
+
+
+def _decimal(text: str) -> Decimal | None:
+    return Decimal(text) if len(text) <= 20 and _NUMBER.fullmatch(text) else None
+
+
+def _canonical(number: Decimal) -> str:
+    return f"{number.normalize():f}" if number else "0"

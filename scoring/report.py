@@ -1,0 +1,66 @@
+"""Results as plain values, which the Results page and report.pdf both draw."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from scoring.statistics import Outcome
+
+
+@dataclass(frozen=True, slots=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """A test's conclusion, set apart from the text around it."""
+
+    text: str
+    passed: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Tabulation:
+    title: str
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    groups: tuple[tuple[str, int], ...] = ()  # A row above the headings: each text, and how many columns it spans.
+    note: str = ""
+
+
+class Trace(Enum):
+    LINE = auto()
+    STEPS = auto()  # Each value holds until the next point.
+    POINTS = auto()
+
+
+class Series(NamedTuple):
+    label: str
+    points: tuple[tuple[float, float], ...]
+    trace: Trace = Trace.LINE
+    colour: int = 0  # An index into the palette: series that belong together share one.
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    x_ticks: tuple[float, ...] = ()
+    y_range: tuple[float, float] | None = None
+
+
+Block = Paragraph | Verdict | Tabulation | Chart
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    sections: tuple[Section, ...]
+    outcomes: tuple[Outcome, ...] = ()  # None while the study is blind.

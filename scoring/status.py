@@ -1,0 +1,42 @@
+"""Where a subject stands, blind: populations, findings and what is still to do."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from scoring.casebook import Address
+
+
+class Standing(NamedTuple):
+    """A conclusion shown as a badge, with its reason in a sentence."""
+
+    label: str
+    good: bool | None  # None while it is undecided.
+    reason: str
+
+
+class Finding(NamedTuple):
+    """A saved value that is odd. Evaluators see findings, so the message never quotes a score."""
+
+    rule: str
+    address: Address
+    message: str
+
+
+class Task(NamedTuple):
+    """Something still to enter. Rules never consult the clock: Today compares these times with it."""
+
+    label: str
+    address: Address
+    due: datetime | None = None
+    window_minutes: int = 0  # On either side of `due`.
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    stage: str  # ONGOING, COMPLETED or DISCONTINUED.
+    standings: tuple[Standing, ...]
+    findings: tuple[Finding, ...]
+    tasks: tuple[Task, ...]
+    entered: int  # Scores observed or marked not done.
+    pending: int  # Scores that are expected and whose time nothing shows to have passed.

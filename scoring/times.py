@@ -1,0 +1,146 @@
+"""Dates, and times on a site's wall clock.
+
+A moment is stored with its offset from UTC, so it reads as the clock did, and two moments subtract to
+real elapsed time whatever the clocks did in between.
+"""
+
+import calendar
+import re
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from fractions import Fraction
+from zoneinfo import ZoneInfo
+
+from scoring.kinds import Kind, Unreadable
+from scoring.wording import wall_clock
+
+_YEARS = range(1900, 2200)
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", re.ASCII)
+_NAMED_MONTH = re.compile(r"(\d{1,2})[- /]?([A-Za-z]{3,9})[- /]?(\d{4})", re.ASCII)
+_YEAR_LAST = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}", re.ASCII)
+_PARTIAL = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
+_CLOCK = r"(\d{1,2}):?(\d\d)(?::(\d\d)(?:\.0+)?)? ?([AP]M)?"
+_MOMENT = re.compile(rf"(.+?)[T ]{_CLOCK} ?(Z|[+-]\d\d:?\d\d)?", re.ASCII | re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Day(Kind):
+    partial: bool = False  # Whether a month or a year will do; it is stored as typed.
+
+    @property
+    def hint(self) -> str:
+        return "YYYY-MM-DD, YYYY-MM or YYYY" if self.partial else "YYYY-MM-DD"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if self.partial and (known := _PARTIAL.fullmatch(text)) and int(known[1]) in _YEARS:
+            return text
+        # Spreadsheets append midnight to a plain date.
+        return _read_day(re.sub(r"[T ]0?0:00(:00)?$", "", text), self.hint).isoformat()
+
+
+@dataclass(frozen=True)
+class Moment(Kind):
+    @property
+    def hint(self) -> str:
+        return "YYYY-MM-DD HH:MM"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        parts = _MOMENT.fullmatch(text)
+        if not parts:
+            raise Unreadable(f"“{text}” is not a date and time: write {self.hint}")
+        day, hour, minute, second, half, offset = parts.groups()
+        wall = datetime.combine(_read_day(day, self.hint), _read_time(text, hour, minute, second, half))
+        if offset:
+            return stored(_with_offset(wall, offset, text).astimezone(zone))
+        return stored(on_site_clock(wall, zone))
+
+    def show(self, value: str) -> str:
+        return wall_clock(datetime.fromisoformat(value))
+
+
+def stored(moment: datetime) -> str:
+    return moment.isoformat(timespec="seconds" if moment.second else "minutes")
+
+
+def stamp(now: datetime, zone: ZoneInfo) -> str:
+    """The present minute on the site's clock, as a moment's stored text."""
+    return stored(now.astimezone(zone).replace(second=0, microsecond=0))
+
+
+def on_site_clock(wall: datetime, zone: ZoneInfo) -> datetime:
+    """The one instant at which the site's clock read `wall`."""
+    first, second = wall.replace(tzinfo=zone, fold=0), wall.replace(tzinfo=zone, fold=1)
+    if first.utcoffset() == second.utcoffset():
+        return first
+    if first.astimezone(UTC).astimezone(zone).replace(tzinfo=None) != wall:
+        raise Unreadable(f"{wall_clock(wall)} did not exist in {zone.key}: the clocks went forward over it")
+    raise Unreadable(
+        f"{wall_clock(wall)} happened twice in {zone.key}, as the clocks went back: "
+        f"write {stored(first)} for the first or {stored(second)} for the second"
+    )
+
+
+def with_nearest_day(text: str, near: datetime, zone: ZoneInfo) -> str:
+    """Give a bare time (2003, 20:03) the date that puts it nearest to `near`. Other text is returned as it is."""
+    parts = re.fullmatch(_CLOCK, text.strip(), re.ASCII | re.IGNORECASE)
+    if not parts:
+        return text
+    local = near.astimezone(zone).replace(tzinfo=None)
+    same_day = datetime.combine(local.date(), _read_time(text, *parts.groups()))
+    nearest = min((same_day + timedelta(days) for days in (0, -1, 1)), key=lambda wall: abs(wall - local))
+    return stored(nearest)
+
+
+def day_span(value: str) -> tuple[date, date]:
+    """The first and last day that a stored date can mean: they differ when it is partial."""
+    year, *rest = map(int, value.split("-"))
+    if len(rest) == 2:
+        return date(year, *rest), date(year, *rest)
+    first, last = (rest[0], rest[0]) if rest else (1, 12)
+    return date(year, first, 1), date(year, last, calendar.monthrange(year, last)[1])
+
+
+def hours_after(start: datetime, hours: Fraction) -> datetime:
+    return start.astimezone(UTC) + timedelta(seconds=round(hours * 3600))
+
+
+def hours_between(start: datetime, end: datetime) -> Fraction:
+    return Fraction(round(end.timestamp() - start.timestamp()), 3600)
+
+
+def study_day(day: date, first: date) -> int:
+    """ADaM's count: 1 on the first day, -1 on the day before."""
+    return (day - first).days + (day >= first)
+
+
+def _read_day(text: str, hint: str) -> date:
+    if parts := _YEAR_FIRST.fullmatch(text):
+        year, month, day = map(int, parts.groups())
+    elif (parts := _NAMED_MONTH.fullmatch(text)) and (month := _month(parts[2])):
+        year, day = int(parts[3]), int(parts[1])
+    elif _YEAR_LAST.fullmatch(text):
+        raise Unreadable(f"“{text}” does not say which is the day and which the month: write {hint}")
+    else:
+        raise Unreadable(f"“{text}” is not a date: write {hint}")
+    if year not in _YEARS or not 1 <= month <= 12 or not 1 <= day <= calendar.monthrange(year, month)[1]:
+        raise Unreadable(f"“{text}” is not a day of the calendar between {_YEARS[0]} and {_YEARS[-1]}")
+    return date(year, month, day)
+
+
+def _month(name: str) -> int:
+    return next((number for number, month in enumerate(_MONTHS, 1) if month.startswith(name.lower())), 0)
+
+
+def _read_time(text: str, hour: str, minute: str, second: str | None, half: str | None) -> time:
+    if int(hour) > (12 if half else 23) or int(minute) > 59 or int(second or 0) > 59:
+        raise Unreadable(f"“{text}” has no such time of day")
+    hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
+    return time(hours, int(minute), int(second or 0))
+
+
+def _with_offset(wall: datetime, offset: str, text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(wall.isoformat() + offset.upper())
+    except ValueError:
+        raise Unreadable(f"“{text}” has no such offset from UTC") from None

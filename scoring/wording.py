@@ -1,0 +1,40 @@
+"""Numbers and lists as sentences spell them, the same in every locale."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from fractions import Fraction
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def fixed(number: Fraction | float, places: int = 2) -> str:
+    """Round halves away from zero, as SAS and people do; Python's own rounding goes to even."""
+    units = math.floor(abs(Fraction(number)) * 10**places + Fraction(1, 2))
+    whole, part = divmod(units, 10**places)
+    sign = "-" if number < 0 and units else ""
+    return f"{sign}{whole}.{part:0{places}d}" if places else f"{sign}{whole}"
+
+
+def plain(number: Fraction | float) -> str:
+    """A number with no needless zeros: 12, 0.5."""
+    return fixed(number, 6).rstrip("0").rstrip(".")
+
+
+def share(count: int, total: int) -> str:
+    """A count with its percentage, as in a frequency table: 57 (11.4)."""
+    return f"{count} ({fixed(Fraction(100 * count, total), 1).removesuffix('.0')})" if total else "0"
+
+
+def wall_clock(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}"
+
+
+def yes_no(condition: bool) -> str:
+    return "Y" if condition else "N"
