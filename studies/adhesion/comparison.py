@@ -1,0 +1,89 @@
+"""Test against reference: each subject's two means, and the non-inferiority tests on them."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from scoring.statistics import Incomputable, Outcome, crossover_interval, mean, paired_interval
+from studies.adhesion.design import AdhesionDesign
+from studies.adhesion.rules import Course, Wear
+from studies.common.treatments import REFERENCE, TEST, Code
+from studies.protocol import exact
+from studies.study_type import Subject
+
+Measure = Callable[[Wear], Fraction | None]
+
+
+def pp_mean(wear: Wear) -> Fraction | None:
+    return wear.mean.value if wear.in_pp else None
+
+
+def any_mean(wear: Wear) -> Fraction | None:
+    return wear.mean.value
+
+
+def observed_pp_mean(wear: Wear) -> Fraction | None:
+    return wear.observed_mean if wear.in_pp else None
+
+
+_TESTS: tuple[tuple[str, str, Measure], ...] = (
+    ("ADHESION/noninferiority", "Primary: per-protocol patches", pp_mean),
+    ("ADHESION/noninferiority-itt", "Sensitivity: all patches with a mean", any_mean),
+    ("ADHESION/noninferiority-observed", "Sensitivity: per-protocol, scores as observed", observed_pp_mean),
+)
+
+
+class Pair(NamedTuple):
+    difference: Fraction  # Test minus reference.
+    test_first: bool
+
+
+def actual_treatment(code: Code, wear: Wear) -> str:
+    return code[wear.article.patch].actual if code else ""
+
+
+def product_mean(subject: Subject[Course], treatment: str, measure: Measure) -> Fraction | None:
+    """The average over the subject's patches of one product, which is most often a single patch."""
+    worn = (wear for wear in subject.course.patches if actual_treatment(subject.code, wear) == treatment)
+    means = [value for value in map(measure, worn) if value is not None]
+    return mean(means) if means else None
+
+
+def pair(subject: Subject[Course], measure: Measure) -> Pair | None:
+    test, reference = product_mean(subject, TEST, measure), product_mean(subject, REFERENCE, measure)
+    if test is None or reference is None:
+        return None
+    return Pair(test - reference, actual_treatment(subject.code, subject.course.patches[0]) == TEST)
+
+
+def pairs(subjects: Sequence[Subject[Course]], measure: Measure) -> list[Pair]:
+    return [found for subject in subjects if (found := pair(subject, measure))]
+
+
+def noninferiority(design: AdhesionDesign, subjects: Sequence[Subject[Course]]) -> tuple[Outcome, ...]:
+    """The primary test, then its two sensitivity tests."""
+    return tuple(_outcome(design, name, title, pairs(subjects, measure)) for name, title, measure in _TESTS)
+
+
+def _outcome(design: AdhesionDesign, name: str, title: str, found: Sequence[Pair]) -> Outcome:
+    try:
+        if design.layout == "paired":
+            interval = paired_interval([each.difference for each in found])
+        else:
+            test_first = [each.difference for each in found if each.test_first]
+            interval = crossover_interval(test_first, [each.difference for each in found if not each.test_first])
+    except Incomputable as reason:
+        return Outcome(name, title, len(found), None, passed=False, note=str(reason))
+    note = "The differences do not vary, so the interval is a point." if interval.lower == interval.upper else ""
+    return Outcome(name, title, len(found), interval, interval.upper <= exact(design.margin), note)
+
+
+def code_fault(design: AdhesionDesign, code: Code) -> str:
+    each = design.patches_per_product
+    if sum(treatment.planned == TEST for treatment in code.values()) != each:
+        return "the list does not plan test and reference for equal numbers of patches"
+    if design.layout == "crossover":
+        for period in design.periods:
+            if len({code[article.patch] for article in design.articles if article.period == period}) > 1:
+                return f"the patches of period {period} have different treatments"
+    return ""

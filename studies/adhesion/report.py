@@ -1,0 +1,194 @@
+"""The results of an adhesion study: by treatment once unblinded, and until then pooled."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
+from scoring.statistics import Outcome, cumulative_incidence, mean
+from scoring.wording import counted, fixed, plain, share
+from studies.adhesion.adad import lifting_condition
+from studies.adhesion.comparison import actual_treatment, noninferiority, pair, pairs, pp_mean
+from studies.adhesion.design import AdhesionDesign
+from studies.adhesion.forms import OFF, SCALE
+from studies.adhesion.rules import Course, Exclusion, Wear
+from studies.common.treatments import REFERENCE, TEST, TREATMENT_NAMES
+from studies.study_type import Subject
+
+Subjects = Sequence[Subject[Course]]
+
+
+class Group(NamedTuple):
+    """The articles applied of one treatment, or of all while blind, subject by subject."""
+
+    name: str
+    by_subject: list[list[Wear]]
+
+    @property
+    def applied(self) -> list[Wear]:
+        return [wear for wears in self.by_subject for wear in wears]
+
+    @property
+    def in_pp(self) -> list[Wear]:
+        return [wear for wear in self.applied if wear.in_pp]
+
+
+def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> Report:
+    groups = _groups(subjects, blind, overlays=False)
+    outcomes = () if blind else noninferiority(design, subjects)
+    scores: list[Block] = [_frequencies(design, groups, "Table 1. Frequency of adhesion scores, per-protocol patches")]
+    scores.append(_mean_over_time(design, groups))
+    if design.overlays:
+        overlays = _groups(subjects, blind, overlays=True)
+        scores.append(_frequencies(design, overlays, "Frequency of adhesion scores, per-protocol overlays"))
+    sections = (
+        *(() if blind else (Section("Non-inferiority", tuple(_tests(design, subjects, outcomes))),)),
+        Section("Adhesion scores", tuple(scores)),
+        Section("Secondary endpoints", tuple(_secondary(design, subjects, groups, blind))),
+        Section("Patches analysed", tuple(_populations(subjects, groups))),
+    )
+    return Report(sections, outcomes)
+
+
+def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[Group]:
+    def worn(subject: Subject[Course], treatment: str) -> list[Wear]:
+        wears = (wear for wear in subject.course.wears if wear.applied and wear.article.is_overlay == overlays)
+        return [wear for wear in wears if actual_treatment(subject.code, wear) == treatment]
+
+    names = (
+        {"": "Both treatments, pooled"} if blind else {letter: TREATMENT_NAMES[letter] for letter in (TEST, REFERENCE)}
+    )
+    return [Group(name, [worn(subject, treatment) for subject in subjects]) for treatment, name in names.items()]
+
+
+def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcome]) -> Iterator[Block]:
+    primary, margin = outcomes[0], plain(design.margin)
+    if primary.interval:
+        shown, side = ("is shown", "within") if primary.passed else ("is not shown", "over")
+        upper = (
+            f"the upper end of the 90% interval, {fixed(primary.interval.upper, 4)}, is {side} the margin of {margin}"
+        )
+        yield Verdict(f"Non-inferiority {shown}: {upper}.", primary.passed)
+    else:
+        yield Verdict(f"Non-inferiority cannot be tested. {primary.note}", passed=False)
+    rows = tuple(
+        (
+            outcome.title,
+            str(outcome.subjects),
+            *([fixed(end, 4) for end in outcome.interval[:3] if end is not None] if outcome.interval else ["–"] * 3),
+            "Non-inferior" if outcome.passed else "Not shown" if outcome.interval else "Not computable",
+        )
+        for outcome in outcomes
+    )
+    method = "Paired t" if design.layout == "paired" else "Least squares with sequence, subject, period and treatment"
+    notes = " ".join(dict.fromkeys(outcome.note for outcome in outcomes if outcome.note))
+    yield Tabulation(
+        "Mean adhesion score, test minus reference",
+        ("Analysis", "Subjects", "Difference", "90% lower", "90% upper", "Result"),
+        rows,
+        note=f"{method}, by actual treatment, on subjects with both products. Lower scores are better. {notes}".strip(),
+    )
+    if len({outcome.passed for outcome in outcomes}) > 1:
+        yield Paragraph(
+            "The primary and sensitivity analyses disagree, which the guidance asks to be examined closely."
+        )
+    alone = sum(wear.in_pp for subject in subjects if not pair(subject, pp_mean) for wear in subject.course.patches)
+    yield Paragraph(
+        f"Per-protocol patches without a partner of the other product: {alone}. "
+        "They are in the tables below, and not in the primary test."
+    )
+
+
+def _values_by_time(design: AdhesionDesign, group: Group) -> list[list[int]]:
+    wears = group.in_pp
+    columns = ([wear.analysed[index].value for wear in wears] for index in range(len(design.schedule)))
+    return [[value for value in column if value is not None] for column in columns]
+
+
+def _frequencies(design: AdhesionDesign, groups: Sequence[Group], title: str) -> Tabulation:
+    def cells(values: list[int]) -> list[str]:
+        counts = [share(values.count(int(code)), len(values)) for code in SCALE.codes]
+        return [*counts, fixed(mean(values)) if values else "–"]
+
+    lines = [[f"{code} h"] for code in design.hour_codes] + [["All"]]
+    for group in groups:
+        by_time = _values_by_time(design, group)
+        overall = [value for hour, values in zip(design.schedule, by_time, strict=True) if hour for value in values]
+        for line, values in zip(lines, [*by_time, overall], strict=True):
+            line += cells(values)
+    return Tabulation(
+        title,
+        ("Time", *(*SCALE.codes, "Mean") * len(groups)),
+        tuple(map(tuple, lines)),
+        groups=(("", 1), *((f"{group.name} (N={len(group.in_pp)}), n (%)", len(SCALE.codes) + 1) for group in groups)),
+        note="Analysed scores, with the highest carried forward. All pools every time after application, unweighted.",
+    )
+
+
+def _mean_over_time(design: AdhesionDesign, groups: Sequence[Group]) -> Chart:
+    series = []
+    for colour, group in enumerate(groups):
+        by_time = zip(design.hours, _values_by_time(design, group), strict=True)
+        series.append(Series(group.name, tuple((hour, float(mean(v))) for hour, v in by_time if v), Trace.LINE, colour))
+    highest = max((y for each in series for _, y in each.points), default=0)
+    title, y_range = "Mean adhesion score over time, per-protocol patches", (0, min(OFF, int(highest) + 1))
+    return Chart(title, "Hours after application", "Mean score", tuple(series), tuple(design.hours), y_range)
+
+
+def _secondary(design: AdhesionDesign, subjects: Subjects, groups: Sequence[Group], blind: bool) -> Iterator[Block]:
+    lifted, over = design.lifting_score, f"a score > {design.lifting_score - 1}"
+    rows = []
+    for group in groups:
+        assessed = [pp for wears in group.by_subject if (pp := [wear for wear in wears if wear.in_pp])]
+        count = sum(any(wear.first_hour_at(lifted) is not None for wear in wears) for wears in assessed)
+        rows.append((group.name, str(len(assessed)), share(count, len(assessed))))
+    yield Tabulation(lifting_condition(design), ("Treatment", "Subjects in PP", f"With {over}, n (%)"), tuple(rows))
+
+    if not blind:
+        differences = [each.difference for each in pairs(subjects, pp_mean)]
+        counts = {
+            "Test greater than reference by 1 or more": sum(difference >= 1 for difference in differences),
+            "Reference greater than test by 1 or more": sum(difference <= -1 for difference in differences),
+        }
+        rows = [(words, str(len(differences)), share(count, len(differences))) for words, count in counts.items()]
+        yield Tabulation(
+            "Mean scores 1 or more apart", ("Mean score", "Subjects with both in PP", "n (%)"), tuple(rows)
+        )
+
+    curves, times = [], []
+    for colour, group in enumerate(groups):
+        events = [float(hour) for wear in group.in_pp if (hour := wear.first_hour_at(lifted)) is not None]
+        censored = [float(wear.values()[-1][0].hour) for wear in group.in_pp if wear.first_hour_at(lifted) is None]
+        curve = cumulative_incidence(events, censored)
+        median = next((f"{plain(hour)} h" for hour, risk in curve if risk >= 0.5 - 1e-12), "Not reached")
+        first = f"{plain(min(events))} h" if events else "–"
+        times.append((group.name, str(len(group.in_pp)), str(len(events)), first, median))
+        points = ((0.0, 0.0), *((hour, 100 * risk) for hour, risk in curve)) if curve else ()
+        curves.append(Series(group.name, points, Trace.STEPS, colour))
+    note = "By scheduled hour. A patch with no such score is censored at its last time."
+    yield Tabulation(
+        f"Time to {over}", ("Treatment", "Patches", "Events", "Earliest", "Median"), tuple(times), note=note
+    )
+    highest = max((y for curve_of in curves for _, y in curve_of.points), default=0)
+    ticks, y_range = tuple(sorted({0, *design.hours})), (0, min(100, 10 * (int(highest) // 10 + 1)))
+    title = f"Kaplan-Meier cumulative incidence of {over}"
+    yield Chart(title, "Hours after application", "Patches (%)", tuple(curves), ticks, y_range)
+
+
+def _populations(subjects: Subjects, groups: Sequence[Group]) -> Iterator[Block]:
+    exclusions = [Counter(wear.exclusion for wear in group.applied) for group in groups]
+    rows = [
+        ("Applied", *(str(len(group.applied)) for group in groups)),
+        ("In the per-protocol population", *(str(len(group.in_pp)) for group in groups)),
+        ("Of those, detached", *(str(sum(wear.detached for wear in group.in_pp)) for group in groups)),
+        *(
+            (f"Excluded: {reason.lower()}", *(str(counts[reason]) for counts in exclusions))
+            for reason in Exclusion
+            if any(counts[reason] for counts in exclusions)
+        ),
+    ]
+    applied = sum(wear.applied for subject in subjects for wear in subject.course.patches)
+    uncoded = applied - sum(len(group.applied) for group in groups)
+    note = f"Not counted: {counted(uncoded, 'patch', 'patches')} on subjects never randomized." if uncoded else ""
+    title = f"Patches of the {counted(len(subjects), 'subject')} enrolled"
+    yield Tabulation(title, ("Patches", *(group.name for group in groups)), tuple(rows), note=note)

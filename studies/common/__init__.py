@@ -1,0 +1,1 @@
+"""The forms, findings and variables that every study type has."""

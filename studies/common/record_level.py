@@ -1,0 +1,55 @@
+"""The variables that the analysis datasets of every study type share."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from scoring.casebook import Casebook, Record
+from scoring.datasets import DataType, Row, Variable, assigned, derived, flag
+from scoring.times import day_span
+from scoring.wording import yes_no
+from studies.common.forms import ADVERSE_EVENTS, MEDICATIONS
+from studies.common.treatments import TREATMENT_NUMBERS, Treatment, treatment_codelists
+
+
+def treatment_variables(treatments: tuple[str, ...]) -> tuple[Variable, ...]:
+    letters, numbers = treatment_codelists(treatments)
+    actual = "The randomization's actual treatment; else that of the kit dispensed; else TRTP."
+    return (
+        assigned("TRTP", "Planned Treatment", DataType.TEXT, "From the randomization.", letters),
+        assigned("TRTPN", "Planned Treatment (N)", DataType.INTEGER, "TRTP as a number.", numbers),
+        derived("TRTA", "Actual Treatment", DataType.TEXT, actual, letters),
+        assigned("TRTAN", "Actual Treatment (N)", DataType.INTEGER, "TRTA as a number.", numbers),
+    )
+
+
+def treatment_values(treatment: Treatment | None) -> Row:
+    if treatment is None:
+        return {}
+    planned, actual = treatment
+    return {"TRTP": planned, "TRTPN": TREATMENT_NUMBERS[planned], "TRTA": actual, "TRTAN": TREATMENT_NUMBERS[actual]}
+
+
+def event_flags(interval: str) -> tuple[Variable, Variable]:
+    """AERFL and CMRFL, where `interval` says which days belong to a row."""
+    rule = f"on any day {interval}. One with no end is still going on; a partial date covers all the days it can mean."
+    return (
+        flag("AERFL", "Adverse Event Record-Level Flag", f"Y if an adverse event was present {rule}"),
+        flag("CMRFL", "Concomitant Medication Record-Level Flag", f"Y if a medication was being taken {rule}"),
+    )
+
+
+def event_flag_values(casebook: Casebook, first: date, last: date) -> Row:
+    return {
+        "AERFL": yes_no(_any_during(casebook.records(ADVERSE_EVENTS.name), first, last)),
+        "CMRFL": yes_no(_any_during(casebook.records(MEDICATIONS.name), first, last)),
+    }
+
+
+def span(event: Record) -> tuple[date, date]:
+    """The widest run of days that an event's start and end can mean."""
+    start, end = event.text("start"), event.text("end")
+    return day_span(start)[0] if start else date.min, day_span(end)[1] if end else date.max
+
+
+def _any_during(events: Iterable[Record], first: date, last: date) -> bool:
+    return any(start <= last and end >= first for start, end in map(span, events))

@@ -1,0 +1,121 @@
+"""The ADSL variables that every study type has, each group with the function that fills it."""
+
+from scoring.casebook import Casebook
+from scoring.datasets import (
+    NO_YES,
+    Codelist,
+    Dataset,
+    DataType,
+    Origin,
+    Row,
+    Variable,
+    assigned,
+    collected,
+    derived,
+    flag,
+    shortened,
+)
+from scoring.kinds import Choice
+from scoring.wording import yes_no
+from studies.common.forms import (
+    ADVERSE_EVENTS,
+    COMPLETED,
+    DISCONTINUED,
+    DISPOSITION,
+    LEAVING_REASON,
+    MEDICATIONS,
+    ONGOING,
+    RACE,
+    SEX,
+    stage,
+)
+from studies.protocol import Protocol
+
+TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
+STATUSES = Codelist.of("STATUS", "Completion Status", Choice.of(COMPLETED, DISCONTINUED, ONGOING))
+LEAVING_REASONS = Codelist.of("DCSREAS", "Reason for Discontinuation", LEAVING_REASON)
+
+IDENTIFIERS = (
+    Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier."),
+    derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens."),
+    collected("SUBJID", "Subject Identifier for the Study", TEXT, "Demographics: subject."),
+    collected("SITEID", "Study Site Identifier", TEXT, "Demographics: site."),
+)
+
+
+def identifiers(protocol: Protocol, casebook: Casebook) -> Row:
+    unique = f"{protocol.study}-{casebook.site}-{casebook.number}"
+    return {"STUDYID": protocol.study, "USUBJID": unique, "SUBJID": casebook.number, "SITEID": casebook.site}
+
+
+DEMOGRAPHICS = (
+    collected("AGE", "Age", INTEGER, "Demographics: age."),
+    assigned(
+        "AGEU", "Age Units", TEXT, "YEARS where there is an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
+    ),
+    collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
+    collected("RACE", "Race", TEXT, "Demographics: race.", Codelist.of("RACE", "Race", RACE)),
+)
+
+
+def demographics(casebook: Casebook) -> Row:
+    subject = casebook.subject
+    age = subject.whole("age")
+    return {
+        "AGE": age,
+        "AGEU": "" if age is None else "YEARS",
+        "SEX": subject.text("sex"),
+        "RACE": subject.text("race"),
+    }
+
+
+PARTICIPATION = (
+    collected("RFICDT", "Date of Informed Consent", DATE, "Demographics: consented."),
+    collected("ENRLDT", "Date of Enrollment", DATE, "Demographics: enrolled."),
+    collected("INEXFL", "Inclusion Exclusion Criteria Flag", TEXT, "Demographics: meets all criteria.", NO_YES),
+    flag("RANDFL", "Randomized Population Flag", "Y if the subject has a date of randomization."),
+    collected("RANDDT", "Date of Randomization", DATE, "Demographics: randomized."),
+    derived("EOSSTT", "End of Study Status", TEXT, "End of study: status; ONGOING until there is one.", STATUSES),
+    collected("EOSDT", "End of Study Date", DATE, "End of study: date."),
+    collected("DCSREAS", "Reason for Discontinuation from Study", TEXT, "End of study: reason.", LEAVING_REASONS),
+    collected("DCSREASP", "Reason Spec for Discont from Study", TEXT, "End of study: detail."),
+    derived("DTHDT", "Date of Death", DATE, "EOSDT where the subject discontinued for DEATH."),
+    flag("AEFL", "Adverse Event Flag", "Y if the subject has any adverse event."),
+    flag("CMFL", "Concomitant Medication Flag", "Y if the subject has any medication."),
+)
+
+
+def participation(casebook: Casebook) -> Row:
+    subject, end = casebook.subject, casebook.record(DISPOSITION.name)
+    left = stage(casebook) == DISCONTINUED
+    return {
+        "RFICDT": subject.day("consented"),
+        "ENRLDT": subject.day("enrolled"),
+        "INEXFL": subject.text("eligible"),
+        "RANDFL": yes_no(bool(subject.text("randomized"))),
+        "RANDDT": subject.day("randomized"),
+        "EOSSTT": stage(casebook),
+        "EOSDT": end.day("date"),
+        "DCSREAS": end.text("reason") if left else "",
+        "DCSREASP": end.text("detail") if left else "",
+        "DTHDT": end.day("date") if end.text("reason") == "DEATH" else None,
+        "AEFL": yes_no(bool(casebook.records(ADVERSE_EVENTS.name))),
+        "CMFL": yes_no(bool(casebook.records(MEDICATIONS.name))),
+    }
+
+
+def exclusion_reason(rule: str) -> Variable:
+    variable = derived("PPREAS", "Reason for Exclusion from PP Population", TEXT, rule)
+    return shortened(variable, "Reason for Exclusion from Per-Protocol Population")
+
+
+def adsl(*own: Variable) -> Dataset:
+    variables = (*IDENTIFIERS, *DEMOGRAPHICS, *own, *PARTICIPATION)
+    return Dataset(
+        "ADSL", "Subject-Level Analysis Dataset", "One record per subject", ("STUDYID", "USUBJID"), variables
+    )
+
+
+def adsl_values(protocol: Protocol, casebook: Casebook) -> Row:
+    """The values of every variable that `adsl` adds to a type's own."""
+    return {**identifiers(protocol, casebook), **demographics(casebook), **participation(casebook)}

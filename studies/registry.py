@@ -1,0 +1,55 @@
+"""The study types, and the way from protocol.toml to one of them."""
+
+import difflib
+import tomllib
+from collections.abc import Iterator
+
+from pydantic import BaseModel, ValidationError
+
+from scoring.refusal import Problem, Refusal
+from scoring.wording import listed
+from studies.adhesion import Adhesion
+from studies.protocol import Protocol
+from studies.study_type import AnyStudy
+
+_TYPES: list[type[AnyStudy]] = [
+    Adhesion,
+]
+STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
+
+
+def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
+    """The study type that the TOML text sets up. A refusal names each key at fault."""
+    headline = f"{source} cannot be used."
+    try:
+        protocol = Protocol.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise Refusal.listing(headline, [Problem("It is not valid TOML", str(error))]) from None
+    except ValidationError as error:
+        raise Refusal.listing(headline, _problems(error, Protocol, ())) from None
+    if protocol.type not in STUDY_TYPES:
+        cause = f"“{protocol.type}” is not a study type of this version: use {listed(list(STUDY_TYPES), 'or')}"
+        raise Refusal.listing(headline, [Problem("type", cause)])
+    study_type = STUDY_TYPES[protocol.type]
+    try:
+        return study_type(protocol)
+    except ValidationError as error:
+        raise Refusal.listing(headline, _problems(error, study_type.settings, ("design",))) from None
+
+
+def _problems(error: ValidationError, model: type[BaseModel], table: tuple[str, ...]) -> Iterator[Problem]:
+    for fault in error.errors():
+        place = ".".join(f"item {part + 1}" if isinstance(part, int) else part for part in (*table, *fault["loc"]))
+        match fault["type"]:
+            case "extra_forbidden":
+                near = difflib.get_close_matches(str(fault["loc"][-1]).lower(), model.model_fields, n=1)
+                cause = "there is no such key" + (f"; did you mean {near[0]}?" if near else "")
+            case "missing":
+                cause = "this key is required"
+            case "value_error":
+                cause = str(fault["ctx"]["error"])
+            case "string_type":
+                cause = f"{fault['input']!r} must be text, in quotes"
+            case _:
+                cause = f"{fault['msg'].replace('Input', 'it')}, not {fault['input']!r}"
+        yield Problem(place.replace(".item", ", item"), cause)

@@ -1,0 +1,45 @@
+"""A whole study at one instant: what Results and the export are made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from scoring.casebook import Casebook
+from scoring.datasets import Table
+from scoring.report import Report
+from studies.common.randomization import assign, randomization_table
+from studies.common.treatments import Allocation, Code
+from studies.study_type import AnyStudy, Subject, Tables
+
+
+@dataclass(frozen=True)
+class Trial:
+    study_type: AnyStudy
+    casebooks: Sequence[Casebook]
+    allocations: Sequence[Allocation] | None = None  # None while blind.
+
+    @property
+    def blind(self) -> bool:
+        return self.allocations is None
+
+    @cached_property
+    def subjects(self) -> list[Subject[Any]]:
+        """In the order of USUBJID. Refuses a randomization that does not fit the subjects."""
+        codes: Mapping[str, Code] = {}
+        if self.allocations is not None:
+            codes = assign(self.study_type, self.allocations, self.casebooks)
+        ordered = sorted(self.casebooks, key=lambda casebook: f"{casebook.site}-{casebook.number}")
+        return [Subject(book, self.study_type.follow(book), codes.get(book.id, {})) for book in ordered]
+
+    def tables(self) -> Tables:
+        analysis, listings = self.study_type.tabulate(self.subjects)
+        return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
+
+    def randomization(self) -> Table | None:
+        if self.allocations is None:
+            return None
+        return randomization_table(self.study_type, self.allocations, self.subjects).trimmed()
+
+    def report(self) -> Report:
+        return self.study_type.report(self.subjects, self.blind)
