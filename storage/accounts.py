@@ -1,0 +1,111 @@
+"""Adding and changing accounts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from scoring.kinds import Unreadable, tidy
+from scoring.refusal import Refusal
+from scoring.wording import yes_no
+from storage import keys, projection, roles
+from storage.access_log import Event
+from storage.changes import STUDY, Entry
+from storage.database import Database
+from storage.governance import ACCOUNT, Act
+from storage.projection import Held
+from storage.roles import Grant, Role, spell_grants
+from storage.session import Session, open_key, user_name
+
+SHORTEST_PASSWORD = 8
+
+
+@dataclass(frozen=True)
+class NewAccount:
+    user: str
+    password: str = field(repr=False)
+    grants: Sequence[Grant]
+    name: str = ""  # Else the user name.
+    initials: str = ""  # Stamped as the evaluator of live scores; else taken from the name.
+
+
+def add_account(session: Session, new: NewAccount) -> None:
+    key = keys.PrivateKey.generate()
+    entries = account_entries(new, key, session.study_type.protocol.sites)
+    with session.writing():
+        session.commit(Act.ACCOUNT, {STUDY: entries})
+        keep_key(session.database, key, new.password, session.governance.demo)
+
+
+def change_account(session: Session, user: str, grants: Sequence[Grant], active: bool, reason: str) -> None:
+    """Change an account's roles, or deactivate it. The study always keeps an administrator."""
+    with session.writing():
+        accounts = dict(session.governance.accounts)
+        if user not in accounts:
+            raise Refusal(f"There is no account {user}.")
+        _check_grants(grants, session.study_type.protocol.sites)
+        accounts[user] = replace(accounts[user], grants=tuple(grants), active=active)
+        if not any(account.may(roles.ADMINISTER) for account in accounts.values()):
+            raise Refusal("That would leave the study with no administrator. Give that role to another account first.")
+        held = projection.held(session.database, "")
+        entries = [
+            Entry("", ACCOUNT, user, name, value, before.changes)
+            for name, value in (("roles", spell_grants(grants)), ("active", yes_no(active)))
+            if (before := held.get((ACCOUNT, user, name), Held())).value != value
+        ]
+        if entries and not reason.strip():
+            raise Refusal("Changing an account needs a reason.")
+        if entries:
+            session.commit(Act.ACCOUNT, {STUDY: entries}, reason.strip())
+
+
+def change_password(session: Session, current: str, new: str) -> None:
+    """The key stays the same, and so do the signatures made with it."""
+    check_password(new)
+    if not open_key(session.file, session.account, current):
+        raise Refusal("The current password is wrong.")
+    with session.writing():
+        keep_key(session.database, session.key, new, session.governance.demo)
+        session.log(Event.PASSWORD_CHANGED)
+
+
+def check_password(password: str) -> None:
+    if len(password) < SHORTEST_PASSWORD:
+        raise Refusal(f"A password needs at least {SHORTEST_PASSWORD} characters. A few words make a good one.")
+
+
+def account_entries(new: NewAccount, key: keys.PrivateKey, sites: Sequence[str]) -> list[Entry]:
+    user = user_name(_line("user name", new.user, 60))
+    if not user:
+        raise Refusal("The account needs a user name.")
+    check_password(new.password)
+    _check_grants(new.grants, sites)
+    name = _line("full name", new.name, 100) or user
+    initials = _line("initials", new.initials, 20) or "".join(word[0] for word in name.split()[:4]).upper()
+    values = {"name": name, "initials": initials, "roles": spell_grants(new.grants), "active": "Y"}
+    return [Entry("", ACCOUNT, user, *each) for each in (*values.items(), ("key", keys.public_key(key)))]
+
+
+def keep_key(database: Database, key: keys.PrivateKey, password: str, demo: bool) -> None:
+    wrapped = keys.wrap(key, password, keys.TOKEN_COST if demo else keys.PASSWORD_COST)
+    # The wrapping under an old password must not linger in the file's free space.
+    database.run("PRAGMA secure_delete = ON")
+    database.run("INSERT OR REPLACE INTO private_keys VALUES (?, ?)", keys.public_key(key), wrapped)
+
+
+def _line(what: str, text: str, longest: int) -> str:
+    try:
+        line = tidy(text)
+    except Unreadable as error:
+        raise Refusal(f"The {what} cannot be used: {error}.") from None
+    if len(line) > longest:
+        raise Refusal(f"The {what} can have at most {longest} characters.")
+    return line
+
+
+def _check_grants(grants: Sequence[Grant], sites: Sequence[str]) -> None:
+    if not grants:
+        raise Refusal("An account needs at least one role.")
+    for role, site in grants:
+        if site and site not in sites:
+            raise Refusal(f"The protocol has no site {site}.")
+        if site and role == Role.DATA_MANAGER:
+            raise Refusal("A data manager works for the whole study, not for one site.")

@@ -1,0 +1,102 @@
+"""The audit trail: every entry of the ledger that a user may see, in words."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from storage import access_log, roles
+from storage.access_log import Access
+from storage.changes import CODE, STUDY, site_scope
+from storage.entry import field_of
+from storage.governance import Act
+from storage.reading import HIDDEN_VALUE, reveals_score
+from storage.session import Session
+
+_ACT_NAMES = {
+    Act.CREATE: "Created",
+    Act.ACCOUNT: "Account",
+    Act.ENTER: "Entered",
+    Act.IMPORT: "Imported",
+    Act.LOCK: "Locked",
+    Act.UNBLIND: "Unblinded",
+}
+
+
+class Line(NamedTuple):
+    id: int
+    at: datetime  # On the author's clock, with its offset.
+    author: str
+    workstation: str
+    action: str
+    subject: str  # The subject's present number.
+    record: str
+    field: str
+    before: str
+    value: str
+    reason: str
+    sources: str
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Each part that is given narrows the trail."""
+
+    subject: str | None = None  # An id.
+    form: str | None = None
+    row: str | None = None
+    author: str | None = None
+    corrections_only: bool = False
+
+
+def trail(session: Session, selection: Selection, before: int | None = None, limit: int = 200) -> list[Line]:
+    """Up to `limit` lines, newest first. For the next page, pass the last line's id as `before`."""
+    sites = session.sites(roles.READ)
+    scopes = [STUDY, *map(site_scope, sites)]
+    if session.account.may(roles.READ) and session.governance.lock:
+        scopes.append(CODE)
+    tests = {
+        "entries.subject = ?": selection.subject,
+        "form = ?": selection.form,
+        "row = ?": selection.row,
+        "author = ?": selection.author,
+        "previous != ?": "" if selection.corrections_only else None,
+        "entries.id < ?": before,
+        "scope IN (SELECT value FROM json_each(?))": json.dumps(scopes),
+    }
+    given = {test: value for test, value in tests.items() if value is not None}
+    sql = f"""SELECT entries.id, at, author, workstation, kind, scope, number, form, row, field, previous, value,
+                     reason, sources
+              FROM entries CROSS JOIN acts USING (change) LEFT JOIN subjects ON subjects.id = entries.subject
+              WHERE {" AND ".join(given)} ORDER BY entries.id DESC LIMIT ?"""
+    rows = session.database.rows(sql, *given.values(), limit)
+    hidden = {site_scope(site) for site in sites if session.hides_scores(site)}
+    return [_line(session, row, hidden) for row in rows]
+
+
+def accesses(session: Session) -> list[Access]:
+    """This copy's access log, newest first."""
+    return access_log.newest_first(session.database)
+
+
+def _line(session: Session, row: tuple[Any, ...], hidden_scopes: set[str]) -> Line:
+    id, at, author, workstation, kind, scope, number, form_name, key, name, before, value, reason, sources = row
+    action = "Corrected" if kind == Act.ENTER and before else _ACT_NAMES.get(kind, kind)
+    record, label = f"{form_name.capitalize()} {key}".strip(), name.replace("_", " ").capitalize()
+    if scope == CODE:
+        record, number = _allocation(session, key)
+    elif scope != STUDY and (form := session.study_type.forms.get(form_name)):
+        record = form.describe(key)
+        if scope in hidden_scopes and reveals_score(session, form_name, name):
+            before, value = before and HIDDEN_VALUE, value and HIDDEN_VALUE
+        if field := field_of(form, name):
+            label, before, value = field.label, field.show(before), field.show(value)
+    files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources or "[]"))
+    when = datetime.fromisoformat(at)
+    return Line(id, when, author, workstation, action, number or "", record, label, before, value, reason, files)
+
+
+def _allocation(session: Session, key: str) -> tuple[str, str]:
+    subject, _, row = key.partition("|")
+    number = session.database.value("SELECT number FROM subjects WHERE id = ?", subject)
+    return session.study_type.randomization.describe(row), number

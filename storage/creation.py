@@ -1,0 +1,73 @@
+"""Creating a study file."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from scoring.casebook import new_id
+from scoring.refusal import Refusal
+from scoring.wording import yes_no
+from storage import keys, ledger, schema
+from storage.accounts import NewAccount, account_entries, keep_key
+from storage.changes import STUDY, Entry
+from storage.database import Database
+from storage.governance import ORIGIN, PROTOCOL, Act, Governance
+from storage.roles import Grant, Role
+from studies.registry import read_protocol
+
+FOUNDER_GRANTS = (Grant(Role.ADMINISTRATOR), Grant(Role.DATA_MANAGER))
+
+
+class Founding(NamedTuple):
+    fingerprint: str
+    recovery_key: str  # Shown once, and kept by the user: the file holds only its public half.
+
+
+def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool = False) -> Founding:
+    """The file appears whole or not at all, and never replaces another."""
+    sites = read_protocol(protocol_text).protocol.sites
+    key, recovery = keys.PrivateKey.generate(), keys.PrivateKey.generate()
+    account = account_entries(founder, key, sites)
+    entries = [
+        Entry("", ORIGIN, "", "recovery_key", keys.public_key(recovery)),
+        Entry("", ORIGIN, "", "demo", yes_no(demo)),
+        Entry("", PROTOCOL, "", "text", protocol_text),
+        *account,
+    ]
+    unfinished = reserve_beside(path)
+    try:
+        with closing(Database.open(unfinished, "rw")) as database, database.transaction():
+            schema.migrate(database)
+            ledger.append(database, Governance([]), account[0].row, key, Act.CREATE, {STUDY: entries})
+            keep_key(database, key, founder.password, demo)
+            fingerprint = ledger.read_governance(database).fingerprint
+        put_in_place(unfinished, path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+    return Founding(fingerprint, keys.spelled(recovery))
+
+
+def reserve_beside(path: Path) -> Path:
+    """An empty file in the same folder, in which to prepare `path`."""
+    try:
+        _refuse_existing(path)
+        unfinished = path.with_name(f".{new_id()}.unfinished")
+        unfinished.touch(exist_ok=False)
+    except FileNotFoundError:
+        raise Refusal(f"{path} cannot be created: there is no folder {path.parent}.") from None
+    except OSError as error:
+        raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
+    return unfinished
+
+
+def put_in_place(unfinished: Path, path: Path) -> None:
+    try:
+        _refuse_existing(path)
+        unfinished.rename(path)
+    except OSError as error:
+        raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
+
+
+def _refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise Refusal(f"{path} already exists, and has been left as it is. Choose another name.")

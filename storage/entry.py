@@ -1,0 +1,167 @@
+"""Saving observations. The screen and the importer both come through here."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from scoring.casebook import SUBJECTS, Address, Edit
+from scoring.forms import WITHDRAWN, Field, Form
+from scoring.kinds import Choice, Unreadable
+from scoring.refusal import Problem, Refusal
+from storage import projection, roles
+from storage.changes import Entry, Source, site_scope
+from storage.governance import Act
+from storage.projection import Held
+from storage.session import Session
+
+WITHDRAWN_FIELD = Field(WITHDRAWN, "Withdrawn", Choice.of("Y"))
+
+
+class Difference(NamedTuple):
+    subject: str
+    site: str
+    number: str
+    address: Address
+    before: Held
+    value: str
+
+    @property
+    def is_correction(self) -> bool:
+        return bool(self.before.value) or self.address.field == WITHDRAWN
+
+
+@dataclass
+class Effect:
+    """What a save changes, or would."""
+
+    differences: list[Difference] = field(default_factory=list)
+    unchanged: int = 0
+
+    @property
+    def corrections(self) -> list[Difference]:
+        return [difference for difference in self.differences if difference.is_correction]
+
+
+class ReasonNeeded(Refusal):
+    """The edits would replace saved values. Ask why, and save them again with the reason."""
+
+
+def preview(session: Session, edits: Sequence[Edit], importing: bool = False) -> Effect:
+    """What saving would change. Refuses whatever `save` would, short of asking for a reason."""
+    if untimely := session.governance.untimely(Act.ENTER):
+        raise Refusal(untimely)
+    by_subject: dict[str, list[Edit]] = defaultdict(list)
+    for edit in edits:
+        by_subject[edit.subject].append(edit)
+    effect, problems = Effect(), list[Problem]()
+    for subject, own in by_subject.items():
+        _SubjectEdits(session, subject, own, importing).compare(effect, problems)
+    problems += _repeated_numbers(session, effect.differences)
+    if problems:
+        raise Refusal(f"{problems[0]}.") if len(problems) == 1 else Refusal.listing("Nothing was saved.", problems)
+    return effect
+
+
+def save(session: Session, edits: Sequence[Edit], reason: str = "", sources: Sequence[Source] = ()) -> Effect:
+    """Save the edits as one act, or none of them. With sources, the act is an import.
+
+    A subject is enrolled by an edit of the subjects form under a new id, and a record is withdrawn by
+    setting its WITHDRAWN field. Values that are already there make no entry.
+    """
+    with session.writing():
+        effect = preview(session, edits, importing=bool(sources))
+        if effect.corrections and not reason.strip():
+            raise ReasonNeeded("Changing a saved value needs a reason.")
+        by_scope: dict[str, list[Entry]] = defaultdict(list)
+        for subject, site, _, address, before, value in effect.differences:
+            by_scope[site_scope(site)].append(Entry(subject, *address, value, before.changes))
+        session.commit(Act.IMPORT if sources else Act.ENTER, by_scope, reason.strip(), sources)
+    return effect
+
+
+def field_of(form: Form, name: str) -> Field | None:
+    return WITHDRAWN_FIELD if name == WITHDRAWN else form.by_name.get(name)
+
+
+class _SubjectEdits:
+    """One subject's edits, held against what the file has for that subject."""
+
+    def __init__(self, session: Session, subject: str, edits: Sequence[Edit], importing: bool) -> None:
+        self.subject, self.forms = subject, session.study_type.forms
+        self.records: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+        for edit in edits:
+            self.records[edit.form, edit.row].update(edit.values)
+        enrolled, typed = projection.subject_by_id(session.database, subject), self.records.get((SUBJECTS, ""), {})
+        self.site = enrolled.site if enrolled else typed.get("site", "").strip()
+        self.number = enrolled.number if enrolled else typed.get("subject", "").strip()
+        if not subject or self.site not in session.study_type.protocol.sites:
+            raise Refusal(f"Subject {self.number or '(no number)'} is not enrolled at any of the protocol's sites.")
+        session.require(roles.IMPORT if importing else roles.ENTER, self.site)
+        self.zone = session.study_type.protocol.zone(self.site)
+        self.held = projection.held(session.database, subject)
+
+    def compare(self, effect: Effect, problems: list[Problem]) -> None:
+        for (name, row), typed in self.records.items():
+            form = self.forms.get(name)
+            if form is None or not self._is_row(form, row):
+                problems.append(Problem(f"Subject {self.number}", f"the protocol has no record “{name} {row}”"))
+                continue
+            values, faults = self._parsed(form, row, typed)
+            problems += [Problem(f"Subject {self.number}, {form.describe(row)}, {label}", why) for label, why in faults]
+            for field_name, value in values.items():
+                before = self._held(form, row, field_name)
+                if value != before.value:
+                    address = Address(name, row, field_name)
+                    effect.differences.append(Difference(self.subject, self.site, self.number, address, before, value))
+                elif value:
+                    effect.unchanged += 1
+
+    def _held(self, form: Form, row: str, name: str) -> Held:
+        return self.held.get((form.name, row, name), Held())
+
+    def _is_row(self, form: Form, row: str) -> bool:
+        if form.log:
+            return bool(row)
+        key = form.key_of(row)
+        try:
+            parsed = {each.name: each.parse(key.get(each.name, ""), self.zone) for each in form.row_fields}
+        except Unreadable:
+            return False
+        return form.row_of(parsed) == row and all(parsed[each.name] for each in form.row_fields if each.required)
+
+    def _parsed(self, form: Form, row: str, typed: Mapping[str, str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
+        values, faults = {}, []
+        for name, text in typed.items():
+            declared = field_of(form, name)
+            if declared is None or declared in form.row_fields:
+                faults.append((name, "the form has no such field to enter"))
+                continue
+            try:
+                values[name] = declared.parse(text, self.zone)
+            except Unreadable as error:
+                faults.append((declared.label.lower(), str(error)))
+        for each in form.entered_fields:
+            if each.required and not typed.get(each.name, self._held(form, row, each.name).value).strip():
+                faults.append((each.label.lower(), "a value is required"))
+        if form.name == SUBJECTS and values.get("site", self.site) != self.site:
+            faults.append(("site", f"a subject stays at site {self.site}; withdraw this one and enrol them anew"))
+        if self._held(form, row, WITHDRAWN).value and WITHDRAWN not in typed:
+            faults.append(("withdrawn", "the record has been withdrawn; restore it first"))
+        return values, faults
+
+
+def _repeated_numbers(session: Session, differences: Sequence[Difference]) -> Iterator[Problem]:
+    claims = {}
+    for each in differences:
+        if each.address.form == SUBJECTS and each.address.field == "subject":
+            claims[each.subject] = each.value
+        elif each.address.form == SUBJECTS and each.address.field == WITHDRAWN and not each.value:
+            claims.setdefault(each.subject, each.number)
+    if not claims:
+        return
+    taken = {each.number.casefold() for each in projection.enrolled(session.database) if each.id not in claims}
+    for number in claims.values():
+        if number.casefold() in taken:
+            yield Problem(f"Subject {number}", "another subject already has this number")
+        taken.add(number.casefold())

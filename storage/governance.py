@@ -1,0 +1,184 @@
+"""What the study's own scope says (protocol, accounts, lock), and the judging of changes against it.
+
+It is read from the signed changes, never from a projection. Writing and verifying use the same judge.
+"""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from storage import roles
+from storage.changes import CODE, STUDY, Change, Entry, Signed, site_of
+from storage.roles import Account, Permission, read_grants
+from studies.registry import read_protocol
+from studies.study_type import AnyStudy
+
+
+class Act(StrEnum):
+    CREATE = "create"
+    ACCOUNT = "account"
+    ENTER = "enter"
+    IMPORT = "import"
+    LOCK = "lock"
+    UNBLIND = "unblind"
+
+
+# The forms of the study's scope.
+ORIGIN, PROTOCOL, ACCOUNT, LOCK = "origin", "protocol", "account", "lock"
+_SITES = "a site"
+
+
+class _Power(NamedTuple):
+    permission: Permission
+    scope: str
+    form: str = ""  # In the study's scope, the one form that this act may write.
+
+
+_POWERS = {
+    Act.ACCOUNT: _Power(roles.ADMINISTER, STUDY, ACCOUNT),
+    Act.ENTER: _Power(roles.ENTER, _SITES),
+    Act.IMPORT: _Power(roles.IMPORT, _SITES),
+    Act.LOCK: _Power(roles.LOCK, STUDY, LOCK),
+    Act.UNBLIND: _Power(roles.UNBLIND, CODE),
+}
+LOCKED = "The study is locked, so its data can no longer change."
+
+
+class Lock(NamedTuple):
+    id: str
+    by: str
+    at: datetime
+    despite: str
+    heads: Mapping[str, Sequence[str]]  # The heads of each site's scope that it accepts.
+
+
+@dataclass(frozen=True)
+class Governance:
+    """The state of the study's scope after some changes: the first one, and others with all their ancestors."""
+
+    changes: Sequence[Signed]
+
+    @property
+    def fingerprint(self) -> str:
+        return self.changes[0].id
+
+    @cached_property
+    def heads(self) -> list[str]:
+        parents = {parent for signed in self.changes for parent in signed.change.parents}
+        return sorted({signed.id for signed in self.changes} - parents)
+
+    @property
+    def demo(self) -> bool:
+        """Set by the first change, which no later one can rewrite."""
+        return self._record(ORIGIN).get("demo") == "Y"
+
+    @property
+    def protocol_text(self) -> str:
+        return self._record(PROTOCOL)["text"]
+
+    @property
+    def study_type(self) -> AnyStudy:
+        return _study_type(self.protocol_text)
+
+    @cached_property
+    def accounts(self) -> Mapping[str, Account]:
+        return {user: _account(user, values) for (form, user), values in self._records.items() if form == ACCOUNT}
+
+    @cached_property
+    def lock(self) -> Lock | None:
+        if not (heads := self._record(LOCK).get("heads")):
+            return None
+        id, change, *_ = next(signed for signed in reversed(self.changes) if signed.change.kind == Act.LOCK)
+        return Lock(id, change.author, change.at.local, change.reason, json.loads(heads))
+
+    def as_of(self, heads: Iterable[str]) -> "Governance":
+        """The state that an author saw. Raises ValueError if a head is not among these changes."""
+        wanted, seen = set(heads), []
+        for signed in reversed(self.changes):
+            if signed.id in wanted:
+                wanted = (wanted - {signed.id}) | set(signed.change.parents)
+                seen.append(signed)
+        if wanted or not seen:
+            raise ValueError("it cites a change of the study that is not in the file")
+        return Governance(seen[::-1])
+
+    def admitting(self, signed: Signed) -> "Governance":
+        """This state with one more change of the study's scope. Raises ValueError if it does not belong."""
+        change = signed.change
+        if not self.changes:
+            founded = Governance([signed])
+            founder = founded.accounts.get(change.author)
+            if change.kind != Act.CREATE or change.parents or not founder or founder.key != change.key:
+                raise ValueError("the study does not begin with its creation")
+            return founded
+        if list(change.parents) != list(change.study_heads):
+            raise ValueError("it does not follow the changes that it cites")
+        if change.kind in _POWERS and (objection := self.as_of(change.parents).objection(change)):
+            raise ValueError(objection)
+        return Governance([*self.changes, signed])
+
+    def objection(self, change: Change) -> str:
+        """Why the change is not allowed in this state, or "" if it is."""
+        author = self.accounts.get(change.author)
+        if author is None or author.key != change.key:
+            return f"It is signed with a key that is not {change.author}'s."
+        if change.kind not in _POWERS:
+            return f"This version of Trialscore does not know a change of the kind “{change.kind}”."
+        power, site = _POWERS[Act(change.kind)], site_of(change.scope)
+        in_scope = power.scope == (change.scope if site is None else _SITES)
+        if not in_scope or any(bool(e.subject) != bool(site) or power.form not in ("", e.form) for e in change.entries):
+            return f"A change of the kind “{change.kind}” cannot write there."
+        if change.kind == Act.ACCOUNT:
+            return self._account_objection(author, change.entries)
+        return author.objection(power.permission, site or "") or self.untimely(Act(change.kind))
+
+    def untimely(self, act: Act) -> str:
+        """Why the act cannot be done at this stage of the study, by anyone."""
+        if act == Act.UNBLIND and self.study_type.protocol.blinded and not self.lock:
+            return "This study is blinded, so the randomization can be loaded only after the lock."
+        if act == Act.LOCK and self.lock:
+            return "The study is already locked."
+        return LOCKED if act in (Act.ENTER, Act.IMPORT) and self.lock else ""
+
+    def _account_objection(self, author: Account, entries: Sequence[Entry]) -> str:
+        for entry in entries:
+            account = self.accounts.get(entry.row)
+            if account and entry.field == "key":
+                return f"There is already an account {entry.row}, and a user name is never given twice."
+            grants = (
+                *(account.grants if account else ()),
+                *(read_grants(entry.value) if entry.field == "roles" else ()),
+            )
+            # A site's administrator keeps to accounts whose roles, before and after, are all at that site.
+            for site in {grant.site for grant in grants}:
+                if objection := author.objection(roles.ADMINISTER, site):
+                    return objection
+        return (
+            "" if author.sites(roles.ADMINISTER, self.study_type.protocol.sites) else author.objection(roles.ADMINISTER)
+        )
+
+    def _record(self, form: str) -> Mapping[str, str]:
+        return self._records.get((form, ""), {})
+
+    @cached_property
+    def _records(self) -> Mapping[tuple[str, str], Mapping[str, str]]:
+        records: dict[tuple[str, str], dict[str, str]] = {}
+        for signed in self.changes:
+            if signed.change.kind in _POWERS or signed is self.changes[0]:
+                for entry in signed.change.entries:
+                    records.setdefault((entry.form, entry.row), {})[entry.field] = entry.value
+        return records
+
+
+def _account(user: str, values: Mapping[str, str]) -> Account:
+    name, initials, key = (values.get(field, "") for field in ("name", "initials", "key"))
+    return Account(user, name, initials, read_grants(values.get("roles", "")), values.get("active") == "Y", key)
+
+
+@lru_cache(maxsize=16)
+def _study_type(protocol_text: str) -> AnyStudy:
+    return read_protocol(protocol_text, "This study's protocol")

@@ -1,0 +1,61 @@
+"""A value typed in a grid: the edit itself, its stamp, and whatever the study type says follows from it."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from scoring.casebook import Address, Casebook, Edit
+from scoring.forms import Form
+from scoring.grid import Question
+from scoring.kinds import Unreadable, is_not_done
+from scoring.refusal import Refusal
+from scoring.times import Day, stamp
+from storage import projection, roles
+from storage.session import Session
+
+
+class Keystroke(NamedTuple):
+    edits: list[Edit]  # To be saved as one act.
+    notice: str  # What they change beyond the cell.
+    question: Question | None  # To ask once they are saved.
+    unstamped: bool  # Whether the record will then lack when it was observed.
+
+
+def keystroke(session: Session, subject: str, address: Address, text: str, live_at: datetime | None) -> Keystroke:
+    """Work out what typing `text` saves. Scoring live, at `live_at`, stamps a new observation's time and evaluator."""
+    study_type, casebook = session.study_type, projection.casebook(session.database, subject)
+    session.require(roles.ENTER, casebook.site)
+    form, zone = study_type.forms[address.form], study_type.protocol.zone(casebook.site)
+    try:
+        edit = Edit(subject, form.name, address.row, {address.field: form.by_name[address.field].parse(text, zone)})
+    except Unreadable as error:
+        raise Refusal(f"{form.describe(address.row)}: {error}.") from None
+    follow_up = study_type.follow_up(casebook, edit)
+    edits = [edit, *follow_up.edits]
+    if not form.stamp or address.field in form.stamp:
+        return Keystroke(edits, follow_up.notice, follow_up.question, unstamped=False)
+
+    when, who = form.stamp
+    stamps = {}
+    observed, stamped = (
+        _is_observed(form, casebook.after(edits), address.row),
+        casebook.value(address._replace(field=when)),
+    )
+    was_observed = _is_observed(form, casebook, address.row)
+    if was_observed and not observed:
+        # The stamp of a score typed in the wrong cell must not pass to the one that belongs there.
+        stamps = {when: "", who: ""}
+    elif observed and live_at and not was_observed and not stamped:
+        moment = stamp(live_at, zone)
+        stamps = {when: moment[:10] if isinstance(form.by_name[when].kind, Day) else moment}
+        if not casebook.value(address._replace(field=who)):
+            stamps[who] = session.account.initials
+    edits.append(edit._replace(values={name: value for name, value in stamps.items() if name}))
+    question = follow_up.question
+    if question and stamps.get(when) and live_at:
+        question = question._replace(near=live_at)
+    return Keystroke(edits, follow_up.notice, question, unstamped=observed and not stamped and not stamps)
+
+
+def _is_observed(form: Form, casebook: Casebook, row: str) -> bool:
+    values = casebook.record(form.name, row).values
+    return any(not is_not_done(value) for name, value in values.items() if name not in (form.stamp or ()))

@@ -1,0 +1,70 @@
+"""The one way into the ledger."""
+
+from collections.abc import Mapping, Sequence
+
+from scoring.casebook import new_id
+from scoring.refusal import Refusal
+from storage import projection
+from storage.changes import STUDY, Change, Entry, Instant, Signed, Source, software_version, workstation
+from storage.database import Database
+from storage.governance import Act, Governance
+from storage.keys import PrivateKey, public_key
+
+
+def append(
+    database: Database,
+    governance: Governance,
+    author: str,
+    key: PrivateKey,
+    kind: Act,
+    entries_by_scope: Mapping[str, Sequence[Entry]],
+    reason: str = "",
+    sources: Sequence[Source] = (),
+) -> None:
+    """Sign, judge and store an act: one change for each scope. Call it in the transaction that read `governance`."""
+    act, at = new_id(), Instant.now()
+    for scope, entries in entries_by_scope.items():
+        parents = [id for (id,) in database.rows("SELECT id FROM heads WHERE scope = ? ORDER BY id", scope)]
+        change = Change(
+            kind=kind,
+            act=act,
+            scope=scope,
+            parents=governance.heads if scope == STUDY else parents,
+            study_heads=governance.heads,
+            author=author,
+            key=public_key(key),
+            at=at,
+            workstation=workstation(),
+            software=software_version(),
+            reason=reason,
+            sources=sources,
+            entries=_by_record(entries),
+        )
+        if governance.changes and (objection := governance.objection(change)):
+            raise Refusal(objection)
+        store(database, Signed.by(key, change))
+
+
+def store(database: Database, signed: Signed) -> None:
+    """Add a change that has been judged, and project it."""
+    row = (signed.id, signed.change.scope, signed.body, signed.signature)
+    seq = database.run("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?)", *row)
+    projection.project(database, seq, signed.id, signed.change)
+
+
+def read_governance(database: Database) -> Governance:
+    """The study's scope, with each signature and permission checked. Raises ValueError where one fails."""
+    governance = Governance([])
+    for row in database.rows("SELECT id, body, signature FROM changes WHERE scope = ? ORDER BY seq", STUDY):
+        governance = governance.admitting(Signed.checked(*row))
+    if not governance.changes:
+        raise ValueError("it holds no study")
+    return governance
+
+
+def _by_record(entries: Sequence[Entry]) -> list[Entry]:
+    """In the order that the signed bytes give back, so that a replay projects the same rows."""
+    records: dict[tuple[str, str, str], list[Entry]] = {}
+    for entry in entries:
+        records.setdefault(entry[:3], []).append(entry)
+    return [entry for record in records.values() for entry in record]

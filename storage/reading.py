@@ -1,0 +1,77 @@
+"""Subjects as a user may see them."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from scoring.casebook import Casebook
+from scoring.grid import Cell, Grid, Mark
+from scoring.kinds import Number, Scale
+from scoring.refusal import Refusal
+from scoring.status import Status
+from storage import projection, roles
+from storage.projection import Enrolled
+from storage.session import Session
+
+HIDDEN_VALUE = "•"
+_HIDDEN_BECAUSE = "The protocol hides saved scores, so that each reading is independent."
+
+
+class SubjectView(NamedTuple):
+    subject: Enrolled
+    casebook: Casebook
+    grids: tuple[Grid, ...]
+    status: Status
+
+
+def subjects(session: Session) -> list[Enrolled]:
+    """The subjects of the user's sites, by number."""
+    sites = set(session.sites(roles.READ))
+    return [subject for subject in projection.enrolled(session.database) if subject.site in sites]
+
+
+def view(session: Session, id: str) -> SubjectView:
+    """A subject with the rules applied, and with the scores masked where the protocol hides them from this user."""
+    subject = projection.subject_by_id(session.database, id)
+    if subject is None:
+        raise Refusal("That subject is not in this study.")
+    session.require(roles.READ, subject.site)
+    study_type, casebook = session.study_type, projection.casebook(session.database, id)
+    course = study_type.follow(casebook)
+    grids, status = study_type.grids(course), study_type.status(course)
+    if session.hides_scores(subject.site):
+        return SubjectView(subject, _masked_casebook(session, casebook), tuple(map(_masked_grid, grids)), status)
+    return SubjectView(subject, casebook, grids, status)
+
+
+def blank_grids(session: Session) -> tuple[Grid, ...]:
+    """The layout that every subject's grids share."""
+    return session.study_type.grids(session.study_type.follow(Casebook("")))
+
+
+def reveals_score(session: Session, form_name: str, field: str) -> bool:
+    form = session.study_type.forms.get(form_name)
+    declared = form.by_name.get(field) if form and form.in_grid else None
+    return declared is not None and isinstance(declared.kind, Scale | Number)
+
+
+def _masked_casebook(session: Session, casebook: Casebook) -> Casebook:
+    forms = {
+        form: {
+            row: {name: value for name, value in values.items() if not reveals_score(session, form, name)}
+            for row, values in rows.items()
+        }
+        for form, rows in casebook.forms.items()
+    }
+    return replace(casebook, forms=forms)
+
+
+def _masked_grid(grid: Grid) -> Grid:
+    def masked(cell: Cell) -> Cell:
+        if cell.mark == Mark.OBSERVED:
+            return cell._replace(text=HIDDEN_VALUE, mark=Mark.HIDDEN, explanation=_HIDDEN_BECAUSE)
+        return cell._replace(explanation="")
+
+    lanes = tuple(
+        lane._replace(cells=tuple(map(masked, lane.cells)), summary=None) for lane in grid.lanes if lane.field
+    )
+    return replace(grid, lanes=lanes, summary_title="", chart=None)

@@ -1,0 +1,74 @@
+"""Accounts, their roles, and what each role may do."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Role(StrEnum):
+    SITE_STAFF = "Site staff"
+    INVESTIGATOR = "Investigator"
+    MONITOR = "Monitor"
+    DATA_MANAGER = "Data manager"
+    ADMINISTRATOR = "Administrator"
+
+
+class Permission(NamedTuple):
+    action: str  # Completes “jdoe may not …”.
+    roles: tuple[Role, ...]
+
+
+READ = Permission("see the data", (Role.SITE_STAFF, Role.INVESTIGATOR, Role.MONITOR, Role.DATA_MANAGER))
+SEE_HIDDEN_SCORES = Permission("see earlier scores", (Role.INVESTIGATOR, Role.MONITOR, Role.DATA_MANAGER))
+ENTER = Permission("enter data", (Role.SITE_STAFF, Role.INVESTIGATOR))
+IMPORT = Permission("import data", (Role.SITE_STAFF, Role.INVESTIGATOR, Role.DATA_MANAGER))
+LOCK = Permission("lock the study", (Role.DATA_MANAGER,))
+UNBLIND = Permission("load the randomization", (Role.DATA_MANAGER,))
+EXPORT = Permission("export", (Role.DATA_MANAGER,))
+ADMINISTER = Permission("change accounts", (Role.ADMINISTRATOR,))
+
+
+class Grant(NamedTuple):
+    role: Role
+    site: str = ""  # Blank for the whole study.
+
+    def __str__(self) -> str:
+        return f"{self.role} at {self.site}" if self.site else self.role
+
+
+def spell_grants(grants: Iterable[Grant]) -> str:
+    """As the ledger stores them, and as people read them: “Monitor, Site staff at 01”."""
+    return ", ".join(sorted(set(map(str, grants))))
+
+
+def read_grants(text: str) -> tuple[Grant, ...]:
+    parts = (grant.partition(" at ") for grant in text.split(", ") if grant)
+    return tuple(Grant(Role(role), site) for role, _, site in parts)
+
+
+@dataclass(frozen=True)
+class Account:
+    user: str
+    name: str
+    initials: str
+    grants: tuple[Grant, ...]
+    active: bool
+    key: str
+
+    def may(self, permission: Permission, site: str = "") -> bool:
+        """Whether it may at this site or, with no site, across the whole study."""
+        return self.active and any(role in permission.roles and where in ("", site) for role, where in self.grants)
+
+    def sites(self, permission: Permission, sites: Collection[str]) -> list[str]:
+        return [site for site in sites if self.may(permission, site)]
+
+    def objection(self, permission: Permission, site: str = "") -> str:
+        """Why it may not, or "" if it may."""
+        if self.may(permission, site):
+            return ""
+        if not self.active:
+            return f"The account {self.user} has been deactivated."
+        roles = " or ".join(role.lower() for role in permission.roles)
+        where = f"at site {site}" if site else "for the whole study"
+        return f"{self.user} may not {permission.action}: that takes the role of {roles} {where}."

@@ -1,0 +1,96 @@
+"""Loading the randomization list. Until then the treatment code is not in the file at all."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from contextlib import closing
+from typing import NamedTuple
+
+from scoring.forms import row_key
+from scoring.refusal import Refusal
+from storage import projection, roles
+from storage.changes import CODE, Entry, Source
+from storage.database import Database
+from storage.entry import ReasonNeeded
+from storage.governance import Act
+from storage.projection import Held
+from storage.session import Session
+from studies.common.randomization import assign
+from studies.common.treatments import Allocation, Code
+
+_FORM = "randomization"
+
+
+class Joined(NamedTuple):
+    """A subject, and what the list gives them."""
+
+    subject: str
+    site: str
+    number: str
+    code: Code
+
+
+def is_unblinded(session: Session) -> bool:
+    return bool(session.database.value("SELECT 1 FROM changes WHERE scope = ? LIMIT 1", CODE))
+
+
+def require_timely(session: Session) -> None:
+    """Refuse unless this user may load the randomization now. Ask before so much as reading the list."""
+    session.require(roles.UNBLIND)
+    if untimely := session.governance.untimely(Act.UNBLIND):
+        raise Refusal(untimely)
+
+
+def preview(session: Session, allocations: Sequence[Allocation]) -> list[Joined]:
+    """The join of the list to the subjects. Refuses a randomized subject with no assignment or two."""
+    require_timely(session)
+    _check(session, allocations)
+    with closing(session.database.snapshot()) as snapshot:
+        casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
+    codes = assign(session.study_type, allocations, casebooks)
+    return [Joined(book.number, book.site, book.subject.text("number"), codes[book.id]) for book in casebooks]
+
+
+def unblind(session: Session, allocations: Sequence[Allocation], source: Source, reason: str = "") -> list[Joined]:
+    """Store the list. It replaces any list loaded before, which needs a reason where they differ."""
+    joined = preview(session, allocations)
+    wanted = {
+        (_FORM, row_key(line.subject, line.number, line.patch), name): value
+        for line in allocations
+        for name, value in (("treatment", line.treatment), ("actual", line.actual))
+    }
+    with session.writing():
+        held = {place: each for place, each in projection.held(session.database, "").items() if place[0] == _FORM}
+        differing = [place for place in {**wanted, **held} if wanted.get(place, "") != held.get(place, Held()).value]
+        if not reason.strip() and any(held.get(place, Held()).value or _amends(held, place) for place in differing):
+            raise ReasonNeeded("This list differs from the one already loaded. Replacing that needs a reason.")
+        entries = [Entry("", *place, wanted.get(place, ""), held.get(place, Held()).changes) for place in differing]
+        if entries:
+            session.commit(Act.UNBLIND, {CODE: entries}, reason.strip(), [source])
+    return joined
+
+
+def stored_allocations(database: Database) -> list[Allocation]:
+    lines: dict[str, dict[str, str]] = defaultdict(dict)
+    for (form, row, name), held in sorted(projection.held(database, "").items()):
+        if form == _FORM and held.value:
+            lines[row][name] = held.value
+    keyed = ((row.split("|"), values) for row, values in lines.items())
+    return [Allocation(subject, number, patch, **values) for (subject, number, patch), values in keyed]
+
+
+def _amends(held: dict[tuple[str, str, str], Held], place: tuple[str, str, str]) -> bool:
+    """Whether a new value adds an actual treatment to a line that was loaded without one."""
+    return bool(held.get((*place[:2], "treatment"), Held()).value)
+
+
+def _check(session: Session, allocations: Sequence[Allocation]) -> None:
+    study_type = session.study_type
+    if not allocations:
+        raise Refusal("The randomization list is empty.")
+    for line in allocations:
+        known = line.patch in (study_type.patches or ("",)) and bool(line.subject) != bool(line.number)
+        if not known or line.treatment not in study_type.treatments or line.actual not in ("", *study_type.treatments):
+            raise Refusal(f"The randomization list has a line that this protocol cannot use: {', '.join(line)}.")
+    for (subject, number, _), count in Counter(line[:3] for line in allocations).items():
+        if count > 1 and not subject:
+            raise Refusal(f"The randomization list gives number {number} more than one assignment.")

@@ -1,0 +1,152 @@
+"""Checking a study file by replaying its ledger: hashes, signatures, permissions, chains and projection."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from typing import Any
+
+from scoring.refusal import Problem, Refusal
+from storage import access_log, ledger, projection, schema
+from storage.access_log import Event
+from storage.changes import STUDY, Signed, digest, site_of
+from storage.database import Database
+from storage.governance import Governance
+from storage.session import Session
+
+_MOST_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A fingerprint and heads kept outside the file. Only against them does a rewritten or cut-off file show."""
+
+    fingerprint: str
+    heads: Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Verification:
+    fingerprint: str
+    heads: Mapping[str, Sequence[str]]
+    changes: int
+    problems: Sequence[Problem]
+
+    def require_sound(self, name: object) -> None:
+        if self.problems:
+            headline = f"{name} fails verification: it has been damaged, or changed by another program."
+            raise Refusal.listing(headline, self.problems)
+
+
+def verify(session: Session, anchor: Anchor | None = None) -> Verification:
+    """Check a snapshot of the file, and note the result in the access log."""
+    with closing(session.database.snapshot()) as snapshot:
+        found = examine(snapshot, anchor)
+    session.log(Event.VERIFIED, "Faults found" if found.problems else f"Sound: {found.changes} changes")
+    return found
+
+
+def examine(snapshot: Database, anchor: Anchor | None = None) -> Verification:
+    problems = [Problem("The file", fault) for (fault,) in snapshot.rows("PRAGMA integrity_check(5)") if fault != "ok"]
+    problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in schema.alterations(snapshot)]
+    with closing(schema.blank()) as replayed:
+        replay = _Replay(replayed)
+        with replayed.transaction():
+            problems += replay.run(snapshot)
+        governance, heads = replay.governance, projection.heads(replayed)
+        fingerprint = governance.fingerprint if governance.changes else ""
+        if not problems:  # Past a broken change, everything else differs too, and would only bury it.
+            problems += _beyond_the_lock(governance, heads)
+            problems += islice(_projection_faults(snapshot, replayed, governance), _MOST_LISTED)
+            problems += islice(access_log.faults(snapshot, governance.accounts), _MOST_LISTED)
+            problems += _photograph_faults(snapshot)
+            problems += _anchor_faults(anchor, fingerprint, replay.scopes) if anchor else ()
+    return Verification(fingerprint, heads, len(replay.scopes), problems)
+
+
+class _Replay:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.governance = Governance([])
+        self.scopes: dict[str, str] = {}  # Of each change replayed, by id.
+        self._seen: dict[tuple[str, ...], Governance] = {}
+
+    def run(self, source: Database) -> list[Problem]:
+        """Stop at the first change that fails."""
+        sql = "SELECT seq, scope, id, body, signature FROM changes ORDER BY seq"
+        for seq, scope, *stored in source.stream(sql):
+            try:
+                self._admit(scope, Signed.checked(*stored))
+            except ValueError as error:
+                return [Problem(f"Change {seq} ({scope.replace(':', ' ')})", str(error))]
+        return [] if self.scopes else [Problem("The ledger", "it is empty")]
+
+    def _admit(self, scope: str, signed: Signed) -> None:
+        change = signed.change
+        if change.scope != scope:
+            raise ValueError("it is filed under another scope than its own")
+        if any(self.scopes.get(parent) != scope for parent in change.parents):
+            raise ValueError("the change before it has been altered or removed")
+        if scope == STUDY:
+            self.governance = self.governance.admitting(signed)
+        else:
+            cited = tuple(change.study_heads)
+            if cited not in self._seen:
+                self._seen[cited] = self.governance.as_of(cited)
+            if objection := self._seen[cited].objection(change):
+                raise ValueError(objection)
+        ledger.store(self.database, signed._replace(body=b"", signature=b""))
+        self.scopes[signed.id] = scope
+
+
+def _beyond_the_lock(governance: Governance, heads: Mapping[str, Sequence[str]]) -> Iterator[Problem]:
+    if lock := governance.lock:
+        for scope in sorted({*lock.heads, *heads}):
+            if (site := site_of(scope)) and lock.heads.get(scope) != heads.get(scope):
+                yield Problem(f"Site {site}", "its changes are not the ones that were locked")
+
+
+def _projection_faults(stored: Database, replayed: Database, governance: Governance) -> Iterator[Problem]:
+    for table in schema.PROJECTED_TABLES:
+        sql = f"SELECT * FROM {table} ORDER BY 1, 2"
+        for found, signed in zip_longest(stored.stream(sql), replayed.stream(sql)):
+            if found == signed:
+                continue
+            if table == "entries":
+                yield _entry_fault(replayed, governance, found, signed)
+            else:
+                yield Problem(f"The table {table}", f"it holds {found}, where the signed changes give {signed}")
+            if not found or not signed or found[0] != signed[0]:
+                break  # The rows are out of step from here on.
+
+
+def _entry_fault(replayed: Database, governance: Governance, found: Any, signed: Any) -> Problem:
+    _, _, subject, form_name, row, field, value, *_ = signed or found
+    form, enrolled = governance.study_type.forms.get(form_name), projection.subject_by_id(replayed, subject)
+    record = form.describe(row) if form else f"{form_name} {row}".strip()
+    place = f"{f'Subject {enrolled.number}, ' if enrolled else ''}{record}, {field}"
+    if not signed:
+        return Problem(place, f"the file holds “{value}”, which nobody signed")
+    if not found or found[0] != signed[0]:
+        return Problem(place, f"the signed value “{value}” is missing")
+    if found[6] != value:
+        return Problem(place, f"the file holds “{found[6]}”, but the signed value is “{value}”")
+    return Problem(place, "its place or history is not what was signed")
+
+
+def _photograph_faults(snapshot: Database) -> Iterator[Problem]:
+    for sha256, content in snapshot.stream("SELECT sha256, bytes FROM photographs"):
+        if digest(content) != sha256:
+            yield Problem(f"Photograph {sha256[:12]}", "its bytes do not match its hash")
+
+
+def _anchor_faults(anchor: Anchor, fingerprint: str, scopes: Mapping[str, str]) -> Iterator[Problem]:
+    if anchor.fingerprint != fingerprint:
+        yield Problem(
+            "The fingerprint", f"it is {fingerprint}, not {anchor.fingerprint}: this is another study's history"
+        )
+        return
+    for scope, heads in anchor.heads.items():
+        for head in heads:
+            if scopes.get(head) != scope:
+                yield Problem(f"Change {head[:12]} ({scope.replace(':', ' ')})", "the file no longer holds it")

@@ -1,0 +1,28 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from storage import keys
+from tests.studies_on_disk import Clinic
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def quick_passwords(monkeypatch):
+    monkeypatch.setattr(keys, "PASSWORD_COST", keys.TOKEN_COST)
+
+
+@pytest.fixture(autouse=True)
+def private_user_folders(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("TRIALSCORE_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture
+def clinic(tmp_path):
+    """An empty crossover adhesion study on disk, with an account for each role."""
+    with Clinic(tmp_path / "study.trialscore") as clinic:
+        yield clinic

@@ -1,0 +1,56 @@
+"""A real study file, for tests."""
+
+from functools import cache
+
+from scoring.casebook import Edit, new_id
+from storage import entry
+from storage.accounts import NewAccount, add_account
+from storage.creation import FOUNDER_GRANTS, create_study
+from storage.roles import Grant, Role
+from storage.session import sign_in
+from storage.study_file import StudyFile
+
+PASSWORD = "seven patches in a row"
+PROTOCOL = """
+study = "ADH-1"
+title = "A test study"
+type = "adhesion"
+time_zone = "America/New_York"
+sites = ["01", "02"]
+
+[design]
+hours = [12, 24, 36, 48]
+"""
+GRANTS = {
+    "staff": Grant(Role.SITE_STAFF, "01"),
+    "investigator": Grant(Role.INVESTIGATOR),
+    "monitor": Grant(Role.MONITOR),
+    "admin": Grant(Role.ADMINISTRATOR),
+}
+
+
+class Clinic:
+    """`session(user)` signs in: manager (the founder), or one of GRANTS."""
+
+    def __init__(self, path, protocol=PROTOCOL):
+        self.path = path
+        self.founding = create_study(path, protocol, NewAccount("manager", PASSWORD, FOUNDER_GRANTS))
+        self.file = StudyFile(path)
+        self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
+        for user, grant in GRANTS.items():
+            add_account(self.session("manager"), NewAccount(user, PASSWORD, [grant], initials=user[:2].upper()))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.file.close()
+
+    def enrol(self, number, site="01", **values):
+        subject = new_id()
+        self.save(subject, "subjects", "", subject_number=number, site=site, **values)
+        return subject
+
+    def save(self, subject, form, row, because="", subject_number=None, **values):
+        values = {"subject": subject_number, **values} if subject_number else values
+        return entry.save(self.session("investigator"), [Edit(subject, form, row, values)], because)
