@@ -1,0 +1,1 @@
+"""Files in: protocols, sheets and randomization lists, read as people save them."""

@@ -12,7 +12,9 @@ from scoring.wording import listed
 
 NOT_DONE = "ND"
 _NOT_DONE = re.compile(r"ND(?:\s*:\s*(.*))?", re.IGNORECASE | re.DOTALL)
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)")
+_THOUSANDS = re.compile(r"([1-9][0-9]{0,2})([.,])([0-9]{3})")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"))  # They come with text pasted from a web page.
 
 
 class Unreadable(ValueError):
@@ -29,7 +31,7 @@ def is_not_done(value: str) -> bool:
 
 def tidy(text: str) -> str:
     """One line of text, composed, with single spaces and none at either end."""
-    line = " ".join(unicodedata.normalize("NFC", text).split())
+    line = " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
     if not line.isprintable() and any(unicodedata.category(character) in ("Cc", "Cs") for character in line):
         raise Unreadable(f"{line!r} holds a control character")
     return line
@@ -91,10 +93,20 @@ class Number(Kind):
     def parse(self, text: str, zone: ZoneInfo) -> str:
         if self.may_be_not_done and (skipped := _NOT_DONE.fullmatch(text)):
             return not_done(skipped[1])
+        self._refuse_thousands(text)
         number = _decimal(text)
         if number is None or not self.lowest <= number <= self.highest or (not self.decimals and number % 1):
             raise Unreadable(f"“{text}” is not {self.hint}")
         return _canonical(number)
+
+    def _refuse_thousands(self, text: str) -> None:
+        """1,000 may be one or a thousand. Where decimals are taken, a point is theirs, as is a comma if need be."""
+        if not (parts := _THOUSANDS.fullmatch(text)):
+            return
+        whole = int(parts[1] + parts[3])
+        fits = whole <= self.highest
+        if (fits and parts[2] == ",") if self.decimals else (fits or parts[2] == ","):
+            raise Unreadable(f"“{text}” may be {whole} or {_canonical(Decimal(f'{parts[1]}.{parts[3]}'))}: write which")
 
 
 class Option(NamedTuple):
@@ -149,11 +161,17 @@ class Scale(Choice):
         return value
 
 
-YES_NO = Choice((Option("Y", "Yes"), Option("N", "No")))
+@dataclass(frozen=True)
+class _YesNo(Choice):
+    def _find(self, text: str) -> str | None:
+        return super()._find(text) or {"true": "Y", "false": "N"}.get(text.casefold())  # As spreadsheets spell them.
+
+
+YES_NO: Choice = _YesNo((Option("Y", "Yes"), Option("N", "No")))
 
 
 def _decimal(text: str) -> Decimal | None:
-    return Decimal(text) if len(text) <= 20 and _NUMBER.fullmatch(text) else None
+    return Decimal(text.replace(",", ".")) if len(text) <= 20 and _NUMBER.fullmatch(text) else None
 
 
 def _canonical(number: Decimal) -> str:

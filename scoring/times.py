@@ -17,11 +17,18 @@ from scoring.wording import wall_clock
 _YEARS = range(1900, 2200)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})", re.ASCII)
-_NAMED_MONTH = re.compile(r"(\d{1,2})[- /]?([A-Za-z]{3,9})[- /]?(\d{4})", re.ASCII)
-_YEAR_LAST = re.compile(r"\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}", re.ASCII)
+_COMPACT = re.compile(r"((?:19|20|21)\d\d)(\d\d)(\d\d)", re.ASCII)
+_DAY, _MONTH, _YEAR = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?", r"(?P<month>[A-Za-z]{3,9})", r"(?P<year>\d{4})"
+_NAMED_MONTH = tuple(
+    re.compile("[-/., ]{0,2}".join(order), re.ASCII)
+    for order in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY + r"\b", _YEAR), (_YEAR, _MONTH, _DAY))
+)
+YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})(?!\d)", re.ASCII)
+_SHORT_YEAR = re.compile(r"\d{1,2}[-/. ]?(\d{1,2}[-/.]|[A-Za-z]{3,9}[-/. ]?)\d\d", re.ASCII)
+_MIDNIGHT = re.compile(r"(?:T|,? )(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _PARTIAL = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
 _CLOCK = r"(\d{1,2}):?(\d\d)(?::(\d\d)(?:\.0+)?)? ?([AP]M)?"
-_MOMENT = re.compile(rf"(.+?)[T ]{_CLOCK} ?(Z|[+-]\d\d:?\d\d)?", re.ASCII | re.IGNORECASE)
+_MOMENT = re.compile(rf"(.+?)(?:T|,? |(?<=[A-Z]{{3}}\d{{4}}):){_CLOCK} ?(Z|[+-]\d\d:?\d\d)?", re.ASCII | re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class Day(Kind):
         if self.partial and (known := _PARTIAL.fullmatch(text)) and int(known[1]) in _YEARS:
             return text
         # Spreadsheets append midnight to a plain date.
-        return _read_day(re.sub(r"[T ]0?0:00(:00)?$", "", text), self.hint).isoformat()
+        return _read_day(_MIDNIGHT.sub("", text), self.hint).isoformat()
 
 
 @dataclass(frozen=True)
@@ -115,12 +122,16 @@ def study_day(day: date, first: date) -> int:
 
 
 def _read_day(text: str, hint: str) -> date:
-    if parts := _YEAR_FIRST.fullmatch(text):
+    named = next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED_MONTH)), None)
+    if parts := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         year, month, day = map(int, parts.groups())
-    elif (parts := _NAMED_MONTH.fullmatch(text)) and (month := _month(parts[2])):
-        year, day = int(parts[3]), int(parts[1])
-    elif _YEAR_LAST.fullmatch(text):
+    elif named and (month := _month(named["month"])):
+        year, day = int(named["year"]), int(named["day"])
+    elif YEAR_LAST.fullmatch(text):
+        # Even 21/03/2026 is refused: whoever types it will type 03/04/2026 next. A sheet is judged as a whole.
         raise Unreadable(f"“{text}” does not say which is the day and which the month: write {hint}")
+    elif _SHORT_YEAR.fullmatch(text):
+        raise Unreadable(f"“{text}” does not say which is the year, which the day and which the month: write {hint}")
     else:
         raise Unreadable(f"“{text}” is not a date: write {hint}")
     if year not in _YEARS or not 1 <= month <= 12 or not 1 <= day <= calendar.monthrange(year, month)[1]:

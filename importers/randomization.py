@@ -1,0 +1,77 @@
+"""Reading the randomization list."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from importers.columns import Row, read_rows
+from importers.delimited import read_delimited
+from importers.roster import Roster, without_padding
+from importers.sheets import Place, Remarks, by_heading
+from importers.values import SUBJECT, has_all, read_values
+from scoring.kinds import Unreadable
+from storage import projection
+from storage.changes import Source
+from storage.session import Session
+from storage.unblinding import require_timely
+from studies.common.treatments import Allocation
+
+
+def read_randomization(session: Session, path: Path) -> tuple[list[Allocation], Source]:
+    """The list's lines. The file is not so much as opened unless this user may unblind now."""
+    require_timely(session)
+    form, remarks = session.study_type.randomization, Remarks()
+    fields = (replace(SUBJECT, required=False), *form.fields)
+    sheet = read_delimited(path, path.name, by_heading(fields))
+    needed = [["subject", "number"], *([each.name] for each in fields if each.required)]
+    holders, zone = _Holders(session), session.study_type.protocol.zone()
+    lines: dict[tuple[str, ...], tuple[Allocation, Place]] = {}
+    for row in read_rows(sheet, fields, needed, remarks):
+        values = read_values(row, fields, zone, remarks)
+        if not has_all(row, values, fields, remarks) or not (holder := holders.of(row, values, remarks)):
+            continue
+        line = Allocation(*holder, values.get("patch", ""), values["treatment"], values.get("actual", ""))
+        first_place = lines.setdefault(line[:3], (line, row.place))[1]
+        if first_place != row.place:
+            remarks.fault(row.place, f"this is a second assignment: the first is in row {first_place.row}")
+    if not lines and not remarks.faults:
+        remarks.fault(Place(sheet.name), "the list has no rows")
+    remarks.require_faultless("The randomization was not loaded")
+    return [line for line, _ in lines.values()], sheet.source
+
+
+class _Holders:
+    """Whom a line is for: a subject's id or a randomization number, never both."""
+
+    def __init__(self, session: Session) -> None:
+        self._roster = Roster(session)
+        self._numbers = {
+            subject.id: projection.casebook(session.database, subject.id).subject.text("number")
+            for subject in projection.enrolled(session.database)
+        }
+        self._taken = set(self._numbers.values())
+        self._by_digits = {without_padding(number): number for number in self._taken}
+
+    def of(self, row: Row, values: dict[str, str], remarks: Remarks) -> tuple[str, str] | None:
+        name, number = values.get("subject", ""), values.get("number", "")
+        try:
+            return self._by_subject(name, number) if name else self._by_number(number)
+        except Unreadable as error:
+            remarks.fault(row.place.at("subject" if name else "number"), str(error))
+            return None
+
+    def _by_subject(self, name: str, number: str) -> tuple[str, str]:
+        subject = self._roster.find(name)
+        if subject is None:
+            raise Unreadable(f"subject {name} is not enrolled")
+        recorded = self._numbers[subject.id]
+        if number and recorded not in ("", number):
+            raise Unreadable(f"subject {name} was randomized as number {recorded}, not {number}")
+        # By number where it can be, so that a kit dispensed to another subject is found.
+        return ("", number) if number and recorded else (subject.id, "")
+
+    def _by_number(self, number: str) -> tuple[str, str]:
+        if not number:
+            raise Unreadable("the row needs a subject or a number")
+        if number not in self._taken and (near := self._by_digits.get(without_padding(number))):
+            raise Unreadable(f"no subject has number {number}, but one has {near}. If they are one, write {near}")
+        return "", number

@@ -1,0 +1,66 @@
+"""A sheet is rows of text, whatever file it came from. Everything after reading works on this alone."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from scoring.forms import Field
+from scoring.refusal import Problem, Refusal
+from scoring.wording import counted
+from storage.changes import Source
+
+MOST_LISTED = 1000
+
+
+class Sheet(NamedTuple):
+    name: str  # As messages call it.
+    source: Source
+    cells: Sequence[Sequence[str]]  # Every row, empty ones too, so that rows count as in a spreadsheet.
+
+
+class Place(NamedTuple):
+    sheet: str
+    row: int = 0
+    column: str = ""
+
+    def at(self, column: str) -> "Place":
+        return Place(self.sheet, self.row, column)
+
+    def __str__(self) -> str:
+        row = f", row {self.row}" if self.row else ""
+        return f"{self.sheet}{row}, column {self.column}" if self.column else f"{self.sheet}{row}"
+
+
+@dataclass
+class Remarks:
+    """What reading has to say: faults, which stop the import, and notices, which do not."""
+
+    faults: list[tuple[Place, str]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def fault(self, place: Place, cause: str) -> None:
+        self.faults.append((place, cause))
+
+    def notice(self, place: Place, remark: str) -> None:
+        self.notices.append(f"{place}: {remark}.")
+
+    def require_faultless(self, outcome: str) -> None:
+        if not self.faults:
+            return
+        in_order = sorted(self.faults, key=lambda fault: fault[0][:2])
+        problems = [Problem(str(place), cause) for place, cause in in_order[:MOST_LISTED]]
+        if len(in_order) > MOST_LISTED:
+            problems.append(Problem("", f"and {len(in_order) - MOST_LISTED} more"))
+        raise Refusal.listing(f"{outcome}, because of {counted(len(in_order), 'error')}.", problems)
+
+
+def folded(name: str) -> str:
+    """A heading or a file's name as lower-case words joined by _, so that “Adverse events” is adverse_events."""
+    return "_".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def by_heading(fields: Iterable[Field]) -> Mapping[str, Field]:
+    """Fields by each folded heading that means them. A name wins over another field's label."""
+    fields = list(fields)
+    return {folded(each.label): each for each in fields} | {folded(each.name): each for each in fields}
