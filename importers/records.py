@@ -69,7 +69,7 @@ def _log_key(form: Form, values: Values) -> tuple[str, ...]:
 
 
 def _log_rows(lines: Sequence[Line], candidates: Mapping[str, Values]) -> list[str]:
-    """A row for each of the lines that share a key: a record just like it, else the nth that is left, else a new one."""
+    """For each of the lines that share a key: the record just like it, else the nth that is left, else a new one."""
     left = {
         row: {name: value for name, value in values.items() if name != WITHDRAWN} for row, values in candidates.items()
     }

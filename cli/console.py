@@ -1,0 +1,47 @@
+"""Printing, on any console."""
+
+import codecs
+import io
+import re
+import sys
+from collections.abc import Iterable, Sequence
+
+import click
+from anyascii import anyascii
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def accept_any_text() -> None:
+    """Have what the console's encoding lacks spelled in ASCII: a message must never fail for a quotation mark."""
+    codecs.register_error("anyascii", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="anyascii")
+
+
+def say(*lines: str) -> None:
+    for line in lines:
+        click.echo(_inert(line), sys.stdout)
+
+
+def complain(message: str) -> None:
+    click.echo(_inert(message), sys.stderr, err=True)
+
+
+def aligned(rows: Iterable[Sequence[object]]) -> list[str]:
+    """Rows as lines, in columns."""
+    texts = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in texts]
+
+
+def _inert(text: str) -> str:
+    """A message may quote a file, whose control characters the terminal would obey."""
+    return _CONTROL.sub(" ", text)
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return anyascii(error.object[error.start : error.end]) or "?", error.end

@@ -1,0 +1,58 @@
+"""The demo command."""
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+
+from cli.console import say
+from cli.signing_in import PATH
+from cli.submitting import export_and_tell
+
+
+@click.command()
+@click.option("--type", "type_name", metavar="T", default="adhesion", show_default=True, help="The study type.")
+@click.option("--subjects", metavar="N", default=24, show_default=True, help="How many subjects to simulate.")
+@click.option("--save", type=PATH, metavar="STUDY", help="Write the study to this file, with no window.")
+@click.option("--export", "folder", type=PATH, metavar="FOLDER", help="Finish, lock, unblind and export it here.")
+def demo(type_name: str, subjects: int, save: Path | None, folder: Path | None) -> None:
+    """Open a simulated study, or save or export one."""
+    if save is None and folder is None:
+        from desktop.launch import open_demo
+
+        sys.exit(open_demo(type_name, subjects))
+    from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
+
+    with TemporaryDirectory() as scratch:
+        study = save or Path(scratch, "demo.trialscore")
+        create_demo(study, type_name, subjects, finished=folder is not None)
+        try:
+            if folder:
+                _submit(study, folder)
+        except BaseException:
+            study.unlink()
+            randomization_path(study).unlink()
+            raise
+    if save:
+        say(
+            f"Saved a simulated study as {save}, and its randomization list as {randomization_path(save)}.",
+            f"Accounts: {', '.join(DEMO_USERS.values())}",
+            f"Password: {DEMO_PASSWORD}",
+        )
+
+
+def _submit(study: Path, folder: Path) -> None:
+    from importers.demo import DEMO_PASSWORD, DEMO_USERS, randomization_path
+    from importers.randomization import read_randomization
+    from storage.locking import lock
+    from storage.roles import Role
+    from storage.session import sign_in
+    from storage.study_file import StudyFile
+    from storage.unblinding import unblind
+
+    with StudyFile(study) as file:
+        session = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+        lock(session, despite="Simulated data is not monitored")
+        unblind(session, *read_randomization(session, randomization_path(study)))
+        export_and_tell(session, folder)

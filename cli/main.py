@@ -1,0 +1,94 @@
+"""The command's entry point, and the one place where a failure becomes a message and an exit status."""
+
+import multiprocessing
+import sys
+import traceback
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from cli.console import accept_any_text, complain
+from cli.demo import demo
+from cli.entering import import_sheets, new
+from cli.submitting import export, lock, unblind, verify
+from scoring.refusal import Refusal
+
+
+@click.command(hidden=True)
+@click.argument("study", type=click.Path(path_type=Path, readable=False))
+def _window(study: Path) -> None:
+    """Open STUDY in the window."""
+    _open_window(study)
+
+
+class _Commands(click.Group):
+    """Takes a first word that is no command, and looks like a file, as a study to open."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # In the order of a study's life.
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        word = args[0]
+        if word not in self.commands and (any(mark in word for mark in "./\\") or Path(word).is_file()):
+            return "[STUDY]", _window, args
+        return super().resolve_command(ctx, args)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[demo, new, import_sheets, lock, unblind, export, verify],
+    invoke_without_command=True,
+    subcommand_metavar="[STUDY | COMMAND ...]",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="trialscore", message="Trialscore %(version)s")
+@click.pass_context
+def trialscore(context: click.Context) -> None:
+    """Take a bioequivalence study from the first score to FDA's datasets.
+
+    With no command, opens the window, on STUDY if one is given. Commands take the account from --user or
+    TRIALSCORE_USER, and the password from a prompt or TRIALSCORE_PASSWORD.
+    """
+    if context.invoked_subcommand is None:
+        _open_window(None)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    multiprocessing.freeze_support()
+    accept_any_text()
+    try:
+        trialscore.main(arguments, prog_name="trialscore")
+    except Refusal as refusal:
+        complain(str(refusal))
+        sys.exit(1)
+    except Exception as error:
+        complain(
+            f"Trialscore stopped on an unexpected error ({type(error).__name__}: {error}). "
+            f"What was saved before is safe, and nothing is half written. {_keep_traceback()}"
+        )
+        sys.exit(1)
+
+
+def _open_window(study: Path | None) -> None:
+    from desktop.launch import open_window
+
+    sys.exit(open_window(study))
+
+
+def _keep_traceback() -> str:
+    """Write the traceback to the log, and say where it is. With no log to write, give the traceback itself."""
+    from desktop.folders import log_file
+
+    details = traceback.format_exc()
+    try:
+        path = log_file()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
+            log.write(f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}\n{details}\n")
+    except OSError as error:
+        return f"The log cannot be written ({error.strerror}), so here are the details.\n{details}"
+    return f"The details are in {path}."

@@ -1,0 +1,46 @@
+"""The study and the account that a command works with."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from scoring.refusal import Refusal
+
+if TYPE_CHECKING:
+    from storage.session import Session
+
+USER_VARIABLE, PASSWORD_VARIABLE = "TRIALSCORE_USER", "TRIALSCORE_PASSWORD"
+PATH = click.Path(path_type=Path, readable=False)  # Unchecked: whatever opens it has the better message.
+
+study_argument = click.argument("study", type=PATH)
+user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=f"The account; else {USER_VARIABLE}.")
+
+
+@contextmanager
+def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
+    from storage.session import sign_in
+    from storage.study_file import StudyFile
+
+    with StudyFile(study) as file:
+        yield sign_in(file, *credentials(user))
+
+
+def credentials(user: str | None, new: bool = False) -> tuple[str, str]:
+    """The user name and password, asked for where they were not given. A new password is asked for twice."""
+    password = os.environ.get(PASSWORD_VARIABLE)
+    if not user and not has_terminal():
+        raise Refusal(f"No account was named. Give --user, or set {USER_VARIABLE}.")
+    if not password and not has_terminal():
+        raise Refusal(f"There is no terminal on which to ask for the password. Set {PASSWORD_VARIABLE}.")
+    name: str = user or click.prompt("User name", err=True)
+    return name, password or click.prompt(f"Password for {name}", hide_input=True, confirmation_prompt=new, err=True)
+
+
+def has_terminal() -> bool:
+    # On Windows even NUL passes for a terminal, so the prompt's own stream must be one too.
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stderr))

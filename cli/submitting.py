@@ -1,0 +1,127 @@
+"""The commands that end a study: lock, unblind, export and verify."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cli.console import aligned, say
+from cli.signing_in import PATH, signed_in, study_argument, user_option
+from scoring.refusal import Refusal
+from scoring.wording import counted
+
+if TYPE_CHECKING:
+    from storage.session import Session
+    from storage.unblinding import Joined
+    from studies.common.treatments import Treatment
+
+
+@click.command()
+@study_argument
+@click.option("--despite", metavar="REASON", default="", help="Lock although items are open, and record why.")
+@user_option
+def lock(study: Path, despite: str, user: str | None) -> None:
+    """Lock the study, so that no data can change.
+
+    It refuses while subjects are ongoing, scores are pending or findings stand, unless a reason is recorded.
+    """
+    from storage import locking
+
+    with signed_in(study, user) as session:
+        try:
+            left_open = locking.lock(session, despite)
+        except locking.ItemsOpen:
+            items = locking.open_items(session)
+            headline = f"The study was not locked: it has {counted(len(items), 'open item')}."
+            advice = "Settle them, or record why it is locked all the same with --despite REASON."
+            raise Refusal(f"{Refusal.listing(headline, items)}\n{advice}") from None
+    say(f"Locked {study}, despite {counted(len(left_open), 'open item')}:" if left_open else f"Locked {study}.")
+    say(*(f"  {item}" for item in left_open))
+
+
+@click.command()
+@study_argument
+@click.argument("file", type=PATH)
+@click.option("--reason", metavar="TEXT", default="", help="Why this list replaces the one already loaded.")
+@click.option("--dry-run", is_flag=True, help="Print each subject's treatments, and save nothing.")
+@user_option
+def unblind(study: Path, file: Path, reason: str, dry_run: bool, user: str | None) -> None:
+    """Load the randomization list.
+
+    A blinded study must be locked first. It prints the treatments that the list gives each subject.
+    """
+    from importers.randomization import read_randomization
+    from storage import unblinding
+    from storage.entry import ReasonNeeded
+
+    with signed_in(study, user) as session:
+        lines, source = read_randomization(session, file)
+        try:
+            joined = (
+                unblinding.preview(session, lines) if dry_run else unblinding.unblind(session, lines, source, reason)
+            )
+        except ReasonNeeded as refusal:
+            raise Refusal(f"{refusal} Give --reason.") from None
+        say(*_join_table(joined, session.study_type.patches or ("",)))
+    outcome = "Dry run, nothing saved" if dry_run else f"Loaded {source.name}"
+    say(f"{outcome}: it assigns {sum(bool(each.code) for each in joined)} of {counted(len(joined), 'subject')}.")
+
+
+@click.command()
+@study_argument
+@click.argument("folder", type=PATH)
+@click.option("--draft", is_flag=True, help="A blind export, marked as a draft. It needs no lock.")
+@click.option("--only", type=click.Choice(["adam"], case_sensitive=False), help="Just the ADaM files and define.xml.")
+@user_option
+def export(study: Path, folder: Path, draft: bool, only: str | None, user: str | None) -> None:
+    """Write the submission package to a new folder.
+
+    The study must be locked and unblinded, except for a --draft.
+    """
+    with signed_in(study, user) as session:
+        export_and_tell(session, folder, draft, only_adam=only == "adam")
+
+
+@click.command()
+@study_argument
+@click.option("--against", type=PATH, metavar="MANIFEST", help="An export's manifest.json, whose history it must hold.")
+@user_option
+def verify(study: Path, against: Path | None, user: str | None) -> None:
+    """Check the file, its chains, signatures and values.
+
+    A file that was cut short or wholly rewritten shows only against a fingerprint and heads kept outside it.
+    """
+    from exporters.manifest import read_anchor
+
+    from storage import verification
+
+    anchor = read_anchor(against) if against else None
+    with signed_in(study, user) as session:
+        found = verification.verify(session, anchor)
+    found.require_sound(study)
+    heads = [(f"Head of {scope.replace(':', ' ')}:", head) for scope, ids in found.heads.items() for head in ids]
+    say(f"{study} is sound: {counted(found.changes, 'change')} checked.")
+    say(*aligned([("Fingerprint:", found.fingerprint), *heads]))
+    if against:
+        say(f"It holds the history that {against} was exported from.")
+
+
+def export_and_tell(session: "Session", folder: Path, draft: bool = False, only_adam: bool = False) -> None:
+    from exporters import submission
+
+    exported = submission.export(session, folder, draft=draft, only_adam=only_adam)
+    say(*(f"Note: {notice}" for notice in exported.notices))
+    say(f"Exported {'a blind draft of ' if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")
+
+
+def _join_table(joined: "list[Joined]", patches: tuple[str, ...]) -> list[str]:
+    headings = ["Subject", "Site", "Number", *(f"Patch {patch}" if patch else "Treatment" for patch in patches)]
+    rows = ([*each[:3], *(_spelled(each.code.get(patch)) for patch in patches)] for each in joined)
+    return aligned([headings, *rows])
+
+
+def _spelled(treatment: "Treatment | None") -> str:
+    if treatment is None:
+        return "none"
+    planned, actual = treatment
+    return planned if actual == planned else f"{planned} (actual {actual})"

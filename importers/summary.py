@@ -1,0 +1,31 @@
+"""What an import does, in words."""
+
+from scoring.casebook import SUBJECTS
+from scoring.refusal import Problem
+from scoring.wording import counted
+from storage.entry import Difference, Effect
+from storage.reading import HIDDEN_VALUE, reveals_score
+from storage.session import Session
+
+
+def tally(effect: Effect) -> str:
+    """“2 new subjects; 40 new values, 1 changed, 12 unchanged”."""
+    new = [difference for difference in effect.differences if not difference.is_correction]
+    subjects = sum((each.address.form, each.address.field) == (SUBJECTS, "subject") for each in new)
+    values = f"{counted(len(new), 'new value')}, {len(effect.corrections)} changed, {effect.unchanged} unchanged"
+    return f"{counted(subjects, 'new subject')}; {values}" if subjects else values
+
+
+def changed_values(session: Session, effect: Effect) -> list[Problem]:
+    """Each saved value that is replaced. Scores that the protocol hides from this user stay hidden."""
+    return [_changed(session, difference) for difference in effect.corrections]
+
+
+def _changed(session: Session, difference: Difference) -> Problem:
+    name, row, field_name = difference.address
+    form = session.study_type.forms[name]
+    field = form.by_name[field_name]
+    hidden = session.hides_scores(difference.site) and reveals_score(session, name, field_name)
+    before = HIDDEN_VALUE if hidden else field.show(difference.before.value)
+    place = f"Subject {difference.number}, {form.describe(row)}, {field.label.lower()}"
+    return Problem(place, f"from “{before}” to “{field.show(difference.value)}”")
