@@ -1,0 +1,215 @@
+"""define.xml (Define-XML 2.1) for a folder of transport files."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+
+from exporters.define_codelists import TERMINOLOGY, TERMINOLOGY_VERSION, Codelists
+from exporters.define_elements import Element, element, translated
+from exporters.edition import Edition
+from exporters.transport import SAS_FORMATS
+from exporters.transport_tables import Numbers, TransportTable
+from scoring.datasets import Dataset, DataType, Origin, Parameter, Variable
+
+_STYLESHEET = "define2-1.xsl"
+_ADAM_GUIDE = "STD.ADAMIG"
+_SUBJECT_KEYS = {"STUDYID", "USUBJID", "SITEID", "SUBJID"}
+_MOST_DECIMALS = 8
+
+
+def write_define(
+    folder: Path, tables: Sequence[TransportTable], lengths: Mapping[str, int], edition: Edition, adam: bool
+) -> None:
+    """Write define.xml and its stylesheet. Datasets that are not `adam` are described as following no standard."""
+    kind, subject = ("ADAM", "Analysis datasets") if adam else ("LEGACY", "Line listings and randomization")
+    definitions = _Definitions(lengths, adam)
+    for table in tables:
+        definitions.add(table)
+    description = f"{edition.warning} {edition.state}. Study fingerprint {edition.provenance.fingerprint}."
+    metadata = element(
+        "MetaDataVersion",
+        *definitions.in_schema_order(),
+        OID=f"MDV.{edition.study}.{kind}",
+        Name=edition.marked(f"{subject} of study {edition.study}"),
+        Description=description.strip(),
+        def_DefineVersion="2.1.0",
+    )
+    names = element(
+        "GlobalVariables",
+        element("StudyName", edition.marked(edition.study)),
+        element("StudyDescription", edition.protocol.title or edition.study),
+        element("ProtocolName", edition.study),
+    )
+    root = element(
+        "ODM",
+        element("Study", names, metadata, OID=f"STUDY.{edition.study}"),
+        ODMVersion="1.3.2",
+        FileType="Snapshot",
+        FileOID=f"DEFINE.{edition.study}.{kind}",
+        CreationDateTime=edition.stamp.isoformat(),
+        SourceSystem="Trialscore",
+        SourceSystemVersion=edition.provenance.software,
+        def_Context="Other" if edition.marks else "Submission",
+    )
+    root.addprevious(etree.ProcessingInstruction("xml-stylesheet", f'type="text/xsl" href="{_STYLESHEET}"'))
+    document = etree.tostring(root.getroottree(), xml_declaration=True, encoding="UTF-8", pretty_print=True)
+    (folder / "define.xml").write_bytes(document)
+    (folder / _STYLESHEET).write_bytes((resources.files("defineutils.definehtml") / _STYLESHEET).read_bytes())
+
+
+class _Definitions:
+    """Each method that defines something returns the reference to it, so that no OID can dangle."""
+
+    def __init__(self, lengths: Mapping[str, int], adam: bool) -> None:
+        self._lengths, self._adam = lengths, adam
+        self._codelists = Codelists()
+        self._value_lists: list[Element] = []
+        self._where_clauses: list[Element] = []
+        self._datasets: list[Element] = []
+        self._items: list[Element] = []
+        self._methods: list[Element] = []
+        self._comments: list[Element] = []
+
+    def in_schema_order(self) -> Iterator[Element]:
+        guide = element("def_Standard", OID=_ADAM_GUIDE, Name="ADaMIG", Type="IG", Version="1.1", Status="Final")
+        terms = element(
+            "def_Standard",
+            OID=TERMINOLOGY,
+            Name="CDISC/NCI",
+            Type="CT",
+            PublishingSet="SDTM",
+            Version=TERMINOLOGY_VERSION,
+            Status="Final",
+        )
+        yield element("def_Standards", guide if self._adam else None, terms)
+        yield from (*self._value_lists, *self._where_clauses, *self._datasets, *self._items)
+        yield from (*self._codelists.definitions(), *self._methods, *self._comments)
+
+    def add(self, table: TransportTable) -> None:
+        dataset, name = table.dataset, table.dataset.name
+        keys = [key for key in dataset.keys if key in table.texts or key in table.numbers]
+        references = []
+        for order, variable in enumerate(dataset.variables, 1):
+            place, is_key = f"{name}.{variable.name}", variable.name in keys
+            reference = self._item(table, variable, place, order, self._value_list(table, variable))
+            if is_key:
+                reference.set("KeySequence", str(keys.index(variable.name) + 1))
+                reference.set("Mandatory", "No" if table.has_blanks(variable.name) else "Yes")
+            references.append(reference)
+        group = element(
+            "ItemGroupDef",
+            translated(dataset.label),
+            *references,
+            element("def_Class", Name=_adam_class(dataset)) if self._adam else None,
+            element("def_leaf", element("def_title", table.file_name), ID=f"LF.{name}", xlink_href=table.file_name),
+            OID=f"IG.{name}",
+            Name=name,
+            SASDatasetName=name,
+            Repeating="No" if set(keys) <= _SUBJECT_KEYS else "Yes",
+            IsReferenceData="No",
+            Purpose="Analysis",
+            def_Structure=dataset.structure,
+            def_StandardOID=_ADAM_GUIDE if self._adam else None,
+            def_IsNonStandard=None if self._adam else "Yes",
+            def_HasNoData=None if table.rows else "Yes",
+            def_ArchiveLocationID=f"LF.{name}",
+            def_CommentOID=self._comment(name, dataset.note if table.rows else f"It has no records. {dataset.note}"),
+        )
+        self._datasets.append(group)
+
+    def _item(
+        self, table: TransportTable, variable: Variable, place: str, order: int, value_list: Element | None = None
+    ) -> Element:
+        is_derived = variable.origin is Origin.DERIVED
+        origin = element(
+            "def_Origin",
+            None if is_derived else translated(variable.derivation),
+            Type=variable.origin.value,
+            Source="Investigator" if variable.origin is Origin.COLLECTED else "Sponsor",
+        )
+        length, decimals = self._lengths[variable.name] if variable.name in table.texts else 8, None
+        if variable.type is DataType.FLOAT:
+            length, decimals = _digits(table.numbers[variable.name])
+        item = element(
+            "ItemDef",
+            translated(variable.label),
+            self._codelists.reference(variable),
+            origin,
+            value_list,
+            OID=f"IT.{place}",
+            Name=variable.name,
+            SASFieldName=variable.name,
+            DataType="integer" if variable.type in SAS_FORMATS else variable.type.value,
+            Length=length,
+            SignificantDigits=decimals,
+            def_DisplayFormat=SAS_FORMATS.get(variable.type),
+            def_CommentOID=self._comment(place, variable.original and f"In the guidance: {variable.original}."),
+        )
+        self._items.append(item)
+        method = self._method(place, variable.derivation) if is_derived else None
+        return element("ItemRef", ItemOID=f"IT.{place}", OrderNumber=order, Mandatory="No", MethodOID=method)
+
+    def _value_list(self, table: TransportTable, variable: Variable) -> Element | None:
+        dataset, references = table.dataset, list[Element]()
+        for parameter in dataset.parameters:
+            if parameter.value.name != variable.name or (parameter.derivation_types and "DTYPE" not in table.texts):
+                continue
+            kinds = [kind.replace(" ", "_") for kind in parameter.derivation_types[:1]]
+            place = ".".join([dataset.name, variable.name, parameter.code, *kinds])
+            self._where_clauses.append(element("def_WhereClauseDef", *_conditions(table, parameter), OID=f"WC.{place}"))
+            references.append(self._item(table, parameter.value, place, len(references) + 1))
+            references[-1].append(element("def_WhereClauseRef", WhereClauseOID=f"WC.{place}"))
+        if not references:
+            return None
+        oid = f"VL.{dataset.name}.{variable.name}"
+        self._value_lists.append(element("def_ValueListDef", *references, OID=oid))
+        return element("def_ValueListRef", ValueListOID=oid)
+
+    def _method(self, place: str, rule: str) -> str:
+        oid = f"MT.{place}"
+        self._methods.append(
+            element("MethodDef", translated(rule), OID=oid, Name=f"Derivation of {place}", Type="Computation")
+        )
+        return oid
+
+    def _comment(self, place: str, text: str) -> str | None:
+        if not text:
+            return None
+        self._comments.append(element("def_CommentDef", translated(text.strip()), OID=f"COM.{place}"))
+        return f"COM.{place}"
+
+
+def _adam_class(dataset: Dataset) -> str:
+    if dataset.name == "ADSL":
+        return "SUBJECT LEVEL ANALYSIS DATASET"
+    return "BASIC DATA STRUCTURE" if dataset.parameters else "ADAM OTHER"
+
+
+def _conditions(table: TransportTable, parameter: Parameter) -> Iterator[Element]:
+    def check(name: str, comparator: str, values: Sequence[str]) -> Element:
+        checked = (element("CheckValue", value) for value in values)
+        item = f"IT.{table.dataset.name}.{name}"
+        return element("RangeCheck", *checked, Comparator=comparator, SoftHard="Soft", def_ItemOID=item)
+
+    yield check("PARAMCD", "EQ", [parameter.code])
+    claimed = [
+        kind
+        for other in table.dataset.parameters
+        if (other.code, other.value.name) == (parameter.code, parameter.value.name)
+        for kind in other.derivation_types
+    ]
+    if parameter.derivation_types:
+        yield check("DTYPE", "IN", parameter.derivation_types)
+    elif claimed and "DTYPE" in table.texts:
+        yield check("DTYPE", "NOTIN", claimed)
+
+
+def _digits(column: Numbers) -> tuple[int, int]:
+    """How many digits the values need in all, and how many of those follow the point."""
+    values = np.unique(np.abs(column[~np.isnan(column)]))
+    enough = (places for places in range(_MOST_DECIMALS) if np.array_equal(values.round(places), values))
+    decimals = next(enough, _MOST_DECIMALS)
+    return len(str(int(values.max(initial=0)))) + decimals, decimals

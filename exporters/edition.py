@@ -1,0 +1,45 @@
+"""What every file of an export says about itself: which study, which state of it, and whether it is real and final."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from scoring.wording import wall_clock
+from storage.snapshots import Provenance
+from studies.protocol import Protocol
+
+
+@dataclass(frozen=True)
+class Edition:
+    protocol: Protocol
+    provenance: Provenance
+    stamp: datetime  # In UTC. It stands wherever a format wants the time of writing.
+
+    @classmethod
+    def of(cls, protocol: Protocol, provenance: Provenance) -> "Edition":
+        moment = provenance.lock.at if provenance.lock else datetime.now(UTC)
+        return cls(protocol, provenance, moment.astimezone(UTC).replace(microsecond=0))
+
+    @property
+    def study(self) -> str:
+        return self.protocol.study
+
+    @property
+    def software(self) -> str:
+        return f"Trialscore {self.provenance.software}"
+
+    @property
+    def marks(self) -> list[str]:
+        return ["DRAFT"] * self.provenance.draft + ["SIMULATED"] * self.provenance.demo
+
+    @property
+    def warning(self) -> str:
+        """The marks in sentences. A final export of a real study has none."""
+        draft = ["DRAFT: blind to treatment, and not for submission."] * self.provenance.draft
+        return " ".join(draft + ["SIMULATED: no real subject is in this study."] * self.provenance.demo)
+
+    @property
+    def state(self) -> str:
+        return f"{'Locked' if self.provenance.lock else 'Not locked: data as of'} {wall_clock(self.stamp)} UTC"
+
+    def marked(self, title: str) -> str:
+        return " ".join([*self.marks, title])

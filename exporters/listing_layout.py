@@ -1,0 +1,106 @@
+"""Fitting a listing of any width to a page, from its keys and its values alone.
+
+If the columns do not fit side by side, rows are grouped by the leading keys, and what never varies within a
+group is printed once above it. Columns that still do not fit continue in further panels, which repeat the keys.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from itertools import pairwise
+from typing import NamedTuple
+
+from exporters.pages import BOLD, REGULAR, printable, text_width
+from scoring.datasets import DataType, Datum, Table, Variable
+from scoring.wording import fixed, wall_clock
+
+TYPE_SIZE, HEADING_SIZE, GUTTER = 8, 7, 10
+_WIDEST_TEXT = 150  # Longer values wrap.
+_HEADING_LINES = 3
+_MOST_DECIMALS = 2
+
+
+class Column(NamedTuple):
+    variable: Variable
+    cells: list[str]
+    width: float  # With its gutter.
+
+    @property
+    def heading(self) -> str:
+        return printable(self.variable.heading)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.variable.type in (DataType.INTEGER, DataType.FLOAT)
+
+
+class Layout(NamedTuple):
+    groups: list[range]  # Of rows.
+    naming: list[Column]  # The keys that name a group.
+    constant: list[Column]
+    panels: list[list[Column]]
+    blank: list[Variable]  # No row has a value, so a note names them instead.
+
+
+def lay_out(table: Table, width: float) -> Layout:
+    dataset = table.dataset
+    every = {each.name: _column(each, table.columns[each.name]) for each in dataset.variables}
+    filled = {name: column for name, column in every.items() if any(column.cells)}
+    blank = [column.variable for name, column in every.items() if name not in filled]
+    keys = [name for name in dataset.keys if name in filled]
+    for depth in range(max(len(keys), 1)):
+        naming = [filled[name] for name in keys[:depth]]
+        groups = _groups(naming, len(table))
+        others = [column for name, column in filled.items() if name not in keys]
+        constant = {each.variable.name: each for each in others if depth and _is_constant(each, groups)}
+        varying = [column for column in others if column.variable.name not in constant]
+        panels = list(_panels([filled[name] for name in keys[depth:]], varying, width))
+        if len(panels) == 1:
+            break
+    return Layout(groups, naming, list(constant.values()), panels, blank)
+
+
+def _column(variable: Variable, values: Sequence[Datum]) -> Column:
+    if variable.type in (DataType.DATE, DataType.DATETIME):
+        # Not by distinct value: one instant reads differently on two sites' clocks.
+        cells = [wall_clock(at) if isinstance(at, datetime) else str(at or "") for at in values]
+    else:
+        cells = list(map(_shown(set(values)).__getitem__, values))
+    heading = printable(variable.heading)
+    needs = [
+        min(_WIDEST_TEXT, max((text_width(cell, REGULAR, TYPE_SIZE) for cell in set(cells)), default=0)),
+        text_width(heading, BOLD, HEADING_SIZE) / _HEADING_LINES,
+        *(text_width(word, BOLD, HEADING_SIZE) for word in heading.split()),
+    ]
+    return Column(variable, cells, max(needs) + GUTTER + 1)
+
+
+def _shown(values: set[Datum]) -> dict[Datum, str]:
+    """A column's numbers all have as many decimals as any needs, so that their points line up."""
+    numbers = [value for value in values if not isinstance(value, str | date | None)]
+    places = max((len(fixed(each, _MOST_DECIMALS).rstrip("0").partition(".")[2]) for each in numbers), default=0)
+    texts: dict[Datum, str] = {value: printable(value) for value in values if isinstance(value, str)}
+    return {None: "", **texts, **{number: fixed(number, places) for number in numbers}}
+
+
+def _groups(naming: Sequence[Column], rows: int) -> list[range]:
+    changes = {row for each in naming for row, (above, cell) in enumerate(pairwise(each.cells), 1) if above != cell}
+    return [range(start, stop) for start, stop in pairwise(sorted({0, *changes, rows}))]
+
+
+def _is_constant(column: Column, groups: Sequence[range]) -> bool:
+    return all(len(set(column.cells[group.start : group.stop])) == 1 for group in groups)
+
+
+def _panels(keys: list[Column], columns: Sequence[Column], width: float) -> Iterator[list[Column]]:
+    panel = list(keys)
+    for column in columns:
+        if len(panel) > len(keys) and sum(each.width for each in panel) + column.width > width:
+            yield _stretched(panel, width)
+            panel = list(keys)
+        panel.append(column)
+    yield _stretched(panel, width)
+
+
+def _stretched(panel: Sequence[Column], width: float) -> list[Column]:
+    spare = width - sum(column.width for column in panel)
+    return [column._replace(width=column.width + spare / len(panel)) for column in panel]

@@ -1,0 +1,77 @@
+"""manifest.json: which state of which study an export was made from, and the hash of each of its files."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from exporters.edition import Edition
+from scoring.refusal import Refusal
+from storage.verification import Anchor
+
+MANIFEST = "manifest.json"
+_FORMAT, _VERSION = "trialscore-export", 1
+_LARGEST = 200_000_000  # Bytes. Far above any manifest: a larger file was chosen by mistake.
+
+
+def write_json(path: Path, content: Mapping[str, object]) -> None:
+    path.write_bytes(f"{json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)}\n".encode())
+
+
+def files_in(folder: Path) -> list[Path]:
+    return sorted((path.relative_to(folder) for path in folder.rglob("*") if path.is_file()), key=Path.as_posix)
+
+
+def write_manifest(
+    folder: Path, edition: Edition, notices: Sequence[str], transliterations: Sequence[Mapping[str, str]]
+) -> None:
+    """Describe all that is in the folder by now."""
+    provenance, lock = edition.provenance, edition.provenance.lock
+    content = {
+        "format": _FORMAT,
+        "format_version": _VERSION,
+        "study": edition.study,
+        "status": "DRAFT" if provenance.draft else "FINAL",
+        "simulated": provenance.demo,
+        "software": edition.software,
+        "as_of": edition.stamp.isoformat(),
+        "fingerprint": provenance.fingerprint,
+        "lock": lock and {"id": lock.id, "by": lock.by, "at": edition.stamp.isoformat(), "despite": lock.despite},
+        "unblinding": sorted(provenance.unblinding),
+        "heads": {scope: sorted(heads) for scope, heads in sorted(provenance.heads.items())},
+        "files": {path.as_posix(): _sha256(folder / path) for path in files_in(folder)},
+        "notices": notices,
+        "transliterations": transliterations,
+    }
+    write_json(folder / MANIFEST, content)
+
+
+def read_anchor(path: Path) -> Anchor:
+    """The fingerprint and heads in a manifest, or in that of an export's folder."""
+    try:
+        file = path / MANIFEST if path.is_dir() else path
+        if not file.is_file():
+            raise Refusal(f"There is no file {file}. Name an export's folder, or its {MANIFEST}.")
+        content = json.loads(file.read_bytes()) if file.stat().st_size <= _LARGEST else None
+    except OSError as error:
+        raise Refusal(f"{path} cannot be read ({error.strerror}).") from error
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != _FORMAT:
+        raise Refusal(f"{file} is not the manifest of a Trialscore export.")
+    if content.get("format_version") != _VERSION:
+        raise Refusal(f"{file} is in a format that this version of Trialscore does not know. Update Trialscore.")
+    fingerprint, heads = content.get("fingerprint"), content.get("heads")
+    if not (_are_ids([fingerprint]) and isinstance(heads, dict) and heads and all(map(_are_ids, heads.values()))):
+        raise Refusal(f"{file} is damaged: its fingerprint or its heads are missing or malformed.")
+    return Anchor(str(fingerprint), heads)
+
+
+def _are_ids(ids: object) -> bool:
+    return isinstance(ids, list) and all(isinstance(id, str) and re.fullmatch("[0-9a-f]{64}", id) for id in ids)
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,128 @@
+"""report.pdf: what the study is, then every section of its report."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import assert_never
+
+from reportlab.lib.colors import Color
+from reportlab.lib.pagesizes import LETTER
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, Image, PageTemplate, Spacer, Table
+
+from exporters.charts import draw_chart
+from exporters.edition import Edition
+from exporters.pages import ACCENT, ALERT, BOLD, BOTTOM_MARGIN, MUTED, SIDE_MARGIN, TINT, TOP_MARGIN, Pages, printable
+from exporters.report_tables import BODY, CAPTION, CELL, RULED, table_panels, text
+from scoring.report import Block, Chart, Paragraph, Report, Section, Tabulation, Verdict
+from scoring.wording import plain
+from studies.study_type import AnyStudy
+
+_NAME = "Statistical report"
+_WIDTH, _HEIGHT = LETTER[0] - 2 * SIDE_MARGIN, LETTER[1] - TOP_MARGIN - BOTTOM_MARGIN - 8
+_CHART_HEIGHT = 215
+_TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=22, leading=27, textColor=ACCENT, spaceBefore=4)
+_SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=13, leading=18, spaceBefore=4)
+_SECTION = ParagraphStyle("section", _TITLE, fontSize=13, leading=17, spaceBefore=22)
+_PARAGRAPH = ParagraphStyle("paragraph", BODY, spaceBefore=8)
+_EMPHASIS = ParagraphStyle("emphasis", BODY, fontName=BOLD)
+_LABEL = ParagraphStyle("label", CELL, textColor=MUTED)
+
+
+class _Bookmark(Flowable):
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = printable(title)
+
+    def draw(self) -> None:
+        self.canv.bookmarkHorizontal(self._title, 0, 0)
+        self.canv.addOutlineEntry(self._title, self._title)
+
+
+def write_report_pdf(path: Path, report: Report, study_type: AnyStudy, edition: Edition) -> None:
+    pages = Pages(path, LETTER, edition, _NAME)
+    story = list(_title_block(study_type, edition))
+    for number, section in enumerate((_design(study_type), *report.sections), 1):
+        title = f"{number}. {section.title}"
+        first, *rest = [unit for block in section.blocks for unit in _units(block)] or [[]]
+        for unit in ([_Bookmark(title), text(title, _SECTION), *first], *rest):
+            story += _kept_together(unit, pages)
+    frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)
+    document = BaseDocTemplate(str(path), pagesize=LETTER, pageTemplates=[PageTemplate(frames=[frame])])
+    document.build(story, canvasmaker=lambda *_, **__: pages)
+
+
+def _title_block(study_type: AnyStudy, edition: Edition) -> Iterator[Flowable]:
+    provenance, protocol, lock = edition.provenance, edition.protocol, edition.provenance.lock
+    yield text(f"Study {edition.study}", _TITLE)
+    yield text(protocol.title or _NAME, _SUBTITLE)
+    if edition.warning:
+        yield _callout(edition.warning, ALERT)
+    facts = {
+        "Study type": study_type.title,
+        "Sites": ", ".join(f"{site} ({protocol.zone(site).key})" for site in protocol.sites),
+        "State": f"{edition.state} by {lock.by}" if lock else edition.state,
+        "Locked despite": lock.despite if lock else "",
+        "Fingerprint": provenance.fingerprint,
+        "Lock": lock.id if lock else "",
+        "Unblinding": " ".join(sorted(provenance.unblinding)) or "Not applied: all figures pool the treatments",
+        "Made with": edition.software,
+    }
+    rows = [[text(label, _LABEL), text(value, CELL)] for label, value in facts.items() if value]
+    yield Spacer(0, 12)
+    yield Table(rows, [90, _WIDTH - 90], style=[*RULED, ("LINEABOVE", (0, 0), (-1, 0), 1.2, ACCENT)], splitInRow=1)
+
+
+def _design(study_type: AnyStudy) -> Section:
+    fields = study_type.settings.model_fields
+    rows = tuple(
+        (name, _setting(value), fields[name].description or "")
+        for name, value in study_type.design.model_dump().items()
+    )
+    settings = Tabulation("Settings of the protocol", ("Setting", "Value", "Meaning"), rows)
+    return Section("Design", (settings, *map(Paragraph, study_type.cautions())))
+
+
+def _setting(value: object) -> str:
+    match value:
+        case bool():
+            return "Yes" if value else "No"
+        case int() | float():
+            return plain(value)
+        case Mapping():
+            return f"({', '.join(f'{name} {_setting(part)}' for name, part in value.items())})"
+        case list() | tuple():
+            return ", ".join(map(_setting, value))
+        case _:
+            return "–" if value is None else str(value)
+
+
+def _units(block: Block) -> Iterator[list[Flowable]]:
+    """The block in parts, each of which should stay on one page."""
+    match block:
+        case Paragraph():
+            yield [text(block.text, _PARAGRAPH)]
+        case Verdict():
+            yield [_callout(block.text, ACCENT if block.passed else ALERT)]
+        case Tabulation():
+            yield from table_panels(block, _WIDTH)
+        case Chart():
+            yield [text(block.title, CAPTION), Image(draw_chart(block, _WIDTH, _CHART_HEIGHT), _WIDTH, _CHART_HEIGHT)]
+        case _:
+            assert_never(block)
+
+
+def _callout(words: str, colour: Color) -> Table:
+    style = [
+        RULED[0],
+        ("BACKGROUND", (0, 0), (0, 0), TINT),
+        ("LINEBEFORE", (0, 0), (0, 0), 3, colour, "butt"),
+        ("LEFTPADDING", (0, 0), (0, 0), 10),
+        *((side, (0, 0), (0, 0), 7) for side in ("TOPPADDING", "BOTTOMPADDING")),
+    ]
+    return Table([[text(words, _EMPHASIS)]], [_WIDTH], style=style, spaceBefore=10)
+
+
+def _kept_together(unit: Sequence[Flowable], pages: Pages) -> list[Flowable]:
+    """Start a page unless the unit fits. A long table, which will split anyway, needs room only to begin."""
+    height = sum(each.wrapOn(pages, _WIDTH, _HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter() for each in unit)
+    return [CondPageBreak(height if height < 0.7 * _HEIGHT else 160), *unit]

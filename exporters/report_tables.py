@@ -1,0 +1,101 @@
+"""The report's text styles, and its tables of any width and length."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+from xml.sax.saxutils import escape
+
+from reportlab.lib.enums import TA_CENTER, TA_RIGHT
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import Flowable, Paragraph, Spacer, Table
+
+from exporters.pages import BOLD, INK, MUTED, REGULAR, RULE, TINT, printable, text_width
+from scoring.report import Tabulation
+
+BODY = ParagraphStyle("body", fontName=REGULAR, bulletFontName=REGULAR, fontSize=9.5, leading=13.5, textColor=INK)
+CAPTION = ParagraphStyle("caption", BODY, fontName=BOLD, spaceBefore=14, spaceAfter=5)
+NOTE = ParagraphStyle("note", BODY, fontSize=8, leading=11, textColor=MUTED, spaceBefore=4)
+CELL = ParagraphStyle("cell", BODY, fontSize=8.5, leading=11)
+HEADING = ParagraphStyle("heading", CELL, fontName=BOLD)
+_SPANNING = ParagraphStyle("spanning", HEADING, alignment=TA_CENTER)
+_FLUSH_RIGHT = {style: ParagraphStyle(f"{style.name} right", style, alignment=TA_RIGHT) for style in (CELL, HEADING)}
+_PADDING, _WIDEST_TEXT = 5, 190
+_FIGURE = re.compile(r"[-+–−<>≤≥\d\s.,()%/]*")
+RULED: list[Any] = [
+    ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
+    ("VALIGN", (0, 0), (-1, -1), "TOP"),
+    ("LEFTPADDING", (0, 0), (-1, -1), _PADDING),
+    ("RIGHTPADDING", (0, 0), (-1, -1), _PADDING),
+    ("LINEBELOW", (0, 0), (-1, -1), 0.3, RULE),
+]
+
+
+def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
+    """Never markup."""
+    return Paragraph(escape(printable(words)), style)
+
+
+def table_panels(tabulation: Tabulation, width: float) -> Iterator[list[Flowable]]:
+    """One panel if the columns fit. Else several, split between groups, each repeating the first column."""
+    needs = [_need(tabulation, column) for column in range(len(tabulation.headings))]
+    panels = list(_split(tabulation, needs, width))
+    for number, columns in enumerate(panels, 1):
+        title = tabulation.title if number == 1 else f"{tabulation.title} (continued)"
+        ending = text(tabulation.note, NOTE) if tabulation.note and number == len(panels) else Spacer(0, 0)
+        yield [text(title, CAPTION), _table(tabulation, columns, needs, width), ending]
+
+
+def _need(tabulation: Tabulation, column: int) -> float:
+    cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in tabulation.rows)
+    words = (text_width(word, BOLD, CELL.fontSize) for word in printable(tabulation.headings[column]).split())
+    return min(_WIDEST_TEXT, max([0, *cells, *words])) + 2 * _PADDING + 1
+
+
+def _group_numbers(tabulation: Tabulation) -> list[int]:
+    """For each column, which group it is under. Without groups, each stands alone."""
+    spans = [span for _, span in tabulation.groups] or [1] * len(tabulation.headings)
+    return [number for number, span in enumerate(spans) for _ in range(span)]
+
+
+def _split(tabulation: Tabulation, needs: Sequence[float], width: float) -> Iterator[list[int]]:
+    def fit(columns: list[int]) -> bool:
+        return sum(needs[column] for column in columns) <= width
+
+    panel = [0]
+    for _, members in groupby(range(1, len(needs)), _group_numbers(tabulation).__getitem__):
+        group = list(members)
+        for unit in [group] if fit([0, *group]) else [[column] for column in group]:
+            if len(panel) > 1 and not fit(panel + unit):
+                yield panel
+                panel = [0]
+            panel += unit
+    yield panel
+
+
+def _table(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float], width: float) -> Table:
+    figures = {column for column in columns[1:] if all(_FIGURE.fullmatch(row[column]) for row in tabulation.rows)}
+
+    def line(cells: Sequence[str], style: ParagraphStyle) -> list[Flowable | str]:
+        return [text(cells[column], _FLUSH_RIGHT[style] if column in figures else style) for column in columns]
+
+    head, style = [line(tabulation.headings, HEADING)], list(RULED)
+    if tabulation.groups:
+        spanning: list[Flowable | str] = []
+        for number, members in groupby(columns, _group_numbers(tabulation).__getitem__):
+            start, span = len(spanning), len(list(members))
+            spanning += [text(tabulation.groups[number][0], _SPANNING), *[""] * (span - 1)]
+            style.append(("SPAN", (start, 0), (start + span - 1, 0)))
+            style += [("LINEBEFORE", (start, 0), (start, -1), 0.3, RULE)] if start else []
+        head.insert(0, spanning)
+    last = len(head) - 1
+    style += [
+        ("BACKGROUND", (0, 0), (-1, last), TINT),
+        ("VALIGN", (0, 0), (-1, last), "BOTTOM"),
+        ("LINEABOVE", (0, 0), (-1, 0), 0.7, INK),
+        ("LINEBELOW", (0, last), (-1, last), 0.5, INK),
+        ("LINEBELOW", (0, -1), (-1, -1), 0.7, INK),
+    ]
+    spare = (width - sum(needs[column] for column in columns)) / len(columns)
+    rows = [*head, *(line(row, CELL) for row in tabulation.rows)]
+    return Table(rows, [needs[column] + spare for column in columns], style=style, repeatRows=len(head))

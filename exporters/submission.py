@@ -1,0 +1,117 @@
+"""The export: a study's submission package, whole or not at all."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from exporters.define import write_define
+from exporters.edition import Edition
+from exporters.manifest import files_in, write_manifest
+from exporters.results import write_results
+from exporters.staging import staged
+from exporters.transport import write_transport
+from exporters.transport_limits import require_transportable
+from exporters.transport_tables import Respelling, for_transport, text_lengths
+from scoring.datasets import Table
+from storage import roles
+from storage.access_log import Event
+from storage.session import Session
+from storage.snapshots import for_export
+from studies.trial import Trial
+
+
+class Exported(NamedTuple):
+    folder: Path
+    files: list[Path]  # Relative to the folder.
+    notices: list[str]
+
+
+def export(
+    session: Session,
+    folder: Path,
+    *,
+    draft: bool = False,
+    only_adam: bool = False,
+    progress: Callable[[str], None] = lambda step: None,
+) -> Exported:
+    """Write into a new or empty folder. `progress` hears of each step before it starts, and may raise to cancel."""
+    session.require(roles.EXPORT)
+    with staged(folder) as stage:
+        progress("Verifying the study file")
+        trial, provenance = for_export(session, draft)
+        package = _Package(stage, Edition.of(trial.study_type.protocol, provenance), progress)
+        notices = package.write(trial, only_adam)
+        files = files_in(stage)
+        progress("Finishing")
+        # Before it appears, so that no export exists which the log does not know of.
+        kind = f"{'Draft' if draft else 'Final'}{', ADaM only' if only_adam else ''}"
+        session.log(Event.EXPORTED, f"{kind}, to {folder.absolute()}")
+    return Exported(folder, files, notices)
+
+
+class _Written(NamedTuple):
+    lengths: Mapping[str, int]
+    notices: list[str]
+    respellings: list[Respelling]
+
+
+@dataclass(frozen=True)
+class _Package:
+    root: Path
+    edition: Edition
+    progress: Callable[[str], None]
+
+    def write(self, trial: Trial, only_adam: bool) -> list[str]:
+        """Returns the notices."""
+        self.progress("Deriving the datasets")
+        analysis, listings = trial.tables()
+        randomization = trial.randomization()
+        legacy = [] if only_adam else [*listings, *([] if randomization is None else [randomization])]
+        require_transportable([*analysis, *legacy])
+        first = self._datasets(analysis, {}, adam=True)
+        if only_adam:
+            return first.notices
+        second = self._datasets(legacy, first.lengths, adam=False)
+        self._for_people(trial, listings)
+        self.progress("Writing the manifest")
+        notices = first.notices + second.notices
+        respellings = [each._asdict() for each in first.respellings + second.respellings]
+        write_manifest(self.root, self.edition, notices, respellings)
+        return notices
+
+    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], adam: bool) -> _Written:
+        if not tables:
+            return _Written({}, [], [])
+        study = self.edition.study.lower().replace(".", "-")  # As FDA wants folders named.
+        folder = self._folder("m5", "datasets", study, "analysis", "adam" if adam else "legacy", "datasets")
+        converted = [for_transport(table, self.edition.marks) for table in tables]
+        lengths = {name: max(length, at_least.get(name, 1)) for name, length in text_lengths(converted).items()}
+        for table in converted:
+            self.progress(f"Writing {table.file_name}")
+            write_transport(folder / table.file_name, table, lengths, self.edition.stamp)
+        self.progress("Writing define.xml")
+        write_define(folder, converted, lengths, self.edition, adam)
+        notices = [notice for table in converted for notice in table.notices]
+        return _Written(lengths, notices, [each for table in converted for each in table.respellings])
+
+    def _for_people(self, trial: Trial, listings: Sequence[Table]) -> None:
+        # Their libraries take a second to load, which an export of ADaM alone is spared.
+        from exporters.listing_pdf import write_listing_pdf
+        from exporters.report_pdf import write_report_pdf
+        from exporters.workbook import write_workbook
+
+        for table in listings:
+            for suffix, write in (("xlsx", write_workbook), ("pdf", write_listing_pdf)):
+                name = f"{table.dataset.name.lower()}.{suffix}"
+                self.progress(f"Writing {name}")
+                write(self._folder("listings") / name, table, self.edition)
+        self.progress("Writing the report")
+        report, folder = trial.report(), self._folder("results")
+        write_results(folder / "results.json", report.outcomes, self.edition)
+        write_report_pdf(folder / "report.pdf", report, trial.study_type, self.edition)
+
+    def _folder(self, *parts: str) -> Path:
+        folder = self.root.joinpath(*parts)
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
