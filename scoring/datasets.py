@@ -102,7 +102,8 @@ class Table:
             for variable in self.dataset.variables
             if not variable.conditional or any(value not in (None, "") for value in self.columns[variable.name])
         )
-        table = Table(replace(self.dataset, variables=kept))
+        keys = tuple(key for key in self.dataset.keys if any(variable.name == key for variable in kept))
+        table = Table(replace(self.dataset, variables=kept, keys=keys))
         table.columns = {variable.name: self.columns[variable.name] for variable in kept}
         return table
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scoring.refusal import Problem
 from storage.changes import Instant, canonical_json, digest, workstation
-from storage.database import Database
+from storage.database import Damaged, Database
 from storage.keys import PrivateKey, is_signed_by
 from storage.roles import Account
 
@@ -42,7 +42,10 @@ def record(database: Database, user: str, key: PrivateKey | None, event: Event, 
 
 def newest_first(database: Database) -> list[Access]:
     lines = (json.loads(body) for (body,) in database.rows("SELECT body FROM access_log ORDER BY seq DESC"))
-    return [Access(Instant(*each["at"]).local, *(each[name] for name in Access._fields[1:])) for each in lines]
+    try:
+        return [Access(Instant(*each["at"]).local, *(each[name] for name in Access._fields[1:])) for each in lines]
+    except (ValueError, KeyError, TypeError) as error:
+        raise Damaged.file(database.name, "a line of its access log cannot be read") from error
 
 
 def faults(database: Database, accounts: Mapping[str, Account]) -> Iterator[Problem]:

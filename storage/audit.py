@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from storage import access_log, roles
 from storage.access_log import Access
 from storage.changes import CODE, STUDY, site_scope
+from storage.database import Damaged
 from storage.entry import field_of
 from storage.governance import Act
 from storage.reading import HIDDEN_VALUE, reveals_score
@@ -71,7 +72,10 @@ def trail(session: Session, selection: Selection, before: int | None = None, lim
               WHERE {" AND ".join(given)} ORDER BY entries.id DESC LIMIT ?"""
     rows = session.database.rows(sql, *given.values(), limit)
     hidden = {site_scope(site) for site in sites if session.hides_scores(site)}
-    return [_line(session, row, hidden) for row in rows]
+    try:
+        return [_line(session, row, hidden) for row in rows]
+    except ValueError as error:
+        raise Damaged.file(session.file.path, "a line of its audit trail cannot be read") from error
 
 
 def accesses(session: Session) -> list[Access]:

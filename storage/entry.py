@@ -13,6 +13,7 @@ from storage import projection, roles
 from storage.changes import Entry, Source, site_scope
 from storage.governance import Act
 from storage.projection import Held
+from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
 
 WITHDRAWN_FIELD = Field(WITHDRAWN, "Withdrawn", Choice.of("Y"))
@@ -100,8 +101,13 @@ class _SubjectEdits:
         session.require(roles.IMPORT if importing else roles.ENTER, self.site)
         self.zone = session.study_type.protocol.zone(self.site)
         self.held = projection.held(session.database, subject)
+        self.session, self.hiding = session, session.hides_scores(self.site)
 
     def compare(self, effect: Effect, problems: list[Problem]) -> None:
+        withdrawn = self.held.get((SUBJECTS, "", WITHDRAWN), Held()).value
+        if withdrawn and WITHDRAWN not in self.records.get((SUBJECTS, ""), {}):
+            problems.append(Problem(f"Subject {self.number}", "the subject has been withdrawn; restore them first"))
+            return
         for (name, row), typed in self.records.items():
             form = self.forms.get(name)
             if form is None or not self._is_row(form, row):
@@ -113,6 +119,8 @@ class _SubjectEdits:
                 before = self._held(form, row, field_name)
                 if value != before.value:
                     address = Address(name, row, field_name)
+                    if self.hiding and before.value and reveals_score(self.session, name, field_name):
+                        before = before._replace(value=HIDDEN_VALUE)
                     effect.differences.append(Difference(self.subject, self.site, self.number, address, before, value))
                 elif value:
                     effect.unchanged += 1

@@ -115,6 +115,8 @@ class Governance:
             if change.kind != Act.CREATE or change.parents or not founder or founder.key != change.key:
                 raise ValueError("the study does not begin with its creation")
             return founded
+        if change.kind == Act.CREATE:
+            raise ValueError("it creates the study a second time")
         if list(change.parents) != list(change.study_heads):
             raise ValueError("it does not follow the changes that it cites")
         if change.kind in _POWERS and (objection := self.as_of(change.parents).objection(change)):

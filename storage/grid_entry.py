@@ -9,7 +9,7 @@ from scoring.grid import Question
 from scoring.kinds import Unreadable, is_not_done
 from scoring.refusal import Refusal
 from scoring.times import Day, stamp
-from storage import projection, roles
+from storage import roles
 from storage.session import Session
 
 
@@ -22,7 +22,7 @@ class Keystroke(NamedTuple):
 
 def keystroke(session: Session, subject: str, address: Address, text: str, live_at: datetime | None) -> Keystroke:
     """Work out what typing `text` saves. Scoring live, at `live_at`, stamps a new observation's time and evaluator."""
-    study_type, casebook = session.study_type, projection.casebook(session.database, subject)
+    study_type, casebook = session.study_type, session.casebook(subject)
     session.require(roles.ENTER, casebook.site)
     form, zone = study_type.forms[address.form], study_type.protocol.zone(casebook.site)
     try:
@@ -36,10 +36,8 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
 
     when, who = form.stamp
     stamps = {}
-    observed, stamped = (
-        _is_observed(form, casebook.after(edits), address.row),
-        casebook.value(address._replace(field=when)),
-    )
+    stamped = casebook.value(address._replace(field=when))
+    observed = _is_observed(form, casebook.after(edits), address.row)
     was_observed = _is_observed(form, casebook, address.row)
     if was_observed and not observed:
         # The stamp of a score typed in the wrong cell must not pass to the one that belongs there.

@@ -1,14 +1,14 @@
 """The database lock."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 
+from scoring.casebook import Casebook
 from scoring.refusal import Problem, Refusal
 from scoring.wording import counted
 from storage import projection, roles
 from storage.changes import STUDY, Entry, site_of
-from storage.database import Database
 from storage.governance import LOCK, Act
 from storage.session import Session
 from storage.verification import examine
@@ -26,7 +26,7 @@ def open_items(session: Session) -> list[Problem]:
     """What should be settled before the lock: ongoing subjects, pending scores and findings."""
     session.require(roles.READ)
     with closing(session.database.snapshot()) as snapshot:
-        return list(_open_items(session.study_type, snapshot))
+        return list(_open_items(session.study_type, session.casebooks(snapshot)))
 
 
 def lock(session: Session, despite: str = "") -> list[Problem]:
@@ -37,7 +37,7 @@ def lock(session: Session, despite: str = "") -> list[Problem]:
     with closing(session.database.snapshot()) as snapshot:
         verified = examine(snapshot)
         verified.require_sound(session.file.path)
-        items = list(_open_items(session.study_type, snapshot))
+        items = list(_open_items(session.study_type, session.casebooks(snapshot)))
     if items and not despite.strip():
         more = [Problem("", f"and {len(items) - _MOST_LISTED} more")] if len(items) > _MOST_LISTED else []
         headline = f"The study was not locked: it has {counted(len(items), 'open item')}."
@@ -54,8 +54,8 @@ def lock(session: Session, despite: str = "") -> list[Problem]:
     return items
 
 
-def _open_items(study_type: AnyStudy, snapshot: Database) -> Iterator[Problem]:
-    for casebook in sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number)):
+def _open_items(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> Iterator[Problem]:
+    for casebook in casebooks:
         status, place = study_type.status(study_type.follow(casebook)), f"Subject {casebook.number}"
         if status.stage == ONGOING:
             yield Problem(place, "The end of study is not recorded.")

@@ -35,7 +35,7 @@ def view(session: Session, id: str) -> SubjectView:
     if subject is None:
         raise Refusal("That subject is not in this study.")
     session.require(roles.READ, subject.site)
-    study_type, casebook = session.study_type, projection.casebook(session.database, id)
+    study_type, casebook = session.study_type, session.casebook(id)
     course = study_type.follow(casebook)
     grids, status = study_type.grids(course), study_type.status(course)
     if session.hides_scores(subject.site):

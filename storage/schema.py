@@ -22,6 +22,12 @@ _KEPT = (
         for table in ("changes", "access_log")
         for verb in ("UPDATE", "DELETE")
     ),
+    # REPLACE deletes without firing the triggers above, on a connection that has recursive triggers off.
+    *(
+        f"CREATE TRIGGER {table}_refuse_replace BEFORE INSERT ON {table} "
+        f"WHEN EXISTS (SELECT 1 FROM {table} WHERE {same}) BEGIN SELECT RAISE(ABORT, '{table} is append-only'); END"
+        for table, same in (("changes", "seq = NEW.seq OR id = NEW.id"), ("access_log", "seq = NEW.seq"))
+    ),
     # Outside the ledger: keys can be rewrapped, and a photograph's bytes can travel apart or be purged.
     "CREATE TABLE private_keys (public_key TEXT PRIMARY KEY, wrapped TEXT NOT NULL) STRICT",
     "CREATE TABLE photographs (sha256 TEXT PRIMARY KEY, bytes BLOB NOT NULL) STRICT",
@@ -71,16 +77,18 @@ def migrate(database: Database) -> None:
         database.run(f"PRAGMA user_version = {format_version()}")
 
 
-def blank() -> Database:
+def blank(version: int | None = None) -> Database:
+    """The empty tables of a format, by default this version's."""
     database = Database.in_memory()
-    migrate(database)
+    for step in MIGRATIONS[:version]:
+        step(database)
     return database
 
 
 def alterations(database: Database) -> list[str]:
-    """The tables, indexes and triggers that are missing, added or not as this format defines them."""
+    """The tables, indexes and triggers that are missing, added or not as the database's format defines them."""
     sql = "SELECT type, name, sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite_%'"
-    pristine = blank()
+    pristine = blank(database.value("PRAGMA user_version"))
     differing = set(database.rows(sql)) ^ set(pristine.rows(sql))
     pristine.close()
     return sorted({f"{kind} {name}" for kind, name, _ in differing})

@@ -5,12 +5,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from scoring.casebook import Casebook
+from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
-from storage import access_log, keys, ledger, roles
+from storage import access_log, keys, ledger, projection, roles
 from storage.access_log import Event
 from storage.changes import Entry, Source
 from storage.database import Database
 from storage.governance import Act, Governance
+from storage.legibility import require_legible
 from storage.roles import Account, Permission
 from storage.study_file import StudyFile
 from studies.study_type import AnyStudy
@@ -50,6 +53,18 @@ class Session:
         hiding = self.study_type.protocol.hide_earlier_scores and not self.governance.lock
         return hiding and not self.account.may(roles.SEE_HIDDEN_SCORES, site)
 
+    def casebook(self, subject: str) -> Casebook:
+        """For the rules to run on. The caller checks permission, and masks what is hidden."""
+        casebook = projection.casebook(self.database, subject)
+        require_legible(self.file.path, self.study_type, [casebook])
+        return casebook
+
+    def casebooks(self, snapshot: Database) -> list[Casebook]:
+        """Likewise, every subject of a snapshot, by number."""
+        casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
+        require_legible(self.file.path, self.study_type, casebooks)
+        return casebooks
+
     @contextmanager
     def writing(self) -> Iterator[None]:
         """A transaction. What an operation reads in it cannot change before it commits."""
@@ -65,6 +80,10 @@ class Session:
         reason: str = "",
         sources: Sequence[Source] = (),
     ) -> None:
+        try:
+            reason = tidy(reason)
+        except Unreadable as error:
+            raise Refusal(f"The reason cannot be recorded: {error}.") from None
         with self.writing():
             ledger.append(self.database, self.governance, self.user, self.key, kind, entries_by_scope, reason, sources)
 

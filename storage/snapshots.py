@@ -35,7 +35,7 @@ def for_results(session: Session) -> Trial:
     if any(map(session.hides_scores, sites)):
         raise Refusal("The protocol hides saved scores from evaluators, and so also the results.")
     with closing(session.database.snapshot()) as snapshot:
-        casebooks = [casebook for casebook in projection.casebooks(snapshot) if casebook.site in sites]
+        casebooks = [casebook for casebook in session.casebooks(snapshot) if casebook.site in sites]
         open_to_user = session.governance.lock and session.account.may(roles.READ)
         return Trial(session.study_type, casebooks, (stored_allocations(snapshot) or None) if open_to_user else None)
 

@@ -6,7 +6,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from scoring.refusal import Refusal
 from scoring.status import Status
-from storage import projection, roles
+from storage import roles
 from storage.changes import digest, software_version
 from storage.projection import Enrolled
 from storage.session import Session
@@ -44,6 +44,7 @@ class StatusCache:
         if rows:
             with suppress(Refusal), self._session.writing():
                 self._session.database.run_many("INSERT OR REPLACE INTO status_cache VALUES (?, ?, ?)", rows)
+                self._stored |= {subject: (made_from, status) for subject, made_from, status in rows}
 
     def _made_from(self, subject: Enrolled) -> str:
         protocol = digest(self._session.governance.protocol_text.encode())
@@ -57,4 +58,4 @@ class StatusCache:
 
     def _derive(self, subject: Enrolled) -> Status:
         study_type = self._session.study_type
-        return study_type.status(study_type.follow(projection.casebook(self._session.database, subject.id)))
+        return study_type.status(study_type.follow(self._session.casebook(subject.id)))

@@ -1,6 +1,8 @@
 """Opening a study file. One that is foreign, damaged or too new is refused, and never written to."""
 
 import os
+from contextlib import closing
+from itertools import count
 from pathlib import Path
 from typing import Self
 
@@ -22,7 +24,7 @@ class StudyFile:
         self.read_only = "It was opened read-only." if read_only else _unwritable(path)
         """Why nothing can be written, or ""."""
         self.database = Database.open(path, "ro" if self.read_only else "rw")
-        self._governance: tuple[int, Governance] | None = None
+        self._governance: tuple[str, Governance] | None = None
         try:
             self._check_and_migrate(version)
         except BaseException:
@@ -41,7 +43,8 @@ class StudyFile:
     @property
     def governance(self) -> Governance:
         """As of now, whichever window or command made the last change."""
-        latest = self.database.value("SELECT max(seq) FROM changes WHERE scope = ?", STUDY)
+        # By id, not by seq: a change that was rolled back gives its seq to the next one.
+        latest = self.database.value("SELECT id FROM changes WHERE scope = ? ORDER BY seq DESC LIMIT 1", STUDY)
         if self._governance is None or self._governance[0] != latest:
             try:
                 self._governance = latest, ledger.read_governance(self.database)
@@ -57,11 +60,11 @@ class StudyFile:
     def _check_and_migrate(self, version: int) -> None:
         if (verdict := self.database.value("PRAGMA quick_check(1)")) != "ok":
             raise Damaged.file(self.path, verdict.splitlines()[-1])
+        if altered := schema.alterations(self.database):
+            raise Damaged.file(self.path, f"another program has changed its {altered[0]}")
         self.governance.study_type  # noqa: B018  Refuses a forged history, or a study type of a later version.
         if version < schema.format_version():
             self._migrate(version)
-        if altered := schema.alterations(self.database):
-            raise Damaged.file(self.path, f"another program has changed its {altered[0]}")
         if set(_kinds(self.database)) - set(Act):
             self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
 
@@ -70,9 +73,8 @@ class StudyFile:
             on_disk, self.database = self.database, self.database.snapshot()
             on_disk.close()
         else:
-            backup = Database.open(self.path.with_name(f"{self.path.stem}.format-{version}{SUFFIX}"), "rwc")
-            self.database.copy_to(backup)
-            backup.close()
+            with closing(Database.open(_backup_path(self.path, version), "rwc")) as backup:
+                self.database.copy_to(backup)
         schema.migrate(self.database)
 
 
@@ -96,6 +98,11 @@ def _format_version(path: Path) -> int:
     if version == 0:
         raise Damaged.file(path, "it has no format version")
     return version
+
+
+def _backup_path(path: Path, version: int) -> Path:
+    names = (f"{path.stem}.format-{version}{f'-{copy}' if copy > 1 else ''}{SUFFIX}" for copy in count(1))
+    return next(backup for backup in map(path.with_name, names) if not backup.exists())
 
 
 def _unwritable(path: Path) -> str:

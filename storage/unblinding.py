@@ -45,7 +45,7 @@ def preview(session: Session, allocations: Sequence[Allocation]) -> list[Joined]
     require_timely(session)
     _check(session, allocations)
     with closing(session.database.snapshot()) as snapshot:
-        casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
+        casebooks = session.casebooks(snapshot)
     codes = assign(session.study_type, allocations, casebooks)
     return [Joined(book.number, book.site, book.subject.text("number"), codes[book.id]) for book in casebooks]
 

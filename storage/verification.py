@@ -11,7 +11,7 @@ from storage import access_log, ledger, projection, schema
 from storage.access_log import Event
 from storage.changes import STUDY, Signed, digest, site_of
 from storage.database import Database
-from storage.governance import Governance
+from storage.governance import Act, Governance
 from storage.session import Session
 
 _MOST_LISTED = 20
@@ -31,11 +31,13 @@ class Verification:
     heads: Mapping[str, Sequence[str]]
     changes: int
     problems: Sequence[Problem]
+    newer: bool = False  # It stopped at a kind of change that this version cannot judge, and found no other fault.
 
     def require_sound(self, name: object) -> None:
         if self.problems:
-            headline = f"{name} fails verification: it has been damaged, or changed by another program."
-            raise Refusal.listing(headline, self.problems)
+            failed = "fails verification: it has been damaged, or changed by another program."
+            unjudged = "cannot be verified by this version. Update Trialscore, and verify it again."
+            raise Refusal.listing(f"{name} {unjudged if self.newer else failed}", self.problems)
 
 
 def verify(session: Session, anchor: Anchor | None = None) -> Verification:
@@ -61,7 +63,7 @@ def examine(snapshot: Database, anchor: Anchor | None = None) -> Verification:
             problems += islice(access_log.faults(snapshot, governance.accounts), _MOST_LISTED)
             problems += _photograph_faults(snapshot)
             problems += _anchor_faults(anchor, fingerprint, replay.scopes) if anchor else ()
-    return Verification(fingerprint, heads, len(replay.scopes), problems)
+    return Verification(fingerprint, heads, len(replay.scopes), problems, replay.newer and len(problems) == 1)
 
 
 class _Replay:
@@ -69,6 +71,7 @@ class _Replay:
         self.database = database
         self.governance = Governance([])
         self.scopes: dict[str, str] = {}  # Of each change replayed, by id.
+        self.newer = False
         self._seen: dict[tuple[str, ...], Governance] = {}
 
     def run(self, source: Database) -> list[Problem]:
@@ -77,7 +80,7 @@ class _Replay:
         for seq, scope, *stored in source.stream(sql):
             try:
                 self._admit(scope, Signed.checked(*stored))
-            except ValueError as error:
+            except (ValueError, TypeError) as error:
                 return [Problem(f"Change {seq} ({scope.replace(':', ' ')})", str(error))]
         return [] if self.scopes else [Problem("The ledger", "it is empty")]
 
@@ -87,13 +90,17 @@ class _Replay:
             raise ValueError("it is filed under another scope than its own")
         if any(self.scopes.get(parent) != scope for parent in change.parents):
             raise ValueError("the change before it has been altered or removed")
+        if change.kind not in list(Act):
+            self.newer = True
+            raise ValueError(f"this version does not know its kind, “{change.kind}”")
         if scope == STUDY:
             self.governance = self.governance.admitting(signed)
         else:
             cited = tuple(change.study_heads)
             if cited not in self._seen:
                 self._seen[cited] = self.governance.as_of(cited)
-            if objection := self._seen[cited].objection(change):
+            # Citing an old state must not get a change past a lock or a deactivation that the file already held.
+            if objection := self._seen[cited].objection(change) or self.governance.objection(change):
                 raise ValueError(objection)
         ledger.store(self.database, signed._replace(body=b"", signature=b""))
         self.scopes[signed.id] = scope

@@ -58,10 +58,11 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
 
     def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables:
         adsl, adad, listing = Table(adsl_dataset(self.design)), Table(adad_dataset(self.design)), Table(LISTING)
+        blind = not any(subject.code for subject in subjects)
         for subject in subjects:
             adsl.extend([adsl_row(self.design, subject)], adsl_values(self.protocol, subject.casebook))
             who = identifiers(self.protocol, subject.casebook)
-            for rows, shared in adad_rows(self.design, subject, self.protocol.zone(subject.casebook.site)):
+            for rows, shared in adad_rows(self.design, subject, self.protocol.zone(subject.casebook.site), blind):
                 adad.extend(rows, {**who, **shared})
             for rows, shared in listing_rows(subject):
                 listing.extend(rows, shared)

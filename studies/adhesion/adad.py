@@ -33,7 +33,8 @@ _VALUE_RULE = (
     "IMPUTED: 4, from the first score of 4 or the first time at or after the patch's detachment; before that, "
     "the highest score so far where a lower one was observed. "
     "LOCF: the highest earlier score, at a time that was missed or not done. "
-    "A time without a score has no row if it is at or after an early removal, or if no score precedes it."
+    "Short of a detachment, a time without a score has no row if it is still pending, "
+    "is at or after an early removal, or has no score before it."
 )
 _MEAN_RULE = (
     "sum(w * AVAL) / sum(w) over the patch's time points, where w is the scheduled hour minus the one before it, "
@@ -46,6 +47,7 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
     parameters = (_PATCH, _OVERLAY) if design.overlays else (_PATCH,)
     difference = "mean of analysed values exceeds the {}'s by 1 or more, in the per-protocol population or not"
     difference = f"Y on all of a subject's rows if the {{}}'s {difference}; N if either is lacking."
+    difference += " Blank in a blind draft."
     variables = (
         *IDENTIFIERS,
         flag("SAFRFL", "Safety Analysis Record-Level Flag", "Y if the patch was applied."),
@@ -96,9 +98,12 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
         flag(
             "RMRFL",
             "Patch Remove Record-Level Flag",
-            "Y at the last time and on the means of a patch removed for irritation.",
+            "Y at the last time with a value, and on the means, of a patch removed for irritation.",
         ),
-        *event_flags("from the time point before (or the application) to this one; for a mean, of the whole wear"),
+        *event_flags(
+            "from the time point before (or the application) to this one; "
+            "for a mean, from the application to the last time with a value"
+        ),
         collected("EVAL", "Evaluator Initials", TEXT, "Adhesion: evaluator. Observed rows only."),
     )
     value_level = tuple(
@@ -122,15 +127,17 @@ def derivation_type(analysed: Analysed) -> str:
     return {Rule.STANDS: "", Rule.MISSED: "LOCF"}.get(Rule(analysed.rule), "IMPUTED")
 
 
-def adad_rows(design: AdhesionDesign, subject: Subject[Course], zone: ZoneInfo) -> Iterator[tuple[list[Row], Row]]:
+def adad_rows(
+    design: AdhesionDesign, subject: Subject[Course], zone: ZoneInfo, blind: bool
+) -> Iterator[tuple[list[Row], Row]]:
     """For each patch, its rows and the values that they share."""
     means = pair(subject, any_mean)
     conditions = {
         "ACON1": lifting_condition(design),
         "ACON2": "T mean adhesion score greater than R mean by 1 or more",
-        "ACON2FL": yes_no(means.difference >= 1 if means else False) if subject.code else "",
+        "ACON2FL": "" if blind else yes_no(means is not None and means.difference >= 1),
         "ACON3": "R mean adhesion score greater than T mean by 1 or more",
-        "ACON3FL": yes_no(means.difference <= -1 if means else False) if subject.code else "",
+        "ACON3FL": "" if blind else yes_no(means is not None and means.difference <= -1),
     }
     for wear in subject.course.wears:
         parameter = _OVERLAY if wear.article.is_overlay else _PATCH
@@ -180,9 +187,8 @@ def _time_rows(casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
 
 def _mean_rows(design: AdhesionDesign, casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
     applied = wear.record.moment("applied")
-    days = [day for reading, _ in wear.values() if (day := _day_of(reading, zone))] + (
-        [applied.date()] if applied else []
-    )
+    days = [day for reading, _ in wear.values() if (day := _day_of(reading, zone))]
+    days += [applied.date()] if applied else []
     whole: Row = {
         **_WHOLE_WEAR,
         "DTYPE": _MEANS[not design.evenly_spaced],

@@ -36,7 +36,9 @@ def adsl_dataset(design: AdhesionDesign) -> Dataset:
     return adsl(
         flag("SAFFL", "Safety Population Flag", "Y once a patch has been applied."),
         flag("PPROTFL", "Per-Protocol Population Flag", "Y if any of the subject's patches has ADAD.PPROTRFL Y."),
-        exclusion_reason("Where no patch is in the per-protocol population, the reason of the first one applied."),
+        exclusion_reason(
+            "Where PPROTFL is N, the ADAD.PPREAS of the first patch applied; with none, Patch not applied."
+        ),
         assigned("ARM", "Description of Planned Arm", TEXT, "The planned treatments in words, period by period."),
         derived("ACTARM", "Description of Actual Arm", TEXT, "The actual treatments of the patches applied, likewise."),
         *(_sequence_variables() if design.layout == "crossover" else ()),
@@ -97,9 +99,12 @@ def _period_variables(design: AdhesionDesign, xx: str) -> Iterator[Variable]:
     yield derived(
         f"TR{xx}SDTM", f"Datetime of First Exposure in Period {xx}", DATETIME, "The period's first application."
     )
-    last = "The period's last removal or detachment; blank while a patch is on."
+    last = "The period's last removal or detachment; blank until each patch applied has a time of ending."
     yield derived(f"TR{xx}EDTM", f"Datetime of Last Exposure in Period {xx}", DATETIME, last)
-    hours = "Real hours from application to removal or detachment, across any clock change; of several, the longest."
+    hours = (
+        "Real hours from application to removal or detachment, across any clock change; "
+        f"of several patches, the longest. Blank where TR{xx}EDTM is."
+    )
     yield derived(f"TR{xx}DURH", f"Treatment Duration in Period {xx} (Hours)", FLOAT, hours)
     yield derived(f"AP{xx}SDTM", f"Period {xx} Start Datetime", DATETIME, f"TR{xx}SDTM.")
     end = f"TR{xx}EDTM, or the period's last assessment if that is later."
@@ -116,7 +121,7 @@ def _period_variables(design: AdhesionDesign, xx: str) -> Iterator[Variable]:
     )
     yield collected(f"DCT{xx}RSP", f"Reason Spec for Disc of Trt in Period {xx}", TEXT, "Patches: detail, likewise.")
     status = (
-        f"DISCONTINUED if the subject discontinued in this period with EOT{xx}STT not COMPLETED; "
+        f"DISCONTINUED if the subject discontinued, with no later patch applied and EOT{xx}STT not COMPLETED; "
         "else COMPLETED once its patches have ended; else ONGOING. Blank if none was applied."
     )
     yield derived(f"EOP{xx}STT", f"End of Period {xx} Status", TEXT, status, STATUSES)

@@ -92,7 +92,8 @@ def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcom
         yield Paragraph(
             "The primary and sensitivity analyses disagree, which the guidance asks to be examined closely."
         )
-    alone = sum(wear.in_pp for subject in subjects if not pair(subject, pp_mean) for wear in subject.course.patches)
+    unpaired = [subject for subject in subjects if subject.code and not pair(subject, pp_mean)]
+    alone = sum(wear.in_pp for subject in unpaired for wear in subject.course.patches)
     yield Paragraph(
         f"Per-protocol patches without a partner of the other product: {alone}. "
         "They are in the tables below, and not in the primary test."

@@ -87,9 +87,10 @@ def _dataset(study_type: AnyStudy) -> Dataset:
     actual = "The list's actual treatment; else that of the kit dispensed; else the planned one."
     variables = (
         *IDENTIFIERS,
-        conditional(assigned("RANDNUM", "Randomization Number", DataType.TEXT, "From the list.")),
+        conditional(assigned("RANDNUM", "Randomization Number", DataType.TEXT, "From the list, else Demographics.")),
         conditional(assigned("PATCH", "Patch Number", DataType.INTEGER, "From the list.")),
         assigned("TRTP", "Planned Treatment", DataType.TEXT, "From the list.", letters),
         derived("TRTA", "Actual Treatment", DataType.TEXT, actual, letters),
     )
-    return Dataset("RANDOM", "Randomization Schedule", "One record per assignment", ("STUDYID", "USUBJID"), variables)
+    keys = ("STUDYID", "RANDNUM", "USUBJID", "PATCH")
+    return Dataset("RANDOM", "Randomization Schedule", "One record per assignment", keys, variables)

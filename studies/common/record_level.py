@@ -31,7 +31,10 @@ def treatment_values(treatment: Treatment | None) -> Row:
 
 def event_flags(interval: str) -> tuple[Variable, Variable]:
     """AERFL and CMRFL, where `interval` says which days belong to a row."""
-    rule = f"on any day {interval}. One with no end is still going on; a partial date covers all the days it can mean."
+    rule = (
+        f"on any day {interval}; blank where those days are unknown. One with no start had already begun, "
+        "one with no end is still going on, and a partial date covers all the days it can mean."
+    )
     return (
         flag("AERFL", "Adverse Event Record-Level Flag", f"Y if an adverse event was present {rule}"),
         flag("CMRFL", "Concomitant Medication Record-Level Flag", f"Y if a medication was being taken {rule}"),

@@ -77,9 +77,15 @@ PARTICIPATION = (
     collected("RANDDT", "Date of Randomization", DATE, "Demographics: randomized."),
     derived("EOSSTT", "End of Study Status", TEXT, "End of study: status; ONGOING until there is one.", STATUSES),
     collected("EOSDT", "End of Study Date", DATE, "End of study: date."),
-    collected("DCSREAS", "Reason for Discontinuation from Study", TEXT, "End of study: reason.", LEAVING_REASONS),
-    collected("DCSREASP", "Reason Spec for Discont from Study", TEXT, "End of study: detail."),
-    derived("DTHDT", "Date of Death", DATE, "EOSDT where the subject discontinued for DEATH."),
+    collected(
+        "DCSREAS",
+        "Reason for Discontinuation from Study",
+        TEXT,
+        "End of study: reason, if DISCONTINUED.",
+        LEAVING_REASONS,
+    ),
+    collected("DCSREASP", "Reason Spec for Discont from Study", TEXT, "End of study: detail, if DISCONTINUED."),
+    derived("DTHDT", "Date of Death", DATE, "EOSDT where the end of study's reason is DEATH."),
     flag("AEFL", "Adverse Event Flag", "Y if the subject has any adverse event."),
     flag("CMFL", "Concomitant Medication Flag", "Y if the subject has any medication."),
 )

@@ -1,0 +1,34 @@
+"""Keeping a garbled value away from the rules. Only verification shows a value that is legible but not signed."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from scoring.casebook import Casebook
+from scoring.kinds import Kind, Number, Scale
+from scoring.times import Day, Moment
+from storage.database import Damaged
+from studies.study_type import AnyStudy
+
+
+def require_legible(name: object, study_type: AnyStudy, casebooks: Iterable[Casebook]) -> None:
+    zone, seen = study_type.protocol.zone(), set[tuple[str, str, str]]()
+    for casebook in casebooks:
+        for form in study_type.forms.values():
+            for row, values in casebook.forms.get(form.name, {}).items():
+                for field, value in values.items():
+                    if (form.name, field, value) in seen or field not in form.by_name:
+                        continue
+                    if not _is_legible(form.by_name[field].kind, value, zone):
+                        place = f"subject {casebook.number}, {form.describe(row)}, {field}"
+                        raise Damaged.file(name, f"{place} holds a value that Trialscore did not write")
+                    seen.add((form.name, field, value))
+
+
+def _is_legible(kind: Kind, value: str, zone: ZoneInfo) -> bool:
+    try:
+        if isinstance(kind, Moment):  # Not parsed again: a zone's rules may have changed since it was saved.
+            return datetime.fromisoformat(value).tzinfo is not None
+        return not isinstance(kind, Number | Scale | Day) or kind.parse(value, zone) == value
+    except ValueError:
+        return False
