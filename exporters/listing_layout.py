@@ -23,6 +23,7 @@ class Column(NamedTuple):
     variable: Variable
     cells: list[str]
     width: float  # With its gutter.
+    widest_cell: float
 
     @property
     def heading(self) -> str:
@@ -66,12 +67,13 @@ def _column(variable: Variable, values: Sequence[Datum]) -> Column:
     else:
         cells = list(map(_shown(set(values)).__getitem__, values))
     heading = printable(variable.heading)
+    widest = max((text_width(cell, REGULAR, TYPE_SIZE) for cell in set(cells)), default=0)
     needs = [
-        min(_WIDEST_TEXT, max((text_width(cell, REGULAR, TYPE_SIZE) for cell in set(cells)), default=0)),
+        min(_WIDEST_TEXT, widest),
         text_width(heading, BOLD, HEADING_SIZE) / _HEADING_LINES,
         *(text_width(word, BOLD, HEADING_SIZE) for word in heading.split()),
     ]
-    return Column(variable, cells, max(needs) + GUTTER + 1)
+    return Column(variable, cells, max(needs) + GUTTER + 1, widest)
 
 
 def _shown(values: set[Datum]) -> dict[Datum, str]:
@@ -102,5 +104,15 @@ def _panels(keys: list[Column], columns: Sequence[Column], width: float) -> Iter
 
 
 def _stretched(panel: Sequence[Column], width: float) -> list[Column]:
-    spare = width - sum(column.width for column in panel)
-    return [column._replace(width=column.width + spare / len(panel)) for column in panel]
+    """Spare room goes first to headings that would take more than two lines, and the rest to all alike."""
+    spare = width - sum(each.width for each in panel)
+    wants = [max(0, _in_two_lines(each.heading) + GUTTER + 1 - each.width) for each in panel]
+    granted = min(1, spare / (sum(wants) or 1))
+    rest = (spare - granted * sum(wants)) / (len(panel) or 1)
+    return [each._replace(width=each.width + granted * want + rest) for each, want in zip(panel, wants, strict=True)]
+
+
+def _in_two_lines(heading: str) -> float:
+    words = heading.split()
+    breaks = ((" ".join(words[:count]), " ".join(words[count:])) for count in range(len(words)))
+    return min(max(text_width(line, BOLD, HEADING_SIZE) for line in lines) for lines in breaks)

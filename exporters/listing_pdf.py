@@ -28,7 +28,7 @@ from exporters.pages import (
     text_width,
     wrapped,
 )
-from scoring.datasets import Table
+from scoring.datasets import NO_YES, Table
 from scoring.wording import counted
 
 _PAGE = landscape(LETTER)
@@ -131,9 +131,9 @@ def _preface(table: Table, layout: Layout, edition: Edition) -> Iterator[_Strip]
     dataset = table.dataset
     blank = "; ".join(variable.heading for variable in layout.blank)
     decodes = {
-        codelist.title: "; ".join(f"{code} = {meaning}" for code, meaning in codelist.options if meaning)
+        codelist.title: "; ".join(f"{code} ({meaning})" for code, meaning in codelist.options if meaning)
         for codelist in (variable.codelist for variable in dataset.variables)
-        if codelist
+        if codelist and codelist != NO_YES
     }
     paragraphs = [
         (dataset.label, _Pen(BOLD, 15, ACCENT)),
@@ -152,16 +152,15 @@ def _facts(columns: Sequence[Column], row: int) -> Iterator[_Strip]:
     depth = math.ceil(len(columns) / _FACTS_ACROSS)
     stacks = [columns[start : start + depth] for start in range(0, len(columns), depth or 1)]
     label_widths = [max(text_width(_label(each), REGULAR, HEADING_SIZE) for each in stack) + 1 for stack in stacks]
-    needs = [max(each.width for each in stack) for stack in stacks]
-    scale = min(1.5, (_WIDTH - sum(label_widths) - 2 * GUTTER * len(stacks)) / (sum(needs) or 1))
+    room = (_WIDTH - sum(label_widths)) / (len(stacks) or 1) - GUTTER - _INSET
     for line in range(depth):
         cells, left = [], _INSET
-        for stack, label_width, need in zip(stacks, label_widths, needs, strict=True):
+        for stack, label_width in zip(stacks, label_widths, strict=True):
             for column in stack[line : line + 1]:
                 cells.append(_Cell(_label(column), left, label_width, _LABEL))
-                cells.append(_Cell(column.cells[row] or "–", left + label_width + _INSET, need * scale + _INSET))
-            left += label_width + need * scale + 2 * GUTTER
-        yield _Strip(cells, pad=0.2)
+                cells.append(_Cell(column.cells[row] or "–", left + label_width + _INSET, room))
+            left += label_width + _INSET + room + GUTTER
+        yield _Strip(cells, pad=0.2) if line < depth - 1 else _Strip(cells, rule=RULE)
 
 
 def _label(column: Column) -> str:
@@ -172,7 +171,8 @@ def _draw_table(sheet: _Sheet, name: str, facts: list[_Strip], panel: Sequence[C
     def across(texts: Iterable[str], pen: _Pen) -> Iterator[_Cell]:
         left = _INSET
         for column, text in zip(panel, texts, strict=True):
-            yield _Cell(text, left, column.width - GUTTER, pen, column.is_numeric)
+            is_figure = column.is_numeric and pen is _VALUE
+            yield _Cell(text, left, column.widest_cell + 1 if is_figure else column.width - GUTTER, pen, is_figure)
             left += column.width
 
     def band(text: str) -> list[_Strip]:

@@ -116,7 +116,7 @@ class Pages(Canvas):
         self.translate(width / 2, height / 2)
         self.rotate(35)
         self.setFillColor(INK, alpha=0.06)
-        self.setFont(BOLD, 84)
+        self.setFont(BOLD, 72)
         for line, mark in enumerate(marks):
-            self.drawCentredString(0, 50 * len(marks) - 100 * line - 80, mark)
+            self.drawCentredString(0, 42 * len(marks) - 84 * line - 68, mark)
         self.restoreState()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -21,6 +21,7 @@ HEADING = ParagraphStyle("heading", CELL, fontName=BOLD)
 _SPANNING = ParagraphStyle("spanning", HEADING, alignment=TA_CENTER)
 _FLUSH_RIGHT = {style: ParagraphStyle(f"{style.name} right", style, alignment=TA_RIGHT) for style in (CELL, HEADING)}
 _PADDING, _WIDEST_TEXT = 5, 190
+_BRIEF = 16  # Characters.
 _FIGURE = re.compile(r"[-+–−<>≤≥\d\s.,()%/]*")
 RULED: list[Any] = [
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
@@ -74,7 +75,7 @@ def _split(tabulation: Tabulation, needs: Sequence[float], width: float) -> Iter
 
 
 def _table(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float], width: float) -> Table:
-    figures = {column for column in columns[1:] if all(_FIGURE.fullmatch(row[column]) for row in tabulation.rows)}
+    figures = _flush_right(tabulation, columns)
 
     def line(cells: Sequence[str], style: ParagraphStyle) -> list[Flowable | str]:
         return [text(cells[column], _FLUSH_RIGHT[style] if column in figures else style) for column in columns]
@@ -96,6 +97,29 @@ def _table(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float
         ("LINEBELOW", (0, last), (-1, last), 0.5, INK),
         ("LINEBELOW", (0, -1), (-1, -1), 0.7, INK),
     ]
-    spare = (width - sum(needs[column] for column in columns)) / len(columns)
     rows = [*head, *(line(row, CELL) for row in tabulation.rows)]
-    return Table(rows, [needs[column] + spare for column in columns], style=style, repeatRows=len(head))
+    return Table(rows, _widths(tabulation, columns, needs, width), style=style, repeatRows=len(head))
+
+
+def _flush_right(tabulation: Tabulation, columns: Sequence[int]) -> set[int]:
+    """Columns of figures, and any of a word or two that follow one, which would otherwise crowd it."""
+    chosen: set[int] = set()
+    for before, column in pairwise(columns):
+        cells = [row[column] for row in tabulation.rows]
+        if all(_FIGURE.fullmatch(cell) or (before in chosen and len(cell) <= _BRIEF) for cell in cells):
+            chosen.add(column)
+    return chosen
+
+
+def _widths(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float], width: float) -> list[float]:
+    """Spare room goes first to columns whose text or heading would wrap, and the rest to all alike."""
+    spare = width - sum(needs[column] for column in columns)
+    wants = [max(0, _unwrapped(tabulation, column) - needs[column]) for column in columns]
+    granted = min(1, spare / (sum(wants) or 1))
+    rest = (spare - granted * sum(wants)) / len(columns)
+    return [needs[column] + granted * want + rest for column, want in zip(columns, wants, strict=True)]
+
+
+def _unwrapped(tabulation: Tabulation, column: int) -> float:
+    cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in tabulation.rows)
+    return max([text_width(printable(tabulation.headings[column]), BOLD, CELL.fontSize), *cells]) + 2 * _PADDING + 1

@@ -9,7 +9,7 @@ from anyascii import anyascii
 _MIXED_NUMBER = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
 _EXPONENT = re.compile(r"[⁺⁻⁰¹²³⁴-⁹]+")
 _NEGATING_STROKE = "\u0338"
-_SYMBOLS = {"±": "+/-", "→": "->", "←": "<-", "↑": "(up)", "↓": "(down)", "μ": "u", "≈": "~"}  # μg is not mg.
+_SYMBOLS = {"±": "+/-", "×": "x", "→": "->", "←": "<-", "↑": "(up)", "↓": "(down)", "μ": "u", "≈": "~"}  # μg is not mg.
 
 
 def is_plain(text: str) -> bool:
@@ -26,9 +26,9 @@ def to_ascii(text: str) -> str:
 def spell(character: str) -> str:
     if character in _SYMBOLS:
         return _SYMBOLS[character]
-    base, *accents = unicodedata.normalize("NFD", character)
-    if accents == [_NEGATING_STROKE]:
-        return f"!{spell(base)}"
+    parts = unicodedata.normalize("NFD", character)
+    if parts[1:] == _NEGATING_STROKE:
+        return f"!{spell(parts[0])}"
     spelling = anyascii(character)
     silent = unicodedata.category(character) in ("Mn", "Me", "Cf")  # Accents, and the joiners within an emoji.
     return spelling if is_plain(spelling) and (spelling or silent) else f"<U+{ord(character):04X}>"

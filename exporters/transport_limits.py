@@ -67,7 +67,7 @@ def _value_faults(variable: Variable, column: Sequence[Datum]) -> Iterator[str]:
         yield f"row {row} holds {value!r}, which is no {variable.type.value} value"
     elif variable.type in (DataType.INTEGER, DataType.FLOAT):
         numbers = (value for value in set(column) if isinstance(value, int | float | Fraction) and value)
-        if unfit := [number for number in numbers if not _SMALLEST < abs(number) < _LARGEST]:
+        if unfit := [number for number in numbers if not _SMALLEST < max(number, -number) < _LARGEST]:
             row = min(map(column.index, unfit))
             yield f"row {row + 1} holds {column[row]}, which is outside the range of a SAS number"
 

@@ -67,7 +67,7 @@ def _fill_notes(book: Any, sheet: Any, table: Table, edition: Edition) -> None:
     lines += [((), text), (("Heading", "Source or rule", "Name in the XPT", "Codes"), heading)]
     for variable in dataset.variables:
         options = variable.codelist.options if variable.codelist else ()
-        codes = "; ".join(f"{code} = {meaning}" for code, meaning in options if meaning)
+        codes = "; ".join(f"{code} ({meaning})" for code, meaning in options if meaning)
         lines.append(((variable.heading, variable.derivation, variable.name, codes), text))
     for row, (cells, style) in enumerate(lines):
         for column, cell in enumerate(cells):
@@ -82,7 +82,7 @@ def _write(sheet: Any, row: int, column: int, value: Datum, style: Any) -> None:
         if value.year >= _FIRST_YEAR:
             sheet.write_datetime(row, column, value, style)
             return
-        value = f"{value.isoformat(' ')[:16]}" if isinstance(value, datetime) else value.isoformat()
+        value = value.isoformat(" ", "minutes") if isinstance(value, datetime) else value.isoformat()
     if isinstance(value, str):
         if value.startswith("<r>") and value.endswith("</r>"):  # The library would take this for its own markup.
             sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], style)

@@ -1,0 +1,60 @@
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+import openpyxl
+
+from exporters import workbook
+from exporters.listing_layout import lay_out
+from exporters.listing_pdf import write_listing_pdf
+from scoring.datasets import DataType
+from tests.exporters.exportable import edition, pdf_pages, table
+
+TEXT, INTEGER, FLOAT, DATE, DATETIME = DataType
+AWKWARD = ["=1+1", "<b>bold</b> & 'quoted'", "<r>rich</r>", "007", "Zoë 痒 😀"]
+
+
+def names(columns):
+    return [column.variable.name for column in columns]
+
+
+def test_workbook_keeps_text_as_text_and_dates_as_dates(tmp_path):
+    at = datetime(2026, 3, 8, 9, 30, tzinfo=ZoneInfo("America/New_York"))
+    rows = [{"T": text, "N": 0, "D": date(2026, 3, 8), "AT": at, "OLD": date(1899, 1, 2)} for text in AWKWARD]
+    listing = table(rows, T=TEXT, N=INTEGER, D=DATE, AT=DATETIME, OLD=DATE)
+    workbook.write_workbook(tmp_path / "list.xlsx", listing, edition())
+    sheet = openpyxl.load_workbook(tmp_path / "list.xlsx")["THINGS"]
+    assert list(sheet.values)[1:] == [
+        (text, 0, datetime(2026, 3, 8), datetime(2026, 3, 8, 9, 30), "1899-01-02") for text in AWKWARD
+    ]
+    assert (sheet["A2"].data_type, sheet.freeze_panes, sheet.auto_filter.ref) == ("s", "A2", "A1:E6")
+
+
+def test_rows_past_excels_limit_continue_on_another_sheet(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 2)
+    workbook.write_workbook(tmp_path / "list.xlsx", table([{"T": letter} for letter in "abc"]), edition())
+    assert list(openpyxl.load_workbook(tmp_path / "list.xlsx")["THINGS 2"].values) == [("Label of T",), ("c",)]
+
+
+def test_values_constant_within_a_group_leave_the_table_only_when_it_is_too_wide():
+    rows = [{"ID": id, "DAY": day, "RACE": id * 30, "SCORE": id + day, "NONE": ""} for id in "ab" for day in "123"]
+    listing = table(rows, keys=("ID", "DAY"))
+    assert list(map(names, lay_out(listing, 600).panels)) == [["ID", "DAY", "RACE", "SCORE"]]
+    narrow = lay_out(listing, 150)
+    assert (narrow.groups, names(narrow.naming), names(narrow.constant)) == ([range(3), range(3, 6)], ["ID"], ["RACE"])
+    assert list(map(names, narrow.panels)) == [["DAY", "SCORE"]]
+    assert [variable.name for variable in narrow.blank] == ["NONE"]
+
+
+def test_wide_long_listing_prints_every_value_under_repeated_headings(tmp_path):
+    rows = [{"ID": f"s{row}", **{f"V{n}": f"r{row}c{n}" for n in range(30)}} for row in range(60)]
+    write_listing_pdf(tmp_path / "list.pdf", table(rows, keys=("ID",)), edition())
+    pages = pdf_pages(tmp_path / "list.pdf")
+    assert {value for row in rows for value in row.values()} <= set(" ".join(pages).split())
+    for number, page in enumerate(pages, 1):
+        assert "Label of ID" in page
+        assert f"Page {number} of {len(pages)}" in page
+
+
+def test_pdf_keeps_text_as_typed_and_spells_what_its_font_lacks(tmp_path):
+    write_listing_pdf(tmp_path / "list.pdf", table([{"T": text} for text in AWKWARD]), edition())
+    assert "=1+1 <b>bold</b> & 'quoted' <r>rich</r> 007 Zoë Yang :grinning:" in pdf_pages(tmp_path / "list.pdf")[0]

@@ -1,0 +1,26 @@
+from exporters.report_pdf import write_report_pdf
+from scoring.report import Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
+from studies.registry import read_protocol
+from tests.exporters.exportable import edition, pdf_pages
+from tests.studies_on_disk import PROTOCOL
+
+
+def printed(folder, *blocks):
+    report = Report((Section("Findings", blocks), Section("Nothing", ())))
+    write_report_pdf(folder / "report.pdf", report, read_protocol(PROTOCOL), edition())
+    return pdf_pages(folder / "report.pdf")
+
+
+def test_wide_long_table_prints_every_cell_under_repeated_headings(tmp_path):
+    rows = tuple((f"day{row}", *(f"{row}.{column:05}" for column in range(14))) for row in range(50))
+    groups = (("", 1), ("Narrow", 2), ("Wider than a page", 12))
+    pages = printed(tmp_path, Tabulation("Diary", ("When", *"abcdefghijklmn"), rows, groups))
+    assert {cell for row in rows for cell in row} <= set(" ".join(pages).split())
+    assert {"When" in page for page in pages if "day" in page.replace("Today", "")} == {True}
+
+
+def test_text_is_never_markup_and_the_design_is_stated(tmp_path):
+    chart = Chart("Cost", r"$\nonsense$", "y", (Series("$^$", ((0, 1),), Trace.POINTS, 9), Series("None", ())))
+    report = " ".join(printed(tmp_path, Paragraph("<b>a & b"), Verdict("1 < 2", True), chart))
+    assert "2. Findings <b>a & b 1 < 2" in report
+    assert "hours 12, 24, 36, 48 The scheduled hours" in report
