@@ -1,5 +1,6 @@
 """Adding and changing accounts."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,7 +11,7 @@ from storage import keys, projection, roles
 from storage.access_log import Event
 from storage.changes import STUDY, Entry
 from storage.database import Database
-from storage.governance import ACCOUNT, Act
+from storage.governance import ACCEPTED, ACCOUNT, Act
 from storage.projection import Held
 from storage.roles import Grant, Role, spell_grants
 from storage.session import Session, open_key, user_name
@@ -51,10 +52,13 @@ def change_account(session: Session, user: str, grants: Sequence[Grant], active:
             for name, value in (("roles", spell_grants(grants)), ("active", yes_no(active)))
             if (before := held.get((ACCOUNT, user, name), Held())).value != value
         ]
-        if entries and not reason.strip():
+        if not entries:
+            return
+        if not reason.strip():
             raise Refusal("Changing an account needs a reason.")
-        if entries:
-            session.commit(Act.ACCOUNT, {STUDY: entries}, reason.strip())
+        heads, earlier = projection.site_heads(session.database), held.get((ACCOUNT, user, ACCEPTED), Held())
+        entries.append(Entry("", ACCOUNT, user, ACCEPTED, json.dumps(heads), earlier.changes))
+        session.commit(Act.ACCOUNT, {STUDY: entries}, reason)
 
 
 def change_password(session: Session, current: str, new: str) -> None:

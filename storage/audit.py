@@ -10,7 +10,7 @@ from storage.access_log import Access
 from storage.changes import CODE, STUDY, site_scope
 from storage.database import Damaged
 from storage.entry import field_of
-from storage.governance import Act
+from storage.governance import ACCEPTED, Act
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
 
@@ -63,6 +63,7 @@ def trail(session: Session, selection: Selection, before: int | None = None, lim
         "author = ?": selection.author,
         "previous != ?": "" if selection.corrections_only else None,
         "entries.id < ?": before,
+        "field != ?": ACCEPTED,  # Hashes, which are for verification and tell a reader nothing.
         "scope IN (SELECT value FROM json_each(?))": json.dumps(scopes),
     }
     given = {test: value for test, value in tests.items() if value is not None}

@@ -29,6 +29,7 @@ class Act(StrEnum):
 
 # The forms of the study's scope.
 ORIGIN, PROTOCOL, ACCOUNT, LOCK = "origin", "protocol", "account", "lock"
+ACCEPTED = "accepted_heads"  # In a change to an account: the sites' heads up to which its former roles hold.
 _SITES = "a site"
 
 

@@ -8,7 +8,7 @@ from scoring.casebook import Casebook
 from scoring.refusal import Problem, Refusal
 from scoring.wording import counted
 from storage import projection, roles
-from storage.changes import STUDY, Entry, site_of
+from storage.changes import STUDY, Entry
 from storage.governance import LOCK, Act
 from storage.session import Session
 from storage.verification import examine
@@ -45,9 +45,8 @@ def lock(session: Session, despite: str = "") -> list[Problem]:
     with session.writing():
         if projection.heads(session.database) != verified.heads:
             raise Refusal("The study was not locked: its data changed while it was being checked. Try again.")
-        accepted = {scope: heads for scope, heads in verified.heads.items() if site_of(scope)}
         entries = [
-            Entry("", LOCK, "", "heads", json.dumps(accepted)),
+            Entry("", LOCK, "", "heads", json.dumps(projection.site_heads(session.database))),
             Entry("", LOCK, "", "open_items", str(len(items))),
         ]
         session.commit(Act.LOCK, {STUDY: entries}, despite.strip())

@@ -48,6 +48,11 @@ def heads(database: Database) -> dict[str, list[str]]:
     return {scope: [id for _, id in group] for scope, group in groupby(rows, key=lambda row: str(row[0]))}
 
 
+def site_heads(database: Database) -> dict[str, list[str]]:
+    """What a lock, or the loss of a role, lists as accepted."""
+    return {scope: ids for scope, ids in heads(database).items() if site_of(scope)}
+
+
 def held(database: Database, subject: str) -> dict[tuple[str, str, str], Held]:
     """What a subject holds by form, row and field, cleared fields included; for "", what no subject holds."""
     found: dict[tuple[str, str, str], Held] = {}

@@ -1,17 +1,18 @@
 """Checking a study file by replaying its ledger: hashes, signatures, permissions, chains and projection."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from typing import Any
 
 from scoring.refusal import Problem, Refusal
 from storage import access_log, ledger, projection, schema
 from storage.access_log import Event
-from storage.changes import STUDY, Signed, digest, site_of
+from storage.changes import STUDY, Change, Signed, digest, site_of
 from storage.database import Database
-from storage.governance import Act, Governance
+from storage.governance import ACCEPTED, Act, Governance
 from storage.session import Session
 
 _MOST_LISTED = 20
@@ -59,6 +60,7 @@ def examine(snapshot: Database, anchor: Anchor | None = None) -> Verification:
         fingerprint = governance.fingerprint if governance.changes else ""
         if not problems:  # Past a broken change, everything else differs too, and would only bury it.
             problems += _beyond_the_lock(governance, heads)
+            problems += islice(replay.beyond_revocations(), _MOST_LISTED)
             problems += islice(_projection_faults(snapshot, replayed, governance), _MOST_LISTED)
             problems += islice(access_log.faults(snapshot, governance.accounts), _MOST_LISTED)
             problems += _photograph_faults(snapshot)
@@ -72,6 +74,7 @@ class _Replay:
         self.governance = Governance([])
         self.scopes: dict[str, str] = {}  # Of each change replayed, by id.
         self.newer = False
+        self._lineage: dict[str, Change] = {}  # The changes outside the study's scope, without their entries.
         self._seen: dict[tuple[str, ...], Governance] = {}
 
     def run(self, source: Database) -> list[Problem]:
@@ -83,6 +86,28 @@ class _Replay:
             except (ValueError, TypeError) as error:
                 return [Problem(f"Change {seq} ({scope.replace(':', ' ')})", str(error))]
         return [] if self.scopes else [Problem("The ledger", "it is empty")]
+
+    def beyond_revocations(self) -> Iterator[Problem]:
+        """Changes that rest on a role which their author lost, and which that loss did not list as accepted."""
+        for revocation in self.governance.changes:
+            for entry in revocation.change.entries:
+                if entry.field != ACCEPTED:
+                    continue
+                after = self.governance.as_of([revocation.id])
+                aware = {cited for cited, seen in self._seen.items() if revocation in seen.changes}
+                accepted = self._ancestors(id for ids in json.loads(entry.value).values() for id in ids)
+                for id, change in self._lineage.items():
+                    site, unaware = site_of(change.scope), tuple(change.study_heads) not in aware
+                    unlisted = site and change.author == entry.row and unaware and id not in accepted
+                    if unlisted and (objection := after.objection(change)):
+                        yield Problem(f"Change {id[:12]} (site {site})", objection)
+
+    def _ancestors(self, heads: Iterable[str]) -> set[str]:
+        found = set(heads)
+        for id, change in reversed(self._lineage.items()):
+            if id in found:
+                found.update(change.parents)
+        return found
 
     def _admit(self, scope: str, signed: Signed) -> None:
         change = signed.change
@@ -99,9 +124,9 @@ class _Replay:
             cited = tuple(change.study_heads)
             if cited not in self._seen:
                 self._seen[cited] = self.governance.as_of(cited)
-            # Citing an old state must not get a change past a lock or a deactivation that the file already held.
-            if objection := self._seen[cited].objection(change) or self.governance.objection(change):
+            if objection := self._seen[cited].objection(change):
                 raise ValueError(objection)
+            self._lineage[signed.id] = replace(change, entries=())
         ledger.store(self.database, signed._replace(body=b"", signature=b""))
         self.scopes[signed.id] = scope
 

@@ -5,10 +5,12 @@ from functools import cache
 from scoring.casebook import Edit, new_id
 from storage import entry
 from storage.accounts import NewAccount, add_account
+from storage.changes import Source
 from storage.creation import FOUNDER_GRANTS, create_study
 from storage.roles import Grant, Role
 from storage.session import sign_in
 from storage.study_file import StudyFile
+from studies.common.treatments import Allocation
 
 PASSWORD = "seven patches in a row"
 PROTOCOL = """
@@ -27,6 +29,11 @@ GRANTS = {
     "monitor": Grant(Role.MONITOR),
     "admin": Grant(Role.ADMINISTRATOR),
 }
+
+SOURCE = Source("sheet.csv", "0" * 64)
+RANDOMIZATION = [
+    Allocation("", number, *line) for number, lines in (("1", ("1A", "2B")), ("2", ("1B", "2A"))) for line in lines
+]
 
 
 class Clinic:
@@ -54,3 +61,6 @@ class Clinic:
     def save(self, subject, form, row, because="", subject_number=None, **values):
         values = {"subject": subject_number, **values} if subject_number else values
         return entry.save(self.session("investigator"), [Edit(subject, form, row, values)], because)
+
+    def score(self, subject, score, hour=12, because=""):
+        return self.save(subject, "adhesion", f"1|{hour}", because, score=score)

@@ -1,0 +1,99 @@
+"""Rewrite the generated tables of docs/studies/<type>.md from the study types' declarations.
+
+    uv run python docs/reference.py [TYPE...]
+
+A page marks each table's place with `<!-- begin NAME -->` and `<!-- end NAME -->`, for each name in PARTS.
+"""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from scoring.datasets import Variable
+from scoring.forms import Form
+from studies.protocol import Protocol
+from studies.registry import STUDY_TYPES
+from studies.study_type import AnyStudy
+
+PAGES = Path(__file__).parent / "studies"
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = (headings, ["---"] * len(headings), *rows)
+    return "\n".join(f"| {' | '.join(cell.replace('|', '&#124;') for cell in line)} |" for line in lines)
+
+
+def settings_table(model: type[BaseModel]) -> str:
+    rows = []
+    for name, field in model.model_fields.items():
+        default = json.dumps(field.get_default(call_default_factory=True), default=dict)
+        rows.append((f"`{name}`", "required" if field.is_required() else f"`{default}`", field.description or ""))
+    return table(("Key", "Default", "Meaning"), rows)
+
+
+def settings(study_type: AnyStudy) -> Iterator[str]:
+    yield settings_table(study_type.settings)
+
+
+def forms(study_type: AnyStudy) -> Iterator[str]:
+    for form in study_type.forms.values():
+        yield f"### {form.title}: `{form.name}`"
+        yield table(("Column", "On screen", "Holds"), _columns(form))
+
+
+def variables(study_type: AnyStudy) -> Iterator[str]:
+    analysis, listings = study_type.tabulate([])
+    for dataset in (each.dataset for each in (*analysis, *listings)):
+        yield f"### {dataset.name}: {dataset.label}"
+        yield f"{dataset.structure}. Keys: {', '.join(dataset.keys)}."
+        yield table(("Variable", "Label", "Type", "Source or derivation"), map(_variable, dataset.variables))
+        if dataset.parameters:
+            rows = (
+                (code, ", ".join(types) or "any other", each.derivation) for code, each, types in dataset.parameters
+            )
+            yield table(("PARAMCD", "DTYPE", "AVAL"), rows)
+
+
+PARTS = (settings, forms, variables)
+
+
+def refreshed(name: str, page: str) -> str:
+    """The page with its tables as the type declares them, for the wizard's default design."""
+    kind = STUDY_TYPES[name]
+    design = kind.preset.design(kind.preset.defaults)
+    study_type = kind(Protocol(study="STUDY", type=name, time_zone="UTC", sites=["01", "02"], design=design))
+    for part in PARTS:
+        begin, end = f"<!-- begin {part.__name__} -->", f"<!-- end {part.__name__} -->"
+        place = re.search(f"{begin}.*?{end}", page, re.DOTALL)
+        if not place:
+            raise SystemExit(f"docs/studies/{name}.md needs the lines {begin} and {end}")
+        page = page[: place.start()] + "\n\n".join((begin, *part(study_type), end)) + page[place.end() :]
+    return page
+
+
+def _columns(form: Form) -> Iterator[tuple[str, str, str]]:
+    for field in form.fields:
+        notes = [note for note, applies in (("key", field.name in form.key), ("required", field.required)) if applies]
+        yield f"`{field.name}`" + (f" ({', '.join(notes)})" if notes else ""), field.label, field.kind.hint
+
+
+def _variable(variable: Variable) -> tuple[str, ...]:
+    label = variable.label + (f" (in the guidance: {variable.original})" if variable.original else "")
+    only_if_filled = " Left out unless some row has a value." if variable.conditional else ""
+    return f"`{variable.name}`", label, variable.type.value, variable.derivation + only_if_filled
+
+
+def main(names: Sequence[str]) -> None:
+    for name in names:
+        path = PAGES / f"{name}.md"
+        if name not in STUDY_TYPES or not path.exists():
+            raise SystemExit(f"“{name}” must be a study type with a page in docs/studies: {', '.join(STUDY_TYPES)}")
+        path.write_text(refreshed(name, path.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(STUDY_TYPES))

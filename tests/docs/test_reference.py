@@ -1,0 +1,22 @@
+import pytest
+
+from docs.reference import PAGES, refreshed
+from studies.protocol import Protocol
+from studies.registry import STUDY_TYPES, read_protocol
+
+
+@pytest.mark.parametrize("name", STUDY_TYPES)
+def test_study_page_is_in_step_with_the_declarations(name):
+    page = (PAGES / f"{name}.md").read_text(encoding="utf-8")
+    assert page == refreshed(name, page), f"Run: uv run python docs/reference.py {name}"
+
+
+def test_page_without_its_markers_is_refused():
+    with pytest.raises(SystemExit, match="begin settings"):
+        refreshed("adhesion", "# Adhesion")
+
+
+def test_protocol_page_has_every_key_and_an_example_that_works():
+    page = (PAGES.parent / "protocol.md").read_text(encoding="utf-8")
+    assert [key for key in Protocol.model_fields if f"| `{key}` |" not in page] == []
+    assert read_protocol(page.split("```")[1].removeprefix("toml")).protocol.study == "ADH-001"

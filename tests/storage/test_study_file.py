@@ -1,0 +1,194 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from scoring.refusal import Refusal
+from storage import audit, entry, locking, reading, schema, snapshots
+from storage.accounts import NewAccount
+from storage.creation import FOUNDER_GRANTS, create_study
+from storage.database import Damaged
+from storage.keys import PrivateKey, public_key
+from storage.session import sign_in
+from storage.status_cache import StatusCache
+from storage.study_file import StudyFile
+from storage.verification import verify
+from tests.altered_studies import alter, append, ledger_of
+from tests.studies_on_disk import PASSWORD, PROTOCOL
+
+
+@pytest.fixture
+def clinic(clinic):
+    clinic.score(clinic.enrol("001"), "1")
+    return clinic
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def run(sql):
+    def spoil(path):
+        with closing(sqlite3.connect(path)) as connection:
+            connection.executescript(sql)
+
+    return spoil
+
+
+def rewrite(change):
+    return lambda path: path.write_bytes(change(path.read_bytes()))
+
+
+SPOILED = {
+    "newer": (run("PRAGMA user_version = 99"), "newer Trialscore, in format 99"),
+    "without a version": (run("PRAGMA user_version = 0"), "damaged"),
+    "another program's database": (run("PRAGMA application_id = 7"), "not a Trialscore study"),
+    "text": (rewrite(lambda _: b"subject,site\n"), "not a Trialscore study"),
+    "empty": (rewrite(lambda _: b""), "not a Trialscore study"),
+    "header only": (rewrite(lambda content: content[:100]), "damaged"),
+    "truncated": (rewrite(lambda content: content[:-4096]), "damaged"),
+    "garbled page": (rewrite(lambda content: content[:4096] + b"\xff" * 4096 + content[8192:]), "damaged"),
+    "dropped table": (run("DROP TABLE heads"), "another program has changed its table heads"),
+    "dropped trigger": (run("DROP TRIGGER changes_refuse_delete"), "another program has changed its trigger"),
+    "edited protocol": (rewrite(lambda content: content.replace(b"36, 48]", b"36, 72]")), "does not match its hash"),
+    "no ledger": (lambda path: alter(path, "DELETE FROM changes"), "holds no study"),
+}
+
+
+@pytest.mark.parametrize(("spoil", "message"), SPOILED.values(), ids=SPOILED)
+def test_unusable_file_is_refused_and_left_as_it_is(clinic, spoil, message):
+    clinic.file.close()
+    spoil(clinic.path)
+    before = contents(clinic.path.parent)
+    with pytest.raises(Refusal, match=message):
+        StudyFile(clinic.path)
+    assert contents(clinic.path.parent) == before
+
+
+def test_folder_and_missing_file_are_refused(tmp_path):
+    with pytest.raises(Refusal, match="cannot be read"):
+        StudyFile(tmp_path)
+    with pytest.raises(Refusal, match="There is no file"):
+        StudyFile(tmp_path / "missing")
+    assert contents(tmp_path) == {}
+
+
+@pytest.mark.parametrize(
+    "garbling", ["value = 'x'", "value = '7'", "field = 'assessed'", "field = 'assessed', value = '2026-01-05T08:00'"]
+)
+def test_garbled_value_never_reaches_the_rules(clinic, garbling):
+    session = clinic.session("manager")
+    (subject,) = reading.subjects(session)
+    alter(clinic.path, f"UPDATE entries SET {garbling} WHERE field = 'score'")
+    before = clinic.path.read_bytes()
+    for read in (
+        lambda: reading.view(session, subject.id),
+        lambda: StatusCache(session).status(subject),
+        lambda: snapshots.for_results(session),
+        lambda: locking.open_items(session),
+    ):
+        with pytest.raises(Damaged, match="subject 001, Adhesion, patch 1, hour 12"):
+            read()
+    assert clinic.path.read_bytes() == before
+
+
+def test_garbled_logs_are_refused(clinic):
+    alter(clinic.path, "UPDATE acts SET at = 'x'", "UPDATE access_log SET body = x'00'")
+    with pytest.raises(Damaged, match="audit trail"):
+        audit.trail(clinic.session("manager"), audit.Selection())
+    with pytest.raises(Damaged, match="access log"):
+        audit.accesses(clinic.session("manager"))
+
+
+def test_opening_read_only_writes_nothing(clinic):
+    before = contents(clinic.path.parent)
+    with StudyFile(clinic.path, read_only=True) as file:
+        with pytest.raises(Refusal, match="password is wrong"):
+            sign_in(file, "staff", "a guess")
+        session = sign_in(file, "staff", PASSWORD)
+        cache = StatusCache(session)
+        assert cache.status(reading.subjects(session)[0]).entered == 1
+        cache.keep()
+        assert verify(session).problems == []
+        with pytest.raises(Refusal, match="opened read-only"):
+            entry.save(session, [])
+    assert contents(clinic.path.parent) == before
+
+
+@pytest.mark.parametrize("scope", ["study", "site:01"])
+def test_unknown_kind_of_change_makes_the_study_read_only(clinic, scope):
+    last = [signed for signed in ledger_of(clinic) if signed.change.scope == scope][-1]
+    key, heads = clinic.session(last.change.author).key, clinic.file.governance.heads
+    append(clinic, key, last.change, kind="telepathy", parents=[last.id], study_heads=heads, entries=[])
+    with StudyFile(clinic.path) as file:
+        session = sign_in(file, "investigator", PASSWORD)
+        assert len(reading.subjects(session)) == 1
+        with pytest.raises(Refusal, match="newer Trialscore"):
+            entry.save(session, [])
+        with pytest.raises(Refusal, match=r"(?s)cannot be verified by this version.*telepathy"):
+            verify(session).require_sound(file.path)
+
+
+def test_second_creation_by_a_stranger_is_refused(clinic):
+    stranger, heads = PrivateKey.generate(), clinic.file.governance.heads
+    append(clinic, stranger, ledger_of(clinic)[0].change, key=public_key(stranger), parents=heads, study_heads=heads)
+    with pytest.raises(Damaged, match="a second time"):
+        StudyFile(clinic.path)
+
+
+def next_format(monkeypatch, *statements):
+    def step(database):
+        for statement in statements:
+            database.run(statement)
+
+    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, step])
+
+
+def test_migration_keeps_signatures_and_a_backup_that_overwrites_nothing(clinic, monkeypatch):
+    version, signed = schema.format_version(), ledger_of(clinic)
+    taken = clinic.path.with_name(f"study.format-{version}.trialscore")
+    taken.write_text("Someone's file")
+    next_format(monkeypatch, "CREATE INDEX acts_by_author ON acts (author)")
+    with StudyFile(clinic.path) as file:
+        assert file.database.value("PRAGMA user_version") == version + 1
+        assert verify(sign_in(file, "monitor", PASSWORD)).problems == []
+    assert (ledger_of(clinic), taken.read_text()) == (signed, "Someone's file")
+    monkeypatch.setattr(schema, "MIGRATIONS", schema.MIGRATIONS[:-1])
+    with StudyFile(taken.with_name(f"study.format-{version}-2.trialscore")) as backup:
+        assert backup.revision == len(signed)
+
+
+def test_older_file_opened_read_only_is_migrated_in_memory(clinic, monkeypatch):
+    before = contents(clinic.path.parent)
+    next_format(monkeypatch, "CREATE TABLE later (id)")
+    with StudyFile(clinic.path, read_only=True) as file:
+        assert file.database.rows("SELECT * FROM later") == []
+    assert contents(clinic.path.parent) == before
+
+
+def test_failing_migration_leaves_the_file_as_it_was(clinic, monkeypatch):
+    before = clinic.path.read_bytes()
+    next_format(monkeypatch, "DELETE FROM entries", "DROP TABLE missing")
+    with pytest.raises(Refusal, match="left as it is"):
+        StudyFile(clinic.path)
+    assert clinic.path.read_bytes() == before
+
+
+def test_altered_file_is_not_migrated(clinic, monkeypatch):
+    clinic.file.database.run("DROP TRIGGER changes_refuse_delete")
+    before = contents(clinic.path.parent)
+    next_format(monkeypatch, "CREATE TABLE later (id)")
+    with pytest.raises(Damaged):
+        StudyFile(clinic.path)
+    assert contents(clinic.path.parent) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "password", "message"),
+    [("study.trialscore", PASSWORD, "already exists"), ("no/new", PASSWORD, "no folder"), ("new", "short", "at least")],
+)
+def test_failed_creation_leaves_nothing(clinic, name, password, message):
+    before = contents(clinic.path.parent)
+    with pytest.raises(Refusal, match=message):
+        create_study(clinic.path.parent / name, PROTOCOL, NewAccount("manager", password, FOUNDER_GRANTS))
+    assert contents(clinic.path.parent) == before

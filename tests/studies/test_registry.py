@@ -1,0 +1,33 @@
+import pytest
+
+from scoring.refusal import Refusal
+from studies.registry import read_protocol
+from tests.studies_on_disk import PROTOCOL
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("hours =", "huors =", "design.huors: there is no such key; did you mean hours?"),
+        ("title =", "Titel =", "Titel: there is no such key; did you mean title?"),
+        ('study = "ADH-1"', "", "study: this key is required"),
+        ("ADH-1", "../up", "study: “../up” cannot be an identifier"),
+        ('"02"', "2", "sites, item 2: 2 must be text, in quotes"),
+        ('"02"', '"01"', "names a site twice"),
+        ("New_York", "Gotham", "time_zone: “America/Gotham” is not a time zone"),
+        ('"adhesion"', '"acne"', "type: “acne” is not a study type"),
+        ("[design]", "[design", "not valid TOML"),
+        ("[design]", 'blinded = "no"\n[design]', "blinded: it should be a valid boolean"),
+        ("[design]", "[design]\nmargin = nan", "design.margin: it should be a finite number"),
+        ("[design]", 'site_time_zones = {03 = "UTC"}\n[design]', "03, which is not among the sites"),
+    ],
+)
+def test_fault_is_refused_with_its_key(right, wrong, message):
+    with pytest.raises(Refusal, match=r"protocol\.toml cannot be used") as refusal:
+        read_protocol(PROTOCOL.replace(right, wrong), "protocol.toml")
+    assert message in str(refusal.value)
+
+
+def test_site_may_have_its_own_time_zone():
+    protocol = read_protocol('site_time_zones = {02 = "Asia/Kolkata"}' + PROTOCOL).protocol
+    assert [protocol.zone(site).key for site in protocol.sites] == ["America/New_York", "Asia/Kolkata"]

@@ -1,0 +1,183 @@
+"""What the screens, the importer and the exporters rely on. Every registered study type is held to it."""
+
+import re
+from datetime import UTC, date, datetime
+from fractions import Fraction
+from functools import cache
+from random import Random
+
+import pytest
+
+from scoring.casebook import SUBJECTS, Casebook, Edit
+from scoring.datasets import DataType
+from scoring.grid import Mark
+from scoring.kinds import Choice, Number, Scale
+from scoring.report import Tabulation, Verdict
+from scoring.times import Day, Moment
+from studies.common.treatments import TREATMENT_NAMES
+from studies.registry import STUDY_TYPES
+from studies.trial import Trial
+from tests.studies_in_memory import study_type_of, trial_of
+
+NOW = datetime(2026, 3, 9, 15, tzinfo=UTC)  # The day after a clock change.
+OTHER_DESIGNS = [
+    ("adhesion", {"layout": "paired", "hours": [0, 0.5, 4]}),
+    ("adhesion", {"patches_per_product": 2, "overlays": True, "hours": [12, 24]}),
+]
+DESIGNS = [(name, kind.preset.design(kind.preset.defaults)) for name, kind in STUDY_TYPES.items()] + OTHER_DESIGNS
+TYPES = {
+    DataType.TEXT: (str,),
+    DataType.INTEGER: (int,),
+    DataType.FLOAT: (int, float, Fraction),
+    DataType.DATE: (date,),
+    DataType.DATETIME: (datetime,),
+}
+
+
+@pytest.fixture(scope="module", params=DESIGNS, ids=lambda design: design[0])
+def study_type(request):
+    name, design = request.param
+    return study_type_of(name, **design)
+
+
+@pytest.fixture(scope="module", params=["nobody", "enrolled", "under way", "finished", "arbitrary"])
+def trial(request, study_type):
+    simulated = simulation(study_type, finished=request.param != "under way")
+    casebooks, random = simulated.casebooks, Random(2)
+    match request.param:
+        case "nobody":
+            casebooks = []
+        case "enrolled":
+            casebooks = [Casebook(book.id, {SUBJECTS: book.forms[SUBJECTS]}) for book in casebooks]
+        case "arbitrary":
+            casebooks = [arbitrary(study_type, book, random) for book in casebooks]
+    return Trial(study_type, casebooks, simulated.allocations)
+
+
+@cache
+def simulation(study_type, finished):
+    return trial_of(study_type, study_type.simulate(24, Random(1), NOW, finished))
+
+
+def any_value(kind, random):
+    day = f"2026-03-{random.randint(6, 10):02d}"
+    match kind:
+        case Choice():
+            return random.choice([*kind.codes, *["ND: asleep"] * isinstance(kind, Scale)])
+        case Number():
+            ends = [kind.lowest, kind.highest, random.randint(kind.lowest, kind.highest)]
+            return str(random.choice([*ends, *[kind.lowest + 0.5] * kind.decimals, *["ND"] * kind.may_be_not_done]))
+        case Day():
+            return day[: random.choice([4, 7, 10])] if kind.partial else day
+        case Moment():
+            return f"{day} {random.randint(3, 23)}:30"
+    return "x"
+
+
+def arbitrary(study_type, casebook, random):
+    """The same subject, with valid values scattered over every form, in no sensible order."""
+    zone, filled, edits = study_type.protocol.zone(), random.choice([0.3, 0.7, 1]), []
+    identity = {name: casebook.subject.text(name) for name in ("subject", "site", "number", "kit")}
+    for form in study_type.forms.values():
+        for index in range(random.choice([0, 3, 30]) if form.row_fields else 2):
+            drawn = {field.name: field.parse(any_value(field.kind, random), zone) for field in form.fields}
+            chosen = [field.name for field in form.entered_fields if field.required or random.random() < filled]
+            row = f"r{index}" if form.log else form.row_of(drawn)
+            edits.append(Edit(casebook.id, form.name, row, {name: drawn[name] for name in chosen}))
+    return Casebook(casebook.id).after([*edits, Edit(casebook.id, SUBJECTS, "", identity)])
+
+
+def blinded(trial):
+    return Trial(trial.study_type, trial.casebooks)
+
+
+def tables(trial):
+    analysis, listings = trial.tables()
+    return [*analysis, *listings, *([] if trial.blind else [trial.randomization()])]
+
+
+def layout(grids):
+    return [
+        (grid.title, grid.times, [(lane.label, lane.field, len(lane.cells)) for lane in grid.lanes]) for grid in grids
+    ]
+
+
+def test_preset_defaults_answer_its_questions(study_type):
+    preset, zone = study_type.preset, study_type.protocol.zone()
+    answers = {field.name: field.parse(preset.defaults[field.name], zone) for field in preset.questions}
+    assert answers == preset.defaults
+    assert study_type_of(study_type.name, **preset.design(answers)).cautions() == []
+
+
+def test_simulation_repeats_and_leaves_work_only_while_under_way(study_type):
+    def tasks(finished):
+        subjects = simulation(study_type, finished).subjects
+        return [task for subject in subjects for task in study_type.status(subject.course).tasks]
+
+    assert study_type.simulate(3, Random(1), NOW, True) == study_type.simulate(3, Random(1), NOW, True)
+    assert tasks(finished=False)
+    assert not tasks(finished=True)
+    assert all(outcome.interval for outcome in simulation(study_type, True).report().outcomes)
+
+
+def test_grids_share_one_layout_and_every_address_is_a_field(study_type, trial):
+    zone, blank = study_type.protocol.zone(), study_type.follow(Casebook(""))
+    for course in [blank, *(subject.course for subject in trial.subjects)]:
+        grids, status = study_type.grids(course), study_type.status(course)
+        assert layout(grids) == layout(study_type.grids(blank))
+        assert all(len(lane.cells) == len(grid.times) for grid in grids for lane in grid.lanes)
+        cells = [cell for grid in grids for lane in grid.lanes if lane.field for cell in lane.cells]
+        assert all(cell.address or cell.mark == Mark.CLOSED for cell in cells)
+        for name, row, field in {each.address for each in (*cells, *status.tasks, *status.findings) if each.address}:
+            form = study_type.forms[name]
+            assert form.by_name[field] in form.entered_fields
+            key = {each.name: each.parse(form.key_of(row)[each.name], zone) for each in form.row_fields}
+            assert form.log or form.row_of(key) == row
+
+
+def test_names_and_labels_fit_a_transport_file(study_type):
+    declared = study_type.tabulate([])
+    assert declared.analysis[0].dataset.name == "ADSL"
+    for table in (*declared.analysis, *declared.listings, simulation(study_type, True).randomization()):
+        dataset = table.dataset
+        assert len(table.columns) == len(dataset.variables)
+        for each in (dataset, *dataset.variables, *(parameter.value for parameter in dataset.parameters)):
+            assert re.fullmatch(r"[A-Z][A-Z0-9_]{0,7}", each.name)
+            assert re.fullmatch(r"[ -~]{1,40}", each.label)
+            assert each.label.count("(") == each.label.count(")")
+            assert each is dataset or each.derivation.endswith(".")
+
+
+def test_values_have_their_type_and_codelist_and_keys_are_unique(trial):
+    codelists = {}
+    for table in (*tables(trial), *tables(blinded(trial))):
+        for variable in table.dataset.variables:
+            values = [value for value in table.columns[variable.name] if value not in (None, "")]
+            assert set(map(type, values)) <= set(TYPES[variable.type]), variable.name
+            if codelist := variable.codelist:
+                assert codelists.setdefault(codelist.name, codelist) == codelist
+                assert set(map(str, values)) <= {option.code for option in codelist.options}, variable.name
+        keys = list(zip(*(table.columns[key] for key in table.dataset.keys), strict=True))
+        assert len(set(keys)) == len(table), table.dataset.name
+
+
+def test_report_tables_are_rectangular(trial):
+    for report in (trial.report(), blinded(trial).report()):
+        for block in (block for section in report.sections for block in section.blocks):
+            if isinstance(block, Tabulation):
+                assert {len(row) for row in block.rows} <= {len(block.headings)}
+                assert sum(span for _, span in block.groups) in (0, len(block.headings))
+    assert all(outcome.interval or (outcome.note and not outcome.passed) for outcome in trial.report().outcomes)
+
+
+def test_blind_tables_and_report_hold_no_treatment(trial):
+    blind = blinded(trial)
+    for table in tables(blind):
+        for name, values in table.columns.items():
+            if re.fullmatch(r"(ACT)?ARM|TRT(\d\d|SEQ)?[PA]N?", name):
+                assert not any(values), name
+    report = blind.report()
+    assert blind.randomization() is None
+    assert not report.outcomes
+    assert not any(isinstance(block, Verdict) for section in report.sections for block in section.blocks)
+    assert not re.search(rf"'({'|'.join(TREATMENT_NAMES.values())})\b", repr(report))
