@@ -92,7 +92,6 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
     A file that was cut short or wholly rewritten shows only against a fingerprint and heads kept outside it.
     """
     from exporters.manifest import read_anchor
-
     from storage import verification
 
     anchor = read_anchor(against) if against else None

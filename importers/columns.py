@@ -1,6 +1,7 @@
 """Finding a sheet's header, and the field that each of its columns holds."""
 
 import difflib
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from scoring.forms import Field
 from scoring.wording import counted, listed
 
 _ROWS_SEARCHED = 100
+_NUMBER = re.compile(r"[^\s0-9]*[0-9]\S*")  # A word with a digit in it, as subjects' numbers are.
 
 
 class Row(NamedTuple):
@@ -35,10 +37,10 @@ def read_rows(sheet: Sheet, fields: Sequence[Field], needed: Sequence[Sequence[s
     """The rows below the header. It must have a column from each group in `needed`, or there are none."""
     header = find_header(sheet, fields)
     if header is None:
-        names = listed([each.name for each in fields])
-        empty = not any(cell.strip() for row in sheet.cells for cell in row)
+        known = listed([each.name for each in fields])
+        empty = not any(map(_filled, sheet.cells))
         remarks.fault(
-            Place(sheet.name), "the sheet is empty" if empty else f"no row names the columns, such as {names}"
+            Place(sheet.name), "the sheet is empty" if empty else f"no row names the columns, such as {known}"
         )
         return []
     _pass_over_titles(sheet, header, remarks)
@@ -62,9 +64,19 @@ def read_rows(sheet: Sheet, fields: Sequence[Field], needed: Sequence[Sequence[s
 
 
 def _pass_over_titles(sheet: Sheet, header: Header, remarks: Remarks) -> None:
-    if titles := sum(any(map(str.strip, row)) for row in sheet.cells[: header.row - 1]):
-        above = counted(titles, "row above it was", "rows above it were")
+    """A full row that begins with a number is no title: sorting a sheet can put its header below its data."""
+    above_header = enumerate(sheet.cells[: header.row - 1], 1)
+    titles = {number: filled for number, row in above_header if (filled := _filled(row))}
+    for number, filled in titles.items():
+        if len(filled) > len(_filled(header.cells)) / 2 and _NUMBER.fullmatch(filled[0]):
+            remarks.fault(Place(sheet.name, number), f"this looks like data, above the header in row {header.row}")
+    if titles:
+        above = counted(len(titles), "row above it was", "rows above it were")
         remarks.notice(Place(sheet.name), f"the header is row {header.row}, and {above} not read")
+
+
+def _filled(row: Sequence[str]) -> list[str]:
+    return [cell.strip() for cell in row if cell.strip()]
 
 
 def _match_columns(

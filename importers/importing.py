@@ -149,6 +149,10 @@ class _Reader:
         return subject
 
     def _enrol(self, row: Row, number: str, site: str) -> Enrolled | None:
+        if self._roster.is_out_of_place(number):
+            cause = f"“{number}” has no digit, unlike every other subject's number: remove a row that is no subject"
+            self._remarks.fault(row.place.at("subject"), cause)
+            return None
         sites = self._protocol.sites
         if "site" not in row.texts and len(sites) == 1:
             site = sites[0]

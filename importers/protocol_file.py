@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 
 from importers.text_files import read_text
@@ -14,7 +15,7 @@ _ODD_SPACE = re.compile(r"[^\S\n\t ]")
 
 def read_protocol_file(path: Path) -> str:
     """The text of a usable protocol. A refusal names the file and each key at fault."""
-    text = read_text(path, _MOST_MEGABYTES).text
+    text = unicodedata.normalize("NFC", read_text(path, _MOST_MEGABYTES).text)
     if not _is_toml(text) and _is_toml(retyped := _retyped(text)):
         text = retyped
     read_protocol(text, str(path))

@@ -61,6 +61,8 @@ class _Holders:
 
     def _by_subject(self, name: str, number: str) -> tuple[str, str]:
         subject = self._roster.find(name)
+        if subject is None and number and number not in self._taken:
+            return self._by_number(number)  # The list is older than the subjects, and this line was never used.
         if subject is None:
             raise Unreadable(f"subject {name} is not enrolled")
         recorded = self._numbers[subject.id]

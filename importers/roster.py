@@ -7,6 +7,8 @@ from storage import projection
 from storage.projection import Enrolled
 from storage.session import Session
 
+_DIGIT = re.compile("[0-9]")
+
 
 class Roster:
     """The study's subjects, and those that an import is about to enrol."""
@@ -32,6 +34,10 @@ class Roster:
                 "a spreadsheet keeps leading zeros only in a column formatted as text"
             )
         return None
+
+    def is_out_of_place(self, number: str) -> bool:
+        """Whether it is a word among numbers, as is the “Total” under a sheet."""
+        return not _DIGIT.search(number) and bool(self._by_number) and all(map(_DIGIT.search, self._by_number))
 
     def was_withdrawn(self, number: str, site: str = "") -> bool:
         return any(number.casefold() == held and site in ("", at) for held, at in self._withdrawn)

@@ -46,7 +46,7 @@ def _settle_order(cells: Sequence[tuple[Row, str]], remarks: Remarks) -> None:
             row.texts[name] = f"{parts[3]}-{month}-{day}{row.texts[name][parts.end() :]}"
     else:
         for row, name, _ in found:
-            del row.texts[name]  # One fault says it for them all.
+            row.texts[name] = ""  # One fault says it for them all.
 
 
 def _proven_order(first: int, second: int) -> Iterator[str]:

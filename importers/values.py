@@ -25,7 +25,7 @@ def read_values(row: Row, fields: Iterable[Field], zone: ZoneInfo, remarks: Rema
 
 def has_all(row: Row, values: dict[str, str], fields: Iterable[Field], remarks: Remarks) -> bool:
     """Whether each of the fields was read, or else is blank and may be. One that may not is a fault."""
-    lacking = [each for each in fields if each.name not in values and (each.required or each.name in row.texts)]
+    lacking = [each for each in fields if each.name not in values and (each.required or row.texts.get(each.name))]
     for field in lacking:
         if not row.texts.get(field.name, "").strip():
             remarks.fault(row.place.at(field.name), "a value is required")

@@ -12,8 +12,10 @@ from scoring.wording import listed
 
 NOT_DONE = "ND"
 _NOT_DONE = re.compile(r"ND(?:\s*:\s*(.*))?", re.IGNORECASE | re.DOTALL)
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:E[+-][0-9]{1,2})?", re.IGNORECASE)
+_LONGEST_NUMBER = 20
 _THOUSANDS = re.compile(r"([1-9][0-9]{0,2})([.,])([0-9]{3})")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"))  # They come with text pasted from a web page.
 
 
@@ -31,7 +33,7 @@ def is_not_done(value: str) -> bool:
 
 def tidy(text: str) -> str:
     """One line of text, composed, with single spaces and none at either end."""
-    line = " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+    line = " ".join(unicodedata.normalize("NFC", text if text.isascii() else text.translate(_INVISIBLE)).split())
     if not line.isprintable() and any(unicodedata.category(character) in ("Cc", "Cs") for character in line):
         raise Unreadable(f"{line!r} holds a control character")
     return line
@@ -93,8 +95,10 @@ class Number(Kind):
     def parse(self, text: str, zone: ZoneInfo) -> str:
         if self.may_be_not_done and (skipped := _NOT_DONE.fullmatch(text)):
             return not_done(skipped[1])
-        self._refuse_thousands(text)
-        number = _decimal(text)
+        is_percentage = self.decimals and (self.lowest, self.highest) == (0, 100)
+        digits = _narrow(text).removesuffix("%" if is_percentage else "").rstrip()
+        self._refuse_thousands(digits)
+        number = _decimal(digits)
         if number is None or not self.lowest <= number <= self.highest or (not self.decimals and number % 1):
             raise Unreadable(f"“{text}” is not {self.hint}")
         return _canonical(number)
@@ -141,6 +145,7 @@ class Choice(Kind):
     def _find(self, text: str) -> str | None:
         if any(option.code == text for option in self.options):
             return text
+        text = _narrow(text)
         number = _decimal(text)
         wanted = text.casefold() if number is None else _canonical(number)
         return next((code for code, meaning in self.options if wanted in (code.casefold(), meaning.casefold())), None)
@@ -170,8 +175,16 @@ class _YesNo(Choice):
 YES_NO: Choice = _YesNo((Option("Y", "Yes"), Option("N", "No")))
 
 
+def _narrow(text: str) -> str:
+    """An East Asian keyboard's full-width letters and digits as plain ones. NFKC would also make 2² into 22."""
+    return text.translate(_FULL_WIDTH)
+
+
 def _decimal(text: str) -> Decimal | None:
-    return Decimal(text.replace(",", ".")) if len(text) <= 20 and _NUMBER.fullmatch(text) else None
+    if len(text) > _LONGEST_NUMBER or not _NUMBER.fullmatch(text):
+        return None
+    number = Decimal(text.replace(",", "."))
+    return number if len(_canonical(number)) <= _LONGEST_NUMBER else None  # An exponent can spell a longer one.
 
 
 def _canonical(number: Decimal) -> str:

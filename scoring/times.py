@@ -24,7 +24,7 @@ _NAMED_MONTH = tuple(
     for order in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY + r"\b", _YEAR), (_YEAR, _MONTH, _DAY))
 )
 YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})(?!\d)", re.ASCII)
-_SHORT_YEAR = re.compile(r"\d{1,2}[-/. ]?(\d{1,2}[-/.]|[A-Za-z]{3,9}[-/. ]?)\d\d", re.ASCII)
+_SHORT_YEAR = re.compile(r"\d{1,2}([-/.]\d{1,2}[-/.]|[-/. ]?[A-Za-z]{3,9}[-/. ]?)\d\d", re.ASCII)
 _MIDNIGHT = re.compile(r"(?:T|,? )(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _PARTIAL = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
 _CLOCK = r"(\d{1,2}):?(\d\d)(?::(\d\d)(?:\.0+)?)? ?([AP]M)?"

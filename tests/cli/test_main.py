@@ -1,0 +1,61 @@
+import os
+import re
+import subprocess
+import sys
+from importlib import metadata
+from pathlib import Path
+
+import click
+import pytest
+
+from cli.main import trialscore as commands
+
+ROOT = Path(__file__).parents[2]
+
+
+def python(code, *arguments, **environment):
+    command = [sys.executable, "-c", code, *arguments]
+    return subprocess.run(command, cwd=ROOT, env=os.environ | environment, input=b"", capture_output=True)
+
+
+@pytest.mark.parametrize("name", commands.commands)
+def test_every_command_and_flag_is_documented_and_no_other(name):
+    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    usage = re.search(rf"^## {name}\n+```\n(trialscore {name} .*?)```", manual, re.MULTILINE | re.DOTALL)[1]
+    options = [each for each in commands.commands[name].params if isinstance(each, click.Option)]
+    assert set(re.findall(r"--[a-z-]+", usage)) == {flag for option in options for flag in option.opts}
+
+
+def test_version(trialscore):
+    assert trialscore("--version") == f"Trialscore {metadata.version('trialscore')}\n"
+
+
+def test_starting_loads_nothing_heavy():
+    loaded = python("import sys, cli.main; print(*sys.modules)").stdout.decode().split()
+    assert "click" in loaded
+    assert not {"PySide6", "pandas", "numpy", "pydantic", "storage", "studies"} & set(loaded)
+
+
+def test_a_console_without_typography_gets_plain_letters():
+    done = python("from cli.main import main; main()", "demo", "--type", "é≥", "--save", "x", PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr[:25]) == (1, b'"e>=" is not a study type')
+
+
+def test_with_no_command_the_window_opens(trialscore, monkeypatch):
+    opened = []
+    monkeypatch.setattr("desktop.launch.open_window", lambda study: opened.append(study) or 0)
+    monkeypatch.setattr("desktop.launch.open_demo", lambda *choice: opened.append(choice) or 0)
+    for arguments in ([], ["a.trialscore"], ["demo", "--subjects", 8]):
+        trialscore(*arguments)
+    assert "No such command" in trialscore("improt", status=2)
+    assert opened == [None, Path("a.trialscore"), ("adhesion", 8)]
+
+
+def test_the_traceback_of_an_unexpected_error_goes_to_the_log(trialscore, clinic, monkeypatch):
+    from desktop.folders import log_file
+
+    monkeypatch.setattr("storage.locking.lock", lambda *_: 1 / 0)
+    complaint = trialscore("lock", clinic.path, status=1)
+    assert str(log_file()) in complaint
+    assert "Traceback" not in complaint
+    assert re.search("Traceback.*ZeroDivisionError", log_file().read_text(encoding="utf-8"), re.DOTALL)

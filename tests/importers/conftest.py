@@ -1,0 +1,41 @@
+import pytest
+
+from importers.importing import prepare
+from scoring.refusal import Refusal
+from storage import entry, projection
+
+
+class Desk:
+    """Imports sheets, given as text or bytes by file stem, into the clinic's study."""
+
+    def __init__(self, clinic, folder):
+        self.clinic, self.folder, self.user = clinic, folder, "manager"
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def prepare(self, form=None, **sheets):
+        files = [self.write(f"{stem}.csv", content) for stem, content in sheets.items()]
+        return prepare(self.clinic.session(self.user), files, form)
+
+    def take(self, because="", **sheets):
+        edits, sources, self.notices = self.prepare(**sheets)
+        return entry.save(self.clinic.session(self.user), edits, because, sources)
+
+    def errors(self, **sheets):
+        with pytest.raises(Refusal) as refusal:
+            self.prepare(**sheets)
+        return [line.strip() for line in str(refusal.value).splitlines()[1:]]
+
+    def casebook(self, number):
+        (subject,) = (each for each in projection.enrolled(self.clinic.file.database) if each.number == number)
+        return projection.casebook(self.clinic.file.database, subject.id)
+
+
+@pytest.fixture
+def desk(clinic, tmp_path):
+    """Subject 007 is enrolled at site 01."""
+    clinic.save(clinic.enrol("007"), "subjects", "", number="0101")
+    return Desk(clinic, tmp_path)

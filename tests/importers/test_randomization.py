@@ -1,0 +1,48 @@
+import pytest
+
+from importers.randomization import read_randomization
+from scoring.refusal import Refusal
+from storage.locking import lock
+from studies.common.treatments import Allocation
+
+
+@pytest.fixture
+def read(desk):
+    session = desk.clinic.session("manager")
+    lock(session, "A test")
+    return lambda content: read_randomization(session, desk.write("list.csv", content))[0]
+
+
+def test_a_blinded_study_refuses_before_it_looks_for_the_file(clinic, tmp_path):
+    with pytest.raises(Refusal, match="only after the lock"):
+        read_randomization(clinic.session("manager"), tmp_path / "absent.csv")
+
+
+def test_a_line_is_for_a_subject_or_a_number_and_with_both_for_the_number(desk, read):
+    text = "Subject;Number;Patch;Treatment;Actual\r\n007;;1;test;b\r\n007;0101;2;B\r\n;0102;1;A\r\n009;0103;1;B\r\n"
+    assert read(text.encode("utf-16")) == [
+        Allocation(desk.casebook("007").id, "", "1", "A", "B"),
+        Allocation("", "0101", "2", "B"),
+        Allocation("", "0102", "1", "A"),
+        Allocation("", "0103", "1", "B"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "error"),
+    [
+        ("", "list.csv: the list has no rows"),
+        ("007,,1,C", "row 2, column treatment: “C” is not one of A or B"),
+        ("007,,1,", "row 2, column treatment: a value is required"),
+        ("008,,1,A", "row 2, column subject: subject 008 is not enrolled"),
+        ("008,0101,1,A", "row 2, column subject: subject 008 is not enrolled"),
+        ("7,,1,A", "but there is 007"),
+        (",101,1,A", "no subject has number 101, but one has 0101"),
+        ("007,0102,1,A", "subject 007 was randomized as number 0101, not 0102"),
+        (",,1,A", "the row needs a subject or a number"),
+        ("007,,1,A\n007,,1,B", "row 3: this is a second assignment: the first is in row 2"),
+    ],
+)
+def test_a_line_that_cannot_be_right_is_refused_with_its_place(read, rows, error):
+    with pytest.raises(Refusal, match=error):
+        read(f"subject,number,patch,treatment\n{rows}")
