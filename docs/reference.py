@@ -82,7 +82,7 @@ def _columns(form: Form) -> Iterator[tuple[str, str, str]]:
 
 
 def _variable(variable: Variable) -> tuple[str, ...]:
-    label = variable.label + (f" (in the guidance: {variable.original})" if variable.original else "")
+    label = variable.label + (f" (in full: {variable.original})" if variable.original else "")
     only_if_filled = " Left out unless some row has a value." if variable.conditional else ""
     return f"`{variable.name}`", label, variable.type.value, variable.derivation + only_if_filled
 

@@ -47,7 +47,7 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
     parameters = (_PATCH, _OVERLAY) if design.overlays else (_PATCH,)
     difference = "mean of analysed values exceeds the {}'s by 1 or more, in the per-protocol population or not"
     difference = f"Y on all of a subject's rows if the {{}}'s {difference}; N if either is lacking."
-    difference += " Blank in a blind draft."
+    difference += " Several patches of a product are averaged. Blank in a blind draft."
     variables = (
         *IDENTIFIERS,
         flag("SAFRFL", "Safety Analysis Record-Level Flag", "Y if the patch was applied."),

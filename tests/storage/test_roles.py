@@ -90,7 +90,8 @@ def test_who_may_write(prepared, tmp_path, name, stage):
             allowed.add(user)
             assert file.path.read_bytes() != pristine
             assert verify(session).problems == []
-            file = file.close()
+            file.close()
+            file = None  # The next user starts from a fresh copy.
     file.close()
     assert allowed == set(expected[stage == "locked"].split())
 

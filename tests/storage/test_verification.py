@@ -126,6 +126,15 @@ def test_citing_an_earlier_state_gets_nothing_past_a_lock_or_deactivation(clinic
     assert message in problems(clinic)
 
 
+def test_work_before_and_after_a_change_of_role_stays_sound(clinic):
+    manager = clinic.session("manager")
+    for grant in (GRANTS["monitor"], GRANTS["staff"]):
+        change_account(manager, "investigator", [grant], True, "New duties")
+    clinic.enrol("002")
+    deactivate(manager)
+    assert problems(clinic) == ""
+
+
 def test_tail_cut_from_a_locked_study_shows(clinic):
     locking.lock(clinic.session("manager"), "A reason")
     *earlier, _, lock = ledger_of(clinic)

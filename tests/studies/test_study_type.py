@@ -40,13 +40,15 @@ def study_type(request):
     return study_type_of(name, **design)
 
 
-@pytest.fixture(scope="module", params=["nobody", "enrolled", "under way", "finished", "arbitrary"])
+@pytest.fixture(scope="module", params=["nobody", "empty", "enrolled", "under way", "finished", "arbitrary"])
 def trial(request, study_type):
     simulated = simulation(study_type, finished=request.param != "under way")
     casebooks, random = simulated.casebooks, Random(2)
     match request.param:
         case "nobody":
             casebooks = []
+        case "empty":
+            casebooks = [Casebook("empty")]
         case "enrolled":
             casebooks = [Casebook(book.id, {SUBJECTS: book.forms[SUBJECTS]}) for book in casebooks]
         case "arbitrary":
