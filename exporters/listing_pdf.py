@@ -35,6 +35,7 @@ _PAGE = landscape(LETTER)
 _WIDTH, _TOP = _PAGE[0] - 2 * SIDE_MARGIN, _PAGE[1] - TOP_MARGIN
 _INSET, _LEADING, _GROUP_GAP = GUTTER / 2, 1.2, 8
 _FACTS_ACROSS = 3
+_MOST_LINES = 12  # Of a row that is never split between pages.
 _KEPT_WHOLE = 12  # A group of up to so many rows is not split between pages.
 
 
@@ -63,7 +64,18 @@ class _Strip:
         self.cells = [(cell, wrapped(cell.text, cell.pen.font, cell.pen.size, cell.width)) for cell in cells]
         self.pad, self.rule, self.tint = pad, rule, tint
         self.size = max(cell.pen.size for cell, _ in self.cells)
-        self.height = max(len(lines) for _, lines in self.cells) * self.size * _LEADING + 2 * pad
+        self.depth = max(len(lines) for _, lines in self.cells)
+        self.height = self.depth * self.size * _LEADING + 2 * pad
+
+    def parts(self) -> list["_Strip"]:
+        """Itself; or, if a text is so long that a page might not hold it, its lines one by one."""
+        if self.depth <= _MOST_LINES:
+            return [self]
+        by_line = (
+            [cell._replace(text="".join(lines[index : index + 1])) for cell, lines in self.cells]
+            for index in range(self.depth)
+        )
+        return [_Strip(cells, 0, self.rule if line == self.depth else None) for line, cells in enumerate(by_line, 1)]
 
 
 class _Sheet:
@@ -179,9 +191,10 @@ def _draw_table(sheet: _Sheet, name: str, facts: list[_Strip], panel: Sequence[C
         return [_Strip([_Cell(text, _INSET, _WIDTH - GUTTER, _GROUP)], pad=2, tint=True)] if name else []
 
     headings = _Strip(across((column.heading for column in panel), _HEADING), pad=2, rule=INK)
-    lines = (_Strip(across((column.cells[row] for column in panel), _VALUE), rule=RULE) for row in rows)
+    whole_rows = (_Strip(across((column.cells[row] for column in panel), _VALUE), rule=RULE) for row in rows)
+    lines = (part for row in whole_rows for part in row.parts())
     first = list(islice(lines, _KEPT_WHOLE if len(rows) <= _KEPT_WHOLE else 3))
-    opening = [*band(name), *facts, headings]
+    opening = [*band(name), *(part for fact in facts for part in fact.parts()), headings]
     sheet.top -= _GROUP_GAP
     if not sheet.fits(*opening, *first):
         sheet.turn()

@@ -68,7 +68,14 @@ class Pages(Canvas):
 
     def __init__(self, path: Path, size: tuple[float, float], edition: Edition, title: str) -> None:
         _glyphs()
-        super().__init__(str(path), size, invariant=1, pageCompression=1, initialFontName=REGULAR, lang="en-US")
+        super().__init__(
+            str(path),
+            size,
+            invariant=1,
+            pageCompression=1,
+            initialFontName=REGULAR,  # type: ignore[arg-type]  # The stubs take it for a number.
+            lang="en-US",
+        )
         self._size, self._edition, self._title = size, edition, printable(title)
 
     def showPage(self) -> None:

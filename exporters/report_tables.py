@@ -98,7 +98,7 @@ def _table(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float
         ("LINEBELOW", (0, -1), (-1, -1), 0.7, INK),
     ]
     rows = [*head, *(line(row, CELL) for row in tabulation.rows)]
-    return Table(rows, _widths(tabulation, columns, needs, width), style=style, repeatRows=len(head))
+    return Table(rows, _widths(tabulation, columns, needs, width), style=style, repeatRows=len(head), splitInRow=1)
 
 
 def _flush_right(tabulation: Tabulation, columns: Sequence[int]) -> set[int]:

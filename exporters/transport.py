@@ -32,12 +32,16 @@ def write_transport(path: Path, table: TransportTable, lengths: Mapping[str, int
         )
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:  # The data was checked: it is the disk.
         raise OSError(f"{path.name}: {error}") from error
+    header = _RECORD * (_HEADER_RECORDS + math.ceil(_DESCRIPTOR * len(variables) / _RECORD))
+    row = 8 * len(table.numbers) + sum(lengths[name] for name in table.texts)
+    if path.stat().st_size < header + _RECORD * math.ceil(row * table.rows / _RECORD):
+        raise OSError(f"{path.name} was cut short, so the disk may be full")
     with path.open("r+b") as file:
         for offset in _CLOCK_STAMPS:
             file.seek(offset)
             file.write(f"{stamp:%d}{_MONTHS[stamp.month - 1]}{stamp:%y:%H:%M:%S}".encode())
         if not table.rows:
-            file.truncate(_RECORD * (_HEADER_RECORDS + math.ceil(_DESCRIPTOR * len(variables) / _RECORD)))
+            file.truncate(header)
 
 
 def _frame(table: TransportTable, lengths: Mapping[str, int]) -> pd.DataFrame:

@@ -58,3 +58,11 @@ def test_wide_long_listing_prints_every_value_under_repeated_headings(tmp_path):
 def test_pdf_keeps_text_as_typed_and_spells_what_its_font_lacks(tmp_path):
     write_listing_pdf(tmp_path / "list.pdf", table([{"T": text} for text in AWKWARD]), edition())
     assert "=1+1 <b>bold</b> & 'quoted' <r>rich</r> 007 Zoë Yang :grinning:" in pdf_pages(tmp_path / "list.pdf")[0]
+
+
+def test_text_that_spells_out_longer_than_a_page_stays_on_the_pages(tmp_path):
+    wide = {f"V{n}": "w" * 30 for n in range(3)}
+    write_listing_pdf(tmp_path / "list.pdf", table([{"T": "🙃" * 200, **wide}]), edition())
+    pages = [page.count("_") for page in pdf_pages(tmp_path / "list.pdf")]
+    assert sum(pages) == 200  # One in each :upside_down:.
+    assert max(pages) < 200

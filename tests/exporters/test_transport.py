@@ -41,6 +41,16 @@ def test_values_come_back_as_written_and_times_as_the_clock_read(tmp_path):
     assert path.read_bytes().count(b"03MAY26:14:02:00") == 4
 
 
+def test_file_cut_short_without_an_error_is_noticed(tmp_path, monkeypatch):
+    def lose_the_last_record(frame, path, write=pyreadstat.write_xport, **options):
+        write(frame, path, **options)
+        path.write_bytes(path.read_bytes()[:-80])
+
+    monkeypatch.setattr(pyreadstat, "write_xport", lose_the_last_record)
+    with pytest.raises(OSError, match="cut short"):
+        written(tmp_path, table([{"T": "a" * 50}] * 3))
+
+
 @pytest.mark.parametrize("rows", [[], [{"SHARED": "ab"}]])
 def test_text_is_as_long_as_its_longest_value_in_any_dataset(tmp_path, rows):
     path = written(tmp_path, table(rows, SHARED=TEXT, BLANK=TEXT, N=FLOAT), table([{"SHARED": "abcde"}]))
