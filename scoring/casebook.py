@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from scoring.forms import WITHDRAWN
 from scoring.kinds import is_not_done
-from scoring.times import day_span
+from scoring.times import day_span, has_time
 
 SUBJECTS = "subjects"  # The form whose record enrols a subject.
 
@@ -70,8 +70,9 @@ class Record:
         return day_span(value)[0] if value else None
 
     def moment(self, name: str) -> datetime | None:
+        """None for a partial one too: `imputed_moment` makes those whole."""
         value = self.values.get(name)
-        return datetime.fromisoformat(value) if value else None
+        return datetime.fromisoformat(value) if value and has_time(value) else None
 
 
 @dataclass(frozen=True, slots=True)

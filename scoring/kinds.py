@@ -167,6 +167,35 @@ class Scale(Choice):
 
 
 @dataclass(frozen=True)
+class Several(Kind):
+    """One option or more, stored as their codes in the options' order."""
+
+    options: tuple[Option, ...]
+    alone: tuple[str, ...] = ()  # The codes that go with no other.
+
+    @staticmethod
+    def split(value: str) -> list[str]:
+        return [part.strip() for part in value.split(";") if part.strip()]
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return Choice(self.options).codes
+
+    @property
+    def hint(self) -> str:
+        return f"{Choice(self.options).hint}; or several, with ; between"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        chosen = {Choice(self.options).parse(part, zone) for part in self.split(_narrow(text)) or [text]}
+        if len(chosen) > 1 and (single := [code for code in self.alone if code in chosen]):
+            raise Unreadable(f"{single[0]} cannot be chosen along with another")
+        return "; ".join(code for code in self.codes if code in chosen)
+
+    def show(self, value: str) -> str:
+        return "; ".join(map(Choice(self.options).show, self.split(value)))
+
+
+@dataclass(frozen=True)
 class _YesNo(Choice):
     def _find(self, text: str) -> str | None:
         return super()._find(text) or {"true": "Y", "false": "N"}.get(text.casefold())  # As spreadsheets spell them.

@@ -6,9 +6,11 @@ real elapsed time whatever the clocks did in between.
 
 import calendar
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from fractions import Fraction
+from typing import Generic, NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from scoring.kinds import Kind, Unreadable
@@ -48,11 +50,16 @@ class Day(Kind):
 
 @dataclass(frozen=True)
 class Moment(Kind):
+    partial: bool = False  # Whether a day, a month or a year will do; it is stored as a Day is.
+
     @property
     def hint(self) -> str:
-        return "YYYY-MM-DD HH:MM"
+        return "YYYY-MM-DD HH:MM, or as much of the date as is known" if self.partial else "YYYY-MM-DD HH:MM"
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
+        if self.partial and ":" not in text:
+            with suppress(Unreadable):
+                return Day(partial=True).parse(text, zone)
         parts = _MOMENT.fullmatch(text)
         if not parts:
             raise Unreadable(f"“{text}” is not a date and time: write {self.hint}")
@@ -63,7 +70,39 @@ class Moment(Kind):
         return stored(on_site_clock(wall, zone))
 
     def show(self, value: str) -> str:
-        return wall_clock(datetime.fromisoformat(value))
+        return wall_clock(datetime.fromisoformat(value)) if has_time(value) else value
+
+
+When = TypeVar("When", bound=date)
+
+
+class Imputed(NamedTuple, Generic[When]):
+    """A value made whole, with ADaM's flags for the largest part that was supplied."""
+
+    value: When | None
+    date_flag: str = ""  # D: the day. M: the month and the day.
+    time_flag: str = ""  # H: the whole time.
+
+
+def has_time(value: str) -> bool:
+    return "T" in value
+
+
+def imputed_day(value: str, latest: bool = False) -> Imputed[date]:
+    """The earliest day that a stored date can mean, or for an end the latest."""
+    if not value:
+        return Imputed(None)
+    return Imputed(day_span(value)[latest], {0: "M", 1: "D"}.get(value.count("-"), ""))
+
+
+def imputed_moment(value: str, zone: ZoneInfo, latest: bool = False) -> Imputed[datetime]:
+    """The earliest second that a stored moment can mean, or for an end the latest."""
+    if has_time(value):
+        return Imputed(datetime.fromisoformat(value))
+    day, date_flag, _ = imputed_day(value, latest)
+    if day is None:
+        return Imputed(None)
+    return Imputed(datetime.combine(day, time(23, 59, 59) if latest else time(), zone), date_flag, "H")
 
 
 def stored(moment: datetime) -> str:
@@ -100,8 +139,8 @@ def with_nearest_day(text: str, near: datetime, zone: ZoneInfo) -> str:
 
 
 def day_span(value: str) -> tuple[date, date]:
-    """The first and last day that a stored date can mean: they differ when it is partial."""
-    year, *rest = map(int, value.split("-"))
+    """The first and last day that a stored date or moment can mean: they differ when it is partial."""
+    year, *rest = map(int, value.partition("T")[0].split("-"))
     if len(rest) == 2:
         return date(year, *rest), date(year, *rest)
     first, last = (rest[0], rest[0]) if rest else (1, 12)

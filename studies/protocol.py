@@ -3,10 +3,13 @@
 import re
 from fractions import Fraction
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from scoring.kinds import tidy
+from scoring.wording import yes_no
 
 
 class Settings(BaseModel):
@@ -42,6 +45,30 @@ Zone = Annotated[str, AfterValidator(_known_zone)]
 Name = Annotated[str, AfterValidator(_identifier)]
 
 
+class Criterion(Settings):
+    id: Name = Field(description="A short name, such as I1 or E3.")
+    kind: Literal["inclusion", "exclusion"] = Field(description="Whether it must be true of a subject, or must not.")
+    text: Annotated[str, AfterValidator(tidy)] = Field(min_length=1, max_length=200, description="The criterion.")
+    measure: str = Field("", description="What in the data shows whether it is true, such as age.")
+    min: float | None = Field(None, description="The lowest value of the measure for which it is true.")
+    max: float | None = Field(None, description="The highest value of the measure for which it is true.")
+
+    @model_validator(mode="after")
+    def _bounds_agree(self) -> "Criterion":
+        if bool(self.measure) != (self.min is not None or self.max is not None):
+            raise ValueError("a measure needs a min or a max, and they need a measure")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min is over max")
+        return self
+
+    @property
+    def admitting_answer(self) -> str:
+        return yes_no(self.kind == "inclusion")
+
+    def answer_for(self, value: Fraction | int) -> str:
+        return yes_no((self.min is None or value >= exact(self.min)) and (self.max is None or value <= exact(self.max)))
+
+
 class Protocol(Settings):
     study: Name = Field(description="The study identifier, STUDYID.")
     title: str = Field("", max_length=200, description="The study's title.")
@@ -53,6 +80,8 @@ class Protocol(Settings):
     hide_earlier_scores: bool = Field(
         False, description="Whether site staff are kept from seeing saved scores, so that readings are independent."
     )
+    pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
+    criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")
 
     @model_validator(mode="after")
@@ -62,6 +91,29 @@ class Protocol(Settings):
         if strays := sorted(set(self.site_time_zones) - set(self.sites)):
             raise ValueError(f"site_time_zones names {strays[0]}, which is not among the sites")
         return self
+
+    @model_validator(mode="after")
+    def _pools_agree(self) -> "Protocol":
+        pooled = [site for sites in self.pooled_sites.values() for site in sites]
+        if strays := sorted(set(pooled) - set(self.sites)):
+            raise ValueError(f"pooled_sites names {strays[0]}, which is not among the sites")
+        if len(set(pooled)) < len(pooled):
+            raise ValueError("pooled_sites names a site twice")
+        for pool, sites in self.pooled_sites.items():
+            if pool in self.sites and pool not in sites:
+                raise ValueError(f"pooled_sites has a pool named {pool}, which is the number of a site outside it")
+        return self
+
+    @model_validator(mode="after")
+    def _criteria_differ(self) -> "Protocol":
+        ids = [criterion.id.casefold() for criterion in self.criteria]
+        if twice := [criterion.id for criterion in self.criteria if ids.count(criterion.id.casefold()) > 1]:
+            raise ValueError(f"criteria has the id {twice[0]} twice")
+        return self
+
+    def analysis_site(self, site: str) -> str:
+        """The site as the models see it: its pool, if it is in one."""
+        return next((pool for pool, sites in self.pooled_sites.items() if site in sites), site)
 
     def zone(self, site: str = "") -> ZoneInfo:
         return ZoneInfo(self.site_time_zones.get(site, self.time_zone))

@@ -1,25 +1,37 @@
 """What a study type provides. Nothing outside studies/ knows more of a type than this."""
 
+import typing
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from fractions import Fraction
 from functools import cached_property
 from random import Random
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from scoring.casebook import Casebook, Edit
+from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Field, Form
 from scoring.grid import FollowUp, Grid
+from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
+from scoring.wording import listed
+from studies.common.criteria import CHECKLIST, checklist_findings, checklist_form
+from studies.common.findings import common_findings
 from studies.common.forms import common_forms
 from studies.common.treatments import Code, randomization_form
 from studies.protocol import Protocol, Settings
 
+
+class Followed(typing.Protocol):
+    @property
+    def casebook(self) -> Casebook: ...
+
+
 Design = TypeVar("Design", bound=Settings)
-Course = TypeVar("Course")
+Course = TypeVar("Course", bound=Followed)
 """A type's own record of what its rules make of one casebook."""
 
 Answers = Mapping[str, str]
@@ -35,6 +47,14 @@ class Preset:
     defaults: Answers
     design: Callable[[Answers], dict[str, Any]]  # Raises Unreadable.
     propose: Callable[[str, Answers], Answers] = lambda changed, answers: {}  # Answers that follow from a changed one.
+    criteria: tuple[Mapping[str, Any], ...] = ()  # Usual ones, as the [[criteria]] tables of protocol.toml.
+
+
+class Measure(NamedTuple, Generic[Course]):
+    """A number that a protocol's criteria can set bounds to."""
+
+    meaning: str
+    read: Callable[[Course], Fraction | int | None]  # None until the data gives it.
 
 
 class Subject(NamedTuple, Generic[Course]):
@@ -64,11 +84,19 @@ class StudyType(ABC, Generic[Design, Course]):
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
         self.design = self.settings.model_validate(protocol.design)
+        self._refuse_unknown_measures()
 
     @cached_property
     def forms(self) -> Mapping[str, Form]:
         """Every form that a casebook can hold, by name, in the order of a subject's tabs."""
-        return {form.name: form for form in (*self.own_forms(), *common_forms(self.protocol, self.patches))}
+        demographics, *others = common_forms(self.protocol, self.patches)
+        checklist = [checklist_form(self.protocol.criteria)] if self.protocol.criteria else []
+        return {form.name: form for form in (*self.own_forms(), demographics, *checklist, *others)}
+
+    @cached_property
+    def measures(self) -> Mapping[str, Measure[Course]]:
+        age: Measure[Course] = Measure("Age in years.", lambda course: course.casebook.subject.whole("age"))
+        return {"age": age, **self.own_measures()}
 
     @cached_property
     def randomization(self) -> Form:
@@ -91,6 +119,44 @@ class StudyType(ABC, Generic[Design, Course]):
         """What else follows from typing `edit` in a grid, given the casebook before it."""
         return FollowUp()
 
+    def own_measures(self) -> Mapping[str, Measure[Course]]:
+        """What criteria can measure besides age, by the name that protocol.toml uses."""
+        return {}
+
+    def first_exposure(self, course: Course) -> date | None:
+        """The day of the first dose or application, which parts prior medications from concomitant ones."""
+        return course.casebook.subject.day("randomized")
+
+    def status(self, course: Course) -> Status:
+        """The type's own status, after the findings of the forms that every study has."""
+        own, criteria = self.own_status(course), self.protocol.criteria
+        measured = {each.measure: self.measures[each.measure].read(course) for each in criteria if each.measure}
+        shared = (*common_findings(course.casebook), *checklist_findings(criteria, course.casebook, measured))
+        return replace(own, findings=tuple(dict.fromkeys((*shared, *own.findings))))
+
+    def demo(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
+        """The simulated study, with a checklist for each eligible subject if the protocol has criteria."""
+        sheets = self.simulate(subjects, random, now, finished)
+        answers = [
+            {"subject": row["subject"], "criterion": criterion.id, "answer": criterion.admitting_answer}
+            for row in sheets.get(SUBJECTS, ())
+            if row.get("eligible") == "Y"
+            for criterion in self.protocol.criteria
+        ]
+        return {**sheets, CHECKLIST: answers} if answers else sheets
+
+    def _refuse_unknown_measures(self) -> None:
+        problems = [
+            Problem(
+                f"criteria, item {number}.measure",
+                f"“{criterion.measure}” is not a measure of this study type: use {listed(list(self.measures), 'or')}",
+            )
+            for number, criterion in enumerate(self.protocol.criteria, 1)
+            if criterion.measure and criterion.measure not in self.measures
+        ]
+        if problems:
+            raise Refusal.listing("The protocol cannot be used.", problems)
+
     @abstractmethod
     def own_forms(self) -> tuple[Form, ...]: ...
 
@@ -102,7 +168,8 @@ class StudyType(ABC, Generic[Design, Course]):
     def grids(self, course: Course) -> tuple[Grid, ...]: ...
 
     @abstractmethod
-    def status(self, course: Course) -> Status: ...
+    def own_status(self, course: Course) -> Status:
+        """With the findings of the type's own forms alone."""
 
     @abstractmethod
     def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables: ...

@@ -1,7 +1,7 @@
 """Adhesion of transdermal and topical patches, after FDA's draft guidance of June 2016."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from random import Random
 
 from scoring.casebook import Casebook, Edit
@@ -53,7 +53,10 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
     def grids(self, course: Course) -> tuple[Grid, ...]:
         return (grid.adhesion_grid(self.design, course),)
 
-    def status(self, course: Course) -> Status:
+    def first_exposure(self, course: Course) -> date | None:
+        return min(filter(None, (wear.record.day("applied") for wear in course.wears)), default=None)
+
+    def own_status(self, course: Course) -> Status:
         return adhesion_status(self.design, course)
 
     def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables:

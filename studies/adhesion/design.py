@@ -147,6 +147,10 @@ def _design(answers: Answers) -> dict[str, Any]:
 
 _LAYOUTS = Choice((Option("crossover", "Crossover: two periods"), Option("paired", "Paired: both products at once")))
 PRESET = Preset(
+    criteria=(
+        {"id": "I1", "kind": "inclusion", "text": "Aged 18 or over", "measure": "age", "min": 18},
+        {"id": "E1", "kind": "exclusion", "text": "A skin condition, scar or tattoo at an application site"},
+    ),
     questions=(
         forms.Field("layout", "Layout", _LAYOUTS, required=True),
         forms.Field("wear", "Labelled wear (hours)", Number(1, 1000), required=True),

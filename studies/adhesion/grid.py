@@ -16,7 +16,9 @@ from studies.adhesion.rules import Analysed, Course, Reading, Rule, Wear, follow
 def adhesion_grid(design: AdhesionDesign, course: Course) -> Grid:
     lanes = tuple(lane for wear in course.wears for lane in _lanes(wear))
     series = tuple(series for colour, wear in enumerate(course.wears) for series in _series(wear, colour))
-    chart = Chart("Observed and analysed scores", "Hours", "Score", series, tuple(design.hours), (0, OFF))
+    chart = Chart(
+        "Observed and analysed scores", "Hours", "Score (○ as observed)", series, tuple(design.hours), (0, OFF)
+    )
     times = tuple(f"{code} h" for code in design.hour_codes)
     return Grid("Adhesion", times, lanes, summary_title="Mean", entered_by_lane=True, chart=chart)
 
@@ -48,8 +50,8 @@ def _series(wear: Wear, colour: int) -> Iterator[Series]:
     analysed = tuple((float(reading.hour), float(value)) for reading, value in wear.values())
     observed = tuple((float(each.hour), float(each.score)) for each in wear.readings if each.score is not None)
     if analysed:
-        yield Series(f"{wear.article.label} analysed", analysed, Trace.STEPS, colour)
-        yield Series("observed", observed, Trace.POINTS, colour)
+        yield Series(wear.article.label, analysed, Trace.STEPS, colour)
+        yield Series("", observed, Trace.POINTS, colour)
 
 
 def follow_up(design: AdhesionDesign, casebook: Casebook, edit: Edit) -> FollowUp:

@@ -10,7 +10,6 @@ from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.forms import DETACHED, OFF, REMOVED, WORN, score_for
 from studies.adhesion.grid import mark
 from studies.adhesion.rules import Course, Exclusion, Reading, Rule, Wear
-from studies.common.findings import common_findings
 from studies.common.forms import COMPLETED, DISPOSITION, ONGOING, stage
 
 
@@ -19,7 +18,7 @@ def adhesion_status(design: AdhesionDesign, course: Course) -> Status:
     return Status(
         stage=stage(course.casebook),
         standings=tuple(map(_standing, course.patches)),
-        findings=(*common_findings(course.casebook), *_findings(design, course)),
+        findings=tuple(_findings(design, course)),
         tasks=tuple(_tasks(design, course)),
         entered=marks.count(Mark.OBSERVED) + marks.count(Mark.NOT_DONE),
         pending=marks.count(Mark.PENDING),
