@@ -45,7 +45,7 @@ class _Holders:
     def __init__(self, session: Session) -> None:
         self._roster = Roster(session)
         self._numbers = {
-            subject.id: projection.casebook(session.database, subject.id).subject.text("number")
+            subject.id: session.casebook(subject.id).subject.text("number")
             for subject in projection.enrolled(session.database)
         }
         self._taken = set(self._numbers.values())

@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 from importers.sheets import Place, Remarks
 from scoring.casebook import Edit, new_id
 from scoring.forms import WITHDRAWN, Form
-from storage import projection
 from storage.session import Session
 
 Values = Mapping[str, str]
@@ -25,7 +24,7 @@ class Line(NamedTuple):
 class Records:
     def __init__(self, session: Session, remarks: Remarks) -> None:
         self._remarks = remarks
-        self._casebook = cache(partial(projection.casebook, session.database))
+        self._casebook = cache(session.casebook)
         self._values: dict[tuple[str, str], dict[str, dict[str, str]]] = defaultdict(dict)  # By subject, form, row.
         self._lines: dict[tuple[str, str, str], list[Line]] = defaultdict(list)
 

@@ -18,7 +18,7 @@ class Roster:
         self._by_digits: dict[str, Enrolled] = {}
         for subject in projection.enrolled(session.database):
             self.add(subject)
-        self._withdrawn = {(each.number.casefold(), each.site) for each in _withdrawn(session)}
+        self._withdrawn = {(each.number.casefold(), each.site) for each in projection.withdrawn(session.database)}
 
     def add(self, subject: Enrolled) -> None:
         self._by_number[subject.number.casefold()] = subject
@@ -46,8 +46,3 @@ class Roster:
 def without_padding(number: str) -> str:
     """What is left of a number once a spreadsheet has had it: 007 and 7.0 are both 7."""
     return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"\.0+$", "", number.casefold()))
-
-
-def _withdrawn(session: Session) -> list[Enrolled]:
-    rows = session.database.rows("SELECT id, site, number, revision FROM subjects WHERE withdrawn")
-    return [Enrolled(*row) for row in rows]

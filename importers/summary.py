@@ -4,7 +4,6 @@ from scoring.casebook import SUBJECTS
 from scoring.refusal import Problem
 from scoring.wording import counted
 from storage.entry import Difference, Effect
-from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
 
 
@@ -17,7 +16,7 @@ def tally(effect: Effect) -> str:
 
 
 def changed_values(session: Session, effect: Effect) -> list[Problem]:
-    """Each saved value that is replaced. Scores that the protocol hides from this user stay hidden."""
+    """Each saved value that is replaced."""
     return [_changed(session, difference) for difference in effect.corrections]
 
 
@@ -25,7 +24,5 @@ def _changed(session: Session, difference: Difference) -> Problem:
     name, row, field_name = difference.address
     form = session.study_type.forms[name]
     field = form.by_name[field_name]
-    hidden = session.hides_scores(difference.site) and reveals_score(session, name, field_name)
-    before = HIDDEN_VALUE if hidden else field.show(difference.before.value)
     place = f"Subject {difference.number}, {form.describe(row)}, {field.label.lower()}"
-    return Problem(place, f"from “{before}” to “{field.show(difference.value)}”")
+    return Problem(place, f"from “{field.show(difference.before.value)}” to “{field.show(difference.value)}”")

@@ -68,6 +68,10 @@ def enrolled(database: Database) -> list[Enrolled]:
     return [Enrolled(*row) for row in database.rows(sql)]
 
 
+def withdrawn(database: Database) -> list[Enrolled]:
+    return [Enrolled(*row) for row in database.rows("SELECT id, site, number, revision FROM subjects WHERE withdrawn")]
+
+
 def subject_by_id(database: Database, id: str) -> Enrolled | None:
     rows = database.rows("SELECT id, site, number, revision FROM subjects WHERE id = ?", id)
     return Enrolled(*rows[0]) if rows else None

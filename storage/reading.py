@@ -29,6 +29,12 @@ def subjects(session: Session) -> list[Enrolled]:
     return [subject for subject in projection.enrolled(session.database) if subject.site in sites]
 
 
+def withdrawn_subjects(session: Session) -> list[Enrolled]:
+    """Those enrolled by mistake. They count for nothing, and can be restored."""
+    sites = set(session.sites(roles.READ))
+    return [subject for subject in projection.withdrawn(session.database) if subject.site in sites]
+
+
 def view(session: Session, id: str) -> SubjectView:
     """A subject with the rules applied, and with the scores masked where the protocol hides them from this user."""
     subject = projection.subject_by_id(session.database, id)
@@ -39,7 +45,7 @@ def view(session: Session, id: str) -> SubjectView:
     course = study_type.follow(casebook)
     grids, status = study_type.grids(course), study_type.status(course)
     if session.hides_scores(subject.site):
-        return SubjectView(subject, _masked_casebook(session, casebook), tuple(map(_masked_grid, grids)), status)
+        return SubjectView(subject, _masked_casebook(session, casebook), tuple(map(without_scores, grids)), status)
     return SubjectView(subject, casebook, grids, status)
 
 
@@ -65,7 +71,7 @@ def _masked_casebook(session: Session, casebook: Casebook) -> Casebook:
     return replace(casebook, forms=forms)
 
 
-def _masked_grid(grid: Grid) -> Grid:
+def without_scores(grid: Grid) -> Grid:
     def masked(cell: Cell) -> Cell:
         if cell.mark == Mark.OBSERVED:
             return cell._replace(text=HIDDEN_VALUE, mark=Mark.HIDDEN, explanation=_HIDDEN_BECAUSE)
