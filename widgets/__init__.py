@@ -1,0 +1,1 @@
+"""Views: values in, signals out. They know nothing of files, accounts or study types."""

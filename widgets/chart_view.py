@@ -1,0 +1,120 @@
+"""A chart drawn with QPainter: matplotlib takes longer than a keystroke may."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from scoring.report import Chart, Series, Trace
+from scoring.wording import plain
+from widgets.theme import Colours, colours
+
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+_Align = Qt.AlignmentFlag
+
+
+def round_ticks(low: float, high: float, most: int = 5) -> list[float]:
+    """Round numbers that span the range."""
+    high = high if high > low else low + 1
+    magnitude = 10 ** math.floor(math.log10((high - low) / most))
+    step = next(magnitude * factor for factor in (1, 2, 5, 10) if (high - low) / (magnitude * factor) <= most)
+    return [step * index for index in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
+
+
+class ChartView(QWidget):
+    def __init__(self, chart: Chart | None = None, lines_high: int = 9) -> None:
+        super().__init__()
+        self._chart: Chart | None = None
+        self._lines_high = lines_high
+        self.show_chart(chart)
+
+    def show_chart(self, chart: Chart | None) -> None:
+        if chart != self._chart:
+            self._chart = chart
+            self.setAccessibleName(chart.title if chart else "")
+            self.update()
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(200, self._lines_high * self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._chart:
+            return
+        chart, theme, line = self._chart, colours(), self.fontMetrics().height()
+        points = [point for series in chart.series for point in series.points]
+        xs = [*chart.x_ticks, *(x for x, _ in points)] or [0]
+        ys = round_ticks(*(chart.y_range or (min([0, *(y for _, y in points)]), max([0, *(y for _, y in points)]))))
+        left, width = min(xs), (max(xs) - min(xs)) or 1
+        plot = QRectF(self.rect()).adjusted(2.6 * line, 1.9 * line, -1.2 * line, -2.4 * line)
+
+        def place(x: float, y: float) -> QPointF:
+            across = plot.left() + line / 2 + (x - left) / width * (plot.width() - line)
+            return QPointF(across, plot.bottom() - (y - ys[0]) / (ys[-1] - ys[0]) * plot.height())
+
+        with QPainter(self) as painter:
+            self._paint_axes(painter, chart, plot, chart.x_ticks or round_ticks(min(xs), max(xs), 8), ys, place, theme)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for series in chart.series:
+                _paint_series(painter, series, [place(*point) for point in series.points], theme)
+            self._paint_legend(painter, chart, theme)
+
+    def _paint_axes(
+        self,
+        painter: QPainter,
+        chart: Chart,
+        plot: QRectF,
+        xs: Sequence[float],
+        ys: Sequence[float],
+        place: Callable[[float, float], QPointF],
+        theme: Colours,
+    ) -> None:
+        line, reached = self.fontMetrics().height(), -math.inf
+        for y in ys:
+            height = place(0, y).y()
+            painter.setPen(QColor(theme.line))
+            painter.drawLine(QPointF(plot.left(), height), QPointF(plot.right(), height))
+            painter.setPen(QColor(theme.muted))
+            painter.drawText(QRectF(0, height - line / 2, plot.left() - 5, line), _Align.AlignRight, plain(y))
+        for x in xs:
+            across, half = place(x, 0).x(), self.fontMetrics().horizontalAdvance(plain(x)) / 2 + 3
+            if reached <= across - half and plot.left() <= across <= plot.right():
+                painter.drawText(QRectF(across - half, plot.bottom() + 4, 2 * half, line), _Align.AlignCenter, plain(x))
+                reached = across + half
+        painter.drawText(
+            QRectF(plot.left(), self.height() - line, plot.width(), line), _Align.AlignCenter, chart.x_label
+        )
+        painter.drawText(QRectF(0, 0, self.width(), line), _Align.AlignLeft, chart.y_label)
+
+    def _paint_legend(self, painter: QPainter, chart: Chart, theme: Colours) -> None:
+        metrics, right = self.fontMetrics(), float(self.width())
+        line, limit = metrics.height(), metrics.horizontalAdvance(chart.y_label)
+        for series in [series for series in reversed(chart.series) if series.label]:
+            width = metrics.horizontalAdvance(series.label) + line
+            start = right - width - 1.8 * line
+            if start < limit:
+                return
+            ends = (0.9,) if series.trace == Trace.POINTS else (0, 1.4)
+            _paint_series(painter, series, [QPointF(start + end * line, line / 2) for end in ends], theme)
+            painter.setPen(QColor(theme.text))
+            painter.drawText(QRectF(right - width, 0, width, line), _Align.AlignLeft, series.label)
+            right = start
+
+
+def _paint_series(painter: QPainter, series: Series, points: list[QPointF], theme: Colours) -> None:
+    colour = QColor(theme.series[series.colour % len(theme.series)])
+    if series.trace != Trace.POINTS:
+        path = points
+        if series.trace == Trace.STEPS:
+            corners = (
+                QPointF(point.x(), before.y()) for before, point in zip([*points[:1], *points], points, strict=False)
+            )
+            path = [each for pair in zip(corners, points, strict=True) for each in pair]
+        painter.setPen(QPen(colour, 2, _DASHES[series.colour % len(_DASHES)]))
+        painter.drawPolyline(path)
+    if series.trace != Trace.STEPS:
+        painter.setPen(QPen(colour, 2))
+        radius = 3 + 1.5 * (series.colour % 2) * (series.trace == Trace.POINTS)
+        for point in points:
+            painter.drawEllipse(point, radius, radius)

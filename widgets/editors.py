@@ -1,0 +1,138 @@
+"""An editor for each kind of field."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from scoring.forms import Field
+from scoring.kinds import Choice, Number, Scale, Text
+from scoring.times import Day, Moment
+from widgets.theme import colours
+
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+# Looking at another window, or at a menu, does not finish a half-typed value.
+_GLANCES = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
+
+
+@dataclass(frozen=True)
+class Secret(Text):
+    """A password: not echoed, and taken exactly as typed."""
+
+
+class TextEditor(QLineEdit):
+    edited = Signal()
+    finished = Signal()
+
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+        self._field, self._stored = field, ""
+        self.setAccessibleName(field.label)
+        self.textEdited.connect(self.edited)
+        if isinstance(field.kind, Secret):
+            self.setEchoMode(QLineEdit.EchoMode.Password)
+        elif isinstance(field.kind, Moment):
+            self.setPlaceholderText(f"{field.kind.hint}, or now")
+        elif isinstance(field.kind, Day):
+            self.setPlaceholderText(f"{field.kind.hint}, or today")
+        elif isinstance(field.kind, Number):
+            self.setPlaceholderText(f"{field.kind.lowest} to {field.kind.highest}")
+
+    def value(self) -> str:
+        """What was typed; or the stored value while its text stands, since showing a time drops its offset."""
+        return self._stored if self.text() == self._field.show(self._stored) else self.text()
+
+    def set_value(self, value: str) -> None:
+        self._stored = value
+        if self.text() != self._field.show(value):
+            self.setText(self._field.show(value))
+            self.setCursorPosition(0)
+
+    def set_editable(self, editable: bool) -> None:
+        self.setReadOnly(not editable)
+        if not editable:
+            self.setPlaceholderText("")
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in _GLANCES:
+            self.finished.emit()
+
+
+class DropDown(QComboBox):
+    """A combo box that the mouse wheel cannot change in passing."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(12)
+        self.setMaxVisibleItems(16)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isEnabled():
+            with QPainter(self) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(QPen(QColor(colours().muted), 1.5))
+                x, y = self.width() - 14, self.height() / 2
+                painter.drawPolyline([QPointF(x - 4, y - 2), QPointF(x, y + 2), QPointF(x + 4, y - 2)])
+
+
+class ChoiceEditor(DropDown):
+    """Nothing is preselected. Letters and arrows pass through options freely: only leaving finishes the choice."""
+
+    edited = Signal()
+    finished = Signal()
+
+    def __init__(self, field: Field, choice: Choice) -> None:
+        super().__init__(field.label)
+        self.addItem("", "")
+        for code, meaning in choice.options:
+            self.addItem(f"{code}  {meaning}" if isinstance(choice, Scale) else meaning or code, code)
+        self._by_key = False
+        self.activated.connect(self._chosen)
+
+    def value(self) -> str:
+        return str(self.currentData())
+
+    def set_value(self, value: str) -> None:
+        if self.findData(value) < 0:
+            self.addItem(value, value)
+        self.setCurrentIndex(self.findData(value))
+
+    def set_editable(self, editable: bool) -> None:
+        self.setEnabled(editable)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.setCurrentIndex(0)
+            self.edited.emit()
+        elif event.key() in ENTER_KEYS:
+            event.ignore()
+        else:
+            self._by_key = True
+            super().keyPressEvent(event)
+            self._by_key = False
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in _GLANCES:
+            self.finished.emit()
+
+    def _chosen(self) -> None:
+        self.edited.emit()
+        if not self._by_key:
+            self.finished.emit()
+
+
+Editor = TextEditor | ChoiceEditor
+
+
+def editor_for(field: Field) -> Editor:
+    return ChoiceEditor(field, field.kind) if isinstance(field.kind, Choice) else TextEditor(field)

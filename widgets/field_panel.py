@@ -1,0 +1,110 @@
+"""Labelled editors for some fields, each with its error beneath it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from scoring.forms import Field
+from scoring.kinds import Unreadable
+from scoring.times import Day, Moment, stamp, with_nearest_day
+from widgets.editors import ENTER_KEYS, Secret, editor_for
+from widgets.parts import column, label
+
+
+class SiteClock(NamedTuple):
+    """What it takes to read a typed time."""
+
+    zone: ZoneInfo
+    now: datetime
+    near: datetime | None = None  # Without it, a bare time is refused: its day would be a guess.
+
+    def read(self, field: Field, text: str) -> str:
+        """The field's canonical value, allowing “now”, “today” and a bare time. Raises Unreadable."""
+        word = text.strip().lower()
+        if isinstance(field.kind, Moment) and word == "now":
+            text = stamp(self.now, self.zone)
+        elif isinstance(field.kind, Moment) and self.near:
+            text = with_nearest_day(text, self.near, self.zone)
+        elif isinstance(field.kind, Day) and word in ("now", "today"):
+            text = str(self.now.astimezone(self.zone).date())
+        return text if isinstance(field.kind, Secret) else field.parse(text, self.zone)
+
+
+NO_SITE = SiteClock(ZoneInfo("UTC"), datetime.min.replace(tzinfo=UTC))
+"""For fields that hold no dates."""
+
+
+class FieldPanel(QWidget):
+    edited = Signal(str)  # A field's name, at each keystroke.
+    finished = Signal(str)  # A field's name, when the user leaves it.
+    submitted = Signal()  # Enter.
+
+    def __init__(self, fields: Sequence[Field], columns: int = 1) -> None:
+        super().__init__()
+        self.fields = {field.name: field for field in fields}
+        self.editors = {field.name: editor_for(field) for field in fields}
+        self._errors = {field.name: label(role="error", wrap=True) for field in fields}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(14)
+        grid.setVerticalSpacing(8)
+        for index, (name, editor) in enumerate(self.editors.items()):
+            parts = label(self.fields[name].label, "muted"), editor, self._errors[name], None
+            grid.addLayout(column(*parts, spacing=2), *divmod(index, columns))
+            self._errors[name].hide()
+            editor.edited.connect(lambda name=name: self.edited.emit(name))
+            editor.finished.connect(lambda name=name: self.finished.emit(name))
+        for index in range(columns):
+            grid.setColumnStretch(index, 1)
+        self.setFocusProxy(next(iter(self.editors.values())))
+
+    def fill(self, values: Mapping[str, str]) -> None:
+        """Set the fields named, and clear their errors."""
+        for name in values.keys() & self.editors.keys():
+            self.editors[name].set_value(values[name])
+            self.complain(name, "")
+
+    def typed(self) -> dict[str, str]:
+        return {name: editor.value() for name, editor in self.editors.items()}
+
+    def read(self, clock: SiteClock = NO_SITE, only: Collection[str] | None = None) -> dict[str, str]:
+        """The canonical values of the fields that can be read. Each of the others shows why it cannot."""
+        values = {}
+        for name in self.editors if only is None else only:
+            try:
+                value = clock.read(self.fields[name], self.editors[name].value())
+                if self.fields[name].required and not value:
+                    raise Unreadable("this is needed")
+            except Unreadable as error:
+                self.complain(name, str(error))
+            else:
+                self.complain(name, "")
+                values[name] = value
+        return values
+
+    def read_all(self, clock: SiteClock = NO_SITE) -> dict[str, str] | None:
+        """Every value; or None, with the focus on the first field at fault."""
+        values = self.read(clock)
+        if faulty := [name for name in self.editors if name not in values]:
+            self.editors[faulty[0]].setFocus()
+            return None
+        return values
+
+    def complain(self, name: str, cause: str) -> None:
+        self._errors[name].setText(f"✕ {cause[:1].upper()}{cause[1:].rstrip('.')}." if cause else "")
+        self._errors[name].setVisible(bool(cause))
+        self.editors[name].setAccessibleDescription(cause)
+
+    def focus_on(self, name: str) -> None:
+        self.editors.get(name, self).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER_KEYS:
+            self.submitted.emit()
+        else:
+            super().keyPressEvent(event)

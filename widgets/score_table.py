@@ -1,0 +1,166 @@
+"""The grid that scores are typed in. It draws a sheet and reports keys; it never changes a value itself."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+
+from scoring.grid import Cell, Mark
+from widgets.cell_painter import cell_text, paint_cell, paint_cursor
+from widgets.editors import ENTER_KEYS
+from widgets.line_table import Index
+from widgets.sheets import Position, Sheet, Spot
+from widgets.theme import colours
+
+_ROOT = QModelIndex()
+_NOTHING = Cell("", Mark.COMPUTED)
+_COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.MetaModifier
+
+
+class _SheetModel(QAbstractTableModel):
+    sheet: Sheet | None = None
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.sheet.rows) if self.sheet else 0
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.sheet.columns) if self.sheet else 0
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        if role != Qt.ItemDataRole.DisplayRole or not self.sheet:
+            return None
+        return (self.sheet.columns if orientation == Qt.Orientation.Horizontal else self.sheet.rows)[section]
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        if role != Qt.ItemDataRole.AccessibleTextRole or not self.sheet:
+            return None
+        spot = self.sheet.spot((index.row(), index.column()))
+        return f"{spot.name}: {cell_text(spot.cell) or 'blank'}. {spot.cell.explanation}" if spot else None
+
+
+class _CellDelegate(QStyledItemDelegate):
+    def __init__(self, paint: Callable[[QPainter, QStyleOptionViewItem, Position], None]) -> None:
+        super().__init__()
+        self._paint = paint
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        self._paint(painter, option, (index.row(), index.column()))
+
+
+class ScoreTable(QTableView):
+    typed = Signal(str)  # One printable key.
+    cleared = Signal()
+    opened = Signal()
+    pasted = Signal()
+    moved = Signal()
+
+    def __init__(self, is_flagged: Callable[[Spot], bool]) -> None:
+        super().__init__()
+        self._model, self._delegate, self._is_flagged = _SheetModel(), _CellDelegate(self._paint), is_flagged
+        self._drawn: dict[Position, tuple[str, Mark, bool]] = {}
+        self._preview: Mapping[Position, str] = {}
+        self.setModel(self._model)
+        self.setItemDelegate(self._delegate)
+        self.setAccessibleName("Scores")
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setTabKeyNavigation(False)
+        self.setCornerButtonEnabled(False)
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+            header.setSectionsClickable(False)
+            header.setHighlightSections(False)
+        self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.doubleClicked.connect(self.opened)
+        self.selectionModel().currentChanged.connect(self.moved)
+
+    @property
+    def sheet(self) -> Sheet | None:
+        return self._model.sheet
+
+    @property
+    def position(self) -> Position:
+        return self.currentIndex().row(), self.currentIndex().column()
+
+    def spot(self) -> Spot | None:
+        return self.sheet.spot(self.position) if self.sheet and self.currentIndex().isValid() else None
+
+    def move_to(self, position: Position) -> None:
+        self.setCurrentIndex(self._model.index(*position))
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        """With the same headings as before, the cursor stays and only the cells that look different are redrawn."""
+        before = self.sheet
+        if before and (before is sheet or (before.rows, before.columns) == (sheet.rows, sheet.columns)):
+            self._model.sheet = sheet
+            for position, look in list(self._drawn.items()):
+                box = self.visualRect(self._model.index(*position))
+                if not box.intersects(self.viewport().rect()):
+                    del self._drawn[position]
+                elif look != self._look(position):
+                    self.viewport().update(box)
+            return
+        self._model.beginResetModel()
+        self._model.sheet, self._drawn = sheet, {}
+        self._model.endResetModel()
+        self._fit()
+        self.updateGeometry()
+
+    def show_preview(self, texts: Mapping[Position, str]) -> None:
+        """Draw values that are not saved over the cells that they would go in."""
+        self._preview = texts
+        self.viewport().update()
+
+    def sizeHint(self) -> QSize:
+        bar = self.horizontalScrollBar()
+        rows = self.verticalHeader().length() + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
+        return QSize(400, rows + (bar.sizeHint().height() if bar.maximum() else 0))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+        super().resizeEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        text = event.text()
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.pasted.emit()
+        elif event.key() == Qt.Key.Key_Escape or (event.modifiers() & _COMMAND_KEYS and text):
+            event.ignore()
+        elif event.key() in (*ENTER_KEYS, Qt.Key.Key_F2):
+            self.opened.emit()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self.cleared.emit()
+        elif text.strip() and text.isprintable():
+            if not event.isAutoRepeat():  # A key held down by a gloved finger is one score, not a row of them.
+                self.typed.emit(text)
+        else:
+            super().keyPressEvent(event)
+
+    def _look(self, position: Position) -> tuple[str, Mark, bool]:
+        spot = self.sheet.spot(position) if self.sheet else None
+        cell = spot.cell if spot else _NOTHING
+        return cell.text, cell.mark, bool(spot and cell.mark != Mark.MISSED and self._is_flagged(spot))
+
+    def _paint(self, painter: QPainter, option: QStyleOptionViewItem, position: Position) -> None:
+        text, mark, flagged = self._drawn[position] = self._look(position)
+        if position in self._preview:
+            text, mark = f"{text} → {self._preview[position]}".strip(), Mark.NOT_DONE
+        theme = colours()
+        painter.save()
+        paint_cell(painter, option.rect, Cell(text, mark), theme, self.font(), flagged)
+        if position == self.position:
+            paint_cursor(painter, option.rect, theme, self.hasFocus())
+        painter.restore()
+
+    def _fit(self) -> None:
+        """Share the width among the columns, none narrower than its heading nor absurdly wide."""
+        if not self.sheet:
+            return
+        metrics, header = self.fontMetrics(), self.horizontalHeader()
+        line = metrics.height()
+        self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.sheet.rows) <= 8 else 1.75)))
+        least = [max(round(3.3 * line), header.sectionSizeHint(index)) for index in range(header.count())]
+        spare = max(0, self.viewport().width() - sum(least)) // len(least)
+        for index, width in enumerate(least):
+            header.resizeSection(index, width + min(spare, 6 * line))

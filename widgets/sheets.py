@@ -1,0 +1,118 @@
+"""Two ways to lay grids out in rows and columns: one subject over time, and one time down all subjects."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from scoring.casebook import Address
+from scoring.forms import Field
+from scoring.grid import Cell, Grid, Lane, Mark
+
+Position = tuple[int, int]
+
+
+class Spot(NamedTuple):
+    """A cell as it sits in a sheet."""
+
+    subject: str
+    cell: Cell
+    field: Field | None = None  # Where the cell can be typed in.
+    name: str = ""  # In words: “Patch 1, 24 h”.
+    consequences: str = ""  # The explanation of the summary that it feeds.
+
+
+class Sheet(ABC):
+    rows: Sequence[str]
+    columns: Sequence[str]
+    fields: Sequence[Field]  # Of the lanes that can be typed in.
+
+    @abstractmethod
+    def spot(self, position: Position) -> Spot | None: ...
+
+    @abstractmethod
+    def entry_order(self, start: Position) -> Iterator[Position]:
+        """The places to type in that the cursor may move through by itself, from a start anywhere among them."""
+
+    def next_open(self, after: Position) -> Position | None:
+        """The next blank that is expected, after this place."""
+        order = list(self.entry_order(after))
+        return self.first_with(order[order.index(after) + 1 :] if after in order else order, Mark.PENDING, Mark.MISSED)
+
+    def first_with(self, positions: Sequence[Position], *marks: Mark) -> Position | None:
+        return next((each for each in positions if (spot := self.spot(each)) and spot.cell.mark in marks), None)
+
+
+def _spot(subject: str, grid: Grid, lane: int, time: int) -> Spot:
+    own = grid.lanes[lane]
+    summary = next((each.summary for each in grid.lanes[lane : lane + 2] if each.summary), None)
+    cell = own.cells[time]
+    field = own.field if cell.address else None
+    return Spot(subject, cell, field, f"{own.label}, {grid.times[time]}", summary.explanation if summary else "")
+
+
+def _entered(lanes: Sequence[Lane]) -> list[Field]:
+    return [lane.field for lane in lanes if lane.field]
+
+
+class SubjectSheet(Sheet):
+    def __init__(self, subject: str, grid: Grid) -> None:
+        self.subject, self.grid, self.fields = subject, grid, _entered(grid.lanes)
+        lanes = [lane.label for lane in grid.lanes]
+        times = [*grid.times, grid.summary_title] if grid.summary_title else list(grid.times)
+        self.rows, self.columns = (times, lanes) if grid.times_run_down else (lanes, times)
+
+    def spot(self, position: Position) -> Spot | None:
+        lane, time = self._turned(position)
+        if time < len(self.grid.times):
+            return _spot(self.subject, self.grid, lane, time)
+        own = self.grid.lanes[lane]
+        return Spot(self.subject, own.summary, name=f"{own.label}, {self.grid.summary_title}") if own.summary else None
+
+    def entry_order(self, start: Position = (0, 0)) -> Iterator[Position]:
+        lanes, times = self.grid.lanes, range(len(self.grid.times))
+        places = [(index, time) for index, lane in enumerate(lanes) for time in times if lane.cells[time].address]
+        return map(self._turned, places if self.grid.entered_by_lane else sorted(places, key=lambda place: place[1]))
+
+    def find(self, address: Address) -> Position | None:
+        """The address's own cell, or failing that the first cell of its record."""
+        held = {spot.cell.address: each for each in self.entry_order() if (spot := self.spot(each))}
+        return held.get(address) or next((each for at, each in held.items() if at and at[:2] == address[:2]), None)
+
+    def _turned(self, position: Position) -> Position:
+        return (position[1], position[0]) if self.grid.times_run_down else position
+
+
+class RoundSheet(Sheet):
+    """Subjects' grids are fetched only as their rows come into view."""
+
+    def __init__(
+        self, subjects: Sequence[tuple[str, str]], layout: Grid, time: int, fetch: Callable[[str], tuple[Grid, str]]
+    ) -> None:
+        """`subjects` are ids with their numbers; `fetch` gives a subject's grid, and when the time is due."""
+        self.subjects, self.rows = [id for id, _ in subjects], [number for _, number in subjects]
+        self.columns, self.fields = ["Due", *(lane.label for lane in layout.lanes)], _entered(layout.lanes)
+        self._layout, self._time, self._fetch = layout, time, fetch
+        self._fetched: dict[str, tuple[Grid, str]] = {}
+
+    def forget(self, subject: str) -> None:
+        self._fetched.pop(subject, None)
+
+    def spot(self, position: Position) -> Spot | None:
+        subject, lane = self.subjects[position[0]], position[1] - 1
+        if subject not in self._fetched:
+            self._fetched[subject] = self._fetch(subject)
+        grid, due = self._fetched[subject]
+        if lane < 0:
+            return Spot(subject, Cell(due, Mark.COMPUTED), name="Due")
+        if lane >= len(grid.lanes):  # A user may see derived lanes at one site and not at another.
+            return None
+        spot = _spot(subject, grid, lane, self._time)
+        return spot._replace(name=f"Subject {self.rows[position[0]]}, {spot.name}")
+
+    def entry_order(self, start: Position) -> Iterator[Position]:
+        """One subject only: the next is always named first, so that a scanned number cannot land in the grid."""
+        places = ((start[0], column) for column in range(len(self.columns)))
+        return (each for each in places if (spot := self.spot(each)) and spot.field)
+
+    def next_open(self, after: Position) -> Position | None:
+        return self.first_with([each for each in self.entry_order(after) if each > after], Mark.PENDING)
