@@ -26,3 +26,13 @@ def clinic(tmp_path):
     """An empty crossover adhesion study on disk, with an account for each role."""
     with Clinic(tmp_path / "study.trialscore") as clinic:
         yield clinic
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch):
+    """Someone at the keyboard of a new window."""
+    from tests.window_driver import Driver
+
+    driver = Driver(qtbot, monkeypatch)
+    yield driver
+    driver.close()

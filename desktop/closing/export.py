@@ -1,0 +1,72 @@
+"""Writing the submission package, or a blind draft of it."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QCheckBox, QFileDialog
+
+from desktop import work
+from desktop.closing.step import Step
+from desktop.desk import Desk
+from scoring.wording import counted
+from storage import roles, unblinding
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import button, row, start_focus_at
+from widgets.path_field import PathField
+
+if TYPE_CHECKING:
+    from exporters.submission import Exported
+
+
+class ExportStep(Step):
+    title = "Export"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._final = False
+        self.folder = PathField("A new folder for the export", self._browse)
+        self.folder.line.returnPressed.connect(self._export)
+        self.only_adam = QCheckBox("Only the ADaM datasets and their define.xml")
+        self.button = button("", self._export, primary=True)
+        self.files = LineTable("Files written", ("Written",))
+        self.files.show_lines([], "The files appear here. Enter opens one.")
+        self.files.opened.connect(lambda path: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))))
+        explanation = (
+            "ADaM datasets, define.xml, listings, the report and a manifest. An export never overwrites another."
+        )
+        self.lay_out(explanation, self.folder, row(self.only_adam, None, self.button), (self.files, 1))
+        start_focus_at(self, self.folder)
+
+    def refresh(self) -> None:
+        session, objection = self.desk.session, self.objection(roles.EXPORT, writes=False)
+        self._final = bool(session.governance.lock) and unblinding.is_unblinded(session)
+        self.controls.setVisible(not objection)
+        draft = (
+            "" if self._final else "Until the study is locked and unblinded, an export is a blind draft, and marked so."
+        )
+        self.state.say(objection or draft)
+        self.button.setText("Export" if self._final else "Export a draft")
+        self.folder.suggest(self._unused_in(session.file.path.absolute().parent))
+
+    def _unused_in(self, parent: Path) -> Path:
+        name = f"{self.desk.session.study_type.protocol.study}-{'export' if self._final else 'draft'}"
+        return next(path for n in count(1) if not (path := parent / (name if n == 1 else f"{name}-{n}")).exists())
+
+    def _browse(self) -> str:
+        parent = QFileDialog.getExistingDirectory(self, "Where to make the export's folder")
+        return str(self._unused_in(Path(parent))) if parent else ""
+
+    def _export(self) -> None:
+        if not (folder := self.folder.path()):
+            self.job.notice.say("Name a folder for the export first.", "bad")
+            return
+        ticket, only_adam = self.desk.session.ticket(), self.only_adam.isChecked()
+        self.job.start("Starting", work.export, ticket, folder, not self._final, only_adam, done=self._show)
+
+    def _show(self, exported: "Exported") -> None:
+        self.files.show_lines([TableLine((file.as_posix(),), exported.folder / file) for file in exported.files])
+        written = f"Wrote {counted(len(exported.files), 'file')} to {exported.folder}."
+        self.job.notice.say("\n".join([written, *exported.notices]), "good")

@@ -1,0 +1,94 @@
+"""Loading the randomization, after a look at how it joins to the subjects."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QLineEdit
+
+from desktop import work
+from desktop.closing.step import Step
+from desktop.desk import Desk
+from importers.demo import randomization_path
+from scoring.wording import counted
+from storage import roles, unblinding
+from storage.governance import Act
+from storage.unblinding import Joined
+from studies.common.treatments import TREATMENT_NAMES, Treatment
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import button, holder, row, start_focus_at
+from widgets.path_field import PathField
+
+_GUIDE = "Name the list and press Enter to see what it gives each subject."
+
+
+class UnblindStep(Step):
+    title = "Unblind"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._previewed: Path | None = None
+        self.file = PathField(
+            "The randomization list (CSV)", lambda: QFileDialog.getOpenFileName(self, "Randomization")[0]
+        )
+        self.file.line.returnPressed.connect(self._preview)
+        self.file.line.textChanged.connect(self._clear)
+        self.join = LineTable("The list joined to the subjects", ("Subject", "Site", "Number", "Treatment"))
+        self.reason = QLineEdit(placeholderText="If this replaces the list already loaded, say why")
+        self.reason.setAccessibleName("Reason for replacing the list")
+        self.button = button("Unblind the study…", self._ask, primary=True)
+        self._footer = holder(row((self.reason, 100), None, self.button))
+        explanation = "The treatment code is not in the study file until the randomization list is loaded here."
+        self.lay_out(explanation, row((self.file, 1), button("Preview", self._preview)), (self.join, 1), self._footer)
+        start_focus_at(self, self.file)
+        self._clear()
+        if desk.session.governance.demo:
+            self.file.suggest(randomization_path(desk.session.file.path))
+
+    def refresh(self) -> None:
+        session = self.desk.session
+        why_not = session.governance.untimely(Act.UNBLIND) or self.objection(roles.UNBLIND)
+        loaded = unblinding.is_unblinded(session)
+        self.controls.setVisible(not why_not)
+        self.reason.setVisible(loaded)
+        self.state.say("The randomization is loaded." if loaded else why_not, "good" if loaded else "plain")
+
+    def _clear(self) -> None:
+        self._previewed = None
+        self.join.show_lines([], _GUIDE)
+        self._footer.hide()
+
+    def _preview(self) -> None:
+        if not (path := self.file.path()):
+            self.job.notice.say("Name the randomization list first.", "bad")
+            return
+        self._clear()
+        ticket = self.desk.session.ticket()
+        self.job.start("Reading", work.preview_unblinding, ticket, path, done=lambda joined: self._show(joined, path))
+
+    def _show(self, joined: list[Joined], path: Path) -> None:
+        self._previewed = path
+        self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in joined], "The study has no subjects.")
+        self.job.notice.say(
+            f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
+        )
+        self._footer.show()
+        self.button.setFocus()
+
+    def _ask(self) -> None:
+        self.confirm("Load the randomization? The study cannot be made blind again.", "Unblind", self._unblind)
+
+    def _unblind(self) -> None:
+        def done(nothing: None) -> None:
+            self._clear()
+            self.desk.look_for_changes()
+
+        self.job.start(
+            "Loading", work.unblind, self.desk.session.ticket(), self._previewed, self.reason.text(), done=done
+        )
+
+
+def _in_words(joined: Joined) -> str:
+    def given(patch: str, treatment: Treatment) -> str:
+        planned, actual = (TREATMENT_NAMES[letter] for letter in treatment)
+        return (f"Patch {patch}: " if patch else "") + (planned if actual == planned else f"{planned} (given {actual})")
+
+    return " · ".join(given(*each) for each in joined.code.items()) or "Not randomized"

@@ -1,0 +1,48 @@
+"""Checking that the file holds just what was signed."""
+
+from PySide6.QtWidgets import QFileDialog
+
+from desktop import work
+from desktop.closing.step import Step
+from desktop.desk import Desk
+from scoring.wording import counted
+from storage.verification import Verification
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import button, row, start_focus_at
+from widgets.path_field import PathField
+
+
+class VerifyStep(Step):
+    title = "Verify"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        name = "An earlier export's manifest.json (optional)"
+        self.manifest = PathField(name, lambda: QFileDialog.getOpenFileName(self, "Manifest", "", "manifest.json")[0])
+        self.manifest.line.returnPressed.connect(self._verify)
+        self.button = button("Verify the file", self._verify, primary=True)
+        self.findings = LineTable("What verification found", ("What", "Found"))
+        self.findings.show_lines([], "Press Verify the file.")
+        explanation = (
+            "Verification replays every signed change and compares the result with the file. "
+            "A file that was cut short or wholly rewritten shows only against a manifest kept elsewhere."
+        )
+        self.lay_out(explanation, row((self.manifest, 1), self.button), (self.findings, 1))
+        start_focus_at(self, self.button)
+
+    def refresh(self) -> None:
+        pass
+
+    def _verify(self) -> None:
+        self.job.start("Verifying", work.verify, self.desk.session.ticket(), self.manifest.path(), done=self._show)
+
+    def _show(self, found: Verification) -> None:
+        if found.problems:
+            self.job.notice.say(
+                "The file has been damaged, or changed by another program. Restore it from a backup.", "bad"
+            )
+            self.findings.show_lines([TableLine(problem, tone="bad") for problem in found.problems])
+            return
+        self.job.notice.say(f"The file is sound: {counted(found.changes, 'signed change')} checked.", "good")
+        heads = [(f"Head of {scope.replace(':', ' ')}", head) for scope, ids in found.heads.items() for head in ids]
+        self.findings.show_lines([TableLine(line) for line in (("Fingerprint", found.fingerprint), *heads)])

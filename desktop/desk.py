@@ -1,0 +1,71 @@
+"""What the pages of an open study share: the session, the way of scoring, and word of what changed."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from PySide6.QtCore import QObject, Signal
+
+from desktop.roster import Roster
+from scoring.casebook import Edit
+from storage import entry, reading, roles
+from storage.governance import Act
+from storage.reading import SubjectView
+from storage.session import Session
+from widgets.field_panel import SiteClock
+
+
+class Desk(QObject):
+    saved = Signal(set)  # The ids of the subjects that this window has just changed.
+    study_changed = Signal()  # Anything may have: after an import, the lock, or another window's work.
+    subject_wanted = Signal(str, object)  # An id, and the address to open or None.
+    mode_changed = Signal()
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self.session, self.roster = session, Roster(session, self)
+        self.live = True
+        self.last_evaluator = ""  # As last typed while transcribing.
+        self.saved_at: datetime | None = None
+        self._revision = session.file.revision
+
+    def now(self) -> datetime:
+        return datetime.now(UTC)
+
+    def set_live(self, live: bool) -> None:
+        self.live = live
+        self.mode_changed.emit()
+
+    def clock(self, site: str, near: datetime | None = None) -> SiteClock:
+        """Scoring live, a bare time is near the present; transcribing, only near what the rules expect."""
+        return SiteClock(
+            self.session.study_type.protocol.zone(site), self.now(), near or (self.now() if self.live else None)
+        )
+
+    def cannot_enter(self, site: str) -> str:
+        """Why this user cannot type in the site's data, or "". Storage refuses regardless; this says so sooner."""
+        session = self.session
+        if session.file.read_only:
+            return f"The study cannot be changed. {session.file.read_only}"
+        return session.governance.untimely(Act.ENTER) or session.account.objection(roles.ENTER, site)
+
+    def view(self, subject: str) -> SubjectView:
+        view = reading.view(self.session, subject)
+        self.roster.statuses.note(view.subject, view.status)
+        return view
+
+    def save(self, edits: Sequence[Edit], reason: str = "") -> entry.Effect:
+        with self.session.writing():
+            in_step = self.session.file.revision == self._revision
+            effect = entry.save(self.session, edits, reason)
+            revision = self.session.file.revision
+        if in_step:
+            self._revision = revision
+        if effect.differences:
+            self.saved_at = self.now()
+            self.saved.emit({difference.subject for difference in effect.differences})
+        return effect
+
+    def look_for_changes(self) -> None:
+        if (revision := self.session.file.revision) != self._revision:
+            self._revision = revision
+            self.study_changed.emit()

@@ -1,0 +1,200 @@
+"""What each key does in a grid: from the key to the saved score, and the questions that follow it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from desktop.desk import Desk
+from desktop.saving import save_or_ask
+from scoring.casebook import Address, Edit
+from scoring.forms import Field, Form
+from scoring.grid import Mark, Question
+from scoring.kinds import Choice, Number, Scale, not_done
+from scoring.refusal import Refusal
+from storage import grid_entry, reading
+from storage.grid_entry import Keystroke
+from storage.reading import SubjectView
+from widgets.prompt_bar import Action, PromptBar
+from widgets.score_table import ScoreTable
+from widgets.sheets import Position, Spot
+
+NOT_DONE_KEYS = ("X", "-")
+_NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
+
+
+def takes_one_key(field: Field) -> bool:
+    return isinstance(field.kind, Choice) and all(len(code) == 1 for code in field.kind.codes)
+
+
+def may_be_not_done(field: Field) -> bool:
+    return isinstance(field.kind, Scale) or (isinstance(field.kind, Number) and field.kind.may_be_not_done)
+
+
+class Target(NamedTuple):
+    """The cell that a key was pressed in, which stays its target wherever the cursor goes meanwhile."""
+
+    spot: Spot
+    position: Position
+    address: Address
+    field: Field
+    form: Form
+    site: str
+
+    def edit(self, values: dict[str, str]) -> Edit:
+        return Edit(self.spot.subject, self.address.form, self.address.row, values)
+
+
+class GridKeys(QObject):
+    refused = Signal(str)
+    saved = Signal(tuple)  # The cell's position, as soon as its value is in the file.
+    finished = Signal(tuple)  # The same, once its questions are over and the cursor may move on.
+
+    def __init__(self, desk: Desk, table: ScoreTable, prompt: PromptBar, view_of: Callable[[str], SubjectView]) -> None:
+        super().__init__(table)
+        self._desk, self._table, self._prompt, self._view_of = desk, table, prompt, view_of
+        table.typed.connect(lambda key: self.at_cursor(lambda cell: self._key(cell, key)))
+        table.cleared.connect(lambda: self.at_cursor(lambda cell: self._enter(cell, cell.address, "")))
+        table.opened.connect(lambda: self.at_cursor(self._ask_details))
+
+    def at_cursor(self, action: Callable[[Target], object]) -> None:
+        """Do something to the cell at the cursor, or say why it cannot be done."""
+        spot = self._table.spot()
+        try:
+            if self._prompt.is_open:
+                self._prompt.insist()
+            elif not spot or not spot.field or not spot.cell.address:
+                raise Refusal("This cell is worked out from the others, and cannot be typed in.")
+            elif why_not := self._desk.cannot_enter(site := self._view_of(spot.subject).subject.site):
+                raise Refusal(why_not)
+            else:
+                form = self._desk.session.study_type.forms[spot.cell.address.form]
+                action(Target(spot, self._table.position, spot.cell.address, spot.field, form, site))
+        except Refusal as refusal:
+            self.refused.emit(str(refusal))
+
+    def _key(self, cell: Target, key: str) -> None:
+        field, upper = cell.field, key.upper()
+        if isinstance(field.kind, Choice) and takes_one_key(field) and upper in field.kind.codes:
+            self._enter(cell, cell.address, upper)
+        elif upper in NOT_DONE_KEYS and may_be_not_done(field):
+            title = f"{cell.spot.name} was not done. Why?"
+            self._prompt.ask_reason(
+                title, _NOT_DONE_REASONS, lambda why: self._enter(cell, cell.address, not_done(why))
+            )
+        elif other := next((each for each in cell.form.fields if each.shortcut == upper), None):
+            self._ask_value(cell, other)
+        elif takes_one_key(field):
+            raise Refusal(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+        else:
+            self._ask_value(cell, field, begun_with=key)
+
+    def _ask_value(self, cell: Target, field: Field, begun_with: str = "") -> None:
+        def answered(values: dict[str, str]) -> None:
+            self._enter(cell, cell.address._replace(field=field.name), values[field.name])
+
+        self._ask(cell, cell.spot.name, [replace(field, required=True)], {}, answered, begun_with=begun_with)
+
+    def _ask_details(self, cell: Target) -> None:
+        """Everything in the cell's record that has no cell of its own."""
+        session, sheet = self._desk.session, self._table.sheet
+        in_cells = {field.name for field in sheet.fields} if sheet else set()
+        hidden = session.hides_scores(cell.site)
+        fields = [
+            field
+            for field in cell.form.entered_fields
+            if field.name not in in_cells
+            and not (hidden and reading.reveals_score(session, cell.form.name, field.name))
+        ]
+        if not fields:
+            return self._ask_value(cell, cell.field)
+        saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row).values
+
+        def answered(values: dict[str, str]) -> None:
+            changed = {name: value for name, value in values.items() if value != saved.get(name, "")}
+            strokes = [
+                self._stroke(cell, cell.address._replace(field=name), text, None) for name, text in changed.items()
+            ]
+            # What was typed goes last, so that it wins over anything that follows from it.
+            edits = [*(edit for stroke in strokes for edit in stroke.edits), cell.edit(changed)]
+            question = next((stroke.question for stroke in strokes if stroke.question), None)
+            notice = " ".join(stroke.notice for stroke in strokes if stroke.notice)
+            self._save(cell, edits, notice, lambda: self._ask_question(cell, question, lambda: None))
+
+        return self._ask(cell, cell.form.describe(cell.address.row), fields, dict(saved), answered)
+
+    def _stroke(self, cell: Target, address: Address, text: str, live_at: datetime | None) -> Keystroke:
+        return grid_entry.keystroke(self._desk.session, cell.spot.subject, address, text, live_at)
+
+    def _enter(self, cell: Target, address: Address, text: str) -> None:
+        stroke = self._stroke(cell, address, text, self._desk.now() if self._desk.live else None)
+        moves_on = bool(text) and (address == cell.address or cell.spot.cell.mark in (Mark.PENDING, Mark.MISSED))
+
+        def finish() -> None:
+            self._ask_question(cell, stroke.question, lambda: self.finished.emit(cell.position) if moves_on else None)
+
+        def after_saving() -> None:
+            if stroke.unstamped and not self._desk.live and self._leaves_record(cell):
+                self._ask_stamp(cell, finish)
+            else:
+                finish()
+
+        self._save(cell, stroke.edits, stroke.notice, after_saving)
+
+    def _save(self, cell: Target, edits: Sequence[Edit], notice: str, then: Action) -> None:
+        def saved() -> None:
+            self.saved.emit(cell.position)
+            then()
+
+        save_or_ask(self._desk, self._prompt, edits, saved, lambda: self.refused.emit("Nothing was changed."), notice)
+
+    def _leaves_record(self, cell: Target) -> bool:
+        sheet = self._table.sheet
+        following = sheet.next_open(cell.position) if sheet else None
+        spot = sheet.spot(following) if sheet and following else None
+        return not spot or not spot.cell.address or spot.cell.address[:2] != cell.address[:2]
+
+    def _ask_stamp(self, cell: Target, then: Action) -> None:
+        names = [name for name in cell.form.stamp or () if name]
+        saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row)
+        evaluator = {name: saved.text(name) or self._desk.last_evaluator for name in names[1:]}
+
+        def answered(values: dict[str, str]) -> None:
+            self._desk.last_evaluator = next((values[name] for name in evaluator), self._desk.last_evaluator)
+            self._save(cell, [cell.edit(values)], "", then)
+
+        fields = [replace(cell.form.by_name[name], required=True) for name in names]
+        hint = " A time alone, such as 2003, is taken on the day that it was due." if cell.spot.cell.due else ""
+        self._ask(cell, f"{cell.spot.name} is saved. When was it observed?{hint}", fields, evaluator, answered, then)
+
+    def _ask_question(self, cell: Target, question: Question | None, then: Action) -> None:
+        if question is None:
+            then()
+            return
+        form, row, name = question.address
+
+        def answered(values: dict[str, str]) -> None:
+            self._desk.save([Edit(cell.spot.subject, form, row, {**question.implied, **values})], question.reason)
+            self.saved.emit(cell.position)
+            then()
+
+        field = replace(self._desk.session.study_type.forms[form].by_name[name], required=True)
+        self._ask(cell, f"The score is saved. {question.prompt}", [field], {}, answered, then, near=question.near)
+
+    def _ask(
+        self,
+        cell: Target,
+        title: str,
+        fields: Sequence[Field],
+        values: dict[str, str],
+        answered: Callable[[dict[str, str]], None],
+        dropped: Action = lambda: None,
+        near: datetime | None = None,
+        begun_with: str = "",
+    ) -> None:
+        expected = near or cell.spot.cell.due
+        self._prompt.ask_values(
+            title, fields, values, answered, dropped, lambda: self._desk.clock(cell.site, expected), begun_with
+        )

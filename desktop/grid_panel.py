@@ -1,0 +1,107 @@
+"""A grid with all that surrounds it: scale, questions, explanation and history. Subject and round both use it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from desktop.desk import Desk
+from desktop.grid_keys import GridKeys, may_be_not_done
+from desktop.history import History
+from desktop.pasting import offer_paste
+from scoring.status import Finding
+from storage.reading import SubjectView
+from widgets.cell_painter import cell_text
+from widgets.parts import Notice
+from widgets.prompt_bar import PromptBar
+from widgets.scale_legend import ScaleLegend
+from widgets.score_table import ScoreTable
+from widgets.sheets import Position, Sheet, Spot
+
+
+class GridPanel(QObject):
+    """It wires the parts together; its page lays them out."""
+
+    ran_out = Signal()  # A value was saved, and the sheet has no next cell for the cursor.
+
+    def __init__(self, desk: Desk, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
+        super().__init__(parent)
+        self._desk, self._view_of = desk, view_of
+        self.table = ScoreTable(lambda spot: bool(self._findings(spot)))
+        self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(desk)
+        self.message.setMinimumHeight(2 * self.message.fontMetrics().lineSpacing() + 16)
+        self._advancing = False
+        keys = GridKeys(desk, self.table, self.prompt, view_of)
+        keys.refused.connect(lambda why: self.message.say(why, "bad"))
+        keys.saved.connect(self._report_saved)
+        keys.finished.connect(self._advance)
+        self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
+        self.table.moved.connect(self._cursor_moved)
+
+    def show_sheet(self, sheet: Sheet) -> None:
+        self.table.show_sheet(sheet)
+
+    def go_to(self, position: Position) -> None:
+        if position == self.table.position:
+            self._cursor_moved()
+        self.table.move_to(position)
+
+    def _cursor_moved(self) -> None:
+        spot, sheet = self.table.spot(), self.table.sheet
+        if spot and not self._advancing:  # After a save, the message stays on the score just typed.
+            self._explain(spot, f"{spot.name}:" if spot.cell.explanation else f"{spot.name}.", saved=False)
+        self._show_history(spot)
+        self.legend.show_scales(sheet.fields if sheet else (), spot.field if spot else None, self._other_keys(spot))
+
+    def _show_history(self, spot: Spot | None) -> None:
+        if spot and spot.cell.address:
+            self.history.show_record(spot.subject, *spot.cell.address[:2])
+        else:
+            self.history.show_lines([], "Move to an entered cell to see its history.")
+
+    def _other_keys(self, spot: Spot | None) -> list[tuple[str, str]]:
+        sheet, forms = self.table.sheet, self._desk.session.study_type.forms.values()
+        if not sheet or (spot and self._desk.cannot_enter(self._view_of(spot.subject).subject.site)):
+            return []
+        own = (form for form in forms if any(field in form.fields for field in sheet.fields))
+        shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
+        not_done = [("X", "Not done")] if any(map(may_be_not_done, sheet.fields)) else []
+        return [*not_done, *shortcuts.items(), ("Enter", "Time and details"), ("Del", "Clear")]
+
+    def _findings(self, spot: Spot) -> list[Finding]:
+        """Those about the cell itself, and about the parts of its record that have no cell."""
+        address, sheet = spot.cell.address, self.table.sheet
+        if address is None or sheet is None:
+            return []
+        findings = (each for each in self._view_of(spot.subject).status.findings if each.address[:2] == address[:2])
+        return [
+            each
+            for each in findings
+            if each.address == address or all(each.address.field != f.name for f in sheet.fields)
+        ]
+
+    def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
+        findings = [finding.message for finding in self._findings(spot)]
+        sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
+        self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
+
+    def _report_saved(self, position: Position) -> None:
+        if self.table.sheet and (spot := self.table.sheet.spot(position)):
+            self._explain(spot, f"{spot.name}: saved {cell_text(spot.cell) or 'as blank'}.", saved=True)
+            self._show_history(self.table.spot())
+
+    def _advance(self, position: Position) -> None:
+        following = self.table.sheet.next_open(position) if self.table.sheet else None
+        if following is None:
+            self.ran_out.emit()
+            return
+        self._advancing = True
+        self.table.move_to(following)
+        self._advancing = False
+
+    def _paste(self) -> None:
+        def saved() -> None:
+            self._show_history(self.table.spot())
+            self.message.say("Pasted and saved. Press Enter on a cell to add when it was observed.", "good")
+
+        offer_paste(self._desk, self.table, self.prompt, QApplication.clipboard().text(), saved)

@@ -1,0 +1,118 @@
+"""Background work, with its progress and Cancel. It takes a process: a busy thread would slow each keystroke."""
+
+import multiprocessing
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.process import BaseProcess
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from desktop import work
+from desktop.crashes import explain
+from storage.session import Ticket
+from widgets.parts import Notice, button, column, holder, label, row
+
+Result = TypeVar("Result")
+_POLL_MILLISECONDS = 25
+
+
+@dataclass
+class _Running:
+    process: BaseProcess
+    pipe: Any
+    harmless: bool
+    done: Callable[[Any], object]
+    failed: Callable[[Exception], object]
+
+
+class JobBar(QWidget):
+    """Runs one task of desktop.work at a time, and says how it went."""
+
+    ended = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.notice, self._step, bar = Notice(), label(role="muted"), QProgressBar()
+        bar.setRange(0, 0)
+        bar.setAccessibleName("Progress")
+        self._progress = holder(row(self._step, (bar, 1), button("Cancel", self.cancel)))
+        self._progress.hide()
+        self.setLayout(column(self._progress, self.notice))
+        self._running: _Running | None = None
+        self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
+        self._timer.timeout.connect(self._poll)
+
+    @property
+    def busy(self) -> bool:
+        return self._running is not None
+
+    def start(
+        self,
+        step: str,
+        task: Callable[..., Result],
+        ticket: Ticket | None,
+        *arguments: object,
+        done: Callable[[Result], object],
+        failed: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """A harmless task gives way to a new one; while any other runs, this does nothing."""
+        if self._running and not self._running.harmless:
+            return
+        self.stop()
+        context = multiprocessing.get_context("spawn")
+        ours, theirs = context.Pipe()
+        process = context.Process(target=work.run, args=(theirs, task, ticket, arguments), daemon=True)
+        process.start()
+        theirs.close()
+        self._running = _Running(process, ours, task in work.HARMLESS, done, failed or self.complain)
+        self.notice.say("")
+        self._step.setText(f"{step}…")
+        self._progress.show()
+        self._timer.start()
+
+    def complain(self, error: Exception) -> None:
+        self.notice.say(explain(error), "warn" if isinstance(error, work.Cancelled) else "bad")
+
+    def cancel(self) -> None:
+        if self._running and self._running.harmless:
+            self.stop()
+            self.notice.say("Cancelled.", "warn")
+            self.ended.emit()
+        elif self._running:
+            self._step.setText("Stopping…")
+            with suppress(OSError):
+                self._running.pipe.send("cancel")
+
+    def stop(self) -> None:
+        """End the task now, waiting if it must tidy up first, and drop its result."""
+        if not (running := self._running):
+            return
+        if running.harmless:
+            running.process.kill()
+        with suppress(OSError, EOFError):
+            running.pipe.send("cancel")
+            while running.pipe.recv()[0] == "progress":
+                pass
+        self._clear(running)
+
+    def _poll(self) -> None:
+        while (running := self._running) and running.pipe.poll():
+            try:
+                kind, content = running.pipe.recv()
+            except (EOFError, OSError):
+                kind, content = "failed", RuntimeError("The background process ended without an answer.")
+            if kind == "progress":
+                self._step.setText(f"{content}…")
+                continue
+            self._clear(running)
+            (running.done if kind == "done" else running.failed)(content)
+            self.ended.emit()
+
+    def _clear(self, running: _Running) -> None:
+        self._running = None
+        self._timer.stop()
+        self._progress.hide()
+        running.pipe.close()

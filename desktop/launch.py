@@ -1,0 +1,34 @@
+"""Starting the window. Qt is imported only once it is known that it can start."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from desktop.display import require_display
+
+if TYPE_CHECKING:
+    from desktop.window import Window
+
+
+def open_window(study: Path | None) -> int:
+    return _run(lambda window: window.open_study(study) if study else None)
+
+
+def open_demo(type_name: str, subjects: int) -> int:
+    return _run(lambda window: window.open_demo(type_name, subjects))
+
+
+def _run(first: Callable[["Window"], None]) -> int:
+    require_display()
+    from PySide6.QtWidgets import QApplication
+
+    from desktop.crashes import report_crashes_in
+    from desktop.window import Window
+
+    application = QApplication(["trialscore"])
+    application.setApplicationName("Trialscore")
+    window = Window()
+    report_crashes_in(window)
+    window.show()
+    first(window)
+    return application.exec()

@@ -1,0 +1,47 @@
+"""Export: the steps from open study to submission package, in order."""
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QTabWidget
+
+from desktop.closing.export import ExportStep
+from desktop.closing.lock import LockStep
+from desktop.closing.unblind import UnblindStep
+from desktop.closing.verify import VerifyStep
+from desktop.desk import Desk
+from desktop.pages.page import Page
+from storage import unblinding
+from widgets.parts import give_focus, start_focus_at
+
+
+class ExportPage(Page):
+    title = "Export"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.lock, self.unblind, self.export = LockStep(desk), UnblindStep(desk), ExportStep(desk)
+        self.verify = VerifyStep(desk)
+        self._steps = (self.lock, self.unblind, self.export, self.verify)
+        self._stage: tuple[bool, bool] | None = None
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setDrawBase(False)
+        for step in self._steps:
+            self.tabs.addTab(step, step.title)
+            QShortcut(QKeySequence(f"Alt+{step.title[0]}"), self, lambda step=step: self.tabs.setCurrentWidget(step))
+        self.tabs.currentChanged.connect(self._show_step)
+        self.lay_out((self.tabs, 1))
+
+    def refresh(self) -> None:
+        stage = bool(self.desk.session.governance.lock), unblinding.is_unblinded(self.desk.session)
+        for number, (step, done) in enumerate(zip(self._steps, (*stage, False), strict=False), 1):
+            self.tabs.setTabText(number - 1, f"{'✓' if done else f'{number}.'} {step.title}")
+        if stage != self._stage:  # Go on to the first step that is still to do.
+            self._stage = stage
+            self.tabs.setCurrentIndex((*stage, False).index(False))
+        self._show_step()
+
+    def _show_step(self) -> None:
+        step = self._steps[self.tabs.currentIndex()]
+        step.refresh()
+        start_focus_at(self, step if step.controls.isVisibleTo(step) else self.tabs)
+        if self.isVisible() and not self.tabs.tabBar().hasFocus():
+            give_focus(self)

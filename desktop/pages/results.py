@@ -1,0 +1,41 @@
+"""Results: the report that the export prints, worked out in the background."""
+
+from desktop import work
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from desktop.pages.page import Page
+from scoring.report import Report
+from storage import reading
+from widgets.parts import start_focus_at
+from widgets.report_view import ReportView
+
+_BLIND = "These figures are pooled. Results by treatment, and the tests, appear after the lock and unblinding."
+
+
+class ResultsPage(Page):
+    title = "Results"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.job, self.report = JobBar(), ReportView()
+        self._shown_revision: int | None = None
+        self.lay_out(self.job, (self.report, 1))
+        start_focus_at(self, self.report)
+
+    def refresh(self) -> None:
+        session = self.desk.session
+        revision = session.file.revision
+        if revision == self._shown_revision:
+            return
+        self.report.show_report(Report(()))
+        if not reading.subjects(session):
+            self.job.notice.say("There are no results yet. Enrol subjects and score them, and the figures form here.")
+            return
+
+        def done(outcome: tuple[Report, bool]) -> None:
+            report, blind = outcome
+            self._shown_revision = revision
+            self.report.show_report(report)
+            self.job.notice.say(_BLIND if blind else "")
+
+        self.job.start("Working out the results", work.results, session.ticket(), done=done)

@@ -1,0 +1,147 @@
+"""A round: one time point, down all subjects."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit
+
+from desktop.desk import Desk
+from desktop.grid_panel import GridPanel
+from desktop.pages.page import Page
+from desktop.roster import Entries
+from desktop.saving import settle
+from scoring.grid import Grid, Mark
+from storage import reading
+from storage.reading import SubjectView
+from widgets.editors import DropDown
+from widgets.parts import column, label, row, start_focus_at
+from widgets.sheets import RoundSheet
+
+
+class RoundPage(Page):
+    title = "Round"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._layouts = reading.blank_grids(desk.session)
+        self._times = [(grid, time) for grid, layout in enumerate(self._layouts) for time in range(len(layout.times))]
+        self._views: dict[str, SubjectView] = {}
+        self._chosen: int | None = None
+        self.time = DropDown("Time point")
+        self.time.setMinimumContentsLength(22)
+        for grid, time in self._times:
+            self.time.addItem(f"{self._layouts[grid].title}, {self._layouts[grid].times[time]}")
+        self.time.activated.connect(self._time_chosen)
+        self.subject = QLineEdit(
+            placeholderText="Type or scan a number, then Enter. Enter alone takes the next one due."
+        )
+        self.subject.setAccessibleName("Subject number")
+        self.subject.returnPressed.connect(self._subject_named)
+        panel = self.panel = GridPanel(desk, self._view, self)
+        panel.ran_out.connect(self._ask_for_subject)
+        panel.history.setFixedHeight(7 * self.fontMetrics().height())
+        QShortcut(QKeySequence("Esc"), panel.table, self._ask_for_subject, context=Qt.ShortcutContext.WidgetShortcut)
+        scores = column(
+            row(label("Subject", "strong"), self.subject), panel.prompt, (panel.table, 1), panel.message, panel.history
+        )
+        self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
+        start_focus_at(self, self.subject)
+        desk.saved.connect(self._saved)
+
+    def refresh(self) -> None:
+        self._show_round()
+        if self._chosen is None:
+            self.desk.roster.load(self._choose_time_due)
+
+    def arrive(self) -> None:
+        if self.desk.live:
+            self._chosen = None  # It may be time for the next round by now.
+        self.subject.clear()
+        super().arrive()
+
+    def _choose_time_due(self, entries: Entries) -> None:
+        """Start at the time point of the score that is due nearest to now, unless the user has got going."""
+        places = {
+            lane.cells[time].address: index
+            for index, (grid, time) in enumerate(self._times)
+            for lane in self._layouts[grid].lanes
+        }
+        now, tasks = self.desk.now(), (task for _, status in entries for task in status.tasks)
+        due = [(abs(task.due - now), places[task.address]) for task in tasks if task.due and task.address in places]
+        if due and self._chosen is None:
+            self.time.setCurrentIndex(min(due)[1])
+            self._show_round()
+
+    def _time_chosen(self, index: int) -> None:
+        if settle(self):
+            self._chosen = index
+            self._show_round()
+        else:
+            self.time.setCurrentIndex(self._shown)
+
+    def _show_round(self) -> None:
+        self._views, self._shown = {}, self.time.currentIndex()
+        grid, time = self._times[self._shown]
+        subjects = reading.subjects(self.desk.session)
+        hidden = any(map(self.desk.session.hides_scores, {subject.site for subject in subjects}))
+        layout = reading.without_scores(self._layouts[grid]) if hidden else self._layouts[grid]
+
+        def fetch(subject: str) -> tuple[Grid, str]:
+            view = self._view(subject)
+            own = reading.without_scores(view.grids[grid]) if hidden else view.grids[grid]
+            cells = (lane.cells[time] for lane in own.lanes)
+            due = next((cell.due for cell in cells if cell.mark == Mark.PENDING and cell.due), None)
+            zone = self.desk.session.study_type.protocol.zone(view.subject.site)
+            return own, f"{due.astimezone(zone):%m-%d %H:%M}" if due else ""
+
+        self._sheet = RoundSheet([(subject.id, subject.number) for subject in subjects], layout, time, fetch)
+        self.panel.show_sheet(self._sheet)
+        self.panel.legend.show_scales(self._sheet.fields, None, ())
+        nobody = "No subject is enrolled yet. Enrol the first under Subjects."
+        self.panel.message.say(
+            f"This round is {self.time.currentText()}. Name a subject to score." if subjects else nobody
+        )
+        self.panel.history.show_lines([], "A cell's history shows here.")
+
+    def _view(self, subject: str) -> SubjectView:
+        if subject not in self._views:
+            self._views[subject] = self.desk.view(subject)
+        return self._views[subject]
+
+    def _saved(self, subjects: set[str]) -> None:
+        if self.isVisible():
+            self._chosen = self._shown
+            for subject in subjects:
+                self._views.pop(subject, None)
+                self._sheet.forget(subject)
+            self.panel.show_sheet(self._sheet)
+
+    def _ask_for_subject(self) -> None:
+        self.subject.clear()
+        self.subject.setFocus()
+
+    def _subject_named(self) -> None:
+        sheet, panel, typed = self._sheet, self.panel, self.subject.text().strip()
+        if not settle(self):
+            return
+        self._chosen = self._shown
+        self.subject.selectAll()
+        if typed:
+            # Only the whole number will do: a score typed here by mistake must not pick a subject.
+            rows = [index for index, number in enumerate(sheet.rows) if number.casefold() == typed.casefold()]
+        else:
+            after = panel.table.position[0] + 1
+            rows = [*range(after, len(sheet.rows)), *range(after)]
+        open_cells = (sheet.first_with(list(sheet.entry_order((index, 0))), Mark.PENDING) for index in rows)
+        if position := next(filter(None, open_cells), None):
+            self.subject.setText(sheet.rows[position[0]])
+            panel.go_to(position)
+            panel.table.setFocus()
+        elif typed and rows:
+            panel.go_to(next(sheet.entry_order((rows[0], 0))))
+            panel.message.say(
+                f"Subject {typed} has nothing due in this round. To change a score, Tab to the grid.", "warn"
+            )
+        elif typed:
+            panel.message.say(f"There is no subject “{typed}”, and nothing was saved. Type the whole number.", "bad")
+        else:
+            panel.message.say("Nothing more is due in this round.", "good")

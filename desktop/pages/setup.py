@@ -1,0 +1,93 @@
+"""Setup: the accounts, and the protocol."""
+
+from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
+from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
+
+from desktop.account_editor import PASSWORD_FIELDS, AccountEditor, agreed_password
+from desktop.desk import Desk
+from desktop.pages.page import Page
+from scoring.forms import Field
+from storage import accounts, roles
+from storage.roles import Account, spell_grants
+from widgets.editors import Secret
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import Notice, button, column, holder, label, row, start_focus_at
+from widgets.prompt_bar import PromptBar
+
+
+class SetupPage(Page):
+    title = "Setup"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.editor: AccountEditor | None = None
+        self.table = LineTable("Accounts", ("User", "Name", "Initials", "State", "Roles"))
+        self.table.opened.connect(self._change)
+        self.prompt, self.notice = PromptBar(), Notice()
+        self._add = button("Add an account (Ctrl+E)", lambda: self._edit(None), primary=True)
+        self._change_chosen = button("Change roles…", lambda: self._change(self.table.item()))
+        QShortcut(QKeySequence("Ctrl+E"), self, self._add.click)
+        buttons = row(self._add, self._change_chosen, None, button("Change my password…", self._ask_password))
+        buttons.setContentsMargins(0, 8, 0, 0)
+        self._accounts = column(buttons, self.prompt, self.notice, (self.table, 1))
+        self._protocol, self._cautions = QPlainTextEdit(readOnly=True, tabChangesFocus=True), Notice()
+        self._protocol.setAccessibleName("Protocol")
+        self._protocol.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        about = label(
+            f"File: {desk.session.file.path}\nFingerprint: {desk.session.governance.fingerprint}", "muted", True
+        )
+        about.setContentsMargins(0, 8, 0, 0)
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setDrawBase(False)
+        self.tabs.addTab(holder(self._accounts), "Accounts")
+        self.tabs.addTab(holder(column(about, self._cautions, (self._protocol, 1))), "Protocol")
+        self.lay_out((self.tabs, 1))
+        start_focus_at(self, self.table)
+
+    def refresh(self) -> None:
+        governance = self.desk.session.governance
+        self.table.show_lines([_line(account) for account in governance.accounts.values()])
+        if self.table.item() is None:
+            self.table.selectRow(0)
+        for each in (self._add, self._change_chosen):
+            each.setVisible(self._may_administer())
+        self._protocol.setPlainText(governance.protocol_text)
+        self._cautions.say("\n".join(governance.study_type.cautions()), "warn")
+
+    def _may_administer(self) -> bool:
+        return bool(self.desk.session.sites(roles.ADMINISTER)) and not self.desk.session.file.read_only
+
+    def _change(self, user: str) -> None:
+        self._edit(self.desk.session.governance.accounts[user])
+
+    def _edit(self, account: Account | None) -> None:
+        if not self._may_administer():
+            return
+        self._close_editor("")
+        self.editor = AccountEditor(self.desk.session, account)
+        self.editor.closed.connect(self._close_editor)
+        self._accounts.insertWidget(1, self.editor)
+        self.tabs.setCurrentIndex(0)
+        self.editor.setFocus()
+
+    def _close_editor(self, outcome: str) -> None:
+        if self.editor:
+            self.table.setFocus()
+            self.editor.hide()
+            self.editor.deleteLater()
+            self.editor = None
+        self.notice.say(outcome, "good")
+        self.desk.look_for_changes()
+
+    def _ask_password(self) -> None:
+        def answered(values: dict[str, str]) -> None:
+            accounts.change_password(self.desk.session, values["current"], agreed_password(values))
+            self.notice.say("Your password is changed.", "good")
+
+        fields = (Field("current", "Current password", Secret(), required=True), *PASSWORD_FIELDS)
+        self.prompt.ask_values(f"Change the password of {self.desk.session.user}", fields, {}, answered)
+
+
+def _line(account: Account) -> TableLine:
+    state = "Active" if account.active else "Deactivated"
+    return TableLine((account.user, account.name, account.initials, state, spell_grants(account.grants)), account.user)

@@ -1,0 +1,133 @@
+"""One subject: who they are and where they stand, above a tab for each grid and form."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
+
+from desktop.desk import Desk
+from desktop.pages.page import Page
+from desktop.saving import settle
+from desktop.tabs.forms import FormTab
+from desktop.tabs.grid import GridTab
+from desktop.tabs.log import LogTab
+from desktop.tabs.tab import Tab
+from scoring.casebook import Address
+from scoring.status import Standing
+from storage import reading
+from storage.reading import SubjectView
+from widgets.parts import Notice, Tone, button, column, label, row, start_focus_at
+
+_TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "plain"}
+
+
+class SubjectPage(Page):
+    title = "Subjects"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.view: SubjectView | None = None
+        grids = [GridTab(desk, index, grid) for index, grid in enumerate(reading.blank_grids(desk.session))]
+        forms = [form for form in desk.session.study_type.forms.values() if not form.in_grid]
+        self.tabs: list[Tab] = [*grids, *((LogTab if form.log else FormTab)(desk, form) for form in forms)]
+        self._bar, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
+        self._bar.setAccessibleName("The subject's forms")
+        for tab in self.tabs:
+            self._bar.addTab(tab.title)
+            self._stack.addWidget(tab)
+        self._bar.currentChanged.connect(self._tab_chosen)
+        self._name, self._about, self.reasons = label(role="title"), label(role="muted"), label(role="muted", wrap=True)
+        self._badges: list[Notice] = []
+        self._badge_row = row(spacing=6)
+        steps = [
+            self._step_button("‹", "Previous subject", "Alt+Left", -1),
+            self._step_button("›", "Next subject", "Alt+Right", 1),
+        ]
+        heading = row(self._name, self._about, None, self._badge_row, *steps)
+        self.setLayout(column(heading, self.reasons, self._bar, (self._stack, 1), margin=16, spacing=8))
+        for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
+            QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))
+        desk.saved.connect(self._saved)
+
+    @property
+    def tab(self) -> Tab:
+        return self.tabs[self._stack.currentIndex()]
+
+    def open(self, subject: str, address: Address | None) -> None:
+        """Show the subject: at the address if one is given, else on the same tab as the subject before."""
+        self.view = self.desk.view(subject)
+        tab = next((tab for tab in self.tabs if address and tab.holds(address)), self.tab)
+        self._show_heading(self.view)
+        self._enter(tab, address)
+
+    def refresh(self) -> None:
+        if self.view:
+            self.view = self.desk.view(self.view.subject.id)
+            self._show_heading(self.view)
+            self.tab.show_subject(self.view)
+
+    def show_tab(self, tab: Tab) -> None:
+        self._bar.setCurrentIndex(self.tabs.index(tab))
+
+    def _saved(self, subjects: set[str]) -> None:
+        if self.isVisible() and self.view and self.view.subject.id in subjects:
+            self.refresh()
+
+    def _enter(self, tab: Tab, address: Address | None) -> None:
+        self._stack.setCurrentWidget(tab)
+        self._bar.setCurrentIndex(self._stack.currentIndex())
+        start_focus_at(self, tab)
+        if self.view:
+            tab.begin(self.view, address)
+
+    def _tab_chosen(self, index: int) -> None:
+        if index == self._stack.currentIndex():
+            return
+        if settle(self):
+            on_bar = self._bar.hasFocus()
+            self._enter(self.tabs[index], None)
+            if on_bar:
+                self._bar.setFocus()
+        else:
+            self._bar.setCurrentIndex(self._stack.currentIndex())
+
+    def _step_tab(self, step: int) -> None:
+        self.show_tab(self.tabs[(self._bar.currentIndex() + step) % len(self.tabs)])
+
+    def _step_button(self, text: str, name: str, keys: str, step: int) -> QPushButton:
+        made = button(text, lambda: self._step_subject(step))
+        made.setAccessibleName(name)
+        made.setToolTip(f"{name} ({keys})")
+        QShortcut(QKeySequence(keys), self, made.click)
+        return made
+
+    def _step_subject(self, step: int) -> None:
+        ids = [subject.id for subject in reading.subjects(self.desk.session)]
+        if self.view and self.view.subject.id in ids and settle(self):
+            self.open(ids[(ids.index(self.view.subject.id) + step) % len(ids)], None)
+
+    def _show_heading(self, view: SubjectView) -> None:
+        subject, status = view.casebook.subject, view.status
+        about = (
+            f"site {view.subject.site}",
+            f"{subject.text('sex')} {subject.text('age')}".strip(),
+            status.stage.lower(),
+        )
+        self._name.setText(f"Subject {view.subject.number}")
+        self._about.setText(
+            " · ".join(filter(None, about)) if subject.values else "enrolled by mistake: restore under Demographics"
+        )
+        self.reasons.setText(" ".join(standing.reason for standing in status.standings))
+        self._show_badges(status.standings)
+        for index, tab in enumerate(self.tabs):
+            flagged = sum(tab.holds(finding.address) for finding in status.findings)
+            if (title := f"{tab.title} ⚑{flagged}" if flagged else tab.title) != self._bar.tabText(index):
+                self._bar.setTabText(index, title)
+
+    def _show_badges(self, standings: Sequence[Standing]) -> None:
+        while len(self._badges) < len(standings):
+            self._badges.append(Notice(wrap=False))
+            self._badge_row.addWidget(self._badges[-1])
+        for index, badge in enumerate(self._badges):
+            standing = standings[index] if index < len(standings) else Standing("", None, "")
+            badge.say(standing.label, _TONES[standing.good])

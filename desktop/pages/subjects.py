@@ -1,0 +1,106 @@
+"""The list of subjects, and enrolling one."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit
+
+from desktop.desk import Desk
+from desktop.pages.page import Page
+from desktop.roster import Entries
+from scoring.casebook import SUBJECTS, Edit, new_id
+from scoring.status import Status
+from storage import reading, roles
+from storage.projection import Enrolled
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import Notice, button, start_focus_at
+from widgets.prompt_bar import PromptBar
+
+
+class SubjectsPage(Page):
+    title = "Subjects"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._entries: Entries | None = None
+        self.search = QLineEdit(placeholderText="Type or scan a number", clearButtonEnabled=True)
+        self.search.setAccessibleName("Find a subject")
+        self.search.setMinimumWidth(14 * self.fontMetrics().height())
+        self.search.textChanged.connect(self._show)
+        self.search.returnPressed.connect(self._open_found)
+        self.table = LineTable("Subjects", ("Subject", "Site", "Status", "Scored", "Pending", "To check", "Standing"))
+        self.table.opened.connect(lambda subject: desk.subject_wanted.emit(subject, None))
+        self.prompt, self._notice = PromptBar(), Notice()
+        self._enrol = button("Enrol a subject (Ctrl+E)", self._ask_to_enrol, primary=True)
+        QShortcut(QKeySequence("Ctrl+E"), self, self._enrol.click)
+        QShortcut(QKeySequence("Down"), self.search, self.table.setFocus, context=Qt.ShortcutContext.WidgetShortcut)
+        self.lay_out(self.prompt, self._notice, (self.table, 1), beside_title=(self.search, self._enrol))
+        start_focus_at(self, self.search)
+
+    def arrive(self) -> None:
+        self._notice.say("")
+        self.search.clear()
+        super().arrive()
+
+    def refresh(self) -> None:
+        self._enrol.setVisible(bool(self._sites()))
+        self._show()
+        self.desk.roster.load(self._loaded)
+
+    def _sites(self) -> list[str]:
+        return [site for site in self.desk.session.sites(roles.ENTER) if not self.desk.cannot_enter(site)]
+
+    def _loaded(self, entries: Entries) -> None:
+        self._entries = entries
+        self._show()
+
+    def _show(self) -> None:
+        wanted = self.search.text().strip().casefold()
+        lines = [
+            _line(subject, status) for subject, status in self._entries or () if wanted in subject.number.casefold()
+        ]
+        lines += [
+            TableLine((subject.number, subject.site, "Enrolled by mistake", "", "", "", ""), subject.id, "warn")
+            for subject in reading.withdrawn_subjects(self.desk.session)
+            if wanted in subject.number.casefold()
+        ]
+        if self._entries is None:
+            when_empty = "Working out each subject's status…"
+        elif self._entries:
+            when_empty = f"No subject's number contains “{self.search.text().strip()}”."
+        elif self._sites():
+            when_empty = "No subject is enrolled yet. Press Ctrl+E to enrol the first."
+        else:
+            when_empty = "No subject is enrolled yet. Site staff enrol them here, and sheets can come in under Import."
+        self.table.show_lines(lines, when_empty)
+
+    def _open_found(self) -> None:
+        wanted, lines = self.search.text().strip().casefold(), self.table.lines
+        found = [line for line in lines if line.texts[0].casefold() == wanted][:1] or lines
+        if len(found) == 1:
+            self.desk.subject_wanted.emit(found[0].item, None)
+        else:
+            self.table.setFocus()
+
+    def _ask_to_enrol(self) -> None:
+        sites, form = self._sites(), self.desk.session.study_type.forms[SUBJECTS]
+        if not sites or self.prompt.is_open:
+            return
+        known = {"site": sites[0]} if len(sites) == 1 else {}
+        title = "Enrol a subject. Only the number and the site are needed now."
+        self.prompt.ask_values(title, form.fields, known, self._enrol_subject, clock=lambda: self.desk.clock(sites[0]))
+
+    def _enrol_subject(self, values: dict[str, str]) -> None:
+        subject = new_id()
+        self.desk.save([Edit(subject, SUBJECTS, "", values)])
+        self.arrive()
+        self.table.select(subject)
+        self.table.setFocus()
+        self._notice.say(
+            f"Subject {values['subject']} is enrolled. Press Enter to open, or Ctrl+E for the next.", "good"
+        )
+
+
+def _line(subject: Enrolled, status: Status) -> TableLine:
+    counts = (str(status.entered), str(status.pending or ""), f"⚑ {len(status.findings)}" if status.findings else "")
+    standing = " · ".join(each.label for each in status.standings)
+    return TableLine((subject.number, subject.site, status.stage.capitalize(), *counts, standing), subject.id)

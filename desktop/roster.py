@@ -1,0 +1,48 @@
+"""Every subject's status, worked out in slices so that a large study never holds up the window."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QDeadlineTimer, QObject, QTimer
+
+from scoring.status import Status
+from storage import reading
+from storage.projection import Enrolled
+from storage.session import Session
+from storage.status_cache import StatusCache
+
+Entries = list[tuple[Enrolled, Status]]
+_FIRST_SLICE, _SLICE = 80, 8  # Milliseconds.
+
+
+class Roster(QObject):
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session, self.statuses = session, StatusCache(session)
+        self._waiting: list[Enrolled] = []
+        self._entries: Entries = []
+        self._ready: Callable[[Entries], None] = lambda entries: None
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(lambda: self._work(_SLICE))
+
+    @property
+    def loading(self) -> bool:
+        return self._timer.isActive()
+
+    def load(self, ready: Callable[[Entries], None]) -> None:
+        """Call back with all of the user's subjects: at once in most studies. A later load replaces this one."""
+        self._waiting, self._entries, self._ready = reading.subjects(self._session)[::-1], [], ready
+        self._work(_FIRST_SLICE)
+
+    def stop(self) -> None:
+        self._timer.stop()
+
+    def _work(self, milliseconds: int) -> None:
+        self.stop()
+        deadline = QDeadlineTimer(milliseconds)
+        while self._waiting:
+            if deadline.hasExpired():
+                self._timer.start(0)
+                return
+            subject = self._waiting.pop()
+            self._entries.append((subject, self.statuses.status(subject)))
+        self._ready(self._entries)

@@ -1,0 +1,66 @@
+"""Saving from the screen, with the reason asked for in place when a saved value would change."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from desktop.desk import Desk
+from scoring.casebook import Edit
+from scoring.forms import WITHDRAWN
+from scoring.wording import counted
+from storage import entry
+from storage.entry import Difference, ReasonNeeded
+from widgets.prompt_bar import Action, PromptBar
+from widgets.record_form import RecordForm
+
+# None of these letters is a score on any scale.
+_CORRECTIONS = {"T": "Typing error", "W": "Wrong subject or place", "S": "Source was corrected"}
+_WITHDRAWALS = {"M": "Entered by mistake", "D": "Duplicate record"}
+_RESTORATIONS = {"M": "Withdrawn by mistake"}
+
+
+def save_or_ask(
+    desk: Desk, prompt: PromptBar, edits: Sequence[Edit], saved: Action, dropped: Action, notice: str = ""
+) -> None:
+    """Save, at once or when a reason has been given; then call `saved`. Other refusals are the caller's to show."""
+    try:
+        desk.save(edits)
+    except ReasonNeeded:
+        corrections = entry.preview(desk.session, edits).corrections
+
+        def answered(reason: str) -> None:
+            desk.save(edits, reason)
+            saved()
+
+        first = corrections[0]
+        common = _CORRECTIONS if first.address.field != WITHDRAWN else _WITHDRAWALS if first.value else _RESTORATIONS
+        question = " ".join(filter(None, (_describe(desk, corrections), notice, "Why?")))
+        prompt.ask_reason(question, common, answered, dropped)
+    else:
+        saved()
+
+
+def settle(page: QWidget) -> bool:
+    """Save what is being typed on the page. False, with the user drawn back to it, if something is still unsaved."""
+    forms = [form for form in page.findChildren(RecordForm) if form.isVisibleTo(page)]
+    for form in forms:
+        if form.unsaved():
+            form.finished.emit("")
+    waiting: list[PromptBar | RecordForm] = [bar for bar in page.findChildren(PromptBar) if bar.isVisibleTo(page)]
+    waiting += [form for form in forms if form.unsaved()]
+    if waiting:
+        waiting[0].insist()
+    return not waiting
+
+
+def _describe(desk: Desk, corrections: Sequence[Difference]) -> str:
+    first = corrections[0]
+    form = desk.session.study_type.forms[first.address.form]
+    if first.address.field == WITHDRAWN:
+        return "Withdraw this record. It stays in the audit trail." if first.value else "Restore this record."
+    if len({(each.subject, each.address.row) for each in corrections if each.address.form == form.name}) > 1:
+        return f"Change {counted(len(corrections), 'saved value')}."
+    field = form.by_name[first.address.field]
+    before = field.show(first.before.value)
+    change = f"change {before} to {field.show(first.value)}" if first.value else f"clear {before}"
+    return f"{form.describe(first.address.row)}, {field.label.lower()}: {change}."

@@ -1,0 +1,68 @@
+"""A form with a fixed set of records: one per subject, or one for each value of its key."""
+
+from itertools import product
+
+from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
+
+from desktop.desk import Desk
+from desktop.history import History
+from desktop.tabs.record_card import RecordCard
+from desktop.tabs.tab import Tab
+from scoring.casebook import SUBJECTS, Address
+from scoring.forms import Form, row_key
+from scoring.kinds import Choice
+from storage.reading import SubjectView
+from widgets.parts import column, holder, scrolling, start_focus_at
+from widgets.prompt_bar import PromptBar
+
+
+class FormTab(Tab):
+    def __init__(self, desk: Desk, form: Form) -> None:
+        super().__init__(desk, form.title)
+        self._form, self.prompt, self._history = form, PromptBar(), History(desk)
+        keys = list(product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice))))
+        across, withdrawal = min(2, len(keys)), "Enrolled by mistake…" if form.name == SUBJECTS else ""
+        self.cards: dict[str, RecordCard] = {}
+        grid = QGridLayout()
+        for index, key in enumerate(keys):
+            card = self.cards[row_key(*(code for code, _ in key))] = RecordCard(
+                desk, form, self.prompt, 4 // across, withdrawal
+            )
+            named = (
+                meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
+            )
+            card.heading.setText(", ".join(named))
+            grid.addWidget(card, *divmod(index, across))
+            grid.setColumnStretch(index % across, 1)
+        self._current = next(iter(self.cards))
+        self._scroller = scrolling(holder(column(grid, None)))
+        self._history.setFixedHeight(8 * self.fontMetrics().height())
+        self.setLayout(column((self._scroller, 1), self.prompt, self._history))
+        start_focus_at(self, self.cards[self._current])
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._follow_focus)
+
+    def holds(self, address: Address) -> bool:
+        return address.form == self._form.name
+
+    def show_subject(self, view: SubjectView) -> None:
+        self.view = view
+        for row, card in self.cards.items():
+            card.show_record(view, row)
+        self._history.show_record(view.subject.id, self._form.name, self._current)
+
+    def begin(self, view: SubjectView, address: Address | None) -> None:
+        address = address or next((task.address for task in view.status.tasks if self.holds(task.address)), None)
+        self._current = address.row if address else next(iter(self.cards))
+        self.show_subject(view)
+        self.cards[self._current].fields.focus_on(address.field if address else "")
+
+    def _follow_focus(self, before: QWidget | None, focused: QWidget | None) -> None:
+        if focused is None or not self.isVisible():
+            return
+        for row, card in self.cards.items():
+            if card.isAncestorOf(focused):
+                self._scroller.ensureWidgetVisible(focused)
+                if row != self._current:
+                    self._current = row
+                    self._history.show_record(self.view.subject.id, self._form.name, row)

@@ -1,0 +1,48 @@
+"""A subject's scores over time."""
+
+from PySide6.QtWidgets import QSizePolicy
+
+from desktop.desk import Desk
+from desktop.grid_panel import GridPanel
+from desktop.tabs.tab import Tab
+from scoring.casebook import Address
+from scoring.grid import Grid, Mark
+from storage.reading import SubjectView
+from widgets.chart_view import ChartView
+from widgets.parts import column, give_focus, holder, row, start_focus_at
+from widgets.sheets import SubjectSheet
+
+
+class GridTab(Tab):
+    def __init__(self, desk: Desk, index: int, layout: Grid) -> None:
+        super().__init__(desk, layout.title)
+        self._index = index
+        self._records = {cell.address[:2] for lane in layout.lanes for cell in lane.cells if cell.address}
+        self.panel, self._chart = GridPanel(desk, lambda subject: self.view, self), ChartView(lines_high=7)
+        self._chart_card = holder(column(self._chart, margin=8), "card")
+        panel = self.panel
+        panel.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
+        panel.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        panel.history.setMinimumHeight(5 * self.fontMetrics().height())
+        scores = column(
+            (panel.table, 1000), panel.prompt, panel.message, (row((self._chart_card, 2), (panel.history, 3)), 1)
+        )
+        self.setLayout(row((scores, 1), panel.legend))
+        start_focus_at(self, panel.table)
+
+    def holds(self, address: Address) -> bool:
+        return address[:2] in self._records
+
+    def show_subject(self, view: SubjectView) -> None:
+        self.view, grid = view, view.grids[self._index]
+        self._sheet = SubjectSheet(view.subject.id, grid)
+        self.panel.show_sheet(self._sheet)
+        self._chart.show_chart(grid.chart)
+        self._chart_card.setVisible(grid.chart is not None)
+
+    def begin(self, view: SubjectView, address: Address | None) -> None:
+        self.show_subject(view)
+        order = list(self._sheet.entry_order())
+        wanted = self._sheet.find(address) if address else None
+        self.panel.go_to(wanted or self._sheet.first_with(order, Mark.PENDING) or order[0])
+        give_focus(self)

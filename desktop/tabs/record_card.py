@@ -1,0 +1,70 @@
+"""One record as a form that saves each field as it is left."""
+
+from PySide6.QtWidgets import QFrame
+
+from desktop.desk import Desk
+from desktop.saving import save_or_ask
+from scoring.casebook import Edit
+from scoring.forms import WITHDRAWN, Form
+from scoring.refusal import Refusal
+from storage.reading import SubjectView
+from widgets.parts import Notice, button, column, label, row
+from widgets.prompt_bar import PromptBar
+from widgets.record_form import RecordForm
+
+
+class RecordCard(QFrame):
+    def __init__(self, desk: Desk, form: Form, prompt: PromptBar, columns: int, withdrawal: str = "") -> None:
+        """`withdrawal` names the button that withdraws the record, if it is to have one."""
+        super().__init__()
+        self.setObjectName("card")
+        self._desk, self._form, self._prompt, self._withdrawal = desk, form, prompt, withdrawal
+        self.row = ""
+        self.fields, self.heading = RecordForm(form.entered_fields, columns), label(role="heading")
+        self._findings, self._problem = Notice(), Notice()
+        self._withdraw = button(withdrawal, self._toggle_withdrawal)
+        self.setLayout(
+            column(self.heading, self.fields, self._problem, self._findings, row(None, self._withdraw), None, margin=12)
+        )
+        self.setFocusProxy(self.fields)
+        self.fields.finished.connect(self._save)
+        self.fields.submitted.connect(self._submit)
+
+    def show_record(self, view: SubjectView, row: str) -> None:
+        self._view, self.row = view, row
+        values = view.casebook.forms.get(self._form.name, {}).get(row, {})
+        self._withdrawn, may_enter = WITHDRAWN in values, not self._desk.cannot_enter(view.subject.site)
+        self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
+        self.heading.setVisible(bool(self.heading.text()))
+        self._withdraw.setText("Restore" if self._withdrawn else self._withdrawal)
+        self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
+        findings = [each.message for each in view.status.findings if each.address[:2] == (self._form.name, row)]
+        self._findings.say("Withdrawn: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
+        self._problem.say("")
+
+    def _submit(self) -> None:
+        """Enter saves the field and moves on, as Tab does."""
+        self._save()
+        if not self._prompt.is_open and not self.fields.unsaved():
+            self.focusNextChild()
+
+    def _save(self) -> None:
+        if self._prompt.is_open or not (unsaved := self.fields.unsaved()):
+            return
+        values = self.fields.read(self._desk.clock(self._view.subject.site), unsaved)
+        if values:
+            self._send(values)
+
+    def _toggle_withdrawal(self) -> None:
+        if not self._prompt.is_open:
+            self._send({WITHDRAWN: "" if self._withdrawn else "Y"})
+
+    def _send(self, values: dict[str, str]) -> None:
+        def settled() -> None:
+            self.fields.revert([name for name in values if name != WITHDRAWN])
+
+        try:
+            edit = Edit(self._view.subject.id, self._form.name, self.row, values)
+            save_or_ask(self._desk, self._prompt, [edit], saved=settled, dropped=settled)
+        except Refusal as refusal:
+            self._problem.say(f"Not saved. {refusal}", "bad")

@@ -1,0 +1,51 @@
+"""The first screen: recent studies, open, new, demo."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from desktop.jobs import JobBar
+from studies.registry import STUDY_TYPES
+from widgets.editors import DropDown
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
+
+
+class Welcome(QWidget):
+    new_wanted = Signal()
+    browse_wanted = Signal()
+    study_wanted = Signal(Path)
+    demo_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.job, self.recent = JobBar(), LineTable("Recent studies", ("Study", "Folder"))
+        self.recent.opened.connect(self.study_wanted)
+        self.recent.setMinimumHeight(11 * self.fontMetrics().height())
+        self.demo_type = DropDown("Type of demo study")
+        for name, study_type in STUDY_TYPES.items():
+            self.demo_type.addItem(study_type.title, name)
+        self._new = button("&New study…", self.new_wanted.emit, primary=True)
+        studies = card(
+            "Recent studies", self.recent, row(self._new, button("&Open a study…", self.browse_wanted.emit), None)
+        )
+        demo = card(
+            "Try it first",
+            label("A simulated study in progress, with an account for each role.", "muted", wrap=True),
+            row(
+                (self.demo_type, 1),
+                button("Open the &demo", lambda: self.demo_wanted.emit(self.demo_type.currentData())),
+            ),
+        )
+        about = label("Bioequivalence studies, from the first score to FDA's analysis datasets.", "muted", wrap=True)
+        self.setLayout(
+            column(centred(holder(column(label("Trialscore", "title"), about, self.job, studies, demo)), 95))
+        )
+
+    def show_recent(self, studies: Sequence[Path]) -> None:
+        lines = [TableLine((path.stem, str(path.parent)), path) for path in studies]
+        self.recent.show_lines(lines, "Studies that you open are listed here. Start a new one, or try the demo.")
+        self.recent.selectRow(0)
+        start_focus_at(self, self.recent if studies else self._new)

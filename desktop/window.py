@@ -1,0 +1,164 @@
+"""The window, and the way between its screens: welcome, wizard, sign-in and the open study."""
+
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QStackedWidget, QWidget
+
+from desktop import work
+from desktop.appearance import apply_appearance, fill_appearance_menu
+from desktop.folders import demo_folder, studies_folder
+from desktop.pages.page import Page
+from desktop.preferences import Preferences
+from desktop.sign_in import SignIn
+from desktop.welcome import Welcome
+from desktop.wizard.wizard import Wizard
+from desktop.workspace import Workspace
+from importers.demo import DEMO_PASSWORD, DEMO_USERS
+from scoring.refusal import Refusal
+from storage.roles import Role
+from storage.session import Session, sign_in
+from storage.study_file import SUFFIX, StudyFile
+from widgets.parts import give_focus
+
+_DEMO_SUBJECTS = 24
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._preferences = Preferences()
+        apply_appearance(self._preferences)
+        self._file: StudyFile | None = None
+        self._screens, self.welcome = QStackedWidget(), Welcome()
+        self._screens.addWidget(self.welcome)
+        self.setCentralWidget(self._screens)
+        self.welcome.new_wanted.connect(self.new_study)
+        self.welcome.browse_wanted.connect(self._browse)
+        self.welcome.study_wanted.connect(self.open_study)
+        self.welcome.demo_wanted.connect(self.open_demo)
+        study = self.menuBar().addMenu("&Study")
+        study.addAction("&New…", QKeySequence("Ctrl+N"), self.new_study)
+        study.addAction("&Open…", QKeySequence("Ctrl+O"), self._browse)
+        self._sign_out = study.addAction("&Sign out", QKeySequence("Ctrl+L"), self.sign_out)
+        self._close_study = study.addAction("&Close", QKeySequence("Ctrl+W"), self.close_study)
+        study.addSeparator()
+        study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
+        fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences)
+        self.resize(QApplication.primaryScreen().availableSize().boundedTo(QSize(1340, 720)))
+        self.close_study()
+
+    @property
+    def current(self) -> QWidget:
+        return self._screens.currentWidget() or self.welcome
+
+    def new_study(self) -> None:
+        if self.close_study():
+            wizard = Wizard()
+            wizard.abandoned.connect(self.close_study)
+            wizard.created.connect(self.open_study)
+            self._show(wizard)
+
+    def open_study(self, path: Path, user: str = "", password: str = "") -> None:
+        if not self.close_study():
+            return
+        try:
+            self._file = StudyFile(path)
+        except Refusal as refusal:
+            self.welcome.job.complain(refusal)
+            return
+        self._preferences.remember(path)
+        governance = self._file.governance
+        self.setWindowTitle(
+            f"{governance.study_type.protocol.study}{' (demo)' if governance.demo else ''} – Trialscore"
+        )
+        if governance.demo and not user:
+            user, password = DEMO_USERS[Role.SITE_STAFF], DEMO_PASSWORD
+        self._ask_to_sign_in(user, password)
+
+    def open_demo(self, type_name: str, subjects: int = _DEMO_SUBJECTS) -> None:
+        """A fresh one each time, so that its scores are due now."""
+        path = Path(tempfile.mkdtemp(prefix="demo-", dir=demo_folder())) / f"{type_name}-demo{SUFFIX}"
+        self.welcome.job.start("Starting", work.make_demo, None, path, type_name, subjects, done=self.open_study)
+
+    def sign_out(self) -> None:
+        self._ask_to_sign_in()
+
+    def close_study(self) -> bool:
+        """Go back to the welcome screen, unless something typed is still unsaved."""
+        if not self._may_leave():
+            return False
+        self.welcome.job.notice.say("")
+        self.welcome.show_recent(self._preferences.recent_studies())
+        self._show(self.welcome)
+        if self._file:
+            self._file.close()
+            self._file = None
+        self.setWindowTitle("Trialscore")
+        return True
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self.close_study())
+        self.welcome.job.stop()
+
+    def _browse(self) -> None:
+        filters = f"Studies (*{SUFFIX});;All files (*)"
+        if name := QFileDialog.getOpenFileName(self, "Open a study", str(studies_folder()), filters)[0]:
+            self.open_study(Path(name))
+
+    def _may_leave(self) -> bool:
+        return not isinstance(self.current, Workspace) or self.current.settle()
+
+    def _ask_to_sign_in(self, user: str = "", password: str = "") -> None:
+        """With a password given, the sign-in screen shows only if it fails."""
+        if not self._file or not self._may_leave():
+            return
+        if not password:
+            self._show_sign_in(self._file)
+            return
+        try:
+            self._work_as(sign_in(self._file, user, password))
+        except Refusal as refusal:
+            self._show_sign_in(self._file, str(refusal))
+
+    def _show_sign_in(self, file: StudyFile, problem: str = "") -> None:
+        screen = SignIn(file)
+        screen.signed_in.connect(self._work_as)
+        screen.abandoned.connect(self.close_study)
+        self._show(screen)
+        if problem:
+            screen.problem.say(problem, "bad")
+
+    def _work_as(self, session: Session) -> None:
+        page: Page | None = self.current.page if isinstance(self.current, Workspace) else None
+        workspace = Workspace(session)
+        # Bound methods, not lambdas: a closure on a screen being deleted could hold the last reference to the window.
+        workspace.demo_user_wanted.connect(self._become_demo_user)
+        workspace.roles_changed.connect(self._take_up_new_roles)
+        self._show(workspace)
+        workspace.begin(type(page) if page else None)
+
+    def _become_demo_user(self, user: str) -> None:
+        self._ask_to_sign_in(user, DEMO_PASSWORD)
+
+    def _take_up_new_roles(self, session: Session) -> None:
+        if session.account.active:
+            self._work_as(session)
+        elif self._file:
+            self._show_sign_in(self._file, f"The account {session.user} has been deactivated.")
+
+    def _show(self, screen: QWidget) -> None:
+        before = self.current
+        if screen is not self.welcome:
+            self._screens.addWidget(screen)
+        self._screens.setCurrentWidget(screen)
+        give_focus(screen)
+        if isinstance(before, Workspace):
+            before.put_away()
+        if before is not self.welcome:
+            self._screens.removeWidget(before)
+            before.deleteLater()
+        self._sign_out.setEnabled(isinstance(screen, Workspace))
+        self._close_study.setEnabled(screen is not self.welcome)

@@ -1,0 +1,65 @@
+"""The wizard's two last steps: the first account with the file's place, and the recovery key."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
+
+from desktop.account_editor import ACCOUNT_FIELDS, new_account
+from scoring.refusal import Refusal
+from storage.accounts import NewAccount
+from storage.creation import FOUNDER_GRANTS, Founding
+from storage.roles import Grant, Role
+from storage.study_file import SUFFIX
+from widgets.field_panel import FieldPanel
+from widgets.parts import column, label
+from widgets.path_field import PathField
+
+
+class AccountStep(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.fields = FieldPanel(ACCOUNT_FIELDS, columns=3)
+        self.scores = QCheckBox("I also enrol and score subjects (adds the role of site staff)")
+        self.scores.setChecked(True)
+        self.file = PathField("The study file", self._browse)
+        guide = label("This first account is the study's administrator and data manager.", "muted", wrap=True)
+        self.setLayout(
+            column(guide, self.fields, self.scores, column(label("Study file", "muted"), self.file, spacing=2))
+        )
+        self.setFocusProxy(self.fields)
+
+    def founder(self) -> NewAccount | None:
+        values = self.fields.read_all()
+        staff = (Grant(Role.SITE_STAFF),) if self.scores.isChecked() else ()
+        return new_account(values, (*FOUNDER_GRANTS, *staff)) if values else None
+
+    def path(self) -> Path:
+        path = self.file.path()
+        if path is None or not path.name:
+            raise Refusal("Say where to keep the study file.")
+        return path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
+
+    def _browse(self) -> str:
+        keep = QFileDialog.Option.DontConfirmOverwrite  # It is never overwritten, so the dialog must not offer to.
+        return QFileDialog.getSaveFileName(
+            self, "Study file", self.file.line.text(), f"Studies (*{SUFFIX})", options=keep
+        )[0]
+
+
+class RecoveryStep(QWidget):
+    def __init__(self, founding: Founding) -> None:
+        super().__init__()
+        self.key, self.kept = (
+            label(founding.recovery_key, "code", wrap=True),
+            QCheckBox("I have kept the key somewhere safe"),
+        )
+        fingerprint = label(f"The study's fingerprint is\n{founding.fingerprint}", "muted")
+        for each in (self.key, fingerprint):
+            each.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        guide = (
+            "The study is created. Copy or write down its recovery key and its fingerprint, and keep them apart "
+            "from the study file. The key is not in the file, and is shown only this once."
+        )
+        self.setLayout(column(label(guide, wrap=True), self.key, fingerprint, self.kept))
+        self.setFocusProxy(self.kept)

@@ -1,0 +1,78 @@
+"""The wizard's two steps that write a protocol: the study, and its type's design."""
+
+from typing import Any
+
+import tomli_w
+from PySide6.QtCore import QTimeZone
+from PySide6.QtWidgets import QWidget
+
+from scoring.forms import Field
+from scoring.kinds import YES_NO, Choice, Option, Text, Unreadable
+from scoring.refusal import Refusal
+from studies.protocol import time_zones
+from studies.registry import STUDY_TYPES, read_protocol
+from widgets.field_panel import FieldPanel
+from widgets.parts import Notice, column
+
+
+class StudyStep(FieldPanel):
+    def __init__(self) -> None:
+        types = Choice(tuple(Option(name, study_type.title) for name, study_type in STUDY_TYPES.items()))
+        fields = (
+            Field("study", "Study identifier, such as ADH-001", Text(40), required=True),
+            Field("title", "Title", Text()),
+            Field("type", "Type of study", types, required=True),
+            Field("sites", "Site numbers, such as 01, 02", Text(2000), required=True),
+            Field("time_zone", "Time zone of the sites' clocks", Choice.of(*sorted(time_zones())), required=True),
+            Field("blinded", "Blinded until the lock", YES_NO, required=True),
+            Field("hide_earlier_scores", "Hide saved scores from site staff", YES_NO, required=True),
+        )
+        super().__init__(fields, columns=2)
+        zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()
+        self.fill({"type": types.codes[0], "sites": "01", "blinded": "Y", "hide_earlier_scores": "N"})
+        self.fill({"time_zone": zone if zone in time_zones() else ""})
+
+    def settings(self) -> dict[str, Any] | None:
+        """The protocol's common keys, or None while a field is at fault. Refuses what a protocol cannot hold."""
+        if (values := self.read_all()) is None:
+            return None
+        flags = {name: values[name] == "Y" for name in ("blinded", "hide_earlier_scores")}
+        settings = {**values, "sites": values["sites"].replace(",", " ").split(), **flags}
+        preset = STUDY_TYPES[values["type"]].preset
+        read_protocol(tomli_w.dumps({**settings, "design": preset.design(preset.defaults)}), "This")
+        return settings
+
+
+class DesignStep(QWidget):
+    """It proposes answers that follow from others, and warns as soon as the design departs from the guidance."""
+
+    def __init__(self, settings: dict[str, Any]) -> None:
+        super().__init__()
+        self.settings, self._preset = settings, STUDY_TYPES[settings["type"]].preset
+        self.fields, self.advice = FieldPanel(self._preset.questions, columns=2), Notice()
+        self.setLayout(column(self.fields, self.advice))
+        self.setFocusProxy(self.fields)
+        self.fields.fill(self._preset.defaults)
+        self.fields.edited.connect(self._edited)
+        self._advise()
+
+    def protocol_text(self) -> str:
+        values = self.fields.read()
+        if len(values) < len(self.fields.fields):
+            raise Refusal("Mend the fields marked above.")
+        try:
+            return tomli_w.dumps({**self.settings, "design": self._preset.design(values)})
+        except Unreadable as error:
+            raise Refusal(f"This design cannot be used: {error}.") from None
+
+    def _edited(self, name: str) -> None:
+        self.fields.fill(self._preset.propose(name, self.fields.typed()))
+        self._advise()
+
+    def _advise(self) -> None:
+        try:
+            cautions = read_protocol(self.protocol_text(), "This design").cautions()
+        except Refusal as refusal:
+            self.advice.say(str(refusal), "bad")
+        else:
+            self.advice.say("\n".join(cautions) or "This design follows the guidance.", "warn" if cautions else "good")

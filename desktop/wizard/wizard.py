@@ -1,0 +1,131 @@
+"""The way through the wizard's steps. Enter goes on from any of them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from desktop.folders import studies_folder
+from desktop.wizard.founder_steps import AccountStep, RecoveryStep
+from desktop.wizard.protocol_steps import DesignStep, StudyStep
+from importers.protocol_file import read_protocol_file
+from scoring.refusal import Refusal
+from storage.creation import create_study
+from storage.study_file import SUFFIX
+from studies.registry import read_protocol
+from widgets.editors import ENTER_KEYS
+from widgets.parts import Notice, button, card, centred, column, label, row
+
+
+class _Stage(NamedTuple):
+    step: QWidget
+    title: str
+    verb: str
+    go_on: Callable[[], None]
+
+
+class Wizard(QWidget):
+    created = Signal(Path, str, str)  # With the first account's user name and password.
+    abandoned = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.study, self.account = StudyStep(), AccountStep()
+        self.design: DesignStep | None = None
+        self._trail: list[_Stage] = []
+        self._title, self._steps, self.problem = label(role="title"), column(), Notice()
+        self._next, self._back = button("", self._go_on, primary=True), button("Back", self._go_back)
+        self._from_file = button("Use a protocol.toml…", self._browse)
+        buttons = row(self._next, self._back, None, self._from_file)
+        self.setLayout(column(centred(card("", self._title, self._steps, self.problem, buttons), 115)))
+        for panel in (self.study, self.account.fields):
+            panel.submitted.connect(self._go_on)
+        self._advance(_Stage(self.study, "New study", "Next", self._to_design))
+
+    @property
+    def step(self) -> QWidget:
+        return self._trail[-1].step
+
+    def use_protocol_file(self, path: Path) -> None:
+        try:
+            text = read_protocol_file(path)
+            self._to_account(text)
+            self.problem.say("\n".join(read_protocol(text).cautions()), "warn")
+        except Refusal as refusal:
+            self.problem.say(str(refusal), "bad")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER_KEYS:
+            self._go_on()
+
+    def _browse(self) -> None:
+        if name := QFileDialog.getOpenFileName(self, "Protocol", "", "Protocols (*.toml);;All files (*)")[0]:
+            self.use_protocol_file(Path(name))
+
+    def _go_on(self) -> None:
+        try:
+            self._trail[-1].go_on()
+        except Refusal as refusal:
+            self.problem.say(str(refusal), "bad")
+
+    def _go_back(self) -> None:
+        if len(self._trail) == 1:
+            self.abandoned.emit()
+        else:
+            self._trail.pop().step.hide()
+            self._show()
+
+    def _advance(self, stage: _Stage) -> None:
+        if self._trail:
+            self.step.hide()
+        self._trail.append(stage)
+        self._steps.addWidget(stage.step)
+        self._show()
+
+    def _show(self) -> None:
+        step, title, verb, _ = self._trail[-1]
+        self._title.setText(title)
+        self._next.setText(f"{verb} (Enter)")
+        self._back.setVisible(not isinstance(step, RecoveryStep))
+        self._from_file.setVisible(step is self.study)
+        self.problem.say("")
+        step.show()
+        self.setFocusProxy(step)
+        self.setFocus()
+
+    def _to_design(self) -> None:
+        if (settings := self.study.settings()) is None:
+            return
+        if self.design is None or self.design.settings["type"] != settings["type"]:
+            self.design = DesignStep(settings)
+            self.design.fields.submitted.connect(self._go_on)
+        design = self.design
+        design.settings = settings
+        self._advance(
+            _Stage(
+                design, f"The design of {settings['study']}", "Next", lambda: self._to_account(design.protocol_text())
+            )
+        )
+
+    def _to_account(self, protocol_text: str) -> None:
+        study = read_protocol(protocol_text, "This design").protocol.study
+        self.account.file.suggest(studies_folder() / f"{study}{SUFFIX}")
+        self._advance(
+            _Stage(self.account, f"Your account in {study}", "Create the study", lambda: self._create(protocol_text))
+        )
+
+    def _create(self, protocol_text: str) -> None:
+        if (founder := self.account.founder()) is None:
+            return
+        path = self.account.path()
+        recovery = RecoveryStep(create_study(path, protocol_text, founder))
+
+        def finish() -> None:
+            if not recovery.kept.isChecked():
+                raise Refusal("Keep the key first, and tick the box: it cannot be shown again.")
+            self.created.emit(path, founder.user, founder.password)
+
+        self._advance(_Stage(recovery, "The recovery key", "Open the study", finish))

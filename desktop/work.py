@@ -1,0 +1,111 @@
+"""The long tasks, each run in a process of its own by desktop.jobs. No Qt here."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from importers import demo, importing
+from importers.randomization import read_randomization
+from scoring.refusal import Problem, Refusal
+from scoring.report import Report
+from storage import entry, locking, snapshots, unblinding, verification
+from storage.session import Session, Ticket
+
+if TYPE_CHECKING:
+    from exporters.submission import Exported
+
+Progress = Callable[[str], None]
+"""Names the step about to begin. Raises Cancelled if the user has asked to stop."""
+
+
+class Cancelled(Refusal):
+    pass
+
+
+def run(
+    pipe: "Connection[Any, Any]", task: Callable[..., object], ticket: Ticket | None, arguments: Sequence[object]
+) -> None:
+    """The process's whole life: it sends ("progress", step) any number of times, then "done" or "failed"."""
+
+    def progress(step: str) -> None:
+        if pipe.poll():
+            raise Cancelled("Cancelled. Nothing was changed.")
+        pipe.send(("progress", step))
+
+    try:
+        if ticket is None:
+            result = task(progress, *arguments)
+        else:
+            with ticket.session() as session:
+                result = task(progress, session, *arguments)
+        pipe.send(("done", result))
+    except Refusal as refusal:
+        pipe.send(("failed", refusal))
+    except Exception:
+        pipe.send(("failed", RuntimeError(traceback.format_exc())))
+
+
+def make_demo(progress: Progress, path: Path, type_name: str, subjects: int) -> Path:
+    progress("Simulating a study")
+    demo.create_demo(path, type_name, subjects)
+    return path
+
+
+def results(progress: Progress, session: Session) -> tuple[Report, bool]:
+    """The report, and whether it is blind."""
+    trial = snapshots.for_results(session)
+    return trial.report(), trial.blind
+
+
+class ImportPreview(NamedTuple):
+    prepared: importing.Prepared
+    effect: entry.Effect
+
+
+def preview_import(progress: Progress, session: Session, files: Sequence[Path], form: str | None) -> ImportPreview:
+    prepared = importing.prepare(session, files, form)
+    return ImportPreview(prepared, entry.preview(session, prepared.edits, importing=True))
+
+
+def save_import(progress: Progress, session: Session, prepared: importing.Prepared, reason: str) -> int:
+    with session.writing():
+        effect = entry.save(session, prepared.edits, reason, prepared.sources)
+        progress("Saving")  # The last chance to cancel: it rolls the import back.
+    return len(effect.differences)
+
+
+def open_items(progress: Progress, session: Session) -> list[Problem]:
+    return locking.open_items(session)
+
+
+def lock(progress: Progress, session: Session, despite: str) -> None:
+    progress("Verifying the file and locking it")
+    locking.lock(session, despite)
+
+
+def preview_unblinding(progress: Progress, session: Session, file: Path) -> list[unblinding.Joined]:
+    return unblinding.preview(session, read_randomization(session, file)[0])
+
+
+def unblind(progress: Progress, session: Session, file: Path, reason: str) -> None:
+    allocations, source = read_randomization(session, file)
+    progress("Loading the randomization")
+    unblinding.unblind(session, allocations, source, reason)
+
+
+def export(progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool) -> "Exported":
+    from exporters import submission  # Its libraries take a second to load, which no other task should wait for.
+
+    return submission.export(session, folder, draft=draft, only_adam=only_adam, progress=progress)
+
+
+def verify(progress: Progress, session: Session, manifest: Path | None) -> verification.Verification:
+    from exporters.manifest import read_anchor
+
+    return verification.verify(session, read_anchor(manifest) if manifest else None)
+
+
+HARMLESS = frozenset({results, preview_import, open_items, preview_unblinding, verify})
+"""Tasks that can be killed at any moment. The others stop at their next step, so that they can tidy up."""

@@ -1,0 +1,150 @@
+"""An open study, as one signed-in user sees it: the rail of pages, the page, and the footer."""
+
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QStackedWidget, QWidget
+
+from desktop.desk import Desk
+from desktop.footer import Footer
+from desktop.jobs import JobBar
+from desktop.pages.audit import AuditPage
+from desktop.pages.export import ExportPage
+from desktop.pages.importing import ImportPage
+from desktop.pages.page import Page
+from desktop.pages.results import ResultsPage
+from desktop.pages.round import RoundPage
+from desktop.pages.setup import SetupPage
+from desktop.pages.subject import SubjectPage
+from desktop.pages.subjects import SubjectsPage
+from desktop.pages.today import TodayPage
+from desktop.saving import settle
+from importers.demo import DEMO_USERS
+from scoring.casebook import Address
+from scoring.refusal import Refusal
+from storage import roles
+from storage.session import Session
+from widgets.parts import button, column, holder, label, row
+
+Shown = TypeVar("Shown", bound=Page)
+_PAGES: tuple[tuple[type[Page], roles.Permission | None], ...] = (
+    (TodayPage, roles.READ),
+    (SubjectsPage, roles.READ),
+    (RoundPage, roles.READ),
+    (ImportPage, roles.IMPORT),
+    (ResultsPage, roles.READ),
+    (ExportPage, roles.READ),
+    (AuditPage, None),
+    (SetupPage, None),
+)
+_WATCH_MILLISECONDS = 2000
+
+
+class Workspace(QWidget):
+    demo_user_wanted = Signal(str)
+    roles_changed = Signal(Session)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.desk, self._account = Desk(session, self), session.account
+        self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
+        self._listed = [page for page, needs in _PAGES if needs is None or session.sites(needs)]
+        self._stack, self.rail, self.footer = QStackedWidget(), QListWidget(), Footer(self.desk)
+        self.rail.setAccessibleName("Pages")
+        self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for number, (page, _) in enumerate(_PAGES, 1):
+            if page in self._listed:
+                item = QListWidgetItem(page.title, self.rail)
+                item.setToolTip(f"Ctrl+{number}")
+                item.setSizeHint(QSize(0, round(2.3 * self.fontMetrics().height())))
+                QShortcut(QKeySequence(f"Ctrl+{number}"), self, lambda page=page: self.go_to(page))
+        for chosen in (self.rail.itemClicked, self.rail.itemActivated):
+            chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
+        banner = (self._demo_banner(),) if session.governance.demo else ()
+        self.setLayout(column(*banner, (row(self._side(), (self._stack, 1), spacing=0), 1), self.footer, spacing=0))
+        self.desk.subject_wanted.connect(self.open_subject)
+        self.desk.study_changed.connect(self._study_changed)
+        self._watch = QTimer(self, interval=_WATCH_MILLISECONDS)
+        self._watch.timeout.connect(self._look_for_changes)
+        self._watch.start()
+
+    @property
+    def page(self) -> Page | None:
+        shown = self._stack.currentWidget()
+        return shown if isinstance(shown, Page) else None
+
+    def begin(self, page: type[Page] | None = None) -> None:
+        """Show the first page, or the one that the last user was on if this one has it."""
+        wanted = [each for each in self._listed if page and each.title == page.title]
+        self.go_to(wanted[0] if wanted else TodayPage if TodayPage in self._listed else SetupPage)
+
+    def go_to(self, page: type[Page]) -> None:
+        if shown := self._show(page):
+            shown.arrive()
+
+    def open_subject(self, subject: str, address: Address | None) -> None:
+        if shown := self._show(SubjectPage):
+            shown.open(subject, address)
+
+    def settle(self) -> bool:
+        """Whether the user can leave without losing anything typed."""
+        return self.page is None or settle(self.page)
+
+    def put_away(self) -> None:
+        self._watch.stop()
+        self.desk.roster.stop()
+        for job in self.findChildren(JobBar):
+            job.stop()
+        self.desk.roster.statuses.keep()
+
+    def _show(self, page: type[Shown]) -> Shown | None:
+        """Bring the page forward, unless the present one holds something unsaved."""
+        if self.page and not self.settle():
+            self._mark_on_rail(self.page)
+            return None
+        self.desk.roster.stop()
+        shown = self._pages.get(page)
+        if not isinstance(shown, page):
+            shown = self._pages[page] = page(self.desk)
+            self._stack.addWidget(shown)
+        self._stack.setCurrentWidget(shown)
+        self._mark_on_rail(shown)
+        return shown
+
+    def _mark_on_rail(self, page: Page) -> None:
+        self.rail.setCurrentRow([each.title for each in self._listed].index(page.title))
+
+    def _study_changed(self) -> None:
+        if self.desk.session.account != self._account:
+            self.roles_changed.emit(self.desk.session)
+        elif self.page:
+            self.page.refresh()
+
+    def _look_for_changes(self) -> None:
+        if not any(job.busy for job in self.findChildren(JobBar)):
+            with suppress(Refusal):  # A busy or missing file is reported when the user next does something.
+                self.desk.look_for_changes()
+
+    def _side(self) -> QFrame:
+        protocol = self.desk.session.study_type.protocol
+        heading = column(
+            label(protocol.study, "heading", wrap=True), label(protocol.title, "muted", wrap=True), margin=8, spacing=2
+        )
+        side = holder(column(heading, (self.rail, 1), margin=8), "rail")
+        side.setFixedWidth(10 * self.fontMetrics().height())
+        return side
+
+    def _demo_banner(self) -> QFrame:
+        buttons = [button(role, partial(self.demo_user_wanted.emit, user)) for role, user in DEMO_USERS.items()]
+        for each, user in zip(buttons, DEMO_USERS.values(), strict=True):
+            each.setCheckable(True)
+            each.setAutoExclusive(True)
+            each.setChecked(user == self.desk.session.user)
+        layout = row(
+            label("Demo study: all data is simulated", "strong"), None, label("Work as", "muted"), *buttons, spacing=6
+        )
+        layout.setContentsMargins(12, 4, 12, 4)
+        return holder(layout, "demo")

@@ -1,0 +1,135 @@
+"""Photograph every page of a demo study, light and dark: python docs/screenshots.py FOLDER [TYPE]"""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from desktop.jobs import JobBar
+from desktop.pages.audit import AuditPage
+from desktop.pages.export import ExportPage
+from desktop.pages.importing import ImportPage
+from desktop.pages.results import ResultsPage
+from desktop.pages.round import RoundPage
+from desktop.pages.setup import SetupPage
+from desktop.pages.subjects import SubjectsPage
+from desktop.preferences import Preferences
+from desktop.window import Window
+from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
+from scoring.grid import Mark
+from storage import reading
+from storage.roles import Role
+
+ENTER = "\r"
+
+
+def press(keys: str) -> None:
+    for key in keys:
+        QTest.keyClick(QApplication.focusWidget(), key)
+
+
+def wait_for_jobs(window: Window) -> None:
+    while any(job.busy for job in window.findChildren(JobBar)):
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def most_carried(session) -> str:
+    def interest(subject) -> tuple[bool, int]:
+        view = reading.view(session, subject.id)
+        marks = [cell.mark for lane in view.grids[0].lanes for cell in lane.cells]
+        return Mark.PENDING in marks, marks.count(Mark.CARRIED) + 3 * len(set(marks))
+
+    return max(reading.subjects(session), key=interest).id
+
+
+def before_the_study(window: Window, study: Path) -> Iterator[str]:
+    yield "welcome"
+    window.new_study()
+    press("DEMO-1")
+    window.current.study.fill({"time_zone": "America/New_York", "type": study.stem})
+    yield "wizard-study"
+    press(ENTER)
+    yield "wizard-design"
+    press(ENTER)
+    yield "wizard-account"
+    press(f"manager\t\t\t{DEMO_PASSWORD}\t{DEMO_PASSWORD}{ENTER}")
+    yield "wizard-recovery"
+    window.open_study(study, "nobody", "wrong")
+    yield "sign-in"
+
+
+def at_the_site(window: Window, study: Path) -> Iterator[str]:
+    window.open_study(study)
+    workspace = window.current
+    yield "today"
+    workspace.go_to(SubjectsPage)
+    yield "subjects"
+    workspace.open_subject(most_carried(workspace.desk.session), None)
+    for tab in workspace.page.tabs:
+        workspace.page.show_tab(tab)
+        yield f"subject-{tab.title.lower().replace(' ', '-')}"
+    workspace.go_to(RoundPage)
+    press(ENTER)
+    yield "round"
+    for page in (ImportPage, ResultsPage, AuditPage):
+        workspace.go_to(page)
+        yield page.title.lower().replace(" ", "-")
+
+
+def at_the_close(window: Window, study: Path) -> Iterator[str]:
+    window.open_study(study, DEMO_USERS[Role.ADMINISTRATOR], DEMO_PASSWORD)
+    window.current.go_to(SetupPage)
+    yield "setup"
+    window.open_study(study, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+    workspace = window.current
+    workspace.go_to(ExportPage)
+    yield "lock"
+    page = workspace.page
+    page.lock.despite.setFocus()
+    press(f"A demonstration{ENTER}")
+    QApplication.activeModalWidget().buttons()[0].click()
+    wait_for_jobs(window)
+    page.unblind.file.line.returnPressed.emit()
+    yield "unblind"
+    page.unblind.button.click()
+    QApplication.activeModalWidget().buttons()[0].click()
+    wait_for_jobs(window)
+    page.export.button.click()
+    yield "export"
+    page.tabs.setCurrentWidget(page.verify)
+    page.verify.button.click()
+    yield "verify"
+    workspace.go_to(ResultsPage)
+    yield "results-unblinded"
+
+
+def main(folder: Path, type_name: str = "adhesion") -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication([])
+    for theme in ("light", "dark"):
+        with tempfile.TemporaryDirectory() as home:
+            os.environ["TRIALSCORE_HOME"] = home
+            Preferences().set("theme", theme)
+            study = Path(home) / f"{type_name}.trialscore"
+            create_demo(study, type_name)
+            window = Window()
+            window.resize(1366, 705)  # What a title bar and a task bar leave of 768.
+            window.show()
+            QTest.qWaitForWindowActive(window)
+            for tour in (before_the_study, at_the_site, at_the_close):
+                for name in tour(window, study):
+                    wait_for_jobs(window)
+                    application.processEvents()
+                    application.processEvents()
+                    window.grab().save(str(folder / f"{name}-{theme}.png"))
+            window.close()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), *sys.argv[2:])

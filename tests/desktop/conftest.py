@@ -1,0 +1,26 @@
+import pytest
+
+from storage import reading
+
+
+@pytest.fixture
+def worn(clinic):
+    """Subjects 014 and 015, each with patch 1 applied at 20:00 the evening before the window's clock."""
+    subjects = [clinic.enrol(number, randomized="2026-03-01") for number in ("014", "015")]
+    for subject in subjects:
+        clinic.save(subject, "patches", "1", applied="2026-03-01 20:00")
+    return subjects
+
+
+@pytest.fixture
+def saved(clinic, worn):
+    """What the file holds in one of subject 014's records, read through a connection other than the window's."""
+    return lambda form, row="": dict(reading.view(clinic.session("monitor"), worn[0]).casebook.record(form, row).values)
+
+
+@pytest.fixture
+def nurse(user, clinic, worn):
+    """Site staff, at subject 014's grid."""
+    user.open(clinic.path, "staff")
+    user.open_subject("014")
+    return user

@@ -1,0 +1,64 @@
+from storage import reading
+
+
+def test_field_is_saved_on_leaving_it(nurse, saved):
+    nurse.open_tab("Demographics")
+    nurse.fill("Age", "42{Tab}F{Tab}")
+    assert {"age": "42", "sex": "F"}.items() <= saved("subjects").items()
+
+
+def test_field_being_typed_is_saved_on_leaving_the_page(nurse, saved):
+    nurse.open_tab("Demographics")
+    nurse.fill("Age", "42{Alt+Right}")
+    assert saved("subjects")["age"] == "42" and "Subject 015" in nurse.words()
+    assert nurse.page.tab.cards[""].fields.typed()["age"] == ""
+
+
+def test_bad_value_stays_on_screen_with_its_cause_until_mended_or_undone(nurse, saved):
+    nurse.open_tab("Demographics")
+    nurse.fill("Age", "420{Tab}{Ctrl+1}")
+    assert "“420” is not a whole number from 0 to 120. Mend it, or press Esc to undo it." in nurse.words()
+    nurse.type("{Esc}{Ctrl+1}")
+    assert nurse.page.title == "Today" and "age" not in saved("subjects")
+
+
+def test_changed_value_asks_why_and_escape_puts_the_old_one_back(nurse, saved):
+    nurse.open_tab("Demographics")
+    nurse.fill("Randomized", "2026-02-28{Tab}{Esc}")
+    assert nurse.page.tab.cards[""].fields.typed()["randomized"] == "2026-03-01"
+    nurse.fill("Randomized", "2026-02-28{Tab}S")
+    assert saved("subjects")["randomized"] == "2026-02-28"
+
+
+def test_subject_number_in_use_is_refused_with_the_form_still_filled(nurse):
+    nurse.type("{Ctrl+2}{Ctrl+E}015{Enter}")
+    assert "Subject 015: another subject already has this number." in nurse.words()
+    nurse.type("{Ctrl+A}016{Enter}")
+    assert [line.texts[0] for line in nurse.page.table.lines] == ["014", "015", "016"]
+
+
+def test_adverse_event_is_added_and_withdrawn_but_never_deleted(nurse, clinic, worn):
+    nurse.open_tab("Adverse events")
+    nurse.type("{Ctrl+E}Rash & <i>itch</i>{Tab}2026-03{Tab}")
+    assert nurse.page.tab.table.lines[0].texts[:3] == ("", "Rash & <i>itch</i>", "2026-03")
+    nurse.tab_to("Entered by mistake")
+    nurse.type(" M")
+    assert nurse.page.tab.table.lines[0].texts[:2] == ("Withdrawn", "Rash & <i>itch</i>")
+    assert reading.view(clinic.session("monitor"), worn[0]).casebook.records("adverse_events") == []
+
+
+def test_subject_enrolled_by_mistake_can_be_found_and_restored(nurse, clinic):
+    nurse.open_tab("Demographics")
+    nurse.tab_to("Enrolled by mistake")
+    nurse.type(" M")
+    assert [subject.number for subject in reading.subjects(clinic.session("monitor"))] == ["015"]
+    nurse.open_subject("014")
+    nurse.tab_to("Restore")
+    nurse.type(" M")
+    assert len(reading.subjects(clinic.session("monitor"))) == 2
+
+
+def test_removing_a_patch_changes_its_population_at_once(nurse):
+    nurse.open_tab("Patches")
+    nurse.type("R{Enter}now{Enter}I{Enter}")
+    assert "Patch 1 is out of the per-protocol population: patch removed early for irritation." in nurse.words()
