@@ -1,4 +1,4 @@
-"""Rewrite the generated tables of docs/studies/<type>.md from the study types' declarations.
+"""Rewrite the generated tables of docs/forms.md and docs/studies/<type>.md from the study types' declarations.
 
     uv run python docs/reference.py [TYPE...]
 
@@ -8,18 +8,20 @@ A page marks each table's place with `<!-- begin NAME -->` and `<!-- end NAME --
 import json
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from scoring.datasets import Variable
+from scoring.datasets import Table, Variable
 from scoring.forms import Form
-from studies.protocol import Protocol
+from studies.common.listings import common_listings
+from studies.protocol import Criterion, Protocol
 from studies.registry import STUDY_TYPES
 from studies.study_type import AnyStudy
 
 PAGES = Path(__file__).parent / "studies"
+FORMS_PAGE = PAGES.with_name("forms.md")
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -37,17 +39,37 @@ def settings_table(model: type[BaseModel]) -> str:
 
 def settings(study_type: AnyStudy) -> Iterator[str]:
     yield settings_table(study_type.settings)
+    yield "The protocol's [criteria](../protocol.md#criteria) can set bounds to these measures."
+    yield table(("Measure", "Meaning"), ((f"`{name}`", each.meaning) for name, each in study_type.measures.items()))
 
 
 def forms(study_type: AnyStudy) -> Iterator[str]:
-    for form in study_type.forms.values():
+    yield from _forms(study_type.own_forms())
+    yield "The study also has the [forms of every study](../forms.md)."
+
+
+def shared_forms(study_type: AnyStudy) -> Iterator[str]:
+    own = {form.name for form in study_type.own_forms()}
+    yield from _forms(form for name, form in study_type.forms.items() if name not in own)
+
+
+def shared_listings(study_type: AnyStudy) -> Iterator[str]:
+    yield from _datasets(common_listings(study_type, []))
+
+
+def _forms(declared: Iterable[Form]) -> Iterator[str]:
+    for form in declared:
         yield f"### {form.title}: `{form.name}`"
         yield table(("Column", "On screen", "Holds"), _columns(form))
 
 
 def variables(study_type: AnyStudy) -> Iterator[str]:
     analysis, listings = study_type.tabulate([])
-    for dataset in (each.dataset for each in (*analysis, *listings)):
+    yield from _datasets((*analysis, *listings))
+
+
+def _datasets(tables: Iterable[Table]) -> Iterator[str]:
+    for dataset in (each.dataset for each in tables):
         yield f"### {dataset.name}: {dataset.label}"
         yield f"{dataset.structure}. Keys: {', '.join(dataset.keys)}."
         yield table(("Variable", "Label", "Type", "Source or derivation"), map(_variable, dataset.variables))
@@ -63,14 +85,28 @@ PARTS = (settings, forms, variables)
 
 def refreshed(name: str, page: str) -> str:
     """The page with its tables as the type declares them, for the wizard's default design."""
+    return _filled(page, f"docs/studies/{name}.md", _example(name), PARTS)
+
+
+def refreshed_forms(page: str) -> str:
+    """docs/forms.md, as the first study type has the shared forms."""
+    return _filled(page, "docs/forms.md", _example(next(iter(STUDY_TYPES))), (shared_forms, shared_listings))
+
+
+def _example(name: str) -> AnyStudy:
     kind = STUDY_TYPES[name]
-    design = kind.preset.design(kind.preset.defaults)
-    study_type = kind(Protocol(study="STUDY", type=name, time_zone="UTC", sites=["01", "02"], design=design))
-    for part in PARTS:
+    design, criteria = kind.preset.design(kind.preset.defaults), [Criterion(**each) for each in kind.preset.criteria]
+    return kind(
+        Protocol(study="STUDY", type=name, time_zone="UTC", sites=["01", "02"], criteria=criteria, design=design)
+    )
+
+
+def _filled(page: str, path: str, study_type: AnyStudy, parts: Iterable[Callable[[AnyStudy], Iterator[str]]]) -> str:
+    for part in parts:
         begin, end = f"<!-- begin {part.__name__} -->", f"<!-- end {part.__name__} -->"
         place = re.search(f"{begin}.*?{end}", page, re.DOTALL)
         if not place:
-            raise SystemExit(f"docs/studies/{name}.md needs the lines {begin} and {end}")
+            raise SystemExit(f"{path} needs the lines {begin} and {end}")
         page = page[: place.start()] + "\n\n".join((begin, *part(study_type), end)) + page[place.end() :]
     return page
 
@@ -88,6 +124,7 @@ def _variable(variable: Variable) -> tuple[str, ...]:
 
 
 def main(names: Sequence[str]) -> None:
+    FORMS_PAGE.write_text(refreshed_forms(FORMS_PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
     for name in names:
         path = PAGES / f"{name}.md"
         if name not in STUDY_TYPES or not path.exists():

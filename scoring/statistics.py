@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import scipy  # Its submodules load on first use, which keeps them off the window's start-up.
 
@@ -20,6 +20,15 @@ class Interval(NamedTuple):
     p: float | None = None
 
 
+class Figures(NamedTuple):
+    """What a test with no interval gives: an estimate and a p, or for a verdict on other tests nothing."""
+
+    estimate: Fraction | float | None = None
+    lower: None = None
+    upper: None = None
+    p: float | None = None
+
+
 @dataclass(frozen=True, slots=True)
 class Outcome:
     """One entry of results.json. With no interval, the note says why."""
@@ -27,7 +36,7 @@ class Outcome:
     name: str
     title: str
     subjects: int
-    interval: Interval | None
+    interval: Interval | Figures | None
     passed: bool
     note: str = ""
 
@@ -56,12 +65,48 @@ def crossover_interval(ab: Sequence[Fraction], ba: Sequence[Fraction], level: fl
     return _t_interval((mean(ab) + mean(ba)) / 2, variance, freedom, level)
 
 
+def pooled_interval(first: Sequence[Fraction], second: Sequence[Fraction], level: float = 0.95) -> Interval:
+    """The two-sample t interval for the difference of means, with one variance for both arms."""
+    freedom = len(first) + len(second) - 2
+    if not first or not second or freedom < 1:
+        raise Incomputable("It needs at least three subjects, and one in each arm.")
+    variance = (_squares(first) + _squares(second)) / freedom * (Fraction(1, len(first)) + Fraction(1, len(second)))
+    return _t_interval(mean(first) - mean(second), variance, freedom, level)
+
+
+def yates_interval(first: Sequence[bool], second: Sequence[bool], z: float = 1.645) -> Interval:
+    """The interval for a difference of success rates, with Yates's correction. The guidances round 90%'s z to 1.645."""
+    one, two = _rates(first, second)
+    variance = one * (1 - one) / len(first) + two * (1 - two) / len(second)
+    correction = (Fraction(1, len(first)) + Fraction(1, len(second))) / 2
+    reach = z * math.sqrt(variance) + correction if variance else correction
+    return Interval(one - two, one - two - reach, one - two + reach)
+
+
+def fisher_test(first: Sequence[bool], second: Sequence[bool]) -> Figures:
+    """The difference of success rates, with the two-sided p of Fisher's exact test."""
+    one, two = _rates(first, second)
+    counts: Any = [[sum(arm), len(arm) - sum(arm)] for arm in (first, second)]  # scipy's stubs ask for an array.
+    return Figures(one - two, p=float(scipy.stats.fisher_exact(counts).pvalue))
+
+
+def t_quantile(level: float, freedom: int) -> float:
+    """How many standard errors a two-sided interval reaches."""
+    return float(scipy.stats.t.ppf((1 + level) / 2, freedom))
+
+
 def cumulative_incidence(events: Sequence[float], censored: Sequence[float]) -> list[tuple[float, float]]:
     """One minus the Kaplan-Meier estimate, at each time of an event or a censoring."""
     if not events and not censored:
         return []
     curve = scipy.stats.ecdf(scipy.stats.CensoredData(uncensored=events, right=censored)).cdf
     return list(zip(map(float, curve.quantiles), map(float, curve.probabilities), strict=True))
+
+
+def _rates(first: Sequence[bool], second: Sequence[bool]) -> tuple[Fraction, Fraction]:
+    if not first or not second:
+        raise Incomputable("An arm has no subject to analyse.")
+    return mean(first), mean(second)
 
 
 def _squares(values: Sequence[Fraction]) -> Fraction:
@@ -72,5 +117,5 @@ def _squares(values: Sequence[Fraction]) -> Fraction:
 def _t_interval(estimate: Fraction, variance: Fraction, freedom: int, level: float) -> Interval:
     if not variance:
         return Interval(estimate, estimate, estimate)
-    reach = float(scipy.stats.t.ppf((1 + level) / 2, freedom)) * math.sqrt(variance)
+    reach = t_quantile(level, freedom) * math.sqrt(variance)
     return Interval(estimate, estimate - reach, estimate + reach)

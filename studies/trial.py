@@ -8,6 +8,7 @@ from typing import Any
 from scoring.casebook import Casebook
 from scoring.datasets import Table
 from scoring.report import Report
+from studies.common.listings import common_listings
 from studies.common.randomization import assign, randomization_table
 from studies.common.treatments import Allocation, Code
 from studies.study_type import AnyStudy, Subject, Tables
@@ -34,6 +35,7 @@ class Trial:
 
     def tables(self) -> Tables:
         analysis, listings = self.study_type.tabulate(self.subjects)
+        listings = [*listings, *filter(len, common_listings(self.study_type, self.subjects))]
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
 
     def randomization(self) -> Table | None:

@@ -10,6 +10,7 @@ from studies.adhesion.adsl import REMOVAL_REASONS
 from studies.adhesion.comparison import actual_treatment
 from studies.adhesion.forms import REMOVED
 from studies.adhesion.rules import Course, Wear
+from studies.common.subject_level import race
 from studies.common.treatments import REFERENCE, TEST
 from studies.study_type import Subject
 
@@ -26,7 +27,7 @@ LISTING = Dataset(
         collected("SITEID", "Study center", TEXT, "Demographics: site."),
         collected("AGE", "Age", INTEGER, "Demographics: age."),
         collected("SEX", "Gender", TEXT, "Demographics: sex."),
-        collected("RACE", "Race", TEXT, "Demographics: race."),
+        collected("RACE", "Race", TEXT, "As ADSL.RACE."),
         derived("ARTICLE", "Treatment: test article", TEXT, "T or R by actual treatment, then TDS or overlay."),
         derived("PERIOD", "Period", INTEGER, "The period in which the protocol has the article worn."),
         derived(
@@ -87,7 +88,7 @@ def listing_rows(subject: Subject[Course]) -> Iterator[tuple[list[Row], Row]]:
             "SITEID": casebook.site,
             "AGE": casebook.subject.whole("age"),
             "SEX": casebook.subject.text("sex"),
-            "RACE": casebook.subject.text("race"),
+            "RACE": race(casebook),
             "ARTICLE": applied[-1],
             "PERIOD": wear.article.period,
             "APPLSEQ": applied.count(applied[-1]),

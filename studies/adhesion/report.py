@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
-from scoring.statistics import Outcome, cumulative_incidence, mean
+from scoring.statistics import Interval, Outcome, cumulative_incidence, mean
 from scoring.wording import counted, fixed, plain, share
 from studies.adhesion.adad import lifting_condition
 from studies.adhesion.comparison import actual_treatment, noninferiority, pair, pairs, pp_mean
@@ -63,7 +63,7 @@ def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[Group]:
 
 def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcome]) -> Iterator[Block]:
     primary, margin = outcomes[0], plain(design.margin)
-    if primary.interval:
+    if isinstance(primary.interval, Interval):
         shown, side = ("is shown", "within") if primary.passed else ("is not shown", "over")
         upper = (
             f"the upper end of the 90% interval, {fixed(primary.interval.upper, 4)}, is {side} the margin of {margin}"

@@ -2,8 +2,9 @@
 
 from scoring.casebook import SUBJECTS, Casebook
 from scoring.forms import Field, Form
-from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Text
+from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
 from scoring.times import Day
+from studies.common.logs import COMMENTS, END, HISTORY, LABORATORY, START, VITAL_SIGNS
 from studies.protocol import Protocol
 
 COMPLETED, DISCONTINUED, ONGOING = "COMPLETED", "DISCONTINUED", "ONGOING"
@@ -20,6 +21,7 @@ RACE = Choice.of(
     "NOT REPORTED",
     "UNKNOWN",
 )
+RACES = Several(RACE.options, alone=("MULTIPLE", "NOT REPORTED", "UNKNOWN"))
 LEAVING_REASON = Choice.of(
     "ADVERSE EVENT",
     "DEATH",
@@ -51,20 +53,21 @@ _OUTCOME = Choice.of(
     "FATAL",
     "UNKNOWN",
 )
-_START, _END = Field("start", "Start", Day(partial=True)), Field("end", "End", Day(partial=True))
+_ENDING = Choice.of(COMPLETED, DISCONTINUED)
 
 ADVERSE_EVENTS = Form(
     "adverse_events",
     "Adverse events",
     (
         Field("term", "Event", Text(), required=True),
-        _START,
-        _END,
+        START,
+        END,
         Field("severity", "Severity", Choice.of("MILD", "MODERATE", "SEVERE")),
         Field("serious", "Serious", YES_NO),
         Field("relation", "Relation to treatment", Choice.of("RELATED", "POSSIBLY RELATED", "NOT RELATED")),
         Field("action", "Action taken", _ACTION),
         Field("outcome", "Outcome", _OUTCOME),
+        Field("application_site", "At the application site", YES_NO),
     ),
     key=("term", "start"),
     log=True,
@@ -75,9 +78,12 @@ MEDICATIONS = Form(
     (
         Field("drug", "Drug", Text(), required=True),
         Field("indication", "Indication", Text()),
-        _START,
-        _END,
+        START,
+        END,
         Field("rescue", "Rescue treatment", YES_NO),
+        Field("dose", "Dose, with its unit", Text(40)),
+        Field("frequency", "Frequency", Text(40)),
+        Field("route", "Route", Text(40)),
     ),
     key=("drug", "start"),
     log=True,
@@ -86,17 +92,22 @@ DISPOSITION = Form(
     "disposition",
     "End of study",
     (
-        Field("status", "Status", Choice.of(COMPLETED, DISCONTINUED)),
+        Field("status", "Status", _ENDING),
         Field("date", "Date", Day()),
         Field("reason", "Reason for discontinuing", LEAVING_REASON),
         Field("detail", "Detail", Text()),
+        Field("treatment_status", "Treatment status, if it differs", _ENDING),
+        Field("treatment_ended", "Treatment ended", Day(partial=True)),
+        Field("treatment_reason", "Reason for stopping treatment", LEAVING_REASON),
+        Field("treatment_detail", "Detail of stopping treatment", Text()),
     ),
 )
 DEVIATIONS = "deviations"
 
 
 def common_forms(protocol: Protocol, patches: tuple[str, ...]) -> tuple[Form, ...]:
-    return _subjects(protocol), ADVERSE_EVENTS, MEDICATIONS, _deviations(patches), DISPOSITION
+    logs = (ADVERSE_EVENTS, MEDICATIONS, HISTORY, VITAL_SIGNS, LABORATORY, _deviations(patches), COMMENTS)
+    return _subjects(protocol), *logs, DISPOSITION
 
 
 def stage(casebook: Casebook) -> str:
@@ -109,9 +120,9 @@ def _subjects(protocol: Protocol) -> Form:
         Field("site", "Site", Choice.of(*protocol.sites), required=True),
         Field("age", "Age", Number(0, 120)),
         Field("sex", "Sex", SEX),
-        Field("race", "Race", RACE),
-        Field("consented", "Consented", Day()),
-        Field("enrolled", "Enrolled", Day()),
+        Field("race", "Race", RACES),
+        Field("consented", "Consented", Day(partial=True)),
+        Field("enrolled", "Enrolled", Day(partial=True)),
         Field("eligible", "Meets all criteria", YES_NO),
         Field("randomized", "Randomized", Day()),
         Field("number", "Randomization number", Identifier()),

@@ -5,10 +5,15 @@ from datetime import date
 
 from scoring.casebook import Casebook, Record
 from scoring.datasets import DataType, Row, Variable, assigned, derived, flag
+from scoring.kinds import Choice
 from scoring.times import day_span
 from scoring.wording import yes_no
 from studies.common.forms import ADVERSE_EVENTS, MEDICATIONS
+from studies.common.logs import LABORATORY
 from studies.common.treatments import TREATMENT_NUMBERS, Treatment, treatment_codelists
+
+PRIOR, DURING, BOTH = "PRIOR", "DURING", "BOTH"
+TIMINGS = Choice.of(PRIOR, DURING, BOTH)
 
 
 def treatment_variables(treatments: tuple[str, ...]) -> tuple[Variable, ...]:
@@ -41,11 +46,36 @@ def event_flags(interval: str) -> tuple[Variable, Variable]:
     )
 
 
+def laboratory_flag(interval: str) -> Variable:
+    rule = f"Y if the laboratory log has a test on any day {interval}; blank where those days are unknown."
+    return flag("LBRFL", "Laboratory Testing Record-Level Flag", rule)
+
+
+class EventDays:
+    """The days of a subject's adverse events, medications and laboratory tests, read once for all of their rows."""
+
+    def __init__(self, casebook: Casebook) -> None:
+        self._events = [span(event) for event in casebook.records(ADVERSE_EVENTS.name)]
+        self._medications = [span(medication) for medication in casebook.records(MEDICATIONS.name)]
+        self._tests = [(day, day) for test in casebook.records(LABORATORY.name) if (day := test.day("date"))]
+
+    def flags(self, first: date, last: date) -> Row:
+        return {"AERFL": _any_during(self._events, first, last), "CMRFL": _any_during(self._medications, first, last)}
+
+    def flags_with_laboratory(self, first: date, last: date) -> Row:
+        return {**self.flags(first, last), "LBRFL": _any_during(self._tests, first, last)}
+
+
 def event_flag_values(casebook: Casebook, first: date, last: date) -> Row:
-    return {
-        "AERFL": yes_no(_any_during(casebook.records(ADVERSE_EVENTS.name), first, last)),
-        "CMRFL": yes_no(_any_during(casebook.records(MEDICATIONS.name), first, last)),
-    }
+    """For a subject with few rows; for many, keep an EventDays."""
+    return EventDays(casebook).flags(first, last)
+
+
+def medication_timing(medication: Record, first_exposure: date | None) -> str:
+    if first_exposure is None:
+        return ""
+    start, end = span(medication)
+    return PRIOR if end < first_exposure else DURING if start >= first_exposure else BOTH
 
 
 def span(event: Record) -> tuple[date, date]:
@@ -54,5 +84,5 @@ def span(event: Record) -> tuple[date, date]:
     return day_span(start)[0] if start else date.min, day_span(end)[1] if end else date.max
 
 
-def _any_during(events: Iterable[Record], first: date, last: date) -> bool:
-    return any(start <= last and end >= first for start, end in map(span, events))
+def _any_during(spans: Iterable[tuple[date, date]], first: date, last: date) -> str:
+    return yes_no(any(start <= last and end >= first for start, end in spans))

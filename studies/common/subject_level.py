@@ -11,11 +11,13 @@ from scoring.datasets import (
     Variable,
     assigned,
     collected,
+    conditional,
     derived,
     flag,
     shortened,
 )
-from scoring.kinds import Choice
+from scoring.kinds import Choice, Several
+from scoring.times import imputed_day
 from scoring.wording import yes_no
 from studies.common.forms import (
     ADVERSE_EVENTS,
@@ -26,14 +28,18 @@ from studies.common.forms import (
     MEDICATIONS,
     ONGOING,
     RACE,
+    RACES,
     SEX,
     stage,
 )
+from studies.common.imputation import EARLIEST, date_flag
 from studies.protocol import Protocol
 
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
 STATUSES = Codelist.of("STATUS", "Completion Status", Choice.of(COMPLETED, DISCONTINUED, ONGOING))
 LEAVING_REASONS = Codelist.of("DCSREAS", "Reason for Discontinuation", LEAVING_REASON)
+_RACES = Codelist.of("RACE", "Race", RACE)
+_POOL = "The site's pool in the protocol, else SITEID; blank if the protocol pools no sites."
 
 IDENTIFIERS = (
     Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier."),
@@ -54,24 +60,36 @@ DEMOGRAPHICS = (
         "AGEU", "Age Units", TEXT, "YEARS where there is an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
     ),
     collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
-    collected("RACE", "Race", TEXT, "Demographics: race.", Codelist.of("RACE", "Race", RACE)),
+    collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", _RACES),
+    *(
+        conditional(collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES))
+        for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
+    ),
 )
+
+
+def race(casebook: Casebook) -> str:
+    races = casebook.subject.text("race")
+    return "MULTIPLE" if len(Several.split(races)) > 1 else races
 
 
 def demographics(casebook: Casebook) -> Row:
     subject = casebook.subject
-    age = subject.whole("age")
+    age, races = subject.whole("age"), Several.split(subject.text("race"))
     return {
         "AGE": age,
         "AGEU": "" if age is None else "YEARS",
         "SEX": subject.text("sex"),
-        "RACE": subject.text("race"),
+        "RACE": race(casebook),
+        **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
     }
 
 
 PARTICIPATION = (
-    collected("RFICDT", "Date of Informed Consent", DATE, "Demographics: consented."),
-    collected("ENRLDT", "Date of Enrollment", DATE, "Demographics: enrolled."),
+    collected("RFICDT", "Date of Informed Consent", DATE, f"Demographics: consented. {EARLIEST}"),
+    date_flag("RFICDTF", "Date of Informed Consent Imput. Flag", "RFICDT"),
+    collected("ENRLDT", "Date of Enrollment", DATE, f"Demographics: enrolled. {EARLIEST}"),
+    date_flag("ENRLDTF", "Date of Enrollment Imput. Flag", "ENRLDT"),
     collected("INEXFL", "Inclusion Exclusion Criteria Flag", TEXT, "Demographics: meets all criteria.", NO_YES),
     flag("RANDFL", "Randomized Population Flag", "Y if the subject has a date of randomization."),
     collected("RANDDT", "Date of Randomization", DATE, "Demographics: randomized."),
@@ -97,6 +115,8 @@ def participation(casebook: Casebook) -> Row:
     return {
         "RFICDT": subject.day("consented"),
         "ENRLDT": subject.day("enrolled"),
+        "RFICDTF": imputed_day(subject.text("consented")).date_flag,
+        "ENRLDTF": imputed_day(subject.text("enrolled")).date_flag,
         "INEXFL": subject.text("eligible"),
         "RANDFL": yes_no(bool(subject.text("randomized"))),
         "RANDDT": subject.day("randomized"),
@@ -116,7 +136,8 @@ def exclusion_reason(rule: str) -> Variable:
 
 
 def adsl(*own: Variable) -> Dataset:
-    variables = (*IDENTIFIERS, *DEMOGRAPHICS, *own, *PARTICIPATION)
+    pool = conditional(derived("SITEGR1", "Pooled Site Group 1", TEXT, _POOL))
+    variables = (*IDENTIFIERS, pool, *DEMOGRAPHICS, *own, *PARTICIPATION)
     return Dataset(
         "ADSL", "Subject-Level Analysis Dataset", "One record per subject", ("STUDYID", "USUBJID"), variables
     )
@@ -124,4 +145,5 @@ def adsl(*own: Variable) -> Dataset:
 
 def adsl_values(protocol: Protocol, casebook: Casebook) -> Row:
     """The values of every variable that `adsl` adds to a type's own."""
-    return {**identifiers(protocol, casebook), **demographics(casebook), **participation(casebook)}
+    pool = protocol.analysis_site(casebook.site) if protocol.pooled_sites else ""
+    return {**identifiers(protocol, casebook), "SITEGR1": pool, **demographics(casebook), **participation(casebook)}

@@ -11,9 +11,10 @@ import pytest
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import DataType
 from scoring.grid import Mark
-from scoring.kinds import Choice, Number, Scale
+from scoring.kinds import Choice, Number, Scale, Several
 from scoring.report import Tabulation, Verdict
 from scoring.times import Day, Moment
+from studies.common.listings import common_listings
 from studies.common.treatments import TREATMENT_NAMES
 from studies.registry import STUDY_TYPES
 from studies.trial import Trial
@@ -66,11 +67,17 @@ def any_value(kind, random):
     match kind:
         case Choice():
             return random.choice([*kind.codes, *["ND: asleep"] * isinstance(kind, Scale)])
+        case Several():
+            return "; ".join(
+                random.sample([code for code in kind.codes if code not in kind.alone], random.randint(1, 2))
+            )
         case Number():
             ends = [kind.lowest, kind.highest, random.randint(kind.lowest, kind.highest)]
             return str(random.choice([*ends, *[kind.lowest + 0.5] * kind.decimals, *["ND"] * kind.may_be_not_done]))
         case Day():
             return day[: random.choice([4, 7, 10])] if kind.partial else day
+        case Moment(partial=True) if random.random() < 0.5:
+            return day[: random.choice([4, 7, 10])]
         case Moment():
             return f"{day} {random.randint(3, 23)}:30"
     return "x"
@@ -140,7 +147,12 @@ def test_grids_share_one_layout_and_every_address_is_a_field(study_type, trial):
 def test_names_and_labels_fit_a_transport_file(study_type):
     declared = study_type.tabulate([])
     assert declared.analysis[0].dataset.name == "ADSL"
-    for table in (*declared.analysis, *declared.listings, simulation(study_type, True).randomization()):
+    for table in (
+        *declared.analysis,
+        *declared.listings,
+        *common_listings(study_type, []),
+        simulation(study_type, True).randomization(),
+    ):
         dataset = table.dataset
         assert len(table.columns) == len(dataset.variables)
         for each in (dataset, *dataset.variables, *(parameter.value for parameter in dataset.parameters)):

@@ -1,0 +1,44 @@
+"""The letters by which the product guidances' listings give reasons."""
+
+from scoring.casebook import Casebook
+from scoring.datasets import Codelist
+from scoring.kinds import Option
+from studies.common.forms import DISCONTINUED, DISPOSITION, stage
+from studies.common.parallel_populations import NOT_DOSED, Membership
+
+_OTHER = Option("K", "Other")
+_LEAVING = {
+    "ADVERSE EVENT": "A",
+    "DEATH": "B",
+    "LOST TO FOLLOW-UP": "C",
+    "NON-COMPLIANCE WITH STUDY DRUG": "D",
+    "TREATMENT UNBLINDED": "E",
+    "MOVED OUT OF AREA": "F",
+    "LACK OF EFFICACY": "G",
+    "WITHDRAWAL BY SUBJECT": "H",
+    "PROTOCOL DEVIATION": "I",
+}
+_PP = {"A": "Discontinued early", "B": "Lost to follow-up", "C": "Moved out of the area", "D": "Noncompliant"}
+
+LEAVING_LETTERS = Codelist(
+    "DISCRS",
+    "Reason for Discontinuation (Letter)",
+    (*(Option(letter, reason.capitalize()) for reason, letter in _LEAVING.items()), _OTHER),
+)
+PP_LETTERS = Codelist("PPRS", "Reason for Exclusion from PP (Letter)", (*map(Option._make, _PP.items()), _OTHER))
+UNTREATED_LETTERS = Codelist("MITTRS", "Reason for Exclusion (Letter)", (Option("A", NOT_DOSED.words), _OTHER))
+
+
+def leaving_letter(casebook: Casebook) -> str:
+    """Blank unless the subject discontinued and a reason is given."""
+    reason = casebook.record(DISPOSITION.name).text("reason")
+    return _LEAVING.get(reason, _OTHER.code) if reason and stage(casebook) == DISCONTINUED else ""
+
+
+def pp_letter(pp: Membership) -> str:
+    return pp.cause.letter if pp.cause else ""
+
+
+def untreated_letter(membership: Membership) -> str:
+    """For the safety and mITT populations."""
+    return "" if membership.included else "A" if membership.cause == NOT_DOSED else _OTHER.code

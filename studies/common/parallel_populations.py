@@ -1,0 +1,117 @@
+"""Who is in the safety, modified intent-to-treat and per-protocol populations of a parallel-arm study, and why not."""
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from scoring.casebook import Casebook
+from scoring.status import Standing
+from scoring.wording import yes_no
+from studies.common.forms import DEVIATIONS, DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.common.treatments import Code
+
+
+class Cause(NamedTuple):
+    """A reason for exclusion. Declare each once, so that it always has the same words."""
+
+    words: str
+    settled: bool = False  # Whether it stands whatever an ongoing subject goes on to do.
+    letter: str = "K"  # As a reason for exclusion from PP, in the guidances' listings.
+
+
+NOT_RANDOMIZED = Cause("Not randomized")
+NOT_DOSED = Cause("Never treated")
+INELIGIBLE = Cause("Inclusion or exclusion criteria not met", settled=True)
+ELIGIBILITY_UNKNOWN = Cause("Eligibility not recorded")
+MAJOR_DEVIATION = Cause("Major protocol deviation", settled=True)
+OTHER_TREATMENT = Cause("Treatment other than the one planned", settled=True)
+STILL_IN_STUDY = Cause("Study not yet completed")
+LEFT_EARLY = Cause("Discontinued early", letter="A")
+LOST = Cause("Lost to follow-up", letter="B")
+MOVED = Cause("Moved out of the area", letter="C")
+NONCOMPLIANT = Cause("Dosing compliance outside the limits", letter="D")
+MISSED_DOSES = Cause("Too many days in a row without a dose", settled=True, letter="D")
+
+
+class Membership(NamedTuple):
+    label: str
+    population: str
+    cause: Cause | None  # The first that applies; None for a member.
+    undecided: bool  # Out for now, but the subject is ongoing and may yet come in.
+
+    @property
+    def included(self) -> bool:
+        return self.cause is None
+
+    @property
+    def flag(self) -> str:
+        return yes_no(self.included)
+
+    @property
+    def reason(self) -> str:
+        return self.cause.words if self.cause else ""
+
+    @property
+    def standing(self) -> Standing:
+        if self.included:
+            return Standing(f"In {self.label}", True, f"The subject is in the {self.population} population.")
+        why = self.reason[0].lower() + self.reason[1:]
+        if self.undecided:
+            sentence = f"As things stand, the subject is not in the {self.population} population: {why}."
+            return Standing(f"{self.label} undecided", None, sentence)
+        return Standing(
+            f"Not in {self.label}", False, f"The subject is out of the {self.population} population: {why}."
+        )
+
+
+class Populations(NamedTuple):
+    safety: Membership
+    mitt: Membership
+    pp: Membership
+
+    @property
+    def standings(self) -> tuple[Standing, ...]:
+        return self.mitt.standing, self.pp.standing
+
+    def given(self, code: Code) -> "Populations":
+        """With the one exclusion that only the code shows. It comes last, so no reason given blind changes."""
+        if self.pp.included and any(planned != actual for planned, actual in code.values()):
+            return self._replace(pp=self.pp._replace(cause=OTHER_TREATMENT))
+        return self
+
+
+def populations(casebook: Casebook, dosed: bool, mitt: Iterable[Cause] = (), pp: Iterable[Cause] = ()) -> Populations:
+    """Blind. `mitt` and `pp` are the type's own causes that apply to this subject, in order of precedence.
+
+    Each population lies within the one before. Ineligibility and a major deviation come before PP's own causes.
+    """
+    ongoing = stage(casebook) == ONGOING
+    causes = [*([] if casebook.subject.text("randomized") else [NOT_RANDOMIZED]), *([] if dosed else [NOT_DOSED])]
+
+    def narrowed(label: str, population: str, more: Iterable[Cause]) -> Membership:
+        causes.extend(more)
+        undecided = ongoing and bool(causes) and not any(cause.settled for cause in causes)
+        # A subject who cannot come in is told why not, rather than what is merely outstanding.
+        first = next((cause for cause in causes if undecided or not ongoing or cause.settled), None)
+        return Membership(label, population, first, undecided)
+
+    deviated = any(record.yes("major") for record in casebook.records(DEVIATIONS))
+    return Populations(
+        narrowed("Safety", "safety", ()),
+        narrowed("mITT", "modified intent-to-treat", mitt),
+        narrowed("PP", "per-protocol", chain(ineligibility(casebook), [MAJOR_DEVIATION] * deviated, pp)),
+    )
+
+
+def ineligibility(casebook: Casebook) -> Iterator[Cause]:
+    if (eligible := casebook.subject.text("eligible")) != "Y":
+        yield INELIGIBLE if eligible else ELIGIBILITY_UNKNOWN
+
+
+def noncompletion(casebook: Casebook, excused: Collection[str] = ()) -> Iterator[Cause]:
+    """The cause, unless the subject completed the study or left it for one of the `excused` reasons."""
+    reason = casebook.record(DISPOSITION.name).text("reason")
+    if stage(casebook) == ONGOING:
+        yield STILL_IN_STUDY
+    elif stage(casebook) == DISCONTINUED and reason not in excused:
+        yield {"LOST TO FOLLOW-UP": LOST, "MOVED OUT OF AREA": MOVED}.get(reason, LEFT_EARLY)
