@@ -24,7 +24,6 @@ from studies.common.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICA
 from studies.common.imputation import EARLIEST, LATEST, date_flag
 from studies.common.logs import COMMENTS, HISTORY, LABORATORY, VITAL_SIGNS
 from studies.common.record_level import TIMINGS, medication_timing
-from studies.common.subject_level import IDENTIFIERS, identifiers
 from studies.common.treatments import treatment_codelists
 from studies.study_type import AnyStudy, Subject
 
@@ -109,13 +108,14 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
     fields = {listing.variables[field.name]: field for field in form.fields if field.name not in _IDENTITY}
     letters, _ = treatment_codelists(study_type.treatments)
     variables = (
-        *IDENTIFIERS,
+        collected("SITEID", "Site", TEXT, "Demographics: site."),
+        collected("SUBJID", "Subject", TEXT, "Demographics: subject."),
         conditional(derived("TRTA", "Actual Treatment", TEXT, "As in ADSL, where a subject has just one.", letters)),
-        *([derived("SEQ", "Number", DataType.INTEGER, "Counts the subject's records, from 1.")] if form.key else []),
+        *([derived("SEQ", "Entry", DataType.INTEGER, "Counts the subject's records, from 1.")] if form.key else []),
         *(variable for name, field in fields.items() for variable in _variables(form, field, name)),
         *_DERIVED.get(form.name, ()),
     )
-    keys = ("STUDYID", "USUBJID", *(["SEQ"] if form.key else []))
+    keys = ("SITEID", "SUBJID", *(["SEQ"] if form.key else []))
     structure = "One record per subject" + (" and entry" if form.key else "")
     table = Table(Dataset(listing.name, listing.label, structure, keys, variables))
     for subject in subjects:
@@ -124,7 +124,7 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
             row = dict(pair for name, field in fields.items() for pair in _values(record, field, name))
             rows.append(row | _derived(study_type, subject, record) | ({"SEQ": number} if form.key else {}))
         treatment = subject.code[""].actual if "" in subject.code else ""
-        table.extend(rows, {**identifiers(study_type.protocol, subject.casebook), "TRTA": treatment})
+        table.extend(rows, {"SITEID": subject.casebook.site, "SUBJID": subject.casebook.number, "TRTA": treatment})
     return table
 
 
