@@ -66,11 +66,12 @@ def hashes(folder):
 
 
 def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
+    listings = ("adhlist", "aelist", "cmlist", "dmlist", "dslist")
+    legacy = sorted([*(f"{name}.xpt" for name in listings), "define.xml", "define2-1.xsl", "random.xpt"])
     assert [path.as_posix() for path in pickle.loads(pickle.dumps(final)).files] == [
-        "listings/adhlist.pdf",
-        "listings/adhlist.xlsx",
+        *(f"listings/{name}.{suffix}" for name in listings for suffix in ("pdf", "xlsx")),
         *(f"{ADAM}/{name}" for name in ("adad.xpt", "adsl.xpt", "define.xml", "define2-1.xsl")),
-        *(f"{LEGACY}/{name}" for name in ("adhlist.xpt", "define.xml", "define2-1.xsl", "random.xpt")),
+        *(f"{LEGACY}/{name}" for name in legacy),
         "manifest.json",
         "results/report.pdf",
         "results/results.json",
@@ -213,9 +214,9 @@ def test_draft_of_a_demo_is_marked_in_every_file(tmp_path):
         folder = export(
             sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD), tmp_path / "out", draft=True
         ).folder
-    assert {path.stem: path.read_bytes()[512:521] for path in folder.rglob("*.xpt")} == dict.fromkeys(
-        ("adsl", "adad", "adhlist"), b"DRAFT SIM"
-    )
+    marks = {path.stem: path.read_bytes()[512:521] for path in folder.rglob("*.xpt")}
+    assert marks.keys() >= {"adsl", "adad", "adhlist", "vslist"}
+    assert set(marks.values()) == {b"DRAFT SIM"}
     names = [assert_sound_define(path).findtext(".//{*}StudyName") for path in folder.rglob("define.xml")]
     assert names == ["DRAFT SIMULATED DEMO-001"] * 2
     assert {"DRAFT · SIMULATED" in page for path in folder.rglob("*.pdf") for page in pdf_pages(path)} == {True}
@@ -241,7 +242,7 @@ def test_text_in_any_script_is_exported_reported_and_kept_in_the_manifest(clinic
     assert "continues in DCSREAS1, DCSREAS2 and DCSREAS3" in exported.notices[1]
     manifest = json.loads((exported.folder / "manifest.json").read_bytes())
     assert manifest["notices"] == exported.notices
-    assert [each["entered"] for each in manifest["transliterations"]] == [detail]
+    assert [each["entered"] for each in manifest["transliterations"]] == [detail] * 2  # ADSL, and its listing.
     define = assert_sound_define(next(exported.folder.rglob("adam/datasets/define.xml")))
     assert define.find(".//{*}ItemDef[@Name='DCSREAS3']").get("Length") == "200"
 
