@@ -9,11 +9,13 @@ from pydantic import BaseModel, ValidationError
 from scoring.refusal import Problem, Refusal
 from scoring.wording import listed
 from studies.adhesion import Adhesion
+from studies.irritation import Irritation
 from studies.protocol import Protocol
 from studies.study_type import AnyStudy
 
 _TYPES: list[type[AnyStudy]] = [
     Adhesion,
+    Irritation,
 ]
 STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
 

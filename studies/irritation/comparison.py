@@ -1,0 +1,45 @@
+"""The non-inferiority test of mean irritation."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from scoring.statistics import Incomputable, Outcome, mean, paired_interval
+from studies.common.treatments import REFERENCE, TEST, Code
+from studies.irritation.design import IrritationDesign
+from studies.irritation.rules import Course, Patch
+from studies.protocol import exact
+from studies.study_type import Subject
+
+_NAME, _TITLE = "COMBINED/noninferiority", "Per-protocol patches"
+
+
+def actual_treatment(code: Code, patch: Patch) -> str:
+    return code[patch.number].actual if code else ""
+
+
+def product_mean(subject: Subject[Course], treatment: str) -> Fraction | None:
+    """The mean of the subject's per-protocol patch of one product; of two such patches, their average."""
+    worn = (patch for patch in subject.course.patches if actual_treatment(subject.code, patch) == treatment)
+    means = [patch.mean.value for patch in worn if patch.mean.value is not None and not patch.irritation_exclusion]
+    return mean(means) if means else None
+
+
+def differences(subjects: Sequence[Subject[Course]]) -> list[Fraction]:
+    means = ((product_mean(subject, TEST), product_mean(subject, REFERENCE)) for subject in subjects)
+    return [test - reference for test, reference in means if test is not None and reference is not None]
+
+
+def noninferiority(design: IrritationDesign, subjects: Sequence[Subject[Course]]) -> Outcome:
+    found = differences(subjects)
+    try:
+        interval = paired_interval(found)
+    except Incomputable as reason:
+        return Outcome(_NAME, _TITLE, len(found), None, passed=False, note=str(reason))
+    note = "The differences do not vary, so the interval is a point." if interval.lower == interval.upper else ""
+    return Outcome(_NAME, _TITLE, len(found), interval, interval.upper <= exact(design.margin), note)
+
+
+def code_fault(code: Code) -> str:
+    if {TEST, REFERENCE} <= {treatment.planned for treatment in code.values()}:
+        return ""
+    return "the list does not plan both a test and a reference patch"

@@ -1,0 +1,103 @@
+"""What an irritation study collects: each patch's phases, and the readings of its skin site."""
+
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from scoring.forms import Field, Form, Stamp, row_key
+from scoring.kinds import YES_NO, Choice, Number, Option, Scale, Text
+from scoring.times import Moment
+from studies.common.forms import COMPLETED, DISCONTINUED
+from studies.irritation.design import IrritationDesign, Phase
+
+PHASES, READINGS = "phases", "irritation"
+IRRITATION, SUBJECT_LEFT = "IRRITATION", "SUBJECT DISCONTINUED"
+MOST_MOVES = 9  # The datasets give a move one digit: SCORE9, MOV9DTM.
+OFF = 4  # The adhesion score of a patch that has come off.
+
+DERMAL_SCALE = Scale(
+    (
+        Option("0", "No irritation"),
+        Option("1", "Barely visible erythema"),
+        Option("2", "Definite erythema, minimal edema or papules"),
+        Option("3", "Erythema and papules"),
+        Option("4", "Definite edema"),
+        Option("5", "Erythema, edema and papules"),
+        Option("6", "Vesicles"),
+        Option("7", "Strong reaction beyond the site"),
+    )
+)
+OTHER_SCALE = Scale(
+    (
+        Option("N", "None"),
+        Option("A", "Slight glazing"),
+        Option("B", "Marked glazing"),
+        Option("C", "Glazing, peeling and cracking"),
+        Option("F", "Glazing with fissures"),
+        Option("G", "Dried serous film"),
+        Option("H", "Petechial erosions or scabs"),
+    )
+)
+OTHER_POINTS = {"A": 0, "B": 1, "C": 2, "F": 3, "G": 3, "H": 3}
+ADHESION_SCALE = Scale(
+    (
+        Option("0", "≥ 90% adhered"),
+        Option("1", "75% to < 90% adhered"),
+        Option("2", "50% to < 75% adhered"),
+        Option("3", "> 0% to < 50% adhered"),
+        Option("4", "0% adhered: detached"),
+    )
+)
+DERMAL, OTHER = Field("dermal", "Dermal response", DERMAL_SCALE), Field("other", "Other effects", OTHER_SCALE)
+_MOMENT = Moment(partial=True)
+STOPPING_REASON = Choice.of(IRRITATION, SUBJECT_LEFT, "OTHER")
+
+
+@dataclass(frozen=True)
+class ZeroIfBlank(Field):
+    """A sheet that leaves out the move must name the same record as one that gives it as 0."""
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        return super().parse(text, zone) or "0"
+
+
+def reading_row(patch: str, phase: Phase, time: str, move: int) -> str:
+    return row_key(patch, phase, time, move)
+
+
+def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
+    patches = Choice(tuple(Option(number, f"Patch {number}") for number in design.patch_numbers))
+    patch = Field("patch", "Patch", patches, required=True)
+    phase = Field("phase", "Phase", Choice.of(*map(str, Phase)), required=True)
+    times = sorted({code for codes in design.schedule.values() for code in codes}, key=float)
+    readings = (
+        patch,
+        phase,
+        Field("time", "Time", Choice.of(*times), required=True),
+        ZeroIfBlank("move", "Move", Number(0, MOST_MOVES)),
+        DERMAL,
+        OTHER,
+        Field("assessed", "Assessed", _MOMENT),
+        Field("evaluator", "Evaluator", Text(20)),
+        Field("applied", "Applied", _MOMENT),
+        Field("removed", "Removed", _MOMENT),
+        Field("adhesion", "Adhesion", ADHESION_SCALE),
+        Field("detached", "Detached", _MOMENT, shortcut="D"),
+        Field("reapplied", "Reapplied", _MOMENT, shortcut="R"),
+        Field("reinforced", "Reinforced", YES_NO),
+        Field("moved", "Moved after reading", YES_NO, shortcut="M"),
+    )
+    course = (
+        patch,
+        phase,
+        Field("location", "Location", Text()),
+        Field("applied", "First applied", _MOMENT),
+        Field("removed", "Last removed", _MOMENT),
+        Field("outcome", "Outcome", Choice.of(COMPLETED, DISCONTINUED)),
+        Field("reason", "Reason for discontinuing", STOPPING_REASON),
+        Field("detail", "Detail", Text()),
+    )
+    key, stamp = ("patch", "phase", "time", "move"), Stamp("assessed", "evaluator")
+    return (
+        Form(READINGS, "Irritation", readings, key=key, stamp=stamp, in_grid=True),
+        Form(PHASES, "Phases", course, key=("patch", "phase")),
+    )

@@ -1,0 +1,104 @@
+"""The line listing of the readings: every record as it was entered, beside the value analysed."""
+
+from collections.abc import Iterator
+
+from scoring.casebook import Record
+from scoring.datasets import NO_YES, Dataset, DataType, Row, collected, conditional, derived
+from scoring.forms import Form
+from studies.common.treatments import treatment_codelists
+from studies.irritation.adis_variables import ADHESION_SCORES, DERMAL_SCORES, PHASE_NAMES, TREATMENTS
+from studies.irritation.comparison import actual_treatment
+from studies.irritation.design import Phase
+from studies.irritation.forms import OTHER_POINTS
+from studies.irritation.rules import Course, Patch
+from studies.irritation.values import Rule
+from studies.study_type import Subject
+
+TEXT, INTEGER, FLOAT, DATETIME = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATETIME
+_TIMES = {
+    "ASSESDTM": "assessed",
+    "APPLDTM": "applied",
+    "REMDTM": "removed",
+    "DETDTM": "detached",
+    "REAPDTM": "reapplied",
+}
+
+LISTING = Dataset(
+    "IRRLIST",
+    "Irritation Line Listing",
+    "One record per subject, patch, phase, time and skin site",
+    ("SITEID", "SUBJID", "PATCH", "PHASE", "TIME", "MOVE"),
+    (
+        collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject."),
+        collected("SITEID", "Study center", TEXT, "Demographics: site."),
+        collected("PATCH", "Patch number", INTEGER, "Irritation: patch."),
+        derived("TRTA", "Treatment", TEXT, "As ADIS.TRTA.", treatment_codelists(TREATMENTS)[0]),
+        collected("PHASE", "Phase", TEXT, "Irritation: phase.", PHASE_NAMES),
+        collected("TIME", "Day, or hours after removal", FLOAT, "Irritation: time."),
+        collected("MOVE", "Move", INTEGER, "Irritation: move."),
+        collected("DERMAL", "Dermal response", INTEGER, "Irritation: dermal.", DERMAL_SCORES),
+        collected("OTHER", "Other effects", TEXT, "Irritation: other."),
+        derived("COMBINED", "Combined score", INTEGER, "DERMAL plus the points of OTHER."),
+        derived("ANALYSED", "Analysed score", INTEGER, "ADIS.AVAL of COMBINED, on one line for each time."),
+        derived("NOTE", "Note", TEXT, "LOCF where ANALYSED is carried, or Unscheduled; and any partial time."),
+        conditional(collected("NOTDONE", "Not done", TEXT, "Irritation: ND, with the reason if one was given.")),
+        collected("ASSESDTM", "Assessment date/time", DATETIME, "Irritation: assessed."),
+        collected("EVAL", "Evaluator", TEXT, "Irritation: evaluator."),
+        collected("APPLDTM", "Application date/time", DATETIME, "As ADIS.ASTDTM."),
+        collected("REMDTM", "Removal date/time", DATETIME, "As ADIS.AENDTM."),
+        collected("ADH", "Adhesion score", INTEGER, "Irritation: adhesion.", ADHESION_SCORES),
+        collected("DETDTM", "Detachment date/time", DATETIME, "Irritation: detached."),
+        collected("REAPDTM", "Reapplication date/time", DATETIME, "Irritation: reapplied."),
+        collected("REINF", "Reinforced", TEXT, "Irritation: reinforced.", NO_YES),
+    ),
+    note="Times are on the site's clock. Treatments: A test, B reference, C vehicle or placebo, D positive control. "
+    "Move 0 is the original site. LOCF: an earlier reading of the original site is analysed. ND: not done.",
+)
+
+
+def listing_rows(subject: Subject[Course], form: Form) -> list[Row]:
+    casebook, rows = subject.casebook, list[Row]()
+    for patch in subject.course.patches:
+        whose: Row = {
+            "SUBJID": casebook.number,
+            "SITEID": casebook.site,
+            "TRTA": actual_treatment(subject.code, patch),
+            "PATCH": int(patch.number),
+        }
+        strays = [each for each in subject.course.unscheduled if form.key_of(each.row)["patch"] == patch.number]
+        lines = [*_scheduled(patch, form), *(_entered(each, form, "Unscheduled") for each in strays)]
+        rows += [{**whose, **line} for line in lines]
+    return rows
+
+
+def _scheduled(patch: Patch, form: Form) -> Iterator[Row]:
+    for phase in Phase:
+        series = patch.series[phase]
+        for visit, analysed in patch.visits(phase):
+            records = list(visit.records.values()) or ([visit.record] if analysed.value else [])
+            for record in records:
+                value = analysed.value if record is records[-1] else None
+                carried = "LOCF" if value and analysed.rule != Rule.STANDS else ""
+                entered = _entered(series.wear(visit, record), form, carried)
+                yield {**entered, "ANALYSED": value.combined if value else None}
+
+
+def _entered(record: Record, form: Form, note: str) -> Row:
+    key, dermal, letter = form.key_of(record.row), record.whole("dermal"), record.text("other")
+    partial = [
+        f"{field} {record.text(field)}" for field in _TIMES.values() if record.text(field) and not record.moment(field)
+    ]
+    return {
+        **{name: record.moment(field) for name, field in _TIMES.items()},
+        "PHASE": key["phase"],
+        "TIME": float(key["time"]),
+        "MOVE": int(key["move"]),
+        "DERMAL": dermal,
+        "OTHER": letter,
+        "COMBINED": None if dermal is None else dermal + OTHER_POINTS.get(letter, 0),
+        "NOTDONE": record.text("dermal") if record.not_done("dermal") else "",
+        "NOTE": "; ".join(filter(None, (note, *partial))),
+        "EVAL": record.text("evaluator"),
+        "ADH": record.whole("adhesion"),
+        "REINF": record.text("reinforced"),
+    }

@@ -1,0 +1,229 @@
+"""The results of an irritation study: by treatment once unblinded, and until then pooled."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
+from scoring.statistics import Outcome, mean
+from scoring.wording import counted, fixed, plain, share
+from studies.common.treatments import REFERENCE, TEST, TREATMENT_NAMES
+from studies.irritation.comparison import actual_treatment, noninferiority, product_mean
+from studies.irritation.design import IrritationDesign, Phase
+from studies.irritation.rules import Course, Exclusion, Patch
+from studies.irritation.values import stopped_for_irritation
+from studies.study_type import Subject
+
+Subjects = Sequence[Subject[Course]]
+_NONE = "–"
+
+
+class Group(NamedTuple):
+    """The patches applied of one treatment, or of all while blind."""
+
+    name: str
+    applied: list[Patch]
+    irritation: list[Patch]  # In that per-protocol population.
+    sensitization: list[Patch]
+
+
+def irritation_report(design: IrritationDesign, subjects: Subjects, blind: bool) -> Report:
+    groups = _groups(subjects, blind)
+    outcomes = () if blind else (noninferiority(design, subjects),)
+    induction: tuple[Block, ...] = (
+        _means(groups),
+        _mean_by_day(design, groups),
+        *_frequencies(design, groups, Phase.INDUCTION),
+    )
+    sensitization = (
+        _sensitization(groups),
+        _sensitized(design, subjects),
+        *_frequencies(design, groups, Phase.CHALLENGE),
+    )
+    sections = (
+        *(Section("Non-inferiority", tuple(_test(design, subjects, outcome))) for outcome in outcomes),
+        Section("Irritation", induction),
+        Section("Moves", (_moves(design, groups),)),
+        Section("Sensitization", sensitization),
+        Section("Patches analysed", tuple(_populations(subjects, groups))),
+    )
+    return Report(sections, outcomes)
+
+
+def _groups(subjects: Subjects, blind: bool) -> list[Group]:
+    worn = [(actual_treatment(each.code, patch), patch) for each in subjects for patch in each.course.patches]
+    given = {TEST, REFERENCE, *(treatment for treatment, _ in worn)}
+    names = {"": "All patches, pooled"} if blind else {k: name for k, name in TREATMENT_NAMES.items() if k in given}
+    groups = []
+    for letter, name in names.items():
+        applied = [patch for treatment, patch in worn if treatment == letter and patch.applied]
+        irritation = [patch for patch in applied if not patch.irritation_exclusion]
+        groups.append(Group(name, applied, irritation, [each for each in applied if not each.sensitization_exclusion]))
+    return groups
+
+
+def _test(design: IrritationDesign, subjects: Subjects, outcome: Outcome) -> Iterator[Block]:
+    if not outcome.interval:
+        yield Verdict(f"Non-inferiority cannot be tested. {outcome.note}", passed=False)
+        return
+    estimate, lower, upper = (fixed(each, 4) for each in outcome.interval[:3] if each is not None)
+    shown, side = ("is shown", "within") if outcome.passed else ("is not shown", "over")
+    yield Verdict(
+        f"Non-inferiority {shown}: the upper end of the 90% interval, {upper}, "
+        f"is {side} the margin of {plain(design.margin)}.",
+        outcome.passed,
+    )
+    yield Tabulation(
+        "Mean combined score in induction, test minus reference",
+        ("Analysis", "Subjects", "Difference", "90% lower", "90% upper"),
+        ((outcome.title, str(outcome.subjects), estimate, lower, upper),),
+        note=f"Paired t, by actual treatment. Lower scores are better. {outcome.note}".strip(),
+    )
+    alone = sum((product_mean(each, TEST) is None) != (product_mean(each, REFERENCE) is None) for each in subjects)
+    yield Paragraph(
+        f"Subjects with only one of test and reference in the per-protocol population: {alone}. "
+        "Their patches are in the tables below, and not in the test."
+    )
+
+
+def _means(groups: Sequence[Group]) -> Tabulation:
+    rows = []
+    for group in groups:
+        means = [patch.mean.value for patch in group.irritation if patch.mean.value is not None]
+        figures = map(fixed, (mean(means), min(means), max(means))) if means else [_NONE] * 3
+        rows.append((group.name, str(len(means)), *figures))
+    headings = ("Treatment", "Patches", "Mean", "Lowest", "Highest")
+    return Tabulation("Patches' mean combined scores in induction, per protocol", headings, tuple(rows))
+
+
+def _by_time(design: IrritationDesign, group: Group, phase: Phase) -> list[list[int]]:
+    patches = group.irritation if phase == Phase.INDUCTION else group.sensitization
+    columns = ([patch.analysed[phase][at].value for patch in patches] for at in range(len(design.schedule[phase])))
+    return [[reading.combined for reading in column if reading] for column in columns]
+
+
+def _frequencies(design: IrritationDesign, groups: Sequence[Group], phase: Phase) -> Iterator[Tabulation]:
+    """A table for each group, all with the same columns: the scores up to the highest that occurs."""
+    tables = [_by_time(design, group, phase) for group in groups]
+    scores = range(1 + max([design.move_at, *(score for table in tables for column in table for score in column)]))
+    labels = [*map(phase.label, design.schedule[phase].values()), "All"]
+    carried = "Analysed values, carried ones included." if phase == Phase.INDUCTION else "As observed."
+    for group, table in zip(groups, tables, strict=True):
+        columns = [*table, [score for column in table for score in column]]
+        yield Tabulation(
+            f"Frequency of combined scores in {phase.lower()}, per protocol: {group.name.lower()}",
+            ("Time", "N", *map(str, scores), "Mean"),
+            tuple(
+                (
+                    label,
+                    str(len(v)),
+                    *(share(v.count(score), len(v)) for score in scores),
+                    fixed(mean(v)) if v else _NONE,
+                )
+                for label, v in zip(labels, columns, strict=True)
+            ),
+            groups=(("", 2), ("Combined score, n (%)", len(scores)), ("", 1)),
+            note=carried,
+        )
+
+
+def _mean_by_day(design: IrritationDesign, groups: Sequence[Group]) -> Chart:
+    days, series = tuple(map(float, design.induction_days)), []
+    for colour, group in enumerate(groups):
+        by_day = zip(days, _by_time(design, group, Phase.INDUCTION), strict=True)
+        series.append(Series(group.name, tuple((day, float(mean(v))) for day, v in by_day if v), Trace.LINE, colour))
+    highest = max((y for each in series for _, y in each.points), default=0)
+    title = "Mean combined score by day of induction, per protocol"
+    return Chart(title, "Day", "Mean score", tuple(series), days, (0, int(highest) + 1))
+
+
+def _counts(
+    populations: Sequence[Sequence[Patch]], lines: dict[str, Callable[[Patch], object]]
+) -> list[tuple[str, ...]]:
+    return [
+        (words, *(share(sum(bool(holds(patch)) for patch in patches), len(patches)) for patches in populations))
+        for words, holds in lines.items()
+    ]
+
+
+def _moves(design: IrritationDesign, groups: Sequence[Group]) -> Tabulation:
+    applied = [group.applied for group in groups]
+    lines: dict[str, Callable[[Patch], object]] = {
+        f"Reached {design.move_at} or more": lambda patch: (patch.maximum(Phase.INDUCTION) or 0) >= design.move_at,
+        "Moved": lambda patch: patch.moves,
+        "Moved more than once": lambda patch: len(patch.moves) > 1,
+        "Discontinued for irritation": lambda patch: stopped_for_irritation(patch.induction),
+    }
+    firsts = [[each.moves[0].after for each in patches if each.moves] for patches in applied]
+    days = [Counter(visit.label for visit in visits if visit) for visits in firsts]
+    by_day = [
+        (f"First moved on {label.lower()}", *(str(counts[label]) for counts in days))
+        for label in map(Phase.INDUCTION.label, design.schedule[Phase.INDUCTION].values())
+        if any(counts[label] for counts in days)
+    ]
+    headings = ("Patches, n (%)", *(f"{group.name} (N={len(group.applied)})" for group in groups))
+    return Tabulation("Moves in induction, all patches applied", headings, (*_counts(applied, lines), *by_day))
+
+
+def _sensitization(groups: Sequence[Group]) -> Tabulation:
+    lines: dict[str, Callable[[Patch], object]] = {
+        "Challenge met both conditions": lambda patch: patch.conditions[Phase.CHALLENGE].met,
+        "Rechallenge completed": lambda patch: patch.series[Phase.RECHALLENGE].completed,
+        "Potentially sensitized": lambda patch: patch.sensitized.value,
+    }
+    return Tabulation(
+        "Potential sensitization, per protocol",
+        ("Patches, n (%)", *(f"{group.name} (N={len(group.sensitization)})" for group in groups)),
+        tuple(_counts([group.sensitization for group in groups], lines)),
+        note="The conditions: the last reading is later than 24 hours and at least 2, and the phase's maximum is "
+        "over induction's. A completed rechallenge must meet them too.",
+    )
+
+
+def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
+    def scores(patch: Patch, phase: Phase) -> str:
+        if not patch.series[phase].begun:
+            return "None"
+        return ", ".join(str(each.value.combined) if each.value else _NONE for each in patch.analysed[phase])
+
+    rows = tuple(
+        (
+            subject.casebook.number,
+            patch.number + (f": {TREATMENT_NAMES[given]}" if (given := actual_treatment(subject.code, patch)) else ""),
+            str(patch.maximum(Phase.INDUCTION)),
+            scores(patch, Phase.CHALLENGE),
+            scores(patch, Phase.RECHALLENGE),
+            patch.series[Phase.RECHALLENGE].outcome.capitalize() or _NONE,
+            "No" if patch.sensitization_exclusion else "Yes",
+        )
+        for subject in subjects
+        for patch in subject.course.patches
+        if patch.sensitized.value
+    )
+    if not rows:
+        return Paragraph("No subject is potentially sensitized.")
+    headings = ("Subject", "Patch", "Induction maximum", "Challenge", "Rechallenge", "Its outcome", "Per protocol")
+    note = f"Combined scores at {', '.join(design.schedule[Phase.CHALLENGE])} hours after removal."
+    return Tabulation("Each potentially sensitized subject, per protocol or not", headings, rows, note=note)
+
+
+def _populations(subjects: Subjects, groups: Sequence[Group]) -> Iterator[Block]:
+    applied = sum(patch.applied for subject in subjects for patch in subject.course.patches)
+    uncoded = applied - sum(len(group.applied) for group in groups)
+    note = f"Not counted: {counted(uncoded, 'patch', 'patches')} on subjects never randomized." if uncoded else ""
+    populations = {
+        "Irritation": [Counter(patch.irritation_exclusion for patch in group.applied) for group in groups],
+        "Sensitization": [Counter(patch.sensitization_exclusion for patch in group.applied) for group in groups],
+    }
+    for name, exclusions in populations.items():
+        rows = (
+            ("Applied", *(str(len(group.applied)) for group in groups)),
+            ("In the per-protocol population", *(str(counts[None]) for counts in exclusions)),
+            *(
+                (f"Excluded: {reason.lower()}", *(str(counts[reason]) for counts in exclusions))
+                for reason in Exclusion
+                if any(counts[reason] for counts in exclusions)
+            ),
+        )
+        title = f"{name}: patches of the {counted(len(subjects), 'subject')} enrolled"
+        yield Tabulation(title, ("Patches", *(group.name for group in groups)), rows, note=note)

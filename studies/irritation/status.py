@@ -1,0 +1,86 @@
+"""Where an irritation subject stands: populations, sensitization, and what is due."""
+
+from collections.abc import Iterator, Sequence
+
+from scoring.grid import Mark
+from scoring.status import Standing, Status, Task
+from scoring.wording import listed
+from studies.common.forms import DISPOSITION, ONGOING, stage
+from studies.irritation.design import IrritationDesign, Phase
+from studies.irritation.findings import irritation_findings
+from studies.irritation.grid import expected, marks
+from studies.irritation.moving import move_proposed
+from studies.irritation.rules import Course, Exclusion, Patch
+
+
+def irritation_status(design: IrritationDesign, course: Course) -> Status:
+    states = [mark for patch in course.patches for phase in Phase for mark in marks(course, patch, phase)]
+    return Status(
+        stage=stage(course.casebook),
+        standings=tuple(_standings(course)),
+        findings=tuple(irritation_findings(design, course)),
+        tasks=tuple(_tasks(design, course)),
+        entered=states.count(Mark.OBSERVED) + states.count(Mark.NOT_DONE),
+        pending=states.count(Mark.PENDING),
+    )
+
+
+def _standings(course: Course) -> Iterator[Standing]:
+    patches = course.patches
+    yield _population(course, "Irritation", [patch.irritation_exclusion for patch in patches])
+    yield _population(course, "Sensitization", [patch.sensitization_exclusion for patch in patches])
+    called = [patch for patch in patches if patch.needs_rechallenge and stage(course.casebook) == ONGOING]
+    if called:
+        reason = f"The challenge meets both conditions of sensitization for {_named(called)}."
+        yield Standing(f"Rechallenge {_named(called)}", False, reason)
+    elif sensitized := [patch for patch in patches if patch.sensitized.value]:
+        reason = " ".join(f"{patch.label}. {patch.sensitized.sentence}" for patch in sensitized)
+        yield Standing(f"Potentially sensitized: {_named(sensitized)}", False, reason)
+
+
+def _named(patches: Sequence[Patch]) -> str:
+    return f"{'patch' if len(patches) == 1 else 'patches'} {listed([patch.number for patch in patches])}"
+
+
+def _population(course: Course, name: str, exclusions: Sequence[Exclusion | None]) -> Standing:
+    """One badge for all the patches. It is undecided while each one that is out may yet come in."""
+    passing = {Exclusion.NOT_APPLIED, Exclusion.IN_INDUCTION, Exclusion.NO_LATE_READING}
+    reasons = [
+        f"{patch.label} is not in it{' yet' * (stage(course.casebook) == ONGOING and why in passing)}: {why.lower()}."
+        for patch, why in zip(course.patches, exclusions, strict=True)
+        if why
+    ]
+    undecided = stage(course.casebook) == ONGOING and set(exclusions) <= {None, *passing}
+    good = True if not reasons else None if undecided else False
+    reason = f"The per-protocol population for {name.lower()}. {' '.join(reasons) or 'Every patch is in it.'}"
+    return Standing(f"{name} PP {exclusions.count(None)}/{len(exclusions)}", good, reason)
+
+
+def _tasks(design: IrritationDesign, course: Course) -> Iterator[Task]:
+    unfinished = [(patch, phase) for patch in course.patches for phase in Phase if expected(course, patch, phase)]
+    for patch, phase in unfinished:
+        yield from _phase_tasks(design, course, patch, phase)
+    if stage(course.casebook) == ONGOING and not unfinished:
+        yield Task("Record the end of study", course.casebook.record(DISPOSITION.name).at("status"))
+
+
+def _phase_tasks(design: IrritationDesign, course: Course, patch: Patch, phase: Phase) -> Iterator[Task]:
+    series, label, name = patch.series[phase], patch.label.lower(), phase.lower()
+    if not series.begun:
+        yield Task(f"Apply {label} for {name}", series.record.at("location"))
+        return
+    if phase != Phase.INDUCTION and series.last_read < 0 and not series.last_exposure:
+        yield Task(f"Record the removal of {label} in {name}", series.record.at("removed"))
+        return
+    if phase == Phase.INDUCTION:
+        for visit in series.visits:
+            if move_proposed(design, series, visit):
+                yield Task(f"Say whether {label} was moved on {visit.label.lower()}", visit.record.at("moved"))
+    states = zip(series.visits, marks(course, patch, phase), strict=True)
+    pending = [visit for visit, mark in states if mark == Mark.PENDING]
+    for visit in pending:
+        if visit.due or visit is pending[0]:
+            what = f"Read {label}: {name}, {visit.label.lower()}"
+            yield Task(what, visit.record.at("dermal"), visit.due, design.window_minutes)
+    if not pending:
+        yield Task(f"Record the outcome of {name} for {label}", series.record.at("outcome"))
