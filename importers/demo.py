@@ -49,7 +49,7 @@ def create_demo(path: Path, type_name: str = "adhesion", subjects: int = 24, fin
     try:
         unfinished.append(reserve_beside(randomization_path(path)))
         study, randomization = unfinished
-        sheets = study_type.simulate(subjects, Random(_SEED), datetime.now(UTC), finished)
+        sheets = study_type.demo(subjects, Random(_SEED), datetime.now(UTC), finished)
         randomization.write_bytes(_as_csv(sheets.pop(study_type.randomization.name)))
         study.unlink()  # Creation wants the name free.
         _fill(study, protocol, sheets)
@@ -75,6 +75,7 @@ def _protocol(type_name: str, sites: list[str]) -> str:
             "sites": sites,
             "blinded": True,
             "design": study_type.preset.design(study_type.preset.defaults),
+            "criteria": list(study_type.preset.criteria),
         }
     )
 

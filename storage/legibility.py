@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from scoring.casebook import Casebook
 from scoring.kinds import Kind, Number, Scale
-from scoring.times import Day, Moment
+from scoring.times import Day, Moment, has_time
 from storage.database import Damaged
 from studies.study_type import AnyStudy
 
@@ -27,8 +27,9 @@ def require_legible(name: object, study_type: AnyStudy, casebooks: Iterable[Case
 
 def _is_legible(kind: Kind, value: str, zone: ZoneInfo) -> bool:
     try:
-        if isinstance(kind, Moment):  # Not parsed again: a zone's rules may have changed since it was saved.
+        if isinstance(kind, Moment) and (has_time(value) or not kind.partial):
+            # Not parsed again: a zone's rules may have changed since it was saved.
             return datetime.fromisoformat(value).tzinfo is not None
-        return not isinstance(kind, Number | Scale | Day) or kind.parse(value, zone) == value
+        return not isinstance(kind, Number | Scale | Day | Moment) or kind.parse(value, zone) == value
     except ValueError:
         return False
