@@ -57,7 +57,7 @@ class GridPanel(QObject):
         if spot and spot.cell.address:
             self.history.show_record(spot.subject, *spot.cell.address[:2])
         else:
-            self.history.show_lines([], "Move to an entered cell to see its history.")
+            self.history.show_nothing("Move to an entered cell to see its history.")
 
     def _other_keys(self, spot: Spot | None) -> list[tuple[str, str]]:
         sheet, forms = self.table.sheet, self._desk.session.study_type.forms.values()

@@ -1,5 +1,7 @@
 """A record's history, shown beside it."""
 
+from PySide6.QtCore import QTimer
+
 from desktop.desk import Desk
 from storage import audit
 from widgets.line_table import LineTable, TableLine
@@ -8,11 +10,23 @@ from widgets.line_table import LineTable, TableLine
 class History(LineTable):
     def __init__(self, desk: Desk) -> None:
         super().__init__("History", ("Saved", "By", "Field", "Value", "Reason"))
-        self._desk = desk
+        self._desk, self._record = desk, audit.Selection()
+        # A key saves one cell and moves on to another: only where the cursor comes to rest is looked up.
+        self._soon = QTimer(self, singleShot=True)
+        self._soon.timeout.connect(self._look_up)
 
     def show_record(self, subject: str, form: str, row: str) -> None:
-        lines = audit.trail(self._desk.session, audit.Selection(subject, form, row))
-        self.show_lines([TableLine(_texts(line)) for line in lines], "Nothing has been entered here yet.")
+        self._record = audit.Selection(subject, form, row)
+        self._soon.start(0)
+
+    def show_nothing(self, why: str) -> None:
+        self._soon.stop()
+        self.show_lines([], why)
+
+    def _look_up(self) -> None:
+        if self.isVisible():
+            lines = audit.trail(self._desk.session, self._record)
+            self.show_lines([TableLine(_texts(line)) for line in lines], "Nothing has been entered here yet.")
 
 
 def _texts(line: audit.Line) -> tuple[str, ...]:

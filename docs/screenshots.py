@@ -56,6 +56,8 @@ def before_the_study(window: Window, study: Path) -> Iterator[str]:
     press(ENTER)
     yield "wizard-design"
     press(ENTER)
+    yield "wizard-criteria"
+    press(ENTER)
     yield "wizard-account"
     press(f"manager\t\t\t{DEMO_PASSWORD}\t{DEMO_PASSWORD}{ENTER}")
     yield "wizard-recovery"

@@ -91,7 +91,7 @@ class Driver:
         self.type("America/New_York{Enter}")
         for label, text in design:
             self.fill(label, text)
-        self.type(f"{{Enter}}manager{{Tab}}{{Tab}}MG{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}")
+        self.type(f"{{Enter}}{{Enter}}manager{{Tab}}{{Tab}}MG{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}")
         self.fill("The study file", f"{path}{{Enter}}")
         self.type(" {Enter}")
 

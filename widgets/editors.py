@@ -1,5 +1,6 @@
 """An editor for each kind of field."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, Qt, Signal
@@ -7,7 +8,7 @@ from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent,
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from scoring.forms import Field
-from scoring.kinds import Choice, Number, Scale, Text
+from scoring.kinds import Choice, Number, Option, Scale, Several, Text
 from scoring.times import Day, Moment
 from widgets.theme import colours
 
@@ -90,12 +91,12 @@ class ChoiceEditor(DropDown):
     edited = Signal()
     finished = Signal()
 
-    def __init__(self, field: Field, choice: Choice) -> None:
+    def __init__(self, field: Field, options: Sequence[Option]) -> None:
         super().__init__(field.label)
+        self._field, self._spelled, self._by_key = field, "", False
         self.addItem("", "")
-        for code, meaning in choice.options:
-            self.addItem(f"{code}  {meaning}" if isinstance(choice, Scale) else meaning or code, code)
-        self._by_key = False
+        for code, meaning in options:
+            self.addItem(f"{code}  {meaning}" if isinstance(field.kind, Scale) else meaning or code, code)
         self.activated.connect(self._chosen)
 
     def value(self) -> str:
@@ -103,18 +104,21 @@ class ChoiceEditor(DropDown):
 
     def set_value(self, value: str) -> None:
         if self.findData(value) < 0:
-            self.addItem(value, value)
+            self.addItem(self._field.show(value), value)
         self.setCurrentIndex(self.findData(value))
 
     def set_editable(self, editable: bool) -> None:
         self.setEnabled(editable)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        text, spelled, self._spelled = event.text(), self._spelled, ""
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.setCurrentIndex(0)
             self.edited.emit()
-        elif event.key() in ENTER_KEYS:
+        elif event.key() in ENTER_KEYS or (text and event.modifiers() & Qt.KeyboardModifier.ControlModifier):
             event.ignore()
+        elif text and text.isprintable() and (spelled or text != " "):
+            self._spell(spelled, text.casefold())
         else:
             self._by_key = True
             super().keyPressEvent(event)
@@ -122,8 +126,20 @@ class ChoiceEditor(DropDown):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
+        self._spelled = ""
         if event.reason() not in _GLANCES:
             self.finished.emit()
+
+    def _spell(self, spelled: str, letter: str) -> None:
+        """Go to the option being spelled, else to the next with this initial. Qt's own way depends on typing speed."""
+        here, texts = self.currentIndex(), [self.itemText(index).casefold() for index in range(self.count())]
+        for start, prefix in ((0, spelled + letter), (here + 1, letter)):
+            for index in (*range(start, len(texts)), *range(start)):
+                if texts[index].startswith(prefix):
+                    self._spelled = prefix
+                    self.setCurrentIndex(index)
+                    self.edited.emit()
+                    return
 
     def _chosen(self) -> None:
         self.edited.emit()
@@ -131,8 +147,32 @@ class ChoiceEditor(DropDown):
             self.finished.emit()
 
 
+class SeveralEditor(ChoiceEditor):
+    """One option is chosen as in any list. Each is listed again after a +, which adds it to what is chosen."""
+
+    def __init__(self, field: Field, several: Several) -> None:
+        added = [
+            Option(f"+{code}", f"+{meaning or code}") for code, meaning in several.options if code not in several.alone
+        ]
+        super().__init__(field, [*several.options, *added])
+        self._so_far = ""
+        self.setToolTip("To add a second, type + and its first letters.")
+        self.currentIndexChanged.connect(self._note_choice)
+        self.finished.connect(lambda: self.set_value(self.value()))
+
+    def value(self) -> str:
+        chosen = super().value()
+        return "; ".join(dict.fromkeys([*Several.split(self._so_far), chosen[1:]])) if chosen[:1] == "+" else chosen
+
+    def _note_choice(self) -> None:
+        if not str(self.currentData()).startswith("+"):
+            self._so_far = self.value()
+
+
 Editor = TextEditor | ChoiceEditor
 
 
 def editor_for(field: Field) -> Editor:
-    return ChoiceEditor(field, field.kind) if isinstance(field.kind, Choice) else TextEditor(field)
+    if isinstance(field.kind, Several):
+        return SeveralEditor(field, field.kind)
+    return ChoiceEditor(field, field.kind.options) if isinstance(field.kind, Choice) else TextEditor(field)

@@ -28,7 +28,9 @@ class SiteClock(NamedTuple):
         word = text.strip().lower()
         if isinstance(field.kind, Moment) and word == "now":
             text = stamp(self.now, self.zone)
-        elif isinstance(field.kind, Moment) and self.near:
+        elif (
+            isinstance(field.kind, Moment) and self.near and (":" in word or not field.kind.partial)
+        ):  # 2026 is a year.
             text = with_nearest_day(text, self.near, self.zone)
         elif isinstance(field.kind, Day) and word in ("now", "today"):
             text = str(self.now.astimezone(self.zone).date())

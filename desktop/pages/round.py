@@ -100,7 +100,7 @@ class RoundPage(Page):
         self.panel.message.say(
             f"This round is {self.time.currentText()}. Name a subject to score." if subjects else nobody
         )
-        self.panel.history.show_lines([], "A cell's history shows here.")
+        self.panel.history.show_nothing("A cell's history shows here.")
 
     def _view(self, subject: str) -> SubjectView:
         if subject not in self._views:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
 from desktop.desk import Desk
 from desktop.history import History
-from desktop.tabs.record_card import RecordCard
+from desktop.tabs.record_card import RecordCard, is_checklist
 from desktop.tabs.tab import Tab
 from scoring.casebook import SUBJECTS, Address
 from scoring.forms import Form, row_key
@@ -21,12 +21,13 @@ class FormTab(Tab):
         super().__init__(desk, form.title)
         self._form, self.prompt, self._history = form, PromptBar(), History(desk)
         keys = list(product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice))))
-        across, withdrawal = min(2, len(keys)), "Enrolled by mistake…" if form.name == SUBJECTS else ""
+        across, columns = (1, 1) if is_checklist(form) else (1, 4) if len(keys) == 1 else (2, 2)
+        withdrawal = "Enrolled by mistake…" if form.name == SUBJECTS else ""
         self.cards: dict[str, RecordCard] = {}
         grid = QGridLayout()
         for index, key in enumerate(keys):
             card = self.cards[row_key(*(code for code, _ in key))] = RecordCard(
-                desk, form, self.prompt, 4 // across, withdrawal
+                desk, form, self.prompt, columns, withdrawal
             )
             named = (
                 meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)

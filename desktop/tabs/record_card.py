@@ -6,11 +6,16 @@ from desktop.desk import Desk
 from desktop.saving import save_or_ask
 from scoring.casebook import Edit
 from scoring.forms import WITHDRAWN, Form
+from scoring.kinds import YES_NO
 from scoring.refusal import Refusal
 from storage.reading import SubjectView
 from widgets.parts import Notice, button, column, label, row
 from widgets.prompt_bar import PromptBar
 from widgets.record_form import RecordForm
+
+
+def is_checklist(form: Form) -> bool:
+    return bool(form.row_fields) and [field.kind for field in form.entered_fields] == [YES_NO]
 
 
 class RecordCard(QFrame):
@@ -23,9 +28,13 @@ class RecordCard(QFrame):
         self.fields, self.heading = RecordForm(form.entered_fields, columns), label(role="heading")
         self._findings, self._problem = Notice(), Notice()
         self._withdraw = button(withdrawal, self._toggle_withdrawal)
-        self.setLayout(
-            column(self.heading, self.fields, self._problem, self._findings, row(None, self._withdraw), None, margin=12)
-        )
+        notes = self._problem, self._findings, row(None, self._withdraw)
+        if is_checklist(form):  # A line for each record, answered with one key.
+            self.heading = label(wrap=True)
+            self.setLayout(column(row((self.heading, 4), (self.fields, 1)), *notes, margin=6, spacing=4))
+            self.fields.edited.connect(self._submit)
+        else:
+            self.setLayout(column(self.heading, self.fields, *notes, None, margin=12))
         self.setFocusProxy(self.fields)
         self.fields.finished.connect(self._save)
         self.fields.submitted.connect(self._submit)

@@ -1,5 +1,6 @@
 """The wizard's two steps that write a protocol: the study, and its type's design."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import tomli_w
@@ -56,12 +57,13 @@ class DesignStep(QWidget):
         self.fields.edited.connect(self._edited)
         self._advise()
 
-    def protocol_text(self) -> str:
+    def protocol_text(self, criteria: Sequence[dict[str, Any]] = ()) -> str:
         values = self.fields.read()
         if len(values) < len(self.fields.fields):
             raise Refusal("Mend the fields marked above.")
+        checklist = {"criteria": criteria} if criteria else {}
         try:
-            return tomli_w.dumps({**self.settings, "design": self._preset.design(values)})
+            return tomli_w.dumps({**self.settings, "design": self._preset.design(values), **checklist})
         except Unreadable as error:
             raise Refusal(f"This design cannot be used: {error}.") from None
 

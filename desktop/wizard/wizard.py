@@ -9,15 +9,16 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from desktop.folders import studies_folder
+from desktop.wizard.criteria_step import CriteriaStep
 from desktop.wizard.founder_steps import AccountStep, RecoveryStep
 from desktop.wizard.protocol_steps import DesignStep, StudyStep
 from importers.protocol_file import read_protocol_file
 from scoring.refusal import Refusal
 from storage.creation import create_study
 from storage.study_file import SUFFIX
-from studies.registry import read_protocol
+from studies.registry import STUDY_TYPES, read_protocol
 from widgets.editors import ENTER_KEYS
-from widgets.parts import Notice, button, card, centred, column, label, row
+from widgets.parts import Notice, button, card, centred, column, give_focus, label, row, start_focus_at
 
 
 class _Stage(NamedTuple):
@@ -34,7 +35,7 @@ class Wizard(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.study, self.account = StudyStep(), AccountStep()
-        self.design: DesignStep | None = None
+        self._steps_of_type: dict[str, tuple[DesignStep, CriteriaStep]] = {}  # Kept, so that Back loses nothing.
         self._trail: list[_Stage] = []
         self._title, self._steps, self.problem = label(role="title"), column(), Notice()
         self._next, self._back = button("", self._go_on, primary=True), button("Back", self._go_back)
@@ -93,25 +94,28 @@ class Wizard(QWidget):
         self._from_file.setVisible(step is self.study)
         self.problem.say("")
         step.show()
-        self.setFocusProxy(step)
-        self.setFocus()
+        start_focus_at(self, step)
+        give_focus(self)
 
     def _to_design(self) -> None:
         if (settings := self.study.settings()) is None:
             return
-        if self.design is None or self.design.settings["type"] != settings["type"]:
-            self.design = DesignStep(settings)
-            self.design.fields.submitted.connect(self._go_on)
-        design = self.design
+        if settings["type"] not in self._steps_of_type:
+            design = DesignStep(settings)
+            design.fields.submitted.connect(self._go_on)
+            self._steps_of_type[settings["type"]] = design, CriteriaStep(STUDY_TYPES[settings["type"]].preset.criteria)
+        design, criteria = self._steps_of_type[settings["type"]]
         design.settings = settings
-        self._advance(
-            _Stage(
-                design, f"The design of {settings['study']}", "Next", lambda: self._to_account(design.protocol_text())
-            )
-        )
+        title = f"The design of {settings['study']}"
+        self._advance(_Stage(design, title, "Next", lambda: self._to_criteria(design, criteria)))
+
+    def _to_criteria(self, design: DesignStep, step: CriteriaStep) -> None:
+        study = read_protocol(design.protocol_text(), "This design").protocol.study
+        title = f"Who may take part in {study}"
+        self._advance(_Stage(step, title, "Next", lambda: self._to_account(design.protocol_text(step.criteria()))))
 
     def _to_account(self, protocol_text: str) -> None:
-        study = read_protocol(protocol_text, "This design").protocol.study
+        study = read_protocol(protocol_text, "This protocol").protocol.study
         self.account.file.suggest(studies_folder() / f"{study}{SUFFIX}")
         self._advance(
             _Stage(self.account, f"Your account in {study}", "Create the study", lambda: self._create(protocol_text))

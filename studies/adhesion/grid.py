@@ -59,7 +59,10 @@ def follow_up(design: AdhesionDesign, casebook: Casebook, edit: Edit) -> FollowU
     if edit.form != ADHESION or not {"score", "percent"} & edit.values.keys():
         return FollowUp()
     edits = _score_with_percent(casebook, edit)
-    before, after = _wear_of(design, casebook, edit), _wear_of(design, casebook.after([edit, *edits]), edit)
+    edited = casebook.after([edit, *edits])
+    if OFF not in (observed_score(book.record(edit.form, edit.row)) for book in (casebook, edited)):
+        return FollowUp(edits)
+    before, after = _wear_of(design, casebook, edit), _wear_of(design, edited, edit)
     index = next(index for index, reading in enumerate(after.readings) if reading.record.row == edit.row)
     was, reading, label = before.readings[index], after.readings[index], after.article.label.lower()
     if reading.score == OFF and after.outcome != DETACHED:

@@ -1,4 +1,5 @@
 from storage import reading
+from tests.studies_on_disk import PROTOCOL, Clinic
 
 
 def test_field_is_saved_on_leaving_it(nurse, saved):
@@ -62,3 +63,33 @@ def test_removing_a_patch_changes_its_population_at_once(nurse):
     nurse.open_tab("Patches")
     nurse.type("R{Enter}now{Enter}I{Enter}")
     assert "Patch 1 is out of the per-protocol population: patch removed early for irritation." in nurse.words()
+
+
+def test_several_races_are_chosen_with_a_plus(nurse, saved):
+    nurse.open_tab("Demographics")
+    nurse.tab_to("Race")
+    nurse.type("wh+as{Tab}")
+    assert saved("subjects")["race"] == "ASIAN; WHITE"
+
+
+def test_choosing_by_letter_does_not_depend_on_typing_speed(nurse, clinic, worn):
+    nurse.open_tab("Patches")
+    nurse.type("w{Alt+Right}w{Tab}")
+    views = [reading.view(clinic.session("monitor"), subject) for subject in worn]
+    assert [view.casebook.record("patches", "1").text("outcome") for view in views] == ["WORN", "WORN"]
+
+
+def test_checklist_takes_one_key_for_each_criterion(user, tmp_path):
+    criteria = "".join(
+        f'[[criteria]]\nid = "{id}"\nkind = "{kind}"\ntext = "{text}"\n'
+        for id, kind, text in (("I1", "inclusion", "Healthy skin"), ("E1", "exclusion", "Pregnant"))
+    )
+    with Clinic(tmp_path / "criteria.trialscore", PROTOCOL + criteria) as clinic:
+        clinic.enrol("014", eligible="Y")
+    user.open(clinic.path, "staff")
+    user.open_subject("014")
+    user.open_tab("Criteria")
+    user.type("yy")
+    assert [record.text("answer") for record in user.page.view.casebook.records("criteria")] == ["Y", "Y"]
+    user.open_tab("Demographics")
+    assert "The subject is marked eligible, but fails E1." in user.words()

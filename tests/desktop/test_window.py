@@ -5,6 +5,7 @@ from desktop import display
 from desktop.crashes import explain
 from desktop.folders import log_file
 from scoring.refusal import Refusal
+from studies.registry import STUDY_TYPES
 from widgets.theme import DARK, LIGHT, colours
 
 
@@ -27,10 +28,20 @@ def test_wizard_proposes_the_guidances_schedule_and_warns_of_a_thinner_one(user)
     user.tab_to("Time zone")
     user.type("Europe/Paris{Enter}")
     user.fill("Labelled wear", "168")
-    assert user.window.current.design.fields.typed()["hours"] == "24, 48, 72, 96, 120, 144, 168"
+    assert user.window.current.step.fields.typed()["hours"] == "24, 48, 72, 96, 120, 144, 168"
     assert "This design follows the guidance." in user.words()
     user.fill("Score at hours", "56, 112, 168")
     assert "the guidance asks for a score at least every 24 h" in user.words()
+
+
+def test_wizard_numbers_the_criteria_ticked_and_typed(user, tmp_path):
+    user.type("{Ctrl+N}ADH-2")
+    user.tab_to("Time zone")
+    user.type("Europe/Paris{Enter}{Enter} ")
+    user.fill("Other exclusion", "Tattoo at the site{Enter}Sunburn")
+    chosen = [(each["id"], each["text"]) for each in user.window.current.step.criteria()]
+    usual = STUDY_TYPES["adhesion"].preset.criteria[0]["text"]
+    assert chosen == [("I1", usual), ("E1", "Tattoo at the site"), ("E2", "Sunburn")]
 
 
 def test_wizard_never_overwrites_a_file(user, clinic):

@@ -80,7 +80,7 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     overridden = next(row for row in adad if row["ANL01FL"] == "N" and row["ATPTN"])
     assert (overridden["AVAL"], overridden["ADTM"], overridden["EVAL"]) == (1, datetime(2026, 3, 2, 16, 2), "MG")
     assert {row["DTDTM"] for row in adad if row["DTFL"] == "Y"} == {datetime(2026, 3, 2, 14, 30)}
-    assert {row["PPROTRFL"] for row in adad} == {"Y"}
+    assert {(row["PPROTRFL"], row["PPREAS"]) for row in adad} == {("Y", "")}
     adsl = read_xpt(datasets / "adsl.xpt")
     assert [(row["USUBJID"], row["AGE"], round(row["TR01DURH"] * 60)) for row in adsl] == [
         ("STUDY-1-01-001", 42, 730),
