@@ -99,5 +99,5 @@ def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
     key, stamp = ("patch", "phase", "time", "move"), Stamp("assessed", "evaluator")
     return (
         Form(READINGS, "Irritation", readings, key=key, stamp=stamp, in_grid=True),
-        Form(PHASES, "Phases", course, key=("patch", "phase")),
+        Form(PHASES, "Phases", course, key=("phase", "patch")),
     )

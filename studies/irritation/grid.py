@@ -72,14 +72,15 @@ def _lanes(design: IrritationDesign, course: Course, patch: Patch, phase: Phase)
         digit = {Mark.OBSERVED: record.text("dermal"), Mark.NOT_DONE: NOT_DONE}.get(mark, "")
         text = f"{digit} (M{move})" if digit and move else digit
         dermal.append(Cell(text, mark, sentence, record.at("dermal"), visit.due))
-        other.append(_letter(record, dermal[-1]))
+        sentence = f"{patch.label}. {sentence}"  # The other two lanes' labels leave out the patch, to fit a round.
+        other.append(_letter(record, dermal[-1]._replace(explanation=sentence)))
         note = " moved" if patch.moved_after(visit) else " move?" if proposed else ""
         value = f"{analysed.value.combined}{note}" if analysed.value else ""
         derived.append(Cell(value, Mark.CARRIED if value and analysed.rule != Rule.STANDS else Mark.COMPUTED, sentence))
     summaries = _summaries(patch, phase)
-    yield Lane(f"{patch.label} dermal", tuple(dermal), DERMAL, summaries[0])
+    yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0])
     yield Lane("other", tuple(other), OTHER, summaries[1])
-    yield Lane("analysed", tuple(derived), summary=summaries[2])
+    yield Lane("value", tuple(derived), summary=summaries[2])
 
 
 def _letter(record: Record, dermal: Cell) -> Cell:
@@ -94,7 +95,7 @@ def _letter(record: Record, dermal: Cell) -> Cell:
 
 
 def _explanation(patch: Patch, visit: Visit, analysed: Analysed, proposed: bool) -> str:
-    sentences = [f"{patch.label}: {analysed.sentence}"]
+    sentences = [analysed.sentence]
     if visit.move:
         sentences.append(f"The patch is at the site of move {visit.move}, whose scores are listed but not analysed.")
         sentences += [
@@ -102,6 +103,8 @@ def _explanation(patch: Patch, visit: Visit, analysed: Analysed, proposed: bool)
             for move, reading in visit.readings.items()
             if len(visit.readings) > 1
         ]
+    if not visit.record.text("dermal"):
+        sentences.append("Type the dermal digit, then the letter of other effects.")
     if patch.moved_after(visit):
         sentences.append("The patch was moved after this reading.")
     elif proposed:

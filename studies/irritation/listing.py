@@ -27,32 +27,34 @@ LISTING = Dataset(
     "IRRLIST",
     "Irritation Line Listing",
     "One record per subject, patch, phase, time and skin site",
-    ("SITEID", "SUBJID", "PATCH", "PHASE", "TIME", "MOVE"),
+    ("SITEID", "SUBJID", "PATCH", "LINE"),
     (
         collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject."),
         collected("SITEID", "Study center", TEXT, "Demographics: site."),
         collected("PATCH", "Patch number", INTEGER, "Irritation: patch."),
         derived("TRTA", "Treatment", TEXT, "As ADIS.TRTA.", treatment_codelists(TREATMENTS)[0]),
+        derived("LINE", "Line", INTEGER, "Counts the patch's lines, in the order of the schedule."),
         collected("PHASE", "Phase", TEXT, "Irritation: phase.", PHASE_NAMES),
-        collected("TIME", "Day, or hours after removal", FLOAT, "Irritation: time."),
+        collected("TIME", "Day or hour", FLOAT, "Irritation: time."),
         collected("MOVE", "Move", INTEGER, "Irritation: move."),
-        collected("DERMAL", "Dermal response", INTEGER, "Irritation: dermal.", DERMAL_SCORES),
-        collected("OTHER", "Other effects", TEXT, "Irritation: other."),
-        derived("COMBINED", "Combined score", INTEGER, "DERMAL plus the points of OTHER."),
-        derived("ANALYSED", "Analysed score", INTEGER, "ADIS.AVAL of COMBINED, on one line for each time."),
+        collected("DERMAL", "Dermal", INTEGER, "Irritation: dermal.", DERMAL_SCORES),
+        collected("OTHER", "Other", TEXT, "Irritation: other."),
+        derived("COMBINED", "Combined", INTEGER, "DERMAL plus the points of OTHER."),
+        derived("ANALYSED", "Analysed", INTEGER, "ADIS.AVAL of COMBINED, on one line for each time."),
         derived("NOTE", "Note", TEXT, "LOCF where ANALYSED is carried, or Unscheduled; and any partial time."),
         conditional(collected("NOTDONE", "Not done", TEXT, "Irritation: ND, with the reason if one was given.")),
-        collected("ASSESDTM", "Assessment date/time", DATETIME, "Irritation: assessed."),
+        collected("ASSESDTM", "Assessed", DATETIME, "Irritation: assessed."),
         collected("EVAL", "Evaluator", TEXT, "Irritation: evaluator."),
-        collected("APPLDTM", "Application date/time", DATETIME, "As ADIS.ASTDTM."),
-        collected("REMDTM", "Removal date/time", DATETIME, "As ADIS.AENDTM."),
-        collected("ADH", "Adhesion score", INTEGER, "Irritation: adhesion.", ADHESION_SCORES),
-        collected("DETDTM", "Detachment date/time", DATETIME, "Irritation: detached."),
-        collected("REAPDTM", "Reapplication date/time", DATETIME, "Irritation: reapplied."),
+        collected("APPLDTM", "Applied", DATETIME, "As ADIS.ASTDTM."),
+        collected("REMDTM", "Removed", DATETIME, "As ADIS.AENDTM."),
+        collected("ADH", "Adhesion", INTEGER, "Irritation: adhesion.", ADHESION_SCORES),
+        collected("DETDTM", "Detached", DATETIME, "Irritation: detached."),
+        collected("REAPDTM", "Reapplied", DATETIME, "Irritation: reapplied."),
         collected("REINF", "Reinforced", TEXT, "Irritation: reinforced.", NO_YES),
     ),
-    note="Times are on the site's clock. Treatments: A test, B reference, C vehicle or placebo, D positive control. "
-    "Move 0 is the original site. LOCF: an earlier reading of the original site is analysed. ND: not done.",
+    note="Times are on the site's clock. Induction is read by day, a challenge by hours after removal. Move 0 is the "
+    "original site. Other effects: N none; A counts 0, B 1, C 2, and F, G and H 3. "
+    "LOCF: an earlier reading of the original site is analysed.",
 )
 
 
@@ -67,7 +69,7 @@ def listing_rows(subject: Subject[Course], form: Form) -> list[Row]:
         }
         strays = [each for each in subject.course.unscheduled if form.key_of(each.row)["patch"] == patch.number]
         lines = [*_scheduled(patch, form), *(_entered(each, form, "Unscheduled") for each in strays)]
-        rows += [{**whose, **line} for line in lines]
+        rows += [{**whose, **line, "LINE": number} for number, line in enumerate(lines, 1)]
     return rows
 
 

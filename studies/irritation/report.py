@@ -80,10 +80,11 @@ def _test(design: IrritationDesign, subjects: Subjects, outcome: Outcome) -> Ite
         note=f"Paired t, by actual treatment. Lower scores are better. {outcome.note}".strip(),
     )
     alone = sum((product_mean(each, TEST) is None) != (product_mean(each, REFERENCE) is None) for each in subjects)
-    yield Paragraph(
-        f"Subjects with only one of test and reference in the per-protocol population: {alone}. "
-        "Their patches are in the tables below, and not in the test."
-    )
+    if alone:
+        yield Paragraph(
+            f"Subjects with only one of test and reference in the per-protocol population: {alone}. "
+            "Their patches are in the tables below, and not in the test."
+        )
 
 
 def _means(groups: Sequence[Group]) -> Tabulation:

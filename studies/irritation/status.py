@@ -12,6 +12,8 @@ from studies.irritation.grid import expected, marks
 from studies.irritation.moving import move_proposed
 from studies.irritation.rules import Course, Exclusion, Patch
 
+_PASSING = {Exclusion.NOT_APPLIED, Exclusion.IN_INDUCTION, Exclusion.NO_LATE_READING}
+
 
 def irritation_status(design: IrritationDesign, course: Course) -> Status:
     states = [mark for patch in course.patches for phase in Phase for mark in marks(course, patch, phase)]
@@ -44,16 +46,16 @@ def _named(patches: Sequence[Patch]) -> str:
 
 def _population(course: Course, name: str, exclusions: Sequence[Exclusion | None]) -> Standing:
     """One badge for all the patches. It is undecided while each one that is out may yet come in."""
-    passing = {Exclusion.NOT_APPLIED, Exclusion.IN_INDUCTION, Exclusion.NO_LATE_READING}
-    reasons = [
-        f"{patch.label} is not in it{' yet' * (stage(course.casebook) == ONGOING and why in passing)}: {why.lower()}."
-        for patch, why in zip(course.patches, exclusions, strict=True)
+    out = {
+        why: [patch for patch, own in zip(course.patches, exclusions, strict=True) if own == why]
+        for why in exclusions
         if why
-    ]
-    undecided = stage(course.casebook) == ONGOING and set(exclusions) <= {None, *passing}
-    good = True if not reasons else None if undecided else False
-    reason = f"The per-protocol population for {name.lower()}. {' '.join(reasons) or 'Every patch is in it.'}"
-    return Standing(f"{name} PP {exclusions.count(None)}/{len(exclusions)}", good, reason)
+    }
+    undecided = stage(course.casebook) == ONGOING and out.keys() <= _PASSING
+    reasons = "; ".join(f"{_named(patches)} ({why.lower()})" for why, patches in out.items())
+    verb = "has every patch" if not out else f"{'awaits' if undecided else 'leaves out'} {reasons}"
+    good = True if not out else None if undecided else False
+    return Standing(f"{name} PP {exclusions.count(None)}/{len(exclusions)}", good, f"{name} PP {verb}.")
 
 
 def _tasks(design: IrritationDesign, course: Course) -> Iterator[Task]:

@@ -139,7 +139,7 @@ def timetable(design: IrritationDesign, form: Form, casebook: Casebook, zone: Zo
     series = {}
     for patch in design.patch_numbers:
         for phase, times in design.schedule.items():
-            own = casebook.record(PHASES, row_key(patch, phase))
+            own = casebook.record(PHASES, row_key(phase, patch))
             found = [held.get((patch, phase, code), {}) for code in times]
             if phase == Phase.INDUCTION:
                 visits = tuple(_induction(patch, times, found, first_applied, zone))
@@ -153,7 +153,7 @@ def timetable(design: IrritationDesign, form: Form, casebook: Casebook, zone: Zo
 
 def _first_applications(design: IrritationDesign, casebook: Casebook) -> Iterator[datetime]:
     for patch in design.patch_numbers:
-        phase = casebook.record(PHASES, row_key(patch, Phase.INDUCTION))
+        phase = casebook.record(PHASES, row_key(Phase.INDUCTION, patch))
         first = casebook.record(READINGS, reading_row(patch, Phase.INDUCTION, str(design.induction_days[0]), 0))
         if applied := phase.moment("applied") or first.moment("applied"):
             yield applied

@@ -59,7 +59,7 @@ def test_tasks_follow_a_patch_through_its_phases():
 
 def test_induction_visits_keep_to_the_wall_clock_across_a_clock_change():
     study_type, course = followed(patch(outcome=""))
-    applied = Edit("001", "phases", "1|Induction", {"applied": "2026-03-07T08:00-05:00"})
+    applied = Edit("001", "phases", "Induction|1", {"applied": "2026-03-07T08:00-05:00"})
     first = study_type.status(study_type.follow(course.casebook.after([applied]))).tasks[0]
     assert first.due == datetime(2026, 3, 9, 12, tzinfo=UTC)
 
