@@ -19,7 +19,7 @@ from studies.irritation.adsl import adsl_dataset, adsl_rows
 from studies.irritation.design import PRESET, IrritationDesign, Phase
 from studies.irritation.forms import READINGS, irritation_forms
 from studies.irritation.grid import irritation_grid
-from studies.irritation.listing import LISTING, listing_rows
+from studies.irritation.listing import listings
 from studies.irritation.report import irritation_report
 from studies.irritation.rules import Course
 from studies.irritation.status import irritation_status
@@ -66,15 +66,14 @@ class Irritation(StudyType[IrritationDesign, Course]):
 
     def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables:
         moves = max([1, *(len(patch.moves) for subject in subjects for patch in subject.course.patches)])
-        adsl, adis, listing = Table(adsl_dataset(moves)), Table(adis_dataset(moves)), Table(LISTING)
+        adsl, adis = Table(adsl_dataset(moves)), Table(adis_dataset(moves))
         for subject in subjects:
             casebook, zone = subject.casebook, self.protocol.zone(subject.casebook.site)
             adsl.extend(adsl_rows(subject, zone), adsl_values(self.protocol, casebook))
             who = identifiers(self.protocol, casebook)
             for rows, shared in adis_rows(subject, zone):
                 adis.extend(rows, {**who, **shared})
-            listing.extend(listing_rows(subject, self.forms[READINGS]))
-        return Tables([adsl, adis], [listing])
+        return Tables([adsl, adis], listings(subjects, self.forms[READINGS]))
 
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
         return irritation_report(self.design, subjects, blind)

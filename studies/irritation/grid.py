@@ -17,6 +17,8 @@ from studies.irritation.sensitization import REACTION
 from studies.irritation.values import Analysed, Rule, in_words
 from studies.irritation.visits import Visit
 
+_ROOM_FOR_CHART = 3  # Patches. With more, the lanes need the whole of a laptop's screen.
+
 
 def irritation_grid(design: IrritationDesign, course: Course, phase: Phase) -> Grid:
     lanes = tuple(lane for patch in course.patches for lane in _lanes(design, course, patch, phase))
@@ -27,7 +29,9 @@ def irritation_grid(design: IrritationDesign, course: Course, phase: Phase) -> G
     series = tuple(line for colour, patch in enumerate(course.patches) if (line := _line(patch, colour)).points)
     highest = max([design.move_at, *(y for line in series for _, y in line.points)])
     chart = Chart("Analysed combined scores", "Day", "Score", series, tuple(map(float, times)), (0, highest))
-    return Grid(str(phase), labels, lanes, summary_title="Mean", chart=chart)
+    return Grid(
+        str(phase), labels, lanes, summary_title="Mean", chart=chart if design.patches <= _ROOM_FOR_CHART else None
+    )
 
 
 def expected(course: Course, patch: Patch, phase: Phase) -> bool:
@@ -74,7 +78,7 @@ def _lanes(design: IrritationDesign, course: Course, patch: Patch, phase: Phase)
         dermal.append(Cell(text, mark, sentence, record.at("dermal"), visit.due))
         sentence = f"{patch.label}. {sentence}"  # The other two lanes' labels leave out the patch, to fit a round.
         other.append(_letter(record, dermal[-1]._replace(explanation=sentence)))
-        note = " moved" if patch.moved_after(visit) else " move?" if proposed else ""
+        note = " M" if patch.moved_after(visit) else " M?" if proposed else ""
         value = f"{analysed.value.combined}{note}" if analysed.value else ""
         derived.append(Cell(value, Mark.CARRIED if value and analysed.rule != Rule.STANDS else Mark.COMPUTED, sentence))
     summaries = _summaries(patch, phase)

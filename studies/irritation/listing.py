@@ -1,10 +1,11 @@
-"""The line listing of the readings: every record as it was entered, beside the value analysed."""
+"""The line listings: every reading as it was entered, beside the value analysed; and the patches that came off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scoring.casebook import Record
-from scoring.datasets import NO_YES, Dataset, DataType, Row, collected, conditional, derived
+from scoring.datasets import NO_YES, Dataset, DataType, Row, Table, collected, conditional, derived, flag
 from scoring.forms import Form
+from scoring.wording import yes_no
 from studies.common.treatments import treatment_codelists
 from studies.irritation.adis_variables import ADHESION_SCORES, DERMAL_SCORES, PHASE_NAMES, TREATMENTS
 from studies.irritation.comparison import actual_treatment
@@ -12,6 +13,7 @@ from studies.irritation.design import Phase
 from studies.irritation.forms import OTHER_POINTS
 from studies.irritation.rules import Course, Patch
 from studies.irritation.values import Rule
+from studies.irritation.visits import detached, detached_too_long
 from studies.study_type import Subject
 
 TEXT, INTEGER, FLOAT, DATETIME = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATETIME
@@ -22,21 +24,25 @@ _TIMES = {
     "DETDTM": "detached",
     "REAPDTM": "reapplied",
 }
+_KEYS = ("SITEID", "SUBJID", "PATCH", "LINE")
+_PLACE = (
+    collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject."),
+    collected("SITEID", "Study center", TEXT, "Demographics: site."),
+    collected("PATCH", "Patch number", INTEGER, "Irritation: patch."),
+    derived("TRTA", "Treatment", TEXT, "As ADIS.TRTA.", treatment_codelists(TREATMENTS)[0]),
+    derived("LINE", "Line", INTEGER, "Counts the patch's lines of IRRLIST, by the schedule."),
+    collected("PHASE", "Phase", TEXT, "Irritation: phase.", PHASE_NAMES),
+    collected("TIME", "Day or hour", FLOAT, "Irritation: time."),
+    collected("MOVE", "Move", INTEGER, "Irritation: move."),
+)
 
 LISTING = Dataset(
     "IRRLIST",
     "Irritation Line Listing",
     "One record per subject, patch, phase, time and skin site",
-    ("SITEID", "SUBJID", "PATCH", "LINE"),
+    _KEYS,
     (
-        collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject."),
-        collected("SITEID", "Study center", TEXT, "Demographics: site."),
-        collected("PATCH", "Patch number", INTEGER, "Irritation: patch."),
-        derived("TRTA", "Treatment", TEXT, "As ADIS.TRTA.", treatment_codelists(TREATMENTS)[0]),
-        derived("LINE", "Line", INTEGER, "Counts the patch's lines, in the order of the schedule."),
-        collected("PHASE", "Phase", TEXT, "Irritation: phase.", PHASE_NAMES),
-        collected("TIME", "Day or hour", FLOAT, "Irritation: time."),
-        collected("MOVE", "Move", INTEGER, "Irritation: move."),
+        *_PLACE,
         collected("DERMAL", "Dermal", INTEGER, "Irritation: dermal.", DERMAL_SCORES),
         collected("OTHER", "Other", TEXT, "Irritation: other."),
         derived("COMBINED", "Combined", INTEGER, "DERMAL plus the points of OTHER."),
@@ -48,17 +54,39 @@ LISTING = Dataset(
         collected("APPLDTM", "Applied", DATETIME, "As ADIS.ASTDTM."),
         collected("REMDTM", "Removed", DATETIME, "As ADIS.AENDTM."),
         collected("ADH", "Adhesion", INTEGER, "Irritation: adhesion.", ADHESION_SCORES),
-        collected("DETDTM", "Detached", DATETIME, "Irritation: detached."),
-        collected("REAPDTM", "Reapplied", DATETIME, "Irritation: reapplied."),
-        collected("REINF", "Reinforced", TEXT, "Irritation: reinforced.", NO_YES),
     ),
     note="Times are on the site's clock. Induction is read by day, a challenge by hours after removal. Move 0 is the "
     "original site. Other effects: N none; A counts 0, B 1, C 2, and F, G and H 3. "
     "LOCF: an earlier reading of the original site is analysed.",
 )
+DETACHMENTS = Dataset(
+    "DETLIST",
+    "Detachment and Reinforcement Listing",
+    "One record per line of the irritation listing whose patch detached or was reinforced",
+    _KEYS,
+    (
+        *_PLACE,
+        flag("DTFL", "Came off", "As ADIS.DTFL."),
+        flag("DT24FL", "Off over 24 hours", "As ADIS.DT24FL."),
+        collected("DETDTM", "Detached", DATETIME, "Irritation: detached."),
+        collected("REAPDTM", "Reapplied", DATETIME, "Irritation: reapplied."),
+        collected("REINF", "Reinforced", TEXT, "Irritation: reinforced.", NO_YES),
+    ),
+    note="Times are on the site's clock. A partial time is in the note of the same line of the irritation listing.",
+)
 
 
-def listing_rows(subject: Subject[Course], form: Form) -> list[Row]:
+def listings(subjects: Sequence[Subject[Course]], form: Form) -> list[Table]:
+    readings, detachments = Table(LISTING), Table(DETACHMENTS)
+    for subject in subjects:
+        lines = _lines(subject, form)
+        came_off = [line for line in lines if "Y" in (line["DTFL"], line["REINF"]) or line["REAPDTM"]]
+        for table, own in ((readings, lines), (detachments, came_off)):
+            table.extend([{name: line.get(name) for name in table.columns} for line in own])
+    return [readings, detachments]
+
+
+def _lines(subject: Subject[Course], form: Form) -> list[Row]:
     casebook, rows = subject.casebook, list[Row]()
     for patch in subject.course.patches:
         whose: Row = {
@@ -102,5 +130,7 @@ def _entered(record: Record, form: Form, note: str) -> Row:
         "NOTE": "; ".join(filter(None, (note, *partial))),
         "EVAL": record.text("evaluator"),
         "ADH": record.whole("adhesion"),
+        "DTFL": yes_no(detached(record)),
+        "DT24FL": yes_no(detached_too_long(record)),
         "REINF": record.text("reinforced"),
     }

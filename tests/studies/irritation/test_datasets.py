@@ -1,7 +1,8 @@
 from datetime import date, datetime
 from fractions import Fraction
 
-from tests.studies.irritation.examples import exported, on, patch
+from tests.studies.irritation.examples import exported, on, patch, subject, trial
+from tests.studies_in_memory import rows_of
 
 
 def columns(rows, names, **where):
@@ -79,3 +80,9 @@ def test_reading_at_another_phases_time_is_listed_and_not_analysed():
     _, adis, listing = exported(patch("0", fields={("Induction", 24, 0): {"dermal": "7"}}))
     assert {row["AVAL"] for row in adis} == {0}
     assert columns(listing, "TIME DERMAL", NOTE="Unscheduled") == [(24, 7)]
+
+
+def test_detachments_and_reinforcements_have_a_listing_of_their_own():
+    events = {("Induction", 5, 0): {"detached": on(3, 1)}, ("Induction", 10, 0): {"reinforced": "Y"}}
+    listing = rows_of(trial(subject(patch("0 0 0 0 0", fields=events))).tables().listings[1])
+    assert columns(listing, "LINE TIME DTFL DT24FL REINF") == [(2, 5, "Y", "Y", None), (4, 10, "N", "N", "Y")]

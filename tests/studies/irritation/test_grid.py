@@ -26,7 +26,7 @@ def test_cells_after_a_move_belong_to_the_new_site():
     assert [cell.address.row[-1] for cell in dermal.cells] == list("00111")
     assert texts(dermal) == ["1", "2", "0 (M1)", "", ""]
     assert texts(other) == ["", "B", "N", "", ""]
-    assert texts(analysed) == ["1", "3 moved", "3", "3", "3"]
+    assert texts(analysed) == ["1", "3 M", "3", "3", "3"]
     assert [cell.mark for cell in dermal.cells[3:]] == [Mark.PENDING] * 2
 
 
