@@ -28,6 +28,7 @@ class Cell(NamedTuple):
     explanation: str = ""
     address: Address | None = None  # Where a typed value goes; None in a derived lane.
     due: datetime | None = None
+    follows_on: bool = False  # A blank that is not owed, where the cursor still lands from the cell before it.
 
 
 class Lane(NamedTuple):
@@ -69,3 +70,12 @@ class FollowUp:
     edits: list[Edit] = field(default_factory=list)  # Saved in the same act.
     notice: str = ""  # Tells the user of those edits beforehand.
     question: Question | None = None
+
+
+class SubjectAction(NamedTuple):
+    """Several edits to one subject that the rules propose, saved as one act once a person agrees."""
+
+    label: str
+    explanation: str  # What would change. Like a finding, it never quotes a score.
+    edits: tuple[Edit, ...]
+    reason: str  # For the audit trail.

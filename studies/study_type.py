@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Field, Form
-from scoring.grid import FollowUp, Grid
+from scoring.grid import FollowUp, Grid, SubjectAction
 from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
@@ -90,6 +90,7 @@ class StudyType(ABC, Generic[Design, Course]):
     def forms(self) -> Mapping[str, Form]:
         """Every form that a casebook can hold, by name, in the order of a subject's tabs."""
         demographics, *others = common_forms(self.protocol, self.patches)
+        demographics = replace(demographics, fields=(*demographics.fields, *self.subject_fields()))
         checklist = [checklist_form(self.protocol.criteria)] if self.protocol.criteria else []
         return {form.name: form for form in (*self.own_forms(), demographics, *checklist, *others)}
 
@@ -118,6 +119,14 @@ class StudyType(ABC, Generic[Design, Course]):
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
         """What else follows from typing `edit` in a grid, given the casebook before it."""
         return FollowUp()
+
+    def subject_fields(self) -> tuple[Field, ...]:
+        """The type's own columns of the subjects sheet. Its own datasets report them."""
+        return ()
+
+    def actions(self, course: Course) -> tuple[SubjectAction, ...]:
+        """Those that apply to the subject as things stand."""
+        return ()
 
     def own_measures(self) -> Mapping[str, Measure[Course]]:
         """What criteria can measure besides age, by the name that protocol.toml uses."""

@@ -29,7 +29,6 @@ from studies.study_type import AnyStudy, Subject
 
 TEXT = DataType.TEXT
 _ENDS = ("end", "treatment_ended")
-_IDENTITY = ("subject", "site")
 
 
 class _Listing(NamedTuple):
@@ -105,7 +104,7 @@ def common_listings(study_type: AnyStudy, subjects: Sequence[Subject[Any]]) -> l
 
 def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -> Table:
     listing = _LISTINGS[form.name]
-    fields = {listing.variables[field.name]: field for field in form.fields if field.name not in _IDENTITY}
+    fields = {listing.variables[field.name]: field for field in form.fields if field.name in listing.variables}
     letters, _ = treatment_codelists(study_type.treatments)
     variables = (
         collected("SITEID", "Site", TEXT, "Demographics: site."),
