@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scoring.casebook import Casebook
-from scoring.grid import Cell, Grid, Mark
+from scoring.grid import Cell, Grid, Mark, SubjectAction
 from scoring.kinds import Number, Scale
 from scoring.refusal import Refusal
 from scoring.status import Status
@@ -21,6 +21,7 @@ class SubjectView(NamedTuple):
     casebook: Casebook
     grids: tuple[Grid, ...]
     status: Status
+    actions: tuple[SubjectAction, ...] = ()
 
 
 def subjects(session: Session) -> list[Enrolled]:
@@ -43,10 +44,10 @@ def view(session: Session, id: str) -> SubjectView:
     session.require(roles.READ, subject.site)
     study_type, casebook = session.study_type, session.casebook(id)
     course = study_type.follow(casebook)
-    grids, status = study_type.grids(course), study_type.status(course)
+    grids, status, actions = study_type.grids(course), study_type.status(course), study_type.actions(course)
     if session.hides_scores(subject.site):
-        return SubjectView(subject, _masked_casebook(session, casebook), tuple(map(without_scores, grids)), status)
-    return SubjectView(subject, casebook, grids, status)
+        casebook, grids = _masked_casebook(session, casebook), tuple(map(without_scores, grids))
+    return SubjectView(subject, casebook, grids, status, actions)
 
 
 def blank_grids(session: Session) -> tuple[Grid, ...]:

@@ -47,7 +47,8 @@ def _spot(subject: str, grid: Grid, lane: int, time: int) -> Spot:
     summary = next((each.summary for each in grid.lanes[lane : lane + 2] if each.summary), None)
     cell = own.cells[time]
     field = own.field if cell.address else None
-    return Spot(subject, cell, field, f"{own.label}, {grid.times[time]}", summary.explanation if summary else "")
+    name = f"{own.label}, {grid.times[time]}".replace("\n", " ")  # A heading may take two lines.
+    return Spot(subject, cell, field, name, summary.explanation if summary else "")
 
 
 def _entered(lanes: Sequence[Lane]) -> list[Field]:

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QSizePolicy
 
 from desktop.desk import Desk
 from desktop.grid_panel import GridPanel
+from desktop.subject_actions import ActionBar
 from desktop.tabs.tab import Tab
 from scoring.casebook import Address
 from scoring.grid import Grid, Mark
@@ -21,12 +22,14 @@ class GridTab(Tab):
         self.panel, self._chart = GridPanel(desk, lambda subject: self.view, self), ChartView(lines_high=7)
         self._chart_card = holder(column(self._chart, margin=8), "card")
         panel = self.panel
+        self._actions = ActionBar(desk, panel)
         panel.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
         panel.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         panel.history.setMinimumHeight(5 * self.fontMetrics().height())
         scores = column(
             (panel.table, 1000), panel.prompt, panel.message, (row((self._chart_card, 2), (panel.history, 3)), 1)
         )
+        scores.insertWidget(1, self._actions)
         self.setLayout(row((scores, 1), panel.legend))
         start_focus_at(self, panel.table)
 
@@ -37,6 +40,7 @@ class GridTab(Tab):
         self.view, grid = view, view.grids[self._index]
         self._sheet = SubjectSheet(view.subject.id, grid)
         self.panel.show_sheet(self._sheet)
+        self._actions.show_subject(view)
         self._chart.show_chart(grid.chart)
         self._chart_card.setVisible(grid.chart is not None)
 
