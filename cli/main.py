@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from cli.amending import amend, protocol_versions
 from cli.console import accept_any_text, complain
 from cli.demo import demo
 from cli.entering import import_sheets, new
@@ -40,7 +41,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[demo, new, import_sheets, lock, unblind, export, verify],
+    commands=[demo, new, import_sheets, amend, protocol_versions, lock, unblind, export, verify],
     invoke_without_command=True,
     subcommand_metavar="[STUDY | COMMAND ...]",
     context_settings={"help_option_names": ["-h", "--help"]},

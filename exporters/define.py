@@ -28,7 +28,8 @@ def write_define(
     definitions = _Definitions(lengths, adam)
     for table in tables:
         definitions.add(table)
-    description = f"{edition.warning} {edition.state}. Study fingerprint {edition.provenance.fingerprint}."
+    state = f"{edition.state}. {edition.protocol_version}"
+    description = f"{edition.warning} {state}. Study fingerprint {edition.provenance.fingerprint}."
     metadata = element(
         "MetaDataVersion",
         *definitions.in_schema_order(),

@@ -28,6 +28,10 @@ class Edition:
         return f"Trialscore {self.provenance.software}"
 
     @property
+    def protocol_version(self) -> str:
+        return f"Protocol version {self.provenance.versions[-1].number}"
+
+    @property
     def marks(self) -> list[str]:
         return ["DRAFT"] * self.provenance.draft + ["SIMULATED"] * self.provenance.demo
 

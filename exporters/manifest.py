@@ -37,6 +37,11 @@ def write_manifest(
         "software": edition.software,
         "as_of": edition.stamp.isoformat(),
         "fingerprint": provenance.fingerprint,
+        "protocol_version": provenance.versions[-1].number,
+        "amendments": [
+            {"version": each.number, "id": each.id, "by": each.by, "at": each.at.isoformat(), "reason": each.reason}
+            for each in provenance.versions[1:]
+        ],
         "lock": lock and {"id": lock.id, "by": lock.by, "at": edition.stamp.isoformat(), "despite": lock.despite},
         "unblinding": sorted(provenance.unblinding),
         "heads": {scope: sorted(heads) for scope, heads in sorted(provenance.heads.items())},

@@ -88,7 +88,8 @@ class Pages(Canvas):
         self.setFont(REGULAR, 8)
         self.drawString(left, height - 38, f"{edition.study}  ·  {self._title}")
         self.setFont(REGULAR, 7)
-        self.drawString(left, 29, f"{edition.state}  ·  Fingerprint {edition.provenance.fingerprint[:16]}")
+        fingerprint = f"Fingerprint {edition.provenance.fingerprint[:16]}"
+        self.drawString(left, 29, f"{edition.state}  ·  {edition.protocol_version}  ·  {fingerprint}")
         self.doForm(f"folio{self.getPageNumber()}")
         if edition.marks:
             self._mark(edition.marks)

@@ -61,6 +61,11 @@ def _title_block(study_type: AnyStudy, edition: Edition) -> Iterator[Flowable]:
         "Study type": study_type.title,
         "Sites": ", ".join(f"{site} ({protocol.zone(site).key})" for site in protocol.sites),
         "State": f"{edition.state} by {lock.by}" if lock else edition.state,
+        "Protocol": f"Version {provenance.versions[-1].number}",
+        **{
+            f"Version {each.number}": f"Amended on {each.at:%Y-%m-%d} by {each.by}: {each.reason}"
+            for each in provenance.versions[1:]
+        },
         "Locked despite": lock.despite if lock else "",
         "Fingerprint": provenance.fingerprint,
         "Lock": lock.id if lock else "",

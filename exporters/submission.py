@@ -8,6 +8,7 @@ from typing import NamedTuple
 from exporters.define import write_define
 from exporters.edition import Edition
 from exporters.manifest import files_in, write_manifest
+from exporters.photographs import photograph_index, write_photographs
 from exporters.results import write_results
 from exporters.staging import staged
 from exporters.transport import write_transport
@@ -17,7 +18,7 @@ from scoring.datasets import Table
 from storage import roles
 from storage.access_log import Event
 from storage.session import Session
-from storage.snapshots import for_export
+from storage.snapshots import Album, for_export
 from studies.trial import Trial
 
 
@@ -39,9 +40,9 @@ def export(
     session.require(roles.EXPORT)
     with staged(folder) as stage:
         progress("Verifying the study file")
-        trial, provenance = for_export(session, draft)
+        trial, provenance, album = for_export(session, draft)
         package = _Package(stage, Edition.of(trial.study_type.protocol, provenance), progress)
-        notices = package.write(trial, only_adam)
+        notices = package.write(trial, album, only_adam)
         files = files_in(stage)
         progress("Finishing")
         # Before it appears, so that no export exists which the log does not know of.
@@ -62,10 +63,11 @@ class _Package:
     edition: Edition
     progress: Callable[[str], None]
 
-    def write(self, trial: Trial, only_adam: bool) -> list[str]:
+    def write(self, trial: Trial, album: Album, only_adam: bool) -> list[str]:
         """Returns the notices."""
         self.progress("Deriving the datasets")
         analysis, listings = trial.tables()
+        listings += filter(len, [photograph_index(trial, album)])
         randomization = trial.randomization()
         legacy = [] if only_adam else [*listings, *([] if randomization is None else [randomization])]
         require_transportable([*analysis, *legacy])
@@ -74,6 +76,8 @@ class _Package:
             return first.notices
         second = self._datasets(legacy, first.lengths, adam=False)
         self._for_people(trial, listings)
+        for name in write_photographs(self.root, trial, album):
+            self.progress(f"Writing {name}")
         self.progress("Writing the manifest")
         notices = first.notices + second.notices
         respellings = [each._asdict() for each in first.respellings + second.respellings]

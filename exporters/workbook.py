@@ -60,6 +60,7 @@ def _fill_notes(book: Any, sheet: Any, table: Table, edition: Edition) -> None:
         "Listing": f"{dataset.label}. {dataset.structure}.",
         "Note": dataset.note,
         "State": edition.state,
+        "Protocol": edition.protocol_version,
         "Fingerprint": edition.provenance.fingerprint,
         "Made with": edition.software,
     }

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from scoring.forms import Form
 from storage import access_log, roles
 from storage.access_log import Access
 from storage.changes import CODE, STUDY, site_scope
+from storage.comparison import changed_settings
 from storage.database import Damaged
 from storage.entry import field_of
-from storage.governance import ACCEPTED, Act
+from storage.governance import ACCEPTED, Act, study_type_of
+from storage.photograph_form import PHOTOGRAPHS
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
 
@@ -19,6 +22,9 @@ _ACT_NAMES = {
     Act.ACCOUNT: "Account",
     Act.ENTER: "Entered",
     Act.IMPORT: "Imported",
+    Act.AMEND: "Amended",
+    Act.PHOTOGRAPH: "Photograph",
+    Act.PURGE: "Purged",
     Act.LOCK: "Locked",
     Act.UNBLIND: "Unblinded",
 }
@@ -90,7 +96,12 @@ def _line(session: Session, row: tuple[Any, ...], hidden_scopes: set[str]) -> Li
     record, label = f"{form_name.capitalize()} {key}".strip(), name.replace("_", " ").capitalize()
     if scope == CODE:
         record, number = _allocation(session, key)
-    elif scope != STUDY and (form := session.study_type.forms.get(form_name)):
+    elif kind == Act.AMEND:
+        settings = changed_settings(study_type_of(before), study_type_of(value))
+        label, before, value = ("; ".join(each[part] for each in settings) for part in range(3))
+    elif kind == Act.PURGE:
+        record = f"Photograph {key[:12]}"
+    elif scope != STUDY and (form := _form(session, form_name)):
         record = form.describe(key)
         if scope in hidden_scopes and reveals_score(session, form_name, name):
             before, value = before and HIDDEN_VALUE, value and HIDDEN_VALUE
@@ -99,6 +110,12 @@ def _line(session: Session, row: tuple[Any, ...], hidden_scopes: set[str]) -> Li
     files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources or "[]"))
     when = datetime.fromisoformat(at)
     return Line(id, when, author, workstation, action, number or "", record, label, before, value, reason, files)
+
+
+def _form(session: Session, name: str) -> Form | None:
+    """As the latest version of the protocol that has it declares it."""
+    versions = (study_type_of(version.text).forms for version in reversed(session.governance.versions))
+    return PHOTOGRAPHS if name == PHOTOGRAPHS.name else next((each[name] for each in versions if name in each), None)
 
 
 def _allocation(session: Session, key: str) -> tuple[str, str]:

@@ -27,16 +27,17 @@ class Damaged(Refusal):
 
 
 class Database:
-    def __init__(self, connection: sqlite3.Connection, name: str) -> None:
-        self._connection = connection
+    def __init__(self, connection: sqlite3.Connection, name: str, uri: str = "") -> None:
+        self._connection, self._uri = connection, uri
         self.name = name
+        self._origin: Database | None = None
 
     @classmethod
     def open(cls, path: Path, mode: str) -> "Database":
         """Open in one of SQLite's modes: ro, rw or rwc."""
         with _translated(str(path)):
             uri = f"{path.absolute().as_uri()}?mode={mode}"
-            database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), str(path))
+            database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), str(path), uri)
         try:
             for setting in ("synchronous = EXTRA", "foreign_keys = ON", "recursive_triggers = ON"):
                 database.run(f"PRAGMA {setting}")
@@ -47,13 +48,33 @@ class Database:
 
     @classmethod
     def in_memory(cls, name: str = "") -> "Database":
-        return cls(sqlite3.connect(":memory:", isolation_level=None), name)
+        return cls(sqlite3.connect(":memory:", _BUSY_SECONDS, isolation_level=None, uri=True), name)
 
     def snapshot(self) -> "Database":
-        """A private copy in memory, so that long reads hold up nobody's keystroke."""
+        """A private copy in memory, so that long reads hold up nobody's keystroke.
+
+        The bytes of photographs can be gigabytes, so they stay behind: read them from its `origin`.
+        """
         copy = Database.in_memory(self.name)
-        self.copy_to(copy)
+        if self._uri and self._holds_photographs():
+            copy._copy_tables(self._uri)
+            copy._origin = self
+        else:
+            self.copy_to(copy)
         return copy
+
+    @property
+    def origin(self) -> "Database":
+        """Where the bytes of its photographs are."""
+        return self._origin or self
+
+    def quick_check(self) -> str:
+        """SQLite's first complaint, or "ok". The pages of photographs are left to verification, which reads them."""
+        if not self._holds_photographs():
+            return str(self.value("PRAGMA quick_check(1)"))
+        sql = """SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
+                 WHERE type = 'table' AND name != 'photographs' AND quick_check != 'ok'"""
+        return str(self.value(sql) or "ok")
 
     def copy_to(self, target: "Database") -> None:
         with _translated(self.name):
@@ -97,6 +118,24 @@ class Database:
         """The first column of the first row, or None."""
         rows = self.rows(sql, *parameters)
         return rows[0][0] if rows else None
+
+    def _holds_photographs(self) -> bool:
+        has_table = self.value("SELECT 1 FROM sqlite_schema WHERE name = 'photographs'")
+        return bool(has_table and self.value("SELECT 1 FROM photographs LIMIT 1"))
+
+    def _copy_tables(self, uri: str) -> None:
+        self.run("ATTACH ? AS file", uri)
+        self.run("BEGIN")  # Deferred: it only reads the file.
+        self.run(f"PRAGMA user_version = {self.value('PRAGMA file.user_version')}")
+        parts = self.rows("SELECT type, name, sql FROM file.sqlite_schema WHERE name NOT LIKE 'sqlite_%'")
+        for sql in (sql for kind, _, sql in parts if kind != "trigger"):
+            self.run(sql)
+        for table in (name.replace('"', '""') for kind, name, _ in parts if kind == "table" and name != "photographs"):
+            self.run(f'INSERT INTO main."{table}" SELECT * FROM file."{table}"')
+        for sql in (sql for kind, _, sql in parts if kind == "trigger"):  # Last: they would slow the copying.
+            self.run(sql)
+        self.run("COMMIT")
+        self.run("DETACH file")
 
 
 @contextmanager

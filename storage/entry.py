@@ -11,6 +11,7 @@ from scoring.kinds import Choice, Unreadable
 from scoring.refusal import Problem, Refusal
 from storage import projection, roles
 from storage.changes import Entry, Source, site_scope
+from storage.fit import is_row
 from storage.governance import Act
 from storage.projection import Held
 from storage.reading import HIDDEN_VALUE, reveals_score
@@ -110,7 +111,7 @@ class _SubjectEdits:
             return
         for (name, row), typed in self.records.items():
             form = self.forms.get(name)
-            if form is None or not self._is_row(form, row):
+            if form is None or not is_row(form, row, self.zone):
                 problems.append(Problem(f"Subject {self.number}", f"the protocol has no record “{name} {row}”"))
                 continue
             values, faults = self._parsed(form, row, typed)
@@ -127,16 +128,6 @@ class _SubjectEdits:
 
     def _held(self, form: Form, row: str, name: str) -> Held:
         return self.held.get((form.name, row, name), Held())
-
-    def _is_row(self, form: Form, row: str) -> bool:
-        if form.log:
-            return bool(row)
-        key = form.key_of(row)
-        try:
-            parsed = {each.name: each.parse(key.get(each.name, ""), self.zone) for each in form.row_fields}
-        except Unreadable:
-            return False
-        return form.row_of(parsed) == row and all(parsed[each.name] for each in form.row_fields if each.required)
 
     def _parsed(self, form: Form, row: str, typed: Mapping[str, str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
         values, faults = {}, []

@@ -1,4 +1,4 @@
-"""What the study's own scope says (protocol, accounts, lock), and the judging of changes against it.
+"""What the study's own scope says (protocol, accounts, lock, purges), and the judging of changes against it.
 
 It is read from the signed changes, never from a projection. Writing and verifying use the same judge.
 """
@@ -11,9 +11,13 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from scoring.forms import WITHDRAWN
+from scoring.refusal import Refusal
 from storage import roles
 from storage.changes import CODE, STUDY, Change, Entry, Signed, site_of
+from storage.photograph_form import CAPTION, PHOTOGRAPHS
 from storage.roles import Account, Permission, read_grants
+from studies.protocol import Protocol
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
@@ -21,28 +25,34 @@ from studies.study_type import AnyStudy
 class Act(StrEnum):
     CREATE = "create"
     ACCOUNT = "account"
+    AMEND = "amend"
     ENTER = "enter"
     IMPORT = "import"
+    PHOTOGRAPH = "photograph"
+    PURGE = "purge"
     LOCK = "lock"
     UNBLIND = "unblind"
 
 
 # The forms of the study's scope.
-ORIGIN, PROTOCOL, ACCOUNT, LOCK = "origin", "protocol", "account", "lock"
-ACCEPTED = "accepted_heads"  # In a change to an account: the sites' heads up to which its former roles hold.
+ORIGIN, PROTOCOL, ACCOUNT, LOCK, PURGE = "origin", "protocol", "account", "lock", "purge"
+ACCEPTED = "accepted_heads"  # The sites' heads up to which an account's former roles, or the former protocol, hold.
 _SITES = "a site"
 
 
 class _Power(NamedTuple):
     permission: Permission
     scope: str
-    form: str = ""  # In the study's scope, the one form that this act may write.
+    form: str = ""  # If given, the one form that this act may write.
 
 
 _POWERS = {
     Act.ACCOUNT: _Power(roles.ADMINISTER, STUDY, ACCOUNT),
     Act.ENTER: _Power(roles.ENTER, _SITES),
     Act.IMPORT: _Power(roles.IMPORT, _SITES),
+    Act.AMEND: _Power(roles.AMEND, STUDY, PROTOCOL),
+    Act.PHOTOGRAPH: _Power(roles.ENTER, _SITES, PHOTOGRAPHS.name),
+    Act.PURGE: _Power(roles.PURGE, STUDY, PURGE),
     Act.LOCK: _Power(roles.LOCK, STUDY, LOCK),
     Act.UNBLIND: _Power(roles.UNBLIND, CODE),
 }
@@ -55,6 +65,23 @@ class Lock(NamedTuple):
     at: datetime
     despite: str
     heads: Mapping[str, Sequence[str]]  # The heads of each site's scope that it accepts.
+
+
+class Version(NamedTuple):
+    """Of the protocol. The first is the one that the study was created with."""
+
+    number: int
+    id: str
+    by: str
+    at: datetime
+    reason: str
+    text: str
+
+
+class Purge(NamedTuple):
+    by: str
+    at: datetime
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -77,13 +104,33 @@ class Governance:
         """Set by the first change, which no later one can rewrite."""
         return self._record(ORIGIN).get("demo") == "Y"
 
+    @cached_property
+    def versions(self) -> Sequence[Version]:
+        texts = (
+            (id, change.author, change.at.local, change.reason, entry.value)
+            for id, change, *_ in self.changes
+            for entry in change.entries
+            if change.kind in (Act.CREATE, Act.AMEND) and (entry.form, entry.field) == (PROTOCOL, "text")
+        )
+        return [Version(number, *each) for number, each in enumerate(texts, 1)]
+
+    @property
+    def version(self) -> Version:
+        return self.versions[-1]
+
     @property
     def protocol_text(self) -> str:
-        return self._record(PROTOCOL)["text"]
+        return self.version.text
+
+    @cached_property
+    def purges(self) -> Mapping[str, Purge]:
+        """By the hash of the photograph."""
+        changes = (signed.change for signed in self.changes if signed.change.kind == Act.PURGE)
+        return {entry.row: Purge(each.author, each.at.local, each.reason) for each in changes for entry in each.entries}
 
     @property
     def study_type(self) -> AnyStudy:
-        return _study_type(self.protocol_text)
+        return study_type_of(self.protocol_text)
 
     @cached_property
     def accounts(self) -> Mapping[str, Account]:
@@ -137,7 +184,7 @@ class Governance:
             return f"A change of the kind “{change.kind}” cannot write there."
         if change.kind == Act.ACCOUNT:
             return self._account_objection(author, change.entries)
-        return author.objection(power.permission, site or "") or self.untimely(Act(change.kind))
+        return author.objection(power.permission, site or "") or self.untimely(Act(change.kind)) or self._fault(change)
 
     def untimely(self, act: Act) -> str:
         """Why the act cannot be done at this stage of the study, by anyone."""
@@ -145,7 +192,31 @@ class Governance:
             return "This study is blinded, so the randomization can be loaded only after the lock."
         if act == Act.LOCK and self.lock:
             return "The study is already locked."
-        return LOCKED if act in (Act.ENTER, Act.IMPORT) and self.lock else ""
+        if act == Act.AMEND and self.lock:
+            return "The study is locked, so its protocol can no longer be amended."
+        return LOCKED if act in (Act.ENTER, Act.IMPORT, Act.PHOTOGRAPH) and self.lock else ""
+
+    def _fault(self, change: Change) -> str:
+        """What is wrong with the content of a change that its author may make."""
+        match change.kind:
+            case Act.AMEND:
+                return self._amendment_fault(change) if change.reason else "An amendment needs a reason."
+            case Act.PURGE if not change.reason:
+                return "Purging a photograph needs a reason."
+            case Act.PURGE if any(entry.row in self.purges for entry in change.entries):
+                return "The photograph has already been purged."
+            case Act.PHOTOGRAPH if any(e.replaces and e.field not in (CAPTION.name, WITHDRAWN) for e in change.entries):
+                return "A photograph cannot be replaced: withdraw it, and add another."
+        return ""
+
+    def _amendment_fault(self, change: Change) -> str:
+        texts = [entry.value for entry in change.entries if entry.field == "text"]
+        if len(texts) != 1:
+            return "An amendment holds one protocol."
+        try:
+            return unamendable(self.study_type.protocol, study_type_of(texts[0]).protocol)
+        except Refusal as refusal:
+            return str(refusal)
 
     def _account_objection(self, author: Account, entries: Sequence[Entry]) -> str:
         for entry in entries:
@@ -177,11 +248,22 @@ class Governance:
         return records
 
 
+def unamendable(present: Protocol, amended: Protocol) -> str:
+    """What the amended protocol changes that no amendment may, whatever the data; or ""."""
+    if amended.study != present.study:
+        return f"An amendment cannot change the study's identifier, {present.study}: every subject is known by it."
+    if amended.type != present.type:
+        return f"An amendment cannot change the study's type, {present.type}. Create another study."
+    if present.blinded and not amended.blinded:
+        return "An amendment cannot make a blinded study open-label: that would let the code in before the lock."
+    return ""
+
+
 def _account(user: str, values: Mapping[str, str]) -> Account:
     name, initials, key = (values.get(field, "") for field in ("name", "initials", "key"))
     return Account(user, name, initials, read_grants(values.get("roles", "")), values.get("active") == "Y", key)
 
 
 @lru_cache(maxsize=16)
-def _study_type(protocol_text: str) -> AnyStudy:
+def study_type_of(protocol_text: str) -> AnyStudy:
     return read_protocol(protocol_text, "This study's protocol")

@@ -9,6 +9,7 @@ from scoring.kinds import Number, Scale
 from scoring.refusal import Refusal
 from scoring.status import Status
 from storage import projection, roles
+from storage.photograph_form import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.projection import Enrolled
 from storage.session import Session
 
@@ -56,6 +57,8 @@ def blank_grids(session: Session) -> tuple[Grid, ...]:
 
 
 def reveals_score(session: Session, form_name: str, field: str) -> bool:
+    if form_name == PHOTOGRAPHS.name:
+        return field in (CAPTION.name, FILE_NAME.name)
     form = session.study_type.forms.get(form_name)
     declared = form.by_name.get(field) if form and form.in_grid else None
     return declared is not None and isinstance(declared.kind, Scale | Number)

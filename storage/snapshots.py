@@ -1,13 +1,16 @@
 """The whole study at one instant, for Results and for the export."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 from scoring.refusal import Refusal
-from storage import ledger, projection, roles
+from storage import ledger, photograph_store, projection, roles
 from storage.changes import CODE, STUDY, software_version
-from storage.governance import Lock
+from storage.governance import Lock, Version
+from storage.photograph_store import Photograph
 from storage.session import Session
 from storage.unblinding import stored_allocations
 from storage.verification import examine
@@ -25,6 +28,12 @@ class Provenance:
     draft: bool
     demo: bool
     software: str
+    versions: Sequence[Version]  # Of the protocol. The export follows the last.
+
+
+class Album(NamedTuple):
+    by_subject: Mapping[str, Sequence[Photograph]]
+    content: Callable[[str], bytes]  # By hash. It reads the file, and checks the bytes again.
 
 
 def for_results(session: Session) -> Trial:
@@ -40,7 +49,7 @@ def for_results(session: Session) -> Trial:
         return Trial(session.study_type, casebooks, (stored_allocations(snapshot) or None) if open_to_user else None)
 
 
-def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance]:
+def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, Album]:
     """A verified snapshot. A draft is always blind; a final export needs the lock and the randomization."""
     session.require(roles.EXPORT)
     with closing(session.database.snapshot()) as snapshot:
@@ -48,6 +57,9 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance]:
         verified.require_sound(session.file.path)
         governance, allocations = ledger.read_governance(snapshot), stored_allocations(snapshot)
         trial = Trial(governance.study_type, projection.casebooks(snapshot), None if draft else allocations)
+        photographs = {
+            book.id: photograph_store.of_subject(snapshot, book.id, governance.purges) for book in trial.casebooks
+        }
     lock = governance.lock
     heads = {scope: ids for scope, ids in verified.heads.items() if scope != CODE or not draft}
     if not draft:
@@ -57,4 +69,7 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance]:
             raise Refusal("The randomization has not been loaded. Until it is, only a blind draft can be exported.")
         heads[STUDY] = [lock.id]  # Accounts may change after the lock; the export must not.
     unblinding = heads.get(CODE, ())
-    return trial, Provenance(verified.fingerprint, heads, lock, unblinding, draft, governance.demo, software_version())
+    provenance = Provenance(
+        verified.fingerprint, heads, lock, unblinding, draft, governance.demo, software_version(), governance.versions
+    )
+    return trial, provenance, Album(photographs, partial(photograph_store.content, session.database))

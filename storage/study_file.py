@@ -58,7 +58,7 @@ class StudyFile:
         return int(self.database.value("SELECT max(seq) FROM changes"))
 
     def _check_and_migrate(self, version: int) -> None:
-        if (verdict := self.database.value("PRAGMA quick_check(1)")) != "ok":
+        if (verdict := self.database.quick_check()) != "ok":
             raise Damaged.file(self.path, verdict.splitlines()[-1])
         if altered := schema.alterations(self.database):
             raise Damaged.file(self.path, f"another program has changed its {altered[0]}")
@@ -70,7 +70,8 @@ class StudyFile:
 
     def _migrate(self, version: int) -> None:
         if self.read_only:
-            on_disk, self.database = self.database, self.database.snapshot()
+            on_disk, self.database = self.database, Database.in_memory(self.database.name)
+            on_disk.copy_to(self.database)
             on_disk.close()
         else:
             with closing(Database.open(_backup_path(self.path, version), "rwc")) as backup:

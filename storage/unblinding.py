@@ -16,6 +16,7 @@ from storage.projection import Held
 from storage.session import Session
 from studies.common.randomization import assign
 from studies.common.treatments import Allocation, Code
+from studies.study_type import AnyStudy
 
 _FORM = "randomization"
 
@@ -43,7 +44,7 @@ def require_timely(session: Session) -> None:
 def preview(session: Session, allocations: Sequence[Allocation]) -> list[Joined]:
     """The join of the list to the subjects. Refuses a randomized subject with no assignment or two."""
     require_timely(session)
-    _check(session, allocations)
+    check_lines(session.study_type, allocations)
     with closing(session.database.snapshot()) as snapshot:
         casebooks = session.casebooks(snapshot)
     codes = assign(session.study_type, allocations, casebooks)
@@ -83,8 +84,7 @@ def _amends(held: dict[tuple[str, str, str], Held], place: tuple[str, str, str])
     return bool(held.get((*place[:2], "treatment"), Held()).value)
 
 
-def _check(session: Session, allocations: Sequence[Allocation]) -> None:
-    study_type = session.study_type
+def check_lines(study_type: AnyStudy, allocations: Sequence[Allocation]) -> None:
     if not allocations:
         raise Refusal("The randomization list is empty.")
     for line in allocations:

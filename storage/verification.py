@@ -8,11 +8,12 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from scoring.refusal import Problem, Refusal
-from storage import access_log, ledger, projection, schema
+from storage import access_log, ledger, photograph_store, projection, schema
 from storage.access_log import Event
-from storage.changes import STUDY, Change, Signed, digest, site_of
+from storage.changes import STUDY, Change, Signed, site_of
 from storage.database import Database
-from storage.governance import ACCEPTED, Act, Governance
+from storage.fit import Fit
+from storage.governance import ACCEPTED, ACCOUNT, Act, Governance
 from storage.session import Session
 
 _MOST_LISTED = 20
@@ -63,7 +64,7 @@ def examine(snapshot: Database, anchor: Anchor | None = None) -> Verification:
             problems += islice(replay.beyond_revocations(), _MOST_LISTED)
             problems += islice(_projection_faults(snapshot, replayed, governance), _MOST_LISTED)
             problems += islice(access_log.faults(snapshot, governance.accounts), _MOST_LISTED)
-            problems += _photograph_faults(snapshot)
+            problems += islice(photograph_store.faults(snapshot.origin, replayed), _MOST_LISTED)
             problems += _anchor_faults(anchor, fingerprint, replay.scopes) if anchor else ()
     return Verification(fingerprint, heads, len(replay.scopes), problems, replay.newer and len(problems) == 1)
 
@@ -76,6 +77,7 @@ class _Replay:
         self.newer = False
         self._lineage: dict[str, Change] = {}  # The changes outside the study's scope, without their entries.
         self._seen: dict[tuple[str, ...], Governance] = {}
+        self._fits: dict[str, Fit] = {}  # By the id of a version of the protocol.
 
     def run(self, source: Database) -> list[Problem]:
         """Stop at the first change that fails."""
@@ -91,7 +93,7 @@ class _Replay:
         """Changes that rest on a role which their author lost, and which that loss did not list as accepted."""
         for revocation in self.governance.changes:
             for entry in revocation.change.entries:
-                if entry.field != ACCEPTED:
+                if (entry.form, entry.field) != (ACCOUNT, ACCEPTED):
                     continue
                 after = self.governance.as_of([revocation.id])
                 aware = {cited for cited, seen in self._seen.items() if revocation in seen.changes}
@@ -126,9 +128,21 @@ class _Replay:
                 self._seen[cited] = self.governance.as_of(cited)
             if objection := self._seen[cited].objection(change):
                 raise ValueError(objection)
+            if change.kind in (Act.ENTER, Act.IMPORT):
+                self._require_fit(self._seen[cited], change)
             self._lineage[signed.id] = replace(change, entries=())
         ledger.store(self.database, signed._replace(body=b"", signature=b""))
         self.scopes[signed.id] = scope
+
+    def _require_fit(self, seen: Governance, change: Change) -> None:
+        """Against the protocol that its author saw, whatever has been amended since."""
+        version = seen.version
+        if version.id not in self._fits:
+            self._fits[version.id] = Fit(seen.study_type)
+        fit = self._fits[version.id]
+        for _, form, row, field, value, _ in change.entries:
+            if misfit := fit.record(form, row) or fit.value(form, field, value):
+                raise ValueError(f"it writes to “{form} {row}”, where protocol version {version.number} {misfit}")
 
 
 def _beyond_the_lock(governance: Governance, heads: Mapping[str, Sequence[str]]) -> Iterator[Problem]:
@@ -164,12 +178,6 @@ def _entry_fault(replayed: Database, governance: Governance, found: Any, signed:
     if found[6] != value:
         return Problem(place, f"the file holds “{found[6]}”, but the signed value is “{value}”")
     return Problem(place, "its place or history is not what was signed")
-
-
-def _photograph_faults(snapshot: Database) -> Iterator[Problem]:
-    for sha256, content in snapshot.stream("SELECT sha256, bytes FROM photographs"):
-        if digest(content) != sha256:
-            yield Problem(f"Photograph {sha256[:12]}", "its bytes do not match its hash")
 
 
 def _anchor_faults(anchor: Anchor, fingerprint: str, scopes: Mapping[str, str]) -> Iterator[Problem]:

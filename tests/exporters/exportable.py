@@ -13,6 +13,7 @@ from scoring.datasets import Dataset, DataType, Table, collected
 from storage import entry
 from storage.accounts import NewAccount
 from storage.creation import FOUNDER_GRANTS, create_study
+from storage.governance import Version
 from storage.locking import lock
 from storage.session import sign_in
 from storage.snapshots import Provenance
@@ -38,7 +39,8 @@ def unblinded_example(case, path):
 
 
 def edition(draft=False, demo=False):
-    provenance = Provenance("f" * 64, {"study": ["f" * 64]}, None, [], draft, demo, "1.0")
+    versions = [Version(1, "f" * 64, "manager", datetime(2026, 1, 5, tzinfo=UTC), "", PROTOCOL)]
+    provenance = Provenance("f" * 64, {"study": ["f" * 64]}, None, [], draft, demo, "1.0", versions)
     return Edition(read_protocol(PROTOCOL).protocol, provenance, datetime(2026, 5, 3, 14, 2, tzinfo=UTC))
 
 

@@ -96,7 +96,7 @@ def test_final_export_needs_lock_and_code_and_then_never_varies(manager):
     with pytest.raises(Refusal, match="has not been loaded"):
         snapshots.for_export(manager, draft=False)
     unblinding.unblind(manager, RANDOMIZATION, SOURCE)
-    trial, provenance = snapshots.for_export(manager, draft=False)
+    trial, provenance, _ = snapshots.for_export(manager, draft=False)
     change_account(manager, "staff", [GRANTS["staff"]], False, "Left")
-    assert snapshots.for_export(manager, draft=False) == (trial, provenance)
+    assert snapshots.for_export(manager, draft=False)[:2] == (trial, provenance)
     assert (trial.blind, snapshots.for_export(manager, draft=True)[0].blind) == (False, True)

@@ -1,0 +1,56 @@
+"""The commands for a study's protocol: amend and protocol."""
+
+from pathlib import Path
+
+import click
+
+from cli.console import aligned, say
+from cli.signing_in import PATH, signed_in, study_argument, user_option
+from scoring.refusal import Refusal
+
+
+@click.command()
+@study_argument
+@click.option("--protocol", type=PATH, required=True, metavar="FILE", help="The whole amended protocol.toml.")
+@click.option("--reason", metavar="TEXT", default="", help="Why it is amended. Needed, except for a dry run.")
+@click.option("--dry-run", is_flag=True, help="Say what would change, and save nothing.")
+@user_option
+def amend(study: Path, protocol: Path, reason: str, dry_run: bool, user: str | None) -> None:
+    """Replace the protocol with a new version.
+
+    It prints the settings and derived values that change, and refuses a version that would orphan data.
+    """
+    from importers.protocol_file import read_protocol_file
+    from storage import amendments
+
+    if not dry_run and not reason.strip():
+        raise Refusal("An amendment needs a reason. Give --reason, or see what it would change with --dry-run.")
+    text = read_protocol_file(protocol)
+    with signed_in(study, user) as session:
+        amendment = amendments.preview(session, text)
+        say(*aligned([("Setting", "Before", "After"), *amendment.settings]), "")
+        if amendment.consequences:
+            say(*aligned([("Subject", "What", "Before", "After"), *amendment.consequences]), "")
+        say(*(f"Caution: {caution}" for caution in amendment.cautions))
+        if dry_run:
+            say(f"Dry run, nothing saved: version {amendment.version} would change {amendment.summary}.")
+        else:
+            amendments.accept(session, amendment, reason)
+            say(f"Amended {study}: version {amendment.version} changes {amendment.summary}.")
+
+
+@click.command("protocol")
+@study_argument
+@click.option("--version", type=int, metavar="N", help="Print the text of this version.")
+@user_option
+def protocol_versions(study: Path, version: int | None, user: str | None) -> None:
+    """List the protocol's versions, or print one."""
+    with signed_in(study, user) as session:
+        versions = session.governance.versions
+    if version is None:
+        rows = ((each.number, f"{each.at:%Y-%m-%d %H:%M}", each.by, each.reason) for each in versions)
+        say(*aligned([("Version", "Saved", "By", "Reason"), *rows]))
+    elif 1 <= version <= len(versions):
+        say(*versions[version - 1].text.splitlines())
+    else:
+        raise Refusal(f"The protocol has no version {version}: the latest is {len(versions)}.")

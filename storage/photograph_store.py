@@ -1,0 +1,87 @@
+"""Photographs as the file holds them: a signed record of each, and the bytes in a table outside the ledger."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from scoring.forms import WITHDRAWN, Form
+from scoring.refusal import Problem, Refusal
+from storage import ledger
+from storage.changes import digest
+from storage.database import Database
+from storage.governance import Purge
+from storage.photograph_form import PHOTOGRAPHS
+
+_ALTERED, _MISSING = "its bytes do not match its hash", "its bytes are missing, and no purge is recorded"
+
+
+class Photograph(NamedTuple):
+    subject: str
+    id: str
+    number: int  # Among the subject's, in the order in which they were added.
+    sha256: str
+    format: str
+    name: str
+    caption: str
+    record: tuple[str, str] | None  # The form and row that it shows.
+    by: str
+    at: datetime
+    withdrawn: bool
+    purge: Purge | None
+
+    def shows(self, forms: Mapping[str, Form]) -> str:
+        if self.record is None:
+            return "The subject"
+        form, row = self.record
+        return forms[form].describe(row) if form in forms else f"{form} {row}"
+
+
+def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) -> list[Photograph]:
+    sql = """SELECT row, field, value, author, at FROM entries CROSS JOIN acts USING (change)
+             WHERE subject = ? AND form = ? AND current ORDER BY entries.id"""
+    records: dict[str, dict[str, str]] = {}
+    for row, field, value, author, at in database.rows(sql, subject, PHOTOGRAPHS.name):
+        records.setdefault(row, {"by": author, "at": at})[field] = value
+    return [_photograph(subject, number, *record, purges) for number, record in enumerate(records.items(), 1)]
+
+
+def content(database: Database, sha256: str) -> bytes:
+    """The bytes that were signed for, or a refusal."""
+    stored = database.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
+    if stored is None or digest(stored) != sha256:
+        state = "missing" if stored is None else "not the ones that were added"
+        raise Refusal(f"The bytes of photograph {sha256[:12]} are {state}. Verify the study.")
+    return bytes(stored)
+
+
+def faults(file: Database, replayed: Database) -> Iterator[Problem]:
+    """Hold the file's bytes against the signed records. One is read at a time, so that no keystroke waits long."""
+    sql = """SELECT value, number FROM entries JOIN subjects ON subjects.id = subject
+             WHERE form = ? AND field = 'sha256' ORDER BY entries.id"""
+    subjects = dict(replayed.rows(sql, PHOTOGRAPHS.name))
+    stored = [sha256 for (sha256,) in file.rows("SELECT sha256 FROM photographs")]
+    missing = []
+    for sha256 in dict.fromkeys([*subjects, *stored]):
+        found = file.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
+        if found is None:
+            missing.append(sha256)
+        elif digest(found) != sha256:
+            yield Problem(_place(sha256, subjects), _ALTERED)
+    if missing:
+        purges = ledger.read_governance(file).purges  # As of now: one may have been purged while the others were read.
+        yield from (Problem(_place(sha256, subjects), _MISSING) for sha256 in missing if sha256 not in purges)
+
+
+def _place(sha256: str, subjects: Mapping[str, str]) -> str:
+    return (
+        f"Subject {subjects[sha256]}, photograph {sha256[:12]}" if sha256 in subjects else f"Photograph {sha256[:12]}"
+    )
+
+
+def _photograph(
+    subject: str, number: int, id: str, values: Mapping[str, str], purges: Mapping[str, Purge]
+) -> Photograph:
+    sha256, format, name, caption, form, row = (values.get(field.name, "") for field in PHOTOGRAPHS.fields)
+    added = values["by"], datetime.fromisoformat(values["at"])
+    record, withdrawn = (form, row) if form else None, bool(values.get(WITHDRAWN))
+    return Photograph(subject, id, number, sha256, format, name, caption, record, *added, withdrawn, purges.get(sha256))

@@ -1,0 +1,131 @@
+"""Adding, seeing, withdrawing and purging photographs."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+from scoring.casebook import new_id
+from scoring.forms import WITHDRAWN, Field
+from scoring.kinds import Unreadable
+from scoring.refusal import Refusal
+from storage import photograph_store, projection, roles
+from storage.changes import STUDY, Entry, digest, site_scope
+from storage.database import Database
+from storage.fit import Fit
+from storage.governance import PURGE, Act
+from storage.images import ImageFile
+from storage.photograph_form import CAPTION, FILE_NAME, PHOTOGRAPHS
+from storage.photograph_store import Photograph
+from storage.projection import Enrolled, Held
+from storage.reading import HIDDEN_VALUE
+from storage.roles import Permission
+from storage.session import Session
+
+Record = tuple[str, str]
+"""A form and a row."""
+
+
+def of_subject(session: Session, subject: str) -> list[Photograph]:
+    """In the order added, withdrawn ones too. Where scores are hidden, so are the words that might tell one."""
+    site = _subject(session, subject, roles.READ).site
+    found = photograph_store.of_subject(session.database, subject, session.governance.purges)
+    if session.hides_scores(site):
+        return [each._replace(name=HIDDEN_VALUE, caption=each.caption and HIDDEN_VALUE) for each in found]
+    return found
+
+
+def reader(session: Session, photograph: Photograph) -> Callable[[], bytes]:
+    """Refuse unless the user may see the picture; else give a function that fetches its bytes, on any thread."""
+    if session.hides_scores(_subject(session, photograph.subject, roles.READ).site):
+        raise Refusal("The protocol hides saved photographs, so that each reading is independent.")
+    if purge := session.governance.purges.get(photograph.sha256):
+        raise Refusal(f"Purged by {purge.by} on {purge.at:%Y-%m-%d}: {purge.reason}")
+    path = session.file.path
+
+    def read() -> bytes:
+        with closing(Database.open(path, "ro")) as database:
+            return photograph_store.content(database, photograph.sha256)
+
+    return read
+
+
+def add(
+    session: Session, subject: str, images: Sequence[ImageFile], caption: str = "", record: Record | None = None
+) -> None:
+    """Keep the images unaltered, all or none, as one act. They show a record of a grid, or else just the subject."""
+    with session.writing():
+        enrolled = _editable(session, subject)
+        _require_in_grid(session, record)
+        shown = {each.sha256 for each in of_subject(session, subject) if each.record == record and not each.withdrawn}
+        entries = []
+        for name, format, content in images:
+            if (sha256 := digest(content)) in session.governance.purges:
+                raise Refusal(f"{name} was purged from this study, and cannot be added again.")
+            if sha256 in shown:
+                raise Refusal(f"{name} has already been added here.")
+            shown.add(sha256)
+            values = sha256, format, _parsed(session, FILE_NAME, name), _parsed(session, CAPTION, caption)
+            id, fields = new_id(), zip(PHOTOGRAPHS.fields, (*values, *(record or ("", ""))), strict=True)
+            entries += [Entry(subject, PHOTOGRAPHS.name, id, field.name, value) for field, value in fields if value]
+            session.database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", sha256, content)
+        if entries:
+            session.commit(Act.PHOTOGRAPH, {site_scope(enrolled.site): entries})
+
+
+def correct_caption(session: Session, photograph: Photograph, caption: str, reason: str) -> None:
+    _correct(session, photograph, CAPTION.name, _parsed(session, CAPTION, caption), reason)
+
+
+def withdraw(session: Session, photograph: Photograph, reason: str) -> None:
+    """It stays in the file, and leaves the grid and the export."""
+    _correct(session, photograph, WITHDRAWN, "Y", reason)
+
+
+def restore(session: Session, photograph: Photograph, reason: str) -> None:
+    with session.writing():
+        _require_in_grid(session, photograph.record)
+        _correct(session, photograph, WITHDRAWN, "", reason)
+
+
+def purge(session: Session, photograph: Photograph, reason: str) -> None:
+    """Erase the bytes for good, wherever they are attached. The records stay. It can be done after the lock."""
+    with session.writing():
+        session.commit(Act.PURGE, {STUDY: [Entry("", PURGE, photograph.sha256, "purged", "Y")]}, reason)
+        session.database.run("PRAGMA secure_delete = ON")  # Else they would linger in the file's free space.
+        session.database.run("DELETE FROM photographs WHERE sha256 = ?", photograph.sha256)
+
+
+def _correct(session: Session, photograph: Photograph, field: str, value: str, reason: str) -> None:
+    with session.writing():
+        enrolled, place = _editable(session, photograph.subject), (PHOTOGRAPHS.name, photograph.id, field)
+        before = projection.held(session.database, enrolled.id).get(place, Held())
+        if not reason.strip():
+            raise Refusal("Changing a saved photograph needs a reason.")
+        if value != before.value:
+            entry = Entry(enrolled.id, *place, value, before.changes)
+            session.commit(Act.PHOTOGRAPH, {site_scope(enrolled.site): [entry]}, reason)
+
+
+def _subject(session: Session, id: str, permission: Permission) -> Enrolled:
+    if (subject := projection.subject_by_id(session.database, id)) is None:
+        raise Refusal("That subject is not in this study.")
+    session.require(permission, subject.site)
+    return subject
+
+
+def _editable(session: Session, id: str) -> Enrolled:
+    subject = _subject(session, id, roles.ENTER)
+    if subject in projection.withdrawn(session.database):
+        raise Refusal(f"Subject {subject.number} has been withdrawn; restore them first.")
+    return subject
+
+
+def _require_in_grid(session: Session, record: Record | None) -> None:
+    if record and (Fit(session.study_type).record(*record) or not session.study_type.forms[record[0]].in_grid):
+        raise Refusal(f"No grid of the protocol has the record “{' '.join(record)}”.")
+
+
+def _parsed(session: Session, field: Field, text: str) -> str:
+    try:
+        return field.parse(text, session.study_type.protocol.zone())
+    except Unreadable as error:
+        raise Refusal(f"The {field.label.lower()} cannot be recorded: {error}.") from None
