@@ -136,16 +136,19 @@ class Window(QMainWindow):
         workspace = Workspace(session)
         # Bound methods, not lambdas: a closure on a screen being deleted could hold the last reference to the window.
         workspace.demo_user_wanted.connect(self._become_demo_user)
-        workspace.roles_changed.connect(self._take_up_new_roles)
+        workspace.outdated.connect(self._rebuild)
         self._show(workspace)
         workspace.begin(type(page) if page else None)
 
     def _become_demo_user(self, user: str) -> None:
         self._ask_to_sign_in(user, DEMO_PASSWORD)
 
-    def _take_up_new_roles(self, session: Session) -> None:
+    def _rebuild(self, session: Session) -> None:
         if session.account.active:
+            before = self.current
             self._work_as(session)
+            if isinstance(before, Workspace) and isinstance(self.current, Workspace):
+                self.current.resume(before)
         elif self._file:
             self._show_sign_in(self._file, f"The account {session.user} has been deactivated.")
 

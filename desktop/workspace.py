@@ -27,7 +27,9 @@ from scoring.casebook import Address
 from scoring.refusal import Refusal
 from storage import roles
 from storage.session import Session
-from widgets.parts import button, column, holder, label, row
+from widgets.parts import Notice, button, column, holder, label, row
+from widgets.prompt_bar import PromptBar
+from widgets.record_form import RecordForm
 
 Shown = TypeVar("Shown", bound=Page)
 _PAGES: tuple[tuple[type[Page], roles.Permission | None], ...] = (
@@ -45,11 +47,12 @@ _WATCH_MILLISECONDS = 2000
 
 class Workspace(QWidget):
     demo_user_wanted = Signal(str)
-    roles_changed = Signal(Session)
+    outdated = Signal(Session)  # The account's roles or the protocol have changed, so every page must be built anew.
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.desk, self._account = Desk(session, self), session.account
+        self._version, self._news = session.governance.version, Notice()
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
         self._listed = [page for page, needs in _PAGES if needs is None or session.sites(needs)]
         self._stack, self.rail, self.footer = QStackedWidget(), QListWidget(), Footer(self.desk)
@@ -64,7 +67,8 @@ class Workspace(QWidget):
         for chosen in (self.rail.itemClicked, self.rail.itemActivated):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.governance.demo else ()
-        self.setLayout(column(*banner, (row(self._side(), (self._stack, 1), spacing=0), 1), self.footer, spacing=0))
+        body = row(self._side(), (self._stack, 1), spacing=0)
+        self.setLayout(column(*banner, self._news, (body, 1), self.footer, spacing=0))
         self.desk.subject_wanted.connect(self.open_subject)
         self.desk.study_changed.connect(self._study_changed)
         self._watch = QTimer(self, interval=_WATCH_MILLISECONDS)
@@ -80,6 +84,20 @@ class Workspace(QWidget):
         """Show the first page, or the one that the last user was on if this one has it."""
         wanted = [each for each in self._listed if page and each.title == page.title]
         self.go_to(wanted[0] if wanted else TodayPage if TodayPage in self._listed else SetupPage)
+
+    def resume(self, before: "Workspace") -> None:
+        """Go on from where the same user was in the workspace that this one replaces."""
+        self.desk.last_evaluator = before.desk.last_evaluator
+        self.desk.set_live(before.desk.live)
+        if isinstance(page := before.page, SubjectPage) and page.view:
+            with suppress(Refusal):  # The subject's site may no longer be this user's.
+                self.open_subject(page.view.subject.id, page.tab.address())
+        elif isinstance(page, SetupPage) and isinstance(self.page, SetupPage):
+            self.page.tabs.setCurrentIndex(page.tabs.currentIndex())
+        if (version := self._version) != before._version:
+            self._news.say(
+                f"{version.by} has amended the protocol to version {version.number}: {version.reason}", "warn"
+            )
 
     def go_to(self, page: type[Page]) -> None:
         if shown := self._show(page):
@@ -106,6 +124,7 @@ class Workspace(QWidget):
             self._mark_on_rail(self.page)
             return None
         self.desk.roster.stop()
+        self._news.say("")
         shown = self._pages.get(page)
         if not isinstance(shown, page):
             shown = self._pages[page] = page(self.desk)
@@ -119,14 +138,24 @@ class Workspace(QWidget):
 
     def _study_changed(self) -> None:
         if self.desk.session.account != self._account:
-            self.roles_changed.emit(self.desk.session)
+            self.outdated.emit(self.desk.session)
+        elif self._is_amended():
+            # What is being typed is saved or dropped first; the watch comes back for it.
+            if not (self.page and _is_being_typed_in(self.page)):
+                self.outdated.emit(self.desk.session)
         elif self.page:
             self.page.refresh()
+
+    def _is_amended(self) -> bool:
+        return self.desk.session.governance.version != self._version
 
     def _look_for_changes(self) -> None:
         if not any(job.busy for job in self.findChildren(JobBar)):
             with suppress(Refusal):  # A busy or missing file is reported when the user next does something.
-                self.desk.look_for_changes()
+                if self._is_amended():
+                    self._study_changed()
+                else:
+                    self.desk.look_for_changes()
 
     def _side(self) -> QFrame:
         protocol = self.desk.session.study_type.protocol
@@ -148,3 +177,8 @@ class Workspace(QWidget):
         )
         layout.setContentsMargins(12, 4, 12, 4)
         return holder(layout, "demo")
+
+
+def _is_being_typed_in(page: Page) -> bool:
+    asking = any(bar.isVisibleTo(page) for bar in page.findChildren(PromptBar))
+    return asking or any(form.isVisibleTo(page) and form.unsaved() for form in page.findChildren(RecordForm))

@@ -17,6 +17,10 @@ class Tab(QWidget):
     def holds(self, address: Address) -> bool:
         raise NotImplementedError
 
+    def address(self) -> Address | None:
+        """Where the cursor is, in a tab that has one."""
+        return None
+
     def show_subject(self, view: SubjectView) -> None:
         """Show the latest values, leaving the cursor where it is."""
         raise NotImplementedError
