@@ -87,6 +87,8 @@ def arbitrary(study_type, casebook, random):
     """The same subject, with valid values scattered over every form, in no sensible order."""
     zone, filled, edits = study_type.protocol.zone(), random.choice([0.3, 0.7, 1]), []
     identity = {name: casebook.subject.text(name) for name in ("subject", "site", "number", "kit")}
+    if not casebook.subject.text("randomized"):
+        identity["randomized"] = ""  # The randomization list has no line for this subject.
     for form in study_type.forms.values():
         for index in range(random.choice([0, 3, 30]) if form.row_fields else 2):
             drawn = {field.name: field.parse(any_value(field.kind, random), zone) for field in form.fields}
