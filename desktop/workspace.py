@@ -90,8 +90,9 @@ class Workspace(QWidget):
         self.desk.last_evaluator = before.desk.last_evaluator
         self.desk.set_live(before.desk.live)
         if isinstance(page := before.page, SubjectPage) and page.view:
+            address, forms = page.tab.address(), self.desk.session.study_type.forms
             with suppress(Refusal):  # The subject's site may no longer be this user's.
-                self.open_subject(page.view.subject.id, page.tab.address())
+                self.open_subject(page.view.subject.id, address if address and address.form in forms else None)
         elif isinstance(page, SetupPage) and isinstance(self.page, SetupPage):
             self.page.tabs.setCurrentIndex(page.tabs.currentIndex())
         if (version := self._version) != before._version:
