@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -12,7 +13,7 @@ from desktop.saving import save_or_ask
 from scoring.casebook import Address, Edit
 from scoring.forms import Field, Form
 from scoring.grid import Mark, Question
-from scoring.kinds import Choice, Number, Scale, not_done
+from scoring.kinds import Choice, Number, Scale, is_not_done, not_done
 from scoring.refusal import Refusal
 from storage import grid_entry, reading
 from storage.grid_entry import Keystroke
@@ -95,7 +96,10 @@ class GridKeys(QObject):
         def answered(values: dict[str, str]) -> None:
             self._enter(cell, cell.address._replace(field=field.name), values[field.name])
 
-        self._ask(cell, cell.spot.name, [replace(field, required=True)], {}, answered, begun_with=begun_with)
+        # An event, such as a detachment, does not happen when the cell's score is due.
+        near = self._desk.now() if self._desk.live and field != cell.field else None
+        fields = [replace(field, required=True)]
+        self._ask(cell, cell.spot.name, fields, {}, answered, near=near, begun_with=begun_with)
 
     def _ask_details(self, cell: Target) -> None:
         """Everything in the cell's record that has no cell of its own."""
@@ -129,19 +133,40 @@ class GridKeys(QObject):
         return grid_entry.keystroke(self._desk.session, cell.spot.subject, address, text, live_at)
 
     def _enter(self, cell: Target, address: Address, text: str) -> None:
-        stroke = self._stroke(cell, address, text, self._desk.now() if self._desk.live else None)
-        moves_on = bool(text) and (address == cell.address or cell.spot.cell.mark in (Mark.PENDING, Mark.MISSED))
+        own = address == cell.address
+        is_score = own or reading.reveals_score(self._desk.session, address.form, address.field)
+        live = self._desk.live
+        stroke = self._stroke(cell, address, text, self._desk.now() if live and is_score else None)
+        moves_on = bool(text) and (own or (is_score and cell.spot.cell.mark in (Mark.PENDING, Mark.MISSED)))
+        if live and own and stroke.unstamped and text and not is_not_done(text):
+            stroke.edits.extend(self._first_score_stamp(cell))
+
+        def move_on() -> None:
+            if moves_on and (rest := self._follow_on(cell)):
+                self._table.move_to(rest)
+            elif moves_on:
+                self.finished.emit(cell.position)
 
         def finish() -> None:
-            self._ask_question(cell, stroke.question, lambda: self.finished.emit(cell.position) if moves_on else None)
+            self._ask_question(cell, stroke.question, move_on)
 
         def after_saving() -> None:
-            if stroke.unstamped and not self._desk.live and self._leaves_record(cell):
+            if stroke.unstamped and is_score and not live and self._leaves_record(cell):
                 self._ask_stamp(cell, finish)
             else:
                 finish()
 
         self._save(cell, stroke.edits, stroke.notice, after_saving)
+
+    def _first_score_stamp(self, cell: Target) -> list[Edit]:
+        """A record's first score is observed now, even if its other details were entered earlier."""
+        session, sheet = self._desk.session, self._table.sheet
+        saved = session.casebook(cell.spot.subject).record(cell.form.name, cell.address.row)
+        if not cell.form.stamp or not sheet or any(saved.text(field.name) for field in sheet.fields):
+            return []
+        when, who = cell.form.stamp
+        values = {when: self._desk.clock(cell.site).read(cell.form.by_name[when], "now")}
+        return [cell.edit(values | ({who: saved.text(who) or session.account.initials} if who else {}))]
 
     def _save(self, cell: Target, edits: Sequence[Edit], notice: str, then: Action) -> None:
         def saved() -> None:
@@ -150,9 +175,15 @@ class GridKeys(QObject):
 
         save_or_ask(self._desk, self._prompt, edits, saved, lambda: self.refused.emit("Nothing was changed."), notice)
 
+    def _follow_on(self, cell: Target) -> Position | None:
+        sheet = self._table.sheet
+        following = dict(pairwise(sheet.entry_order(cell.position))).get(cell.position) if sheet else None
+        spot = sheet.spot(following) if sheet and following else None
+        return following if spot and spot.cell.follows_on else None
+
     def _leaves_record(self, cell: Target) -> bool:
         sheet = self._table.sheet
-        following = sheet.next_open(cell.position) if sheet else None
+        following = (self._follow_on(cell) or sheet.next_open(cell.position)) if sheet else None
         spot = sheet.spot(following) if sheet and following else None
         return not spot or not spot.cell.address or spot.cell.address[:2] != cell.address[:2]
 

@@ -18,7 +18,7 @@ class GridTab(Tab):
     def __init__(self, desk: Desk, index: int, layout: Grid) -> None:
         super().__init__(desk, layout.title)
         self._index = index
-        self._records = {cell.address[:2] for lane in layout.lanes for cell in lane.cells if cell.address}
+        self._records = {self._place(cell.address) for lane in layout.lanes for cell in lane.cells if cell.address}
         self.panel, self._chart = GridPanel(desk, lambda subject: self.view, self), ChartView(lines_high=7)
         self._chart_card = holder(column(self._chart, margin=8), "card")
         panel = self.panel
@@ -34,7 +34,13 @@ class GridTab(Tab):
         start_focus_at(self, panel.table)
 
     def holds(self, address: Address) -> bool:
-        return address[:2] in self._records
+        return self._place(address) in self._records
+
+    def _place(self, address: Address) -> tuple[str, ...]:
+        """The record without the optional parts of its key, in which one subject's cell may differ from another's."""
+        form = self.desk.session.study_type.forms[address.form]
+        key = form.key_of(address.row)
+        return form.name, *(key.get(field.name, "") for field in form.row_fields if field.required)
 
     def show_subject(self, view: SubjectView) -> None:
         self.view, grid = view, view.grids[self._index]
