@@ -48,7 +48,6 @@ ADHESION_SCALE = Scale(
     )
 )
 DERMAL, OTHER = Field("dermal", "Dermal response", DERMAL_SCALE), Field("other", "Other effects", OTHER_SCALE)
-_MOMENT = Moment(partial=True)
 STOPPING_REASON = Choice.of(IRRITATION, SUBJECT_LEFT, "OTHER")
 
 
@@ -58,6 +57,18 @@ class ZeroIfBlank(Field):
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         return super().parse(text, zone) or "0"
+
+
+@dataclass(frozen=True)
+class ClinicTime(Moment):
+    """A moment that may be known only to its day or month. Never to its year: at the bedside, 2003 is 20:03."""
+
+    @property
+    def hint(self) -> str:
+        return "YYYY-MM-DD HH:MM, or the date alone"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        return Moment(partial=len(text) > len("2003")).parse(text, zone)
 
 
 def reading_row(patch: str, phase: Phase, time: str, move: int) -> str:
@@ -76,13 +87,13 @@ def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
         ZeroIfBlank("move", "Move", Number(0, MOST_MOVES)),
         DERMAL,
         OTHER,
-        Field("assessed", "Assessed", _MOMENT),
+        Field("assessed", "Assessed", ClinicTime()),
         Field("evaluator", "Evaluator", Text(20)),
-        Field("applied", "Applied", _MOMENT),
-        Field("removed", "Removed", _MOMENT),
+        Field("applied", "Applied", ClinicTime()),
+        Field("removed", "Removed", ClinicTime()),
         Field("adhesion", "Adhesion", ADHESION_SCALE),
-        Field("detached", "Detached", _MOMENT, shortcut="D"),
-        Field("reapplied", "Reapplied", _MOMENT, shortcut="R"),
+        Field("detached", "Detached", ClinicTime(), shortcut="D"),
+        Field("reapplied", "Reapplied", ClinicTime(), shortcut="R"),
         Field("reinforced", "Reinforced", YES_NO),
         Field("moved", "Moved after reading", YES_NO, shortcut="M"),
     )
@@ -90,8 +101,8 @@ def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
         patch,
         phase,
         Field("location", "Location", Text()),
-        Field("applied", "First applied", _MOMENT),
-        Field("removed", "Last removed", _MOMENT),
+        Field("applied", "First applied", ClinicTime()),
+        Field("removed", "Last removed", ClinicTime()),
         Field("outcome", "Outcome", Choice.of(COMPLETED, DISCONTINUED)),
         Field("reason", "Reason for discontinuing", STOPPING_REASON),
         Field("detail", "Detail", Text()),

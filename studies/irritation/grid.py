@@ -94,7 +94,7 @@ def _letter(record: Record, dermal: Cell) -> Cell:
     if letter := record.text("other"):
         return blank._replace(text=letter, mark=Mark.OBSERVED)
     if dermal.mark == Mark.OBSERVED:  # A blank letter counts as none, so it is offered but never owed.
-        return blank._replace(mark=Mark.COMPUTED)
+        return blank._replace(mark=Mark.COMPUTED, follows_on=True)
     return blank if dermal.mark == Mark.PENDING else blank._replace(mark=Mark.CLOSED)
 
 

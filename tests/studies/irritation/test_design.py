@@ -35,3 +35,9 @@ def test_blank_move_and_move_0_name_one_record():
     study_type = study_type_of("irritation")
     move = study_type.forms["irritation"].by_name["move"]
     assert [move.parse(text, study_type.protocol.zone()) for text in ("", "0", "1")] == ["0", "0", "1"]
+
+
+def test_four_digits_are_never_taken_for_a_year():
+    study_type = study_type_of("irritation")
+    with pytest.raises(Unreadable, match="not a date and time"):
+        study_type.forms["irritation"].by_name["assessed"].parse("2003", study_type.protocol.zone())

@@ -25,7 +25,7 @@ def day_5(**values):
         (day_5(assessed=on(5, 9)), []),
         (day_5(assessed=on(6)), [("out-of-window", "assessed")]),
         (day_5(assessed=""), [("incomplete", "assessed")]),
-        (day_5(assessed="2003"), [("incomplete", "assessed")]),
+        (day_5(assessed="2026-01"), [("incomplete", "assessed")]),
         (day_5(dermal="", other="B"), [("missed", "dermal"), ("incomplete", "dermal")]),
         (day_5(adhesion="4"), [("incomplete", "detached")]),
         (day_5(detached=on(3, 1)), [("detached", "detached")]),
