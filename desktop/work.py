@@ -10,7 +10,7 @@ from importers import demo, importing
 from importers.randomization import read_randomization
 from scoring.refusal import Problem, Refusal
 from scoring.report import Report
-from storage import entry, locking, snapshots, unblinding, verification
+from storage import amendments, entry, images, locking, photographs, snapshots, unblinding, verification
 from storage.session import Session, Ticket
 
 if TYPE_CHECKING:
@@ -76,6 +76,26 @@ def save_import(progress: Progress, session: Session, prepared: importing.Prepar
     return len(effect.differences)
 
 
+def preview_amendment(progress: Progress, session: Session, text: str) -> amendments.Amendment:
+    return amendments.preview(session, text)
+
+
+def add_photographs(
+    progress: Progress,
+    session: Session,
+    subject: str,
+    paths: Sequence[Path],
+    caption: str,
+    record: photographs.Record | None,
+) -> None:
+    checked = []
+    for path in paths:
+        progress(f"Checking {path.name}")
+        checked.append(images.read_image(path))
+    progress("Saving")
+    photographs.add(session, subject, checked, caption, record)
+
+
 def open_items(progress: Progress, session: Session) -> list[Problem]:
     return locking.open_items(session)
 
@@ -107,5 +127,5 @@ def verify(progress: Progress, session: Session, manifest: Path | None) -> verif
     return verification.verify(session, read_anchor(manifest) if manifest else None)
 
 
-HARMLESS = frozenset({results, preview_import, open_items, preview_unblinding, verify})
+HARMLESS = frozenset({results, preview_import, preview_amendment, open_items, preview_unblinding, verify})
 """Tasks that can be killed at any moment. The others stop at their next step, so that they can tidy up."""

@@ -1,17 +1,18 @@
 """Setup: the accounts, and the protocol."""
 
-from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
-from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QTabWidget
 
 from desktop.account_editor import PASSWORD_FIELDS, AccountEditor, agreed_password
 from desktop.desk import Desk
 from desktop.pages.page import Page
+from desktop.protocol_tab import ProtocolTab
 from scoring.forms import Field
 from storage import accounts, roles
 from storage.roles import Account, spell_grants
 from widgets.editors import Secret
 from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, button, column, holder, label, row, start_focus_at
+from widgets.parts import Notice, button, column, holder, row, start_focus_at
 from widgets.prompt_bar import PromptBar
 
 
@@ -26,21 +27,15 @@ class SetupPage(Page):
         self.prompt, self.notice = PromptBar(), Notice()
         self._add = button("Add an account (Ctrl+E)", lambda: self._edit(None), primary=True)
         self._change_chosen = button("Change roles…", lambda: self._change(self.table.item()))
-        QShortcut(QKeySequence("Ctrl+E"), self, self._add.click)
+        QShortcut(QKeySequence("Ctrl+E"), self._add, self._add.click)
         buttons = row(self._add, self._change_chosen, None, button("Change my password…", self._ask_password))
         buttons.setContentsMargins(0, 8, 0, 0)
         self._accounts = column(buttons, self.prompt, self.notice, (self.table, 1))
-        self._protocol, self._cautions = QPlainTextEdit(readOnly=True, tabChangesFocus=True), Notice()
-        self._protocol.setAccessibleName("Protocol")
-        self._protocol.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        about = label(
-            f"File: {desk.session.file.path}\nFingerprint: {desk.session.governance.fingerprint}", "muted", True
-        )
-        about.setContentsMargins(0, 8, 0, 0)
+        self.protocol = ProtocolTab(desk)
         self.tabs = QTabWidget()
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(holder(self._accounts), "Accounts")
-        self.tabs.addTab(holder(column(about, self._cautions, (self._protocol, 1))), "Protocol")
+        self.tabs.addTab(self.protocol, "Protocol")
         self.lay_out((self.tabs, 1))
         start_focus_at(self, self.table)
 
@@ -51,8 +46,7 @@ class SetupPage(Page):
             self.table.selectRow(0)
         for each in (self._add, self._change_chosen):
             each.setVisible(self._may_administer())
-        self._protocol.setPlainText(governance.protocol_text)
-        self._cautions.say("\n".join(governance.study_type.cautions()), "warn")
+        self.protocol.refresh()
 
     def _may_administer(self) -> bool:
         return bool(self.desk.session.sites(roles.ADMINISTER)) and not self.desk.session.file.read_only
@@ -67,7 +61,6 @@ class SetupPage(Page):
         self.editor = AccountEditor(self.desk.session, account)
         self.editor.closed.connect(self._close_editor)
         self._accounts.insertWidget(1, self.editor)
-        self.tabs.setCurrentIndex(0)
         self.editor.setFocus()
 
     def _close_editor(self, outcome: str) -> None:

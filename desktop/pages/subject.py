@@ -11,6 +11,7 @@ from desktop.saving import settle
 from desktop.tabs.forms import FormTab
 from desktop.tabs.grid import GridTab
 from desktop.tabs.log import LogTab
+from desktop.tabs.photos import PhotosTab
 from desktop.tabs.tab import Tab
 from scoring.casebook import Address
 from scoring.status import Standing
@@ -29,7 +30,8 @@ class SubjectPage(Page):
         self.view: SubjectView | None = None
         grids = [GridTab(desk, index, grid) for index, grid in enumerate(reading.blank_grids(desk.session))]
         forms = [form for form in desk.session.study_type.forms.values() if not form.in_grid]
-        self.tabs: list[Tab] = [*grids, *((LogTab if form.log else FormTab)(desk, form) for form in forms)]
+        pages = [(LogTab if form.log else FormTab)(desk, form) for form in forms]
+        self.tabs: list[Tab] = [*grids, *pages, PhotosTab(desk)]
         self._bar, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         self._bar.setAccessibleName("The subject's forms")
         for tab in self.tabs:

@@ -1,0 +1,1 @@
+"""Photographs in the window: decoding, adding and looking at them."""

@@ -1,0 +1,102 @@
+"""Adding photographs to a tab of a subject, by Ctrl+P or by dropping files on it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt
+from PySide6.QtGui import QDropEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from desktop import work
+from desktop.crashes import explain
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from scoring.wording import counted
+from storage.photograph_form import CAPTION
+from storage.photographs import Record
+from storage.projection import Enrolled
+from widgets.parts import button
+from widgets.prompt_bar import PromptBar
+
+_FILTERS = "Images (*.jpg *.jpeg *.png *.tif *.tiff *.webp *.bmp);;All files (*)"
+
+
+class Target(NamedTuple):
+    subject: Enrolled
+    record: Record | None
+
+
+class Adder(QObject):
+    """Its tab lays out the button and the job. `target` is told where on the tab files were dropped, if they were."""
+
+    def __init__(self, desk: Desk, tab: QWidget, prompt: PromptBar, target: Callable[[QPoint | None], Target]) -> None:
+        super().__init__(tab)
+        self._desk, self._tab, self._prompt, self._target = desk, tab, prompt, target
+        self.button, self.job = button("Add a photo (Ctrl+P)", self._browse), JobBar()
+        self.job.hide()
+        self._folder = ""
+        QShortcut(QKeySequence("Ctrl+P"), tab, self._browse)
+        tab.setAcceptDrops(True)
+        tab.installEventFilter(self)
+
+    def begin(self, site: str) -> None:
+        """For another subject. A refusal that has not been seen yet stays: it names its own subject."""
+        self.button.setVisible(not self._desk.cannot_enter(site))
+        if self.job.isVisible() and not self.job.busy:
+            self.job.hide()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QDropEvent):
+            return False
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.setDropAction(Qt.DropAction.CopyAction)  # A move would have the file manager delete the original.
+        event.setAccepted(bool(paths))
+        if paths and event.type() == QEvent.Type.Drop and self._is_free():
+            self._tab.activateWindow()
+            self._ask_caption(paths, self._target(event.position().toPoint()))
+        return True
+
+    def _is_free(self) -> bool:
+        """Whether a photograph can be added now. If not, the user has been told why."""
+        if self._prompt.is_open:
+            self._prompt.insist()
+            return False
+        busy = "Wait until the last photographs are in, and add these again." if self.job.busy else ""
+        if why_not := self._desk.cannot_enter(self._target(None).subject.site) or busy:
+            self.job.show()
+            self.job.notice.say(why_not, "bad")
+        return not why_not
+
+    def _browse(self) -> None:
+        if self._is_free():
+            dialog = QFileDialog(self._tab, "Add photographs", self._folder, _FILTERS)
+            dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.filesSelected.connect(self._chosen)
+            dialog.open()
+
+    def _chosen(self, names: list[str]) -> None:
+        self._folder = str(Path(names[0]).parent)
+        self._ask_caption(list(map(Path, names)), self._target(None))
+
+    def _ask_caption(self, paths: Sequence[Path], target: Target) -> None:
+        (subject, record), session = target, self._desk.session
+        what = paths[0].name if len(paths) == 1 else counted(len(paths), "photograph")
+        place = f", {session.study_type.forms[record[0]].describe(record[1])}" if record else ""
+
+        def done(_: None) -> None:
+            self.job.notice.say(f"Added {what} to subject {subject.number}{place}.", "good")
+            self._desk.look_for_changes()
+
+        def failed(error: Exception) -> None:
+            self.job.notice.say(f"Nothing was added to subject {subject.number}. {explain(error)}", "bad")
+
+        def answered(values: dict[str, str]) -> None:
+            arguments = subject.id, paths, values[CAPTION.name], record
+            self.job.show()
+            self.job.start(
+                f"Adding {what}", work.add_photographs, session.ticket(), *arguments, done=done, failed=failed
+            )
+
+        self._prompt.ask_values(f"Add {what} to subject {subject.number}{place}?", [CAPTION], {}, answered)

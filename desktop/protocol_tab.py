@@ -1,0 +1,148 @@
+"""The protocol's versions, and the data manager's way to the next one: edit, preview, accept."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
+from PySide6.QtWidgets import QFileDialog, QPlainTextEdit, QWidget
+
+from desktop import work
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from importers.protocol_file import read_protocol_file
+from scoring.forms import Field
+from scoring.kinds import Text
+from scoring.refusal import Refusal
+from storage import amendments
+from storage.amendments import Amendment
+from storage.governance import Version, study_type_of
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import Notice, button, column, holder, label, row, scrolling
+from widgets.prompt_bar import PromptBar
+
+_REASON = Field("reason", "Reason for the amendment", Text(), required=True)
+_HOW = "Edit the text or load a file, then preview. Nothing changes until you accept."
+
+
+class ProtocolTab(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self._drafting = desk, False
+        self._amendment: Amendment | None = None
+        self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.text.setAccessibleName("Protocol")
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.text.textChanged.connect(self._forget_preview)
+        self.versions = LineTable("Versions", ("Version", "Saved", "By", "Reason"))
+        self.versions.moved.connect(self._show_version)
+        self.settings = LineTable("Settings that change", ("Setting", "Before", "After"), widest=30)
+        self.consequences = LineTable("Derived values that change", ("Subject", "Before", "After", "What"), widest=18)
+        self.job, self.prompt, self._cautions = JobBar(), PromptBar(), Notice()
+        self._amend = button("Amend (Ctrl+E)", self._begin, primary=True)
+        self._accept = button("Accept…", self._ask_reason, primary=True)
+        preview = button("Preview (Ctrl+Enter)", self._preview)
+        self._actions = holder(
+            row(button("Load a file…", self._browse), preview, self._accept, button("Discard", self._discard))
+        )
+        QShortcut(QKeySequence("Ctrl+E"), self._amend, self._amend.click)
+        QShortcut(QKeySequence("Ctrl+Return"), preview, preview.click)
+        self._changes = holder(column((self.settings, 1), (self.consequences, 3)))
+        session = desk.session
+        about = label(f"File: {session.file.path}\nFingerprint: {session.governance.fingerprint}", "muted", True)
+        top = row((about, 1), self._amend, self._actions)
+        top.setContentsMargins(0, 8, 0, 0)
+        beside = scrolling(holder(column(self.job, self._cautions, (self.versions, 100), (self._changes, 100), None)))
+        self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1)))
+
+    def refresh(self) -> None:
+        """A draft stays as it is."""
+        session = self._desk.session
+        self.versions.show_lines([_line(version) for version in reversed(session.governance.versions)])
+        if self.versions.item() is None:
+            self.versions.selectRow(0)
+        self._amend.setVisible(not (self._drafting or amendments.objection(session) or session.file.read_only))
+        self._actions.setVisible(self._drafting)
+        self._accept.setEnabled(self._amendment is not None)
+        self._changes.setVisible(self._amendment is not None)
+        self.versions.setVisible(not self._drafting)
+        self.text.setReadOnly(not self._drafting)
+        self._show_version()
+
+    def _show_version(self) -> None:
+        if not self._drafting and (version := self.versions.item()):
+            if self.text.toPlainText() != version.text:
+                self.text.setPlainText(version.text)
+            self._cautions.say("\n".join(study_type_of(version.text).cautions()), "warn")
+
+    def _begin(self) -> None:
+        self.versions.selectRow(0)
+        self._drafting = True
+        self.refresh()
+        self._forget_preview()
+        self.text.setFocus()
+
+    def _discard(self) -> None:
+        self._forget_preview()
+        self._drafting = False
+        self.job.notice.say("")
+        self.refresh()
+        self.versions.setFocus()
+
+    def _browse(self) -> None:
+        dialog = QFileDialog(self, "The amended protocol", "", "Protocols (*.toml);;All files (*)")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.fileSelected.connect(self._load)
+        dialog.open()
+
+    def _load(self, name: str) -> None:
+        try:
+            self.text.setPlainText(read_protocol_file(Path(name)))
+        except Refusal as refusal:
+            self.job.complain(refusal)
+        else:
+            self._preview()
+
+    def _forget_preview(self) -> None:
+        """Only the very text that was previewed can be accepted."""
+        if self._drafting:
+            self.job.stop()
+            self._amendment = None
+            if self.prompt.is_open:
+                self.prompt.hide()
+            self.job.notice.say(_HOW)
+            self._cautions.say("")
+            self._accept.setEnabled(False)
+            self._changes.hide()
+
+    def _preview(self) -> None:
+        self._forget_preview()
+        ticket, text = self._desk.session.ticket(), self.text.toPlainText()
+        self.job.start("Comparing the versions", work.preview_amendment, ticket, text, done=self._show_preview)
+
+    def _show_preview(self, amendment: Amendment) -> None:
+        self._amendment = amendment
+        self.settings.show_lines([TableLine(change) for change in amendment.settings])
+        lines = [TableLine((subject, before, after, what)) for subject, what, before, after in amendment.consequences]
+        self.consequences.show_lines(lines, "No derived value changes.")
+        self.job.notice.say(f"Version {amendment.version} would change {amendment.summary}.")
+        self._cautions.say("\n".join(amendment.cautions), "warn")
+        self.refresh()
+        if self.isVisible():
+            self._accept.setFocus()
+
+    def _ask_reason(self) -> None:
+        if not (amendment := self._amendment):
+            return
+
+        def answered(values: dict[str, str]) -> None:
+            amendments.accept(self._desk.session, amendment, values[_REASON.name])
+            self._desk.look_for_changes()
+
+        title = f"Make this version {amendment.version} of the protocol? It applies to every subject, at once."
+        self.prompt.ask_values(title, [_REASON], {}, answered)
+
+
+def _line(version: Version) -> TableLine:
+    reason = version.reason or "The study was created"
+    return TableLine((str(version.number), f"{version.at:%Y-%m-%d %H:%M}", version.by, reason), version)

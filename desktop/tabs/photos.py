@@ -1,0 +1,139 @@
+"""All of a subject's photographs: their list, beside the one that is chosen."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import QPoint
+
+from desktop.desk import Desk
+from desktop.history import History
+from desktop.photos.adding import Adder, Target
+from desktop.photos.decoding import Decoder
+from desktop.photos.viewer import Viewer
+from desktop.tabs.tab import Tab
+from scoring.casebook import Address
+from scoring.forms import Field
+from scoring.kinds import Text
+from storage import photographs, roles
+from storage.photograph_form import CAPTION, PHOTOGRAPHS
+from storage.photograph_store import Photograph
+from storage.reading import SubjectView
+from storage.session import Session
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import button, column, give_focus, row, start_focus_at
+from widgets.picture_view import PictureView
+from widgets.prompt_bar import PromptBar
+
+_LONGEST_SIDE = 1000
+_REASON = Field("reason", "Reason", Text(), required=True)
+_WITHDRAWALS = {"W": "Wrong subject or place", "M": "Added by mistake", "U": "Unusable picture"}
+_RESTORATIONS = {"M": "Withdrawn by mistake"}
+
+
+class PhotosTab(Tab):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "Photos")
+        self._photographs: dict[str, Photograph] = {}
+        self.prompt, self._history, self.picture = PromptBar(), History(desk), PictureView("The chosen photograph")
+        self.table = LineTable("Photographs", ("No.", "Of", "Caption", "File"), widest=28)
+        self.table.moved.connect(self._show_chosen)
+        self.table.opened.connect(self._enlarge)
+        self.picture.opened.connect(self._enlarge)
+        self._decoder = Decoder(desk.session, _LONGEST_SIDE, self)
+        self._decoder.ready.connect(self._show_chosen)
+        self._adder = Adder(desk, self, self.prompt, self._target)
+        self._caption = button("Correct the caption…", self._ask_caption)
+        self._withdraw, self._purge = button("", self._ask_to_withdraw), button("Purge…", self._ask_to_purge)
+        actions = row(self._adder.button, None, self._caption, self._withdraw, self._purge)
+        listing = column((self.table, 3), (self._history, 2))
+        self.setLayout(column(actions, self._adder.job, self.prompt, (row((listing, 3), (self.picture, 2)), 1)))
+        start_focus_at(self, self.table)
+
+    def holds(self, address: Address) -> bool:
+        return address.form == PHOTOGRAPHS.name
+
+    def show_subject(self, view: SubjectView) -> None:
+        self.view, session = view, self.desk.session
+        self._photographs = {each.id: each for each in photographs.of_subject(session, view.subject.id)}
+        advice = "" if self.desk.cannot_enter(view.subject.site) else " Drop files here, or press Ctrl+P."
+        self.table.show_lines(list(map(self._line, self._photographs.values())), f"No photographs.{advice}")
+        if self.table.item() is None:
+            self.table.selectRow(0)
+        self._show_chosen()
+
+    def begin(self, view: SubjectView, address: Address | None) -> None:
+        self.show_subject(view)
+        self._adder.begin(view.subject.site)
+        if address:
+            self.table.select(address.row)
+        give_focus(self)
+
+    @property
+    def _chosen(self) -> Photograph | None:
+        return self._photographs.get(self.table.item())
+
+    def _target(self, dropped_at: QPoint | None) -> Target:
+        return Target(self.view.subject, None)
+
+    def _line(self, photograph: Photograph) -> TableLine:
+        state = " Purged" if photograph.purge else " Withdrawn" if photograph.withdrawn else ""
+        shows = photograph.shows(self.desk.session.study_type.forms)
+        texts = f"{photograph.number}{state}", shows, photograph.caption, photograph.name
+        return TableLine(texts, photograph.id, "warn" if state else "plain")
+
+    def _show_chosen(self) -> None:
+        chosen, session = self._chosen, self.desk.session
+        may_enter = chosen is not None and not self.desk.cannot_enter(self.view.subject.site)
+        may_purge = session.account.may(roles.PURGE) and not session.file.read_only
+        self._caption.setVisible(may_enter)
+        self._withdraw.setVisible(may_enter)
+        self._withdraw.setText("Restore…" if chosen and chosen.withdrawn else "Withdraw…")
+        self._purge.setVisible(chosen is not None and not chosen.purge and may_purge)
+        self._history.setVisible(chosen is not None)
+        self.picture.setVisible(chosen is not None)
+        if chosen:
+            self._history.show_record(chosen.subject, PHOTOGRAPHS.name, chosen.id)
+            self.picture.show_picture(self._decoder.pictures([chosen])[0])
+
+    def _enlarge(self) -> None:
+        if chosen := self._chosen:
+            listed = list(self._photographs.values())
+            Viewer(self.desk.session, listed, listed.index(chosen), self).open()
+
+    def _ask_caption(self) -> None:
+        if not (chosen := self._chosen):
+            return
+
+        def answered(values: dict[str, str]) -> None:
+            photographs.correct_caption(self.desk.session, chosen, values[CAPTION.name], values[_REASON.name])
+            self.desk.look_for_changes()
+
+        hidden = self.desk.session.hides_scores(self.view.subject.site)
+        present = {CAPTION.name: "" if hidden else chosen.caption}
+        self.prompt.ask_values(f"Correct photograph {chosen.number}", [CAPTION, _REASON], present, answered)
+
+    def _ask_to_withdraw(self) -> None:
+        if not (chosen := self._chosen):
+            return
+        if chosen.withdrawn:
+            question, reasons, act = f"Restore photograph {chosen.number}.", _RESTORATIONS, photographs.restore
+        else:
+            question = f"Withdraw photograph {chosen.number}. It stays in the file, and leaves the grid and the export."
+            reasons, act = _WITHDRAWALS, photographs.withdraw
+        self.prompt.ask_reason(f"{question} Why?", reasons, lambda reason: self._do(act, chosen, reason))
+
+    def _ask_to_purge(self) -> None:
+        if not (chosen := self._chosen):
+            return
+
+        def confirm(values: dict[str, str]) -> None:
+            erase = "Erase it for good", lambda: self._do(photographs.purge, chosen, values[_REASON.name])
+            self.prompt.ask_choice(f"Erase photograph {chosen.number}? This cannot be undone.", {"E": erase})
+
+        title = f"Purge photograph {chosen.number}: the picture is erased, and only its record stays."
+        self.prompt.ask_values(title, [replace(_REASON, label="Reason for purging")], {}, confirm)
+
+    def _do(self, act: Callable[[Session, Photograph, str], None], photograph: Photograph, reason: str) -> None:
+        act(self.desk.session, photograph, reason)
+        self.table.setFocus()
+        self.desk.look_for_changes()
