@@ -12,10 +12,12 @@ from studies.adhesion import Adhesion
 from studies.irritation import Irritation
 from studies.protocol import Protocol
 from studies.study_type import AnyStudy
+from studies.tnss import Tnss
 
 _TYPES: list[type[AnyStudy]] = [
     Adhesion,
     Irritation,
+    Tnss,
 ]
 STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
 

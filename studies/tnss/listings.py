@@ -1,0 +1,207 @@
+"""The line listings of the mometasone guidance: Table 2 by subject, and Table 3 by rating, raw and carried forward."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scoring.datasets import Codelist, Dataset, DataType, Datum, Row, Variable, assigned, collected, derived, flag
+from scoring.grid import Mark
+from scoring.kinds import Option
+from scoring.wording import yes_no
+from studies.common.forms import COMPLETED, MEDICATIONS, ONGOING, stage
+from studies.common.parallel_letters import (
+    LEAVING_LETTERS,
+    PP_LETTERS,
+    UNTREATED_LETTERS,
+    leaving_letter,
+    pp_letter,
+    untreated_letter,
+)
+from studies.common.treatments import treatment_codelists
+from studies.study_type import Subject
+from studies.tnss.adns import SYMPTOM_SCORES
+from studies.tnss.adsl import ARMS
+from studies.tnss.design import AM, PM, TnssDesign
+from studies.tnss.diary import Rating
+from studies.tnss.forms import DOSED_AT, RECALLS, RECORDED, SCORE_NAMES, Recall
+from studies.tnss.rules import Course
+
+TEXT, INTEGER, FLOAT, DATE = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATE
+_RACES = {
+    "WHITE": "1",
+    "BLACK OR AFRICAN AMERICAN": "2",
+    "ASIAN": "3",
+    "AMERICAN INDIAN OR ALASKA NATIVE": "4",
+    "NATIVE HAWAIIAN OR OTHER PACIFIC ISLANDER": "5",
+    "MULTIPLE": "6",
+    "OTHER": "7",
+}
+_RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, race.capitalize()) for race, n in _RACES.items()))
+_STEMS = {"runny": "RUNNY", "sneezing": "SNEEZ", "itching": "ITCH", "congestion": "CONGE"}  # In Table 3's order.
+_COLUMNS = {
+    recall: {f"{recall.letter}{stem}_S": f"{recall.letter.lower()}_{name}" for name, stem in _STEMS.items()}
+    for recall in RECALLS
+}
+_STUDY = assigned("STUDYID", "Study identifier", TEXT, "The protocol's study identifier.")
+_SUBJECT = collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject.")
+_TREATMENT = derived("EXTRT", "Actual treatment", TEXT, "ADSL.TRT02A.", treatment_codelists(ARMS)[0])
+
+
+def _sums(recall: Recall) -> Iterator[Variable]:
+    for suffix, period, analysis_flag in (("BASE", "Baseline", "ANL01FL"), ("TRT", "Treatment", "ANL02FL")):
+        rows = f"ADNS's {recall.code} where {analysis_flag} is Y"
+        yield derived(f"{recall.letter}S_{suffix}", f"{period} {recall.total} sum", INTEGER, f"The sum of {rows}.")
+        yield derived(
+            f"{recall.letter}N_{suffix}", f"{period} {recall.total} ratings", INTEGER, f"The count of {rows}."
+        )
+
+
+def _means(recall: Recall) -> Iterator[Variable]:
+    code = recall.code
+    yield derived(f"{code}_B", f"Baseline mean {recall.total}", FLOAT, f"ADSL.{code}BL.")
+    yield derived(f"{code}_TT", f"Treatment mean {recall.total}", FLOAT, f"ADSL.T{code}.")
+    yield derived(f"{code}_CH", f"Mean change in {recall.total}", FLOAT, f"{code}_TT - {code}_B.")
+
+
+def _scores(recall: Recall) -> Iterator[Variable]:
+    for name, field in _COLUMNS[recall].items():
+        yield collected(name, f"{recall.name[:4]}. {field[2:]}", INTEGER, f"Diary: {field}.", SYMPTOM_SCORES)
+    yield derived(recall.code, recall.total, INTEGER, "The sum of the four symptoms before it, where all four exist.")
+
+
+SUMMARY = Dataset(
+    "NSSUM",
+    "Nasal Symptom Summary by Subject",
+    "One record per subject",
+    ("STUDYID", "SUBJID"),
+    (
+        _STUDY,
+        _SUBJECT,
+        collected("SITEID", "Site", TEXT, "Demographics: site."),
+        collected("AGE", "Age", INTEGER, "Demographics: age."),
+        assigned("AGEU", "Age units", TEXT, "ADSL.AGEU."),
+        collected("SEX", "Sex", TEXT, "Demographics: sex."),
+        derived("RACE", "Race", TEXT, "ADSL.RACE as a number; blank if unknown or not reported.", _RACE_NUMBERS),
+        _TREATMENT,
+        derived("DOSE_PLA", "Doses in the run-in", INTEGER, "The mornings before day 1 with dosed Y."),
+        derived("DOSE_TRT", "Doses in treatment", INTEGER, "The mornings from day 1 with dosed Y."),
+        flag("COMPLETD", "Completed the study", "Y if ADSL.EOSSTT is COMPLETED."),
+        derived("DISC_RS", "Reason for discontinuing", TEXT, "ADSL.DCSREAS as a letter.", LEAVING_LETTERS),
+        flag("ADD_TRT", "Needed additional treatment", "Y if any medication is a rescue treatment."),
+        flag("PP", "In PP", "ADSL.PPROTFL."),
+        derived("PP_RS", "Reason not in PP", TEXT, "ADSL.PPREAS as a letter.", PP_LETTERS),
+        flag("MITT", "In mITT", "ADSL.MITTFL."),
+        derived("MITT_RS", "Reason not in mITT", TEXT, "ADSL.MITTREAS as a letter.", UNTREATED_LETTERS),
+        flag("SAFETY", "In safety population", "ADSL.SAFFL."),
+        derived("SAFE_RS", "Reason not in safety", TEXT, "ADSL.SAFEREAS as a letter.", UNTREATED_LETTERS),
+        *(variable for recall in RECALLS for variable in _sums(recall)),
+        *(variable for recall in RECALLS for variable in _means(recall)),
+        derived("COMPLAN", "Missed doses", INTEGER, "The days of treatment less ADSL.NDOSE02, if randomized."),
+        flag("CM", "Concomitant medication", "ADSL.CMFL."),
+        flag("AE", "Adverse event", "ADSL.AEFL."),
+    ),
+)
+RAW = Dataset(
+    "NSRAW",
+    "Nasal Symptom Diary as Collected",
+    "One record per subject, day and time of rating",
+    ("STUDYID", "SUBJID", "STUDYDY", "SCRTTC"),
+    (
+        _STUDY,
+        _SUBJECT,
+        _TREATMENT,
+        collected("STUDYDY", "Study day", INTEGER, "Diary: day."),
+        derived("STUDYDT", "Date of study day", DATE, "As ADNS.ADT."),
+        derived("ELTMBS", "Days since baseline visit", INTEGER, "STUDYDT less the date of day 1."),
+        *(variable for recall in RECALLS for variable in _scores(recall)),
+        collected("SCRDTC", "Date of scoring", TEXT, "Diary: recorded, in ISO 8601; without it, STUDYDT."),
+        collected("SCRTTC", "Time of scoring", TEXT, "Diary: time, AM or PM."),
+        collected("DOSEDTC", "Date of dosing", TEXT, "If dosed: when, in ISO 8601; without a time, STUDYDT."),
+        derived("DOSETTC", "Time of dosing", TEXT, "If dosed: AM, unless the time of dosing is after noon."),
+    ),
+)
+CARRIED = replace(
+    RAW,
+    name="NSLOCF",
+    label="Nasal Symptom Diary, Gaps Carried",
+    variables=(*RAW.variables, derived("CARRIED", "Scores carried", INTEGER, "How many of the eight are carried.")),
+    note="A missed score takes the last one of that symptom in the same period, as do those after leaving early. "
+    "No test and no mean uses this listing.",
+)
+
+
+def listing_identity(adsl: Row) -> Row:
+    return {"STUDYID": adsl["STUDYID"], "SUBJID": adsl["SUBJID"], "EXTRT": adsl.get("TRT02A")}
+
+
+def summary_row(design: TnssDesign, subject: Subject[Course], adsl: Row) -> Row:
+    casebook, course, code = subject
+    safety, mitt, pp = course.populations.given(code)
+    dosed_days = sum(rating.slot.day <= design.treatment_days for rating in course.doses(2))
+    row: dict[str, Datum] = {
+        **{name: adsl[name] for name in ("SITEID", "AGE", "AGEU", "SEX")},
+        "RACE": _RACES.get(str(adsl["RACE"]), ""),
+        "DOSE_PLA": len(course.doses(1)),
+        "DOSE_TRT": len(course.doses(2)),
+        "COMPLETD": yes_no(stage(casebook) == COMPLETED),
+        "DISC_RS": leaving_letter(casebook),
+        "ADD_TRT": yes_no(any(each.yes("rescue") for each in casebook.records(MEDICATIONS.name))),
+        "PP": pp.flag,
+        "PP_RS": pp_letter(pp),
+        "MITT": mitt.flag,
+        "MITT_RS": untreated_letter(mitt),
+        "SAFETY": safety.flag,
+        "SAFE_RS": untreated_letter(safety),
+        "COMPLAN": design.treatment_days - dosed_days if casebook.subject.text("randomized") else None,
+        "CM": adsl["CMFL"],
+        "AE": adsl["AEFL"],
+    }
+    for recall, endpoint in course.endpoints.items():
+        for suffix, average in zip(("BASE", "TRT"), endpoint, strict=True):
+            row[f"{recall.letter}S_{suffix}"] = average.sum if average.ratings else None
+            row[f"{recall.letter}N_{suffix}"] = average.ratings
+        means = endpoint.baseline.mean, endpoint.treatment.mean, endpoint.change
+        row |= zip((f"{recall.code}_{suffix}" for suffix in ("B", "TT", "CH")), means, strict=True)
+    return row
+
+
+def diary_rows(design: TnssDesign, course: Course) -> tuple[list[Row], list[Row]]:
+    """As collected, and with gaps carried forward."""
+    raw: list[Row] = []
+    carried: list[Row] = []
+    last: dict[int, dict[str, int]] = {1: {}, 2: {}}  # By period: a score on placebo never stands for treatment.
+    ended = stage(course.casebook) != ONGOING and bool(course.casebook.subject.text("randomized"))
+    for slot, rating in course.diary.items():
+        missed = rating.blank == Mark.MISSED or (ended and slot in design.treatment_slots)
+        if not rating.record.values and not missed:
+            continue
+        scores = {name: score for name in SCORE_NAMES if (score := rating.score(name)) is not None}
+        line = {**_line(rating, scored=bool(scores)), **_score_columns(scores)}
+        if rating.record.values:
+            raw.append(line)
+        known = last[slot.period]
+        known |= scores
+        filled = known if missed else {name: score for name, score in known.items() if rating.record.text(name)}
+        if gaps := len(filled) - len(scores):
+            line = {**line, **_score_columns(filled)}
+        if rating.record.values or filled:
+            carried.append({**line, "CARRIED": gaps})
+    return raw, carried
+
+
+def _line(rating: Rating, scored: bool) -> Row:
+    slot, record, day = rating.slot, rating.record, str(rating.on or "")
+    row: dict[str, Datum] = {"STUDYDY": slot.day, "STUDYDT": rating.on, "ELTMBS": slot.offset, "SCRTTC": slot.time}
+    if scored:
+        row["SCRDTC"] = record.text(RECORDED.name)[:16] or day
+    if rating.dosed:
+        taken = record.moment(DOSED_AT.name)
+        row |= {"DOSEDTC": record.text(DOSED_AT.name)[:16] or day, "DOSETTC": PM if taken and taken.hour >= 12 else AM}
+    return row
+
+
+def _score_columns(scores: dict[str, int]) -> Row:
+    row: dict[str, Datum] = {}
+    for recall, columns in _COLUMNS.items():
+        known = {name: scores[field] for name, field in columns.items() if field in scores}
+        row |= {**known, recall.code: sum(known.values()) if len(known) == len(columns) else None}
+    return row
