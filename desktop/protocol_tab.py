@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
-from PySide6.QtWidgets import QFileDialog, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QPlainTextEdit, QSizePolicy, QWidget
 
 from desktop import work
 from desktop.desk import Desk
@@ -36,7 +36,9 @@ class ProtocolTab(QWidget):
         self.versions = LineTable("Versions", ("Version", "Saved", "By", "Reason"))
         self.versions.moved.connect(self._show_version)
         self.settings = LineTable("Settings that change", ("Setting", "Before", "After"), widest=30)
-        self.consequences = LineTable("Derived values that change", ("Subject", "Before", "After", "What"), widest=18)
+        self.consequences = LineTable("Derived values that change", ("Subject", "What", "Before", "After"), widest=100)
+        self.settings.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.settings.setMinimumHeight(4 * self.fontMetrics().height())
         self.job, self.prompt, self._cautions = JobBar(), PromptBar(), Notice()
         self._amend = button("Amend (Ctrl+E)", self._begin, primary=True)
         self._accept = button("Accept…", self._ask_reason, primary=True)
@@ -46,13 +48,12 @@ class ProtocolTab(QWidget):
         )
         QShortcut(QKeySequence("Ctrl+E"), self._amend, self._amend.click)
         QShortcut(QKeySequence("Ctrl+Return"), preview, preview.click)
-        self._changes = holder(column((self.settings, 1), (self.consequences, 3)))
         session = desk.session
         about = label(f"File: {session.file.path}\nFingerprint: {session.governance.fingerprint}", "muted", True)
         top = row((about, 1), self._amend, self._actions)
         top.setContentsMargins(0, 8, 0, 0)
-        beside = scrolling(holder(column(self.job, self._cautions, (self.versions, 100), (self._changes, 100), None)))
-        self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1)))
+        beside = scrolling(holder(column(self.job, self._cautions, (self.versions, 100), (self.settings, 100), None)))
+        self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1), (self.consequences, 1)))
 
     def refresh(self) -> None:
         """A draft stays as it is."""
@@ -62,8 +63,7 @@ class ProtocolTab(QWidget):
             self.versions.selectRow(0)
         self._amend.setVisible(not (self._drafting or amendments.objection(session) or session.file.read_only))
         self._actions.setVisible(self._drafting)
-        self._accept.setEnabled(self._amendment is not None)
-        self._changes.setVisible(self._amendment is not None)
+        self._show_whether_previewed()
         self.versions.setVisible(not self._drafting)
         self.text.setReadOnly(not self._drafting)
         self._show_version()
@@ -112,8 +112,13 @@ class ProtocolTab(QWidget):
                 self.prompt.hide()
             self.job.notice.say(_HOW)
             self._cautions.say("")
-            self._accept.setEnabled(False)
-            self._changes.hide()
+            self._show_whether_previewed()
+
+    def _show_whether_previewed(self) -> None:
+        previewed = self._amendment is not None
+        self._accept.setEnabled(previewed)
+        self.settings.setVisible(previewed)
+        self.consequences.setVisible(previewed)
 
     def _preview(self) -> None:
         self._forget_preview()
@@ -123,8 +128,7 @@ class ProtocolTab(QWidget):
     def _show_preview(self, amendment: Amendment) -> None:
         self._amendment = amendment
         self.settings.show_lines([TableLine(change) for change in amendment.settings])
-        lines = [TableLine((subject, before, after, what)) for subject, what, before, after in amendment.consequences]
-        self.consequences.show_lines(lines, "No derived value changes.")
+        self.consequences.show_lines([TableLine(each) for each in amendment.consequences], "No derived value changes.")
         self.job.notice.say(f"Version {amendment.version} would change {amendment.summary}.")
         self._cautions.say("\n".join(amendment.cautions), "warn")
         self.refresh()

@@ -89,8 +89,8 @@ def add_photographs(
     record: photographs.Record | None,
 ) -> None:
     checked = []
-    for path in paths:
-        progress(f"Checking {path.name}")
+    for number, path in enumerate(paths, 1):
+        progress(f"Checking {number}")
         checked.append(images.read_image(path))
     progress("Saving")
     photographs.add(session, subject, checked, caption, record)

@@ -80,8 +80,10 @@ def _statuses(present: AnyStudy, amended: AnyStudy, before: Subject[Any], after:
         yield Consequence(number, "Standing", was, now)
     if old.pending != new.pending:
         yield Consequence(number, "Scores pending", str(old.pending), str(new.pending))
-    yield from (Consequence(number, "Finding", each.message, "") for each in old.findings if each not in new.findings)
-    yield from (Consequence(number, "Finding", "", each.message) for each in new.findings if each not in old.findings)
+    for finding in (*old.findings, *new.findings):
+        was, now = ("a finding" if finding in status.findings else "no finding" for status in (old, new))
+        if was != now:
+            yield Consequence(number, finding.message, was, now)
 
 
 def _meanings(present: AnyStudy, amended: AnyStudy, casebook: Casebook) -> Iterator[Consequence]:

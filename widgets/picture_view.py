@@ -61,7 +61,7 @@ class PictureStrip(QFrame):
         super().__init__()
         self.thumbnails: list[PictureView] = []
         line, self._row = self.fontMetrics().height(), row(spacing=6)
-        self._size = QSize(7 * line, 5 * line)
+        self._size = QSize(round(7.5 * line), 7 * line)
         area = scrolling(holder(row(self._row, None)))
         area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setLayout(row(area))

@@ -1,6 +1,7 @@
 """Adding photographs to a tab of a subject, by Ctrl+P or by dropping files on it."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,13 +28,23 @@ class Target(NamedTuple):
     record: Record | None
 
 
+class _AddingJob(JobBar):
+    def stop(self) -> None:
+        """Signing out waits for the photographs: whoever added them takes them to be saved."""
+        with suppress(OSError, EOFError):
+            while self._running and self._running.pipe.recv()[0] == "progress":
+                pass
+        super().stop()
+
+
 class Adder(QObject):
     """Its tab lays out the button and the job. `target` is told where on the tab files were dropped, if they were."""
 
     def __init__(self, desk: Desk, tab: QWidget, prompt: PromptBar, target: Callable[[QPoint | None], Target]) -> None:
         super().__init__(tab)
         self._desk, self._tab, self._prompt, self._target = desk, tab, prompt, target
-        self.button, self.job = button("Add a photo (Ctrl+P)", self._browse), JobBar()
+        self.button, self.job = button("Add a photo (Ctrl+P)", self._browse), _AddingJob()
+        self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click must not take the keys from the grid.
         self.job.hide()
         self._folder = ""
         QShortcut(QKeySequence("Ctrl+P"), tab, self._browse)
@@ -41,7 +52,7 @@ class Adder(QObject):
         tab.installEventFilter(self)
 
     def begin(self, site: str) -> None:
-        """For another subject. A refusal that has not been seen yet stays: it names its own subject."""
+        """For another subject. An outcome that has not been seen yet stays: it names its own subject."""
         self.button.setVisible(not self._desk.cannot_enter(site))
         if self.job.isVisible() and not self.job.busy:
             self.job.hide()
@@ -95,8 +106,6 @@ class Adder(QObject):
         def answered(values: dict[str, str]) -> None:
             arguments = subject.id, paths, values[CAPTION.name], record
             self.job.show()
-            self.job.start(
-                f"Adding {what}", work.add_photographs, session.ticket(), *arguments, done=done, failed=failed
-            )
+            self.job.start("Adding", work.add_photographs, session.ticket(), *arguments, done=done, failed=failed)
 
         self._prompt.ask_values(f"Add {what} to subject {subject.number}{place}?", [CAPTION], {}, answered)

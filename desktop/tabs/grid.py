@@ -1,13 +1,17 @@
 """A subject's scores over time."""
 
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QSizePolicy
 
 from desktop.desk import Desk
 from desktop.grid_panel import GridPanel
+from desktop.photos.adding import Adder, Target
+from desktop.photos.beside_grid import RecordPhotographs
 from desktop.subject_actions import ActionBar
 from desktop.tabs.tab import Tab
 from scoring.casebook import Address
 from scoring.grid import Grid, Mark
+from storage.photographs import Record
 from storage.reading import SubjectView
 from widgets.chart_view import ChartView
 from widgets.parts import column, give_focus, holder, row, start_focus_at
@@ -30,11 +34,19 @@ class GridTab(Tab):
             (panel.table, 1000), panel.prompt, panel.message, (row((self._chart_card, 2), (panel.history, 3)), 1)
         )
         scores.insertWidget(1, self._actions)
-        self.setLayout(row((scores, 1), panel.legend))
+        self.photographs, self._adder = RecordPhotographs(desk.session), Adder(desk, self, panel.prompt, self._target)
+        panel.table.moved.connect(self._show_photographs)
+        beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
+        beside.setFixedWidth(panel.legend.width())
+        self.setLayout(row((scores, 1), beside))
         start_focus_at(self, panel.table)
 
     def holds(self, address: Address) -> bool:
         return self._place(address) in self._records
+
+    def address(self) -> Address | None:
+        spot = self.panel.table.spot()
+        return spot.cell.address if spot else None
 
     def _place(self, address: Address) -> tuple[str, ...]:
         """The record without the optional parts of its key, in which one subject's cell may differ from another's."""
@@ -49,10 +61,28 @@ class GridTab(Tab):
         self._actions.show_subject(view)
         self._chart.show_chart(grid.chart)
         self._chart_card.setVisible(grid.chart is not None)
+        self._show_photographs()
 
     def begin(self, view: SubjectView, address: Address | None) -> None:
         self.show_subject(view)
+        self._adder.begin(view.subject.site)
         order = list(self._sheet.entry_order())
         wanted = self._sheet.find(address) if address else None
         self.panel.go_to(wanted or self._sheet.first_with(order, Mark.PENDING) or order[0])
         give_focus(self)
+
+    def _record(self) -> Record | None:
+        address = self.address()
+        return (address.form, address.row) if address else None
+
+    def _show_photographs(self) -> None:
+        self.photographs.show_record(self.view, self._record())
+
+    def _target(self, dropped_at: QPoint | None) -> Target:
+        """The cell that files were dropped on, which takes the cursor; else the cursor's."""
+        table = self.panel.table
+        if dropped_at is not None:
+            at = table.viewport().mapFrom(self, dropped_at)
+            if table.viewport().rect().contains(at) and (cell := table.indexAt(at)).isValid():
+                table.move_to((cell.row(), cell.column()))
+        return Target(self.view.subject, self._record())

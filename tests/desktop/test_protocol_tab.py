@@ -24,7 +24,7 @@ def test_a_typed_amendment_is_previewed_and_accepted_and_the_old_version_can_be_
     assert [tuple(line.texts) for line in tab.settings.lines] == [
         ("design.hours", "[12, 24, 36, 48]", "[12, 24, 36, 48, 60]")
     ]
-    assert ("014", "4", "5", "Scores pending") in [line.texts for line in tab.consequences.lines]
+    assert ("014", "Scores pending", "4", "5") in [line.texts for line in tab.consequences.lines]
     assert clinic.file.governance.version.number == 1
 
     user.type("{Enter}Longer wear{Enter}")

@@ -45,6 +45,8 @@ def test_preview_shows_the_settings_and_derived_values_that_change_and_saves_not
     mean = "ADAD, PATCH 1, PARAMCD ADHESION, AVISITN 999, DTYPE {}, ANL02FL N"
     assert ("014", mean.format("AVERAGE"), "AVAL 1.25", "no row") in found.consequences
     assert ("014", mean.format("WEIGHTED AVERAGE"), "no row", "AVAL 1.75") in found.consequences
+    missed = "Patch 1 at 36 h has no score, nor is it marked not done."
+    assert ("014", missed, "a finding", "no finding") in found.consequences
     assert found.cautions[-1].startswith("The times are not evenly spaced")
     assert (clinic.file.revision, clinic.file.governance.version.number) == (revision, 1)
 
