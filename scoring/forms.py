@@ -70,7 +70,14 @@ class Form:
         return row_key(*(values.get(field.name, "") for field in self.row_fields))
 
     def key_of(self, row: str) -> dict[str, str]:
-        return dict(zip((field.name for field in self.row_fields), row.split(_KEY_SEPARATOR), strict=False))
+        """The first part of a key may be users' text, such as a visit's name, and so hold the separator."""
+        parts = row.rsplit(_KEY_SEPARATOR, len(self.row_fields) - 1)
+        return dict(zip((field.name for field in self.row_fields), parts, strict=False))
+
+    def place(self, row: str) -> tuple[str, ...]:
+        """A record without the optional parts of its key, in which one subject's grid cell may differ from another's."""
+        key = self.key_of(row)
+        return self.name, *(key.get(field.name, "") for field in self.row_fields if field.required)
 
     def describe(self, row: str) -> str:
         """A record's place in words: “Adhesion, patch 1, hour 12”."""

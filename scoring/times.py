@@ -73,6 +73,21 @@ class Moment(Kind):
         return wall_clock(datetime.fromisoformat(value)) if has_time(value) else value
 
 
+@dataclass(frozen=True)
+class TimeOfDay(Kind):
+    """A reading of the site's clock, for a record that has its date in another field."""
+
+    @property
+    def hint(self) -> str:
+        return "HH:MM"
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        if not (parts := re.fullmatch(_CLOCK, text, re.ASCII | re.IGNORECASE)):
+            raise Unreadable(f"“{text}” is not a time of day: write {self.hint}")
+        read = _read_time(text, *parts.groups())
+        return read.isoformat("seconds" if read.second else "minutes")
+
+
 When = TypeVar("When", bound=date)
 
 
@@ -130,7 +145,7 @@ def on_site_clock(wall: datetime, zone: ZoneInfo) -> datetime:
 def with_nearest_day(text: str, near: datetime, zone: ZoneInfo) -> str:
     """Give a bare time (2003, 20:03) the date that puts it nearest to `near`. Other text is returned as it is."""
     parts = re.fullmatch(_CLOCK, text.strip(), re.ASCII | re.IGNORECASE)
-    if not parts:
+    if not parts or re.fullmatch(r"\d{3}", text.strip()):  # 017 is more likely a subject than 00:17.
         return text
     local = near.astimezone(zone).replace(tzinfo=None)
     same_day = datetime.combine(local.date(), _read_time(text, *parts.groups()))

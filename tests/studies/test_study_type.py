@@ -13,7 +13,7 @@ from scoring.datasets import DataType
 from scoring.grid import Mark
 from scoring.kinds import Choice, Number, Scale, Several
 from scoring.report import Tabulation, Verdict
-from scoring.times import Day, Moment
+from scoring.times import Day, Moment, TimeOfDay
 from studies.common.listings import common_listings
 from studies.common.treatments import TREATMENT_NAMES
 from studies.registry import STUDY_TYPES
@@ -80,6 +80,8 @@ def any_value(kind, random):
             return day[: random.choice([4, 7, 10])]
         case Moment():
             return f"{day} {random.randint(3, 23)}:30"
+        case TimeOfDay():
+            return f"{random.randint(0, 23)}:30"
     return "x"
 
 
