@@ -10,6 +10,7 @@ from scoring.refusal import Problem, Refusal
 from scoring.wording import listed
 from studies.adhesion import Adhesion
 from studies.irritation import Irritation
+from studies.lesion_count import LesionCount
 from studies.protocol import Protocol
 from studies.study_type import AnyStudy
 from studies.tnss import Tnss
@@ -18,6 +19,7 @@ _TYPES: list[type[AnyStudy]] = [
     Adhesion,
     Irritation,
     Tnss,
+    LesionCount,
 ]
 STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
 

@@ -1,0 +1,108 @@
+"""The tests of each kind of endpoint, and the rows that they use."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+
+from scoring.least_squares import Response
+from scoring.statistics import Figures, Interval, Outcome
+from scoring.wording import plain
+from studies.common.parallel_outcomes import Arms, Value, by_arm, difference_outcome, mean_outcomes, success_outcomes
+from studies.protocol import Protocol
+from studies.study_type import Subject
+from studies.visits.declarations import EachTime, Endpoint, PercentChange
+from studies.visits.plan import Plan, Slot
+from studies.visits.rules import Course
+
+Subjects = Sequence[Subject[Course]]
+
+
+def in_pp(subject: Subject[Course]) -> bool:
+    return subject.course.populations.given(subject.code).pp.included
+
+
+def in_mitt(subject: Subject[Course]) -> bool:
+    return subject.course.populations.mitt.included
+
+
+def outcomes(protocol: Protocol, plan: Plan, endpoint: Endpoint, subjects: Subjects) -> tuple[Outcome, ...]:
+    def pp_and_mitt(value: Callable[[Subject[Course]], Value | None]) -> tuple[Arms[Value], Arms[Value]]:
+        return by_arm(filter(in_pp, subjects), value), by_arm(filter(in_mitt, subjects), value)
+
+    def response(subject: Subject[Course]) -> Response | None:
+        tested = subject.course.percent_change(endpoint.code)
+        return Response(tested.number, protocol.analysis_site(subject.casebook.site)) if tested else None
+
+    match endpoint:
+        case PercentChange(code, title):
+            return mean_outcomes(code, title, *pp_and_mitt(response))
+        case EachTime():
+            return _each_time(plan, endpoint, subjects)
+    return success_outcomes(
+        endpoint.code, endpoint.title, *pp_and_mitt(lambda each: each.course.outcome(endpoint.code))
+    )
+
+
+def method(plan: Plan, endpoint: Endpoint) -> str:
+    visit = plan.design.names[plan.design.primary - 1]
+    match endpoint:
+        case PercentChange():
+            return (
+                f"Percent change from baseline at {visit}, carried forward if missed and never from after the start "
+                "of a rescue, by least squares with treatment and site, each model fitted to its two arms alone. "
+                "Equivalence, in PP: Fieller's 90% interval for test over reference must lie within 0.80 to 1.25. "
+                "Against placebo, in mITT: drug minus placebo must be below 0, with a two-sided p under 0.05."
+            )
+        case EachTime(margin=margin, majority_margin=majority):
+            return (
+                "Test minus reference in PP, on values within their window and not after the start of a rescue: "
+                f"pooled-variance 95% intervals. Equivalence needs all of them within ±{plain(margin)}, "
+                f"and over half within ±{plain(majority)}."
+            )
+    return (
+        f"Success at {visit}, carried forward if missed; a treatment failure counts as no success. Equivalence, in "
+        "PP: the 90% interval for test minus reference, with Yates's correction, must lie within ±0.20. Against "
+        "placebo, in mITT: Fisher's exact test must give a two-sided p under 0.05, with the higher rate on the drug."
+    )
+
+
+def tested_rows(subject: Subject[Course]) -> set[tuple[Slot, str]]:
+    """The slot and parameter of each row that a test uses."""
+    course, rows = subject.course, set[tuple[Slot, str]]()
+    for endpoint in course.plan.endpoints if in_mitt(subject) else ():
+        match endpoint:
+            case PercentChange(code):
+                used = [tested.assessment] if (tested := course.percent_change(code)) else []
+            case EachTime(code):
+                used = [each.assessment for each in course.on_time(code)] if in_pp(subject) else []
+            case _:
+                used = [] if course.failure else [course.primary]
+        rows |= {(each.slot, endpoint.code) for each in used}
+    return rows
+
+
+def _each_time(plan: Plan, endpoint: EachTime, subjects: Subjects) -> tuple[Outcome, ...]:
+    def value(slot: Slot, subject: Subject[Course]) -> Fraction | None:
+        return next((number for number, each in subject.course.on_time(endpoint.code) if each.slot is slot), None)
+
+    members = list(filter(in_pp, subjects))
+    times = [
+        difference_outcome(
+            "/".join([endpoint.code, slot.visit.name, *([] if slot.hour is None else [plain(slot.hour)])]),
+            f"{endpoint.title} at {slot.label}",
+            by_arm(members, partial(value, slot)),
+            endpoint.margin,
+        )
+        for slot in plan.slots
+        if slot.after_baseline
+    ]
+    name, title = f"{endpoint.code}/equivalence", f"{endpoint.title}: equivalence"
+    intervals = [each.interval for each in times if isinstance(each.interval, Interval)]
+    if len(intervals) < len(times):
+        return *times, Outcome(name, title, len(members), None, False, "Not every time point has an interval.")
+    passing, narrow = sum(each.passed for each in times), endpoint.majority_margin
+    close = sum(-narrow <= each.lower and each.upper <= narrow for each in intervals)
+    counts = f"{passing} lie within ±{plain(endpoint.margin)} and {close} within ±{plain(narrow)}"
+    note = f"Of {len(times)} intervals, {counts}."
+    passed = passing == len(times) and 2 * close > len(times)
+    return *times, Outcome(name, title, len(members), Figures(), passed, note)

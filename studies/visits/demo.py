@@ -1,0 +1,118 @@
+"""A simulated visit study, drawn from each parameter's trend and each fact's examples."""
+
+from datetime import date, datetime, timedelta
+from random import Random
+
+from scoring.kinds import Number
+from scoring.wording import plain
+from studies.common.forms import COMPLETED, MEDICATIONS
+from studies.common.parallel_simulation import Participant, simulate_participants
+from studies.common.treatments import PLACEBO
+from studies.protocol import Protocol
+from studies.study_type import Sheets
+from studies.visits.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS, Entered, Role
+from studies.visits.plan import Plan, Slot
+
+_FIRST_READING = datetime(2000, 1, 1, 8)
+
+
+def simulate(
+    protocol: Protocol,
+    plan: Plan,
+    treatments: tuple[str, ...],
+    count: int,
+    random: Random,
+    now: datetime,
+    finished: bool,
+) -> Sheets:
+    """Under way, the later half of the subjects are due at their last visit."""
+    sheets: Sheets = {VISITS: [], DOSING: [], UNSCHEDULED: []}
+    days = max(plan.design.visits[-1].day, 2)
+    people = simulate_participants(sheets, protocol, treatments, days, count, random, now, finished)
+    for index, person in enumerate(people):
+        visits = _visits(plan, person, random)
+        sheets[VISITS] += visits
+        sheets[DOSING].append(_dosing(plan, person, random) | _facts(plan, DOSING, person, random))
+        if plan.facts_on(BASELINE):
+            sheets.setdefault(BASELINE, []).append(_facts(plan, BASELINE, person, random))
+        if index % 12 == 3:
+            seen = {"subject": person.subject, "date": str(person.on(2)), "evaluator": "EV1"}
+            reactions = {each.field.name: random.choice("01") for each in plan.entered if each.role == Role.REACTION}
+            sheets[UNSCHEDULED].append(seen | reactions | {"reason": "Discomfort after a dose"})
+        if person.reason == "LACK OF EFFICACY":
+            rescue = {"subject": person.subject, "drug": "Standard therapy", "start": str(person.last_day)}
+            sheets.setdefault(MEDICATIONS.name, []).append(rescue | {"rescue": "Y"})
+    return sheets
+
+
+def _visits(plan: Plan, person: Participant, random: Random) -> list[dict[str, str]]:
+    starts = {each.code: random.uniform(each.trend.lowest, each.trend.highest) for each in plan.entered}
+    response = random.gauss(0, 1)  # A subject's signs improve together.
+    dates, rows = _dates(plan, person, random), []
+    for slot in plan.slots:
+        if slot.number not in dates:
+            continue
+        day = dates[slot.number]
+        row = {"visit": slot.visit.name, "date": str(day), "evaluator": "EV1"} | _facts(plan, VISITS, person, random)
+        if plan.clocked:
+            clock = _FIRST_READING + timedelta(hours=float(slot.hour or 0), minutes=random.randint(0, 20))
+            row |= {"time": f"{clock:%H:%M}"} | ({} if slot.hour is None else {"hour": plain(slot.hour)})
+        for each in plan.entered:
+            awaited = not person.status and (person.last_day - day).days < each.awaited_days
+            if each.code in slot.expected and not awaited:
+                luck = 0.8 * response + 0.6 * random.gauss(0, 1)
+                score = _score(each, starts[each.code] * _share_left(plan, each, slot, person, luck))
+                row[each.field.name] = "ND" if slot.after_baseline and random.random() < 0.005 else score
+        rows.append(row)
+    return rows
+
+
+def _dates(plan: Plan, person: Participant, random: Random) -> dict[int, date]:
+    """By visit number. Now and then a visit on the way is a day too late."""
+    dates = {}
+    for number, visit in enumerate(plan.design.visits, 1):
+        if person.on(visit.day) <= person.last_day:
+            on_the_way = plan.design.baseline < number < plan.design.primary
+            off = (
+                visit.window + 1
+                if on_the_way and random.random() < 0.05
+                else random.randint(-visit.window, visit.window)
+            )
+            dates[number] = min(
+                person.on(visit.day) + timedelta(off * (number != plan.design.baseline)), person.last_day
+            )
+    return dates
+
+
+def _share_left(plan: Plan, parameter: Entered, slot: Slot, person: Participant, luck: float) -> float:
+    if not slot.after_baseline:
+        return 1
+    trend, visits = parameter.trend, plan.design.visits
+    first, primary = visits[plan.design.baseline - 1].day, visits[plan.design.primary - 1].day
+    progress = min((slot.visit.day - first) / (primary - first), 1)
+    final = (trend.on_placebo if person.treatment == PLACEBO else trend.on_drug) + trend.scatter * luck
+    return 1 + (final - 1) * progress
+
+
+def _score(parameter: Entered, number: float) -> str:
+    kind = parameter.kind
+    lowest, highest = (kind.lowest, kind.highest) if isinstance(kind, Number) else (0, len(kind.options) - 1)
+    steps = 1 if parameter.whole else 2
+    return plain(min(max(round(number * steps) / steps, lowest), highest))
+
+
+def _dosing(plan: Plan, person: Participant, random: Random) -> dict[str, str]:
+    row = {"first_dose": f"{person.first_day} 11:00"}
+    if not person.status:
+        return row
+    last = min(person.on(plan.design.treatment_days), person.last_day)
+    days = (last - person.first_day).days + 1
+    careless = person.status == COMPLETED and random.random() < 0.05
+    skipped = days // 3 if careless else random.randint(0, min(days // 10, plan.design.max_missed_days))
+    taken = plan.design.doses_per_day * (days - skipped)
+    return row | {"last_dose": f"{last} 20:00", "doses_taken": str(taken), "longest_gap_days": str(skipped)}
+
+
+def _facts(plan: Plan, form: str, person: Participant, random: Random) -> dict[str, str]:
+    drawn = {fact.field.name: random.choice(fact.examples) for fact in plan.facts_on(form) if fact.examples}
+    return {"subject": person.subject, **drawn}

@@ -1,0 +1,157 @@
+"""The [design] that every visit study has: its schedule, its dosing, and what a protocol adds to the forms."""
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from scoring.kinds import tidy
+from scoring.wording import listed
+from studies.protocol import Settings
+
+
+def _variable_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,7}", text):
+        raise ValueError(
+            f"“{text}” cannot be a name in a transport file: use a letter, then up to 7 letters, digits or _"
+        )
+    return text.upper()
+
+
+def _label(text: str) -> str:
+    if not re.fullmatch(r"[ -~]{1,40}", text):
+        raise ValueError(f"“{text}” does not fit a transport file: use 1 to 40 ASCII characters")
+    unpaired = any(text.count(left) != text.count(right) for left, right in ("()", "[]", "{}"))
+    if unpaired or text.count("'") % 2 or text.count('"') % 2:
+        raise ValueError(f"“{text}” has a bracket or a quotation mark without its partner")
+    return text
+
+
+def _refuse_repeats(setting: str, words: Iterable[str]) -> None:
+    seen = set[str]()
+    for word in words:
+        if word.casefold() in seen:
+            raise ValueError(f"{setting} has “{word}” twice")
+        seen.add(word.casefold())
+
+
+def _words(text: str) -> str:
+    if not 0 < len(line := tidy(text)) <= 80:
+        raise ValueError("it must have from 1 to 80 characters")
+    return line
+
+
+Words = Annotated[str, AfterValidator(_words)]
+VariableName = Annotated[str, AfterValidator(_variable_name)]
+Label = Annotated[str, AfterValidator(tidy), AfterValidator(_label)]
+
+
+class Visit(Settings):
+    name: Words
+    day: int = Field(ge=-365, le=3650)
+    window: int = Field(0, ge=0, le=365)
+
+
+class AddedSign(Settings):
+    code: VariableName
+    label: Label
+    levels: list[Words] = Field(["None", "Mild", "Moderate", "Severe"], min_length=2, max_length=10)
+    role: Literal["efficacy", "reaction"] = "reaction"
+
+
+class AddedField(Settings):
+    name: VariableName
+    label: Label
+    kind: Literal["text", "whole", "decimal", "date", "yes-no", "choice"] = "text"
+    choices: list[Label] = Field([])
+    form: Literal["visits", "baseline", "dosing"] = "visits"
+
+    @model_validator(mode="after")
+    def _choices_agree(self) -> Self:
+        if (self.kind == "choice") != bool(self.choices):
+            raise ValueError('kind = "choice" needs choices, and no other kind takes them')
+        _refuse_repeats("choices", self.choices)
+        return self
+
+
+def usual_visits(*visits: tuple[str, int, int]) -> Any:
+    """The `visits` setting with a type's own default: each visit's name, day and window."""
+    default = [Visit(name=name, day=day, window=window) for name, day, window in visits]
+    meaning = "The visits in order, each with a name, a study day, and a window in days either side."
+    return Field(default, min_length=2, max_length=40, description=meaning)
+
+
+def usual_days(days: int) -> Any:
+    return Field(days, ge=1, le=3650, description="The planned days of treatment.")
+
+
+def usual_doses(doses: int) -> Any:
+    return Field(doses, ge=1, le=24, description="The planned doses a day.")
+
+
+class VisitDesign(Settings):
+    """A type gives the first three their defaults with the `usual_` functions, and adds its cut-offs."""
+
+    visits: list[Visit]
+    treatment_days: int
+    doses_per_day: int
+    baseline_visit: Words | None = Field(None, description="The name of the baseline visit; if not given, the first.")
+    primary_visit: Words | None = Field(None, description="The name of the primary visit; if not given, the last.")
+    compliance: list[float] = Field(
+        [75, 125], min_length=2, max_length=2, description="The lowest and highest percent of doses taken in PP."
+    )
+    max_missed_days: int = Field(3, ge=0, description="The most days in a row without a dose in PP.")
+    min_failure_days: int = Field(0, ge=0, description="The days of treatment that a treatment failure needs for PP.")
+    collected_at: dict[VariableName, list[Words]] = Field(
+        {}, description="The visits at which a parameter is collected, by its code, where that is not the usual."
+    )
+    signs: list[AddedSign] = Field([], max_length=20, description="Scored signs that the protocol adds to a visit.")
+    fields: list[AddedField] = Field([], max_length=20, description="Plain fields that the protocol adds to a form.")
+
+    @property
+    def names(self) -> list[str]:
+        return [visit.name for visit in self.visits]
+
+    @property
+    def baseline(self) -> int:
+        """The baseline visit's number, counting from 1 as AVISITN does."""
+        return self.names.index(self.baseline_visit) + 1 if self.baseline_visit else 1
+
+    @property
+    def primary(self) -> int:
+        return self.names.index(self.primary_visit) + 1 if self.primary_visit else len(self.visits)
+
+    @model_validator(mode="after")
+    def _schedule_agrees(self) -> Self:
+        _refuse_repeats("visits", self.names)
+        if any(visit.day == 0 for visit in self.visits):
+            raise ValueError("there is no day 0: the baseline is day 1, and the day before it is day -1")
+        if any(first.day >= second.day for first, second in pairwise(self.visits)):
+            raise ValueError("the days of the visits must rise")
+        named = [("baseline_visit", self.baseline_visit), ("primary_visit", self.primary_visit)]
+        named += [("collected_at", name) for names in self.collected_at.values() for name in names]
+        for setting, name in named:
+            if name and name not in self.names:
+                raise ValueError(f"{setting} names “{name}”, which is not a visit: use {listed(self.names, 'or')}")
+        if self.primary <= self.baseline:
+            raise ValueError("the primary visit must come after the baseline visit")
+        if not 0 <= self.compliance[0] <= self.compliance[1]:
+            raise ValueError("compliance is the lowest percent and then the highest, such as [75, 125]")
+        return self
+
+    def cautions(self) -> list[str]:
+        cautions = [
+            f"The windows of {first.name} and {second.name} overlap."
+            for first, second in pairwise(self.visits)
+            if first.day + first.window >= second.day - second.window
+        ]
+        baseline, primary = self.visits[self.baseline - 1], self.visits[self.primary - 1]
+        if baseline.day != 1:
+            cautions.append(f"Days count from {baseline.name}, the baseline visit, so its day should be 1.")
+        if primary.window > 4:
+            cautions.append("The primary visit usually has a window of at most 4 days either side.")
+        if self.compliance[0] < 75 or self.compliance[1] > 125:
+            cautions.append("Compliance is usually held to 75% to 125% of the doses.")
+        return cautions

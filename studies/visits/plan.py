@@ -1,0 +1,101 @@
+"""A type's declaration joined with one protocol's design: what is collected, and when."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from scoring.forms import row_key
+from scoring.kinds import YES_NO, Choice, Kind, Number, Text
+from scoring.refusal import Problem
+from scoring.times import Day
+from scoring.wording import listed, plain
+from studies.visits.declarations import At, Computed, Declaration, Entered, Fact, PercentChange, Role, scale
+from studies.visits.design import AddedField, AddedSign, Visit, VisitDesign
+
+_LARGEST = 10**9
+_KINDS: dict[str, Kind] = {
+    "text": Text(),
+    "whole": Number(-_LARGEST, _LARGEST),
+    "decimal": Number(-_LARGEST, _LARGEST, decimals=True),
+    "date": Day(),
+    "yes-no": YES_NO,
+}
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Slot:
+    """A scheduled time: a visit, or one hour of it."""
+
+    number: int  # AVISITN.
+    visit: Visit
+    hour: Fraction | None
+    row: str
+    label: str
+    after_baseline: bool
+    expected: frozenset[str]  # The codes of the parameters collected at it.
+
+
+class Plan:
+    def __init__(self, declared: Declaration, design: VisitDesign) -> None:
+        self.declared, self.design = declared, design
+        self.parameters = (*declared.parameters, *map(_sign, design.signs))
+        self.by_code = {parameter.code: parameter for parameter in self.parameters}
+        self.entered = tuple(each for each in self.parameters if isinstance(each, Entered))
+        self.computed = tuple(each for each in self.parameters if isinstance(each, Computed))
+        self.facts = (*declared.facts, *map(_fact, design.fields))
+        self.endpoints = declared.endpoints
+        self.timed, self.clocked = bool(declared.hours), declared.clocked or bool(declared.hours)
+        self.percent_changes = {each.code for each in self.endpoints if isinstance(each, PercentChange)}
+        self.primary_inputs = {code for each in self.endpoints for code in self.inputs_of(each.code)}
+        self.slots = tuple(self._slots())
+
+    def facts_on(self, form: str) -> list[Fact]:
+        return [fact for fact in self.facts if fact.form == form]
+
+    def inputs_of(self, code: str) -> list[str]:
+        """The entered parameters from which this one comes."""
+        parameter = self.by_code[code]
+        if isinstance(parameter, Entered):
+            return [code]
+        return [entered for each in parameter.inputs for entered in self.inputs_of(each)]
+
+    def problems(self) -> Iterator[Problem]:
+        """Where the design does not fit this type's parameters."""
+        codes, visits = [each.code for each in self.entered], self.design.visits
+        for code, names in self.design.collected_at.items():
+            place = f"design.collected_at.{code}"
+            if code not in codes:
+                yield Problem(place, f"there is no such parameter to enter: use {listed(codes, 'or')}")
+            ends = [visits[number - 1].name for number in (self.design.baseline, self.design.primary)]
+            if code in self.primary_inputs and not set(ends) <= set(names):
+                yield Problem(place, f"a primary endpoint needs it at {listed(ends)}")
+
+    def _slots(self) -> Iterator[Slot]:
+        for number, visit in enumerate(self.design.visits, 1):
+            expected = frozenset(each.code for each in self.entered if self._is_expected(each, number))
+            after = number > self.design.baseline
+            for hour in self.declared.hours:
+                row, label = row_key(visit.name, plain(hour)), f"{visit.name}, {plain(hour)} h"
+                yield Slot(number, visit, hour, row, label, after, expected)
+            if not self.timed:
+                yield Slot(number, visit, None, visit.name, visit.name, after, expected)
+
+    def _is_expected(self, parameter: Entered, number: int) -> bool:
+        design = self.design
+        if parameter.code in design.collected_at:
+            return design.names[number - 1] in design.collected_at[parameter.code]
+        return {
+            At.EVERY_VISIT: True,
+            At.BASELINE: number == design.baseline,
+            At.BASELINE_AND_PRIMARY: number in (design.baseline, design.primary),
+            At.AFTER_BASELINE: number > design.baseline,
+            At.REQUEST: False,
+        }[parameter.at]
+
+
+def _sign(added: AddedSign) -> Entered:
+    return Entered(added.code, added.label, added.label, scale(*added.levels), Role[added.role.upper()])
+
+
+def _fact(added: AddedField) -> Fact:
+    return Fact(added.name, added.label, _KINDS.get(added.kind) or Choice.of(*added.choices), added.form)

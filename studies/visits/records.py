@@ -1,0 +1,105 @@
+"""The rows of a visit study's analysis dataset."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+
+from scoring.casebook import Record
+from scoring.datasets import Datum, Row
+from scoring.wording import plain, yes_no
+from studies.common.record_level import EventDays, treatment_values
+from studies.common.subject_level import identifiers
+from studies.protocol import Protocol
+from studies.study_type import Subject
+from studies.visits.columns import Column, Line, read_columns
+from studies.visits.comparison import tested_rows
+from studies.visits.declarations import Computed, Entered, Role
+from studies.visits.record_variables import LOCF
+from studies.visits.rules import Course
+from studies.visits.scores import Assessment, Value
+
+
+def subject_values(protocol: Protocol, subject: Subject[Course]) -> Row:
+    """What all of a subject's rows share."""
+    casebook, course, code = subject
+    safety, mitt, pp = course.populations.given(code)
+    return {
+        **identifiers(protocol, casebook),
+        "SITEGR1": protocol.analysis_site(casebook.site) if protocol.pooled_sites else "",
+        "SAFFL": safety.flag,
+        "MITTFL": mitt.flag,
+        "PPROTFL": pp.flag,
+        **treatment_values(code.get("")),
+        **({} if safety.included else {"TRTA": "", "TRTAN": None}),
+    }
+
+
+def record_rows(
+    protocol: Protocol, subject: Subject[Course], facts: Sequence[Column[Record]], columns: Sequence[Column[Line]]
+) -> Iterator[Row]:
+    course, zone = subject.course, protocol.zone(subject.casebook.site)
+    plan, events, tested = course.plan, EventDays(course.casebook), tested_rows(subject)
+    for assessment in course.assessments:
+        shared, own = _visit_values(course, assessment, events), _own_values(assessment)
+        own |= read_columns(facts, assessment.record)
+        if plan.clocked and assessment.date:
+            clock = assessment.record.text("time")
+            own["ADTM"] = datetime.combine(assessment.date, time.fromisoformat(clock or "00:00"), zone)
+            own["ATMF"] = "" if clock else "H"
+        for parameter in plan.parameters:
+            if value := assessment.values.get(parameter.code):
+                yield {
+                    **shared,
+                    **({"DTYPE": LOCF} if value.carried_from else own),
+                    **_parameter_values(course, assessment, parameter, value),
+                    "ANL01FL": "Y" if (assessment.slot, parameter.code) in tested else "",
+                    **read_columns(columns, Line(subject, assessment, parameter.code, value)),
+                }
+
+
+def _visit_values(course: Course, assessment: Assessment, events: EventDays) -> Row:
+    slot, day = assessment.slot, assessment.date
+    by = day or (assessment.window.target if assessment.window else date.max)
+    drugs = [rescue.drug for rescue in course.rescues if rescue.start <= by]
+    row: dict[str, Datum] = {
+        "AVISIT": slot.visit.name,
+        "AVISITN": slot.number,
+        "ABLFL": "Y" if slot.number == course.plan.design.baseline else "",
+        "ADDTRTFL": yes_no(bool(drugs)),
+        "ADDTRT": drugs[-1] if drugs else "",
+    }
+    if slot.hour is not None:
+        row |= {"ATPT": f"Hour {plain(slot.hour)}", "ATPTN": slot.hour}
+    if day:
+        earlier = (each.date for each in course.assessments if each.slot.number < slot.number)
+        since = max((each + timedelta(1) for each in earlier if each and each < day), default=day)
+        row |= events.flags_with_laboratory(since, day)
+    return row
+
+
+def _own_values(assessment: Assessment) -> dict[str, Datum]:
+    """What a carried value does not have."""
+    return {
+        "ADT": assessment.date,
+        "ADY": assessment.day,
+        "AWDAYS": assessment.days_off,
+        "AWFL": "" if assessment.day is None else yes_no(assessment.in_window),
+        "EVAL": assessment.record.text("evaluator"),
+    }
+
+
+def _parameter_values(course: Course, assessment: Assessment, parameter: Entered | Computed, value: Value) -> Row:
+    role = parameter.role if isinstance(parameter, Entered) else Role.EFFICACY
+    row: dict[str, Datum] = {
+        "PARAM": parameter.label,
+        "PARAMCD": parameter.code,
+        "PARCAT1": role.value,
+        "AVAL": value.number,
+        "BASE": value.base,
+    }
+    if assessment.slot.after_baseline:
+        row["CHG"] = value.change
+        if parameter.code in course.plan.percent_changes:
+            row["PCHG"] = value.percent_change
+    if isinstance(parameter, Computed) and parameter.derivation_type and not value.carried_from:
+        row["DTYPE"] = parameter.derivation_type
+    return row
