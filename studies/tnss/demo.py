@@ -14,7 +14,7 @@ from studies.tnss.adsl import ARMS
 from studies.tnss.design import AM, LAST_OF_RUN_IN, Slot, TnssDesign
 from studies.tnss.forms import DIARY, RUN_IN_START, SCORE_NAMES
 
-_RELIEF = {TEST: 1.15, REFERENCE: 1.15, PLACEBO: 0.35}  # How far a symptom falls once the spray has taken hold.
+_RELIEF = {TEST: 1.4, REFERENCE: 1.4, PLACEBO: 0.35}  # How far a symptom falls once the spray has taken hold.
 _SCREENED_ONE_IN = 8
 
 
@@ -71,7 +71,7 @@ def _begin_before_run_in(sheets: Sheets, days: int) -> None:
 def _diary(
     design: TnssDesign, slots: list[Slot], day_one: date, severity: float, relief: float, random: Random
 ) -> Iterator[dict[str, str]]:
-    relief *= random.uniform(0.8, 1.2)
+    relief *= random.uniform(0.92, 1.08)
     for slot in slots:
         line = {"day": str(slot.day), "time": slot.time}
         if slot.time == AM:

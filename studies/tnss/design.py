@@ -1,5 +1,6 @@
 """The [design] of a nasal symptom study, and the ratings that it schedules."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -88,6 +89,10 @@ class TnssDesign(Settings):
         """Every line that a diary can hold, the extra days included."""
         offsets = range(-self.run_in_days - EXTRA_DAYS, self.treatment_days + EXTRA_DAYS)
         return tuple(Slot.after_day_one(offset, time) for offset in offsets for time in (AM, PM))
+
+    @cached_property
+    def rows(self) -> Mapping[Slot, str]:
+        return {slot: slot.row for slot in self.slots}
 
     @cached_property
     def schedule(self) -> tuple[Slot, ...]:

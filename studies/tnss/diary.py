@@ -43,7 +43,7 @@ def read_diary(design: TnssDesign, casebook: Casebook) -> tuple[date | None, Dia
     A diary is typed days after it is written, so a date of randomization does not make its blanks missed.
     Only a later line does, or the end of study.
     """
-    records = {slot: casebook.record(DIARY, slot.row) for slot in design.slots}
+    records = {slot: casebook.record(DIARY, row) for slot, row in design.rows.items()}
     randomized = casebook.subject.day("randomized")
     day_one = randomized or planned_day_one(design, casebook) or dated_day_one(records.items())
     latest = max((slot for slot, record in records.items() if record.values), default=design.slots[0])

@@ -22,6 +22,7 @@ class Symptom(NamedTuple):
     name: str
     code: str  # Ends its PARAMCD.
     words: str
+    heading: str
 
 
 class Recall(NamedTuple):
@@ -41,12 +42,12 @@ class Recall(NamedTuple):
 
 
 SYMPTOMS = (
-    Symptom("congestion", "NC", "nasal congestion"),
-    Symptom("runny", "RN", "runny nose"),
-    Symptom("sneezing", "SN", "sneezing"),
-    Symptom("itching", "IN", "itchy nose"),
+    Symptom("congestion", "NC", "nasal congestion", "cong."),
+    Symptom("runny", "RN", "runny nose", "runny"),
+    Symptom("sneezing", "SN", "sneezing", "sneeze"),
+    Symptom("itching", "IN", "itchy nose", "itch"),
 )
-REFLECTIVE, INSTANTANEOUS = RECALLS = Recall("R", "Reflective", "Last 12 h"), Recall("I", "Instantaneous", "Now")
+REFLECTIVE, INSTANTANEOUS = RECALLS = Recall("R", "Reflective", "12 h"), Recall("I", "Instantaneous", "Now")
 SCORES = {
     recall: tuple(
         Field(f"{recall.letter.lower()}_{symptom.name}", f"{recall.name} {symptom.words}", SCALE)

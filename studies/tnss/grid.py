@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import datetime, time
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from scoring.forms import Field
+from scoring.casebook import Record
 from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.kinds import NOT_DONE
 from scoring.wording import fixed
-from studies.tnss.design import LAST_OF_RUN_IN, PM, TnssDesign
+from studies.tnss.design import LAST_OF_RUN_IN, PM, Slot, TnssDesign
 from studies.tnss.diary import Rating
-from studies.tnss.forms import DOSED, RECALLS, RECORDED, SCALE, SCORES, SYMPTOMS, Recall
+from studies.tnss.forms import DIARY, DOSED, RECALLS, RECORDED, SCALE, SCORE_NAMES, SCORES, SYMPTOMS, Recall
 from studies.tnss.rules import Average, Course
 
 _MEANINGS = {code: f"{meaning}." for code, meaning in SCALE.options}
@@ -40,46 +41,64 @@ def dose_blank(course: Course, rating: Rating) -> Mark:
 
 
 def _grid(title: str, ratings: Sequence[Rating], design: TnssDesign, course: Course, zone: ZoneInfo) -> Grid:
-    dues = [due(design, rating, zone) for rating in ratings]
-    lines = list(zip(ratings, dues, strict=True))
-    lanes = [Lane("Date\nand time", tuple(_when(design, *line) for line in lines), RECORDED)]
+    lines = (
+        _line(
+            each.slot,
+            tuple(each.record.values.items()),
+            each.blank,
+            dose_blank(course, each),
+            due(design, each, zone),
+            design.clock_times,
+        )
+        for each in ratings
+    )
+    when, *scores, doses = zip(*lines, strict=True)
+    lanes = [Lane("Date and time", when, RECORDED)]
     for recall in RECALLS:
         for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True):
-            lanes.append(
-                Lane(f"{recall.heading}\n{symptom.name}", tuple([_score(field, *line) for line in lines]), field)
-            )
+            lanes.append(Lane(f"{recall.heading}\n{symptom.heading}", scores.pop(0), field))
         lanes.append(Lane(recall.total, _totals(design, course, recall, ratings)))
-    lanes.append(Lane("Dose\ntaken", tuple(_dose(course, *line) for line in lines), DOSED))
+    lanes.append(Lane("Dose\ntaken", doses, DOSED))
     return Grid(title, tuple(rating.slot.label for rating in ratings), tuple(lanes), times_run_down=True)
 
 
-def _when(design: TnssDesign, rating: Rating, due: datetime | None) -> Cell:
-    address = rating.record.at(RECORDED.name)
-    if recorded := rating.record.text(RECORDED.name):
-        text = f"{recorded[5:10]} {recorded[11:16]}"
-        return Cell(text, Mark.OBSERVED, "When the subject rated, as the diary gives it.", address, due)
-    # The cursor stops here only on the way into a line: a time that the subject left out must not hold it up.
-    wanted = design.clock_times and rating.blank != Mark.CLOSED and not rating.record.values
-    hint = "If the diary gives the time, type it: 0730, then Enter." if due else "Enter the run-in start for dates."
-    return Cell(str(rating.on or "")[5:], rating.blank if wanted else Mark.COMPUTED, hint, address, due)
+@lru_cache(maxsize=512)  # A keystroke changes one line of a subject's seventy.
+def _line(
+    slot: Slot, values: tuple[tuple[str, str], ...], blank: Mark, no_dose: Mark, due: datetime | None, timed: bool
+) -> tuple[Cell, ...]:
+    """The cells that can be typed in: the time, the eight scores and the dose."""
+    record = Record(DIARY, slot.row, dict(values))
+    # The cursor stops for the time only on the way into a line: one that the subject left out must not hold it up.
+    no_time = blank if timed and blank != Mark.CLOSED and not values else Mark.COMPUTED
+    scores = (_score(record, name, blank, due) for name in SCORE_NAMES)
+    return _when(record, no_time, due), *scores, _dose(slot, record, no_dose, due)
 
 
-def _score(field: Field, rating: Rating, due: datetime | None) -> Cell:
-    text, address = rating.record.values.get(field.name), rating.record.at(field.name)
+def _when(record: Record, blank: Mark, due: datetime | None) -> Cell:
+    address = record.at(RECORDED.name)
+    if rated := record.moment(RECORDED.name):
+        return Cell(f"{rated:%m-%d %H:%M}", Mark.OBSERVED, "When the subject rated, by the diary.", address, due)
+    if due is None:
+        return Cell("", blank, "For dates, enter the run-in start under Demographics.", address)
+    return Cell(f"{due:%m-%d}", blank, "If the diary gives the time, type it: 0730, then Enter.", address, due)
+
+
+def _score(record: Record, name: str, blank: Mark, due: datetime | None) -> Cell:
+    text, address = record.text(name), record.at(name)
     if not text:
-        return Cell("", rating.blank, _BLANKS[rating.blank], address, due)
+        return Cell("", blank, _BLANKS[blank], address, due)
     if text in _MEANINGS:
         return Cell(text, Mark.OBSERVED, _MEANINGS[text], address, due)
     reason = text.removeprefix(NOT_DONE)
     return Cell(NOT_DONE, Mark.NOT_DONE, f"Not done{reason}. This rating has no total.", address, due)
 
 
-def _dose(course: Course, rating: Rating, due: datetime | None) -> Cell:
-    text, address = rating.record.text(DOSED.name), rating.record.at(DOSED.name)
-    if rating.slot.time == PM:  # A sheet may have put one here, and it must be possible to clear it.
+def _dose(slot: Slot, record: Record, blank: Mark, due: datetime | None) -> Cell:
+    text, address = record.text(DOSED.name), record.at(DOSED.name)
+    if slot.time == PM:  # A sheet may have put one here, and it must be possible to clear it.
         return Cell(text, Mark.OBSERVED, _NO_DOSE.explanation, address, due) if text else _NO_DOSE
-    sentence = f"{'Placebo run-in' if rating.slot.day < 0 else 'Randomized treatment'}. Only Y counts as a dose."
-    return Cell(text, Mark.OBSERVED if text else dose_blank(course, rating), sentence, address, due)
+    sentence = f"{'Placebo run-in' if slot.day < 0 else 'Randomized treatment'}. Only Y counts as a dose."
+    return Cell(text, Mark.OBSERVED if text else blank, sentence, address, due)
 
 
 def _totals(design: TnssDesign, course: Course, recall: Recall, ratings: Sequence[Rating]) -> tuple[Cell, ...]:

@@ -35,7 +35,7 @@ _RACES = {
     "MULTIPLE": "6",
     "OTHER": "7",
 }
-_RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, race.capitalize()) for race, n in _RACES.items()))
+_RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, race) for race, n in _RACES.items()))
 _STEMS = {"runny": "RUNNY", "sneezing": "SNEEZ", "itching": "ITCH", "congestion": "CONGE"}  # In Table 3's order.
 _COLUMNS = {
     recall: {f"{recall.letter}{stem}_S": f"{recall.letter.lower()}_{name}" for name, stem in _STEMS.items()}
@@ -104,11 +104,12 @@ RAW = Dataset(
     "NSRAW",
     "Nasal Symptom Diary as Collected",
     "One record per subject, day and time of rating",
-    ("STUDYID", "SUBJID", "STUDYDY", "SCRTTC"),
+    ("STUDYID", "SUBJID", "SEQ"),
     (
         _STUDY,
         _SUBJECT,
         _TREATMENT,
+        derived("SEQ", "Line", INTEGER, "Counts the subject's lines in this listing, from 1."),
         collected("STUDYDY", "Study day", INTEGER, "Diary: day."),
         derived("STUDYDT", "Date of study day", DATE, "As ADNS.ADT."),
         derived("ELTMBS", "Days since baseline visit", INTEGER, "STUDYDT less the date of day 1."),
@@ -177,14 +178,14 @@ def diary_rows(design: TnssDesign, course: Course) -> tuple[list[Row], list[Row]
         scores = {name: score for name in SCORE_NAMES if (score := rating.score(name)) is not None}
         line = {**_line(rating, scored=bool(scores)), **_score_columns(scores)}
         if rating.record.values:
-            raw.append(line)
+            raw.append({**line, "SEQ": len(raw) + 1})
         known = last[slot.period]
         known |= scores
         filled = known if missed else {name: score for name, score in known.items() if rating.record.text(name)}
         if gaps := len(filled) - len(scores):
             line = {**line, **_score_columns(filled)}
         if rating.record.values or filled:
-            carried.append({**line, "CARRIED": gaps})
+            carried.append({**line, "SEQ": len(carried) + 1, "CARRIED": gaps})
     return raw, carried
 
 

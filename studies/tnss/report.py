@@ -59,7 +59,7 @@ def outcomes(protocol: Protocol, subjects: Subjects, recall: Recall) -> tuple[Ou
 
     pp: Arms[Response] = by_arm(filter(_in_pp, subjects), response)
     mitt: Arms[Response] = by_arm((each for each in subjects if each.course.populations.mitt.included), response)
-    return mean_outcomes(recall.code, f"Change in {recall.total}", pp, mitt)
+    return mean_outcomes(recall.code, recall.total, pp, mitt)
 
 
 def _in_pp(subject: Subject[Course]) -> bool:
