@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,8 +13,10 @@ from desktop.saving import save_or_ask
 from scoring.casebook import Address, Edit
 from scoring.forms import Field, Form
 from scoring.grid import Mark, Question
-from scoring.kinds import Choice, Number, Scale, is_not_done, not_done
+from scoring.kinds import Choice, Number, Scale, not_done
 from scoring.refusal import Refusal
+from scoring.times import Moment
+from scoring.wording import lateness
 from storage import grid_entry, reading
 from storage.grid_entry import Keystroke
 from storage.reading import SubjectView
@@ -22,6 +24,7 @@ from widgets.prompt_bar import Action, PromptBar
 from widgets.score_table import ScoreTable
 from widgets.sheets import Position, Spot
 
+_LEEWAY = timedelta(hours=2)  # Beyond its window, a live score is only flagged; beyond this too, it is asked about.
 NOT_DONE_KEYS = ("X", "-")
 _NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
 
@@ -51,6 +54,7 @@ class Target(NamedTuple):
 class GridKeys(QObject):
     refused = Signal(str)
     saved = Signal(tuple)  # The cell's position, as soon as its value is in the file.
+    answered = Signal(str)  # What a follow-up question's answer was taken to be.
     finished = Signal(tuple)  # The same, once its questions are over and the cursor may move on.
 
     def __init__(self, desk: Desk, table: ScoreTable, prompt: PromptBar, view_of: Callable[[str], SubjectView]) -> None:
@@ -102,9 +106,9 @@ class GridKeys(QObject):
         self._ask(cell, cell.spot.name, fields, {}, answered, near=near, begun_with=begun_with)
 
     def _ask_details(self, cell: Target) -> None:
-        """Everything in the cell's record that has no cell of its own."""
+        """Everything in the cell's record that has no cell of its own, and its times whether or not they have."""
         session, sheet = self._desk.session, self._table.sheet
-        in_cells = {field.name for field in sheet.fields} if sheet else set()
+        in_cells = {field.name for field in sheet.fields if not isinstance(field.kind, Moment)} if sheet else set()
         hidden = session.hides_scores(cell.site)
         fields = [
             field
@@ -138,8 +142,6 @@ class GridKeys(QObject):
         live = self._desk.live
         stroke = self._stroke(cell, address, text, self._desk.now() if live and is_score else None)
         moves_on = bool(text) and (own or (is_score and cell.spot.cell.mark in (Mark.PENDING, Mark.MISSED)))
-        if live and own and stroke.unstamped and text and not is_not_done(text):
-            stroke.edits.extend(self._first_score_stamp(cell))
 
         def move_on() -> None:
             if moves_on and (rest := self._follow_on(cell)):
@@ -156,17 +158,33 @@ class GridKeys(QObject):
             else:
                 finish()
 
-        self._save(cell, stroke.edits, stroke.notice, after_saving)
+        def save() -> None:
+            self._save(cell, stroke.edits, stroke.notice, after_saving)
 
-    def _first_score_stamp(self, cell: Target) -> list[Edit]:
-        """A record's first score is observed now, even if its other details were entered earlier."""
-        session, sheet = self._desk.session, self._table.sheet
-        saved = session.casebook(cell.spot.subject).record(cell.form.name, cell.address.row)
-        if not cell.form.stamp or not sheet or any(saved.text(field.name) for field in sheet.fields):
-            return []
-        when, who = cell.form.stamp
-        values = {when: self._desk.clock(cell.site).read(cell.form.by_name[when], "now")}
-        return [cell.edit(values | ({who: saved.text(who) or session.account.initials} if who else {}))]
+        def transcribe() -> None:
+            self._desk.set_live(False)
+            self._enter(cell, address, text)
+
+        if text and is_score and (doubt := self._doubt(cell, stroke)):
+            choices = {"S": (f"Save {text}", save)} | (
+                {"T": ("I am transcribing", transcribe)} if stroke.stamped_now else {}
+            )
+            self._prompt.ask_choice(
+                f"{cell.spot.name}: {doubt}", choices, lambda: self.refused.emit("Nothing was saved.")
+            )
+        else:
+            save()
+
+    def _doubt(self, cell: Target, stroke: Keystroke) -> str:
+        """Why this key may be a slip: in the wrong cell, or stamped now when it was observed long ago."""
+        if cell.spot.cell.mark == Mark.CLOSED:
+            return f"no value is expected here. {cell.spot.cell.explanation}".strip()
+        due, tasks = cell.spot.cell.due, self._view_of(cell.spot.subject).status.tasks
+        if not stroke.stamped_now or due is None:
+            return ""
+        window = max((task.window_minutes for task in tasks if task.address[:2] == cell.address[:2]), default=0)
+        gap = self._desk.now() - due
+        return f"stamped now, this would be {lateness(gap)}." if abs(gap) > timedelta(minutes=window) + _LEEWAY else ""
 
     def _save(self, cell: Target, edits: Sequence[Edit], notice: str, then: Action) -> None:
         def saved() -> None:
@@ -209,10 +227,13 @@ class GridKeys(QObject):
         def answered(values: dict[str, str]) -> None:
             self._desk.save([Edit(cell.spot.subject, form, row, {**question.implied, **values})], question.reason)
             self.saved.emit(cell.position)
+            self.answered.emit(f"{field.label}: {field.show(values[name])}.")
             then()
 
         field = replace(self._desk.session.study_type.forms[form].by_name[name], required=True)
-        self._ask(cell, f"The score is saved. {question.prompt}", [field], {}, answered, then, near=question.near)
+        self._ask(
+            cell, f"{cell.spot.name} is saved. {question.prompt}", [field], {}, answered, then, near=question.near
+        )
 
     def _ask(
         self,

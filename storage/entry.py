@@ -101,7 +101,7 @@ class _SubjectEdits:
             raise Refusal(f"Subject {self.number or '(no number)'} is not enrolled at any of the protocol's sites.")
         session.require(roles.IMPORT if importing else roles.ENTER, self.site)
         self.zone = session.study_type.protocol.zone(self.site)
-        self.held = projection.held(session.database, subject)
+        self.held = projection.held_in(session.database, subject, [(SUBJECTS, ""), *self.records] if enrolled else [])
         self.session, self.hiding = session, session.hides_scores(self.site)
 
     def compare(self, effect: Effect, problems: list[Problem]) -> None:

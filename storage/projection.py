@@ -12,6 +12,8 @@ from storage.database import Database
 
 _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
 _CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != ''"
+_HELD = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
+           WHERE subject = ? AND current"""
 _IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
 
 
@@ -55,12 +57,18 @@ def site_heads(database: Database) -> dict[str, list[str]]:
 
 def held(database: Database, subject: str) -> dict[tuple[str, str, str], Held]:
     """What a subject holds by form, row and field, cleared fields included; for "", what no subject holds."""
-    found: dict[tuple[str, str, str], Held] = {}
-    sql = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
-             WHERE subject = ? AND current"""
-    for form, row, field, value, change in database.rows(sql, subject):
-        found[form, row, field] = Held(value, (*found.get((form, row, field), Held()).changes, change))
-    return found
+    return _held(database.rows(_HELD, subject))
+
+
+def held_in(database: Database, subject: str, records: Iterable[tuple[str, str]]) -> dict[tuple[str, str, str], Held]:
+    """Likewise, in some records only, each given by its form and row."""
+    sql = f"{_HELD} AND form = ? AND row = ?"
+    return _held(row for record in set(records) for row in database.rows(sql, subject, *record))
+
+
+def latest_change(database: Database, subject: str) -> str:
+    sql = "SELECT changes.id FROM subjects JOIN changes ON seq = revision WHERE subjects.id = ?"
+    return str(database.value(sql, subject) or "")
 
 
 def enrolled(database: Database) -> list[Enrolled]:
@@ -86,6 +94,13 @@ def casebooks(snapshot: Database) -> list[Casebook]:
         f"{_CURRENT_VALUES} AND subject IN (SELECT id FROM subjects WHERE NOT withdrawn) {_IN_PLACE_ORDER}"
     )
     return [_casebook(subject, group) for subject, group in groupby(rows, key=lambda row: str(row[0]))]
+
+
+def _held(rows: Iterable[tuple[str, str, str, str, str]]) -> dict[tuple[str, str, str], Held]:
+    found: dict[tuple[str, str, str], Held] = {}
+    for form, row, field, value, change in rows:
+        found[form, row, field] = Held(value, (*found.get((form, row, field), Held()).changes, change))
+    return found
 
 
 def _casebook(subject: str, rows: Iterable[tuple[str, str, str, str, str]]) -> Casebook:

@@ -10,6 +10,7 @@ from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
 from storage import access_log, keys, ledger, projection, roles
 from storage.access_log import Event
+from storage.casebook_reader import CasebookReader
 from storage.changes import Entry, Source
 from storage.database import Database
 from storage.governance import Act, Governance
@@ -24,6 +25,7 @@ class Session:
     file: StudyFile
     user: str
     key: keys.PrivateKey = field(repr=False)
+    _reader: CasebookReader = field(default_factory=CasebookReader, init=False, repr=False, compare=False)
 
     @property
     def database(self) -> Database:
@@ -55,9 +57,7 @@ class Session:
 
     def casebook(self, subject: str) -> Casebook:
         """For the rules to run on. The caller checks permission, and masks what is hidden."""
-        casebook = projection.casebook(self.database, subject)
-        require_legible(self.file.path, self.study_type, [casebook])
-        return casebook
+        return self._reader.read(self.file, subject)
 
     def casebooks(self, snapshot: Database) -> list[Casebook]:
         """Likewise, every subject of a snapshot, by number."""

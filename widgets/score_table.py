@@ -94,12 +94,12 @@ class ScoreTable(QTableView):
         before = self.sheet
         if before and (before is sheet or (before.rows, before.columns) == (sheet.rows, sheet.columns)):
             self._model.sheet = sheet
+            rows = range(self.rowAt(0), self.rowAt(self.viewport().height() - 1) + 1 or len(sheet.rows))
             for position, look in list(self._drawn.items()):
-                box = self.visualRect(self._model.index(*position))
-                if not box.intersects(self.viewport().rect()):
+                if position[0] not in rows:
                     del self._drawn[position]
                 elif look != self._look(position):
-                    self.viewport().update(box)
+                    self.update(self._model.index(*position))
             return
         self._model.beginResetModel()
         self._model.sheet, self._drawn = sheet, {}
@@ -120,6 +120,7 @@ class ScoreTable(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
         super().resizeEvent(event)
+        self.scrollTo(self.currentIndex())  # A question that opens must not hide the cell that it is about.
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         text = event.text()

@@ -74,6 +74,20 @@ class SubjectSheet(Sheet):
         places = [(index, time) for index, lane in enumerate(lanes) for time in times if lane.cells[time].address]
         return map(self._turned, places if self.grid.entered_by_lane else sorted(places, key=lambda place: place[1]))
 
+    def next_open(self, after: Position) -> Position | None:
+        """As any sheet's, without listing every place first: a diary has hundreds, and this runs on each key."""
+        lanes, times = self.grid.lanes, len(self.grid.times)
+        lane, time = self._turned(after)
+        if time >= times or not lanes[lane].cells[time].address:
+            return super().next_open(after)
+        by_lane = self.grid.entered_by_lane
+        for step in range(1 + (lane * times + time if by_lane else time * len(lanes) + lane), len(lanes) * times):
+            lane, time = divmod(step, times) if by_lane else divmod(step, len(lanes))[::-1]
+            cell = lanes[lane].cells[time]
+            if cell.address and cell.mark in (Mark.PENDING, Mark.MISSED):
+                return self._turned((lane, time))
+        return None
+
     def find(self, address: Address) -> Position | None:
         """The address's own cell, or failing that the first cell of its record."""
         held = {spot.cell.address: each for each in self.entry_order() if (spot := self.spot(each))}
@@ -91,7 +105,7 @@ class RoundSheet(Sheet):
     ) -> None:
         """`subjects` are ids with their numbers; `fetch` gives a subject's grid, and when the time is due."""
         self.subjects, self.rows = [id for id, _ in subjects], [number for _, number in subjects]
-        self.columns, self.fields = ["Due", *(lane.label for lane in layout.lanes)], _entered(layout.lanes)
+        self.columns, self.fields = ["When due", *(lane.label for lane in layout.lanes)], _entered(layout.lanes)
         self._layout, self._time, self._fetch = layout, time, fetch
         self._fetched: dict[str, tuple[Grid, str]] = {}
 
