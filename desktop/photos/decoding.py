@@ -60,7 +60,7 @@ class Decoder(QObject):
 def _image(read: Callable[[], bytes], longest_side: int) -> QImage:
     width, height, rgba, profile = images.decode(read(), longest_side)
     image = QImage(rgba, width, height, QImage.Format.Format_RGBA8888).copy()
-    if (space := QColorSpace.fromIccProfile(profile)).isValid():  # Redness is what is being judged.
+    if profile and (space := QColorSpace.fromIccProfile(profile)).isValid():  # Redness is what is being judged.
         image.setColorSpace(space)
         image.convertToColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb))
     return image

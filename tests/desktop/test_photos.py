@@ -1,6 +1,7 @@
 import pytest
+from PIL import Image
 from PySide6.QtCore import QMimeData, Qt, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtGui import QColorSpace, QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 
 from storage import photographs
@@ -46,6 +47,15 @@ def test_a_photograph_added_by_keys_shows_upright_beside_its_score_alone(nurse, 
     assert decoded(nurse, QApplication.activeModalWidget().view).size().toTuple() == (40, 60)
     nurse.type("{Esc}")
     assert QApplication.activeModalWidget() is None
+
+
+def test_a_colour_profile_is_applied(nurse, clinic, worn, tmp_path):
+    linear = QColorSpace(QColorSpace.NamedColorSpace.SRgbLinear).iccProfile().data()
+    Image.new("RGB", (4, 4), (128, 0, 0)).save(tmp_path / "a.png", icc_profile=linear)
+    photographs.add(clinic.session("staff"), worn[0], [read_image(tmp_path / "a.png")])
+    nurse.open_tab("Photos")
+    # sRGB's 1.055 × (128 / 255) ^ (1 / 2.4) − 0.055 is 188 / 255.
+    assert decoded(nurse, nurse.page.tab.picture).pixelColor(0, 0).getRgb() == (188, 0, 0, 255)
 
 
 def test_a_dropped_file_goes_to_the_cell_under_it_unless_it_is_no_image(nurse, held, tmp_path):
