@@ -48,11 +48,12 @@ def read_diary(design: TnssDesign, casebook: Casebook) -> tuple[date | None, Dia
     day_one = randomized or planned_day_one(design, casebook) or dated_day_one(records.items())
     latest = max((slot for slot, record in records.items() if record.values), default=design.slots[0])
     status, left = stage(casebook), casebook.record(DISPOSITION.name).day("date")
+    past_day_one = randomized or latest.period == 2  # A run-in that runs long goes on down the same lines.
     first, last = design.schedule[0], design.schedule[-1]
 
     def blank(slot: Slot, on: date | None) -> Mark:
         begun = bool(records[slot].values)
-        if not begun and (not first <= slot <= last or (slot.period == 2 and not randomized)):
+        if not begun and (not first <= slot <= last or (slot.period == 2 and not past_day_one)):
             return Mark.CLOSED
         if slot < latest:
             return Mark.MISSED

@@ -18,7 +18,7 @@ _MEANINGS = {code: f"{meaning}." for code, meaning in SCALE.options}
 _BLANKS = {
     Mark.PENDING: "",
     Mark.MISSED: "Missed: nothing is imputed in its place.",
-    Mark.CLOSED: "No rating is expected here.",
+    Mark.CLOSED: "The line is off the schedule, after the end of study, or waiting for randomization.",
 }
 _NO_DOSE = Cell("", Mark.CLOSED, "The dose is taken in the morning.")
 
@@ -36,8 +36,9 @@ def due(design: TnssDesign, rating: Rating, zone: ZoneInfo) -> datetime | None:
 
 def dose_blank(course: Course, rating: Rating) -> Mark:
     """What a morning's blank dose is. That of day 1 waits for randomization."""
-    awaits_randomization = rating.slot == LAST_OF_RUN_IN and not course.casebook.subject.text("randomized")
-    return Mark.CLOSED if awaits_randomization else rating.blank
+    if rating.slot != LAST_OF_RUN_IN or course.casebook.subject.text("randomized"):
+        return rating.blank
+    return Mark.CLOSED if course.diary[Slot(1, PM)].blank == Mark.CLOSED else rating.blank
 
 
 def _grid(title: str, ratings: Sequence[Rating], design: TnssDesign, course: Course, zone: ZoneInfo) -> Grid:

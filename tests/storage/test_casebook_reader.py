@@ -1,0 +1,23 @@
+"""The casebook that a session keeps is never stale."""
+
+import pytest
+
+from scoring.casebook import Edit
+from storage import entry
+
+
+def test_a_change_that_was_rolled_back_is_not_remembered(clinic):
+    subject, session = clinic.enrol("001"), clinic.session("staff")
+    with pytest.raises(InterruptedError), session.writing():
+        entry.save(session, [Edit(subject, "subjects", "", {"age": "30"})])
+        assert session.casebook(subject).subject.text("age") == "30"
+        raise InterruptedError
+    entry.save(session, [Edit(subject, "subjects", "", {"age": "40"})])
+    assert session.casebook(subject).subject.text("age") == "40"
+
+
+def test_another_users_change_is_seen(clinic):
+    subject, monitor = clinic.enrol("001"), clinic.session("monitor")
+    assert monitor.casebook(subject).subject.text("age") == ""
+    clinic.save(subject, "subjects", "", age="50")
+    assert monitor.casebook(subject).subject.text("age") == "50"
