@@ -1,5 +1,6 @@
 """The Appearance menu: theme and text size, remembered between runs."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -10,7 +11,7 @@ from desktop.preferences import Preferences
 from widgets.theme import DARK, LIGHT, apply_theme
 
 _THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
-_SIZES = {"1": "Normal text", "1.2": "Large text", "1.45": "Larger text"}
+_SIZES = {"1": "Normal text", "1.15": "Large text", "1.3": "Larger text"}
 
 
 def apply_appearance(preferences: Preferences) -> None:
@@ -23,10 +24,10 @@ def apply_appearance(preferences: Preferences) -> None:
     apply_theme(application, DARK if dark else LIGHT, float(size) if size in _SIZES else 1)
 
 
-def fill_appearance_menu(menu: QMenu, preferences: Preferences) -> None:
+def fill_appearance_menu(menu: QMenu, preferences: Preferences, chosen: Callable[[], None]) -> None:
     def choose(name: str, value: str) -> None:
         preferences.set(name, value)
-        apply_appearance(preferences)
+        chosen()
 
     for name, choices in (("theme", _THEMES), ("text_size", _SIZES)):
         group = QActionGroup(menu)

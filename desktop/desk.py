@@ -5,9 +5,10 @@ from datetime import UTC, datetime
 
 from PySide6.QtCore import QObject, Signal
 
+from desktop.preferences import Preferences
 from desktop.roster import Roster
 from scoring.casebook import Edit
-from storage import entry, reading, roles
+from storage import entry, projection, reading, roles
 from storage.governance import Act
 from storage.reading import SubjectView
 from storage.session import Session
@@ -16,6 +17,7 @@ from widgets.field_panel import SiteClock
 
 class Desk(QObject):
     saved = Signal(set)  # The ids of the subjects that this window has just changed.
+    effected = Signal(entry.Effect)  # The values that it changed.
     study_changed = Signal()  # Anything may have: after an import, the lock, or another window's work.
     subject_wanted = Signal(str, object)  # An id, and the address to open or None.
     mode_changed = Signal()
@@ -23,7 +25,7 @@ class Desk(QObject):
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.session, self.roster = session, Roster(session, self)
-        self.live = True
+        self.live = Preferences().get("scoring", "live") == "live"
         self.last_evaluator = ""  # As last typed while transcribing.
         self.saved_at: datetime | None = None
         self._revision = session.file.revision
@@ -33,6 +35,7 @@ class Desk(QObject):
 
     def set_live(self, live: bool) -> None:
         self.live = live
+        Preferences().set("scoring", "live" if live else "transcribing")
         self.mode_changed.emit()
 
     def clock(self, site: str, near: datetime | None = None) -> SiteClock:
@@ -48,6 +51,10 @@ class Desk(QObject):
             return f"The study cannot be changed. {session.file.read_only}"
         return session.governance.untimely(Act.ENTER) or session.account.objection(roles.ENTER, site)
 
+    def site_of(self, subject: str) -> str:
+        enrolled = projection.subject_by_id(self.session.database, subject)
+        return enrolled.site if enrolled else ""
+
     def view(self, subject: str) -> SubjectView:
         view = reading.view(self.session, subject)
         self.roster.statuses.note(view.subject, view.status)
@@ -62,6 +69,7 @@ class Desk(QObject):
             self._revision = revision
         if effect.differences:
             self.saved_at = self.now()
+            self.effected.emit(effect)
             self.saved.emit({difference.subject for difference in effect.differences})
         return effect
 

@@ -24,7 +24,8 @@ from widgets.prompt_bar import Action, PromptBar
 from widgets.score_table import ScoreTable
 from widgets.sheets import Position, Spot
 
-_LEEWAY = timedelta(hours=2)  # Beyond its window, a live score is only flagged; beyond this too, it is asked about.
+# Outside its window a live score is only flagged. This much further out, it is asked about: for a time, and for a date.
+_LEEWAY, _LEEWAY_IN_DAYS = timedelta(hours=2), timedelta(days=3)
 NOT_DONE_KEYS = ("X", "-")
 _NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
 
@@ -183,8 +184,9 @@ class GridKeys(QObject):
         if not stroke.stamped_now or due is None:
             return ""
         window = max((task.window_minutes for task in tasks if task.address[:2] == cell.address[:2]), default=0)
-        gap = self._desk.now() - due
-        return f"stamped now, this would be {lateness(gap)}." if abs(gap) > timedelta(minutes=window) + _LEEWAY else ""
+        timed = cell.form.stamp and isinstance(cell.form.by_name[cell.form.stamp.when].kind, Moment)
+        gap, allowed = self._desk.now() - due, timedelta(minutes=window) + (_LEEWAY if timed else _LEEWAY_IN_DAYS)
+        return f"stamped now, this would be {lateness(gap)}." if abs(gap) > allowed else ""
 
     def _save(self, cell: Target, edits: Sequence[Edit], notice: str, then: Action) -> None:
         def saved() -> None:

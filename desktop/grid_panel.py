@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from desktop.desk import Desk
@@ -34,9 +34,13 @@ class GridPanel(QObject):
         keys = GridKeys(desk, self.table, self.prompt, view_of)
         keys.refused.connect(lambda why: self.message.say(why, "bad"))
         keys.saved.connect(self._report_saved)
+        keys.answered.connect(lambda answer: self.message.setText(f"{self.message.text()} {answer}"))
         keys.finished.connect(self._advance)
         self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
         self.table.moved.connect(self._cursor_moved)
+        desk.study_changed.connect(
+            self._explain_again, Qt.ConnectionType.QueuedConnection
+        )  # Once the page has refreshed.
 
     def show_sheet(self, sheet: Sheet) -> None:
         self.table.show_sheet(sheet)
@@ -45,6 +49,10 @@ class GridPanel(QObject):
         if position == self.table.position:
             self._cursor_moved()
         self.table.move_to(position)
+
+    def _explain_again(self) -> None:
+        if self.table.isVisible() and self.table.spot():
+            self._cursor_moved()
 
     def _cursor_moved(self) -> None:
         spot, sheet = self.table.spot(), self.table.sheet

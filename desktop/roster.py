@@ -33,6 +33,10 @@ class Roster(QObject):
         self._waiting, self._entries, self._ready = reading.subjects(self._session)[::-1], [], ready
         self._work(_FIRST_SLICE)
 
+    def finish(self) -> None:
+        while self.loading:
+            self._work(_FIRST_SLICE)
+
     def stop(self) -> None:
         self._timer.stop()
 

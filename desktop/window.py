@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QSizePolicy, QStackedWidget, QWidget
 
 from desktop import work
 from desktop.appearance import apply_appearance, fill_appearance_menu
@@ -40,13 +40,16 @@ class Window(QMainWindow):
         self.welcome.study_wanted.connect(self.open_study)
         self.welcome.demo_wanted.connect(self.open_demo)
         study = self.menuBar().addMenu("&Study")
-        study.addAction("&New…", QKeySequence("Ctrl+N"), self.new_study)
+        self._new = study.addAction("&New study…", self.new_study)
         study.addAction("&Open…", QKeySequence("Ctrl+O"), self._browse)
         self._sign_out = study.addAction("&Sign out", QKeySequence("Ctrl+L"), self.sign_out)
         self._close_study = study.addAction("&Close", QKeySequence("Ctrl+W"), self.close_study)
         study.addSeparator()
         study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
-        fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences)
+        fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences, self._restyle)
+        # The screen sets the size: large text or a long row of buttons must not push the window off it.
+        self._screens.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setMinimumSize(960, 540)
         self.resize(QApplication.primaryScreen().availableSize().boundedTo(QSize(1340, 720)))
         self.close_study()
 
@@ -62,13 +65,19 @@ class Window(QMainWindow):
             self._show(wizard)
 
     def open_study(self, path: Path, user: str = "", password: str = "") -> None:
-        if not self.close_study():
+        if not self._may_leave():
             return
         try:
-            self._file = StudyFile(path)
+            file = StudyFile(path)
         except Refusal as refusal:
-            self.welcome.job.complain(refusal)
+            if isinstance(self.current, Workspace):
+                self.current.news.say(str(refusal), "bad")
+            else:
+                self.close_study()
+                self.welcome.job.complain(refusal)
             return
+        self.close_study()
+        self._file = file
         self._preferences.remember(path)
         governance = self._file.governance
         self.setWindowTitle(
@@ -138,7 +147,15 @@ class Window(QMainWindow):
         workspace.demo_user_wanted.connect(self._become_demo_user)
         workspace.outdated.connect(self._rebuild)
         self._show(workspace)
+        self.windowHandle().installEventFilter(workspace.scan_guard)
         workspace.begin(type(page) if page else None)
+
+    def _restyle(self) -> None:
+        apply_appearance(self._preferences)
+        if (
+            isinstance(self.current, Workspace) and self.current.settle()
+        ):  # Its sizes were worked out from the old font.
+            self._rebuild(self.current.desk.session)
 
     def _become_demo_user(self, user: str) -> None:
         self._ask_to_sign_in(user, DEMO_PASSWORD)
@@ -163,5 +180,7 @@ class Window(QMainWindow):
         if before is not self.welcome:
             self._screens.removeWidget(before)
             before.deleteLater()
+        # In a study, Ctrl+N would be pressed for a new subject, and close it.
+        self._new.setShortcut(QKeySequence("Ctrl+N" if screen is self.welcome else ""))
         self._sign_out.setEnabled(isinstance(screen, Workspace))
         self._close_study.setEnabled(screen is not self.welcome)

@@ -22,10 +22,12 @@ from desktop.pages.subject import SubjectPage
 from desktop.pages.subjects import SubjectsPage
 from desktop.pages.today import TodayPage
 from desktop.saving import settle
+from desktop.scanner import ScanGuard
 from importers.demo import DEMO_USERS
 from scoring.casebook import Address
 from scoring.refusal import Refusal
 from storage import roles
+from storage.projection import Enrolled
 from storage.session import Session
 from widgets.parts import Notice, button, column, holder, label, row
 from widgets.prompt_bar import PromptBar
@@ -52,7 +54,7 @@ class Workspace(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.desk, self._account = Desk(session, self), session.account
-        self._version, self._news = session.governance.version, Notice()
+        self._version, self.news = session.governance.version, Notice()
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
         self._listed = [page for page, needs in _PAGES if needs is None or session.sites(needs)]
         self._stack, self.rail, self.footer = QStackedWidget(), QListWidget(), Footer(self.desk)
@@ -68,9 +70,11 @@ class Workspace(QWidget):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.governance.demo else ()
         body = row(self._side(), (self._stack, 1), spacing=0)
-        self.setLayout(column(*banner, self._news, (body, 1), self.footer, spacing=0))
+        self.setLayout(column(*banner, self.news, (body, 1), self.footer, spacing=0))
         self.desk.subject_wanted.connect(self.open_subject)
         self.desk.study_changed.connect(self._study_changed)
+        self.scan_guard = ScanGuard(self.desk, self)
+        self.scan_guard.scanned.connect(self._go_to_scanned)
         self._watch = QTimer(self, interval=_WATCH_MILLISECONDS)
         self._watch.timeout.connect(self._look_for_changes)
         self._watch.start()
@@ -88,7 +92,6 @@ class Workspace(QWidget):
     def resume(self, before: "Workspace") -> None:
         """Go on from where the same user was in the workspace that this one replaces."""
         self.desk.last_evaluator = before.desk.last_evaluator
-        self.desk.set_live(before.desk.live)
         if isinstance(page := before.page, SubjectPage) and page.view:
             address, forms = page.tab.address(), self.desk.session.study_type.forms
             with suppress(Refusal):  # The subject's site may no longer be this user's.
@@ -96,7 +99,7 @@ class Workspace(QWidget):
         elif isinstance(page, SetupPage) and isinstance(self.page, SetupPage):
             self.page.tabs.setCurrentIndex(page.tabs.currentIndex())
         if (version := self._version) != before._version:
-            self._news.say(
+            self.news.say(
                 f"{version.by} has amended the protocol to version {version.number}: {version.reason}", "warn"
             )
 
@@ -125,7 +128,7 @@ class Workspace(QWidget):
             self._mark_on_rail(self.page)
             return None
         self.desk.roster.stop()
-        self._news.say("")
+        self.news.say("")
         shown = self._pages.get(page)
         if not isinstance(shown, page):
             shown = self._pages[page] = page(self.desk)
@@ -133,6 +136,12 @@ class Workspace(QWidget):
         self._stack.setCurrentWidget(shown)
         self._mark_on_rail(shown)
         return shown
+
+    def _go_to_scanned(self, subject: Enrolled) -> None:
+        if isinstance(self.page, RoundPage):
+            self.page.name_subject(subject.number)
+        else:
+            self.open_subject(subject.id, None)
 
     def _mark_on_rail(self, page: Page) -> None:
         self.rail.setCurrentRow([each.title for each in self._listed].index(page.title))
@@ -171,8 +180,8 @@ class Workspace(QWidget):
         buttons = [button(role, partial(self.demo_user_wanted.emit, user)) for role, user in DEMO_USERS.items()]
         for each, user in zip(buttons, DEMO_USERS.values(), strict=True):
             each.setCheckable(True)
-            each.setAutoExclusive(True)
             each.setChecked(user == self.desk.session.user)
+            each.clicked.connect(each.toggle)  # A switch that happens builds a new bar; one refused must not show.
         layout = row(
             label("Demo study: all data is simulated", "strong"), None, label("Work as", "muted"), *buttons, spacing=6
         )

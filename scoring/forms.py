@@ -75,7 +75,7 @@ class Form:
         return dict(zip((field.name for field in self.row_fields), parts, strict=False))
 
     def place(self, row: str) -> tuple[str, ...]:
-        """A record without the optional parts of its key, in which one subject's grid cell may differ from another's."""
+        """A record without the optional parts of its key, in which subjects' grid cells may differ."""
         key = self.key_of(row)
         return self.name, *(key.get(field.name, "") for field in self.row_fields if field.required)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from fractions import Fraction
 
 
@@ -34,6 +34,13 @@ def share(count: int, total: int) -> str:
 
 def wall_clock(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M}"
+
+
+def lateness(gap: timedelta) -> str:
+    """“35 minutes late”, “11 hours early”, “3 days late”."""
+    minutes = abs(gap) / timedelta(minutes=1)
+    unit, length = ("minute", 1) if minutes < 180 else ("hour", 60) if minutes < 72 * 60 else ("day", 24 * 60)
+    return f"{counted(round(minutes / length), unit)} {'late' if gap > timedelta() else 'early'}"
 
 
 def yes_no(condition: bool) -> str:

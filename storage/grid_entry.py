@@ -18,6 +18,7 @@ class Keystroke(NamedTuple):
     notice: str  # What they change beyond the cell.
     question: Question | None  # To ask once they are saved.
     unstamped: bool  # Whether the record will then lack when it was observed.
+    stamped_now: bool = False
 
 
 def keystroke(session: Session, subject: str, address: Address, text: str, live_at: datetime | None) -> Keystroke:
@@ -42,7 +43,7 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
     if was_observed and not observed:
         # The stamp of a score typed in the wrong cell must not pass to the one that belongs there.
         stamps = {when: "", who: ""}
-    elif observed and live_at and not was_observed and not stamped:
+    elif live_at and not stamped and _is_first_value(casebook, edits):
         moment = stamp(live_at, zone)
         stamps = {when: moment[:10] if isinstance(form.by_name[when].kind, Day) else moment}
         if not casebook.value(address._replace(field=who)):
@@ -51,9 +52,22 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
     question = follow_up.question
     if question and stamps.get(when) and live_at:
         question = question._replace(near=live_at)
-    return Keystroke(edits, follow_up.notice, question, unstamped=observed and not stamped and not stamps)
+    return Keystroke(edits, follow_up.notice, question, observed and not stamped and not stamps, bool(stamps.get(when)))
+
+
+def _is_first_value(casebook: Casebook, edits: list[Edit]) -> bool:
+    """Whether the first edit's record gains an observation, rather than having one corrected."""
+    own = [edit for edit in edits if edit[1:3] == edits[0][1:3]]
+    record = casebook.record(*edits[0][1:3])
+    typed = [value for edit in own for value in edit.values.values()]
+    replaced = [record.text(name) for edit in own for name in edit.values]
+    return any(map(_is_observation, typed)) and not any(map(_is_observation, replaced))
+
+
+def _is_observation(value: str) -> bool:
+    return bool(value) and not is_not_done(value)
 
 
 def _is_observed(form: Form, casebook: Casebook, row: str) -> bool:
     values = casebook.record(form.name, row).values
-    return any(not is_not_done(value) for name, value in values.items() if name not in (form.stamp or ()))
+    return any(_is_observation(value) for name, value in values.items() if name not in (form.stamp or ()))

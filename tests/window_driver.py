@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
@@ -143,3 +143,8 @@ class Driver:
     def words(self):
         """All the labels in view."""
         return "\n".join(label.text() for label in self.window.findChildren(QLabel) if label.isVisible())
+
+    def scan(self, number):
+        """A barcode, as it reaches the window from the system: its keys a millisecond apart, then Enter."""
+        for character in (*number, Qt.Key.Key_Return):
+            QTest.keyClick(self.window.windowHandle(), character)

@@ -40,7 +40,7 @@ class ChartView(QWidget):
         return QSize(200, self._lines_high * self.fontMetrics().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._chart:
+        if not self._chart or self.height() < 6.5 * self.fontMetrics().height():  # Squeezed, it could only mislead.
             return
         chart, theme, line = self._chart, colours(), self.fontMetrics().height()
         points = [point for series in chart.series for point in series.points]

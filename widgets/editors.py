@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
@@ -22,7 +22,20 @@ class Secret(Text):
     """A password: not echoed, and taken exactly as typed."""
 
 
-class TextEditor(QLineEdit):
+class LineEdit(QLineEdit):
+    """It leaves Ctrl+E to the page: on X11 a line edit would take it for “end of line”."""
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and event.key() == Qt.Key.Key_E
+        ) and event.modifiers() == Qt.KeyboardModifier.ControlModifier:
+            return False
+        return super().event(event)
+
+
+class TextEditor(LineEdit):
     edited = Signal()
     finished = Signal()
 
@@ -111,6 +124,8 @@ class ChoiceEditor(DropDown):
         self.setEnabled(editable)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Shift, Qt.Key.Key_CapsLock, Qt.Key.Key_AltGr):
+            return
         text, spelled, self._spelled = event.text(), self._spelled, ""
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.setCurrentIndex(0)
@@ -133,7 +148,10 @@ class ChoiceEditor(DropDown):
     def _spell(self, spelled: str, letter: str) -> None:
         """Go to the option being spelled, else to the next with this initial. Qt's own way depends on typing speed."""
         here, texts = self.currentIndex(), [self.itemText(index).casefold() for index in range(self.count())]
-        for start, prefix in ((0, spelled + letter), (here + 1, letter)):
+        on_course = any(text.startswith(spelled) for text in texts)
+        # A word that begins no option is meant for another field: its later letters must not choose one.
+        self._spelled = spelled + letter
+        for start, prefix in ((0, spelled + letter), (here + 1, letter)) if on_course else ():
             for index in (*range(start, len(texts)), *range(start)):
                 if texts[index].startswith(prefix):
                     self._spelled = prefix

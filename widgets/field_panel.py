@@ -59,6 +59,7 @@ class FieldPanel(QWidget):
             parts = label(self.fields[name].label, "muted"), editor, self._errors[name], None
             grid.addLayout(column(*parts, spacing=2), *divmod(index, columns))
             self._errors[name].hide()
+            editor.edited.connect(lambda name=name: self.complain(name, ""))
             editor.edited.connect(lambda name=name: self.edited.emit(name))
             editor.finished.connect(lambda name=name: self.finished.emit(name))
         for index in range(columns):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -71,6 +72,12 @@ def centred(content: QWidget, characters: int) -> QScrollArea:
     """The content in the middle of the window, about so many characters wide."""
     content.setMaximumWidth(characters * content.fontMetrics().averageCharWidth())
     return scrolling(holder(column(None, row(None, (content, 100), None), None, margin=16)))
+
+
+def shortcut_in(widget: QWidget, keys: str, action: Callable[[], object]) -> None:
+    """A key that acts only while the widget has the focus."""
+    # Set apart, since PySide drops a context that is passed along with a callable.
+    QShortcut(QKeySequence(keys), widget, action).setContext(Qt.ShortcutContext.WidgetShortcut)
 
 
 def start_focus_at(container: QWidget, target: QWidget) -> None:

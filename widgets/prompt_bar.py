@@ -72,7 +72,11 @@ class PromptBar(QFrame):
         """Offer a few answers, each a key away: a capital letter, or "Enter". Any other key does nothing."""
         keys = {key: partial(self._answer, action) for key, (_, action) in choices.items()}
         buttons = [button(f"{text} ({key})", keys[key]) for key, (text, _) in choices.items()]
-        self._open(title, row(*buttons, button("Cancel (Esc)", self.drop), None, spacing=6), self, keys, dropped)
+        buttons.append(button("Cancel (Esc)", self.drop))
+        one_line = sum(each.fontMetrics().horizontalAdvance(each.text()) + 40 for each in buttons) < self._room()
+        per_line = len(buttons) if one_line else 3
+        lines = (row(*buttons[start : start + per_line], None, spacing=6) for start in range(0, len(buttons), per_line))
+        self._open(title, column(*lines, spacing=4), self, keys, dropped)
 
     def ask_reason(
         self, title: str, common: Mapping[str, str], answered: Callable[[str], object], dropped: Action = _nothing
@@ -118,6 +122,10 @@ class PromptBar(QFrame):
         self._body.show()
         self.show()
         focus.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _room(self) -> int:
+        """About the width that the bar will have: it is hidden, and so not laid out, when this is needed."""
+        return self.window().width() - 29 * self.fontMetrics().height()
 
     def _close(self) -> None:
         if self._came_from:

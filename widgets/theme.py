@@ -79,6 +79,7 @@ QLineEdit, QComboBox, QPlainTextEdit {
 }
 QLineEdit:focus, QComboBox:focus { border: 2px solid $accent; padding: 4px 6px; }
 QLineEdit:read-only, QLineEdit:disabled, QComboBox:disabled { background: $sunken; color: $text; }
+QCheckBox::indicator:unchecked { background: $surface; border: 1px solid $muted; border-radius: 2px; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
 QTableView { background: $surface; border: 1px solid $line; gridline-color: $line; outline: none; }

@@ -20,6 +20,8 @@ from widgets.path_field import PathField
 if TYPE_CHECKING:
     from exporters.submission import Exported
 
+_NO_FILES = "The files appear here. Enter opens one."
+
 
 class ExportStep(Step):
     title = "Export"
@@ -32,7 +34,7 @@ class ExportStep(Step):
         self.only_adam = QCheckBox("Only the ADaM datasets and their define.xml")
         self.button = button("", self._export, primary=True)
         self.files = LineTable("Files written", ("Written",))
-        self.files.show_lines([], "The files appear here. Enter opens one.")
+        self.files.show_lines([], _NO_FILES)
         self.files.opened.connect(lambda path: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))))
         explanation = (
             "ADaM datasets, define.xml, listings, the report and a manifest. An export never overwrites another."
@@ -42,7 +44,10 @@ class ExportStep(Step):
 
     def refresh(self) -> None:
         session, objection = self.desk.session, self.objection(roles.EXPORT, writes=False)
-        self._final = bool(session.governance.lock) and unblinding.is_unblinded(session)
+        was_final, self._final = self._final, bool(session.governance.lock) and unblinding.is_unblinded(session)
+        if self._final != was_final:
+            self.job.notice.say("")
+            self.files.show_lines([], _NO_FILES)
         self.controls.setVisible(not objection)
         draft = (
             "" if self._final else "Until the study is locked and unblinded, an export is a blind draft, and marked so."

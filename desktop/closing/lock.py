@@ -7,7 +7,7 @@ from desktop.closing.step import Step
 from desktop.desk import Desk
 from scoring.refusal import Problem
 from scoring.wording import counted
-from storage import roles
+from storage import reading, roles
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import button, row, start_focus_at
 
@@ -52,6 +52,8 @@ class LockStep(Step):
         self.despite.setVisible(bool(items))
         if items:
             self.state.say(f"{counted(len(items), 'item is', 'items are')} open.", "warn")
+        elif not reading.subjects(self.desk.session):
+            self.state.say("The study has no subjects yet.", "warn")
         else:
             self.state.say("The study is ready to lock.", "good")
 

@@ -8,7 +8,7 @@ from desktop import work
 from desktop.closing.step import Step
 from desktop.desk import Desk
 from importers.demo import randomization_path
-from scoring.wording import counted
+from scoring.wording import counted, listed
 from storage import roles, unblinding
 from storage.governance import Act
 from storage.unblinding import Joined
@@ -67,9 +67,12 @@ class UnblindStep(Step):
     def _show(self, joined: list[Joined], path: Path) -> None:
         self._previewed = path
         self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in joined], "The study has no subjects.")
-        self.job.notice.say(
-            f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
-        )
+        given = f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
+        if left_out := [each.subject for each in joined if not each.code]:
+            none = f"It gives none to {listed(left_out)}, never randomized: any scores of theirs enter no test."
+            self.job.notice.say(f"{given} {none}", "warn")
+        else:
+            self.job.notice.say(given)
         self._footer.show()
         self.button.setFocus()
 

@@ -1,7 +1,5 @@
 """A round: one time point, down all subjects."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit
 
 from desktop.desk import Desk
@@ -13,7 +11,7 @@ from scoring.grid import Grid, Mark
 from storage import reading
 from storage.reading import SubjectView
 from widgets.editors import DropDown
-from widgets.parts import column, label, row, start_focus_at
+from widgets.parts import column, label, row, shortcut_in, start_focus_at
 from widgets.sheets import RoundSheet
 
 
@@ -39,7 +37,7 @@ class RoundPage(Page):
         panel = self.panel = GridPanel(desk, self._view, self)
         panel.ran_out.connect(self._ask_for_subject)
         panel.history.setFixedHeight(7 * self.fontMetrics().height())
-        QShortcut(QKeySequence("Esc"), panel.table, self._ask_for_subject, context=Qt.ShortcutContext.WidgetShortcut)
+        shortcut_in(panel.table, "Esc", self._ask_for_subject)
         scores = column(
             row(label("Subject", "strong"), self.subject), panel.prompt, (panel.table, 1), panel.message, panel.history
         )
@@ -60,13 +58,16 @@ class RoundPage(Page):
 
     def _choose_time_due(self, entries: Entries) -> None:
         """Start at the time point of the score that is due nearest to now, unless the user has got going."""
+        forms = self.desk.session.study_type.forms
         places = {
-            lane.cells[time].address: index
+            forms[address.form].place(address.row): index
             for index, (grid, time) in enumerate(self._times)
             for lane in self._layouts[grid].lanes
+            if (address := lane.cells[time].address)
         }
         now, tasks = self.desk.now(), (task for _, status in entries for task in status.tasks)
-        due = [(abs(task.due - now), places[task.address]) for task in tasks if task.due and task.address in places]
+        timed = ((task.due, forms[task.address.form].place(task.address.row)) for task in tasks if task.due)
+        due = [(abs(at - now), places[place]) for at, place in timed if place in places]
         if due and self._chosen is None:
             self.time.setCurrentIndex(min(due)[1])
             self._show_round()
@@ -119,11 +120,17 @@ class RoundPage(Page):
         self.subject.clear()
         self.subject.setFocus()
 
+    def name_subject(self, number: str) -> None:
+        self._ask_for_subject()
+        self.subject.setText(number)
+        self._subject_named()
+
     def _subject_named(self) -> None:
-        sheet, panel, typed = self._sheet, self.panel, self.subject.text().strip()
+        panel, typed = self.panel, self.subject.text().strip()
         if not settle(self):
             return
-        self._chosen = self._shown
+        self.desk.roster.finish()  # The time point that is due may not be chosen yet.
+        sheet, self._chosen = self._sheet, self._shown
         self.subject.selectAll()
         if typed:
             # Only the whole number will do: a score typed here by mistake must not pick a subject.
@@ -137,11 +144,13 @@ class RoundPage(Page):
             panel.go_to(position)
             panel.table.setFocus()
         elif typed and rows:
-            panel.go_to(next(sheet.entry_order((rows[0], 0))))
+            cells = list(sheet.entry_order((rows[0], 0)))
+            latest = sheet.first_with(cells[::-1], Mark.OBSERVED, Mark.HIDDEN, Mark.NOT_DONE, Mark.MISSED)
+            panel.go_to(latest or (rows[0], 0))
             panel.message.say(
                 f"Subject {typed} has nothing due in this round. To change a score, Tab to the grid.", "warn"
             )
         elif typed:
-            panel.message.say(f"There is no subject “{typed}”, and nothing was saved. Type the whole number.", "bad")
+            panel.message.say(f"There is no subject “{typed}”. Type the whole number.", "bad")
         else:
             panel.message.say("Nothing more is due in this round.", "good")

@@ -1,8 +1,6 @@
 """The list of subjects, and enrolling one."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QLineEdit
 
 from desktop.desk import Desk
 from desktop.pages.page import Page
@@ -11,8 +9,9 @@ from scoring.casebook import SUBJECTS, Edit, new_id
 from scoring.status import Status
 from storage import reading, roles
 from storage.projection import Enrolled
+from widgets.editors import LineEdit
 from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, button, start_focus_at
+from widgets.parts import Notice, button, shortcut_in, start_focus_at
 from widgets.prompt_bar import PromptBar
 
 
@@ -22,7 +21,7 @@ class SubjectsPage(Page):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._entries: Entries | None = None
-        self.search = QLineEdit(placeholderText="Type or scan a number", clearButtonEnabled=True)
+        self.search = LineEdit(placeholderText="Type or scan a number", clearButtonEnabled=True)
         self.search.setAccessibleName("Find a subject")
         self.search.setMinimumWidth(14 * self.fontMetrics().height())
         self.search.textChanged.connect(self._show)
@@ -32,7 +31,7 @@ class SubjectsPage(Page):
         self.prompt, self._notice = PromptBar(), Notice()
         self._enrol = button("Enrol a subject (Ctrl+E)", self._ask_to_enrol, primary=True)
         QShortcut(QKeySequence("Ctrl+E"), self, self._enrol.click)
-        QShortcut(QKeySequence("Down"), self.search, self.table.setFocus, context=Qt.ShortcutContext.WidgetShortcut)
+        shortcut_in(self.search, "Down", self.table.setFocus)
         self.lay_out(self.prompt, self._notice, (self.table, 1), beside_title=(self.search, self._enrol))
         start_focus_at(self, self.search)
 

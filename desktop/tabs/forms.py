@@ -53,7 +53,8 @@ class FormTab(Tab):
         self._history.show_record(view.subject.id, self._form.name, self._current)
 
     def begin(self, view: SubjectView, address: Address | None) -> None:
-        address = address or next((task.address for task in view.status.tasks if self.holds(task.address)), None)
+        wanting = [each.address for each in view.status.findings] + [task.address for task in view.status.tasks]
+        address = address or next(filter(self.holds, wanting), None)
         self._current = address.row if address else next(iter(self.cards))
         self.show_subject(view)
         self.cards[self._current].fields.focus_on(address.field if address else "")

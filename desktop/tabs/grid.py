@@ -29,7 +29,8 @@ class GridTab(Tab):
         self._actions = ActionBar(desk, panel)
         panel.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
         panel.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        panel.history.setMinimumHeight(5 * self.fontMetrics().height())
+        self._chart_card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        panel.history.setMinimumHeight(4 * self.fontMetrics().height())
         scores = column(
             (panel.table, 1000), panel.prompt, panel.message, (row((self._chart_card, 2), (panel.history, 3)), 1)
         )
@@ -49,10 +50,7 @@ class GridTab(Tab):
         return spot.cell.address if spot else None
 
     def _place(self, address: Address) -> tuple[str, ...]:
-        """The record without the optional parts of its key, in which one subject's cell may differ from another's."""
-        form = self.desk.session.study_type.forms[address.form]
-        key = form.key_of(address.row)
-        return form.name, *(key.get(field.name, "") for field in form.row_fields if field.required)
+        return self.desk.session.study_type.forms[address.form].place(address.row)
 
     def show_subject(self, view: SubjectView) -> None:
         self.view, grid = view, view.grids[self._index]

@@ -76,7 +76,7 @@ def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcom
             outcome.title,
             str(outcome.subjects),
             *([fixed(end, 4) for end in outcome.interval[:3] if end is not None] if outcome.interval else ["–"] * 3),
-            "Non-inferior" if outcome.passed else "Not shown" if outcome.interval else "Not computable",
+            "Non-inferior" if outcome.passed else "Not demonstrated" if outcome.interval else "Not computable",
         )
         for outcome in outcomes
     )

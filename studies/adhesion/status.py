@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from scoring.grid import Mark
 from scoring.status import Finding, Standing, Status, Task
-from scoring.wording import wall_clock
+from scoring.wording import lateness, wall_clock
 from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.forms import DETACHED, OFF, REMOVED, WORN, score_for
 from studies.adhesion.grid import mark
@@ -80,8 +80,7 @@ def _reading_faults(design: AdhesionDesign, wear: Wear, reading: Reading) -> Ite
         yield "incomplete", "assessed", "has no time of assessment"
         return
     if reading.due and abs(assessed - reading.due) > timedelta(minutes=design.window_minutes):
-        minutes = round((assessed - reading.due) / timedelta(minutes=1))
-        yield "out-of-window", "assessed", f"was scored {abs(minutes)} minutes {'late' if minutes > 0 else 'early'}"
+        yield "out-of-window", "assessed", f"was scored {lateness(assessed - reading.due)}"
     ended = wear.record.moment("ended")
     if ended and reading.score != OFF and (assessed > ended or assessed == wear.detached_at):
         yield "after-end", "assessed", f"was scored as on the skin, but had ended at {wall_clock(ended)}"

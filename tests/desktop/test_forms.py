@@ -1,3 +1,6 @@
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
 from storage import reading
 from tests.studies_on_disk import PROTOCOL, Clinic
 
@@ -93,3 +96,23 @@ def test_checklist_takes_one_key_for_each_criterion(user, tmp_path):
     assert [record.text("answer") for record in user.page.view.casebook.records("criteria")] == ["Y", "Y"]
     user.open_tab("Demographics")
     assert "The subject is marked eligible, but fails E1." in user.words()
+
+
+def test_word_meant_for_another_field_chooses_no_option(nurse, saved):
+    nurse.open_tab("Patches")
+    nurse.type("arm{Tab}")
+    assert "outcome" not in saved("patches", "1")
+
+
+def test_shift_does_not_interrupt_the_spelling_of_an_option(user):
+    user.type("{Ctrl+N}")
+    user.tab_to("Time zone")
+    for piece in ("america/", "new", "_y"):
+        QTest.keyPress(user.focus(), Qt.Key.Key_Shift)
+        user.type(piece)
+    assert user.focus().value() == "America/New_York"
+
+
+def test_arrows_move_through_the_list_of_subjects(nurse):
+    nurse.type("{Ctrl+2}{Down}{Down}{Enter}")
+    assert "Subject 015" in nurse.words()

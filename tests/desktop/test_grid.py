@@ -16,7 +16,9 @@ def test_one_key_saves_a_stamped_score_and_moves_on(nurse, saved):
 
 
 def test_carry_forward_and_mean_follow_each_key_with_their_reasons(nurse):
-    nurse.type("021")
+    for clock, key in (("02T08:00", "0"), ("02T20:00", "2"), ("03T08:00", "1")):
+        nurse.set_clock(f"2026-03-{clock}-05:00")
+        nurse.type(key)
     assert nurse.grid()[:2] == [["0", "2", "1", "", ""], ["0", "2", "↦2", "", "1.33"]]
     assert (
         "36 h is analysed as 2: the highest score so far, from 24 h. The mean is 1.33: (0 + 2 + 2) / 3."
@@ -63,7 +65,7 @@ def test_correction_waits_for_a_reason_that_digits_cannot_give(nurse, saved):
     nurse.type("2{Left}1" + "0123")
     assert saved("adhesion", "1|12")["score"] == "2"
     nurse.type("O<b>Re-read</b>{Enter}{Left}")
-    assert history(nurse)[0] == ("staff", "Score", "2 → 1", "<b>Re-read</b>")
+    assert history(nurse)[0] == ("staff", "Score: 2 → 1 (<b>Re-read</b>)")
 
 
 def test_escape_drops_a_correction(nurse, saved):
@@ -150,7 +152,32 @@ def test_protocol_can_hide_earlier_scores_from_site_staff(user, tmp_path):
     user.open_subject("014")
     user.type("{Left}1")
     assert user.grid() == [["•", "", "", ""], ["", "", "", ""]]
-    assert history(user) == [("investigator", "Score", "•", "")]
+    assert history(user) == [("investigator", "Score: •")]
     assert "change • to 1" in user.words()
     user.type("{Esc}{Ctrl+3}")
     assert user.grid() == [["", "•", ""]]
+
+
+def test_live_score_far_from_its_time_is_asked_about(nurse, saved):
+    nurse.type("01")
+    assert "stamped now, this would be 12 hours early" in nurse.words() and saved("adhesion", "1|24") == {}
+    nurse.type("T1958{Enter}JD{Enter}")
+    assert saved("adhesion", "1|24") == {"score": "1", "assessed": "2026-03-02T19:58-05:00", "evaluator": "JD"}
+
+
+def test_key_in_a_cell_that_expects_nothing_is_asked_about(nurse, saved):
+    nurse.type("{Down}{Down}1")
+    assert "Patch 2 has not been applied yet." in nurse.words() and saved("adhesion", "2|12") == {}
+    nurse.type("S")
+    assert saved("adhesion", "2|12")["score"] == "1"
+
+
+def test_label_scanned_in_a_subjects_grid_opens_that_subject(nurse, saved):
+    nurse.scan("015")
+    assert saved("adhesion", "1|12") == {} and "Subject 015" in nurse.words()
+
+
+def test_explanation_follows_another_windows_change(nurse, clinic, worn):
+    clinic.save(worn[0], "adhesion", "1|12", score="3")
+    nurse.workspace.desk.look_for_changes()
+    nurse.qtbot.waitUntil(lambda: "12 h is analysed as scored: 3." in nurse.words())

@@ -38,3 +38,29 @@ def test_round_opens_at_the_time_that_is_due(nurse):
     nurse.type("{Ctrl+3}")
     assert nurse.page.time.currentText() == "Adhesion, 36 h"
     assert nurse.grid()[0][0] == "03-03 08:00"
+
+
+def test_label_scanned_with_the_cursor_still_in_the_grid_is_taken_back(in_round, saved):
+    in_round.type("014{Enter}")
+    in_round.scan("015")
+    assert saved("adhesion", "1|12") == {}
+    in_round.type("2")
+    assert scores(in_round) == ["", "2"]
+
+
+def test_label_scanned_into_a_question_is_no_answer(in_round, saved):
+    in_round.type("014{Enter}4")
+    in_round.scan("015")
+    assert "That was subject 015's label" in in_round.words() and "ended" not in saved("patches", "1")
+
+
+def test_three_digits_are_no_time_of_day(in_round, saved):
+    in_round.type("014{Enter}4015{Enter}")
+    assert "“015” is not a date and time" in in_round.words() and "ended" not in saved("patches", "1")
+
+
+def test_escape_drops_a_question_and_then_leaves_the_grid(in_round):
+    in_round.type("014{Enter}p{Esc}")
+    assert not in_round.panel.prompt.is_open and in_round.panel.table.hasFocus()
+    in_round.type("{Esc}")
+    assert in_round.page.subject.hasFocus()

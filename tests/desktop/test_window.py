@@ -54,8 +54,8 @@ def test_demo_is_marked_and_its_roles_are_one_click_apart(user):
     user.type("{Alt+D}")
     user.qtbot.waitUntil(lambda: "Demo study: all data is simulated" in user.words(), timeout=60_000)
     assert "site-staff · Site staff" in user.words()
-    user.tab_to("Site staff")
-    user.type("{Right}")
+    user.tab_to("Investigator")
+    user.type(" ")
     assert "investigator · Investigator" in user.words()
 
 

@@ -1,0 +1,76 @@
+"""A subject number scanned while the focus is in a grid or a question, where its digits would be taken for values.
+
+A score must be saved before the next key arrives, so a scan can be told from typing only afterwards: by its speed, and
+by spelling a whole subject number followed by Enter. What it saved is then taken back, with that as the reason.
+"""
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
+
+from desktop.desk import Desk
+from scoring.casebook import Edit
+from storage import reading
+from storage.entry import Difference, Effect
+from storage.projection import Enrolled
+from widgets.editors import ENTER_KEYS
+from widgets.prompt_bar import PromptBar
+from widgets.score_table import ScoreTable
+
+_SLOWEST_GAP = 40  # Milliseconds between a scanner's keys. People take twice that at the least.
+_REASON = "A scanned subject number was taken for scores"
+
+
+class ScanGuard(QObject):
+    scanned = Signal(Enrolled)  # In a grid; anything that it saved has been taken back.
+
+    def __init__(self, desk: Desk, workspace: QWidget) -> None:
+        super().__init__(workspace)
+        self._desk, self._workspace = desk, workspace
+        self._burst, self._last_key_at = "", 0
+        self._begun_in: QWidget | None = None
+        self._saved: list[Difference] = []
+        desk.effected.connect(self._note)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent) or event.key() == Qt.Key.Key_Shift:
+            return False
+        follows_on, self._last_key_at = event.timestamp() - self._last_key_at <= _SLOWEST_GAP, event.timestamp()
+        if event.key() in ENTER_KEYS:
+            burst, self._burst = self._burst, ""
+            return follows_on and len(burst) > 1 and self._caught(burst)
+        if not follows_on or not self._burst:
+            self._burst, self._begun_in, self._saved = "", QApplication.focusWidget(), []
+        self._burst += event.text()
+        return False
+
+    def _note(self, effect: Effect) -> None:
+        if self._burst:
+            self._saved += effect.differences
+
+    def _caught(self, number: str) -> bool:
+        begun_in = self._begun_in
+        prompts = [bar for bar in self._workspace.findChildren(PromptBar) if bar.isVisible()]
+        asking = next((bar for bar in prompts if begun_in and (bar is begun_in or bar.isAncestorOf(begun_in))), None)
+        if begun_in is None or not (asking or isinstance(begun_in, ScoreTable)):
+            return False
+        subjects = reading.subjects(self._desk.session)
+        subject = next((each for each in subjects if each.number.casefold() == number.casefold()), None)
+        if subject is None:
+            return False
+        if asking:
+            if isinstance(begun_in, QLineEdit):
+                begun_in.setText(begun_in.text().replace(number, "", 1))
+            asking.problem.say(
+                f"That was subject {number}'s label. Answer this first, or press Esc to drop it.", "warn"
+            )
+            return True
+        for bar in prompts:
+            bar.drop()
+        undone = [
+            Edit(each.subject, *each.address[:2], {each.address.field: each.before.value}) for each in self._saved
+        ]
+        if undone:
+            self._desk.save(undone[::-1], _REASON)
+        self.scanned.emit(subject)
+        return True
