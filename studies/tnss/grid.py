@@ -54,7 +54,7 @@ def _grid(title: str, ratings: Sequence[Rating], design: TnssDesign, course: Cou
         for each in ratings
     )
     when, *scores, doses = zip(*lines, strict=True)
-    lanes = [Lane("Date and time", when, RECORDED)]
+    lanes = [Lane("When rated", when, RECORDED)]
     for recall in RECALLS:
         for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True):
             lanes.append(Lane(f"{recall.heading}\n{symptom.heading}", scores.pop(0), field))
