@@ -22,7 +22,7 @@ from studies.tnss.adns import SYMPTOM_SCORES
 from studies.tnss.adsl import ARMS
 from studies.tnss.design import AM, PM, TnssDesign
 from studies.tnss.diary import Rating
-from studies.tnss.forms import DOSED_AT, RECALLS, RECORDED, SCORE_NAMES, Recall
+from studies.tnss.forms import DOSED_AT, RECALLS, RECORDED, SCORE_NAMES, SYMPTOMS, Recall
 from studies.tnss.rules import Course
 
 TEXT, INTEGER, FLOAT, DATE = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATE
@@ -37,6 +37,7 @@ _RACES = {
 }
 _RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, race) for race, n in _RACES.items()))
 _STEMS = {"runny": "RUNNY", "sneezing": "SNEEZ", "itching": "ITCH", "congestion": "CONGE"}  # In Table 3's order.
+_HEADINGS = {symptom.name: symptom.heading for symptom in SYMPTOMS}  # Short, so that a line fits across a page.
 _COLUMNS = {
     recall: {f"{recall.letter}{stem}_S": f"{recall.letter.lower()}_{name}" for name, stem in _STEMS.items()}
     for recall in RECALLS
@@ -64,7 +65,7 @@ def _means(recall: Recall) -> Iterator[Variable]:
 
 def _scores(recall: Recall) -> Iterator[Variable]:
     for name, field in _COLUMNS[recall].items():
-        yield collected(name, f"{recall.name[:4]}. {field[2:]}", INTEGER, f"Diary: {field}.", SYMPTOM_SCORES)
+        yield collected(name, f"{recall.name[:4]}. {_HEADINGS[field[2:]]}", INTEGER, f"Diary: {field}.", SYMPTOM_SCORES)
     yield derived(recall.code, recall.total, INTEGER, "The sum of the four symptoms before it, where all four exist.")
 
 
@@ -110,21 +111,21 @@ RAW = Dataset(
         _SUBJECT,
         _TREATMENT,
         derived("SEQ", "Line", INTEGER, "Counts the subject's lines in this listing, from 1."),
-        collected("STUDYDY", "Study day", INTEGER, "Diary: day."),
+        collected("STUDYDY", "Day", INTEGER, "Diary: day."),
         derived("STUDYDT", "Date of study day", DATE, "As ADNS.ADT."),
-        derived("ELTMBS", "Days since baseline visit", INTEGER, "STUDYDT less the date of day 1."),
+        derived("ELTMBS", "Days from day 1", INTEGER, "STUDYDT less the date of day 1."),
         *(variable for recall in RECALLS for variable in _scores(recall)),
-        collected("SCRDTC", "Date of scoring", TEXT, "Diary: recorded, in ISO 8601; without it, STUDYDT."),
-        collected("SCRTTC", "Time of scoring", TEXT, "Diary: time, AM or PM."),
-        collected("DOSEDTC", "Date of dosing", TEXT, "If dosed: when, in ISO 8601; without a time, STUDYDT."),
-        derived("DOSETTC", "Time of dosing", TEXT, "If dosed: AM, unless the time of dosing is after noon."),
+        collected("SCRDTC", "Date of scoring", TEXT, "Diary: the date of recorded; without it, STUDYDT."),
+        collected("SCRTTC", "AM or PM", TEXT, "Diary: time, AM or PM."),
+        collected("DOSEDTC", "Date of dosing", TEXT, "If dosed: the date of dosed_at; without it, STUDYDT."),
+        derived("DOSETTC", "Dose time", TEXT, "If dosed: AM, unless the time of dosing is after noon."),
     ),
 )
 CARRIED = replace(
     RAW,
     name="NSLOCF",
     label="Nasal Symptom Diary, Gaps Carried",
-    variables=(*RAW.variables, derived("CARRIED", "Scores carried", INTEGER, "How many of the eight are carried.")),
+    variables=(*RAW.variables, derived("CARRIED", "LOCF count", INTEGER, "How many of the eight are carried.")),
     note="A missed score takes the last one of that symptom in the same period, as do those after leaving early. "
     "No test and no mean uses this listing.",
 )
@@ -193,10 +194,10 @@ def _line(rating: Rating, scored: bool) -> Row:
     slot, record, day = rating.slot, rating.record, str(rating.on or "")
     row: dict[str, Datum] = {"STUDYDY": slot.day, "STUDYDT": rating.on, "ELTMBS": slot.offset, "SCRTTC": slot.time}
     if scored:
-        row["SCRDTC"] = record.text(RECORDED.name)[:16] or day
+        row["SCRDTC"] = record.text(RECORDED.name)[:10] or day
     if rating.dosed:
         taken = record.moment(DOSED_AT.name)
-        row |= {"DOSEDTC": record.text(DOSED_AT.name)[:16] or day, "DOSETTC": PM if taken and taken.hour >= 12 else AM}
+        row |= {"DOSEDTC": record.text(DOSED_AT.name)[:10] or day, "DOSETTC": PM if taken and taken.hour >= 12 else AM}
     return row
 
 
