@@ -65,10 +65,12 @@ def import_sheets(
                 else entry.save(session, edits, reason, sources)
             )
         except entry.ReasonNeeded:
-            changes = changed_values(session, entry.preview(session, edits, importing=True))
-            headline = f"Nothing was imported: {counted(len(changes), 'saved value')} would change. Give --reason."
+            effect = entry.preview(session, edits, importing=True)
+            changes, count = changed_values(session, effect), len(effect.corrections)
+            what = counted(count, "saved value") if count else "signed data"
+            headline = f"Nothing was imported: {what} would change. Give --reason."
             raise Refusal.listing(headline, changes) from None
         outcome = "Dry run, nothing saved" if dry_run else f"Imported {counted(len(sources), 'file')}"
         say(f"{outcome}: {tally(effect)}.", *(f"  {change}" for change in changed_values(session, effect)))
-        if dry_run and effect.corrections and not reason.strip():
+        if dry_run and (effect.corrections or effect.voided) and not reason.strip():
             say("Changing saved values will need --reason.")

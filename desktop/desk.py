@@ -73,6 +73,13 @@ class Desk(QObject):
             self.saved.emit({difference.subject for difference in effect.differences})
         return effect
 
+    def note_saved(self, subjects: set[str]) -> None:
+        """Tell the pages of a write that was not an edit: a query, a verification, a signature."""
+        if self.session.file.revision == self._revision + 1:
+            self._revision += 1
+        self.saved_at = self.now()
+        self.saved.emit(subjects)
+
     def look_for_changes(self) -> None:
         if (revision := self.session.file.revision) != self._revision:
             self._revision = revision

@@ -9,6 +9,8 @@ from desktop.desk import Desk
 from desktop.grid_keys import GridKeys, may_be_not_done
 from desktop.history import History
 from desktop.pasting import offer_paste
+from desktop.review.marks import in_words, review_mark
+from scoring.grid import Mark
 from scoring.status import Finding
 from storage.reading import SubjectView
 from widgets.cell_painter import cell_text
@@ -27,7 +29,7 @@ class GridPanel(QObject):
     def __init__(self, desk: Desk, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._desk, self._view_of = desk, view_of
-        self.table = ScoreTable(lambda spot: bool(self._findings(spot)))
+        self.table = ScoreTable(self._corner)
         self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(desk)
         self.message.setMinimumHeight(2 * self.message.fontMetrics().lineSpacing() + 16)
         self._advancing = False
@@ -88,8 +90,15 @@ class GridPanel(QObject):
             if each.address == address or all(each.address.field != f.name for f in sheet.fields)
         ]
 
+    def _corner(self, spot: Spot) -> str:
+        if spot.cell.address is None:
+            return ""
+        about = [spot.cell.address, *(finding.address for finding in self._findings(spot))]
+        mark = review_mark(self._view_of(spot.subject), about)
+        return "" if (mark, spot.cell.mark) == ("⚑", Mark.MISSED) else mark  # The word says it already.
+
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
-        findings = [finding.message for finding in self._findings(spot)]
+        findings = [in_words(finding) for finding in self._findings(spot)]
         sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 

@@ -1,6 +1,7 @@
 """Every subject's status, worked out in slices so that a large study never holds up the window."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from PySide6.QtCore import QDeadlineTimer, QObject, QTimer
 
@@ -10,6 +11,7 @@ from storage.projection import Enrolled
 from storage.session import Session
 from storage.status_cache import StatusCache
 
+Item = TypeVar("Item")
 Entries = list[tuple[Enrolled, Status]]
 _FIRST_SLICE, _SLICE = 80, 8  # Milliseconds.
 
@@ -19,8 +21,8 @@ class Roster(QObject):
         super().__init__(parent)
         self._session, self.statuses = session, StatusCache(session)
         self._waiting: list[Enrolled] = []
-        self._entries: Entries = []
-        self._ready: Callable[[Entries], None] = lambda entries: None
+        self._take: Callable[[Enrolled], None] = lambda subject: None
+        self._ready: Callable[[], None] = lambda: None
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(lambda: self._work(_SLICE))
 
@@ -30,7 +32,14 @@ class Roster(QObject):
 
     def load(self, ready: Callable[[Entries], None]) -> None:
         """Call back with all of the user's subjects: at once in most studies. A later load replaces this one."""
-        self._waiting, self._entries, self._ready = reading.subjects(self._session)[::-1], [], ready
+        self.gather(lambda subject, status: [(subject, status)], ready)
+
+    def gather(self, each: Callable[[Enrolled, Status], Iterable[Item]], ready: Callable[[list[Item]], None]) -> None:
+        """Likewise, with whatever `each` makes of the subjects."""
+        items: list[Item] = []
+        self._waiting = reading.subjects(self._session)[::-1]
+        self._take = lambda subject: items.extend(each(subject, self.statuses.status(subject)))
+        self._ready = lambda: ready(items)
         self._work(_FIRST_SLICE)
 
     def finish(self) -> None:
@@ -47,6 +56,5 @@ class Roster(QObject):
             if deadline.hasExpired():
                 self._timer.start(0)
                 return
-            subject = self._waiting.pop()
-            self._entries.append((subject, self.statuses.status(subject)))
-        self._ready(self._entries)
+            self._take(self._waiting.pop())
+        self._ready()

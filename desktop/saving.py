@@ -15,6 +15,7 @@ from widgets.record_form import RecordForm
 
 # None of these letters is a score on any scale.
 _CORRECTIONS = {"T": "Typing error", "W": "Wrong subject or place", "S": "Source was corrected"}
+_ADDITIONS = {"L": "Late information"}
 _WITHDRAWALS = {"M": "Entered by mistake", "D": "Duplicate record"}
 _RESTORATIONS = {"M": "Withdrawn by mistake"}
 
@@ -26,7 +27,8 @@ def save_or_ask(
     try:
         desk.save(edits)
     except ReasonNeeded:
-        corrections = entry.preview(desk.session, edits).corrections
+        effect = entry.preview(desk.session, edits)
+        corrections = effect.corrections or effect.differences
 
         def answered(reason: str) -> None:
             desk.save(edits, reason)
@@ -34,7 +36,8 @@ def save_or_ask(
 
         first = corrections[0]
         common = _CORRECTIONS if first.address.field != WITHDRAWN else _WITHDRAWALS if first.value else _RESTORATIONS
-        question = " ".join(filter(None, (_describe(desk, corrections), notice, "Why?")))
+        common = common if effect.corrections else _ADDITIONS
+        question = " ".join(filter(None, (_describe(desk, corrections), notice, *effect.voided, "Why?")))
         prompt.ask_reason(question, common, answered, dropped)
     else:
         saved()
@@ -62,5 +65,7 @@ def _describe(desk: Desk, corrections: Sequence[Difference]) -> str:
         return f"Change {counted(len(corrections), 'saved value')}."
     field = form.by_name[first.address.field]
     before = field.show(first.before.value)
+    if not before:
+        return f"{form.describe(first.address.row)}, {field.label.lower()}: add {field.show(first.value)}."
     change = f"change {before} to {field.show(first.value)}" if first.value else f"clear {before}"
     return f"{form.describe(first.address.row)}, {field.label.lower()}: {change}."

@@ -14,7 +14,10 @@ from widgets.editors import Secret
 from widgets.field_panel import FieldPanel
 from widgets.parts import Notice, button, card, centred, column, label, row
 
-_FIELDS = (Field("user", "User name", Text(), required=True), Field("password", "Password", Secret(), required=True))
+CREDENTIALS = (
+    Field("user", "User name", Text(), required=True),
+    Field("password", "Password", Secret(), required=True),
+)
 
 
 class SignIn(QWidget):
@@ -25,7 +28,7 @@ class SignIn(QWidget):
         super().__init__()
         self._file, protocol = file, file.governance.study_type.protocol
         self.fields, self.problem = (
-            FieldPanel(_FIELDS),
+            FieldPanel(CREDENTIALS),
             Notice(file.read_only and f"Read-only. {file.read_only}", "warn"),
         )
         self.fields.submitted.connect(self._sign_in)

@@ -16,6 +16,7 @@ from desktop.pages.export import ExportPage
 from desktop.pages.importing import ImportPage
 from desktop.pages.page import Page
 from desktop.pages.results import ResultsPage
+from desktop.pages.review import ReviewPage
 from desktop.pages.round import RoundPage
 from desktop.pages.setup import SetupPage
 from desktop.pages.subject import SubjectPage
@@ -34,15 +35,16 @@ from widgets.prompt_bar import PromptBar
 from widgets.record_form import RecordForm
 
 Shown = TypeVar("Shown", bound=Page)
-_PAGES: tuple[tuple[type[Page], roles.Permission | None], ...] = (
-    (TodayPage, roles.READ),
-    (SubjectsPage, roles.READ),
-    (RoundPage, roles.READ),
-    (ImportPage, roles.IMPORT),
-    (ResultsPage, roles.READ),
-    (ExportPage, roles.READ),
-    (AuditPage, None),
-    (SetupPage, None),
+_PAGES: tuple[tuple[type[Page], str, roles.Permission | None], ...] = (
+    (TodayPage, "Ctrl+1", roles.READ),
+    (SubjectsPage, "Ctrl+2", roles.READ),
+    (RoundPage, "Ctrl+3", roles.READ),
+    (ImportPage, "Ctrl+4", roles.IMPORT),
+    (ReviewPage, "Ctrl+R", roles.READ),
+    (ResultsPage, "Ctrl+5", roles.READ),
+    (ExportPage, "Ctrl+6", roles.READ),
+    (AuditPage, "Ctrl+7", None),
+    (SetupPage, "Ctrl+8", None),
 )
 _WATCH_MILLISECONDS = 2000
 
@@ -56,16 +58,16 @@ class Workspace(QWidget):
         self.desk, self._account = Desk(session, self), session.account
         self._version, self.news = session.governance.version, Notice()
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
-        self._listed = [page for page, needs in _PAGES if needs is None or session.sites(needs)]
+        self._listed = [page for page, _, needs in _PAGES if needs is None or session.sites(needs)]
         self._stack, self.rail, self.footer = QStackedWidget(), QListWidget(), Footer(self.desk)
         self.rail.setAccessibleName("Pages")
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for number, (page, _) in enumerate(_PAGES, 1):
+        for page, keys, _ in _PAGES:
             if page in self._listed:
                 item = QListWidgetItem(page.title, self.rail)
-                item.setToolTip(f"Ctrl+{number}")
+                item.setToolTip(keys)
                 item.setSizeHint(QSize(0, round(2.3 * self.fontMetrics().height())))
-                QShortcut(QKeySequence(f"Ctrl+{number}"), self, lambda page=page: self.go_to(page))
+                QShortcut(QKeySequence(keys), self, lambda page=page: self.go_to(page))
         for chosen in (self.rail.itemClicked, self.rail.itemActivated):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.governance.demo else ()

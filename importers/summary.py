@@ -16,8 +16,9 @@ def tally(effect: Effect) -> str:
 
 
 def changed_values(session: Session, effect: Effect) -> list[Problem]:
-    """Each saved value that is replaced."""
-    return [_changed(session, difference) for difference in effect.corrections]
+    """Each saved value that is replaced, then the signatures and verifications that are voided."""
+    voided = (Problem("", sentence) for sentence in effect.voided)
+    return [*(_changed(session, difference) for difference in effect.corrections), *voided]
 
 
 def _changed(session: Session, difference: Difference) -> Problem:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from scoring.casebook import Address
 
+QUERIED = "queried"  # The rule of a finding that a person raised.
+
 
 class Standing(NamedTuple):
     """A conclusion shown as a badge, with its reason in a sentence."""
@@ -21,6 +23,8 @@ class Finding(NamedTuple):
     rule: str
     address: Address
     message: str
+    query: str = ""  # The id under which people discuss it; storage fills this in, and `answered`.
+    answered: bool = False
 
 
 class Task(NamedTuple):
@@ -30,6 +34,7 @@ class Task(NamedTuple):
     address: Address
     due: datetime | None = None
     window_minutes: int = 0  # On either side of `due`.
+    awaited: bool = False  # It comes from elsewhere, such as a laboratory: there is nothing to do until `due`.
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,3 +45,8 @@ class Status:
     tasks: tuple[Task, ...]
     entered: int  # Scores observed or marked not done.
     pending: int  # Scores that are expected and whose time nothing shows to have passed.
+    # The rules know nothing of these, which storage fills in from the ledger.
+    unverified: int = 0
+    changed_since: int = 0  # Values changed since they were verified.
+    closed: int = 0  # Queries.
+    signed: bool = False

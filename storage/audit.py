@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from scoring.casebook import Address
 from scoring.forms import Form
-from storage import access_log, roles
+from storage import access_log, roles, workflow
 from storage.access_log import Access
 from storage.changes import CODE, STUDY, site_scope
 from storage.comparison import changed_settings
 from storage.database import Damaged
 from storage.entry import field_of
-from storage.governance import ACCEPTED, Act, study_type_of
+from storage.governance import ACCEPTED, QUERY, SIGNATURE, VERIFIED, Act, study_type_of
 from storage.photograph_form import PHOTOGRAPHS
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
@@ -25,6 +26,10 @@ _ACT_NAMES = {
     Act.AMEND: "Amended",
     Act.PHOTOGRAPH: "Photograph",
     Act.PURGE: "Purged",
+    Act.VERIFY: "Verified",
+    Act.QUERY: "Query",
+    Act.ANSWER: "Answered",
+    Act.SIGN: "Signed",
     Act.LOCK: "Locked",
     Act.UNBLIND: "Unblinded",
 }
@@ -54,6 +59,7 @@ class Selection:
     row: str | None = None
     author: str | None = None
     corrections_only: bool = False
+    field: str | None = None
 
 
 def trail(session: Session, selection: Selection, before: int | None = None, limit: int = 200) -> list[Line]:
@@ -66,8 +72,9 @@ def trail(session: Session, selection: Selection, before: int | None = None, lim
         "entries.subject = ?": selection.subject,
         "form = ?": selection.form,
         "row = ?": selection.row,
+        "field = ?": selection.field,
         "author = ?": selection.author,
-        "previous != ?": "" if selection.corrections_only else None,
+        "form < '~' AND previous != ?": "" if selection.corrections_only else None,
         "entries.id < ?": before,
         "field != ?": ACCEPTED,  # Hashes, which are for verification and tell a reader nothing.
         "scope IN (SELECT value FROM json_each(?))": json.dumps(scopes),
@@ -83,6 +90,15 @@ def trail(session: Session, selection: Selection, before: int | None = None, lim
         return [_line(session, row, hidden) for row in rows]
     except ValueError as error:
         raise Damaged.file(session.file.path, "a line of its audit trail cannot be read") from error
+
+
+def since_verified(session: Session, subject: str, address: Address) -> tuple[Line, Line]:
+    """The first and the last change to a value since it was verified."""
+    sql = "SELECT max(id) FROM entries WHERE subject = ? AND form = ? AND row = ? AND field = ?"
+    mark = session.database.value(sql, *workflow.verification_entry(subject, address, "", ())[:4])
+    lines = trail(session, Selection(subject, address.form, address.row, field=address.field), limit=10_000)
+    later = [line for line in lines if line.id > mark] or lines
+    return later[-1], later[0]
 
 
 def accesses(session: Session) -> list[Access]:
@@ -101,6 +117,13 @@ def _line(session: Session, row: tuple[Any, ...], hidden_scopes: set[str]) -> Li
         label, before, value = ("; ".join(each[part] for each in settings) for part in range(3))
     elif kind == Act.PURGE:
         record = f"Photograph {key[:12]}"
+    elif form_name == VERIFIED:
+        record, label = _place(session, workflow.verified_address(key, name))
+        action, before, value = "Verified" if value else "Unverified", "", ""
+    elif form_name in (QUERY, SIGNATURE):
+        record = "Signature" if form_name == SIGNATURE else f"Query {key[-6:]}"
+        before = before if name == "state" else ""  # A message adds to its thread, and replaces nothing.
+        value = ", ".join(filter(None, _place(session, Address(*json.loads(value))))) if name == "about" else value
     elif scope != STUDY and (form := _form(session, form_name)):
         record = form.describe(key)
         if scope in hidden_scopes and reveals_score(session, form_name, name):
@@ -110,6 +133,13 @@ def _line(session: Session, row: tuple[Any, ...], hidden_scopes: set[str]) -> Li
     files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources or "[]"))
     when = datetime.fromisoformat(at)
     return Line(id, when, author, workstation, action, number or "", record, label, before, value, reason, files)
+
+
+def _place(session: Session, address: Address) -> tuple[str, str]:
+    """A record and its field, in words."""
+    form = _form(session, address.form)
+    field = field_of(form, address.field) if form else None
+    return form.describe(address.row) if form else address.form, field.label if field else address.field
 
 
 def _form(session: Session, name: str) -> Form | None:

@@ -9,7 +9,8 @@ from scoring.casebook import SUBJECTS, Address, Edit
 from scoring.forms import WITHDRAWN, Field, Form
 from scoring.kinds import Choice, Unreadable
 from scoring.refusal import Problem, Refusal
-from storage import projection, roles
+from scoring.wording import listed
+from storage import projection, roles, workflow
 from storage.changes import Entry, Source, site_scope
 from storage.fit import is_row
 from storage.governance import Act
@@ -39,6 +40,7 @@ class Effect:
 
     differences: list[Difference] = field(default_factory=list)
     unchanged: int = 0
+    voided: list[str] = field(default_factory=list)  # The signatures and verifications lost, a sentence a subject.
 
     @property
     def corrections(self) -> list[Difference]:
@@ -46,7 +48,7 @@ class Effect:
 
 
 class ReasonNeeded(Refusal):
-    """The edits would replace saved values. Ask why, and save them again with the reason."""
+    """The edits would replace saved values, or void a signature. Say so, ask why, and save them again with the reason."""
 
 
 def preview(session: Session, edits: Sequence[Edit], importing: bool = False) -> Effect:
@@ -58,7 +60,11 @@ def preview(session: Session, edits: Sequence[Edit], importing: bool = False) ->
         by_subject[edit.subject].append(edit)
     effect, problems = Effect(), list[Problem]()
     for subject, own in by_subject.items():
+        before = len(effect.differences)
         _SubjectEdits(session, subject, own, importing).compare(effect, problems)
+        if changing := effect.differences[before:]:
+            lost = workflow.voided_by(session.database, subject, [each.address for each in changing])
+            effect.voided += [f"This voids {listed(lost)} on subject {changing[0].number}."] if lost else []
     problems += _repeated_numbers(session, effect.differences)
     if problems:
         raise Refusal(f"{problems[0]}.") if len(problems) == 1 else Refusal.listing("Nothing was saved.", problems)
@@ -73,8 +79,9 @@ def save(session: Session, edits: Sequence[Edit], reason: str = "", sources: Seq
     """
     with session.writing():
         effect = preview(session, edits, importing=bool(sources))
-        if effect.corrections and not reason.strip():
-            raise ReasonNeeded("Changing a saved value needs a reason.")
+        if (effect.corrections or effect.voided) and not reason.strip():
+            what = "Changing a saved value" if effect.corrections else "Adding to a signed subject"
+            raise ReasonNeeded(" ".join([f"{what} needs a reason.", *effect.voided]))
         by_scope: dict[str, list[Entry]] = defaultdict(list)
         for subject, site, _, address, before, value in effect.differences:
             by_scope[site_scope(site)].append(Entry(subject, *address, value, before.changes))

@@ -30,6 +30,10 @@ class Act(StrEnum):
     IMPORT = "import"
     PHOTOGRAPH = "photograph"
     PURGE = "purge"
+    VERIFY = "verify"
+    QUERY = "query"
+    ANSWER = "answer"
+    SIGN = "sign"
     LOCK = "lock"
     UNBLIND = "unblind"
 
@@ -37,6 +41,9 @@ class Act(StrEnum):
 # The forms of the study's scope.
 ORIGIN, PROTOCOL, ACCOUNT, LOCK, PURGE = "origin", "protocol", "account", "lock", "purge"
 ACCEPTED = "accepted_heads"  # The sites' heads up to which an account's former roles, or the former protocol, hold.
+# Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
+VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", "overrides"
+ANSWERED = "Answered"  # The one state that an answer may give a query.
 _SITES = "a site"
 
 
@@ -53,6 +60,10 @@ _POWERS = {
     Act.AMEND: _Power(roles.AMEND, STUDY, PROTOCOL),
     Act.PHOTOGRAPH: _Power(roles.ENTER, _SITES, PHOTOGRAPHS.name),
     Act.PURGE: _Power(roles.PURGE, STUDY, PURGE),
+    Act.VERIFY: _Power(roles.VERIFY, _SITES, VERIFIED),
+    Act.QUERY: _Power(roles.QUERY, _SITES, QUERY),
+    Act.ANSWER: _Power(roles.ANSWER, _SITES, QUERY),
+    Act.SIGN: _Power(roles.SIGN, _SITES, SIGNATURE),
     Act.LOCK: _Power(roles.LOCK, STUDY, LOCK),
     Act.UNBLIND: _Power(roles.UNBLIND, CODE),
 }
@@ -194,13 +205,17 @@ class Governance:
             return "The study is already locked."
         if act == Act.AMEND and self.lock:
             return "The study is locked, so its protocol can no longer be amended."
-        return LOCKED if act in (Act.ENTER, Act.IMPORT, Act.PHOTOGRAPH) and self.lock else ""
+        return LOCKED if self.lock and act in _POWERS and _POWERS[act].scope == _SITES else ""
 
     def _fault(self, change: Change) -> str:
         """What is wrong with the content of a change that its author may make."""
         match change.kind:
             case Act.AMEND:
                 return self._amendment_fault(change) if change.reason else "An amendment needs a reason."
+            case Act.ENTER | Act.IMPORT if any(e.form[:1] == "~" or e.form == OVERRIDES for e in change.entries):
+                return "Entering data cannot verify, query, sign or override it."
+            case Act.ANSWER if any(entry.field == "state" and entry.value != ANSWERED for entry in change.entries):
+                return "An answer cannot open or close a query."
             case Act.PURGE if not change.reason:
                 return "Purging a photograph needs a reason."
             case Act.PURGE if any(entry.row in self.purges for entry in change.entries):

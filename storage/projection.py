@@ -11,7 +11,7 @@ from storage.changes import Change, Entry, site_of
 from storage.database import Database
 
 _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
-_CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != ''"
+_CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != '' AND form < '~'"
 _HELD = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
            WHERE subject = ? AND current"""
 _IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
@@ -55,15 +55,24 @@ def site_heads(database: Database) -> dict[str, list[str]]:
     return {scope: ids for scope, ids in heads(database).items() if site_of(scope)}
 
 
-def held(database: Database, subject: str) -> dict[tuple[str, str, str], Held]:
-    """What a subject holds by form, row and field, cleared fields included; for "", what no subject holds."""
-    return _held(database.rows(_HELD, subject))
+def held(database: Database, subject: str, form: str = "") -> dict[tuple[str, str, str], Held]:
+    """What a subject holds by form, row and field, cleared fields included; for "", what no subject holds.
+
+    Without a form, that is all but the workflow's records.
+    """
+    return _held(database.rows(f"{_HELD} AND form {'=' if form else '<'} ?", subject, form or "~"))
 
 
 def held_in(database: Database, subject: str, records: Iterable[tuple[str, str]]) -> dict[tuple[str, str, str], Held]:
     """Likewise, in some records only, each given by its form and row."""
     sql = f"{_HELD} AND form = ? AND row = ?"
     return _held(row for record in set(records) for row in database.rows(sql, subject, *record))
+
+
+def observed_since(database: Database, seen: Enrolled) -> bool:
+    """Whether any of the subject's data has changed since that revision."""
+    sql = "SELECT 1 FROM entries WHERE subject = ? AND form < '~' AND change > ? LIMIT 1"
+    return bool(database.value(sql, seen.id, seen.revision))
 
 
 def latest_change(database: Database, subject: str) -> str:

@@ -6,12 +6,14 @@ from typing import NamedTuple
 from scoring.casebook import Casebook
 from scoring.grid import Cell, Grid, Mark, SubjectAction
 from scoring.kinds import Number, Scale
-from scoring.refusal import Refusal
 from scoring.status import Status
 from storage import projection, roles
+from storage.database import Database
 from storage.photograph_form import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.projection import Enrolled
+from storage.review import Review, review, reviewed
 from storage.session import Session
+from studies.study_type import AnyStudy
 
 HIDDEN_VALUE = "•"
 _HIDDEN_BECAUSE = "The protocol hides saved scores, so that each reading is independent."
@@ -21,7 +23,8 @@ class SubjectView(NamedTuple):
     subject: Enrolled
     casebook: Casebook
     grids: tuple[Grid, ...]
-    status: Status
+    status: Status  # Its findings are those still to be settled, and the open queries.
+    review: Review
     actions: tuple[SubjectAction, ...] = ()
 
 
@@ -39,16 +42,19 @@ def withdrawn_subjects(session: Session) -> list[Enrolled]:
 
 def view(session: Session, id: str) -> SubjectView:
     """A subject with the rules applied, and with the scores masked where the protocol hides them from this user."""
-    subject = projection.subject_by_id(session.database, id)
-    if subject is None:
-        raise Refusal("That subject is not in this study.")
-    session.require(roles.READ, subject.site)
-    study_type, casebook = session.study_type, session.casebook(id)
+    subject, study_type, casebook = session.subject(id), session.study_type, session.casebook(id)
     course = study_type.follow(casebook)
     grids, status, actions = study_type.grids(course), study_type.status(course), study_type.actions(course)
+    checked = review(session.database, casebook, status)
     if session.hides_scores(subject.site):
         casebook, grids = _masked_casebook(session, casebook), tuple(map(without_scores, grids))
-    return SubjectView(subject, casebook, grids, status, actions)
+    return SubjectView(subject, casebook, grids, reviewed(status, checked), checked, actions)
+
+
+def working_status(study_type: AnyStudy, database: Database, casebook: Casebook) -> Status:
+    """A view's status alone. The caller checks permission."""
+    status = study_type.status(study_type.follow(casebook))
+    return reviewed(status, review(database, casebook, status))
 
 
 def blank_grids(session: Session) -> tuple[Grid, ...]:
@@ -60,7 +66,7 @@ def reveals_score(session: Session, form_name: str, field: str) -> bool:
     if form_name == PHOTOGRAPHS.name:
         return field in (CAPTION.name, FILE_NAME.name)
     form = session.study_type.forms.get(form_name)
-    declared = form.by_name.get(field) if form and form.in_grid else None
+    declared = form.by_name.get(field) if form and (form.in_grid or form.scored) else None
     return declared is not None and isinstance(declared.kind, Scale | Number)
 
 

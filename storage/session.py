@@ -15,6 +15,7 @@ from storage.changes import Entry, Source
 from storage.database import Database
 from storage.governance import Act, Governance
 from storage.legibility import require_legible
+from storage.projection import Enrolled
 from storage.roles import Account, Permission
 from storage.study_file import StudyFile
 from studies.study_type import AnyStudy
@@ -54,6 +55,14 @@ class Session:
         """Whether the protocol keeps the site's saved scores from this user, as it may until the lock."""
         hiding = self.study_type.protocol.hide_earlier_scores and not self.governance.lock
         return hiding and not self.account.may(roles.SEE_HIDDEN_SCORES, site)
+
+    def subject(self, id: str) -> Enrolled:
+        """Refuses one that this user may not see."""
+        subject = projection.subject_by_id(self.database, id)
+        if subject is None:
+            raise Refusal("That subject is not in this study.")
+        self.require(roles.READ, subject.site)
+        return subject
 
     def casebook(self, subject: str) -> Casebook:
         """For the rules to run on. The caller checks permission, and masks what is hidden."""
@@ -129,6 +138,13 @@ def sign_in(file: StudyFile, user: str, password: str) -> Session:
     if account and key:
         raise Refusal(f"The account {account.user} has been deactivated. Ask the study's administrator.")
     raise Refusal(f"The user name or the password is wrong for {file.path.name}.")
+
+
+def confirm_identity(session: Session, user: str, password: str) -> None:
+    """Ask again for both parts of the signature, as each signing does. A failure counts as at sign-in."""
+    if user_name(user) != session.user:
+        raise Refusal(f"Only {session.user}, who is signed in, can sign here.")
+    sign_in(session.file, user, password)
 
 
 def open_key(file: StudyFile, account: Account, password: str) -> keys.PrivateKey | None:

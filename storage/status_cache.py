@@ -9,6 +9,7 @@ from scoring.status import Status
 from storage import roles
 from storage.changes import digest, software_version
 from storage.projection import Enrolled
+from storage.reading import working_status
 from storage.session import Session
 
 _CODEC = TypeAdapter(Status)
@@ -57,5 +58,5 @@ class StatusCache:
         return None
 
     def _derive(self, subject: Enrolled) -> Status:
-        study_type = self._session.study_type
-        return study_type.status(study_type.follow(self._session.casebook(subject.id)))
+        session = self._session
+        return working_status(session.study_type, session.database, session.casebook(subject.id))

@@ -14,7 +14,7 @@ def cell_text(cell: Cell) -> str:
     return _PREFIX.get(cell.mark, "") + cell.text if cell.text else _STAND_IN.get(cell.mark, "")
 
 
-def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: QFont, flagged: bool) -> None:
+def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: QFont, corner: str) -> None:
     paper, ink = {
         Mark.COMPUTED: (theme.sunken, theme.muted),
         Mark.CARRIED: (theme.accent_wash, theme.accent),
@@ -32,10 +32,10 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         painter.setPen(QColor(ink))
         shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width() - 2)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, shown)
-    if flagged:
+    if corner:
         painter.setFont(font)
-        painter.setPen(QColor(theme.warn))
-        painter.drawText(box.adjusted(0, 0, -4, 0), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, "⚑")
+        painter.setPen(QColor(theme.good if corner == "✓" else theme.warn))
+        painter.drawText(box.adjusted(0, 0, -4, 0), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, corner)
 
 
 def paint_cursor(painter: QPainter, box: QRect, theme: Colours, has_focus: bool) -> None:

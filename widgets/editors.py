@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
 
 from scoring.forms import Field
 from scoring.kinds import Choice, Number, Option, Scale, Several, Text
@@ -90,7 +90,7 @@ class DropDown(QComboBox):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.isEnabled():
+        if self.isEnabled() and not self.property("locked"):
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(QPen(QColor(colours().muted), 1.5))
@@ -106,7 +106,7 @@ class ChoiceEditor(DropDown):
 
     def __init__(self, field: Field, options: Sequence[Option]) -> None:
         super().__init__(field.label)
-        self._field, self._spelled, self._by_key = field, "", False
+        self._field, self._spelled, self._by_key, self._locked = field, "", False, False
         self.addItem("", "")
         for code, meaning in options:
             self.addItem(f"{code}  {meaning}" if isinstance(field.kind, Scale) else meaning or code, code)
@@ -121,9 +121,20 @@ class ChoiceEditor(DropDown):
         self.setCurrentIndex(self.findData(value))
 
     def set_editable(self, editable: bool) -> None:
-        self.setEnabled(editable)
+        """It keeps taking the focus either way, since that is how a monitor points at a value."""
+        if editable == self._locked:
+            self._locked = not editable
+            self.setProperty("locked", self._locked)
+            QApplication.style().polish(self)
+
+    def showPopup(self) -> None:
+        if not self._locked:
+            super().showPopup()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._locked:
+            event.ignore()
+            return
         if event.key() in (Qt.Key.Key_Shift, Qt.Key.Key_CapsLock, Qt.Key.Key_AltGr):
             return
         text, spelled, self._spelled = event.text(), self._spelled, ""

@@ -51,12 +51,13 @@ class FieldPanel(QWidget):
         self.fields = {field.name: field for field in fields}
         self.editors = {field.name: editor_for(field) for field in fields}
         self._errors = {field.name: label(role="error", wrap=True) for field in fields}
+        self._labels = {field.name: label(field.label, "muted") for field in fields}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(8)
         for index, (name, editor) in enumerate(self.editors.items()):
-            parts = label(self.fields[name].label, "muted"), editor, self._errors[name], None
+            parts = self._labels[name], editor, self._errors[name], None
             grid.addLayout(column(*parts, spacing=2), *divmod(index, columns))
             self._errors[name].hide()
             editor.edited.connect(lambda name=name: self.complain(name, ""))
@@ -65,6 +66,16 @@ class FieldPanel(QWidget):
         for index in range(columns):
             grid.setColumnStretch(index, 1)
         self.setFocusProxy(next(iter(self.editors.values())))
+
+    @property
+    def current(self) -> str:
+        """The field that has the focus, or last had it; else the first."""
+        focused = self.focusWidget()
+        return next((name for name, editor in self.editors.items() if editor is focused), next(iter(self.editors)))
+
+    def show_marks(self, marks: Mapping[str, str]) -> None:
+        for name, mark in marks.items():
+            self._labels[name].setText(f"{self.fields[name].label} {mark}".strip())
 
     def fill(self, values: Mapping[str, str]) -> None:
         """Set the fields named, and clear their errors."""

@@ -55,10 +55,11 @@ class ScoreTable(QTableView):
     pasted = Signal()
     moved = Signal()
 
-    def __init__(self, is_flagged: Callable[[Spot], bool]) -> None:
+    def __init__(self, corner_of: Callable[[Spot], str]) -> None:
+        """`corner_of` gives the small mark in a cell's corner, if it has one."""
         super().__init__()
-        self._model, self._delegate, self._is_flagged = _SheetModel(), _CellDelegate(self._paint), is_flagged
-        self._drawn: dict[Position, tuple[str, Mark, bool]] = {}
+        self._model, self._delegate, self._corner_of = _SheetModel(), _CellDelegate(self._paint), corner_of
+        self._drawn: dict[Position, tuple[str, Mark, str]] = {}
         self._preview: Mapping[Position, str] = {}
         self.setModel(self._model)
         self.setItemDelegate(self._delegate)
@@ -138,18 +139,18 @@ class ScoreTable(QTableView):
         else:
             super().keyPressEvent(event)
 
-    def _look(self, position: Position) -> tuple[str, Mark, bool]:
+    def _look(self, position: Position) -> tuple[str, Mark, str]:
         spot = self.sheet.spot(position) if self.sheet else None
         cell = spot.cell if spot else _NOTHING
-        return cell.text, cell.mark, bool(spot and cell.mark != Mark.MISSED and self._is_flagged(spot))
+        return cell.text, cell.mark, self._corner_of(spot) if spot else ""
 
     def _paint(self, painter: QPainter, option: QStyleOptionViewItem, position: Position) -> None:
-        text, mark, flagged = self._drawn[position] = self._look(position)
+        text, mark, corner = self._drawn[position] = self._look(position)
         if position in self._preview:
             text, mark = f"{text} → {self._preview[position]}".strip(), Mark.NOT_DONE
         theme = colours()
         painter.save()
-        paint_cell(painter, option.rect, Cell(text, mark), theme, self.font(), flagged)
+        paint_cell(painter, option.rect, Cell(text, mark), theme, self.font(), corner)
         if position == self.position:
             paint_cursor(painter, option.rect, theme, self.hasFocus())
         painter.restore()

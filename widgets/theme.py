@@ -78,7 +78,7 @@ QLineEdit, QComboBox, QPlainTextEdit {
     background: $surface; border: 1px solid $line; border-radius: 5px; padding: 5px 7px;
 }
 QLineEdit:focus, QComboBox:focus { border: 2px solid $accent; padding: 4px 6px; }
-QLineEdit:read-only, QLineEdit:disabled, QComboBox:disabled { background: $sunken; color: $text; }
+QLineEdit:read-only, QLineEdit:disabled, QComboBox[locked="true"] { background: $sunken; color: $text; }
 QCheckBox::indicator:unchecked { background: $surface; border: 1px solid $muted; border-radius: 2px; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
@@ -89,7 +89,8 @@ QHeaderView::section, QTableCornerButton::section {
     background: $sunken; color: $muted; border: none; border-bottom: 1px solid $line;
     padding: 4px 7px; font-weight: 600;
 }
-QTabBar::tab { padding: 7px 12px; color: $muted; border-bottom: 2px solid $line; }
+QTableView#matrix::item:selected { background: $accent; color: $on_accent; }
+QTabBar::tab { padding: 7px 8px; color: $muted; border-bottom: 2px solid $line; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:focus { background: $accent_wash; }
 QTabWidget::pane, QScrollArea { border: none; }

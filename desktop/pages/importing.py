@@ -88,13 +88,18 @@ class ImportPage(Page):
 
     def _show(self, preview: work.ImportPreview) -> None:
         self._preview, effect = preview, preview.effect
-        changed = len(effect.corrections)
+        changed = effect.corrections or effect.voided
         differences = sorted(effect.differences, key=lambda each: not each.is_correction)
         self.table.show_lines(
             [self._line(each) for each in differences], "The study already holds all of these values."
         )
         names = listed([file.name for file in self._files])
-        self.job.notice.say(" ".join([f"{names}: {tally(effect)}. Nothing is saved yet.", *preview.prepared.notices]))
+        self.job.notice.say(
+            " ".join(
+                [f"{names}: {tally(effect)}. Nothing is saved yet.", *effect.voided[:5], *preview.prepared.notices]
+            ),
+            "warn" if effect.voided else "plain",
+        )
         self._footer.setVisible(bool(differences))
         self.reason.setVisible(bool(changed))
         (self.reason if changed else self.confirm).setFocus()

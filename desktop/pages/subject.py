@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
 from desktop.desk import Desk
 from desktop.pages.page import Page
+from desktop.review.subject_bar import SubjectReviewBar
 from desktop.saving import settle
 from desktop.tabs.forms import FormTab
 from desktop.tabs.grid import GridTab
@@ -46,7 +47,8 @@ class SubjectPage(Page):
             self._step_button("›", "Next subject", "Alt+Right", 1),
         ]
         heading = row(self._name, self._about, None, self._badge_row, *steps)
-        self.setLayout(column(heading, self.reasons, self._bar, (self._stack, 1), margin=16, spacing=8))
+        self.review = SubjectReviewBar(desk, self, lambda: self.tab)
+        self.setLayout(column(heading, self.reasons, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))
         desk.saved.connect(self._saved)
@@ -121,6 +123,7 @@ class SubjectPage(Page):
         )
         self.reasons.setText(" ".join(standing.reason for standing in status.standings))
         self._show_badges(status.standings)
+        self.review.show_subject(view)
         for index, tab in enumerate(self.tabs):
             flagged = sum(tab.holds(finding.address) for finding in status.findings)
             if (title := f"{tab.title} ⚑{flagged}" if flagged else tab.title) != self._bar.tabText(index):

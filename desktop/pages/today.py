@@ -11,13 +11,15 @@ from PySide6.QtWidgets import QButtonGroup
 
 from desktop.desk import Desk
 from desktop.pages.page import Page
+from desktop.review.thread import open_thread, place
 from desktop.roster import Entries
 from scoring.casebook import Address
-from scoring.status import Task
+from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
 from storage.projection import Enrolled
 from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, Tone, button, row, start_focus_at
+from widgets.parts import Notice, Tone, button, row, shortcut_in, start_focus_at
+from widgets.prompt_bar import PromptBar
 
 _HORIZON = timedelta(hours=24)
 
@@ -25,12 +27,20 @@ _HORIZON = timedelta(hours=24)
 class Urgency(Enum):
     OVERDUE = "Overdue"
     DUE = "Due now"
+    QUERY = "Queried"
     FINDING = "To check"
     UNTIMED = "Next step"
     COMING = "Coming up"
+    ANSWERED = "Answered"
+    AWAITED = "Awaited"
 
 
-_TONES: dict[Urgency, Tone] = {Urgency.OVERDUE: "bad", Urgency.DUE: "good", Urgency.FINDING: "warn"}
+_TONES: dict[Urgency, Tone] = {
+    Urgency.OVERDUE: "bad",
+    Urgency.DUE: "good",
+    Urgency.QUERY: "warn",
+    Urgency.FINDING: "warn",
+}
 
 
 class Item(NamedTuple):
@@ -39,10 +49,13 @@ class Item(NamedTuple):
     subject: Enrolled
     address: Address
     text: str
+    query: str = ""
 
 
 def urgency(task: Task, now: datetime) -> Urgency | None:
     """None for what is more than a day off."""
+    if task.awaited:
+        return Urgency.OVERDUE if task.due and now > task.due else Urgency.AWAITED
     if task.due is None:
         return Urgency.UNTIMED
     window = timedelta(minutes=task.window_minutes)
@@ -57,7 +70,11 @@ def agenda(entries: Entries, now: datetime) -> list[Item]:
             for task in status.tasks:
                 if level := urgency(task, now):
                     yield Item(level, task.due, subject, task.address, task.label)
-            yield from (Item(Urgency.FINDING, None, subject, each.address, each.message) for each in status.findings)
+            for each in status.findings:
+                level = (
+                    Urgency.ANSWERED if each.answered else Urgency.QUERY if each.rule == QUERIED else Urgency.FINDING
+                )
+                yield Item(level, None, subject, each.address, each.message, each.query)
 
     order = list(Urgency)
     return sorted(items(), key=lambda item: (order.index(item.urgency), item.due or now))
@@ -73,15 +90,25 @@ class TodayPage(Page):
         self._protocol = desk.session.study_type.protocol
         self._when_empty = ""
         self.table = LineTable("Today's items", ("", "Due", "Subject", "Site", "What"))
-        self.table.opened.connect(lambda place: desk.subject_wanted.emit(*place))
+        self.table.opened.connect(lambda item: desk.subject_wanted.emit(*item[:2]))
         self._filters = {level: button("", partial(self._filter, level)) for level in (None, *Urgency)}
         group = QButtonGroup(self)
         for each in self._filters.values():
             each.setCheckable(True)
             group.addButton(each)
         self._filters[None].setChecked(True)
-        self._notice = Notice()
-        self.lay_out(row(*self._filters.values(), None, spacing=6), self._notice, (self.table, 1))
+        self._notice, self.prompt = Notice(), PromptBar()
+        self._answer = button("Answer (A)", self._open_thread)
+        shortcut_in(self.table, "A", self._open_thread)
+        self.table.moved.connect(self._offer_answer)
+        desk.saved.connect(self._saved)
+        self.lay_out(
+            row(*self._filters.values(), None, spacing=6),
+            self._notice,
+            (self.table, 1),
+            self.prompt,
+            beside_title=(self._answer,),
+        )
         start_focus_at(self, self.table)
         minutes = QTimer(self, interval=60_000)
         minutes.timeout.connect(lambda: self.refresh() if self.isVisible() else None)
@@ -100,6 +127,22 @@ class TodayPage(Page):
         self._when_empty = "Nothing here needs doing. See Subjects for where each one stands." if entries else nobody
         self._show()
 
+    def _saved(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def _offer_answer(self) -> None:
+        item = self.table.item()
+        self._answer.setVisible(bool(item and item[2]))
+
+    def _open_thread(self) -> None:
+        subject, _, id = self.table.item() or ("", None, "")
+        if id:
+            view = self.desk.view(subject)
+            for query in view.review.queries:
+                if query.id == id:
+                    open_thread(self.desk, self.prompt, view, query)
+
     def _filter(self, level: Urgency | None) -> None:
         self._only = level
         self._show()
@@ -109,14 +152,19 @@ class TodayPage(Page):
             each.setText(
                 f"{level.value if level else 'All'}  {sum(level in (None, item.urgency) for item in self._items)}"
             )
+        # Most study types never await anything.
+        awaiting = Urgency.AWAITED in (self._only, *(item.urgency for item in self._items))
+        self._filters[Urgency.AWAITED].setVisible(awaiting)
         self.table.show_lines(
             [self._line(item) for item in self._items if self._only in (None, item.urgency)], self._when_empty
         )
         if self.table.item() is None:
             self.table.selectRow(0)
+        self._offer_answer()
 
     def _line(self, item: Item) -> TableLine:
         subject = item.subject
         due = wall_clock(item.due.astimezone(self._protocol.zone(subject.site))) if item.due else ""
-        texts = (item.urgency.value, due, subject.number, subject.site, item.text)
-        return TableLine(texts, (subject.id, item.address), _TONES.get(item.urgency, "plain"))
+        text = f"{place(self.desk, item.address)}: {item.text}" if item.urgency == Urgency.QUERY else item.text
+        texts = (item.urgency.value, due, subject.number, subject.site, text)
+        return TableLine(texts, (subject.id, item.address, item.query), _TONES.get(item.urgency, "plain"))

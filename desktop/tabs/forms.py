@@ -1,5 +1,6 @@
 """A form with a fixed set of records: one per subject, or one for each value of its key."""
 
+from collections.abc import Sequence
 from itertools import product
 
 from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
@@ -46,6 +47,12 @@ class FormTab(Tab):
     def holds(self, address: Address) -> bool:
         return address.form == self._form.name
 
+    def address(self) -> Address | None:
+        return self.cards[self._current].address()
+
+    def places(self) -> Sequence[Address]:
+        return [address for row, card in self.cards.items() for address in card.places(row)]
+
     def show_subject(self, view: SubjectView) -> None:
         self.view = view
         for row, card in self.cards.items():
@@ -54,7 +61,7 @@ class FormTab(Tab):
 
     def begin(self, view: SubjectView, address: Address | None) -> None:
         wanting = [each.address for each in view.status.findings] + [task.address for task in view.status.tasks]
-        address = address or next(filter(self.holds, wanting), None)
+        address = address if address and address.row in self.cards else next(filter(self.holds, wanting), None)
         self._current = address.row if address else next(iter(self.cards))
         self.show_subject(view)
         self.cards[self._current].fields.focus_on(address.field if address else "")

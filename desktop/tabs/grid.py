@@ -1,5 +1,7 @@
 """A subject's scores over time."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QSizePolicy
 
@@ -48,6 +50,18 @@ class GridTab(Tab):
     def address(self) -> Address | None:
         spot = self.panel.table.spot()
         return spot.cell.address if spot else None
+
+    def at_cursor(self) -> Sequence[Address]:
+        """With a score go the parts of its record that have no cell, such as its time."""
+        address, in_cells = self.address(), {field.name for field in self._sheet.fields}
+        if address is None:
+            return []
+        record = self.view.casebook.record(*address[:2])
+        return [address, *(record.at(name) for name in record.values if name not in in_cells)]
+
+    def places(self) -> Sequence[Address]:
+        spots = map(self._sheet.spot, self._sheet.entry_order())
+        return [spot.cell.address for spot in spots if spot and spot.cell.address]
 
     def _place(self, address: Address) -> tuple[str, ...]:
         return self.desk.session.study_type.forms[address.form].place(address.row)

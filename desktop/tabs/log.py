@@ -1,5 +1,7 @@
 """A form with any number of records, such as adverse events: their list, above the one being read or typed."""
 
+from collections.abc import Sequence
+
 from PySide6.QtGui import QKeySequence, QShortcut
 
 from desktop.desk import Desk
@@ -35,6 +37,12 @@ class LogTab(Tab):
     def holds(self, address: Address) -> bool:
         return address.form == self._form.name
 
+    def address(self) -> Address | None:
+        return self.card.address() if self.card.row else None
+
+    def places(self) -> Sequence[Address]:
+        return [address for line in self.table.lines for address in self.card.places(line.item)]
+
     def show_subject(self, view: SubjectView) -> None:
         self.view, may_enter = view, not self.desk.cannot_enter(view.subject.site)
         self._add.setVisible(may_enter)
@@ -50,7 +58,7 @@ class LogTab(Tab):
     def begin(self, view: SubjectView, address: Address | None) -> None:
         self.card.row = address.row if address else ""
         self.show_subject(view)
-        if address:
+        if address and address.row:
             self.card.fields.focus_on(address.field)
         else:
             self.table.selectRow(0)

@@ -3,8 +3,9 @@
 from PySide6.QtWidgets import QFrame
 
 from desktop.desk import Desk
+from desktop.review.marks import in_words, review_mark
 from desktop.saving import save_or_ask
-from scoring.casebook import Edit
+from scoring.casebook import Address, Edit
 from scoring.forms import WITHDRAWN, Form
 from scoring.kinds import YES_NO
 from scoring.refusal import Refusal
@@ -44,12 +45,20 @@ class RecordCard(QFrame):
         values = view.casebook.forms.get(self._form.name, {}).get(row, {})
         self._withdrawn, may_enter = WITHDRAWN in values, not self._desk.cannot_enter(view.subject.site)
         self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
+        self.fields.show_marks({at.field: review_mark(view, [at]) for at in self.places(row)})
         self.heading.setVisible(bool(self.heading.text()))
         self._withdraw.setText("Restore" if self._withdrawn else self._withdrawal)
         self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
-        findings = [each.message for each in view.status.findings if each.address[:2] == (self._form.name, row)]
+        findings = [in_words(each) for each in view.status.findings if each.address[:2] == (self._form.name, row)]
         self._findings.say("Withdrawn: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
         self._problem.say("")
+
+    def address(self) -> Address:
+        """The field that has the focus, or last had it."""
+        return Address(self._form.name, self.row, self.fields.current)
+
+    def places(self, row: str) -> list[Address]:
+        return [Address(self._form.name, row, name) for name in self.fields.fields]
 
     def _submit(self) -> None:
         """Enter saves the field and moves on, as Tab does."""

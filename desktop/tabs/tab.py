@@ -1,5 +1,7 @@
 """What a subject's page needs of a tab."""
 
+from collections.abc import Collection, Sequence
+
 from PySide6.QtWidgets import QWidget
 
 from desktop.desk import Desk
@@ -20,6 +22,21 @@ class Tab(QWidget):
     def address(self) -> Address | None:
         """Where the cursor is, in a tab that has one."""
         return None
+
+    def at_cursor(self) -> Sequence[Address]:
+        """The value at the cursor, then any that are checked along with it."""
+        address = self.address()
+        return [address] if address else []
+
+    def places(self) -> Sequence[Address]:
+        """Everywhere that the cursor can be, in reading order."""
+        return []
+
+    def go_to_next(self, wanted: Collection[Address]) -> None:
+        places, here = list(self.places()), self.address()
+        start = places.index(here) + 1 if here in places else 0
+        if following := next((each for each in (*places[start:], *places[:start]) if each in wanted), None):
+            self.begin(self.view, following)
 
     def show_subject(self, view: SubjectView) -> None:
         """Show the latest values, leaving the cursor where it is."""

@@ -1,0 +1,89 @@
+"""All queries, with their state and age."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from desktop.desk import Desk
+from desktop.review.part import ReviewPart
+from desktop.review.thread import open_thread, place, thread_lines
+from scoring.status import Status
+from storage import queries
+from storage.projection import Enrolled
+from storage.queries import State
+from widgets.editors import DropDown
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import Tone, button, label, row, start_focus_at
+from widgets.prompt_bar import PromptBar
+
+_SHOWN = {
+    "Not closed": (State.OPEN, State.REOPENED, State.ANSWERED),
+    "Awaiting the site": (State.OPEN, State.REOPENED),
+    "Answered": (State.ANSWERED,),
+    "Closed": (State.CLOSED,),
+    "All": tuple(State),
+}
+_TONES: dict[State, Tone] = {State.OPEN: "warn", State.REOPENED: "bad", State.ANSWERED: "good", State.CLOSED: "plain"}
+
+
+class QueriesPart(ReviewPart):
+    title = "Queries"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.shown = DropDown("Which queries")
+        self.shown.setMinimumContentsLength(16)
+        self.shown.addItems(list(_SHOWN))
+        self.shown.activated.connect(self.refresh)
+        self.table = LineTable("Queries", ("State", "Days", "Subject", "About", "Raised by", "Query"), widest=36)
+        self.table.opened.connect(self._open_thread)
+        self.table.moved.connect(self._show_thread)
+        self.prompt, self._thread = PromptBar(), label(role="muted", wrap=True)
+        actions = (
+            button("Thread (Enter)", lambda: self._open_thread(self.table.item())),
+            button("&Go to the value", self._go),
+        )
+        self.lay_out(row(self.shown, None, *actions), (self.table, 1), self._thread, self.prompt)
+        start_focus_at(self, self.table)
+
+    def refresh(self) -> None:
+        self.desk.roster.gather(self._lines, self._show)
+
+    def _lines(self, subject: Enrolled, status: Status) -> Iterator[TableLine]:
+        states = _SHOWN[self.shown.currentText()]
+        if self.site not in ("", subject.site) or not (status.findings or (State.CLOSED in states and status.closed)):
+            return
+        for query in self.desk.view(subject.id).review.queries:
+            if query.state in states:
+                opened = queries.opened_at(self.desk.session.database, subject.id, query)
+                days = (
+                    "" if query.state == State.CLOSED else str(max(0, (self.desk.now() - opened) // timedelta(days=1)))
+                )
+                raised_by = "The rules" if query.automatic else query.thread[0].author
+                texts = (
+                    query.state.value,
+                    days,
+                    subject.number,
+                    place(self.desk, query.address),
+                    raised_by,
+                    query.text,
+                )
+                yield TableLine(texts, (subject.id, query), _TONES[query.state])
+
+    def _show(self, lines: list[TableLine]) -> None:
+        lines.sort(key=lambda line: -int(line.texts[1] or -1))
+        self.table.show_lines(lines, "There are no such queries. To raise one, open a subject and press F9 on a value.")
+        if self.table.item() is None:
+            self.table.selectRow(0)
+        self._show_thread()
+
+    def _show_thread(self) -> None:
+        item = self.table.item()
+        self._thread.setText("\n".join(thread_lines(item[1])[-8:]) if item else "")
+
+    def _open_thread(self, item: tuple[str, queries.Query] | None) -> None:
+        if item:
+            open_thread(self.desk, self.prompt, self.desk.view(item[0]), item[1])
+
+    def _go(self) -> None:
+        if item := self.table.item():
+            self.desk.subject_wanted.emit(item[0], item[1].address)

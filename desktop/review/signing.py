@@ -1,0 +1,110 @@
+"""Signing subjects, one or many."""
+
+from collections.abc import Iterator, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QAbstractItemView
+
+from desktop.desk import Desk
+from desktop.review.part import ReviewPart
+from desktop.sign_in import CREDENTIALS
+from scoring.status import Status
+from scoring.wording import counted, listed
+from storage import attesting, roles, workflow
+from storage.governance import Act
+from storage.projection import Enrolled
+from studies.common.forms import ONGOING
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import Notice, button, row, start_focus_at
+from widgets.prompt_bar import PromptBar
+
+_MOST_NAMED = 12
+
+
+def ask_to_sign(desk: Desk, prompt: PromptBar, subjects: Sequence[tuple[Enrolled, Status]]) -> None:
+    def signed(values: dict[str, str]) -> None:
+        attesting.sign(desk.session, [subject for subject, _ in subjects], values["user"], values["password"])
+        desk.note_saved({subject.id for subject, _ in subjects})
+
+    numbers = [subject.number for subject, _ in subjects]
+    who = (
+        f"subject{'s' * (len(numbers) > 1)} {listed(numbers)}"
+        if len(numbers) <= _MOST_NAMED
+        else f"{len(numbers)} subjects"
+    )
+    unfinished = sum(status.stage == ONGOING or bool(status.findings or status.pending) for _, status in subjects)
+    caution = (
+        f"\n⚠ {counted(unfinished, 'subject is', 'subjects are')} ongoing, or with scores or queries open."
+        * bool(unfinished)
+    )
+    title = f"Sign {who} as {desk.session.account.name}. Your signature means: “{attesting.MEANING}”{caution}"
+    prompt.ask_values(title, CREDENTIALS, {}, signed)
+
+
+class SignaturesPart(ReviewPart):
+    title = "Signatures"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.table = LineTable(
+            "Signatures", ("Signature", "Subject", "Site", "Status", "Queries", "Unverified", "Signed by")
+        )
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.table.opened.connect(lambda entry: desk.subject_wanted.emit(entry[0].id, None))
+        self.prompt, self._notice = PromptBar(), Notice()
+        self._buttons = (
+            button("Sign those selected (F10)", self._sign_selected),
+            button("Sign all that are &ready", self._sign_ready, primary=True),
+        )
+        QShortcut(QKeySequence("F10"), self, self._buttons[0].click, context=Qt.ShortcutContext.WindowShortcut)
+        self.lay_out(row(None, *self._buttons), self._notice, self.prompt, (self.table, 1))
+        start_focus_at(self, self.table)
+
+    def refresh(self) -> None:
+        session = self.desk.session
+        may = bool(session.sites(roles.SIGN)) and not (session.file.read_only or session.governance.untimely(Act.SIGN))
+        for each in self._buttons:
+            each.setVisible(may)
+            each.setEnabled(may)
+        self._notice.say("")
+        self.desk.roster.gather(self._lines, self._show)
+
+    def _lines(self, subject: Enrolled, status: Status) -> Iterator[TableLine]:
+        if self.site in ("", subject.site):
+            given = workflow.signatures(self.desk.session.database, subject.id)
+            state = "✎ Signed" if status.signed else "Voided by a change" if given else "Unsigned"
+            counts = (str(len(status.findings) or ""), str(status.unverified or ""))
+            texts = (
+                state,
+                subject.number,
+                subject.site,
+                status.stage.capitalize(),
+                *counts,
+                str(given[-1]) if given else "",
+            )
+            yield TableLine(texts, (subject, status), "good" if status.signed else "bad" if given else "plain")
+
+    def _show(self, lines: list[TableLine]) -> None:
+        self.table.show_lines(lines, "No subject is enrolled here yet.")
+        if self.table.item() is None:
+            self.table.selectRow(0)
+
+    def _sign_selected(self) -> None:
+        rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
+        self._sign([self.table.lines[row].item for row in rows], "Select subjects first, with Shift or Ctrl.")
+
+    def _sign_ready(self) -> None:
+        entries = (line.item for line in self.table.lines)
+        ready = [
+            (subject, status)
+            for subject, status in entries
+            if status.stage != ONGOING and not (status.signed or status.findings or status.pending)
+            if self.desk.session.account.may(roles.SIGN, subject.site)
+        ]
+        self._sign(ready, "No unsigned subject has ended with all scores in and all queries closed.")
+
+    def _sign(self, subjects: Sequence[tuple[Enrolled, Status]], if_none: str) -> None:
+        self._notice.say("" if subjects else if_none, "warn")
+        if subjects:
+            ask_to_sign(self.desk, self.prompt, subjects)

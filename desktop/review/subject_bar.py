@@ -1,0 +1,126 @@
+"""Verifying, querying and signing on a subject's page, by function key, in any of its tabs."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from desktop.desk import Desk
+from desktop.review.signing import ask_to_sign
+from desktop.review.thread import ask_question, open_thread
+from desktop.saving import settle
+from desktop.tabs.tab import Tab
+from scoring.casebook import Address
+from scoring.refusal import Refusal
+from scoring.wording import counted
+from storage import attesting, roles
+from storage.governance import Act
+from storage.queries import State
+from storage.reading import SubjectView
+from storage.review import Check, to_verify
+from storage.roles import Permission
+from widgets.parts import Notice, button, column, holder, label, row
+from widgets.prompt_bar import PromptBar
+
+
+class SubjectReviewBar(QWidget):
+    """It shows only the buttons that this user has a use for, and takes no room if there are none."""
+
+    def __init__(self, desk: Desk, page: QWidget, current_tab: Callable[[], Tab]) -> None:
+        super().__init__()
+        self._desk, self._page, self._tab = desk, page, current_tab
+        self.prompt, self.problem, self._state = PromptBar(), Notice(), label(role="muted", wrap=True)
+        self._buttons: dict[QPushButton, Permission] = {}
+        for text, key, needs, action in (
+            ("Verify value", "F6", roles.VERIFY, self._verify_value),
+            ("Form", "F7", roles.VERIFY, self._verify_form),
+            ("Subject", "F8", roles.VERIFY, self._verify_subject),
+            ("Query value", "F9", roles.QUERY, partial(self._query, whole_record=False)),
+            ("Form", "Shift+F9", roles.QUERY, partial(self._query, whole_record=True)),
+            ("Answer", "F9", roles.ANSWER, partial(self._query, whole_record=False)),
+            ("Sign", "F10", roles.SIGN, self._sign),
+        ):
+            made = button(f"{text} ({key})", partial(self._do, action))
+            made.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # They act on the value that has the focus.
+            self._buttons[made] = needs
+            if needs is not roles.ANSWER:
+                QShortcut(QKeySequence(key), page, partial(self._do, action))
+        self._buttons_row = holder(row((self._state, 100), None, *self._buttons, spacing=6))
+        self.setLayout(column(self._buttons_row, self.problem, self.prompt, spacing=6))
+
+    def show_subject(self, view: SubjectView) -> None:
+        self._view, session, review = view, self._desk.session, view.review
+        is_open = not (session.file.read_only or session.governance.untimely(Act.VERIFY))
+        may = {needs: is_open and session.account.may(needs, view.subject.site) for needs in self._buttons.values()}
+        may[roles.ANSWER] = (
+            may[roles.ANSWER] and not may[roles.QUERY] and any(not q.automatic for q in review.unsettled)
+        )
+        for each, needs in self._buttons.items():
+            each.setVisible(may[needs])
+        said = [f"✎ Signed by {signature}" for signature in review.in_force[-1:]]
+        if review.signatures and not review.in_force:
+            said = [f"⚠ {review.signatures[-1].name}'s signature was voided by a later change."]
+        if may[roles.VERIFY] or review.checks:
+            said.append(f"{counted(review.unverified, 'value')} to verify." if review.unverified else "✓ All verified.")
+        self._state.setText(" ".join(said))
+        self._state.setVisible(bool(said))
+        self._buttons_row.setVisible(bool(said) or any(may.values()))
+        self.problem.say("")
+
+    def _do(self, action: Callable[[], None]) -> None:
+        try:
+            if settle(self._page):
+                action()
+        except Refusal as refusal:
+            self.problem.say(str(refusal), "bad")
+
+    def _at_cursor(self) -> Sequence[Address]:
+        if not (addresses := self._tab().at_cursor()):
+            raise Refusal("Move to an entered value first.")
+        return addresses
+
+    def _mark(self, addresses: Sequence[Address], verified: bool = True) -> None:
+        attesting.verify_values(self._desk.session, self._view.subject, addresses, verified)
+        self._desk.note_saved({self._view.subject.id})
+
+    def _waiting(self) -> list[Address]:
+        review = self._view.review
+        return [at for at in {*to_verify(self._view.casebook), *review.checks} if review.check(at) != Check.VERIFIED]
+
+    def _verify_value(self) -> None:
+        """On a value already verified, this takes the mark back. Either way the cursor goes on."""
+        addresses, waiting = self._at_cursor(), self._waiting()
+        done = not set(addresses) & set(waiting) and self._view.review.check(addresses[0]) == Check.VERIFIED
+        self._mark(addresses if done else [at for at in addresses if at in waiting], verified=not done)
+        if not done:
+            self._tab().go_to_next(set(self._waiting()))
+
+    def _verify_form(self) -> None:
+        self._mark([address for address in self._waiting() if self._tab().holds(address)])
+
+    def _verify_subject(self) -> None:
+        self._desk.session.require(roles.VERIFY, self._view.subject.site)
+        waiting = self._waiting()
+        title = f"Mark {counted(len(waiting), 'value')}, on all of this subject's forms, as checked against source?"
+        self.prompt.ask_choice(title, {"Enter": ("Verify", lambda: self._mark(waiting))})
+
+    def _query(self, whole_record: bool) -> None:
+        view, addresses = self._view, self._at_cursor()
+        address = addresses[0]._replace(field="") if whole_record else addresses[0]
+        may_ask = self._desk.session.account.may(roles.QUERY, view.subject.site)
+        ask = partial(ask_question, self._desk, self.prompt, view, address)
+        about = (address,) if whole_record else (*addresses, address._replace(field=""))
+        here = [query for query in view.review.queries if query.address in about]
+        if here:
+            foremost = min(here[::-1], key=lambda query: (query.state == State.CLOSED, query.automatic))
+            open_thread(self._desk, self.prompt, view, foremost, ask if may_ask else None)
+        elif may_ask:
+            ask()
+        else:
+            raise Refusal("There is no query on this value. Queried values are marked with a ?, and listed in Today.")
+
+    def _sign(self) -> None:
+        self._desk.session.require(roles.SIGN, self._view.subject.site)
+        ask_to_sign(self._desk, self.prompt, [(self._view.subject, self._view.status)])

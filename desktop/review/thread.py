@@ -1,0 +1,85 @@
+"""A query's thread, read and answered in place wherever the query is listed."""
+
+from collections.abc import Callable
+from functools import partial
+
+from desktop.desk import Desk
+from scoring.casebook import Address
+from scoring.forms import Field
+from scoring.kinds import Text
+from storage import queries
+from storage.queries import Query, State
+from storage.reading import SubjectView
+from storage.session import Session
+from widgets.prompt_bar import Action, PromptBar
+
+_MOST_SHOWN = 6
+_Move = Callable[[Session, str, str, str], None]
+
+
+def place(desk: Desk, address: Address) -> str:
+    form = desk.session.study_type.forms.get(address.form)
+    if form is None:
+        return address.form
+    field = form.by_name.get(address.field)
+    return f"{form.describe(address.row)}, {field.label.lower()}" if field else form.describe(address.row)
+
+
+def thread_lines(query: Query) -> list[str]:
+    lines = [f"Found by the rules: {query.text}"] if query.automatic else []
+    for at, author, state, text in query.thread:
+        verb = (
+            "asked"
+            if state == State.OPEN
+            else "accepted"
+            if query.automatic and state == State.CLOSED
+            else state.lower()
+        )
+        lines.append(f"{at:%Y-%m-%d %H:%M} {author} {verb}{': ' if text else '.'}{text}")
+    return [*lines, "Closed by itself: the data was mended."] if query.mended else lines
+
+
+def ask_question(desk: Desk, prompt: PromptBar, view: SubjectView, address: Address) -> None:
+    def asked(values: dict[str, str]) -> None:
+        queries.raise_query(desk.session, view.subject.id, address, values["text"])
+        desk.note_saved({view.subject.id})
+
+    prompt.ask_values(f"Query: {place(desk, address)}", [_words("Question", required=True)], {}, asked)
+
+
+def open_thread(
+    desk: Desk, prompt: PromptBar, view: SubjectView, query: Query, new_query: Action | None = None
+) -> None:
+    """Show the thread with what this user can do next. One who can only answer is asked for the answer at once."""
+    lines = thread_lines(query)
+    lines = [lines[0], "…", *lines[1 - _MOST_SHOWN :]] if len(lines) > _MOST_SHOWN + 1 else lines
+    title = f"Subject {view.subject.number}, {place(desk, query.address)}: {query.state.lower()}"
+    text = "\n".join([title, *lines])
+
+    def write(move: _Move, field: Field) -> None:
+        def written(values: dict[str, str]) -> None:
+            move(desk.session, view.subject.id, query.id, values["text"])
+            desk.note_saved({view.subject.id})
+
+        prompt.ask_values(text, [field], {}, written)
+
+    closing = (
+        ("Accept", _words("Why it can stand", True)) if query.automatic else ("Close", _words("Comment, if any", False))
+    )
+    offers: dict[State, tuple[str, str, _Move, Field]] = {
+        State.ANSWERED: ("A", "Answer", queries.answer, _words("Answer", True)),
+        State.CLOSED: ("C", closing[0], queries.close, closing[1]),
+        State.REOPENED: ("R", "Reopen", queries.reopen, _words("Why", True)),
+    }
+    possible = [offers[state] for state in queries.moves(desk.session, view.subject.site, query)]
+    choices: dict[str, tuple[str, Action]] = {
+        key: (verb, partial(write, move, field)) for key, verb, move, field in possible
+    }
+    if list(choices) == ["A"]:
+        choices["A"][1]()
+    else:
+        prompt.ask_choice(text, {**choices, "N": ("New query", new_query)} if new_query else choices)
+
+
+def _words(label: str, required: bool) -> Field:
+    return Field("text", label, Text(1000), required)

@@ -1,0 +1,66 @@
+"""A subject's row in the review matrix: one state for each time point and each form."""
+
+from collections.abc import Iterator, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from scoring.casebook import Address
+from scoring.forms import Form
+from scoring.grid import Cell, Grid, Mark
+from storage.reading import SubjectView
+from storage.review import Check, to_verify
+
+
+class Progress(StrEnum):
+    EMPTY = "Empty"
+    PARTIAL = "Partial"
+    COMPLETE = "Complete"
+    QUERIED = "Queried"
+    VERIFIED = "Verified"
+    SIGNED = "Signed"
+
+
+class Box(NamedTuple):
+    progress: Progress
+    address: Address | None  # Where it opens.
+
+
+def headings(layouts: Sequence[Grid], forms: Sequence[Form]) -> list[str]:
+    times = [time if len(layouts) == 1 else f"{grid.title} {time}" for grid in layouts for time in grid.times]
+    return [*times, *(form.title for form in forms)]
+
+
+def boxes(view: SubjectView, forms: Sequence[Form]) -> Iterator[Box]:
+    """In the order of the headings. A query shows over all else, then a signature, then verification."""
+    by_record: dict[tuple[str, str], list[Address]] = {}
+    for address in to_verify(view.casebook):
+        by_record.setdefault(address[:2], []).append(address)
+    for grid in view.grids:
+        for time in range(len(grid.times)):
+            cells: list[Cell] = [lane.cells[time] for lane in grid.lanes if lane.cells[time].address]
+            places = [cell.address for cell in cells if cell.address]
+            records = dict.fromkeys(place[:2] for place in places)
+            blank = [cell.address for cell in cells if cell.mark in (Mark.PENDING, Mark.MISSED) and cell.address]
+            values = [address for record in records for address in by_record.get(record, ())]
+            queried = [each.address for each in view.status.findings if each.address[:2] in records]
+            yield _box(view, values, blank, queried, places[0] if places else None)
+    for form in forms:
+        values = [address for record, addresses in by_record.items() if record[0] == form.name for address in addresses]
+        blank = [task.address for task in view.status.tasks if task.address.form == form.name]
+        queried = [each.address for each in view.status.findings if each.address.form == form.name]
+        yield _box(view, values, blank, queried, Address(form.name, "", ""))
+
+
+def _box(
+    view: SubjectView, values: list[Address], blank: list[Address], queried: list[Address], first: Address | None
+) -> Box:
+    unverified = [address for address in values if view.review.check(address) != Check.VERIFIED]
+    if queried:
+        return Box(Progress.QUERIED, queried[0])
+    if not values:
+        return Box(Progress.EMPTY, blank[0] if blank else first)
+    if view.review.in_force:
+        return Box(Progress.SIGNED, (unverified or values)[0])
+    if blank:
+        return Box(Progress.PARTIAL, blank[0])
+    return Box(Progress.COMPLETE, unverified[0]) if unverified else Box(Progress.VERIFIED, values[0])
