@@ -1,0 +1,155 @@
+"""An entry of the ledger, in words. A new kind of act takes a line in `ACT_NAMES`, a new form one in `_BY_FORM`."""
+
+import json
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from scoring.casebook import Address
+from scoring.forms import Form
+from storage import roles, workflow
+from storage.changes import CODE, site_of, site_scope
+from storage.comparison import changed_settings
+from storage.entry import field_of
+from storage.governance import PROTOCOL, PURGE, QUERY, SIGNATURE, VERIFIED, Act, study_type_of
+from storage.photograph_form import PHOTOGRAPHS
+from storage.reading import HIDDEN_VALUE, reveals_score
+from storage.session import Session
+
+ACT_NAMES: dict[str, str] = {
+    Act.CREATE: "Created",
+    Act.ACCOUNT: "Account",
+    Act.ENTER: "Entered",
+    Act.IMPORT: "Imported",
+    Act.AMEND: "Amended",
+    Act.PHOTOGRAPH: "Photograph",
+    Act.PURGE: "Purged",
+    Act.VERIFY: "Verified",
+    Act.QUERY: "Query",
+    Act.ANSWER: "Answered",
+    Act.SIGN: "Signed",
+    Act.LOCK: "Locked",
+    Act.UNBLIND: "Unblinded",
+}
+
+
+class Stored(NamedTuple):
+    """An entry as the file holds it."""
+
+    kind: str
+    scope: str
+    number: str  # Its subject's, or "".
+    form: str
+    row: str
+    field: str
+    before: str
+    value: str
+
+
+class Words(NamedTuple):
+    action: str
+    subject: str
+    record: str
+    field: str
+    before: str
+    value: str
+
+
+class Wording:
+    """Words entries for one reader. It remembers the protocol, so make another for each page."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+
+    def __call__(self, stored: Stored) -> Words:
+        """Raises ValueError for an entry that cannot be read."""
+        plain = Words(
+            "Corrected" if stored.kind == Act.ENTER and stored.before else ACT_NAMES.get(stored.kind, stored.kind),
+            stored.number,
+            f"{_titled(stored.form)} {stored.row}".strip(),
+            _titled(stored.field),
+            stored.before,
+            stored.value,
+        )
+        reword = _allocation if stored.scope == CODE else _BY_FORM.get(stored.form, _observation)
+        return reword(self, stored, plain)
+
+    @cached_property
+    def forms(self) -> dict[str, Form]:
+        """Each as the latest version of the protocol that has it declares it."""
+        versions = (study_type_of(version.text) for version in self.session.governance.versions)
+        return {name: form for each in versions for name, form in each.forms.items()} | {PHOTOGRAPHS.name: PHOTOGRAPHS}
+
+    def place(self, address: Address) -> tuple[str, str]:
+        """A record and its field."""
+        form = self.forms.get(address.form)
+        field = field_of(form, address.field) if form else None
+        return form.describe(address.row) if form else address.form, field.label if field else address.field
+
+    def shown(self, scope: str, address: Address, value: str) -> str:
+        """A value of a form as people read it, or a dot if it is a score that is hidden from this reader."""
+        if value and scope in self._hidden_scopes and reveals_score(self.session, address.form, address.field):
+            return HIDDEN_VALUE
+        form = self.forms.get(address.form)
+        field = field_of(form, address.field) if form else None
+        return field.show(value) if field else value
+
+    @cached_property
+    def _hidden_scopes(self) -> set[str]:
+        return {site_scope(site) for site in self.session.sites(roles.READ) if self.session.hides_scores(site)}
+
+
+def _titled(name: str) -> str:
+    return name.lstrip("~").replace("_", " ").capitalize()
+
+
+def _observation(wording: Wording, stored: Stored, plain: Words) -> Words:
+    if site_of(stored.scope) is None or stored.form not in wording.forms:
+        return plain
+    address = Address(stored.form, stored.row, stored.field)
+    record, field = wording.place(address)
+    before, value = (wording.shown(stored.scope, address, each) for each in (stored.before, stored.value))
+    return plain._replace(record=record, field=field, before=before, value=value)
+
+
+def _allocation(wording: Wording, stored: Stored, plain: Words) -> Words:
+    subject, _, row = stored.row.partition("|")
+    number = wording.session.database.value("SELECT number FROM subjects WHERE id = ?", subject)
+    return plain._replace(subject=number or "", record=wording.session.study_type.randomization.describe(row))
+
+
+def _protocol(wording: Wording, stored: Stored, plain: Words) -> Words:
+    if stored.kind != Act.AMEND:
+        return plain
+    settings = changed_settings(study_type_of(stored.before), study_type_of(stored.value))
+    field, before, value = ("; ".join(each[part] for each in settings) for part in range(3))
+    return plain._replace(field=field, before=before, value=value)
+
+
+def _purge(wording: Wording, stored: Stored, plain: Words) -> Words:
+    return plain._replace(record=f"Photograph {stored.row[:12]}")
+
+
+def _verification(wording: Wording, stored: Stored, plain: Words) -> Words:
+    record, field = wording.place(workflow.verified_address(stored.row, stored.field))
+    return Words("Verified" if stored.value else "Unverified", plain.subject, record, field, "", "")
+
+
+def _query(wording: Wording, stored: Stored, plain: Words) -> Words:
+    if stored.field == "about":
+        plain = plain._replace(value=", ".join(filter(None, wording.place(Address(*json.loads(stored.value))))))
+    before = stored.before if stored.field == "state" else ""  # A message adds to its thread, and replaces nothing.
+    return plain._replace(record=f"Query {stored.row[-6:]}", before=before)
+
+
+def _signature(wording: Wording, stored: Stored, plain: Words) -> Words:
+    return plain._replace(record="Signature")
+
+
+_BY_FORM: dict[str, Callable[[Wording, Stored, Words], Words]] = {
+    PROTOCOL: _protocol,
+    PURGE: _purge,
+    VERIFIED: _verification,
+    QUERY: _query,
+    SIGNATURE: _signature,
+}
