@@ -208,17 +208,19 @@ class GridKeys(QObject):
         return not spot or not spot.cell.address or spot.cell.address[:2] != cell.address[:2]
 
     def _ask_stamp(self, cell: Target, then: Action) -> None:
-        names = [name for name in cell.form.stamp or () if name]
+        when, who, clock = cell.form.stamp or ("", "", "")
         saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row)
-        evaluator = {name: saved.text(name) or self._desk.last_evaluator for name in names[1:]}
+        evaluator = {name: saved.text(name) or self._desk.last_evaluator for name in (who,) if name}
 
         def answered(values: dict[str, str]) -> None:
             self._desk.last_evaluator = next((values[name] for name in evaluator), self._desk.last_evaluator)
             self._save(cell, [cell.edit(values)], "", then)
 
-        fields = [replace(cell.form.by_name[name], required=True) for name in names]
-        hint = " A time alone, such as 2003, is taken on the day that it was due." if cell.spot.cell.due else ""
-        self._ask(cell, f"{cell.spot.name} is saved. When was it observed?{hint}", fields, evaluator, answered, then)
+        fields = [replace(cell.form.by_name[name], required=name != clock) for name in (when, clock, who) if name]
+        takes_time = cell.spot.cell.due and isinstance(fields[0].kind, Moment)
+        hint = " A time alone, such as 2003, is taken on the day that it was due." if takes_time else ""
+        known = evaluator | ({clock: saved.text(clock)} if clock else {})
+        self._ask(cell, f"{cell.spot.name} is saved. When was it observed?{hint}", fields, known, answered, then)
 
     def _ask_question(self, cell: Target, question: Question | None, then: Action) -> None:
         if question is None:

@@ -88,6 +88,8 @@ def _design(study_type: AnyStudy) -> Section:
 
 
 def _setting(value: object) -> str:
+    if value in (None, "", [], (), {}):
+        return "–"
     match value:
         case bool():
             return "Yes" if value else "No"
@@ -98,7 +100,7 @@ def _setting(value: object) -> str:
         case list() | tuple():
             return ", ".join(map(_setting, value))
         case _:
-            return "–" if value is None else str(value)
+            return str(value)
 
 
 def _units(block: Block) -> Iterator[list[Flowable]]:

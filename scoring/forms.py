@@ -34,6 +34,7 @@ class Stamp(NamedTuple):
 
     when: str
     who: str = ""
+    clock: str = ""  # The time of day, where `when` is a date.
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Form:
     log: bool = False
     stamp: Stamp | None = None
     in_grid: bool = False  # Entered in a grid, not on a page of its own.
+    scored: bool = False  # It holds scores, as every form in a grid does, so a protocol can hide them.
 
     @cached_property
     def by_name(self) -> Mapping[str, Field]:

@@ -35,19 +35,20 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
     if not form.stamp or address.field in form.stamp:
         return Keystroke(edits, follow_up.notice, follow_up.question, unstamped=False)
 
-    when, who = form.stamp
+    when, who, clock = form.stamp
     stamps = {}
     stamped = casebook.value(address._replace(field=when))
     observed = _is_observed(form, casebook.after(edits), address.row)
     was_observed = _is_observed(form, casebook, address.row)
     if was_observed and not observed:
         # The stamp of a score typed in the wrong cell must not pass to the one that belongs there.
-        stamps = {when: "", who: ""}
+        stamps = dict.fromkeys(form.stamp, "")
     elif live_at and not stamped and _is_first_value(casebook, edits):
         moment = stamp(live_at, zone)
         stamps = {when: moment[:10] if isinstance(form.by_name[when].kind, Day) else moment}
-        if not casebook.value(address._replace(field=who)):
-            stamps[who] = session.account.initials
+        for name, value in ((who, session.account.initials), (clock, moment[11:16])):
+            if not casebook.value(address._replace(field=name)):
+                stamps[name] = value
     edits.append(edit._replace(values={name: value for name, value in stamps.items() if name}))
     question = follow_up.question
     if question and stamps.get(when) and live_at:

@@ -19,6 +19,7 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         Mark.COMPUTED: (theme.sunken, theme.muted),
         Mark.CARRIED: (theme.accent_wash, theme.accent),
         Mark.MISSED: (theme.warn_wash, theme.warn),
+        Mark.AWAITED: (theme.surface, theme.muted),
         Mark.NOT_DONE: (theme.surface, theme.warn),
     }.get(cell.mark, (theme.surface, theme.text))
     painter.fillRect(box, QColor(paper))

@@ -65,7 +65,7 @@ class RoundPage(Page):
             for lane in self._layouts[grid].lanes
             if (address := lane.cells[time].address)
         }
-        now, tasks = self.desk.now(), (task for _, status in entries for task in status.tasks)
+        now, tasks = self.desk.now(), (task for _, status in entries for task in status.tasks if not task.awaited)
         timed = ((task.due, forms[task.address.form].place(task.address.row)) for task in tasks if task.due)
         due = [(abs(at - now), places[place]) for at, place in timed if place in places]
         if due and self._chosen is None:

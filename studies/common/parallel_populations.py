@@ -17,6 +17,7 @@ class Cause(NamedTuple):
     words: str
     settled: bool = False  # Whether it stands whatever an ongoing subject goes on to do.
     letter: str = "K"  # As a reason for exclusion from PP, in the guidances' listings.
+    awaited: bool = False  # Whether a result that is still to come may lift it, even after the end of study.
 
 
 NOT_RANDOMIZED = Cause("Not randomized")
@@ -37,7 +38,7 @@ class Membership(NamedTuple):
     label: str
     population: str
     cause: Cause | None  # The first that applies; None for a member.
-    undecided: bool  # Out for now, but the subject is ongoing and may yet come in.
+    undecided: bool  # Out for now, but may yet come in: the subject is ongoing, or a result is awaited.
 
     @property
     def included(self) -> bool:
@@ -90,10 +91,9 @@ def populations(casebook: Casebook, dosed: bool, mitt: Iterable[Cause] = (), pp:
 
     def narrowed(label: str, population: str, more: Iterable[Cause]) -> Membership:
         causes.extend(more)
-        undecided = ongoing and bool(causes) and not any(cause.settled for cause in causes)
+        final = [cause for cause in causes if (cause.settled if ongoing else not cause.awaited)]
         # A subject who cannot come in is told why not, rather than what is merely outstanding.
-        first = next((cause for cause in causes if undecided or not ongoing or cause.settled), None)
-        return Membership(label, population, first, undecided)
+        return Membership(label, population, next(iter(final or causes), None), bool(causes) and not final)
 
     deviated = any(record.yes("major") for record in casebook.records(DEVIATIONS))
     return Populations(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import time
 from enum import Enum, auto
 from fractions import Fraction
 from functools import cached_property
@@ -122,10 +123,11 @@ class Fact:
     form: str = VISITS
     examples: tuple[str, ...] = ()  # For the demo.
     original: str = ""  # The guidance's label, where that is too long.
+    shortcut: str = ""  # The key that asks for it in the grid.
 
     @cached_property
     def field(self) -> Field:
-        return Field(self.name.lower(), self.label, self.kind)
+        return Field(self.name.lower(), self.label, self.kind, shortcut=self.shortcut)
 
 
 @dataclass(frozen=True)
@@ -162,5 +164,7 @@ class Declaration:
     endpoints: tuple[Endpoint, ...]
     facts: tuple[Fact, ...] = ()
     hours: tuple[Fraction, ...] = ()  # Of the readings within a visit, where it has several.
+    hour_zero: time = time(8)  # On the site's clock.
+    window_minutes: int = 30  # How far from its hour a reading may be without a finding.
     clocked: bool = False  # Whether a visit has a time of day, and ADTM. With `hours` it always has.
     carries: bool = True  # Whether a missed efficacy parameter takes its last value.

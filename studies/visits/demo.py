@@ -13,8 +13,6 @@ from studies.study_type import Sheets
 from studies.visits.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS, Entered, Role
 from studies.visits.plan import Plan, Slot
 
-_FIRST_READING = datetime(2000, 1, 1, 8)
-
 
 def simulate(
     protocol: Protocol,
@@ -55,7 +53,7 @@ def _visits(plan: Plan, person: Participant, random: Random) -> list[dict[str, s
         day = dates[slot.number]
         row = {"visit": slot.visit.name, "date": str(day), "evaluator": "EV1"} | _facts(plan, VISITS, person, random)
         if plan.clocked:
-            clock = _FIRST_READING + timedelta(hours=float(slot.hour or 0), minutes=random.randint(0, 20))
+            clock = plan.scheduled(slot, day) + timedelta(minutes=random.randint(0, 20))
             row |= {"time": f"{clock:%H:%M}"} | ({} if slot.hour is None else {"hour": plain(slot.hour)})
         for each in plan.entered:
             awaited = not person.status and (person.last_day - day).days < each.awaited_days

@@ -41,11 +41,12 @@ def visit_forms(plan: Plan) -> tuple[Form, ...]:
     scheduled = (*key, Field("date", "Date", Day()), *time, *seen)
     occasion = (Field("date", "Date", Day(), required=True), *time)
     unscheduled = (*occasion, Field("reason", "Reason for the visit", Text()), *seen)
+    stamp = Stamp("date", "evaluator", *_names(*time))
     return (
-        Form(VISITS, "Visits", scheduled, _names(*key), stamp=Stamp("date", "evaluator"), in_grid=True),
+        Form(VISITS, "Visits", scheduled, _names(*key), stamp=stamp, in_grid=True),
         *([Form(BASELINE, "Baseline", facts(BASELINE))] if facts(BASELINE) else []),
         Form(DOSING, "Dosing", (*_DOSES, *facts(DOSING))),
-        Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*occasion), log=True),
+        Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*occasion), log=True, scored=True),
     )
 
 

@@ -1,7 +1,7 @@
 """The grid of a subject's visits, with a sentence for every cell."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from fractions import Fraction
 from zoneinfo import ZoneInfo
 
@@ -18,6 +18,7 @@ _MARKS = {
     State.NOT_DONE: Mark.NOT_DONE,
     State.PENDING: Mark.PENDING,
     State.MISSED: Mark.MISSED,
+    State.AWAITED: Mark.AWAITED,
 }
 _STAND_INS = {State.NOT_DONE: NOT_DONE, State.AWAITED: "awaited"}
 _ABSENCES = {
@@ -34,14 +35,25 @@ def visit_grid(course: Course, zone: ZoneInfo) -> Grid:
     return Grid("Visits", times, tuple(_lanes(course, zone)), summary_title="" if course.plan.timed else "Final")
 
 
-def due_at(assessment: Assessment, zone: ZoneInfo) -> datetime | None:
-    """Noon of the visit's date, or else of its scheduled day: a window of whole days lies evenly about noon."""
-    day = assessment.date or (assessment.window.target if assessment.window else None)
-    return datetime.combine(day, time(12), zone) if day else None
+def visit_date(course: Course, assessment: Assessment) -> date | None:
+    """Its own, or else that of another hour of the same visit."""
+    return assessment.date or next((each.date for each in course.of_visit(assessment.slot.number) if each.date), None)
 
 
-def awaited_by(assessment: Assessment, parameter: Entered) -> date | None:
-    return assessment.date + timedelta(parameter.awaited_days) if assessment.date else None
+def noon(day: date, zone: ZoneInfo) -> datetime:
+    """A window of whole days lies evenly about it."""
+    return datetime.combine(day, time(12), zone)
+
+
+def due_at(course: Course, assessment: Assessment, zone: ZoneInfo) -> datetime | None:
+    """On the visit's date, or else its scheduled day: at the reading's hour if it has one, and otherwise at noon."""
+    if not (day := visit_date(course, assessment) or (assessment.window.target if assessment.window else None)):
+        return None
+    return course.plan.scheduled(assessment.slot, day).replace(tzinfo=zone) if course.plan.timed else noon(day, zone)
+
+
+def minutes_in_words(minutes: int) -> str:
+    return f"{counted(abs(minutes), 'minute')} {'late' if minutes > 0 else 'early'}" if minutes else "on time"
 
 
 def timing(assessment: Assessment) -> str:
@@ -53,10 +65,10 @@ def timing(assessment: Assessment) -> str:
 def _lanes(course: Course, zone: ZoneInfo) -> Iterator[Lane]:
     plan, assessments = course.plan, course.assessments
     windows = tuple(map(_window_cell, assessments))
-    dues = [due_at(each, zone) for each in assessments]
+    dues = [due_at(course, each, zone) for each in assessments]
     yield Lane("Window", windows)
     if plan.timed:
-        yield Lane(TIME.label, tuple(map(_time_cell, assessments)), TIME)
+        yield Lane(TIME.label, tuple(_time_cell(course, each) for each in assessments))
     for parameter in plan.parameters:
         if isinstance(parameter, Computed):
             cells = tuple(_computed_cell(course, each, parameter) for each in assessments)
@@ -87,11 +99,15 @@ def _window_cell(assessment: Assessment) -> Cell:
     return Cell(text, Mark.COMPUTED, f"The window of the visit is {window}.")
 
 
-def _time_cell(assessment: Assessment) -> Cell:
-    text = assessment.record.text(TIME.name)
-    expected = State.PENDING in assessment.states.values()
-    mark = Mark.OBSERVED if text else Mark.PENDING if expected else Mark.MISSED if assessment.attended else Mark.CLOSED
-    return Cell(text, mark, "The time of the reading, on the site's clock.", assessment.record.at(TIME.name))
+def _time_cell(course: Course, assessment: Assessment) -> Cell:
+    scheduled, off = f"{course.plan.scheduled(assessment.slot, date.min):%H:%M}", course.minutes_off(assessment)
+    how = "Enter on a reading opens its date and time."
+    if off is None:
+        text = "none" if assessment.attended else f"due {scheduled}"
+        return Cell(text, Mark.COMPUTED, f"The reading is scheduled for {scheduled}. {how}")
+    clock, on_time = assessment.record.text(TIME.name), abs(off) <= course.plan.declared.window_minutes
+    sentence = f"It was read at {clock}, {minutes_in_words(off)} for {scheduled}. {how}"
+    return Cell(clock if on_time else f"{clock}, out", Mark.COMPUTED if on_time else Mark.NOT_DONE, sentence)
 
 
 def _entered_cell(assessment: Assessment, parameter: Entered, window: str, due: datetime | None) -> Cell:
@@ -102,7 +118,8 @@ def _entered_cell(assessment: Assessment, parameter: Entered, window: str, due: 
         if isinstance(parameter.kind, Scale):
             sentence = f"{parameter.kind.options[parameter.kind.codes.index(text)].meaning}. {window}"
     elif value and value.carried_from:
-        sentence += f" It is analysed as {plain(value.number)}, carried from {value.carried_from.label}."
+        lead = "Until then it is" if state == State.AWAITED else "It is"
+        sentence += f" {lead} analysed as {plain(value.number)}, carried from {value.carried_from.label}."
     elif state in (State.NOT_DONE, State.MISSED):
         has_none = parameter.role == Role.EFFICACY
         sentence += " No value is carried here." if has_none else " This parameter is never carried forward."
@@ -112,8 +129,10 @@ def _entered_cell(assessment: Assessment, parameter: Entered, window: str, due: 
 def _computed_cell(course: Course, assessment: Assessment, parameter: Computed) -> Cell:
     rule = f"{'Yes if' if parameter.yes_no else 'It is'} {parameter.rule}."
     value, by_code = assessment.values.get(parameter.code), course.plan.by_code
+    too_early = parameter.yes_no and not assessment.slot.after_baseline
+    if not too_early and (source := course.awaited(assessment, parameter.code)):
+        return _awaiting_cell(rule, source)
     if value is None:
-        too_early = parameter.yes_no and not assessment.slot.after_baseline
         return Cell(
             "", Mark.COMPUTED, f"{rule} {'It is judged after baseline.' if too_early else 'An input is lacking.'}"
         )
@@ -130,6 +149,11 @@ def _computed_cell(course: Course, assessment: Assessment, parameter: Computed) 
     return Cell(_shown(parameter, value.number), mark, f"{rule} Here {listed(inputs)}.{carried}")
 
 
+def _awaiting_cell(rule: str, source: Assessment) -> Cell:
+    sentence = f"{rule} It is undecided until the laboratory's result of {source.slot.label} comes."
+    return Cell(_STAND_INS[State.AWAITED], Mark.COMPUTED, sentence)
+
+
 def _shown(parameter: Entered | Computed, number: Quantity) -> str:
     return ("No", "Yes")[bool(number)] if isinstance(parameter, Computed) and parameter.yes_no else plain(number)
 
@@ -139,6 +163,8 @@ def _outcome_cell(course: Course, parameter: Computed) -> Cell:
         sentence = f"The final outcome is No whatever the scores: the subject was {course.failure}."
         return Cell("No", Mark.CARRIED, sentence)
     value, visit = course.primary.values.get(parameter.code), course.primary.slot.label
+    if source := course.awaited(course.primary, parameter.code):
+        return _awaiting_cell(f"The final outcome is that of {visit}.", source)
     if value is None:
         return Cell("", Mark.COMPUTED, f"The final outcome is that of {visit}.")
     text = _shown(parameter, value.number)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 
 from scoring.forms import row_key
@@ -47,6 +48,8 @@ class Plan:
         self.timed, self.clocked = bool(declared.hours), declared.clocked or bool(declared.hours)
         self.percent_changes = {each.code for each in self.endpoints if isinstance(each, PercentChange)}
         self.primary_inputs = {code for each in self.endpoints for code in self.inputs_of(each.code)}
+        slow = {each.code for each in self.entered if each.awaited_days}
+        self.awaited_inputs = {code: [each for each in self.inputs_of(code) if each in slow] for code in self.by_code}
         self.slots = tuple(self._slots())
 
     def facts_on(self, form: str) -> list[Fact]:
@@ -58,6 +61,10 @@ class Plan:
         if isinstance(parameter, Entered):
             return [code]
         return [entered for each in parameter.inputs for entered in self.inputs_of(each)]
+
+    def scheduled(self, slot: Slot, day: date) -> datetime:
+        """What the site's clock should read at a timed reading on this day."""
+        return datetime.combine(day, self.declared.hour_zero) + timedelta(hours=float(slot.hour or 0))
 
     def problems(self) -> Iterator[Problem]:
         """Where the design does not fit this type's parameters."""

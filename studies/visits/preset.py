@@ -35,7 +35,9 @@ def visit_preset(
     return Preset((_SCHEDULE, *asked), {"visits": schedule, **defaults}, design, criteria=criteria)
 
 
-def _written(setting: float | list[float]) -> str:
+def _written(setting: str | float | list[float]) -> str:
+    if isinstance(setting, str):
+        return setting
     return ", ".join(map(plain, setting)) if isinstance(setting, list) else plain(setting)
 
 
@@ -45,9 +47,11 @@ def _visit(text: str) -> dict[str, Any]:
     return {"name": parts[1].strip(), "day": int(parts[2]), "window": int(parts[3] or 0)}
 
 
-def _setting(field: Field, answer: str) -> float | list[float]:
+def _setting(field: Field, answer: str) -> str | float | list[float]:
     if isinstance(field.kind, Number):
         return _number(answer)
+    if not isinstance(field.kind, Text):
+        return answer
     return [_number(word) for word in re.findall(r"[^\s,;]+", answer)]
 
 

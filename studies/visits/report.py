@@ -82,6 +82,9 @@ def _success_table(parameter: Computed, mitt: Groups, pp: Groups) -> Tabulation:
     note = (
         f"Yes if {parameter.rule} at the primary visit, carried forward if need be. A treatment failure counts as No."
     )
+    courses = (course for arm in mitt.values() for course in arm if not course.failure)
+    if awaiting := sum(course.awaited(course.primary, parameter.code) is not None for course in courses):
+        note += f" These figures are provisional: a laboratory result is awaited for {counted(awaiting, 'subject')}."
     return Tabulation(f"{parameter.label}, n/N (%)", ("Population", *mitt), rows, note=note)
 
 

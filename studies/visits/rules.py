@@ -17,12 +17,13 @@ from studies.common.parallel_populations import (
     populations,
 )
 from studies.visits.dosing import Dosing, Rescue, dosing_of, rescues_of
-from studies.visits.scores import Assessment, Scores
+from studies.visits.scores import Assessment, Scores, State
 
 EARLY_FAILURE = Cause("Treatment failure after too few days of treatment", letter="A")
 DOSES_UNKNOWN = Cause("Doses taken not recorded")
 LONG_GAP = MISSED_DOSES._replace(settled=False)  # The subject may yet come in as a treatment failure.
 PRIMARY_MISSED = Cause("Primary endpoint not observed at the primary visit")
+PRIMARY_AWAITED = Cause("Laboratory result of the primary visit not yet recorded", awaited=True)
 PRIMARY_UNDATED = Cause("Baseline or primary visit has no date")
 PRIMARY_OFF_WINDOW = Cause("Primary visit outside its window")
 
@@ -104,8 +105,8 @@ def _pp_causes(scores: Scores, dosing: Dosing) -> Iterator[Cause]:
         yield LONG_GAP
     yield from noncompletion(scores.casebook)
     primary = scores.of_visit(scores.plan.design.primary)
-    if any(each.observed(code) is None for each in primary for code in scores.plan.primary_inputs):
-        yield PRIMARY_MISSED
+    if lacking := {each.states[code] for each in primary for code in scores.plan.primary_inputs} - {State.OBSERVED}:
+        yield PRIMARY_AWAITED if lacking == {State.AWAITED} else PRIMARY_MISSED
     if any(each.day is None for each in primary):
         yield PRIMARY_UNDATED
     if not all(each.in_window for each in primary):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
@@ -96,6 +96,26 @@ class Scores:
     @property
     def primary(self) -> Assessment:
         return self.of_visit(self.plan.design.primary)[0]
+
+    def awaited(self, assessment: Assessment, code: str) -> Assessment | None:
+        """The visit whose laboratory result, when it comes, will give or replace this parameter's value here."""
+        for entered in self.plan.awaited_inputs[code]:
+            if assessment.states[entered] == State.AWAITED:
+                return assessment
+            if (value := assessment.values.get(entered)) and (source := value.carried_from):
+                between = (
+                    each for each in self.assessments if source.number < each.slot.number < assessment.slot.number
+                )
+                if found := next((each for each in between if each.states[entered] == State.AWAITED), None):
+                    return found
+        return None
+
+    def minutes_off(self, assessment: Assessment) -> int | None:
+        """A timed reading's time of day minus the scheduled one, in whole minutes."""
+        if not (clock := assessment.record.text("time")):
+            return None
+        read = datetime.combine(date.min, time.fromisoformat(clock))
+        return int((read - self.plan.scheduled(assessment.slot, date.min)) / timedelta(minutes=1))
 
 
 def assess(plan: Plan, casebook: Casebook) -> Scores:

@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
-from itertools import pairwise
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise, takewhile
 from zoneinfo import ZoneInfo
 
 from scoring.status import Finding, Standing, Status, Task
@@ -11,7 +11,7 @@ from scoring.times import imputed_day
 from scoring.wording import fixed, listed, plain
 from studies.common.forms import DISPOSITION, ONGOING, stage
 from studies.visits.declarations import BASELINE, UNSCHEDULED, Entered
-from studies.visits.grid import awaited_by, due_at, timing
+from studies.visits.grid import due_at, minutes_in_words, noon, timing, visit_date
 from studies.visits.rules import Course
 from studies.visits.scores import Assessment, State
 
@@ -24,7 +24,7 @@ def visit_status(course: Course, zone: ZoneInfo) -> Status:
         stage=stage(course.casebook),
         standings=(*course.populations.standings, *_treatment_standing(course)),
         findings=(*_visit_findings(course), *_date_findings(course), *_dosing_findings(course)),
-        tasks=(*_visit_tasks(course, zone), *_awaited(course), *_next_steps(course)),
+        tasks=(*_visit_tasks(course, zone), *_awaited(course, zone), *_next_steps(course)),
         entered=states[State.OBSERVED] + states[State.NOT_DONE],
         pending=states[State.PENDING] + states[State.AWAITED],
     )
@@ -46,27 +46,36 @@ def _having(course: Course, assessment: Assessment, state: State) -> list[Entere
 
 
 def _visit_tasks(course: Course, zone: ZoneInfo) -> Iterator[Task]:
+    plan = course.plan
     for each in course.assessments:
         if not (pending := _having(course, each, State.PENDING)):
             continue
-        address, label = each.record.at(pending[0].field.name), each.slot.label
-        if each.attended:
-            yield Task(f"Finish {label}", address, due_at(each, zone), _DAY // 2)
+        address, label, visit = each.record.at(pending[0].field.name), each.slot.label, each.slot.visit
+        if plan.timed and visit_date(course, each):
+            yield Task(f"Read {label}", address, due_at(course, each, zone), plan.declared.window_minutes)
+        elif each.attended:
+            yield Task(f"Finish {label}", address, due_at(course, each, zone), _DAY // 2)
+        elif any(_having(course, hour, State.PENDING) for hour in _earlier_hours(course, each)):
+            continue  # Until a visit has begun, one task stands for all its hours.
         elif each.window:
-            minutes = each.slot.visit.window * _DAY + _DAY // 2
-            yield Task(f"{label} visit: {each.window}", address, due_at(each, zone), minutes)
+            minutes = visit.window * _DAY + _DAY // 2
+            yield Task(f"{visit.name} visit: {each.window}", address, noon(each.window.target, zone), minutes)
         else:
-            yield Task(f"{label} visit", address)
+            yield Task(f"{visit.name} visit", address)
             return
 
 
-def _awaited(course: Course) -> Iterator[Task]:
-    """With no due time, since Today holds back what is more than a day off."""
+def _earlier_hours(course: Course, assessment: Assessment) -> Iterator[Assessment]:
+    return takewhile(lambda each: each is not assessment, course.of_visit(assessment.slot.number))
+
+
+def _awaited(course: Course, zone: ZoneInfo) -> Iterator[Task]:
     for each in course.assessments:
         for parameter in _having(course, each, State.AWAITED):
-            expected = f", expected by {day}" if (day := awaited_by(each, parameter)) else ""
-            label = f"{parameter.lane} of {each.slot.label} is awaited{expected}"
-            yield Task(label, each.record.at(parameter.field.name))
+            day = each.date + timedelta(parameter.awaited_days) if each.date else None
+            label = f"{parameter.lane} of {each.slot.label} is awaited{f', expected by {day}' if day else ''}"
+            due = datetime.combine(day, time(23, 59), zone) if day else None
+            yield Task(label, each.record.at(parameter.field.name), due, awaited=True)
 
 
 def _next_steps(course: Course) -> Iterator[Task]:
@@ -96,6 +105,8 @@ def _visit_findings(course: Course) -> Iterator[Finding]:
             yield Finding("incomplete", record.at("date"), f"{label} has no date.")
         if course.plan.timed and State.OBSERVED in each.states.values() and not record.text("time"):
             yield Finding("incomplete", record.at("time"), f"{label} has no time of day.")
+        if course.plan.timed and abs(off := course.minutes_off(each) or 0) > course.plan.declared.window_minutes:
+            yield Finding("out-of-window", record.at("time"), f"{label} was read {minutes_in_words(off)}.")
         if each.day is not None and not each.in_window:
             message = f"{label} was {timing(each)}, outside its window ({each.window})."
             yield Finding("out-of-window", record.at("date"), message)
