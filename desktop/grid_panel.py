@@ -93,7 +93,9 @@ class GridPanel(QObject):
     def _corner(self, spot: Spot) -> str:
         if spot.cell.address is None:
             return ""
-        about = [spot.cell.address, *(finding.address for finding in self._findings(spot))]
+        # What concerns a whole record, such as its date, is marked on its first cell only.
+        leads = self.table.sheet is not None and spot.field in self.table.sheet.fields[:1]
+        about = [spot.cell.address, *(finding.address for finding in self._findings(spot) if leads)]
         mark = review_mark(self._view_of(spot.subject), about)
         return "" if (mark, spot.cell.mark) == ("⚑", Mark.MISSED) else mark  # The word says it already.
 

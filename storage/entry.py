@@ -48,7 +48,7 @@ class Effect:
 
 
 class ReasonNeeded(Refusal):
-    """The edits would replace saved values, or void a signature. Say so, ask why, and save them again with the reason."""
+    """The edits would replace saved values, or void a signature. Ask why, and save them again with the reason."""
 
 
 def preview(session: Session, edits: Sequence[Edit], importing: bool = False) -> Effect:

@@ -121,7 +121,8 @@ class ScoreTable(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
         super().resizeEvent(event)
-        self.scrollTo(self.currentIndex())  # A question that opens must not hide the cell that it is about.
+        if self.hasFocus() or event.size().height() < event.oldSize().height():
+            self.scrollTo(self.currentIndex())  # A question that opens must not hide the cell that it is about.
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         text = event.text()
@@ -161,7 +162,7 @@ class ScoreTable(QTableView):
             return
         metrics, header = self.fontMetrics(), self.horizontalHeader()
         line = metrics.height()
-        self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.sheet.rows) <= 8 else 1.75)))
+        self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.sheet.rows) <= 8 else 1.6)))
         least = [max(round(3.3 * line), header.sectionSizeHint(index)) for index in range(header.count())]
         spare = max(0, self.viewport().width() - sum(least)) // len(least)
         for index, width in enumerate(least):
