@@ -1,10 +1,11 @@
-"""The letters by which the product guidances' listings give reasons."""
+"""The letters by which the product guidances' listings give reasons, and their numbers for races."""
 
 from scoring.casebook import Casebook
 from scoring.datasets import Codelist
 from scoring.kinds import Option
 from studies.common.forms import DISCONTINUED, DISPOSITION, stage
 from studies.common.parallel_populations import NOT_DOSED, Membership
+from studies.common.subject_level import race
 
 _OTHER = Option("K", "Other")
 _LEAVING = {
@@ -19,6 +20,15 @@ _LEAVING = {
     "PROTOCOL DEVIATION": "I",
 }
 _PP = {"A": "Discontinued early", "B": "Lost to follow-up", "C": "Moved out of the area", "D": "Noncompliant"}
+_RACES = {
+    "WHITE": "1",
+    "BLACK OR AFRICAN AMERICAN": "2",
+    "ASIAN": "3",
+    "AMERICAN INDIAN OR ALASKA NATIVE": "4",
+    "NATIVE HAWAIIAN OR OTHER PACIFIC ISLANDER": "5",
+    "MULTIPLE": "6",
+    "OTHER": "7",
+}
 
 LEAVING_LETTERS = Codelist(
     "DISCRS",
@@ -27,6 +37,12 @@ LEAVING_LETTERS = Codelist(
 )
 PP_LETTERS = Codelist("PPRS", "Reason for Exclusion from PP (Letter)", (*map(Option._make, _PP.items()), _OTHER))
 UNTREATED_LETTERS = Codelist("MITTRS", "Reason for Exclusion (Letter)", (Option("A", NOT_DOSED.words), _OTHER))
+RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, name) for name, n in _RACES.items()))
+
+
+def race_number(casebook: Casebook) -> str:
+    """Blank if unknown or not reported."""
+    return _RACES.get(race(casebook), "")
 
 
 def leaving_letter(casebook: Casebook) -> str:

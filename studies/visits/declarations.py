@@ -1,7 +1,7 @@
 """What a type of visit study declares: its parameters, its plain fields and its endpoints."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import time
 from enum import Enum, auto
 from fractions import Fraction
@@ -168,3 +168,5 @@ class Declaration:
     window_minutes: int = 30  # How far from its hour a reading may be without a finding.
     clocked: bool = False  # Whether a visit has a time of day, and ADTM. With `hours` it always has.
     carries: bool = True  # Whether a missed efficacy parameter takes its last value.
+    categories: Mapping[str, str] = field(default_factory=dict)  # PARCAT1 by code, where it is not the role.
+    laboratory: tuple[str, ...] = ()  # The visit form's columns that hold a laboratory's results, for LBRFL.

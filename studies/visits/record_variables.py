@@ -57,7 +57,7 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
         ),
         derived("ADDTRT", "Additional Treatment Drug Name", TEXT, f"The last rescue medication to start {rescue}."),
         *event_flags(_SINCE),
-        laboratory_flag(_SINCE),
+        _laboratory_flag(plan),
         collected("EVAL", "Evaluator Initials", TEXT, f"Visits: evaluator. {_OWN}"),
     )
     return Dataset(
@@ -74,6 +74,12 @@ def derivation_types(plan: Plan) -> list[str]:
     """Those that this study's rows can have. With none, the dataset has no DTYPE."""
     own = sorted({each.derivation_type for each in plan.computed if each.derivation_type})
     return [*[LOCF] * plan.declared.carries, *own]
+
+
+def _laboratory_flag(plan: Plan) -> Variable:
+    variable, columns = laboratory_flag(_SINCE), plan.declared.laboratory
+    also = f" Also Y if a dated visit has a result for {listed(columns, 'or')}." if columns else ""
+    return replace(variable, derivation=variable.derivation + also)
 
 
 def _timing(plan: Plan) -> Iterator[Variable]:
@@ -94,7 +100,8 @@ def _timing(plan: Plan) -> Iterator[Variable]:
 
 def _values(plan: Plan) -> Iterator[Variable]:
     codes = Codelist("PARAMCD", "Parameter Code", tuple(Option(each.code, each.label) for each in plan.parameters))
-    roles = Codelist.of("PARCAT1", "Parameter Category", Choice.of(*(role.value for role in Role)))
+    categories = dict.fromkeys((*plan.declared.categories.values(), *(role.value for role in Role)))
+    roles = Codelist.of("PARCAT1", "Parameter Category", Choice.of(*categories))
     yield assigned("PARAM", "Parameter", TEXT, "PARAMCD in words.")
     yield assigned("PARAMCD", "Parameter Code", TEXT, "The parameter's code.", codes)
     yield assigned("PARCAT1", "Parameter Category 1", TEXT, "The parameter's role in the study.", roles)

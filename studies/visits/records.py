@@ -69,11 +69,18 @@ def _visit_values(course: Course, assessment: Assessment, events: EventDays) -> 
     }
     if slot.hour is not None:
         row |= {"ATPT": f"Hour {plain(slot.hour)}", "ATPTN": slot.hour}
-    if day:
-        earlier = (each.date for each in course.assessments if each.slot.number < slot.number)
-        since = max((each + timedelta(1) for each in earlier if each and each < day), default=day)
-        row |= events.flags_with_laboratory(since, day)
-    return row
+    return {**row, **visit_flags(course, assessment, events)}
+
+
+def visit_flags(course: Course, assessment: Assessment, events: EventDays) -> Row:
+    """AERFL, CMRFL and LBRFL, for the days since the visit before. A visit with no date has none."""
+    day, record = assessment.date, assessment.record
+    if not day:
+        return {}
+    earlier = (each.date for each in course.assessments if each.slot.number < assessment.slot.number)
+    since = max((each + timedelta(1) for each in earlier if each and each < day), default=day)
+    tested = any(record.text(name) and not record.not_done(name) for name in course.plan.declared.laboratory)
+    return {**events.flags_with_laboratory(since, day), **({"LBRFL": "Y"} if tested else {})}
 
 
 def _own_values(assessment: Assessment) -> dict[str, Datum]:
@@ -92,7 +99,7 @@ def _parameter_values(course: Course, assessment: Assessment, parameter: Entered
     row: dict[str, Datum] = {
         "PARAM": parameter.label,
         "PARAMCD": parameter.code,
-        "PARCAT1": role.value,
+        "PARCAT1": course.plan.declared.categories.get(parameter.code, role.value),
         "AVAL": value.number,
         "BASE": value.base,
     }
