@@ -8,11 +8,17 @@ from pydantic import BaseModel, ValidationError
 
 from scoring.refusal import Problem, Refusal
 from scoring.wording import listed
+from studies.actinic_keratosis import ActinicKeratosis
 from studies.adhesion import Adhesion
+from studies.atopic_dermatitis import AtopicDermatitis
+from studies.double_entry import double_entry_problems
+from studies.iop import Iop
 from studies.irritation import Irritation
 from studies.lesion_count import LesionCount
 from studies.protocol import Protocol
+from studies.psoriasis import Psoriasis
 from studies.study_type import AnyStudy
+from studies.tinea_pedis import TineaPedis
 from studies.tnss import Tnss
 
 _TYPES: list[type[AnyStudy]] = [
@@ -20,6 +26,11 @@ _TYPES: list[type[AnyStudy]] = [
     Irritation,
     Tnss,
     LesionCount,
+    ActinicKeratosis,
+    Iop,
+    TineaPedis,
+    Psoriasis,
+    AtopicDermatitis,
 ]
 STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
 
@@ -38,9 +49,12 @@ def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
         raise Refusal.listing(headline, [Problem("type", cause)])
     study_type = STUDY_TYPES[protocol.type]
     try:
-        return study_type(protocol)
+        bound = study_type(protocol)
     except ValidationError as error:
         raise Refusal.listing(headline, _problems(error, study_type.settings, ("design",))) from None
+    if problems := list(double_entry_problems(bound)):
+        raise Refusal.listing(headline, problems)
+    return bound
 
 
 def _problems(error: ValidationError, model: type[BaseModel], table: tuple[str, ...]) -> Iterator[Problem]:
