@@ -1,0 +1,76 @@
+"""The parameters and plain fields that the studies in the ADGS layout have in common."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from scoring.forms import Field
+from scoring.kinds import Number, Option, Several
+from studies.adgs.design import AdgsDesign
+from studies.visits.declarations import BASELINE, DOSING, Computed, Entered, Fact, reaction
+
+DOSE_UNIT = "g"
+AMOUNT = Number(0, 99_999, decimals=True)
+
+ERYTHEMA = reaction("SR_ERTH", "Erythema")
+DRYNESS = reaction("SR_DRNS", "Dryness")
+BURNING = reaction("SR_BRNG", "Burning")
+EROSION = reaction("SR_ERSN", "Erosion")
+EDEMA = reaction("SR_EDMA", "Edema")
+PAIN = reaction("SR_PAIN", "Pain")
+ITCHING = reaction("SR_ITCH", "Itching")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asked(Fact):
+    """A fact whose variable has the guidance's label, and whose field says more, such as the unit."""
+
+    question: str
+
+    @cached_property
+    def field(self) -> Field:
+        return Field(self.name.lower(), self.question, self.kind, shortcut=self.shortcut)
+
+
+def treatment_facts(design: AdgsDesign, sizes: range) -> tuple[Fact, ...]:
+    """Where the treatment goes, and how much of it was used. `sizes` are for the demo."""
+    places = design.locations
+    return (
+        Asked(
+            "EXLOC",
+            "Location of Treatment Area",
+            Several(tuple(map(Option, places))),
+            BASELINE,
+            examples=tuple("; ".join(places[first::5]) for first in range(min(5, len(places)))),
+            question="Treatment area",
+        ),
+        Asked(
+            "SIZETRT",
+            "Size of Treatment Area",
+            AMOUNT,
+            BASELINE,
+            examples=tuple(map(str, sizes)),
+            question=f"Size of the treatment area ({design.area_unit})",
+        ),
+        Asked("TDOSE", "Total Dose (Weight)", AMOUNT, DOSING, question=f"Weight of all doses ({DOSE_UNIT})"),
+    )
+
+
+def global_success(code: str, label: str, grade: Entered, at_most: int, drop: int, flag: tuple[str, str]) -> Computed:
+    """With no `drop` the baseline plays no part, so a subject who lacks one can still succeed."""
+    name = grade.code
+    return Computed(
+        code,
+        label,
+        f"{name} success",
+        inputs=(name,),
+        baseline_inputs=(name,) if drop else (),
+        compute=lambda now, baseline: now[name] <= (min(at_most, baseline[name] - drop) if drop else at_most),
+        rule=f"{name} is at most {at_most}" + (f" and at least {drop} under baseline" if drop else ""),
+        yes_no=True,
+        flag=flag,
+    )
+
+
+def global_criterion(grade: Entered, at_most: int, drop: int) -> str:
+    """The rule of `global_success`, as CRITy has it."""
+    return f"{grade.code} <= {at_most}" + (f" and {grade.code} <= baseline - {drop}" if drop else "")

@@ -1,0 +1,123 @@
+"""Atopic dermatitis, after FDA's draft guidance on tacrolimus ointment, in the ADGS layout."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from random import Random
+
+from scoring.datasets import DataType, derived
+from scoring.forms import Field, Form
+from scoring.kinds import Number
+from scoring.report import Report
+from scoring.status import Finding, Status
+from studies.adgs.columns import Criterion, record_columns, subject_units
+from studies.adgs.declarations import global_criterion, global_success, treatment_facts
+from studies.adgs.demo import weigh_doses
+from studies.adgs.report import arms_of, extended, treatment_area
+from studies.atopic_dermatitis.criteria import CRITERIA
+from studies.atopic_dermatitis.demo import simulate_troughs
+from studies.atopic_dermatitis.design import AtopicDermatitisDesign
+from studies.atopic_dermatitis.listings import summary_listing, trough_listing
+from studies.atopic_dermatitis.parameters import BSA, IGA, REACTIONS, REASON_FOR_USE, SIGNS, TREATED_BEFORE
+from studies.atopic_dermatitis.report import sign_changes, site_reactions, trough_levels
+from studies.atopic_dermatitis.trough import TROUGH, Trough, trough_findings, trough_form, trough_tasks
+from studies.atopic_dermatitis.visit_listings import visit_listings
+from studies.common.forms import ONGOING, stage
+from studies.common.parallel_populations import Cause, ineligibility
+from studies.study_type import Sheets, Subject
+from studies.visits.columns import Column, Line, Listing, at_baseline
+from studies.visits.comparison import in_mitt
+from studies.visits.declarations import BASELINE, Declaration, Success
+from studies.visits.preset import visit_preset
+from studies.visits.rules import Course
+from studies.visits.scores import Scores
+from studies.visits.study import VisitStudy
+
+NO_RETURN = Cause("No visit after baseline", letter="A")
+_AT_BASELINE = ("use_rs", "prev_ad", "exloc", "sizetrt")  # What the guidance asks of every subject.
+
+
+class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
+    name = "atopic-dermatitis"
+    title = "Atopic dermatitis"
+    settings = AtopicDermatitisDesign
+    mitt_rule = "Y if randomized, dosed, eligible, and seen at a scheduled visit after baseline."
+    preset = visit_preset(
+        AtopicDermatitisDesign,
+        questions=(
+            Field("success_at_most", "Success: IGA at most", Number(0, 3), required=True),
+            Field("trough_day", "Day of the trough sample (0 for none)", Number(0, 3650), required=True),
+        ),
+        criteria=CRITERIA,
+    )
+
+    def declare(self) -> Declaration:
+        design, flag = self.design, ("SUCCFL", "IGA Treatment Success Flag")
+        success = global_success(
+            "SUCC", "IGA treatment success", IGA, design.success_at_most, design.success_drop, flag
+        )
+        return Declaration(
+            "ADGS",
+            "IGA and Signs Analysis Dataset",
+            parameters=(IGA, success, *SIGNS, BSA, *REACTIONS),
+            endpoints=(Success("SUCC", "Treatment success on IGA"),),
+            facts=(REASON_FOR_USE, TREATED_BEFORE, *treatment_facts(design, sizes=range(3400, 8000, 50))),
+            clocked=True,
+            categories={"IGA": "IGA", "SUCC": "IGA", "BSA": "BSA", **{sign.code: "AD sign" for sign in SIGNS}},
+        )
+
+    def own_forms(self) -> tuple[Form, ...]:
+        *scheduled, unscheduled = super().own_forms()
+        return *scheduled, trough_form(self.design), unscheduled
+
+    def own_mitt_causes(self, scores: Scores) -> Iterator[Cause]:
+        yield from ineligibility(scores.casebook)
+        if not any(each.attended and each.slot.after_baseline for each in scores.assessments):
+            yield NO_RETURN
+
+    def own_status(self, course: Course) -> Status:
+        status, zone = super().own_status(course), self.protocol.zone(course.casebook.site)
+        return replace(
+            status,
+            findings=(*status.findings, *_baseline_findings(course), *trough_findings(self.design, course)),
+            tasks=(*trough_tasks(self.design, course, zone), *status.tasks),
+        )
+
+    def own_subject_columns(self) -> Iterator[Column[Course]]:
+        yield at_baseline("IGABL", "IGA Score at Baseline", IGA)
+        yield at_baseline("BSABL", "Percent of BSA Involvement at Baseline", BSA)
+        level = derived("PKTRGH", "PK Trough Level", DataType.FLOAT, "Trough: pktrgh; 0 if blq is Y.")
+        yield Column(level, lambda course: Trough.of(course.casebook).level)
+        yield from subject_units(self.design, has_trough=lambda course: Trough.of(course.casebook).level is not None)
+
+    def own_record_columns(self) -> Iterator[Column[Line]]:
+        rule = global_criterion(IGA, self.design.success_at_most, self.design.success_drop)
+        return record_columns(self.plan, [Criterion("SUCC", rule)])
+
+    def own_listings(self) -> tuple[Listing, ...]:
+        study, design = self.protocol.study, self.design
+        return summary_listing(study, design), *visit_listings(study, self.plan), trough_listing(study, design)
+
+    def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
+        design, safety = self.design, arms_of(subjects, self.treatments, blind)
+        additions = {
+            "Outcomes": sign_changes(design, arms_of(subjects, self.treatments, blind, in_mitt)),
+            "Skin reactions": site_reactions(self.plan, safety),
+            "Treatment area": treatment_area(design, safety, lambda course: course.baseline.observed(BSA.code)),
+            "Trough levels": trough_levels(design, safety, blind),
+        }
+        return extended(super().report(subjects, blind), additions)
+
+    def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
+        sheets = super().simulate(subjects, random, now, finished)
+        weigh_doses(sheets, 3.5, random)
+        if self.design.trough_day:
+            sheets[TROUGH] = list(simulate_troughs(self.design, sheets, random, finished))
+        return sheets
+
+
+def _baseline_findings(course: Course) -> Iterator[Finding]:
+    record = course.casebook.record(BASELINE)
+    lacking = [name for name in _AT_BASELINE if not record.text(name)]
+    if lacking and course.dosing.dosed and stage(course.casebook) != ONGOING:
+        yield Finding("incomplete", record.at(lacking[0]), "The subject has left, and the baseline form is incomplete.")

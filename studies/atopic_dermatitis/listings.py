@@ -1,0 +1,176 @@
+"""The tacrolimus guidance's listings by subject: its Table 3, and the trough samples."""
+
+from collections.abc import Iterator
+
+from scoring.datasets import NO_YES, Codelist, Dataset, DataType, Row, Variable, assigned, collected, derived, flag
+from scoring.kinds import Option
+from scoring.wording import yes_no
+from studies.atopic_dermatitis.design import AtopicDermatitisDesign
+from studies.atopic_dermatitis.parameters import IGA, REASON_FOR_USE
+from studies.atopic_dermatitis.trough import Trough
+from studies.common.forms import ADVERSE_EVENTS, COMPLETED, MEDICATIONS, stage
+from studies.common.parallel_letters import (
+    LEAVING_LETTERS,
+    PP_LETTERS,
+    RACE_NUMBERS,
+    UNTREATED_LETTERS,
+    leaving_letter,
+    pp_letter,
+    race_number,
+    untreated_letter,
+)
+from studies.common.subject_level import demographics
+from studies.common.treatments import treatment_codelists
+from studies.study_type import Subject
+from studies.visits.columns import Listing, fact_column, parameter_variable
+from studies.visits.declarations import BASELINE
+from studies.visits.rules import Course
+
+TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
+STUDY_AND_SUBJECT = (
+    assigned("STUDYID", "Study identifier", TEXT, "The protocol's study identifier."),
+    collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject."),
+)
+TREATMENT = derived("EXTRT", "Actual treatment", TEXT, "ADSL.TRT01A.", treatment_codelists(("A", "B", "C"))[0])
+LOCATION = collected("EXLOC", "Treatment area", TEXT, "Baseline: exloc.")
+_KEYS = ("STUDYID", "SUBJID")
+_OUTCOMES = Codelist("TXOUT", "Treatment Outcome", (Option("A", "Success"), Option("B", "Failure")))
+_WEIGHTS = (
+    collected("WGT_BEF", "Tube before dose (g)", FLOAT, "Trough: wgt_bef."),
+    collected("WGT_AFT", "Tube after dose (g)", FLOAT, "Trough: wgt_aft."),
+)
+
+
+def identity(study: str, subject: Subject[Course]) -> Row:
+    casebook, course, code = subject
+    treated = code and course.populations.safety.included
+    return {"STUDYID": study, "SUBJID": casebook.number, "EXTRT": code[""].actual if treated else ""}
+
+
+def summary_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
+    grades, primary = parameter_variable(IGA, "").codelist, "at the primary visit, as observed"
+    reasons = fact_column(REASON_FOR_USE).variable.codelist
+    variables = (
+        *STUDY_AND_SUBJECT,
+        collected("SITEID", "Site", TEXT, "Demographics: site."),
+        collected("AGE", "Age", INTEGER, "Demographics: age."),
+        assigned("AGEU", "Age units", TEXT, "ADSL.AGEU."),
+        collected("SEX", "Sex", TEXT, "Demographics: sex."),
+        derived("RACE", "Race", TEXT, "ADSL.RACE as a number; blank if unknown or not reported.", RACE_NUMBERS),
+        collected("USE_RS", "Reason for use", TEXT, "Baseline: use_rs.", reasons),
+        TREATMENT,
+        LOCATION,
+        derived("EXDUR", "Days of treatment", INTEGER, "ADSL.TRTDURD."),
+        collected("SIZE_TX", f"Size of area ({design.area_unit})", FLOAT, "Baseline: sizetrt."),
+        collected("PREV_AD", "Previous AD treatment", TEXT, "Baseline: prev_ad.", NO_YES),
+        flag("COMPLETD", "Completed the study", "Y if ADSL.EOSSTT is COMPLETED."),
+        derived("DISC_RS", "Reason for discontinuing", TEXT, "ADSL.DCSREAS as a letter.", LEAVING_LETTERS),
+        flag("ADD_TX", "Needed additional treatment", "ADSL.ADDTRTFL."),
+        flag("PP", "In PP", "ADSL.PPROTFL."),
+        derived("PP_RS", "Reason not in PP", TEXT, "ADSL.PPREAS as a letter.", PP_LETTERS),
+        flag("MITT", "In mITT", "ADSL.MITTFL."),
+        derived("MITT_RS", "Reason not in mITT", TEXT, "ADSL.MITTREAS as a letter.", UNTREATED_LETTERS),
+        flag("SAFETY", "In safety population", "ADSL.SAFFL."),
+        derived("SAFE_RS", "Reason not in safety", TEXT, "ADSL.SAFEREAS as a letter.", UNTREATED_LETTERS),
+        collected("BSA_B", "BSA at baseline (%)", FLOAT, "Visits: bsa at the baseline visit."),
+        collected("BSA_15", "BSA at primary visit (%)", FLOAT, f"Visits: bsa {primary}."),
+        collected("IGA_B", "IGA at baseline", INTEGER, "Visits: iga at the baseline visit.", grades),
+        collected("IGA_15", "IGA at primary visit", INTEGER, f"Visits: iga {primary}.", grades),
+        collected("BL_TIME", "Time of trough sample", TEXT, "Trough: sampled, as HH:MM."),
+        collected("BL_DATE", "Date of trough sample", DataType.DATE, "Trough: sampled."),
+        _level(design),
+        *_WEIGHTS,
+        derived("TX_OUT", "Outcome", TEXT, "ADSL.SUCCFL as a letter, so carried forward if need be.", _OUTCOMES),
+        derived("COMPLAN", "Missed doses", INTEGER, "The doses due, as for ADSL.TRCMP, less those taken; at least 0."),
+        flag("CM", "Concomitant medication", "ADSL.CMFL."),
+        flag("AE", "Adverse event", "ADSL.AEFL."),
+    )
+    dataset = Dataset("ATSUM", "Atopic Dermatitis Summary by Subject", "One record per subject", _KEYS, variables)
+    return Listing(dataset, lambda subject: [{**identity(study, subject), **_conduct(subject), **_results(subject)}])
+
+
+def trough_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
+    variables = (
+        *STUDY_AND_SUBJECT,
+        TREATMENT,
+        collected("DOSEDTM", "Morning dose", DataType.DATETIME, "Trough: dosed."),
+        *_WEIGHTS,
+        derived("DOSEWGT", "Dose (g)", FLOAT, "WGT_BEF minus WGT_AFT; blank if that is under 0."),
+        collected("SAMPDTM", "Blood taken", DataType.DATETIME, "Trough: sampled."),
+        derived("HOURS", "Hours after dose", FLOAT, "The time elapsed from DOSEDTM to SAMPDTM."),
+        collected("RESULT", f"As reported ({design.trough_unit})", FLOAT, "Trough: pktrgh."),
+        collected("BLQ", "Below the limit", TEXT, "Trough: blq.", NO_YES),
+        _level(design),
+        collected("NOTTAKEN", "Why no sample", TEXT, "Trough: not_taken."),
+    )
+
+    def rows(subject: Subject[Course]) -> Iterator[Row]:
+        trough = Trough.of(subject.casebook)
+        record = trough.record
+        if record.values:
+            yield {
+                **identity(study, subject),
+                **_weights_and_level(trough),
+                "DOSEDTM": record.moment("dosed"),
+                "DOSEWGT": trough.dose,
+                "SAMPDTM": record.moment("sampled"),
+                "HOURS": trough.hours,
+                "RESULT": record.number("pktrgh"),
+                "BLQ": record.text("blq"),
+                "NOTTAKEN": record.text("not_taken"),
+            }
+
+    return Listing(Dataset("ATTROUGH", "Trough Samples", "One record per subject", _KEYS, variables), rows)
+
+
+def _level(design: AtopicDermatitisDesign) -> Variable:
+    return derived("SER_TAC", f"Trough level ({design.trough_unit})", FLOAT, "ADSL.PKTRGH.")
+
+
+def _conduct(subject: Subject[Course]) -> Row:
+    casebook, course, code = subject
+    safety, mitt, pp = course.populations.given(code)
+    person, facts = demographics(casebook), casebook.record(BASELINE)
+    return {
+        "SITEID": casebook.site,
+        **{name: person[name] for name in ("AGE", "AGEU", "SEX")},
+        "RACE": race_number(casebook),
+        **{name: facts.text(name.lower()) for name in ("USE_RS", "EXLOC", "PREV_AD")},
+        "SIZE_TX": facts.number("sizetrt"),
+        "EXDUR": course.dosing.days,
+        "COMPLETD": yes_no(stage(casebook) == COMPLETED),
+        "DISC_RS": leaving_letter(casebook),
+        "ADD_TX": yes_no(course.rescued),
+        "PP": pp.flag,
+        "PP_RS": pp_letter(pp),
+        "MITT": mitt.flag,
+        "MITT_RS": untreated_letter(mitt),
+        "SAFETY": safety.flag,
+        "SAFE_RS": untreated_letter(safety),
+        "COMPLAN": _missed_doses(course),
+        "CM": yes_no(bool(casebook.records(MEDICATIONS.name))),
+        "AE": yes_no(bool(casebook.records(ADVERSE_EVENTS.name))),
+    }
+
+
+def _results(subject: Subject[Course]) -> Row:
+    course, trough = subject.course, Trough.of(subject.casebook)
+    sampled, success = trough.record.moment("sampled"), course.outcome("SUCC")
+    return {
+        **{f"{code}_B": course.baseline.observed(code) for code in ("BSA", "IGA")},
+        **{f"{code}_15": course.primary.observed(code) for code in ("BSA", "IGA")},
+        **({"BL_TIME": f"{sampled:%H:%M}", "BL_DATE": sampled.date()} if sampled else {}),
+        **_weights_and_level(trough),
+        "TX_OUT": "" if success is None else "A" if success else "B",
+    }
+
+
+def _weights_and_level(trough: Trough) -> Row:
+    return {"SER_TAC": trough.level, **{each.name: trough.record.number(each.name.lower()) for each in _WEIGHTS}}
+
+
+def _missed_doses(course: Course) -> int | None:
+    dosing = course.dosing
+    if dosing.compliance is None or not course.casebook.subject.text("randomized"):
+        return None
+    return max(dosing.doses_due - (dosing.record.whole("doses_taken") or 0), 0)

@@ -1,0 +1,84 @@
+"""The tacrolimus guidance's Table 4, as its two primary datasets: NO-LOCF and LOCF."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from scoring.datasets import Dataset, DataType, Row, collected, derived, flag
+from studies.atopic_dermatitis.listings import LOCATION, STUDY_AND_SUBJECT, TREATMENT, identity
+from studies.common.record_level import EventDays
+from studies.study_type import Subject
+from studies.visits.columns import Listing, parameter_variable
+from studies.visits.declarations import BASELINE, Entered
+from studies.visits.plan import Plan
+from studies.visits.records import visit_flags
+from studies.visits.rules import Course
+
+TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
+_NAMES = {"SR_DRNS": "SR_DRYN", "SR_BRNG": "SR_BURN", "SR_ERSN": "SR_EROS", "SR_EDMA": "SR_EDEMA"}
+_FLAGS = {"CMRFL": ("CMRPT", "Medication"), "AERFL": ("AERPT", "Adverse event"), "LBRFL": ("LBTEST", "Lab test")}
+
+
+def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
+    scores = (
+        replace(parameter_variable(each, f"Visits: {each.field.name}."), name=_name(each), label=_heading(each))
+        for each in plan.entered
+    )
+    variables = (
+        *STUDY_AND_SUBJECT,
+        TREATMENT,
+        LOCATION,
+        derived("VISITNUM", "Visit", INTEGER, "The visit's place in the protocol, from 1."),
+        collected("SVSTDTC", "Visit date", TEXT, "Visits: date, in ISO 8601."),
+        derived("ELTMBS", "Days since baseline", INTEGER, "The visit's date less the baseline visit's: 0 at baseline."),
+        collected("EVAL", "Evaluator", TEXT, "Visits: evaluator."),
+        *scores,
+        *(flag(name, label, f"ADGS.{source}.") for source, (name, label) in _FLAGS.items()),
+    )
+    observed = Dataset(
+        "ATNOLOCF",
+        "Atopic Dermatitis Visits, NO-LOCF",
+        "One record per subject and visit attended",
+        ("STUDYID", "SUBJID", "VISITNUM"),
+        variables,
+        note="Nothing is carried forward in this listing.",
+    )
+    carried = replace(
+        observed,
+        name="ATLOCF",
+        label="Atopic Dermatitis Visits, LOCF",
+        structure="One record per subject and visit, attended or carried",
+        variables=(*variables, derived("CARRIED", "Scores carried", TEXT, "The scores that are LOCF in ADGS.")),
+        note="A missed efficacy score takes its last value, as in ADGS. Skin reactions are never carried.",
+    )
+    return Listing(observed, partial(_rows, study, False)), Listing(carried, partial(_rows, study, True))
+
+
+def _rows(study: str, carrying: bool, subject: Subject[Course]) -> Iterator[Row]:
+    casebook, course, _ = subject
+    shared = {**identity(study, subject), "EXLOC": casebook.record(BASELINE).text("exloc")}
+    events, day_one, entered = EventDays(casebook), course.baseline.date, course.plan.entered
+    for visit in course.assessments:
+        if not (visit.attended or (carrying and visit.values)):
+            continue
+        read = visit.number if carrying else visit.observed
+        carried = (_name(each) for each in entered if read(each.code) != visit.observed(each.code))
+        yield {
+            **shared,
+            "VISITNUM": visit.slot.number,
+            "SVSTDTC": str(visit.date or ""),
+            "ELTMBS": (visit.date - day_one).days if visit.date and day_one else None,
+            "EVAL": visit.record.text("evaluator"),
+            **{_name(each): read(each.code) for each in entered},
+            **{_FLAGS[source][0]: answer for source, answer in visit_flags(course, visit, events).items()},
+            **({"CARRIED": " ".join(carried)} if carrying else {}),
+        }
+
+
+def _name(parameter: Entered) -> str:
+    return _NAMES.get(parameter.code, parameter.code)
+
+
+def _heading(parameter: Entered) -> str:
+    """Short, so that a visit fits across a page."""
+    return "Induration" if parameter.code == "AD_INDUR" else parameter.lane

@@ -1,0 +1,114 @@
+"""Treatment success on PGA and clinical success on PASI, after section 2.5 of FDA's dataset specifications of 2018."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from random import Random
+
+from scoring.datasets import NO_YES, DataType, collected
+from scoring.forms import Field
+from scoring.kinds import YES_NO, Number
+from scoring.report import Report
+from scoring.status import Status
+from scoring.wording import fixed
+from studies.adgs.columns import record_columns, subject_units
+from studies.adgs.declarations import AMOUNT, Asked, treatment_facts
+from studies.adgs.demo import on_placebo, weigh_doses
+from studies.adgs.report import arms_of, extended, treatment_area
+from studies.psoriasis.calcium import ALBUMIN, CALCIUM, serum_columns, serum_facts, serum_findings, serum_table
+from studies.psoriasis.design import PsoriasisDesign
+from studies.psoriasis.parameters import CATEGORIES, criteria, parameters
+from studies.study_type import Sheets, Subject
+from studies.visits.columns import Column, Line
+from studies.visits.declarations import BASELINE, DOSING, Declaration, Success
+from studies.visits.preset import visit_preset
+from studies.visits.rules import Course
+from studies.visits.study import VisitStudy
+
+_SURFACE = Asked(
+    "BSABL",
+    "Percent of BSA Involvement at Baseline",
+    Number(0, 100, decimals=True),
+    BASELINE,
+    examples=tuple(map(str, range(5, 21))),
+    question="Body surface involved (%)",
+)
+_ANTINEOPLASTIC = Asked(
+    "PRANTFL",
+    "Previous Use of Antineoplastic Treatment",
+    YES_NO,
+    BASELINE,
+    examples=("Y", *"N" * 15),
+    question="Has had antineoplastic treatment",
+)
+
+
+class Psoriasis(VisitStudy[PsoriasisDesign]):
+    name = "psoriasis"
+    title = "Psoriasis"
+    settings = PsoriasisDesign
+    preset = visit_preset(
+        PsoriasisDesign,
+        questions=(
+            Field("pga_at_most", "Treatment success: PGA at most", Number(0, 4), required=True),
+            Field("pasi_at_most", "Clinical success: each PASI sign at most", Number(0, 4), required=True),
+        ),
+        criteria=(
+            {"id": "I1", "kind": "inclusion", "text": "Aged 18 or over", "measure": "age", "min": 18},
+            {"id": "I2", "kind": "inclusion", "text": "Stable plaque psoriasis for 6 months or more"},
+            {"id": "I3", "kind": "inclusion", "text": "A PGA of 3 or more", "measure": "baseline_pga", "min": 3},
+            {
+                "id": "I4",
+                "kind": "inclusion",
+                "text": "A plaque elevation of 3 or more at the target lesion",
+                "measure": "baseline_pasi_p",
+                "min": 3,
+            },
+            {"id": "E1", "kind": "exclusion", "text": "Guttate, erythrodermic, exfoliative or pustular psoriasis"},
+            {"id": "E2", "kind": "exclusion", "text": "Pregnant, breast feeding or planning a pregnancy"},
+        ),
+    )
+
+    def declare(self) -> Declaration:
+        design = self.design
+        trough = Asked("PKTRGH", "PK Trough Level", AMOUNT, DOSING, question=f"Trough level ({design.trough_unit})")
+        treatment = treatment_facts(design, sizes=range(800, 3600, 50))
+        return Declaration(
+            "ADGS",
+            "PGA and PASI Analysis Dataset",
+            parameters(design),
+            endpoints=(Success("PGA_TS", "Treatment success on PGA"), Success("PASI_CS", "Clinical success on PASI")),
+            facts=(*serum_facts(design), _SURFACE, _ANTINEOPLASTIC, *treatment, trough),
+            clocked=True,
+            categories=CATEGORIES,
+            laboratory=(CALCIUM, ALBUMIN),
+        )
+
+    def own_subject_columns(self) -> Iterator[Column[Course]]:
+        return subject_units(self.design, has_trough=lambda course: course.dosing.record.text("pktrgh"))
+
+    def own_record_columns(self) -> Iterator[Column[Line]]:
+        yield from serum_columns(self.design)
+        yield Column(
+            collected(_ANTINEOPLASTIC.name, _ANTINEOPLASTIC.label, DataType.TEXT, "Baseline: prantfl.", NO_YES),
+            lambda line: line.subject.casebook.record(BASELINE).text(_ANTINEOPLASTIC.field.name),
+        )
+        yield from record_columns(self.plan, criteria(self.design))
+
+    def own_status(self, course: Course) -> Status:
+        status = super().own_status(course)
+        return replace(status, findings=(*status.findings, *serum_findings(self.design, course)))
+
+    def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
+        safety = arms_of(subjects, self.treatments, blind)
+        area = treatment_area(self.design, safety, lambda course: course.casebook.record(BASELINE).number("bsabl"))
+        additions = {"Treatment area": area, "Serum calcium": serum_table(self.design, self.plan, safety)}
+        return extended(super().report(subjects, blind), additions)
+
+    def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
+        sheets = super().simulate(subjects, random, now, finished)
+        weigh_doses(sheets, 2, random)
+        placebo = on_placebo(sheets)
+        for row in sheets[DOSING] if finished else ():  # Until the end, a level would give the treatment away.
+            row["pktrgh"] = "0" if row["subject"] in placebo else fixed(random.uniform(0.01, 0.2))
+        return sheets
