@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from scoring.casebook import Address
+from scoring.wording import counted
 
 QUERIED = "queried"  # The rule of a finding that a person raised.
 
@@ -37,6 +38,20 @@ class Task(NamedTuple):
     awaited: bool = False  # It comes from elsewhere, such as a laboratory: there is nothing to do until `due`.
 
 
+class Unconfirmed(NamedTuple):
+    """What double entry has still to confirm in one form."""
+
+    form: str
+    to_type: int
+    to_settle: int
+    first_typists: tuple[str, ...] = ()  # Those who entered every value that is to be typed, and so can type none.
+
+    def __str__(self) -> str:
+        typing = [f"{counted(self.to_type, 'value')} to type a second time"] if self.to_type else []
+        settling = [f"{counted(self.to_settle, 'difference')} to settle"] if self.to_settle else []
+        return " and ".join([*typing, *settling])
+
+
 @dataclass(frozen=True, slots=True)
 class Status:
     stage: str  # ONGOING, COMPLETED or DISCONTINUED.
@@ -50,3 +65,4 @@ class Status:
     changed_since: int = 0  # Values changed since they were verified.
     closed: int = 0  # Queries.
     signed: bool = False
+    unconfirmed: tuple[Unconfirmed, ...] = ()

@@ -7,11 +7,23 @@ from typing import NamedTuple
 
 from scoring.casebook import Address
 from scoring.forms import Form
+from scoring.wording import counted
 from storage import roles, workflow
 from storage.changes import CODE, site_of, site_scope
 from storage.comparison import changed_settings
 from storage.entry import field_of
-from storage.governance import PROTOCOL, PURGE, QUERY, SIGNATURE, VERIFIED, Act, study_type_of
+from storage.governance import (
+    FINISHED,
+    PROTOCOL,
+    PURGE,
+    QUERY,
+    SECOND,
+    SETTLED,
+    SIGNATURE,
+    VERIFIED,
+    Act,
+    study_type_of,
+)
 from storage.photograph_form import PHOTOGRAPHS
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
@@ -19,6 +31,10 @@ from storage.session import Session
 ACT_NAMES: dict[str, str] = {
     Act.CREATE: "Created",
     Act.ACCOUNT: "Account",
+    Act.RESET: "Reset password",
+    Act.CLAIM: "Chose password",
+    Act.CONFIRM: "Confirmed owner",
+    Act.RECOVER: "Used the recovery key",
     Act.ENTER: "Entered",
     Act.IMPORT: "Imported",
     Act.AMEND: "Amended",
@@ -28,6 +44,9 @@ ACT_NAMES: dict[str, str] = {
     Act.QUERY: "Query",
     Act.ANSWER: "Answered",
     Act.SIGN: "Signed",
+    Act.SECOND: "Second entry",
+    Act.FINISH: "Compared",
+    Act.SETTLE: "Settled",
     Act.LOCK: "Locked",
     Act.UNBLIND: "Unblinded",
 }
@@ -142,6 +161,21 @@ def _query(wording: Wording, stored: Stored, plain: Words) -> Words:
     return plain._replace(record=f"Query {stored.row[-6:]}", before=before)
 
 
+def _second_entry(wording: Wording, stored: Stored, plain: Words) -> Words:
+    form, row, _ = workflow.verified_address(stored.row, stored.field)
+    return _observation(wording, stored._replace(form=form, row=row), plain)
+
+
+def _comparison(wording: Wording, stored: Stored, plain: Words) -> Words:
+    compared = counted(len(json.loads(stored.value)), "value")
+    return plain._replace(record=wording.forms[stored.field].title, field="Second entry", value=compared)
+
+
+def _settlement(wording: Wording, stored: Stored, plain: Words) -> Words:
+    record, field = wording.place(workflow.verified_address(stored.row, stored.field))
+    return plain._replace(record=record, field=field, before="", value=stored.value.partition(":")[0])
+
+
 def _signature(wording: Wording, stored: Stored, plain: Words) -> Words:
     return plain._replace(record="Signature")
 
@@ -152,4 +186,7 @@ _BY_FORM: dict[str, Callable[[Wording, Stored, Words], Words]] = {
     VERIFIED: _verification,
     QUERY: _query,
     SIGNATURE: _signature,
+    SECOND: _second_entry,
+    FINISHED: _comparison,
+    SETTLED: _settlement,
 }

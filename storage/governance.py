@@ -3,7 +3,6 @@
 It is read from the signed changes, never from a projection. Writing and verifying use the same judge.
 """
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,8 +12,11 @@ from typing import NamedTuple
 
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Refusal
-from storage import roles
-from storage.changes import CODE, STUDY, Change, Entry, Signed, site_of
+from storage import custody, holds, roles
+from storage.account_rules import ACCEPTED as ACCEPTED
+from storage.account_rules import AccountRules
+from storage.changes import CODE, STUDY, Change, Signed, site_of
+from storage.holds import FREEZE, LOCK, Freezes, Lock
 from storage.photograph_form import CAPTION, PHOTOGRAPHS
 from storage.roles import Account, Permission, read_grants
 from studies.protocol import Protocol
@@ -25,6 +27,10 @@ from studies.study_type import AnyStudy
 class Act(StrEnum):
     CREATE = "create"
     ACCOUNT = "account"
+    RESET = custody.RESET
+    CLAIM = custody.CLAIM
+    CONFIRM = custody.CONFIRM
+    RECOVER = custody.RECOVER
     AMEND = "amend"
     ENTER = "enter"
     IMPORT = "import"
@@ -34,15 +40,24 @@ class Act(StrEnum):
     QUERY = "query"
     ANSWER = "answer"
     SIGN = "sign"
+    SECOND = "second"
+    FINISH = "finish"
+    SETTLE = "settle"
     LOCK = "lock"
+    UNLOCK = "unlock"
+    FREEZE = "freeze"
+    UNFREEZE = "unfreeze"
+    CODE_BREAK = "code-break"
     UNBLIND = "unblind"
 
 
 # The forms of the study's scope.
-ORIGIN, PROTOCOL, ACCOUNT, LOCK, PURGE = "origin", "protocol", "account", "lock", "purge"
-ACCEPTED = "accepted_heads"  # The sites' heads up to which an account's former roles, or the former protocol, hold.
+ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", "account", "purge"
+ACCEPTED = holds.ACCEPTED
 # Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
 VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", "overrides"
+SECOND, FINISHED, SETTLED = "~second", "~finished", "~settled"  # Of double entry.
+CODE_BREAK = "~code_break"
 ANSWERED = "Answered"  # The one state that an answer may give a query.
 _SITES = "a site"
 
@@ -53,8 +68,9 @@ class _Power(NamedTuple):
     form: str = ""  # If given, the one form that this act may write.
 
 
+_ON_ACCOUNTS = (Act.ACCOUNT, Act.RESET, Act.CLAIM, Act.CONFIRM, Act.RECOVER)  # Who may is for AccountRules to say.
 _POWERS = {
-    Act.ACCOUNT: _Power(roles.ADMINISTER, STUDY, ACCOUNT),
+    **dict.fromkeys(_ON_ACCOUNTS, _Power(roles.ADMINISTER, STUDY, ACCOUNT)),
     Act.ENTER: _Power(roles.ENTER, _SITES),
     Act.IMPORT: _Power(roles.IMPORT, _SITES),
     Act.AMEND: _Power(roles.AMEND, STUDY, PROTOCOL),
@@ -64,18 +80,17 @@ _POWERS = {
     Act.QUERY: _Power(roles.QUERY, _SITES, QUERY),
     Act.ANSWER: _Power(roles.ANSWER, _SITES, QUERY),
     Act.SIGN: _Power(roles.SIGN, _SITES, SIGNATURE),
+    Act.SECOND: _Power(roles.ENTER, _SITES, SECOND),
+    Act.FINISH: _Power(roles.ENTER, _SITES, FINISHED),
+    Act.SETTLE: _Power(roles.ENTER, _SITES, SETTLED),
     Act.LOCK: _Power(roles.LOCK, STUDY, LOCK),
+    Act.UNLOCK: _Power(roles.UNLOCK, STUDY, LOCK),
+    Act.FREEZE: _Power(roles.FREEZE, STUDY, FREEZE),
+    Act.UNFREEZE: _Power(roles.FREEZE, STUDY, FREEZE),
+    Act.CODE_BREAK: _Power(roles.BREAK_CODE, _SITES, CODE_BREAK),
     Act.UNBLIND: _Power(roles.UNBLIND, CODE),
 }
 LOCKED = "The study is locked, so its data can no longer change."
-
-
-class Lock(NamedTuple):
-    id: str
-    by: str
-    at: datetime
-    despite: str
-    heads: Mapping[str, Sequence[str]]  # The heads of each site's scope that it accepts.
 
 
 class Version(NamedTuple):
@@ -145,14 +160,33 @@ class Governance:
 
     @cached_property
     def accounts(self) -> Mapping[str, Account]:
-        return {user: _account(user, values) for (form, user), values in self._records.items() if form == ACCOUNT}
+        records = ((user, values) for (form, user), values in self._records.items() if form == ACCOUNT)
+        return {user: _account(user, values, bool(self.custodies[user].doubts)) for user, values in records}
 
     @cached_property
+    def custodies(self) -> Mapping[str, custody.Custody]:
+        return custody.trace([each for each in self.changes if each.change.kind in (Act.CREATE, *_ON_ACCOUNTS)])
+
+    @property
+    def recovery_key(self) -> str:
+        return self._record(ORIGIN).get("recovery_key", "")
+
+    @property
+    def account_rules(self) -> AccountRules:
+        return AccountRules(self.accounts, self.custodies, self.study_type.protocol.sites)
+
+    @cached_property
+    def locks(self) -> Sequence[Lock]:
+        return holds.read_locks(each for each in self.changes if each.change.kind in (Act.LOCK, Act.UNLOCK))
+
+    @property
     def lock(self) -> Lock | None:
-        if not (heads := self._record(LOCK).get("heads")):
-            return None
-        id, change, *_ = next(signed for signed in reversed(self.changes) if signed.change.kind == Act.LOCK)
-        return Lock(id, change.author, change.at.local, change.reason, json.loads(heads))
+        """The one in force."""
+        return self.locks[-1] if self.locks and not self.locks[-1].unlock else None
+
+    @cached_property
+    def freezes(self) -> Freezes:
+        return holds.read_freezes(each for each in self.changes if each.change.kind in (Act.FREEZE, Act.UNFREEZE))
 
     def as_of(self, heads: Iterable[str]) -> "Governance":
         """The state that an author saw. Raises ValueError if a head is not among these changes."""
@@ -185,37 +219,51 @@ class Governance:
     def objection(self, change: Change) -> str:
         """Why the change is not allowed in this state, or "" if it is."""
         author = self.accounts.get(change.author)
-        if author is None or author.key != change.key:
+        if author is None or change.key != (self.recovery_key if change.kind == Act.RECOVER else author.key):
             return f"It is signed with a key that is not {change.author}'s."
+        if author.temporary and change.kind not in (Act.CLAIM, Act.RECOVER):
+            return f"{author.user} must first replace the temporary password."
         if change.kind not in _POWERS:
             return f"This version of Trialscore does not know a change of the kind “{change.kind}”."
         power, site = _POWERS[Act(change.kind)], site_of(change.scope)
         in_scope = power.scope == (change.scope if site is None else _SITES)
         if not in_scope or any(bool(e.subject) != bool(site) or power.form not in ("", e.form) for e in change.entries):
             return f"A change of the kind “{change.kind}” cannot write there."
-        if change.kind == Act.ACCOUNT:
-            return self._account_objection(author, change.entries)
+        if change.kind in _ON_ACCOUNTS:
+            return self.account_rules.objection(author, change)
         return author.objection(power.permission, site or "") or self.untimely(Act(change.kind)) or self._fault(change)
 
     def untimely(self, act: Act) -> str:
         """Why the act cannot be done at this stage of the study, by anyone."""
         if act == Act.UNBLIND and self.study_type.protocol.blinded and not self.lock:
-            return "This study is blinded, so the randomization can be loaded only after the lock."
-        if act == Act.LOCK and self.lock:
+            return "Under this protocol, the randomization can be loaded only after the lock."
+        if act in (Act.LOCK, Act.FREEZE, Act.UNFREEZE) and self.lock:
             return "The study is already locked."
+        if act == Act.UNLOCK and not self.lock:
+            return "The study is not locked."
+        if act == Act.CODE_BREAK and not self.study_type.protocol.blinded:
+            return "The study is open-label, so there is no code to break."
         if act == Act.AMEND and self.lock:
             return "The study is locked, so its protocol can no longer be amended."
         return LOCKED if self.lock and act in _POWERS and _POWERS[act].scope == _SITES else ""
 
     def _fault(self, change: Change) -> str:
         """What is wrong with the content of a change that its author may make."""
+        if changes_data(change) and (frozen := holds.frozen_fault(self.freezes, change)):
+            return frozen
         match change.kind:
+            case Act.LOCK | Act.UNLOCK | Act.FREEZE | Act.UNFREEZE:
+                return holds.FAULTS[change.kind](change)
+            case Act.CODE_BREAK if not change.reason:
+                return "A code break needs a reason."
             case Act.AMEND:
                 return self._amendment_fault(change) if change.reason else "An amendment needs a reason."
             case Act.ENTER | Act.IMPORT if any(e.form[:1] == "~" or e.form == OVERRIDES for e in change.entries):
                 return "Entering data cannot verify, query, sign or override it."
             case Act.ANSWER if any(entry.field == "state" and entry.value != ANSWERED for entry in change.entries):
                 return "An answer cannot open or close a query."
+            case Act.SETTLE if not change.reason:
+                return "Settling a difference needs a reason."
             case Act.PURGE if not change.reason:
                 return "Purging a photograph needs a reason."
             case Act.PURGE if any(entry.row in self.purges for entry in change.entries):
@@ -233,23 +281,6 @@ class Governance:
         except Refusal as refusal:
             return str(refusal)
 
-    def _account_objection(self, author: Account, entries: Sequence[Entry]) -> str:
-        for entry in entries:
-            account = self.accounts.get(entry.row)
-            if account and entry.field == "key":
-                return f"There is already an account {entry.row}, and a user name is never given twice."
-            grants = (
-                *(account.grants if account else ()),
-                *(read_grants(entry.value) if entry.field == "roles" else ()),
-            )
-            # A site's administrator keeps to accounts whose roles, before and after, are all at that site.
-            for site in {grant.site for grant in grants}:
-                if objection := author.objection(roles.ADMINISTER, site):
-                    return objection
-        return (
-            "" if author.sites(roles.ADMINISTER, self.study_type.protocol.sites) else author.objection(roles.ADMINISTER)
-        )
-
     def _record(self, form: str) -> Mapping[str, str]:
         return self._records.get((form, ""), {})
 
@@ -263,6 +294,11 @@ class Governance:
         return records
 
 
+def changes_data(change: Change) -> bool:
+    """Whether it is the kind that a freeze stops."""
+    return _POWERS[Act(change.kind)].permission in (roles.ENTER, roles.IMPORT)
+
+
 def unamendable(present: Protocol, amended: Protocol) -> str:
     """What the amended protocol changes that no amendment may, whatever the data; or ""."""
     if amended.study != present.study:
@@ -274,9 +310,10 @@ def unamendable(present: Protocol, amended: Protocol) -> str:
     return ""
 
 
-def _account(user: str, values: Mapping[str, str]) -> Account:
+def _account(user: str, values: Mapping[str, str], unconfirmed: bool) -> Account:
     name, initials, key = (values.get(field, "") for field in ("name", "initials", "key"))
-    return Account(user, name, initials, read_grants(values.get("roles", "")), values.get("active") == "Y", key)
+    grants, temporary = read_grants(values.get("roles", "")), values.get("password") == custody.TEMPORARY
+    return Account(user, name, initials, grants, values.get("active") == "Y", key, temporary, unconfirmed)
 
 
 @lru_cache(maxsize=16)

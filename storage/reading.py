@@ -12,6 +12,7 @@ from storage.database import Database
 from storage.photograph_form import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.projection import Enrolled
 from storage.review import Review, review, reviewed
+from storage.second_entries import with_double_entry
 from storage.session import Session
 from studies.study_type import AnyStudy
 
@@ -45,6 +46,7 @@ def view(session: Session, id: str) -> SubjectView:
     subject, study_type, casebook = session.subject(id), session.study_type, session.casebook(id)
     course = study_type.follow(casebook)
     grids, status, actions = study_type.grids(course), study_type.status(course), study_type.actions(course)
+    status = with_double_entry(status, study_type, session.database, casebook)
     checked = review(session.database, casebook, status)
     if session.hides_scores(subject.site):
         casebook, grids = _masked_casebook(session, casebook), tuple(map(without_scores, grids))
@@ -53,7 +55,7 @@ def view(session: Session, id: str) -> SubjectView:
 
 def working_status(study_type: AnyStudy, database: Database, casebook: Casebook) -> Status:
     """A view's status alone. The caller checks permission."""
-    status = study_type.status(study_type.follow(casebook))
+    status = with_double_entry(study_type.status(study_type.follow(casebook)), study_type, database, casebook)
     return reviewed(status, review(database, casebook, status))
 
 

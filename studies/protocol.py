@@ -69,6 +69,14 @@ class Criterion(Settings):
         return yes_no((self.min is None or value >= exact(self.min)) and (self.max is None or value <= exact(self.max)))
 
 
+class AccountPolicy(Settings):
+    shortest_password: int = Field(8, ge=8, le=64, description="The fewest characters in a password.")
+    password_days: int = Field(0, ge=0, le=3650, description="Days until a password must be changed; 0 for never.")
+    failures: int = Field(5, ge=3, le=20, description="Wrong passwords in a row that lock an account out.")
+    lockout_minutes: int = Field(10, ge=1, le=240, description="How long a lock-out lasts.")
+    idle_minutes: int = Field(15, ge=1, le=480, description="How long the window waits, untouched, before it locks.")
+
+
 class Protocol(Settings):
     study: Name = Field(description="The study identifier, STUDYID.")
     title: str = Field("", max_length=200, description="The study's title.")
@@ -80,8 +88,10 @@ class Protocol(Settings):
     hide_earlier_scores: bool = Field(
         False, description="Whether site staff are kept from seeing saved scores, so that readings are independent."
     )
+    double_entry: list[str] = Field([], description="The forms that a second person types again, by name.")
     pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
+    accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")
 
     @model_validator(mode="after")
