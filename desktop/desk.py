@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from desktop.preferences import Preferences
 from desktop.roster import Roster
 from scoring.casebook import Edit
-from storage import entry, projection, reading, roles
+from storage import entry, holds, projection, reading, roles
 from storage.governance import Act
 from storage.reading import SubjectView
 from storage.session import Session
@@ -18,8 +18,10 @@ from widgets.field_panel import SiteClock
 class Desk(QObject):
     saved = Signal(set)  # The ids of the subjects that this window has just changed.
     effected = Signal(entry.Effect)  # The values that it changed.
+    undoable = Signal(object)  # What takes back a second entry's key, should it prove part of a scan.
     study_changed = Signal()  # Anything may have: after an import, the lock, or another window's work.
     subject_wanted = Signal(str, object)  # An id, and the address to open or None.
+    chore_wanted = Signal(object, object)  # A subject, and a chore of its double entry.
     mode_changed = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:
@@ -44,12 +46,13 @@ class Desk(QObject):
             self.session.study_type.protocol.zone(site), self.now(), near or (self.now() if self.live else None)
         )
 
-    def cannot_enter(self, site: str) -> str:
-        """Why this user cannot type in the site's data, or "". Storage refuses regardless; this says so sooner."""
+    def cannot_enter(self, site: str, subject: str = "") -> str:
+        """Why this user cannot type in the site's or the subject's data, or "". Storage refuses regardless."""
         session = self.session
         if session.file.read_only:
             return f"The study cannot be changed. {session.file.read_only}"
-        return session.governance.untimely(Act.ENTER) or session.account.objection(roles.ENTER, site)
+        why_not = session.governance.untimely(Act.ENTER) or session.account.objection(roles.ENTER, site)
+        return why_not or str(holds.covering(session.governance.freezes, site, subject) or "")
 
     def site_of(self, subject: str) -> str:
         enrolled = projection.subject_by_id(self.session.database, subject)

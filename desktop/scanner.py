@@ -14,7 +14,7 @@ from storage import reading
 from storage.entry import Difference, Effect
 from storage.projection import Enrolled
 from widgets.editors import ENTER_KEYS
-from widgets.prompt_bar import PromptBar
+from widgets.prompt_bar import Action, PromptBar
 from widgets.score_table import ScoreTable
 
 _SLOWEST_GAP = 40  # Milliseconds between a scanner's keys. People take twice that at the least.
@@ -30,7 +30,9 @@ class ScanGuard(QObject):
         self._burst, self._last_key_at = "", 0
         self._begun_in: QWidget | None = None
         self._saved: list[Difference] = []
+        self._undoing: list[Action] = []
         desk.effected.connect(self._note)
+        desk.undoable.connect(self._undoing.append)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent) or event.key() == Qt.Key.Key_Shift:
@@ -41,6 +43,7 @@ class ScanGuard(QObject):
             return follows_on and len(burst) > 1 and self._caught(burst)
         if not follows_on or not self._burst:
             self._burst, self._begun_in, self._saved = "", QApplication.focusWidget(), []
+            self._undoing.clear()
         self._burst += event.text()
         return False
 
@@ -72,5 +75,7 @@ class ScanGuard(QObject):
         ]
         if undone:
             self._desk.save(undone[::-1], _REASON)
+        while self._undoing:
+            self._undoing.pop()()
         self.scanned.emit(subject)
         return True

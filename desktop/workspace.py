@@ -12,6 +12,7 @@ from desktop.desk import Desk
 from desktop.footer import Footer
 from desktop.jobs import JobBar
 from desktop.pages.audit import AuditPage
+from desktop.pages.double_entry import DoubleEntryPage
 from desktop.pages.export import ExportPage
 from desktop.pages.importing import ImportPage
 from desktop.pages.page import Page
@@ -28,6 +29,7 @@ from importers.demo import DEMO_USERS
 from scoring.casebook import Address
 from scoring.refusal import Refusal
 from storage import roles
+from storage.double_entry import Chore
 from storage.projection import Enrolled
 from storage.session import Session
 from widgets.parts import Notice, button, column, holder, label, row
@@ -39,6 +41,7 @@ _PAGES: tuple[tuple[type[Page], str, roles.Permission | None], ...] = (
     (TodayPage, "Ctrl+1", roles.READ),
     (SubjectsPage, "Ctrl+2", roles.READ),
     (RoundPage, "Ctrl+3", roles.READ),
+    (DoubleEntryPage, "Ctrl+D", roles.ENTER),
     (ImportPage, "Ctrl+4", roles.IMPORT),
     (ReviewPage, "Ctrl+R", roles.READ),
     (ResultsPage, "Ctrl+5", roles.READ),
@@ -59,6 +62,8 @@ class Workspace(QWidget):
         self._version, self.news = session.governance.version, Notice()
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
         self._listed = [page for page, _, needs in _PAGES if needs is None or session.sites(needs)]
+        if DoubleEntryPage in self._listed and not session.study_type.protocol.double_entry:
+            self._listed.remove(DoubleEntryPage)
         self._stack, self.rail, self.footer = QStackedWidget(), QListWidget(), Footer(self.desk)
         self.rail.setAccessibleName("Pages")
         self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -74,6 +79,7 @@ class Workspace(QWidget):
         body = row(self._side(), (self._stack, 1), spacing=0)
         self.setLayout(column(*banner, self.news, (body, 1), self.footer, spacing=0))
         self.desk.subject_wanted.connect(self.open_subject)
+        self.desk.chore_wanted.connect(self._open_chore)
         self.desk.study_changed.connect(self._study_changed)
         self.scan_guard = ScanGuard(self.desk, self)
         self.scan_guard.scanned.connect(self._go_to_scanned)
@@ -139,9 +145,15 @@ class Workspace(QWidget):
         self._mark_on_rail(shown)
         return shown
 
+    def _open_chore(self, subject: Enrolled, chore: Chore) -> None:
+        if shown := self._show(DoubleEntryPage):
+            shown.open(subject, chore)
+
     def _go_to_scanned(self, subject: Enrolled) -> None:
         if isinstance(self.page, RoundPage):
             self.page.name_subject(subject.number)
+        elif isinstance(self.page, DoubleEntryPage):
+            self.page.open_subject(subject)
         else:
             self.open_subject(subject.id, None)
 

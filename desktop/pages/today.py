@@ -16,7 +16,9 @@ from desktop.roster import Entries
 from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
+from storage.double_entry import Chore, chores
 from storage.projection import Enrolled
+from storage.session import Session
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import Notice, Tone, button, row, shortcut_in, start_focus_at
 from widgets.prompt_bar import PromptBar
@@ -30,6 +32,7 @@ class Urgency(Enum):
     QUERY = "Queried"
     FINDING = "To check"
     UNTIMED = "Next step"
+    DOUBLE_ENTRY = "Double entry"
     COMING = "Coming up"
     ANSWERED = "Answered"
     AWAITED = "Awaited"
@@ -50,6 +53,7 @@ class Item(NamedTuple):
     address: Address
     text: str
     query: str = ""
+    chore: Chore | None = None
 
 
 def urgency(task: Task, now: datetime) -> Urgency | None:
@@ -64,7 +68,7 @@ def urgency(task: Task, now: datetime) -> Urgency | None:
     return Urgency.COMING if task.due - window - now <= _HORIZON else None
 
 
-def agenda(entries: Entries, now: datetime) -> list[Item]:
+def agenda(session: Session, entries: Entries, now: datetime) -> list[Item]:
     def items() -> Iterator[Item]:
         for subject, status in entries:
             for task in status.tasks:
@@ -75,6 +79,8 @@ def agenda(entries: Entries, now: datetime) -> list[Item]:
                     Urgency.ANSWERED if each.answered else Urgency.QUERY if each.rule == QUERIED else Urgency.FINDING
                 )
                 yield Item(level, None, subject, each.address, each.message, each.query)
+            for chore in chores(session, subject, status):
+                yield Item(Urgency.DOUBLE_ENTRY, None, subject, Address(chore.form, "", ""), chore.text, chore=chore)
 
     order = list(Urgency)
     return sorted(items(), key=lambda item: (order.index(item.urgency), item.due or now))
@@ -90,7 +96,7 @@ class TodayPage(Page):
         self._protocol = desk.session.study_type.protocol
         self._when_empty = ""
         self.table = LineTable("Today's items", ("", "Due", "Subject", "Site", "What"))
-        self.table.opened.connect(lambda item: desk.subject_wanted.emit(*item[:2]))
+        self.table.opened.connect(self._open)
         self._filters = {level: button("", partial(self._filter, level)) for level in (None, *Urgency)}
         group = QButtonGroup(self)
         for each in self._filters.values():
@@ -122,7 +128,7 @@ class TodayPage(Page):
         self.desk.roster.load(self._loaded)
 
     def _loaded(self, entries: Entries) -> None:
-        self._items = agenda(entries, self.desk.now())
+        self._items = agenda(self.desk.session, entries, self.desk.now())
         nobody = "No subject is enrolled yet. Enrol the first under Subjects, or bring in sheets under Import."
         self._when_empty = "Nothing here needs doing. See Subjects for where each one stands." if entries else nobody
         self._show()
@@ -131,16 +137,21 @@ class TodayPage(Page):
         if self.isVisible():
             self.refresh()
 
+    def _open(self, item: Item) -> None:
+        if item.chore:
+            self.desk.chore_wanted.emit(item.subject, item.chore)
+        else:
+            self.desk.subject_wanted.emit(item.subject.id, item.address)
+
     def _offer_answer(self) -> None:
         item = self.table.item()
-        self._answer.setVisible(bool(item and item[2]))
+        self._answer.setVisible(bool(item and item.query))
 
     def _open_thread(self) -> None:
-        subject, _, id = self.table.item() or ("", None, "")
-        if id:
-            view = self.desk.view(subject)
+        if (item := self.table.item()) and item.query:
+            view = self.desk.view(item.subject.id)
             for query in view.review.queries:
-                if query.id == id:
+                if query.id == item.query:
                     open_thread(self.desk, self.prompt, view, query)
 
     def _filter(self, level: Urgency | None) -> None:
@@ -155,6 +166,7 @@ class TodayPage(Page):
         # Most study types never await anything.
         awaiting = Urgency.AWAITED in (self._only, *(item.urgency for item in self._items))
         self._filters[Urgency.AWAITED].setVisible(awaiting)
+        self._filters[Urgency.DOUBLE_ENTRY].setVisible(bool(self._protocol.double_entry))
         self.table.show_lines(
             [self._line(item) for item in self._items if self._only in (None, item.urgency)], self._when_empty
         )
@@ -167,4 +179,4 @@ class TodayPage(Page):
         due = wall_clock(item.due.astimezone(self._protocol.zone(subject.site))) if item.due else ""
         text = f"{place(self.desk, item.address)}: {item.text}" if item.urgency == Urgency.QUERY else item.text
         texts = (item.urgency.value, due, subject.number, subject.site, text)
-        return TableLine(texts, (subject.id, item.address, item.query), _TONES.get(item.urgency, "plain"))
+        return TableLine(texts, item, _TONES.get(item.urgency, "plain"))

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Choice, Option, Text, Unreadable
 from scoring.refusal import Refusal
+from studies.double_entry import scored_forms
 from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
 from widgets.field_panel import FieldPanel
@@ -27,10 +28,13 @@ class StudyStep(FieldPanel):
             Field("time_zone", "Time zone of the sites' clocks", Choice.of(*sorted(time_zones())), required=True),
             Field("blinded", "Blinded until the lock", YES_NO, required=True),
             Field("hide_earlier_scores", "Hide saved scores from site staff", YES_NO, required=True),
+            Field("double_entry", "A second person types the scores again", YES_NO, required=True),
         )
         super().__init__(fields, columns=2)
         zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()
-        self.fill({"type": types.codes[0], "sites": "01", "blinded": "Y", "hide_earlier_scores": "N"})
+        self.fill(
+            {"type": types.codes[0], "sites": "01", "blinded": "Y", "hide_earlier_scores": "N", "double_entry": "N"}
+        )
         self.fill({"time_zone": zone if zone in time_zones() else ""})
 
     def settings(self) -> dict[str, Any] | None:
@@ -38,10 +42,11 @@ class StudyStep(FieldPanel):
         if (values := self.read_all()) is None:
             return None
         flags = {name: values[name] == "Y" for name in ("blinded", "hide_earlier_scores")}
-        settings = {**values, "sites": values["sites"].replace(",", " ").split(), **flags}
+        settings: dict[str, Any] = {**values, "sites": values["sites"].replace(",", " ").split(), **flags}
         preset = STUDY_TYPES[values["type"]].preset
-        read_protocol(tomli_w.dumps({**settings, "design": preset.design(preset.defaults)}), "This")
-        return settings
+        doubled = settings.pop("double_entry") == "Y"
+        study_type = read_protocol(tomli_w.dumps({**settings, "design": preset.design(preset.defaults)}), "This")
+        return settings | ({"double_entry": scored_forms(study_type)} if doubled else {})
 
 
 class DesignStep(QWidget):

@@ -1,0 +1,71 @@
+"""A second entry of a form that has no grid: its records as cards, each field saved as it is left."""
+
+from functools import partial
+from itertools import product
+
+from PySide6.QtWidgets import QWidget
+
+from desktop.desk import Desk
+from scoring.casebook import Address
+from scoring.forms import Form, row_key
+from scoring.kinds import Choice
+from scoring.refusal import Refusal
+from storage import double_entry
+from storage.projection import Enrolled
+from studies.double_entry import doubled_fields
+from widgets.parts import Notice, card, column, holder, scrolling, start_focus_at
+from widgets.record_form import RecordForm
+
+
+class SecondForm(QWidget):
+    def __init__(self, desk: Desk, subject: Enrolled, form: Form, message: Notice) -> None:
+        super().__init__()
+        self._desk, self._subject, self._form, self._message = desk, subject, form, message
+        fields = list(doubled_fields(desk.session.study_type)[form.name].values())
+        self.records: dict[str, RecordForm] = {}
+        cards = []
+        for key in product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice))):
+            row = row_key(*(code for code, _ in key))
+            record = self.records[row] = RecordForm(fields, columns=4)
+            record.finished.connect(lambda name, row=row: self._save(row))
+            record.submitted.connect(partial(self._submit, row))
+            named = (
+                meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
+            )
+            cards.append(card(", ".join(named), record))
+        self.setLayout(column(scrolling(holder(column(*cards, None)))))
+        start_focus_at(self, next(iter(self.records.values())))
+        self.refresh()
+
+    def refresh(self) -> None:
+        second = double_entry.second_entry(self._desk.session, self._subject.id, self._form.name)
+        for row, record in self.records.items():
+            places = {name: Address(self._form.name, row, name) for name in record.fields}
+            record.show_saved({name: second.values.get(at, "") for name, at in places.items()}, editable=True)
+            record.show_marks(
+                {name: "(not yours to type)" if at in second.closed else "" for name, at in places.items()}
+            )
+            for name, at in places.items():
+                record.editors[name].set_editable(at not in second.closed or name in record.unsaved())
+
+    def _submit(self, row: str) -> None:
+        self._save(row)
+        if not self.records[row].unsaved():
+            self.focusNextChild()
+
+    def _save(self, row: str) -> None:
+        record, saved = self.records[row], []
+        for name, value in record.read(self._desk.clock(self._subject.site), record.unsaved()).items():
+            try:
+                double_entry.type_second(
+                    self._desk.session, self._subject.id, Address(self._form.name, row, name), value
+                )
+            except Refusal as refusal:
+                record.complain(name, str(refusal))
+            else:
+                saved.append(name)
+                self._desk.note_saved({self._subject.id})
+                self._message.say(f"{record.fields[name].label}: saved.", "good")
+        if saved:
+            self.refresh()
+            record.revert(saved)
