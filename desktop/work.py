@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from importers import demo, importing
 from importers.randomization import read_randomization
-from scoring.refusal import Problem, Refusal
-from scoring.report import Report
-from storage import amendments, entry, images, locking, photographs, snapshots, unblinding, verification
+from scoring.refusal import Refusal
+from scoring.report import Bars, Report
+from scoring.wording import counted
+from storage import amendments, audit, entry, images, locking, photographs, snapshots, unblinding, verification
+from storage.checklist import Item
 from storage.session import Session, Ticket
+from studies.scoring_review import scoring_review
 
 if TYPE_CHECKING:
     from exporters.submission import Exported
@@ -59,6 +62,11 @@ def results(progress: Progress, session: Session) -> tuple[Report, bool]:
     return trial.report(), trial.blind
 
 
+def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
+    trial = snapshots.for_results(session)
+    return scoring_review(trial.study_type, [each for each in trial.casebooks if site in ("", each.site)])
+
+
 class ImportPreview(NamedTuple):
     prepared: importing.Prepared
     effect: entry.Effect
@@ -96,13 +104,20 @@ def add_photographs(
     photographs.add(session, subject, checked, caption, record)
 
 
-def open_items(progress: Progress, session: Session) -> list[Problem]:
+def open_items(progress: Progress, session: Session) -> list[Item]:
     return locking.open_items(session)
 
 
-def lock(progress: Progress, session: Session, despite: str) -> None:
+def lock(progress: Progress, session: Session, despite: str, shown: dict[str, int]) -> None:
     progress("Verifying the file and locking it")
-    locking.lock(session, despite)
+    locking.lock(session, despite, shown)
+
+
+def certificate(progress: Progress, session: Session, path: Path) -> None:
+    from exporters.certificate import save_certificate
+
+    progress("Verifying the file")
+    save_certificate(session, path)
 
 
 def preview_unblinding(progress: Progress, session: Session, file: Path) -> list[unblinding.Joined]:
@@ -127,5 +142,26 @@ def verify(progress: Progress, session: Session, manifest: Path | None) -> verif
     return verification.verify(session, read_anchor(manifest) if manifest else None)
 
 
-HARMLESS = frozenset({results, preview_import, preview_amendment, open_items, preview_unblinding, verify})
+def save_trail(progress: Progress, session: Session, path: Path, selection: audit.Selection, accesses: bool) -> str:
+    from exporters import audit_trail
+
+    return f"Saved {counted(audit_trail.save_trail(session, path, selection, accesses, progress), 'line')} to {path}."
+
+
+def save_casebook(progress: Progress, session: Session, path: Path, subject: str) -> str:
+    from exporters import casebook
+
+    casebook.save_casebook(session, subject, path, progress)
+    return f"Saved the casebook of subject {session.subject(subject).number} to {path}."
+
+
+def save_casebooks(progress: Progress, session: Session, folder: Path) -> str:
+    from exporters import casebook
+
+    return f"Saved {counted(casebook.save_casebooks(session, folder, progress), 'casebook')} to {folder}."
+
+
+HARMLESS = frozenset(
+    {results, scoring_charts, preview_import, preview_amendment, open_items, preview_unblinding, verify}
+)
 """Tasks that can be killed at any moment. The others stop at their next step, so that they can tidy up."""

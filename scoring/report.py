@@ -52,6 +52,25 @@ class Chart:
     y_range: tuple[float, float] | None = None
 
 
+class Bar(NamedTuple):
+    label: str
+    parts: tuple[float, ...]  # Shares of 1, laid end to end.
+    cells: tuple[str, ...]  # Beside it, under the headings.
+    stands_out: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Bars:
+    """Stacked bars beside their counts, for the screen. The first headings name the parts."""
+
+    title: str
+    headings: tuple[str, ...]
+    bars: tuple[Bar, ...]
+    verdict: str
+    rule: str  # By which the verdict is reached.
+    full: float = 1  # The share that fills the width.
+
+
 Block = Paragraph | Verdict | Tabulation | Chart
 
 

@@ -8,11 +8,13 @@ from typing import NamedTuple
 from scoring.casebook import Address
 from scoring.forms import Form
 from scoring.wording import counted
-from storage import roles, workflow
+from storage import holds, roles, workflow
 from storage.changes import CODE, site_of, site_scope
+from storage.code_breaks import BROKEN
 from storage.comparison import changed_settings
 from storage.entry import field_of
 from storage.governance import (
+    CODE_BREAK,
     FINISHED,
     PROTOCOL,
     PURGE,
@@ -27,6 +29,7 @@ from storage.governance import (
 from storage.photograph_form import PHOTOGRAPHS
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
+from studies.common.overrides import OVERRIDE_FORM
 
 ACT_NAMES: dict[str, str] = {
     Act.CREATE: "Created",
@@ -44,10 +47,15 @@ ACT_NAMES: dict[str, str] = {
     Act.QUERY: "Query",
     Act.ANSWER: "Answered",
     Act.SIGN: "Signed",
+    Act.OVERRIDE: "Override",
     Act.SECOND: "Second entry",
     Act.FINISH: "Compared",
     Act.SETTLE: "Settled",
     Act.LOCK: "Locked",
+    Act.UNLOCK: "Unlocked",
+    Act.FREEZE: "Frozen",
+    Act.UNFREEZE: "Unfrozen",
+    Act.CODE_BREAK: "Code break",
     Act.UNBLIND: "Unblinded",
 }
 
@@ -97,7 +105,8 @@ class Wording:
     def forms(self) -> dict[str, Form]:
         """Each as the latest version of the protocol that has it declares it."""
         versions = (study_type_of(version.text) for version in self.session.governance.versions)
-        return {name: form for each in versions for name, form in each.forms.items()} | {PHOTOGRAPHS.name: PHOTOGRAPHS}
+        apart = {PHOTOGRAPHS.name: PHOTOGRAPHS, OVERRIDE_FORM.name: OVERRIDE_FORM}
+        return {name: form for each in versions for name, form in each.forms.items()} | apart
 
     def place(self, address: Address) -> tuple[str, str]:
         """A record and its field."""
@@ -180,9 +189,23 @@ def _signature(wording: Wording, stored: Stored, plain: Words) -> Words:
     return plain._replace(record="Signature")
 
 
+def _freeze(wording: Wording, stored: Stored, plain: Words) -> Words:
+    """It is in the study's scope, which everyone reads, so another site's subject goes unnamed."""
+    site, subject = holds.frozen_place(stored.row)
+    number = wording.session.database.value("SELECT number FROM subjects WHERE id = ?", subject) or ""
+    record = f"A subject of site {site}" if subject else f"All of site {site}"
+    return plain._replace(subject=number if wording.session.account.may(roles.READ, site) else "", record=record)
+
+
+def _code_break(wording: Wording, stored: Stored, plain: Words) -> Words:
+    return plain._replace(record="Code break", field=BROKEN.label, value=BROKEN.show(stored.value))
+
+
 _BY_FORM: dict[str, Callable[[Wording, Stored, Words], Words]] = {
     PROTOCOL: _protocol,
     PURGE: _purge,
+    holds.FREEZE: _freeze,
+    CODE_BREAK: _code_break,
     VERIFIED: _verification,
     QUERY: _query,
     SIGNATURE: _signature,

@@ -17,8 +17,10 @@ from storage.account_rules import ACCEPTED as ACCEPTED
 from storage.account_rules import AccountRules
 from storage.changes import CODE, STUDY, Change, Signed, site_of
 from storage.holds import FREEZE, LOCK, Freezes, Lock
+from storage.override_fit import override_fault
 from storage.photograph_form import CAPTION, PHOTOGRAPHS
 from storage.roles import Account, Permission, read_grants
+from studies.common.overrides import OVERRIDE_FORM
 from studies.protocol import Protocol
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
@@ -40,6 +42,7 @@ class Act(StrEnum):
     QUERY = "query"
     ANSWER = "answer"
     SIGN = "sign"
+    OVERRIDE = "override"
     SECOND = "second"
     FINISH = "finish"
     SETTLE = "settle"
@@ -55,7 +58,7 @@ class Act(StrEnum):
 ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", "account", "purge"
 ACCEPTED = holds.ACCEPTED
 # Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
-VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", "overrides"
+VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name
 SECOND, FINISHED, SETTLED = "~second", "~finished", "~settled"  # Of double entry.
 CODE_BREAK = "~code_break"
 ANSWERED = "Answered"  # The one state that an answer may give a query.
@@ -80,6 +83,7 @@ _POWERS = {
     Act.QUERY: _Power(roles.QUERY, _SITES, QUERY),
     Act.ANSWER: _Power(roles.ANSWER, _SITES, QUERY),
     Act.SIGN: _Power(roles.SIGN, _SITES, SIGNATURE),
+    Act.OVERRIDE: _Power(roles.OVERRIDE, _SITES, OVERRIDES),
     Act.SECOND: _Power(roles.ENTER, _SITES, SECOND),
     Act.FINISH: _Power(roles.ENTER, _SITES, FINISHED),
     Act.SETTLE: _Power(roles.ENTER, _SITES, SETTLED),
@@ -264,6 +268,8 @@ class Governance:
                 return "An answer cannot open or close a query."
             case Act.SETTLE if not change.reason:
                 return "Settling a difference needs a reason."
+            case Act.OVERRIDE:
+                return override_fault(self.study_type, change)
             case Act.PURGE if not change.reason:
                 return "Purging a photograph needs a reason."
             case Act.PURGE if any(entry.row in self.purges for entry in change.entries):

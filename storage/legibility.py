@@ -8,13 +8,14 @@ from scoring.casebook import Casebook
 from scoring.kinds import Kind, Number, Scale
 from scoring.times import Day, Moment, has_time
 from storage.database import Damaged
+from studies.common.overrides import DECISION, OVERRIDE_FORM
 from studies.study_type import AnyStudy
 
 
 def require_legible(name: object, study_type: AnyStudy, casebooks: Iterable[Casebook]) -> None:
     zone, seen = study_type.protocol.zone(), set[tuple[str, str, str]]()
     for casebook in casebooks:
-        for form in study_type.forms.values():
+        for form in (*study_type.forms.values(), OVERRIDE_FORM):
             for row, values in casebook.forms.get(form.name, {}).items():
                 for field, value in values.items():
                     if (form.name, field, value) in seen or field not in form.by_name:
@@ -30,6 +31,7 @@ def _is_legible(kind: Kind, value: str, zone: ZoneInfo) -> bool:
         if isinstance(kind, Moment) and (has_time(value) or not kind.partial):
             # Not parsed again: a zone's rules may have changed since it was saved.
             return datetime.fromisoformat(value).tzinfo is not None
-        return not isinstance(kind, Number | Scale | Day | Moment) or kind.parse(value, zone) == value
+        is_read = isinstance(kind, Number | Scale | Day | Moment) or kind is DECISION.kind
+        return not is_read or kind.parse(value, zone) == value
     except ValueError:
         return False

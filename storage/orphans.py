@@ -15,6 +15,7 @@ from storage.fit import Fit
 from storage.governance import Governance
 from storage.photograph_form import PHOTOGRAPHS
 from storage.unblinding import check_lines, stored_allocations
+from studies.common.overrides import OVERRIDE_FORM
 from studies.common.randomization import assign
 from studies.common.treatments import Allocation
 from studies.study_type import AnyStudy
@@ -90,6 +91,10 @@ def _records(present: AnyStudy, amended: AnyStudy, fit: Fit, casebook: Casebook)
                 cause = _shifted(present, amended, casebook.site, form, values)
             if cause:
                 yield Problem(f"{subject}, {form.describe(row)}{' (withdrawn)' if WITHDRAWN in values else ''}", cause)
+    for override in casebook.records(OVERRIDE_FORM.name):
+        if override.row not in amended.overridable:
+            place = f"{subject}, {OVERRIDE_FORM.describe(override.row)}"
+            yield Problem(place, "the new version has no such population: take the override back first")
     for values in casebook.forms.get(PHOTOGRAPHS.name, {}).values():
         name, row = values.get("form", ""), values.get("row", "")
         # Unlike a score, a photograph cannot be cleared, so withdrawing it has to free its record.

@@ -29,10 +29,15 @@ VERIFY = Permission("verify against source", (Role.MONITOR,))
 QUERY = Permission("raise, close or reopen queries", (Role.MONITOR, Role.DATA_MANAGER))
 ANSWER = Permission("answer queries", (Role.SITE_STAFF, Role.INVESTIGATOR))
 SIGN = Permission("sign", (Role.INVESTIGATOR,))
+OVERRIDE = Permission("override a population", (Role.DATA_MANAGER,))
 LOCK = Permission("lock the study", (Role.DATA_MANAGER,))
+UNLOCK = Permission("unlock the study", (Role.DATA_MANAGER,))
+FREEZE = Permission("freeze or unfreeze", (Role.DATA_MANAGER,))
+BREAK_CODE = Permission("record a code break", (Role.INVESTIGATOR, Role.DATA_MANAGER))
 UNBLIND = Permission("load the randomization", (Role.DATA_MANAGER,))
 EXPORT = Permission("export", (Role.DATA_MANAGER,))
 ADMINISTER = Permission("change accounts", (Role.ADMINISTRATOR,))
+_SIGNING = (SIGN, LOCK)  # What is done in a person's name, with their password.
 
 
 class Grant(NamedTuple):
@@ -61,6 +66,20 @@ class Account:
     grants: tuple[Grant, ...]
     active: bool
     key: str
+    temporary: bool = False  # An administrator knows its password, so its key can do nothing but replace itself.
+    unconfirmed: bool = False  # Its key was replaced, and no second person has yet confirmed who holds it.
+
+    @property
+    def signs(self) -> bool:
+        return any(role in permission.roles for role, _ in self.grants for permission in _SIGNING)
+
+    @property
+    def state(self) -> str:
+        if not self.active:
+            return "Deactivated"
+        if self.temporary:
+            return "Temporary password"
+        return "Awaits a second person" if self.unconfirmed and self.signs else "Active"
 
     def may(self, permission: Permission, site: str = "") -> bool:
         """Whether it may at this site or, with no site, across the whole study."""
@@ -72,6 +91,11 @@ class Account:
     def objection(self, permission: Permission, site: str = "") -> str:
         """Why it may not, or "" if it may."""
         if self.may(permission, site):
+            if self.unconfirmed and permission in _SIGNING:
+                return (
+                    f"{self.user} may not {permission.action} yet: the account's password was reset, and a second "
+                    "person must confirm who now holds it, in Setup or with “trialscore confirm”."
+                )
             return ""
         if not self.active:
             return f"The account {self.user} has been deactivated."

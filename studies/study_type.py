@@ -21,6 +21,8 @@ from scoring.wording import listed
 from studies.common.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.common.findings import common_findings
 from studies.common.forms import common_forms
+from studies.common.override_disclosure import with_overrides
+from studies.common.overrides import OVERRIDE_FORM, Ruling
 from studies.common.treatments import Code, randomization_form
 from studies.protocol import Protocol, Settings
 
@@ -103,6 +105,11 @@ class StudyType(ABC, Generic[Design, Course]):
     def randomization(self) -> Form:
         return randomization_form(self.patches, self.treatments)
 
+    @cached_property
+    def overridable(self) -> frozenset[str]:
+        """The rows that an override can have."""
+        return frozenset(each.override.row for each in self.rulings(self.follow(Casebook("")), {}) if not each.fixed)
+
     @property
     def patches(self) -> tuple[str, ...]:
         """The patches that are each given a treatment; none where the subject is given one."""
@@ -141,7 +148,9 @@ class StudyType(ABC, Generic[Design, Course]):
         own, criteria = self.own_status(course), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(course) for each in criteria if each.measure}
         shared = (*common_findings(course.casebook), *checklist_findings(criteria, course.casebook, measured))
-        return replace(own, findings=tuple(dict.fromkeys((*shared, *own.findings))))
+        status = replace(own, findings=tuple(dict.fromkeys((*shared, *own.findings))))
+        rulings = self.rulings(course, {}) if OVERRIDE_FORM.name in course.casebook.forms else ()
+        return with_overrides(status, course.casebook, rulings)
 
     def demo(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         """The simulated study, with a checklist for each eligible subject if the protocol has criteria."""
@@ -172,6 +181,10 @@ class StudyType(ABC, Generic[Design, Course]):
     @abstractmethod
     def follow(self, casebook: Casebook) -> Course:
         """Apply the scoring rules. Any casebook will do, however incomplete or odd, an empty one too."""
+
+    @abstractmethod
+    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
+        """Each population of the subject, or of each patch, as the datasets and the tests have it."""
 
     @abstractmethod
     def grids(self, course: Course) -> tuple[Grid, ...]: ...

@@ -1,7 +1,7 @@
 """A whole study at one instant: what Results and the export are made from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ from scoring.casebook import Casebook
 from scoring.datasets import Table
 from scoring.report import Report
 from studies.common.listings import common_listings
+from studies.common.override_disclosure import Overridden, override_listing, override_section
 from studies.common.randomization import assign, randomization_table
 from studies.common.treatments import Allocation, Code
 from studies.study_type import AnyStudy, Subject, Tables
@@ -33,9 +34,15 @@ class Trial:
         ordered = sorted(self.casebooks, key=lambda casebook: f"{casebook.site}-{casebook.number}")
         return [Subject(book, self.study_type.follow(book), codes.get(book.id, {})) for book in ordered]
 
+    @cached_property
+    def overridden(self) -> Overridden:
+        rulings = self.study_type.rulings
+        return [(book, each) for book, course, code in self.subjects for each in rulings(course, code) if each.force]
+
     def tables(self) -> Tables:
         analysis, listings = self.study_type.tabulate(self.subjects)
-        listings = [*listings, *filter(len, common_listings(self.study_type, self.subjects))]
+        shared = (*common_listings(self.study_type, self.subjects), override_listing(self.overridden))
+        listings = [*listings, *filter(len, shared)]
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
 
     def randomization(self) -> Table | None:
@@ -44,4 +51,5 @@ class Trial:
         return randomization_table(self.study_type, self.allocations, self.subjects).trimmed()
 
     def report(self) -> Report:
-        return self.study_type.report(self.subjects, self.blind)
+        own = self.study_type.report(self.subjects, self.blind)
+        return replace(own, sections=(*own.sections, override_section(self.overridden))) if self.overridden else own

@@ -3,12 +3,15 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget
 
+from desktop.closing.freezes import FreezesPart
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.review.changed import ChangedPart
 from desktop.review.matrix import MatrixPart
 from desktop.review.part import ReviewPart
+from desktop.review.populations import PopulationsPart
 from desktop.review.query_list import QueriesPart
+from desktop.review.scoring import ScoringPart
 from desktop.review.signing import SignaturesPart
 from storage import roles
 from widgets.editors import DropDown
@@ -19,6 +22,9 @@ _PARTS: tuple[type[ReviewPart], ...] = (
     QueriesPart,
     ChangedPart,
     SignaturesPart,
+    PopulationsPart,
+    ScoringPart,
+    FreezesPart,
 )
 
 

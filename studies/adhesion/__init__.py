@@ -19,6 +19,7 @@ from studies.adhesion.listing import LISTING, listing_rows
 from studies.adhesion.report import adhesion_report
 from studies.adhesion.rules import Course
 from studies.adhesion.status import adhesion_status
+from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values, identifiers
 from studies.common.treatments import REFERENCE, TEST, Code
 from studies.study_type import Sheets, StudyType, Subject, Tables
@@ -49,6 +50,9 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
 
     def follow(self, casebook: Casebook) -> Course:
         return rules.follow(self.design, casebook)
+
+    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
+        return tuple(wear.ruling for wear in course.wears)
 
     def grids(self, course: Course) -> tuple[Grid, ...]:
         return (grid.adhesion_grid(self.design, course),)

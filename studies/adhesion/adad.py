@@ -12,6 +12,7 @@ from studies.adhesion.comparison import any_mean, pair
 from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.forms import SCALE
 from studies.adhesion.rules import Analysed, Course, Reading, Rule, Wear
+from studies.common.overrides import overridable_flag, overridable_reason
 from studies.common.record_level import event_flag_values, event_flags, treatment_values, treatment_variables
 from studies.common.subject_level import IDENTIFIERS, exclusion_reason
 from studies.common.treatments import REFERENCE, TEST
@@ -51,12 +52,14 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
     variables = (
         *IDENTIFIERS,
         flag("SAFRFL", "Safety Analysis Record-Level Flag", "Y if the patch was applied."),
-        flag(
-            "PPROTRFL",
-            "Per-Protocol Record-Level Flag",
-            "Y if the patch was worn to the end or detached, and has a mean.",
+        overridable_flag(
+            flag(
+                "PPROTRFL",
+                "Per-Protocol Record-Level Flag",
+                "Y if the patch was worn to the end or detached, and has a mean.",
+            )
         ),
-        exclusion_reason("Why this patch has PPROTRFL N: the first reason that applies."),
+        overridable_reason(exclusion_reason("Why this patch has PPROTRFL N: the first reason that applies.")),
         *treatment_variables((TEST, REFERENCE)),
         collected("PATCH", "Patch Number", INTEGER, "The number under which the patch or overlay was scored."),
         assigned("APERIOD", "Period", INTEGER, "The period in which the protocol has the patch worn."),

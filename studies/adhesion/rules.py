@@ -14,6 +14,9 @@ from scoring.times import hours_after, hours_between
 from scoring.wording import counted, fixed, wall_clock
 from studies.adhesion.design import AdhesionDesign, Article
 from studies.adhesion.forms import ADHESION, DETACHED, IRRITATION, OFF, PATCHES, REMOVED, WORN, score_for
+from studies.common.overrides import EXCLUDED_AT_REVIEW, NOTHING_TO_ANALYSE, Ruling, override_of
+
+PP = "PP"
 
 
 class Rule(StrEnum):
@@ -34,6 +37,7 @@ class Exclusion(StrEnum):
     REMOVED = "Patch removed early for another reason"
     STILL_ON = "Patch wear not ended"
     NO_MEAN = "No adhesion score after application"
+    OVERRIDDEN = EXCLUDED_AT_REVIEW
 
 
 class Reading(NamedTuple):
@@ -60,6 +64,7 @@ class Wear:
     detached: bool
     mean: Derived[Fraction | None]
     observed_mean: Fraction | None
+    override: Record
 
     @property
     def outcome(self) -> str:
@@ -85,7 +90,19 @@ class Wear:
         return hours_between(applied, ended) if applied and ended else None
 
     @property
+    def ruling(self) -> Ruling:
+        cause = self._ruled_exclusion
+        causes = (str(cause),) if cause else ()
+        unfinished = str(cause) if cause in (Exclusion.NOT_APPLIED, Exclusion.STILL_ON) else ""
+        bar = unfinished or (NOTHING_TO_ANALYSE if self.mean.value is None else "")
+        return Ruling(PP, self.article.label, self.override, causes, cause == Exclusion.STILL_ON, bar)
+
+    @property
     def exclusion(self) -> Exclusion | None:
+        return Exclusion(words) if (words := self.ruling.exclusion) else None
+
+    @property
+    def _ruled_exclusion(self) -> Exclusion | None:
         if not self.applied:
             return Exclusion.NOT_APPLIED
         if self.detached or self.outcome == WORN:
@@ -184,7 +201,8 @@ def _wear(design: AdhesionDesign, casebook: Casebook, article: Article) -> Wear:
     values = [(reading, each.value) for reading, each in zip(readings, analysed, strict=True) if each.value is not None]
     scores = [(reading, reading.score) for reading in readings if reading.score is not None]
     detached = _has_detached(readings, patch)
-    return Wear(article, patch, tuple(readings), analysed, detached, _mean(design, values), weighted_mean(scores))
+    mean, override = _mean(design, values), override_of(casebook, PP, article.number)
+    return Wear(article, patch, tuple(readings), analysed, detached, mean, weighted_mean(scores), override)
 
 
 def _has_detached(readings: Sequence[Reading], patch: Record) -> bool:

@@ -28,6 +28,8 @@ def adhesion_status(design: AdhesionDesign, course: Course) -> Status:
 def _standing(wear: Wear) -> Standing:
     label = wear.article.label
     match wear.exclusion:
+        case None if wear.ruling.causes:
+            return Standing(f"{label} in PP", True, f"{label} is in the per-protocol population by an override.")
         case None:
             how = "it detached, which counts against it" if wear.detached else "it was worn to the end"
             return Standing(f"{label} in PP", True, f"{label} is in the per-protocol population: {how}.")

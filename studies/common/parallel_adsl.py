@@ -4,6 +4,7 @@ from scoring.casebook import Casebook
 from scoring.datasets import DataType, Datum, Row, Variable, assigned, derived, flag, shortened
 from scoring.wording import yes_no
 from studies.common.forms import DISCONTINUED, DISPOSITION, stage
+from studies.common.overrides import overridable_flag, overridable_reason
 from studies.common.parallel_populations import Populations
 from studies.common.subject_level import LEAVING_REASONS, STATUSES, exclusion_reason
 from studies.common.treatments import TREATMENT_NAMES, TREATMENT_NUMBERS, Code, treatment_codelists
@@ -23,13 +24,15 @@ def parallel_variables(treatments: tuple[str, ...], mitt: str, pp: str, period: 
             "Reason for exclusion from safety population",
         ),
         flag("ITTFL", "Intent-To-Treat Population Flag", "Y if randomized."),
-        flag("MITTFL", "Modified Intent-To-Treat Population Flag", mitt),
+        overridable_flag(flag("MITTFL", "Modified Intent-To-Treat Population Flag", mitt)),
         shortened(
-            derived("MITTREAS", "Reason for Excl from mITT Population", TEXT, first.format("MITTFL")),
+            overridable_reason(
+                derived("MITTREAS", "Reason for Excl from mITT Population", TEXT, first.format("MITTFL"))
+            ),
             "Reason for exclusion from mITT population",
         ),
-        flag("PPROTFL", "Per-Protocol Population Flag", f"{shared} {pp}"),
-        exclusion_reason(first.format("PPROTFL")),
+        overridable_flag(flag("PPROTFL", "Per-Protocol Population Flag", f"{shared} {pp}")),
+        overridable_reason(exclusion_reason(first.format("PPROTFL"))),
         assigned("ARM", "Description of Planned Arm", TEXT, "The planned treatment in words."),
         derived("ACTARM", "Description of Actual Arm", TEXT, "The actual treatment in words; blank if never dosed."),
         *period_variables(treatments, period),

@@ -8,6 +8,15 @@ from scoring.casebook import Casebook
 from scoring.status import Standing
 from scoring.wording import yes_no
 from studies.common.forms import DEVIATIONS, DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.common.overrides import (
+    EXCLUDED_AT_REVIEW,
+    IN,
+    NOTHING_TO_ANALYSE,
+    OUT,
+    Force,
+    Ruling,
+    override_of,
+)
 from studies.common.treatments import Code
 
 
@@ -32,6 +41,8 @@ LOST = Cause("Lost to follow-up", letter="B")
 MOVED = Cause("Moved out of the area", letter="C")
 NONCOMPLIANT = Cause("Dosing compliance outside the limits", letter="D")
 MISSED_DOSES = Cause("Too many days in a row without a dose", settled=True, letter="D")
+OVERRIDDEN = Cause(EXCLUDED_AT_REVIEW, settled=True)
+_UNWAIVABLE = (NOT_RANDOMIZED, NOT_DOSED, STILL_IN_STUDY)
 
 
 class Membership(NamedTuple):
@@ -39,6 +50,7 @@ class Membership(NamedTuple):
     population: str
     cause: Cause | None  # The first that applies; None for a member.
     undecided: bool  # Out for now, but may yet come in: the subject is ongoing, or a result is awaited.
+    ruling: Ruling  # What the rules alone say, and any override. The two fields above allow for it.
 
     @property
     def included(self) -> bool:
@@ -74,33 +86,50 @@ class Populations(NamedTuple):
     def standings(self) -> tuple[Standing, ...]:
         return self.mitt.standing, self.pp.standing
 
+    @property
+    def rulings(self) -> tuple[Ruling, ...]:
+        return tuple(membership.ruling for membership in self)
+
     def given(self, code: Code) -> "Populations":
         """With the one exclusion that only the code shows. It comes last, so no reason given blind changes."""
         if self.pp.included and any(planned != actual for planned, actual in code.values()):
-            return self._replace(pp=self.pp._replace(cause=OTHER_TREATMENT))
+            ruling = self.pp.ruling._replace(causes=(OTHER_TREATMENT.words, *self.pp.ruling.causes))
+            return self._replace(pp=self.pp._replace(cause=OTHER_TREATMENT, ruling=ruling))
         return self
 
 
-def populations(casebook: Casebook, dosed: bool, mitt: Iterable[Cause] = (), pp: Iterable[Cause] = ()) -> Populations:
+def populations(
+    casebook: Casebook, dosed: bool, mitt: Iterable[Cause] = (), pp: Iterable[Cause] = (), analysable: bool = True
+) -> Populations:
     """Blind. `mitt` and `pp` are the type's own causes that apply to this subject, in order of precedence.
 
     Each population lies within the one before. Ineligibility and a major deviation come before PP's own causes.
+    No override puts a subject in PP who is not `analysable`: who has no value for any of its tests.
     """
     ongoing = stage(casebook) == ONGOING
     causes = [*([] if casebook.subject.text("randomized") else [NOT_RANDOMIZED]), *([] if dosed else [NOT_DOSED])]
 
-    def narrowed(label: str, population: str, more: Iterable[Cause]) -> Membership:
+    def final() -> list[Cause]:
+        return [cause for cause in causes if (cause.settled if ongoing else not cause.awaited)]
+
+    def narrowed(label: str, population: str, more: Iterable[Cause], bar: str = "", fixed: bool = False) -> Membership:
         causes.extend(more)
-        final = [cause for cause in causes if (cause.settled if ongoing else not cause.awaited)]
         # A subject who cannot come in is told why not, rather than what is merely outstanding.
-        return Membership(label, population, next(iter(final or causes), None), bool(causes) and not final)
+        words = tuple(dict.fromkeys(cause.words for cause in (*final(), *causes)))
+        bar = next((cause.words for cause in causes if cause.awaited or cause in _UNWAIVABLE), bar)
+        ruling = Ruling(label, "", override_of(casebook, label), words, bool(causes) and not final(), bar, fixed)
+        if ruling.decision == OUT:
+            causes.append(OVERRIDDEN)
+        elif ruling.decision == IN and ruling.force == Force.HOLDS:
+            causes.clear()
+        return Membership(label, population, next(iter(final() or causes), None), bool(causes) and not final(), ruling)
 
     deviated = any(record.yes("major") for record in casebook.records(DEVIATIONS))
-    return Populations(
-        narrowed("Safety", "safety", ()),
-        narrowed("mITT", "modified intent-to-treat", mitt),
-        narrowed("PP", "per-protocol", chain(ineligibility(casebook), [MAJOR_DEVIATION] * deviated, pp)),
-    )
+    safety = narrowed("Safety", "safety", (), fixed=True)
+    intended = narrowed("mITT", "modified intent-to-treat", mitt)
+    bar = "Not in mITT" if not intended.included else "" if analysable else NOTHING_TO_ANALYSE
+    pp = chain(ineligibility(casebook), [MAJOR_DEVIATION] * deviated, pp)
+    return Populations(safety, intended, narrowed("PP", "per-protocol", pp, bar))
 
 
 def ineligibility(casebook: Casebook) -> Iterator[Cause]:

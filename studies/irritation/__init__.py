@@ -10,6 +10,7 @@ from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
 from scoring.report import Report
 from scoring.status import Status
+from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values, identifiers
 from studies.common.treatments import Code
 from studies.irritation import comparison, demo, moving, rules
@@ -57,6 +58,9 @@ class Irritation(StudyType[IrritationDesign, Course]):
 
     def first_exposure(self, course: Course) -> date | None:
         return course.day_one if any(patch.applied for patch in course.patches) else None
+
+    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
+        return tuple(each for patch in course.patches for each in (patch.irritation_pp, patch.sensitization_pp))
 
     def grids(self, course: Course) -> tuple[Grid, ...]:
         return tuple(irritation_grid(self.design, course, phase) for phase in Phase)

@@ -22,6 +22,7 @@ from scoring.times import day_span, imputed_moment
 from scoring.wording import yes_no
 from studies.common.forms import DISCONTINUED, ONGOING
 from studies.common.imputation import EARLIEST, date_flag, moment_values, moment_variables, time_flag
+from studies.common.overrides import overridable_flag, overridable_reason
 from studies.common.subject_level import STATUSES, adsl
 from studies.common.treatments import TREATMENT_NAMES, TREATMENT_NUMBERS, treatment_codelists
 from studies.irritation.adis_variables import PATCH, TREATMENTS
@@ -89,10 +90,13 @@ def _populations() -> Iterator[Variable]:
     )
     for name, rule in (("Irritation", irritation), ("Sensitization", sensitization)):
         stem = f"{name[0]}PP"
-        yield shortened(flag(f"{stem}FL", f"{name} PP Population Flag", rule), f"{name} Per-Protocol Population Flag")
+        yield shortened(
+            overridable_flag(flag(f"{stem}FL", f"{name} PP Population Flag", rule)),
+            f"{name} Per-Protocol Population Flag",
+        )
         first = f"Why {stem}FL is N: the first reason that applies."
         yield shortened(
-            derived(f"{stem}REAS", f"Reason for Excl from {name} PP", TEXT, first),
+            overridable_reason(derived(f"{stem}REAS", f"Reason for Excl from {name} PP", TEXT, first)),
             f"Reason for Exclusion from {name} Per-Protocol Population",
         )
     for phase in Phase:

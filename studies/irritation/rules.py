@@ -1,6 +1,6 @@
 """What the rules make of each patch: values, mean, sensitization and populations. Blind, and run on every keystroke."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
@@ -11,7 +11,8 @@ from zoneinfo import ZoneInfo
 from scoring.casebook import Casebook, Record
 from scoring.derived import Derived
 from scoring.forms import Form
-from studies.common.forms import DEVIATIONS
+from studies.common.forms import DEVIATIONS, ONGOING, stage
+from studies.common.overrides import EXCLUDED_AT_REVIEW, Ruling, override_of
 from studies.irritation.design import LATE_AFTER, IrritationDesign, Phase
 from studies.irritation.forms import SUBJECT_LEFT
 from studies.irritation.sensitization import Conditions, conditions, counted_conditions, potentially_sensitized
@@ -40,6 +41,11 @@ class Exclusion(StrEnum):
     NO_MEAN = "No induction reading of the original site"
     DETACHED = "Patch detached for more than 24 hours"
     NO_LATE_READING = "No challenge reading later than 24 hours"
+    OVERRIDDEN = EXCLUDED_AT_REVIEW
+
+
+_OUTSTANDING = (Exclusion.IN_INDUCTION, Exclusion.NO_LATE_READING)
+_UNWAIVABLE = (Exclusion.NOT_APPLIED, Exclusion.NO_MEAN, *_OUTSTANDING)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +57,7 @@ class Patch:
     mean: Derived[Fraction | None]
     conditions: Mapping[Phase, Conditions]  # Of challenge and rechallenge, as read so far.
     deviated: bool
+    casebook: Casebook
 
     @property
     def label(self) -> str:
@@ -80,23 +87,20 @@ class Patch:
         return over and self.conditions[Phase.CHALLENGE].met and not self.series[Phase.RECHALLENGE].begun
 
     @property
+    def irritation_pp(self) -> Ruling:
+        return self._ruling("Irritation PP", self._irritation_causes())
+
+    @property
+    def sensitization_pp(self) -> Ruling:
+        return self._ruling("Sensitization PP", self._sensitization_causes())
+
+    @property
     def irritation_exclusion(self) -> Exclusion | None:
-        if exclusion := self._before_challenge(excused=site_left_at(self.induction) is not None):
-            return exclusion
-        if self.mean.value is None:
-            return Exclusion.NO_MEAN
-        original = (visit.records[0] for visit in self.induction.visits if 0 in visit.records)
-        return Exclusion.DETACHED if any(map(detached_too_long, original)) else None
+        return Exclusion(words) if (words := self.irritation_pp.exclusion) else None
 
     @property
     def sensitization_exclusion(self) -> Exclusion | None:
-        if exclusion := self._before_challenge(excused=False):
-            return exclusion
-        challenge = self.series[Phase.CHALLENGE]
-        if any(map(detached_too_long, (*self.induction.records(), *challenge.records()))):
-            return Exclusion.DETACHED
-        late = any(visit.readings and visit.time > LATE_AFTER for visit in challenge.visits)
-        return None if late else Exclusion.NO_LATE_READING
+        return Exclusion(words) if (words := self.sensitization_pp.exclusion) else None
 
     def visits(self, phase: Phase) -> list[tuple[Visit, Analysed]]:
         return list(zip(self.series[phase].visits, self.analysed[phase], strict=True))
@@ -107,19 +111,41 @@ class Patch:
     def moved_after(self, visit: Visit) -> bool:
         return any(move.after is visit for move in self.moves)
 
-    def _before_challenge(self, excused: bool) -> Exclusion | None:
+    def _ruling(self, population: str, found: Iterable[Exclusion]) -> Ruling:
+        causes = tuple(map(str, found if self.applied else [Exclusion.NOT_APPLIED]))
+        undecided = bool(causes) and causes[0] in _OUTSTANDING and stage(self.casebook) == ONGOING
+        bar = next((cause for cause in causes if cause in _UNWAIVABLE), "")
+        return Ruling(
+            population, self.label, override_of(self.casebook, population, self.number), causes, undecided, bar
+        )
+
+    def _irritation_causes(self) -> Iterator[Exclusion]:
+        yield from self._before_challenge(excused=site_left_at(self.induction) is not None)
+        if self.mean.value is None:
+            yield Exclusion.NO_MEAN
+        if any(detached_too_long(visit.records[0]) for visit in self.induction.visits if 0 in visit.records):
+            yield Exclusion.DETACHED
+
+    def _sensitization_causes(self) -> Iterator[Exclusion]:
+        yield from self._before_challenge(excused=False)
+        challenge = self.series[Phase.CHALLENGE]
+        if any(map(detached_too_long, (*self.induction.records(), *challenge.records()))):
+            yield Exclusion.DETACHED
+        if not any(visit.readings and visit.time > LATE_AFTER for visit in challenge.visits):
+            yield Exclusion.NO_LATE_READING
+
+    def _before_challenge(self, excused: bool) -> Iterator[Exclusion]:
         induction = self.induction
-        if not self.applied:
-            return Exclusion.NOT_APPLIED
         if self.deviated:
-            return Exclusion.DEVIATION
+            yield Exclusion.DEVIATION
         if induction.completed or excused:
-            return None
+            return
         if not induction.outcome:
-            return Exclusion.IN_INDUCTION
-        if stopped_for_irritation(induction):
-            return Exclusion.IRRITATION
-        return Exclusion.SUBJECT_LEFT if induction.record.text("reason") == SUBJECT_LEFT else Exclusion.DISCONTINUED
+            yield Exclusion.IN_INDUCTION
+        elif stopped_for_irritation(induction):
+            yield Exclusion.IRRITATION
+        else:
+            yield Exclusion.SUBJECT_LEFT if induction.record.text("reason") == SUBJECT_LEFT else Exclusion.DISCONTINUED
 
 
 class Course(NamedTuple):
@@ -136,14 +162,16 @@ class Course(NamedTuple):
 def follow(design: IrritationDesign, readings: Form, casebook: Casebook, zone: ZoneInfo) -> Course:
     table = timetable(design, readings, casebook, zone)
     major = {each.text("patch") for each in casebook.records(DEVIATIONS) if each.yes("major")}
-    patches = tuple(_patch(design, table, number, bool(major & {"", number})) for number in design.patch_numbers)
+    patches = tuple(
+        _patch(design, casebook, table, number, bool(major & {"", number})) for number in design.patch_numbers
+    )
     return Course(casebook, patches, table.first_applied, table.unscheduled)
 
 
-def _patch(design: IrritationDesign, table: Timetable, number: str, deviated: bool) -> Patch:
+def _patch(design: IrritationDesign, casebook: Casebook, table: Timetable, number: str, deviated: bool) -> Patch:
     series = {phase: table.series[number, phase] for phase in Phase}
     analysed = {phase: tuple(analyse(design, each)) for phase, each in series.items()}
     induction = analysed[Phase.INDUCTION]
     found = {phase: conditions(series[phase], maximum(induction)) for phase in (Phase.CHALLENGE, Phase.RECHALLENGE)}
     moved = tuple(moves(series[Phase.INDUCTION]))
-    return Patch(number, series, analysed, moved, induction_mean(induction), found, deviated)
+    return Patch(number, series, analysed, moved, induction_mean(induction), found, deviated, casebook)

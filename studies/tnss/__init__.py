@@ -11,7 +11,9 @@ from scoring.forms import Field, Form
 from scoring.grid import Grid, SubjectAction
 from scoring.report import Report
 from scoring.status import Status
+from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values
+from studies.common.treatments import Code
 from studies.study_type import Measure, Sheets, StudyType, Subject, Tables
 from studies.tnss import demo, forms, listings, rules, status
 from studies.tnss.adns import FROM_ADSL, adns_dataset, adns_rows
@@ -42,6 +44,9 @@ class Tnss(StudyType[TnssDesign, Course]):
 
     def follow(self, casebook: Casebook) -> Course:
         return rules.follow(self.design, casebook)
+
+    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
+        return course.populations.given(code).rulings
 
     def grids(self, course: Course) -> tuple[Grid, ...]:
         return diary_grids(self.design, course, self.protocol.zone(course.casebook.site))

@@ -100,7 +100,7 @@ def follow(design: TnssDesign, casebook: Casebook) -> Course:
     excluded = [PLACEBO_RESPONDER] if responder and (final or stage(casebook) != ONGOING) else []
     excluded += [*_shortfalls(design, primary, conduct), *noncompletion(casebook, (LACK_OF_EFFICACY, ADVERSE_EVENT))]
     dosed = any(rating.dosed for rating in diary.values() if rating.slot.day > 0)
-    members = populations(casebook, dosed, pp=excluded)
+    members = populations(casebook, dosed, pp=excluded, analysable=primary.change is not None)
     return Course(casebook, day_one, diary, slip, endpoints, responder, final, conduct, members)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from studies.common.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
@@ -16,6 +17,7 @@ from studies.common.parallel_populations import (
     noncompletion,
     populations,
 )
+from studies.visits.declarations import EachTime, Endpoint, PercentChange
 from studies.visits.dosing import Dosing, Rescue, dosing_of, rescues_of
 from studies.visits.scores import Assessment, Scores, State
 
@@ -41,7 +43,13 @@ class Course(Scores):
     rescues: tuple[Rescue, ...]
     rescued: bool
     failure: str  # Why the subject is a treatment failure, in a few words; blank if not one.
-    populations: Populations
+    mitt_causes: tuple[Cause, ...]
+    pp_causes: tuple[Cause, ...]
+
+    @cached_property
+    def populations(self) -> Populations:
+        analysable = any(map(self._has_value, self.plan.endpoints))
+        return populations(self.casebook, self.dosing.dosed, self.mitt_causes, self.pp_causes, analysable)
 
     def outcome(self, code: str) -> bool | None:
         """A yes/no parameter's final answer; None while the primary visit has no value."""
@@ -64,6 +72,12 @@ class Course(Scores):
             if each.slot.after_baseline and each.in_window and self._is_unaided(each)
             if (number := each.observed(code)) is not None
         ]
+
+    def _has_value(self, endpoint: Endpoint) -> bool:
+        if isinstance(endpoint, EachTime):
+            return bool(self.on_time(endpoint.code))
+        read = self.percent_change if isinstance(endpoint, PercentChange) else self.outcome
+        return read(endpoint.code) is not None
 
     def _is_unaided(self, assessment: Assessment) -> bool:
         return not self.rescues or (assessment.date or date.max) <= self.rescues[0].start
@@ -92,8 +106,7 @@ def follow(scores: Scores, mitt: Iterable[Cause]) -> Course:
         pp = [EARLY_FAILURE] if (dosing.days or 0) < design.min_failure_days else []
     else:
         pp = list(_pp_causes(scores, dosing))
-    members = populations(casebook, dosing.dosed, mitt, pp)
-    return Course(scores.plan, casebook, scores.assessments, dosing, rescues, rescued, failure, members)
+    return Course(scores.plan, casebook, scores.assessments, dosing, rescues, rescued, failure, tuple(mitt), tuple(pp))
 
 
 def _pp_causes(scores: Scores, dosing: Dosing) -> Iterator[Cause]:

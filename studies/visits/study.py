@@ -14,7 +14,9 @@ from scoring.grid import Grid
 from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
+from studies.common.overrides import Ruling
 from studies.common.parallel_populations import Cause
+from studies.common.treatments import Code
 from studies.protocol import Protocol
 from studies.study_type import Measure, Sheets, StudyType, Subject, Tables
 from studies.visits import demo, rules
@@ -84,6 +86,9 @@ class VisitStudy(StudyType[Design, Course]):
 
     def first_exposure(self, course: Course) -> date | None:
         return course.dosing.record.day("first_dose")
+
+    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
+        return course.populations.given(code).rulings
 
     def grids(self, course: Course) -> tuple[Grid, ...]:
         return (visit_grid(course, self.protocol.zone(course.casebook.site)),)
