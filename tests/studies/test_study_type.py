@@ -9,15 +9,19 @@ from random import Random
 import pytest
 
 from scoring.casebook import SUBJECTS, Casebook, Edit
-from scoring.datasets import DataType
+from scoring.datasets import DataType, Table
 from scoring.grid import Mark
 from scoring.kinds import Choice, Number, Scale, Several
 from scoring.report import Tabulation, Verdict
 from scoring.times import Day, Moment, TimeOfDay
 from studies.common.listings import common_listings
+from studies.common.override_disclosure import LISTING
+from studies.common.overrides import EXCLUDED_AT_REVIEW, IN, OUT, Force
 from studies.common.treatments import TREATMENT_NAMES
 from studies.registry import STUDY_TYPES
+from studies.scoring_review import scoring_review
 from studies.trial import Trial
+from tests.overridden import overridden, rulings, with_casebook
 from tests.studies_in_memory import study_type_of, trial_of
 
 NOW = datetime(2026, 3, 9, 15, tzinfo=UTC)  # The day after a clock change.
@@ -54,6 +58,7 @@ def trial(request, study_type):
             casebooks = [Casebook(book.id, {SUBJECTS: book.forms[SUBJECTS]}) for book in casebooks]
         case "arbitrary":
             casebooks = [arbitrary(study_type, book, random) for book in casebooks]
+            casebooks[::2] = [arbitrarily_overridden(study_type, book, random) for book in casebooks[::2]]
     return Trial(study_type, casebooks, simulated.allocations)
 
 
@@ -98,6 +103,13 @@ def arbitrary(study_type, casebook, random):
             row = f"r{index}" if form.log else form.row_of(drawn)
             edits.append(Edit(casebook.id, form.name, row, {name: drawn[name] for name in chosen}))
     return Casebook(casebook.id).after([*edits, Edit(casebook.id, SUBJECTS, "", identity)])
+
+
+def arbitrarily_overridden(study_type, casebook, random):
+    names = [name for name, ruling in rulings(study_type, casebook).items() if not ruling.fixed]
+    for name in names[: random.randint(1, 3)]:
+        casebook = overridden(study_type, casebook, name, random.choice([IN, OUT]))
+    return casebook
 
 
 def blinded(trial):
@@ -155,6 +167,7 @@ def test_names_and_labels_fit_a_transport_file(study_type):
         *declared.analysis,
         *declared.listings,
         *common_listings(study_type, []),
+        Table(LISTING),
         simulation(study_type, True).randomization(),
     ):
         dataset = table.dataset
@@ -199,3 +212,55 @@ def test_blind_tables_and_report_hold_no_treatment(trial):
     assert not report.outcomes
     assert not any(isinstance(block, Verdict) for section in report.sections for block in section.blocks)
     assert not re.search(rf"'({'|'.join(TREATMENT_NAMES.values())})\b", repr(report))
+
+
+def members(trial):
+    """What the datasets and the tests make of the populations, from the variables that own up to overrides."""
+    declared = [(table, each) for table in trial.tables().analysis for each in table.dataset.variables]
+    values = [value for table, each in declared if "OVLIST" in each.derivation for value in table.columns[each.name]]
+    return values.count("Y"), values.count(EXCLUDED_AT_REVIEW), sum(each.subjects for each in trial.report().outcomes)
+
+
+@pytest.mark.parametrize("decision", [IN, OUT])
+def test_override_reaches_the_status_datasets_tests_listing_and_report(study_type, decision):
+    before = simulation(study_type, True)
+    book = next(each for each in before.casebooks if all(r.included for r in rulings(study_type, each).values()))
+    before = Trial(study_type, [book], before.allocations)
+    names = [name for name, ruling in rulings(study_type, book).items() if not ruling.fixed]
+    if decision == IN:
+        deviation = Edit(book.id, "deviations", "d", {"description": "x", "major": "Y"})
+        removal = [Edit(book.id, "patches", row, {"outcome": "REMOVED"}) for row in book.forms.get("patches", ())]
+        book = book.after([deviation, *removal])
+        before = with_casebook(before, book)
+    names = [name for name in names if not rulings(study_type, book)[name].objection(decision)]
+    for name in reversed(names):
+        book = overridden(study_type, book, name, decision)
+    after = with_casebook(before, book)
+
+    assert names and all(rulings(study_type, book)[name].included == (decision == IN) for name in names)
+    assert "Overridden" in [each.label for each in study_type.status(study_type.follow(book)).standings]
+    (flags, _, tested), (flags_after, reasons, tested_after) = members(before), members(after)
+    assert (flags < flags_after and tested < tested_after) if decision == IN else (flags > flags_after and reasons)
+    assert decision == IN or tested > tested_after
+    (listing,) = (table for table in after.tables().listings if table.dataset.name == "OVLIST")
+    assert listing.columns["POPFL"] == ["Y" if decision == IN else "N"] * len(names)
+    (table,) = blinded(after).report().sections[-1].blocks
+    assert [row[:2] for row in table.rows] == [(book.number, name) for name in names]
+
+
+def test_rulings_share_their_rows_and_nobody_is_put_in_with_nothing(study_type, trial):
+    for book in trial.casebooks[:4]:
+        own = rulings(study_type, book).values()
+        assert {each.override.row for each in own if not each.fixed} == study_type.overridable
+        assert all(re.fullmatch(r"[ -:<-~]{1,200}", cause) for each in own for cause in each.causes)
+        if book.forms.keys() <= {SUBJECTS}:
+            assert all(each.objection(IN) for each in own)
+            forced = [rulings(study_type, overridden(study_type, book, each.name, IN))[each.name] for each in own]
+            assert all(each.force == Force.LAPSED and not each.included for each in forced)
+
+
+def test_every_score_is_charted_from_the_declarations(study_type, trial):
+    charts = scoring_review(study_type, trial.casebooks[:4])
+    assert charts
+    for bars in (bars for own in charts.values() for bars in own):
+        assert all(len(bar.cells) == len(bars.headings) and sum(bar.parts) <= bars.full + 1e-9 for bar in bars.bars)

@@ -1,0 +1,136 @@
+import pytest
+
+from scoring.casebook import Edit
+from scoring.refusal import Refusal
+from storage import amendments, attesting, audit, entry, overriding, reading
+from storage.changes import Entry
+from storage.database import Damaged
+from storage.governance import Act
+from storage.locking import lock
+from storage.unblinding import unblind
+from storage.verification import verify
+from studies.common.overrides import IN, OUT
+from tests.altered_studies import alter, append, ledger_of
+from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
+
+
+def removed_early(clinic):
+    subject = clinic.enrol("014", randomized="2026-03-01")
+    clinic.save(subject, "subjects", "", number="1")
+    ended = {"outcome": "REMOVED", "ended": "2026-03-02 09:00", "reason": "OTHER"}
+    for patch in "12":
+        clinic.save(subject, "patches", patch, applied="2026-03-01 20:00", **ended)
+    clinic.score(subject, "1")
+    return subject
+
+
+@pytest.fixture
+def subject(clinic):
+    return removed_early(clinic)
+
+
+def ruling(clinic, subject, index=0):
+    return overriding.rulings(clinic.session("manager"), subject)[index]
+
+
+def put_in(clinic, subject, user="manager", reason="Removed by mistake", index=0):
+    overriding.override(clinic.session(user), subject, ruling(clinic, subject, index), IN, reason)
+
+
+def test_override_is_made_and_taken_back_on_record_and_voids_no_signature(clinic, subject):
+    manager, investigator = clinic.session("manager"), clinic.session("investigator")
+    attesting.sign(investigator, [investigator.subject(subject)], "investigator", PASSWORD)
+    unverified = reading.view(manager, subject).status.unverified
+    put_in(clinic, subject)
+    status = reading.view(manager, subject).status
+    assert (status.standings[0].label, status.signed, status.unverified) == ("Patch 1 in PP", True, unverified)
+    overriding.take_back(manager, subject, ruling(clinic, subject), "Wrong patch")
+    assert not ruling(clinic, subject).included and not ruling(clinic, subject).force
+    lines = audit.trail(manager, audit.Selection(form="overrides", field="decision"))
+    assert [(each.action, each.record, each.before, each.value, each.reason) for each in lines] == [
+        ("Override", "Override, population PP, patch 1", "Put in", "", "Wrong patch"),
+        ("Override", "Override, population PP, patch 1", "", "Put in", "Removed by mistake"),
+    ]
+    assert not verify(manager).problems
+
+
+def test_refusals_save_nothing(clinic, subject):
+    manager, seen = clinic.session("manager"), ruling(clinic, subject)
+    written = [Entry(subject, "overrides", "PP|1", "decision", IN, ())]
+    revision = clinic.file.revision
+    for attempt, why in (
+        (lambda: put_in(clinic, subject, "monitor"), "may not override"),
+        (lambda: put_in(clinic, subject, reason=" "), "needs a reason"),
+        (lambda: put_in(clinic, subject, reason="x" * 191), "at most 190"),
+        (lambda: put_in(clinic, subject, index=1), "patch 2: no override can put it in .no value to analyse"),
+        (lambda: overriding.override(manager, subject, seen, "MAYBE", "Why"), "neither IN nor OUT"),
+        (lambda: overriding.take_back(manager, subject, seen, "Why"), "no override to take back"),
+        (lambda: entry.save(manager, [Edit(subject, "overrides", "PP|1", {"decision": IN})], "", [SOURCE]), "no rec"),
+        (lambda: manager.commit(Act.IMPORT, {"site:01": written}, "Why"), "cannot verify, query, sign or override"),
+        (lambda: clinic.session("staff").commit(Act.OVERRIDE, {"site:01": written}, "Why"), "may not override"),
+        (lambda: manager.commit(Act.OVERRIDE, {"site:01": [written[0]._replace(row="PP|9")]}, "Why"), "no population"),
+        (lambda: manager.commit(Act.OVERRIDE, {"site:01": [written[0]._replace(value="in")]}, "Why"), "cannot hold"),
+    ):
+        with pytest.raises(Refusal, match=why):
+            attempt()
+    assert clinic.file.revision == revision
+
+
+def test_reason_that_the_manager_has_not_seen_is_not_waived(clinic, subject):
+    seen = ruling(clinic, subject)
+    clinic.save(subject, "patches", "1", "Source", reason="IRRITATION")
+    with pytest.raises(Refusal, match="has just changed"):
+        overriding.override(clinic.session("manager"), subject, seen, IN, "Why")
+
+
+def test_lapsed_override_is_an_open_query_until_it_is_decided_again(clinic, subject):
+    def open_rules():
+        return [each.rule for each in reading.view(clinic.session("manager"), subject).status.findings]
+
+    put_in(clinic, subject)
+    clinic.save(subject, "patches", "1", "Source", reason="IRRITATION")
+    assert "override" in open_rules() and not ruling(clinic, subject).included
+    put_in(clinic, subject)
+    assert "override" not in open_rules() and ruling(clinic, subject).included
+
+
+def test_lock_ends_overriding(clinic, subject):
+    lock(clinic.session("manager"), "A test")
+    with pytest.raises(Refusal, match="locked"):
+        put_in(clinic, subject)
+
+
+def test_override_with_the_randomization_loaded_is_marked_not_blind(tmp_path):
+    with Clinic(tmp_path / "open.trialscore", "blinded = false\n" + PROTOCOL) as clinic:
+        subject = removed_early(clinic)
+        unblind(clinic.session("manager"), RANDOMIZATION, SOURCE)
+        put_in(clinic, subject)
+        assert ruling(clinic, subject).override.text("blind") == "N"
+
+
+def test_amendment_cannot_orphan_an_override(tmp_path):
+    with Clinic(tmp_path / "overlays.trialscore", PROTOCOL + "overlays = true\n") as clinic:
+        manager, subject = clinic.session("manager"), clinic.enrol("014")
+        clinic.save(subject, "patches", "3", applied="2026-03-01 20:00")
+        index = [each.override.row for each in overriding.rulings(manager, subject)].index("PP|3")
+        overriding.override(manager, subject, ruling(clinic, subject, index), OUT, "Wrong lot")
+        clinic.save(subject, "patches", "3", "Never applied", applied="")
+        with pytest.raises(Refusal, match=r"patch 3.*take the override back"):
+            amendments.preview(manager, PROTOCOL)
+        overriding.take_back(manager, subject, ruling(clinic, subject, index), "Never applied")
+        amendments.accept(manager, amendments.preview(manager, PROTOCOL), "No overlays")
+        assert not verify(manager).problems
+
+
+def test_garbled_decision_never_reaches_the_rules(clinic, subject):
+    put_in(clinic, subject)
+    alter(clinic.path, "UPDATE entries SET value = 'INN' WHERE field = 'decision'")
+    with pytest.raises(Damaged, match="Override, population PP, patch 1"):
+        reading.view(clinic.session("monitor"), subject)
+
+
+def test_verification_finds_an_override_signed_by_someone_who_may_not(clinic, subject):
+    put_in(clinic, subject)
+    last, staff = ledger_of(clinic)[-1], clinic.session("staff")
+    append(clinic, staff.key, last.change, author="staff", key=staff.account.key, parents=(last.id,))
+    assert "may not override" in str(verify(clinic.session("manager")).problems)
