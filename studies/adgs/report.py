@@ -8,7 +8,7 @@ from statistics import median, stdev
 from scoring.kinds import Several
 from scoring.report import Block, Report, Section, Tabulation
 from scoring.statistics import mean
-from scoring.wording import fixed, share
+from scoring.wording import fixed, plain, share
 from studies.adgs.design import AdgsDesign
 from studies.common.parallel_report import arm_groups
 from studies.study_type import Subject
@@ -57,14 +57,6 @@ def median_and_range(numbers: Sequence[Quantity], places: int = 1) -> str:
 def treatment_area(design: AdgsDesign, safety: Arms, surface: Callable[[Course], Quantity | None]) -> list[Block]:
     """`surface` reads the percent of the body involved at baseline."""
     sizes = known(safety, lambda course: course.casebook.record(BASELINE).number("sizetrt"))
-    size_rows = tuple(
-        row
-        for label, arms in ((f"Size ({design.area_unit})", sizes), ("Body surface (%)", known(safety, surface)))
-        for row in (
-            (f"{label}: mean ± SD (n)", *map(mean_and_spread, arms)),
-            (f"{label}: median (range)", *map(median_and_range, arms)),
-        )
-    )
     areas = [
         [Several.split(course.casebook.record(BASELINE).text("exloc")) or [""] for course in arm]
         for arm in safety.values()
@@ -76,6 +68,16 @@ def treatment_area(design: AdgsDesign, safety: Arms, surface: Callable[[Course],
     )
     several = "In the safety population. A subject counts under each place that is treated."
     return [
-        Tabulation("Extent at baseline", ("Measure", *safety), size_rows, note="In the safety population."),
+        _extent(f"Size of the treatment area ({design.area_unit})", safety, sizes),
+        _extent("Body surface involved at baseline (%)", safety, known(safety, surface)),
         *[Tabulation("Location, n (%)", ("Location", *safety), location_rows, note=several)] * bool(location_rows),
     ]
+
+
+def _extent(title: str, safety: Arms, arms: list[list[Quantity]]) -> Tabulation:
+    rows = (
+        ("Mean ± SD (n)", *map(mean_and_spread, arms)),
+        ("Median", *(fixed(median(map(Fraction, arm)), 1) if arm else "–" for arm in arms)),
+        ("Range", *(f"{plain(min(arm))} to {plain(max(arm))}" if arm else "–" for arm in arms)),
+    )
+    return Tabulation(title, ("Measure", *safety), rows, note="In the safety population.")

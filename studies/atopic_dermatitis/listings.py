@@ -33,6 +33,7 @@ STUDY_AND_SUBJECT = (
 )
 TREATMENT = derived("EXTRT", "Actual treatment", TEXT, "ADSL.TRT01A.", treatment_codelists(("A", "B", "C"))[0])
 LOCATION = collected("EXLOC", "Treatment area", TEXT, "Baseline: exloc.")
+_SITE = collected("SITEID", "Site", TEXT, "Demographics: site.")
 _KEYS = ("STUDYID", "SUBJID")
 _OUTCOMES = Codelist("TXOUT", "Treatment Outcome", (Option("A", "Success"), Option("B", "Failure")))
 _WEIGHTS = (
@@ -52,7 +53,7 @@ def summary_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
     reasons = fact_column(REASON_FOR_USE).variable.codelist
     variables = (
         *STUDY_AND_SUBJECT,
-        collected("SITEID", "Site", TEXT, "Demographics: site."),
+        _SITE,
         collected("AGE", "Age", INTEGER, "Demographics: age."),
         assigned("AGEU", "Age units", TEXT, "ADSL.AGEU."),
         collected("SEX", "Sex", TEXT, "Demographics: sex."),
@@ -92,6 +93,7 @@ def summary_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
 def trough_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
     variables = (
         *STUDY_AND_SUBJECT,
+        _SITE,
         TREATMENT,
         collected("DOSEDTM", "Morning dose", DataType.DATETIME, "Trough: dosed."),
         *_WEIGHTS,
@@ -111,6 +113,7 @@ def trough_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
             yield {
                 **identity(study, subject),
                 **_weights_and_level(trough),
+                "SITEID": subject.casebook.site,
                 "DOSEDTM": record.moment("dosed"),
                 "DOSEWGT": trough.dose,
                 "SAMPDTM": record.moment("sampled"),

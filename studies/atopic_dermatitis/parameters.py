@@ -21,7 +21,13 @@ IGA = Entered(
 
 def _sign(code: str, name: str, mild: str, moderate: str, severe: str) -> Entered:
     grades = scale("None", f"Mild: {mild}", f"Moderate: {moderate}", f"Severe: {severe}")
-    return Entered(code, f"AD {name.lower()} score", name, grades, trend=Trend(1.6, 3, on_drug=0.4, on_placebo=0.72))
+    return Entered(
+        code,
+        f"AD {name.lower()} score",
+        name.partition("/")[0],
+        grades,
+        trend=Trend(1.6, 3, on_drug=0.4, on_placebo=0.72),
+    )
 
 
 SIGNS = (

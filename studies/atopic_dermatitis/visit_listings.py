@@ -16,12 +16,17 @@ from studies.visits.rules import Course
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 _NAMES = {"SR_DRNS": "SR_DRYN", "SR_BRNG": "SR_BURN", "SR_ERSN": "SR_EROS", "SR_EDMA": "SR_EDEMA"}
-_FLAGS = {"CMRFL": ("CMRPT", "Medication"), "AERFL": ("AERPT", "Adverse event"), "LBRFL": ("LBTEST", "Lab test")}
+_FLAGS = {"CMRFL": ("CMRPT", "CM"), "AERFL": ("AERPT", "AE"), "LBRFL": ("LBTEST", "Lab test")}
+_HEADINGS = {"AD_INDUR": "Indur.", "AD_LICH": "Lichen.", "BSA": "BSA (%)"}  # So that a visit fits across a page.
 
 
 def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
     scores = (
-        replace(parameter_variable(each, f"Visits: {each.field.name}."), name=_name(each), label=_heading(each))
+        replace(
+            parameter_variable(each, f"Visits: {each.field.name}."),
+            name=_name(each),
+            label=_HEADINGS.get(each.code, each.lane),
+        )
         for each in plan.entered
     )
     variables = (
@@ -33,7 +38,7 @@ def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
         derived("ELTMBS", "Days since baseline", INTEGER, "The visit's date less the baseline visit's: 0 at baseline."),
         collected("EVAL", "Evaluator", TEXT, "Visits: evaluator."),
         *scores,
-        *(flag(name, label, f"ADGS.{source}.") for source, (name, label) in _FLAGS.items()),
+        *(flag(name, label, f"As ADGS.{source}: since the visit before.") for source, (name, label) in _FLAGS.items()),
     )
     observed = Dataset(
         "ATNOLOCF",
@@ -48,7 +53,10 @@ def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
         name="ATLOCF",
         label="Atopic Dermatitis Visits, LOCF",
         structure="One record per subject and visit, attended or carried",
-        variables=(*variables, derived("CARRIED", "Scores carried", TEXT, "The scores that are LOCF in ADGS.")),
+        variables=(
+            *variables,
+            derived("CARRIED", "Scores carried", INTEGER, "How many of the scores are LOCF in ADGS."),
+        ),
         note="A missed efficacy score takes its last value, as in ADGS. Skin reactions are never carried.",
     )
     return Listing(observed, partial(_rows, study, False)), Listing(carried, partial(_rows, study, True))
@@ -62,7 +70,7 @@ def _rows(study: str, carrying: bool, subject: Subject[Course]) -> Iterator[Row]
         if not (visit.attended or (carrying and visit.values)):
             continue
         read = visit.number if carrying else visit.observed
-        carried = (_name(each) for each in entered if read(each.code) != visit.observed(each.code))
+        carried = sum(read(each.code) != visit.observed(each.code) for each in entered)
         yield {
             **shared,
             "VISITNUM": visit.slot.number,
@@ -71,14 +79,9 @@ def _rows(study: str, carrying: bool, subject: Subject[Course]) -> Iterator[Row]
             "EVAL": visit.record.text("evaluator"),
             **{_name(each): read(each.code) for each in entered},
             **{_FLAGS[source][0]: answer for source, answer in visit_flags(course, visit, events).items()},
-            **({"CARRIED": " ".join(carried)} if carrying else {}),
+            **({"CARRIED": carried} if carrying else {}),
         }
 
 
 def _name(parameter: Entered) -> str:
     return _NAMES.get(parameter.code, parameter.code)
-
-
-def _heading(parameter: Entered) -> str:
-    """Short, so that a visit fits across a page."""
-    return "Induration" if parameter.code == "AD_INDUR" else parameter.lane

@@ -45,7 +45,7 @@ def serum_facts(design: PsoriasisDesign) -> Iterator[Fact]:
     for name, unit in _units(design).items():
         examples = tuple(plain(round(_NORMAL[unit] * percent / 100, 1)) for percent in range(94, 108, 2))
         label, question = f"Serum {name.title()} Level", f"Serum {name} ({unit})"
-        yield Asked(name.upper(), label, _RESULT, examples=examples, question=question)
+        yield Asked(name.upper(), label, _RESULT, examples=examples, shortcut=name[0].upper(), question=question)
 
 
 def serum_columns(design: PsoriasisDesign) -> Iterator[Column[Line]]:
