@@ -10,10 +10,13 @@ from pathlib import Path
 import click
 
 from cli.amending import amend, protocol_versions
+from cli.archiving import audit, casebook
 from cli.console import accept_any_text, complain
 from cli.demo import demo
 from cli.entering import import_sheets, new
-from cli.submitting import export, lock, unblind, verify
+from cli.locking import certificate, code_break, freeze, lock, unfreeze, unlock
+from cli.passwords import confirm, password, recover, reset
+from cli.submitting import export, unblind, verify
 from scoring.refusal import Refusal
 
 
@@ -41,7 +44,28 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[demo, new, import_sheets, amend, protocol_versions, lock, unblind, export, verify],
+    commands=[
+        demo,
+        new,
+        import_sheets,
+        amend,
+        protocol_versions,
+        code_break,
+        freeze,
+        unfreeze,
+        lock,
+        certificate,
+        unlock,
+        unblind,
+        export,
+        verify,
+        audit,
+        casebook,
+        password,
+        reset,
+        confirm,
+        recover,
+    ],
     invoke_without_command=True,
     subcommand_metavar="[STUDY | COMMAND ...]",
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -113,11 +113,12 @@ def lock(progress: Progress, session: Session, despite: str, shown: dict[str, in
     locking.lock(session, despite, shown)
 
 
-def certificate(progress: Progress, session: Session, path: Path) -> None:
-    from exporters.certificate import save_certificate
+def save_certificate(progress: Progress, session: Session, path: Path) -> str:
+    from exporters import certificate
 
     progress("Verifying the file")
-    save_certificate(session, path)
+    certificate.save_certificate(session, path)
+    return f"Saved {path}. Keep it apart from the study file."
 
 
 def preview_unblinding(progress: Progress, session: Session, file: Path) -> list[unblinding.Joined]:

@@ -1,18 +1,30 @@
-"""The audit trail: every entry of the ledger that a user may see, in words."""
+"""The audit trail: every entry of the ledger that a user may see, in words, and this copy's access log.
+
+Both are searched from the newest backwards, a stretch at a time. So no filter needs an index, which every keystroke
+would pay for, and no read is long enough to freeze the window or to hold up another's commit.
+"""
 
 import json
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from scoring.casebook import Address
-from storage import access_log, roles, workflow
+from scoring.refusal import Refusal
+from storage import holds, projection, reading, roles, workflow
 from storage.access_log import Access
-from storage.audit_wording import Stored, Wording
-from storage.changes import CODE, STUDY, site_scope
-from storage.database import Damaged
-from storage.governance import ACCEPTED
+from storage.audit_wording import ACT_NAMES, Stored, Wording
+from storage.changes import CODE, STUDY, Instant, site_scope
+from storage.database import Damaged, Database
+from storage.governance import Act
 from storage.session import Session
+
+PAGE = 200  # The most lines in a batch, unless more are asked for.
+_ENTRIES_AT_ONCE, _ACCESSES_AT_ONCE = 50_000, 10_000
+_ACCESS = "CAST(body AS TEXT)"
+_ACCESS_DAY = f"date(json_extract({_ACCESS}, '$.at[0]'), json_extract({_ACCESS}, '$.at[1]') || ' minutes')"
 
 
 class Line(NamedTuple):
@@ -32,7 +44,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Selection:
-    """Each part that is given narrows the trail."""
+    """Each part that is given narrows the trail. The access log heeds only the author, the kind and the days."""
 
     subject: str | None = None  # An id.
     form: str | None = None
@@ -40,36 +52,58 @@ class Selection:
     author: str | None = None
     corrections_only: bool = False
     field: str | None = None
+    kind: str | None = None  # An act, or an event of the access log.
+    first_day: date | None = None  # On the author's clock, as a line shows it.
+    last_day: date | None = None
 
 
-def trail(session: Session, selection: Selection, before: int | None = None, limit: int = 200) -> list[Line]:
-    """Up to `limit` lines, newest first. For the next page, pass the last line's id as `before`."""
-    sites = session.sites(roles.READ)
-    scopes = [STUDY, *map(site_scope, sites)]
-    if session.account.may(roles.READ) and session.governance.lock:
-        scopes.append(CODE)
-    tests = {
-        "entries.subject = ?": selection.subject,
-        "form = ?": selection.form,
-        "row = ?": selection.row,
-        "field = ?": selection.field,
-        "author = ?": selection.author,
-        "form < '~' AND previous != ?": "" if selection.corrections_only else None,
-        "entries.id < ?": before,
-        "field != ?": ACCEPTED,  # Hashes, which are for verification and tell a reader nothing.
-        "scope IN (SELECT value FROM json_each(?))": json.dumps(scopes),
-    }
-    given = {test: value for test, value in tests.items() if value is not None}
+def kinds() -> dict[str, str]:
+    """The name of each kind of act."""
+    return {act: ACT_NAMES.get(act, act) for act in Act} | {Act.ENTER: "Entered or corrected"}
+
+
+def forms(session: Session) -> dict[str, str]:
+    """The title of each form."""
+    return {name: form.title for name, form in Wording(session).forms.items()}
+
+
+def subject_numbered(session: Session, number: str) -> str:
+    """The id of one of the user's subjects. One enrolled by mistake has a trail too."""
+    for subject in (*reading.subjects(session), *reading.withdrawn_subjects(session)):
+        if subject.number.casefold() == number.strip().casefold():
+            return subject.id
+    raise Refusal(f"None of your sites has a subject {number.strip()}.")
+
+
+def search(session: Session, selection: Selection, before: int | None = None, size: int = PAGE) -> Iterator[list[Line]]:
+    """The lines, newest first, in batches that each take a moment to find. A batch may be empty."""
+    database, wording = session.database, Wording(session)
+    of_acts, of_entries = _tests_of_acts(session, selection), _tests_of_entries(selection)
+    about, named = _about(database, selection)
+    # A subject's entries are few and have an index, which the plus sign makes SQLite prefer.
+    position = "+entries.id" if selection.subject else "entries.id"
+    where = " AND ".join([f"{position} BETWEEN ? AND ?", about, *of_entries, *of_acts])
     sql = f"""SELECT entries.id, at, author, workstation, kind, scope, ifnull(number, ''), form, row, field, previous,
                      value, reason, sources
               FROM entries CROSS JOIN acts USING (change) LEFT JOIN subjects ON subjects.id = entries.subject
-              WHERE {" AND ".join(given)} ORDER BY entries.id DESC LIMIT ?"""
-    rows = session.database.rows(sql, *given.values(), limit)
-    wording = Wording(session)
-    try:
-        return [_line(wording, row) for row in rows]
-    except ValueError as error:
-        raise Damaged.file(session.file.path, "a line of its audit trail cannot be read") from error
+              WHERE {where} ORDER BY {position} DESC LIMIT ?"""
+    top = database.value("SELECT max(id) FROM entries") if before is None else before - 1
+    while top > 0:
+        bottom = 1 if selection.subject else max(1, top - _ENTRIES_AT_ONCE + 1)
+        rows = []
+        if selection.subject or _any_act(database, of_acts, bottom, top):
+            rows = database.rows(sql, bottom, top, *named, *of_entries.values(), *of_acts.values(), size)
+        try:
+            lines = [_line(wording, row) for row in rows]
+        except (ValueError, TypeError) as error:
+            raise Damaged.file(session.file.path, "a line of its audit trail cannot be read") from error
+        yield lines
+        top = (rows[-1][0] if len(rows) == size else bottom) - 1
+
+
+def trail(session: Session, selection: Selection, before: int | None = None, limit: int = PAGE) -> list[Line]:
+    """Up to `limit` lines, newest first. For the next page, pass the last line's id as `before`."""
+    return list(islice(chain.from_iterable(search(session, selection, before, limit)), limit))
 
 
 def since_verified(session: Session, subject: str, address: Address) -> tuple[Line, Line]:
@@ -81,12 +115,94 @@ def since_verified(session: Session, subject: str, address: Address) -> tuple[Li
     return later[-1], later[0]
 
 
+def search_accesses(session: Session, selection: Selection, size: int = PAGE) -> Iterator[list[Access]]:
+    """This copy's access log, in batches as `search` gives them."""
+    tests = _given(
+        {
+            f"json_extract({_ACCESS}, '$.user') = ?": selection.author,
+            f"json_extract({_ACCESS}, '$.event') = ?": selection.kind,
+            f"{_ACCESS_DAY} >= ?": selection.first_day and selection.first_day.isoformat(),
+            f"{_ACCESS_DAY} <= ?": selection.last_day and selection.last_day.isoformat(),
+        }
+    )
+    where = " AND ".join(["seq BETWEEN ? AND ?", *tests])
+    sql = f"SELECT seq, body FROM access_log WHERE {where} ORDER BY seq DESC LIMIT ?"
+    top = session.database.value("SELECT ifnull(max(seq), 0) FROM access_log")
+    while top > 0:
+        bottom = max(1, top - _ACCESSES_AT_ONCE + 1)
+        rows = session.database.rows(sql, bottom, top, *tests.values(), size)
+        try:
+            lines = [_access(json.loads(body)) for _, body in rows]
+        except (ValueError, KeyError, TypeError) as error:
+            raise Damaged.file(session.file.path, "a line of its access log cannot be read") from error
+        yield lines
+        top = (rows[-1][0] if len(rows) == size else bottom) - 1
+
+
 def accesses(session: Session) -> list[Access]:
-    """This copy's access log, newest first."""
-    return access_log.newest_first(session.database)
+    """The whole access log, newest first."""
+    return list(chain.from_iterable(search_accesses(session, Selection())))
+
+
+def visible_scopes(session: Session) -> list[str]:
+    """The treatment code is among them only after the lock, and for one who reads the whole study."""
+    code = [CODE] if session.account.may(roles.READ) and session.governance.lock else []
+    return [STUDY, *map(site_scope, session.sites(roles.READ)), *code]
+
+
+def _about(database: Database, selection: Selection) -> tuple[str, list[str]]:
+    """The test for a subject, with its parameters. Freezing one, or its site, is written in the study's scope."""
+    if selection.subject is None:
+        return "TRUE", []
+    subject = projection.subject_by_id(database, selection.subject)
+    if selection.form or subject is None:
+        return "entries.subject = ?", [selection.subject]
+    rows = holds.freeze_row(subject.site, subject.id), holds.freeze_row(subject.site, "")
+    test = "(entries.subject = ? OR entries.subject = '' AND form = ? AND row IN (?, ?))"
+    return test, [subject.id, holds.FREEZE, *rows]
+
+
+def _tests_of_acts(session: Session, selection: Selection) -> dict[str, object]:
+    return _given(
+        {
+            "author = ?": selection.author,
+            "+kind = ?": selection.kind,  # Not by its index, which would read far beyond the stretch.
+            "at >= ?": selection.first_day and selection.first_day.isoformat(),
+            "at < ?": selection.last_day and f"{selection.last_day.isoformat()}T24",
+            "scope IN (SELECT value FROM json_each(?))": json.dumps(visible_scopes(session)),
+        }
+    )
+
+
+def _tests_of_entries(selection: Selection) -> dict[str, object]:
+    return _given(
+        {
+            "form = ?": selection.form,
+            "row = ?": selection.row,
+            "field = ?": selection.field,
+            "previous != ? AND form < '~'": "" if selection.corrections_only else None,
+            "field != ?": holds.ACCEPTED,  # Hashes, which are for verification and tell a reader nothing.
+        }
+    )
+
+
+def _given(tests: Mapping[str, object]) -> dict[str, object]:
+    return {test: value for test, value in tests.items() if value is not None}
+
+
+def _any_act(database: Database, tests: Mapping[str, object], bottom: int, top: int) -> bool:
+    """Whether a stretch of entries is worth reading. Acts are far fewer, and in the same order."""
+    sql = f"""SELECT 1 FROM acts WHERE change >= (SELECT change FROM entries WHERE id >= ? ORDER BY id LIMIT 1)
+              AND change <= (SELECT change FROM entries WHERE id <= ? ORDER BY id DESC LIMIT 1)
+              AND {" AND ".join(tests)} LIMIT 1"""
+    return bool(database.value(sql, bottom, top, *tests.values()))
 
 
 def _line(wording: Wording, row: tuple[Any, ...]) -> Line:
     id, at, author, workstation, *stored, reason, sources = row
-    files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources or "[]"))
+    files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources)) if sources else ""
     return Line(id, datetime.fromisoformat(at), author, workstation, *wording(Stored(*stored)), reason, files)
+
+
+def _access(line: Mapping[str, Any]) -> Access:
+    return Access(Instant(*line["at"]).local, *(line[name] for name in Access._fields[1:]))

@@ -1,7 +1,7 @@
 """A read-only table of text, one line per item, which stays quick with any number of lines."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -28,7 +28,6 @@ class _Lines(QAbstractTableModel):
         super().__init__()
         self.headings = headings
         self.lines: list[TableLine] = []
-        self.more: Callable[[TableLine], Sequence[TableLine]] | None = None
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.lines)
@@ -51,14 +50,7 @@ class _Lines(QAbstractTableModel):
             return None if tone == "plain" else QColor(getattr(colours(), tone))
         return None
 
-    def canFetchMore(self, parent: Index) -> bool:
-        return self.more is not None and bool(self.lines)
-
-    def fetchMore(self, parent: Index) -> None:
-        further = self.more(self.lines[-1]) if self.more else ()
-        if not further:
-            self.more = None
-            return
+    def extend(self, further: Sequence[TableLine]) -> None:
         self.beginInsertRows(_ROOT, len(self.lines), len(self.lines) + len(further) - 1)
         self.lines += further
         self.endInsertRows()
@@ -94,25 +86,24 @@ class LineTable(QTableView):
     def lines(self) -> Sequence[TableLine]:
         return self._lines.lines
 
-    def show_lines(
-        self,
-        lines: Sequence[TableLine],
-        when_empty: str = "",
-        more: Callable[[TableLine], Sequence[TableLine]] | None = None,
-    ) -> None:
-        """Replace the lines, staying on the same item if it is still there. `more` gives those after a last line."""
+    def show_lines(self, lines: Sequence[TableLine], when_empty: str = "") -> None:
+        """Replace the lines, staying on the same item if it is still there."""
         self._when_empty = when_empty
-        if lines == self._lines.lines and more is None:
+        if lines == self._lines.lines:
             self.viewport().update()
             return
         item, position, scrolled = self.item(), self.currentIndex().row(), self.verticalScrollBar().value()
         self._lines.beginResetModel()
-        self._lines.lines, self._lines.more = list(lines), more
+        self._lines.lines = list(lines)
         self._lines.endResetModel()
         self._fit_columns()
         if item is not None and lines and not self.select(item):
             self.selectRow(min(position, len(lines) - 1))
-        self.verticalScrollBar().setValue(0 if more else scrolled)
+        self.verticalScrollBar().setValue(scrolled)
+
+    def add_lines(self, lines: Sequence[TableLine]) -> None:
+        if lines:
+            self._lines.extend(lines)
 
     def item(self) -> Any:
         position = self.currentIndex().row()

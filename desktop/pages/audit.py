@@ -1,17 +1,24 @@
-"""The audit trail of changes, and this copy's access log."""
+"""The audit trail of changes, this copy's access log, and the saving of either and of casebooks."""
 
 from datetime import datetime
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget
+from PySide6.QtWidgets import QStackedWidget, QTabBar
 
+from desktop import work
+from desktop.audit_filters import AuditFilters
 from desktop.desk import Desk
 from desktop.pages.page import Page
-from storage import audit, reading
-from widgets.editors import DropDown
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import column, holder, label, row, start_focus_at
+from desktop.save_bar import SaveBar
+from scoring.refusal import Refusal
+from storage import audit, roles
+from storage.access_log import Access, Event
+from widgets.line_table import TableLine
+from widgets.long_table import LongTable
+from widgets.parts import Notice, button, label, start_focus_at
 
-_HEADINGS = ("When", "Who", "Action", "Subject", "Record", "Field", "Before", "After", "Reason")
+_CHANGE_HEADINGS = ("When", "Who", "Action", "Subject", "Record", "Field", "Before", "After", "Reason")
+_ACCESS_HEADINGS = ("When", "Who", "Workstation", "Event", "Detail")
+_LONGEST_DETAIL = 600  # Characters of one part: a whole protocol would crowd out the table.
 
 
 class AuditPage(Page):
@@ -19,65 +26,108 @@ class AuditPage(Page):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.subject = QLineEdit(placeholderText="Subject number", clearButtonEnabled=True)
-        self.subject.setAccessibleName("Subject number")
-        self.author, self.corrections = DropDown("User"), QCheckBox("Corrections only")
-        self.subject.textChanged.connect(self._show_changes)
-        self.author.activated.connect(self._show_changes)
-        self.corrections.toggled.connect(self._show_changes)
-        self.changes, self._detail = LineTable("Changes", _HEADINGS, widest=25), label(role="muted", wrap=True)
-        self.changes.moved.connect(self._show_detail)
-        self.accesses = LineTable("Access log", ("When", "Who", "Workstation", "Event", "Detail"))
-        filters = row(self.subject, self.author, self.corrections, None)
-        filters.setContentsMargins(0, 8, 0, 0)
-        self.tabs = QTabWidget()
-        self.tabs.tabBar().setDrawBase(False)
-        self.tabs.addTab(holder(column(filters, (self.changes, 1), self._detail)), "Changes")
-        self.tabs.addTab(self.accesses, "Access log")
-        self.lay_out((self.tabs, 1))
-        start_focus_at(self, self.subject)
+        self.tabs, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
+        self.tabs.setAccessibleName("Changes or access log")
+        self.filters, self.saving, self.fault = AuditFilters(desk.session), SaveBar(desk), Notice()
+        self.changes, self.accesses = LongTable("Changes", _CHANGE_HEADINGS), LongTable("Access log", _ACCESS_HEADINGS)
+        self.detail = label(role="muted", wrap=True)
+        for table in (self.changes, self.accesses):
+            self.tabs.addTab(table.accessibleName())
+            self._stack.addWidget(table)
+            table.moved.connect(self._show_detail)
+            table.failed.connect(lambda error: self.fault.say(str(error), "bad"))
+        self.tabs.currentChanged.connect(self.refresh)
+        self.filters.changed.connect(self._search)
+        self.saving.job.ended.connect(self._saving_ended)
+        buttons = [
+            button("Save as CSV…", lambda: self._save(".csv")),
+            button("Save as PDF…", lambda: self._save(".pdf")),
+        ]
+        if desk.session.sites(roles.READ):
+            buttons.append(button("Save all casebooks…", self._save_casebooks))
+        parts = self.saving, self.tabs, self.filters, self.fault, (self._stack, 1), self.detail
+        self.lay_out(*parts, beside_title=tuple(buttons))
+        start_focus_at(self, self.filters.subject)
+
+    @property
+    def table(self) -> LongTable:
+        return self.accesses if self.tabs.currentIndex() else self.changes
 
     def refresh(self) -> None:
-        chosen = self.author.currentData()
-        self.author.clear()
-        self.author.addItem("Every user", None)
-        for user in self.desk.session.governance.accounts:
-            self.author.addItem(user, user)
-        self.author.setCurrentIndex(max(0, self.author.findData(chosen)))
-        self._show_changes()
-        self.accesses.show_lines([TableLine((_when(each.at), *each[1:])) for each in audit.accesses(self.desk.session)])
+        self._stack.setCurrentWidget(self.table)
+        self.filters.offer(accesses=self.table is self.accesses)
+        start_focus_at(self, self.filters.author if self.table is self.accesses else self.filters.subject)
+        self._search()
 
-    def _show_changes(self) -> None:
-        session, number = self.desk.session, self.subject.text().strip().casefold()
-        subject = next((each.id for each in reading.subjects(session) if each.number.casefold() == number), "none")
-        selection = audit.Selection(
-            subject if number else None, author=self.author.currentData(), corrections_only=self.corrections.isChecked()
-        )
-
-        def page(before: int | None = None) -> list[TableLine]:
-            return [_line(line) for line in audit.trail(session, selection, before)]
-
-        when_empty = "No change matches. Type a subject's whole number, or clear the filters."
-        self.changes.show_lines(page(), when_empty, more=lambda last: page(last.item.id))
+    def _search(self) -> None:
+        session = self.desk.session
+        self.fault.say("")
+        try:
+            selection = self.filters.selection()
+        except Refusal as refusal:
+            self.table.show_batches(iter(()), str(refusal))
+        else:
+            if self.table is self.accesses:
+                batches = (list(map(_access, each)) for each in audit.search_accesses(session, selection))
+            else:
+                batches = (list(map(_change, each)) for each in audit.search(session, selection))
+            self.table.show_batches(batches, "Nothing matches. Widen the filters, or clear them.")
         self._show_detail()
 
     def _show_detail(self) -> None:
-        line: audit.Line | None = self.changes.item()
+        line: audit.Line | Access | None = self.table.item()
         if line is None:
-            self._detail.setText(
-                "Choose a line to see its workstation, its whole reason and any file that it came from."
-            )
+            self.detail.setText("Choose a line to read it whole, with its workstation and any file that it came from.")
             return
-        parts = {"Workstation": line.workstation, "Record": line.record, "Reason": line.reason, "From": line.sources}
-        self._detail.setText("   ".join(f"{name}: {text}" for name, text in parts.items() if text))
+        parts = (
+            _change_in_full(line)
+            if isinstance(line, audit.Line)
+            else dict(zip(_ACCESS_HEADINGS[1:], line[1:], strict=False))
+        )
+        self.detail.setText("   ·   ".join(f"{name}: {_brief(text)}" for name, text in parts.items() if text))
+
+    def _save(self, suffix: str) -> None:
+        what = "access log" if self.table is self.accesses else "audit trail"
+        self.saving.ask("Save as filtered, to", what.replace(" ", "-"), suffix, work.save_trail, self._as_filtered)
+
+    def _as_filtered(self) -> tuple[audit.Selection, bool]:
+        return self.filters.selection(), self.table is self.accesses
+
+    def _save_casebooks(self) -> None:
+        self.saving.ask("A casebook for each subject, in the new folder", "casebooks", "", work.save_casebooks, tuple)
+
+    def _saving_ended(self) -> None:
+        if self.table is self.accesses:
+            self._search()
 
 
 def _when(at: datetime) -> str:
     return f"{at:%Y-%m-%d %H:%M:%S %z}"
 
 
-def _line(line: audit.Line) -> TableLine:
-    values = (" ".join(value.split()) for value in (line.before, line.value))
+def _brief(text: str) -> str:
+    line = " ".join(text.split())
+    return line if len(line) <= _LONGEST_DETAIL else f"{line[:_LONGEST_DETAIL]}… (save as CSV for the rest)"
+
+
+def _change(line: audit.Line) -> TableLine:
+    values = map(_brief, (line.before, line.value))
     return TableLine(
         (_when(line.at), line.author, line.action, line.subject, line.record, line.field, *values, line.reason), line
     )
+
+
+def _change_in_full(line: audit.Line) -> dict[str, str]:
+    return {
+        "Record": line.record,
+        "Field": line.field,
+        "Before": line.before,
+        "After": line.value,
+        "Reason": line.reason,
+        "By": f"{line.author} at {line.workstation}",
+        "From": line.sources,
+    }
+
+
+def _access(line: Access) -> TableLine:
+    return TableLine((_when(line.at), *line[1:]), line, "bad" if line.event == Event.FAILED else "plain")

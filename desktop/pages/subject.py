@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
+from desktop import work
+from desktop.closing.subject_notice import SubjectNotice
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.review.subject_bar import SubjectReviewBar
+from desktop.save_bar import SaveBar
 from desktop.saving import settle
 from desktop.tabs.forms import FormTab
 from desktop.tabs.grid import GridTab
@@ -46,9 +49,20 @@ class SubjectPage(Page):
             self._step_button("‹", "Previous subject", "Alt+Left", -1),
             self._step_button("›", "Next subject", "Alt+Right", 1),
         ]
-        heading = row(self._name, self._about, None, self._badge_row, *steps)
+        self.saving = SaveBar(desk)
+        self.held = SubjectNotice(desk, self)
+        heading = row(
+            self._name,
+            self._about,
+            None,
+            self._badge_row,
+            self.held.button,
+            button("Casebook…", self._save_casebook),
+            *steps,
+        )
         self.review = SubjectReviewBar(desk, self, lambda: self.tab)
-        self.setLayout(column(heading, self.reasons, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
+        above = heading, self.saving, self.reasons, self.held.layout
+        self.setLayout(column(*above, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))
         desk.saved.connect(self._saved)
@@ -60,6 +74,7 @@ class SubjectPage(Page):
     def open(self, subject: str, address: Address | None) -> None:
         """Show the subject: at the address if one is given, else on the same tab as the subject before."""
         self.view = self.desk.view(subject)
+        self.saving.dismiss()
         tab = next((tab for tab in self.tabs if address and tab.holds(address)), self.tab)
         self._show_heading(self.view)
         self._enter(tab, address)
@@ -110,6 +125,11 @@ class SubjectPage(Page):
         if self.view and self.view.subject.id in ids and settle(self):
             self.open(ids[(ids.index(self.view.subject.id) + step) % len(ids)], None)
 
+    def _save_casebook(self) -> None:
+        if self.view and settle(self):
+            id, _, number, _ = self.view.subject
+            self.saving.ask("Save the casebook to", f"subject-{number}", ".pdf", work.save_casebook, lambda: (id,))
+
     def _show_heading(self, view: SubjectView) -> None:
         subject, status = view.casebook.subject, view.status
         about = (
@@ -123,6 +143,7 @@ class SubjectPage(Page):
         )
         self.reasons.setText(" ".join(standing.reason for standing in status.standings))
         self._show_badges(status.standings)
+        self.held.show_subject(view.subject)
         self.review.show_subject(view)
         for index, tab in enumerate(self.tabs):
             flagged = sum(tab.holds(finding.address) for finding in status.findings)

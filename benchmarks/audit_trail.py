@@ -1,0 +1,164 @@
+"""Time to open a very large study and its audit trail: python benchmarks/audit_trail.py [STUDY] [ENTRIES]
+
+Every entry is checked, signed and projected by `entry.save`, as on screen. Only the flush after each act is left out,
+by saving many in one transaction. A STUDY that is named is kept, and used again if it is there.
+"""
+
+import os
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sized
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from desktop.desk import Desk
+from desktop.pages.audit import AuditPage
+from scoring.casebook import Edit, new_id
+from storage import audit, entry
+from storage.access_log import Event
+from storage.accounts import NewAccount, add_account
+from storage.audit import Selection
+from storage.changes import Source
+from storage.creation import FOUNDER_GRANTS, create_study
+from storage.governance import Act
+from storage.roles import Grant, Role
+from storage.session import Session, sign_in
+from storage.study_file import StudyFile
+
+PASSWORD = "a million entries long"
+HOURS = range(2, 170, 2)
+PROTOCOL = f"""
+study = "BENCH-1"
+type = "adhesion"
+time_zone = "UTC"
+sites = ["01", "02"]
+
+[design]
+hours = {list(HOURS)}
+"""
+GRANTS = {"nurse": Grant(Role.SITE_STAFF, "01"), "other": Grant(Role.SITE_STAFF, "02"), "monitor": Grant(Role.MONITOR)}
+APPLIED = datetime(2026, 1, 5, 8)
+ENTRIES_A_SUBJECT = 2 * len(HOURS) * 3 + 2
+REPEATS = 5
+
+
+def scores(subject: str) -> Iterator[Edit]:
+    for patch in "12":
+        for hour in HOURS:
+            values = {"score": "0", "assessed": f"{APPLIED + timedelta(hours=hour):%Y-%m-%d %H:%M}", "evaluator": "NN"}
+            yield Edit(subject, "adhesion", f"{patch}|{hour}", values)
+
+
+def build(path: Path, entries: int) -> None:
+    """Three subjects in ten are typed, an act for each score; the rest are imported. What is rare comes first."""
+    create_study(path, PROTOCOL, NewAccount("manager", PASSWORD, FOUNDER_GRANTS))
+    with StudyFile(path) as file:
+        manager = sign_in(file, "manager", PASSWORD)
+        for user, grant in GRANTS.items():
+            add_account(manager, NewAccount(user, PASSWORD, [grant]))
+        nurse = sign_in(file, "nurse", PASSWORD)
+        with nurse.writing():
+            for number in range(1, entries // ENTRIES_A_SUBJECT + 2):
+                subject = new_id()
+                entry.save(nurse, [Edit(subject, "subjects", "", {"subject": str(number), "site": "01"})])
+                if number % 10 in (1, 4, 7):
+                    for edit in scores(subject):
+                        entry.save(nurse, [edit])
+                else:
+                    entry.save(manager, list(scores(subject)), sources=[Source("adhesion.csv", "0" * 64)])
+                if number == 1:
+                    entry.save(nurse, [Edit(subject, "patches", "1", {"applied": "2026-01-05 08:00"})])
+                    entry.save(nurse, [Edit(subject, "adhesion", "1|2", {"score": "1"})], "Typing error")
+            for _ in range(entries // 10):
+                nurse.log(Event.SIGNED_IN)
+
+
+def report(name: str, work: Callable[[], object]) -> None:
+    times = []
+    for _ in range(REPEATS):
+        start = time.perf_counter()
+        outcome = work()
+        times.append(1000 * (time.perf_counter() - start))
+    print(f"{name:<38} median {statistics.median(times):6.0f} ms, most {max(times):6.0f}   {outcome or ''}")
+
+
+def first_page(batches: Iterator[Sized]) -> str:
+    """Search until a screenful is found, or nothing is left. The window answers keys between the steps."""
+    found, steps = 0, [time.perf_counter()]
+    for batch in batches:
+        found += len(batch)
+        steps.append(time.perf_counter())
+        if found >= audit.PAGE:
+            break
+    return f"{found} lines, longest step {1000 * max(end - start for start, end in pairwise(steps)):.0f} ms"
+
+
+def time_filters(session: Session) -> None:
+    long_ago = date(2001, 1, 1)
+    changes = {
+        "no filter": Selection(),
+        "a subject": Selection(audit.subject_numbered(session, "1")),
+        "a common form": Selection(form="adhesion"),
+        "a rare form": Selection(form="patches"),
+        "a busy user": Selection(author="nurse"),
+        "an idle user": Selection(author="other"),
+        "a rare kind": Selection(kind=Act.ACCOUNT),
+        "a day with nothing": Selection(last_day=long_ago),
+        "corrections only": Selection(corrections_only=True),
+        "busy user, rare form, kind": Selection(form="patches", author="nurse", kind=Act.ENTER, first_day=long_ago),
+    }
+    for name, selection in changes.items():
+        report(f"Changes, {name}", lambda selection=selection: first_page(audit.search(session, selection)))
+    elsewhere = sign_in(session.file, "other", PASSWORD)
+    report("Changes, for an empty site", lambda: first_page(audit.search(elsewhere, Selection())))
+    accesses = {
+        "no filter": Selection(),
+        "failures": Selection(kind=Event.FAILED),
+        "a day with nothing": Selection(last_day=long_ago),
+    }
+    for name, selection in accesses.items():
+        report(f"Access log, {name}", lambda selection=selection: first_page(audit.search_accesses(session, selection)))
+
+
+def time_page(session: Session) -> None:
+    application = QApplication([])
+
+    def show() -> str:
+        page = AuditPage(Desk(session, application))
+        page.resize(1180, 660)
+        page.show()
+        page.arrive()
+        application.processEvents()
+        page.close()
+        return f"{len(page.changes.lines)} lines"
+
+    report("Building and painting the page", show)
+
+
+def main(study: str = "", entries: str = "1000000") -> None:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    with tempfile.TemporaryDirectory(dir=".") as home:
+        os.environ["TRIALSCORE_HOME"] = home
+        path = Path(study) if study else Path(home, "benchmark.trialscore")
+        if not path.exists():
+            start = time.perf_counter()
+            build(path, int(entries))
+            print(f"Built in {time.perf_counter() - start:.0f} s")
+        report("Opening the file", lambda: StudyFile(path).close())
+        with StudyFile(path) as file:
+            report("Signing in", lambda: sign_in(file, "monitor", PASSWORD).user)
+            session = sign_in(file, "monitor", PASSWORD)
+            newest = audit.trail(session, Selection(), limit=1)[0].id
+            size = f"{path.stat().st_size / 1e6:.0f} MB"
+            print(f"{newest:,} entries in {file.revision:,} changes, {size}, {os.cpu_count()} cores")
+            time_filters(session)
+            time_page(session)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

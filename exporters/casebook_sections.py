@@ -1,0 +1,179 @@
+"""A casebook's tables, from the declarations of any study type."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from exporters.record_pdf import instant
+from scoring.casebook import Address
+from scoring.forms import WITHDRAWN, Form
+from scoring.grid import Cell, Grid, Lane, Mark
+from scoring.report import Tabulation
+from storage.archive import Dossier
+from storage.photograph_store import Photograph
+from storage.queries import Query
+from storage.review import Check, to_verify
+
+_CHECKS = {Check.VERIFIED: "Verified", Check.CHANGED: "Changed since verified", Check.UNVERIFIED: "Not verified"}
+_MOST_TIMES_ACROSS = 14
+_CARRIED = "→"
+
+
+class Part(NamedTuple):
+    title: str
+    tables: Sequence[Tabulation]
+    when_empty: str = ""
+
+
+def sections(dossier: Dossier) -> list[Part]:
+    view = dossier.view
+    return [
+        Part("Signatures", list(_signatures(dossier)), "Nobody has signed this subject."),
+        Part("Scores, as observed and as analysed", [table for grid in view.grids for table in _grid(grid)]),
+        Part("Forms", [(_records if form.key or form.log else _record)(dossier, form) for form in dossier.forms]),
+        Part("Queries", [_query(dossier, each) for each in view.review.queries], "There are none."),
+        Part("Verification against source", list(_verification(dossier)), "No value has been verified."),
+        Part("Photographs", list(_photographs(dossier)), "There are none."),
+    ]
+
+
+def _signatures(dossier: Dossier) -> Iterator[Tabulation]:
+    review = dossier.view.review
+    rows = tuple(
+        (
+            f"{each.name} ({each.user})",
+            instant(each.at),
+            each.meaning,
+            "Holds for the data in this casebook" if each in review.in_force else "Void: the data has changed since",
+        )
+        for each in review.signatures
+    )
+    if rows:
+        yield Tabulation("", ("Signed by", "When", "Meaning", "State"), rows)
+
+
+def _grid(grid: Grid) -> Iterator[Tabulation]:
+    times = [*grid.times, *([grid.summary_title] if grid.summary_title else [])]
+    lanes = [(label, [*lane.cells, lane.summary][: len(times)]) for label, lane in _labelled(grid.lanes)]
+    matrix = [("", *times), *((label, *map(_cell, cells)) for label, cells in lanes)]
+    if grid.times_run_down or len(times) > _MOST_TIMES_ACROSS:
+        matrix = list(zip(*matrix, strict=True))
+    carried = tuple(
+        (label, time, cell.explanation)
+        for label, cells in lanes
+        for time, cell in zip(times, cells, strict=True)
+        if cell and cell.mark == Mark.CARRIED
+    )
+    yield Tabulation(grid.title, matrix[0], tuple(matrix[1:]))
+    if carried:
+        yield Tabulation(f"{grid.title}: values set by a rule ({_CARRIED})", ("Value", "At", "Why"), carried)
+
+
+def _labelled(lanes: Sequence[Lane]) -> Iterator[tuple[str, Lane]]:
+    """Where derived lanes share a label, such as “analysed”, each is named after the entered lane above it."""
+    uses, entered = Counter(lane.label for lane in lanes), ""
+    for lane in lanes:
+        entered = lane.label if lane.field else entered
+        yield f"{entered}, {lane.label}" if uses[lane.label] > 1 and not lane.field else lane.label, lane
+
+
+def _cell(cell: Cell | None) -> str:
+    if cell is None or not cell.text:
+        return "missed" if cell and cell.mark == Mark.MISSED else ""
+    return _CARRIED + cell.text if cell.mark == Mark.CARRIED else cell.text
+
+
+def _record(dossier: Dossier, form: Form) -> Tabulation:
+    values, review = dossier.shown.forms.get(form.name, {}).get("", {}), dossier.view.review
+    rows = []
+    for field in form.fields:
+        value, check = values.get(field.name, ""), review.check(Address(form.name, "", field.name))
+        rows.append((field.label, value, _CHECKS[check] if value or check == Check.CHANGED else ""))
+    title = f"{form.title} (withdrawn)" if WITHDRAWN in values else form.title
+    return Tabulation(title, ("Field", "Value", "Verification"), tuple(rows))
+
+
+def _records(dossier: Dossier, form: Form) -> Tabulation:
+    """A line for each, and a column for each field that any of them fills."""
+    records = dossier.shown.forms.get(form.name, {})
+    if not records:
+        return Tabulation(form.title, ("Nothing has been entered.",), ())
+    filled = [field for field in form.entered_fields if any(field.name in values for values in records.values())]
+    blank = "; ".join(field.label for field in form.entered_fields if field not in filled)
+    rows = []
+    for number, row in enumerate(_in_order(dossier, form), 1):
+        place = str(number) if form.log else form.describe(row).removeprefix(f"{form.title}, ")
+        values = (records[row].get(field.name, "") for field in filled)
+        rows.append((place, *values, _state(dossier, form, row)))
+    headings = ("Record", *(field.label for field in filled), "Verification")
+    return Tabulation(form.title, headings, tuple(rows), note=blank and f"No record has a value for: {blank}.")
+
+
+def _in_order(dossier: Dossier, form: Form) -> list[str]:
+    """By key, with hour 12 before hour 108. A grid's records come in the order of its times."""
+    records = dossier.shown.forms[form.name]
+    cells = (each for grid in dossier.view.grids for lane in grid.lanes for each in enumerate(lane.cells))
+    times = {cell.address.row: time for time, cell in cells if cell.address and cell.address.form == form.name}
+
+    def position(row: str) -> tuple[int, list[str]]:
+        key = " ".join(records[row].get(name, "") for name in form.key) if form.log else row
+        return times.get(row, len(times)), [part.zfill(9) for part in re.split(r"(\d+)", key)]
+
+    return sorted(records, key=position)
+
+
+def _state(dossier: Dossier, form: Form, row: str) -> str:
+    values = dossier.shown.forms[form.name][row]
+    if WITHDRAWN in values:
+        return "Record withdrawn"
+    checks = {field: dossier.view.review.check(Address(form.name, row, field.name)) for field in form.entered_fields}
+    if changed := [field.label for field, check in checks.items() if check == Check.CHANGED]:
+        return f"{_CHECKS[Check.CHANGED]}: {', '.join(changed)}"
+    verified = sum(check == Check.VERIFIED for field, check in checks.items() if field.name in values)
+    if 0 < verified < len(values):
+        return f"{verified} of {len(values)} verified"
+    return _CHECKS[Check.VERIFIED if verified else Check.UNVERIFIED]
+
+
+def _query(dossier: Dossier, query: Query) -> Tabulation:
+    name, row, field = query.address
+    form = next((form for form in dossier.forms if form.name == name), None)
+    declared = form.by_name.get(field) if form else None
+    about = ", ".join(filter(None, (form.describe(row) if form else name, declared.label if declared else field)))
+    rows = [
+        *([("", "Automatic", "Open", query.text)] if query.automatic else []),
+        *((instant(each.at), each.author, each.state.value, each.text) for each in query.thread),
+        *([("", "Automatic", "Closed", "The data was mended.")] if query.mended else []),
+    ]
+    return Tabulation(
+        f"{about}: {query.state.lower()} (query {query.id[-6:]})", ("When", "Who", "State", "Message"), tuple(rows)
+    )
+
+
+def _verification(dossier: Dossier) -> Iterator[Tabulation]:
+    review = dossier.view.review
+    if not review.checks:
+        return
+    changed = {address for address, check in review.checks.items() if check == Check.CHANGED}
+    counts = Counter((address.form, review.check(address)) for address in {*to_verify(dossier.shown), *changed})
+    rows = tuple((form.title, *(str(counts[form.name, check]) for check in _CHECKS)) for form in dossier.forms)
+    note = "Numbers of values. The history says who verified each, and when."
+    yield Tabulation("", ("Form", *_CHECKS.values()), rows, note=note)
+
+
+def _photographs(dossier: Dossier) -> Iterator[Tabulation]:
+    forms = {form.name: form for form in dossier.forms}
+    rows = tuple(
+        (str(each.number), each.shows(forms), each.caption, each.name, f"{each.by}, {instant(each.at)}", *_kept(each))
+        for each in dossier.photographs
+    )
+    if rows:
+        headings = ("No.", "Shows", "Caption", "File", "Added", "State", "SHA-256")
+        yield Tabulation("", headings, rows, note="The pictures themselves stay in the study file.")
+
+
+def _kept(photograph: Photograph) -> tuple[str, str]:
+    if purge := photograph.purge:
+        return f"Purged by {purge.by}, {instant(purge.at)}: {purge.reason}", photograph.sha256
+    return "Withdrawn" if photograph.withdrawn else "Kept", photograph.sha256
