@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from cli.console import complain
 from scoring.refusal import Refusal
 
 if TYPE_CHECKING:
@@ -23,11 +24,18 @@ user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=
 
 @contextmanager
 def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
-    from storage.session import sign_in
+    from storage.passwords import NewPasswordNeeded
+    from storage.session import clock_warning, sign_in
     from storage.study_file import StudyFile
 
     with StudyFile(study) as file:
-        yield sign_in(file, *credentials(user))
+        try:
+            session = sign_in(file, *credentials(user))
+        except NewPasswordNeeded as needed:
+            raise Refusal(f"{needed} Choose another with “trialscore password”.") from None
+        if warning := clock_warning(session):
+            complain(f"Caution: {warning}")
+        yield session
 
 
 def credentials(user: str | None, new: bool = False) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """Adding an account, or changing one's roles."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
@@ -18,8 +19,12 @@ from widgets.field_panel import FieldPanel
 from widgets.parts import Notice, button, column, holder, label, row
 
 PASSWORD_FIELDS = (
-    Field("password", f"Password ({accounts.SHORTEST_PASSWORD} characters or more)", Secret(), required=True),
+    Field("password", "Password", Secret(), required=True),
     Field("again", "Password again", Secret(), required=True),
+)
+NEW_PASSWORD_FIELDS = (
+    Field("password", "New password", Secret(), required=True),
+    Field("again", "New password again", Secret(), required=True),
 )
 ACCOUNT_FIELDS = (
     Field("user", "User name", Text(60), required=True),
@@ -58,7 +63,8 @@ class AccountEditor(QFrame):
             sites.setEnabled(role != Role.DATA_MANAGER)
         self.active = QCheckBox("May sign in")
         self.active.setChecked(not account or account.active)
-        title = label(f"Change {account.user}" if account else "Add an account", "strong")
+        adding = "Add an account. The password is temporary: its owner replaces it at first use."
+        title = label(f"Change {account.user}" if account else adding, "strong")
         guide = label("Tick the roles. Beneath each, list its sites (01, 02), or leave it blank for all.", "muted")
         grants = holder(column(guide, row(*(column(*parts, spacing=2) for parts in self.roles.values()))))
         buttons = button("OK (Enter)", self._save, primary=True), button("Cancel (Esc)", lambda: self.closed.emit(""))
@@ -87,7 +93,7 @@ class AccountEditor(QFrame):
                     self._session, self._account.user, grants, self.active.isChecked(), values["reason"]
                 )
             else:
-                accounts.add_account(self._session, new_account(values, grants))
+                accounts.add_account(self._session, replace(new_account(values, grants), temporary=True))
         except Refusal as refusal:
             self._problem.say(str(refusal), "bad")
         else:

@@ -1,6 +1,7 @@
 """The window, and the way between its screens: welcome, wizard, sign-in and the open study."""
 
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QSize
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QSizePolic
 from desktop import work
 from desktop.appearance import apply_appearance, fill_appearance_menu
 from desktop.folders import demo_folder, studies_folder
+from desktop.idle import IdleWatch, KeptPlaces
+from desktop.jobs import JobBar
 from desktop.pages.page import Page
 from desktop.preferences import Preferences
 from desktop.sign_in import SignIn
@@ -18,10 +21,11 @@ from desktop.wizard.wizard import Wizard
 from desktop.workspace import Workspace
 from importers.demo import DEMO_PASSWORD, DEMO_USERS
 from scoring.refusal import Refusal
+from scoring.wording import listed
 from storage.roles import Role
-from storage.session import Session, sign_in
+from storage.session import Session, clock_warning, sign_in
 from storage.study_file import SUFFIX, StudyFile
-from widgets.parts import give_focus
+from widgets.parts import Notice, column, give_focus, holder
 
 _DEMO_SUBJECTS = 24
 
@@ -34,7 +38,10 @@ class Window(QMainWindow):
         self._file: StudyFile | None = None
         self._screens, self.welcome = QStackedWidget(), Welcome()
         self._screens.addWidget(self.welcome)
-        self.setCentralWidget(self._screens)
+        self._clock = Notice()
+        self.setCentralWidget(holder(column(self._clock, (self._screens, 1), spacing=0)))
+        self.idle, self._kept, self._warned_of_unsaved = IdleWatch(self), KeptPlaces(self), False
+        self.idle.ticked.connect(self._keep_watch)
         self.welcome.new_wanted.connect(self.new_study)
         self.welcome.browse_wanted.connect(self._browse)
         self.welcome.study_wanted.connect(self.open_study)
@@ -43,6 +50,7 @@ class Window(QMainWindow):
         self._new = study.addAction("&New study…", self.new_study)
         study.addAction("&Open…", QKeySequence("Ctrl+O"), self._browse)
         self._sign_out = study.addAction("&Sign out", QKeySequence("Ctrl+L"), self.sign_out)
+        self._lock = study.addAction("&Lock the window", QKeySequence("Ctrl+Shift+L"), self.lock)
         self._close_study = study.addAction("&Close", QKeySequence("Ctrl+W"), self.close_study)
         study.addSeparator()
         study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
@@ -65,7 +73,7 @@ class Window(QMainWindow):
             self._show(wizard)
 
     def open_study(self, path: Path, user: str = "", password: str = "") -> None:
-        if not self._may_leave():
+        if not self._may_close():
             return
         try:
             file = StudyFile(path)
@@ -95,10 +103,21 @@ class Window(QMainWindow):
     def sign_out(self) -> None:
         self._ask_to_sign_in()
 
+    def lock(self) -> None:
+        """Hide the study behind the sign-in screen. Nothing is saved and nothing is dropped."""
+        if self._file and isinstance(workspace := self.current, Workspace):
+            screen = SignIn(self._file, workspace.governance, workspace.desk.session.user)
+            self.windowHandle().removeEventFilter(workspace.scan_guard)
+            self._kept.keep(workspace)
+            self._warned_of_unsaved = False
+            self._offer(screen)
+
     def close_study(self) -> bool:
         """Go back to the welcome screen, unless something typed is still unsaved."""
-        if not self._may_leave():
+        if not self._may_close():
             return False
+        for workspace in self._kept.take_all():
+            self._discard(workspace)
         self.welcome.job.notice.say("")
         self.welcome.show_recent(self._preferences.recent_studies())
         self._show(self.welcome)
@@ -120,6 +139,28 @@ class Window(QMainWindow):
     def _may_leave(self) -> bool:
         return not isinstance(self.current, Workspace) or self.current.settle()
 
+    def _may_close(self) -> bool:
+        """Someone else's half-typed work cannot hold the window open for ever, but it is not dropped unannounced."""
+        if (users := self._kept.unsaved) and not self._warned_of_unsaved:
+            self._warned_of_unsaved = True
+            self._tell(
+                f"{listed(users)} left something unsaved, and can sign in to finish it. To drop it, close again."
+            )
+            return False
+        return self._may_leave()
+
+    def _tell(self, warning: str) -> None:
+        if isinstance(screen := self.current, Workspace | SignIn):
+            (screen.news if isinstance(screen, Workspace) else screen.problem).say(warning, "warn")
+
+    def _keep_watch(self) -> None:
+        if isinstance(self.current, Workspace):
+            if self.idle.minutes >= self.current.governance.study_type.protocol.accounts.idle_minutes:
+                self.lock()
+            elif not any(job.busy for job in self.current.findChildren(JobBar)):
+                with suppress(Refusal):  # A busy or missing file is reported when the user next does something.
+                    self._clock.say(clock_warning(self.current.desk.session), "warn")
+
     def _ask_to_sign_in(self, user: str = "", password: str = "") -> None:
         """With a password given, the sign-in screen shows only if it fails."""
         if not self._file or not self._may_leave():
@@ -128,17 +169,35 @@ class Window(QMainWindow):
             self._show_sign_in(self._file)
             return
         try:
-            self._work_as(sign_in(self._file, user, password))
+            self._admit(sign_in(self._file, user, password))
         except Refusal as refusal:
             self._show_sign_in(self._file, str(refusal))
 
     def _show_sign_in(self, file: StudyFile, problem: str = "") -> None:
-        screen = SignIn(file)
-        screen.signed_in.connect(self._work_as)
-        screen.abandoned.connect(self.close_study)
-        self._show(screen)
+        screen = SignIn(file, file.governance)
+        self._offer(screen)
         if problem:
             screen.problem.say(problem, "bad")
+
+    def _offer(self, screen: SignIn) -> None:
+        screen.signed_in.connect(self._admit)
+        screen.abandoned.connect(self.close_study)
+        self._show(screen)
+
+    def _admit(self, session: Session) -> None:
+        """To the place that the lock kept for this user, if there is one."""
+        self.idle.restart()
+        self.idle.follow(self.windowHandle())
+        workspace, focus = self._kept.take(session.user) or (None, None)
+        if workspace and not workspace.desk.session.superseded:
+            self._show(workspace)
+            self.windowHandle().installEventFilter(workspace.scan_guard)
+            workspace.take_up(focus)
+        else:
+            if workspace:
+                self._discard(workspace)
+            self._work_as(session)
+        self._keep_watch()
 
     def _work_as(self, session: Session) -> None:
         page: Page | None = self.current.page if isinstance(self.current, Workspace) else None
@@ -161,13 +220,13 @@ class Window(QMainWindow):
         self._ask_to_sign_in(user, DEMO_PASSWORD)
 
     def _rebuild(self, session: Session) -> None:
-        if session.account.active:
+        if session.account.active and not session.superseded:
             before = self.current
             self._work_as(session)
             if isinstance(before, Workspace) and isinstance(self.current, Workspace):
                 self.current.resume(before)
         elif self._file:
-            self._show_sign_in(self._file, f"The account {session.user} has been deactivated.")
+            self._show_sign_in(self._file, session.superseded or f"The account {session.user} has been deactivated.")
 
     def _show(self, screen: QWidget) -> None:
         before = self.current
@@ -175,12 +234,17 @@ class Window(QMainWindow):
             self._screens.addWidget(screen)
         self._screens.setCurrentWidget(screen)
         give_focus(screen)
-        if isinstance(before, Workspace):
-            before.put_away()
-        if before is not self.welcome:
-            self._screens.removeWidget(before)
-            before.deleteLater()
+        if before is not self.welcome and before not in self._kept:
+            self._discard(before)
+        self._clock.say("")
         # In a study, Ctrl+N would be pressed for a new subject, and close it.
         self._new.setShortcut(QKeySequence("Ctrl+N" if screen is self.welcome else ""))
         self._sign_out.setEnabled(isinstance(screen, Workspace))
+        self._lock.setEnabled(isinstance(screen, Workspace))
         self._close_study.setEnabled(screen is not self.welcome)
+
+    def _discard(self, screen: QWidget) -> None:
+        if isinstance(screen, Workspace):
+            screen.put_away()
+        self._screens.removeWidget(screen)
+        screen.deleteLater()

@@ -7,6 +7,7 @@ from typing import TypeVar
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QStackedWidget, QWidget
+from shiboken6 import isValid
 
 from desktop.desk import Desk
 from desktop.footer import Footer
@@ -60,6 +61,8 @@ class Workspace(QWidget):
         super().__init__()
         self.desk, self._account = Desk(session, self), session.account
         self._version, self.news = session.governance.version, Notice()
+        self.governance = session.governance  # As it was built on.
+        self._missed_a_change = False  # While it was set aside.
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
         self._listed = [page for page, _, needs in _PAGES if needs is None or session.sites(needs)]
         if DoubleEntryPage in self._listed and not session.study_type.protocol.double_entry:
@@ -100,7 +103,7 @@ class Workspace(QWidget):
     def resume(self, before: "Workspace") -> None:
         """Go on from where the same user was in the workspace that this one replaces."""
         self.desk.last_evaluator = before.desk.last_evaluator
-        if isinstance(page := before.page, SubjectPage) and page.view:
+        if isinstance(page := before.page, SubjectPage) and page.view and SubjectsPage in self._listed:
             address, forms = page.tab.address(), self.desk.session.study_type.forms
             with suppress(Refusal):  # The subject's site may no longer be this user's.
                 self.open_subject(page.view.subject.id, address if address and address.form in forms else None)
@@ -122,6 +125,25 @@ class Workspace(QWidget):
     def settle(self) -> bool:
         """Whether the user can leave without losing anything typed."""
         return self.page is None or settle(self.page)
+
+    def is_being_typed_in(self) -> bool:
+        return self.page is not None and _is_being_typed_in(self.page)
+
+    def set_aside(self) -> None:
+        """Behind the idle lock, it takes no keys and no focus, and stays as it is."""
+        self._watch.stop()
+        self.setEnabled(False)
+
+    def take_up(self, focus: QWidget | None) -> None:
+        self.setEnabled(True)
+        if focus and isValid(focus):  # A job that ended meanwhile may have replaced it.
+            focus.setFocus()
+        self._watch.start()
+        if self._missed_a_change:
+            self._missed_a_change = False
+            self._study_changed()
+        else:
+            self._look_for_changes()
 
     def put_away(self) -> None:
         self._watch.stop()
@@ -161,11 +183,13 @@ class Workspace(QWidget):
         self.rail.setCurrentRow([each.title for each in self._listed].index(page.title))
 
     def _study_changed(self) -> None:
-        if self.desk.session.account != self._account:
+        if not self.isEnabled():
+            self._missed_a_change = True
+        elif self.desk.session.account != self._account:
             self.outdated.emit(self.desk.session)
         elif self._is_amended():
             # What is being typed is saved or dropped first; the watch comes back for it.
-            if not (self.page and _is_being_typed_in(self.page)):
+            if not self.is_being_typed_in():
                 self.outdated.emit(self.desk.session)
         elif self.page:
             self.page.refresh()

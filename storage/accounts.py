@@ -8,15 +8,15 @@ from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
 from scoring.wording import yes_no
 from storage import keys, projection, roles
-from storage.access_log import Event
 from storage.changes import STUDY, Entry
+from storage.custody import CHOSEN, TEMPORARY
 from storage.database import Database
 from storage.governance import ACCEPTED, ACCOUNT, Act
+from storage.passwords import check_password
 from storage.projection import Held
 from storage.roles import Grant, Role, spell_grants
-from storage.session import Session, open_key, user_name
-
-SHORTEST_PASSWORD = 8
+from storage.session import Session, user_name
+from studies.protocol import Protocol
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,12 @@ class NewAccount:
     grants: Sequence[Grant]
     name: str = ""  # Else the user name.
     initials: str = ""  # Stamped as the evaluator of live scores; else taken from the name.
+    temporary: bool = False  # Someone other than its owner chose the password, so it must be replaced at first use.
 
 
 def add_account(session: Session, new: NewAccount) -> None:
     key = keys.PrivateKey.generate()
-    entries = account_entries(new, key, session.study_type.protocol.sites)
+    entries = account_entries(new, key, session.study_type.protocol)
     with session.writing():
         session.commit(Act.ACCOUNT, {STUDY: entries})
         keep_key(session.database, key, new.password, session.governance.demo)
@@ -61,31 +62,17 @@ def change_account(session: Session, user: str, grants: Sequence[Grant], active:
         session.commit(Act.ACCOUNT, {STUDY: entries}, reason)
 
 
-def change_password(session: Session, current: str, new: str) -> None:
-    """The key stays the same, and so do the signatures made with it."""
-    check_password(new)
-    if not open_key(session.file, session.account, current):
-        raise Refusal("The current password is wrong.")
-    with session.writing():
-        keep_key(session.database, session.key, new, session.governance.demo)
-        session.log(Event.PASSWORD_CHANGED)
-
-
-def check_password(password: str) -> None:
-    if len(password) < SHORTEST_PASSWORD:
-        raise Refusal(f"A password needs at least {SHORTEST_PASSWORD} characters. A few words make a good one.")
-
-
-def account_entries(new: NewAccount, key: keys.PrivateKey, sites: Sequence[str]) -> list[Entry]:
+def account_entries(new: NewAccount, key: keys.PrivateKey, protocol: Protocol) -> list[Entry]:
     user = user_name(_line("user name", new.user, 60))
     if not user:
         raise Refusal("The account needs a user name.")
-    check_password(new.password)
-    _check_grants(new.grants, sites)
+    check_password(new.password, protocol.accounts)
+    _check_grants(new.grants, protocol.sites)
     name = _line("full name", new.name, 100) or user
     initials = _line("initials", new.initials, 20) or "".join(word[0] for word in name.split()[:4]).upper()
     values = {"name": name, "initials": initials, "roles": spell_grants(new.grants), "active": "Y"}
-    return [Entry("", ACCOUNT, user, *each) for each in (*values.items(), ("key", keys.public_key(key)))]
+    values |= {"key": keys.public_key(key), "password": TEMPORARY if new.temporary else CHOSEN}
+    return [Entry("", ACCOUNT, user, *each) for each in values.items()]
 
 
 def keep_key(database: Database, key: keys.PrivateKey, password: str, demo: bool) -> None:

@@ -25,9 +25,9 @@ class Founding(NamedTuple):
 
 def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool = False) -> Founding:
     """The file appears whole or not at all, and never replaces another."""
-    sites = read_protocol(protocol_text).protocol.sites
+    protocol = read_protocol(protocol_text).protocol
     key, recovery = keys.PrivateKey.generate(), keys.PrivateKey.generate()
-    account = account_entries(founder, key, sites)
+    account = account_entries(founder, key, protocol)
     entries = [
         Entry("", ORIGIN, "", "recovery_key", keys.public_key(recovery)),
         Entry("", ORIGIN, "", "demo", yes_no(demo)),

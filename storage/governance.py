@@ -13,9 +13,9 @@ from typing import NamedTuple
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Refusal
 from storage import custody, holds, roles
-from storage.account_rules import ACCEPTED as ACCEPTED
 from storage.account_rules import AccountRules
 from storage.changes import CODE, STUDY, Change, Signed, site_of
+from storage.holds import ACCEPTED as ACCEPTED
 from storage.holds import FREEZE, LOCK, Freezes, Lock
 from storage.override_fit import override_fault
 from storage.photograph_form import CAPTION, PHOTOGRAPHS
@@ -56,7 +56,6 @@ class Act(StrEnum):
 
 # The forms of the study's scope.
 ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", "account", "purge"
-ACCEPTED = holds.ACCEPTED
 # Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
 VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name
 SECOND, FINISHED, SETTLED = "~second", "~finished", "~settled"  # Of double entry.

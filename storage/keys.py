@@ -61,6 +61,15 @@ def spelled(key: PrivateKey) -> str:
     return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
 
 
+def from_spelling(text: str) -> PrivateKey | None:
+    """Whatever its case, spaces and hyphens, and with 0, 1 and 8 taken for the letters that they look like."""
+    letters = "".join(filter(str.isalnum, text.replace("8", "B")))
+    try:
+        return PrivateKey.from_private_bytes(base64.b32decode(f"{letters}====", casefold=True, map01="I"))
+    except ValueError:
+        return None
+
+
 @lru_cache(maxsize=1024)
 def _verifier(public: str) -> Ed25519PublicKey:
     return Ed25519PublicKey.from_public_bytes(bytes.fromhex(public))

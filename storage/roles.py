@@ -37,7 +37,7 @@ BREAK_CODE = Permission("record a code break", (Role.INVESTIGATOR, Role.DATA_MAN
 UNBLIND = Permission("load the randomization", (Role.DATA_MANAGER,))
 EXPORT = Permission("export", (Role.DATA_MANAGER,))
 ADMINISTER = Permission("change accounts", (Role.ADMINISTRATOR,))
-_SIGNING = (SIGN, LOCK)  # What is done in a person's name, with their password.
+_SIGNING = (SIGN, LOCK, UNLOCK)  # What is done in a person's name, with their password.
 
 
 class Grant(NamedTuple):
@@ -70,8 +70,8 @@ class Account:
     unconfirmed: bool = False  # Its key was replaced, and no second person has yet confirmed who holds it.
 
     @property
-    def signs(self) -> bool:
-        return any(role in permission.roles for role, _ in self.grants for permission in _SIGNING)
+    def awaits_confirmation(self) -> bool:
+        return self.unconfirmed and any(role in each.roles for role, _ in self.grants for each in _SIGNING)
 
     @property
     def state(self) -> str:
@@ -79,7 +79,7 @@ class Account:
             return "Deactivated"
         if self.temporary:
             return "Temporary password"
-        return "Awaits a second person" if self.unconfirmed and self.signs else "Active"
+        return "Awaits a second person" if self.awaits_confirmation else "Active"
 
     def may(self, permission: Permission, site: str = "") -> bool:
         """Whether it may at this site or, with no site, across the whole study."""

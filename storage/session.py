@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from scoring.casebook import Casebook
@@ -11,10 +12,11 @@ from scoring.refusal import Refusal
 from storage import access_log, keys, ledger, projection, roles
 from storage.access_log import Event
 from storage.casebook_reader import CasebookReader
-from storage.changes import Entry, Source
+from storage.changes import Entry, Source, workstation
 from storage.database import Database
 from storage.governance import Act, Governance
 from storage.legibility import require_legible
+from storage.passwords import NewPasswordNeeded, open_key, why_replace
 from storage.projection import Enrolled
 from storage.roles import Account, Permission
 from storage.study_file import StudyFile
@@ -44,11 +46,20 @@ class Session:
     def account(self) -> Account:
         return self.governance.accounts[self.user]
 
+    @property
+    def superseded(self) -> str:
+        """Why the key that this session opened is no longer the account's, or ""."""
+        return "" if self._public_key == self.account.key else f"The password of {self.user} has been reset."
+
+    @cached_property
+    def _public_key(self) -> str:
+        return keys.public_key(self.key)
+
     def sites(self, permission: Permission) -> list[str]:
         return self.account.sites(permission, self.study_type.protocol.sites)
 
     def require(self, permission: Permission, site: str = "") -> None:
-        if objection := self.account.objection(permission, site):
+        if objection := self.superseded or self.account.objection(permission, site):
             raise Refusal(objection)
 
     def hides_scores(self, site: str) -> bool:
@@ -94,9 +105,14 @@ class Session:
         except Unreadable as error:
             raise Refusal(f"The reason cannot be recorded: {error}.") from None
         with self.writing():
+            if self.superseded:
+                raise Refusal(self.superseded)
+            access_log.watch_clock(self.database, self.user, self.key)
             ledger.append(self.database, self.governance, self.user, self.key, kind, entries_by_scope, reason, sources)
 
     def log(self, event: Event, detail: str = "") -> None:
+        if self.superseded:
+            raise Refusal(self.superseded)
         if not self.file.read_only:
             access_log.record(self.database, self.user, self.key, event, detail)
 
@@ -125,29 +141,27 @@ def user_name(typed: str) -> str:
 
 def sign_in(file: StudyFile, user: str, password: str) -> Session:
     """Open the user's key. Success and failure both go in the access log."""
-    account = file.governance.accounts.get(user_name(user))
-    key = open_key(file, account, password) if account else None
-    if account and key and account.active:
-        session = Session(file, account.user, key)
-        session.log(Event.SIGNED_IN)
-        return session
-    if not file.read_only:
-        # A name that is no account is left out: it is too often a password typed in the wrong box.
-        detail = "Deactivated account" if key else "Wrong password" if account else "No such account"
-        access_log.record(file.database, account.user if account else "", None, Event.FAILED, detail)
-    if account and key:
-        raise Refusal(f"The account {account.user} has been deactivated. Ask the study's administrator.")
-    raise Refusal(f"The user name or the password is wrong for {file.path.name}.")
+    key = open_key(file, file.governance.accounts.get(user_name(user)), password)
+    session = Session(file, user_name(user), key)
+    if cause := why_replace(file, session.account, password):
+        raise NewPasswordNeeded(cause)
+    session.log(Event.SIGNED_IN)
+    return session
 
 
 def confirm_identity(session: Session, user: str, password: str) -> None:
     """Ask again for both parts of the signature, as each signing does. A failure counts as at sign-in."""
     if user_name(user) != session.user:
         raise Refusal(f"Only {session.user}, who is signed in, can sign here.")
-    sign_in(session.file, user, password)
+    open_key(session.file, session.account, password)
+    session.log(Event.SIGNED_IN, "To sign")
 
 
-def open_key(file: StudyFile, account: Account, password: str) -> keys.PrivateKey | None:
-    wrapped = file.database.value("SELECT wrapped FROM private_keys WHERE public_key = ?", account.key)
-    key = keys.unwrap(wrapped, password) if wrapped else None
-    return key if key and keys.public_key(key) == account.key else None
+def clock_warning(session: Session) -> str:
+    """Says so if this workstation's clock has gone backwards since the user's sign-in before this one."""
+    visits = access_log.latest(session.database, 2, user=session.user, event=Event.SIGNED_IN, detail="")
+    since = visits[1].seq if len(visits) > 1 else 0
+    lines = access_log.latest(session.database, 1, since, event=Event.CLOCK_WENT_BACK, workstation=workstation())
+    if not lines:
+        return ""
+    return f"This computer's clock has gone backwards. {lines[0].detail}. That is on record; check the date and time."

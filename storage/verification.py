@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from itertools import islice, zip_longest
+from itertools import groupby, islice, zip_longest
 from typing import Any
 
 from scoring.refusal import Problem, Refusal
@@ -13,7 +13,7 @@ from storage.access_log import Event
 from storage.changes import STUDY, Change, Signed, site_of
 from storage.database import Database
 from storage.fit import Fit
-from storage.governance import ACCEPTED, ACCOUNT, Act, Governance
+from storage.governance import ACCEPTED, ACCOUNT, Act, Governance, changes_data
 from storage.session import Session
 
 _MOST_LISTED = 20
@@ -62,8 +62,9 @@ def examine(snapshot: Database, anchor: Anchor | None = None) -> Verification:
         if not problems:  # Past a broken change, everything else differs too, and would only bury it.
             problems += _beyond_the_lock(governance, heads)
             problems += islice(replay.beyond_revocations(), _MOST_LISTED)
+            problems += islice(replay.beyond_freezes(), _MOST_LISTED)
             problems += islice(_projection_faults(snapshot, replayed, governance), _MOST_LISTED)
-            problems += islice(access_log.faults(snapshot, governance.accounts), _MOST_LISTED)
+            problems += islice(access_log.faults(snapshot, governance.custodies), _MOST_LISTED)
             problems += islice(photograph_store.faults(snapshot.origin, replayed), _MOST_LISTED)
             problems += _anchor_faults(anchor, fingerprint, replay.scopes) if anchor else ()
     return Verification(fingerprint, heads, len(replay.scopes), problems, replay.newer and len(problems) == 1)
@@ -103,6 +104,21 @@ class _Replay:
                     unlisted = site and change.author == entry.row and unaware and id not in accepted
                     if unlisted and (objection := after.objection(change)):
                         yield Problem(f"Change {id[:12]} (site {site})", objection)
+
+    def beyond_freezes(self) -> Iterator[Problem]:
+        """Changes to frozen data that cite a state before the freeze, and which it did not list as accepted."""
+        sql = "SELECT DISTINCT subject FROM entries WHERE change = (SELECT seq FROM changes WHERE id = ?)"
+        for _, group in groupby(self.governance.freezes.values(), key=lambda freeze: freeze.id):
+            freezes = list(group)
+            accepted = self._ancestors(id for ids in freezes[0].heads.values() for id in ids)
+            aware = {at for at, seen in self._seen.items() if any(each.id == freezes[0].id for each in seen.changes)}
+            for id, change in self._lineage.items():
+                site = site_of(change.scope)
+                late = id not in accepted and tuple(change.study_heads) not in aware and changes_data(change)
+                if late and site and any(freeze.site == site for freeze in freezes):
+                    subjects = self.database.rows(sql, id)
+                    if any(freeze.covers(site, subject) for freeze in freezes for (subject,) in subjects):
+                        yield Problem(f"Change {id[:12]} (site {site})", "it changes data that had been frozen")
 
     def _ancestors(self, heads: Iterable[str]) -> set[str]:
         found = set(heads)

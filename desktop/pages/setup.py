@@ -3,12 +3,14 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget
 
-from desktop.account_editor import PASSWORD_FIELDS, AccountEditor, agreed_password
+from desktop.account_editor import NEW_PASSWORD_FIELDS, PASSWORD_FIELDS, AccountEditor, agreed_password
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.protocol_tab import ProtocolTab
+from desktop.sign_in import CREDENTIALS
 from scoring.forms import Field
-from storage import accounts, roles
+from scoring.kinds import Text
+from storage import credentials, roles
 from storage.roles import Account, spell_grants
 from widgets.editors import Secret
 from widgets.line_table import LineTable, TableLine
@@ -28,7 +30,10 @@ class SetupPage(Page):
         self._add = button("Add an account (Ctrl+E)", lambda: self._edit(None), primary=True)
         self._change_chosen = button("Change roles…", lambda: self._change(self.table.item()))
         QShortcut(QKeySequence("Ctrl+E"), self._add, self._add.click)
-        buttons = row(self._add, self._change_chosen, None, button("Change my password…", self._ask_password))
+        self._reset = button("Reset pass&word…", self._ask_reset)
+        self._confirm = button("Con&firm its owner…", self._ask_confirmation)
+        mine = button("Change my password…", self._ask_password)
+        buttons = row(self._add, self._change_chosen, self._reset, self._confirm, None, mine)
         buttons.setContentsMargins(0, 8, 0, 0)
         self._accounts = column(buttons, self.prompt, self.notice, (self.table, 1))
         self.protocol = ProtocolTab(desk)
@@ -44,8 +49,9 @@ class SetupPage(Page):
         self.table.show_lines([_line(account) for account in governance.accounts.values()])
         if self.table.item() is None:
             self.table.selectRow(0)
-        for each in (self._add, self._change_chosen):
+        for each in (self._add, self._change_chosen, self._reset):
             each.setVisible(self._may_administer())
+        self._confirm.setVisible(any(account.awaits_confirmation for account in governance.accounts.values()))
         self.protocol.refresh()
 
     def _may_administer(self) -> bool:
@@ -74,13 +80,38 @@ class SetupPage(Page):
 
     def _ask_password(self) -> None:
         def answered(values: dict[str, str]) -> None:
-            accounts.change_password(self.desk.session, values["current"], agreed_password(values))
+            credentials.change_password(self.desk.session, values["current"], agreed_password(values))
             self.notice.say("Your password is changed.", "good")
 
-        fields = (Field("current", "Current password", Secret(), required=True), *PASSWORD_FIELDS)
+        fields = (Field("current", "Current password", Secret(), required=True), *NEW_PASSWORD_FIELDS)
         self.prompt.ask_values(f"Change the password of {self.desk.session.user}", fields, {}, answered)
+
+    def _ask_reset(self) -> None:
+        session, user = self.desk.session, self.table.item()
+
+        def answered(values: dict[str, str]) -> None:
+            account = credentials.reset_password(session, user, agreed_password(values), values["reason"])
+            then = " It cannot sign until a second person confirms its owner." if account.awaits_confirmation else ""
+            self._close_editor(f"The account {user} has a temporary password, to be replaced at first use.{then}")
+
+        fields = (*PASSWORD_FIELDS, Field("reason", "Reason", Text(190), required=True))
+        self.prompt.ask_values(f"Give {user} a new key and a temporary password", fields, {}, answered)
+
+    def _ask_confirmation(self) -> None:
+        session = self.desk.session
+        account = session.governance.accounts[self.table.item()]
+
+        def answered(values: dict[str, str]) -> None:
+            credentials.confirm_owner(session, account, values["user"], values["password"])
+            self._close_editor(f"The account {account.user} is confirmed.")
+
+        objection = session.governance.account_rules.cannot_confirm(session.account, account)
+        self.notice.say(objection, "bad")
+        if not objection:
+            meaning = f"{account.name} has told me in person that they chose the present password of {account.user}."
+            self.prompt.ask_values(f"Sign as the second person: “{meaning}”", CREDENTIALS, {}, answered)
 
 
 def _line(account: Account) -> TableLine:
-    state = "Active" if account.active else "Deactivated"
-    return TableLine((account.user, account.name, account.initials, state, spell_grants(account.grants)), account.user)
+    texts = account.user, account.name, account.initials, account.state, spell_grants(account.grants)
+    return TableLine(texts, account.user)

@@ -2,6 +2,7 @@ import pytest
 
 from desktop.pages.results import ResultsPage
 from storage import reading
+from storage.credentials import sign_in_with_new_password
 from storage.roles import Grant, Role
 from tests.studies_on_disk import PASSWORD
 
@@ -86,6 +87,7 @@ def test_enter_alone_does_not_lock(user, clinic):
     user.open(clinic.path, "manager")
     user.type("{Ctrl+6}")
     user.wait()
+    user.tab_to("Sign and lock")
     user.type("{Enter}{Enter}")
     user.wait()
     assert clinic.file.governance.lock is None
@@ -99,5 +101,5 @@ def test_administrator_sees_no_data_and_adds_an_account(user, clinic, worn):
     ]
     user.type(f"{{Ctrl+E}}night{{Tab}}{{Tab}}{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}{{Tab}} {{Tab}}02{{Enter}}")
     assert clinic.file.governance.accounts["night"].grants == (Grant(Role.SITE_STAFF, "02"),)
-    assert reading.subjects(clinic.session("night")) == []
-    assert texts(user.page.table)[-1] == ("night", "night", "N", "Active", "Site staff at 02")
+    assert reading.subjects(sign_in_with_new_password(clinic.file, "night", PASSWORD, "her own words")) == []
+    assert texts(user.page.table)[-1] == ("night", "night", "N", "Temporary password", "Site staff at 02")

@@ -4,7 +4,8 @@ import pytest
 
 from scoring.refusal import Refusal
 from storage import audit, keys
-from storage.accounts import NewAccount, add_account, change_account, change_password
+from storage.accounts import NewAccount, add_account, change_account
+from storage.credentials import change_password
 from storage.roles import Grant, Role
 from storage.session import sign_in
 from storage.verification import verify
