@@ -52,6 +52,7 @@ class Form:
     key: tuple[str, ...] = ()
     log: bool = False
     stamp: Stamp | None = None
+    clock_optional: bool = False  # Whether a transcribed record may do without its stamp's time of day.
     in_grid: bool = False  # Entered in a grid, not on a page of its own.
     scored: bool = False  # It holds scores, as every form in a grid does, so a protocol can hide them.
 

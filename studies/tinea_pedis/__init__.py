@@ -11,7 +11,9 @@ from scoring.forms import Field
 from scoring.grid import FollowUp
 from scoring.kinds import YES_NO, Number
 from scoring.status import Status
+from scoring.wording import plain
 from studies.common.parallel_populations import Cause
+from studies.protocol import exact
 from studies.study_type import Measure, Sheets
 from studies.tinea_pedis.cure import KOH, SIGNS, TOTAL, culture, cures, entry_rule, mitt_causes, qualifies
 from studies.tinea_pedis.design import TineaPedisDesign
@@ -96,9 +98,11 @@ class TineaPedis(VisitStudy[TineaPedisDesign]):
         return replace(status, findings=(*status.findings, *fungi_findings(course)))
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
-        """Now and then a baseline culture grows nothing. Doses are counted at each visit."""
+        """Now and then a baseline culture grows nothing, or a dose is double. Doses are counted at each visit."""
         sheets = super().simulate(subjects, random, now, finished)
         dosing = {row["subject"]: row for row in sheets[DOSING]}
+        for row in sheets[DOSING][5::12]:
+            row[OTHER_DOSE.field.name] = plain(2 * exact(self.design.dose))
         baseline = self.design.names[self.design.baseline - 1]
         for row in sheets[VISITS]:
             if row["visit"] == baseline and "cultur" in row and random.random() < 0.1:

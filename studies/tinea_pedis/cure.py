@@ -81,7 +81,7 @@ def cures(design: TineaPedisDesign) -> tuple[Computed, Computed, Computed]:
 def entry_rule(design: TineaPedisDesign) -> str:
     return (
         f"the baseline total is at least {design.entry_total}, erythema at least {design.entry_erythema}, "
-        f"and scaling or pruritus at least {design.entry_scaling_or_pruritus}"
+        f"and scaling or pruritus at least {design.entry_either}"
     )
 
 
@@ -93,7 +93,7 @@ def qualifies(design: TineaPedisDesign, scores: Scores) -> bool | None:
     return (
         sum(at.values()) >= design.entry_total
         and at["ERY"] >= design.entry_erythema
-        and max(at["SCA"], at["PRU"]) >= design.entry_scaling_or_pruritus
+        and max(at["SCA"], at["PRU"]) >= design.entry_either
     )
 
 

@@ -23,7 +23,7 @@ class TineaPedisDesign(VisitDesign):
     cure_each: int = Field(1, ge=0, le=3, description="The highest single score in a clinical cure.")
     entry_total: int = Field(4, ge=0, le=18, description="The lowest total at baseline that qualifies.")
     entry_erythema: int = Field(2, ge=0, le=3, description="The lowest erythema at baseline that qualifies.")
-    entry_scaling_or_pruritus: int = Field(
+    entry_either: int = Field(
         2, ge=0, le=3, description="The score that scaling or pruritus must reach at baseline to qualify."
     )
     culture_days: int = Field(28, ge=1, le=365, description="The days after its visit by which a culture is expected.")

@@ -43,7 +43,7 @@ def visit_forms(plan: Plan) -> tuple[Form, ...]:
     unscheduled = (*occasion, Field("reason", "Reason for the visit", Text()), *seen)
     stamp = Stamp("date", "evaluator", *_names(*time))
     return (
-        Form(VISITS, "Visits", scheduled, _names(*key), stamp=stamp, in_grid=True),
+        Form(VISITS, "Visits", scheduled, _names(*key), stamp=stamp, clock_optional=not plan.timed, in_grid=True),
         *([Form(BASELINE, "Baseline", facts(BASELINE))] if facts(BASELINE) else []),
         Form(DOSING, "Dosing", (*_DOSES, *facts(DOSING))),
         Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*occasion), log=True, scored=True),

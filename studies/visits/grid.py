@@ -103,7 +103,7 @@ def _time_cell(course: Course, assessment: Assessment) -> Cell:
     scheduled, off = f"{course.plan.scheduled(assessment.slot, date.min):%H:%M}", course.minutes_off(assessment)
     how = "Enter on a reading opens its date and time."
     if off is None:
-        text = "none" if assessment.attended else f"due {scheduled}"
+        text = "none" if assessment.attended else f"due {scheduled}" * (State.PENDING in assessment.states.values())
         return Cell(text, Mark.COMPUTED, f"The reading is scheduled for {scheduled}. {how}")
     clock, on_time = assessment.record.text(TIME.name), abs(off) <= course.plan.declared.window_minutes
     sentence = f"It was read at {clock}, {minutes_in_words(off)} for {scheduled}. {how}"

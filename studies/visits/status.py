@@ -107,8 +107,9 @@ def _visit_findings(course: Course) -> Iterator[Finding]:
             yield Finding("incomplete", record.at("time"), f"{label} has no time of day.")
         if course.plan.timed and abs(off := course.minutes_off(each) or 0) > course.plan.declared.window_minutes:
             yield Finding("out-of-window", record.at("time"), f"{label} was read {minutes_in_words(off)}.")
-        if each.day is not None and not each.in_window:
-            message = f"{label} was {timing(each)}, outside its window ({each.window})."
+        already_told = any(hour.date == each.date for hour in _earlier_hours(course, each))
+        if each.day is not None and not each.in_window and not already_told:
+            message = f"{each.slot.visit.name} was {timing(each)}, outside its window ({each.window})."
             yield Finding("out-of-window", record.at("date"), message)
 
 

@@ -2,6 +2,7 @@ from exporters.report_pdf import write_report_pdf
 from scoring.report import Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
 from studies.registry import read_protocol
 from tests.exporters.exportable import edition, pdf_pages
+from tests.studies_in_memory import study_type_of
 from tests.studies_on_disk import PROTOCOL
 
 
@@ -24,3 +25,10 @@ def test_text_is_never_markup_and_the_design_is_stated(tmp_path):
     report = " ".join(printed(tmp_path, Paragraph("<b>a & b"), Verdict("1 < 2", True), chart))
     assert "2. Findings <b>a & b 1 < 2" in report
     assert "hours 12, 24, 36, 48 The scheduled hours" in report
+
+
+def test_empty_setting_is_a_dash(tmp_path):
+    write_report_pdf(tmp_path / "report.pdf", Report(()), study_type_of("lesion-count"), edition())
+    report = " ".join(pdf_pages(tmp_path / "report.pdf"))
+    assert "collected_at – The visits" in report
+    assert "min_failure_days 0 The days" in report
