@@ -7,6 +7,7 @@ from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.kinds import NOT_DONE, is_not_done
 from storage.double_entry import SecondEntry
 from storage.session import Session
+from studies.double_entry import doubled_fields
 
 _NO_CELL = Cell("", Mark.CLOSED)
 
@@ -17,7 +18,8 @@ def empty_grids(session: Session, subject: str, form: str) -> list[Grid]:
     study_type, casebook = session.study_type, session.casebook(subject)
     unscored = Casebook(subject, {SUBJECTS: casebook.forms[SUBJECTS]})
     layouts, actual = (study_type.grids(study_type.follow(each)) for each in (unscored, casebook))
-    grids = (_emptied(*each, form) for each in zip(layouts, actual, strict=True))
+    fields = {(form, name) for name in doubled_fields(study_type)[form]}
+    grids = (_emptied(*each, fields) for each in zip(layouts, actual, strict=True))
     return [grid for grid in grids if grid.lanes]
 
 
@@ -35,12 +37,12 @@ def filled(grid: Grid, second: SecondEntry) -> Grid:
     return replace(grid, lanes=tuple(lanes))
 
 
-def _emptied(layout: Grid, actual: Grid, form: str) -> Grid:
+def _emptied(layout: Grid, actual: Grid, fields: set[tuple[str, str]]) -> Grid:
     # A grid that waits for something else, such as a patch to be applied, is opened whole.
     waiting = all(cell.mark != Mark.PENDING for lane in layout.lanes for cell in lane.cells)
 
     def empty(cell: Cell, own: Cell) -> Cell:
-        if cell.address is None or cell.address.form != form:
+        if cell.address is None or (cell.address.form, cell.address.field) not in fields:
             return _NO_CELL
         mark = Mark.PENDING if waiting and cell.mark == Mark.CLOSED else cell.mark
         # Neither is shown: the record that the cell stands for, and the day on which a bare time is taken.

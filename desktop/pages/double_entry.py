@@ -59,7 +59,7 @@ class DoubleEntryPage(Page):
     def open(self, subject: Enrolled, chore: Chore) -> None:
         form = self.desk.session.study_type.forms[chore.form]
         try:
-            if why_not := self.desk.cannot_enter(subject.site):
+            if why_not := self.desk.cannot_enter(subject.site, subject.id):
                 raise Refusal(why_not)
             if chore.settling:
                 work: Work = Differences(self.desk, subject, form, self.prompt, self.message)

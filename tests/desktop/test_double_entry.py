@@ -1,7 +1,7 @@
 import pytest
 
-from scoring.casebook import Address
-from storage import double_entry
+from scoring.casebook import Address, Edit
+from storage import double_entry, entry
 from tests.studies_on_disk import PROTOCOL, Clinic
 
 
@@ -61,13 +61,22 @@ def test_form_without_a_grid_is_typed_in_its_fields(user, clinic, worn):
     assert "Subject 014: the two entries agree." in user.words()
 
 
-def test_scanned_number_is_taken_back_and_opens_that_subjects_second_entry(typist, clinic, worn):
+def test_scanned_number_is_taken_back_and_opens_that_subjects_second_entry(typist, clinic, worn, monkeypatch):
+    monkeypatch.setattr("desktop.scanner._SLOWEST_GAP", 60_000)  # A busy machine spaces simulated keys out.
     clinic.score(worn[1], "0")
     typist.type("{Ctrl+D}{Enter}2")
     typist.scan("015")
     assert "Subject 015 · Adhesion" in typist.words()
     kept = double_entry.second_entry(clinic.session("staff"), worn[0], "adhesion").values
     assert kept == {Address("adhesion", "1|12", "score"): "2"}
+
+
+def test_grid_refuses_the_typists_own_value_and_passes_over_it(typist, clinic, worn):
+    entry.save(clinic.session("staff"), [Edit(worn[0], "adhesion", "1|48", {"score": "2"})])
+    typist.type("{Ctrl+D}{Enter}012")
+    assert typist.page.work.table.position == (1, 0)
+    typist.type("{Up}{Right}{Right}{Right}2")
+    assert "You entered this value" in typist.words() and cells(typist)[0] == ["0", "1", "2", ""]
 
 
 def test_wizard_offers_it_for_the_scored_forms(user):

@@ -7,11 +7,23 @@ from scoring.casebook import SUBJECTS, Address, Edit
 from scoring.grid import Mark
 from scoring.refusal import Refusal
 from scoring.status import Unconfirmed
-from storage import attesting, audit, double_entry, entry, projection, reading, second_grids, verification
+from storage import (
+    attesting,
+    audit,
+    checklist,
+    double_entry,
+    entry,
+    freezing,
+    locking,
+    projection,
+    reading,
+    second_grids,
+    verification,
+)
 from storage.changes import site_scope
 from storage.governance import SECOND, SETTLED, Act
 from storage.second_entries import entry_about
-from studies.double_entry import scored_forms
+from studies.double_entry import doubled_fields, scored_forms
 from studies.registry import STUDY_TYPES, read_protocol
 from tests.studies_on_disk import PASSWORD, PROTOCOL, SOURCE, Clinic
 
@@ -74,6 +86,15 @@ def study(tmp_path):
 def test_protocol_refuses_a_form_that_cannot_be_entered_twice(names, cause):
     with pytest.raises(Refusal, match=cause):
         read_protocol(f"double_entry = {names}{PROTOCOL}")
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_diary_times_are_typed_twice_only_where_the_cursor_stops_for_them(timed):
+    preset = STUDY_TYPES["tnss"].preset
+    settings = {"study": "S", "type": "tnss", "time_zone": "UTC", "sites": ["01"], "double_entry": ["diary"]}
+    design = preset.design(preset.defaults) | {"clock_times": timed}
+    fields = doubled_fields(read_protocol(tomli_w.dumps({**settings, "design": design})))["diary"]
+    assert ("recorded" in fields, len(fields)) == (timed, 9 + timed)
 
 
 def test_agreement_shows_only_once_the_typist_has_finished(study):
@@ -212,6 +233,36 @@ def test_second_entry_cannot_write_an_observation(study):
     written = entry_about(study.staff.database, study.id, SECOND, at(12), "1")._replace(form="adhesion", row="1|12")
     with pytest.raises(Refusal, match="cannot write there"):
         study.staff.commit(Act.SECOND, {site_scope("01"): [written]})
+
+
+def test_what_is_unconfirmed_holds_up_the_lock(study):
+    def counts():
+        found = checklist.items(study.staff.study_type, study.staff.database, [study.view.casebook])
+        return [(item.text, item.address, item.amount) for item in found if item.line == "Awaiting double entry"]
+
+    study.first("0")
+    study.second("1")
+    study.clinic.score(study.id, "2", 24)
+    assert counts() == [("Adhesion has 1 value to type a second time and 1 difference to settle.", at(12), 2)]
+    with pytest.raises(locking.ItemsOpen, match=r"(?i)awaiting double entry: 2"):
+        locking.lock(study.clinic.session("manager"))
+    study.settle("0")
+    double_entry.type_second(study.staff, study.id, at(24), "2")
+    study.second()
+    assert counts() == []
+
+
+@pytest.mark.parametrize("state", ["frozen", "locked"])
+def test_frozen_or_locked_subject_takes_no_second_entry_and_no_settlement(study, state):
+    study.first("0")
+    study.second("1")
+    if state == "frozen":
+        freezing.freeze(study.clinic.session("manager"), [("01", study.id)])
+    else:
+        locking.lock(study.clinic.session("manager"), "Closing a test")
+    for act in (lambda: study.settle("0"), lambda: double_entry.type_second(study.staff, study.id, at(24), "2")):
+        with pytest.raises(Refusal, match=state):
+            act()
 
 
 def test_hidden_scores_stay_hidden_and_an_investigator_settles(tmp_path):
