@@ -1,4 +1,4 @@
-"""The commands that end a study: lock, unblind, export and verify."""
+"""The commands that end a study: unblind, export and verify."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,29 +14,6 @@ if TYPE_CHECKING:
     from storage.session import Session
     from storage.unblinding import Joined
     from studies.common.treatments import Treatment
-
-
-@click.command()
-@study_argument
-@click.option("--despite", metavar="REASON", default="", help="Lock although items are open, and record why.")
-@user_option
-def lock(study: Path, despite: str, user: str | None) -> None:
-    """Lock the study, so that no data can change.
-
-    It refuses while subjects are ongoing, scores are pending or findings stand, unless a reason is recorded.
-    """
-    from storage import locking
-
-    with signed_in(study, user) as session:
-        try:
-            left_open = locking.lock(session, despite)
-        except locking.ItemsOpen:
-            items = locking.open_items(session)
-            headline = f"The study was not locked: it has {counted(len(items), 'open item')}."
-            advice = "Settle them, or record why it is locked all the same with --despite REASON."
-            raise Refusal(f"{Refusal.listing(headline, items)}\n{advice}") from None
-    say(f"Locked {study}, despite {counted(len(left_open), 'open item')}:" if left_open else f"Locked {study}.")
-    say(*(f"  {item}" for item in left_open))
 
 
 @click.command()
@@ -70,7 +47,7 @@ def unblind(study: Path, file: Path, reason: str, dry_run: bool, user: str | Non
 @click.command()
 @study_argument
 @click.argument("folder", type=PATH)
-@click.option("--draft", is_flag=True, help="A blind export, marked as a draft. It needs no lock.")
+@click.option("--draft", is_flag=True, help="Without treatments, and marked as a draft. It needs no lock.")
 @click.option("--only", type=click.Choice(["adam"], case_sensitive=False), help="Just the ADaM files and define.xml.")
 @user_option
 def export(study: Path, folder: Path, draft: bool, only: str | None, user: str | None) -> None:
@@ -84,7 +61,7 @@ def export(study: Path, folder: Path, draft: bool, only: str | None, user: str |
 
 @click.command()
 @study_argument
-@click.option("--against", type=PATH, metavar="MANIFEST", help="An export's manifest.json, whose history it must hold.")
+@click.option("--against", type=PATH, metavar="FILE", help="A certificate or manifest whose history it must hold.")
 @user_option
 def verify(study: Path, against: Path | None, user: str | None) -> None:
     """Check the file, its chains, signatures and values.
@@ -102,15 +79,17 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
     say(f"{study} is sound: {counted(found.changes, 'change')} checked.")
     say(*aligned([("Fingerprint:", found.fingerprint), *heads]))
     if against:
-        say(f"It holds the history that {against} was exported from.")
+        say(f"It holds the history that {against} was made from.")
 
 
 def export_and_tell(session: "Session", folder: Path, draft: bool = False, only_adam: bool = False) -> None:
     from exporters import submission
+    from storage.unblinding import is_unblinded
 
     exported = submission.export(session, folder, draft=draft, only_adam=only_adam)
     say(*(f"Note: {notice}" for notice in exported.notices))
-    say(f"Exported {'a blind draft of ' if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")
+    kind = "a draft of " if is_unblinded(session) else "a blind draft of "
+    say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")
 
 
 def _join_table(joined: "list[Joined]", patches: tuple[str, ...]) -> list[str]:

@@ -73,7 +73,7 @@ class GridKeys(QObject):
                 self._prompt.insist()
             elif not spot or not spot.field or not spot.cell.address:
                 raise Refusal("This cell is worked out from the others, and cannot be typed in.")
-            elif why_not := self._desk.cannot_enter(site := self._view_of(spot.subject).subject.site):
+            elif why_not := self._desk.cannot_enter(site := self._view_of(spot.subject).subject.site, spot.subject):
                 raise Refusal(why_not)
             else:
                 form = self._desk.session.study_type.forms[spot.cell.address.form]
@@ -216,7 +216,8 @@ class GridKeys(QObject):
             self._desk.last_evaluator = next((values[name] for name in evaluator), self._desk.last_evaluator)
             self._save(cell, [cell.edit(values)], "", then)
 
-        fields = [replace(cell.form.by_name[name], required=name != clock) for name in (when, clock, who) if name]
+        optional = clock if cell.form.clock_optional else ""
+        fields = [replace(cell.form.by_name[name], required=name != optional) for name in (when, clock, who) if name]
         takes_time = cell.spot.cell.due and isinstance(fields[0].kind, Moment)
         hint = " A time alone, such as 2003, is taken on the day that it was due." if takes_time else ""
         known = evaluator | ({clock: saved.text(clock)} if clock else {})

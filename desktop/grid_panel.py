@@ -71,7 +71,7 @@ class GridPanel(QObject):
 
     def _other_keys(self, spot: Spot | None) -> list[tuple[str, str]]:
         sheet, forms = self.table.sheet, self._desk.session.study_type.forms.values()
-        if not sheet or (spot and self._desk.cannot_enter(self._view_of(spot.subject).subject.site)):
+        if not sheet or (spot and self._desk.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)):
             return []
         own = (form for form in forms if any(field in form.fields for field in sheet.fields))
         shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}

@@ -27,7 +27,9 @@ class ActionBar(QWidget):
 
     def show_subject(self, view: SubjectView) -> None:
         self._subject = view.subject.id
-        self._actions = view.actions if view.actions and not self._desk.cannot_enter(view.subject.site) else ()
+        self._actions = (
+            view.actions if view.actions and not self._desk.cannot_enter(view.subject.site, view.subject.id) else ()
+        )
         while len(self._buttons) < len(self._actions):
             self._buttons.append(button("", partial(self._ask, len(self._buttons))))
             self._row.addWidget(self._buttons[-1])

@@ -68,6 +68,7 @@ def before_the_study(window: Window, study: Path) -> Iterator[str]:
 def at_the_site(window: Window, study: Path) -> Iterator[str]:
     window.open_study(study)
     workspace = window.current
+    workspace.desk.roster.finish()
     yield "today"
     workspace.go_to(SubjectsPage)
     yield "subjects"
@@ -93,8 +94,9 @@ def at_the_close(window: Window, study: Path) -> Iterator[str]:
     yield "lock"
     page = workspace.page
     page.lock.despite.setFocus()
-    press(f"A demonstration{ENTER}")
-    QApplication.activeModalWidget().buttons()[0].click()
+    press(f"A demonstration{ENTER}{DEMO_USERS[Role.DATA_MANAGER]}\t{DEMO_PASSWORD}")
+    yield "lock-signature"
+    press(ENTER)
     wait_for_jobs(window)
     page.unblind.file.line.returnPressed.emit()
     yield "unblind"
@@ -106,6 +108,9 @@ def at_the_close(window: Window, study: Path) -> Iterator[str]:
     page.tabs.setCurrentWidget(page.verify)
     page.verify.button.click()
     yield "verify"
+    for step in (page.lock, page.history):
+        page.tabs.setCurrentWidget(step)
+        yield f"{step.title.lower()}-locked"
     workspace.go_to(ResultsPage)
     yield "results-unblinded"
 

@@ -38,7 +38,8 @@ class Edition:
     @property
     def warning(self) -> str:
         """The marks in sentences. A final export of a real study has none."""
-        draft = ["DRAFT: blind to treatment, and not for submission."] * self.provenance.draft
+        what = "unblinded, treatments left out" if self.provenance.history.unblinded else "blind to treatment"
+        draft = [f"DRAFT: {what}, and not for submission."] * self.provenance.draft
         return " ".join(draft + ["SIMULATED: no real subject is in this study."] * self.provenance.demo)
 
     @property

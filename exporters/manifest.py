@@ -1,5 +1,6 @@
 """manifest.json: which state of which study an export was made from, and the hash of each of its files."""
 
+import base64
 import hashlib
 import json
 import re
@@ -8,10 +9,12 @@ from pathlib import Path
 
 from exporters.edition import Edition
 from scoring.refusal import Refusal
+from storage.snapshots import Provenance
 from storage.verification import Anchor
 
 MANIFEST = "manifest.json"
 _FORMAT, _VERSION = "trialscore-export", 1
+_KEYWORD = "trialscore-anchor:"
 _LARGEST = 200_000_000  # Bytes. Far above any manifest: a larger file was chosen by mistake.
 
 
@@ -52,25 +55,37 @@ def write_manifest(
     write_json(folder / MANIFEST, content)
 
 
+def anchor_keywords(provenance: Provenance) -> str:
+    """As much of a manifest as `read_anchor` needs, in a form that a PDF's keywords hold verbatim."""
+    heads = {scope: sorted(ids) for scope, ids in sorted(provenance.heads.items())}
+    content = {"format": _FORMAT, "format_version": _VERSION, "fingerprint": provenance.fingerprint, "heads": heads}
+    return _KEYWORD + base64.b64encode(json.dumps(content).encode()).decode()
+
+
 def read_anchor(path: Path) -> Anchor:
-    """The fingerprint and heads in a manifest, or in that of an export's folder."""
+    """The fingerprint and heads in a lock's certificate, in a manifest, or in that of an export's folder."""
     try:
         file = path / MANIFEST if path.is_dir() else path
         if not file.is_file():
-            raise Refusal(f"There is no file {file}. Name an export's folder, or its {MANIFEST}.")
-        content = json.loads(file.read_bytes()) if file.stat().st_size <= _LARGEST else None
+            raise Refusal(f"There is no file {file}. Name a certificate, an export's folder, or its {MANIFEST}.")
+        content = json.loads(_unwrapped(file.read_bytes())) if file.stat().st_size <= _LARGEST else None
     except OSError as error:
         raise Refusal(f"{path} cannot be read ({error.strerror}).") from error
     except (ValueError, RecursionError):
         content = None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
-        raise Refusal(f"{file} is not the manifest of a Trialscore export.")
+        raise Refusal(f"{file} is not the manifest of a Trialscore export, nor a lock's certificate.")
     if content.get("format_version") != _VERSION:
         raise Refusal(f"{file} is in a format that this version of Trialscore does not know. Update Trialscore.")
     fingerprint, heads = content.get("fingerprint"), content.get("heads")
     if not (_are_ids([fingerprint]) and isinstance(heads, dict) and heads and all(map(_are_ids, heads.values()))):
         raise Refusal(f"{file} is damaged: its fingerprint or its heads are missing or malformed.")
     return Anchor(str(fingerprint), heads)
+
+
+def _unwrapped(content: bytes) -> bytes:
+    keywords = content.startswith(b"%PDF") and re.search(rf"/Keywords \({_KEYWORD}([\w+/=]+)\)".encode(), content)
+    return base64.b64decode(keywords[1]) if keywords else content
 
 
 def _are_ids(ids: object) -> bool:

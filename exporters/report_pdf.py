@@ -1,6 +1,6 @@
 """report.pdf: what the study is, then every section of its report."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import assert_never
 
@@ -11,6 +11,7 @@ from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, 
 
 from exporters.charts import draw_chart
 from exporters.edition import Edition
+from exporters.history_section import history_section
 from exporters.pages import ACCENT, ALERT, BOLD, BOTTOM_MARGIN, MUTED, SIDE_MARGIN, TINT, TOP_MARGIN, Pages, printable
 from exporters.report_tables import BODY, CAPTION, CELL, RULED, table_panels, text
 from scoring.report import Block, Chart, Paragraph, Report, Section, Tabulation, Verdict
@@ -39,25 +40,30 @@ class _Bookmark(Flowable):
 
 
 def write_report_pdf(path: Path, report: Report, study_type: AnyStudy, edition: Edition) -> None:
-    pages = Pages(path, LETTER, edition, _NAME)
-    story = list(_title_block(study_type, edition))
-    for number, section in enumerate((_design(study_type), *report.sections), 1):
+    opening = title_block(edition, edition.protocol.title or _NAME, _facts(study_type, edition))
+    sections = _design(study_type), *report.sections, history_section(edition.provenance.history)
+    write_sections(path, Pages(path, LETTER, edition, _NAME), opening, sections)
+
+
+def write_sections(
+    path: Path, pages: Pages, opening: Iterable[Flowable], sections: Iterable[Section], keywords: str = ""
+) -> None:
+    story = list(opening)
+    for number, section in enumerate(sections, 1):
         title = f"{number}. {section.title}"
         first, *rest = [unit for block in section.blocks for unit in _units(block)] or [[]]
         for unit in ([_Bookmark(title), text(title, _SECTION), *first], *rest):
             story += _kept_together(unit, pages)
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)
-    document = BaseDocTemplate(str(path), pagesize=LETTER, pageTemplates=[PageTemplate(frames=[frame])])
+    document = BaseDocTemplate(
+        str(path), pagesize=LETTER, pageTemplates=[PageTemplate(frames=[frame])], keywords=keywords
+    )
     document.build(story, canvasmaker=lambda *_, **__: pages)
 
 
-def _title_block(study_type: AnyStudy, edition: Edition) -> Iterator[Flowable]:
+def _facts(study_type: AnyStudy, edition: Edition) -> dict[str, str]:
     provenance, protocol, lock = edition.provenance, edition.protocol, edition.provenance.lock
-    yield text(f"Study {edition.study}", _TITLE)
-    yield text(protocol.title or _NAME, _SUBTITLE)
-    if edition.warning:
-        yield _callout(edition.warning, ALERT)
-    facts = {
+    return {
         "Study type": study_type.title,
         "Sites": ", ".join(f"{site} ({protocol.zone(site).key})" for site in protocol.sites),
         "State": f"{edition.state} by {lock.by}" if lock else edition.state,
@@ -72,6 +78,13 @@ def _title_block(study_type: AnyStudy, edition: Edition) -> Iterator[Flowable]:
         "Unblinding": " ".join(sorted(provenance.unblinding)) or "Not applied: all figures pool the treatments",
         "Made with": edition.software,
     }
+
+
+def title_block(edition: Edition, subtitle: str, facts: Mapping[str, str]) -> Iterator[Flowable]:
+    yield text(f"Study {edition.study}", _TITLE)
+    yield text(subtitle, _SUBTITLE)
+    if edition.warning:
+        yield _callout(edition.warning, ALERT)
     rows = [[text(label, _LABEL), text(value, CELL)] for label, value in facts.items() if value]
     yield Spacer(0, 12)
     yield Table(rows, [90, _WIDTH - 90], style=[*RULED, ("LINEABOVE", (0, 0), (-1, 0), 1.2, ACCENT)], splitInRow=1)

@@ -101,6 +101,7 @@ class _Package:
 
     def _for_people(self, trial: Trial, listings: Sequence[Table]) -> None:
         # Their libraries take a second to load, which an export of ADaM alone is spared.
+        from exporters.certificate import CERTIFICATE, write_certificate
         from exporters.listing_pdf import write_listing_pdf
         from exporters.report_pdf import write_report_pdf
         from exporters.workbook import write_workbook
@@ -114,6 +115,8 @@ class _Package:
         report, folder = trial.report(), self._folder("results")
         write_results(folder / "results.json", report.outcomes, self.edition)
         write_report_pdf(folder / "report.pdf", report, trial.study_type, self.edition)
+        if not self.edition.provenance.draft:
+            write_certificate(folder / CERTIFICATE, self.edition)
 
     def _folder(self, *parts: str) -> Path:
         folder = self.root.joinpath(*parts)

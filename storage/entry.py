@@ -10,7 +10,7 @@ from scoring.forms import WITHDRAWN, Field, Form
 from scoring.kinds import Choice, Unreadable
 from scoring.refusal import Problem, Refusal
 from scoring.wording import listed
-from storage import projection, roles, workflow
+from storage import holds, projection, roles, workflow
 from storage.changes import Entry, Source, site_scope
 from storage.fit import is_row
 from storage.governance import Act
@@ -63,6 +63,8 @@ def preview(session: Session, edits: Sequence[Edit], importing: bool = False) ->
         before = len(effect.differences)
         _SubjectEdits(session, subject, own, importing).compare(effect, problems)
         if changing := effect.differences[before:]:
+            if freeze := holds.covering(session.governance.freezes, changing[0].site, subject):
+                problems.append(Problem(f"Subject {changing[0].number}", str(freeze).removesuffix(".")))
             lost = workflow.voided_by(session.database, subject, [each.address for each in changing])
             effect.voided += [f"This voids {listed(lost)} on subject {changing[0].number}."] if lost else []
     problems += _repeated_numbers(session, effect.differences)

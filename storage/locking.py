@@ -1,63 +1,74 @@
-"""The database lock."""
+"""The database lock, and its undoing."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 
-from scoring.casebook import Casebook
-from scoring.refusal import Problem, Refusal
-from scoring.wording import counted
-from storage import projection, roles
+from scoring.refusal import Refusal
+from storage import checklist, projection, roles
 from storage.changes import STUDY, Entry
-from storage.governance import LOCK, Act
+from storage.checklist import Item
+from storage.governance import ACCEPTED, Act
+from storage.holds import CHECKLIST, LOCK, LOCKED, STATE, UNLOCKED
+from storage.projection import Held
 from storage.session import Session
 from storage.verification import examine
-from studies.common.forms import ONGOING
-from studies.study_type import AnyStudy
 
-_MOST_LISTED = 10
+MEANING = "I have reviewed the checklist, and approve the lock of this study's data for analysis."
 
 
 class ItemsOpen(Refusal):
     """The study can be locked only with a reason for locking despite them."""
 
 
-def open_items(session: Session) -> list[Problem]:
-    """What should be settled before the lock: ongoing subjects, pending scores and findings."""
+def open_items(session: Session) -> list[Item]:
     session.require(roles.READ)
     with closing(session.database.snapshot()) as snapshot:
-        return list(_open_items(session.study_type, session.casebooks(snapshot)))
+        return checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
 
 
-def lock(session: Session, despite: str = "") -> list[Problem]:
-    """Verify the file and lock it, recording the sites' heads. Returns the items that were left open."""
-    session.require(roles.LOCK)
-    if untimely := session.governance.untimely(Act.LOCK):
-        raise Refusal(untimely)
+def lock(session: Session, despite: str = "", shown: Mapping[str, int] | None = None) -> list[Item]:
+    """Verify the file and lock it, recording the sites' heads and the checklist. Returns the items left open.
+
+    It is a signature: the caller has just had the user's name and password, at sign-in or by `confirm_identity`.
+    `shown` is the checklist that the user signed, if they were shown one.
+    """
+    _require_timely(session, Act.LOCK)
     with closing(session.database.snapshot()) as snapshot:
         verified = examine(snapshot)
         verified.require_sound(session.file.path)
-        items = list(_open_items(session.study_type, session.casebooks(snapshot)))
+        items = checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
+    counts = checklist.tally(items)
+    if shown is not None and shown != counts:
+        raise Refusal("The study was not locked: its checklist has changed since it was shown. Look at it again.")
     if items and not despite.strip():
-        more = [Problem("", f"and {len(items) - _MOST_LISTED} more")] if len(items) > _MOST_LISTED else []
-        headline = f"The study was not locked: it has {counted(len(items), 'open item')}."
-        raise ItemsOpen.listing(headline, [*items[:_MOST_LISTED], *more])
+        raise ItemsOpen(f"The study was not locked: items are open. {checklist.in_words(counts)}.")
     with session.writing():
         if projection.heads(session.database) != verified.heads:
             raise Refusal("The study was not locked: its data changed while it was being checked. Try again.")
-        entries = [
-            Entry("", LOCK, "", "heads", json.dumps(projection.site_heads(session.database))),
-            Entry("", LOCK, "", "open_items", str(len(items))),
-        ]
+        heads = json.dumps(projection.site_heads(session.database))
+        signature = {STATE: LOCKED, "name": session.account.name, "meaning": MEANING, ACCEPTED: heads}
+        entries = [*_entries(session, "", signature), *_entries(session, CHECKLIST, counts)]
         session.commit(Act.LOCK, {STUDY: entries}, despite.strip())
     return items
 
 
-def _open_items(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> Iterator[Problem]:
-    for casebook in casebooks:
-        status, place = study_type.status(study_type.follow(casebook)), f"Subject {casebook.number}"
-        if status.stage == ONGOING:
-            yield Problem(place, "The end of study is not recorded.")
-        if status.pending:
-            yield Problem(place, f"{counted(status.pending, 'score is', 'scores are')} pending.")
-        yield from (Problem(place, finding.message) for finding in status.findings)
+def unlock(session: Session, reason: str) -> None:
+    """Open the study again. Freezes stay in force, and a randomization that was loaded stays in the file."""
+    with session.writing():
+        _require_timely(session, Act.UNLOCK)
+        session.commit(Act.UNLOCK, {STUDY: _entries(session, "", {STATE: UNLOCKED})}, reason.strip())
+
+
+def _require_timely(session: Session, act: Act) -> None:
+    session.require(roles.LOCK if act == Act.LOCK else roles.UNLOCK)
+    if untimely := session.governance.untimely(act):
+        raise Refusal(untimely)
+
+
+def _entries(session: Session, row: str, values: Mapping[str, object]) -> Sequence[Entry]:
+    held = projection.held(session.database, "", LOCK)
+    return [
+        Entry("", LOCK, row, field, str(value), held.get((LOCK, row, field), Held()).changes)
+        for field, value in values.items()
+    ]

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 from scoring.refusal import Refusal
-from storage import ledger, photograph_store, projection, roles
+from storage import ledger, lock_history, photograph_store, projection, roles
 from storage.changes import CODE, STUDY, software_version
-from storage.governance import Lock, Version
+from storage.database import Database
+from storage.governance import Governance, Version
+from storage.holds import Lock
+from storage.lock_history import LockHistory
 from storage.photograph_store import Photograph
 from storage.session import Session
 from storage.unblinding import stored_allocations
-from storage.verification import examine
+from storage.verification import Verification, examine
 from studies.trial import Trial
 
 
@@ -29,6 +32,7 @@ class Provenance:
     demo: bool
     software: str
     versions: Sequence[Version]  # Of the protocol. The export follows the last.
+    history: LockHistory = field(default_factory=LockHistory)
 
 
 class Album(NamedTuple):
@@ -50,7 +54,7 @@ def for_results(session: Session) -> Trial:
 
 
 def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, Album]:
-    """A verified snapshot. A draft is always blind; a final export needs the lock and the randomization."""
+    """A verified snapshot. A draft never has the treatments; a final export needs the lock and the randomization."""
     session.require(roles.EXPORT)
     with closing(session.database.snapshot()) as snapshot:
         verified = examine(snapshot)
@@ -60,16 +64,32 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, Album]
         photographs = {
             book.id: photograph_store.of_subject(snapshot, book.id, governance.purges) for book in trial.casebooks
         }
-    lock = governance.lock
-    heads = {scope: ids for scope, ids in verified.heads.items() if scope != CODE or not draft}
-    if not draft:
-        if not lock:
-            raise Refusal("The study is not locked. Until it is, only a blind draft can be exported.")
-        if not allocations:
-            raise Refusal("The randomization has not been loaded. Until it is, only a blind draft can be exported.")
-        heads[STUDY] = [lock.id]  # Accounts may change after the lock; the export must not.
-    unblinding = heads.get(CODE, ())
-    provenance = Provenance(
-        verified.fingerprint, heads, lock, unblinding, draft, governance.demo, software_version(), governance.versions
-    )
+        provenance = _provenance(session, snapshot, governance, verified, draft)
+    if not draft and not governance.lock:
+        raise Refusal("The study is not locked. Until it is, only a draft without treatments can be exported.")
+    if not draft and not allocations:
+        raise Refusal("The randomization has not been loaded. Until it is, only a blind draft can be exported.")
     return trial, provenance, Album(photographs, partial(photograph_store.content, session.database))
+
+
+def for_certificate(session: Session) -> Provenance:
+    """Of the lock in force, from a verified snapshot."""
+    session.require(roles.READ)
+    with closing(session.database.snapshot()) as snapshot:
+        governance = ledger.read_governance(snapshot)
+        if not governance.lock:
+            raise Refusal("The study is not locked, so there is no certificate.")
+        verified = examine(snapshot)
+        verified.require_sound(session.file.path)
+        return _provenance(session, snapshot, governance, verified, draft=False)
+
+
+def _provenance(
+    session: Session, snapshot: Database, governance: Governance, verified: Verification, draft: bool
+) -> Provenance:
+    lock, history = governance.lock, lock_history.read(session, snapshot, governance)
+    heads = {scope: ids for scope, ids in verified.heads.items() if scope != CODE or not draft}
+    if lock and not draft:
+        heads[STUDY] = [lock.id]  # Accounts may change after the lock; the export must not.
+    made = draft, governance.demo, software_version(), governance.versions, history
+    return Provenance(verified.fingerprint, heads, lock, heads.get(CODE, ()), *made)

@@ -95,15 +95,18 @@ class Driver:
         self.fill("The study file", f"{path}{{Enter}}")
         self.type(" {Enter}")
 
+    def sign_the_lock(self):
+        """From the checklist."""
+        if self.page.lock.despite.isVisible():
+            self.fill("Reason for locking", "Closing a test")
+        self.tab_to("Sign and lock")
+        self.type(f"{{Enter}}{self.workspace.desk.session.user}{{Tab}}{PASSWORD}{{Enter}}")
+
     def lock_unblind_and_export(self, randomization, folder, only_adam=True):
         """Returns the folder of the ADaM datasets."""
         self.type("{Ctrl+6}")
         self.wait()
-        if self.page.lock.despite.isVisible():
-            self.fill("Reason for locking", "Closing a test{Enter}")
-        else:
-            self.type("{Enter}")
-        self.type("{Alt+L}")
+        self.sign_the_lock()
         self.wait(self.page.unblind.controls.isVisible)
         self.type(f"{randomization}{{Enter}}")
         self.wait()

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from exporters.submission import Exported
 
 _NO_FILES = "The files appear here. Enter opens one."
+_BLIND = "Until the study is locked and unblinded, an export is a blind draft, and marked so."
+_UNLOCKED = "Until the study is locked again, an export is a draft without treatments, and marked so."
 
 
 class ExportStep(Step):
@@ -37,7 +39,7 @@ class ExportStep(Step):
         self.files.show_lines([], _NO_FILES)
         self.files.opened.connect(lambda path: QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))))
         explanation = (
-            "ADaM datasets, define.xml, listings, the report and a manifest. An export never overwrites another."
+            "Datasets, listings, the report, the lock's certificate and a manifest. An export never overwrites another."
         )
         self.lay_out(explanation, self.folder, row(self.only_adam, None, self.button), (self.files, 1))
         start_focus_at(self, self.folder)
@@ -49,10 +51,8 @@ class ExportStep(Step):
             self.job.notice.say("")
             self.files.show_lines([], _NO_FILES)
         self.controls.setVisible(not objection)
-        draft = (
-            "" if self._final else "Until the study is locked and unblinded, an export is a blind draft, and marked so."
-        )
-        self.state.say(objection or draft)
+        draft = _UNLOCKED if unblinding.is_unblinded(session) else _BLIND
+        self.state.say(objection or ("" if self._final else draft))
         self.button.setText("Export" if self._final else "Export a draft")
         self.folder.suggest(self._unused_in(session.file.path.absolute().parent))
 

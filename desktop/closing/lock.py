@@ -1,15 +1,23 @@
-"""The database lock, with the items still open."""
+"""The database lock: its checklist, its signature, its certificate, and unlocking."""
 
 from PySide6.QtWidgets import QLineEdit
 
 from desktop import work
+from desktop.closing.checklist import ChecklistView
 from desktop.closing.step import Step
 from desktop.desk import Desk
-from scoring.refusal import Problem
-from scoring.wording import counted
-from storage import reading, roles
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import button, row, start_focus_at
+from desktop.save_bar import SaveBar
+from desktop.sign_in import CREDENTIALS
+from scoring.forms import Field
+from scoring.kinds import Text
+from storage import checklist, locking, reading, roles, unblinding
+from storage.checklist import Item
+from storage.holds import Lock
+from storage.session import confirm_identity
+from widgets.parts import button, column, give_focus, holder, row, start_focus_at
+from widgets.prompt_bar import PromptBar
+
+_REASON = Field("reason", "Reason for unlocking", Text(), required=True)
 
 
 class LockStep(Step):
@@ -18,52 +26,89 @@ class LockStep(Step):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._checked_revision: int | None = None
-        self.items = LineTable("Open items", ("Where", "Still open"))
+        self.checklist, self.prompt = ChecklistView(), PromptBar()
+        self.checklist.items.opened.connect(lambda item: desk.subject_wanted.emit(item.subject, item.address))
         self.despite = QLineEdit(placeholderText="To lock with items open, say why")
         self.despite.setAccessibleName("Reason for locking despite open items")
-        self.despite.returnPressed.connect(self._ask)
-        self.button = button("Lock the study…", self._ask, primary=True)
-        explanation = "The lock ends data entry. The file is verified first, and afterwards no value can change."
-        self.lay_out(explanation, (self.items, 1), row((self.despite, 100), None, self.button))
-        start_focus_at(self, self.button)
+        self.despite.returnPressed.connect(self._ask_to_sign)
+        self.button = button("Sign and lock…", self._ask_to_sign, primary=True)
+        self._signing = holder(row((self.despite, 100), None, self.button))
+        self.certificate = button("Save the certificate…", self._save_certificate, primary=True)
+        self.unlock, self._saving = button("Unlock…", self._ask_to_unlock), SaveBar(desk)
+        self._locked = holder(column(row(self.certificate, self.unlock, None), self._saving))
+        explanation = "The lock ends data entry. It verifies the file, takes your signature, and yields a certificate."
+        self.lay_out(explanation, (self.checklist, 100), self._signing, self._locked, self.prompt, None)
 
     def refresh(self) -> None:
-        session, objection = self.desk.session, self.objection(roles.LOCK)
-        lock = session.governance.lock
-        self.controls.setVisible(not lock and not objection)
+        session = self.desk.session
+        lock, unseen = session.governance.lock, session.account.objection(roles.READ)
+        self.controls.setVisible(not unseen)
+        self.checklist.setVisible(not lock)
+        self._signing.setVisible(not lock and not self.objection(roles.LOCK))
+        self._locked.setVisible(bool(lock))
+        self.unlock.setVisible(not self.objection(roles.UNLOCK))
+        start_focus_at(self, self.certificate if lock else self.checklist.lines)
         if lock:
-            despite = f" Items were left open: {lock.despite}" if lock.despite else ""
-            self.state.say(f"Locked by {lock.by} on {lock.at:%Y-%m-%d at %H:%M}.{despite}", "good")
-        elif objection:
-            self.state.say(f"The study is open. {objection}")
+            self.state.say(_in_words(lock), "good")
+        elif unseen:
+            self.state.say(f"The study is open. {self.objection(roles.LOCK)}")
         elif (revision := session.file.revision) != self._checked_revision:
             self.state.say("")
-            self.items.show_lines([], "Checking…")
+            self.checklist.clear()
             self.despite.hide()
             self.job.start(
                 "Checking", work.open_items, session.ticket(), done=lambda items: self._show(items, revision)
             )
 
-    def _show(self, items: list[Problem], revision: int) -> None:
+    def _show(self, items: list[Item], revision: int) -> None:
         self._checked_revision = revision
-        self.items.show_lines(
-            [TableLine(item) for item in items], "Every subject has ended, with nothing pending or odd."
-        )
+        self.checklist.show_items(items)
         self.despite.setVisible(bool(items))
         if items:
-            self.state.say(f"{counted(len(items), 'item is', 'items are')} open.", "warn")
+            self.state.say("Items are open. Enter on a line goes to its items, and on an item to its cell.", "warn")
         elif not reading.subjects(self.desk.session):
             self.state.say("The study has no subjects yet.", "warn")
         else:
             self.state.say("The study is ready to lock.", "good")
 
-    def _ask(self) -> None:
-        if self.items.lines and not self.despite.text().strip():
+    def _ask_to_sign(self) -> None:
+        session, despite = self.desk.session, self.despite.text().strip() if self.checklist.found else ""
+        shown = checklist.tally(self.checklist.found)
+
+        def signed(values: dict[str, str]) -> None:
+            confirm_identity(session, values["user"], values["password"])
+            self.job.start("Locking", work.lock, session.ticket(), despite, shown, done=self._changed)
+
+        if self.checklist.found and not despite:
             self.job.notice.say("Settle the open items, or give a reason for locking despite them.", "bad")
             self.despite.setFocus()
         elif not self.job.busy:
-            self.confirm("Lock the study? No data can be entered or corrected afterwards.", "Lock", self._lock)
+            self.job.notice.say("")
+            title = f"Lock the study as {session.account.name}. Your signature means: “{locking.MEANING}”"
+            self.prompt.ask_values(title, CREDENTIALS, {}, signed)
 
-    def _lock(self) -> None:
-        ticket, despite = self.desk.session.ticket(), self.despite.text() if self.items.lines else ""
-        self.job.start("Locking", work.lock, ticket, despite, done=lambda _: self.desk.look_for_changes())
+    def _changed(self, nothing: None = None) -> None:
+        self._saving.dismiss()
+        self.despite.clear()  # A reason belongs to one lock.
+        self.desk.look_for_changes()
+
+    def _ask_to_unlock(self) -> None:
+        def unlock(values: dict[str, str]) -> None:
+            locking.unlock(self.desk.session, values["reason"])
+            self._changed()
+            give_focus(self)
+
+        title = "Unlock the study? The reason goes in every later report and certificate."
+        if unblinding.is_unblinded(self.desk.session):
+            title += " It has been unblinded, so each change from now on is listed there too."
+        self.prompt.ask_values(title, [_REASON], {}, unlock)
+
+    def _save_certificate(self) -> None:
+        name = f"lock-{len(self.desk.session.governance.locks)}"
+        self._saving.ask("Save the certificate to", name, ".pdf", work.save_certificate, tuple)
+
+
+def _in_words(lock: Lock) -> str:
+    signed = f"Locked by {lock.name} ({lock.by}) on {lock.at:%Y-%m-%d at %H:%M %z}: “{lock.meaning}”"
+    left_open = checklist.in_words(lock.checklist)
+    return f"{signed}\n{left_open}. Locked all the same because: {lock.despite}" if left_open else signed

@@ -17,15 +17,15 @@ class VerifyStep(Step):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        name = "An earlier export's manifest.json (optional)"
-        self.manifest = PathField(name, lambda: QFileDialog.getOpenFileName(self, "Manifest", "", "manifest.json")[0])
+        name = "A lock's certificate, or an export's manifest.json (optional)"
+        self.manifest = PathField(name, lambda: QFileDialog.getOpenFileName(self, "Against", "", "*.pdf *.json")[0])
         self.manifest.line.returnPressed.connect(self._verify)
         self.button = button("Verify the file", self._verify, primary=True)
         self.findings = LineTable("What verification found", ("What", "Found"))
         self.findings.show_lines([], "Press Verify the file.")
         explanation = (
             "Verification replays every signed change and compares the result with the file. "
-            "A file that was cut short or wholly rewritten shows only against a manifest kept elsewhere."
+            "A file that was cut short or wholly rewritten shows only against a certificate or manifest kept elsewhere."
         )
         self.lay_out(explanation, row((self.manifest, 1), self.button), (self.findings, 1))
         start_focus_at(self, self.button)

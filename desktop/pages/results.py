@@ -5,11 +5,12 @@ from desktop.desk import Desk
 from desktop.jobs import JobBar
 from desktop.pages.page import Page
 from scoring.report import Report
-from storage import reading
+from storage import reading, unblinding
 from widgets.parts import start_focus_at
 from widgets.report_view import ReportView
 
 _BLIND = "These figures are pooled. Results by treatment, and the tests, appear after the lock and unblinding."
+_UNLOCKED = "The study has been unblinded. These figures are pooled: results by treatment show only while it is locked."
 
 
 class ResultsPage(Page):
@@ -36,6 +37,7 @@ class ResultsPage(Page):
             report, blind = outcome
             self._shown_revision = revision
             self.report.show_report(report)
-            self.job.notice.say(_BLIND if blind else "")
+            unlocked = unblinding.is_unblinded(session) and not session.governance.lock
+            self.job.notice.say(_UNLOCKED if unlocked else _BLIND if blind else "")
 
         self.job.start("Working out the results", work.results, session.ticket(), done=done)

@@ -51,9 +51,9 @@ class Adder(QObject):
         tab.setAcceptDrops(True)
         tab.installEventFilter(self)
 
-    def begin(self, site: str) -> None:
+    def begin(self, subject: Enrolled) -> None:
         """For another subject. An outcome that has not been seen yet stays: it names its own subject."""
-        self.button.setVisible(not self._desk.cannot_enter(site))
+        self.button.setVisible(not self._desk.cannot_enter(subject.site, subject.id))
         if self.job.isVisible() and not self.job.busy:
             self.job.hide()
 
@@ -74,7 +74,8 @@ class Adder(QObject):
             self._prompt.insist()
             return False
         busy = "Wait until the last photographs are in, and add these again." if self.job.busy else ""
-        if why_not := self._desk.cannot_enter(self._target(None).subject.site) or busy:
+        subject = self._target(None).subject
+        if why_not := self._desk.cannot_enter(subject.site, subject.id) or busy:
             self.job.show()
             self.job.notice.say(why_not, "bad")
         return not why_not

@@ -77,7 +77,7 @@ class GridTab(Tab):
 
     def begin(self, view: SubjectView, address: Address | None) -> None:
         self.show_subject(view)
-        self._adder.begin(view.subject.site)
+        self._adder.begin(view.subject)
         order = list(self._sheet.entry_order())
         wanted = self._sheet.find(address) if address else None
         self.panel.go_to(wanted or self._sheet.first_with(order, Mark.PENDING) or order[0])

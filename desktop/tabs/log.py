@@ -44,7 +44,7 @@ class LogTab(Tab):
         return [address for line in self.table.lines for address in self.card.places(line.item)]
 
     def show_subject(self, view: SubjectView) -> None:
-        self.view, may_enter = view, not self.desk.cannot_enter(view.subject.site)
+        self.view, may_enter = view, not self.desk.cannot_enter(view.subject.site, view.subject.id)
         self._add.setVisible(may_enter)
         self._listing = True
         self.table.show_lines(

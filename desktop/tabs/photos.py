@@ -55,7 +55,9 @@ class PhotosTab(Tab):
     def show_subject(self, view: SubjectView) -> None:
         self.view, session = view, self.desk.session
         self._photographs = {each.id: each for each in photographs.of_subject(session, view.subject.id)}
-        advice = "" if self.desk.cannot_enter(view.subject.site) else " Drop files here, or press Ctrl+P."
+        advice = (
+            "" if self.desk.cannot_enter(view.subject.site, view.subject.id) else " Drop files here, or press Ctrl+P."
+        )
         self.table.show_lines(list(map(self._line, self._photographs.values())), f"No photographs.{advice}")
         if self.table.item() is None:
             self.table.selectRow(0)
@@ -63,7 +65,7 @@ class PhotosTab(Tab):
 
     def begin(self, view: SubjectView, address: Address | None) -> None:
         self.show_subject(view)
-        self._adder.begin(view.subject.site)
+        self._adder.begin(view.subject)
         if address:
             self.table.select(address.row)
         give_focus(self)
@@ -83,7 +85,7 @@ class PhotosTab(Tab):
 
     def _show_chosen(self) -> None:
         chosen, session = self._chosen, self.desk.session
-        may_enter = chosen is not None and not self.desk.cannot_enter(self.view.subject.site)
+        may_enter = chosen is not None and not self.desk.cannot_enter(self.view.subject.site, self.view.subject.id)
         may_purge = session.account.may(roles.PURGE) and not session.file.read_only
         self._caption.setVisible(may_enter)
         self._withdraw.setVisible(may_enter)

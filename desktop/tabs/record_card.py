@@ -43,7 +43,10 @@ class RecordCard(QFrame):
     def show_record(self, view: SubjectView, row: str) -> None:
         self._view, self.row = view, row
         values = view.casebook.forms.get(self._form.name, {}).get(row, {})
-        self._withdrawn, may_enter = WITHDRAWN in values, not self._desk.cannot_enter(view.subject.site)
+        self._withdrawn, may_enter = (
+            WITHDRAWN in values,
+            not self._desk.cannot_enter(view.subject.site, view.subject.id),
+        )
         self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
         self.fields.show_marks({at.field: review_mark(view, [at]) for at in self.places(row)})
         self.heading.setVisible(bool(self.heading.text()))

@@ -39,7 +39,7 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
         if not blind:
             blocks.append(outcome_table(f"Tests of {recall.total}", tests[recall], _METHOD))
         elif recall == REFLECTIVE:
-            blocks.append(Paragraph("The study is blind, so the arms are pooled and nothing is tested."))
+            blocks.append(Paragraph("Without the treatments, the arms are pooled and nothing is tested."))
         return Section(title, (*blocks, _means(recall, {"PP": pp, "mITT": mitt})))
 
     members = population_table(subjects, ARMS, blind, lambda course: course.populations)

@@ -31,7 +31,7 @@ def visit_report(
     tests = {} if blind else {each: outcomes(protocol, plan, each, subjects) for each in plan.endpoints}
     every = tuple(outcome for own in tests.values() for outcome in own)
     tables = (outcome_table(endpoint.title, own, method(plan, endpoint)) for endpoint, own in tests.items())
-    held_back = Paragraph("The study is blind: the arms are pooled, and nothing is tested until it is unblinded.")
+    held_back = Paragraph("Without the treatments, the arms are pooled and nothing is tested.")
     populations = population_table(subjects, treatments, blind, lambda course: course.populations)
     sections = (
         Section(

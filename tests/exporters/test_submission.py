@@ -73,6 +73,7 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
         *(f"{ADAM}/{name}" for name in ("adad.xpt", "adsl.xpt", "define.xml", "define2-1.xsl")),
         *(f"{LEGACY}/{name}" for name in legacy),
         "manifest.json",
+        "results/lock-certificate.pdf",
         "results/report.pdf",
         "results/results.json",
     ]

@@ -18,9 +18,9 @@ def manager(clinic):
 
 
 def test_lock_refuses_open_items_unless_a_reason_is_recorded(manager):
-    with pytest.raises(ItemsOpen, match=r"(?s)2 open items.*end of study.*Kit 2 was dispensed"):
+    with pytest.raises(ItemsOpen, match="Open queries: 1; unverified values: 5; unsigned subjects: 1; ongoing"):
         locking.lock(manager)
-    assert len(locking.lock(manager, "Sponsor's decision")) == 2
+    assert len(locking.lock(manager, "Sponsor's decision")) == 4
     assert (manager.governance.lock.by, manager.governance.lock.despite) == ("manager", "Sponsor's decision")
 
 

@@ -1,0 +1,157 @@
+"""The commands that hold a study's data still, and let it go again: freeze, lock, unlock and their records."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cli.console import say
+from cli.signing_in import PATH, signed_in, study_argument, user_option
+from scoring.refusal import Refusal
+from scoring.wording import counted, listed
+
+if TYPE_CHECKING:
+    from storage.checklist import Item
+    from storage.freezing import Place
+    from storage.projection import Enrolled
+    from storage.session import Session
+
+_MOST_LISTED = 10  # On each line of the checklist. The window lists them all.
+_sites_option = click.option("--site", "sites", metavar="SITE", multiple=True, help="A whole site. May be repeated.")
+_subjects_option = click.option("--subject", "subjects", metavar="NUMBER", multiple=True, help="May be repeated.")
+
+
+@click.command()
+@study_argument
+@_sites_option
+@_subjects_option
+@click.option("--reason", metavar="TEXT", default="", help="Why, for the audit trail.")
+@user_option
+def freeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason: str, user: str | None) -> None:
+    """Freeze sites or subjects.
+
+    Their data takes no entry, import or photograph, but can still be queried, verified and signed.
+    """
+    from storage import freezing
+
+    with signed_in(study, user) as session:
+        freezing.freeze(session, _places(session, sites, subjects), reason)
+    say(f"Froze {_named(sites, subjects)}.")
+
+
+@click.command()
+@study_argument
+@_sites_option
+@_subjects_option
+@click.option("--reason", metavar="TEXT", required=True, help="Why the data must change again.")
+@user_option
+def unfreeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason: str, user: str | None) -> None:
+    """Unfreeze sites or subjects."""
+    from storage import freezing
+
+    with signed_in(study, user) as session:
+        freezing.unfreeze(session, _places(session, sites, subjects), reason)
+    say(f"Unfroze {_named(sites, subjects)}.")
+
+
+@click.command("code-break")
+@study_argument
+@click.option("--subject", metavar="NUMBER", required=True, help="Whose treatment became known.")
+@click.option("--when", metavar="TIME", required=True, help="When, on the site's clock: YYYY-MM-DD HH:MM.")
+@click.option("--reason", metavar="TEXT", required=True, help="Why. Never name or hint at the treatment.")
+@user_option
+def code_break(study: Path, subject: str, when: str, reason: str, user: str | None) -> None:
+    """Record an emergency code break, without the code.
+
+    The whole study team reads the reason, and it can never be erased.
+    """
+    from storage import code_breaks
+
+    with signed_in(study, user) as session:
+        code_breaks.record(session, _subject(session, subject).id, when, reason)
+    say(f"Recorded a code break for subject {subject}. Keep the treatment out of every form and query.")
+
+
+@click.command()
+@study_argument
+@click.option("--despite", metavar="REASON", default="", help="Lock although items are open, and record why.")
+@user_option
+def lock(study: Path, despite: str, user: str | None) -> None:
+    """Sign the lock, after which no data can change.
+
+    It refuses while anything on its checklist is open, unless a reason is recorded. Your name and password are a
+    signature, which means that you have reviewed the checklist and approve the lock of the data for analysis.
+    """
+    from storage import locking
+
+    with signed_in(study, user) as session:
+        try:
+            left_open = locking.lock(session, despite)
+        except locking.ItemsOpen:
+            advice = "Settle them, or record why it is locked all the same with --despite REASON."
+            lines = _checklist(locking.open_items(session))
+            raise Refusal("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
+        say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist(left_open))
+        say(f"Signed by {session.account.name}: “{locking.MEANING}”")
+    say("Save its certificate with `trialscore certificate`, and keep it apart from the study file.")
+
+
+@click.command()
+@study_argument
+@click.argument("file", type=PATH)
+@user_option
+def certificate(study: Path, file: Path, user: str | None) -> None:
+    """Save the lock's certificate as a new PDF."""
+    from exporters.certificate import save_certificate
+
+    with signed_in(study, user) as session:
+        save_certificate(session, file)
+    say(f"Saved the certificate as {file}.")
+
+
+@click.command()
+@study_argument
+@click.option("--reason", metavar="TEXT", required=True, help="Why. It goes in every later report and certificate.")
+@user_option
+def unlock(study: Path, reason: str, user: str | None) -> None:
+    """Open a locked study again."""
+    from storage import locking, unblinding
+
+    with signed_in(study, user) as session:
+        locking.unlock(session, reason)
+        say(f"Unlocked {study}.")
+        if unblinding.is_unblinded(session):
+            say("It has been unblinded, so each change from now on is listed in the report and the certificate.")
+
+
+def _checklist(items: "Sequence[Item]") -> list[str]:
+    from storage.checklist import tally
+
+    counts, lines = tally(items), []
+    for line, group in groupby(items, key=lambda item: item.line):
+        own = list(group)
+        more = [f"and {counted(len(own) - _MOST_LISTED, 'more item')}"] * (len(own) > _MOST_LISTED)
+        lines += [f"  {line}: {counts[line]}", *(f"    {each}" for each in (*own[:_MOST_LISTED], *more))]
+    return lines
+
+
+def _subject(session: "Session", number: str) -> "Enrolled":
+    from storage import reading
+
+    for subject in reading.subjects(session):
+        if subject.number.casefold() == number.casefold():
+            return subject
+    raise Refusal(f"There is no subject {number} at the sites that {session.user} may see.")
+
+
+def _places(session: "Session", sites: Sequence[str], numbers: Sequence[str]) -> "list[Place]":
+    if not sites and not numbers:
+        raise Refusal("Name a site with --site, or a subject with --subject.")
+    subjects = (_subject(session, number) for number in numbers)
+    return [*((site, "") for site in sites), *((subject.site, subject.id) for subject in subjects)]
+
+
+def _named(sites: Sequence[str], numbers: Sequence[str]) -> str:
+    return listed([*(f"site {site}" for site in sites), *(f"subject {number}" for number in numbers)])

@@ -1,0 +1,65 @@
+"""The lock's certificate: who locked which state of which study, and what was open. Verification can read it back."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from reportlab.lib.pagesizes import LETTER
+
+from exporters.edition import Edition
+from exporters.history_section import history_section
+from exporters.manifest import anchor_keywords
+from exporters.pages import Pages
+from exporters.report_pdf import title_block, write_sections
+from exporters.single_file import staged_file
+from scoring.report import Block, Paragraph, Section, Tabulation
+from storage.access_log import Event
+from storage.holds import Lock
+from storage.session import Session
+from storage.snapshots import for_certificate
+
+CERTIFICATE = "lock-certificate.pdf"
+_NAME = "Certificate of database lock"
+_HOW_TO_CHECK = (
+    "The fingerprint names the study, and each head its last signed change in one part of it. Keep this file apart "
+    "from the study file: “trialscore verify STUDY --against” with this PDF, or Verify in the window, then shows "
+    "whether the study file still holds the history that was locked."
+)
+
+
+def save_certificate(session: Session, path: Path) -> None:
+    """Write the certificate of the lock in force to a new file."""
+    edition = Edition.of(session.study_type.protocol, for_certificate(session))
+    with staged_file(path) as unfinished:
+        write_certificate(unfinished, edition)
+        session.log(Event.EXPORTED, f"Lock certificate, to {path.absolute()}")
+
+
+def write_certificate(path: Path, edition: Edition) -> None:
+    provenance, lock = edition.provenance, edition.provenance.lock
+    if lock is None:
+        raise ValueError("Only a locked study has a certificate.")
+    facts = {
+        "Title": edition.protocol.title,
+        "Signed by": f"{lock.name} ({lock.by})",
+        "Signed on": f"{lock.at:%Y-%m-%d %H:%M:%S %z}",
+        "Meaning": lock.meaning,
+        "Protocol": f"Version {provenance.versions[-1].number}",
+        "Fingerprint": provenance.fingerprint,
+        **{f"Head of {scope.replace(':', ' ')}": " ".join(sorted(ids)) for scope, ids in provenance.heads.items()},
+        "Made with": edition.software,
+    }
+    sections = (
+        Section("Checklist", tuple(_checklist(lock))),
+        history_section(provenance.history),
+        Section("Checking a study file", (Paragraph(_HOW_TO_CHECK),)),
+    )
+    pages = Pages(path, LETTER, edition, _NAME)
+    write_sections(path, pages, title_block(edition, _NAME, facts), sections, anchor_keywords(provenance))
+
+
+def _checklist(lock: Lock) -> Iterator[Block]:
+    rows = tuple((line, str(count)) for line, count in lock.checklist.items())
+    yield Tabulation("As it stood at the lock", ("Check", "Open"), rows)
+    if lock.despite:
+        why = "Locked despite the open items" if any(lock.checklist.values()) else "Reason given"
+        yield Paragraph(f"{why}: {lock.despite}")

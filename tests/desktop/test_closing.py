@@ -1,0 +1,79 @@
+"""Freezes, code breaks, the lock and unlocking, by keys."""
+
+from scoring.casebook import Address
+from storage import code_breaks, freezing, locking
+from storage.unblinding import unblind
+from tests.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
+
+
+def test_data_manager_freezes_a_subject_and_unfreezes_with_a_reason(user, clinic, worn):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+R}")
+    while user.page.part.title != "Freezes":
+        user.type("{Ctrl+Tab}")
+    user.type("{Down}{Down}f{Enter}")
+    assert list(clinic.file.governance.freezes) == [("01", worn[0])]
+    assert [line.texts[0] for line in user.page.part.table.lines] == ["Open", "Open", "❄ Frozen", "Open"]
+    user.type("u{Enter}")
+    assert clinic.file.governance.freezes
+    user.type("A late diary{Enter}")
+    assert not clinic.file.governance.freezes
+
+
+def test_a_frozen_subjects_page_says_so_and_takes_no_score(user, clinic, worn, saved):
+    freezing.freeze(clinic.session("manager"), [("01", worn[0])])
+    user.open(clinic.path, "staff")
+    user.open_subject("014")
+    assert "This subject was frozen by manager" in user.words()
+    user.type("2")
+    assert saved("adhesion", "1|12") == {}
+    user.type("{Alt+Right}")
+    assert "frozen" not in user.words()
+
+
+def test_investigator_records_a_code_break_and_is_warned(user, clinic, worn):
+    user.open(clinic.path, "investigator")
+    user.open_subject("014")
+    user.type("{Ctrl+B}")
+    assert code_breaks.WARNING in user.words()
+    user.type("03:10{Tab}Rash on placebo{Enter}")
+    assert "“placebo” names a treatment" in user.words()
+    user.fill("Why it was needed", "Rash{Enter}")
+    assert "The code was broken on 2026-03-02 03:10, as investigator recorded: Rash" in user.words()
+
+
+def test_checklist_opens_a_cell_and_the_lock_takes_the_password(user, clinic, worn, tmp_path):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}")
+    user.wait()
+    user.type("{Enter}{Down}{Enter}")
+    assert (user.page.view.subject.number, user.page.tab.address()) == ("015", Address("adhesion", "1|12", "score"))
+    user.type("{Ctrl+6}")
+    user.fill("Reason for locking", "Stopped early{Enter}manager{Tab}not it{Enter}")
+    user.wait()
+    assert "password is wrong" in user.words()
+    assert clinic.file.governance.lock is None
+    user.fill("Password", f"{PASSWORD}{{Enter}}")
+    user.wait(user.page.unblind.isVisible)
+    assert clinic.file.governance.lock.checklist["Pending scores"] == 8
+    user.type("{Alt+L}{Enter}{Enter}")
+    user.wait()
+    assert (tmp_path / "ADH-1-lock-1.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):
+    manager, subject = clinic.session("manager"), clinic.enrol("001", age="40")
+    clinic.save(subject, "subjects", "", number="1")
+    locking.lock(manager, "Stopped early")
+    unblind(manager, RANDOMIZATION, SOURCE)
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}{Alt+L}")
+    user.tab_to("Unlock")
+    user.type("{Enter}A wrong age{Enter}")
+    assert user.workspace.footer.state.text() == "Unblinded · Open"
+    clinic.save(subject, "subjects", "", "Misread", age="41")
+    user.type("{Alt+E}")
+    assert "blind " not in user.words()
+    user.type("{Alt+H}")
+    assert [line.texts[0] for line in user.page.history.events.lines] == ["Lock 1", "Unblinding", "Unlock"]
+    assert [line.texts[2:4] for line in user.page.history.changes.lines] == [("40", "41")]
