@@ -19,13 +19,13 @@ from studies.study_type import AnyStudy
 
 FEWEST_SCORES, FEWEST_SUBJECTS = 20, 5
 HIGHER_BY, MISSING_BY = 15, 10  # Percentage points: from a half, and over the others' share.
+CHANCE = 70  # Over the root of their number, in points: few subjects stray far from a half by chance alone.
 _MOST_BANDS = 6
-_NONE = "–"
 _SCORE_RULE = (
     "Higher: each score is paired with every score that the others gave at the same scheduled time, and this is the "
-    f"share of pairs in which it is the higher, a tie counting half. The one furthest from 50% is named if that is "
-    f"by {HIGHER_BY} points or more, with at least {FEWEST_SCORES} scores of {FEWEST_SUBJECTS} subjects on each side. "
-    "This is no test of significance: their subjects may truly differ."
+    f"share of pairs in which it is the higher, a tie counting half. Named: the furthest from 50% of those with "
+    f"{FEWEST_SCORES} scores of {FEWEST_SUBJECTS} subjects on each side who are {HIGHER_BY} points from it, or "
+    f"{CHANCE} ÷ √subjects if that is more. This is no test of significance: their subjects may truly differ."
 )
 _MISSING_RULE = (
     "Owed: scored, marked not done, or blank though its time has passed. The one whose missing share is furthest "
@@ -37,9 +37,14 @@ Groups = Mapping[Rater, Tally]
 
 class _Grouping(NamedTuple):
     noun: str
-    groups: Groups
+    shown: Groups
+    compared: Groups  # Scores with no evaluator on record are shown, but could be anybody's.
     name: Callable[[Rater], str]
-    known: Callable[[Rater], bool]  # Scores with no evaluator on record are shown, but are nobody's.
+
+    def nobody(self, any_judged: bool) -> str:
+        if len(self.compared) == 1:
+            return f"There is only one {self.noun}."
+        return f"No {self.noun} stands out." if any_judged else f"There is too little to compare {self.noun}s."
 
 
 def scoring_review(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> dict[str, tuple[Bars, ...]]:
@@ -71,75 +76,85 @@ def higher_shares(groups: Groups) -> dict[Rater, Fraction]:
 
 
 def _charts(found: Tallies) -> tuple[Bars, ...]:
+    sites, evaluators = dict(sorted(found.by_site.items())), dict(sorted(found.by_evaluator.items()))
+    known = {rater: tally for rater, tally in evaluators.items() if rater.initials}
     groupings = (
-        _Grouping("site", dict(sorted(found.by_site.items())), lambda each: f"Site {each.site}", lambda each: True),
+        _Grouping("site", sites, sites, lambda each: f"Site {each.site}"),
         _Grouping(
             "evaluator",
-            dict(sorted(found.by_evaluator.items())),
+            known | evaluators,
+            known,
             lambda each: f"{each.initials or 'Not recorded'} at site {each.site}",
-            lambda each: bool(each.initials),
         ),
     )
-    shown = [grouping for grouping in groupings if grouping.groups]
-    return *(_distribution(found.score, each) for each in shown), *map(_missingness, shown)
+    owing = [grouping for grouping in groupings if grouping.shown]
+    scoring = [grouping for grouping in owing if any(tally.scored for tally in grouping.shown.values())]
+    return *(_distribution(found.score, each) for each in scoring), *map(_missingness, owing)
 
 
 def _distribution(score: Field, grouping: _Grouping) -> Bars:
-    groups = grouping.groups
-    levels, shares = {rater: tally.levels for rater, tally in groups.items()}, higher_shares(groups)
+    shares = higher_shares(grouping.compared)
+    named, verdict = _who_scores_differently(grouping, shares)
+    levels = {rater: tally.levels for rater, tally in grouping.shown.items() if tally.scored}
     labels, band_of = _bands(score, {level for counts in levels.values() for level in counts})
-
-    def enough(rater: Rater) -> bool:
-        others = [tally for each, tally in groups.items() if each != rater]
-        return all(
-            sum(each.scored for each in side) >= FEWEST_SCORES
-            and len(set[str]().union(*(each.subjects for each in side))) >= FEWEST_SUBJECTS
-            for side in ([groups[rater]], others)
-        )
-
-    judged = [rater for rater in shares if grouping.known(rater) and enough(rater)]
-    furthest = max(judged, key=lambda each: (abs(shares[each] - 50), -groups[each].scored, shares[each]), default=None)
-    named = furthest if furthest and abs(shares[furthest] - 50) >= HIGHER_BY else None
-    if named:
-        side, part = ("higher", shares[named]) if shares[named] > 50 else ("lower", 100 - shares[named])
-        verdict = f"{grouping.name(named)} scores {side} than the others: the {side} in {_percent(part)} of pairs."
-        verdict += " With only two, either may be the one that differs." * (len(shares) == 2)
-    else:
-        verdict = f"No {grouping.noun} stands out." if judged else f"There is too little to compare {grouping.noun}s."
     bars = []
-    for rater, tally in groups.items():
-        counts = [sum(n for level, n in levels[rater].items() if band_of(level) == band) for band in range(len(labels))]
-        higher = _percent(shares[rater]) if rater in shares else _NONE
-        cells = (*(share(count, tally.scored) for count in counts), str(tally.scored), str(len(tally.subjects)), higher)
-        parts = tuple(count / (tally.scored or 1) for count in counts)
-        bars.append(Bar(grouping.name(rater), parts, cells, rater == named))
+    for rater, own in levels.items():
+        counts = [sum(n for level, n in own.items() if band_of(level) == band) for band in range(len(labels))]
+        total, higher = own.total(), _percent(shares[rater]) if rater in shares else "–"
+        cells = (
+            *(share(count, total) for count in counts),
+            str(total),
+            str(len(grouping.shown[rater].subjects)),
+            higher,
+        )
+        bars.append(Bar(grouping.name(rater), tuple(count / total for count in counts), cells, rater == named))
     title = f"{score.label} by {grouping.noun}, n (%)"
     return Bars(title, (*labels, "Scores", "Subjects", "Higher"), tuple(bars), verdict, _SCORE_RULE)
 
 
+def _who_scores_differently(grouping: _Grouping, shares: Mapping[Rater, Fraction]) -> tuple[Rater | None, str]:
+    groups, margins = grouping.compared, {}
+    for rater in shares:
+        sides = [groups[rater]], [tally for each, tally in groups.items() if each != rater]
+        subjects = min(len(set[str]().union(*(each.subjects for each in side))) for side in sides)
+        if subjects >= FEWEST_SUBJECTS and all(sum(each.scored for each in side) >= FEWEST_SCORES for side in sides):
+            margins[rater] = max(HIGHER_BY, CHANCE / math.sqrt(subjects))
+    apart = [rater for rater, margin in margins.items() if abs(shares[rater] - 50) >= margin]
+    if not apart:
+        return None, grouping.nobody(bool(margins))
+    named = max(apart, key=lambda each: (abs(shares[each] - 50), -groups[each].scored, shares[each]))
+    way, part = ("higher", shares[named]) if shares[named] > 50 else ("lower", 100 - shares[named])
+    caution = " With only two, either may be the one that differs." * (len(shares) == 2)
+    return (
+        named,
+        f"{grouping.name(named)} scores {way} than the others: the {way} in {_percent(part)} of pairs.{caution}",
+    )
+
+
 def _missingness(grouping: _Grouping) -> Bars:
-    groups = grouping.groups
+    (named, verdict), bars = _who_lacks_most(grouping), []
+    for rater, tally in grouping.shown.items():
+        gaps = tally.marks[Mark.NOT_DONE], tally.marks[Mark.MISSED]
+        cells = (*(share(count, tally.owed) for count in (*gaps, tally.missing)), str(tally.owed))
+        bars.append(Bar(grouping.name(rater), tuple(count / tally.owed for count in gaps), cells, rater == named))
+    tenths = max(1, *(math.ceil(Fraction(10 * each.missing, each.owed)) for each in grouping.shown.values()))
+    headings = ("Not done", "Blank", "Missing", "Owed")
+    return Bars(f"Missing by {grouping.noun}, n (%)", headings, tuple(bars), verdict, _MISSING_RULE, tenths / 10)
+
+
+def _who_lacks_most(grouping: _Grouping) -> tuple[Rater | None, str]:
+    groups = grouping.compared
     owed, missing = sum(each.owed for each in groups.values()), sum(each.missing for each in groups.values())
     rates = {
         rater: (Fraction(100 * own.missing, own.owed), Fraction(100 * (missing - own.missing), owed - own.owed))
         for rater, own in groups.items()
-        if grouping.known(rater) and min(own.owed, owed - own.owed) >= FEWEST_SCORES
+        if min(own.owed, owed - own.owed) >= FEWEST_SCORES
     }
-    furthest = max(rates, key=lambda each: rates[each][0] - rates[each][1], default=None)
-    named = furthest if furthest and rates[furthest][0] - rates[furthest][1] >= MISSING_BY else None
-    if named:
-        own, others = map(_percent, rates[named])
-        verdict = f"{grouping.name(named)} lacks {own} of the scores owed, and the others {others}."
-    else:
-        verdict = f"No {grouping.noun} stands out." if rates else f"There is too little to compare {grouping.noun}s."
-    bars = []
-    for rater, tally in groups.items():
-        gaps = tally.marks[Mark.NOT_DONE], tally.marks[Mark.MISSED]
-        cells = (*(share(count, tally.owed) for count in (*gaps, tally.missing)), str(tally.owed))
-        bars.append(Bar(grouping.name(rater), tuple(count / tally.owed for count in gaps), cells, rater == named))
-    longest = max(1, *(math.ceil(Fraction(10 * each.missing, each.owed)) for each in groups.values())) / 10
-    headings = ("Not done", "Blank", "Missing", "Owed")
-    return Bars(f"Missing by {grouping.noun}, n (%)", headings, tuple(bars), verdict, _MISSING_RULE, longest)
+    named = max(rates, key=lambda each: rates[each][0] - rates[each][1], default=None)
+    if named is None or rates[named][0] - rates[named][1] < MISSING_BY:
+        return None, grouping.nobody(bool(rates))
+    theirs, others = map(_percent, rates[named])
+    return named, f"{grouping.name(named)} lacks {theirs} of the scores owed, and the others {others}."
 
 
 def _bands(score: Field, seen: set[Level]) -> tuple[list[str], Callable[[Level], int]]:

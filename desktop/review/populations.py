@@ -21,7 +21,7 @@ _SHOWN: dict[str, Callable[[Ruling], object]] = {
     "Out or undecided": lambda ruling: not ruling.included,
     "Overridden": lambda ruling: ruling.force,
 }
-_HEADINGS = ("Place", "Subject", "Population", "The rules' reasons", "Override", "Its reason")
+_HEADINGS = ("Place", "Subject", "Population", "Why the rules leave it out", "Override", "Its reason")
 
 
 class _Place(NamedTuple):
@@ -99,7 +99,7 @@ class PopulationsPart(ReviewPart):
             words = f"{sentence(ruling)} Reason: {ruling.override.text(REASON.name)}"
             self.notice.say(words, "warn" if ruling.force == Force.LAPSED else "plain")
         else:
-            self.notice.say("")
+            self.notice.say("; ".join(current[1].causes) if current else "")
 
     def _asking(self, decision: str) -> Callable[[], None]:
         return lambda: self._ask(decision, *current) if (current := self._current()) else None

@@ -23,7 +23,7 @@ LISTING = Dataset(
         collected("SITEID", "Study center", TEXT, "Demographics: site."),
         conditional(assigned("PATCH", "Patch number", DataType.INTEGER, "The patch that the override is about.")),
         assigned("POP", "Population", TEXT, "The population that the override is about."),
-        derived("RULEREAS", "Rules' reason for exclusion", TEXT, "The first that applies; blank if none does."),
+        derived("RULEREAS", "Reason for exclusion by the rules", TEXT, "The first that applies; blank if none does."),
         assigned("DECISION", "Decision", TEXT, "IN or OUT, as the data manager decided."),
         assigned("OVREAS", "Reason for the override", TEXT, "In the data manager's words."),
         assigned("BLINDFL", "Decided blind", TEXT, "Y if the randomization had not been loaded.", NO_YES),
@@ -78,8 +78,9 @@ def override_section(overridden: Overridden) -> Section:
         )
         for casebook, ruling in overridden
     )
-    headings = ("Subject", "Population", "By the rules", "Decision", "Reason", "Result")
-    note = f"Every figure in this report follows them. Not blind: the randomization had been loaded. {LISTING.note}"
+    headings = ("Subject", "Population", "Rules", "Decision", "Reason", "Result")
+    seeing = any(not ruling.override.yes(BLIND.name) for _, ruling in overridden)
+    note = f"This report follows them. {'Not blind: the randomization had been loaded. ' * seeing}{LISTING.note}"
     table = Tabulation("Decided by the data manager at data review", headings, rows, note=note)
     return Section("Overrides of populations", (table,))
 

@@ -13,7 +13,7 @@ from scoring.forms import Field, Form, row_key
 from scoring.kinds import YES_NO, Choice, Option, Several, Text
 
 IN, OUT = "IN", "OUT"
-EXCLUDED_AT_REVIEW = "Excluded at data review"  # The datasets' reason: the data manager's own words are listed apart.
+EXCLUDED_AT_REVIEW = "Decision at data review"  # The datasets' reason: the data manager's own words are listed apart.
 NOTHING_TO_ANALYSE = "No value to analyse"
 
 DECISION = Field("decision", "Decision", Choice((Option(IN, "Put in"), Option(OUT, "Left out"))))
@@ -118,5 +118,5 @@ def overridable_flag(variable: Variable) -> Variable:
 
 
 def overridable_reason(variable: Variable) -> Variable:
-    more = f"{EXCLUDED_AT_REVIEW}, where an override is the cause: OVLIST has its reason."
+    more = f"Where an override is the cause: {EXCLUDED_AT_REVIEW}, with its reason in OVLIST."
     return replace(variable, derivation=f"{variable.derivation} {more}")

@@ -40,6 +40,4 @@ def test_monitor_reads_the_populations_and_the_charts_but_cannot_override(user, 
     assert "monitor may not override a population" in user.words()
     user.type("{Ctrl+Tab}")
     user.wait(lambda: "AB at site 01" in user.words())
-    assert {"Score by site, n (%)", "2 (100)", "There is too little to compare sites."} <= set(
-        user.words().splitlines()
-    )
+    assert {"Score by site, n (%)", "2 (100)", "There is only one site."} <= set(user.words().splitlines())

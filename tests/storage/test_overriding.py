@@ -5,6 +5,7 @@ from scoring.refusal import Refusal
 from storage import amendments, attesting, audit, entry, overriding, reading
 from storage.changes import Entry
 from storage.database import Damaged
+from storage.freezing import freeze
 from storage.governance import Act
 from storage.locking import lock
 from storage.unblinding import unblind
@@ -94,10 +95,12 @@ def test_lapsed_override_is_an_open_query_until_it_is_decided_again(clinic, subj
     assert "override" not in open_rules() and ruling(clinic, subject).included
 
 
-def test_lock_ends_overriding(clinic, subject):
+def test_freeze_allows_an_override_and_the_lock_does_not(clinic, subject):
+    freeze(clinic.session("manager"), [("01", "")])
+    put_in(clinic, subject)
     lock(clinic.session("manager"), "A test")
     with pytest.raises(Refusal, match="locked"):
-        put_in(clinic, subject)
+        overriding.take_back(clinic.session("manager"), subject, ruling(clinic, subject), "Too late")
 
 
 def test_override_with_the_randomization_loaded_is_marked_not_blind(tmp_path):
@@ -120,6 +123,13 @@ def test_amendment_cannot_orphan_an_override(tmp_path):
         overriding.take_back(manager, subject, ruling(clinic, subject, index), "Never applied")
         amendments.accept(manager, amendments.preview(manager, PROTOCOL), "No overlays")
         assert not verify(manager).problems
+
+
+def test_override_outlives_an_amendment_that_keeps_its_patch(clinic, subject):
+    manager = clinic.session("manager")
+    put_in(clinic, subject)
+    amendments.accept(manager, amendments.preview(manager, PROTOCOL.replace("36, ", "")), "One time fewer")
+    assert ruling(clinic, subject).included and not verify(manager).problems
 
 
 def test_garbled_decision_never_reaches_the_rules(clinic, subject):

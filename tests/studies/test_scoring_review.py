@@ -37,13 +37,23 @@ def test_evaluator_who_scores_higher_is_named_beside_the_counts():
     assert bars.verdict == "EF at site 01 scores higher than the others: the higher in 87.5% of pairs."
     assert [(bar.label[:2], bar.stands_out) for bar in bars.bars] == [("AB", False), ("CD", False), ("EF", True)]
     assert bars.bars[2].cells == ("5 (25)", "5 (25)", "10 (50)", "0 (0)", "0 (0)", "20", "5", "87.5%")
-    assert found["Score by site, n (%)"].verdict == "There is too little to compare sites."
+    assert found["Score by site, n (%)"].verdict == "There is only one site."
 
 
 def test_nobody_is_named_on_few_subjects_or_for_scores_with_no_evaluator():
     alike = [*scored_by("AB", "0 0 1 1", 20), *scored_by("CD", "0 0 1 1", 20)]
     for odd in (scored_by("EF", "3 3 3 3", 4), scored_by("", "3 3 3 3")):
         assert charts(*alike, *odd)["Score by evaluator, n (%)"].verdict == "No evaluator stands out."
+
+
+def test_fewer_subjects_need_a_wider_gap():
+    def verdict(count):
+        found = charts(*scored_by("AB", "0 0 1 1", 30), *scored_by("EF", "0 0 0 0", count))
+        return found["Score by evaluator, n (%)"].verdict
+
+    # EF ties at two times and is lower at two: 25 points from a half. 70 ÷ √7 is 26.5, and 70 ÷ √8 is 24.7.
+    assert verdict(7) == "No evaluator stands out."
+    assert verdict(8).startswith("EF at site 01 scores lower than the others: the lower in 75% of pairs. With only two")
 
 
 def test_site_that_misses_scores_is_named_and_scores_not_yet_due_are_not_owed():

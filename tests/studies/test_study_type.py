@@ -176,6 +176,7 @@ def test_names_and_labels_fit_a_transport_file(study_type):
             assert re.fullmatch(r"[A-Z][A-Z0-9_]{0,7}", each.name)
             assert re.fullmatch(r"[ -~]{1,40}", each.label)
             assert each.label.count("(") == each.label.count(")")
+            assert each.label.count("'") % 2 == each.label.count('"') % 2 == 0
             assert each is dataset or each.derivation.endswith(".")
 
 

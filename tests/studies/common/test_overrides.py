@@ -27,7 +27,7 @@ def judged(end=None, major="N", mitt=(), analysable=True, **overrides):
 
 def test_out_of_mitt_is_out_of_pp_whatever_pp_was_overridden_to():
     safety, mitt, pp = judged(LOST, mITT=(OUT, ""), PP=(IN, "Lost to follow-up"))
-    assert (safety.flag, mitt.reason, pp.reason) == ("Y", "Excluded at data review", "Excluded at data review")
+    assert (safety.flag, mitt.reason, pp.reason) == ("Y", "Decision at data review", "Decision at data review")
     assert (pp.ruling.force, pp.ruling.obstacle) == (Force.LAPSED, "Not in mITT")
 
 
@@ -49,7 +49,7 @@ def test_override_in_lapses_on_a_reason_that_it_did_not_waive_and_on_the_wrong_t
 
 def test_override_out_decides_an_ongoing_subject_and_yields_to_the_rules_own_reason():
     ongoing, lost = judged({}, PP=(OUT, "")).pp, judged(LOST, PP=(OUT, "")).pp
-    assert (ongoing.reason, ongoing.standing.good) == ("Excluded at data review", False)
+    assert (ongoing.reason, ongoing.standing.good) == ("Decision at data review", False)
     assert (lost.reason, lost.ruling.force) == ("Lost to follow-up", Force.NEEDLESS)
 
 
@@ -79,7 +79,7 @@ def test_adhesion_test_follows_overrides_in_and_out():
     whole = with_casebook(whole, overridden(kind, first, "PP of patch 2", OUT))
     assert whole.report().outcomes[0].interval.estimate == 2.5
     lines = {(row["SUBJID"], row["PATCH"]): (row["PPFL"], row["PPREAS"]) for row in rows_of(whole.tables().listings[0])}
-    assert (lines["001", 2], lines["003", 1]) == (("N", "Excluded at data review"), ("Y", ""))
+    assert (lines["001", 2], lines["003", 1]) == (("N", "Decision at data review"), ("Y", ""))
 
 
 def test_patch_that_loses_its_scores_lapses_with_a_finding():
