@@ -79,23 +79,27 @@ def build(path: Path, entries: int) -> None:
 
 
 def report(name: str, work: Callable[[], object]) -> None:
-    times = []
+    """Processor time is given too, since other programs stretch it far less than the time on the clock."""
+    times, processor = [], time.process_time()
     for _ in range(REPEATS):
         start = time.perf_counter()
         outcome = work()
         times.append(1000 * (time.perf_counter() - start))
-    print(f"{name:<38} median {statistics.median(times):6.0f} ms, most {max(times):6.0f}   {outcome or ''}")
+    busy = 1000 * (time.process_time() - processor) / REPEATS
+    print(f"{name:<38} median {statistics.median(times):5.0f} ms, processor {busy:5.0f}   {outcome or ''}")
 
 
 def first_page(batches: Iterator[Sized]) -> str:
     """Search until a screenful is found, or nothing is left. The window answers keys between the steps."""
-    found, steps = 0, [time.perf_counter()]
+    found, steps = 0, [time.process_time()]
     for batch in batches:
         found += len(batch)
-        steps.append(time.perf_counter())
+        steps.append(time.process_time())
         if found >= audit.PAGE:
             break
-    return f"{found} lines, longest step {1000 * max(end - start for start, end in pairwise(steps)):.0f} ms"
+    return (
+        f"{found} lines, longest step {1000 * max(end - start for start, end in pairwise(steps)):.0f} ms of processor"
+    )
 
 
 def time_filters(session: Session) -> None:

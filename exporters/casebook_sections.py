@@ -71,11 +71,12 @@ def _grid(grid: Grid) -> Iterator[Tabulation]:
 
 
 def _labelled(lanes: Sequence[Lane]) -> Iterator[tuple[str, Lane]]:
-    """Where derived lanes share a label, such as “analysed”, each is named after the entered lane above it."""
-    uses, entered = Counter(lane.label for lane in lanes), ""
+    """A label that recurs, such as “analysed”, is told apart by the nearest one above it that does not."""
+    uses, above = Counter(lane.label for lane in lanes), ""
     for lane in lanes:
-        entered = lane.label if lane.field else entered
-        yield f"{entered}, {lane.label}" if uses[lane.label] > 1 and not lane.field else lane.label, lane
+        if uses[lane.label] == 1:
+            above = lane.label
+        yield lane.label if above in ("", lane.label) else f"{above}, {lane.label}", lane
 
 
 def _cell(cell: Cell | None) -> str:
@@ -112,13 +113,18 @@ def _records(dossier: Dossier, form: Form) -> Tabulation:
 
 def _in_order(dossier: Dossier, form: Form) -> list[str]:
     """By key, with hour 12 before hour 108. A grid's records come in the order of its times."""
-    records = dossier.shown.forms[form.name]
-    cells = (each for grid in dossier.view.grids for lane in grid.lanes for each in enumerate(lane.cells))
-    times = {cell.address.row: time for time, cell in cells if cell.address and cell.address.form == form.name}
+    records, grids = dossier.shown.forms[form.name], dossier.view.grids
+    times = {
+        cell.address.row: (number, time)
+        for number, grid in enumerate(grids)
+        for lane in grid.lanes
+        for time, cell in enumerate(lane.cells)
+        if cell.address and cell.address.form == form.name
+    }
 
-    def position(row: str) -> tuple[int, list[str]]:
+    def position(row: str) -> tuple[tuple[int, int], list[str]]:
         key = " ".join(records[row].get(name, "") for name in form.key) if form.log else row
-        return times.get(row, len(times)), [part.zfill(9) for part in re.split(r"(\d+)", key)]
+        return times.get(row, (len(grids), 0)), [part.zfill(9) for part in re.split(r"(\d+)", key)]
 
     return sorted(records, key=position)
 

@@ -15,7 +15,7 @@ _TITLE, _SECTION = _Pen(BOLD, 17, ACCENT), _Pen(BOLD, 12, ACCENT)
 _SUBTITLE, _WARNING = _Pen(REGULAR, 10, INK), _Pen(BOLD, 8, ALERT)
 _FACT_LABEL = 110
 _ROOM_TO_BEGIN = 80  # A section's heading is not left alone at the foot of a page.
-_NARROWEST_WRAPPED, _WIDEST_SPARE = 52, 40
+_NARROWEST_WRAPPED, _WIDEST_SPARE = 64, 40
 Group = tuple[str, Iterable[Sequence[str]]]
 """Rows under a caption, which may be blank."""
 

@@ -68,13 +68,14 @@ class Database:
         """Where the bytes of its photographs are."""
         return self._origin or self
 
-    def quick_check(self) -> str:
+    def quick_check(self, but: Sequence[str] = ()) -> str:
         """SQLite's first complaint, or "ok". The pages of photographs are left to verification, which reads them."""
-        if not self._holds_photographs():
+        if not but and not self._holds_photographs():
             return str(self.value("PRAGMA quick_check(1)"))
-        sql = """SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
-                 WHERE type = 'table' AND name != 'photographs' AND quick_check != 'ok'"""
-        return str(self.value(sql) or "ok")
+        left_out = ["photographs", *but]
+        sql = f"""SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
+                  WHERE type = 'table' AND name NOT IN ({", ".join("?" * len(left_out))}) AND quick_check != 'ok'"""
+        return str(self.value(sql, *left_out) or "ok")
 
     def copy_to(self, target: "Database") -> None:
         with _translated(self.name):

@@ -13,6 +13,7 @@ from storage.database import Damaged, Database
 from storage.governance import Act, Governance
 
 SUFFIX = ".trialscore"
+_MOST_ROWS_CHECKED = 50_000
 
 
 class StudyFile:
@@ -58,10 +59,10 @@ class StudyFile:
         return int(self.database.value("SELECT max(seq) FROM changes"))
 
     def _check_and_migrate(self, version: int) -> None:
-        if (verdict := self.database.quick_check()) != "ok":
-            raise Damaged.file(self.path, verdict.splitlines()[-1])
         if altered := schema.alterations(self.database):
             raise Damaged.file(self.path, f"another program has changed its {altered[0]}")
+        if (verdict := self.database.quick_check(but=_too_long_to_check(self.database))) != "ok":
+            raise Damaged.file(self.path, verdict.splitlines()[-1])
         self.governance.study_type  # noqa: B018  Refuses a forged history, or a study type of a later version.
         if version < schema.format_version():
             self._migrate(version)
@@ -109,6 +110,12 @@ def _backup_path(path: Path, version: int) -> Path:
 def _unwritable(path: Path) -> str:
     writable = os.access(path, os.W_OK) and os.access(path.absolute().parent, os.W_OK)
     return "" if writable else "The file or its folder is write-protected."
+
+
+def _too_long_to_check(database: Database) -> list[str]:
+    """Reading these through would delay every opening. A bad page of theirs shows when it is used, or verified."""
+    growing = ("changes", "acts", "entries", "access_log")
+    return [name for name in growing if (database.value(f"SELECT max(rowid) FROM {name}") or 0) > _MOST_ROWS_CHECKED]
 
 
 def _kinds(database: Database) -> list[str]:

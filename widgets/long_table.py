@@ -9,13 +9,15 @@ from scoring.refusal import Refusal
 from widgets.line_table import LineTable, TableLine
 
 _AHEAD = 100  # Lines kept ready below the first in view.
-_LAST_SHARE = 0.17  # Of the width, for the last column.
+_LAST_SHARE = 0.15  # Of the width, for the last column.
 
 
 class LongTable(LineTable):
     failed = Signal(Exception)
 
-    def __init__(self, name: str, headings: Sequence[str]) -> None:
+    def __init__(self, name: str, headings: Sequence[str], favoured: str = "") -> None:
+        """Where room is short, the column with the favoured heading gets a double share."""
+        self._shares = [2 if heading == favoured else 1 for heading in headings]
         self._wanted: list[int] = []
         super().__init__(name, headings)
         self._batches: Iterator[Sequence[TableLine]] | None = None
@@ -77,8 +79,10 @@ class LongTable(LineTable):
         if not self._wanted:
             return
         room = round(self.viewport().width() * (1 - _LAST_SHARE)) - self._wanted[0]
-        narrowest_first = sorted(range(1, len(self._wanted)), key=self._wanted.__getitem__)
-        for served, column in enumerate(narrowest_first):
-            self.setColumnWidth(column, min(self._wanted[column], room // (len(narrowest_first) - served)))
+        waiting = sorted(range(1, len(self._wanted)), key=lambda column: -self._wanted[column] / self._shares[column])
+        while waiting:
+            share = room // sum(self._shares[column] for column in waiting)
+            column = waiting.pop()
+            self.setColumnWidth(column, min(self._wanted[column], share * self._shares[column]))
             room -= self.columnWidth(column)
         self.setColumnWidth(len(self._wanted), 0)  # Stretching only widens it.

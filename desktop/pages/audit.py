@@ -29,7 +29,8 @@ class AuditPage(Page):
         self.tabs, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         self.tabs.setAccessibleName("Changes or access log")
         self.filters, self.saving, self.fault = AuditFilters(desk.session), SaveBar(desk), Notice()
-        self.changes, self.accesses = LongTable("Changes", _CHANGE_HEADINGS), LongTable("Access log", _ACCESS_HEADINGS)
+        self.changes = LongTable("Changes", _CHANGE_HEADINGS, favoured="Record")
+        self.accesses = LongTable("Access log", _ACCESS_HEADINGS)
         self.detail = label(role="muted", wrap=True)
         for table in (self.changes, self.accesses):
             self.tabs.addTab(table.accessibleName())

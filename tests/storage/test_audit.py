@@ -68,6 +68,6 @@ def test_subject_of_another_site_cannot_be_named(clinic, monitor):
 
 def test_subjects_trail_includes_the_freezing_of_it_and_of_its_site(clinic, monitor):
     first, second = (audit.subject_numbered(monitor, number) for number in "12")
-    freezing.freeze(clinic.session("manager"), [freezing.Place("01", first), freezing.Place("02", "")])
+    freezing.freeze(clinic.session("manager"), [("01", first), ("02", "")])
     newest = [audit.trail(monitor, Selection(subject, kind=Act.FREEZE)) for subject in (first, second)]
     assert [[line.record for line in lines] for lines in newest] == [["A subject of site 01"], ["All of site 02"]]

@@ -192,3 +192,23 @@ def test_failed_creation_leaves_nothing(clinic, name, password, message):
     with pytest.raises(Refusal, match=message):
         create_study(clinic.path.parent / name, PROTOCOL, NewAccount("manager", password, FOUNDER_GRANTS))
     assert contents(clinic.path.parent) == before
+
+
+def test_long_tables_are_not_read_on_opening_yet_their_damage_is_refused(clinic, monkeypatch):
+    page_size = clinic.file.database.value("PRAGMA page_size")
+    page = clinic.file.database.value("SELECT rootpage FROM sqlite_schema WHERE name = 'entries_by_place'")
+    clinic.file.close()
+    sound = clinic.path.read_bytes()
+    clinic.path.write_bytes(sound[: (page - 1) * page_size] + b"\xff" * page_size + sound[page * page_size :])
+    with pytest.raises(Damaged):
+        StudyFile(clinic.path)
+    monkeypatch.setattr("storage.study_file._MOST_ROWS_CHECKED", 0)
+    with StudyFile(clinic.path) as file:
+        session = sign_in(file, "manager", PASSWORD)
+        with pytest.raises(Damaged):
+            reading.view(session, reading.subjects(session)[0].id)
+        with pytest.raises(Damaged):
+            snapshots.for_export(session, draft=True)
+    clinic.path.write_bytes(sound[:-page_size])
+    with pytest.raises(Damaged):
+        StudyFile(clinic.path)
