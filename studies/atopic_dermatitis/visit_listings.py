@@ -17,7 +17,8 @@ from studies.visits.rules import Course
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 _NAMES = {"SR_DRNS": "SR_DRYN", "SR_BRNG": "SR_BURN", "SR_ERSN": "SR_EROS", "SR_EDMA": "SR_EDEMA"}
 _FLAGS = {"CMRFL": ("CMRPT", "CM"), "AERFL": ("AERPT", "AE"), "LBRFL": ("LBTEST", "Lab test")}
-_HEADINGS = {"AD_INDUR": "Indur.", "AD_LICH": "Lichen.", "BSA": "BSA (%)"}  # So that a visit fits across a page.
+# Short, so that a visit fits across a page.
+_HEADINGS = {"AD_ERYTH": "Eryth.", "AD_INDUR": "Indur.", "AD_LICH": "Lichen.", "AD_PRUR": "Prur.", "BSA": "BSA (%)"}
 
 
 def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
@@ -36,7 +37,7 @@ def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
         derived("VISITNUM", "Visit", INTEGER, "The visit's place in the protocol, from 1."),
         collected("SVSTDTC", "Visit date", TEXT, "Visits: date, in ISO 8601."),
         derived("ELTMBS", "Days since baseline", INTEGER, "The visit's date less the baseline visit's: 0 at baseline."),
-        collected("EVAL", "Evaluator", TEXT, "Visits: evaluator."),
+        collected("EVAL", "Eval.", TEXT, "Visits: evaluator."),
         *scores,
         *(flag(name, label, f"As ADGS.{source}: since the visit before.") for source, (name, label) in _FLAGS.items()),
     )
