@@ -24,11 +24,14 @@ _HELD_AS: dict[DataType, set[type]] = {
 
 def require_transportable(tables: Sequence[Table]) -> None:
     """Refuse with every problem at once. Text values are never one: any can be spelled and continued."""
-    problems = [problem for table in tables for problem in _table_problems(table)]
-    problems += _repeats("", [table.dataset.name for table in tables])
-    problems += _codelist_problems(tables)
-    if problems:
+    if problems := transport_problems(tables):
         raise Refusal.listing("Nothing was exported: the datasets do not fit SAS transport files.", problems)
+
+
+def transport_problems(tables: Sequence[Table]) -> list[Problem]:
+    """Each is placed at a dataset, or at DATASET.VARIABLE."""
+    problems = [problem for table in tables for problem in _table_problems(table)]
+    return [*problems, *_repeats("", [table.dataset.name for table in tables]), *_codelist_problems(tables)]
 
 
 def _table_problems(table: Table) -> Iterator[Problem]:
