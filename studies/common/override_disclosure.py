@@ -67,22 +67,20 @@ def override_listing(overridden: Overridden) -> Table:
 
 
 def override_section(overridden: Overridden) -> Section:
-    rows = tuple(
-        (
-            casebook.number,
-            ruling.name,
-            "; ".join(ruling.causes) or "In",
-            DECISION.show(ruling.decision) + ("" if ruling.override.yes(BLIND.name) else ", not blind"),
-            ruling.override.text(REASON.name),
-            f"{ruling.force}: {'in' if ruling.included else 'out'}",
-        )
-        for casebook, ruling in overridden
-    )
-    headings = ("Subject", "Population", "Rules", "Decision", "Reason", "Result")
-    seeing = any(not ruling.override.yes(BLIND.name) for _, ruling in overridden)
-    note = f"This report follows them. {'Not blind: the randomization had been loaded. ' * seeing}{LISTING.note}"
+    # One long column: with two, a page is too narrow and the table is cut in halves.
+    rows = tuple((casebook.number, ruling.name, _account(ruling)) for casebook, ruling in overridden)
+    headings, note = ("Subject", "Population", "Decision and reason"), f"This report follows them. {LISTING.note}"
     table = Tabulation("Decided by the data manager at data review", headings, rows, note=note)
     return Section("Overrides of populations", (table,))
+
+
+def _account(ruling: Ruling) -> str:
+    blind = "" if ruling.override.yes(BLIND.name) else ", not blind (the randomization had been loaded)"
+    rules = f"out ({'; '.join(map(lowered, ruling.causes))})" if ruling.causes else "in"
+    return (
+        f"{DECISION.show(ruling.decision)}{blind}: “{ruling.override.text(REASON.name)}” By the rules: {rules}. "
+        f"{ruling.force}, so {'in' if ruling.included else 'out'}."
+    )
 
 
 def _rows(overridden: Overridden) -> Iterator[Row]:
