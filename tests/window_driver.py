@@ -4,7 +4,7 @@ import re
 from datetime import datetime
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
@@ -17,7 +17,7 @@ from widgets.cell_painter import cell_text
 
 class Driver:
     def __init__(self, qtbot, monkeypatch):
-        self.qtbot = qtbot
+        self.qtbot, self._scanned_at = qtbot, 0
         self.set_clock("2026-03-02T08:00-05:00")
         monkeypatch.setattr(Desk, "now", lambda desk: self._now)
         self.window = Window()
@@ -149,5 +149,9 @@ class Driver:
 
     def scan(self, number):
         """A barcode, as it reaches the window from the system: its keys a millisecond apart, then Enter."""
-        for character in (*number, Qt.Key.Key_Return):
-            QTest.keyClick(self.window.windowHandle(), character)
+        self._scanned_at += 10_000
+        for offset, character in enumerate(f"{number}\r"):
+            key = Qt.Key.Key_Return if character == "\r" else Qt.Key(ord(character.upper()))
+            event = QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier, character)
+            event.setTimestamp(self._scanned_at + offset)
+            QApplication.sendEvent(self.window.windowHandle(), event)

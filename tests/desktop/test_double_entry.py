@@ -61,8 +61,7 @@ def test_form_without_a_grid_is_typed_in_its_fields(user, clinic, worn):
     assert "Subject 014: the two entries agree." in user.words()
 
 
-def test_scanned_number_is_taken_back_and_opens_that_subjects_second_entry(typist, clinic, worn, monkeypatch):
-    monkeypatch.setattr("desktop.scanner._SLOWEST_GAP", 60_000)  # A busy machine spaces simulated keys out.
+def test_scanned_number_is_taken_back_and_opens_that_subjects_second_entry(typist, clinic, worn):
     clinic.score(worn[1], "0")
     typist.type("{Ctrl+D}{Enter}2")
     typist.scan("015")
