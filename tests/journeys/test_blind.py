@@ -1,0 +1,91 @@
+"""A blinded study holds no treatment until it is unblinded. Each search is shown to find one afterwards."""
+
+import re
+import zipfile
+
+import pytest
+from PySide6.QtWidgets import QLabel, QTableView
+
+from desktop.pages.results import ResultsPage
+from exporters.submission import export
+from importers.demo import DEMO_PASSWORD, create_demo, randomization_path
+from importers.importing import prepare
+from importers.randomization import read_randomization
+from scoring.refusal import Refusal
+from storage import locking, reading
+from storage.unblinding import unblind
+from tests.exporters.exportable import pdf_pages
+from tests.transport_reader import read_xpt
+
+NAMED = re.compile(r"\b(Reference|Placebo)\b")  # “Test” is also a field of the laboratory's form.
+CODED = re.compile(r"(ACT)?ARM(CD)?|(EX)?TRT(\d\d|SEQ)?[PA]?N?")
+
+
+def in_file(study):
+    return re.findall(rb'"(?:treatment|actual)":\["[A-D]"', study.read_bytes())
+
+
+def in_view(window):
+    texts = [label.text() for label in window.findChildren(QLabel) if label.isVisible()]
+    for model in (table.model() for table in window.findChildren(QTableView) if table.isVisible()):
+        cells = ((row, column) for row in range(model.rowCount()) for column in range(model.columnCount()))
+        texts += [str(model.index(*cell).data()) for cell in cells]
+    return {text for text in texts if NAMED.search(text)}
+
+
+def on_every_screen(user):
+    found, workspace = set(), user.workspace
+    for row in range(workspace.rail.count()):
+        workspace.rail.itemActivated.emit(workspace.rail.item(row))
+        if isinstance(workspace.page, ResultsPage):
+            user.wait()
+        for index in range(len(getattr(workspace.page, "parts", ()))):
+            workspace.page.tabs.setCurrentIndex(index)
+            user.wait()
+            found |= in_view(user.window)
+        found |= in_view(user.window)
+    workspace.open_subject(reading.subjects(workspace.desk.session)[0].id, None)
+    for tab in workspace.page.tabs:
+        workspace.page.show_tab(tab)
+        found |= in_view(user.window)
+    return found
+
+
+def in_datasets(folder):
+    cells = (cell for path in folder.rglob("*.xpt") for row in read_xpt(path) for cell in row.items())
+    return {(name, value) for name, value in cells if value and (CODED.fullmatch(name) or NAMED.search(str(value)))}
+
+
+def parts_of(workbook):
+    with zipfile.ZipFile(workbook) as parts:
+        return [parts.read(name).decode() for name in parts.namelist()]
+
+
+def in_documents(folder):
+    sheets = (text for path in folder.rglob("*.xlsx") for text in parts_of(path))
+    texts = [*sheets, *(page for path in folder.rglob("*.pdf") for page in pdf_pages(path))]
+    return {found[0] for text in texts for found in re.finditer(rf".{{0,30}}{NAMED.pattern}.{{0,30}}", text)}
+
+
+@pytest.mark.parametrize("type_name", ["adhesion", "lesion-count"])
+def test_file_screens_and_draft_hold_no_treatment_before_unblinding(user, tmp_path, type_name):
+    study = tmp_path / "demo.trialscore"
+    create_demo(study, type_name, subjects=4, finished=True)
+    user.window.open_study(study, "data-manager", DEMO_PASSWORD)
+    manager, code = user.workspace.desk.session, randomization_path(study)
+    with pytest.raises(Refusal, match="only after the lock"):
+        read_randomization(manager, code)
+    with pytest.raises(Refusal, match="unblind"):
+        prepare(manager, [code])
+    locking.lock(manager, "Simulated data is not monitored")
+    draft = export(manager, tmp_path / "draft", draft=True).folder
+    assert in_file(study) == []
+    assert on_every_screen(user) == set()
+    assert in_datasets(draft) == set()
+    assert in_documents(draft) == set()
+
+    unblind(manager, *read_randomization(manager, code))
+    final = export(manager, tmp_path / "final").folder
+    user.workspace.go_to(ResultsPage)
+    user.wait()
+    assert all((in_file(study), in_view(user.window), in_datasets(final), in_documents(final)))
