@@ -56,7 +56,7 @@ def write_sections(
             story += _kept_together(unit, pages)
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)
     document = BaseDocTemplate(
-        str(path), pagesize=LETTER, pageTemplates=[PageTemplate(frames=[frame])], keywords=keywords
+        str(path), pagesize=LETTER, pageTemplates=[PageTemplate(frames=[frame])], keywords=[keywords]
     )
     document.build(story, canvasmaker=lambda *_, **__: pages)
 
