@@ -1,0 +1,63 @@
+"""A dataset as the rules see it. They judge each distinct value once, and look for rows only when one is at fault."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import compress
+from typing import Any
+
+from scoring.datasets import DataType, Table
+
+Values = tuple[Any, ...]
+
+
+class Columns:
+    def __init__(self, table: Table, others: "Mapping[str, Columns]") -> None:
+        """`others` are the study's ADaM and SDTM datasets, by name."""
+        self.dataset, self.name, self.rows, self.others = table.dataset, table.dataset.name, len(table), others
+        self.variables = {variable.name: variable for variable in table.dataset.variables}
+        self._columns: dict[str, list[Any]] = dict(table.columns)
+        for name, column in table.columns.items():  # In a transport file there is only one kind of blank.
+            if self.variables[name].type is DataType.TEXT and None in column:
+                self._columns[name] = [text or "" for text in column]
+
+    def __getitem__(self, name: str) -> list[Any]:
+        """Blank text is "", and any other blank is None."""
+        return self._columns[name]
+
+    def has(self, *names: str) -> bool:
+        return all(name in self.variables for name in names)
+
+    def among(self, *names: str) -> list[str]:
+        return [name for name in names if name in self.variables]
+
+    def named(self, pattern: str) -> list[str]:
+        return [name for name in self.variables if re.fullmatch(pattern, name)]
+
+    def values(self, *names: str) -> Iterator[Values]:
+        return zip(*map(self.__getitem__, names), strict=True)
+
+    def where(self, wrong: Callable[..., object], *names: str) -> list[int]:
+        """The rows whose values of these variables are `wrong`; none if the dataset lacks one of them."""
+        if not self.has(*names):
+            return []
+        if len(names) == 1:  # Several times faster than making tuples.
+            found = {(value,) for value in set(self[names[0]]) if wrong(value)}
+        else:
+            found = {values for values in set(self.values(*names)) if wrong(*values)}
+        return self._holding(found, names)
+
+    def repeated(self, *names: str) -> list[int]:
+        if len(set(self.values(*names))) == self.rows:
+            return []
+        return self._holding({values for values, count in Counter(self.values(*names)).items() if count > 1}, names)
+
+    def subjects(self, rows: Sequence[int]) -> list[str]:
+        return sorted({self["USUBJID"][row] for row in rows} - {""}) if self.has("USUBJID") else []
+
+    def _holding(self, found: set[Values], names: Sequence[str]) -> list[int]:
+        return list(compress(range(self.rows), map(found.__contains__, self.values(*names)))) if found else []
+
+
+def blank(value: object) -> bool:
+    return value is None or value == ""
