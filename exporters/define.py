@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from lxml import etree
@@ -12,20 +13,37 @@ from exporters.define_elements import Element, element, translated
 from exporters.edition import Edition
 from exporters.transport import SAS_FORMATS
 from exporters.transport_tables import Numbers, TransportTable
-from scoring.datasets import Dataset, DataType, Origin, Parameter, Variable
+from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Parameter, Variable
 
 _STYLESHEET = "define2-1.xsl"
-_ADAM_GUIDE = "STD.ADAMIG"
 _SUBJECT_KEYS = {"STUDYID", "USUBJID", "SITEID", "SUBJID"}
 _MOST_DECIMALS = 8
+
+
+class _Standard(NamedTuple):
+    name: str
+    subject: str
+    purpose: str
+    guide: str = ""
+    version: str = ""
+
+    @property
+    def oid(self) -> str | None:
+        return f"STD.{self.guide.upper()}" if self.guide else None
+
+
+_ADAM = _Standard("ADAM", "Analysis datasets", "Analysis", "ADaMIG", "1.1")
+_SDTM = _Standard("SDTM", "Tabulation datasets", "Tabulation", "SDTMIG", "3.3")
+_LEGACY = _Standard("LEGACY", "Line listings and randomization", "Analysis")
 
 
 def write_define(
     folder: Path, tables: Sequence[TransportTable], lengths: Mapping[str, int], edition: Edition, adam: bool
 ) -> None:
-    """Write define.xml and its stylesheet. Datasets that are not `adam` are described as following no standard."""
-    kind, subject = ("ADAM", "Analysis datasets") if adam else ("LEGACY", "Line listings and randomization")
-    definitions = _Definitions(lengths, adam)
+    """Write define.xml and its stylesheet. Datasets that are not `adam` are SDTM if they have a class."""
+    standard = _ADAM if adam else _SDTM if all(table.dataset.kind for table in tables) else _LEGACY
+    kind, subject = standard.name, standard.subject
+    definitions = _Definitions(lengths, standard)
     for table in tables:
         definitions.add(table)
     state = f"{edition.state}. {edition.protocol_version}"
@@ -64,8 +82,8 @@ def write_define(
 class _Definitions:
     """Each method that defines something returns the reference to it, so that no OID can dangle."""
 
-    def __init__(self, lengths: Mapping[str, int], adam: bool) -> None:
-        self._lengths, self._adam = lengths, adam
+    def __init__(self, lengths: Mapping[str, int], standard: _Standard) -> None:
+        self._lengths, self._standard = lengths, standard
         self._codelists = Codelists()
         self._value_lists: list[Element] = []
         self._where_clauses: list[Element] = []
@@ -75,7 +93,8 @@ class _Definitions:
         self._comments: list[Element] = []
 
     def in_schema_order(self) -> Iterator[Element]:
-        guide = element("def_Standard", OID=_ADAM_GUIDE, Name="ADaMIG", Type="IG", Version="1.1", Status="Final")
+        used = self._standard
+        guide = element("def_Standard", OID=used.oid, Name=used.guide, Type="IG", Version=used.version, Status="Final")
         terms = element(
             "def_Standard",
             OID=TERMINOLOGY,
@@ -85,12 +104,13 @@ class _Definitions:
             Version=TERMINOLOGY_VERSION,
             Status="Final",
         )
-        yield element("def_Standards", guide if self._adam else None, terms)
+        yield element("def_Standards", guide if used.guide else None, terms)
         yield from (*self._value_lists, *self._where_clauses, *self._datasets, *self._items)
         yield from (*self._codelists.definitions(), *self._methods, *self._comments)
 
     def add(self, table: TransportTable) -> None:
-        dataset, name = table.dataset, table.dataset.name
+        dataset, name, standard = table.dataset, table.dataset.name, self._standard
+        is_design = dataset.kind is DatasetClass.TRIAL_DESIGN
         keys = [key for key in dataset.keys if key in table.texts or key in table.numbers]
         references = []
         for order, variable in enumerate(dataset.variables, 1):
@@ -104,17 +124,18 @@ class _Definitions:
             "ItemGroupDef",
             translated(dataset.label),
             *references,
-            element("def_Class", Name=_adam_class(dataset)) if self._adam else None,
+            element("def_Class", Name=_class(dataset)) if standard.guide else None,
             element("def_leaf", element("def_title", table.file_name), ID=f"LF.{name}", xlink_href=table.file_name),
             OID=f"IG.{name}",
             Name=name,
             SASDatasetName=name,
-            Repeating="No" if set(keys) <= _SUBJECT_KEYS else "Yes",
-            IsReferenceData="No",
-            Purpose="Analysis",
+            Domain=name.removeprefix("SUPP") if standard is _SDTM else None,
+            Repeating="No" if is_design or set(keys) <= _SUBJECT_KEYS else "Yes",
+            IsReferenceData="Yes" if is_design else "No",
+            Purpose=standard.purpose,
             def_Structure=dataset.structure,
-            def_StandardOID=_ADAM_GUIDE if self._adam else None,
-            def_IsNonStandard=None if self._adam else "Yes",
+            def_StandardOID=standard.oid,
+            def_IsNonStandard=None if standard.guide else "Yes",
             def_HasNoData=None if table.rows else "Yes",
             def_ArchiveLocationID=f"LF.{name}",
             def_CommentOID=self._comment(name, dataset.note if table.rows else f"It has no records. {dataset.note}"),
@@ -129,7 +150,7 @@ class _Definitions:
             "def_Origin",
             None if is_derived else translated(variable.derivation),
             Type=variable.origin.value,
-            Source="Investigator" if variable.origin is Origin.COLLECTED else "Sponsor",
+            Source={Origin.COLLECTED: "Investigator", Origin.PREDECESSOR: None}.get(variable.origin, "Sponsor"),
         )
         length, decimals = self._lengths[variable.name] if variable.name in table.texts else 8, None
         if variable.type is DataType.FLOAT:
@@ -183,7 +204,9 @@ class _Definitions:
         return f"COM.{place}"
 
 
-def _adam_class(dataset: Dataset) -> str:
+def _class(dataset: Dataset) -> str:
+    if dataset.kind:
+        return dataset.kind.value
     if dataset.name == "ADSL":
         return "SUBJECT LEVEL ANALYSIS DATASET"
     return "BASIC DATA STRUCTURE" if dataset.parameters else "ADAM OTHER"
@@ -195,7 +218,7 @@ def _conditions(table: TransportTable, parameter: Parameter) -> Iterator[Element
         item = f"IT.{table.dataset.name}.{name}"
         return element("RangeCheck", *checked, Comparator=comparator, SoftHard="Soft", def_ItemOID=item)
 
-    yield check("PARAMCD", "EQ", [parameter.code])
+    yield check(table.dataset.topic, "EQ", [parameter.code])
     claimed = [
         kind
         for other in table.dataset.parameters

@@ -9,6 +9,7 @@ from exporters.define import write_define
 from exporters.edition import Edition
 from exporters.manifest import files_in, write_manifest
 from exporters.photographs import photograph_index, write_photographs
+from exporters.programs import write_programs
 from exporters.results import write_results
 from exporters.staging import staged
 from exporters.transport import write_transport
@@ -20,6 +21,8 @@ from storage.access_log import Event
 from storage.session import Session
 from storage.snapshots import Album, for_export
 from studies.trial import Trial
+
+_ADAM, _LEGACY, _SDTM = "analysis/adam/datasets", "analysis/legacy/datasets", "tabulations/sdtm"
 
 
 class Exported(NamedTuple):
@@ -71,31 +74,35 @@ class _Package:
         randomization = trial.randomization()
         legacy = [] if only_adam else [*listings, *([] if randomization is None else [randomization])]
         require_transportable([*analysis, *legacy])
-        first = self._datasets(analysis, {}, adam=True)
+        tabulations = [] if only_adam else trial.tabulations()
+        require_transportable(tabulations)
+        first = self._datasets(analysis, {}, _ADAM)
         if only_adam:
             return first.notices
-        second = self._datasets(legacy, first.lengths, adam=False)
+        second = self._datasets(legacy, first.lengths, _LEGACY)
+        third = self._datasets(tabulations, first.lengths, _SDTM)
+        self.progress("Writing the programs")
+        write_programs(self._study_folder(), trial, self.edition)
         self._for_people(trial, listings)
         for name in write_photographs(self.root, trial, album):
             self.progress(f"Writing {name}")
         self.progress("Writing the manifest")
-        notices = first.notices + second.notices
-        respellings = [each._asdict() for each in first.respellings + second.respellings]
+        notices = first.notices + second.notices + third.notices
+        respellings = [each._asdict() for each in first.respellings + second.respellings + third.respellings]
         write_manifest(self.root, self.edition, notices, respellings)
         return notices
 
-    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], adam: bool) -> _Written:
+    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str) -> _Written:
         if not tables:
             return _Written({}, [], [])
-        study = self.edition.study.lower().replace(".", "-")  # As FDA wants folders named.
-        folder = self._folder("m5", "datasets", study, "analysis", "adam" if adam else "legacy", "datasets")
+        folder = self._study_folder(place)
         converted = [for_transport(table, self.edition.marks) for table in tables]
         lengths = {name: max(length, at_least.get(name, 1)) for name, length in text_lengths(converted).items()}
         for table in converted:
             self.progress(f"Writing {table.file_name}")
             write_transport(folder / table.file_name, table, lengths, self.edition.stamp)
         self.progress("Writing define.xml")
-        write_define(folder, converted, lengths, self.edition, adam)
+        write_define(folder, converted, lengths, self.edition, adam=place == _ADAM)
         notices = [notice for table in converted for notice in table.notices]
         return _Written(lengths, notices, [each for table in converted for each in table.respellings])
 
@@ -117,6 +124,10 @@ class _Package:
         write_report_pdf(folder / "report.pdf", report, trial.study_type, self.edition)
         if not self.edition.provenance.draft:
             write_certificate(folder / CERTIFICATE, self.edition)
+
+    def _study_folder(self, *parts: str) -> Path:
+        study = self.edition.study.lower().replace(".", "-")  # As FDA wants folders named.
+        return self._folder("m5", "datasets", study, *parts)
 
     def _folder(self, *parts: str) -> Path:
         folder = self.root.joinpath(*parts)

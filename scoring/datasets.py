@@ -12,6 +12,8 @@ from scoring.kinds import Choice, Option
 Datum = str | int | float | Fraction | date | None
 """A datetime is on the site's clock, and is exported as that clock read."""
 Row = Mapping[str, Datum]
+IMPUTED_VALUES = "imputed values"
+"""Under this key a row names, with spaces between, its variables whose values a rule carried or imputed."""
 
 
 class DataType(Enum):
@@ -27,6 +29,20 @@ class Origin(Enum):
     DERIVED = "Derived"
     ASSIGNED = "Assigned"
     PROTOCOL = "Protocol"
+    PREDECESSOR = "Predecessor"  # A copy: the derivation is just the other variable's name, as DM.AGE.
+
+
+class DatasetClass(Enum):
+    """As define.xml names them. ADSL and a basic data structure need none: their shape tells."""
+
+    OCCURRENCES = "OCCURRENCE DATA STRUCTURE"
+    TRIAL_DESIGN = "TRIAL DESIGN"
+    SPECIAL_PURPOSE = "SPECIAL PURPOSE"
+    INTERVENTIONS = "INTERVENTIONS"
+    EVENTS = "EVENTS"
+    FINDINGS = "FINDINGS"
+    FINDINGS_ABOUT = "FINDINGS ABOUT"
+    RELATIONSHIP = "RELATIONSHIP"
 
 
 @dataclass(frozen=True)
@@ -71,8 +87,10 @@ class Dataset:
     structure: str  # “One record per …”.
     keys: tuple[str, ...]
     variables: tuple[Variable, ...]
-    parameters: tuple[Parameter, ...] = ()  # Only a basic data structure has any.
+    parameters: tuple[Parameter, ...] = ()  # In ADaM, only a basic data structure has any.
     note: str = ""
+    kind: DatasetClass | None = None
+    topic: str = "PARAMCD"  # The variable whose values are the codes of `parameters`.
 
 
 class Table:
@@ -81,6 +99,7 @@ class Table:
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
         self.columns: dict[str, list[Datum]] = {variable.name: [] for variable in dataset.variables}
+        self.imputed: dict[str, list[int]] = {}  # Rows, by variable: listings mark these values.
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -89,8 +108,11 @@ class Table:
         """Add rows, each of which also takes the `shared` values. A variable not named is blank."""
         shared = shared or {}
         named = set[str]().union(*rows)
-        if undeclared := (named | shared.keys()) - self.columns.keys():
+        if undeclared := (named | shared.keys()) - self.columns.keys() - {IMPUTED_VALUES}:
             raise KeyError(f"{self.dataset.name} does not declare {sorted(undeclared)}")
+        for number, row in enumerate(rows if IMPUTED_VALUES in named else (), len(self)):
+            for name in str(row.get(IMPUTED_VALUES, "")).split():
+                self.imputed.setdefault(name, []).append(number)
         for name, column in self.columns.items():
             common = shared.get(name)
             column.extend([row.get(name, common) for row in rows] if name in named else [common] * len(rows))
@@ -105,6 +127,7 @@ class Table:
         keys = tuple(key for key in self.dataset.keys if any(variable.name == key for variable in kept))
         table = Table(replace(self.dataset, variables=kept, keys=keys))
         table.columns = {variable.name: self.columns[variable.name] for variable in kept}
+        table.imputed = self.imputed
         return table
 
 

@@ -41,6 +41,14 @@ def _identifier(text: str) -> str:
     return text
 
 
+def _country(code: str) -> str:
+    if not re.fullmatch(r"([A-Z]{3})?", code):
+        raise ValueError(f"“{code}” is not a country's code: use three capital letters, such as USA")
+    return code
+
+
+Country = Annotated[str, AfterValidator(_country)]
+Line = Annotated[str, Field(max_length=200), AfterValidator(tidy)]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 Name = Annotated[str, AfterValidator(_identifier)]
 
@@ -77,6 +85,19 @@ class AccountPolicy(Settings):
     idle_minutes: int = Field(15, ge=1, le=480, description="How long the window waits, untouched, before it locks.")
 
 
+class TabulationFacts(Settings):
+    country: Country = Field("", description="The sites' country in three letters (ISO 3166), such as USA.")
+    site_countries: dict[str, Country] = Field({}, description="The sites whose country differs, by site number.")
+    sponsor: Line = Field("", description="The sponsor's name.")
+    test_product: Line = Field("", description="The test product's name.")
+    reference_product: Line = Field("", description="The reference product's name.")
+    meddra: Line = Field("", description="The version of MedDRA from which codes are entered, such as 27.1.")
+    whodrug: Line = Field("", description="The version of WHODrug from which codes are entered.")
+
+    def country_of(self, site: str) -> str:
+        return self.site_countries.get(site, self.country)
+
+
 class Protocol(Settings):
     study: Name = Field(description="The study identifier, STUDYID.")
     title: str = Field("", max_length=200, description="The study's title.")
@@ -92,6 +113,7 @@ class Protocol(Settings):
     pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
     accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
+    tabulation: TabulationFacts = Field(TabulationFacts(), description="What SDTM states and no form collects.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")
 
     @model_validator(mode="after")
@@ -100,6 +122,8 @@ class Protocol(Settings):
             raise ValueError("sites names a site twice")
         if strays := sorted(set(self.site_time_zones) - set(self.sites)):
             raise ValueError(f"site_time_zones names {strays[0]}, which is not among the sites")
+        if strays := sorted(set(self.tabulation.site_countries) - set(self.sites)):
+            raise ValueError(f"tabulation.site_countries names {strays[0]}, which is not among the sites")
         return self
 
     @model_validator(mode="after")

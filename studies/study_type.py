@@ -2,7 +2,7 @@
 
 import typing
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from fractions import Fraction
@@ -10,6 +10,7 @@ from functools import cached_property
 from random import Random
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
+from scoring.analyses import Analysis
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Field, Form
@@ -19,6 +20,7 @@ from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
 from studies.common.criteria import CHECKLIST, checklist_findings, checklist_form
+from studies.common.exposure import Arm, Exposure, arm_of
 from studies.common.findings import common_findings
 from studies.common.forms import common_forms
 from studies.common.override_disclosure import with_overrides
@@ -143,6 +145,10 @@ class StudyType(ABC, Generic[Design, Course]):
         """The day of the first dose or application, which parts prior medications from concomitant ones."""
         return course.casebook.subject.day("randomized")
 
+    def arm(self, given: Mapping[str, str]) -> Arm:
+        """The arm of a subject with these treatments, by patch in order, as ADSL names it."""
+        return arm_of(list(given.values()))
+
     def status(self, course: Course) -> Status:
         """The type's own status, after the findings of the forms that every study has."""
         own, criteria = self.own_status(course), self.protocol.criteria
@@ -187,6 +193,10 @@ class StudyType(ABC, Generic[Design, Course]):
         """Each population of the subject, or of each patch, as the datasets and the tests have it."""
 
     @abstractmethod
+    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
+        """Whatever shows that a treatment was given, even with no time. The code may be empty."""
+
+    @abstractmethod
     def grids(self, course: Course) -> tuple[Grid, ...]: ...
 
     @abstractmethod
@@ -199,6 +209,10 @@ class StudyType(ABC, Generic[Design, Course]):
     @abstractmethod
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
         """While blind, only pooled figures."""
+
+    @abstractmethod
+    def analyses(self) -> Iterator[Analysis]:
+        """Each of the report's tests, in its order, as a program repeats it from the analysis datasets."""
 
     @abstractmethod
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:

@@ -12,6 +12,8 @@ from studies.common.listings import common_listings
 from studies.common.override_disclosure import Overridden, override_listing, override_section
 from studies.common.randomization import assign, randomization_table
 from studies.common.treatments import Allocation, Code
+from studies.sdtm.participant import Participant
+from studies.sdtm.tabulations import tabulations
 from studies.study_type import AnyStudy, Subject, Tables
 
 
@@ -44,6 +46,14 @@ class Trial:
         shared = (*common_listings(self.study_type, self.subjects), override_listing(self.overridden))
         listings = [*listings, *filter(len, shared)]
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
+
+    @cached_property
+    def participants(self) -> list[Participant]:
+        return [Participant(self.study_type, subject) for subject in self.subjects]
+
+    def tabulations(self) -> list[Table]:
+        """SDTM: DM, and each other dataset that has a record."""
+        return tabulations(self.study_type, self.participants)
 
     def randomization(self) -> Table | None:
         if self.allocations is None:

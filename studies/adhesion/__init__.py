@@ -1,24 +1,27 @@
 """Adhesion of transdermal and topical patches, after FDA's draft guidance of June 2016."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from random import Random
 
+from scoring.analyses import Analysis
 from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
 from scoring.report import Report
 from scoring.status import Status
-from studies.adhesion import comparison, demo, grid, rules
+from studies.adhesion import comparison, demo, grid, rules, tabulation
 from studies.adhesion.adad import adad_dataset, adad_rows
 from studies.adhesion.adsl import adsl_dataset, adsl_row
+from studies.adhesion.analyses import adhesion_analyses
 from studies.adhesion.design import PRESET, AdhesionDesign
 from studies.adhesion.forms import adhesion_forms
 from studies.adhesion.listing import LISTING, listing_rows
 from studies.adhesion.report import adhesion_report
 from studies.adhesion.rules import Course
 from studies.adhesion.status import adhesion_status
+from studies.common.exposure import Arm, Exposure
 from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values, identifiers
 from studies.common.treatments import REFERENCE, TEST, Code
@@ -51,6 +54,12 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
     def follow(self, casebook: Casebook) -> Course:
         return rules.follow(self.design, casebook)
 
+    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
+        return tuple(tabulation.exposures(course, code))
+
+    def arm(self, given: Mapping[str, str]) -> Arm:
+        return tabulation.arm(self.design, given)
+
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return tuple(wear.ruling for wear in course.wears)
 
@@ -77,6 +86,9 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
 
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
         return adhesion_report(self.design, subjects, blind)
+
+    def analyses(self) -> Iterator[Analysis]:
+        return adhesion_analyses(self.design)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.design, subjects, random, now, finished)

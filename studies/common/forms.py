@@ -127,6 +127,7 @@ def _subjects(protocol: Protocol) -> Form:
         Field("randomized", "Randomized", Day()),
         Field("number", "Randomization number", Identifier()),
         Field("kit", "Kit dispensed", Identifier()),
+        Field("race_other", "Race, if other", Text()),
     )
     return Form(SUBJECTS, "Demographics", fields)
 

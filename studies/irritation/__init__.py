@@ -1,22 +1,25 @@
 """Skin irritation and sensitization of patches, after section 2.2 of FDA's datasets specification."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from random import Random
 
+from scoring.analyses import Analysis
 from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
 from scoring.report import Report
 from scoring.status import Status
+from studies.common.exposure import Arm, Exposure
 from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values, identifiers
 from studies.common.treatments import Code
-from studies.irritation import comparison, demo, moving, rules
+from studies.irritation import comparison, demo, moving, rules, tabulation
 from studies.irritation.adis import adis_rows
 from studies.irritation.adis_variables import TREATMENTS, adis_dataset
 from studies.irritation.adsl import adsl_dataset, adsl_rows
+from studies.irritation.analyses import irritation_analyses
 from studies.irritation.design import PRESET, IrritationDesign, Phase
 from studies.irritation.forms import READINGS, irritation_forms
 from studies.irritation.grid import irritation_grid
@@ -59,6 +62,12 @@ class Irritation(StudyType[IrritationDesign, Course]):
     def first_exposure(self, course: Course) -> date | None:
         return course.day_one if any(patch.applied for patch in course.patches) else None
 
+    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
+        return tuple(tabulation.exposures(course, code))
+
+    def arm(self, given: Mapping[str, str]) -> Arm:
+        return tabulation.arm(given)
+
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return tuple(each for patch in course.patches for each in (patch.irritation_pp, patch.sensitization_pp))
 
@@ -81,6 +90,9 @@ class Irritation(StudyType[IrritationDesign, Course]):
 
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
         return irritation_report(self.design, subjects, blind)
+
+    def analyses(self) -> Iterator[Analysis]:
+        return irritation_analyses(self.design)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.design, subjects, random, now, finished)

@@ -1,23 +1,26 @@
 """Nasal sprays for allergic rhinitis, after FDA's draft guidance on mometasone furoate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from fractions import Fraction
 from random import Random
 
+from scoring.analyses import Analysis
 from scoring.casebook import Casebook
 from scoring.datasets import Table
 from scoring.forms import Field, Form
 from scoring.grid import Grid, SubjectAction
 from scoring.report import Report
 from scoring.status import Status
+from studies.common.exposure import Arm, Exposure
 from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values
 from studies.common.treatments import Code
 from studies.study_type import Measure, Sheets, StudyType, Subject, Tables
-from studies.tnss import demo, forms, listings, rules, status
+from studies.tnss import demo, forms, listings, rules, status, tabulation
 from studies.tnss.adns import FROM_ADSL, adns_dataset, adns_rows
 from studies.tnss.adsl import adsl_dataset, adsl_row
+from studies.tnss.analyses import tnss_analyses
 from studies.tnss.design import PRESET, TnssDesign
 from studies.tnss.grid import diary_grids
 from studies.tnss.report import tnss_report
@@ -44,6 +47,12 @@ class Tnss(StudyType[TnssDesign, Course]):
 
     def follow(self, casebook: Casebook) -> Course:
         return rules.follow(self.design, casebook)
+
+    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
+        return tuple(tabulation.exposures(course, code))
+
+    def arm(self, given: Mapping[str, str]) -> Arm:
+        return tabulation.arm(given[""])
 
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return course.populations.given(code).rulings
@@ -80,6 +89,9 @@ class Tnss(StudyType[TnssDesign, Course]):
 
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
         return tnss_report(self.protocol, self.design, subjects, blind)
+
+    def analyses(self) -> Iterator[Analysis]:
+        return tnss_analyses(self.protocol)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.design, subjects, random, now, finished)

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from random import Random
 from typing import TypeVar
 
+from scoring.analyses import Analysis
 from scoring.casebook import Casebook
 from scoring.datasets import Table
 from scoring.forms import Form
@@ -14,13 +15,15 @@ from scoring.grid import Grid
 from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
+from studies.common.exposure import Exposure
 from studies.common.overrides import Ruling
 from studies.common.parallel_populations import Cause
 from studies.common.treatments import Code
 from studies.protocol import Protocol
 from studies.study_type import Measure, Sheets, StudyType, Subject, Tables
-from studies.visits import demo, rules
+from studies.visits import demo, rules, tabulation
 from studies.visits.adsl import adsl_dataset, adsl_row, subject_columns
+from studies.visits.analyses import visit_analyses
 from studies.visits.columns import Column, Line, Listing, fact_column
 from studies.visits.declarations import VISITS, Computed, Declaration, Quantity
 from studies.visits.design import VisitDesign
@@ -87,6 +90,9 @@ class VisitStudy(StudyType[Design, Course]):
     def first_exposure(self, course: Course) -> date | None:
         return course.dosing.record.day("first_dose")
 
+    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
+        return tuple(tabulation.exposures(course, code))
+
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return course.populations.given(code).rulings
 
@@ -114,6 +120,9 @@ class VisitStudy(StudyType[Design, Course]):
 
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
         return visit_report(self.protocol, self.plan, self.treatments, subjects, blind)
+
+    def analyses(self) -> Iterator[Analysis]:
+        return visit_analyses(self.protocol, self.plan)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.plan, self.treatments, subjects, random, now, finished)

@@ -1,0 +1,186 @@
+"""DM with SUPPDM, and DS: who took part, and how far."""
+
+from collections.abc import Iterator
+
+from scoring.datasets import (
+    NO_YES,
+    Codelist,
+    DatasetClass,
+    DataType,
+    Origin,
+    Row,
+    Variable,
+    assigned,
+    collected,
+    derived,
+)
+from scoring.kinds import Choice, Several
+from studies.common.exposure import first_start, last_end
+from studies.common.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, RACE, RACES, SEX, stage
+from studies.common.parallel_adsl import end_of_treatment
+from studies.common.subject_level import race
+from studies.sdtm.domain import Domain, entered, study_day
+from studies.sdtm.participant import Participant
+
+TEXT = DataType.TEXT
+_RACES = Codelist.of("RACE", "Race", RACE)
+_MILESTONE, _EVENT = "PROTOCOL MILESTONE", "DISPOSITION EVENT"
+_END_OF_TREATMENT, _END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
+_MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
+
+
+def _demographics(participant: Participant) -> Iterator[Row]:
+    casebook, planned, actual = participant.casebook, participant.planned_arm, participant.actual_arm
+    subject, end = casebook.subject, casebook.record(DISPOSITION.name)
+    age, races, died = subject.whole("age"), Several.split(subject.text("race")), end.text("reason") == "DEATH"
+    yield {
+        "SUBJID": casebook.number,
+        "RFSTDTC": participant.reference_start,
+        "RFENDTC": end.text("date") if participant.treatments else "",
+        "RFXSTDTC": first_start(participant.exposures),
+        "RFXENDTC": last_end(participant.exposures),
+        "RFICDTC": subject.text("consented"),
+        "RFPENDTC": end.text("date"),
+        "DTHDTC": end.text("date") if died else "",
+        "DTHFL": "Y" if died else "",
+        "SITEID": casebook.site,
+        "AGE": age,
+        "AGEU": "" if age is None else "YEARS",
+        "SEX": subject.text("sex"),
+        "RACE": race(casebook),
+        "ARMCD": planned.code,
+        "ARM": planned.name,
+        "ACTARMCD": actual.code,
+        "ACTARM": actual.name,
+        "ARMNRS": _why_no_arm(participant),
+        "COUNTRY": participant.study_type.protocol.tabulation.country_of(casebook.site),
+        **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
+        "RACESP": subject.text("race_other"),
+        "INEXFL": subject.text("eligible"),
+        "RANDNUM": subject.text("number"),
+        "KIT": subject.text("kit"),
+    }
+
+
+def _why_no_arm(participant: Participant) -> str:
+    subject, end = participant.casebook.subject, participant.casebook.record(DISPOSITION.name)
+    if participant.planned_arm.code:
+        return "" if participant.actual_arm.code else "ASSIGNED, NOT TREATED"
+    if subject.text("randomized"):
+        return ""  # The study is blind.
+    failed = end.text("reason") == "SCREEN FAILURE" or subject.text("eligible") == "N"
+    return "SCREEN FAILURE" if failed else "NOT ASSIGNED"
+
+
+DM = Domain(
+    "DM",
+    "Demographics",
+    DatasetClass.SPECIAL_PURPOSE,
+    "One record per subject",
+    (
+        entered("SUBJID", "Subject Identifier for the Study", "Demographics: subject."),
+        derived("RFSTDTC", "Subject Reference Start Date/Time", TEXT, "The first EXSTDTC after any run-in."),
+        derived("RFENDTC", "Subject Reference End Date/Time", TEXT, "RFPENDTC, if treated after any run-in."),
+        derived("RFXSTDTC", "Date/Time of First Study Treatment", TEXT, "The first EXSTDTC, a run-in's included."),
+        derived(
+            "RFXENDTC",
+            "Date/Time of Last Study Treatment",
+            TEXT,
+            "The last EXENDTC; blank while the last exposure to start has no end.",
+        ),
+        entered("RFICDTC", "Date/Time of Informed Consent", "Demographics: consented."),
+        entered("RFPENDTC", "Date/Time of End of Participation", "End of study: date."),
+        derived("DTHDTC", "Date/Time of Death", TEXT, "RFPENDTC, where the end of study's reason is DEATH."),
+        derived("DTHFL", "Subject Death Flag", TEXT, "Y where the end of study's reason is DEATH.", NO_YES),
+        entered("SITEID", "Study Site Identifier", "Demographics: site."),
+        collected("AGE", "Age", DataType.INTEGER, "Demographics: age."),
+        assigned("AGEU", "Age Units", TEXT, "YEARS, with an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))),
+        collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
+        collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several, which SUPPDM has.", _RACES),
+        assigned("ARMCD", "Planned Arm Code", TEXT, "The planned treatments' letters: + if together, - if in turn."),
+        assigned("ARM", "Description of Planned Arm", TEXT, "From the randomization. Blank while blind."),
+        assigned("ACTARMCD", "Actual Arm Code", TEXT, "The letters of the treatments given, likewise."),
+        assigned("ACTARM", "Description of Actual Arm", TEXT, "The treatments given, even if they make no arm of TA."),
+        derived(
+            "ARMNRS",
+            "Reason Arm and/or Actual Arm is Null",
+            TEXT,
+            "ASSIGNED, NOT TREATED with ARM alone. If not randomized: SCREEN FAILURE for a subject who is ineligible "
+            "or left as one, else NOT ASSIGNED.",
+            Codelist.of(
+                "ARMNULRS", "Arm Null Reason", Choice.of("ASSIGNED, NOT TREATED", "NOT ASSIGNED", "SCREEN FAILURE")
+            ),
+        ),
+        assigned("ACTARMUD", "Description of Unplanned Actual Arm", TEXT, "Blank: ACTARM names whatever was given."),
+        Variable("COUNTRY", "Country", TEXT, Origin.PROTOCOL, "The site's country in the protocol."),
+    ),
+    _demographics,
+    qualifiers=(
+        *(
+            collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES)
+            for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
+        ),
+        entered("RACESP", "Race Other Specify", "Demographics: race, if other."),
+        collected("INEXFL", "Meets All Criteria", TEXT, "Demographics: meets all criteria.", NO_YES),
+        entered("RANDNUM", "Randomization Number", "Demographics: randomization number."),
+        entered("KIT", "Kit Dispensed", "Demographics: kit dispensed."),
+    ),
+    keys=("USUBJID",),
+)
+
+
+def _disposition(participant: Participant) -> Iterator[Row]:
+    casebook = participant.casebook
+    for field, term in _MILESTONES.items():
+        if day := casebook.subject.text(field):
+            yield {"DSTERM": term, "DSDECOD": term, "DSCAT": _MILESTONE, "DSSTDTC": day}
+    end = casebook.record(DISPOSITION.name)
+    if participant.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
+        day = end.text("treatment_ended") or last_end(participant.exposures).partition("T")[0]
+        yield _ending(_END_OF_TREATMENT, day, *treatment)
+    if stage(casebook) != ONGOING:
+        yield _ending(_END_OF_STUDY, end.text("date"), stage(casebook), end.text("reason"), end.text("detail"))
+
+
+def _ending(of: str, day: str, status: str, reason: str, detail: str) -> Row:
+    standard = COMPLETED if status == COMPLETED else reason or DISCONTINUED
+    term = standard if status == COMPLETED else detail or standard
+    return {"DSTERM": term, "DSDECOD": standard, "DSCAT": _EVENT, "DSSCAT": of, "DSSTDTC": day}
+
+
+DS = Domain(
+    "DS",
+    "Disposition",
+    DatasetClass.EVENTS,
+    "One record per disposition status or protocol milestone per subject",
+    (
+        entered("DSTERM", "Reported Term for the Disposition Event", "End of study: detail; without one, DSDECOD."),
+        assigned(
+            "DSDECOD",
+            "Standardized Disposition Term",
+            TEXT,
+            "The milestone, COMPLETED, or the reason for discontinuing; DISCONTINUED where none was given.",
+        ),
+        assigned(
+            "DSCAT",
+            "Category for Disposition Event",
+            TEXT,
+            "Consent, enrolment and randomization are milestones.",
+            Codelist.of("DSCAT", "Category of Disposition Event", Choice.of(_EVENT, _MILESTONE)),
+        ),
+        assigned(
+            "DSSCAT",
+            "Subcategory for Disposition Event",
+            TEXT,
+            "What ended. Treatment ends as the study does, unless it has a status of its own.",
+            Codelist.of("DSSCAT", "Subcategory of Disposition Event", Choice.of(_END_OF_TREATMENT, _END_OF_STUDY)),
+        ),
+        entered(
+            "DSSTDTC",
+            "Start Date/Time of Disposition Event",
+            "Demographics, or End of study. An end of treatment with no date of its own has that of DM.RFXENDTC.",
+        ),
+        study_day("DSSTDY", "Study Day of Start of Disposition Event"),
+    ),
+    _disposition,
+)

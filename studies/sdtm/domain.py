@@ -1,0 +1,128 @@
+"""What all domains of subjects' records share: identifiers, sequence numbers, study days and qualifiers."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import cast
+
+from scoring.datasets import (
+    Dataset,
+    DatasetClass,
+    DataType,
+    Datum,
+    Origin,
+    Parameter,
+    Row,
+    Table,
+    Variable,
+    assigned,
+    collected,
+    conditional,
+    derived,
+)
+from studies.common.exposure import iso_8601
+from studies.sdtm.participant import Participant
+
+TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
+STUDYID = Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier.")
+DOMAIN = assigned("DOMAIN", "Domain Abbreviation", TEXT, "The dataset's name.")
+USUBJID = derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens.")
+_SUPPLEMENTAL = (
+    STUDYID,
+    assigned("RDOMAIN", "Related Domain Abbreviation", TEXT, "The domain of the record that is qualified."),
+    USUBJID,
+    assigned("IDVAR", "Identifying Variable", TEXT, "That domain's sequence number; blank for DM."),
+    assigned("IDVARVAL", "Identifying Variable Value", TEXT, "Its value on the record."),
+    assigned("QNAM", "Qualifier Variable Name", TEXT, "The qualifier's name."),
+    assigned("QLABEL", "Qualifier Variable Label", TEXT, "QNAM in words."),
+    collected("QVAL", "Data Value", TEXT, "As described for each qualifier."),
+    assigned("QORIG", "Origin", TEXT, "CRF: every qualifier is entered on a form."),
+    assigned("QEVAL", "Evaluator", TEXT, "Blank."),
+)
+
+
+@dataclass(frozen=True)
+class Domain:
+    name: str
+    label: str
+    kind: DatasetClass
+    structure: str
+    variables: tuple[Variable, ...]  # Those after the identifiers, in the guide's order.
+    rows: Callable[[Participant], Iterable[Row]]  # With times as stored, and without study days.
+    qualifiers: tuple[Variable, ...] = ()  # What the rows hold beyond the standard, for SUPP--.
+    keys: tuple[str, ...] = ()  # After the subject. With none, the records have a sequence number.
+    value_level: tuple[Parameter, ...] = ()
+
+    @property
+    def sequence(self) -> str:
+        return "" if self.keys else f"{self.name}SEQ"
+
+    def tables(self, participants: Sequence[Participant]) -> list[Table]:
+        """The domain and its supplement."""
+        table, supplement = Table(self._dataset()), Table(self._supplement())
+        for participant in participants:
+            who = {"STUDYID": participant.study_type.protocol.study, "USUBJID": participant.identifier}
+            rows, first = [dict(row) for row in self.rows(participant)], len(table)
+            for number, row in enumerate(rows if self.sequence else (), 1):
+                row.setdefault(self.sequence, number)
+            supplement.extend([each for row in rows for each in self._split_off(row)], {**who, "RDOMAIN": self.name})
+            table.extend(rows, {**who, "DOMAIN": self.name})
+            _finish_times(table, first, participant)
+        return [table.trimmed(), supplement]
+
+    def _dataset(self) -> Dataset:
+        rule = "Tells a subject's records apart. It may skip numbers."
+        sequence = [derived(self.sequence, "Sequence Number", INTEGER, rule)] if self.sequence else []
+        variables = (STUDYID, DOMAIN, USUBJID, *sequence, *self.variables)
+        keys = tuple(dict.fromkeys(("STUDYID", "USUBJID", *(self.keys or [self.sequence]))))
+        topic = f"{self.name}TESTCD"
+        return Dataset(self.name, self.label, self.structure, keys, variables, self.value_level, "", self.kind, topic)
+
+    def _supplement(self) -> Dataset:
+        return Dataset(
+            f"SUPP{self.name}",
+            f"Supplemental Qualifiers for {self.name}",
+            "One record per IDVAR, IDVARVAL and QNAM per subject",
+            ("STUDYID", "RDOMAIN", "USUBJID", "IDVAR", "IDVARVAL", "QNAM"),
+            _SUPPLEMENTAL,
+            tuple(
+                Parameter(each.name, replace(each, name="QVAL", type=TEXT, conditional=False))
+                for each in self.qualifiers
+            ),
+            kind=DatasetClass.RELATIONSHIP,
+            topic="QNAM",
+        )
+
+    def _split_off(self, row: dict[str, Datum]) -> Iterator[Row]:
+        """Take the qualifiers out of a row."""
+        for qualifier in self.qualifiers:
+            if (value := row.pop(qualifier.name, None)) not in (None, ""):
+                yield {
+                    "IDVAR": self.sequence,
+                    "IDVARVAL": str(row.get(self.sequence, "")),
+                    "QNAM": qualifier.name,
+                    "QLABEL": qualifier.label,
+                    "QVAL": iso_8601(str(value)) if qualifier.name.endswith("DTC") else value,
+                    "QORIG": "CRF",
+                }
+
+
+def _finish_times(table: Table, first: int, participant: Participant) -> None:
+    """From row `first` on, put each time in ISO 8601 and count its study day."""
+    day_of, written = cache(participant.study_day), cache(iso_8601)
+    for name, column in table.columns.items():
+        if name.endswith("DTC"):
+            times = [time or "" for time in cast(list[str | None], column[first:])]
+            column[first:] = map(written, times)
+            if days := table.columns.get(f"{name.removesuffix('DTC')}DY"):
+                days[first:] = map(day_of, times)
+
+
+def entered(name: str, label: str, source: str) -> Variable:
+    return collected(name, label, TEXT, source)
+
+
+def study_day(name: str, label: str) -> Variable:
+    time = name.replace("DY", "DTC")
+    rule = f"1 where {time} is on the date of DM.RFSTDTC, -1 the day before; blank if either is partial."
+    return conditional(derived(name, label, INTEGER, rule))

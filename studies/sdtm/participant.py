@@ -1,0 +1,79 @@
+"""A subject, with what every domain needs to know of them."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from scoring.casebook import Casebook, Record
+from scoring.times import study_day
+from studies.common.exposure import NO_ARM, RUN_IN, Arm, Exposure, first_start
+from studies.common.subject_level import identifiers
+from studies.study_type import AnyStudy, Subject
+
+_WHOLE_DATE = len("2026-03-09")
+
+
+@dataclass(frozen=True)
+class Participant:
+    study_type: AnyStudy
+    subject: Subject[Any]
+
+    @property
+    def casebook(self) -> Casebook:
+        return self.subject.casebook
+
+    @cached_property
+    def identifier(self) -> str:
+        return str(identifiers(self.study_type.protocol, self.casebook)["USUBJID"])
+
+    @cached_property
+    def exposures(self) -> tuple[Exposure, ...]:
+        return self.study_type.exposures(self.subject.course, self.subject.code)
+
+    @cached_property
+    def treatments(self) -> list[Exposure]:
+        """The exposures after any run-in."""
+        return [each for each in self.exposures if each.epoch != RUN_IN]
+
+    @cached_property
+    def safety(self) -> bool:
+        """ADSL's SAFFL, of any patch. A patch study counts a wear even with no date of randomization."""
+        return bool(self.treatments and (self.study_type.patches or self.casebook.subject.text("randomized")))
+
+    @cached_property
+    def reference_start(self) -> str:
+        """RFSTDTC as stored."""
+        return first_start(self.treatments)
+
+    @cached_property
+    def planned_arm(self) -> Arm:
+        return self._arm({patch: given.planned for patch, given in self.subject.code.items()})
+
+    @cached_property
+    def actual_arm(self) -> Arm:
+        return self._arm({each.patch: each.treatment for each in self.treatments if each.treatment and self.safety})
+
+    def study_day(self, stored: str) -> int | None:
+        """None unless both it and the reference start are known to the day."""
+        if not (day := whole_day(stored)) or not self._day_one:
+            return None
+        return study_day(day, self._day_one)
+
+    def log(self, form: str, *order: str) -> list[Record]:
+        """A log's records by these fields and then the rest, whatever the order in which they were entered."""
+        return sorted(
+            self.casebook.records(form), key=lambda record: ([*map(record.text, order)], sorted(record.values.items()))
+        )
+
+    @cached_property
+    def _day_one(self) -> date | None:
+        return whole_day(self.reference_start)
+
+    def _arm(self, given: dict[str, str]) -> Arm:
+        in_order = {patch: given[patch] for patch in self.study_type.patches or ("",) if patch in given}
+        return self.study_type.arm(in_order) if in_order else NO_ARM
+
+
+def whole_day(stored: str) -> date | None:
+    return date.fromisoformat(stored[:_WHOLE_DATE]) if len(stored) >= _WHOLE_DATE else None

@@ -1,0 +1,76 @@
+"""VS."""
+
+from collections.abc import Iterator
+
+from scoring.casebook import Record
+from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Row, assigned, conditional, derived
+from scoring.kinds import Option
+from scoring.times import day_span
+from studies.common.exposure import first_start
+from studies.common.logs import VITAL_SIGNS
+from studies.sdtm.domain import Domain, entered, study_day
+from studies.sdtm.participant import Participant
+
+TEXT = DataType.TEXT
+_TESTS = {
+    "systolic": ("SYSBP", "Systolic Blood Pressure", "mmHg"),
+    "diastolic": ("DIABP", "Diastolic Blood Pressure", "mmHg"),
+    "pulse": ("PULSE", "Pulse Rate", "beats/min"),
+    "respiration": ("RESP", "Respiratory Rate", "breaths/min"),
+    "temperature": ("TEMP", "Temperature", "C"),
+    "height": ("HEIGHT", "Height", "cm"),
+    "weight": ("WEIGHT", "Weight", "kg"),
+}
+
+
+def baseline_record(records: list[Record], field: str, start: str) -> Record | None:
+    """Of records in order of date, the last with this field that may be on or before the day of `start`."""
+    before = (each for each in reversed(records) if not start or day_span(each.text("date"))[0] <= day_span(start)[1])
+    return next((each for each in before if each.text(field)), None)
+
+
+def _rows(participant: Participant) -> Iterator[Row]:
+    records = [each for each in participant.log(VITAL_SIGNS.name, "date", "visit") if each.text("date")]
+    exposed = first_start(participant.exposures)
+    for field, (code, name, unit) in _TESTS.items():
+        baseline = baseline_record(records, field, exposed)
+        for record in (each for each in records if each.text(field)):
+            yield {
+                "VSTESTCD": code,
+                "VSTEST": name,
+                "VSORRES": record.text(field),
+                "VSORRESU": unit,
+                "VSSTRESC": record.text(field),
+                "VSSTRESN": record.number(field),
+                "VSSTRESU": unit,
+                "VSLOBXFL": "Y" if record is baseline and exposed else "",
+                "VSBLFL": "Y" if record is baseline else "",
+                "VSDTC": record.text("date"),
+                "VSTPT": record.text("visit"),
+            }
+
+
+_CODES = Codelist("VSTESTCD", "Vital Signs Test Code", tuple(Option(code, name) for code, name, _ in _TESTS.values()))
+_BASELINE = "Y on the test's last result up to the date of DM.RFXSTDTC; with no such date, on its last."
+VS = Domain(
+    "VS",
+    "Vital Signs",
+    DatasetClass.FINDINGS,
+    "One record per vital sign measurement per time point per subject",
+    (
+        assigned("VSTESTCD", "Vital Signs Test Short Name", TEXT, "The field of the Vitals form.", _CODES),
+        assigned("VSTEST", "Vital Signs Test Name", TEXT, "VSTESTCD in words."),
+        entered("VSORRES", "Result or Finding in Original Units", "Vitals."),
+        assigned("VSORRESU", "Original Units", TEXT, "As the form asks."),
+        derived("VSSTRESC", "Character Result/Finding in Std Format", TEXT, "VSORRES."),
+        derived("VSSTRESN", "Numeric Result/Finding in Standard Units", DataType.FLOAT, "VSORRES as a number."),
+        assigned("VSSTRESU", "Standard Units", TEXT, "VSORRESU."),
+        derived("VSLOBXFL", "Last Observation Before Exposure Flag", TEXT, "VSBLFL, if exposed.", NO_YES),
+        derived("VSBLFL", "Baseline Flag", TEXT, _BASELINE, NO_YES),
+        assigned("VISITNUM", "Visit Number", DataType.FLOAT, "Blank: the form names its occasion in words, as VSTPT."),
+        entered("VSDTC", "Date/Time of Measurements", "Vitals: date."),
+        study_day("VSDY", "Study Day of Vital Signs"),
+        conditional(entered("VSTPT", "Planned Time Point Name", "Vitals: visit or time point.")),
+    ),
+    _rows,
+)
