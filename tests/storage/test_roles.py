@@ -4,15 +4,37 @@ import shutil
 
 import pytest
 
-from scoring.casebook import Edit
+from scoring.casebook import Address, Edit
 from scoring.refusal import Refusal
-from storage import accounts, audit, entry, keys, locking, reading, snapshots, unblinding
+from storage import (
+    accounts,
+    amendments,
+    attesting,
+    audit,
+    code_breaks,
+    credentials,
+    double_entry,
+    entry,
+    freezing,
+    keys,
+    locking,
+    overriding,
+    photographs,
+    queries,
+    reading,
+    snapshots,
+    unblinding,
+)
 from storage.accounts import NewAccount
+from storage.governance import Act
+from storage.images import read_image
 from storage.roles import Grant, Role
 from storage.session import Session
 from storage.study_file import StudyFile
 from storage.verification import verify
-from tests.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE, Clinic
+from studies.common.overrides import IN
+from tests.pictures import picture
+from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
 USERS = {
     "staff": Grant(Role.SITE_STAFF),
@@ -37,63 +59,148 @@ def changing(user, grants, active=True):
     return lambda session: accounts.change_account(session, user, grants, active, "A reason")
 
 
-ENTERERS, ADMINS = "staff staff-01 investigator investigator-01", "admin admin-01"
-# The subject is at site 01. After each operation: who may while the study is open, and who once it is locked.
+def on_query(move):
+    return lambda session: move(session, "s", reading.view(session, "s").review.queries[0].id, "Some words")
+
+
+def on_photograph(act):
+    return lambda session: act(session, photographs.of_subject(session, "s")[0], "A reason")
+
+
+def adding_photograph(session):
+    photographs.add(
+        session, "s", [read_image(picture(session.file.path.with_suffix(".jpg")))], "", ("adhesion", "1|12")
+    )
+
+
+def overriding_in(session):
+    overriding.override(session, "s", overriding.rulings(session, "s")[0], IN, "A reason")
+
+
+def settling(session):
+    (seen,) = double_entry.differences(session, "s", "disposition") or [None]
+    double_entry.settle(session, "s", seen, "2026-03-04", "A reason")
+
+
+def amending(session):
+    amendments.accept(session, amendments.preview(session, f"{DOUBLED}margin = 0.2"), "A reason")
+
+
+DOUBLED = f'double_entry = ["patches", "disposition"]{PROTOCOL}'
+SCORE, APPLIED = Address("adhesion", "1|12", "score"), Address("patches", "1", "applied")
+ENTERERS, ADMINS, MANAGER = "staff staff-01 investigator investigator-01", "admin admin-01", "manager"
+MONITORS, SIGNERS = "monitor monitor-01", "investigator investigator-01"
+QUERIERS, BREAKERS = f"{MONITORS} {MANAGER}", f"{SIGNERS} {MANAGER}"
+STAGES = ("open", "frozen", "locked")
+# The subject is at site 01. After each operation: who may while it is open, once the site is frozen, and once locked.
 WRITES = {
-    "enrol": (saving("subjects", "", {"subject": "002", "site": "01"}, "new"), ENTERERS, ""),
-    "score": (saving("adhesion", "1|12", {"score": "1"}), ENTERERS, ""),
-    "correct": (saving("subjects", "", {"subject": "009"}), ENTERERS, ""),
-    "withdraw": (saving("subjects", "", {"withdrawn": "Y"}), ENTERERS, ""),
-    "import": (saving("adhesion", "1|12", {"score": "1"}, sources=[SOURCE]), f"{ENTERERS} manager", ""),
-    "lock": (lambda session: locking.lock(session, "A reason"), "manager", ""),
-    "unblind": (lambda session: unblinding.unblind(session, RANDOMIZATION, SOURCE), "", "manager"),
-    "add a site's account": (adding(AT_01), ADMINS, ADMINS),
-    "add a study's account": (adding([Grant(Role.MONITOR)]), "admin", "admin"),
-    "deactivate": (changing("x-monitor-01", AT_01, active=False), ADMINS, ADMINS),
-    "widen a role": (changing("x-monitor-01", [Grant(Role.MONITOR)]), "admin", "admin"),
-    "narrow a role": (changing("x-monitor", AT_01), "admin", "admin"),
+    "enrol": (saving("subjects", "", {"subject": "002", "site": "01"}, "new"), ENTERERS, "", ""),
+    "score": (saving("adhesion", "1|24", {"score": "1"}), ENTERERS, "", ""),
+    "correct": (saving("subjects", "", {"subject": "009"}), ENTERERS, "", ""),
+    "withdraw": (saving("subjects", "", {"withdrawn": "Y"}), ENTERERS, "", ""),
+    "import": (saving("adhesion", "1|24", {"score": "1"}, sources=[SOURCE]), f"{ENTERERS} {MANAGER}", "", ""),
+    "add a photograph": (adding_photograph, ENTERERS, "", ""),
+    "withdraw a photograph": (on_photograph(photographs.withdraw), ENTERERS, "", ""),
+    "purge a photograph": (on_photograph(photographs.purge), MANAGER, MANAGER, MANAGER),
+    "type a second time": (lambda s: double_entry.type_second(s, "s", APPLIED, "2026-03-01 20:00"), ENTERERS, "", ""),
+    "finish a second entry": (lambda s: double_entry.finish(s, "s", "patches"), ENTERERS, "", ""),
+    "settle a difference": (settling, ENTERERS, "", ""),
+    "verify": (lambda s: attesting.verify_values(s, s.subject("s"), [SCORE]), MONITORS, MONITORS, ""),
+    "query": (lambda s: queries.raise_query(s, "s", SCORE, "Sure?"), QUERIERS, QUERIERS, ""),
+    "answer": (on_query(queries.answer), ENTERERS, ENTERERS, ""),
+    "close": (on_query(queries.close), QUERIERS, QUERIERS, ""),
+    "reopen": (on_query(queries.reopen), QUERIERS, QUERIERS, ""),
+    "sign": (lambda s: attesting.sign(s, [s.subject("s")], s.user, PASSWORD), SIGNERS, SIGNERS, ""),
+    "override": (overriding_in, MANAGER, MANAGER, ""),
+    "record a code break": (lambda s: code_breaks.record(s, "s", "2026-03-02 03:10", "Shock"), BREAKERS, BREAKERS, ""),
+    "amend": (amending, MANAGER, MANAGER, ""),
+    "freeze": (lambda s: freezing.freeze(s, [("02", "t2")]), MANAGER, MANAGER, ""),
+    "unfreeze": (lambda s: freezing.unfreeze(s, [("02", "t1")], "A reason"), MANAGER, MANAGER, ""),
+    "lock": (lambda s: locking.lock(s, "A reason"), MANAGER, MANAGER, ""),
+    "unlock": (lambda s: locking.unlock(s, "A reason"), "", "", MANAGER),
+    "unblind": (lambda s: unblinding.unblind(s, RANDOMIZATION, SOURCE), "", "", MANAGER),
+    "add a site's account": (adding(AT_01), *[ADMINS] * 3),
+    "add a study's account": (adding([Grant(Role.MONITOR)]), *["admin"] * 3),
+    "deactivate": (changing("x-monitor-01", AT_01, active=False), *[ADMINS] * 3),
+    "widen a role": (changing("x-monitor-01", [Grant(Role.MONITOR)]), *["admin"] * 3),
+    "narrow a role": (changing("x-monitor", AT_01), *["admin"] * 3),
+    "reset": (lambda s: credentials.reset_password(s, "x-monitor-01", "for one use", "Forgotten"), *[ADMINS] * 3),
 }
+# These go by who holds a key or knows its owner, whatever their role: see test_credentials.py.
+NOT_BY_ROLE = {Act.CREATE, Act.CLAIM, Act.CONFIRM, Act.RECOVER}
+
+
+def fill(clinic):
+    """A subject with something for every operation to act on."""
+    staff, monitor = clinic.session("staff"), clinic.session("monitor")
+    for id, site in (("s", "01"), ("t1", "02"), ("t2", "02")):
+        clinic.save(id, "subjects", "", subject_number=id.upper(), site=site)
+    clinic.save("s", "subjects", "", randomized="2026-03-01", number="1")
+    removed = {"outcome": "REMOVED", "ended": "2026-03-02 09:00", "reason": "OTHER"}
+    clinic.save("s", "patches", "1", applied="2026-03-01 20:00", **removed)
+    clinic.save("s", "disposition", "", date="2026-03-02")
+    clinic.score("s", "1")
+    double_entry.type_second(staff, "s", Address("disposition", "", "date"), "2026-03-03")
+    double_entry.finish(staff, "s", "disposition")
+    photographs.add(staff, "s", [read_image(picture(clinic.path.with_suffix(".jpg")))])
+    queries.raise_query(monitor, "s", SCORE, "Sure?")
+    on_query(queries.answer)(staff)
+    freezing.freeze(clinic.session("manager"), [("02", "t1")])
 
 
 @pytest.fixture(scope="module")
 def prepared(tmp_path_factory):
-    """A folder with the study open and locked, and each user's key."""
+    """A folder with the study at each stage, and each user's key."""
     folder = tmp_path_factory.mktemp("roles")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(keys, "PASSWORD_COST", keys.TOKEN_COST)
-        with Clinic(folder / "locked") as clinic:
+        with Clinic(folder / "locked", DOUBLED) as clinic:
             founder = clinic.session("manager")
             for user, grant in USERS.items():
                 accounts.add_account(founder, NewAccount(f"x-{user}", PASSWORD, [grant]))
             accounts.add_account(founder, NewAccount("x-left", PASSWORD, [Grant(role) for role in Role]))
             user_keys = {user: clinic.session(f"x-{user}").key for user in (*USERS, "left")}
             accounts.change_account(founder, "x-left", [Grant(role) for role in Role], False, "Left the site")
-            clinic.save("s", "subjects", "", subject_number="001", site="01")
+            fill(clinic)
             shutil.copy(clinic.path, folder / "open")
+            freezing.freeze(founder, [("01", "")])
+            shutil.copy(clinic.path, folder / "frozen")
+            freezing.unfreeze(founder, [("01", "")], "So that the lock is tried alone")
             locking.lock(founder, "A test")
     return folder, user_keys
 
 
-@pytest.mark.parametrize("stage", ["open", "locked"])
+@pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize("name", WRITES)
 def test_who_may_write(prepared, tmp_path, name, stage):
     (folder, user_keys), (write, *expected) = prepared, WRITES[name]
-    pristine, allowed, file = (folder / stage).read_bytes(), set(), None
+    allowed, file = set(), None
     for user, key in user_keys.items():
         file = file or StudyFile(shutil.copy(folder / stage, tmp_path / user))
-        session = Session(file, f"x-{user}", key)
+        session, before = Session(file, f"x-{user}", key), file.revision
         try:
             write(session)
         except Refusal:
-            assert file.path.read_bytes() == pristine
+            assert file.revision == before
         else:
+            assert file.revision > before
+            assert allowed or verify(session).problems == []  # Once is enough.
             allowed.add(user)
-            assert file.path.read_bytes() != pristine
-            assert verify(session).problems == []
             file.close()
             file = None  # The next user starts from a fresh copy.
     file.close()
-    assert allowed == set(expected[stage == "locked"].split())
+    assert allowed == set(expected[STAGES.index(stage)].split())
+
+
+def test_every_kind_of_act_is_among_those_crossed(prepared, tmp_path):
+    (folder, user_keys), kinds = prepared, set()
+    for index, (write, *expected) in enumerate(WRITES.values()):
+        stage, users = next(each for each in zip(STAGES, expected, strict=True) if each[1])
+        with StudyFile(shutil.copy(folder / stage, tmp_path / str(index))) as file:
+            before, user = file.revision, users.split()[0]
+            write(Session(file, f"x-{user}", user_keys[user]))
+            kinds.update(kind for (kind,) in file.database.rows("SELECT kind FROM acts WHERE change > ?", before))
+    assert kinds == set(Act) - NOT_BY_ROLE
 
 
 def test_who_may_read_and_export(prepared):
@@ -109,8 +216,14 @@ def test_who_may_read_and_export(prepared):
 
     readers = {*ENTERERS.split(), "monitor", "monitor-01", "manager"}
     with StudyFile(folder / "open", read_only=True) as file:
-        assert set(allowed(file, reading.subjects)) == readers
+        assert (
+            set(allowed(file, lambda session: [each for each in reading.subjects(session) if each.id == "s"]))
+            == readers
+        )
         assert set(allowed(file, lambda session: reading.view(session, "s"))) == readers
         assert set(allowed(file, lambda session: audit.trail(session, audit.Selection(subject="s")))) == readers
-        assert set(allowed(file, lambda session: snapshots.for_results(session).casebooks)) == readers
+        assert (
+            set(allowed(file, lambda s: [book for book in snapshots.for_results(s).casebooks if book.id == "s"]))
+            == readers
+        )
         assert set(allowed(file, lambda session: snapshots.for_export(session, draft=True))) == {"manager"}
