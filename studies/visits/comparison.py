@@ -81,6 +81,10 @@ def tested_rows(subject: Subject[Course]) -> set[tuple[Slot, str]]:
     return rows
 
 
+def time_point_name(endpoint: EachTime, slot: Slot) -> str:
+    return "/".join([endpoint.code, slot.visit.name, *([] if slot.hour is None else [plain(slot.hour)])])
+
+
 def _each_time(plan: Plan, endpoint: EachTime, subjects: Subjects) -> tuple[Outcome, ...]:
     def value(slot: Slot, subject: Subject[Course]) -> Fraction | None:
         return next((number for number, each in subject.course.on_time(endpoint.code) if each.slot is slot), None)
@@ -88,7 +92,7 @@ def _each_time(plan: Plan, endpoint: EachTime, subjects: Subjects) -> tuple[Outc
     members = list(filter(in_pp, subjects))
     times = [
         difference_outcome(
-            "/".join([endpoint.code, slot.visit.name, *([] if slot.hour is None else [plain(slot.hour)])]),
+            time_point_name(endpoint, slot),
             f"{endpoint.title} at {slot.label}",
             by_arm(members, partial(value, slot)),
             endpoint.margin,
