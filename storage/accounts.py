@@ -4,13 +4,13 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
 from scoring.wording import yes_no
 from storage import keys, projection, roles
 from storage.changes import STUDY, Entry
 from storage.custody import CHOSEN, TEMPORARY
 from storage.database import Database
+from storage.free_text import recordable
 from storage.governance import ACCEPTED, ACCOUNT, Act
 from storage.passwords import check_password
 from storage.projection import Held
@@ -63,13 +63,13 @@ def change_account(session: Session, user: str, grants: Sequence[Grant], active:
 
 
 def account_entries(new: NewAccount, key: keys.PrivateKey, protocol: Protocol) -> list[Entry]:
-    user = user_name(_line("user name", new.user, 60))
+    user = user_name(recordable("user name", new.user, 60))
     if not user:
         raise Refusal("The account needs a user name.")
     check_password(new.password, protocol.accounts)
     _check_grants(new.grants, protocol.sites)
-    name = _line("full name", new.name, 100) or user
-    initials = _line("initials", new.initials, 20) or "".join(word[0] for word in name.split()[:4]).upper()
+    name = recordable("full name", new.name, 100) or user
+    initials = recordable("initials", new.initials, 20) or "".join(word[0] for word in name.split()[:4]).upper()
     values = {"name": name, "initials": initials, "roles": spell_grants(new.grants), "active": "Y"}
     values |= {"key": keys.public_key(key), "password": TEMPORARY if new.temporary else CHOSEN}
     return [Entry("", ACCOUNT, user, *each) for each in values.items()]
@@ -80,16 +80,6 @@ def keep_key(database: Database, key: keys.PrivateKey, password: str, demo: bool
     # The wrapping under an old password must not linger in the file's free space.
     database.run("PRAGMA secure_delete = ON")
     database.run("INSERT OR REPLACE INTO private_keys VALUES (?, ?)", keys.public_key(key), wrapped)
-
-
-def _line(what: str, text: str, longest: int) -> str:
-    try:
-        line = tidy(text)
-    except Unreadable as error:
-        raise Refusal(f"The {what} cannot be used: {error}.") from None
-    if len(line) > longest:
-        raise Refusal(f"The {what} can have at most {longest} characters.")
-    return line
 
 
 def _check_grants(grants: Sequence[Grant], sites: Sequence[str]) -> None:

@@ -4,13 +4,13 @@ import json
 import unicodedata
 from collections.abc import Mapping
 
-from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
 from storage import keys, ledger, projection
 from storage.access_log import Event
 from storage.accounts import keep_key
 from storage.changes import STUDY, Entry
 from storage.custody import CHOSEN, TEMPORARY
+from storage.free_text import recordable
 from storage.governance import ACCEPTED, ACCOUNT, Act
 from storage.passwords import check_password, failure, open_key
 from storage.projection import Held
@@ -64,10 +64,7 @@ def recover(file: StudyFile, user: str, recovery_key: str, new: str, reason: str
     if key is None or keys.public_key(key) != file.governance.recovery_key:
         account = file.governance.accounts.get(user_name(user))
         raise failure(file, account, "Wrong recovery key", f"That is not the recovery key of {file.path.name}.")
-    try:
-        reason = tidy(reason)
-    except Unreadable as error:
-        raise Refusal(f"The reason cannot be recorded: {error}.") from None
+    reason = recordable("reason", reason)
     rescuer = Session(file, user_name(user), key)
     with rescuer.writing():
         values = {"password": CHOSEN, ACCEPTED: json.dumps(projection.site_heads(file.database))}

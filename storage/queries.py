@@ -8,12 +8,12 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from scoring.casebook import Address, new_id
-from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
 from scoring.status import QUERIED, Finding
 from storage import projection, roles, workflow
 from storage.changes import Entry, canonical_json, digest, site_scope
 from storage.database import Database
+from storage.free_text import recordable
 from storage.governance import ANSWERED, QUERY, Act
 from storage.projection import Enrolled, Held
 from storage.session import Session
@@ -153,12 +153,7 @@ def _id_of(finding: Finding) -> str:
 
 
 def _said(text: str, if_blank: str) -> str:
-    try:
-        line = tidy(text)
-    except Unreadable as error:
-        raise Refusal(f"That cannot be recorded: {error}.") from None
-    if len(line) > _LONGEST:
-        raise Refusal(f"That has {len(line)} characters, and a message can have {_LONGEST}.")
+    line = recordable("message", text, _LONGEST)
     if not line and if_blank:
         raise Refusal(if_blank)
     return line

@@ -7,13 +7,13 @@ from functools import cached_property
 from pathlib import Path
 
 from scoring.casebook import Casebook
-from scoring.kinds import Unreadable, tidy
 from scoring.refusal import Refusal
 from storage import access_log, keys, ledger, projection, roles
 from storage.access_log import Event
 from storage.casebook_reader import CasebookReader
 from storage.changes import Entry, Source, workstation
 from storage.database import Database
+from storage.free_text import recordable
 from storage.governance import Act, Governance
 from storage.legibility import require_legible
 from storage.passwords import NewPasswordNeeded, open_key, why_replace
@@ -100,10 +100,7 @@ class Session:
         reason: str = "",
         sources: Sequence[Source] = (),
     ) -> None:
-        try:
-            reason = tidy(reason)
-        except Unreadable as error:
-            raise Refusal(f"The reason cannot be recorded: {error}.") from None
+        reason = recordable("reason", reason)
         with self.writing():
             if self.superseded:
                 raise Refusal(self.superseded)
