@@ -31,6 +31,7 @@ from tests.transport_reader import read_xpt
 
 ADAM = "m5/datasets/adh-tab1/analysis/adam/datasets"
 LEGACY = "m5/datasets/adh-tab1/analysis/legacy/datasets"
+PROGRAMS = "m5/datasets/adh-tab1/analysis/adam/programs"
 R_TO_CSV = """
 for (file in commandArgs(TRUE)) {
   data <- foreign::read.xport(file)
@@ -71,6 +72,7 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     assert [path.as_posix() for path in pickle.loads(pickle.dumps(final)).files] == [
         *(f"listings/{name}.{suffix}" for name in listings for suffix in ("pdf", "xlsx")),
         *(f"{ADAM}/{name}" for name in ("adad.xpt", "adsl.xpt", "define.xml", "define2-1.xsl")),
+        *(f"{PROGRAMS}/{name}" for name in ("open-datasets.sas", "repeat-tests.r")),
         *(f"{LEGACY}/{name}" for name in legacy),
         "manifest.json",
         "results/lock-certificate.pdf",
@@ -82,6 +84,13 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     assert manifest["files"] == found
     assert (manifest["status"], manifest["lock"]["id"]) == ("FINAL", session.governance.lock.id)
     assert ("Exported", f"Final, to {final.folder}") in [line[3:] for line in access_log.newest_first(session.database)]
+
+
+def test_sas_program_opens_every_transport_file_under_a_name_of_its_own(final):
+    program = (final.folder / PROGRAMS / "open-datasets.sas").read_text("ascii")
+    files = [path for path in final.files if path.suffix == ".xpt"]
+    assert all(f"%read_xpt({'/'.join(path.parts[3:])})" in program for path in files)
+    assert len({path.stem for path in files}) == len(files) > 2
 
 
 def test_manifest_anchors_its_own_study_and_no_other(final, session, clinic):
