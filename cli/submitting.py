@@ -60,17 +60,21 @@ def export(study: Path, folder: Path, draft: bool, only: str | None, user: str |
 
 
 @click.command()
-@study_argument
+@click.argument("study", type=PATH, metavar="STUDY|FOLDER")
 @click.option("--against", type=PATH, metavar="FILE", help="A certificate or manifest whose history it must hold.")
 @user_option
 def verify(study: Path, against: Path | None, user: str | None) -> None:
-    """Check the file, its chains, signatures and values.
+    """Check a study file, or an export's folder.
 
-    A file that was cut short or wholly rewritten shows only against a fingerprint and heads kept outside it.
+    In a study file it checks the chains, signatures and values. One that was cut short or wholly rewritten shows only
+    against a fingerprint and heads kept outside it. A folder is checked against its manifest, with no account.
     """
     from exporters.manifest import read_anchor
     from storage import verification
 
+    if study.is_dir():
+        _verify_export(study, against)
+        return
     anchor = read_anchor(against) if against else None
     with signed_in(study, user) as session:
         found = verification.verify(session, anchor)
@@ -90,6 +94,18 @@ def export_and_tell(session: "Session", folder: Path, draft: bool = False, only_
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if is_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")
+
+
+def _verify_export(folder: Path, against: Path | None) -> None:
+    from exporters.folder_check import check_folder
+
+    if against:
+        raise Refusal("--against is for a study file. An export is checked against its own manifest.")
+    found = check_folder(folder)
+    if found.problems:
+        raise Refusal.listing(f"{folder} is not as it was exported.", found.problems)
+    say(f"{folder} is as its manifest describes it: {counted(found.files, 'file')} checked.")
+    say(*aligned([(f"{name}:", value) for name, value in found.facts]))
 
 
 def _join_table(joined: "list[Joined]", patches: tuple[str, ...]) -> list[str]:

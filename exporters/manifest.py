@@ -48,7 +48,7 @@ def write_manifest(
         "lock": lock and {"id": lock.id, "by": lock.by, "at": edition.stamp.isoformat(), "despite": lock.despite},
         "unblinding": sorted(provenance.unblinding),
         "heads": {scope: sorted(heads) for scope, heads in sorted(provenance.heads.items())},
-        "files": {path.as_posix(): _sha256(folder / path) for path in files_in(folder)},
+        "files": {path.as_posix(): sha256(folder / path) for path in files_in(folder)},
         "notices": notices,
         "transliterations": transliterations,
     }
@@ -64,6 +64,16 @@ def anchor_keywords(provenance: Provenance) -> str:
 
 def read_anchor(path: Path) -> Anchor:
     """The fingerprint and heads in a lock's certificate, in a manifest, or in that of an export's folder."""
+    content = read_manifest(path)
+    fingerprint, heads = content.get("fingerprint"), content.get("heads")
+    if not (_are_ids([fingerprint]) and isinstance(heads, dict) and heads and all(map(_are_ids, heads.values()))):
+        file = path / MANIFEST if path.is_dir() else path
+        raise Refusal(f"{file} is damaged: its fingerprint or its heads are missing or malformed.")
+    return Anchor(str(fingerprint), heads)
+
+
+def read_manifest(path: Path) -> Mapping[str, object]:
+    """A manifest, that of an export's folder, or the part of one that a certificate holds."""
     try:
         file = path / MANIFEST if path.is_dir() else path
         if not file.is_file():
@@ -77,10 +87,7 @@ def read_anchor(path: Path) -> Anchor:
         raise Refusal(f"{file} is not the manifest of a Trialscore export, nor a lock's certificate.")
     if content.get("format_version") != _VERSION:
         raise Refusal(f"{file} is in a format that this version of Trialscore does not know. Update Trialscore.")
-    fingerprint, heads = content.get("fingerprint"), content.get("heads")
-    if not (_are_ids([fingerprint]) and isinstance(heads, dict) and heads and all(map(_are_ids, heads.values()))):
-        raise Refusal(f"{file} is damaged: its fingerprint or its heads are missing or malformed.")
-    return Anchor(str(fingerprint), heads)
+    return content
 
 
 def _unwrapped(content: bytes) -> bytes:
@@ -92,6 +99,6 @@ def _are_ids(ids: object) -> bool:
     return isinstance(ids, list) and all(isinstance(id, str) and re.fullmatch("[0-9a-f]{64}", id) for id in ids)
 
 
-def _sha256(path: Path) -> str:
+def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

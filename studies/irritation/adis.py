@@ -83,13 +83,13 @@ def _visit_rows(course: Course, series: Series, visit: Visit, analysed: Analysed
         return {**wear, **(_assessment(course, record, zone) if reading else {})}
 
     if original:
-        observed = {**context(original), "ANL01FL": yes_no(stands)}
+        observed = {**context(original), "ANL01FL": "Y" if stands else ""}
         yield from ({**observed, **scores} for scores in _parameters(original, {} if analysed.value else moved))
     if analysed.value and not stands:
         carried = {**context(moved[max(moved)] if moved else None), "DTYPE": "LOCF", "ANL01FL": "Y"}
         yield from ({**carried, **scores} for scores in _parameters(analysed.value, moved))
     elif not original:  # There is nothing to carry, yet the moved site's scores are still submitted.
-        bare = {**context(moved[max(moved)]), "ANL01FL": "N"}
+        bare = context(moved[max(moved)])
         yield from ({**bare, **scores} for scores in _parameters(None, moved))
 
 

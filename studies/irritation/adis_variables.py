@@ -123,7 +123,7 @@ def _values(moves: int) -> Iterator[Variable]:
     value = "See the value-level metadata. Blank where only a moved site was ever read."
     yield derived("AVAL", "Analysis Value", FLOAT, value)
     yield derived("DTYPE", "Derivation Type", TEXT, "How AVAL was derived; blank on an observed row.", types)
-    analysed = "Y on the rows analysed. N where AVAL is blank, and on a reading of the original site after a move."
+    analysed = "Y on the rows analysed. Blank where AVAL is, and on a reading of the original site after a move."
     yield flag("ANL01FL", "Analysis Flag 01", analysed)
     letter = "The other-effects letter of the reading that gives AVAL; blank for none."
     yield derived("OTHERLET", "Other Effect Character Score", TEXT, letter, LETTERS)

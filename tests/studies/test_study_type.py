@@ -8,6 +8,7 @@ from random import Random
 
 import pytest
 
+from exporters.conformance import check_tables, errors
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import DataType, Table
 from scoring.grid import Mark
@@ -191,6 +192,11 @@ def test_values_have_their_type_and_codelist_and_keys_are_unique(trial):
                 assert set(map(str, values)) <= {option.code for option in codelist.options}, variable.name
         keys = list(zip(*(table.columns[key] for key in table.dataset.keys), strict=True))
         assert len(set(keys)) == len(table), table.dataset.name
+
+
+def test_nothing_that_can_be_entered_is_a_conformance_error(trial):
+    analysis, listings = trial.tables()
+    assert errors(check_tables(analysis, trial.tabulations(), [*listings, trial.randomization()])) == []
 
 
 def test_report_tables_are_rectangular(trial):

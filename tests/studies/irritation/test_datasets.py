@@ -35,13 +35,13 @@ def test_moved_sites_go_beside_the_carried_value_and_keep_their_own_assessment()
 def test_original_site_read_after_the_move_is_submitted_but_not_analysed():
     _, adis, listing = exported(patch("3 1:0 1+1:2"))
     found = columns(adis, "DTYPE AVAL SCORE1 ANL01FL", PARAMCD="COMBINED", ATPTN=8)
-    assert found == [(None, 1, None, "N"), ("LOCF", 3, 2, "Y")]
+    assert found == [(None, 1, None, None), ("LOCF", 3, 2, "Y")]
     assert columns(listing, "MOVE COMBINED ANALYSED NOTE", TIME=8) == [(0, 1, None, None), (1, 2, 3, "LOCF")]
 
 
 def test_moved_site_is_submitted_even_with_nothing_to_carry():
     _, adis, _ = exported(patch("1:2"))
-    assert columns(adis, "ATPTN AVAL SCORE1 ANL01FL", PARAMCD="COMBINED") == [(3, None, 2, "N")]
+    assert columns(adis, "ATPTN AVAL SCORE1 ANL01FL", PARAMCD="COMBINED") == [(3, None, 2, None)]
 
 
 def test_wear_ends_at_a_detachment_and_a_challenge_takes_its_phases_times():
