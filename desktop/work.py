@@ -6,6 +6,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from exporters.listing_text import Preview, preview
 from importers import demo, importing
 from importers.randomization import read_randomization
 from scoring.refusal import Refusal
@@ -17,6 +18,8 @@ from storage.session import Session, Ticket
 from studies.scoring_review import scoring_review
 
 if TYPE_CHECKING:
+    from exporters.folder_check import FolderCheck
+    from exporters.rehearsal import Checked
     from exporters.submission import Exported
 
 Progress = Callable[[str], None]
@@ -60,6 +63,12 @@ def results(progress: Progress, session: Session) -> tuple[Report, bool]:
     """The report, and whether it is blind."""
     trial = snapshots.for_results(session)
     return trial.report(), trial.blind
+
+
+def listings(progress: Progress, session: Session, subject: str) -> tuple[list[Preview], bool]:
+    """Each listing, and whether they are blind."""
+    trial = snapshots.for_results(session)
+    return [preview(table, subject) for table in trial.tables().listings if len(table)], trial.blind
 
 
 def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
@@ -143,6 +152,27 @@ def verify(progress: Progress, session: Session, manifest: Path | None) -> verif
     return verification.verify(session, read_anchor(manifest) if manifest else None)
 
 
+def derive_adsl(progress: Progress, source: Path, target: Path) -> list[str]:
+    from exporters.adsl_from_sdtm import write_adsl
+    from importers.sdtm import read_sdtm
+
+    progress("Reading the SDTM")
+    sdtm, notices = read_sdtm(source)
+    return [*write_adsl(sdtm, target, progress), *(f"Note: {notice}" for notice in notices)]
+
+
+def verify_export(progress: Progress, folder: Path) -> "FolderCheck":
+    from exporters.folder_check import check_folder
+
+    return check_folder(folder)
+
+
+def check_conformance(progress: Progress, session: Session) -> "Checked":
+    from exporters.rehearsal import check_study
+
+    return check_study(session, progress)
+
+
 def save_trail(progress: Progress, session: Session, path: Path, selection: audit.Selection, accesses: bool) -> str:
     from exporters import audit_trail
 
@@ -163,6 +193,16 @@ def save_casebooks(progress: Progress, session: Session, folder: Path) -> str:
 
 
 HARMLESS = frozenset(
-    {results, scoring_charts, preview_import, preview_amendment, open_items, preview_unblinding, verify}
+    {
+        results,
+        listings,
+        scoring_charts,
+        preview_import,
+        preview_amendment,
+        open_items,
+        preview_unblinding,
+        verify_export,
+        verify,
+    }
 )
 """Tasks that can be killed at any moment. The others stop at their next step, so that they can tidy up."""

@@ -5,18 +5,17 @@ group is printed once above it. Columns that still do not fit continue in furthe
 """
 
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
 from itertools import pairwise
 from typing import NamedTuple
 
+from exporters import listing_text
+from exporters.listing_text import heading_mark
 from exporters.pages import BOLD, REGULAR, printable, text_width
-from scoring.datasets import DataType, Datum, Table, Variable
-from scoring.wording import fixed, wall_clock
+from scoring.datasets import DataType, Table, Variable
 
 TYPE_SIZE, HEADING_SIZE, GUTTER = 8, 7, 10
 _WIDEST_TEXT = 150  # Longer values wrap.
 _HEADING_LINES = 3
-_MOST_DECIMALS = 2
 
 
 class Column(NamedTuple):
@@ -27,7 +26,7 @@ class Column(NamedTuple):
 
     @property
     def heading(self) -> str:
-        return printable(self.variable.heading)
+        return printable(self.variable.heading + heading_mark(self.variable))
 
     @property
     def is_numeric(self) -> bool:
@@ -44,7 +43,7 @@ class Layout(NamedTuple):
 
 def lay_out(table: Table, width: float) -> Layout:
     dataset = table.dataset
-    every = {each.name: _column(each, table.columns[each.name]) for each in dataset.variables}
+    every = {each.name: _column(each, listing_text.cells(table, each)) for each in dataset.variables}
     filled = {name: column for name, column in every.items() if any(column.cells)}
     blank = [column.variable for name, column in every.items() if name not in filled]
     keys = [name for name in dataset.keys if name in filled]
@@ -60,13 +59,17 @@ def lay_out(table: Table, width: float) -> Layout:
     return Layout(groups, naming, list(constant.values()), panels, blank)
 
 
-def _column(variable: Variable, values: Sequence[Datum]) -> Column:
-    if variable.type in (DataType.DATE, DataType.DATETIME):
-        # Not by distinct value: one instant reads differently on two sites' clocks.
-        cells = [wall_clock(at) if isinstance(at, datetime) else str(at or "") for at in values]
-    else:
-        cells = list(map(_shown(set(values)).__getitem__, values))
-    heading = printable(variable.heading)
+def subject_starts(table: Table, layout: Layout) -> dict[int, str]:
+    """A bookmark's title for the first row of each subject, unless the groups already lead there."""
+    if "SUBJID" not in table.dataset.keys or any(each.variable.name == "SUBJID" for each in layout.naming):
+        return {}
+    numbers = enumerate(pairwise([None, *table.columns["SUBJID"]]))
+    return {row: printable(f"Subject {number}") for row, (above, number) in numbers if above != number}
+
+
+def _column(variable: Variable, texts: Sequence[str]) -> Column:
+    cells = list(map({text: printable(text) for text in set(texts)}.__getitem__, texts))
+    heading = printable(variable.heading)  # Its mark can take a line of its own.
     widest = max((text_width(cell, REGULAR, TYPE_SIZE) for cell in set(cells)), default=0)
     needs = [
         min(_WIDEST_TEXT, widest),
@@ -74,14 +77,6 @@ def _column(variable: Variable, values: Sequence[Datum]) -> Column:
         *(text_width(word, BOLD, HEADING_SIZE) for word in heading.split()),
     ]
     return Column(variable, cells, max(needs) + GUTTER + 1, widest)
-
-
-def _shown(values: set[Datum]) -> dict[Datum, str]:
-    """A column's numbers all have as many decimals as any needs, so that their points line up."""
-    numbers = [value for value in values if not isinstance(value, str | date | None)]
-    places = max((len(fixed(each, _MOST_DECIMALS).rstrip("0").partition(".")[2]) for each in numbers), default=0)
-    texts: dict[Datum, str] = {value: printable(value) for value in values if isinstance(value, str)}
-    return {None: "", **texts, **{number: fixed(number, places) for number in numbers}}
 
 
 def _groups(naming: Sequence[Column], rows: int) -> list[range]:

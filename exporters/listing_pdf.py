@@ -1,7 +1,7 @@
 """A listing as a PDF. It is drawn line by line: the library's own tables take too long over thousands of pages."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from reportlab.lib.colors import Color
 from reportlab.lib.pagesizes import LETTER, landscape
 
 from exporters.edition import Edition
-from exporters.listing_layout import GUTTER, HEADING_SIZE, TYPE_SIZE, Column, Layout, lay_out
+from exporters.listing_layout import GUTTER, HEADING_SIZE, TYPE_SIZE, Column, Layout, lay_out, subject_starts
+from exporters.listing_text import decodes, heading_mark, legend
 from exporters.pages import (
     ACCENT,
     ALERT,
@@ -28,7 +29,7 @@ from exporters.pages import (
     text_width,
     wrapped,
 )
-from scoring.datasets import NO_YES, Table
+from scoring.datasets import Table
 from scoring.wording import counted
 
 _PAGE = landscape(LETTER)
@@ -126,15 +127,18 @@ class _Sheet:
 
 def write_listing_pdf(path: Path, table: Table, edition: Edition) -> None:
     layout, pages = lay_out(table, _WIDTH), Pages(path, _PAGE, edition, table.dataset.label)
-    sheet = _Sheet(pages)
+    sheet, subjects = _Sheet(pages), subject_starts(table, layout)
     _bookmark(sheet, "top", printable(table.dataset.label))
     sheet.draw(*_preface(table, layout, edition))
     for group in layout.groups:
-        name = "  ·  ".join(f"{key.heading} {key.cells[group.start] or '–'}" for key in layout.naming)
+        name = "  ·  ".join(
+            f"{printable(key.variable.heading)} {key.cells[group.start] or '–'}" for key in layout.naming
+        )
         for number, panel in enumerate(layout.panels, 1):
             part = f"Columns, part {number} of {len(layout.panels)}" if len(layout.panels) > 1 else ""
             facts = list(_facts(layout.constant, group.start)) if number == 1 else []
-            _draw_table(sheet, "  ·  ".join(filter(None, (name, part))), facts, panel, group, f"{group.start}.{number}")
+            title = "  ·  ".join(filter(None, (name, part)))
+            _draw_table(sheet, title, facts, panel, group, f"{group.start}.{number}", subjects)
     sheet.turn()
     pages.save()
 
@@ -142,18 +146,14 @@ def write_listing_pdf(path: Path, table: Table, edition: Edition) -> None:
 def _preface(table: Table, layout: Layout, edition: Edition) -> Iterator[_Strip]:
     dataset = table.dataset
     blank = "; ".join(variable.heading for variable in layout.blank)
-    decodes = {
-        codelist.title: "; ".join(f"{code} ({meaning})" for code, meaning in codelist.options if meaning)
-        for codelist in (variable.codelist for variable in dataset.variables)
-        if codelist and codelist != NO_YES
-    }
     paragraphs = [
         (dataset.label, _Pen(BOLD, 15, ACCENT)),
         (edition.protocol.title, _Pen(REGULAR, 10, INK)),
         (edition.warning, _Pen(BOLD, TYPE_SIZE, ALERT)),
         (f"{dataset.structure}: {counted(len(table), 'record')}. {dataset.note}", _VALUE),
         (blank and f"No record has a value for: {blank}.", _VALUE),
-        *((codes and f"{title}: {codes}.", _LABEL) for title, codes in decodes.items()),
+        (legend(table), _VALUE),
+        *((codes, _LABEL) for codes in decodes(dataset)),
         (f"Numbers are rounded to two decimals at most; {dataset.name.lower()}.xpt has them in full.", _LABEL),
     ]
     return (_Strip([_Cell(printable(text), 0, _WIDTH, pen)], pad=1.5) for text, pen in paragraphs if text)
@@ -176,10 +176,18 @@ def _facts(columns: Sequence[Column], row: int) -> Iterator[_Strip]:
 
 
 def _label(column: Column) -> str:
-    return printable(column.variable.label)
+    return printable(column.variable.label + heading_mark(column.variable))
 
 
-def _draw_table(sheet: _Sheet, name: str, facts: list[_Strip], panel: Sequence[Column], rows: range, key: str) -> None:
+def _draw_table(
+    sheet: _Sheet,
+    name: str,
+    facts: list[_Strip],
+    panel: Sequence[Column],
+    rows: range,
+    key: str,
+    subjects: Mapping[int, str],
+) -> None:
     def across(texts: Iterable[str], pen: _Pen) -> Iterator[_Cell]:
         left = _INSET
         for column, text in zip(panel, texts, strict=True):
@@ -192,22 +200,28 @@ def _draw_table(sheet: _Sheet, name: str, facts: list[_Strip], panel: Sequence[C
 
     headings = _Strip(across((column.heading for column in panel), _HEADING), pad=2, rule=INK)
     whole_rows = (_Strip(across((column.cells[row] for column in panel), _VALUE), rule=RULE) for row in rows)
-    lines = (part for row in whole_rows for part in row.parts())
+    lines = (
+        (part, "" if index else subjects.get(row, ""))
+        for row, whole in zip(rows, whole_rows, strict=True)
+        for index, part in enumerate(whole.parts())
+    )
     first = list(islice(lines, _KEPT_WHOLE if len(rows) <= _KEPT_WHOLE else 3))
     opening = [*band(name), *(part for fact in facts for part in fact.parts()), headings]
     sheet.top -= _GROUP_GAP
-    if not sheet.fits(*opening, *first):
+    if not sheet.fits(*opening, *(line for line, _ in first)):
         sheet.turn()
     if name:
         _bookmark(sheet, key, name)
     sheet.draw(*opening)
-    for line in chain(first, lines):
+    for line, subject in chain(first, lines):
         if not sheet.fits(line):
             sheet.turn()
             sheet.draw(*band(f"{name}  (continued)"), headings)
+        if subject:
+            _bookmark(sheet, f"{key} {subject}", subject, level=1)
         sheet.draw(line)
 
 
-def _bookmark(sheet: _Sheet, key: str, title: str) -> None:
+def _bookmark(sheet: _Sheet, key: str, title: str, level: int = 0) -> None:
     sheet.pages.bookmarkHorizontalAbsolute(key, sheet.top)
-    sheet.pages.addOutlineEntry(title, key)
+    sheet.pages.addOutlineEntry(title, key, level)

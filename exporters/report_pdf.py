@@ -40,8 +40,8 @@ class _Bookmark(Flowable):
 
 
 def write_report_pdf(path: Path, report: Report, study_type: AnyStudy, edition: Edition) -> None:
-    opening = title_block(edition, edition.protocol.title or _NAME, _facts(study_type, edition))
-    sections = _design(study_type), *report.sections, history_section(edition.provenance.history)
+    opening = title_block(edition, edition.protocol.title or _NAME, study_facts(study_type, edition))
+    sections = design_section(study_type), *report.sections, history_section(edition.provenance.history)
     write_sections(path, Pages(path, LETTER, edition, _NAME), opening, sections)
 
 
@@ -51,7 +51,7 @@ def write_sections(
     story = list(opening)
     for number, section in enumerate(sections, 1):
         title = f"{number}. {section.title}"
-        first, *rest = [unit for block in section.blocks for unit in _units(block)] or [[]]
+        first, *rest = _joined(section.blocks) or [[]]
         for unit in ([_Bookmark(title), text(title, _SECTION), *first], *rest):
             story += _kept_together(unit, pages)
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)
@@ -61,7 +61,7 @@ def write_sections(
     document.build(story, canvasmaker=lambda *_, **__: pages)
 
 
-def _facts(study_type: AnyStudy, edition: Edition) -> dict[str, str]:
+def study_facts(study_type: AnyStudy, edition: Edition) -> dict[str, str]:
     provenance, protocol, lock = edition.provenance, edition.protocol, edition.provenance.lock
     return {
         "Study type": study_type.title,
@@ -90,10 +90,10 @@ def title_block(edition: Edition, subtitle: str, facts: Mapping[str, str]) -> It
     yield Table(rows, [90, _WIDTH - 90], style=[*RULED, ("LINEABOVE", (0, 0), (-1, 0), 1.2, ACCENT)], splitInRow=1)
 
 
-def _design(study_type: AnyStudy) -> Section:
+def design_section(study_type: AnyStudy) -> Section:
     fields = study_type.settings.model_fields
     rows = tuple(
-        (name, _setting(value), fields[name].description or "")
+        (name, _setting(value), (fields[name].description or "").replace("`", ""))
         for name, value in study_type.design.model_dump().items()
     )
     settings = Tabulation("Settings of the protocol", ("Setting", "Value", "Meaning"), rows)
@@ -114,6 +114,18 @@ def _setting(value: object) -> str:
             return ", ".join(map(_setting, value))
         case _:
             return str(value)
+
+
+def _joined(blocks: Iterable[Block]) -> list[list[Flowable]]:
+    """A table with no title stays with what comes before it."""
+    units: list[list[Flowable]] = []
+    for block in blocks:
+        for unit in _units(block):
+            if units and isinstance(block, Tabulation) and not block.title:
+                units[-1] += unit
+            else:
+                units.append(unit)
+    return units
 
 
 def _units(block: Block) -> Iterator[list[Flowable]]:

@@ -20,9 +20,10 @@ CELL = ParagraphStyle("cell", BODY, fontSize=8.5, leading=11)
 HEADING = ParagraphStyle("heading", CELL, fontName=BOLD)
 _SPANNING = ParagraphStyle("spanning", HEADING, alignment=TA_CENTER)
 _FLUSH_RIGHT = {style: ParagraphStyle(f"{style.name} right", style, alignment=TA_RIGHT) for style in (CELL, HEADING)}
-_PADDING, _WIDEST_TEXT = 5, 190
+_PADDING = 5
+_WIDEST_TEXTS = (190, 150, 110, 80)  # Text wraps at the first of these that keeps a table in one panel.
 _BRIEF = 16  # Characters.
-_FIGURE = re.compile(r"[-+–−<>≤≥\d\s.,()%/]*")
+_FIGURE = re.compile(r"[-+–−→<>≤≥\d\s.,()%/]*")
 RULED: list[Any] = [
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -39,18 +40,21 @@ def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
 
 def table_panels(tabulation: Tabulation, width: float) -> Iterator[list[Flowable]]:
     """One panel if the columns fit. Else several, split between groups, each repeating the first column."""
-    needs = [_need(tabulation, column) for column in range(len(tabulation.headings))]
+    unwrapped = [_need(tabulation, column) for column in range(len(tabulation.headings))]
+    options = [[min(need, widest) + 2 * _PADDING + 1 for need in unwrapped] for widest in _WIDEST_TEXTS]
+    needs = next((needs for needs in options if sum(needs) <= width), options[0])
     panels = list(_split(tabulation, needs, width))
     for number, columns in enumerate(panels, 1):
         title = tabulation.title if number == 1 else f"{tabulation.title} (continued)"
+        caption = text(title, CAPTION) if tabulation.title else Spacer(0, 4)
         ending = text(tabulation.note, NOTE) if tabulation.note and number == len(panels) else Spacer(0, 0)
-        yield [text(title, CAPTION), _table(tabulation, columns, needs, width), ending]
+        yield [caption, _table(tabulation, columns, needs, width), ending]
 
 
 def _need(tabulation: Tabulation, column: int) -> float:
     cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in tabulation.rows)
     words = (text_width(word, BOLD, CELL.fontSize) for word in printable(tabulation.headings[column]).split())
-    return min(_WIDEST_TEXT, max([0, *cells, *words])) + 2 * _PADDING + 1
+    return max([0, *cells, *words])
 
 
 def _group_numbers(tabulation: Tabulation) -> list[int]:
@@ -75,12 +79,25 @@ def _split(tabulation: Tabulation, needs: Sequence[float], width: float) -> Iter
 
 
 def _table(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float], width: float) -> Table:
-    figures = _flush_right(tabulation, columns)
+    figures, widths = _flush_right(tabulation, columns), _widths(tabulation, columns, needs, width)
 
     def line(cells: Sequence[str], style: ParagraphStyle) -> list[Flowable | str]:
         return [text(cells[column], _FLUSH_RIGHT[style] if column in figures else style) for column in columns]
 
-    head, style = [line(tabulation.headings, HEADING)], list(RULED)
+    def body(cells: Sequence[str]) -> Iterator[Flowable | str]:
+        """What fits on a line goes as a plain string, which the library lays out far faster, and never as markup."""
+        for column, room in zip(columns, widths, strict=True):
+            words = printable(" ".join(cells[column].split()))
+            fits = text_width(words, REGULAR, CELL.fontSize) <= room - 2 * _PADDING
+            yield words if fits else text(words, _FLUSH_RIGHT[CELL] if column in figures else CELL)
+
+    head = [line(tabulation.headings, HEADING)]
+    style = [
+        *RULED,
+        ("FONT", (0, 0), (-1, -1), REGULAR, CELL.fontSize, CELL.leading),
+        ("TEXTCOLOR", (0, 0), (-1, -1), INK),
+    ]
+    style += [("ALIGN", (place, 0), (place, -1), "RIGHT") for place, column in enumerate(columns) if column in figures]
     if tabulation.groups:
         spanning: list[Flowable | str] = []
         for number, members in groupby(columns, _group_numbers(tabulation).__getitem__):
@@ -97,13 +114,13 @@ def _table(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[float
         ("LINEBELOW", (0, last), (-1, last), 0.5, INK),
         ("LINEBELOW", (0, -1), (-1, -1), 0.7, INK),
     ]
-    rows = [*head, *(line(row, CELL) for row in tabulation.rows)]
-    return Table(rows, _widths(tabulation, columns, needs, width), style=style, repeatRows=len(head), splitInRow=1)
+    rows = [*head, *(list(body(row)) for row in tabulation.rows)]
+    return Table(rows, widths, style=style, repeatRows=len(head), splitInRow=1)
 
 
 def _flush_right(tabulation: Tabulation, columns: Sequence[int]) -> set[int]:
     """Columns of figures, and any of a word or two that follow one, which would otherwise crowd it."""
-    chosen: set[int] = set()
+    chosen = set(columns[1:] if tabulation.figures else ())
     for before, column in pairwise(columns):
         cells = [row[column] for row in tabulation.rows]
         if all(_FIGURE.fullmatch(cell) or (before in chosen and len(cell) <= _BRIEF) for cell in cells):
@@ -116,6 +133,9 @@ def _widths(tabulation: Tabulation, columns: Sequence[int], needs: Sequence[floa
     spare = width - sum(needs[column] for column in columns)
     wants = [max(0, _unwrapped(tabulation, column) - needs[column]) for column in columns]
     granted = min(1, spare / (sum(wants) or 1))
+    if len(columns) == 2 and not _flush_right(tabulation, columns):  # Labels and their text.
+        label = needs[columns[0]] + granted * wants[0]
+        return [label, width - label]
     rest = (spare - granted * sum(wants)) / len(columns)
     return [needs[column] + granted * want + rest for column, want in zip(columns, wants, strict=True)]
 

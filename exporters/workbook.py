@@ -9,6 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from exporters.edition import Edition
+from exporters.listing_text import IMPUTED_MARK, heading_mark, legend
 from scoring.datasets import DataType, Datum, Table, Variable
 
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the headings.
@@ -32,15 +33,20 @@ def write_workbook(path: Path, table: Table, edition: Edition) -> None:
 
 
 def _fill_data(book: Any, sheet: Any, table: Table, rows: slice) -> None:
-    heading, variables = book.add_format(_HEADING), table.dataset.variables
+    """The marks are in the cells' formats, so that a value stays a number or a date, and a heading the guidance's."""
+    variables = table.dataset.variables
     for index, variable in enumerate(variables):
         column = table.columns[variable.name][rows]
-        style = book.add_format({"num_format": _NUMBER_FORMATS.get(variable.type, "General")})
+        shape, imputed = _NUMBER_FORMATS.get(variable.type, "General"), set(table.imputed.get(variable.name, ()))
+        style = book.add_format({"num_format": shape})
+        marked = book.add_format({"num_format": f'"{IMPUTED_MARK}"{shape}', "italic": True})
+        mark = heading_mark(variable)
+        heading = book.add_format({**_HEADING, "num_format": f'@"{mark}"' if mark else "@"})
         sheet.set_column(index, index, _width(variable, column))
         _write(sheet, 0, index, variable.heading, heading)
         for row, value in enumerate(column, 1):
             if value is not None and value != "":
-                _write(sheet, row, index, value, style)
+                _write(sheet, row, index, value, marked if rows.start + row - 1 in imputed else style)
     leading_keys = next((index for index, each in enumerate(variables) if each.name not in table.dataset.keys), 0)
     sheet.freeze_panes(1, min(leading_keys, 3))
     sheet.autofilter(0, 0, len(range(len(table))[rows]), len(variables) - 1)
@@ -59,21 +65,22 @@ def _fill_notes(book: Any, sheet: Any, table: Table, edition: Edition) -> None:
         "Title": edition.protocol.title,
         "Listing": f"{dataset.label}. {dataset.structure}.",
         "Note": dataset.note,
+        "Marks": legend(table),
         "State": edition.state,
         "Protocol": edition.protocol_version,
         "Fingerprint": edition.provenance.fingerprint,
         "Made with": edition.software,
     }
     lines: list[tuple[Sequence[str], Any]] = [(fact, text) for fact in facts.items() if fact[1]]
-    lines += [((), text), (("Heading", "Source or rule", "Name in the XPT", "Codes"), heading)]
+    lines += [((), text), (("Heading", "Source or rule", "Name in the XPT", "Codes", "Origin"), heading)]
     for variable in dataset.variables:
         options = variable.codelist.options if variable.codelist else ()
         codes = "; ".join(f"{code} ({meaning})" for code, meaning in options if meaning)
-        lines.append(((variable.heading, variable.derivation, variable.name, codes), text))
+        lines.append(((variable.heading, variable.derivation, variable.name, codes, variable.origin.value), text))
     for row, (cells, style) in enumerate(lines):
         for column, cell in enumerate(cells):
             _write(sheet, row, column, cell, style)
-    for column, width in enumerate((44, 80, 16, 60)):
+    for column, width in enumerate((44, 80, 16, 60, 12)):
         sheet.set_column(column, column, width)
 
 

@@ -66,6 +66,7 @@ class Variable:
     codelist: Codelist | None = None
     original: str = ""  # The guidance's own label or heading, where it does not fit a transport file.
     conditional: bool = False  # Left out of the dataset unless some row has a value.
+    dictionary: str = ""  # The licensed one from which its terms come: MedDRA or WHODrug.
 
     @property
     def heading(self) -> str:

@@ -27,6 +27,7 @@ class Tabulation:
     rows: tuple[tuple[str, ...], ...]
     groups: tuple[tuple[str, int], ...] = ()  # A row above the headings: each text, and how many columns it spans.
     note: str = ""
+    figures: bool = False  # Every column but the first lines up as figures do, whatever words it holds.
 
 
 class Trace(Enum):

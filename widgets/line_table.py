@@ -101,6 +101,13 @@ class LineTable(QTableView):
             self.selectRow(min(position, len(lines) - 1))
         self.verticalScrollBar().setValue(scrolled)
 
+    def set_headings(self, headings: Sequence[str]) -> None:
+        """The lines go with the old headings."""
+        self._lines.beginResetModel()
+        self._lines.headings, self._lines.lines = headings, []
+        self._lines.endResetModel()
+        self._fit_columns()
+
     def add_lines(self, lines: Sequence[TableLine]) -> None:
         if lines:
             self._lines.extend(lines)

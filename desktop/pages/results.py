@@ -1,12 +1,16 @@
-"""Results: the report that the export prints, worked out in the background."""
+"""Results: the report and the listings that the export prints, worked out in the background."""
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QTabWidget
 
 from desktop import work
 from desktop.desk import Desk
 from desktop.jobs import JobBar
+from desktop.listings_tab import ListingsTab
 from desktop.pages.page import Page
 from scoring.report import Report
 from storage import reading, unblinding
-from widgets.parts import start_focus_at
+from widgets.parts import column, give_focus, holder, start_focus_at
 from widgets.report_view import ReportView
 
 _BLIND = "These figures are pooled. Results by treatment, and the tests, appear after the lock and unblinding."
@@ -20,10 +24,30 @@ class ResultsPage(Page):
         super().__init__(desk)
         self.job, self.report = JobBar(), ReportView()
         self._shown_revision: int | None = None
-        self.lay_out(self.job, (self.report, 1))
-        start_focus_at(self, self.report)
+        self.listings, self.tabs = ListingsTab(desk), QTabWidget()
+        self.parts = {"Report": holder(column(self.job, (self.report, 1), margin=4)), "Listings": self.listings}
+        self.tabs.tabBar().setDrawBase(False)
+        for title, part in self.parts.items():
+            self.tabs.addTab(part, title)
+        self.tabs.currentChanged.connect(self._tab_chosen)
+        for keys in ("Ctrl+Tab", "Ctrl+Shift+Tab"):
+            QShortcut(QKeySequence(keys), self, lambda: self.tabs.setCurrentIndex(1 - self.tabs.currentIndex()))
+        self.lay_out((self.tabs, 1))
 
     def refresh(self) -> None:
+        if self.tabs.currentWidget() is self.listings:
+            start_focus_at(self, self.listings)
+            self.listings.refresh()
+        else:
+            start_focus_at(self, self.report)
+            self._refresh_report()
+
+    def _tab_chosen(self) -> None:
+        self.refresh()
+        if not self.tabs.tabBar().hasFocus():
+            give_focus(self)
+
+    def _refresh_report(self) -> None:
         session = self.desk.session
         revision = session.file.revision
         if revision == self._shown_revision:

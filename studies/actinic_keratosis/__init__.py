@@ -11,6 +11,7 @@ from scoring.datasets import DataType, collected, flag
 from scoring.kinds import Text
 from scoring.status import Finding, Status
 from scoring.wording import yes_no
+from studies.common.method import SPECIFICATION
 from studies.study_type import Sheets
 from studies.visits.columns import Column, Line, at_baseline
 from studies.visits.declarations import (
@@ -61,6 +62,7 @@ class ActinicKeratosisDesign(VisitDesign):
 
 class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
     name = "actinic-keratosis"
+    source = f"section 2.4 of {SPECIFICATION}"
     title = "Actinic keratosis"
     settings = ActinicKeratosisDesign
     preset = visit_preset(
@@ -87,6 +89,7 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
             "AK Lesion Analysis Dataset",
             parameters=(AK, *_SUBSETS, success, *SKIN_REACTIONS),
             endpoints=(Success(success.code, f"{self.design.clearance}% clearance"),),
+            condition="ACTINIC KERATOSIS",
             facts=(Fact("EXLOC", "Location of Treatment Area", Text(), DOSING, examples=("RC", "RF", "F", "S")),),
         )
 

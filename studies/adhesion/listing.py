@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scoring.datasets import Dataset, DataType, Row, collected, derived, flag, shortened
+from scoring.datasets import IMPUTED_VALUES, Dataset, DataType, Row, collected, derived, flag, shortened
 from scoring.times import hours_between
 from scoring.wording import yes_no
 from studies.adhesion.adad import SCORES, derivation_type
@@ -115,6 +115,7 @@ def _times(wear: Wear) -> Iterator[Row]:
         if analysed.value is None and not record.values:
             continue
         assessed = record.moment("assessed")
+        derivation = "" if analysed.value is None else derivation_type(analysed)
         yield {
             "ELAPSED": hours_between(applied, assessed) if applied and assessed else None,
             "ASSESDTM": assessed,
@@ -124,5 +125,6 @@ def _times(wear: Wear) -> Iterator[Row]:
             "PERCENT": record.number("percent"),
             "NOTDONE": record.text("score") if record.not_done("score") else "",
             "ANALYSED": analysed.value,
-            "DTYPE": "" if analysed.value is None else derivation_type(analysed),
+            "DTYPE": derivation,
+            IMPUTED_VALUES: "ANALYSED" if derivation else "",
         }

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from random import Random
+from types import MappingProxyType
 
 from scoring.datasets import DataType, derived
 from scoring.forms import Field, Form
@@ -20,9 +21,12 @@ from studies.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.atopic_dermatitis.listings import summary_listing, trough_listing
 from studies.atopic_dermatitis.parameters import BSA, IGA, REACTIONS, REASON_FOR_USE, SIGNS, TREATED_BEFORE
 from studies.atopic_dermatitis.report import sign_changes, site_reactions, trough_levels
+from studies.atopic_dermatitis.tabulation import trough_occasions
 from studies.atopic_dermatitis.trough import TROUGH, Trough, trough_findings, trough_form, trough_tasks
 from studies.atopic_dermatitis.visit_listings import visit_listings
 from studies.common.forms import ONGOING, stage
+from studies.common.method import SPECIFICATION
+from studies.common.observations import Occasion
 from studies.common.parallel_populations import Cause, ineligibility
 from studies.study_type import Sheets, Subject
 from studies.visits.columns import Column, Line, Listing, at_baseline
@@ -39,6 +43,13 @@ _AT_BASELINE = ("use_rs", "prev_ad", "exloc", "sizetrt")  # What the guidance as
 
 class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
     name = "atopic-dermatitis"
+    source = f"FDA's draft guidance on tacrolimus ointment, in the ADGS layout of {SPECIFICATION}"
+    own_choices = MappingProxyType(
+        {
+            "A concentration below the limit of quantification": "It is analysed as 0.",
+            "A trough sample off its time": "Beyond trough_window_minutes it is queried. It excludes nobody.",
+        }
+    )
     title = "Atopic dermatitis"
     settings = AtopicDermatitisDesign
     mitt_rule = "Y if randomized, dosed, eligible, and seen at a scheduled visit after baseline."
@@ -61,6 +72,7 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
             "IGA and Signs Analysis Dataset",
             parameters=(IGA, success, *SIGNS, BSA, *REACTIONS),
             endpoints=(Success("SUCC", "Treatment success on IGA"),),
+            condition="ATOPIC DERMATITIS",
             facts=(REASON_FOR_USE, TREATED_BEFORE, *treatment_facts(design, sizes=range(3400, 8000, 50))),
             clocked=True,
             categories={"IGA": "IGA", "SUCC": "IGA", "BSA": "BSA", **{sign.code: "AD sign" for sign in SIGNS}},
@@ -69,6 +81,9 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
     def own_forms(self) -> tuple[Form, ...]:
         *scheduled, unscheduled = super().own_forms()
         return *scheduled, trough_form(self.design), unscheduled
+
+    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+        return *super().occasions(course), *trough_occasions(self.design, course.casebook)
 
     def own_mitt_causes(self, scores: Scores) -> Iterator[Cause]:
         yield from ineligibility(scores.casebook)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from scoring.datasets import Dataset, DataType, Row, collected, derived, flag
+from scoring.datasets import IMPUTED_VALUES, Dataset, DataType, Row, collected, derived, flag
 from studies.atopic_dermatitis.listings import LOCATION, STUDY_AND_SUBJECT, TREATMENT, identity
 from studies.common.record_level import EventDays
 from studies.study_type import Subject
@@ -71,7 +71,7 @@ def _rows(study: str, carrying: bool, subject: Subject[Course]) -> Iterator[Row]
         if not (visit.attended or (carrying and visit.values)):
             continue
         read = visit.number if carrying else visit.observed
-        carried = sum(read(each.code) != visit.observed(each.code) for each in entered)
+        carried = [_name(each) for each in entered if read(each.code) != visit.observed(each.code)]
         yield {
             **shared,
             "VISITNUM": visit.slot.number,
@@ -80,7 +80,7 @@ def _rows(study: str, carrying: bool, subject: Subject[Course]) -> Iterator[Row]
             "EVAL": visit.record.text("evaluator"),
             **{_name(each): read(each.code) for each in entered},
             **{_FLAGS[source][0]: answer for source, answer in visit_flags(course, visit, events).items()},
-            **({"CARRIED": carried} if carrying else {}),
+            **({"CARRIED": len(carried), IMPUTED_VALUES: " ".join(carried)} if carrying else {}),
         }
 
 

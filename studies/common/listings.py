@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from scoring.casebook import SUBJECTS, Record
 from scoring.datasets import (
+    IMPUTED_VALUES,
     NO_YES,
     Codelist,
     Dataset,
@@ -121,6 +122,7 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
         rows = []
         for number, record in enumerate(_in_order(form, subject.casebook.records(form.name)), 1):
             row = dict(pair for name, field in fields.items() for pair in _values(record, field, name))
+            row[IMPUTED_VALUES] = " ".join(name for name in fields if f"{name}F" in row)
             rows.append(row | _derived(study_type, subject, record) | ({"SEQ": number} if form.key else {}))
         treatment = subject.code[""].actual if "" in subject.code else ""
         table.extend(rows, {"SITEID": subject.casebook.site, "SUBJID": subject.casebook.number, "TRTA": treatment})

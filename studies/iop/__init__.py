@@ -3,23 +3,34 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
 from fractions import Fraction
+from types import MappingProxyType
 
 from scoring.datasets import DataType, derived
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Choice, Number, Text
 from scoring.times import TimeOfDay
+from studies.common.method import SPECIFICATION
+from studies.common.observations import EYES
 from studies.iop.design import IopDesign
 from studies.protocol import exact
 from studies.visits.columns import Column, Line, at_baseline
-from studies.visits.declarations import BASELINE, Computed, Declaration, EachTime, Entered, Fact, Trend
+from studies.visits.declarations import BASELINE, Computed, Declaration, EachTime, Entered, Fact, Tabulated, Trend
 from studies.visits.preset import visit_preset
 from studies.visits.rules import Course
 from studies.visits.study import VisitStudy
 
 _PRESSURE = Number(0, 80, decimals=True, may_be_not_done=True)
 _FALL = Trend(24, 27, on_drug=0.75, scatter=0.01)
-IOPL = Entered("IOPL", "Intraocular pressure, left eye (mmHg)", "Left eye", _PRESSURE, trend=_FALL)
-IOPR = Entered("IOPR", "Intraocular pressure, right eye (mmHg)", "Right eye", _PRESSURE, trend=_FALL)
+
+
+def _eye(side: str) -> Entered:
+    constants = {"--ORRESU": "mmHg", "--LOC": "EYE", "--LAT": side.upper()}
+    tabulated = Tabulated(EYES, constants, ("IOP", "Intraocular Pressure"))
+    label = f"Intraocular pressure, {side.lower()} eye (mmHg)"
+    return Entered(f"IOP{side[0]}", label, f"{side} eye", _PRESSURE, trend=_FALL, tabulated=tabulated)
+
+
+IOPL, IOPR = _eye("Left"), _eye("Right")
 MEANIOP = Computed(
     "MEANIOP",
     "Mean IOP of both eyes (mmHg)",
@@ -38,6 +49,10 @@ def _acuity(side: str) -> Fact:
 
 class Iop(VisitStudy[IopDesign]):
     name = "iop"
+    source = f"section 2.7 of {SPECIFICATION}"
+    own_choices = MappingProxyType(
+        {"A late or early reading": "Beyond window_minutes it is queried. It is analysed as scheduled."}
+    )
     title = "Intraocular pressure"
     settings = IopDesign
     treatments = ("A", "B")
@@ -74,6 +89,7 @@ class Iop(VisitStudy[IopDesign]):
             "Intraocular Pressure Analysis Dataset",
             parameters=(IOPL, IOPR, MEANIOP),
             endpoints=(EachTime(MEANIOP.code, "Mean IOP", exact(design.margin), exact(design.majority_margin)),),
+            condition="EYES",
             facts=(iris, _acuity("Left"), _acuity("Right")),
             hours=tuple(map(exact, design.hours)),
             hour_zero=design.starts_at,

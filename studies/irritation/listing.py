@@ -3,7 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from scoring.casebook import Record
-from scoring.datasets import NO_YES, Dataset, DataType, Row, Table, collected, conditional, derived, flag
+from scoring.datasets import (
+    IMPUTED_VALUES,
+    NO_YES,
+    Dataset,
+    DataType,
+    Row,
+    Table,
+    collected,
+    conditional,
+    derived,
+    flag,
+)
 from scoring.forms import Form
 from scoring.wording import yes_no
 from studies.common.treatments import treatment_codelists
@@ -110,7 +121,8 @@ def _scheduled(patch: Patch, form: Form) -> Iterator[Row]:
                 value = analysed.value if record is records[-1] else None
                 carried = "LOCF" if value and analysed.rule != Rule.STANDS else ""
                 entered = _entered(series.wear(visit, record), form, carried)
-                yield {**entered, "ANALYSED": value.combined if value else None}
+                imputed = "ANALYSED" if carried else ""
+                yield {**entered, "ANALYSED": value.combined if value else None, IMPUTED_VALUES: imputed}
 
 
 def _entered(record: Record, form: Form, note: str) -> Row:

@@ -1,11 +1,13 @@
 """Inflammatory and non-inflammatory lesion counts, after section 2.3 of FDA's dataset specifications of 2018."""
 
 from collections.abc import Iterator
+from types import MappingProxyType
 
 from pydantic import Field
 
 from scoring import forms
 from scoring.kinds import Number, Text
+from studies.common.method import SPECIFICATION
 from studies.visits.columns import Column, at_baseline
 from studies.visits.declarations import (
     COUNT,
@@ -50,6 +52,8 @@ class LesionCountDesign(VisitDesign):
 
 class LesionCount(VisitStudy[LesionCountDesign]):
     name = "lesion-count"
+    source = f"section 2.3 of {SPECIFICATION}"
+    own_choices = MappingProxyType({"Success on IGA": "As the protocol's success_drop and success_at_most set it."})
     title = "Lesion counts"
     settings = LesionCountDesign
     preset = visit_preset(
@@ -92,6 +96,7 @@ class LesionCount(VisitStudy[LesionCountDesign]):
                 PercentChange("NUMINF", "Inflammatory lesions"),
                 PercentChange("NUMNON", "Non-inflammatory lesions"),
             ),
+            condition="ACNE",
             facts=(Fact("EXLOC", "Location of Treatment Area", Text(), DOSING, examples=("FACE",)),),
         )
 

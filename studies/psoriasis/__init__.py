@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from random import Random
+from types import MappingProxyType
 
 from scoring.datasets import NO_YES, DataType, collected
 from scoring.forms import Field
@@ -15,6 +16,7 @@ from studies.adgs.columns import record_columns, subject_units
 from studies.adgs.declarations import AMOUNT, Asked, treatment_facts
 from studies.adgs.demo import on_placebo, weigh_doses
 from studies.adgs.report import arms_of, extended, treatment_area
+from studies.common.method import SPECIFICATION
 from studies.psoriasis.calcium import ALBUMIN, CALCIUM, serum_columns, serum_facts, serum_findings, serum_table
 from studies.psoriasis.design import PsoriasisDesign
 from studies.psoriasis.parameters import CATEGORIES, criteria, parameters
@@ -45,6 +47,13 @@ _ANTINEOPLASTIC = Asked(
 
 class Psoriasis(VisitStudy[PsoriasisDesign]):
     name = "psoriasis"
+    source = f"section 2.5 of {SPECIFICATION}"
+    own_choices = MappingProxyType(
+        {
+            "The words of the scales": "From 0, clear, to 5, very severe.",
+            "Corrected calcium": "0.8 mg/dL is added for each g/dL of albumin under 4 g/dL.",
+        }
+    )
     title = "Psoriasis"
     settings = PsoriasisDesign
     preset = visit_preset(
@@ -78,6 +87,7 @@ class Psoriasis(VisitStudy[PsoriasisDesign]):
             "PGA and PASI Analysis Dataset",
             parameters(design),
             endpoints=(Success("PGA_TS", "Treatment success on PGA"), Success("PASI_CS", "Clinical success on PASI")),
+            condition="PSORIASIS",
             facts=(*serum_facts(design), _SURFACE, _ANTINEOPLASTIC, *treatment, trough),
             clocked=True,
             categories=CATEGORIES,

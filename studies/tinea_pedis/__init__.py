@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
 from random import Random
+from types import MappingProxyType
 
 from scoring.casebook import Casebook, Edit
 from scoring.forms import Field
@@ -12,6 +13,7 @@ from scoring.grid import FollowUp
 from scoring.kinds import YES_NO, Number
 from scoring.status import Status
 from scoring.wording import plain
+from studies.common.method import SPECIFICATION
 from studies.common.parallel_populations import Cause
 from studies.protocol import exact
 from studies.study_type import Measure, Sheets
@@ -40,6 +42,13 @@ _NAILS = Fact("ONYFL", "Medical History of Onychomycosis", YES_NO, BASELINE, exa
 
 class TineaPedis(VisitStudy[TineaPedisDesign]):
     name = "tinea-pedis"
+    source = f"section 2.8 of {SPECIFICATION}"
+    own_choices = MappingProxyType(
+        {
+            "Clinical cure": "The total is at most cure_total, and no score is over cure_each.",
+            "Signs that qualify at baseline": "As SSINCFL defines them. By itself it excludes nobody.",
+        }
+    )
     title = "Tinea pedis"
     settings = TineaPedisDesign
     mitt_rule = "Y if randomized and dosed, with a positive culture at baseline."
@@ -73,6 +82,7 @@ class TineaPedis(VisitStudy[TineaPedisDesign]):
             "Therapeutic Cure Analysis Dataset",
             parameters=(*SIGNS, TOTAL, KOH, culture(design), clinical, mycological, therapeutic),
             endpoints=(Success(therapeutic.code, therapeutic.label),),
+            condition="TINEA PEDIS",
             facts=(fungi_fact(design), DOSES_SO_FAR, _DIAGNOSIS, _NAILS, OTHER_DOSE),
         )
 

@@ -3,7 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from scoring.datasets import Codelist, Dataset, DataType, Datum, Row, Variable, assigned, collected, derived, flag
+from scoring.datasets import (
+    IMPUTED_VALUES,
+    Codelist,
+    Dataset,
+    DataType,
+    Datum,
+    Row,
+    Variable,
+    assigned,
+    collected,
+    derived,
+    flag,
+)
 from scoring.grid import Mark
 from scoring.kinds import Option
 from scoring.wording import yes_no
@@ -184,7 +196,9 @@ def diary_rows(design: TnssDesign, course: Course) -> tuple[list[Row], list[Row]
         known |= scores
         filled = known if missed else {name: score for name, score in known.items() if rating.record.text(name)}
         if gaps := len(filled) - len(scores):
-            line = {**line, **_score_columns(filled)}
+            columns = _score_columns(filled)
+            imputed = (name for name, score in columns.items() if score != line.get(name))
+            line = {**line, **columns, IMPUTED_VALUES: " ".join(imputed)}
         if rating.record.values or filled:
             carried.append({**line, "SEQ": len(carried) + 1, "CARRIED": gaps})
     return raw, carried

@@ -1,0 +1,28 @@
+"""What a study type tells a reviewer beyond its declarations."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+SPECIFICATION = "FDA's technical specifications for comparative clinical endpoint analysis datasets (September 2018)"
+
+
+class Method(NamedTuple):
+    source: str  # The FDA texts that the type follows, to end a sentence.
+    tests: Mapping[str, str]  # How each is done, by its name in results.json.
+    choices: Mapping[str, str]  # By question, where those texts are silent. None of them is FDA's.
+    renamed: tuple[tuple[str, str], ...] = ()  # Each name of theirs that is too long, and what stands for it.
+
+
+def placebo_tests(name: str, how: str) -> dict[str, str]:
+    return {
+        f"{name}/test-vs-placebo, {name}/reference-vs-placebo": f"In mITT, by planned treatment: {how}. "
+        "It passes with a two-sided p under 0.05, in the drug's favour."
+    }
+
+
+def ratio_tests(name: str, response: str, terms: str) -> dict[str, str]:
+    equivalence = (
+        f"In PP, by planned treatment: {response}, by least squares with {terms}, fitted to the two arms alone. "
+        "It passes if Fieller's 90% interval for test over reference lies within 0.80 to 1.25."
+    )
+    return {f"{name}/equivalence": equivalence, **placebo_tests(name, "the same model")}

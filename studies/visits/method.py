@@ -1,0 +1,39 @@
+"""A visit study's tests and choices, for the reviewer's guide: they follow from its endpoints."""
+
+from collections.abc import Mapping
+
+from scoring.wording import plain
+from studies.common.method import Method, placebo_tests, ratio_tests
+from studies.visits.declarations import EachTime, PercentChange
+from studies.visits.plan import Plan
+
+_RESCUE = "After a rescue medication"
+
+
+def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Method:
+    tests: dict[str, str] = {}
+    choices = dict(own_choices)
+    for endpoint in plan.endpoints:
+        code = endpoint.code
+        match endpoint:
+            case PercentChange():
+                tests |= ratio_tests(code, "PCHG at the primary visit", "treatment and site")
+                choices["The endpoint and its model"] = "Percent change, with treatment and site; Fieller's interval."
+                choices[_RESCUE] = "The tests use the last count up to and on the day that it started."
+            case EachTime(margin=margin, majority_margin=majority):
+                limits = f"±{plain(margin)}", f"±{plain(majority)}"
+                tests[f"{code}/visit/hour"] = (
+                    "At each time after baseline, on PP values within their window: the pooled-variance 95% interval "
+                    f"for test less reference. It passes within {limits[0]}."
+                )
+                tests[f"{code}/equivalence"] = f"It passes if all of those do, and over half lie within {limits[1]}."
+                choices["The limits"] = f"{limits[0]} at every time, and {limits[1]} at most times."
+                choices[_RESCUE] = "No reading dated after the day that it started is tested."
+            case _:
+                tests[f"{code}/equivalence"] = (
+                    "In PP, by planned treatment: the 90% interval for the test success rate less the reference's, "
+                    "with Yates's correction, as in FDA's draft guidance on tacrolimus. It passes within ±0.20."
+                )
+                tests |= placebo_tests(code, "Fisher's exact test")
+                choices["The test against placebo"] = "Fisher's exact test."
+    return Method(source, tests, choices)
