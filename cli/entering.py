@@ -46,7 +46,7 @@ def new(study: Path, protocol: Path, user: str | None) -> None:
 def import_sheets(
     study: Path, files: tuple[Path, ...], form: str | None, reason: str, dry_run: bool, user: str | None
 ) -> None:
-    """Import CSV or TSV sheets, all or nothing.
+    """Import CSV or TSV sheets, or subjects from DM, all or nothing.
 
     The files can come in any order. A blank never erases a saved value, and a changed one needs --reason.
     """

@@ -13,6 +13,7 @@ from cli.amending import amend, protocol_versions
 from cli.archiving import audit, casebook
 from cli.console import accept_any_text, complain
 from cli.demo import demo
+from cli.deriving import adsl
 from cli.entering import import_sheets, new
 from cli.locking import certificate, code_break, freeze, lock, unfreeze, unlock
 from cli.passwords import confirm, password, recover, reset
@@ -61,6 +62,7 @@ class _Commands(click.Group):
         verify,
         audit,
         casebook,
+        adsl,
         password,
         reset,
         confirm,

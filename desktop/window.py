@@ -9,6 +9,7 @@ from PySide6.QtGui import QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QSizePolicy, QStackedWidget, QWidget
 
 from desktop import work
+from desktop.adsl_from_sdtm import AdslFromSdtm
 from desktop.appearance import apply_appearance, fill_appearance_menu
 from desktop.folders import demo_folder, studies_folder
 from desktop.idle import IdleWatch, KeptPlaces
@@ -54,6 +55,7 @@ class Window(QMainWindow):
         self._close_study = study.addAction("&Close", QKeySequence("Ctrl+W"), self.close_study)
         study.addSeparator()
         study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
+        self.menuBar().addMenu("&Tools").addAction("&ADSL from SDTM…", self.adsl_from_sdtm)
         fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences, self._restyle)
         # The screen sets the size: large text or a long row of buttons must not push the window off it.
         self._screens.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -71,6 +73,12 @@ class Window(QMainWindow):
             wizard.abandoned.connect(self.close_study)
             wizard.created.connect(self.open_study)
             self._show(wizard)
+
+    def adsl_from_sdtm(self) -> None:
+        if self.close_study():
+            screen = AdslFromSdtm()
+            screen.abandoned.connect(self.close_study)
+            self._show(screen)
 
     def open_study(self, path: Path, user: str = "", password: str = "") -> None:
         if not self._may_close():
@@ -246,5 +254,7 @@ class Window(QMainWindow):
     def _discard(self, screen: QWidget) -> None:
         if isinstance(screen, Workspace):
             screen.put_away()
+        elif isinstance(screen, AdslFromSdtm):
+            screen.job.stop()
         self._screens.removeWidget(screen)
         screen.deleteLater()

@@ -10,6 +10,7 @@ from lxml import etree
 
 from exporters.define_codelists import TERMINOLOGY, TERMINOLOGY_VERSION, Codelists
 from exporters.define_elements import Element, element, translated
+from exporters.define_heading import Heading
 from exporters.edition import Edition
 from exporters.transport import SAS_FORMATS
 from exporters.transport_tables import Numbers, TransportTable
@@ -38,40 +39,61 @@ _LEGACY = _Standard("LEGACY", "Line listings and randomization", "Analysis")
 
 
 def write_define(
-    folder: Path, tables: Sequence[TransportTable], lengths: Mapping[str, int], edition: Edition, adam: bool
+    folder: Path,
+    tables: Sequence[TransportTable],
+    lengths: Mapping[str, int],
+    edition: Edition,
+    adam: bool,
+    guide: str = "",
 ) -> None:
-    """Write define.xml and its stylesheet. Datasets that are not `adam` are SDTM if they have a class."""
+    write_define_under(Heading.of(edition), folder, tables, lengths, adam, guide)
+
+
+def write_define_under(
+    heading: Heading,
+    folder: Path,
+    tables: Sequence[TransportTable],
+    lengths: Mapping[str, int],
+    adam: bool,
+    guide: str = "",
+) -> None:
+    """Write define.xml and its stylesheet. Datasets that are not `adam` are SDTM if they have a class.
+
+    `guide` is the file name of the reviewer's guide, if there will be one beside it.
+    """
     standard = _ADAM if adam else _SDTM if all(table.dataset.kind for table in tables) else _LEGACY
     kind, subject = standard.name, standard.subject
     definitions = _Definitions(lengths, standard)
     for table in tables:
         definitions.add(table)
-    state = f"{edition.state}. {edition.protocol_version}"
-    description = f"{edition.warning} {state}. Study fingerprint {edition.provenance.fingerprint}."
     metadata = element(
         "MetaDataVersion",
         *definitions.in_schema_order(),
-        OID=f"MDV.{edition.study}.{kind}",
-        Name=edition.marked(f"{subject} of study {edition.study}"),
-        Description=description.strip(),
+        OID=f"MDV.{heading.study}.{kind}",
+        Name=heading.marked(f"{subject} of study {heading.study}"),
+        Description=heading.description,
         def_DefineVersion="2.1.0",
     )
+    if guide:
+        metadata.insert(1, element("def_SupplementalDoc", element("def_DocumentRef", leafID="LF.ADRG")))
+        title = element("def_title", "Analysis Data Reviewer's Guide")
+        metadata.append(element("def_leaf", title, ID="LF.ADRG", xlink_href=guide))
     names = element(
         "GlobalVariables",
-        element("StudyName", edition.marked(edition.study)),
-        element("StudyDescription", edition.protocol.title or edition.study),
-        element("ProtocolName", edition.study),
+        element("StudyName", heading.marked(heading.study)),
+        element("StudyDescription", heading.title),
+        element("ProtocolName", heading.study),
     )
     root = element(
         "ODM",
-        element("Study", names, metadata, OID=f"STUDY.{edition.study}"),
+        element("Study", names, metadata, OID=f"STUDY.{heading.study}"),
         ODMVersion="1.3.2",
         FileType="Snapshot",
-        FileOID=f"DEFINE.{edition.study}.{kind}",
-        CreationDateTime=edition.stamp.isoformat(),
+        FileOID=f"DEFINE.{heading.study}.{kind}",
+        CreationDateTime=heading.stamp.isoformat(),
         SourceSystem="Trialscore",
-        SourceSystemVersion=edition.provenance.software,
-        def_Context="Other" if edition.marks else "Submission",
+        SourceSystemVersion=heading.software,
+        def_Context="Other" if heading.marks else "Submission",
     )
     root.addprevious(etree.ProcessingInstruction("xml-stylesheet", f'type="text/xsl" href="{_STYLESHEET}"'))
     document = etree.tostring(root.getroottree(), xml_declaration=True, encoding="UTF-8", pretty_print=True)

@@ -47,13 +47,14 @@ def read_rows(sheet: Sheet, fields: Sequence[Field], needed: Sequence[Sequence[s
     headings = [cell.strip() for cell in header.cells]
     body = [
         (number, cells)
-        for number, row in enumerate(sheet.cells[header.row :], header.row + 1)
+        for number, row in enumerate(sheet.cells[header.row :], header.row + sheet.first_row)
         if any(cells := [cell.strip() for cell in row]) and cells != headings  # Joined files repeat their header.
     ]
-    names = _match_columns(Place(sheet.name, header.row), headings, body, fields, remarks)
+    place = Place(sheet.name, header.row - 1 + sheet.first_row)
+    names = _match_columns(place, headings, body, fields, remarks)
     lacking = [group for group in needed if not set(group) & set(names.values())]
     for group in lacking:
-        remarks.fault(Place(sheet.name, header.row), f"the sheet needs a column {listed(group, 'or')}")
+        remarks.fault(place, f"the sheet needs a column {listed(group, 'or')}")
     if lacking:
         return []
     rows = (

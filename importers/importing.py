@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from importers.columns import Row, find_header, read_rows
 from importers.delimited import read_delimited
+from importers.demographics import is_demographics, read_demographics
 from importers.records import Line, Records
 from importers.roster import Roster
 from importers.sheet_dates import settle_dates
@@ -65,6 +66,12 @@ def _read_sheets(
         named = _forms_named(form_name or path.stem, forms)
         if not named and folded(path.stem).replace("randomis", "randomiz").count(randomization.name):
             remarks.fault(place, _USE_UNBLIND)
+            continue
+        if is_demographics(path, named[0].name if named else None):
+            try:
+                yield forms[SUBJECTS], read_demographics(path, place.sheet, session.study_type.protocol.study, remarks)
+            except Refusal as refusal:
+                remarks.fault(Place(""), str(refusal))
             continue
         fields = _columns(named[0]) if named else ()
         treatment = randomization.by_name["treatment"]

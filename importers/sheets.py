@@ -17,6 +17,7 @@ class Sheet(NamedTuple):
     name: str  # As messages call it.
     source: Source
     cells: Sequence[Sequence[str]]  # Every row, empty ones too, so that rows count as in a spreadsheet.
+    first_row: int = 1  # The number of cells[0]. It is 0 where the headings are no row, as in a transport file.
 
 
 class Place(NamedTuple):

@@ -34,6 +34,18 @@ class TextFile(NamedTuple):
 
 
 def read_text(path: Path, most_megabytes: int) -> TextFile:
+    content = read_bytes(path, most_megabytes)
+    text = _decoded(path, content).replace("\ufeff", "").removesuffix("\x1a")  # DOS's end of file.
+    if "\0" in text:
+        raise Refusal(f"{path} is not a text file, or is damaged.")
+    return TextFile(re.sub(r"\r+\n|\r", "\n", text), source_of(path, content))
+
+
+def source_of(path: Path, content: bytes) -> Source:
+    return Source(path.name.encode(errors="replace").decode(), digest(content))
+
+
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
     try:
         if path.is_dir():
             raise Refusal(f"{path} is a folder, not a file.")
@@ -45,11 +57,7 @@ def read_text(path: Path, most_megabytes: int) -> TextFile:
         raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
     if len(content) > most_megabytes * MEGABYTE:
         raise Refusal(f"{path} is larger than the {most_megabytes} MB that such a file can be.")
-    text = _decoded(path, content).replace("\ufeff", "").removesuffix("\x1a")  # DOS's end of file.
-    if "\0" in text:
-        raise Refusal(f"{path} is not a text file, or is damaged.")
-    name = path.name.encode(errors="replace").decode()
-    return TextFile(re.sub(r"\r+\n|\r", "\n", text), Source(name, digest(content)))
+    return content
 
 
 def _decoded(path: Path, content: bytes) -> str:

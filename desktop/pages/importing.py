@@ -30,7 +30,8 @@ class ImportPage(Page):
         self._preview: work.ImportPreview | None = None
         forms = self._forms = desk.session.study_type.forms
         self._guide = (
-            f"Choose or drop CSV sheets. Each is named after its form: {listed([f'{name}.csv' for name in forms])}."
+            f"Choose or drop CSV sheets. Each is named after its form: {listed([f'{name}.csv' for name in forms])}. "
+            "Subjects can also come from SDTM: dm.xpt or dm.csv."
         )
         self.form = DropDown("Form")
         self.form.setMinimumContentsLength(24)
@@ -75,7 +76,7 @@ class ImportPage(Page):
 
     def _browse(self) -> None:
         names, _ = QFileDialog.getOpenFileNames(
-            self, "Sheets to import", "", "Sheets (*.csv *.tsv *.txt);;All files (*)"
+            self, "Sheets to import", "", "Sheets (*.csv *.tsv *.txt *.xpt);;All files (*)"
         )
         self.preview([Path(name) for name in names])
 

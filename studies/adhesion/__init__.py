@@ -18,10 +18,14 @@ from studies.adhesion.analyses import adhesion_analyses
 from studies.adhesion.design import PRESET, AdhesionDesign
 from studies.adhesion.forms import adhesion_forms
 from studies.adhesion.listing import LISTING, listing_rows
+from studies.adhesion.method import adhesion_method
 from studies.adhesion.report import adhesion_report
 from studies.adhesion.rules import Course
 from studies.adhesion.status import adhesion_status
 from studies.common.exposure import Arm, Exposure
+from studies.common.exposure_dates import dated_periods
+from studies.common.method import Method
+from studies.common.observations import Occasion
 from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values, identifiers
 from studies.common.treatments import REFERENCE, TEST, Code
@@ -48,6 +52,9 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
         return grid.follow_up(self.design, casebook, edit)
 
+    def method(self) -> Method:
+        return adhesion_method(self.design)
+
     def own_forms(self) -> tuple[Form, ...]:
         return adhesion_forms(self.design)
 
@@ -59,6 +66,9 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
 
     def arm(self, given: Mapping[str, str]) -> Arm:
         return tabulation.arm(self.design, given)
+
+    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+        return tuple(tabulation.occasions(course))
 
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return tuple(wear.ruling for wear in course.wears)
@@ -76,7 +86,8 @@ class Adhesion(StudyType[AdhesionDesign, Course]):
         adsl, adad, listing = Table(adsl_dataset(self.design)), Table(adad_dataset(self.design)), Table(LISTING)
         blind = not any(subject.code for subject in subjects)
         for subject in subjects:
-            adsl.extend([adsl_row(self.design, subject)], adsl_values(self.protocol, subject.casebook))
+            shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.course, subject.code))
+            adsl.extend([dated_periods(adsl_row(self.design, subject))], shared)
             who = identifiers(self.protocol, subject.casebook)
             for rows, shared in adad_rows(self.design, subject, self.protocol.zone(subject.casebook.site), blind):
                 adad.extend(rows, {**who, **shared})

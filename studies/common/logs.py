@@ -1,8 +1,9 @@
 """The logs that no scoring rule reads: medical history, vital signs, laboratory results and comments."""
 
+from scoring.casebook import Record
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Number, Text
-from scoring.times import Day
+from scoring.times import Day, day_span
 
 START, END = Field("start", "Start", Day(partial=True)), Field("end", "End", Day(partial=True))
 _DATE = Field("date", "Date", Day(partial=True))
@@ -58,3 +59,9 @@ COMMENTS = Form(
     key=("comment", "date"),
     log=True,
 )
+
+
+def baseline_record(records: list[Record], field: str, start: str) -> Record | None:
+    """Of records in order of date, the last with this field that may be on or before the day of `start`."""
+    before = (each for each in reversed(records) if not start or day_span(each.text("date"))[0] <= day_span(start)[1])
+    return next((each for each in before if each.text(field)), None)

@@ -1,5 +1,7 @@
 """The ADSL variables that every study type has, each group with the function that fills it."""
 
+from collections.abc import Sequence
+
 from scoring.casebook import Casebook
 from scoring.datasets import (
     NO_YES,
@@ -19,6 +21,9 @@ from scoring.datasets import (
 from scoring.kinds import Choice, Several
 from scoring.times import imputed_day
 from scoring.wording import yes_no
+from studies.common.age_groups import AGE_GROUP_VARIABLES, age_group
+from studies.common.exposure import Exposure
+from studies.common.exposure_dates import exposure_values, exposure_variables
 from studies.common.forms import (
     ADVERSE_EVENTS,
     COMPLETED,
@@ -59,12 +64,14 @@ DEMOGRAPHICS = (
     assigned(
         "AGEU", "Age Units", TEXT, "YEARS where there is an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
     ),
+    *AGE_GROUP_VARIABLES,
     collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
     collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", _RACES),
     *(
         conditional(collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES))
         for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
     ),
+    conditional(collected("RACESP", "Race Other Specify", TEXT, "Demographics: other race.")),
 )
 
 
@@ -79,9 +86,11 @@ def demographics(casebook: Casebook) -> Row:
     return {
         "AGE": age,
         "AGEU": "" if age is None else "YEARS",
+        **age_group(age),
         "SEX": subject.text("sex"),
         "RACE": race(casebook),
         **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
+        "RACESP": subject.text("race_other"),
     }
 
 
@@ -91,8 +100,10 @@ PARTICIPATION = (
     collected("ENRLDT", "Date of Enrollment", DATE, f"Demographics: enrolled. {EARLIEST}"),
     date_flag("ENRLDTF", "Date of Enrollment Imput. Flag", "ENRLDT"),
     collected("INEXFL", "Inclusion Exclusion Criteria Flag", TEXT, "Demographics: meets all criteria.", NO_YES),
+    flag("ENRLFL", "Enrolled Population Flag", "Y if the subject has a date of enrollment or of randomization."),
     flag("RANDFL", "Randomized Population Flag", "Y if the subject has a date of randomization."),
     collected("RANDDT", "Date of Randomization", DATE, "Demographics: randomized."),
+    flag("COMPLFL", "Completers Population Flag", "Y if EOSSTT is COMPLETED."),
     derived("EOSSTT", "End of Study Status", TEXT, "End of study: status; ONGOING until there is one.", STATUSES),
     collected("EOSDT", "End of Study Date", DATE, "End of study: date."),
     collected(
@@ -103,6 +114,7 @@ PARTICIPATION = (
         LEAVING_REASONS,
     ),
     collected("DCSREASP", "Reason Spec for Discont from Study", TEXT, "End of study: detail, if DISCONTINUED."),
+    derived("LSTALVDT", "Date Last Known Alive", DATE, "The date of DM.RFPENDTC, which is EOSDT."),
     derived("DTHDT", "Date of Death", DATE, "EOSDT where the end of study's reason is DEATH."),
     flag("AEFL", "Adverse Event Flag", "Y if the subject has any adverse event."),
     flag("CMFL", "Concomitant Medication Flag", "Y if the subject has any medication."),
@@ -118,12 +130,15 @@ def participation(casebook: Casebook) -> Row:
         "RFICDTF": imputed_day(subject.text("consented")).date_flag,
         "ENRLDTF": imputed_day(subject.text("enrolled")).date_flag,
         "INEXFL": subject.text("eligible"),
+        "ENRLFL": yes_no(bool(subject.text("enrolled") or subject.text("randomized"))),
         "RANDFL": yes_no(bool(subject.text("randomized"))),
         "RANDDT": subject.day("randomized"),
+        "COMPLFL": yes_no(stage(casebook) == COMPLETED),
         "EOSSTT": stage(casebook),
         "EOSDT": end.day("date"),
         "DCSREAS": end.text("reason") if left else "",
         "DCSREASP": end.text("detail") if left else "",
+        "LSTALVDT": end.day("date"),
         "DTHDT": end.day("date") if end.text("reason") == "DEATH" else None,
         "AEFL": yes_no(bool(casebook.records(ADVERSE_EVENTS.name))),
         "CMFL": yes_no(bool(casebook.records(MEDICATIONS.name))),
@@ -137,13 +152,15 @@ def exclusion_reason(rule: str) -> Variable:
 
 def adsl(*own: Variable) -> Dataset:
     pool = conditional(derived("SITEGR1", "Pooled Site Group 1", TEXT, _POOL))
-    variables = (*IDENTIFIERS, pool, *DEMOGRAPHICS, *own, *PARTICIPATION)
+    exposure = exposure_variables({variable.name for variable in own})
+    variables = (*IDENTIFIERS, pool, *DEMOGRAPHICS, *own, *exposure, *PARTICIPATION)
     return Dataset(
         "ADSL", "Subject-Level Analysis Dataset", "One record per subject", ("STUDYID", "USUBJID"), variables
     )
 
 
-def adsl_values(protocol: Protocol, casebook: Casebook) -> Row:
-    """The values of every variable that `adsl` adds to a type's own."""
+def adsl_values(protocol: Protocol, casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
+    """The values of every variable that `adsl` adds to a type's own, but for the dates of its periods."""
     pool = protocol.analysis_site(casebook.site) if protocol.pooled_sites else ""
-    return {**identifiers(protocol, casebook), "SITEGR1": pool, **demographics(casebook), **participation(casebook)}
+    who = {**identifiers(protocol, casebook), "SITEGR1": pool, **demographics(casebook)}
+    return {**who, **exposure_values(casebook, exposures), **participation(casebook)}

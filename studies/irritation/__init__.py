@@ -12,6 +12,9 @@ from scoring.grid import FollowUp, Grid
 from scoring.report import Report
 from scoring.status import Status
 from studies.common.exposure import Arm, Exposure
+from studies.common.exposure_dates import one_period
+from studies.common.method import Method
+from studies.common.observations import Occasion
 from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values, identifiers
 from studies.common.treatments import Code
@@ -24,6 +27,7 @@ from studies.irritation.design import PRESET, IrritationDesign, Phase
 from studies.irritation.forms import READINGS, irritation_forms
 from studies.irritation.grid import irritation_grid
 from studies.irritation.listing import listings
+from studies.irritation.method import irritation_method
 from studies.irritation.report import irritation_report
 from studies.irritation.rules import Course
 from studies.irritation.status import irritation_status
@@ -53,6 +57,9 @@ class Irritation(StudyType[IrritationDesign, Course]):
         taken_back = moving.taken_back(casebook, edit)
         return taken_back or moving.ask_about_move(self.design, self.follow(casebook.after([edit])), edit)
 
+    def method(self) -> Method:
+        return irritation_method(self.design)
+
     def own_forms(self) -> tuple[Form, ...]:
         return irritation_forms(self.design)
 
@@ -68,6 +75,9 @@ class Irritation(StudyType[IrritationDesign, Course]):
     def arm(self, given: Mapping[str, str]) -> Arm:
         return tabulation.arm(given)
 
+    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+        return tuple(self._readings(course).occasions())
+
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return tuple(each for patch in course.patches for each in (patch.irritation_pp, patch.sensitization_pp))
 
@@ -82,9 +92,10 @@ class Irritation(StudyType[IrritationDesign, Course]):
         adsl, adis = Table(adsl_dataset(moves)), Table(adis_dataset(moves))
         for subject in subjects:
             casebook, zone = subject.casebook, self.protocol.zone(subject.casebook.site)
-            adsl.extend(adsl_rows(subject, zone), adsl_values(self.protocol, casebook))
+            shared = adsl_values(self.protocol, casebook, self.exposures(subject.course, subject.code))
+            adsl.extend(adsl_rows(subject, zone), one_period(shared))
             who = identifiers(self.protocol, casebook)
-            for rows, shared in adis_rows(subject, zone):
+            for rows, shared in adis_rows(subject, self._readings(subject.course), zone):
                 adis.extend(rows, {**who, **shared})
         return Tables([adsl, adis], listings(subjects, self.forms[READINGS]))
 
@@ -96,3 +107,6 @@ class Irritation(StudyType[IrritationDesign, Course]):
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.design, subjects, random, now, finished)
+
+    def _readings(self, course: Course) -> tabulation.Readings:
+        return tabulation.Readings(self.design, self.forms[READINGS], course.casebook)

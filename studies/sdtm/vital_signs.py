@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-from scoring.casebook import Record
 from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Row, assigned, conditional, derived
 from scoring.kinds import Option
-from scoring.times import day_span
 from studies.common.exposure import first_start
-from studies.common.logs import VITAL_SIGNS
+from studies.common.logs import VITAL_SIGNS, baseline_record
 from studies.sdtm.domain import Domain, entered, study_day
 from studies.sdtm.participant import Participant
 
@@ -21,12 +19,6 @@ _TESTS = {
     "height": ("HEIGHT", "Height", "cm"),
     "weight": ("WEIGHT", "Weight", "kg"),
 }
-
-
-def baseline_record(records: list[Record], field: str, start: str) -> Record | None:
-    """Of records in order of date, the last with this field that may be on or before the day of `start`."""
-    before = (each for each in reversed(records) if not start or day_span(each.text("date"))[0] <= day_span(start)[1])
-    return next((each for each in before if each.text(field)), None)
 
 
 def _rows(participant: Participant) -> Iterator[Row]:

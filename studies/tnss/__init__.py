@@ -13,6 +13,9 @@ from scoring.grid import Grid, SubjectAction
 from scoring.report import Report
 from scoring.status import Status
 from studies.common.exposure import Arm, Exposure
+from studies.common.exposure_dates import dated_periods
+from studies.common.method import Method
+from studies.common.observations import Occasion
 from studies.common.overrides import Ruling
 from studies.common.subject_level import adsl_values
 from studies.common.treatments import Code
@@ -23,6 +26,7 @@ from studies.tnss.adsl import adsl_dataset, adsl_row
 from studies.tnss.analyses import tnss_analyses
 from studies.tnss.design import PRESET, TnssDesign
 from studies.tnss.grid import diary_grids
+from studies.tnss.method import METHOD
 from studies.tnss.report import tnss_report
 from studies.tnss.rules import Course
 
@@ -35,6 +39,9 @@ class Tnss(StudyType[TnssDesign, Course]):
 
     def cautions(self) -> list[str]:
         return self.design.cautions()
+
+    def method(self) -> Method:
+        return METHOD
 
     def own_forms(self) -> tuple[Form, ...]:
         return (forms.diary_form(self.design),)
@@ -53,6 +60,9 @@ class Tnss(StudyType[TnssDesign, Course]):
 
     def arm(self, given: Mapping[str, str]) -> Arm:
         return tabulation.arm(given[""])
+
+    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+        return tuple(tabulation.occasions(course))
 
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return course.populations.given(code).rulings
@@ -76,7 +86,8 @@ class Tnss(StudyType[TnssDesign, Course]):
         summary, raw, carried = Table(listings.SUMMARY), Table(listings.RAW), Table(listings.CARRIED)
         for subject in subjects:
             zone = self.protocol.zone(subject.casebook.site)
-            row = {**adsl_values(self.protocol, subject.casebook), **adsl_row(design, subject, zone, blind)}
+            shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.course, subject.code))
+            row = {**shared, **dated_periods(adsl_row(design, subject, zone, blind))}
             adsl.extend([row])
             copied = {name: row.get(name) for name in FROM_ADSL}
             for rows, shared in adns_rows(design, subject.course):

@@ -5,6 +5,7 @@ from functools import partial
 
 from scoring.datasets import Dataset, DataType, Row, collected, derived, flag, shortened
 from scoring.wording import listed, plain, yes_no
+from studies.common.exposure_dates import one_period
 from studies.common.imputation import moment_values, moment_variables
 from studies.common.parallel_adsl import parallel_values, parallel_variables
 from studies.common.subject_level import adsl, adsl_values
@@ -14,6 +15,7 @@ from studies.visits.columns import Column, fact_column, read_columns
 from studies.visits.declarations import VISITS, Fact
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
+from studies.visits.tabulation import exposures
 
 
 def subject_columns(plan: Plan) -> Iterator[Column[Course]]:
@@ -85,7 +87,7 @@ def adsl_row(protocol: Protocol, subject: Subject[Course], columns: Sequence[Col
     casebook, course, code = subject
     zone, doses = protocol.zone(casebook.site), course.dosing.record
     return {
-        **adsl_values(protocol, casebook),
+        **one_period(adsl_values(protocol, casebook, tuple(exposures(course, code)))),
         **parallel_values(casebook, course.populations, code),
         **moment_values("TRTS", doses.text("first_dose"), zone),
         **moment_values("TRTE", doses.text("last_dose"), zone, latest=True),

@@ -1,0 +1,51 @@
+"""A DM file as a subjects sheet. Its arms are never read: the treatment code enters a study only by unblinding."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from importers.columns import Row
+from importers.sdtm import DM, Layout, canonical, domain_rows, read_sheet
+from importers.sheets import Place, Remarks, Sheet, folded
+from scoring.casebook import SUBJECTS
+from scoring.wording import listed
+
+_COLUMNS = {"SUBJID": "subject", "SITEID": "site", "AGE": "age", "SEX": "sex", "RACE": "race", "RFICDTC": "consented"}
+_CHECKED = ("STUDYID", "DOMAIN", "USUBJID", "AGEU")
+_LAYOUT = Layout(
+    "DM",
+    tuple(replace(each, required=each.name == "SUBJID") for each in DM.fields if each.name in (*_COLUMNS, *_CHECKED)),
+    (("SUBJID",),),
+)
+
+
+def is_demographics(path: Path, form: str | None) -> bool:
+    """Whether the file is named as DM is, or is a transport file that is said to hold subjects."""
+    words = folded(path.stem).split("_")
+    if form is None:
+        return "dm" in words
+    return form == SUBJECTS and (words == ["dm"] or path.suffix.lower() == ".xpt")
+
+
+def read_demographics(path: Path, name: str, study: str, remarks: Remarks) -> Sheet:
+    """Each row keeps its number, so that what the subjects form refuses can be found in the file."""
+    sheet = read_sheet(path, name, _LAYOUT)
+    columns, rows = domain_rows(sheet, _LAYOUT, remarks)
+    rows = canonical(rows, _LAYOUT.fields, remarks)
+    _check(rows, study, remarks)
+    if unread := [column for column in columns if column not in (*_COLUMNS, *_CHECKED)]:
+        remarks.notice(Place(name), f"the subjects form has no place for {listed(unread)}, so that was not read")
+    by_number = {row.place.row: [row.texts.get(column, "") for column in _COLUMNS] for row in rows}
+    cells = [by_number.get(number, []) for number in range(1, max(by_number, default=0) + 1)]
+    return Sheet(name, sheet.source, [list(_COLUMNS.values()), *cells], first_row=0)
+
+
+def _check(rows: list[Row], study: str, remarks: Remarks) -> None:
+    if other := next((row for row in rows if row.texts.get("STUDYID", study) != study), None):
+        remarks.notice(other.place.at("STUDYID"), f"the file is of {other.texts['STUDYID']}, and this study is {study}")
+    first: dict[str, Place] = {}
+    for place, texts in rows:
+        if "AGE" in texts and texts.get("AGEU", "YEARS").upper() != "YEARS":
+            remarks.fault(place.at("AGEU"), f"the age is in {texts['AGEU']}, and a study records it in years")
+        if (earlier := first.setdefault(texts["SUBJID"], place)) != place:
+            cause = f"subject {texts['SUBJID']} is also in row {earlier.row}, and a study has each number once"
+            remarks.fault(place.at("SUBJID"), cause)
