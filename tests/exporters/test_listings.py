@@ -2,11 +2,12 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 import openpyxl
+from pypdf import PdfReader
 
-from exporters import workbook
+from exporters import listing_text, workbook
 from exporters.listing_layout import lay_out
 from exporters.listing_pdf import write_listing_pdf
-from scoring.datasets import DataType
+from scoring.datasets import IMPUTED_VALUES, Dataset, DataType, Table, collected, derived
 from tests.exporters.exportable import edition, pdf_pages, table
 
 TEXT, INTEGER, FLOAT, DATE, DATETIME = DataType
@@ -66,3 +67,35 @@ def test_text_that_spells_out_longer_than_a_page_stays_on_the_pages(tmp_path):
     pages = [page.count("_") for page in pdf_pages(tmp_path / "list.pdf")]
     assert sum(pages) == 200  # One in each :upside_down:.
     assert max(pages) < 200
+
+
+def with_a_carried_score():
+    variables = (collected("SUBJID", "Subject", TEXT, "Typed."), derived("SCORE", "Score", INTEGER, "By a rule."))
+    listing = Table(Dataset("SCORES", "Scores", "One record per score", ("SUBJID",), variables))
+    listing.extend([{"SCORE": 1}], {"SUBJID": "007"})
+    listing.extend([{"SCORE": 2}, {"SCORE": 2, IMPUTED_VALUES: "SCORE"}], {"SUBJID": "008"})
+    return listing.trimmed()
+
+
+def test_pdf_marks_what_is_derived_and_bookmarks_each_subject(tmp_path):
+    write_listing_pdf(tmp_path / "list.pdf", with_a_carried_score(), edition())
+    (page,) = pdf_pages(tmp_path / "list.pdf")
+    assert "Subject Score ƒ 007 1 008 2 008 →2" in page
+    assert "ƒ marks a column that is derived, not entered. → marks a value" in page
+    top, subjects = PdfReader(tmp_path / "list.pdf").outline
+    assert [each.title for each in (top, *subjects)] == ["Scores", "Subject 007", "Subject 008"]
+
+
+def test_workbook_marks_by_format_and_keeps_the_numbers(tmp_path):
+    workbook.write_workbook(tmp_path / "list.xlsx", with_a_carried_score(), edition())
+    cells = openpyxl.load_workbook(tmp_path / "list.xlsx")["SCORES"]["B"]
+    assert [cell.value for cell in cells] == ["Score", 1, 2, 2]
+    assert [cell.number_format for cell in cells] == ['@" ƒ"', "General", "General", '"→"General']
+
+
+def test_preview_is_cut_short_but_reaches_any_subject(monkeypatch):
+    monkeypatch.setattr(listing_text, "PREVIEWED_ROWS", 2)
+    first, one = (listing_text.preview(with_a_carried_score(), subject) for subject in ("", "008"))
+    assert (first.rows, one.rows) == ([("007", "1"), ("008", "2")], [("008", "2"), ("008", "→2")])
+    assert "3 records. The first 2 are shown" in first.notes
+    assert "are shown" not in one.notes

@@ -32,3 +32,10 @@ def test_empty_setting_is_a_dash(tmp_path):
     report = " ".join(pdf_pages(tmp_path / "report.pdf"))
     assert "collected_at – The visits" in report
     assert "min_failure_days 0 The days" in report
+
+
+def test_setting_stays_beside_its_meaning_however_long_both_are(tmp_path):
+    write_report_pdf(tmp_path / "report.pdf", Report(()), study_type_of("tinea-pedis"), edition())
+    report = " ".join(pdf_pages(tmp_path / "report.pdf"))
+    assert "Setting Value Meaning visits" in report
+    assert "(continued)" not in report

@@ -15,6 +15,7 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
+from exporters.filed import describe
 from exporters.manifest import read_anchor
 from exporters.submission import export
 from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
@@ -71,9 +72,10 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     legacy = sorted([*(f"{name}.xpt" for name in listings), "define.xml", "define2-1.xsl", "random.xpt"])
     assert [path.as_posix() for path in pickle.loads(pickle.dumps(final)).files] == [
         *(f"listings/{name}.{suffix}" for name in listings for suffix in ("pdf", "xlsx")),
-        *(f"{ADAM}/{name}" for name in ("adad.xpt", "adsl.xpt", "define.xml", "define2-1.xsl")),
+        *(f"{ADAM}/{name}" for name in ("adad.xpt", "adrg.pdf", "adsl.xpt", "define.xml", "define2-1.xsl")),
         *(f"{PROGRAMS}/{name}" for name in ("open-datasets.sas", "repeat-tests.r")),
         *(f"{LEGACY}/{name}" for name in legacy),
+        *(f"m5/datasets/adh-tab1/{name}-list.pdf" for name in ("code", "file")),
         "manifest.json",
         "results/lock-certificate.pdf",
         "results/report.pdf",
@@ -91,6 +93,27 @@ def test_sas_program_opens_every_transport_file_under_a_name_of_its_own(final):
     files = [path for path in final.files if path.suffix == ".xpt"]
     assert all(f"%read_xpt({'/'.join(path.parts[3:])})" in program for path in files)
     assert len({path.stem for path in files}) == len(files) > 2
+
+
+def test_lists_of_files_and_codes_cover_the_export(final):
+    study = final.folder / "m5/datasets/adh-tab1"
+    files, codes = (" ".join(pdf_pages(study / f"{name}-list.pdf")) for name in ("file", "code"))
+    assert [path for path in final.files if path.name not in files] == []
+    assert [path for path in final.files if path.suffix != ".xpt" and not describe(path, ())] == [
+        path for path in final.files if path.parts[0] == "listings"
+    ]
+    assert "adhlist.xlsx Adhesion Line Listing, as a workbook." in files
+    assert "ANALYSED Analysed score integer Derived ADAD.AVAL on the row with ANL01FL Y." in files
+    assert "TRTA Actual Treatment A = Test; B = Reference" in codes
+    assert "AVAL of ADHESION" in codes
+
+
+def test_guide_explains_the_departures_and_names_the_programs(final):
+    guide = " ".join(pdf_pages(final.folder / ADAM / "adrg.pdf"))
+    for words in ("ADAD.ANL01FL: it is N", "Select rows with Y", "repeat-tests.r An R script", "None of them is FDA's"):
+        assert words in guide
+    assert "ADHLIST.ELAPSED Hours since TDS application Number of hours since TDS application" in guide
+    assert "Case reports of exclusions from PP" in " ".join(pdf_pages(final.folder / "results/report.pdf"))
 
 
 def test_manifest_anchors_its_own_study_and_no_other(final, session, clinic):
@@ -136,7 +159,8 @@ def assert_sound_define(path):
     cited = {value for name, value in attributes if name.endswith("ID") and name not in ("OID", "ID", "FileOID")}
     assert len(defined) == len(set(defined))
     assert cited == {oid for oid in defined if not oid.startswith(("STUDY.", "MDV.", "IG."))}
-    assert {leaf.findtext("{*}title") for leaf in tree.iter("{*}leaf")} == {f.name for f in path.parent.glob("*.xpt")}
+    links = {leaf.get("{http://www.w3.org/1999/xlink}href") for leaf in tree.iter("{*}leaf")}
+    assert links == {file.name for file in path.parent.iterdir() if file.suffix in (".xpt", ".pdf")}
     return tree
 
 
