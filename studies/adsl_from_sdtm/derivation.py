@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from scoring.datasets import Datum, Row, Table
+from scoring.datasets import Datum, Origin, Row, Table, Variable
 from scoring.refusal import Problem, Refusal
 from scoring.times import imputed_day
 from scoring.wording import counted, yes_no
@@ -47,10 +47,16 @@ def derive_adsl(sdtm: Sdtm) -> Derived:
     for variable in dataset.variables:
         remarks = [f"Fallback: {each.account}" for each in used if variable.name in each.variables]
         remarks += ["Left empty: the SDTM has nothing for it."] * (variable.name in empty)
-        told.append(replace(variable, derivation=" ".join([variable.derivation, *remarks])))
+        told.append(_remarked(variable, remarks) if remarks else variable)
     table = Table(replace(dataset, variables=tuple(told)))
     table.extend(rows)
     return Derived(table.trimmed(), used, empty)
+
+
+def _remarked(variable: Variable, remarks: list[str]) -> Variable:
+    """It is then no plain copy of its predecessor, if it was one."""
+    rule = f"{variable.derivation.removesuffix('.')}."
+    return replace(variable, origin=Origin.DERIVED, derivation=" ".join([rule, *remarks]))
 
 
 class _Rules:

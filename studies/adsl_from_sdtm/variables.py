@@ -1,6 +1,6 @@
 """The 40 variables, and the imputation flags that join them only where a date is partial."""
 
-from scoring.datasets import Codelist, Dataset, DataType, Variable, derived, flag
+from scoring.datasets import Codelist, Dataset, DataType, Origin, Variable, derived, flag
 from scoring.kinds import Option
 from studies.common.age_groups import AGE_GROUP_VARIABLES
 from studies.common.imputation import date_flag
@@ -81,7 +81,7 @@ def adsl_dataset(treatments: dict[str, int], whole_ages: bool) -> Dataset:
 
 
 def _copied(name: str, label: str, type: DataType = TEXT) -> Variable:
-    return derived(name, label, type, f"DM.{name}.")
+    return Variable(name, label, type, Origin.PREDECESSOR, f"DM.{name}")
 
 
 def _qualifier(name: str, label: str) -> Variable:

@@ -1,4 +1,5 @@
-from tests.sdtm_examples import DM, sdtm_folder
+from storage import projection
+from tests.sdtm_examples import DM, sdtm_folder, write_xpt
 from tests.transport_reader import read_xpt
 
 
@@ -14,3 +15,15 @@ def test_adsl_is_derived_from_the_menu_with_no_study(user, tmp_path):
     assert "with 4 subjects" in screen.job.notice.text()
     assert "Fallback for RANDFL" in screen.report.toPlainText()
     assert len(read_xpt(tmp_path / "out/adsl.xpt")) == 4
+
+
+def test_import_page_enrols_the_subjects_of_a_dm_file(user, clinic, tmp_path):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+4}")
+    user.page.preview([write_xpt(tmp_path / "dm.xpt", DM)])
+    user.wait()
+    assert "no place for ARM" in user.page.job.notice.text()
+    user.tab_to("Import")
+    user.type(" ")
+    user.wait()
+    assert sorted(each.number for each in projection.enrolled(clinic.file.database)) == ["007", "008", "009", "010"]

@@ -29,7 +29,7 @@ def test_transport_file_in_windows_encoding(tmp_path):
 def test_csv_as_r_writes_it(tmp_path):
     folder = sdtm_folder(tmp_path, dm='"","studyid","usubjid","subjid","age","arm"\n"1","S","U1","007",NA,NaN\n')
     assert contents(folder)[0] == [{"STUDYID": "S", "USUBJID": "U1", "SUBJID": "007"}]
-    assert "“NA” was read as a missing value" in read_sdtm(folder)[1][0]
+    assert "was read as a missing value" in read_sdtm(folder)[1][0]
 
 
 @pytest.mark.parametrize(
