@@ -10,7 +10,7 @@ from widgets.editors import DropDown
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import column, label, row, start_focus_at
 
-_BLIND = "These listings are blind. Treatments show only while the study is locked and unblinded."
+_BLIND = "These listings are blind. Those who read all sites see treatments while the study is locked and unblinded."
 
 
 class ListingsTab(QWidget):
@@ -21,7 +21,7 @@ class ListingsTab(QWidget):
         self.listing.setMinimumContentsLength(42)
         self.listing.activated.connect(self._show)
         self.subject.setAccessibleName("Subject")
-        self.subject.setPlaceholderText("All, or a number and Enter")
+        self.subject.setPlaceholderText("All")
         self.subject.returnPressed.connect(self.refresh)
         self._previews: list[Preview] = []
         self._made_from: tuple[int, str] | None = None

@@ -40,7 +40,7 @@ def write_code_list(path: Path, datasets: Sequence[Filed], edition: Edition) -> 
         if rows := list(_coded(each)):
             pdf.stream(each.path.name, ("Variable", "Label", "Codes"), (110, 190, 384), [("", rows)])
         else:
-            pdf.say("None of its variables holds codes.")
+            pdf.say("None of its variables has a list of codes.")
     pdf.save()
 
 
@@ -62,4 +62,4 @@ def _codes(name: str, variable: Variable) -> Iterator[tuple[str, str, str]]:
     if lines and (sum(map(len, lines)) <= _ONE_LINE or not any(option.meaning for option in options)):
         lines = ["; ".join(lines)]
     for number, line in enumerate(lines):
-        yield ("", "", line) if number else (name, variable.heading, line)
+        yield name, "" if number else variable.heading, line

@@ -232,9 +232,11 @@ def test_locked_study_gives_the_same_bytes_in_another_time_zone_and_locale(final
     assert hashes(tmp_path / "again") == hashes(final.folder)
 
 
-def test_only_adam_writes_those_same_four_files(final, session, tmp_path):
+def test_only_adam_writes_those_same_files_with_no_guide_and_no_link_to_one(final, session, tmp_path):
     export(session, tmp_path / "adam", only_adam=True)
-    assert hashes(tmp_path / "adam") == {name: sha for name, sha in hashes(final.folder).items() if ADAM in name}
+    alone, whole = hashes(tmp_path / "adam"), {name: sha for name, sha in hashes(final.folder).items() if ADAM in name}
+    assert {name for name, _ in alone.items() ^ whole.items()} == {f"{ADAM}/adrg.pdf", f"{ADAM}/define.xml"}
+    assert_sound_define(tmp_path / "adam" / ADAM / "define.xml")
 
 
 def test_draft_is_blind_even_after_unblinding(session, tmp_path):

@@ -63,7 +63,9 @@ def parts_of(workbook):
 
 def in_documents(folder):
     sheets = (text for path in folder.rglob("*.xlsx") for text in parts_of(path))
-    texts = [*sheets, *(page for path in folder.rglob("*.pdf") for page in pdf_pages(path))]
+    # The list of files holds no values, and has SDTM's labels, such as Reference Range Indicator.
+    documents = (path for path in folder.rglob("*.pdf") if path.name != "file-list.pdf")
+    texts = [*sheets, *(page for path in documents for page in pdf_pages(path))]
     return {found[0] for text in texts for found in re.finditer(rf".{{0,30}}{NAMED.pattern}.{{0,30}}", text)}
 
 
