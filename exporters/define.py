@@ -1,5 +1,6 @@
 """define.xml (Define-XML 2.1) for a folder of transport files."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from importlib import resources
 from pathlib import Path
@@ -18,6 +19,10 @@ from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Parameter,
 
 _STYLESHEET = "define2-1.xsl"
 _SUBJECT_KEYS = {"STUDYID", "USUBJID", "SITEID", "SUBJID"}
+_REQUIRED_IN_SDTM = re.compile(
+    r"DOMAIN|SUBJID|SITEID|SEX|COUNTRY|ETCD|TSPARM|COVAL|Q(LABEL|VAL|ORIG)|(AE|DS)DECOD|(IE|QS)CAT|IE(ORRES|STRESC)"
+    r"|..(TESTCD|TEST|OBJ|TERM|TRT)"
+)
 _MOST_DECIMALS = 8
 
 
@@ -63,7 +68,7 @@ def write_define_under(
     """
     standard = _ADAM if adam else _SDTM if all(table.dataset.kind for table in tables) else _LEGACY
     kind, subject = standard.name, standard.subject
-    definitions = _Definitions(lengths, standard)
+    definitions = _Definitions(lengths, standard, heading.dictionaries)
     for table in tables:
         definitions.add(table)
     metadata = element(
@@ -104,9 +109,9 @@ def write_define_under(
 class _Definitions:
     """Each method that defines something returns the reference to it, so that no OID can dangle."""
 
-    def __init__(self, lengths: Mapping[str, int], standard: _Standard) -> None:
+    def __init__(self, lengths: Mapping[str, int], standard: _Standard, dictionaries: Mapping[str, str]) -> None:
         self._lengths, self._standard = lengths, standard
-        self._codelists = Codelists()
+        self._codelists = Codelists(dictionaries)
         self._value_lists: list[Element] = []
         self._where_clauses: list[Element] = []
         self._datasets: list[Element] = []
@@ -140,13 +145,14 @@ class _Definitions:
             reference = self._item(table, variable, place, order, self._value_list(table, variable))
             if is_key:
                 reference.set("KeySequence", str(keys.index(variable.name) + 1))
+            if is_key or (standard is _SDTM and _REQUIRED_IN_SDTM.fullmatch(variable.name)):
                 reference.set("Mandatory", "No" if table.has_blanks(variable.name) else "Yes")
             references.append(reference)
         group = element(
             "ItemGroupDef",
             translated(dataset.label),
             *references,
-            element("def_Class", Name=_class(dataset)) if standard.guide else None,
+            _class_element(dataset) if standard.guide else None,
             element("def_leaf", element("def_title", table.file_name), ID=f"LF.{name}", xlink_href=table.file_name),
             OID=f"IG.{name}",
             Name=name,
@@ -177,6 +183,8 @@ class _Definitions:
         length, decimals = self._lengths[variable.name] if variable.name in table.texts else 8, None
         if variable.type is DataType.FLOAT:
             length, decimals = _digits(table.numbers[variable.name])
+        type = "integer" if variable.type in SAS_FORMATS else variable.type.value
+        is_iso_8601 = variable.name.endswith("DTC") and self._standard is _SDTM
         item = element(
             "ItemDef",
             translated(variable.label),
@@ -186,8 +194,8 @@ class _Definitions:
             OID=f"IT.{place}",
             Name=variable.name,
             SASFieldName=variable.name,
-            DataType="integer" if variable.type in SAS_FORMATS else variable.type.value,
-            Length=length,
+            DataType="partialDatetime" if is_iso_8601 else type,
+            Length=None if is_iso_8601 else length,
             SignificantDigits=decimals,
             def_DisplayFormat=SAS_FORMATS.get(variable.type),
             def_CommentOID=self._comment(place, variable.original and f"In the guidance: {variable.original}."),
@@ -224,6 +232,11 @@ class _Definitions:
             return None
         self._comments.append(element("def_CommentDef", translated(text.strip()), OID=f"COM.{place}"))
         return f"COM.{place}"
+
+
+def _class_element(dataset: Dataset) -> Element:
+    subclass = element("def_SubClass", Name="ADVERSE EVENT") if dataset.name == "ADAE" else None
+    return element("def_Class", subclass, Name=_class(dataset))
 
 
 def _class(dataset: Dataset) -> str:

@@ -1,5 +1,6 @@
 """Codelists in define.xml, with NCI's codes for those that are CDISC's."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from exporters.define_elements import Element, element, translated
@@ -33,10 +34,14 @@ _CONTROLLED = {
 class Codelists:
     """Those that variables have referred to. One that serves both text and numbers is defined once for each."""
 
-    def __init__(self) -> None:
+    def __init__(self, dictionaries: Mapping[str, str]) -> None:
+        self._versions = dictionaries
+        self._external: dict[str, Element] = {}
         self._used: dict[tuple[Codelist, DataType], str] = {}
 
     def reference(self, variable: Variable) -> Element | None:
+        if self._versions.get(variable.dictionary):
+            return self._dictionary(variable.dictionary, variable.type)
         codelist = variable.codelist
         if not codelist or not codelist.options:
             return None
@@ -52,7 +57,14 @@ class Codelists:
             unique = titles.count(codelist.title) == 1  # The schema wants no two of one name.
             name = codelist.title if unique else f"{codelist.title} ({oid.removeprefix('CL.')})"
             definitions.append(_definition(codelist, oid, name, type))
-        return definitions
+        return [*definitions, *self._external.values()]
+
+    def _dictionary(self, name: str, type: DataType) -> Element:
+        title = name if type is DataType.TEXT else f"{name} Codes"
+        oid = f"CL.{title.upper().replace(' ', '.')}"
+        source = element("ExternalCodeList", Dictionary=name, Version=self._versions[name])
+        self._external[oid] = element("CodeList", source, OID=oid, Name=title, DataType=type.value)
+        return element("CodeListRef", CodeListOID=oid)
 
 
 def _definition(codelist: Codelist, oid: str, name: str, type: DataType) -> Element:

@@ -1,12 +1,15 @@
 """The export: a study's submission package, whole or not at all."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from exporters.conformance import Breach, check_define, check_tables, errors, gravest_first
+from exporters.conformance.findings_file import FINDINGS, write_findings
 from exporters.define import write_define
 from exporters.edition import Edition
+from exporters.filed import GUIDE, Filed
 from exporters.manifest import files_in, write_manifest
 from exporters.photographs import photograph_index, write_photographs
 from exporters.programs import write_programs
@@ -16,6 +19,7 @@ from exporters.transport import write_transport
 from exporters.transport_limits import require_transportable
 from exporters.transport_tables import Respelling, for_transport, text_lengths
 from scoring.datasets import Table
+from scoring.refusal import Refusal
 from storage import roles
 from storage.access_log import Event
 from storage.session import Session
@@ -44,7 +48,7 @@ def export(
     with staged(folder) as stage:
         progress("Verifying the study file")
         trial, provenance, album = for_export(session, draft)
-        package = _Package(stage, Edition.of(trial.study_type.protocol, provenance), progress)
+        package = Package(stage, Edition.of(trial.study_type.protocol, provenance), progress)
         notices = package.write(trial, album, only_adam)
         files = files_in(stage)
         progress("Finishing")
@@ -61,13 +65,15 @@ class _Written(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Package:
+class Package:
     root: Path
     edition: Edition
     progress: Callable[[str], None]
+    breaches: list[Breach] = field(default_factory=list)  # What the conformance check has found so far.
+    filed: list[Filed] = field(default_factory=list)
 
-    def write(self, trial: Trial, album: Album, only_adam: bool) -> list[str]:
-        """Returns the notices."""
+    def write(self, trial: Trial, album: Album, only_adam: bool, documents: bool = True) -> list[str]:
+        """Returns the notices. Without `documents` it stops at the datasets and their define.xml."""
         self.progress("Deriving the datasets")
         analysis, listings = trial.tables()
         listings += filter(len, [photograph_index(trial, album)])
@@ -76,23 +82,29 @@ class _Package:
         require_transportable([*analysis, *legacy])
         tabulations = [] if only_adam else trial.tabulations()
         require_transportable(tabulations)
-        first = self._datasets(analysis, {}, _ADAM)
+        self.progress("Checking conformance")
+        self._found(check_tables(analysis, tabulations, legacy))
+        first = self._datasets(analysis, {}, _ADAM, guide="" if only_adam else GUIDE)
         if only_adam:
-            return first.notices
+            return [*first.notices, *map(str, self.breaches)]
         second = self._datasets(legacy, first.lengths, _LEGACY)
         third = self._datasets(tabulations, first.lengths, _SDTM)
+        notices = [*first.notices, *second.notices, *third.notices, *map(str, self.breaches)]
+        if not documents:
+            return notices
+        write_findings(self._folder("results") / FINDINGS, self.breaches, self.edition)
         self.progress("Writing the programs")
         write_programs(self._study_folder(), trial, self.edition)
         self._for_people(trial, listings)
         for name in write_photographs(self.root, trial, album):
             self.progress(f"Writing {name}")
+        self._describe(trial, [*first.notices, *second.notices, *third.notices])
         self.progress("Writing the manifest")
-        notices = first.notices + second.notices + third.notices
         respellings = [each._asdict() for each in first.respellings + second.respellings + third.respellings]
         write_manifest(self.root, self.edition, notices, respellings)
         return notices
 
-    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str) -> _Written:
+    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = "") -> _Written:
         if not tables:
             return _Written({}, [], [])
         folder = self._study_folder(place)
@@ -101,10 +113,18 @@ class _Package:
         for table in converted:
             self.progress(f"Writing {table.file_name}")
             write_transport(folder / table.file_name, table, lengths, self.edition.stamp)
+            self.filed.append(Filed.of(folder.relative_to(self.root), table))
         self.progress("Writing define.xml")
-        write_define(folder, converted, lengths, self.edition, adam=place == _ADAM)
+        write_define(folder, converted, lengths, self.edition, adam=place == _ADAM, guide=guide)
+        self._found(check_define(folder))
         notices = [notice for table in converted for notice in table.notices]
         return _Written(lengths, notices, [each for table in converted for each in table.respellings])
+
+    def _found(self, breaches: Sequence[Breach]) -> None:
+        if errors(breaches) and not self.edition.provenance.draft:
+            headline = "Nothing was exported: the conformance check found errors. Report them; the study is unharmed."
+            raise Refusal("\n  ".join([headline, *map(str, errors(breaches))]))
+        self.breaches[:] = gravest_first([*self.breaches, *breaches])
 
     def _for_people(self, trial: Trial, listings: Sequence[Table]) -> None:
         # Their libraries take a second to load, which an export of ADaM alone is spared.
@@ -121,9 +141,16 @@ class _Package:
         self.progress("Writing the report")
         report, folder = trial.report(), self._folder("results")
         write_results(folder / "results.json", report.outcomes, self.edition)
+        report = replace(report, sections=(*report.sections, trial.case_reports()))
         write_report_pdf(folder / "report.pdf", report, trial.study_type, self.edition)
         if not self.edition.provenance.draft:
             write_certificate(folder / CERTIFICATE, self.edition)
+
+    def _describe(self, trial: Trial, notices: Sequence[str]) -> None:
+        from exporters.documents import write_documents
+
+        self.progress("Writing the reviewer's guide and the lists of files and codes")
+        write_documents(self.root, trial, self.edition, self.filed, self.breaches, notices)
 
     def _study_folder(self, *parts: str) -> Path:
         study = self.edition.study.lower().replace(".", "-")  # As FDA wants folders named.

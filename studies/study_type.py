@@ -19,10 +19,13 @@ from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
+from studies.common.coding import coding_findings, coding_forms
 from studies.common.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.common.exposure import Arm, Exposure, arm_of
 from studies.common.findings import common_findings
 from studies.common.forms import common_forms
+from studies.common.method import Method
+from studies.common.observations import Occasion
 from studies.common.override_disclosure import with_overrides
 from studies.common.overrides import OVERRIDE_FORM, Ruling
 from studies.common.treatments import Code, randomization_form
@@ -96,7 +99,8 @@ class StudyType(ABC, Generic[Design, Course]):
         demographics, *others = common_forms(self.protocol, self.patches)
         demographics = replace(demographics, fields=(*demographics.fields, *self.subject_fields()))
         checklist = [checklist_form(self.protocol.criteria)] if self.protocol.criteria else []
-        return {form.name: form for form in (*self.own_forms(), demographics, *checklist, *others)}
+        forms = (*self.own_forms(), demographics, *checklist, *others, *coding_forms(self.protocol))
+        return {form.name: form for form in forms}
 
     @cached_property
     def measures(self) -> Mapping[str, Measure[Course]]:
@@ -154,7 +158,9 @@ class StudyType(ABC, Generic[Design, Course]):
         own, criteria = self.own_status(course), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(course) for each in criteria if each.measure}
         shared = (*common_findings(course.casebook), *checklist_findings(criteria, course.casebook, measured))
-        status = replace(own, findings=tuple(dict.fromkeys((*shared, *own.findings))))
+        status = replace(
+            own, findings=tuple(dict.fromkeys((*shared, *coding_findings(course.casebook), *own.findings)))
+        )
         rulings = self.rulings(course, {}) if OVERRIDE_FORM.name in course.casebook.forms else ()
         return with_overrides(status, course.casebook, rulings)
 
@@ -182,6 +188,10 @@ class StudyType(ABC, Generic[Design, Course]):
             raise Refusal.listing("The protocol cannot be used.", problems)
 
     @abstractmethod
+    def method(self) -> Method:
+        """For the reviewer's guide."""
+
+    @abstractmethod
     def own_forms(self) -> tuple[Form, ...]: ...
 
     @abstractmethod
@@ -195,6 +205,10 @@ class StudyType(ABC, Generic[Design, Course]):
     @abstractmethod
     def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
         """Whatever shows that a treatment was given, even with no time. The code may be empty."""
+
+    @abstractmethod
+    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+        """What the type's own forms hold beyond exposures, for SDTM's findings domains and SV."""
 
     @abstractmethod
     def grids(self, course: Course) -> tuple[Grid, ...]: ...

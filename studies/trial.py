@@ -7,12 +7,16 @@ from typing import Any
 
 from scoring.casebook import Casebook
 from scoring.datasets import Table
-from scoring.report import Report
+from scoring.report import Report, Section
 from studies.common.listings import common_listings
 from studies.common.override_disclosure import Overridden, override_listing, override_section
+from studies.common.per_protocol import case_reports
 from studies.common.randomization import assign, randomization_table
 from studies.common.treatments import Allocation, Code
+from studies.sdtm.adae import adae
 from studies.sdtm.participant import Participant
+from studies.sdtm.predecessors import with_predecessors
+from studies.sdtm.safety_report import safety_sections
 from studies.sdtm.tabulations import tabulations
 from studies.study_type import AnyStudy, Subject, Tables
 
@@ -45,6 +49,7 @@ class Trial:
         analysis, listings = self.study_type.tabulate(self.subjects)
         shared = (*common_listings(self.study_type, self.subjects), override_listing(self.overridden))
         listings = [*listings, *filter(len, shared)]
+        analysis = with_predecessors([*analysis, *filter(len, [adae(self.participants)])])
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
 
     @cached_property
@@ -60,6 +65,10 @@ class Trial:
             return None
         return randomization_table(self.study_type, self.allocations, self.subjects).trimmed()
 
+    def case_reports(self) -> Section:
+        return case_reports(self.study_type, self.subjects, self.blind)
+
     def report(self) -> Report:
         own = self.study_type.report(self.subjects, self.blind)
-        return replace(own, sections=(*own.sections, override_section(self.overridden))) if self.overridden else own
+        overrides = [override_section(self.overridden)] if self.overridden else []
+        return replace(own, sections=(*own.sections, *safety_sections(self.participants, self.blind), *overrides))

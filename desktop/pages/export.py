@@ -3,6 +3,7 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget
 
+from desktop.closing.conformance import ConformanceStep
 from desktop.closing.export import ExportStep
 from desktop.closing.history import HistoryStep
 from desktop.closing.lock import LockStep
@@ -20,8 +21,8 @@ class ExportPage(Page):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.lock, self.unblind, self.export = LockStep(desk), UnblindStep(desk), ExportStep(desk)
-        self.verify, self.history = VerifyStep(desk), HistoryStep(desk)
-        self._steps = (self.lock, self.unblind, self.export, self.verify, self.history)
+        self.conformance, self.verify, self.history = ConformanceStep(desk), VerifyStep(desk), HistoryStep(desk)
+        self._steps = (self.lock, self.unblind, self.export, self.conformance, self.verify, self.history)
         self._stage: tuple[bool, bool] | None = None
         self.tabs = QTabWidget()
         self.tabs.tabBar().setDrawBase(False)

@@ -6,9 +6,11 @@ from functools import cached_property
 from scoring.forms import Field
 from scoring.kinds import Number, Option, Several
 from studies.adgs.design import AdgsDesign
-from studies.visits.declarations import BASELINE, DOSING, Computed, Entered, Fact, reaction
+from studies.common.observations import CHARACTERISTICS, FINDINGS_ABOUT, STUDY_TREATMENT
+from studies.visits.declarations import BASELINE, DOSING, Computed, Entered, Fact, Tabulated, reaction
 
 DOSE_UNIT = "g"
+WEIGHED = {"--OBJ": STUDY_TREATMENT, "--ORRESU": DOSE_UNIT}
 AMOUNT = Number(0, 99_999, decimals=True)
 
 ERYTHEMA = reaction("SR_ERTH", "Erythema")
@@ -50,8 +52,16 @@ def treatment_facts(design: AdgsDesign, sizes: range) -> tuple[Fact, ...]:
             BASELINE,
             examples=tuple(map(str, sizes)),
             question=f"Size of the treatment area ({design.area_unit})",
+            tabulated=Tabulated(CHARACTERISTICS, {"--ORRESU": design.area_unit}),
         ),
-        Asked("TDOSE", "Total Dose (Weight)", AMOUNT, DOSING, question=f"Weight of all doses ({DOSE_UNIT})"),
+        Asked(
+            "TDOSE",
+            "Total Dose (Weight)",
+            AMOUNT,
+            DOSING,
+            question=f"Weight of all doses ({DOSE_UNIT})",
+            tabulated=Tabulated(FINDINGS_ABOUT, WEIGHED),
+        ),
     )
 
 

@@ -12,6 +12,8 @@ from studies.adhesion.comparison import any_mean, pair
 from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.forms import SCALE
 from studies.adhesion.rules import Analysed, Course, Reading, Rule, Wear
+from studies.adhesion.tabulation import source
+from studies.common.observations import SOURCE
 from studies.common.overrides import overridable_flag, overridable_reason
 from studies.common.record_level import event_flag_values, event_flags, treatment_values, treatment_variables
 from studies.common.subject_level import IDENTIFIERS, exclusion_reason
@@ -108,6 +110,7 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
             "for a mean, from the application to the last time with a value"
         ),
         collected("EVAL", "Evaluator Initials", TEXT, "Adhesion: evaluator. Observed rows only."),
+        *SOURCE,
     )
     value_level = tuple(
         parameter
@@ -182,6 +185,7 @@ def _time_rows(casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
                 "ADTM": record.moment("assessed"),
                 "EVAL": record.text("evaluator"),
                 "PCTADH": record.number("percent"),
+                **source(wear, reading),
             }
             yield {**time, **seen, "AVAL": reading.score, "ANL01FL": yes_no(stands), "ANL02FL": "Y"}
         if not stands:

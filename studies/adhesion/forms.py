@@ -22,6 +22,7 @@ SCALE = Scale(
     )
 )
 SCORE = Field("score", "Score", SCALE)
+PERCENT = Field("percent", "Percent adhered", Number(0, 100, decimals=True), shortcut="P")
 REMOVAL_REASON = Choice.of(IRRITATION, "SUBJECT DISCONTINUED", "OTHER")
 _OUTCOME = Choice((Option(WORN, "Worn to the end"), Option(DETACHED, "Detached"), Option(REMOVED, "Removed early")))
 
@@ -37,7 +38,7 @@ def adhesion_forms(design: AdhesionDesign) -> tuple[Form, Form]:
         patch,
         Field("hour", "Hour", Choice.of(*design.hour_codes), required=True),
         SCORE,
-        Field("percent", "Percent adhered", Number(0, 100, decimals=True), shortcut="P"),
+        PERCENT,
         Field("assessed", "Assessed", Moment()),
         Field("evaluator", "Evaluator", Text(20)),
     )

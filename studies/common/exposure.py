@@ -5,7 +5,6 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from scoring.datasets import Row
-from scoring.times import has_time
 from studies.common.treatments import TREATMENT_NAMES, Code
 
 TREATMENT, RUN_IN = "TREATMENT", "RUN-IN"
@@ -57,4 +56,5 @@ def last_end(exposures: Sequence[Exposure]) -> str:
 
 def iso_8601(stored: str) -> str:
     """A stored date or moment as SDTM writes it: on the site's clock, and as partial as it was entered."""
-    return stored[: max(stored.rfind("+"), stored.rfind("-"))] if has_time(stored) else stored
+    day, separator, time = stored.partition("T")
+    return day + separator + time.partition("+")[0].partition("-")[0]

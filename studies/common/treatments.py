@@ -1,11 +1,12 @@
 """Treatments, and the randomization list that gives them out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from scoring.datasets import Codelist
 from scoring.forms import Field, Form
 from scoring.kinds import Choice, Identifier, Option
+from scoring.wording import listed
 
 TEST, REFERENCE, PLACEBO = "A", "B", "C"
 TREATMENT_NAMES = {TEST: "Test", REFERENCE: "Reference", PLACEBO: "Placebo", "D": "Positive control"}
@@ -43,6 +44,11 @@ def treatment_codelists(treatments: tuple[str, ...]) -> tuple[Codelist, Codelist
     """The treatments by letter, and by number."""
     numbered = tuple(Option(str(TREATMENT_NUMBERS[letter]), TREATMENT_NAMES[letter]) for letter in treatments)
     return Codelist("TRT", "Treatment", _options(treatments)), Codelist("TRTN", "Treatment (N)", numbered)
+
+
+def in_words(letters: Iterable[str]) -> str:
+    """Treatments given together: “Test and Reference”."""
+    return listed([TREATMENT_NAMES[letter] for letter in letters])
 
 
 def _options(treatments: tuple[str, ...]) -> tuple[Option, ...]:

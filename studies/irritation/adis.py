@@ -13,6 +13,7 @@ from studies.common.record_level import EventDays, treatment_values
 from studies.irritation.adis_variables import CONDITIONS, PARAMETERS
 from studies.irritation.design import Phase
 from studies.irritation.rules import Course, Patch
+from studies.irritation.tabulation import Readings
 from studies.irritation.values import Analysed, Rule
 from studies.irritation.visits import Reading, Series, Visit, detached, detached_too_long
 from studies.study_type import Subject
@@ -20,7 +21,7 @@ from studies.study_type import Subject
 _SUMMARY = 99  # Its place among a phase's visits.
 
 
-def adis_rows(subject: Subject[Course], zone: ZoneInfo) -> Iterator[tuple[list[Row], Row]]:
+def adis_rows(subject: Subject[Course], readings: Readings, zone: ZoneInfo) -> Iterator[tuple[list[Row], Row]]:
     """For each phase of each patch, its rows and the values that they share."""
     for patch in subject.course.patches:
         results = (*patch.conditions[Phase.CHALLENGE], *patch.confirmation)
@@ -38,11 +39,11 @@ def adis_rows(subject: Subject[Course], zone: ZoneInfo) -> Iterator[tuple[list[R
             "SPPRFL": yes_no(not patch.sensitization_exclusion),
         }
         for phase in Phase:
-            rows = list(_phase_rows(subject.course, patch, phase, zone))
+            rows = list(_phase_rows(subject.course, patch, phase, readings, zone))
             yield rows, {**shared, "APHASE": str(phase), "APHASEN": phase.number}
 
 
-def _phase_rows(course: Course, patch: Patch, phase: Phase, zone: ZoneInfo) -> Iterator[Row]:
+def _phase_rows(course: Course, patch: Patch, phase: Phase, readings: Readings, zone: ZoneInfo) -> Iterator[Row]:
     series, events = patch.series[phase], EventDays(course.casebook)
     days = [day_span(series.first_exposure)[0]] if series.first_exposure else []
     for place, (visit, analysed) in enumerate(patch.visits(phase), 1):
@@ -58,7 +59,7 @@ def _phase_rows(course: Course, patch: Patch, phase: Phase, zone: ZoneInfo) -> I
         if today := _day_of(visit, zone):
             time |= events.flags(min([*days[-1:], today]), today)
             days.append(today)
-        yield from ({**time, **row} for row in _visit_rows(course, series, visit, analysed, zone))
+        yield from ({**time, **row} for row in _visit_rows(course, series, visit, analysed, readings, zone))
     summary: Row = {
         "AVISIT": f"{phase} Overall",
         "AVISITN": 100 * phase.number + _SUMMARY,
@@ -73,7 +74,9 @@ def _phase_rows(course: Course, patch: Patch, phase: Phase, zone: ZoneInfo) -> I
         yield {**summary, "DTYPE": "MAXIMUM", "AVAL": highest}
 
 
-def _visit_rows(course: Course, series: Series, visit: Visit, analysed: Analysed, zone: ZoneInfo) -> Iterator[Row]:
+def _visit_rows(
+    course: Course, series: Series, visit: Visit, analysed: Analysed, readings: Readings, zone: ZoneInfo
+) -> Iterator[Row]:
     stands, original = analysed.rule == Rule.STANDS, visit.readings.get(0)
     moved = {move: reading for move, reading in visit.readings.items() if move}
 
@@ -84,7 +87,8 @@ def _visit_rows(course: Course, series: Series, visit: Visit, analysed: Analysed
 
     if original:
         observed = {**context(original), "ANL01FL": "Y" if stands else ""}
-        yield from ({**observed, **scores} for scores in _parameters(original, {} if analysed.value else moved))
+        for scores in _parameters(original, {} if analysed.value else moved):
+            yield {**observed, **scores, **readings.source(original.record, str(scores["PARAMCD"]))}
     if analysed.value and not stands:
         carried = {**context(moved[max(moved)] if moved else None), "DTYPE": "LOCF", "ANL01FL": "Y"}
         yield from ({**carried, **scores} for scores in _parameters(analysed.value, moved))

@@ -17,6 +17,7 @@ from scoring.datasets import (
 )
 from scoring.kinds import Choice, Option
 from studies.common.imputation import moment_variables
+from studies.common.observations import SOURCE
 from studies.common.record_level import event_flags, treatment_variables
 from studies.common.subject_level import IDENTIFIERS
 from studies.common.treatments import TREATMENT_NAMES
@@ -73,6 +74,7 @@ def adis_dataset(moves: int) -> Dataset:
             "from the phase's visit before (or its first application) to this one; for a summary, of all its visits"
         ),
         collected("EVAL", "Evaluator Initials", TEXT, "Irritation: evaluator, of the reading that gives ADTM."),
+        *SOURCE,
     )
     points = "A is 0, B is 1, C is 2, and F, G and H are 3; no letter is 0."
     values = (

@@ -13,13 +13,15 @@ from scoring.wording import plain
 from studies.adgs.columns import observed_text, unit_column
 from studies.adgs.declarations import Asked
 from studies.adgs.report import Arms, mean_and_spread
+from studies.common.observations import LABORATORY
 from studies.psoriasis.design import PsoriasisDesign
 from studies.visits.columns import Column, Line
-from studies.visits.declarations import UNSCHEDULED, Fact
+from studies.visits.declarations import UNSCHEDULED, Fact, Tabulated
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
 
 CALCIUM, ALBUMIN = "calcium", "albumin"
+_TEST_CODES = {CALCIUM: "CA", ALBUMIN: "ALB"}
 _RESULT = Number(0, 999, decimals=True)
 _NORMAL = {"mg/dL": Fraction(19, 2), "mmol/L": Fraction(12, 5), "g/dL": Fraction(4), "g/L": Fraction(40)}
 _PER_GRAM_A_DECILITRE = {"mg/dL": Fraction(4, 5), "mmol/L": Fraction(1, 5)}
@@ -45,7 +47,16 @@ def serum_facts(design: PsoriasisDesign) -> Iterator[Fact]:
     for name, unit in _units(design).items():
         examples = tuple(plain(round(_NORMAL[unit] * percent / 100, 1)) for percent in range(94, 108, 2))
         label, question = f"Serum {name.title()} Level", f"Serum {name} ({unit})"
-        yield Asked(name.upper(), label, _RESULT, examples=examples, shortcut=name[0].upper(), question=question)
+        tabulated = Tabulated(LABORATORY, {"--ORRESU": unit, "--SPEC": "SERUM"}, (_TEST_CODES[name], name.title()))
+        yield Asked(
+            name.upper(),
+            label,
+            _RESULT,
+            examples=examples,
+            shortcut=name[0].upper(),
+            question=question,
+            tabulated=tabulated,
+        )
 
 
 def serum_columns(design: PsoriasisDesign) -> Iterator[Column[Line]]:

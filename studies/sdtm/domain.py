@@ -68,6 +68,9 @@ class Domain:
             supplement.extend([each for row in rows for each in self._split_off(row)], {**who, "RDOMAIN": self.name})
             table.extend(rows, {**who, "DOMAIN": self.name})
             _finish_times(table, first, participant)
+        used = set(supplement.columns["QNAM"])
+        described = tuple(each for each in supplement.dataset.parameters if each.code in used)
+        supplement.dataset = replace(supplement.dataset, parameters=described)
         return [table.trimmed(), supplement]
 
     def _dataset(self) -> Dataset:
@@ -102,7 +105,7 @@ class Domain:
                     "IDVARVAL": str(row.get(self.sequence, "")),
                     "QNAM": qualifier.name,
                     "QLABEL": qualifier.label,
-                    "QVAL": iso_8601(str(value)) if qualifier.name.endswith("DTC") else value,
+                    "QVAL": value,
                     "QORIG": "CRF",
                 }
 

@@ -8,6 +8,7 @@ from typing import Any
 from scoring.casebook import Casebook, Record
 from scoring.times import study_day
 from studies.common.exposure import NO_ARM, RUN_IN, Arm, Exposure, first_start
+from studies.common.observations import Occasion
 from studies.common.subject_level import identifiers
 from studies.study_type import AnyStudy, Subject
 
@@ -30,6 +31,10 @@ class Participant:
     @cached_property
     def exposures(self) -> tuple[Exposure, ...]:
         return self.study_type.exposures(self.subject.course, self.subject.code)
+
+    @cached_property
+    def occasions(self) -> tuple[Occasion, ...]:
+        return self.study_type.occasions(self.subject.course)
 
     @cached_property
     def treatments(self) -> list[Exposure]:

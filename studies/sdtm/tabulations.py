@@ -4,12 +4,23 @@ from collections.abc import Sequence
 
 from scoring.datasets import Table
 from studies.sdtm.demographics import DM, DS
+from studies.sdtm.events import AE, CO, DV, IE, MH
+from studies.sdtm.findings import findings_domains
+from studies.sdtm.interventions import CM, EX
 from studies.sdtm.participant import Participant
+from studies.sdtm.subject_visits import SV
+from studies.sdtm.trial_design import trial_arms, trial_summary
 from studies.sdtm.vital_signs import VS
 from studies.study_type import AnyStudy
 
 
 def tabulations(study_type: AnyStudy, participants: Sequence[Participant]) -> list[Table]:
-    """DM, and each other dataset that has a record: the guide wants no empty ones."""
-    tables = [table for domain in (DM, DS, VS) for table in domain.tables(participants)]
-    return [table for table in tables if len(table) or table.dataset.name == DM.name]
+    """DM, and each other dataset that has a record: the guide wants no empty ones. In define.xml's order."""
+    findings = sorted((IE, VS, *findings_domains(participants)), key=lambda each: (each.kind.value, each.name))
+    tables = [trial_arms(study_type, participants), trial_summary(study_type, participants)]
+    supplements = []
+    for domain in (CO, DM, SV, CM, EX, AE, DS, DV, MH, *findings):
+        table, supplement = domain.tables(participants)
+        tables.append(table)
+        supplements.append(supplement)
+    return [table for table in (*tables, *supplements) if len(table) or table.dataset.name == DM.name]

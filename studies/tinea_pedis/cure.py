@@ -1,8 +1,9 @@
 """The signs, symptoms and fungal tests of tinea pedis, and what makes a cure or qualifies a subject."""
 
+from studies.common.observations import MICROBIOLOGY
 from studies.common.parallel_populations import Cause
 from studies.tinea_pedis.design import TineaPedisDesign
-from studies.visits.declarations import Computed, Entered, Trend, scale
+from studies.visits.declarations import Computed, Entered, Tabulated, Trend, scale
 from studies.visits.scores import Scores, State
 
 SEVERITY = scale("None: absent", "Mild: slight", "Moderate: definitely present", "Severe: marked, intense")
@@ -36,11 +37,22 @@ TOTAL = Computed(
     rule="the sum of the six signs and symptoms",
     derivation_type="SUM",
 )
-KOH = Entered("KOH", "KOH test", "KOH", RESULT, trend=CLEARS)
+CULTURED = Tabulated(MICROBIOLOGY, {"--METHOD": "MICROBIAL CULTURE"})
+KOH = Entered(
+    "KOH", "KOH test", "KOH", RESULT, trend=CLEARS, tabulated=Tabulated(MICROBIOLOGY, {"--METHOD": "MICROSCOPY"})
+)
 
 
 def culture(design: TineaPedisDesign) -> Entered:
-    return Entered("CULTUR", "Fungal culture test", "Culture", RESULT, awaited_days=design.culture_days, trend=CLEARS)
+    return Entered(
+        "CULTUR",
+        "Fungal culture test",
+        "Culture",
+        RESULT,
+        awaited_days=design.culture_days,
+        trend=CLEARS,
+        tabulated=CULTURED,
+    )
 
 
 def cures(design: TineaPedisDesign) -> tuple[Computed, Computed, Computed]:

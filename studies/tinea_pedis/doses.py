@@ -6,12 +6,19 @@ from fractions import Fraction
 from scoring.datasets import DataType, assigned, derived
 from scoring.kinds import Number
 from scoring.times import imputed_day
+from studies.common.observations import FINDINGS_ABOUT, STUDY_TREATMENT
 from studies.protocol import exact
 from studies.tinea_pedis.design import TineaPedisDesign
 from studies.visits.columns import Column, Line
-from studies.visits.declarations import DOSING, Fact
+from studies.visits.declarations import DOSING, Fact, Tabulated
 
-DOSES_SO_FAR = Fact("NDOSES", "Doses Taken before This Visit", Number(0, 99_999), shortcut="D")
+DOSES_SO_FAR = Fact(
+    "NDOSES",
+    "Doses Taken before This Visit",
+    Number(0, 99_999),
+    shortcut="D",
+    tabulated=Tabulated(FINDINGS_ABOUT, {"--OBJ": STUDY_TREATMENT}),
+)
 OTHER_DOSE = Fact("DOSESIZE", "Size of a Dose, If Not as Planned", Number(0, 100_000, decimals=True), DOSING)
 
 

@@ -8,6 +8,7 @@ from scoring.datasets import Codelist, DataType, collected, conditional, derived
 from scoring.grid import FollowUp, Question
 from scoring.kinds import Option, Several
 from scoring.status import Finding
+from studies.tinea_pedis.cure import CULTURED
 from studies.tinea_pedis.design import TineaPedisDesign
 from studies.visits.columns import Column, Line
 from studies.visits.declarations import VISITS, Fact
@@ -17,7 +18,7 @@ from studies.visits.rules import Course
 def fungi_fact(design: TineaPedisDesign) -> Fact:
     codes = tuple(design.fungi)
     usual = (*[codes[0]] * 4, *codes[1:], "; ".join(codes[:2]))
-    return Fact("FUNGI", "Fungi Grown", Several(_options(design)), examples=usual, shortcut="F")
+    return Fact("FUNGI", "Fungi Grown", Several(_options(design)), examples=usual, shortcut="F", tabulated=CULTURED)
 
 
 def after_culture(casebook: Casebook, edit: Edit) -> FollowUp:

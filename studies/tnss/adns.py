@@ -7,6 +7,7 @@ from fractions import Fraction
 from scoring.datasets import Codelist, Dataset, DataType, Datum, Parameter, Row, assigned, collected, derived, flag
 from scoring.kinds import Choice, Option
 from scoring.wording import plain, yes_no
+from studies.common.observations import SOURCE
 from studies.common.parallel_adsl import period_variables
 from studies.common.record_level import EventDays, event_flags
 from studies.common.subject_level import IDENTIFIERS
@@ -15,6 +16,7 @@ from studies.tnss.design import TnssDesign
 from studies.tnss.diary import Rating
 from studies.tnss.forms import RECALLS, RECORDED, REFLECTIVE, SCALE, SCORES, SYMPTOMS, Recall
 from studies.tnss.rules import Course
+from studies.tnss.tabulation import PANEL
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
 AVERAGE = "AVERAGE"
@@ -45,7 +47,7 @@ _SYMPTOM_ROWS = {
     for recall in RECALLS
     for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True)
 }
-"""By field and score. A study has some 340 such rows a subject, and only these 32 differ."""
+"""By field and score. A study has some 340 such rows a subject, and only these 32 differ but for their source."""
 
 
 def adns_dataset(design: TnssDesign) -> Dataset:
@@ -106,6 +108,7 @@ def adns_dataset(design: TnssDesign) -> Dataset:
         ),
         derived("DTYPE", "Derivation Type", TEXT, "AVERAGE on the four means.", derivations),
         *event_flags("that is ADT"),
+        *SOURCE,
     )
     return Dataset(
         "ADNS",
@@ -135,8 +138,8 @@ def adns_rows(design: TnssDesign, course: Course) -> Iterator[tuple[list[Row], R
     """For each rating, and then for the means: the rows, and the values that they share."""
     events = EventDays(course.casebook)
     bases = {recall: endpoint.baseline.mean for recall, endpoint in course.endpoints.items()}
-    for slot, rating in course.diary.items():
-        if rows := _rating_rows(design, rating, bases):
+    for place, (slot, rating) in enumerate(course.diary.items()):
+        if rows := _rating_rows(design, rating, place, bases):
             shared = {
                 "APERIOD": slot.period,
                 "ADT": rating.on,
@@ -151,11 +154,13 @@ def adns_rows(design: TnssDesign, course: Course) -> Iterator[tuple[list[Row], R
     yield list(_mean_rows(design, course)), {"DTYPE": AVERAGE}
 
 
-def _rating_rows(design: TnssDesign, rating: Rating, bases: dict[Recall, Fraction | None]) -> list[Row]:
+def _rating_rows(design: TnssDesign, rating: Rating, place: int, bases: dict[Recall, Fraction | None]) -> list[Row]:
     slot, values = rating.slot, rating.record.values
     rows: list[Row] = []
     for recall, fields in SCORES.items() if values else ():
-        rows += filter(None, (_SYMPTOM_ROWS[field.name].get(values.get(field.name, "")) for field in fields))
+        for name in (field.name for field in fields):
+            if scored := _SYMPTOM_ROWS[name].get(values.get(name, "")):
+                rows.append({**scored, **PANEL.source(name, place)})
         if (total := rating.totals.get(recall)) is not None:
             base = bases[recall]
             analysis = {

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from scoring.datasets import Row
 from studies.common.exposure import RUN_IN, TREATMENT, Arm, Exposure, actual_letter, arm_of
+from studies.common.observations import QUESTIONNAIRE, Measurement, Occasion, Panel
 from studies.common.treatments import PLACEBO, Code
-from studies.tnss.forms import DOSED_AT
+from studies.tnss.forms import DOSED_AT, RECALLS, RECORDED, REFLECTIVE, SCORES, SYMPTOMS
 from studies.tnss.rules import Course
 
 
@@ -18,3 +20,32 @@ def exposures(course: Course, code: Code) -> Iterator[Exposure]:
         for rating in course.doses(period):
             taken = rating.record.text(DOSED_AT.name) or str(rating.on or "")
             yield Exposure(taken, taken, letter, "", epoch, {"EXDOSFRM": "SPRAY", "EXROUTE": "NASAL"})
+
+
+PANEL = Panel(
+    (
+        field.name,
+        Measurement(
+            QUESTIONNAIRE,
+            recall.letter + symptom.code,
+            field.label,
+            field.kind,
+            {"--CAT": "TNSS", "--SCAT": recall.name.upper(), "--EVLINT": "-PT12H" if recall == REFLECTIVE else ""},
+        ),
+    )
+    for recall in RECALLS
+    for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True)
+)
+
+
+def occasions(course: Course) -> Iterator[Occasion]:
+    """The subject rates at home, so a line is a time point and no visit."""
+    for place, (slot, rating) in enumerate(course.diary.items()):
+        if observations := PANEL.observations(rating.record, place):
+            timing: Row = {
+                "EPOCH": RUN_IN if slot.period == 1 else TREATMENT,
+                "--DTC": rating.record.text(RECORDED.name) or str(rating.on or ""),
+                "--TPT": slot.label,
+                "--TPTNUM": place + 1,
+            }
+            yield Occasion(timing, observations)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from scoring.datasets import Row
 from scoring.forms import Field
 from scoring.kinds import Kind, Number, Option, Scale
 
@@ -57,6 +58,14 @@ class Trend(NamedTuple):
     scatter: float = 0.15  # The standard deviation of that share.
 
 
+class Tabulated(NamedTuple):
+    """Where a parameter or fact goes in SDTM, if not to FA under its own code and label."""
+
+    domain: str
+    constants: Row  # Named as --ORRESU is.
+    test: tuple[str, str] | None = None  # --TESTCD and --TEST.
+
+
 _SLIGHT = Trend(0, 1.2, scatter=0.5)
 
 
@@ -72,6 +81,7 @@ class Entered:
     at: At = At.EVERY_VISIT
     awaited_days: int = 0  # For a result that comes back from a laboratory: how long it may take.
     trend: Trend = _SLIGHT
+    tabulated: Tabulated | None = None
 
     @cached_property
     def field(self) -> Field:
@@ -124,6 +134,7 @@ class Fact:
     examples: tuple[str, ...] = ()  # For the demo.
     original: str = ""  # The guidance's label, where that is too long.
     shortcut: str = ""  # The key that asks for it in the grid.
+    tabulated: Tabulated | None = None
 
     @cached_property
     def field(self) -> Field:
@@ -162,6 +173,7 @@ class Declaration:
     dataset_label: str
     parameters: tuple[Entered | Computed, ...]  # In the order of the grid's lanes.
     endpoints: tuple[Endpoint, ...]
+    condition: str = "CONDITION UNDER STUDY"  # What the scores are about, as FAOBJ.
     facts: tuple[Fact, ...] = ()
     hours: tuple[Fraction, ...] = ()  # Of the readings within a visit, where it has several.
     hour_zero: time = time(8)  # On the site's clock.

@@ -10,7 +10,28 @@ from scoring.kinds import YES_NO, Choice, Kind, Number, Text
 from scoring.refusal import Problem
 from scoring.times import Day
 from scoring.wording import listed, plain
-from studies.visits.declarations import At, Computed, Declaration, Entered, Fact, PercentChange, Role, scale
+from studies.common.observations import (
+    APPLICATION_SITE,
+    CHARACTERISTICS,
+    FINDINGS_ABOUT,
+    STUDY_TREATMENT,
+    Measurement,
+    Panel,
+)
+from studies.visits.declarations import (
+    BASELINE,
+    DOSING,
+    VISITS,
+    At,
+    Computed,
+    Declaration,
+    Entered,
+    Fact,
+    PercentChange,
+    Role,
+    Tabulated,
+    scale,
+)
 from studies.visits.design import AddedField, AddedSign, Visit, VisitDesign
 
 _LARGEST = 10**9
@@ -51,6 +72,7 @@ class Plan:
         slow = {each.code for each in self.entered if each.awaited_days}
         self.awaited_inputs = {code: [each for each in self.inputs_of(code) if each in slow] for code in self.by_code}
         self.slots = tuple(self._slots())
+        self.panels = {form: Panel(self._measurements(form)) for form in (VISITS, BASELINE, DOSING)}
 
     def facts_on(self, form: str) -> list[Fact]:
         return [fact for fact in self.facts if fact.form == form]
@@ -77,6 +99,14 @@ class Plan:
             if code in self.primary_inputs and not set(ends) <= set(names):
                 yield Problem(place, f"a primary endpoint needs it at {listed(ends)}")
 
+    def _measurements(self, form: str) -> Iterator[tuple[str, Measurement]]:
+        about = STUDY_TREATMENT if form == DOSING else self.declared.condition
+        for each in self.entered if form == VISITS else ():
+            usual = {"--OBJ": APPLICATION_SITE if each.role == Role.REACTION else about}
+            yield _measurement(each, each.code, Tabulated(FINDINGS_ABOUT, usual))
+        domain = Tabulated(CHARACTERISTICS, {}) if form == BASELINE else Tabulated(FINDINGS_ABOUT, {"--OBJ": about})
+        yield from (_measurement(fact, fact.name, domain) for fact in self.facts_on(form))
+
     def _slots(self) -> Iterator[Slot]:
         for number, visit in enumerate(self.design.visits, 1):
             expected = frozenset(each.code for each in self.entered if self._is_expected(each, number))
@@ -98,6 +128,11 @@ class Plan:
             At.AFTER_BASELINE: number > design.baseline,
             At.REQUEST: False,
         }[parameter.at]
+
+
+def _measurement(declared: Entered | Fact, code: str, usual: Tabulated) -> tuple[str, Measurement]:
+    domain, constants, test = declared.tabulated or usual
+    return declared.field.name, Measurement(domain, *test or (code, declared.label), declared.kind, constants)
 
 
 def _sign(added: AddedSign) -> Entered:

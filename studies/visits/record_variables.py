@@ -19,6 +19,7 @@ from scoring.datasets import (
 from scoring.kinds import Choice, Option
 from scoring.wording import listed
 from studies.common.imputation import time_flag
+from studies.common.observations import SOURCE
 from studies.common.record_level import event_flags, laboratory_flag, treatment_variables
 from studies.common.subject_level import IDENTIFIERS
 from studies.visits.columns import parameter_variable
@@ -59,6 +60,7 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
         *event_flags(_SINCE),
         _laboratory_flag(plan),
         collected("EVAL", "Evaluator Initials", TEXT, f"Visits: evaluator. {_OWN}"),
+        *SOURCE,
     )
     return Dataset(
         plan.declared.dataset,

@@ -12,7 +12,7 @@ from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.visits.columns import Column, Line, read_columns
 from studies.visits.comparison import tested_rows
-from studies.visits.declarations import Computed, Entered, Role
+from studies.visits.declarations import VISITS, Computed, Entered, Role
 from studies.visits.record_variables import LOCF
 from studies.visits.rules import Course
 from studies.visits.scores import Assessment, Value
@@ -38,7 +38,7 @@ def record_rows(
 ) -> Iterator[Row]:
     course, zone = subject.course, protocol.zone(subject.casebook.site)
     plan, events, tested = course.plan, EventDays(course.casebook), tested_rows(subject)
-    for assessment in course.assessments:
+    for place, assessment in enumerate(course.assessments):
         shared, own = _visit_values(course, assessment, events), _own_values(assessment)
         own |= read_columns(facts, assessment.record)
         if plan.clocked and assessment.date:
@@ -47,10 +47,12 @@ def record_rows(
             own["ATMF"] = "" if clock else "H"
         for parameter in plan.parameters:
             if value := assessment.values.get(parameter.code):
+                observed = isinstance(parameter, Entered) and not value.carried_from
                 yield {
                     **shared,
                     **({"DTYPE": LOCF} if value.carried_from else own),
                     **_parameter_values(course, assessment, parameter, value),
+                    **(plan.panels[VISITS].source(parameter.code.lower(), place) if observed else {}),
                     "ANL01FL": "Y" if (assessment.slot, parameter.code) in tested else "",
                     **read_columns(columns, Line(subject, assessment, parameter.code, value)),
                 }

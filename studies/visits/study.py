@@ -16,6 +16,8 @@ from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
 from studies.common.exposure import Exposure
+from studies.common.method import SPECIFICATION, Method
+from studies.common.observations import Occasion
 from studies.common.overrides import Ruling
 from studies.common.parallel_populations import Cause
 from studies.common.treatments import Code
@@ -30,6 +32,7 @@ from studies.visits.design import VisitDesign
 from studies.visits.forms import visit_forms
 from studies.visits.grid import visit_grid
 from studies.visits.listings import visit_listings
+from studies.visits.method import visit_method
 from studies.visits.plan import Plan
 from studies.visits.record_variables import record_dataset
 from studies.visits.records import record_rows, subject_values
@@ -43,6 +46,8 @@ Design = TypeVar("Design", bound=VisitDesign)
 
 class VisitStudy(StudyType[Design, Course]):
     mitt_rule = "Y if randomized and dosed."  # In words, with whatever `own_mitt_causes` adds.
+    source = SPECIFICATION  # The FDA texts that the type follows.
+    own_choices: Mapping[str, str] = {}  # By question, where those are silent.
 
     def __init__(self, protocol: Protocol) -> None:
         super().__init__(protocol)
@@ -73,6 +78,9 @@ class VisitStudy(StudyType[Design, Course]):
     def cautions(self) -> list[str]:
         return self.design.cautions()
 
+    def method(self) -> Method:
+        return visit_method(self.plan, self.source, self.own_choices)
+
     def own_forms(self) -> tuple[Form, ...]:
         return visit_forms(self.plan)
 
@@ -92,6 +100,9 @@ class VisitStudy(StudyType[Design, Course]):
 
     def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
         return tuple(tabulation.exposures(course, code))
+
+    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+        return tuple(tabulation.occasions(course))
 
     def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
         return course.populations.given(code).rulings

@@ -1,14 +1,61 @@
 """A visit study in SDTM's terms."""
 
+from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 
+from scoring.casebook import Record
+from scoring.datasets import Row
+from scoring.wording import fixed, plain
 from studies.common.exposure import Exposure, actual_letter
+from studies.common.observations import Occasion, evaluated_by
 from studies.common.treatments import Code
+from studies.visits.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS
 from studies.visits.rules import Course
 
 
 def exposures(course: Course, code: Code) -> Iterator[Exposure]:
     if course.dosing.dosed:
         record = course.dosing.record
-        details = {"EXNDOSE": record.text("doses_taken"), "EXGAP": record.text("longest_gap_days")}
+        details = {
+            "EXLOC": record.text("exloc") or course.casebook.record(BASELINE).text("exloc"),
+            "EXNDOSE": record.text("doses_taken"),
+            "EXGAP": record.text("longest_gap_days"),
+        }
         yield Exposure(record.text("first_dose"), record.text("last_dose"), actual_letter(code), details=details)
+
+
+def occasions(course: Course) -> Iterator[Occasion]:
+    plan = course.plan
+    for place, assessment in enumerate(course.assessments):
+        slot, record = assessment.slot, assessment.record
+        timing: Row = {
+            **_seen(record),
+            "--BLFL": "Y" if slot.number == plan.design.baseline else "",
+            "VISITNUM": slot.number,
+            "VISIT": slot.visit.name,
+            "VISITDY": slot.visit.day,
+            **({} if slot.hour is None else {"--TPT": f"Hour {plain(slot.hour)}", "--TPTNUM": slot.hour}),
+        }
+        yield Occasion(timing, plan.panels[VISITS].observations(record, place))
+    yield from _unscheduled(course)
+    for form in (BASELINE, DOSING):
+        yield Occasion({}, plan.panels[form].observations(course.casebook.record(form)))
+
+
+def _unscheduled(course: Course) -> Iterator[Occasion]:
+    records, since = course.casebook.records(UNSCHEDULED), Counter[int]()
+    for record in sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items()))):
+        day = record.day("date")
+        before = max(
+            (each.slot.number for each in course.assessments if each.date and day and each.date <= day), default=0
+        )
+        since[before] += 1
+        number = before + Fraction(since[before], 100)
+        timing = {**_seen(record), "VISITNUM": number, "VISIT": f"Unscheduled {fixed(number)}"}
+        yield Occasion(timing, course.plan.panels[VISITS].observations(record), record.text("reason"))
+
+
+def _seen(record: Record) -> Row:
+    day, time = record.text("date"), record.text("time")
+    return {**evaluated_by(record), "--DTC": f"{day}T{time}" if day and time else day}

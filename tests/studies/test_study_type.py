@@ -9,8 +9,9 @@ from random import Random
 import pytest
 
 from exporters.conformance import check_tables, errors
+from exporters.transport_limits import require_transportable
 from scoring.casebook import SUBJECTS, Casebook, Edit
-from scoring.datasets import DataType, Table
+from scoring.datasets import DataType, Origin, Table
 from scoring.grid import Mark
 from scoring.kinds import Choice, Number, Scale, Several
 from scoring.report import Tabulation, Verdict
@@ -22,8 +23,9 @@ from studies.common.treatments import TREATMENT_NAMES
 from studies.registry import STUDY_TYPES
 from studies.scoring_review import scoring_review
 from studies.trial import Trial
+from studies.visits.study import VisitStudy
 from tests.overridden import overridden, rulings, with_casebook
-from tests.studies_in_memory import study_type_of, trial_of
+from tests.studies_in_memory import rows_of, study_type_of, trial_of
 
 NOW = datetime(2026, 3, 9, 15, tzinfo=UTC)  # The day after a clock change.
 OTHER_DESIGNS = [
@@ -197,6 +199,39 @@ def test_values_have_their_type_and_codelist_and_keys_are_unique(trial):
 def test_nothing_that_can_be_entered_is_a_conformance_error(trial):
     analysis, listings = trial.tables()
     assert errors(check_tables(analysis, trial.tabulations(), [*listings, trial.randomization()])) == []
+
+
+def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
+    few = Trial(trial.study_type, trial.casebooks[:4], trial.allocations)
+    analysis, sdtm = few.tables().analysis, {table.dataset.name: table for table in few.tabulations()}
+    require_transportable(list(sdtm.values()))
+    assert errors(check_tables(analysis, list(sdtm.values()), [])) == []
+    rows = {name: rows_of(table) for name, table in sdtm.items()}
+    records = {
+        (name, row["USUBJID"], row.get(f"{name}SEQ")): row for name in sdtm if name[0] != "T" for row in rows[name]
+    }
+    computed = {"COMBINED", "OTHER", "RTNSS", "ITNSS"}  # OTHER is 0 where no letter was entered.
+    if isinstance(few.study_type, VisitStudy):
+        computed = {each.code for each in few.study_type.plan.computed}
+    for row in rows_of(analysis[1]):
+        if row["SRCDOM"]:
+            assert records[row["SRCDOM"], row["USUBJID"], row["SRCSEQ"]][row["SRCVAR"]] == row["AVAL"]
+            assert not row.get("DTYPE")
+        else:
+            assert row.get("DTYPE") or row["AVAL"] is None or row["PARAMCD"] in computed
+    for table in analysis:
+        for variable in (each for each in table.dataset.variables if each.origin is Origin.PREDECESSOR):
+            parent, name = variable.derivation.split(".")
+            keys = ["USUBJID", *["AESEQ"] * (parent == "AE"), name]
+            source = rows_of(analysis[0]) if parent == "ADSL" else rows[parent]
+            held = {tuple(row[key] or None for key in keys) for row in source}
+            assert {tuple(row[key] or None for key in keys) for row in rows_of(table)} <= held, variable.name
+    blind = {table.dataset.name: table.columns for table in blinded(few).tabulations()}
+    assert not any(
+        value for name, column in blind["DM"].items() if re.fullmatch("(ACT)?ARM(CD)?", name) for value in column
+    )
+    exposures = zip(*(blind.get("EX", {}).get(name, ()) for name in ("EXTRT", "EPOCH")), strict=True)
+    assert {treatment for treatment, epoch in exposures if epoch != "RUN-IN"} <= {"UNKNOWN"}
 
 
 def test_report_tables_are_rectangular(trial):

@@ -17,6 +17,6 @@ def test_simulated_subjects_meet_the_usual_criteria_and_fill_the_types_own_colum
     findings = {finding.rule for each in trial.subjects for finding in study.status(each.course).findings}
     assert findings <= {"out-of-window"}
     owned = (study.own_subject_columns(), study.own_record_columns())
-    for table, columns in zip(trial.tables().analysis, owned, strict=True):
+    for table, columns in zip(trial.tables().analysis[:2], owned, strict=True):
         names = [variable.name for variable, _ in columns if not variable.conditional]
         assert [name for name in names if not any(table.columns[name])] == []

@@ -1,0 +1,110 @@
+"""ADAE: the records of AE, each placed against the subject's treatment."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, derived, flag
+from scoring.times import day_span, imputed_day, study_day
+from scoring.wording import yes_no
+from studies.common.exposure import Exposure, first_start
+from studies.common.imputation import LATEST, date_flag
+from studies.common.subject_level import IDENTIFIERS, identifiers
+from studies.sdtm.demographics import DM
+from studies.sdtm.events import AE, adverse_events
+from studies.sdtm.participant import Participant, whole_day
+
+TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
+_FROM_DM = ("AGE", "SEX", "RACE")
+_FROM_AE = tuple(
+    replace(each, origin=Origin.PREDECESSOR, derivation=f"AE.{each.name}")
+    for each in (derived("AESEQ", "Sequence Number", INTEGER, ""), *AE.variables)
+    if not each.name.endswith("DY")
+)
+_FIRST_DAY = "the date of DM.RFSTDTC, the first exposure after any run-in"
+ADAE = Dataset(
+    "ADAE",
+    "Adverse Events Analysis Dataset",
+    "One record per subject and adverse event",
+    ("STUDYID", "USUBJID", "AESEQ"),
+    (
+        *IDENTIFIERS,
+        *(each for each in DM.variables if each.name in _FROM_DM),
+        flag("SAFFL", "Safety Population Flag", "Y if the subject has SAFFL Y on any row of ADSL."),
+        derived(
+            "TRTA",
+            "Actual Treatment",
+            TEXT,
+            "Where TRTEMFL is Y, the letters of the treatments in the last period or phase begun by ASTDT, or "
+            "without ASTDT in the first; joined by + where patches were worn together.",
+        ),
+        *_FROM_AE,
+        derived(
+            "ASTDT",
+            "Analysis Start Date",
+            DATE,
+            f"AESTDTC. If partial, the earliest that it can mean; where TRTEMFL is Y, no earlier than {_FIRST_DAY}.",
+        ),
+        date_flag("ASTDTF", "Analysis Start Date Imputation Flag", "ASTDT"),
+        derived("AENDT", "Analysis End Date", DATE, f"AEENDTC. {LATEST}"),
+        date_flag("AENDTF", "Analysis End Date Imputation Flag", "AENDT"),
+        derived("ASTDY", "Analysis Start Relative Day", INTEGER, f"Of ASTDT: 1 on {_FIRST_DAY}, -1 the day before."),
+        derived("AENDY", "Analysis End Relative Day", INTEGER, "Of AENDT, likewise."),
+        flag(
+            "TRTEMFL",
+            "Treatment Emergent Analysis Flag",
+            f"Y if SAFFL is Y, unless the event is known to have started or ended before {_FIRST_DAY}.",
+        ),
+        *AE.qualifiers,
+    ),
+    kind=DatasetClass.OCCURRENCES,
+)
+
+
+def adae(participants: Sequence[Participant]) -> Table:
+    table = Table(ADAE)
+    for participant in participants:
+        if rows := list(analysed_events(participant)):
+            (person,) = DM.rows(participant)
+            who = identifiers(participant.study_type.protocol, participant.casebook)
+            table.extend(
+                rows, {**who, **{name: person[name] for name in _FROM_DM}, "SAFFL": yes_no(participant.safety)}
+            )
+    return table
+
+
+def analysed_events(participant: Participant) -> Iterator[Row]:
+    first, day_one = imputed_day(participant.reference_start).value or date.min, whole_day(participant.reference_start)
+    for event in adverse_events(participant):
+        start, end = str(event["AESTDTC"]), str(event["AEENDTC"])
+        # An end before the start is a slip, and must not hide the event.
+        bounds = [start] if whole_day(start) else filter(None, (start, end))
+        emergent = participant.safety and all(day_span(each)[1] >= first for each in bounds)
+        (began, start_flag, _), (ended, end_flag, _) = imputed_day(start), imputed_day(end, latest=True)
+        began = max(began, first) if began and emergent else began
+        yield {
+            **event,
+            "TRTA": _in_effect(participant.treatments, began) if emergent else "",
+            "ASTDT": began,
+            "ASTDTF": start_flag,
+            "AENDT": ended,
+            "AENDTF": end_flag,
+            "ASTDY": study_day(began, day_one) if began and day_one else None,
+            "AENDY": study_day(ended, day_one) if ended and day_one else None,
+            "TRTEMFL": "Y" if emergent else "",
+        }
+
+
+def given_by_epoch(exposures: Sequence[Exposure]) -> dict[str, str]:
+    """What TRTA is in each epoch, in the order of the epochs."""
+    letters: dict[str, set[str]] = {}
+    for each in exposures:
+        letters.setdefault(each.epoch, set()).add(each.treatment)
+    return {epoch: "+".join(sorted(given)) for epoch, given in letters.items()}
+
+
+def _in_effect(exposures: Sequence[Exposure], day: date | None) -> str:
+    given = given_by_epoch(exposures)
+    starts = {epoch: first_start([each for each in exposures if each.epoch == epoch]) for epoch in given}
+    begun = [(start, epoch) for epoch, start in starts.items() if start and day and day_span(start)[0] <= day]
+    return given[max(begun)[1] if begun else exposures[0].epoch]

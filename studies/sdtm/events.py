@@ -1,0 +1,210 @@
+"""AE, MH, DV, IE and CO: what befell a subject, and what was said of it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scoring.casebook import Record
+from scoring.datasets import (
+    NO_YES,
+    Codelist,
+    DatasetClass,
+    DataType,
+    Origin,
+    Row,
+    Variable,
+    assigned,
+    collected,
+    conditional,
+    derived,
+)
+from scoring.kinds import Choice
+from studies.common.coding import MEDDRA, coding_of
+from studies.common.criteria import CHECKLIST
+from studies.common.forms import ADVERSE_EVENTS, DEVIATIONS
+from studies.common.logs import COMMENTS, HISTORY
+from studies.sdtm.domain import Domain, entered, study_day
+from studies.sdtm.participant import Participant
+from studies.sdtm.short_names import short_names
+
+TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
+_CODED = {
+    "AELLT": ("Lowest Level Term", "llt"),
+    "AELLTCD": ("Lowest Level Term Code", "llt_code"),
+    "AEDECOD": ("Dictionary-Derived Term", "pt"),
+    "AEPTCD": ("Preferred Term Code", "pt_code"),
+    "AEHLT": ("High Level Term", "hlt"),
+    "AEHLTCD": ("High Level Term Code", "hlt_code"),
+    "AEHLGT": ("High Level Group Term", "hlgt"),
+    "AEHLGTCD": ("High Level Group Term Code", "hlgt_code"),
+    "AEBODSYS": ("Body System or Organ Class", "soc"),
+    "AEBDSYCD": ("Body System or Organ Class Code", "soc_code"),
+    "AESOC": ("Primary System Organ Class", "soc"),
+    "AESOCCD": ("Primary System Organ Class Code", "soc_code"),
+}
+_CHOSEN = {
+    "AESEV": ("Severity/Intensity", "severity"),
+    "AESER": ("Serious Event", "serious"),
+    "AEACN": ("Action Taken with Study Treatment", "action"),
+    "AEREL": ("Causality", "relation"),
+    "AEOUT": ("Outcome of Adverse Event", "outcome"),
+}
+
+
+def _meddra(name: str, label: str, field: str) -> Variable:
+    type = INTEGER if field.endswith("_code") else TEXT
+    return replace(assigned(name, label, type, f"MedDRA: {field}; blank until the term is coded."), dictionary="MedDRA")
+
+
+def _chosen(name: str, label: str, field: str) -> Variable:
+    asked = ADVERSE_EVENTS.by_name[field]
+    codelist = Codelist.of(name, asked.label, asked.kind) if type(asked.kind) is Choice else NO_YES
+    return collected(name, label, TEXT, f"Adverse events: {field}.", codelist)
+
+
+def adverse_events(participant: Participant) -> Iterator[Row]:
+    for number, event in enumerate(participant.log(ADVERSE_EVENTS.name, "start", "term"), 1):
+        code = coding_of(participant.casebook, MEDDRA, event.text("term"))
+        yield {
+            "AESEQ": number,
+            "AETERM": event.text("term"),
+            **{name: _read(code, field) for name, (_, field) in _CODED.items()},
+            **{name: event.text(field) for name, (_, field) in _CHOSEN.items()},
+            "AESTDTC": event.text("start"),
+            "AEENDTC": event.text("end"),
+            "AESITEFL": event.text("application_site"),
+        }
+
+
+def _read(code: Record, field: str) -> str | int | None:
+    return code.whole(field) if field.endswith("_code") else code.text(field)
+
+
+AE = Domain(
+    "AE",
+    "Adverse Events",
+    DatasetClass.EVENTS,
+    "One record per adverse event per subject",
+    (
+        entered("AETERM", "Reported Term for the Adverse Event", "Adverse events: term."),
+        *(_meddra(name, *each) for name, each in _CODED.items()),
+        *(_chosen(name, *each) for name, each in _CHOSEN.items()),
+        entered("AESTDTC", "Start Date/Time of Adverse Event", "Adverse events: start."),
+        entered("AEENDTC", "End Date/Time of Adverse Event", "Adverse events: end."),
+        study_day("AESTDY", "Study Day of Start of Adverse Event"),
+        study_day("AEENDY", "Study Day of End of Adverse Event"),
+    ),
+    adverse_events,
+    qualifiers=(_chosen("AESITEFL", "At the Application Site", "application_site"),),
+)
+
+
+def _history(participant: Participant) -> Iterator[Row]:
+    for condition in participant.log(HISTORY.name, "start", "term"):
+        code, ongoing = coding_of(participant.casebook, MEDDRA, condition.text("term")), condition.text("ongoing")
+        yield {
+            "MHTERM": condition.text("term"),
+            "MHDECOD": code.text("pt"),
+            "MHSCAT": condition.text("body_system"),
+            "MHBODSYS": code.text("soc"),
+            "MHSTDTC": condition.text("start"),
+            "MHENDTC": condition.text("end"),
+            "MHENRTPT": {"Y": "ONGOING", "N": "BEFORE"}.get(ongoing, ""),
+            "MHENTPT": "SCREENING" if ongoing else "",
+            "MHCAT": "GENERAL MEDICAL HISTORY",
+        }
+
+
+MH = Domain(
+    "MH",
+    "Medical History",
+    DatasetClass.EVENTS,
+    "One record per medical history event per subject",
+    (
+        entered("MHTERM", "Reported Term for the Medical History", "History: condition."),
+        conditional(_meddra("MHDECOD", "Dictionary-Derived Term", "pt")),
+        assigned("MHCAT", "Category for Medical History", TEXT, "GENERAL MEDICAL HISTORY."),
+        conditional(entered("MHSCAT", "Subcategory for Medical History", "History: body system.")),
+        conditional(_meddra("MHBODSYS", "Body System or Organ Class", "soc")),
+        entered("MHSTDTC", "Start Date/Time of Medical History Event", "History: start."),
+        entered("MHENDTC", "End Date/Time of Medical History Event", "History: end."),
+        conditional(entered("MHENRTPT", "End Relative to Reference Time Point", "History: ongoing; BEFORE if not.")),
+        conditional(assigned("MHENTPT", "End Reference Time Point", TEXT, "SCREENING, with MHENRTPT.")),
+    ),
+    _history,
+)
+
+
+def _deviations(participant: Participant) -> Iterator[Row]:
+    for deviation in participant.log(DEVIATIONS, "date", "description"):
+        yield {
+            "DVTERM": deviation.text("description"),
+            "DVCAT": {"Y": "MAJOR", "N": "MINOR"}.get(deviation.text("major"), ""),
+            "DVSTDTC": deviation.text("date"),
+            "DVPATCH": deviation.text("patch"),
+        }
+
+
+DV = Domain(
+    "DV",
+    "Protocol Deviations",
+    DatasetClass.EVENTS,
+    "One record per protocol deviation per subject",
+    (
+        entered("DVTERM", "Protocol Deviation Term", "Deviations: description."),
+        entered("DVCAT", "Category for Protocol Deviation", "Deviations: major, as MAJOR or MINOR."),
+        entered("DVSTDTC", "Start Date/Time of Deviation", "Deviations: date."),
+        study_day("DVSTDY", "Study Day of Start of Deviation Event"),
+    ),
+    _deviations,
+    qualifiers=(entered("DVPATCH", "Patch Concerned", "Deviations: patch. With none, it concerns all."),),
+)
+
+
+def _unmet_criteria(participant: Participant) -> Iterator[Row]:
+    criteria = participant.study_type.protocol.criteria
+    for criterion in criteria:
+        answer = participant.casebook.record(CHECKLIST, criterion.id).text("answer")
+        if answer and answer != criterion.admitting_answer:
+            yield {
+                "IETESTCD": short_names(each.id for each in criteria)[criterion.id],
+                "IETEST": criterion.text,
+                "IECAT": criterion.kind.upper(),
+                "IEORRES": answer,
+                "IESTRESC": answer,
+            }
+
+
+IE = Domain(
+    "IE",
+    "Inclusion/Exclusion Criteria Not Met",
+    DatasetClass.FINDINGS,
+    "One record per inclusion/exclusion criterion not met per subject",
+    (
+        assigned("IETESTCD", "Inclusion/Exclusion Criterion Short Name", TEXT, "The criterion's id, as a SAS name."),
+        Variable("IETEST", "Inclusion/Exclusion Criterion", TEXT, Origin.PROTOCOL, "The criterion's text."),
+        Variable("IECAT", "Inclusion/Exclusion Category", TEXT, Origin.PROTOCOL, "INCLUSION or EXCLUSION."),
+        collected("IEORRES", "I/E Criterion Original Result", TEXT, "Criteria: true of the subject.", NO_YES),
+        derived("IESTRESC", "I/E Criterion Result in Std Format", TEXT, "IEORRES.", NO_YES),
+    ),
+    _unmet_criteria,
+)
+
+
+def _comments(participant: Participant) -> Iterator[Row]:
+    for comment in participant.log(COMMENTS.name, "date", "comment"):
+        yield {"COREF": comment.text("about"), "COVAL": comment.text("comment"), "CODTC": comment.text("date")}
+
+
+CO = Domain(
+    "CO",
+    "Comments",
+    DatasetClass.SPECIAL_PURPOSE,
+    "One record per comment per subject",
+    (
+        conditional(entered("COREF", "Comment Reference", "Comments: about.")),
+        entered("COVAL", "Comment", "Comments: comment."),
+        entered("CODTC", "Date/Time of Comment", "Comments: date."),
+        study_day("CODY", "Study Day of Comment"),
+    ),
+    _comments,
+)

@@ -1,0 +1,130 @@
+"""TA and TS: the study itself."""
+
+from collections.abc import Iterator, Sequence
+
+from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, Variable, assigned, derived
+from studies.common.exposure import RUN_IN, Arm
+from studies.common.forms import DISPOSITION, ONGOING, stage
+from studies.common.treatments import REFERENCE, TEST, in_words
+from studies.sdtm.domain import DOMAIN, STUDYID
+from studies.sdtm.interventions import product_name
+from studies.sdtm.participant import Participant, whole_day
+from studies.study_type import AnyStudy
+
+TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
+
+
+def _stated(name: str, label: str, rule: str, type: DataType = TEXT) -> Variable:
+    return Variable(name, label, type, Origin.PROTOCOL, rule)
+
+
+_TA = Dataset(
+    "TA",
+    "Trial Arms",
+    "One record per planned element per arm",
+    ("STUDYID", "ARMCD", "TAETORD"),
+    (
+        STUDYID,
+        DOMAIN,
+        assigned("ARMCD", "Planned Arm Code", TEXT, "As in DM."),
+        _stated("ARM", "Description of Planned Arm", "In a patch study, each order of patches that was given out."),
+        _stated("TAETORD", "Planned Order of Element within Arm", "From 1.", INTEGER),
+        assigned("ETCD", "Element Code", TEXT, "SCRN, or the letters of the treatments given."),
+        _stated("ELEMENT", "Description of Element", "ETCD in words."),
+        _stated("TABRANCH", "Branch", "On the last element that all arms share."),
+        _stated("TATRANS", "Transition Rule", "Blank."),
+        _stated("EPOCH", "Epoch", "The period or phase of the study."),
+    ),
+    kind=DatasetClass.TRIAL_DESIGN,
+)
+_VALUE = (
+    "From the protocol, but for these. SSTDTC: the first whole date of consent; with none, of enrolment, "
+    "randomization or exposure. SENDTC: the last end of study, once nobody is ongoing. ACTSUB: the subjects randomized."
+)
+_TS = Dataset(
+    "TS",
+    "Trial Summary",
+    "One record per trial summary parameter value",
+    ("STUDYID", "TSPARMCD", "TSSEQ"),
+    (
+        STUDYID,
+        DOMAIN,
+        derived("TSSEQ", "Sequence Number", INTEGER, "Counts a parameter's values, from 1."),
+        assigned("TSPARMCD", "Trial Summary Parameter Short Name", TEXT, "CDISC's code for the parameter."),
+        assigned("TSPARM", "Trial Summary Parameter", TEXT, "TSPARMCD in words."),
+        derived("TSVAL", "Parameter Value", TEXT, _VALUE),
+        assigned("TSVALNF", "Parameter Null Flavor", TEXT, "NI, for no information, where TSVAL is blank."),
+        assigned("TSVALCD", "Parameter Value Code", TEXT, "Blank."),
+        assigned("TSVCDREF", "Name of the Reference Terminology", TEXT, "For dates and countries."),
+        assigned("TSVCDVER", "Version of the Reference Terminology", TEXT, "Blank."),
+    ),
+    kind=DatasetClass.TRIAL_DESIGN,
+)
+_TERMINOLOGIES = {"SSTDTC": "ISO 8601", "SENDTC": "ISO 8601", "FCNTRY": "ISO 3166-1 Alpha-3"}
+
+
+def trial_arms(study_type: AnyStudy, participants: Sequence[Participant]) -> Table:
+    table = Table(_TA)
+    for arm in _arms(study_type, participants):
+        elements = [("SCREENING", "SCRN", "Screening")]
+        elements += [(epoch, letters, in_words(letters.split("+"))) for epoch, letters in arm.epochs.items()]
+        branches = {2 if RUN_IN in arm.epochs else 1: f"Randomized to {arm.name}"}
+        rows: list[Row] = [
+            {"TAETORD": order, "ETCD": code, "ELEMENT": name, "TABRANCH": branches.get(order), "EPOCH": epoch}
+            for order, (epoch, code, name) in enumerate(elements, 1)
+        ]
+        table.extend(rows, {"STUDYID": study_type.protocol.study, "DOMAIN": "TA", "ARMCD": arm.code, "ARM": arm.name})
+    return table
+
+
+def trial_summary(study_type: AnyStudy, participants: Sequence[Participant]) -> Table:
+    table = Table(_TS)
+    for code, name, values in sorted(_parameters(study_type, participants)):
+        terminology = _TERMINOLOGIES.get(code)
+        rows: list[Row] = [
+            {"TSSEQ": number, "TSVAL": value, "TSVALNF": "" if value else "NI", "TSVCDREF": value and terminology}
+            for number, value in enumerate(values or [""], 1)
+        ]
+        table.extend(rows, {"STUDYID": study_type.protocol.study, "DOMAIN": "TS", "TSPARMCD": code, "TSPARM": name})
+    return table
+
+
+def _arms(study_type: AnyStudy, participants: Sequence[Participant]) -> list[Arm]:
+    """Only the randomization says in which orders patches go on, so a blind patch study has no arms."""
+    if not study_type.patches:
+        return [study_type.arm({"": letter}) for letter in study_type.treatments]
+    arms = {each.planned_arm.code: each.planned_arm for each in participants if each.planned_arm.code}
+    return [arms[code] for code in sorted(arms)]
+
+
+def _parameters(study_type: AnyStudy, participants: Sequence[Participant]) -> Iterator[tuple[str, str, list[str]]]:
+    protocol, books = study_type.protocol, [each.casebook for each in participants]
+    facts, arms = protocol.tabulation, _arms(study_type, participants)
+    ends = [book.record(DISPOSITION.name).text("date") for book in books]
+    over = all(stage(book) != ONGOING for book in books)
+    yield "ACTSUB", "Actual Number of Subjects", [str(sum(bool(book.subject.text("randomized")) for book in books))]
+    yield "COMPTRT", "Comparative Treatment Name", [product_name(protocol, REFERENCE)]
+    countries = sorted(set(map(facts.country_of, protocol.sites)) - {""})
+    yield "FCNTRY", "Planned Country of Investigational Sites", countries
+    yield "INTTYPE", "Intervention Type", ["DRUG"]
+    yield "NARMS", "Planned Number of Arms", [str(len(arms))] if arms else []
+    yield "RANDOM", "Trial is Randomized", ["Y"]
+    yield "SDTIGVER", "SDTM IG Version", ["3.3"]
+    yield "SDTMVER", "SDTM Version", ["1.7"]
+    yield "SENDTC", "Study End Date", [max(ends, default="")] if over else []
+    yield "SPONSOR", "Clinical Study Sponsor", [facts.sponsor]
+    yield "SSTDTC", "Study Start Date", [_start_date(participants)]
+    yield "STYPE", "Study Type", ["INTERVENTIONAL"]
+    yield "TITLE", "Trial Title", [protocol.title]
+    yield "TRT", "Investigational Therapy or Treatment", [product_name(protocol, TEST)]
+    yield "TTYPE", "Trial Type", ["BIO-EQUIVALENCE"]
+
+
+def _start_date(participants: Sequence[Participant]) -> str:
+    """FDA's gateway wants a whole date."""
+    subjects = [each.casebook.subject for each in participants]
+    consents = [subject.text("consented") for subject in subjects]
+    others = [subject.text(field) for subject in subjects for field in ("enrolled", "randomized")]
+    others += [exposure.start for each in participants for exposure in each.exposures]
+    days = list(filter(None, map(whole_day, consents))) or list(filter(None, map(whole_day, others)))
+    return min(days).isoformat() if days else ""
