@@ -74,3 +74,6 @@ def import_sheets(
         say(f"{outcome}: {tally(effect)}.", *(f"  {change}" for change in changed_values(session, effect)))
         if dry_run and (effect.corrections or effect.voided) and not reason.strip():
             say("Changing saved values will need --reason.")
+
+
+COMMANDS = [new, import_sheets]

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import click
 
+from cli import backing_up, copying, entering, hub, qualifying, tools
 from cli.amending import amend, protocol_versions
 from cli.archiving import audit, casebook
 from cli.console import accept_any_text, complain
 from cli.demo import demo
 from cli.deriving import adsl
-from cli.entering import import_sheets, new
 from cli.locking import certificate, code_break, freeze, lock, unfreeze, unlock
 from cli.passwords import confirm, password, recover, reset
 from cli.submitting import export, unblind, verify
@@ -47,8 +47,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         demo,
-        new,
-        import_sheets,
+        *entering.COMMANDS,
         amend,
         protocol_versions,
         code_break,
@@ -62,11 +61,16 @@ class _Commands(click.Group):
         verify,
         audit,
         casebook,
+        *backing_up.COMMANDS,
+        *copying.COMMANDS,
+        *hub.COMMANDS,
         adsl,
+        *tools.COMMANDS,
         password,
         reset,
         confirm,
         recover,
+        *qualifying.COMMANDS,
     ],
     invoke_without_command=True,
     subcommand_metavar="[STUDY | COMMAND ...]",

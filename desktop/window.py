@@ -9,14 +9,16 @@ from PySide6.QtGui import QCloseEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QSizePolicy, QStackedWidget, QWidget
 
 from desktop import work
-from desktop.adsl_from_sdtm import AdslFromSdtm
 from desktop.appearance import apply_appearance, fill_appearance_menu
 from desktop.folders import demo_folder, studies_folder
+from desktop.help.menu import fill_help_menu
 from desktop.idle import IdleWatch, KeptPlaces
 from desktop.jobs import JobBar
 from desktop.pages.page import Page
 from desktop.preferences import Preferences
 from desktop.sign_in import SignIn
+from desktop.tools.menu import fill_tools_menu
+from desktop.tools.screen import ToolScreen
 from desktop.welcome import Welcome
 from desktop.wizard.wizard import Wizard
 from desktop.workspace import Workspace
@@ -55,8 +57,9 @@ class Window(QMainWindow):
         self._close_study = study.addAction("&Close", QKeySequence("Ctrl+W"), self.close_study)
         study.addSeparator()
         study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
-        self.menuBar().addMenu("&Tools").addAction("&ADSL from SDTM…", self.adsl_from_sdtm)
+        fill_tools_menu(self.menuBar().addMenu("&Tools"), self.show_tool)
         fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences, self._restyle)
+        fill_help_menu(self.menuBar().addMenu("&Help"), self._screens.currentWidget, self.show_tool)
         # The screen sets the size: large text or a long row of buttons must not push the window off it.
         self._screens.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setMinimumSize(960, 540)
@@ -74,9 +77,9 @@ class Window(QMainWindow):
             wizard.created.connect(self.open_study)
             self._show(wizard)
 
-    def adsl_from_sdtm(self) -> None:
+    def show_tool(self, tool: type[ToolScreen]) -> None:
         if self.close_study():
-            screen = AdslFromSdtm()
+            screen = tool()
             screen.abandoned.connect(self.close_study)
             self._show(screen)
 
@@ -254,7 +257,7 @@ class Window(QMainWindow):
     def _discard(self, screen: QWidget) -> None:
         if isinstance(screen, Workspace):
             screen.put_away()
-        elif isinstance(screen, AdslFromSdtm):
+        elif isinstance(screen, ToolScreen):
             screen.job.stop()
         self._screens.removeWidget(screen)
         screen.deleteLater()

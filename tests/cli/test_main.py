@@ -20,8 +20,8 @@ def python(code, *arguments, **environment):
 
 @pytest.mark.parametrize("name", commands.commands)
 def test_every_command_and_flag_is_documented_and_no_other(name):
-    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
-    usage = re.search(rf"^## {name}\n+```\n(trialscore {name} .*?)```", manual, re.MULTILINE | re.DOTALL)[1]
+    manual = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/**/*.md"))
+    usage = re.search(rf"^#+ {name}\n+```\n(trialscore {name} .*?)```", manual, re.MULTILINE | re.DOTALL)[1]
     options = [each for each in commands.commands[name].params if isinstance(each, click.Option)]
     assert set(re.findall(r"--[a-z-]+", usage)) == {flag for option in options for flag in option.opts}
 

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFileDialog, QFormLayout, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QFormLayout, QPlainTextEdit
 
 from desktop import work
-from desktop.jobs import JobBar
+from desktop.tools.screen import ToolScreen
 from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
 from widgets.path_field import PathField
 
@@ -16,9 +15,7 @@ _ABOUT = (
 )
 
 
-class AdslFromSdtm(QWidget):
-    abandoned = Signal()
-
+class AdslFromSdtm(ToolScreen):
     def __init__(self) -> None:
         super().__init__()
         self.source = PathField("The folder of SDTM", self._browse_source)
@@ -28,7 +25,7 @@ class AdslFromSdtm(QWidget):
             fields.addRow(title, field)
             field.line.returnPressed.connect(self._derive)
         buttons = row(button("Back", self.abandoned.emit), None, button("Derive ADSL", self._derive, primary=True))
-        self.job, self.report = JobBar(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.report = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.report.setAccessibleName("Report")
         self.report.setPlaceholderText("Each fallback used and each variable left empty is listed here.")
         self.report.setMinimumHeight(18 * self.fontMetrics().height())

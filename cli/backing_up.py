@@ -1,0 +1,5 @@
+"""Backups and restoring."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""Copies of a study, and the packets between them."""
+
+import click
+
+COMMANDS: list[click.Command] = []

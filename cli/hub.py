@@ -1,0 +1,5 @@
+"""The hub on PostgreSQL."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,5 @@
+"""Qualifying an installed copy."""
+
+import click
+
+COMMANDS: list[click.Command] = []

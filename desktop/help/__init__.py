@@ -1,0 +1,1 @@
+"""The Help menu: the manual, qualification, and what this program is."""

@@ -1,0 +1,1 @@
+"""The Tools menu: work that needs no open study."""

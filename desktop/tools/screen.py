@@ -1,0 +1,14 @@
+"""What the window needs of a screen that stands in place of a study."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from desktop.jobs import JobBar
+
+
+class ToolScreen(QWidget):
+    abandoned = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.job = JobBar()
