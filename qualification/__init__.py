@@ -1,0 +1,1 @@
+"""Showing that an installed copy works: reference studies, the controls, and a report to sign."""
