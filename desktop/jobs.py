@@ -1,19 +1,19 @@
 """Background work, with its progress and Cancel. It takes a process: a busy thread would slow each keystroke."""
 
-import multiprocessing
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.process import BaseProcess
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from desktop import work
+from desktop import workers
 from desktop.crashes import explain
-from storage.session import Ticket
+from desktop.tasks import Cancelled, is_harmless
 from widgets.parts import Notice, button, column, holder, label, row
+
+if TYPE_CHECKING:
+    from storage.session import Ticket
 
 Result = TypeVar("Result")
 _POLL_MILLISECONDS = 25
@@ -21,15 +21,14 @@ _POLL_MILLISECONDS = 25
 
 @dataclass
 class _Running:
-    process: BaseProcess
-    pipe: Any
+    worker: workers.Worker
     harmless: bool
     done: Callable[[Any], object]
     failed: Callable[[Exception], object]
 
 
 class JobBar(QWidget):
-    """Runs one task of desktop.work at a time, and says how it went."""
+    """Runs one task (see desktop.tasks) at a time, and says how it went."""
 
     ended = Signal()
 
@@ -53,7 +52,7 @@ class JobBar(QWidget):
         self,
         step: str,
         task: Callable[..., Result],
-        ticket: Ticket | None,
+        ticket: "Ticket | None",
         *arguments: object,
         done: Callable[[Result], object],
         failed: Callable[[Exception], object] | None = None,
@@ -62,19 +61,16 @@ class JobBar(QWidget):
         if self._running and not self._running.harmless:
             return
         self.stop()
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe()
-        process = context.Process(target=work.run, args=(theirs, task, ticket, arguments), daemon=True)
-        process.start()
-        theirs.close()
-        self._running = _Running(process, ours, task in work.HARMLESS, done, failed or self.complain)
+        worker = workers.hire()
+        worker.begin(task, ticket, arguments)
+        self._running = _Running(worker, is_harmless(task), done, failed or self.complain)
         self.notice.say("")
         self._step.setText(f"{step}…")
         self._progress.show()
         self._timer.start()
 
     def complain(self, error: Exception) -> None:
-        self.notice.say(explain(error), "warn" if isinstance(error, work.Cancelled) else "bad")
+        self.notice.say(explain(error), "warn" if isinstance(error, Cancelled) else "bad")
 
     def cancel(self) -> None:
         if self._running and self._running.harmless:
@@ -83,27 +79,23 @@ class JobBar(QWidget):
             self.ended.emit()
         elif self._running:
             self._step.setText("Stopping…")
-            with suppress(OSError):
-                self._running.pipe.send("cancel")
+            self._running.worker.ask_to_stop()
 
     def stop(self) -> None:
         """End the task now, waiting if it must tidy up first, and drop its result."""
         if not (running := self._running):
             return
-        if running.harmless:
-            running.process.kill()
-        with suppress(OSError, EOFError):
-            running.pipe.send("cancel")
-            while running.pipe.recv()[0] == "progress":
-                pass
+        running.worker.ask_to_stop()
+        while not running.harmless or running.worker.has_word:
+            if running.worker.hear().kind != "progress":
+                break
+        else:
+            running.worker.kill()
         self._clear(running)
 
     def _poll(self) -> None:
-        while (running := self._running) and running.pipe.poll():
-            try:
-                kind, content = running.pipe.recv()
-            except (EOFError, OSError):
-                kind, content = "failed", RuntimeError("The background process ended without an answer.")
+        while (running := self._running) and running.worker.has_word:
+            kind, content = running.worker.hear()
             if kind == "progress":
                 self._step.setText(f"{content}…")
                 continue
@@ -115,4 +107,4 @@ class JobBar(QWidget):
         self._running = None
         self._timer.stop()
         self._progress.hide()
-        running.pipe.close()
+        running.worker.release()

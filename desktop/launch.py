@@ -9,6 +9,8 @@ from desktop.display import require_display
 if TYPE_CHECKING:
     from desktop.window import Window
 
+_STANDBY_MILLISECONDS = 500
+
 
 def open_window(study: Path | None) -> int:
     return _run(lambda window: window.open_study(study) if study else None)
@@ -20,8 +22,10 @@ def open_demo(type_name: str, subjects: int) -> int:
 
 def _run(first: Callable[["Window"], None]) -> int:
     require_display()
+    from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
+    from desktop import workers
     from desktop.crashes import report_crashes_in
     from desktop.window import Window
 
@@ -31,4 +35,7 @@ def _run(first: Callable[["Window"], None]) -> int:
     report_crashes_in(window)
     window.show()
     first(window)
+    standby = QTimer(window, interval=_STANDBY_MILLISECONDS)
+    standby.timeout.connect(workers.warm_up)
+    standby.start()
     return application.exec()

@@ -1,56 +1,24 @@
-"""The long tasks, each run in a process of its own by desktop.jobs. No Qt here."""
+"""The long tasks, which desktop.jobs runs in the background. No Qt here."""
 
-import traceback
-from collections.abc import Callable, Sequence
-from multiprocessing.connection import Connection
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from desktop.tasks import Progress, harmless
 from exporters.listing_text import Preview, preview
 from importers import demo, importing
 from importers.randomization import read_randomization
-from scoring.refusal import Refusal
 from scoring.report import Bars, Report
 from scoring.wording import counted
 from storage import amendments, audit, entry, images, locking, photographs, snapshots, unblinding, verification
 from storage.checklist import Item
-from storage.session import Session, Ticket
+from storage.session import Session
 from studies.scoring_review import scoring_review
 
 if TYPE_CHECKING:
     from exporters.folder_check import FolderCheck
     from exporters.rehearsal import Checked
     from exporters.submission import Exported
-
-Progress = Callable[[str], None]
-"""Names the step about to begin. Raises Cancelled if the user has asked to stop."""
-
-
-class Cancelled(Refusal):
-    pass
-
-
-def run(
-    pipe: "Connection[Any, Any]", task: Callable[..., object], ticket: Ticket | None, arguments: Sequence[object]
-) -> None:
-    """The process's whole life: it sends ("progress", step) any number of times, then "done" or "failed"."""
-
-    def progress(step: str) -> None:
-        if pipe.poll():
-            raise Cancelled("Cancelled. Nothing was changed.")
-        pipe.send(("progress", step))
-
-    try:
-        if ticket is None:
-            result = task(progress, *arguments)
-        else:
-            with ticket.session() as session:
-                result = task(progress, session, *arguments)
-        pipe.send(("done", result))
-    except Refusal as refusal:
-        pipe.send(("failed", refusal))
-    except Exception:
-        pipe.send(("failed", RuntimeError(traceback.format_exc())))
 
 
 def make_demo(progress: Progress, path: Path, type_name: str, subjects: int) -> Path:
@@ -59,18 +27,21 @@ def make_demo(progress: Progress, path: Path, type_name: str, subjects: int) -> 
     return path
 
 
+@harmless
 def results(progress: Progress, session: Session) -> tuple[Report, bool]:
     """The report, and whether it is blind."""
     trial = snapshots.for_results(session)
     return trial.report(), trial.blind
 
 
+@harmless
 def listings(progress: Progress, session: Session, subject: str) -> tuple[list[Preview], bool]:
     """Each listing, and whether they are blind."""
     trial = snapshots.for_results(session)
     return [preview(table, subject) for table in trial.tables().listings if len(table)], trial.blind
 
 
+@harmless
 def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
     trial = snapshots.for_results(session)
     return scoring_review(trial.study_type, [each for each in trial.casebooks if site in ("", each.site)])
@@ -81,6 +52,7 @@ class ImportPreview(NamedTuple):
     effect: entry.Effect
 
 
+@harmless
 def preview_import(progress: Progress, session: Session, files: Sequence[Path], form: str | None) -> ImportPreview:
     prepared = importing.prepare(session, files, form)
     return ImportPreview(prepared, entry.preview(session, prepared.edits, importing=True))
@@ -93,6 +65,7 @@ def save_import(progress: Progress, session: Session, prepared: importing.Prepar
     return len(effect.differences)
 
 
+@harmless
 def preview_amendment(progress: Progress, session: Session, text: str) -> amendments.Amendment:
     return amendments.preview(session, text)
 
@@ -113,6 +86,7 @@ def add_photographs(
     photographs.add(session, subject, checked, caption, record)
 
 
+@harmless
 def open_items(progress: Progress, session: Session) -> list[Item]:
     return locking.open_items(session)
 
@@ -130,6 +104,7 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
     return f"Saved {path}. Keep it apart from the study file."
 
 
+@harmless
 def preview_unblinding(progress: Progress, session: Session, file: Path) -> list[unblinding.Joined]:
     return unblinding.preview(session, read_randomization(session, file)[0])
 
@@ -146,6 +121,7 @@ def export(progress: Progress, session: Session, folder: Path, draft: bool, only
     return submission.export(session, folder, draft=draft, only_adam=only_adam, progress=progress)
 
 
+@harmless
 def verify(progress: Progress, session: Session, manifest: Path | None) -> verification.Verification:
     from exporters.manifest import read_anchor
 
@@ -161,6 +137,7 @@ def derive_adsl(progress: Progress, source: Path, target: Path) -> list[str]:
     return [*write_adsl(sdtm, target, progress), *(f"Note: {notice}" for notice in notices)]
 
 
+@harmless
 def verify_export(progress: Progress, folder: Path) -> "FolderCheck":
     from exporters.folder_check import check_folder
 
@@ -190,19 +167,3 @@ def save_casebooks(progress: Progress, session: Session, folder: Path) -> str:
     from exporters import casebook
 
     return f"Saved {counted(casebook.save_casebooks(session, folder, progress), 'casebook')} to {folder}."
-
-
-HARMLESS = frozenset(
-    {
-        results,
-        listings,
-        scoring_charts,
-        preview_import,
-        preview_amendment,
-        open_items,
-        preview_unblinding,
-        verify_export,
-        verify,
-    }
-)
-"""Tasks that can be killed at any moment. The others stop at their next step, so that they can tidy up."""

@@ -1,0 +1,84 @@
+import os
+from pathlib import Path
+from threading import Event
+
+import pytest
+
+from desktop.folders import log_file
+from desktop.jobs import JobBar
+from desktop.tasks import harmless
+from scoring.refusal import Refusal
+
+
+def whereabouts(progress):
+    return os.getpid(), os.environ["TRIALSCORE_HOME"], Path.cwd()
+
+
+def fail(progress, error):
+    raise error
+
+
+def die(progress):
+    os._exit(1)
+
+
+@harmless
+def hang(progress):
+    progress("Hanging")
+    Event().wait()
+
+
+def tidy(progress, mark):
+    try:
+        while True:
+            progress("Working")
+    finally:
+        mark.touch()
+
+
+@pytest.fixture
+def bar(qtbot):
+    bar = JobBar()
+    qtbot.addWidget(bar)
+    return bar
+
+
+@pytest.fixture
+def run(qtbot, bar):
+    def run(task, *arguments):
+        results = []
+        with qtbot.waitSignal(bar.ended, timeout=60_000):
+            bar.start("Starting", task, None, *arguments, done=results.append)
+        return results[0] if results else bar.notice.text()
+
+    return run
+
+
+def test_a_process_is_used_again_in_the_windows_present_environment(run, monkeypatch, tmp_path):
+    process, *_ = run(whereabouts)
+    monkeypatch.setenv("TRIALSCORE_HOME", "elsewhere")
+    monkeypatch.chdir(tmp_path)
+    assert run(whereabouts) == (process, "elsewhere", tmp_path)
+    assert process != os.getpid()
+
+
+def test_a_refusal_is_shown_and_any_other_error_is_logged(run):
+    assert run(fail, Refusal("No.")) == "✕ No."
+    assert "error of its own" in run(fail, KeyError("lost"))
+    assert "KeyError: 'lost'" in log_file().read_text(encoding="utf-8")
+
+
+def test_a_task_that_must_tidy_up_is_waited_for_and_its_cancel_spares_the_next(bar, run, tmp_path):
+    bar.start("Starting", tidy, None, tmp_path / "tidied", done=print)
+    bar.stop()
+    assert (tmp_path / "tidied").exists()
+    assert run(fail, Refusal("The next.")) == "✕ The next."
+
+
+@pytest.mark.thorough
+def test_work_goes_on_after_a_process_dies_or_is_killed(bar, run):
+    assert "error of its own" in run(die)
+    bar.start("Starting", hang, None, done=print)
+    bar.cancel()
+    assert (bar.busy, bar.notice.text()) == (False, "⚠ Cancelled.")
+    assert run(fail, Refusal("The next.")) == "✕ The next."
