@@ -46,5 +46,9 @@ class Edition:
     def state(self) -> str:
         return f"{'Locked' if self.provenance.lock else 'Not locked: data as of'} {wall_clock(self.stamp)} UTC"
 
+    @property
+    def footer(self) -> str:
+        return f"{self.state}  ·  {self.protocol_version}  ·  Fingerprint {self.provenance.fingerprint[:16]}"
+
     def marked(self, title: str) -> str:
         return " ".join([*self.marks, title])

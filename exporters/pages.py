@@ -1,9 +1,10 @@
 """What the PDFs share: embedded fonts, colours, and the frame of each page."""
 
 import unicodedata
+from datetime import datetime
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import matplotlib
 from reportlab.lib.colors import HexColor
@@ -11,7 +12,6 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from exporters.edition import Edition
 from exporters.transliteration import spell
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
@@ -63,10 +63,27 @@ def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
     return tuple(lines)
 
 
+class Imprint(Protocol):
+    """What the frame of a page says of its document. An Edition is one."""
+
+    @property
+    def study(self) -> str: ...
+    @property
+    def footer(self) -> str: ...
+    @property
+    def marks(self) -> list[str]: ...
+    @property
+    def warning(self) -> str: ...
+    @property
+    def software(self) -> str: ...
+    @property
+    def stamp(self) -> datetime: ...
+
+
 class Pages(Canvas):
     """A canvas that frames each page as it ends, and writes the same bytes for the same content."""
 
-    def __init__(self, path: Path, size: tuple[float, float], edition: Edition, title: str) -> None:
+    def __init__(self, path: Path, size: tuple[float, float], edition: Imprint, title: str) -> None:
         _glyphs()
         super().__init__(
             str(path),
@@ -88,8 +105,7 @@ class Pages(Canvas):
         self.setFont(REGULAR, 8)
         self.drawString(left, height - 38, f"{edition.study}  ·  {self._title}")
         self.setFont(REGULAR, 7)
-        fingerprint = f"Fingerprint {edition.provenance.fingerprint[:16]}"
-        self.drawString(left, 29, f"{edition.state}  ·  {edition.protocol_version}  ·  {fingerprint}")
+        self.drawString(left, 29, edition.footer)
         self.doForm(f"folio{self.getPageNumber()}")
         if edition.marks:
             self._mark(edition.marks)
@@ -104,7 +120,7 @@ class Pages(Canvas):
             self.setFont(REGULAR, 7)
             self.drawRightString(self._size[0] - SIDE_MARGIN, 29, f"Page {page} of {total}")
             self.endForm()
-        self.setTitle(edition.marked(f"{edition.study}: {self._title}"))
+        self.setTitle(" ".join([*edition.marks, f"{edition.study}: {self._title}"]))
         self.setSubject(edition.warning)
         self.setAuthor("")
         self.setCreator(edition.software)

@@ -81,10 +81,14 @@ def study_facts(study_type: AnyStudy, edition: Edition) -> dict[str, str]:
 
 
 def title_block(edition: Edition, subtitle: str, facts: Mapping[str, str]) -> Iterator[Flowable]:
-    yield text(f"Study {edition.study}", _TITLE)
+    return titled(f"Study {edition.study}", subtitle, facts, edition.warning)
+
+
+def titled(title: str, subtitle: str, facts: Mapping[str, str], warning: str) -> Iterator[Flowable]:
+    yield text(title, _TITLE)
     yield text(subtitle, _SUBTITLE)
-    if edition.warning:
-        yield _callout(edition.warning, ALERT)
+    if warning:
+        yield _callout(warning, ALERT)
     rows = [[text(label, _LABEL), text(value, CELL)] for label, value in facts.items() if value]
     yield Spacer(0, 12)
     yield Table(rows, [90, _WIDTH - 90], style=[*RULED, ("LINEABOVE", (0, 0), (-1, 0), 1.2, ACCENT)], splitInRow=1)

@@ -11,10 +11,10 @@ from scoring.statistics import Interval, Outcome
 def write_results(path: Path, outcomes: Sequence[Outcome], edition: Edition) -> None:
     """A draft has no tests. Each mark is an entry shaped like a test, so that any reader can walk the file."""
     marks = [Outcome(mark, "Not a test", 0, None, passed=False, note=edition.warning) for mark in edition.marks]
-    write_json(path, {outcome.name: _entry(outcome) for outcome in (*marks, *outcomes)})
+    write_json(path, {outcome.name: result_entry(outcome) for outcome in (*marks, *outcomes)})
 
 
-def _entry(outcome: Outcome) -> dict[str, object]:
+def result_entry(outcome: Outcome) -> dict[str, object]:
     numbers = [None if number is None else float(number) for number in outcome.interval or [None] * 4]
     return {
         "title": outcome.title,
