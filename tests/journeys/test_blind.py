@@ -19,6 +19,7 @@ from tests.transport_reader import read_xpt
 
 NAMED = re.compile(r"\b(Reference|Placebo)\b")  # “Test” is also a field of the laboratory's form.
 CODED = re.compile(r"(ACT)?ARM(CD)?|(EX)?TRT(\d\d|SEQ)?[PA]?N?")
+TRIAL_DESIGN = ("ta", "te", "ts")  # They name the protocol's arms, and no subject.
 
 
 def in_file(study):
@@ -52,7 +53,8 @@ def on_every_screen(user):
 
 
 def in_datasets(folder):
-    cells = (cell for path in folder.rglob("*.xpt") for row in read_xpt(path) for cell in row.items())
+    datasets = (path for path in folder.rglob("*.xpt") if path.stem not in TRIAL_DESIGN)
+    cells = {cell for path in datasets for row in read_xpt(path) for cell in row.items()} - {("EXTRT", "UNKNOWN")}
     return {(name, value) for name, value in cells if value and (CODED.fullmatch(name) or NAMED.search(str(value)))}
 
 

@@ -38,7 +38,7 @@ def test_disagreement_and_patches_without_a_partner_are_reported(report):
     disagreement, alone = (paragraph.text for paragraph in blocks(report, Paragraph))
     assert "disagree" in disagreement
     assert "other product: 1." in alone
-    assert blocks(report, Tabulation)[-1].note == "Not counted: 1 patch on subjects never randomized."
+    assert "Not counted: 1 patch on subjects never randomized." in [each.note for each in blocks(report, Tabulation)]
 
 
 def test_frequencies_count_analysed_scores_of_per_protocol_patches(report):

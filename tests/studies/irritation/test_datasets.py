@@ -72,7 +72,7 @@ def test_partial_times_are_made_whole_and_flagged():
 
 def test_adverse_event_flags_the_visit_that_follows_it():
     itch = {"term": "Itch", "start": "2026-01-10", "end": "2026-01-11"}
-    _, adis, _ = exported(patch("0 0 0 0 0"), adverse_events=[itch])
+    _, adis, *_ = exported(patch("0 0 0 0 0"), adverse_events=[itch])
     assert [flag for (flag,) in columns(adis, "AERFL", PARAMCD="DERMAL")] == list("NNYNN")
 
 

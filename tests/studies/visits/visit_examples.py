@@ -100,7 +100,7 @@ class Case:
         self.course = trial.subjects[0].course
         self.status, (self.grid,) = study.status(self.course), study.grids(self.course)
         analysis, listings = trial.tables()
-        (self.adsl,), self.rows = map(rows_of, analysis)
+        (self.adsl,), self.rows = map(rows_of, analysis[:2])
         self.listings = {table.dataset.name: rows_of(table) for table in listings}
 
     def of(self, code, *names):
