@@ -81,17 +81,19 @@ def code_break(study: Path, subject: str, when: str, reason: str, user: str | No
 def lock(study: Path, despite: str, user: str | None) -> None:
     """Sign the lock, after which no data can change.
 
-    It refuses while anything on its checklist is open, unless a reason is recorded. Your name and password are a
-    signature, which means that you have reviewed the checklist and approve the lock of the data for analysis.
+    It rehearses the export on a dummy treatment code, and refuses while that fails or anything else on its checklist
+    is open, unless a reason is recorded. Your name and password are a signature, which means that you have reviewed
+    the checklist and approve the lock of the data for analysis.
     """
+    from exporters.rehearsal import rehearse
     from storage import locking
 
     with signed_in(study, user) as session:
         try:
-            left_open = locking.lock(session, despite)
-        except locking.ItemsOpen:
+            left_open = locking.lock(session, despite, rehearse=rehearse)
+        except locking.ItemsOpen as refusal:
             advice = "Settle them, or record why it is locked all the same with --despite REASON."
-            lines = _checklist(locking.open_items(session))
+            lines = _checklist(refusal.items)
             raise Refusal("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
         say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist(left_open))
         say(f"Signed by {session.account.name}: “{locking.MEANING}”")

@@ -40,7 +40,7 @@ class Item(NamedTuple):
     amount: int
 
     def __str__(self) -> str:
-        return f"Subject {self.number}: {self.text}"
+        return f"Subject {self.number}: {self.text}" if self.number else self.text
 
 
 def _pending(subject: Checked) -> Iterator[Open]:
@@ -80,6 +80,8 @@ def _unconfirmed(subject: Checked) -> Iterator[Open]:
         yield Open(f"{subject.study_type.forms[each.form].title} has {each}.", first, each.to_type + each.to_settle)
 
 
+REHEARSAL = "Errors in a rehearsed export"
+"""The last line. Its items come from exporters.rehearsal."""
 _DOUBLE_ENTRY = "Awaiting double entry"
 _LINES: Mapping[str, Callable[[Checked], Iterable[Open]]] = {
     "Pending scores": _pending,
@@ -102,11 +104,11 @@ def items(study_type: AnyStudy, snapshot: Database, casebooks: Iterable[Casebook
     ]
 
 
-def tally(found: Iterable[Item]) -> dict[str, int]:
+def tally(found: Iterable[Item], rehearsed: bool = False) -> dict[str, int]:
     """Every line's count, those at nought included, but for double entry, which most studies do not have."""
-    counts = dict.fromkeys(_LINES, 0)
+    counts = dict.fromkeys([*_LINES, *[REHEARSAL] * rehearsed], 0)
     for item in found:
-        counts[item.line] += item.amount
+        counts[item.line] = counts.get(item.line, 0) + item.amount
     return {line: count for line, count in counts.items() if count or line != _DOUBLE_ENTRY}
 
 

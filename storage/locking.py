@@ -1,7 +1,7 @@
 """The database lock, and its undoing."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 
 from scoring.refusal import Refusal
@@ -20,6 +20,10 @@ MEANING = "I have reviewed the checklist, and approve the lock of this study's d
 class ItemsOpen(Refusal):
     """The study can be locked only with a reason for locking despite them."""
 
+    def __init__(self, message: str, items: Sequence[Item] = ()) -> None:
+        super().__init__(message)
+        self.items = items
+
 
 def open_items(session: Session) -> list[Item]:
     session.require(roles.READ)
@@ -27,22 +31,30 @@ def open_items(session: Session) -> list[Item]:
         return checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
 
 
-def lock(session: Session, despite: str = "", shown: Mapping[str, int] | None = None) -> list[Item]:
+def lock(
+    session: Session,
+    despite: str = "",
+    shown: Mapping[str, int] | None = None,
+    rehearse: Callable[[Session], Sequence[Item]] | None = None,
+) -> list[Item]:
     """Verify the file and lock it, recording the sites' heads and the checklist. Returns the items left open.
 
     It is a signature: the caller has just had the user's name and password, at sign-in or by `confirm_identity`.
-    `shown` is the checklist that the user signed, if they were shown one.
+    `shown` is the checklist that the user signed, if they were shown one. `rehearse` tries out the export.
     """
     _require_timely(session, Act.LOCK)
     with closing(session.database.snapshot()) as snapshot:
         verified = examine(snapshot)
         verified.require_sound(session.file.path)
         items = checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
-    counts = checklist.tally(items)
+    items += rehearse(session) if rehearse else ()
+    counts = checklist.tally(items, rehearsed=bool(rehearse))
     if shown is not None and shown != counts:
-        raise Refusal("The study was not locked: its checklist has changed since it was shown. Look at it again.")
+        raise ItemsOpen(
+            "The study was not locked: its checklist has changed since it was shown. Look at it again.", items
+        )
     if items and not despite.strip():
-        raise ItemsOpen(f"The study was not locked: items are open. {checklist.in_words(counts)}.")
+        raise ItemsOpen(f"The study was not locked: items are open. {checklist.in_words(counts)}.", items)
     with session.writing():
         if projection.heads(session.database) != verified.heads:
             raise Refusal("The study was not locked: its data changed while it was being checked. Try again.")
