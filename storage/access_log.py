@@ -26,6 +26,10 @@ class Event(StrEnum):
     CLOCK_WENT_BACK = "Clock went back"
     VERIFIED = "Verified the file"
     EXPORTED = "Exported"
+    RESTORED = "Restored from a backup"
+    ISSUED = "Issued a copy"
+    SENT = "Sent changes"
+    RECEIVED = "Received changes"
 
 
 class Access(NamedTuple):
