@@ -37,7 +37,7 @@ class Filed(NamedTuple):
 
     @classmethod
     def of(cls, folder: Path, table: TransportTable) -> "Filed":
-        blank = {name for name, texts in table.texts.items() if not any(texts)}
+        blank = {name for name, texts in table.texts.items() if not any(texts.distinct)}
         blank |= {name for name, numbers in table.numbers.items() if np.isnan(numbers).all()}
         return cls(folder / table.file_name, table.dataset, table.rows, frozenset(blank))
 

@@ -26,12 +26,23 @@ class Respelling(NamedTuple):
     written: str
 
 
+@dataclass(frozen=True)
+class Texts:
+    """A long column holds few different texts, so each is spelled, measured and padded once."""
+
+    distinct: list[str]
+    places: NDArray[np.unsignedinteger]  # Of each row's text in `distinct`.
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.distinct.__getitem__, self.places)
+
+
 @dataclass
 class TransportTable:
     dataset: Dataset  # As written: with ASCII labels, and any continuation variables.
     rows: int
     numbers: dict[str, Numbers] = field(default_factory=dict)
-    texts: dict[str, list[str]] = field(default_factory=dict)
+    texts: dict[str, Texts] = field(default_factory=dict)
     respellings: list[Respelling] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -40,7 +51,7 @@ class TransportTable:
         return f"{self.dataset.name.lower()}.xpt"
 
     def has_blanks(self, name: str) -> bool:
-        return "" in self.texts[name] if name in self.texts else bool(np.isnan(self.numbers[name]).any())
+        return "" in self.texts[name].distinct if name in self.texts else bool(np.isnan(self.numbers[name]).any())
 
 
 def for_transport(table: Table, marks: Sequence[str] = ()) -> TransportTable:
@@ -67,7 +78,7 @@ def text_lengths(tables: Sequence[TransportTable]) -> dict[str, int]:
     lengths: dict[str, int] = {}
     for table in tables:
         for name, column in table.texts.items():
-            lengths[name] = max(lengths.get(name, 1), max(map(len, set(column)), default=1))
+            lengths[name] = max(lengths.get(name, 1), max(map(len, column.distinct), default=1))
     return lengths
 
 
@@ -99,13 +110,14 @@ def _add_text(table: TransportTable, variable: Variable, column: Sequence[str | 
             f"{dataset}.{variable.name}: {counted(len(changed), 'text')} respelled in ASCII, such as "
             f"“{_glimpse(changed[0][0])}” as “{_glimpse(changed[0][1])}”."
         )
-    pieces = {text: list(_pieces(spelt)) for text, spelt in spellings.items()}
+    place_of = {text: place for place, text in enumerate(spellings)}
+    places = np.fromiter(map(place_of.__getitem__, column), np.min_scalar_type(len(place_of)), len(column))
+    pieces = [list(_pieces(spelt)) for spelt in spellings.values()]
     variables = [variable]
-    for index in range(max(map(len, pieces.values()), default=1)):
+    for index in range(max(map(len, pieces), default=1)):
         if index:
             variables.append(_continuation(table, variable, variables[-1], index))
-        piece_of = {text: "".join(parts[index : index + 1]) for text, parts in pieces.items()}
-        table.texts[variables[-1].name] = list(map(piece_of.__getitem__, column))
+        table.texts[variables[-1].name] = Texts(["".join(parts[index : index + 1]) for parts in pieces], places)
     if more := [each.name for each in variables[1:]]:
         table.notices.append(
             f"{dataset}.{variable.name}: text past {LONGEST_TEXT} bytes continues in {listed(more)}. Nothing is cut."

@@ -28,7 +28,8 @@ class ExportPage(Page):
         self.tabs.tabBar().setDrawBase(False)
         for step in self._steps:
             self.tabs.addTab(step, step.title)
-            QShortcut(QKeySequence(f"Alt+{step.title[0]}"), self, lambda step=step: self.tabs.setCurrentWidget(step))
+            letter = "Y" if step is self.history else step.title[0]  # Alt+H is the Help menu's.
+            QShortcut(QKeySequence(f"Alt+{letter}"), self, lambda step=step: self.tabs.setCurrentWidget(step))
         self.tabs.currentChanged.connect(self._show_step)
         self.lay_out((self.tabs, 1))
 

@@ -65,7 +65,9 @@ class Domain:
             rows, first = [dict(row) for row in self.rows(participant)], len(table)
             for number, row in enumerate(rows if self.sequence else (), 1):
                 row.setdefault(self.sequence, number)
-            supplement.extend([each for row in rows for each in self._split_off(row)], {**who, "RDOMAIN": self.name})
+            if self.qualifiers:
+                qualifying = [each for row in rows for each in self._split_off(row)]
+                supplement.extend(qualifying, {**who, "RDOMAIN": self.name})
             table.extend(rows, {**who, "DOMAIN": self.name})
             _finish_times(table, first, participant)
         used = set(supplement.columns["QNAM"])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
+from itertools import count
 
 from scoring.datasets import NO_YES, Codelist, DataType, Datum, Parameter, Row, collected
 from scoring.kinds import NOT_DONE as ND
@@ -21,6 +22,8 @@ from studies.sdtm.short_names import short_names
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _SIGNIFICANT = collected("LBCLSIG", "Clinically Significant", DataType.TEXT, "Labs: significant.", NO_YES)
 _Tests = Mapping[str, Measurement]
+_Results = dict[tuple[int, str], tuple[Measurement, Row]]
+"""By a measurement's identity, since it does not hash, and a value. Holding the measurement keeps that its own."""
 
 
 def findings_domains(participants: Sequence[Participant]) -> Iterator[Domain]:
@@ -40,7 +43,7 @@ def findings_domains(participants: Sequence[Participant]) -> Iterator[Domain]:
             layout.kind,
             "One record per finding per time point per subject",
             tuple(replace(each, codelist=codes) if each.name == codes.name else each for each in layout.variables()),
-            partial(_rows, layout, logged if name == LABORATORY else {}),
+            partial(_rows, layout, logged if name == LABORATORY else {}, {}),
             qualifiers=(_SIGNIFICANT,) if name == LABORATORY else (),
             value_level=tuple(map(_value_level, tests)),
         )
@@ -74,29 +77,33 @@ def _value_level(measurement: Measurement) -> Parameter:
     return Parameter(code, replace(entered(f"{domain}ORRES", name, f"{holds}."), codelist=codelist))
 
 
-def _rows(layout: Layout, logged: _Tests, participant: Participant) -> list[Row]:
-    rows: list[dict[str, Datum]] = [
-        {**occasion.timing, **observation.measurement.constants, **_result(observation)}
-        for occasion in (*participant.occasions, *_log(participant, logged))
-        for observation in occasion.observations
-        if observation.measurement.domain == layout.name
-    ]
-    last = max((int(str(row["--SEQ"])) for row in rows), default=0)
-    for number, row in enumerate((row for row in rows if not row["--SEQ"]), last + 1):
-        row["--SEQ"] = number
+def _rows(layout: Layout, logged: _Tests, results: _Results, participant: Participant) -> list[Row]:
+    """`results` keeps those worked out so far: a diary has hundreds of rows a subject, and a few dozen results."""
+    domain, sequence = layout.name, f"{layout.name}SEQ"
+    occasions = (*participant.occasions, *_log(participant, logged))
+    own = [(each.timing, [it for it in each.observations if it.measurement.domain == domain]) for each in occasions]
+    unnumbered = count(max((it.sequence for _, observations in own for it in observations), default=0) + 1)
+    rows: list[dict[str, Datum]] = []
+    for timing, observations in own:
+        shared = _in_domain(domain, timing) if observations else {}
+        for measurement, value, number in observations:
+            if (key := (id(measurement), value)) not in results:
+                results[key] = measurement, _in_domain(domain, {**measurement.constants, **_result(measurement, value)})
+            rows.append({**shared, **results[key][1], sequence: number or next(unnumbered)})
+    result, unit, standard_unit, baseline = (domain + name for name in ("ORRES", "ORRESU", "STRESU", "BLFL"))
     for row in rows:
-        if not row.get("--ORRES"):
-            row |= {"--ORRESU": "", "--BLFL": ""}
-        elif unit := row.get("--ORRESU"):
-            row["--STRESU"] = unit
+        if not row.get(result):
+            row |= {unit: "", baseline: ""}
+        elif row.get(unit):
+            row[standard_unit] = row[unit]
     if layout.expects("--LOBXFL") and (exposed := first_start(participant.exposures)):
-        _flag_last_before(iso_8601(exposed), rows)
-    return [{_named(layout.name, name): value for name, value in row.items()} for row in rows]
+        _flag_last_before(domain, iso_8601(exposed), rows)
+    return list(rows)
 
 
-def _result(observation: Observation) -> Row:
-    (_, code, name, kind, _, points), value, sequence = observation
-    test: Row = {"--SEQ": sequence, "--TESTCD": code, "--TEST": name}
+def _result(measurement: Measurement, value: str) -> Row:
+    _, code, name, kind, _, points = measurement
+    test: Row = {"--TESTCD": code, "--TEST": name}
     if not isinstance(kind, Text) and is_not_done(value):  # In a laboratory's words, ND may be “not detected”.
         return {**test, "--STAT": NOT_DONE, "--REASND": value.removeprefix(ND).removeprefix(": ")}
     value = iso_8601(value) if isinstance(kind, Moment) else value
@@ -105,16 +112,17 @@ def _result(observation: Observation) -> Row:
     return {**test, "--ORRES": value, "--STRESC": standard, "--STRESN": None if isinstance(kind, Moment) else number}
 
 
-def _flag_last_before(exposed: str, rows: Sequence[dict[str, Datum]]) -> None:
-    timed = ((iso_8601(str(row["--DTC"])), row) for row in rows if row.get("--ORRES") and row.get("--DTC"))
+def _flag_last_before(domain: str, exposed: str, rows: Sequence[dict[str, Datum]]) -> None:
+    time, result, test, side, last = (domain + name for name in ("DTC", "ORRES", "TESTCD", "LAT", "LOBXFL"))
+    written = cache(iso_8601)
+    timed = ((written(row[time]), row) for row in rows if row.get(result) and row.get(time))
     before = sorted((each for each in timed if each[0][: len(exposed)] <= exposed), key=lambda each: each[0])
-    for row in {(row["--TESTCD"], row.get("--LAT")): row for _, row in before}.values():
-        row["--LOBXFL"] = "Y"
+    for row in {(row[test], row.get(side)): row for _, row in before}.values():
+        row[last] = "Y"
 
 
-@cache
-def _named(domain: str, name: str) -> str:
-    return name.replace("--", domain)
+def _in_domain(domain: str, row: Row) -> Row:
+    return {name.replace("--", domain): value for name, value in row.items()}
 
 
 def _number(text: str) -> int | Fraction | None:

@@ -89,9 +89,7 @@ class Tnss(StudyType[TnssDesign, Course]):
             shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.course, subject.code))
             row = {**shared, **dated_periods(adsl_row(design, subject, zone, blind))}
             adsl.extend([row])
-            copied = {name: row.get(name) for name in FROM_ADSL}
-            for rows, shared in adns_rows(design, subject.course):
-                adns.extend(rows, {**copied, **shared})
+            adns.extend(list(adns_rows(design, subject.course)), {name: row.get(name) for name in FROM_ADSL})
             who = listings.listing_identity(row)
             summary.extend([listings.summary_row(design, subject, row)], who)
             for table, rows in zip((raw, carried), listings.diary_rows(design, subject.course), strict=True):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from scoring.datasets import Codelist, Dataset, DataType, Datum, Parameter, Row, assigned, collected, derived, flag
 from scoring.kinds import Choice, Option
@@ -134,12 +135,12 @@ def _parameters(recall: Recall) -> Iterator[Parameter]:
     yield Parameter(f"T{code}", derived("AVAL", label, FLOAT, f"The mean of {code} where ANL02FL is Y."))
 
 
-def adns_rows(design: TnssDesign, course: Course) -> Iterator[tuple[list[Row], Row]]:
-    """For each rating, and then for the means: the rows, and the values that they share."""
+def adns_rows(design: TnssDesign, course: Course) -> Iterator[Row]:
+    """Those of each rating, and then the means."""
     events = EventDays(course.casebook)
     bases = {recall: endpoint.baseline.mean for recall, endpoint in course.endpoints.items()}
     for place, (slot, rating) in enumerate(course.diary.items()):
-        if rows := _rating_rows(design, rating, place, bases):
+        if rating.record.values:
             shared = {
                 "APERIOD": slot.period,
                 "ADT": rating.on,
@@ -150,28 +151,31 @@ def adns_rows(design: TnssDesign, course: Course) -> Iterator[tuple[list[Row], R
                 "ADTM": rating.record.moment(RECORDED.name),
                 **(events.flags(rating.on, rating.on) if rating.on else {}),
             }
-            yield rows, shared
-    yield list(_mean_rows(design, course)), {"DTYPE": AVERAGE}
+            yield from ({**shared, **row} for row in _rating_rows(design, rating, place, bases))
+    yield from ({**row, "DTYPE": AVERAGE} for row in _mean_rows(design, course))
 
 
-def _rating_rows(design: TnssDesign, rating: Rating, place: int, bases: dict[Recall, Fraction | None]) -> list[Row]:
+def _rating_rows(design: TnssDesign, rating: Rating, place: int, bases: dict[Recall, Fraction | None]) -> Iterator[Row]:
     slot, values = rating.slot, rating.record.values
-    rows: list[Row] = []
-    for recall, fields in SCORES.items() if values else ():
-        for name in (field.name for field in fields):
-            if scored := _SYMPTOM_ROWS[name].get(values.get(name, "")):
-                rows.append({**scored, **PANEL.source(name, place)})
+    for recall, fields in SCORES.items():
+        for field in fields:
+            if (score := values.get(field.name)) in _SYMPTOM_ROWS[field.name]:
+                yield _symptom_row(field.name, score, place)
         if (total := rating.totals.get(recall)) is not None:
             base = bases[recall]
-            analysis = {
+            yield {
+                **_PARAMETERS[recall.code],
                 "AVAL": total,
                 "BASE": base,
                 "CHG": total - base if base is not None and slot.period == 2 else None,
                 "ANL01FL": "Y" if slot in design.baseline_slots else "",
                 "ANL02FL": "Y" if slot in design.treatment_slots else "",
             }
-            rows.append({**_PARAMETERS[recall.code], **analysis})
-    return rows
+
+
+@cache
+def _symptom_row(field: str, score: str, place: int) -> Row:
+    return {**_SYMPTOM_ROWS[field][score], **PANEL.source(field, place)}
 
 
 def _mean_rows(design: TnssDesign, course: Course) -> Iterator[Row]:

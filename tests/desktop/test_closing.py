@@ -74,6 +74,6 @@ def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):
     clinic.save(subject, "subjects", "", "Misread", age="41")
     user.type("{Alt+E}")
     assert "blind " not in user.words()
-    user.type("{Alt+H}")
+    user.type("{Alt+Y}")
     assert [line.texts[0] for line in user.page.history.events.lines] == ["Lock 1", "Unblinding", "Unlock"]
     assert [line.texts[2:4] for line in user.page.history.changes.lines] == [("40", "41")]

@@ -17,9 +17,15 @@ from tests.studies_in_memory import study_type_of, trial_of
 from tests.studies_on_disk import RANDOMIZATION, SOURCE
 
 
+def randomize(clinic, subject_number, **values):
+    subject = clinic.enrol(subject_number, randomized="2026-03-02", **values)
+    clinic.save(subject, "subjects", "", number="1")
+    return subject
+
+
 @pytest.fixture
 def subject(clinic):
-    return clinic.enrol("001", randomized="2026-03-02", number="1", sex="F", race="ASIAN", consented="2026-03-01")
+    return randomize(clinic, "001", sex="F", race="ASIAN", consented="2026-03-01")
 
 
 @pytest.fixture
@@ -59,7 +65,7 @@ def test_rehearsal_writes_the_documents_and_keeps_nothing(clinic, manager, tmp_p
 
 
 def test_rehearsal_finds_what_would_refuse_the_unblinding(clinic, manager):
-    clinic.enrol("002", randomized="2026-03-02", number="1")
+    randomize(clinic, "002")
     (item,) = rehearse(manager)
     assert "Subject 002: another subject has the same randomization number, 1" in item.text
 

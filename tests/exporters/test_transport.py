@@ -2,9 +2,10 @@ from datetime import UTC, date, datetime
 from fractions import Fraction
 from zoneinfo import ZoneInfo
 
+import pandas as pd
 import pyreadstat
 import pytest
-from hypothesis import given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from exporters.transliteration import is_plain, to_ascii
@@ -41,12 +42,27 @@ def test_values_come_back_as_written_and_times_as_the_clock_read(tmp_path):
     assert path.read_bytes().count(b"03MAY26:14:02:00") == 4
 
 
-def test_file_cut_short_without_an_error_is_noticed(tmp_path, monkeypatch):
-    def lose_the_last_record(frame, path, write=pyreadstat.write_xport, **options):
-        write(frame, path, **options)
-        path.write_bytes(path.read_bytes()[:-80])
+SAS_NUMBERS = st.floats(1e-77, 1e73) | st.floats(-1e73, -1e-77) | st.sampled_from([0.0, None, 1.0, 1 / 16, 16.0, -0.1])
 
-    monkeypatch.setattr(pyreadstat, "write_xport", lose_the_last_record)
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(st.text(st.characters(min_codepoint=33, max_codepoint=126)), SAS_NUMBERS), min_size=1))
+@example([(str(number), number / 7) for number in range(10_001)])
+def test_packed_rows_are_the_bytes_that_the_library_writes(tmp_path_factory, rows):
+    folder = tmp_path_factory.mktemp("packed")
+    ours = written(folder, table([{"T": text, "N": number} for text, number in rows], T=TEXT, N=FLOAT)).read_bytes()
+    frame, labels = pd.DataFrame(rows, columns=["T", "N"]).astype({"N": float}), ["Label of T", "Label of N"]
+    pyreadstat.write_xport(frame, folder / "library.xpt", "Things", labels, "THINGS", file_format_version=5)
+    after_the_clocks = slice(496, None)
+    assert ours[after_the_clocks] == (folder / "library.xpt").read_bytes()[after_the_clocks]
+
+
+def test_file_cut_short_without_an_error_is_noticed(tmp_path, monkeypatch):
+    def lose_the_last_records(frame, path, write=pyreadstat.write_xport, **options):
+        write(frame, path, **options)
+        path.write_bytes(path.read_bytes()[:-160])
+
+    monkeypatch.setattr(pyreadstat, "write_xport", lose_the_last_records)
     with pytest.raises(OSError, match="cut short"):
         written(tmp_path, table([{"T": "a" * 50}] * 3))
 
