@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from importers.columns import Row
-from importers.sdtm import DM, Layout, canonical, domain_rows, read_sheet
-from importers.sheets import Place, Remarks, Sheet, folded
+from importers.sdtm import DM, Layout, canonical, domain_rows
+from importers.sheets import Place, Remarks, Sheet, by_heading, folded
+from importers.table_files import read_sheet
 from scoring.casebook import SUBJECTS
 from scoring.wording import listed
 
@@ -28,7 +29,7 @@ def is_demographics(path: Path, form: str | None) -> bool:
 
 def read_demographics(path: Path, name: str, study: str, remarks: Remarks) -> Sheet:
     """Each row keeps its number, so that what the subjects form refuses can be found in the file."""
-    sheet = read_sheet(path, name, _LAYOUT)
+    sheet = read_sheet(path, name, by_heading(_LAYOUT.fields))
     columns, rows = domain_rows(sheet, _LAYOUT, remarks)
     rows = canonical(rows, _LAYOUT.fields, remarks)
     _check(rows, study, remarks)
@@ -43,7 +44,7 @@ def _check(rows: list[Row], study: str, remarks: Remarks) -> None:
     if other := next((row for row in rows if row.texts.get("STUDYID", study) != study), None):
         remarks.notice(other.place.at("STUDYID"), f"the file is of {other.texts['STUDYID']}, and this study is {study}")
     first: dict[str, Place] = {}
-    for place, texts in rows:
+    for place, texts, _ in rows:
         if "AGE" in texts and texts.get("AGEU", "YEARS").upper() != "YEARS":
             remarks.fault(place.at("AGEU"), f"the age is in {texts['AGEU']}, and a study records it in years")
         if (earlier := first.setdefault(texts["SUBJID"], place)) != place:

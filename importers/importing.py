@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from importers.columns import Row, find_header, read_rows
-from importers.delimited import read_delimited
+from importers.columns import Row, read_rows
 from importers.demographics import is_demographics, read_demographics
 from importers.records import Line, Records
 from importers.roster import Roster
 from importers.sheet_dates import settle_dates
 from importers.sheets import Place, Remarks, Sheet, by_heading, folded
+from importers.table_files import read_sheet
+from importers.tables import header_of
 from importers.values import SUBJECT, has_all, read_values
 from scoring.casebook import SUBJECTS, Edit, new_id
 from scoring.forms import Field, Form
@@ -76,11 +77,11 @@ def _read_sheets(
         fields = _columns(named[0]) if named else ()
         treatment = randomization.by_name["treatment"]
         try:
-            sheet = read_delimited(path, place.sheet, by_heading((SUBJECT, treatment, *fields)))
+            sheet = read_sheet(path, place.sheet, by_heading((SUBJECT, treatment, *fields)))
         except Refusal as refusal:
             remarks.fault(Place(""), str(refusal))
             continue
-        header = find_header(sheet, (SUBJECT, treatment, *fields))
+        header = header_of(sheet, by_heading((SUBJECT, treatment, *fields)))
         if header and treatment.name in {folded(cell) for cell in header.cells} - by_heading(fields).keys():
             remarks.fault(place, _USE_UNBLIND)
         elif len(named) == 1:

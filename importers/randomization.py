@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from importers.columns import Row, read_rows
-from importers.delimited import read_delimited
 from importers.roster import Roster, without_padding
 from importers.sheets import Place, Remarks, by_heading
+from importers.table_files import read_sheet
 from importers.values import SUBJECT, has_all, read_values
 from scoring.kinds import Unreadable
 from storage import projection
@@ -21,7 +21,7 @@ def read_randomization(session: Session, path: Path) -> tuple[list[Allocation], 
     require_timely(session)
     form, remarks = session.study_type.randomization, Remarks()
     fields = (replace(SUBJECT, required=False), *form.fields)
-    sheet = read_delimited(path, path.name, by_heading(fields))
+    sheet = read_sheet(path, path.name, by_heading(fields))
     needed = [["subject", "number"], *([each.name] for each in fields if each.required)]
     holders, zone = _Holders(session), session.study_type.protocol.zone()
     lines: dict[tuple[str, ...], tuple[Allocation, Place]] = {}

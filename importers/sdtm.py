@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from importers.columns import Row, find_header, read_rows
-from importers.delimited import read_delimited
+from importers.columns import Row, read_rows
 from importers.sheet_dates import settle_dates
 from importers.sheets import Place, Remarks, Sheet, by_heading, folded
-from importers.transport_files import read_transport
+from importers.table_files import read_sheet
+from importers.tables import header_of
 from importers.values import has_all, read_values
 from scoring.forms import Field
 from scoring.kinds import Kind, Number, Text, Unreadable
@@ -107,15 +107,10 @@ def read_sdtm(folder: Path) -> tuple[Sdtm, list[str]]:
     return sdtm, remarks.notices
 
 
-def read_sheet(path: Path, name: str, layout: Layout) -> Sheet:
-    if path.suffix.lower() == ".xpt":
-        return read_transport(path, name)
-    return read_delimited(path, name, by_heading(layout.fields))
-
-
 def domain_rows(sheet: Sheet, layout: Layout, remarks: Remarks) -> tuple[list[str], list[Row]]:
     """The sheet's columns, those of the layout by its spelling; and its rows, as text."""
-    header, known = find_header(sheet, layout.fields), by_heading(layout.fields)
+    known = by_heading(layout.fields)
+    header = header_of(sheet, known)
     if header and header.row == 1 and not header.cells[0].strip():  # R and pandas number the rows in a first column.
         sheet = sheet._replace(cells=[row[1:] for row in sheet.cells])
     headings = [cell.strip() for cell in header.cells if folded(cell)] if header else []
@@ -147,7 +142,7 @@ def _domain(folder: Path, files: Iterable[Path], layout: Layout, remarks: Remark
     if others:
         remarks.notice(Place(path.name), f"it was read in place of {listed([each.name for each in others])}")
     try:
-        columns, rows = domain_rows(read_sheet(path, path.name, layout), layout, remarks)
+        columns, rows = domain_rows(read_sheet(path, path.name, by_heading(layout.fields)), layout, remarks)
     except Refusal as refusal:
         remarks.fault(Place(""), str(refusal))
         return Domain()

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from scoring.forms import Field
@@ -18,6 +19,15 @@ class Sheet(NamedTuple):
     source: Source
     cells: Sequence[Sequence[str]]  # Every row, empty ones too, so that rows count as in a spreadsheet.
     first_row: int = 1  # The number of cells[0]. It is 0 where the headings are no row, as in a transport file.
+    title: str = ""  # A worksheet's own name.
+    hidden: bool = False  # A hidden worksheet's cells are not read.
+    labels: Mapping[str, str] = {}  # A transport file's, by heading.
+
+
+class Worksheet(NamedTuple):
+    title: str
+    cells: Sequence[Sequence[str]]
+    hidden: bool = False
 
 
 class Place(NamedTuple):
@@ -56,6 +66,7 @@ class Remarks:
         raise Refusal.listing(f"{outcome}, because of {counted(len(in_order), 'error')}.", problems)
 
 
+@lru_cache(maxsize=4096)
 def folded(name: str) -> str:
     """A heading or a file's name as lower-case words joined by _, so that “Adverse events” is adverse_events."""
     return "_".join(re.findall(r"[^\W_]+", name.casefold()))

@@ -24,6 +24,7 @@ _OTHER_FORMATS = {
     b"SQLite format 3": "a study or another database",
     b"%PDF": "a PDF",
     b"{\\rtf": "rich text",
+    **dict.fromkeys((b"<?xml", b"<html", b"<HTML", b"<!DOCTYPE", b"<table"), "a web page or XML"),
 }
 _UTF8_CHARACTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 
@@ -35,10 +36,14 @@ class TextFile(NamedTuple):
 
 def read_text(path: Path, most_megabytes: int) -> TextFile:
     content = read_bytes(path, most_megabytes)
+    return TextFile(text_of(path, content), source_of(path, content))
+
+
+def text_of(path: Path, content: bytes) -> str:
     text = _decoded(path, content).replace("\ufeff", "").removesuffix("\x1a")  # DOS's end of file.
     if "\0" in text:
         raise Refusal(f"{path} is not a text file, or is damaged.")
-    return TextFile(re.sub(r"\r+\n|\r", "\n", text), source_of(path, content))
+    return re.sub(r"\r+\n?", lambda ends: "\n" * (1 if ends[0][-1] == "\n" else len(ends[0])), text)
 
 
 def source_of(path: Path, content: bytes) -> Source:

@@ -5,6 +5,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -33,6 +34,8 @@ def is_not_done(value: str) -> bool:
 
 def tidy(text: str) -> str:
     """One line of text, composed, with single spaces and none at either end."""
+    if text.isascii() and text.isprintable() and " " not in text:
+        return text
     line = " ".join(unicodedata.normalize("NFC", text if text.isascii() else text.translate(_INVISIBLE)).split())
     if not line.isprintable() and any(unicodedata.category(character) in ("Cc", "Cs") for character in line):
         raise Unreadable(f"{line!r} holds a control character")
@@ -126,7 +129,7 @@ class Choice(Kind):
     def of(cls, *codes: str) -> "Choice":
         return cls(tuple(map(Option, codes)))
 
-    @property
+    @cached_property
     def codes(self) -> tuple[str, ...]:
         return tuple(option.code for option in self.options)
 
@@ -143,12 +146,16 @@ class Choice(Kind):
         return next((option.meaning or option.code for option in self.options if option.code == value), value)
 
     def _find(self, text: str) -> str | None:
-        if any(option.code == text for option in self.options):
+        if text in self.codes:
             return text
         text = _narrow(text)
         number = _decimal(text)
         wanted = text.casefold() if number is None else _canonical(number)
-        return next((code for code, meaning in self.options if wanted in (code.casefold(), meaning.casefold())), None)
+        named = [code for code, meaning in self.options if wanted in (code.casefold(), meaning.casefold())]
+        if named or number is None:
+            return next(iter(named), None)
+        equal = [code for code in self.codes if _decimal(code) == number]  # A spreadsheet makes site 01 into 1.
+        return equal[0] if len(equal) == 1 else None
 
 
 @dataclass(frozen=True)

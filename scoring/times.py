@@ -29,6 +29,7 @@ YEAR_LAST = re.compile(r"(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4})(?!\d)", re.ASCI
 _SHORT_YEAR = re.compile(r"\d{1,2}([-/.]\d{1,2}[-/.]|[-/. ]?[A-Za-z]{3,9}[-/. ]?)\d\d", re.ASCII)
 _MIDNIGHT = re.compile(r"(?:T|,? )(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _PARTIAL = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", re.ASCII)
+_AS_STORED = re.compile(r"20\d\d-\d\d-\d\d[T ](?:[01]\d|2[0-3]):\d\d(?::\d\d)?(?:[+-]\d\d:\d\d)?", re.ASCII)
 _CLOCK = r"(\d{1,2}):?(\d\d)(?::(\d\d)(?:\.0+)?)? ?([AP]M)?"
 _MOMENT = re.compile(rf"(.+?)(?:T|,? |(?<=[A-Z]{{3}}\d{{4}}):){_CLOCK} ?(Z|[+-]\d\d:?\d\d)?", re.ASCII | re.IGNORECASE)
 
@@ -57,6 +58,10 @@ class Moment(Kind):
         return "YYYY-MM-DD HH:MM, or as much of the date as is known" if self.partial else "YYYY-MM-DD HH:MM"
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
+        if _AS_STORED.fullmatch(text):  # Nearly all are, and need none of the work below.
+            with suppress(ValueError):
+                moment = datetime.fromisoformat(text)
+                return stored(moment.astimezone(zone) if moment.tzinfo else on_site_clock(moment, zone))
         if self.partial and ":" not in text:
             with suppress(Unreadable):
                 return Day(partial=True).parse(text, zone)

@@ -1,6 +1,6 @@
 import pytest
 
-from importers import delimited
+from importers import limits
 
 CLEAN = "subject,patch,hour,score,percent,assessed,evaluator\n007,1,12,1,87.5,2026-03-21T20:03,Zoë\n007,1,24,ND,,,\n"
 SEMICOLONS = CLEAN.replace(",", ";")
@@ -43,7 +43,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(desk, variant):
         ("", "adhesion.csv: the sheet is empty"),
         ("007,1,12,1\n", "no row names the columns"),
         (f"007,2,12,1\n{CLEAN}", "row 1: this looks like data, above the header in row 2"),
-        (b"PK\x03\x04...", "is a workbook"),
+        (b"PK\x03\x04...", "is damaged or cut short"),
         (CLEAN + "\0\0", "is not a text file"),
         (CLEAN.encode() + "007,1,36,1,,,Zoë".encode("cp1252"), "line 4: the file mixes encodings"),
         (CLEAN.replace("Zoë", '"Zoë'), "row 2: a cell opens a quotation mark"),
@@ -58,8 +58,8 @@ def test_a_file_that_cannot_be_read_for_sure_is_refused_with_the_cause(desk, con
 
 
 def test_a_file_past_a_limit_is_refused(desk, monkeypatch):
-    monkeypatch.setattr(delimited, "MOST_ROWS", 2)
-    monkeypatch.setattr(delimited, "MOST_MEGABYTES", 1)
+    monkeypatch.setattr(limits, "MOST_ROWS", 2)
+    monkeypatch.setattr(limits, "MOST_MEGABYTES", 1)
     many, large = desk.errors(adhesion=CLEAN, patches="x" * (2**20 + 1))
     assert "more than the 2 rows" in many
     assert "larger than the 1 MB" in large

@@ -1,0 +1,60 @@
+"""Files of tables as other programs write them. A cell is a value, or a value and its number format."""
+
+import io
+import zipfile
+
+import openpyxl
+import pandas
+import pyreadstat
+import xlwt
+
+
+def _cells(rows):
+    for row, cells in enumerate(rows):
+        for column, cell in enumerate(cells):
+            if cell is not None:
+                yield row, column, *(cell if isinstance(cell, tuple) else (cell, "General"))
+
+
+def xlsx(hidden=(), in_1904=False, **sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    if in_1904:
+        book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        sheet.sheet_state = "hidden" if title in hidden else "visible"
+        for row, column, value, number_format in _cells(rows):
+            sheet.cell(row + 1, column + 1, value).number_format = number_format
+    book.save(content)
+    return content.getvalue()
+
+
+def xls(hidden=(), in_1904=False, **sheets):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = in_1904
+    for title, rows in sheets.items():
+        sheet = book.add_sheet(title)
+        sheet.visibility = int(title in hidden)
+        for row, column, value, number_format in _cells(rows):
+            if value == "#N/A":
+                sheet.row(row).set_cell_error(column, "#N/A!")
+            else:
+                sheet.write(row, column, value, xlwt.easyxf(num_format_str=number_format))
+    book.save(content)
+    return content.getvalue()
+
+
+def xpt(path, formats=None, labels=None, **columns):
+    frame = pandas.DataFrame(columns)
+    pyreadstat.write_xport(frame, path, file_format_version=5, variable_format=formats, column_labels=labels)
+    return path
+
+
+def with_member(workbook, name, change):
+    """The XLSX workbook with one member of its archive changed."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as new:
+        for each in old.namelist():
+            new.writestr(each, change(old.read(each)) if each == name else old.read(each))
+    return content.getvalue()
