@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import matplotlib
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from exporters.transliteration import spell
+from exporters.transliteration import is_plain, spell
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 INK, MUTED, ACCENT, ALERT = HexColor("#1A1F27"), HexColor("#525B68"), HexColor("#1F3A5F"), HexColor("#A3261B")
 RULE, TINT = HexColor("#C3CAD4"), HexColor("#EBEFF4")
 SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 54, 56, 48
+
+rl_config.useA85 = 0  # Streams stay binary. Spelling them in ASCII, in pure Python, is slow and a quarter larger.
 
 
 @cache
@@ -33,6 +36,8 @@ def _glyphs() -> frozenset[int]:
 def printable(text: str) -> str:
     """Spell in ASCII what the fonts lack, and right-to-left scripts, which would be drawn backwards."""
     glyphs = _glyphs()
+    if is_plain(text):
+        return text
     return "".join(
         each
         if ord(each) in glyphs and each <= "\uffff" and unicodedata.bidirectional(each) not in ("R", "AL")

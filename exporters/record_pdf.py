@@ -7,12 +7,12 @@ from pathlib import Path
 
 from exporters.edition import Edition
 from exporters.listing_layout import GUTTER
-from exporters.listing_pdf import _GROUP, _HEADING, _INSET, _LABEL, _PAGE, _VALUE, _WIDTH, _Cell, _Pen, _Sheet, _Strip
 from exporters.pages import ACCENT, ALERT, BOLD, INK, REGULAR, RULE, Pages, printable, text_width
+from exporters.strips import GROUP, HEADING, INSET, LABEL, PAGE, VALUE, WIDTH, Cell, Pen, Sheet, Strip
 from scoring.report import Tabulation
 
-_TITLE, _SECTION = _Pen(BOLD, 17, ACCENT), _Pen(BOLD, 12, ACCENT)
-_SUBTITLE, _WARNING = _Pen(REGULAR, 10, INK), _Pen(BOLD, 8, ALERT)
+_TITLE, _SECTION = Pen(BOLD, 17, ACCENT), Pen(BOLD, 12, ACCENT)
+_SUBTITLE, _WARNING = Pen(REGULAR, 10, INK), Pen(BOLD, 8, ALERT)
 _FACT_LABEL = 110
 _ROOM_TO_BEGIN = 80  # A section's heading is not left alone at the foot of a page.
 _NARROWEST_WRAPPED, _WIDEST_SPARE = 64, 40
@@ -27,8 +27,8 @@ def instant(at: datetime) -> str:
 class RecordPdf:
     def __init__(self, path: Path, edition: Edition, title: str, facts: Mapping[str, str]) -> None:
         """It opens with the title, the facts that are not blank, and the state of the study that it was made from."""
-        self._pages = Pages(path, _PAGE, edition, title)
-        self._sheet = _Sheet(self._pages)
+        self._pages = Pages(path, PAGE, edition, title)
+        self._sheet = Sheet(self._pages)
         self.say(title, _TITLE)
         self.say(" · ".join(filter(None, (f"Study {edition.study}", edition.protocol.title))), _SUBTITLE)
         self.say(edition.warning, _WARNING)
@@ -38,15 +38,15 @@ class RecordPdf:
         origin = {"Fingerprint": provenance.fingerprint, **heads, "Made with": edition.software}
         for label, value in {**facts, **origin}.items():
             if value:
-                self._draw(_row((label, value), (_FACT_LABEL, _WIDTH - _FACT_LABEL), _VALUE))
+                self._draw(_row((label, value), (_FACT_LABEL, WIDTH - _FACT_LABEL), VALUE))
 
-    def say(self, text: str, pen: _Pen = _VALUE) -> None:
+    def say(self, text: str, pen: Pen = VALUE) -> None:
         if text:
-            self._draw(_Strip([_Cell(_drawable(text), 0, _WIDTH, pen)], pad=2))
+            self._draw(Strip([Cell(_drawable(text), 0, WIDTH, pen)], pad=2))
 
     def begin_section(self, title: str) -> None:
         self._sheet.top -= 14
-        if not self._sheet.fits(_Strip([_Cell("", 0, _WIDTH)], pad=_ROOM_TO_BEGIN / 2)):
+        if not self._sheet.fits(Strip([Cell("", 0, WIDTH)], pad=_ROOM_TO_BEGIN / 2)):
             self._sheet.turn()
         self._pages.bookmarkHorizontalAbsolute(title, self._sheet.top)
         self._pages.addOutlineEntry(printable(title), title)
@@ -60,16 +60,16 @@ class RecordPdf:
             headings, *rows = zip(*(columns[each] for each in panel), strict=True)
             title = f"{table.title}, further columns" if number else table.title
             self.stream(title, headings, _widths([needs[each] for each in panel]), [("", rows)])
-        self.say(table.note, _LABEL)
+        self.say(table.note, LABEL)
 
     def stream(self, title: str, headings: Sequence[str], widths: Sequence[float], groups: Iterable[Group]) -> None:
         """A table of any length. Its title, its headings and a group's caption are repeated on every page."""
-        sheet, ruled = self._sheet, _row(headings, widths, _HEADING)
-        head, head_again = [*_band(title, _GROUP), ruled], [*_band(title and f"{title} (continued)", _GROUP), ruled]
+        sheet, ruled = self._sheet, _row(headings, widths, HEADING)
+        head, head_again = [*_band(title, GROUP), ruled], [*_band(title and f"{title} (continued)", GROUP), ruled]
         sheet.top -= 6
         for caption, rows in groups:
-            lines = (part for row in rows for part in _row(row, widths, _VALUE).parts())
-            opening = [*head, *_band(caption, _VALUE), *islice(lines, 2)]
+            lines = (part for row in rows for part in _row(row, widths, VALUE).parts())
+            opening = [*head, *_band(caption, VALUE), *islice(lines, 2)]
             if not sheet.fits(*opening):
                 sheet.turn()
                 sheet.draw(*([] if head else head_again))
@@ -78,14 +78,14 @@ class RecordPdf:
             for line in lines:
                 if not sheet.fits(line):
                     sheet.turn()
-                    sheet.draw(*head_again, *_band(caption and f"(continued) {caption}", _VALUE)[:1])
+                    sheet.draw(*head_again, *_band(caption and f"(continued) {caption}", VALUE)[:1])
                 sheet.draw(line)
 
     def save(self) -> None:
         self._sheet.turn()
         self._pages.save()
 
-    def _draw(self, strip: _Strip) -> None:
+    def _draw(self, strip: Strip) -> None:
         self._sheet.draw(*strip.parts())
 
 
@@ -94,31 +94,31 @@ def _drawable(text: str) -> str:
     return line if line.isascii() and line.isprintable() else printable(line)
 
 
-def _band(text: str, pen: _Pen) -> list[_Strip]:
-    return _Strip([_Cell(_drawable(text), _INSET, _WIDTH - GUTTER, pen)], pad=2, tint=True).parts() if text else []
+def _band(text: str, pen: Pen) -> list[Strip]:
+    return Strip([Cell(_drawable(text), INSET, WIDTH - GUTTER, pen)], pad=2, tint=True).parts() if text else []
 
 
-def _row(texts: Sequence[str], widths: Sequence[float], pen: _Pen) -> _Strip:
-    places = zip(texts, accumulate(widths, initial=_INSET), widths, strict=False)
-    cells = (_Cell(_drawable(text), left, width - GUTTER, pen) for text, left, width in places)
-    return _Strip(cells, pad=2, rule=INK) if pen is _HEADING else _Strip(cells, pad=1.2, rule=RULE)
+def _row(texts: Sequence[str], widths: Sequence[float], pen: Pen) -> Strip:
+    places = zip(texts, accumulate(widths, initial=INSET), widths, strict=False)
+    cells = (Cell(_drawable(text), left, width - GUTTER, pen) for text, left, width in places)
+    return Strip(cells, pad=2, rule=INK) if pen is HEADING else Strip(cells, pad=1.2, rule=RULE)
 
 
 def _need(heading: str, cells: Sequence[str]) -> tuple[float, float]:
     """A column's least width, and that at which nothing in it wraps."""
 
-    def widest(texts: Iterable[str], pen: _Pen) -> float:
+    def widest(texts: Iterable[str], pen: Pen) -> float:
         return max((text_width(_drawable(text), pen.font, pen.size) for text in set(texts)), default=0) + GUTTER + 1
 
-    whole, words = widest(cells, _VALUE), widest((word for cell in cells for word in cell.split()), _VALUE)
-    least = max(widest(heading.split(), _HEADING), min(whole, max(_NARROWEST_WRAPPED, words), _WIDTH / 5))
-    return least, max(least, whole, widest([heading], _HEADING))
+    whole, words = widest(cells, VALUE), widest((word for cell in cells for word in cell.split()), VALUE)
+    least = max(widest(heading.split(), HEADING), min(whole, max(_NARROWEST_WRAPPED, words), WIDTH / 5))
+    return least, max(least, whole, widest([heading], HEADING))
 
 
 def _panels(least: Sequence[float]) -> Iterator[list[int]]:
     panel = [0]
     for column in range(1, len(least)):
-        if len(panel) > 1 and sum(least[each] for each in panel) + least[column] > _WIDTH:
+        if len(panel) > 1 and sum(least[each] for each in panel) + least[column] > WIDTH:
             yield panel
             panel = [0]
         panel.append(column)
@@ -127,7 +127,7 @@ def _panels(least: Sequence[float]) -> Iterator[list[int]]:
 
 def _widths(needs: Sequence[tuple[float, float]]) -> list[float]:
     """Spare room goes first to the columns that want least of it, so that only long texts wrap."""
-    widths, spare = [least for least, _ in needs], _WIDTH - sum(least for least, _ in needs)
+    widths, spare = [least for least, _ in needs], WIDTH - sum(least for least, _ in needs)
     modest_first = sorted(range(len(needs)), key=lambda column: needs[column][1] - needs[column][0])
     for served, column in enumerate(modest_first):
         granted = min(needs[column][1] - widths[column], spare / (len(needs) - served))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from exporters.conformance import Breach, check_define, check_tables, errors, gravest_first
+from exporters.conformance import TRANSPORT, Breach, check_define, check_tables, errors, gravest_first
 from exporters.conformance.findings_file import FINDINGS, write_findings
 from exporters.define import write_define
 from exporters.edition import Edition
@@ -16,7 +16,6 @@ from exporters.programs import write_programs
 from exporters.results import write_results
 from exporters.staging import staged
 from exporters.transport import write_transport
-from exporters.transport_limits import require_transportable
 from exporters.transport_tables import Respelling, for_transport, text_lengths
 from scoring.datasets import Table
 from scoring.refusal import Refusal
@@ -79,9 +78,7 @@ class Package:
         listings += filter(len, [photograph_index(trial, album)])
         randomization = trial.randomization()
         legacy = [] if only_adam else [*listings, *([] if randomization is None else [randomization])]
-        require_transportable([*analysis, *legacy])
         tabulations = [] if only_adam else trial.tabulations()
-        require_transportable(tabulations)
         self.progress("Checking conformance")
         self._found(check_tables(analysis, tabulations, legacy))
         first = self._datasets(analysis, {}, _ADAM, guide="" if only_adam else GUIDE)
@@ -121,7 +118,8 @@ class Package:
         return _Written(lengths, notices, [each for table in converted for each in table.respellings])
 
     def _found(self, breaches: Sequence[Breach]) -> None:
-        if errors(breaches) and not self.edition.provenance.draft:
+        unwritable = any(breach.rule == TRANSPORT.id for breach in breaches)
+        if unwritable or (errors(breaches) and not self.edition.provenance.draft):
             headline = "Nothing was exported: the conformance check found errors. Report them; the study is unharmed."
             raise Refusal("\n  ".join([headline, *map(str, errors(breaches))]))
         self.breaches[:] = gravest_first([*self.breaches, *breaches])

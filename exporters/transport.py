@@ -66,7 +66,9 @@ def _packed_rows(table: TransportTable, lengths: Mapping[str, int]) -> Iterator[
         name: np.array([text.ljust(lengths[name]) for text in column.distinct], dtype=f"S{lengths[name]}")
         for name, column in table.texts.items()
     }
-    layout = [(each.name, padded[each.name].dtype if each.name in padded else ">u8") for each in table.dataset.variables]
+    layout = [
+        (each.name, padded[each.name].dtype if each.name in padded else ">u8") for each in table.dataset.variables
+    ]
     for start in range(0, table.rows, _ROWS_AT_ONCE):
         stop = min(start + _ROWS_AT_ONCE, table.rows)
         rows = np.empty(stop - start, dtype=layout)

@@ -15,11 +15,22 @@ from exporters.conformance.sdtm import SDTM
 from exporters.transport_limits import transport_problems
 from scoring.datasets import Table
 
-__all__ = ["RULES", "Breach", "Rule", "Severity", "check_define", "check_tables", "errors", "gravest_first", "tally"]
+__all__ = [
+    "RULES",
+    "TRANSPORT",
+    "Breach",
+    "Rule",
+    "Severity",
+    "check_define",
+    "check_tables",
+    "errors",
+    "gravest_first",
+    "tally",
+]
 
-_TRANSPORT = Rule("TR01", Severity.ERROR, "Names, labels and numbers fit a SAS transport file of version 5.")
+TRANSPORT = Rule("TR01", Severity.ERROR, "Names, labels and numbers fit a SAS transport file of version 5.")
 _ADAM = (ANY_DATASET, ADAM_STRUCTURE, ADAM_VALUES, ODDITIES, DEPARTURES)
-RULES = (_TRANSPORT, *(rule for book in (*_ADAM, SDTM) for rule in book.finders), *DEFINE.finders)
+RULES = (TRANSPORT, *(rule for book in (*_ADAM, SDTM) for rule in book.finders), *DEFINE.finders)
 
 
 def check_tables(
@@ -30,7 +41,7 @@ def check_tables(
     Where a table does not fit a transport file, that is all that is reported: the other rules trust the types.
     """
     if unfit := [problem for tables in (analysis, tabulations, legacy) for problem in transport_problems(tables)]:
-        return [_TRANSPORT.breach(*place.partition(".")[::2], cause) for place, cause in unfit]
+        return [TRANSPORT.breach(*place.partition(".")[::2], cause) for place, cause in unfit]
     standard: dict[str, Columns] = {}
     standard.update({table.dataset.name: Columns(table, standard) for table in (*analysis, *tabulations)})
     examined = [
