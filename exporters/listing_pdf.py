@@ -43,7 +43,7 @@ def write_listing_pdf(path: Path, table: Table, edition: Edition) -> None:
     sheet, subjects = Sheet(pages), subject_starts(table, layout)
     _bookmark(sheet, "top", printable(table.dataset.label))
     sheet.draw(*_preface(table, layout, edition))
-    panels = list(map(_Panel, layout.panels))
+    panels = [_Panel(columns) for columns in layout.panels if columns]
     for group in layout.groups:
         name = "  ·  ".join(
             f"{printable(key.variable.heading)} {key.cells[group.start] or '–'}" for key in layout.naming

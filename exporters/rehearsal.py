@@ -13,7 +13,7 @@ from exporters.submission import Package
 from scoring.casebook import Casebook
 from scoring.refusal import Refusal
 from storage import unblinding
-from storage.checklist import Item
+from storage.checklist import REHEARSAL, Item
 from storage.session import Session
 from storage.snapshots import Album, Provenance, for_export
 from studies.common.subject_level import identifiers
@@ -21,7 +21,6 @@ from studies.common.treatments import Allocation, Code, Treatment
 from studies.study_type import AnyStudy
 from studies.trial import Trial
 
-REHEARSAL = "Errors in a rehearsed export"
 _MOST_CODES = 24
 Progress = Callable[[str], None]
 

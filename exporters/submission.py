@@ -1,7 +1,9 @@
 """The export: a study's submission package, whole or not at all."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from exporters.manifest import files_in, write_manifest
 from exporters.photographs import photograph_index, write_photographs
 from exporters.programs import write_programs
 from exporters.results import write_results
+from exporters.second_core import meanwhile
 from exporters.staging import staged
 from exporters.transport import write_transport
 from exporters.transport_tables import Respelling, for_transport, text_lengths
@@ -26,6 +29,7 @@ from storage.snapshots import Album, for_export
 from studies.trial import Trial
 
 _ADAM, _LEGACY, _SDTM = "analysis/adam/datasets", "analysis/legacy/datasets", "tabulations/sdtm"
+CELLS_WORTH_A_PROCESS = 200_000
 
 
 class Exported(NamedTuple):
@@ -76,30 +80,25 @@ class Package:
         self.progress("Deriving the datasets")
         analysis, listings = trial.tables()
         listings += filter(len, [photograph_index(trial, album)])
-        randomization = trial.randomization()
-        legacy = [] if only_adam else [*listings, *([] if randomization is None else [randomization])]
-        tabulations = [] if only_adam else trial.tabulations()
-        self.progress("Checking conformance")
-        self._found(check_tables(analysis, tabulations, legacy))
-        first = self._datasets(analysis, {}, _ADAM, guide="" if only_adam else GUIDE)
         if only_adam:
-            return [*first.notices, *map(str, self.breaches)]
-        second = self._datasets(legacy, first.lengths, _LEGACY)
-        third = self._datasets(tabulations, first.lengths, _SDTM)
-        notices = [*first.notices, *second.notices, *third.notices, *map(str, self.breaches)]
-        if not documents:
-            return notices
-        write_findings(self._folder("results") / FINDINGS, self.breaches, self.edition)
-        self.progress("Writing the programs")
-        write_programs(self._study_folder(), trial, self.edition)
-        self._for_people(trial, listings)
-        for name in write_photographs(self.root, trial, album):
-            self.progress(f"Writing {name}")
-        self._describe(trial, [*first.notices, *second.notices, *third.notices])
-        self.progress("Writing the manifest")
-        respellings = [each._asdict() for each in first.respellings + second.respellings + third.respellings]
-        write_manifest(self.root, self.edition, notices, respellings)
-        return notices
+            listings.clear()
+            self._check(analysis)
+            return [*self._datasets(analysis, {}, _ADAM).notices, *map(str, self.breaches)]
+        with self._workbooks(listings if documents else []) as workbooks:
+            written = self._every_dataset(trial, analysis, listings)
+            analysis.clear()  # With SDTM, most of the memory in use.
+            if documents:
+                self._documents(trial, album, listings, workbooks, written)
+        return [*written.notices, *map(str, self.breaches)]
+
+    def _every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
+        randomization, tabulations = trial.randomization(), trial.tabulations()
+        legacy = [*listings, *([] if randomization is None else [randomization])]
+        self._check(analysis, tabulations, legacy)
+        first = self._datasets(analysis, {}, _ADAM, GUIDE)
+        parts = first, self._datasets(legacy, first.lengths, _LEGACY), self._datasets(tabulations, first.lengths, _SDTM)
+        notices = [notice for part in parts for notice in part.notices]
+        return _Written(first.lengths, notices, [each for part in parts for each in part.respellings])
 
     def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = "") -> _Written:
         if not tables:
@@ -117,6 +116,12 @@ class Package:
         notices = [notice for table in converted for notice in table.notices]
         return _Written(lengths, notices, [each for table in converted for each in table.respellings])
 
+    def _check(
+        self, analysis: Sequence[Table], tabulations: Sequence[Table] = (), legacy: Sequence[Table] = ()
+    ) -> None:
+        self.progress("Checking conformance")
+        self._found(check_tables(analysis, tabulations, legacy))
+
     def _found(self, breaches: Sequence[Breach]) -> None:
         unwritable = any(breach.rule == TRANSPORT.id for breach in breaches)
         if unwritable or (errors(breaches) and not self.edition.provenance.draft):
@@ -124,18 +129,43 @@ class Package:
             raise Refusal("\n  ".join([headline, *map(str, errors(breaches))]))
         self.breaches[:] = gravest_first([*self.breaches, *breaches])
 
-    def _for_people(self, trial: Trial, listings: Sequence[Table]) -> None:
-        # Their libraries take a second to load, which an export of ADaM alone is spared.
-        from exporters.certificate import CERTIFICATE, write_certificate
-        from exporters.listing_pdf import write_listing_pdf
-        from exporters.report_pdf import write_report_pdf
-        from exporters.workbook import write_workbook
+    def _workbooks(self, listings: Sequence[Table]) -> AbstractContextManager[Iterator[bytes]]:
+        """Those of a large study take a third of its export's time, which the second core can spare the first."""
+        from exporters.workbook import workbook
 
-        for table in listings:
-            for suffix, write in (("xlsx", write_workbook), ("pdf", write_listing_pdf)):
-                name = f"{table.dataset.name.lower()}.{suffix}"
-                self.progress(f"Writing {name}")
-                write(self._folder("listings") / name, table, self.edition)
+        make, cells = partial(workbook, edition=self.edition), sum(len(each) * len(each.columns) for each in listings)
+        return meanwhile(make, listings) if cells > CELLS_WORTH_A_PROCESS else nullcontext(map(make, listings))
+
+    def _documents(
+        self, trial: Trial, album: Album, listings: Sequence[Table], workbooks: Iterator[bytes], written: _Written
+    ) -> None:
+        # Their libraries take a second to load, which an export of ADaM alone is spared.
+        from exporters.documents import write_documents
+        from exporters.listing_pdf import write_listing_pdf
+
+        write_findings(self._folder("results") / FINDINGS, self.breaches, self.edition)
+        self.progress("Writing the programs")
+        write_programs(self._study_folder(), trial, self.edition)
+        stems = [table.dataset.name.lower() for table in listings]
+        for stem, table in zip(stems, listings, strict=True):
+            self.progress(f"Writing {stem}.pdf")
+            write_listing_pdf(self._folder("listings") / f"{stem}.pdf", table, self.edition)
+        self._results(trial)
+        for stem in stems:
+            self.progress(f"Writing {stem}.xlsx")
+            (self._folder("listings") / f"{stem}.xlsx").write_bytes(next(workbooks))
+        for name in write_photographs(self.root, trial, album):
+            self.progress(f"Writing {name}")
+        self.progress("Writing the reviewer's guide and the lists of files and codes")
+        write_documents(self.root, trial, self.edition, self.filed, self.breaches, written.notices)
+        self.progress("Writing the manifest")
+        notices = [*written.notices, *map(str, self.breaches)]
+        write_manifest(self.root, self.edition, notices, [each._asdict() for each in written.respellings])
+
+    def _results(self, trial: Trial) -> None:
+        from exporters.certificate import CERTIFICATE, write_certificate
+        from exporters.report_pdf import write_report_pdf
+
         self.progress("Writing the report")
         report, folder = trial.report(), self._folder("results")
         write_results(folder / "results.json", report.outcomes, self.edition)
@@ -143,12 +173,6 @@ class Package:
         write_report_pdf(folder / "report.pdf", report, trial.study_type, self.edition)
         if not self.edition.provenance.draft:
             write_certificate(folder / CERTIFICATE, self.edition)
-
-    def _describe(self, trial: Trial, notices: Sequence[str]) -> None:
-        from exporters.documents import write_documents
-
-        self.progress("Writing the reviewer's guide and the lists of files and codes")
-        write_documents(self.root, trial, self.edition, self.filed, self.breaches, notices)
 
     def _study_folder(self, *parts: str) -> Path:
         study = self.edition.study.lower().replace(".", "-")  # As FDA wants folders named.

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 from io import BytesIO
-from pathlib import Path
 from typing import Any
 
 import xlsxwriter
@@ -18,7 +17,7 @@ _NUMBER_FORMATS = {DataType.TEXT: "@", DataType.DATE: "yyyy-mm-dd", DataType.DAT
 _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8ECF1", "bottom": 1}
 
 
-def write_workbook(path: Path, table: Table, edition: Edition) -> None:
+def workbook(table: Table, edition: Edition) -> bytes:
     content = BytesIO()
     # From temporary files, the archive's members would take times that depend on the time zone.
     with xlsxwriter.Workbook(content, {"in_memory": True, "remove_timezone": True}) as book:
@@ -29,7 +28,7 @@ def write_workbook(path: Path, table: Table, edition: Edition) -> None:
             sheet.set_header(f"&L{title.replace('&', '&&')}")
             _fill_data(book, sheet, table, slice(start, start + ROWS_PER_SHEET))
         _fill_notes(book, book.add_worksheet("About this listing"), table, edition)
-    path.write_bytes(content.getbuffer())
+    return content.getvalue()
 
 
 def _fill_data(book: Any, sheet: Any, table: Table, rows: slice) -> None:

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from storage import checklist
-from storage.checklist import Item
+from storage.checklist import REHEARSAL, Item
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import row
+
+_UNTRIED = "The lock first tries out the whole export on a dummy treatment code, and stops at an error."
 
 
 class ChecklistView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.found: Sequence[Item] = ()
+        self._rehearsed = False
         self.lines = LineTable("Checklist", ("Check", "Open"))
         self.items = LineTable("Open items", ("Subject", "Site", "Still open"))
         self.lines.moved.connect(self._show_line)
@@ -25,22 +28,21 @@ class ChecklistView(QWidget):
         self.lines.show_lines([], "Checking…")
         self.items.show_lines([])
 
-    def show_items(self, items: Sequence[Item]) -> None:
-        self.found, counts = items, checklist.tally(items)
-        self.lines.show_lines(
-            [
-                TableLine((f"{'⚠' if count else '✓'} {line}", str(count or "None")), line, "warn" if count else "good")
-                for line, count in counts.items()
-            ]
-        )
+    def show_items(self, items: Sequence[Item], rehearsed: bool = False) -> None:
+        self.found, self._rehearsed, counts = items, rehearsed, checklist.tally(items, rehearsed)
+        lines = [
+            TableLine((f"{'⚠' if count else '✓'} {line}", str(count or "None")), line, "warn" if count else "good")
+            for line, count in counts.items()
+        ]
+        self.lines.show_lines(lines if rehearsed else [*lines, TableLine((f"○ {REHEARSAL}", "Not yet"), REHEARSAL)])
         if not counts.get(self.lines.item()):
             self.lines.select(items[0].line if items else next(iter(counts)))
         self._show_line()
 
     def _show_line(self) -> None:
         own = [item for item in self.found if item.line == self.lines.item()]
-        self.items.show_lines(
-            [TableLine((each.number, each.site, each.text), each) for each in own], "Nothing is open."
-        )
+        untried = self.lines.item() == REHEARSAL and not self._rehearsed
+        lines = [TableLine((each.number, each.site, each.text), each) for each in own]
+        self.items.show_lines(lines, _UNTRIED if untried else "Nothing is open.")
         if self.items.item() is None:
             self.items.selectRow(0)

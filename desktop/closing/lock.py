@@ -1,8 +1,11 @@
 """The database lock: its checklist, its signature, its certificate, and unlocking."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QLineEdit
 
 from desktop import work
+from desktop.closing import tasks
 from desktop.closing.checklist import ChecklistView
 from desktop.closing.step import Step
 from desktop.desk import Desk
@@ -11,13 +14,14 @@ from desktop.sign_in import CREDENTIALS
 from scoring.forms import Field
 from scoring.kinds import Text
 from storage import checklist, locking, reading, roles, unblinding
-from storage.checklist import Item
+from storage.checklist import REHEARSAL, Item
 from storage.holds import Lock
 from storage.session import confirm_identity
 from widgets.parts import button, column, give_focus, holder, row, start_focus_at
 from widgets.prompt_bar import PromptBar
 
 _REASON = Field("reason", "Reason for unlocking", Text(), required=True)
+_NOT_AS_SIGNED = "The study was not locked: its checklist has changed since it was shown. Look at it again."
 
 
 class LockStep(Step):
@@ -27,16 +31,21 @@ class LockStep(Step):
         super().__init__(desk)
         self._checked_revision: int | None = None
         self.checklist, self.prompt = ChecklistView(), PromptBar()
-        self.checklist.items.opened.connect(lambda item: desk.subject_wanted.emit(item.subject, item.address))
+        self.checklist.items.opened.connect(self._open)
         self.despite = QLineEdit(placeholderText="To lock with items open, say why")
         self.despite.setAccessibleName("Reason for locking despite open items")
         self.despite.returnPressed.connect(self._ask_to_sign)
         self.button = button("Sign and lock…", self._ask_to_sign, primary=True)
-        self._signing = holder(row((self.despite, 100), None, self.button))
+        self._signing = holder(
+            row((self.despite, 100), None, button("Rehearse the export", self._rehearse), self.button)
+        )
         self.certificate = button("Save the certificate…", self._save_certificate, primary=True)
         self.unlock, self._saving = button("Unlock…", self._ask_to_unlock), SaveBar(desk)
         self._locked = holder(column(row(self.certificate, self.unlock, None), self._saving))
-        explanation = "The lock ends data entry. It verifies the file, takes your signature, and yields a certificate."
+        explanation = (
+            "The lock ends data entry. It takes your signature, verifies the file, rehearses the export, "
+            "and yields a certificate."
+        )
         self.lay_out(explanation, (self.checklist, 100), self._signing, self._locked, self.prompt, None)
 
     def refresh(self) -> None:
@@ -60,9 +69,26 @@ class LockStep(Step):
                 "Checking", work.open_items, session.ticket(), done=lambda items: self._show(items, revision)
             )
 
-    def _show(self, items: list[Item], revision: int) -> None:
+    def _open(self, item: Item) -> None:
+        if item.subject:  # A failed rehearsal may be nobody's.
+            self.desk.subject_wanted.emit(item.subject, item.address)
+
+    def _rehearse(self) -> None:
+        def done(found: Sequence[Item]) -> None:
+            others = [item for item in self.checklist.found if item.line != REHEARSAL]
+            self._show([*others, *found], revision, rehearsed=True)
+            self.checklist.lines.select(REHEARSAL)
+            self.refresh()  # The study may have changed meanwhile.
+
+        revision = self.desk.session.file.revision
+        if self._checked_revision != revision:
+            self.refresh()
+        elif not self.job.busy:
+            self.job.start("Rehearsing the export", tasks.rehearse, self.desk.session.ticket(), done=done)
+
+    def _show(self, items: Sequence[Item], revision: int, rehearsed: bool = False) -> None:
         self._checked_revision = revision
-        self.checklist.show_items(items)
+        self.checklist.show_items(items, rehearsed)
         self.despite.setVisible(bool(items))
         if items:
             self.state.say("Items are open. Enter on a line goes to its items, and on an item to its cell.", "warn")
@@ -73,11 +99,18 @@ class LockStep(Step):
 
     def _ask_to_sign(self) -> None:
         session, despite = self.desk.session, self.despite.text().strip() if self.checklist.found else ""
-        shown = checklist.tally(self.checklist.found)
+        shown, revision = checklist.tally(self.checklist.found, rehearsed=True), session.file.revision
+
+        def done(instead: Sequence[Item] | None) -> None:
+            if instead is None:
+                self._changed()
+            else:
+                self._show(instead, revision, rehearsed=True)
+                self.job.notice.say(_NOT_AS_SIGNED, "bad")
 
         def signed(values: dict[str, str]) -> None:
             confirm_identity(session, values["user"], values["password"])
-            self.job.start("Locking", work.lock, session.ticket(), despite, shown, done=self._changed)
+            self.job.start("Locking", tasks.lock, session.ticket(), despite, shown, done=done)
 
         if self.checklist.found and not despite:
             self.job.notice.say("Settle the open items, or give a reason for locking despite them.", "bad")
@@ -87,7 +120,7 @@ class LockStep(Step):
             title = f"Lock the study as {session.account.name}. Your signature means: “{locking.MEANING}”"
             self.prompt.ask_values(title, CREDENTIALS, {}, signed)
 
-    def _changed(self, nothing: None = None) -> None:
+    def _changed(self) -> None:
         self._saving.dismiss()
         self.despite.clear()  # A reason belongs to one lock.
         self.desk.look_for_changes()

@@ -2,6 +2,7 @@
 
 from scoring.casebook import Address
 from storage import code_breaks, freezing, locking
+from storage.checklist import REHEARSAL
 from storage.unblinding import unblind
 from tests.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
@@ -56,9 +57,31 @@ def test_checklist_opens_a_cell_and_the_lock_takes_the_password(user, clinic, wo
     user.fill("Password", f"{PASSWORD}{{Enter}}")
     user.wait(user.page.unblind.isVisible)
     assert clinic.file.governance.lock.checklist["Pending scores"] == 8
+    assert clinic.file.governance.lock.checklist[REHEARSAL] == 0
     user.type("{Alt+L}{Enter}{Enter}")
     user.wait()
     assert (tmp_path / "ADH-1-lock-1.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_error_in_the_rehearsed_export_stops_a_lock_that_was_signed_without_it(user, clinic):
+    for number in ("001", "002"):
+        clinic.save(clinic.enrol(number, randomized="2026-03-02"), "subjects", "", number="1")
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}")
+    user.wait()
+    lines = user.page.lock.checklist.lines
+    assert lines.lines[-1].texts == (f"○ {REHEARSAL}", "Not yet")
+    user.sign_the_lock()
+    user.wait()
+    assert (clinic.file.governance.lock, lines.lines[-1].texts) == (None, (f"⚠ {REHEARSAL}", "1"))
+    assert "was not locked" in user.words()
+    user.tab_to("Rehearse the export")
+    user.type("{Enter}")
+    user.wait()
+    assert "the same randomization number" in user.page.lock.checklist.items.lines[0].texts[2]
+    user.sign_the_lock()
+    user.wait(user.page.unblind.isVisible)
+    assert clinic.file.governance.lock.checklist[REHEARSAL] == 1
 
 
 def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):

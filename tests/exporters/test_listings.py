@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from io import BytesIO
 from zoneinfo import ZoneInfo
 
 import openpyxl
@@ -14,26 +15,30 @@ TEXT, INTEGER, FLOAT, DATE, DATETIME = DataType
 AWKWARD = ["=1+1", "<b>bold</b> & 'quoted'", "<r>rich</r>", "007", "Zoë 痒 😀"]
 
 
+def opened(listing):
+    return openpyxl.load_workbook(BytesIO(workbook.workbook(listing, edition())))
+
+
 def names(columns):
     return [column.variable.name for column in columns]
 
 
-def test_workbook_keeps_text_as_text_and_dates_as_dates(tmp_path):
+def test_workbook_keeps_text_as_text_and_dates_as_dates():
     at = datetime(2026, 3, 8, 9, 30, tzinfo=ZoneInfo("America/New_York"))
     rows = [{"T": text, "N": 0, "D": date(2026, 3, 8), "AT": at, "OLD": date(1899, 1, 2)} for text in AWKWARD]
     listing = table(rows, T=TEXT, N=INTEGER, D=DATE, AT=DATETIME, OLD=DATE)
-    workbook.write_workbook(tmp_path / "list.xlsx", listing, edition())
-    sheet = openpyxl.load_workbook(tmp_path / "list.xlsx")["THINGS"]
+    book = opened(listing)
+    sheet = book["THINGS"]
     assert list(sheet.values)[1:] == [
         (text, 0, datetime(2026, 3, 8), datetime(2026, 3, 8, 9, 30), "1899-01-02") for text in AWKWARD
     ]
     assert (sheet["A2"].data_type, sheet.freeze_panes, sheet.auto_filter.ref) == ("s", "A2", "A1:E6")
 
 
-def test_rows_past_excels_limit_continue_on_another_sheet(tmp_path, monkeypatch):
+def test_rows_past_excels_limit_continue_on_another_sheet(monkeypatch):
     monkeypatch.setattr(workbook, "ROWS_PER_SHEET", 2)
-    workbook.write_workbook(tmp_path / "list.xlsx", table([{"T": letter} for letter in "abc"]), edition())
-    assert list(openpyxl.load_workbook(tmp_path / "list.xlsx")["THINGS 2"].values) == [("Label of T",), ("c",)]
+    book = opened(table([{"T": letter} for letter in "abc"]))
+    assert list(book["THINGS 2"].values) == [("Label of T",), ("c",)]
 
 
 def test_values_constant_within_a_group_leave_the_table_only_when_it_is_too_wide():
@@ -86,9 +91,9 @@ def test_pdf_marks_what_is_derived_and_bookmarks_each_subject(tmp_path):
     assert [each.title for each in (top, *subjects)] == ["Scores", "Subject 007", "Subject 008"]
 
 
-def test_workbook_marks_by_format_and_keeps_the_numbers(tmp_path):
-    workbook.write_workbook(tmp_path / "list.xlsx", with_a_carried_score(), edition())
-    cells = openpyxl.load_workbook(tmp_path / "list.xlsx")["SCORES"]["B"]
+def test_workbook_marks_by_format_and_keeps_the_numbers():
+    book = opened(with_a_carried_score())
+    cells = book["SCORES"]["B"]
     assert [cell.value for cell in cells] == ["Score", 1, 2, 2]
     assert [cell.number_format for cell in cells] == ['@" ƒ"', "General", "General", '"→"General']
 

@@ -6,15 +6,17 @@ from random import Random
 
 import pytest
 
+from cli.main import main
 from exporters.conformance import Severity
 from exporters.rehearsal import check_study, rehearse, with_dummy_code
 from exporters.submission import export
 from scoring.refusal import Refusal
 from storage import locking, unblinding
+from storage.checklist import REHEARSAL
 from studies.registry import STUDY_TYPES
 from studies.trial import Trial
 from tests.studies_in_memory import study_type_of, trial_of
-from tests.studies_on_disk import RANDOMIZATION, SOURCE
+from tests.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
 
 def randomize(clinic, subject_number, **values):
@@ -96,3 +98,11 @@ def test_check_of_its_own_leads_from_a_warning_to_the_subject(manager, subject):
     breaches, subjects, dummy = check_study(manager)
     (age,) = (each for each in breaches if each.place == "ADSL.AGE")
     assert (age.severity, [subjects[each].id for each in age.subjects], dummy) == (Severity.WARNING, [subject], True)
+
+
+def test_lock_command_lists_what_the_rehearsal_finds(clinic, subject, monkeypatch, capsys):
+    randomize(clinic, "002")
+    monkeypatch.setenv("TRIALSCORE_PASSWORD", PASSWORD)
+    with pytest.raises(SystemExit):
+        main(["lock", str(clinic.path), "--user", "manager"])
+    assert f"  {REHEARSAL}: 1\n    The randomization" in capsys.readouterr().err

@@ -33,6 +33,7 @@ from tests.transport_reader import read_xpt
 ADAM = "m5/datasets/adh-tab1/analysis/adam/datasets"
 LEGACY = "m5/datasets/adh-tab1/analysis/legacy/datasets"
 PROGRAMS = "m5/datasets/adh-tab1/analysis/adam/programs"
+SDTM = "m5/datasets/adh-tab1/tabulations/sdtm"
 R_TO_CSV = """
 for (file in commandArgs(TRUE)) {
   data <- foreign::read.xport(file)
@@ -59,7 +60,10 @@ def final(session, tmp_path_factory):
 def tables(session):
     trial, *_ = for_export(session, draft=False)
     analysis, listings = trial.tables()
-    return {table.dataset.name.lower(): table for table in (*analysis, *listings, trial.randomization())}
+    return {
+        table.dataset.name.lower(): table
+        for table in (*analysis, *listings, trial.randomization(), *trial.tabulations())
+    }
 
 
 def hashes(folder):
@@ -70,13 +74,17 @@ def hashes(folder):
 def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     listings = ("adhlist", "aelist", "cmlist", "dmlist", "dslist")
     legacy = sorted([*(f"{name}.xpt" for name in listings), "define.xml", "define2-1.xsl", "random.xpt"])
+    domains = ("ae", "cm", "dm", "ds", "ex", "fa", "suppcm", "suppdm", "suppex", "sv", "ta", "ts")
+    sdtm = sorted([*(f"{name}.xpt" for name in domains), "define.xml", "define2-1.xsl"])
     assert [path.as_posix() for path in pickle.loads(pickle.dumps(final)).files] == [
         *(f"listings/{name}.{suffix}" for name in listings for suffix in ("pdf", "xlsx")),
-        *(f"{ADAM}/{name}" for name in ("adad.xpt", "adrg.pdf", "adsl.xpt", "define.xml", "define2-1.xsl")),
+        *(f"{ADAM}/{name}" for name in ("adad.xpt", "adae.xpt", "adrg.pdf", "adsl.xpt", "define.xml", "define2-1.xsl")),
         *(f"{PROGRAMS}/{name}" for name in ("open-datasets.sas", "repeat-tests.r")),
         *(f"{LEGACY}/{name}" for name in legacy),
         *(f"m5/datasets/adh-tab1/{name}-list.pdf" for name in ("code", "file")),
+        *(f"{SDTM}/{name}" for name in sdtm),
         "manifest.json",
+        "results/conformance.json",
         "results/lock-certificate.pdf",
         "results/report.pdf",
         "results/results.json",
@@ -164,7 +172,7 @@ def assert_sound_define(path):
     return tree
 
 
-@pytest.mark.parametrize("folder", [ADAM, LEGACY])
+@pytest.mark.parametrize("folder", [ADAM, LEGACY, SDTM])
 def test_define_is_valid_with_no_dangling_or_unused_oid(final, folder):
     assert_sound_define(final.folder / folder / "define.xml")
 
@@ -223,6 +231,7 @@ def test_locked_study_gives_the_same_bytes_in_another_time_zone_and_locale(final
         "import locale, sys; from pathlib import Path; from exporters.submission import export;"
         "from storage.session import sign_in; from storage.study_file import StudyFile;"
         "locale.setlocale(locale.LC_ALL, '');"
+        "import exporters.submission; exporters.submission.CELLS_WORTH_A_PROCESS = 0;"  # And on the second core.
         "export(sign_in(StudyFile(Path(sys.argv[1])), 'manager', sys.argv[2]), Path(sys.argv[3]))"
     )
     (tmp_path / "matplotlibrc").write_text("axes.facecolor: pink\n")
@@ -254,7 +263,7 @@ def test_draft_of_a_demo_is_marked_in_every_file(tmp_path):
     assert marks.keys() >= {"adsl", "adad", "adhlist", "vslist"}
     assert set(marks.values()) == {b"DRAFT SIM"}
     names = [assert_sound_define(path).findtext(".//{*}StudyName") for path in folder.rglob("define.xml")]
-    assert names == ["DRAFT SIMULATED DEMO-001"] * 2
+    assert names == ["DRAFT SIMULATED DEMO-001"] * 3
     assert {"DRAFT · SIMULATED" in page for path in folder.rglob("*.pdf") for page in pdf_pages(path)} == {True}
     assert openpyxl.load_workbook(folder / "listings/adhlist.xlsx").sheetnames[0] == "DRAFT SIMULATED ADHLIST"
     assert list(json.loads((folder / "results/results.json").read_bytes())) == ["DRAFT", "SIMULATED"]
@@ -264,8 +273,9 @@ def test_draft_of_a_demo_is_marked_in_every_file(tmp_path):
 
 def test_study_without_subjects_exports_empty_datasets(clinic, tmp_path):
     folder = export(clinic.session("manager"), tmp_path / "out", draft=True).folder
-    assert [read_xpt(path) for path in folder.rglob("*.xpt")] == [[], [], []]
-    assert len([assert_sound_define(path) for path in folder.rglob("define.xml")]) == 2
+    filled = {path.stem: bool(read_xpt(path)) for path in folder.rglob("*.xpt")}
+    assert filled == {"adsl": False, "adad": False, "adhlist": False, "dm": False, "ts": True}
+    assert len([assert_sound_define(path) for path in folder.rglob("define.xml")]) == 3
     assert "0 records" in pdf_pages(folder / "listings/adhlist.pdf")[0]
 
 
@@ -278,7 +288,7 @@ def test_text_in_any_script_is_exported_reported_and_kept_in_the_manifest(clinic
     assert "continues in DCSREAS1, DCSREAS2 and DCSREAS3" in exported.notices[1]
     manifest = json.loads((exported.folder / "manifest.json").read_bytes())
     assert manifest["notices"] == exported.notices
-    assert [each["entered"] for each in manifest["transliterations"]] == [detail] * 2  # ADSL, and its listing.
+    assert [each["entered"] for each in manifest["transliterations"]] == [detail] * 3  # ADSL, its listing and DS.
     define = assert_sound_define(next(exported.folder.rglob("adam/datasets/define.xml")))
     assert define.find(".//{*}ItemDef[@Name='DCSREAS3']").get("Length") == "200"
 
