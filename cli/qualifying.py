@@ -1,5 +1,34 @@
 """Qualifying an installed copy."""
 
+from pathlib import Path
+
 import click
 
-COMMANDS: list[click.Command] = []
+from cli.console import say
+from cli.signing_in import PATH
+from qualification.requirements import Result, conclusion
+from scoring.refusal import Refusal
+
+
+@click.command()
+@click.argument("report", type=PATH, metavar="REPORT.pdf")
+def qualify(report: Path) -> None:
+    """Check this installation, and write a report to sign.
+
+    It takes a reference study of each type from import to export, and tries the audit trail, roles, lock and tamper
+    check. It needs no account and touches none of your studies. The report is written whether it passes or fails.
+    """
+    from qualification import run
+
+    results = run.qualify(report, heard=_tell)
+    outcome = f"{conclusion(results)} The report is {report}."
+    if not all(result.met for result in results):
+        raise Refusal(outcome)
+    say(outcome)
+
+
+def _tell(result: Result) -> None:
+    say(f"{result.verdict}  {result.id:<4} {result.statement}", *([] if result.met else [f"           {result.seen}"]))
+
+
+COMMANDS = [qualify]

@@ -1,0 +1,197 @@
+"""The controls on records and signatures, each tried for what it must allow and what it must refuse."""
+
+import shutil
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+from exporters import submission
+from exporters.certificate import save_certificate
+from exporters.folder_check import check_folder
+from exporters.manifest import read_anchor
+from importers.randomization import read_randomization
+from qualification.practice_study import ADMINISTRATOR, INVESTIGATOR, MONITOR, SCORE, STAFF, Practice, Template
+from qualification.reference_studies import MANAGER, PASSWORD
+from qualification.requirements import Requirement, Unmet, expect, refusal_of
+from storage import attesting, audit, locking, reading, snapshots, unblinding
+from storage.access_log import Event
+from storage.accounts import change_account
+from storage.review import Check
+from storage.session import sign_in
+from storage.study_file import SUFFIX, StudyFile
+from storage.verification import Anchor, verify
+
+_REASON, _DESPITE = "Misread the source", "Simulated data is not monitored"
+
+
+def requirements() -> list[Requirement]:
+    template = Template()
+
+    def on_a_copy(check: Callable[[Practice], str], folder: Path) -> str:
+        with template.copied_to(folder) as study:
+            return check(study)
+
+    return [
+        Requirement(f"C{number}", statement, partial(on_a_copy, check))
+        for number, (check, statement) in enumerate(_CONTROLS.items(), 1)
+    ]
+
+
+def _scale(study: Practice) -> str:
+    refusal = refusal_of("An adhesion score of 5", study.score, STAFF, "5")
+    study.score(STAFF, "4")
+    expect("The score in the file", study.saved_score(), "4")
+    return f"4 was saved, and read back from the file. For 5: {refusal}"
+
+
+def _audit_trail(study: Practice) -> str:
+    began = datetime.now(UTC)
+    study.score(STAFF, "1")
+    refusal = refusal_of("A correction with no reason", study.score, INVESTIGATOR, "2")
+    study.score(INVESTIGATOR, "2", _REASON)
+    lines = audit.trail(study.session(MONITOR), audit.Selection(study.subject, SCORE.form, field=SCORE.field))
+    found = [(line.author, line.before[:1], line.value[:1], line.reason) for line in lines]
+    expect("The trail", found, [(INVESTIGATOR, "1", "2", _REASON), (STAFF, "", "1", "")])
+    slack = timedelta(seconds=1)
+    expect("Both are timed now", all(began - slack <= line.at <= datetime.now(UTC) + slack for line in lines), True)
+    return f"The trail has 1 by {STAFF}, then 1 to 2 by {INVESTIGATOR} with the reason. Without one: {refusal}"
+
+
+def _passwords(study: Practice) -> str:
+    refusal = refusal_of("Signing in with a wrong password", sign_in, study.file, STAFF, PASSWORD.upper())
+    sign_in(study.file, STAFF, PASSWORD)
+    latest = [(each.user, each.event) for each in audit.accesses(study.session(MANAGER))[:2]]
+    expect("The access log", latest, [(STAFF, Event.SIGNED_IN), (STAFF, Event.FAILED)])
+    return f"The access log has the failure and the sign-in. {refusal}"
+
+
+def _deactivation(study: Practice) -> str:
+    study.score(STAFF, "1")
+    change_account(study.session(ADMINISTRATOR), STAFF, study.session(STAFF).account.grants, False, "Has left")
+    refusal_of("Entry by a deactivated account", study.score, STAFF, "2", _REASON)
+    return refusal_of("Signing in to a deactivated account", sign_in, study.file, STAFF, PASSWORD)
+
+
+def _roles(study: Practice) -> str:
+    refusals = [
+        refusal_of("Entry by a monitor", study.score, MONITOR, "1"),
+        refusal_of("Entry at another site", study.score, STAFF, "1", "", "02"),
+        refusal_of("Reading by an administrator", reading.view, study.session(ADMINISTRATOR), study.subject),
+        refusal_of("Locking by site staff", locking.lock, study.session(STAFF), _DESPITE),
+    ]
+    study.score(STAFF, "1")
+    study.score(INVESTIGATOR, "1", "", "02")
+    expect(
+        "The score that a monitor sees", reading.view(study.session(MONITOR), study.subject).casebook.value(SCORE), "1"
+    )
+    locking.lock(study.session(MANAGER), _DESPITE)
+    return f"Each was allowed to the right role, and refused to a wrong one: {' '.join(refusals)}"
+
+
+def _signatures(study: Practice) -> str:
+    study.score(STAFF, "1")
+    monitor, investigator = study.session(MONITOR), study.session(INVESTIGATOR)
+
+    def standing() -> tuple[str, list[str]]:
+        review = reading.view(monitor, study.subject).review
+        return review.check(SCORE).name, [signature.user for signature in review.in_force]
+
+    attesting.verify_values(monitor, monitor.subject(study.subject), [SCORE])
+    sign = partial(attesting.sign, investigator, [investigator.subject(study.subject)], INVESTIGATOR)
+    refusal_of("Signing with a wrong password", sign, PASSWORD.upper())
+    sign(PASSWORD)
+    expect("After verifying and signing", standing(), (Check.VERIFIED.name, [INVESTIGATOR]))
+    study.score(STAFF, "2", _REASON)
+    expect("After a correction", standing(), (Check.CHANGED.name, []))
+    return "A wrong password did not sign. A correction voided the signature, and marked the value as changed."
+
+
+def _lock(study: Practice) -> str:
+    manager = study.session(MANAGER)
+    refusal_of("Locking with open items and no reason", locking.lock, manager)
+    locking.lock(manager, _DESPITE)
+    refusal = refusal_of("Entry after the lock", study.score, STAFF, "1")
+    refusal_of("Unlocking with no reason", locking.unlock, manager, "")
+    expect("The score in the locked file", study.saved_score(), "")
+    locking.unlock(manager, "A score was left out")
+    study.score(STAFF, "1")
+    return f"Entry worked again only after an unlock with a reason. While locked: {refusal}"
+
+
+def _blind(study: Practice) -> str:
+    manager = study.session(MANAGER)
+    refusals = [
+        refusal_of("Unblinding before the lock", _unblind, study),
+        refusal_of("A final export before the lock", submission.export, manager, study.folder / "early"),
+    ]
+    locking.lock(manager, _DESPITE)
+    expect("Blind before unblinding", snapshots.for_results(manager).blind, True)
+    _unblind(study)
+    expect("Blind after unblinding", snapshots.for_results(manager).blind, False)
+    return f"Results by treatment came only after the lock and unblinding. Before: {' '.join(refusals)}"
+
+
+def _tampering(study: Practice) -> str:
+    study.score(STAFF, "1")
+    study.score(STAFF, "2", _REASON)
+    expect("Faults in the untouched file", _faults(study.file.path), "")
+    content, altered = study.file.path.read_bytes(), study.folder / f"altered{SUFFIX}"
+    if _REASON.encode() not in content:
+        raise Unmet("The reason for a correction is not in the file, so it could not be altered.")
+    altered.write_bytes(content.replace(_REASON.encode(), _REASON.upper().encode()))
+    if not (faults := _faults(altered)):
+        raise Unmet("A file whose bytes had been altered passed verification.")
+    return f"The file was sound. With a reason rewritten in its bytes: “{faults}”"
+
+
+def _older_file(study: Practice) -> str:
+    older = shutil.copyfile(study.file.path, study.folder / f"older{SUFFIX}")
+    study.score(STAFF, "1")
+    locking.lock(study.session(MANAGER), _DESPITE)
+    save_certificate(study.session(MANAGER), certificate := study.folder / "certificate.pdf")
+    expect("Faults in the locked file", _faults(study.file.path, read_anchor(certificate)), "")
+    if not (faults := _faults(older, read_anchor(certificate))):
+        raise Unmet("An older file passed against the lock's certificate.")
+    return f"The locked file matched its certificate. The older one: “{faults}”"
+
+
+def _exports(study: Practice) -> str:
+    study.score(STAFF, "1")
+    locking.lock(study.session(MANAGER), _DESPITE)
+    _unblind(study)
+    first, second = (submission.export(study.session(MANAGER), study.folder / name) for name in ("first", "second"))
+    differing = [str(f) for f in first.files if (first.folder / f).read_bytes() != (second.folder / f).read_bytes()]
+    expect("Files that differ between two exports", differing, [])
+    expect("Faults in the untouched export", check_folder(first.folder).problems, [])
+    dataset = next(first.folder.rglob("adsl.xpt"))
+    dataset.write_bytes(dataset.read_bytes().replace(b"101", b"102"))
+    faults = [(Path(place).name, cause) for place, cause in check_folder(first.folder).problems]
+    expect("Faults in the altered export", faults, [(dataset.name, "changed")])
+    return f"Two exports had the same {len(first.files)} files. A subject number changed in {dataset.name} was found."
+
+
+def _unblind(study: Practice) -> None:
+    manager = study.session(MANAGER)
+    unblinding.unblind(manager, *read_randomization(manager, study.randomization()))
+
+
+def _faults(path: Path, anchor: Anchor | None = None) -> str:
+    """The first that verification finds, or ""."""
+    with StudyFile(path) as file:
+        return next(map(str, verify(sign_in(file, MANAGER, PASSWORD), anchor).problems), "")
+
+
+_CONTROLS: dict[Callable[[Practice], str], str] = {
+    _scale: "A score is saved as it is entered, and one outside its scale is refused.",
+    _audit_trail: "A correction needs a reason. The audit trail keeps who, when, and the old and new values.",
+    _passwords: "Signing in takes the right password, and each attempt is logged.",
+    _deactivation: "A deactivated account can neither sign in nor go on working.",
+    _roles: "Entering, reading and locking are each limited by role and by site.",
+    _signatures: "A signature takes the password. A later change voids it, and the verification against source.",
+    _lock: "A locked study takes no data. Locking with open items, and unlocking, each need a reason.",
+    _blind: "A blinded study cannot be unblinded or finally exported before the lock.",
+    _tampering: "Verification finds a change made to the study file by another program.",
+    _older_file: "Verification against the lock's certificate finds a file replaced by an older one.",
+    _exports: "A locked study exports the same bytes each time, and a change to an export is found.",
+}

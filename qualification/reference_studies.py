@@ -1,0 +1,64 @@
+"""Taking each reference study from its sheets to its export."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from exporters import submission
+from exporters.folder_check import check_folder
+from importers.importing import prepare
+from importers.protocol_file import read_protocol_file
+from importers.randomization import read_randomization
+from qualification.expected import compare_dataset, compare_results
+from qualification.requirements import Requirement, Unmet, expect
+from qualification.shipped import EXAMPLES
+from scoring.wording import counted, listed
+from storage import entry, reading
+from storage.accounts import NewAccount
+from storage.creation import FOUNDER_GRANTS, create_study
+from storage.locking import lock
+from storage.session import Session, sign_in
+from storage.study_file import SUFFIX, StudyFile
+from storage.unblinding import unblind
+from studies.registry import STUDY_TYPES
+
+MANAGER, PASSWORD = "manager", "only for qualifying"
+_RANDOMIZATION = "randomization.csv"
+
+
+def requirements() -> list[Requirement]:
+    """A study type's reference studies have names that begin with its own. A type that has none fails."""
+    checks = [
+        (f"{study_type.title}: “{example.name}” gives the expected datasets and tests.", partial(_reproduce, example))
+        for name, study_type in STUDY_TYPES.items()
+        for example in sorted(EXAMPLES.glob(f"{name}*")) or [EXAMPLES / name]
+    ]
+    return [Requirement(f"R{number}", *check) for number, check in enumerate(checks, 1)]
+
+
+@contextmanager
+def _unblinded(example: Path, path: Path) -> Iterator[Session]:
+    create_study(path, read_protocol_file(example / "protocol.toml"), NewAccount(MANAGER, PASSWORD, FOUNDER_GRANTS))
+    with StudyFile(path) as file:
+        session = sign_in(file, MANAGER, PASSWORD)
+        prepared = prepare(session, [sheet for sheet in sorted(example.glob("*.csv")) if sheet.name != _RANDOMIZATION])
+        entry.save(session, prepared.edits, sources=prepared.sources)
+        lock(session, "Simulated data is not monitored")
+        unblind(session, *read_randomization(session, example / _RANDOMIZATION))
+        yield session
+
+
+def _reproduce(example: Path, folder: Path) -> str:
+    datasets = sorted(example.glob("expected/*.csv"))
+    if len(datasets) < 2:
+        raise Unmet(f"{example} lacks its expected datasets. Install Trialscore again.")
+    with _unblinded(example, folder / f"study{SUFFIX}") as session:
+        subjects, export = len(reading.subjects(session)), submission.export(session, folder / "export").folder
+    checked = check_folder(export)
+    expect("Files that differ from the manifest", checked.problems, [])
+    adam = next(export.glob("m5/datasets/*/analysis/adam/datasets"))
+    rows = [f"{compare_dataset(each, adam / f'{each.stem}.xpt'):,} rows of {each.stem.upper()}" for each in datasets]
+    figures = compare_results(example / "expected" / "results.json", export / "results" / "results.json")
+    agreeing = listed([*rows, counted(figures, "test result")])
+    return f"{counted(subjects, 'subject')}, {counted(checked.files, 'file')} exported. {agreeing} agree."

@@ -1,0 +1,73 @@
+"""The qualification report: what was checked where, each result, and lines to sign."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from reportlab.lib.pagesizes import LETTER
+from reportlab.platypus import Flowable, Spacer, Table
+
+from exporters.pages import INK, Pages
+from exporters.record_pdf import instant
+from exporters.report_pdf import titled, write_sections
+from exporters.report_tables import CELL, RULED, text
+from qualification import installation
+from qualification.requirements import Result, conclusion
+from scoring.report import Paragraph, Section, Tabulation
+from storage.changes import software_version, workstation
+
+_NAME = "Qualification report"
+_ABOUT = {
+    "Reference studies": "Each is created, imported, locked, unblinded and exported in full. The exported transport "
+    "files are read back, and compared with the expected columns and parameters to seven figures; estimates, limits, "
+    "p-values and verdicts to one part in a million. The data is simulated. The expected values were computed by a "
+    "separate, model-written program, not by Trialscore and not by SAS.",
+    "Controls": "Each is tried on a fresh copy of a small simulated study. Quoted words are the software's own.",
+}
+_SCOPE = (
+    "This report shows whether this copy, on this computer, gives the expected results and enforces its controls. "
+    "It does not cover the window, backups, the exchange of copies, the tools, the computer's own security, or "
+    "your procedures and training. Run it again after every upgrade."
+)
+
+
+class _Imprint(NamedTuple):
+    study: str
+    footer: str
+    marks: list[str]
+    warning: str
+    software: str
+    stamp: datetime
+
+
+def write_report(path: Path, results: Mapping[str, Sequence[Result]], began: datetime) -> None:
+    every = [result for own in results.values() for result in own]
+    passed, software = all(result.met for result in every), f"Trialscore {software_version()}"
+    warning, footer = "" if passed else conclusion(every), f"{workstation()}  ·  {instant(began)}"
+    imprint = _Imprint(software, footer, [] if passed else ["FAILED"], warning, software, began.astimezone(UTC))
+    facts = {
+        "Result": conclusion(every),
+        **installation.facts(),
+        "Libraries": ", ".join(f"{name} {version}" for name, version in installation.libraries().items()),
+        "Reference data": f"SHA-256 {installation.reference_digest()}",
+        "Run by": installation.operator(),
+        "Began": instant(began),
+        "Ended": instant(datetime.now().astimezone()),
+        "Scope": _SCOPE,
+    }
+    opening = [*titled(_NAME, software, facts, warning), Spacer(0, 18), _lines_to_sign()]
+    sections = [_section(title, own) for title, own in results.items()]
+    write_sections(path, Pages(path, LETTER, imprint, _NAME), opening, sections)
+
+
+def _section(title: str, results: Sequence[Result]) -> Section:
+    rows = tuple((each.id, each.statement, each.seen, each.verdict) for each in results)
+    table = Tabulation("", ("No.", "Requirement", "What was seen", "Result"), rows)
+    return Section(title, (Paragraph(_ABOUT[title]), table) if title in _ABOUT else (table,))
+
+
+def _lines_to_sign() -> Flowable:
+    signers = ("Performed by", "Reviewed by", "Approved by (quality unit)")
+    rows = [[text(words, CELL) for words in (f"{signer}: name", "Signature", "Date")] for signer in signers]
+    return Table(rows, [200, 200, 104], [44] * len(rows), style=[*RULED, ("GRID", (0, 0), (-1, -1), 0.5, INK)])

@@ -1,0 +1,31 @@
+import pytest
+
+from qualification import controls
+from storage import attesting, session, verification
+from storage.governance import Governance
+from storage.roles import Account
+
+
+def unmet(folder, *ids):
+    results = [each.result(folder / each.id) for each in controls.requirements() if each.id in ids or not ids]
+    return {result.id: result.seen for result in results if not result.met}
+
+
+def test_every_control_holds(tmp_path):
+    assert unmet(tmp_path) == {}
+
+
+@pytest.mark.parametrize(
+    ("id", "owner", "name", "broken", "seen"),
+    [
+        ("C2", session, "recordable", lambda what, text: text and "Some reason", "The trail: found"),
+        ("C5", Account, "may", lambda *_: True, "Entry by a monitor was allowed"),
+        ("C6", attesting, "confirm_identity", lambda *_: None, "Signing with a wrong password was allowed"),
+        ("C7", Governance, "untimely", lambda *_: "", "Entry after the lock was allowed"),
+        ("C8", Governance, "untimely", lambda *_: "", "Unblinding before the lock was allowed"),
+        ("C9", verification, "examine", lambda *_, **__: verification.Verification("", {}, 0, []), "passed verif"),
+    ],
+)
+def test_a_control_that_is_switched_off_is_found(tmp_path, monkeypatch, id, owner, name, broken, seen):
+    monkeypatch.setattr(owner, name, broken)
+    assert seen in unmet(tmp_path, id)[id]
