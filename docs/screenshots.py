@@ -1,11 +1,16 @@
-"""Photograph every page of a demo study, light and dark: python docs/screenshots.py FOLDER [TYPE]"""
+"""Photograph the window on a demo study.
+
+python docs/screenshots.py                  the manual's pictures, into docs/images/
+python docs/screenshots.py FOLDER [TYPE]    every page, light and dark
+"""
 
 import os
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from PIL import Image
 from PySide6.QtCore import QEventLoop
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -26,6 +31,8 @@ from storage import reading
 from storage.roles import Role
 
 ENTER = "\r"
+IMAGES = Path(__file__).parent / "images"
+IN_THE_MANUAL = {"today": "today", "subject-adhesion": "subject", "round": "round", "lock": "lock"}
 
 
 def press(keys: str) -> None:
@@ -115,28 +122,42 @@ def at_the_close(window: Window, study: Path) -> Iterator[str]:
     yield "results-unblinded"
 
 
-def main(folder: Path, type_name: str = "adhesion") -> None:
+def tour(type_name: str, theme: str, size: tuple[int, int], destination: Callable[[str], Path | None]) -> None:
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["TRIALSCORE_HOME"] = home
+        Preferences().set("theme", theme)
+        study = Path(home) / f"{type_name}.trialscore"
+        create_demo(study, type_name)
+        window = Window()
+        window.resize(*size)
+        window.show()
+        QTest.qWaitForWindowActive(window)
+        for part in (before_the_study, at_the_site, at_the_close):
+            for name in part(window, study):
+                wait_for_jobs(window)
+                QApplication.processEvents()
+                QApplication.processEvents()
+                if path := destination(name):
+                    window.grab().save(str(path))
+        window.close()
+
+
+def every_page(folder: Path, type_name: str = "adhesion") -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    application = QApplication([])
     for theme in ("light", "dark"):
-        with tempfile.TemporaryDirectory() as home:
-            os.environ["TRIALSCORE_HOME"] = home
-            Preferences().set("theme", theme)
-            study = Path(home) / f"{type_name}.trialscore"
-            create_demo(study, type_name)
-            window = Window()
-            window.resize(1366, 705)  # What a title bar and a task bar leave of 768.
-            window.show()
-            QTest.qWaitForWindowActive(window)
-            for tour in (before_the_study, at_the_site, at_the_close):
-                for name in tour(window, study):
-                    wait_for_jobs(window)
-                    application.processEvents()
-                    application.processEvents()
-                    window.grab().save(str(folder / f"{name}-{theme}.png"))
-            window.close()
+        size = 1366, 705  # What a title bar and a task bar leave of 768.
+        tour(type_name, theme, size, lambda name, theme=theme: folder / f"{name}-{theme}.png")
+
+
+def for_the_manual() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    paths = {page: IMAGES / f"{name}.png" for page, name in IN_THE_MANUAL.items()}
+    tour("adhesion", "light", (1200, 660), paths.get)
+    for path in paths.values():  # A palette takes a third of the room.
+        Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), *sys.argv[2:])
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication([])
+    every_page(Path(sys.argv[1]), *sys.argv[2:]) if sys.argv[1:] else for_the_manual()

@@ -1,0 +1,12 @@
+"""Qualification as a background task. No Qt here."""
+
+from pathlib import Path
+
+from desktop.tasks import Progress
+from qualification.requirements import Result
+
+
+def qualify(progress: Progress, report: Path) -> list[Result]:
+    from qualification import run
+
+    return run.qualify(report, progress)
