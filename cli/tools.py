@@ -1,5 +1,145 @@
-"""The analyses that need no study file."""
+"""The analyses that need no study file: plan, randomize, pk and in-vitro."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-COMMANDS: list[click.Command] = []
+from cli.console import say
+from cli.signing_in import PATH
+from scoring.refusal import Refusal
+from scoring.wording import listed, yes_no
+
+if TYPE_CHECKING:
+    from studies.companion.dossier import Dossier
+
+_Command = Callable[..., None]
+
+
+def _flags(**helps: str) -> Callable[[_Command], _Command]:
+    """Flags that take text, which the tool's own settings then read. The first word of each help is its metavar."""
+
+    def decorate(command: _Command) -> _Command:
+        for name, text in reversed(helps.items()):
+            metavar, help = text.split(" ", 1)
+            command = click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=help)(command)
+        return command
+
+    return decorate
+
+
+_TEST = "CODE The test product's code in the file, if it is not T, A or 1."
+
+
+@click.command()
+@click.argument("type_name", metavar="TYPE")
+@click.argument("out_folder", type=PATH, required=False)
+@_flags(
+    reference="X The reference's mean score, mean fall, or % of successes.",
+    placebo="X The same for placebo.",
+    sd="X The SD of a patch's mean score, of the fall, or of the pressure.",
+    cv="PERCENT The within-subject CV, for pk.",
+    difference="X Test minus reference. Else 0.",
+    ratio="X Test over reference. Else 0.95.",
+    correlation="X Between a subject's patches, or pressures. Else 0.5.",
+    times="N The scores in a patch's mean, or the time points compared.",
+    margin="X The protocol's margin, if it is not the usual one.",
+    majority_margin="X For iop, the margin for most intervals. Else 1.",
+    layout="NAME For adhesion: crossover, or paired.",
+    per_placebo="N Subjects on each drug for one on placebo. Else 2.",
+    endpoints="N How many primary endpoints must pass.",
+    dropout="PERCENT The subjects left out of the analysis. Else 10.",
+    power="PERCENT The power wanted. Else 80.",
+    subjects="N Find the power of so many subjects.",
+    seed="N Of the simulation. Else 1.",
+)
+def plan(type_name: str, out_folder: Path | None, **typed: str | None) -> None:
+    """Find a sample size, or a power, by simulation.
+
+    TYPE is a study type, or pk. Run it with no flags to learn which that type needs. With OUT_FOLDER it also writes a
+    report.
+    """
+    from studies.companion.planning.assumptions import PLANNED
+    from studies.companion.planning.plan import plan_study
+    from studies.companion.settings import read_settings
+
+    if type_name not in PLANNED:
+        raise Refusal(f"“{type_name}” is not a type that can be planned: use {listed(list(PLANNED), 'or')}.")
+    _deliver(plan_study(type_name, read_settings(PLANNED[type_name].settings, typed)), out_folder)
+
+
+@click.command()
+@click.argument("out_folder", type=PATH)
+@_flags(
+    study="ID The study's identifier.",
+    layout="NAME crossover, paired, multi-patch or parallel.",
+    sites="LIST The sites, as in 01,02.",
+    per_site="N The fewest numbers for each site.",
+    treatments="LETTERS A subject's patches, as in ABC, or the arms in their ratio, as in AABBC.",
+    blocks="LIST The block sizes to draw from, as in 4,6.",
+    seed="TEXT Only to repeat a schedule. Else a new one is made and recorded.",
+)
+def randomize(out_folder: Path, **typed: str | None) -> None:
+    """Make a randomization schedule.
+
+    It is for the independent party who keeps the code, and touches no study file. It writes the sheet that unblind
+    reads, a dataset, and a PDF to seal.
+    """
+    from studies.companion.planning.schedule import SETTINGS, scheme_of
+    from studies.companion.planning.sealed_list import draw_schedule
+    from studies.companion.settings import read_settings
+
+    _deliver(draw_schedule(scheme_of(read_settings(SETTINGS, typed))), out_folder)
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@click.argument("out_folder", type=PATH)
+@_flags(
+    test=_TEST,
+    limit="X The limit of quantification. Lower concentrations count as below it.",
+    trapezoids="NAME log-down, or linear.",
+)
+def pk(file: Path, out_folder: Path, **typed: str | None) -> None:
+    """Test pharmacokinetic bioequivalence.
+
+    FILE holds a 2×2 crossover's concentrations, or its parameters. OUT_FOLDER must be new or empty.
+    """
+    from importers.pk_file import read_pk
+    from studies.companion.pk.analysis import analyse_pk
+    from studies.companion.pk.crossover import SETTINGS
+    from studies.companion.settings import read_settings
+
+    _deliver(analyse_pk(read_pk(file, read_settings(SETTINGS, typed))), out_folder)
+
+
+@click.command("in-vitro")
+@click.argument("file", type=PATH)
+@click.argument("out_folder", type=PATH)
+@click.option("--logged", is_flag=True, help="The values are natural logarithms already.")
+@_flags(method="NAME pbe, one-sided or ratio, for every parameter. Else its name decides.", test=_TEST)
+def in_vitro(file: Path, out_folder: Path, logged: bool, **typed: str | None) -> None:
+    """Test the in vitro equivalence of nasal sprays.
+
+    FILE holds measurements by product, batch, container and life stage. OUT_FOLDER must be new or empty.
+    """
+    from importers.in_vitro_file import read_in_vitro
+    from studies.companion.in_vitro.analysis import analyse_in_vitro
+    from studies.companion.in_vitro.measures import SETTINGS
+    from studies.companion.settings import read_settings
+
+    answers = read_settings(SETTINGS, {**typed, "logged": yes_no(logged)})
+    _deliver(analyse_in_vitro(read_in_vitro(file, answers)), out_folder)
+
+
+def _deliver(dossier: "Dossier", folder: Path | None) -> None:
+    written = []
+    if folder:
+        from exporters.dossier import write_dossier
+
+        written = write_dossier(dossier, folder)
+    say(*dossier.conclusions, *(f"Note: {warning}" for warning in dossier.warnings), *written)
+
+
+COMMANDS = [plan, randomize, pk, in_vitro]

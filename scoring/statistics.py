@@ -21,11 +21,11 @@ class Interval(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """What a test with no interval gives: an estimate and a p, or for a verdict on other tests nothing."""
+    """What a test with no interval gives: an estimate with a p or an upper bound, or for a joint verdict nothing."""
 
     estimate: Fraction | float | None = None
     lower: None = None
-    upper: None = None
+    upper: float | None = None
     p: float | None = None
 
 

@@ -13,4 +13,30 @@ def fill_tools_menu(menu: QMenu, show: Callable[[type[ToolScreen]], None]) -> No
 
         show(AdslFromSdtm)
 
+    def sample_size() -> None:
+        from desktop.tools.planning import SampleSize
+
+        show(SampleSize)
+
+    def randomization() -> None:
+        from desktop.tools.planning import Randomization
+
+        show(Randomization)
+
+    def pharmacokinetics() -> None:
+        from desktop.tools.analyses import Pharmacokinetics
+
+        show(Pharmacokinetics)
+
+    def in_vitro() -> None:
+        from desktop.tools.analyses import InVitro
+
+        show(InVitro)
+
     menu.addAction("&ADSL from SDTM…", adsl)
+    menu.addSeparator()
+    menu.addAction("&Sample size and power…", sample_size)
+    menu.addAction("&Randomization schedule…", randomization)
+    menu.addSeparator()
+    menu.addAction("&Pharmacokinetic bioequivalence…", pharmacokinetics)
+    menu.addAction("&In vitro equivalence…", in_vitro)

@@ -1,0 +1,172 @@
+"""A table from a laboratory or a statistician, whose columns are known by their usual names."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+from importers.measured_numbers import MISSING, Numerals, is_number
+from importers.sheets import Place, Remarks, folded
+from importers.table_files import read_table
+from importers.tables import column_letters
+from scoring.kinds import Unreadable
+from scoring.refusal import Refusal
+from scoring.wording import listed
+from studies.companion.dossier import Provided, some
+
+Names = Mapping[str, str]
+"""For each role, the headings that mean it, with commas between. The first found wins."""
+PRODUCT = "treatment, trta, trt, tmt, treat, trtp, formulation, form, product, prod, drug"
+LONG_FORM: Names = {
+    "parameter": "parameter, paramcd, pptestcd, param, pptest, pkparam, metric, measure, attribute, variable",
+    "value": "value, log value, ln value, aval, ppstresn, pkvalue, result, response",
+}
+LOGARITHM = re.compile(r"(ln|log)(?![a-z])|(ln|log)(auc|cmax|val|var)", re.IGNORECASE)
+_BOOKKEEPING = re.compile(
+    r"(obs|observation|row|record|line|index|sample|serial|sr|s|run)?(number|num|no|nr|id)?|x|n|unnamed\d*"
+    r"|age|sex|weight|height|bmi|dose|group|cohort|site(id)?|study(id)?|day|visit(num)?|units|p[cp]seq|trt[ap]n"
+)
+_TEST = re.compile(r"t|tst|test(product|drug|formulation)?|generic")
+_REFERENCE = re.compile(r"r|rld|ref(erence)?(product|drug|formulation)?|innovator")
+_LETTERED = ({"a": True, "b": False}, {"1": True, "2": False})
+_LONGEST_TEXT = 100
+
+
+def squashed(heading: str) -> str:
+    """Without case, punctuation, or a unit in brackets."""
+    return folded(re.sub(r"(?<=.)[(\[].*[)\]]", "", heading)).replace("_", "")
+
+
+def code_of(text: str) -> str:
+    return folded(re.sub(r"(?<=[0-9])[.,]0+$", "", text)).replace("_", "")
+
+
+def is_test_word(code: str) -> bool | None:
+    """None where the code does not say by itself which product it is."""
+    return True if _TEST.fullmatch(code) else False if _REFERENCE.fullmatch(code) else None
+
+
+class Line(NamedTuple):
+    row: int
+    cells: Sequence[str]
+
+
+class Cell(NamedTuple):
+    """Where one value of one parameter is."""
+
+    line: Line
+    column: int
+    parameter: str
+
+
+class LaboratoryTable:
+    def __init__(self, path: Path, names: Names) -> None:
+        self._remarks = Remarks()
+        spellings = {role: text.split(", ") for role, text in names.items()}
+        hoped = [*names, *(form for group in spellings.values() for name in group for form in (name, squashed(name)))]
+        table = read_table(path, hoped, self._remarks)
+        self.require_faultless()
+        assert table is not None
+        self._table, self.headings = table, table.headings
+        self.lines = [Line(*each) for each in table.rows]
+        self._numerals = Numerals(cell for line in self.lines for cell in line.cells)
+        keys = [squashed(heading) if table.filled(index) else "" for index, heading in enumerate(self.headings)]
+        self.columns: dict[str, int] = {}
+        self._named: set[int] = set()
+        for role, group in spellings.items():
+            found = [index for name in map(squashed, group) for index, key in enumerate(keys) if key == name]
+            self._named |= set(found)
+            self.columns |= {role: found[0]} if found else {}
+        self._check_shape()
+
+    def _check_shape(self) -> None:
+        if not self.lines:
+            self.refuse("there are no rows under the header")
+        filled = [index for index in range(len(self.headings)) if self._table.filled(index)]
+        for index in filled:
+            if self.headings[index] and self.headings[index] in (self.headings[i] for i in filled if i < index):
+                self.refuse(f"two columns are named {self.headings[index]}")
+            if not self.headings[index] and index != filled[0]:  # R and pandas leave their row numbers unnamed.
+                line = next(line for line in self.lines if line.cells[index])
+                self.fault(line, index, "this value is under no heading; a decimal comma needs quotation marks")
+        self.require_faultless()
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise Refusal(f"Nothing was calculated. {self._table.place.sheet}: {cause}.")
+
+    def fault(self, line: Line, column: int | None, cause: str) -> None:
+        heading = "" if column is None else self.headings[column] or column_letters(column)
+        self._remarks.fault(Place(self._table.place.sheet, line.row, heading), cause)
+
+    def notice(self, sentence: str) -> None:
+        self._remarks.notices.append(sentence)
+
+    def require_faultless(self) -> None:
+        self._remarks.require_faultless("Nothing was calculated")
+
+    def require(self, *roles: str) -> None:
+        if lacking := [role for role in roles if role not in self.columns]:
+            self.refuse(f"it needs a column for {listed(lacking)}, and has only {some(self.headings)}")
+
+    def provided(self) -> Provided:
+        self.require_faultless()
+        return Provided(*self._table.source, tuple(self._remarks.notices))
+
+    def text(self, line: Line, role: str, required: bool = True) -> str:
+        """Blank where there is no such column."""
+        if role not in self.columns:
+            return ""
+        text = " ".join(line.cells[self.columns[role]].split())
+        if required and not text:
+            self.fault(line, self.columns[role], "a value is required")
+        elif len(text) > _LONGEST_TEXT or not text.isprintable():
+            self.fault(line, self.columns[role], f"this must be printable text of up to {_LONGEST_TEXT} characters")
+        return text
+
+    def number(self, line: Line, column: int, text: str | None = None) -> float | None:
+        """The cell's, or that of a part of its text. None if it is missing, or at fault."""
+        try:
+            return self._numerals.read(line.cells[column] if text is None else text)
+        except Unreadable as error:
+            self.fault(line, column, str(error))
+            return None
+
+    def products(self, test_code: str) -> dict[str, bool]:
+        """For each code in the product column, whether it is the test's."""
+        column = self.columns["product"]
+        typed = {code_of(text): text for line in self.lines if (text := self.text(line, "product"))}
+        self.require_faultless()
+        words = {code: word for code in typed if (word := is_test_word(code)) is not None}
+        if not test_code and len(words) == len(typed) and len(set(words.values())) == 2:
+            return words
+        found = f"column {self.headings[column]} has {some(sorted(typed.values()))}"
+        if len(typed) != 2 or (not test_code and len(words) == 2):
+            self.refuse(f"there must be two products, test and reference, and {found}")
+        if test_code:
+            products = {code: code == code_of(test_code) for code in typed}
+        else:
+            products = next((each for each in _LETTERED if each.keys() == typed.keys()), {})
+        if not any(products.values()):
+            self.refuse(f"{found}. Say which of them is the test product, with --test")
+        test, reference = (typed[code] for code in sorted(products, key=products.__getitem__, reverse=True))
+        self.notice(f"“{test}” is taken as the test product, and “{reference}” as the reference.")
+        return products
+
+    def cells(self) -> Iterator[Cell]:
+        """In long form, the value of each row. Else every other column of numbers, as a parameter of its name."""
+        if "parameter" in self.columns and "value" in self.columns:
+            return (Cell(line, self.columns["value"], self.text(line, "parameter")) for line in self.lines)
+        taken = self._named - {self.columns.get("value")}
+        others = [index for index in range(len(self.headings)) if index not in taken and self._table.filled(index)]
+        measured = [index for index in others if self._is_measured(index)]
+        if passed_over := [self.headings[index] or column_letters(index) for index in others if index not in measured]:
+            self.notice(f"Columns not analysed: {some(passed_over)}.")
+        if not measured:
+            self.refuse("no column holds measurements")
+        return (Cell(line, index, " ".join(self.headings[index].split())) for line in self.lines for index in measured)
+
+    def _is_measured(self, column: int) -> bool:
+        texts = [line.cells[column] for line in self.lines if line.cells[column].casefold() not in MISSING]
+        return not _BOOKKEEPING.fullmatch(squashed(self.headings[column])) and 2 * sum(map(is_number, texts)) > len(
+            texts
+        )

@@ -1,0 +1,1 @@
+"""What a submission needs beside its scored study: planning, pharmacokinetics and in vitro tests."""

@@ -1,0 +1,1 @@
+"""In vitro equivalence of nasal sprays."""

@@ -1,0 +1,1 @@
+"""Pharmacokinetic bioequivalence in a 2×2 crossover."""
