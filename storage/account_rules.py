@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from anyascii import anyascii
 
@@ -95,6 +96,7 @@ class AccountRules:
         return ""
 
 
-def _as_read(name: str) -> list[str]:
+@cache
+def _as_read(name: str) -> tuple[str, ...]:
     """Its words, whatever their order, case, accents and punctuation."""
-    return sorted(re.findall(r"[a-z0-9]+", anyascii(name).lower())) or [name]
+    return tuple(sorted(re.findall(r"[a-z0-9]+", anyascii(name).lower()))) or (name,)

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from scoring.refusal import Refusal
 from scoring.wording import yes_no
 from storage import keys, projection, roles
+from storage.acts import ACCOUNT, Act
 from storage.changes import STUDY, Entry
 from storage.custody import CHOSEN, TEMPORARY
-from storage.database import Database
 from storage.free_text import recordable
-from storage.governance import ACCEPTED, ACCOUNT, Act
+from storage.holds import ACCEPTED
+from storage.key_store import keep_key as keep_key
 from storage.passwords import check_password
 from storage.projection import Held
 from storage.roles import Grant, Role, spell_grants
@@ -73,13 +74,6 @@ def account_entries(new: NewAccount, key: keys.PrivateKey, protocol: Protocol) -
     values = {"name": name, "initials": initials, "roles": spell_grants(new.grants), "active": "Y"}
     values |= {"key": keys.public_key(key), "password": TEMPORARY if new.temporary else CHOSEN}
     return [Entry("", ACCOUNT, user, *each) for each in values.items()]
-
-
-def keep_key(database: Database, key: keys.PrivateKey, password: str, demo: bool) -> None:
-    wrapped = keys.wrap(key, password, keys.TOKEN_COST if demo else keys.PASSWORD_COST)
-    # The wrapping under an old password must not linger in the file's free space.
-    database.run("PRAGMA secure_delete = ON")
-    database.run("INSERT OR REPLACE INTO private_keys VALUES (?, ?)", keys.public_key(key), wrapped)
 
 
 def _check_grants(grants: Sequence[Grant], sites: Sequence[str]) -> None:

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from scoring.refusal import Refusal
 from scoring.wording import counted
 from storage import ledger, orphans, projection, roles
+from storage.acts import PROTOCOL, Act
 from storage.changes import STUDY, Entry
 from storage.comparison import Consequence, SettingChange, changed_settings, consequences
-from storage.governance import ACCEPTED, PROTOCOL, Act, unamendable
+from storage.governance import unamendable
+from storage.holds import ACCEPTED
 from storage.session import Session
 from studies.registry import read_protocol
 

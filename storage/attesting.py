@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from scoring.casebook import Address, new_id
 from scoring.refusal import Refusal
 from storage import projection, roles, workflow
+from storage.acts import SIGNATURE, Act
 from storage.changes import Entry, site_scope
-from storage.governance import SIGNATURE, Act
 from storage.projection import Enrolled, Held
 from storage.session import Session, confirm_identity
 

@@ -9,23 +9,12 @@ from scoring.casebook import Address
 from scoring.forms import Form
 from scoring.wording import counted
 from storage import holds, roles, workflow
+from storage.acts import CODE_BREAK, FINISHED, PROTOCOL, PURGE, QUERY, SECOND, SETTLED, SIGNATURE, VERIFIED, Act
 from storage.changes import CODE, site_of, site_scope
 from storage.code_breaks import BROKEN
 from storage.comparison import changed_settings
 from storage.entry import field_of
-from storage.governance import (
-    CODE_BREAK,
-    FINISHED,
-    PROTOCOL,
-    PURGE,
-    QUERY,
-    SECOND,
-    SETTLED,
-    SIGNATURE,
-    VERIFIED,
-    Act,
-    study_type_of,
-)
+from storage.governance import study_type_of
 from storage.photograph_form import PHOTOGRAPHS
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session

@@ -10,9 +10,9 @@ from scoring.kinds import Unreadable
 from scoring.refusal import Refusal
 from scoring.times import Moment
 from storage import roles, workflow
+from storage.acts import CODE_BREAK, Act
 from storage.changes import Entry, site_scope
 from storage.database import Database
-from storage.governance import CODE_BREAK, Act
 from storage.session import Session
 
 BROKEN = Field("broken", "When the code was broken", Moment(), required=True)

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from scoring.refusal import Refusal
 from storage import keys, ledger, projection
 from storage.access_log import Event
-from storage.accounts import keep_key
+from storage.acts import ACCOUNT, Act
 from storage.changes import STUDY, Entry
 from storage.custody import CHOSEN, TEMPORARY
 from storage.free_text import recordable
-from storage.governance import ACCEPTED, ACCOUNT, Act
+from storage.holds import ACCEPTED
+from storage.key_store import forget, keep_key
 from storage.passwords import check_password, failure, open_key
 from storage.projection import Held
 from storage.roles import Account
@@ -66,6 +67,7 @@ def recover(file: StudyFile, user: str, recovery_key: str, new: str, reason: str
         raise failure(file, account, "Wrong recovery key", f"That is not the recovery key of {file.path.name}.")
     reason = recordable("reason", reason)
     rescuer = Session(file, user_name(user), key)
+    rescuer.require_possible_here(Act.RECOVER)
     with rescuer.writing():
         values = {"password": CHOSEN, ACCEPTED: json.dumps(projection.site_heads(file.database))}
         entries = _new_key(rescuer, account_named(rescuer, user), new, values)
@@ -92,7 +94,7 @@ def _new_key(session: Session, account: Account, password: str, values: Mapping[
     check_password(password, session.study_type.protocol.accounts)
     key = keys.PrivateKey.generate()
     keep_key(session.database, key, password, session.governance.demo)
-    session.database.run("DELETE FROM private_keys WHERE public_key = ?", account.key)
+    forget(session.database, account.key)
     return _entries(session, account.user, {"key": keys.public_key(key), **values})
 
 

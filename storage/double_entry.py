@@ -10,9 +10,9 @@ from scoring.kinds import Unreadable
 from scoring.refusal import Refusal
 from scoring.status import Status, Unconfirmed
 from storage import entry, grid_entry, projection, roles, workflow
+from storage.acts import FINISHED, SECOND, SETTLED, Act
 from storage.changes import Entry, site_scope
 from storage.fit import is_row
-from storage.governance import FINISHED, SECOND, SETTLED, Act
 from storage.projection import Enrolled, Held
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.second_entries import Outcome, Pair, Stage, entry_about, pairs

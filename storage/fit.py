@@ -1,10 +1,13 @@
 """Whether a version of the protocol has a place for a saved value."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.forms import WITHDRAWN, Form
 from scoring.kinds import Unreadable
 from scoring.times import Moment
+from storage.changes import Entry
 from studies.study_type import AnyStudy
 
 
@@ -19,6 +22,11 @@ def is_row(form: Form, row: str, zone: ZoneInfo) -> bool:
     return form.row_of(parsed) == row and all(parsed[each.name] for each in form.row_fields if each.required)
 
 
+class Misfit(NamedTuple):
+    record: str
+    cause: str
+
+
 class Fit:
     """Each answer is why something does not fit, or "". They are remembered: a study repeats its rows and values."""
 
@@ -26,6 +34,13 @@ class Fit:
         self._forms, self._zone = study_type.forms, study_type.protocol.zone()
         self._rows: dict[tuple[str, str], str] = {}
         self._values: dict[tuple[str, str, str], str] = {}
+
+    def entries(self, entries: Iterable[Entry]) -> Misfit | None:
+        """The first that does not fit."""
+        for _, form, row, field, value, _ in entries:
+            if cause := self.record(form, row) or self.value(form, field, value):
+                return Misfit(f"{form} {row}", cause)
+        return None
 
     def record(self, form: str, row: str) -> str:
         if form not in self._forms:

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 
 from scoring.refusal import Refusal
 from storage import projection, roles
+from storage.acts import Act
 from storage.changes import STUDY, Entry, site_scope
-from storage.governance import ACCEPTED, Act
-from storage.holds import FREEZE, FROZEN, STATE, UNFROZEN, freeze_row
+from storage.holds import ACCEPTED, FREEZE, FROZEN, STATE, UNFROZEN, freeze_row
 from storage.projection import Held
 from storage.session import Session
 

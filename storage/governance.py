@@ -6,93 +6,37 @@ It is read from the signed changes, never from a projection. Writing and verifyi
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Refusal
-from storage import custody, holds, roles
+from storage import custody, holds
 from storage.account_rules import AccountRules
-from storage.changes import CODE, STUDY, Change, Signed, site_of
-from storage.holds import ACCEPTED as ACCEPTED
-from storage.holds import FREEZE, LOCK, Freezes, Lock
+from storage.acts import (
+    ACCOUNT,
+    ADMISSION,
+    ANSWERED,
+    OBSERVING,
+    ON_ACCOUNTS,
+    ORIGIN,
+    OVERRIDES,
+    POWERS,
+    PROTOCOL,
+    SITES,
+    changes_data,
+)
+from storage.acts import Act as Act
+from storage.changes import Change, Signed, site_of
+from storage.copy_register import COPY, Copy, read_copy, register_fault
+from storage.holds import Freezes, Lock
 from storage.override_fit import override_fault
-from storage.photograph_form import CAPTION, PHOTOGRAPHS
-from storage.roles import Account, Permission, read_grants
-from studies.common.overrides import OVERRIDE_FORM
+from storage.photograph_form import CAPTION
+from storage.roles import Account, read_grants
 from studies.protocol import Protocol
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
-
-class Act(StrEnum):
-    CREATE = "create"
-    ACCOUNT = "account"
-    RESET = custody.RESET
-    CLAIM = custody.CLAIM
-    CONFIRM = custody.CONFIRM
-    RECOVER = custody.RECOVER
-    AMEND = "amend"
-    ENTER = "enter"
-    IMPORT = "import"
-    PHOTOGRAPH = "photograph"
-    PURGE = "purge"
-    VERIFY = "verify"
-    QUERY = "query"
-    ANSWER = "answer"
-    SIGN = "sign"
-    OVERRIDE = "override"
-    SECOND = "second"
-    FINISH = "finish"
-    SETTLE = "settle"
-    LOCK = "lock"
-    UNLOCK = "unlock"
-    FREEZE = "freeze"
-    UNFREEZE = "unfreeze"
-    CODE_BREAK = "code-break"
-    UNBLIND = "unblind"
-
-
-# The forms of the study's scope.
-ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", "account", "purge"
-# Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
-VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name
-SECOND, FINISHED, SETTLED = "~second", "~finished", "~settled"  # Of double entry.
-CODE_BREAK = "~code_break"
-ANSWERED = "Answered"  # The one state that an answer may give a query.
-_SITES = "a site"
-
-
-class _Power(NamedTuple):
-    permission: Permission
-    scope: str
-    form: str = ""  # If given, the one form that this act may write.
-
-
-_ON_ACCOUNTS = (Act.ACCOUNT, Act.RESET, Act.CLAIM, Act.CONFIRM, Act.RECOVER)  # Who may is for AccountRules to say.
-_POWERS = {
-    **dict.fromkeys(_ON_ACCOUNTS, _Power(roles.ADMINISTER, STUDY, ACCOUNT)),
-    Act.ENTER: _Power(roles.ENTER, _SITES),
-    Act.IMPORT: _Power(roles.IMPORT, _SITES),
-    Act.AMEND: _Power(roles.AMEND, STUDY, PROTOCOL),
-    Act.PHOTOGRAPH: _Power(roles.ENTER, _SITES, PHOTOGRAPHS.name),
-    Act.PURGE: _Power(roles.PURGE, STUDY, PURGE),
-    Act.VERIFY: _Power(roles.VERIFY, _SITES, VERIFIED),
-    Act.QUERY: _Power(roles.QUERY, _SITES, QUERY),
-    Act.ANSWER: _Power(roles.ANSWER, _SITES, QUERY),
-    Act.SIGN: _Power(roles.SIGN, _SITES, SIGNATURE),
-    Act.OVERRIDE: _Power(roles.OVERRIDE, _SITES, OVERRIDES),
-    Act.SECOND: _Power(roles.ENTER, _SITES, SECOND),
-    Act.FINISH: _Power(roles.ENTER, _SITES, FINISHED),
-    Act.SETTLE: _Power(roles.ENTER, _SITES, SETTLED),
-    Act.LOCK: _Power(roles.LOCK, STUDY, LOCK),
-    Act.UNLOCK: _Power(roles.UNLOCK, STUDY, LOCK),
-    Act.FREEZE: _Power(roles.FREEZE, STUDY, FREEZE),
-    Act.UNFREEZE: _Power(roles.FREEZE, STUDY, FREEZE),
-    Act.CODE_BREAK: _Power(roles.BREAK_CODE, _SITES, CODE_BREAK),
-    Act.UNBLIND: _Power(roles.UNBLIND, CODE),
-}
 LOCKED = "The study is locked, so its data can no longer change."
 
 
@@ -115,7 +59,10 @@ class Purge(NamedTuple):
 
 @dataclass(frozen=True)
 class Governance:
-    """The state of the study's scope after some changes: the first one, and others with all their ancestors."""
+    """The state of the study's scope after some changes: the first one, and others with all their ancestors.
+
+    They are in an order on which every copy agrees, whichever reached it first.
+    """
 
     changes: Sequence[Signed]
 
@@ -168,7 +115,7 @@ class Governance:
 
     @cached_property
     def custodies(self) -> Mapping[str, custody.Custody]:
-        return custody.trace([each for each in self.changes if each.change.kind in (Act.CREATE, *_ON_ACCOUNTS)])
+        return custody.trace([each for each in self.changes if each.change.kind in (Act.CREATE, *ON_ACCOUNTS)])
 
     @property
     def recovery_key(self) -> str:
@@ -191,9 +138,27 @@ class Governance:
     def freezes(self) -> Freezes:
         return holds.read_freezes(each for each in self.changes if each.change.kind in (Act.FREEZE, Act.UNFREEZE))
 
+    @cached_property
+    def copies(self) -> Mapping[str, Copy]:
+        """By id, with the centre once any other has been issued."""
+        issues = (each for each in reversed(self.changes) if each.change.kind == Act.ISSUE)
+        issued_by = {entry.row: each.id for each in issues for entry in each.change.entries}
+        records = ((id, values) for (form, id), values in self._records.items() if form == COPY)
+        return {id: read_copy(id, values, issued_by[id]) for id, values in records}
+
+    @cached_property
+    def admitted(self) -> frozenset[str]:
+        return frozenset(id for form, id in self._records if form == ADMISSION)
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        return frozenset(signed.id for signed in self.changes)
+
     def as_of(self, heads: Iterable[str]) -> "Governance":
         """The state that an author saw. Raises ValueError if a head is not among these changes."""
         wanted, seen = set(heads), []
+        if wanted and wanted == set(self.heads):
+            return self
         for signed in reversed(self.changes):
             if signed.id in wanted:
                 wanted = (wanted - {signed.id}) | set(signed.change.parents)
@@ -215,26 +180,33 @@ class Governance:
             raise ValueError("it creates the study a second time")
         if list(change.parents) != list(change.study_heads):
             raise ValueError("it does not follow the changes that it cites")
-        if change.kind in _POWERS and (objection := self.as_of(change.parents).objection(change)):
+        if change.kind in POWERS and (objection := self.as_of(change.parents).objection(change)):
             raise ValueError(objection)
-        return Governance([*self.changes, signed])
+        changes = [*self.changes, signed]
+        return Governance(changes if list(change.parents) == self.heads else _in_agreed_order(changes))
 
     def objection(self, change: Change) -> str:
         """Why the change is not allowed in this state, or "" if it is."""
+        if (unauthorised := self.unauthorised(change)) or change.kind in ON_ACCOUNTS:
+            return unauthorised
+        return self.untimely(Act(change.kind)) or self._fault(change)
+
+    def unauthorised(self, change: Change) -> str:
+        """Why its author may not make such a change, at any stage of the study; or ""."""
         author = self.accounts.get(change.author)
         if author is None or change.key != (self.recovery_key if change.kind == Act.RECOVER else author.key):
             return f"It is signed with a key that is not {change.author}'s."
         if author.temporary and change.kind not in (Act.CLAIM, Act.RECOVER):
             return f"{author.user} must first replace the temporary password."
-        if change.kind not in _POWERS:
+        if change.kind not in POWERS:
             return f"This version of Trialscore does not know a change of the kind “{change.kind}”."
-        power, site = _POWERS[Act(change.kind)], site_of(change.scope)
-        in_scope = power.scope == (change.scope if site is None else _SITES)
-        if not in_scope or any(bool(e.subject) != bool(site) or power.form not in ("", e.form) for e in change.entries):
+        power, site = POWERS[Act(change.kind)], site_of(change.scope)
+        in_scope, places = power.scope == (change.scope if site is None else SITES), {e[:2] for e in change.entries}
+        if not in_scope or any(bool(subject) != bool(site) or power.form not in ("", form) for subject, form in places):
             return f"A change of the kind “{change.kind}” cannot write there."
-        if change.kind in _ON_ACCOUNTS:
+        if change.kind in ON_ACCOUNTS:
             return self.account_rules.objection(author, change)
-        return author.objection(power.permission, site or "") or self.untimely(Act(change.kind)) or self._fault(change)
+        return author.objection(power.permission, site or "")
 
     def untimely(self, act: Act) -> str:
         """Why the act cannot be done at this stage of the study, by anyone."""
@@ -246,9 +218,11 @@ class Governance:
             return "The study is not locked."
         if act == Act.CODE_BREAK and not self.study_type.protocol.blinded:
             return "The study is open-label, so there is no code to break."
+        if act == Act.ADMIT and self.lock:
+            return LOCKED
         if act == Act.AMEND and self.lock:
             return "The study is locked, so its protocol can no longer be amended."
-        return LOCKED if self.lock and act in _POWERS and _POWERS[act].scope == _SITES else ""
+        return LOCKED if self.lock and act in POWERS and POWERS[act].scope == SITES else ""
 
     def _fault(self, change: Change) -> str:
         """What is wrong with the content of a change that its author may make."""
@@ -261,8 +235,16 @@ class Governance:
                 return "A code break needs a reason."
             case Act.AMEND:
                 return self._amendment_fault(change) if change.reason else "An amendment needs a reason."
-            case Act.ENTER | Act.IMPORT if any(e.form[:1] == "~" or e.form == OVERRIDES for e in change.entries):
+            case kind if kind in OBSERVING and any(
+                f[:1] == "~" or f == OVERRIDES for f in {e[1] for e in change.entries}
+            ):
                 return "Entering data cannot verify, query, sign or override it."
+            case Act.RESOLVE if not change.reason:
+                return "Settling a conflict needs a reason."
+            case Act.ADMIT if not change.reason:
+                return "Admitting a held change needs a reason."
+            case Act.ISSUE:
+                return register_fault(self.copies, change)
             case Act.ANSWER if any(entry.field == "state" and entry.value != ANSWERED for entry in change.entries):
                 return "An answer cannot open or close a query."
             case Act.SETTLE if not change.reason:
@@ -293,15 +275,10 @@ class Governance:
     def _records(self) -> Mapping[tuple[str, str], Mapping[str, str]]:
         records: dict[tuple[str, str], dict[str, str]] = {}
         for signed in self.changes:
-            if signed.change.kind in _POWERS or signed is self.changes[0]:
+            if signed.change.kind in POWERS or signed is self.changes[0]:
                 for entry in signed.change.entries:
                     records.setdefault((entry.form, entry.row), {})[entry.field] = entry.value
         return records
-
-
-def changes_data(change: Change) -> bool:
-    """Whether it is the kind that a freeze stops."""
-    return _POWERS[Act(change.kind)].permission in (roles.ENTER, roles.IMPORT)
 
 
 def unamendable(present: Protocol, amended: Protocol) -> str:
@@ -313,6 +290,13 @@ def unamendable(present: Protocol, amended: Protocol) -> str:
     if present.blinded and not amended.blinded:
         return "An amendment cannot make a blinded study open-label: that would let the code in before the lock."
     return ""
+
+
+def _in_agreed_order(changes: Sequence[Signed]) -> list[Signed]:
+    depths: dict[str, int] = {}
+    for id, change, *_ in changes:
+        depths[id] = 1 + max((depths[parent] for parent in change.parents), default=0)
+    return sorted(changes, key=lambda signed: (depths[signed.id], signed.id))
 
 
 def _account(user: str, values: Mapping[str, str], unconfirmed: bool) -> Account:

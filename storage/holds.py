@@ -105,7 +105,7 @@ def frozen_fault(freezes: Freezes, change: Change) -> str:
 
 def _lock_fault(change: Change) -> str:
     values = _record(change, LOCK, "")
-    if values.get(STATE) != LOCKED or not _are_heads(values.get(ACCEPTED, "")):
+    if values.get(STATE) != LOCKED or not are_heads(values.get(ACCEPTED, "")):
         return "A lock lists the sites' heads that it accepts."
     if not (values.get("name") and values.get("meaning")):
         return "A lock is signed with a name and a meaning."
@@ -122,7 +122,7 @@ def _unlock_fault(change: Change) -> str:
 
 
 def _freeze_fault(change: Change) -> str:
-    sound = _states(change) == {FROZEN} and _are_heads(_record(change, FREEZE, "").get(ACCEPTED, ""))
+    sound = _states(change) == {FROZEN} and are_heads(_record(change, FREEZE, "").get(ACCEPTED, ""))
     return "" if sound else "A freeze names what it freezes, and the sites' heads that it accepts."
 
 
@@ -144,7 +144,7 @@ def _states(change: Change) -> set[str]:
     return {entry.value for entry in change.entries if entry.field == STATE}
 
 
-def _are_heads(text: str) -> bool:
+def are_heads(text: str) -> bool:
     try:
         heads = json.loads(text)
     except ValueError:

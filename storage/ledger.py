@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from scoring.casebook import new_id
 from scoring.refusal import Refusal
-from storage import projection
+from storage import projection, withholding
 from storage.changes import STUDY, Change, Entry, Instant, Signed, Source, software_version, workstation
 from storage.database import Database
 from storage.governance import Act, Governance
@@ -42,7 +42,10 @@ def append(
         )
         if governance.changes and (objection := governance.objection(change)):
             raise Refusal(objection)
-        store(database, Signed.by(key, change))
+        signed = Signed.by(key, change)
+        store(database, signed)
+        if scope == STUDY and database.value("SELECT 1 FROM withheld LIMIT 1"):
+            withholding.update(database, governance.admitting(signed))
 
 
 def store(database: Database, signed: Signed) -> None:
@@ -52,10 +55,11 @@ def store(database: Database, signed: Signed) -> None:
     projection.project(database, seq, signed.id, signed.change)
 
 
-def read_governance(database: Database) -> Governance:
+def read_governance(database: Database, until: int | None = None) -> Governance:
     """The study's scope, with each signature and permission checked. Raises ValueError where one fails."""
     governance = Governance([])
-    for row in database.rows("SELECT id, body, signature FROM changes WHERE scope = ? ORDER BY seq", STUDY):
+    sql = "SELECT id, body, signature FROM changes WHERE scope = ? AND seq <= ifnull(?, seq) ORDER BY seq"
+    for row in database.rows(sql, STUDY, until):
         governance = governance.admitting(Signed.checked(*row))
     if not governance.changes:
         raise ValueError("it holds no study")

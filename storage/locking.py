@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 
 from scoring.refusal import Refusal
-from storage import checklist, projection, roles
+from storage import checklist, checkpoints, projection, roles
+from storage.acts import Act
 from storage.changes import STUDY, Entry
 from storage.checklist import Item
-from storage.governance import ACCEPTED, Act
-from storage.holds import CHECKLIST, LOCK, LOCKED, STATE, UNLOCKED
+from storage.holds import ACCEPTED, CHECKLIST, LOCK, LOCKED, STATE, UNLOCKED
 from storage.projection import Held
 from storage.session import Session
 from storage.verification import examine
@@ -46,6 +46,7 @@ def lock(
     with closing(session.database.snapshot()) as snapshot:
         verified = examine(snapshot)
         verified.require_sound(session.file.path)
+        checkpoints.keep(session, snapshot, verified)
         items = checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
     items += rehearse(session) if rehearse else ()
     counts = checklist.tally(items, rehearsed=bool(rehearse))
@@ -74,6 +75,7 @@ def unlock(session: Session, reason: str) -> None:
 
 def _require_timely(session: Session, act: Act) -> None:
     session.require(roles.LOCK if act == Act.LOCK else roles.UNLOCK)
+    session.require_possible_here(act)
     if untimely := session.governance.untimely(act):
         raise Refusal(untimely)
 

@@ -9,7 +9,7 @@ from math import ceil
 
 from scoring.refusal import Refusal
 from scoring.wording import counted
-from storage import access_log, keys
+from storage import access_log, key_store, keys
 from storage.access_log import Event
 from storage.changes import Instant
 from storage.roles import Account
@@ -36,8 +36,10 @@ def open_key(file: StudyFile, account: Account | None, password: str, if_wrong: 
         raise failure(file, None, "No such account", wrong)
     if lockout := _lockout(file, account):
         raise failure(file, account, "Locked out", lockout)
-    wrapped = file.database.value("SELECT wrapped FROM private_keys WHERE public_key = ?", account.key)
-    key = keys.unwrap(wrapped, password) if wrapped else None
+    if (wrapping := key_store.wrapping(file.database, account.key)) is None:
+        message = f"{account.user} cannot sign in to {file.path.name}: this copy of the study does not hold their key."
+        raise failure(file, account, "No key in this copy", message)
+    key = keys.unwrap(wrapping.wrapped, password)
     if key is None or keys.public_key(key) != account.key:
         refusal = failure(file, account, _WRONG, wrong)
         raise Refusal(f"{wrong} {lockout}") if (lockout := _lockout(file, account)) else refusal

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scoring.forms import WITHDRAWN, Form
 from scoring.refusal import Problem, Refusal
-from storage import ledger
+from storage import ledger, projection
 from storage.changes import digest
 from storage.database import Database
 from storage.governance import Purge
@@ -37,8 +37,9 @@ class Photograph(NamedTuple):
 
 
 def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) -> list[Photograph]:
-    sql = """SELECT row, field, value, author, at FROM entries CROSS JOIN acts USING (change)
-             WHERE subject = ? AND form = ? AND current ORDER BY entries.id"""
+    sql = f"""SELECT row, field, value, author, at
+              FROM entries CROSS JOIN acts USING (change) CROSS JOIN changes ON seq = change
+              WHERE subject = ? AND form = ? AND current {projection.IN_AGREED_ORDER}"""
     records: dict[str, dict[str, str]] = {}
     for row, field, value, author, at in database.rows(sql, subject, PHOTOGRAPHS.name):
         records.setdefault(row, {"by": author, "at": at})[field] = value
@@ -54,11 +55,11 @@ def content(database: Database, sha256: str) -> bytes:
     return bytes(stored)
 
 
-def faults(file: Database, replayed: Database) -> Iterator[Problem]:
+def faults(file: Database, snapshot: Database) -> Iterator[Problem]:
     """Hold the file's bytes against the signed records. One is read at a time, so that no keystroke waits long."""
     sql = """SELECT value, number FROM entries JOIN subjects ON subjects.id = subject
              WHERE form = ? AND field = 'sha256' ORDER BY entries.id"""
-    subjects = dict(replayed.rows(sql, PHOTOGRAPHS.name))
+    subjects = dict(snapshot.rows(sql, PHOTOGRAPHS.name))
     stored = [sha256 for (sha256,) in file.rows("SELECT sha256 FROM photographs")]
     missing = []
     for sha256 in dict.fromkeys([*subjects, *stored]):

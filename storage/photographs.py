@@ -8,10 +8,10 @@ from scoring.forms import WITHDRAWN, Field
 from scoring.kinds import Unreadable
 from scoring.refusal import Refusal
 from storage import photograph_store, projection, roles
+from storage.acts import PURGE, Act
 from storage.changes import STUDY, Entry, digest, site_scope
 from storage.database import Database
 from storage.fit import Fit
-from storage.governance import PURGE, Act
 from storage.images import ImageFile
 from storage.photograph_form import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.photograph_store import Photograph

@@ -1,8 +1,14 @@
-"""Current values, worked out from the ledger. An entry is current until another names it as replaced."""
+"""Current values, worked out from the ledger. An entry is current until another names it as replaced.
+
+So they depend on the set of changes, and not on their order. Where two copies changed a field at once it has several
+current entries, and the rules use the value that sorts last until a person settles it.
+"""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import groupby
+from operator import itemgetter
+from sys import intern
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS, Casebook
@@ -10,11 +16,23 @@ from scoring.forms import WITHDRAWN
 from storage.changes import Change, Entry, site_of
 from storage.database import Database
 
+APPLIED = "change NOT IN (SELECT change FROM withheld)"
+"""For a query on entries that does not already ask for the current ones."""
+IN_AGREED_ORDER = "ORDER BY depth, changes.id, entries.id"
+"""Each after those that its author had seen, and alike in every copy. It needs acts and changes joined."""
 _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
 _CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != '' AND form < '~'"
 _HELD = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
            WHERE subject = ? AND current"""
 _IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
+_CONTESTED = """SELECT form, row, field FROM entries WHERE subject = ? AND form < '~' AND current
+                GROUP BY form, row, field HAVING min(value) != max(value)"""
+
+
+class Placed(NamedTuple):
+    seq: int
+    scope: str
+    depth: int
 
 
 class Enrolled(NamedTuple):
@@ -32,17 +50,82 @@ class Held(NamedTuple):
 
 
 def project(database: Database, seq: int, id: str, change: Change) -> None:
-    """Apply a change that is in the ledger at `seq`. Raises ValueError if it reaches outside its scope."""
-    sources = json.dumps(change.sources) if change.sources else ""
-    act = (change.scope, change.kind, change.author, change.at.local.isoformat(), change.workstation, change.reason)
-    database.run("INSERT INTO acts VALUES (?, ?, ?, ?, ?, ?, ?, ?)", seq, *act, sources)
+    """Apply a change that is in the ledger at `seq`."""
+    database.run("INSERT INTO acts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", *act_row(database, seq, change))
     database.run_many("DELETE FROM heads WHERE scope = ? AND id = ?", ((change.scope, each) for each in change.parents))
     database.run("INSERT INTO heads VALUES (?, ?)", change.scope, id)
-    rows = [(seq, *entry[:5], _supersede(database, entry)) for entry in change.entries]
-    database.run_many("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, 1)", rows)
-    if (site := site_of(change.scope)) is not None:
-        for subject in dict.fromkeys(entry.subject for entry in change.entries):
-            _project_subject(database, subject, site, seq)
+    rows = entry_rows(database, seq, change)
+    database.run_many("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, 1)", rows)
+    replaced = [(each,) for row in rows if row[-1] for each in numbers(row[-1])]
+    database.run_many("UPDATE entries SET current = 0 WHERE id = ?", replaced)
+    if site_of(change.scope) is not None:
+        for subject in dict.fromkeys(map(itemgetter(0), change.entries)):
+            _project_subject(database, subject, seq)
+
+
+def placed(database: Database, id: str) -> Placed | None:
+    sql = "SELECT seq, changes.scope, depth FROM changes JOIN acts ON change = seq WHERE id = ?"
+    return next(map(Placed._make, database.rows(sql, id)), None)
+
+
+def act_row(database: Database, seq: int, change: Change) -> tuple[object, ...]:
+    parents, cited = (
+        [*filter(None, (placed(database, id) for id in ids))] for ids in (change.parents, change.study_heads)
+    )
+    act = change.scope, change.kind, change.author, change.at.local.isoformat(), change.workstation, change.reason
+    lineage = (_spelled(each.seq for each in group) for group in (parents, cited))
+    depth = 1 + max((each.depth for each in parents), default=0)
+    return seq, *act, json.dumps(change.sources) if change.sources else "", *lineage, depth
+
+
+def entry_rows(database: Database, seq: int, change: Change) -> list[tuple[int, str, str, str, str, str, str, str]]:
+    """The columns from `change` to `replaces`, which never change afterwards."""
+    return [
+        (seq, entry[0], entry[1], entry[2], entry[3], entry[4], "", "")
+        if not entry[5]
+        else (seq, *entry[:5], *_replaced(database, seq, entry))
+        for entry in change.entries
+    ]
+
+
+def numbers(text: str) -> list[int]:
+    """Those of a column that lists changes or entries."""
+    return [int(each) for each in text.split()]
+
+
+def superseded(database: Database, subject: str | None = None) -> set[int]:
+    """The entries, of one subject or of all, that the others and the withheld changes make not current."""
+    where, named = ("TRUE", ()) if subject is None else ("subject = ?", (subject,))
+    sql = f"SELECT id, replaces, {APPLIED} FROM entries WHERE {where} AND (replaces != '' OR NOT {APPLIED})"
+    rows = database.rows(sql, *named)
+    return {each for id, replaces, applied in rows for each in (numbers(replaces) if applied else [id])}
+
+
+def reapply(database: Database, subjects: Collection[str]) -> None:
+    """Work out their current entries afresh, after a change to them has been withheld or released."""
+    revision = database.value("SELECT max(seq) FROM changes")
+    for subject in subjects:
+        database.run("UPDATE entries SET current = 1 WHERE subject = ? AND NOT current", subject)
+        database.run_many(
+            "UPDATE entries SET current = 0 WHERE id = ?", [(id,) for id in superseded(database, subject)]
+        )
+        _project_subject(database, subject, revision)
+    note_contested(database, subjects)
+
+
+def contested(database: Database, subject: str) -> list[tuple[str, str, str]]:
+    """The subject's fields that have unequal current values."""
+    return database.rows(_CONTESTED, subject)
+
+
+def note_contested(database: Database, subjects: Iterable[str]) -> None:
+    sql = f"UPDATE subjects SET contested = EXISTS ({_CONTESTED}) WHERE id = ?"
+    database.run_many(sql, ((subject, subject) for subject in subjects))
+
+
+def enrolment(values: Mapping[str, str]) -> tuple[str, str, bool]:
+    """The site, number and withdrawal of a subject whose own record has these values."""
+    return values["site"], values.get("subject", ""), bool(values.get(WITHDRAWN))
 
 
 def heads(database: Database) -> dict[str, list[str]]:
@@ -70,9 +153,12 @@ def held_in(database: Database, subject: str, records: Iterable[tuple[str, str]]
 
 
 def observed_since(database: Database, seen: Enrolled) -> bool:
-    """Whether any of the subject's data has changed since that revision."""
-    sql = "SELECT 1 FROM entries WHERE subject = ? AND form < '~' AND change > ? LIMIT 1"
-    return bool(database.value(sql, seen.id, seen.revision))
+    """Whether any of the subject's data has changed since that revision, or been withheld or released."""
+    sql = "SELECT max(form < '~'), max(change) FROM entries WHERE subject = ? AND change > ?"
+    ((observed, last),) = database.rows(sql, seen.id, seen.revision)
+    return bool(observed) or (last or seen.revision) != database.value(
+        "SELECT revision FROM subjects WHERE id = ?", seen.id
+    )
 
 
 def latest_change(database: Database, subject: str) -> str:
@@ -108,28 +194,43 @@ def casebooks(snapshot: Database) -> list[Casebook]:
 def _held(rows: Iterable[tuple[str, str, str, str, str]]) -> dict[tuple[str, str, str], Held]:
     found: dict[tuple[str, str, str], Held] = {}
     for form, row, field, value, change in rows:
-        found[form, row, field] = Held(value, (*found.get((form, row, field), Held()).changes, change))
+        if rival := found.get(place := (form, row, field)):
+            found[place] = Held(max(value, rival.value), (*rival.changes, change))
+        else:
+            found[place] = Held(value, (change,))
     return found
 
 
 def _casebook(subject: str, rows: Iterable[tuple[str, str, str, str, str]]) -> Casebook:
     forms: dict[str, dict[str, dict[str, str]]] = {}
+    record: dict[str, str] = {}
+    last_form = last_row = None
     for _, form, row, field, value in rows:
-        forms.setdefault(form, {}).setdefault(row, {})[field] = value
+        if row != last_row or form != last_form:
+            record = forms.setdefault(last_form := form, {})[last_row := row] = {}
+        if field not in record or value > record[field]:
+            record[intern(field)] = intern(value)  # A study repeats them, and would else hold each many times.
     return Casebook(subject, forms)
 
 
-def _supersede(database: Database, entry: Entry) -> str:
-    """Retire the entries that this one replaces, and return what they said."""
-    sql = f"UPDATE entries SET current = 0 WHERE {_AT_PLACE} AND change = (SELECT seq FROM changes WHERE id = ?)"
-    return " / ".join(database.value(f"{sql} RETURNING value", *entry[:4], change) or "" for change in entry.replaces)
+def _replaced(database: Database, seq: int, entry: Entry) -> tuple[str, str]:
+    """What the entries that this one replaces said, and their ids."""
+    sql = f"""SELECT value, id FROM entries
+              WHERE {_AT_PLACE} AND change = (SELECT seq FROM changes WHERE id = ? AND seq < ?)"""
+    rows = [row for change in entry.replaces for row in database.rows(sql, *entry[:4], change, seq)]
+    return " / ".join(dict.fromkeys(value for value, _ in rows)), _spelled(id for _, id in rows)
 
 
-def _project_subject(database: Database, subject: str, site: str, seq: int) -> None:
-    sql = "SELECT field, value FROM entries WHERE subject = ? AND form = ? AND current"
+def _spelled(seqs: Iterable[int]) -> str:
+    return " ".join(map(str, seqs))
+
+
+def _project_subject(database: Database, subject: str, revision: int) -> None:
+    sql = "SELECT field, max(value) FROM entries WHERE subject = ? AND form = ? AND current GROUP BY field"
     values = dict(database.rows(sql, subject, SUBJECTS))
-    known = subject_by_id(database, subject)
-    if values.get("site") != site or (known and known.site != site):
-        raise ValueError("it writes to a subject of another site")
-    row = (subject, site, values.get("subject", ""), bool(values.get(WITHDRAWN)), seq)
-    database.run("INSERT OR REPLACE INTO subjects VALUES (?, ?, ?, ?, ?)", *row)
+    if "site" not in values:  # Their enrolment is withheld.
+        database.run("DELETE FROM subjects WHERE id = ?", subject)
+        return
+    was_contested = database.value("SELECT contested FROM subjects WHERE id = ?", subject)
+    row = subject, *enrolment(values), revision, bool(was_contested and contested(database, subject))
+    database.run("INSERT OR REPLACE INTO subjects VALUES (?, ?, ?, ?, ?, ?)", *row)

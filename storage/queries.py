@@ -11,10 +11,10 @@ from scoring.casebook import Address, new_id
 from scoring.refusal import Refusal
 from scoring.status import QUERIED, Finding
 from storage import projection, roles, workflow
+from storage.acts import ANSWERED, QUERY, Act
 from storage.changes import Entry, canonical_json, digest, site_scope
 from storage.database import Database
 from storage.free_text import recordable
-from storage.governance import ANSWERED, QUERY, Act
 from storage.projection import Enrolled, Held
 from storage.session import Session
 
@@ -82,8 +82,8 @@ def opened_at(database: Database, subject: str, query: Query) -> datetime:
     """When it was raised. A finding dates from the last change to its record, or failing that to its subject."""
     if not query.automatic:
         return query.thread[0].at
-    sql = """SELECT at FROM entries JOIN acts USING (change) WHERE subject = ? AND form < '~'
-             ORDER BY form = ? AND row = ? DESC, id DESC LIMIT 1"""
+    sql = f"""SELECT at FROM entries JOIN acts USING (change) WHERE subject = ? AND form < '~' AND {projection.APPLIED}
+              ORDER BY form = ? AND row = ? DESC, id DESC LIMIT 1"""
     changed = datetime.fromisoformat(database.value(sql, subject, *query.address[:2]))
     return min([changed, *(message.at for message in query.thread)])
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
 from typing import NamedTuple
 
 
@@ -36,6 +37,9 @@ FREEZE = Permission("freeze or unfreeze", (Role.DATA_MANAGER,))
 BREAK_CODE = Permission("record a code break", (Role.INVESTIGATOR, Role.DATA_MANAGER))
 UNBLIND = Permission("load the randomization", (Role.DATA_MANAGER,))
 EXPORT = Permission("export", (Role.DATA_MANAGER,))
+ISSUE = Permission("issue or retire a copy", (Role.DATA_MANAGER,))
+ADMIT = Permission("admit held changes", (Role.DATA_MANAGER,))
+RESOLVE = Permission("settle a conflict", (Role.SITE_STAFF, Role.INVESTIGATOR, Role.DATA_MANAGER))
 ADMINISTER = Permission("change accounts", (Role.ADMINISTRATOR,))
 _SIGNING = (SIGN, LOCK, UNLOCK)  # What is done in a person's name, with their password.
 
@@ -53,6 +57,7 @@ def spell_grants(grants: Iterable[Grant]) -> str:
     return ", ".join(sorted(set(map(str, grants))))
 
 
+@cache
 def read_grants(text: str) -> tuple[Grant, ...]:
     parts = (grant.partition(" at ") for grant in text.split(", ") if grant)
     return tuple(Grant(Role(role), site) for role, _, site in parts)

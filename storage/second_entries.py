@@ -14,10 +14,10 @@ from scoring.casebook import Address, Casebook
 from scoring.kinds import is_not_done
 from scoring.status import Status, Unconfirmed
 from storage import projection, workflow
+from storage.acts import FINISHED, SECOND, SETTLED
 from storage.changes import Entry
 from storage.database import Database
 from storage.fit import is_row
-from storage.governance import FINISHED, SECOND, SETTLED
 from storage.projection import Held
 from studies.double_entry import doubled_fields
 from studies.study_type import AnyStudy
@@ -101,7 +101,8 @@ def _agree(first: str, second: str) -> bool:
 
 
 def _authors(database: Database, subject: str, form: str) -> dict[Address, set[str]]:
-    sql = "SELECT row, field, author FROM entries JOIN acts USING (change) WHERE subject = ? AND form = ?"
+    sql = f"""SELECT row, field, author FROM entries JOIN acts USING (change)
+              WHERE subject = ? AND form = ? AND {projection.APPLIED}"""
     authors = defaultdict(set)
     for row, field, author in database.rows(sql, subject, form):
         authors[Address(form, row, field)].add(author)
@@ -110,7 +111,7 @@ def _authors(database: Database, subject: str, form: str) -> dict[Address, set[s
 
 def _seconds(database: Database, subject: str) -> dict[Address, tuple[str, str]]:
     sql = """SELECT row, field, value, author FROM entries JOIN acts USING (change)
-             WHERE subject = ? AND form = ? AND current AND value != ''"""
+             WHERE subject = ? AND form = ? AND current AND value != '' ORDER BY value, author"""
     rows = database.rows(sql, subject, SECOND)
     return {workflow.verified_address(row, field): (value, author) for row, field, value, author in rows}
 

@@ -10,9 +10,12 @@ from scoring.casebook import Casebook
 from scoring.refusal import Refusal
 from storage import access_log, keys, ledger, projection, roles
 from storage.access_log import Event
+from storage.acts import ON_ACCOUNTS, is_for_the_centre
 from storage.casebook_reader import CasebookReader
-from storage.changes import Entry, Source, workstation
+from storage.changes import STUDY, Entry, Source, workstation
+from storage.copy_register import Copy
 from storage.database import Database
+from storage.exchange import identity
 from storage.free_text import recordable
 from storage.governance import Act, Governance
 from storage.legibility import require_legible
@@ -55,12 +58,26 @@ class Session:
     def _public_key(self) -> str:
         return keys.public_key(self.key)
 
+    @property
+    def copy(self) -> Copy:
+        """The one that this file is."""
+        return identity.this_copy(self.database, self.governance)
+
     def sites(self, permission: Permission) -> list[str]:
-        return self.account.sites(permission, self.study_type.protocol.sites)
+        """Of those that this copy holds."""
+        return self.account.sites(permission, list(filter(self.copy.holds, self.study_type.protocol.sites)))
 
     def require(self, permission: Permission, site: str = "") -> None:
         if objection := self.superseded or self.account.objection(permission, site):
             raise Refusal(objection)
+        if site and not self.copy.holds(site):
+            raise Refusal(f"This copy of the study does not hold site {site}.")
+        if permission == roles.EXPORT and not all(map(self.copy.holds, self.study_type.protocol.sites)):
+            raise Refusal("This copy does not hold every site, so the study can be exported only at the centre.")
+
+    def require_possible_here(self, kind: Act) -> None:
+        if is_for_the_centre(kind) and not (copy := self.copy).is_centre:
+            raise Refusal(f"That can be done only in the centre's study file. This is the copy “{copy.name}”.")
 
     def hides_scores(self, site: str) -> bool:
         """Whether the protocol keeps the site's saved scores from this user, as it may until the lock."""
@@ -104,6 +121,10 @@ class Session:
         with self.writing():
             if self.superseded:
                 raise Refusal(self.superseded)
+            self.require_possible_here(kind)
+            if kind in ON_ACCOUNTS and kind != Act.CLAIM:
+                self._require_own_accounts(entries_by_scope[STUDY])
+            identity.remember(self.database, identity.CONFIRMED_BY, "")  # This is now the copy's last change.
             access_log.watch_clock(self.database, self.user, self.key)
             ledger.append(self.database, self.governance, self.user, self.key, kind, entries_by_scope, reason, sources)
 
@@ -112,6 +133,14 @@ class Session:
             raise Refusal(self.superseded)
         if not self.file.read_only:
             access_log.record(self.database, self.user, self.key, event, detail)
+
+    def _require_own_accounts(self, entries: Sequence[Entry]) -> None:
+        """A change to an account lists the heads of the sites where it works, so the copy must hold those."""
+        accounts, copy = self.governance.accounts, self.copy
+        before = [grant for entry in entries if entry.row in accounts for grant in accounts[entry.row].grants]
+        after = [grant for entry in entries if entry.field == "roles" for grant in roles.read_grants(entry.value)]
+        if not all(copy.holds(grant.site) for grant in (*before, *after)):
+            raise Refusal("That account has roles beyond this copy's sites, so it can be changed only at the centre.")
 
     def ticket(self) -> "Ticket":
         return Ticket(self.file.path, bool(self.file.read_only), self.user, self.key.private_bytes_raw())

@@ -1,22 +1,24 @@
 """Checking a study file by replaying its ledger: hashes, signatures, permissions, chains and projection."""
 
-import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
-from itertools import groupby, islice, zip_longest
-from typing import Any
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple
 
+from scoring.casebook import SUBJECTS
 from scoring.refusal import Problem, Refusal
-from storage import access_log, ledger, photograph_store, projection, schema
+from storage import access_log, ledger, photograph_store, projection, schema, withholding
 from storage.access_log import Event
-from storage.changes import STUDY, Change, Signed, site_of
+from storage.changes import Signed, site_of
 from storage.database import Database
-from storage.fit import Fit
-from storage.governance import ACCEPTED, ACCOUNT, Act, Governance, changes_data
+from storage.exchange.identity import this_copy
+from storage.governance import Governance
+from storage.judge import Judge, Newer
 from storage.session import Session
 
 _MOST_LISTED = 20
+ENTRY_COLUMNS = "id, change, subject, form, row, field, value, previous, replaces"  # Those that never change.
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,14 @@ class Verification:
             raise Refusal.listing(f"{name} {unjudged if self.newer else failed}", self.problems)
 
 
+class Checked(NamedTuple):
+    """How far the ledger, and the rows projected from it, are known to be sound."""
+
+    seq: int = 0
+    entries: int = 0
+    heads: Mapping[str, Sequence[str]] = {}
+
+
 def verify(session: Session, anchor: Anchor | None = None) -> Verification:
     """Check a snapshot of the file, and note the result in the access log."""
     with closing(session.database.snapshot()) as snapshot:
@@ -50,141 +60,127 @@ def verify(session: Session, anchor: Anchor | None = None) -> Verification:
     return found
 
 
-def examine(snapshot: Database, anchor: Anchor | None = None) -> Verification:
-    problems = [Problem("The file", fault) for (fault,) in snapshot.rows("PRAGMA integrity_check(5)") if fault != "ok"]
+def examine(snapshot: Database, anchor: Anchor | None = None, checked: Checked | None = None) -> Verification:
+    """It only reads. With `checked`, the changes up to there are taken as sound, and so are the file's pages."""
+    faults = [] if checked else snapshot.rows("PRAGMA integrity_check(5)")
+    problems = [Problem("The file", fault) for (fault,) in faults if fault != "ok"]
     problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in schema.alterations(snapshot)]
-    with closing(schema.blank()) as replayed:
-        replay = _Replay(replayed)
-        with replayed.transaction():
-            problems += replay.run(snapshot)
-        governance, heads = replay.governance, projection.heads(replayed)
-        fingerprint = governance.fingerprint if governance.changes else ""
-        if not problems:  # Past a broken change, everything else differs too, and would only bury it.
-            problems += _beyond_the_lock(governance, heads)
-            problems += islice(replay.beyond_revocations(), _MOST_LISTED)
-            problems += islice(replay.beyond_freezes(), _MOST_LISTED)
-            problems += islice(_projection_faults(snapshot, replayed, governance), _MOST_LISTED)
-            problems += islice(access_log.faults(snapshot, governance.custodies), _MOST_LISTED)
-            problems += islice(photograph_store.faults(snapshot.origin, replayed), _MOST_LISTED)
-            problems += _anchor_faults(anchor, fingerprint, replay.scopes) if anchor else ()
-    return Verification(fingerprint, heads, len(replay.scopes), problems, replay.newer and len(problems) == 1)
+    replay = _Replay(snapshot, checked or Checked())
+    problems += replay.run()
+    governance, heads = replay.judge.governance, {scope: sorted(ids) for scope, ids in sorted(replay.heads.items())}
+    fingerprint = governance.fingerprint if governance.changes else ""
+    if not problems:  # Past a broken change, everything else differs too, and would only bury it.
+        problems += _cut_from_the_lock(snapshot, governance)
+        problems += replay.differences
+        problems = problems or list(islice(_derived_faults(snapshot, governance, heads), _MOST_LISTED))
+        problems += islice(access_log.faults(snapshot, governance.custodies), _MOST_LISTED)
+        problems += islice(photograph_store.faults(snapshot.origin, snapshot), _MOST_LISTED)
+        problems += _anchor_faults(snapshot, anchor, fingerprint) if anchor else ()
+    return Verification(fingerprint, heads, replay.count, problems, replay.newer and len(problems) == 1)
 
 
 class _Replay:
-    def __init__(self, database: Database) -> None:
-        self.database = database
-        self.governance = Governance([])
-        self.scopes: dict[str, str] = {}  # Of each change replayed, by id.
-        self.newer = False
-        self._lineage: dict[str, Change] = {}  # The changes outside the study's scope, without their entries.
-        self._seen: dict[tuple[str, ...], Governance] = {}
-        self._fits: dict[str, Fit] = {}  # By the id of a version of the protocol.
+    """It judges each change, and holds the rows that the change should give against those in the file."""
 
-    def run(self, source: Database) -> list[Problem]:
+    def __init__(self, snapshot: Database, checked: Checked) -> None:
+        self._snapshot, self._checked, self._entry = snapshot, checked, checked.entries
+        self.judge = Judge(snapshot, ledger.read_governance(snapshot, checked.seq) if checked.seq else Governance([]))
+        self.heads = {scope: set(ids) for scope, ids in checked.heads.items()}
+        self.count, self.newer, self.differences = checked.seq, False, list[Problem]()
+        self._acts = _after(snapshot, "* FROM acts", "change", checked.seq)
+        self._entries = _after(snapshot, f"{ENTRY_COLUMNS} FROM entries", "id", checked.entries)
+        self._in_step = True
+
+    def run(self) -> list[Problem]:
         """Stop at the first change that fails."""
-        sql = "SELECT seq, scope, id, body, signature FROM changes ORDER BY seq"
-        for seq, scope, *stored in source.stream(sql):
+        rows = _after(self._snapshot, "seq, scope, id, body, signature FROM changes", "seq", self._checked.seq)
+        for seq, scope, *stored in rows:
             try:
-                self._admit(scope, Signed.checked(*stored))
+                self._take(seq, scope, Signed.checked(*stored))
             except (ValueError, TypeError) as error:
+                self.newer = isinstance(error, Newer)
                 return [Problem(f"Change {seq} ({scope.replace(':', ' ')})", str(error))]
-        return [] if self.scopes else [Problem("The ledger", "it is empty")]
+        self._compare_entry(next(self._entries, None), None)
+        self._compare_act(None)
+        return [] if self.count else [Problem("The ledger", "it is empty")]
 
-    def beyond_revocations(self) -> Iterator[Problem]:
-        """Changes that rest on a role which their author lost, and which that loss did not list as accepted."""
-        for revocation in self.governance.changes:
-            for entry in revocation.change.entries:
-                if (entry.form, entry.field) != (ACCOUNT, ACCEPTED):
-                    continue
-                after = self.governance.as_of([revocation.id])
-                aware = {cited for cited, seen in self._seen.items() if revocation in seen.changes}
-                accepted = self._ancestors(id for ids in json.loads(entry.value).values() for id in ids)
-                for id, change in self._lineage.items():
-                    site, unaware = site_of(change.scope), tuple(change.study_heads) not in aware
-                    unlisted = site and change.author == entry.row and unaware and id not in accepted
-                    if unlisted and (objection := after.objection(change)):
-                        yield Problem(f"Change {id[:12]} (site {site})", objection)
-
-    def beyond_freezes(self) -> Iterator[Problem]:
-        """Changes to frozen data that cite a state before the freeze, and which it did not list as accepted."""
-        sql = "SELECT DISTINCT subject FROM entries WHERE change = (SELECT seq FROM changes WHERE id = ?)"
-        for _, group in groupby(self.governance.freezes.values(), key=lambda freeze: freeze.id):
-            freezes = list(group)
-            accepted = self._ancestors(id for ids in freezes[0].heads.values() for id in ids)
-            aware = {at for at, seen in self._seen.items() if any(each.id == freezes[0].id for each in seen.changes)}
-            for id, change in self._lineage.items():
-                site = site_of(change.scope)
-                late = id not in accepted and tuple(change.study_heads) not in aware and changes_data(change)
-                if late and site and any(freeze.site == site for freeze in freezes):
-                    subjects = self.database.rows(sql, id)
-                    if any(freeze.covers(site, subject) for freeze in freezes for (subject,) in subjects):
-                        yield Problem(f"Change {id[:12]} (site {site})", "it changes data that had been frozen")
-
-    def _ancestors(self, heads: Iterable[str]) -> set[str]:
-        found = set(heads)
-        for id, change in reversed(self._lineage.items()):
-            if id in found:
-                found.update(change.parents)
-        return found
-
-    def _admit(self, scope: str, signed: Signed) -> None:
+    def _take(self, seq: int, scope: str, signed: Signed) -> None:
         change = signed.change
         if change.scope != scope:
             raise ValueError("it is filed under another scope than its own")
-        if any(self.scopes.get(parent) != scope for parent in change.parents):
-            raise ValueError("the change before it has been altered or removed")
-        if change.kind not in list(Act):
-            self.newer = True
-            raise ValueError(f"this version does not know its kind, “{change.kind}”")
-        if scope == STUDY:
-            self.governance = self.governance.admitting(signed)
-        else:
-            cited = tuple(change.study_heads)
-            if cited not in self._seen:
-                self._seen[cited] = self.governance.as_of(cited)
-            if objection := self._seen[cited].objection(change):
-                raise ValueError(objection)
-            if change.kind in (Act.ENTER, Act.IMPORT):
-                self._require_fit(self._seen[cited], change)
-            self._lineage[signed.id] = replace(change, entries=())
-        ledger.store(self.database, signed._replace(body=b"", signature=b""))
-        self.scopes[signed.id] = scope
+        self.judge.admit(signed, seq)
+        self.heads[scope] = self.heads.get(scope, set()).difference(change.parents) | {signed.id}
+        self.count += 1
+        for row in projection.entry_rows(self._snapshot, seq, change):
+            self._entry += 1
+            if (found := next(self._entries, None)) != (expected := (self._entry, *row)):
+                self._compare_entry(found, expected)
+        self._compare_act(projection.act_row(self._snapshot, seq, change))
 
-    def _require_fit(self, seen: Governance, change: Change) -> None:
-        """Against the protocol that its author saw, whatever has been amended since."""
-        version = seen.version
-        if version.id not in self._fits:
-            self._fits[version.id] = Fit(seen.study_type)
-        fit = self._fits[version.id]
-        for _, form, row, field, value, _ in change.entries:
-            if misfit := fit.record(form, row) or fit.value(form, field, value):
-                raise ValueError(f"it writes to “{form} {row}”, where protocol version {version.number} {misfit}")
+    def _compare_entry(self, found: Any, signed: Any) -> None:
+        if self._differ(found, signed):
+            self.differences.append(_entry_fault(self._snapshot, self.judge.governance, found, signed))
+
+    def _compare_act(self, signed: Any) -> None:
+        if self._differ(found := next(self._acts, None), signed):
+            self.differences.append(_table_fault("acts", found, signed))
+
+    def _differ(self, found: Any, signed: Any) -> bool:
+        """Whether to report it: after a missing or an added row, all the rest are out of step."""
+        if found == signed or not self._in_step or len(self.differences) == _MOST_LISTED:
+            return False
+        self._in_step = bool(found and signed and found[0] == signed[0])
+        return True
 
 
-def _beyond_the_lock(governance: Governance, heads: Mapping[str, Sequence[str]]) -> Iterator[Problem]:
-    if lock := governance.lock:
-        for scope in sorted({*lock.heads, *heads}):
-            if (site := site_of(scope)) and lock.heads.get(scope) != heads.get(scope):
-                yield Problem(f"Site {site}", "its changes are not the ones that were locked")
+def _after(snapshot: Database, selection: str, key: str, last: int) -> Iterator[Any]:
+    """Rows in the order of their key, a stretch at a time, so that no cursor outlives a replay that stops."""
+    last = last or -(2**63)
+    while rows := snapshot.rows(f"SELECT {selection} WHERE {key} > ? ORDER BY {key} LIMIT 2000", last):
+        yield from rows
+        last = rows[-1][0]
 
 
-def _projection_faults(stored: Database, replayed: Database, governance: Governance) -> Iterator[Problem]:
-    for table in schema.PROJECTED_TABLES:
-        sql = f"SELECT * FROM {table} ORDER BY 1, 2"
-        for found, signed in zip_longest(stored.stream(sql), replayed.stream(sql)):
-            if found == signed:
-                continue
-            if table == "entries":
-                yield _entry_fault(replayed, governance, found, signed)
-            else:
-                yield Problem(f"The table {table}", f"it holds {found}, where the signed changes give {signed}")
-            if not found or not signed or found[0] != signed[0]:
-                break  # The rows are out of step from here on.
+def _cut_from_the_lock(snapshot: Database, governance: Governance) -> Iterator[Problem]:
+    copy = this_copy(snapshot, governance)
+    for scope, heads in sorted(governance.lock.heads.items()) if governance.lock else ():
+        if (site := site_of(scope)) and copy.holds(site) and not all(projection.placed(snapshot, id) for id in heads):
+            yield Problem(f"Site {site}", "its changes are not the ones that were locked")
 
 
-def _entry_fault(replayed: Database, governance: Governance, found: Any, signed: Any) -> Problem:
+def _derived_faults(
+    snapshot: Database, governance: Governance, heads: Mapping[str, Sequence[str]]
+) -> Iterator[Problem]:
+    """In what later changes alter. Each step rests on the rows that the one before it has checked."""
+    if projection.heads(snapshot) != heads:
+        yield _table_fault("heads", projection.heads(snapshot), heads)
+        return
+    wanted, stored = withholding.decide(snapshot, governance), dict(snapshot.rows("SELECT change, why FROM withheld"))
+    for seq in sorted(wanted.keys() ^ stored.keys()):
+        why = f"it is applied, but should be held. {wanted[seq]}" if seq in wanted else "it is held for no cause"
+        yield Problem(f"Change {seq}", why.removesuffix("."))
+    retired = dict(snapshot.rows("SELECT id, current FROM entries WHERE current != 1"))
+    for id, _ in sorted(retired.items() ^ dict.fromkeys(projection.superseded(snapshot), 0).items()):
+        (entry,) = snapshot.rows(f"SELECT {ENTRY_COLUMNS} FROM entries WHERE id = ?", id)
+        yield _entry_fault(snapshot, governance, entry, entry)
+    records: dict[str, dict[str, str]] = {}
+    sql = "SELECT subject, field, value FROM entries NOT INDEXED WHERE form = ? AND current ORDER BY value"
+    for subject, name, value in snapshot.rows(sql, SUBJECTS):
+        records.setdefault(subject, {})[name] = value
+    signed = {id: (id, *projection.enrolment(values)) for id, values in records.items() if "site" in values}
+    found = {row[0]: row for row in snapshot.rows("SELECT id, site, number, withdrawn FROM subjects")}
+    for id in sorted(signed.keys() | found.keys()):
+        if found.get(id) != signed.get(id):
+            yield _table_fault("subjects", found.get(id), signed.get(id))
+
+
+def _table_fault(table: str, found: object, signed: object) -> Problem:
+    return Problem(f"The table {table}", f"it holds {found}, where the signed changes give {signed}")
+
+
+def _entry_fault(snapshot: Database, governance: Governance, found: Any, signed: Any) -> Problem:
     _, _, subject, form_name, row, field, value, *_ = signed or found
-    form, enrolled = governance.study_type.forms.get(form_name), projection.subject_by_id(replayed, subject)
+    form, enrolled = governance.study_type.forms.get(form_name), projection.subject_by_id(snapshot, subject)
     record = form.describe(row) if form else f"{form_name} {row}".strip()
     place = f"{f'Subject {enrolled.number}, ' if enrolled else ''}{record}, {field}"
     if not signed:
@@ -196,7 +192,7 @@ def _entry_fault(replayed: Database, governance: Governance, found: Any, signed:
     return Problem(place, "its place or history is not what was signed")
 
 
-def _anchor_faults(anchor: Anchor, fingerprint: str, scopes: Mapping[str, str]) -> Iterator[Problem]:
+def _anchor_faults(snapshot: Database, anchor: Anchor, fingerprint: str) -> Iterator[Problem]:
     if anchor.fingerprint != fingerprint:
         yield Problem(
             "The fingerprint", f"it is {fingerprint}, not {anchor.fingerprint}: this is another study's history"
@@ -204,5 +200,5 @@ def _anchor_faults(anchor: Anchor, fingerprint: str, scopes: Mapping[str, str]) 
         return
     for scope, heads in anchor.heads.items():
         for head in heads:
-            if scopes.get(head) != scope:
+            if not (found := projection.placed(snapshot, head)) or found.scope != scope:
                 yield Problem(f"Change {head[:12]} ({scope.replace(':', ' ')})", "the file no longer holds it")

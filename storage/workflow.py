@@ -12,9 +12,9 @@ from typing import NamedTuple
 from scoring.casebook import Address
 from scoring.wording import counted
 from storage import projection
+from storage.acts import OVERRIDES, SIGNATURE, VERIFIED
 from storage.changes import Entry, canonical_json, digest
 from storage.database import Database
-from storage.governance import OVERRIDES, SIGNATURE, VERIFIED
 from storage.photograph_form import PHOTOGRAPHS
 from storage.projection import Held
 
@@ -37,9 +37,9 @@ class Written(NamedTuple):
 
 def written(database: Database, subject: str, form: str) -> list[Written]:
     """One of the subject's workflow forms, oldest entry first."""
-    sql = """SELECT form, row, field, value, changes.id, author, at
+    sql = f"""SELECT form, row, field, value, changes.id, author, at
              FROM entries JOIN changes ON seq = entries.change JOIN acts USING (change)
-             WHERE subject = ? AND form = ? ORDER BY entries.id"""
+             WHERE subject = ? AND form = ? AND {projection.APPLIED} {projection.IN_AGREED_ORDER}"""
     return [Written._make((*row[:-1], datetime.fromisoformat(row[-1]))) for row in database.rows(sql, subject, form)]
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from storage import ledger
 from storage.changes import Change, Signed
+from storage.schema import PROJECTED_TABLES
 
 
 def alter(path, *statements):
@@ -26,7 +27,7 @@ def ledger_of(clinic):
 
 def rebuild(clinic, changes):
     """Replace the ledger, and project it afresh, so that the tables agree with it."""
-    alter(clinic.path, *(f"DELETE FROM {table}" for table in ("entries", "subjects", "acts", "heads", "changes")))
+    alter(clinic.path, *(f"DELETE FROM {table}" for table in (*PROJECTED_TABLES, "changes")))
     with clinic.file.database.transaction():
         for signed in changes:
             ledger.store(clinic.file.database, signed)

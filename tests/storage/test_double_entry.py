@@ -20,8 +20,8 @@ from storage import (
     second_grids,
     verification,
 )
+from storage.acts import SECOND, SETTLED, Act
 from storage.changes import site_scope
-from storage.governance import SECOND, SETTLED, Act
 from storage.second_entries import entry_about
 from studies.double_entry import doubled_fields, scored_forms
 from studies.registry import STUDY_TYPES, read_protocol

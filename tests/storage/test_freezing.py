@@ -97,7 +97,9 @@ def test_a_change_that_cites_the_state_before_a_freeze_fails_verification(clinic
     freezing.freeze(manager, [("01", first)])
     late = [Entry(first, "subjects", "", "age", "40")]
     append(clinic, clinic.session("investigator").key, last.change, parents=[last.id], entries=late)
-    assert [problem.cause for problem in verify(manager).problems] == ["it changes data that had been frozen"]
+    assert [problem.cause for problem in verify(manager).problems] == [
+        "it is applied, but should be held. It changes data that had been frozen"
+    ]
 
 
 def test_the_trail_names_a_frozen_subject_only_to_their_own_site(clinic, manager):

@@ -5,9 +5,9 @@ import pytest
 from scoring.casebook import Address, Edit
 from scoring.refusal import Refusal
 from storage import attesting, audit, entry, queries, reading, review_matrix, verification
+from storage.acts import QUERY, SIGNATURE, Act
 from storage.changes import Entry, Source, site_scope
 from storage.entry import ReasonNeeded
-from storage.governance import QUERY, SIGNATURE, Act
 from storage.queries import State
 from storage.review import Check
 from tests.studies_on_disk import PASSWORD

@@ -1,0 +1,1 @@
+"""Copies of a study, and the exchange of changes between them."""

@@ -1,0 +1,62 @@
+"""Judging a signed change that was made elsewhere or earlier. Receiving and verifying use the same judge."""
+
+from scoring.casebook import SUBJECTS
+from storage import projection
+from storage.acts import OBSERVING, POWERS, Act
+from storage.changes import STUDY, Change, Signed, site_of
+from storage.database import Database
+from storage.fit import Fit
+from storage.governance import Governance
+
+
+class Newer(ValueError):
+    """A kind of change that only a later version can judge."""
+
+
+class Judge:
+    """It takes changes parents first, and keeps the state of the study's scope as they go by."""
+
+    def __init__(self, database: Database, governance: Governance) -> None:
+        self._database, self.governance = database, governance
+        self._seen: dict[tuple[str, ...], Governance] = {}
+        self._fits: dict[str, Fit] = {}  # By the id of a version of the protocol.
+        self._scopes: dict[str, str] = {}  # Of each subject.
+
+    def admit(self, signed: Signed, seq: int) -> None:
+        """Raises ValueError, with the cause, unless it may follow the changes that the ledger holds before `seq`."""
+        change = signed.change
+        for id in change.parents:
+            parent = projection.placed(self._database, id)
+            if parent is None or parent.seq >= seq or parent.scope != change.scope:
+                raise ValueError("the change before it has been altered or removed")
+        if change.kind not in POWERS and change.kind != Act.CREATE:
+            raise Newer(f"this version does not know its kind, “{change.kind}”")
+        if change.scope == STUDY:
+            self.governance = self.governance.admitting(signed)
+            return
+        if (cited := tuple(change.study_heads)) not in self._seen:
+            self._seen[cited] = self.governance.as_of(cited)
+        if objection := self._seen[cited].objection(change):
+            raise ValueError(objection)
+        if change.kind in OBSERVING:
+            self._require_fit(self._seen[cited], change)
+        if (site := site_of(change.scope)) is not None:
+            self._require_own_subjects(change, site, seq)
+
+    def _require_fit(self, seen: Governance, change: Change) -> None:
+        """Against the protocol that its author saw, whatever has been amended since."""
+        version = seen.version
+        if version.id not in self._fits:
+            self._fits[version.id] = Fit(seen.study_type)
+        if misfit := self._fits[version.id].entries(change.entries):
+            raise ValueError(f"it writes to “{misfit.record}”, where protocol version {version.number} {misfit.cause}")
+
+    def _require_own_subjects(self, change: Change, site: str, seq: int) -> None:
+        enrolled = {e.subject: e.value for e in change.entries if e.field == "site" and e.form == SUBJECTS}
+        sql = "SELECT scope FROM entries JOIN acts USING (change) WHERE subject = ? AND change < ? LIMIT 1"
+        for subject in {entry.subject for entry in change.entries}:
+            if subject not in self._scopes:
+                first = change.scope if subject in enrolled else ""
+                self._scopes[subject] = self._database.value(sql, subject, seq) or first
+            if self._scopes[subject] != change.scope or enrolled.get(subject, site) != site:
+                raise ValueError("it writes to a subject of another site")

@@ -1,0 +1,54 @@
+"""The private keys that this copy holds, each wrapped by its owner's password."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from storage import keys
+from storage.changes import Instant, canonical_json
+from storage.database import Database
+
+_SIGNED_AS = b"trialscore wrapping\n"
+
+
+class Wrapping(NamedTuple):
+    """The key signs it, so only its owner can make the one that other copies will take for the latest."""
+
+    public_key: str
+    wrapped: str
+    generation: int
+    signature: bytes
+
+    @property
+    def is_genuine(self) -> bool:
+        return keys.is_signed_by(self.public_key, _message(self.wrapped, self.generation), self.signature)
+
+
+def keep_key(database: Database, key: keys.PrivateKey, password: str, demo: bool) -> None:
+    public, wrapped = keys.public_key(key), keys.wrap(key, password, keys.TOKEN_COST if demo else keys.PASSWORD_COST)
+    before = wrapping(database, public)
+    generation = next_generation(before.generation if before else 0)
+    keep(database, Wrapping(public, wrapped, generation, key.sign(_message(wrapped, generation))))
+
+
+def wrapping(database: Database, public_key: str) -> Wrapping | None:
+    return next(map(Wrapping._make, database.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None)
+
+
+def keep(database: Database, new: Wrapping) -> None:
+    forget(database, new.public_key)
+    database.run("INSERT INTO private_keys VALUES (?, ?, ?, ?)", *new)
+
+
+def forget(database: Database, public_key: str) -> None:
+    # The wrapping under an old password must not linger in the file's free space.
+    database.run("PRAGMA secure_delete = ON")
+    database.run("DELETE FROM private_keys WHERE public_key = ?", public_key)
+
+
+def next_generation(last: int) -> int:
+    """Over the last, and by the clock over any that a restored backup has forgotten."""
+    return max(last + 1, round(1000 * datetime.fromisoformat(Instant.now().utc).timestamp()))
+
+
+def _message(wrapped: str, generation: int) -> bytes:
+    return _SIGNED_AS + canonical_json([wrapped, generation])
