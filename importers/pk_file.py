@@ -7,9 +7,9 @@ from pathlib import Path
 from importers.laboratory_table import LOGARITHM, LONG_FORM, PRODUCT, Cell, LaboratoryTable, Line, Names, squashed
 from importers.pk_design import read_dosings
 from studies.companion.dossier import some
-from studies.companion.pk.crossover import Crossover, Dosing, Parameter
+from studies.companion.pk.crossover import SETTINGS, Crossover, Dosing, Parameter
 from studies.companion.pk.curves import Sample
-from studies.companion.settings import Answers
+from studies.companion.settings import Answers, read_settings
 
 NAMES: Names = {
     "subject": "subject, subj, subject id, subjid, usubjid, pksubj, subject number, subject no, sub, participant, "
@@ -30,7 +30,8 @@ _EXPOSURE = re.compile(r"auc(?!.*(%|ext|pe[op]|ratio|/ ?auc))|c.?(max|min|avg|ta
 _DESCRIPTIVE = re.compile(r"t(max|lag|last|half|12)|half|kel?$|lam|mrt|r2|rsq|points|auc")
 
 
-def read_pk(path: Path, answers: Answers) -> Crossover:
+def read_pk(path: Path, answers: Answers | None = None) -> Crossover:
+    answers = answers or read_settings(SETTINGS, {})
     table = LaboratoryTable(path, NAMES)
     by_row = read_dosings(table, answers["test"])
     samples = _samples(table, by_row, float(answers["limit"] or 0))

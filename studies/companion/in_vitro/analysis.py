@@ -19,7 +19,8 @@ _PRODUCTS = {"Test": True, "Reference": False}
 _METHOD = (
     "Population bioequivalence is judged on natural logarithms. The bound is the sum of the estimates E, plus the root "
     "of the sum of (H − E)², where H is each term's 95% limit by t or chi-square. It is reference-scaled where the "
-    f"reference's SD is over {SIGMA_T0}, and else constant-scaled, with theta_p {fixed(THETA_P, 4)}. It passes at or below 0.",
+    f"reference's SD is over {SIGMA_T0}, and else constant-scaled, with theta_p {fixed(THETA_P, 4)}. "
+    "It passes at or below 0.",
     "The one-sided form, for drug in small particles, drops the term for the means where the test's mean is the lower. "
     "Trialscore's two-sided form reproduces FDA's worked example; the one-sided form has no published check.",
     "Plume angle and width pass if the geometric mean of the test's batches is 90 to 111% of the reference's. Several "

@@ -13,6 +13,7 @@ from studies.common.treatments import TEST
 from studies.companion.dossier import Dossier, prose
 from studies.companion.pk.analysis import analyse_pk
 from studies.companion.pk.crossover import Crossover
+from studies.study_type import AnyStudy
 from studies.trial import Trial
 
 
@@ -27,11 +28,13 @@ class Combined(NamedTuple):
         return Report((*report.sections, *sections), (*report.outcomes, *self.dossier.outcomes))
 
 
+def may_carry_pk(study_type: AnyStudy) -> bool:
+    return any(isinstance(each, Comparison) and each.method is Method.CROSSOVER for each in study_type.analyses())
+
+
 def combine(trial: Trial, data: Crossover) -> Combined:
     """Refuses a file whose subjects are not the study's, or had other treatments than the study's code says."""
-    if not any(
-        isinstance(each, Comparison) and each.method is Method.CROSSOVER for each in trial.study_type.analyses()
-    ):
+    if not may_carry_pk(trial.study_type):
         raise Refusal("Only a crossover study's export can carry pharmacokinetics. Use “trialscore pk” instead.")
     if trial.blind:
         raise Refusal("A draft has no treatments, so it cannot carry pharmacokinetics.")
