@@ -1,5 +1,69 @@
 """Backups and restoring."""
 
+from pathlib import Path
+
 import click
 
-COMMANDS: list[click.Command] = []
+from cli.console import aligned, complain, say
+from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
+from scoring.refusal import Refusal
+
+
+@click.command()
+@study_argument
+@user_option
+def backup(study: Path, user: str | None) -> None:
+    """Make a verified backup now."""
+    from storage.backup_folders import Occasion
+    from storage.backups import back_up
+
+    with signed_in(study, user) as session:
+        made = back_up(session, Occasion.REQUEST)
+    if made.caution:
+        complain(f"Caution: {made.caution}")
+    say(f"Backed up and verified: {made.backup.path}")
+
+
+@click.command()
+@study_argument
+def backups(study: Path) -> None:
+    """List a study's backups, newest first. The study itself may be damaged or gone."""
+    from storage.backup_folders import HEADINGS, backups_of, described
+
+    rows = [(*described(each), each.path) for each in backups_of(study)]
+    say(*aligned([(*HEADINGS, "File"), *rows]) if rows else [f"No backup of {study} was found."])
+
+
+@click.command("backup-folder")
+@click.argument("folder", type=PATH, required=False)
+@click.option("--beside", is_flag=True, help="Go back to a folder beside each study.")
+def backup_folder(folder: Path | None, beside: bool) -> None:
+    """Show or choose where this computer's backups go."""
+    from storage.backup_folders import choose_folder, chosen_folder
+
+    if folder and beside:
+        raise Refusal("Give a folder or --beside, not both.")
+    if folder or beside:
+        choose_folder(folder)
+    say(f"Backups go to {chosen_folder() or 'a folder beside each study'}.")
+
+
+@click.command()
+@study_argument
+@click.argument("source", metavar="BACKUP", type=PATH)
+@click.option("--dry-run", is_flag=True, help="Say what the backup lacks, and change nothing.")
+@user_option
+def restore(study: Path, source: Path, dry_run: bool, user: str | None) -> None:
+    """Put a backup in the study's place, keeping the file that it replaces.
+
+    The password is the one that the account had when the backup was made.
+    """
+    from storage import restoring
+
+    if dry_run:
+        say(f"Dry run, nothing restored. {restoring.preview(study, source)}")
+    else:
+        say(f"Restored {study}. {restoring.restore(study, source, *credentials(user))}")
+
+
+COMMANDS: list[click.Command] = [backup, backups, backup_folder, restore]

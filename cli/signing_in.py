@@ -24,6 +24,7 @@ user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=
 
 @contextmanager
 def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
+    from storage import location
     from storage.passwords import NewPasswordNeeded
     from storage.session import clock_warning, sign_in
     from storage.study_file import StudyFile
@@ -33,7 +34,7 @@ def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
             session = sign_in(file, *credentials(user))
         except NewPasswordNeeded as needed:
             raise Refusal(f"{needed} Choose another with “trialscore password”.") from None
-        if warning := clock_warning(session):
+        for warning in filter(None, (location.caution(study), clock_warning(session))):
             complain(f"Caution: {warning}")
         yield session
 

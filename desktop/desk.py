@@ -22,6 +22,7 @@ class Desk(QObject):
     study_changed = Signal()  # Anything may have: after an import, the lock, or another window's work.
     subject_wanted = Signal(str, object)  # An id, and the address to open or None.
     chore_wanted = Signal(object, object)  # A subject, and a chore of its double entry.
+    restore_wanted = Signal(object)  # A backup's path, or None.
     mode_changed = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:

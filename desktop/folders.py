@@ -1,29 +1,28 @@
-"""Where Trialscore keeps its own files: in the user's usual folders, or all under TRIALSCORE_HOME."""
+"""Where the window keeps its own files."""
 
 import os
 from pathlib import Path
 
-import platformdirs
+from storage.home import FOLDERS, own_folder
 
 
 def log_file() -> Path:
-    return _folder(platformdirs.user_log_path("Trialscore", appauthor=False)) / "trialscore.log"
+    return own_folder(FOLDERS.user_log_path) / "trialscore.log"
 
 
 def preferences_file() -> Path:
-    return _folder(platformdirs.user_config_path("Trialscore", appauthor=False)) / "preferences.ini"
+    return own_folder(FOLDERS.user_config_path) / "preferences.ini"
 
 
 def demo_folder() -> Path:
-    return _folder(platformdirs.user_cache_path("Trialscore", appauthor=False), "demos")
+    return own_folder(FOLDERS.user_cache_path, "demos")
+
+
+def claims_folder() -> Path:
+    """Where a window notes which study it has open."""
+    return own_folder(FOLDERS.user_cache_path, "open")
 
 
 def studies_folder() -> Path:
-    documents = Path(os.environ.get("TRIALSCORE_HOME") or platformdirs.user_documents_path())
+    documents = Path(os.environ.get("TRIALSCORE_HOME") or FOLDERS.user_documents_path)
     return documents if documents.is_dir() else Path.home()
-
-
-def _folder(usual: Path, *inside: str) -> Path:
-    folder = Path(os.environ.get("TRIALSCORE_HOME") or usual).joinpath(*inside)
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import QEventLoop, QTimer, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from desktop import workers
@@ -32,8 +32,10 @@ class JobBar(QWidget):
 
     ended = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, sees_through: bool = False) -> None:
+        """If it `sees_through`, leaving the screen waits for its task instead of cancelling it."""
         super().__init__()
+        self._sees_through = sees_through
         self.notice, self._step, bar = Notice(), label(role="muted"), QProgressBar()
         bar.setRange(0, 0)
         bar.setAccessibleName("Progress")
@@ -81,11 +83,19 @@ class JobBar(QWidget):
             self._step.setText("Stopping…")
             self._running.worker.ask_to_stop()
 
+    def finish(self) -> None:
+        """Wait for the task and its result. The window is still drawn meanwhile, and Cancel works."""
+        if self._running:
+            waiting = QEventLoop()
+            self.ended.connect(waiting.quit)
+            waiting.exec()
+
     def stop(self) -> None:
         """End the task now, waiting if it must tidy up first, and drop its result."""
         if not (running := self._running):
             return
-        running.worker.ask_to_stop()
+        if not self._sees_through:
+            running.worker.ask_to_stop()
         while not running.harmless or running.worker.has_word:
             if running.worker.hear().kind != "progress":
                 break

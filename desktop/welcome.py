@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from desktop.jobs import JobBar
-from studies.registry import STUDY_TYPES
 from widgets.editors import DropDown
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
@@ -16,6 +16,7 @@ from widgets.parts import button, card, centred, column, holder, label, row, sta
 class Welcome(QWidget):
     new_wanted = Signal()
     browse_wanted = Signal()
+    restore_wanted = Signal()
     study_wanted = Signal(Path)
     demo_wanted = Signal(str)
 
@@ -25,18 +26,16 @@ class Welcome(QWidget):
         self.recent.opened.connect(self.study_wanted)
         self.recent.setMinimumHeight(11 * self.fontMetrics().height())
         self.demo_type = DropDown("Type of demo study")
-        for name, study_type in STUDY_TYPES.items():
-            self.demo_type.addItem(study_type.title, name)
         self._new = button("&New study…", self.new_wanted.emit, primary=True)
-        studies = card(
-            "Recent studies", self.recent, row(self._new, button("&Open a study…", self.browse_wanted.emit), None)
-        )
+        browse = button("&Open a study…", self.browse_wanted.emit)
+        restore = button("&Restore a backup…", self.restore_wanted.emit)
+        studies = card("Recent studies", self.recent, row(self._new, browse, None, restore))
         demo = card(
             "Try it first",
             label("A simulated study in progress, with an account for each role.", "muted", wrap=True),
             row(
                 (self.demo_type, 1),
-                button("Open the &demo", lambda: self.demo_wanted.emit(self.demo_type.currentData())),
+                button("Open the &demo", self._open_demo),
             ),
         )
         about = label("Bioequivalence studies, from the first score to FDA's analysis datasets.", "muted", wrap=True)
@@ -49,3 +48,18 @@ class Welcome(QWidget):
         self.recent.show_lines(lines, "Studies that you open are listed here. Start a new one, or try the demo.")
         self.recent.selectRow(0)
         start_focus_at(self, self.recent if studies else self._new)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self.demo_type.count():  # Loading the study types takes longer than all the rest, so it comes after.
+            QTimer.singleShot(0, self, self._list_types)
+
+    def _list_types(self) -> None:
+        from studies.registry import STUDY_TYPES
+
+        if not self.demo_type.count():
+            for name, study_type in STUDY_TYPES.items():
+                self.demo_type.addItem(study_type.title, name)
+
+    def _open_demo(self) -> None:
+        self._list_types()
+        self.demo_wanted.emit(self.demo_type.currentData())

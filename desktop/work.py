@@ -91,11 +91,6 @@ def open_items(progress: Progress, session: Session) -> list[Item]:
     return locking.open_items(session)
 
 
-def lock(progress: Progress, session: Session, despite: str, shown: dict[str, int]) -> None:
-    progress("Verifying the file and locking it")
-    locking.lock(session, despite, shown)
-
-
 def save_certificate(progress: Progress, session: Session, path: Path) -> str:
     from exporters import certificate
 

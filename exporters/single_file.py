@@ -1,12 +1,11 @@
 """One file that appears whole or not at all, and replaces nothing."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from scoring.refusal import Refusal
-from storage.creation import put_in_place, reserve_beside
+from storage.placing import put_in_place, reserve_beside
 
 
 @contextmanager
@@ -15,8 +14,6 @@ def staged_file(path: Path) -> Iterator[Path]:
     unfinished = reserve_beside(path)
     try:
         yield unfinished
-        with unfinished.open("r+b") as file:
-            os.fsync(file.fileno())
         put_in_place(unfinished, path)
     except OSError as error:
         raise Refusal(f"Nothing was saved: {path} cannot be written ({error.strerror or error}).") from error

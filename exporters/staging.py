@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scoring.refusal import Refusal
+from storage.placing import flush_folder, sweep
+
+_UNFINISHED = ".unfinished-export-"
 
 
 @contextmanager
@@ -16,13 +19,15 @@ def staged(folder: Path) -> Iterator[Path]:
     try:
         target = folder.resolve()
         _require_vacant(folder)
-        stage = _workplace(target) / f".unfinished-export-{secrets.token_hex(4)}"
+        stage = _workplace(target) / f"{_UNFINISHED}{secrets.token_hex(4)}"
+        sweep(stage.parent, f"{_UNFINISHED}*")
         stage.mkdir()
         try:
             yield stage
             _flush(stage)
             _require_vacant(folder, but=stage)
             _publish(stage, target)
+            flush_folder(stage.parent)
         finally:
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
@@ -53,6 +58,9 @@ def _flush(stage: Path) -> None:
         if path.is_file():
             with path.open("r+b") as file:
                 os.fsync(file.fileno())
+        else:
+            flush_folder(path)
+    flush_folder(stage)
 
 
 def _publish(stage: Path, target: Path) -> None:

@@ -4,14 +4,14 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from scoring.casebook import new_id
-from scoring.refusal import Refusal
 from scoring.wording import yes_no
 from storage import keys, ledger, schema
 from storage.accounts import NewAccount, account_entries, keep_key
 from storage.changes import STUDY, Entry
 from storage.database import Database
 from storage.governance import ORIGIN, PROTOCOL, Act, Governance
+from storage.placing import put_in_place as put_in_place
+from storage.placing import reserve_beside as reserve_beside
 from storage.roles import Grant, Role
 from studies.registry import read_protocol
 
@@ -45,29 +45,3 @@ def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool
     finally:
         unfinished.unlink(missing_ok=True)
     return Founding(fingerprint, keys.spelled(recovery))
-
-
-def reserve_beside(path: Path) -> Path:
-    """An empty file in the same folder, in which to prepare `path`."""
-    try:
-        _refuse_existing(path)
-        unfinished = path.with_name(f".{new_id()}.unfinished")
-        unfinished.touch(exist_ok=False)
-    except FileNotFoundError:
-        raise Refusal(f"{path} cannot be created: there is no folder {path.parent}.") from None
-    except OSError as error:
-        raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
-    return unfinished
-
-
-def put_in_place(unfinished: Path, path: Path) -> None:
-    try:
-        _refuse_existing(path)
-        unfinished.rename(path)
-    except OSError as error:
-        raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
-
-
-def _refuse_existing(path: Path) -> None:
-    if path.exists():
-        raise Refusal(f"{path} already exists, and has been left as it is. Choose another name.")

@@ -2,17 +2,20 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from scoring.refusal import Refusal
 
 _BUSY_SECONDS = 5
+_PAGES_A_STEP, _MOST_RESTARTS = 256, 5
 _CAUSES = {
+    sqlite3.SQLITE_READONLY_ROLLBACK: "was interrupted while saving, and mends itself once opened where it is writable",
+    sqlite3.SQLITE_READONLY_DBMOVED: "has been moved, deleted or replaced since it was opened. Put it back to go on",
     sqlite3.SQLITE_BUSY: "is being written by another window or command. Try again in a moment",
     sqlite3.SQLITE_FULL: "is on a disk that is full. Free some space and try again",
-    sqlite3.SQLITE_READONLY: "cannot be written: it is read-only, or has been moved or deleted",
+    sqlite3.SQLITE_READONLY: "cannot be written: it or its folder is read-only",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened or written: check that its folder is there, and is writable",
     sqlite3.SQLITE_IOERR: "could not be read or written: check the disk or the network drive",
 }
@@ -26,6 +29,26 @@ class Damaged(Refusal):
         return cls(f"{name} is damaged ({cause}). It has been left as it is: restore it from a backup.")
 
 
+class Inaccessible(Refusal):
+    """The file cannot be reached or written just now. What it holds is as it was."""
+
+    cause = ""
+
+    @classmethod
+    def because(cls, name: object, cause: str) -> "Inaccessible":
+        refusal = cls(f"Nothing was saved, and what was saved before is safe. {name} {cause}.")
+        refusal.cause = cause
+        return refusal
+
+    @property
+    def busy(self) -> bool:
+        return self.cause == _CAUSES[sqlite3.SQLITE_BUSY]
+
+
+class _Outrun(Exception):
+    """The file is written so often that a copy made in steps would never end."""
+
+
 class Database:
     def __init__(self, connection: sqlite3.Connection, name: str, uri: str = "") -> None:
         self._connection, self._uri = connection, uri
@@ -33,11 +56,12 @@ class Database:
         self._origin: Database | None = None
 
     @classmethod
-    def open(cls, path: Path, mode: str) -> "Database":
+    def open(cls, path: Path, mode: str, known_as: Path | None = None) -> "Database":
         """Open in one of SQLite's modes: ro, rw or rwc."""
-        with _translated(str(path)):
+        name = str(known_as or path)
+        with _translated(name):
             uri = f"{path.absolute().as_uri()}?mode={mode}"
-            database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), str(path), uri)
+            database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), name, uri)
         try:
             for setting in ("synchronous = EXTRA", "foreign_keys = ON", "recursive_triggers = ON"):
                 database.run(f"PRAGMA {setting}")
@@ -81,6 +105,24 @@ class Database:
         with _translated(self.name):
             self._connection.backup(target._connection)
 
+    def copy_to_file(self, path: Path) -> None:
+        """A little at a time, so that a keystroke elsewhere waits for one step at most. The caller flushes the file."""
+        steps = 0
+
+        def stepped(status: int, remaining: int, total: int) -> None:
+            nonlocal steps
+            steps += status == sqlite3.SQLITE_OK
+            if steps * _PAGES_A_STEP > _MOST_RESTARTS * total:  # SQLite starts again after each write by another.
+                raise _Outrun
+
+        with closing(Database.open(path, "rw", known_as=Path(self.name))) as target, _translated(self.name):
+            target.run("PRAGMA journal_mode = OFF")
+            target.run("PRAGMA synchronous = OFF")
+            try:
+                self._connection.backup(target._connection, pages=_PAGES_A_STEP, progress=stepped, sleep=0.01)
+            except _Outrun:
+                self.copy_to(target)
+
     def close(self) -> None:
         self._connection.close()
 
@@ -95,7 +137,8 @@ class Database:
             yield
             self.run("COMMIT")
         finally:
-            self._connection.rollback()
+            with _translated(self.name):
+                self._connection.rollback()
 
     def run(self, sql: str, *parameters: object) -> int:
         """Execute one statement, and return the id of the last row inserted."""
@@ -146,6 +189,7 @@ def _translated(name: str) -> Iterator[None]:
     except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
         raise
     except sqlite3.DatabaseError as error:
-        if cause := _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF):
-            raise Refusal(f"Nothing was saved, and what was saved before is safe. {name} {cause}.") from error
+        code = getattr(error, "sqlite_errorcode", 0)
+        if cause := _CAUSES.get(code) or _CAUSES.get(code & 0xFF):
+            raise Inaccessible.because(name, cause) from error
         raise Damaged.file(name, error) from error

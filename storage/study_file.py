@@ -2,12 +2,12 @@
 
 import os
 from contextlib import closing
-from itertools import count
 from pathlib import Path
 from typing import Self
 
 from scoring.refusal import Refusal
 from storage import ledger, schema
+from storage.backup_folders import BACKUP_SUFFIX
 from storage.changes import STUDY
 from storage.database import Damaged, Database
 from storage.governance import Act, Governance
@@ -21,13 +21,14 @@ class StudyFile:
 
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
-        version = _format_version(path)
+        _check_header(path)
         self.read_only = "It was opened read-only." if read_only else _unwritable(path)
         """Why nothing can be written, or ""."""
         self.database = Database.open(path, "ro" if self.read_only else "rw")
         self._governance: tuple[str, Governance] | None = None
         try:
-            self._check_and_migrate(version)
+            self._inode = _inode(path)
+            self._check_and_migrate()
         except BaseException:
             self.close()
             raise
@@ -58,29 +59,45 @@ class StudyFile:
         """A number that grows with every change."""
         return int(self.database.value("SELECT max(seq) FROM changes"))
 
-    def _check_and_migrate(self, version: int) -> None:
+    @property
+    def vanished(self) -> bool:
+        """Whether it has been moved or deleted since it was opened, or its drive is away. It can then only be read."""
+        return _inode(self.path) is None
+
+    @property
+    def replaced(self) -> bool:
+        """Whether another file has taken its name. Close it then: SQLite would take that one's journal for its own."""
+        return _inode(self.path) not in (None, self._inode)
+
+    def _check_and_migrate(self) -> None:
+        # Not the header's, as first read: SQLite may since have undone a migration that was cut short.
+        version = self.database.value("PRAGMA user_version")
         if altered := schema.alterations(self.database):
             raise Damaged.file(self.path, f"another program has changed its {altered[0]}")
         if (verdict := self.database.quick_check(but=_too_long_to_check(self.database))) != "ok":
             raise Damaged.file(self.path, verdict.splitlines()[-1])
         self.governance.study_type  # noqa: B018  Refuses a forged history, or a study type of a later version.
         if version < schema.format_version():
-            self._migrate(version)
+            self._migrate()
         if set(_kinds(self.database)) - set(Act):
             self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
 
-    def _migrate(self, version: int) -> None:
+    def _migrate(self) -> None:
+        from storage.backups import before_migration  # Which verifies, and so is built on this module.
+
+        try:
+            if not self.read_only:
+                before_migration(self)
+        except Refusal as refusal:
+            self.read_only = f"It is in an older format, and is not converted without a backup. {refusal}"
         if self.read_only:
             on_disk, self.database = self.database, Database.in_memory(self.database.name)
-            on_disk.copy_to(self.database)
-            on_disk.close()
-        else:
-            with closing(Database.open(_backup_path(self.path, version), "rwc")) as backup:
-                self.database.copy_to(backup)
+            with closing(on_disk):
+                on_disk.copy_to(self.database)
         schema.migrate(self.database)
 
 
-def _format_version(path: Path) -> int:
+def _check_header(path: Path) -> None:
     # Read by hand: SQLite may write to a database, or beside it, merely on opening it.
     try:
         with path.open("rb") as file:
@@ -99,15 +116,19 @@ def _format_version(path: Path) -> int:
         )
     if version == 0:
         raise Damaged.file(path, "it has no format version")
-    return version
 
 
-def _backup_path(path: Path, version: int) -> Path:
-    names = (f"{path.stem}.format-{version}{f'-{copy}' if copy > 1 else ''}{SUFFIX}" for copy in count(1))
-    return next(backup for backup in map(path.with_name, names) if not backup.exists())
+def _inode(path: Path) -> int | None:
+    try:
+        found = path.stat().st_ino
+    except OSError:
+        return None
+    return 0 if os.name == "nt" else found  # Windows lets nobody replace an open study, and its numbers can change.
 
 
 def _unwritable(path: Path) -> str:
+    if path.suffix == BACKUP_SUFFIX:
+        return "It is a backup. To work in it, restore it."
     writable = os.access(path, os.W_OK) and os.access(path.absolute().parent, os.W_OK)
     return "" if writable else "The file or its folder is write-protected."
 

@@ -1,9 +1,10 @@
-"""Setup: the accounts, and the protocol."""
+"""Setup: the accounts, the protocol, and backups."""
 
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget
 
 from desktop.account_editor import NEW_PASSWORD_FIELDS, PASSWORD_FIELDS, AccountEditor, agreed_password
+from desktop.backups.tab import BackupsTab
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.protocol_tab import ProtocolTab
@@ -36,11 +37,13 @@ class SetupPage(Page):
         buttons = row(self._add, self._change_chosen, self._reset, self._confirm, None, mine)
         buttons.setContentsMargins(0, 8, 0, 0)
         self._accounts = column(buttons, self.prompt, self.notice, (self.table, 1))
-        self.protocol = ProtocolTab(desk)
+        self.protocol, self.backups = ProtocolTab(desk), BackupsTab(desk)
         self.tabs = QTabWidget()
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(holder(self._accounts), "Accounts")
         self.tabs.addTab(self.protocol, "Protocol")
+        self.tabs.addTab(self.backups, "Backups")
+        self.tabs.currentChanged.connect(self._list_backups)
         self.lay_out((self.tabs, 1))
         start_focus_at(self, self.table)
 
@@ -53,6 +56,11 @@ class SetupPage(Page):
             each.setVisible(self._may_administer())
         self._confirm.setVisible(any(account.awaits_confirmation for account in governance.accounts.values()))
         self.protocol.refresh()
+        self._list_backups()
+
+    def _list_backups(self) -> None:
+        if self.tabs.currentWidget() is self.backups:  # Their folder may be on a slow drive.
+            self.backups.refresh()
 
     def _may_administer(self) -> bool:
         return bool(self.desk.session.sites(roles.ADMINISTER)) and not self.desk.session.file.read_only

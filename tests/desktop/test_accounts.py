@@ -23,7 +23,7 @@ def idles(user, monkeypatch):
     def pass_time(minutes, on_the_wall=None):
         seconds[0] += 60 * minutes
         seconds[1] += 60 * (minutes if on_the_wall is None else on_the_wall)
-        user.window.idle.ticked.emit()
+        user.window.study.idle.ticked.emit()
         return isinstance(user.window.current, SignIn)
 
     return pass_time

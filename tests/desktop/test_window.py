@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QLineEdit
 
 from desktop import display
@@ -69,7 +70,7 @@ def test_every_input_on_every_page_has_an_accessible_name(user, clinic, worn):
 
 
 def test_theme_is_chosen_from_the_menu(user):
-    actions = {action.text(): action for action in user.window.menuBar().actions()[-1].menu().actions()}
+    actions = {action.text(): action for action in user.window.findChildren(QAction)}
     actions["Dark"].trigger()
     assert colours() is DARK
     actions["Light"].trigger()

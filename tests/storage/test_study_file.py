@@ -6,6 +6,7 @@ import pytest
 from scoring.refusal import Refusal
 from storage import audit, entry, locking, reading, schema, snapshots
 from storage.accounts import NewAccount
+from storage.backup_folders import Occasion, backups_of, folder_beside
 from storage.creation import FOUNDER_GRANTS, create_study
 from storage.database import Damaged
 from storage.keys import PrivateKey, public_key
@@ -144,18 +145,27 @@ def next_format(monkeypatch, *statements):
     monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, step])
 
 
-def test_migration_keeps_signatures_and_a_backup_that_overwrites_nothing(clinic, monkeypatch):
+def test_migration_keeps_signatures_and_a_backup_in_the_older_format(clinic, monkeypatch):
     version, signed = schema.format_version(), ledger_of(clinic)
-    taken = clinic.path.with_name(f"study.format-{version}.trialscore")
-    taken.write_text("Someone's file")
     next_format(monkeypatch, "CREATE INDEX acts_by_author ON acts (author)")
     with StudyFile(clinic.path) as file:
         assert file.database.value("PRAGMA user_version") == version + 1
         assert verify(sign_in(file, "monitor", PASSWORD)).problems == []
-    assert (ledger_of(clinic), taken.read_text()) == (signed, "Someone's file")
+    (backup,) = backups_of(clinic.path)
+    assert (ledger_of(clinic), backup.occasion) == (signed, Occasion.MIGRATION)
     monkeypatch.setattr(schema, "MIGRATIONS", schema.MIGRATIONS[:-1])
-    with StudyFile(taken.with_name(f"study.format-{version}-2.trialscore")) as backup:
-        assert backup.revision == len(signed)
+    with StudyFile(backup.path) as older:
+        assert older.revision == len(signed)
+
+
+def test_file_that_cannot_be_backed_up_is_read_and_not_migrated(clinic, monkeypatch):
+    folder_beside(clinic.path).write_text("A file, where the folder would be")
+    before = contents(clinic.path.parent)
+    next_format(monkeypatch, "CREATE TABLE later (id)")
+    with StudyFile(clinic.path) as file:
+        assert "not converted without a backup" in file.read_only
+        assert len(reading.subjects(sign_in(file, "monitor", PASSWORD))) == 1
+    assert contents(clinic.path.parent) == before
 
 
 def test_older_file_opened_read_only_is_migrated_in_memory(clinic, monkeypatch):

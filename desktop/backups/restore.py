@@ -1,0 +1,93 @@
+"""The screen that restores a backup. It needs no open study, as the study may be damaged or gone."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFileDialog, QFormLayout
+
+from desktop.backups import tasks
+from desktop.backups.table import BackupTable
+from desktop.file_watch import Claim
+from desktop.folders import studies_folder
+from desktop.sign_in import CREDENTIALS
+from desktop.tools.screen import ToolScreen
+from scoring.refusal import Refusal
+from storage.backup_folders import BACKUP_SUFFIX
+from storage.restoring import Restored
+from storage.study_file import SUFFIX
+from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
+from widgets.path_field import PathField
+from widgets.prompt_bar import PromptBar
+
+_ABOUT = "The backup is verified and put in the study's place. The file that it replaces is kept beside it."
+_WHO = "To restore it, sign as a data manager or administrator, with the password that you had when it was made."
+
+
+class RestoreScreen(ToolScreen):
+    study_wanted = Signal(Path)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.study = PathField("The study file to replace, or a new one", self._browse_study)
+        self.backup = PathField("The backup", self._browse_backup)
+        self.table, self.prompt = BackupTable(), PromptBar()
+        self.table.setMinimumHeight(11 * self.fontMetrics().height())
+        self.study.line.textChanged.connect(self._list)
+        self.table.moved.connect(self._take_chosen)
+        self.table.opened.connect(self._preview)
+        self.backup.line.returnPressed.connect(self._preview)
+        fields = QFormLayout()
+        for title, part in (("Study", self.study), ("Its backups", self.table), ("Restore from", self.backup)):
+            fields.addRow(title, part)
+        self._open = button("Open the study", lambda: self.study_wanted.emit(self.study.path()))
+        self._open.hide()
+        restore = button("Restore…", self._preview, primary=True)
+        choice = card("", holder(fields), row(button("Back", self.abandoned.emit), None, self._open, restore))
+        parts = label("Restore a backup", "title"), label(_ABOUT, "muted", wrap=True), choice, self.prompt, self.job
+        self.setLayout(column(centred(holder(column(*parts)), 130)))
+        start_focus_at(self, self.study)
+
+    def begin(self, study: Path | None, backup: Path | None) -> None:
+        self.study.line.setText(str(study.absolute()) if study else "")
+        self._list()
+        self.table.select(backup)
+        (self.table if self.table.lines else self.study).setFocus()
+
+    def _browse_study(self) -> str:
+        options = QFileDialog.Option.DontConfirmOverwrite
+        return QFileDialog.getSaveFileName(self, "The study", str(studies_folder()), f"*{SUFFIX}", options=options)[0]
+
+    def _browse_backup(self) -> str:
+        filters = f"Backups (*{BACKUP_SUFFIX});;All files (*)"
+        return QFileDialog.getOpenFileName(self, "The backup", str(studies_folder()), filters)[0]
+
+    def _list(self) -> None:
+        self._open.hide()
+        self.table.show_backups(self.study.path(), "No backup was found for this file. Name one below.")
+
+    def _take_chosen(self) -> None:
+        if path := self.table.item():
+            self.backup.line.setText(str(path))
+
+    def _preview(self) -> None:
+        if (study := self.study.path()) and (backup := self.backup.path()):
+            self.job.start("Comparing", tasks.preview, None, study, backup, done=partial(self._ask, study, backup))
+        else:
+            self.job.notice.say("Name the study and the backup first.", "bad")
+
+    def _ask(self, study: Path, backup: Path, loss: str) -> None:
+        def answered(values: dict[str, str]) -> None:
+            claim = Claim(study)
+            if claim.is_anothers():
+                raise Refusal(f"{study.name} is open in another window. Close it there first.")
+            claim.release()
+            signature = values["user"], values["password"]
+            self.job.start("Restoring", tasks.restore, None, study, backup, *signature, done=self._restored)
+
+        self.prompt.ask_values(f"{loss} {_WHO}", CREDENTIALS, {}, answered)
+
+    def _restored(self, restored: Restored) -> None:
+        self.job.notice.say(f"Restored. {restored}", "good")
+        self._open.show()
+        self._open.setFocus()

@@ -1,0 +1,67 @@
+"""Setup's Backups tab: where they go, those that there are, and one more now."""
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from desktop.backups import tasks
+from desktop.backups.table import BackupTable
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from scoring.refusal import Refusal
+from storage import backup_folders, location
+from storage.backup_folders import Occasion
+from storage.backups import Made
+from widgets.parts import Notice, button, column, label, row
+from widgets.path_field import PathField
+
+_ABOUT = (
+    "A verified backup is made on closing, daily, and before an import, the lock or a change of format. "
+    "Older ones are thinned to one a day, then one a week, then one a month."
+)
+_SAME_DISK = "Backups are beside the study, and would be lost with its disk. Choose a folder on another."
+
+
+class BackupsTab(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self.job, self._cautions, self.table = desk, JobBar(), Notice(), BackupTable()
+        self.folder = PathField("Folder for backups", self._browse)
+        self.folder.line.setPlaceholderText("Beside each study")
+        self.folder.line.returnPressed.connect(self._choose)
+        place = row(label("This computer's backups go to"), (self.folder, 1), button("Use this folder", self._choose))
+        restore = button("Restore the chosen one…", lambda: desk.restore_wanted.emit(self.table.item()))
+        buttons = row(button("Back up now", self._back_up, primary=True), restore, None)
+        layout = column(label(_ABOUT, "muted", wrap=True), place, self._cautions, buttons, self.job, (self.table, 1))
+        layout.setContentsMargins(0, 8, 0, 0)
+        self.setLayout(layout)
+
+    def refresh(self) -> None:
+        study, chosen = self._desk.session.file.path, backup_folders.chosen_folder()
+        if not self.folder.line.isModified():
+            self.folder.line.setText(str(chosen or ""))
+        missing = f"{chosen} is not there. Until it is, backups go beside the study."
+        of_folder = _SAME_DISK if not chosen else "" if chosen.is_dir() else missing
+        self._cautions.say("\n".join(filter(None, (location.caution(study), of_folder))), "warn")
+        self.table.show_backups(study, "There is no backup yet. Choose “Back up now”.")
+
+    def _browse(self) -> str:
+        return QFileDialog.getExistingDirectory(self, "The folder for backups")
+
+    def _choose(self) -> None:
+        try:
+            backup_folders.choose_folder(self.folder.path())
+        except Refusal as refusal:
+            self.job.complain(refusal)
+            return
+        self.folder.line.setModified(False)
+        self.job.notice.say(f"Backups go to {backup_folders.chosen_folder() or 'a folder beside each study'}.", "good")
+        self.refresh()
+
+    def _back_up(self) -> None:
+        ticket = self._desk.session.ticket()
+        self.job.start("Backing up and verifying", tasks.back_up, ticket, Occasion.REQUEST, done=self._made)
+
+    def _made(self, made: Made) -> None:
+        outcome = made.caution or f"Backed up and verified: {made.backup.path}"
+        self.job.notice.say(outcome, "warn" if made.caution else "good")
+        self.refresh()
+        self.table.select(made.backup.path)

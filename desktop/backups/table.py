@@ -1,0 +1,19 @@
+"""A study's backups, newest first."""
+
+from pathlib import Path
+
+from storage.backup_folders import HEADINGS, backups_of, described
+from widgets.line_table import LineTable, TableLine
+
+
+class BackupTable(LineTable):
+    """Each line stands for a backup's path."""
+
+    def __init__(self) -> None:
+        super().__init__("Backups", (*HEADINGS, "Folder"))
+
+    def show_backups(self, study: Path | None, when_none: str) -> None:
+        found = backups_of(study) if study and study.name else []
+        self.show_lines([TableLine((*described(each), str(each.path.parent)), each.path) for each in found], when_none)
+        if self.item() is None:
+            self.selectRow(0)

@@ -1,0 +1,60 @@
+"""A file is prepared under a hidden name and then renamed, so that it appears whole or not at all."""
+
+import os
+import shutil
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from scoring.casebook import new_id
+from scoring.refusal import Refusal
+
+_ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+def reserve_beside(path: Path) -> Path:
+    """An empty file in the same folder, in which to prepare `path`."""
+    try:
+        _refuse_existing(path)
+        unfinished = path.with_name(f".{new_id()}.unfinished")
+        unfinished.touch(exist_ok=False)
+    except FileNotFoundError:
+        raise Refusal(f"{path} cannot be created: there is no folder {path.parent}.") from None
+    except OSError as error:
+        raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
+    sweep(path.parent, f".{'[0-9a-f]' * len(new_id())}.unfinished")
+    return unfinished
+
+
+def put_in_place(unfinished: Path, path: Path) -> None:
+    """Once this returns, a power cut leaves the file whole and under its name."""
+    try:
+        with unfinished.open("r+b") as file:
+            os.fsync(file.fileno())
+        _refuse_existing(path)
+        unfinished.rename(path)
+    except OSError as error:
+        raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
+    flush_folder(path.parent)
+
+
+def flush_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and some network drives cannot flush one.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def sweep(folder: Path, pattern: str) -> None:
+    """Remove the unfinished work of a process that was killed, once it is too old to be a living one's."""
+    for path in folder.glob(pattern):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def _refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise Refusal(f"{path} already exists, and has been left as it is. Choose another name.")
