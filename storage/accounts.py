@@ -38,8 +38,13 @@ def add_account(session: Session, new: NewAccount) -> None:
         keep_key(session.database, key, new.password, session.governance.demo)
 
 
-def change_account(session: Session, user: str, grants: Sequence[Grant], active: bool, reason: str) -> None:
-    """Change an account's roles, or deactivate it. The study always keeps an administrator."""
+def change_account(
+    session: Session, user: str, grants: Sequence[Grant], active: bool, reason: str, restating: bool = False
+) -> None:
+    """Change an account's roles, or deactivate it. The study always keeps an administrator.
+
+    With `restating` they are written even if they are as they were, which settles a conflict about them.
+    """
     with session.writing():
         accounts = dict(session.governance.accounts)
         if user not in accounts:
@@ -53,6 +58,8 @@ def change_account(session: Session, user: str, grants: Sequence[Grant], active:
             Entry("", ACCOUNT, user, name, value, before.changes)
             for name, value in (("roles", spell_grants(grants)), ("active", yes_no(active)))
             if (before := held.get((ACCOUNT, user, name), Held())).value != value
+            or restating
+            or len(before.changes) > 1
         ]
         if not entries:
             return

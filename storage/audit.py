@@ -55,6 +55,8 @@ class Selection:
     kind: str | None = None  # An act, or an event of the access log.
     first_day: date | None = None  # On the author's clock, as a line shows it.
     last_day: date | None = None
+    after: int = 0  # The id of a line.
+    change: int | None = None  # A seq.
 
 
 def kinds() -> dict[str, str]:
@@ -84,12 +86,13 @@ def search(session: Session, selection: Selection, before: int | None = None, si
     position = "+entries.id" if selection.subject else "entries.id"
     where = " AND ".join([f"{position} BETWEEN ? AND ?", about, *of_entries, *of_acts])
     sql = f"""SELECT entries.id, at, author, workstation, kind, scope, ifnull(number, ''), form, row, field, previous,
-                     value, reason, sources
+                     value, reason, sources, NOT {projection.APPLIED}
               FROM entries CROSS JOIN acts USING (change) LEFT JOIN subjects ON subjects.id = entries.subject
               WHERE {where} ORDER BY {position} DESC LIMIT ?"""
     top = database.value("SELECT max(id) FROM entries") if before is None else before - 1
-    while top > 0:
-        bottom = 1 if selection.subject else max(1, top - _ENTRIES_AT_ONCE + 1)
+    first = selection.after + 1
+    while top >= first:
+        bottom = first if selection.subject else max(first, top - _ENTRIES_AT_ONCE + 1)
         rows = []
         if selection.subject or _any_act(database, of_acts, bottom, top):
             rows = database.rows(sql, bottom, top, *named, *of_entries.values(), *of_acts.values(), size)
@@ -166,6 +169,7 @@ def _tests_of_acts(session: Session, selection: Selection) -> dict[str, object]:
     return _given(
         {
             "author = ?": selection.author,
+            "change = ?": selection.change,
             "+kind = ?": selection.kind,  # Not by its index, which would read far beyond the stretch.
             "at >= ?": selection.first_day and selection.first_day.isoformat(),
             "at < ?": selection.last_day and f"{selection.last_day.isoformat()}T24",
@@ -199,9 +203,11 @@ def _any_act(database: Database, tests: Mapping[str, object], bottom: int, top: 
 
 
 def _line(wording: Wording, row: tuple[Any, ...]) -> Line:
-    id, at, author, workstation, *stored, reason, sources = row
+    id, at, author, workstation, *stored, reason, sources, is_held = row
     files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources)) if sources else ""
-    return Line(id, datetime.fromisoformat(at), author, workstation, *wording(Stored(*stored)), reason, files)
+    action, *words = wording(Stored(*stored))
+    made = id, datetime.fromisoformat(at), author, workstation
+    return Line._make((*made, f"{action} (held)" if is_held else action, *words, reason, files))
 
 
 def _access(line: Mapping[str, Any]) -> Access:

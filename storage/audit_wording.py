@@ -9,10 +9,23 @@ from scoring.casebook import Address
 from scoring.forms import Form
 from scoring.wording import counted
 from storage import holds, roles, workflow
-from storage.acts import CODE_BREAK, FINISHED, PROTOCOL, PURGE, QUERY, SECOND, SETTLED, SIGNATURE, VERIFIED, Act
+from storage.acts import (
+    ADMISSION,
+    CODE_BREAK,
+    FINISHED,
+    PROTOCOL,
+    PURGE,
+    QUERY,
+    SECOND,
+    SETTLED,
+    SIGNATURE,
+    VERIFIED,
+    Act,
+)
 from storage.changes import CODE, site_of, site_scope
 from storage.code_breaks import BROKEN
 from storage.comparison import changed_settings
+from storage.copy_register import COPY
 from storage.entry import field_of
 from storage.governance import study_type_of
 from storage.photograph_form import PHOTOGRAPHS
@@ -46,6 +59,9 @@ ACT_NAMES: dict[str, str] = {
     Act.UNFREEZE: "Unfrozen",
     Act.CODE_BREAK: "Code break",
     Act.UNBLIND: "Unblinded",
+    Act.ISSUE: "Copy",
+    Act.ADMIT: "Admitted",
+    Act.RESOLVE: "Settled a conflict",
 }
 
 
@@ -190,9 +206,20 @@ def _code_break(wording: Wording, stored: Stored, plain: Words) -> Words:
     return plain._replace(record="Code break", field=BROKEN.label, value=BROKEN.show(stored.value))
 
 
+def _copy(wording: Wording, stored: Stored, plain: Words) -> Words:
+    value = ", ".join(json.loads(stored.value)) if stored.field in ("sites", "users") else stored.value
+    return plain._replace(record=f"Copy “{wording.session.governance.copies[stored.row].name}”", value=value)
+
+
+def _admission(wording: Wording, stored: Stored, plain: Words) -> Words:
+    return plain._replace(record=f"Held change {stored.row[:12]}")
+
+
 _BY_FORM: dict[str, Callable[[Wording, Stored, Words], Words]] = {
     PROTOCOL: _protocol,
     PURGE: _purge,
+    COPY: _copy,
+    ADMISSION: _admission,
     holds.FREEZE: _freeze,
     CODE_BREAK: _code_break,
     VERIFIED: _verification,

@@ -42,9 +42,8 @@ def keep(session: Session, snapshot: Database, found: Verification) -> None:
     """Sign a checkpoint of a sound snapshot, if the file can be written: without one, the next check is only slower."""
     if found.problems or session.file.read_only:
         return
-    checked = Checked(
-        *(snapshot.value(f"SELECT max(rowid) FROM {table}") for table in ("changes", "entries")), found.heads
-    )
+    last = snapshot.value("SELECT max(seq) FROM changes"), snapshot.value("SELECT max(id) FROM entries")
+    checked = Checked(*last, found.heads)
     content = {"checked": checked, "digest": _digest(snapshot, checked), "by_data_manager": _is_data_manager(session)}
     body = canonical_json(content)
     with suppress(Refusal), session.writing():

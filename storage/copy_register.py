@@ -29,9 +29,14 @@ class Numbers(NamedTuple):
     def __str__(self) -> str:
         return f"{self.first}-{self.last}"
 
-    def holds(self, number: str) -> bool:
+    @staticmethod
+    def place_of(number: str) -> int | None:
         digits = re.search(r"[0-9]{1,15}$", number)
-        return bool(digits and self.first <= int(digits[0]) <= self.last)
+        return int(digits[0]) if digits else None
+
+    def holds(self, number: str) -> bool:
+        place = self.place_of(number)
+        return place is not None and self.first <= place <= self.last
 
     def overlaps(self, other: "Numbers") -> bool:
         return self.first <= other.last and other.first <= self.last

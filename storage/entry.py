@@ -3,22 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from scoring.casebook import SUBJECTS, Address, Edit
 from scoring.forms import WITHDRAWN, Field, Form
 from scoring.kinds import Choice, Unreadable
 from scoring.refusal import Problem, Refusal
 from scoring.wording import listed
-from storage import holds, projection, roles, workflow
+from storage import holds, projection, workflow
+from storage.acts import POWERS, Act
 from storage.changes import Entry, Source, site_scope
 from storage.fit import is_row
-from storage.governance import Act
 from storage.projection import Held
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
 
 WITHDRAWN_FIELD = Field(WITHDRAWN, "Withdrawn", Choice.of("Y"))
+_NOTHING = Held()
 
 
 class Difference(NamedTuple):
@@ -53,41 +57,51 @@ class ReasonNeeded(Refusal):
 
 def preview(session: Session, edits: Sequence[Edit], importing: bool = False) -> Effect:
     """What saving would change. Refuses whatever `save` would, short of asking for a reason."""
+    return _effect(session, edits, Act.IMPORT if importing else Act.ENTER)
+
+
+def _effect(session: Session, edits: Sequence[Edit], kind: Act) -> Effect:
     if untimely := session.governance.untimely(Act.ENTER):
         raise Refusal(untimely)
     by_subject: dict[str, list[Edit]] = defaultdict(list)
     for edit in edits:
         by_subject[edit.subject].append(edit)
-    effect, problems = Effect(), list[Problem]()
+    effect, problems, reader = Effect(), list[Problem](), _Reader()
     for subject, own in by_subject.items():
         before = len(effect.differences)
-        _SubjectEdits(session, subject, own, importing).compare(effect, problems)
+        _SubjectEdits(session, subject, own, kind, reader).compare(effect, problems)
         if changing := effect.differences[before:]:
             if freeze := holds.covering(session.governance.freezes, changing[0].site, subject):
                 problems.append(Problem(f"Subject {changing[0].number}", str(freeze).removesuffix(".")))
-            lost = workflow.voided_by(session.database, subject, [each.address for each in changing])
+            lost = workflow.voided_by(session.database, subject, (each.address for each in changing))
             effect.voided += [f"This voids {listed(lost)} on subject {changing[0].number}."] if lost else []
-    problems += _repeated_numbers(session, effect.differences)
+    problems += _unfit_numbers(session, effect.differences)
     if problems:
         raise Refusal(f"{problems[0]}.") if len(problems) == 1 else Refusal.listing("Nothing was saved.", problems)
     return effect
 
 
-def save(session: Session, edits: Sequence[Edit], reason: str = "", sources: Sequence[Source] = ()) -> Effect:
+def save(
+    session: Session, edits: Sequence[Edit], reason: str = "", sources: Sequence[Source] = (), kind: Act = Act.ENTER
+) -> Effect:
     """Save the edits as one act, or none of them. With sources, the act is an import.
 
     A subject is enrolled by an edit of the subjects form under a new id, and a record is withdrawn by
     setting its WITHDRAWN field. Values that are already there make no entry.
     """
+    kind = Act.IMPORT if sources else kind
     with session.writing():
-        effect = preview(session, edits, importing=bool(sources))
-        if (effect.corrections or effect.voided) and not reason.strip():
+        effect = _effect(session, edits, kind)
+        if not reason.strip() and (effect.voided or effect.corrections):
             what = "Changing a saved value" if effect.corrections else "Adding to a signed subject"
             raise ReasonNeeded(" ".join([f"{what} needs a reason.", *effect.voided]))
         by_scope: dict[str, list[Entry]] = defaultdict(list)
-        for subject, site, _, address, before, value in effect.differences:
-            by_scope[site_scope(site)].append(Entry(subject, *address, value, before.changes))
-        session.commit(Act.IMPORT if sources else Act.ENTER, by_scope, reason.strip(), sources)
+        for site, differences in groupby(effect.differences, key=attrgetter("site")):
+            by_scope[site_scope(site)] += [
+                Entry(subject, form, row, name, value, before.changes)
+                for subject, _, _, (form, row, name), before, value in differences
+            ]
+        session.commit(kind, by_scope, reason.strip(), sources)
     return effect
 
 
@@ -95,11 +109,33 @@ def field_of(form: Form, name: str) -> Field | None:
     return WITHDRAWN_FIELD if name == WITHDRAWN else form.by_name.get(name)
 
 
+class _Reader:
+    """It remembers what it has read: an import repeats its rows and values many thousands of times."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[str, str], bool] = {}
+        self._values: dict[tuple[str, str, str, ZoneInfo], str] = {}
+
+    def is_row(self, form: Form, row: str, zone: ZoneInfo) -> bool:
+        if (form.name, row) not in self._rows:
+            self._rows[form.name, row] = is_row(form, row, zone)
+        return self._rows[form.name, row]
+
+    def value(self, form: Form, name: str, text: str, zone: ZoneInfo) -> str:
+        """Raises Unreadable, or LookupError for a field that the form does not have to enter."""
+        if (value := self._values.get(key := (form.name, name, text, zone))) is None:
+            declared = field_of(form, name)
+            if declared is None or declared in form.row_fields:
+                raise LookupError(name)
+            value = self._values[key] = declared.parse(text, zone)
+        return value
+
+
 class _SubjectEdits:
     """One subject's edits, held against what the file has for that subject."""
 
-    def __init__(self, session: Session, subject: str, edits: Sequence[Edit], importing: bool) -> None:
-        self.subject, self.forms = subject, session.study_type.forms
+    def __init__(self, session: Session, subject: str, edits: Sequence[Edit], kind: Act, reader: _Reader) -> None:
+        self.subject, self.forms, self.reader = subject, session.study_type.forms, reader
         self.records: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
         for edit in edits:
             self.records[edit.form, edit.row].update(edit.values)
@@ -108,7 +144,7 @@ class _SubjectEdits:
         self.number = enrolled.number if enrolled else typed.get("subject", "").strip()
         if not subject or self.site not in session.study_type.protocol.sites:
             raise Refusal(f"Subject {self.number or '(no number)'} is not enrolled at any of the protocol's sites.")
-        session.require(roles.IMPORT if importing else roles.ENTER, self.site)
+        session.require(POWERS[kind].permission, self.site)
         self.zone = session.study_type.protocol.zone(self.site)
         self.held = projection.held_in(session.database, subject, [(SUBJECTS, ""), *self.records] if enrolled else [])
         self.session, self.hiding = session, session.hides_scores(self.site)
@@ -120,13 +156,13 @@ class _SubjectEdits:
             return
         for (name, row), typed in self.records.items():
             form = self.forms.get(name)
-            if form is None or not is_row(form, row, self.zone):
+            if form is None or not self.reader.is_row(form, row, self.zone):
                 problems.append(Problem(f"Subject {self.number}", f"the protocol has no record “{name} {row}”"))
                 continue
             values, faults = self._parsed(form, row, typed)
             problems += [Problem(f"Subject {self.number}, {form.describe(row)}, {label}", why) for label, why in faults]
             for field_name, value in values.items():
-                before = self._held(form, row, field_name)
+                before = self.held.get((name, row, field_name), _NOTHING)
                 if value != before.value:
                     address = Address(name, row, field_name)
                     if self.hiding and before.value and reveals_score(self.session, name, field_name):
@@ -136,19 +172,17 @@ class _SubjectEdits:
                     effect.unchanged += 1
 
     def _held(self, form: Form, row: str, name: str) -> Held:
-        return self.held.get((form.name, row, name), Held())
+        return self.held.get((form.name, row, name), _NOTHING)
 
     def _parsed(self, form: Form, row: str, typed: Mapping[str, str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
         values, faults = {}, []
         for name, text in typed.items():
-            declared = field_of(form, name)
-            if declared is None or declared in form.row_fields:
-                faults.append((name, "the form has no such field to enter"))
-                continue
             try:
-                values[name] = declared.parse(text, self.zone)
+                values[name] = self.reader.value(form, name, text, self.zone)
             except Unreadable as error:
-                faults.append((declared.label.lower(), str(error)))
+                faults.append(((field_of(form, name) or WITHDRAWN_FIELD).label.lower(), str(error)))
+            except LookupError:
+                faults.append((name, "the form has no such field to enter"))
         for each in form.entered_fields:
             if each.required and not typed.get(each.name, self._held(form, row, each.name).value).strip():
                 faults.append((each.label.lower(), "a value is required"))
@@ -159,12 +193,14 @@ class _SubjectEdits:
         return values, faults
 
 
-def _repeated_numbers(session: Session, differences: Sequence[Difference]) -> Iterator[Problem]:
-    claims = {}
-    for each in differences:
-        if each.address.form == SUBJECTS and each.address.field == "subject":
+def _unfit_numbers(session: Session, differences: Sequence[Difference]) -> Iterator[Problem]:
+    claims, own = {}, session.copy.numbers
+    for each in (each for each in differences if each.address.form == SUBJECTS):
+        if each.address.field == "subject":
             claims[each.subject] = each.value
-        elif each.address.form == SUBJECTS and each.address.field == WITHDRAWN and not each.value:
+            if own and not own.holds(each.value):
+                yield Problem(f"Subject {each.value}", f"this copy gives the numbers from {own.first} to {own.last}")
+        elif each.address.field == WITHDRAWN and not each.value:
             claims.setdefault(each.subject, each.number)
     if not claims:
         return

@@ -30,7 +30,11 @@ class Judge:
             if parent is None or parent.seq >= seq or parent.scope != change.scope:
                 raise ValueError("the change before it has been altered or removed")
         if change.kind not in POWERS and change.kind != Act.CREATE:
-            raise Newer(f"this version does not know its kind, “{change.kind}”")
+            # Else anyone could stop every exchange with a kind of their own making.
+            is_signed_by_a_user = any(change.key in each.keys for each in self.governance.custodies.values())
+            raise (Newer if is_signed_by_a_user else ValueError)(
+                f"this version does not know its kind, “{change.kind}”"
+            )
         if change.scope == STUDY:
             self.governance = self.governance.admitting(signed)
             return

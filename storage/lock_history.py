@@ -3,13 +3,14 @@
 It never holds a treatment, so that it can be shown while the study is unlocked, and go in a draft.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
 from scoring.casebook import Address
-from storage import checklist, code_breaks, projection, roles
+from storage import ancestry, checklist, code_breaks, projection, roles
 from storage.audit_wording import Stored, Wording
 from storage.changes import CODE, Change, site_scope
 from storage.code_breaks import CodeBreak
@@ -101,11 +102,12 @@ def _amendments_since(lock: Lock, governance: Governance) -> Iterator[LateChange
 def _entries_since(lock: Lock, database: Database, wording: Wording, site: str) -> Iterator[LateChange]:
     """Queries, verifications and signatures are left to the audit trail: they change no result."""
     scope = site_scope(site)
-    accepted = (database.value("SELECT seq FROM changes WHERE id = ?", id) or 0 for id in lock.heads.get(scope, ()))
-    sql = """SELECT at, author, reason, subject, kind, form, row, field, previous, value
-             FROM entries JOIN acts USING (change)
-             WHERE scope = ? AND change > ? AND form < '~' ORDER BY entries.id"""
-    for at, by, reason, id, kind, *stored in database.rows(sql, scope, max(accepted, default=0)):
+    since = list(ancestry.beyond(database, projection.heads(database).get(scope, ()), lock.heads.get(scope, ())))
+    sql = f"""SELECT at, author, reason, subject, kind, form, row, field, previous, value
+              FROM entries JOIN acts USING (change) JOIN changes ON seq = change
+              WHERE change IN (SELECT value FROM json_each(?)) AND form < '~' AND {projection.APPLIED}
+              {projection.IN_AGREED_ORDER}"""
+    for at, by, reason, id, kind, *stored in database.rows(sql, json.dumps(since)) if since else ():
         subject, words = projection.subject_by_id(database, id), wording(Stored(kind, scope, "", *stored))
         what = Address(*stored[:3]), f"{words.record}, {words.field}", words.before, words.value
         yield LateChange(datetime.fromisoformat(at), by, subject, *what, reason)

@@ -4,11 +4,13 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 
-from scoring.refusal import Refusal
-from storage import checklist, checkpoints, projection, roles
+from scoring.refusal import Problem, Refusal
+from storage import backups, checklist, checkpoints, projection, roles
 from storage.acts import Act
+from storage.backup_folders import Occasion
 from storage.changes import STUDY, Entry
 from storage.checklist import Item
+from storage.exchange import checklist as of_copies
 from storage.holds import ACCEPTED, CHECKLIST, LOCK, LOCKED, STATE, UNLOCKED
 from storage.projection import Held
 from storage.session import Session
@@ -28,7 +30,7 @@ class ItemsOpen(Refusal):
 def open_items(session: Session) -> list[Item]:
     session.require(roles.READ)
     with closing(session.database.snapshot()) as snapshot:
-        return checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
+        return [*checklist.items(session.study_type, snapshot, session.casebooks(snapshot)), *of_copies.items(session)]
 
 
 def lock(
@@ -48,6 +50,9 @@ def lock(
         verified.require_sound(session.file.path)
         checkpoints.keep(session, snapshot, verified)
         items = checklist.items(session.study_type, snapshot, session.casebooks(snapshot))
+    items += of_copies.items(session)
+    if unsettled := [Problem("", str(item)) for item in items if item.line == of_copies.CONFLICTS]:
+        raise Refusal.listing("The study cannot be locked until its conflicts are settled.", unsettled)
     items += rehearse(session) if rehearse else ()
     counts = checklist.tally(items, rehearsed=bool(rehearse))
     if shown is not None and shown != counts:
@@ -56,6 +61,7 @@ def lock(
         )
     if items and not despite.strip():
         raise ItemsOpen(f"The study was not locked: items are open. {checklist.in_words(counts)}.", items)
+    backups.back_up(session, Occasion.LOCK)
     with session.writing():
         if projection.heads(session.database) != verified.heads:
             raise Refusal("The study was not locked: its data changed while it was being checked. Try again.")

@@ -24,6 +24,7 @@ _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
 _CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != '' AND form < '~'"
 _HELD = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
            WHERE subject = ? AND current"""
+_FEW_RECORDS = 8  # For more, one query of the whole subject is quicker than one for each.
 _IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
 _CONTESTED = """SELECT form, row, field FROM entries WHERE subject = ? AND form < '~' AND current
                 GROUP BY form, row, field HAVING min(value) != max(value)"""
@@ -148,8 +149,11 @@ def held(database: Database, subject: str, form: str = "") -> dict[tuple[str, st
 
 def held_in(database: Database, subject: str, records: Iterable[tuple[str, str]]) -> dict[tuple[str, str, str], Held]:
     """Likewise, in some records only, each given by its form and row."""
+    wanted = set(records)
+    if len(wanted) > _FEW_RECORDS:
+        return _held(row for row in database.rows(_HELD, subject) if row[:2] in wanted)
     sql = f"{_HELD} AND form = ? AND row = ?"
-    return _held(row for record in set(records) for row in database.rows(sql, subject, *record))
+    return _held(row for record in wanted for row in database.rows(sql, subject, *record))
 
 
 def observed_since(database: Database, seen: Enrolled) -> bool:

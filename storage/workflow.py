@@ -5,7 +5,7 @@ entries that it vouches for, so a later change voids it with nothing more being 
 """
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -105,10 +105,10 @@ def in_force(given: list[Signature], observed: Observations) -> list[Signature]:
     return [signature for signature in given if signature.content == content]
 
 
-def voided_by(database: Database, subject: str, changing: Collection[Address]) -> list[str]:
+def voided_by(database: Database, subject: str, changing: Iterable[Address]) -> list[str]:
     """What a change to these values would void, each in a few words."""
     given, verified = signatures(database, subject), verifications(database, subject)
-    touched = [address for address in changing if address in verified]
+    touched = [address for address in changing if address in verified] if verified else []
     observed = observations(database, subject) if given or touched else {}
     count = sum(verified[address].value == entry_version(observed.get(address, Held())) != "" for address in touched)
     names = dict.fromkeys(f"{signature.name}'s signature" for signature in in_force(given, observed))

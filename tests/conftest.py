@@ -4,6 +4,7 @@ import pytest
 from hypothesis import settings
 
 from storage import keys
+from tests.copies_on_disk import Network
 from tests.studies_on_disk import Clinic
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -36,3 +37,10 @@ def user(qtbot, monkeypatch):
     driver = Driver(qtbot, monkeypatch)
     yield driver
     driver.close()
+
+
+@pytest.fixture
+def network(clinic):
+    """The clinic as the centre of a study, which can issue copies."""
+    with Network(clinic) as network:
+        yield network

@@ -1,7 +1,9 @@
 """Which copy a file is, and what else it remembers for itself alone."""
 
+from scoring.refusal import Refusal
 from storage.copy_register import CENTRE, THE_CENTRE, Copy
 from storage.database import Damaged, Database
+from storage.exchange.sealing import CopyKey
 from storage.governance import Governance
 
 ID, SECRET, CONFIRMED_BY = "id", "secret", "confirmed_by"
@@ -12,6 +14,12 @@ def this_copy(database: Database, governance: Governance) -> Copy:
     if id != CENTRE and id not in governance.copies:
         raise Damaged.file(database.name, "it is a copy that the study never issued")
     return governance.copies.get(id, THE_CENTRE)
+
+
+def own_key(database: Database) -> CopyKey:
+    if not (secret := recall(database, SECRET)):
+        raise Refusal("This study has no other copy to exchange with. The data manager issues one for each site.")
+    return CopyKey(secret)
 
 
 def recall(database: Database, name: str) -> str:

@@ -26,6 +26,8 @@ from storage import (
     unblinding,
 )
 from storage.accounts import NewAccount
+from storage.changes import Entry
+from storage.exchange import issuing
 from storage.governance import Act
 from storage.images import read_image
 from storage.roles import Grant, Role
@@ -86,6 +88,15 @@ def amending(session):
     amendments.accept(session, amendments.preview(session, f"{DOUBLED}margin = 0.2"), "A reason")
 
 
+def issuing_a_copy(session):
+    issuing.issue(session, session.file.path.with_suffix(".copy"), "Site", ["02"])
+
+
+def resolving(session):
+    entry.save(session, [Edit("s", "subjects", "", {"subject": "009"})], "A reason", kind=Act.RESOLVE)
+
+
+ADMISSION = Entry("", "admission", "0" * 64, "admitted", "Y")
 DOUBLED = f'double_entry = ["patches", "disposition"]{PROTOCOL}'
 SCORE, APPLIED = Address("adhesion", "1|12", "score"), Address("patches", "1", "applied")
 ENTERERS, ADMINS, MANAGER = "staff staff-01 investigator investigator-01", "admin admin-01", "manager"
@@ -125,6 +136,9 @@ WRITES = {
     "widen a role": (changing("x-monitor-01", [Grant(Role.MONITOR)]), *["admin"] * 3),
     "narrow a role": (changing("x-monitor", AT_01), *["admin"] * 3),
     "reset": (lambda s: credentials.reset_password(s, "x-monitor-01", "for one use", "Forgotten"), *[ADMINS] * 3),
+    "issue a copy": (issuing_a_copy, *[MANAGER] * 3),
+    "admit a held change": (lambda s: s.commit(Act.ADMIT, {"study": [ADMISSION]}, "A reason"), MANAGER, MANAGER, ""),
+    "settle a conflict": (resolving, f"{ENTERERS} {MANAGER}", "", ""),
 }
 # These go by who holds a key or knows its owner, whatever their role: see test_credentials.py.
 NOT_BY_ROLE = {Act.CREATE, Act.CLAIM, Act.CONFIRM, Act.RECOVER}

@@ -1,0 +1,152 @@
+"""Conflicts: what two copies did at once, and only a person can settle. No clock ever does."""
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from enum import Enum, auto
+from typing import NamedTuple
+
+from scoring.casebook import SUBJECTS, Address
+from scoring.forms import WITHDRAWN
+from scoring.wording import listed
+from storage import projection, roles
+from storage.acts import ACCOUNT, ON_ACCOUNTS, PROTOCOL
+from storage.audit_wording import Wording
+from storage.changes import site_scope
+from storage.governance import Governance
+from storage.holds import ACCEPTED
+from storage.projection import Enrolled
+from storage.session import Session
+
+_STUDY_FIELDS = {
+    (ACCOUNT, "roles"): "The roles of {} were changed in two copies at once.",
+    (ACCOUNT, "active"): "The account {} was deactivated in one copy, and activated in another.",
+    (ACCOUNT, "key"): "The account {} was given a key in two copies at once. Reset its password to settle that.",
+    (PROTOCOL, "text"): "The protocol was amended twice at once. Amend it again to settle that.",
+}
+
+
+class Kind(Enum):
+    VALUE = auto()  # One field was given unequal values.
+    NUMBER = auto()  # One number was given to two subjects.
+    ACCOUNT = auto()  # An administrator settles it, by signing the account's roles as they now stand.
+    ELSEWHERE = auto()  # Its text says what settles it.
+
+
+class Side(NamedTuple):
+    subject: Enrolled | None
+    shown: str  # The value as this user may see it; blank if it was cleared.
+    by: str
+    at: datetime
+    workstation: str
+    reason: str
+    change: str
+
+
+class Conflict(NamedTuple):
+    kind: Kind
+    text: str
+    sides: Sequence[Side]  # In no meaningful order.
+    address: Address | None = None
+    user: str = ""  # Whose account it is about.
+
+    @property
+    def subjects(self) -> list[Enrolled]:
+        return list(dict.fromkeys(side.subject for side in self.sides if side.subject))
+
+
+def find(session: Session, afresh: bool = False) -> list[Conflict]:
+    """Those that this user may see. One across sites is for those who see both. `afresh` trusts no stored hint."""
+    if not session.governance.copies and not afresh:
+        return []
+    sites = set(session.sites(roles.READ))
+    found = [*_of_numbers(session), *_of_values(session, afresh), *_of_the_study(session)]
+    return [each for each in found if all(subject.site in sites for subject in each.subjects)]
+
+
+def count(session: Session) -> int:
+    return len(find(session))
+
+
+def of_subject(session: Session, subject: Enrolled) -> list[Conflict]:
+    """Of values alone. It costs nothing where there is none, so it may be asked on every key."""
+    contested = session.database.value("SELECT contested FROM subjects WHERE id = ?", subject.id)
+    return list(_of_subject(session, subject)) if contested else []
+
+
+def _of_values(session: Session, afresh: bool) -> Iterator[Conflict]:
+    sql = "SELECT id, site, number, revision FROM subjects WHERE contested OR ? ORDER BY length(number), number, id"
+    for row in session.database.rows(sql, afresh):
+        yield from _of_subject(session, Enrolled(*row))
+
+
+def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
+    if not (places := projection.contested(session.database, subject.id)):
+        return
+    wording, casebook = Wording(session), projection.casebook(session.database, subject.id)
+    for address in map(Address._make, places):
+        withdrawals = {Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)} - {address}
+        if not any(map(casebook.value, withdrawals)):  # What is withdrawn counts for nothing, until it is restored.
+            sides = _sides(session, subject, address)
+            said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
+            yield Conflict(Kind.VALUE, f"{', '.join(wording.place(address))}: {said}.", sides, address)
+
+
+def _of_numbers(session: Session) -> Iterator[Conflict]:
+    sql = """SELECT json_group_array(json_array(id, site, number, revision)) FROM subjects WHERE NOT withdrawn
+             GROUP BY number COLLATE NOCASE HAVING count(*) > 1"""
+    address = Address(SUBJECTS, "", "subject")
+    for (group,) in session.database.rows(sql):
+        subjects = sorted(map(Enrolled._make, json.loads(group)))
+        sides = [_sides(session, subject, address)[0] for subject in subjects]
+        said = listed([f"by {side.by} at site {each.site}" for side, each in zip(sides, subjects, strict=True)])
+        yield Conflict(
+            Kind.NUMBER, f"The number {subjects[0].number} was given more than once: {said}.", sides, address
+        )
+
+
+def _of_the_study(session: Session) -> Iterator[Conflict]:
+    if _is_one_line(session.governance):
+        return
+    for address in map(Address._make, projection.contested(session.database, "")):
+        if text := _STUDY_FIELDS.get((address.form, address.field)):
+            kind = Kind.ACCOUNT if address.field in ("roles", "active") else Kind.ELSEWHERE
+            yield Conflict(kind, text.format(address.row), _sides(session, None, address), user=address.row)
+    for user, author in _changed_without_the_right(session.governance):
+        text = f"The account {user} was changed by {author}, who had just lost that right in another copy."
+        yield Conflict(Kind.ACCOUNT, text, _sides(session, None, Address(ACCOUNT, user, "roles")), user=user)
+
+
+def _is_one_line(governance: Governance) -> bool:
+    return len(governance.heads) == 1 and all(len(signed.change.parents) < 2 for signed in governance.changes)
+
+
+def _changed_without_the_right(governance: Governance) -> dict[tuple[str, str], None]:
+    """Accounts changed by someone who, unknown to that copy, had lost the right; until another has looked at them."""
+    changes = [signed for signed in governance.changes if signed.change.kind in ON_ACCOUNTS]
+    about = {signed.id: signed.change.entries[0].row for signed in changes}
+    found: dict[tuple[str, str], None] = {}
+    for loss in (each for each in changes if any(entry.field == ACCEPTED for entry in each.change.entries)):
+        after = governance.as_of([loss.id])
+        for act in (each for each in changes if each.change.author == about[loss.id] != about[each.id]):
+            user, site = about[act.id], {site for _, site in governance.accounts[about[act.id]].grants}
+            if act.id in after.ids or loss.id in governance.as_of([act.id]).ids:
+                continue
+            author = after.accounts[act.change.author]
+            if author.key == act.change.key and all(author.may(roles.ADMINISTER, each) for each in site):
+                continue
+            looks = (each for each in changes if about[each.id] == user != each.change.author and each.id != act.id)
+            if not any({act.id, loss.id} <= governance.as_of([each.id]).ids for each in looks):
+                found[user, author.user] = None
+    return found
+
+
+def _sides(session: Session, subject: Enrolled | None, address: Address) -> list[Side]:
+    sql = """SELECT value, author, at, workstation, reason, changes.id
+             FROM entries JOIN acts USING (change) JOIN changes ON seq = change
+             WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current ORDER BY changes.id"""
+    wording, scope = Wording(session), site_scope(subject.site) if subject else ""
+    return [
+        Side(subject, wording.shown(scope, address, value), by, datetime.fromisoformat(at), *rest)
+        for value, by, at, *rest in session.database.rows(sql, subject.id if subject else "", *address)
+    ]

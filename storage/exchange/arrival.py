@@ -1,0 +1,94 @@
+"""What receiving changes, in words for the user who receives."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from scoring.casebook import Address
+from scoring.refusal import Problem
+from scoring.wording import counted, listed
+from storage import audit, conflicts, projection, roles, workflow
+from storage.acts import OBSERVING
+from storage.audit_wording import ACT_NAMES
+from storage.changes import Change
+from storage.session import Session
+
+MOST_LINES = 500
+
+
+@dataclass(frozen=True)
+class Arrival:
+    acts: Mapping[str, int] = field(default_factory=dict)  # The new changes, counted by the name of their kind.
+    subjects: int = 0
+    lines: Sequence[audit.Line] = ()  # The newest of what this user may see, as the audit trail will show it.
+    voided: Sequence[str] = ()
+    conflicts: int = 0  # New ones, and likewise for the held changes.
+    held: int = 0
+    refused: Sequence[Problem] = ()
+    sender: str = ""
+
+    @property
+    def changes(self) -> int:
+        return sum(self.acts.values())
+
+    @property
+    def summary(self) -> str:
+        if not self.changes:
+            return "No new changes."
+        kinds = ", ".join(f"{name.lower()}: {count:,}" for name, count in self.acts.items())
+        whom = f" on {counted(self.subjects, 'subject')}" if self.subjects else ""
+        return f"{counted(self.changes, 'new change')}{whom} ({kinds})."
+
+    @property
+    def cautions(self) -> list[str]:
+        to_settle = [f"{counted(self.conflicts, 'new conflict')} to settle."] if self.conflicts else []
+        held = [f"{counted(self.held, 'change is', 'changes are')} held, and not applied."] if self.held else []
+        return [*to_settle, *held, *self.voided, *(f"Left out. {problem}." for problem in self.refused)]
+
+
+class Watch:
+    """Made before the changes are stored, and asked afterwards."""
+
+    def __init__(self, session: Session, changes: Sequence[Change]) -> None:
+        self._session, database = session, session.database
+        self._revision, self._entry = session.file.revision, database.value("SELECT max(id) FROM entries")
+        changing: dict[str, set[Address]] = defaultdict(set)
+        for change in (each for each in changes if each.kind in OBSERVING):
+            for entry in change.entries:
+                changing[entry.subject].add(Address(*entry[1:4]))
+        self.subjects = {entry.subject for change in changes for entry in change.entries} - {""}
+        self._vouched = {
+            subject: (at, lost)
+            for subject, at in changing.items()
+            if (lost := workflow.voided_by(database, subject, at))
+        }
+        self._conflicts, self._held = self._open() if changes else (0, set())
+
+    def arrival(self, refused: Sequence[Problem]) -> Arrival:
+        session = self._session
+        kinds = session.database.rows("SELECT kind FROM acts WHERE change > ?", self._revision)
+        if not kinds:
+            return Arrival(refused=refused)
+        lines = audit.trail(session, audit.Selection(after=self._entry), limit=MOST_LINES)
+        open_conflicts, held = self._open()
+        news = max(0, open_conflicts - self._conflicts), len(held - self._held)
+        return Arrival(
+            Counter(ACT_NAMES[kind] for (kind,) in kinds), len(self.subjects), lines, self._voided(), *news, refused
+        )
+
+    def _open(self) -> tuple[int, set[tuple[int]]]:
+        database = self._session.database
+        return conflicts.count(self._session), set(database.rows("SELECT change FROM withheld"))
+
+    def _voided(self) -> list[str]:
+        """What still stands to be voided was not: the change is held."""
+        session, said = self._session, []
+        for id, (addresses, before) in self._vouched.items():
+            subject, standing = (
+                projection.subject_by_id(session.database, id),
+                workflow.voided_by(session.database, id, addresses),
+            )
+            lost = [each for each in before if each not in standing]
+            if lost and subject and session.account.may(roles.READ, subject.site):
+                said.append(f"This voids {listed(lost)} on subject {subject.number}.")
+        return said

@@ -1,0 +1,172 @@
+"""A packet: one encrypted file, from one copy to another, of all that the other is not known to hold.
+
+It is a line naming the format, a line of JSON that addresses it, the sealed parcels, and a SHA-256 of all that.
+"""
+
+import hashlib
+import json
+import re
+import struct
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from anyascii import anyascii
+
+from scoring.refusal import Refusal
+from storage.access_log import Event
+from storage.changes import Instant, canonical_json
+from storage.copy_register import Copy
+from storage.exchange import identity, outgoing, receiving, reports
+from storage.exchange.arrival import Arrival
+from storage.exchange.parcels import Kind, Parcel
+from storage.exchange.receiving import Early
+from storage.session import Session
+
+SUFFIX = ".trialpacket"
+LARGEST = 1_500_000_000  # Bytes of parcels. A packet is sealed and opened in memory.
+_FORMAT = b"trialscore packet "
+_VERSION = b"1"
+_LENGTHS = struct.Struct(">5I")
+_CHECKSUM = hashlib.sha256().digest_size
+
+
+class Address(NamedTuple):
+    fingerprint: str
+    study: str
+    sender: str
+    sender_key: str  # So that a workstation can introduce itself: its packet brings the change that issued it.
+    recipient: str
+
+
+def suggested_name(session: Session, peer: Copy) -> str:
+    words = (
+        f"{session.study_type.protocol.study} {session.copy.name} to {peer.name} {Instant.now().local:%Y%m%d-%H%M%S}"
+    )
+    return re.sub(r"[^A-Za-z0-9]+", "-", anyascii(words)) + SUFFIX
+
+
+def send(session: Session, peer: Copy, path: Path) -> int:
+    """Write a new file, and say how many changes it holds. Even with none, it tells the peer what this copy holds."""
+    notes = outgoing.notes(session, [peer], reports.AT_ONCE)
+    seqs = outgoing.lacked_by(session, peer)
+    if path.exists():
+        raise Refusal(f"{path} already exists, and has been left as it is. Choose another name.")
+    write(path, sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes]))
+    session.log(Event.SENT, f"{len(seqs)} to {peer.name}")
+    return len(seqs)
+
+
+def receive(session: Session, path: Path, dry_run: bool = False, logged: bool = True) -> Arrival:
+    """All or nothing. A dry run says the same, and changes nothing."""
+    address, parcels = _opened(session, path)
+    try:
+        with receiving.rehearsing(session) if dry_run else nullcontext(), session.writing():
+            arrival = receiving.receive(session, parcels)
+            arrival = replace(arrival, sender=_sender(session, path, address, parcels).name)
+            if logged:
+                session.log(Event.RECEIVED, f"{arrival.changes} from {arrival.sender}")
+    except Early:
+        sender = session.governance.copies.get(address.sender)
+        raise Early(
+            f"{path.name} is early: it builds on changes that this copy does not hold, so nothing was received. "
+            f"Send a packet to {f'“{sender.name}”' if sender else 'the centre'}, and the answer will bring them."
+        ) from None
+    return arrival
+
+
+def sealed(session: Session, peer: Copy, parcels: Iterable[Parcel]) -> bytes:
+    key, study = identity.own_key(session.database), session.study_type.protocol.study
+    address = Address(session.governance.fingerprint, study, session.copy.id, key.public, peer.id)
+    heading, content = b"%s%s\n%s\n" % (_FORMAT, _VERSION, canonical_json(address)), b"".join(_framed(parcels))
+    if len(content) > LARGEST:
+        raise Refusal(f"What “{peer.name}” lacks is over {LARGEST / 1e9} GB, too much for a packet. Use the hub.")
+    packet = heading + key.seal(peer.key, zlib.compress(content, 1), heading)
+    return packet + hashlib.sha256(packet).digest()
+
+
+def write(path: Path, packet: bytes) -> None:
+    """It appears whole or not at all."""
+    unfinished = path.with_name(f".{path.name}.unfinished")
+    try:
+        try:
+            unfinished.write_bytes(packet)
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        raise Refusal(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _opened(session: Session, path: Path) -> tuple[Address, list[Parcel]]:
+    version, line, body = _parts(path)
+    damaged = Refusal(f"{path.name} is damaged, so nothing was received. Ask its sender for a new packet.")
+    try:
+        address = Address._make(map(str, json.loads(line)))
+    except (ValueError, TypeError):
+        raise damaged from None
+    governance, copy = session.governance, session.copy
+    if address.fingerprint != governance.fingerprint:
+        raise Refusal(f"{path.name} is from another study: “{address.study}”, fingerprint {address.fingerprint[:12]}.")
+    if address.recipient != copy.id:
+        named = governance.copies.get(address.recipient)
+        raise Refusal(
+            f"{path.name} is for {f'“{named.name}”' if named else 'another copy'}, and this is “{copy.name}”."
+        )
+    try:
+        packed = identity.own_key(session.database).unseal(address.sender_key, body, b"%s\n%s\n" % (version, line))
+        return address, list(_unframed(zlib.decompressobj().decompress(packed, LARGEST)))
+    except (ValueError, zlib.error, struct.error):
+        raise damaged from None
+
+
+def _parts(path: Path) -> list[bytes]:
+    try:
+        with path.open("rb") as file:
+            if file.read(len(_FORMAT)) != _FORMAT or path.stat().st_size > 1.01 * LARGEST:
+                raise Refusal(f"{path} is not a Trialscore packet, or its beginning is damaged.")
+            content = _FORMAT + file.read()
+    except OSError as error:
+        raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
+    parts = content[:-_CHECKSUM].split(b"\n", 2)
+    if len(parts) < 3 or hashlib.sha256(content[:-_CHECKSUM]).digest() != content[-_CHECKSUM:]:
+        raise Refusal(f"{path.name} is damaged or cut short, so nothing was received. Ask its sender for a new packet.")
+    if parts[0] != _FORMAT + _VERSION:
+        raise Refusal(f"{path.name} was made by a newer Trialscore. Update to receive it.")
+    return parts
+
+
+def _sender(session: Session, path: Path, address: Address, parcels: Sequence[Parcel]) -> Copy:
+    """Asked once the changes are in, and before they are committed."""
+    sender, copy = session.governance.copies.get(address.sender), session.copy
+    if sender is None:
+        raise Early
+    if sender.key != address.sender_key or not copy.exchanges_with(sender):
+        raise Refusal(f"{path.name} is not from a copy that this one exchanges with, so nothing was received.")
+    if sender.retired:
+        raise Refusal(f"{path.name} is from “{sender.name}”, which has been retired, so nothing was received.")
+    if {parcel.scope for parcel in parcels if parcel.kind == Kind.CHANGE} - set(copy.scopes_shared_with(sender)):
+        raise Refusal(f"{path.name} holds changes of a site that “{sender.name}” does not, so nothing was received.")
+    return sender
+
+
+def _framed(parcels: Iterable[Parcel]) -> Iterator[bytes]:
+    for kind, scope, id, body, signature in parcels:
+        parts = kind.encode(), scope.encode(), id.encode(), body, signature
+        yield _LENGTHS.pack(*map(len, parts))
+        yield from parts
+
+
+def _unframed(content: bytes) -> Iterator[Parcel]:
+    at = 0
+    while at < len(content):
+        lengths, parts = _LENGTHS.unpack_from(content, at), []
+        at += _LENGTHS.size
+        for length in lengths:
+            parts.append(content[at : (at := at + length)])
+        if at > len(content):
+            raise ValueError("it is cut short")
+        yield Parcel(parts[0].decode(), parts[1].decode(), parts[2].decode(), parts[3], parts[4])

@@ -1,0 +1,104 @@
+"""A copy's signed word on what it holds of a site. Others pass it on, so the centre hears of copies it never meets."""
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from storage import projection
+from storage.changes import STUDY, Instant, canonical_json, digest, site_of
+from storage.copy_register import Copy
+from storage.database import Database
+from storage.exchange import identity, sealing
+from storage.exchange.parcels import Kind, Parcel
+from storage.governance import Governance
+from storage.key_store import next_generation
+from storage.session import Session
+
+_SIGNED_AS = b"trialscore report\n"
+AT_ONCE, HOURLY = timedelta(), timedelta(hours=1)
+
+
+class Report(NamedTuple):
+    copy: str
+    scope: str
+    heads: Sequence[str]
+    study_heads: Sequence[str]
+    keys: str  # Differs once a password has, so that there is news to send.
+    confirmed_by: str  # Who said that the copy has made its last change.
+    generation: int = 0
+    at: Instant = Instant("", 0)
+
+    @classmethod
+    def decode(cls, body: bytes) -> "Report":
+        *content, at = json.loads(body)
+        return cls._make((*content, Instant(*at)))
+
+    @property
+    def made(self) -> datetime:
+        return self.at.local
+
+
+def of_copy(database: Database, copy: str) -> dict[str, Report]:
+    """The latest, by scope."""
+    rows = database.rows("SELECT scope, body FROM reports WHERE copy = ?", copy)
+    return {scope: Report.decode(body) for scope, body in rows}
+
+
+def renew(session: Session, scopes: Collection[str], unless_newer_than: timedelta = HOURLY) -> None:
+    """Report anew on those of the sites' scopes where there is news, or none has been given for that long."""
+    if _due(session, scopes, unless_newer_than):
+        with session.writing():
+            key = identity.own_key(session.database)
+            for report in _due(session, scopes, unless_newer_than):
+                body = canonical_json(report)
+                _keep(session.database, report, body, key.sign(_SIGNED_AS + body))
+
+
+def parcels(database: Database, scopes: Collection[str], but: str = "") -> list[Parcel]:
+    """The latest reports on these scopes, but for one copy's."""
+    rows = database.rows("SELECT scope, body, signature FROM reports WHERE copy != ? ORDER BY copy, scope", but)
+    return [
+        Parcel(Kind.REPORT, scope, digest(body), body, signature) for scope, body, signature in rows if scope in scopes
+    ]
+
+
+def take(database: Database, governance: Governance, parcel: Parcel) -> None:
+    """Keep it if it is the latest. Raises ValueError unless the copy that it names signed it."""
+    report = Report.decode(parcel.body)
+    if (copy := governance.copies.get(report.copy)) is None:
+        return
+    if not sealing.is_signed_by(copy.key, _SIGNED_AS + parcel.body, parcel.signature):
+        raise ValueError("its copy did not sign it")
+    if report.scope != parcel.scope or not copy.holds(site_of(report.scope) or "") or not report.made:
+        raise ValueError("it is about a site that its copy does not hold")
+    before = of_copy(database, copy.id).get(report.scope)
+    is_known = all(projection.placed(database, id) for id in (*report.heads, *report.study_heads))
+    if is_known and (before is None or report.generation > before.generation):
+        _keep(database, report, parcel.body, parcel.signature)
+
+
+def held_by(session: Session, peer: Copy) -> Mapping[str, Sequence[str]]:
+    """The heads that the peer is known to hold: as it last reported, or else as it was issued."""
+    reports = sorted(of_copy(session.database, peer.id).values(), key=lambda report: report.generation)
+    heads = dict((session.copy if peer.is_centre else peer).heads)
+    for report in reports:
+        heads |= {report.scope: list(report.heads), STUDY: list(report.study_heads)}
+    return heads
+
+
+def _due(session: Session, scopes: Collection[str], fresh: timedelta) -> list[Report]:
+    database, copy, now = session.database, session.copy.id, Instant.now()
+    heads, given = projection.heads(database), of_copy(database, copy)
+    keys = digest(canonical_json(database.rows("SELECT public_key, generation FROM private_keys ORDER BY 1")))[:16]
+    due = []
+    for scope in filter(site_of, scopes):
+        state = copy, scope, heads.get(scope, []), heads[STUDY], keys, identity.recall(database, identity.CONFIRMED_BY)
+        before = given.get(scope)
+        if before is None or before[: len(state)] != state or abs(now.local - before.made) >= fresh:
+            due.append(Report(*state, next_generation(before.generation if before else 0), now))
+    return due
+
+
+def _keep(database: Database, report: Report, body: bytes, signature: bytes) -> None:
+    database.run("INSERT OR REPLACE INTO reports VALUES (?, ?, ?, ?)", report.copy, report.scope, body, signature)

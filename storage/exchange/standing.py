@@ -1,0 +1,47 @@
+"""How the other copies stand, as this one last heard."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from scoring.refusal import Refusal
+from storage.changes import site_of
+from storage.copy_register import Copy
+from storage.exchange import identity, outgoing, reports
+from storage.session import Session
+
+
+class Standing(NamedTuple):
+    copy: Copy
+    heard: datetime | None  # When it made its latest report, by its own clock.
+    unsent: int  # Changes here that it has not reported holding.
+    confirmed_by: str  # Who there has said that its last change is made; blank unless this copy holds all of them.
+
+    @property
+    def last_heard(self) -> str:
+        return f"last heard from on {self.heard:%Y-%m-%d %H:%M %z}" if self.heard else "never heard from"
+
+
+def standings(session: Session) -> list[Standing]:
+    return [_standing(session, peer) for peer in outgoing.peers(session)]
+
+
+def confirm_last_change(session: Session) -> None:
+    """Have the next packet or sync tell the centre that this copy is done. Any later change made here undoes it."""
+    if session.copy.is_centre:
+        raise Refusal("It is the other copies that confirm their last change to the centre.")
+    with session.writing():
+        identity.remember(session.database, identity.CONFIRMED_BY, session.user)
+
+
+def confirmed_by(session: Session) -> str:
+    return identity.recall(session.database, identity.CONFIRMED_BY)
+
+
+def _standing(session: Session, peer: Copy) -> Standing:
+    given, scopes = (
+        reports.of_copy(session.database, peer.id),
+        list(filter(site_of, session.copy.scopes_shared_with(peer))),
+    )
+    heard = max((report.made for report in given.values()), default=None)
+    confirmers = [given[scope].confirmed_by if scope in given else "" for scope in scopes]
+    return Standing(peer, heard, len(outgoing.lacked_by(session, peer)), min(confirmers))

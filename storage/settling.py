@@ -1,0 +1,130 @@
+"""Settling a conflict, with a reason. Each takes it as the user saw it, and refuses if more has arrived since."""
+
+from collections.abc import Iterator
+
+from scoring.casebook import SUBJECTS, Casebook, Edit
+from scoring.forms import WITHDRAWN
+from scoring.refusal import Problem, Refusal
+from storage import accounts, conflicts, entry, roles
+from storage.acts import Act
+from storage.audit_wording import Wording
+from storage.changes import Entry, site_scope
+from storage.conflicts import Conflict, Kind, Side
+from storage.photograph_form import PHOTOGRAPHS
+from storage.projection import Enrolled
+from storage.reading import reveals_score
+from storage.session import Session
+
+
+def why_not(session: Session, conflict: Conflict) -> str:
+    """Why this user cannot settle it here and now, or ""."""
+    if conflict.kind == Kind.ELSEWHERE:
+        return conflict.text
+    if conflict.kind == Kind.ACCOUNT:
+        own = (
+            "Another administrator must settle a conflict about your own account."
+            if conflict.user == session.user
+            else ""
+        )
+        return own or session.account.objection(roles.ADMINISTER, _site_of_account(session, conflict.user))
+    for subject in conflict.subjects:
+        if objection := session.account.objection(roles.RESOLVE, subject.site):
+            return objection
+        if conflict.address and session.hides_scores(subject.site) and reveals_score(session, *conflict.address[::2]):
+            return "The protocol hides saved scores from site staff, so the investigator settles this."
+    return session.file.read_only or session.governance.untimely(Act.RESOLVE)
+
+
+def choose(session: Session, seen: Conflict, side: Side, reason: str) -> None:
+    """Keep one side's value. To keep neither, correct the value as any other."""
+    with session.writing():
+        _require_as_seen(session, seen, Kind.VALUE, reason)
+        (subject,), address = seen.subjects, seen.address
+        assert address
+        sql = """SELECT value FROM entries JOIN changes ON seq = change
+                 WHERE subject = ? AND form = ? AND row = ? AND field = ? AND changes.id = ?"""
+        value = session.database.value(sql, subject.id, *address, side.change)
+        chosen = Entry(subject.id, *address, value, [each.change for each in seen.sides])
+        kind = Act.PHOTOGRAPH if address.form == PHOTOGRAPHS.name else Act.RESOLVE
+        session.commit(kind, {site_scope(subject.site): [chosen]}, reason.strip())
+
+
+def renumber(session: Session, seen: Conflict, subject: Enrolled, number: str, reason: str) -> None:
+    """They are two people: give one of them another number."""
+    with session.writing():
+        _require_as_seen(session, seen, Kind.NUMBER, reason)
+        if not entry.save(
+            session, [Edit(subject.id, SUBJECTS, "", {"subject": number})], reason, kind=Act.RESOLVE
+        ).differences:
+            raise Refusal(f"{number} is the number in conflict. Give another.")
+
+
+def unite(session: Session, seen: Conflict, kept: Enrolled, reason: str) -> None:
+    """They are one person, enrolled twice: copy the other's values to this one, and withdraw the other."""
+    with session.writing():
+        _require_as_seen(session, seen, Kind.NUMBER, reason)
+        for other in (each for each in seen.subjects if each.id != kept.id):
+            if other.site != kept.site:
+                raise Refusal(f"They are at sites {kept.site} and {other.site}, so they are two people. Renumber one.")
+            if conflicts.of_subject(session, other):
+                raise Refusal("Settle the conflicts among that subject's values first.")
+            edits = list(_additions(session, session.casebook(kept.id), session.casebook(other.id)))
+            entry.save(session, [*edits, Edit(other.id, SUBJECTS, "", {WITHDRAWN: "Y"})], reason, kind=Act.RESOLVE)
+
+
+def uphold_account(session: Session, seen: Conflict, reason: str) -> None:
+    """Sign the account's roles and state as they now stand. Changing them settles it too."""
+    with session.writing():
+        _require_as_seen(session, seen, Kind.ACCOUNT, reason)
+        account = session.governance.accounts[seen.user]
+        accounts.change_account(session, seen.user, account.grants, account.active, reason, restating=True)
+
+
+def _require_as_seen(session: Session, seen: Conflict, kind: Kind, reason: str) -> None:
+    if objection := why_not(session, seen):
+        raise Refusal(objection)
+    if not reason.strip():
+        raise Refusal("Settling a conflict needs a reason.")
+    if seen.kind != kind:
+        raise Refusal(f"This conflict cannot be settled in that way. {seen.text}")
+    if _identity(seen) not in map(_identity, conflicts.find(session)):
+        raise Refusal("That conflict has just changed, or been settled. Look at it again; nothing was saved.")
+
+
+def _identity(conflict: Conflict) -> tuple[object, ...]:
+    return (
+        conflict.kind,
+        conflict.address,
+        [each.id for each in conflict.subjects],
+        [each.change for each in conflict.sides],
+    )
+
+
+def _site_of_account(session: Session, user: str) -> str:
+    sites = {site for _, site in session.governance.accounts[user].grants}
+    return sites.pop() if len(sites) == 1 else ""
+
+
+def _additions(session: Session, kept: Casebook, other: Casebook) -> Iterator[Edit]:
+    wording, unequal = Wording(session), []
+    for form in session.study_type.forms.values():
+        logged = [record.values for record in kept.records(form.name)] if form.log else []
+        for record in (each for each in other.records(form.name) if each.values not in logged):
+            ours = kept.record(form.name, record.row).values
+            for name in (name for name in record.values.keys() & ours.keys() if name != "subject"):
+                if ours[name] != record.values[name]:
+                    both = (
+                        wording.shown(site_scope(kept.site), record.at(name), each[name])
+                        for each in (ours, record.values)
+                    )
+                    unequal.append(Problem(", ".join(wording.place(record.at(name))), " against ".join(both)))
+            yield Edit(
+                kept.id,
+                form.name,
+                record.row,
+                {name: value for name, value in record.values.items() if name not in ours},
+            )
+    if unequal:
+        raise Refusal.listing(
+            "Nothing was saved: the two differ. Correct the wrong one of each pair first.", sorted(unequal)
+        )

@@ -1,0 +1,167 @@
+import pytest
+
+from scoring.refusal import Refusal
+from storage import accounts, audit, conflicts, credentials, locking, settling
+from storage.accounts import NewAccount
+from storage.roles import Grant, Role
+from tests.copies_on_disk import Network, data, exchange, faults, send
+from tests.studies_on_disk import PASSWORD, PROTOCOL, Clinic
+
+
+def found(copy, user="investigator"):
+    return conflicts.find(copy.session(user))
+
+
+def score(copy, subject):
+    return data(copy)[subject]["adhesion"]["1|12"]["score"]
+
+
+@pytest.fixture
+def subject(clinic):
+    return clinic.enrol("001")
+
+
+@pytest.fixture
+def pair(network, subject):
+    first, second = network.issue("First"), network.issue("Second")
+    exchange(second, first)
+    return first, second
+
+
+@pytest.mark.parametrize("scores", ["13", "31"])
+def test_unequal_values_are_shown_to_both_and_the_later_does_not_win(clinic, pair, subject, scores):
+    for copy, typed in zip(pair, scores, strict=True):
+        copy.score(subject, typed)
+    assert send(*pair).cautions == ["1 new conflict to settle."]
+    send(*pair[::-1])
+    (conflict,) = found(pair[0])
+    assert sorted((side.shown, side.by) for side in conflict.sides) == [("1", "investigator"), ("3", "investigator")]
+    assert conflict.text.startswith("Adhesion, patch 1, hour 12, ")
+    assert [each.text for each in found(pair[1], "staff")] == [conflict.text]
+    assert score(pair[0], subject) == score(pair[1], subject) == "3"
+    send(pair[0], clinic)
+    with pytest.raises(Refusal, match="until its conflicts are settled"):
+        locking.lock(clinic.session("manager"), "Whatever the reason")
+
+
+@pytest.mark.parametrize("kept", "13")
+def test_settling_takes_a_reason_and_reaches_every_copy(clinic, pair, subject, kept):
+    pair[0].score(subject, "1"), pair[1].score(subject, "3")
+    exchange(*pair)
+    staff, (conflict,) = pair[0].session("staff"), found(pair[0])
+    (side,) = (each for each in conflict.sides if each.shown == kept)
+    with pytest.raises(Refusal, match="needs a reason"):
+        settling.choose(staff, conflict, side, " ")
+    settling.choose(staff, conflict, side, "As on the source")
+    with pytest.raises(Refusal, match="just changed, or been settled"):
+        settling.choose(staff, conflict, side, "Again")
+    send(*pair), send(pair[1], clinic)
+    assert [(found(copy), score(copy, subject)) for copy in (*pair, clinic)] == [([], kept)] * 3
+    line = audit.trail(clinic.session("monitor"), audit.Selection(subject))[0]
+    assert (line.action, sorted(line.before.split(" / ")), line.reason) == (
+        "Settled a conflict",
+        ["1", "3"],
+        "As on the source",
+    )
+    assert faults(*pair, clinic) == []
+
+
+def test_equal_values_need_no_one(pair, subject):
+    pair[0].score(subject, "2"), pair[1].score(subject, "2")
+    exchange(*pair)
+    assert found(pair[0]) == []
+    pair[0].score(subject, "1", because="Typing error")
+    send(*pair)
+    assert (found(pair[1]), score(pair[1], subject)) == ([], "1")
+
+
+def test_clearing_against_correcting_is_a_conflict_that_a_third_value_settles(pair, subject):
+    pair[0].score(subject, "2")
+    send(*pair)
+    pair[0].score(subject, "", because="Wrong subject"), pair[1].score(subject, "1", because="Typing error")
+    send(*pair)
+    assert "blank by investigator" in found(pair[1])[0].text
+    pair[1].score(subject, "0", because="Looked at the source")
+    assert found(pair[1]) == []
+
+
+def test_lock_finds_a_conflict_whose_hint_was_erased(clinic, pair, subject):
+    pair[0].score(subject, "1"), clinic.score(subject, "3")
+    send(pair[0], clinic)
+    clinic.file.database.run("UPDATE subjects SET contested = 0")
+    with pytest.raises(Refusal, match="until its conflicts are settled"):
+        locking.lock(clinic.session("manager"), "A reason")
+
+
+def test_hidden_scores_stay_hidden_in_a_conflict(tmp_path):
+    with Clinic(tmp_path / "study", f"hide_earlier_scores = true{PROTOCOL}") as clinic, Network(clinic) as network:
+        subject = clinic.enrol("001")
+        site = network.issue("Site")
+        site.score(subject, "1"), clinic.score(subject, "3")
+        assert {line.value for line in send(clinic, site, "staff").lines} == {"•"}
+        (conflict,) = found(site, "staff")
+        assert {side.shown for side in conflict.sides} == {"•"}
+        assert "the investigator settles this" in settling.why_not(site.session("staff"), conflict)
+
+
+def test_one_person_enrolled_twice_is_united(pair):
+    kept, other = pair[0].enrol("002", age="40"), pair[1].enrol("002", age="41", sex="F")
+    pair[1].score(other, "2")
+    exchange(*pair)
+    staff, (conflict,) = pair[0].session("staff"), found(pair[0])
+    assert conflict.text.startswith("The number 002 was given more than once")
+    with pytest.raises(Refusal, match="Age: 40 against 41"):
+        settling.unite(staff, conflict, staff.subject(kept), "One person")
+    pair[0].save(other, "subjects", "", "Typing error", age="40")
+    settling.unite(staff, conflict, staff.subject(kept), "One person")
+    send(*pair)
+    assert (found(pair[1]), score(pair[1], kept), other in data(pair[1])) == ([], "2", False)
+    assert data(pair[1])[kept]["subjects"][""] == {"subject": "002", "site": "01", "age": "40", "sex": "F"}
+
+
+def test_one_number_at_two_sites_is_the_data_managers_to_settle(clinic, network):
+    first, second = network.issue("First"), network.issue("Second", ["02"])
+    first.enrol("007")
+    later = second.enrol("007", site="02")
+    send(first, clinic), send(second, clinic), send(clinic, first)
+    manager, (conflict,) = clinic.session("manager"), found(clinic, "manager")
+    assert found(first) == found(clinic, "staff") == []
+    with pytest.raises(Refusal, match="two people"):
+        settling.unite(manager, conflict, conflict.subjects[0], "One person")
+    settling.renumber(manager, conflict, manager.subject(later), "207", "Site 02 counts from 201")
+    send(clinic, second)
+    assert (found(clinic, "manager"), second.session("investigator").subject(later).number) == ([], "207")
+
+
+def test_account_changed_in_two_copies_is_alike_in_both_and_blocks_the_lock(clinic, network):
+    site = network.issue("Site", users=["admin", "investigator"])
+    accounts.change_account(site.session("admin"), "staff", [Grant(Role.INVESTIGATOR, "01")], True, "Promoted")
+    accounts.change_account(clinic.session("admin"), "staff", [Grant(Role.MONITOR, "01")], True, "Moved")
+    exchange(site, clinic)
+    assert site.file.governance.accounts == clinic.file.governance.accounts
+    with pytest.raises(Refusal, match="roles of staff were changed in two copies"):
+        locking.lock(clinic.session("manager"), "A reason")
+    settling.uphold_account(clinic.session("admin"), found(clinic, "admin")[0], "As the delegation log has it")
+    send(clinic, site)
+    assert found(site) == found(clinic) == faults(site, clinic) == []
+
+
+def test_one_user_name_given_twice_is_settled_by_a_reset(clinic, network):
+    site = network.issue("Site", users=["admin", "investigator"])
+    for copy in (site, clinic):
+        accounts.add_account(copy.session("admin"), NewAccount("nurse", PASSWORD, [Grant(Role.SITE_STAFF, "01")]))
+    send(site, clinic)
+    assert "Reset its password" in found(clinic)[0].text
+    credentials.reset_password(clinic.session("admin"), "nurse", "for one use", "Made twice")
+    assert found(clinic) == faults(clinic) == []
+
+
+def test_account_made_by_an_administrator_who_had_been_dismissed_needs_a_second_look(clinic, network):
+    site = network.issue("Site", users=["admin", "investigator"])
+    accounts.change_account(clinic.session("manager"), "admin", [Grant(Role.ADMINISTRATOR)], False, "Left")
+    accounts.add_account(site.session("admin"), NewAccount("friend", PASSWORD, [Grant(Role.INVESTIGATOR, "01")]))
+    send(site, clinic)
+    (conflict,) = found(clinic, "manager")
+    assert conflict.text.startswith("The account friend was changed by admin, who had just lost that right")
+    accounts.change_account(clinic.session("manager"), "friend", [Grant(Role.INVESTIGATOR, "01")], False, "Unknown")
+    assert found(clinic, "manager") == []
