@@ -65,5 +65,7 @@ def test_workstation_restored_to_before_its_neighbour_was_issued_is_told_what_to
     first = network.issue("First")
     backup, second = shutil.copy(first.path, first.path.with_name("backup")), network.issue("Second")
     turn(folder, second, first, second)
+    second.enrol("001")
+    turn(folder, second)
     (exchanged,) = turn(folder, network.enter_context(Workstation(backup)))
     assert "Send a packet to the centre" in exchanged.problems[0]
