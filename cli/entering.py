@@ -1,4 +1,4 @@
-"""The commands that create a study and fill it: new and import."""
+"""The commands that create a study and fill it: new, import and blank."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import click
 
 from cli.console import say
 from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
+from importers.choices import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, Choices, map_key
 from scoring.refusal import Refusal
 
 
@@ -36,27 +37,69 @@ def new(study: Path, protocol: Path, user: str | None) -> None:
     )
 
 
+def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if lacking := [each for each in given if "=" not in each]:
+        raise click.BadParameter(f"write {option.metavar}, or {lacking[0]}= to leave it out")
+    return {name.strip(): meaning.strip() for name, meaning in (each.rsplit("=", 1) for each in given)}
+
+
 @click.command("import")
 @study_argument
 @click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
-@click.option("--form", metavar="NAME", help="The form of every file; else each is named after its form.")
+@click.option("--form", metavar="NAME", default="", help="The form of every file; else its name or columns tell.")
+@click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=_pairs, help="One sheet's form.")
+@click.option("--map", "columns", metavar="COLUMN=FIELD", multiple=True, callback=_pairs, help="One column's field.")
+@click.option("--ignore-others", is_flag=True, help="Leave out the columns that match no field.")
+@click.option("--keep-map", is_flag=True, help="Read such columns the same way in this study's later imports.")
+@click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="How to read 03/04/2026 and 03/04/26.")
+@click.option("--ignore-zeros", is_flag=True, help="Take subject 7 for 007.")
+@click.option("--repeated-hour", type=click.Choice(list(REPEATED_HOURS)), help="Which, when the clocks go back.")
 @click.option("--reason", metavar="TEXT", default="", help="Why saved values change.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and save nothing.")
 @user_option
 def import_sheets(
-    study: Path, files: tuple[Path, ...], form: str | None, reason: str, dry_run: bool, user: str | None
+    study: Path,
+    files: tuple[Path, ...],
+    form: str,
+    sheets: dict[str, str],
+    columns: dict[str, str],
+    ignore_others: bool,
+    keep_map: bool,
+    date_order: str | None,
+    ignore_zeros: bool,
+    repeated_hour: str | None,
+    reason: str,
+    dry_run: bool,
+    user: str | None,
 ) -> None:
-    """Import CSV or TSV sheets, or subjects from DM, all or nothing.
+    """Import CSV, TSV, XLSX, XLS or XPT files, all or nothing.
 
     The files can come in any order. A blank never erases a saved value, and a changed one needs --reason.
+    With nothing after the =, --sheet and --map leave that sheet or column out.
     """
-    from importers.importing import prepare
+    from desktop.importing.tasks import kept_maps_file
+    from importers.importing import examine
+    from importers.kept_maps import keep, read_kept
     from importers.summary import changed_values, tally
     from scoring.wording import counted
     from storage import entry
 
     with signed_in(study, user) as session:
-        edits, sources, notices = prepare(session, files, form)
+        choices = Choices(
+            form=form,
+            sheets=sheets,
+            columns={ANY_FORM: {map_key(heading): field for heading, field in columns.items()}},
+            kept=read_kept(kept_maps_file(session)),
+            ignore_others=ignore_others,
+            date_order=date_order or "",
+            ignore_zeros=ignore_zeros,
+            repeated_hour=repeated_hour or "",
+        )
+        examined = examine(session, files, choices)
+        edits, sources, notices = examined.whole()
+        if keep_map:
+            keep(kept_maps_file(session), examined.layouts)
+            say(f"Kept the mapping in {kept_maps_file(session)}.")
         say(*(f"Note: {notice}" for notice in notices))
         try:
             effect = (
@@ -76,4 +119,20 @@ def import_sheets(
             say("Changing saved values will need --reason.")
 
 
-COMMANDS = [new, import_sheets]
+@click.command()
+@study_argument
+@click.argument("file", type=PATH)
+@user_option
+def blank(study: Path, file: Path, user: str | None) -> None:
+    """Write the study's forms, blank: a workbook to import, or pages to print.
+
+    FILE ends in .xlsx or .pdf, and replaces nothing.
+    """
+    from exporters.blank_forms import save_blank
+
+    with signed_in(study, user) as session:
+        save_blank(session, file)
+    say(f"Saved {file}.")
+
+
+COMMANDS = [new, import_sheets, blank]

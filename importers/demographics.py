@@ -6,7 +6,7 @@ from pathlib import Path
 from importers.columns import Row
 from importers.sdtm import DM, Layout, canonical, domain_rows
 from importers.sheets import Place, Remarks, Sheet, by_heading, folded
-from importers.table_files import read_sheet
+from importers.tables import header_of
 from scoring.casebook import SUBJECTS
 from scoring.wording import listed
 
@@ -17,19 +17,21 @@ _LAYOUT = Layout(
     tuple(replace(each, required=each.name == "SUBJID") for each in DM.fields if each.name in (*_COLUMNS, *_CHECKED)),
     (("SUBJID",),),
 )
+DM_HEADINGS = frozenset(by_heading(_LAYOUT.fields))
 
 
-def is_demographics(path: Path, form: str | None) -> bool:
+def is_demographics(sheet: Sheet, path: Path, form: str) -> bool:
     """Whether the file is named as DM is, or is a transport file that is said to hold subjects."""
+    header = header_of(sheet, DM_HEADINGS)
+    if not header or not {"subjid", "usubjid"} & set(map(folded, header.cells)):
+        return False
     words = folded(path.stem).split("_")
-    if form is None:
-        return "dm" in words
-    return form == SUBJECTS and (words == ["dm"] or path.suffix.lower() == ".xpt")
+    return form == SUBJECTS and (words == ["dm"] or not sheet.first_row) if form else "dm" in words
 
 
-def read_demographics(path: Path, name: str, study: str, remarks: Remarks) -> Sheet:
+def as_subjects(sheet: Sheet, study: str, remarks: Remarks) -> Sheet:
     """Each row keeps its number, so that what the subjects form refuses can be found in the file."""
-    sheet = read_sheet(path, name, by_heading(_LAYOUT.fields))
+    name = sheet.name
     columns, rows = domain_rows(sheet, _LAYOUT, remarks)
     rows = canonical(rows, _LAYOUT.fields, remarks)
     _check(rows, study, remarks)

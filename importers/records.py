@@ -5,25 +5,28 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from importers.sheets import Place, Remarks
+from importers.columns import Row
+from importers.sheets import Remarks
 from scoring.casebook import Edit, new_id
 from scoring.forms import WITHDRAWN, Form
+from storage import holds
+from storage.projection import Enrolled
 from storage.session import Session
 
 Values = Mapping[str, str]
 
 
 class Line(NamedTuple):
-    """A row that has been read, with its subject's id."""
+    """A row that has been read."""
 
-    place: Place
-    subject: str
+    row: Row
+    subject: Enrolled
     values: Values
 
 
 class Records:
     def __init__(self, session: Session, remarks: Remarks) -> None:
-        self._remarks = remarks
+        self._remarks, self._freezes = remarks, session.governance.freezes
         self._casebook = cache(session.casebook)
         self._values: dict[tuple[str, str], dict[str, dict[str, str]]] = defaultdict(dict)  # By subject, form, row.
         self._lines: dict[tuple[str, str, str], list[Line]] = defaultdict(list)
@@ -38,7 +41,7 @@ class Records:
             return
         repeats: dict[tuple[str, tuple[str, ...]], list[Line]] = defaultdict(list)
         for line in lines:
-            repeats[line.subject, _log_key(form, line.values)].append(line)
+            repeats[line.subject.id, _log_key(form, line.values)].append(line)
         for (subject, key), alike in repeats.items():
             known = {**self._values[subject, form.name], **self._saved(subject, form)}
             candidates = {row: known[row] for row in sorted(known) if _log_key(form, known[row]) == key}
@@ -49,18 +52,23 @@ class Records:
         return self._casebook(subject).forms.get(form.name, {})
 
     def _add(self, form: Form, row: str, line: Line) -> None:
-        if WITHDRAWN in self._saved(line.subject, form).get(row, {}):
-            self._remarks.notice(line.place, "this record has been withdrawn, and stays so")
+        subject, saved = line.subject.id, self._saved(line.subject.id, form).get(row, {})
+        if WITHDRAWN in saved:
+            self._remarks.notice(line.row.place, "this record has been withdrawn, and stays so")
             return
-        earlier = self._lines[line.subject, form.name, row]
-        for field in form.entered_fields:
-            if value := line.values.get(field.name):
-                gathered = self._values[line.subject, form.name].setdefault(row, {}).setdefault(field.name, value)
-                if gathered != value:
-                    other = next(each.place for each in earlier if field.name in each.values)
-                    cause = f"“{field.show(value)}” contradicts “{field.show(gathered)}” for the same record in {other}"
-                    self._remarks.fault(line.place.at(field.name), cause)
-        earlier.append(line)
+        values = {name: value for name, value in line.values.items() if form.log or name not in form.key}
+        freeze = self._freezes and holds.covering(self._freezes, line.subject.site, subject)
+        if freeze and (changing := [name for name, value in values.items() if saved.get(name) != value]):
+            self._remarks.fault(line.row.at(changing[0]), str(freeze).removesuffix("."))
+        elif values:
+            earlier = self._lines[subject, form.name, row]
+            gathered = self._values[subject, form.name].setdefault(row, values)
+            for name, value in values.items() if earlier else ():
+                if gathered.setdefault(name, value) != value:
+                    show, other = form.by_name[name].show, next(each for each in earlier if name in each.values)
+                    cause = f"“{show(value)}” contradicts “{show(gathered[name])}” for the same record"
+                    self._remarks.fault(line.row.at(name), f"{cause} in {other.row.place}")
+            earlier.append(line)
 
 
 def _log_key(form: Form, values: Values) -> tuple[str, ...]:

@@ -1,8 +1,10 @@
 """Which subject a number in a sheet means."""
 
 import re
+from collections.abc import Sequence
 
 from scoring.kinds import Unreadable
+from scoring.wording import listed
 from storage import projection
 from storage.projection import Enrolled
 from storage.session import Session
@@ -10,37 +12,52 @@ from storage.session import Session
 _DIGIT = re.compile("[0-9]")
 
 
+class LostZeros(Unreadable):
+    """7 where 007 is enrolled: it may be that subject, or another."""
+
+    def __init__(self, number: str, enrolled: Sequence[str]) -> None:
+        self.is_one = len(enrolled) == 1
+        near = f"there is {enrolled[0]}" if self.is_one else f"there are {listed(enrolled)}"
+        advice = f"If they are one, write {enrolled[0]}" if self.is_one else "Write which"
+        super().__init__(f"there is no subject {number}, but {near}. {advice} in a column formatted as text")
+
+
 class Roster:
     """The study's subjects, and those that an import is about to enrol."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, ignore_zeros: bool = False) -> None:
         self._by_number: dict[str, Enrolled] = {}
-        self._by_digits: dict[str, Enrolled] = {}
+        self._by_digits: dict[str, list[Enrolled]] = {}
+        self._ignore_zeros = ignore_zeros
         for subject in projection.enrolled(session.database):
             self.add(subject)
-        self._withdrawn = {(each.number.casefold(), each.site) for each in projection.withdrawn(session.database)}
+        self._withdrawn: dict[str, set[str]] = {}  # Their sites, by number.
+        for subject in projection.withdrawn(session.database):
+            self._withdrawn.setdefault(self._spelled(subject.number), set()).add(subject.site)
 
     def add(self, subject: Enrolled) -> None:
         self._by_number[subject.number.casefold()] = subject
-        self._by_digits[without_padding(subject.number)] = subject
+        self._by_digits.setdefault(without_padding(subject.number), []).append(subject)
 
     def find(self, number: str) -> Enrolled | None:
-        """Raises Unreadable for 7 where 007 is enrolled: it may be that subject, or another."""
+        """Raises LostZeros."""
         if subject := self._by_number.get(number.casefold()):
             return subject
-        if near := self._by_digits.get(without_padding(number)):
-            raise Unreadable(
-                f"there is no subject {number}, but there is {near.number}. If they are one, write {near.number}; "
-                "a spreadsheet keeps leading zeros only in a column formatted as text"
-            )
-        return None
+        near = self._by_digits.get(without_padding(number), [])
+        if near and not (self._ignore_zeros and len(near) == 1):
+            raise LostZeros(number, [each.number for each in near])
+        return near[0] if near else None
 
     def is_out_of_place(self, number: str) -> bool:
         """Whether it is a word among numbers, as is the “Total” under a sheet."""
         return not _DIGIT.search(number) and bool(self._by_number) and all(map(_DIGIT.search, self._by_number))
 
     def was_withdrawn(self, number: str, site: str = "") -> bool:
-        return any(number.casefold() == held and site in ("", at) for held, at in self._withdrawn)
+        sites = self._withdrawn.get(self._spelled(number), set())
+        return site in sites if site else bool(sites)
+
+    def _spelled(self, number: str) -> str:
+        return without_padding(number) if self._ignore_zeros else number.casefold()
 
 
 def without_padding(number: str) -> str:

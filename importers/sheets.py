@@ -56,10 +56,17 @@ class Remarks:
     def notice(self, place: Place, remark: str) -> None:
         self.notices.append(f"{place}: {remark}.")
 
+    def extend(self, others: "Remarks") -> None:
+        self.faults += others.faults
+        self.notices += others.notices
+
+    def faults_in_order(self) -> list[tuple[Place, str]]:
+        """Each once, though a row that holds several records may have come upon it for each."""
+        return sorted(dict.fromkeys(self.faults), key=lambda fault: fault[0][:2])
+
     def require_faultless(self, outcome: str) -> None:
-        if not self.faults:
+        if not (in_order := self.faults_in_order()):
             return
-        in_order = sorted(self.faults, key=lambda fault: fault[0][:2])
         problems = [Problem(str(place), cause) for place, cause in in_order[:MOST_LISTED]]
         if len(in_order) > MOST_LISTED:
             problems.append(Problem("", f"and {len(in_order) - MOST_LISTED} more"))

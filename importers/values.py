@@ -1,25 +1,43 @@
 """A row's texts as canonical values."""
 
+import re
 from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
+from importers.choices import SET_DATE_ORDER, SET_REPEATED_HOUR, Choices
 from importers.columns import Row
 from importers.sheets import Remarks
 from scoring.forms import Field
 from scoring.kinds import Identifier, Unreadable
+from scoring.times import OpenOrder, RepeatedHour
 
 SUBJECT = Field("subject", "Subject", Identifier(), required=True)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(ERROR|REF|VALUE|DIV/0|NUM|NULL|SPILL)!|##+)")
 
 
-def read_values(row: Row, fields: Iterable[Field], zone: ZoneInfo, remarks: Remarks) -> dict[str, str]:
-    """The values that are there and can be read. Each that cannot is a fault."""
+def read_values(
+    row: Row, fields: Iterable[Field], zone: ZoneInfo, remarks: Remarks, choices: Choices | None = None
+) -> dict[str, str]:
+    """The values that are there and can be read. Each that cannot is a fault.
+
+    Where the user has `choices`, the fault of an ambiguous value names the one that settles it.
+    """
     values = {}
     for field in fields:
+        text = row.texts.get(field.name, "")
         try:
-            if value := field.parse(row.texts.get(field.name, ""), zone):
+            if "#" in text and _SPREADSHEET_ERROR.fullmatch(text):
+                raise Unreadable("the cell holds a spreadsheet's error, or a formula that was never calculated")
+            if value := field.parse(text, zone):
                 values[field.name] = value
+        except RepeatedHour as error:
+            if choices and choices.repeated_hour:
+                values[field.name] = error.first if choices.repeated_hour == "first" else error.second
+            else:
+                remarks.fault(row.at(field.name), f"{error}, or {SET_REPEATED_HOUR}" if choices else str(error))
         except Unreadable as error:
-            remarks.fault(row.place.at(field.name), str(error))
+            settles = choices and isinstance(error, OpenOrder)
+            remarks.fault(row.at(field.name), f"{error}, or {SET_DATE_ORDER}" if settles else str(error))
     return values
 
 
@@ -28,5 +46,5 @@ def has_all(row: Row, values: dict[str, str], fields: Iterable[Field], remarks: 
     lacking = [each for each in fields if each.name not in values and (each.required or row.texts.get(each.name))]
     for field in lacking:
         if not row.texts.get(field.name, "").strip():
-            remarks.fault(row.place.at(field.name), "a value is required")
+            remarks.fault(row.at(field.name), "a value is required")
     return not lacking

@@ -34,6 +34,21 @@ _CLOCK = r"(\d{1,2}):?(\d\d)(?::(\d\d)(?:\.0+)?)? ?([AP]M)?"
 _MOMENT = re.compile(rf"(.+?)(?:T|,? |(?<=[A-Z]{{3}}\d{{4}}):){_CLOCK} ?(Z|[+-]\d\d:?\d\d)?", re.ASCII | re.IGNORECASE)
 
 
+class OpenOrder(Unreadable):
+    """A date that does not say which of its parts is which."""
+
+
+class RepeatedHour(Unreadable):
+    """A time that the site's clock showed twice. `first` and `second` are the stored moments that it can be."""
+
+    def __init__(self, first: datetime, second: datetime, zone: ZoneInfo) -> None:
+        self.first, self.second = stored(first), stored(second)
+        super().__init__(
+            f"{wall_clock(first)} happened twice in {zone.key}, as the clocks went back: "
+            f"write {self.first} for the first or {self.second} for the second"
+        )
+
+
 @dataclass(frozen=True)
 class Day(Kind):
     partial: bool = False  # Whether a month or a year will do; it is stored as typed.
@@ -141,10 +156,7 @@ def on_site_clock(wall: datetime, zone: ZoneInfo) -> datetime:
         return first
     if first.astimezone(UTC).astimezone(zone).replace(tzinfo=None) != wall:
         raise Unreadable(f"{wall_clock(wall)} did not exist in {zone.key}: the clocks went forward over it")
-    raise Unreadable(
-        f"{wall_clock(wall)} happened twice in {zone.key}, as the clocks went back: "
-        f"write {stored(first)} for the first or {stored(second)} for the second"
-    )
+    raise RepeatedHour(first, second, zone)
 
 
 def with_nearest_day(text: str, near: datetime, zone: ZoneInfo) -> str:
@@ -188,9 +200,9 @@ def _read_day(text: str, hint: str) -> date:
         year, day = int(named["year"]), int(named["day"])
     elif YEAR_LAST.fullmatch(text):
         # Even 21/03/2026 is refused: whoever types it will type 03/04/2026 next. A sheet is judged as a whole.
-        raise Unreadable(f"“{text}” does not say which is the day and which the month: write {hint}")
+        raise OpenOrder(f"“{text}” does not say which is the day and which the month: write {hint}")
     elif _SHORT_YEAR.fullmatch(text):
-        raise Unreadable(f"“{text}” does not say which is the year, which the day and which the month: write {hint}")
+        raise OpenOrder(f"“{text}” does not say which is the year, which the day and which the month: write {hint}")
     else:
         raise Unreadable(f"“{text}” is not a date: write {hint}")
     if year not in _YEARS or not 1 <= month <= 12 or not 1 <= day <= calendar.monthrange(year, month)[1]:

@@ -1,23 +1,35 @@
-"""Import: choose sheets, see what they would change, then save them all or none."""
+"""Import: choose files, say what they leave open, see what they would change, then save them all or none."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from desktop import work
-from desktop.crashes import explain
 from desktop.desk import Desk
+from desktop.folders import studies_folder
+from desktop.importing import tasks
+from desktop.importing.column_map import ColumnMap
+from desktop.importing.outcome import Outcome
 from desktop.jobs import JobBar
 from desktop.pages.page import Page
-from importers.summary import tally
+from importers.choices import DATE_ORDERS, REPEATED_HOURS, Choices
+from importers.kept_maps import keep
+from importers.preview import Fate, Preview
+from scoring.refusal import Refusal
 from scoring.wording import counted, listed
-from storage.entry import Difference, field_of
 from storage.governance import Act
 from widgets.editors import DropDown
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import button, holder, label, row, start_focus_at
+from widgets.parts import button, centred, give_focus, holder, label, row, start_focus_at
+
+_GUIDE = (
+    "Choose or drop files: CSV, TSV, Excel workbooks or SAS transport files. Each sheet holds one form, with a row or "
+    "a column for each time point. You will see what they would change before anything is saved.\n\n"
+    "To collect data away from Trialscore, start from the blank workbook or the paper forms."
+)
+_FILTER = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xpt);;All files (*)"
+_NOTES_IN_VIEW = 3
 
 
 class ImportPage(Page):
@@ -27,29 +39,33 @@ class ImportPage(Page):
         super().__init__(desk)
         self.setAcceptDrops(True)
         self._files: Sequence[Path] = ()
-        self._preview: work.ImportPreview | None = None
-        forms = self._forms = desk.session.study_type.forms
-        self._guide = (
-            f"Choose or drop CSV sheets. Each is named after its form: {listed([f'{name}.csv' for name in forms])}. "
-            "Subjects can also come from SDTM: dm.xpt or dm.csv."
-        )
-        self.form = DropDown("Form")
-        self.form.setMinimumContentsLength(24)
-        self.form.addItem("The form that each is named after", None)
-        for form in forms.values():
-            self.form.addItem(form.title, form.name)
-        self.form.activated.connect(lambda: self.preview(self._files))
+        self._preview: Preview | None = None
         self._choose = button("Choose files…", self._browse, primary=True)
-        self.job = JobBar()
-        self.table = LineTable("What would change", ("", "Subject", "Record", "Field", "Saved", "In the file"))
-        self.problems = LineTable("Problems", ("What stops the import",))
+        self.job, self._guide = JobBar(), centred(label(_GUIDE, "muted", wrap=True), 80)
+        self.date_order = self._option("Date order", {"": "as the sheet shows", **DATE_ORDERS})
+        self.zeros = self._option("Leading zeros", {"": "must match", "ignored": "ignored: 7 is 007"})
+        self.repeated_hour = self._option("Repeated hour", {"": "not settled", **REPEATED_HOURS})
+        options = (self.date_order, self.zeros, self.repeated_hour)
+        labelled = (part for each in options for part in (label(each.accessibleName(), "muted"), each))
+        self._options = holder(row(*labelled, None, button("Read again", self._read)))
+        self.columns = ColumnMap(desk.session.study_type.forms)
+        self.columns.changed.connect(self._read)
+        self.columns.keep_wanted.connect(self._keep_mapping)
+        self.outcome = Outcome(self.columns)
+        self.table, self.problems = self.outcome.changes, self.outcome.refused.table
         self.reason = QLineEdit(placeholderText="Why are saved values changing?")
         self.reason.setAccessibleName("Reason")
         self.reason.returnPressed.connect(self._save)
         self.confirm = button("Import", self._save, primary=True)
         self._footer = holder(row((self.reason, 100), None, self.confirm))
-        beside = (label("Read as", "muted"), self.form, self._choose)
-        self.lay_out(self.job, (self.table, 1), (self.problems, 1), self._footer, beside_title=beside)
+        beside = (
+            button("Blank workbook…", lambda: self._ask_for_blank("workbook.xlsx")),
+            button("Paper forms…", lambda: self._ask_for_blank("forms.pdf")),
+            self._choose,
+        )
+        self.lay_out(self._options, self.job, (self._guide, 1), (self.outcome, 1), self._footer, beside_title=beside)
+        QShortcut(QKeySequence("Ctrl+Tab"), self, lambda: self._turn(1))
+        QShortcut(QKeySequence("Ctrl+Shift+Tab"), self, lambda: self._turn(-1))
         start_focus_at(self, self._choose)
         self._clear()
 
@@ -61,12 +77,14 @@ class ImportPage(Page):
             self.job.notice.say(why_not, "warn")
 
     def preview(self, files: Sequence[Path]) -> None:
-        if not files:
-            return
-        self._files = files
-        self._clear()
-        ticket, form = self.desk.session.ticket(), self.form.currentData()
-        self.job.start("Reading", work.preview_import, ticket, files, form, done=self._show, failed=self._refused)
+        if files:
+            self._clear()
+            self._files = files
+            self._read()
+
+    def save_blank(self, path: Path) -> None:
+        ticket = self.desk.session.ticket()
+        self.job.start("Writing", tasks.save_blank, ticket, path, done=lambda said: self.job.notice.say(said, "good"))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
@@ -74,59 +92,98 @@ class ImportPage(Page):
     def dropEvent(self, event: QDropEvent) -> None:
         self.preview([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
+    def _option(self, name: str, meanings: Mapping[str, str]) -> DropDown:
+        option = DropDown(name)
+        option.setMinimumContentsLength(max(map(len, meanings.values())))
+        for code, meaning in meanings.items():
+            option.addItem(meaning, code)
+        option.activated.connect(self._read)
+        return option
+
     def _browse(self) -> None:
-        names, _ = QFileDialog.getOpenFileNames(
-            self, "Sheets to import", "", "Sheets (*.csv *.tsv *.txt *.xpt);;All files (*)"
+        self.preview([Path(name) for name in QFileDialog.getOpenFileNames(self, "Files to import", "", _FILTER)[0]])
+
+    def _ask_for_blank(self, ending: str) -> None:
+        proposed = studies_folder() / f"{self.desk.session.study_type.protocol.study} {ending}"
+        never_replace = QFileDialog.Option.DontConfirmOverwrite  # So the dialog must not offer to.
+        name, _ = QFileDialog.getSaveFileName(
+            self, "Save as", str(proposed), f"*{proposed.suffix}", options=never_replace
         )
-        self.preview([Path(name) for name in names])
+        if name:
+            self.save_blank(Path(name if name.lower().endswith(proposed.suffix) else name + proposed.suffix))
+
+    def _turn(self, step: int) -> None:
+        if self.outcome.isVisible():
+            self.outcome.turn(step)
+            give_focus(self.outcome.currentWidget())
 
     def _clear(self) -> None:
+        """What was said of the last files does not hold for the next."""
+        self._files, self._preview = (), None
+        self.columns.forget()
+        for option in (self.date_order, self.zeros, self.repeated_hour):
+            option.setCurrentIndex(0)
+        for part in (self._options, self.outcome, self._footer):
+            part.hide()
+        self._guide.show()
+
+    def _read(self) -> None:
         self._preview = None
-        self.table.show_lines([], self._guide)
-        self.table.show()
-        self.problems.hide()
-        self._footer.hide()
-
-    def _show(self, preview: work.ImportPreview) -> None:
-        self._preview, effect = preview, preview.effect
-        changed = effect.corrections or effect.voided
-        differences = sorted(effect.differences, key=lambda each: not each.is_correction)
-        self.table.show_lines(
-            [self._line(each) for each in differences], "The study already holds all of these values."
+        self._footer.setEnabled(False)
+        choices = Choices(
+            sheets=self.columns.sheets,
+            columns=self.columns.columns,
+            date_order=self.date_order.currentData(),
+            ignore_zeros=bool(self.zeros.currentData()),
+            repeated_hour=self.repeated_hour.currentData(),
         )
-        names = listed([file.name for file in self._files])
-        self.job.notice.say(
-            " ".join(
-                [f"{names}: {tally(effect)}. Nothing is saved yet.", *effect.voided[:5], *preview.prepared.notices]
-            ),
-            "warn" if effect.voided else "plain",
-        )
-        self._footer.setVisible(bool(differences))
-        self.reason.setVisible(bool(changed))
-        (self.reason if changed else self.confirm).setFocus()
+        ticket = self.desk.session.ticket()
+        self.job.start("Reading", tasks.preview_import, ticket, self._files, choices, done=self._show)
 
-    def _refused(self, error: Exception) -> None:
-        headline, *problems = explain(error).splitlines()
-        self.job.notice.say(headline, "bad")
-        self.problems.show_lines([TableLine((problem.strip(),)) for problem in problems])
-        self.problems.setVisible(bool(problems))
-        self.table.setVisible(not problems)
+    def _show(self, preview: Preview) -> None:
+        self._preview, is_first = preview, self.outcome.isHidden()
+        self.outcome.show_preview(preview)
+        self._guide.hide()
+        self._options.show()
+        self.outcome.show()
+        self._say(preview)
+        needs_reason = bool(preview.counts[Fate.CHANGED] or preview.voided)
+        can_save = bool(preview.prepared and (preview.counts[Fate.CHANGED] or preview.counts[Fate.NEW]))
+        self._footer.setEnabled(True)
+        self._footer.setVisible(can_save)
+        self.reason.setVisible(needs_reason)
+        if is_first:  # Later, the user is in the middle of choosing something.
+            self.outcome.show_what_matters(preview)
+            give_focus((self.reason if needs_reason else self.confirm) if can_save else self.outcome.currentWidget())
+        elif self.outcome.currentWidget() is self.outcome.refused:
+            self.outcome.show_what_matters(preview)
+
+    def _say(self, preview: Preview) -> None:
+        names = listed([file.name for file in self._files]) if len(self._files) < 4 else f"{len(self._files)} files"
+        if errors := preview.counts[Fate.REFUSED]:
+            self.job.notice.say(f"{names}: nothing can be imported, because of {counted(errors, 'error')}.", "bad")
+            return
+        notes = [*preview.voided, *preview.notices]
+        more = ["There is more under Notes."] * (len(notes) > _NOTES_IN_VIEW)
+        sentences = [f"{names}: {preview.tally}. Nothing is saved yet.", *notes[:_NOTES_IN_VIEW], *more]
+        self.job.notice.say(" ".join(sentences), "warn" if preview.voided else "plain")
+
+    def _keep_mapping(self) -> None:
+        if self._preview:
+            try:
+                keep(tasks.kept_maps_file(self.desk.session), self._preview.layouts)
+                self.job.notice.say("This computer will read such columns the same way in this study.", "good")
+            except Refusal as refusal:
+                self.job.complain(refusal)
 
     def _save(self) -> None:
-        if self._preview:
+        if self._preview and self._preview.prepared:
             prepared, ticket = self._preview.prepared, self.desk.session.ticket()
             self.job.start("Importing", work.save_import, ticket, prepared, self.reason.text(), done=self._saved)
 
     def _saved(self, count: int) -> None:
         self._clear()
         self.reason.clear()
+        self._choose.setFocus()
         self.desk.look_for_changes()
         self.job.notice.say(f"Imported {counted(count, 'value')}. Today lists anything odd among them.", "good")
-
-    def _line(self, difference: Difference) -> TableLine:
-        name, row_key, field_name = difference.address
-        form = self._forms[name]
-        field = field_of(form, field_name) or form.fields[0]
-        before = field.show(difference.before.value)
-        texts = (difference.number, form.describe(row_key), field.label, before, field.show(difference.value))
-        return TableLine(("Changed", *texts), tone="warn") if difference.is_correction else TableLine(("New", *texts))

@@ -1,15 +1,19 @@
+from dataclasses import replace
+
 import pytest
 
+from importers.choices import Choices
 from importers.importing import prepare
 from scoring.refusal import Refusal
 from storage import entry, projection
 
 
 class Desk:
-    """Imports sheets, given as text or bytes by file stem, into the clinic's study."""
+    """Imports sheets, given as text or bytes by file name or stem, into the clinic's study."""
 
     def __init__(self, clinic, folder):
         self.clinic, self.folder, self.user = clinic, folder, "manager"
+        self.choices = Choices()
 
     def write(self, name, content):
         path = self.folder / name
@@ -17,8 +21,8 @@ class Desk:
         return path
 
     def prepare(self, form=None, **sheets):
-        files = [self.write(f"{stem}.csv", content) for stem, content in sheets.items()]
-        return prepare(self.clinic.session(self.user), files, form)
+        files = [self.write(stem if "." in stem else f"{stem}.csv", content) for stem, content in sheets.items()]
+        return prepare(self.clinic.session(self.user), files, replace(self.choices, form=form or ""))
 
     def take(self, because="", **sheets):
         edits, sources, self.notices = self.prepare(**sheets)

@@ -2,11 +2,15 @@
 
 import io
 import zipfile
+from functools import cache
 
 import openpyxl
 import pandas
 import pyreadstat
+import tomli_w
 import xlwt
+
+from studies.registry import STUDY_TYPES, read_protocol
 
 
 def _cells(rows):
@@ -58,3 +62,17 @@ def with_member(workbook, name, change):
         for each in old.namelist():
             new.writestr(each, change(old.read(each)) if each == name else old.read(each))
     return content.getvalue()
+
+
+def preset_protocol(type_name, **settings):
+    """A study of this type as the wizard proposes it."""
+    preset = STUDY_TYPES[type_name].preset
+    facts = {"study": "S-1", "type": type_name, "time_zone": "America/New_York", "sites": ["01", "02"]}
+    return tomli_w.dumps(
+        facts | settings | {"design": preset.design(preset.defaults), "criteria": list(preset.criteria)}
+    )
+
+
+@cache
+def preset_study(type_name):
+    return read_protocol(preset_protocol(type_name))

@@ -5,6 +5,7 @@ import pytest
 
 from importers.summary import changed_values
 from scoring.refusal import Refusal
+from storage import freezing
 from storage.entry import ReasonNeeded
 from tests.studies_on_disk import PROTOCOL, Clinic
 
@@ -41,7 +42,7 @@ def test_every_error_is_listed_at_once_with_its_place(desk):
         "adhesion.csv, row 5, column hour: “13” is not one of 12, 24, 36 or 48",
         "adhesion.csv, row 5, column patch: a value is required",
         "medications.csv, row 1: the sheet needs a column drug",
-        "patches.csv, row 1, column locaton: the form has no such column; did you mean location?",
+        "patches.csv, row 1, column locaton: the form has no such column; did you mean location? If not, map it or leave it out under Columns (--map)",  # noqa: E501
         "patches.csv, row 2, column applied: 2026-03-08 02:30 did not exist in America/New_York: the clocks went forward over it",  # noqa: E501
         "subjects.csv, row 2, column site: subject 007 is at site 01, and stays there",
         "subjects.csv, row 3, column site: a new subject needs a site: 01 or 02",
@@ -118,7 +119,6 @@ def test_a_randomization_list_is_sent_to_unblind_whatever_its_name(desk, stem):
 def test_the_form_comes_from_the_name_unless_it_is_given(desk):
     text = f"{SCORES}007,1,12,1\n"
     assert desk.prepare(**{"Adhesion (week 2)": text}).edits == desk.prepare(form="adhesion", scores=text).edits != []
-    assert "--form" in desk.errors(scores=text)[0]
     with pytest.raises(Refusal, match="no form “scores”"):
         desk.prepare(form="scores", adhesion=text)
 
@@ -139,3 +139,11 @@ def test_with_one_site_it_may_be_left_out_and_gives_its_clock_and_hidden_scores_
         assert desk.casebook("1").record("adhesion", "1|12").text("assessed") == "2026-03-08T02:30+05:30"
         effect = desk.take(because="Typo", adhesion=f"{SCORES}1,1,12,2\n")
         assert changed_values(desk.clinic.session("staff"), effect)[0].cause == "from “•” to “2”"
+
+
+def test_a_change_to_frozen_data_is_listed_with_its_place_among_the_other_errors(desk):
+    desk.take(adhesion=f"{SCORES}007,1,12,1\n")
+    freezing.freeze(desk.clinic.session("manager"), [("01", "")], "Clean")
+    frozen, other = desk.errors(adhesion=f"{SCORES}007,1,12,1\n007,1,24,1\n007,1,36,9\n")
+    assert frozen.startswith("adhesion.csv, row 3, column score: ") and "frozen" in frozen
+    assert other.startswith("adhesion.csv, row 4")

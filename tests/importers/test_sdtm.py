@@ -1,5 +1,6 @@
 import pytest
 
+from importers.choices import Choices
 from importers.importing import prepare
 from importers.sdtm import read_sdtm
 from scoring.refusal import Refusal
@@ -96,4 +97,4 @@ def test_faults_of_a_dm_import_name_the_row_of_the_file(desk):
     assert {"dm.csv, row 2, column site", "dm.csv, row 4, column SUBJID", "dm.csv, row 5, column AGEU"} <= set(places)
     path = write_xpt(desk.folder / "people.xpt", DM.replace("008,02", "008,77"))
     with pytest.raises(Refusal, match=r"people\.xpt, row 1, column site"):
-        prepare(desk.clinic.session("manager"), [path], "subjects")
+        prepare(desk.clinic.session("manager"), [path], Choices(form="subjects"))

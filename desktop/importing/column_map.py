@@ -1,0 +1,164 @@
+"""Each sheet's form and each column's field, for a person to check and to change."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from importers.choices import LEFT_OUT
+from importers.headings import VALUE, Meaning, Vocabulary, sheet_fields
+from importers.layouts import Column, How, Layout
+from scoring.forms import Form
+from widgets.editors import DropDown
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import button, column, holder, label, row, start_focus_at
+
+_MOST_KEYS = 3
+
+
+class _Spot(NamedTuple):
+    sheet: int
+    column: int | None = None  # None on the sheet's own line.
+
+
+class ColumnMap(QWidget):
+    changed = Signal()
+    keep_wanted = Signal()
+
+    def __init__(self, forms: Mapping[str, Form]) -> None:
+        super().__init__()
+        self.sheets: dict[str, str] = {}
+        self.columns: dict[str, dict[str, str]] = {}
+        self._forms = forms
+        self._layouts: Sequence[Layout] = ()
+        self.table = LineTable("Columns", ("Sheet and column", "Read as", "Why", "First values"))
+        self.table.moved.connect(self._show_choice)
+        self.form, self.field = DropDown("Form of the sheet"), DropDown("Field of the column")
+        self.table.opened.connect(lambda: (self.field if self.field.isEnabled() else self.form).setFocus())
+        for title, name in (*((form.title, form.name) for form in forms.values()), ("Leave it out", LEFT_OUT)):
+            self.form.addItem(title, name)
+        self.form.setMinimumContentsLength(14)
+        self.field.setMinimumContentsLength(24)
+        self.keys = [DropDown("Time point") for _ in range(_MOST_KEYS)]
+        self.form.activated.connect(self._choose_form)
+        for each in (self.field, *self.keys):
+            each.activated.connect(self._choose_meaning)
+        self._rest = button("Leave out the unmatched", self._leave_out_the_rest)
+        self._keep = button("Keep this mapping", self.keep_wanted.emit)
+        choice = row(label("Sheet is", "muted"), self.form, label("Column is", "muted"), self.field, *self.keys, None)
+        self.setLayout(column((self.table, 1), holder(choice), holder(row(self._rest, self._keep, None)), margin=4))
+        start_focus_at(self, self.table)
+
+    @property
+    def unmatched(self) -> int:
+        """Sheets that have no form, and columns that have values and no field."""
+        return sum(line.tone == "bad" for line in self.table.lines)
+
+    def forget(self) -> None:
+        self.sheets, self.columns = {}, {}
+        self.show_layouts(())
+
+    def show_layouts(self, layouts: Sequence[Layout]) -> None:
+        self._layouts, lines = layouts, []
+        for number, layout in enumerate(layouts):
+            lines.append(self._sheet_line(number, layout))
+            shown = (each for each in enumerate(layout.columns) if each[1].heading or each[1].filled)
+            lines += [self._column_line(_Spot(number, index), layout, each) for index, each in shown]
+        passing = self.field.currentIndex() if self.field.hasFocus() else -1
+        self.table.show_lines(lines)
+        if lines and self.table.item() is None:
+            self.table.select(next((line.item for line in lines if line.tone == "bad"), lines[0].item))
+        self._rest.setEnabled(bool(self._unknown()))
+        self._keep.setEnabled(any(each.how is How.MAPPED for layout in layouts for each in layout.columns))
+        self._show_choice()
+        if passing >= 0:  # The arrow keys must get past a field that this column cannot be.
+            self.field.setCurrentIndex(passing)
+
+    def _sheet_line(self, number: int, layout: Layout) -> TableLine:
+        if layout.form or layout.left_out:
+            read_as = self._forms[layout.form].title if layout.form else "Left out"
+            return TableLine((layout.sheet, read_as, "", ""), _Spot(number), "good" if layout.form else "plain")
+        return TableLine((layout.sheet, "? Choose its form", "", ""), _Spot(number), "bad")
+
+    def _column_line(self, spot: _Spot, layout: Layout, each: Column) -> TableLine:
+        unknown = bool(layout.form) and each.how is How.UNKNOWN and each.filled
+        read_as = "? Choose its field" if unknown else "" if each.how is How.UNKNOWN else "Left out"
+        if each.meaning:
+            fields = sheet_fields(self._forms[layout.form])
+            keys = (f"{fields[name].label.lower()} {code}" for name, code in each.meaning.keys)
+            read_as = ", ".join([fields[each.meaning.field].label, *keys])
+        why = each.how.value if layout.form else ""
+        texts = (f"      {each.heading or each.key}", read_as, why, ", ".join(each.sample))
+        return TableLine(texts, spot, "bad" if unknown else "plain")
+
+    def _selected(self) -> tuple[Layout | None, Column | None]:
+        if (spot := self.table.item()) is None or spot.sheet >= len(self._layouts):
+            return None, None
+        layout = self._layouts[spot.sheet]
+        return layout, layout.columns[spot.column] if layout.form and spot.column is not None else None
+
+    def _show_choice(self) -> None:
+        layout, chosen = self._selected()
+        self.form.setEnabled(layout is not None)
+        self.form.setCurrentIndex(
+            self.form.findData(layout.form) if layout and (layout.form or layout.left_out) else -1
+        )
+        self.field.setEnabled(chosen is not None)
+        self.field.clear()
+        open_keys, given = {}, dict(chosen.meaning.keys) if chosen and chosen.meaning else {}
+        if layout and chosen:
+            vocabulary = Vocabulary(self._forms[layout.form])
+            for title, name in (
+                *((each.label, each.name) for each in vocabulary.fields.values()),
+                ("Leave it out", ""),
+            ):
+                self.field.addItem(title, name)
+            name = chosen.meaning.field if chosen.meaning else LEFT_OUT
+            self.field.setCurrentIndex(-1 if chosen.how is How.UNKNOWN else self.field.findData(name))
+            plain = {each.meaning.field for each in layout.columns if each.meaning and not each.meaning.keys}
+            if _can_be_timed(name, vocabulary.form):
+                open_keys = {key: kind for key, kind in vocabulary.time_keys.items() if key not in plain}
+        for drop_down, (key, kind) in zip(self.keys, open_keys.items(), strict=False):
+            drop_down.clear()
+            drop_down.setAccessibleName(f"{key.capitalize()} of the column")
+            drop_down.addItem(f"No {key}", "")
+            for code in kind.codes:
+                drop_down.addItem(f"{key.capitalize()} {code}", code)
+            drop_down.setProperty("key", key)
+            drop_down.setCurrentIndex(drop_down.findData(given.get(key, "")))
+        for index, drop_down in enumerate(self.keys):
+            drop_down.setVisible(index < len(open_keys))
+
+    def _choose_form(self) -> None:
+        if layout := self._selected()[0]:
+            self.sheets[layout.sheet] = self.form.currentData()
+            self.changed.emit()
+
+    def _choose_meaning(self) -> None:
+        layout, chosen = self._selected()
+        if layout and chosen:
+            name = self.field.currentData()
+            timed = [
+                each for each in self.keys if _can_be_timed(name, self._forms[layout.form]) and not each.isHidden()
+            ]
+            keys = tuple((each.property("key"), each.currentData()) for each in timed if each.currentData())
+            self._map([(layout, chosen)], str(Meaning(name, keys)))
+
+    def _unknown(self) -> list[tuple[Layout, Column]]:
+        columns = ((layout, each) for layout in self._layouts if layout.form for each in layout.columns)
+        return [(layout, each) for layout, each in columns if each.how is How.UNKNOWN and each.filled and each.heading]
+
+    def _leave_out_the_rest(self) -> None:
+        self.table.setFocus()  # The button is about to have nothing left to do.
+        self._map(self._unknown(), LEFT_OUT)
+
+    def _map(self, columns: Sequence[tuple[Layout, Column]], target: str) -> None:
+        for layout, each in columns:
+            self.sheets[layout.sheet] = layout.form  # Or what is mapped could make it look like another form.
+            self.columns.setdefault(layout.form, {})[each.key] = target
+        self.changed.emit()
+
+
+def _can_be_timed(name: str, form: Form) -> bool:
+    return name in (VALUE.name, *(each.name for each in form.entered_fields))

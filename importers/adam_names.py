@@ -1,0 +1,85 @@
+"""What ADaM and SDTM call the fields. Only what is collected is here: a derived variable is never imported."""
+
+from scoring.forms import Form
+
+_EVERY_FORM = {
+    "subject": "SUBJID USUBJID",
+    "site": "SITEID",
+    "study": "STUDYID",
+    "parameter": "PARAMCD PARAM",
+    "value": "AVAL AVALC",
+    "derivation": "DTYPE",
+    "evaluator": "EVAL",
+}
+_BY_FORM = {
+    "subjects": {
+        "consented": "RFICDT RFICDTC",
+        "enrolled": "ENRLDT",
+        "eligible": "INEXFL",
+        "randomized": "RANDDT",
+        "race_other": "RACESP",
+    },
+    "disposition": {
+        "status": "EOSSTT",
+        "date": "EOSDT",
+        "reason": "DCSREAS",
+        "detail": "DCSREASP",
+        "treatment_status": "EOTSTT",
+        "treatment_reason": "DCTREAS",
+        "treatment_detail": "DCTREASP",
+    },
+    "adverse_events": {
+        "term": "AETERM",
+        "start": "AESTDTC ASTDT",
+        "end": "AEENDTC AENDT",
+        "severity": "AESEV",
+        "serious": "AESER",
+        "relation": "AEREL",
+        "action": "AEACN",
+        "outcome": "AEOUT",
+    },
+    "medications": {
+        "drug": "CMTRT",
+        "indication": "CMINDC",
+        "start": "CMSTDTC ASTDT",
+        "end": "CMENDTC AENDT",
+        "route": "CMROUTE",
+    },
+    "medical_history": {"term": "MHTERM", "start": "MHSTDTC", "end": "MHENDTC"},
+    "laboratory": {"test": "LBTEST", "date": "LBDTC", "result": "LBORRES", "unit": "LBORRESU", "range": "LBNRIND"},
+    "deviations": {"description": "DVTERM", "date": "DVSTDTC"},
+    "dosing": {"first_dose": "TRTSDTM", "last_dose": "TRTEDTM"},
+    "visits": {"visit": "AVISIT", "hour": "ATPTN ATPT", "date": "ADT", "time": "ATM"},
+    "adhesion": {"hour": "ATPTN ATPT", "score": "ADHESION", "percent": "PCTADH", "assessed": "ADTM"},
+    "irritation": {
+        "phase": "APHASE",
+        "time": "AVISIT",
+        "other": "OTHERLET",
+        "assessed": "ADTM",
+        "applied": "ASTDTM",
+        "removed": "AENDTM",
+        "adhesion": "ADH",
+        "detached": "DTDTM",
+        "reapplied": "RADTM",
+        "reinforced": "RIFL",
+    },
+    "phases": {"phase": "APHASE"},
+    "diary": {
+        "day": "ADY",
+        "time": "ATPT",
+        "recorded": "ADTM",
+        "r_congestion": "RNC",
+        "r_runny": "RRN",
+        "r_sneezing": "RSN",
+        "r_itching": "RIN",
+        "i_congestion": "INC",
+        "i_runny": "IRN",
+        "i_sneezing": "ISN",
+        "i_itching": "IIN",
+    },
+}
+
+
+def adam_names(form: Form, field: str) -> list[str]:
+    """The variables and parameter codes that hold a field, the surest first. Many fields bear theirs already."""
+    return (_BY_FORM.get(form.name, {}).get(field) or _EVERY_FORM.get(field, "")).split()

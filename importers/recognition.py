@@ -1,0 +1,149 @@
+"""Which form each sheet of the files holds: as the user says, as its name says, or as its columns do."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from importers.choices import LEFT_OUT, SET_FORM, Choices, map_key
+from importers.columns import Row
+from importers.demographics import DM_HEADINGS, as_subjects, is_demographics
+from importers.headings import VALUE, Vocabulary
+from importers.layouts import Column, Layout, bare_columns, check_columns, match_columns
+from importers.sheets import Place, Remarks, Sheet, folded
+from importers.table_files import read_sheets
+from importers.tables import fullest_row, header_of, table_under
+from importers.unfolding import unfold
+from importers.values import SUBJECT
+from scoring.casebook import SUBJECTS
+from scoring.forms import Form
+from scoring.refusal import Refusal
+from scoring.wording import listed
+from storage.changes import Source
+from studies.study_type import AnyStudy
+
+_USE_UNBLIND = "a randomization list is not imported: load it with `trialscore unblind`, or Unblind in the window"
+
+
+class Recognised(NamedTuple):
+    layout: Layout
+    source: Source
+    rows: Sequence[Row] = ()
+
+
+class Recogniser:
+    def __init__(self, study_type: AnyStudy, choices: Choices, remarks: Remarks) -> None:
+        self._study, self._forms = study_type.protocol.study, study_type.forms
+        self._choices, self._remarks = choices, remarks
+        self._vocabularies = {name: Vocabulary(form) for name, form in self._forms.items()}
+        mapped = (folded(key) for maps in (choices.columns, choices.kept) for each in maps.values() for key in each)
+        self._headings = {*mapped, *(word for each in self._vocabularies.values() for word in each.known)} - {""}
+        self._form = self._chosen(choices.form)
+        self._sheets = {map_key(sheet): self._chosen(form) for sheet, form in choices.sheets.items()}
+
+    def read(self, files: Sequence[Path]) -> Iterator[Recognised]:
+        namesakes = Counter(path.name for path in files)
+        for path in files:
+            name = path.name if namesakes[path.name] == 1 else str(path)
+            try:
+                yield from self._read_file(path, name)
+            except Refusal as refusal:
+                self._remarks.fault(Place(""), str(refusal))
+
+    def _chosen(self, name: str) -> str:
+        if name and not _named(name, self._forms):
+            names = listed(list(self._forms), "or")
+            raise Refusal(f"This study has no form “{name}”: use {names}. A randomization list is loaded by unblind.")
+        return _named(name, self._forms)
+
+    def _read_file(self, path: Path, name: str) -> Iterator[Recognised]:
+        if _names_the_code(path.stem) and not (self._form or _mentioned(path.stem, self._forms)):
+            self._remarks.fault(Place(name), _USE_UNBLIND)
+            return
+        sheets = read_sheets(path, name, self._headings | DM_HEADINGS)
+        for sheet in sheets:
+            if sheet.hidden:
+                self._remarks.notice(Place(sheet.name), "it is hidden, and was not read")
+        sheets = [sheet for sheet in sheets if fullest_row(sheet)]
+        if not sheets:
+            self._remarks.fault(Place(name), "the sheet is empty")
+        read = [self._read_sheet(sheet, path, alone=len(sheets) == 1) for sheet in sheets]
+        if len(read) > 1 and all(each.layout.left_out for each in read):
+            self._remarks.fault(Place(name), f"no worksheet of it was read: {SET_FORM}")
+        yield from read
+
+    def _read_sheet(self, sheet: Sheet, path: Path, alone: bool) -> Recognised:
+        """`alone` is whether the file has no other sheet."""
+        chosen = next(
+            (self._sheets[key] for key in map(map_key, (sheet.name, sheet.title)) if key in self._sheets), None
+        )
+        titled, stem = _named(sheet.title, self._forms), _named(path.stem, self._forms)
+        named = chosen or ((self._form or titled or stem) if alone else titled)
+        if chosen == LEFT_OUT:
+            return self._leave_out(sheet, "it was left out")
+        if alone and is_demographics(sheet, path, named):
+            sheet, named = as_subjects(sheet, self._study, self._remarks), SUBJECTS
+        header = header_of(sheet, self._headings) or fullest_row(sheet)
+        assert header  # The sheet is not empty.
+        aside = Remarks()  # Of no interest, should the sheet prove to hold no form.
+        table = table_under(sheet, header, aside)
+        bare = bare_columns(table)
+        matches = {
+            name: match_columns(bare, sheet.labels, self._vocabularies[name], self._choices)
+            for name in ([named] if named else self._forms)
+        }
+        if not (alone or named or (table.rows and any(map(self._is_data, matches.items())))):
+            return self._leave_out(sheet, "it has no data of any form, and was not read")
+        likeliest = (
+            [named or self._form] if named or self._form else self._likeliest(matches, f"{sheet.title} {path.stem}")
+        )
+        form = likeliest[0] if len(likeliest) == 1 else ""
+        layout = Layout(sheet.name, form, matches[form] if form else bare)
+        if any(folded(each.heading) == "treatment" and not each.meaning for each in layout.columns):
+            self._remarks.fault(Place(sheet.name), _USE_UNBLIND)
+        elif not header.known:
+            self._remarks.fault(Place(sheet.name), "no row names the columns, such as subject: add one, or map them")
+        elif not form:
+            fitting = f"its columns fit {listed(likeliest)}" if likeliest else "its columns fit no form"
+            self._remarks.fault(Place(sheet.name), f"{fitting}: name it after its form, or {SET_FORM}")
+        else:
+            self._remarks.extend(aside)
+            if not (named or self._form):
+                self._remarks.notice(Place(sheet.name), f"its columns are those of {self._forms[form].title}")
+            if check_columns(table, layout.columns, self._vocabularies[form], self._remarks):
+                rows = unfold(table, layout.columns, self._vocabularies[form], self._remarks)
+                return Recognised(layout, sheet.source, rows)
+        return Recognised(layout, sheet.source)
+
+    def _leave_out(self, sheet: Sheet, remark: str) -> Recognised:
+        self._remarks.notice(Place(sheet.name), remark)
+        return Recognised(Layout(sheet.name, "", (), left_out=True), sheet.source)
+
+    def _likeliest(self, matches: Mapping[str, Sequence[Column]], name: str) -> list[str]:
+        """The forms that have most of the columns. Among equals, a name such as “adhesion (week 2)” decides."""
+        counts = {form: self._own_columns(form, columns) for form, columns in matches.items()}
+        best = [form for form, count in counts.items() if count == max(counts.values())]
+        return [form for form in best if form in _mentioned(name, self._forms)] or [
+            each for each in best if counts[each]
+        ]
+
+    def _own_columns(self, form: str, columns: Sequence[Column]) -> int:
+        own = (self._forms[form].by_name.keys() | {VALUE.name}) - {SUBJECT.name}
+        return sum(each.meaning.field in own for each in columns if each.meaning)
+
+    def _is_data(self, match: tuple[str, Sequence[Column]]) -> bool:
+        """Whether a worksheet is more than notes."""
+        has_subject = any(each.meaning and each.meaning.field == SUBJECT.name for each in match[1])
+        return has_subject or self._own_columns(*match) > 1
+
+
+def _named(name: str, forms: Mapping[str, Form]) -> str:
+    return next((form.name for form in forms.values() if folded(name) in (folded(form.name), folded(form.title))), "")
+
+
+def _mentioned(name: str, forms: Mapping[str, Form]) -> list[str]:
+    return [form for form in forms if f"_{folded(form)}_" in f"_{folded(name)}_"]
+
+
+def _names_the_code(name: str) -> bool:
+    return "randomization" in folded(name).replace("randomis", "randomiz")

@@ -1,0 +1,24 @@
+from storage import projection
+from tests.importers.table_makers import xlsx
+
+
+def test_every_choice_of_an_import_has_its_flag_and_a_kept_map_serves_again(trialscore, clinic, tmp_path):
+    subject, path = clinic.enrol("007"), tmp_path / "vendor.xlsx"
+    scores = [["Pt No", "Patch", "Hour", "When", "Mood"], [7, 1, 12, "11/01/26 01:30", "Fine"]]
+    path.write_bytes(xlsx(Scores=scores, Old=[["subject", "age"], ["007", 99]]))
+    settled = ("import", clinic.path, path, "--sheet", "Old=", "--ignore-zeros", "--date-order", "mdy")
+    mapped = ("--map", "Pt No=subject", "--map", "When=assessed", "--ignore-others", "--keep-map")
+    assert "--repeated-hour" in trialscore(*settled, *mapped, status=1)
+    assert "1 new value," in trialscore(*settled, *mapped, "--repeated-hour", "first")
+    casebook = projection.casebook(clinic.file.database, subject)
+    assert (casebook.forms["adhesion"], casebook.subject.text("age")) == (
+        {"1|12": {"assessed": "2026-11-01T01:30-04:00"}},
+        "",
+    )
+    assert "0 new values, 0 changed, 1 unchanged" in trialscore(*settled, "--repeated-hour", "first")
+    assert "write COLUMN=FIELD" in trialscore(*settled, "--map", "When", status=2)
+
+
+def test_blank_writes_a_workbook_that_imports(trialscore, clinic, tmp_path):
+    assert trialscore("blank", clinic.path, path := tmp_path / "blank.xlsx") == f"Saved {path}.\n"
+    assert "0 new values" in trialscore("import", clinic.path, path)
