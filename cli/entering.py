@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from cli.console import say
+from cli.console import complain, say
 from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
 from importers.choices import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, Choices, map_key
 from scoring.refusal import Refusal
@@ -21,7 +21,8 @@ def new(study: Path, protocol: Path, user: str | None) -> None:
     """
     from importers.protocol_file import read_protocol_file
     from storage.accounts import NewAccount
-    from storage.creation import FOUNDER_GRANTS, create_study, reserve_beside
+    from storage.creation import FOUNDER_GRANTS, create_study
+    from storage.placing import reserve_beside
     from studies.registry import read_protocol
 
     text = read_protocol_file(protocol)
@@ -82,7 +83,8 @@ def import_sheets(
     from importers.kept_maps import keep, read_kept
     from importers.summary import changed_values, tally
     from scoring.wording import counted
-    from storage import entry
+    from storage import backups, entry
+    from storage.backup_folders import Occasion
 
     with signed_in(study, user) as session:
         choices = Choices(
@@ -101,6 +103,8 @@ def import_sheets(
             keep(kept_maps_file(session), examined.layouts)
             say(f"Kept the mapping in {kept_maps_file(session)}.")
         say(*(f"Note: {notice}" for notice in notices))
+        if not dry_run and (caution := backups.back_up(session, Occasion.IMPORT).caution):
+            complain(f"Caution: {caution}")
         try:
             effect = (
                 entry.preview(session, edits, importing=True)

@@ -98,7 +98,7 @@ def _box(line: _Line, time: int) -> Flowable | str:
     return answer(line.field, narrow=True) if line.asked[time] else ""
 
 
-def _table(rows: Sequence[Sequence[Any]], widths: Sequence[float], closed: Sequence[tuple[int, int]]) -> Table:
+def _table(rows: Sequence[list[Any]], widths: Sequence[float], closed: Sequence[tuple[int, int]]) -> Table:
     headings = [("BACKGROUND", (0, 0), last, TINT) for last in ((-1, 0), (0, -1))]
     return boxed(rows, widths, [*headings, *(("BACKGROUND", cell, cell, RULE) for cell in closed)], heading=True)
 

@@ -29,7 +29,7 @@ _BOXED: list[Any] = [
 ]
 
 
-def boxed(rows: Sequence[Sequence[Any]], widths: Sequence[float], style: Iterable[Any], heading: bool) -> Table:
+def boxed(rows: Sequence[list[Any]], widths: Sequence[float], style: Iterable[Any], heading: bool) -> Table:
     heights = [
         _TO_WRITE_IN if "" in row[1:] and (index or not heading) else _TO_CIRCLE_IN for index, row in enumerate(rows)
     ]

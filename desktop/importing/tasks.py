@@ -8,7 +8,10 @@ from desktop.folders import preferences_file
 from desktop.tasks import Progress, harmless
 from importers import preview
 from importers.choices import Choices
+from importers.importing import Prepared
 from importers.kept_maps import read_kept
+from storage import backups, entry
+from storage.backup_folders import Occasion
 from storage.session import Session
 
 
@@ -19,6 +22,17 @@ def kept_maps_file(session: Session) -> Path:
 @harmless
 def preview_import(progress: Progress, session: Session, files: Sequence[Path], choices: Choices) -> preview.Preview:
     return preview.preview(session, files, replace(choices, kept=read_kept(kept_maps_file(session))))
+
+
+def save_import(progress: Progress, session: Session, prepared: Prepared, reason: str) -> tuple[int, str]:
+    """How many values were saved, and any caution about the backup that went before."""
+    progress("Backing up")
+    backup = backups.back_up(session, Occasion.IMPORT)
+    progress("Importing")
+    with session.writing():
+        effect = entry.save(session, prepared.edits, reason, prepared.sources)
+        progress("Saving")  # The last chance to cancel: it rolls the import back.
+    return len(effect.differences), backup.caution
 
 
 def save_blank(progress: Progress, session: Session, path: Path) -> str:

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
-from desktop import work
 from desktop.desk import Desk
 from desktop.folders import studies_folder
 from desktop.importing import tasks
@@ -179,11 +178,13 @@ class ImportPage(Page):
     def _save(self) -> None:
         if self._preview and self._preview.prepared:
             prepared, ticket = self._preview.prepared, self.desk.session.ticket()
-            self.job.start("Importing", work.save_import, ticket, prepared, self.reason.text(), done=self._saved)
+            self.job.start("Importing", tasks.save_import, ticket, prepared, self.reason.text(), done=self._saved)
 
-    def _saved(self, count: int) -> None:
+    def _saved(self, outcome: tuple[int, str]) -> None:
+        count, caution = outcome
         self._clear()
         self.reason.clear()
         self._choose.setFocus()
         self.desk.look_for_changes()
-        self.job.notice.say(f"Imported {counted(count, 'value')}. Today lists anything odd among them.", "good")
+        said = f"Imported {counted(count, 'value')}. Today lists anything odd among them. {caution}"
+        self.job.notice.say(said.strip(), "warn" if caution else "good")

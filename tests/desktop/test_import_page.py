@@ -1,5 +1,6 @@
 from PySide6.QtWidgets import QFileDialog
 
+from storage.backup_folders import Occasion, backups_of
 from tests.importers.table_makers import xlsx
 
 
@@ -34,7 +35,7 @@ def test_the_preview_parts_the_new_the_changed_the_unchanged_and_the_refused(nur
     assert not nurse.page.confirm.isVisible()
 
 
-def test_each_ambiguity_is_settled_by_its_option_which_does_not_outlast_the_import(nurse, saved, tmp_path):
+def test_each_ambiguity_is_settled_by_its_option_which_does_not_outlast_the_import(nurse, clinic, saved, tmp_path):
     choose(nurse, tmp_path / "adhesion.csv", "subject,patch,hour,assessed\n14,1,12,01/11/2026 01:30\n")
     pick(nurse, "Date order", "d")
     pick(nurse, "Leading zeros", "i")
@@ -43,6 +44,7 @@ def test_each_ambiguity_is_settled_by_its_option_which_does_not_outlast_the_impo
     pick(nurse, "Import", " ")
     assert saved("adhesion", "1|12") == {"assessed": "2026-11-01T01:30-05:00"}
     assert nurse.page.date_order.currentData() == ""
+    assert Occasion.IMPORT in [each.occasion for each in backups_of(clinic.path)]
 
 
 def test_columns_are_mapped_from_the_keyboard_and_the_mapping_is_kept(nurse, saved, tmp_path):
