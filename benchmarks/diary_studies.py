@@ -1,0 +1,99 @@
+"""Make the studies that the other benchmarks measure: python benchmarks/diary_studies.py FOLDER SUBJECTS [typed]
+
+It writes a simulated nasal diary study twice: open, with ten subjects' diaries still to type, and locked and
+unblinded. With `typed`, each value of the diary is a signed change of its own, as a key press makes it.
+"""
+
+import csv
+import shutil
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from random import Random
+
+import tomli_w
+
+from importers.demo import DEMO_PASSWORD, DEMO_USERS
+from importers.importing import prepare
+from importers.randomization import read_randomization
+from storage import entry, reading
+from storage.accounts import NewAccount, add_account
+from storage.acts import Act
+from storage.changes import Entry, site_scope
+from storage.creation import create_study
+from storage.locking import lock
+from storage.roles import Grant, Role
+from storage.session import Session, sign_in
+from storage.study_file import SUFFIX, StudyFile
+from storage.unblinding import unblind
+from studies.registry import STUDY_TYPES, read_protocol
+
+STILL_TO_TYPE = 10
+
+
+def write_sheets(folder: Path, subjects: int) -> dict[str, Path]:
+    """With protocol.toml beside them."""
+    preset = STUDY_TYPES["tnss"].preset
+    settings = {"study": "DEMO-001", "title": "A diary study (simulated data)", "type": "tnss", "time_zone": "UTC"}
+    protocol = tomli_w.dumps(
+        settings
+        | {"sites": ["01", "02", "03"], "design": preset.design(preset.defaults), "criteria": list(preset.criteria)}
+    )
+    folder.mkdir(parents=True)
+    (folder / "protocol.toml").write_text(protocol, encoding="utf-8")
+    sheets = read_protocol(protocol).demo(subjects, Random(1), datetime.now(UTC), True)
+    last = {row["subject"] for row in sheets["subjects"][-STILL_TO_TYPE:]}
+    for name in ("diary", "disposition"):
+        sheets[name] = [row for row in sheets[name] if row["subject"] not in last]
+    paths = {name: folder / f"{name}.csv" for name, rows in sheets.items() if rows}
+    for name, path in paths.items():
+        with path.open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(column for row in sheets[name] for column in row)))
+            writer.writeheader()
+            writer.writerows(sheets[name])
+    return paths
+
+
+def type_in(session: Session, diary: Path) -> None:
+    """In one transaction, which spares only the waits for the disk."""
+    scopes = {subject.id: site_scope(subject.site) for subject in reading.subjects(session)}
+    with session.writing():
+        for subject, form, row, values in prepare(session, [diary]).edits:
+            for name, value in values.items():
+                session.commit(Act.ENTER, {scopes[subject]: [Entry(subject, form, row, name, value)]})
+
+
+def make(folder: Path, subjects: int, typed: bool) -> list[Path]:
+    name = f"{'typed' if typed else 'imported'}-{subjects}"
+    sheets, study, locked = (
+        write_sheets(folder / name, subjects),
+        folder / f"{name}{SUFFIX}",
+        folder / f"{name}-locked{SUFFIX}",
+    )
+    accounts = {role: NewAccount(user, DEMO_PASSWORD, [Grant(role)], role.value) for role, user in DEMO_USERS.items()}
+    create_study(
+        study,
+        (folder / name / "protocol.toml").read_text(encoding="utf-8"),
+        accounts.pop(Role.ADMINISTRATOR),
+        demo=True,
+    )
+    randomization, diary = sheets.pop("randomization"), sheets.pop("diary") if typed else None
+    with StudyFile(study) as file:
+        for account in accounts.values():
+            add_account(sign_in(file, DEMO_USERS[Role.ADMINISTRATOR], DEMO_PASSWORD), account)
+        staff = sign_in(file, DEMO_USERS[Role.SITE_STAFF], DEMO_PASSWORD)
+        prepared = prepare(staff, list(sheets.values()))
+        entry.save(staff, prepared.edits, sources=prepared.sources)
+        if diary:
+            type_in(staff, diary)
+    with StudyFile(shutil.copy(study, locked)) as file:
+        manager = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+        lock(manager, despite="Simulated data is not monitored")
+        unblind(manager, *read_randomization(manager, randomization))
+    return [study, locked]
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3 or sys.argv[3:] not in ([], ["typed"]):
+        sys.exit(__doc__)
+    print(*make(Path(sys.argv[1]), int(sys.argv[2]), typed=len(sys.argv) > 3), sep="\n")
