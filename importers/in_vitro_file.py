@@ -14,18 +14,20 @@ NAMES: Names = {
     "product": f"product, {PRODUCT}",
     "batch": "batch, lot, batch number, batch no, batch id, lot number, lot no, lot id",
     "container": "container, contain, container id, container number, container no, bottle, canister, can, device, "
-    "unit, unit id, unit number, unit no",
+    "unit, unit id, unit number, unit no, vial, inhaler, sample",
     "stage": "stage, life stage, sector, life",
     "spray": "spray, actuation, actuat, replicate, rep, spray number, actuation number",
     "distance": "distance, dist, distance cm",
     **LONG_FORM,
+    "value": f"{LONG_FORM['value']}, log value, ln value",
 }
+_UNMEASURED = r"study(id)?|day|operator|analyst|instrument"
 _STAGES = {"beginning": "B", "begin": "B", "beg": "B", "middle": "M", "mid": "M", "end": "E"}
 _LARGEST_LOGARITHM = 40
 
 
 def read_in_vitro(path: Path, answers: Answers) -> Bench:
-    table, logged = LaboratoryTable(path, NAMES), answers["logged"] == "Y"
+    table, logged = LaboratoryTable(path, NAMES, _UNMEASURED), answers["logged"] == "Y"
     table.require("product", "container")
     products = table.products(answers["test"])
     cells: dict[str, list[Cell]] = defaultdict(list)
@@ -53,18 +55,22 @@ def _sprays(
 ) -> dict[Unit, dict[str, list[float]]]:
     sprays: dict[Unit, dict[str, list[float]]] = {}
     rows: dict[tuple[Unit, str, str], int] = {}
+    units: dict[Unit, None] = {}
     for cell in cells:
-        if (log := _logarithm(table, cell, logged)) is None:
-            continue
         product, batch, container, stage = (
             table.text(cell.line, role) for role in ("product", "batch", "container", "stage")
         )
         unit, stage = Unit(products[code_of(product)], batch, container), _STAGES.get(stage.casefold(), stage.upper())
+        units[unit] = None
+        if (log := _logarithm(table, cell, logged)) is None:
+            continue
         first = rows.setdefault((unit, stage, table.text(cell.line, "spray", required=False)), cell.line.row)
         if first != cell.line.row:
             cause = f"{unit} has a second value: the first is in row {first}. Tell them apart by a stage or a spray"
             table.fault(cell.line, cell.column, cause)
         sprays.setdefault(unit, {}).setdefault(stage, []).append(log)
+    if sprays and (blank := [str(unit) for unit in units if unit not in sprays]):
+        table.notice(f"Left out of {cells[0].parameter}, having no value of it: {some(blank)}.")
     return sprays
 
 

@@ -19,13 +19,10 @@ Names = Mapping[str, str]
 PRODUCT = "treatment, trta, trt, tmt, treat, trtp, formulation, form, product, prod, drug"
 LONG_FORM: Names = {
     "parameter": "parameter, paramcd, pptestcd, param, pptest, pkparam, metric, measure, attribute, variable",
-    "value": "value, log value, ln value, aval, ppstresn, pkvalue, result, response",
+    "value": "value, aval, ppstresn, pkvalue, result, response",
 }
-LOGARITHM = re.compile(r"(ln|log)(?![a-z])|(ln|log)(auc|cmax|val|var)", re.IGNORECASE)
-_BOOKKEEPING = re.compile(
-    r"(obs|observation|row|record|line|index|sample|serial|sr|s|run)?(number|num|no|nr|id)?|x|n|unnamed\d*"
-    r"|age|sex|weight|height|bmi|dose|group|cohort|site(id)?|study(id)?|day|visit(num)?|units|p[cp]seq|trt[ap]n"
-)
+LOGARITHM = re.compile(r"(ln|log)(?![a-z])|(ln|log)(auc|cmax|conc|val|var)", re.IGNORECASE)
+_BOOKKEEPING = r"(obs|observation|row|record|line|index|sample|serial|sr|s|run)?(number|num|no|nr|id)?|x|n|unnamed\d*"
 _TEST = re.compile(r"t|tst|test(product|drug|formulation)?|generic")
 _REFERENCE = re.compile(r"r|rld|ref(erence)?(product|drug|formulation)?|innovator")
 _LETTERED = ({"a": True, "b": False}, {"1": True, "2": False})
@@ -60,7 +57,9 @@ class Cell(NamedTuple):
 
 
 class LaboratoryTable:
-    def __init__(self, path: Path, names: Names) -> None:
+    def __init__(self, path: Path, names: Names, unmeasured: str) -> None:
+        """`unmeasured` is a pattern for the squashed headings whose numbers are no measurements."""
+        self._unmeasured = re.compile(f"{_BOOKKEEPING}|{unmeasured}")
         self._remarks = Remarks()
         spellings = {role: text.split(", ") for role, text in names.items()}
         hoped = [*names, *(form for group in spellings.values() for name in group for form in (name, squashed(name)))]
@@ -75,7 +74,7 @@ class LaboratoryTable:
         self._named: set[int] = set()
         for role, group in spellings.items():
             found = [index for name in map(squashed, group) for index, key in enumerate(keys) if key == name]
-            self._named |= set(found)
+            self._named |= set() if role in LONG_FORM else set(found)
             self.columns |= {role: found[0]} if found else {}
         self._check_shape()
 
@@ -156,8 +155,9 @@ class LaboratoryTable:
         """In long form, the value of each row. Else every other column of numbers, as a parameter of its name."""
         if "parameter" in self.columns and "value" in self.columns:
             return (Cell(line, self.columns["value"], self.text(line, "parameter")) for line in self.lines)
-        taken = self._named - {self.columns.get("value")}
-        others = [index for index in range(len(self.headings)) if index not in taken and self._table.filled(index)]
+        others = [
+            index for index in range(len(self.headings)) if index not in self._named and self._table.filled(index)
+        ]
         measured = [index for index in others if self._is_measured(index)]
         if passed_over := [self.headings[index] or column_letters(index) for index in others if index not in measured]:
             self.notice(f"Columns not analysed: {some(passed_over)}.")
@@ -167,6 +167,6 @@ class LaboratoryTable:
 
     def _is_measured(self, column: int) -> bool:
         texts = [line.cells[column] for line in self.lines if line.cells[column].casefold() not in MISSING]
-        return not _BOOKKEEPING.fullmatch(squashed(self.headings[column])) and 2 * sum(map(is_number, texts)) > len(
+        return not self._unmeasured.fullmatch(squashed(self.headings[column])) and 2 * sum(map(is_number, texts)) > len(
             texts
         )

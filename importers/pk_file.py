@@ -23,6 +23,7 @@ NAMES: Names = {
     "limit": "lloq, loq, pclloq",
     **LONG_FORM,
 }
+_UNMEASURED = r"age|sex|weight|height|bmi|dose|group|cohort|site(id)?|study(id)?|day|visit(num)?|p[cp]seq|trt[ap]n"
 _HOURS = re.compile(r"(-?[0-9]*[.,]?[0-9]+) ?(?:h|hr|hrs|hours?)?", re.IGNORECASE)
 _BEFORE_DOSE = re.compile(r"pre[ -]?dose", re.IGNORECASE)
 _BELOW_LIMIT = re.compile(r"blq|bql|bloq|blloq|lloq|blod|nq|<.*", re.IGNORECASE)
@@ -32,7 +33,7 @@ _DESCRIPTIVE = re.compile(r"t(max|lag|last|half|12)|half|kel?$|lam|mrt|r2|rsq|po
 
 def read_pk(path: Path, answers: Answers | None = None) -> Crossover:
     answers = answers or read_settings(SETTINGS, {})
-    table = LaboratoryTable(path, NAMES)
+    table = LaboratoryTable(path, NAMES, _UNMEASURED)
     by_row = read_dosings(table, answers["test"])
     samples = _samples(table, by_row, float(answers["limit"] or 0))
     parameters = [] if samples else _parameters(table, by_row)
@@ -83,6 +84,8 @@ def _only_measurement(table: LaboratoryTable) -> int:
     columns = {cell.column for cell in table.cells()}
     if len(columns) > 1:
         table.refuse("it has times, and several columns of numbers. Name the one to be analysed Concentration")
+    if LOGARITHM.match(heading := table.headings[min(columns)]):
+        table.refuse(f"areas need concentrations as measured, and {heading} is a logarithm by its name")
     return columns.pop()
 
 

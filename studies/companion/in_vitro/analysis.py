@@ -151,8 +151,9 @@ def _section(measure: Measure, judged: _Judged | None) -> Section:
             points += ((place - 0.2 + 0.4 * (n + 0.5) / len(units), math.exp(_mean([u]))) for n, u in enumerate(units))
         series.append(Series(product, tuple(points), Trace.POINTS, colour))
     table = Tabulation("Batches", ("In the chart", "Product", "Batch", "Units", "Geometric mean"), tuple(rows))
-    ticks = tuple(range(1, place + 1))
-    chart = Chart("Each unit's geometric mean", "Batch, as numbered in the table", measure.name, tuple(series), ticks)
+    ticks, heights = tuple(range(1, place + 1)), [height for each in series for _, height in each.points]
+    axes = "Batch, as numbered in the table", measure.name
+    chart = Chart("Each unit's geometric mean", *axes, tuple(series), ticks, (0.98 * min(heights), 1.02 * max(heights)))
     workings = judged.workings if judged else [Paragraph("The guidance sets no criterion for this parameter.")]
     return Section(measure.name, (*workings, table, chart))
 

@@ -33,7 +33,7 @@ SETTINGS = (
 )
 _BY_NAME = {
     Test.RATIO: r"plume|angle|width",
-    Test.ONE_SIDED: r"small|fine|(<|under|below|less.?than|lt).?9(?![0-9])|^fp[dm]\b",
+    Test.ONE_SIDED: r"(?<![a-z])(small|fine)|(<|under|below|less.?than).?9(?![0-9])|^fp[dm]\b",
     Test.NONE: r"^dv?\W?([19]0|min)(?![0-9])|mass.?balance",
 }
 

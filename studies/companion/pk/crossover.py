@@ -21,7 +21,7 @@ TEST_CODE = optional("test", "The test product's code, if not T, A or 1", Text()
 _TRAPEZOIDS = Choice((Option("log-down", "Linear up, logarithmic down"), Option("linear", "Linear throughout")))
 SETTINGS = (
     TEST_CODE,
-    optional("limit", "The limit of quantification", Number(0, 10**9, decimals=True)),
+    optional("limit", "The limit of quantification", Number(0, 10**6, decimals=True)),
     needed("trapezoids", "Trapezoids", _TRAPEZOIDS, "log-down"),
 )
 
