@@ -7,6 +7,7 @@ from exporters.edition import Edition
 from exporters.filed import FILE_LIST, Filed, describe
 from exporters.record_pdf import RecordPdf
 from scoring.datasets import Variable
+from scoring.wording import listed
 
 _ONE_LINE = 75  # Characters.
 
@@ -35,12 +36,13 @@ def write_file_list(path: Path, files: Sequence[Path], datasets: Sequence[Filed]
 def write_code_list(path: Path, datasets: Sequence[Filed], edition: Edition) -> None:
     pdf = RecordPdf(path, edition, "List of codes", {})
     pdf.say(f"The variables that hold codes, by dataset. {FILE_LIST} explains every variable.")
-    for each in datasets:
-        pdf.begin_section(each.title)
-        if rows := list(_coded(each)):
+    coded = [(each, list(_coded(each))) for each in datasets]
+    if uncoded := [each.path.name for each, rows in coded if not rows]:
+        pdf.say(f"No variable has a list of codes in {listed(uncoded, 'or')}.")
+    for each, rows in coded:
+        if rows:
+            pdf.begin_section(each.title)
             pdf.stream(each.path.name, ("Variable", "Label", "Codes"), (110, 190, 384), [("", rows)])
-        else:
-            pdf.say("None of its variables has a list of codes.")
     pdf.save()
 
 

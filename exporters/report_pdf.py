@@ -52,6 +52,8 @@ def write_sections(
     for number, section in enumerate(sections, 1):
         title = f"{number}. {section.title}"
         first, *rest = _joined(section.blocks) or [[]]
+        if rest and isinstance(section.blocks[0], Paragraph):  # An introduction stays with what it introduces.
+            first = [*first, *rest.pop(0)]
         for unit in ([_Bookmark(title), text(title, _SECTION), *first], *rest):
             story += _kept_together(unit, pages)
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)

@@ -23,7 +23,7 @@ _FLUSH_RIGHT = {style: ParagraphStyle(f"{style.name} right", style, alignment=TA
 _PADDING = 5
 _WIDEST_TEXTS = (190, 150, 110, 80)  # Text wraps at the first of these that keeps a table in one panel.
 _BRIEF = 16  # Characters.
-_FIGURE = re.compile(r"[-+–−→<>≤≥\d\s.,()%/]*")
+_FIGURE = re.compile(r"[-+±–−→<>≤≥\d\s.,()%/]*")
 RULED: list[Any] = [
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
     ("VALIGN", (0, 0), (-1, -1), "TOP"),

@@ -73,8 +73,14 @@ def _method(method: Method) -> Iterator[Block]:
 def _rules(analysis: Sequence[Dataset]) -> Iterator[Block]:
     yield Paragraph(f"These are the rules as they were applied, the choices above among them. {_CONVENTIONS}")
     for dataset in analysis:
+        names = _parameter_names(dataset)
         values = [
-            (code, value.label + f" (DTYPE {listed(kinds, 'or')})" * bool(kinds) + f". {value.derivation}")
+            (
+                code,
+                names.get((code, value.label), value.label)
+                + f" (DTYPE {listed(kinds, 'or')})" * bool(kinds)
+                + f". {value.derivation}",
+            )
             for code, value, kinds in dataset.parameters
             if value.origin is Origin.DERIVED
         ]
@@ -86,6 +92,13 @@ def _rules(analysis: Sequence[Dataset]) -> Iterator[Block]:
         ]
         if rows := (*values, *variables):
             yield Tabulation(f"{dataset.name}: {'parameters and ' * bool(values)}flags", ("Name", "Rule"), rows)
+
+
+def _parameter_names(dataset: Dataset) -> dict[tuple[str, str], str]:
+    """By code and label, where a parameter's value has only AVAL's own label, which says nothing of it."""
+    variables = {each.name: each for each in dataset.variables}
+    codes = variables["PARAMCD"].codelist if dataset.parameters else None
+    return {(code, "Analysis Value"): name for code, name in (codes.options if codes else ()) if name}
 
 
 def _populations(trial: Trial) -> Iterator[Block]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from scoring.refusal import Refusal
 from storage import ledger, lock_history, photograph_store, projection, roles
 from storage.changes import CODE, STUDY, software_version
+from storage.checkpoints import examine_since_checkpoint
 from storage.database import Database
 from storage.governance import Governance, Version
 from storage.holds import Lock
@@ -57,7 +58,7 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, Album]
     """A verified snapshot. A draft never has the treatments; a final export needs the lock and the randomization."""
     session.require(roles.EXPORT)
     with closing(session.database.snapshot()) as snapshot:
-        verified = examine(snapshot)
+        verified = examine_since_checkpoint(session, snapshot)
         verified.require_sound(session.file.path)
         governance, allocations = ledger.read_governance(snapshot), stored_allocations(snapshot)
         trial = Trial(governance.study_type, projection.casebooks(snapshot), None if draft else allocations)
@@ -90,6 +91,8 @@ def _provenance(
     lock, history = governance.lock, lock_history.read(session, snapshot, governance)
     heads = {scope: ids for scope, ids in verified.heads.items() if scope != CODE or not draft}
     if lock and not draft:
-        heads[STUDY] = [lock.id]  # Accounts may change after the lock; the export must not.
+        # Accounts may change after the lock, and a site's changes may arrive and be held. The export must not change.
+        code = {CODE: heads[CODE]} if CODE in heads else {}
+        heads = {scope: sorted(ids) for scope, ids in sorted({**lock.heads, **code, STUDY: [lock.id]}.items())}
     made = draft, governance.demo, software_version(), governance.versions, history
     return Provenance(verified.fingerprint, heads, lock, heads.get(CODE, ()), *made)

@@ -1,10 +1,11 @@
 """A dataset as the rules see it. They judge each distinct value once, and look for rows only when one is at fault."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import compress
 from typing import Any
+
+import pandas as pd
 
 from scoring.datasets import DataType, Table
 
@@ -48,9 +49,8 @@ class Columns:
         return self._holding(found, names)
 
     def repeated(self, *names: str) -> list[int]:
-        if len(set(self.values(*names))) == self.rows:
-            return []
-        return self._holding({values for values, count in Counter(self.values(*names)).items() if count > 1}, names)
+        frame = pd.DataFrame({name: self[name] for name in names}, dtype=object)  # A set of tuples is far larger.
+        return list(compress(range(self.rows), frame.duplicated(keep=False)))
 
     def subjects(self, rows: Sequence[int]) -> list[str]:
         return sorted({self["USUBJID"][row] for row in rows} - {""}) if self.has("USUBJID") else []

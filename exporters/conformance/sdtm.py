@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from exporters.conformance.breach import Severity
-from exporters.conformance.columns import Columns
+from exporters.conformance.columns import Columns, blank
 from exporters.conformance.rule import DatasetRules, Fault
 
 SDTM = DatasetRules()
@@ -41,3 +41,13 @@ def _dates(data: Columns) -> Iterator[Fault]:
 def _start_date(data: Columns) -> Iterator[Fault]:
     if data.name == "TS" and not data.where(lambda code, value: code == "SSTDTC" and value, "TSPARMCD", "TSVAL"):
         yield Fault("TSVAL", "the study has no start date")
+
+
+@_rule(
+    "SD05",
+    Severity.WARNING,
+    "Every subject of DM has a COUNTRY, which SDTM requires.",
+    "The protocol's [tabulation] names no country for the site.",
+)
+def _country(data: Columns) -> Iterator[Fault]:
+    yield Fault("COUNTRY", "it is blank", data.where(blank, "COUNTRY"))

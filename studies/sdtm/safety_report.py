@@ -67,12 +67,13 @@ def _breakdown(label: str, groups: _Groups, read: Callable[[Participant], str | 
     counts = [(Counter(map(read, group)), len(group)) for group in groups.values()]
     values = {value for found, _ in counts for value in found if value is not None}
     for value in sorted(values, key=lambda value: (not value, value)):
-        yield f"{label}: {value.lower() or _NOT_RECORDED}", *(share(found[value], size) for found, size in counts)
+        yield f"{label}: {value or _NOT_RECORDED}", *(share(found[value], size) for found, size in counts)
 
 
 def _disposition(groups: _Groups) -> Iterator[_Line]:
     def reason(each: Participant) -> str | None:
-        return each.casebook.record(DISPOSITION.name).text("reason") if stage(each.casebook) == DISCONTINUED else None
+        given = each.casebook.record(DISPOSITION.name).text("reason").lower()
+        return given if stage(each.casebook) == DISCONTINUED else None
 
     yield "Randomized", *(str(len(group)) for group in groups.values())
     yield _shares("Treated", groups, lambda each: each.safety)
@@ -93,8 +94,12 @@ def _demographics(groups: _Groups) -> Iterator[_Line]:
     yield "Age: mean (SD)", *(f"{fixed(statistics.mean(own), 1)} ({spread(own)})" if own else "–" for own in ages)
     yield "Age: median", *(plain(statistics.median(own)) if own else "–" for own in ages)
     yield "Age: range", *(f"{min(own)}–{max(own)}" if own else "–" for own in ages)
-    yield from _breakdown("Sex, n (%)", groups, lambda each: SEX.show(each.casebook.subject.text("sex")))
-    yield from _breakdown("Race, n (%)", groups, lambda each: race(each.casebook))
+    yield from _breakdown("Sex, n (%)", groups, lambda each: SEX.show(each.casebook.subject.text("sex")).lower())
+    yield from _breakdown("Race, n (%)", groups, lambda each: _in_title_case(race(each.casebook)))
+
+
+def _in_title_case(term: str) -> str:
+    return term.title().replace(" Or ", " or ")
 
 
 class _Event(NamedTuple):
@@ -125,11 +130,12 @@ def _events(participants: Sequence[Participant], blind: bool) -> tuple[Tabulatio
 
     def table(title: str, first: str, lines: Sequence[_Line], note: str) -> Tabulation:
         groups = (("", 1), *((f"{name} (N = {size})", 2) for name, (_, size) in columns.items()))
-        return Tabulation(title, (first, *("Subjects, n (%)", "Events") * len(columns)), tuple(lines), groups, note)
+        return Tabulation(title, (first, *("n (%)", "Events") * len(columns)), tuple(lines), groups, note)
 
     rule = (
-        "In the safety population, by the treatment being given at onset. An event is treatment-emergent unless it "
-        "is known to have begun before the day of the first exposure; a run-in is no exposure."
+        "n counts subjects of the safety population, by the treatment being given at onset. An event is "
+        "treatment-emergent unless it is known to have begun before the day of the first exposure; "
+        "a run-in is no exposure."
     )
     if others := len(recorded) - len(emergent):
         rule += f" Not counted: {counted(others, 'other event')}, which ADAE holds."

@@ -108,7 +108,7 @@ def adns_dataset(design: TnssDesign) -> Dataset:
             "Y if CRIT1 is met, and the subject qualifies. N marks a placebo responder, whose ADSL.PLRESPFL is Y.",
         ),
         derived("DTYPE", "Derivation Type", TEXT, "AVERAGE on the four means.", derivations),
-        *event_flags("that is ADT"),
+        *event_flags("of the rating, ADT"),
         *SOURCE,
     )
     return Dataset(

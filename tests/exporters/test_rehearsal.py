@@ -11,7 +11,7 @@ from exporters.conformance import Severity
 from exporters.rehearsal import check_study, rehearse, with_dummy_code
 from exporters.submission import export
 from scoring.refusal import Refusal
-from storage import locking, unblinding
+from storage import locking, projection, unblinding
 from storage.checklist import REHEARSAL
 from studies.registry import STUDY_TYPES
 from studies.trial import Trial
@@ -58,12 +58,12 @@ def test_dummy_code_fits_the_design_and_owes_nothing_to_the_real_one(name):
     assert {"A", "B"} <= {line.treatment for line in dummy.allocations}
 
 
-def test_rehearsal_writes_the_documents_and_keeps_nothing(clinic, manager, tmp_path_factory, monkeypatch):
-    temporary, steps, before = tmp_path_factory.mktemp("temporary"), [], clinic.path.read_bytes()
+def test_rehearsal_writes_the_documents_and_keeps_nothing(manager, tmp_path_factory, monkeypatch):
+    temporary, steps, before = tmp_path_factory.mktemp("temporary"), [], projection.heads(manager.database)
     monkeypatch.setattr(tempfile, "tempdir", str(temporary))
     assert rehearse(manager, steps.append) == []
     assert {"Rehearsing the export: writing random.xpt", "Rehearsing the export: writing the report"} <= set(steps)
-    assert (list(temporary.iterdir()), clinic.path.read_bytes()) == ([], before)
+    assert (list(temporary.iterdir()), projection.heads(manager.database)) == ([], before)
 
 
 def test_rehearsal_finds_what_would_refuse_the_unblinding(clinic, manager):

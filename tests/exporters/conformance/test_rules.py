@@ -166,6 +166,7 @@ BREAKS = [
     ("SD01", "QS.DOMAIN", lambda s: s.set("QS", DOMAIN="FA")),
     ("SD02", "QS.QSSEQ", lambda s: s.append("QS", {"USUBJID": "S-1", "DOMAIN": "QS", "QSSEQ": 2})),
     ("SD03", "QS.QSDTC", lambda s: s.set("QS", QSDTC="2026-03-02 08:00")),
+    ("SD05", "DM.COUNTRY", lambda s: s.add("DM", COUNTRY=["USA", ""])),
     ("SD04", "TS.TSVAL", lambda s: s.set("TS", TSVAL="")),
 ]
 
