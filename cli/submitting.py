@@ -49,14 +49,15 @@ def unblind(study: Path, file: Path, reason: str, dry_run: bool, user: str | Non
 @click.argument("folder", type=PATH)
 @click.option("--draft", is_flag=True, help="Without treatments, and marked as a draft. It needs no lock.")
 @click.option("--only", type=click.Choice(["adam"], case_sensitive=False), help="Just the ADaM files and define.xml.")
+@click.option("--pk", type=PATH, metavar="FILE", help="A combined study's pharmacokinetic data, to carry beside it.")
 @user_option
-def export(study: Path, folder: Path, draft: bool, only: str | None, user: str | None) -> None:
+def export(study: Path, folder: Path, draft: bool, only: str | None, pk: Path | None, user: str | None) -> None:
     """Write the submission package to a new folder.
 
     The study must be locked and unblinded, except for a --draft.
     """
     with signed_in(study, user) as session:
-        export_and_tell(session, folder, draft, only_adam=only == "adam")
+        export_and_tell(session, folder, draft, only_adam=only == "adam", pk=pk)
 
 
 @click.command()
@@ -86,11 +87,14 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
         say(f"It holds the history that {against} was made from.")
 
 
-def export_and_tell(session: "Session", folder: Path, draft: bool = False, only_adam: bool = False) -> None:
+def export_and_tell(
+    session: "Session", folder: Path, draft: bool = False, only_adam: bool = False, pk: Path | None = None
+) -> None:
     from exporters import submission
+    from importers.pk_file import read_pk
     from storage.unblinding import is_unblinded
 
-    exported = submission.export(session, folder, draft=draft, only_adam=only_adam)
+    exported = submission.export(session, folder, draft=draft, only_adam=only_adam, pk=read_pk(pk) if pk else None)
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if is_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")

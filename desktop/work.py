@@ -110,10 +110,14 @@ def unblind(progress: Progress, session: Session, file: Path, reason: str) -> No
     unblinding.unblind(session, allocations, source, reason)
 
 
-def export(progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool) -> "Exported":
+def export(
+    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None
+) -> "Exported":
     from exporters import submission  # Its libraries take a second to load, which no other task should wait for.
+    from importers.pk_file import read_pk
 
-    return submission.export(session, folder, draft=draft, only_adam=only_adam, progress=progress)
+    data = read_pk(pk) if pk else None
+    return submission.export(session, folder, draft=draft, only_adam=only_adam, pk=data, progress=progress)
 
 
 @harmless

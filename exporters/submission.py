@@ -26,6 +26,8 @@ from storage import roles
 from storage.access_log import Event
 from storage.session import Session
 from storage.snapshots import Album, for_export
+from studies.companion.pk.combined import Combined, combine
+from studies.companion.pk.crossover import Crossover
 from studies.trial import Trial
 
 _ADAM, _LEGACY, _SDTM = "analysis/adam/datasets", "analysis/legacy/datasets", "tabulations/sdtm"
@@ -44,14 +46,18 @@ def export(
     *,
     draft: bool = False,
     only_adam: bool = False,
+    pk: Crossover | None = None,
     progress: Callable[[str], None] = lambda step: None,
 ) -> Exported:
     """Write into a new or empty folder. `progress` hears of each step before it starts, and may raise to cancel."""
     session.require(roles.EXPORT)
+    if pk and only_adam:
+        raise Refusal("An export of ADaM alone has no report, so it cannot carry pharmacokinetics.")
     with staged(folder) as stage:
         progress("Verifying the study file")
         trial, provenance, album = for_export(session, draft)
-        package = Package(stage, Edition.of(trial.study_type.protocol, provenance), progress)
+        combined = combine(trial, pk) if pk else None
+        package = Package(stage, Edition.of(trial.study_type.protocol, provenance), progress, combined)
         notices = package.write(trial, album, only_adam)
         files = files_in(stage)
         progress("Finishing")
@@ -72,6 +78,7 @@ class Package:
     root: Path
     edition: Edition
     progress: Callable[[str], None]
+    pk: Combined | None = None
     breaches: list[Breach] = field(default_factory=list)  # What the conformance check has found so far.
     filed: list[Filed] = field(default_factory=list)
 
@@ -93,11 +100,12 @@ class Package:
 
     def _every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
         randomization, tabulations = trial.randomization(), trial.tabulations()
-        legacy = [*listings, *([] if randomization is None else [randomization])]
+        legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
         self._check(analysis, tabulations, legacy)
         first = self._datasets(analysis, {}, _ADAM, GUIDE)
         parts = first, self._datasets(legacy, first.lengths, _LEGACY), self._datasets(tabulations, first.lengths, _SDTM)
         notices = [notice for part in parts for notice in part.notices]
+        notices += [self.pk.notice, *self.pk.dossier.warnings] if self.pk else []
         return _Written(first.lengths, notices, [each for part in parts for each in part.respellings])
 
     def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = "") -> _Written:
@@ -168,6 +176,7 @@ class Package:
 
         self.progress("Writing the report")
         report, folder = trial.report(), self._folder("results")
+        report = self.pk.joined_to(report) if self.pk else report
         write_results(folder / "results.json", report.outcomes, self.edition)
         report = replace(report, sections=(*report.sections, trial.case_reports()))
         write_report_pdf(folder / "report.pdf", report, trial.study_type, self.edition)

@@ -13,6 +13,7 @@ from desktop.closing.step import Step
 from desktop.desk import Desk
 from scoring.wording import counted
 from storage import roles, unblinding
+from studies.companion.pk.combined import may_carry_pk
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import button, row, start_focus_at
 from widgets.path_field import PathField
@@ -33,6 +34,8 @@ class ExportStep(Step):
         self._final = False
         self.folder = PathField("A new folder for the export", self._browse)
         self.folder.line.returnPressed.connect(self._export)
+        self.pk = PathField("Pharmacokinetic data to carry, if this is a combined study", self._browse_pk)
+        self.pk.line.returnPressed.connect(self._export)
         self.only_adam = QCheckBox("Only the ADaM datasets and their define.xml")
         self.button = button("", self._export, primary=True)
         self.files = LineTable("Files written", ("Written",))
@@ -41,7 +44,7 @@ class ExportStep(Step):
         explanation = (
             "Datasets, listings, the report, the lock's certificate and a manifest. An export never overwrites another."
         )
-        self.lay_out(explanation, self.folder, row(self.only_adam, None, self.button), (self.files, 1))
+        self.lay_out(explanation, self.folder, self.pk, row(self.only_adam, None, self.button), (self.files, 1))
         start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
@@ -51,6 +54,7 @@ class ExportStep(Step):
             self.job.notice.say("")
             self.files.show_lines([], _NO_FILES)
         self.controls.setVisible(not objection)
+        self.pk.setVisible(self._final and may_carry_pk(session.study_type))
         draft = _UNLOCKED if unblinding.is_unblinded(session) else _BLIND
         self.state.say(objection or ("" if self._final else draft))
         self.button.setText("Export" if self._final else "Export a draft")
@@ -64,12 +68,16 @@ class ExportStep(Step):
         parent = QFileDialog.getExistingDirectory(self, "Where to make the export's folder")
         return str(self._unused_in(Path(parent))) if parent else ""
 
+    def _browse_pk(self) -> str:
+        return QFileDialog.getOpenFileName(self, "The file of pharmacokinetic data")[0]
+
     def _export(self) -> None:
         if not (folder := self.folder.path()):
             self.job.notice.say("Name a folder for the export first.", "bad")
             return
         ticket, only_adam = self.desk.session.ticket(), self.only_adam.isChecked()
-        self.job.start("Starting", work.export, ticket, folder, not self._final, only_adam, done=self._show)
+        pk = None if self.pk.isHidden() else self.pk.path()
+        self.job.start("Starting", work.export, ticket, folder, not self._final, only_adam, pk, done=self._show)
 
     def _show(self, exported: "Exported") -> None:
         self.files.show_lines([TableLine((file.as_posix(),), exported.folder / file) for file in exported.files])
