@@ -1,0 +1,1 @@
+"""Several copies of one study: exchanging changes, and settling what comes of it."""

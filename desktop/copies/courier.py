@@ -1,0 +1,121 @@
+"""Keeps a study exchanging while someone is signed in to it. That takes a process: a thread would slow each key."""
+
+import multiprocessing
+from contextlib import suppress
+
+from PySide6.QtCore import QDeadlineTimer, QObject, QTimer, Signal
+
+from desktop.copies.liaison import Liaison
+from desktop.copies.rounds import Order, serve
+from desktop.copies.tidings import Tidings
+from desktop.crashes import explain
+from scoring.refusal import Refusal
+from storage.session import Session
+
+_POLL_MILLISECONDS = 300
+_RESTART_MILLISECONDS = 30_000
+_PARTING_SECONDS = 6
+
+
+class _Runner:
+    def __init__(self, session: Session) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self._process = context.Process(target=serve, args=(theirs, session.ticket()), daemon=True)
+        self._process.start()
+        theirs.close()
+
+    def order(self, order: Order) -> None:
+        with suppress(OSError):  # If it has ended, `news` says so.
+            self._pipe.send(order)
+
+    def news(self, seconds: float = 0) -> Tidings | Exception | None:
+        """Its next word, if it has one by then. An exception is its last."""
+        try:
+            return self._pipe.recv() if self._pipe.poll(seconds) else None
+        except (EOFError, OSError):
+            return RuntimeError("The exchanging process ended without an answer.")
+
+    def end(self, seconds: float = 0) -> None:
+        """When this returns, it holds no file open. Each of its writes is whole, however it ends."""
+        deadline = QDeadlineTimer(round(1000 * seconds))
+        while not deadline.hasExpired() and not isinstance(self.news(deadline.remainingTime() / 1000), Exception):
+            pass
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+
+class Courier(QObject):
+    """It starts no process for a study that has no copies."""
+
+    told = Signal(Tidings)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session: Session | None = None
+        self._runner: _Runner | None = None
+        self._leaving: _Runner | None = None
+        self._tidings, self._password, self._rested = Tidings(), "", QDeadlineTimer(0)
+        self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
+        self._timer.timeout.connect(self._poll)
+
+    def serve(self, liaison: Liaison) -> None:
+        """Tell this workspace how things go, for as long as it lasts."""
+        self.told.connect(liaison.hear)
+        liaison.exchange_wanted.connect(self._exchange_now)
+        liaison.hear(self._tidings)
+
+    def work_for(self, session: Session) -> None:
+        """What is counted depends on who is looking, so another user takes another process."""
+        if self._session and self._session.ticket() != session.ticket():
+            self.part()
+        self._session = session
+        self._timer.start()
+        self._poll()
+
+    def part(self) -> None:
+        """The user has left, and their key must too. One last try goes on meanwhile."""
+        self._session, self._tidings = None, Tidings()
+        if self._runner:
+            self._await_parting()
+            self._leaving, self._runner = self._runner, None
+            self._leaving.order(Order(last=True))
+
+    def end(self) -> None:
+        """Wait a little for the last try."""
+        self.part()
+        self._await_parting()
+        self._timer.stop()
+
+    def _await_parting(self) -> None:
+        if self._leaving:
+            self._leaving.end(_PARTING_SECONDS)
+            self._leaving = None
+
+    def _exchange_now(self, password: str) -> None:
+        self._password = password or self._password
+        self._rested.setRemainingTime(0)
+        if self._runner:
+            self._runner.order(Order(password))
+
+    def _poll(self) -> None:
+        if self._leaving and isinstance(self._leaving.news(), Exception):
+            self._await_parting()
+        if self._session and not self._runner and not self._leaving and self._rested.hasExpired():
+            with suppress(Refusal):  # A busy or missing file is reported when the user next does something.
+                self._start(self._session)
+        while self._runner and (news := self._runner.news()) is not None:
+            if isinstance(news, Exception):
+                self._runner.end()
+                self._runner = None
+                self._rested.setRemainingTime(_RESTART_MILLISECONDS)
+                news = self._tidings._replace(fault=f"Exchanging has stopped, and will begin again. {explain(news)}")
+            self._tidings = news
+            self.told.emit(news)
+
+    def _start(self, session: Session) -> None:
+        if not session.file.vanished and not session.file.replaced and session.governance.copies:
+            self._runner = _Runner(session)
+            if self._password:
+                self._runner.order(Order(self._password))

@@ -1,0 +1,96 @@
+"""Asking what a new copy is to hold, and where its file goes."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFileDialog, QFrame
+
+from desktop.copies import tasks
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from scoring.forms import Field
+from scoring.kinds import Text
+from scoring.refusal import Refusal
+from storage.copy_register import Copy
+from storage.exchange import issuing, posting
+from storage.study_file import SUFFIX
+from widgets.field_panel import FieldPanel
+from widgets.parts import button, column, label, row
+from widgets.path_field import PathField
+
+_FIELDS = (
+    Field("name", "Name of the workstation", Text(60), required=True),
+    Field("sites", "Sites, with commas between", Text(2000), required=True),
+    Field("numbers", "Subject numbers (blank for any)", Text()),
+    Field("users", "Users of the whole study who work in it", Text(2000)),
+)
+_ABOUT = (
+    "The copy holds the protocol, the accounts and those sites' data, and opens for everyone with a role at them. "
+    "Give the file to one workstation, and never to two."
+)
+
+
+class IssueForm(QFrame):
+    closed = Signal(str)  # The new copy's name, or "".
+
+    def __init__(self, desk: Desk, job: JobBar) -> None:
+        super().__init__()
+        self.setObjectName("prompt")
+        self._desk, self._job, self._folder = desk, job, desk.session.file.path.absolute().parent
+        self.fields, self.file = FieldPanel(_FIELDS, columns=4), PathField("The copy's file", self._browse)
+        self.fields.edited.connect(lambda: self.file.suggest(self._named_in(self._folder)))
+        self.fields.submitted.connect(self._issue)
+        self.file.line.returnPressed.connect(self._issue)
+        buttons = button("Issue (Enter)", self._issue, primary=True), button("Cancel (Esc)", self._close)
+        saving = row(label("Save it as"), (self.file, 1), *buttons)
+        self.setLayout(column(label(_ABOUT, "strong", wrap=True), self.fields, saving, margin=10, spacing=6))
+        self.hide()
+
+    def begin(self) -> None:
+        session = self._desk.session
+        sites, served = session.study_type.protocol.sites, session.governance.copies.values()
+        site = next((site for site in sites if not any(site in each.sites for each in served)), "")
+        proposed = {"name": site and f"Site {site}", "sites": site, "numbers": str(issuing.free_numbers(session))}
+        self.fields.fill({**proposed, "users": ""})
+        self.file.line.setText(str(self._named_in(self._folder)))
+        self.show()
+        self.fields.focus_on("name")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._close()
+        else:
+            super().keyPressEvent(event)
+
+    def _named_in(self, folder: Path) -> Path:
+        words = f"{self._desk.session.study_type.protocol.study} {self.fields.typed()['name']}"
+        return folder / (re.sub(r"\W+", "-", words).strip("-") + SUFFIX)
+
+    def _browse(self) -> str:
+        folder = QFileDialog.getExistingDirectory(self, "The folder for the copy")
+        self._folder = Path(folder or self._folder)
+        return folder and str(self._named_in(self._folder))
+
+    def _issue(self) -> None:
+        def done(copy: Copy) -> None:
+            self._close(copy.name)
+            self._job.notice.say(f"Issued “{copy.name}”. Take {path} to that workstation, and open it there.", "good")
+
+        if (values := self.fields.read_all()) is None:
+            return
+        try:
+            numbers = posting.read_numbers(values["numbers"]) if values["numbers"] else None
+            if not (path := self.file.path()):
+                raise Refusal("Say where to save the copy.")
+        except Refusal as refusal:
+            self._job.complain(refusal)
+            return
+        sites, users = ([*filter(None, map(str.strip, values[name].split(",")))] for name in ("sites", "users"))
+        ticket = self._desk.session.ticket()
+        self._job.start("Issuing", tasks.issue, ticket, path, values["name"], sites, numbers, users, done=done)
+
+    def _close(self, name: str = "") -> None:
+        self.closed.emit(name)
+        self.hide()

@@ -1,0 +1,45 @@
+"""What the pages of an open study know of its other copies."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QObject, Signal
+
+from desktop.copies.tidings import Tidings
+from scoring.casebook import Address
+from scoring.forms import Field
+from storage import conflicts
+from storage.projection import Enrolled
+from storage.session import Session
+
+CONFLICT_MARK = "≠"
+
+
+class Liaison(QObject):
+    wanted = Signal(str, str)  # A place on the Copies page, by its line in the lock's checklist; and an item's text.
+    exchange_wanted = Signal(str)  # At once. It carries the hub's password, if one has just been typed.
+    heard = Signal()
+
+    def __init__(self, session: Session, parent: QObject) -> None:
+        super().__init__(parent)
+        self._session, self.tidings = session, Tidings()
+        self._conflicts: dict[str, tuple[Enrolled, Mapping[Address, str]]] = {}
+
+    def hear(self, tidings: Tidings) -> None:
+        self.tidings = tidings
+        self.heard.emit()
+
+    def conflicts_of(self, subject: Enrolled) -> Mapping[Address, str]:
+        """Each value that is in conflict, with its sides in words. Quick enough to ask for every cell painted."""
+        known = self._conflicts.get(subject.id)
+        if known is None or known[0] != subject:
+            found = {each.address: each.text for each in conflicts.of_subject(self._session, subject) if each.address}
+            known = self._conflicts[subject.id] = subject, found
+        return known[1]
+
+    def conflicts_at(self, subject: Enrolled, cell: Address | None, in_cells: Sequence[Field]) -> list[str]:
+        """Those of a grid's cell, and of the parts of its record that have no cell."""
+        return [
+            f"In conflict: {text}"
+            for address, text in self.conflicts_of(subject).items()
+            if cell and address[:2] == cell[:2] and (address == cell or all(address.field != f.name for f in in_cells))
+        ]

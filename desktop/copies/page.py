@@ -1,0 +1,72 @@
+"""Copies: the study's other copies, the ways between them, and what is left for a person to settle."""
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QTabWidget
+
+from desktop.copies.conflict_list import ConflictsPart
+from desktop.copies.held import HeldPart
+from desktop.copies.part import CopiesPart
+from desktop.copies.receiving import ReceivePart
+from desktop.copies.register import RegisterPart
+from desktop.copies.ways import WaysPart
+from desktop.desk import Desk
+from desktop.pages.page import Page
+from desktop.saving import settle
+from widgets.parts import give_focus, label, start_focus_at
+
+
+class CopiesPage(Page):
+    title = "Copies"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.register, self.receiving, self.ways = RegisterPart(desk), ReceivePart(desk), WaysPart(desk)
+        self.conflicts, self.held = ConflictsPart(desk), HeldPart(desk)
+        self._parts: tuple[CopiesPart, ...] = self.register, self.receiving, self.ways, self.conflicts, self.held
+        self.tabs, self._shown = QTabWidget(), 0
+        self.tabs.tabBar().setDrawBase(False)
+        for part in self._parts:
+            self.tabs.addTab(part, part.title)
+        self.tabs.currentChanged.connect(self._tab_chosen)
+        for keys, step in (("Ctrl+Tab", 1), ("Ctrl+Shift+Tab", -1)):
+            QShortcut(QKeySequence(keys), self, lambda step=step: self._step(step))
+        copy = desk.session.copy
+        here = "This is the centre's study file" if copy.is_centre else f"This is the copy “{copy.name}”"
+        self.lay_out((self.tabs, 1), beside_title=(label(here, "muted"),))
+        desk.copies.heard.connect(self._count)
+        self._count()
+
+    @property
+    def part(self) -> CopiesPart:
+        return self._parts[self._shown]
+
+    def open(self, place: str, text: str) -> None:
+        """See Liaison.wanted."""
+        self.tabs.setCurrentWidget(next((part for part in self._parts if part.title == place), self.register))
+        self.arrive()
+        self.part.point_to(text)
+
+    def refresh(self) -> None:
+        self.part.refresh()
+        start_focus_at(self, self.part)
+
+    def _count(self) -> None:
+        tidings = self.desk.copies.tidings
+        marks = {self.ways: "⚠" * bool(tidings.troubles), self.conflicts: tidings.conflicts, self.held: tidings.held}
+        for part, mark in marks.items():
+            self.tabs.setTabText(self._parts.index(part), f"{part.title}  {mark}" if mark else part.title)
+
+    def _step(self, step: int) -> None:
+        self.tabs.setCurrentIndex((self._shown + step) % len(self._parts))
+
+    def _tab_chosen(self, index: int) -> None:
+        if index == self._shown:
+            return
+        if not settle(self.part):
+            self.tabs.setCurrentIndex(self._shown)
+            settle(self.part)  # It can take the focus only now that it is in view again.
+            return
+        self._shown = index
+        self.refresh()
+        if not self.tabs.tabBar().hasFocus():
+            give_focus(self)

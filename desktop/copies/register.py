@@ -1,0 +1,158 @@
+"""The copies with which this one exchanges: issuing and retiring them, and sending them packets."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from desktop.copies import tasks
+from desktop.copies.issue_form import IssueForm
+from desktop.copies.limits import why_not_here
+from desktop.copies.part import CopiesPart, keep_a_line_chosen
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from desktop.preferences import Preferences
+from desktop.saving import settle
+from scoring.forms import Field
+from scoring.kinds import Text
+from scoring.refusal import Refusal
+from scoring.wording import counted
+from storage import roles
+from storage.copy_register import Copy
+from storage.exchange import issuing, outgoing, posting, standing
+from widgets.line_table import LineTable, TableLine
+from widgets.parts import Notice, button, holder, label, row, shortcut_in, start_focus_at
+from widgets.path_field import PathField
+from widgets.prompt_bar import PromptBar
+
+_REASON = Field("reason", "Reason", Text(), required=True)
+_ABOUT = "A change counts as unsent until the other copy has answered that it holds it, so a lost packet loses nothing."
+_NONE_YET = "This study has no copies. The data manager issues one for each workstation of each site."
+_PACKETS_FOLDER = "packets_folder"
+
+
+class RegisterPart(CopiesPart):
+    title = "Other copies"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.table, self.prompt, self.job = LineTable(self.title, posting.HEADINGS), PromptBar(), JobBar()
+        self.table.moved.connect(self._offer)
+        self.form, self._confirmed, self._looking = IssueForm(desk, self.job), Notice(), JobBar()
+        self._looking.setParent(self)
+        self._looking.hide()  # A bar that came and went would move the table under the user's eyes.
+        self._wanted = ""
+        self.form.closed.connect(self._issued)
+        self.folder = PathField("Folder for packets", lambda: QFileDialog.getExistingDirectory(self, "Packets go to"))
+        self.folder.suggest(Path(Preferences().get(_PACKETS_FOLDER) or desk.session.file.path.absolute().parent))
+        self._buttons = {
+            key: button(f"{text} ({key})", self._keyed(key, action), primary=key == "S")
+            for key, text, action in (
+                ("I", "Issue a copy…", self._ask_to_issue),
+                ("R", "Retire…", self._ask_to_retire),
+                ("L", "Confirm the last change…", self._ask_to_confirm),
+                ("S", "Send a packet", lambda: self._send([self.table.item()])),
+                ("A", "Send to all", lambda: self._send(outgoing.peers(desk.session))),
+            )
+        }
+        issue, retire, confirm, send, send_all = self._buttons.values()
+        self._sending = holder(row(label("Packets go to"), (self.folder, 1), send, send_all))
+        heading = row((label(_ABOUT, "muted", wrap=True), 1), issue, retire, confirm)
+        self.lay_out(heading, self._confirmed, self.form, self.prompt, (self.table, 1), self.job, self._sending)
+        start_focus_at(self, self.table)
+        desk.copies.heard.connect(self._refresh_if_shown)
+
+    def refresh(self) -> None:
+        session = self.desk.session
+        who = standing.confirmed_by(session)
+        self._confirmed.say(who and f"{who} has confirmed this copy's last change. Any later one undoes that.", "good")
+        self._offer()
+        if session.governance.copies:
+            self._looking.start("", tasks.survey, session.ticket(), done=self._show, failed=self.job.complain)
+        if not self.table.lines:
+            self.table.show_lines([], "Looking…" if session.governance.copies else _NONE_YET)
+
+    def point_to(self, text: str) -> None:
+        self._wanted = text
+
+    def _refresh_if_shown(self) -> None:
+        if self.isVisible() and not self._looking.busy:
+            self.refresh()
+
+    def _show(self, standings: Sequence[standing.Standing]) -> None:
+        lines = [TableLine(texts, copy) for copy, texts in posting.described(self.desk.session, standings)]
+        self.table.show_lines(lines)
+        self.table.select(next((line.item for line in lines if f"“{line.item.name}”" in self._wanted), None))
+        self._wanted = ""
+        keep_a_line_chosen(self.table)
+        self._offer()
+
+    def _offer(self) -> None:
+        session, chosen = self.desk.session, self.table.item()
+        writable, peers = not session.file.read_only, outgoing.peers(session)
+        may_issue = writable and session.account.may(roles.ISSUE)
+        self._buttons["I"].setVisible(may_issue)
+        self._buttons["R"].setVisible(may_issue and bool(peers))
+        self._buttons["L"].setVisible(writable and not session.copy.is_centre)
+        self._buttons["A"].setVisible(len(peers) > 1)
+        for key in "RS":
+            self._buttons[key].setEnabled(chosen in peers)
+        self._sending.setVisible(writable and bool(peers))
+
+    def _keyed(self, key: str, action: Callable[[], None]) -> Callable[[], None]:
+        def act() -> None:
+            offered = self._buttons[key].isVisible() and self._buttons[key].isEnabled()
+            if offered and not self.job.busy and settle(self):
+                self.job.notice.say("")
+                try:
+                    action()
+                except Refusal as refusal:
+                    self.job.complain(refusal)
+
+        shortcut_in(self.table, key, act)
+        return act
+
+    def _require_centre(self) -> None:
+        if why_not := why_not_here(self.desk.session, roles.ISSUE):
+            raise Refusal(why_not)
+
+    def _ask_to_issue(self) -> None:
+        self._require_centre()
+        self.form.begin()
+
+    def _issued(self, name: str) -> None:
+        self.table.setFocus()
+        self._wanted = f"“{name}”"
+        self.desk.look_for_changes()
+
+    def _ask_to_retire(self) -> None:
+        def answered(values: dict[str, str]) -> None:
+            issuing.retire(self.desk.session, copy, values["reason"])
+            self.desk.look_for_changes()
+
+        self._require_centre()
+        copy: Copy = self.table.item()
+        title = (
+            f"Retire “{copy.name}” for good? Its packets will be refused, and the lock will not wait for it. "
+            "Receive its last packet first, if it can still send one."
+        )
+        self.prompt.ask_values(title, [_REASON], {}, answered)
+
+    def _ask_to_confirm(self) -> None:
+        def confirm() -> None:
+            standing.confirm_last_change(self.desk.session)
+            self.job.notice.say("The centre learns of it with the next packet, or by the folder or the hub.")
+            self.refresh()
+
+        title = "Tell the centre that this copy has made its last change, so that the study can be locked?"
+        self.prompt.ask_choice(title, {"Enter": ("Confirm", confirm)})
+
+    def _send(self, peers: Sequence[Copy]) -> None:
+        def done(sent: Sequence[posting.Sent]) -> None:
+            Preferences().set(_PACKETS_FOLDER, str(folder))
+            said = str(sent[0]) if len(sent) == 1 else f"{counted(len(sent), 'packet')} in {folder}"
+            self.job.notice.say(f"Written, to go by e-mail or on a memory stick. {said}", "good")
+
+        if not (folder := self.folder.path()):
+            raise Refusal("Say first which folder packets go to.")
+        self.job.start("Writing", tasks.send, self.desk.session.ticket(), peers, folder, done=done)

@@ -1,0 +1,63 @@
+"""Conflicts and held changes, in words for the window and the command line alike."""
+
+from collections.abc import Callable
+
+from scoring.casebook import SUBJECTS, Address
+from scoring.wording import listed
+from storage import workflow
+from storage.conflicts import Conflict, Side
+from storage.exchange.receiving import rehearsing
+from storage.held_changes import HeldChange
+from storage.projection import Enrolled
+from storage.roles import spell_grants
+from storage.session import Session
+
+SIDE_HEADINGS = ("Value", "Who", "When, by their clock", "Site", "Workstation", "Their reason")
+HELD_HEADINGS = ("Site", "Who", "When, by their clock", "Workstation", "Why it is held")
+
+
+def whose(conflict: Conflict) -> tuple[str, str]:
+    """The subject's number, and the sites."""
+    subjects = conflict.subjects
+    return subjects[0].number if subjects else "", ", ".join(sorted({each.site for each in subjects}))
+
+
+def side_texts(side: Side) -> tuple[str, ...]:
+    value, site = " ".join(side.shown.split())[:200] or "(blank)", side.subject.site if side.subject else ""
+    return value, side.by, f"{side.at:%Y-%m-%d %H:%M:%S %z}", site, side.workstation, side.reason
+
+
+def held_texts(held: HeldChange) -> tuple[str, ...]:
+    return held.site, held.by, f"{held.at:%Y-%m-%d %H:%M:%S %z}", held.workstation, held.why
+
+
+def not_admissible(held: HeldChange) -> str:
+    return (
+        f"That cannot be admitted. {held.why} It is released with what holds it: "
+        "by unlocking, by amending the protocol, or by admitting the change that it builds on."
+    )
+
+
+def account(session: Session, conflict: Conflict) -> str:
+    held = session.governance.accounts[conflict.user]
+    return f"{held.user}: {spell_grants(held.grants) or 'no role'}; {held.state.lower()}."
+
+
+def voided(session: Session, conflict: Conflict, settle: Callable[[str], None]) -> list[str]:
+    """Found by settling it, given a reason, and taking that back. So it refuses whatever settling would."""
+    database = session.database
+    with rehearsing(session):
+        was = {each: workflow.observations(database, each.id) for each in conflict.subjects}
+        settle("To see what it would void")
+        now = {each: workflow.observations(database, each.id) for each in was}
+    changing = {each: [Address(*at) for at, held in now[each].items() if was[each].get(at) != held] for each in was}
+    return [text for each, at in changing.items() if at for text in _voiding(session, each, at)]
+
+
+def voided_by_renumbering(session: Session, subject: Enrolled) -> list[str]:
+    return _voiding(session, subject, [Address(SUBJECTS, "", "subject")])
+
+
+def _voiding(session: Session, subject: Enrolled, changing: list[Address]) -> list[str]:
+    lost = workflow.voided_by(session.database, subject.id, changing)
+    return [f"This voids {listed(lost)} on subject {subject.number}."] if lost else []

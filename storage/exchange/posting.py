@@ -1,0 +1,78 @@
+"""Packets that a person carries: what the window and the command line both do around sending and receiving them."""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from scoring.refusal import Refusal
+from scoring.wording import counted
+from storage import backups
+from storage.backup_folders import Occasion
+from storage.copy_register import Copy, Numbers
+from storage.exchange import identity, packets
+from storage.exchange.arrival import Arrival
+from storage.exchange.standing import Standing
+from storage.session import Session
+
+HEADINGS = ("Copy", "Sites", "Numbers", "Last heard from", "Unsent", "Last change")
+
+
+class Sent(NamedTuple):
+    peer: Copy
+    path: Path
+    changes: int
+
+    def __str__(self) -> str:
+        return f"{counted(self.changes, 'change')} for “{self.peer.name}”: {self.path}"
+
+
+def send_each(session: Session, peers: Sequence[Copy], folder: Path) -> list[Sent]:
+    """A packet for each, named after the study, the two copies and the time."""
+    identity.own_key(session.database)  # Refuses in a study with no copies.
+    if not peers:
+        raise Refusal("Every other copy has been retired, so there is none to send to.")
+    if not folder.is_dir():
+        raise Refusal(f"There is no folder {folder}.")
+    sent = []
+    for peer in peers:
+        wanted = folder / packets.suggested_name(session, peer)
+        paths = (wanted.with_stem(f"{wanted.stem}-{nth}") if nth > 1 else wanted for nth in count(1))
+        path = next(path for path in paths if not path.exists())
+        sent.append(Sent(peer, path, packets.send(session, peer, path)))
+    return sent
+
+
+def receive_backed_up(
+    session: Session, path: Path, progress: Callable[[str], None] = lambda step: None
+) -> tuple[Arrival, str]:
+    """Also gives the backup's caution. A packet that is refused, or brings no change, costs no backup."""
+    caution = ""
+    if packets.receive(session, path, dry_run=True).changes:
+        progress("Backing up")
+        caution = backups.back_up(session, Occasion.IMPORT).caution
+    progress("Receiving")
+    return packets.receive(session, path), caution
+
+
+def described(session: Session, standings: Sequence[Standing]) -> list[tuple[Copy, tuple[str, ...]]]:
+    """A line under HEADINGS for each peer, and then for each retired one."""
+
+    def about(copy: Copy) -> tuple[str, ...]:
+        return copy.name, ", ".join(copy.sites) or "All", str(copy.numbers or "Any")
+
+    lines = []
+    for copy, heard, unsent, confirmed_by in standings:
+        last = "" if copy.is_centre else f"Confirmed by {confirmed_by}" if confirmed_by else "Not confirmed"
+        when = f"{heard:%Y-%m-%d %H:%M %z}" if heard else "Never"
+        lines.append((copy, (*about(copy), when, f"{unsent:,}", last)))
+    retired = (
+        copy for copy in session.governance.copies.values() if copy.retired and session.copy.exchanges_with(copy)
+    )
+    return [*lines, *((copy, (*about(copy), "", "", "Retired")) for copy in retired)]
+
+
+def read_numbers(text: str) -> Numbers:
+    if numbers := Numbers.read("".join(text.split()).replace("\N{EN DASH}", "-")):
+        return numbers
+    raise Refusal(f"“{text}” is not a range of subject numbers. Give the first and the last, such as 101-200.")
