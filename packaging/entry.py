@@ -1,0 +1,6 @@
+"""What the bundle's programs run."""
+
+from cli.main import main
+
+if __name__ == "__main__":
+    main()
