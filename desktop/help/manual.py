@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
@@ -93,8 +93,8 @@ class Manual(QWidget):
         if item and (place := self._places.get(item)):
             self.reader.open(place.page, place.anchor)
 
-    def _mark_page(self) -> None:
-        listing = [item for item, place in self._places.items() if place.page == self.reader.page]
+    def _mark_page(self, address: QUrl) -> None:
+        listing = [item for item, place in self._places.items() if place.page == Path(address.toLocalFile())]
         if listing and self.index.currentItem() not in listing and not self.words.text():
             with QSignalBlocker(self.index):
                 self.index.setCurrentItem(listing[0])

@@ -41,6 +41,12 @@ TOPICS = {
     "AuditPage": "audit-trail.md",
     "SetupPage": "accounts.md",
     "ProtocolTab": "amendments.md",
+    "BackupsTab": "backups.md",
+    "RestoreScreen": "backups.md#restoring",
+    "SampleSize": "planning.md#plan",
+    "Randomization": "planning.md#randomize",
+    "Pharmacokinetics": "pharmacokinetics.md",
+    "InVitro": "in-vitro.md",
     "AdslFromSdtm": "adsl-from-sdtm.md",
     "Qualifying": "qualification.md",
 }

@@ -98,6 +98,7 @@ def test_links_pictures_search_and_back_work(user):
     )
     assert 0 < picture.width() < manual.reader.width()
     manual.reader.anchorClicked.emit(QUrl("docs/roles/monitor.md"))
+    assert manual.index.currentItem().text(0) == "Monitor"
     manual.reader.anchorClicked.emit(QUrl("../locking.md#unlocking"))
     assert shown(manual) == ("docs/locking.md", "unlocking")
     assert manual.index.currentItem().text(0) == "Freezing, locking and unlocking"
