@@ -15,6 +15,7 @@ from scoring.refusal import Problem, Refusal
 from scoring.wording import listed
 from storage import holds, projection, workflow
 from storage.acts import POWERS, Act
+from storage.bulk import in_bulk
 from storage.changes import Entry, Source, site_scope
 from storage.fit import is_row
 from storage.projection import Held
@@ -55,6 +56,7 @@ class ReasonNeeded(Refusal):
     """The edits would replace saved values, or void a signature. Ask why, and save them again with the reason."""
 
 
+@in_bulk()
 def preview(session: Session, edits: Sequence[Edit], importing: bool = False) -> Effect:
     """What saving would change. Refuses whatever `save` would, short of asking for a reason."""
     return _effect(session, edits, Act.IMPORT if importing else Act.ENTER)
@@ -81,6 +83,7 @@ def _effect(session: Session, edits: Sequence[Edit], kind: Act) -> Effect:
     return effect
 
 
+@in_bulk()
 def save(
     session: Session, edits: Sequence[Edit], reason: str = "", sources: Sequence[Source] = (), kind: Act = Act.ENTER
 ) -> Effect:

@@ -5,14 +5,15 @@ current entries, and the rules use the value that sorts last until a person sett
 """
 
 import json
-from collections.abc import Collection, Iterable, Mapping
-from itertools import groupby
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain, groupby
 from operator import itemgetter
 from sys import intern
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS, Casebook
 from scoring.forms import WITHDRAWN
+from storage.bulk import in_bulk
 from storage.changes import Change, Entry, site_of
 from storage.database import Database
 
@@ -24,6 +25,7 @@ _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
 _CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != '' AND form < '~'"
 _HELD = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
            WHERE subject = ? AND current"""
+_BATCH = 100
 _FEW_RECORDS = 8  # For more, one query of the whole subject is quicker than one for each.
 _IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
 _CONTESTED = """SELECT form, row, field FROM entries WHERE subject = ? AND form < '~' AND current
@@ -56,7 +58,7 @@ def project(database: Database, seq: int, id: str, change: Change) -> None:
     database.run_many("DELETE FROM heads WHERE scope = ? AND id = ?", ((change.scope, each) for each in change.parents))
     database.run("INSERT INTO heads VALUES (?, ?)", change.scope, id)
     rows = entry_rows(database, seq, change)
-    database.run_many("INSERT INTO entries VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, 1)", rows)
+    _insert_entries(database, rows)
     replaced = [(each,) for row in rows if row[-1] for each in numbers(row[-1])]
     database.run_many("UPDATE entries SET current = 0 WHERE id = ?", replaced)
     if site_of(change.scope) is not None:
@@ -188,6 +190,7 @@ def casebook(database: Database, subject: str) -> Casebook:
     return _casebook(subject, database.rows(f"{_CURRENT_VALUES} AND subject = ? {_IN_PLACE_ORDER}", subject))
 
 
+@in_bulk()
 def casebooks(snapshot: Database) -> list[Casebook]:
     rows = snapshot.stream(
         f"{_CURRENT_VALUES} AND subject IN (SELECT id FROM subjects WHERE NOT withdrawn) {_IN_PLACE_ORDER}"
@@ -223,6 +226,15 @@ def _replaced(database: Database, seq: int, entry: Entry) -> tuple[str, str]:
               WHERE {_AT_PLACE} AND change = (SELECT seq FROM changes WHERE id = ? AND seq < ?)"""
     rows = [row for change in entry.replaces for row in database.rows(sql, *entry[:4], change, seq)]
     return " / ".join(dict.fromkeys(value for value, _ in rows)), _spelled(id for _, id in rows)
+
+
+def _insert_entries(database: Database, rows: Sequence[Sequence[object]]) -> None:
+    """Many to a statement, which takes a quarter less time."""
+    sql, one, whole = "INSERT INTO entries VALUES ", "(NULL, ?, ?, ?, ?, ?, ?, ?, ?, 1)", len(rows) - len(rows) % _BATCH
+    if whole:
+        batches = ([*chain.from_iterable(rows[start : start + _BATCH])] for start in range(0, whole, _BATCH))
+        database.run_many(sql + ", ".join([one] * _BATCH), batches)
+    database.run_many(sql + one, rows[whole:])
 
 
 def _spelled(seqs: Iterable[int]) -> str:

@@ -10,6 +10,7 @@ from scoring.casebook import SUBJECTS
 from scoring.refusal import Problem, Refusal
 from storage import access_log, ledger, photograph_store, projection, schema, withholding
 from storage.access_log import Event
+from storage.bulk import in_bulk
 from storage.changes import Signed, site_of
 from storage.database import Database
 from storage.exchange.identity import this_copy
@@ -60,6 +61,7 @@ def verify(session: Session, anchor: Anchor | None = None) -> Verification:
     return found
 
 
+@in_bulk()
 def examine(snapshot: Database, anchor: Anchor | None = None, checked: Checked | None = None) -> Verification:
     """It only reads. With `checked`, the changes up to there are taken as sound, and so are the file's pages."""
     faults = [] if checked else snapshot.rows("PRAGMA integrity_check(5)")

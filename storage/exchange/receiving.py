@@ -7,6 +7,7 @@ from graphlib import TopologicalSorter
 
 from scoring.refusal import Problem, Refusal
 from storage import ledger, projection, withholding
+from storage.bulk import in_bulk
 from storage.changes import STUDY, Signed, digest, site_of
 from storage.exchange import reports, travelling_keys
 from storage.exchange.arrival import Arrival, Watch
@@ -26,6 +27,7 @@ class _Rehearsed(Exception):
     pass
 
 
+@in_bulk()
 def receive(session: Session, parcels: Iterable[Parcel], lenient: bool = False) -> Arrival:
     """Judge each new change against what its author had seen, and merge. What is here already is passed over.
 

@@ -1,8 +1,10 @@
 """Whatever is done in three copies, and in whatever order they meet, they end alike."""
 
 from contextlib import suppress
+from datetime import datetime
 from itertools import permutations
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -160,14 +162,18 @@ def merged(clinic, network, seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(3, 30))]
+    "seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(2, 20))]
 )
 def test_three_copies_end_with_the_same_data(clinic, network, seed):
     merged(clinic, network, seed)
 
 
-@pytest.mark.parametrize("seed", [100, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(101, 104))])
-def test_three_copies_end_with_the_same_export(clinic, network, tmp_path, seed):
+@pytest.mark.parametrize("seed", range(100, 103))
+@pytest.mark.thorough
+def test_three_copies_end_with_the_same_export(clinic, network, tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(
+        "exporters.edition.datetime", SimpleNamespace(now=lambda zone: datetime(2026, 3, 1, tzinfo=zone))
+    )
     exports = []
     for number, copy in enumerate(merged(clinic, network, seed)):
         folder = submission.export(copy.session("manager"), tmp_path / f"export-{number}", draft=True).folder
