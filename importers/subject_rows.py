@@ -11,7 +11,7 @@ from importers.records import Line, Records
 from importers.roster import LostZeros, Roster
 from importers.sheet_dates import settle_dates
 from importers.sheets import Remarks
-from importers.values import SUBJECT, has_all, read_values
+from importers.values import SUBJECT, ValueReader, has_all
 from scoring.casebook import SUBJECTS, new_id
 from scoring.forms import Form
 from scoring.wording import counted, listed
@@ -23,7 +23,8 @@ from storage.session import Session
 class RowReader:
     def __init__(self, session: Session, choices: Choices, remarks: Remarks) -> None:
         self.records = Records(session, remarks)
-        self._protocol, self._site = session.study_type.protocol, session.study_type.forms[SUBJECTS].by_name[SITE.name]
+        self._protocol, site = session.study_type.protocol, session.study_type.forms[SUBJECTS].by_name[SITE.name]
+        self._naming = ValueReader((SUBJECT, site), self._protocol.zone(), remarks, choices)
         self._objection = cache(lambda site: session.account.objection(roles.IMPORT, site))
         self._roster, self._choices, self._remarks = Roster(session, choices.ignore_zeros), choices, remarks
         self._faulty: set[str] = set()  # Subjects that failed to enrol. Saying so for their every row would bury it.
@@ -34,10 +35,11 @@ class RowReader:
         settle_dates(rows, form.fields, self._remarks, self._choices.date_order)
         # The number and site say whose row it is. They are values only where they enrol a subject.
         fields = [each for each in form.fields if form.name != SUBJECTS or each.name not in ("subject", "site")]
-        lines, withdrawn, zone = [], Counter[str](), cache(self._protocol.zone)
+        reader_at = cache(lambda site: ValueReader(fields, self._protocol.zone(site), self._remarks, self._choices))
+        lines, withdrawn = [], Counter[str]()
         for row in rows:
             subject = self._subject(form, row, withdrawn)
-            values = read_values(row, fields, zone(subject.site if subject else ""), self._remarks, self._choices)
+            values = reader_at(subject.site if subject else "").read(row)
             if has_all(row, values, keys, self._remarks) and subject:
                 if form.name == SUBJECTS:
                     values = {"subject": subject.number, "site": subject.site, **values}
@@ -58,7 +60,7 @@ class RowReader:
     def _subject(self, form: Form, row: Row, withdrawn: Counter[str]) -> Enrolled | None:
         """The row's subject. With none, a fault or a count in `withdrawn` says why."""
         self._split_unique_id(row)
-        values = read_values(row, (SUBJECT, self._site), self._protocol.zone(), self._remarks)
+        values = self._naming.read(row)
         if not has_all(row, values, [SUBJECT], self._remarks):
             return None
         number, site = values["subject"], values.get("site", "")

@@ -41,6 +41,25 @@ def read_values(
     return values
 
 
+class ValueReader:
+    """`read_values` for many rows. A sheet has few different texts, so each is parsed once."""
+
+    def __init__(self, fields: Iterable[Field], zone: ZoneInfo, remarks: Remarks, choices: Choices) -> None:
+        self._fields = [(field.name, field, dict[str, str]()) for field in fields]
+        self._zone, self._remarks, self._choices = zone, remarks, choices
+
+    def read(self, row: Row) -> dict[str, str]:
+        values, texts = {}, row.texts
+        for name, field, parsed in self._fields:
+            if (value := parsed.get(text := texts.get(name, ""))) is None:
+                value = read_values(row, (field,), self._zone, self._remarks, self._choices).get(name, "")
+                if value or not text:  # One that is refused must be so in every row.
+                    parsed[text] = value
+            if value:
+                values[name] = value
+        return values
+
+
 def has_all(row: Row, values: dict[str, str], fields: Iterable[Field], remarks: Remarks) -> bool:
     """Whether each of the fields was read, or else is blank and may be. One that may not is a fault."""
     lacking = [each for each in fields if each.name not in values and (each.required or row.texts.get(each.name))]

@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from xml.etree.ElementTree import ParseError
 from xml.parsers.expat import ExpatError
 
@@ -77,7 +78,8 @@ def _repacked(parts: Mapping[str, bytes]) -> io.BytesIO:
 
 def _texts(book: CalamineWorkbook, title: str, found: Survey) -> list[list[str]]:
     values = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-    texts = [list(map(cell_text, row)) for row in values]
+    plain = lru_cache(maxsize=None, typed=True)(cell_text)
+    texts = [list(map(plain, row)) for row in values]
     texts += [[] for _ in range(found.rows - len(texts))]
     for (row, column), number_format in found.formats.items():
         if column < len(texts[row]):
