@@ -12,7 +12,7 @@ from importers.headings import VALUE, Vocabulary
 from importers.layouts import Column, Layout, bare_columns, check_columns, match_columns
 from importers.sheets import Place, Remarks, Sheet, folded
 from importers.table_files import read_sheets
-from importers.tables import fullest_row, header_of, table_under
+from importers.tables import fullest_row, header_of, is_empty, table_under
 from importers.unfolding import unfold
 from importers.values import SUBJECT
 from scoring.casebook import SUBJECTS
@@ -64,7 +64,7 @@ class Recogniser:
         for sheet in sheets:
             if sheet.hidden:
                 self._remarks.notice(Place(sheet.name), "it is hidden, and was not read")
-        sheets = [sheet for sheet in sheets if fullest_row(sheet)]
+        sheets = [sheet for sheet in sheets if not is_empty(sheet)]
         if not sheets:
             self._remarks.fault(Place(name), "the sheet is empty")
         read = [self._read_sheet(sheet, path, alone=len(sheets) == 1) for sheet in sheets]
@@ -84,7 +84,8 @@ class Recogniser:
         if alone and is_demographics(sheet, path, named):
             sheet, named = as_subjects(sheet, self._study, self._remarks), SUBJECTS
         header = header_of(sheet, self._headings) or fullest_row(sheet)
-        assert header  # The sheet is not empty.
+        if header is None:
+            raise Refusal(f"{sheet.name} begins with too many empty rows. Move its header to the top.")
         aside = Remarks()  # Of no interest, should the sheet prove to hold no form.
         table = table_under(sheet, header, aside)
         bare = bare_columns(table)

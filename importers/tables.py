@@ -38,6 +38,10 @@ def header_of(sheet: Sheet, headings: Collection[str]) -> Header | None:
     return Header(ranks.index(best) + 1, rows[ranks.index(best)], best[0])
 
 
+def is_empty(sheet: Sheet) -> bool:
+    return not any(map(_filled, sheet.cells))
+
+
 def fullest_row(sheet: Sheet) -> Header | None:
     """The likeliest header of a sheet whose headings are all unknown."""
     counts = [len(_filled(row)) for row in sheet.cells[:_ROWS_SEARCHED]]
@@ -48,8 +52,8 @@ def table_in(sheet: Sheet, headings: Sequence[str], remarks: Remarks) -> Table |
     if header := header_of(sheet, {folded(each) for each in headings}):
         return table_under(sheet, header, remarks)
     such_as = listed(list({folded(each): each for each in reversed(headings)}.values())[::-1][:6])
-    empty = not any(map(_filled, sheet.cells))
-    remarks.fault(Place(sheet.name), "the sheet is empty" if empty else f"no row names the columns, such as {such_as}")
+    cause = "the sheet is empty" if is_empty(sheet) else f"no row names the columns, such as {such_as}"
+    remarks.fault(Place(sheet.name), cause)
     return None
 
 

@@ -18,14 +18,16 @@ _Keys = tuple[tuple[str, str], ...]
 def unfold(table: Table, columns: Sequence[Column], vocabulary: Vocabulary, remarks: Remarks) -> list[Row]:
     """Each row keeps its number and its headings, so that a fault can be found in the file."""
     by_keys: dict[_Keys, dict[str, int]] = defaultdict(dict)
-    for index, column in enumerate(columns):
-        if column.meaning and column.filled:
+    for index, column in sorted(enumerate(columns), key=lambda each: not each[1].filled):
+        if column.meaning and (column.filled or column.meaning.keys):
             by_keys[column.meaning.keys].setdefault(column.meaning.field, index)
     shared = by_keys.pop((), {})
     for name in _unshareable(shared, {name for keys in by_keys for name, _ in keys}, vocabulary):
         cause = f"the sheet has a column for each time point, and this does not say which its {name} is for"
         remarks.fault(table.place.at(columns[shared.pop(name)].heading), cause)
     rows = list(_records(table, columns, shared, by_keys))
+    if by_keys:
+        _tell_of_what_has_no_time(table, columns, shared, rows, vocabulary, remarks)
     code = cache(vocabulary.code)
     for key in vocabulary.time_keys.keys() & shared.keys():
         for row in rows:
@@ -67,6 +69,23 @@ def _unshareable(shared: dict[str, int], spread: set[str], vocabulary: Vocabular
 
     entered = [each.name for each in form.entered_fields if each.name in shared]
     return [name for name in entered if not holds_for_the_row(name)] if spread else []
+
+
+def _tell_of_what_has_no_time(
+    table: Table,
+    columns: Sequence[Column],
+    shared: dict[str, int],
+    rows: Sequence[Row],
+    vocabulary: Vocabulary,
+    remarks: Remarks,
+) -> None:
+    """A date or an evaluator in a row whose time points are all blank would be dropped unseen."""
+    entered = [shared[each.name] for each in vocabulary.form.entered_fields if each.name in shared]
+    read = {row.place.row for row in rows}
+    for number, cells in table.rows:
+        for index in (each for each in entered if number not in read and cells[each]):
+            place = Place(table.place.sheet, number, columns[index].heading)
+            remarks.notice(place, "no time point of this row has a value, so this was left out")
 
 
 def _observed(rows: Sequence[Row], remarks: Remarks) -> list[Row]:

@@ -120,6 +120,7 @@ class ImportPage(Page):
         """What was said of the last files does not hold for the next."""
         self._files, self._preview = (), None
         self.columns.forget()
+        self.reason.clear()
         for option in (self.date_order, self.zeros, self.repeated_hour):
             option.setCurrentIndex(0)
         for part in (self._options, self.outcome, self._footer):
@@ -183,7 +184,6 @@ class ImportPage(Page):
     def _saved(self, outcome: tuple[int, str]) -> None:
         count, caution = outcome
         self._clear()
-        self.reason.clear()
         self._choose.setFocus()
         self.desk.look_for_changes()
         said = f"Imported {counted(count, 'value')}. Today lists anything odd among them. {caution}"

@@ -191,3 +191,17 @@ def test_every_adam_name_is_one_that_an_export_declares_and_is_for_a_field_that_
     assert named - declared == {"LBTEST", "LBDTC", "LBORRES", "LBORRESU", "LBNRIND"}  # LB is built from the data.
     fields = {(form.name, name) for study in studies for form in study.forms.values() for name in form.by_name}
     assert {(form, name) for form, table in _BY_FORM.items() for name in table} - fields == set()
+
+
+def test_an_evaluator_serves_a_whole_row_and_is_not_dropped_unseen_from_a_blank_one(desk):
+    edits, _, notices = desk.prepare(adhesion="subject,patch,12,24,36,evaluator\n007,1,0,1,,EV\n007,2,,,,EV\n")
+    assert [(edit.row, edit.values["evaluator"]) for edit in edits] == [("1|12", "EV"), ("1|24", "EV")]
+    assert notices == [
+        "adhesion.csv, row 3, column evaluator: no time point of this row has a value, so this was left out."
+    ]
+    assert desk.prepare(adhesion="subject,patch,12,24\n007,1,,\n").edits == []
+
+
+def test_a_worksheet_whose_table_lies_far_down_is_not_taken_for_empty(desk):
+    (error,) = desk.errors(**{"all.xlsx": xlsx(Scores=LONG, More=[*[[]] * 150, *LONG])})
+    assert "sheet More begins with too many empty rows" in error

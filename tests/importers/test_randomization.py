@@ -4,6 +4,7 @@ from importers.randomization import read_randomization
 from scoring.refusal import Refusal
 from storage.locking import lock
 from studies.common.treatments import Allocation
+from tests.importers.table_makers import xlsx
 
 
 @pytest.fixture
@@ -46,3 +47,8 @@ def test_a_line_is_for_a_subject_or_a_number_and_with_both_for_the_number(desk, 
 def test_a_line_that_cannot_be_right_is_refused_with_its_place(read, rows, error):
     with pytest.raises(Refusal, match=error):
         read(f"subject,number,patch,treatment\n{rows}")
+
+
+def test_the_list_can_be_a_worksheet(read):
+    workbook = xlsx(Cover=[["Confidential"]], List=[["Number", "Patch", "Treatment"], [(101, "0000"), 1, "A"]])
+    assert read(workbook) == [Allocation("", "0101", "1", "A")]
