@@ -9,6 +9,7 @@ from storage.session import sign_in
 from storage.study_file import StudyFile
 from studies.registry import STUDY_TYPES
 from tests.exporters.exportable import pdf_pages
+from tests.marks import everyday_only
 from tests.pictures import picture
 from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
@@ -83,7 +84,7 @@ def test_archive_holds_the_users_own_sites_under_safe_names(clinic, tmp_path):
         save_casebooks(clinic.session("admin"), tmp_path / "all")
 
 
-@pytest.mark.parametrize("type_name", STUDY_TYPES)
+@pytest.mark.parametrize("type_name", everyday_only(["adhesion", "psoriasis"], STUDY_TYPES))
 def test_every_study_type_has_a_casebook(type_name, tmp_path):
     create_demo(tmp_path / "demo", type_name, 2, finished=True)
     with StudyFile(tmp_path / "demo") as file:

@@ -39,6 +39,7 @@ def test_certificate_shows_the_lock_and_catches_an_older_copy(clinic, manager, t
         save_certificate(manager, path)
 
 
+@pytest.mark.thorough
 def test_report_and_certificate_list_what_happened_after_unblinding(clinic, manager, tmp_path):
     code_breaks.record(manager, "s", "2026-01-06 03:10", "Anaphylaxis")
     locking.lock(manager, "Stopped early")

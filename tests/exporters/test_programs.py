@@ -16,6 +16,7 @@ from studies.common.overrides import IN, OUT
 from studies.registry import STUDY_TYPES, read_protocol
 from studies.trial import Trial
 from tests.exporters.exportable import edition
+from tests.marks import everyday_only
 from tests.overridden import overridden, rulings
 from tests.r_program import requires_r
 from tests.repeated_tests import differences, expected_tests, main, repeated
@@ -78,7 +79,7 @@ def agreed(trial, folder):
 
 
 @requires_r
-@pytest.mark.parametrize("name", STUDY_TYPES)
+@pytest.mark.parametrize("name", everyday_only(["adhesion", "lesion-count", "psoriasis"], STUDY_TYPES))
 def test_r_repeats_every_test_with_pooled_sites_and_overrides(name, tmp_path):
     trial = with_overrides(simulated(study(name, pooled_sites={"P": ["01", "NA"]}), 24))
     assert trial.overridden
@@ -87,12 +88,14 @@ def test_r_repeats_every_test_with_pooled_sites_and_overrides(name, tmp_path):
 
 @requires_r
 @pytest.mark.parametrize("name", ["adhesion", "irritation", "tnss", "psoriasis", "iop"])
+@pytest.mark.thorough
 def test_r_agrees_that_an_empty_study_has_no_result(name, tmp_path):
     tests = agreed(Trial(study(name, pooled_sites={"P": ["01", "NA"]}), [], []), tmp_path)
     assert all(test["estimate"] is None and test["note"] for test in tests.values())
 
 
 @requires_r
+@pytest.mark.thorough
 def test_r_agrees_where_treatment_cannot_be_told_from_site(tmp_path):
     trial = simulated(study("lesion-count"), 12)
     sites = {"A": "01", "B": "1", "C": "NA"}
@@ -107,6 +110,7 @@ def test_r_agrees_where_treatment_cannot_be_told_from_site(tmp_path):
 
 @requires_r
 @pytest.mark.parametrize("layout", ["paired", "crossover"])
+@pytest.mark.thorough
 def test_r_averages_several_patches_and_leaves_overlays_out(layout, tmp_path):
     design = {"layout": layout, "patches_per_product": 2, "overlays": True, "hours": [0, 4, 24]}
     tests = agreed(with_overrides(simulated(study("adhesion", design), 12)), tmp_path)
@@ -115,6 +119,7 @@ def test_r_averages_several_patches_and_leaves_overlays_out(layout, tmp_path):
 
 @requires_r
 @pytest.mark.parametrize(("name", "sites"), [("lesion-count", ["01"]), ("psoriasis", ["01", "1"])])
+@pytest.mark.thorough
 def test_r_agrees_after_a_rescue(name, sites, tmp_path):
     study_type = study(name, sites=sites)
     sheets = sheets_of(study_type, 18)
@@ -137,6 +142,7 @@ def test_r_agrees_after_a_rescue(name, sites, tmp_path):
         ("iop", "visits", {"iopl": "22.1", "iopr": "22.3"}),
     ],
 )
+@pytest.mark.thorough
 def test_r_agrees_where_the_values_do_not_vary(name, sheet, scores, tmp_path):
     study_type = study(name, sites=["01"])
     sheets = sheets_of(study_type, 12)
@@ -201,6 +207,7 @@ def test_blind_draft_has_no_tests_to_repeat(awkward, tmp_path):
 
 
 @requires_r
+@pytest.mark.thorough
 def test_comparison_fails_on_any_difference_or_missing_test(awkward, tmp_path):
     write(awkward, tmp_path)
     expected, (_, rows) = expected_tests(tmp_path), repeated(tmp_path)

@@ -13,8 +13,10 @@ from exporters.submission import export
 from scoring.refusal import Refusal
 from storage import locking, projection, unblinding
 from storage.checklist import REHEARSAL
+from storage.snapshots import for_export
 from studies.registry import STUDY_TYPES
 from studies.trial import Trial
+from tests.copies_on_disk import send
 from tests.studies_in_memory import study_type_of, trial_of
 from tests.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
@@ -106,3 +108,14 @@ def test_lock_command_lists_what_the_rehearsal_finds(clinic, subject, monkeypatc
     with pytest.raises(SystemExit):
         main(["lock", str(clinic.path), "--user", "manager"])
     assert f"  {REHEARSAL}: 1\n    The randomization" in capsys.readouterr().err
+
+
+def test_change_that_is_held_after_the_lock_leaves_the_export_as_it_was(clinic, network, manager, subject):
+    site = network.issue("Site")
+    site.score(subject, "2")
+    locking.lock(manager, "Stopped early")
+    unblinding.unblind(manager, RANDOMIZATION, SOURCE)
+    trial, provenance, _ = for_export(manager, draft=False)
+    assert send(site, clinic).cautions == ["1 change is held, and not applied."]
+    later, its_provenance, _ = for_export(manager, draft=False)
+    assert (later.casebooks, its_provenance) == (trial.casebooks, provenance)

@@ -226,6 +226,7 @@ def test_every_font_is_embedded(final, name):
     assert {"/FontFile2" in font.get_object().get("/FontDescriptor", {}) for font in fonts} == {True}
 
 
+@pytest.mark.thorough
 def test_locked_study_gives_the_same_bytes_in_another_time_zone_and_locale(final, session, tmp_path):
     script = (
         "import locale, sys; from pathlib import Path; from exporters.submission import export;"
@@ -253,6 +254,7 @@ def test_draft_is_blind_even_after_unblinding(session, tmp_path):
     assert {(row["ARM"], row["TRT01P"]) for row in read_xpt(tmp_path / "draft" / ADAM / "adsl.xpt")} == {("", "")}
 
 
+@pytest.mark.thorough
 def test_draft_of_a_demo_is_marked_in_every_file(tmp_path):
     create_demo(tmp_path / "demo.trialscore", subjects=6)
     with StudyFile(tmp_path / "demo.trialscore") as file:

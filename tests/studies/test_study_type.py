@@ -13,9 +13,7 @@ from exporters.transport_limits import require_transportable
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import DataType, Origin, Table
 from scoring.grid import Mark
-from scoring.kinds import Choice, Number, Scale, Several
 from scoring.report import Tabulation, Verdict
-from scoring.times import Day, Moment, TimeOfDay
 from studies.common.listings import common_listings
 from studies.common.override_disclosure import LISTING
 from studies.common.overrides import EXCLUDED_AT_REVIEW, IN, OUT, Force
@@ -24,6 +22,8 @@ from studies.registry import STUDY_TYPES
 from studies.scoring_review import scoring_review
 from studies.trial import Trial
 from studies.visits.study import VisitStudy
+from tests.arbitrary_casebooks import arbitrarily_overridden, arbitrary
+from tests.marks import thorough
 from tests.overridden import overridden, rulings, with_casebook
 from tests.studies_in_memory import rows_of, study_type_of, trial_of
 
@@ -33,6 +33,7 @@ OTHER_DESIGNS = [
     ("adhesion", {"patches_per_product": 2, "overlays": True, "hours": [12, 24]}),
 ]
 DESIGNS = [(name, kind.preset.design(kind.preset.defaults)) for name, kind in STUDY_TYPES.items()] + OTHER_DESIGNS
+LARGER_STATES = ("empty", "enrolled", "under way", "finished", "arbitrary")
 TYPES = {
     DataType.TEXT: (str,),
     DataType.INTEGER: (int,),
@@ -48,7 +49,7 @@ def study_type(request):
     return study_type_of(name, **design)
 
 
-@pytest.fixture(scope="module", params=["nobody", "empty", "enrolled", "under way", "finished", "arbitrary"])
+@pytest.fixture(scope="module", params=["nobody", "a few arbitrary", *thorough(*LARGER_STATES)])
 def trial(request, study_type):
     simulated = simulation(study_type, finished=request.param != "under way")
     casebooks, random = simulated.casebooks, Random(2)
@@ -59,7 +60,8 @@ def trial(request, study_type):
             casebooks = [Casebook("empty")]
         case "enrolled":
             casebooks = [Casebook(book.id, {SUBJECTS: book.forms[SUBJECTS]}) for book in casebooks]
-        case "arbitrary":
+        case "arbitrary" | "a few arbitrary":
+            casebooks = casebooks if request.param == "arbitrary" else casebooks[:4]
             casebooks = [arbitrary(study_type, book, random) for book in casebooks]
             casebooks[::2] = [arbitrarily_overridden(study_type, book, random) for book in casebooks[::2]]
     return Trial(study_type, casebooks, simulated.allocations)
@@ -68,51 +70,6 @@ def trial(request, study_type):
 @cache
 def simulation(study_type, finished):
     return trial_of(study_type, study_type.simulate(24, Random(1), NOW, finished))
-
-
-def any_value(kind, random):
-    day = f"2026-03-{random.randint(6, 10):02d}"
-    match kind:
-        case Choice():
-            return random.choice([*kind.codes, *["ND: asleep"] * isinstance(kind, Scale)])
-        case Several():
-            return "; ".join(
-                random.sample([code for code in kind.codes if code not in kind.alone], random.randint(1, 2))
-            )
-        case Number():
-            ends = [kind.lowest, kind.highest, random.randint(kind.lowest, kind.highest)]
-            return str(random.choice([*ends, *[kind.lowest + 0.5] * kind.decimals, *["ND"] * kind.may_be_not_done]))
-        case Day():
-            return day[: random.choice([4, 7, 10])] if kind.partial else day
-        case Moment(partial=True) if random.random() < 0.5:
-            return day[: random.choice([4, 7, 10])]
-        case Moment():
-            return f"{day} {random.randint(3, 23)}:30"
-        case TimeOfDay():
-            return f"{random.randint(0, 23)}:30"
-    return "x"
-
-
-def arbitrary(study_type, casebook, random):
-    """The same subject, with valid values scattered over every form, in no sensible order."""
-    zone, filled, edits = study_type.protocol.zone(), random.choice([0.3, 0.7, 1]), []
-    identity = {name: casebook.subject.text(name) for name in ("subject", "site", "number", "kit")}
-    if not casebook.subject.text("randomized"):
-        identity["randomized"] = ""  # The randomization list has no line for this subject.
-    for form in study_type.forms.values():
-        for index in range(random.choice([0, 3, 30]) if form.row_fields else 2):
-            drawn = {field.name: field.parse(any_value(field.kind, random), zone) for field in form.fields}
-            chosen = [field.name for field in form.entered_fields if field.required or random.random() < filled]
-            row = f"r{index}" if form.log else form.row_of(drawn)
-            edits.append(Edit(casebook.id, form.name, row, {name: drawn[name] for name in chosen}))
-    return Casebook(casebook.id).after([*edits, Edit(casebook.id, SUBJECTS, "", identity)])
-
-
-def arbitrarily_overridden(study_type, casebook, random):
-    names = [name for name, ruling in rulings(study_type, casebook).items() if not ruling.fixed]
-    for name in names[: random.randint(1, 3)]:
-        casebook = overridden(study_type, casebook, name, random.choice([IN, OUT]))
-    return casebook
 
 
 def blinded(trial):

@@ -11,6 +11,7 @@ from importers.sdtm import read_sdtm
 from studies.adsl_from_sdtm.derivation import derive_adsl
 from studies.common.treatments import TREATMENT_NAMES
 from studies.registry import STUDY_TYPES
+from tests.marks import thorough
 from tests.studies_in_memory import rows_of, study_type_of, trial_of
 
 NOW = datetime(2026, 3, 9, 15, tzinfo=UTC)
@@ -49,7 +50,7 @@ def derived_through_files(trial, folder):
     return derive_adsl(read_sdtm(folder)[0])
 
 
-@pytest.mark.parametrize("finished", [True, False], ids=["final", "blind and under way"])
+@pytest.mark.parametrize("finished", [True, *thorough(False)], ids=["final", "blind and under way"])
 @pytest.mark.parametrize(("name", "design"), DESIGNS, ids=[name for name, _ in DESIGNS])
 def test_adsl_from_our_own_sdtm_is_the_exported_one(name, design, finished, tmp_path):
     trial = trial_with_everything(name, design, finished, blind=not finished)
