@@ -30,7 +30,7 @@ class GridPanel(QObject):
         super().__init__(parent)
         self._desk, self._view_of = desk, view_of
         self.table = ScoreTable(self._corner)
-        self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(desk)
+        self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(desk, 4)
         self.message.setMinimumHeight(2 * self.message.fontMetrics().lineSpacing() + 16)
         self._advancing = False
         keys = GridKeys(desk, self.table, self.prompt, view_of)
@@ -64,8 +64,9 @@ class GridPanel(QObject):
         self.legend.show_scales(sheet.fields if sheet else (), spot.field if spot else None, self._other_keys(spot))
 
     def _show_history(self, spot: Spot | None) -> None:
-        if spot and spot.cell.address:
-            self.history.show_record(spot.subject, *spot.cell.address[:2])
+        if spot and spot.cell.address and (sheet := self.table.sheet):
+            other_cells = {field.label for field in sheet.fields if field != spot.field}
+            self.history.show_cell(spot.subject, spot.cell.address, other_cells)
         else:
             self.history.show_nothing("Move to an entered cell to see its history.")
 

@@ -1,39 +1,80 @@
 """A record's history, shown beside it."""
 
+from collections.abc import Collection
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QSizePolicy
 
 from desktop.desk import Desk
+from scoring.casebook import Address
 from scoring.wording import wall_clock
 from storage import audit
 from widgets.line_table import LineTable, TableLine
 
 
 class History(LineTable):
-    def __init__(self, desk: Desk) -> None:
+    """It asks for some lines of height, and is the first to give them up where the window is short."""
+
+    def __init__(self, desk: Desk, lines_high: int = 7) -> None:
         super().__init__("History", ("Saved", "By", "Change"))
-        self._desk, self._record = desk, audit.Selection()
+        self._desk, self._record, self._lines_high = desk, audit.Selection(), lines_high
+        self._other_cells: Collection[str] | None = None
+        self._own, self._is_behind = "", False
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         # A key saves one cell and moves on to another: only where the cursor comes to rest is looked up.
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._look_up)
 
+    def sizeHint(self) -> QSize:
+        return QSize(0, self._lines_high * self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, 0)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._is_behind:
+            self._soon.start(0)
+
     def show_record(self, subject: str, form: str, row: str) -> None:
-        self._record = audit.Selection(subject, form, row)
+        self._record, self._other_cells = audit.Selection(subject, form, row), None
         self._soon.start(0)
+
+    def show_cell(self, subject: str, address: Address, other_cells: Collection[str]) -> None:
+        """A line for each act, without the fields (by label) that have cells, and so histories, of their own."""
+        self.show_record(subject, address.form, address.row)
+        self._other_cells = other_cells
+        self._own = self._desk.session.study_type.forms[address.form].by_name[address.field].label
 
     def show_nothing(self, why: str) -> None:
         self._soon.stop()
+        self._is_behind = False
         self.show_lines([], why)
 
     def _look_up(self) -> None:
+        self._is_behind = not self.isVisible()
         if self.isVisible():
             lines = audit.trail(self._desk.session, self._record)
             zone = self._desk.session.study_type.protocol.zone(self._desk.site_of(self._record.subject or ""))
-            self.show_lines([TableLine(_texts(line, zone)) for line in lines], "Nothing has been entered here yet.")
+            shown = [TableLine(_texts(together, zone)) for together in self._grouped(lines)]
+            self.show_lines(shown, "Nothing has been entered here yet.")
+
+    def _grouped(self, lines: list[audit.Line]) -> list[list[audit.Line]]:
+        if self._other_cells is None:
+            return [[line] for line in lines]
+        own = (line for line in lines if line.field not in self._other_cells)
+        acts = groupby(own, lambda line: (line.at, line.author, line.reason, line.sources))
+        return [sorted(act, key=lambda line: (line.field != self._own, line.id)) for _, act in acts]
 
 
-def _texts(line: audit.Line, zone: ZoneInfo) -> tuple[str, ...]:
-    value = f"{line.before} → {line.value or 'blank'}" if line.before else line.value
-    why = line.reason or ("Imported" if line.sources else "")
-    return wall_clock(line.at.astimezone(zone)), line.author, f"{line.field}: {value}" + (f" ({why})" if why else "")
+def _texts(lines: list[audit.Line], zone: ZoneInfo) -> tuple[str, ...]:
+    first, changes = lines[0], " · ".join(map(_change, lines))
+    why = first.reason or ("Imported" if first.sources else "")
+    return wall_clock(first.at.astimezone(zone)), first.author, changes + (f" ({why})" if why else "")
+
+
+def _change(line: audit.Line) -> str:
+    return f"{line.field}: {line.before} → {line.value or 'blank'}" if line.before else f"{line.field}: {line.value}"

@@ -4,9 +4,9 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QStackedWidget, QWidget
+from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 from shiboken6 import isValid
 
 from desktop.desk import Desk
@@ -35,6 +35,7 @@ from storage.projection import Enrolled
 from storage.session import Session
 from widgets.parts import Notice, button, column, holder, label, row
 from widgets.prompt_bar import PromptBar
+from widgets.rail import Rail
 from widgets.record_form import RecordForm
 
 Shown = TypeVar("Shown", bound=Page)
@@ -67,14 +68,10 @@ class Workspace(QWidget):
         self._listed = [page for page, _, needs in _PAGES if needs is None or session.sites(needs)]
         if DoubleEntryPage in self._listed and not session.study_type.protocol.double_entry:
             self._listed.remove(DoubleEntryPage)
-        self._stack, self.rail, self.footer = QStackedWidget(), QListWidget(), Footer(self.desk)
-        self.rail.setAccessibleName("Pages")
-        self.rail.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._stack, self.rail, self.footer = QStackedWidget(), Rail(), Footer(self.desk)
         for page, keys, _ in _PAGES:
             if page in self._listed:
-                item = QListWidgetItem(page.title, self.rail)
-                item.setToolTip(keys)
-                item.setSizeHint(QSize(0, round(2.3 * self.fontMetrics().height())))
+                self.rail.add_page(page.title, keys)
                 QShortcut(QKeySequence(keys), self, lambda page=page: self.go_to(page))
         for chosen in (self.rail.itemClicked, self.rail.itemActivated):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
@@ -211,7 +208,7 @@ class Workspace(QWidget):
             label(protocol.study, "heading", wrap=True), label(protocol.title, "muted", wrap=True), margin=8, spacing=2
         )
         side = holder(column(heading, (self.rail, 1), margin=8), "rail")
-        side.setFixedWidth(10 * self.fontMetrics().height())
+        side.setFixedWidth(round(10.5 * self.fontMetrics().height()))
         return side
 
     def _demo_banner(self) -> QFrame:

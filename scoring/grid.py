@@ -39,6 +39,7 @@ class Lane(NamedTuple):
     cells: tuple[Cell, ...]
     field: Field | None = None  # What is entered here; None for a derived lane.
     summary: Cell | None = None
+    name: str = ""  # For sentences, where the label makes sense only as a heading.
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,13 +42,22 @@ def boxes(view: SubjectView, forms: Sequence[Form]) -> Iterator[Box]:
             records = dict.fromkeys(place[:2] for place in places)
             blank = [cell.address for cell in cells if cell.mark in (Mark.PENDING, Mark.MISSED) and cell.address]
             values = [address for record in records for address in by_record.get(record, ())]
+            values = _in_order(values, places)
             queried = [each.address for each in view.status.findings if each.address[:2] in records]
             yield _box(view, values, blank, queried, places[0] if places else None)
     for form in forms:
         values = [address for record, addresses in by_record.items() if record[0] == form.name for address in addresses]
+        rows = sorted({address.row for address in values})
+        values = _in_order(values, [Address(form.name, row, name) for row in rows for name in form.by_name])
         blank = [task.address for task in view.status.tasks if task.address.form == form.name]
         queried = [each.address for each in view.status.findings if each.address.form == form.name]
         yield _box(view, values, blank, queried, Address(form.name, "", ""))
+
+
+def _in_order(values: list[Address], places: Sequence[Address]) -> list[Address]:
+    """As the screen has them. Those with no place of their own, such as a score's time, come last."""
+    position = {place: index for index, place in enumerate(places)}
+    return sorted(values, key=lambda address: position.get(address, len(position)))
 
 
 def _box(

@@ -39,8 +39,12 @@ class ChartView(QWidget):
     def minimumSizeHint(self) -> QSize:
         return QSize(200, self._lines_high * self.fontMetrics().height())
 
+    def is_legible(self, height: int) -> bool:
+        """Whether there is a chart, and this is enough for it. Squeezed, it could only mislead."""
+        return self._chart is not None and height >= 6.5 * self.fontMetrics().height()
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._chart or self.height() < 6.5 * self.fontMetrics().height():  # Squeezed, it could only mislead.
+        if not self._chart or not self.is_legible(self.height()):
             return
         chart, theme, line = self._chart, colours(), self.fontMetrics().height()
         points = [point for series in chart.series for point in series.points]

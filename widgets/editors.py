@@ -46,10 +46,10 @@ class TextEditor(LineEdit):
         self.textEdited.connect(self.edited)
         if isinstance(field.kind, Secret):
             self.setEchoMode(QLineEdit.EchoMode.Password)
-        elif isinstance(field.kind, Moment):
-            self.setPlaceholderText(f"{field.kind.hint}, or now")
-        elif isinstance(field.kind, Day):
-            self.setPlaceholderText(f"{field.kind.hint}, or today")
+        elif isinstance(field.kind, Moment | Day):
+            word, whole = ("now", Moment().hint) if isinstance(field.kind, Moment) else ("today", Day().hint)
+            self.setPlaceholderText(f"{word}, or {whole}{' or part' * field.kind.partial}")
+            self.setToolTip(field.kind.hint)
         elif isinstance(field.kind, Number):
             self.setPlaceholderText(f"{field.kind.lowest} to {field.kind.highest}")
 

@@ -83,6 +83,12 @@ class FieldPanel(QWidget):
             self.editors[name].set_value(values[name])
             self.complain(name, "")
 
+    def invite_bare_times(self) -> None:
+        """Say that a time alone will do, as it does when the clock knows what it is near."""
+        for name, editor in self.editors.items():
+            if isinstance(self.fields[name].kind, Moment):
+                editor.setPlaceholderText("HH:MM, now, or YYYY-MM-DD HH:MM")
+
     def typed(self) -> dict[str, str]:
         return {name: editor.value() for name, editor in self.editors.items()}
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from scoring.forms import Field
@@ -13,13 +13,23 @@ from scoring.refusal import Refusal
 from widgets.editors import ENTER_KEYS
 from widgets.field_panel import NO_SITE, FieldPanel, SiteClock
 from widgets.parts import Notice, Part, button, column, holder, label, row
+from widgets.wrapping import WrappingRow
 
 Action = Callable[[], object]
 _REASON = Field("reason", "Reason", Text(190), required=True)
+_ROOMY_LINES = 36  # Of text, in the height of the window.
 
 
 def _nothing() -> None:
     pass
+
+
+class GivesWay(QFrame):
+    """Holds what can be done without while a question is open, in a window too short for both."""
+
+    def __init__(self, *parts: Part) -> None:
+        super().__init__()
+        self.setLayout(column(*parts, spacing=8))
 
 
 class PromptBar(QFrame):
@@ -37,6 +47,7 @@ class PromptBar(QFrame):
         self._dropped: Action = _nothing
         self._focus: QWidget = self
         self._came_from: QWidget | None = None
+        self._displaced: list[GivesWay] = []
         self.hide()
 
     @property
@@ -56,6 +67,8 @@ class PromptBar(QFrame):
         """Ask for some fields. `begun_with` is a key already pressed, which starts the first of them."""
         panel = FieldPanel(fields, columns=min(4, len(fields)))
         panel.fill(values)
+        if clock().near:
+            panel.invite_bare_times()
 
         def submit() -> None:
             if (read := panel.read_all(clock())) is not None:
@@ -73,10 +86,7 @@ class PromptBar(QFrame):
         keys = {key: partial(self._answer, action) for key, (_, action) in choices.items()}
         buttons = [button(f"{text} ({key})", keys[key]) for key, (text, _) in choices.items()]
         buttons.append(button("Cancel (Esc)", self.drop))
-        one_line = sum(each.fontMetrics().horizontalAdvance(each.text()) + 40 for each in buttons) < self._room()
-        per_line = len(buttons) if one_line else 3
-        lines = (row(*buttons[start : start + per_line], None, spacing=6) for start in range(0, len(buttons), per_line))
-        self._open(title, column(*lines, spacing=4), self, keys, dropped)
+        self._open(title, WrappingRow(*buttons), self, keys, dropped)
 
     def ask_reason(
         self, title: str, common: Mapping[str, str], answered: Callable[[str], object], dropped: Action = _nothing
@@ -108,6 +118,16 @@ class PromptBar(QFrame):
         elif key.isalnum() and self._keys and not event.isAutoRepeat():
             self.insist()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._displaced and self.window().height() < _ROOMY_LINES * self.fontMetrics().height():
+            self._displaced = [each for each in self.window().findChildren(GivesWay) if each.isVisible()]
+            for each in self._displaced:
+                each.hide()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        while self._displaced:
+            self._displaced.pop().show()
+
     def _open(self, title: str, body: Part, focus: QWidget, keys: Mapping[str, Action], dropped: Action) -> None:
         if not self.is_open:
             self._came_from = self.window().focusWidget()
@@ -122,10 +142,6 @@ class PromptBar(QFrame):
         self._body.show()
         self.show()
         focus.setFocus(Qt.FocusReason.TabFocusReason)
-
-    def _room(self) -> int:
-        """About the width that the bar will have: it is hidden, and so not laid out, when this is needed."""
-        return self.window().width() - 29 * self.fontMetrics().height()
 
     def _close(self) -> None:
         if self._came_from:

@@ -34,7 +34,9 @@ def _block(block: Block) -> QWidget:
 
 def _table(table: Tabulation) -> QGridLayout:
     grid, across = QGridLayout(), len(table.headings)
-    grid.setHorizontalSpacing(14)
+    grid.setHorizontalSpacing(14 if across > 6 else 32)
+    if all(len(text) <= 60 for texts in table.rows for text in texts):
+        grid.setColumnStretch(across, 1)  # A figure stays near its label.
     grid.setVerticalSpacing(4)
     start = 0
     for text, span in table.groups:

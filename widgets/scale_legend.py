@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QScrollArea
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from scoring.forms import Field
 from scoring.kinds import Choice, Scale
-from widgets.parts import holder, label
+from widgets.parts import column, holder, label, row
+from widgets.wrapping import WrappingRow
 
 _MOST_SCALES = 2
 
@@ -16,6 +17,7 @@ class ScaleLegend(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
         self._shown: object = None
+        self._scales: list[QWidget] = []
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -29,23 +31,32 @@ class ScaleLegend(QScrollArea):
             shown = [current]
         # A scale that several lanes share under different names is nobody's in particular.
         titles = [f.label if len({o.label for o in fields if o.kind == f.kind}) == 1 else "Scale" for f in shown]
-        groups = [*zip(titles, map(_levels, shown), strict=True), *([("Keys", tuple(keys))] if keys else [])]
-        if groups == self._shown:
-            return
-        self._shown, grid = groups, QGridLayout()
-        grid.setContentsMargins(12, 8, 10, 8)
-        grid.setVerticalSpacing(3)
-        grid.setColumnStretch(1, 1)
-        for title, levels in groups:
-            heading = label(title, "muted", wrap=True)
-            heading.setContentsMargins(0, 8 if grid.count() else 0, 0, 0)
-            grid.addWidget(heading, grid.rowCount(), 0, 1, 2)
-            for key, meaning in levels:
-                line = grid.rowCount()
-                grid.addWidget(label(key, "strong"), line, 0, Qt.AlignmentFlag.AlignTop)
-                grid.addWidget(label(meaning, wrap=True), line, 1)
-        grid.setRowStretch(grid.rowCount(), 1)
-        self.setWidget(holder(grid, "card"))
+        titles = [title if isinstance(f.kind, Choice) else "Value" for f, title in zip(shown, titles, strict=True)]
+        groups = list(zip(titles, map(_levels, shown), strict=True))
+        if (groups, keys) != self._shown:
+            self._shown, self._scales = (groups, keys), [_scale(*group) for group in groups]
+            others = [column(label("Keys", "muted"), _keys(keys), spacing=2)] if keys else []
+            self.setWidget(holder(column(*self._scales, *others, None, spacing=8, margin=8), "card"))
+        if current and len(shown) > 1:  # Where both do not fit, the one being typed is the one in view.
+            self.ensureWidgetVisible(self._scales[[field.kind for field in shown].index(current.kind)], 0, 8)
+
+
+def _scale(title: str, levels: Sequence[tuple[str, str]]) -> QWidget:
+    grid = QGridLayout()
+    grid.setContentsMargins(0, 0, 0, 0)
+    grid.setVerticalSpacing(2)
+    grid.setColumnStretch(1, 1)
+    grid.addWidget(label(title, "muted", wrap=True), 0, 0, 1, 2)
+    for line, (key, meaning) in enumerate(levels, 1):
+        if key:
+            grid.addWidget(label(key, "strong"), line, 0, Qt.AlignmentFlag.AlignTop)
+        grid.addWidget(label(meaning, wrap=True), line, 1)
+    return holder(grid)
+
+
+def _keys(keys: Sequence[tuple[str, str]]) -> WrappingRow:
+    pairs = (holder(row(label(key, "strong"), label(meaning), spacing=6)) for key, meaning in keys)
+    return WrappingRow(*pairs, across=14, down=2)
 
 
 def _levels(field: Field) -> tuple[tuple[str, str], ...]:

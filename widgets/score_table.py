@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QMargins, QModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
@@ -90,6 +90,10 @@ class ScoreTable(QTableView):
     def move_to(self, position: Position) -> None:
         self.setCurrentIndex(self._model.index(*position))
 
+    def centre_on(self, row: int) -> None:
+        """Scroll so that the rows which come next are in view too."""
+        self.scrollTo(self._model.index(row, 0), QAbstractItemView.ScrollHint.PositionAtCenter)
+
     def show_sheet(self, sheet: Sheet) -> None:
         """With the same headings as before, the cursor stays and only the cells that look different are redrawn."""
         before = self.sheet
@@ -117,6 +121,11 @@ class ScoreTable(QTableView):
         bar = self.horizontalScrollBar()
         rows = self.verticalHeader().length() + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
         return QSize(400, rows + (bar.sizeHint().height() if bar.maximum() else 0))
+
+    def minimumSizeHint(self) -> QSize:
+        """Three rows: the cursor's, between its neighbours."""
+        rows = self.verticalHeader()
+        return self.sizeHint().shrunkBy(QMargins(200, max(0, rows.length() - 3 * rows.defaultSectionSize()), 0, 0))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
@@ -163,7 +172,7 @@ class ScoreTable(QTableView):
         metrics, header = self.fontMetrics(), self.horizontalHeader()
         line = metrics.height()
         self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.sheet.rows) <= 8 else 1.6)))
-        least = [max(round(3.3 * line), header.sectionSizeHint(index)) for index in range(header.count())]
+        least = [max(round(3.1 * line), header.sectionSizeHint(index)) for index in range(header.count())]
         spare = max(0, self.viewport().width() - sum(least)) // len(least)
         for index, width in enumerate(least):
             header.resizeSection(index, width + min(spare, 6 * line))

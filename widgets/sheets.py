@@ -47,7 +47,7 @@ def _spot(subject: str, grid: Grid, lane: int, time: int) -> Spot:
     summary = next((each.summary for each in grid.lanes[lane : lane + 2] if each.summary), None)
     cell = own.cells[time]
     field = own.field if cell.address else None
-    name = f"{own.label}, {grid.times[time]}".replace("\n", " ")  # A heading may take two lines.
+    name = f"{own.name or own.label}, {grid.times[time]}".replace("\n", " ")  # A heading may take two lines.
     return Spot(subject, cell, field, name, summary.explanation if summary else "")
 
 
@@ -67,7 +67,8 @@ class SubjectSheet(Sheet):
         if time < len(self.grid.times):
             return _spot(self.subject, self.grid, lane, time)
         own = self.grid.lanes[lane]
-        return Spot(self.subject, own.summary, name=f"{own.label}, {self.grid.summary_title}") if own.summary else None
+        name = f"{own.name or own.label}, {self.grid.summary_title}"
+        return Spot(self.subject, own.summary, name=name) if own.summary else None
 
     def entry_order(self, start: Position = (0, 0)) -> Iterator[Position]:
         lanes, times = self.grid.lanes, range(len(self.grid.times))

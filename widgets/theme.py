@@ -87,8 +87,9 @@ QTableView:focus { border-color: $accent; }
 QHeaderView { background: $surface; }
 QHeaderView::section, QTableCornerButton::section {
     background: $sunken; color: $muted; border: none; border-bottom: 1px solid $line;
-    padding: 4px 7px; font-weight: 600;
+    padding: 4px 3px; font-weight: 600;
 }
+QHeaderView::section:vertical { padding: 4px 7px; }
 QTableView#matrix::item:selected { background: $accent; color: $on_accent; }
 QTabBar::tab { padding: 7px 8px; color: $muted; border-bottom: 2px solid $line; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }

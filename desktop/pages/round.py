@@ -1,17 +1,20 @@
 """A round: one time point, down all subjects."""
 
+from datetime import datetime
+
 from PySide6.QtWidgets import QLineEdit
 
 from desktop.desk import Desk
 from desktop.grid_panel import GridPanel
 from desktop.pages.page import Page
-from desktop.roster import Entries
 from desktop.saving import settle
 from scoring.grid import Grid, Mark
+from scoring.status import Status
 from storage import reading
 from storage.reading import SubjectView
 from widgets.editors import DropDown
 from widgets.parts import column, label, row, shortcut_in, start_focus_at
+from widgets.prompt_bar import GivesWay
 from widgets.sheets import RoundSheet
 
 
@@ -24,31 +27,35 @@ class RoundPage(Page):
         self._times = [(grid, time) for grid, layout in enumerate(self._layouts) for time in range(len(layout.times))]
         self._views: dict[str, SubjectView] = {}
         self._chosen: int | None = None
+        forms = desk.session.study_type.forms
+        self._time_at = {
+            forms[address.form].place(address.row): index
+            for index, (grid, time) in enumerate(self._times)
+            for lane in self._layouts[grid].lanes
+            if (address := lane.cells[time].address)
+        }
+        self._owed: dict[str, dict[int, datetime | None]] = {}  # By subject: time points, with when they are due.
         self.time = DropDown("Time point")
         self.time.setMinimumContentsLength(22)
         for grid, time in self._times:
             self.time.addItem(f"{self._layouts[grid].title}, {self._layouts[grid].times[time]}")
         self.time.activated.connect(self._time_chosen)
-        self.subject = QLineEdit(
-            placeholderText="Type or scan a number, then Enter. Enter alone takes the next one due."
-        )
+        self.subject = QLineEdit()
         self.subject.setAccessibleName("Subject number")
         self.subject.returnPressed.connect(self._subject_named)
         panel = self.panel = GridPanel(desk, self._view, self)
         panel.ran_out.connect(self._ask_for_subject)
-        panel.history.setFixedHeight(7 * self.fontMetrics().height())
         shortcut_in(panel.table, "Esc", self._ask_for_subject)
-        scores = column(
-            row(label("Subject", "strong"), self.subject), panel.prompt, (panel.table, 1), panel.message, panel.history
-        )
+        self.progress = label(role="strong")
+        naming = row(label("Subject", "strong"), self.subject, self.progress)
+        scores = column(naming, panel.prompt, (panel.table, 1), GivesWay(panel.message, panel.history), spacing=8)
         self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
         start_focus_at(self, self.subject)
         desk.saved.connect(self._saved)
 
     def refresh(self) -> None:
         self._show_round()
-        if self._chosen is None:
-            self.desk.roster.load(self._choose_time_due)
+        self.desk.roster.gather(lambda subject, status: [(subject.id, self._times_owed(status))], self._loaded)
 
     def arrive(self) -> None:
         if self.desk.live:
@@ -56,21 +63,20 @@ class RoundPage(Page):
         self.subject.clear()
         super().arrive()
 
-    def _choose_time_due(self, entries: Entries) -> None:
+    def _times_owed(self, status: Status) -> dict[int, datetime | None]:
+        forms, tasks = self.desk.session.study_type.forms, (task for task in status.tasks if not task.awaited)
+        places = ((forms[task.address.form].place(task.address.row), task.due) for task in tasks)
+        return {self._time_at[place]: due for place, due in places if place in self._time_at}
+
+    def _loaded(self, owed: list[tuple[str, dict[int, datetime | None]]]) -> None:
         """Start at the time point of the score that is due nearest to now, unless the user has got going."""
-        forms = self.desk.session.study_type.forms
-        places = {
-            forms[address.form].place(address.row): index
-            for index, (grid, time) in enumerate(self._times)
-            for lane in self._layouts[grid].lanes
-            if (address := lane.cells[time].address)
-        }
-        now, tasks = self.desk.now(), (task for _, status in entries for task in status.tasks if not task.awaited)
-        timed = ((task.due, forms[task.address.form].place(task.address.row)) for task in tasks if task.due)
-        due = [(abs(at - now), places[place]) for at, place in timed if place in places]
+        self._owed, now = dict(owed), self.desk.now()
+        due = [(abs(at - now), time) for times in self._owed.values() for time, at in times.items() if at]
         if due and self._chosen is None:
             self.time.setCurrentIndex(min(due)[1])
             self._show_round()
+        else:
+            self._show_progress()
 
     def _time_chosen(self, index: int) -> None:
         if settle(self):
@@ -99,9 +105,28 @@ class RoundPage(Page):
         self.panel.legend.show_scales(self._sheet.fields, None, ())
         nobody = "No subject is enrolled yet. Enrol the first under Subjects."
         self.panel.message.say(
-            f"This round is {self.time.currentText()}. Name a subject to score." if subjects else nobody
+            f"This round is {self.time.currentText()}. Name a subject, or press Enter for the next."
+            if subjects
+            else nobody
         )
         self.panel.history.show_nothing("A cell's history shows here.")
+        if waiting := self._show_progress():
+            self.panel.table.centre_on(waiting[0])
+
+    def _rows_in_turn(self) -> list[int]:
+        after = self.panel.table.position[0] + 1
+        return [*range(after, len(self._sheet.rows)), *range(after)]
+
+    def _rows_waiting(self) -> list[int]:
+        return [row for row in self._rows_in_turn() if self._shown in self._owed.get(self._sheet.subjects[row], ())]
+
+    def _show_progress(self) -> list[int]:
+        """Returns the rows of the subjects who wait, in their turn."""
+        waiting = self._rows_waiting()
+        self.progress.setText(f"{len(waiting)} to go" if waiting else "")
+        following = f"Enter for {self._sheet.rows[waiting[0]]}" if waiting else "Enter for the next"
+        self.subject.setPlaceholderText(f"{following}, or type or scan a number")
+        return waiting
 
     def _view(self, subject: str) -> SubjectView:
         if subject not in self._views:
@@ -114,9 +139,11 @@ class RoundPage(Page):
             for subject in subjects:
                 self._views.pop(subject, None)
                 self._sheet.forget(subject)
+                self._owed[subject] = self._times_owed(self._view(subject).status)
             self.panel.show_sheet(self._sheet)
 
     def _ask_for_subject(self) -> None:
+        self._show_progress()
         self.subject.clear()
         self.subject.setFocus()
 
@@ -136,11 +163,11 @@ class RoundPage(Page):
             # Only the whole number will do: a score typed here by mistake must not pick a subject.
             rows = [index for index, number in enumerate(sheet.rows) if number.casefold() == typed.casefold()]
         else:
-            after = panel.table.position[0] + 1
-            rows = [*range(after, len(sheet.rows)), *range(after)]
+            rows = [*self._rows_waiting(), *self._rows_in_turn()]
         open_cells = (sheet.first_with(list(sheet.entry_order((index, 0))), Mark.PENDING) for index in rows)
         if position := next(filter(None, open_cells), None):
             self.subject.setText(sheet.rows[position[0]])
+            panel.table.centre_on(position[0])
             panel.go_to(position)
             panel.table.setFocus()
         elif typed and rows:

@@ -1,6 +1,6 @@
 """One subject: who they are and where they stand, above a tab for each grid and form."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
@@ -22,6 +22,8 @@ from scoring.status import Standing
 from storage import reading
 from storage.reading import SubjectView
 from widgets.parts import Notice, Tone, button, column, label, row, start_focus_at
+from widgets.prompt_bar import GivesWay
+from widgets.wrapping import WrappingRow
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "plain"}
 
@@ -44,7 +46,7 @@ class SubjectPage(Page):
         self._bar.currentChanged.connect(self._tab_chosen)
         self._name, self._about, self.reasons = label(role="title"), label(role="muted"), label(role="muted", wrap=True)
         self._badges: list[Notice] = []
-        self._badge_row = row(spacing=6)
+        self._badge_row = WrappingRow(flush_right=True)
         steps = [
             self._step_button("‹", "Previous subject", "Alt+Left", -1),
             self._step_button("›", "Next subject", "Alt+Right", 1),
@@ -54,14 +56,13 @@ class SubjectPage(Page):
         heading = row(
             self._name,
             self._about,
-            None,
-            self._badge_row,
+            (self._badge_row, 1),
             self.held.button,
             button("Casebook…", self._save_casebook),
             *steps,
         )
-        self.review = SubjectReviewBar(desk, self, lambda: self.tab)
-        above = heading, self.saving, self.reasons, self.held.layout
+        self.review = SubjectReviewBar(desk, self, lambda: self.tab, self._go_to_first)
+        above = heading, self.saving, GivesWay(self.reasons), self.held.layout
         self.setLayout(column(*above, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))
@@ -98,6 +99,16 @@ class SubjectPage(Page):
         start_focus_at(self, tab)
         if self.view:
             tab.begin(self.view, address)
+
+    def _go_to_first(self, wanted: Collection[Address]) -> None:
+        """The first of these values in the tabs that follow this one, if any of them has one."""
+        here = self._stack.currentIndex()
+        for tab in (*self.tabs[here + 1 :], *self.tabs[:here]):
+            if self.view and any(map(tab.holds, wanted)):
+                self._enter(tab, None)
+                if first := next((address for address in tab.places() if address in wanted), None):
+                    tab.begin(self.view, first)
+                return
 
     def _tab_chosen(self, index: int) -> None:
         if index == self._stack.currentIndex():

@@ -20,8 +20,9 @@ from storage.double_entry import Chore, chores
 from storage.projection import Enrolled
 from storage.session import Session
 from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, Tone, button, row, shortcut_in, start_focus_at
+from widgets.parts import Notice, Tone, button, shortcut_in, start_focus_at
 from widgets.prompt_bar import PromptBar
+from widgets.wrapping import WrappingRow
 
 _HORIZON = timedelta(hours=24)
 
@@ -109,7 +110,7 @@ class TodayPage(Page):
         self.table.moved.connect(self._offer_answer)
         desk.saved.connect(self._saved)
         self.lay_out(
-            row(*self._filters.values(), None, spacing=6),
+            WrappingRow(*self._filters.values()),
             self._notice,
             (self.table, 1),
             self.prompt,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from desktop.desk import Desk
 from desktop.review.part import ReviewPart
 from scoring.status import Status
-from storage import overriding
+from storage import overriding, roles
 from storage.projection import Enrolled
 from studies.common.override_disclosure import sentence
 from studies.common.overrides import DECISION, IN, OUT, REASON, Force, Ruling
@@ -38,16 +38,18 @@ class PopulationsPart(ReviewPart):
         self.shown.setMinimumContentsLength(16)
         self.shown.addItems(list(_SHOWN))
         self.shown.activated.connect(self.refresh)
-        self.table = LineTable(self.title, _HEADINGS)
+        self.table = LineTable(self.title, _HEADINGS, widest=70)
         self.table.opened.connect(self._open)
         self.table.moved.connect(self._explain)
         self.prompt, self.notice, self._totals = PromptBar(), Notice(), label(role="muted", wrap=True)
         self._known: dict[str, tuple[object, Enrolled, tuple[Ruling, ...]]] = {}
         self._listed: list[Ruling] = []
         actions = []
+        may_override = bool(desk.session.sites(roles.OVERRIDE))
         for key, text, decision in (("I", "Put in", IN), ("X", "Leave out", OUT), ("B", "Take back", "")):
             shortcut_in(self.table, key, act := self._asking(decision))
-            actions.append(button(f"{text} ({key})", act))
+            if may_override:
+                actions.append(button(f"{text} ({key})", act))
         self.lay_out(row(self.shown, None, *actions), self._totals, (self.table, 1), self.notice, self.prompt)
         start_focus_at(self, self.table)
 

@@ -22,23 +22,27 @@ from storage.reading import SubjectView
 from storage.review import Check, to_verify
 from storage.roles import Permission
 from widgets.parts import Notice, button, column, holder, label, row
-from widgets.prompt_bar import PromptBar
+from widgets.prompt_bar import GivesWay, PromptBar
+from widgets.wrapping import WrappingRow
 
 
 class SubjectReviewBar(QWidget):
     """It shows only the buttons that this user has a use for, and takes no room if there are none."""
 
-    def __init__(self, desk: Desk, page: QWidget, current_tab: Callable[[], Tab]) -> None:
+    def __init__(
+        self, desk: Desk, page: QWidget, current_tab: Callable[[], Tab], go_on: Callable[[set[Address]], None]
+    ) -> None:
+        """`go_on` goes to the next tab that holds any of some values."""
         super().__init__()
-        self._desk, self._page, self._tab = desk, page, current_tab
+        self._desk, self._page, self._tab, self._go_on = desk, page, current_tab, go_on
         self.prompt, self.problem, self._state = PromptBar(), Notice(), label(role="muted", wrap=True)
         self._buttons: dict[QPushButton, Permission] = {}
         for text, key, needs, action in (
             ("Verify value", "F6", roles.VERIFY, self._verify_value),
-            ("Form", "F7", roles.VERIFY, self._verify_form),
-            ("Subject", "F8", roles.VERIFY, self._verify_subject),
+            ("Verify form", "F7", roles.VERIFY, self._verify_form),
+            ("Verify all", "F8", roles.VERIFY, self._verify_subject),
             ("Query value", "F9", roles.QUERY, partial(self._query, whole_record=False)),
-            ("Form", "Shift+F9", roles.QUERY, partial(self._query, whole_record=True)),
+            ("Query record", "Shift+F9", roles.QUERY, partial(self._query, whole_record=True)),
             ("Answer", "F9", roles.ANSWER, partial(self._query, whole_record=False)),
             ("Sign", "F10", roles.SIGN, self._sign),
         ):
@@ -47,8 +51,9 @@ class SubjectReviewBar(QWidget):
             self._buttons[made] = needs
             if needs is not roles.ANSWER:
                 QShortcut(QKeySequence(key), page, partial(self._do, action))
-        self._buttons_row = holder(row((self._state, 100), None, *self._buttons, spacing=6))
-        self.setLayout(column(self._buttons_row, self.problem, self.prompt, spacing=6))
+        self._state.setMinimumWidth(9 * self.fontMetrics().height())
+        self._buttons_row = holder(row((self._state, 1), WrappingRow(*self._buttons, flush_right=True)))
+        self.setLayout(column(GivesWay(self._buttons_row), self.problem, self.prompt, spacing=6))
 
     def show_subject(self, view: SubjectView) -> None:
         self._view, session, review = view, self._desk.session, view.review
@@ -95,10 +100,18 @@ class SubjectReviewBar(QWidget):
         done = not set(addresses) & set(waiting) and self._view.review.check(addresses[0]) == Check.VERIFIED
         self._mark(addresses if done else [at for at in addresses if at in waiting], verified=not done)
         if not done:
-            self._tab().go_to_next(set(self._waiting()))
+            self._move_on()
 
     def _verify_form(self) -> None:
         self._mark([address for address in self._waiting() if self._tab().holds(address)])
+        self._move_on()
+
+    def _move_on(self) -> None:
+        waiting = set(self._waiting())
+        if any(map(self._tab().holds, waiting)):
+            self._tab().go_to_next(waiting)
+        else:
+            self._go_on(waiting)
 
     def _verify_subject(self) -> None:
         self._desk.session.require(roles.VERIFY, self._view.subject.site)

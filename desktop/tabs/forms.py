@@ -14,7 +14,7 @@ from scoring.forms import Form, row_key
 from scoring.kinds import Choice
 from storage.reading import SubjectView
 from widgets.parts import column, holder, scrolling, start_focus_at
-from widgets.prompt_bar import PromptBar
+from widgets.prompt_bar import GivesWay, PromptBar
 
 
 class FormTab(Tab):
@@ -38,8 +38,8 @@ class FormTab(Tab):
             grid.setColumnStretch(index % across, 1)
         self._current = next(iter(self.cards))
         self._scroller = scrolling(holder(column(grid, None)))
-        self._history.setFixedHeight(8 * self.fontMetrics().height())
-        self.setLayout(column((self._scroller, 1), self.prompt, self._history))
+        self._scroller.setMinimumHeight(7 * self.fontMetrics().height())
+        self.setLayout(column((self._scroller, 1), self.prompt, GivesWay(self._history)))
         start_focus_at(self, self.cards[self._current])
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow_focus)

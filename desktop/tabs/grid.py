@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QEvent, QObject, QPoint
 from PySide6.QtWidgets import QSizePolicy
 
 from desktop.desk import Desk
@@ -17,7 +17,10 @@ from storage.photographs import Record
 from storage.reading import SubjectView
 from widgets.chart_view import ChartView
 from widgets.parts import column, give_focus, holder, row, start_focus_at
+from widgets.prompt_bar import GivesWay
 from widgets.sheets import SubjectSheet
+
+_CARD_MARGIN = 8
 
 
 class GridTab(Tab):
@@ -26,17 +29,15 @@ class GridTab(Tab):
         self._index = index
         self._records = {self._place(cell.address) for lane in layout.lanes for cell in lane.cells if cell.address}
         self.panel, self._chart = GridPanel(desk, lambda subject: self.view, self), ChartView(lines_high=7)
-        self._chart_card = holder(column(self._chart, margin=8), "card")
+        self._chart_card = holder(column(self._chart, margin=_CARD_MARGIN), "card")
         panel = self.panel
         self._actions = ActionBar(desk, panel)
         panel.table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
-        panel.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        panel.history.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         self._chart_card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        panel.history.setMinimumHeight(4 * self.fontMetrics().height())
-        scores = column(
-            (panel.table, 1000), panel.prompt, panel.message, (row((self._chart_card, 2), (panel.history, 3)), 1)
-        )
-        scores.insertWidget(1, self._actions)
+        panel.history.installEventFilter(self)
+        beneath = row((self._chart_card, 2), (panel.history, 3))
+        scores = column((panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message, (beneath, 1)), spacing=8)
         self.photographs, self._adder = RecordPhotographs(desk.session), Adder(desk, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
         beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
@@ -72,7 +73,7 @@ class GridTab(Tab):
         self.panel.show_sheet(self._sheet)
         self._actions.show_subject(view)
         self._chart.show_chart(grid.chart)
-        self._chart_card.setVisible(grid.chart is not None)
+        self._offer_chart()
         self._show_photographs()
 
     def begin(self, view: SubjectView, address: Address | None) -> None:
@@ -82,6 +83,15 @@ class GridTab(Tab):
         wanted = self._sheet.find(address) if address else None
         self.panel.go_to(wanted or self._sheet.first_with(order, Mark.PENDING) or order[0])
         give_focus(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._offer_chart()
+        return False
+
+    def _offer_chart(self) -> None:
+        """Only where there is room to read it: the history beside it is as high."""
+        self._chart_card.setVisible(self._chart.is_legible(self.panel.history.height() - 2 * _CARD_MARGIN - 2))
 
     def _record(self) -> Record | None:
         address = self.address()

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QWidget
 
 from desktop.account_editor import ACCOUNT_FIELDS, new_account
 from scoring.refusal import Refusal
@@ -12,7 +12,7 @@ from storage.creation import FOUNDER_GRANTS, Founding
 from storage.roles import Grant, Role
 from storage.study_file import SUFFIX
 from widgets.field_panel import FieldPanel
-from widgets.parts import column, label
+from widgets.parts import Notice, button, column, label, row
 from widgets.path_field import PathField
 
 
@@ -61,5 +61,13 @@ class RecoveryStep(QWidget):
             "The study is created. Copy or write down its recovery key and its fingerprint, and keep them apart "
             "from the study file. The key is not in the file, and is shown only this once."
         )
-        self.setLayout(column(label(guide, wrap=True), self.key, fingerprint, self.kept))
+        both = f"Recovery key: {founding.recovery_key}\nFingerprint: {founding.fingerprint}\n"
+        copied = Notice()
+
+        def copy() -> None:
+            QApplication.clipboard().setText(both)
+            copied.say("Copied. Paste them somewhere safe, such as a password manager.", "good")
+
+        keeping = row(self.kept, None, button("&Copy both", copy))
+        self.setLayout(column(label(guide, wrap=True), self.key, fingerprint, keeping, copied))
         self.setFocusProxy(self.kept)

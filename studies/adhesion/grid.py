@@ -38,12 +38,13 @@ def _lanes(wear: Wear) -> tuple[Lane, Lane]:
     for reading, analysed in zip(wear.readings, wear.analysed, strict=True):
         state = mark(wear, reading, analysed)
         text = {Mark.OBSERVED: str(reading.score), Mark.NOT_DONE: NOT_DONE}.get(state, "")
-        sentence = analysed.sentence if wear.applied else f"{wear.article.label} has not been applied yet."
+        sentence = analysed.sentence if wear.applied else "Not applied yet: record the application under Patches."
         entered.append(Cell(text, state, sentence, reading.record.at("score"), reading.due))
         value = "" if analysed.value is None else str(analysed.value)
         derived.append(Cell(value, Mark.CARRIED if value and analysed.rule != Rule.STANDS else Mark.COMPUTED, sentence))
     mean = Cell("" if wear.mean.value is None else fixed(wear.mean.value), Mark.COMPUTED, wear.mean.sentence)
-    return Lane(wear.article.label, tuple(entered), SCORE), Lane("analysed", tuple(derived), summary=mean)
+    label = wear.article.label
+    return Lane(label, tuple(entered), SCORE), Lane("analysed", tuple(derived), summary=mean, name=f"{label} analysed")
 
 
 def _series(wear: Wear, colour: int) -> Iterator[Series]:

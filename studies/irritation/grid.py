@@ -76,15 +76,14 @@ def _lanes(design: IrritationDesign, course: Course, patch: Patch, phase: Phase)
         digit = {Mark.OBSERVED: record.text("dermal"), Mark.NOT_DONE: NOT_DONE}.get(mark, "")
         text = f"{digit} (M{move})" if digit and move else digit
         dermal.append(Cell(text, mark, sentence, record.at("dermal"), visit.due))
-        sentence = f"{patch.label}. {sentence}"  # The other two lanes' labels leave out the patch, to fit a round.
-        other.append(_letter(record, dermal[-1]._replace(explanation=sentence)))
+        other.append(_letter(record, dermal[-1]))
         note = " M" if patch.moved_after(visit) else " M?" if proposed else ""
         value = f"{analysed.value.combined}{note}" if analysed.value else ""
         derived.append(Cell(value, Mark.CARRIED if value and analysed.rule != Rule.STANDS else Mark.COMPUTED, sentence))
     summaries = _summaries(patch, phase)
     yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0])
-    yield Lane("other", tuple(other), OTHER, summaries[1])
-    yield Lane("value", tuple(derived), summary=summaries[2])
+    yield Lane("other", tuple(other), OTHER, summaries[1], f"{patch.label}, other effects")
+    yield Lane("value", tuple(derived), summary=summaries[2], name=f"{patch.label}, value")
 
 
 def _letter(record: Record, dermal: Cell) -> Cell:

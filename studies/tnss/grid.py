@@ -57,7 +57,7 @@ def _grid(title: str, ratings: Sequence[Rating], design: TnssDesign, course: Cou
     lanes = [Lane("When rated", when, RECORDED)]
     for recall in RECALLS:
         for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True):
-            lanes.append(Lane(f"{recall.heading}\n{symptom.heading}", scores.pop(0), field))
+            lanes.append(Lane(f"{recall.heading}\n{symptom.heading}", scores.pop(0), field, name=field.label))
         lanes.append(Lane(recall.total, _totals(design, course, recall, ratings)))
     lanes.append(Lane("Dose\ntaken", doses, DOSED))
     return Grid(title, tuple(rating.slot.label for rating in ratings), tuple(lanes), times_run_down=True)

@@ -35,6 +35,11 @@ def test_matrix_filters_by_site_and_opens_the_very_cell(monitor, clinic):
     assert monitor.page.tab.address() == Address("adhesion", "1|24", "score")
 
 
+def test_matrix_opens_a_form_at_its_first_value_on_screen(monitor):
+    monitor.type("{Ctrl+R}" + "{Right}" * 5 + "{Enter}")
+    assert monitor.page.tab.address() == Address("subjects", "", "subject")
+
+
 def test_values_forms_and_subjects_are_verified_from_the_keyboard(monitor):
     monitor.open_subject("014")
     assert "8 values to verify." in monitor.words()
@@ -42,6 +47,7 @@ def test_values_forms_and_subjects_are_verified_from_the_keyboard(monitor):
     assert "6 values to verify." in monitor.words() and monitor.panel.table.position == (0, 1)
     monitor.type("{F7}")
     assert "4 values to verify." in monitor.words()
+    assert monitor.page.tab.address() == Address("patches", "1", "applied")
     monitor.open_tab("Demographics")
     monitor.type("{F6}{F6}")
     assert {"Subject ✓", "Site ✓", "Randomized"} <= set(monitor.words().splitlines())

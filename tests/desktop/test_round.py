@@ -23,6 +23,17 @@ def test_enter_alone_takes_the_next_subject_due(in_round):
     assert scores(in_round) == ["0", "1"] and "Nothing more is due in this round." in in_round.words()
 
 
+def test_round_names_the_next_subject_and_counts_down(in_round):
+    def progress():
+        return in_round.page.subject.placeholderText().split(",")[0], in_round.page.progress.text()
+
+    assert progress() == ("Enter for 014", "2 to go")
+    in_round.type("{Enter}0")
+    assert progress() == ("Enter for 015", "1 to go")
+    in_round.type("{Enter}0")
+    assert progress() == ("Enter for the next", "")
+
+
 def test_part_of_a_number_picks_nobody(in_round):
     in_round.type("14{Enter}")
     assert "There is no subject “14”" in in_round.words() and in_round.page.subject.hasFocus()

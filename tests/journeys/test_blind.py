@@ -91,5 +91,6 @@ def test_file_screens_and_draft_hold_no_treatment_before_unblinding(user, tmp_pa
     unblind(manager, *read_randomization(manager, code))
     final = export(manager, tmp_path / "final").folder
     user.workspace.go_to(ResultsPage)
+    user.page.tabs.setCurrentIndex(0)
     user.wait()
     assert all((in_file(study), in_view(user.window), in_datasets(final), in_documents(final)))

@@ -14,6 +14,10 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     user.type("{Enter}")
     user.open_tab("Visits")
     user.type("40{Enter}60{Enter}1{Enter}" + "4" + "100000")
+    user.type("{Ctrl+Home}{Down}")
+    assert [line.texts[2] for line in user.panel.history.lines] == [
+        "Inflammatory: 40 · Date: 2026-03-02 · Evaluator: MG"
+    ]
     assert user.grid()[0][:3] == ["on the day", "Mar 8–10", "Mar 14–18"]
 
     user.set_clock("2026-03-11T09:00-04:00")

@@ -1,0 +1,34 @@
+"""The list of pages down the side of the window, each with the key that opens it."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+_INK, _INK_CHOSEN = "#93a5b8", "#dbe8f5"  # The rail is dark in both themes.
+
+
+class Rail(QListWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Pages")
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def add_page(self, title: str, keys: str) -> None:
+        item = QListWidgetItem(title, self)
+        item.setToolTip(QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText))
+        item.setSizeHint(QSize(0, 2 * self.fontMetrics().height()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        font = self.font()
+        font.setPointSizeF(0.8 * font.pointSizeF())
+        with QPainter(self.viewport()) as painter:
+            painter.setFont(font)
+            for item in map(self.item, range(self.count())):
+                box, keys = self.visualItemRect(item).adjusted(12, 0, -6, 0), item.toolTip()
+                needed = self.fontMetrics().horizontalAdvance(item.text()) + painter.fontMetrics().horizontalAdvance(
+                    keys
+                )
+                if needed < box.width():
+                    painter.setPen(QColor(_INK_CHOSEN if item.isSelected() else _INK))
+                    painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, keys)
