@@ -11,7 +11,7 @@ from storage import audit
 from storage.access_log import Event
 from storage.session import Session
 from widgets.editors import DropDown
-from widgets.parts import row
+from widgets.wrapping import WrappingRow
 
 
 class AuditFilters(QWidget):
@@ -27,8 +27,9 @@ class AuditFilters(QWidget):
         for choice in (self.form, self.author, self.kind):
             choice.activated.connect(self.changed)
         self.corrections.toggled.connect(self.changed)
-        parts = (self.subject, self.form, self.author, self.kind, self.first, self.last)
-        self.setLayout(row(*((part, 1) for part in parts), self.corrections, spacing=8))
+        self.setLayout(
+            WrappingRow(self.subject, self.form, self.author, self.kind, self.first, self.last, self.corrections)
+        )
 
     def offer(self, accesses: bool) -> None:
         """The choices that the access log has, or that changes have. What was chosen stays, if it is among them."""
@@ -58,6 +59,7 @@ class AuditFilters(QWidget):
     def _box(self, name: str, hint: str) -> QLineEdit:
         box = QLineEdit(placeholderText=hint)
         box.setAccessibleName(name)
+        box.setFixedWidth(box.fontMetrics().horizontalAdvance(hint) + 28)
         box.textChanged.connect(self.changed)
         return box
 

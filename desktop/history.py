@@ -4,7 +4,7 @@ from collections.abc import Collection
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy
 
@@ -23,6 +23,7 @@ class History(LineTable):
         self._desk, self._record, self._lines_high = desk, audit.Selection(), lines_high
         self._other_cells: Collection[str] | None = None
         self._own, self._is_behind = "", False
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         # A key saves one cell and moves on to another: only where the cursor comes to rest is looked up.
         self._soon = QTimer(self, singleShot=True)

@@ -17,7 +17,7 @@ from widgets.wrapping import WrappingRow
 
 Action = Callable[[], object]
 _REASON = Field("reason", "Reason", Text(190), required=True)
-_ROOMY_LINES = 36  # Of text, in the height of the window.
+_ROOMY_LINES = 42  # Of text, in the height of the window.
 
 
 def _nothing() -> None:

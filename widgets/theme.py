@@ -106,6 +106,10 @@ def colours() -> Colours:
 
 
 def apply_theme(application: QApplication, theme: Colours, scale: float = 1) -> None:
+    points = _BASE_POINTS * scale
+    sheet = _SHEET.substitute(asdict(theme), title=1.6 * points, heading=1.15 * points)
+    if sheet == application.styleSheet():  # Setting it again would restyle every widget.
+        return
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.surface), QColor(theme.window))
     for roles, colour in (
@@ -120,10 +124,10 @@ def apply_theme(application: QApplication, theme: Colours, scale: float = 1) -> 
             palette.setColor(each, QColor(colour))
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.muted))
-    points, font = _BASE_POINTS * scale, application.font()
+    font = application.font()
     font.setPointSizeF(points)
     if not application.styleSheet():
         application.setStyle("Fusion")
     application.setPalette(palette)
     application.setFont(font)
-    application.setStyleSheet(_SHEET.substitute(asdict(theme), title=1.6 * points, heading=1.15 * points))
+    application.setStyleSheet(sheet)

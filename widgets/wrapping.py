@@ -9,6 +9,8 @@ class WrappingRow(QLayout):
         """`across` and `down` are the gaps between the widgets."""
         super().__init__()
         self._items: list[QLayoutItem] = []
+        self._sizes: list[tuple[QLayoutItem, QSize]] | None = None
+        self._heights: dict[int, int] = {}  # By width. Qt asks again and again.
         self._across, self._down, self._flush_right = across, down, flush_right
         self.setContentsMargins(0, 0, 0, 0)
         for widget in widgets:
@@ -16,6 +18,11 @@ class WrappingRow(QLayout):
 
     def addItem(self, item: QLayoutItem) -> None:
         self._items.append(item)
+        self.invalidate()
+
+    def invalidate(self) -> None:
+        self._sizes, self._heights = None, {}
+        super().invalidate()
 
     def count(self) -> int:
         return len(self._items)
@@ -24,13 +31,16 @@ class WrappingRow(QLayout):
         return self._items[index] if 0 <= index < len(self._items) else None
 
     def takeAt(self, index: int) -> QLayoutItem | None:
+        self._sizes, self._heights = None, {}
         return self._items.pop(index) if 0 <= index < len(self._items) else None
 
     def hasHeightForWidth(self) -> bool:
         return True
 
     def heightForWidth(self, width: int) -> int:
-        return max((box.bottom() + 1 for _, box in self._places(width)), default=0)
+        if width not in self._heights:
+            self._heights[width] = max((box.bottom() + 1 for _, box in self._places(width)), default=0)
+        return self._heights[width]
 
     def minimumSize(self) -> QSize:
         sizes = [size for _, size in self._shown()] or [QSize(0, 0)]
@@ -45,7 +55,9 @@ class WrappingRow(QLayout):
             item.setGeometry(box.translated(rect.topLeft()))
 
     def _shown(self) -> list[tuple[QLayoutItem, QSize]]:
-        return [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
+        if self._sizes is None:
+            self._sizes = [(item, item.sizeHint()) for item in self._items if not item.isEmpty()]
+        return self._sizes
 
     def _places(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
         lines: list[list[tuple[QLayoutItem, QSize]]] = []

@@ -120,6 +120,7 @@ def _change(line: audit.Line) -> TableLine:
 
 def _change_in_full(line: audit.Line) -> dict[str, str]:
     return {
+        "Action": line.action,
         "Record": line.record,
         "Field": line.field,
         "Before": line.before,

@@ -94,6 +94,8 @@ class SubjectPage(Page):
             self.refresh()
 
     def _enter(self, tab: Tab, address: Address | None) -> None:
+        if tab.layout() is None:
+            tab.build()
         self._stack.setCurrentWidget(tab)
         self._bar.setCurrentIndex(self._stack.currentIndex())
         start_focus_at(self, tab)

@@ -20,7 +20,11 @@ from widgets.prompt_bar import GivesWay, PromptBar
 class FormTab(Tab):
     def __init__(self, desk: Desk, form: Form) -> None:
         super().__init__(desk, form.title)
-        self._form, self.prompt, self._history = form, PromptBar(), History(desk)
+        self._form = form
+
+    def build(self) -> None:
+        desk, form = self.desk, self._form
+        self.prompt, self._history = PromptBar(), History(desk)
         keys = list(product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice))))
         across, columns = (1, 1) if is_checklist(form) else (1, 4) if len(keys) == 1 else (2, 2)
         withdrawal = "Enrolled by mistake…" if form.name == SUBJECTS else ""

@@ -28,6 +28,9 @@ class GridTab(Tab):
         super().__init__(desk, layout.title)
         self._index = index
         self._records = {self._place(cell.address) for lane in layout.lanes for cell in lane.cells if cell.address}
+
+    def build(self) -> None:
+        desk = self.desk
         self.panel, self._chart = GridPanel(desk, lambda subject: self.view, self), ChartView(lines_high=7)
         self._chart_card = holder(column(self._chart, margin=_CARD_MARGIN), "card")
         panel = self.panel

@@ -20,8 +20,11 @@ from widgets.prompt_bar import PromptBar
 class LogTab(Tab):
     def __init__(self, desk: Desk, form: Form) -> None:
         super().__init__(desk, form.title)
-        self._form, self.prompt, self._history = form, PromptBar(), History(desk)
-        self._listing = False
+        self._form, self._listing = form, False
+
+    def build(self) -> None:
+        desk, form = self.desk, self._form
+        self.prompt, self._history = PromptBar(), History(desk)
         self.table = LineTable(form.title, ("", *(field.label for field in form.fields)))
         self.table.moved.connect(self._chosen)
         self.card = RecordCard(desk, form, self.prompt, columns=4, withdrawal="Entered by mistake…")

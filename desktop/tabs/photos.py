@@ -34,6 +34,9 @@ class PhotosTab(Tab):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk, "Photos")
         self._photographs: dict[str, Photograph] = {}
+
+    def build(self) -> None:
+        desk = self.desk
         self.prompt, self._history, self.picture = PromptBar(), History(desk), PictureView("The chosen photograph")
         self.table = LineTable("Photographs", ("No.", "Of", "Caption", "File"), widest=28)
         self.table.moved.connect(self._show_chosen)

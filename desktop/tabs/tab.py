@@ -10,11 +10,17 @@ from storage.reading import SubjectView
 
 
 class Tab(QWidget):
+    """It is built when it is first shown: building all of a subject's would take a second. `holds` works before."""
+
     view: SubjectView
 
     def __init__(self, desk: Desk, title: str) -> None:
         super().__init__()
         self.desk, self.title = desk, title
+
+    def build(self) -> None:
+        """Make its parts, and lay them out."""
+        raise NotImplementedError
 
     def holds(self, address: Address) -> bool:
         raise NotImplementedError
