@@ -1,18 +1,20 @@
-"""Time from a key press to its score being saved and repainted: python benchmarks/keystroke.py [TYPE] [SUBJECTS]
+"""Time from a key press to its score being saved and repainted: python benchmarks/keystroke.py [TYPE] [STUDY|SUBJECTS]...
 
-It opens a simulated study in the real window and types scores into blank cells, in the subject grid and in a round.
-The study is made in the current folder, so run it on the disk to be measured.
+STUDY is a demo in progress; a number makes one of that size. It is opened in the real window, and scores are typed
+into blank cells, in a round and in subjects' grids. With two studies, the growth from the first is shown too.
 """
 
 import os
 import statistics
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from random import Random
+from typing import NamedTuple
 
+from in_window import describe, own_copy, shown_window, studies_named, verdict
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -20,13 +22,19 @@ from PySide6.QtWidgets import QApplication
 from desktop.grid_keys import takes_one_key
 from desktop.grid_panel import GridPanel
 from desktop.pages.round import RoundPage
-from desktop.window import Window
 from desktop.workspace import Workspace
-from importers.demo import create_demo
 from scoring.grid import Mark
 from storage import reading
 
 KEYS = 300
+TARGET_MILLISECONDS, TARGET_GROWTH = 16, 1.25
+
+
+class Taken(NamedTuple):
+    """Milliseconds."""
+
+    elapsed: float
+    processor: float
 
 
 class PaintCounter(QObject):
@@ -37,19 +45,19 @@ class PaintCounter(QObject):
         return False
 
 
-def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> float:
-    """Milliseconds, having checked that the key did save a change and repaint the grid."""
+def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> Taken:
+    """Having checked that the key did save a change and repaint the grid."""
     file, counter = workspace.desk.session.file, PaintCounter()
     key = random.choice(panel.table.spot().field.kind.codes[:2])
     QApplication.processEvents()
     panel.table.viewport().installEventFilter(counter)
-    revision, start = file.revision, time.perf_counter()
+    revision, start, processor = file.revision, time.perf_counter(), time.process_time()
     QTest.keyClick(panel.table, key)
     QApplication.processEvents()
     QApplication.processEvents()  # A second turn paints what the first one's timers changed.
-    elapsed = time.perf_counter() - start
+    taken = Taken(1000 * (time.perf_counter() - start), 1000 * (time.process_time() - processor))
     assert file.revision == revision + 1 and counter.paints
-    return 1000 * elapsed
+    return taken
 
 
 def takes_a_score(panel: GridPanel) -> bool:
@@ -57,10 +65,9 @@ def takes_a_score(panel: GridPanel) -> bool:
     return panel.table.hasFocus() and spot.cell.mark == Mark.PENDING and takes_one_key(spot.field)
 
 
-def in_a_round(workspace: Workspace, random: Random) -> Iterator[float]:
+def in_a_round(workspace: Workspace, random: Random) -> Iterator[Taken]:
     workspace.go_to(RoundPage)
-    while workspace.desk.roster.loading:
-        QApplication.processEvents()
+    workspace.desk.roster.finish()
     page = workspace.page
     while True:
         QTest.keyClick(page.subject, Qt.Key.Key_Return)
@@ -70,7 +77,8 @@ def in_a_round(workspace: Workspace, random: Random) -> Iterator[float]:
             yield time_key(workspace, page.panel, random)
 
 
-def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[float]:
+def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[Taken]:
+    """From the last subject, as the round began with the first."""
     for subject in reversed(reading.subjects(workspace.desk.session)):
         workspace.open_subject(subject.id, None)
         while takes_a_score(panel := workspace.page.tab.panel):
@@ -88,30 +96,44 @@ def disk_alone(folder: Path) -> Iterator[float]:
             yield 1000 * (time.perf_counter() - start)
 
 
-def report(name: str, times: Iterator[float]) -> None:
-    taken = [each for _, each in zip(range(KEYS), times, strict=False)]
-    median, slow = statistics.median(taken), statistics.quantiles(taken, n=20)[-1]
-    print(f"{name:<14} {len(taken)} times: median {median:.1f} ms, 95th percentile {slow:.1f}, most {max(taken):.1f}")
+def slow(times: list[float]) -> float:
+    """The 95th percentile."""
+    return statistics.quantiles(times, n=20)[-1]
 
 
-def main(type_name: str = "adhesion", subjects: str = "1000") -> None:
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    application = QApplication([])
-    with tempfile.TemporaryDirectory(dir=".") as home:
-        os.environ["TRIALSCORE_HOME"] = home
-        study = Path(home) / "benchmark.trialscore"
-        create_demo(study, type_name, int(subjects))
-        window = Window()
-        window.resize(1366, 705)
-        window.show()
-        QTest.qWaitForWindowActive(window)
+def report(name: str, keys: Iterator[Taken]) -> float | None:
+    taken = list(islice(keys, KEYS))
+    if len(taken) < 20:
+        print(f"  {name:<13} only {len(taken)} cells are due that take one key: too few to judge")
+        return None
+    elapsed, processor = map(list, zip(*taken, strict=True))
+    print(
+        f"  {name:<13} {len(taken)} keys: median {statistics.median(elapsed):.1f} ms, "
+        f"95th percentile {slow(elapsed):.1f} ({verdict(slow(elapsed), TARGET_MILLISECONDS, ' ms')}); "
+        f"processor alone {statistics.median(processor):.1f} and {slow(processor):.1f}"
+    )
+    return slow(elapsed)
+
+
+def measure(study: Path) -> dict[str, float | None]:
+    with shown_window() as window:
         window.open_study(study)
-        print(f"{type_name}, {subjects} subjects, {application.platformName()}, {os.cpu_count()} cores")
-        report("Round", in_a_round(window.current, Random(1)))
-        report("Subject grid", in_subject_grids(window.current, Random(2)))
-        report("One flush", disk_alone(Path(home)))
-        window.close()
+        print(describe(window))
+        ways = {"Round": in_a_round, "Subject grid": in_subject_grids}
+        figures = {name: report(name, way(window.current, Random(1))) for name, way in ways.items()}
+    print(f"  One flush     median {statistics.median(islice(disk_alone(study.parent), KEYS)):.1f} ms")
+    return figures
+
+
+def main(arguments: list[str]) -> None:
+    figures = []
+    for study in studies_named(arguments):
+        with own_copy(study) as path:
+            figures.append(measure(path))
+    for name, first in figures[0].items():
+        if len(figures) > 1 and first and (last := figures[-1][name]):
+            print(f"Growth, {name.lower()}: {last / first:.2f} times ({verdict(last / first, TARGET_GROWTH, '')})")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1:])

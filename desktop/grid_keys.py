@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -197,7 +196,7 @@ class GridKeys(QObject):
 
     def _follow_on(self, cell: Target) -> Position | None:
         sheet = self._table.sheet
-        following = dict(pairwise(sheet.entry_order(cell.position))).get(cell.position) if sheet else None
+        following = sheet.after(cell.position) if sheet else None
         spot = sheet.spot(following) if sheet and following else None
         return following if spot and spot.cell.follows_on else None
 

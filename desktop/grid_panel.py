@@ -1,6 +1,6 @@
 """A grid with all that surrounds it: scale, questions, explanation and history. Subject and round both use it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
@@ -19,6 +19,7 @@ from widgets.prompt_bar import PromptBar
 from widgets.scale_legend import ScaleLegend
 from widgets.score_table import ScoreTable
 from widgets.sheets import Position, Sheet, Spot
+from widgets.steady import Steady
 
 
 class GridPanel(QObject):
@@ -29,9 +30,10 @@ class GridPanel(QObject):
     def __init__(self, desk: Desk, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._desk, self._view_of = desk, view_of
-        self.table = ScoreTable(self._corner)
+        self.table = ScoreTable(self._corner, self._has_corners)
         self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(desk, 4)
-        self.message.setMinimumHeight(2 * self.message.fontMetrics().lineSpacing() + 16)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
+        self.message_place = Steady(self.message, 2 * self.message.fontMetrics().lineSpacing() + 16)
         self._advancing = False
         keys = GridKeys(desk, self.table, self.prompt, view_of)
         keys.refused.connect(lambda why: self.message.say(why, "bad"))
@@ -65,16 +67,16 @@ class GridPanel(QObject):
 
     def _show_history(self, spot: Spot | None) -> None:
         if spot and spot.cell.address and (sheet := self.table.sheet):
-            other_cells = {field.label for field in sheet.fields if field != spot.field}
+            other_cells = {field.label for field in sheet.fields if spot.field and field.name != spot.field.name}
             self.history.show_cell(spot.subject, spot.cell.address, other_cells)
         else:
             self.history.show_nothing("Move to an entered cell to see its history.")
 
     def _other_keys(self, spot: Spot | None) -> list[tuple[str, str]]:
-        sheet, forms = self.table.sheet, self._desk.session.study_type.forms.values()
+        sheet = self.table.sheet
         if not sheet or (spot and self._desk.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)):
             return []
-        own = (form for form in forms if any(field in form.fields for field in sheet.fields))
+        own = [self._desk.session.study_type.forms[name] for name in sheet.forms]
         shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
         not_done = [("X", "Not done")] if any(map(may_be_not_done, sheet.fields)) else []
         return [*not_done, *shortcuts.items(), ("Enter", "Time and details"), ("Del", "Clear")]
@@ -90,6 +92,11 @@ class GridPanel(QObject):
             for each in findings
             if each.address == address or all(each.address.field != f.name for f in sheet.fields)
         ]
+
+    def _has_corners(self, subject: str) -> Container[tuple[str, str]]:
+        """The records, by form and row, that may have a mark."""
+        view = self._view_of(subject)
+        return {each[:2] for each in (*view.review.checks, *(finding.address for finding in view.status.findings))}
 
     def _corner(self, spot: Spot) -> str:
         if spot.cell.address is None:

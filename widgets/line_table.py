@@ -88,9 +88,10 @@ class LineTable(QTableView):
 
     def show_lines(self, lines: Sequence[TableLine], when_empty: str = "") -> None:
         """Replace the lines, staying on the same item if it is still there."""
-        self._when_empty = when_empty
-        if lines == self._lines.lines:
+        if when_empty != self._when_empty:
+            self._when_empty = when_empty
             self.viewport().update()
+        if lines == self._lines.lines:
             return
         item, position, scrolled = self.item(), self.currentIndex().row(), self.verticalScrollBar().value()
         self._lines.beginResetModel()

@@ -11,13 +11,17 @@ from widgets.parts import column, holder, label, row
 from widgets.wrapping import WrappingRow
 
 _MOST_SCALES = 2
+_Keys = tuple[tuple[str, str], ...]  # Each with its meaning.
+_Content = tuple[tuple[tuple[str, _Keys], ...], _Keys]  # Scales by title, and the other keys.
 
 
 class ScaleLegend(QScrollArea):
     def __init__(self) -> None:
         super().__init__()
-        self._shown: object = None
-        self._scales: list[QWidget] = []
+        self._shown: _Content | None = None
+        self._cards: dict[_Content, tuple[QWidget, list[QWidget]]] = {}  # Each with its scales.
+        self._column = column(margin=8)
+        self.setWidget(holder(self._column, "card"))
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -33,12 +37,25 @@ class ScaleLegend(QScrollArea):
         titles = [f.label if len({o.label for o in fields if o.kind == f.kind}) == 1 else "Scale" for f in shown]
         titles = [title if isinstance(f.kind, Choice) else "Value" for f, title in zip(shown, titles, strict=True)]
         groups = list(zip(titles, map(_levels, shown), strict=True))
-        if (groups, keys) != self._shown:
-            self._shown, self._scales = (groups, keys), [_scale(*group) for group in groups]
-            others = [column(label("Keys", "muted"), _keys(keys), spacing=2)] if keys else []
-            self.setWidget(holder(column(*self._scales, *others, None, spacing=8, margin=8), "card"))
+        content = tuple(groups), tuple(keys)
+        if content != self._shown:
+            self._shown = content
+            self._show_card(content)
         if current and len(shown) > 1:  # Where both do not fit, the one being typed is the one in view.
-            self.ensureWidgetVisible(self._scales[[field.kind for field in shown].index(current.kind)], 0, 8)
+            _, scales = self._cards[content]
+            self.ensureWidgetVisible(scales[[field.kind for field in shown].index(current.kind)], 0, 8)
+
+    def _show_card(self, content: _Content) -> None:
+        """Each is built once: the cursor goes back and forth between scales, and a key must not wait for that."""
+        for card, _ in self._cards.values():
+            card.hide()
+        if content not in self._cards:
+            groups, keys = content
+            scales = [_scale(*group) for group in groups]
+            others = [column(label("Keys", "muted"), _keys(keys), spacing=2)] if keys else []
+            self._cards[content] = holder(column(*scales, *others, None, spacing=8)), scales
+            self._column.addWidget(self._cards[content][0])
+        self._cards[content][0].show()
 
 
 def _scale(title: str, levels: Sequence[tuple[str, str]]) -> QWidget:
@@ -59,5 +76,5 @@ def _keys(keys: Sequence[tuple[str, str]]) -> WrappingRow:
     return WrappingRow(*pairs, across=14, down=2)
 
 
-def _levels(field: Field) -> tuple[tuple[str, str], ...]:
+def _levels(field: Field) -> _Keys:
     return field.kind.options if isinstance(field.kind, Choice) else (("", f"Type {field.kind.hint}, then Enter"),)

@@ -1,8 +1,9 @@
 """The grid that scores are typed in. It draws a sheet and reports keys; it never changes a value itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
+from functools import cache
 
-from PySide6.QtCore import QAbstractTableModel, QMargins, QModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QMargins, QModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
@@ -14,7 +15,6 @@ from widgets.sheets import Position, Sheet, Spot
 from widgets.theme import colours
 
 _ROOT = QModelIndex()
-_NOTHING = Cell("", Mark.COMPUTED)
 _COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.MetaModifier
 
 
@@ -55,9 +55,14 @@ class ScoreTable(QTableView):
     pasted = Signal()
     moved = Signal()
 
-    def __init__(self, corner_of: Callable[[Spot], str]) -> None:
-        """`corner_of` gives the small mark in a cell's corner, if it has one."""
+    def __init__(
+        self,
+        corner_of: Callable[[Spot], str] = lambda spot: "",
+        marked: Callable[[str], Container[tuple[str, str]]] = lambda subject: (),
+    ) -> None:
+        """`corner_of` gives the small mark in a cell's corner. It is asked only in a subject's `marked` records."""
         super().__init__()
+        self._marked = cache(marked)
         self._model, self._delegate, self._corner_of = _SheetModel(), _CellDelegate(self._paint), corner_of
         self._drawn: dict[Position, tuple[str, Mark, str]] = {}
         self._preview: Mapping[Position, str] = {}
@@ -71,7 +76,7 @@ class ScoreTable(QTableView):
         for header in (self.horizontalHeader(), self.verticalHeader()):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
             header.setSectionsClickable(False)
-            header.setHighlightSections(False)
+            header.setSelectionModel(QItemSelectionModel(self._model, self))  # Else each move repaints it.
         self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.doubleClicked.connect(self.opened)
         self.selectionModel().currentChanged.connect(self.moved)
@@ -97,6 +102,7 @@ class ScoreTable(QTableView):
     def show_sheet(self, sheet: Sheet) -> None:
         """With the same headings as before, the cursor stays and only the cells that look different are redrawn."""
         before = self.sheet
+        self._marked.cache_clear()
         if before and (before is sheet or (before.rows, before.columns) == (sheet.rows, sheet.columns)):
             self._model.sheet = sheet
             rows = range(self.rowAt(0), self.rowAt(self.viewport().height() - 1) + 1 or len(sheet.rows))
@@ -150,8 +156,11 @@ class ScoreTable(QTableView):
             super().keyPressEvent(event)
 
     def _look(self, position: Position) -> tuple[str, Mark, str]:
-        spot = self.sheet.spot(position) if self.sheet else None
-        cell = spot.cell if spot else _NOTHING
+        sheet = self._model.sheet
+        subject, cell = sheet.cell(position) if sheet else ("", None)
+        if sheet is None or cell is None:
+            return "", Mark.COMPUTED, ""
+        spot = sheet.spot(position) if cell.address and cell.address[:2] in self._marked(subject) else None
         return cell.text, cell.mark, self._corner_of(spot) if spot else ""
 
     def _paint(self, painter: QPainter, option: QStyleOptionViewItem, position: Position) -> None:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from scoring.casebook import Address
@@ -25,6 +26,11 @@ class Sheet(ABC):
     rows: Sequence[str]
     columns: Sequence[str]
     fields: Sequence[Field]  # Of the lanes that can be typed in.
+    forms: Sequence[str]  # The names of those that the fields belong to.
+
+    @abstractmethod
+    def cell(self, position: Position) -> tuple[str, Cell | None]:
+        """Whose it is, and the cell alone: this is asked of every cell in view on each key."""
 
     @abstractmethod
     def spot(self, position: Position) -> Spot | None: ...
@@ -37,6 +43,10 @@ class Sheet(ABC):
         """The next blank that is expected, after this place."""
         order = list(self.entry_order(after))
         return self.first_with(order[order.index(after) + 1 :] if after in order else order, Mark.PENDING, Mark.MISSED)
+
+    def after(self, position: Position) -> Position | None:
+        """The place that follows this one, whatever it holds."""
+        return next((following for each, following in pairwise(self.entry_order(position)) if each == position), None)
 
     def first_with(self, positions: Sequence[Position], *marks: Mark) -> Position | None:
         return next((each for each in positions if (spot := self.spot(each)) and spot.cell.mark in marks), None)
@@ -55,12 +65,23 @@ def _entered(lanes: Sequence[Lane]) -> list[Field]:
     return [lane.field for lane in lanes if lane.field]
 
 
+def _forms(lanes: Sequence[Lane]) -> list[str]:
+    firsts = (next((cell.address for cell in lane.cells if cell.address), None) for lane in lanes if lane.field)
+    return list(dict.fromkeys(address.form for address in firsts if address))
+
+
 class SubjectSheet(Sheet):
     def __init__(self, subject: str, grid: Grid) -> None:
         self.subject, self.grid, self.fields = subject, grid, _entered(grid.lanes)
+        self.forms = _forms(grid.lanes)
         lanes = [lane.label for lane in grid.lanes]
         times = [*grid.times, grid.summary_title] if grid.summary_title else list(grid.times)
         self.rows, self.columns = (times, lanes) if grid.times_run_down else (lanes, times)
+
+    def cell(self, position: Position) -> tuple[str, Cell | None]:
+        lane, time = self._turned(position)
+        own = self.grid.lanes[lane]
+        return self.subject, own.cells[time] if time < len(own.cells) else own.summary
 
     def spot(self, position: Position) -> Spot | None:
         lane, time = self._turned(position)
@@ -76,18 +97,22 @@ class SubjectSheet(Sheet):
         return map(self._turned, places if self.grid.entered_by_lane else sorted(places, key=lambda place: place[1]))
 
     def next_open(self, after: Position) -> Position | None:
-        """As any sheet's, without listing every place first: a diary has hundreds, and this runs on each key."""
-        lanes, times = self.grid.lanes, len(self.grid.times)
-        lane, time = self._turned(after)
-        if time >= times or not lanes[lane].cells[time].address:
+        _, cell = self.cell(after)
+        if cell is None or not cell.address:
             return super().next_open(after)
-        by_lane = self.grid.entered_by_lane
+        return next((each for each, cell in self._onward(after) if cell.mark in (Mark.PENDING, Mark.MISSED)), None)
+
+    def after(self, position: Position) -> Position | None:
+        return next((each for each, _ in self._onward(position)), None)
+
+    def _onward(self, after: Position) -> Iterator[tuple[Position, Cell]]:
+        """The rest of the entry order, without listing it all: a diary has hundreds, and this runs on each key."""
+        lanes, times, by_lane = self.grid.lanes, len(self.grid.times), self.grid.entered_by_lane
+        lane, time = self._turned(after)
         for step in range(1 + (lane * times + time if by_lane else time * len(lanes) + lane), len(lanes) * times):
             lane, time = divmod(step, times) if by_lane else divmod(step, len(lanes))[::-1]
-            cell = lanes[lane].cells[time]
-            if cell.address and cell.mark in (Mark.PENDING, Mark.MISSED):
-                return self._turned((lane, time))
-        return None
+            if (cell := lanes[lane].cells[time]).address:
+                yield self._turned((lane, time)), cell
 
     def find(self, address: Address) -> Position | None:
         """The address's own cell, or failing that the first cell of its record."""
@@ -107,22 +132,27 @@ class RoundSheet(Sheet):
         """`subjects` are ids with their numbers; `fetch` gives a subject's grid, and when the time is due."""
         self.subjects, self.rows = [id for id, _ in subjects], [number for _, number in subjects]
         self.columns, self.fields = ["When due", *(lane.label for lane in layout.lanes)], _entered(layout.lanes)
-        self._layout, self._time, self._fetch = layout, time, fetch
+        self.forms, self._time, self._fetch = _forms(layout.lanes), time, fetch
         self._fetched: dict[str, tuple[Grid, str]] = {}
 
     def forget(self, subject: str) -> None:
         self._fetched.pop(subject, None)
 
-    def spot(self, position: Position) -> Spot | None:
+    def cell(self, position: Position) -> tuple[str, Cell | None]:
         subject, lane = self.subjects[position[0]], position[1] - 1
         if subject not in self._fetched:
             self._fetched[subject] = self._fetch(subject)
         grid, due = self._fetched[subject]
         if lane < 0:
-            return Spot(subject, Cell(due, Mark.COMPUTED), name="Due")
-        if lane >= len(grid.lanes):  # A user may see derived lanes at one site and not at another.
-            return None
-        spot = _spot(subject, grid, lane, self._time)
+            return subject, Cell(due, Mark.COMPUTED)
+        # A user may see derived lanes at one site and not at another.
+        return subject, grid.lanes[lane].cells[self._time] if lane < len(grid.lanes) else None
+
+    def spot(self, position: Position) -> Spot | None:
+        subject, cell = self.cell(position)
+        if cell is None or position[1] == 0:
+            return Spot(subject, cell, name="Due") if cell else None
+        spot = _spot(subject, self._fetched[subject][0], position[1] - 1, self._time)
         return spot._replace(name=f"Subject {self.rows[position[0]]}, {spot.name}")
 
     def entry_order(self, start: Position) -> Iterator[Position]:

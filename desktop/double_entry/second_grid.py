@@ -33,7 +33,7 @@ class SecondGrid(QWidget):
         super().__init__()
         self._desk, self._subject, self._form, self._prompt, self._message = desk, subject, form, prompt, message
         self._grids: list[Grid] = second_grids.empty_grids(desk.session, subject.id, form)
-        self.table, self._legend, self.tabs = ScoreTable(lambda spot: ""), ScaleLegend(), QTabBar()
+        self.table, self._legend, self.tabs = ScoreTable(), ScaleLegend(), QTabBar()
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -48,7 +48,7 @@ class RoundPage(Page):
         shortcut_in(panel.table, "Esc", self._ask_for_subject)
         self.progress = label(role="strong")
         naming = row(label("Subject", "strong"), self.subject, self.progress)
-        scores = column(naming, panel.prompt, (panel.table, 1), GivesWay(panel.message, panel.history), spacing=8)
+        scores = column(naming, panel.prompt, (panel.table, 1), GivesWay(panel.message_place, panel.history), spacing=8)
         self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
         start_focus_at(self, self.subject)
         desk.saved.connect(self._saved)

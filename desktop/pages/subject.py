@@ -23,6 +23,7 @@ from storage import reading
 from storage.reading import SubjectView
 from widgets.parts import Notice, Tone, button, column, label, row, start_focus_at
 from widgets.prompt_bar import GivesWay
+from widgets.steady import Steady
 from widgets.wrapping import WrappingRow
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "plain"}
@@ -38,6 +39,7 @@ class SubjectPage(Page):
         forms = [form for form in desk.session.study_type.forms.values() if not form.in_grid]
         pages = [(LogTab if form.log else FormTab)(desk, form) for form in forms]
         self.tabs: list[Tab] = [*grids, *pages, PhotosTab(desk)]
+        self.tabs[0].build()
         self._bar, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         self._bar.setAccessibleName("The subject's forms")
         for tab in self.tabs:
@@ -62,7 +64,7 @@ class SubjectPage(Page):
             *steps,
         )
         self.review = SubjectReviewBar(desk, self, lambda: self.tab, self._go_to_first)
-        above = heading, self.saving, GivesWay(self.reasons), self.held.layout
+        above = heading, self.saving, GivesWay(Steady(self.reasons)), self.held.layout
         self.setLayout(column(*above, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))

@@ -1,7 +1,6 @@
 """Adding photographs to a tab of a subject, by Ctrl+P or by dropping files on it."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,22 +27,15 @@ class Target(NamedTuple):
     record: Record | None
 
 
-class _AddingJob(JobBar):
-    def stop(self) -> None:
-        """Signing out waits for the photographs: whoever added them takes them to be saved."""
-        with suppress(OSError, EOFError):
-            while self._running and self._running.pipe.recv()[0] == "progress":
-                pass
-        super().stop()
-
-
 class Adder(QObject):
     """Its tab lays out the button and the job. `target` is told where on the tab files were dropped, if they were."""
 
     def __init__(self, desk: Desk, tab: QWidget, prompt: PromptBar, target: Callable[[QPoint | None], Target]) -> None:
         super().__init__(tab)
         self._desk, self._tab, self._prompt, self._target = desk, tab, prompt, target
-        self.button, self.job = button("Add a photo (Ctrl+P)", self._browse), _AddingJob()
+        self.button = button("Add a photo (Ctrl+P)", self._browse)
+        # Signing out waits for the photographs: whoever added them takes them to be saved.
+        self.job = JobBar(sees_through=True)
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click must not take the keys from the grid.
         self.job.hide()
         self._folder = ""

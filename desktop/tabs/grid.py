@@ -26,7 +26,7 @@ _CARD_MARGIN = 8
 class GridTab(Tab):
     def __init__(self, desk: Desk, index: int, layout: Grid) -> None:
         super().__init__(desk, layout.title)
-        self._index = index
+        self._index, self._forms = index, desk.session.study_type.forms
         self._records = {self._place(cell.address) for lane in layout.lanes for cell in lane.cells if cell.address}
 
     def build(self) -> None:
@@ -40,7 +40,7 @@ class GridTab(Tab):
         self._chart_card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         panel.history.installEventFilter(self)
         beneath = row((self._chart_card, 2), (panel.history, 3))
-        scores = column((panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message, (beneath, 1)), spacing=8)
+        scores = column((panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message_place, (beneath, 1)), spacing=8)
         self.photographs, self._adder = RecordPhotographs(desk.session), Adder(desk, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
         beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
@@ -68,7 +68,7 @@ class GridTab(Tab):
         return [spot.cell.address for spot in spots if spot and spot.cell.address]
 
     def _place(self, address: Address) -> tuple[str, ...]:
-        return self.desk.session.study_type.forms[address.form].place(address.row)
+        return self._forms[address.form].place(address.row)
 
     def show_subject(self, view: SubjectView) -> None:
         self.view, grid = view, view.grids[self._index]

@@ -1,0 +1,65 @@
+"""What the window's benchmarks share: a demo study of their own, and a window of a laptop's size."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from desktop.window import Window
+from importers.demo import create_demo
+
+
+def studies_named(arguments: Sequence[str]) -> list[Path | tuple[str, int]]:
+    """Each is the path of a demo, or a number of subjects, of the type last named. By default, a diary of 1,000."""
+    type_name, studies = "tnss", []
+    for argument in arguments:
+        if argument.isdigit():
+            studies.append((type_name, int(argument)))
+        elif argument.endswith(".trialscore"):
+            studies.append(Path(argument))
+        else:
+            type_name = argument
+    return studies or [(type_name, 1000)]
+
+
+@contextmanager
+def own_copy(study: Path | tuple[str, int]) -> Iterator[Path]:
+    """In the current folder, so run a benchmark on the disk to be measured. A study that is named is left as it is."""
+    with tempfile.TemporaryDirectory(dir=".") as home:
+        os.environ["TRIALSCORE_HOME"] = home
+        path = Path(home).resolve() / "benchmark.trialscore"
+        if isinstance(study, Path):
+            shutil.copyfile(study, path)
+        else:
+            create_demo(path, *study)
+        yield path
+
+
+@contextmanager
+def shown_window() -> Iterator[Window]:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QApplication.instance() or QApplication([])
+    window = Window()
+    window.resize(1366, 705)
+    window.show()
+    QTest.qWaitForWindowActive(window)
+    try:
+        yield window
+    finally:
+        window.close()
+        application.processEvents()
+
+
+def describe(window: Window) -> str:
+    session = window.current.desk.session
+    subjects = session.database.value("SELECT count(*) FROM subjects")
+    return f"{session.study_type.name}, {subjects:,} subjects, {QApplication.platformName()}, {os.cpu_count()} cores"
+
+
+def verdict(figure: float, target: float, unit: str) -> str:
+    return f"target {target:g}{unit}: {'met' if figure <= target else 'MISSED'}"
