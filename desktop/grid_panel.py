@@ -66,9 +66,9 @@ class GridPanel(QObject):
         self.legend.show_scales(sheet.fields if sheet else (), spot.field if spot else None, self._other_keys(spot))
 
     def _show_history(self, spot: Spot | None) -> None:
-        if spot and spot.cell.address and (sheet := self.table.sheet):
-            other_cells = {field.label for field in sheet.fields if spot.field and field.name != spot.field.name}
-            self.history.show_cell(spot.subject, spot.cell.address, other_cells)
+        if spot and spot.field and spot.cell.address and (sheet := self.table.sheet):
+            other_cells = {field.label for field in sheet.fields if field.name != spot.field.name}
+            self.history.show_cell(spot.subject, spot.cell.address, spot.field.label, other_cells)
         else:
             self.history.show_nothing("Move to an entered cell to see its history.")
 

@@ -44,11 +44,10 @@ class History(LineTable):
         self._record, self._other_cells = audit.Selection(subject, form, row), None
         self._soon.start(0)
 
-    def show_cell(self, subject: str, address: Address, other_cells: Collection[str]) -> None:
+    def show_cell(self, subject: str, address: Address, label: str, other_cells: Collection[str]) -> None:
         """A line for each act, without the fields (by label) that have cells, and so histories, of their own."""
         self.show_record(subject, address.form, address.row)
-        self._other_cells = other_cells
-        self._own = self._desk.session.study_type.forms[address.form].by_name[address.field].label
+        self._own, self._other_cells = label, other_cells
 
     def show_nothing(self, why: str) -> None:
         self._soon.stop()

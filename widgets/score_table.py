@@ -1,10 +1,11 @@
 """The grid that scores are typed in. It draws a sheet and reports keys; it never changes a value itself."""
 
 from collections.abc import Callable, Container, Mapping
-from functools import cache
+from functools import cache, lru_cache
+from math import ceil
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QMargins, QModelIndex, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QResizeEvent
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QMargins, QModelIndex, QRect, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from scoring.grid import Cell, Mark
@@ -63,6 +64,11 @@ class ScoreTable(QTableView):
         """`corner_of` gives the small mark in a cell's corner. It is asked only in a subject's `marked` records."""
         super().__init__()
         self._marked = cache(marked)
+        # A grid has hundreds of cells in view, and only a few looks among them.
+        self._picture = lru_cache(maxsize=400)(self._draw)
+        self._style: object = None
+        self._cursor: Position = -1, -1
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # So that scrolling moves what is drawn.
         self._model, self._delegate, self._corner_of = _SheetModel(), _CellDelegate(self._paint), corner_of
         self._drawn: dict[Position, tuple[str, Mark, str]] = {}
         self._preview: Mapping[Position, str] = {}
@@ -139,6 +145,15 @@ class ScoreTable(QTableView):
         if self.hasFocus() or event.size().height() < event.oldSize().height():
             self.scrollTo(self.currentIndex())  # A question that opens must not hide the cell that it is about.
 
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if (style := (colours(), self.font(), self.devicePixelRatioF())) != self._style:
+            self._style = style
+            self._picture.cache_clear()
+        self._cursor = self.position
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(event.rect(), QColor(colours().surface))
+        super().paintEvent(event)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         text = event.text()
         if event.matches(QKeySequence.StandardKey.Paste):
@@ -167,12 +182,21 @@ class ScoreTable(QTableView):
         text, mark, corner = self._drawn[position] = self._look(position)
         if position in self._preview:
             text, mark = f"{text} → {self._preview[position]}".strip(), Mark.NOT_DONE
-        theme = colours()
-        painter.save()
-        paint_cell(painter, option.rect, Cell(text, mark), theme, self.font(), corner)
-        if position == self.position:
-            paint_cursor(painter, option.rect, theme, self.hasFocus())
-        painter.restore()
+        box = option.rect
+        painter.drawPixmap(box.topLeft(), self._picture(text, mark, corner, box.width(), box.height()))
+        if position == self._cursor:
+            painter.save()
+            paint_cursor(painter, box, colours(), self.hasFocus())
+            painter.restore()
+
+    def _draw(self, text: str, mark: Mark, corner: str, width: int, height: int) -> QPixmap:
+        ratio = self.devicePixelRatioF()
+        picture = QPixmap(ceil(width * ratio), ceil(height * ratio))
+        picture.setDevicePixelRatio(ratio)
+        picture.fill(QColor(colours().surface))
+        with QPainter(picture) as painter:
+            paint_cell(painter, QRect(0, 0, width, height), Cell(text, mark), colours(), self.font(), corner)
+        return picture
 
     def _fit(self) -> None:
         """Share the width among the columns, none narrower than its heading nor absurdly wide."""

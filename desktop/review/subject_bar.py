@@ -58,7 +58,8 @@ class SubjectReviewBar(QWidget):
     def show_subject(self, view: SubjectView) -> None:
         self._view, session, review = view, self._desk.session, view.review
         is_open = not (session.file.read_only or session.governance.untimely(Act.VERIFY))
-        may = {needs: is_open and session.account.may(needs, view.subject.site) for needs in self._buttons.values()}
+        account = session.account
+        may = {needs: is_open and account.may(needs, view.subject.site) for needs in self._buttons.values()}
         may[roles.ANSWER] = (
             may[roles.ANSWER] and not may[roles.QUERY] and any(not q.automatic for q in review.unsettled)
         )

@@ -40,7 +40,9 @@ class GridTab(Tab):
         self._chart_card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         panel.history.installEventFilter(self)
         beneath = row((self._chart_card, 2), (panel.history, 3))
-        scores = column((panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message_place, (beneath, 1)), spacing=8)
+        scores = column(
+            (panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message_place, (beneath, 1)), spacing=8
+        )
         self.photographs, self._adder = RecordPhotographs(desk.session), Adder(desk, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
         beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
