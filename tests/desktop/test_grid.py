@@ -167,7 +167,7 @@ def test_live_score_far_from_its_time_is_asked_about(nurse, saved):
 
 def test_key_in_a_cell_that_expects_nothing_is_asked_about(nurse, saved):
     nurse.type("{Down}{Down}1")
-    assert "Patch 2 has not been applied yet." in nurse.words() and saved("adhesion", "2|12") == {}
+    assert "Not applied yet: record the application under Patches." in nurse.words() and saved("adhesion", "2|12") == {}
     nurse.type("S")
     assert saved("adhesion", "2|12")["score"] == "1"
 
