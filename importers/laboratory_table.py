@@ -1,6 +1,7 @@
 """A table from a laboratory or a statistician, whose columns are known by their usual names."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -26,6 +27,7 @@ _BOOKKEEPING = r"(obs|observation|row|record|line|index|sample|serial|sr|s|run)?
 _TEST = re.compile(r"t|tst|test(product|drug|formulation)?|generic")
 _REFERENCE = re.compile(r"r|rld|ref(erence)?(product|drug|formulation)?|innovator")
 _LETTERED = ({"a": True, "b": False}, {"1": True, "2": False})
+_SUMMARY = re.compile(r"(grand )?total|sum|mean|average|median|geo(metric)? ?mean", re.IGNORECASE)
 _LONGEST_TEXT = 100
 
 
@@ -35,7 +37,7 @@ def squashed(heading: str) -> str:
 
 
 def code_of(text: str) -> str:
-    return folded(re.sub(r"(?<=[0-9])[.,]0+$", "", text)).replace("_", "")
+    return folded(re.sub(r"(?<=[0-9])[.,]0+$", "", unicodedata.normalize("NFKC", text))).replace("_", "")
 
 
 def is_test_word(code: str) -> bool | None:
@@ -67,7 +69,7 @@ class LaboratoryTable:
         self.require_faultless()
         assert table is not None
         self._table, self.headings = table, table.headings
-        self.lines = [Line(*each) for each in table.rows]
+        self.lines = [line for row in table.rows if self._is_data(line := Line(*row))]
         self._numerals = Numerals(cell for line in self.lines for cell in line.cells)
         keys = [squashed(heading) if table.filled(index) else "" for index, heading in enumerate(self.headings)]
         self.columns: dict[str, int] = {}
@@ -77,6 +79,18 @@ class LaboratoryTable:
             self._named |= set() if role in LONG_FORM else set(found)
             self.columns |= {role: found[0]} if found else {}
         self._check_shape()
+
+    def _is_data(self, line: Line) -> bool:
+        """Spreadsheets often have a row of units under the header, and totals and remarks at the foot."""
+        filled = [cell for cell in line.cells if cell.casefold() not in MISSING]
+        if len(filled) == len(line.cells):
+            return True
+        is_first, has_numbers = line.row == self._table.rows[0][0], any(map(is_number, filled))
+        units = is_first and line.cells[0][:1] in ("", "-", "(", "[")
+        if (not has_numbers and (units or len(filled) <= 1)) or _SUMMARY.fullmatch(filled[0]):
+            self.notice(f"Row {line.row} was not read: it holds units, totals or a remark.")
+            return False
+        return True
 
     def _check_shape(self) -> None:
         if not self.lines:
@@ -105,7 +119,8 @@ class LaboratoryTable:
 
     def require(self, *roles: str) -> None:
         if lacking := [role for role in roles if role not in self.columns]:
-            self.refuse(f"it needs a column for {listed(lacking)}, and has only {some(self.headings)}")
+            filled = [heading for index, heading in enumerate(self.headings) if self._table.filled(index)]
+            self.refuse(f"it needs a column for {listed(lacking)}, and has values only under {some(filled)}")
 
     def provided(self) -> Provided:
         self.require_faultless()
@@ -143,6 +158,9 @@ class LaboratoryTable:
             self.refuse(f"there must be two products, test and reference, and {found}")
         if test_code:
             products = {code: code == code_of(test_code) for code in typed}
+        elif words:
+            [is_test] = words.values()
+            products = {code: words.get(code, not is_test) for code in typed}
         else:
             products = next((each for each in _LETTERED if each.keys() == typed.keys()), {})
         if not any(products.values()):

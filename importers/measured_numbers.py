@@ -7,13 +7,14 @@ from scoring.kinds import Unreadable
 
 MISSING = frozenset({"", ".", "-", "–", "na", "n/a", "#n/a", "nan", "null", "nd", "ns", "nr", "nc", "missing"})
 _SMALLEST, _LARGEST = 1e-30, 1e30
-_SPACING = str.maketrans({"−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "})
+_FULL_WIDTH = {chr(ord(each) + 0xFEE0): each for each in "0123456789.,+-"}
+_PLAIN_MARKS = str.maketrans({**_FULL_WIDTH, "−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "})
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[., ])[0-9]{3}(?:(?P=mark)[0-9]{3})*(?:(?!(?P=mark))[.,][0-9]+)?")
 
 
 def is_number(text: str) -> bool:
-    text = text.translate(_SPACING)
+    text = text.translate(_PLAIN_MARKS)
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
@@ -23,7 +24,7 @@ class Numerals:
     def __init__(self, texts: Iterable[str]) -> None:
         self._decimal_marks: set[str] = set()
         self._grouping_marks: set[str] = set()
-        for text in {each.translate(_SPACING) for each in texts}:
+        for text in {each.translate(_PLAIN_MARKS) for each in texts}:
             plain, grouped = _PLAIN.fullmatch(text), _GROUPED.fullmatch(text)
             if plain and not grouped:
                 self._decimal_marks |= set(text) & set(".,")
@@ -35,7 +36,7 @@ class Numerals:
         """None for a missing value. Raises Unreadable."""
         if text.casefold() in MISSING:
             return None
-        digits = text.translate(_SPACING)
+        digits = text.translate(_PLAIN_MARKS)
         plain, grouped = _PLAIN.fullmatch(digits), _GROUPED.fullmatch(digits)
         if not plain and not grouped:
             raise Unreadable(f"“{text}” is not a number")

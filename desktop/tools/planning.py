@@ -29,8 +29,12 @@ class SampleSize(Workbench):
         self._show_panel()
 
     def run(self) -> None:
-        if (chosen := self.type.read_all()) and (answers := self.panels[chosen["type"]].read_all()):
-            self.start(tasks.plan, chosen["type"], answers, self.folder.path())
+        if not (chosen := self.type.read_all()) or not (answers := self.panels[chosen["type"]].read_all()):
+            return
+        if folder := self.folder.path():
+            self.start(tasks.plan, chosen["type"], answers, folder)
+        else:
+            self.start(tasks.try_plan, chosen["type"], answers)
 
     def _show_panel(self) -> None:
         for name, panel in self.panels.items():

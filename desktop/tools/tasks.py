@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from desktop.tasks import Progress
+from desktop.tasks import Progress, harmless
 from scoring.report import Report
 from studies.companion.dossier import Dossier
 from studies.companion.settings import Answers
@@ -20,6 +20,12 @@ def plan(progress: Progress, type_name: str, answers: Answers, folder: Path | No
 
     progress("Simulating trials")
     return _deliver(progress, plan_study(type_name, answers), folder)
+
+
+@harmless
+def try_plan(progress: Progress, type_name: str, answers: Answers) -> Delivered:
+    """It writes nothing, so Cancel need not wait for the simulation."""
+    return plan(progress, type_name, answers, None)
 
 
 def randomize(progress: Progress, answers: Answers, folder: Path) -> Delivered:

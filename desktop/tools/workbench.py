@@ -46,6 +46,7 @@ class Workbench(ToolScreen):
         start_focus_at(self, inputs[0])
 
     def run(self) -> None:
+        """Read the inputs, and start the task if they are sound."""
         raise NotImplementedError
 
     def panel(self, settings: Sequence[Setting], columns: int = 1) -> FieldPanel:
@@ -54,7 +55,7 @@ class Workbench(ToolScreen):
         panel.submitted.connect(self.run)
         return panel
 
-    def start(self, task: Callable[..., Delivered], *arguments: str | Answers | Path | None) -> None:
+    def start(self, task: Callable[..., Delivered], *arguments: str | Answers | Path) -> None:
         """An earlier report is cleared first, so that it is never read as the answer to these settings."""
         if not self.job.busy:
             self._clear()

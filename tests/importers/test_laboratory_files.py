@@ -41,6 +41,9 @@ def in_vitro(file):
     "text",
     [
         TABLE,
+        TABLE.replace("AUC\n", "AUC\n,,,,ng·h/mL\n") + "Total,,,,58.5\nNA means not available",
+        TABLE.replace("9.5", "９．５").replace(",R,", ",Ｒ,"),
+        TABLE.replace(",R,", ",Brand,"),
         "Study 1 / Subj;Per;Trt;AUC / 1;I;Test;9,5 / 1;II;Ref;10 / 2;I;REF;20 / 2;II;test;19",
         ",ID,Seq,Period,AUC,Age / 0,1,AB,P1,9.5,30 / 1,1,AB,P2,10,30 / 2,2,BA,P1,20,41 / 3,2,BA,P2,19,41",
         "USUBJID,Sequence,Formulation,AUC / 1,T-R,T,9.5 / 1,T-R,R,10 / 2,R-T,R,20 / 2,R-T,T,19",
