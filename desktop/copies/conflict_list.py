@@ -27,9 +27,7 @@ _ADVICE = {
     Kind.NUMBER: "If they are two people, renumber one. If they are one, choose the record to keep, and unite them.",
     Kind.ACCOUNT: "Uphold the account as it now stands, or change it under Setup.",
 }
-_NONE = (
-    "There is no conflict. One arises when two copies change a value, or give a number, at once."
-)
+_NONE = "There is no conflict. One arises when two copies change a value, or give a number, at once."
 
 
 class ConflictsPart(CopiesPart):

@@ -98,6 +98,7 @@ def test_refused_file_leaves_no_folder(trialscore, tmp_path):
     assert not (tmp_path / "o").exists()
 
 
+@pytest.mark.thorough
 def test_plan_writes_its_size_and_power(trialscore, tmp_path):
     assert "20 randomized subjects give 83." in trialscore("plan", "pk", tmp_path / "o", "--cv", 20, "--dropout", 0)
     power = results(tmp_path / "o")["power"]
@@ -134,6 +135,7 @@ def test_unblind_accepts_the_schedules_sheet(trialscore, tmp_path, layout, treat
     ]
 
 
+@pytest.mark.thorough
 def test_recorded_seed_repeats_the_sheet_and_is_not_on_the_cover(trialscore, tmp_path):
     flags = "--study", "S-1", "--layout", "parallel", "--sites", "01", "--per-site", 30
     printed = trialscore("randomize", tmp_path / "first", *flags)

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from PySide6.QtWidgets import QLabel
 
 
@@ -25,6 +26,7 @@ def test_sample_size_follows_the_chosen_type_and_writes_nothing_without_a_folder
     assert not screen.open_button.isEnabled()
 
 
+@pytest.mark.thorough
 def test_schedule_is_written_and_no_treatment_is_shown(user, tmp_path):
     screen = open_tool(user, "Randomization")
     user.type("S-1{Tab}c{Tab}01{Tab}4{Enter}")
@@ -38,6 +40,7 @@ def test_schedule_is_written_and_no_treatment_is_shown(user, tmp_path):
     assert "Reference" not in shown(screen)
 
 
+@pytest.mark.thorough
 def test_pk_is_written_beside_its_file_and_a_refusal_clears_the_last_report(user, tmp_path):
     file = tmp_path / "auc.csv"
     text = "subject,seq,per,AUC\n1,TR,1,9\n1,TR,2,10\n2,RT,1,20\n2,RT,2,18\n3,RT,1,30\n3,RT,2,27"
@@ -54,6 +57,7 @@ def test_pk_is_written_beside_its_file_and_a_refusal_clears_the_last_report(user
     assert "90.00%" not in shown(screen)
 
 
+@pytest.mark.thorough
 def test_in_vitro_takes_logarithms_as_they_are_when_told(user, tmp_path):
     (tmp_path / "plume.csv").write_text("product,unit,angle\nT,1,4.1\nR,1,4", encoding="utf-8")
     screen = open_tool(user, "In vitro")
