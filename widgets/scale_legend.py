@@ -42,8 +42,8 @@ class ScaleLegend(QScrollArea):
             self._shown = content
             self._show_card(content)
         if current and len(shown) > 1:  # Where both do not fit, the one being typed is the one in view.
-            _, scales = self._cards[content]
-            self.ensureWidgetVisible(scales[[field.kind for field in shown].index(current.kind)], 0, 8)
+            _, drawn = self._cards[content]
+            self.ensureWidgetVisible(drawn[[field.kind for field in shown].index(current.kind)], 0, 8)
 
     def _show_card(self, content: _Content) -> None:
         """Each is built once: the cursor goes back and forth between scales, and a key must not wait for that."""

@@ -71,6 +71,7 @@ def in_documents(folder):
     return {found[0] for text in texts for found in re.finditer(rf".{{0,30}}{NAMED.pattern}.{{0,30}}", text)}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("type_name", ["adhesion", "lesion-count"])
 def test_file_screens_and_draft_hold_no_treatment_before_unblinding(user, tmp_path, type_name):
     study = tmp_path / "demo.trialscore"

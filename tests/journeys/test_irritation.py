@@ -40,6 +40,7 @@ def do_task(user, label, keys):
     user.type("{Up}" * len(listed) + "{Down}" * listed.index(label) + "{Enter}" + keys)
 
 
+@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(nurse, tmp_path):
     read_round(nurse, "02-04T08:05", "Induction, Day 3", "2B")
     assert "Is it moved to a new site?" in nurse.words()

@@ -1,8 +1,11 @@
 """A psoriasis study from the wizard to its transport files, by keyboard alone."""
 
+import pytest
+
 from tests.transport_reader import read_xpt
 
 
+@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     design = [("Visits", "Baseline: 1; Week 1: 8 +-1"), ("Days of treatment", "7"), ("Treatment success", "2")]
     user.create_study(tmp_path / "journey.trialscore", type_title="Psoriasis", design=design)

@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from tests.transport_reader import read_xpt
 
 
@@ -13,6 +15,7 @@ def cultures_in_today(user):
     return [line for line in lines if line[1].startswith("Culture")]
 
 
+@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     design = [("Visits", "Baseline: 1; Week 2: 15 +-2")]
     user.create_study(tmp_path / "journey.trialscore", type_title="Tinea", design=design)
