@@ -51,7 +51,7 @@ def _holders(trial: Trial, data: Crossover) -> dict[str, Row]:
         for name in ("SUBJID", "USUBJID")
         for subject in trial.subjects
     }
-    holders, problems = {}, []
+    holders, problems = dict[str, Row](), list[Problem]()
     for name, sequence in {each.subject: each.sequence for each in data.dosings}.items():
         if not (subject := known.get(name)) or not subject.code:
             cause = "the study has no randomized subject with this number; leading zeros count"
