@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scoring.casebook import SUBJECTS, Address
 from scoring.forms import WITHDRAWN
 from scoring.wording import listed
-from storage import projection, roles
+from storage import projection, rivals, roles
 from storage.acts import ACCOUNT, ON_ACCOUNTS, PROTOCOL
 from storage.audit_wording import Wording
 from storage.changes import site_scope
@@ -27,7 +27,7 @@ _STUDY_FIELDS = {
 
 
 class Kind(Enum):
-    VALUE = auto()  # One field was given unequal values.
+    VALUE = auto()  # One field was given unequal values, or a record was withdrawn while it was being added to.
     NUMBER = auto()  # One number was given to two subjects.
     ACCOUNT = auto()  # An administrator settles it, by signing the account's roles as they now stand.
     ELSEWHERE = auto()  # Its text says what settles it.
@@ -81,15 +81,33 @@ def _of_values(session: Session, afresh: bool) -> Iterator[Conflict]:
 
 
 def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
-    if not (places := projection.contested(session.database, subject.id)):
+    unequal = rivals.unequal(session.database, subject.id)
+    overlooked = list(rivals.overlooked(session.database, subject.id)) if session.governance.copies else []
+    if not unequal and not overlooked:
         return
     wording, casebook = Wording(session), projection.casebook(session.database, subject.id)
-    for address in map(Address._make, places):
-        withdrawals = {Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)} - {address}
-        if not any(map(casebook.value, withdrawals)):  # What is withdrawn counts for nothing, until it is restored.
-            sides = _sides(session, subject, address)
-            said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
-            yield Conflict(Kind.VALUE, f"{', '.join(wording.place(address))}: {said}.", sides, address)
+
+    def counts(address: Address) -> bool:
+        """What is withdrawn counts for nothing, until it is restored."""
+        return not any(
+            map(casebook.value, {Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)} - {address})
+        )
+
+    for address in filter(counts, unequal):
+        sides = _sides(session, subject, address)
+        said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
+        yield Conflict(Kind.VALUE, f"{', '.join(wording.place(address))}: {said}.", sides, address)
+    for withdrawal, address in overlooked:
+        if counts(withdrawal) and withdrawal not in unequal:
+            gone, kept = (_sides(session, subject, each)[0] for each in (withdrawal, address))
+            what, place = (
+                "The subject" if withdrawal.form == SUBJECTS else "The record",
+                ", ".join(wording.place(address)),
+            )
+            text = f"{what} was withdrawn by {gone.by}, who had not seen what {kept.by} entered: {place}."
+            yield Conflict(
+                Kind.VALUE, text, [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored")], withdrawal
+            )
 
 
 def _of_numbers(session: Session) -> Iterator[Conflict]:
@@ -108,7 +126,7 @@ def _of_numbers(session: Session) -> Iterator[Conflict]:
 def _of_the_study(session: Session) -> Iterator[Conflict]:
     if _is_one_line(session.governance):
         return
-    for address in map(Address._make, projection.contested(session.database, "")):
+    for address in rivals.unequal(session.database, ""):
         if text := _STUDY_FIELDS.get((address.form, address.field)):
             kind = Kind.ACCOUNT if address.field in ("roles", "active") else Kind.ELSEWHERE
             yield Conflict(kind, text.format(address.row), _sides(session, None, address), user=address.row)

@@ -28,8 +28,6 @@ _HELD = """SELECT form, row, field, value, changes.id FROM entries JOIN changes 
 _BATCH = 100
 _FEW_RECORDS = 8  # For more, one query of the whole subject is quicker than one for each.
 _IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
-_CONTESTED = """SELECT form, row, field FROM entries WHERE subject = ? AND form < '~' AND current
-                GROUP BY form, row, field HAVING min(value) != max(value)"""
 
 
 class Placed(NamedTuple):
@@ -113,17 +111,6 @@ def reapply(database: Database, subjects: Collection[str]) -> None:
             "UPDATE entries SET current = 0 WHERE id = ?", [(id,) for id in superseded(database, subject)]
         )
         _project_subject(database, subject, revision)
-    note_contested(database, subjects)
-
-
-def contested(database: Database, subject: str) -> list[tuple[str, str, str]]:
-    """The subject's fields that have unequal current values."""
-    return database.rows(_CONTESTED, subject)
-
-
-def note_contested(database: Database, subjects: Iterable[str]) -> None:
-    sql = f"UPDATE subjects SET contested = EXISTS ({_CONTESTED}) WHERE id = ?"
-    database.run_many(sql, ((subject, subject) for subject in subjects))
 
 
 def enrolment(values: Mapping[str, str]) -> tuple[str, str, bool]:
@@ -247,6 +234,7 @@ def _project_subject(database: Database, subject: str, revision: int) -> None:
     if "site" not in values:  # Their enrolment is withheld.
         database.run("DELETE FROM subjects WHERE id = ?", subject)
         return
-    was_contested = database.value("SELECT contested FROM subjects WHERE id = ?", subject)
-    row = subject, *enrolment(values), revision, bool(was_contested and contested(database, subject))
-    database.run("INSERT OR REPLACE INTO subjects VALUES (?, ?, ?, ?, ?, ?)", *row)
+    sql = """INSERT INTO subjects VALUES (?, ?, ?, ?, ?, FALSE) ON CONFLICT DO UPDATE
+             SET site = excluded.site, number = excluded.number, withdrawn = excluded.withdrawn,
+                 revision = excluded.revision"""
+    database.run(sql, subject, *enrolment(values), revision)

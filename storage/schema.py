@@ -62,7 +62,7 @@ _PROJECTED = (
     """CREATE TABLE subjects (
         id TEXT PRIMARY KEY, site TEXT NOT NULL, number TEXT NOT NULL, withdrawn INTEGER NOT NULL,
         revision INTEGER NOT NULL,  -- The last change that touched the subject.
-        contested INTEGER NOT NULL  -- Whether a field has unequal current values. Lists go by it; the lock does not.
+        contested INTEGER NOT NULL  -- Whether it may have a conflict. Lists go by it; the lock does not.
     ) STRICT""",
     "CREATE INDEX subjects_by_number ON subjects (number COLLATE NOCASE)",
     "CREATE TABLE withheld (change INTEGER PRIMARY KEY REFERENCES changes, why TEXT NOT NULL) STRICT",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Problem, Refusal
-from storage import accounts, conflicts, entry, roles
+from storage import accounts, conflicts, entry, projection, rivals, roles
 from storage.acts import Act
 from storage.audit_wording import Wording
 from storage.changes import Entry, site_scope
@@ -43,10 +43,12 @@ def choose(session: Session, seen: Conflict, side: Side, reason: str) -> None:
         assert address
         sql = """SELECT value FROM entries JOIN changes ON seq = change
                  WHERE subject = ? AND form = ? AND row = ? AND field = ? AND changes.id = ?"""
-        value = session.database.value(sql, subject.id, *address, side.change)
-        chosen = Entry(subject.id, *address, value, [each.change for each in seen.sides])
+        value = session.database.value(sql, subject.id, *address, side.change) or ""
+        before = projection.held_in(session.database, subject.id, [address[:2]])[address]
+        chosen = Entry(subject.id, *address, value, before.changes)
         kind = Act.PHOTOGRAPH if address.form == PHOTOGRAPHS.name else Act.RESOLVE
         session.commit(kind, {site_scope(subject.site): [chosen]}, reason.strip())
+        rivals.note(session.database, [subject.id])
 
 
 def renumber(session: Session, seen: Conflict, subject: Enrolled, number: str, reason: str) -> None:

@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS
-from storage import holds, projection
+from storage import holds, projection, rivals
 from storage.acts import ACCOUNT, OBSERVING, PROTOCOL, Act, changes_data
 from storage.changes import STUDY, Change, Signed, site_of, site_scope
 from storage.database import Database
@@ -44,7 +44,9 @@ def update(database: Database, governance: Governance, since: int = 0) -> None:
         database.run("DELETE FROM withheld")
         database.run_many("INSERT INTO withheld VALUES (?, ?)", wanted.items())
         moved = (read(database, seq)[1] for seq in wanted.keys() ^ stored.keys())
-        projection.reapply(database, {entry.subject for change in moved for entry in change.entries})
+        subjects = {entry.subject for change in moved for entry in change.entries}
+        projection.reapply(database, subjects)
+        rivals.note(database, subjects)
 
 
 def decide(database: Database, governance: Governance) -> dict[int, str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from scoring.casebook import new_id
 from scoring.refusal import Refusal
 from scoring.wording import listed
-from storage import key_store, ledger, projection, roles, schema, withholding
+from storage import key_store, ledger, projection, rivals, roles, schema, withholding
 from storage.access_log import Event
 from storage.acts import Act
 from storage.changes import STUDY, Change, Entry, Signed, site_scope
@@ -115,7 +115,7 @@ def _fill(database: Database, session: Session, copy: Copy, key: CopyKey) -> Non
         else:
             database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", id, body)
     withholding.update(database, governance)
-    projection.note_contested(database, [id for (id,) in database.rows("SELECT id FROM subjects")])
+    rivals.note(database, [id for (id,) in database.rows("SELECT id FROM subjects")])
     for account in filter(copy.keeps_key_of, governance.accounts.values()):
         if account.active and (wrapping := key_store.wrapping(source, account.key)):
             key_store.keep(database, wrapping)

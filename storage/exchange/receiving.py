@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from graphlib import TopologicalSorter
 
 from scoring.refusal import Problem, Refusal
-from storage import ledger, projection, withholding
+from storage import ledger, projection, rivals, withholding
 from storage.bulk import in_bulk
 from storage.changes import STUDY, Signed, digest, site_of
 from storage.exchange import reports, travelling_keys
@@ -71,7 +71,7 @@ class _Intake:
         if self._new:
             self._require_what_was_locked()
             withholding.update(database, governance, self._since)
-            projection.note_contested(database, self.watch.subjects)
+            rivals.note(database, self.watch.subjects)
             for sha256 in governance.purges:
                 database.run("PRAGMA secure_delete = ON")
                 database.run("DELETE FROM photographs WHERE sha256 = ?", sha256)

@@ -119,6 +119,27 @@ def test_one_person_enrolled_twice_is_united(pair):
     assert data(pair[1])[kept]["subjects"][""] == {"subject": "002", "site": "01", "age": "40", "sex": "F"}
 
 
+@pytest.mark.parametrize(("kept", "remains"), [("Restored", True), ("Withdrawn", False)])
+def test_score_typed_while_its_subject_was_being_withdrawn_is_not_dropped_unseen(pair, subject, kept, remains):
+    pair[0].save(subject, "subjects", "", "Enrolled by mistake", withdrawn="Y"), pair[1].score(subject, "2")
+    exchange(*pair)
+    (conflict,) = found(pair[0])
+    assert conflict.text.startswith("The subject was withdrawn by investigator, who had not seen what investigator")
+    assert [each.text for each in found(pair[1])] == [conflict.text]
+    (side,) = (each for each in conflict.sides if each.shown == kept)
+    settling.choose(pair[0].session("staff"), conflict, side, "As on the source")
+    send(*pair)
+    assert (found(pair[1]), subject in data(pair[1]), faults(*pair)) == ([], remains, [])
+
+
+def test_withdrawing_what_has_been_seen_is_no_conflict(pair, subject):
+    pair[1].score(subject, "2")
+    send(*pair[::-1])
+    pair[0].save(subject, "adhesion", "1|12", "Wrong subject", withdrawn="Y"), pair[1].score(subject, "2", hour=24)
+    exchange(*pair)
+    assert found(pair[0]) == found(pair[1]) == []
+
+
 def test_one_number_at_two_sites_is_the_data_managers_to_settle(clinic, network):
     first, second = network.issue("First"), network.issue("Second", ["02"])
     first.enrol("007")

@@ -1,0 +1,43 @@
+"""Finding the entries of a subject that two copies made at once, and that cannot both stand."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from scoring.casebook import SUBJECTS, Address
+from scoring.forms import WITHDRAWN
+from storage import ancestry
+from storage.database import Database
+
+
+class Overlooked(NamedTuple):
+    """A value that whoever withdrew its record, or its subject, had not seen."""
+
+    withdrawal: Address
+    address: Address
+
+
+def unequal(database: Database, subject: str) -> list[Address]:
+    """The fields that have unequal current values."""
+    sql = """SELECT form, row, field FROM entries WHERE subject = ? AND form < '~' AND current
+             GROUP BY form, row, field HAVING min(value) != max(value)"""
+    return list(map(Address._make, database.rows(sql, subject)))
+
+
+def overlooked(database: Database, subject: str) -> Iterator[Overlooked]:
+    """The first for each withdrawal. Else a score would stop counting without anyone having decided so."""
+    current = "FROM entries JOIN changes ON seq = change WHERE subject = ? AND form < '~' AND current AND value != ''"
+    withdrawals = f"SELECT form, row, group_concat(changes.id, ' ') {current} AND field = ? GROUP BY form, row"
+    values = f"""SELECT seq, changes.id, form, row, field {current} AND field != ? AND (? OR form = ? AND row = ?)
+                 ORDER BY form, row, field"""
+    for form, row, ids in database.rows(withdrawals, subject, WITHDRAWN):
+        rows = database.rows(values, subject, WITHDRAWN, form == SUBJECTS, form, row)
+        unseen = set(ancestry.beyond(database, {id for _, id, *_ in rows}, ids.split()))
+        if first := next((Address(*place) for seq, _, *place in rows if seq in unseen), None):
+            yield Overlooked(Address(form, row, WITHDRAWN), first)
+
+
+def note(database: Database, subjects: Iterable[str]) -> None:
+    """Mark those that have any, so that lists and keystrokes need not look at the others."""
+    for subject in subjects:
+        contested = bool(unequal(database, subject) or any(overlooked(database, subject)))
+        database.run("UPDATE subjects SET contested = ? WHERE id = ?", contested, subject)
