@@ -39,7 +39,9 @@ class Amendment:
 
 def objection(session: Session) -> str:
     """Why this user cannot amend the protocol now, or ""."""
-    return session.account.objection(roles.AMEND) or session.governance.untimely(Act.AMEND)
+    return (
+        session.account.objection(roles.AMEND) or session.not_here(Act.AMEND) or session.governance.untimely(Act.AMEND)
+    )
 
 
 def preview(session: Session, text: str) -> Amendment:

@@ -59,9 +59,8 @@ def find(session: Session, afresh: bool = False) -> list[Conflict]:
     """Those that this user may see. One across sites is for those who see both. `afresh` trusts no stored hint."""
     if not session.governance.copies and not afresh:
         return []
-    sites = set(session.sites(roles.READ))
     found = [*_of_numbers(session), *_of_values(session, afresh), *_of_the_study(session)]
-    return [each for each in found if all(subject.site in sites for subject in each.subjects)]
+    return [each for each in found if _is_visible(session, each)]
 
 
 def count(session: Session) -> int:
@@ -72,6 +71,15 @@ def of_subject(session: Session, subject: Enrolled) -> list[Conflict]:
     """Of values alone. It costs nothing where there is none, so it may be asked on every key."""
     contested = session.database.value("SELECT contested FROM subjects WHERE id = ?", subject.id)
     return list(_of_subject(session, subject)) if contested else []
+
+
+def of_number(session: Session, subject: Enrolled) -> list[Conflict]:
+    """Likewise, over the subject's number."""
+    return [each for each in _of_numbers(session, subject.number) if _is_visible(session, each)]
+
+
+def _is_visible(session: Session, conflict: Conflict) -> bool:
+    return all(session.account.may(roles.READ, subject.site) for subject in conflict.subjects)
 
 
 def _of_values(session: Session, afresh: bool) -> Iterator[Conflict]:
@@ -110,11 +118,12 @@ def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
             )
 
 
-def _of_numbers(session: Session) -> Iterator[Conflict]:
-    sql = """SELECT json_group_array(json_array(id, site, number, revision)) FROM subjects WHERE NOT withdrawn
-             GROUP BY number COLLATE NOCASE HAVING count(*) > 1"""
+def _of_numbers(session: Session, *number: str) -> Iterator[Conflict]:
+    sql = f"""SELECT json_group_array(json_array(id, site, number, revision)) FROM subjects
+              WHERE NOT withdrawn{" AND number = ? COLLATE NOCASE" * len(number)}
+              GROUP BY number COLLATE NOCASE HAVING count(*) > 1"""
     address = Address(SUBJECTS, "", "subject")
-    for (group,) in session.database.rows(sql):
+    for (group,) in session.database.rows(sql, *number):
         subjects = sorted(map(Enrolled._make, json.loads(group)))
         sides = [_sides(session, subject, address)[0] for subject in subjects]
         said = listed([f"by {side.by} at site {each.site}" for side, each in zip(sides, subjects, strict=True)])

@@ -5,8 +5,8 @@ cannot sign until a second person confirms that its owner holds it, and that per
 under another user name.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from scoring.wording import listed
 from storage.changes import Instant, Signed
@@ -33,35 +33,35 @@ class Custody:
     doubts: frozenset[str] = frozenset()  # Those who may have taken it, until a second person confirms otherwise.
 
 
-def trace(changes: Sequence[Signed]) -> dict[str, Custody]:
-    custodies: dict[str, Custody] = {}
-    for at, signed in enumerate(changes):
-        kind, author = signed.change.kind, signed.change.author
-        for _, form, user, name, value, _ in signed.change.entries:
-            if form != ACCOUNT:
-                continue
-            if user not in custodies:
-                doubts = custodies[author].doubts if author in custodies else frozenset()
-                custodies[user] = Custody(author, at, doubts, at, signed.change.at)
-            held = custodies[user]
-            if name == "key":
-                held.keys.append(value)
-                held.keyed = signed.change.at
-                if kind == RESET and held.claimed:
-                    held.doubts |= {author} | custodies[author].doubts
-                elif kind == RECOVER and len(custodies) > 1:  # Any administrator may have had the recovery key.
-                    keepers = {other for other, each in custodies.items() if each.has_administered and other != user}
-                    held.doubts |= {_KEY_HOLDER, *keepers}
-                elif kind == RESET:
-                    held.maker, held.makers_doubts = author, custodies[author].doubts
-                elif not held.doubts:
-                    held.trusted_at = at
-            elif name == "password" and value == CHOSEN and not held.claimed:
-                held.claimed, held.made_at = True, at
-            elif name == "roles" and any(grant.role == Role.ADMINISTRATOR for grant in read_grants(value)):
-                held.has_administered = True
-            elif kind == CONFIRM:
-                held.doubts, held.trusted_at = frozenset(), at
+def after(before: Mapping[str, Custody], at: int, signed: Signed) -> dict[str, Custody]:
+    """With one more change, whose place is `at`. The earlier ones are left as they were."""
+    custodies = dict(before)
+    kind, author = signed.change.kind, signed.change.author
+    for _, form, user, name, value, _ in signed.change.entries:
+        if form != ACCOUNT:
+            continue
+        if user not in custodies:
+            doubts = custodies[author].doubts if author in custodies else frozenset()
+            custodies[user] = Custody(author, at, doubts, at, signed.change.at)
+        held = custodies[user] = replace(custodies[user], keys=[*custodies[user].keys])
+        if name == "key":
+            held.keys.append(value)
+            held.keyed = signed.change.at
+            if kind == RESET and held.claimed:
+                held.doubts |= {author} | custodies[author].doubts
+            elif kind == RECOVER and len(custodies) > 1:  # Any administrator may have had the recovery key.
+                keepers = {other for other, each in custodies.items() if each.has_administered and other != user}
+                held.doubts |= {_KEY_HOLDER, *keepers}
+            elif kind == RESET:
+                held.maker, held.makers_doubts = author, custodies[author].doubts
+            elif not held.doubts:
+                held.trusted_at = at
+        elif name == "password" and value == CHOSEN and not held.claimed:
+            held.claimed, held.made_at = True, at
+        elif name == "roles" and any(grant.role == Role.ADMINISTRATOR for grant in read_grants(value)):
+            held.has_administered = True
+        elif kind == CONFIRM:
+            held.doubts, held.trusted_at = frozenset(), at
     return custodies
 
 

@@ -44,7 +44,8 @@ def unfreeze(session: Session, places: Collection[Place], reason: str) -> int:
 
 def why_not(session: Session) -> str:
     """Why this user cannot freeze or unfreeze now, or ""."""
-    return session.account.objection(roles.FREEZE) or session.file.read_only or session.governance.untimely(Act.FREEZE)
+    objection = session.account.objection(roles.FREEZE) or session.not_here(Act.FREEZE)
+    return objection or session.file.read_only or session.governance.untimely(Act.FREEZE)
 
 
 def _require_possible(session: Session, places: Iterable[Place]) -> None:

@@ -4,9 +4,9 @@ It is read from the signed changes, never from a projection. Writing and verifyi
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 from scoring.forms import WITHDRAWN
@@ -14,7 +14,6 @@ from scoring.refusal import Refusal
 from storage import custody, holds
 from storage.account_rules import AccountRules
 from storage.acts import (
-    ACCOUNT,
     ADMISSION,
     ANSWERED,
     OBSERVING,
@@ -22,33 +21,24 @@ from storage.acts import (
     ORIGIN,
     OVERRIDES,
     POWERS,
-    PROTOCOL,
     SITES,
     changes_data,
 )
+from storage.acts import PROTOCOL as PROTOCOL
 from storage.acts import Act as Act
 from storage.changes import Change, Signed, site_of
 from storage.copy_register import COPY, Copy, read_copy, register_fault
 from storage.holds import Freezes, Lock
 from storage.override_fit import override_fault
 from storage.photograph_form import CAPTION
-from storage.roles import Account, read_grants
+from storage.roles import Account
+from storage.study_state import StudyState
+from storage.study_state import Version as Version
 from studies.protocol import Protocol
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
 LOCKED = "The study is locked, so its data can no longer change."
-
-
-class Version(NamedTuple):
-    """Of the protocol. The first is the one that the study was created with."""
-
-    number: int
-    id: str
-    by: str
-    at: datetime
-    reason: str
-    text: str
 
 
 class Purge(NamedTuple):
@@ -65,6 +55,7 @@ class Governance:
     """
 
     changes: Sequence[Signed]
+    folded: StudyState | None = field(default=None, compare=False, repr=False)  # Where that is known already.
 
     @property
     def fingerprint(self) -> str:
@@ -80,15 +71,9 @@ class Governance:
         """Set by the first change, which no later one can rewrite."""
         return self._record(ORIGIN).get("demo") == "Y"
 
-    @cached_property
+    @property
     def versions(self) -> Sequence[Version]:
-        texts = (
-            (id, change.author, change.at.local, change.reason, entry.value)
-            for id, change, *_ in self.changes
-            for entry in change.entries
-            if change.kind in (Act.CREATE, Act.AMEND) and (entry.form, entry.field) == (PROTOCOL, "text")
-        )
-        return [Version(number, *each) for number, each in enumerate(texts, 1)]
+        return self._state.versions
 
     @property
     def version(self) -> Version:
@@ -108,14 +93,13 @@ class Governance:
     def study_type(self) -> AnyStudy:
         return study_type_of(self.protocol_text)
 
-    @cached_property
+    @property
     def accounts(self) -> Mapping[str, Account]:
-        records = ((user, values) for (form, user), values in self._records.items() if form == ACCOUNT)
-        return {user: _account(user, values, bool(self.custodies[user].doubts)) for user, values in records}
+        return self._state.accounts
 
-    @cached_property
+    @property
     def custodies(self) -> Mapping[str, custody.Custody]:
-        return custody.trace([each for each in self.changes if each.change.kind in (Act.CREATE, *ON_ACCOUNTS)])
+        return self._state.custodies
 
     @property
     def recovery_key(self) -> str:
@@ -143,12 +127,12 @@ class Governance:
         """By id, with the centre once any other has been issued."""
         issues = (each for each in reversed(self.changes) if each.change.kind == Act.ISSUE)
         issued_by = {entry.row: each.id for each in issues for entry in each.change.entries}
-        records = ((id, values) for (form, id), values in self._records.items() if form == COPY)
+        records = ((id, values) for (form, id), values in self._state.records.items() if form == COPY)
         return {id: read_copy(id, values, issued_by[id]) for id, values in records}
 
     @cached_property
     def admitted(self) -> frozenset[str]:
-        return frozenset(id for form, id in self._records if form == ADMISSION)
+        return frozenset(id for form, id in self._state.records if form == ADMISSION)
 
     @cached_property
     def ids(self) -> frozenset[str]:
@@ -183,7 +167,9 @@ class Governance:
         if change.kind in POWERS and (objection := self.as_of(change.parents).objection(change)):
             raise ValueError(objection)
         changes = [*self.changes, signed]
-        return Governance(changes if list(change.parents) == self.heads else _in_agreed_order(changes))
+        if list(change.parents) == self.heads:
+            return Governance(changes, self._state.after(signed))
+        return Governance(_in_agreed_order(changes))
 
     def objection(self, change: Change) -> str:
         """Why the change is not allowed in this state, or "" if it is."""
@@ -269,16 +255,11 @@ class Governance:
             return str(refusal)
 
     def _record(self, form: str) -> Mapping[str, str]:
-        return self._records.get((form, ""), {})
+        return self._state.records.get((form, ""), {})
 
     @cached_property
-    def _records(self) -> Mapping[tuple[str, str], Mapping[str, str]]:
-        records: dict[tuple[str, str], dict[str, str]] = {}
-        for signed in self.changes:
-            if signed.change.kind in POWERS or signed is self.changes[0]:
-                for entry in signed.change.entries:
-                    records.setdefault((entry.form, entry.row), {})[entry.field] = entry.value
-        return records
+    def _state(self) -> StudyState:
+        return self.folded or reduce(StudyState.after, self.changes, StudyState())
 
 
 def unamendable(present: Protocol, amended: Protocol) -> str:
@@ -297,12 +278,6 @@ def _in_agreed_order(changes: Sequence[Signed]) -> list[Signed]:
     for id, change, *_ in changes:
         depths[id] = 1 + max((depths[parent] for parent in change.parents), default=0)
     return sorted(changes, key=lambda signed: (depths[signed.id], signed.id))
-
-
-def _account(user: str, values: Mapping[str, str], unconfirmed: bool) -> Account:
-    name, initials, key = (values.get(field, "") for field in ("name", "initials", "key"))
-    grants, temporary = read_grants(values.get("roles", "")), values.get("password") == custody.TEMPORARY
-    return Account(user, name, initials, grants, values.get("active") == "Y", key, temporary, unconfirmed)
 
 
 @lru_cache(maxsize=16)

@@ -28,7 +28,11 @@ def cannot_override(session: Session, site: str) -> str:
     """Why this user cannot now, or "". The judge refuses regardless; this says so before a reason is typed."""
     if session.file.read_only:
         return f"The study cannot be changed. {session.file.read_only}"
-    return session.account.objection(roles.OVERRIDE, site) or session.governance.untimely(Act.OVERRIDE)
+    return (
+        session.account.objection(roles.OVERRIDE, site)
+        or session.not_here(Act.OVERRIDE)
+        or session.governance.untimely(Act.OVERRIDE)
+    )
 
 
 def objection(number: str, ruling: Ruling, decision: str) -> str:

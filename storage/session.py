@@ -75,9 +75,15 @@ class Session:
         if permission == roles.EXPORT and not all(map(self.copy.holds, self.study_type.protocol.sites)):
             raise Refusal("This copy does not hold every site, so the study can be exported only at the centre.")
 
-    def require_possible_here(self, kind: Act) -> None:
+    def not_here(self, kind: Act) -> str:
+        """Why this copy is not the place for such an act, or ""."""
         if is_for_the_centre(kind) and not (copy := self.copy).is_centre:
-            raise Refusal(f"That can be done only in the centre's study file. This is the copy “{copy.name}”.")
+            return f"That can be done only in the centre's study file. This is the copy “{copy.name}”."
+        return ""
+
+    def require_possible_here(self, kind: Act) -> None:
+        if why := self.not_here(kind):
+            raise Refusal(why)
 
     def hides_scores(self, site: str) -> bool:
         """Whether the protocol keeps the site's saved scores from this user, as it may until the lock."""
