@@ -134,7 +134,9 @@ def test_rewording_an_answered_criterion_is_shown(clinic):
     amend(clinic, PROTOCOL + CRITERION)
     clinic.save(clinic.enrol("014"), "criteria", "I1", answer="Y")
     found = amendments.preview(clinic.session("manager"), PROTOCOL + CRITERION.replace("Adult", "Child"))
-    assert found.consequences == [Consequence("014", "Criteria, criterion I1: meaning", "Adult", "Child")]
+    assert found.consequences == [
+        Consequence("014", "Criteria, criterion I1: meaning", "Inclusion I1: Adult", "Inclusion I1: Child")
+    ]
 
 
 def test_a_loaded_randomization_must_still_fit(tmp_path):
