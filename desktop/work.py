@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from desktop.tasks import Progress, harmless
 from exporters.listing_text import Preview, preview
-from importers import demo, importing
+from importers import demo
 from importers.randomization import read_randomization
 from scoring.report import Bars, Report
 from scoring.wording import counted
-from storage import amendments, audit, entry, images, locking, photographs, snapshots, unblinding, verification
+from storage import amendments, audit, images, locking, photographs, snapshots, unblinding, verification
 from storage.checklist import Item
 from storage.session import Session
 from studies.scoring_review import scoring_review
@@ -45,24 +45,6 @@ def listings(progress: Progress, session: Session, subject: str) -> tuple[list[P
 def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
     trial = snapshots.for_results(session)
     return scoring_review(trial.study_type, [each for each in trial.casebooks if site in ("", each.site)])
-
-
-class ImportPreview(NamedTuple):
-    prepared: importing.Prepared
-    effect: entry.Effect
-
-
-@harmless
-def preview_import(progress: Progress, session: Session, files: Sequence[Path], form: str | None) -> ImportPreview:
-    prepared = importing.prepare(session, files, form)
-    return ImportPreview(prepared, entry.preview(session, prepared.edits, importing=True))
-
-
-def save_import(progress: Progress, session: Session, prepared: importing.Prepared, reason: str) -> int:
-    with session.writing():
-        effect = entry.save(session, prepared.edits, reason, prepared.sources)
-        progress("Saving")  # The last chance to cancel: it rolls the import back.
-    return len(effect.differences)
 
 
 @harmless

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -129,3 +130,5 @@ def _outcome(order: bytes, progress: Progress) -> bytes:
         return pickle.dumps(("failed", refusal))
     except Exception:
         return pickle.dumps(("failed", RuntimeError(traceback.format_exc())))
+    finally:
+        os.chdir(Path(sys.executable).anchor)  # Windows would not let the folder that it waits in be renamed.

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scoring.refusal import Refusal
-from storage.placing import flush_folder, sweep
+from storage.placing import flush_folder, rename, sweep
 
 _UNFINISHED = ".unfinished-export-"
 
@@ -67,9 +67,9 @@ def _publish(stage: Path, target: Path) -> None:
     if stage.parent == target:
         # Folders first: the manifest, which vouches for the rest, arrives last.
         for entry in sorted(stage.iterdir(), key=Path.is_file):
-            entry.rename(target / entry.name)
+            rename(entry, target / entry.name)
         return
     if target.exists():
         target.rmdir()  # Windows does not rename over a folder, even an empty one.
     target.parent.mkdir(parents=True, exist_ok=True)
-    stage.rename(target)
+    rename(stage, target)

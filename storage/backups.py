@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing, suppress
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ from scoring.refusal import Refusal
 from storage import backup_folders, schema
 from storage.backup_folders import Backup, Contents, Occasion
 from storage.changes import Instant
-from storage.database import Database, Inaccessible
+from storage.checkpoints import examine_since_checkpoint
+from storage.database import Damaged, Database, Inaccessible
 from storage.placing import put_in_place, reserve_beside
 from storage.session import Session
 from storage.study_file import StudyFile
@@ -33,7 +35,7 @@ def back_up(session: Session, occasion: Occasion) -> Made:
         held = backup_folders.contents(newest)
         if held and held.state == Contents.of(session.database).state:
             return Made(newest)
-    made = _make(session.file, occasion, examine, _folders(study))
+    made = _make(session.file, occasion, partial(_examine_what_is_new, session), _folders(study))
     backup_folders.thin(study, made.backup)
     return made
 
@@ -60,6 +62,12 @@ def examine_any_format(database: Database) -> Verification:
     with closing(database.snapshot()) as rehearsal:
         schema.migrate(rehearsal)
         return examine(rehearsal)
+
+
+def _examine_what_is_new(session: Session, copy: Database) -> Verification:
+    if (verdict := copy.quick_check()) != "ok":
+        raise Damaged.file(copy.name, verdict.splitlines()[-1])
+    return examine_since_checkpoint(session, copy)
 
 
 def _folders(study: Path) -> list[Path]:

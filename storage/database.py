@@ -1,15 +1,19 @@
 """A SQLite connection whose failures are messages for people."""
 
+import re
 import sqlite3
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePath
+from typing import Any, NoReturn
 
 from scoring.refusal import Refusal
 
 _BUSY_SECONDS = 5
+_MOST_BYTES_IN_MEMORY = 30_000_000
 _PAGES_A_STEP, _MOST_RESTARTS = 256, 5
+_LOCKED = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
 _CAUSES = {
     sqlite3.SQLITE_READONLY_ROLLBACK: "was interrupted while saving, and mends itself once opened where it is writable",
     sqlite3.SQLITE_READONLY_DBMOVED: "has been moved, deleted or replaced since it was opened. Put it back to go on",
@@ -60,7 +64,7 @@ class Database:
         """Open in one of SQLite's modes: ro, rw or rwc."""
         name = str(known_as or path)
         with _translated(name):
-            uri = f"{path.absolute().as_uri()}?mode={mode}"
+            uri = f"{file_uri(path.absolute())}?mode={mode}"
             database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), name, uri)
         try:
             for setting in ("synchronous = EXTRA", "foreign_keys = ON", "recursive_triggers = ON"):
@@ -75,16 +79,25 @@ class Database:
         return cls(sqlite3.connect(":memory:", _BUSY_SECONDS, isolation_level=None, uri=True), name)
 
     def snapshot(self) -> "Database":
-        """A private copy in memory, so that long reads hold up nobody's keystroke.
+        """A private copy, so that long reads hold up nobody's keystroke. A large one spills into a nameless file.
 
         The bytes of photographs can be gigabytes, so they stay behind: read them from its `origin`.
         """
-        copy = Database.in_memory(self.name)
-        if self._uri and self._holds_photographs():
-            copy._copy_tables(self._uri)
-            copy._origin = self
-        else:
-            self.copy_to(copy)
+        large = self.value("PRAGMA page_count") * self.value("PRAGMA page_size") > _MOST_BYTES_IN_MEMORY
+        connection = sqlite3.connect("" if large else ":memory:", _BUSY_SECONDS, isolation_level=None, uri=True)
+        copy = Database(connection, self.name)
+        copy.run(f"PRAGMA cache_size = -{_MOST_BYTES_IN_MEMORY // 1024}")
+        try:
+            if self._uri and self._holds_photographs():
+                copy._copy_tables(self._uri)
+                copy._origin = self
+            else:
+                self.copy_to(copy)
+        except Inaccessible as trouble:
+            copy.close()
+            if trouble.cause != _CAUSES[sqlite3.SQLITE_FULL]:
+                raise
+            raise Inaccessible.because("The temporary folder", trouble.cause) from trouble
         return copy
 
     @property
@@ -102,26 +115,30 @@ class Database:
         return str(self.value(sql, *left_out) or "ok")
 
     def copy_to(self, target: "Database") -> None:
-        with _translated(self.name):
-            self._connection.backup(target._connection)
-
-    def copy_to_file(self, path: Path) -> None:
-        """A little at a time, so that a keystroke elsewhere waits for one step at most. The caller flushes the file."""
-        steps = 0
+        """A little at a time, so that a keystroke elsewhere waits for one step at most."""
+        steps, last_moved = 0, time.monotonic()
 
         def stepped(status: int, remaining: int, total: int) -> None:
-            nonlocal steps
-            steps += status == sqlite3.SQLITE_OK
-            if steps * _PAGES_A_STEP > _MOST_RESTARTS * total:  # SQLite starts again after each write by another.
-                raise _Outrun
+            nonlocal steps, last_moved
+            if status == sqlite3.SQLITE_OK:
+                steps, last_moved = steps + 1, time.monotonic()
+                if steps * _PAGES_A_STEP > _MOST_RESTARTS * total:  # SQLite starts again after each write by another.
+                    raise _Outrun
+            elif status in _LOCKED and time.monotonic() - last_moved >= _BUSY_SECONDS:
+                raise Inaccessible.because(self.name, _CAUSES[sqlite3.SQLITE_BUSY])  # Python would try for ever.
 
-        with closing(Database.open(path, "rw", known_as=Path(self.name))) as target, _translated(self.name):
-            target.run("PRAGMA journal_mode = OFF")
-            target.run("PRAGMA synchronous = OFF")
+        with _translated(self.name):
             try:
                 self._connection.backup(target._connection, pages=_PAGES_A_STEP, progress=stepped, sleep=0.01)
             except _Outrun:
-                self.copy_to(target)
+                self._connection.backup(target._connection, progress=stepped, sleep=0.01)
+
+    def copy_to_file(self, path: Path) -> None:
+        """Into an empty file, which the caller flushes."""
+        with closing(Database.open(path, "rw", known_as=Path(self.name))) as target:
+            target.run("PRAGMA journal_mode = OFF")
+            target.run("PRAGMA synchronous = OFF")
+            self.copy_to(target)
 
     def close(self) -> None:
         self._connection.close()
@@ -142,16 +159,20 @@ class Database:
 
     def run(self, sql: str, *parameters: object) -> int:
         """Execute one statement, and return the id of the last row inserted."""
-        with _translated(self.name):
+        try:  # Here and in `rows`, entering a context manager would take as long as the statement.
             return self._connection.execute(sql, parameters).lastrowid or 0
+        except sqlite3.DatabaseError as error:
+            _refuse(self.name, error)
 
     def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
         with _translated(self.name):
             self._connection.executemany(sql, rows)
 
     def rows(self, sql: str, *parameters: object) -> list[Any]:
-        with _translated(self.name):
+        try:
             return self._connection.execute(sql, parameters).fetchall()
+        except sqlite3.DatabaseError as error:
+            _refuse(self.name, error)
 
     def stream(self, sql: str, *parameters: object) -> Iterator[Any]:
         """Rows one by one. It holds a read lock until exhausted, so use it on a snapshot."""
@@ -182,14 +203,23 @@ class Database:
         self.run("DETACH file")
 
 
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a Windows share goes in its path."""
+    return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
+
+
 @contextmanager
 def _translated(name: str) -> Iterator[None]:
     try:
         yield
-    except (sqlite3.ProgrammingError, sqlite3.IntegrityError):
-        raise
     except sqlite3.DatabaseError as error:
-        code = getattr(error, "sqlite_errorcode", 0)
-        if cause := _CAUSES.get(code) or _CAUSES.get(code & 0xFF):
-            raise Inaccessible.because(name, cause) from error
-        raise Damaged.file(name, error) from error
+        _refuse(name, error)
+
+
+def _refuse(name: str, error: sqlite3.DatabaseError) -> NoReturn:
+    if isinstance(error, sqlite3.ProgrammingError | sqlite3.IntegrityError):
+        raise error
+    code = getattr(error, "sqlite_errorcode", 0)
+    if cause := _CAUSES.get(code) or _CAUSES.get(code & 0xFF):
+        raise Inaccessible.because(name, cause) from error
+    raise Damaged.file(name, error) from error

@@ -10,6 +10,7 @@ from scoring.casebook import new_id
 from scoring.refusal import Refusal
 
 _ABANDONED_AFTER_SECONDS = 24 * 3600
+_PAUSES_IN_SECONDS = (0.05, 0.2, 0.5, 1, 2) if os.name == "nt" else ()
 
 
 def reserve_beside(path: Path) -> Path:
@@ -32,10 +33,20 @@ def put_in_place(unfinished: Path, path: Path) -> None:
         with unfinished.open("r+b") as file:
             os.fsync(file.fileno())
         _refuse_existing(path)
-        unfinished.rename(path)
+        rename(unfinished, path)
     except OSError as error:
         raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
     flush_folder(path.parent)
+
+
+def rename(source: Path, target: Path) -> None:
+    """On Windows a virus scanner often holds a file for a moment after it is written."""
+    for pause in _PAUSES_IN_SECONDS:
+        with suppress(PermissionError):
+            source.rename(target)
+            return
+        time.sleep(pause)
+    source.rename(target)
 
 
 def flush_folder(folder: Path) -> None:

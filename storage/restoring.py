@@ -12,10 +12,10 @@ from scoring.refusal import Refusal
 from scoring.wording import counted, listed
 from storage import access_log, backups
 from storage.access_log import Event
+from storage.acts import Act
 from storage.backup_folders import BACKUP_SUFFIX
 from storage.changes import Instant
 from storage.database import Database, Inaccessible
-from storage.governance import Act
 from storage.passwords import open_key
 from storage.placing import flush_folder, put_in_place, reserve_beside
 from storage.roles import Account, Role

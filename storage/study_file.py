@@ -7,10 +7,11 @@ from typing import Self
 
 from scoring.refusal import Refusal
 from storage import ledger, schema
+from storage.acts import Act
 from storage.backup_folders import BACKUP_SUFFIX
 from storage.changes import STUDY
 from storage.database import Damaged, Database
-from storage.governance import Act, Governance
+from storage.governance import Governance
 
 SUFFIX = ".trialscore"
 _MOST_ROWS_CHECKED = 50_000
@@ -129,7 +130,11 @@ def _inode(path: Path) -> int | None:
 def _unwritable(path: Path) -> str:
     if path.suffix == BACKUP_SUFFIX:
         return "It is a backup. To work in it, restore it."
-    writable = os.access(path, os.W_OK) and os.access(path.absolute().parent, os.W_OK)
+    try:
+        path.open("r+b").close()  # On Windows, only trying tells.
+        writable = os.access(path.absolute().parent, os.W_OK)
+    except OSError:
+        writable = False
     return "" if writable else "The file or its folder is write-protected."
 
 

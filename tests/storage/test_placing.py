@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+from storage import placing
+
+
+def test_unfinished_files_are_swept_away_only_when_old(tmp_path):
+    old, recent = (placing.reserve_beside(tmp_path / "study") for _ in range(2))
+    (users_own := tmp_path / ".thesis.unfinished").touch()
+    for path in (old, users_own):
+        os.utime(path, (0, 0))
+    newest = placing.reserve_beside(tmp_path / "study")
+    assert set(tmp_path.iterdir()) == {recent, newest, users_own}
+
+
+def test_a_file_held_for_a_moment_is_still_put_in_place(tmp_path, monkeypatch):
+    def held_once(path, target):
+        monkeypatch.setattr(Path, "rename", Path.replace)
+        raise PermissionError
+
+    monkeypatch.setattr(placing, "_PAUSES_IN_SECONDS", (0,))
+    monkeypatch.setattr(Path, "rename", held_once)
+    placing.put_in_place(placing.reserve_beside(tmp_path / "study"), tmp_path / "study")
+    assert list(tmp_path.iterdir()) == [tmp_path / "study"]
