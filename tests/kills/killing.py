@@ -1,0 +1,86 @@
+"""Kills work at random moments, and checks what is left: python -m tests.kills.killing [KILLS] [SEED]"""
+
+import multiprocessing
+import os
+import shutil
+import sys
+import time
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+from storage import keys
+from tests.kills.victims import VICTIMS, make_study
+
+
+def kill_repeatedly(name, kills, seed, folder):
+    """Gives how often each outcome was seen. A run that ends before its kill is judged too, and not counted."""
+    random, outcomes, original = Random(f"{name} {seed}"), Counter(), folder / "original.trialscore"
+    make_study(original)
+    seconds = None  # The first run is left alone, to learn how long one takes.
+    while outcomes.total() < kills:
+        with TemporaryDirectory(dir=folder) as scratch:
+            study = Path(shutil.copy(original, scratch))
+            # Saving is a small part of the time, and all of the danger, so half of the kills wait for it.
+            delay, aimed = seconds and random.uniform(0, seconds), random.random() < 0.5
+            acknowledged, killed, taken = _run(name, study, delay, random.expovariate(500) if aimed else None)
+            cut_short = _journal(study).exists()
+            outcome = VICTIMS[name].judge(study, acknowledged)
+        if killed:
+            outcomes[f"{outcome}{', killed inside a transaction' if cut_short else ''}"] += 1
+        elif delay is None or not aimed:
+            seconds = taken
+    return outcomes
+
+
+def _run(name, study, delay, into_saving):
+    forking = "forkserver" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if forking else "spawn")
+    context.set_forkserver_preload(["tests.kills.victims"])
+    ours, theirs = context.Pipe(duplex=False)
+    victim = context.Process(target=_work, args=(name, study, theirs), daemon=True)
+    victim.start()
+    theirs.close()
+    ours.recv()
+    began = time.monotonic()
+    victim.join(delay)
+    if delay is not None and into_saving is not None:
+        while victim.is_alive() and not _journal(study).exists():
+            victim.join(0.0002)
+        victim.join(into_saving)
+    victim.kill()
+    victim.join()
+    taken, words = time.monotonic() - began, []
+    with ours, suppress(EOFError, OSError):
+        while True:
+            words.append(ours.recv())
+    assert "failed" not in words
+    return words.count("saved"), victim.exitcode != 0, taken
+
+
+def _work(name, study, pipe):
+    pipe.send("begun")
+    try:
+        VICTIMS[name].work(study, lambda: pipe.send("saved"))
+    except Exception:
+        pipe.send("failed")
+        raise
+
+
+def _journal(study):
+    return study.with_name(f"{study.name}-journal")
+
+
+def main(kills=200, seed=1):
+    keys.PASSWORD_COST = keys.TOKEN_COST
+    for name in VICTIMS:
+        with TemporaryDirectory() as folder:
+            os.environ["TRIALSCORE_HOME"] = folder
+            for outcome, count in sorted(kill_repeatedly(name, kills // len(VICTIMS), seed, Path(folder)).items()):
+                print(f"{name:10} {count:4}  {outcome}", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

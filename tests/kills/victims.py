@@ -1,0 +1,151 @@
+"""The work that is killed, and what must be true afterwards.
+
+`work` runs in the victim, and calls `acknowledge` where the user would be told that something is saved. `judge` is
+given how often it did, and says what the kill left.
+"""
+
+import os
+from contextlib import closing, contextmanager, redirect_stdout
+from io import StringIO
+from unittest.mock import patch
+
+from cli.main import trialscore
+from exporters import submission
+from exporters.folder_check import check_folder
+from scoring.casebook import Edit
+from storage import backups, entry, reading, schema
+from storage.backup_folders import Occasion, backups_of
+from storage.database import Database
+from storage.session import sign_in
+from storage.study_file import StudyFile
+from storage.verification import verify
+from tests.studies_on_disk import PASSWORD, Clinic
+
+SUBJECTS = 12
+CELLS = [f"{patch}|{hour}" for patch in (1, 2) for hour in (12, 24, 36, 48)]
+
+
+def make_study(path):
+    with Clinic(path) as clinic:
+        for number in range(SUBJECTS):
+            subject = clinic.enrol(f"{number:03}", f"0{number % 2 + 1}", randomized="2026-03-01")
+            clinic.save(subject, "patches", "1", applied="2026-03-01 20:00")
+
+
+@contextmanager
+def verified(study, user="monitor"):
+    """The study opens as it would after the crash. It verifies, and so does whatever passes for a backup of it."""
+    with StudyFile(study) as file:
+        assert file.read_only == ""
+        session = sign_in(file, user, PASSWORD)
+        assert verify(session).problems == []
+        for backup in backups_of(study):
+            with closing(Database.open(backup.path, "ro")) as copy:
+                assert backups.examine_any_format(copy).problems == []
+        yield session
+
+
+def scores(session):
+    books = [session.casebook(subject.id) for subject in reading.subjects(session)]
+    records = {(book.number, cell): dict(book.record("adhesion", cell).values) for book in books for cell in CELLS}
+    return {place: values for place, values in records.items() if values}
+
+
+def planned(number, cell):
+    return {"score": str((int(number) + CELLS.index(cell)) % 4), "evaluator": "IN"}
+
+
+class Entry:
+    """Each act scores a subject at both sites, so that half an act would show."""
+
+    acts = tuple(
+        ((f"{number:03}", cell), (f"{number + 1:03}", cell)) for number in range(0, SUBJECTS, 2) for cell in CELLS
+    )
+
+    def work(self, study, acknowledge):
+        with StudyFile(study) as file:
+            session = sign_in(file, "investigator", PASSWORD)
+            ids = {subject.number: subject.id for subject in reading.subjects(session)}
+            for act in self.acts:
+                entry.save(
+                    session, [Edit(ids[number], "adhesion", cell, planned(number, cell)) for number, cell in act]
+                )
+                acknowledge()
+
+    def judge(self, study, acknowledged):
+        def after(count):
+            return {place: planned(*place) for act in self.acts[:count] for place in act}
+
+        with verified(study) as session:
+            found = scores(session)
+        assert found in (after(acknowledged), after(acknowledged + 1))
+        return "all that was acknowledged" if found == after(acknowledged) else "that, and one whole act more"
+
+
+class Import:
+    """By the command, with its backup."""
+
+    places = tuple((f"{number:03}", cell) for number in range(SUBJECTS) for cell in CELLS)
+
+    def work(self, study, acknowledge):
+        lines = [",".join([number, *cell.split("|"), *planned(number, cell).values()]) for number, cell in self.places]
+        sheet = study.with_name("adhesion.csv")
+        sheet.write_text("\n".join(["subject,patch,hour,score,evaluator", *lines]), encoding="utf-8")
+        os.environ["TRIALSCORE_PASSWORD"] = PASSWORD
+        with redirect_stdout(StringIO()):
+            trialscore.main(["import", str(study), str(sheet), "--user", "manager"], standalone_mode=False)
+        acknowledge()
+
+    def judge(self, study, acknowledged):
+        with verified(study) as session:
+            found = scores(session)
+        assert found == {place: planned(*place) for place in self.places} or not (found or acknowledged)
+        return "imported" if found else "not imported"
+
+
+def _next_format(database):
+    """It moves every value out of its table and back, and is large enough to write to the file before it commits."""
+    database.run("CREATE TABLE set_aside AS SELECT *, zeroblob(60000) FROM entries")
+    columns = ", ".join(f'"{name}"' for (name,) in database.rows("SELECT name FROM pragma_table_info('entries')"))
+    database.run("DELETE FROM entries")
+    database.run(f"INSERT INTO entries SELECT {columns} FROM set_aside")
+
+
+class Migration:
+    def work(self, study, acknowledge):
+        with self._newer_version(), StudyFile(study):
+            acknowledge()
+
+    def judge(self, study, acknowledged):
+        with self._newer_version():
+            made = [backup.occasion for backup in backups_of(study)]
+            with verified(study) as session:
+                assert session.database.value("PRAGMA user_version") == schema.format_version()
+                assert len(reading.subjects(session)) == SUBJECTS
+        migrated_only_now = len(backups_of(study)) > len(made)
+        assert migrated_only_now or made == [Occasion.MIGRATION]
+        assert not (acknowledged and migrated_only_now)
+        return "not migrated" if migrated_only_now else "migrated"
+
+    def _newer_version(self):
+        return patch.object(schema, "MIGRATIONS", [*schema.MIGRATIONS, _next_format])
+
+
+class Export:
+    def work(self, study, acknowledge):
+        with StudyFile(study) as file:
+            submission.export(sign_in(file, "manager", PASSWORD), study.with_name("export"), draft=True)
+            acknowledge()
+
+    def judge(self, study, acknowledged):
+        folder = study.with_name("export")
+        with verified(study) as session:
+            assert len(reading.subjects(session)) == SUBJECTS
+        if not folder.exists():
+            assert not acknowledged
+            return "no folder"
+        assert list(check_folder(folder).problems) == []
+        return "a whole export"
+
+
+VICTIMS = {"entry": Entry(), "import": Import(), "migration": Migration(), "export": Export()}
