@@ -27,10 +27,13 @@ def _run(first: Callable[["Window"], None]) -> int:
 
     from desktop import workers
     from desktop.crashes import report_crashes_in
+    from desktop.icon import application_icon
     from desktop.window import Window
 
     application = QApplication(["trialscore"])
     application.setApplicationName("Trialscore")
+    application.setDesktopFileName("trialscore")
+    application.setWindowIcon(application_icon())
     window = Window()
     report_crashes_in(window)
     window.show()

@@ -30,3 +30,10 @@ def test_demo_opens_a_study_on_a_real_x_server():
     command = ["xvfb-run", "--auto-servernum", sys.executable, "-X", "utf8", "-c", WATCHED_COMMAND]
     done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", timeout=120, check=False)
     assert (done.returncode, done.stdout) == (0, "xcb DEMO-001 (demo) – Trialscore 4 subjects\n"), done.stderr
+
+
+def test_the_welcome_window_loads_nothing_that_only_a_study_needs():
+    program = "import sys, cli.main, desktop.window; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert {"studies", "storage.session", "pydantic", "numpy", "cryptography"}.isdisjoint(loaded)
+    assert "desktop.welcome" in loaded

@@ -1,0 +1,68 @@
+"""Time from starting the process to the welcome window, against an empty Qt window: python benchmarks/startup.py [RUNS]
+
+Each is a whole process, timed from outside. The welcome window is the real command's, timed to its first painting
+and again to when its list of study types has loaded too. The runs alternate, and the medians are compared.
+"""
+
+import compileall
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+TARGET = 5
+PACKAGES = ("cli", "desktop", "widgets", "exporters", "importers", "storage", "studies", "scoring")
+EMPTY = """
+import os
+from PySide6.QtWidgets import QApplication, QMainWindow
+
+class Empty(QMainWindow):
+    def paintEvent(self, event):
+        os._exit(0)
+
+application, window = QApplication([]), Empty()
+window.show()
+application.exec()
+"""
+WELCOME = """
+import os
+from cli.main import main
+from desktop.welcome import Welcome
+
+def leave_after(method):
+    return lambda *arguments: (method(*arguments), os._exit(0))
+
+Welcome.{0} = leave_after(Welcome.{0})
+main([])
+"""
+PROGRAMS = {
+    "An empty Qt window": EMPTY,
+    "The welcome window": WELCOME.format("paintEvent"),
+    "With its study types": WELCOME.format("_list_types"),
+}
+
+
+def seconds(program: str, home: str) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-c", program], env={**os.environ, "TRIALSCORE_HOME": home}, check=True)
+    return time.perf_counter() - start
+
+
+def main(runs: int = 9) -> None:
+    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    for package in PACKAGES:  # As installing does.
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
+    with tempfile.TemporaryDirectory() as home:
+        rounds = [[seconds(program, home) for program in PROGRAMS.values()] for _ in range(runs)]
+    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    for name, median in zip(PROGRAMS, medians, strict=True):
+        against = f"  {median / medians[0]:.1f} times (target: {TARGET})" if PROGRAMS[name] is not EMPTY else ""
+        print(f"{name:22}{median:5.2f} s{against}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
