@@ -17,6 +17,9 @@ from qualification.requirements import Requirement, Unmet, expect, refusal_of
 from storage import attesting, audit, locking, reading, snapshots, unblinding
 from storage.access_log import Event
 from storage.accounts import change_account
+from storage.backup_folders import Occasion
+from storage.backups import back_up
+from storage.restoring import restore
 from storage.review import Check
 from storage.session import sign_in
 from storage.study_file import SUFFIX, StudyFile
@@ -171,6 +174,19 @@ def _exports(study: Practice) -> str:
     return f"Two exports had the same {len(first.files)} files. A subject number changed in {dataset.name} was found."
 
 
+def _backups(study: Practice) -> str:
+    study.score(STAFF, "3")
+    backup = back_up(study.session(STAFF), Occasion.REQUEST).backup.path
+    study.file.close()
+    study.file.path.write_bytes(study.file.path.read_bytes()[:5000])
+    refusal_of("Opening a file that was cut short", StudyFile, study.file.path)
+    refusal_of("Restoring by site staff", restore, study.file.path, backup, STAFF, PASSWORD)
+    restore(study.file.path, backup, MANAGER, PASSWORD)
+    expect("The score in the restored file", study.saved_score(), "3")
+    expect("Faults in the restored file", _faults(study.file.path), "")
+    return "The file was cut short, and refused. The data manager restored it: it was sound, and held the last score."
+
+
 def _unblind(study: Practice) -> None:
     manager = study.session(MANAGER)
     unblinding.unblind(manager, *read_randomization(manager, study.randomization()))
@@ -194,4 +210,5 @@ _CONTROLS: dict[Callable[[Practice], str], str] = {
     _tampering: "Verification finds a change made to the study file by another program.",
     _older_file: "Verification against the lock's certificate finds a file replaced by an older one.",
     _exports: "A locked study exports the same bytes each time, and a change to an export is found.",
+    _backups: "A damaged study is refused, and its backup restores it.",
 }

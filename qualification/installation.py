@@ -2,7 +2,7 @@
 
 import getpass
 import hashlib
-import importlib
+import importlib.util
 import os
 import pkgutil
 import platform
@@ -62,16 +62,14 @@ def reference_digest() -> str:
 
 def _loads(folder: Path) -> str:
     """Commands load their code only when used, so a missing library could otherwise lie hidden until the lock."""
-    modules = 0
+    names = []
     for package in map(importlib.import_module, _PACKAGES):
-        found = list(pkgutil.walk_packages(package.__path__, f"{package.__name__}."))
+        found = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
         if not found:
             raise Unmet(f"The package {package.__name__} is empty.")
-        for module in found:
-            try:
-                importlib.import_module(module.name)
-                modules += 1
-            except ModuleNotFoundError as error:
-                if BUNDLED or error.name != _HUB_DRIVER:
-                    raise
-    return f"{modules} modules loaded, with the libraries that they name."
+        names += found
+    with_hub = BUNDLED or importlib.util.find_spec(_HUB_DRIVER) is not None
+    for name in [*names, *[_HUB_DRIVER] * with_hub]:
+        importlib.import_module(name)
+    hub = "So did the driver for a hub." if with_hub else "The optional driver for a hub is not installed."
+    return f"{len(names)} modules loaded, with the libraries that they name. {hub}"

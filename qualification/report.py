@@ -27,7 +27,7 @@ _ABOUT = {
 }
 _SCOPE = (
     "This report shows whether this copy, on this computer, gives the expected results and enforces its controls. "
-    "It does not cover the window, backups, the exchange of copies, the tools, the computer's own security, or "
+    "It does not cover the window, the exchange of copies, the tools, the computer's own security, or "
     "your procedures and training. Run it again after every upgrade."
 )
 
