@@ -8,6 +8,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from PIL import Image
@@ -32,7 +33,7 @@ from storage.roles import Role
 
 ENTER = "\r"
 IMAGES = Path(__file__).parent / "images"
-IN_THE_MANUAL = {"today": "today", "subject-adhesion": "subject", "round": "round", "lock": "lock"}
+IN_THE_MANUAL = {"today": "today", "carried": "subject", "round": "round", "lock": "lock"}
 
 
 def press(keys: str) -> None:
@@ -52,6 +53,19 @@ def most_carried(session) -> str:
         return Mark.PENDING in marks, marks.count(Mark.CARRIED) + 3 * len(set(marks))
 
     return max(reading.subjects(session), key=interest).id
+
+
+def a_carried_score(workspace) -> Iterator[str]:
+    """The cursor on a score that is analysed as another, so that the rule's sentence shows."""
+    session, before = workspace.desk.session, workspace.page.view.subject.id
+    for subject in reading.subjects(session):
+        for typed, analysed in pairwise(reading.view(session, subject.id).grids[0].lanes):
+            for cell, beneath in zip(typed.cells, analysed.cells, strict=True):
+                if (cell.mark, beneath.mark) == (Mark.OBSERVED, Mark.CARRIED):
+                    workspace.open_subject(subject.id, cell.address)
+                    yield "carried"
+                    workspace.open_subject(before, None)
+                    return
 
 
 def before_the_study(window: Window, study: Path) -> Iterator[str]:
@@ -80,6 +94,7 @@ def at_the_site(window: Window, study: Path) -> Iterator[str]:
     workspace.go_to(SubjectsPage)
     yield "subjects"
     workspace.open_subject(most_carried(workspace.desk.session), None)
+    yield from a_carried_score(workspace)
     for tab in workspace.page.tabs:
         workspace.page.show_tab(tab)
         yield f"subject-{tab.title.lower().replace(' ', '-')}"
@@ -152,7 +167,7 @@ def every_page(folder: Path, type_name: str = "adhesion") -> None:
 def for_the_manual() -> None:
     IMAGES.mkdir(exist_ok=True)
     paths = {page: IMAGES / f"{name}.png" for page, name in IN_THE_MANUAL.items()}
-    tour("adhesion", "light", (1200, 660), paths.get)
+    tour("adhesion", "light", (1280, 660), paths.get)
     for path in paths.values():  # A palette takes a third of the room.
         Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
 
