@@ -1,5 +1,186 @@
-"""Copies of a study, and the packets between them."""
+"""Copies of a study, the packets between them, and what is left for a person to settle."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-COMMANDS: list[click.Command] = []
+from cli import settling
+from cli.console import aligned, complain, say
+from cli.signing_in import PATH, signed_in, study_argument, user_option
+from scoring.refusal import Refusal
+from scoring.wording import counted, listed
+
+if TYPE_CHECKING:
+    from storage.exchange.arrival import Arrival
+
+_last_option = click.option(
+    "--last", is_flag=True, help="Also tell the centre that this copy has made its last change."
+)
+
+
+@click.command("issue-copy")
+@study_argument
+@click.argument("file", type=PATH)
+@click.option("--name", required=True, metavar="TEXT", help="What the workstation is called.")
+@click.option("--site", "sites", required=True, multiple=True, metavar="SITE", help="A site that it holds. Repeatable.")
+@click.option("--numbers", metavar="FIRST-LAST", help="Its subject numbers, or “any”; else the next free hundred.")
+@click.option("--for", "users", multiple=True, metavar="NAME", help="A user of the whole study who works in it.")
+@user_option
+def issue_copy(
+    study: Path,
+    file: Path,
+    name: str,
+    sites: Sequence[str],
+    numbers: str | None,
+    users: Sequence[str],
+    user: str | None,
+) -> None:
+    """Write a new study file for one workstation, holding only its sites."""
+    from storage.exchange import issuing, posting
+
+    given = None if numbers in (None, "any") else posting.read_numbers(numbers or "")
+    with signed_in(study, user) as session:
+        own = issuing.free_numbers(session) if numbers is None else given
+        copy = issuing.issue(session, file, name, sites, own, users)
+        accounts = session.governance.accounts.values()
+        openers = [each.user for each in accounts if each.active and copy.keeps_key_of(each)]
+    held = f"site{'s' * (len(copy.sites) > 1)} {listed(copy.sites)}"
+    say(
+        f"Issued “{copy.name}” as {file}, for {held}, with {f'the numbers {own}' if own else 'any numbers'}.",
+        f"It opens for {listed(openers)}. Give it to one workstation, and never to two.",
+    )
+
+
+@click.command("retire-copy")
+@study_argument
+@click.argument("name")
+@click.option("--reason", required=True, metavar="TEXT", help="Why it is retired.")
+@user_option
+def retire_copy(study: Path, name: str, reason: str, user: str | None) -> None:
+    """Refuse a copy's packets from now on, and stop the lock waiting for it."""
+    from storage.acts import Act
+    from storage.exchange import issuing, outgoing
+
+    with signed_in(study, user) as session:
+        session.require_possible_here(Act.ISSUE)
+        issuing.retire(session, copy := outgoing.peer_named(session, name), reason)
+    say(f"Retired “{copy.name}”.")
+
+
+@click.command()
+@study_argument
+@user_option
+def copies(study: Path, user: str | None) -> None:
+    """List the copies with which this one exchanges, and when each was last heard from."""
+    from storage.exchange import posting, standing
+
+    with signed_in(study, user) as session:
+        rows = [texts for _, texts in posting.described(session, standing.standings(session))]
+        say(posting.whereabouts(session), *aligned([posting.HEADINGS, *rows]) if rows else ["It has no copies."])
+        if who := standing.confirmed_by(session):
+            say(f"{who} has confirmed this copy's last change.")
+
+
+@click.command()
+@study_argument
+@click.argument("folder", type=PATH)
+@click.option("--to", "names", multiple=True, metavar="NAME", help="Only for this copy. Repeatable.")
+@click.option("--dry-run", is_flag=True, help="Say what each packet would hold, and write nothing.")
+@_last_option
+@user_option
+def send(study: Path, folder: Path, names: Sequence[str], dry_run: bool, last: bool, user: str | None) -> None:
+    """Write, into FOLDER, an encrypted packet for each other copy, of the changes that it lacks."""
+    from storage.exchange import outgoing, posting, standing
+
+    with signed_in(study, user) as session:
+        peers = [outgoing.peer_named(session, name) for name in dict.fromkeys(names)] or outgoing.peers(session)
+        posting.require_sendable(session, peers, folder)
+        if dry_run:
+            lacks = (f"{counted(len(outgoing.lacked_by(session, peer)), 'change')} for “{peer.name}”" for peer in peers)
+            say("Dry run, nothing written.", *lacks)
+            return
+        if last:
+            standing.confirm_last_change(session)
+        say(*map(str, posting.send_each(session, peers, folder)))
+
+
+@click.command()
+@study_argument
+@click.argument("files", metavar="PACKET...", type=PATH, nargs=-1, required=True)
+@click.option("--dry-run", is_flag=True, help="Check each, show what it would change, and change nothing.")
+@user_option
+def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None) -> None:
+    """Take in packets from other copies, each all or nothing, after a backup.
+
+    One that is refused does not stop the others.
+    """
+    from storage.exchange import packets, posting
+
+    refused = 0
+    with signed_in(study, user) as session:
+        for file in files:
+            try:
+                if dry_run:
+                    _preview(packets.receive(session, file, dry_run=True))
+                else:
+                    _received(*posting.receive_backed_up(session, file))
+            except Refusal as refusal:
+                if len(files) == 1:
+                    raise
+                refused += 1
+                complain(str(refusal))
+    if refused:
+        raise Refusal(f"Of {len(files)} packets, {counted(refused, 'was', 'were')} refused.")
+
+
+@click.command()
+@study_argument
+@click.argument("folder", type=PATH, required=False)
+@click.option("--keep", is_flag=True, help="Remember FOLDER, so that the window exchanges through it by itself.")
+@click.option("--forget", is_flag=True, help="Stop using a shared folder.")
+@_last_option
+@user_option
+def exchange(study: Path, folder: Path | None, keep: bool, forget: bool, last: bool, user: str | None) -> None:
+    """Exchange once through a shared folder: FOLDER, or the one that is remembered."""
+    from storage.exchange import identity, shared_folder, standing
+
+    if forget and (folder or keep or last):
+        raise Refusal("--forget goes alone.")
+    with signed_in(study, user) as session:
+        if forget:
+            shared_folder.choose(session, None)
+            say("This copy no longer uses a shared folder.")
+            return
+        identity.own_key(session.database)  # Refuses in a study with no copies.
+        if not (folder := folder or shared_folder.chosen(session)):
+            raise Refusal("This copy has no shared folder. Name one, with --keep to remember it.")
+        if keep:
+            shared_folder.choose(session, folder)
+        if last:
+            standing.confirm_last_change(session)
+        arrivals, sent, problems = shared_folder.exchange(session, folder)
+    for arrival in arrivals:
+        _received(arrival)
+    say(f"Took {counted(len(arrivals), 'packet')} from {folder}, and left {sent}.")
+    if problems:
+        raise Refusal("\n".join(problems))
+
+
+def _received(arrival: "Arrival", caution: str = "") -> None:
+    say(f"Received from “{arrival.sender}”: {arrival.summary}")
+    for each in filter(None, (caution, *arrival.cautions)):
+        say(f"Caution: {each}")
+
+
+def _preview(arrival: "Arrival") -> None:
+    from storage.exchange.arrival import MOST_LINES
+
+    say(f"Dry run, nothing received. From “{arrival.sender}”: {arrival.summary}")
+    say(*(f"Caution: {each}" for each in arrival.cautions), *settling.trail(arrival.lines[::-1]))
+    if len(arrival.lines) >= MOST_LINES:
+        say(f"Those are the newest {MOST_LINES} lines.")
+
+
+COMMANDS: list[click.Command] = [issue_copy, retire_copy, copies, send, receive, exchange, *settling.COMMANDS]

@@ -109,8 +109,8 @@ class ConflictsPart(CopiesPart):
         def answered(values: dict[str, str]) -> None:
             self._settle(partial(settling.renumber, session, conflict, subject, values["number"]), values["reason"])
 
+        assert side.subject
         session, subject = self.desk.session, side.subject
-        assert subject
         opening = f"Give another number to the subject whom {side.by} enrolled at site {subject.site}."
         title = " ".join([opening, *conflict_wording.voided_by_renumbering(session, subject)])
         self.prompt.ask_values(title, [_NUMBER, _REASON], {"number": next_number(session)}, answered)

@@ -1,5 +1,6 @@
 """Copies: the study's other copies, the ways between them, and what is left for a person to settle."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget
 
@@ -12,6 +13,7 @@ from desktop.copies.ways import WaysPart
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.saving import settle
+from storage.exchange import posting
 from widgets.parts import give_focus, label, start_focus_at
 
 
@@ -30,9 +32,9 @@ class CopiesPage(Page):
         self.tabs.currentChanged.connect(self._tab_chosen)
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+Shift+Tab", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step(step))
-        copy = desk.session.copy
-        here = "This is the centre's study file" if copy.is_centre else f"This is the copy “{copy.name}”"
-        self.lay_out((self.tabs, 1), beside_title=(label(here, "muted"),))
+        self._here = label(role="muted", wrap=True)
+        self._here.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.lay_out((self.tabs, 1), beside_title=((self._here, 100),))
         desk.copies.heard.connect(self._count)
         self._count()
 
@@ -47,6 +49,7 @@ class CopiesPage(Page):
         self.part.point_to(text)
 
     def refresh(self) -> None:
+        self._here.setText(posting.whereabouts(self.desk.session))
         self.part.refresh()
         start_focus_at(self, self.part)
 

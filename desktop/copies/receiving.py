@@ -12,7 +12,7 @@ from desktop.desk import Desk
 from desktop.jobs import JobBar
 from storage.exchange.arrival import MOST_LINES, Arrival
 from storage.exchange.packets import SUFFIX
-from widgets.parts import button, holder, label, row, start_focus_at
+from widgets.parts import Tone, button, holder, label, row, start_focus_at
 from widgets.path_field import PathField
 
 _GUIDE = "Name a packet and press Enter, or drop it here, to see what it will change."
@@ -90,5 +90,5 @@ class ReceivePart(CopiesPart):
         cautions = [*filter(None, [caution]), *arrival.cautions]
         if (further := len(cautions) - _MOST_CAUTIONS) > 0:
             cautions[_MOST_CAUTIONS:] = [f"And {further} more."]
-        tone = "warn" if cautions else "good" if good else "plain"
+        tone: Tone = "warn" if cautions else "good" if good else "plain"
         self.job.notice.say(" ".join([opening, arrival.summary, *cautions]), tone)

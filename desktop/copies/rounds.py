@@ -8,12 +8,13 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import NamedTuple
 
-from desktop.copies.routes import Route, routes_of
+from desktop.copies.routes import FolderRoute, HubRoute, Route
 from desktop.copies.tidings import Happening, Tidings
 from scoring.refusal import Refusal
 from storage import conflicts, held_changes
 from storage.database import Inaccessible
 from storage.exchange import outgoing
+from storage.hub import link
 from storage.session import Session, Ticket
 
 _TICK = 0.4  # Seconds.
@@ -31,7 +32,8 @@ class Order(NamedTuple):
 class Rounds:
     def __init__(self, session: Session) -> None:
         self._session, self._happenings = session, deque[Happening](maxlen=_MOST_HAPPENINGS)
-        self.folder, self.hub = routes_of(session, self._happenings.appendleft)
+        self.folder = FolderRoute(session, self._happenings.appendleft)
+        self.hub = HubRoute(session, self._happenings.appendleft)
         self._written = self._others_writes()
         self._unserved_since: float | None = None  # When another process first wrote what no route has yet seen.
         self._tidings: Tidings | None = None
@@ -67,7 +69,7 @@ class Rounds:
         """What the hub lacks; with no hub, what the centre does or, at the centre, any copy."""
         session = self._session
         if self.hub.outcome:
-            return self.hub.unsent()
+            return link.unsent(session)
         peers = (peer for peer in outgoing.peers(session) if peer.is_centre or session.copy.is_centre)
         return len({seq for peer in peers for seq in outgoing.lacked_by(session, peer)})
 

@@ -12,6 +12,7 @@ from scoring.refusal import Refusal
 from storage.database import Inaccessible
 from storage.exchange import shared_folder
 from storage.exchange.arrival import Arrival
+from storage.hub import link
 from storage.session import Session
 
 _FIRST_RETRY = 2  # Seconds. Each failure doubles it, up to the route's usual interval.
@@ -51,7 +52,7 @@ class Route(ABC):
 
     @abstractmethod
     def _chosen(self) -> object:
-        """Where it leads, or None if it is not in use."""
+        """Where it leads, or nothing if it is not in use."""
 
     @abstractmethod
     def _exchange(self) -> None: ...
@@ -100,18 +101,12 @@ class FolderRoute(Route):
 
 class HubRoute(Route):
     name = "Hub"
-    after_news = 3.0
-    password = ""
+    interval = 30.0
+    after_news = 2.0
+    password = ""  # As typed in this window, if it was not to be kept.
 
-    def unsent(self) -> int:
-        return 0
-
-    def _chosen(self) -> None:
-        return None
+    def _chosen(self) -> str:
+        return link.url(self._session)
 
     def _exchange(self) -> None:
-        pass
-
-
-def routes_of(session: Session, note: Callable[[Happening], object]) -> tuple[FolderRoute, HubRoute]:
-    return FolderRoute(session, note), HubRoute(session, note)
+        self._report(link.sync(self._session, self.password, background=True).arrival)

@@ -8,7 +8,6 @@ from desktop.copies.liaison import CONFLICT_MARK
 from desktop.desk import Desk
 from scoring.wording import counted
 from storage import conflicts
-from storage.conflicts import Kind
 from storage.exchange.checklist import CONFLICTS, HELD, UNCONFIRMED
 from storage.projection import Enrolled
 from widgets.parts import Notice, button, row
@@ -66,22 +65,13 @@ class SubjectSign(QWidget):
 
     def show_subject(self, subject: Enrolled) -> None:
         self._subject = subject.id
-        self._texts = [*self._of_number(subject), *self._desk.copies.conflicts_of(subject).values()]
+        of_number = (each.text for each in conflicts.of_number(self._desk.session, subject))
+        self._texts = [*of_number, *self._desk.copies.conflicts_of(subject).values()]
         if self._texts:
             further = len(self._texts) - _MOST_SHOWN
             said = [*self._texts[:_MOST_SHOWN], *([f"And {further} more."] if further > 0 else [])]
             self.notice.say(f"{counted(len(self._texts), 'conflict')} between copies. {' '.join(said)}", "bad")
         self.setVisible(bool(self._texts))
-
-    def _of_number(self, subject: Enrolled) -> list[str]:
-        session = self._desk.session
-        if not session.governance.copies or not self._shares_number(subject):
-            return []
-        return [each.text for each in conflicts.find(session) if each.kind == Kind.NUMBER and subject in each.subjects]
-
-    def _shares_number(self, subject: Enrolled) -> bool:
-        sql = "SELECT count(*) > 1 FROM subjects WHERE number = ? COLLATE NOCASE AND NOT withdrawn"
-        return bool(self._desk.session.database.value(sql, subject.number))
 
     def _open(self) -> None:
         if self._texts:

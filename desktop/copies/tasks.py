@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from desktop.tasks import Progress, harmless
+from storage import roles
 from storage.copy_register import Copy, Numbers
 from storage.exchange import issuing, packets, posting
 from storage.exchange.arrival import Arrival
 from storage.exchange.standing import Standing, standings
+from storage.hub import link, preparing
 from storage.session import Session
 
 
@@ -38,3 +40,15 @@ def preview(progress: Progress, session: Session, path: Path) -> Arrival:
 
 def receive(progress: Progress, session: Session, path: Path) -> tuple[Arrival, str]:
     return posting.receive_backed_up(session, path, progress)
+
+
+@harmless
+def connect(progress: Progress, session: Session, url: str, password: str, keep: bool) -> None:
+    link.connect(session, url, password, keep)
+
+
+def prepare_hub(
+    progress: Progress, session: Session, url: str, password: str, renew: Sequence[str]
+) -> preparing.Prepared:
+    session.require(roles.ISSUE)
+    return preparing.prepare(url, password, session.governance, renew)

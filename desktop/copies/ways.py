@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QFileDialog
 
+from desktop.copies.hub_card import HubCard
 from desktop.copies.part import CopiesPart
 from desktop.copies.signs import ROUTES
 from desktop.copies.tidings import Outcome
@@ -26,8 +27,9 @@ class WaysPart(CopiesPart):
         self._leave_folder = button("Stop using it", self._forget_folder)
         choosing = row((self.folder, 1), button("Use this folder", self._choose_folder), self._leave_folder)
         folder = card("Shared folder", label(_ABOUT_FOLDER, "muted", wrap=True), choosing, self.folder_state)
+        self.hub = HubCard(desk)
         self.happenings = LineTable("What has arrived", ("When", "By", "What has arrived since the study was opened"))
-        self.lay_out(self._fault, folder, (self.happenings, 1))
+        self.lay_out(self._fault, folder, self.hub, (self.happenings, 1))
         start_focus_at(self, self.folder)
         desk.copies.heard.connect(self._show_tidings)
 
@@ -36,13 +38,15 @@ class WaysPart(CopiesPart):
         if not self.folder.line.isModified():
             self.folder.line.setText(str(chosen or ""))
         self._leave_folder.setVisible(bool(chosen))
+        self.hub.refresh()
         self._show_tidings()
 
     def _show_tidings(self) -> None:
         tidings = self.desk.copies.tidings
         self._fault.say(tidings.fault, "bad")
         if not self.folder.line.isModified():
-            show_outcome(self.folder_state, tidings.folder)
+            _show_outcome(self.folder_state, tidings.folder)
+        _show_outcome(self.hub.state, tidings.hub)
         lines = [
             TableLine((f"{'⚠ ' * each.is_caution}{each.at:%H:%M:%S}", each.route, each.text), each)
             for each in tidings.happenings
@@ -65,7 +69,7 @@ class WaysPart(CopiesPart):
             self.desk.copies.exchange_wanted.emit("")
 
 
-def show_outcome(notice: Notice, outcome: Outcome | None) -> None:
+def _show_outcome(notice: Notice, outcome: Outcome | None) -> None:
     last = f"Last exchanged at {outcome.worked_at:%H:%M:%S}." if outcome and outcome.worked_at else ""
     if outcome and outcome.trouble:
         notice.say(f"{outcome.trouble} Trialscore keeps trying. {last}", "warn")

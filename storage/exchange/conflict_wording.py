@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from scoring.casebook import SUBJECTS, Address
-from scoring.wording import listed
+from scoring.wording import listed, wall_clock
 from storage import workflow
+from storage.audit import Line
 from storage.conflicts import Conflict, Side
 from storage.exchange.receiving import rehearsing
 from storage.held_changes import HeldChange
@@ -14,6 +15,8 @@ from storage.session import Session
 
 SIDE_HEADINGS = ("Value", "Who", "When, by their clock", "Site", "Workstation", "Their reason")
 HELD_HEADINGS = ("Site", "Who", "When, by their clock", "Workstation", "Why it is held")
+LINE_HEADINGS = ("When", "Who", "Action", "Subject", "Record", "Field", "Before", "After", "Reason")
+_LONGEST = 200  # Characters of a value: an amendment's is a whole protocol.
 
 
 def whose(conflict: Conflict) -> tuple[str, str]:
@@ -23,12 +26,17 @@ def whose(conflict: Conflict) -> tuple[str, str]:
 
 
 def side_texts(side: Side) -> tuple[str, ...]:
-    value, site = " ".join(side.shown.split())[:200] or "(blank)", side.subject.site if side.subject else ""
+    value, site = _brief(side.shown) or "(blank)", side.subject.site if side.subject else ""
     return value, side.by, f"{side.at:%Y-%m-%d %H:%M:%S %z}", site, side.workstation, side.reason
 
 
 def held_texts(held: HeldChange) -> tuple[str, ...]:
     return held.site, held.by, f"{held.at:%Y-%m-%d %H:%M:%S %z}", held.workstation, held.why
+
+
+def line_texts(line: Line) -> tuple[str, ...]:
+    values = _brief(line.before), _brief(line.value)
+    return wall_clock(line.at), line.author, line.action, line.subject, line.record, line.field, *values, line.reason
 
 
 def not_admissible(held: HeldChange) -> str:
@@ -56,6 +64,11 @@ def voided(session: Session, conflict: Conflict, settle: Callable[[str], None]) 
 
 def voided_by_renumbering(session: Session, subject: Enrolled) -> list[str]:
     return _voiding(session, subject, [Address(SUBJECTS, "", "subject")])
+
+
+def _brief(value: str) -> str:
+    line = " ".join(value.split())
+    return line if len(line) <= _LONGEST else f"{line[:_LONGEST]}…"
 
 
 def _voiding(session: Session, subject: Enrolled, changing: list[Address]) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scoring.refusal import Refusal
-from scoring.wording import counted
+from scoring.wording import counted, listed
 from storage import backups
 from storage.backup_folders import Occasion
 from storage.copy_register import Copy, Numbers
@@ -27,13 +27,17 @@ class Sent(NamedTuple):
         return f"{counted(self.changes, 'change')} for “{self.peer.name}”: {self.path}"
 
 
-def send_each(session: Session, peers: Sequence[Copy], folder: Path) -> list[Sent]:
-    """A packet for each, named after the study, the two copies and the time."""
+def require_sendable(session: Session, peers: Sequence[Copy], folder: Path) -> None:
     identity.own_key(session.database)  # Refuses in a study with no copies.
     if not peers:
         raise Refusal("Every other copy has been retired, so there is none to send to.")
     if not folder.is_dir():
         raise Refusal(f"There is no folder {folder}.")
+
+
+def send_each(session: Session, peers: Sequence[Copy], folder: Path) -> list[Sent]:
+    """A packet for each, named after the study, the two copies and the time."""
+    require_sendable(session, peers, folder)
     sent = []
     for peer in peers:
         wanted = folder / packets.suggested_name(session, peer)
@@ -53,6 +57,15 @@ def receive_backed_up(
         caution = backups.back_up(session, Occasion.IMPORT).caution
     progress("Receiving")
     return packets.receive(session, path), caution
+
+
+def whereabouts(session: Session) -> str:
+    copy = session.copy
+    if copy.is_centre:
+        return "This is the centre's study file."
+    numbers = f", with the numbers {copy.numbers}" if copy.numbers else ""
+    held = f"site{'s' * (len(copy.sites) > 1)} {listed(copy.sites)}"
+    return f"This is the {'retired ' * copy.retired}copy “{copy.name}”, of {held}{numbers}."
 
 
 def described(session: Session, standings: Sequence[Standing]) -> list[tuple[Copy, tuple[str, ...]]]:

@@ -1,0 +1,92 @@
+"""Connecting this copy to a hub and, at the centre, preparing one."""
+
+from PySide6.QtWidgets import QCheckBox, QFrame, QPlainTextEdit
+
+from desktop.copies import tasks
+from desktop.desk import Desk
+from desktop.jobs import JobBar
+from scoring.forms import Field
+from scoring.kinds import Text
+from scoring.refusal import Refusal
+from storage import roles
+from storage.hub import link
+from storage.hub.address import EXAMPLE
+from storage.hub.preparing import Prepared
+from widgets.editors import Secret
+from widgets.field_panel import FieldPanel
+from widgets.parts import Notice, button, column, label, row
+from widgets.prompt_bar import PromptBar
+
+_PASSWORD = Field("password", "Its password", Secret())
+_LOGIN = Field("url", f"The hub's address, as {EXAMPLE}", Text(2000), required=True), _PASSWORD
+_OWNER = (
+    Field("url", "The address, with the login that owns the database", Text(2000), required=True),
+    _PASSWORD,
+    Field("renew", "Logins to give new passwords, with commas between", Text(2000)),
+)
+
+
+class HubCard(QFrame):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._desk, self.state, self.job, self.prompt = desk, Notice(), JobBar(), PromptBar()
+        self.fields, self.keep = FieldPanel(_LOGIN, columns=2), QCheckBox("Keep the password on this computer")
+        self.keep.setChecked(True)
+        self.fields.submitted.connect(self._connect)
+        connect = button("Connect", self._connect)
+        self._now = button("Sync now", lambda: desk.copies.exchange_wanted.emit(""))
+        self._leave, self._prepare = button("Disconnect", self._forget), button("Prepare a hub…", self._ask_to_prepare)
+        self.logins = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.logins.setAccessibleName("The hub's logins")
+        self.logins.hide()
+        self._shown_url = ""
+        buttons = row(self.keep, None, connect, self._now, self._leave, self._prepare)
+        parts = self.fields, buttons, self.prompt, self.job, self.logins, self.state
+        self.setLayout(column(label("Hub", "heading"), *parts, margin=14, spacing=6))
+
+    def refresh(self) -> None:
+        session = self._desk.session
+        if (url := link.url(session)) != self._shown_url:
+            self._shown_url = url
+            self.fields.fill({"url": url})
+        self._now.setVisible(bool(url))
+        self._leave.setVisible(bool(url))
+        self._prepare.setVisible(session.copy.is_centre and session.account.may(roles.ISSUE))
+
+    def _connect(self) -> None:
+        def done(nothing: None) -> None:
+            self.fields.fill({"password": ""})
+            self.refresh()
+            self._desk.copies.exchange_wanted.emit(password)
+
+        if values := self.fields.read_all():
+            ticket, password = self._desk.session.ticket(), values["password"]
+            self.job.start(
+                "Connecting", tasks.connect, ticket, values["url"], password, self.keep.isChecked(), done=done
+            )
+
+    def _forget(self) -> None:
+        try:
+            link.forget(self._desk.session)
+        except Refusal as refusal:
+            self.job.complain(refusal)
+        self.fields.setFocus()
+        self.refresh()
+
+    def _ask_to_prepare(self) -> None:
+        def answered(values: dict[str, str]) -> None:
+            renew, ticket = [*filter(None, map(str.strip, values["renew"].split(",")))], self._desk.session.ticket()
+            self.job.start(
+                "Preparing", tasks.prepare_hub, ticket, values["url"], values["password"], renew, done=self._prepared
+            )
+
+        title = "Make whatever a PostgreSQL database lacks to be this study's hub, and a login for each site."
+        self.prompt.ask_values(title, _OWNER, {}, answered)
+
+    def _prepared(self, prepared: Prepared) -> None:
+        lines = (f"{each.holder}: {each.url}   password: {each.password or '(as before)'}" for each in prepared.logins)
+        self.logins.setPlainText("\n".join(lines))
+        self.logins.show()
+        self.logins.setFocus()
+        self.job.notice.say("The hub is ready. Give each site its line now: a password is shown only once.", "good")
