@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 from PySide6.QtCore import QObject, Signal
 
+from desktop.copies.liaison import Liaison
 from desktop.preferences import Preferences
 from desktop.roster import Roster
 from scoring.casebook import Edit
@@ -28,6 +29,7 @@ class Desk(QObject):
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.session, self.roster = session, Roster(session, self)
+        self.copies = Liaison(session, self)
         self.live = Preferences().get("scoring", "live") == "live"
         self.last_evaluator = ""  # As last typed while transcribing.
         self.saved_at: datetime | None = None

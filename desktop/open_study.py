@@ -7,6 +7,7 @@ from PySide6.QtGui import QWindow
 from PySide6.QtWidgets import QWidget
 
 from desktop.backups.routine import Routine
+from desktop.copies.courier import Courier
 from desktop.file_watch import FileWatch
 from desktop.idle import IdleWatch, KeptPlaces
 from desktop.jobs import JobBar
@@ -34,6 +35,7 @@ class OpenStudy(QObject):
         self.idle, self._kept, self._warned_of_unsaved = IdleWatch(self), KeptPlaces(self), False
         self._watch, self._backups = FileWatch(file), Routine(parting)
         self._caution, self._clock = "" if file.read_only else location.caution(file.path), ""
+        self._courier = Courier(self)
         self.idle.ticked.connect(self._keep_watch)
         screens.discarding.connect(self._put_away)
 
@@ -82,6 +84,7 @@ class OpenStudy(QObject):
         for workspace in self._kept.take_all():
             self._screens.discard(workspace)
         self._screens.discarding.disconnect(self._put_away)
+        self._courier.end()
         fate = self._watch.end()
         self._backups.end()
         self._file.close()
@@ -133,6 +136,7 @@ class OpenStudy(QObject):
     def _show_sign_in(self, problem: str = "") -> None:
         screen = SignIn(self._file, self._file.governance)
         self._offer(screen)
+        self._courier.part()
         self._backups.part()
         if problem:
             screen.problem.say(problem, "bad")
@@ -148,6 +152,7 @@ class OpenStudy(QObject):
         self.idle.restart()
         self.idle.follow(self._handle())
         self._backups.session, self._clock = session, ""
+        self._courier.work_for(session)
         workspace, focus = self._kept.take(session.user) or (None, None)
         if workspace and not workspace.desk.session.superseded:
             self._screens.go_to(workspace)
@@ -165,6 +170,7 @@ class OpenStudy(QObject):
         # Bound methods, not lambdas: a closure on a screen being deleted could hold the last reference to the window.
         workspace.demo_user_wanted.connect(self._become_demo_user)
         workspace.outdated.connect(self._rebuild)
+        self._courier.serve(workspace.desk.copies)
         workspace.desk.restore_wanted.connect(self.restore_wanted)
         self._screens.go_to(workspace)
         self._handle().installEventFilter(workspace.scan_guard)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from scoring.wording import yes_no
 from storage import keys, ledger, schema
-from storage.accounts import NewAccount, account_entries, keep_key
+from storage.accounts import NewAccount, account_entries
 from storage.acts import ORIGIN, PROTOCOL, Act
 from storage.changes import STUDY, Entry
 from storage.database import Database
 from storage.governance import Governance
+from storage.key_store import keep_key
 from storage.placing import put_in_place as put_in_place
 from storage.placing import reserve_beside as reserve_beside
 from storage.roles import Grant, Role
