@@ -30,24 +30,24 @@ application.exec()
 WELCOME = """
 import os
 from cli.main import main
-from desktop.welcome import Welcome
+from desktop.welcome import DemoTypes
 
 def leave_after(method):
     return lambda *arguments: (method(*arguments), os._exit(0))
 
-Welcome.{0} = leave_after(Welcome.{0})
+DemoTypes.{0} = leave_after(DemoTypes.{0})
 main([])
 """
 PROGRAMS = {
     "An empty Qt window": EMPTY,
     "The welcome window": WELCOME.format("paintEvent"),
-    "With its study types": WELCOME.format("_list_types"),
+    "With its study types": WELCOME.format("fill"),
 }
 
 
 def seconds(program: str, home: str) -> float:
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", program], env={**os.environ, "TRIALSCORE_HOME": home}, check=True)
+    subprocess.run([sys.executable, "-c", program], env=os.environ | {"TRIALSCORE_HOME": home}, check=True)
     return time.perf_counter() - start
 
 

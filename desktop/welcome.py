@@ -13,6 +13,29 @@ from widgets.line_table import LineTable, TableLine
 from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
 
 
+class DemoTypes(DropDown):
+    """Loading the study types takes longer than all the rest of the window, so it comes just after it is drawn."""
+
+    def __init__(self) -> None:
+        super().__init__("Type of demo study")
+
+    def chosen(self) -> str:
+        self.fill()
+        return str(self.currentData())
+
+    def fill(self) -> None:
+        from studies.registry import STUDY_TYPES
+
+        if not self.count():
+            for name, study_type in STUDY_TYPES.items():
+                self.addItem(study_type.title, name)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.count():
+            QTimer.singleShot(0, self, self.fill)
+
+
 class Welcome(QWidget):
     new_wanted = Signal()
     browse_wanted = Signal()
@@ -25,7 +48,7 @@ class Welcome(QWidget):
         self.job, self.recent = JobBar(), LineTable("Recent studies", ("Study", "Folder"))
         self.recent.opened.connect(self.study_wanted)
         self.recent.setMinimumHeight(11 * self.fontMetrics().height())
-        self.demo_type = DropDown("Type of demo study")
+        self.demo_type = DemoTypes()
         self._new = button("&New study…", self.new_wanted.emit, primary=True)
         browse = button("&Open a study…", self.browse_wanted.emit)
         restore = button("&Restore a backup…", self.restore_wanted.emit)
@@ -35,7 +58,7 @@ class Welcome(QWidget):
             label("A simulated study in progress, with an account for each role.", "muted", wrap=True),
             row(
                 (self.demo_type, 1),
-                button("Open the &demo", self._open_demo),
+                button("Open the &demo", lambda: self.demo_wanted.emit(self.demo_type.chosen())),
             ),
         )
         about = label("Bioequivalence studies, from the first score to FDA's analysis datasets.", "muted", wrap=True)
@@ -48,18 +71,3 @@ class Welcome(QWidget):
         self.recent.show_lines(lines, "Studies that you open are listed here. Start a new one, or try the demo.")
         self.recent.selectRow(0)
         start_focus_at(self, self.recent if studies else self._new)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if not self.demo_type.count():  # Loading the study types takes longer than all the rest, so it comes after.
-            QTimer.singleShot(0, self, self._list_types)
-
-    def _list_types(self) -> None:
-        from studies.registry import STUDY_TYPES
-
-        if not self.demo_type.count():
-            for name, study_type in STUDY_TYPES.items():
-                self.demo_type.addItem(study_type.title, name)
-
-    def _open_demo(self) -> None:
-        self._list_types()
-        self.demo_wanted.emit(self.demo_type.currentData())

@@ -38,6 +38,7 @@ class Window(QMainWindow):
         self._last_wanted: Path | None = None
         self.welcome, self._warnings = Welcome(), Notice()
         self.parting = JobBar()  # The backup on closing, which outlasts the study's screens.
+        self.parting.setContentsMargins(12, 0, 12, 0)
         self._screens = Screens(self.welcome)
         self._screens.shown.connect(self._suit_menus)
         self._screens.discarding.connect(self._stop_tool)

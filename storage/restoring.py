@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -18,11 +18,11 @@ from storage.changes import Instant
 from storage.database import Database, Inaccessible
 from storage.passwords import open_key
 from storage.placing import flush_folder, put_in_place, reserve_beside
-from storage.roles import Account, Role
+from storage.roles import ENTER, Account, Role
 from storage.session import user_name
 from storage.study_file import StudyFile
 
-_RESTORERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
+_MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
 _MILESTONES = {Act.AMEND: "an amendment", Act.LOCK: "the lock", Act.UNBLIND: "the unblinding"}
 
 
@@ -49,7 +49,8 @@ def restore(
     study, user = Path(os.path.realpath(study)), user_name(user)  # A link to the study stays a link.
     with StudyFile(backup, read_only=True) as older:
         key = open_key(older, older.governance.accounts.get(user), password)
-        _require_restorer(older.governance.accounts[user])
+        roles = _restorers(older)
+        _require(older.governance.accounts[user], roles)
     unfinished = reserve_beside(study.with_name(f"{study.name}-restored"))
     try:
         progress("Copying the backup")
@@ -61,7 +62,7 @@ def restore(
             with StudyFile(backup, read_only=True) as older, _present(study) as present:
                 restored = Restored(_name_to_keep(study), _loss(study, present, older))
                 if present and (account := present.governance.accounts.get(user)):
-                    _require_restorer(account)  # A role that has been taken away does not come back with a backup.
+                    _require(account, roles)  # A role that has been taken away does not come back with a backup.
             access_log.record(copy, user, key, Event.RESTORED, f"{backup.name}. {restored}")
         _swap(study, unfinished, restored.kept)
     finally:
@@ -76,9 +77,21 @@ def _require_two_files(study: Path, backup: Path) -> None:
         raise Refusal(f"{backup} is the study itself. Name one of its backups.")
 
 
-def _require_restorer(account: Account) -> None:
-    if not account.active or account.temporary or not any(role in _RESTORERS for role, _ in account.grants):
-        raise Refusal(f"{account.user} may not restore a backup: that takes the role of data manager or administrator.")
+def _restorers(backup: StudyFile) -> Sequence[Role]:
+    """A site's copy may hold the key of no data manager or administrator. Then those who work in it restore it."""
+    keys = {key for (key,) in backup.database.rows("SELECT public_key FROM private_keys")}
+    managed = any(each.key in keys and _holds(each, _MANAGERS) for each in backup.governance.accounts.values())
+    return _MANAGERS if managed else (*_MANAGERS, *ENTER.roles)
+
+
+def _holds(account: Account, roles: Sequence[Role]) -> bool:
+    return account.active and not account.temporary and any(role in roles for role, _ in account.grants)
+
+
+def _require(account: Account, roles: Sequence[Role]) -> None:
+    if not _holds(account, roles):
+        needed = listed([role.lower() for role in roles], "or")
+        raise Refusal(f"{account.user} may not restore a backup: that takes the role of {needed}.")
 
 
 @contextmanager

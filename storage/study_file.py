@@ -61,6 +61,11 @@ class StudyFile:
         return int(self.database.value("SELECT max(seq) FROM changes"))
 
     @property
+    def others_writes(self) -> int:
+        """A number that differs once another connection has committed."""
+        return int(self.database.value("PRAGMA data_version"))
+
+    @property
     def vanished(self) -> bool:
         """Whether it has been moved or deleted since it was opened, or its drive is away. It can then only be read."""
         return _inode(self.path) is None

@@ -21,7 +21,7 @@ from widgets.path_field import PathField
 from widgets.prompt_bar import PromptBar
 
 _ABOUT = "The backup is verified and put in the study's place. The file that it replaces is kept beside it."
-_WHO = "To restore it, sign as a data manager or administrator, with the password that you had when it was made."
+_WHO = "To restore it, give your user name and the password that you had when it was made."
 
 
 class RestoreScreen(ToolScreen):
@@ -37,6 +37,8 @@ class RestoreScreen(ToolScreen):
         self.table.moved.connect(self._take_chosen)
         self.table.opened.connect(self._preview)
         self.backup.line.returnPressed.connect(self._preview)
+        for field in (self.study, self.backup):
+            field.line.textChanged.connect(self.prompt.hide)  # Its question was about the other file.
         fields = QFormLayout()
         for title, part in (("Study", self.study), ("Its backups", self.table), ("Restore from", self.backup)):
             fields.addRow(title, part)
