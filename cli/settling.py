@@ -37,7 +37,7 @@ def list_conflicts(study: Path, user: str | None) -> None:
     with signed_in(study, user) as session:
         for conflict in (found := conflicts.find(session)):
             number, name = whose(conflict)[0], _name_of(conflict)
-            sides = ((nth, *side_texts(side)) for nth, side in enumerate(conflict.sides, 1))
+            sides = ((nth, *side_texts(session, conflict, side)) for nth, side in enumerate(conflict.sides, 1))
             say(f"{name}  {f'Subject {number}. ' if number else ''}{conflict.text}")
             say(*(f"    {line}" for line in aligned([("Side", *SIDE_HEADINGS), *sides])))
             if (why_not := settling.why_not(session, conflict)) != conflict.text:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from desktop.copies.limits import next_number
+from desktop.copies.limits import next_number, numbers_in_words
 from desktop.copies.part import CopiesPart, keep_a_line_chosen
 from desktop.desk import Desk
 from desktop.saving import settle
@@ -81,7 +81,8 @@ class ConflictsPart(CopiesPart):
         conflict: Conflict | None = self.table.item()
         self._chosen.setVisible(conflict is not None)
         if conflict:
-            self.sides.show_lines([TableLine(conflict_wording.side_texts(side), side) for side in conflict.sides])
+            texts = partial(conflict_wording.side_texts, self.desk.session, conflict)
+            self.sides.show_lines([TableLine(texts(side), side) for side in conflict.sides])
             keep_a_line_chosen(self.sides)
             why_not = settling.why_not(self.desk.session, conflict)
             self._advice.setText(why_not or _ADVICE[conflict.kind])
@@ -113,6 +114,7 @@ class ConflictsPart(CopiesPart):
         session, subject = self.desk.session, side.subject
         opening = f"Give another number to the subject whom {side.by} enrolled at site {subject.site}."
         title = " ".join([opening, *conflict_wording.voided_by_renumbering(session, subject)])
+        title = f"{title} {numbers_in_words(session)}"
         self.prompt.ask_values(title, [_NUMBER, _REASON], {"number": next_number(session)}, answered)
 
     def _ask_to_unite(self, conflict: Conflict, side: Side) -> None:

@@ -9,7 +9,6 @@ from desktop.copies.liaison import Liaison
 from desktop.copies.rounds import Order, serve
 from desktop.copies.tidings import Tidings
 from desktop.crashes import explain
-from scoring.refusal import Refusal
 from storage.session import Session
 
 _POLL_MILLISECONDS = 300
@@ -71,8 +70,9 @@ class Courier(QObject):
         if self._session and self._session.ticket() != session.ticket():
             self.part()
         self._session = session
-        self._timer.start()
-        self._poll()
+        if session.governance.copies:
+            self._timer.start()
+            self._poll()
 
     def part(self) -> None:
         """The user has left, and their key must too. One last try goes on meanwhile."""
@@ -96,15 +96,16 @@ class Courier(QObject):
     def _exchange_now(self, password: str) -> None:
         self._password = password or self._password
         self._rested.setRemainingTime(0)
+        self._timer.start()
         if self._runner:
             self._runner.order(Order(password))
 
     def _poll(self) -> None:
+        """It never reads the study, which would hold up the window while another process writes."""
         if self._leaving and isinstance(self._leaving.news(), Exception):
             self._await_parting()
         if self._session and not self._runner and not self._leaving and self._rested.hasExpired():
-            with suppress(Refusal):  # A busy or missing file is reported when the user next does something.
-                self._start(self._session)
+            self._start(self._session)
         while self._runner and (news := self._runner.news()) is not None:
             if isinstance(news, Exception):
                 self._runner.end()
@@ -115,7 +116,7 @@ class Courier(QObject):
             self.told.emit(news)
 
     def _start(self, session: Session) -> None:
-        if not session.file.vanished and not session.file.replaced and session.governance.copies:
+        if not session.file.vanished and not session.file.replaced:
             self._runner = _Runner(session)
             if self._password:
                 self._runner.order(Order(self._password))

@@ -26,10 +26,7 @@ _FIELDS = (
     Field("numbers", "Subject numbers (blank for any)", Text()),
     Field("users", "Users of the whole study who work in it", Text(2000)),
 )
-_ABOUT = (
-    "The copy holds the protocol, the accounts and those sites' data, and opens for everyone with a role at them. "
-    "Give the file to one workstation, and never to two."
-)
+_ABOUT = "Issue a copy for one workstation. It holds its sites' data, and opens for everyone with a role at them."
 
 
 class IssueForm(QFrame):
@@ -76,7 +73,7 @@ class IssueForm(QFrame):
     def _issue(self) -> None:
         def done(copy: Copy) -> None:
             self._close(copy.name)
-            self._job.notice.say(f"Issued “{copy.name}”. Take {path} to that workstation, and open it there.", "good")
+            self._job.notice.say(f"Issued “{copy.name}”. Take {path} to that workstation, and to no other.", "good")
 
         if (values := self.fields.read_all()) is None:
             return

@@ -1,6 +1,7 @@
 """What the pages of an open study know of its other copies."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -11,6 +12,9 @@ from storage import conflicts
 from storage.projection import Enrolled
 from storage.session import Session
 
+if TYPE_CHECKING:
+    from desktop.desk import Desk
+
 CONFLICT_MARK = "≠"
 
 
@@ -19,10 +23,12 @@ class Liaison(QObject):
     exchange_wanted = Signal(str)  # At once. It carries the hub's password, if one has just been typed.
     heard = Signal()
 
-    def __init__(self, session: Session, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, session: Session, desk: "Desk") -> None:
+        super().__init__(desk)
         self._session, self.tidings = session, Tidings()
         self._conflicts: dict[str, tuple[Enrolled, Mapping[Address, str]]] = {}
+        self._has_copies = bool(session.governance.copies)
+        desk.study_changed.connect(self._notice_first_copy)
 
     def hear(self, tidings: Tidings) -> None:
         self.tidings = tidings
@@ -43,3 +49,8 @@ class Liaison(QObject):
             for address, text in self.conflicts_of(subject).items()
             if cell and address[:2] == cell[:2] and (address == cell or all(address.field != f.name for f in in_cells))
         ]
+
+    def _notice_first_copy(self) -> None:
+        if not self._has_copies and self._session.governance.copies:
+            self._has_copies = True
+            self.exchange_wanted.emit("")

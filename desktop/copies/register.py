@@ -41,7 +41,9 @@ class RegisterPart(CopiesPart):
         self.form, self._confirmed, self._looking = IssueForm(desk, self.job), Notice(), JobBar()
         self._looking.setParent(self)
         self._looking.hide()  # A bar that came and went would move the table under the user's eyes.
-        self._wanted = ""
+        self._wanted, self._outdated = "", False
+        for job in (self._looking, self.job):
+            job.ended.connect(self._catch_up)
         self.form.closed.connect(self._issued)
         self.folder = PathField("Folder for packets", lambda: QFileDialog.getExistingDirectory(self, "Packets go to"))
         self.folder.suggest(Path(Preferences().get(_PACKETS_FOLDER) or desk.session.file.path.absolute().parent))
@@ -76,8 +78,13 @@ class RegisterPart(CopiesPart):
         self._wanted = text
 
     def _refresh_if_shown(self) -> None:
-        if self.isVisible() and not self._looking.busy:
+        self._outdated = self._looking.busy or self.job.busy
+        if self.isVisible() and not self._outdated:
             self.refresh()
+
+    def _catch_up(self) -> None:
+        if self._outdated:
+            self._refresh_if_shown()
 
     def _show(self, standings: Sequence[standing.Standing]) -> None:
         lines = [TableLine(texts, copy) for copy, texts in posting.described(self.desk.session, standings)]

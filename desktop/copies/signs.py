@@ -1,5 +1,7 @@
 """What other pages show of the copies: in the footer, and above a subject who is in a conflict."""
 
+import html
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
@@ -23,21 +25,25 @@ class FooterSign(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
-        self.to_settle = _unfocused(button("", self._open_unsettled))
+        self.to_settle = _unfocused(button("", self._open_unsettled, primary=True))
         self.standing = _unfocused(button("", self._open_standing))
         self.setLayout(row(self.to_settle, self.standing, spacing=6))
         desk.copies.heard.connect(self._refresh)
-        desk.study_changed.connect(self._refresh)
+        desk.study_changed.connect(self._name_the_copy)
+        self._name_the_copy()
+
+    def _name_the_copy(self) -> None:
+        session, room = self._desk.session, _LONGEST_NAME * self.fontMetrics().averageCharWidth()
+        self._name = self.fontMetrics().elidedText(session.copy.name, Qt.TextElideMode.ElideRight, room)
+        self.standing.setVisible(bool(session.governance.copies))
         self._refresh()
 
     def _refresh(self) -> None:
-        session, tidings = self._desk.session, self._desk.copies.tidings
-        room = _LONGEST_NAME * self.fontMetrics().averageCharWidth()
-        name = self.fontMetrics().elidedText(session.copy.name, Qt.TextElideMode.ElideRight, room)
-        parts = name, tidings.unsent and f"{tidings.unsent:,} unsent", tidings.troubles and "⚠ Offline"
+        tidings = self._desk.copies.tidings
+        parts = self._name, tidings.unsent and f"{tidings.unsent:,} unsent", tidings.troubles and "⚠ Offline"
         self.standing.setText(" · ".join(str(part) for part in parts if part).replace("&", "&&"))
-        self.standing.setAccessibleDescription(" ".join(tidings.troubles))
-        self.standing.setVisible(bool(session.governance.copies))
+        self.standing.setAccessibleDescription(cause := " ".join(tidings.troubles))
+        self.standing.setToolTip(f"<p>{html.escape(cause or 'Copies (Ctrl+9)')}</p>")
         open_items = (
             tidings.conflicts and f"{CONFLICT_MARK} {counted(tidings.conflicts, 'conflict')}",
             tidings.held and f"{tidings.held:,} held",

@@ -28,7 +28,7 @@ class WaysPart(CopiesPart):
         choosing = row((self.folder, 1), button("Use this folder", self._choose_folder), self._leave_folder)
         folder = card("Shared folder", label(_ABOUT_FOLDER, "muted", wrap=True), choosing, self.folder_state)
         self.hub = HubCard(desk)
-        self.happenings = LineTable("What has arrived", ("When", "By", "What has arrived since the study was opened"))
+        self.happenings = LineTable("What has arrived", ("When", "By", "What has arrived since signing in"))
         self.lay_out(self._fault, folder, self.hub, (self.happenings, 1))
         start_focus_at(self, self.folder)
         desk.copies.heard.connect(self._show_tidings)

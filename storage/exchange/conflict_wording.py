@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from scoring.casebook import SUBJECTS, Address
-from scoring.wording import listed, wall_clock
+from scoring.wording import counted, listed, wall_clock
 from storage import workflow
 from storage.audit import Line
-from storage.conflicts import Conflict, Side
+from storage.conflicts import Conflict, Kind, Side
 from storage.exchange.receiving import rehearsing
 from storage.held_changes import HeldChange
 from storage.projection import Enrolled
@@ -25,8 +25,10 @@ def whose(conflict: Conflict) -> tuple[str, str]:
     return subjects[0].number if subjects else "", ", ".join(sorted({each.site for each in subjects}))
 
 
-def side_texts(side: Side) -> tuple[str, ...]:
+def side_texts(session: Session, conflict: Conflict, side: Side) -> tuple[str, ...]:
     value, site = _brief(side.shown) or "(blank)", side.subject.site if side.subject else ""
+    if conflict.kind == Kind.NUMBER and side.subject:
+        value = f"{value} ({_sketch(session, side.subject)})"
     return value, side.by, f"{side.at:%Y-%m-%d %H:%M:%S %z}", site, side.workstation, side.reason
 
 
@@ -64,6 +66,13 @@ def voided(session: Session, conflict: Conflict, settle: Callable[[str], None]) 
 
 def voided_by_renumbering(session: Session, subject: Enrolled) -> list[str]:
     return _voiding(session, subject, [Address(SUBJECTS, "", "subject")])
+
+
+def _sketch(session: Session, subject: Enrolled) -> str:
+    """Enough to tell two subjects with one number apart."""
+    casebook = session.casebook(subject.id)
+    who = " ".join(filter(None, map(casebook.subject.text, ("sex", "age"))))
+    return ", ".join(filter(None, (who, counted(sum(map(len, casebook.forms.values())), "record"))))
 
 
 def _brief(value: str) -> str:
