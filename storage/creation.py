@@ -38,7 +38,7 @@ def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool
     ]
     unfinished = reserve_beside(path)
     try:
-        with closing(Database.open(unfinished, "rw")) as database, database.transaction():
+        with closing(Database.open(unfinished, "rw", known_as=path)) as database, database.transaction():
             schema.migrate(database)
             ledger.append(database, Governance([]), account[0].row, key, Act.CREATE, {STUDY: entries})
             keep_key(database, key, founder.password, demo)

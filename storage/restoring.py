@@ -15,7 +15,9 @@ from storage.access_log import Event
 from storage.acts import Act
 from storage.backup_folders import BACKUP_SUFFIX
 from storage.changes import Instant
+from storage.copy_register import Copy
 from storage.database import Database, Inaccessible
+from storage.exchange.identity import this_copy
 from storage.passwords import open_key
 from storage.placing import flush_folder, put_in_place, reserve_beside
 from storage.roles import ENTER, Account, Role
@@ -113,6 +115,8 @@ def _loss(study: Path, present: StudyFile | None, older: StudyFile) -> str:
     holds = f"The backup holds {counted(older.revision, 'change')} of {older.governance.study_type.protocol.study}"
     if present and present.governance.fingerprint != older.governance.fingerprint:
         raise Refusal(f"{older.path} is a backup of another study than {study}. Restore it under a new name.")
+    if present and (source := _which_copy(older)).id != _which_copy(present).id:
+        raise Refusal(f"{older.path} is a backup of another copy, {source.name}. Only its own can replace {study}.")
     if present:
         held = {id for (id,) in older.database.stream("SELECT id FROM changes")}
         with suppress(Refusal):  # Damage in a long table shows only now.
@@ -124,6 +128,10 @@ def _loss(study: Path, present: StudyFile | None, older: StudyFile) -> str:
             return f"{holds}, and lacks {len(lacking)} that {study.name} has{among}."
     unknown = f" {study.name} cannot be read, so what the backup lacks is not known." if study.exists() else ""
     return f"{holds}.{unknown}"
+
+
+def _which_copy(file: StudyFile) -> Copy:
+    return this_copy(file.database, file.governance)
 
 
 def _copy(backup: Path, unfinished: Path, study: Path) -> None:

@@ -23,19 +23,20 @@ def kill_repeatedly(name, kills, seed, folder):
     while outcomes.total() < kills:
         with TemporaryDirectory(dir=folder) as scratch:
             study = Path(shutil.copy(original, scratch))
-            # Saving is a small part of the time, and all of the danger, so half of the kills wait for it.
-            delay, aimed = seconds and random.uniform(0, seconds), random.random() < 0.5
-            acknowledged, killed, taken = _run(name, study, delay, random.expovariate(500) if aimed else None)
-            cut_short = _journal(study).exists()
+            # Saving is a small part of the time, and all of the danger, so two kills in three wait for it.
+            aim = random.choice((None, _has_journal, _is_written)) if seconds else None
+            delay = seconds and random.uniform(0, seconds)
+            acknowledged, killed, taken = _run(name, study, delay, aim, random.expovariate(1000))
+            cut_short = _has_journal(study, None)
             outcome = VICTIMS[name].judge(study, acknowledged)
         if killed:
             outcomes[f"{outcome}{', killed inside a transaction' if cut_short else ''}"] += 1
-        elif delay is None or not aimed:
+        elif not aim:
             seconds = taken
     return outcomes
 
 
-def _run(name, study, delay, into_saving):
+def _run(name, study, delay, aim, beyond):
     forking = "forkserver" in multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if forking else "spawn")
     context.set_forkserver_preload(["tests.kills.victims"])
@@ -46,10 +47,11 @@ def _run(name, study, delay, into_saving):
     ours.recv()
     began = time.monotonic()
     victim.join(delay)
-    if delay is not None and into_saving is not None:
-        while victim.is_alive() and not _journal(study).exists():
-            victim.join(0.0002)
-        victim.join(into_saving)
+    if aim:
+        modified = study.stat().st_mtime_ns
+        while victim.is_alive() and not aim(study, modified):
+            time.sleep(0.0001)
+        time.sleep(beyond)
     victim.kill()
     victim.join()
     taken, words = time.monotonic() - began, []
@@ -69,8 +71,12 @@ def _work(name, study, pipe):
         raise
 
 
-def _journal(study):
-    return study.with_name(f"{study.name}-journal")
+def _has_journal(study, modified):
+    return study.with_name(f"{study.name}-journal").exists()
+
+
+def _is_written(study, modified):
+    return study.stat().st_mtime_ns != modified
 
 
 def main(kills=200, seed=1):

@@ -11,6 +11,7 @@ from storage.session import sign_in
 from storage.study_file import StudyFile
 from storage.verification import verify
 from tests.altered_studies import alter
+from tests.copies_on_disk import Network, Workstation, data, exchange
 from tests.studies_on_disk import PASSWORD, Clinic
 
 
@@ -99,6 +100,21 @@ def test_what_is_not_a_sound_backup_of_this_study_replaces_nothing(clinic, backu
         with pytest.raises(Refusal, match=message):
             restoring.restore(study, source, "manager", PASSWORD)
     assert files(tmp_path) == before
+
+
+def test_site_staff_restore_their_own_copy_and_an_exchange_brings_back_the_rest(clinic, backup):
+    with Network(clinic) as network:
+        site = network.issue("Site")
+        own = backups.back_up(site.session("staff"), Occasion.DAILY).backup.path
+        site.enrol("002")
+        exchange(site, clinic)
+    with pytest.raises(Refusal, match="a backup of another copy"):
+        restoring.restore(site.path, backup, "manager", PASSWORD)
+    restoring.restore(site.path, own, "staff", PASSWORD)
+    with Workstation(site.path) as restored:
+        assert len(data(restored)) == 1
+        exchange(restored, clinic)
+        assert data(restored) == data(clinic)
 
 
 @pytest.mark.parametrize("lock", ["IMMEDIATE", "EXCLUSIVE"])
