@@ -3,6 +3,7 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame
 
+from desktop.copies.signs import FooterSign
 from desktop.desk import Desk
 from storage import roles, unblinding
 from storage.roles import spell_grants
@@ -23,7 +24,8 @@ class Footer(QFrame):
         self.mode = button("", lambda: desk.set_live(not desk.live))
         self.mode.setCheckable(True)
         QShortcut(QKeySequence("Ctrl+T"), self, lambda: self.mode.click() if self.mode.isVisible() else None)
-        layout = row(self._who, self.mode, None, self.state, self._saved)
+        self.copies = FooterSign(desk)
+        layout = row(self._who, self.mode, None, self.copies, self.state, self._saved)
         layout.setContentsMargins(12, 4, 12, 4)
         self.setLayout(layout)
         desk.mode_changed.connect(self.refresh)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
+from desktop.copies.liaison import CONFLICT_MARK
 from desktop.desk import Desk
 from desktop.grid_keys import GridKeys, may_be_not_done
 from desktop.history import History
@@ -93,14 +94,21 @@ class GridPanel(QObject):
             if each.address == address or all(each.address.field != f.name for f in sheet.fields)
         ]
 
+    def _conflicts(self, spot: Spot) -> list[str]:
+        in_cells = self.table.sheet.fields if self.table.sheet else ()
+        return self._desk.copies.conflicts_at(self._view_of(spot.subject).subject, spot.cell.address, in_cells)
+
     def _has_corners(self, subject: str) -> Container[tuple[str, str]]:
         """The records, by form and row, that may have a mark."""
         view = self._view_of(subject)
-        return {each[:2] for each in (*view.review.checks, *(finding.address for finding in view.status.findings))}
+        flagged = (finding.address for finding in view.status.findings)
+        return {each[:2] for each in (*view.review.checks, *flagged, *self._desk.copies.conflicts_of(view.subject))}
 
     def _corner(self, spot: Spot) -> str:
         if spot.cell.address is None:
             return ""
+        if self._conflicts(spot):
+            return CONFLICT_MARK
         # What concerns a whole record, such as its date, is marked on its first cell only.
         leads = self.table.sheet is not None and spot.field in self.table.sheet.fields[:1]
         about = [spot.cell.address, *(finding.address for finding in self._findings(spot) if leads)]
@@ -108,7 +116,7 @@ class GridPanel(QObject):
         return "" if (mark, spot.cell.mark) == ("⚑", Mark.MISSED) else mark  # The word says it already.
 
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
-        findings = [in_words(finding) for finding in self._findings(spot)]
+        findings = [*self._conflicts(spot), *map(in_words, self._findings(spot))]
         sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 

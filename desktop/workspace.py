@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 from shiboken6 import isValid
 
+from desktop.copies.page import CopiesPage
 from desktop.desk import Desk
 from desktop.footer import Footer
 from desktop.jobs import JobBar
@@ -50,6 +51,7 @@ _PAGES: tuple[tuple[type[Page], str, roles.Permission | None], ...] = (
     (ExportPage, "Ctrl+6", roles.READ),
     (AuditPage, "Ctrl+7", None),
     (SetupPage, "Ctrl+8", None),
+    (CopiesPage, "Ctrl+9", None),
 )
 _WATCH_MILLISECONDS = 2000
 
@@ -80,6 +82,7 @@ class Workspace(QWidget):
         self.setLayout(column(*banner, self.news, (body, 1), self.footer, spacing=0))
         self.desk.subject_wanted.connect(self.open_subject)
         self.desk.chore_wanted.connect(self._open_chore)
+        self.desk.copies.wanted.connect(self._open_copies)
         self.desk.study_changed.connect(self._study_changed)
         self.scan_guard = ScanGuard(self.desk, self)
         self.scan_guard.scanned.connect(self._go_to_scanned)
@@ -168,6 +171,10 @@ class Workspace(QWidget):
         if shown := self._show(DoubleEntryPage):
             shown.open(subject, chore)
 
+    def _open_copies(self, place: str, text: str) -> None:
+        if shown := self._show(CopiesPage):
+            shown.open(place, text)
+
     def _go_to_scanned(self, subject: Enrolled) -> None:
         if isinstance(self.page, RoundPage):
             self.page.name_subject(subject.number)
@@ -199,7 +206,7 @@ class Workspace(QWidget):
             with suppress(Refusal):  # A busy or missing file is reported when the user next does something.
                 if self._is_amended():
                     self._study_changed()
-                else:
+                elif not self.is_being_typed_in():  # What other copies send waits until it is saved or dropped.
                     self.desk.look_for_changes()
 
     def _side(self) -> QFrame:

@@ -22,6 +22,8 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         Mark.AWAITED: (theme.surface, theme.muted),
         Mark.NOT_DONE: (theme.surface, theme.warn),
     }.get(cell.mark, (theme.surface, theme.text))
+    if corner == "≠":  # In conflict between copies.
+        paper, ink = theme.bad_wash, theme.bad
     painter.fillRect(box, QColor(paper))
     if cell.mark == Mark.CLOSED:
         painter.fillRect(box, QBrush(QColor(theme.line), Qt.BrushStyle.BDiagPattern))
@@ -35,7 +37,7 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, shown)
     if corner:
         painter.setFont(font)
-        painter.setPen(QColor(theme.good if corner == "✓" else theme.warn))
+        painter.setPen(QColor({"✓": theme.good, "≠": theme.bad}.get(corner, theme.warn)))
         painter.drawText(box.adjusted(0, 0, -4, 0), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, corner)
 
 

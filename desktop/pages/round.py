@@ -54,7 +54,10 @@ class RoundPage(Page):
         desk.saved.connect(self._saved)
 
     def refresh(self) -> None:
+        spot, (_, lane) = self.panel.table.spot(), self.panel.table.position
         self._show_round()
+        if spot and spot.subject in self._sheet.subjects:  # One enrolled in another copy may have moved the rows.
+            self.panel.table.move_to((self._sheet.subjects.index(spot.subject), lane))
         self.desk.roster.gather(lambda subject, status: [(subject.id, self._times_owed(status))], self._loaded)
 
     def arrive(self) -> None:

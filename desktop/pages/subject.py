@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
 from desktop import work
 from desktop.closing.subject_notice import SubjectNotice
+from desktop.copies.signs import SubjectSign
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.review.subject_bar import SubjectReviewBar
@@ -55,6 +56,7 @@ class SubjectPage(Page):
         ]
         self.saving = SaveBar(desk)
         self.held = SubjectNotice(desk, self)
+        self.conflicts = SubjectSign(desk, self)
         heading = row(
             self._name,
             self._about,
@@ -64,7 +66,7 @@ class SubjectPage(Page):
             *steps,
         )
         self.review = SubjectReviewBar(desk, self, lambda: self.tab, self._go_to_first)
-        above = heading, self.saving, GivesWay(Steady(self.reasons)), self.held.layout
+        above = heading, self.saving, GivesWay(Steady(self.reasons)), self.conflicts, self.held.layout
         self.setLayout(column(*above, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))
@@ -158,6 +160,7 @@ class SubjectPage(Page):
         )
         self.reasons.setText(" ".join(standing.reason for standing in status.standings))
         self._show_badges(status.standings)
+        self.conflicts.show_subject(view.subject)
         self.held.show_subject(view.subject)
         self.review.show_subject(view)
         for index, tab in enumerate(self.tabs):

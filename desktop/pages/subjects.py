@@ -2,6 +2,7 @@
 
 from PySide6.QtGui import QKeySequence, QShortcut
 
+from desktop.copies.limits import next_number, numbers_in_words
 from desktop.desk import Desk
 from desktop.pages.page import Page
 from desktop.roster import Entries
@@ -85,7 +86,8 @@ class SubjectsPage(Page):
         if not sites or self.prompt.is_open:
             return
         known = {"site": sites[0]} if len(sites) == 1 else {}
-        title = "Enrol a subject. Only the number and the site are needed now."
+        known["subject"] = next_number(self.desk.session)
+        title = f"Enrol a subject. Only the number and the site are needed now. {numbers_in_words(self.desk.session)}"
         self.prompt.ask_values(title, form.fields, known, self._enrol_subject, clock=lambda: self.desk.clock(sites[0]))
 
     def _enrol_subject(self, values: dict[str, str]) -> None:

@@ -16,7 +16,9 @@ from desktop.roster import Entries
 from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
+from storage import conflicts
 from storage.double_entry import Chore, chores
+from storage.exchange.checklist import CONFLICTS
 from storage.projection import Enrolled
 from storage.session import Session
 from widgets.line_table import LineTable, TableLine
@@ -28,6 +30,7 @@ _HORIZON = timedelta(hours=24)
 
 
 class Urgency(Enum):
+    CONFLICT = "Conflict"
     OVERDUE = "Overdue"
     DUE = "Due now"
     QUERY = "Queried"
@@ -40,6 +43,7 @@ class Urgency(Enum):
 
 
 _TONES: dict[Urgency, Tone] = {
+    Urgency.CONFLICT: "bad",
     Urgency.OVERDUE: "bad",
     Urgency.DUE: "good",
     Urgency.QUERY: "warn",
@@ -71,6 +75,9 @@ def urgency(task: Task, now: datetime) -> Urgency | None:
 
 def agenda(session: Session, entries: Entries, now: datetime) -> list[Item]:
     def items() -> Iterator[Item]:
+        for conflict in conflicts.find(session):
+            if conflict.subjects and conflict.address:
+                yield Item(Urgency.CONFLICT, None, conflict.subjects[0], conflict.address, conflict.text)
         for subject, status in entries:
             for task in status.tasks:
                 if level := urgency(task, now):
@@ -139,7 +146,9 @@ class TodayPage(Page):
             self.refresh()
 
     def _open(self, item: Item) -> None:
-        if item.chore:
+        if item.urgency == Urgency.CONFLICT:
+            self.desk.copies.wanted.emit(CONFLICTS, f"{item.subject.id} {item.text}")
+        elif item.chore:
             self.desk.chore_wanted.emit(item.subject, item.chore)
         else:
             self.desk.subject_wanted.emit(item.subject.id, item.address)
@@ -167,6 +176,7 @@ class TodayPage(Page):
         # Most study types never await anything.
         awaiting = Urgency.AWAITED in (self._only, *(item.urgency for item in self._items))
         self._filters[Urgency.AWAITED].setVisible(awaiting)
+        self._filters[Urgency.CONFLICT].setVisible(bool(self.desk.session.governance.copies))
         self._filters[Urgency.DOUBLE_ENTRY].setVisible(bool(self._protocol.double_entry))
         self.table.show_lines(
             [self._line(item) for item in self._items if self._only in (None, item.urgency)], self._when_empty

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPoint
 
+from desktop.copies.limits import why_not_here
 from desktop.desk import Desk
 from desktop.history import History
 from desktop.photos.adding import Adder, Target
@@ -89,7 +90,9 @@ class PhotosTab(Tab):
     def _show_chosen(self) -> None:
         chosen, session = self._chosen, self.desk.session
         may_enter = chosen is not None and not self.desk.cannot_enter(self.view.subject.site, self.view.subject.id)
-        may_purge = session.account.may(roles.PURGE) and not session.file.read_only
+        may_purge = session.account.may(roles.PURGE) and not (
+            session.file.read_only or why_not_here(session, roles.PURGE)
+        )
         self._caption.setVisible(may_enter)
         self._withdraw.setVisible(may_enter)
         self._withdraw.setText("Restore…" if chosen and chosen.withdrawn else "Withdraw…")

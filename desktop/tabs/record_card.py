@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QFrame
 
+from desktop.copies.liaison import CONFLICT_MARK
 from desktop.desk import Desk
 from desktop.review.marks import in_words, review_mark
 from desktop.saving import save_or_ask
@@ -48,7 +49,10 @@ class RecordCard(QFrame):
             not self._desk.cannot_enter(view.subject.site, view.subject.id),
         )
         self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
-        self.fields.show_marks({at.field: review_mark(view, [at]) for at in self.places(row)})
+        contested = self._desk.copies.conflicts_of(view.subject)
+        self.fields.show_marks(
+            {at.field: CONFLICT_MARK if at in contested else review_mark(view, [at]) for at in self.places(row)}
+        )
         self.heading.setVisible(bool(self.heading.text()))
         self._withdraw.setText("Restore" if self._withdrawn else self._withdrawal)
         self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
