@@ -1,11 +1,10 @@
 """Subjects down, visits and forms across, and a state in each box. Rows are fetched only as they come into view."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtCore import QAbstractTableModel, QDeadlineTimer, QModelIndex, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from widgets.editors import ENTER_KEYS
@@ -14,6 +13,7 @@ from widgets.theme import colours
 
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
+_SLICE = 100  # Milliseconds.
 
 
 class Look(NamedTuple):
@@ -26,7 +26,13 @@ class Look(NamedTuple):
 class _Boxes(QAbstractTableModel):
     rows: Sequence[str] = ()
     columns: Sequence[str] = ()
-    looks: Callable[[int], Sequence[Look]]
+    fetch: Callable[[int], Sequence[Look]]
+    fetched: dict[int, Sequence[Look]]
+
+    def looks(self, row: int) -> Sequence[Look]:
+        if row not in self.fetched:
+            self.fetched[row] = self.fetch(row)
+        return self.fetched[row]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.rows)
@@ -47,6 +53,8 @@ class _Boxes(QAbstractTableModel):
             return Qt.AlignmentFlag.AlignCenter
         if role not in (_Role.DisplayRole, _Role.ForegroundRole, _Role.BackgroundRole, _Role.AccessibleTextRole):
             return None
+        if role != _Role.AccessibleTextRole and index.row() not in self.fetched:
+            return None
         look = self.looks(index.row())[index.column()]
         if role == _Role.AccessibleTextRole:
             return f"{self.rows[index.row()]}, {self.columns[index.column()]}: {look.name}"
@@ -62,6 +70,8 @@ class StatusMatrix(QTableView):
         super().__init__()
         self._boxes = _Boxes()
         self.setModel(self._boxes)
+        self._rest = QTimer(self, singleShot=True)
+        self._rest.timeout.connect(self.viewport().update)
         self.setObjectName("matrix")
         self.setAccessibleName("Status of each subject at each visit")
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -76,7 +86,7 @@ class StatusMatrix(QTableView):
     def show_rows(self, rows: Sequence[str], columns: Sequence[str], looks: Callable[[int], Sequence[Look]]) -> None:
         row, column = max(0, self.currentIndex().row()), max(0, self.currentIndex().column())
         self._boxes.beginResetModel()
-        self._boxes.rows, self._boxes.columns, self._boxes.looks = rows, columns, cache(looks)
+        self._boxes.rows, self._boxes.columns, self._boxes.fetch, self._boxes.fetched = rows, columns, looks, {}
         self._boxes.endResetModel()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         header = self.horizontalHeader()
@@ -86,6 +96,17 @@ class StatusMatrix(QTableView):
 
     def row_names(self, row: int) -> list[str]:
         return [look.name for look in self._boxes.looks(row)]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A screenful of diaries is slow to fetch, so it comes a few rows at a time, between the user's keys."""
+        deadline, boxes = QDeadlineTimer(_SLICE), self._boxes
+        last = self.rowAt(event.rect().bottom())
+        for row in range(max(0, self.rowAt(event.rect().top())), last + 1 or len(boxes.rows)):
+            if row not in boxes.fetched and deadline.hasExpired():
+                self._rest.start(0)
+                break
+            boxes.looks(row)
+        super().paintEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER_KEYS and self.currentIndex().isValid():

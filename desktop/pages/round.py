@@ -55,6 +55,7 @@ class RoundPage(Page):
 
     def refresh(self) -> None:
         spot, (_, lane) = self.panel.table.spot(), self.panel.table.position
+        self._views = {}
         self._show_round()
         if spot and spot.subject in self._sheet.subjects:  # One enrolled in another copy may have moved the rows.
             self.panel.table.move_to((self._sheet.subjects.index(spot.subject), lane))
@@ -89,7 +90,7 @@ class RoundPage(Page):
             self.time.setCurrentIndex(self._shown)
 
     def _show_round(self) -> None:
-        self._views, self._shown = {}, self.time.currentIndex()
+        self._shown = self.time.currentIndex()
         grid, time = self._times[self._shown]
         subjects = reading.subjects(self.desk.session)
         hidden = any(map(self.desk.session.hides_scores, {subject.site for subject in subjects}))

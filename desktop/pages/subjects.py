@@ -21,7 +21,8 @@ class SubjectsPage(Page):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._entries: Entries | None = None
+        self._subjects: list[Enrolled] = []
+        self._statuses: dict[str, Status] = {}
         self.search = LineEdit(placeholderText="Type or scan a number", clearButtonEnabled=True)
         self.search.setAccessibleName("Find a subject")
         self.search.setMinimumWidth(14 * self.fontMetrics().height())
@@ -43,29 +44,28 @@ class SubjectsPage(Page):
 
     def refresh(self) -> None:
         self._enrol.setVisible(bool(self._sites()))
-        self._show()
+        self._subjects = reading.subjects(self.desk.session)
         self.desk.roster.load(self._loaded)
+        if self.desk.roster.loading:  # A subject can be found and opened before all statuses are worked out.
+            self._show()
 
     def _sites(self) -> list[str]:
         return [site for site in self.desk.session.sites(roles.ENTER) if not self.desk.cannot_enter(site)]
 
     def _loaded(self, entries: Entries) -> None:
-        self._entries = entries
+        self._statuses = {subject.id: status for subject, status in entries}
         self._show()
 
     def _show(self) -> None:
         wanted = self.search.text().strip().casefold()
-        lines = [
-            _line(subject, status) for subject, status in self._entries or () if wanted in subject.number.casefold()
-        ]
+        found = (subject for subject in self._subjects if wanted in subject.number.casefold())
+        lines = [_line(subject, self._statuses.get(subject.id)) for subject in found]
         lines += [
             TableLine((subject.number, subject.site, "Enrolled by mistake", "", "", "", ""), subject.id, "warn")
             for subject in reading.withdrawn_subjects(self.desk.session)
             if wanted in subject.number.casefold()
         ]
-        if self._entries is None:
-            when_empty = "Working out each subject's status…"
-        elif self._entries:
+        if self._subjects:
             when_empty = f"No subject's number contains “{self.search.text().strip()}”."
         elif self._sites():
             when_empty = "No subject is enrolled yet. Press Ctrl+E to enrol the first."
@@ -101,7 +101,9 @@ class SubjectsPage(Page):
         )
 
 
-def _line(subject: Enrolled, status: Status) -> TableLine:
+def _line(subject: Enrolled, status: Status | None) -> TableLine:
+    if status is None:
+        return TableLine((subject.number, subject.site, "…", "", "", "", ""), subject.id)
     counts = (str(status.entered), str(status.pending or ""), f"⚑ {len(status.findings)}" if status.findings else "")
     standing = " · ".join(each.label for each in status.standings)
     return TableLine((subject.number, subject.site, status.stage.capitalize(), *counts, standing), subject.id)

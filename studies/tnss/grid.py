@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from datetime import datetime, time
-from functools import lru_cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
-from scoring.casebook import Record
+from scoring.casebook import Address, Record
 from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.kinds import NOT_DONE
 from scoring.wording import fixed
@@ -71,7 +71,8 @@ def _line(
     record = Record(DIARY, slot.row, dict(values))
     # The cursor stops for the time only on the way into a line: one that the subject left out must not hold it up.
     no_time = blank if timed and blank != Mark.CLOSED and not values else Mark.COMPUTED
-    scores = (_score(record, name, blank, due) for name in SCORE_NAMES)
+    places = zip(SCORE_NAMES, _score_addresses(slot), strict=True)
+    scores = (_score(record.values.get(name, ""), address, blank, due) for name, address in places)
     return _when(record, no_time, due), *scores, _dose(slot, record, no_dose, due)
 
 
@@ -84,8 +85,12 @@ def _when(record: Record, blank: Mark, due: datetime | None) -> Cell:
     return Cell(f"{due:%m-%d}", blank, "If the diary gives the time, type it: 0730, then Enter.", address, due)
 
 
-def _score(record: Record, name: str, blank: Mark, due: datetime | None) -> Cell:
-    text, address = record.text(name), record.at(name)
+@cache
+def _score_addresses(slot: Slot) -> tuple[Address, ...]:
+    return tuple(Address(DIARY, slot.row, name) for name in SCORE_NAMES)
+
+
+def _score(text: str, address: Address, blank: Mark, due: datetime | None) -> Cell:
     if not text:
         return Cell("", blank, _BLANKS[blank], address, due)
     if text in _MEANINGS:

@@ -1,6 +1,7 @@
 import pytest
 
 from desktop.pages.results import ResultsPage
+from desktop.roster import Roster
 from storage import reading
 from storage.credentials import sign_in_with_new_password
 from storage.roles import Grant, Role
@@ -93,11 +94,21 @@ def test_enter_alone_does_not_lock(user, clinic):
     assert clinic.file.governance.lock is None
 
 
+def test_subject_can_be_opened_before_any_status_is_worked_out(user, clinic, worn, monkeypatch):
+    monkeypatch.setattr(Roster, "_work", lambda roster, milliseconds: roster._timer.start(60_000))
+    user.open(clinic.path, "staff")
+    user.type("{Ctrl+2}")
+    assert [line.texts[:3] for line in user.page.table.lines] == [("014", "01", "…"), ("015", "01", "…")]
+    user.type("015{Enter}")
+    assert "Subject 015" in user.words()
+
+
 def test_administrator_sees_no_data_and_adds_an_account(user, clinic, worn):
     user.open(clinic.path, "admin")
     assert [user.workspace.rail.item(row).text() for row in range(user.workspace.rail.count())] == [
         "Audit trail",
         "Setup",
+        "Copies",
     ]
     user.type(f"{{Ctrl+E}}night{{Tab}}{{Tab}}{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}{{Tab}} {{Tab}}02{{Enter}}")
     assert clinic.file.governance.accounts["night"].grants == (Grant(Role.SITE_STAFF, "02"),)
