@@ -33,10 +33,7 @@ class ScaleLegend(QScrollArea):
         shown = list(scales.values()) if len(scales) <= _MOST_SCALES else []
         if current and all(current.kind != field.kind for field in shown):
             shown = [current]
-        # A scale that several lanes share under different names is nobody's in particular.
-        titles = [f.label if len({o.label for o in fields if o.kind == f.kind}) == 1 else "Scale" for f in shown]
-        titles = [title if isinstance(f.kind, Choice) else "Value" for f, title in zip(shown, titles, strict=True)]
-        groups = list(zip(titles, map(_levels, shown), strict=True))
+        groups = [(_title(field, fields, alone=len(shown) == 1), _levels(field)) for field in shown]
         content = tuple(groups), tuple(keys)
         if content != self._shown:
             self._shown = content
@@ -56,6 +53,14 @@ class ScaleLegend(QScrollArea):
             self._cards[content] = holder(column(*scales, *others, None, spacing=8)), scales
             self._column.addWidget(self._cards[content][0])
         self._cards[content][0].show()
+
+
+def _title(field: Field, fields: Sequence[Field], alone: bool) -> str:
+    """A scale that several lanes share is named after them only where it must be told from another."""
+    labels = list(dict.fromkeys(each.label for each in fields if each.kind == field.kind))
+    if len(labels) <= 1 or not isinstance(field.kind, Choice):
+        return field.label
+    return "Scale" if alone else f"{labels[0]} {'and' if len(labels) == 2 else 'to'} {labels[-1]}"
 
 
 def _scale(title: str, levels: Sequence[tuple[str, str]]) -> QWidget:

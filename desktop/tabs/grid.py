@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, QPoint
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtWidgets import QSizePolicy
 
 from desktop.desk import Desk
@@ -43,6 +43,7 @@ class GridTab(Tab):
         scores = column(
             (panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message_place, (beneath, 1)), spacing=8
         )
+        scores.setAlignment(panel.prompt, Qt.AlignmentFlag.AlignTop)  # Spare room goes to the history, not to it.
         self.photographs, self._adder = RecordPhotographs(desk.session), Adder(desk, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
         beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
