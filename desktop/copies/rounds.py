@@ -34,13 +34,13 @@ class Rounds:
         self._session, self._happenings = session, deque[Happening](maxlen=_MOST_HAPPENINGS)
         self.folder = FolderRoute(session, self._happenings.appendleft)
         self.hub = HubRoute(session, self._happenings.appendleft)
-        self._written = self._others_writes()
+        self._written = session.file.others_writes
         self._unserved_since: float | None = None  # When another process first wrote what no route has yet seen.
         self._tidings: Tidings | None = None
 
     def make(self, now: float, order: Order | None = None) -> Tidings | None:
         """Do whatever is due. None while someone is saving key after key, since receiving would hold up the next."""
-        before, self._written = self._written, self._others_writes()
+        before, self._written = self._written, self._session.file.others_writes
         if self._written != before:
             self._unserved_since = now if self._unserved_since is None else self._unserved_since
             if not order and now - self._unserved_since < _LONGEST_DEFERRAL:
@@ -56,9 +56,6 @@ class Rounds:
 
     def _routes(self) -> tuple[Route, ...]:
         return () if self._session.file.read_only else (self.folder, self.hub)
-
-    def _others_writes(self) -> int:
-        return int(self._session.database.value("PRAGMA data_version"))
 
     def _tally(self) -> Tidings:
         session = self._session
