@@ -12,7 +12,7 @@ from storage.changes import STUDY, Entry
 from storage.custody import CHOSEN, TEMPORARY
 from storage.free_text import recordable
 from storage.holds import ACCEPTED
-from storage.key_store import keep_key as keep_key
+from storage.key_store import keep_key
 from storage.passwords import check_password
 from storage.projection import Held
 from storage.roles import Grant, Role, spell_grants

@@ -138,17 +138,18 @@ class _SubjectEdits:
     """One subject's edits, held against what the file has for that subject."""
 
     def __init__(self, session: Session, subject: str, edits: Sequence[Edit], kind: Act, reader: _Reader) -> None:
-        self.subject, self.forms, self.reader = subject, session.study_type.forms, reader
+        study_type = session.study_type
+        self.subject, self.forms, self.reader = subject, study_type.forms, reader
         self.records: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
         for edit in edits:
             self.records[edit.form, edit.row].update(edit.values)
         enrolled, typed = projection.subject_by_id(session.database, subject), self.records.get((SUBJECTS, ""), {})
         self.site = enrolled.site if enrolled else typed.get("site", "").strip()
         self.number = enrolled.number if enrolled else typed.get("subject", "").strip()
-        if not subject or self.site not in session.study_type.protocol.sites:
+        if not subject or self.site not in study_type.protocol.sites:
             raise Refusal(f"Subject {self.number or '(no number)'} is not enrolled at any of the protocol's sites.")
         session.require(POWERS[kind].permission, self.site)
-        self.zone = session.study_type.protocol.zone(self.site)
+        self.zone = study_type.protocol.zone(self.site)
         self.held = projection.held_in(session.database, subject, [(SUBJECTS, ""), *self.records] if enrolled else [])
         self.session, self.hiding = session, session.hides_scores(self.site)
 

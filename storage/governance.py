@@ -24,7 +24,6 @@ from storage.acts import (
     SITES,
     changes_data,
 )
-from storage.acts import PROTOCOL as PROTOCOL
 from storage.acts import Act as Act
 from storage.changes import Change, Signed, site_of
 from storage.copy_register import COPY, Copy, read_copy, register_fault

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from scoring.casebook import Address, Casebook
+from scoring.casebook import Address, Casebook, Record
 from scoring.status import Finding, Status
 from storage import queries, workflow
 from storage.database import Database
@@ -36,8 +36,7 @@ class Review:
 
 def to_verify(casebook: Casebook) -> list[Address]:
     """The values that count: the site's observations, but for withdrawn records."""
-    forms = (form for form in casebook.forms if form not in workflow.UNVOUCHED)
-    return [record.at(field) for form in forms for record in casebook.records(form) for field in record.values]
+    return [record.at(field) for record in _vouchable(casebook) for field in record.values]
 
 
 def review(database: Database, casebook: Casebook, status: Status) -> Review:
@@ -49,10 +48,20 @@ def review(database: Database, casebook: Casebook, status: Status) -> Review:
         for address, version in verified.items()
         if version.value and address in observed
     }
-    waiting = {address for address in to_verify(casebook) if checks.get(address) != Check.VERIFIED}
-    waiting.update(address for address, check in checks.items() if check == Check.CHANGED)
     asked = tuple(queries.of_subject(database, casebook.id, status.findings))
-    return Review(checks, len(waiting), asked, tuple(given), tuple(workflow.in_force(given, observed)))
+    return Review(checks, _unverified(casebook, checks), asked, tuple(given), tuple(workflow.in_force(given, observed)))
+
+
+def _unverified(casebook: Casebook, checks: Mapping[Address, Check]) -> int:
+    """Counted by record, and not by listing each value's address: this runs on every key."""
+    counting = {(record.form, record.row): record.values for record in _vouchable(casebook)}
+    checked = {at: check for at, check in checks.items() if at.field in counting.get(at[:2], ())}
+    changed = sum(check == Check.CHANGED for check in checks.values())
+    return sum(map(len, counting.values())) - len(checked) + changed
+
+
+def _vouchable(casebook: Casebook) -> list[Record]:
+    return [record for form in casebook.forms if form not in workflow.UNVOUCHED for record in casebook.records(form)]
 
 
 def reviewed(status: Status, review: Review) -> Status:

@@ -65,7 +65,9 @@ class Session:
 
     def sites(self, permission: Permission) -> list[str]:
         """Of those that this copy holds."""
-        return self.account.sites(permission, list(filter(self.copy.holds, self.study_type.protocol.sites)))
+        governance = self.governance
+        held = filter(identity.this_copy(self.database, governance).holds, governance.study_type.protocol.sites)
+        return governance.accounts[self.user].sites(permission, list(held))
 
     def require(self, permission: Permission, site: str = "") -> None:
         if objection := self.superseded or self.account.objection(permission, site):
@@ -87,7 +89,8 @@ class Session:
 
     def hides_scores(self, site: str) -> bool:
         """Whether the protocol keeps the site's saved scores from this user, as it may until the lock."""
-        hiding = self.study_type.protocol.hide_earlier_scores and not self.governance.lock
+        governance = self.governance
+        hiding = governance.study_type.protocol.hide_earlier_scores and not governance.lock
         return hiding and not self.account.may(roles.SEE_HIDDEN_SCORES, site)
 
     def subject(self, id: str) -> Enrolled:
