@@ -53,7 +53,7 @@ _BY_FORM = {
     "adhesion": {"hour": "ATPTN ATPT", "score": "ADHESION", "percent": "PCTADH", "assessed": "ADTM"},
     "irritation": {
         "phase": "APHASE",
-        "time": "AVISIT",
+        "time": "ATPTN ATPT",
         "other": "OTHERLET",
         "assessed": "ADTM",
         "applied": "ASTDTM",
@@ -78,6 +78,12 @@ _BY_FORM = {
         "i_itching": "IIN",
     },
 }
+_CODES = {("diary", "time"): {"0H": "AM", "12H": "PM"}}
+
+
+def own_code(form: Form, field: str, text: str) -> str:
+    """The form's code for a value that ADaM spells otherwise. Any other text stays as it is."""
+    return _CODES.get((form.name, field), {}).get(text.upper(), text)
 
 
 def adam_names(form: Form, field: str) -> list[str]:

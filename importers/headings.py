@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from importers.adam_names import adam_names
+from importers.adam_names import adam_names, own_code
 from importers.sheets import by_heading, folded
 from importers.values import SUBJECT
 from scoring.forms import Field, Form
@@ -79,6 +79,7 @@ class Vocabulary:
 
     def code(self, key: str, text: str) -> str:
         """A key's code, from a cell such as “12 h” or “Day 3”. Any other text is left for its field to judge."""
+        text = own_code(self.form, key, text)
         codes = {code for words in _spellings(text) for name, code in self._phrases.get(words, ()) if name == key}
         return codes.pop() if len(codes) == 1 and text not in self.time_keys[key].codes else text
 

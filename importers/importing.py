@@ -12,6 +12,7 @@ from importers.subject_rows import RowReader
 from scoring.casebook import SUBJECTS, Edit
 from scoring.refusal import Refusal
 from storage import roles
+from storage.bulk import in_bulk
 from storage.changes import Source
 from storage.governance import Act
 from storage.session import Session
@@ -39,6 +40,7 @@ def prepare(session: Session, files: Sequence[Path], choices: Choices | None = N
     return examine(session, files, choices or Choices()).whole()
 
 
+@in_bulk()
 def examine(session: Session, files: Sequence[Path], choices: Choices) -> Examined:
     if not session.sites(roles.IMPORT):
         session.require(roles.IMPORT)

@@ -13,6 +13,7 @@ from importers.summary import tally
 from scoring.casebook import Address, Edit
 from scoring.refusal import Problem, Refusal
 from storage import entry, projection
+from storage.bulk import in_bulk
 from storage.session import Session
 
 MOST_SHOWN = 5000  # Of the new and of the unchanged. Every change and every refusal is shown.
@@ -44,6 +45,7 @@ class Preview(NamedTuple):
     notices: list[str]
 
 
+@in_bulk()
 def preview(session: Session, files: Sequence[Path], choices: Choices) -> Preview:
     sound, layouts, remarks = examine(session, files, choices)
     refused = [str(Problem(str(place), cause)) for place, cause in remarks.faults_in_order()]

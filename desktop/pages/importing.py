@@ -39,6 +39,7 @@ class ImportPage(Page):
         self.setAcceptDrops(True)
         self._files: Sequence[Path] = ()
         self._preview: Preview | None = None
+        self._outdated = False  # Whether the files or the choices have changed since reading began.
         self._choose = button("Choose files…", self._browse, primary=True)
         self.job, self._guide = JobBar(), centred(label(_GUIDE, "muted", wrap=True), 80)
         self.date_order = self._option("Date order", {"": "as the sheet shows", **DATE_ORDERS})
@@ -130,6 +131,9 @@ class ImportPage(Page):
     def _read(self) -> None:
         self._preview = None
         self._footer.setEnabled(False)
+        self._outdated = self.job.busy  # Arrow keys choose in quick succession, and a new process for each is slow.
+        if self._outdated:
+            return
         choices = Choices(
             sheets=self.columns.sheets,
             columns=self.columns.columns,
@@ -141,6 +145,9 @@ class ImportPage(Page):
         self.job.start("Reading", tasks.preview_import, ticket, self._files, choices, done=self._show)
 
     def _show(self, preview: Preview) -> None:
+        if self._outdated:
+            self._read()
+            return
         self._preview, is_first = preview, self.outcome.isHidden()
         self.outcome.show_preview(preview)
         self._guide.hide()

@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from storage.backup_folders import Occasion, backups_of
@@ -35,6 +36,7 @@ def test_the_preview_parts_the_new_the_changed_the_unchanged_and_the_refused(nur
     assert not nurse.page.confirm.isVisible()
 
 
+@pytest.mark.thorough
 def test_each_ambiguity_is_settled_by_its_option_which_does_not_outlast_the_import(nurse, clinic, saved, tmp_path):
     choose(nurse, tmp_path / "adhesion.csv", "subject,patch,hour,assessed\n14,1,12,01/11/2026 01:30\n")
     pick(nurse, "Date order", "d")
@@ -69,6 +71,7 @@ def test_columns_are_mapped_from_the_keyboard_and_the_mapping_is_kept(nurse, sav
     assert saved("adhesion", "2|12") == {"score": "1"}
 
 
+@pytest.mark.thorough
 def test_the_page_saves_the_blank_workbook_and_the_paper_forms(nurse, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(tmp_path / "blank"), ""))
     nurse.type("{Ctrl+4}")

@@ -15,9 +15,8 @@ from studies.registry import STUDY_TYPES
 from tests.importers.table_makers import preset_protocol
 from tests.studies_on_disk import Clinic
 
-EVERYDAY = ("adhesion", "tinea-pedis")
 each_type = pytest.mark.parametrize(
-    "type_name", [pytest.param(name, marks=() if name in EVERYDAY else pytest.mark.thorough) for name in STUDY_TYPES]
+    "type_name", [pytest.param(name, marks=() if name == "adhesion" else pytest.mark.thorough) for name in STUDY_TYPES]
 )
 
 
@@ -101,6 +100,7 @@ def test_paper_has_every_field_and_time_in_the_order_of_the_screen(tmp_path, typ
             position = page.index(label, position)
 
 
+@pytest.mark.thorough
 def test_where_earlier_scores_are_hidden_each_time_has_its_own_page_and_text_is_not_markup(tmp_path):
     protocol = preset_protocol("adhesion", hide_earlier_scores=True).replace("Aged 18 or over", "<b>Aged</b> & 18")
     with Clinic(tmp_path / "study.trialscore", protocol) as clinic:

@@ -16,7 +16,8 @@ from studies.sdtm.adae import ADAE
 from studies.sdtm.demographics import DM
 from studies.sdtm.events import AE, DV, MH
 from studies.sdtm.interventions import CM
-from tests.importers.table_makers import preset_study, xls, xlsx, xpt
+from tests.importers.table_makers import preset_protocol, preset_study, xls, xlsx, xpt
+from tests.studies_on_disk import Clinic
 
 SCORES = {"1|12": {"score": "1"}, "1|24": {"score": "ND"}, "2|12": {"score": "0"}}
 LONG = [["Subject", "Patch", "Hour", "Score"], ["007", 1, 12, 1], ["007", 1, 24, "ND"], ["007", 2, 12, 0]]
@@ -110,6 +111,22 @@ def test_a_transport_file_is_matched_by_adam_name_or_label_and_derived_rows_are_
 def test_what_a_layout_leaves_in_doubt_is_refused_once_under_the_sheets_own_heading(desk, sheet, error):
     (said,) = desk.errors(export=sheet)
     assert error in said
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        "subject,day,r_runny AM,r_runny PM,Instantaneous sneezing PM\n1,-7,2,1,3\n",
+        "subject,Symptom,Day -7 AM,Day -7 PM\n1,Reflective runny nose,2,1\n1,i_sneezing,,3\n",
+        "SUBJID,ADY,ATPT,PARAMCD,AVAL\n1,-7,0H,RRN,2\n1,-7,12H,RRN,1\n1,-7,12H,ISN,3\n",
+    ],
+)
+def test_a_vendors_diary_is_read_by_day_by_symptom_or_by_value(tmp_path, sheet):
+    (diary := tmp_path / "vendor.csv").write_text(sheet)
+    with Clinic(tmp_path / "diary.trialscore", preset_protocol("tnss")) as clinic:
+        clinic.enrol("1")
+        examined = examine(clinic.session("manager"), [diary], Choices(columns={ANY_FORM: {"symptom": "parameter"}}))
+    assert records(examined.whole()) == {"-7|AM": {"r_runny": "2"}, "-7|PM": {"r_runny": "1", "i_sneezing": "3"}}
 
 
 def test_a_worksheet_can_be_given_a_form_or_left_out_but_never_holds_the_code(desk):

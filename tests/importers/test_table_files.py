@@ -113,6 +113,7 @@ def test_the_limit_on_rows_holds_for_every_kind_of_file(read, tmp_path, monkeypa
             read(content)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("member", [SHEET, "xl/workbook.xml", "xl/styles.xml", "xl/_rels/workbook.xml.rels"])
 def test_damage_inside_a_workbook_is_a_refusal_and_never_a_crash(read, member):
     random, workbook, refused = Random(1), xlsx(Data=ROWS), 0
