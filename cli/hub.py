@@ -1,5 +1,129 @@
 """The hub on PostgreSQL."""
 
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
 import click
 
-COMMANDS: list[click.Command] = []
+from cli.console import aligned, complain, say
+from cli.signing_in import PATH, has_terminal, signed_in, study_argument, user_option
+from scoring.refusal import Refusal
+from scoring.wording import counted
+
+if TYPE_CHECKING:
+    from storage.governance import Governance
+    from storage.hub.syncing import Synced
+    from storage.session import Session
+
+_Result = TypeVar("_Result")
+
+
+@click.group()
+def hub() -> None:
+    """Prepare a hub on PostgreSQL, or part from one."""
+
+
+@hub.command()
+@click.argument("url")
+@click.option("--study", type=PATH, help="The centre's file; else the study at the hub, or the one in this folder.")
+@click.option("--new-password", "renew", multiple=True, metavar="LOGIN", help="Replace this login's password.")
+def init(url: str, study: Path | None, renew: tuple[str, ...]) -> None:
+    """Prepare a database, and a login for the centre and for each site. It is safe to repeat.
+
+    URL is postgresql://OWNER@HOST/DATABASE. The owner's password comes from a prompt or TRIALSCORE_HUB_PASSWORD.
+    """
+    from storage.hub.preparing import prepare
+
+    named = _governance(study) if study else None
+    prepared = _with_password(lambda password: prepare(url, password, named, renew, otherwise=_study_here))
+    rows = [(each.holder, each.url, each.password or "(unchanged)") for each in prepared.logins]
+    say(f"The hub is ready for {prepared.study or 'a study'}.", *aligned([("For", "URL", "Password"), *rows]))
+    if any(each.password for each in prepared.logins):
+        say("Passwords are shown only now. Each copy connects once: trialscore sync STUDY --hub URL --keep-password")
+    if prepared.erased:
+        say(f"Erased {counted(prepared.erased, 'purged photograph')} from the hub.")
+    if not prepared.study:
+        say("For the sites' logins, repeat this command once the centre has synced, or now with --study STUDY.")
+
+
+@hub.command()
+@study_argument
+@user_option
+def forget(study: Path, user: str | None) -> None:
+    """Have STUDY forget its hub, and this computer the password kept for it."""
+    from storage.hub import link
+
+    with signed_in(study, user) as session:
+        link.forget(session)
+    say(f"{study} has no hub now.")
+
+
+@click.command()
+@study_argument
+@click.option("--hub", "url", metavar="URL", help="Needed the first time, and then remembered.")
+@click.option("--keep-password", is_flag=True, help="Keep the hub's password on this computer, for this user.")
+@click.option("--last", is_flag=True, help="Confirm to the centre that this copy has made its last change.")
+@user_option
+def sync(study: Path, url: str | None, keep_password: bool, last: bool, user: str | None) -> None:
+    """Exchange changes with the hub.
+
+    The hub's password is the one kept, or comes from a prompt or TRIALSCORE_HUB_PASSWORD.
+    """
+    from storage.hub import address, link
+
+    address.require_driver()
+    with signed_in(study, user) as session:
+        chosen = url or link.url(session) or _ask_for_url(study)
+        synced = _with_password(lambda password: _sync(session, chosen, password, keep_password, last))
+    say(synced.summary, *["The centre is told that this copy has made its last change."] * last)
+    for caution in synced.arrival.cautions:
+        complain(f"Caution: {caution}")
+
+
+def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -> "Synced":
+    from storage.exchange import standing
+    from storage.hub import link
+
+    if keep or url != link.url(session):
+        link.connect(session, url, password, keep)
+    if last:
+        standing.confirm_last_change(session)
+    return link.sync(session, password)
+
+
+def _with_password(attempt: Callable[[str], _Result]) -> _Result:
+    """First with whatever password is at hand, and then with one asked for."""
+    from storage.hub.kept_passwords import VARIABLE
+    from storage.hub.server import PasswordNeeded
+
+    try:
+        return attempt("")
+    except PasswordNeeded as needed:
+        if not has_terminal():
+            raise Refusal(f"{needed} There is no terminal on which to ask for it. Set {VARIABLE}.") from None
+        complain(str(needed))
+    return attempt(click.prompt("Password at the hub", hide_input=True, err=True))
+
+
+def _ask_for_url(study: Path) -> str:
+    if not has_terminal():
+        raise Refusal(f"{study} has no hub yet. Give --hub URL, with the URL that the data manager has for this copy.")
+    return str(click.prompt("The hub's URL, from the data manager", err=True))
+
+
+def _study_here() -> "Governance | None":
+    from storage.study_file import SUFFIX
+
+    studies = list(Path().glob(f"*{SUFFIX}"))
+    return _governance(studies[0]) if len(studies) == 1 else None
+
+
+def _governance(study: Path) -> "Governance":
+    from storage.study_file import StudyFile
+
+    with StudyFile(study, read_only=True) as file:
+        return file.governance
+
+
+COMMANDS: list[click.Command] = [hub, sync]

@@ -16,6 +16,13 @@ from storage.hub import tables
 from storage.hub.server import Connection
 
 _BATCH = 200
+_APPENDING = """
+    SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+    SET LOCAL lock_timeout = '2min';
+    -- A copy that drops off the network must not keep its turn for long.
+    SET LOCAL idle_in_transaction_session_timeout = '1min';
+    SET LOCAL tcp_keepalives_idle = 30; SET LOCAL tcp_keepalives_interval = 10; SET LOCAL tcp_keepalives_count = 3
+"""
 
 
 class Mark(NamedTuple):
@@ -48,11 +55,7 @@ class Depot:
     def appending(self) -> Iterator[None]:
         """Others see all that is appended inside, or none."""
         with self._connection.transaction():
-            # A copy that drops off the network must not keep its scopes' turn for long.
-            self._connection.execute(
-                "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; "
-                "SET LOCAL idle_in_transaction_session_timeout = '1min'; SET LOCAL lock_timeout = '2min'"
-            )
+            self._connection.execute(_APPENDING)
             yield
 
     @contextmanager
@@ -94,15 +97,17 @@ class Depot:
         sql = "SELECT scope, position, kind, id FROM trialscore.parcels WHERE scope = %s AND position > %s ORDER BY 2"
         return list(map(Label._make, self._connection.execute(sql, (scope, after))))
 
-    def fetch(self, labels: Sequence[Label]) -> list[Parcel]:
-        sql = """SELECT kind, wanted.scope, id, body, signature
+    def fetch(self, labels: Sequence[Label]) -> dict[Label, Parcel]:
+        sql = """SELECT at, kind, wanted.scope, id, body, signature
                  FROM unnest(%s::text[], %s::bigint[]) AS wanted (scope, at), LATERAL (
                      SELECT * FROM trialscore.parcels WHERE (scope, position) = (wanted.scope, at) LIMIT 1) AS found"""
-        parcels: list[Parcel] = []
+        parcels = {}
         for start in range(0, len(labels), _BATCH):
             batch = labels[start : start + _BATCH]
             places = [label.scope for label in batch], [label.position for label in batch]
-            parcels += map(Parcel._make, self._connection.execute(sql, places, binary=True))
+            for position, *content in self._connection.execute(sql, places, binary=True):
+                parcel = Parcel(*content)
+                parcels[Label(parcel.scope, position, parcel.kind, parcel.id)] = parcel
         return parcels
 
     def _require_login(self, copy: Copy) -> None:

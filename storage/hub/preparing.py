@@ -1,13 +1,13 @@
 """Preparing a hub, as the owner of its database. It is safe to repeat, and needs no superuser."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import NamedTuple
 
 from scoring.refusal import Refusal
 from storage.changes import STUDY, Signed
 from storage.exchange.parcels import Kind
-from storage.governance import Governance
+from storage.governance import Act, Governance
 from storage.hub import address, logins, tables
 from storage.hub.logins import Login
 from storage.hub.server import Connection, Unreachable, connected
@@ -21,10 +21,16 @@ class Prepared(NamedTuple):
     erased: int  # Purged photographs.
 
 
-def prepare(url: str, password: str = "", study: Governance | None = None, renew: Collection[str] = ()) -> Prepared:
+def prepare(
+    url: str,
+    password: str = "",
+    study: Governance | None = None,
+    renew: Collection[str] = (),
+    otherwise: Callable[[], Governance | None] = lambda: None,
+) -> Prepared:
     """Make what is missing: the database, its tables, the logins. Those named in `renew` get new passwords.
 
-    Without `study`, it goes by the one that the centre has sent to the hub, if it has.
+    Without `study`, it goes by the one that the centre has sent to the hub, and failing that by `otherwise`.
     """
     _create_database(url, password)
     with connected(url, password) as connection, connection.transaction():
@@ -33,7 +39,7 @@ def prepare(url: str, password: str = "", study: Governance | None = None, renew
         _require_owner(connection)
         if not tables.exist(connection):
             connection.execute(tables.CREATE)
-        if study := study or _study_held(connection):
+        if study := study or _study_held(connection) or otherwise():
             tables.claim(connection, study)
         made = logins.provide(connection, url, study, renew)
         return Prepared(study.study_type.protocol.study if study else "", made, _erase_purged(connection, study))
@@ -66,11 +72,13 @@ def _study_held(connection: Connection) -> Governance | None:
     """Judged as a copy would judge it, since any login can append to the study's scope."""
     sql = """SELECT id, body, signature, fingerprint FROM trialscore.parcels, trialscore.study
              WHERE scope = %s AND kind = %s ORDER BY position"""
-    study, seen = Governance([]), set()
+    study, seen = Governance([]), set[str]()
     for id, body, signature, fingerprint in connection.execute(sql, (STUDY, Kind.CHANGE.value)):
         with suppress(ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError):
-            if id not in seen and (grown := study.admitting(Signed.checked(id, body, signature))):
-                study = grown if grown.fingerprint == fingerprint else study
+            signed = Signed.checked(id, body, signature)
+            follows = seen.issuperset(signed.change.parents) if seen else id == fingerprint
+            if follows and id not in seen and signed.change.scope == STUDY and signed.change.kind in list(Act):
+                study = study.admitting(signed)
                 seen.add(id)
     return study if study.changes else None
 

@@ -6,6 +6,7 @@ and what is sent or pulled twice is passed over. The study file is never locked 
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from scoring.refusal import Refusal
 from scoring.wording import counted
 from storage import projection
 from storage.access_log import Event
+from storage.changes import Signed, digest
 from storage.exchange import outgoing, receiving
 from storage.exchange.arrival import Arrival
 from storage.exchange.parcels import Kind, Parcel
@@ -81,10 +83,11 @@ def _pull(session: Session, depot: Depot, background: bool) -> Arrival:
         return Arrival()
     with session.writing():
         skipped = [seq for seq, _ in before.unsent(session.database)]
-        arrival = _receive(session, parcels)
-        left_out = _lacked(session, [each for each in (*again, *new) if each.kind in (Kind.CHANGE, Kind.PHOTOGRAPH)])
+        arrival = _receive(session, list(parcels.values()))
+        left_out = [label for label in _lacked(session, list(parcels)) if _may_yet_fit(parcels[label])]
         Progress(marks, session.file.revision, skipped, before.notes, reached, left_out).save(session.database)
         logbook.note(session, Event.RECEIVED, arrival.changes, background)
+    # What was left out again has been reported once already.
     told = {label.id[:12] for label in again} - {label.id[:12] for label in new}
     return replace(arrival, refused=[each for each in arrival.refused if not any(id in each.place for id in told)])
 
@@ -104,6 +107,14 @@ def _lacked(session: Session, labels: Sequence[Label]) -> list[Label]:
         return label.kind == Kind.CHANGE and bool(projection.placed(database, label.id))
 
     return [label for label in labels if not is_here(label)]
+
+
+def _may_yet_fit(parcel: Parcel) -> bool:
+    """Whether it is sound in itself, and so may only have come before something that it needs."""
+    if parcel.kind == Kind.CHANGE:
+        with suppress(ValueError):
+            return Signed.checked(parcel.id, parcel.body, parcel.signature).change.scope == parcel.scope
+    return parcel.kind == Kind.PHOTOGRAPH and digest(parcel.body) == parcel.id
 
 
 def _receive(session: Session, parcels: Sequence[Parcel]) -> Arrival:
