@@ -15,6 +15,7 @@ from storage.governance import Governance
 from storage.hub import tables
 from storage.hub.server import Connection
 
+MALFORMED = (ValueError, TypeError, LookupError, AttributeError, RecursionError)  # A login can append any bytes.
 _BATCH = 200
 _APPENDING = """
     SET TRANSACTION ISOLATION LEVEL READ COMMITTED;

@@ -9,6 +9,7 @@ from storage.changes import STUDY, Signed
 from storage.exchange.parcels import Kind
 from storage.governance import Act, Governance
 from storage.hub import address, logins, tables
+from storage.hub.depot import MALFORMED
 from storage.hub.logins import Login
 from storage.hub.server import Connection, Unreachable, connected
 
@@ -74,7 +75,7 @@ def _study_held(connection: Connection) -> Governance | None:
              WHERE scope = %s AND kind = %s ORDER BY position"""
     study, seen = Governance([]), set[str]()
     for id, body, signature, fingerprint in connection.execute(sql, (STUDY, Kind.CHANGE.value)):
-        with suppress(ValueError, TypeError, KeyError, AttributeError, IndexError, RecursionError):
+        with suppress(*MALFORMED):
             signed = Signed.checked(id, body, signature)
             follows = seen.issuperset(signed.change.parents) if seen else id == fingerprint
             if follows and id not in seen and signed.change.scope == STUDY and signed.change.kind in list(Act):

@@ -20,7 +20,7 @@ from storage.exchange import outgoing, receiving
 from storage.exchange.arrival import Arrival
 from storage.exchange.parcels import Kind, Parcel
 from storage.hub import logbook
-from storage.hub.depot import Depot, Label
+from storage.hub.depot import MALFORMED, Depot, Label
 from storage.hub.progress import Progress
 from storage.session import Session
 
@@ -112,7 +112,7 @@ def _lacked(session: Session, labels: Sequence[Label]) -> list[Label]:
 def _may_yet_fit(parcel: Parcel) -> bool:
     """Whether it is sound in itself, and so may only have come before something that it needs."""
     if parcel.kind == Kind.CHANGE:
-        with suppress(ValueError):
+        with suppress(*MALFORMED):
             return Signed.checked(parcel.id, parcel.body, parcel.signature).change.scope == parcel.scope
     return parcel.kind == Kind.PHOTOGRAPH and digest(parcel.body) == parcel.id
 
