@@ -1,0 +1,120 @@
+import multiprocessing
+
+import pytest
+
+from desktop.copies.rounds import Order, Rounds
+from storage import reading
+from storage.exchange import shared_folder
+from tests.copies_on_disk import data
+from tests.window_driver import Driver
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (path := tmp_path / "shared").mkdir()
+    return path
+
+
+@pytest.fixture
+def pair(network, worn, folder):
+    copies = network.issue("Desk"), network.issue("Ward")
+    for each in copies:
+        shared_folder.choose(each.session("staff"), folder)
+    return copies
+
+
+@pytest.fixture
+def rounds(pair):
+    """The first of the pair's, on a connection of their own, as in their own process."""
+    with pair[0].session("staff").ticket().session() as session:
+        yield Rounds(session)
+
+
+def test_idle_rounds_leave_the_folder_alone(rounds, monkeypatch):
+    for now in range(3):
+        rounds.make(now)
+    tries = []
+    monkeypatch.setattr(shared_folder, "exchange", lambda *given: tries.append(given) or ([], 0, []))
+    for now in range(3, 15):
+        rounds.make(now)
+    assert not tries
+    rounds.make(30)
+    assert len(tries) == 1
+
+
+def test_rounds_wait_for_a_pause_in_the_typing_but_not_for_long(rounds, pair, worn):
+    assert rounds.make(0).unsent == 0
+    for now, hour in ((1, 12), (2, 24), (3, 36)):
+        pair[0].score(worn[0], "1", hour)
+        assert rounds.make(now) is None
+    pair[0].score(worn[0], "1", 48)
+    assert rounds.make(4).unsent == 4
+    pair[0].score(worn[1], "1")
+    assert rounds.make(5, Order(last=True)).unsent == 5
+
+
+def test_folder_that_is_away_is_shown_and_tried_again(rounds, pair, folder, worn):
+    away = folder.rename(folder.with_name("away"))
+    assert "cannot be reached" in rounds.make(0).troubles[0]
+    away.rename(folder)
+    pair[1].score(worn[0], "2")
+    shared_folder.exchange(pair[1].session("staff"), folder)
+    assert rounds.make(1).troubles
+    tidings = rounds.make(2)
+    assert not tidings.troubles
+    assert tidings.happenings[0].text.startswith("From Ward: ")
+    assert data(pair[0]) == data(pair[1])
+
+
+@pytest.mark.thorough
+def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, monkeypatch, network, worn, folder):
+    desk, ward = network.issue("Desk"), network.issue("Ward")
+    other = Driver(qtbot, monkeypatch)
+    try:
+        for each, copy in ((user, desk), (other, ward)):
+            each.open(copy.path, "staff")
+            each.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{{Ctrl+Tab}}{folder}{{Enter}}")
+            each.open_subject("014")
+        user.type("2")
+        other.wait(lambda: other.grid()[0][0] == "2")
+
+        other.open_tab("Demographics")
+        other.fill("Age", "4")
+        monkeypatch.setattr(other.window.study.idle, "restart", lambda: None)
+        other.window.lock()
+        desk.enrol("016")
+        other.wait(lambda: len(reading.subjects(ward.session("staff"))) == 3)
+        other.type("seven patches in a row{Enter}")
+        assert other.focus().text() == "4"
+        other.type("{End}1{Enter}")
+
+        before = {child.pid for child in multiprocessing.active_children()}
+        runner = other.window.study._courier._runner._process.pid
+        assert runner in before
+        other.window.close_study()
+        assert runner not in {child.pid for child in multiprocessing.active_children()}
+        user.wait(lambda: data(desk) == data(ward))
+        assert desk.session("staff").casebook(worn[0]).subject.text("age") == "41"
+    finally:
+        other.close()
+
+
+@pytest.mark.thorough
+def test_process_starts_with_the_first_copy_owns_up_to_dying_and_leaves_with_the_user(user, clinic, network):
+    user.open(clinic.path, "manager")
+    courier, desk = user.window.study._courier, user.workspace.desk
+    assert courier._runner is None
+    network.issue("Desk")
+    clinic.enrol("1")
+    user.wait(lambda: desk.copies.tidings.unsent == 1)
+
+    courier._runner._process.kill()
+    user.wait(lambda: "Offline" in user.workspace.footer.copies.standing.text())
+    assert "Exchanging has stopped" in desk.copies.tidings.fault
+    desk.copies.exchange_wanted.emit("")
+    user.wait(lambda: not desk.copies.tidings.fault)
+
+    process = courier._runner._process
+    user.type("{Ctrl+L}")
+    user.wait(lambda: not process.is_alive())
+    assert courier._runner is None
