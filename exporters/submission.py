@@ -24,6 +24,7 @@ from scoring.datasets import Table
 from scoring.refusal import Refusal
 from storage import roles
 from storage.access_log import Event
+from storage.bulk import in_bulk
 from storage.session import Session
 from storage.snapshots import Album, for_export
 from studies.companion.pk.combined import Combined, combine
@@ -84,13 +85,14 @@ class Package:
 
     def write(self, trial: Trial, album: Album, only_adam: bool, documents: bool = True) -> list[str]:
         """Returns the notices. Without `documents` it stops at the datasets and their define.xml."""
-        self.progress("Deriving the datasets")
-        analysis, listings = trial.tables()
-        listings += filter(len, [photograph_index(trial, album)])
-        if only_adam:
-            listings.clear()
-            self._check(analysis)
-            return [*self._datasets(analysis, {}, _ADAM).notices, *map(str, self.breaches)]
+        with in_bulk():
+            self.progress("Deriving the datasets")
+            analysis, listings = trial.tables()
+            listings += filter(len, [photograph_index(trial, album)])
+            if only_adam:
+                listings.clear()
+                self._check(analysis)
+                return [*self._datasets(analysis, {}, _ADAM).notices, *map(str, self.breaches)]
         with self._workbooks(listings if documents else []) as workbooks:
             written = self._every_dataset(trial, analysis, listings)
             analysis.clear()  # With SDTM, most of the memory in use.
@@ -98,6 +100,7 @@ class Package:
                 self._documents(trial, album, listings, workbooks, written)
         return [*written.notices, *map(str, self.breaches)]
 
+    @in_bulk()
     def _every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
         randomization, tabulations = trial.randomization(), trial.tabulations()
         legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
