@@ -61,7 +61,8 @@ def lock(
         )
     if items and not despite.strip():
         raise ItemsOpen(f"The study was not locked: items are open. {checklist.in_words(counts)}.", items)
-    backups.back_up(session, Occasion.LOCK)
+    if not session.governance.demo:
+        backups.back_up(session, Occasion.LOCK)
     with session.writing():
         if projection.heads(session.database) != verified.heads:
             raise Refusal("The study was not locked: its data changed while it was being checked. Try again.")

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from graphlib import TopologicalSorter
+from itertools import chain
 
 from scoring.refusal import Problem, Refusal
 from storage import ledger, projection, rivals, withholding
 from storage.bulk import in_bulk
-from storage.changes import STUDY, Signed, digest, site_of
+from storage.changes import STUDY, Change, Signed, digest, site_of
 from storage.exchange import reports, travelling_keys
 from storage.exchange.arrival import Arrival, Watch
 from storage.exchange.outgoing import photographs_in
@@ -16,7 +17,7 @@ from storage.exchange.parcels import Kind, Parcel
 from storage.judge import Judge, Newer
 from storage.session import Session
 
-_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, IndexError)
+_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, IndexError, OverflowError, RecursionError)
 
 
 class Early(Refusal):
@@ -46,6 +47,13 @@ def rehearsing(session: Session) -> Iterator[None]:
     with suppress(_Rehearsed), session.writing():
         yield
         raise _Rehearsed
+
+
+def _require_well_formed(change: Change) -> None:
+    """Anyone can sign anything. Raises unless each part is text, and the time is a time."""
+    made = change.kind, change.author, change.workstation, change.reason, change.at.local.isoformat()
+    entered = (part for entry in change.entries for part in (*entry[:5], *entry.replaces))
+    "".join([*made, *change.parents, *change.study_heads, *chain(*change.sources), *entered]).encode()
 
 
 class _Intake:
@@ -90,6 +98,7 @@ class _Intake:
                     signed = Signed.checked(parcel.id, parcel.body, parcel.signature)
                     if signed.change.scope != parcel.scope:
                         raise ValueError("it is filed under another scope than its own")
+                    _require_well_formed(signed.change)
                     new[parcel.id] = signed
         order = TopologicalSorter({id: signed.change.parents for id, signed in new.items()}).static_order()
         return sorted((new[id] for id in order if id in new), key=lambda signed: signed.change.scope != STUDY)

@@ -143,6 +143,7 @@ def test_one_bad_change_refuses_the_whole_packet(clinic, site):
         (resigned(site, session.key, kind="new", author="staff"), "newer Trialscore"),
         (resigned(site, clinic.session("monitor").key, author="monitor"), "monitor may not enter data"),
         (resigned(site, site.session("investigator").key, scope="site:02", parents=[]), "a subject of another site"),
+        (resigned(site, site.session("investigator").key, reason=7), "cannot be read"),
         (last._replace(scope="code"), "may not be sent"),
         (Parcel(Kind.REPORT, "site:01", "x", b"[]"), "fails its checks"),
     ):
