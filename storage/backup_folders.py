@@ -82,7 +82,8 @@ def described(backup: Backup) -> tuple[str, str, str]:
 def chosen_folder() -> Path | None:
     """Where the backups of every study on this computer go, if not beside each."""
     with suppress(OSError, ValueError):
-        return Path(text) if (text := _choice().read_text(encoding="utf-8-sig").strip()) else None
+        text = _choice().read_text(encoding="utf-8-sig").strip('\0\r\n "')  # A power cut can leave a file of zeros.
+        return Path(text) if text else None
     return None
 
 

@@ -136,7 +136,7 @@ class Database:
     def copy_to_file(self, path: Path) -> None:
         """Into an empty file, which the caller flushes."""
         with closing(Database.open(path, "rw", known_as=Path(self.name))) as target:
-            target.run("PRAGMA journal_mode = OFF")
+            target.run("PRAGMA journal_mode = MEMORY")  # Not OFF: a try that is outrun must be undone.
             target.run("PRAGMA synchronous = OFF")
             self.copy_to(target)
 

@@ -7,12 +7,17 @@ import sys
 import time
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
 from storage import keys
-from tests.kills.victims import VICTIMS, make_study
+from storage.backup_folders import BACKUP_SUFFIX, folder_beside
+from tests.kills.victims import BACKED_UP_FIRST, VICTIMS, make_study
+
+# Else most kills would fall while the victim is still loading these.
+_PRELOADED = ["tests.kills.victims", "desktop.importing.tasks", "importers.summary", "storage.location"]
 
 
 def kill_repeatedly(name, kills, seed, folder):
@@ -39,7 +44,7 @@ def kill_repeatedly(name, kills, seed, folder):
 def _run(name, study, delay, aim, beyond):
     forking = "forkserver" in multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if forking else "spawn")
-    context.set_forkserver_preload(["tests.kills.victims"])
+    context.set_forkserver_preload(_PRELOADED)
     ours, theirs = context.Pipe(duplex=False)
     victim = context.Process(target=_work, args=(name, study, theirs), daemon=True)
     victim.start()
@@ -48,9 +53,9 @@ def _run(name, study, delay, aim, beyond):
     began = time.monotonic()
     victim.join(delay)
     if aim:
-        modified = study.stat().st_mtime_ns
-        while victim.is_alive() and not aim(study, modified):
-            time.sleep(0.0001)
+        if name in BACKED_UP_FIRST:  # Past the sign-in's small transaction, to the one that matters.
+            _wait(victim, lambda: any(folder_beside(study).glob(f"*{BACKUP_SUFFIX}")))
+        _wait(victim, partial(aim, study, study.stat().st_mtime_ns))
         time.sleep(beyond)
     victim.kill()
     victim.join()
@@ -60,6 +65,11 @@ def _run(name, study, delay, aim, beyond):
             words.append(ours.recv())
     assert "failed" not in words
     return words.count("saved"), victim.exitcode != 0, taken
+
+
+def _wait(victim, condition):
+    while victim.is_alive() and not condition():
+        time.sleep(0.0001)
 
 
 def _work(name, study, pipe):

@@ -100,7 +100,7 @@ class Import:
         with verified(study) as session:
             found = scores(session)
         assert found == {place: planned(*place) for place in self.places} or not (found or acknowledged)
-        return "imported" if found else "not imported"
+        return "imported" if found else "backed up, not imported" if backups_of(study) else "not begun"
 
 
 def _next_format(database):
@@ -125,7 +125,7 @@ class Migration:
         migrated_only_now = len(backups_of(study)) > len(made)
         assert migrated_only_now or made == [Occasion.MIGRATION]
         assert not (acknowledged and migrated_only_now)
-        return "not migrated" if migrated_only_now else "migrated"
+        return "not begun" if not made else "backed up, not migrated" if migrated_only_now else "migrated"
 
     def _newer_version(self):
         return patch.object(schema, "MIGRATIONS", [*schema.MIGRATIONS, _next_format])
@@ -149,3 +149,4 @@ class Export:
 
 
 VICTIMS = {"entry": Entry(), "import": Import(), "migration": Migration(), "export": Export()}
+BACKED_UP_FIRST = ("import", "migration")

@@ -120,7 +120,9 @@ def test_scoring_goes_on_during_a_backup_which_still_ends(clinic, subject, monke
             super().backup(target, progress=progress and stepped, **options)
 
     connect = database.sqlite3.connect
-    monkeypatch.setattr(database, "_PAGES_A_STEP", 20)
+    # One step is more than SQLite's cache holds, so each abandoned try has written to the copy.
+    clinic.file.database.run("INSERT INTO status_cache VALUES ('', '', zeroblob(4e6))")
+    monkeypatch.setattr(database, "_PAGES_A_STEP", 700)
     monkeypatch.setattr(
         database.sqlite3, "connect", lambda *given, **more: connect(*given, **more, factory=Interrupted)
     )
