@@ -36,7 +36,7 @@ def as_html(page: Path) -> str:
     for _, anchor, (opening, *rest) in passages(page):
         named = Token("html_inline", "", 0, content=f'<a name="{anchor}"></a>')
         html.append(_MARKDOWN.renderer.render([opening, named, *rest], _MARKDOWN.options, {}))
-    return "".join(html)
+    return "".join(html).replace("\n</code></pre>", "</code></pre>")  # Qt would draw that as a blank line.
 
 
 @cache
@@ -69,7 +69,7 @@ def search(words: str) -> list[Place]:
     wanted, found = words.casefold().split(), []
     for page in sorted(DOCS.rglob("*.md")):
         for title, anchor, tokens in passages(page):
-            heading = title if title == passages(page)[0].title else f"{passages(page)[0].title}: {title}"
+            heading = title if title == passages(page)[0].title else f"{title} – {passages(page)[0].title}"
             text = " ".join([heading, *(token.content for token in tokens)]).casefold()
             if all(word in text for word in wanted):
                 rank = sum(word in title.casefold() for word in wanted), sum(map(text.count, wanted))
