@@ -16,14 +16,10 @@ from typing import NamedTuple
 
 import psutil
 import pyreadstat
+from diary_studies import make
 
-from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
-from importers.randomization import read_randomization
-from storage.locking import lock
+from importers.demo import DEMO_PASSWORD, DEMO_USERS
 from storage.roles import Role
-from storage.session import sign_in
-from storage.study_file import StudyFile
-from storage.unblinding import unblind
 
 MANAGER = DEMO_USERS[Role.DATA_MANAGER]
 
@@ -39,15 +35,6 @@ class Measured(NamedTuple):
     floor: Run
     adam: Run
     whole: Run
-
-
-def unblinded_diary(subjects: int, path: Path) -> Path:
-    create_demo(path, "tnss", subjects, finished=True)
-    with StudyFile(path) as file:
-        session = sign_in(file, MANAGER, DEMO_PASSWORD)
-        lock(session, despite="Simulated data is not monitored")
-        unblind(session, *read_randomization(session, randomization_path(path)))
-    return path
 
 
 def export(*arguments: str | Path) -> Run:
@@ -79,7 +66,7 @@ def floor(datasets: Path, scratch: Path) -> Run:
 def measure(given: str) -> Measured:
     with TemporaryDirectory(dir=".") as folder:
         scratch = Path(folder)
-        study = unblinded_diary(int(given), scratch / "diary.trialscore") if given.isdecimal() else Path(given)
+        study = make(scratch, int(given), typed=False)[-1] if given.isdecimal() else Path(given)
         adam, whole = export(study, scratch / "adam", "--only", "adam"), export(study, scratch / "whole")
         adsl = next((scratch / "adam").rglob("adsl.xpt"))
         return Measured(len(pyreadstat.read_xport(adsl)[0]), floor(adsl.parent, scratch), adam, whole)

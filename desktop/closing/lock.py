@@ -8,6 +8,7 @@ from desktop import work
 from desktop.closing import tasks
 from desktop.closing.checklist import ChecklistView
 from desktop.closing.step import Step
+from desktop.copies.limits import why_not_here
 from desktop.desk import Desk
 from desktop.save_bar import SaveBar
 from desktop.sign_in import CREDENTIALS
@@ -15,6 +16,7 @@ from scoring.forms import Field
 from scoring.kinds import Text
 from storage import checklist, locking, reading, roles, unblinding
 from storage.checklist import REHEARSAL, Item
+from storage.exchange.checklist import CONFLICTS, HELD, UNCONFIRMED
 from storage.holds import Lock
 from storage.session import confirm_identity
 from widgets.parts import button, column, give_focus, holder, row, start_focus_at
@@ -70,7 +72,9 @@ class LockStep(Step):
             )
 
     def _open(self, item: Item) -> None:
-        if item.subject:  # A failed rehearsal may be nobody's.
+        if item.line in (CONFLICTS, HELD, UNCONFIRMED):
+            self.desk.copies.wanted.emit(item.line, f"{item.subject} {item.text}".strip())
+        elif item.subject:  # A failed rehearsal may be nobody's.
             self.desk.subject_wanted.emit(item.subject, item.address)
 
     def _rehearse(self) -> None:
@@ -90,7 +94,9 @@ class LockStep(Step):
         self._checked_revision = revision
         self.checklist.show_items(items, rehearsed)
         self.despite.setVisible(bool(items))
-        if items:
+        if elsewhere := why_not_here(self.desk.session, roles.LOCK):
+            self.state.say(f"This checklist is of this copy alone. As for the lock: {elsewhere}")
+        elif items:
             self.state.say("Items are open. Enter on a line goes to its items, and on an item to its cell.", "warn")
         elif not reading.subjects(self.desk.session):
             self.state.say("The study has no subjects yet.", "warn")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QMessageBox
 
+from desktop.copies.limits import why_not_here
 from desktop.desk import Desk
 from desktop.jobs import JobBar
 from storage.roles import Permission
@@ -29,7 +30,8 @@ class Step(QFrame):
 
     def objection(self, permission: Permission, writes: bool = True) -> str:
         session = self.desk.session
-        return session.account.objection(permission) or (session.file.read_only if writes else "")
+        why_not = session.account.objection(permission) or why_not_here(session, permission)
+        return why_not or (session.file.read_only if writes else "")
 
     def confirm(self, question: str, verb: str, action: Callable[[], None]) -> None:
         """Ask before what cannot be undone. Enter alone declines."""
