@@ -1,5 +1,6 @@
 """A SQLite connection whose failures are messages for people."""
 
+import math
 import re
 import sqlite3
 import time
@@ -12,7 +13,7 @@ from scoring.refusal import Refusal
 
 _BUSY_SECONDS = 5
 _MOST_BYTES_IN_MEMORY = 30_000_000
-_PAGES_A_STEP, _MOST_RESTARTS = 256, 5
+_PAGES_A_STEP, _PATIENCE_SECONDS = 256, 60
 _LOCKED = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
 _CAUSES = {
     sqlite3.SQLITE_READONLY_ROLLBACK: "was interrupted while saving, and mends itself once opened where it is writable",
@@ -115,14 +116,18 @@ class Database:
         return str(self.value(sql, *left_out) or "ok")
 
     def copy_to(self, target: "Database") -> None:
-        """A little at a time, so that a keystroke elsewhere waits for one step at most."""
-        steps, last_moved = 0, time.monotonic()
+        """A little at a time, so that a keystroke elsewhere waits for one step at most.
+
+        SQLite starts again after each write by another. If the writing never pauses, it is made to wait after all.
+        """
+        began = last_moved = time.monotonic()
+        left = math.inf
 
         def stepped(status: int, remaining: int, total: int) -> None:
-            nonlocal steps, last_moved
+            nonlocal left, last_moved
             if status == sqlite3.SQLITE_OK:
-                steps, last_moved = steps + 1, time.monotonic()
-                if steps * _PAGES_A_STEP > _MOST_RESTARTS * total:  # SQLite starts again after each write by another.
+                started_again, left, last_moved = remaining >= left, remaining, time.monotonic()
+                if started_again and last_moved - began >= _PATIENCE_SECONDS:
                     raise _Outrun
             elif status in _LOCKED and time.monotonic() - last_moved >= _BUSY_SECONDS:
                 raise Inaccessible.because(self.name, _CAUSES[sqlite3.SQLITE_BUSY])  # Python would try for ever.

@@ -1,3 +1,5 @@
+import pytest
+
 from desktop import idle
 from desktop.file_watch import Claim
 from storage import backups
@@ -18,6 +20,7 @@ def test_a_backup_is_made_on_signing_out_and_on_quitting(nurse, clinic):
     assert made(clinic) == [("Closing", "11"), ("Closing", "10")]
 
 
+@pytest.mark.thorough
 def test_the_daily_backup_waits_for_a_pause(nurse, clinic, monkeypatch):
     nurse.window.study.idle.ticked.emit()
     nurse.wait()
@@ -29,6 +32,7 @@ def test_the_daily_backup_waits_for_a_pause(nurse, clinic, monkeypatch):
     assert made(clinic) == [("Daily", "9")]
 
 
+@pytest.mark.thorough
 def test_the_window_stays_open_once_to_say_that_the_last_backup_failed(nurse, clinic):
     folder_beside(clinic.path).write_text("A file, where the folder would be")
     assert not nurse.window.close()
@@ -59,6 +63,7 @@ def test_a_backup_goes_to_the_chosen_folder_and_is_restored_from_there(user, cli
     assert user.workspace.desk.session.file.revision == 5
 
 
+@pytest.mark.thorough
 def test_a_damaged_study_is_restored_from_the_welcome_screen_unless_it_is_open_elsewhere(user, clinic):
     backups.back_up(clinic.session("staff"), Occasion.DAILY)
     clinic.file.close()

@@ -13,6 +13,7 @@ from storage.study_file import StudyFile
 from tests.studies_on_disk import PASSWORD
 
 pytestmark = pytest.mark.usefixtures("worn")
+thorough = pytest.mark.thorough
 movable = pytest.mark.skipif(os.name == "nt", reason="Windows does not let an open study be moved")
 
 
@@ -80,12 +81,12 @@ def being_read(clinic, file):
     ("fault", "message"),
     [
         (full_disk, "is on a disk that is full"),
-        (failing_disk, "check the disk"),
-        (made_read_only, "is read-only"),
-        pytest.param(moved_away, "has been moved, deleted or replaced", marks=movable),
+        pytest.param(failing_disk, "check the disk", marks=thorough),
+        pytest.param(made_read_only, "is read-only", marks=thorough),
+        pytest.param(moved_away, "has been moved, deleted or replaced", marks=[movable, thorough]),
         (being_written, "another window or command"),
-        (being_committed, "another window or command"),
-        (being_read, "another window or command"),
+        pytest.param(being_committed, "another window or command", marks=thorough),
+        pytest.param(being_read, "another window or command", marks=thorough),
     ],
 )
 def test_a_score_that_cannot_be_saved_is_not_shown_and_can_be_typed_again(nurse, clinic, saved, fault, message):
@@ -99,6 +100,7 @@ def test_a_score_that_cannot_be_saved_is_not_shown_and_can_be_typed_again(nurse,
     assert (nurse.grid()[0][0], saved("adhesion", "1|12")["score"]) == ("2", "2")
 
 
+@thorough
 def test_a_write_protected_study_is_read_and_says_why_it_takes_no_score(user, clinic, monkeypatch):
     monkeypatch.setattr(study_file.os, "access", lambda path, mode: False)  # To root, nothing is protected.
     before = clinic.path.read_bytes()
@@ -110,7 +112,7 @@ def test_a_write_protected_study_is_read_and_says_why_it_takes_no_score(user, cl
 
 
 @movable
-@pytest.mark.parametrize("with_its_folder", [False, True])
+@pytest.mark.parametrize("with_its_folder", [False, pytest.param(True, marks=thorough)])
 def test_a_study_deleted_while_open_is_rescued_with_its_last_score(nurse, clinic, with_its_folder):
     nurse.type("3")
     shutil.rmtree(clinic.path.parent) if with_its_folder else clinic.path.unlink()
@@ -126,6 +128,7 @@ def test_a_study_deleted_while_open_is_rescued_with_its_last_score(nurse, clinic
 
 
 @movable
+@thorough
 def test_a_study_replaced_while_open_is_rescued_and_closed(nurse, clinic, tmp_path):
     older = shutil.copy(clinic.path, tmp_path / "older")
     nurse.type("3")
@@ -147,6 +150,7 @@ def test_a_second_window_is_told_of_the_first_for_as_long_as_it_is_open(user, cl
     assert "another window" not in user.words()
 
 
+@thorough
 def test_a_score_that_another_window_has_just_saved_is_not_replaced_unasked(nurse, clinic, worn, saved):
     clinic.score(worn[0], "3")
     nurse.type("1")

@@ -123,6 +123,7 @@ def test_scoring_goes_on_during_a_backup_which_still_ends(clinic, subject, monke
     # One step is more than SQLite's cache holds, so each abandoned try has written to the copy.
     clinic.file.database.run("INSERT INTO status_cache VALUES ('', '', zeroblob(4e6))")
     monkeypatch.setattr(database, "_PAGES_A_STEP", 700)
+    monkeypatch.setattr(database, "_PATIENCE_SECONDS", 0)
     monkeypatch.setattr(
         database.sqlite3, "connect", lambda *given, **more: connect(*given, **more, factory=Interrupted)
     )

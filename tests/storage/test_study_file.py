@@ -168,6 +168,19 @@ def test_file_that_cannot_be_backed_up_is_read_and_not_migrated(clinic, monkeypa
     assert contents(clinic.path.parent) == before
 
 
+def test_migration_cut_short_after_its_header_was_written_is_done_again(clinic, monkeypatch):
+    journal, database = clinic.path.with_name("study.trialscore-journal"), clinic.file.database
+    next_format(monkeypatch, "CREATE TABLE later (id)")
+    with database.transaction():
+        schema.migrate(database)
+        database.run("INSERT INTO later VALUES (zeroblob(3e6))")  # More than the cache, so the journal is written.
+        unfinished = journal.read_bytes()
+    clinic.file.close()
+    journal.write_bytes(unfinished)
+    with StudyFile(clinic.path) as file:
+        assert file.database.rows("SELECT * FROM later") == []
+
+
 def test_older_file_opened_read_only_is_migrated_in_memory(clinic, monkeypatch):
     before = contents(clinic.path.parent)
     next_format(monkeypatch, "CREATE TABLE later (id)")
