@@ -55,7 +55,8 @@ class Courier(QObject):
         self._session: Session | None = None
         self._runner: _Runner | None = None
         self._leaving: _Runner | None = None
-        self._tidings, self._password, self._rested = Tidings(), "", QDeadlineTimer(0)
+        self._tidings, self._rested = Tidings(), QDeadlineTimer(0)
+        self._passwords: dict[str, str] = {}
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
 
@@ -63,6 +64,7 @@ class Courier(QObject):
         """Tell this workspace how things go, for as long as it lasts."""
         self.told.connect(liaison.hear)
         liaison.exchange_wanted.connect(self._exchange_now)
+        liaison.password_typed.connect(self._take_password)
         liaison.hear(self._tidings)
 
     def work_for(self, session: Session) -> None:
@@ -80,7 +82,7 @@ class Courier(QObject):
         if self._runner:
             self._await_parting()
             self._leaving, self._runner = self._runner, None
-            self._leaving.order(Order(last=True))
+            self._leaving.order(Order(self._passwords, last=True))
 
     def end(self) -> None:
         """Wait a little for the last try."""
@@ -93,12 +95,15 @@ class Courier(QObject):
             self._leaving.end(_PARTING_SECONDS)
             self._leaving = None
 
-    def _exchange_now(self, password: str) -> None:
-        self._password = password or self._password
+    def _take_password(self, url: str, password: str) -> None:
+        self._passwords = {url: password}
+        self._exchange_now()
+
+    def _exchange_now(self) -> None:
         self._rested.setRemainingTime(0)
         self._timer.start()
         if self._runner:
-            self._runner.order(Order(password))
+            self._runner.order(Order(self._passwords))
 
     def _poll(self) -> None:
         """It never reads the study, which would hold up the window while another process writes."""
@@ -118,5 +123,4 @@ class Courier(QObject):
     def _start(self, session: Session) -> None:
         if not session.file.vanished and not session.file.replaced:
             self._runner = _Runner(session)
-            if self._password:
-                self._runner.order(Order(self._password))
+            self._runner.order(Order(self._passwords))

@@ -35,7 +35,7 @@ class HubCard(QFrame):
         self.keep.setChecked(True)
         self.fields.submitted.connect(self._connect)
         connect = button("Connect", self._connect)
-        self._now = button("Sync now", lambda: desk.copies.exchange_wanted.emit(""))
+        self._now = button("Sync now", desk.copies.exchange_wanted.emit)
         self._leave, self._prepare = button("Disconnect", self._forget), button("Prepare a hub…", self._ask_to_prepare)
         self.logins = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.logins.setAccessibleName("The hub's logins")
@@ -58,13 +58,12 @@ class HubCard(QFrame):
         def done(nothing: None) -> None:
             self.fields.fill({"password": ""})
             self.refresh()
-            self._desk.copies.exchange_wanted.emit(password)
+            self._desk.copies.password_typed.emit(values["url"], "" if keep else values["password"])
 
-        if values := self.fields.read_all():
+        values, keep = self.fields.read_all() or {}, self.keep.isChecked()
+        if values:
             ticket, password = self._desk.session.ticket(), values["password"]
-            self.job.start(
-                "Connecting", tasks.connect, ticket, values["url"], password, self.keep.isChecked(), done=done
-            )
+            self.job.start("Connecting", tasks.connect, ticket, values["url"], password, keep, done=done)
 
     def _forget(self) -> None:
         try:

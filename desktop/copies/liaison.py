@@ -20,7 +20,8 @@ CONFLICT_MARK = "≠"
 
 class Liaison(QObject):
     wanted = Signal(str, str)  # A place on the Copies page, by its line in the lock's checklist; and an item's text.
-    exchange_wanted = Signal(str)  # At once. It carries the hub's password, if one has just been typed.
+    exchange_wanted = Signal()  # At once.
+    password_typed = Signal(str, str)  # A hub's address, and a password that is not kept on this computer.
     heard = Signal()
 
     def __init__(self, session: Session, desk: "Desk") -> None:
@@ -53,4 +54,4 @@ class Liaison(QObject):
     def _notice_first_copy(self) -> None:
         if not self._has_copies and self._session.governance.copies:
             self._has_copies = True
-            self.exchange_wanted.emit("")
+            self.exchange_wanted.emit()

@@ -4,6 +4,7 @@ import signal
 import time
 import traceback
 from collections import deque
+from collections.abc import Mapping
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import NamedTuple
@@ -25,7 +26,7 @@ _MOST_HAPPENINGS = 100
 class Order(NamedTuple):
     """To exchange at once."""
 
-    password: str = ""  # The hub's, if one has just been typed.
+    passwords: Mapping[str, str] = {}  # See HubRoute.
     last: bool = False
 
 
@@ -90,7 +91,7 @@ def _keep_making_rounds(pipe: Connection, session: Session) -> None:
     while not session.file.replaced:
         while pipe.poll():
             order = pipe.recv()
-            rounds.hub.password = order.password or rounds.hub.password
+            rounds.hub.passwords = order.passwords
         if not session.file.vanished:
             try:
                 tidings = rounds.make(time.monotonic(), order)

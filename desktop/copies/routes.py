@@ -3,7 +3,7 @@
 import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 
@@ -103,10 +103,11 @@ class HubRoute(Route):
     name = "Hub"
     interval = 30.0
     after_news = 2.0
-    password = ""  # As typed in this window, if it was not to be kept.
+    passwords: Mapping[str, str] = {}  # Typed and not kept. By address, so that no hub is sent another's.
 
     def _chosen(self) -> str:
         return link.url(self._session)
 
     def _exchange(self) -> None:
-        self._report(link.sync(self._session, self.password, background=True).arrival)
+        password = self.passwords.get(link.url(self._session), "")
+        self._report(link.sync(self._session, password, background=True).arrival)

@@ -66,7 +66,7 @@ class WaysPart(CopiesPart):
         else:
             self.folder.line.setModified(False)
             self.refresh()
-            self.desk.copies.exchange_wanted.emit("")
+            self.desk.copies.exchange_wanted.emit()
 
 
 def _show_outcome(notice: Notice, outcome: Outcome | None) -> None:

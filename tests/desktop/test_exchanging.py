@@ -5,7 +5,10 @@ import pytest
 from desktop.copies.rounds import Order, Rounds
 from storage import reading
 from storage.exchange import shared_folder
+from storage.hub import link
+from storage.hub.server import Unreachable
 from tests.copies_on_disk import data
+from tests.studies_on_disk import PASSWORD
 from tests.window_driver import Driver
 
 
@@ -66,6 +69,20 @@ def test_folder_that_is_away_is_shown_and_tried_again(rounds, pair, folder, worn
     assert data(pair[0]) == data(pair[1])
 
 
+def test_password_typed_for_one_hub_is_never_sent_to_another(rounds, monkeypatch):
+    def sync(session, password, background):
+        sent.append(password)
+        raise Unreachable("No answer.")
+
+    sent, rounds.hub.passwords = [], {"first": "secret"}
+    monkeypatch.setattr(link, "sync", sync)
+    monkeypatch.setattr(link, "unsent", lambda session: 0)
+    for url in ("first", "second"):
+        monkeypatch.setattr(link, "url", lambda session, url=url: url)
+        assert rounds.make(0).troubles == ["No answer."]
+    assert sent == ["secret", ""]
+
+
 @pytest.mark.thorough
 def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, monkeypatch, network, worn, folder):
     desk, ward = network.issue("Desk"), network.issue("Ward")
@@ -80,11 +97,10 @@ def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, m
 
         other.open_tab("Demographics")
         other.fill("Age", "4")
-        monkeypatch.setattr(other.window.study.idle, "restart", lambda: None)
         other.window.lock()
         desk.enrol("016")
         other.wait(lambda: len(reading.subjects(ward.session("staff"))) == 3)
-        other.type("seven patches in a row{Enter}")
+        other.type(f"{PASSWORD}{{Enter}}")
         assert other.focus().text() == "4"
         other.type("{End}1{Enter}")
 
@@ -111,7 +127,7 @@ def test_process_starts_with_the_first_copy_owns_up_to_dying_and_leaves_with_the
     courier._runner._process.kill()
     user.wait(lambda: "Offline" in user.workspace.footer.copies.standing.text())
     assert "Exchanging has stopped" in desk.copies.tidings.fault
-    desk.copies.exchange_wanted.emit("")
+    desk.copies.exchange_wanted.emit()
     user.wait(lambda: not desk.copies.tidings.fault)
 
     process = courier._runner._process
