@@ -31,7 +31,9 @@ class Judge:
                 raise ValueError("the change before it has been altered or removed")
         if change.kind not in POWERS and change.kind != Act.CREATE:
             # Else anyone could stop every exchange with a kind of their own making.
-            is_signed_by_a_user = any(change.key in each.keys for each in self.governance.custodies.values())
+            is_signed_by_a_user = any(
+                each.active and each.key == change.key for each in self.governance.accounts.values()
+            )
             raise (Newer if is_signed_by_a_user else ValueError)(
                 f"this version does not know its kind, “{change.kind}”"
             )
