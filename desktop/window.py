@@ -60,7 +60,7 @@ class Window(QMainWindow):
         fill_tools_menu(self.menuBar().addMenu("&Tools"), self.show_tool)
         fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences, self._restyle)
         fill_help_menu(self.menuBar().addMenu("&Help"), self._screens.on_show, self.show_tool)
-        self.setMinimumSize(960, 540)
+        self.setMinimumSize(900, 480)
         self.resize(QApplication.primaryScreen().availableSize().boundedTo(QSize(1340, 720)))
         self.close_study()
 
@@ -110,6 +110,8 @@ class Window(QMainWindow):
                 self.welcome.job.complain(refusal)
             return
         self.close_study()
+        if path != self._last_wanted:  # A study's next backup may cut its last one short, but never another's.
+            self._await_backup()
         self._last_wanted = path
         self._preferences.remember(path)
         governance = file.governance

@@ -33,7 +33,6 @@ class Routine:
         session, self.session, notice = self._able(), None, self._parting.notice
         if session:
             self._daily.stop()
-            self._parting.finish()  # It may be another study's.
             self._parting.start(
                 f"Backing up {session.file.path.name}",
                 tasks.back_up,
