@@ -1,6 +1,8 @@
 """A round: one time point, down all subjects."""
 
+from collections.abc import Iterator
 from datetime import datetime
+from itertools import chain
 
 from PySide6.QtWidgets import QLineEdit
 
@@ -35,6 +37,7 @@ class RoundPage(Page):
             if (address := lane.cells[time].address)
         }
         self._owed: dict[str, dict[int, datetime | None]] = {}  # By subject: time points, with when they are due.
+        self._waiting: set[str] = set()  # The subjects who owe this round a score.
         self.time = DropDown("Time point")
         self.time.setMinimumContentsLength(22)
         for grid, time in self._times:
@@ -47,6 +50,8 @@ class RoundPage(Page):
         panel.ran_out.connect(self._ask_for_subject)
         shortcut_in(panel.table, "Esc", self._ask_for_subject)
         self.progress = label(role="strong")
+        # Of a fixed size, so that counting down does not have the window laid out again.
+        self.progress.setFixedSize(6 * self.fontMetrics().height(), self.subject.sizeHint().height())
         naming = row(label("Subject", "strong"), self.subject, self.progress)
         scores = column(naming, panel.prompt, (panel.table, 1), GivesWay(panel.message_place, panel.history), spacing=8)
         self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
@@ -80,7 +85,7 @@ class RoundPage(Page):
             self.time.setCurrentIndex(min(due)[1])
             self._show_round()
         else:
-            self._show_progress()
+            self._find_waiting()
 
     def _time_chosen(self, index: int) -> None:
         if settle(self):
@@ -114,23 +119,28 @@ class RoundPage(Page):
             else nobody
         )
         self.panel.history.show_nothing("A cell's history shows here.")
-        if waiting := self._show_progress():
-            self.panel.table.centre_on(waiting[0])
+        self._find_waiting()
+        if (row := self._next_waiting()) is not None:
+            self.panel.table.centre_on(row)
 
-    def _rows_in_turn(self) -> list[int]:
+    def _find_waiting(self) -> None:
+        self._waiting = {subject for subject, times in self._owed.items() if self._shown in times}
+        self._show_progress()
+
+    def _rows_in_turn(self) -> Iterator[int]:
         after = self.panel.table.position[0] + 1
-        return [*range(after, len(self._sheet.rows)), *range(after)]
+        return chain(range(after, len(self._sheet.rows)), range(after))
 
-    def _rows_waiting(self) -> list[int]:
-        return [row for row in self._rows_in_turn() if self._shown in self._owed.get(self._sheet.subjects[row], ())]
+    def _rows_waiting(self) -> Iterator[int]:
+        return (row for row in self._rows_in_turn() if self._sheet.subjects[row] in self._waiting)
 
-    def _show_progress(self) -> list[int]:
-        """Returns the rows of the subjects who wait, in their turn."""
-        waiting = self._rows_waiting()
-        self.progress.setText(f"{len(waiting)} to go" if waiting else "")
-        following = f"Enter for {self._sheet.rows[waiting[0]]}" if waiting else "Enter for the next"
-        self.subject.setPlaceholderText(f"{following}, or type or scan a number")
-        return waiting
+    def _next_waiting(self) -> int | None:
+        return next(self._rows_waiting(), None) if self._waiting else None
+
+    def _show_progress(self) -> None:
+        self.progress.setText(f"{len(self._waiting)} to go" if self._waiting else "")
+        following = "the next" if (row := self._next_waiting()) is None else self._sheet.rows[row]
+        self.subject.setPlaceholderText(f"Enter for {following}, or type or scan a number")
 
     def _view(self, subject: str) -> SubjectView:
         if subject not in self._views:
@@ -144,6 +154,7 @@ class RoundPage(Page):
                 self._views.pop(subject, None)
                 self._sheet.forget(subject)
                 self._owed[subject] = self._times_owed(self._view(subject).status)
+                (self._waiting.add if self._shown in self._owed[subject] else self._waiting.discard)(subject)
             self.panel.show_sheet(self._sheet)
 
     def _ask_for_subject(self) -> None:

@@ -1,4 +1,4 @@
-"""The smallest window, which is a full-HD screen at 200% scale."""
+"""The smallest window, which is what a full-HD screen has room for at 200% scale."""
 
 import pytest
 from PySide6.QtCore import QRect
@@ -24,7 +24,7 @@ def clipped(user):
 @pytest.fixture
 def small(user, clinic, worn):
     clinic.score(worn[0], "1")
-    user.window.resize(960, 540)
+    user.window.setFixedSize(960, 490)
     return user
 
 
@@ -37,7 +37,7 @@ def test_site_staff_can_read_every_label_and_question(small, clinic):
 
 def test_monitor_can_read_every_label_and_question(small, clinic):
     small.open(clinic.path, "monitor")
-    for keys in ("{Ctrl+R}", "{Enter}", "{F9}", "Why?{Enter}{F9}"):
+    for keys in ("{Ctrl+R}", "{Enter}", "{F9}", "Why?{Enter}{F9}", "{Esc}{Ctrl+7}"):
         small.type(keys)
         assert clipped(small) == [], keys
 

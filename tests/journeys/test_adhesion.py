@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+import pytest
+
 from tests.studies_on_disk import PASSWORD
 from tests.transport_reader import read_xpt
 
@@ -90,3 +92,29 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     user.open_subject("001")
     user.type("0")
     assert "The study is locked" in user.words()
+
+
+@pytest.mark.thorough
+def test_two_patches_of_each_product_under_overlays(user, tmp_path):
+    design = [("Layout", "P"), ("Labelled wear", "1"), ("Patches of a product", "2"), ("Overlays", "Y")]
+    user.create_study(tmp_path / "journey.trialscore", design=design)
+    user.type("{Ctrl+2}{Ctrl+E}001")
+    user.fill("Randomized", "today{Enter}")
+    user.type("{Enter}")
+    user.open_tab("Patches")
+    for _ in range(8):
+        user.fill("Location", "BACK{Enter}now{Enter}")
+    score_round(user, "09:00", 1, "{Enter}" + "1203" + "0011")
+    end_patches(user, "001", 8)
+
+    (tmp_path / "list.csv").write_text("subject,patch,treatment\n001,1,A\n001,2,A\n001,3,B\n001,4,B\n")
+    datasets = user.lock_unblind_and_export(tmp_path / "list.csv", tmp_path / "export")
+
+    scores = [row for row in read_xpt(datasets / "adad.xpt") if row["ATPTN"]]
+    assert [(int(row["PATCH"]), row["TRTA"], row["AVAL"]) for row in scores] == [
+        *[(1, "A", 1), (2, "A", 2), (3, "B", 0), (4, "B", 3)],
+        *[(5, "A", 0), (6, "A", 0), (7, "B", 1), (8, "B", 1)],
+    ]
+    assert [row["PARAMCD"] == "ADHESION" for row in scores] == [True] * 4 + [False] * 4
+    # The products' means are both 1.5, though patches 2 and 3 are 2 apart.
+    assert {(row["ACON2FL"], row["ACON3FL"]) for row in scores[:4]} == {("N", "N")}
