@@ -11,7 +11,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from desktop.window import Window
-from importers.demo import create_demo
+from desktop.workspace import Workspace
+from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
+from storage.roles import Role
 
 
 def studies_named(arguments: Sequence[str]) -> list[Path | tuple[str, int]]:
@@ -53,6 +55,13 @@ def shown_window() -> Iterator[Window]:
     finally:
         window.close()
         application.processEvents()
+
+
+def open_as(window: Window, study: Path, role: Role) -> Workspace:
+    window.open_study(study, DEMO_USERS[role], DEMO_PASSWORD)
+    if not isinstance(window.current, Workspace):
+        raise SystemExit(window.welcome.job.notice.text() or "That is not a demo study: its accounts are unknown.")
+    return window.current
 
 
 def describe(window: Window) -> str:

@@ -14,7 +14,7 @@ from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
-from in_window import describe, own_copy, shown_window, studies_named, verdict
+from in_window import describe, open_as, own_copy, shown_window, studies_named, verdict
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -25,6 +25,7 @@ from desktop.pages.round import RoundPage
 from desktop.workspace import Workspace
 from scoring.grid import Mark
 from storage import reading
+from storage.roles import Role
 
 KEYS = 300
 TARGET_MILLISECONDS, TARGET_GROWTH = 16, 1.25
@@ -117,10 +118,10 @@ def report(name: str, keys: Iterator[Taken]) -> float | None:
 
 def measure(study: Path) -> dict[str, float | None]:
     with shown_window() as window:
-        window.open_study(study)
+        workspace = open_as(window, study, Role.SITE_STAFF)
         print(describe(window))
         ways = {"Round": in_a_round, "Subject grid": in_subject_grids}
-        figures = {name: report(name, way(window.current, Random(1))) for name, way in ways.items()}
+        figures = {name: report(name, way(workspace, Random(1))) for name, way in ways.items()}
     print(f"  One flush     median {statistics.median(islice(disk_alone(study.parent), KEYS)):.1f} ms")
     return figures
 

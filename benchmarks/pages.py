@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from in_window import describe, own_copy, shown_window, studies_named, verdict
+from in_window import describe, open_as, own_copy, shown_window, studies_named, verdict
 from PySide6.QtWidgets import QApplication
 
 from desktop.jobs import JobBar
@@ -19,7 +19,6 @@ from desktop.pages.review import ReviewPage
 from desktop.pages.subjects import SubjectsPage
 from desktop.window import Window
 from desktop.workspace import Workspace
-from importers.demo import DEMO_PASSWORD, DEMO_USERS
 from storage import reading
 from storage.roles import Role
 
@@ -45,10 +44,9 @@ def in_background(window: Window) -> tuple[float, float]:
 
 
 def open_with_list(window: Window, study: Path) -> None:
-    window.open_study(study, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
-    window.current.go_to(SubjectsPage)
-    while not window.current.page.table.lines:
-        QApplication.processEvents()
+    workspace = open_as(window, study, Role.DATA_MANAGER)
+    workspace.go_to(SubjectsPage)
+    assert workspace.page.table.lines
 
 
 def pages(workspace: Workspace) -> Iterator[tuple[str, Step]]:
@@ -76,6 +74,8 @@ def measure(study: Path) -> None:
     with shown_window() as window:
         for name in ("Open, the first time", "Open, later"):
             window.close_study()
+            while window.parting.busy:  # The backup that closing makes is no part of opening.
+                seconds(partial(time.sleep, 0.02))
             report(window, name, partial(open_with_list, window, study), TARGET_OPENING)
         for name, step in pages(window.current):
             report(window, name, step, TARGET_PAGE)
