@@ -2,6 +2,7 @@
 
 STUDY is a demo in progress; a number makes one of that size. It is opened in the real window, and scores are typed
 into blank cells, in a round and in subjects' grids. With two studies, the growth from the first is shown too.
+The history beneath the grid is no part of it when the cursor moves on: that follows at the next pause in typing.
 """
 
 import os
@@ -50,7 +51,8 @@ def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> Taken:
     """Having checked that the key did save a change and repaint the grid."""
     file, counter = workspace.desk.session.file, PaintCounter()
     key = random.choice(panel.table.spot().field.kind.codes[:2])
-    QApplication.processEvents()
+    for _ in range(4):  # A subject just opened is laid out and painted before anyone can type.
+        QApplication.processEvents()
     panel.table.viewport().installEventFilter(counter)
     revision, start, processor = file.revision, time.perf_counter(), time.process_time()
     QTest.keyClick(panel.table, key)

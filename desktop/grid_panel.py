@@ -133,6 +133,7 @@ class GridPanel(QObject):
         self._advancing = True
         self.table.move_to(following)
         self._advancing = False
+        self.history.wait_for_a_pause()
 
     def _paste(self) -> None:
         def saved() -> None:

@@ -14,6 +14,8 @@ from scoring.wording import wall_clock
 from storage import audit
 from widgets.line_table import LineTable, TableLine
 
+_PAUSE = 250  # Milliseconds.
+
 
 class History(LineTable):
     """It asks for some lines of height, and is the first to give them up where the window is short."""
@@ -48,6 +50,11 @@ class History(LineTable):
         """A line for each act, without the fields (by label) that have cells, and so histories, of their own."""
         self.show_record(subject, address.form, address.row)
         self._own, self._other_cells = label, other_cells
+
+    def wait_for_a_pause(self) -> None:
+        """Put off what was just asked for: in a run of scores, nobody reads the history of the next blank."""
+        if self._soon.isActive():
+            self._soon.start(_PAUSE)
 
     def show_nothing(self, why: str) -> None:
         self._soon.stop()
