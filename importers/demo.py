@@ -16,7 +16,8 @@ from scoring.refusal import Refusal
 from scoring.wording import listed
 from storage import entry
 from storage.accounts import NewAccount, add_account
-from storage.creation import create_study, put_in_place, reserve_beside
+from storage.creation import create_study
+from storage.placing import put_in_place, reserve_beside
 from storage.roles import Grant, Role
 from storage.session import sign_in
 from storage.study_file import StudyFile
