@@ -49,7 +49,8 @@ class Rounds:
         news, revision = self._unserved_since is not None, self._session.file.revision
         tried = False
         for route in self._routes():
-            tried |= route.consider(now, news or self._session.file.revision != revision, order is not None)
+            has_news = news or self._session.file.revision != revision
+            tried |= route.consider(now, has_news, order is not None, bool(order and order.last))
         if self._tidings is None or news or tried:
             self._tidings = self._tally()
         self._unserved_since = None

@@ -4,18 +4,22 @@ import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future, wait
 from datetime import datetime
 from pathlib import Path
+from threading import Thread
 
 from desktop.copies.tidings import Happening, Outcome
 from scoring.refusal import Refusal
 from storage.database import Inaccessible
 from storage.exchange import shared_folder
 from storage.exchange.arrival import Arrival
+from storage.exchange.shared_folder import Exchanged
 from storage.hub import link
 from storage.session import Session
 
 _FIRST_RETRY = 2  # Seconds. Each failure doubles it, up to the route's usual interval.
+_PATIENCE = 0.3  # Seconds for which a round waits on a try that it has begun.
 
 
 class Route(ABC):
@@ -28,26 +32,45 @@ class Route(ABC):
         self.outcome: Outcome | None = None
         self._place: object = None
         self._due, self._retry = -math.inf, 0.0
+        self._attempt: Future[Exchanged] | None = None
 
-    def consider(self, now: float, news: bool, at_once: bool) -> bool:
-        """Exchange if it is time to. Says whether it did, or its `outcome` has changed for another reason."""
+    def consider(self, now: float, news: bool, at_once: bool, last: bool = False) -> bool:
+        """Exchange if it is time to. Says whether a try has ended, or `outcome` has changed for another reason.
+
+        A slow try is left to go on, unless this is the `last` call.
+        """
         if moved := (place := self._chosen()) != self._place:
-            self._place, self.outcome, self._retry = place, Outcome() if place else None, 0
+            self._place, self.outcome, self._retry, self._attempt = place, Outcome() if place else None, 0, None
         if self.outcome is None:
             return moved
-        if news and not self._retry:
+        if moved or at_once:
+            self._due = now
+        elif news and not self._retry:
             self._due = min(self._due, now + self.after_news)
-        if not (moved or at_once or now >= self._due or (not self._retry and self._has_post())):
+        ended = self._conclude(now, None if last else 0)
+        if not self._attempt and (now >= self._due or (not self._retry and self._has_post())):
+            self._due, self._attempt = math.inf, Future()
+            self._begin(self._attempt, hurried=not at_once)
+            ended |= self._conclude(now, None if last else _PATIENCE)
+        return ended or moved
+
+    def _conclude(self, now: float, patience: float | None) -> bool:
+        if not (self.outcome and self._attempt and wait([self._attempt], patience).done):
             return False
+        attempt, self._attempt = self._attempt, None
         try:
-            self._exchange()
+            arrivals, _, problems = attempt.result()
         except Refusal as refusal:
             self._retry = min(2 * self._retry or _FIRST_RETRY, self.interval)
             if not (isinstance(refusal, Inaccessible) and refusal.busy):
                 self.outcome = self.outcome._replace(trouble=str(refusal))
         else:
             self._retry, self.outcome = 0, Outcome(datetime.now().astimezone())
-        self._due = now + (self._retry or self.interval)
+            for arrival in arrivals:
+                self._report(arrival)
+            for problem in problems:
+                self._say(problem, is_caution=True)
+        self._due = min(self._due, now + (self._retry or self.interval))
         return True
 
     @abstractmethod
@@ -55,7 +78,7 @@ class Route(ABC):
         """Where it leads, or nothing if it is not in use."""
 
     @abstractmethod
-    def _exchange(self) -> None: ...
+    def _begin(self, attempt: Future[Exchanged], hurried: bool) -> None: ...
 
     def _has_post(self) -> bool:
         return False
@@ -82,14 +105,11 @@ class FolderRoute(Route):
         """A packet has come, or one of this copy's has been taken."""
         return self._list() != self._listing
 
-    def _exchange(self) -> None:
-        assert isinstance(self._place, Path)
+    def _begin(self, attempt: Future[Exchanged], hurried: bool) -> None:
+        folder = self._place
+        assert isinstance(folder, Path)
         self._listing = self._list()  # Before: what comes meanwhile must not pass for seen.
-        arrivals, _, problems = shared_folder.exchange(self._session, self._place)
-        for arrival in arrivals:
-            self._report(arrival)
-        for problem in problems:
-            self._say(problem, is_caution=True)
+        _carry_out(attempt, lambda: shared_folder.exchange(self._session, folder, hurried))
 
     def _list(self) -> list[str] | None:
         assert isinstance(self._place, Path)
@@ -108,6 +128,20 @@ class HubRoute(Route):
     def _chosen(self) -> str:
         return link.url(self._session)
 
-    def _exchange(self) -> None:
-        password = self.passwords.get(link.url(self._session), "")
-        self._report(link.sync(self._session, password, background=True).arrival)
+    def _begin(self, attempt: Future[Exchanged], hurried: bool) -> None:
+        """In a thread, since a hub can keep silent for a long time, and the folder must not wait for it."""
+
+        def sync() -> Exchanged:
+            with ticket.session() as session:
+                password = self.passwords.get(link.url(session), "")
+                return Exchanged([link.sync(session, password, background=True).arrival], 0, [])
+
+        ticket = self._session.ticket()
+        Thread(target=_carry_out, args=(attempt, sync), daemon=True).start()
+
+
+def _carry_out(attempt: Future[Exchanged], exchange: Callable[[], Exchanged]) -> None:
+    try:
+        attempt.set_result(exchange())
+    except Exception as error:
+        attempt.set_exception(error)

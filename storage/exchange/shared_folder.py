@@ -1,7 +1,7 @@
 """Workstations of one clinic exchanging packets through a folder, with nothing to administer.
 
-For each pair and direction there is one file. The sender writes it when it is absent, and the recipient deletes it
-once read. So a workstation that is switched off costs one small file, and a packet that is lost is written again.
+For each pair and direction there is one file. The sender keeps it up to date, and the recipient deletes it once read.
+So two workstations need never be on together, and a packet that is lost is written again.
 """
 
 from contextlib import suppress
@@ -17,12 +17,18 @@ from storage.exchange.receiving import Early
 from storage.session import Session
 
 _FOLDER = "shared_folder"
+_SMALL = 250_000  # Bytes. A packet that waits for weeks grows too large to write anew after every score.
 
 
 class Exchanged(NamedTuple):
     arrivals: list[Arrival]
     sent: int  # Packets.
     problems: list[str]
+
+
+class _Stamp(NamedTuple):
+    size: int
+    written: int
 
 
 def chosen(session: Session) -> Path | None:
@@ -36,11 +42,15 @@ def choose(session: Session, folder: Path | None) -> None:
         identity.remember(session.database, _FOLDER, str(folder.absolute()) if folder else "")
 
 
-def exchange(session: Session, folder: Path) -> Exchanged:
-    """Take what has come, and leave what is lacked. With no news it writes nothing, so call it every second or two."""
+def exchange(session: Session, folder: Path, hurried: bool = False) -> Exchanged:
+    """Take what has come, and leave what is lacked. With no news it writes nothing, so call it every second or two.
+
+    `hurried` leaves as it is a large packet that is still waiting.
+    """
     _require_folder(folder)
     arrivals, problems, behind = [], [], False
     for path in sorted(folder.glob(_name(session, "*", session.copy.id))):
+        seen = _stamp(path)
         try:
             arrivals.append(packets.receive(session, path, logged=False))
         except Early as early:
@@ -49,21 +59,36 @@ def exchange(session: Session, folder: Path) -> Exchanged:
         except Refusal as refusal:
             problems.append(str(refusal))
         with suppress(OSError):
-            path.unlink()
-    return Exchanged(arrivals, sum(_offer(session, folder, peer, behind) for peer in outgoing.peers(session)), problems)
+            if _stamp(path) == seen:  # Else its sender has just put a newer one there.
+                path.unlink()
+    sent = sum(_offer(session, folder, peer, behind, hurried) for peer in outgoing.peers(session))
+    return Exchanged(arrivals, sent, problems)
 
 
-def _offer(session: Session, folder: Path, peer: Copy, regardless: bool) -> bool:
-    if (path := folder / _name(session, session.copy.id, peer.id)).exists():
+def _offer(session: Session, folder: Path, peer: Copy, regardless: bool, hurried: bool) -> bool:
+    waiting = _stamp(path := folder / _name(session, session.copy.id, peer.id))
+    if waiting and hurried and waiting.size > _SMALL:
         return False
     notes = outgoing.notes(session, [peer], reports.AT_ONCE if regardless else reports.HOURLY)
-    seqs, news = outgoing.lacked_by(session, peer), digest(canonical_json([parcel.id for parcel in notes]))
-    if not seqs and news == identity.recall(session.database, f"offered to {peer.id}"):
+    news = digest(canonical_json([parcel.id for parcel in notes]))  # This copy's report changes with each change.
+    is_offered = news == identity.recall(session.database, f"offered to {peer.id}")
+    if is_offered and waiting:
+        return False
+    seqs = outgoing.lacked_by(session, peer)
+    if is_offered and not seqs:
         return False
     packets.write(path, packets.sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes]))
     with session.writing():
         identity.remember(session.database, f"offered to {peer.id}", news)
     return True
+
+
+def _stamp(path: Path) -> _Stamp | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return _Stamp(status.st_size, status.st_mtime_ns)
 
 
 def _name(session: Session, sender: str, recipient: str) -> str:

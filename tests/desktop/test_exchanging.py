@@ -1,4 +1,5 @@
 import multiprocessing
+from threading import Event
 
 import pytest
 
@@ -79,8 +80,26 @@ def test_password_typed_for_one_hub_is_never_sent_to_another(rounds, monkeypatch
     monkeypatch.setattr(link, "unsent", lambda session: 0)
     for url in ("first", "second"):
         monkeypatch.setattr(link, "url", lambda session, url=url: url)
-        assert rounds.make(0).troubles == ["No answer."]
+        assert rounds.make(0, Order(last=True)).troubles == ["No answer."]
     assert sent == ["secret", ""]
+
+
+def test_hub_that_keeps_silent_does_not_hold_up_the_folder(rounds, pair, folder, worn, monkeypatch):
+    def sync(session, password, background):
+        assert timed_out.wait(20)
+        raise Unreachable("No answer.")
+
+    timed_out = Event()
+    monkeypatch.setattr(link, "sync", sync)
+    monkeypatch.setattr(link, "url", lambda session: "silent")
+    monkeypatch.setattr(link, "unsent", lambda session: 0)
+    rounds.make(0)
+    pair[1].score(worn[0], "2")
+    shared_folder.exchange(pair[1].session("staff"), folder)
+    assert not rounds.make(1).troubles
+    assert data(pair[0]) == data(pair[1])
+    timed_out.set()
+    assert rounds.make(2, Order(last=True)).troubles == ["No answer."]
 
 
 @pytest.mark.thorough

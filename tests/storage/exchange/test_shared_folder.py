@@ -69,3 +69,20 @@ def test_workstation_restored_to_before_its_neighbour_was_issued_is_told_what_to
     turn(folder, second)
     (exchanged,) = turn(folder, network.enter_context(Workstation(backup)))
     assert "Send a packet to the centre" in exchanged.problems[0]
+
+
+def test_evening_workstation_gets_all_of_the_morning_although_they_are_never_on_together(network, folder):
+    evening, morning = network.issue("Evening"), network.issue("Morning")
+    for number in "123":
+        morning.enrol(number)
+        turn(folder, morning)
+    turn(folder, evening)
+    assert len(data(evening)) == 3
+
+
+def test_large_packet_that_waits_is_brought_up_to_date_only_at_leisure(network, folder, monkeypatch):
+    monkeypatch.setattr(shared_folder, "_SMALL", 10)
+    site = network.issue("Site")
+    turn(folder, site)
+    site.enrol("1")
+    assert [shared_folder.exchange(site.session("staff"), folder, hurried).sent for hurried in (True, False)] == [0, 1]
