@@ -21,7 +21,8 @@ from storage.session import Session
 _STUDY_FIELDS = {
     (ACCOUNT, "roles"): "The roles of {} were changed in two copies at once.",
     (ACCOUNT, "active"): "The account {} was deactivated in one copy, and activated in another.",
-    (ACCOUNT, "key"): "The account {} was given a key in two copies at once. Reset its password to settle that.",
+    (ACCOUNT, "key"): "The account {} was given a password in two copies, and only one of the two now opens it. "
+    "Reset its password to settle that.",
     (PROTOCOL, "text"): "The protocol was amended twice at once. Amend it again to settle that.",
 }
 
@@ -79,6 +80,9 @@ def of_number(session: Session, subject: Enrolled) -> list[Conflict]:
 
 
 def _is_visible(session: Session, conflict: Conflict) -> bool:
+    if account := session.governance.accounts.get(conflict.user):
+        ours, theirs = ({site for _, site in each.grants} for each in (session.account, account))
+        return "" in ours or "" in theirs or bool(ours & theirs)
     return all(session.account.may(roles.READ, subject.site) for subject in conflict.subjects)
 
 
@@ -138,7 +142,10 @@ def _of_the_study(session: Session) -> Iterator[Conflict]:
     for address in rivals.unequal(session.database, ""):
         if text := _STUDY_FIELDS.get((address.form, address.field)):
             kind = Kind.ACCOUNT if address.field in ("roles", "active") else Kind.ELSEWHERE
-            yield Conflict(kind, text.format(address.row), _sides(session, None, address), user=address.row)
+            sides = _sides(session, None, address)
+            if address.field == "key":
+                sides = [side._replace(shown="A new password") for side in sides]
+            yield Conflict(kind, text.format(address.row), sides, user=address.row)
     for user, author in _changed_without_the_right(session.governance):
         text = f"The account {user} was changed by {author}, who had just lost that right in another copy."
         yield Conflict(Kind.ACCOUNT, text, _sides(session, None, Address(ACCOUNT, user, "roles")), user=user)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scoring.casebook import SUBJECTS, Casebook, Edit
+from scoring.casebook import SUBJECTS, Address, Casebook, Edit
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Problem, Refusal
 from storage import accounts, conflicts, entry, projection, rivals, roles
@@ -72,6 +72,7 @@ def unite(session: Session, seen: Conflict, kept: Enrolled, reason: str) -> None
                 raise Refusal("Settle the conflicts among that subject's values first.")
             edits = list(_additions(session, session.casebook(kept.id), session.casebook(other.id)))
             entry.save(session, [*edits, Edit(other.id, SUBJECTS, "", {WITHDRAWN: "Y"})], reason, kind=Act.RESOLVE)
+        _restate_number(session, kept, reason)
 
 
 def uphold_account(session: Session, seen: Conflict, reason: str) -> None:
@@ -80,6 +81,14 @@ def uphold_account(session: Session, seen: Conflict, reason: str) -> None:
         _require_as_seen(session, seen, Kind.ACCOUNT, reason)
         account = session.governance.accounts[seen.user]
         accounts.change_account(session, seen.user, account.grants, account.active, reason, restating=True)
+
+
+def _restate_number(session: Session, kept: Enrolled, reason: str) -> None:
+    """If another copy has meanwhile united them the other way, this makes a conflict. Else both would vanish."""
+    address = Address(SUBJECTS, "", "subject")
+    before = projection.held_in(session.database, kept.id, [address[:2]])[address]
+    restated = Entry(kept.id, *address, before.value, before.changes)
+    session.commit(Act.RESOLVE, {site_scope(kept.site): [restated]}, reason.strip())
 
 
 def _require_as_seen(session: Session, seen: Conflict, kind: Kind, reason: str) -> None:

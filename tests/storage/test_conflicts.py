@@ -186,3 +186,40 @@ def test_account_made_by_an_administrator_who_had_been_dismissed_needs_a_second_
     assert conflict.text.startswith("The account friend was changed by admin, who had just lost that right")
     accounts.change_account(clinic.session("manager"), "friend", [Grant(Role.INVESTIGATOR, "01")], False, "Unknown")
     assert found(clinic, "manager") == []
+
+
+def test_uniting_both_ways_at_once_does_not_lose_the_subject_unseen(pair):
+    twins = [copy.enrol("002", age="40") for copy in pair]
+    for copy, twin in zip(pair, twins, strict=True):
+        copy.score(twin, "2")
+    exchange(*pair)
+    for copy, twin in zip(pair, twins, strict=True):
+        staff = copy.session("staff")
+        settling.unite(staff, found(copy)[0], staff.subject(twin), "One person")
+    exchange(*pair)
+    assert len(found(pair[0])) == 2
+    for kept in ("Restored", "Withdrawn"):
+        conflict = found(pair[0])[0]
+        side = next(each for each in conflict.sides if each.shown == kept)
+        settling.choose(pair[0].session("staff"), conflict, side, "One person")
+    assert [score(pair[0], twin) for twin in twins if twin in data(pair[0])] == ["2"]
+    assert found(pair[0]) == faults(*pair) == []
+
+
+def test_uniting_puts_no_score_into_a_withdrawn_record(pair):
+    kept, other = pair[0].enrol("002"), pair[1].enrol("002")
+    pair[0].score(kept, "1"), pair[1].score(other, "2")
+    pair[0].save(kept, "adhesion", "1|12", "Wrong subject", withdrawn="Y")
+    exchange(*pair)
+    staff = pair[0].session("staff")
+    with pytest.raises(Refusal, match="withdrawn"):
+        settling.unite(staff, found(pair[0])[0], staff.subject(kept), "One person")
+
+
+def test_conflict_about_an_account_is_not_shown_at_another_site(clinic, network):
+    site = network.issue("Site", ["01", "02"], users=["admin", "investigator"])
+    for copy in (site, clinic):
+        accounts.add_account(copy.session("admin"), NewAccount("nurse", PASSWORD, [Grant(Role.SITE_STAFF, "02")]))
+    send(site, clinic)
+    assert [side.shown for side in found(clinic)[0].sides] == ["A new password"] * 2
+    assert found(clinic, "staff") == []
