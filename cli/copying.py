@@ -8,7 +8,7 @@ import click
 
 from cli import settling
 from cli.console import aligned, complain, say
-from cli.signing_in import PATH, signed_in, study_argument, user_option
+from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
 from scoring.refusal import Refusal
 from scoring.wording import counted, listed
 
@@ -88,9 +88,12 @@ def copies(study: Path, user: str | None) -> None:
 @click.argument("folder", type=PATH)
 @click.option("--to", "names", multiple=True, metavar="NAME", help="Only for this copy. Repeatable.")
 @click.option("--dry-run", is_flag=True, help="Say what each packet would hold, and write nothing.")
+@click.option("--everything", is_flag=True, help="Also what the other copy is taken to hold already.")
 @_last_option
 @user_option
-def send(study: Path, folder: Path, names: Sequence[str], dry_run: bool, last: bool, user: str | None) -> None:
+def send(
+    study: Path, folder: Path, names: Sequence[str], dry_run: bool, everything: bool, last: bool, user: str | None
+) -> None:
     """Write, into FOLDER, an encrypted packet for each other copy, of the changes that it lacks."""
     from storage.exchange import outgoing, posting, standing
 
@@ -98,12 +101,13 @@ def send(study: Path, folder: Path, names: Sequence[str], dry_run: bool, last: b
         peers = [outgoing.peer_named(session, name) for name in dict.fromkeys(names)] or outgoing.peers(session)
         posting.require_sendable(session, peers, folder)
         if dry_run:
-            lacks = (f"{counted(len(outgoing.lacked_by(session, peer)), 'change')} for “{peer.name}”" for peer in peers)
-            say("Dry run, nothing written.", *lacks)
+            say("Dry run, nothing written.")
+            for peer in peers:
+                say(f"{counted(len(outgoing.lacked_by(session, peer, everything)), 'change')} for “{peer.name}”")
             return
         if last:
             standing.confirm_last_change(session)
-        say(*map(str, posting.send_each(session, peers, folder)))
+        say(*map(str, posting.send_each(session, peers, folder, everything)))
 
 
 @click.command()
@@ -133,6 +137,20 @@ def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None)
                 complain(str(refusal))
     if refused:
         raise Refusal(f"Of {len(files)} packets, {counted(refused, 'was', 'were')} refused.")
+
+
+@click.command("let-in")
+@study_argument
+@click.argument("packet", type=PATH)
+@user_option
+def let_in(study: Path, packet: Path, user: str | None) -> None:
+    """Receive the packet that brings your reset password, or your new account, where nobody else can sign in."""
+    from storage.exchange import letting_in
+    from storage.study_file import StudyFile
+
+    with StudyFile(study) as file:
+        letting_in.receive(file, packet, *credentials(user))
+    say("Received. That password now opens this copy.")
 
 
 @click.command()
@@ -183,4 +201,4 @@ def _preview(arrival: "Arrival") -> None:
         say(f"Those are the newest {MOST_LINES} lines.")
 
 
-COMMANDS: list[click.Command] = [issue_copy, retire_copy, copies, send, receive, exchange, *settling.COMMANDS]
+COMMANDS: list[click.Command] = [issue_copy, retire_copy, copies, send, receive, let_in, exchange, *settling.COMMANDS]

@@ -55,10 +55,11 @@ class RegisterPart(CopiesPart):
                 ("L", "Confirm the last change…", self._ask_to_confirm),
                 ("S", "Send a packet", lambda: self._send([self.table.item()])),
                 ("A", "Send to all", lambda: self._send(outgoing.peers(desk.session))),
+                ("E", "Send everything", lambda: self._send([self.table.item()], everything=True)),
             )
         }
-        issue, retire, confirm, send, send_all = self._buttons.values()
-        self._sending = holder(row(label("Packets go to"), (self.folder, 1), send, send_all))
+        issue, retire, confirm, send, send_all, resend = self._buttons.values()
+        self._sending = holder(row(label("Packets go to"), (self.folder, 1), send, send_all, resend))
         heading = row((label(_ABOUT, "muted", wrap=True), 1), issue, retire, confirm)
         self.lay_out(heading, self._confirmed, self.form, self.prompt, (self.table, 1), self.job, self._sending)
         start_focus_at(self, self.table)
@@ -102,7 +103,8 @@ class RegisterPart(CopiesPart):
         self._buttons["R"].setVisible(may_issue and bool(peers))
         self._buttons["L"].setVisible(writable and not session.copy.is_centre)
         self._buttons["A"].setVisible(len(peers) > 1)
-        for key in "RS":
+        self._buttons["E"].setVisible(not session.copy.is_centre)
+        for key in "RSE":
             self._buttons[key].setEnabled(chosen in peers)
         self._sending.setVisible(writable and bool(peers))
 
@@ -154,7 +156,7 @@ class RegisterPart(CopiesPart):
         title = "Tell the centre that this copy has made its last change, so that the study can be locked?"
         self.prompt.ask_choice(title, {"Enter": ("Confirm", confirm)})
 
-    def _send(self, peers: Sequence[Copy]) -> None:
+    def _send(self, peers: Sequence[Copy], everything: bool = False) -> None:
         def done(sent: Sequence[posting.Sent]) -> None:
             Preferences().set(_PACKETS_FOLDER, str(folder))
             said = str(sent[0]) if len(sent) == 1 else f"{counted(len(sent), 'packet')} in {folder}"
@@ -162,4 +164,4 @@ class RegisterPart(CopiesPart):
 
         if not (folder := self.folder.path()):
             raise Refusal("Say first which folder packets go to.")
-        self.job.start("Writing", tasks.send, self.desk.session.ticket(), peers, folder, done=done)
+        self.job.start("Writing", tasks.send, self.desk.session.ticket(), peers, folder, everything, done=done)

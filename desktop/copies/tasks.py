@@ -30,8 +30,10 @@ def issue(
     return issuing.issue(session, path, name, sites, numbers, users)
 
 
-def send(progress: Progress, session: Session, peers: Sequence[Copy], folder: Path) -> list[posting.Sent]:
-    return posting.send_each(session, peers, folder)
+def send(
+    progress: Progress, session: Session, peers: Sequence[Copy], folder: Path, everything: bool
+) -> list[posting.Sent]:
+    return posting.send_each(session, peers, folder, everything)
 
 
 def preview(progress: Progress, session: Session, path: Path) -> Arrival:

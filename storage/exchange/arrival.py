@@ -26,6 +26,7 @@ class Arrival:
     held: int = 0
     refused: Sequence[Problem] = ()
     sender: str = ""
+    of_copies: Sequence[str] = ()  # What their reports show to be amiss.
 
     @property
     def changes(self) -> int:
@@ -43,7 +44,13 @@ class Arrival:
     def cautions(self) -> list[str]:
         to_settle = [f"{counted(self.conflicts, 'new conflict')} to settle."] if self.conflicts else []
         held = [f"{counted(self.held, 'change is', 'changes are')} held, and not applied."] if self.held else []
-        return [*to_settle, *held, *self.voided, *(f"Left out. {problem}." for problem in self.refused)]
+        return [
+            *to_settle,
+            *held,
+            *self.voided,
+            *self.of_copies,
+            *(f"Left out. {problem}." for problem in self.refused),
+        ]
 
 
 class Watch:

@@ -13,7 +13,6 @@ from storage.access_log import Event
 from storage.acts import Act
 from storage.changes import STUDY, Change, Entry, Signed, site_scope
 from storage.copy_register import CENTRE, COPY, THE_CENTRE, Copy, Numbers
-from storage.creation import put_in_place, reserve_beside
 from storage.credentials import account_named
 from storage.database import Database
 from storage.exchange import identity, outgoing
@@ -21,6 +20,7 @@ from storage.exchange.parcels import Kind
 from storage.exchange.sealing import CopyKey
 from storage.free_text import recordable
 from storage.holds import ACCEPTED
+from storage.placing import put_in_place, reserve_beside
 from storage.session import Session
 
 _BLOCK = 100

@@ -29,9 +29,12 @@ def peer_named(session: Session, name: str) -> Copy:
     raise Refusal(f"“{name}” is not a copy that this one exchanges with. There are: {names}.")
 
 
-def lacked_by(session: Session, peer: Copy) -> list[int]:
-    """The changes, by seq, that the peer has not reported holding. So one that was lost on the way goes again."""
-    ours, theirs = projection.heads(session.database), reports.held_by(session, peer)
+def lacked_by(session: Session, peer: Copy, everything: bool = False) -> list[int]:
+    """The changes, by seq, that the peer has not reported holding. So one that was lost on the way goes again.
+
+    `everything` is for a peer that has lost what it reported, and cannot say so.
+    """
+    ours, theirs = projection.heads(session.database), {} if everything else reports.held_by(session, peer)
     scopes = session.copy.scopes_shared_with(peer)
     return sorted(
         seq for scope in scopes for seq in ancestry.beyond(session.database, ours.get(scope, ()), theirs.get(scope, ()))

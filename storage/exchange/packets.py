@@ -49,10 +49,10 @@ def suggested_name(session: Session, peer: Copy) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", anyascii(words)) + SUFFIX
 
 
-def send(session: Session, peer: Copy, path: Path) -> int:
+def send(session: Session, peer: Copy, path: Path, everything: bool = False) -> int:
     """Write a new file, and say how many changes it holds. Even with none, it tells the peer what this copy holds."""
     notes = outgoing.notes(session, [peer], reports.AT_ONCE)
-    seqs = outgoing.lacked_by(session, peer)
+    seqs = outgoing.lacked_by(session, peer, everything)
     if path.exists():
         raise Refusal(f"{path} already exists, and has been left as it is. Choose another name.")
     write(path, sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes]))
@@ -71,9 +71,12 @@ def receive(session: Session, path: Path, dry_run: bool = False, logged: bool = 
                 session.log(Event.RECEIVED, f"{arrival.changes} from {arrival.sender}")
     except Early:
         sender = session.governance.copies.get(address.sender)
+        remedy = f"Send a packet to {f'“{sender.name}”' if sender else 'the centre'}, and the answer will bring them."
+        if not sender and session.copy.is_centre:
+            remedy = "This file is older than the copy that sent it. Ask there for a packet of everything."
         raise Early(
-            f"{path.name} is early: it builds on changes that this copy does not hold, so nothing was received. "
-            f"Send a packet to {f'“{sender.name}”' if sender else 'the centre'}, and the answer will bring them."
+            f"{path.name} is early: it builds on changes that this copy does not hold, "
+            f"so nothing was received. {remedy}"
         ) from None
     return arrival
 

@@ -35,7 +35,7 @@ def require_sendable(session: Session, peers: Sequence[Copy], folder: Path) -> N
         raise Refusal(f"There is no folder {folder}.")
 
 
-def send_each(session: Session, peers: Sequence[Copy], folder: Path) -> list[Sent]:
+def send_each(session: Session, peers: Sequence[Copy], folder: Path, everything: bool = False) -> list[Sent]:
     """A packet for each, named after the study, the two copies and the time."""
     require_sendable(session, peers, folder)
     sent = []
@@ -43,7 +43,7 @@ def send_each(session: Session, peers: Sequence[Copy], folder: Path) -> list[Sen
         wanted = folder / packets.suggested_name(session, peer)
         paths = (wanted.with_stem(f"{wanted.stem}-{nth}") if nth > 1 else wanted for nth in count(1))
         path = next(path for path in paths if not path.exists())
-        sent.append(Sent(peer, path, packets.send(session, peer, path)))
+        sent.append(Sent(peer, path, packets.send(session, peer, path, everything)))
     return sent
 
 

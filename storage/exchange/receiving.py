@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from graphlib import TopologicalSorter
 from itertools import chain
 
@@ -38,7 +39,7 @@ def receive(session: Session, parcels: Iterable[Parcel], lenient: bool = False) 
     with session.writing():
         intake = _Intake(session, list(parcels), lenient)
         intake.merge()
-        return intake.watch.arrival(intake.refused)
+        return replace(intake.watch.arrival(intake.refused), of_copies=sorted(intake.cautions - {""}))
 
 
 @contextmanager
@@ -62,6 +63,7 @@ class _Intake:
         self._judge, self._since = Judge(session.database, session.governance), session.file.revision
         self._by_kind: dict[str, list[Parcel]] = defaultdict(list)
         self.refused: list[Problem] = []
+        self.cautions: set[str] = set()
         for parcel in parcels:
             with self._judging(parcel):
                 if parcel.scope != STUDY and not ((site := site_of(parcel.scope)) and self._copy.holds(site)):
@@ -84,10 +86,12 @@ class _Intake:
                 database.run("PRAGMA secure_delete = ON")
                 database.run("DELETE FROM photographs WHERE sha256 = ?", sha256)
             travelling_keys.forget_others(database, governance)
-        for kind, take in ((Kind.REPORT, reports.take), (Kind.KEY, travelling_keys.take)):
-            for parcel in self._by_kind[kind]:
-                with self._judging(parcel):
-                    take(database, governance, parcel)
+        for parcel in self._by_kind[Kind.REPORT]:
+            with self._judging(parcel):
+                self.cautions.add(reports.take(database, governance, parcel))
+        for parcel in self._by_kind[Kind.KEY]:
+            with self._judging(parcel):
+                travelling_keys.take(database, governance, parcel)
 
     def _new_changes(self) -> list[Signed]:
         """The study's own first, which the others are judged by; and each after its parents."""

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from storage import projection
+from storage import ancestry, projection
 from storage.changes import STUDY, Instant, canonical_json, digest, site_of
 from storage.copy_register import Copy
 from storage.database import Database
@@ -17,6 +17,14 @@ from storage.session import Session
 
 _SIGNED_AS = b"trialscore report\n"
 AT_ONCE, HOURLY = timedelta(), timedelta(hours=1)
+_LACKING = (
+    "“{}” holds changes that this copy lacks and was not sent, as after a restore. "
+    "Send a packet back, and the answer will bring them."
+)
+_GONE_BACK = (
+    "“{}” no longer holds changes that it held before. Unless it was restored from a backup, its file is in use on "
+    "two computers: receive a packet from each, and then issue one of them a copy of its own."
+)
 
 
 class Report(NamedTuple):
@@ -63,19 +71,30 @@ def parcels(database: Database, scopes: Collection[str], but: str = "") -> list[
     ]
 
 
-def take(database: Database, governance: Governance, parcel: Parcel) -> None:
-    """Keep it if it is the latest. Raises ValueError unless the copy that it names signed it."""
+def take(database: Database, governance: Governance, parcel: Parcel) -> str:
+    """Keep it if it is the latest, and give any caution. Raises ValueError unless its copy signed it."""
     report = Report.decode(parcel.body)
     if (copy := governance.copies.get(report.copy)) is None:
-        return
+        return ""
     if not sealing.is_signed_by(copy.key, _SIGNED_AS + parcel.body, parcel.signature):
         raise ValueError("its copy did not sign it")
     if report.scope != parcel.scope or not copy.holds(site_of(report.scope) or "") or not report.made:
         raise ValueError("it is about a site that its copy does not hold")
     before = of_copy(database, copy.id).get(report.scope)
-    is_known = all(projection.placed(database, id) for id in (*report.heads, *report.study_heads))
-    if is_known and (before is None or report.generation > before.generation):
-        _keep(database, report, parcel.body, parcel.signature)
+    if before and report.generation <= before.generation:
+        return ""
+    if not all(projection.placed(database, id) for id in (*report.heads, *report.study_heads)):
+        if report.generation > _latest_not_kept(database, report):
+            identity.remember(database, _not_kept(report), str(report.generation))
+        return _LACKING.format(copy.name)
+    _keep(database, report, parcel.body, parcel.signature)
+    has_lost = before and any(ancestry.beyond(database, before.heads, report.heads))
+    return _GONE_BACK.format(copy.name) if has_lost else ""
+
+
+def is_overtaken(database: Database, report: Report) -> bool:
+    """Whether its copy has since reported changes that have not come here."""
+    return _latest_not_kept(database, report) > report.generation
 
 
 def held_by(session: Session, peer: Copy) -> Mapping[str, Sequence[str]]:
@@ -85,6 +104,14 @@ def held_by(session: Session, peer: Copy) -> Mapping[str, Sequence[str]]:
     for report in reports:
         heads |= {report.scope: list(report.heads), STUDY: list(report.study_heads)}
     return heads
+
+
+def _not_kept(report: Report) -> str:
+    return f"unmatched report of {report.copy} on {report.scope}"
+
+
+def _latest_not_kept(database: Database, report: Report) -> int:
+    return int(identity.recall(database, _not_kept(report)) or 0)
 
 
 def _due(session: Session, scopes: Collection[str], fresh: timedelta) -> list[Report]:

@@ -43,5 +43,6 @@ def _standing(session: Session, peer: Copy) -> Standing:
         list(filter(site_of, session.copy.scopes_shared_with(peer))),
     )
     heard = max((report.made for report in given.values()), default=None)
-    confirmers = [given[scope].confirmed_by if scope in given else "" for scope in scopes]
+    standing = {scope: report for scope, report in given.items() if not reports.is_overtaken(session.database, report)}
+    confirmers = [standing[scope].confirmed_by if scope in standing else "" for scope in scopes]
     return Standing(peer, heard, len(outgoing.lacked_by(session, peer)), min(confirmers))

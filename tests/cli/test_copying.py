@@ -1,8 +1,11 @@
 import pytest
 
-from storage import backup_folders, conflicts, freezing, reading
+from storage import accounts, backup_folders, conflicts, freezing, reading
+from storage.accounts import NewAccount
 from storage.exchange import shared_folder
+from storage.roles import Grant, Role
 from tests.copies_on_disk import Workstation, data, exchange, packet, send
+from tests.studies_on_disk import PASSWORD
 
 AT_THE_SITE = "--user", "staff"
 
@@ -122,3 +125,17 @@ def test_held_change_is_listed_and_admitted(trialscore, clinic, network):
 )
 def test_what_cannot_be_done_says_why(trialscore, clinic, arguments, cause):
     assert cause in trialscore(arguments[0], clinic.path, *arguments[1:], status=1)
+
+
+def test_everything_can_be_sent_again(trialscore, clinic, network, post):
+    site = network.issue("Desk")
+    assert "0 changes" in trialscore("send", site.path, post, "--dry-run", *AT_THE_SITE)
+    assert f"{site.file.revision} changes" in trialscore("send", site.path, post, "--everything", *AT_THE_SITE)
+
+
+def test_packet_lets_in_a_new_account(trialscore, clinic, network):
+    site = network.issue("Desk")
+    accounts.add_account(clinic.session("admin"), NewAccount("nurse", PASSWORD, [Grant(Role.SITE_STAFF, "01")]))
+    trialscore("copies", site.path, "--user", "nurse", status=1)
+    trialscore("let-in", site.path, packet(clinic, site), "--user", "nurse")
+    assert "“Desk”" in trialscore("copies", site.path, "--user", "nurse")
