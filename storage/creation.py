@@ -12,8 +12,7 @@ from storage.changes import STUDY, Entry
 from storage.database import Database
 from storage.governance import Governance
 from storage.key_store import keep_key
-from storage.placing import put_in_place as put_in_place
-from storage.placing import reserve_beside as reserve_beside
+from storage.placing import put_in_place, reserve_beside
 from storage.roles import Grant, Role
 from studies.registry import read_protocol
 

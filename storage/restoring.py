@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from scoring.refusal import Refusal
 from scoring.wording import counted, listed
-from storage import access_log, backups
+from storage import access_log
 from storage.access_log import Event
 from storage.acts import Act
 from storage.backup_folders import BACKUP_SUFFIX
+from storage.backup_writing import examine_any_format
 from storage.changes import Instant
 from storage.copy_register import Copy
 from storage.database import Database, Inaccessible
@@ -59,7 +60,7 @@ def restore(
         _copy(backup, unfinished, study)
         progress("Verifying it")
         with closing(Database.open(unfinished, "rw", known_as=backup)) as copy:
-            backups.examine_any_format(copy).require_sound(backup)
+            examine_any_format(copy).require_sound(backup)
             progress("Restoring")
             with StudyFile(backup, read_only=True) as older, _present(study) as present:
                 restored = Restored(_name_to_keep(study), _loss(study, present, older))

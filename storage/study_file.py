@@ -9,6 +9,7 @@ from scoring.refusal import Refusal
 from storage import ledger, schema
 from storage.acts import Act
 from storage.backup_folders import BACKUP_SUFFIX
+from storage.backup_writing import before_migration
 from storage.changes import STUDY
 from storage.database import Damaged, Database
 from storage.governance import Governance
@@ -89,11 +90,9 @@ class StudyFile:
             self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
 
     def _migrate(self) -> None:
-        from storage.backups import before_migration  # Which verifies, and so is built on this module.
-
         try:
             if not self.read_only:
-                before_migration(self)
+                before_migration(self.database, self.path)
         except Refusal as refusal:
             self.read_only = f"It is in an older format, and is not converted without a backup. {refusal}"
         if self.read_only:

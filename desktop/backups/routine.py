@@ -6,7 +6,7 @@ from desktop.backups import tasks
 from desktop.crashes import explain
 from desktop.jobs import JobBar
 from storage.backup_folders import Occasion
-from storage.backups import Made
+from storage.backup_writing import Made
 from storage.session import Session
 
 _PAUSE_MINUTES = 0.25

@@ -9,7 +9,7 @@ from desktop.jobs import JobBar
 from scoring.refusal import Refusal
 from storage import backup_folders, location
 from storage.backup_folders import Occasion
-from storage.backups import Made
+from storage.backup_writing import Made
 from widgets.parts import Notice, button, column, label, row
 from widgets.path_field import PathField
 

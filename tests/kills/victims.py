@@ -13,8 +13,9 @@ from cli.main import trialscore
 from exporters import submission
 from exporters.folder_check import check_folder
 from scoring.casebook import Edit
-from storage import backups, entry, reading, schema
+from storage import entry, reading, schema
 from storage.backup_folders import Occasion, backups_of
+from storage.backup_writing import examine_any_format
 from storage.database import Database
 from storage.session import sign_in
 from storage.study_file import StudyFile
@@ -41,7 +42,7 @@ def verified(study, user="monitor"):
         assert verify(session).problems == []
         for backup in backups_of(study):
             with closing(Database.open(backup.path, "ro")) as copy:
-                assert backups.examine_any_format(copy).problems == []
+                assert examine_any_format(copy).problems == []
         yield session
 
 
