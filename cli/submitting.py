@@ -19,20 +19,27 @@ if TYPE_CHECKING:
 @click.command()
 @study_argument
 @click.argument("file", type=PATH)
+@click.option("--ignore-zeros", is_flag=True, help="Take subject 7 for 007, and number 101 for 0101.")
+@click.option("--ignore-others", is_flag=True, help="Leave out the columns that match no field, such as a block.")
 @click.option("--reason", metavar="TEXT", default="", help="Why this list replaces the one already loaded.")
 @click.option("--dry-run", is_flag=True, help="Print each subject's treatments, and save nothing.")
 @user_option
-def unblind(study: Path, file: Path, reason: str, dry_run: bool, user: str | None) -> None:
+def unblind(
+    study: Path, file: Path, ignore_zeros: bool, ignore_others: bool, reason: str, dry_run: bool, user: str | None
+) -> None:
     """Load the randomization list.
 
     A blinded study must be locked first. It prints the treatments that the list gives each subject.
     """
+    from importers.choices import Choices
     from importers.randomization import read_randomization
     from storage import unblinding
     from storage.entry import ReasonNeeded
 
     with signed_in(study, user) as session:
-        lines, source = read_randomization(session, file)
+        lines, source = read_randomization(
+            session, file, Choices(ignore_zeros=ignore_zeros, ignore_others=ignore_others)
+        )
         try:
             joined = (
                 unblinding.preview(session, lines) if dry_run else unblinding.unblind(session, lines, source, reason)

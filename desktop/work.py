@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from desktop.tasks import Progress, harmless
 from exporters.listing_text import Preview, preview
 from importers import demo
+from importers.choices import Choices
 from importers.randomization import read_randomization
 from scoring.report import Bars, Report
 from scoring.wording import counted
@@ -82,12 +83,12 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
 
 
 @harmless
-def preview_unblinding(progress: Progress, session: Session, file: Path) -> list[unblinding.Joined]:
-    return unblinding.preview(session, read_randomization(session, file)[0])
+def preview_unblinding(progress: Progress, session: Session, file: Path, choices: Choices) -> list[unblinding.Joined]:
+    return unblinding.preview(session, read_randomization(session, file, choices)[0])
 
 
-def unblind(progress: Progress, session: Session, file: Path, reason: str) -> None:
-    allocations, source = read_randomization(session, file)
+def unblind(progress: Progress, session: Session, file: Path, choices: Choices, reason: str) -> None:
+    allocations, source = read_randomization(session, file, choices)
     progress("Loading the randomization")
     unblinding.unblind(session, allocations, source, reason)
 

@@ -16,6 +16,7 @@ SET_FORM = "choose its form under Columns (--form, or --sheet)"
 SET_MAP = "map it or leave it out under Columns (--map)"
 SET_DATE_ORDER = "set Date order (--date-order)"
 SET_ZEROS = "set Leading zeros to be ignored (--ignore-zeros)"
+SET_OTHERS = "leave out the unmatched columns (--ignore-others)"
 SET_REPEATED_HOUR = "set Repeated hour (--repeated-hour)"
 
 

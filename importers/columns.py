@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from importers.choices import SET_OTHERS
 from importers.sheets import Place, Remarks, Sheet, by_heading, folded
 from importers.tables import Table, column_letters, table_in
 from scoring.forms import Field
@@ -20,12 +21,18 @@ class Row(NamedTuple):
         return self.place.at(self.headings.get(name, name))
 
 
-def read_rows(sheet: Sheet, fields: Sequence[Field], needed: Sequence[Sequence[str]], remarks: Remarks) -> list[Row]:
+def read_rows(
+    sheet: Sheet,
+    fields: Sequence[Field],
+    needed: Sequence[Sequence[str]],
+    remarks: Remarks,
+    ignore_others: bool = False,
+) -> list[Row]:
     """The rows below the header. It must have a column from each group in `needed`, or there are none."""
     table = table_in(sheet, [*(each.name for each in fields), *(each.label for each in fields)], remarks)
     if table is None:
         return []
-    names = _match_columns(table, fields, remarks)
+    names = _match_columns(table, fields, remarks, ignore_others)
     lacking = [group for group in needed if not set(group) & set(names.values())]
     for group in lacking:
         remarks.fault(table.place, f"the sheet needs a column {listed(group, 'or')}")
@@ -49,9 +56,13 @@ def nearest_name(heading: str, known: Mapping[str, Field]) -> str:
     return next((known[near].name for near in difflib.get_close_matches(folded(heading), known, n=1)), "")
 
 
-def _match_columns(table: Table, fields: Sequence[Field], remarks: Remarks) -> dict[int, str]:
-    """Field names by column. A column that holds values and has no field is a fault: nothing is dropped unseen."""
+def _match_columns(table: Table, fields: Sequence[Field], remarks: Remarks, ignore_others: bool) -> dict[int, str]:
+    """Field names by column. A column that holds values and has no field is a fault: nothing is dropped unseen.
+
+    One that looks like a field which the sheet lacks is never ignored, since it is likely that field, misspelled.
+    """
     known, names = by_heading(fields), dict[int, str]()
+    matched = {known[word].name for heading in table.headings if (word := folded(heading)) in known}
     for index, heading in sorted(enumerate(table.headings), key=lambda column: not table.filled(column[0])):
         field, place = known.get(folded(heading)), table.place.at(heading)
         if field and field.name not in names.values():
@@ -62,9 +73,9 @@ def _match_columns(table: Table, fields: Sequence[Field], remarks: Remarks) -> d
             remarks.fault(place, f"the sheet has two columns for {field.name}: keep one")
         elif not heading:
             refuse_values_under_no_heading(table, index, remarks)
-        elif near := nearest_name(heading, known):
+        elif (near := nearest_name(heading, known)) and near not in matched:
             remarks.fault(place, f"the form has no such column; did you mean {near}?")
-        else:
+        elif not ignore_others:
             choice = listed([each.name for each in fields], "or")
-            remarks.fault(place, f"the form has no such column; remove it, or name it {choice}")
+            remarks.fault(place, f"the form has no such column; name it {choice}, or {SET_OTHERS}")
     return names

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+from importers.choices import SET_ZEROS, Choices
 from importers.columns import Row, read_rows
-from importers.roster import Roster, without_padding
+from importers.roster import LostZeros, Roster, without_padding
 from importers.sheets import Place, Remarks, by_heading
 from importers.table_files import read_sheet
 from importers.values import SUBJECT, has_all, read_values
 from scoring.kinds import Unreadable
+from scoring.wording import listed
 from storage import projection
 from storage.changes import Source
 from storage.session import Session
@@ -16,16 +18,20 @@ from storage.unblinding import require_timely
 from studies.common.treatments import Allocation
 
 
-def read_randomization(session: Session, path: Path) -> tuple[list[Allocation], Source]:
-    """The list's lines. The file is not so much as opened unless this user may unblind now."""
+def read_randomization(session: Session, path: Path, choices: Choices | None = None) -> tuple[list[Allocation], Source]:
+    """The list's lines. The file is not so much as opened unless this user may unblind now.
+
+    Of the choices, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited.
+    """
     require_timely(session)
+    choices = choices or Choices()
     form, remarks = session.study_type.randomization, Remarks()
     fields = (replace(SUBJECT, required=False), *form.fields)
     sheet = read_sheet(path, path.name, by_heading(fields))
     needed = [["subject", "number"], *([each.name] for each in fields if each.required)]
-    holders, zone = _Holders(session), session.study_type.protocol.zone()
+    holders, zone = _Holders(session, choices.ignore_zeros), session.study_type.protocol.zone()
     lines: dict[tuple[str, ...], tuple[Allocation, Place]] = {}
-    for row in read_rows(sheet, fields, needed, remarks):
+    for row in read_rows(sheet, fields, needed, remarks, choices.ignore_others):
         values = read_values(row, fields, zone, remarks)
         if not has_all(row, values, fields, remarks) or not (holder := holders.of(row, values, remarks)):
             continue
@@ -42,22 +48,41 @@ def read_randomization(session: Session, path: Path) -> tuple[list[Allocation], 
 class _Holders:
     """Whom a line is for: a subject's id or a randomization number, never both."""
 
-    def __init__(self, session: Session) -> None:
-        self._roster = Roster(session)
+    def __init__(self, session: Session, ignore_zeros: bool) -> None:
+        self._roster, self._ignore_zeros = Roster(session, ignore_zeros), ignore_zeros
         self._numbers = {
             subject.id: session.casebook(subject.id).subject.text("number")
             for subject in projection.enrolled(session.database)
         }
         self._taken = set(self._numbers.values())
-        self._by_digits = {without_padding(number): number for number in self._taken}
+        self._by_digits: dict[str, list[str]] = {}
+        for number in sorted(self._taken):
+            self._by_digits.setdefault(without_padding(number), []).append(number)
 
     def of(self, row: Row, values: dict[str, str], remarks: Remarks) -> tuple[str, str] | None:
         name, number = values.get("subject", ""), values.get("number", "")
         try:
+            number = self._as_recorded(number)
+        except Unreadable as error:
+            remarks.fault(row.place.at("number"), str(error))
+            return None
+        try:
             return self._by_subject(name, number) if name else self._by_number(number)
         except Unreadable as error:
-            remarks.fault(row.place.at("subject" if name else "number"), str(error))
+            option = f", or {SET_ZEROS}" if isinstance(error, LostZeros) and error.is_one else ""
+            remarks.fault(row.place.at("subject" if name else "number"), f"{error}{option}")
             return None
+
+    def _as_recorded(self, number: str) -> str:
+        near = self._by_digits.get(without_padding(number), [])
+        if not near or number in near:
+            return number
+        if len(near) > 1:
+            raise Unreadable(f"no subject has number {number}, but there are {listed(near)}. Write which")
+        if not self._ignore_zeros:
+            advice = f"If they are one, write {near[0]}, or {SET_ZEROS}"
+            raise Unreadable(f"no subject has number {number}, but one has {near[0]}. {advice}")
+        return near[0]
 
     def _by_subject(self, name: str, number: str) -> tuple[str, str]:
         subject = self._roster.find(name)
@@ -74,6 +99,4 @@ class _Holders:
     def _by_number(self, number: str) -> tuple[str, str]:
         if not number:
             raise Unreadable("the row needs a subject or a number")
-        if number not in self._taken and (near := self._by_digits.get(without_padding(number))):
-            raise Unreadable(f"no subject has number {number}, but one has {near}. If they are one, write {near}")
         return "", number

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit
 
 from desktop import work
 from desktop.closing.step import Step
 from desktop.desk import Desk
+from importers.choices import Choices
 from importers.demo import randomization_path
 from scoring.wording import counted, listed
 from storage import roles, unblinding
@@ -26,18 +27,23 @@ class UnblindStep(Step):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._previewed: Path | None = None
-        self.file = PathField(
-            "The randomization list (CSV)", lambda: QFileDialog.getOpenFileName(self, "Randomization")[0]
-        )
+        self.file = PathField("The randomization list", lambda: QFileDialog.getOpenFileName(self, "Randomization")[0])
         self.file.line.returnPressed.connect(self._preview)
         self.file.line.textChanged.connect(self._clear)
+        self.zeros, self.others = (
+            QCheckBox("Ignore leading zeros: 7 is 007"),
+            QCheckBox("Leave out the unmatched columns"),
+        )
+        for option in (self.zeros, self.others):
+            option.toggled.connect(self._clear)
         self.join = LineTable("The list joined to the subjects", ("Subject", "Site", "Number", "Treatment"))
         self.reason = QLineEdit(placeholderText="If this replaces the list already loaded, say why")
         self.reason.setAccessibleName("Reason for replacing the list")
         self.button = button("Unblind the study…", self._ask, primary=True)
         self._footer = holder(row((self.reason, 100), None, self.button))
         explanation = "The treatment code is not in the study file until the randomization list is loaded here."
-        self.lay_out(explanation, row((self.file, 1), button("Preview", self._preview)), (self.join, 1), self._footer)
+        source = row((self.file, 1), button("Preview", self._preview))
+        self.lay_out(explanation, source, row(self.zeros, self.others, None), (self.join, 1), self._footer)
         start_focus_at(self, self.file)
         self._clear()
         if desk.session.governance.demo:
@@ -56,13 +62,23 @@ class UnblindStep(Step):
         self.join.show_lines([], _GUIDE)
         self._footer.hide()
 
+    def _choices(self) -> Choices:
+        return Choices(ignore_zeros=self.zeros.isChecked(), ignore_others=self.others.isChecked())
+
     def _preview(self) -> None:
         if not (path := self.file.path()):
             self.job.notice.say("Name the randomization list first.", "bad")
             return
         self._clear()
         ticket = self.desk.session.ticket()
-        self.job.start("Reading", work.preview_unblinding, ticket, path, done=lambda joined: self._show(joined, path))
+        self.job.start(
+            "Reading",
+            work.preview_unblinding,
+            ticket,
+            path,
+            self._choices(),
+            done=lambda joined: self._show(joined, path),
+        )
 
     def _show(self, joined: list[Joined], path: Path) -> None:
         self._previewed = path
@@ -85,7 +101,13 @@ class UnblindStep(Step):
             self.desk.look_for_changes()
 
         self.job.start(
-            "Loading", work.unblind, self.desk.session.ticket(), self._previewed, self.reason.text(), done=done
+            "Loading",
+            work.unblind,
+            self.desk.session.ticket(),
+            self._previewed,
+            self._choices(),
+            self.reason.text(),
+            done=done,
         )
 
 

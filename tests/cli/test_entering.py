@@ -25,3 +25,11 @@ def test_every_choice_of_an_import_has_its_flag_and_a_kept_map_serves_again(tria
 def test_blank_writes_a_workbook_that_imports(trialscore, clinic, tmp_path):
     assert trialscore("blank", clinic.path, path := tmp_path / "blank.xlsx") == f"Saved {path}.\n"
     assert "0 new values" in trialscore("import", clinic.path, path)
+
+
+def test_unblind_takes_a_list_as_a_spreadsheet_left_it(trialscore, clinic, tmp_path):
+    clinic.enrol("001")
+    saved = tmp_path / "list.csv"
+    saved.write_text("Subject;Block;Patch;Treatment\n1;1;1;A\n1;1;2;B\n")
+    trialscore("lock", clinic.path, "--despite", "Stopped early")
+    assert "assigns 1 of 1" in trialscore("unblind", clinic.path, saved, "--ignore-zeros", "--ignore-others")

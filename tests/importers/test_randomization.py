@@ -1,5 +1,6 @@
 import pytest
 
+from importers.choices import Choices
 from importers.randomization import read_randomization
 from scoring.refusal import Refusal
 from storage.locking import lock
@@ -11,7 +12,9 @@ from tests.importers.table_makers import xlsx
 def read(desk):
     session = desk.clinic.session("manager")
     lock(session, "A test")
-    return lambda content: read_randomization(session, desk.write("list.csv", content))[0]
+    return lambda content, **choices: read_randomization(session, desk.write("list.csv", content), Choices(**choices))[
+        0
+    ]
 
 
 def test_a_blinded_study_refuses_before_it_looks_for_the_file(clinic, tmp_path):
@@ -37,8 +40,8 @@ def test_a_line_is_for_a_subject_or_a_number_and_with_both_for_the_number(desk, 
         ("007,,1,", "row 2, column treatment: a value is required"),
         ("008,,1,A", "row 2, column subject: subject 008 is not enrolled"),
         ("008,0101,1,A", "row 2, column subject: subject 008 is not enrolled"),
-        ("7,,1,A", "but there is 007"),
-        (",101,1,A", "no subject has number 101, but one has 0101"),
+        ("7,,1,A", "but there is 007.*--ignore-zeros"),
+        (",101,1,A", "no subject has number 101, but one has 0101.*--ignore-zeros"),
         ("007,0102,1,A", "subject 007 was randomized as number 0101, not 0102"),
         (",,1,A", "the row needs a subject or a number"),
         ("007,,1,A\n007,,1,B", "row 3: this is a second assignment: the first is in row 2"),
@@ -52,3 +55,20 @@ def test_a_line_that_cannot_be_right_is_refused_with_its_place(read, rows, error
 def test_the_list_can_be_a_worksheet(read):
     workbook = xlsx(Cover=[["Confidential"]], List=[["Number", "Patch", "Treatment"], [(101, "0000"), 1, "A"]])
     assert read(workbook) == [Allocation("", "0101", "1", "A")]
+
+
+def test_zeros_that_a_spreadsheet_dropped_can_be_ignored(desk, read):
+    assert read("subject,number,patch,treatment\n7,,1,A\n7,101,2,B\n,102,1,B", ignore_zeros=True) == [
+        Allocation(desk.casebook("007").id, "", "1", "A"),
+        Allocation("", "0101", "2", "B"),
+        Allocation("", "102", "1", "B"),
+    ]
+
+
+def test_other_columns_can_be_left_out_but_not_a_misspelled_one(read):
+    text = "number,block,patch,treatment,treatment name\n0101,3,1,A,Test"
+    with pytest.raises(Refusal, match=r"column block: .*--ignore-others"):
+        read(text)
+    assert read(text, ignore_others=True) == [Allocation("", "0101", "1", "A")]
+    with pytest.raises(Refusal, match="did you mean actual"):
+        read("number,patch,treatment,actaul\n0101,1,A,B", ignore_others=True)
