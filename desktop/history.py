@@ -34,9 +34,6 @@ class History(LineTable):
     def sizeHint(self) -> QSize:
         return QSize(0, self._lines_high * self.fontMetrics().height())
 
-    def minimumSizeHint(self) -> QSize:
-        return QSize(0, 0)
-
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self._is_behind:

@@ -42,6 +42,16 @@ def test_monitor_can_read_every_label_and_question(small, clinic):
         assert clipped(small) == [], keys
 
 
+def test_manager_can_read_the_account_editor_and_the_locks_signature(small, clinic):
+    small.open(clinic.path, "manager")
+    small.type("{Ctrl+8}{Ctrl+E}")
+    assert clipped(small) == []
+    small.type("{Esc}{Ctrl+6}")
+    small.wait()
+    small.fill("Reason for locking", "A test{Enter}")
+    assert "Your signature means" in small.words() and clipped(small) == []
+
+
 def test_history_gives_way_to_a_question_and_comes_back(small, clinic):
     small.open(clinic.path, "staff")
     small.open_subject("014")

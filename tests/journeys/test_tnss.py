@@ -2,6 +2,8 @@
 
 from datetime import date, datetime
 
+import pytest
+
 from storage import audit
 from tests.transport_reader import read_xpt
 
@@ -17,6 +19,7 @@ def enrol(user, number):
     user.open_tab("Diary")
 
 
+@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     user.create_study(tmp_path / "journey.trialscore", type_title="Nasal", design=DESIGN)
     enrol(user, "001")

@@ -94,6 +94,7 @@ def test_preset_defaults_answer_its_questions(study_type):
     assert study_type_of(study_type.name, **preset.design(answers)).cautions() == []
 
 
+@pytest.mark.thorough
 def test_simulation_repeats_and_leaves_work_only_while_under_way(study_type):
     def tasks(finished):
         subjects = simulation(study_type, finished).subjects
