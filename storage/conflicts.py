@@ -1,7 +1,7 @@
 """Conflicts: what two copies did at once, and only a person can settle. No clock ever does."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from enum import Enum, auto
 from typing import NamedTuple
@@ -50,6 +50,7 @@ class Conflict(NamedTuple):
     sides: Sequence[Side]  # In no meaningful order.
     address: Address | None = None
     user: str = ""  # Whose account it is about.
+    stamp: Sequence[Address] = ()  # When and by whom the value was observed, where the same sides differ on that too.
 
     @property
     def subjects(self) -> list[Enrolled]:
@@ -105,10 +106,15 @@ def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
             map(casebook.value, {Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)} - {address})
         )
 
-    for address in filter(counts, unequal):
-        sides = _sides(session, subject, address)
+    contested = {address: _sides(session, subject, address) for address in filter(counts, unequal)}
+    stamps = {address: _stamp(session, address, contested) for address in contested}
+    for address, sides in contested.items():
+        if any(address in each for each in stamps.values()):
+            continue
         said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
-        yield Conflict(Kind.VALUE, f"{', '.join(wording.place(address))}: {said}.", sides, address)
+        yield Conflict(
+            Kind.VALUE, f"{', '.join(wording.place(address))}: {said}.", sides, address, stamp=stamps[address]
+        )
     for withdrawal, address in overlooked:
         if counts(withdrawal) and withdrawal not in unequal:
             gone, kept = (_sides(session, subject, each)[0] for each in (withdrawal, address))
@@ -120,6 +126,16 @@ def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
             yield Conflict(
                 Kind.VALUE, text, [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored")], withdrawal
             )
+
+
+def _stamp(session: Session, address: Address, contested: Mapping[Address, Sequence[Side]]) -> list[Address]:
+    """It goes with the value. Settled apart, one evaluator's score could end up under the other's initials."""
+    form = session.study_type.forms.get(address.form)
+    if not form or not form.stamp or address.field in (*form.stamp, WITHDRAWN):
+        return []
+    changes = [side.change for side in contested[address]]
+    parts = (address._replace(field=name) for name in form.stamp)
+    return [part for part in parts if [side.change for side in contested.get(part, ())] == changes]
 
 
 def _of_numbers(session: Session, *number: str) -> Iterator[Conflict]:

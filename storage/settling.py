@@ -36,18 +36,19 @@ def why_not(session: Session, conflict: Conflict) -> str:
 
 
 def choose(session: Session, seen: Conflict, side: Side, reason: str) -> None:
-    """Keep one side's value. To keep neither, correct the value as any other."""
+    """Keep one side's value, with its time and evaluator. To keep neither, correct the value as any other."""
     with session.writing():
         _require_as_seen(session, seen, Kind.VALUE, reason)
         (subject,), address = seen.subjects, seen.address
         assert address
         sql = """SELECT value FROM entries JOIN changes ON seq = change
                  WHERE subject = ? AND form = ? AND row = ? AND field = ? AND changes.id = ?"""
-        value = session.database.value(sql, subject.id, *address, side.change) or ""
-        before = projection.held_in(session.database, subject.id, [address[:2]])[address]
-        chosen = Entry(subject.id, *address, value, before.changes)
+        before, chosen = projection.held_in(session.database, subject.id, [address[:2]]), []
+        for each in (address, *seen.stamp):
+            value = session.database.value(sql, subject.id, *each, side.change) or ""
+            chosen.append(Entry(subject.id, *each, value, before[each].changes))
         kind = Act.PHOTOGRAPH if address.form == PHOTOGRAPHS.name else Act.RESOLVE
-        session.commit(kind, {site_scope(subject.site): [chosen]}, reason.strip())
+        session.commit(kind, {site_scope(subject.site): chosen}, reason.strip())
         rivals.note(session.database, [subject.id])
 
 
@@ -106,6 +107,7 @@ def _identity(conflict: Conflict) -> tuple[object, ...]:
     return (
         conflict.kind,
         conflict.address,
+        conflict.stamp,
         [each.id for each in conflict.subjects],
         [each.change for each in conflict.sides],
     )

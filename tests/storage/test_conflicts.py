@@ -223,3 +223,26 @@ def test_conflict_about_an_account_is_not_shown_at_another_site(clinic, network)
     send(site, clinic)
     assert [side.shown for side in found(clinic)[0].sides] == ["A new password"] * 2
     assert found(clinic, "staff") == []
+
+
+@pytest.fixture
+def observed_twice(pair, subject):
+    pair[0].save(subject, "adhesion", "1|12", score="1", evaluator="ZZ", assessed="2026-03-02 08:05")
+    pair[1].save(subject, "adhesion", "1|12", score="3", evaluator="AA", assessed="2026-03-02 08:00")
+    exchange(*pair)
+    return pair[0]
+
+
+@pytest.mark.parametrize("kept", [("1", "ZZ", "08:05"), ("3", "AA", "08:00")])
+def test_kept_score_keeps_its_own_time_and_evaluator(observed_twice, subject, kept):
+    (conflict,) = found(observed_twice)
+    (side,) = (each for each in conflict.sides if each.shown == kept[0])
+    settling.choose(observed_twice.session("staff"), conflict, side, "As on the source")
+    record = data(observed_twice)[subject]["adhesion"]["1|12"]
+    assert (record["score"], record["evaluator"], record["assessed"][11:16]) == kept
+    assert found(observed_twice) == faults(observed_twice) == []
+
+
+def test_time_and_evaluator_are_left_to_settle_once_the_score_is_corrected(observed_twice, subject):
+    observed_twice.score(subject, "2", because="Looked again")
+    assert [each.address.field for each in found(observed_twice)] == ["assessed", "evaluator"]
