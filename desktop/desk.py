@@ -29,7 +29,7 @@ class Desk(QObject):
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.session, self.roster = session, Roster(session, self)
-        self.copies = Liaison(session, self)
+        self.copies = Liaison(session, self, self.study_changed)
         self.live = Preferences().get("scoring", "live") == "live"
         self.last_evaluator = ""  # As last typed while transcribing.
         self.saved_at: datetime | None = None

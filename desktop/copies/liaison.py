@@ -1,9 +1,8 @@
 """What the pages of an open study know of its other copies."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from desktop.copies.tidings import Tidings
 from scoring.casebook import Address
@@ -11,9 +10,6 @@ from scoring.forms import Field
 from storage import conflicts
 from storage.projection import Enrolled
 from storage.session import Session
-
-if TYPE_CHECKING:
-    from desktop.desk import Desk
 
 CONFLICT_MARK = "≠"
 
@@ -24,12 +20,12 @@ class Liaison(QObject):
     password_typed = Signal(str, str)  # A hub's address, and a password that is not kept on this computer.
     heard = Signal()
 
-    def __init__(self, session: Session, desk: "Desk") -> None:
-        super().__init__(desk)
+    def __init__(self, session: Session, parent: QObject, study_changed: SignalInstance) -> None:
+        super().__init__(parent)
         self._session, self.tidings = session, Tidings()
         self._conflicts: dict[str, tuple[Enrolled, Mapping[Address, str]]] = {}
         self._has_copies = bool(session.governance.copies)
-        desk.study_changed.connect(self._notice_first_copy)
+        study_changed.connect(self._notice_first_copy)
 
     def hear(self, tidings: Tidings) -> None:
         self.tidings = tidings
