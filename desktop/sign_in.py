@@ -1,11 +1,12 @@
-"""Signing in to a study, or to a locked window: with the password, a new one, or the recovery key."""
+"""Signing in to a study, or to a locked window: with the password, a new one, a packet, or the recovery key."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
 from desktop.account_editor import NEW_PASSWORD_FIELDS, agreed_password
 from importers.demo import DEMO_PASSWORD, DEMO_USERS
@@ -14,6 +15,7 @@ from scoring.kinds import Text
 from scoring.refusal import Refusal
 from scoring.wording import listed
 from storage import credentials
+from storage.exchange import letting_in, packets
 from storage.governance import Governance
 from storage.passwords import NewPasswordNeeded
 from storage.session import Session, sign_in
@@ -36,6 +38,7 @@ _FORGOTTEN = (
     "Ask an administrator to reset your password. An administrator with nobody to ask can use the recovery key, "
     "which was shown when the study was created."
 )
+_BY_PACKET = "If {} brings your reset password or your new account, give the temporary password."
 
 
 class SignIn(QWidget):
@@ -55,7 +58,10 @@ class SignIn(QWidget):
             )
         self._forgotten, self._back = button("&Forgotten?", self._ask_key), button("Back (Esc)", self._ask_password)
         leave = button("Another study", self.abandoned.emit)
-        buttons = row(button("Sign in", self._submit, primary=True), self._forgotten, self._back, None, leave)
+        self._by_packet = button("Sign in with a &packet…", self._ask_with_packet)
+        self._takes_packets = bool(governance.copies) and not locked_for
+        enter = button("Sign in", self._submit, primary=True)
+        buttons = column(row(enter, self._forgotten, self._back, None, leave), self._by_packet)
         heading = f"The window on {protocol.study} is locked" if locked_for else f"Sign in to {protocol.study}"
         parts = label("\n".join(filter(None, about)), "muted", wrap=True), self._guide, self._place, self.problem
         self.setLayout(column(centred(card(heading, *parts, buttons), 60)))
@@ -91,6 +97,15 @@ class SignIn(QWidget):
 
         self._ask(_FORGOTTEN, _RECOVERY, recover)
 
+    def _ask_with_packet(self) -> None:
+        def receive(values: dict[str, str]) -> Session:
+            letting_in.receive(self._file, path, values["user"], values["password"])
+            return sign_in(self._file, values["user"], values["password"])
+
+        if chosen := QFileDialog.getOpenFileName(self, "The centre's packet", "", f"Packets (*{packets.SUFFIX})")[0]:
+            path = Path(chosen)
+            self._ask(_BY_PACKET.format(path.name), [*CREDENTIALS], receive)
+
     def _ask(self, guide: str, fields: Sequence[Field], enter: Callable[[dict[str, str]], Session]) -> None:
         before, self.fields, self._enter = self.fields, FieldPanel(fields), enter
         self.fields.submitted.connect(self._submit)
@@ -100,6 +115,7 @@ class SignIn(QWidget):
         self._guide.setText(guide)
         self._guide.setVisible(bool(guide))
         self._forgotten.setVisible(fields is CREDENTIALS)
+        self._by_packet.setVisible(fields is CREDENTIALS and self._takes_packets)
         self._back.setVisible(fields is not CREDENTIALS)
         self.problem.say("")
         self.fields.show()

@@ -1,12 +1,13 @@
 """Receiving a packet where nobody can sign in until it is received: it brings a reset password, or a new account."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from scoring.refusal import Refusal
 from storage import keys
 from storage.access_log import Event
 from storage.exchange import packets
-from storage.passwords import failure, open_key
+from storage.passwords import open_key
 from storage.session import Session, user_name
 from storage.study_file import StudyFile
 
@@ -23,9 +24,10 @@ def receive(file: StudyFile, path: Path, user: str, password: str) -> None:
             arrival = packets.receive(stand_in, path, logged=False)
             session = _opened(file, user_name(user), password)
             session.log(Event.RECEIVED, f"{arrival.changes} from {arrival.sender}")
-    except _NotOpened as refusal:  # Its own line in the access log was taken back with the rest.
-        account = file.governance.accounts.get(user_name(user))
-        raise failure(file, account, "Not let in by a packet", f"Nothing was received. {refusal}") from None
+    except _NotOpened as refusal:
+        with suppress(Refusal):  # The failure was taken back with the rest, and must count towards the lock-out.
+            _opened(file, user_name(user), password)
+        raise Refusal(f"Nothing was received. {refusal}") from None
 
 
 def _opened(file: StudyFile, user: str, password: str) -> Session:

@@ -1,13 +1,14 @@
 import pytest
+from PySide6.QtWidgets import QFileDialog
 
 from desktop.copies import limits
 from desktop.copies.courier import Courier
-from storage import accounts, attesting, backup_folders, conflicts, freezing, held_changes, reading, roles
+from storage import accounts, attesting, backup_folders, conflicts, credentials, freezing, held_changes, reading, roles
 from storage.copy_register import Numbers
 from storage.exchange import packets, standing
 from storage.roles import Grant, Role
 from storage.study_file import StudyFile
-from tests.copies_on_disk import Workstation, exchange, send
+from tests.copies_on_disk import Workstation, exchange, packet, send
 from tests.studies_on_disk import PASSWORD
 
 
@@ -225,3 +226,16 @@ def test_subject_who_arrives_during_a_round_leaves_the_cursor_where_it_was(user,
     user.workspace.desk.look_for_changes()
     user.type("2")
     assert saved("adhesion", "1|12")["score"] == "2"
+
+
+def test_reset_password_signs_in_with_the_packet_that_brings_it(user, clinic, network, monkeypatch):
+    site = network.issue("Desk")
+    credentials.reset_password(clinic.session("admin"), "staff", "just for today", "Forgotten")
+    path = packet(clinic, site)
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *asked: (str(path), ""))
+    user.window.open_study(site.path)
+    user.tab_to("Sign in with a")
+    user.type(" staff{Tab}not that one{Enter}")
+    assert "Nothing was received" in user.words()
+    user.type(f"just for today{{Enter}}{PASSWORD}{{Tab}}{PASSWORD}{{Enter}}")
+    assert user.workspace.desk.session.user == "staff"

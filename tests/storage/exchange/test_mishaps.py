@@ -81,3 +81,13 @@ def test_successor_is_let_in_by_the_packet_that_brings_their_account(clinic, net
     letting_in.receive(site.file, packet(clinic, site), "successor", TEMPORARY)
     assert credentials.sign_in_with_new_password(site.file, "successor", TEMPORARY, PASSWORD).user == "successor"
     assert faults(site) == []
+
+
+def test_packet_is_no_way_round_the_lock_out(clinic, network):
+    site = network.issue("Site")
+    path = packet(clinic, site)
+    for _ in range(5):
+        with pytest.raises(Refusal, match="is wrong"):
+            letting_in.receive(site.file, path, "staff", "a mere guess")
+    with pytest.raises(Refusal, match="locked out"):
+        letting_in.receive(site.file, path, "staff", PASSWORD)
