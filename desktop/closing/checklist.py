@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from storage import checklist
 from storage.checklist import REHEARSAL, Item
 from widgets.line_table import LineTable, TableLine
-from widgets.parts import row
+from widgets.parts import column, label, row
 
 _UNTRIED = "The lock first tries out the whole export on a dummy treatment code, and stops at an error."
 
@@ -21,12 +21,15 @@ class ChecklistView(QWidget):
         self.items = LineTable("Open items", ("Subject", "Site", "Still open"))
         self.lines.moved.connect(self._show_line)
         self.lines.opened.connect(lambda: self.items.setFocus() if self.items.lines else None)
-        self.setLayout(row((self.lines, 1), (self.items, 2)))
+        self._in_full = label("", "muted", wrap=True)  # A rehearsal's item has no cell that would tell the rest.
+        self.items.moved.connect(self._show_item)
+        self.setLayout(row((self.lines, 1), (column((self.items, 1), self._in_full), 2)))
 
     def clear(self) -> None:
         self.found = ()
         self.lines.show_lines([], "Checking…")
         self.items.show_lines([])
+        self._show_item()
 
     def show_items(self, items: Sequence[Item], rehearsed: bool = False) -> None:
         self.found, self._rehearsed, counts = items, rehearsed, checklist.tally(items, rehearsed)
@@ -46,3 +49,9 @@ class ChecklistView(QWidget):
         self.items.show_lines(lines, _UNTRIED if untried else "Nothing is open.")
         if self.items.item() is None:
             self.items.selectRow(0)
+        self._show_item()
+
+    def _show_item(self) -> None:
+        item = self.items.item()
+        self._in_full.setText(item.text if item and item.line == REHEARSAL else "")
+        self._in_full.setVisible(bool(self._in_full.text()))

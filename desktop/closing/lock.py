@@ -112,6 +112,8 @@ class LockStep(Step):
                 self._changed()
             else:
                 self._show(instead, revision, rehearsed=True)
+                if any(item.line == REHEARSAL for item in instead):
+                    self.checklist.lines.select(REHEARSAL)
                 self.job.notice.say(_NOT_AS_SIGNED, "bad")
 
         def signed(values: dict[str, str]) -> None:

@@ -75,6 +75,7 @@ def test_error_in_the_rehearsed_export_stops_a_lock_that_was_signed_without_it(u
     user.wait()
     assert (clinic.file.governance.lock, lines.lines[-1].texts) == (None, (f"⚠ {REHEARSAL}", "1"))
     assert "was not locked" in user.words()
+    assert "the same randomization number" in user.words()
     user.tab_to("Rehearse the export")
     user.type("{Enter}")
     user.wait()
