@@ -38,7 +38,8 @@ CELLS_WORTH_A_PROCESS = 200_000
 class Exported(NamedTuple):
     folder: Path
     files: list[Path]  # Relative to the folder.
-    notices: list[str]
+    notices: list[str]  # With a line for each breach.
+    breaches: list[Breach]
 
 
 def export(
@@ -65,7 +66,7 @@ def export(
         # Before it appears, so that no export exists which the log does not know of.
         kind = f"{'Draft' if draft else 'Final'}{', ADaM only' if only_adam else ''}"
         session.log(Event.EXPORTED, f"{kind}, to {folder.absolute()}")
-    return Exported(folder, files, notices)
+    return Exported(folder, files, notices, package.breaches)
 
 
 class _Written(NamedTuple):

@@ -80,6 +80,11 @@ class ExportStep(Step):
         self.job.start("Starting", work.export, ticket, folder, not self._final, only_adam, pk, done=self._show)
 
     def _show(self, exported: "Exported") -> None:
+        from exporters.conformance import errors, tally
+
         self.files.show_lines([TableLine((file.as_posix(),), exported.folder / file) for file in exported.files])
         written = f"Wrote {counted(len(exported.files), 'file')} to {exported.folder}."
-        self.job.notice.say("\n".join([written, *exported.notices]), "good")
+        breaches, lines = exported.breaches, set(map(str, exported.breaches))
+        found = f" The check found {tally(breaches)}: see Conformance (Alt+C)." if breaches else ""
+        others = (notice for notice in exported.notices if notice not in lines)
+        self.job.notice.say("\n".join([written + found, *others]), "warn" if errors(breaches) else "good")

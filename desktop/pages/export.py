@@ -37,10 +37,13 @@ class ExportPage(Page):
         stage = bool(self.desk.session.governance.lock), unblinding.is_unblinded(self.desk.session)
         for number, (step, done) in enumerate(zip(self._steps, (*stage, False), strict=False), 1):
             self.tabs.setTabText(number - 1, f"{'✓' if done else f'{number}.'} {step.title}")
+        moved_on = self._stage not in (None, stage)
         if stage != self._stage:  # Go on to the first step that is still to do.
             self._stage = stage
             self.tabs.setCurrentIndex((*stage, False).index(False))
         self._show_step()
+        if moved_on and self.isVisible():  # The hidden step may have left its focus on the tabs.
+            give_focus(self)
 
     def _show_step(self) -> None:
         step = self._steps[self.tabs.currentIndex()]

@@ -83,6 +83,7 @@ def test_error_in_the_rehearsed_export_stops_a_lock_that_was_signed_without_it(u
     user.sign_the_lock()
     user.wait(user.page.unblind.isVisible)
     assert clinic.file.governance.lock.checklist[REHEARSAL] == 1
+    assert user.page.unblind.isAncestorOf(user.window.focusWidget())
 
 
 def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):

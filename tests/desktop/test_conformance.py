@@ -26,3 +26,16 @@ def test_verify_step_names_a_changed_file(user, clinic, tmp_path):
     user.fill("An export's folder", f"{folder}{{Enter}}")
     user.wait()
     assert [tuple(line.texts) for line in user.page.verify.findings.lines] == [("adsl.xpt", "changed")]
+
+
+def test_export_counts_its_findings_and_points_to_them(user, clinic):
+    clinic.enrol("001", sex="F", race="ASIAN")
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}{Alt+E}")
+    user.tab_to("Only the ADaM")
+    user.type(" ")
+    user.tab_to("Export a draft")
+    user.type("{Enter}")
+    user.wait()
+    assert "found 0 errors, 1 warning, 0 departures: see Conformance" in user.words()
+    assert "DA01" not in user.words()
