@@ -22,7 +22,8 @@ from exporters.transport import write_transport
 from exporters.transport_tables import Respelling, for_transport, text_lengths
 from scoring.datasets import Table
 from scoring.refusal import Refusal
-from storage import roles
+from scoring.wording import counted
+from storage import held_changes, roles
 from storage.access_log import Event
 from storage.bulk import in_bulk
 from storage.session import Session
@@ -61,6 +62,9 @@ def export(
         combined = combine(trial, pk) if pk else None
         package = Package(stage, Edition.of(trial.study_type.protocol, provenance), progress, combined)
         notices = package.write(trial, album, only_adam)
+        if held := len(held_changes.find(session)):  # Told, but in no file: a locked study's bytes never vary.
+            changes = counted(held, "change from another copy is", "changes from other copies are")
+            notices.append(f"{changes} held, and not in this export.")
         files = files_in(stage)
         progress("Finishing")
         # Before it appears, so that no export exists which the log does not know of.

@@ -110,7 +110,7 @@ def test_lock_command_lists_what_the_rehearsal_finds(clinic, subject, monkeypatc
     assert f"  {REHEARSAL}: 1\n    The randomization" in capsys.readouterr().err
 
 
-def test_change_that_is_held_after_the_lock_leaves_the_export_as_it_was(clinic, network, manager, subject):
+def test_change_that_is_held_after_the_lock_leaves_the_export_as_it_was(clinic, network, manager, subject, tmp_path):
     site = network.issue("Site")
     site.score(subject, "2")
     locking.lock(manager, "Stopped early")
@@ -119,3 +119,5 @@ def test_change_that_is_held_after_the_lock_leaves_the_export_as_it_was(clinic, 
     assert send(site, clinic).cautions == ["1 change is held, and not applied."]
     later, its_provenance, _ = for_export(manager, draft=False)
     assert (later.casebooks, its_provenance) == (trial.casebooks, provenance)
+    notices = export(manager, tmp_path / "out", only_adam=True).notices
+    assert notices[-1] == "1 change from another copy is held, and not in this export."
