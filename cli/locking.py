@@ -142,9 +142,11 @@ def _checklist(items: "Sequence[Item]") -> list[str]:
 def _subject(session: "Session", number: str) -> "Enrolled":
     from storage import reading
 
-    for subject in reading.subjects(session):
-        if subject.number.casefold() == number.casefold():
-            return subject
+    found = [subject for subject in reading.subjects(session) if subject.number.casefold() == number.casefold()]
+    if len(found) > 1:
+        raise Refusal(f"The number {number} was given to two subjects. Settle that conflict first.")
+    if found:
+        return found[0]
     raise Refusal(f"There is no subject {number} at the sites that {session.user} may see.")
 
 

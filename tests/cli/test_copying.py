@@ -139,3 +139,10 @@ def test_packet_lets_in_a_new_account(trialscore, clinic, network):
     trialscore("copies", site.path, "--user", "nurse", status=1)
     trialscore("let-in", site.path, packet(clinic, site), "--user", "nurse")
     assert "“Desk”" in trialscore("copies", site.path, "--user", "nurse")
+
+
+def test_number_given_twice_freezes_neither_subject(trialscore, clinic, network):
+    site = network.issue("Desk")
+    site.enrol("7"), clinic.enrol("7", site="02")
+    send(site, clinic)
+    assert "given to two subjects" in trialscore("freeze", clinic.path, "--subject", "7", status=1)
