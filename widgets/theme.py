@@ -84,6 +84,7 @@ QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
 QTableView { background: $surface; border: 1px solid $line; gridline-color: $line; outline: none; }
 QTableView:focus { border-color: $accent; }
+QTableView#scores:focus { border-color: $line; }
 QHeaderView { background: $surface; }
 QHeaderView::section, QTableCornerButton::section {
     background: $sunken; color: $muted; border: none; border-bottom: 1px solid $line;

@@ -158,6 +158,7 @@ class RoundPage(Page):
             self.panel.show_sheet(self._sheet)
 
     def _ask_for_subject(self) -> None:
+        self.panel.history.wait_for_a_pause()
         self._show_progress()
         self.subject.clear()
         self.subject.setFocus()
