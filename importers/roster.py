@@ -29,6 +29,7 @@ class Roster:
         self._by_number: dict[str, Enrolled] = {}
         self._by_digits: dict[str, list[Enrolled]] = {}
         self._ignore_zeros = ignore_zeros
+        self._doubled: set[str] = set()  # By two copies at once.
         for subject in projection.enrolled(session.database):
             self.add(subject)
         self._withdrawn: dict[str, set[str]] = {}  # Their sites, by number.
@@ -36,11 +37,15 @@ class Roster:
             self._withdrawn.setdefault(self._spelled(subject.number), set()).add(subject.site)
 
     def add(self, subject: Enrolled) -> None:
+        if subject.number.casefold() in self._by_number:
+            self._doubled.add(subject.number.casefold())
         self._by_number[subject.number.casefold()] = subject
         self._by_digits.setdefault(without_padding(subject.number), []).append(subject)
 
     def find(self, number: str) -> Enrolled | None:
-        """Raises LostZeros."""
+        """Raises Unreadable, which may be LostZeros."""
+        if number.casefold() in self._doubled:
+            raise Unreadable(f"the number {number} was given to two subjects. Settle that conflict first")
         if subject := self._by_number.get(number.casefold()):
             return subject
         near = self._by_digits.get(without_padding(number), [])

@@ -14,6 +14,7 @@ from importers.sheets import Remarks
 from importers.values import SUBJECT, ValueReader, has_all
 from scoring.casebook import SUBJECTS, new_id
 from scoring.forms import Form
+from scoring.kinds import Unreadable
 from scoring.wording import counted, listed
 from storage import roles
 from storage.projection import Enrolled
@@ -66,8 +67,9 @@ class RowReader:
         number, site = values["subject"], values.get("site", "")
         try:
             subject = self._roster.find(number)
-        except LostZeros as error:
-            self._remarks.fault(row.at("subject"), f"{error}, or {SET_ZEROS}" if error.is_one else str(error))
+        except Unreadable as error:
+            option = f", or {SET_ZEROS}" if isinstance(error, LostZeros) and error.is_one else ""
+            self._remarks.fault(row.at("subject"), f"{error}{option}")
             return None
         if subject is None and self._roster.was_withdrawn(number, site):
             withdrawn[number] += 1
