@@ -14,6 +14,7 @@ def shown(screen):
     return " ".join(each.text() for each in screen.report.widget().findChildren(QLabel))
 
 
+@pytest.mark.thorough
 def test_sample_size_follows_the_chosen_type_and_writes_nothing_without_a_folder(user):
     screen = open_tool(user, "Sample size")
     user.type("{Tab}{Enter}")

@@ -11,7 +11,9 @@ from storage.study_file import StudyFile
 from studies.registry import STUDY_TYPES
 
 
-@pytest.mark.parametrize("type_name", STUDY_TYPES)
+@pytest.mark.parametrize(
+    "type_name", [pytest.param(name, marks=() if name == "adhesion" else pytest.mark.thorough) for name in STUDY_TYPES]
+)
 def test_a_demo_is_marked_has_each_role_and_can_be_unblinded(tmp_path, monkeypatch, type_name):
     monkeypatch.setenv("TZ", "Asia/Kolkata")
     create_demo(path := tmp_path / "demo.trialscore", type_name, subjects=6)

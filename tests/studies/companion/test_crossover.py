@@ -20,6 +20,7 @@ def parameter(**sequences):
 
 
 @requires_r
+@pytest.mark.thorough
 def test_unbalanced_and_incomplete_data_agrees_with_least_squares_in_r():
     random = Random(5)
     draws = [(random.lognormvariate(4, 0.3), random.lognormvariate(4.2, 0.3)) for _ in range(13)]
