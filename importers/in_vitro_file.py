@@ -66,7 +66,9 @@ def _sprays(
             continue
         first = rows.setdefault((unit, stage, table.text(cell.line, "spray", required=False)), cell.line.row)
         if first != cell.line.row:
-            cause = f"{unit} has a second value: the first is in row {first}. Tell them apart by a stage or a spray"
+            lacking = listed([role for role in ("batch", "stage", "spray") if role not in table.columns], "or")
+            advice = f"Tell them apart by a column named {lacking}" if lacking else "Remove one"
+            cause = f"{unit} has a second value: the first is in row {first}. {advice}"
             table.fault(cell.line, cell.column, cause)
         sprays.setdefault(unit, {}).setdefault(stage, []).append(log)
     if sprays and (blank := [str(unit) for unit in units if unit not in sprays]):

@@ -24,6 +24,8 @@ LONG_FORM: Names = {
 }
 LOGARITHM = re.compile(r"(ln|log)(?![a-z])|(ln|log)(auc|cmax|conc|val|var)", re.IGNORECASE)
 _BOOKKEEPING = r"(obs|observation|row|record|line|index|sample|serial|sr|s|run)?(number|num|no|nr|id)?|x|n|unnamed\d*"
+_LABEL_ENDING = re.compile(r"(number|num|no|nr|id|code|name)$")
+_QUANTITIES = ("time", "nominal", "concentration", "limit", "distance", "value")
 _TEST = re.compile(r"t|tst|test(product|drug|formulation)?|generic")
 _REFERENCE = re.compile(r"r|rld|ref(erence)?(product|drug|formulation)?|innovator")
 _LETTERED = ({"a": True, "b": False}, {"1": True, "2": False})
@@ -72,13 +74,26 @@ class LaboratoryTable:
         self.lines = [line for row in table.rows if self._is_data(line := Line(*row))]
         self._numerals = Numerals(cell for line in self.lines for cell in line.cells)
         keys = [squashed(heading) if table.filled(index) else "" for index, heading in enumerate(self.headings)]
+        self._keys = keys
         self.columns: dict[str, int] = {}
         self._named: set[int] = set()
         for role, group in spellings.items():
-            found = [index for name in map(squashed, group) for index, key in enumerate(keys) if key == name]
+            words = list(map(squashed, group))
+            found = [index for word in words for index, key in enumerate(keys) if key == word]
+            found = found or ([] if role in _QUANTITIES else self._labelled(role, words))
             self._named |= set() if role in LONG_FORM else set(found)
             self.columns |= {role: found[0]} if found else {}
         self._check_shape()
+
+    def _labelled(self, role: str, words: Sequence[str]) -> list[int]:
+        """Period No. is the period. But Sample No. only counts the rows, and one Drug name for all is no product."""
+        return [
+            index
+            for index, key in enumerate(self._keys)
+            if _LABEL_ENDING.sub("", key) in words
+            and not re.fullmatch(_BOOKKEEPING, key)
+            and (role != "product" or len({line.cells[index] for line in self.lines}) > 1)
+        ]
 
     def _is_data(self, line: Line) -> bool:
         """Spreadsheets often have a row of units under the header, and totals and remarks at the foot."""
@@ -119,8 +134,21 @@ class LaboratoryTable:
 
     def require(self, *roles: str) -> None:
         if lacking := [role for role in roles if role not in self.columns]:
-            filled = [heading for index, heading in enumerate(self.headings) if self._table.filled(index)]
-            self.refuse(f"it needs a column for {listed(lacking)}, and has values only under {some(filled)}")
+            self.refuse_lacking(f"a column for {listed(lacking)}")
+
+    def refuse_lacking(self, needed: str) -> NoReturn:
+        filled = [heading for index, heading in enumerate(self.headings) if self._table.filled(index)]
+        self.refuse(f"it needs {needed}, and has values only under {some(filled)}")
+
+    def require_single(self, *roles: str) -> None:
+        """What is in brackets is taken for a unit, but Conc (parent) and Conc (metabolite) differ by more."""
+        for key in (self._keys[self.columns[role]] for role in roles if role in self.columns):
+            if len(alike := [each for each, own in zip(self.headings, self._keys, strict=True) if own == key]) > 1:
+                self.refuse(f"only one of {listed(alike)} can be read. Rename or remove the rest")
+
+    def other_columns(self) -> list[int]:
+        """Those that hold something, and have no role."""
+        return [index for index in range(len(self.headings)) if index not in self._named and self._table.filled(index)]
 
     def provided(self) -> Provided:
         self.require_faultless()
@@ -172,10 +200,9 @@ class LaboratoryTable:
     def cells(self) -> Iterator[Cell]:
         """In long form, the value of each row. Else every other column of numbers, as a parameter of its name."""
         if "parameter" in self.columns and "value" in self.columns:
+            self.require_single("value")
             return (Cell(line, self.columns["value"], self.text(line, "parameter")) for line in self.lines)
-        others = [
-            index for index in range(len(self.headings)) if index not in self._named and self._table.filled(index)
-        ]
+        others = self.other_columns()
         measured = [index for index in others if self._is_measured(index)]
         if passed_over := [self.headings[index] or column_letters(index) for index in others if index not in measured]:
             self.notice(f"Columns not analysed: {some(passed_over)}.")

@@ -13,7 +13,7 @@ def read_dosings(table: LaboratoryTable, test_code: str) -> dict[int, Dosing]:
     """By row."""
     table.require("subject")
     if len(table.columns.keys() & {"sequence", "period", "product"}) < 2:
-        table.refuse("a crossover needs columns for at least two of sequence, period and treatment")
+        table.refuse_lacking("columns for at least two of sequence, period and treatment")
     products = table.products(test_code or _code_from_sequences(table)) if "product" in table.columns else {}
     if not products and test_code:
         products = {code: code == code_of(test_code) for code in _LETTERS}

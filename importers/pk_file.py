@@ -1,11 +1,12 @@
 """Reading a crossover's concentrations, or a table of its parameters."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from importers.laboratory_table import LOGARITHM, LONG_FORM, PRODUCT, Cell, LaboratoryTable, Line, Names, squashed
 from importers.pk_design import read_dosings
+from importers.sampling_times import stated_time
 from studies.companion.dossier import some
 from studies.companion.pk.crossover import SETTINGS, Crossover, Dosing, Parameter
 from studies.companion.pk.curves import Sample
@@ -15,7 +16,7 @@ NAMES: Names = {
     "subject": "subject, subj, subject id, subjid, usubjid, pksubj, subject number, subject no, sub, participant, "
     "volunteer, patient, id",
     "sequence": "sequence, seq, trtseqa, trtseqp",
-    "period": "period, per, prd, aperiod",
+    "period": "period, per, prd, aperiod, occasion",
     "product": PRODUCT,
     "time": "actual time, time, arrlt, time h, time hr, hours, hour, hr, t, time point, sampling time",
     "nominal": "nominal time, nomtime, ntime, nrrlt, scheduled time, planned time, pctptnum, atptn",
@@ -24,8 +25,6 @@ NAMES: Names = {
     **LONG_FORM,
 }
 _UNMEASURED = r"age|sex|weight|height|bmi|dose|group|cohort|site(id)?|study(id)?|day|visit(num)?|p[cp]seq|trt[ap]n"
-_HOURS = re.compile(r"(-?[0-9]*[.,]?[0-9]+) ?(?:h|hr|hrs|hours?)?", re.IGNORECASE)
-_BEFORE_DOSE = re.compile(r"pre[ -]?dose", re.IGNORECASE)
 _BELOW_LIMIT = re.compile(r"blq|bql|bloq|blloq|lloq|blod|nq|<.*", re.IGNORECASE)
 _EXPOSURE = re.compile(r"auc(?!.*(%|ext|pe[op]|ratio|/ ?auc))|c.?(max|min|avg|tau|trough)", re.IGNORECASE)
 _DESCRIPTIVE = re.compile(r"t(max|lag|last|half|12)|half|kel?$|lam|mrt|r2|rsq|points|auc")
@@ -69,15 +68,36 @@ def _timed_cells(table: LaboratoryTable) -> Iterator[tuple[Line, int, float | No
         level = columns.get("concentration", columns.get("value"))
         if level is None:
             level = _only_measurement(table)
-        for line in table.lines:
-            actual, nominal = (_time(table, line, columns.get(role)) for role in ("time", "nominal"))
+        table.require_single("time", "nominal", "concentration", "value")
+        timed = [columns[role] for role in ("time", "nominal") if role in columns]
+        _require_units(table, (line.cells[column] for line in table.lines for column in timed))
+        times = [[_time(table, line, columns.get(role)) for role in ("time", "nominal")] for line in table.lines]
+        table.require_faultless()
+        for line, (actual, nominal) in zip(table.lines, times, strict=True):
             yield line, level, nominal if actual is None else actual, nominal
     elif "concentration" in columns:
         table.require("time")
     else:
-        headings = (_BEFORE_DOSE.sub("0", heading) for heading in table.headings)
-        hours = {i: float(found[1].replace(",", ".")) for i, h in enumerate(headings) if (found := _HOURS.fullmatch(h))}
-        yield from ((line, column, time, time) for line in table.lines for column, time in hours.items())
+        headed = _headed_times(table)
+        yield from ((line, column, time, time) for line in table.lines for column, time in headed.items())
+
+
+def _headed_times(table: LaboratoryTable) -> dict[int, float]:
+    """By column. No other column is passed over in silence, since a sample left out would change every area."""
+    others = {column: table.headings[column] for column in table.other_columns()}
+    stated = {column: time for column, heading in enumerate(table.headings) if (time := stated_time(heading))}
+    if stated and (unread := [heading for column, heading in others.items() if heading and column not in stated]):
+        if doubtful := [heading for heading in unread if heading[0].isdigit()]:
+            table.refuse(f"{some(doubtful)} cannot be read as a time. Write it as 0.5, 0.5 h or 30 min")
+        table.notice(f"Columns not analysed: {some(unread)}.")
+    _require_units(table, table.headings)
+    return {column: time.scaled(float(time.digits.replace(",", "."))) for column, time in stated.items()}
+
+
+def _require_units(table: LaboratoryTable, texts: Iterable[str]) -> None:
+    times = [time for text in dict.fromkeys(texts) if (time := stated_time(text))]
+    if any(time.in_minutes for time in times) and (bare := [time.digits for time in times if time.lacks_unit]):
+        table.refuse(f"some times are in minutes, and {some(bare)} may be minutes or hours. Give every time its unit")
 
 
 def _only_measurement(table: LaboratoryTable) -> int:
@@ -92,8 +112,9 @@ def _only_measurement(table: LaboratoryTable) -> int:
 def _time(table: LaboratoryTable, line: Line, column: int | None) -> float | None:
     if column is None:
         return None
-    text = _BEFORE_DOSE.sub("0", line.cells[column])
-    return table.number(line, column, found[1] if (found := _HOURS.fullmatch(text)) else text)
+    time = stated_time(line.cells[column])
+    number = table.number(line, column, time.digits if time else None)
+    return time.scaled(number) if time and number else number
 
 
 def _concentration(table: LaboratoryTable, line: Line, column: int, limit: float) -> float | None:

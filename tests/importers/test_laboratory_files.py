@@ -44,8 +44,10 @@ def in_vitro(file):
         TABLE.replace("AUC\n", "AUC\n,,,,ng·h/mL\n") + "Total,,,,58.5\nNA means not available",
         TABLE.replace("9.5", "９．５").replace(",R,", ",Ｒ,"),
         TABLE.replace(",R,", ",Brand,"),
+        TABLE.replace("subject,sequence,period,treatment", "Patient ID,Sequence No.,Occasion,Treatment code"),
         "Study 1 / Subj;Per;Trt;AUC / 1;I;Test;9,5 / 1;II;Ref;10 / 2;I;REF;20 / 2;II;test;19",
         ",ID,Seq,Period,AUC,Age / 0,1,AB,P1,9.5,30 / 1,1,AB,P2,10,30 / 2,2,BA,P1,20,41 / 3,2,BA,P2,19,41",
+        "id,seq,per,Drug name,AUC / 1,TR,1,X,9.5 / 1,TR,2,X,10 / 2,RT,1,X,20 / 2,RT,2,X,19",
         "USUBJID,Sequence,Formulation,AUC / 1,T-R,T,9.5 / 1,T-R,R,10 / 2,R-T,R,20 / 2,R-T,T,19",
         "subject,seq,per,trt,AUC / 1,1,1.0,1,9.5 / 1,1,2.0,2,10 / 2,2,1.0,2,20 / 2,2,2.0,1,19",
         "subject,seq,per,trt,AUC / 1,TR,1,B,9.5 / 1,TR,2,A,10 / 2,RT,1,A,20 / 2,RT,2,B,19",
@@ -106,6 +108,8 @@ def test_crossover_that_cannot_be_right_is_refused_with_its_place(pk, old, new, 
         "subject,seq,period,Time (h),Conc / 1,TR,1,2,0.3 / 1,TR,1,Pre-dose,BLQ / 1,TR,1,0.5,7 / 1,TR,1,1 h,NS",
         "subject,seq,period,hour,Mometasone / 1,TR,1,0,<0.5 / 1,TR,1,0.5,7 / 1,TR,1,1, / 1,TR,1,2,0",
         "subject,seq,period,0,0.5 h,1 h,2 h / 1,TR,1,0,7,.,BQL",
+        "subject,seq,period,Predose,30 min,1 (h),2 h (ng/mL) / 1,TR,1,0,7,.,BQL",
+        "subject,seq,period,time,conc / 1,TR,1,0,0 / 1,TR,1,30 min,7 / 1,TR,1,60 minutes,NS / 1,TR,1,2 h,BLQ",
     ],
 )
 def test_concentrations_are_read_long_or_wide(pk, text):
@@ -123,6 +127,27 @@ def test_actual_time_is_used_where_there_is_one_and_the_limit_may_be_a_column(pk
 def test_sample_that_cannot_be_right_is_refused(pk, row, cause):
     with pytest.raises(Refusal, match=f"row 3.*{cause}"):
         pk(f"subject,seq,period,time,conc / 1,TR,1,1,5 / 1,TR,1,{row}")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0,15 min,1 / 1,TR,1,0,7,3", "1 may be minutes or hours"),
+        ("time,conc / 1,TR,1,15 min,7 / 1,TR,1,30,3", "30 may be minutes or hours"),
+        ("0,12 h,2 days / 1,TR,1,0,7,3", "2 days cannot be read as a time"),
+        ("time,Conc (parent),Conc (metabolite) / 1,TR,1,1,7,3", r"only one of Conc \(parent\) and Conc"),
+        ("Time (nominal),Time (actual),conc / 1,TR,1,1,1.1,3", r"only one of Time \(nominal\) and Time"),
+        ("Time No.,conc / 1,TR,1,1,7 / 1,TR,1,2,3", "it needs a column for time"),
+        ("time,conc / 1,TR,1,soon,7", "“soon” is not a number$"),
+    ],
+)
+def test_no_sample_is_dropped_or_chosen_by_a_guess(pk, text, cause):
+    with pytest.raises(Refusal, match=cause):
+        pk(f"subject,seq,period,{text}")
+
+
+def test_column_beside_the_times_is_named_as_not_analysed(pk):
+    assert pk("subject,seq,period,0,1,Day 2 / 1,TR,1,0,7,3").source.notices == ("Columns not analysed: Day 2.",)
 
 
 def test_doubtful_curves_and_subjects_left_out_are_named(pk):
@@ -170,6 +195,24 @@ def test_the_flag_and_not_the_heading_says_whether_values_are_logarithms(in_vitr
     bench = in_vitro(text)
     assert bench.measures[0].units(True) == [[math.log(2)]]
     assert "give --logged" in bench.source.notices[0]
+
+
+def test_numbered_sprays_are_no_parameter(in_vitro):
+    bench = in_vitro("product,Can No.,Actuation No,Sample ID,SAC / T,1,6,1,10 / T,1,7,2,30 / R,1,6,3,40")
+    assert [(each.name, each.units(True)) for each in bench.measures] == [("SAC", [[pytest.approx(math.log(20))]])]
+
+
+def test_repeated_unit_names_the_columns_that_could_tell_it_apart(in_vitro):
+    with pytest.raises(Refusal, match="by a column named batch or spray"):
+        in_vitro("product,Charge,unit,stage,SAC / T,a,1,B,10 / T,b,1,B,30 / R,c,1,B,40")
+
+
+@pytest.mark.parametrize(
+    ("name", "test"),
+    [("Spray pattern width", "pbe"), ("x90", "none"), ("d(0.1)", "none"), ("D(v,0.9)", "none"), ("d(0.5)", "pbe")],
+)
+def test_instruments_names_take_the_guidances_tests(name, test):
+    assert measures.usual_test(name) is measures.Test(test)
 
 
 def test_unit_with_no_value_is_named(in_vitro):

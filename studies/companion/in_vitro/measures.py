@@ -32,9 +32,9 @@ SETTINGS = (
     optional("test", "The test product's code, if not T, A or 1", Text()),
 )
 _BY_NAME = {
-    Test.RATIO: r"plume|angle|width",
+    Test.RATIO: r"plume|^(?!.*pattern).*(angle|width)",
     Test.ONE_SIDED: r"(?<![a-z])(small|fine)|(<|under|below|less.?than).?9(?![0-9])|^fp[dm]\b",
-    Test.NONE: r"^dv?\W?([19]0|min)(?![0-9])|mass.?balance",
+    Test.NONE: r"^(dv?|x)\W{0,2}(v\W{0,2})?([19]0|0[.,][19]0?|min)(?![0-9])|mass.?balance",
 }
 
 
