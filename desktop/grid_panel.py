@@ -62,7 +62,7 @@ class GridPanel(QObject):
     def _cursor_moved(self) -> None:
         spot, sheet = self.table.spot(), self.table.sheet
         if spot and not self._advancing:  # After a save, the message stays on the score just typed.
-            self._explain(spot, f"{spot.name}:" if spot.cell.explanation else f"{spot.name}.", saved=False)
+            self._explain(spot, _opening(spot), saved=False)
         self._show_history(spot)
         self.legend.show_scales(sheet.fields if sheet else (), spot.field if spot else None, self._other_keys(spot))
 
@@ -141,3 +141,11 @@ class GridPanel(QObject):
             self.message.say("Pasted and saved. Press Enter on a cell to add when it was observed.", "good")
 
         offer_paste(self._desk, self.table, self.prompt, QApplication.clipboard().text(), saved)
+
+
+def _opening(spot: Spot) -> str:
+    """The cell's name, without its time where the explanation begins with that."""
+    lane, _, time = spot.name.rpartition(", ")
+    if lane and spot.cell.explanation.startswith(f"{time} "):
+        return f"{lane},"
+    return f"{spot.name}:" if spot.cell.explanation else f"{spot.name}."

@@ -51,7 +51,9 @@ class ChartView(QWidget):
         xs = [*chart.x_ticks, *(x for x, _ in points)] or [0]
         ys = round_ticks(*(chart.y_range or (min([0, *(y for _, y in points)]), max([0, *(y for _, y in points)]))))
         left, width = min(xs), (max(xs) - min(xs)) or 1
-        plot = QRectF(self.rect()).adjusted(2.6 * line, 1.9 * line, -1.2 * line, -2.4 * line)
+        legend = self._legend(chart)
+        top = 1.9 * line + (legend[-1][1].y() if legend else 0)
+        plot = QRectF(self.rect()).adjusted(2.6 * line, top, -1.2 * line, -2.4 * line)
 
         def place(x: float, y: float) -> QPointF:
             across = plot.left() + line / 2 + (x - left) / width * (plot.width() - line)
@@ -62,7 +64,7 @@ class ChartView(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for series in chart.series:
                 _paint_series(painter, series, [place(*point) for point in series.points], theme)
-            self._paint_legend(painter, chart, theme)
+            self._paint_legend(painter, legend, theme)
 
     def _paint_axes(
         self,
@@ -91,19 +93,27 @@ class ChartView(QWidget):
         )
         painter.drawText(QRectF(0, 0, self.width(), line), _Align.AlignLeft, chart.y_label)
 
-    def _paint_legend(self, painter: QPainter, chart: Chart, theme: Colours) -> None:
-        metrics, right = self.fontMetrics(), float(self.width())
-        line, limit = metrics.height(), metrics.horizontalAdvance(chart.y_label)
-        for series in [series for series in reversed(chart.series) if series.label]:
-            width = metrics.horizontalAdvance(series.label) + line
-            start = right - width - 1.8 * line
-            if start < limit:
-                return
-            ends = (0.9,) if series.trace == Trace.POINTS else (0, 1.4)
-            _paint_series(painter, series, [QPointF(start + end * line, line / 2) for end in ends], theme)
+    def _legend(self, chart: Chart) -> list[tuple[Series, QPointF]]:
+        """Where each entry begins: beside the axis's label if they all fit there, else on lines beneath it."""
+        metrics, line = self.fontMetrics(), self.fontMetrics().height()
+        entries = [(each, metrics.horizontalAdvance(each.label) + 2.6 * line) for each in chart.series if each.label]
+        left, top, places = self.width() - sum(width for _, width in entries), 0, []
+        if left < metrics.horizontalAdvance(chart.y_label) + line / 2:
+            left, top = 0, line
+        for series, width in entries:
+            if top and left and left + width > self.width():
+                left, top = 0, top + line
+            places.append((series, QPointF(left, top)))
+            left += width
+        return places
+
+    def _paint_legend(self, painter: QPainter, legend: list[tuple[Series, QPointF]], theme: Colours) -> None:
+        line = self.fontMetrics().height()
+        for series, at in legend:
+            ends = (0.9,) if series.trace == Trace.POINTS else (0.2, 1.5)
+            _paint_series(painter, series, [at + QPointF(end * line, line / 2) for end in ends], theme)
             painter.setPen(QColor(theme.text))
-            painter.drawText(QRectF(right - width, 0, width, line), _Align.AlignLeft, series.label)
-            right = start
+            painter.drawText(QRectF(at.x() + 1.8 * line, at.y(), self.width(), line), _Align.AlignLeft, series.label)
 
 
 def _paint_series(painter: QPainter, series: Series, points: list[QPointF], theme: Colours) -> None:

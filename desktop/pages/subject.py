@@ -66,7 +66,13 @@ class SubjectPage(Page):
             *steps,
         )
         self.review = SubjectReviewBar(desk, self, lambda: self.tab, self._go_to_first)
-        above = heading, self.saving, GivesWay(Steady(self.reasons)), self.conflicts, self.held.layout
+        above = (
+            heading,
+            self.saving,
+            GivesWay(Steady(self.reasons, self.fontMetrics().height())),
+            self.conflicts,
+            self.held.layout,
+        )
         self.setLayout(column(*above, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
         for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))

@@ -4,6 +4,9 @@ import pytest
 from PySide6.QtCore import QRect
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
+from scoring.report import Chart, Series, Trace
+from widgets.chart_view import ChartView
+
 
 def clipped(user):
     """The buttons and labels in view that have less room than their text needs."""
@@ -59,3 +62,25 @@ def test_history_gives_way_to_a_question_and_comes_back(small, clinic):
     assert not small.panel.history.isVisible()
     small.type("T{Home}")
     assert small.panel.history.isVisible() and small.panel.history.lines[0].texts[2] == "Score: 1 → 2 (Typing error)"
+
+
+def test_long_history_wraps_and_a_cell_names_its_time_once(small, clinic, worn):
+    clinic.score(worn[0], "2", because="Read again by the investigator, in daylight and with a ruler. " * 2)
+    small.open(clinic.path, "staff")
+    small.open_subject("014")
+    small.type("{Home}")
+    history = small.panel.history
+    assert history.horizontalHeader().length() <= history.viewport().width()
+    assert history.rowHeight(0) > history.rowHeight(1)
+    assert "Patch 1, 12 h is analysed as scored: 2." in small.words()
+
+
+def test_narrow_chart_names_every_series(qtbot):
+    series = tuple(Series(f"Patch {number}", ((0, 0), (1, number)), Trace.STEPS, number) for number in range(4))
+    chart = Chart("Scores", "Hours", "Score (○ as observed)", series)
+    view = ChartView(chart)
+    qtbot.addWidget(view)
+    view.resize(300, 200)
+    legend = view._legend(chart)
+    assert tuple(each for each, _ in legend) == series
+    assert all(0 <= at.x() < 240 and at.y() > 0 for _, at in legend)
