@@ -142,11 +142,8 @@ def _checklist(items: "Sequence[Item]") -> list[str]:
 def _subject(session: "Session", number: str) -> "Enrolled":
     from storage import reading
 
-    found = [subject for subject in reading.subjects(session) if subject.number.casefold() == number.casefold()]
-    if len(found) > 1:
-        raise Refusal(f"The number {number} was given to two subjects. Settle that conflict first.")
-    if found:
-        return found[0]
+    if found := reading.numbered(reading.subjects(session), number):
+        return found
     raise Refusal(f"There is no subject {number} at the sites that {session.user} may see.")
 
 

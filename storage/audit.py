@@ -71,9 +71,11 @@ def forms(session: Session) -> dict[str, str]:
 
 def subject_numbered(session: Session, number: str) -> str:
     """The id of one of the user's subjects. One enrolled by mistake has a trail too."""
-    for subject in (*reading.subjects(session), *reading.withdrawn_subjects(session)):
-        if subject.number.casefold() == number.strip().casefold():
-            return subject.id
+    withdrawn = (
+        each for each in reading.withdrawn_subjects(session) if each.number.casefold() == number.strip().casefold()
+    )
+    if found := reading.numbered(reading.subjects(session), number) or next(withdrawn, None):
+        return found.id
     raise Refusal(f"None of your sites has a subject {number.strip()}.")
 
 

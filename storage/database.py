@@ -31,7 +31,8 @@ class Damaged(Refusal):
 
     @classmethod
     def file(cls, name: object, cause: object) -> "Damaged":
-        return cls(f"{name} is damaged ({cause}). It has been left as it is: restore it from a backup.")
+        advice = "choose an earlier backup" if str(name).endswith("-backup") else "restore it from a backup"
+        return cls(f"{name} is damaged ({cause}). It has been left as it is: {advice}.")
 
 
 class Inaccessible(Refusal):

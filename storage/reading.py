@@ -1,11 +1,13 @@
 """Subjects as a user may see them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from scoring.casebook import Casebook
 from scoring.grid import Cell, Grid, Mark, SubjectAction
 from scoring.kinds import Number, Scale
+from scoring.refusal import Refusal
 from scoring.status import Status
 from storage import projection, roles
 from storage.database import Database
@@ -39,6 +41,14 @@ def withdrawn_subjects(session: Session) -> list[Enrolled]:
     """Those enrolled by mistake. They count for nothing, and can be restored."""
     sites = set(session.sites(roles.READ))
     return [subject for subject in projection.withdrawn(session.database) if subject.site in sites]
+
+
+def numbered(subjects: Iterable[Enrolled], number: str) -> Enrolled | None:
+    """Refuses to guess between two that copies gave one number."""
+    found = [subject for subject in subjects if subject.number.casefold() == number.strip().casefold()]
+    if len(found) > 1:
+        raise Refusal(f"The number {number.strip()} was given to two subjects. Settle that conflict first.")
+    return found[0] if found else None
 
 
 def view(session: Session, id: str) -> SubjectView:

@@ -18,11 +18,19 @@ def python(code, *arguments, **environment):
     return subprocess.run(command, cwd=ROOT, env=os.environ | environment, input=b"", capture_output=True)
 
 
-@pytest.mark.parametrize("name", commands.commands)
+def leaves(group, prefix=""):
+    for name, command in group.commands.items():
+        yield from leaves(command, f"{name} ") if isinstance(command, click.Group) else [(prefix + name, command)]
+
+
+COMMANDS = dict(leaves(commands))
+
+
+@pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_and_flag_is_documented_and_no_other(name):
     manual = "\n".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/**/*.md"))
     usage = re.search(rf"^#+ {name}\n+```\n(trialscore {name} .*?)```", manual, re.MULTILINE | re.DOTALL)[1]
-    options = [each for each in commands.commands[name].params if isinstance(each, click.Option)]
+    options = [each for each in COMMANDS[name].params if isinstance(each, click.Option)]
     assert set(re.findall(r"--[a-z-]+", usage)) == {flag for option in options for flag in option.opts}
 
 
@@ -54,7 +62,7 @@ def test_with_no_command_the_window_opens(trialscore, monkeypatch):
 def test_the_traceback_of_an_unexpected_error_goes_to_the_log(trialscore, clinic, monkeypatch):
     from desktop.folders import log_file
 
-    monkeypatch.setattr("storage.locking.lock", lambda *_: 1 / 0)
+    monkeypatch.setattr("storage.locking.lock", lambda *_, **__: 1 / 0)
     complaint = trialscore("lock", clinic.path, status=1)
     assert str(log_file()) in complaint
     assert "Traceback" not in complaint

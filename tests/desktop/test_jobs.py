@@ -7,7 +7,7 @@ import pytest
 from desktop.folders import log_file
 from desktop.jobs import JobBar
 from desktop.tasks import harmless
-from scoring.refusal import Refusal
+from scoring.refusal import Problem, Refusal
 
 
 def whereabouts(progress):
@@ -82,3 +82,14 @@ def test_work_goes_on_after_a_process_dies_or_is_killed(bar, run):
     bar.cancel()
     assert (bar.busy, bar.notice.text()) == (False, "⚠ Cancelled.")
     assert run(fail, Refusal("The next.")) == "✕ The next."
+
+
+def test_long_refusal_scrolls_under_its_headline(qtbot):
+    qtbot.addWidget(bar := JobBar())
+    bar.complain(
+        Refusal.listing("Nothing was loaded.", [Problem(f"Row {row}", "no such subject") for row in range(121)])
+    )
+    assert (bar.notice.text(), bar.details.isHidden()) == ("✕ Nothing was loaded.", False)
+    assert bar.details.toPlainText().splitlines()[-1] == "Row 120: no such subject"
+    bar.complain(Refusal("One cause."))
+    assert bar.details.isHidden()

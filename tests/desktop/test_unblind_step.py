@@ -19,5 +19,5 @@ def test_a_list_as_a_spreadsheet_left_it_loads_once_its_options_are_ticked(user,
     user.wait()
     assert user.page.unblind.join.lines[0].texts[3] == "Patch 1: Test · Patch 2: Reference"
     user.type("{Enter}{Alt+U}")
-    user.wait()
+    user.wait(user.page.export.isVisible)
     assert is_unblinded(clinic.session("manager"))

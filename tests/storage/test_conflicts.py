@@ -147,6 +147,8 @@ def test_one_number_at_two_sites_is_the_data_managers_to_settle(clinic, network)
     send(first, clinic), send(second, clinic), send(clinic, first)
     manager, (conflict,) = clinic.session("manager"), found(clinic, "manager")
     assert found(first) == found(clinic, "staff") == []
+    with pytest.raises(Refusal, match="given to two subjects"):
+        audit.subject_numbered(manager, "007")
     with pytest.raises(Refusal, match="two people"):
         settling.unite(manager, conflict, conflict.subjects[0], "One person")
     settling.renumber(manager, conflict, manager.subject(later), "207", "Site 02 counts from 201")
