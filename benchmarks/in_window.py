@@ -39,6 +39,8 @@ def own_copy(study: Path | tuple[str, int]) -> Iterator[Path]:
             shutil.copyfile(study, path)
         else:
             create_demo(path, *study)
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())  # Else the first commits would wait for the whole copy to reach the disk.
         yield path
 
 

@@ -10,11 +10,13 @@ import statistics
 import sys
 import time
 from collections.abc import Iterator
+from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
 
+import psutil
 from in_window import describe, open_as, own_copy, shown_window, studies_named, verdict
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
@@ -68,6 +70,13 @@ def takes_a_score(panel: GridPanel) -> bool:
     return panel.table.hasFocus() and spot.cell.mark == Mark.PENDING and takes_one_key(spot.field)
 
 
+def is_due(workspace: Workspace, panel: GridPanel) -> bool:
+    """Scoring live, a key in a cell that is stamped and is not due yet asks first, and saves nothing."""
+    cell = panel.table.spot().cell
+    stamped = workspace.desk.session.study_type.forms[cell.address.form].stamp
+    return not stamped or not cell.due or abs(cell.due - workspace.desk.now()) < timedelta(hours=2)
+
+
 def in_a_round(workspace: Workspace, random: Random) -> Iterator[Taken]:
     workspace.go_to(RoundPage)
     workspace.desk.roster.finish()
@@ -84,8 +93,15 @@ def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[Taken]:
     """From the last subject, as the round began with the first."""
     for subject in reversed(reading.subjects(workspace.desk.session)):
         workspace.open_subject(subject.id, None)
-        while takes_a_score(panel := workspace.page.tab.panel):
+        while takes_a_score(panel := workspace.page.tab.panel) and is_due(workspace, panel):
             yield time_key(workspace, panel, random)
+
+
+def wait_for_quiet() -> None:
+    """Until the process that the window keeps ready for background work has loaded its libraries."""
+    used = -1.0
+    while used != (used := sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children())):
+        QTest.qWait(500)
 
 
 def disk_alone(folder: Path) -> Iterator[float]:
@@ -122,6 +138,7 @@ def measure(study: Path) -> dict[str, float | None]:
     with shown_window() as window:
         workspace = open_as(window, study, Role.SITE_STAFF)
         print(describe(window))
+        wait_for_quiet()
         ways = {"Round": in_a_round, "Subject grid": in_subject_grids}
         figures = {name: report(name, way(workspace, Random(1))) for name, way in ways.items()}
     print(f"  One flush     median {statistics.median(islice(disk_alone(study.parent), KEYS)):.1f} ms")

@@ -85,8 +85,9 @@ def import_sheets(
     from scoring.wording import counted
     from storage import backups, entry
     from storage.backup_folders import Occasion
+    from storage.bulk import in_bulk
 
-    with signed_in(study, user) as session:
+    with signed_in(study, user) as session, in_bulk():
         choices = Choices(
             form=form,
             sheets=sheets,

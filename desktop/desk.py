@@ -54,16 +54,18 @@ class Desk(QObject):
         session = self.session
         if session.file.read_only:
             return f"The study cannot be changed. {session.file.read_only}"
-        why_not = session.governance.untimely(Act.ENTER) or session.account.objection(roles.ENTER, site)
-        return why_not or str(holds.covering(session.governance.freezes, site, subject) or "")
+        governance = session.governance
+        why_not = governance.untimely(Act.ENTER) or governance.accounts[session.user].objection(roles.ENTER, site)
+        return why_not or str(holds.covering(governance.freezes, site, subject) or "")
 
     def site_of(self, subject: str) -> str:
         enrolled = projection.subject_by_id(self.session.database, subject)
         return enrolled.site if enrolled else ""
 
     def view(self, subject: str) -> SubjectView:
-        view = reading.view(self.session, subject)
-        self.roster.statuses.note(view.subject, view.status)
+        with self.session.database.reading():
+            view = reading.view(self.session, subject)
+            self.roster.statuses.note(view.subject, view.status)
         return view
 
     def save(self, edits: Sequence[Edit], reason: str = "") -> entry.Effect:

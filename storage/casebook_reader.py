@@ -5,21 +5,27 @@ from storage import projection
 from storage.legibility import require_legible
 from storage.study_file import StudyFile
 
+_MOST_KEPT = 64  # More than a round has in view.
+
 
 class CasebookReader:
-    """It keeps the last casebook read. A change's id is its hash, so not even a rollback can make that stale."""
+    """It keeps the last casebooks read. A change's id is its hash, so not even a rollback can make one stale."""
 
     def __init__(self) -> None:
-        self._last, self._change, self._protocol = Casebook(""), "", ""
+        self._kept: dict[str, tuple[str, Casebook]] = {}  # By subject, with their latest change; the oldest first.
+        self._protocol = ""
 
     def read(self, file: StudyFile, subject: str) -> Casebook:
         governance, change = file.governance, projection.latest_change(file.database, subject)
-        known = self._last if (self._last.id, self._protocol) == (subject, governance.protocol_text) else None
-        if known and change == self._change:
-            return known
-        casebook = projection.casebook(file.database, subject)
-        require_legible(file.path, governance.study_type, [_changed(casebook, known) if known else casebook])
-        self._last, self._change, self._protocol = casebook, change, governance.protocol_text
+        if self._protocol != governance.protocol_text:
+            self._kept, self._protocol = {}, governance.protocol_text
+        known_at, casebook = self._kept.pop(subject, ("", None))
+        if casebook is None or known_at != change:
+            known, casebook = casebook, projection.casebook(file.database, subject)
+            require_legible(file.path, governance.study_type, [_changed(casebook, known) if known else casebook])
+        self._kept[subject] = change, casebook
+        if len(self._kept) > _MOST_KEPT:
+            del self._kept[next(iter(self._kept))]
         return casebook
 
 

@@ -136,7 +136,7 @@ def digest(content: bytes) -> str:
 
 
 def canonical_json(content: object) -> bytes:
-    return json.dumps(content, separators=(",", ":")).encode()
+    return json.dumps(content, separators=(",", ":"), check_circular=False).encode()
 
 
 def _entries(records: Sequence[tuple[str, str, str, Mapping[str, Sequence[str]]]]) -> Iterator[Entry]:

@@ -60,6 +60,7 @@ class Database:
         self._connection, self._uri = connection, uri
         self.name = name
         self._origin: Database | None = None
+        self._transactions, self._only_reading = 0, False
 
     @classmethod
     def open(cls, path: Path, mode: str, known_as: Path | None = None) -> "Database":
@@ -69,7 +70,12 @@ class Database:
             uri = f"{file_uri(path.absolute())}?mode={mode}"
             database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), name, uri)
         try:
-            for setting in ("synchronous = EXTRA", "foreign_keys = ON", "recursive_triggers = ON"):
+            for setting in (
+                "synchronous = EXTRA",
+                "foreign_keys = ON",
+                "recursive_triggers = ON",
+                "cache_size = -16384",
+            ):
                 database.run(f"PRAGMA {setting}")
         except Refusal:
             database.close()
@@ -152,16 +158,38 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All or nothing, holding the write lock from the start. Inside another, it is part of that one."""
+        assert not self._only_reading, "It would never be committed."
         if self._connection.in_transaction:
             yield
             return
         self.run("BEGIN IMMEDIATE")
+        self._transactions += 1
         try:
             yield
             self.run("COMMIT")
         finally:
             with _translated(self.name):
                 self._connection.rollback()
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Several reads of one state, under one lock. Keep it short: another's commit waits for it."""
+        if self._connection.in_transaction:
+            yield
+            return
+        self.run("BEGIN")
+        self._transactions, self._only_reading = self._transactions + 1, True
+        try:
+            yield
+        finally:
+            self._only_reading = False
+            with _translated(self.name):
+                self._connection.rollback()
+
+    @property
+    def moment(self) -> tuple[int, int] | None:
+        """While this stays the same, so does what has been read. None outside a transaction, where anyone may write."""
+        return (self._transactions, self._connection.total_changes) if self._connection.in_transaction else None
 
     def run(self, sql: str, *parameters: object) -> int:
         """Execute one statement, and return the id of the last row inserted."""

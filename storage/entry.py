@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from storage.session import Session
 
 WITHDRAWN_FIELD = Field(WITHDRAWN, "Withdrawn", Choice.of("Y"))
 _NOTHING = Held()
+_address = lru_cache(maxsize=4096)(Address)  # Every subject has the same ones.
 
 
 class Difference(NamedTuple):
@@ -168,7 +170,7 @@ class _SubjectEdits:
             for field_name, value in values.items():
                 before = self.held.get((name, row, field_name), _NOTHING)
                 if value != before.value:
-                    address = Address(name, row, field_name)
+                    address = _address(name, row, field_name)
                     if self.hiding and before.value and reveals_score(self.session, name, field_name):
                         before = before._replace(value=HIDDEN_VALUE)
                     effect.differences.append(Difference(self.subject, self.site, self.number, address, before, value))

@@ -23,8 +23,9 @@ class Keystroke(NamedTuple):
 
 def keystroke(session: Session, subject: str, address: Address, text: str, live_at: datetime | None) -> Keystroke:
     """Work out what typing `text` saves. Scoring live, at `live_at`, stamps a new observation's time and evaluator."""
-    study_type, casebook = session.study_type, session.casebook(subject)
-    session.require(roles.ENTER, casebook.site)
+    with session.database.reading():
+        study_type, casebook = session.study_type, session.casebook(subject)
+        session.require(roles.ENTER, casebook.site)
     form, zone = study_type.forms[address.form], study_type.protocol.zone(casebook.site)
     try:
         edit = Edit(subject, form.name, address.row, {address.field: form.by_name[address.field].parse(text, zone)})

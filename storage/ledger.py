@@ -1,6 +1,8 @@
 """The one way into the ledger."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain, groupby
+from operator import itemgetter
 
 from scoring.casebook import new_id
 from scoring.refusal import Refusal
@@ -69,6 +71,6 @@ def read_governance(database: Database, until: int | None = None) -> Governance:
 def _by_record(entries: Sequence[Entry]) -> list[Entry]:
     """In the order that the signed bytes give back, so that a replay projects the same rows."""
     records: dict[tuple[str, str, str], list[Entry]] = {}
-    for entry in entries:
-        records.setdefault(entry[:3], []).append(entry)
-    return [entry for record in records.values() for entry in record]
+    for place, run in groupby(entries, key=itemgetter(0, 1, 2)):
+        records.setdefault(place, []).extend(run)
+    return list(chain.from_iterable(records.values()))

@@ -60,8 +60,12 @@ def project(database: Database, seq: int, id: str, change: Change) -> None:
     replaced = [(each,) for row in rows if row[-1] for each in numbers(row[-1])]
     database.run_many("UPDATE entries SET current = 0 WHERE id = ?", replaced)
     if site_of(change.scope) is not None:
+        enrolling = {entry[0] for entry in change.entries if entry[1] == SUBJECTS}
         for subject in dict.fromkeys(map(itemgetter(0), change.entries)):
-            _project_subject(database, subject, seq)
+            if subject in enrolling:
+                _project_subject(database, subject, seq)
+            else:
+                database.run("UPDATE subjects SET revision = ? WHERE id = ?", seq, subject)
 
 
 def placed(database: Database, id: str) -> Placed | None:

@@ -53,6 +53,11 @@ def numbered(subjects: Iterable[Enrolled], number: str) -> Enrolled | None:
 
 def view(session: Session, id: str) -> SubjectView:
     """A subject with the rules applied, and with the scores masked where the protocol hides them from this user."""
+    with session.database.reading():
+        return _view(session, id)
+
+
+def _view(session: Session, id: str) -> SubjectView:
     subject, study_type, casebook = session.subject(id), session.study_type, session.casebook(id)
     course = study_type.follow(casebook)
     grids, status, actions = study_type.grids(course), study_type.status(course), study_type.actions(course)

@@ -28,6 +28,7 @@ class StudyFile:
         """Why nothing can be written, or ""."""
         self.database = Database.open(path, "ro" if self.read_only else "rw")
         self._governance: tuple[str, Governance] | None = None
+        self._governance_read_at: tuple[int, int] | None = None
         try:
             self._inode = _inode(path)
             self._check_and_migrate()
@@ -47,6 +48,8 @@ class StudyFile:
     @property
     def governance(self) -> Governance:
         """As of now, whichever window or command made the last change."""
+        if self._governance and (moment := self.database.moment) and moment == self._governance_read_at:
+            return self._governance[1]
         # By id, not by seq: a change that was rolled back gives its seq to the next one.
         latest = self.database.value("SELECT id FROM changes WHERE scope = ? ORDER BY seq DESC LIMIT 1", STUDY)
         if self._governance is None or self._governance[0] != latest:
@@ -54,6 +57,7 @@ class StudyFile:
                 self._governance = latest, ledger.read_governance(self.database)
             except ValueError as error:
                 raise Damaged.file(self.path, f"a change to its protocol, accounts or lock fails: {error}") from error
+        self._governance_read_at = self.database.moment
         return self._governance[1]
 
     @property

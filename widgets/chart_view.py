@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -12,6 +12,7 @@ from scoring.wording import plain
 from widgets.theme import Colours, colours
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+_A_MOMENT = 40  # Milliseconds.
 _Align = Qt.AlignmentFlag
 
 
@@ -28,13 +29,16 @@ class ChartView(QWidget):
         super().__init__()
         self._chart: Chart | None = None
         self._lines_high = lines_high
+        # It takes longer to draw than a grid does, so it follows the key that changed it, and does not delay it.
+        self._redraw = QTimer(self, singleShot=True, interval=_A_MOMENT)
+        self._redraw.timeout.connect(self.update)
         self.show_chart(chart)
 
     def show_chart(self, chart: Chart | None) -> None:
         if chart != self._chart:
             self._chart = chart
             self.setAccessibleName(chart.title if chart else "")
-            self.update()
+            self._redraw.start()
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, self._lines_high * self.fontMetrics().height())

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from scoring.forms import Field
-from scoring.kinds import Choice, Scale
+from scoring.kinds import YES_NO, Choice, Scale
 from widgets.parts import column, holder, label, row
 from widgets.wrapping import WrappingRow
 
@@ -30,7 +30,8 @@ class ScaleLegend(QScrollArea):
     def show_scales(self, fields: Sequence[Field], current: Field | None, keys: Sequence[tuple[str, str]]) -> None:
         """All of the grid's scales where it has few, else the one at the cursor."""
         scales = {field.kind: field for field in fields if isinstance(field.kind, Scale)}
-        shown = list(scales.values()) if len(scales) <= _MOST_SCALES else []
+        choices = scales | {field.kind: field for field in fields if field.kind is YES_NO}
+        shown = next((list(each.values()) for each in (choices, scales) if len(each) <= _MOST_SCALES), [])
         if current and all(current.kind != field.kind for field in shown):
             shown = [current]
         groups = [(_title(field, fields, alone=len(shown) == 1), _levels(field)) for field in shown]

@@ -106,17 +106,18 @@ class ScoreTable(QTableView):
         """Scroll so that the rows which come next are in view too."""
         self.scrollTo(self._model.index(row, 0), QAbstractItemView.ScrollHint.PositionAtCenter)
 
-    def show_sheet(self, sheet: Sheet) -> None:
+    def show_sheet(self, sheet: Sheet, may_differ: Callable[[int], bool] = lambda row: True) -> None:
         """With the same headings as before, the cursor stays and only the cells that look different are redrawn."""
         before = self.sheet
         self._marked.cache_clear()
         if before and (before is sheet or (before.rows, before.columns) == (sheet.rows, sheet.columns)):
             self._model.sheet = sheet
             rows = range(self.rowAt(0), self.rowAt(self.viewport().height() - 1) + 1 or len(sheet.rows))
+            changed = set(filter(may_differ, rows))
             for position, look in list(self._drawn.items()):
                 if position[0] not in rows:
                     del self._drawn[position]
-                elif look != self._look(position):
+                elif position[0] in changed and look != self._look(position):
                     self.update(self._model.index(*position))
             return
         self._model.beginResetModel()

@@ -155,7 +155,7 @@ class RoundPage(Page):
                 self._sheet.forget(subject)
                 self._owed[subject] = self._times_owed(self._view(subject).status)
                 (self._waiting.add if self._shown in self._owed[subject] else self._waiting.discard)(subject)
-            self.panel.show_sheet(self._sheet)
+            self.panel.table.show_sheet(self._sheet, lambda row: self._sheet.subjects[row] in subjects)
 
     def _ask_for_subject(self) -> None:
         self.panel.history.wait_for_a_pause()

@@ -92,8 +92,9 @@ class SubjectPage(Page):
 
     def refresh(self) -> None:
         if self.view:
-            self.view = self.desk.view(self.view.subject.id)
-            self._show_heading(self.view)
+            with self.desk.session.database.reading():
+                self.view = self.desk.view(self.view.subject.id)
+                self._show_heading(self.view)
             self.tab.show_subject(self.view)
 
     def show_tab(self, tab: Tab) -> None:

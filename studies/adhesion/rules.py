@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 from fractions import Fraction
+from math import lcm
 from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
@@ -184,8 +185,10 @@ def analyse(readings: Sequence[Reading], patch: Record) -> Iterator[Analysed]:
 
 def weighted_mean(values: Sequence[tuple[Reading, int]]) -> Fraction | None:
     """Each value weighs its scheduled interval, over the weights of the values present."""
-    total = sum(reading.weight for reading, _ in values)
-    return sum((reading.weight * value for reading, value in values), Fraction()) / total if total else None
+    scale = lcm(*(reading.weight.denominator for reading, _ in values))  # Whole numbers add far faster than fractions.
+    weighed = [(reading.weight.numerator * scale // reading.weight.denominator, value) for reading, value in values]
+    total = sum(weight for weight, _ in weighed)
+    return Fraction(sum(weight * value for weight, value in weighed), total) if total else None
 
 
 def _wear(design: AdhesionDesign, casebook: Casebook, article: Article) -> Wear:

@@ -1,7 +1,7 @@
 """The diary as it looks on paper: a line for each morning and evening."""
 
 from collections.abc import Sequence
-from datetime import datetime, time
+from datetime import date, datetime, time
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo
 
@@ -31,7 +31,12 @@ def diary_grids(design: TnssDesign, course: Course, zone: ZoneInfo) -> tuple[Gri
 
 
 def due(design: TnssDesign, rating: Rating, zone: ZoneInfo) -> datetime | None:
-    return datetime.combine(rating.on, time(design.morning_hour + rating.slot.hour), zone) if rating.on else None
+    return _on_the_hour(rating.on, design.morning_hour + rating.slot.hour, zone) if rating.on else None
+
+
+@lru_cache(maxsize=512)
+def _on_the_hour(day: date, hour: int, zone: ZoneInfo) -> datetime:
+    return datetime.combine(day, time(hour), zone)
 
 
 def dose_blank(course: Course, rating: Rating) -> Mark:

@@ -3,7 +3,10 @@
 import pytest
 
 from scoring.casebook import Edit
-from storage import entry
+from storage import entry, locking
+from storage.session import sign_in
+from storage.study_file import StudyFile
+from tests.studies_on_disk import PASSWORD
 
 
 def test_a_change_that_was_rolled_back_is_not_remembered(clinic):
@@ -21,3 +24,12 @@ def test_another_users_change_is_seen(clinic):
     assert monitor.casebook(subject).subject.text("age") == ""
     clinic.save(subject, "subjects", "", age="50")
     assert monitor.casebook(subject).subject.text("age") == "50"
+
+
+def test_another_windows_change_to_the_study_is_seen_by_the_next_transaction(clinic):
+    with clinic.file.database.reading():
+        assert clinic.file.governance.lock is clinic.file.governance.lock is None
+    with StudyFile(clinic.path) as other:
+        locking.lock(sign_in(other, "manager", PASSWORD))
+    with clinic.file.database.reading():
+        assert clinic.file.governance.lock.by == "manager"
