@@ -173,7 +173,7 @@ def test_migration_cut_short_after_its_header_was_written_is_done_again(clinic, 
     next_format(monkeypatch, "CREATE TABLE later (id)")
     with database.transaction():
         schema.migrate(database)
-        database.run("INSERT INTO later VALUES (zeroblob(3e6))")  # More than the cache, so the journal is written.
+        database.run("INSERT INTO later VALUES (zeroblob(2e7))")  # More than the cache, so the journal is written.
         unfinished = journal.read_bytes()
     clinic.file.close()
     journal.write_bytes(unfinished)
