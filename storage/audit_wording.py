@@ -63,6 +63,7 @@ ACT_NAMES: dict[str, str] = {
     Act.ADMIT: "Admitted",
     Act.RESOLVE: "Settled a conflict",
 }
+_RIVALS = " / "  # Where an entry replaced several at once, the projection lists what they said with this between.
 
 
 class Stored(NamedTuple):
@@ -125,7 +126,7 @@ class Wording:
             return HIDDEN_VALUE
         form = self.forms.get(address.form)
         field = field_of(form, address.field) if form else None
-        return field.show(value) if field else value
+        return _RIVALS.join(map(field.show, value.split(_RIVALS))) if field else value
 
     @cached_property
     def _hidden_scopes(self) -> set[str]:
@@ -154,7 +155,10 @@ def _allocation(wording: Wording, stored: Stored, plain: Words) -> Words:
 def _protocol(wording: Wording, stored: Stored, plain: Words) -> Words:
     if stored.kind != Act.AMEND:
         return plain
-    settings = changed_settings(study_type_of(stored.before), study_type_of(stored.value))
+    # It may replace two amendments that were made at once. The later version of those was in force.
+    texts = (version.text for version in reversed(wording.session.governance.versions))
+    replaced = (text for text in texts if f"{_RIVALS}{text}{_RIVALS}" in f"{_RIVALS}{stored.before}{_RIVALS}")
+    settings = changed_settings(study_type_of(next(replaced, stored.before)), study_type_of(stored.value))
     field, before, value = ("; ".join(each[part] for each in settings) for part in range(3))
     return plain._replace(field=field, before=before, value=value)
 

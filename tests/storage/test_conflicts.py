@@ -1,10 +1,12 @@
+import shutil
+
 import pytest
 
 from scoring.refusal import Refusal
-from storage import accounts, audit, conflicts, credentials, locking, settling
+from storage import accounts, amendments, audit, conflicts, credentials, locking, settling
 from storage.accounts import NewAccount
 from storage.roles import Grant, Role
-from tests.copies_on_disk import Network, data, exchange, faults, send
+from tests.copies_on_disk import Network, Workstation, data, exchange, faults, send
 from tests.studies_on_disk import PASSWORD, PROTOCOL, Clinic
 
 
@@ -248,3 +250,31 @@ def test_kept_score_keeps_its_own_time_and_evaluator(observed_twice, subject, ke
 def test_time_and_evaluator_are_left_to_settle_once_the_score_is_corrected(observed_twice, subject):
     observed_twice.score(subject, "2", because="Looked again")
     assert [each.address.field for each in found(observed_twice)] == ["assessed", "evaluator"]
+
+
+def test_audit_trail_shows_both_times_that_a_settlement_replaced_and_it_can_be_received(observed_twice, pair, subject):
+    (conflict,) = found(observed_twice)
+    settling.choose(observed_twice.session("staff"), conflict, conflict.sides[0], "As on the source")
+    assert send(*pair).changes == 1
+    line = audit.trail(pair[1].session("investigator"), audit.Selection(subject, field="assessed"))[0]
+    assert sorted(line.before.split(" / ")) == ["2026-03-02 08:00", "2026-03-02 08:05"]
+
+
+def test_protocol_amended_twice_at_once_is_settled_by_amending_it_again(clinic, network):
+    def amend(centre, hours):
+        manager = centre.session("manager")
+        amendments.accept(manager, amendments.preview(manager, PROTOCOL.replace("48]", hours)), "More times")
+
+    site = network.issue("Site")
+    restored = network.enter_context(Workstation(shutil.copy(clinic.path, clinic.path.with_name("restored"))))
+    amend(clinic, "48, 60]"), amend(restored, "48, 72]")
+    exchange(clinic, site)
+    exchange(restored, site)
+    assert [each.text for each in found(restored)] == [
+        "The protocol was amended twice at once. Amend it again to settle that."
+    ]
+    in_force = str(list(map(int, restored.session("manager").study_type.design.hours)))
+    amend(restored, "48, 60, 72]")
+    (line,) = send(restored, site).lines
+    assert (line.field, line.before, line.value) == ("design.hours", in_force, "[12, 24, 36, 48, 60, 72]")
+    assert found(site) == faults(restored, site) == []
