@@ -14,8 +14,8 @@ from scoring.refusal import Refusal
 from storage.changes import Instant, digest, workstation
 from storage.database import Database
 from storage.home import FOLDERS, own_folder
+from storage.suffixes import BACKUP_SUFFIX as BACKUP_SUFFIX
 
-BACKUP_SUFFIX = ".trialscore-backup"
 HEADINGS = ("Made", "Occasion", "Changes")
 _STAMP = "%Y-%m-%dT%H%M%SZ"
 _LONGEST_STEM = 45  # Even in four-byte letters, the whole name then fits every file system.
@@ -101,8 +101,11 @@ def folder_beside(study: Path) -> Path:
     return study.absolute().with_name(f"{_stem(study)}-backups")
 
 
-def last_resort() -> Path:
-    return own_folder(FOLDERS.user_data_path) / "rescued"
+def last_resort() -> Path | None:
+    """None for a user with no folder of their own, such as the one that a scheduled backup runs as."""
+    with suppress(OSError):
+        return own_folder(FOLDERS.user_data_path) / "rescued"
+    return None
 
 
 def backups_of(study: Path) -> list[Backup]:

@@ -10,9 +10,9 @@ from storage.backup_writing import Made, make, usual_folders
 from storage.changes import Instant
 from storage.checkpoints import examine_since_checkpoint
 from storage.database import Damaged, Database
+from storage.examining import Verification
 from storage.session import Session
 from storage.study_file import StudyFile
-from storage.verification import Verification
 
 _DAY = timedelta(days=1)
 _ONLY_IF_CHANGED = (Occasion.CLOSING, Occasion.IMPORT)
@@ -32,7 +32,7 @@ def back_up(session: Session, occasion: Occasion) -> Made:
 
 def rescue(file: StudyFile) -> Backup:
     """Copy out a study whose file has gone from under it, while it is still open. Restoring verifies the copy."""
-    folders = [*usual_folders(file.path), backup_folders.last_resort()]
+    folders = [folder for folder in (*usual_folders(file.path), backup_folders.last_resort()) if folder]
     return make(file.database, file.path, Occasion.RESCUE, None, folders).backup
 
 

@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 from typing import Any, NoReturn
 
 from scoring.refusal import Refusal
+from storage.suffixes import is_backup
 
 _BUSY_SECONDS = 5
 _MOST_BYTES_IN_MEMORY = 30_000_000
@@ -31,7 +32,7 @@ class Damaged(Refusal):
 
     @classmethod
     def file(cls, name: object, cause: object) -> "Damaged":
-        advice = "choose an earlier backup" if str(name).endswith("-backup") else "restore it from a backup"
+        advice = "choose an earlier backup" if is_backup(str(name)) else "restore it from a backup"
         return cls(f"{name} is damaged ({cause}). It has been left as it is: {advice}.")
 
 

@@ -13,7 +13,6 @@ from scoring.wording import counted, listed
 from storage import access_log
 from storage.access_log import Event
 from storage.acts import Act
-from storage.backup_folders import BACKUP_SUFFIX
 from storage.backup_writing import examine_any_format
 from storage.changes import Instant
 from storage.copy_register import Copy
@@ -24,6 +23,7 @@ from storage.placing import flush_folder, put_in_place, reserve_beside
 from storage.roles import ENTER, Account, Role
 from storage.session import user_name
 from storage.study_file import StudyFile
+from storage.suffixes import is_backup
 
 _MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
 _MILESTONES = {Act.AMEND: "an amendment", Act.LOCK: "the lock", Act.UNBLIND: "the unblinding"}
@@ -74,7 +74,7 @@ def restore(
 
 
 def _require_two_files(study: Path, backup: Path) -> None:
-    if study.suffix == BACKUP_SUFFIX or study.is_dir() or not study.name:
+    if is_backup(study) or study.is_dir() or not study.name:
         raise Refusal(f"{study} is not a study file's name. Name the study to replace, or a new file.")
     if study.exists() and backup.exists() and study.samefile(backup):
         raise Refusal(f"{backup} is the study itself. Name one of its backups.")

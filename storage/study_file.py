@@ -1,30 +1,37 @@
 """Opening a study file. One that is foreign, damaged or too new is refused, and never written to."""
 
 import os
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Self
+from weakref import WeakValueDictionary
 
 from scoring.refusal import Refusal
 from storage import ledger, schema
 from storage.acts import Act
-from storage.backup_folders import BACKUP_SUFFIX
 from storage.backup_writing import before_migration
 from storage.changes import STUDY
-from storage.database import Damaged, Database
+from storage.database import Damaged, Database, Inaccessible
 from storage.governance import Governance
+from storage.suffixes import is_backup
 
 SUFFIX = ".trialscore"
 _MOST_ROWS_CHECKED = 50_000
+# By real path. Closing a file drops every POSIX lock that the process has on it, those of SQLite in another thread too.
+# So once a study is open here, only SQLite may open it again.
+_OPEN_HERE: "WeakValueDictionary[str, StudyFile]" = WeakValueDictionary()
 
 
 class StudyFile:
     """An open study. Its protocol and account names can be read by anyone; its data needs a Session."""
 
     def __init__(self, path: Path, read_only: bool = False) -> None:
-        self.path = path
-        _check_header(path)
-        self.read_only = "It was opened read-only." if read_only else _unwritable(path)
+        self.path, self._real_path = path, os.path.realpath(path)
+        first = _OPEN_HERE.get(self._real_path)
+        already_open = bool(first and not first.vanished and not first.replaced)
+        if not already_open:
+            _check_header(path)
+        self.read_only = "It was opened read-only." if read_only else _unwritable(path, already_open)
         """Why nothing can be written, or ""."""
         self.database = Database.open(path, "ro" if self.read_only else "rw")
         self._governance: tuple[str, Governance] | None = None
@@ -35,6 +42,8 @@ class StudyFile:
         except BaseException:
             self.close()
             raise
+        if not already_open:
+            _OPEN_HERE[self._real_path] = self
 
     def __enter__(self) -> Self:
         return self
@@ -44,6 +53,8 @@ class StudyFile:
 
     def close(self) -> None:
         self.database.close()
+        if _OPEN_HERE.get(self._real_path) is self:
+            del _OPEN_HERE[self._real_path]
 
     @property
     def governance(self) -> Governance:
@@ -83,6 +94,7 @@ class StudyFile:
     def _check_and_migrate(self) -> None:
         # Not the header's, as first read: SQLite may since have undone a migration that was cut short.
         version = self.database.value("PRAGMA user_version")
+        _check_format(self.path, version)
         if altered := schema.alterations(self.database):
             raise Damaged.file(self.path, f"another program has changed its {altered[0]}")
         if (verdict := self.database.quick_check(but=_too_long_to_check(self.database))) != "ok":
@@ -92,6 +104,14 @@ class StudyFile:
             self._migrate()
         if set(_kinds(self.database)) - set(Act):
             self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
+        if not self.read_only:
+            self._keep_rollback_journal()
+
+    def _keep_rollback_journal(self) -> None:
+        """Another SQLite tool may have left it in WAL mode, in which saved changes can lie outside the file."""
+        if self.database.value("PRAGMA journal_mode") == "wal":
+            with suppress(Inaccessible):  # That tool still has it open.
+                self.database.run("PRAGMA journal_mode = DELETE")
 
     def _migrate(self) -> None:
         try:
@@ -117,7 +137,10 @@ def _check_header(path: Path) -> None:
         raise Refusal(f"{path} cannot be read: {error.strerror}.") from None
     if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != schema.APPLICATION_ID:
         raise Refusal(f"{path} is not a Trialscore study, or its beginning is damaged. It has been left as it is.")
-    version = int.from_bytes(header[60:64])
+    _check_format(path, int.from_bytes(header[60:64]))
+
+
+def _check_format(path: Path, version: int) -> None:
     if version > schema.format_version():
         raise Refusal(
             f"{path} was saved by a newer Trialscore, in format {version}; this one reads up to format "
@@ -135,12 +158,13 @@ def _inode(path: Path) -> int | None:
     return 0 if os.name == "nt" else found  # Windows lets nobody replace an open study, and its numbers can change.
 
 
-def _unwritable(path: Path) -> str:
-    if path.suffix == BACKUP_SUFFIX:
+def _unwritable(path: Path, already_open: bool) -> str:
+    if is_backup(path):
         return "It is a backup. To work in it, restore it."
     try:
-        path.open("r+b").close()  # On Windows, only trying tells.
-        writable = os.access(path.absolute().parent, os.W_OK)
+        if not already_open or os.name == "nt":
+            path.open("r+b").close()  # On Windows and on some network drives, only trying tells.
+        writable = os.access(path, os.W_OK) and os.access(path.absolute().parent, os.W_OK)
     except OSError:
         writable = False
     return "" if writable else "The file or its folder is write-protected."

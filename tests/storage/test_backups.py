@@ -131,3 +131,15 @@ def test_scoring_goes_on_during_a_backup_which_still_ends(clinic, subject, monke
     with clinic.session("staff").ticket().session() as elsewhere:
         backup = backups.back_up(elsewhere, Occasion.DAILY).backup
     assert before < int(described(backup)[2]) == clinic.file.revision
+
+
+def test_a_backup_whose_name_was_put_in_capitals_still_opens_only_to_be_read(clinic):
+    path = back_up(clinic).backup.path
+    with StudyFile(path.rename(path.with_name(path.name.upper()))) as file:
+        assert file.read_only == "It is a backup. To work in it, restore it."
+
+
+def test_a_user_with_no_folder_of_their_own_can_back_up(clinic, monkeypatch):
+    monkeypatch.setenv("TRIALSCORE_HOME", str(clinic.path / "inside a file"))
+    backup = back_up(clinic).backup
+    assert backups_of(clinic.path) == [backup]

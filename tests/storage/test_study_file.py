@@ -1,4 +1,6 @@
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -235,3 +237,20 @@ def test_long_tables_are_not_read_on_opening_yet_their_damage_is_refused(clinic,
     clinic.path.write_bytes(sound[:-page_size])
     with pytest.raises(Damaged):
         StudyFile(clinic.path)
+
+
+def test_file_left_in_wal_mode_by_another_tool_gets_its_rollback_journal_back(clinic):
+    clinic.file.close()
+    run("PRAGMA journal_mode = WAL")(clinic.path)
+    with StudyFile(clinic.path) as file:
+        sign_in(file, "staff", PASSWORD)
+        assert list(contents(clinic.path.parent)) == ["study.trialscore"]
+
+
+def test_opening_a_study_again_leaves_this_process_its_lock(clinic):
+    """As when the hub's thread opens it while a packet is being received."""
+    write = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).execute('BEGIN IMMEDIATE')"
+    with clinic.file.database.transaction():
+        StudyFile(clinic.path).close()
+        other = subprocess.run([sys.executable, "-c", write, clinic.path], capture_output=True, text=True, check=False)
+    assert "database is locked" in other.stderr

@@ -1,0 +1,10 @@
+"""A backup has a study's format, byte for byte, so only its name tells it apart."""
+
+from pathlib import PurePath
+
+BACKUP_SUFFIX = ".trialscore-backup"
+
+
+def is_backup(path: PurePath | str) -> bool:
+    """In any case of letters: some drives and archivers change it."""
+    return PurePath(path).suffix.lower() == BACKUP_SUFFIX
