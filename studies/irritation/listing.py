@@ -1,6 +1,6 @@
 """The line listings: every reading as it was entered, beside the value analysed; and the patches that came off."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from scoring.casebook import Record
 from scoring.datasets import (
@@ -92,9 +92,13 @@ def listings(subjects: Sequence[Subject[Course]], form: Form) -> list[Table]:
     for subject in subjects:
         lines = _lines(subject, form)
         came_off = [line for line in lines if "Y" in (line["DTFL"], line["REINF"]) or line["REAPDTM"]]
-        for table, own in ((readings, lines), (detachments, came_off)):
-            table.extend([{name: line.get(name) for name in table.columns} for line in own])
+        readings.extend(_only([*readings.columns, IMPUTED_VALUES], lines))
+        detachments.extend(_only(detachments.columns, came_off))
     return [readings, detachments]
+
+
+def _only(names: Collection[str], lines: Sequence[Row]) -> list[Row]:
+    return [{name: line[name] for name in names if name in line} for line in lines]
 
 
 def _lines(subject: Subject[Course], form: Form) -> list[Row]:
