@@ -2,7 +2,8 @@
 
 import difflib
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -62,7 +63,8 @@ def _problems(error: ValidationError, model: type[BaseModel], table: tuple[str, 
         place = ".".join(f"item {part + 1}" if isinstance(part, int) else part for part in (*table, *fault["loc"]))
         match fault["type"]:
             case "extra_forbidden":
-                near = difflib.get_close_matches(str(fault["loc"][-1]).lower(), model.model_fields, n=1)
+                *within, key = fault["loc"]
+                near = difflib.get_close_matches(str(key).lower(), _keys(model, within), n=1)
                 cause = "there is no such key" + (f"; did you mean {near[0]}?" if near else "")
             case "missing":
                 cause = "this key is required"
@@ -73,3 +75,14 @@ def _problems(error: ValidationError, model: type[BaseModel], table: tuple[str, 
             case _:
                 cause = f"{fault['msg'].replace('Input', 'it')}, not {fault['input']!r}"
         yield Problem(place.replace(".item", ", item"), cause)
+
+
+def _keys(model: type[BaseModel], within: Sequence[int | str]) -> list[str]:
+    """The keys of a table that lies within the model's, by itself or in a list."""
+    for name in (part for part in within if isinstance(part, str)):
+        held = model.model_fields[name].annotation if name in model.model_fields else None
+        tables = [each for each in (held, *get_args(held)) if isinstance(each, type) and issubclass(each, BaseModel)]
+        if not tables:
+            return []
+        model = tables[0]
+    return list(model.model_fields)

@@ -28,6 +28,20 @@ def test_fault_is_refused_with_its_key(right, wrong, message):
     assert message in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("table", "ending"),
+    [
+        ("[accounts]\nidle_minute = 5", "accounts.idle_minute: there is no such key; did you mean idle_minutes?"),
+        ("[accounts]\nblinded = false", "accounts.blinded: there is no such key"),
+        ('[[criteria]]\nid = "I1"\nkind = "inclusion"\ntext = "Adult"\nmaxi = 9', "did you mean max?"),
+    ],
+)
+def test_only_a_key_of_the_same_table_is_suggested(table, ending):
+    with pytest.raises(Refusal) as refusal:
+        read_protocol(f"{PROTOCOL}\n{table}")
+    assert str(refusal.value).endswith(ending)
+
+
 def test_site_may_have_its_own_time_zone():
     protocol = read_protocol('site_time_zones = {02 = "Asia/Kolkata"}' + PROTOCOL).protocol
     assert [protocol.zone(site).key for site in protocol.sites] == ["America/New_York", "Asia/Kolkata"]
