@@ -10,18 +10,17 @@ from scoring.kinds import Option
 from scoring.wording import plain, yes_no
 from studies.adhesion.comparison import any_mean, pair
 from studies.adhesion.design import AdhesionDesign
-from studies.adhesion.forms import SCALE
 from studies.adhesion.rules import Analysed, Course, Reading, Rule, Wear
 from studies.adhesion.tabulation import source
 from studies.common.observations import SOURCE
 from studies.common.overrides import overridable_flag, overridable_reason
+from studies.common.patches import ADHESION_SCORES
 from studies.common.record_level import event_flag_values, event_flags, treatment_values, treatment_variables
 from studies.common.subject_level import IDENTIFIERS, exclusion_reason
 from studies.common.treatments import REFERENCE, TEST
 from studies.study_type import Subject
 
 TEXT, INTEGER, FLOAT, DATETIME = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATETIME
-SCORES = Codelist.of("ADHESION", "Adhesion Score", SCALE)
 _PATCH, _OVERLAY = Option("ADHESION", "Adhesion Score"), Option("OVERLAY", "Overlay Adhesion Score")
 _MEANS = ("AVERAGE", "WEIGHTED AVERAGE")
 _WHOLE_WEAR: Row = {"AVISIT": "Whole wear", "AVISITN": 999}
@@ -116,7 +115,7 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
         parameter
         for code, label in parameters
         for parameter in (
-            Parameter(code, derived("AVAL", label, INTEGER, _VALUE_RULE, SCORES)),
+            Parameter(code, derived("AVAL", label, INTEGER, _VALUE_RULE, ADHESION_SCORES)),
             Parameter(code, derived("AVAL", f"Mean {label}", FLOAT, _MEAN_RULE), _MEANS),
         )
     )

@@ -19,15 +19,16 @@ from scoring.datasets import (
 from scoring.kinds import Option
 from scoring.wording import yes_no
 from studies.adhesion.design import AdhesionDesign
-from studies.adhesion.forms import REMOVAL_REASON, REMOVED
+from studies.adhesion.forms import REMOVED
 from studies.adhesion.rules import Course, Exclusion, Wear
 from studies.common.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.common.patches import STOPPING_REASON
 from studies.common.subject_level import LEAVING_REASONS, STATUSES, adsl, exclusion_reason
 from studies.common.treatments import TREATMENT_NAMES
 from studies.study_type import Subject
 
 TEXT, INTEGER, FLOAT, DATETIME = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATETIME
-REMOVAL_REASONS = Codelist.of("DCTRS", "Reason for Removing a Patch", REMOVAL_REASON)
+REMOVAL_REASONS = Codelist.of("DCTRS", "Reason for Removing a Patch", STOPPING_REASON)
 _PRODUCTS = {"A": 1, "B": 2, "A+B": 12}
 _SEQUENCES = {"AB": 1, "BA": 2, "AA": 3, "BB": 4, "A": 5, "B": 6}
 

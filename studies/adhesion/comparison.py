@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from scoring.statistics import Incomputable, Outcome, crossover_interval, mean, paired_interval
+from scoring.statistics import Interval, Outcome, crossover_interval, mean, paired_interval
 from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.rules import Course, Wear
+from studies.common.patch_report import noninferiority_outcome
 from studies.common.treatments import REFERENCE, TEST, Code
-from studies.protocol import exact
 from studies.study_type import Subject
 
 Measure = Callable[[Wear], Fraction | None]
@@ -66,16 +66,14 @@ def noninferiority(design: AdhesionDesign, subjects: Sequence[Subject[Course]]) 
 
 
 def _outcome(design: AdhesionDesign, name: str, title: str, found: Sequence[Pair]) -> Outcome:
-    try:
-        if design.layout == "paired":
-            interval = paired_interval([each.difference for each in found])
-        else:
-            test_first = [each.difference for each in found if each.test_first]
-            interval = crossover_interval(test_first, [each.difference for each in found if not each.test_first])
-    except Incomputable as reason:
-        return Outcome(name, title, len(found), None, passed=False, note=str(reason))
-    note = "The differences do not vary, so the interval is a point." if interval.lower == interval.upper else ""
-    return Outcome(name, title, len(found), interval, interval.upper <= exact(design.margin), note)
+    return noninferiority_outcome(name, title, len(found), lambda: _interval(design, found), design.margin)
+
+
+def _interval(design: AdhesionDesign, found: Sequence[Pair]) -> Interval:
+    if design.layout == "paired":
+        return paired_interval([each.difference for each in found])
+    test_first = [each.difference for each in found if each.test_first]
+    return crossover_interval(test_first, [each.difference for each in found if not each.test_first])
 
 
 def code_fault(design: AdhesionDesign, code: Code) -> str:

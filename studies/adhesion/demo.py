@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 
 from scoring.times import hours_after, stamp
 from studies.adhesion.design import AdhesionDesign, Article
-from studies.adhesion.forms import ADHESION, DETACHED, IRRITATION, OFF, PATCHES, REMOVED, WORN
+from studies.adhesion.forms import ADHESION, DETACHED, PATCHES, REMOVED, WORN
+from studies.common.patches import IRRITATION, OFF
 from studies.common.simulation import simulate_enrolment, subject_numbers
 from studies.common.treatments import REFERENCE, TEST
 from studies.protocol import Protocol

@@ -1,7 +1,6 @@
 """The [design] of an adhesion study, and the schedule that the guidance recommends."""
 
 import re
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -12,6 +11,7 @@ from pydantic import Field, field_validator
 from scoring import forms
 from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import plain
+from studies.common.patches import check_decimals, typed_hours
 from studies.protocol import Settings, exact
 from studies.study_type import Answers, Preset
 
@@ -54,8 +54,7 @@ class AdhesionDesign(Settings):
     def _hours_rise(cls, hours: list[float]) -> list[float]:
         if hours[0] < 0 or not 0 < hours[-1] <= 10_000 or any(first >= second for first, second in pairwise(hours)):
             raise ValueError("the hours must rise, from 0 or later, and end between 0 and 10000")
-        if any(exact(hour) != Fraction(plain(hour)) for hour in hours):
-            raise ValueError("an hour can have at most six decimals")
+        check_decimals(hours)
         return hours
 
     @cached_property
@@ -125,14 +124,8 @@ def _propose(changed: str, answers: Answers) -> Answers:
     return {"hours": ", ".join(map(str, proposed_hours(int(wear))))}
 
 
-def _numbers(words: Sequence[str]) -> list[float]:
-    if odd := [word for word in words if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", word)]:
-        raise Unreadable(f"“{odd[0]}” is not a number of hours")
-    return [float(word) if "." in word else int(word) for word in words]
-
-
 def _design(answers: Answers) -> dict[str, Any]:
-    hours = _numbers(re.findall(r"[^\s,;]+", answers["hours"]))
+    hours = typed_hours(answers["hours"])
     if not hours or hours[-1] != int(answers["wear"]):
         raise Unreadable(f"the last score should be at the end of the wear, {answers['wear']} h")
     return {

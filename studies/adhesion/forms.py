@@ -3,27 +3,16 @@
 from fractions import Fraction
 
 from scoring.forms import Field, Form, Stamp
-from scoring.kinds import Choice, Number, Option, Scale, Text
+from scoring.kinds import Choice, Number, Option, Text
 from scoring.times import Moment
 from studies.adhesion.design import AdhesionDesign
+from studies.common.patches import ADHESION_SCALE, OFF, STOPPING_REASON
 
 PATCHES, ADHESION = "patches", "adhesion"
 WORN, DETACHED, REMOVED = "WORN", "DETACHED", "REMOVED"
-IRRITATION = "IRRITATION"
-OFF = 4  # The score of a patch that has come off.
 
-SCALE = Scale(
-    (
-        Option("0", "≥ 90% adhered"),
-        Option("1", "75% to < 90% adhered"),
-        Option("2", "50% to < 75% adhered"),
-        Option("3", "> 0% to < 50% adhered"),
-        Option("4", "0% adhered: detached"),
-    )
-)
-SCORE = Field("score", "Score", SCALE)
+SCORE = Field("score", "Score", ADHESION_SCALE)
 PERCENT = Field("percent", "Percent adhered", Number(0, 100, decimals=True), shortcut="P")
-REMOVAL_REASON = Choice.of(IRRITATION, "SUBJECT DISCONTINUED", "OTHER")
 _OUTCOME = Choice((Option(WORN, "Worn to the end"), Option(DETACHED, "Detached"), Option(REMOVED, "Removed early")))
 
 
@@ -48,7 +37,7 @@ def adhesion_forms(design: AdhesionDesign) -> tuple[Form, Form]:
         Field("applied", "Applied", Moment()),
         Field("outcome", "Outcome", _OUTCOME),
         Field("ended", "Ended", Moment()),
-        Field("reason", "Reason for removal", REMOVAL_REASON),
+        Field("reason", "Reason for removal", STOPPING_REASON),
         Field("detail", "Detail", Text()),
     )
     return (

@@ -9,8 +9,9 @@ from scoring.kinds import NOT_DONE
 from scoring.report import Chart, Series, Trace
 from scoring.wording import fixed, wall_clock
 from studies.adhesion.design import AdhesionDesign
-from studies.adhesion.forms import ADHESION, DETACHED, OFF, PATCHES, SCORE, score_for
+from studies.adhesion.forms import ADHESION, DETACHED, PATCHES, SCORE, score_for
 from studies.adhesion.rules import Analysed, Course, Reading, Rule, Wear, follow, observed_score
+from studies.common.patches import OFF
 
 
 def adhesion_grid(design: AdhesionDesign, course: Course) -> Grid:

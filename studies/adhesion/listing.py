@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from scoring.datasets import IMPUTED_VALUES, Dataset, DataType, Row, collected, derived, flag, shortened
 from scoring.times import hours_between
 from scoring.wording import yes_no
-from studies.adhesion.adad import SCORES, derivation_type
+from studies.adhesion.adad import derivation_type
 from studies.adhesion.adsl import REMOVAL_REASONS
 from studies.adhesion.comparison import actual_treatment
 from studies.adhesion.forms import REMOVED
 from studies.adhesion.rules import Course, Wear
+from studies.common.patches import ADHESION_SCORES
 from studies.common.subject_level import race
 from studies.common.treatments import REFERENCE, TEST
 from studies.study_type import Subject
@@ -62,10 +63,12 @@ LISTING = Dataset(
         ),
         collected("PATCH", "Patch number", INTEGER, "The number under which the article was scored."),
         derived("HOUR", "Scheduled hour", FLOAT, "The scheduled hours after application."),
-        collected("SCORE", "Observed score", INTEGER, "Adhesion: score, or the one that the percent gives.", SCORES),
+        collected(
+            "SCORE", "Observed score", INTEGER, "Adhesion: score, or the one that the percent gives.", ADHESION_SCORES
+        ),
         collected("PERCENT", "Percent adhered", FLOAT, "Adhesion: percent adhered."),
         collected("NOTDONE", "Not done", TEXT, "Adhesion: ND, with the reason if one was given."),
-        derived("ANALYSED", "Analysed score", INTEGER, "ADAD.AVAL on the row with ANL01FL Y.", SCORES),
+        derived("ANALYSED", "Analysed score", INTEGER, "ADAD.AVAL on the row with ANL01FL Y.", ADHESION_SCORES),
         derived("DTYPE", "Derivation of analysed score", TEXT, "ADAD.DTYPE on that row."),
     ),
     note="Times are on the site's clock; durations are real elapsed hours. IMPUTED: a detachment or an earlier, "

@@ -1,21 +1,28 @@
 """The results of an adhesion study: by treatment once unblinded, and until then pooled."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
-from scoring.statistics import Interval, Outcome, cumulative_incidence, mean
+from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace
+from scoring.statistics import Outcome, cumulative_incidence, mean
 from scoring.wording import counted, fixed, plain, share
 from studies.adhesion.adad import lifting_condition
 from studies.adhesion.comparison import actual_treatment, noninferiority, pair, pairs, pp_mean
 from studies.adhesion.design import AdhesionDesign
-from studies.adhesion.forms import OFF, SCALE
 from studies.adhesion.rules import Course, Exclusion, Wear
+from studies.common.patch_report import (
+    INTERVAL_HEADINGS,
+    exclusion_rows,
+    interval_cells,
+    noninferiority_verdict,
+    unrandomized_note,
+)
+from studies.common.patches import ADHESION_SCALE, OFF
 from studies.common.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.study_type import Subject
 
 Subjects = Sequence[Subject[Course]]
+_HALF = 0.5 - 1e-12  # The curve is a product of floats, so an exact half can fall just short.
 
 
 class Group(NamedTuple):
@@ -45,7 +52,7 @@ def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> 
         *(() if blind else (Section("Non-inferiority", tuple(_tests(design, subjects, outcomes))),)),
         Section("Adhesion scores", tuple(scores)),
         Section("Secondary endpoints", tuple(_secondary(design, subjects, groups, blind))),
-        Section("Patches analysed", tuple(_populations(subjects, groups))),
+        Section("Patches analysed", (_populations(subjects, groups),)),
     )
     return Report(sections, outcomes)
 
@@ -62,20 +69,10 @@ def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[Group]:
 
 
 def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcome]) -> Iterator[Block]:
-    primary, margin = outcomes[0], plain(design.margin)
-    if isinstance(primary.interval, Interval):
-        shown, side = ("is shown", "within") if primary.passed else ("is not shown", "over")
-        upper = (
-            f"the upper end of the 90% interval, {fixed(primary.interval.upper, 4)}, is {side} the margin of {margin}"
-        )
-        yield Verdict(f"Non-inferiority {shown}: {upper}.", primary.passed)
-    else:
-        yield Verdict(f"Non-inferiority cannot be tested. {primary.note}", passed=False)
+    yield noninferiority_verdict(outcomes[0], design.margin)
     rows = tuple(
         (
-            outcome.title,
-            str(outcome.subjects),
-            *([fixed(end, 4) for end in outcome.interval[:3] if end is not None] if outcome.interval else ["–"] * 3),
+            *interval_cells(outcome),
             "Non-inferior" if outcome.passed else "Not demonstrated" if outcome.interval else "Not computable",
         )
         for outcome in outcomes
@@ -84,7 +81,7 @@ def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcom
     notes = " ".join(dict.fromkeys(outcome.note for outcome in outcomes if outcome.note))
     yield Tabulation(
         "Mean adhesion score, test minus reference",
-        ("Analysis", "Subjects", "Difference", "90% lower", "90% upper", "Result"),
+        (*INTERVAL_HEADINGS, "Result"),
         rows,
         note=f"{method}, by actual treatment, on subjects with both products. Lower scores are better. {notes}".strip(),
     )
@@ -108,7 +105,7 @@ def _values_by_time(design: AdhesionDesign, group: Group) -> list[list[int]]:
 
 def _frequencies(design: AdhesionDesign, groups: Sequence[Group], title: str) -> Tabulation:
     def cells(values: list[int]) -> list[str]:
-        counts = [share(values.count(int(code)), len(values)) for code in SCALE.codes]
+        counts = [share(values.count(int(code)), len(values)) for code in ADHESION_SCALE.codes]
         return [*counts, fixed(mean(values)) if values else "–"]
 
     lines = [[f"{code} h"] for code in design.hour_codes] + [["All"]]
@@ -119,9 +116,12 @@ def _frequencies(design: AdhesionDesign, groups: Sequence[Group], title: str) ->
             line += cells(values)
     return Tabulation(
         title,
-        ("Time", *(*SCALE.codes, "Mean") * len(groups)),
+        ("Time", *(*ADHESION_SCALE.codes, "Mean") * len(groups)),
         tuple(map(tuple, lines)),
-        groups=(("", 1), *((f"{group.name} (N={len(group.in_pp)}), n (%)", len(SCALE.codes) + 1) for group in groups)),
+        groups=(
+            ("", 1),
+            *((f"{group.name} (N={len(group.in_pp)}), n (%)", len(ADHESION_SCALE.codes) + 1) for group in groups),
+        ),
         note="Analysed scores, with the highest carried forward. All pools every time after application, unweighted.",
     )
 
@@ -137,59 +137,66 @@ def _mean_over_time(design: AdhesionDesign, groups: Sequence[Group]) -> Chart:
 
 
 def _secondary(design: AdhesionDesign, subjects: Subjects, groups: Sequence[Group], blind: bool) -> Iterator[Block]:
-    lifted, over = design.lifting_score, f"a score > {design.lifting_score - 1}"
+    yield _lifted(design, groups)
+    if not blind:
+        yield _means_apart(subjects)
+    yield from _time_to_lifting(design, groups)
+
+
+def _lifting_words(design: AdhesionDesign) -> str:
+    return f"a score > {design.lifting_score - 1}"
+
+
+def _lifted(design: AdhesionDesign, groups: Sequence[Group]) -> Tabulation:
     rows = []
     for group in groups:
         assessed = [pp for wears in group.by_subject if (pp := [wear for wear in wears if wear.in_pp])]
-        count = sum(any(wear.first_hour_at(lifted) is not None for wear in wears) for wears in assessed)
+        count = sum(any(wear.first_hour_at(design.lifting_score) is not None for wear in wears) for wears in assessed)
         rows.append((group.name, str(len(assessed)), share(count, len(assessed))))
-    yield Tabulation(lifting_condition(design), ("Treatment", "Subjects in PP", f"With {over}, n (%)"), tuple(rows))
+    headings = ("Treatment", "Subjects in PP", f"With {_lifting_words(design)}, n (%)")
+    return Tabulation(lifting_condition(design), headings, tuple(rows))
 
-    if not blind:
-        differences = [each.difference for each in pairs(subjects, pp_mean)]
-        counts = {
-            "Test greater than reference by 1 or more": sum(difference >= 1 for difference in differences),
-            "Reference greater than test by 1 or more": sum(difference <= -1 for difference in differences),
-        }
-        rows = [(words, str(len(differences)), share(count, len(differences))) for words, count in counts.items()]
-        yield Tabulation(
-            "Mean scores 1 or more apart", ("Mean score", "Subjects with both in PP", "n (%)"), tuple(rows)
-        )
 
-    curves, times = [], []
+def _means_apart(subjects: Subjects) -> Tabulation:
+    differences = [each.difference for each in pairs(subjects, pp_mean)]
+    counts = {
+        "Test greater than reference by 1 or more": sum(difference >= 1 for difference in differences),
+        "Reference greater than test by 1 or more": sum(difference <= -1 for difference in differences),
+    }
+    rows = tuple((words, str(len(differences)), share(count, len(differences))) for words, count in counts.items())
+    return Tabulation("Mean scores 1 or more apart", ("Mean score", "Subjects with both in PP", "n (%)"), rows)
+
+
+def _time_to_lifting(design: AdhesionDesign, groups: Sequence[Group]) -> Iterator[Block]:
+    lifted, over = design.lifting_score, _lifting_words(design)
+    curves, rows = [], []
     for colour, group in enumerate(groups):
         events = [float(hour) for wear in group.in_pp if (hour := wear.first_hour_at(lifted)) is not None]
         censored = [float(wear.values()[-1][0].hour) for wear in group.in_pp if wear.first_hour_at(lifted) is None]
         curve = cumulative_incidence(events, censored)
-        median = next((f"{plain(hour)} h" for hour, risk in curve if risk >= 0.5 - 1e-12), "Not reached")
+        median = next((f"{plain(hour)} h" for hour, risk in curve if risk >= _HALF), "Not reached")
         first = f"{plain(min(events))} h" if events else "–"
-        times.append((group.name, str(len(group.in_pp)), str(len(events)), first, median))
+        rows.append((group.name, str(len(group.in_pp)), str(len(events)), first, median))
         points = ((0.0, 0.0), *((hour, 100 * risk) for hour, risk in curve)) if curve else ()
         curves.append(Series(group.name, points, Trace.STEPS, colour))
     note = "By scheduled hour. A patch with no such score is censored at its last time."
     yield Tabulation(
-        f"Time to {over}", ("Treatment", "Patches", "Events", "Earliest", "Median"), tuple(times), note=note
+        f"Time to {over}", ("Treatment", "Patches", "Events", "Earliest", "Median"), tuple(rows), note=note
     )
-    highest = max((y for curve_of in curves for _, y in curve_of.points), default=0)
+    highest = max((y for each in curves for _, y in each.points), default=0)
     ticks, y_range = tuple(sorted({0, *design.hours})), (0, min(100, 10 * (int(highest) // 10 + 1)))
     title = f"Kaplan-Meier cumulative incidence of {over}"
     yield Chart(title, "Hours after application", "Patches (%)", tuple(curves), ticks, y_range)
 
 
-def _populations(subjects: Subjects, groups: Sequence[Group]) -> Iterator[Block]:
-    exclusions = [Counter(wear.exclusion for wear in group.applied) for group in groups]
-    rows = [
+def _populations(subjects: Subjects, groups: Sequence[Group]) -> Tabulation:
+    rows = (
         ("Applied", *(str(len(group.applied)) for group in groups)),
         ("In the per-protocol population", *(str(len(group.in_pp)) for group in groups)),
         ("Of those, detached", *(str(sum(wear.detached for wear in group.in_pp)) for group in groups)),
-        *(
-            (f"Excluded: {reason.lower()}", *(str(counts[reason]) for counts in exclusions))
-            for reason in Exclusion
-            if any(counts[reason] for counts in exclusions)
-        ),
-    ]
+        *exclusion_rows(Exclusion, [[wear.exclusion for wear in group.applied] for group in groups]),
+    )
     applied = sum(wear.applied for subject in subjects for wear in subject.course.patches)
-    uncoded = applied - sum(len(group.applied) for group in groups)
-    note = f"Not counted: {counted(uncoded, 'patch', 'patches')} on subjects never randomized." if uncoded else ""
+    note = unrandomized_note(applied - sum(len(group.applied) for group in groups))
     title = f"Patches of the {counted(len(subjects), 'subject')} enrolled"
-    yield Tabulation(title, ("Patches", *(group.name for group in groups)), tuple(rows), note=note)
+    return Tabulation(title, ("Patches", *(group.name for group in groups)), rows, note=note)

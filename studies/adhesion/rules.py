@@ -14,8 +14,9 @@ from scoring.forms import row_key
 from scoring.times import hours_after, hours_between
 from scoring.wording import counted, fixed, wall_clock
 from studies.adhesion.design import AdhesionDesign, Article
-from studies.adhesion.forms import ADHESION, DETACHED, IRRITATION, OFF, PATCHES, REMOVED, WORN, score_for
+from studies.adhesion.forms import ADHESION, DETACHED, PATCHES, REMOVED, WORN, score_for
 from studies.common.overrides import EXCLUDED_AT_REVIEW, NOTHING_TO_ANALYSE, Ruling, override_of
+from studies.common.patches import IRRITATION, OFF, SUBJECT_LEFT
 
 PP = "PP"
 
@@ -110,7 +111,7 @@ class Wear:
             return Exclusion.NO_MEAN if self.mean.value is None else None
         if self.outcome != REMOVED:
             return Exclusion.STILL_ON
-        reasons = {IRRITATION: Exclusion.IRRITATION, "SUBJECT DISCONTINUED": Exclusion.DISCONTINUED}
+        reasons = {IRRITATION: Exclusion.IRRITATION, SUBJECT_LEFT: Exclusion.DISCONTINUED}
         return reasons.get(self.record.text("reason"), Exclusion.REMOVED)
 
     @property

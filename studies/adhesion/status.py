@@ -7,10 +7,11 @@ from scoring.grid import Mark
 from scoring.status import Finding, Standing, Status, Task
 from scoring.wording import lateness, wall_clock
 from studies.adhesion.design import AdhesionDesign
-from studies.adhesion.forms import DETACHED, OFF, REMOVED, WORN, score_for
+from studies.adhesion.forms import DETACHED, REMOVED, WORN, score_for
 from studies.adhesion.grid import mark
 from studies.adhesion.rules import Course, Exclusion, Reading, Rule, Wear
 from studies.common.forms import COMPLETED, DISPOSITION, ONGOING, stage
+from studies.common.patches import OFF
 
 
 def adhesion_status(design: AdhesionDesign, course: Course) -> Status:

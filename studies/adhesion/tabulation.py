@@ -10,6 +10,7 @@ from studies.adhesion.forms import PERCENT, SCORE
 from studies.adhesion.rules import Course, Reading, Wear
 from studies.common.exposure import TREATMENT, Arm, Exposure, actual_letter
 from studies.common.observations import FINDINGS_ABOUT, Measurement, Occasion, Panel, evaluated_by
+from studies.common.patches import exposure_details
 from studies.common.treatments import Code, in_words
 
 
@@ -24,15 +25,10 @@ def arm(design: AdhesionDesign, given: Mapping[str, str]) -> Arm:
 def exposures(course: Course, code: Code) -> Iterator[Exposure]:
     for wear in (wear for wear in course.patches if wear.applied):
         record, patch = wear.record, wear.article.number
-        details = {
-            "EXDOSFRM": "PATCH",
-            "EXLOC": record.text("location"),
-            "EXOUT": wear.outcome,
-            "EXREAS": record.text("reason"),
-            "EXREASP": record.text("detail"),
-        }
         start, end = record.text("applied"), record.text("ended")
-        yield Exposure(start, end, actual_letter(code, patch), patch, _epoch(wear.article.period), details)
+        yield Exposure(
+            start, end, actual_letter(code, patch), patch, _epoch(wear.article.period), exposure_details(record)
+        )
 
 
 def _epoch(period: int) -> str:

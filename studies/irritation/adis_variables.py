@@ -18,18 +18,18 @@ from scoring.datasets import (
 from scoring.kinds import Choice, Option
 from studies.common.imputation import moment_variables
 from studies.common.observations import SOURCE
+from studies.common.patches import ADHESION_SCORES
 from studies.common.record_level import event_flags, treatment_variables
 from studies.common.subject_level import IDENTIFIERS
 from studies.common.treatments import TREATMENT_NAMES
 from studies.irritation.design import Phase
-from studies.irritation.forms import ADHESION_SCALE, DERMAL_SCALE, OTHER_POINTS, OTHER_SCALE
+from studies.irritation.forms import DERMAL_SCALE, OTHER_POINTS, OTHER_SCALE
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
 TREATMENTS = tuple(TREATMENT_NAMES)
 PARAMETERS = {"DERMAL": "Dermal Response", "OTHER": "Other Effects", "COMBINED": "Combined Score"}
 PHASE_NAMES = Codelist.of("APHASE", "Phase", Choice.of(*map(str, Phase)))
 DERMAL_SCORES = Codelist.of("DERMAL", "Dermal Response", DERMAL_SCALE)
-ADHESION_SCORES = Codelist.of("ADHESION", "Adhesion Score", ADHESION_SCALE)
 LETTERS = Codelist("OTHER", "Other Effects", tuple(each for each in OTHER_SCALE.options if each.code in OTHER_POINTS))
 PATCH = collected("PATCH", "Patch Number", INTEGER, "The number under which the patch was read.")
 CONDITIONS = {

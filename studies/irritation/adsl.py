@@ -23,11 +23,11 @@ from scoring.wording import yes_no
 from studies.common.forms import DISCONTINUED, ONGOING
 from studies.common.imputation import EARLIEST, date_flag, moment_values, moment_variables, time_flag
 from studies.common.overrides import overridable_flag, overridable_reason
+from studies.common.patches import STOPPING_REASON
 from studies.common.subject_level import STATUSES, adsl
 from studies.common.treatments import TREATMENT_NAMES, TREATMENT_NUMBERS, treatment_codelists
 from studies.irritation.adis_variables import PATCH, TREATMENTS
 from studies.irritation.design import Phase
-from studies.irritation.forms import STOPPING_REASON
 from studies.irritation.rules import Course, Patch
 from studies.irritation.visits import Series
 from studies.study_type import Subject

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from scoring.statistics import Incomputable, Outcome, mean, paired_interval
+from scoring.statistics import Outcome, mean, paired_interval
+from studies.common.patch_report import noninferiority_outcome
 from studies.common.treatments import REFERENCE, TEST, Code
 from studies.irritation.design import IrritationDesign
 from studies.irritation.rules import Course, Patch
-from studies.protocol import exact
 from studies.study_type import Subject
 
 _NAME, _TITLE = "COMBINED/noninferiority", "Per-protocol patches"
@@ -31,12 +31,7 @@ def differences(subjects: Sequence[Subject[Course]]) -> list[Fraction]:
 
 def noninferiority(design: IrritationDesign, subjects: Sequence[Subject[Course]]) -> Outcome:
     found = differences(subjects)
-    try:
-        interval = paired_interval(found)
-    except Incomputable as reason:
-        return Outcome(_NAME, _TITLE, len(found), None, passed=False, note=str(reason))
-    note = "The differences do not vary, so the interval is a point." if interval.lower == interval.upper else ""
-    return Outcome(_NAME, _TITLE, len(found), interval, interval.upper <= exact(design.margin), note)
+    return noninferiority_outcome(_NAME, _TITLE, len(found), lambda: paired_interval(found), design.margin)
 
 
 def code_fault(code: Code) -> str:

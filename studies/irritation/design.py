@@ -1,6 +1,5 @@
 """The [design] of an irritation and sensitization study."""
 
-import re
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
@@ -10,8 +9,9 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from scoring import forms
-from scoring.kinds import Choice, Number, Option, Text, Unreadable
+from scoring.kinds import Choice, Number, Option, Text
 from scoring.wording import plain
+from studies.common.patches import check_decimals, typed_days, typed_hours
 from studies.protocol import Settings, exact
 from studies.study_type import Answers, Preset
 
@@ -69,8 +69,7 @@ class IrritationDesign(Settings):
     def _hours_rise(cls, hours: list[float]) -> list[float]:
         if hours[0] < 0 or hours[-1] > 1000 or any(first >= second for first, second in pairwise(hours)):
             raise ValueError("the hours must rise, from 0 or later to at most 1000")
-        if any(exact(hour) != Fraction(plain(hour)) for hour in hours):
-            raise ValueError("an hour can have at most six decimals")
+        check_decimals(hours)
         return hours
 
     @property
@@ -94,18 +93,11 @@ class IrritationDesign(Settings):
         return cautions
 
 
-def _numbers(text: str, pattern: str, what: str) -> list[float]:
-    words = re.findall(r"[^\s,;]+", text)
-    if odd := [word for word in words if not re.fullmatch(pattern, word)]:
-        raise Unreadable(f"“{odd[0]}” is not {what}")
-    return [float(word) if "." in word else int(word) for word in words]
-
-
 def _design(answers: Answers) -> dict[str, Any]:
     return {
         "patches": int(answers["patches"]),
-        "induction_days": _numbers(answers["induction_days"], r"[0-9]+", "a whole day"),
-        "challenge_hours": _numbers(answers["challenge_hours"], r"[0-9]+(\.[0-9]+)?", "a number of hours"),
+        "induction_days": typed_days(answers["induction_days"]),
+        "challenge_hours": typed_hours(answers["challenge_hours"]),
         "move_at": int(answers["move_at"]),
         "carry": answers["carry"],
         "margin": float(answers["margin"]),

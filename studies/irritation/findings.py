@@ -9,8 +9,8 @@ from scoring.status import Finding
 from scoring.times import day_span
 from scoring.wording import counted
 from studies.common.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.common.patches import OFF
 from studies.irritation.design import IrritationDesign, Phase
-from studies.irritation.forms import OFF
 from studies.irritation.grid import marks
 from studies.irritation.rules import Course, Patch
 from studies.irritation.visits import Series, Visit, detached_too_long

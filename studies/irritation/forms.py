@@ -7,12 +7,11 @@ from scoring.forms import Field, Form, Stamp, row_key
 from scoring.kinds import YES_NO, Choice, Number, Option, Scale, Text
 from scoring.times import Moment
 from studies.common.forms import COMPLETED, DISCONTINUED
+from studies.common.patches import ADHESION_SCALE, STOPPING_REASON
 from studies.irritation.design import IrritationDesign, Phase
 
 PHASES, READINGS = "phases", "irritation"
-IRRITATION, SUBJECT_LEFT = "IRRITATION", "SUBJECT DISCONTINUED"
 MOST_MOVES = 9  # The datasets give a move one digit: SCORE9, MOV9DTM.
-OFF = 4  # The adhesion score of a patch that has come off.
 
 DERMAL_SCALE = Scale(
     (
@@ -38,17 +37,7 @@ OTHER_SCALE = Scale(
     )
 )
 OTHER_POINTS = {"A": 0, "B": 1, "C": 2, "F": 3, "G": 3, "H": 3}
-ADHESION_SCALE = Scale(
-    (
-        Option("0", "≥ 90% adhered"),
-        Option("1", "75% to < 90% adhered"),
-        Option("2", "50% to < 75% adhered"),
-        Option("3", "> 0% to < 50% adhered"),
-        Option("4", "0% adhered: detached"),
-    )
-)
 DERMAL, OTHER = Field("dermal", "Dermal response", DERMAL_SCALE), Field("other", "Other effects", OTHER_SCALE)
-STOPPING_REASON = Choice.of(IRRITATION, SUBJECT_LEFT, "OTHER")
 
 
 @dataclass(frozen=True)

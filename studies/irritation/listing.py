@@ -17,8 +17,9 @@ from scoring.datasets import (
 )
 from scoring.forms import Form
 from scoring.wording import yes_no
+from studies.common.patches import ADHESION_SCORES
 from studies.common.treatments import treatment_codelists
-from studies.irritation.adis_variables import ADHESION_SCORES, DERMAL_SCORES, PHASE_NAMES, TREATMENTS
+from studies.irritation.adis_variables import DERMAL_SCORES, PHASE_NAMES, TREATMENTS
 from studies.irritation.comparison import actual_treatment
 from studies.irritation.design import Phase
 from studies.irritation.forms import OTHER_POINTS

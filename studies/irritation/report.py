@@ -4,9 +4,16 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
+from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace
 from scoring.statistics import Outcome, mean
-from scoring.wording import counted, fixed, plain, share
+from scoring.wording import counted, fixed, share
+from studies.common.patch_report import (
+    INTERVAL_HEADINGS,
+    exclusion_rows,
+    interval_cells,
+    noninferiority_verdict,
+    unrandomized_note,
+)
 from studies.common.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.irritation.comparison import actual_treatment, noninferiority, product_mean
 from studies.irritation.design import IrritationDesign, Phase
@@ -63,20 +70,13 @@ def _groups(subjects: Subjects, blind: bool) -> list[Group]:
 
 
 def _test(design: IrritationDesign, subjects: Subjects, outcome: Outcome) -> Iterator[Block]:
+    yield noninferiority_verdict(outcome, design.margin)
     if not outcome.interval:
-        yield Verdict(f"Non-inferiority cannot be tested. {outcome.note}", passed=False)
         return
-    estimate, lower, upper = (fixed(each, 4) for each in outcome.interval[:3] if each is not None)
-    shown, side = ("is shown", "within") if outcome.passed else ("is not shown", "over")
-    yield Verdict(
-        f"Non-inferiority {shown}: the upper end of the 90% interval, {upper}, "
-        f"is {side} the margin of {plain(design.margin)}.",
-        outcome.passed,
-    )
     yield Tabulation(
         "Mean combined score in induction, test minus reference",
-        ("Analysis", "Subjects", "Difference", "90% lower", "90% upper"),
-        ((outcome.title, str(outcome.subjects), estimate, lower, upper),),
+        INTERVAL_HEADINGS,
+        (interval_cells(outcome),),
         note=f"Paired t, by actual treatment. Lower scores are better. {outcome.note}".strip(),
     )
     alone = sum((product_mean(each, TEST) is None) != (product_mean(each, REFERENCE) is None) for each in subjects)
@@ -109,20 +109,17 @@ def _frequencies(design: IrritationDesign, groups: Sequence[Group], phase: Phase
     scores = range(1 + max([design.move_at, *(score for table in tables for column in table for score in column)]))
     labels = [*map(phase.label, design.schedule[phase].values()), "All"]
     carried = "Analysed values, carried ones included." if phase == Phase.INDUCTION else "As observed."
+
+    def row(label: str, values: list[int]) -> tuple[str, ...]:
+        counts = (share(values.count(score), len(values)) for score in scores)
+        return label, str(len(values)), *counts, fixed(mean(values)) if values else _NONE
+
     for group, table in zip(groups, tables, strict=True):
-        columns = [*table, [score for column in table for score in column]]
+        overall = [score for column in table for score in column]
         yield Tabulation(
             f"Frequency of combined scores in {phase.lower()}, per protocol: {group.name.lower()}",
             ("Time", "N", *map(str, scores), "Mean"),
-            tuple(
-                (
-                    label,
-                    str(len(v)),
-                    *(share(v.count(score), len(v)) for score in scores),
-                    fixed(mean(v)) if v else _NONE,
-                )
-                for label, v in zip(labels, columns, strict=True)
-            ),
+            tuple(map(row, labels, [*table, overall])),
             groups=(("", 2), ("Combined score, n (%)", len(scores)), ("", 1)),
             note=carried,
         )
@@ -210,21 +207,16 @@ def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
 
 def _populations(subjects: Subjects, groups: Sequence[Group]) -> Iterator[Block]:
     applied = sum(patch.applied for subject in subjects for patch in subject.course.patches)
-    uncoded = applied - sum(len(group.applied) for group in groups)
-    note = f"Not counted: {counted(uncoded, 'patch', 'patches')} on subjects never randomized." if uncoded else ""
+    note = unrandomized_note(applied - sum(len(group.applied) for group in groups))
     populations = {
-        "Irritation": [Counter(patch.irritation_exclusion for patch in group.applied) for group in groups],
-        "Sensitization": [Counter(patch.sensitization_exclusion for patch in group.applied) for group in groups],
+        "Irritation": [[patch.irritation_exclusion for patch in group.applied] for group in groups],
+        "Sensitization": [[patch.sensitization_exclusion for patch in group.applied] for group in groups],
     }
     for name, exclusions in populations.items():
         rows = (
             ("Applied", *(str(len(group.applied)) for group in groups)),
-            ("In the per-protocol population", *(str(counts[None]) for counts in exclusions)),
-            *(
-                (f"Excluded: {reason.lower()}", *(str(counts[reason]) for counts in exclusions))
-                for reason in Exclusion
-                if any(counts[reason] for counts in exclusions)
-            ),
+            ("In the per-protocol population", *(str(group.count(None)) for group in exclusions)),
+            *exclusion_rows(Exclusion, exclusions),
         )
         title = f"{name}: patches of the {counted(len(subjects), 'subject')} enrolled"
         yield Tabulation(title, ("Patches", *(group.name for group in groups)), rows, note=note)

@@ -13,8 +13,8 @@ from scoring.derived import Derived
 from scoring.forms import Form
 from studies.common.forms import DEVIATIONS, ONGOING, stage
 from studies.common.overrides import EXCLUDED_AT_REVIEW, Ruling, override_of
+from studies.common.patches import SUBJECT_LEFT
 from studies.irritation.design import LATE_AFTER, IrritationDesign, Phase
-from studies.irritation.forms import SUBJECT_LEFT
 from studies.irritation.sensitization import Conditions, conditions, counted_conditions, potentially_sensitized
 from studies.irritation.values import (
     Analysed,

@@ -8,6 +8,7 @@ from scoring.datasets import Row
 from scoring.forms import Form
 from studies.common.exposure import Arm, Exposure, actual_letter, arm_of
 from studies.common.observations import APPLICATION_SITE, FINDINGS_ABOUT, Measurement, Occasion, Panel, evaluated_by
+from studies.common.patches import exposure_details
 from studies.common.treatments import Code
 from studies.irritation.design import IrritationDesign, Phase
 from studies.irritation.forms import OTHER_POINTS
@@ -23,13 +24,7 @@ def exposures(course: Course, code: Code) -> Iterator[Exposure]:
     for phase in Phase:
         for patch in course.patches:
             if (series := patch.series[phase]).begun:
-                details = {
-                    "EXDOSFRM": "PATCH",
-                    "EXLOC": series.record.text("location"),
-                    "EXOUT": series.outcome,
-                    "EXREAS": series.record.text("reason"),
-                    "EXREASP": series.record.text("detail"),
-                }
+                details = exposure_details(series.record)
                 start, end = series.first_exposure, series.last_exposure if series.outcome else ""
                 yield Exposure(start, end, actual_letter(code, patch.number), patch.number, phase.upper(), details)
 

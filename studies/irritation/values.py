@@ -10,8 +10,8 @@ from scoring.derived import Derived
 from scoring.statistics import mean
 from scoring.wording import fixed
 from studies.common.forms import DISCONTINUED
+from studies.common.patches import IRRITATION
 from studies.irritation.design import IrritationDesign, Phase
-from studies.irritation.forms import IRRITATION
 from studies.irritation.visits import Reading, Series, Visit
 
 

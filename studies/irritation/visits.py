@@ -12,8 +12,9 @@ from scoring.casebook import Casebook, Record
 from scoring.forms import Form, row_key
 from scoring.times import day_span, hours_after, hours_between
 from studies.common.forms import COMPLETED
+from studies.common.patches import OFF
 from studies.irritation.design import IrritationDesign, Phase
-from studies.irritation.forms import MOST_MOVES, OFF, OTHER_POINTS, PHASES, READINGS, reading_row
+from studies.irritation.forms import MOST_MOVES, OTHER_POINTS, PHASES, READINGS, reading_row
 
 LONGEST_DETACHMENT = 24  # Hours.
 

@@ -1,0 +1,58 @@
+"""What the adhesion and irritation studies both collect of a patch, and how their schedules are written."""
+
+import re
+from collections.abc import Sequence
+from fractions import Fraction
+
+from scoring.casebook import Record
+from scoring.datasets import Codelist, Row
+from scoring.kinds import Choice, Option, Scale, Unreadable
+from scoring.wording import plain
+from studies.protocol import exact
+
+OFF = 4  # The adhesion score of a patch that has come off.
+ADHESION_SCALE = Scale(
+    (
+        Option("0", "≥ 90% adhered"),
+        Option("1", "75% to < 90% adhered"),
+        Option("2", "50% to < 75% adhered"),
+        Option("3", "> 0% to < 50% adhered"),
+        Option("4", "0% adhered: detached"),
+    )
+)
+ADHESION_SCORES = Codelist.of("ADHESION", "Adhesion Score", ADHESION_SCALE)
+
+IRRITATION, SUBJECT_LEFT = "IRRITATION", "SUBJECT DISCONTINUED"
+STOPPING_REASON = Choice.of(IRRITATION, SUBJECT_LEFT, "OTHER")
+
+
+def exposure_details(wear: Record) -> Row:
+    """EX and SUPPEX, from the record of where a patch was worn and how that ended."""
+    return {
+        "EXDOSFRM": "PATCH",
+        "EXLOC": wear.text("location"),
+        "EXOUT": wear.text("outcome"),
+        "EXREAS": wear.text("reason"),
+        "EXREASP": wear.text("detail"),
+    }
+
+
+def typed_hours(answer: str) -> list[float]:
+    return _typed(answer, r"[0-9]+(\.[0-9]+)?", "a number of hours")
+
+
+def typed_days(answer: str) -> list[float]:
+    return _typed(answer, r"[0-9]+", "a whole day")
+
+
+def check_decimals(hours: Sequence[float]) -> None:
+    """A score is stored under its hour as `plain` writes it, which must lose nothing."""
+    if any(exact(hour) != Fraction(plain(hour)) for hour in hours):
+        raise ValueError("an hour can have at most six decimals")
+
+
+def _typed(answer: str, pattern: str, what: str) -> list[float]:
+    words = re.findall(r"[^\s,;]+", answer)
+    if odd := [word for word in words if not re.fullmatch(pattern, word)]:
+        raise Unreadable(f"“{odd[0]}” is not {what}")
+    return [float(word) if "." in word else int(word) for word in words]
