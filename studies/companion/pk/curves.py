@@ -54,7 +54,8 @@ def curve_of(samples: Sequence[Sample], linear: bool = False) -> Curve | None:
         return None
     tmax, cmax = max(points, key=lambda point: point[1])
     area = math.fsum(_area(first, second, linear) for first, second in pairwise(points))
-    slope = _terminal_slope([point for point in points if point[0] > tmax])
+    # A peak before the dose can be followed by zeros, which have no logarithm.
+    slope = _terminal_slope([(time, level) for time, level in points if time > tmax and level])
     return Curve(cmax, tmax, area, points[-1][1], points[0][1], slope)
 
 

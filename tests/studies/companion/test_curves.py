@@ -43,6 +43,11 @@ def test_slope_takes_the_longest_straight_tail_after_the_peak():
     assert slope == pytest.approx((math.log(2), 4, 1))
 
 
+def test_slope_passes_over_a_zero_that_follows_a_peak_before_the_dose():
+    found = curve({0: 9, 0.5: 0, 1: 4, 2: 2, 3: 1})
+    assert (found.before_dose, *found.slope) == pytest.approx((9, math.log(2), 3, 1))
+
+
 @pytest.mark.parametrize("tail", [(4, 2), (1, 2, 3), (2, 2, 2)])
 def test_short_rising_or_flat_tail_has_no_area_to_infinity(tail):
     assert curve(dict(enumerate((0, 8, *tail)))).auc_infinity is None
