@@ -5,6 +5,7 @@ from datetime import date
 from fractions import Fraction
 
 from scoring.times import day_span
+from scoring.wording import fixed
 from studies.adsl_from_sdtm.domains import Domain, Fallbacks, Record, latest
 
 UNITS: Mapping[str, Mapping[str, Fraction]] = {
@@ -52,7 +53,7 @@ class Baseline:
             self._use(who, f"VSSTRESU is blank, so the result is taken to be in {own}")
         elif unit != own:
             self._use(who, f"VSSTRESU is {unit}, so the result is converted to {own}, to two decimals")
-            return round(result * units[unit], 2)
+            return Fraction(fixed(result * units[unit], 2))
         return result
 
     def _use(self, who: str, sentence: str) -> None:

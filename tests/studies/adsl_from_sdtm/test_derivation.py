@@ -148,6 +148,11 @@ def test_unflagged_baseline_is_the_last_up_to_the_first_dose_in_our_units(derive
     assert "VSLOBXFL" in told(derived, "WEIGHTBL")
 
 
+def test_converted_height_rounds_a_half_up_as_sas_does(derive):
+    vs = "USUBJID,VSTESTCD,VSSTRESN,VSSTRESU,VSBLFL\nU1,HEIGHT,65.75,in,Y"  # 167.005 cm.
+    assert values(derive(dm=DM, vs=vs), "HEIGHTBL")[0] == (Fraction("167.01"),)
+
+
 @pytest.mark.parametrize(
     ("domains", "message"),
     [
