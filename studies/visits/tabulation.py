@@ -11,6 +11,7 @@ from studies.common.exposure import Exposure, actual_letter
 from studies.common.observations import Occasion, evaluated_by
 from studies.common.treatments import Code
 from studies.visits.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS
+from studies.visits.plan import Plan
 from studies.visits.rules import Course
 
 
@@ -30,7 +31,7 @@ def occasions(course: Course) -> Iterator[Occasion]:
     for place, assessment in enumerate(course.assessments):
         slot, record = assessment.slot, assessment.record
         timing: Row = {
-            **_seen(record),
+            **_seen(plan, record),
             "--BLFL": "Y" if slot.number == plan.design.baseline else "",
             "VISITNUM": slot.number,
             "VISIT": slot.visit.name,
@@ -52,10 +53,11 @@ def _unscheduled(course: Course) -> Iterator[Occasion]:
         )
         since[before] += 1
         number = before + Fraction(since[before], 100)
-        timing = {**_seen(record), "VISITNUM": number, "VISIT": f"Unscheduled {fixed(number)}"}
+        timing = {**_seen(course.plan, record), "VISITNUM": number, "VISIT": f"Unscheduled {fixed(number)}"}
         yield Occasion(timing, course.plan.panels[VISITS].observations(record), record.text("reason"))
 
 
-def _seen(record: Record) -> Row:
-    day, time = record.text("date"), record.text("time")
+def _seen(plan: Plan, record: Record) -> Row:
+    day = record.text("date")
+    time = record.text("time") if plan.clocked else ""  # Otherwise a protocol may add any field by that name.
     return {**evaluated_by(record), "--DTC": f"{day}T{time}" if day and time else day}

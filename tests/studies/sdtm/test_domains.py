@@ -100,6 +100,12 @@ def test_not_done_has_a_record_and_what_is_blank_or_carried_has_none():
     ]
 
 
+def test_added_field_named_time_is_a_finding_and_no_part_of_the_date():
+    timed = study(design={"fields": [{"name": "TIME", "label": "Time seen"}]})
+    visits = [{"visit": "Baseline", "date": "2026-03-02", "time": "9.30 am"}]
+    assert values(one_subject(timed, visits=visits), "FA", "FAORRES FADTC") == [("9.30 am", "2026-03-02")]
+
+
 def test_pressures_are_one_test_of_two_eyes_flagged_before_the_first_dose():
     iop = study("iop")
     readings = [("0", "08:00", "24", "25"), ("2", "10:00", "23", "")]
