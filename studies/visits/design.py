@@ -11,6 +11,15 @@ from scoring.kinds import tidy
 from scoring.wording import listed
 from studies.protocol import Settings
 
+# What an ending promises, and the kind of added field that keeps the promise, if any does.
+_ADAM_ENDINGS = {
+    "DT": ("a date", "date"),
+    "FL": ("a flag", "yes-no"),
+    "DTM": ("a date and time", None),
+    "DY": ("a study day", None),
+    "FN": ("a flag's number", None),
+}
+
 
 def _variable_name(text: str) -> str:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,7}", text):
@@ -73,6 +82,15 @@ class AddedField(Settings):
         if (self.kind == "choice") != bool(self.choices):
             raise ValueError('kind = "choice" needs choices, and no other kind takes them')
         _refuse_repeats("choices", self.choices)
+        return self
+
+    @model_validator(mode="after")
+    def _name_suits_kind(self) -> Self:
+        """The export would refuse it, and by then its values stand in the way of a new name."""
+        for ending, (meaning, kind) in _ADAM_ENDINGS.items():
+            if self.name[1:].endswith(ending) and self.kind != kind:
+                remedy = "choose another name" + (f', or kind = "{kind}"' if kind else "")
+                raise ValueError(f"in ADaM a name that ends in {ending}, as {self.name} does, is {meaning}: {remedy}")
         return self
 
 

@@ -147,7 +147,8 @@ class VisitStudy(StudyType[Design, Course]):
         datasets = [table.dataset for table in (*analysis, *listings)]
         names = [[variable.name for variable in dataset.variables] for dataset in datasets]
         names += [["SUBJECT", *(field.name.upper() for field in form.fields)] for form in self.own_forms()]
-        names.append([each.code for each in self.plan.parameters])
+        # Whatever their forms, these share SDTM's test codes.
+        names.append([*(each.code for each in self.plan.parameters), *(fact.name for fact in self.plan.facts)])
         labels = [[field.label.casefold() for field in form.fields] for form in self.own_forms()]
         labels.append([each.label.casefold() for each in self.plan.parameters])
         added = [(f"design.signs, item {n}", each.code, each.label) for n, each in enumerate(signs, 1)]

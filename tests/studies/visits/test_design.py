@@ -43,12 +43,22 @@ def visits(*days):
         ({"fields": [SUN | {"name": "AVAL"}]}, "design.fields, item 1: the name AVAL"),
         ({"fields": [SUN | {"name": "date"}]}, "the name DATE is already in use"),
         ({"fields": [TUBES | {"name": "AGE"}]}, "the name AGE is already in use"),
+        ({"fields": [SUN, TUBES | {"name": "SUNEXP"}]}, "item 2: the name SUNEXP is already in use"),
+        ({"signs": [OILY], "fields": [TUBES | {"name": "OILY"}]}, "the name OILY is already in use"),
+        ({"fields": [SUN | {"name": "remedy"}]}, "ends in DY, as REMEDY does, is a study day: choose another name"),
+        ({"fields": [SUN | {"name": "SUNDT"}]}, 'is a date: choose another name, or kind = "date"'),
+        ({"fields": [TUBES | {"name": "TUBEFL"}]}, 'is a flag: choose another name, or kind = "yes-no"'),
         ({"fields": [SUN | {"kind": "choice"}]}, "needs choices"),
     ],
 )
 def test_faulty_design_is_refused(design, words):
     with pytest.raises(Refusal, match=re.escape(words)):
         lesions(**design)
+
+
+def test_field_may_have_the_ending_that_adam_gives_its_kind():
+    study = lesions(fields=[SUN | {"name": "SUNFL"}, TUBES | {"name": "TUBEDT", "kind": "date"}])
+    assert {"sunfl", "tubedt"} <= {field.name for form in study.own_forms() for field in form.fields}
 
 
 def test_wizard_reads_a_schedule_and_says_what_it_cannot_read():
