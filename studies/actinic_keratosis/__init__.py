@@ -1,7 +1,6 @@
 """Clearance of actinic keratosis, after section 2.4 of FDA's dataset specifications of 2018."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import datetime
 from random import Random
 
@@ -9,7 +8,7 @@ from pydantic import Field
 
 from scoring.datasets import DataType, collected, flag
 from scoring.kinds import Text
-from scoring.status import Finding, Status
+from scoring.status import Finding
 from scoring.wording import yes_no
 from studies.common.method import SPECIFICATION
 from studies.study_type import Sheets
@@ -111,9 +110,13 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
         source = "Visits: newak, on each of the visit's rows. It is never carried forward."
         yield Column(collected("NEWAK", "Number of New AK Lesions", DataType.INTEGER, source), new)
 
-    def own_status(self, course: Course) -> Status:
-        status = super().own_status(course)
-        return replace(status, findings=(*status.findings, *_miscounts(course)))
+    def own_findings(self, course: Course) -> Iterator[Finding]:
+        for each in course.assessments:
+            total = each.observed(AK.code)
+            for subset in _SUBSETS:
+                if total is not None and (each.observed(subset.code) or 0) > total:
+                    message = f"At {each.slot.label}, “{subset.lane}” is over “{AK.lane}”, which should include them."
+                    yield Finding("contradiction", each.record.at(subset.field.name), message)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         sheets = super().simulate(subjects, random, now, finished)
@@ -136,12 +139,3 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
             yes_no=True,
             flag=("SUCCFL", "Treatment Success Flag"),
         )
-
-
-def _miscounts(course: Course) -> Iterator[Finding]:
-    for each in course.assessments:
-        total = each.observed(AK.code)
-        for subset in _SUBSETS:
-            if total is not None and (each.observed(subset.code) or 0) > total:
-                message = f"At {each.slot.label}, “{subset.lane}” is over “{AK.lane}”, which should include them."
-                yield Finding("contradiction", each.record.at(subset.field.name), message)

@@ -1,6 +1,6 @@
 """Atopic dermatitis, after FDA's draft guidance on tacrolimus ointment, in the ADGS layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 from random import Random
@@ -9,12 +9,11 @@ from types import MappingProxyType
 from scoring.datasets import DataType, derived
 from scoring.forms import Field, Form
 from scoring.kinds import Number
-from scoring.report import Report
 from scoring.status import Finding, Status
 from studies.adgs.columns import Criterion, record_columns, subject_units
 from studies.adgs.declarations import global_criterion, global_success, treatment_facts
 from studies.adgs.demo import weigh_doses
-from studies.adgs.report import arms_of, extended, treatment_area
+from studies.adgs.treatment_area import treatment_area
 from studies.atopic_dermatitis.criteria import CRITERIA
 from studies.atopic_dermatitis.demo import simulate_troughs
 from studies.atopic_dermatitis.design import AtopicDermatitisDesign
@@ -28,14 +27,15 @@ from studies.common.forms import ONGOING, stage
 from studies.common.method import SPECIFICATION
 from studies.common.observations import Occasion
 from studies.common.parallel_populations import Cause, ineligibility
-from studies.study_type import Sheets, Subject
+from studies.study_type import Sheets
 from studies.visits.columns import Column, Line, Listing, at_baseline
-from studies.visits.comparison import in_mitt
 from studies.visits.declarations import BASELINE, Declaration, Success
 from studies.visits.preset import visit_preset
+from studies.visits.report import Additions
 from studies.visits.rules import Course
 from studies.visits.scores import Scores
 from studies.visits.study import VisitStudy
+from studies.visits.summaries import ArmsByPopulation
 
 NO_RETURN = Cause("No visit after baseline", letter="A")
 _AT_BASELINE = ("use_rs", "prev_ad", "exloc", "sizetrt")  # What the guidance asks of every subject.
@@ -90,13 +90,12 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
         if not any(each.attended and each.slot.after_baseline for each in scores.assessments):
             yield NO_RETURN
 
+    def own_findings(self, course: Course) -> tuple[Finding, ...]:
+        return *_baseline_findings(course), *trough_findings(self.design, course)
+
     def own_status(self, course: Course) -> Status:
         status, zone = super().own_status(course), self.protocol.zone(course.casebook.site)
-        return replace(
-            status,
-            findings=(*status.findings, *_baseline_findings(course), *trough_findings(self.design, course)),
-            tasks=(*trough_tasks(self.design, course, zone), *status.tasks),
-        )
+        return replace(status, tasks=(*trough_tasks(self.design, course, zone), *status.tasks))
 
     def own_subject_columns(self) -> Iterator[Column[Course]]:
         yield at_baseline("IGABL", "IGA Score at Baseline", IGA)
@@ -113,15 +112,14 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
         study, design = self.protocol.study, self.design
         return summary_listing(study, design), *visit_listings(study, self.plan), trough_listing(study, design)
 
-    def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
-        design, safety = self.design, arms_of(subjects, self.treatments, blind)
-        additions = {
-            "Outcomes": sign_changes(design, arms_of(subjects, self.treatments, blind, in_mitt)),
+    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
+        design, safety = self.design, arms.safety
+        return {
+            "Outcomes": sign_changes(design, arms.mitt),
             "Skin reactions": site_reactions(self.plan, safety),
             "Treatment area": treatment_area(design, safety, lambda course: course.baseline.observed(BSA.code)),
             "Trough levels": trough_levels(design, safety, blind),
         }
-        return extended(super().report(subjects, blind), additions)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         sheets = super().simulate(subjects, random, now, finished)

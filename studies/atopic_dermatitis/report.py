@@ -1,12 +1,10 @@
 """What the tacrolimus guidance asks to see by arm: the four signs, application-site reactions and trough levels."""
 
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import partial
 
 from scoring.report import Block, Paragraph, Tabulation
-from scoring.wording import fixed, share
-from studies.adgs.report import Arms, known, mean_and_spread, median_and_range
+from scoring.wording import share
 from studies.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.atopic_dermatitis.parameters import SIGNS
 from studies.atopic_dermatitis.trough import Trough
@@ -14,6 +12,7 @@ from studies.common.forms import ADVERSE_EVENTS
 from studies.visits.declarations import Quantity, Role
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
+from studies.visits.summaries import Arms, above_zero, known, mean_and_spread, median_and_range
 
 
 def sign_changes(design: AtopicDermatitisDesign, mitt: Arms) -> Iterator[Block]:
@@ -30,7 +29,7 @@ def site_reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
     for reaction in (each for each in plan.entered if each.role == Role.REACTION):
         for index, slot in enumerate(plan.slots):
             if any(arms := known(safety, partial(_observed, index, reaction.code))):
-                rows.append((reaction.lane, slot.label, *map(_above_zero, arms)))
+                rows.append((reaction.lane, slot.label, *map(above_zero, arms)))
     if rows:
         title = "Application-site reactions at each visit, n/N (%)"
         note = "In the safety population: those with a score over 0, of those scored at the visit."
@@ -60,7 +59,7 @@ def trough_levels(design: AtopicDermatitisDesign, safety: Arms, blind: bool) -> 
         yield Paragraph("Concentrations are not shown until the study is unblinded.")
     else:
         rows += [
-            ("Measurable, n/N (%)", *map(_above_zero, levels)),
+            ("Measurable, n/N (%)", *map(above_zero, levels)),
             (f"Level ({design.trough_unit}): mean ± SD (n)", *(mean_and_spread(arm, 2) for arm in levels)),
             (f"Level ({design.trough_unit}): median (range)", *(median_and_range(arm, 2) for arm in levels)),
         ]
@@ -75,11 +74,6 @@ def _change(code: str, course: Course) -> Quantity | None:
 
 def _observed(index: int, code: str, course: Course) -> Quantity | None:
     return course.assessments[index].observed(code)
-
-
-def _above_zero(numbers: list[Quantity]) -> str:
-    count = sum(number > 0 for number in numbers)
-    return f"{count}/{len(numbers)} ({fixed(Fraction(100 * count, len(numbers)), 1)})" if numbers else "–"
 
 
 def _has_site_event(course: Course) -> bool:

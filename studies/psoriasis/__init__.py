@@ -1,7 +1,6 @@
 """Treatment success on PGA and clinical success on PASI, after section 2.5 of FDA's dataset specifications of 2018."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from datetime import datetime
 from random import Random
 from types import MappingProxyType
@@ -9,23 +8,24 @@ from types import MappingProxyType
 from scoring.datasets import NO_YES, DataType, collected
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Number
-from scoring.report import Report
-from scoring.status import Status
+from scoring.status import Finding
 from scoring.wording import fixed
 from studies.adgs.columns import record_columns, subject_units
 from studies.adgs.declarations import AMOUNT, Asked, treatment_facts
 from studies.adgs.demo import on_placebo, weigh_doses
-from studies.adgs.report import arms_of, extended, treatment_area
+from studies.adgs.treatment_area import treatment_area
 from studies.common.method import SPECIFICATION
 from studies.psoriasis.calcium import ALBUMIN, CALCIUM, serum_columns, serum_facts, serum_findings, serum_table
 from studies.psoriasis.design import PsoriasisDesign
 from studies.psoriasis.parameters import CATEGORIES, criteria, parameters
-from studies.study_type import Sheets, Subject
+from studies.study_type import Sheets
 from studies.visits.columns import Column, Line
 from studies.visits.declarations import BASELINE, DOSING, Declaration, Success
 from studies.visits.preset import visit_preset
+from studies.visits.report import Additions
 from studies.visits.rules import Course
 from studies.visits.study import VisitStudy
+from studies.visits.summaries import ArmsByPopulation
 
 _SURFACE = Asked(
     "BSABL",
@@ -105,15 +105,13 @@ class Psoriasis(VisitStudy[PsoriasisDesign]):
         )
         yield from record_columns(self.plan, criteria(self.design))
 
-    def own_status(self, course: Course) -> Status:
-        status = super().own_status(course)
-        return replace(status, findings=(*status.findings, *serum_findings(self.design, course)))
+    def own_findings(self, course: Course) -> Iterator[Finding]:
+        return serum_findings(self.design, course)
 
-    def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
-        safety = arms_of(subjects, self.treatments, blind)
-        area = treatment_area(self.design, safety, lambda course: course.casebook.record(BASELINE).number("bsabl"))
-        additions = {"Treatment area": area, "Serum calcium": serum_table(self.design, self.plan, safety)}
-        return extended(super().report(subjects, blind), additions)
+    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
+        design, safety = self.design, arms.safety
+        area = treatment_area(design, safety, lambda course: course.casebook.record(BASELINE).number("bsabl"))
+        return {"Treatment area": area, "Serum calcium": serum_table(design, self.plan, safety)}
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         sheets = super().simulate(subjects, random, now, finished)

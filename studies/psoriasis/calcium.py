@@ -12,13 +12,13 @@ from scoring.status import Finding
 from scoring.wording import plain
 from studies.adgs.columns import observed_text, unit_column
 from studies.adgs.declarations import Asked
-from studies.adgs.report import Arms, mean_and_spread
 from studies.common.observations import LABORATORY
 from studies.psoriasis.design import PsoriasisDesign
 from studies.visits.columns import Column, Line
 from studies.visits.declarations import UNSCHEDULED, Fact, Tabulated
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
+from studies.visits.summaries import Arms, mean_and_spread
 
 CALCIUM, ALBUMIN = "calcium", "albumin"
 _TEST_CODES = {CALCIUM: "CA", ALBUMIN: "ALB"}

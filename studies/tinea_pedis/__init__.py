@@ -1,7 +1,6 @@
 """Therapeutic cure of tinea pedis, after section 2.8 of FDA's dataset specifications of 2018."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
 from random import Random
@@ -11,7 +10,7 @@ from scoring.casebook import Casebook, Edit
 from scoring.forms import Field
 from scoring.grid import FollowUp
 from scoring.kinds import YES_NO, Number
-from scoring.status import Status
+from scoring.status import Finding
 from scoring.wording import plain
 from studies.common.method import SPECIFICATION
 from studies.common.parallel_populations import Cause
@@ -103,9 +102,8 @@ class TineaPedis(VisitStudy[TineaPedisDesign]):
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
         return after_culture(casebook, edit)
 
-    def own_status(self, course: Course) -> Status:
-        status = super().own_status(course)
-        return replace(status, findings=(*status.findings, *fungi_findings(course)))
+    def own_findings(self, course: Course) -> Iterable[Finding]:
+        return fungi_findings(course)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         """Now and then a baseline culture grows nothing, or a dose is double. Doses are counted at each visit."""

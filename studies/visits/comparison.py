@@ -43,29 +43,6 @@ def outcomes(protocol: Protocol, plan: Plan, endpoint: Endpoint, subjects: Subje
     )
 
 
-def method(plan: Plan, endpoint: Endpoint) -> str:
-    visit = plan.design.names[plan.design.primary - 1]
-    match endpoint:
-        case PercentChange():
-            return (
-                f"Percent change from baseline at {visit}, carried forward if missed and never from after the start "
-                "of a rescue, by least squares with treatment and site, each model fitted to its two arms alone. "
-                "Equivalence, in PP: Fieller's 90% interval for test over reference must lie within 0.80 to 1.25. "
-                "Against placebo, in mITT: drug minus placebo must be below 0, with a two-sided p under 0.05."
-            )
-        case EachTime(margin=margin, majority_margin=majority):
-            return (
-                "Test minus reference in PP, on values within their window and not after the start of a rescue: "
-                f"pooled-variance 95% intervals. Equivalence needs all of them within ±{plain(margin)}, "
-                f"and over half within ±{plain(majority)}."
-            )
-    return (
-        f"Success at {visit}, carried forward if missed; a treatment failure counts as no success. Equivalence, in "
-        "PP: the 90% interval for test minus reference, with Yates's correction, must lie within ±0.20. Against "
-        "placebo, in mITT: Fisher's exact test must give a two-sided p under 0.05, with the higher rate on the drug."
-    )
-
-
 def tested_rows(subject: Subject[Course]) -> set[tuple[Slot, str]]:
     """The slot and parameter of each row that a test uses."""
     course, rows = subject.course, set[tuple[Slot, str]]()

@@ -1,10 +1,10 @@
-"""A visit study's tests and choices, for the reviewer's guide: they follow from its endpoints."""
+"""A visit study's tests and choices in words, for the reviewer's guide and the report."""
 
 from collections.abc import Mapping
 
 from scoring.wording import plain
 from studies.common.method import Method, placebo_tests, ratio_tests
-from studies.visits.declarations import EachTime, PercentChange
+from studies.visits.declarations import EachTime, Endpoint, PercentChange
 from studies.visits.plan import Plan
 
 _RESCUE = "After a rescue medication"
@@ -37,3 +37,27 @@ def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Met
                 tests |= placebo_tests(code, "Fisher's exact test")
                 choices["The test against placebo"] = "Fisher's exact test."
     return Method(source, tests, choices)
+
+
+def method_note(plan: Plan, endpoint: Endpoint) -> str:
+    """For the foot of the endpoint's table in the report."""
+    visit = plan.design.names[plan.design.primary - 1]
+    match endpoint:
+        case PercentChange():
+            return (
+                f"Percent change from baseline at {visit}, carried forward if missed and never from after the start "
+                "of a rescue, by least squares with treatment and site, each model fitted to its two arms alone. "
+                "Equivalence, in PP: Fieller's 90% interval for test over reference must lie within 0.80 to 1.25. "
+                "Against placebo, in mITT: drug minus placebo must be below 0, with a two-sided p under 0.05."
+            )
+        case EachTime(margin=margin, majority_margin=majority):
+            return (
+                "Test minus reference in PP, on values within their window and not after the start of a rescue: "
+                f"pooled-variance 95% intervals. Equivalence needs all of them within ±{plain(margin)}, "
+                f"and over half within ±{plain(majority)}."
+            )
+    return (
+        f"Success at {visit}, carried forward if missed; a treatment failure counts as no success. Equivalence, in "
+        "PP: the 90% interval for test minus reference, with Yates's correction, must lie within ±0.20. Against "
+        "placebo, in mITT: Fisher's exact test must give a two-sided p under 0.05, with the higher rate on the drug."
+    )

@@ -67,6 +67,7 @@ class Plan:
         self.facts = (*declared.facts, *map(_fact, design.fields))
         self.endpoints = declared.endpoints
         self.timed, self.clocked = bool(declared.hours), declared.clocked or bool(declared.hours)
+        self.carried = {each.code for each in self.entered if declared.carries and each.role == Role.EFFICACY}
         self.percent_changes = {each.code for each in self.endpoints if isinstance(each, PercentChange)}
         self.primary_inputs = {code for each in self.endpoints for code in self.inputs_of(each.code)}
         slow = {each.code for each in self.entered if each.awaited_days}

@@ -136,7 +136,7 @@ def _value_level(plan: Plan, parameter: Entered | Computed) -> Iterator[Paramete
         return
     value = replace(parameter_variable(parameter, f"Visits: {parameter.field.name}."), name="AVAL")
     yield Parameter(code, value)
-    if parameter.role == Role.EFFICACY and plan.declared.carries:
+    if code in plan.carried:
         rule = (
             "The last value observed from baseline on, where this one is not done, "
             "or is blank and the subject has a later visit or an end of study."

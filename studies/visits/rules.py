@@ -48,7 +48,7 @@ class Course(Scores):
 
     @cached_property
     def populations(self) -> Populations:
-        analysable = any(map(self._has_value, self.plan.endpoints))
+        analysable = any(map(self.has_value, self.plan.endpoints))
         return populations(self.casebook, self.dosing.dosed, self.mitt_causes, self.pp_causes, analysable)
 
     def outcome(self, code: str) -> bool | None:
@@ -73,7 +73,8 @@ class Course(Scores):
             if (number := each.observed(code)) is not None
         ]
 
-    def _has_value(self, endpoint: Endpoint) -> bool:
+    def has_value(self, endpoint: Endpoint) -> bool:
+        """Whether the endpoint's tests can use this subject, populations aside."""
         if isinstance(endpoint, EachTime):
             return bool(self.on_time(endpoint.code))
         read = self.percent_change if isinstance(endpoint, PercentChange) else self.outcome

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property, partial
 from random import Random
@@ -14,7 +15,7 @@ from scoring.forms import Form
 from scoring.grid import Grid
 from scoring.refusal import Problem, Refusal
 from scoring.report import Report
-from scoring.status import Status
+from scoring.status import Finding, Status
 from studies.common.exposure import Exposure
 from studies.common.method import SPECIFICATION, Method
 from studies.common.observations import Occasion
@@ -36,10 +37,11 @@ from studies.visits.method import visit_method
 from studies.visits.plan import Plan
 from studies.visits.record_variables import record_dataset
 from studies.visits.records import record_rows, subject_values
-from studies.visits.report import visit_report
+from studies.visits.report import Additions, visit_report
 from studies.visits.rules import Course
 from studies.visits.scores import Scores, assess
 from studies.visits.status import visit_status
+from studies.visits.summaries import ArmsByPopulation
 
 Design = TypeVar("Design", bound=VisitDesign)
 
@@ -70,6 +72,13 @@ class VisitStudy(StudyType[Design, Course]):
     def own_mitt_causes(self, scores: Scores) -> Iterable[Cause]:
         """Why a subject who is randomized and dosed is nevertheless not in mITT."""
         return ()
+
+    def own_findings(self, course: Course) -> Iterable[Finding]:
+        return ()
+
+    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
+        """What the type adds to the report."""
+        return {}
 
     @cached_property
     def plan(self) -> Plan:
@@ -111,7 +120,8 @@ class VisitStudy(StudyType[Design, Course]):
         return (visit_grid(course, self.protocol.zone(course.casebook.site)),)
 
     def own_status(self, course: Course) -> Status:
-        return visit_status(course, self.protocol.zone(course.casebook.site))
+        status = visit_status(course, self.protocol.zone(course.casebook.site))
+        return replace(status, findings=(*status.findings, *self.own_findings(course)))
 
     def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables:
         plan, protocol = self.plan, self.protocol
@@ -130,7 +140,7 @@ class VisitStudy(StudyType[Design, Course]):
         return Tables([adsl, records], [table for table, _ in listings if len(table) or not subjects])
 
     def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
-        return visit_report(self.protocol, self.plan, self.treatments, subjects, blind)
+        return visit_report(self.protocol, self.plan, self.treatments, subjects, blind, self.own_blocks)
 
     def analyses(self) -> Iterator[Analysis]:
         return visit_analyses(self.protocol, self.plan)
