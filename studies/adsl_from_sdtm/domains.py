@@ -28,7 +28,7 @@ NO_RECORD = Record("", {})
 
 @dataclass(frozen=True)
 class Domain:
-    columns: frozenset[str] = frozenset()  # None if the domain was not supplied.
+    columns: frozenset[str] = frozenset()  # Empty if the domain was not supplied.
     records: Sequence[Record] = ()
 
     def of(self, subject: str) -> Sequence[Record]:

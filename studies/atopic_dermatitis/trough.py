@@ -1,7 +1,7 @@
 """The trough sample: the tube is weighed about a morning's dose, and blood is taken just before the evening's."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -16,6 +16,7 @@ from studies.adgs.declarations import AMOUNT, DOSE_UNIT
 from studies.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.common.forms import DISPOSITION, ONGOING, stage
 from studies.visits.rules import Course
+from studies.visits.timing import noon
 
 TROUGH = "trough"
 _WEIGHT = Number(0, 999, decimals=True)
@@ -78,14 +79,14 @@ def trough_tasks(design: AtopicDermatitisDesign, course: Course, zone: ZoneInfo)
     trough, day = Trough.of(course.casebook), trough_date(design, course)
     if not day or trough.settled or stage(course.casebook) != ONGOING or _is_past(course, day):
         return
-    record, noon = trough.record, datetime.combine(day, time(12), zone)
+    record, midday = trough.record, noon(day, zone)
     if lacking := [name for name in _MORNING if not record.text(name)]:
-        yield Task("Weigh the tube before and after the morning dose", record.at(lacking[0]), noon, _HALF_A_DAY)
+        yield Task("Weigh the tube before and after the morning dose", record.at(lacking[0]), midday, _HALF_A_DAY)
     label, address = "Take the trough sample before the evening dose", record.at("sampled")
     if dosed := record.moment("dosed"):
         yield Task(label, address, hours_after(dosed, Fraction(design.trough_hours)), design.trough_window_minutes)
     else:
-        yield Task(label, address, noon, _HALF_A_DAY)
+        yield Task(label, address, midday, _HALF_A_DAY)
 
 
 def trough_findings(design: AtopicDermatitisDesign, course: Course) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from studies.adgs.declarations import Asked
 from studies.common.observations import LABORATORY
 from studies.psoriasis.design import PsoriasisDesign
 from studies.visits.columns import Column, Line
-from studies.visits.declarations import UNSCHEDULED, Fact, Tabulated
+from studies.visits.declarations import Fact, Tabulated
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
 from studies.visits.summaries import Arms, mean_and_spread
@@ -78,9 +78,7 @@ def serum_columns(design: PsoriasisDesign) -> Iterator[Column[Line]]:
 
 def serum_findings(design: PsoriasisDesign, course: Course) -> Iterator[Finding]:
     """A result in the other unit is 4 or 10 times off, so one under half or over twice the normal is asked about."""
-    visits = [(each.slot.label, each.record) for each in course.assessments]
-    visits += [("An unscheduled visit", each) for each in course.casebook.records(UNSCHEDULED)]
-    for label, record in visits:
+    for label, record in course.every_visit():
         for name, unit in _units(design).items():
             result = record.number(name)
             if result is not None and not _NORMAL[unit] / 2 <= result <= _NORMAL[unit] * 2:

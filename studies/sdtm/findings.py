@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _SIGNIFICANT = collected("LBCLSIG", "Clinically Significant", DataType.TEXT, "Labs: significant.", NO_YES)
 _Tests = Mapping[str, Measurement]
 _Results = dict[tuple[int, str], tuple[Measurement, Row]]
-"""By a measurement's identity, since it does not hash, and a value. Holding the measurement keeps that its own."""
+"""By a measurement's id, since it does not hash, and a value. Holding the measurement stops its id being reused."""
 
 
 def findings_domains(participants: Sequence[Participant]) -> Iterator[Domain]:

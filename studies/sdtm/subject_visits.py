@@ -1,4 +1,4 @@
-"""SV."""
+"""SV: the visits that took place, from the occasions on which anything was observed."""
 
 from collections.abc import Iterator
 from fractions import Fraction

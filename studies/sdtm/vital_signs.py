@@ -1,4 +1,4 @@
-"""VS."""
+"""VS: a record for each measurement in the log of vital signs."""
 
 from collections.abc import Iterator
 

@@ -62,7 +62,7 @@ def _doses_before(line: Line) -> int | None:
     visit, dosing = line.assessment, line.subject.course.dosing.record
     if (counted := visit.record.whole(DOSES_SO_FAR.field.name)) is not None:
         return counted
-    day = visit.date or (visit.window.target if visit.window else None)
+    day = visit.date or visit.scheduled_date
     first, last = dosing.day("first_dose"), imputed_day(dosing.text("last_dose"), latest=True).value
     if not visit.slot.after_baseline or (day and first and day <= first):
         return 0

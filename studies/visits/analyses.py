@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from scoring.analyses import Analysis, Comparison, JointVerdict, Method, Rows
-from scoring.wording import plain
 from studies.common.parallel_analyses import mean_analyses, success_analyses
 from studies.common.treatments import REFERENCE, TEST
 from studies.protocol import Protocol
@@ -43,7 +42,7 @@ def _each_time(plan: Plan, endpoint: EachTime) -> Iterator[Analysis]:
     def comparison(slot: Slot) -> Comparison:
         meaning = f"In PP: {endpoint.title} at {slot.label}, within its window and not after the start of a rescue."
         where: dict[str, str | int] = {"PARAMCD": endpoint.code, "ANL01FL": "Y", "PPROTFL": "Y", "AVISITN": slot.number}
-        where |= {} if slot.hour is None else {"ATPT": f"Hour {plain(slot.hour)}"}
+        where |= {} if slot.hour is None else {"ATPT": slot.time_point}
         rows = Rows(meaning, plan.declared.dataset, where, arm="TRTP", value="AVAL")
         limits = (-endpoint.margin, endpoint.margin)
         return Comparison(time_point_name(endpoint, slot), Method.TWO_SAMPLE, rows, (TEST, REFERENCE), limits)

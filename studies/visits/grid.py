@@ -1,17 +1,18 @@
 """The grid of a subject's visits, with a sentence for every cell."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time
+from datetime import date, datetime
 from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.kinds import NOT_DONE, Scale
-from scoring.wording import counted, fixed, listed, plain
+from scoring.wording import fixed, listed, plain
 from studies.visits.declarations import Computed, Entered, Quantity, Role
 from studies.visits.forms import TIME
 from studies.visits.rules import Course
 from studies.visits.scores import Assessment, State
+from studies.visits.timing import days_in_words, due_at, minutes_in_words
 
 _MARKS = {
     State.OBSERVED: Mark.OBSERVED,
@@ -33,33 +34,6 @@ _ABSENCES = {
 def visit_grid(course: Course, zone: ZoneInfo) -> Grid:
     times = tuple(slot.label for slot in course.plan.slots)
     return Grid("Visits", times, tuple(_lanes(course, zone)), summary_title="" if course.plan.timed else "Final")
-
-
-def visit_date(course: Course, assessment: Assessment) -> date | None:
-    """Its own, or else that of another hour of the same visit."""
-    return assessment.date or next((each.date for each in course.of_visit(assessment.slot.number) if each.date), None)
-
-
-def noon(day: date, zone: ZoneInfo) -> datetime:
-    """A window of whole days lies evenly about it."""
-    return datetime.combine(day, time(12), zone)
-
-
-def due_at(course: Course, assessment: Assessment, zone: ZoneInfo) -> datetime | None:
-    """On the visit's date, or else its scheduled day: at the reading's hour if it has one, and otherwise at noon."""
-    if not (day := visit_date(course, assessment) or (assessment.window.target if assessment.window else None)):
-        return None
-    return course.plan.scheduled(assessment.slot, day).replace(tzinfo=zone) if course.plan.timed else noon(day, zone)
-
-
-def minutes_in_words(minutes: int) -> str:
-    return f"{counted(abs(minutes), 'minute')} {'late' if minutes > 0 else 'early'}" if minutes else "on time"
-
-
-def timing(assessment: Assessment) -> str:
-    """Words for a dated visit, such as “3 days late”."""
-    off = assessment.days_off
-    return f"{counted(abs(off), 'day')} {'late' if off > 0 else 'early'}" if off else "on its scheduled day"
 
 
 def _lanes(course: Course, zone: ZoneInfo) -> Iterator[Lane]:
@@ -87,7 +61,7 @@ def _window_cell(assessment: Assessment) -> Cell:
     if assessment.days_off is not None:
         side = "in" if assessment.in_window else "out"
         place = f"{'within' if assessment.in_window else 'outside'} its window ({window})"
-        sentence = f"The visit was on {assessment.date}, day {assessment.day}: {timing(assessment)}, {place}."
+        sentence = f"The visit was on {assessment.date}, day {assessment.day}: {days_in_words(assessment)}, {place}."
         text = f"{assessment.days_off:+d} d, {side}" if assessment.days_off else "on the day"
         return Cell(text, Mark.COMPUTED if assessment.in_window else Mark.NOT_DONE, sentence)
     if not window:
@@ -103,7 +77,8 @@ def _time_cell(course: Course, assessment: Assessment) -> Cell:
     scheduled, off = f"{course.plan.scheduled(assessment.slot, date.min):%H:%M}", course.minutes_off(assessment)
     how = "Enter on a reading opens its date and time."
     if off is None:
-        text = "none" if assessment.attended else f"due {scheduled}" * (State.PENDING in assessment.states.values())
+        is_due = State.PENDING in assessment.states.values()
+        text = "none" if assessment.attended else f"due {scheduled}" if is_due else ""
         return Cell(text, Mark.COMPUTED, f"The reading is scheduled for {scheduled}. {how}")
     clock, on_time = assessment.record.text(TIME.name), abs(off) <= course.plan.declared.window_minutes
     sentence = f"It was read at {clock}, {minutes_in_words(off)} for {scheduled}. {how}"
@@ -121,8 +96,8 @@ def _entered_cell(assessment: Assessment, parameter: Entered, window: str, due: 
         lead = "Until then it is" if state == State.AWAITED else "It is"
         sentence += f" {lead} analysed as {plain(value.number)}, carried from {value.carried_from.label}."
     elif state in (State.NOT_DONE, State.MISSED):
-        has_none = parameter.role == Role.EFFICACY
-        sentence += " No value is carried here." if has_none else " This parameter is never carried forward."
+        is_efficacy = parameter.role == Role.EFFICACY
+        sentence += " No value is carried here." if is_efficacy else " This parameter is never carried forward."
     return Cell(text, _MARKS.get(state, Mark.CLOSED), sentence, assessment.record.at(name), due)
 
 

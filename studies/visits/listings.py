@@ -8,7 +8,7 @@ from scoring.datasets import Dataset, DataType, Row, Variable, collected, derive
 from scoring.wording import yes_no
 from studies.study_type import Subject
 from studies.visits.columns import Listing, fact_column, parameter_variable, read_columns
-from studies.visits.declarations import UNSCHEDULED, VISITS, Entered
+from studies.visits.declarations import VISITS, Entered
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
 from studies.visits.scores import entered_number
@@ -58,8 +58,7 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
                 }
 
     def unscheduled(subject: Subject[Course]) -> Iterator[Row]:
-        records = sorted(subject.casebook.records(UNSCHEDULED), key=lambda each: (each.text("date"), each.text("time")))
-        for number, record in enumerate(records, 1):
+        for number, record in enumerate(subject.course.unscheduled, 1):
             yield {**observed(subject, record), "SEQ": number, "REASON": record.text("reason")}
 
     when = (

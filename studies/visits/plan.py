@@ -56,6 +56,11 @@ class Slot:
     after_baseline: bool
     expected: frozenset[str]  # The codes of the parameters collected at it.
 
+    @property
+    def time_point(self) -> str:
+        """ATPT and --TPT."""
+        return "" if self.hour is None else f"Hour {plain(self.hour)}"
+
 
 class Plan:
     def __init__(self, declared: Declaration, design: VisitDesign) -> None:

@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from scoring.casebook import Record
 from scoring.datasets import Datum, Row
-from scoring.wording import plain, yes_no
+from scoring.wording import yes_no
 from studies.common.record_level import EventDays, treatment_values
 from studies.common.subject_level import identifiers
 from studies.protocol import Protocol
@@ -60,7 +60,7 @@ def record_rows(
 
 def _visit_values(course: Course, assessment: Assessment, events: EventDays) -> Row:
     slot, day = assessment.slot, assessment.date
-    by = day or (assessment.window.target if assessment.window else date.max)
+    by = day or assessment.scheduled_date or date.max
     drugs = [rescue.drug for rescue in course.rescues if rescue.start <= by]
     row: dict[str, Datum] = {
         "AVISIT": slot.visit.name,
@@ -70,7 +70,7 @@ def _visit_values(course: Course, assessment: Assessment, events: EventDays) -> 
         "ADDTRT": drugs[-1] if drugs else "",
     }
     if slot.hour is not None:
-        row |= {"ATPT": f"Hour {plain(slot.hour)}", "ATPTN": slot.hour}
+        row |= {"ATPT": slot.time_point, "ATPTN": slot.hour}
     return {**row, **visit_flags(course, assessment, events)}
 
 

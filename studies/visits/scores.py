@@ -1,6 +1,6 @@
 """One subject's scheduled visits: their windows, and each parameter as observed, carried or computed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
@@ -10,9 +10,11 @@ from typing import NamedTuple
 from scoring.casebook import Casebook, Record
 from scoring.times import study_day
 from studies.common.forms import COMPLETED, ONGOING, stage
-from studies.visits.declarations import VISITS, Computed, Entered, Quantity, Role
+from studies.visits.declarations import UNSCHEDULED, VISITS, Computed, Entered, Quantity
 from studies.visits.design import Visit
 from studies.visits.plan import Plan, Slot
+
+_Date = date  # Within Assessment, `date` is a field.
 
 
 class State(Enum):
@@ -63,6 +65,10 @@ class Assessment:
         return self.date is not None or State.OBSERVED in self.states.values()
 
     @property
+    def scheduled_date(self) -> _Date | None:
+        return self.window.target if self.window else None
+
+    @property
     def days_off(self) -> int | None:
         return None if self.day is None else self.day - self.slot.visit.day
 
@@ -97,6 +103,17 @@ class Scores:
     def primary(self) -> Assessment:
         return self.of_visit(self.plan.design.primary)[0]
 
+    @property
+    def unscheduled(self) -> list[Record]:
+        """By date and time, and then by their values: the order of entry decides nothing."""
+        records = self.casebook.records(UNSCHEDULED)
+        return sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items())))
+
+    def every_visit(self) -> Iterator[tuple[str, Record]]:
+        """Scheduled or not, each with the words that begin a finding about it."""
+        yield from ((each.slot.label, each.record) for each in self.assessments)
+        yield from (("An unscheduled visit", record) for record in self.unscheduled)
+
     def awaited(self, assessment: Assessment, code: str) -> Assessment | None:
         """The visit whose laboratory result, when it comes, will give or replace this parameter's value here."""
         for entered in self.plan.awaited_inputs[code]:
@@ -126,22 +143,17 @@ def assess(plan: Plan, casebook: Casebook) -> Scores:
     anchor = day_one or casebook.subject.day("randomized")
     bases = {slot.hour: _baseline_numbers(plan, record) for slot, record in at_baseline}
     latest = max((index for index, record in enumerate(records) if record.values), default=-1)
-    last_seen: dict[Fraction | None, dict[str, Value]] = {hour: {} for hour in bases}
+    to_carry: dict[Fraction | None, dict[str, Value]] = {hour: {} for hour in bases}
     assessments = []
     for index, (slot, record) in enumerate(zip(plan.slots, records, strict=True)):
-        passed, day = index < latest or standing != ONGOING, record.day("date")
-        gone = index > latest and standing != COMPLETED
-        blank = State.PENDING if not passed else State.LEFT if gone else State.MISSED
-        base, earlier, values = bases[slot.hour], last_seen[slot.hour], _observed(plan, record)
-        states = {each.code: _state(each, slot, record, values, blank) for each in plan.entered}
-        values = {code: value._replace(base=base.get(code)) for code, value in values.items()}
-        for parameter in plan.entered:
-            code = parameter.code
-            if code in values:
-                if slot.number >= baseline and parameter.role == Role.EFFICACY and plan.declared.carries:
-                    earlier[code] = values[code]._replace(carried_from=slot)
-            elif code in earlier and code in slot.expected and (passed or states[code] == State.NOT_DONE):
-                values[code] = earlier[code]
+        blank, base, day = _blank_state(index, latest, standing), bases[slot.hour], record.day("date")
+        observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
+        states = {each.code: _state(each, slot, record, observed, blank) for each in plan.entered}
+        values = observed | _carried(to_carry[slot.hour], slot, states, blank)
+        if slot.number >= baseline:
+            to_carry[slot.hour] |= {
+                code: value._replace(carried_from=slot) for code, value in observed.items() if code in plan.carried
+            }
         _add_computed(plan, values, base, slot.after_baseline)
         relative = study_day(day, day_one) if day and day_one else None
         window = _window(slot.visit, anchor) if anchor else None
@@ -162,6 +174,21 @@ def _baseline_numbers(plan: Plan, record: Record) -> dict[str, Quantity]:
     values = _observed(plan, record)
     _add_computed(plan, values, {code: value.number for code, value in values.items()}, after_baseline=False)
     return {code: value.number for code, value in values.items()}
+
+
+def _blank_state(index: int, latest: int, standing: str) -> State:
+    """What a blank means in this slot, where `latest` is the last slot that has any entry."""
+    if index < latest:
+        return State.MISSED
+    if standing == ONGOING:
+        return State.PENDING
+    return State.MISSED if index == latest or standing == COMPLETED else State.LEFT
+
+
+def _carried(earlier: Mapping[str, Value], slot: Slot, states: Mapping[str, State], blank: State) -> dict[str, Value]:
+    """The earlier values that fill this slot's gaps. Until its time has passed, only “not done” is a gap."""
+    gaps = (State.NOT_DONE,) if blank == State.PENDING else (State.NOT_DONE, State.AWAITED, blank)
+    return {code: value for code, value in earlier.items() if code in slot.expected and states[code] in gaps}
 
 
 def _state(parameter: Entered, slot: Slot, record: Record, observed: Mapping[str, Value], blank: State) -> State:

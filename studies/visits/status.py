@@ -10,10 +10,10 @@ from scoring.status import Finding, Standing, Status, Task
 from scoring.times import imputed_day
 from scoring.wording import fixed, listed, plain
 from studies.common.forms import DISPOSITION, ONGOING, stage
-from studies.visits.declarations import BASELINE, UNSCHEDULED, Entered
-from studies.visits.grid import due_at, minutes_in_words, noon, timing, visit_date
+from studies.visits.declarations import BASELINE, Entered
 from studies.visits.rules import Course
 from studies.visits.scores import Assessment, State
+from studies.visits.timing import days_in_words, due_at, minutes_in_words, noon, visit_date
 
 _DAY = 24 * 60
 
@@ -109,7 +109,7 @@ def _visit_findings(course: Course) -> Iterator[Finding]:
             yield Finding("out-of-window", record.at("time"), f"{label} was read {minutes_in_words(off)}.")
         already_told = any(hour.date == each.date for hour in _earlier_hours(course, each))
         if each.day is not None and not each.in_window and not already_told:
-            message = f"{each.slot.visit.name} was {timing(each)}, outside its window ({each.window})."
+            message = f"{each.slot.visit.name} was {days_in_words(each)}, outside its window ({each.window})."
             yield Finding("out-of-window", record.at("date"), message)
 
 
@@ -123,8 +123,7 @@ def _date_findings(course: Course) -> Iterator[Finding]:
             message = f"{later.slot.label} is not {relation} {earlier.slot.label}."
             yield Finding("out-of-order", later.record.at("date"), message)
     left = casebook.record(DISPOSITION.name).day("date")
-    visits = [(each.slot.label, each.record) for each in course.assessments]
-    for label, record in (*visits, *(("An unscheduled visit", each) for each in casebook.records(UNSCHEDULED))):
+    for label, record in course.every_visit():
         if left and (day := record.day("date")) and day > left:
             yield Finding("after-end", record.at("date"), f"{label} is dated after the end of study.")
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from scoring.casebook import Record
 from scoring.datasets import Row
-from scoring.wording import fixed, plain
+from scoring.wording import fixed
 from studies.common.exposure import Exposure, actual_letter
 from studies.common.observations import Occasion, evaluated_by
 from studies.common.treatments import Code
-from studies.visits.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS
+from studies.visits.declarations import BASELINE, DOSING, VISITS
 from studies.visits.plan import Plan
 from studies.visits.rules import Course
 
@@ -36,7 +36,7 @@ def occasions(course: Course) -> Iterator[Occasion]:
             "VISITNUM": slot.number,
             "VISIT": slot.visit.name,
             "VISITDY": slot.visit.day,
-            **({} if slot.hour is None else {"--TPT": f"Hour {plain(slot.hour)}", "--TPTNUM": slot.hour}),
+            **({} if slot.hour is None else {"--TPT": slot.time_point, "--TPTNUM": slot.hour}),
         }
         yield Occasion(timing, plan.panels[VISITS].observations(record, place))
     yield from _unscheduled(course)
@@ -45,8 +45,8 @@ def occasions(course: Course) -> Iterator[Occasion]:
 
 
 def _unscheduled(course: Course) -> Iterator[Occasion]:
-    records, since = course.casebook.records(UNSCHEDULED), Counter[int]()
-    for record in sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items()))):
+    since = Counter[int]()
+    for record in course.unscheduled:
         day = record.day("date")
         before = max(
             (each.slot.number for each in course.assessments if each.date and day and each.date <= day), default=0

@@ -129,6 +129,13 @@ def test_unscheduled_visit_is_listed_and_changes_nothing():
     assert [(row["NUMINF"], row["REASON"]) for row in case.listings["UNSLIST"]] == [(1, "Stinging")]
 
 
+def test_unscheduled_visits_of_one_day_are_listed_alike_whatever_the_order_of_entry():
+    seen = [{"date": "2026-03-04", "reason": reason} for reason in ("Stinging", "Redness")]
+    for order in (seen, seen[::-1]):
+        listing = Case(STUDY, counts(40), unscheduled=order).listings["UNSLIST"]
+        assert [(row["SEQ"], row["REASON"]) for row in listing] == [(1, "Redness"), (2, "Stinging")]
+
+
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(
     st.integers(1, 99), st.lists(st.sampled_from([None, "ND", 0, 7, 120]), min_size=2, max_size=2), st.integers(1, 20)
