@@ -65,6 +65,9 @@ def _write(database: Database, study: Path, path: Path, check: Check | None) -> 
         if check:
             with closing(Database.open(unfinished, "ro", known_as=study)) as copy:
                 check(copy).require_sound(f"No backup was made: {study}")
-        put_in_place(unfinished, path)
+        try:
+            put_in_place(unfinished, path)
+        except Refusal as error:  # A network drive may say that it is full only when the file is flushed.
+            raise Inaccessible.because(path, "is full, or cannot be written to") from error
     finally:
         unfinished.unlink(missing_ok=True)

@@ -12,7 +12,7 @@ from storage.changes import STUDY, Entry
 from storage.database import Database
 from storage.governance import Governance
 from storage.key_store import keep_key
-from storage.placing import put_in_place, reserve_beside
+from storage.placing import staged_file
 from storage.roles import Grant, Role
 from studies.registry import read_protocol
 
@@ -35,14 +35,13 @@ def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool
         Entry("", PROTOCOL, "", "text", protocol_text),
         *account,
     ]
-    unfinished = reserve_beside(path)
-    try:
-        with closing(Database.open(unfinished, "rw", known_as=path)) as database, database.transaction():
-            schema.migrate(database)
-            ledger.append(database, Governance([]), account[0].row, key, Act.CREATE, {STUDY: entries})
-            keep_key(database, key, founder.password, demo)
-            fingerprint = ledger.read_governance(database).fingerprint
-        put_in_place(unfinished, path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    with (
+        staged_file(path) as unfinished,
+        closing(Database.open(unfinished, "rw", known_as=path)) as database,
+        database.transaction(),
+    ):
+        schema.migrate(database)
+        ledger.append(database, Governance([]), account[0].row, key, Act.CREATE, {STUDY: entries})
+        keep_key(database, key, founder.password, demo)
+        fingerprint = ledger.read_governance(database).fingerprint
     return Founding(fingerprint, keys.spelled(recovery))

@@ -3,7 +3,8 @@
 import os
 import shutil
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from scoring.casebook import new_id
@@ -13,10 +14,25 @@ _ABANDONED_AFTER_SECONDS = 24 * 3600
 _PAUSES_IN_SECONDS = (0.05, 0.2, 0.5, 1, 2) if os.name == "nt" else ()
 
 
-def reserve_beside(path: Path) -> Path:
+@contextmanager
+def staged_file(path: Path, replacing: bool = False) -> Iterator[Path]:
+    """An empty file to write, which becomes `path` unless something is raised."""
+    unfinished = reserve_beside(path, replacing)
+    try:
+        yield unfinished
+        put_in_place(unfinished, path, replacing)
+    except OSError as error:
+        raise Refusal(f"Nothing was saved: {path} cannot be written ({error.strerror or error}).") from error
+    finally:
+        with suppress(OSError):  # Its drive may have gone.
+            unfinished.unlink()
+
+
+def reserve_beside(path: Path, replacing: bool = False) -> Path:
     """An empty file in the same folder, in which to prepare `path`."""
     try:
-        _refuse_existing(path)
+        if not replacing:
+            _refuse_existing(path)
         unfinished = path.with_name(f".{new_id()}.unfinished")
         unfinished.touch(exist_ok=False)
     except FileNotFoundError:
@@ -27,26 +43,28 @@ def reserve_beside(path: Path) -> Path:
     return unfinished
 
 
-def put_in_place(unfinished: Path, path: Path) -> None:
+def put_in_place(unfinished: Path, path: Path, replacing: bool = False) -> None:
     """Once this returns, a power cut leaves the file whole and under its name."""
     try:
         with unfinished.open("r+b") as file:
             os.fsync(file.fileno())
-        _refuse_existing(path)
-        rename(unfinished, path)
+        if not replacing:
+            _refuse_existing(path)
+        rename(unfinished, path, replacing)
     except OSError as error:
         raise Refusal(f"{path} cannot be created: {error.strerror}.") from None
     flush_folder(path.parent)
 
 
-def rename(source: Path, target: Path) -> None:
+def rename(source: Path, target: Path, replacing: bool = False) -> None:
     """On Windows a virus scanner often holds a file for a moment after it is written."""
+    move = source.replace if replacing else source.rename
     for pause in _PAUSES_IN_SECONDS:
         with suppress(PermissionError):
-            source.rename(target)
+            move(target)
             return
         time.sleep(pause)
-    source.rename(target)
+    move(target)
 
 
 def flush_folder(folder: Path) -> None:
@@ -63,7 +81,10 @@ def sweep(folder: Path, pattern: str) -> None:
     for path in folder.glob(pattern):
         with suppress(OSError):
             if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-                shutil.rmtree(path) if path.is_dir() else path.unlink()
+                if path.is_dir():
+                    shutil.rmtree(path)
+                else:
+                    path.unlink()
 
 
 def _refuse_existing(path: Path) -> None:

@@ -20,7 +20,7 @@ from storage.exchange.parcels import Kind
 from storage.exchange.sealing import CopyKey
 from storage.free_text import recordable
 from storage.holds import ACCEPTED
-from storage.placing import put_in_place, reserve_beside
+from storage.placing import staged_file
 from storage.session import Session
 
 _BLOCK = 100
@@ -37,19 +37,15 @@ def issue(
     """Write a new file for one workstation. It has the keys of those with a role at its sites, and of `users`."""
     session.require(roles.ISSUE)
     session.require_possible_here(Act.ISSUE)
-    key, unfinished = CopyKey(), reserve_beside(path)
-    try:
-        with session.writing():
-            named = tuple(sorted({account_named(session, user).user for user in users}))
-            copy = Copy(new_id(), recordable("name", name, 60), tuple(sorted(set(sites))), named, numbers, key.public)
-            _check(session, copy)
-            session.commit(Act.ISSUE, {STUDY: [*_centre(session), *_entries(session, copy)]})
-            with closing(Database.open(unfinished, "rw")) as database, database.transaction():
-                _fill(database, session, copy, key)
-            session.log(Event.ISSUED, copy.name)
-        put_in_place(unfinished, path)
-    finally:
-        unfinished.unlink(missing_ok=True)
+    key = CopyKey()
+    with staged_file(path) as unfinished, session.writing():
+        named = tuple(sorted({account_named(session, user).user for user in users}))
+        copy = Copy(new_id(), recordable("name", name, 60), tuple(sorted(set(sites))), named, numbers, key.public)
+        _check(session, copy)
+        session.commit(Act.ISSUE, {STUDY: [*_centre(session), *_entries(session, copy)]})
+        with closing(Database.open(unfinished, "rw", known_as=path)) as database, database.transaction():
+            _fill(database, session, copy, key)
+        session.log(Event.ISSUED, copy.name)
     return session.governance.copies[copy.id]
 
 

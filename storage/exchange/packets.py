@@ -24,6 +24,7 @@ from storage.exchange import identity, outgoing, receiving, reports
 from storage.exchange.arrival import Arrival
 from storage.exchange.parcels import Kind, Parcel
 from storage.exchange.receiving import Early
+from storage.placing import staged_file
 from storage.session import Session
 
 SUFFIX = ".trialpacket"
@@ -53,9 +54,8 @@ def send(session: Session, peer: Copy, path: Path, everything: bool = False) -> 
     """Write a new file, and say how many changes it holds. Even with none, it tells the peer what this copy holds."""
     notes = outgoing.notes(session, [peer], reports.AT_ONCE)
     seqs = outgoing.lacked_by(session, peer, everything)
-    if path.exists():
-        raise Refusal(f"{path} already exists, and has been left as it is. Choose another name.")
-    write(path, sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes]))
+    with staged_file(path) as unfinished:
+        unfinished.write_bytes(sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes]))
     session.log(Event.SENT, f"{len(seqs)} to {peer.name}")
     return len(seqs)
 
@@ -89,19 +89,6 @@ def sealed(session: Session, peer: Copy, parcels: Iterable[Parcel]) -> bytes:
         raise Refusal(f"What “{peer.name}” lacks is over {LARGEST / 1e9} GB, too much for a packet. Use the hub.")
     packet = heading + key.seal(peer.key, zlib.compress(content, 1), heading)
     return packet + hashlib.sha256(packet).digest()
-
-
-def write(path: Path, packet: bytes) -> None:
-    """It appears whole or not at all."""
-    unfinished = path.with_name(f".{path.name}.unfinished")
-    try:
-        try:
-            unfinished.write_bytes(packet)
-            unfinished.replace(path)
-        finally:
-            unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise Refusal(f"{path} cannot be written: {error.strerror}.") from None
 
 
 def _opened(session: Session, path: Path) -> tuple[Address, list[Parcel]]:

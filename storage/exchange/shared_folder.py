@@ -11,9 +11,11 @@ from typing import NamedTuple
 from scoring.refusal import Refusal
 from storage.changes import canonical_json, digest
 from storage.copy_register import Copy
+from storage.database import Inaccessible
 from storage.exchange import identity, outgoing, packets, reports
 from storage.exchange.arrival import Arrival
 from storage.exchange.receiving import Early
+from storage.placing import staged_file
 from storage.session import Session
 
 _FOLDER = "shared_folder"
@@ -48,11 +50,15 @@ def exchange(session: Session, folder: Path, hurried: bool = False) -> Exchanged
     `hurried` leaves as it is a large packet that is still waiting.
     """
     _require_folder(folder)
+    if session.file.read_only:
+        raise Refusal(f"{session.file.path.name} cannot exchange changes. {session.file.read_only}")
     arrivals, problems, behind = [], [], False
     for path in sorted(folder.glob(_name(session, "*", session.copy.id))):
         seen = _stamp(path)
         try:
             arrivals.append(packets.receive(session, path, logged=False))
+        except Inaccessible:
+            raise  # The packet is not at fault, so it stays: its sender may be off until tomorrow.
         except Early as early:
             behind = True  # This file has been restored from a backup. Its next report will bring what it lost.
             problems.append(str(early))
@@ -77,7 +83,9 @@ def _offer(session: Session, folder: Path, peer: Copy, regardless: bool, hurried
     seqs = outgoing.lacked_by(session, peer)
     if is_offered and not seqs:
         return False
-    packets.write(path, packets.sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes]))
+    packet = packets.sealed(session, peer, [*outgoing.changes(session.database, seqs), *notes])
+    with staged_file(path, replacing=True) as unfinished:
+        unfinished.write_bytes(packet)
     with session.writing():
         identity.remember(session.database, f"offered to {peer.id}", news)
     return True

@@ -1,3 +1,4 @@
+import errno
 import shutil
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -143,3 +144,16 @@ def test_a_user_with_no_folder_of_their_own_can_back_up(clinic, monkeypatch):
     monkeypatch.setenv("TRIALSCORE_HOME", str(clinic.path / "inside a file"))
     backup = back_up(clinic).backup
     assert backups_of(clinic.path) == [backup]
+
+
+def test_a_chosen_folder_that_proves_full_on_flushing_gives_way_too(clinic, tmp_path, monkeypatch):
+    def fsync(descriptor):
+        if failures:
+            raise failures.pop()
+
+    failures = [OSError(errno.ENOSPC, "No space left on device")]
+    choose_folder(drive := tmp_path / "drive")
+    monkeypatch.setattr("os.fsync", fsync)
+    backup, caution = back_up(clinic)
+    assert (backup.path.parent, list(drive.iterdir())) == (folder_beside(clinic.path), [])
+    assert caution.endswith(f"instead: {drive} is full, or cannot be written to.")

@@ -15,9 +15,11 @@ def test_unfinished_files_are_swept_away_only_when_old(tmp_path):
 
 def test_a_file_held_for_a_moment_is_still_put_in_place(tmp_path, monkeypatch):
     def held_once(path, target):
-        monkeypatch.setattr(Path, "rename", Path.replace)
-        raise PermissionError
+        if holds:
+            raise holds.pop()
+        path.replace(target)
 
+    holds = [PermissionError()]
     monkeypatch.setattr(placing, "_PAUSES_IN_SECONDS", (0,))
     monkeypatch.setattr(Path, "rename", held_once)
     placing.put_in_place(placing.reserve_beside(tmp_path / "study"), tmp_path / "study")

@@ -147,7 +147,7 @@ def test_one_bad_change_refuses_the_whole_packet(clinic, site):
         (last._replace(scope="code"), "may not be sent"),
         (Parcel(Kind.REPORT, "site:01", "x", b"[]"), "fails its checks"),
     ):
-        packets.write(path := site.path.with_name("bad"), packets.sealed(session, centre, [*good, bad]))
+        (path := site.path.with_name("bad")).write_bytes(packets.sealed(session, centre, [*good, bad]))
         with pytest.raises(Refusal, match=message):
             receive(clinic, path)
         assert clinic.file.revision == before
@@ -158,9 +158,8 @@ def test_copy_cannot_pass_on_another_sites_changes(clinic, network, site):
     other.enrol("002", site="02")
     session = site.session("staff")
     parcels = outgoing.changes(other.file.database, [other.file.revision])
-    packets.write(
-        path := site.path.with_name("bad"), packets.sealed(session, outgoing.peer_named(session, "centre"), parcels)
-    )
+    path = site.path.with_name("bad")
+    path.write_bytes(packets.sealed(session, outgoing.peer_named(session, "centre"), parcels))
     with pytest.raises(Refusal, match="changes of a site that “Site” does not"):
         receive(clinic, path)
     assert data(clinic) == {}

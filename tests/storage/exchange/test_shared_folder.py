@@ -4,7 +4,10 @@ import pytest
 
 from scoring.refusal import Refusal
 from storage.exchange import shared_folder
+from storage.session import sign_in
+from storage.study_file import StudyFile
 from tests.copies_on_disk import Workstation, data
+from tests.studies_on_disk import PASSWORD
 
 
 @pytest.fixture
@@ -86,3 +89,17 @@ def test_large_packet_that_waits_is_brought_up_to_date_only_at_leisure(network, 
     turn(folder, site)
     site.enrol("1")
     assert [shared_folder.exchange(site.session("staff"), folder, hurried).sent for hurried in (True, False)] == [0, 1]
+
+
+def test_packet_stays_in_the_folder_while_the_study_cannot_take_it(network, folder):
+    evening, morning = network.issue("Evening"), network.issue("Morning")
+    morning.enrol("1")
+    turn(folder, morning)
+    staff = evening.session("staff")
+    evening.file.database.run("PRAGMA busy_timeout = 0")
+    with StudyFile(evening.path) as other, other.database.transaction(), pytest.raises(Refusal, match="another window"):
+        shared_folder.exchange(staff, folder)
+    with StudyFile(evening.path, read_only=True) as file, pytest.raises(Refusal, match="opened read-only"):
+        shared_folder.exchange(sign_in(file, "staff", PASSWORD), folder)
+    turn(folder, evening)
+    assert len(data(evening)) == 1
