@@ -40,17 +40,17 @@ class Numerals:
         plain, grouped = _PLAIN.fullmatch(digits), _GROUPED.fullmatch(digits)
         if not plain and not grouped:
             raise Unreadable(f"“{text}” is not a number")
-        if grouped and (not plain or self._groups(grouped["mark"], text)):
+        if grouped and (not plain or self._groups(grouped["mark"], digits)):
             digits = digits.replace(grouped["mark"], "")
         number = float(digits.replace(",", "."))
         if number and not _SMALLEST < abs(number) < _LARGEST:
             raise Unreadable(f"{text} is too {'large' if abs(number) > 1 else 'small'} to be a measurement")
         return number
 
-    def _groups(self, mark: str, text: str) -> bool:
+    def _groups(self, mark: str, digits: str) -> bool:
         """Whether the one mark of a number such as 1,234 sets off thousands."""
         decimal, grouping = mark in (self._decimal_marks or {"."}), mark in self._grouping_marks
         if decimal == grouping:
-            whole, part = text.split(mark)
-            raise Unreadable(f"“{text}” may be {whole}{part} or {whole}.{part}0: write which")
+            whole, part = digits.split(mark)
+            raise Unreadable(f"“{digits}” may be {whole}{part} or {whole}.{part}0: write which")
         return grouping

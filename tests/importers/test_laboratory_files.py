@@ -176,7 +176,9 @@ def test_number_is_read_as_its_file_writes_numbers(text, others, number):
     assert Numerals([text, *others]).read(text) == number
 
 
-@pytest.mark.parametrize(("text", "others"), [("1,234", []), ("1,234", ["0.5"]), ("1.234", ["0,5"])])
+@pytest.mark.parametrize(
+    ("text", "others"), [("1,234", []), ("1,234", ["0.5"]), ("1.234", ["0,5"]), ("１，２３４", [])]
+)
 def test_number_that_could_be_a_thousand_times_another_is_refused(text, others):
     with pytest.raises(Unreadable, match="may be 1234 or 1"):
         Numerals([text, *others]).read(text)
