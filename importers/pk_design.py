@@ -14,9 +14,7 @@ def read_dosings(table: LaboratoryTable, test_code: str) -> dict[int, Dosing]:
     table.require("subject")
     if len(table.columns.keys() & {"sequence", "period", "product"}) < 2:
         table.refuse_lacking("columns for at least two of sequence, period and treatment")
-    products = table.products(test_code or _code_from_sequences(table)) if "product" in table.columns else {}
-    if not products and test_code:
-        products = {code: code == code_of(test_code) for code in _LETTERS}
+    products = _products(table, test_code)
     dosings = {line.row: dosing for line in table.lines if (dosing := _dosing(table, line, products))}
     table.require_faultless()
     _require_one_order(table, dosings, "subject")
@@ -24,6 +22,18 @@ def read_dosings(table: LaboratoryTable, test_code: str) -> dict[int, Dosing]:
         _require_one_order(table, dosings, "sequence")
     table.require_faultless()
     return dosings
+
+
+def _products(table: LaboratoryTable, test_code: str) -> dict[str, bool]:
+    """For each code, whether it is the test's. With no column of treatments, the codes are the sequences' letters."""
+    if "product" in table.columns:
+        return table.products(test_code or _code_from_sequences(table))
+    code = code_of(test_code)
+    if not test_code or is_test_word(code):
+        return {}
+    if code not in _LETTERS or any(code not in code_of(table.text(line, "sequence")) for line in table.lines):
+        table.refuse(f"it has no column for treatment, so --test takes a letter of its AB or TR, not {test_code}")
+    return {letter: letter == code for letter in _LETTERS}
 
 
 def _period(table: LaboratoryTable, line: Line) -> int | None:
@@ -42,12 +52,12 @@ def _opens_with_test(sequence: str, products: dict[str, bool]) -> bool | None:
 
 def _code_from_sequences(table: LaboratoryTable) -> str:
     """Where treatments are coded otherwise and sequences are spelled TR and RT, those tell which is the test."""
-    for line in table.lines if {"sequence", "period"} <= table.columns.keys() else ():
+    if not {"sequence", "period"} <= table.columns.keys():
+        return ""
+    for line in table.lines:
         product, sequence = (line.cells[table.columns[role]] for role in ("product", "sequence"))
-        if is_test_word(code_of(product)) is None and (code_of(sequence), _period(table, line)) in (
-            ("tr", 1),
-            ("rt", 2),
-        ):
+        gives_test = (code_of(sequence), _period(table, line)) in (("tr", 1), ("rt", 2))
+        if gives_test and is_test_word(code_of(product)) is None:
             return product
     return ""
 

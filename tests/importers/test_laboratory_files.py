@@ -121,6 +121,14 @@ def test_actual_time_is_used_where_there_is_one_and_the_limit_may_be_a_column(pk
     assert data.samples == {Dosing("1", 1, False): [(1.1, 4, 1), (2, 0, 2)]}
 
 
+def test_test_code_that_no_sequence_has_is_refused_rather_than_passed_over(pk):
+    text = "subject,sequence,period,AUC / 1,AB,1,5 / 1,AB,2,6"
+    assert [each.treatment for each in pk(text, test="B").dosings] == ["Reference", "Test"]
+    for code in ("2", "R"):
+        with pytest.raises(Refusal, match=f"no column for treatment.*not {code}"):
+            pk(text, test=code)
+
+
 @pytest.mark.parametrize(
     ("row", "cause"), [("1,3", "a second sample at 1"), ("2,-3", "cannot be negative"), (",3", "has no time")]
 )
