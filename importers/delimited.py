@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 from statistics import median_low
 
 from importers.limits import require_within_limits
@@ -30,6 +31,14 @@ def read_delimited(text: str, name: str, headings: Collection[str]) -> list[list
             f"{name}, row {len(cells) + 1}: a cell opens a quotation mark, and does not end where that closes."
         ) from None
     return cells
+
+
+def write_csv(path: Path, rows: Sequence[Mapping[str, str]]) -> None:
+    """A sheet that imports as it is, with a column for each field that any of the rows has."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def _merit(text: str, delimiter: str, headings: Collection[str]) -> tuple[int, int]:

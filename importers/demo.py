@@ -1,7 +1,5 @@
 """A simulated study, filled through the same path as any import."""
 
-import csv
-import io
 import os
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -11,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 import tomli_w
 
+from importers.delimited import write_csv
 from importers.importing import prepare
 from scoring.refusal import Refusal
 from scoring.wording import listed
@@ -51,7 +50,7 @@ def create_demo(path: Path, type_name: str = "adhesion", subjects: int = 24, fin
         unfinished.append(reserve_beside(randomization_path(path)))
         study, randomization = unfinished
         sheets = study_type.demo(subjects, Random(_SEED), datetime.now(UTC), finished)
-        randomization.write_bytes(_as_csv(sheets.pop(study_type.randomization.name)))
+        write_csv(randomization, sheets.pop(study_type.randomization.name))
         study.unlink()  # Creation wants the name free.
         _fill(study, protocol, sheets)
         put_in_place(randomization, randomization_path(path))
@@ -95,15 +94,7 @@ def _fill(path: Path, protocol: str, sheets: Mapping[str, Sequence[Mapping[str, 
             add_account(administrator, account)
         files = {Path(folder, f"{name}.csv"): rows for name, rows in sheets.items() if rows}
         for sheet, rows in files.items():
-            sheet.write_bytes(_as_csv(rows))
+            write_csv(sheet, rows)
         session = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
         prepared = prepare(session, list(files))
         entry.save(session, prepared.edits, "Simulated data", prepared.sources)
-
-
-def _as_csv(rows: Sequence[Mapping[str, str]]) -> bytes:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)))
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().encode()

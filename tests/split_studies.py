@@ -4,6 +4,7 @@ import csv
 from contextlib import ExitStack
 
 from exporters import submission
+from importers.delimited import write_csv
 from importers.importing import prepare
 from importers.protocol_file import read_protocol_file
 from importers.randomization import read_randomization
@@ -54,10 +55,7 @@ class SplitStudy(ExitStack):
         (self.folder / site).mkdir()
         for sheet in (each for each in self.example.glob("*.csv") if each.stem != "randomization"):
             if rows := [row for row in _rows(sheet) if row["subject"] in own]:
-                with (path := self.folder / site / sheet.name).open("w", newline="", encoding="utf-8") as file:
-                    writer = csv.DictWriter(file, rows[0])
-                    writer.writeheader()
-                    writer.writerows(rows)
+                write_csv(path := self.folder / site / sheet.name, rows)
                 yield path
 
 
