@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from importers.columns import Row
-from importers.sdtm import DM, Layout, canonical, domain_rows
+from importers.sdtm import DM, DomainLayout, canonical, domain_rows
 from importers.sheets import Place, Remarks, Sheet, by_heading, folded
 from importers.tables import header_of
 from scoring.casebook import SUBJECTS
@@ -12,7 +12,7 @@ from scoring.wording import listed
 
 _COLUMNS = {"SUBJID": "subject", "SITEID": "site", "AGE": "age", "SEX": "sex", "RACE": "race", "RFICDTC": "consented"}
 _CHECKED = ("STUDYID", "DOMAIN", "USUBJID", "AGEU")
-_LAYOUT = Layout(
+_LAYOUT = DomainLayout(
     "DM",
     tuple(replace(each, required=each.name == "SUBJID") for each in DM.fields if each.name in (*_COLUMNS, *_CHECKED)),
     (("SUBJID",),),

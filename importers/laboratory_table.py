@@ -212,6 +212,5 @@ class LaboratoryTable:
 
     def _is_measured(self, column: int) -> bool:
         texts = [line.cells[column] for line in self.lines if line.cells[column].casefold() not in MISSING]
-        return not self._unmeasured.fullmatch(squashed(self.headings[column])) and 2 * sum(map(is_number, texts)) > len(
-            texts
-        )
+        mostly_numbers = 2 * sum(map(is_number, texts)) > len(texts)
+        return mostly_numbers and not self._unmeasured.fullmatch(squashed(self.headings[column]))

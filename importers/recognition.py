@@ -74,9 +74,7 @@ class Recogniser:
 
     def _read_sheet(self, sheet: Sheet, path: Path, alone: bool) -> Recognised:
         """`alone` is whether the file has no other sheet."""
-        chosen = next(
-            (self._sheets[key] for key in map(map_key, (sheet.name, sheet.title)) if key in self._sheets), None
-        )
+        chosen = self._sheets.get(map_key(sheet.name), self._sheets.get(map_key(sheet.title)))
         titled, stem = _named(sheet.title, self._forms), _named(path.stem, self._forms)
         named = chosen or ((self._form or titled or stem) if alone else titled)
         if chosen == LEFT_OUT:
@@ -95,9 +93,8 @@ class Recogniser:
         }
         if not (alone or named or (table.rows and any(map(self._is_data, matches.items())))):
             return self._leave_out(sheet, "it has no data of any form, and was not read")
-        likeliest = (
-            [named or self._form] if named or self._form else self._likeliest(matches, f"{sheet.title} {path.stem}")
-        )
+        given = named or self._form
+        likeliest = [given] if given else self._likeliest(matches, f"{sheet.title} {path.stem}")
         form = likeliest[0] if len(likeliest) == 1 else ""
         layout = Layout(sheet.name, form, matches[form] if form else bare)
         if any(folded(each.heading) == "treatment" and not each.meaning for each in layout.columns):
@@ -109,7 +106,7 @@ class Recogniser:
             self._remarks.fault(Place(sheet.name), f"{fitting}: name it after its form, or {SET_FORM}")
         else:
             self._remarks.extend(aside)
-            if not (named or self._form):
+            if not given:
                 self._remarks.notice(Place(sheet.name), f"its columns are those of {self._forms[form].title}")
             if check_columns(table, layout.columns, self._vocabularies[form], self._remarks):
                 rows = unfold(table, layout.columns, self._vocabularies[form], self._remarks)
@@ -124,9 +121,8 @@ class Recogniser:
         """The forms that have most of the columns. Among equals, a name such as “adhesion (week 2)” decides."""
         counts = {form: self._own_columns(form, columns) for form, columns in matches.items()}
         best = [form for form, count in counts.items() if count == max(counts.values())]
-        return [form for form in best if form in _mentioned(name, self._forms)] or [
-            each for each in best if counts[each]
-        ]
+        mentioned = [form for form in best if form in _mentioned(name, self._forms)]
+        return mentioned or [form for form in best if counts[form]]
 
     def _own_columns(self, form: str, columns: Sequence[Column]) -> int:
         own = (self._forms[form].by_name.keys() | {VALUE.name}) - {SUBJECT.name}

@@ -46,7 +46,7 @@ def _fields(kind: Kind, names: str, required: bool = False) -> tuple[Field, ...]
     return tuple(Field(name, name, kind, required=required) for name in names.split())
 
 
-class Layout(NamedTuple):
+class DomainLayout(NamedTuple):
     """The variables of a domain that are read. Any others are passed over."""
 
     name: str
@@ -56,7 +56,7 @@ class Layout(NamedTuple):
 
 _TEXT, _DATE, _SEQUENCE = Text(), _DatePart(partial=True), Number(0, 10**12, decimals=True)
 _SUBJECT = _fields(_TEXT, "USUBJID", required=True)
-DM = Layout(
+DM = DomainLayout(
     "DM",
     (
         *_fields(_TEXT, "STUDYID USUBJID", required=True),
@@ -68,8 +68,8 @@ DM = Layout(
 )
 _LAYOUTS = (
     DM,
-    Layout("SUPPDM", (*_SUBJECT, *_fields(_TEXT, "QNAM QVAL")), (("USUBJID",), ("QNAM",), ("QVAL",))),
-    Layout(
+    DomainLayout("SUPPDM", (*_SUBJECT, *_fields(_TEXT, "QNAM QVAL")), (("USUBJID",), ("QNAM",), ("QVAL",))),
+    DomainLayout(
         "DS",
         (
             *_SUBJECT,
@@ -79,7 +79,7 @@ _LAYOUTS = (
         ),
         (("USUBJID",), ("DSDECOD", "DSTERM")),
     ),
-    Layout(
+    DomainLayout(
         "VS",
         (
             *_SUBJECT,
@@ -107,7 +107,7 @@ def read_sdtm(folder: Path) -> tuple[Sdtm, list[str]]:
     return sdtm, remarks.notices
 
 
-def domain_rows(sheet: Sheet, layout: Layout, remarks: Remarks) -> tuple[list[str], list[Row]]:
+def domain_rows(sheet: Sheet, layout: DomainLayout, remarks: Remarks) -> tuple[list[str], list[Row]]:
     """The sheet's columns, those of the layout by its spelling; and its rows, as text."""
     known = by_heading(layout.fields)
     header = header_of(sheet, known)
@@ -131,7 +131,7 @@ def canonical(rows: Sequence[Row], fields: Sequence[Field], remarks: Remarks) ->
     return [Row(row.place, values) for row, values in read if has_all(row, values, required, remarks)]
 
 
-def _domain(folder: Path, files: Iterable[Path], layout: Layout, remarks: Remarks) -> Domain:
+def _domain(folder: Path, files: Iterable[Path], layout: DomainLayout, remarks: Remarks) -> Domain:
     stem = layout.name.lower()
     found = [path for suffix in _SUFFIXES for path in files if path.name.lower() == stem + suffix]
     if not found:

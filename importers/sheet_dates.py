@@ -52,9 +52,8 @@ def _lengthen_years(cells: Sequence[tuple[Row, str]], order: str, remarks: Remar
         first, middle, last = parts[1], parts[2] or parts[3], parts[4]
         short = int(first if order == "ymd" else last)
         year = short + (1900 if short >= _FIRST_YEAR_OF_LAST_CENTURY else 2000)
-        return (
-            "-".join(map(str, (year, middle, last) if order == "ymd" else (first, middle, year))) + text[parts.end() :]
-        )
+        day = f"{year}-{middle}-{last}" if order == "ymd" else f"{first}-{middle}-{year}"
+        return day + text[parts.end() :]
 
     _respell(cells, lengthened, "years of two digits were read as 1950 to 2049", remarks)
 

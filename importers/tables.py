@@ -51,7 +51,10 @@ def fullest_row(sheet: Sheet) -> Header | None:
 def table_in(sheet: Sheet, headings: Sequence[str], remarks: Remarks) -> Table | None:
     if header := header_of(sheet, {folded(each) for each in headings}):
         return table_under(sheet, header, remarks)
-    such_as = listed(list({folded(each): each for each in reversed(headings)}.values())[::-1][:6])
+    spellings: dict[str, str] = {}
+    for heading in headings:
+        spellings.setdefault(folded(heading), heading)
+    such_as = listed(list(spellings.values())[:6])
     cause = "the sheet is empty" if is_empty(sheet) else f"no row names the columns, such as {such_as}"
     remarks.fault(Place(sheet.name), cause)
     return None
