@@ -64,6 +64,3 @@ def restore(study: Path, source: Path, dry_run: bool, user: str | None) -> None:
         say(f"Dry run, nothing restored. {restoring.preview(study, source)}")
     else:
         say(f"Restored {study}. {restoring.restore(study, source, *credentials(user))}")
-
-
-COMMANDS: list[click.Command] = [backup, backups, backup_folder, restore]

@@ -199,6 +199,3 @@ def _preview(arrival: "Arrival") -> None:
     say(*(f"Caution: {each}" for each in arrival.cautions), *settling.trail(arrival.lines[::-1]))
     if len(arrival.lines) >= MOST_LINES:
         say(f"Those are the newest {MOST_LINES} lines.")
-
-
-COMMANDS: list[click.Command] = [issue_copy, retire_copy, copies, send, receive, let_in, exchange, *settling.COMMANDS]

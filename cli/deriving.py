@@ -1,4 +1,4 @@
-"""The command that needs no study: adsl."""
+"""The command that derives ADSL from anyone's SDTM."""
 
 from pathlib import Path
 

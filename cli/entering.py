@@ -138,6 +138,3 @@ def blank(study: Path, file: Path, user: str | None) -> None:
     with signed_in(study, user) as session:
         save_blank(session, file)
     say(f"Saved {file}.")
-
-
-COMMANDS = [new, import_sheets, blank]

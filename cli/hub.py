@@ -124,6 +124,3 @@ def _governance(study: Path) -> "Governance":
 
     with StudyFile(study, read_only=True) as file:
         return file.governance
-
-
-COMMANDS: list[click.Command] = [hub, sync]

@@ -9,20 +9,48 @@ from pathlib import Path
 
 import click
 
-from cli import backing_up, copying, entering, hub, qualifying, tools
-from cli.amending import amend, protocol_versions
-from cli.archiving import audit, casebook
+from cli import (
+    amending,
+    archiving,
+    backing_up,
+    copying,
+    demo,
+    deriving,
+    entering,
+    hub,
+    locking,
+    passwords,
+    qualifying,
+    settling,
+    submitting,
+    tools,
+)
 from cli.console import accept_any_text, complain
-from cli.demo import demo
-from cli.deriving import adsl
-from cli.locking import certificate, code_break, freeze, lock, unfreeze, unlock
-from cli.passwords import confirm, password, recover, reset
-from cli.submitting import export, unblind, verify
+from cli.signing_in import PATH
 from scoring.refusal import Refusal
+
+# In the order of a study's life, which is that of --help.
+_COMMANDS = [
+    demo.demo,
+    *(entering.new, entering.import_sheets, entering.blank),
+    *(amending.amend, amending.protocol_versions),
+    *(locking.code_break, locking.freeze, locking.unfreeze, locking.lock, locking.certificate, locking.unlock),
+    *(submitting.unblind, submitting.export, submitting.verify),
+    *(archiving.audit, archiving.casebook),
+    *(backing_up.backup, backing_up.backups, backing_up.backup_folder, backing_up.restore),
+    *(copying.issue_copy, copying.retire_copy, copying.copies),
+    *(copying.send, copying.receive, copying.let_in, copying.exchange),
+    *(settling.list_conflicts, settling.settle, settling.held, settling.admit),
+    *(hub.hub, hub.sync),
+    deriving.adsl,
+    *(tools.plan, tools.randomize, tools.pk, tools.in_vitro),
+    *(passwords.password, passwords.reset, passwords.confirm, passwords.recover),
+    qualifying.qualify,
+]
 
 
 @click.command(hidden=True)
-@click.argument("study", type=click.Path(path_type=Path, readable=False))
+@click.argument("study", type=PATH)
 def _window(study: Path) -> None:
     """Open STUDY in the window."""
     _open_window(study)
@@ -32,7 +60,7 @@ class _Commands(click.Group):
     """Takes a first word that is no command, and looks like a file, as a study to open."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # In the order of a study's life.
+        return list(self.commands)  # Unsorted.
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]
@@ -45,33 +73,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[
-        demo,
-        *entering.COMMANDS,
-        amend,
-        protocol_versions,
-        code_break,
-        freeze,
-        unfreeze,
-        lock,
-        certificate,
-        unlock,
-        unblind,
-        export,
-        verify,
-        audit,
-        casebook,
-        *backing_up.COMMANDS,
-        *copying.COMMANDS,
-        *hub.COMMANDS,
-        adsl,
-        *tools.COMMANDS,
-        password,
-        reset,
-        confirm,
-        recover,
-        *qualifying.COMMANDS,
-    ],
+    commands=_COMMANDS,
     invoke_without_command=True,
     subcommand_metavar="[STUDY | COMMAND ...]",
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -29,6 +29,3 @@ def qualify(report: Path) -> None:
 
 def _tell(result: Result) -> None:
     say(f"{result.verdict}  {result.id:<4} {result.statement}", *([] if result.met else [f"           {result.seen}"]))
-
-
-COMMANDS = [qualify]

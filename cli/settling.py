@@ -154,6 +154,3 @@ def _conflict_named(session: "Session", name: str) -> "Conflict":
         if _name_of(conflict) == name:
             return conflict
     raise Refusal(f"No conflict is named {name}: it may have changed, or been settled. See “trialscore conflicts”.")
-
-
-COMMANDS: list[click.Command] = [list_conflicts, settle, held, admit]

@@ -140,6 +140,3 @@ def _deliver(dossier: "Dossier", folder: Path | None) -> None:
 
         written = write_dossier(dossier, folder)
     say(*dossier.conclusions, *(f"Note: {warning}" for warning in dossier.warnings), *written)
-
-
-COMMANDS = [plan, randomize, pk, in_vitro]
