@@ -54,9 +54,9 @@ def backup_folder(folder: Path | None, beside: bool) -> None:
 @click.option("--dry-run", is_flag=True, help="Say what the backup lacks, and change nothing.")
 @user_option
 def restore(study: Path, source: Path, dry_run: bool, user: str | None) -> None:
-    """Put a backup in the study's place, keeping the file that it replaces.
+    """Put a backup in the study's place.
 
-    The password is the one that the account had when the backup was made.
+    The file that it replaces is kept. The password is the one that the account had when the backup was made.
     """
     from storage import restoring
 

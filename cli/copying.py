@@ -37,7 +37,10 @@ def issue_copy(
     users: Sequence[str],
     user: str | None,
 ) -> None:
-    """Write a new study file for one workstation, holding only its sites."""
+    """Write a new study file for one workstation.
+
+    It holds only that workstation's sites.
+    """
     from storage.exchange import issuing, posting
 
     given = None if numbers in (None, "any") else posting.read_numbers(numbers or "")
@@ -59,7 +62,10 @@ def issue_copy(
 @click.option("--reason", required=True, metavar="TEXT", help="Why it is retired.")
 @user_option
 def retire_copy(study: Path, name: str, reason: str, user: str | None) -> None:
-    """Refuse a copy's packets from now on, and stop the lock waiting for it."""
+    """Refuse a copy's packets from now on.
+
+    The lock no longer waits for that copy.
+    """
     from storage.acts import Act
     from storage.exchange import issuing, outgoing
 
@@ -73,7 +79,10 @@ def retire_copy(study: Path, name: str, reason: str, user: str | None) -> None:
 @study_argument
 @user_option
 def copies(study: Path, user: str | None) -> None:
-    """List the copies with which this one exchanges, and when each was last heard from."""
+    """List the copies with which this one exchanges.
+
+    It says when each was last heard from.
+    """
     from storage.exchange import posting, standing
 
     with signed_in(study, user) as session:
@@ -94,7 +103,10 @@ def copies(study: Path, user: str | None) -> None:
 def send(
     study: Path, folder: Path, names: Sequence[str], dry_run: bool, everything: bool, last: bool, user: str | None
 ) -> None:
-    """Write, into FOLDER, an encrypted packet for each other copy, of the changes that it lacks."""
+    """Write a packet for each other copy into FOLDER.
+
+    Each is encrypted, and holds the changes that its copy lacks.
+    """
     from storage.exchange import outgoing, posting, standing
 
     with signed_in(study, user) as session:
@@ -116,9 +128,9 @@ def send(
 @click.option("--dry-run", is_flag=True, help="Check each, show what it would change, and change nothing.")
 @user_option
 def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None) -> None:
-    """Take in packets from other copies, each all or nothing, after a backup.
+    """Take in packets from other copies.
 
-    One that is refused does not stop the others.
+    Each is taken whole or not at all, after a backup. One that is refused does not stop the others.
     """
     from storage.exchange import packets, posting
 
@@ -144,7 +156,10 @@ def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None)
 @click.argument("packet", type=PATH)
 @user_option
 def let_in(study: Path, packet: Path, user: str | None) -> None:
-    """Receive the packet that brings your reset password, or your new account, where nobody else can sign in."""
+    """Receive a packet where nobody can sign in.
+
+    It is the one that brings your reset password, or your new account.
+    """
     from storage.exchange import letting_in
     from storage.study_file import StudyFile
 
@@ -161,7 +176,10 @@ def let_in(study: Path, packet: Path, user: str | None) -> None:
 @_last_option
 @user_option
 def exchange(study: Path, folder: Path | None, keep: bool, forget: bool, last: bool, user: str | None) -> None:
-    """Exchange once through a shared folder: FOLDER, or the one that is remembered."""
+    """Exchange once through a shared folder.
+
+    That is FOLDER, or else the one that is remembered.
+    """
     from storage.exchange import identity, shared_folder, standing
 
     if forget and (folder or keep or last):

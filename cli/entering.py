@@ -129,9 +129,9 @@ def import_sheets(
 @click.argument("file", type=PATH)
 @user_option
 def blank(study: Path, file: Path, user: str | None) -> None:
-    """Write the study's forms, blank: a workbook to import, or pages to print.
+    """Write the study's forms, blank.
 
-    FILE ends in .xlsx or .pdf, and replaces nothing.
+    FILE ends in .xlsx for a workbook to import, or .pdf for pages to print. It replaces nothing.
     """
     from exporters.blank_forms import save_blank
 

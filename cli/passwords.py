@@ -19,7 +19,10 @@ _reason_option = click.option("--reason", metavar="TEXT", required=True, help="W
 @study_argument
 @user_option
 def password(study: Path, user: str | None) -> None:
-    """Change your password, or replace a temporary or expired one."""
+    """Change your password.
+
+    It also replaces a temporary or expired one.
+    """
     from storage.credentials import sign_in_with_new_password
     from storage.study_file import StudyFile
 

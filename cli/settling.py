@@ -66,7 +66,10 @@ def settle(
     dry_run: bool,
     user: str | None,
 ) -> None:
-    """Settle a conflict, by the name that “trialscore conflicts” gives it."""
+    """Settle a conflict.
+
+    CONFLICT is the name that “trialscore conflicts” gives it.
+    """
     from storage import settling
     from storage.exchange.conflict_wording import voided
 
@@ -96,7 +99,10 @@ def settle(
 @study_argument
 @user_option
 def held(study: Path, user: str | None) -> None:
-    """List the changes that are kept but not applied, with what each would write."""
+    """List the changes that are kept but not applied.
+
+    It shows what each would write.
+    """
     from storage import audit, held_changes
 
     with signed_in(study, user) as session:
@@ -115,7 +121,10 @@ def held(study: Path, user: str | None) -> None:
 @click.option("--reason", required=True, metavar="TEXT", help="Why they are accepted after all.")
 @user_option
 def admit(study: Path, names: Sequence[str], every: bool, reason: str, user: str | None) -> None:
-    """Apply held changes, by the names that “trialscore held” gives them."""
+    """Apply held changes.
+
+    CHANGE is the name that “trialscore held” gives one.
+    """
     from storage import held_changes
     from storage.exchange.conflict_wording import not_admissible
 

@@ -34,6 +34,13 @@ def test_every_command_and_flag_is_documented_and_no_other(name):
     assert set(re.findall(r"--[a-z-]+", usage)) == {flag for option in options for flag in option.opts}
 
 
+def test_help_cuts_no_summary_short(trialscore, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    summaries = trialscore("--help").partition("Commands:")[2].splitlines()
+    assert len(summaries) > 40
+    assert [line for line in summaries if line.endswith("...")] == []
+
+
 def test_version(trialscore):
     assert trialscore("--version") == f"Trialscore {metadata.version('trialscore')}\n"
 
