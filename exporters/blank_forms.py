@@ -1,24 +1,14 @@
 """The study's forms with nothing in them, as a workbook or for paper. Neither holds any of its data."""
 
-from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC
 from pathlib import Path
 
 from exporters.blank_workbook import blank_workbook
+from exporters.edition import Imprint
 from exporters.single_file import staged_file
 from scoring.refusal import Refusal
 from storage import archive
 from storage.session import Session
-
-
-@dataclass(frozen=True)
-class _Imprint:
-    study: str
-    footer: str
-    marks: list[str]
-    software: str
-    stamp: datetime
-    warning: str = ""
 
 
 def save_blank(session: Session, path: Path) -> None:
@@ -35,5 +25,5 @@ def save_blank(session: Session, path: Path) -> None:
             from exporters.paper_forms import write_paper_forms  # Its libraries take a second to load.
 
             marks, software = ["SIMULATED"] * provenance.demo, f"Trialscore {provenance.software}"
-            imprint = _Imprint(study_type.protocol.study, edition, marks, software, version.at.astimezone(UTC))
+            imprint = Imprint(study_type.protocol.study, edition, software, version.at.astimezone(UTC), marks)
             write_paper_forms(stage, study_type, imprint)

@@ -9,6 +9,7 @@ from exporters.edition import Edition
 from exporters.history_section import history_section
 from exporters.manifest import anchor_keywords
 from exporters.pages import Pages
+from exporters.record_pdf import instant
 from exporters.report_pdf import title_block, write_sections
 from exporters.single_file import staged_file
 from scoring.report import Block, Paragraph, Section, Tabulation
@@ -41,11 +42,11 @@ def write_certificate(path: Path, edition: Edition) -> None:
     facts = {
         "Title": edition.protocol.title,
         "Signed by": f"{lock.name} ({lock.by})",
-        "Signed on": f"{lock.at:%Y-%m-%d %H:%M:%S %z}",
+        "Signed on": instant(lock.at),
         "Meaning": lock.meaning,
         "Protocol": f"Version {provenance.versions[-1].number}",
         "Fingerprint": provenance.fingerprint,
-        **{f"Head of {scope.replace(':', ' ')}": " ".join(sorted(ids)) for scope, ids in provenance.heads.items()},
+        **edition.heads,
         "Made with": edition.software,
     }
     sections = (

@@ -1,13 +1,13 @@
 """A tool's folder: report.pdf, results.json and its data as XPT, whole or not at all."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
 from reportlab.lib.pagesizes import LETTER
 from reportlab.platypus import PageBreak
 
+from exporters.edition import Imprint
 from exporters.manifest import write_json
 from exporters.pages import Pages
 from exporters.report_pdf import titled, write_sections
@@ -23,22 +23,10 @@ from studies.companion.dossier import Dossier
 REPORT = "report.pdf"
 
 
-@dataclass(frozen=True)
-class _Imprint:
-    study: str
-    software: str
-    stamp: datetime
-    marks: list[str] = field(default_factory=list)
-    warning: str = ""
-
-    @property
-    def footer(self) -> str:
-        return f"{self.software}  ·  Made {wall_clock(self.stamp)} UTC"
-
-
 def write_dossier(dossier: Dossier, folder: Path, progress: Callable[[str], None] = lambda step: None) -> list[str]:
     """Write into a new or empty folder. Returns what was written, and then any respellings."""
-    imprint = _Imprint(dossier.title, f"Trialscore {software_version()}", datetime.now(UTC).replace(microsecond=0))
+    software, now = f"Trialscore {software_version()}", datetime.now(UTC).replace(microsecond=0)
+    imprint = Imprint(dossier.title, f"{software}  ·  Made {wall_clock(now)} UTC", software, now)
     with staged(folder) as stage:
         progress("Writing the data")
         require_transportable(dossier.tables)

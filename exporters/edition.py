@@ -1,11 +1,24 @@
 """What every file of an export says about itself: which study, which state of it, and whether it is real and final."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from scoring.wording import wall_clock
 from storage.snapshots import Provenance
 from studies.protocol import Protocol
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """What a PDF that is of no state of a study says of itself, in place of an Edition."""
+
+    study: str  # Or whatever else heads each page.
+    footer: str
+    software: str
+    stamp: datetime
+    marks: Sequence[str] = ()
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,6 +62,12 @@ class Edition:
     @property
     def footer(self) -> str:
         return f"{self.state}  ·  {self.protocol_version}  ·  Fingerprint {self.provenance.fingerprint[:16]}"
+
+    @property
+    def heads(self) -> dict[str, str]:
+        """By the label that each is printed under."""
+        scopes = self.provenance.heads.items()
+        return {f"Head of {scope.replace(':', ' ')}": " ".join(sorted(ids)) for scope, ids in scopes}
 
     def marked(self, title: str) -> str:
         return " ".join([*self.marks, title])

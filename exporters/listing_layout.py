@@ -11,9 +11,9 @@ from typing import NamedTuple
 from exporters import listing_text
 from exporters.listing_text import heading_mark
 from exporters.pages import BOLD, REGULAR, printable, text_width
+from exporters.strips import GUTTER, HEADING_SIZE, TYPE_SIZE
 from scoring.datasets import DataType, Table, Variable
 
-TYPE_SIZE, HEADING_SIZE, GUTTER = 8, 7, 10
 _WIDEST_TEXT = 150  # Longer values wrap.
 _HEADING_LINES = 3
 

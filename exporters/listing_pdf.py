@@ -7,10 +7,25 @@ from itertools import accumulate, chain, islice
 from pathlib import Path
 
 from exporters.edition import Edition
-from exporters.listing_layout import GUTTER, HEADING_SIZE, TYPE_SIZE, Column, Layout, lay_out, subject_starts
+from exporters.listing_layout import Column, Layout, lay_out, subject_starts
 from exporters.listing_text import decodes, heading_mark, legend
 from exporters.pages import ACCENT, ALERT, BOLD, INK, REGULAR, RULE, Pages, printable, text_width
-from exporters.strips import GROUP, HEADING, INSET, LABEL, PAGE, VALUE, WIDTH, Cell, Pen, Sheet, Strip
+from exporters.strips import (
+    GROUP,
+    GUTTER,
+    HEADING,
+    HEADING_SIZE,
+    INSET,
+    LABEL,
+    PAGE,
+    TYPE_SIZE,
+    VALUE,
+    WIDTH,
+    Cell,
+    Pen,
+    Sheet,
+    Strip,
+)
 from scoring.datasets import Table
 from scoring.wording import counted
 

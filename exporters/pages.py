@@ -1,10 +1,10 @@
 """What the PDFs share: embedded fonts, colours, and the frame of each page."""
 
 import unicodedata
-from datetime import datetime
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import matplotlib
 from reportlab import rl_config
@@ -12,7 +12,9 @@ from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
 
+from exporters.edition import Edition, Imprint
 from exporters.transliteration import is_plain, spell
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
@@ -68,27 +70,22 @@ def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
     return tuple(lines)
 
 
-class Imprint(Protocol):
-    """What the frame of a page says of its document. An Edition is one."""
+class Bookmark(Flowable):
+    """An entry of the outline, which leads to where it stands."""
 
-    @property
-    def study(self) -> str: ...
-    @property
-    def footer(self) -> str: ...
-    @property
-    def marks(self) -> list[str]: ...
-    @property
-    def warning(self) -> str: ...
-    @property
-    def software(self) -> str: ...
-    @property
-    def stamp(self) -> datetime: ...
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = printable(title)
+
+    def draw(self) -> None:
+        self.canv.bookmarkHorizontal(self._title, 0, 0)
+        self.canv.addOutlineEntry(self._title, self._title)
 
 
 class Pages(Canvas):
     """A canvas that frames each page as it ends, and writes the same bytes for the same content."""
 
-    def __init__(self, path: Path, size: tuple[float, float], edition: Imprint, title: str) -> None:
+    def __init__(self, path: Path, size: tuple[float, float], edition: Edition | Imprint, title: str) -> None:
         _glyphs()
         super().__init__(
             str(path),
@@ -136,7 +133,7 @@ class Pages(Canvas):
     def _date(self, *_: Any) -> str:
         return f"D:{self._edition.stamp:%Y%m%d%H%M%S}Z"
 
-    def _mark(self, marks: list[str]) -> None:
+    def _mark(self, marks: Sequence[str]) -> None:
         width, height = self._size
         self.saveState()
         self.setFillColor(ALERT)

@@ -7,18 +7,8 @@ from typing import Any
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate
 
-from exporters.pages import (
-    ACCENT,
-    BOLD,
-    BOTTOM_MARGIN,
-    INK,
-    REGULAR,
-    SIDE_MARGIN,
-    TOP_MARGIN,
-    Imprint,
-    Pages,
-    printable,
-)
+from exporters.edition import Imprint
+from exporters.pages import ACCENT, BOLD, BOTTOM_MARGIN, INK, REGULAR, SIDE_MARGIN, TOP_MARGIN, Bookmark, Pages
 from exporters.paper_cards import cards
 from exporters.paper_grids import grid_pages
 from exporters.paper_parts import PAGE, WIDTH
@@ -30,21 +20,11 @@ _TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=14, leading=18, t
 _BAND = 24  # The height of the lines for whose page it is, and for who filled it.
 
 
-class _Bookmark(Flowable):
-    def __init__(self, title: str) -> None:
-        super().__init__()
-        self._title = printable(title)
-
-    def draw(self) -> None:
-        self.canv.bookmarkPage(self._title)
-        self.canv.addOutlineEntry(self._title, self._title)
-
-
 def write_paper_forms(path: Path, study_type: AnyStudy, imprint: Imprint) -> None:
     story: list[Flowable] = []
     for title, pages in _sections(study_type):
         for number, page in enumerate(pages):
-            story += [PageBreak()] * bool(story) + [_Bookmark(title)] * (number == 0) + [text(title, _TITLE), *page]
+            story += [PageBreak()] * bool(story) + [Bookmark(title)] * (number == 0) + [text(title, _TITLE), *page]
     height = PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN - 2 * _BAND
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + _BAND, WIDTH, height, 0, 0, 0, 0)
     document = BaseDocTemplate(str(path), pagesize=PAGE, pageTemplates=[PageTemplate(frames=[frame], onPage=_sign)])

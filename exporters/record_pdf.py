@@ -6,9 +6,8 @@ from itertools import accumulate, islice
 from pathlib import Path
 
 from exporters.edition import Edition
-from exporters.listing_layout import GUTTER
 from exporters.pages import ACCENT, ALERT, BOLD, INK, REGULAR, RULE, Pages, printable, text_width
-from exporters.strips import GROUP, HEADING, INSET, LABEL, PAGE, VALUE, WIDTH, Cell, Pen, Sheet, Strip
+from exporters.strips import GROUP, GUTTER, HEADING, INSET, LABEL, PAGE, VALUE, WIDTH, Cell, Pen, Sheet, Strip
 from scoring.report import Tabulation
 
 _TITLE, _SECTION = Pen(BOLD, 17, ACCENT), Pen(BOLD, 12, ACCENT)
@@ -33,9 +32,7 @@ class RecordPdf:
         self.say(" · ".join(filter(None, (f"Study {edition.study}", edition.protocol.title))), _SUBTITLE)
         self.say(edition.warning, _WARNING)
         self._sheet.top -= 6
-        provenance = edition.provenance
-        heads = {f"Head of {scope.replace(':', ' ')}": " ".join(ids) for scope, ids in provenance.heads.items()}
-        origin = {"Fingerprint": provenance.fingerprint, **heads, "Made with": edition.software}
+        origin = {"Fingerprint": edition.provenance.fingerprint, **edition.heads, "Made with": edition.software}
         for label, value in {**facts, **origin}.items():
             if value:
                 self._draw(_row((label, value), (_FACT_LABEL, WIDTH - _FACT_LABEL), VALUE))
@@ -90,8 +87,7 @@ class RecordPdf:
 
 
 def _drawable(text: str) -> str:
-    line = " ".join(text.split())
-    return line if line.isascii() and line.isprintable() else printable(line)
+    return printable(" ".join(text.split()))
 
 
 def _band(text: str, pen: Pen) -> list[Strip]:

@@ -12,7 +12,7 @@ from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, 
 from exporters.charts import draw_chart
 from exporters.edition import Edition
 from exporters.history_section import history_section
-from exporters.pages import ACCENT, ALERT, BOLD, BOTTOM_MARGIN, MUTED, SIDE_MARGIN, TINT, TOP_MARGIN, Pages, printable
+from exporters.pages import ACCENT, ALERT, BOLD, BOTTOM_MARGIN, MUTED, SIDE_MARGIN, TINT, TOP_MARGIN, Bookmark, Pages
 from exporters.report_tables import BODY, CAPTION, CELL, RULED, table_panels, text
 from scoring.report import Block, Chart, Paragraph, Report, Section, Tabulation, Verdict
 from scoring.wording import plain
@@ -27,16 +27,6 @@ _SECTION = ParagraphStyle("section", _TITLE, fontSize=13, leading=17, spaceBefor
 _PARAGRAPH = ParagraphStyle("paragraph", BODY, spaceBefore=8)
 _EMPHASIS = ParagraphStyle("emphasis", BODY, fontName=BOLD)
 _LABEL = ParagraphStyle("label", CELL, textColor=MUTED)
-
-
-class _Bookmark(Flowable):
-    def __init__(self, title: str) -> None:
-        super().__init__()
-        self._title = printable(title)
-
-    def draw(self) -> None:
-        self.canv.bookmarkHorizontal(self._title, 0, 0)
-        self.canv.addOutlineEntry(self._title, self._title)
 
 
 def write_report_pdf(path: Path, report: Report, study_type: AnyStudy, edition: Edition) -> None:
@@ -54,7 +44,7 @@ def write_sections(
         first, *rest = _joined(section.blocks) or [[]]
         if rest and isinstance(section.blocks[0], Paragraph):  # An introduction stays with what it introduces.
             first = [*first, *rest.pop(0)]
-        for unit in ([_Bookmark(title), text(title, _SECTION), *first], *rest):
+        for unit in ([Bookmark(title), text(title, _SECTION), *first], *rest):
             story += _kept_together(unit, pages)
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)
     document = BaseDocTemplate(

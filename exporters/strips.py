@@ -7,7 +7,6 @@ from typing import NamedTuple
 from reportlab.lib.colors import Color
 from reportlab.lib.pagesizes import LETTER, landscape
 
-from exporters.listing_layout import GUTTER, HEADING_SIZE, TYPE_SIZE
 from exporters.pages import (
     ACCENT,
     BOLD,
@@ -23,6 +22,7 @@ from exporters.pages import (
     wrapped,
 )
 
+TYPE_SIZE, HEADING_SIZE, GUTTER = 8, 7, 10
 PAGE = landscape(LETTER)
 WIDTH, INSET = PAGE[0] - 2 * SIDE_MARGIN, GUTTER / 2
 _TOP, _LEADING = PAGE[1] - TOP_MARGIN, 1.2

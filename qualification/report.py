@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
 
 from reportlab.lib.pagesizes import LETTER
 from reportlab.platypus import Flowable, Spacer, Table
 
+from exporters.edition import Imprint
 from exporters.pages import INK, Pages
 from exporters.record_pdf import instant
 from exporters.report_pdf import titled, write_sections
@@ -32,20 +32,11 @@ _SCOPE = (
 )
 
 
-class _Imprint(NamedTuple):
-    study: str
-    footer: str
-    marks: list[str]
-    warning: str
-    software: str
-    stamp: datetime
-
-
 def write_report(path: Path, results: Mapping[str, Sequence[Result]], began: datetime) -> None:
     every = [result for own in results.values() for result in own]
     passed, software = all(result.met for result in every), f"Trialscore {software_version()}"
     warning, footer = "" if passed else conclusion(every), f"{workstation()}  ·  {instant(began)}"
-    imprint = _Imprint(software, footer, [] if passed else ["FAILED"], warning, software, began.astimezone(UTC))
+    imprint = Imprint(software, footer, software, began.astimezone(UTC), [] if passed else ["FAILED"], warning)
     facts = {
         "Result": conclusion(every),
         **installation.facts(),
