@@ -26,7 +26,7 @@ from exporters.strips import (
     Sheet,
     Strip,
 )
-from scoring.datasets import Table
+from scoring.datasets import DataType, Table
 from scoring.wording import counted
 
 _GROUP_GAP = 8
@@ -58,13 +58,14 @@ def write_listing_pdf(path: Path, table: Table, edition: Edition) -> None:
     sheet, subjects = Sheet(pages), subject_starts(table, layout)
     _bookmark(sheet, "top", printable(table.dataset.label))
     sheet.draw(*_preface(table, layout, edition))
-    panels = [_Panel(columns) for columns in layout.panels if columns]
+    panels = [(columns, _Panel(columns)) for columns in layout.panels if columns]
     for group in layout.groups:
         name = "  ·  ".join(
             f"{printable(key.variable.heading)} {key.cells[group.start] or '–'}" for key in layout.naming
         )
-        for number, panel in enumerate(panels, 1):
-            part = f"Columns, part {number} of {len(layout.panels)}" if len(layout.panels) > 1 else ""
+        own = [panel for at, (columns, panel) in enumerate(panels) if not at or _has_values(table, columns, group)]
+        for number, panel in enumerate(own, 1):
+            part = f"Columns, part {number} of {len(own)}" if len(own) > 1 else ""
             facts = list(_facts(layout.constant, group.start)) if number == 1 else []
             title = "  ·  ".join(filter(None, (name, part)))
             _draw_table(sheet, title, facts, panel, group, f"{group.start}.{number}", subjects)
@@ -72,9 +73,16 @@ def write_listing_pdf(path: Path, table: Table, edition: Edition) -> None:
     pages.save()
 
 
+def _has_values(table: Table, columns: Sequence[Column], rows: range) -> bool:
+    """Besides the keys, which every panel repeats."""
+    others = (each for each in columns if each.variable.name not in table.dataset.keys)
+    return any(any(each.cells[rows.start : rows.stop]) for each in others)
+
+
 def _preface(table: Table, layout: Layout, edition: Edition) -> Iterator[Strip]:
     dataset = table.dataset
     blank = "; ".join(variable.heading for variable in layout.blank)
+    rounding = f"Numbers are rounded to two decimals at most; {dataset.name.lower()}.xpt has them in full."
     paragraphs = [
         (dataset.label, Pen(BOLD, 15, ACCENT)),
         (edition.protocol.title, Pen(REGULAR, 10, INK)),
@@ -83,7 +91,8 @@ def _preface(table: Table, layout: Layout, edition: Edition) -> Iterator[Strip]:
         (blank and f"No record has a value for: {blank}.", VALUE),
         (legend(table), VALUE),
         *((codes, LABEL) for codes in decodes(dataset)),
-        (f"Numbers are rounded to two decimals at most; {dataset.name.lower()}.xpt has them in full.", LABEL),
+        ("Further columns are left out where they are all blank." if layout.panels[1:] else "", LABEL),
+        (rounding if any(each.type is DataType.FLOAT for each in dataset.variables) else "", LABEL),
     ]
     return (Strip([Cell(printable(text), 0, WIDTH, pen)], pad=1.5) for text, pen in paragraphs if text)
 

@@ -61,6 +61,22 @@ def test_wide_long_listing_prints_every_value_under_repeated_headings(tmp_path):
         assert f"Page {number} of {len(pages)}" in page
 
 
+def test_further_columns_are_printed_only_for_a_group_that_fills_them(tmp_path):
+    rows = [
+        {"ID": id, "DAY": day, **{f"V{n}": day * 20 for n in range(5)}, "WHY": "Away " * 9 * (id + day == "b2")}
+        for id in "ab"
+        for day in "12"
+    ]
+    write_listing_pdf(tmp_path / "list.pdf", table(rows, keys=("ID", "DAY")), edition())
+    _, *parts = PdfReader(tmp_path / "list.pdf").outline
+    assert [" ".join(each.title.split()) for each in parts] == [
+        "Label of ID a",
+        "Label of ID b · Columns, part 1 of 2",
+        "Label of ID b · Columns, part 2 of 2",
+    ]
+    assert "Away Away" in pdf_pages(tmp_path / "list.pdf")[0]
+
+
 def test_pdf_keeps_text_as_typed_and_spells_what_its_font_lacks(tmp_path):
     write_listing_pdf(tmp_path / "list.pdf", table([{"T": text} for text in AWKWARD]), edition())
     assert "=1+1 <b>bold</b> & 'quoted' <r>rich</r> 007 Zoë Yang :grinning:" in pdf_pages(tmp_path / "list.pdf")[0]
