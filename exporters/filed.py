@@ -1,6 +1,7 @@
 """What each file of an export holds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,10 +37,12 @@ class Filed(NamedTuple):
     blank: frozenset[str]  # The variables that no row fills.
 
     @classmethod
-    def of(cls, folder: Path, table: TransportTable) -> "Filed":
+    def of(cls, folder: Path, table: TransportTable, declared: Dataset) -> "Filed":
+        """It keeps the declared label, which a mark such as DRAFT may have cut short. Each page bears the marks."""
         blank = {name for name, texts in table.texts.items() if not any(texts.distinct)}
         blank |= {name for name, numbers in table.numbers.items() if np.isnan(numbers).all()}
-        return cls(folder / table.file_name, table.dataset, table.rows, frozenset(blank))
+        dataset = replace(table.dataset, label=declared.label, note=declared.note)
+        return cls(folder / table.file_name, dataset, table.rows, frozenset(blank))
 
     @property
     def title(self) -> str:

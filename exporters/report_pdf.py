@@ -104,6 +104,8 @@ def _setting(value: object) -> str:
             return "Yes" if value else "No"
         case int() | float():
             return plain(value)
+        case {"name": name, **others}:
+            return f"{name} {_setting(others)}"
         case Mapping():
             return f"({', '.join(f'{name} {_setting(part)}' for name, part in value.items())})"
         case list() | tuple():

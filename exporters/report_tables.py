@@ -24,6 +24,7 @@ _PADDING = 5
 _WIDEST_TEXTS = (190, 150, 110, 80)  # Text wraps at the first of these that keeps a table in one panel.
 _BRIEF = 16  # Characters.
 _FIGURE = re.compile(r"[-+±–−→<>≤≥\d\s.,()%/]*")
+_STATED_FIGURE = re.compile(r"\b([Np]) ([=<]) (?=\d)")
 RULED: list[Any] = [
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -34,8 +35,8 @@ RULED: list[Any] = [
 
 
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """Never markup."""
-    return Paragraph(escape(printable(words)), style)
+    """Never markup. No line ends within N = 24 or p < 0.0001."""
+    return Paragraph(escape(_STATED_FIGURE.sub("\\1\xa0\\2\xa0", printable(words))), style)
 
 
 def table_panels(tabulation: Tabulation, width: float) -> Iterator[list[Flowable]]:

@@ -122,10 +122,10 @@ class Package:
         folder = self._study_folder(place)
         converted = [for_transport(table, self.edition.marks) for table in tables]
         lengths = {name: max(length, at_least.get(name, 1)) for name, length in text_lengths(converted).items()}
-        for table in converted:
+        for declared, table in zip(tables, converted, strict=True):
             self.progress(f"Writing {table.file_name}")
             write_transport(folder / table.file_name, table, lengths, self.edition.stamp)
-            self.filed.append(Filed.of(folder.relative_to(self.root), table))
+            self.filed.append(Filed.of(folder.relative_to(self.root), table, declared.dataset))
         self.progress("Writing define.xml")
         write_define(folder, converted, lengths, self.edition, adam=place == _ADAM, guide=guide)
         self._found(check_define(folder))

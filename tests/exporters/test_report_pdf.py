@@ -1,4 +1,5 @@
 from exporters.report_pdf import write_report_pdf
+from exporters.report_tables import text
 from scoring.report import Chart, Paragraph, Report, Section, Series, Tabulation, Trace, Verdict
 from studies.registry import read_protocol
 from tests.exporters.exportable import edition, pdf_pages
@@ -32,6 +33,17 @@ def test_empty_setting_is_a_dash(tmp_path):
     report = " ".join(pdf_pages(tmp_path / "report.pdf"))
     assert "collected_at – The visits" in report
     assert "min_failure_days 0 The days" in report
+
+
+def test_visit_goes_by_its_name(tmp_path):
+    write_report_pdf(tmp_path / "report.pdf", Report(()), study_type_of("lesion-count"), edition())
+    assert "visits Baseline (day 1, window 0), Week" in pdf_pages(tmp_path / "report.pdf")[0]
+
+
+def test_figure_stays_on_the_line_of_its_symbol():
+    heading = text("Reference (N = 7)")
+    heading.wrap(70, 100)
+    assert [words for _, words in heading.blPara.lines] == [["Reference"], ["(N\xa0=\xa07)"]]
 
 
 def test_setting_stays_beside_its_meaning_however_long_both_are(tmp_path):

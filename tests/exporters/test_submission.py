@@ -267,6 +267,7 @@ def test_draft_of_a_demo_is_marked_in_every_file(tmp_path):
     names = [assert_sound_define(path).findtext(".//{*}StudyName") for path in folder.rglob("define.xml")]
     assert names == ["DRAFT SIMULATED DEMO-001"] * 3
     assert {"DRAFT · SIMULATED" in page for path in folder.rglob("*.pdf") for page in pdf_pages(path)} == {True}
+    assert "cmlist.pdf Prior and Concomitant Medications, to read." in pdf_pages(next(folder.rglob("file-list.pdf")))[0]
     assert openpyxl.load_workbook(folder / "listings/adhlist.xlsx").sheetnames[0] == "DRAFT SIMULATED ADHLIST"
     assert list(json.loads((folder / "results/results.json").read_bytes())) == ["DRAFT", "SIMULATED"]
     manifest = json.loads((folder / "manifest.json").read_bytes())
