@@ -39,6 +39,14 @@ class Access(NamedTuple):
     event: str
     detail: str
 
+    @classmethod
+    def decode(cls, database: Database, body: bytes) -> "Access":
+        try:
+            line = json.loads(body)
+            return cls(Instant(*line["at"]).local, line["user"], line["workstation"], line["event"], line["detail"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise Damaged.file(database.name, "a line of its access log cannot be read") from error
+
 
 class Logged(NamedTuple):
     seq: int
@@ -87,11 +95,8 @@ def latest(database: Database, limit: int = 1, after: int = 0, **members: str) -
 
 
 def newest_first(database: Database) -> list[Access]:
-    lines = (json.loads(body) for (body,) in database.rows("SELECT body FROM access_log ORDER BY seq DESC"))
-    try:
-        return [Access(Instant(*each["at"]).local, *(each[name] for name in Access._fields[1:])) for each in lines]
-    except (ValueError, KeyError, TypeError) as error:
-        raise Damaged.file(database.name, "a line of its access log cannot be read") from error
+    rows = database.rows("SELECT body FROM access_log ORDER BY seq DESC")
+    return [Access.decode(database, body) for (body,) in rows]
 
 
 def faults(database: Database, custodies: Mapping[str, Custody]) -> Iterator[Problem]:

@@ -44,7 +44,7 @@ class Act(StrEnum):
 
 
 # The forms of the study's scope.
-ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", "account", "purge"
+ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", custody.ACCOUNT, "purge"
 ADMISSION = "admission"  # A row is the id of a change that is no longer to be held.
 # Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
 VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name

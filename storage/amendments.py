@@ -8,10 +8,11 @@ from scoring.refusal import Refusal
 from scoring.wording import counted
 from storage import ledger, orphans, projection, roles
 from storage.acts import PROTOCOL, Act
-from storage.changes import STUDY, Entry
+from storage.changes import STUDY
 from storage.comparison import Consequence, SettingChange, changed_settings, consequences
 from storage.governance import unamendable
 from storage.holds import ACCEPTED
+from storage.replacing import replacing
 from storage.session import Session
 from studies.registry import read_protocol
 
@@ -70,10 +71,5 @@ def accept(session: Session, amendment: Amendment, reason: str) -> None:
         if governance.version.number + 1 != amendment.version:
             raise Refusal("The protocol has been amended since this preview. Preview the amendment again.")
         orphans.require_none(session.database, governance, read_protocol(amendment.text), amendment.revision)
-        held = projection.held(session.database, "")
         values = {"text": amendment.text, ACCEPTED: json.dumps(projection.site_heads(session.database))}
-        entries = [
-            Entry("", PROTOCOL, "", name, value, held.get((PROTOCOL, "", name), projection.Held()).changes)
-            for name, value in values.items()
-        ]
-        session.commit(Act.AMEND, {STUDY: entries}, reason)
+        session.commit(Act.AMEND, {STUDY: replacing(session.database, "", PROTOCOL, "", values)}, reason)

@@ -15,10 +15,10 @@ from scoring.casebook import Address
 from scoring.refusal import Refusal
 from storage import holds, projection, reading, roles, workflow
 from storage.access_log import Access
+from storage.acts import Act
 from storage.audit_wording import ACT_NAMES, Stored, Wording
-from storage.changes import CODE, STUDY, Instant, site_scope
+from storage.changes import CODE, STUDY, site_scope
 from storage.database import Damaged, Database
-from storage.governance import Act
 from storage.session import Session
 
 PAGE = 200  # The most lines in a batch, unless more are asked for.
@@ -136,11 +136,7 @@ def search_accesses(session: Session, selection: Selection, size: int = PAGE) ->
     while top > 0:
         bottom = max(1, top - _ACCESSES_AT_ONCE + 1)
         rows = session.database.rows(sql, bottom, top, *tests.values(), size)
-        try:
-            lines = [_access(json.loads(body)) for _, body in rows]
-        except (ValueError, KeyError, TypeError) as error:
-            raise Damaged.file(session.file.path, "a line of its access log cannot be read") from error
-        yield lines
+        yield [Access.decode(session.database, body) for _, body in rows]
         top = (rows[-1][0] if len(rows) == size else bottom) - 1
 
 
@@ -210,7 +206,3 @@ def _line(wording: Wording, row: tuple[Any, ...]) -> Line:
     action, *words = wording(Stored(*stored))
     made = id, datetime.fromisoformat(at), author, workstation
     return Line._make((*made, f"{action} (held)" if is_held else action, *words, reason, files))
-
-
-def _access(line: Mapping[str, Any]) -> Access:
-    return Access(Instant(*line["at"]).local, *(line[name] for name in Access._fields[1:]))

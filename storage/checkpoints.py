@@ -11,8 +11,8 @@ from scoring.refusal import Refusal
 from storage import keys, ledger, roles
 from storage.changes import CODE, STUDY, canonical_json
 from storage.database import Database
+from storage.examining import ENTRY_COLUMNS, Checked, Verification, examine
 from storage.session import Session
-from storage.verification import ENTRY_COLUMNS, Checked, Verification, examine
 
 _SIGNED_AS = b"trialscore checkpoint\n"
 _ROWS = (

@@ -140,4 +140,6 @@ def _outline(table: Table, row: int | None) -> str:
 def _spelled(value: Datum) -> str:
     if isinstance(value, date):
         return wall_clock(value) if isinstance(value, datetime) else value.isoformat()
-    return value or "" if value is None or isinstance(value, str) else plain(value)
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else plain(value)

@@ -12,7 +12,7 @@ from scoring.wording import listed
 from storage import projection, rivals, roles
 from storage.acts import ACCOUNT, ON_ACCOUNTS, PROTOCOL
 from storage.audit_wording import Wording
-from storage.changes import site_scope
+from storage.changes import Signed, site_scope
 from storage.governance import Governance
 from storage.holds import ACCEPTED
 from storage.projection import Enrolled
@@ -102,9 +102,8 @@ def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
 
     def counts(address: Address) -> bool:
         """What is withdrawn counts for nothing, until it is restored."""
-        return not any(
-            map(casebook.value, {Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)} - {address})
-        )
+        withdrawals = Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)
+        return not any(casebook.value(each) for each in withdrawals if each != address)
 
     contested = {address: _sides(session, subject, address) for address in filter(counts, unequal)}
     stamps = {address: _stamp(session, address, contested) for address in contested}
@@ -112,20 +111,19 @@ def _of_subject(session: Session, subject: Enrolled) -> Iterator[Conflict]:
         if any(address in each for each in stamps.values()):
             continue
         said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
-        yield Conflict(
-            Kind.VALUE, f"{', '.join(wording.place(address))}: {said}.", sides, address, stamp=stamps[address]
-        )
+        text = f"{', '.join(wording.place(address))}: {said}."
+        yield Conflict(Kind.VALUE, text, sides, address, stamp=stamps[address])
     for withdrawal, address in overlooked:
         if counts(withdrawal) and withdrawal not in unequal:
-            gone, kept = (_sides(session, subject, each)[0] for each in (withdrawal, address))
-            what, place = (
-                "The subject" if withdrawal.form == SUBJECTS else "The record",
-                ", ".join(wording.place(address)),
-            )
-            text = f"{what} was withdrawn by {gone.by}, who had not seen what {kept.by} entered: {place}."
-            yield Conflict(
-                Kind.VALUE, text, [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored")], withdrawal
-            )
+            yield _of_withdrawal(session, subject, withdrawal, address)
+
+
+def _of_withdrawal(session: Session, subject: Enrolled, withdrawal: Address, unseen: Address) -> Conflict:
+    gone, kept = (_sides(session, subject, each)[0] for each in (withdrawal, unseen))
+    what = "The subject" if withdrawal.form == SUBJECTS else "The record"
+    place = ", ".join(Wording(session).place(unseen))
+    text = f"{what} was withdrawn by {gone.by}, who had not seen what {kept.by} entered: {place}."
+    return Conflict(Kind.VALUE, text, [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored")], withdrawal)
 
 
 def _stamp(session: Session, address: Address, contested: Mapping[Address, Sequence[Side]]) -> list[Address]:
@@ -138,12 +136,12 @@ def _stamp(session: Session, address: Address, contested: Mapping[Address, Seque
     return [part for part in parts if [side.change for side in contested.get(part, ())] == changes]
 
 
-def _of_numbers(session: Session, *number: str) -> Iterator[Conflict]:
+def _of_numbers(session: Session, only: str | None = None) -> Iterator[Conflict]:
+    test, parameters = ("TRUE", ()) if only is None else ("number = ? COLLATE NOCASE", (only,))
     sql = f"""SELECT json_group_array(json_array(id, site, number, revision)) FROM subjects
-              WHERE NOT withdrawn{" AND number = ? COLLATE NOCASE" * len(number)}
-              GROUP BY number COLLATE NOCASE HAVING count(*) > 1"""
+              WHERE NOT withdrawn AND {test} GROUP BY number COLLATE NOCASE HAVING count(*) > 1"""
     address = Address(SUBJECTS, "", "subject")
-    for (group,) in session.database.rows(sql, *number):
+    for (group,) in session.database.rows(sql, *parameters):
         subjects = sorted(map(Enrolled._make, json.loads(group)))
         sides = [_sides(session, subject, address)[0] for subject in subjects]
         said = listed([f"by {side.by} at site {each.site}" for side, each in zip(sides, subjects, strict=True)])
@@ -171,24 +169,40 @@ def _is_one_line(governance: Governance) -> bool:
     return len(governance.heads) == 1 and all(len(signed.change.parents) < 2 for signed in governance.changes)
 
 
-def _changed_without_the_right(governance: Governance) -> dict[tuple[str, str], None]:
-    """Accounts changed by someone who, unknown to that copy, had lost the right; until another has looked at them."""
+def _changed_without_the_right(governance: Governance) -> list[tuple[str, str]]:
+    """Each account, with who changed it after losing the right to in another copy; until another has looked at it."""
     changes = [signed for signed in governance.changes if signed.change.kind in ON_ACCOUNTS]
-    about = {signed.id: signed.change.entries[0].row for signed in changes}
-    found: dict[tuple[str, str], None] = {}
-    for loss in (each for each in changes if any(entry.field == ACCEPTED for entry in each.change.entries)):
-        after = governance.as_of([loss.id])
-        for act in (each for each in changes if each.change.author == about[loss.id] != about[each.id]):
-            user, site = about[act.id], {site for _, site in governance.accounts[about[act.id]].grants}
-            if act.id in after.ids or loss.id in governance.as_of([act.id]).ids:
-                continue
-            author = after.accounts[act.change.author]
-            if author.key == act.change.key and all(author.may(roles.ADMINISTER, each) for each in site):
-                continue
-            looks = (each for each in changes if about[each.id] == user != each.change.author and each.id != act.id)
-            if not any({act.id, loss.id} <= governance.as_of([each.id]).ids for each in looks):
-                found[user, author.user] = None
-    return found
+    losses = [signed for signed in changes if any(entry.field == ACCEPTED for entry in signed.change.entries)]
+    found = (
+        (_account_of(act), act.change.author)
+        for loss in losses
+        for act in changes
+        if _is_forbidden_by(governance, loss, act) and not _is_looked_at(governance, changes, loss, act)
+    )
+    return list(dict.fromkeys(found))
+
+
+def _is_forbidden_by(governance: Governance, loss: Signed, act: Signed) -> bool:
+    """Whether the two crossed, and `loss` left the author of `act` unable to make that change to another's account."""
+    user = act.change.author
+    if user != _account_of(loss) or user == _account_of(act):
+        return False
+    after = governance.as_of([loss.id])
+    if act.id in after.ids or loss.id in governance.as_of([act.id]).ids:
+        return False
+    author, grants = after.accounts[user], governance.accounts[_account_of(act)].grants
+    return author.key != act.change.key or not all(author.may(roles.ADMINISTER, site) for _, site in grants)
+
+
+def _is_looked_at(governance: Governance, changes: Sequence[Signed], loss: Signed, act: Signed) -> bool:
+    """Whether anyone but its owner has changed the account since, having seen both."""
+    user = _account_of(act)
+    by_others = (each for each in changes if _account_of(each) == user and each.change.author != user)
+    return any({act.id, loss.id} <= governance.as_of([each.id]).ids for each in by_others)
+
+
+def _account_of(signed: Signed) -> str:
+    return signed.change.entries[0].row
 
 
 def _sides(session: Session, subject: Enrolled | None, address: Address) -> list[Side]:

@@ -14,7 +14,7 @@ from storage.free_text import recordable
 from storage.holds import ACCEPTED
 from storage.key_store import forget, keep_key
 from storage.passwords import check_password, failure, open_key
-from storage.projection import Held
+from storage.replacing import replacing
 from storage.roles import Account
 from storage.session import Session, confirm_identity, sign_in, user_name
 from storage.study_file import StudyFile
@@ -56,7 +56,8 @@ def confirm_owner(session: Session, seen: Account, user: str, password: str) -> 
         raise Refusal(objection)
     confirm_identity(session, user, password)
     with session.writing():
-        session.commit(Act.CONFIRM, {STUDY: _entries(session, seen.user, {"confirmed_key": seen.key})})
+        entries = replacing(session.database, "", ACCOUNT, seen.user, {"confirmed_key": seen.key})
+        session.commit(Act.CONFIRM, {STUDY: entries})
 
 
 def recover(file: StudyFile, user: str, recovery_key: str, new: str, reason: str) -> Session:
@@ -95,12 +96,4 @@ def _new_key(session: Session, account: Account, password: str, values: Mapping[
     key = keys.PrivateKey.generate()
     keep_key(session.database, key, password, session.governance.demo)
     forget(session.database, account.key)
-    return _entries(session, account.user, {"key": keys.public_key(key), **values})
-
-
-def _entries(session: Session, user: str, values: Mapping[str, str]) -> list[Entry]:
-    held = projection.held(session.database, "", ACCOUNT)
-    return [
-        Entry("", ACCOUNT, user, name, value, held.get((ACCOUNT, user, name), Held()).changes)
-        for name, value in values.items()
-    ]
+    return replacing(session.database, "", ACCOUNT, account.user, {"key": keys.public_key(key), **values})

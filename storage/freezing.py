@@ -8,7 +8,7 @@ from storage import projection, roles
 from storage.acts import Act
 from storage.changes import STUDY, Entry, site_scope
 from storage.holds import ACCEPTED, FREEZE, FROZEN, STATE, UNFROZEN, freeze_row
-from storage.projection import Held
+from storage.replacing import replacing
 from storage.session import Session
 
 Place = tuple[str, str]
@@ -59,5 +59,5 @@ def _require_possible(session: Session, places: Iterable[Place]) -> None:
 
 
 def _entries(session: Session, places: Iterable[Place], state: str) -> list[Entry]:
-    held, rows = projection.held(session.database, "", FREEZE), (freeze_row(*place) for place in places)
-    return [Entry("", FREEZE, row, STATE, state, held.get((FREEZE, row, STATE), Held()).changes) for row in rows]
+    rows = (freeze_row(*place) for place in places)
+    return [entry for row in rows for entry in replacing(session.database, "", FREEZE, row, {STATE: state})]

@@ -220,9 +220,7 @@ class Governance:
                 return "A code break needs a reason."
             case Act.AMEND:
                 return self._amendment_fault(change) if change.reason else "An amendment needs a reason."
-            case kind if kind in OBSERVING and any(
-                f[:1] == "~" or f == OVERRIDES for f in {e[1] for e in change.entries}
-            ):
+            case kind if kind in OBSERVING and _writes_about_the_data(change):
                 return "Entering data cannot verify, query, sign or override it."
             case Act.RESOLVE if not change.reason:
                 return "Settling a conflict needs a reason."
@@ -270,6 +268,10 @@ def unamendable(present: Protocol, amended: Protocol) -> str:
     if present.blinded and not amended.blinded:
         return "An amendment cannot make a blinded study open-label: that would let the code in before the lock."
     return ""
+
+
+def _writes_about_the_data(change: Change) -> bool:
+    return any(form.startswith("~") or form == OVERRIDES for form in {entry.form for entry in change.entries})
 
 
 def _in_agreed_order(changes: Sequence[Signed]) -> list[Signed]:

@@ -8,13 +8,13 @@ from scoring.refusal import Problem, Refusal
 from storage import backups, checklist, checkpoints, projection, roles
 from storage.acts import Act
 from storage.backup_folders import Occasion
-from storage.changes import STUDY, Entry
+from storage.changes import STUDY
 from storage.checklist import Item
+from storage.examining import examine
 from storage.exchange import checklist as of_copies
 from storage.holds import ACCEPTED, CHECKLIST, LOCK, LOCKED, STATE, UNLOCKED
-from storage.projection import Held
+from storage.replacing import replacing
 from storage.session import Session
-from storage.verification import examine
 
 MEANING = "I have reviewed the checklist, and approve the lock of this study's data for analysis."
 
@@ -68,7 +68,10 @@ def lock(
             raise Refusal("The study was not locked: its data changed while it was being checked. Try again.")
         heads = json.dumps(projection.site_heads(session.database))
         signature = {STATE: LOCKED, "name": session.account.name, "meaning": MEANING, ACCEPTED: heads}
-        entries = [*_entries(session, "", signature), *_entries(session, CHECKLIST, counts)]
+        entries = replacing(session.database, "", LOCK, "", signature)
+        entries += replacing(
+            session.database, "", LOCK, CHECKLIST, {line: str(count) for line, count in counts.items()}
+        )
         session.commit(Act.LOCK, {STUDY: entries}, despite.strip())
     return items
 
@@ -77,7 +80,9 @@ def unlock(session: Session, reason: str) -> None:
     """Open the study again. Freezes stay in force, and a randomization that was loaded stays in the file."""
     with session.writing():
         _require_timely(session, Act.UNLOCK)
-        session.commit(Act.UNLOCK, {STUDY: _entries(session, "", {STATE: UNLOCKED})}, reason.strip())
+        session.commit(
+            Act.UNLOCK, {STUDY: replacing(session.database, "", LOCK, "", {STATE: UNLOCKED})}, reason.strip()
+        )
 
 
 def _require_timely(session: Session, act: Act) -> None:
@@ -85,11 +90,3 @@ def _require_timely(session: Session, act: Act) -> None:
     session.require_possible_here(act)
     if untimely := session.governance.untimely(act):
         raise Refusal(untimely)
-
-
-def _entries(session: Session, row: str, values: Mapping[str, object]) -> Sequence[Entry]:
-    held = projection.held(session.database, "", LOCK)
-    return [
-        Entry("", LOCK, row, field, str(value), held.get((LOCK, row, field), Held()).changes)
-        for field, value in values.items()
-    ]

@@ -10,8 +10,8 @@ from scoring.kinds import Unreadable
 from scoring.refusal import Refusal
 from scoring.wording import yes_no
 from storage import projection, roles
+from storage.acts import Act
 from storage.changes import Entry, site_scope
-from storage.governance import Act
 from storage.projection import Held
 from storage.session import Session
 from storage.unblinding import stored_allocations
@@ -89,7 +89,7 @@ def _write(session: Session, casebook: Casebook, seen: Ruling, values: Mapping[s
     form, row = OVERRIDE_FORM.name, seen.override.row
     edited = casebook.after([Edit(casebook.id, form, row, values)])
     for before, after in zip(_rulings(session, casebook), _rulings(session, edited), strict=True):
-        if after.force == Force.LAPSED != before.force:
+        if after.force == Force.LAPSED and before.force != Force.LAPSED:
             raise Refusal(
                 f"Subject {casebook.number} was put in {after.name}, which would lapse ({lowered(after.obstacle)}). "
                 "Take that override back first."

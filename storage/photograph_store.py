@@ -46,13 +46,32 @@ def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) ->
     return [_photograph(subject, number, *record, purges) for number, record in enumerate(records.items(), 1)]
 
 
+def keep(database: Database, sha256: str, picture: bytes) -> None:
+    database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", sha256, picture)
+
+
+def erase(database: Database, sha256: str) -> None:
+    database.run("PRAGMA secure_delete = ON")  # Else the bytes would linger in the file's free space.
+    database.run("DELETE FROM photographs WHERE sha256 = ?", sha256)
+
+
+def holds(database: Database, sha256: str) -> bool:
+    return bool(database.value("SELECT 1 FROM photographs WHERE sha256 = ?", sha256))
+
+
+def unchecked(database: Database, sha256: str) -> bytes | None:
+    """The bytes that are filed under this hash, if any are."""
+    stored: bytes | None = database.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
+    return stored
+
+
 def content(database: Database, sha256: str) -> bytes:
     """The bytes that were signed for, or a refusal."""
-    stored = database.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
+    stored = unchecked(database, sha256)
     if stored is None or digest(stored) != sha256:
         state = "missing" if stored is None else "not the ones that were added"
         raise Refusal(f"The bytes of photograph {sha256[:12]} are {state}. Verify the study.")
-    return bytes(stored)
+    return stored
 
 
 def faults(file: Database, snapshot: Database) -> Iterator[Problem]:
@@ -63,7 +82,7 @@ def faults(file: Database, snapshot: Database) -> Iterator[Problem]:
     stored = [sha256 for (sha256,) in file.rows("SELECT sha256 FROM photographs")]
     missing = []
     for sha256 in dict.fromkeys([*subjects, *stored]):
-        found = file.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
+        found = unchecked(file, sha256)
         if found is None:
             missing.append(sha256)
         elif digest(found) != sha256:

@@ -66,7 +66,7 @@ def add(
             values = sha256, format, _parsed(session, FILE_NAME, name), _parsed(session, CAPTION, caption)
             id, fields = new_id(), zip(PHOTOGRAPHS.fields, (*values, *(record or ("", ""))), strict=True)
             entries += [Entry(subject, PHOTOGRAPHS.name, id, field.name, value) for field, value in fields if value]
-            session.database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", sha256, content)
+            photograph_store.keep(session.database, sha256, content)
         if entries:
             session.commit(Act.PHOTOGRAPH, {site_scope(enrolled.site): entries})
 
@@ -90,8 +90,7 @@ def purge(session: Session, photograph: Photograph, reason: str) -> None:
     """Erase the bytes for good, wherever they are attached. The records stay. It can be done after the lock."""
     with session.writing():
         session.commit(Act.PURGE, {STUDY: [Entry("", PURGE, photograph.sha256, "purged", "Y")]}, reason)
-        session.database.run("PRAGMA secure_delete = ON")  # Else they would linger in the file's free space.
-        session.database.run("DELETE FROM photographs WHERE sha256 = ?", photograph.sha256)
+        photograph_store.erase(session.database, photograph.sha256)
 
 
 def _correct(session: Session, photograph: Photograph, field: str, value: str, reason: str) -> None:

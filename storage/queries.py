@@ -12,10 +12,11 @@ from scoring.refusal import Refusal
 from scoring.status import QUERIED, Finding
 from storage import projection, roles, workflow
 from storage.acts import ANSWERED, QUERY, Act
-from storage.changes import Entry, canonical_json, digest, site_scope
+from storage.changes import canonical_json, digest, site_scope
 from storage.database import Database
 from storage.free_text import recordable
-from storage.projection import Enrolled, Held
+from storage.projection import Enrolled
+from storage.replacing import replacing
 from storage.session import Session
 
 _AUTOMATIC = "finding-"
@@ -139,11 +140,9 @@ def _move(session: Session, act: Act, subject: str, id: str, state: State, text:
 def _write(session: Session, act: Act, subject: Enrolled, query: Query, state: State, text: str) -> None:
     head = {} if query.thread else {"about": json.dumps(query.address), "text": query.text}
     with session.writing():
-        held = projection.held(session.database, subject.id, QUERY)
-        entries = [
-            Entry(subject.id, QUERY, query.id, name, value, held.get((QUERY, query.id, name), Held()).changes)
-            for name, value in {**head, "state": state.value, "message": text}.items()
-        ]
+        entries = replacing(
+            session.database, subject.id, QUERY, query.id, head | {"state": state.value, "message": text}
+        )
         session.commit(act, {site_scope(subject.site): entries})
 
 

@@ -36,6 +36,13 @@ def overlooked(database: Database, subject: str) -> Iterator[Overlooked]:
             yield Overlooked(Address(form, row, WITHDRAWN), first)
 
 
+def written_by(database: Database, subject: str, record: Address, change: str) -> dict[str, str]:
+    """What one change wrote in the record that holds this address, by field."""
+    sql = """SELECT field, value FROM entries JOIN changes ON seq = change
+             WHERE subject = ? AND form = ? AND row = ? AND changes.id = ?"""
+    return dict(database.rows(sql, subject, record.form, record.row, change))
+
+
 def note(database: Database, subjects: Iterable[str]) -> None:
     """Mark those that have any, so that lists and keystrokes need not look at the others."""
     for subject in subjects:

@@ -19,6 +19,7 @@ from storage.changes import Entry
 from storage.database import Database
 from storage.fit import is_row
 from storage.projection import Held
+from storage.replacing import replacing
 from studies.double_entry import doubled_fields
 from studies.study_type import AnyStudy
 
@@ -85,9 +86,7 @@ def with_double_entry(status: Status, study_type: AnyStudy, database: Database, 
 
 def entry_about(database: Database, subject: str, form: str, address: Address, value: str) -> Entry:
     """An entry of a workflow form, about one value."""
-    row = json.dumps(address[:2])
-    held = projection.held_in(database, subject, [(form, row)]).get((form, row, address.field), Held())
-    return Entry(subject, form, row, address.field, value, held.changes)
+    return replacing(database, subject, form, json.dumps(address[:2]), {address.field: value})[0]
 
 
 def _unconfirmed(form: str, found: list[Pair]) -> Unconfirmed:

@@ -1,18 +1,17 @@
 """Settling a conflict, with a reason. Each takes it as the user saw it, and refuses if more has arrived since."""
 
-from collections.abc import Iterator
-
 from scoring.casebook import SUBJECTS, Address, Casebook, Edit
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Problem, Refusal
 from storage import accounts, conflicts, entry, projection, rivals, roles
-from storage.acts import Act
+from storage.acts import POWERS, Act
 from storage.audit_wording import Wording
 from storage.changes import Entry, site_scope
 from storage.conflicts import Conflict, Kind, Side
 from storage.photograph_form import PHOTOGRAPHS
 from storage.projection import Enrolled
 from storage.reading import reveals_score
+from storage.replacing import replacing
 from storage.session import Session
 
 
@@ -21,16 +20,16 @@ def why_not(session: Session, conflict: Conflict) -> str:
     if conflict.kind == Kind.ELSEWHERE:
         return conflict.text
     if conflict.kind == Kind.ACCOUNT:
-        own = (
-            "Another administrator must settle a conflict about your own account."
-            if conflict.user == session.user
-            else ""
-        )
-        return own or session.account.objection(roles.ADMINISTER, _site_of_account(session, conflict.user))
+        if conflict.user == session.user:
+            return "Another administrator must settle a conflict about your own account."
+        sites = sorted({site for _, site in session.governance.accounts[conflict.user].grants})
+        objections = (session.account.objection(roles.ADMINISTER, site) for site in sites)
+        return next(filter(None, objections), session.file.read_only)
+    address = conflict.address
     for subject in conflict.subjects:
-        if objection := session.account.objection(roles.RESOLVE, subject.site):
+        if objection := session.account.objection(POWERS[_act(conflict)].permission, subject.site):
             return objection
-        if conflict.address and session.hides_scores(subject.site) and reveals_score(session, *conflict.address[::2]):
+        if address and session.hides_scores(subject.site) and reveals_score(session, address.form, address.field):
             return "The protocol hides saved scores from site staff, so the investigator settles this."
     return session.file.read_only or session.governance.untimely(Act.RESOLVE)
 
@@ -41,14 +40,11 @@ def choose(session: Session, seen: Conflict, side: Side, reason: str) -> None:
         _require_as_seen(session, seen, Kind.VALUE, reason)
         (subject,), address = seen.subjects, seen.address
         assert address
-        sql = """SELECT value FROM entries JOIN changes ON seq = change
-                 WHERE subject = ? AND form = ? AND row = ? AND field = ? AND changes.id = ?"""
-        before, chosen = projection.held_in(session.database, subject.id, [address[:2]]), []
-        for each in (address, *seen.stamp):
-            value = session.database.value(sql, subject.id, *each, side.change) or ""
-            chosen.append(Entry(subject.id, *each, value, before[each].changes))
-        kind = Act.PHOTOGRAPH if address.form == PHOTOGRAPHS.name else Act.RESOLVE
-        session.commit(kind, {site_scope(subject.site): chosen}, reason.strip())
+        written = rivals.written_by(session.database, subject.id, address, side.change)
+        # A side that added to a record did not write its withdrawal, so keeping it clears that.
+        kept = {each.field: written.get(each.field, "") for each in (address, *seen.stamp)}
+        entries = replacing(session.database, subject.id, address.form, address.row, kept)
+        session.commit(_act(seen), {site_scope(subject.site): entries}, reason.strip())
         rivals.note(session.database, [subject.id])
 
 
@@ -56,9 +52,8 @@ def renumber(session: Session, seen: Conflict, subject: Enrolled, number: str, r
     """They are two people: give one of them another number."""
     with session.writing():
         _require_as_seen(session, seen, Kind.NUMBER, reason)
-        if not entry.save(
-            session, [Edit(subject.id, SUBJECTS, "", {"subject": number})], reason, kind=Act.RESOLVE
-        ).differences:
+        edit = Edit(subject.id, SUBJECTS, "", {"subject": number})
+        if not entry.save(session, [edit], reason, kind=Act.RESOLVE).differences:
             raise Refusal(f"{number} is the number in conflict. Give another.")
 
 
@@ -71,7 +66,7 @@ def unite(session: Session, seen: Conflict, kept: Enrolled, reason: str) -> None
                 raise Refusal(f"They are at sites {kept.site} and {other.site}, so they are two people. Renumber one.")
             if conflicts.of_subject(session, other):
                 raise Refusal("Settle the conflicts among that subject's values first.")
-            edits = list(_additions(session, session.casebook(kept.id), session.casebook(other.id)))
+            edits = _additions(session, session.casebook(kept.id), session.casebook(other.id))
             entry.save(session, [*edits, Edit(other.id, SUBJECTS, "", {WITHDRAWN: "Y"})], reason, kind=Act.RESOLVE)
         _restate_number(session, kept, reason)
 
@@ -82,6 +77,11 @@ def uphold_account(session: Session, seen: Conflict, reason: str) -> None:
         _require_as_seen(session, seen, Kind.ACCOUNT, reason)
         account = session.governance.accounts[seen.user]
         accounts.change_account(session, seen.user, account.grants, account.active, reason, restating=True)
+
+
+def _act(conflict: Conflict) -> Act:
+    """Only the act that adds photographs may write to their records."""
+    return Act.PHOTOGRAPH if conflict.address and conflict.address.form == PHOTOGRAPHS.name else Act.RESOLVE
 
 
 def _restate_number(session: Session, kept: Enrolled, reason: str) -> None:
@@ -113,31 +113,22 @@ def _identity(conflict: Conflict) -> tuple[object, ...]:
     )
 
 
-def _site_of_account(session: Session, user: str) -> str:
-    sites = {site for _, site in session.governance.accounts[user].grants}
-    return sites.pop() if len(sites) == 1 else ""
-
-
-def _additions(session: Session, kept: Casebook, other: Casebook) -> Iterator[Edit]:
-    wording, unequal = Wording(session), []
+def _additions(session: Session, kept: Casebook, other: Casebook) -> list[Edit]:
+    """What the one who is kept lacks of the other's values. Refuses if they differ in any that both have."""
+    wording, scope = Wording(session), site_scope(kept.site)
+    edits, unequal = [], []
     for form in session.study_type.forms.values():
         logged = [record.values for record in kept.records(form.name)] if form.log else []
         for record in (each for each in other.records(form.name) if each.values not in logged):
-            ours = kept.record(form.name, record.row).values
-            for name in (name for name in record.values.keys() & ours.keys() if name != "subject"):
-                if ours[name] != record.values[name]:
-                    both = (
-                        wording.shown(site_scope(kept.site), record.at(name), each[name])
-                        for each in (ours, record.values)
-                    )
-                    unequal.append(Problem(", ".join(wording.place(record.at(name))), " against ".join(both)))
-            yield Edit(
-                kept.id,
-                form.name,
-                record.row,
-                {name: value for name, value in record.values.items() if name not in ours},
+            ours, theirs = kept.record(form.name, record.row).values, record.values
+            edits.append(
+                Edit(kept.id, form.name, record.row, {name: theirs[name] for name in theirs if name not in ours})
             )
+            for name in (theirs.keys() & ours.keys()) - {"subject"}:
+                if ours[name] != theirs[name]:
+                    both = (wording.shown(scope, record.at(name), each[name]) for each in (ours, theirs))
+                    unequal.append(Problem(", ".join(wording.place(record.at(name))), " against ".join(both)))
     if unequal:
-        raise Refusal.listing(
-            "Nothing was saved: the two differ. Correct the wrong one of each pair first.", sorted(unequal)
-        )
+        headline = "Nothing was saved: the two differ. Correct the wrong one of each pair first."
+        raise Refusal.listing(headline, sorted(unequal))
+    return edits

@@ -11,13 +11,14 @@ from storage import ledger, lock_history, photograph_store, projection, roles
 from storage.changes import CODE, STUDY, software_version
 from storage.checkpoints import examine_since_checkpoint
 from storage.database import Database
-from storage.governance import Governance, Version
+from storage.examining import Verification, examine
+from storage.governance import Governance
 from storage.holds import Lock
 from storage.lock_history import LockHistory
 from storage.photograph_store import Photograph
 from storage.session import Session
+from storage.study_state import Version
 from storage.unblinding import stored_allocations
-from storage.verification import Verification, examine
 from studies.trial import Trial
 
 

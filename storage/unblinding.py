@@ -8,10 +8,10 @@ from typing import NamedTuple
 from scoring.forms import row_key
 from scoring.refusal import Refusal
 from storage import projection, roles
+from storage.acts import Act
 from storage.changes import CODE, Entry, Source
 from storage.database import Database
 from storage.entry import ReasonNeeded
-from storage.governance import Act
 from storage.projection import Held
 from storage.session import Session
 from studies.common.randomization import assign
@@ -37,6 +37,7 @@ def is_unblinded(session: Session) -> bool:
 def require_timely(session: Session) -> None:
     """Refuse unless this user may load the randomization now. Ask before so much as reading the list."""
     session.require(roles.UNBLIND)
+    session.require_possible_here(Act.UNBLIND)
     if untimely := session.governance.untimely(Act.UNBLIND):
         raise Refusal(untimely)
 
@@ -60,7 +61,7 @@ def unblind(session: Session, allocations: Sequence[Allocation], source: Source,
         for name, value in (("treatment", line.treatment), ("actual", line.actual))
     }
     with session.writing():
-        held = {place: each for place, each in projection.held(session.database, "").items() if place[0] == _FORM}
+        held = projection.held(session.database, "", _FORM)
         differing = [place for place in {**wanted, **held} if wanted.get(place, "") != held.get(place, Held()).value]
         if not reason.strip() and any(held.get(place, Held()).value or _amends(held, place) for place in differing):
             raise ReasonNeeded("This list differs from the one already loaded. Replacing that needs a reason.")
@@ -72,8 +73,8 @@ def unblind(session: Session, allocations: Sequence[Allocation], source: Source,
 
 def stored_allocations(database: Database) -> list[Allocation]:
     lines: dict[str, dict[str, str]] = defaultdict(dict)
-    for (form, row, name), held in sorted(projection.held(database, "").items()):
-        if form == _FORM and held.value:
+    for (_, row, name), held in sorted(projection.held(database, "", _FORM).items()):
+        if held.value:
             lines[row][name] = held.value
     keyed = ((row.split("|"), values) for row, values in lines.items())
     return [Allocation(subject, number, patch, **values) for (subject, number, patch), values in keyed]

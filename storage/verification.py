@@ -3,10 +3,10 @@
 from contextlib import closing
 
 from storage.access_log import Event
-from storage.examining import ENTRY_COLUMNS, Anchor, Checked, Verification, examine
+from storage.examining import Anchor, Verification, examine
 from storage.session import Session
 
-__all__ = ["ENTRY_COLUMNS", "Anchor", "Checked", "Verification", "examine", "verify"]
+__all__ = ["Anchor", "Verification", "verify"]
 
 
 def verify(session: Session, anchor: Anchor | None = None) -> Verification:

@@ -110,6 +110,7 @@ def voided_by(database: Database, subject: str, changing: Iterable[Address]) -> 
     given, verified = signatures(database, subject), verifications(database, subject)
     touched = [address for address in changing if address in verified] if verified else []
     observed = observations(database, subject) if given or touched else {}
-    count = sum(verified[address].value == entry_version(observed.get(address, Held())) != "" for address in touched)
+    versions = ((verified[address].value, entry_version(observed.get(address, Held()))) for address in touched)
+    count = sum(seen == present for seen, present in versions if seen)
     names = dict.fromkeys(f"{signature.name}'s signature" for signature in in_force(given, observed))
     return [*names, *([f"the verification of {counted(count, 'value')}"] if count else [])]

@@ -5,10 +5,10 @@ from functools import cache
 from itertools import count
 
 from storage import projection
+from storage.examining import examine
 from storage.exchange import issuing, outgoing, packets
 from storage.session import sign_in
 from storage.study_file import StudyFile
-from storage.verification import examine
 from tests.studies_on_disk import GRANTS, PASSWORD, Clinic
 
 _numbers = count()

@@ -91,10 +91,8 @@ class Watch:
         """What still stands to be voided was not: the change is held."""
         session, said = self._session, []
         for id, (addresses, before) in self._vouched.items():
-            subject, standing = (
-                projection.subject_by_id(session.database, id),
-                workflow.voided_by(session.database, id, addresses),
-            )
+            subject = projection.subject_by_id(session.database, id)
+            standing = workflow.voided_by(session.database, id, addresses)
             lost = [each for each in before if each not in standing]
             if lost and subject and session.account.may(roles.READ, subject.site):
                 said.append(f"This voids {listed(lost)} on subject {subject.number}.")

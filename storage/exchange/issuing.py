@@ -1,6 +1,7 @@
 """Issuing a copy for a workstation, and retiring one. A copy is built from nothing, so it holds only what is put in."""
 
 import json
+import math
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from scoring.casebook import new_id
 from scoring.refusal import Refusal
 from scoring.wording import listed
-from storage import key_store, ledger, projection, rivals, roles, schema, withholding
+from storage import key_store, ledger, photograph_store, projection, rivals, roles, schema, withholding
 from storage.access_log import Event
 from storage.acts import Act
 from storage.changes import STUDY, Change, Entry, Signed, site_scope
@@ -60,7 +61,7 @@ def free_numbers(session: Session) -> Numbers:
     """A hundred numbers above all that are in use, or set aside for a copy."""
     ranges = [copy.numbers.last for copy in session.governance.copies.values() if copy.numbers]
     used = [Numbers.place_of(each.number) or 0 for each in projection.enrolled(session.database)]
-    start = max(1, -(-max([0, *ranges, *used]) // _BLOCK)) * _BLOCK
+    start = math.ceil(max([_BLOCK, *ranges, *used]) / _BLOCK) * _BLOCK  # The first hundred is left to the centre.
     return Numbers(start + 1, start + _BLOCK)
 
 
@@ -103,13 +104,12 @@ def _entries(session: Session, copy: Copy) -> list[Entry]:
 def _fill(database: Database, session: Session, copy: Copy, key: CopyKey) -> None:
     source, governance = session.database, session.governance
     schema.migrate(database)
-    for kind, _, id, body, signature in outgoing.changes(
-        source, outgoing.after(source, 0, copy.scopes_shared_with(THE_CENTRE))
-    ):
+    seqs = outgoing.of_scopes(source, copy.scopes_shared_with(THE_CENTRE))
+    for kind, _, id, body, signature in outgoing.changes(source, seqs):
         if kind == Kind.CHANGE:
             ledger.store(database, Signed(id, Change.decode(body), body, signature))
         else:
-            database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", id, body)
+            photograph_store.keep(database, id, body)
     withholding.update(database, governance)
     rivals.note(database, [id for (id,) in database.rows("SELECT id FROM subjects")])
     for account in filter(copy.keeps_key_of, governance.accounts.values()):

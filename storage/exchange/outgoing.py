@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 
 from scoring.refusal import Refusal
-from storage import ancestry, projection
+from storage import ancestry, photograph_store, projection
 from storage.acts import Act
 from storage.changes import Change, digest
 from storage.copy_register import Copy
@@ -41,9 +41,9 @@ def lacked_by(session: Session, peer: Copy, everything: bool = False) -> list[in
     )
 
 
-def after(database: Database, seq: int, scopes: Collection[str]) -> list[int]:
-    """The changes of these scopes that reached this file after the one at `seq`."""
-    rows = database.rows("SELECT change, scope FROM acts WHERE change > ? ORDER BY change", seq)
+def of_scopes(database: Database, scopes: Collection[str]) -> list[int]:
+    """All their changes, by seq."""
+    rows = database.rows("SELECT change, scope FROM acts ORDER BY change")
     return [change for change, scope in rows if scope in scopes]
 
 
@@ -54,7 +54,7 @@ def changes(database: Database, seqs: Iterable[int]) -> Iterator[Parcel]:
         ((kind, scope, id, body, signature),) = database.rows(sql, seq)
         yield Parcel(Kind.CHANGE, scope, id, body, signature)
         for sha256 in photographs_in(Change.decode(body)) if kind == Act.PHOTOGRAPH else ():
-            if content := database.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256):
+            if content := photograph_store.unchecked(database, sha256):
                 yield Parcel(Kind.PHOTOGRAPH, scope, digest(content), content)
 
 

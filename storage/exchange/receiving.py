@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 from itertools import chain
 
 from scoring.refusal import Problem, Refusal
-from storage import ledger, projection, rivals, withholding
+from storage import ledger, photograph_store, projection, rivals, withholding
 from storage.bulk import in_bulk
 from storage.changes import STUDY, Change, Signed, digest, site_of
 from storage.exchange import reports, travelling_keys
@@ -83,8 +83,7 @@ class _Intake:
             withholding.update(database, governance, self._since)
             rivals.note(database, self.watch.subjects)
             for sha256 in governance.purges:
-                database.run("PRAGMA secure_delete = ON")
-                database.run("DELETE FROM photographs WHERE sha256 = ?", sha256)
+                photograph_store.erase(database, sha256)
             travelling_keys.forget_others(database, governance)
         for parcel in self._by_kind[Kind.REPORT]:
             with self._judging(parcel):
@@ -111,13 +110,12 @@ class _Intake:
         change, database = signed.change, self._database
         self._require_here([*change.parents, *change.study_heads])
         pictures = [each for each in photographs_in(change) if each not in self._judge.governance.purges]
-        sql = "SELECT 1 FROM photographs WHERE sha256 = ?"
-        if not all(each in self._pictures or database.value(sql, each) for each in pictures):
+        if not all(each in self._pictures or photograph_store.holds(database, each) for each in pictures):
             raise ValueError("the photograph that it adds did not come with it")
         self._judge.admit(signed, database.value("SELECT max(seq) + 1 FROM changes"))
         ledger.store(database, signed)
         for sha256 in self._pictures.keys() & pictures:
-            database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", sha256, self._pictures[sha256])
+            photograph_store.keep(database, sha256, self._pictures[sha256])
 
     def _require_what_was_locked(self) -> None:
         if lock := self._judge.governance.lock:

@@ -78,8 +78,9 @@ def take(database: Database, governance: Governance, parcel: Parcel) -> str:
         return ""
     if not sealing.is_signed_by(copy.key, _SIGNED_AS + parcel.body, parcel.signature):
         raise ValueError("its copy did not sign it")
-    if report.scope != parcel.scope or not copy.holds(site_of(report.scope) or "") or not report.made:
+    if report.scope != parcel.scope or not copy.holds(site_of(report.scope) or ""):
         raise ValueError("it is about a site that its copy does not hold")
+    report.made  # noqa: B018  Raises for a time that cannot be read, which would else fail each list of the copies.
     before = of_copy(database, copy.id).get(report.scope)
     if before and report.generation <= before.generation:
         return ""

@@ -38,11 +38,10 @@ def confirmed_by(session: Session) -> str:
 
 
 def _standing(session: Session, peer: Copy) -> Standing:
-    given, scopes = (
-        reports.of_copy(session.database, peer.id),
-        list(filter(site_of, session.copy.scopes_shared_with(peer))),
-    )
+    given = reports.of_copy(session.database, peer.id)
+    scopes = filter(site_of, session.copy.scopes_shared_with(peer))
     heard = max((report.made for report in given.values()), default=None)
     standing = {scope: report for scope, report in given.items() if not reports.is_overtaken(session.database, report)}
     confirmers = [standing[scope].confirmed_by if scope in standing else "" for scope in scopes]
-    return Standing(peer, heard, len(outgoing.lacked_by(session, peer)), min(confirmers))
+    confirmer = min(confirmers)  # Blank unless every site is confirmed.
+    return Standing(peer, heard, len(outgoing.lacked_by(session, peer)), confirmer)

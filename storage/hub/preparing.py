@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from scoring.refusal import Refusal
+from storage.acts import Act
 from storage.changes import STUDY, Signed
 from storage.exchange.parcels import Kind
-from storage.governance import Act, Governance
+from storage.governance import Governance
 from storage.hub import address, logins, tables
 from storage.hub.depot import MALFORMED
 from storage.hub.logins import Login

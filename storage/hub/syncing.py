@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from scoring.refusal import Refusal
 from scoring.wording import counted
-from storage import projection
+from storage import photograph_store, projection
 from storage.access_log import Event
 from storage.changes import Signed, digest
 from storage.exchange import outgoing, receiving
@@ -103,7 +103,7 @@ def _lacked(session: Session, labels: Sequence[Label]) -> list[Label]:
 
     def is_here(label: Label) -> bool:
         if label.kind == Kind.PHOTOGRAPH:
-            return label.id in purged or bool(database.value("SELECT 1 FROM photographs WHERE sha256 = ?", label.id))
+            return label.id in purged or photograph_store.holds(database, label.id)
         return label.kind == Kind.CHANGE and bool(projection.placed(database, label.id))
 
     return [label for label in labels if not is_here(label)]

@@ -5,9 +5,9 @@ import pytest
 from scoring.refusal import Refusal
 from storage import audit, freezing
 from storage.access_log import Event
+from storage.acts import Act
 from storage.audit import Selection
 from storage.changes import Instant
-from storage.governance import Act
 from storage.session import sign_in
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from storage import changes
 from storage.checkpoints import examine_since_checkpoint
-from storage.verification import examine
+from storage.examining import examine
 from tests.altered_studies import alter
 from tests.storage.test_verification import ALTERATIONS
 

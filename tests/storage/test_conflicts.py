@@ -3,8 +3,9 @@ import shutil
 import pytest
 
 from scoring.refusal import Refusal
-from storage import accounts, amendments, audit, conflicts, credentials, locking, settling
+from storage import accounts, amendments, audit, conflicts, credentials, locking, photographs, settling
 from storage.accounts import NewAccount
+from storage.images import ImageFile
 from storage.roles import Grant, Role
 from tests.copies_on_disk import Network, Workstation, data, exchange, faults, send
 from tests.studies_on_disk import PASSWORD, PROTOCOL, Clinic
@@ -278,3 +279,29 @@ def test_protocol_amended_twice_at_once_is_settled_by_amending_it_again(clinic, 
     (line,) = send(restored, site).lines
     assert (line.field, line.before, line.value) == ("design.hours", in_force, "[12, 24, 36, 48, 60, 72]")
     assert found(site) == faults(restored, site) == []
+
+
+def test_administrator_of_both_of_an_accounts_sites_settles_its_conflict(clinic, network):
+    def at_both(role):
+        return [Grant(role, "01"), Grant(role, "02")]
+
+    accounts.add_account(clinic.session("admin"), NewAccount("local", PASSWORD, at_both(Role.ADMINISTRATOR)))
+    site = network.issue("Site", ["01", "02"])
+    accounts.change_account(site.session("local"), "staff", at_both(Role.INVESTIGATOR), True, "Promoted")
+    accounts.change_account(clinic.session("admin"), "staff", at_both(Role.MONITOR), True, "Moved")
+    send(site, clinic)
+    settling.uphold_account(clinic.session("local"), found(clinic, "local")[0], "As the delegation log has it")
+    assert found(clinic) == faults(clinic) == []
+
+
+def test_data_manager_is_told_beforehand_that_the_site_settles_a_caption(clinic, network, subject):
+    photographs.add(clinic.session("staff"), subject, [ImageFile("arm.png", "PNG", b"pixels")], "Arm")
+    site = network.issue("Site")
+    for copy, caption in ((site, "Left arm"), (clinic, "Right arm")):
+        staff = copy.session("staff")
+        photographs.correct_caption(staff, photographs.of_subject(staff, subject)[0], caption, "Which one")
+    send(site, clinic)
+    (conflict,) = found(clinic)
+    assert "manager may not enter data" in settling.why_not(clinic.session("manager"), conflict)
+    settling.choose(staff, conflict, next(each for each in conflict.sides if each.shown == "Left arm"), "Looked")
+    assert (photographs.of_subject(staff, subject)[0].caption, found(clinic)) == ("Left arm", [])

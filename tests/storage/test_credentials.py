@@ -6,15 +6,16 @@ from scoring.refusal import Refusal
 from storage import access_log, attesting, audit, keys, ledger
 from storage.access_log import Event
 from storage.accounts import NewAccount, add_account, change_account
+from storage.acts import Act
 from storage.changes import STUDY, Entry
 from storage.creation import FOUNDER_GRANTS, create_study
 from storage.credentials import confirm_owner, recover, reset_password, sign_in_with_new_password
-from storage.governance import Act
+from storage.examining import examine
 from storage.passwords import NewPasswordNeeded, open_key
 from storage.roles import LOCK, Grant, Role
 from storage.session import Session, sign_in
 from storage.study_file import StudyFile
-from storage.verification import examine, verify
+from storage.verification import verify
 from tests.studies_on_disk import GRANTS, PASSWORD, PROTOCOL
 
 TEMPORARY, OWN = "just for today", "words that only she knows"

@@ -4,7 +4,7 @@ import pytest
 
 from storage import database
 from storage.database import Database, Inaccessible, file_uri
-from storage.verification import examine
+from storage.examining import examine
 
 
 def test_a_snapshot_too_large_for_memory_is_the_same_study(clinic, monkeypatch):

@@ -3,8 +3,8 @@ import pytest
 from scoring.casebook import Address, Edit
 from scoring.refusal import Refusal
 from storage import attesting, audit, entry, freezing, locking, photographs, queries, reading
+from storage.acts import Act
 from storage.changes import Entry, site_scope
-from storage.governance import Act
 from storage.images import read_image
 from storage.verification import verify
 from tests.altered_studies import append, ledger_of

@@ -5,8 +5,8 @@ import pytest
 from scoring.casebook import Address
 from scoring.refusal import Refusal
 from storage import amendments, attesting, checklist, code_breaks, lock_history, locking, queries, reading, snapshots
+from storage.acts import Act
 from storage.changes import STUDY, Entry
-from storage.governance import Act
 from storage.review import to_verify
 from storage.unblinding import unblind
 from storage.verification import verify

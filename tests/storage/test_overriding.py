@@ -3,10 +3,10 @@ import pytest
 from scoring.casebook import Edit
 from scoring.refusal import Refusal
 from storage import amendments, attesting, audit, entry, overriding, reading
+from storage.acts import Act
 from storage.changes import Entry
 from storage.database import Damaged
 from storage.freezing import freeze
-from storage.governance import Act
 from storage.locking import lock
 from storage.unblinding import unblind
 from storage.verification import verify

@@ -26,9 +26,9 @@ from storage import (
     unblinding,
 )
 from storage.accounts import NewAccount
+from storage.acts import Act
 from storage.changes import Entry
 from storage.exchange import issuing
-from storage.governance import Act
 from storage.images import read_image
 from storage.roles import Grant, Role
 from storage.session import Session

@@ -100,3 +100,9 @@ def test_final_export_needs_lock_and_code_and_then_never_varies(manager):
     change_account(manager, "staff", [GRANTS["staff"]], False, "Left")
     assert snapshots.for_export(manager, draft=False)[:2] == (trial, provenance)
     assert (trial.blind, snapshots.for_export(manager, draft=True)[0].blind) == (False, True)
+
+
+def test_list_is_not_even_previewed_away_from_the_centre(clinic, network):
+    site = network.issue_whole("Site")
+    with pytest.raises(Refusal, match="only in the centre's study file"):
+        unblinding.preview(site.session("manager"), RANDOMIZATION)
