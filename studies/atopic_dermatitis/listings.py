@@ -2,24 +2,13 @@
 
 from collections.abc import Iterator
 
-from scoring.datasets import NO_YES, Codelist, Dataset, DataType, Row, Variable, assigned, collected, derived, flag
+from scoring.datasets import NO_YES, Codelist, Dataset, DataType, Row, Variable, collected, derived, flag
 from scoring.kinds import Option
 from scoring.wording import yes_no
 from studies.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.atopic_dermatitis.parameters import IGA, REASON_FOR_USE
 from studies.atopic_dermatitis.trough import Trough
-from studies.common.forms import ADVERSE_EVENTS, COMPLETED, MEDICATIONS, stage
-from studies.common.parallel_letters import (
-    LEAVING_LETTERS,
-    PP_LETTERS,
-    RACE_NUMBERS,
-    UNTREATED_LETTERS,
-    leaving_letter,
-    pp_letter,
-    race_number,
-    untreated_letter,
-)
-from studies.common.subject_level import demographics
+from studies.common.summary_listing import COMPLETION, EVENTS, PERSON, POPULATIONS, SITE, STUDY, SUBJECT, summary_values
 from studies.common.treatments import treatment_codelists
 from studies.study_type import Subject
 from studies.visits.columns import Listing, fact_column, parameter_variable
@@ -27,13 +16,9 @@ from studies.visits.declarations import BASELINE
 from studies.visits.rules import Course
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
-STUDY_AND_SUBJECT = (
-    assigned("STUDYID", "Study identifier", TEXT, "The protocol's study identifier."),
-    collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject."),
-)
+STUDY_AND_SUBJECT = (STUDY, SUBJECT)
 TREATMENT = derived("EXTRT", "Actual treatment", TEXT, "ADSL.TRT01A.", treatment_codelists(("A", "B", "C"))[0])
 LOCATION = collected("EXLOC", "Treatment area", TEXT, "Baseline: exloc.")
-_SITE = collected("SITEID", "Site", TEXT, "Demographics: site.")
 _KEYS = ("STUDYID", "SUBJID")
 _OUTCOMES = Codelist("TXOUT", "Treatment Outcome", (Option("A", "Success"), Option("B", "Failure")))
 _WEIGHTS = (
@@ -53,26 +38,17 @@ def summary_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
     reasons = fact_column(REASON_FOR_USE).variable.codelist
     variables = (
         *STUDY_AND_SUBJECT,
-        _SITE,
-        collected("AGE", "Age", INTEGER, "Demographics: age."),
-        assigned("AGEU", "Age units", TEXT, "ADSL.AGEU."),
-        collected("SEX", "Sex", TEXT, "Demographics: sex."),
-        derived("RACE", "Race", TEXT, "ADSL.RACE as a number; blank if unknown or not reported.", RACE_NUMBERS),
+        SITE,
+        *PERSON,
         collected("USE_RS", "Reason for use", TEXT, "Baseline: use_rs.", reasons),
         TREATMENT,
         LOCATION,
         derived("EXDUR", "Days of treatment", INTEGER, "ADSL.TRTDURD."),
         collected("SIZE_TX", f"Size of area ({design.area_unit})", FLOAT, "Baseline: sizetrt."),
         collected("PREV_AD", "Previous AD treatment", TEXT, "Baseline: prev_ad.", NO_YES),
-        flag("COMPLETD", "Completed the study", "Y if ADSL.EOSSTT is COMPLETED."),
-        derived("DISC_RS", "Reason for discontinuing", TEXT, "ADSL.DCSREAS as a letter.", LEAVING_LETTERS),
+        *COMPLETION,
         flag("ADD_TX", "Needed additional treatment", "ADSL.ADDTRTFL."),
-        flag("PP", "In PP", "ADSL.PPROTFL."),
-        derived("PP_RS", "Reason not in PP", TEXT, "ADSL.PPREAS as a letter.", PP_LETTERS),
-        flag("MITT", "In mITT", "ADSL.MITTFL."),
-        derived("MITT_RS", "Reason not in mITT", TEXT, "ADSL.MITTREAS as a letter.", UNTREATED_LETTERS),
-        flag("SAFETY", "In safety population", "ADSL.SAFFL."),
-        derived("SAFE_RS", "Reason not in safety", TEXT, "ADSL.SAFEREAS as a letter.", UNTREATED_LETTERS),
+        *POPULATIONS,
         collected("BSA_B", "BSA at baseline (%)", FLOAT, "Visits: bsa at the baseline visit."),
         collected("BSA_15", "BSA at primary visit (%)", FLOAT, f"Visits: bsa {primary}."),
         collected("IGA_B", "IGA at baseline", INTEGER, "Visits: iga at the baseline visit.", grades),
@@ -83,8 +59,7 @@ def summary_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
         *_WEIGHTS,
         derived("TX_OUT", "Outcome", TEXT, "ADSL.SUCCFL as a letter, so carried forward if need be.", _OUTCOMES),
         derived("COMPLAN", "Missed doses", INTEGER, "The doses due, as for ADSL.TRCMP, less those taken; at least 0."),
-        flag("CM", "Concomitant medication", "ADSL.CMFL."),
-        flag("AE", "Adverse event", "ADSL.AEFL."),
+        *EVENTS,
     )
     dataset = Dataset("ATSUM", "Atopic Dermatitis Summary by Subject", "One record per subject", _KEYS, variables)
     return Listing(dataset, lambda subject: [{**identity(study, subject), **_conduct(subject), **_results(subject)}])
@@ -93,7 +68,7 @@ def summary_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
 def trough_listing(study: str, design: AtopicDermatitisDesign) -> Listing:
     variables = (
         *STUDY_AND_SUBJECT,
-        _SITE,
+        SITE,
         TREATMENT,
         collected("DOSEDTM", "Morning dose", DataType.DATETIME, "Trough: dosed."),
         *_WEIGHTS,
@@ -132,27 +107,14 @@ def _level(design: AtopicDermatitisDesign) -> Variable:
 
 def _conduct(subject: Subject[Course]) -> Row:
     casebook, course, code = subject
-    safety, mitt, pp = course.populations.given(code)
-    person, facts = demographics(casebook), casebook.record(BASELINE)
+    facts = casebook.record(BASELINE)
     return {
-        "SITEID": casebook.site,
-        **{name: person[name] for name in ("AGE", "AGEU", "SEX")},
-        "RACE": race_number(casebook),
+        **summary_values(casebook, course.populations.given(code)),
         **{name: facts.text(name.lower()) for name in ("USE_RS", "EXLOC", "PREV_AD")},
         "SIZE_TX": facts.number("sizetrt"),
         "EXDUR": course.dosing.days,
-        "COMPLETD": yes_no(stage(casebook) == COMPLETED),
-        "DISC_RS": leaving_letter(casebook),
         "ADD_TX": yes_no(course.rescued),
-        "PP": pp.flag,
-        "PP_RS": pp_letter(pp),
-        "MITT": mitt.flag,
-        "MITT_RS": untreated_letter(mitt),
-        "SAFETY": safety.flag,
-        "SAFE_RS": untreated_letter(safety),
         "COMPLAN": _missed_doses(course),
-        "CM": yes_no(bool(casebook.records(MEDICATIONS.name))),
-        "AE": yes_no(bool(casebook.records(ADVERSE_EVENTS.name))),
     }
 
 

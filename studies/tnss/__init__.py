@@ -91,7 +91,7 @@ class Tnss(StudyType[TnssDesign, Course]):
             adsl.extend([row])
             adns.extend(list(adns_rows(design, subject.course)), {name: row.get(name) for name in FROM_ADSL})
             who = listings.listing_identity(row)
-            summary.extend([listings.summary_row(design, subject, row)], who)
+            summary.extend([listings.summary_row(design, subject)], who)
             for table, rows in zip((raw, carried), listings.diary_rows(design, subject.course), strict=True):
                 table.extend(rows, who)
         return Tables([adsl, adns], [summary, raw, carried])

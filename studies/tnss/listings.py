@@ -5,57 +5,35 @@ from dataclasses import replace
 
 from scoring.datasets import (
     IMPUTED_VALUES,
-    Codelist,
     Dataset,
     DataType,
     Datum,
     Row,
     Variable,
-    assigned,
     collected,
     derived,
     flag,
 )
 from scoring.grid import Mark
-from scoring.kinds import Option
 from scoring.wording import yes_no
-from studies.common.forms import COMPLETED, MEDICATIONS, ONGOING, stage
-from studies.common.parallel_letters import (
-    LEAVING_LETTERS,
-    PP_LETTERS,
-    UNTREATED_LETTERS,
-    leaving_letter,
-    pp_letter,
-    untreated_letter,
-)
+from studies.common.forms import MEDICATIONS, ONGOING, stage
+from studies.common.summary_listing import COMPLETION, EVENTS, PERSON, POPULATIONS, SITE, STUDY, SUBJECT, summary_values
 from studies.common.treatments import treatment_codelists
 from studies.study_type import Subject
 from studies.tnss.adns import SYMPTOM_SCORES
-from studies.tnss.adsl import ARMS
+from studies.tnss.adsl import ARMS, scheduled_doses
 from studies.tnss.design import AM, PM, TnssDesign
 from studies.tnss.diary import Rating
 from studies.tnss.forms import DOSED_AT, RECALLS, RECORDED, SCORE_NAMES, SYMPTOMS, Recall
 from studies.tnss.rules import Course
 
 TEXT, INTEGER, FLOAT, DATE = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATE
-_RACES = {
-    "WHITE": "1",
-    "BLACK OR AFRICAN AMERICAN": "2",
-    "ASIAN": "3",
-    "AMERICAN INDIAN OR ALASKA NATIVE": "4",
-    "NATIVE HAWAIIAN OR OTHER PACIFIC ISLANDER": "5",
-    "MULTIPLE": "6",
-    "OTHER": "7",
-}
-_RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, race) for race, n in _RACES.items()))
 _STEMS = {"runny": "RUNNY", "sneezing": "SNEEZ", "itching": "ITCH", "congestion": "CONGE"}  # In Table 3's order.
 _HEADINGS = {symptom.name: symptom.heading for symptom in SYMPTOMS}  # Short, so that a line fits across a page.
 _COLUMNS = {
     recall: {f"{recall.letter}{stem}_S": f"{recall.letter.lower()}_{name}" for name, stem in _STEMS.items()}
     for recall in RECALLS
 }
-_STUDY = assigned("STUDYID", "Study identifier", TEXT, "The protocol's study identifier.")
-_SUBJECT = collected("SUBJID", "Subject identifier", TEXT, "Demographics: subject.")
 _TREATMENT = derived("EXTRT", "Actual treatment", TEXT, "ADSL.TRT02A.", treatment_codelists(ARMS)[0])
 
 
@@ -87,30 +65,20 @@ SUMMARY = Dataset(
     "One record per subject",
     ("STUDYID", "SUBJID"),
     (
-        _STUDY,
-        _SUBJECT,
-        collected("SITEID", "Site", TEXT, "Demographics: site."),
-        collected("AGE", "Age", INTEGER, "Demographics: age."),
-        assigned("AGEU", "Age units", TEXT, "ADSL.AGEU."),
-        collected("SEX", "Sex", TEXT, "Demographics: sex."),
-        derived("RACE", "Race", TEXT, "ADSL.RACE as a number; blank if unknown or not reported.", _RACE_NUMBERS),
+        STUDY,
+        SUBJECT,
+        SITE,
+        *PERSON,
         _TREATMENT,
         derived("DOSE_PLA", "Doses in the run-in", INTEGER, "The mornings before day 1 with dosed Y."),
         derived("DOSE_TRT", "Doses in treatment", INTEGER, "The mornings from day 1 with dosed Y."),
-        flag("COMPLETD", "Completed the study", "Y if ADSL.EOSSTT is COMPLETED."),
-        derived("DISC_RS", "Reason for discontinuing", TEXT, "ADSL.DCSREAS as a letter.", LEAVING_LETTERS),
+        *COMPLETION,
         flag("ADD_TRT", "Needed additional treatment", "Y if any medication is a rescue treatment."),
-        flag("PP", "In PP", "ADSL.PPROTFL."),
-        derived("PP_RS", "Reason not in PP", TEXT, "ADSL.PPREAS as a letter.", PP_LETTERS),
-        flag("MITT", "In mITT", "ADSL.MITTFL."),
-        derived("MITT_RS", "Reason not in mITT", TEXT, "ADSL.MITTREAS as a letter.", UNTREATED_LETTERS),
-        flag("SAFETY", "In safety population", "ADSL.SAFFL."),
-        derived("SAFE_RS", "Reason not in safety", TEXT, "ADSL.SAFEREAS as a letter.", UNTREATED_LETTERS),
+        *POPULATIONS,
         *(variable for recall in RECALLS for variable in _sums(recall)),
         *(variable for recall in RECALLS for variable in _means(recall)),
         derived("COMPLAN", "Missed doses", INTEGER, "The days of treatment less ADSL.NDOSE02, if randomized."),
-        flag("CM", "Concomitant medication", "ADSL.CMFL."),
-        flag("AE", "Adverse event", "ADSL.AEFL."),
+        *EVENTS,
     ),
 )
 RAW = Dataset(
@@ -119,8 +87,8 @@ RAW = Dataset(
     "One record per subject, day and time of rating",
     ("STUDYID", "SUBJID", "SEQ"),
     (
-        _STUDY,
-        _SUBJECT,
+        STUDY,
+        SUBJECT,
         _TREATMENT,
         derived("SEQ", "Line", INTEGER, "Counts the subject's lines in this listing, from 1."),
         collected("STUDYDY", "Day", INTEGER, "Diary: day."),
@@ -147,27 +115,15 @@ def listing_identity(adsl: Row) -> Row:
     return {"STUDYID": adsl["STUDYID"], "SUBJID": adsl["SUBJID"], "EXTRT": adsl.get("TRT02A")}
 
 
-def summary_row(design: TnssDesign, subject: Subject[Course], adsl: Row) -> Row:
+def summary_row(design: TnssDesign, subject: Subject[Course]) -> Row:
     casebook, course, code = subject
-    safety, mitt, pp = course.populations.given(code)
-    dosed_days = sum(rating.slot.day <= design.treatment_days for rating in course.doses(2))
+    missed_doses = design.treatment_days - scheduled_doses(course, 2, design.treatment_days)
     row: dict[str, Datum] = {
-        **{name: adsl[name] for name in ("SITEID", "AGE", "AGEU", "SEX")},
-        "RACE": _RACES.get(str(adsl["RACE"]), ""),
+        **summary_values(casebook, course.populations.given(code)),
         "DOSE_PLA": len(course.doses(1)),
         "DOSE_TRT": len(course.doses(2)),
-        "COMPLETD": yes_no(stage(casebook) == COMPLETED),
-        "DISC_RS": leaving_letter(casebook),
         "ADD_TRT": yes_no(any(each.yes("rescue") for each in casebook.records(MEDICATIONS.name))),
-        "PP": pp.flag,
-        "PP_RS": pp_letter(pp),
-        "MITT": mitt.flag,
-        "MITT_RS": untreated_letter(mitt),
-        "SAFETY": safety.flag,
-        "SAFE_RS": untreated_letter(safety),
-        "COMPLAN": design.treatment_days - dosed_days if casebook.subject.text("randomized") else None,
-        "CM": adsl["CMFL"],
-        "AE": adsl["AEFL"],
+        "COMPLAN": missed_doses if casebook.subject.text("randomized") else None,
     }
     for recall, endpoint in course.endpoints.items():
         for suffix, average in zip(("BASE", "TRT"), endpoint, strict=True):
