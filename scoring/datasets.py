@@ -1,4 +1,4 @@
-"""A variable is declared once, here in kind: the XPT, define.xml, listings and reference docs all read it."""
+"""Datasets and their variables. Each is declared once, for the XPT, define.xml, listings and reference docs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -83,4 +83,4 @@ class Section(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Report:
     sections: tuple[Section, ...]
-    outcomes: tuple[Outcome, ...] = ()  # None while the study is blind.
+    outcomes: tuple[Outcome, ...] = ()  # Empty while the study is blind.

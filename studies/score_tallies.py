@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from scoring.casebook import Casebook
 from scoring.forms import Field
@@ -59,7 +59,7 @@ class Tallies:
 def scores(study_type: AnyStudy) -> list[Field]:
     """Each score or count that is typed in a grid."""
     lanes = (lane for grid in study_type.grids(study_type.follow(Casebook(""))) for lane in grid.lanes)
-    return list({each.field.name: each.field for each in lanes if _is_score(each.field) and each.field}.values())
+    return list({each.field.name: each.field for each in lanes if _is_score(each.field)}.values())
 
 
 def tallies(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> list[Tallies]:
@@ -78,7 +78,7 @@ def tallies(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> list[Tallies
     return list(found.values())
 
 
-def _is_score(declared: Field | None) -> bool:
+def _is_score(declared: Field | None) -> TypeGuard[Field]:
     return declared is not None and isinstance(declared.kind, Scale | Number)
 
 

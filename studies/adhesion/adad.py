@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from zoneinfo import ZoneInfo
 
-from scoring.casebook import Casebook
 from scoring.datasets import Codelist, Dataset, DataType, Parameter, Row, assigned, collected, derived, flag
 from scoring.kinds import Option
 from scoring.wording import plain, yes_no
@@ -15,14 +14,14 @@ from studies.adhesion.tabulation import source
 from studies.common.observations import SOURCE
 from studies.common.overrides import overridable_flag, overridable_reason
 from studies.common.patches import ADHESION_SCORES
-from studies.common.record_level import event_flag_values, event_flags, treatment_values, treatment_variables
+from studies.common.record_level import EventDays, event_flags, treatment_values, treatment_variables
 from studies.common.subject_level import IDENTIFIERS, exclusion_reason
 from studies.common.treatments import REFERENCE, TEST
 from studies.study_type import Subject
 
 TEXT, INTEGER, FLOAT, DATETIME = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATETIME
 _PATCH, _OVERLAY = Option("ADHESION", "Adhesion Score"), Option("OVERLAY", "Overlay Adhesion Score")
-_MEANS = ("AVERAGE", "WEIGHTED AVERAGE")
+_AVERAGE, _WEIGHTED_AVERAGE = _MEANS = ("AVERAGE", "WEIGHTED AVERAGE")
 _WHOLE_WEAR: Row = {"AVISIT": "Whole wear", "AVISITN": 999}
 _DERIVATION_TYPES = (
     Option("IMPUTED", "Higher adhesion score imputed"),
@@ -43,13 +42,15 @@ _MEAN_RULE = (
     "or minus 0. Hour 0 weighs nothing. With equal intervals this is the plain AVERAGE. "
     "The row with ANL01FL Y averages the rows with ANL01FL Y, and likewise for ANL02FL."
 )
+_APART_RULE = (
+    "Y on all of a subject's rows if the {}'s mean of analysed values exceeds the {}'s by 1 or more, "
+    "in the per-protocol population or not; N if either is lacking. "
+    "Several patches of a product are averaged. Blank in a blind draft."
+)
 
 
 def adad_dataset(design: AdhesionDesign) -> Dataset:
     parameters = (_PATCH, _OVERLAY) if design.overlays else (_PATCH,)
-    difference = "mean of analysed values exceeds the {}'s by 1 or more, in the per-protocol population or not"
-    difference = f"Y on all of a subject's rows if the {{}}'s {difference}; N if either is lacking."
-    difference += " Several patches of a product are averaged. Blank in a blind draft."
     variables = (
         *IDENTIFIERS,
         flag("SAFRFL", "Safety Analysis Record-Level Flag", "Y if the patch was applied."),
@@ -94,9 +95,9 @@ def adad_dataset(design: AdhesionDesign) -> Dataset:
             "ACON1FL", "Analysis Condition 1 Evaluation Result", "Y on all of a patch's rows if its values meet ACON1."
         ),
         assigned("ACON2", "Analysis Condition 2", TEXT, "The second secondary endpoint's condition against the test."),
-        flag("ACON2FL", "Analysis Condition 2 Evaluation Result", difference.format("test", "reference")),
+        flag("ACON2FL", "Analysis Condition 2 Evaluation Result", _APART_RULE.format("test", "reference")),
         assigned("ACON3", "Analysis Condition 3", TEXT, "The same condition against the reference."),
-        flag("ACON3FL", "Analysis Condition 3 Evaluation Result", difference.format("reference", "test")),
+        flag("ACON3FL", "Analysis Condition 3 Evaluation Result", _APART_RULE.format("reference", "test")),
         flag("DTFL", "Patch Detachment Flag Variable", "Y on all of a patch's rows if it detached or was scored 4."),
         collected("DTDTM", "Date and Time of Detachment", DATETIME, "Patches: ended, where the outcome is DETACHED."),
         flag(
@@ -144,6 +145,7 @@ def adad_rows(
         "ACON3": "R mean adhesion score greater than T mean by 1 or more",
         "ACON3FL": "" if blind else yes_no(means is not None and means.difference <= -1),
     }
+    events = EventDays(subject.casebook)
     for wear in subject.course.wears:
         parameter = _OVERLAY if wear.article.is_overlay else _PATCH
         shared = {
@@ -161,10 +163,10 @@ def adad_rows(
             "DTFL": yes_no(wear.detached),
             "DTDTM": wear.detached_at,
         }
-        yield [*_time_rows(subject.casebook, wear, zone), *_mean_rows(design, subject.casebook, wear, zone)], shared
+        yield [*_time_rows(wear, events, zone), *_mean_rows(design, wear, events, zone)], shared
 
 
-def _time_rows(casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
+def _time_rows(wear: Wear, events: EventDays, zone: ZoneInfo) -> Iterator[Row]:
     valued = [each for each in zip(wear.readings, wear.analysed, strict=True) if each[1].value is not None]
     applied = wear.record.moment("applied")
     since = applied.date() if applied else None
@@ -176,9 +178,10 @@ def _time_rows(casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
             "ATPT": f"{plain(reading.hour)} hr",
             "ATPTN": reading.hour,
             "RMRFL": yes_no(wear.removed_for_irritation and reading is valued[-1][0]),
-            **(event_flag_values(casebook, min(since or today, today), today) if today else {}),
+            **(events.flags(min(since or today, today), today) if today else {}),
         }
-        since, stands, record = today or since, analysed.rule == Rule.STANDS, reading.record
+        since = today or since
+        stands, record = analysed.rule == Rule.STANDS, reading.record
         if reading.score is not None:
             seen = {
                 "ADTM": record.moment("assessed"),
@@ -191,15 +194,15 @@ def _time_rows(casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
             yield {**time, "AVAL": analysed.value, "DTYPE": derivation_type(analysed), "ANL01FL": "Y", "ANL02FL": "N"}
 
 
-def _mean_rows(design: AdhesionDesign, casebook: Casebook, wear: Wear, zone: ZoneInfo) -> Iterator[Row]:
+def _mean_rows(design: AdhesionDesign, wear: Wear, events: EventDays, zone: ZoneInfo) -> Iterator[Row]:
     applied = wear.record.moment("applied")
     days = [day for reading, _ in wear.values() if (day := _day_of(reading, zone))]
     days += [applied.date()] if applied else []
     whole: Row = {
         **_WHOLE_WEAR,
-        "DTYPE": _MEANS[not design.evenly_spaced],
+        "DTYPE": _AVERAGE if design.evenly_spaced else _WEIGHTED_AVERAGE,
         "RMRFL": yes_no(wear.removed_for_irritation),
-        **(event_flag_values(casebook, min(days), max(days)) if days else {}),
+        **(events.flags(min(days), max(days)) if days else {}),
     }
     if wear.mean.value is not None:
         yield {**whole, "AVAL": wear.mean.value, "ANL01FL": "Y", "ANL02FL": "N"}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scoring.statistics import Interval, Outcome, crossover_interval, mean, paired_interval
 from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.rules import Course, Wear
+from studies.common.exposure import actual_letter
 from studies.common.patch_report import noninferiority_outcome
 from studies.common.treatments import REFERENCE, TEST, Code
 from studies.study_type import Subject
@@ -38,13 +39,9 @@ class Pair(NamedTuple):
     test_first: bool
 
 
-def actual_treatment(code: Code, wear: Wear) -> str:
-    return code[wear.article.patch].actual if code else ""
-
-
 def product_mean(subject: Subject[Course], treatment: str, measure: Measure) -> Fraction | None:
     """The average over the subject's patches of one product, which is most often a single patch."""
-    worn = (wear for wear in subject.course.patches if actual_treatment(subject.code, wear) == treatment)
+    worn = (wear for wear in subject.course.patches if actual_letter(subject.code, wear.article.patch) == treatment)
     means = [value for value in map(measure, worn) if value is not None]
     return mean(means) if means else None
 
@@ -53,7 +50,7 @@ def pair(subject: Subject[Course], measure: Measure) -> Pair | None:
     test, reference = product_mean(subject, TEST, measure), product_mean(subject, REFERENCE, measure)
     if test is None or reference is None:
         return None
-    return Pair(test - reference, actual_treatment(subject.code, subject.course.patches[0]) == TEST)
+    return Pair(test - reference, actual_letter(subject.code, subject.course.patches[0].article.patch) == TEST)
 
 
 def pairs(subjects: Sequence[Subject[Course]], measure: Measure) -> list[Pair]:

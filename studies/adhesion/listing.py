@@ -7,9 +7,9 @@ from scoring.times import hours_between
 from scoring.wording import yes_no
 from studies.adhesion.adad import derivation_type
 from studies.adhesion.adsl import REMOVAL_REASONS
-from studies.adhesion.comparison import actual_treatment
 from studies.adhesion.forms import REMOVED
 from studies.adhesion.rules import Course, Wear
+from studies.common.exposure import actual_letter
 from studies.common.patches import ADHESION_SCORES
 from studies.common.subject_level import race
 from studies.common.treatments import REFERENCE, TEST
@@ -83,7 +83,7 @@ def listing_rows(subject: Subject[Course]) -> Iterator[tuple[list[Row], Row]]:
     for wear in subject.course.wears:
         if not wear.applied:
             continue
-        product = _PRODUCTS.get(actual_treatment(subject.code, wear), "")
+        product = _PRODUCTS.get(actual_letter(subject.code, wear.article.patch), "")
         applied.append(product + ("overlay" if wear.article.is_overlay else "TDS"))
         removed = wear.outcome == REMOVED
         shared = {

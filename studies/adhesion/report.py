@@ -7,9 +7,10 @@ from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tab
 from scoring.statistics import Outcome, cumulative_incidence, mean
 from scoring.wording import counted, fixed, plain, share
 from studies.adhesion.adad import lifting_condition
-from studies.adhesion.comparison import actual_treatment, noninferiority, pair, pairs, pp_mean
+from studies.adhesion.comparison import noninferiority, pair, pairs, pp_mean
 from studies.adhesion.design import AdhesionDesign
 from studies.adhesion.rules import Course, Exclusion, Wear
+from studies.common.exposure import actual_letter
 from studies.common.patch_report import (
     INTERVAL_HEADINGS,
     exclusion_rows,
@@ -60,7 +61,7 @@ def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> 
 def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[Group]:
     def worn(subject: Subject[Course], treatment: str) -> list[Wear]:
         wears = (wear for wear in subject.course.wears if wear.applied and wear.article.is_overlay == overlays)
-        return [wear for wear in wears if actual_treatment(subject.code, wear) == treatment]
+        return [wear for wear in wears if actual_letter(subject.code, wear.article.patch) == treatment]
 
     names = (
         {"": "Both treatments, pooled"} if blind else {letter: TREATMENT_NAMES[letter] for letter in (TEST, REFERENCE)}

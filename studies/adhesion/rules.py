@@ -176,7 +176,7 @@ def analyse(readings: Sequence[Reading], patch: Record) -> Iterator[Analysed]:
             reading.record.not_done("score")
             or reading.hour < last_scored
             or finished
-            or (outcome == REMOVED and ended and reading.moment)
+            or (outcome == REMOVED and ended and reading.moment)  # It fell due before the removal.
         ):
             unfilled = f"{reading.label} was missed and has no value: there is no earlier score to carry."
             yield _carried(reading, highest, Rule.MISSED) if highest else Derived(None, Rule.MISSED, unfilled)

@@ -28,39 +28,30 @@ def by_arm(subjects: Iterable[Subject[Course]], value: Callable[[Subject[Course]
     return arms
 
 
-def mean_outcomes(
-    name: str,
-    title: str,
-    pp: Arms[Response],
-    mitt: Arms[Response],
-    lower_is_better: bool = True,
-    limits: tuple[Fraction, Fraction] = RATIO_LIMITS,
-) -> tuple[Outcome, ...]:
-    """Fieller's interval for test over reference in PP, then each drug against placebo in mITT."""
+def mean_outcomes(name: str, title: str, pp: Arms[Response], mitt: Arms[Response]) -> tuple[Outcome, ...]:
+    """Fieller's interval for test over reference in PP, then each drug against placebo in mITT. Lower is better."""
 
     def equivalence(test: Sequence[Response], reference: Sequence[Response]) -> _Result:
         model = fit(test, reference)
         interval = model.ratio()
-        return interval, _within(interval, *limits), f"{model.note} {_point_note(interval)}".strip()
+        return interval, _within(interval, *RATIO_LIMITS), f"{model.note} {_point_note(interval)}".strip()
 
     def superiority(drug: Sequence[Response], placebo: Sequence[Response]) -> _Result:
         model = fit(drug, placebo)
-        figures, better = model.difference(), (model.first < model.second) == lower_is_better
-        return figures, better and _significant(figures), model.note
+        figures = model.difference()
+        return figures, _significant(figures) and model.first < model.second, model.note
 
     return _three(name, title, pp, mitt, equivalence, superiority)
 
 
-def success_outcomes(
-    name: str, title: str, pp: Arms[bool], mitt: Arms[bool], margin: Fraction = SUCCESS_MARGIN
-) -> tuple[Outcome, ...]:
+def success_outcomes(name: str, title: str, pp: Arms[bool], mitt: Arms[bool]) -> tuple[Outcome, ...]:
     """Yates's interval for test minus reference in PP, then Fisher's test of each drug against placebo in mITT."""
 
     def equivalence(test: Sequence[bool], reference: Sequence[bool]) -> _Result:
         interval = yates_interval(test, reference)
         uniform = len(set(test)) == len(set(reference)) == 1
         note = "The outcomes do not vary within an arm, so the interval is the continuity correction alone."
-        return interval, _within(interval, -margin, margin), note if uniform else ""
+        return interval, _within(interval, -SUCCESS_MARGIN, SUCCESS_MARGIN), note if uniform else ""
 
     def superiority(drug: Sequence[bool], placebo: Sequence[bool]) -> _Result:
         figures = fisher_test(drug, placebo)
@@ -69,11 +60,11 @@ def success_outcomes(
     return _three(name, title, pp, mitt, equivalence, superiority)
 
 
-def difference_outcome(name: str, title: str, arms: Arms[Fraction], margin: Fraction, level: float = 0.95) -> Outcome:
-    """The pooled-variance interval for test minus reference, which passes within the margin either way."""
+def difference_outcome(name: str, title: str, arms: Arms[Fraction], margin: Fraction) -> Outcome:
+    """The pooled-variance 95% interval for test minus reference, which passes within the margin either way."""
 
     def equivalence(test: Sequence[Fraction], reference: Sequence[Fraction]) -> _Result:
-        interval = pooled_interval(test, reference, level)
+        interval = pooled_interval(test, reference)
         return interval, _within(interval, -margin, margin), _point_note(interval)
 
     return _outcome(name, title, arms, TEST, REFERENCE, equivalence)

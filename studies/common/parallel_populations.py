@@ -15,6 +15,7 @@ from studies.common.overrides import (
     OUT,
     Force,
     Ruling,
+    lowered,
     override_of,
 )
 from studies.common.treatments import Code
@@ -68,7 +69,7 @@ class Membership(NamedTuple):
     def standing(self) -> Standing:
         if self.included:
             return Standing(f"In {self.label}", True, f"The subject is in the {self.population} population.")
-        why = self.reason[0].lower() + self.reason[1:]
+        why = lowered(self.reason)
         if self.undecided:
             sentence = f"As things stand, the subject is not in the {self.population} population: {why}."
             return Standing(f"{self.label} undecided", None, sentence)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from scoring.report import Tabulation, Verdict
 from scoring.statistics import Figures, Outcome
 from scoring.wording import counted, fixed, share
+from studies.common.overrides import lowered
 from studies.common.parallel_populations import Populations
 from studies.common.treatments import TREATMENT_NAMES
 from studies.study_type import Course, Subject
@@ -68,7 +69,7 @@ def population_table(
         rows.append((label, *(share(sum(each[depth].included for each in arm), len(arm)) for arm in arms)))
         reasons = [Counter(each[depth].reason for each in arm if not depth or each[depth - 1].included) for arm in arms]
         for reason in sorted({reason for counts in reasons for reason in counts if reason}):
-            rows.append((f"Excluded: {reason[0].lower()}{reason[1:]}", *(str(counts[reason]) for counts in reasons)))
+            rows.append((f"Excluded: {lowered(reason)}", *(str(counts[reason]) for counts in reasons)))
     others = len(subjects) - sum(map(len, arms))
     note = f"Not counted: {counted(others, 'subject')} not randomized." if others else ""
     return Tabulation("Analysis populations, n (%)", ("Population", *groups), tuple(rows), note=note)

@@ -66,11 +66,6 @@ class EventDays:
         return {**self.flags(first, last), "LBRFL": _any_during(self._tests, first, last)}
 
 
-def event_flag_values(casebook: Casebook, first: date, last: date) -> Row:
-    """For a subject with few rows; for many, keep an EventDays."""
-    return EventDays(casebook).flags(first, last)
-
-
 def medication_timing(medication: Record, first_exposure: date | None) -> str:
     if first_exposure is None:
         return ""

@@ -4,22 +4,19 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from scoring.statistics import Outcome, mean, paired_interval
+from studies.common.exposure import actual_letter
 from studies.common.patch_report import noninferiority_outcome
 from studies.common.treatments import REFERENCE, TEST, Code
 from studies.irritation.design import IrritationDesign
-from studies.irritation.rules import Course, Patch
+from studies.irritation.rules import Course
 from studies.study_type import Subject
 
 _NAME, _TITLE = "COMBINED/noninferiority", "Per-protocol patches"
 
 
-def actual_treatment(code: Code, patch: Patch) -> str:
-    return code[patch.number].actual if code else ""
-
-
 def product_mean(subject: Subject[Course], treatment: str) -> Fraction | None:
     """The mean of the subject's per-protocol patch of one product; of two such patches, their average."""
-    worn = (patch for patch in subject.course.patches if actual_treatment(subject.code, patch) == treatment)
+    worn = (patch for patch in subject.course.patches if actual_letter(subject.code, patch.number) == treatment)
     means = [patch.mean.value for patch in worn if patch.mean.value is not None and not patch.irritation_exclusion]
     return mean(means) if means else None
 

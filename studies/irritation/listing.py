@@ -17,10 +17,10 @@ from scoring.datasets import (
 )
 from scoring.forms import Form
 from scoring.wording import yes_no
+from studies.common.exposure import actual_letter
 from studies.common.patches import ADHESION_SCORES
 from studies.common.treatments import treatment_codelists
 from studies.irritation.adis_variables import DERMAL_SCORES, PHASE_NAMES, TREATMENTS
-from studies.irritation.comparison import actual_treatment
 from studies.irritation.design import Phase
 from studies.irritation.forms import OTHER_POINTS
 from studies.irritation.rules import Course, Patch
@@ -108,7 +108,7 @@ def _lines(subject: Subject[Course], form: Form) -> list[Row]:
         whose: Row = {
             "SUBJID": casebook.number,
             "SITEID": casebook.site,
-            "TRTA": actual_treatment(subject.code, patch),
+            "TRTA": actual_letter(subject.code, patch.number),
             "PATCH": int(patch.number),
         }
         strays = [each for each in subject.course.unscheduled if form.key_of(each.row)["patch"] == patch.number]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scoring.report import Block, Chart, Paragraph, Report, Section, Series, Tabulation, Trace
 from scoring.statistics import Outcome, mean
 from scoring.wording import counted, fixed, share
+from studies.common.exposure import actual_letter
 from studies.common.patch_report import (
     INTERVAL_HEADINGS,
     exclusion_rows,
@@ -15,7 +16,7 @@ from studies.common.patch_report import (
     unrandomized_note,
 )
 from studies.common.treatments import REFERENCE, TEST, TREATMENT_NAMES
-from studies.irritation.comparison import actual_treatment, noninferiority, product_mean
+from studies.irritation.comparison import noninferiority, product_mean
 from studies.irritation.design import IrritationDesign, Phase
 from studies.irritation.rules import Course, Exclusion, Patch
 from studies.irritation.values import stopped_for_irritation
@@ -58,7 +59,7 @@ def irritation_report(design: IrritationDesign, subjects: Subjects, blind: bool)
 
 
 def _groups(subjects: Subjects, blind: bool) -> list[Group]:
-    worn = [(actual_treatment(each.code, patch), patch) for each in subjects for patch in each.course.patches]
+    worn = [(actual_letter(each.code, patch.number), patch) for each in subjects for patch in each.course.patches]
     given = {TEST, REFERENCE, *(treatment for treatment, _ in worn)}
     names = {"": "All patches, pooled"} if blind else {k: name for k, name in TREATMENT_NAMES.items() if k in given}
     groups = []
@@ -179,6 +180,10 @@ def _sensitization(groups: Sequence[Group]) -> Tabulation:
 
 
 def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
+    def named(subject: Subject[Course], patch: Patch) -> str:
+        given = actual_letter(subject.code, patch.number)
+        return f"{patch.number}: {TREATMENT_NAMES[given]}" if given else patch.number
+
     def scores(patch: Patch, phase: Phase) -> str:
         if not patch.series[phase].begun:
             return "None"
@@ -187,7 +192,7 @@ def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
     rows = tuple(
         (
             subject.casebook.number,
-            patch.number + (f": {TREATMENT_NAMES[given]}" if (given := actual_treatment(subject.code, patch)) else ""),
+            named(subject, patch),
             str(patch.maximum(Phase.INDUCTION)),
             scores(patch, Phase.CHALLENGE),
             scores(patch, Phase.RECHALLENGE),

@@ -12,7 +12,7 @@ from studies.irritation.grid import expected, marks
 from studies.irritation.moving import move_proposed
 from studies.irritation.rules import Course, Exclusion, Patch
 
-_PASSING = {Exclusion.NOT_APPLIED, Exclusion.IN_INDUCTION, Exclusion.NO_LATE_READING}
+_MAY_YET_COME_IN = {Exclusion.NOT_APPLIED, Exclusion.IN_INDUCTION, Exclusion.NO_LATE_READING}
 
 
 def irritation_status(design: IrritationDesign, course: Course) -> Status:
@@ -51,7 +51,7 @@ def _population(course: Course, name: str, exclusions: Sequence[Exclusion | None
         for why in exclusions
         if why
     }
-    undecided = stage(course.casebook) == ONGOING and out.keys() <= _PASSING
+    undecided = stage(course.casebook) == ONGOING and out.keys() <= _MAY_YET_COME_IN
     reasons = "; ".join(f"{_named(patches)} ({why.lower()})" for why, patches in out.items())
     verb = "has every patch" if not out else f"{'awaits' if undecided else 'leaves out'} {reasons}"
     good = True if not out else None if undecided else False

@@ -57,7 +57,7 @@ def analyse(design: IrritationDesign, series: Series) -> Iterator[Analysed]:
 
 def site_left_at(induction: Series) -> int | None:
     """The index of the first visit that carries the original site, if the patch was moved or stopped for irritation."""
-    moved = next((index for index, visit in enumerate(induction.visits) if any(visit.readings)), None)
+    moved = next((index for index, visit in enumerate(induction.visits) if visit.moved_site_read), None)
     if moved is None and stopped_for_irritation(induction):
         return induction.last_read + 1
     return moved
@@ -94,7 +94,7 @@ def in_words(reading: Reading) -> str:
 
 
 def _after_leaving(design: IrritationDesign, series: Series, visit: Visit, earlier: list[Reading]) -> Analysed:
-    why = "the patch was moved" if any(any(each.readings) for each in series.visits) else "it was left for irritation"
+    why = "the patch was moved" if any(each.moved_site_read for each in series.visits) else "it was left for irritation"
     if not earlier:
         return Derived(None, Rule.SITE_LEFT, f"{visit.label} has no value: the original site was never read.")
     highest = max(reversed(earlier), key=lambda reading: reading.combined)

@@ -46,6 +46,10 @@ class Visit:
     move: int  # Where the patch was worn: 0 at the original site.
     record: Record  # That site's record, which may be empty.
 
+    @property
+    def moved_site_read(self) -> bool:
+        return any(move > 0 for move in self.readings)
+
 
 @dataclass(frozen=True, slots=True)
 class Series:

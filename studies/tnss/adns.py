@@ -54,10 +54,8 @@ _SYMPTOM_ROWS = {
 def adns_dataset(design: TnssDesign) -> Dataset:
     codes = Codelist("PARAMCD", "Parameter Code", tuple(Option(*each) for r in RECALLS for each in _names(r).items()))
     periods = Codelist("APERIOD", "Period", (Option("1", "Placebo run-in"), Option("2", "Active treatment")))
-    yes, derivations = (
-        Codelist("Y", "Yes", (Option("Y", "Yes"),)),
-        Codelist.of("DTYPE", "Derivation Type", Choice.of(AVERAGE)),
-    )
+    yes = Codelist("Y", "Yes", (Option("Y", "Yes"),))
+    derivations = Codelist.of("DTYPE", "Derivation Type", Choice.of(AVERAGE))
     used = "Y on the totals from {0.label} to {1.label}, which make the {2} mean."
     baseline, treatment = design.baseline_slots, design.treatment_slots
     variables = (

@@ -20,8 +20,9 @@ from studies.common.subject_level import LEAVING_REASONS, STATUSES, adsl
 from studies.common.treatments import PLACEBO, REFERENCE, TEST
 from studies.study_type import Subject
 from studies.tnss.design import LAST_OF_RUN_IN, TnssDesign
-from studies.tnss.forms import DOSED_AT, RECALLS, Recall
+from studies.tnss.forms import RECALLS, Recall
 from studies.tnss.rules import Course
+from studies.tnss.tabulation import dose_time
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
 ARMS = (TEST, REFERENCE, PLACEBO)
@@ -127,7 +128,7 @@ def scheduled_doses(course: Course, period: int, days: int) -> int:
 def _dosing(course: Course, period: int, days: int, zone: ZoneInfo) -> Row:
     xx, count = f"{period:02d}", scheduled_doses(course, period, days)
     row: dict[str, Datum] = {f"NDOSE{xx}": count, f"TRCMP{xx}": Fraction(100 * count, days)}
-    if taken := [rating.record.text(DOSED_AT.name) or str(rating.on or "") for rating in course.doses(period)]:
+    if taken := [dose_time(rating) for rating in course.doses(period)]:
         row |= {**moment_values(f"TR{xx}S", taken[0], zone), **moment_values(f"TR{xx}E", taken[-1], zone, latest=True)}
     return row
 

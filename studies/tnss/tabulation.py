@@ -6,6 +6,7 @@ from scoring.datasets import Row
 from studies.common.exposure import RUN_IN, TREATMENT, Arm, Exposure, actual_letter, arm_of
 from studies.common.observations import QUESTIONNAIRE, Measurement, Occasion, Panel
 from studies.common.treatments import PLACEBO, Code
+from studies.tnss.diary import Rating
 from studies.tnss.forms import DOSED_AT, RECALLS, RECORDED, REFLECTIVE, SCORES, SYMPTOMS
 from studies.tnss.rules import Course
 
@@ -14,11 +15,16 @@ def arm(letter: str) -> Arm:
     return arm_of([letter])._replace(epochs={RUN_IN: PLACEBO, TREATMENT: letter})
 
 
+def dose_time(rating: Rating) -> str:
+    """As stored: the time of the morning's dose, else its day, else blank."""
+    return rating.record.text(DOSED_AT.name) or str(rating.on or "")
+
+
 def exposures(course: Course, code: Code) -> Iterator[Exposure]:
     """One for each dose. That the run-in is on placebo is no secret."""
     for period, epoch, letter in ((1, RUN_IN, PLACEBO), (2, TREATMENT, actual_letter(code))):
         for rating in course.doses(period):
-            taken = rating.record.text(DOSED_AT.name) or str(rating.on or "")
+            taken = dose_time(rating)
             yield Exposure(taken, taken, letter, "", epoch, {"EXDOSFRM": "SPRAY", "EXROUTE": "NASAL"})
 
 

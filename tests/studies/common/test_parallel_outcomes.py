@@ -32,8 +32,8 @@ def successes(count, total):
     return [True] * count + [False] * (total - count)
 
 
-def means(lower_is_better=True, **arms):
-    return mean_outcomes("X", "Change", arms, arms, lower_is_better)
+def means(**arms):
+    return mean_outcomes("X", "Change", arms, arms)
 
 
 @requires_r
@@ -75,7 +75,6 @@ def test_yates_interval_is_as_sas_prints_it():
 def test_a_drug_that_is_significantly_worse_than_placebo_does_not_pass():
     arms = {"A": arm(-9, -8, -10), "B": arm(9, 8, 10), "C": arm(0, 1, -1)}
     assert [each.passed for each in means(**arms)[1:]] == [True, False]
-    assert [each.passed for each in means(lower_is_better=False, **arms)[1:]] == [False, True]
     rates = {"A": successes(20, 20), "B": successes(0, 20), "C": successes(10, 20)}
     assert [each.passed for each in success_outcomes("X", "X", rates, rates)] == [False, True, False]
 
