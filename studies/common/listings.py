@@ -30,6 +30,7 @@ from studies.study_type import AnyStudy, Subject
 
 TEXT = DataType.TEXT
 _ENDS = ("end", "treatment_ended")
+_TREATMENT_RULE = "The randomization's actual treatment, dosed or not, where a subject has just one."
 
 
 class _Listing(NamedTuple):
@@ -110,7 +111,7 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
     variables = (
         collected("SITEID", "Site", TEXT, "Demographics: site."),
         collected("SUBJID", "Subject", TEXT, "Demographics: subject."),
-        conditional(derived("TRTA", "Actual Treatment", TEXT, "As in ADSL, where a subject has just one.", letters)),
+        conditional(derived("TRTA", "Actual Treatment", TEXT, _TREATMENT_RULE, letters)),
         *([derived("SEQ", "Entry", DataType.INTEGER, "Counts the subject's records, from 1.")] if form.key else []),
         *(variable for name, field in fields.items() for variable in _variables(form, field, name)),
         *_DERIVED.get(form.name, ()),
