@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QEventLoop, QTimer, Signal
-from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from desktop import workers
 from desktop.crashes import explain
 from desktop.tasks import Cancelled, is_harmless
-from widgets.parts import Notice, button, column, holder, label, row
+from widgets.listing_notice import ListingNotice
+from widgets.parts import button, column, holder, label, row
 
 if TYPE_CHECKING:
     from storage.session import Ticket
 
 Result = TypeVar("Result")
-_MOST_LINES = 10
 _POLL_MILLISECONDS = 25
 
 
@@ -37,16 +37,12 @@ class JobBar(QWidget):
         """If it `sees_through`, leaving the screen waits for its task instead of cancelling it."""
         super().__init__()
         self._sees_through = sees_through
-        self.notice, self._step, bar = Notice(), label(role="muted"), QProgressBar()
+        self.notice, self._step, bar = ListingNotice(), label(role="muted"), QProgressBar()
         bar.setRange(0, 0)
         bar.setAccessibleName("Progress")
         self._progress = holder(row(self._step, (bar, 1), button("Cancel", self.cancel)))
         self._progress.hide()
-        self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.details.setAccessibleName("What was refused")
-        self.details.setMaximumHeight(_MOST_LINES * self.fontMetrics().height())
-        self.details.hide()
-        self.setLayout(column(self._progress, self.notice, self.details))
+        self.setLayout(column(self._progress, self.notice, self.notice.details))
         self._running: _Running | None = None
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
@@ -72,18 +68,12 @@ class JobBar(QWidget):
         worker.begin(task, ticket, arguments)
         self._running = _Running(worker, is_harmless(task), done, failed or self.complain)
         self.notice.say("")
-        self.details.hide()
         self._step.setText(f"{step}…")
         self._progress.show()
         self._timer.start()
 
     def complain(self, error: Exception) -> None:
-        """A long list of causes scrolls under its headline, so that none is cut off."""
-        headline, *causes = (message := explain(error)).split("\n")
-        scrolls = len(causes) > _MOST_LINES
-        self.notice.say(headline if scrolls else message, "warn" if isinstance(error, Cancelled) else "bad")
-        self.details.setPlainText("\n".join(map(str.strip, causes)))
-        self.details.setVisible(scrolls)
+        self.notice.say(explain(error), "warn" if isinstance(error, Cancelled) else "bad")
 
     def cancel(self) -> None:
         if self._running and self._running.harmless:

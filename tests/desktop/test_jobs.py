@@ -84,12 +84,17 @@ def test_work_goes_on_after_a_process_dies_or_is_killed(bar, run):
     assert run(fail, Refusal("The next.")) == "✕ The next."
 
 
-def test_long_refusal_scrolls_under_its_headline(qtbot):
-    qtbot.addWidget(bar := JobBar())
-    bar.complain(
-        Refusal.listing("Nothing was loaded.", [Problem(f"Row {row}", "no such subject") for row in range(121)])
-    )
-    assert (bar.notice.text(), bar.details.isHidden()) == ("✕ Nothing was loaded.", False)
-    assert bar.details.toPlainText().splitlines()[-1] == "Row 120: no such subject"
-    bar.complain(Refusal("One cause."))
-    assert bar.details.isHidden()
+@pytest.mark.parametrize(("count", "cause"), [(121, "no such subject"), (4, "no such subject"), (2, "too long " * 20)])
+def test_long_refusal_scrolls_under_its_headline_until_something_else_is_said(bar, count, cause):
+    bar.complain(Refusal.listing("Nothing was loaded.", [Problem(f"Row {row}", cause) for row in range(count)]))
+    details = bar.notice.details
+    assert (bar.notice.text(), details.isHidden()) == ("✕ Nothing was loaded.", False)
+    assert details.toPlainText().splitlines()[-1] == f"• Row {count - 1}: {cause.strip()}"
+    bar.notice.say("Name the list first.", "bad")
+    assert details.isHidden()
+
+
+def test_short_refusal_is_said_whole(bar):
+    bar.complain(Refusal.listing("Nothing was loaded.", [Problem("Row 2", "no such subject")]))
+    assert bar.notice.text() == "✕ Nothing was loaded.\n• Row 2: no such subject"
+    assert bar.notice.details.isHidden()
