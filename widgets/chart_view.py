@@ -114,7 +114,7 @@ class ChartView(QWidget):
     def _paint_legend(self, painter: QPainter, legend: list[tuple[Series, QPointF]], theme: Colours) -> None:
         line = self.fontMetrics().height()
         for series, at in legend:
-            ends = (0.9,) if series.trace == Trace.POINTS else (0.2, 1.5)
+            ends = (0.9,) if series.trace == Trace.POINTS else (0.2, 1.3)
             _paint_series(painter, series, [at + QPointF(end * line, line / 2) for end in ends], theme)
             painter.setPen(QColor(theme.text))
             painter.drawText(QRectF(at.x() + 1.8 * line, at.y(), self.width(), line), _Align.AlignLeft, series.label)

@@ -123,6 +123,11 @@ class LineTable(QTableView):
             self.selectRow(position)
         return position is not None
 
+    def make_room_for_columns(self) -> None:
+        """Be wide enough for every column, beside a scroll bar."""
+        columns = sum(map(self._width_for, range(len(self._lines.headings))))
+        self.setMinimumWidth(columns + self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth())
+
     def minimumSizeHint(self) -> QSize:
         """In a short window, a list gives up its height before a question beside it does."""
         return QSize(super().minimumSizeHint().width(), 0)
@@ -144,14 +149,13 @@ class LineTable(QTableView):
                 painter.drawText(self.viewport().rect().adjusted(20, 0, -20, 0), flags, self._when_empty)
 
     def _fit_columns(self) -> None:
-        metrics, header = self.fontMetrics(), self.horizontalHeader()
-        self.verticalHeader().setDefaultSectionSize(metrics.height() + 10)
-        sample = [*self.lines[:_MEASURED_LINES], *self.lines[-_MEASURED_LINES:]]
-        for index, heading in enumerate(self._lines.headings):
-            widest = max(
-                (metrics.horizontalAdvance(text) for text in {line.texts[index] for line in sample}), default=0
-            )
-            width = max(
-                min(widest, self._widest * metrics.averageCharWidth()), 1.15 * metrics.horizontalAdvance(heading)
-            )
-            header.resizeSection(index, round(width) + 20)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        for column in range(len(self._lines.headings)):
+            self.setColumnWidth(column, self._width_for(column))
+
+    def _width_for(self, column: int) -> int:
+        metrics = self.fontMetrics()
+        texts = {line.texts[column] for line in (*self.lines[:_MEASURED_LINES], *self.lines[-_MEASURED_LINES:])}
+        widest = min(max(map(metrics.horizontalAdvance, texts), default=0), self._widest * metrics.averageCharWidth())
+        bold_heading = 1.15 * metrics.horizontalAdvance(self._lines.headings[column])
+        return round(max(widest, bold_heading)) + 20

@@ -1,8 +1,8 @@
-"""A table that finds its lines as they are scrolled to, and whose columns always fit its width."""
+"""A table that finds its lines as they are scrolled to, and whose columns fit its width while they can be read."""
 
 from collections.abc import Iterator, Sequence
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 
 from scoring.refusal import Refusal
@@ -10,6 +10,7 @@ from widgets.line_table import LineTable, TableLine
 
 _AHEAD = 100  # Lines kept ready below the first in view.
 _LAST_SHARE = 0.15  # Of the width, for the last column.
+_LEAST_CHARACTERS = 14  # In one share. With less room than that, the table scrolls sideways.
 
 
 class LongTable(LineTable):
@@ -24,7 +25,6 @@ class LongTable(LineTable):
         self._when_none = ""
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._take_batch)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.verticalScrollBar().valueChanged.connect(self._go_on)
 
     @property
@@ -80,9 +80,12 @@ class LongTable(LineTable):
             return
         room = round(self.viewport().width() * (1 - _LAST_SHARE)) - self._wanted[0]
         waiting = sorted(range(1, len(self._wanted)), key=lambda column: -self._wanted[column] / self._shares[column])
+        least = _LEAST_CHARACTERS * self.fontMetrics().averageCharWidth()
+        if room < sum(min(self._wanted[column], least * self._shares[column]) for column in waiting):
+            least *= 2  # It will scroll whatever is cut.
         while waiting:
-            share = room // sum(self._shares[column] for column in waiting)
+            share = max(least, room // sum(self._shares[column] for column in waiting))
             column = waiting.pop()
             self.setColumnWidth(column, min(self._wanted[column], share * self._shares[column]))
             room -= self.columnWidth(column)
-        self.setColumnWidth(len(self._wanted), 0)  # Stretching only widens it.
+        self.setColumnWidth(len(self._wanted), least)  # Stretching only widens it.

@@ -38,6 +38,7 @@ class ChecklistView(QWidget):
             for line, count in counts.items()
         ]
         self.lines.show_lines(lines if rehearsed else [*lines, TableLine((f"○ {REHEARSAL}", "Not yet"), REHEARSAL)])
+        self.lines.make_room_for_columns()
         if not counts.get(self.lines.item()):
             self.lines.select(items[0].line if items else next(iter(counts)))
         self._show_line()

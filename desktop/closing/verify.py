@@ -29,6 +29,9 @@ class VerifyStep(Step):
         self.folder = PathField("An export's folder", lambda: QFileDialog.getExistingDirectory(self, "The export"))
         self.folder.line.returnPressed.connect(self._verify_export)
         self.export_button = button("Verify the export", self._verify_export)
+        widest = max(each.sizeHint().width() for each in (self.button, self.export_button))
+        self.button.setMinimumWidth(widest)
+        self.export_button.setMinimumWidth(widest)
         self.findings = LineTable("What verification found", ("What", "Found"))
         self.findings.show_lines([], "Press Verify the file.")
         explanation = (

@@ -21,7 +21,7 @@ _SHOWN: dict[str, Callable[[Ruling], object]] = {
     "Out or undecided": lambda ruling: not ruling.included,
     "Overridden": lambda ruling: ruling.force,
 }
-_HEADINGS = ("Place", "Subject", "Population", "Why the rules leave it out", "Override", "Its reason")
+_HEADINGS = ("In or out", "Subject", "Population", "Why the rules leave it out", "Override", "Its reason")
 
 
 class _Place(NamedTuple):

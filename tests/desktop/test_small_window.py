@@ -84,3 +84,21 @@ def test_narrow_chart_names_every_series(qtbot):
     legend = view._legend(chart)
     assert tuple(each for each, _ in legend) == series
     assert all(0 <= at.x() < 240 and at.y() > 0 for _, at in legend)
+
+
+def test_audit_trail_scrolls_sideways_before_it_cuts_a_name_or_a_heading(small, clinic):
+    small.open(clinic.path, "monitor")
+    small.type("{Ctrl+7}")
+    table = small.page.changes
+    for column in (1, 2, 3):  # Who, Action and Subject.
+        assert table.columnWidth(column) >= table.horizontalHeader().sectionSizeHint(column)
+        assert table.columnWidth(column) >= table.sizeHintForColumn(column)
+    assert table.horizontalScrollBar().isVisible()
+
+
+def test_locks_checklist_shows_its_counts(small, clinic):
+    small.open(clinic.path, "manager")
+    small.type("{Ctrl+6}")
+    small.wait()
+    assert clipped(small) == []
+    assert small.page.lock.checklist.lines.horizontalScrollBar().maximum() == 0
