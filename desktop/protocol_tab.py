@@ -59,8 +59,7 @@ class ProtocolTab(QWidget):
         """A draft stays as it is."""
         session = self._desk.session
         self.versions.show_lines([_line(version) for version in reversed(session.governance.versions)])
-        if self.versions.item() is None:
-            self.versions.selectRow(0)
+        self.versions.keep_a_line_chosen()
         self._amend.setVisible(not (self._drafting or amendments.objection(session) or session.file.read_only))
         self._actions.setVisible(self._drafting)
         self._show_whether_previewed()

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -10,6 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from desktop.desk import Desk
+from desktop.folders import unused_in
 from desktop.jobs import JobBar
 from scoring.refusal import Refusal
 from widgets.parts import button, column, holder, label, row
@@ -46,7 +46,7 @@ class SaveBar(QWidget):
         self._start, self._name = start, (re.sub(r"[^\w-]+", "_", f"{study}-{name}"), suffix)
         self._asker = QApplication.focusWidget()
         self._what.setText(what)
-        self.target.line.setText(str(self._unused_in(self._desk.session.file.path.absolute().parent)))
+        self.target.line.setText(str(unused_in(self._desk.session.file.path.absolute().parent, *self._name)))
         self.job.notice.say("")
         self.show()
         self._put_question()
@@ -72,14 +72,9 @@ class SaveBar(QWidget):
             self._asker.setFocus()
         self._question.hide()
 
-    def _unused_in(self, folder: Path) -> Path:
-        stem, suffix = self._name
-        paths = (folder / f"{stem}{f'-{copy}' if copy > 1 else ''}{suffix}" for copy in count(1))
-        return next(path for path in paths if not path.exists())
-
     def _browse(self) -> str:
         folder = QFileDialog.getExistingDirectory(self, "The folder to save in")
-        return str(self._unused_in(Path(folder))) if folder else ""
+        return str(unused_in(Path(folder), *self._name)) if folder else ""
 
     def _save(self) -> None:
         try:

@@ -22,15 +22,15 @@ class Secret(Text):
     """A password: not echoed, and taken exactly as typed."""
 
 
+def _is_ctrl_e(event: QKeyEvent) -> bool:
+    return event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+
+
 class LineEdit(QLineEdit):
     """It leaves Ctrl+E to the page: on X11 a line edit would take it for “end of line”."""
 
     def event(self, event: QEvent) -> bool:
-        if (
-            event.type() == QEvent.Type.ShortcutOverride
-            and isinstance(event, QKeyEvent)
-            and event.key() == Qt.Key.Key_E
-        ) and event.modifiers() == Qt.KeyboardModifier.ControlModifier:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and _is_ctrl_e(event):
             return False
         return super().event(event)
 

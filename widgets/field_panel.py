@@ -26,11 +26,10 @@ class SiteClock(NamedTuple):
     def read(self, field: Field, text: str) -> str:
         """The field's canonical value, allowing “now”, “today” and a bare time. Raises Unreadable."""
         word = text.strip().lower()
+        may_be_a_time = ":" in word or not (isinstance(field.kind, Moment) and field.kind.partial)  # 2026 is a year.
         if isinstance(field.kind, Moment) and word == "now":
             text = stamp(self.now, self.zone)
-        elif (
-            isinstance(field.kind, Moment) and self.near and (":" in word or not field.kind.partial)
-        ):  # 2026 is a year.
+        elif isinstance(field.kind, Moment) and self.near and may_be_a_time:
             text = with_nearest_day(text, self.near, self.zone)
         elif isinstance(field.kind, Day) and word in ("now", "today"):
             text = str(self.now.astimezone(self.zone).date())

@@ -123,6 +123,14 @@ class LineTable(QTableView):
             self.selectRow(position)
         return position is not None
 
+    def keep_a_line_chosen(self) -> None:
+        if self.item() is None:
+            self.selectRow(0)
+
+    def chosen_lines(self) -> list[TableLine]:
+        """Those that are selected, from the top down."""
+        return [self.lines[row] for row in sorted(index.row() for index in self.selectionModel().selectedRows())]
+
     def make_room_for_columns(self) -> None:
         """Be wide enough for every column, beside a scroll bar."""
         columns = sum(map(self._width_for, range(len(self._lines.headings))))

@@ -15,5 +15,4 @@ class BackupTable(LineTable):
     def show_backups(self, study: Path | None, when_none: str) -> None:
         found = backups_of(study) if study and study.name else []
         self.show_lines([TableLine((*described(each), str(each.path.parent)), each.path) for each in found], when_none)
-        if self.item() is None:
-            self.selectRow(0)
+        self.keep_a_line_chosen()

@@ -48,8 +48,7 @@ class ChecklistView(QWidget):
         untried = self.lines.item() == REHEARSAL and not self._rehearsed
         lines = [TableLine((each.number, each.site, each.text), each) for each in own]
         self.items.show_lines(lines, _UNTRIED if untried else "Nothing is open.")
-        if self.items.item() is None:
-            self.items.selectRow(0)
+        self.items.keep_a_line_chosen()
         self._show_item()
 
     def _show_item(self) -> None:

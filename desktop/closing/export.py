@@ -1,6 +1,5 @@
 """Writing the submission package, or a blind draft of it."""
 
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog
 from desktop import work
 from desktop.closing.step import Step
 from desktop.desk import Desk
+from desktop.folders import unused_in
 from scoring.wording import counted
 from storage import roles, unblinding
 from studies.companion.pk.combined import may_carry_pk
@@ -62,7 +62,7 @@ class ExportStep(Step):
 
     def _unused_in(self, parent: Path) -> Path:
         name = f"{self.desk.session.study_type.protocol.study}-{'export' if self._final else 'draft'}"
-        return next(path for n in count(1) if not (path := parent / (name if n == 1 else f"{name}-{n}")).exists())
+        return unused_in(parent, name)
 
     def _browse(self) -> str:
         parent = QFileDialog.getExistingDirectory(self, "Where to make the export's folder")

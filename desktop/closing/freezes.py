@@ -63,12 +63,10 @@ class FreezesPart(ReviewPart):
     def _show(self, subjects: list[TableLine]) -> None:
         sites = (site for site in self.desk.session.sites(roles.READ) if self.site in ("", site))
         self.table.show_lines([*(self._line((site, ""), ("Whole site", *[""] * 4)) for site in sites), *subjects])
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
 
     def _ask(self, verb: str, act: Callable[[Session, list[Place], str], int], reason: Field) -> None:
-        rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
-        lines = [self.table.lines[row] for row in rows]
+        lines = self.table.chosen_lines()
         why_not = freezing.why_not(self.desk.session) or ("" if lines else "Select sites or subjects first.")
         self._notice.say(why_not, "warn")
         if why_not:

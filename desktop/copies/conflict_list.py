@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from desktop.copies.limits import next_number, numbers_in_words
-from desktop.copies.part import CopiesPart, keep_a_line_chosen
+from desktop.copies.part import CopiesPart
 from desktop.desk import Desk
 from desktop.saving import settle
 from scoring.forms import Field
@@ -66,7 +66,7 @@ class ConflictsPart(CopiesPart):
         self.table.show_lines(
             [TableLine((*conflict_wording.whose(each), each.text), each, "bad") for each in found], _NONE
         )
-        keep_a_line_chosen(self.table)
+        self.table.keep_a_line_chosen()
         self._show_sides()
 
     def point_to(self, text: str) -> None:
@@ -83,7 +83,7 @@ class ConflictsPart(CopiesPart):
         if conflict:
             texts = partial(conflict_wording.side_texts, self.desk.session, conflict)
             self.sides.show_lines([TableLine(texts(side), side) for side in conflict.sides])
-            keep_a_line_chosen(self.sides)
+            self.sides.keep_a_line_chosen()
             why_not = settling.why_not(self.desk.session, conflict)
             self._advice.setText(why_not or _ADVICE[conflict.kind])
             for key, (_, kinds, _) in self._actions.items():

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from desktop.copies.limits import why_not_here
 from desktop.copies.lines import TrailTable
-from desktop.copies.part import CopiesPart, keep_a_line_chosen
+from desktop.copies.part import CopiesPart
 from desktop.desk import Desk
 from desktop.saving import settle
 from scoring.forms import Field
@@ -46,7 +46,7 @@ class HeldPart(CopiesPart):
             [TableLine(conflict_wording.held_texts(each), each) for each in found], "No change is held."
         )
         self._admit.setVisible(bool(found) and session.account.may(roles.ADMIT))
-        keep_a_line_chosen(self.table)
+        self.table.keep_a_line_chosen()
         self._show_content()
 
     def point_to(self, text: str) -> None:
@@ -62,8 +62,8 @@ class HeldPart(CopiesPart):
             self.desk.look_for_changes()
             self.notice.say(f"Admitted {counted(len(wanted), 'change')}.", "good")
 
-        session, rows = self.desk.session, sorted(each.row() for each in self.table.selectionModel().selectedRows())
-        chosen: list[HeldChange] = [self.table.lines[each].item for each in rows]
+        session = self.desk.session
+        chosen: list[HeldChange] = [line.item for line in self.table.chosen_lines()]
         if not chosen or not settle(self):
             return
         wanted = [each for each in chosen if each.can_be_admitted]

@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QWidget
 
 from desktop.desk import Desk
-from widgets.line_table import LineTable
 from widgets.parts import Part, column
 
 
@@ -24,8 +23,3 @@ class CopiesPart(QWidget):
         layout = column(*parts)
         layout.setContentsMargins(0, 8, 0, 0)
         self.setLayout(layout)
-
-
-def keep_a_line_chosen(table: LineTable) -> None:
-    if table.item() is None:
-        table.selectRow(0)

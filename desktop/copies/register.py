@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFileDialog
 from desktop.copies import tasks
 from desktop.copies.issue_form import IssueForm
 from desktop.copies.limits import why_not_here
-from desktop.copies.part import CopiesPart, keep_a_line_chosen
+from desktop.copies.part import CopiesPart
 from desktop.desk import Desk
 from desktop.jobs import JobBar
 from desktop.preferences import Preferences
@@ -92,7 +92,7 @@ class RegisterPart(CopiesPart):
         self.table.show_lines(lines)
         self.table.select(next((line.item for line in lines if f"“{line.item.name}”" in self._wanted), None))
         self._wanted = ""
-        keep_a_line_chosen(self.table)
+        self.table.keep_a_line_chosen()
         self._offer()
 
     def _offer(self) -> None:

@@ -45,8 +45,7 @@ class Differences(QWidget):
     def refresh(self) -> None:
         found = double_entry.differences(self._desk.session, self._subject.id, self._form.name)
         self.table.show_lines(list(map(self._line, found)), "No difference is left to settle. Press Esc for the list.")
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
 
     def _line(self, pair: Pair) -> TableLine:
         values = (self._shown(pair, each) for each in (pair.first, pair.second))

@@ -1,14 +1,13 @@
 """A second entry of a form that has no grid: its records as cards, each field saved as it is left."""
 
 from functools import partial
-from itertools import product
 
 from PySide6.QtWidgets import QWidget
 
 from desktop.desk import Desk
+from desktop.tabs.record_card import fixed_records
 from scoring.casebook import Address
-from scoring.forms import Form, row_key
-from scoring.kinds import Choice
+from scoring.forms import Form
 from scoring.refusal import Refusal
 from storage import double_entry
 from storage.projection import Enrolled
@@ -24,15 +23,11 @@ class SecondForm(QWidget):
         fields = list(doubled_fields(desk.session.study_type)[form.name].values())
         self.records: dict[str, RecordForm] = {}
         cards = []
-        for key in product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice))):
-            row = row_key(*(code for code, _ in key))
+        for row, heading in fixed_records(form).items():
             record = self.records[row] = RecordForm(fields, columns=4)
             record.finished.connect(lambda name, row=row: self._save(row))
             record.submitted.connect(partial(self._submit, row))
-            named = (
-                meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
-            )
-            cards.append(card(", ".join(named), record))
+            cards.append(card(heading, record))
         self.setLayout(column(scrolling(holder(column(*cards, None)))))
         start_focus_at(self, next(iter(self.records.values())))
         self.refresh()

@@ -26,8 +26,7 @@ class Sentences(QWidget):
     def show_sentences(self, sentences: Sequence[str], when_none: str) -> None:
         self._whole.clear()
         self.table.show_lines([TableLine((each,), each) for each in sentences], when_none)
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
         self._whole.setText(self.table.item() or "")
 
 

@@ -98,8 +98,7 @@ class DoubleEntryPage(Page):
 
     def _show_lines(self, lines: list[TableLine]) -> None:
         self.table.show_lines(lines, _NOTHING)
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
 
     def _put(self, work: Work | None) -> None:
         old, self.work = self.work, work

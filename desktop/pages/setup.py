@@ -50,8 +50,7 @@ class SetupPage(Page):
     def refresh(self) -> None:
         governance = self.desk.session.governance
         self.table.show_lines([_line(account) for account in governance.accounts.values()])
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
         for each in (self._add, self._change_chosen, self._reset):
             each.setVisible(self._may_administer())
         self._confirm.setVisible(any(account.awaits_confirmation for account in governance.accounts.values()))

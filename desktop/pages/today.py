@@ -181,8 +181,7 @@ class TodayPage(Page):
         self.table.show_lines(
             [self._line(item) for item in self._items if self._only in (None, item.urgency)], self._when_empty
         )
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
         self._offer_answer()
 
     def _line(self, item: Item) -> TableLine:

@@ -40,5 +40,4 @@ class ChangedPart(ReviewPart):
         self.table.show_lines(
             lines, "Nothing has changed since it was verified. To verify, open a subject and press F6."
         )
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()

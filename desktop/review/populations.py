@@ -81,8 +81,7 @@ class PopulationsPart(ReviewPart):
         self._totals.setText("   ·   ".join([*totals, overridden]))
         empty = "There are none such." if self._listed else "Populations form here once subjects are enrolled."
         self.table.show_lines(lines, empty)
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
         self._explain()
 
     def _current(self) -> tuple[Enrolled, Ruling] | None:

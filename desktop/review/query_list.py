@@ -1,7 +1,6 @@
 """All queries, with their state and age."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
 from desktop.desk import Desk
 from desktop.review.part import ReviewPart
@@ -54,26 +53,21 @@ class QueriesPart(ReviewPart):
             return
         for query in self.desk.view(subject.id).review.queries:
             if query.state in states:
-                opened = queries.opened_at(self.desk.session.database, subject.id, query)
-                days = (
-                    "" if query.state == State.CLOSED else str(max(0, (self.desk.now() - opened) // timedelta(days=1)))
-                )
                 raised_by = "The rules" if query.automatic else query.thread[0].author
-                texts = (
-                    query.state.value,
-                    days,
-                    subject.number,
-                    place(self.desk, query.address),
-                    raised_by,
-                    query.text,
-                )
+                about = subject.number, place(self.desk, query.address), raised_by, query.text
+                texts = query.state.value, self._days_open(subject, query), *about
                 yield TableLine(texts, (subject.id, query), _TONES[query.state])
+
+    def _days_open(self, subject: Enrolled, query: queries.Query) -> str:
+        if query.state == State.CLOSED:
+            return ""
+        opened = queries.opened_at(self.desk.session.database, subject.id, query)
+        return str(max(0, (self.desk.now() - opened).days))
 
     def _show(self, lines: list[TableLine]) -> None:
         lines.sort(key=lambda line: -int(line.texts[1] or -1))
         self.table.show_lines(lines, "There are no such queries. To raise one, open a subject and press F9 on a value.")
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
         self._show_thread()
 
     def _show_thread(self) -> None:

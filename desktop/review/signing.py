@@ -87,12 +87,10 @@ class SignaturesPart(ReviewPart):
 
     def _show(self, lines: list[TableLine]) -> None:
         self.table.show_lines(lines, "No subject is enrolled here yet.")
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
 
     def _sign_selected(self) -> None:
-        rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
-        self._sign([self.table.lines[row].item for row in rows], "Select subjects first, with Shift or Ctrl.")
+        self._sign([line.item for line in self.table.chosen_lines()], "Select subjects first, with Shift or Ctrl.")
 
     def _sign_ready(self) -> None:
         entries = (line.item for line in self.table.lines)

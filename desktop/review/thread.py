@@ -27,15 +27,9 @@ def place(desk: Desk, address: Address) -> str:
 
 def thread_lines(query: Query) -> list[str]:
     lines = [f"Found by the rules: {query.text}"] if query.automatic else []
+    verbs = {State.OPEN: "asked", State.CLOSED: "accepted" if query.automatic else "closed"}
     for at, author, state, text in query.thread:
-        verb = (
-            "asked"
-            if state == State.OPEN
-            else "accepted"
-            if query.automatic and state == State.CLOSED
-            else state.lower()
-        )
-        lines.append(f"{at:%Y-%m-%d %H:%M} {author} {verb}{': ' if text else '.'}{text}")
+        lines.append(f"{at:%Y-%m-%d %H:%M} {author} {verbs.get(state, state.lower())}{': ' if text else '.'}{text}")
     return [*lines, "Closed by itself: the data was mended."] if query.mended else lines
 
 

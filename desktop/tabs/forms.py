@@ -1,17 +1,15 @@
 """A form with a fixed set of records: one per subject, or one for each value of its key."""
 
 from collections.abc import Sequence
-from itertools import product
 
 from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 
 from desktop.desk import Desk
 from desktop.history import History
-from desktop.tabs.record_card import RecordCard, is_checklist
+from desktop.tabs.record_card import RecordCard, fixed_records, is_checklist
 from desktop.tabs.tab import Tab
 from scoring.casebook import SUBJECTS, Address
-from scoring.forms import Form, row_key
-from scoring.kinds import Choice
+from scoring.forms import Form
 from storage.reading import SubjectView
 from widgets.parts import column, holder, scrolling, start_focus_at
 from widgets.prompt_bar import GivesWay, PromptBar
@@ -25,19 +23,14 @@ class FormTab(Tab):
     def build(self) -> None:
         desk, form = self.desk, self._form
         self.prompt, self._history = PromptBar(), History(desk)
-        keys = list(product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice))))
-        across, columns = (1, 1) if is_checklist(form) else (1, 4) if len(keys) == 1 else (2, 2)
+        headings = fixed_records(form)
+        across, columns = (1, 1) if is_checklist(form) else (1, 4) if len(headings) == 1 else (2, 2)
         withdrawal = "Enrolled by mistake…" if form.name == SUBJECTS else ""
         self.cards: dict[str, RecordCard] = {}
         grid = QGridLayout()
-        for index, key in enumerate(keys):
-            card = self.cards[row_key(*(code for code, _ in key))] = RecordCard(
-                desk, form, self.prompt, columns, withdrawal
-            )
-            named = (
-                meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
-            )
-            card.heading.setText(", ".join(named))
+        for index, (row, heading) in enumerate(headings.items()):
+            card = self.cards[row] = RecordCard(desk, form, self.prompt, columns, withdrawal)
+            card.heading.setText(heading)
             grid.addWidget(card, *divmod(index, across))
             grid.setColumnStretch(index % across, 1)
         self._current = next(iter(self.cards))

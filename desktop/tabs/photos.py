@@ -63,8 +63,7 @@ class PhotosTab(Tab):
             "" if self.desk.cannot_enter(view.subject.site, view.subject.id) else " Drop files here, or press Ctrl+P."
         )
         self.table.show_lines(list(map(self._line, self._photographs.values())), f"No photographs.{advice}")
-        if self.table.item() is None:
-            self.table.selectRow(0)
+        self.table.keep_a_line_chosen()
         self._show_chosen()
 
     def begin(self, view: SubjectView, address: Address | None) -> None:

@@ -1,5 +1,7 @@
 """One record as a form that saves each field as it is left."""
 
+from itertools import product
+
 from PySide6.QtWidgets import QFrame
 
 from desktop.copies.liaison import CONFLICT_MARK
@@ -7,8 +9,8 @@ from desktop.desk import Desk
 from desktop.review.marks import in_words, review_mark
 from desktop.saving import save_or_ask
 from scoring.casebook import Address, Edit
-from scoring.forms import WITHDRAWN, Form
-from scoring.kinds import YES_NO
+from scoring.forms import WITHDRAWN, Form, row_key
+from scoring.kinds import YES_NO, Choice
 from scoring.refusal import Refusal
 from storage.reading import SubjectView
 from widgets.parts import Notice, button, column, label, row
@@ -18,6 +20,17 @@ from widgets.record_form import RecordForm
 
 def is_checklist(form: Form) -> bool:
     return bool(form.row_fields) and [field.kind for field in form.entered_fields] == [YES_NO]
+
+
+def fixed_records(form: Form) -> dict[str, str]:
+    """The rows of a form that is not a log, each with its heading."""
+    keys = product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice)))
+    return {
+        row_key(*(code for code, _ in key)): ", ".join(
+            meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
+        )
+        for key in keys
+    }
 
 
 class RecordCard(QFrame):
@@ -44,10 +57,8 @@ class RecordCard(QFrame):
     def show_record(self, view: SubjectView, row: str) -> None:
         self._view, self.row = view, row
         values = view.casebook.forms.get(self._form.name, {}).get(row, {})
-        self._withdrawn, may_enter = (
-            WITHDRAWN in values,
-            not self._desk.cannot_enter(view.subject.site, view.subject.id),
-        )
+        self._withdrawn = WITHDRAWN in values
+        may_enter = not self._desk.cannot_enter(view.subject.site, view.subject.id)
         self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
         contested = self._desk.copies.conflicts_of(view.subject)
         self.fields.show_marks(

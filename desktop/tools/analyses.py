@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QFileDialog
 
+from desktop.folders import unused_in
 from desktop.tools import tasks
 from desktop.tools.workbench import Workbench, captioned
 from studies.companion.in_vitro import measures
@@ -36,7 +37,7 @@ class _FileAnalysis(Workbench):
 
     def _suggest_folder(self) -> None:
         if (file := self.file.path()) and not self.job.busy:
-            self.folder.suggest(self.unused_in(file.parent))
+            self.folder.suggest(unused_in(file.parent, self.folder_name))
 
     def _browse_file(self) -> str:
         return QFileDialog.getOpenFileName(self, "The file of data", filter=_TABLES)[0]

@@ -1,13 +1,13 @@
 """What the tools' screens share: settings on the left, and the report on the right."""
 
 from collections.abc import Callable, Sequence
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from desktop.folders import unused_in
 from desktop.tools.screen import ToolScreen
 from desktop.tools.tasks import Delivered
 from scoring.report import Report
@@ -67,10 +67,6 @@ class Workbench(ToolScreen):
             field.setFocus()
         return path
 
-    def unused_in(self, parent: Path) -> Path:
-        names = (self.folder_name if n == 1 else f"{self.folder_name}-{n}" for n in count(1))
-        return next(parent / name for name in names if not (parent / name).exists())
-
     def _clear(self) -> None:
         self.open_button.setEnabled(False)
         self.report.show_report(Report((prose("About this tool", self.about),)))
@@ -86,7 +82,7 @@ class Workbench(ToolScreen):
 
     def _browse_folder(self) -> str:
         parent = QFileDialog.getExistingDirectory(self, "Where to make the new folder")
-        return str(self.unused_in(Path(parent))) if parent else ""
+        return str(unused_in(Path(parent), self.folder_name)) if parent else ""
 
 
 def captioned(caption: str, widget: QWidget) -> QWidget:
