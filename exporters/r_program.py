@@ -6,7 +6,7 @@ from fractions import Fraction
 from importlib import resources
 
 from exporters.transliteration import is_plain, to_ascii
-from scoring.analyses import Analysis, Comparison, JointVerdict, Method
+from scoring.analyses import Analysis, Comparison, JointVerdict, Procedure
 
 R_PROGRAM = "repeat-tests.r"
 _WIDTH = 116
@@ -18,23 +18,23 @@ _USAGE = f"""\
 #
 # Treatments: A is test, B is reference, and C is placebo or vehicle."""
 _SHARED_CODE = {
-    Method.PAIRED: "pairs",
-    Method.CROSSOVER: "pairs",
-    Method.FIELLER: "means",
-    Method.LEAST_SQUARES: "means",
+    Procedure.PAIRED: "pairs",
+    Procedure.CROSSOVER: "pairs",
+    Procedure.FIELLER: "means",
+    Procedure.LEAST_SQUARES: "means",
 }
-"""Each method is a function and a file in r/ of the same name. Some need another file's function too."""
+"""Each procedure is a function and a file in r/ of the same name. Some need another file's function too."""
 
 
 def r_program(heading: Sequence[str], analyses: Sequence[Analysis]) -> str:
-    """It defines only the methods that these tests use."""
+    """It defines only the procedures that these tests use."""
     datasets = dict.fromkeys(["ADSL", *(each.rows.dataset for each in analyses if isinstance(each, Comparison))])
-    methods = dict.fromkeys(name for each in analyses for name in _code_for(each))
+    procedures = dict.fromkeys(name for each in analyses for name in _code_for(each))
     paragraphs = (
         "\n".join([*map(_comment, heading), "#", _USAGE]),
         "\n".join(f'{name} <- foreign::read.xport("../datasets/{name}.xpt")' for name in map(str.lower, datasets)),
         _section("Methods"),
-        *map(_code, ["common", *methods]),
+        *map(_code, ["common", *procedures]),
         _section("Tests"),
         *(_comparison(each) if isinstance(each, Comparison) else _joint_verdict(each) for each in analyses),
         _section("Results"),
@@ -47,7 +47,7 @@ def _code_for(analysis: Analysis) -> Iterator[str]:
     if isinstance(analysis, JointVerdict):
         yield "joint_verdict"
     else:
-        yield from filter(None, (_SHARED_CODE.get(analysis.method), analysis.method.name.lower()))
+        yield from filter(None, (_SHARED_CODE.get(analysis.procedure), analysis.procedure.name.lower()))
 
 
 def _code(name: str) -> str:
@@ -55,13 +55,13 @@ def _code(name: str) -> str:
 
 
 def _comparison(comparison: Comparison) -> str:
-    rows, method = comparison.rows, comparison.method
+    rows, procedure = comparison.rows, comparison.procedure
     conditions = (
         f"{name} %in% {_vector(wanted)}" if isinstance(wanted, tuple) else f"{name} == {_literal(wanted)}"
         for name, wanted in rows.where.items()
     )
     roles = {
-        "subject": "USUBJID" if method in (Method.PAIRED, Method.CROSSOVER) else "",
+        "subject": "USUBJID" if procedure in (Procedure.PAIRED, Procedure.CROSSOVER) else "",
         "period": rows.period,
         "arm": rows.arm,
         "value": f"ifelse(is.na({rows.value}), 0, {rows.value})" if rows.blank_is_zero else rows.value,
@@ -77,7 +77,7 @@ def _comparison(comparison: Comparison) -> str:
         f"{_comment(rows.meaning)}\n"
         f"rows <- subset({rows.dataset.lower()}, {' & '.join(conditions)})\n"
         f"rows <- with(rows, two_arms({_vector(comparison.arms)}, {columns}))\n"
-        f"record({_literal(comparison.name)}, {method.name.lower()}({', '.join(arguments)}))"
+        f"record({_literal(comparison.name)}, {procedure.name.lower()}({', '.join(arguments)}))"
     )
 
 

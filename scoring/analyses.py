@@ -1,4 +1,4 @@
-"""A test as plain values: which dataset, rows, variables and method. A program can repeat it from these alone."""
+"""A test as plain values: which dataset, rows, variables and procedure. A program can repeat it from these alone."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from enum import Enum, auto
 from fractions import Fraction
 
 
-class Method(Enum):
+class Procedure(Enum):
     """Each compares the first arm with the second."""
 
     PAIRED = auto()  # The paired t's 90% interval, whose upper end is at most the limit.
@@ -36,7 +36,7 @@ class Rows:
 @dataclass(frozen=True)
 class Comparison:
     name: str  # As in results.json.
-    method: Method
+    procedure: Procedure
     rows: Rows
     arms: tuple[str, str]
     limits: tuple[Fraction, ...] = ()

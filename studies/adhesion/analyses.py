@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scoring.analyses import Comparison, Method, Rows
+from scoring.analyses import Comparison, Procedure, Rows
 from studies.adhesion.design import AdhesionDesign
 from studies.common.treatments import REFERENCE, TEST
 from studies.protocol import exact
@@ -15,8 +15,8 @@ _TESTS = (
 
 
 def adhesion_analyses(design: AdhesionDesign) -> Iterator[Comparison]:
-    method, period = (Method.PAIRED, "") if design.layout == "paired" else (Method.CROSSOVER, "APERIOD")
+    procedure, period = (Procedure.PAIRED, "") if design.layout == "paired" else (Procedure.CROSSOVER, "APERIOD")
     for name, meaning, flags in _TESTS:
         where = {"PARAMCD": "ADHESION", "AVISIT": "Whole wear", **dict.fromkeys(flags, "Y")}
         rows = Rows(meaning, "ADAD", where, arm="TRTA", value="AVAL", period=period)
-        yield Comparison(f"ADHESION/{name}", method, rows, (TEST, REFERENCE), (exact(design.margin),))
+        yield Comparison(f"ADHESION/{name}", procedure, rows, (TEST, REFERENCE), (exact(design.margin),))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from scoring.analyses import Comparison, Method, Rows
+from scoring.analyses import Comparison, Procedure, Rows
 from studies.common.parallel_outcomes import RATIO_LIMITS, SUCCESS_MARGIN
 from studies.common.treatments import PLACEBO, REFERENCE, TEST
 from studies.protocol import Protocol
@@ -12,15 +12,15 @@ from studies.protocol import Protocol
 
 def mean_analyses(protocol: Protocol, name: str, rows: Rows) -> Iterator[Comparison]:
     rows = replace(rows, site="SITEGR1" if protocol.pooled_sites else "SITEID")
-    return _three(name, rows, Method.FIELLER, RATIO_LIMITS, Method.LEAST_SQUARES)
+    return _three(name, rows, Procedure.FIELLER, RATIO_LIMITS, Procedure.LEAST_SQUARES)
 
 
 def success_analyses(name: str, rows: Rows) -> Iterator[Comparison]:
-    return _three(name, rows, Method.YATES, (-SUCCESS_MARGIN, SUCCESS_MARGIN), Method.FISHER)
+    return _three(name, rows, Procedure.YATES, (-SUCCESS_MARGIN, SUCCESS_MARGIN), Procedure.FISHER)
 
 
 def _three(
-    name: str, rows: Rows, equivalence: Method, limits: tuple[Fraction, Fraction], superiority: Method
+    name: str, rows: Rows, equivalence: Procedure, limits: tuple[Fraction, Fraction], superiority: Procedure
 ) -> Iterator[Comparison]:
     pp = replace(rows, meaning=f"In PP: {rows.meaning}", where={**rows.where, "PPROTFL": "Y"})
     mitt = replace(rows, meaning=f"In mITT: {rows.meaning}", where={**rows.where, "MITTFL": "Y"})

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scoring.analyses import Comparison, Method, Rows
+from scoring.analyses import Comparison, Procedure, Rows
 from studies.common.treatments import REFERENCE, TEST
 from studies.irritation.design import IrritationDesign
 from studies.protocol import exact
@@ -11,4 +11,4 @@ from studies.protocol import exact
 def irritation_analyses(design: IrritationDesign) -> Iterator[Comparison]:
     where = {"PARAMCD": "COMBINED", "DTYPE": "AVERAGE", "IPPRFL": "Y"}
     rows = Rows("The induction mean of each per-protocol patch.", "ADIS", where, arm="TRTA", value="AVAL")
-    yield Comparison("COMBINED/noninferiority", Method.PAIRED, rows, (TEST, REFERENCE), (exact(design.margin),))
+    yield Comparison("COMBINED/noninferiority", Procedure.PAIRED, rows, (TEST, REFERENCE), (exact(design.margin),))

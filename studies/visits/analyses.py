@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from scoring.analyses import Analysis, Comparison, JointVerdict, Method, Rows
+from scoring.analyses import Analysis, Comparison, JointVerdict, Procedure, Rows
 from studies.common.parallel_analyses import mean_analyses, success_analyses
 from studies.common.treatments import REFERENCE, TEST
 from studies.protocol import Protocol
@@ -45,7 +45,7 @@ def _each_time(plan: Plan, endpoint: EachTime) -> Iterator[Analysis]:
         where |= {} if slot.hour is None else {"ATPT": slot.time_point}
         rows = Rows(meaning, plan.declared.dataset, where, arm="TRTP", value="AVAL")
         limits = (-endpoint.margin, endpoint.margin)
-        return Comparison(time_point_name(endpoint, slot), Method.TWO_SAMPLE, rows, (TEST, REFERENCE), limits)
+        return Comparison(time_point_name(endpoint, slot), Procedure.TWO_SAMPLE, rows, (TEST, REFERENCE), limits)
 
     times = [comparison(slot) for slot in plan.slots if slot.after_baseline]
     yield from times

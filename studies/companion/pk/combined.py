@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from scoring.analyses import Comparison, Method
+from scoring.analyses import Comparison, Procedure
 from scoring.datasets import Row, Table
 from scoring.refusal import Problem, Refusal
 from scoring.report import Report, Section
@@ -29,7 +29,7 @@ class Combined(NamedTuple):
 
 
 def may_carry_pk(study_type: AnyStudy) -> bool:
-    return any(isinstance(each, Comparison) and each.method is Method.CROSSOVER for each in study_type.analyses())
+    return any(isinstance(each, Comparison) and each.procedure is Procedure.CROSSOVER for each in study_type.analyses())
 
 
 def combine(trial: Trial, data: Crossover) -> Combined:
