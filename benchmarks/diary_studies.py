@@ -4,7 +4,6 @@ It writes a simulated nasal diary study twice: open, with ten subjects' diaries 
 unblinded. With `typed`, each value of the diary is a signed change of its own, as a key press makes it.
 """
 
-import csv
 import shutil
 import sys
 from datetime import UTC, datetime
@@ -13,6 +12,7 @@ from random import Random
 
 import tomli_w
 
+from importers.delimited import write_csv
 from importers.demo import DEMO_PASSWORD, DEMO_USERS
 from importers.importing import prepare
 from importers.randomization import read_randomization
@@ -47,10 +47,7 @@ def write_sheets(folder: Path, subjects: int) -> dict[str, Path]:
         sheets[name] = [row for row in sheets[name] if row["subject"] not in last]
     paths = {name: folder / f"{name}.csv" for name, rows in sheets.items() if rows}
     for name, path in paths.items():
-        with path.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.DictWriter(file, list(dict.fromkeys(column for row in sheets[name] for column in row)))
-            writer.writeheader()
-            writer.writerows(sheets[name])
+        write_csv(path, sheets[name])
     return paths
 
 
