@@ -133,9 +133,9 @@ def _events(participants: Sequence[Participant], blind: bool) -> tuple[Tabulatio
         return Tabulation(title, (first, *("n (%)", "Events") * len(columns)), tuple(lines), groups, note)
 
     rule = (
-        "n counts subjects of the safety population, by the treatment being given at onset. An event is "
-        "treatment-emergent unless it is known to have begun before the day of the first exposure; "
-        "a run-in is no exposure."
+        "n counts subjects of the safety population, by the treatment being given at onset. N counts those who were "
+        "given just that in any period or phase. An event is treatment-emergent unless it is known to have begun "
+        "before the day of the first exposure; a run-in is no exposure."
     )
     if others := len(recorded) - len(emergent):
         rule += f" Not counted: {counted(others, 'other event')}, which ADAE holds."
