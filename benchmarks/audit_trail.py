@@ -22,10 +22,10 @@ from scoring.casebook import Edit, new_id
 from storage import audit, entry
 from storage.access_log import Event
 from storage.accounts import NewAccount, add_account
+from storage.acts import Act
 from storage.audit import Selection
 from storage.changes import Source
 from storage.creation import FOUNDER_GRANTS, create_study
-from storage.governance import Act
 from storage.roles import Grant, Role
 from storage.session import Session, sign_in
 from storage.study_file import StudyFile

@@ -10,7 +10,7 @@ from desktop.preferences import Preferences
 from desktop.roster import Roster
 from scoring.casebook import Edit
 from storage import entry, holds, projection, reading, roles
-from storage.governance import Act
+from storage.acts import Act
 from storage.reading import SubjectView
 from storage.session import Session
 from widgets.field_panel import SiteClock

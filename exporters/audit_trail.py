@@ -8,12 +8,12 @@ from pathlib import Path
 
 from exporters.edition import Edition
 from exporters.record_pdf import RecordPdf, instant
-from exporters.single_file import staged_file
 from scoring.refusal import Refusal
 from scoring.wording import counted
 from storage import archive, audit
 from storage.access_log import Access, Event
 from storage.audit import Line, Selection
+from storage.placing import staged_file
 from storage.session import Session
 
 MOST_IN_A_PDF = 100_000

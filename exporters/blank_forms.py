@@ -5,9 +5,9 @@ from pathlib import Path
 
 from exporters.blank_workbook import blank_workbook
 from exporters.edition import Imprint
-from exporters.single_file import staged_file
 from scoring.refusal import Refusal
 from storage import archive
+from storage.placing import staged_file
 from storage.session import Session
 
 

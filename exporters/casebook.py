@@ -11,13 +11,13 @@ from exporters import casebook_sections
 from exporters.audit_trail import draw_changes, saved_by
 from exporters.edition import Edition
 from exporters.record_pdf import RecordPdf
-from exporters.single_file import staged_file
 from exporters.staging import staged
 from scoring.refusal import Refusal
 from scoring.wording import counted
 from storage import archive, reading, roles
 from storage.access_log import Event
 from storage.changes import STUDY, site_scope
+from storage.placing import staged_file
 from storage.projection import Enrolled
 from storage.session import Session
 

@@ -11,10 +11,10 @@ from exporters.manifest import anchor_keywords
 from exporters.pages import Pages
 from exporters.record_pdf import instant
 from exporters.report_pdf import title_block, write_sections
-from exporters.single_file import staged_file
 from scoring.report import Block, Paragraph, Section, Tabulation
 from storage.access_log import Event
 from storage.holds import Lock
+from storage.placing import staged_file
 from storage.session import Session
 from storage.snapshots import for_certificate
 

@@ -12,9 +12,9 @@ from importers.subject_rows import RowReader
 from scoring.casebook import SUBJECTS, Edit
 from scoring.refusal import Refusal
 from storage import roles
+from storage.acts import Act
 from storage.bulk import in_bulk
 from storage.changes import Source
-from storage.governance import Act
 from storage.session import Session
 
 

@@ -7,10 +7,10 @@ from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exporters.single_file import staged_file
 from qualification import controls, installation, reference_studies
 from qualification.report import write_report
 from qualification.requirements import Requirement, Result
+from storage.placing import staged_file
 
 _HOME = "TRIALSCORE_HOME"
 

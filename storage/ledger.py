@@ -7,9 +7,10 @@ from operator import itemgetter
 from scoring.casebook import new_id
 from scoring.refusal import Refusal
 from storage import projection, withholding
+from storage.acts import Act
 from storage.changes import STUDY, Change, Entry, Instant, Signed, Source, software_version, workstation
 from storage.database import Database
-from storage.governance import Act, Governance
+from storage.governance import Governance
 from storage.keys import PrivateKey, public_key
 
 

@@ -10,14 +10,14 @@ from scoring.casebook import Casebook
 from scoring.refusal import Refusal
 from storage import access_log, keys, ledger, projection, roles
 from storage.access_log import Event
-from storage.acts import ON_ACCOUNTS, is_for_the_centre
+from storage.acts import ON_ACCOUNTS, Act, is_for_the_centre
 from storage.casebook_reader import CasebookReader
 from storage.changes import STUDY, Entry, Source, workstation
 from storage.copy_register import Copy
 from storage.database import Database
 from storage.exchange import identity
 from storage.free_text import recordable
-from storage.governance import Act, Governance
+from storage.governance import Governance
 from storage.legibility import require_legible
 from storage.passwords import NewPasswordNeeded, open_key, why_replace
 from storage.projection import Enrolled

@@ -16,7 +16,7 @@ from scoring.casebook import Address
 from scoring.refusal import Refusal
 from scoring.wording import counted
 from storage import attesting, roles
-from storage.governance import Act
+from storage.acts import Act
 from storage.queries import State
 from storage.reading import SubjectView
 from storage.review import Check, to_verify

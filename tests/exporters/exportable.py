@@ -13,11 +13,11 @@ from scoring.datasets import Dataset, DataType, Table, collected
 from storage import entry
 from storage.accounts import NewAccount
 from storage.creation import FOUNDER_GRANTS, create_study
-from storage.governance import Version
 from storage.locking import lock
 from storage.session import sign_in
 from storage.snapshots import Provenance
 from storage.study_file import StudyFile
+from storage.study_state import Version
 from storage.unblinding import unblind
 from studies.registry import read_protocol
 from tests.studies_on_disk import PASSWORD, PROTOCOL

@@ -13,7 +13,8 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 from storage import keys
-from storage.backup_folders import BACKUP_SUFFIX, folder_beside
+from storage.backup_folders import folder_beside
+from storage.suffixes import BACKUP_SUFFIX
 from tests.kills.victims import BACKED_UP_FIRST, VICTIMS, make_study
 
 # Else most kills would fall while the victim is still loading these.
