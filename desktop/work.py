@@ -9,6 +9,7 @@ from exporters.listing_text import Preview, preview
 from importers import demo
 from importers.choices import Choices
 from importers.randomization import read_randomization
+from scoring.refusal import Refusal
 from scoring.report import Bars, Report
 from scoring.wording import counted
 from storage import amendments, audit, images, locking, photographs, snapshots, unblinding, verification
@@ -87,8 +88,12 @@ def preview_unblinding(progress: Progress, session: Session, file: Path, choices
     return unblinding.preview(session, read_randomization(session, file, choices)[0])
 
 
-def unblind(progress: Progress, session: Session, file: Path, choices: Choices, reason: str) -> None:
+def unblind(
+    progress: Progress, session: Session, file: Path, choices: Choices, shown: list[unblinding.Joined], reason: str
+) -> None:
     allocations, source = read_randomization(session, file, choices)
+    if unblinding.preview(session, allocations) != shown:
+        raise Refusal(f"Nothing was loaded: {file.name} no longer gives the treatments shown. Preview it again.")
     progress("Loading the randomization")
     unblinding.unblind(session, allocations, source, reason)
 

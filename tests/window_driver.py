@@ -45,6 +45,12 @@ class Driver:
                 QTest.keyClick(focus, key.key(), key.keyboardModifiers())
             QApplication.processEvents()
 
+    def type_at_once(self, characters):
+        """So quickly that a job which one of them starts cannot end before the last. Enter is a carriage return."""
+        focus = self.focus()
+        for character in characters:
+            QTest.keyClick(focus, character)
+
     def focus(self):
         """Offscreen there is no window manager to activate a dialog, or the window after it."""
         target = QApplication.activeModalWidget() or self.window

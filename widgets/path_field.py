@@ -14,7 +14,7 @@ class PathField(QWidget):
         self.line = QLineEdit()
         self.line.setAccessibleName(name)
         self.line.setPlaceholderText(name)
-        self.setLayout(row((self.line, 1), button("Browse…", lambda: self.line.setText(browse() or self.line.text()))))
+        self.setLayout(row((self.line, 1), button("Browse…", lambda: self._take(browse()))))
         self.setFocusProxy(self.line)
 
     def path(self) -> Path | None:
@@ -23,6 +23,11 @@ class PathField(QWidget):
         return (Path.home() / text[2:] if text.startswith("~/") else Path(text)) if text else None
 
     def suggest(self, path: Path) -> None:
-        """Fill in a path, unless the user has typed one."""
+        """Fill in a path, unless the user has typed one or browsed for one."""
         if not self.line.isModified():
             self.line.setText(str(path))
+
+    def _take(self, browsed: str) -> None:
+        if browsed:
+            self.line.setText(browsed)
+            self.line.setModified(True)

@@ -87,7 +87,8 @@ class RestoreScreen(ToolScreen):
             signature = values["user"], values["password"]
             self.job.start("Restoring", tasks.restore, None, study, backup, *signature, done=self._restored)
 
-        self.prompt.ask_values(f"{loss} {_WHO}", CREDENTIALS, {}, answered)
+        if (study, backup) == (self.study.path(), self.backup.path()):  # Either may have changed meanwhile.
+            self.prompt.ask_values(f"{loss} {_WHO}", CREDENTIALS, {}, answered)
 
     def _restored(self, restored: Restored) -> None:
         self.job.notice.say(f"Restored. {restored}", "good")

@@ -1,5 +1,6 @@
 """Loading the randomization, after a look at how it joins to the subjects."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit
@@ -26,14 +27,12 @@ class UnblindStep(Step):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._previewed: Path | None = None
+        self._previewed: tuple[Path, Choices, list[Joined]] | None = None
         self.file = PathField("The randomization list", lambda: QFileDialog.getOpenFileName(self, "Randomization")[0])
         self.file.line.returnPressed.connect(self._preview)
         self.file.line.textChanged.connect(self._clear)
-        self.zeros, self.others = (
-            QCheckBox("Ignore leading zeros: 7 is 007"),
-            QCheckBox("Leave out the unmatched columns"),
-        )
+        self.zeros = QCheckBox("Ignore leading zeros: 7 is 007")
+        self.others = QCheckBox("Leave out the unmatched columns")
         for option in (self.zeros, self.others):
             option.toggled.connect(self._clear)
         self.join = LineTable("The list joined to the subjects", ("Subject", "Site", "Number", "Treatment"))
@@ -70,18 +69,15 @@ class UnblindStep(Step):
             self.job.notice.say("Name the randomization list first.", "bad")
             return
         self._clear()
-        ticket = self.desk.session.ticket()
+        ticket, choices = self.desk.session.ticket(), self._choices()
         self.job.start(
-            "Reading",
-            work.preview_unblinding,
-            ticket,
-            path,
-            self._choices(),
-            done=lambda joined: self._show(joined, path),
+            "Reading", work.preview_unblinding, ticket, path, choices, done=partial(self._show, path, choices)
         )
 
-    def _show(self, joined: list[Joined], path: Path) -> None:
-        self._previewed = path
+    def _show(self, path: Path, choices: Choices, joined: list[Joined]) -> None:
+        if (path, choices) != (self.file.path(), self._choices()):  # Either may have changed meanwhile.
+            return
+        self._previewed = path, choices, joined
         self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in joined], "The study has no subjects.")
         given = f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
         if left_out := [each.subject for each in joined if not each.code]:
@@ -100,15 +96,9 @@ class UnblindStep(Step):
             self._clear()
             self.desk.look_for_changes()
 
-        self.job.start(
-            "Loading",
-            work.unblind,
-            self.desk.session.ticket(),
-            self._previewed,
-            self._choices(),
-            self.reason.text(),
-            done=done,
-        )
+        if self._previewed:
+            ticket = self.desk.session.ticket()
+            self.job.start("Loading", work.unblind, ticket, *self._previewed, self.reason.text(), done=done)
 
 
 def _in_words(joined: Joined) -> str:

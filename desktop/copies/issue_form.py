@@ -36,8 +36,9 @@ class IssueForm(QFrame):
         super().__init__()
         self.setObjectName("prompt")
         self._desk, self._job, self._folder = desk, job, desk.session.file.path.absolute().parent
+        self._proposed = Path()
         self.fields, self.file = FieldPanel(_FIELDS, columns=4), PathField("The copy's file", self._browse)
-        self.fields.edited.connect(lambda: self.file.suggest(self._named_in(self._folder)))
+        self.fields.edited.connect(self._follow_name)
         self.fields.submitted.connect(self._issue)
         self.file.line.returnPressed.connect(self._issue)
         buttons = button("Issue (Enter)", self._issue, primary=True), button("Cancel (Esc)", self._close)
@@ -51,7 +52,7 @@ class IssueForm(QFrame):
         site = next((site for site in sites if not any(site in each.sites for each in served)), "")
         proposed = {"name": site and f"Site {site}", "sites": site, "numbers": str(issuing.free_numbers(session))}
         self.fields.fill({**proposed, "users": ""})
-        self.file.line.setText(str(self._named_in(self._folder)))
+        self.file.line.setText(self._propose())
         self.show()
         self.fields.focus_on("name")
 
@@ -61,14 +62,19 @@ class IssueForm(QFrame):
         else:
             super().keyPressEvent(event)
 
-    def _named_in(self, folder: Path) -> Path:
+    def _follow_name(self) -> None:
+        if self.file.path() == self._proposed:
+            self.file.line.setText(self._propose())
+
+    def _propose(self) -> str:
         words = f"{self._desk.session.study_type.protocol.study} {self.fields.typed()['name']}"
-        return folder / (re.sub(r"\W+", "-", words).strip("-") + SUFFIX)
+        self._proposed = self._folder / (re.sub(r"\W+", "-", words).strip("-") + SUFFIX)
+        return str(self._proposed)
 
     def _browse(self) -> str:
         folder = QFileDialog.getExistingDirectory(self, "The folder for the copy")
         self._folder = Path(folder or self._folder)
-        return folder and str(self._named_in(self._folder))
+        return folder and self._propose()
 
     def _issue(self) -> None:
         def done(copy: Copy) -> None:

@@ -66,6 +66,8 @@ class ReceivePart(CopiesPart):
         self.job.start("Checking", tasks.preview, ticket, path, done=lambda arrival: self._show(arrival, path))
 
     def _show(self, arrival: Arrival, path: Path) -> None:
+        if path != self.file.path():  # Another was named meanwhile.
+            return
         self._previewed = path
         unseen = "Your roles show you none of these changes."
         self.table.show_trail(arrival.lines, unseen if arrival.changes else "Receiving it notes what its sender holds.")

@@ -82,3 +82,13 @@ def test_a_damaged_study_is_restored_from_the_welcome_screen_unless_it_is_open_e
     user.wait()
     user.type(" ")
     assert "Sign in to ADH-1" in user.words()
+
+
+def test_a_backup_is_not_offered_under_the_name_of_another(user, clinic):
+    backups.back_up(clinic.session("staff"), Occasion.DAILY)
+    user.window.restore()
+    user.type(str(clinic.path))
+    user.tab_to("The backup")
+    user.type_at_once("\r2")
+    user.wait()
+    assert not user.window.current.prompt.is_open

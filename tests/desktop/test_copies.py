@@ -239,3 +239,29 @@ def test_reset_password_signs_in_with_the_packet_that_brings_it(user, clinic, ne
     assert "Nothing was received" in user.words()
     user.type(f"just for today{{Enter}}{PASSWORD}{{Tab}}{PASSWORD}{{Enter}}")
     assert user.workspace.desk.session.user == "staff"
+
+
+def test_a_packet_is_not_offered_under_the_name_of_another(user, clinic, network):
+    site = network.issue("Desk")
+    site.enrol("7")
+    user.open(site.path, "staff")
+    user.type("{Ctrl+9}")
+    listed(user)
+    user.type("s")
+    user.wait()
+    (path,) = clinic.path.parent.glob(f"*{packets.SUFFIX}")
+    user.open(clinic.path, "manager")
+    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{path}")
+    user.type_at_once("\r2")
+    user.wait()
+    assert not user.page.receiving.accept.isVisible()
+
+
+def test_copys_file_follows_its_name_in_the_folder_browsed_for(user, clinic, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "stick"))
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+9}i")
+    user.tab_to("Browse")
+    user.type(" ")
+    user.fill("Name of the workstation", "Ward")
+    assert user.page.register.form.file.path() == tmp_path / "stick/ADH-1-Ward.trialscore"
