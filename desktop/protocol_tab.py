@@ -17,7 +17,7 @@ from storage import amendments
 from storage.amendments import Amendment
 from storage.governance import Version, study_type_of
 from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, button, column, holder, label, row, scrolling
+from widgets.parts import Notice, button, column, holder, label, row, scrolling, start_focus_at
 from widgets.prompt_bar import PromptBar
 
 _REASON = Field("reason", "Reason for the amendment", Text(), required=True)
@@ -65,6 +65,7 @@ class ProtocolTab(QWidget):
         self._show_whether_previewed()
         self.versions.setVisible(not self._drafting)
         self.text.setReadOnly(not self._drafting)
+        start_focus_at(self, self.text if self._drafting else self.versions)
         self._show_version()
 
     def _show_version(self) -> None:

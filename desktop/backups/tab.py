@@ -10,7 +10,7 @@ from scoring.refusal import Refusal
 from storage import backup_folders, location
 from storage.backup_folders import Occasion
 from storage.backup_writing import Made
-from widgets.parts import Notice, button, column, label, row
+from widgets.parts import Notice, button, column, label, row, start_focus_at
 from widgets.path_field import PathField
 
 _ABOUT = (
@@ -33,6 +33,7 @@ class BackupsTab(QWidget):
         layout = column(label(_ABOUT, "muted", wrap=True), place, self._cautions, buttons, self.job, (self.table, 1))
         layout.setContentsMargins(0, 8, 0, 0)
         self.setLayout(layout)
+        start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
         study, chosen = self._desk.session.file.path, backup_folders.chosen_folder()

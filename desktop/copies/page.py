@@ -1,8 +1,6 @@
 """Copies: the study's other copies, the ways between them, and what is left for a person to settle."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabWidget
 
 from desktop.copies.conflict_list import ConflictsPart
 from desktop.copies.held import HeldPart
@@ -12,9 +10,9 @@ from desktop.copies.register import RegisterPart
 from desktop.copies.ways import WaysPart
 from desktop.desk import Desk
 from desktop.pages.page import Page
-from desktop.saving import settle
+from desktop.pages.page_tabs import PageTabs
 from storage.exchange import posting
-from widgets.parts import give_focus, label, start_focus_at
+from widgets.parts import label, start_focus_at
 
 
 class CopiesPage(Page):
@@ -25,13 +23,8 @@ class CopiesPage(Page):
         self.register, self.receiving, self.ways = RegisterPart(desk), ReceivePart(desk), WaysPart(desk)
         self.conflicts, self.held = ConflictsPart(desk), HeldPart(desk)
         self._parts: tuple[CopiesPart, ...] = self.register, self.receiving, self.ways, self.conflicts, self.held
-        self.tabs, self._shown = QTabWidget(), 0
-        self.tabs.tabBar().setDrawBase(False)
-        for part in self._parts:
-            self.tabs.addTab(part, part.title)
-        self.tabs.currentChanged.connect(self._tab_chosen)
-        for keys, step in (("Ctrl+Tab", 1), ("Ctrl+Shift+Tab", -1)):
-            QShortcut(QKeySequence(keys), self, lambda step=step: self._step(step))
+        self.tabs = PageTabs(self, {part.title: part for part in self._parts})
+        self.tabs.turned.connect(self.refresh)
         self._here = label(role="muted", wrap=True)
         self._here.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.lay_out((self.tabs, 1), beside_title=((self._here, 100),))
@@ -40,7 +33,7 @@ class CopiesPage(Page):
 
     @property
     def part(self) -> CopiesPart:
-        return self._parts[self._shown]
+        return self._parts[self.tabs.currentIndex()]
 
     def open(self, place: str, text: str) -> None:
         """See Liaison.wanted."""
@@ -58,18 +51,3 @@ class CopiesPage(Page):
         marks = {self.ways: "⚠" * bool(tidings.troubles), self.conflicts: tidings.conflicts, self.held: tidings.held}
         for part, mark in marks.items():
             self.tabs.setTabText(self._parts.index(part), f"{part.title}  {mark}" if mark else part.title)
-
-    def _step(self, step: int) -> None:
-        self.tabs.setCurrentIndex((self._shown + step) % len(self._parts))
-
-    def _tab_chosen(self, index: int) -> None:
-        if index == self._shown:
-            return
-        if not settle(self.part):
-            self.tabs.setCurrentIndex(self._shown)
-            settle(self.part)  # It can take the focus only now that it is in view again.
-            return
-        self._shown = index
-        self.refresh()
-        if not self.tabs.tabBar().hasFocus():
-            give_focus(self)

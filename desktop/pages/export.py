@@ -1,7 +1,6 @@
 """Export: the steps from open study to submission package, in order."""
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabWidget
 
 from desktop.closing.conformance import ConformanceStep
 from desktop.closing.export import ExportStep
@@ -11,6 +10,7 @@ from desktop.closing.unblind import UnblindStep
 from desktop.closing.verify import VerifyStep
 from desktop.desk import Desk
 from desktop.pages.page import Page
+from desktop.pages.page_tabs import PageTabs
 from storage import unblinding
 from widgets.parts import give_focus, start_focus_at
 
@@ -24,13 +24,11 @@ class ExportPage(Page):
         self.conformance, self.verify, self.history = ConformanceStep(desk), VerifyStep(desk), HistoryStep(desk)
         self._steps = (self.lock, self.unblind, self.export, self.conformance, self.verify, self.history)
         self._stage: tuple[bool, bool] | None = None
-        self.tabs = QTabWidget()
-        self.tabs.tabBar().setDrawBase(False)
+        self.tabs = PageTabs(self, {step.title: step for step in self._steps})
         for step in self._steps:
-            self.tabs.addTab(step, step.title)
             letter = "Y" if step is self.history else step.title[0]  # Alt+H is the Help menu's.
             QShortcut(QKeySequence(f"Alt+{letter}"), self, lambda step=step: self.tabs.setCurrentWidget(step))
-        self.tabs.currentChanged.connect(self._show_step)
+        self.tabs.turned.connect(self._show_step)
         self.lay_out((self.tabs, 1))
 
     def refresh(self) -> None:

@@ -1,16 +1,14 @@
 """Results: the report and the listings that the export prints, worked out in the background."""
 
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabWidget
-
 from desktop import work
 from desktop.desk import Desk
 from desktop.jobs import JobBar
 from desktop.listings_tab import ListingsTab
 from desktop.pages.page import Page
+from desktop.pages.page_tabs import PageTabs
 from scoring.report import Report
 from storage import reading, unblinding
-from widgets.parts import column, give_focus, holder, start_focus_at
+from widgets.parts import column, holder, start_focus_at
 from widgets.report_view import ReportView
 
 _BLIND = "These figures are pooled. Results by treatment, and the tests, appear after the lock and unblinding."
@@ -24,14 +22,10 @@ class ResultsPage(Page):
         super().__init__(desk)
         self.job, self.report = JobBar(), ReportView()
         self._shown_revision: int | None = None
-        self.listings, self.tabs = ListingsTab(desk), QTabWidget()
+        self.listings = ListingsTab(desk)
         self.parts = {"Report": holder(column(self.job, (self.report, 1), margin=4)), "Listings": self.listings}
-        self.tabs.tabBar().setDrawBase(False)
-        for title, part in self.parts.items():
-            self.tabs.addTab(part, title)
-        self.tabs.currentChanged.connect(self._tab_chosen)
-        for keys in ("Ctrl+Tab", "Ctrl+Shift+Tab"):
-            QShortcut(QKeySequence(keys), self, lambda: self.tabs.setCurrentIndex(1 - self.tabs.currentIndex()))
+        self.tabs = PageTabs(self, self.parts)
+        self.tabs.turned.connect(self.refresh)
         self.lay_out((self.tabs, 1))
 
     def refresh(self) -> None:
@@ -41,11 +35,6 @@ class ResultsPage(Page):
         else:
             start_focus_at(self, self.report)
             self._refresh_report()
-
-    def _tab_chosen(self) -> None:
-        self.refresh()
-        if not self.tabs.tabBar().hasFocus():
-            give_focus(self)
 
     def _refresh_report(self) -> None:
         session = self.desk.session

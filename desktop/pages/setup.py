@@ -1,12 +1,12 @@
 """Setup: the accounts, the protocol, and backups."""
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QTabWidget
 
 from desktop.account_editor import NEW_PASSWORD_FIELDS, PASSWORD_FIELDS, AccountEditor, agreed_password
 from desktop.backups.tab import BackupsTab
 from desktop.desk import Desk
 from desktop.pages.page import Page
+from desktop.pages.page_tabs import PageTabs
 from desktop.protocol_tab import ProtocolTab
 from desktop.sign_in import CREDENTIALS
 from scoring.forms import Field
@@ -38,14 +38,11 @@ class SetupPage(Page):
         buttons.setContentsMargins(0, 8, 0, 0)
         self._accounts = column(buttons, self.prompt, self.notice, (self.table, 1))
         self.protocol, self.backups = ProtocolTab(desk), BackupsTab(desk)
-        self.tabs = QTabWidget()
-        self.tabs.tabBar().setDrawBase(False)
-        self.tabs.addTab(holder(self._accounts), "Accounts")
-        self.tabs.addTab(self.protocol, "Protocol")
-        self.tabs.addTab(self.backups, "Backups")
-        self.tabs.currentChanged.connect(self._list_backups)
+        accounts = holder(self._accounts)
+        start_focus_at(accounts, self.table)
+        self.tabs = PageTabs(self, {"Accounts": accounts, "Protocol": self.protocol, "Backups": self.backups})
+        self.tabs.turned.connect(self._show_tab)
         self.lay_out((self.tabs, 1))
-        start_focus_at(self, self.table)
 
     def refresh(self) -> None:
         governance = self.desk.session.governance
@@ -55,9 +52,10 @@ class SetupPage(Page):
             each.setVisible(self._may_administer())
         self._confirm.setVisible(any(account.awaits_confirmation for account in governance.accounts.values()))
         self.protocol.refresh()
-        self._list_backups()
+        self._show_tab()
 
-    def _list_backups(self) -> None:
+    def _show_tab(self) -> None:
+        start_focus_at(self, self.tabs.currentWidget())
         if self.tabs.currentWidget() is self.backups:  # Their folder may be on a slow drive.
             self.backups.refresh()
 

@@ -67,3 +67,9 @@ def test_another_window_is_rebuilt_at_the_same_cell_once_its_question_is_answere
         nurse.panel.table,
         False,
     )
+
+
+def test_setup_gives_the_focus_to_the_tab_that_it_was_left_on(user, clinic):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+8}{Ctrl+Tab}{Ctrl+1}{Ctrl+8}")
+    assert user.focus() is user.page.protocol.versions
