@@ -52,6 +52,7 @@ class TextEditor(LineEdit):
             self.setToolTip(field.kind.hint)
         elif isinstance(field.kind, Number):
             self.setPlaceholderText(f"{field.kind.lowest} to {field.kind.highest}")
+        self._hint = self.placeholderText()
 
     def value(self) -> str:
         """What was typed; or the stored value while its text stands, since showing a time drops its offset."""
@@ -65,8 +66,7 @@ class TextEditor(LineEdit):
 
     def set_editable(self, editable: bool) -> None:
         self.setReadOnly(not editable)
-        if not editable:
-            self.setPlaceholderText("")
+        self.setPlaceholderText(self._hint if editable else "")
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)

@@ -47,6 +47,7 @@ class VerifyStep(Step):
         pass
 
     def _verify(self) -> None:
+        self.findings.show_lines([])
         self.job.start("Verifying", work.verify, self.desk.session.ticket(), self.manifest.path(), done=self._show)
 
     def _verify_export(self) -> None:

@@ -50,7 +50,8 @@ class SecondForm(QWidget):
 
     def _save(self, row: str) -> None:
         record, saved = self.records[row], []
-        for name, value in record.read(self._desk.clock(self._subject.site), record.unsaved()).items():
+        clock = self._desk.clock(self._subject.site)._replace(near=None)  # The source may be of any day.
+        for name, value in record.read(clock, record.unsaved()).items():
             try:
                 double_entry.type_second(
                     self._desk.session, self._subject.id, Address(self._form.name, row, name), value

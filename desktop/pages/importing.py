@@ -71,10 +71,10 @@ class ImportPage(Page):
 
     def refresh(self) -> None:
         why_not = self.desk.session.governance.untimely(Act.IMPORT) or self.desk.session.file.read_only
-        self._choose.setEnabled(not why_not)
-        if why_not:
+        if why_not or not self._choose.isEnabledTo(self):  # It is barred, or was until now.
             self._clear()
             self.job.notice.say(why_not, "warn")
+        self._choose.setEnabled(not why_not)
 
     def preview(self, files: Sequence[Path]) -> None:
         if files:

@@ -1,5 +1,7 @@
 """Freezes, code breaks, the lock and unlocking, by keys."""
 
+from PySide6.QtWidgets import QFileDialog
+
 from scoring.casebook import Address
 from storage import code_breaks, freezing, locking
 from storage.checklist import REHEARSAL
@@ -102,3 +104,43 @@ def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):
     user.type("{Alt+Y}")
     assert [line.texts[0] for line in user.page.history.events.lines] == ["Lock 1", "Unblinding", "Unlock"]
     assert [line.texts[2:4] for line in user.page.history.changes.lines] == [("40", "41")]
+
+
+def test_a_half_typed_signature_is_not_left_behind_on_another_tab(user, clinic, worn):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}")
+    user.wait()
+    user.fill("Reason for locking", f"Stopped early{{Enter}}manager{{Tab}}{PASSWORD}")
+    for keys in ("{Alt+V}", "{Ctrl+Tab}"):
+        user.type(keys)
+        assert user.page.lock.prompt.isAncestorOf(user.focus()) and "Answer this first" in user.words()
+    user.type("{Esc}{Ctrl+Tab}")
+    assert user.page.unblind.isVisible()
+
+
+def test_a_folder_that_was_browsed_for_stays_chosen(user, clinic, tmp_path, monkeypatch):
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "drive"))
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}{Alt+E}{Tab} {Alt+C}{Alt+E}")
+    assert user.page.export.folder.path() == tmp_path / "drive/ADH-1-draft"
+
+
+def test_a_verification_that_fails_does_not_stand_above_the_last_ones_findings(user, clinic, tmp_path):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}{Alt+V}{Enter}")
+    user.wait()
+    assert user.page.verify.findings.lines
+    user.fill("A lock's certificate", f"{tmp_path / 'missing.json'}{{Enter}}")
+    user.wait()
+    assert not user.page.verify.findings.lines
+
+
+def test_a_form_has_its_hints_again_after_a_frozen_subject(user, clinic, worn):
+    freezing.freeze(clinic.session("manager"), [("01", worn[0])])
+    user.open(clinic.path, "staff")
+    user.open_subject("014")
+    user.open_tab("End of study")
+    date = user.page.tab.cards[""].fields.editors["date"]
+    assert date.placeholderText() == ""
+    user.type("{Alt+Right}")
+    assert date.placeholderText() == "today, or YYYY-MM-DD"

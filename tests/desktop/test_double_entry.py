@@ -86,3 +86,12 @@ def test_wizard_offers_it_for_the_scored_forms(user):
     user.tab_to("A second person")
     user.type("y")
     assert user.window.current.study.settings()["double_entry"] == ["adhesion"]
+
+
+def test_second_typing_never_takes_a_bare_time_to_be_todays(user, tmp_path):
+    with Clinic(tmp_path / "timed.trialscore", f'double_entry = ["patches"]{PROTOCOL}') as clinic:
+        clinic.save(clinic.enrol("014"), "patches", "1", applied="2026-02-20 08:00")
+        user.open(clinic.path, "staff")
+        user.type("{Ctrl+D}{Enter}")
+        user.fill("Applied", "08:00{Enter}")
+        assert user.page.work.records["1"].unsaved() == ["applied"]

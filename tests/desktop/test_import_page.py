@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QFileDialog
 
+from storage import locking
 from storage.backup_folders import Occasion, backups_of
 from tests.importers.table_makers import xlsx
 
@@ -78,3 +79,12 @@ def test_the_page_saves_the_blank_workbook_and_the_paper_forms(nurse, tmp_path, 
     pick(nurse, "Blank workbook", " ")
     pick(nurse, "Paper forms", " ")
     assert [(tmp_path / name).read_bytes()[:2] for name in ("blank.xlsx", "blank.pdf")] == [b"PK", b"%P"]
+
+
+def test_the_page_stops_saying_that_the_study_is_locked_once_it_is_not(nurse, clinic):
+    locking.lock(clinic.session("manager"), "A test")
+    nurse.type("{Ctrl+4}")
+    assert "locked" in nurse.page.job.notice.text()
+    locking.unlock(clinic.session("manager"), "A late diary")
+    nurse.type("{Ctrl+4}")
+    assert nurse.page.job.notice.text() == ""
