@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QTabBar
 
 from desktop import work
@@ -14,7 +15,7 @@ from storage import audit, roles
 from storage.access_log import Access, Event
 from widgets.line_table import TableLine
 from widgets.long_table import LongTable
-from widgets.parts import Notice, button, label, start_focus_at
+from widgets.parts import Notice, button, give_focus, label, start_focus_at
 
 _CHANGE_HEADINGS = ("When", "Who", "Action", "Subject", "Record", "Field", "Before", "After", "Reason")
 _ACCESS_HEADINGS = ("When", "Who", "Workstation", "Event", "Detail")
@@ -38,6 +39,8 @@ class AuditPage(Page):
             table.moved.connect(self._show_detail)
             table.failed.connect(lambda error: self.fault.say(str(error), "bad"))
         self.tabs.currentChanged.connect(self.refresh)
+        for keys in ("Ctrl+Tab", "Ctrl+Shift+Tab"):
+            QShortcut(QKeySequence(keys), self, self._turn)
         self.filters.changed.connect(self._search)
         self.saving.job.ended.connect(self._saving_ended)
         buttons = [
@@ -59,6 +62,10 @@ class AuditPage(Page):
         self.filters.offer(accesses=self.table is self.accesses)
         start_focus_at(self, self.filters.author if self.table is self.accesses else self.filters.subject)
         self._search()
+
+    def _turn(self) -> None:
+        self.tabs.setCurrentIndex(1 - self.tabs.currentIndex())
+        give_focus(self)
 
     def _search(self) -> None:
         session = self.desk.session

@@ -15,8 +15,7 @@ def test_filtered_trail_is_saved_from_the_keyboard_and_shows_in_the_access_log(n
     nurse.type(f"{{Enter}}{tmp_path / 'trail.csv'}{{Enter}}")
     nurse.wait()
     assert "Saved 3 lines" in nurse.words() and (tmp_path / "trail.csv").exists()
-    nurse.tab_to("Changes or access log")
-    nurse.type("{Right}")
+    nurse.type("{Ctrl+Tab}")
     assert "(form Adhesion, from 2001-01-01)" in nurse.page.accesses.lines[0].item.detail
 
 
