@@ -15,7 +15,8 @@ from scoring.kinds import Text
 from scoring.refusal import Refusal
 from storage import amendments
 from storage.amendments import Amendment
-from storage.governance import Version, study_type_of
+from storage.governance import study_type_of
+from storage.study_state import Version
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import Notice, button, column, holder, label, row, scrolling, start_focus_at
 from widgets.prompt_bar import PromptBar

@@ -178,8 +178,8 @@ class Window(QMainWindow):
                 focus.setFocus()
 
     def _browse(self) -> None:
-        from storage.backup_folders import BACKUP_SUFFIX
         from storage.study_file import SUFFIX
+        from storage.suffixes import BACKUP_SUFFIX
 
         filters = f"Studies (*{SUFFIX});;Backups, to read (*{BACKUP_SUFFIX});;All files (*)"
         if name := QFileDialog.getOpenFileName(self, "Open a study", str(studies_folder()), filters)[0]:

@@ -14,7 +14,7 @@ from scoring.refusal import Refusal
 from storage.changes import Instant, digest, workstation
 from storage.database import Database
 from storage.home import FOLDERS, own_folder
-from storage.suffixes import BACKUP_SUFFIX as BACKUP_SUFFIX
+from storage.suffixes import BACKUP_SUFFIX
 
 HEADINGS = ("Made", "Occasion", "Changes")
 _STAMP = "%Y-%m-%dT%H%M%SZ"

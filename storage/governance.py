@@ -22,17 +22,16 @@ from storage.acts import (
     OVERRIDES,
     POWERS,
     SITES,
+    Act,
     changes_data,
 )
-from storage.acts import Act as Act
 from storage.changes import Change, Signed, site_of
 from storage.copy_register import COPY, Copy, read_copy, register_fault
 from storage.holds import Freezes, Lock
 from storage.override_fit import override_fault
 from storage.photograph_form import CAPTION
 from storage.roles import Account
-from storage.study_state import StudyState
-from storage.study_state import Version as Version
+from storage.study_state import StudyState, Version
 from studies.protocol import Protocol
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy

@@ -13,9 +13,9 @@ from desktop.folders import studies_folder
 from desktop.sign_in import CREDENTIALS
 from desktop.tools.screen import ToolScreen
 from scoring.refusal import Refusal
-from storage.backup_folders import BACKUP_SUFFIX
 from storage.restoring import Restored
 from storage.study_file import SUFFIX
+from storage.suffixes import BACKUP_SUFFIX
 from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
 from widgets.path_field import PathField
 from widgets.prompt_bar import PromptBar

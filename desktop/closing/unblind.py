@@ -12,7 +12,7 @@ from importers.choices import Choices
 from importers.demo import randomization_path
 from scoring.wording import counted, listed
 from storage import roles, unblinding
-from storage.governance import Act
+from storage.acts import Act
 from storage.unblinding import Joined
 from studies.common.treatments import TREATMENT_NAMES, Treatment
 from widgets.line_table import LineTable, TableLine

@@ -18,7 +18,7 @@ from importers.kept_maps import keep
 from importers.preview import Fate, Preview
 from scoring.refusal import Refusal
 from scoring.wording import counted, listed
-from storage.governance import Act
+from storage.acts import Act
 from widgets.editors import DropDown
 from widgets.parts import button, centred, give_focus, holder, label, row, start_focus_at
 

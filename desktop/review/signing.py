@@ -12,7 +12,7 @@ from desktop.sign_in import CREDENTIALS
 from scoring.status import Status
 from scoring.wording import counted, listed
 from storage import attesting, roles, workflow
-from storage.governance import Act
+from storage.acts import Act
 from storage.projection import Enrolled
 from studies.common.forms import ONGOING
 from widgets.line_table import LineTable, TableLine
