@@ -95,7 +95,7 @@ class OpenStudy(QObject):
         return self._screens.window().windowHandle()
 
     def _may_leave(self) -> bool:
-        return self.workspace is None or self.workspace.settle()
+        return self.workspace is None or self.workspace.may_leave()
 
     def _tell(self, warning: str) -> None:
         if isinstance(screen := self._screens.on_show(), Workspace | SignIn):

@@ -28,7 +28,7 @@ _HOW = "Edit the text or load a file, then preview. Nothing changes until you ac
 class ProtocolTab(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._drafting = desk, False
+        self._desk, self._drafting, self._begun_with = desk, False, ""
         self._amendment: Amendment | None = None
         self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.text.setAccessibleName("Protocol")
@@ -56,6 +56,10 @@ class ProtocolTab(QWidget):
         beside = scrolling(holder(column(self.job, self._cautions, (self.versions, 100), (self.settings, 100), None)))
         self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1), (self.consequences, 1)))
 
+    @property
+    def is_edited(self) -> bool:
+        return self._drafting and self.text.toPlainText() != self._begun_with
+
     def refresh(self) -> None:
         """A draft stays as it is."""
         session = self._desk.session
@@ -77,7 +81,7 @@ class ProtocolTab(QWidget):
 
     def _begin(self) -> None:
         self.versions.selectRow(0)
-        self._drafting = True
+        self._drafting, self._begun_with = True, self.text.toPlainText()
         self.refresh()
         self._forget_preview()
         self.text.setFocus()

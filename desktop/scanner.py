@@ -12,7 +12,6 @@ from desktop.desk import Desk
 from scoring.casebook import Edit
 from storage import reading
 from storage.entry import Difference, Effect
-from storage.projection import Enrolled
 from widgets.editors import ENTER_KEYS
 from widgets.prompt_bar import Action, PromptBar
 from widgets.score_table import ScoreTable
@@ -22,7 +21,7 @@ _REASON = "A scanned subject number was taken for scores"
 
 
 class ScanGuard(QObject):
-    scanned = Signal(Enrolled)  # In a grid; anything that it saved has been taken back.
+    scanned = Signal(str)  # A subject number, in a grid; anything that it saved has been taken back.
 
     def __init__(self, desk: Desk, workspace: QWidget) -> None:
         super().__init__(workspace)
@@ -57,9 +56,7 @@ class ScanGuard(QObject):
         asking = next((bar for bar in prompts if begun_in and (bar is begun_in or bar.isAncestorOf(begun_in))), None)
         if begun_in is None or not (asking or isinstance(begun_in, ScoreTable)):
             return False
-        subjects = reading.subjects(self._desk.session)
-        subject = next((each for each in subjects if each.number.casefold() == number.casefold()), None)
-        if subject is None:
+        if all(subject.number.casefold() != number.casefold() for subject in reading.subjects(self._desk.session)):
             return False
         if asking:
             if isinstance(begun_in, QLineEdit):
@@ -77,5 +74,5 @@ class ScanGuard(QObject):
             self._desk.save(undone[::-1], _REASON)
         while self._undoing:
             self._undoing.pop()()
-        self.scanned.emit(subject)
+        self.scanned.emit(number)
         return True

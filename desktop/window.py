@@ -25,6 +25,7 @@ from widgets.parts import Notice, column, holder
 
 if TYPE_CHECKING:
     from desktop.open_study import OpenStudy
+    from desktop.wizard.wizard import Wizard
 
 _DEMO_SUBJECTS = 24
 
@@ -35,6 +36,7 @@ class Window(QMainWindow):
         self._preferences = Preferences()
         apply_appearance(self._preferences)
         self.study: OpenStudy | None = None
+        self._wizard: Wizard | None = None
         self._last_wanted: Path | None = None
         self.welcome, self._warnings = Welcome(), Notice()
         self.parting = JobBar()  # The backup on closing, which outlasts the study's screens.
@@ -72,7 +74,7 @@ class Window(QMainWindow):
         from desktop.wizard.wizard import Wizard
 
         if self.close_study():
-            wizard = Wizard()
+            wizard = self._wizard = Wizard()
             wizard.abandoned.connect(self.close_study)
             wizard.created.connect(self.open_study)
             self._screens.go_to(wizard)
@@ -97,7 +99,7 @@ class Window(QMainWindow):
         from desktop.open_study import OpenStudy
         from storage.study_file import StudyFile
 
-        if self.study and not self.study.may_close():
+        if not self._may_close():
             return
         try:
             file = StudyFile(path)
@@ -142,7 +144,7 @@ class Window(QMainWindow):
 
     def close_study(self) -> bool:
         """Go back to the welcome screen, unless something typed is still unsaved."""
-        if self.study and not self.study.may_close():
+        if not self._may_close():
             return False
         self._close()
         return True
@@ -158,8 +160,11 @@ class Window(QMainWindow):
         troubled = (backing_up and self.parting.notice.text()) or (was_open and self.welcome.job.notice.text())
         event.setAccepted(not troubled)
 
+    def _may_close(self) -> bool:
+        return self.study.may_close() if self.study else self._wizard is None or self._wizard.may_leave()
+
     def _close(self) -> None:
-        study, self.study = self.study, None
+        study, self.study, self._wizard = self.study, None, None
         self.welcome.show_recent(self._preferences.recent_studies())
         self._screens.go_to(self.welcome)
         self.welcome.job.notice.say(study.close() if study else "", "bad")

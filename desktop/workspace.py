@@ -30,7 +30,7 @@ from desktop.scanner import ScanGuard
 from importers.demo import DEMO_USERS
 from scoring.casebook import Address
 from scoring.refusal import Refusal
-from storage import roles
+from storage import reading, roles
 from storage.double_entry import Chore
 from storage.projection import Enrolled
 from storage.session import Session
@@ -123,8 +123,20 @@ class Workspace(QWidget):
             shown.open(subject, address)
 
     def settle(self) -> bool:
-        """Whether the user can leave without losing anything typed."""
+        """Whether the user can leave the page without losing anything typed."""
         return self.page is None or settle(self.page)
+
+    def may_leave(self) -> bool:
+        """Likewise for the study: a draft of the protocol outlasts a change of page, but not this."""
+        if not self.settle():
+            return False
+        setup = self._pages.get(SetupPage)
+        if isinstance(setup, SetupPage) and setup.protocol.is_edited:
+            self.go_to(SetupPage)
+            setup.tabs.setCurrentWidget(setup.protocol)
+            self.news.say("This amendment is not saved. Accept or discard it first.", "warn")
+            return False
+        return True
 
     def is_being_typed_in(self) -> bool:
         return self.page is not None and _is_being_typed_in(self.page)
@@ -175,12 +187,19 @@ class Workspace(QWidget):
         if shown := self._show(CopiesPage):
             shown.open(place, text)
 
-    def _go_to_scanned(self, subject: Enrolled) -> None:
+    def _go_to_scanned(self, number: str) -> None:
         if isinstance(self.page, RoundPage):
-            self.page.name_subject(subject.number)
-        elif isinstance(self.page, DoubleEntryPage):
+            self.page.name_subject(number)
+            return
+        try:
+            subject = reading.numbered(reading.subjects(self.desk.session), number)
+        except Refusal as refusal:
+            self.go_to(SubjectsPage)  # Else the next score would land in the last subject's grid.
+            self.news.say(str(refusal), "bad")
+            return
+        if subject and isinstance(self.page, DoubleEntryPage):
             self.page.open_subject(subject)
-        else:
+        elif subject:
             self.open_subject(subject.id, None)
 
     def _mark_on_rail(self, page: Page) -> None:

@@ -11,6 +11,7 @@ from desktop.grid_panel import GridPanel
 from desktop.pages.page import Page
 from desktop.saving import settle
 from scoring.grid import Grid, Mark
+from scoring.refusal import Refusal
 from scoring.status import Status
 from storage import reading
 from storage.reading import SubjectView
@@ -97,7 +98,7 @@ class RoundPage(Page):
     def _show_round(self) -> None:
         self._shown = self.time.currentIndex()
         grid, time = self._times[self._shown]
-        subjects = reading.subjects(self.desk.session)
+        subjects = self._subjects = reading.subjects(self.desk.session)
         hidden = any(map(self.desk.session.hides_scores, {subject.site for subject in subjects}))
         layout = reading.without_scores(self._layouts[grid]) if hidden else self._layouts[grid]
 
@@ -168,6 +169,11 @@ class RoundPage(Page):
         self.subject.setText(number)
         self._subject_named()
 
+    def _rows_numbered(self, number: str) -> list[int]:
+        """Only the whole number will do: a score typed here by mistake must not pick a subject."""
+        subject = reading.numbered(self._subjects, number)
+        return [self._sheet.subjects.index(subject.id)] if subject else []
+
     def _subject_named(self) -> None:
         panel, typed = self.panel, self.subject.text().strip()
         if not settle(self):
@@ -175,11 +181,11 @@ class RoundPage(Page):
         self.desk.roster.finish()  # The time point that is due may not be chosen yet.
         sheet, self._chosen = self._sheet, self._shown
         self.subject.selectAll()
-        if typed:
-            # Only the whole number will do: a score typed here by mistake must not pick a subject.
-            rows = [index for index, number in enumerate(sheet.rows) if number.casefold() == typed.casefold()]
-        else:
-            rows = [*self._rows_waiting(), *self._rows_in_turn()]
+        try:
+            rows = self._rows_numbered(typed) if typed else [*self._rows_waiting(), *self._rows_in_turn()]
+        except Refusal as refusal:
+            panel.message.say(str(refusal), "bad")
+            return
         open_cells = (sheet.first_with(list(sheet.entry_order((index, 0))), Mark.PENDING) for index in rows)
         if position := next(filter(None, open_cells), None):
             self.subject.setText(sheet.rows[position[0]])

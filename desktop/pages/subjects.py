@@ -75,7 +75,7 @@ class SubjectsPage(Page):
 
     def _open_found(self) -> None:
         wanted, lines = self.search.text().strip().casefold(), self.table.lines
-        found = [line for line in lines if line.texts[0].casefold() == wanted][:1] or lines
+        found = [line for line in lines if line.texts[0].casefold() == wanted] or lines
         if len(found) == 1:
             self.desk.subject_wanted.emit(found[0].item, None)
         else:
@@ -88,7 +88,9 @@ class SubjectsPage(Page):
         known = {"site": sites[0]} if len(sites) == 1 else {}
         known["subject"] = next_number(self.desk.session)
         title = f"Enrol a subject. Only the number and the site are needed now. {numbers_in_words(self.desk.session)}"
-        self.prompt.ask_values(title, form.fields, known, self._enrol_subject, clock=lambda: self.desk.clock(sites[0]))
+        self.prompt.ask_values(
+            title, form.fields, known, self._enrol_subject, clock=lambda: self.desk.clock(self.prompt.typed("site"))
+        )
 
     def _enrol_subject(self, values: dict[str, str]) -> None:
         subject = new_id()

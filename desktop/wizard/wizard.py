@@ -58,6 +58,13 @@ class Wizard(QWidget):
         except Refusal as refusal:
             self.problem.say(str(refusal), "bad")
 
+    def may_leave(self) -> bool:
+        """Not while the recovery key is shown and not yet kept."""
+        if isinstance(self.step, RecoveryStep) and not self.step.kept.isChecked():
+            self.problem.say("Keep the key first, and tick the box: it cannot be shown again.", "bad")
+            return False
+        return True
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER_KEYS:
             self._go_on()
@@ -128,8 +135,7 @@ class Wizard(QWidget):
         recovery = RecoveryStep(create_study(path, protocol_text, founder))
 
         def finish() -> None:
-            if not recovery.kept.isChecked():
-                raise Refusal("Keep the key first, and tick the box: it cannot be shown again.")
-            self.created.emit(path, founder.user, founder.password)
+            if self.may_leave():
+                self.created.emit(path, founder.user, founder.password)
 
         self._advance(_Stage(recovery, "The recovery key", "Open the study", finish))

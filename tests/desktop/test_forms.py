@@ -116,3 +116,14 @@ def test_shift_does_not_interrupt_the_spelling_of_an_option(user):
 def test_arrows_move_through_the_list_of_subjects(nurse):
     nurse.type("{Ctrl+2}{Down}{Down}{Enter}")
     assert "Subject 015" in nurse.words()
+
+
+def test_today_at_enrolment_is_that_of_the_chosen_site(user, tmp_path):
+    protocol = PROTOCOL.replace("[design]", 'site_time_zones = { "02" = "Pacific/Auckland" }\n[design]')
+    with Clinic(tmp_path / "far.trialscore", protocol) as clinic:
+        user.open(clinic.path, "investigator")
+        user.type("{Ctrl+2}{Ctrl+E}1{Tab}02")
+        user.fill("Consent", "today{Enter}")
+        (subject,) = reading.subjects(clinic.session("monitor"))
+        enrolled = reading.view(clinic.session("monitor"), subject.id).casebook.subject
+    assert (enrolled.text("site"), enrolled.text("consented")) == ("02", "2026-03-03")  # 13:00 UTC on the 2nd.

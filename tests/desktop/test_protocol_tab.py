@@ -73,3 +73,12 @@ def test_setup_gives_the_focus_to_the_tab_that_it_was_left_on(user, clinic):
     user.open(clinic.path, "manager")
     user.type("{Ctrl+8}{Ctrl+Tab}{Ctrl+1}{Ctrl+8}")
     assert user.focus() is user.page.protocol.versions
+
+
+def test_an_edited_draft_keeps_the_study_open_until_it_is_discarded(user, clinic):
+    tab = draft(user, clinic)
+    user.type("{Ctrl+End}# Longer wear{Ctrl+1}{Ctrl+W}")
+    assert tab.isVisible() and "This amendment is not saved" in user.words()
+    user.tab_to("Discard")
+    user.type(" {Ctrl+W}")
+    assert user.window.current is user.window.welcome
