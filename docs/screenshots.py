@@ -5,6 +5,8 @@ python docs/screenshots.py FOLDER [TYPE]    every page, light and dark
 """
 
 import os
+import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -16,11 +18,14 @@ from PySide6.QtCore import QEventLoop
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from desktop.copies.page import CopiesPage
 from desktop.jobs import JobBar
 from desktop.pages.audit import AuditPage
+from desktop.pages.double_entry import DoubleEntryPage
 from desktop.pages.export import ExportPage
 from desktop.pages.importing import ImportPage
 from desktop.pages.results import ResultsPage
+from desktop.pages.review import ReviewPage
 from desktop.pages.round import RoundPage
 from desktop.pages.setup import SetupPage
 from desktop.pages.subjects import SubjectsPage
@@ -28,10 +33,13 @@ from desktop.preferences import Preferences
 from desktop.window import Window
 from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
 from scoring.grid import Mark
-from storage import reading
+from storage import amendments, reading
 from storage.roles import Role
+from storage.session import sign_in
+from storage.study_file import StudyFile
 
 ENTER = "\r"
+_SETTLING_MILLISECONDS = 100  # A layout takes a turn of the event loop for each level that it is nested.
 IMAGES = Path(__file__).parent / "images"
 IN_THE_MANUAL = {"today": "today", "carried": "subject", "round": "round", "lock": "lock"}
 
@@ -82,6 +90,7 @@ def before_the_study(window: Window, study: Path) -> Iterator[str]:
     yield "wizard-account"
     press(f"manager\t\t\t{DEMO_PASSWORD}\t{DEMO_PASSWORD}{ENTER}")
     yield "wizard-recovery"
+    press(" ")
     window.open_study(study, "nobody", "wrong")
     yield "sign-in"
 
@@ -97,13 +106,48 @@ def at_the_site(window: Window, study: Path) -> Iterator[str]:
     yield from a_carried_score(workspace)
     for tab in workspace.page.tabs:
         workspace.page.show_tab(tab)
-        yield f"subject-{tab.title.lower().replace(' ', '-')}"
+        yield f"subject {tab.title}"
     workspace.go_to(RoundPage)
     press(ENTER)
     yield "round"
     for page in (ImportPage, ResultsPage, AuditPage):
         workspace.go_to(page)
-        yield page.title.lower().replace(" ", "-")
+        yield page.title
+
+
+def in_review(window: Window, study: Path) -> Iterator[str]:
+    window.open_study(study, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+    workspace = window.current
+    for page in (ReviewPage, SetupPage, CopiesPage):
+        workspace.go_to(page)
+        tabs = workspace.page.tabs
+        for index in range(tabs.count()):
+            tabs.setCurrentIndex(index)
+            workspace.desk.roster.finish()
+            yield f"{page.title} {tabs.tabText(index)}"
+
+
+def with_double_entry(window: Window, study: Path) -> Iterator[str]:
+    """In a copy of the demo, amended to ask for it."""
+    with StudyFile(copy := shutil.copy(study, study.with_stem("twice"))) as file:
+        manager = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+        form = next(form.name for form in manager.study_type.forms.values() if form.in_grid)
+        amended = f'double_entry = ["{form}"]\n{file.governance.protocol_text}'
+        amendments.accept(manager, amendments.preview(manager, amended), "A demonstration")
+    window.open_study(copy, DEMO_USERS[Role.INVESTIGATOR], DEMO_PASSWORD)
+    window.current.go_to(DoubleEntryPage)
+    window.current.desk.roster.finish()
+    yield "double-entry"
+    press(ENTER)
+    yield "second-entry"
+
+
+def the_tools(window: Window, study: Path) -> Iterator[str]:
+    (tools,) = (each.menu() for each in window.menuBar().actions() if each.text() == "&Tools")
+    for action in tools.actions():
+        if not action.isSeparator():
+            action.trigger()
+            yield f"tool {action.text()}"
 
 
 def at_the_close(window: Window, study: Path) -> Iterator[str]:
@@ -132,7 +176,7 @@ def at_the_close(window: Window, study: Path) -> Iterator[str]:
     yield "verify"
     for step in (page.lock, page.history):
         page.tabs.setCurrentWidget(step)
-        yield f"{step.title.lower()}-locked"
+        yield f"{step.title} locked"
     workspace.go_to(ResultsPage)
     yield "results-unblinded"
 
@@ -147,12 +191,11 @@ def tour(type_name: str, theme: str, size: tuple[int, int], destination: Callabl
         window.resize(*size)
         window.show()
         QTest.qWaitForWindowActive(window)
-        for part in (before_the_study, at_the_site, at_the_close):
+        for part in (before_the_study, at_the_site, in_review, with_double_entry, at_the_close, the_tools):
             for name in part(window, study):
                 wait_for_jobs(window)
-                QApplication.processEvents()
-                QApplication.processEvents()
-                if path := destination(name):
+                QTest.qWait(_SETTLING_MILLISECONDS)
+                if path := destination("-".join(re.findall(r"[\w&]+", name.lower())).replace("&", "")):
                     window.grab().save(str(path))
         window.close()
 
