@@ -40,6 +40,7 @@ class Lane(NamedTuple):
     field: Field | None = None  # What is entered here; None for a derived lane.
     summary: Cell | None = None
     name: str = ""  # For sentences, where the label makes sense only as a heading.
+    widest: str = ""  # A text that each cell must have room for, if they hold more than a score.
 
 
 @dataclass(frozen=True, slots=True)

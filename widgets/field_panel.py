@@ -45,7 +45,8 @@ class FieldPanel(QWidget):
     finished = Signal(str)  # A field's name, when the user leaves it.
     submitted = Signal()  # Enter.
 
-    def __init__(self, fields: Sequence[Field], columns: int = 1) -> None:
+    def __init__(self, fields: Sequence[Field], columns: int = 1, wide: Collection[str] = ()) -> None:
+        """The fields named in `wide` have a line to themselves."""
         super().__init__()
         self.fields = {field.name: field for field in fields}
         self.editors = {field.name: editor_for(field) for field in fields}
@@ -55,9 +56,13 @@ class FieldPanel(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(8)
-        for index, (name, editor) in enumerate(self.editors.items()):
+        place = 0
+        for name, editor in self.editors.items():
+            span = columns if name in wide else 1
+            place += -place % span
             parts = self._labels[name], editor, self._errors[name], None
-            grid.addLayout(column(*parts, spacing=2), *divmod(index, columns))
+            grid.addLayout(column(*parts, spacing=2), *divmod(place, columns), 1, span)
+            place += span
             self._errors[name].hide()
             editor.edited.connect(lambda name=name: self.complain(name, ""))
             editor.edited.connect(lambda name=name: self.edited.emit(name))

@@ -205,13 +205,16 @@ class ScoreTable(QTableView):
         return picture
 
     def _fit(self) -> None:
-        """Share the width among the columns, none narrower than its heading nor absurdly wide."""
+        """Share the width among the columns, none narrower than its heading or its texts, nor absurdly wide."""
         if not self.sheet:
             return
         metrics, header = self.fontMetrics(), self.horizontalHeader()
         line = metrics.height()
         self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.sheet.rows) <= 8 else 1.6)))
-        least = [max(round(3.1 * line), header.sectionSizeHint(index)) for index in range(header.count())]
+        least = [
+            max(round(3.1 * line), header.sectionSizeHint(index), metrics.horizontalAdvance(f" {text} "))
+            for index, text in enumerate(self.sheet.widest)
+        ]
         spare = max(0, self.viewport().width() - sum(least)) // len(least)
         for index, width in enumerate(least):
             header.resizeSection(index, width + min(spare, 6 * line))

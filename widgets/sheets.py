@@ -25,6 +25,7 @@ class Spot(NamedTuple):
 class Sheet(ABC):
     rows: Sequence[str]
     columns: Sequence[str]
+    widest: Sequence[str]  # For each column, a text that it must have room for.
     fields: Sequence[Field]  # Of the lanes that can be typed in.
     forms: Sequence[str]  # The names of those that the fields belong to.
 
@@ -77,6 +78,8 @@ class SubjectSheet(Sheet):
         lanes = [lane.label for lane in grid.lanes]
         times = [*grid.times, grid.summary_title] if grid.summary_title else list(grid.times)
         self.rows, self.columns = (times, lanes) if grid.times_run_down else (lanes, times)
+        widest = [lane.widest for lane in grid.lanes]
+        self.widest = widest if grid.times_run_down else [max(widest, key=len)] * len(times)
 
     def cell(self, position: Position) -> tuple[str, Cell | None]:
         lane, time = self._turned(position)
@@ -132,6 +135,7 @@ class RoundSheet(Sheet):
         """`subjects` are ids with their numbers; `fetch` gives a subject's grid, and when the time is due."""
         self.subjects, self.rows = [id for id, _ in subjects], [number for _, number in subjects]
         self.columns, self.fields = ["When due", *(lane.label for lane in layout.lanes)], _entered(layout.lanes)
+        self.widest = ["00-00 00:00", *(lane.widest for lane in layout.lanes)]
         self.forms, self._time, self._fetch = _forms(layout.lanes), time, fetch
         self._fetched: dict[str, tuple[Grid, str]] = {}
 

@@ -80,6 +80,8 @@ QLineEdit, QComboBox, QPlainTextEdit {
 QLineEdit:focus, QComboBox:focus { border: 2px solid $accent; padding: 4px 6px; }
 QLineEdit:read-only, QLineEdit:disabled, QComboBox[locked="true"] { background: $sunken; color: $text; }
 QCheckBox::indicator:unchecked { background: $surface; border: 1px solid $muted; border-radius: 2px; }
+QCheckBox { border: 2px solid transparent; border-radius: 4px; outline: none; }
+QCheckBox:focus { border-color: $accent; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
 QTableView { background: $surface; border: 1px solid $line; gridline-color: $line; outline: none; }
@@ -92,7 +94,7 @@ QHeaderView::section, QTableCornerButton::section {
 }
 QHeaderView::section:vertical { padding: 4px 7px; }
 QTableView#matrix::item:selected { background: $accent; color: $on_accent; }
-QTabBar::tab { padding: 7px 8px; color: $muted; border-bottom: 2px solid $line; }
+QTabBar::tab { padding: 7px 5px; color: $muted; border-bottom: 2px solid $line; }
 QTabBar::tab:selected { color: $accent; border-bottom-color: $accent; }
 QTabBar::tab:focus { background: $accent_wash; }
 QTabWidget::pane, QScrollArea { border: none; }

@@ -55,7 +55,8 @@ class DesignStep(QWidget):
     def __init__(self, settings: dict[str, Any]) -> None:
         super().__init__()
         self.settings, self._preset = settings, STUDY_TYPES[settings["type"]].preset
-        self.fields, self.advice = FieldPanel(self._preset.questions, columns=2), Notice()
+        schedules = [each.name for each in self._preset.questions if _is_schedule(each)]
+        self.fields, self.advice = FieldPanel(self._preset.questions, columns=2, wide=schedules), Notice()
         self.setLayout(column(self.fields, self.advice))
         self.setFocusProxy(self.fields)
         self.fields.fill(self._preset.defaults)
@@ -83,3 +84,8 @@ class DesignStep(QWidget):
             self.advice.say(str(refusal), "bad")
         else:
             self.advice.say("\n".join(cautions) or "This design follows the guidance.", "warn" if cautions else "good")
+
+
+def _is_schedule(question: Field) -> bool:
+    """Only a list of times or visits is given more room than a text usually has."""
+    return isinstance(question.kind, Text) and question.kind.longest > Text().longest

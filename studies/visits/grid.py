@@ -40,7 +40,7 @@ def _lanes(course: Course, zone: ZoneInfo) -> Iterator[Lane]:
     plan, assessments = course.plan, course.assessments
     windows = tuple(map(_window_cell, assessments))
     dues = [due_at(course, each, zone) for each in assessments]
-    yield Lane("Window", windows)
+    yield Lane("Window", windows, widest="May 28–May 30")
     if plan.timed:
         yield Lane(TIME.label, tuple(_time_cell(course, each) for each in assessments))
     for parameter in plan.parameters:

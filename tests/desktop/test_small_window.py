@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QRect
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
+from importers.demo import create_demo
 from scoring.report import Chart, Series, Trace
 from widgets.chart_view import ChartView
 
@@ -102,3 +103,14 @@ def test_locks_checklist_shows_its_counts(small, clinic):
     small.wait()
     assert clipped(small) == []
     assert small.page.lock.checklist.lines.horizontalScrollBar().maximum() == 0
+
+
+@pytest.mark.parametrize("keys", ["{Ctrl+3}", "{Ctrl+2}014{Enter}"])
+def test_no_cell_of_a_visit_study_is_cut_short(user, tmp_path, keys):
+    create_demo(tmp_path / "visits.trialscore", "lesion-count")
+    user.window.setFixedSize(960, 490)
+    user.window.open_study(tmp_path / "visits.trialscore")
+    user.type(keys)
+    table = user.panel.table
+    needed = [max(map(table.fontMetrics().horizontalAdvance, texts)) for texts in zip(*user.grid(), strict=True)]
+    assert [column for column, width in enumerate(needed) if width > table.columnWidth(column) - 2] == []
