@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from desktop.copies.liaison import Liaison
 from desktop.preferences import Preferences
 from desktop.roster import Roster
-from scoring.casebook import Edit
+from scoring.casebook import Edit, Record
 from storage import entry, holds, projection, reading, roles
 from storage.acts import Act
 from storage.reading import SubjectView
@@ -30,7 +30,8 @@ class Desk(QObject):
         super().__init__(parent)
         self.session, self.roster = session, Roster(session, self)
         self.copies = Liaison(session, self, self.study_changed)
-        self.live = Preferences().get("scoring", "live") == "live"
+        self._mode_preference = f"scoring/{session.governance.fingerprint}"
+        self.live = Preferences().get(self._mode_preference, "live") == "live"
         self.last_evaluator = ""  # As last typed while transcribing.
         self.saved_at: datetime | None = None
         self._revision = session.file.revision
@@ -40,7 +41,7 @@ class Desk(QObject):
 
     def set_live(self, live: bool) -> None:
         self.live = live
-        Preferences().set("scoring", "live" if live else "transcribing")
+        Preferences().set(self._mode_preference, "live" if live else "transcribing")
         self.mode_changed.emit()
 
     def clock(self, site: str, near: datetime | None = None) -> SiteClock:
@@ -48,6 +49,15 @@ class Desk(QObject):
         return SiteClock(
             self.session.study_type.protocol.zone(site), self.now(), near or (self.now() if self.live else None)
         )
+
+    def future_dates(self, record: Record, site: str) -> list[str]:
+        """A caution for each. It is no finding, as the rules never consult the clock."""
+        clock, fields = self.clock(site), self.session.study_type.forms[record.form].by_name
+        return [
+            f"{fields[name].label}: {fields[name].show(value)} is in the future."
+            for name, value in record.values.items()
+            if name in fields and clock.is_future(fields[name], value)
+        ]
 
     def cannot_enter(self, site: str, subject: str = "") -> str:
         """Why this user cannot type in the site's or the subject's data, or "". Storage refuses regardless."""

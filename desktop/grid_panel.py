@@ -43,6 +43,7 @@ class GridPanel(QObject):
         keys.finished.connect(self._advance)
         self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
         self.table.moved.connect(self._cursor_moved)
+        self.prompt.opened.connect(self._forget_refusal)
         desk.study_changed.connect(
             self._explain_again, Qt.ConnectionType.QueuedConnection
         )  # Once the page has refreshed.
@@ -58,6 +59,11 @@ class GridPanel(QObject):
     def _explain_again(self) -> None:
         if self.table.isVisible() and self.table.spot():
             self._cursor_moved()
+
+    def _forget_refusal(self) -> None:
+        """That of an earlier key would seem to be about the question."""
+        if self.message.property("tone") == "bad":
+            self._explain_again()
 
     def _cursor_moved(self) -> None:
         spot, sheet = self.table.spot(), self.table.sheet
@@ -94,6 +100,10 @@ class GridPanel(QObject):
             if each.address == address or all(each.address.field != f.name for f in sheet.fields)
         ]
 
+    def _future_dates(self, spot: Spot) -> list[str]:
+        view, address = self._view_of(spot.subject), spot.cell.address
+        return self._desk.future_dates(view.casebook.record(*address[:2]), view.subject.site) if address else []
+
     def _conflicts(self, spot: Spot) -> list[str]:
         in_cells = self.table.sheet.fields if self.table.sheet else ()
         return self._desk.copies.conflicts_at(self._view_of(spot.subject).subject, spot.cell.address, in_cells)
@@ -116,7 +126,7 @@ class GridPanel(QObject):
         return "" if (mark, spot.cell.mark) == ("⚑", Mark.MISSED) else mark  # The word says it already.
 
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
-        findings = [*self._conflicts(spot), *map(in_words, self._findings(spot))]
+        findings = [*self._conflicts(spot), *map(in_words, self._findings(spot)), *self._future_dates(spot)]
         sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 

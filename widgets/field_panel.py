@@ -1,7 +1,7 @@
 """Labelled editors for some fields, each with its error beneath it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -11,9 +11,11 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from scoring.forms import Field
 from scoring.kinds import Unreadable
-from scoring.times import Day, Moment, stamp, with_nearest_day
+from scoring.times import Day, Moment, day_span, has_time, stamp, with_nearest_day
 from widgets.editors import ENTER_KEYS, Secret, editor_for
 from widgets.parts import column, label
+
+_CLOCKS_MAY_DIFFER_BY = timedelta(minutes=5)
 
 
 class SiteClock(NamedTuple):
@@ -34,6 +36,14 @@ class SiteClock(NamedTuple):
         elif isinstance(field.kind, Day) and word in ("now", "today"):
             text = str(self.now.astimezone(self.zone).date())
         return text if isinstance(field.kind, Secret) else field.parse(text, self.zone)
+
+    def is_future(self, field: Field, value: str) -> bool:
+        """Whether a saved value is a date or time that is wholly yet to come."""
+        if not isinstance(field.kind, Day | Moment):
+            return False
+        if has_time(value):
+            return datetime.fromisoformat(value) > self.now + _CLOCKS_MAY_DIFFER_BY
+        return day_span(value)[0] > self.now.astimezone(self.zone).date()
 
 
 NO_SITE = SiteClock(ZoneInfo("UTC"), datetime.min.replace(tzinfo=UTC))
@@ -126,6 +136,12 @@ class FieldPanel(QWidget):
 
     def focus_on(self, name: str) -> None:
         self.editors.get(name, self).setFocus(Qt.FocusReason.TabFocusReason)
+
+    def focus_on_password(self) -> None:
+        """If there is one: typed again in another field, it would show."""
+        if name := next((name for name, field in self.fields.items() if isinstance(field.kind, Secret)), None):
+            self.editors[name].clearFocus()  # So that its text is selected, even if it had the focus.
+            self.focus_on(name)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER_KEYS:

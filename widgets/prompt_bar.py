@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
@@ -34,6 +34,8 @@ class GivesWay(QFrame):
 
 class PromptBar(QFrame):
     """It closes before it calls back. If the callback raises Refusal, it reopens with the answer still in it."""
+
+    opened = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -147,6 +149,7 @@ class PromptBar(QFrame):
         self._body.show()
         self.show()
         focus.setFocus(Qt.FocusReason.TabFocusReason)
+        self.opened.emit()
 
     def _close(self) -> None:
         if self._came_from:
@@ -161,3 +164,5 @@ class PromptBar(QFrame):
             self.show()
             self.problem.say(str(refusal), "bad")
             self._focus.setFocus()
+            if isinstance(self._focus, FieldPanel):
+                self._focus.focus_on_password()

@@ -34,7 +34,8 @@ class ScaleLegend(QScrollArea):
         shown = next((list(each.values()) for each in (choices, scales) if len(each) <= _MOST_SCALES), [])
         if current and all(current.kind != field.kind for field in shown):
             shown = [current]
-        groups = [(_title(field, fields, alone=len(shown) == 1), _levels(field)) for field in shown]
+        alone = len(shown) == 1 or len(scales) == 1
+        groups = [(_title(field, fields, alone), _levels(field)) for field in shown]
         content = tuple(groups), tuple(keys)
         if content != self._shown:
             self._shown = content

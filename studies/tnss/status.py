@@ -68,7 +68,7 @@ def _qualification(design: TnssDesign, course: Course, with_scores: bool) -> Sta
     figure = f" {_shown(baseline.mean, design.threshold)}" if with_scores else ""
     mean = f"baseline rTNSS{figure} ({baseline.ratings} of {baseline.scheduled} ratings)"
     if not course.baseline_final:
-        return Standing("In run-in", None, f"Not decided yet: {mean} so far, and {needed} qualifies.")
+        return Standing("In run-in", None, f"Not decided yet: {mean} so far. It must be at least {needed}.")
     if course.responder:
         return Standing(
             "Placebo responder", False, f"Responded to placebo, and does not qualify: {mean} is under {needed}."

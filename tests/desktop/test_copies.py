@@ -89,6 +89,7 @@ def twice(clinic, network):
 def test_one_of_two_people_with_one_number_is_renumbered_from_the_subjects_page(user, twice):
     user.open(twice.path, "staff")
     user.open_subject("5")
+    user.type("{Enter}")  # The first of the two.
     assert "The number 5 was given more than once" in user.words()
     user.type("{Ctrl+K}n6{Tab}Two people{Enter}")
     assert [each.number for each in reading.subjects(twice.session("staff"))] == ["5", "6"]

@@ -127,3 +127,10 @@ def test_today_at_enrolment_is_that_of_the_chosen_site(user, tmp_path):
         (subject,) = reading.subjects(clinic.session("monitor"))
         enrolled = reading.view(clinic.session("monitor"), subject.id).casebook.subject
     assert (enrolled.text("site"), enrolled.text("consented")) == ("02", "2026-03-03")  # 13:00 UTC on the 2nd.
+
+
+def test_date_in_the_future_is_saved_with_a_caution(nurse, saved):
+    nurse.open_tab("Demographics")
+    nurse.fill("Consented", "2026-03{Tab}2026-03-03{Tab}")
+    assert saved("subjects")["enrolled"] == "2026-03-03"
+    assert "Enrolled: 2026-03-03 is in the future." in nurse.words() and "Consented: " not in nurse.words()

@@ -181,3 +181,24 @@ def test_explanation_follows_another_windows_change(nurse, clinic, worn):
     clinic.save(worn[0], "adhesion", "1|12", score="3")
     nurse.workspace.desk.look_for_changes()
     nurse.qtbot.waitUntil(lambda: "12 h is analysed as scored: 3." in nurse.words())
+
+
+def test_score_transcribed_with_a_time_to_come_gets_a_caution(nurse):
+    nurse.type("{Ctrl+T}10806{Tab}EV{Enter}")
+    assert "Assessed: 2026-03-02 08:06 is in the future." in nurse.words()
+
+
+def test_refusal_goes_when_the_next_key_asks_something(nurse):
+    nurse.type("{Right}5")
+    assert "not on the scale" in nurse.words()
+    nurse.type("2")
+    assert "12 hours early" in nurse.words() and "not on the scale" not in nurse.words()
+
+
+def test_transcribing_is_remembered_for_its_study_alone(nurse, clinic, tmp_path):
+    nurse.type("{Ctrl+T}")
+    with Clinic(tmp_path / "other.trialscore") as other:
+        nurse.open(other.path, "staff")
+    assert nurse.workspace.desk.live
+    nurse.open(clinic.path, "staff")
+    assert not nurse.workspace.desk.live

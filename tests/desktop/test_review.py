@@ -95,3 +95,10 @@ def test_many_subjects_are_signed_at_once_and_a_later_key_warns_first(user, clin
     assert "add 2. This voids investigator's signature on subject 015. Why?" in user.words()
     user.type("L")
     assert "signature was voided by a later change" in user.words()
+
+
+def test_password_typed_again_after_a_wrong_one_stays_hidden(user, clinic, scored):
+    user.open(clinic.path, "investigator")
+    user.open_subject("014")
+    user.type(f"{{F10}}investigator{{Tab}}mistyped{{Enter}}{PASSWORD}{{Enter}}")
+    assert "✎ Signed by" in user.words()

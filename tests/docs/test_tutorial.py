@@ -42,6 +42,8 @@ def test_the_steps_in_the_window(user, tmp_path):
     assert "Subject 013" in user.words() and saved(user, "013", "2|48") == ""
     user.type("2{Left}{Left}3T")
     assert [row[2:4] for row in user.grid()[2:]] == [["3", "2"], ["3", "↦3"]]
+    user.type("{Left}")
+    assert "48 h is analysed as 3" in user.words()
 
     user.type("{Ctrl+3}014{Enter}0{Enter}1")
     assert (saved(user, "014", "2|48"), saved(user, "015", "2|48")) == ("0", "1")
