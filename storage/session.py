@@ -131,6 +131,8 @@ class Session:
             if self.superseded:
                 raise Refusal(self.superseded)
             self.require_possible_here(kind)
+            if not entries_by_scope:
+                return
             if kind in ON_ACCOUNTS and kind != Act.CLAIM:
                 self._require_own_accounts(entries_by_scope[STUDY])
             identity.remember(self.database, identity.CONFIRMED_BY, "")  # This is now the copy's last change.

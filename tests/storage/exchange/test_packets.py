@@ -210,3 +210,14 @@ def test_checklist_names_copies_until_they_confirm_even_by_way_of_another(clinic
     site.enrol("001")
     send(site, clinic)
     assert len(waiting()) == 1
+
+
+def test_act_that_changes_nothing_leaves_the_last_change_confirmed(clinic, network):
+    site = network.issue("Site")
+    site.score(subject := site.enrol("1"), "2")
+    investigator = site.session("investigator")
+    attesting.sign(investigator, [investigator.subject(subject)], "investigator", PASSWORD)
+    standing.confirm_last_change(investigator)
+    site.score(subject, "2")
+    assert attesting.sign(investigator, [investigator.subject(subject)], "investigator", PASSWORD) == 0
+    assert standing.confirmed_by(investigator) == "investigator"
