@@ -17,6 +17,7 @@ from storage.governance import Governance
 from storage.holds import ACCEPTED
 from storage.projection import Enrolled
 from storage.session import Session
+from studies.common.overrides import OVERRIDE_FORM
 
 _STUDY_FIELDS = {
     (ACCOUNT, "roles"): "The roles of {} were changed in two copies at once.",
@@ -50,7 +51,7 @@ class Conflict(NamedTuple):
     sides: Sequence[Side]  # In no meaningful order.
     address: Address | None = None
     user: str = ""  # Whose account it is about.
-    stamp: Sequence[Address] = ()  # When and by whom the value was observed, where the same sides differ on that too.
+    stamp: Sequence[Address] = ()  # What is kept with the value: its time and evaluator, or the rest of an override.
 
     @property
     def subjects(self) -> list[Enrolled]:
@@ -128,11 +129,15 @@ def _of_withdrawal(session: Session, subject: Enrolled, withdrawal: Address, uns
 
 def _stamp(session: Session, address: Address, contested: Mapping[Address, Sequence[Side]]) -> list[Address]:
     """It goes with the value. Settled apart, one evaluator's score could end up under the other's initials."""
+    if address.form == OVERRIDE_FORM.name:  # Likewise, one decision could end up with the other's reason.
+        parts = [address._replace(field=field.name) for field in OVERRIDE_FORM.entered_fields]
+        is_first = address == next(part for part in parts if part in contested)
+        return [part for part in parts if is_first and part != address]
     form = session.study_type.forms.get(address.form)
     if not form or not form.stamp or address.field in (*form.stamp, WITHDRAWN):
         return []
     changes = [side.change for side in contested[address]]
-    parts = (address._replace(field=name) for name in form.stamp)
+    parts = [address._replace(field=name) for name in form.stamp]
     return [part for part in parts if [side.change for side in contested.get(part, ())] == changes]
 
 

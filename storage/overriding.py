@@ -95,9 +95,9 @@ def _write(session: Session, casebook: Casebook, seen: Ruling, values: Mapping[s
                 "Take that override back first."
             )
     held = projection.held(session.database, casebook.id, form)
-    entries = [
+    entries = [  # Unchanged values too, so that each side of a conflict is a whole decision.
         Entry(casebook.id, form, row, name, value, was.changes)
         for name, value in values.items()
-        if (was := held.get((form, row, name), Held())).value != value
+        if (was := held.get((form, row, name), Held())).value or value
     ]
     session.commit(Act.OVERRIDE, {site_scope(casebook.site): entries}, reason)

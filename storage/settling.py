@@ -4,7 +4,7 @@ from scoring.casebook import SUBJECTS, Address, Casebook, Edit
 from scoring.forms import WITHDRAWN
 from scoring.refusal import Problem, Refusal
 from storage import accounts, conflicts, entry, projection, rivals, roles
-from storage.acts import POWERS, Act
+from storage.acts import OVERRIDES, POWERS, Act
 from storage.audit_wording import Wording
 from storage.changes import Entry, site_scope
 from storage.conflicts import Conflict, Kind, Side
@@ -13,6 +13,8 @@ from storage.projection import Enrolled
 from storage.reading import reveals_score
 from storage.replacing import replacing
 from storage.session import Session
+
+_OWN_ACTS = {PHOTOGRAPHS.name: Act.PHOTOGRAPH, OVERRIDES: Act.OVERRIDE}  # No other act may write to these forms.
 
 
 def why_not(session: Session, conflict: Conflict) -> str:
@@ -31,7 +33,7 @@ def why_not(session: Session, conflict: Conflict) -> str:
             return objection
         if address and session.hides_scores(subject.site) and reveals_score(session, address.form, address.field):
             return "The protocol hides saved scores from site staff, so the investigator settles this."
-    return session.file.read_only or session.governance.untimely(Act.RESOLVE)
+    return session.not_here(_act(conflict)) or session.file.read_only or session.governance.untimely(Act.RESOLVE)
 
 
 def choose(session: Session, seen: Conflict, side: Side, reason: str) -> None:
@@ -80,8 +82,7 @@ def uphold_account(session: Session, seen: Conflict, reason: str) -> None:
 
 
 def _act(conflict: Conflict) -> Act:
-    """Only the act that adds photographs may write to their records."""
-    return Act.PHOTOGRAPH if conflict.address and conflict.address.form == PHOTOGRAPHS.name else Act.RESOLVE
+    return _OWN_ACTS.get(conflict.address.form if conflict.address else "", Act.RESOLVE)
 
 
 def _restate_number(session: Session, kept: Enrolled, reason: str) -> None:

@@ -1,8 +1,10 @@
+import shutil
+
 import pytest
 
 from scoring.casebook import Edit
 from scoring.refusal import Refusal
-from storage import amendments, attesting, audit, entry, overriding, reading
+from storage import amendments, attesting, audit, conflicts, entry, overriding, reading, settling
 from storage.acts import Act
 from storage.changes import Entry
 from storage.database import Damaged
@@ -12,6 +14,7 @@ from storage.unblinding import unblind
 from storage.verification import verify
 from studies.common.overrides import IN, OUT
 from tests.altered_studies import alter, append, ledger_of
+from tests.copies_on_disk import Workstation, exchange, faults
 from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
 
@@ -144,3 +147,27 @@ def test_verification_finds_an_override_signed_by_someone_who_may_not(clinic, su
     last, staff = ledger_of(clinic)[-1], clinic.session("staff")
     append(clinic, staff.key, last.change, author="staff", key=staff.account.key, parents=(last.id,))
     assert "may not override" in str(verify(clinic.session("manager")).problems)
+
+
+@pytest.fixture
+def restored(clinic, network, subject):
+    """The centre as it was before it gave an override and took it back. It gave another, and then heard of those."""
+    site = network.issue("Site")
+    restored = network.enter_context(Workstation(shutil.copy(clinic.path, clinic.path.with_name("restored"))))
+    put_in(clinic, subject)
+    overriding.take_back(clinic.session("manager"), subject, ruling(clinic, subject), "It was no mistake")
+    exchange(clinic, site)
+    put_in(restored, subject, reason="Taped by mistake")
+    exchange(restored, site)
+    return restored
+
+
+@pytest.mark.parametrize(("kept", "decision", "reason"), [("Put in", IN, "Taped by mistake"), ("", "", "")])
+def test_override_decided_twice_at_once_is_one_conflict_and_is_kept_whole(restored, subject, kept, decision, reason):
+    manager = restored.session("manager")
+    (conflict,) = conflicts.find(manager)
+    assert "may not override" in settling.why_not(restored.session("investigator"), conflict)
+    settling.choose(manager, conflict, next(each for each in conflict.sides if each.shown == kept), "As minuted")
+    settled = ruling(restored, subject)
+    assert (settled.decision, settled.override.text("reason"), settled.included) == (decision, reason, bool(kept))
+    assert conflicts.find(manager, afresh=True) == faults(restored) == []
