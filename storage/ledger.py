@@ -47,7 +47,8 @@ def append(
             raise Refusal(objection)
         signed = Signed.by(key, change)
         store(database, signed)
-        if scope == STUDY and database.value("SELECT 1 FROM withheld LIMIT 1"):
+        # It may release changes, or hold some: unlocking lets the loss of a role that crossed the lock take effect.
+        if scope == STUDY and (kind == Act.UNLOCK or database.value("SELECT 1 FROM withheld LIMIT 1")):
             withholding.update(database, governance.admitting(signed))
 
 

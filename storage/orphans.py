@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
-from scoring.casebook import Casebook
+from scoring.casebook import SUBJECTS, Casebook
 from scoring.forms import WITHDRAWN, Form
 from scoring.refusal import Problem, Refusal
 from scoring.times import Moment, has_time
 from scoring.wording import counted, wall_clock
-from storage import projection
+from storage import projection, rivals, withholding
 from storage.changes import CODE
 from storage.database import Database
 from storage.fit import Fit
@@ -37,6 +37,8 @@ def require_none(database: Database, governance: Governance, amended: AnyStudy, 
         *_roles(governance, amended),
         *_randomization(present, amended, stored_allocations(database), casebooks),
         *(problem for casebook in casebooks for problem in _records(present, amended, fit, casebook)),
+        *_held(database, present, fit),
+        *_rival_values(database, present, fit),
     ]
     if problems:
         more = [Problem("", f"and {len(problems) - _MOST_LISTED} more")] if len(problems) > _MOST_LISTED else []
@@ -100,6 +102,37 @@ def _records(present: AnyStudy, amended: AnyStudy, fit: Fit, casebook: Casebook)
         # Unlike a score, a photograph cannot be cleared, so withdrawing it has to free its record.
         if name and WITHDRAWN not in values and (misfit := fit.record(name, row)):
             yield Problem(f"{subject}, photograph of {present.forms[name].describe(row)}", f"the new version {misfit}")
+
+
+def _held(database: Database, present: AnyStudy, fit: Fit) -> Iterator[Problem]:
+    """They may yet be released, and the amendment would not hold them again: it accepts all that the file has."""
+    sql = (
+        "SELECT value FROM entries WHERE subject = ? AND form = ? AND field = 'subject' ORDER BY current DESC, id DESC"
+    )
+    for (seq,) in database.rows("SELECT change FROM withheld ORDER BY change"):
+        _, change = withholding.read(database, seq)
+        if withholding.misfit(present, change):
+            continue  # An earlier amendment holds it until there is a place for all of it.
+        for entry in (each for each in change.entries if each.value and each.form in present.forms):
+            if misfit := fit.entries([entry]):
+                number, record = database.value(sql, entry.subject, SUBJECTS), present.forms[entry.form]
+                place = f"Subject {number}, {record.describe(entry.row)}, in a held change"
+                yield Problem(place, f"the new version {misfit.cause}")
+                break
+
+
+def _rival_values(database: Database, present: AnyStudy, fit: Fit) -> Iterator[Problem]:
+    """A casebook has only one side of a conflict, and the other may be the one that is kept."""
+    sql = """SELECT DISTINCT value FROM entries WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current
+             ORDER BY value"""
+    for subject, number in database.rows("SELECT id, number FROM subjects WHERE contested"):
+        for form, row, field in rivals.unequal(database, subject):
+            if form not in present.forms or fit.record(form, row):
+                continue
+            for (value,) in database.rows(sql, subject, form, row, field)[:-1]:
+                if value and (misfit := fit.value(form, field, value)):
+                    place = f"Subject {number}, {present.forms[form].describe(row)}, in a conflict"
+                    yield Problem(place, f"the new version {misfit}")
 
 
 def _shifted(present: AnyStudy, amended: AnyStudy, site: str, form: Form, values: Mapping[str, str]) -> str:

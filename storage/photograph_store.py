@@ -42,7 +42,8 @@ def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) ->
               WHERE subject = ? AND form = ? AND current {projection.IN_AGREED_ORDER}"""
     records: dict[str, dict[str, str]] = {}
     for row, field, value, author, at in database.rows(sql, subject, PHOTOGRAPHS.name):
-        records.setdefault(row, {"by": author, "at": at})[field] = value
+        record = records.setdefault(row, {"by": author, "at": at})
+        record[field] = max(value, record.get(field, ""))  # Of a conflict's sides, as in the casebook.
     return [_photograph(subject, number, *record, purges) for number, record in enumerate(records.items(), 1)]
 
 

@@ -96,7 +96,10 @@ def purge(session: Session, photograph: Photograph, reason: str) -> None:
 def _correct(session: Session, photograph: Photograph, field: str, value: str, reason: str) -> None:
     with session.writing():
         enrolled, place = _editable(session, photograph.subject), (PHOTOGRAPHS.name, photograph.id, field)
-        before = projection.held(session.database, enrolled.id).get(place, Held())
+        held = projection.held_in(session.database, enrolled.id, [place[:2]])
+        before = held.get(place, Held())
+        if field != WITHDRAWN and held.get((*place[:2], WITHDRAWN), Held()).value:
+            raise Refusal("The photograph has been withdrawn; restore it first.")
         if not reason.strip():
             raise Refusal("Changing a saved photograph needs a reason.")
         if value != before.value:

@@ -7,6 +7,7 @@ among those, and whose author had not seen it either, is late. No clock decides,
 import json
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
+from itertools import dropwhile
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS
@@ -15,8 +16,9 @@ from storage.acts import ACCOUNT, OBSERVING, PROTOCOL, Act, changes_data
 from storage.changes import STUDY, Change, Signed, site_of, site_scope
 from storage.database import Database
 from storage.fit import Fit
-from storage.governance import Governance
+from storage.governance import Governance, study_type_of
 from storage.holds import ACCEPTED, Heads
+from studies.study_type import AnyStudy
 
 AFTER_THE_LOCK = "It arrived after the study was locked."
 _BUILT_ON_ONE = "It adds to a record that a held change wrote."
@@ -81,6 +83,14 @@ def read(database: Database, seq: int) -> tuple[str, Change]:
     return id, Change.decode(body)
 
 
+def misfit(study_type: AnyStudy, change: Change) -> str:
+    """Why that version of the protocol has no place for a site's change, or ""."""
+    if (site := site_of(change.scope)) not in study_type.protocol.sites:
+        return f"has no site {site}"
+    found = Fit(study_type).entries(change.entries) if change.kind in OBSERVING else None
+    return found.cause if found else ""
+
+
 def _frozen(governance: Governance, freeze: holds.Freeze, id: str, change: Change) -> str:
     stopped = changes_data(change) and any(freeze.covers(freeze.site, entry.subject) for entry in change.entries)
     return "It changes data that had been frozen." if stopped and id not in governance.admitted else ""
@@ -96,15 +106,12 @@ def _revoked(governance: Governance, revocation: Signed, id: str, change: Change
 
 
 def _orphaned(governance: Governance, amendment: Signed, id: str, change: Change) -> str:
-    causes = [_misfit(state, change) for state in (governance.as_of([amendment.id]), governance)]
-    return f"{_MISFIT}: it {causes[-1]}." if all(causes) else ""
-
-
-def _misfit(governance: Governance, change: Change) -> str:
-    if (site := site_of(change.scope)) not in governance.study_type.protocol.sites:
-        return f"has no site {site}"
-    misfit = Fit(governance.study_type).entries(change.entries) if change.kind in OBSERVING else None
-    return misfit.cause if misfit else ""
+    """Once a later version has had a place for it, it is released for good: people have since worked on it."""
+    cause = ""
+    for version in dropwhile(lambda version: version.id != amendment.id, governance.versions):
+        if not (cause := misfit(study_type_of(version.text), change)):
+            break
+    return cause and f"{_MISFIT}: it {cause}."
 
 
 def _awareness(database: Database, governance: Governance) -> Callable[[str], frozenset[str]]:

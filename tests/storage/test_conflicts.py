@@ -305,3 +305,27 @@ def test_data_manager_is_told_beforehand_that_the_site_settles_a_caption(clinic,
     assert "manager may not enter data" in settling.why_not(clinic.session("manager"), conflict)
     settling.choose(staff, conflict, next(each for each in conflict.sides if each.shown == "Left arm"), "Looked")
     assert (photographs.of_subject(staff, subject)[0].caption, found(clinic)) == ("Left arm", [])
+
+
+def test_withdrawal_of_a_photograph_that_is_in_conflict_shows_as_the_rules_take_it(clinic, network, subject):
+    photographs.add(clinic.session("staff"), subject, [ImageFile("arm.png", "PNG", b"pixels")], "Arm")
+    site, (shown,) = network.issue("Site"), photographs.of_subject(clinic.session("staff"), subject)
+    photographs.withdraw(clinic.session("staff"), shown, "Blurred")
+    photographs.withdraw(site.session("staff"), shown, "Blurred")
+    photographs.restore(site.session("staff"), shown, "It will do")
+    send(site, clinic)
+    assert data(clinic)[subject]["photographs"][shown.id]["withdrawn"] == "Y"
+    assert photographs.of_subject(clinic.session("staff"), subject)[0].withdrawn
+
+
+def test_amendment_keeps_a_place_for_the_side_of_a_conflict_that_does_not_show(tmp_path):
+    protocol = PROTOCOL.replace("adhesion", "lesion-count").replace(
+        "hours = [12, 24, 36, 48]",
+        'fields = [{name = "SKIN", label = "Skin", kind = "choice", choices = ["Dry", "Oily"], form = "baseline"}]',
+    )
+    with Clinic(tmp_path / "acne.trialscore", protocol) as clinic, Network(clinic) as network:
+        subject, site, manager = clinic.enrol("001"), network.issue("Site"), clinic.session("manager")
+        site.save(subject, "baseline", "", skin="Dry"), clinic.save(subject, "baseline", "", skin="Oily")
+        send(site, clinic)
+        with pytest.raises(Refusal, match="in a conflict: the new version does not take “Dry” as skin"):
+            amendments.preview(manager, protocol.replace("Dry", "Normal"))

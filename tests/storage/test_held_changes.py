@@ -129,3 +129,44 @@ def test_nobody_verifies_a_value_that_was_released_since_they_looked(clinic, sit
     with pytest.raises(Refusal, match="has just changed"):
         attesting.verify_values(monitor, seen, [Address("adhesion", "1|12", "score")])
     assert reading.view(monitor, subject).casebook.record("adhesion", "1|12").text("score") == "2"
+
+
+def amend(manager, protocol):
+    amendments.accept(manager, amendments.preview(manager, protocol), "Other times")
+
+
+def test_amendment_keeps_a_place_for_a_held_score_that_could_be_released(clinic, site, manager, subject):
+    freezing.freeze(manager, [("01", subject)])
+    site.score(subject, "3", hour=48)
+    send(site, clinic)
+    with pytest.raises(Refusal, match="Subject 001, Adhesion, patch 1, hour 48, in a held change: the new version has"):
+        amend(manager, PROTOCOL.replace(", 48]", "]"))
+    freezing.unfreeze(manager, [("01", subject)], "A late score")
+    clinic.score(subject, "", hour=48, because="Not in the design")
+    amend(manager, PROTOCOL.replace(", 48]", "]"))
+    assert (scores(clinic, subject), faults(clinic)) == ({"1|12": "1"}, [])
+
+
+def test_change_that_an_amendment_released_is_not_held_again_by_an_earlier_one(clinic, site, manager, subject):
+    amend(manager, shorter := PROTOCOL.replace(", 48]", "]"))
+    entry.save(site.session("staff"), [Edit(subject, "adhesion", f"1|{hour}", {"score": "2"}) for hour in (24, 48)])
+    send(site, clinic)
+    amend(manager, shorter.replace("[12", "[6, 12"))
+    assert scores(clinic, subject) == {"1|12": "1"}
+    amend(manager, PROTOCOL)
+    clinic.score(subject, "", hour=48, because="Not in the design")
+    amend(manager, shorter)
+    exchange(clinic, site)
+    assert scores(clinic, subject) == scores(site, subject) == {"1|12": "1", "1|24": "2"}
+    assert whys(clinic) == faults(clinic, site) == []
+
+
+def test_dismissal_that_crossed_the_lock_holds_late_work_once_it_is_unlocked(clinic, network, manager, subject):
+    busy, office = network.issue("Busy"), network.issue("Office", users=["admin", "investigator"])
+    as_staff(busy, subject, "adhesion", "1|24", score="2")
+    send(busy, clinic)
+    dismiss_staff(office.session("admin"))
+    locking.lock(manager, "A reason")
+    send(office, clinic)
+    locking.unlock(manager, "A reason")
+    assert (faults(clinic), scores(clinic, subject)) == ([], {"1|12": "1"})

@@ -142,3 +142,9 @@ def test_no_sheet_or_edit_can_write_a_photograph(clinic, added, tmp_path):
         prepare(clinic.session("manager"), [tmp_path / "photographs.csv"])
     with pytest.raises(Refusal, match="has no record"):
         clinic.save(added.subject, "photographs", added.id, because="Swap", sha256="0" * 64)
+
+
+def test_caption_of_a_withdrawn_photograph_waits_for_its_restoring(clinic, added):
+    photographs.withdraw(staff := clinic.session("staff"), added, "Blurred")
+    with pytest.raises(Refusal, match="has been withdrawn; restore it first"):
+        photographs.correct_caption(staff, added, "Left arm", "Which one")
