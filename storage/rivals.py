@@ -1,12 +1,13 @@
 """Finding the entries of a subject that two copies made at once, and that cannot both stand."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS, Address
 from scoring.forms import WITHDRAWN
 from storage import ancestry
 from storage.database import Database
+from storage.projection import numbers
 
 
 class Overlooked(NamedTuple):
@@ -41,6 +42,17 @@ def written_by(database: Database, subject: str, record: Address, change: str) -
     sql = """SELECT field, value FROM entries JOIN changes ON seq = change
              WHERE subject = ? AND form = ? AND row = ? AND changes.id = ?"""
     return dict(database.rows(sql, subject, record.form, record.row, change))
+
+
+def without(database: Database, subject: str, address: Address, changes: Collection[str]) -> str | None:
+    """What a field held before, if what it now holds was written by these changes alone."""
+    sql = """SELECT changes.id, replaces FROM entries JOIN changes ON seq = change
+             WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current"""
+    current = dict(database.rows(sql, subject, *address))
+    if not current or not all(change in changes for change in current):
+        return None
+    replaced = numbers(" ".join(current.values()))
+    return max((str(database.value("SELECT value FROM entries WHERE id = ?", id)) for id in replaced), default="")
 
 
 def note(database: Database, subjects: Iterable[str]) -> None:

@@ -1,7 +1,10 @@
 """Settling a conflict, with a reason. Each takes it as the user saw it, and refuses if more has arrived since."""
 
+from collections.abc import Sequence
+
 from scoring.casebook import SUBJECTS, Address, Casebook, Edit
 from scoring.forms import WITHDRAWN
+from scoring.kinds import is_not_done
 from scoring.refusal import Problem, Refusal
 from storage import accounts, conflicts, entry, projection, rivals, roles
 from storage.acts import OVERRIDES, POWERS, Act
@@ -45,6 +48,8 @@ def choose(session: Session, seen: Conflict, side: Side, reason: str) -> None:
         written = rivals.written_by(session.database, subject.id, address, side.change)
         # A side that added to a record did not write its withdrawal, so keeping it clears that.
         kept = {each.field: written.get(each.field, "") for each in (address, *seen.stamp)}
+        rejected = [each.change for each in seen.sides if each.shown != side.shown]
+        kept |= _stamp_undone(session, subject, address, rejected)
         entries = replacing(session.database, subject.id, address.form, address.row, kept)
         session.commit(_act(seen), {site_scope(subject.site): entries}, reason.strip())
         rivals.note(session.database, [subject.id])
@@ -83,6 +88,20 @@ def uphold_account(session: Session, seen: Conflict, reason: str) -> None:
 
 def _act(conflict: Conflict) -> Act:
     return _OWN_ACTS.get(conflict.address.form if conflict.address else "", Act.RESOLVE)
+
+
+def _stamp_undone(session: Session, subject: Enrolled, address: Address, rejected: Sequence[str]) -> dict[str, str]:
+    """The time and evaluator as they were, where only a rejected side stamped or cleared them, along with its value."""
+    form = session.study_type.forms.get(address.form)
+    if not form or not form.stamp or address.field in (*form.stamp, WITHDRAWN):
+        return {}
+    record = session.casebook(subject.id).record(address.form, address.row)
+    others = (value for name, value in record.values.items() if name not in (address.field, *form.stamp))
+    if record.text(form.stamp.when) and not all(map(is_not_done, others)):
+        return {}  # The stamp is that of the record's other observations too.
+    parts = (address._replace(field=name) for name in form.stamp if name)
+    earlier = {part.field: rivals.without(session.database, subject.id, part, rejected) for part in parts}
+    return {name: value for name, value in earlier.items() if value is not None}
 
 
 def _restate_number(session: Session, kept: Enrolled, reason: str) -> None:

@@ -1,9 +1,22 @@
 import shutil
+from datetime import datetime
 
 import pytest
 
+from scoring.casebook import Address
 from scoring.refusal import Refusal
-from storage import accounts, amendments, audit, conflicts, credentials, locking, photographs, settling
+from storage import (
+    accounts,
+    amendments,
+    audit,
+    conflicts,
+    credentials,
+    entry,
+    grid_entry,
+    locking,
+    photographs,
+    settling,
+)
 from storage.accounts import NewAccount
 from storage.images import ImageFile
 from storage.roles import Grant, Role
@@ -329,3 +342,33 @@ def test_amendment_keeps_a_place_for_the_side_of_a_conflict_that_does_not_show(t
         send(site, clinic)
         with pytest.raises(Refusal, match="in a conflict: the new version does not take “Dry” as skin"):
             amendments.preview(manager, protocol.replace("Dry", "Normal"))
+
+
+def type_in(copy, subject, text, live=False):
+    staff, now = copy.session("staff"), datetime.fromisoformat("2026-03-02T08:00-05:00") if live else None
+    typed = grid_entry.keystroke(staff, subject, Address("adhesion", "1|12", "score"), text, now)
+    entry.save(staff, typed.edits, "Looked again")
+
+
+def kept_record(pair, subject, shown):
+    exchange(*pair)
+    (conflict,) = found(pair[0])
+    (side,) = (each for each in conflict.sides if each.shown == shown)
+    settling.choose(pair[0].session("staff"), conflict, side, "As on the source")
+    exchange(*pair)
+    assert found(pair[1]) == faults(*pair) == []
+    return data(pair[1])[subject]["adhesion"]["1|12"]
+
+
+@pytest.mark.parametrize(("kept", "fields"), [("1", {"score"}), ("3", {"score", "assessed", "evaluator"})])
+def test_transcribed_score_that_is_kept_does_not_take_the_live_ones_time_and_evaluator(pair, subject, kept, fields):
+    type_in(pair[0], subject, "1"), type_in(pair[1], subject, "3", live=True)
+    assert kept_record(pair, subject, kept).keys() == fields
+
+
+def test_correction_that_is_kept_gets_back_the_time_and_evaluator_that_the_other_side_cleared(pair, subject):
+    type_in(pair[0], subject, "1", live=True)
+    exchange(*pair)
+    observed = data(pair[0])[subject]["adhesion"]["1|12"]
+    type_in(pair[0], subject, ""), type_in(pair[1], subject, "2")
+    assert kept_record(pair, subject, "2") == observed | {"score": "2"}
