@@ -122,7 +122,7 @@ class ConflictsPart(CopiesPart):
         unite = partial(settling.unite, self.desk.session, conflict, side.subject)
         opening = (
             f"Keep the subject whom {side.by} enrolled, add the other's values, and withdraw the other. "
-            "Photographs stay with the one withdrawn."
+            "Photographs stay with the one withdrawn, as do queries, overrides and code breaks."
         )
         self.prompt.ask_reason(self._question(opening, conflict, unite), _UNITED_BECAUSE, partial(self._settle, unite))
 
