@@ -5,7 +5,7 @@ from pathlib import Path
 
 from importers.choices import SET_ZEROS, Choices
 from importers.columns import Row, read_rows
-from importers.roster import LostZeros, Roster, without_padding
+from importers.roster import Roster, without_padding
 from importers.sheets import Place, Remarks, by_heading
 from importers.table_files import read_sheet
 from importers.values import SUBJECT, has_all, read_values
@@ -69,8 +69,7 @@ class _Holders:
         try:
             return self._by_subject(name, number) if name else self._by_number(number)
         except Unreadable as error:
-            option = f", or {SET_ZEROS}" if isinstance(error, LostZeros) and error.is_one else ""
-            remarks.fault(row.place.at("subject" if name else "number"), f"{error}{option}")
+            remarks.fault(row.place.at("subject" if name else "number"), str(error))
             return None
 
     def _as_recorded(self, number: str) -> str:

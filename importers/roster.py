@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from importers.choices import SET_ZEROS
 from scoring.kinds import Unreadable
 from scoring.wording import listed
 from storage import projection
@@ -10,16 +11,6 @@ from storage.projection import Enrolled
 from storage.session import Session
 
 _DIGIT = re.compile("[0-9]")
-
-
-class LostZeros(Unreadable):
-    """7 where 007 is enrolled: it may be that subject, or another."""
-
-    def __init__(self, number: str, enrolled: Sequence[str]) -> None:
-        self.is_one = len(enrolled) == 1
-        near = f"there is {enrolled[0]}" if self.is_one else f"there are {listed(enrolled)}"
-        advice = f"If they are one, write {enrolled[0]}" if self.is_one else "Write which"
-        super().__init__(f"there is no subject {number}, but {near}. {advice} in a column formatted as text")
 
 
 class Roster:
@@ -43,14 +34,14 @@ class Roster:
         self._by_digits.setdefault(without_padding(subject.number), []).append(subject)
 
     def find(self, number: str) -> Enrolled | None:
-        """Raises Unreadable, which may be LostZeros."""
+        """Raises Unreadable where it would have to guess."""
         if number.casefold() in self._doubled:
             raise Unreadable(f"the number {number} was given to two subjects. Settle that conflict first")
         if subject := self._by_number.get(number.casefold()):
             return subject
         near = self._by_digits.get(without_padding(number), [])
         if near and not (self._ignore_zeros and len(near) == 1):
-            raise LostZeros(number, [each.number for each in near])
+            raise _lost_zeros(number, [each.number for each in near])
         return near[0] if near else None
 
     def is_out_of_place(self, number: str) -> bool:
@@ -63,6 +54,15 @@ class Roster:
 
     def _spelled(self, number: str) -> str:
         return without_padding(number) if self._ignore_zeros else number.casefold()
+
+
+def _lost_zeros(number: str, enrolled: Sequence[str]) -> Unreadable:
+    """7 where 007 is enrolled: it may be that subject, or another."""
+    if len(enrolled) == 1:
+        advice = f"If they are one, write {enrolled[0]} in a column formatted as text, or {SET_ZEROS}"
+        return Unreadable(f"there is no subject {number}, but there is {enrolled[0]}. {advice}")
+    advice = "Write which in a column formatted as text"
+    return Unreadable(f"there is no subject {number}, but there are {listed(enrolled)}. {advice}")
 
 
 def without_padding(number: str) -> str:

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
-from importers.choices import SET_ZEROS, Choices
+from importers.choices import Choices
 from importers.columns import Row
 from importers.headings import SITE, STUDY
 from importers.records import Line, Records
-from importers.roster import LostZeros, Roster
+from importers.roster import Roster
 from importers.sheet_dates import settle_dates
 from importers.sheets import Remarks
 from importers.values import SUBJECT, ValueReader, has_all
@@ -68,8 +68,7 @@ class RowReader:
         try:
             subject = self._roster.find(number)
         except Unreadable as error:
-            option = f", or {SET_ZEROS}" if isinstance(error, LostZeros) and error.is_one else ""
-            self._remarks.fault(row.at("subject"), f"{error}{option}")
+            self._remarks.fault(row.at("subject"), str(error))
             return None
         if subject is None and self._roster.was_withdrawn(number, site):
             withdrawn[number] += 1
