@@ -1,7 +1,6 @@
 """Where the window keeps its own files, and where it proposes to put the user's."""
 
 import os
-from itertools import count
 from pathlib import Path
 
 from storage.home import FOLDERS, own_folder
@@ -27,9 +26,3 @@ def claims_folder() -> Path:
 def studies_folder() -> Path:
     documents = Path(os.environ.get("TRIALSCORE_HOME") or FOLDERS.user_documents_path)
     return documents if documents.is_dir() else Path.home()
-
-
-def unused_in(folder: Path, name: str, suffix: str = "") -> Path:
-    """The name, or failing that name-2, name-3…"""
-    paths = (folder / f"{name}{f'-{copy}' if copy > 1 else ''}{suffix}" for copy in count(1))
-    return next(path for path in paths if not path.exists())

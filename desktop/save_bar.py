@@ -9,9 +9,9 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from desktop.desk import Desk
-from desktop.folders import unused_in
 from desktop.jobs import JobBar
 from scoring.refusal import Refusal
+from storage.placing import unused_in
 from widgets.parts import button, column, holder, label, row
 from widgets.path_field import PathField
 

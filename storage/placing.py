@@ -5,6 +5,7 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from scoring.casebook import new_id
@@ -26,6 +27,12 @@ def staged_file(path: Path, replacing: bool = False) -> Iterator[Path]:
     finally:
         with suppress(OSError):  # Its drive may have gone.
             unfinished.unlink()
+
+
+def unused_in(folder: Path, name: str, suffix: str = "") -> Path:
+    """The name, or failing that name-2, name-3…"""
+    paths = (folder / f"{name}{f'-{copy}' if copy > 1 else ''}{suffix}" for copy in count(1))
+    return next(path for path in paths if not path.exists())
 
 
 def reserve_beside(path: Path, replacing: bool = False) -> Path:

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog
 from desktop import work
 from desktop.closing.step import Step
 from desktop.desk import Desk
-from desktop.folders import unused_in
 from scoring.wording import counted
 from storage import roles, unblinding
+from storage.placing import unused_in
 from studies.companion.pk.combined import may_carry_pk
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import button, row, start_focus_at

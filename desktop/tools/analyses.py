@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QFileDialog
 
-from desktop.folders import unused_in
 from desktop.tools import tasks
 from desktop.tools.workbench import Workbench, captioned
+from storage.placing import unused_in
 from studies.companion.in_vitro import measures
 from studies.companion.pk import crossover
 from studies.companion.settings import Setting

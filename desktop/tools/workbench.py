@@ -7,10 +7,10 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from desktop.folders import unused_in
 from desktop.tools.screen import ToolScreen
 from desktop.tools.tasks import Delivered
 from scoring.report import Report
+from storage.placing import unused_in
 from studies.companion.dossier import prose
 from studies.companion.settings import Answers, Setting
 from widgets.field_panel import FieldPanel

@@ -1,7 +1,6 @@
 """Packets that a person carries: what the window and the command line both do around sending and receiving them."""
 
 from collections.abc import Callable, Sequence
-from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ from storage.copy_register import Copy, Numbers
 from storage.exchange import identity, packets
 from storage.exchange.arrival import Arrival
 from storage.exchange.standing import Standing
+from storage.placing import unused_in
 from storage.session import Session
 
 HEADINGS = ("Copy", "Sites", "Numbers", "Last heard from", "Unsent", "Last change")
@@ -41,8 +41,7 @@ def send_each(session: Session, peers: Sequence[Copy], folder: Path, everything:
     sent = []
     for peer in peers:
         wanted = folder / packets.suggested_name(session, peer)
-        paths = (wanted.with_stem(f"{wanted.stem}-{nth}") if nth > 1 else wanted for nth in count(1))
-        path = next(path for path in paths if not path.exists())
+        path = unused_in(folder, wanted.stem, wanted.suffix)
         sent.append(Sent(peer, path, packets.send(session, peer, path, everything)))
     return sent
 
