@@ -29,6 +29,7 @@ from storage.copy_register import COPY
 from storage.entry import field_of
 from storage.governance import study_type_of
 from storage.photograph_form import PHOTOGRAPHS
+from storage.projection import RIVALS
 from storage.reading import HIDDEN_VALUE, reveals_score
 from storage.session import Session
 from studies.common.overrides import OVERRIDE_FORM
@@ -63,7 +64,6 @@ ACT_NAMES: dict[str, str] = {
     Act.ADMIT: "Admitted",
     Act.RESOLVE: "Settled a conflict",
 }
-_RIVALS = " / "  # Where an entry replaced several at once, the projection lists what they said with this between.
 
 
 class Stored(NamedTuple):
@@ -126,7 +126,7 @@ class Wording:
             return HIDDEN_VALUE
         form = self.forms.get(address.form)
         field = field_of(form, address.field) if form else None
-        return _RIVALS.join(map(field.show, value.split(_RIVALS))) if field else value
+        return RIVALS.join(map(field.show, value.split(RIVALS))) if field else value
 
     @cached_property
     def _hidden_scopes(self) -> set[str]:
@@ -157,7 +157,7 @@ def _protocol(wording: Wording, stored: Stored, plain: Words) -> Words:
         return plain
     # It may replace two amendments that were made at once. The later version of those was in force.
     texts = (version.text for version in reversed(wording.session.governance.versions))
-    replaced = (text for text in texts if f"{_RIVALS}{text}{_RIVALS}" in f"{_RIVALS}{stored.before}{_RIVALS}")
+    replaced = (text for text in texts if f"{RIVALS}{text}{RIVALS}" in f"{RIVALS}{stored.before}{RIVALS}")
     settings = changed_settings(study_type_of(next(replaced, stored.before)), study_type_of(stored.value))
     field, before, value = ("; ".join(each[part] for each in settings) for part in range(3))
     return plain._replace(field=field, before=before, value=value)

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS, Address
-from scoring.forms import WITHDRAWN
+from scoring.forms import WITHDRAWN, Stamp
 from scoring.wording import listed
 from storage import projection, rivals, roles
 from storage.acts import ACCOUNT, ON_ACCOUNTS, PROTOCOL
@@ -81,6 +81,12 @@ def of_number(session: Session, subject: Enrolled) -> list[Conflict]:
     return [each for each in _of_numbers(session, subject.number) if _is_visible(session, each)]
 
 
+def stamp_of(session: Session, address: Address) -> Stamp | None:
+    """The fields that say when and by whom this was observed, if it is an observation that has them."""
+    form = session.study_type.forms.get(address.form)
+    return form.stamp if form and form.stamp and address.field not in (*form.stamp, WITHDRAWN) else None
+
+
 def _is_visible(session: Session, conflict: Conflict) -> bool:
     if account := session.governance.accounts.get(conflict.user):
         ours, theirs = ({site for _, site in each.grants} for each in (session.account, account))
@@ -133,11 +139,10 @@ def _stamp(session: Session, address: Address, contested: Mapping[Address, Seque
         parts = [address._replace(field=field.name) for field in OVERRIDE_FORM.entered_fields]
         is_first = address == next(part for part in parts if part in contested)
         return [part for part in parts if is_first and part != address]
-    form = session.study_type.forms.get(address.form)
-    if not form or not form.stamp or address.field in (*form.stamp, WITHDRAWN):
+    if not (stamp := stamp_of(session, address)):
         return []
     changes = [side.change for side in contested[address]]
-    parts = [address._replace(field=name) for name in form.stamp]
+    parts = [address._replace(field=name) for name in stamp]
     return [part for part in parts if [side.change for side in contested.get(part, ())] == changes]
 
 

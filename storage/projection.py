@@ -19,6 +19,8 @@ from storage.database import Database
 
 APPLIED = "change NOT IN (SELECT change FROM withheld)"
 """For a query on entries that does not already ask for the current ones."""
+RIVALS = " / "
+"""Between the old values, where an entry replaced several at once."""
 IN_AGREED_ORDER = "ORDER BY depth, changes.id, entries.id"
 """Each after those that its author had seen, and alike in every copy. It needs acts and changes joined."""
 _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
@@ -216,7 +218,7 @@ def _replaced(database: Database, seq: int, entry: Entry) -> tuple[str, str]:
     sql = f"""SELECT value, id FROM entries
               WHERE {_AT_PLACE} AND change = (SELECT seq FROM changes WHERE id = ? AND seq < ?)"""
     rows = [row for change in entry.replaces for row in database.rows(sql, *entry[:4], change, seq)]
-    return " / ".join(dict.fromkeys(value for value, _ in rows)), _spelled(id for _, id in rows)
+    return RIVALS.join(dict.fromkeys(value for value, _ in rows)), _spelled(id for _, id in rows)
 
 
 def _insert_entries(database: Database, rows: Sequence[Sequence[object]]) -> None:

@@ -92,14 +92,13 @@ def _act(conflict: Conflict) -> Act:
 
 def _stamp_undone(session: Session, subject: Enrolled, address: Address, rejected: Sequence[str]) -> dict[str, str]:
     """The time and evaluator as they were, where only a rejected side stamped or cleared them, along with its value."""
-    form = session.study_type.forms.get(address.form)
-    if not form or not form.stamp or address.field in (*form.stamp, WITHDRAWN):
+    if not (stamp := conflicts.stamp_of(session, address)):
         return {}
     record = session.casebook(subject.id).record(address.form, address.row)
-    others = (value for name, value in record.values.items() if name not in (address.field, *form.stamp))
-    if record.text(form.stamp.when) and not all(map(is_not_done, others)):
+    others = (value for name, value in record.values.items() if name not in (address.field, *stamp))
+    if record.text(stamp.when) and not all(map(is_not_done, others)):
         return {}  # The stamp is that of the record's other observations too.
-    parts = (address._replace(field=name) for name in form.stamp if name)
+    parts = (address._replace(field=name) for name in stamp if name)
     earlier = {part.field: rivals.without(session.database, subject.id, part, rejected) for part in parts}
     return {name: value for name, value in earlier.items() if value is not None}
 
