@@ -14,6 +14,7 @@ from scoring.report import Bars, Report
 from scoring.wording import counted
 from storage import amendments, audit, images, locking, photographs, snapshots, unblinding, verification
 from storage.checklist import Item
+from storage.examining import Verification
 from storage.session import Session
 from studies.scoring_review import scoring_review
 
@@ -109,7 +110,7 @@ def export(
 
 
 @harmless
-def verify(progress: Progress, session: Session, manifest: Path | None) -> verification.Verification:
+def verify(progress: Progress, session: Session, manifest: Path | None) -> Verification:
     from exporters.manifest import read_anchor
 
     return verification.verify(session, read_anchor(manifest) if manifest else None)

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from exporters.edition import Edition
 from scoring.refusal import Refusal
+from storage.examining import Anchor
 from storage.snapshots import Provenance
-from storage.verification import Anchor
 
 MANIFEST = "manifest.json"
 _FORMAT, _VERSION = "trialscore-export", 1

@@ -19,11 +19,12 @@ from storage.access_log import Event
 from storage.accounts import change_account
 from storage.backup_folders import Occasion
 from storage.backups import back_up
+from storage.examining import Anchor
 from storage.restoring import restore
 from storage.review import Check
 from storage.session import sign_in
 from storage.study_file import SUFFIX, StudyFile
-from storage.verification import Anchor, verify
+from storage.verification import verify
 
 _REASON, _DESPITE = "Misread the source", "Simulated data is not monitored"
 

@@ -94,11 +94,6 @@ def latest(database: Database, limit: int = 1, after: int = 0, **members: str) -
     return found
 
 
-def newest_first(database: Database) -> list[Access]:
-    rows = database.rows("SELECT body FROM access_log ORDER BY seq DESC")
-    return [Access.decode(database, body) for (body,) in rows]
-
-
 def faults(database: Database, custodies: Mapping[str, Custody]) -> Iterator[Problem]:
     """A line may be signed with any key that its user has had, but never with one older than an earlier line's."""
     previous, usable = "", {user: custody.keys for user, custody in custodies.items()}

@@ -6,8 +6,6 @@ from storage.access_log import Event
 from storage.examining import Anchor, Verification, examine
 from storage.session import Session
 
-__all__ = ["Anchor", "Verification", "verify"]
-
 
 def verify(session: Session, anchor: Anchor | None = None) -> Verification:
     """Check a snapshot of the file, and note the result in the access log."""

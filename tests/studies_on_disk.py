@@ -4,6 +4,7 @@ from functools import cache
 
 from scoring.casebook import Edit, new_id
 from storage import entry
+from storage.access_log import Access
 from storage.accounts import NewAccount, add_account
 from storage.changes import Source
 from storage.creation import FOUNDER_GRANTS, create_study
@@ -64,3 +65,9 @@ class Clinic:
 
     def score(self, subject, score, hour=12, because=""):
         return self.save(subject, "adhesion", f"1|{hour}", because, score=score)
+
+
+def accesses(database):
+    """The access log, newest first."""
+    rows = database.rows("SELECT body FROM access_log ORDER BY seq DESC")
+    return [Access.decode(database, body) for (body,) in rows]

@@ -8,7 +8,7 @@ from desktop import work
 from desktop.closing.step import Step
 from desktop.desk import Desk
 from scoring.wording import counted
-from storage.verification import Verification
+from storage.examining import Verification
 from widgets.line_table import LineTable, TableLine
 from widgets.parts import button, row, start_focus_at
 from widgets.path_field import PathField

@@ -20,14 +20,14 @@ from exporters.manifest import read_anchor
 from exporters.submission import export
 from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
 from scoring.refusal import Refusal
-from storage import access_log, keys
+from storage import keys
 from storage.roles import Role
 from storage.session import sign_in
 from storage.snapshots import for_export
 from storage.study_file import StudyFile
 from storage.verification import verify
 from tests.exporters.exportable import pdf_pages, unblinded_example
-from tests.studies_on_disk import PASSWORD
+from tests.studies_on_disk import PASSWORD, accesses
 from tests.transport_reader import read_xpt
 
 ADAM = "m5/datasets/adh-tab1/analysis/adam/datasets"
@@ -93,7 +93,7 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     del found["manifest.json"]
     assert manifest["files"] == found
     assert (manifest["status"], manifest["lock"]["id"]) == ("FINAL", session.governance.lock.id)
-    assert ("Exported", f"Final, to {final.folder}") in [line[3:] for line in access_log.newest_first(session.database)]
+    assert ("Exported", f"Final, to {final.folder}") in [line[3:] for line in accesses(session.database)]
 
 
 def test_sas_program_opens_every_transport_file_under_a_name_of_its_own(final):
@@ -306,7 +306,7 @@ def test_cancelling_leaves_nothing(clinic, tmp_path, step):
     with pytest.raises(KeyboardInterrupt):
         export(session, tmp_path / "new" / "out", draft=True, only_adam=True, progress=cancel)
     assert set(tmp_path.iterdir()) == before
-    assert "Exported" not in [line.event for line in access_log.newest_first(session.database)]
+    assert "Exported" not in [line.event for line in accesses(session.database)]
 
 
 def test_unusable_folder_is_refused_before_any_work(clinic):

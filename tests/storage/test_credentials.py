@@ -16,7 +16,7 @@ from storage.roles import LOCK, Grant, Role
 from storage.session import Session, sign_in
 from storage.study_file import StudyFile
 from storage.verification import verify
-from tests.studies_on_disk import GRANTS, PASSWORD, PROTOCOL
+from tests.studies_on_disk import GRANTS, PASSWORD, PROTOCOL, accesses
 
 TEMPORARY, OWN = "just for today", "words that only she knows"
 INVESTIGATOR, ADMINISTRATOR = [GRANTS["investigator"]], [GRANTS["admin"]]
@@ -206,7 +206,7 @@ def test_one_person_recovers_and_can_still_lock(tmp_path):
         assert verify(session).problems == []
         line = audit.trail(session, audit.Selection())[0]
         assert (line.action, line.reason) == ("Used the recovery key", "Forgot it")
-        assert "Used the recovery key" in [each.event for each in access_log.newest_first(file.database)]
+        assert "Used the recovery key" in [each.event for each in accesses(file.database)]
         with pytest.raises(Refusal, match="is wrong"):
             sign_in(file, "solo", PASSWORD)
 
@@ -226,7 +226,7 @@ def test_recovery_key_opens_only_an_administrator_and_signs_nothing_else(clinic)
     for wrong in ("", "é", spelled[:-5], keys.spelled(keys.PrivateKey.generate())):
         with pytest.raises(Refusal, match="not the recovery key"):
             recover(file, "manager", wrong, OWN, "Forgot it")
-    assert access_log.newest_first(file.database)[0].detail == "Wrong recovery key"
+    assert accesses(file.database)[0].detail == "Wrong recovery key"
     with pytest.raises(Refusal, match="only the account of an administrator"):
         recover(file, "investigator", spelled, OWN, "Forgot it")
     entries = {STUDY: [Entry("", "account", "staff", "active", "N")]}

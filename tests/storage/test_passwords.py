@@ -3,14 +3,13 @@ from datetime import UTC, datetime
 import pytest
 
 from scoring.refusal import Refusal
-from storage import access_log
 from storage.accounts import NewAccount, add_account
 from storage.credentials import change_password, reset_password, sign_in_with_new_password
 from storage.passwords import NewPasswordNeeded
 from storage.session import clock_warning, confirm_identity, sign_in
 from storage.verification import verify
 from tests.clocks import Clock
-from tests.studies_on_disk import GRANTS, PASSWORD, PROTOCOL, Clinic
+from tests.studies_on_disk import GRANTS, PASSWORD, PROTOCOL, Clinic, accesses
 
 OWN = "words that only she knows"
 
@@ -32,7 +31,7 @@ def locked_out(clinic, words="locked out"):
 
 
 def setbacks(clinic):
-    return [each.detail for each in access_log.newest_first(clinic.file.database) if each.event == "Clock went back"]
+    return [each.detail for each in accesses(clinic.file.database) if each.event == "Clock went back"]
 
 
 def test_fifth_wrong_password_locks_out_for_ten_minutes_which_more_tries_do_not_prolong(clinic, clock):

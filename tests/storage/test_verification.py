@@ -8,8 +8,9 @@ from scoring.refusal import Refusal
 from storage import locking, snapshots
 from storage.accounts import change_account
 from storage.changes import Entry, Signed, digest
+from storage.examining import Anchor
 from storage.keys import PrivateKey, public_key
-from storage.verification import Anchor, verify
+from storage.verification import verify
 from tests.altered_studies import alter, append, ledger_of, rebuild
 from tests.studies_on_disk import GRANTS
 

@@ -5,7 +5,7 @@ import pytest
 
 from scoring.casebook import Address
 from scoring.refusal import Refusal
-from storage import access_log, amendments, conflicts, credentials, locking, photographs, queries, reading, unblinding
+from storage import amendments, conflicts, credentials, locking, photographs, queries, reading, unblinding
 from storage.access_log import Event
 from storage.accounts import NewAccount, add_account
 from storage.exchange import issuing, outgoing, standing
@@ -20,14 +20,14 @@ from tests.copies_on_disk import Workstation, data, faults, send
 from tests.hub_on_loopback import sync, unsent
 from tests.pictures import picture
 from tests.split_studies import SplitStudy
-from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE
+from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, accesses
 
 pytest_plugins = ["tests.hub_on_loopback"]
 pytestmark = pytest.mark.thorough
 
 
 def logged(copy, event):
-    return [line.detail for line in reversed(access_log.newest_first(copy.file.database)) if line.event == event]
+    return [line.detail for line in reversed(accesses(copy.file.database)) if line.event == event]
 
 
 def test_reference_study_split_over_its_sites_and_merged_by_the_hub_gives_its_results(hub, tmp_path):
