@@ -45,7 +45,6 @@ class PromptBar(QFrame):
         self._body: QWidget = QWidget()
         self._column = column(self.title, self._body, self.problem, margin=10, spacing=6)
         self.setLayout(self._column)
-        self._fields: FieldPanel | None = None
         self._keys: Mapping[str, Action] = {}
         self._dropped: Action = _nothing
         self._focus: QWidget = self
@@ -68,10 +67,8 @@ class PromptBar(QFrame):
         begun_with: str = "",
     ) -> None:
         """Ask for some fields. `begun_with` is a key already pressed, which starts the first of them."""
-        panel = self._fields = FieldPanel(fields, columns=min(4, len(fields)))
+        panel = FieldPanel(fields, columns=min(4, len(fields)))
         panel.fill(values)
-        if clock().near:
-            panel.invite_bare_times()
 
         def submit() -> None:
             if (read := panel.read_all(clock())) is not None:
@@ -81,12 +78,14 @@ class PromptBar(QFrame):
         buttons = row(button("OK (Enter)", submit, primary=True), button("Cancel (Esc)", self.drop), spacing=6)
         body = row((panel, 1), column(None, buttons)) if len(fields) <= 2 else column(panel, row(None, buttons))
         self._open(title, body, panel, {}, dropped)
+        if clock().near:
+            panel.invite_bare_times()
         if begun_with and isinstance(first := panel.focusProxy(), QLineEdit):
             first.setText(begun_with)
 
     def typed(self, name: str) -> str:
         """What a field that is being asked for holds so far."""
-        return self._fields.editors[name].value() if self._fields else ""
+        return self._focus.typed()[name] if isinstance(self._focus, FieldPanel) else ""
 
     def ask_choice(self, title: str, choices: Mapping[str, tuple[str, Action]], dropped: Action = _nothing) -> None:
         """Offer a few answers, each a key away: a capital letter, or "Enter". Any other key does nothing."""
