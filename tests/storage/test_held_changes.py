@@ -99,23 +99,32 @@ def test_work_done_with_a_key_that_has_been_reset_is_held(clinic, site, subject)
     assert whys(clinic) == ["It arrived after the password of staff was reset."]
 
 
+def amend(manager, protocol):
+    amendments.accept(manager, amendments.preview(manager, protocol), "Other times")
+
+
 def test_score_that_an_amendment_has_no_place_for_is_held_until_it_has(clinic, site, manager, subject):
-    amendments.accept(manager, amendments.preview(manager, PROTOCOL.replace(", 48]", "]")), "Shorter")
+    amend(manager, PROTOCOL.replace(", 48]", "]"))
     site.score(subject, "2", hour=24), site.score(subject, "3", hour=48)
     exchange(site, clinic)
     assert scores(clinic, subject) == scores(site, subject) == {"1|12": "1", "1|24": "2"}
     assert whys(site) == ["The amended protocol has no place for it: it has no such record."]
-    amendments.accept(manager, amendments.preview(manager, PROTOCOL), "As it was")
+    amend(manager, PROTOCOL)
     assert (scores(clinic, subject)["1|48"], faults(clinic, site)) == ("3", [])
 
 
-def test_dismissal_made_at_a_site_cannot_alter_a_locked_study(clinic, network, manager, subject):
+@pytest.fixture
+def crossed(clinic, network, manager, subject):
+    """The dismissal of a score's author reaches the centre after the lock."""
     busy, office = network.issue("Busy"), network.issue("Office", users=["admin", "investigator"])
     as_staff(busy, subject, "adhesion", "1|24", score="2")
     send(busy, clinic)
     dismiss_staff(office.session("admin"))
     locking.lock(manager, "A reason")
     send(office, clinic)
+
+
+def test_dismissal_made_at_a_site_cannot_alter_a_locked_study(clinic, subject, crossed):
     assert (scores(clinic, subject), faults(clinic)) == ({"1|12": "1", "1|24": "2"}, [])
 
 
@@ -129,10 +138,6 @@ def test_nobody_verifies_a_value_that_was_released_since_they_looked(clinic, sit
     with pytest.raises(Refusal, match="has just changed"):
         attesting.verify_values(monitor, seen, [Address("adhesion", "1|12", "score")])
     assert reading.view(monitor, subject).casebook.record("adhesion", "1|12").text("score") == "2"
-
-
-def amend(manager, protocol):
-    amendments.accept(manager, amendments.preview(manager, protocol), "Other times")
 
 
 def test_amendment_keeps_a_place_for_a_held_score_that_could_be_released(clinic, site, manager, subject):
@@ -161,12 +166,6 @@ def test_change_that_an_amendment_released_is_not_held_again_by_an_earlier_one(c
     assert whys(clinic) == faults(clinic, site) == []
 
 
-def test_dismissal_that_crossed_the_lock_holds_late_work_once_it_is_unlocked(clinic, network, manager, subject):
-    busy, office = network.issue("Busy"), network.issue("Office", users=["admin", "investigator"])
-    as_staff(busy, subject, "adhesion", "1|24", score="2")
-    send(busy, clinic)
-    dismiss_staff(office.session("admin"))
-    locking.lock(manager, "A reason")
-    send(office, clinic)
+def test_dismissal_that_crossed_the_lock_holds_late_work_once_it_is_unlocked(clinic, manager, subject, crossed):
     locking.unlock(manager, "A reason")
     assert (faults(clinic), scores(clinic, subject)) == ([], {"1|12": "1"})
