@@ -1,17 +1,27 @@
-"""Writes the kept study file of the present format: python -m tests.formats.make
+"""Writes the kept files of the present format: python -m tests.formats.make
 
-Run it when a format is added. Never run it for a format that has been released: that file stands for users' own.
+Run it when a format is added. Never run it for a format that has been released: its files stand for users' own.
 """
 
+import json
 import platform
 import shutil
+from datetime import UTC, datetime
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 
-from scoring.casebook import Address, Edit, new_id
+import tomli_w
+
+from exporters.certificate import save_certificate
+from exporters.rehearsal import with_dummy_code
+from importers.delimited import write_csv
+from importers.importing import prepare
+from scoring.casebook import SUBJECTS, Address, Edit, new_id
 from storage import (
     amendments,
     attesting,
+    backups,
     code_breaks,
     credentials,
     double_entry,
@@ -23,22 +33,29 @@ from storage import (
     queries,
     reading,
     schema,
+    snapshots,
     verification,
 )
+from storage.backup_folders import Occasion
+from storage.exchange.standing import confirm_last_change
 from storage.images import read_image
 from storage.unblinding import unblind
+from studies.registry import STUDY_TYPES
+from tests.arbitrary_casebooks import any_value
+from tests.copies_on_disk import Network, Workstation, data, exchange, packet, send
 from tests.pictures import picture
 from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
 FOLDER = Path(__file__).parent
 FIRST_SCORE = Address("adhesion", "1|12", "score")
+UNBLINDED_TYPES = ("adhesion", "lesion-count", "tnss")
 
 
-def kept_file(version):
-    return FOLDER / f"format-{version}.trialscore"
+def kept_folder(version):
+    return FOLDER / str(version)
 
 
-def fill(clinic, photograph):
+def use_every_feature(clinic, photograph):
     manager, staff, monitor, investigator = map(clinic.session, ("manager", "staff", "monitor", "investigator"))
     first, second = clinic.enrol("001", randomized="2026-03-01"), new_id()
     clinic.save(first, "subjects", "", number="1")
@@ -71,13 +88,92 @@ def fill(clinic, photograph):
     verification.verify(monitor).require_sound(clinic.path)
 
 
+def protocol_of(type_name):
+    preset = STUDY_TYPES[type_name].preset
+    heading = {"study": "KEPT-1", "title": "Simulated data", "type": type_name, "time_zone": "America/New_York"}
+    design = {"design": preset.design(preset.defaults), "criteria": list(preset.criteria)}
+    return tomli_w.dumps({**heading, "sites": ["01", "02"], **design})
+
+
+def simulate_subjects(clinic, scratch):
+    manager = clinic.session("manager")
+    sheets = manager.study_type.demo(2, Random(1), datetime(2026, 6, 1, tzinfo=UTC), finished=True)
+    del sheets[manager.study_type.randomization.name]
+    files = {scratch / f"{name}.csv": rows for name, rows in sheets.items() if rows}
+    for path, rows in files.items():
+        write_csv(path, rows)
+    prepared = prepare(manager, list(files))
+    entry.save(manager, prepared.edits, "Simulated data", prepared.sources)
+
+
+def fill_every_field(clinic):
+    """One more subject, so that no form or field can be renamed without the file noticing."""
+    study_type, random = clinic.session("manager").study_type, Random(1)
+    subject = clinic.enrol("999")
+    clinic.save(subject, SUBJECTS, "", number="999", kit="999")
+    for form in study_type.forms.values():
+        values = {
+            each.name: each.parse(any_value(each.kind, random), study_type.protocol.zone()) for each in form.fields
+        }
+        row = new_id() if form.log else form.row_of(values)
+        identity = ("subject", "site", "number", "kit") if form.name == SUBJECTS else ()
+        entered = {each.name: values[each.name] for each in form.entered_fields if each.name not in identity}
+        entry.save(clinic.session("investigator"), [Edit(subject, form.name, row, entered)])
+
+
+def lock_and_unblind(clinic):
+    manager = clinic.session("manager")
+    locking.lock(manager, "Simulated data")
+    unblind(manager, with_dummy_code(snapshots.for_results(manager)).allocations, SOURCE)
+
+
+def work_in_two_copies(centre, folder):
+    """Leaves a conflict and a held change at the centre, a backup of it, and a packet waiting in each direction."""
+    first, second = centre.enrol("001"), centre.enrol("002")
+    with Network(centre) as network:
+        site = network.issue("site")
+        centre.score(first, "1")
+        site.score(first, "2")
+        freezing.freeze(centre.session("manager"), [("01", second)], "Monitored")
+        site.score(second, "0")
+        exchange(site, centre)
+        send(site, centre)
+        shutil.copyfile(
+            backups.back_up(centre.session("manager"), Occasion.REQUEST).backup.path,
+            folder / "centre.trialscore-backup",
+        )
+        centre.score(first, "1", hour=36)
+        site.score(first, "3", hour=24)
+        confirm_last_change(site.session("investigator"))
+        shutil.copyfile(packet(site, centre), folder / "to-centre.trialpacket")
+        shutil.copyfile(packet(centre, site), folder / "to-site.trialpacket")
+    shutil.copyfile(site.path, folder / site.path.name)
+
+
 def main():
     keys.PASSWORD_COST = keys.TOKEN_COST
     platform.node = lambda: "workstation"
-    with TemporaryDirectory() as scratch:
-        with Clinic(Path(scratch, "study.trialscore"), f'double_entry = ["adhesion"]{PROTOCOL}') as clinic:
-            fill(clinic, picture(Path(scratch, "patch.png")))
-        print(shutil.copyfile(clinic.path, kept_file(schema.format_version())))
+    folder = kept_folder(schema.format_version())
+    folder.mkdir(exist_ok=True)
+    with TemporaryDirectory() as name:
+        scratch = Path(name)
+        with Clinic(scratch / "every-feature.trialscore", f'double_entry = ["adhesion"]{PROTOCOL}') as clinic:
+            use_every_feature(clinic, picture(scratch / "patch.png"))
+        with Clinic(scratch / "centre.trialscore") as centre:
+            work_in_two_copies(centre, folder)
+        for type_name in STUDY_TYPES:
+            with Clinic(scratch / f"{type_name}.trialscore", protocol_of(type_name)) as clinic:
+                simulate_subjects(clinic, scratch)
+                fill_every_field(clinic)
+                if type_name in UNBLINDED_TYPES:
+                    lock_and_unblind(clinic)
+                values = json.dumps(data(clinic), ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+                (folder / f"{type_name}-values.json").write_text(f"{values}\n", encoding="utf-8")
+        for study in scratch.glob("*.trialscore"):
+            shutil.copyfile(study, folder / study.name)
+        for type_name in UNBLINDED_TYPES:  # Last, as saving one logs its path in the study.
+            with Workstation(scratch / f"{type_name}.trialscore") as study:
+                save_certificate(study.session("manager"), folder / f"{type_name}-certificate.pdf")
 
 
 if __name__ == "__main__":

@@ -1,25 +1,94 @@
-"""A filled study of every format there has been opens, verifies, reads as it did, and can be worked in."""
+"""The files that users stored with each release still open, verify, read as they did, export, and can be worked in."""
 
+import json
 import shutil
 
 import pytest
 
-from storage import images, locking, photographs, queries, reading, schema, snapshots
+from exporters import submission
+from exporters.manifest import read_anchor
+from storage import (
+    conflicts,
+    held_changes,
+    images,
+    locking,
+    photographs,
+    queries,
+    reading,
+    restoring,
+    schema,
+    snapshots,
+)
+from storage.exchange import packets
+from storage.exchange.standing import standings
 from storage.review import Check
 from storage.session import sign_in
 from storage.study_file import StudyFile
 from storage.verification import verify
-from tests.formats.make import FIRST_SCORE, kept_file
+from tests.copies_on_disk import Workstation, data, faults
+from tests.formats.make import FIRST_SCORE, UNBLINDED_TYPES, kept_folder
 from tests.studies_on_disk import PASSWORD
 
+FIRST_TYPES = (
+    "adhesion",
+    "irritation",
+    "tnss",
+    "lesion-count",
+    "actinic-keratosis",
+    "psoriasis",
+    "iop",
+    "tinea-pedis",
+    "atopic-dermatitis",
+)
 
-@pytest.fixture(params=range(1, schema.format_version() + 1))
-def file(request, tmp_path):
-    path = tmp_path / "kept.trialscore"
-    shutil.copyfile(kept_file(request.param), path)
-    assert int.from_bytes(path.read_bytes()[60:64]) == request.param
-    with StudyFile(path) as file:
+
+@pytest.fixture(params=range(1, schema.format_version() + 1), ids="format {}".format)
+def kept(request, tmp_path):
+    """A folder with the kept files of one format, to open and change."""
+    folder = shutil.copytree(kept_folder(request.param), tmp_path / "kept")
+    for study in folder.glob("*.trialscore"):
+        assert int.from_bytes(study.read_bytes()[60:64]) == request.param
+    return folder
+
+
+@pytest.fixture
+def file(kept):
+    with StudyFile(kept / "every-feature.trialscore") as file:
         yield file
+
+
+@pytest.mark.parametrize("type_name", FIRST_TYPES)
+def test_a_study_of_each_type_holds_its_values_verifies_and_exports(kept, type_name):
+    is_unblinded = type_name in UNBLINDED_TYPES
+    with Workstation(kept / f"{type_name}.trialscore") as study:
+        manager = study.session("manager")
+        assert data(study) == json.loads((kept / f"{type_name}-values.json").read_text(encoding="utf-8"))
+        certificate = read_anchor(kept / f"{type_name}-certificate.pdf") if is_unblinded else None
+        assert (verify(manager, certificate).problems, study.file.read_only) == ([], "")
+        exported = submission.export(manager, kept / "export", draft=not is_unblinded)
+    assert {"adsl.xpt", "dm.xpt", "define.xml", "report.pdf"} <= {path.name for path in exported.files}
+
+
+def test_waiting_packets_are_received_and_the_copies_then_agree(kept):
+    with Workstation(kept / "centre.trialscore") as centre, Workstation(kept / "site.trialscore") as site:
+        manager = centre.session("manager")
+        assert packets.receive(manager, kept / "to-centre.trialpacket").changes == 1
+        assert packets.receive(site.session("investigator"), kept / "to-site.trialpacket").changes == 1
+        first, _ = reading.subjects(manager)
+        scores = data(centre)[first.id]["adhesion"]
+        assert (scores["1|24"], scores["1|36"]) == ({"score": "3"}, {"score": "1"})
+        assert (data(centre), faults(centre, site)) == (data(site), [])
+        (conflict,) = conflicts.find(manager)
+        assert sorted(side.shown for side in conflict.sides) == ["1", "2"]
+        assert len(held_changes.find(manager)) == 1
+        assert [each.confirmed_by for each in standings(manager)] == ["investigator"]
+
+
+def test_a_backup_is_restored(kept):
+    restoring.restore(kept / "restored.trialscore", kept / "centre.trialscore-backup", "manager", PASSWORD)
+    with Workstation(kept / "restored.trialscore") as centre:
+        assert [each.number for each in reading.subjects(centre.session("manager"))] == ["001", "002"]
+        assert faults(centre) == []
 
 
 def test_it_reads_as_it_did(file):
