@@ -16,19 +16,20 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from desktop.desk import Desk
-from desktop.pages.audit import AuditPage
+from desktop.audit.page import AuditPage
+from desktop.common.study_context import StudyContext
 from scoring.casebook import Edit, new_id
-from storage import audit, entry
-from storage.access_log import Event
-from storage.accounts import NewAccount, add_account
-from storage.acts import Act
-from storage.audit import Selection
-from storage.changes import Source
-from storage.creation import FOUNDER_GRANTS, create_study
-from storage.roles import Grant, Role
-from storage.session import Session, sign_in
-from storage.study_file import StudyFile
+from storage.accounts.administration import NewAccount, add_account
+from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.audit import audit_trail
+from storage.audit.audit_trail import AuditFilter
+from storage.entry import saving
+from storage.files.study_file import StudyFile
+from storage.ledger.access_log import Event
+from storage.policy.change_types import ChangeType
+from storage.policy.changes import Source
+from storage.policy.roles import Grant, Role
+from storage.session.user_session import Session, sign_in
 
 PASSWORD = "a million entries long"
 HOURS = range(2, 170, 2)
@@ -65,15 +66,15 @@ def build(path: Path, entries: int) -> None:
         with nurse.writing():
             for number in range(1, entries // ENTRIES_A_SUBJECT + 2):
                 subject = new_id()
-                entry.save(nurse, [Edit(subject, "subjects", "", {"subject": str(number), "site": "01"})])
+                saving.save(nurse, [Edit(subject, "subjects", "", {"subject": str(number), "site": "01"})])
                 if number % 10 in (1, 4, 7):
                     for edit in scores(subject):
-                        entry.save(nurse, [edit])
+                        saving.save(nurse, [edit])
                 else:
-                    entry.save(manager, list(scores(subject)), sources=[Source("adhesion.csv", "0" * 64)])
+                    saving.save(manager, list(scores(subject)), sources=[Source("adhesion.csv", "0" * 64)])
                 if number == 1:
-                    entry.save(nurse, [Edit(subject, "patches", "1", {"applied": "2026-01-05 08:00"})])
-                    entry.save(nurse, [Edit(subject, "adhesion", "1|2", {"score": "1"})], "Typing error")
+                    saving.save(nurse, [Edit(subject, "patches", "1", {"applied": "2026-01-05 08:00"})])
+                    saving.save(nurse, [Edit(subject, "adhesion", "1|2", {"score": "1"})], "Typing error")
             for _ in range(entries // 10):
                 nurse.log(Event.SIGNED_IN)
 
@@ -95,7 +96,7 @@ def first_page(batches: Iterator[Sized]) -> str:
     for batch in batches:
         found += len(batch)
         steps.append(time.process_time())
-        if found >= audit.PAGE:
+        if found >= audit_trail.PAGE:
             break
     return (
         f"{found} lines, longest step {1000 * max(end - start for start, end in pairwise(steps)):.0f} ms of processor"
@@ -105,35 +106,40 @@ def first_page(batches: Iterator[Sized]) -> str:
 def time_filters(session: Session) -> None:
     long_ago = date(2001, 1, 1)
     changes = {
-        "no filter": Selection(),
-        "a subject": Selection(audit.subject_numbered(session, "1")),
-        "a common form": Selection(form="adhesion"),
-        "a rare form": Selection(form="patches"),
-        "a busy user": Selection(author="nurse"),
-        "an idle user": Selection(author="other"),
-        "a rare kind": Selection(kind=Act.ACCOUNT),
-        "a day with nothing": Selection(last_day=long_ago),
-        "corrections only": Selection(corrections_only=True),
-        "busy user, rare form, kind": Selection(form="patches", author="nurse", kind=Act.ENTER, first_day=long_ago),
+        "no filter": AuditFilter(),
+        "a subject": AuditFilter(audit_trail.subject_numbered(session, "1")),
+        "a common form": AuditFilter(form="adhesion"),
+        "a rare form": AuditFilter(form="patches"),
+        "a busy user": AuditFilter(author="nurse"),
+        "an idle user": AuditFilter(author="other"),
+        "a rare kind": AuditFilter(kind=ChangeType.ACCOUNT),
+        "a day with nothing": AuditFilter(last_day=long_ago),
+        "corrections only": AuditFilter(corrections_only=True),
+        "busy user, rare form, kind": AuditFilter(
+            form="patches", author="nurse", kind=ChangeType.ENTER, first_day=long_ago
+        ),
     }
     for name, selection in changes.items():
-        report(f"Changes, {name}", lambda selection=selection: first_page(audit.search(session, selection)))
+        report(f"Changes, {name}", lambda selection=selection: first_page(audit_trail.search(session, selection)))
     elsewhere = sign_in(session.file, "other", PASSWORD)
-    report("Changes, for an empty site", lambda: first_page(audit.search(elsewhere, Selection())))
+    report("Changes, for an empty site", lambda: first_page(audit_trail.search(elsewhere, AuditFilter())))
     accesses = {
-        "no filter": Selection(),
-        "failures": Selection(kind=Event.FAILED),
-        "a day with nothing": Selection(last_day=long_ago),
+        "no filter": AuditFilter(),
+        "failures": AuditFilter(kind=Event.FAILED),
+        "a day with nothing": AuditFilter(last_day=long_ago),
     }
     for name, selection in accesses.items():
-        report(f"Access log, {name}", lambda selection=selection: first_page(audit.search_accesses(session, selection)))
+        report(
+            f"Access log, {name}",
+            lambda selection=selection: first_page(audit_trail.search_accesses(session, selection)),
+        )
 
 
 def time_page(session: Session) -> None:
     application = QApplication([])
 
     def show() -> str:
-        page = AuditPage(Desk(session, application))
+        page = AuditPage(StudyContext(session, application))
         page.resize(1180, 660)
         page.show()
         page.arrive()
@@ -157,7 +163,7 @@ def main(study: str = "", entries: str = "1000000") -> None:
         with StudyFile(path) as file:
             report("Signing in", lambda: sign_in(file, "monitor", PASSWORD).user)
             session = sign_in(file, "monitor", PASSWORD)
-            newest = audit.trail(session, Selection(), limit=1)[0].id
+            newest = audit_trail.trail(session, AuditFilter(), limit=1)[0].id
             size = f"{path.stat().st_size / 1e6:.0f} MB"
             print(f"{newest:,} entries in {file.revision:,} changes, {size}, {os.cpu_count()} cores")
             time_filters(session)

@@ -12,20 +12,20 @@ from random import Random
 
 import tomli_w
 
-from importers.delimited import write_csv
-from importers.demo import DEMO_PASSWORD, DEMO_USERS
-from importers.importing import prepare
-from importers.randomization import read_randomization
-from storage import entry, reading
-from storage.accounts import NewAccount, add_account
-from storage.acts import Act
-from storage.changes import Entry, site_scope
-from storage.creation import create_study
-from storage.locking import lock
-from storage.roles import Grant, Role
-from storage.session import Session, sign_in
-from storage.study_file import SUFFIX, StudyFile
-from storage.unblinding import unblind
+from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
+from importers.crf.pipeline import prepare
+from importers.readers.csv_files import write_csv
+from importers.setup.randomization import read_randomization
+from storage.accounts.administration import NewAccount, add_account
+from storage.accounts.new_study import create_study
+from storage.closeout.locking import lock
+from storage.closeout.unblinding import unblind
+from storage.entry import saving, subject_views
+from storage.files.study_file import SUFFIX, StudyFile
+from storage.policy.change_types import ChangeType
+from storage.policy.changes import Entry, site_scope
+from storage.policy.roles import Grant, Role
+from storage.session.user_session import Session, sign_in
 from studies.registry import STUDY_TYPES, read_protocol
 
 STILL_TO_TYPE = 10
@@ -53,11 +53,11 @@ def write_sheets(folder: Path, subjects: int) -> dict[str, Path]:
 
 def type_in(session: Session, diary: Path) -> None:
     """In one transaction, which spares only the waits for the disk."""
-    scopes = {subject.id: site_scope(subject.site) for subject in reading.subjects(session)}
+    scopes = {subject.id: site_scope(subject.site) for subject in subject_views.subjects(session)}
     with session.writing():
         for subject, form, row, values in prepare(session, [diary]).edits:
             for name, value in values.items():
-                session.commit(Act.ENTER, {scopes[subject]: [Entry(subject, form, row, name, value)]})
+                session.commit(ChangeType.ENTER, {scopes[subject]: [Entry(subject, form, row, name, value)]})
 
 
 def make(folder: Path, subjects: int, typed: bool) -> list[Path]:
@@ -80,7 +80,7 @@ def make(folder: Path, subjects: int, typed: bool) -> list[Path]:
             add_account(sign_in(file, DEMO_USERS[Role.ADMINISTRATOR], DEMO_PASSWORD), account)
         staff = sign_in(file, DEMO_USERS[Role.SITE_STAFF], DEMO_PASSWORD)
         prepared = prepare(staff, list(sheets.values()))
-        entry.save(staff, prepared.edits, sources=prepared.sources)
+        saving.save(staff, prepared.edits, sources=prepared.sources)
         if diary:
             type_in(staff, diary)
     with StudyFile(shutil.copy(study, locked)) as file:

@@ -18,8 +18,8 @@ import psutil
 import pyreadstat
 from diary_studies import make
 
-from importers.demo import DEMO_PASSWORD, DEMO_USERS
-from storage.roles import Role
+from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
+from storage.policy.roles import Role
 
 MANAGER = DEMO_USERS[Role.DATA_MANAGER]
 

@@ -18,15 +18,17 @@ from pathlib import Path
 from threading import Barrier
 
 from scoring.casebook import Edit, new_id
-from storage import entry, keys, projection
-from storage.accounts import NewAccount, add_account
-from storage.creation import FOUNDER_GRANTS, create_study
-from storage.exchange import issuing
-from storage.hub import link, preparing
-from storage.roles import Grant, Role
-from storage.session import Session, Ticket, sign_in
-from storage.study_file import StudyFile
-from tests.postgres_on_loopback import OWNER, OWNER_PASSWORD, Postgres
+from storage.accounts.administration import NewAccount, add_account
+from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.entry import saving
+from storage.files.study_file import StudyFile
+from storage.ledger import projection
+from storage.policy import signing
+from storage.policy.roles import Grant, Role
+from storage.session.user_session import Session, SessionTicket, sign_in
+from storage.sync import issuing
+from storage.sync.hub import link, setup
+from tests.support.postgres_on_loopback import OWNER, OWNER_PASSWORD, Postgres
 
 PASSWORD = "forty sites at one hub"
 HOURS = [12, 24, 36, 48, 60, 72]
@@ -49,7 +51,7 @@ def set_up(held: ExitStack, folder: Path, server: Postgres, sites: Sequence[str]
         add_account(centre, NewAccount(f"staff-{site}", PASSWORD, [Grant(Role.SITE_STAFF, site)]))
         issuing.issue(centre, folder / site, f"Site {site}", [site])
     copies = [opened(site, f"staff-{site}") for site in sites]
-    logins = preparing.prepare(server.url(OWNER, "study"), OWNER_PASSWORD, centre.governance).logins
+    logins = setup.prepare(server.url(OWNER, "study"), OWNER_PASSWORD, centre.study_state).logins
     for session, login in zip([centre, *copies], logins, strict=True):
         link.connect(session, login.url, login.password, keep=True)
         link.sync(session)
@@ -60,9 +62,9 @@ def enrol(session: Session, subjects: int) -> None:
     with session.writing():
         for _ in range(subjects):
             subject, values = new_id(), {"subject": str(next(_numbers)), "site": session.copy.sites[0]}
-            entry.save(session, [Edit(subject, "subjects", "", values)])
+            saving.save(session, [Edit(subject, "subjects", "", values)])
             for row in ROWS:
-                entry.save(session, [Edit(subject, "adhesion", row, {"score": "0"})])
+                saving.save(session, [Edit(subject, "adhesion", row, {"score": "0"})])
 
 
 def correct(session: Session, changes: int) -> None:
@@ -70,15 +72,15 @@ def correct(session: Session, changes: int) -> None:
     with session.writing():
         for subject, row in islice(cells, changes):
             score = "1" if session.casebook(subject).forms["adhesion"][row]["score"] == "0" else "0"
-            entry.save(session, [Edit(subject, "adhesion", row, {"score": score})], "Typing error")
+            saving.save(session, [Edit(subject, "adhesion", row, {"score": score})], "Typing error")
 
 
 def timed(session: Session) -> tuple[float, int]:
     start, synced = time.perf_counter(), link.sync(session)
-    return time.perf_counter() - start, synced.sent + synced.arrival.changes
+    return time.perf_counter() - start, synced.sent + synced.received.changes
 
 
-def timed_with_the_others(ticket: Ticket, start: Barrier) -> tuple[float, int]:
+def timed_with_the_others(ticket: SessionTicket, start: Barrier) -> tuple[float, int]:
     with ticket.session() as session:
         start.wait()
         return timed(session)
@@ -126,7 +128,7 @@ def measure(centre: Session, copies: Sequence[Session], more_each: int) -> Media
 
 
 def main(sites: int = 40, subjects: int = 2000) -> None:
-    keys.PASSWORD_COST = keys.TOKEN_COST  # Signing in is not what is timed.
+    signing.PASSWORD_COST = signing.TOKEN_COST  # Signing in is not what is timed.
     each = max(2, subjects // sites)
     first = max(1, each // 10)
     with tempfile.TemporaryDirectory(dir=".") as home, Postgres(durable=True) as server, ExitStack() as held:

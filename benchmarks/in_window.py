@@ -10,10 +10,10 @@ from pathlib import Path
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from desktop.window import Window
-from desktop.workspace import Workspace
-from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
-from storage.roles import Role
+from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo
+from desktop.app.window import MainWindow
+from desktop.app.workspace import Workspace
+from storage.policy.roles import Role
 
 
 def studies_named(arguments: Sequence[str]) -> list[Path | tuple[str, int]]:
@@ -45,10 +45,10 @@ def own_copy(study: Path | tuple[str, int]) -> Iterator[Path]:
 
 
 @contextmanager
-def shown_window() -> Iterator[Window]:
+def shown_window() -> Iterator[MainWindow]:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication.instance() or QApplication([])
-    window = Window()
+    window = MainWindow()
     window.resize(1366, 705)
     window.show()
     QTest.qWaitForWindowActive(window)
@@ -59,15 +59,15 @@ def shown_window() -> Iterator[Window]:
         application.processEvents()
 
 
-def open_as(window: Window, study: Path, role: Role) -> Workspace:
+def open_as(window: MainWindow, study: Path, role: Role) -> Workspace:
     window.open_study(study, DEMO_USERS[role], DEMO_PASSWORD)
     if not isinstance(window.current, Workspace):
         raise SystemExit(window.welcome.job.notice.text() or "That is not a demo study: its accounts are unknown.")
     return window.current
 
 
-def describe(window: Window) -> str:
-    session = window.current.desk.session
+def describe(window: MainWindow) -> str:
+    session = window.current.context.session
     subjects = session.database.value("SELECT count(*) FROM subjects")
     return f"{session.study_type.name}, {subjects:,} subjects, {QApplication.platformName()}, {os.cpu_count()} cores"
 

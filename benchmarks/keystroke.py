@@ -22,13 +22,13 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from desktop.grid_keys import takes_one_key
-from desktop.grid_panel import GridPanel
-from desktop.pages.round import RoundPage
-from desktop.workspace import Workspace
+from desktop.app.workspace import Workspace
+from desktop.grid.keys import takes_one_key
+from desktop.grid.panel import GridPanel
+from desktop.subjects.round_page import RoundPage
 from scoring.grid import Mark
-from storage import reading
-from storage.roles import Role
+from storage.entry import subject_views
+from storage.policy.roles import Role
 
 KEYS = 300
 TARGET_MILLISECONDS, TARGET_GROWTH = 16, 1.25
@@ -51,7 +51,7 @@ class PaintCounter(QObject):
 
 def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> Taken:
     """Having checked that the key did save a change and repaint the grid."""
-    file, counter = workspace.desk.session.file, PaintCounter()
+    file, counter = workspace.context.session.file, PaintCounter()
     key = random.choice(panel.table.spot().field.kind.codes[:2])
     for _ in range(4):  # A subject just opened is laid out and painted before anyone can type.
         QApplication.processEvents()
@@ -73,13 +73,13 @@ def takes_a_score(panel: GridPanel) -> bool:
 def is_due(workspace: Workspace, panel: GridPanel) -> bool:
     """Scoring live, a key in a cell that is stamped and is not due yet asks first, and saves nothing."""
     cell = panel.table.spot().cell
-    stamped = workspace.desk.session.study_type.forms[cell.address.form].stamp
-    return not stamped or not cell.due or abs(cell.due - workspace.desk.now()) < timedelta(hours=2)
+    stamped = workspace.context.session.study_type.forms[cell.address.form].stamp
+    return not stamped or not cell.due or abs(cell.due - workspace.context.now()) < timedelta(hours=2)
 
 
 def in_a_round(workspace: Workspace, random: Random) -> Iterator[Taken]:
     workspace.go_to(RoundPage)
-    workspace.desk.roster.finish()
+    workspace.context.statuses.finish()
     page = workspace.page
     while True:
         QTest.keyClick(page.subject, Qt.Key.Key_Return)
@@ -91,7 +91,7 @@ def in_a_round(workspace: Workspace, random: Random) -> Iterator[Taken]:
 
 def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[Taken]:
     """From the last subject, as the round began with the first."""
-    for subject in reversed(reading.subjects(workspace.desk.session)):
+    for subject in reversed(subject_views.subjects(workspace.context.session)):
         workspace.open_subject(subject.id, None)
         while takes_a_score(panel := workspace.page.tab.panel) and is_due(workspace, panel):
             yield time_key(workspace, panel, random)

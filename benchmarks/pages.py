@@ -14,13 +14,13 @@ from pathlib import Path
 from in_window import describe, open_as, own_copy, shown_window, studies_named, verdict
 from PySide6.QtWidgets import QApplication
 
-from desktop.jobs import JobBar
-from desktop.pages.review import ReviewPage
-from desktop.pages.subjects import SubjectsPage
-from desktop.window import Window
-from desktop.workspace import Workspace
-from storage import reading
-from storage.roles import Role
+from desktop.app.window import MainWindow
+from desktop.app.workspace import Workspace
+from desktop.jobs.job_bar import JobBar
+from desktop.review.page import ReviewPage
+from desktop.subjects.list_page import SubjectsPage
+from storage.entry import subject_views
+from storage.policy.roles import Role
 
 TARGET_OPENING, TARGET_PAGE = 1, 0.3  # Seconds.
 Step = Callable[[], object]
@@ -33,17 +33,17 @@ def seconds(step: Step) -> float:
     return time.perf_counter() - start
 
 
-def in_background(window: Window) -> tuple[float, float]:
+def in_background(window: MainWindow) -> tuple[float, float]:
     """How long the page goes on working, and the longest turn of the event loop meanwhile."""
     jobs, start, longest = window.current.page.findChildren(JobBar), time.perf_counter(), 0.0
-    while (loading := window.current.desk.roster.loading) or any(job.busy for job in jobs):
+    while (loading := window.current.context.statuses.loading) or any(job.busy for job in jobs):
         longest = max(longest, seconds(lambda: None))
         if not loading:
             time.sleep(0.005)
     return time.perf_counter() - start, longest
 
 
-def open_with_list(window: Window, study: Path) -> None:
+def open_with_list(window: MainWindow, study: Path) -> None:
     workspace = open_as(window, study, Role.DATA_MANAGER)
     workspace.go_to(SubjectsPage)
     assert workspace.page.table.lines
@@ -56,12 +56,12 @@ def pages(workspace: Workspace) -> Iterator[tuple[str, Step]]:
         if isinstance(page := workspace.page, ReviewPage):
             for part in page.parts[1:]:
                 yield f"  {part.title}", partial(page.tabs.setCurrentWidget, part)
-    yield "A subject", partial(workspace.open_subject, reading.subjects(workspace.desk.session)[0].id, None)
+    yield "A subject", partial(workspace.open_subject, subject_views.subjects(workspace.context.session)[0].id, None)
     for tab in workspace.page.tabs[1:]:
         yield f"  {tab.title}", partial(workspace.page.show_tab, tab)
 
 
-def report(window: Window, name: str, step: Step, target: float) -> None:
+def report(window: MainWindow, name: str, step: Step, target: float) -> None:
     processor = time.process_time()
     shown = seconds(step)
     processor = time.process_time() - processor

@@ -14,7 +14,20 @@ import time
 from pathlib import Path
 
 TARGET = 5
-PACKAGES = ("cli", "desktop", "widgets", "exporters", "importers", "storage", "studies", "scoring")
+PACKAGES = (
+    "cli",
+    "desktop",
+    "demo",
+    "presenters",
+    "system",
+    "tools",
+    "widgets",
+    "exporters",
+    "importers",
+    "storage",
+    "studies",
+    "scoring",
+)
 EMPTY = """
 import os
 from PySide6.QtWidgets import QApplication, QMainWindow
@@ -30,7 +43,7 @@ application.exec()
 WELCOME = """
 import os
 from cli.main import main
-from desktop.welcome import DemoTypes
+from desktop.app.welcome import DemoTypes
 
 def leave_after(method):
     return lambda *arguments: (method(*arguments), os._exit(0))

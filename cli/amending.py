@@ -6,7 +6,7 @@ import click
 
 from cli.console import aligned, say
 from cli.signing_in import PATH, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 
 @click.command()
@@ -20,14 +20,14 @@ def amend(study: Path, protocol: Path, reason: str, dry_run: bool, user: str | N
 
     It prints the settings and derived values that change, and refuses a version that would orphan data.
     """
-    from importers.protocol_file import read_protocol_file
-    from storage import amendments
+    from importers.setup.protocol_file import read_protocol_file
+    from storage.amendments import amending
 
     if not dry_run and not reason.strip():
-        raise Refusal("An amendment needs a reason. Give --reason, or see what it would change with --dry-run.")
+        raise UserError("An amendment needs a reason. Give --reason, or see what it would change with --dry-run.")
     text = read_protocol_file(protocol)
     with signed_in(study, user) as session:
-        amendment = amendments.preview(session, text)
+        amendment = amending.preview(session, text)
         say(*aligned([("Setting", "Before", "After"), *amendment.settings]), "")
         if amendment.consequences:
             say(*aligned([("Subject", "What", "Before", "After"), *amendment.consequences]), "")
@@ -35,7 +35,7 @@ def amend(study: Path, protocol: Path, reason: str, dry_run: bool, user: str | N
         if dry_run:
             say(f"Dry run, nothing saved: version {amendment.version} would change {amendment.summary}.")
         else:
-            amendments.accept(session, amendment, reason)
+            amending.accept(session, amendment, reason)
             say(f"Amended {study}: version {amendment.version} changes {amendment.summary}.")
 
 
@@ -46,11 +46,11 @@ def amend(study: Path, protocol: Path, reason: str, dry_run: bool, user: str | N
 def protocol_versions(study: Path, version: int | None, user: str | None) -> None:
     """List the protocol's versions, or print one."""
     with signed_in(study, user) as session:
-        versions = session.governance.versions
+        versions = session.study_state.versions
     if version is None:
         rows = ((each.number, f"{each.at:%Y-%m-%d %H:%M}", each.by, each.reason) for each in versions)
         say(*aligned([("Version", "Saved", "By", "Reason"), *rows]))
     elif 1 <= version <= len(versions):
         say(*versions[version - 1].text.splitlines())
     else:
-        raise Refusal(f"The protocol has no version {version}: the latest is {len(versions)}.")
+        raise UserError(f"The protocol has no version {version}: the latest is {len(versions)}.")

@@ -8,7 +8,7 @@ import click
 
 from cli.console import say
 from cli.signing_in import PATH, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted, listed
 
 _DAY = click.DateTime(["%Y-%m-%d"])
@@ -40,20 +40,20 @@ def audit(
     user: str | None,
 ) -> None:
     """Save the audit trail to a new .csv or .pdf file."""
-    from exporters.audit_trail import save_trail
-    from storage import audit as trail
-    from storage.access_log import Event
+    from exporters.archive.audit_file import save_trail
+    from storage.audit import audit_trail as trail
+    from storage.ledger.access_log import Event
 
     if access_log and (subject or form or corrections):
         raise click.UsageError("The access log has no subjects, forms or corrections.")
     if first and last and first > last:
         raise click.UsageError("--from is later than --to.")
     with signed_in(study, user) as session:
-        selection = trail.Selection(
+        selection = trail.AuditFilter(
             subject=None if subject is None else trail.subject_numbered(session, subject),
-            form=_one_of(trail.forms(session), form, "form"),
-            author=_one_of({name: name for name in session.governance.accounts}, by, "user"),
-            kind=_one_of({event: event for event in Event} if access_log else trail.kinds(), kind, "kind"),
+            form=_one_of(trail.form_titles(session), form, "form"),
+            author=_one_of({name: name for name in session.study_state.accounts}, by, "user"),
+            kind=_one_of({event: event for event in Event} if access_log else trail.change_type_names(), kind, "kind"),
             first_day=first.date() if first else None,
             last_day=last.date() if last else None,
             corrections_only=corrections,
@@ -71,8 +71,8 @@ def casebook(study: Path, target: Path, subject: str | None, user: str | None) -
 
     TARGET is a new folder.
     """
-    from exporters.casebook import save_casebook, save_casebooks
-    from storage.audit import subject_numbered
+    from exporters.archive.casebook_pdf import save_casebook, save_casebooks
+    from storage.audit.audit_trail import subject_numbered
 
     with signed_in(study, user) as session:
         if subject is None:
@@ -89,4 +89,4 @@ def _one_of(titles: Mapping[str, str], typed: str | None, noun: str) -> str | No
     for name, title in titles.items():
         if typed.casefold() in (name.casefold(), title.casefold()):
             return name
-    raise Refusal(f"There is no {noun} “{typed}”: use {listed(list(titles), 'or')}.")
+    raise UserError(f"There is no {noun} “{typed}”: use {listed(list(titles), 'or')}.")

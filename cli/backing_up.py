@@ -6,7 +6,7 @@ import click
 
 from cli.console import aligned, complain, say
 from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 
 @click.command()
@@ -14,11 +14,11 @@ from scoring.refusal import Refusal
 @user_option
 def backup(study: Path, user: str | None) -> None:
     """Make a verified backup now."""
-    from storage.backup_folders import Occasion
-    from storage.backups import back_up
+    from storage.files.backup_folders import BackupOccasion
+    from storage.integrity.backups import back_up
 
     with signed_in(study, user) as session:
-        made = back_up(session, Occasion.REQUEST)
+        made = back_up(session, BackupOccasion.REQUEST)
     if made.caution:
         complain(f"Caution: {made.caution}")
     say(f"Backed up and verified: {made.backup.path}")
@@ -28,9 +28,9 @@ def backup(study: Path, user: str | None) -> None:
 @study_argument
 def backups(study: Path) -> None:
     """List a study's backups, newest first. The study itself may be damaged or gone."""
-    from storage.backup_folders import HEADINGS, backups_of, described
+    from storage.files.backup_folders import HEADINGS, backup_row, backups_of
 
-    rows = [(*described(each), each.path) for each in backups_of(study)]
+    rows = [(*backup_row(each), each.path) for each in backups_of(study)]
     say(*aligned([(*HEADINGS, "File"), *rows]) if rows else [f"No backup of {study} was found."])
 
 
@@ -39,10 +39,10 @@ def backups(study: Path) -> None:
 @click.option("--beside", is_flag=True, help="Go back to a folder beside each study.")
 def backup_folder(folder: Path | None, beside: bool) -> None:
     """Show or choose where this computer's backups go."""
-    from storage.backup_folders import choose_folder, chosen_folder
+    from storage.files.backup_folders import choose_folder, chosen_folder
 
     if folder and beside:
-        raise Refusal("Give a folder or --beside, not both.")
+        raise UserError("Give a folder or --beside, not both.")
     if folder or beside:
         choose_folder(folder)
     say(f"Backups go to {chosen_folder() or 'a folder beside each study'}.")
@@ -58,7 +58,7 @@ def restore(study: Path, source: Path, dry_run: bool, user: str | None) -> None:
 
     The file that it replaces is kept. The password is the one that the account had when the backup was made.
     """
-    from storage import restoring
+    from storage.integrity import restoring
 
     if dry_run:
         say(f"Dry run, nothing restored. {restoring.preview(study, source)}")

@@ -9,11 +9,11 @@ import click
 from cli import settling
 from cli.console import aligned, complain, say
 from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted, listed
 
 if TYPE_CHECKING:
-    from storage.exchange.arrival import Arrival
+    from storage.sync.receive_summary import ReceiveSummary
 
 _last_option = click.option(
     "--last", is_flag=True, help="Also tell the centre that this copy has made its last change."
@@ -41,13 +41,13 @@ def issue_copy(
 
     It holds only that workstation's sites.
     """
-    from storage.exchange import issuing, posting
+    from storage.sync import issuing, manual_transfer
 
-    given = None if numbers in (None, "any") else posting.read_numbers(numbers or "")
+    given = None if numbers in (None, "any") else manual_transfer.read_numbers(numbers or "")
     with signed_in(study, user) as session:
         own = issuing.free_numbers(session) if numbers is None else given
         copy = issuing.issue(session, file, name, sites, own, users)
-        accounts = session.governance.accounts.values()
+        accounts = session.study_state.accounts.values()
         openers = [each.user for each in accounts if each.active and copy.keeps_key_of(each)]
     held = f"site{'s' * (len(copy.sites) > 1)} {listed(copy.sites)}"
     say(
@@ -66,11 +66,11 @@ def retire_copy(study: Path, name: str, reason: str, user: str | None) -> None:
 
     The lock no longer waits for that copy.
     """
-    from storage.acts import Act
-    from storage.exchange import issuing, outgoing
+    from storage.policy.change_types import ChangeType
+    from storage.sync import issuing, outgoing
 
     with signed_in(study, user) as session:
-        session.require_possible_here(Act.ISSUE)
+        session.require_possible_here(ChangeType.ISSUE)
         issuing.retire(session, copy := outgoing.peer_named(session, name), reason)
     say(f"Retired “{copy.name}”.")
 
@@ -83,12 +83,15 @@ def copies(study: Path, user: str | None) -> None:
 
     It says when each was last heard from.
     """
-    from storage.exchange import posting, standing
+    from storage.sync import manual_transfer, peer_status
 
     with signed_in(study, user) as session:
-        rows = [texts for _, texts in posting.described(session, standing.standings(session))]
-        say(posting.whereabouts(session), *aligned([posting.HEADINGS, *rows]) if rows else ["It has no copies."])
-        if who := standing.confirmed_by(session):
+        rows = [texts for _, texts in manual_transfer.copy_rows(session, peer_status.peer_statuses(session))]
+        say(
+            manual_transfer.describe_this_copy(session),
+            *aligned([manual_transfer.HEADINGS, *rows]) if rows else ["It has no copies."],
+        )
+        if who := peer_status.confirmed_by(session):
             say(f"{who} has confirmed this copy's last change.")
 
 
@@ -107,19 +110,19 @@ def send(
 
     Each is encrypted, and holds the changes that its copy lacks.
     """
-    from storage.exchange import outgoing, posting, standing
+    from storage.sync import manual_transfer, outgoing, peer_status
 
     with signed_in(study, user) as session:
         peers = [outgoing.peer_named(session, name) for name in dict.fromkeys(names)] or outgoing.peers(session)
-        posting.require_sendable(session, peers, folder)
+        manual_transfer.require_sendable(session, peers, folder)
         if dry_run:
             say("Dry run, nothing written.")
             for peer in peers:
-                say(f"{counted(len(outgoing.lacked_by(session, peer, everything)), 'change')} for “{peer.name}”")
+                say(f"{counted(len(outgoing.unsent_changes(session, peer, everything)), 'change')} for “{peer.name}”")
             return
         if last:
-            standing.confirm_last_change(session)
-        say(*map(str, posting.send_each(session, peers, folder, everything)))
+            peer_status.confirm_last_change(session)
+        say(*map(str, manual_transfer.send_each(session, peers, folder, everything)))
 
 
 @click.command()
@@ -132,7 +135,7 @@ def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None)
 
     Each is taken whole or not at all, after a backup. One that is refused does not stop the others.
     """
-    from storage.exchange import packets, posting
+    from storage.sync import manual_transfer, packets
 
     refused = 0
     with signed_in(study, user) as session:
@@ -141,14 +144,14 @@ def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None)
                 if dry_run:
                     _preview(packets.receive(session, file, dry_run=True))
                 else:
-                    _received(*posting.receive_backed_up(session, file))
-            except Refusal as refusal:
+                    _received(*manual_transfer.receive_backed_up(session, file))
+            except UserError as refusal:
                 if len(files) == 1:
                     raise
                 refused += 1
                 complain(str(refusal))
     if refused:
-        raise Refusal(f"Of {len(files)} packets, {counted(refused, 'was', 'were')} refused.")
+        raise UserError(f"Of {len(files)} packets, {counted(refused, 'was', 'were')} refused.")
 
 
 @click.command("let-in")
@@ -160,11 +163,11 @@ def let_in(study: Path, packet: Path, user: str | None) -> None:
 
     It is the one that brings your reset password, or your new account.
     """
-    from storage.exchange import letting_in
-    from storage.study_file import StudyFile
+    from storage.files.study_file import StudyFile
+    from storage.sync import sign_in_with_packet
 
     with StudyFile(study) as file:
-        letting_in.receive(file, packet, *credentials(user))
+        sign_in_with_packet.receive(file, packet, *credentials(user))
     say("Received. That password now opens this copy.")
 
 
@@ -180,40 +183,41 @@ def exchange(study: Path, folder: Path | None, keep: bool, forget: bool, last: b
 
     That is FOLDER, or else the one that is remembered.
     """
-    from storage.exchange import identity, shared_folder, standing
+    from storage.ledger import local_settings
+    from storage.sync import peer_status, shared_folder
 
     if forget and (folder or keep or last):
-        raise Refusal("--forget goes alone.")
+        raise UserError("--forget goes alone.")
     with signed_in(study, user) as session:
         if forget:
             shared_folder.choose(session, None)
             say("This copy no longer uses a shared folder.")
             return
-        identity.own_key(session.database)  # Refuses in a study with no copies.
+        local_settings.own_key(session.database)  # Refuses in a study with no copies.
         if not (folder := folder or shared_folder.chosen(session)):
-            raise Refusal("This copy has no shared folder. Name one, with --keep to remember it.")
+            raise UserError("This copy has no shared folder. Name one, with --keep to remember it.")
         if keep:
             shared_folder.choose(session, folder)
         if last:
-            standing.confirm_last_change(session)
-        arrivals, sent, problems = shared_folder.exchange(session, folder)
-    for arrival in arrivals:
-        _received(arrival)
-    say(f"Took {counted(len(arrivals), 'packet')} from {folder}, and left {sent}.")
+            peer_status.confirm_last_change(session)
+        summaries, sent, problems = shared_folder.exchange(session, folder)
+    for received in summaries:
+        _received(received)
+    say(f"Took {counted(len(summaries), 'packet')} from {folder}, and left {sent}.")
     if problems:
-        raise Refusal("\n".join(problems))
+        raise UserError("\n".join(problems))
 
 
-def _received(arrival: "Arrival", caution: str = "") -> None:
-    say(f"Received from “{arrival.sender}”: {arrival.summary}")
-    for each in filter(None, (caution, *arrival.cautions)):
+def _received(received: "ReceiveSummary", caution: str = "") -> None:
+    say(f"Received from “{received.sender}”: {received.summary}")
+    for each in filter(None, (caution, *received.cautions)):
         say(f"Caution: {each}")
 
 
-def _preview(arrival: "Arrival") -> None:
-    from storage.exchange.arrival import MOST_LINES
+def _preview(received: "ReceiveSummary") -> None:
+    from storage.sync.receive_summary import MOST_LINES
 
-    say(f"Dry run, nothing received. From “{arrival.sender}”: {arrival.summary}")
-    say(*(f"Caution: {each}" for each in arrival.cautions), *settling.trail(arrival.lines[::-1]))
-    if len(arrival.lines) >= MOST_LINES:
+    say(f"Dry run, nothing received. From “{received.sender}”: {received.summary}")
+    say(*(f"Caution: {each}" for each in received.cautions), *settling.trail(received.lines[::-1]))
+    if len(received.lines) >= MOST_LINES:
         say(f"Those are the newest {MOST_LINES} lines.")

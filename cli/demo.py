@@ -19,10 +19,10 @@ from cli.submitting import export_and_tell
 def demo(type_name: str, subjects: int, save: Path | None, folder: Path | None) -> None:
     """Open a simulated study, or save or export one."""
     if save is None and folder is None:
-        from desktop.launch import open_demo
+        from desktop.app.launch import open_demo
 
         sys.exit(open_demo(type_name, subjects))
-    from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
+    from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
 
     with TemporaryDirectory() as scratch:
         study = save or Path(scratch, "demo.trialscore")
@@ -43,13 +43,13 @@ def demo(type_name: str, subjects: int, save: Path | None, folder: Path | None) 
 
 
 def _submit(study: Path, folder: Path) -> None:
-    from importers.demo import DEMO_PASSWORD, DEMO_USERS, randomization_path
-    from importers.randomization import read_randomization
-    from storage.locking import lock
-    from storage.roles import Role
-    from storage.session import sign_in
-    from storage.study_file import StudyFile
-    from storage.unblinding import unblind
+    from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, randomization_path
+    from importers.setup.randomization import read_randomization
+    from storage.closeout.locking import lock
+    from storage.closeout.unblinding import unblind
+    from storage.files.study_file import StudyFile
+    from storage.policy.roles import Role
+    from storage.session.user_session import sign_in
 
     with StudyFile(study) as file:
         session = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)

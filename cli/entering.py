@@ -6,8 +6,8 @@ import click
 
 from cli.console import complain, say
 from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
-from importers.choices import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, Choices, map_key
-from scoring.refusal import Refusal
+from importers.parsing.options import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, ImportOptions, map_key
+from scoring.errors import UserError
 
 
 @click.command()
@@ -19,11 +19,11 @@ def new(study: Path, protocol: Path, user: str | None) -> None:
 
     Its first account is administrator and data manager. The recovery key is printed once, and kept nowhere.
     """
-    from importers.protocol_file import read_protocol_file
-    from storage.accounts import NewAccount
-    from storage.creation import FOUNDER_GRANTS, create_study
-    from storage.placing import reserve_beside
+    from importers.setup.protocol_file import read_protocol_file
+    from storage.accounts.administration import NewAccount
+    from storage.accounts.new_study import FOUNDER_GRANTS, create_study
     from studies.registry import read_protocol
+    from system.atomic_files import reserve_beside
 
     text = read_protocol_file(protocol)
     reserve_beside(study).unlink()  # Refuse a name that is taken before anyone types a password twice.
@@ -78,21 +78,22 @@ def import_sheets(
     The files can come in any order. A blank never erases a saved value, and a changed one needs --reason.
     With nothing after the =, --sheet and --map leave that sheet or column out.
     """
-    from desktop.importing.tasks import kept_maps_file
-    from importers.importing import examine
-    from importers.kept_maps import keep, read_kept
-    from importers.summary import changed_values, tally
+    from desktop.importing.tasks import saved_mappings_file
+    from importers.crf.pipeline import examine
+    from importers.crf.saved_mappings import read_saved_mappings, save_mappings
+    from importers.crf.summary import changed_values, tally
     from scoring.wording import counted
-    from storage import backups, entry
-    from storage.backup_folders import Occasion
-    from storage.bulk import in_bulk
+    from storage.entry import saving
+    from storage.files.backup_folders import BackupOccasion
+    from storage.integrity import backups
+    from system.gc_pause import gc_paused
 
-    with signed_in(study, user) as session, in_bulk():
-        choices = Choices(
+    with signed_in(study, user) as session, gc_paused():
+        choices = ImportOptions(
             form=form,
             sheets=sheets,
             columns={ANY_FORM: {map_key(heading): field for heading, field in columns.items()}},
-            kept=read_kept(kept_maps_file(session)),
+            kept=read_saved_mappings(saved_mappings_file(session)),
             ignore_others=ignore_others,
             date_order=date_order or "",
             ignore_zeros=ignore_zeros,
@@ -101,23 +102,23 @@ def import_sheets(
         examined = examine(session, files, choices)
         edits, sources, notices = examined.whole()
         if keep_map:
-            keep(kept_maps_file(session), examined.layouts)
-            say(f"Kept the mapping in {kept_maps_file(session)}.")
+            save_mappings(saved_mappings_file(session), examined.layouts)
+            say(f"Kept the mapping in {saved_mappings_file(session)}.")
         say(*(f"Note: {notice}" for notice in notices))
-        if not dry_run and (caution := backups.back_up(session, Occasion.IMPORT).caution):
+        if not dry_run and (caution := backups.back_up(session, BackupOccasion.IMPORT).caution):
             complain(f"Caution: {caution}")
         try:
             effect = (
-                entry.preview(session, edits, importing=True)
+                saving.preview(session, edits, importing=True)
                 if dry_run
-                else entry.save(session, edits, reason, sources)
+                else saving.save(session, edits, reason, sources)
             )
-        except entry.ReasonNeeded:
-            effect = entry.preview(session, edits, importing=True)
+        except saving.ReasonNeeded:
+            effect = saving.preview(session, edits, importing=True)
             changes, count = changed_values(session, effect), len(effect.corrections)
             what = counted(count, "saved value") if count else "signed data"
             headline = f"Nothing was imported: {what} would change. Give --reason."
-            raise Refusal.listing(headline, changes) from None
+            raise UserError.listing(headline, changes) from None
         outcome = "Dry run, nothing saved" if dry_run else f"Imported {counted(len(sources), 'file')}"
         say(f"{outcome}: {tally(effect)}.", *(f"  {change}" for change in changed_values(session, effect)))
         if dry_run and (effect.corrections or effect.voided) and not reason.strip():
@@ -133,7 +134,7 @@ def blank(study: Path, file: Path, user: str | None) -> None:
 
     FILE ends in .xlsx for a workbook to import, or .pdf for pages to print. It replaces nothing.
     """
-    from exporters.blank_forms import save_blank
+    from exporters.blank_forms.writer import save_blank
 
     with signed_in(study, user) as session:
         save_blank(session, file)

@@ -8,13 +8,13 @@ import click
 
 from cli.console import aligned, complain, say
 from cli.signing_in import PATH, has_terminal, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted
 
 if TYPE_CHECKING:
-    from storage.governance import Governance
-    from storage.hub.syncing import Synced
-    from storage.session import Session
+    from storage.policy.study_state import StudyState
+    from storage.session.user_session import Session
+    from storage.sync.hub.syncing import HubSyncResult
 
 _Result = TypeVar("_Result")
 
@@ -33,9 +33,9 @@ def init(url: str, study: Path | None, renew: tuple[str, ...]) -> None:
 
     URL is postgresql://OWNER@HOST/DATABASE. The owner's password comes from a prompt or TRIALSCORE_HUB_PASSWORD.
     """
-    from storage.hub.preparing import prepare
+    from storage.sync.hub.setup import prepare
 
-    named = _governance(study) if study else None
+    named = _study_state(study) if study else None
     prepared = _with_password(lambda password: prepare(url, password, named, renew, otherwise=_study_here))
     rows = [(each.holder, each.url, each.password or "(unchanged)") for each in prepared.logins]
     say(f"The hub is ready for {prepared.study or 'a study'}.", *aligned([("For", "URL", "Password"), *rows]))
@@ -52,7 +52,7 @@ def init(url: str, study: Path | None, renew: tuple[str, ...]) -> None:
 @user_option
 def forget(study: Path, user: str | None) -> None:
     """Have STUDY forget its hub, and this computer the password kept for it."""
-    from storage.hub import link
+    from storage.sync.hub import link
 
     with signed_in(study, user) as session:
         link.forget(session)
@@ -70,57 +70,59 @@ def sync(study: Path, url: str | None, keep_password: bool, last: bool, user: st
 
     The hub's password is the one kept, or comes from a prompt or TRIALSCORE_HUB_PASSWORD.
     """
-    from storage.hub import address, link
+    from storage.sync.hub import address, link
 
     address.require_driver()
     with signed_in(study, user) as session:
         chosen = url or link.url(session) or _ask_for_url(study)
         synced = _with_password(lambda password: _sync(session, chosen, password, keep_password, last))
     say(synced.summary, *["The centre is told that this copy has made its last change."] * last)
-    for caution in synced.arrival.cautions:
+    for caution in synced.received.cautions:
         complain(f"Caution: {caution}")
 
 
-def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -> "Synced":
-    from storage.exchange import standing
-    from storage.hub import link
+def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -> "HubSyncResult":
+    from storage.sync import peer_status
+    from storage.sync.hub import link
 
     if keep or url != link.url(session):
         link.connect(session, url, password, keep)
     if last:
-        standing.confirm_last_change(session)
+        peer_status.confirm_last_change(session)
     return link.sync(session, password)
 
 
 def _with_password(attempt: Callable[[str], _Result]) -> _Result:
     """First with whatever password is at hand, and then with one asked for."""
-    from storage.hub.kept_passwords import VARIABLE
-    from storage.hub.server import PasswordNeeded
+    from storage.sync.hub.hub_connection import PasswordNeeded
+    from storage.sync.hub.saved_passwords import VARIABLE
 
     try:
         return attempt("")
     except PasswordNeeded as needed:
         if not has_terminal():
-            raise Refusal(f"{needed} There is no terminal on which to ask for it. Set {VARIABLE}.") from None
+            raise UserError(f"{needed} There is no terminal on which to ask for it. Set {VARIABLE}.") from None
         complain(str(needed))
     return attempt(click.prompt("Password at the hub", hide_input=True, err=True))
 
 
 def _ask_for_url(study: Path) -> str:
     if not has_terminal():
-        raise Refusal(f"{study} has no hub yet. Give --hub URL, with the URL that the data manager has for this copy.")
+        raise UserError(
+            f"{study} has no hub yet. Give --hub URL, with the URL that the data manager has for this copy."
+        )
     return str(click.prompt("The hub's URL, from the data manager", err=True))
 
 
-def _study_here() -> "Governance | None":
-    from storage.study_file import SUFFIX
+def _study_here() -> "StudyState | None":
+    from storage.files.study_file import SUFFIX
 
     studies = list(Path().glob(f"*{SUFFIX}"))
-    return _governance(studies[0]) if len(studies) == 1 else None
+    return _study_state(studies[0]) if len(studies) == 1 else None
 
 
-def _governance(study: Path) -> "Governance":
-    from storage.study_file import StudyFile
+def _study_state(study: Path) -> "StudyState":
+    from storage.files.study_file import StudyFile
 
     with StudyFile(study, read_only=True) as file:
-        return file.governance
+        return file.study_state

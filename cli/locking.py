@@ -9,14 +9,14 @@ import click
 
 from cli.console import say
 from cli.signing_in import PATH, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted, listed
 
 if TYPE_CHECKING:
-    from storage.checklist import Item
-    from storage.freezing import Place
-    from storage.projection import Enrolled
-    from storage.session import Session
+    from storage.closeout.checklist import ChecklistItem
+    from storage.closeout.freezing import FreezeTarget
+    from storage.ledger.projection import EnrolledSubject
+    from storage.session.user_session import Session
 
 _MOST_LISTED = 10  # On each line of the checklist. The window lists them all.
 _sites_option = click.option("--site", "sites", metavar="SITE", multiple=True, help="A whole site. May be repeated.")
@@ -34,7 +34,7 @@ def freeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason: s
 
     Their data takes no entry, import or photograph, but can still be queried, verified and signed.
     """
-    from storage import freezing
+    from storage.closeout import freezing
 
     with signed_in(study, user) as session:
         freezing.freeze(session, _places(session, sites, subjects), reason)
@@ -49,7 +49,7 @@ def freeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason: s
 @user_option
 def unfreeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason: str, user: str | None) -> None:
     """Unfreeze sites or subjects."""
-    from storage import freezing
+    from storage.closeout import freezing
 
     with signed_in(study, user) as session:
         freezing.unfreeze(session, _places(session, sites, subjects), reason)
@@ -67,7 +67,7 @@ def code_break(study: Path, subject: str, when: str, reason: str, user: str | No
 
     The whole study team reads the reason, and it can never be erased.
     """
-    from storage import code_breaks
+    from storage.review import code_breaks
 
     with signed_in(study, user) as session:
         code_breaks.record(session, _subject(session, subject).id, when, reason)
@@ -85,8 +85,8 @@ def lock(study: Path, despite: str, user: str | None) -> None:
     is open, unless a reason is recorded. Your name and password are a signature, which means that you have reviewed
     the checklist and approve the lock of the data for analysis.
     """
-    from exporters.rehearsal import rehearse
-    from storage import locking
+    from exporters.submission.rehearsal import rehearse
+    from storage.closeout import locking
 
     with signed_in(study, user) as session:
         try:
@@ -94,7 +94,7 @@ def lock(study: Path, despite: str, user: str | None) -> None:
         except locking.ItemsOpen as refusal:
             advice = "Settle them, or record why it is locked all the same with --despite REASON."
             lines = _checklist(refusal.items)
-            raise Refusal("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
+            raise UserError("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
         say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist(left_open))
         say(f"Signed by {session.account.name}: “{locking.MEANING}”")
     say("Save its certificate with `trialscore certificate`, and keep it apart from the study file.")
@@ -106,7 +106,7 @@ def lock(study: Path, despite: str, user: str | None) -> None:
 @user_option
 def certificate(study: Path, file: Path, user: str | None) -> None:
     """Save the lock's certificate as a new PDF."""
-    from exporters.certificate import save_certificate
+    from exporters.reports.lock_certificate import save_certificate
 
     with signed_in(study, user) as session:
         save_certificate(session, file)
@@ -119,7 +119,7 @@ def certificate(study: Path, file: Path, user: str | None) -> None:
 @user_option
 def unlock(study: Path, reason: str, user: str | None) -> None:
     """Open a locked study again."""
-    from storage import locking, unblinding
+    from storage.closeout import locking, unblinding
 
     with signed_in(study, user) as session:
         locking.unlock(session, reason)
@@ -128,8 +128,8 @@ def unlock(study: Path, reason: str, user: str | None) -> None:
             say("It has been unblinded, so each change from now on is listed in the report and the certificate.")
 
 
-def _checklist(items: "Sequence[Item]") -> list[str]:
-    from storage.checklist import tally
+def _checklist(items: "Sequence[ChecklistItem]") -> list[str]:
+    from storage.closeout.checklist import tally
 
     counts, lines = tally(items), []
     for line, group in groupby(items, key=lambda item: item.line):
@@ -139,17 +139,17 @@ def _checklist(items: "Sequence[Item]") -> list[str]:
     return lines
 
 
-def _subject(session: "Session", number: str) -> "Enrolled":
-    from storage import reading
+def _subject(session: "Session", number: str) -> "EnrolledSubject":
+    from storage.entry import subject_views
 
-    if found := reading.numbered(reading.subjects(session), number):
+    if found := subject_views.find_by_number(subject_views.subjects(session), number):
         return found
-    raise Refusal(f"There is no subject {number} at the sites that {session.user} may see.")
+    raise UserError(f"There is no subject {number} at the sites that {session.user} may see.")
 
 
-def _places(session: "Session", sites: Sequence[str], numbers: Sequence[str]) -> "list[Place]":
+def _places(session: "Session", sites: Sequence[str], numbers: Sequence[str]) -> "list[FreezeTarget]":
     if not sites and not numbers:
-        raise Refusal("Name a site with --site, or a subject with --subject.")
+        raise UserError("Name a site with --site, or a subject with --subject.")
     subjects = (_subject(session, number) for number in numbers)
     return [*((site, "") for site in sites), *((subject.site, subject.id) for subject in subjects)]
 

@@ -27,7 +27,7 @@ from cli import (
 )
 from cli.console import accept_any_text, complain
 from cli.signing_in import PATH
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 # In the order of a study's life, which is that of --help.
 _COMMANDS = [
@@ -95,7 +95,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     accept_any_text()
     try:
         trialscore.main(arguments, prog_name="trialscore")
-    except Refusal as refusal:
+    except UserError as refusal:
         complain(str(refusal))
         sys.exit(1)
     except Exception as error:
@@ -107,14 +107,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _open_window(study: Path | None) -> None:
-    from desktop.launch import open_window
+    from desktop.app.launch import open_window
 
     sys.exit(open_window(study))
 
 
 def _keep_traceback() -> str:
     """Write the traceback to the log, and say where it is. With no log to write, give the traceback itself."""
-    from desktop.folders import log_file
+    from desktop.common.folders import log_file
 
     details = traceback.format_exc()
     try:

@@ -7,7 +7,7 @@ import click
 
 from cli.console import say
 from cli.signing_in import USER_VARIABLE, credentials, has_terminal, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 NEW_PASSWORD_VARIABLE, RECOVERY_VARIABLE = "TRIALSCORE_NEW_PASSWORD", "TRIALSCORE_RECOVERY_KEY"
 _AWAITS = "cannot sign until a second person has confirmed who holds it, with “trialscore confirm”."
@@ -23,8 +23,8 @@ def password(study: Path, user: str | None) -> None:
 
     It also replaces a temporary or expired one.
     """
-    from storage.credentials import sign_in_with_new_password
-    from storage.study_file import StudyFile
+    from storage.accounts.credentials import sign_in_with_new_password
+    from storage.files.study_file import StudyFile
 
     with StudyFile(study) as file:
         session = sign_in_with_new_password(file, *credentials(user), _secret("New password", NEW_PASSWORD_VARIABLE))
@@ -40,7 +40,7 @@ def password(study: Path, user: str | None) -> None:
 @user_option
 def reset(study: Path, account: str, reason: str, user: str | None) -> None:
     """Give ACCOUNT a new key and a temporary password."""
-    from storage.credentials import reset_password
+    from storage.accounts.credentials import reset_password
 
     with signed_in(study, user) as session:
         reset = reset_password(session, account, _secret("Temporary password", NEW_PASSWORD_VARIABLE), reason)
@@ -58,9 +58,9 @@ def confirm(study: Path, account: str, user: str | None) -> None:
 
     You sign that its owner has told you, in person, that they chose its present password.
     """
-    from storage.credentials import account_named, confirm_owner
-    from storage.session import sign_in
-    from storage.study_file import StudyFile
+    from storage.accounts.credentials import account_named, confirm_owner
+    from storage.files.study_file import StudyFile
+    from storage.session.user_session import sign_in
 
     with StudyFile(study) as file:
         identity = credentials(user)
@@ -76,11 +76,11 @@ def confirm(study: Path, account: str, user: str | None) -> None:
 @user_option
 def recover(study: Path, reason: str, user: str | None) -> None:
     """Set an administrator's password with the recovery key."""
-    from storage.credentials import recover
-    from storage.study_file import StudyFile
+    from storage.accounts.credentials import recover
+    from storage.files.study_file import StudyFile
 
     if not user:
-        raise Refusal(f"Name the administrator's account: give --user, or set {USER_VARIABLE}.")
+        raise UserError(f"Name the administrator's account: give --user, or set {USER_VARIABLE}.")
     with StudyFile(study) as file:
         key = _secret("Recovery key", RECOVERY_VARIABLE, twice=False)
         session = recover(file, user, key, _secret("New password", NEW_PASSWORD_VARIABLE), reason)
@@ -93,5 +93,5 @@ def _secret(what: str, variable: str, twice: bool = True) -> str:
     if given := os.environ.get(variable):
         return given
     if not has_terminal():
-        raise Refusal(f"There is no terminal on which to ask for the {what.lower()}. Set {variable}.")
+        raise UserError(f"There is no terminal on which to ask for the {what.lower()}. Set {variable}.")
     return str(click.prompt(what, hide_input=True, confirmation_prompt=twice, err=True))

@@ -7,7 +7,7 @@ import click
 from cli.console import say
 from cli.signing_in import PATH
 from qualification.requirements import Result, conclusion
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 
 @click.command()
@@ -23,7 +23,7 @@ def qualify(report: Path) -> None:
     results = run.qualify(report, heard=_tell)
     outcome = f"{conclusion(results)} The report is {report}."
     if not all(result.met for result in results):
-        raise Refusal(outcome)
+        raise UserError(outcome)
     say(outcome)
 
 

@@ -9,13 +9,13 @@ import click
 
 from cli.console import aligned, say
 from cli.signing_in import signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted
 
 if TYPE_CHECKING:
-    from storage.audit import Line
-    from storage.conflicts import Conflict
-    from storage.session import Session
+    from storage.audit.audit_trail import AuditLine
+    from storage.reconcile.conflicts import Conflict
+    from storage.session.user_session import Session
 
 _NAME_LENGTH = 8
 _WAYS = {
@@ -31,16 +31,16 @@ _SIDE = click.IntRange(1)
 @user_option
 def list_conflicts(study: Path, user: str | None) -> None:
     """List what two copies did at once, with each side."""
-    from storage import conflicts, settling
-    from storage.exchange.conflict_wording import SIDE_HEADINGS, side_texts, whose
+    from presenters.conflict_text import SIDE_HEADINGS, side_texts, subject_and_sites
+    from storage.reconcile import conflicts, resolving
 
     with signed_in(study, user) as session:
         for conflict in (found := conflicts.find(session)):
-            number, name = whose(conflict)[0], _name_of(conflict)
+            number, name = subject_and_sites(conflict)[0], _name_of(conflict)
             sides = ((nth, *side_texts(session, conflict, side)) for nth, side in enumerate(conflict.sides, 1))
             say(f"{name}  {f'Subject {number}. ' if number else ''}{conflict.text}")
             say(*(f"    {line}" for line in aligned([("Side", *SIDE_HEADINGS), *sides])))
-            if (why_not := settling.why_not(session, conflict)) != conflict.text:
+            if (why_not := resolving.why_not(session, conflict)) != conflict.text:
                 say(f"    {why_not or f'Settle it with {_WAYS[conflict.kind.name]}.'}")
     say(f"{counted(len(found), 'conflict')}." if found else "There is no conflict.")
 
@@ -70,25 +70,25 @@ def settle(
 
     CONFLICT is the name that “trialscore conflicts” gives it.
     """
-    from storage import settling
-    from storage.exchange.conflict_wording import voided
+    from presenters.conflict_text import voided
+    from storage.reconcile import resolving
 
     if sum(map(bool, (keep, renumber, unite, uphold))) != 1:
-        raise Refusal("Give one of --keep, --renumber, --unite and --uphold.")
+        raise UserError("Give one of --keep, --renumber, --unite and --uphold.")
     with signed_in(study, user) as session:
         conflict, nth = _conflict_named(session, name), keep or unite or (renumber[0] if renumber else 1)
         if nth > len(conflict.sides):
-            raise Refusal(f"That conflict has no side {nth}: it has {len(conflict.sides)}.")
+            raise UserError(f"That conflict has no side {nth}: it has {len(conflict.sides)}.")
         side = conflict.sides[nth - 1]
         act: Callable[[str], None]
         if uphold:
-            act = partial(settling.uphold_account, session, conflict)
+            act = partial(resolving.confirm_account, session, conflict)
         elif keep or not side.subject:  # Which refuses a conflict of another kind.
-            act = partial(settling.choose, session, conflict, side)
+            act = partial(resolving.keep_side, session, conflict, side)
         elif renumber:
-            act = partial(settling.renumber, session, conflict, side.subject, renumber[1])
+            act = partial(resolving.renumber, session, conflict, side.subject, renumber[1])
         else:
-            act = partial(settling.unite, session, conflict, side.subject)
+            act = partial(resolving.merge_subjects, session, conflict, side.subject)
         lost = voided(session, conflict, act)
         if not dry_run:
             act(reason)
@@ -103,14 +103,15 @@ def held(study: Path, user: str | None) -> None:
 
     It shows what each would write.
     """
-    from storage import audit, held_changes
+    from storage.audit import audit_trail
+    from storage.reconcile import held_changes
 
     with signed_in(study, user) as session:
         for each in (found := held_changes.find(session)):
             lines = held_changes.content(session, each)
             say(f"{each.id[:_NAME_LENGTH]}  {each}", *trail(lines))
-            if len(lines) >= audit.PAGE:
-                say(f"    Those are its last {audit.PAGE} lines. The audit trail has them all.")
+            if len(lines) >= audit_trail.PAGE:
+                say(f"    Those are its last {audit_trail.PAGE} lines. The audit trail has them all.")
     say(f"{counted(len(found), 'change is', 'changes are')} held." if found else "No change is held.")
 
 
@@ -125,41 +126,41 @@ def admit(study: Path, names: Sequence[str], every: bool, reason: str, user: str
 
     CHANGE is the name that “trialscore held” gives one.
     """
-    from storage import held_changes
-    from storage.exchange.conflict_wording import not_admissible
+    from presenters.conflict_text import not_admissible
+    from storage.reconcile import held_changes
 
     if bool(names) == every:
-        raise Refusal("Name the changes to admit, or give --all.")
+        raise UserError("Name the changes to admit, or give --all.")
     with signed_in(study, user) as session:
         found = {each.id[:_NAME_LENGTH]: each for each in held_changes.find(session)}
         for name in names:
             if name not in found:
-                raise Refusal(f"No held change is named {name}. See “trialscore held”.")
+                raise UserError(f"No held change is named {name}. See “trialscore held”.")
             if not found[name].can_be_admitted:
-                raise Refusal(f"{name}: {not_admissible(found[name])}")
+                raise UserError(f"{name}: {not_admissible(found[name])}")
         held_changes.admit(session, [found[name] for name in dict.fromkeys(names or found)], reason)
         left = len(held_changes.find(session))
     say(f"Admitted {counted(len(found) - left, 'change')}. Still held: {left}.")
 
 
-def trail(lines: Sequence["Line"]) -> list[str]:
-    from storage.exchange.conflict_wording import LINE_HEADINGS, line_texts
+def trail(lines: Sequence["AuditLine"]) -> list[str]:
+    from presenters.conflict_text import LINE_HEADINGS, line_texts
 
     return [f"    {text}" for text in aligned([LINE_HEADINGS, *map(line_texts, lines)])] if lines else []
 
 
 def _name_of(conflict: "Conflict") -> str:
     """It changes when a further side arrives, so that nobody settles what they have not seen."""
-    from storage.changes import canonical_json, digest
+    from storage.policy.changes import canonical_json, digest
 
     subjects, changes = [each.id for each in conflict.subjects], [side.change for side in conflict.sides]
     return digest(canonical_json([conflict.text, subjects, changes]))[:_NAME_LENGTH]
 
 
 def _conflict_named(session: "Session", name: str) -> "Conflict":
-    from storage import conflicts
+    from storage.reconcile import conflicts
 
     for conflict in conflicts.find(session):
         if _name_of(conflict) == name:
             return conflict
-    raise Refusal(f"No conflict is named {name}: it may have changed, or been settled. See “trialscore conflicts”.")
+    raise UserError(f"No conflict is named {name}: it may have changed, or been settled. See “trialscore conflicts”.")

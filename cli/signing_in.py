@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import click
 
 from cli.console import complain
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 if TYPE_CHECKING:
-    from storage.session import Session
+    from storage.session.user_session import Session
 
 USER_VARIABLE, PASSWORD_VARIABLE = "TRIALSCORE_USER", "TRIALSCORE_PASSWORD"
 PATH = click.Path(path_type=Path, readable=False)  # Unchecked: whatever opens it has the better message.
@@ -24,17 +24,17 @@ user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=
 
 @contextmanager
 def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
-    from storage import location
-    from storage.passwords import NewPasswordNeeded
-    from storage.session import clock_warning, sign_in
-    from storage.study_file import StudyFile
+    from storage.files.study_file import StudyFile
+    from storage.session.passwords import NewPasswordNeeded
+    from storage.session.user_session import clock_warning, sign_in
+    from system import network_drives
 
     with StudyFile(study) as file:
         try:
             session = sign_in(file, *credentials(user))
         except NewPasswordNeeded as needed:
-            raise Refusal(f"{needed} Choose another with “trialscore password”.") from None
-        for warning in filter(None, (location.caution(study), clock_warning(session))):
+            raise UserError(f"{needed} Choose another with “trialscore password”.") from None
+        for warning in filter(None, (network_drives.unsafe_place_warning(study), clock_warning(session))):
             complain(f"Caution: {warning}")
         yield session
 
@@ -43,9 +43,9 @@ def credentials(user: str | None, new: bool = False) -> tuple[str, str]:
     """The user name and password, asked for where they were not given. A new password is asked for twice."""
     password = os.environ.get(PASSWORD_VARIABLE)
     if not user and not has_terminal():
-        raise Refusal(f"No account was named. Give --user, or set {USER_VARIABLE}.")
+        raise UserError(f"No account was named. Give --user, or set {USER_VARIABLE}.")
     if not password and not has_terminal():
-        raise Refusal(f"There is no terminal on which to ask for the password. Set {PASSWORD_VARIABLE}.")
+        raise UserError(f"There is no terminal on which to ask for the password. Set {PASSWORD_VARIABLE}.")
     name: str = user or click.prompt("User name", err=True)
     return name, password or click.prompt(f"Password for {name}", hide_input=True, confirmation_prompt=new, err=True)
 

@@ -7,13 +7,13 @@ import click
 
 from cli.console import aligned, say
 from cli.signing_in import PATH, signed_in, study_argument, user_option
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted
 
 if TYPE_CHECKING:
-    from storage.session import Session
-    from storage.unblinding import Joined
-    from studies.common.treatments import Treatment
+    from storage.closeout.unblinding import AssignedSubject
+    from storage.session.user_session import Session
+    from studies.crf.treatments import Treatment
 
 
 @click.command()
@@ -31,21 +31,21 @@ def unblind(
 
     A blinded study must be locked first. It prints the treatments that the list gives each subject.
     """
-    from importers.choices import Choices
-    from importers.randomization import read_randomization
-    from storage import unblinding
-    from storage.entry import ReasonNeeded
+    from importers.parsing.options import ImportOptions
+    from importers.setup.randomization import read_randomization
+    from storage.closeout import unblinding
+    from storage.entry.saving import ReasonNeeded
 
     with signed_in(study, user) as session:
         lines, source = read_randomization(
-            session, file, Choices(ignore_zeros=ignore_zeros, ignore_others=ignore_others)
+            session, file, ImportOptions(ignore_zeros=ignore_zeros, ignore_others=ignore_others)
         )
         try:
             joined = (
                 unblinding.preview(session, lines) if dry_run else unblinding.unblind(session, lines, source, reason)
             )
         except ReasonNeeded as refusal:
-            raise Refusal(f"{refusal} Give --reason.") from None
+            raise UserError(f"{refusal} Give --reason.") from None
         say(*_join_table(joined, session.study_type.patches or ("",)))
     outcome = "Dry run, nothing saved" if dry_run else f"Loaded {source.name}"
     say(f"{outcome}: it assigns {sum(bool(each.code) for each in joined)} of {counted(len(joined), 'subject')}.")
@@ -77,8 +77,8 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
     In a study file it checks the chains, signatures and values. One that was cut short or wholly rewritten shows only
     against a fingerprint and heads kept outside it. A folder is checked against its manifest, with no account.
     """
-    from exporters.manifest import read_anchor
-    from storage import verification
+    from exporters.common.manifest import read_anchor
+    from storage.integrity import verification
 
     if study.is_dir():
         _verify_export(study, against)
@@ -97,29 +97,29 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
 def export_and_tell(
     session: "Session", folder: Path, draft: bool = False, only_adam: bool = False, pk: Path | None = None
 ) -> None:
-    from exporters import submission
-    from importers.pk_file import read_pk
-    from storage.unblinding import is_unblinded
+    from exporters.submission import package
+    from importers.lab.pk_file import read_pk
+    from storage.closeout.unblinding import is_unblinded
 
-    exported = submission.export(session, folder, draft=draft, only_adam=only_adam, pk=read_pk(pk) if pk else None)
+    exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=read_pk(pk) if pk else None)
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if is_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")
 
 
 def _verify_export(folder: Path, against: Path | None) -> None:
-    from exporters.folder_check import check_folder
+    from exporters.submission.verify_folder import check_folder
 
     if against:
-        raise Refusal("--against is for a study file. An export is checked against its own manifest.")
+        raise UserError("--against is for a study file. An export is checked against its own manifest.")
     found = check_folder(folder)
     if found.problems:
-        raise Refusal.listing(f"{folder} is not as it was exported.", found.problems)
+        raise UserError.listing(f"{folder} is not as it was exported.", found.problems)
     say(f"{folder} is as its manifest describes it: {counted(found.files, 'file')} checked.")
     say(*aligned([(f"{name}:", value) for name, value in found.facts]))
 
 
-def _join_table(joined: "list[Joined]", patches: tuple[str, ...]) -> list[str]:
+def _join_table(joined: "list[AssignedSubject]", patches: tuple[str, ...]) -> list[str]:
     headings = ["Subject", "Site", "Number", *(f"Patch {patch}" if patch else "Treatment" for patch in patches)]
     rows = ([*each[:3], *(_spelled(each.code.get(patch)) for patch in patches)] for each in joined)
     return aligned([headings, *rows])

@@ -8,11 +8,11 @@ import click
 
 from cli.console import say
 from cli.signing_in import PATH
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import listed, yes_no
 
 if TYPE_CHECKING:
-    from studies.companion.dossier import Dossier
+    from tools.output import ToolOutput
 
 _Command = Callable[..., None]
 
@@ -60,12 +60,12 @@ def plan(type_name: str, out_folder: Path | None, **typed: str | None) -> None:
     TYPE is a study type, or pk. Run it with no flags to learn which that type needs. With OUT_FOLDER it also writes a
     report.
     """
-    from studies.companion.planning.assumptions import PLANNED
-    from studies.companion.planning.plan import plan_study
-    from studies.companion.settings import read_settings
+    from tools.planning.assumptions import PLANNED
+    from tools.planning.plan import plan_study
+    from tools.settings import read_settings
 
     if type_name not in PLANNED:
-        raise Refusal(f"“{type_name}” is not a type that can be planned: use {listed(list(PLANNED), 'or')}.")
+        raise UserError(f"“{type_name}” is not a type that can be planned: use {listed(list(PLANNED), 'or')}.")
     _deliver(plan_study(type_name, read_settings(PLANNED[type_name].settings, typed)), out_folder)
 
 
@@ -86,9 +86,9 @@ def randomize(out_folder: Path, **typed: str | None) -> None:
     It is for the independent party who keeps the code, and touches no study file. It writes the sheet that unblind
     reads, a dataset, and a PDF to seal.
     """
-    from studies.companion.planning.schedule import SETTINGS, scheme_of
-    from studies.companion.planning.sealed_list import draw_schedule
-    from studies.companion.settings import read_settings
+    from tools.planning.schedule import SETTINGS, scheme_of
+    from tools.planning.sealed_list import draw_schedule
+    from tools.settings import read_settings
 
     _deliver(draw_schedule(scheme_of(read_settings(SETTINGS, typed))), out_folder)
 
@@ -106,10 +106,10 @@ def pk(file: Path, out_folder: Path, **typed: str | None) -> None:
 
     FILE holds a 2×2 crossover's concentrations, or its parameters. OUT_FOLDER must be new or empty.
     """
-    from importers.pk_file import read_pk
-    from studies.companion.pk.analysis import analyse_pk
-    from studies.companion.pk.crossover import SETTINGS
-    from studies.companion.settings import read_settings
+    from importers.lab.pk_file import read_pk
+    from tools.pk.analysis import analyse_pk
+    from tools.pk.crossover import SETTINGS
+    from tools.settings import read_settings
 
     _deliver(analyse_pk(read_pk(file, read_settings(SETTINGS, typed))), out_folder)
 
@@ -124,19 +124,19 @@ def in_vitro(file: Path, out_folder: Path, logged: bool, **typed: str | None) ->
 
     FILE holds measurements by product, batch, container and life stage. OUT_FOLDER must be new or empty.
     """
-    from importers.in_vitro_file import read_in_vitro
-    from studies.companion.in_vitro.analysis import analyse_in_vitro
-    from studies.companion.in_vitro.measures import SETTINGS
-    from studies.companion.settings import read_settings
+    from importers.lab.in_vitro_file import read_in_vitro
+    from tools.in_vitro.analysis import analyse_in_vitro
+    from tools.in_vitro.measures import SETTINGS
+    from tools.settings import read_settings
 
     answers = read_settings(SETTINGS, {**typed, "logged": yes_no(logged)})
     _deliver(analyse_in_vitro(read_in_vitro(file, answers)), out_folder)
 
 
-def _deliver(dossier: "Dossier", folder: Path | None) -> None:
+def _deliver(output: "ToolOutput", folder: Path | None) -> None:
     written = []
     if folder:
-        from exporters.dossier import write_dossier
+        from exporters.tools.tool_folder import write_tool_output
 
-        written = write_dossier(dossier, folder)
-    say(*dossier.conclusions, *(f"Note: {warning}" for warning in dossier.warnings), *written)
+        written = write_tool_output(output, folder)
+    say(*output.conclusions, *(f"Note: {warning}" for warning in output.warnings), *written)

@@ -15,7 +15,7 @@ from pydantic import BaseModel
 
 from scoring.datasets import Table, Variable
 from scoring.forms import Form
-from studies.common.listings import common_listings
+from studies.adam.listings import common_listings
 from studies.protocol import Criterion, Protocol
 from studies.registry import STUDY_TYPES
 from studies.study_type import AnyStudy
@@ -64,7 +64,7 @@ def _forms(declared: Iterable[Form]) -> Iterator[str]:
 
 
 def variables(study_type: AnyStudy) -> Iterator[str]:
-    analysis, listings = study_type.tabulate([])
+    analysis, listings = study_type.build_adam([])
     yield from _datasets((*analysis, *listings))
 
 

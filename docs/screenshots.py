@@ -18,25 +18,26 @@ from PySide6.QtCore import QEventLoop
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo
+from desktop.app.window import MainWindow
+from desktop.audit.page import AuditPage
+from desktop.closeout.page import ExportPage
+from desktop.common.preferences import Preferences
 from desktop.copies.page import CopiesPage
-from desktop.jobs import JobBar
-from desktop.pages.audit import AuditPage
-from desktop.pages.double_entry import DoubleEntryPage
-from desktop.pages.export import ExportPage
-from desktop.pages.importing import ImportPage
-from desktop.pages.results import ResultsPage
-from desktop.pages.review import ReviewPage
-from desktop.pages.round import RoundPage
-from desktop.pages.setup import SetupPage
-from desktop.pages.subjects import SubjectsPage
-from desktop.preferences import Preferences
-from desktop.window import Window
-from importers.demo import DEMO_PASSWORD, DEMO_USERS, create_demo
+from desktop.double_entry.page import DoubleEntryPage
+from desktop.importing.page import ImportPage
+from desktop.jobs.job_bar import JobBar
+from desktop.results.page import ResultsPage
+from desktop.review.page import ReviewPage
+from desktop.setup.page import SetupPage
+from desktop.subjects.list_page import SubjectsPage
+from desktop.subjects.round_page import RoundPage
 from scoring.grid import Mark
-from storage import amendments, reading
-from storage.roles import Role
-from storage.session import sign_in
-from storage.study_file import StudyFile
+from storage.amendments import amending
+from storage.entry import subject_views
+from storage.files.study_file import StudyFile
+from storage.policy.roles import Role
+from storage.session.user_session import sign_in
 
 ENTER = "\r"
 _SETTLING_MILLISECONDS = 100  # A layout takes a turn of the event loop for each level that it is nested.
@@ -49,25 +50,25 @@ def press(keys: str) -> None:
         QTest.keyClick(QApplication.focusWidget(), key)
 
 
-def wait_for_jobs(window: Window) -> None:
+def wait_for_jobs(window: MainWindow) -> None:
     while any(job.busy for job in window.findChildren(JobBar)):
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
 def most_carried(session) -> str:
     def interest(subject) -> tuple[bool, int]:
-        view = reading.view(session, subject.id)
+        view = subject_views.view(session, subject.id)
         marks = [cell.mark for lane in view.grids[0].lanes for cell in lane.cells]
         return Mark.PENDING in marks, marks.count(Mark.CARRIED) + 3 * len(set(marks))
 
-    return max(reading.subjects(session), key=interest).id
+    return max(subject_views.subjects(session), key=interest).id
 
 
 def a_carried_score(workspace) -> Iterator[str]:
     """The cursor on a score that is analysed as another, so that the rule's sentence shows."""
-    session, before = workspace.desk.session, workspace.page.view.subject.id
-    for subject in reading.subjects(session):
-        for typed, analysed in pairwise(reading.view(session, subject.id).grids[0].lanes):
+    session, before = workspace.context.session, workspace.page.view.subject.id
+    for subject in subject_views.subjects(session):
+        for typed, analysed in pairwise(subject_views.view(session, subject.id).grids[0].lanes):
             for cell, beneath in zip(typed.cells, analysed.cells, strict=True):
                 if (cell.mark, beneath.mark) == (Mark.OBSERVED, Mark.CARRIED):
                     workspace.open_subject(subject.id, cell.address)
@@ -76,7 +77,7 @@ def a_carried_score(workspace) -> Iterator[str]:
                     return
 
 
-def before_the_study(window: Window, study: Path) -> Iterator[str]:
+def before_the_study(window: MainWindow, study: Path) -> Iterator[str]:
     yield "welcome"
     window.new_study()
     press("DEMO-1")
@@ -95,14 +96,14 @@ def before_the_study(window: Window, study: Path) -> Iterator[str]:
     yield "sign-in"
 
 
-def at_the_site(window: Window, study: Path) -> Iterator[str]:
+def at_the_site(window: MainWindow, study: Path) -> Iterator[str]:
     window.open_study(study)
     workspace = window.current
-    workspace.desk.roster.finish()
+    workspace.context.statuses.finish()
     yield "today"
     workspace.go_to(SubjectsPage)
     yield "subjects"
-    workspace.open_subject(most_carried(workspace.desk.session), None)
+    workspace.open_subject(most_carried(workspace.context.session), None)
     yield from a_carried_score(workspace)
     for tab in workspace.page.tabs:
         workspace.page.show_tab(tab)
@@ -115,7 +116,7 @@ def at_the_site(window: Window, study: Path) -> Iterator[str]:
         yield page.title
 
 
-def in_review(window: Window, study: Path) -> Iterator[str]:
+def in_review(window: MainWindow, study: Path) -> Iterator[str]:
     window.open_study(study, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
     workspace = window.current
     for page in (ReviewPage, SetupPage, CopiesPage):
@@ -123,26 +124,26 @@ def in_review(window: Window, study: Path) -> Iterator[str]:
         tabs = workspace.page.tabs
         for index in range(tabs.count()):
             tabs.setCurrentIndex(index)
-            workspace.desk.roster.finish()
+            workspace.context.statuses.finish()
             yield f"{page.title} {tabs.tabText(index)}"
 
 
-def with_double_entry(window: Window, study: Path) -> Iterator[str]:
+def with_double_entry(window: MainWindow, study: Path) -> Iterator[str]:
     """In a copy of the demo, amended to ask for it."""
     with StudyFile(copy := shutil.copy(study, study.with_stem("twice"))) as file:
         manager = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
         form = next(form.name for form in manager.study_type.forms.values() if form.in_grid)
-        amended = f'double_entry = ["{form}"]\n{file.governance.protocol_text}'
-        amendments.accept(manager, amendments.preview(manager, amended), "A demonstration")
+        amended = f'double_entry = ["{form}"]\n{file.study_state.protocol_text}'
+        amending.accept(manager, amending.preview(manager, amended), "A demonstration")
     window.open_study(copy, DEMO_USERS[Role.INVESTIGATOR], DEMO_PASSWORD)
     window.current.go_to(DoubleEntryPage)
-    window.current.desk.roster.finish()
+    window.current.context.statuses.finish()
     yield "double-entry"
     press(ENTER)
     yield "second-entry"
 
 
-def the_tools(window: Window, study: Path) -> Iterator[str]:
+def the_tools(window: MainWindow, study: Path) -> Iterator[str]:
     (tools,) = (each.menu() for each in window.menuBar().actions() if each.text() == "&Tools")
     for action in tools.actions():
         if not action.isSeparator():
@@ -150,7 +151,7 @@ def the_tools(window: Window, study: Path) -> Iterator[str]:
             yield f"tool {action.text()}"
 
 
-def at_the_close(window: Window, study: Path) -> Iterator[str]:
+def at_the_close(window: MainWindow, study: Path) -> Iterator[str]:
     window.open_study(study, DEMO_USERS[Role.ADMINISTRATOR], DEMO_PASSWORD)
     window.current.go_to(SetupPage)
     yield "setup"
@@ -187,7 +188,7 @@ def tour(type_name: str, theme: str, size: tuple[int, int], destination: Callabl
         Preferences().set("theme", theme)
         study = Path(home) / f"{type_name}.trialscore"
         create_demo(study, type_name)
-        window = Window()
+        window = MainWindow()
         window.resize(*size)
         window.show()
         QTest.qWaitForWindowActive(window)

@@ -6,25 +6,28 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
-from exporters import submission
-from exporters.certificate import save_certificate
-from exporters.folder_check import check_folder
-from exporters.manifest import read_anchor
-from importers.randomization import read_randomization
+from exporters.common.manifest import read_anchor
+from exporters.reports.lock_certificate import save_certificate
+from exporters.submission import package
+from exporters.submission.verify_folder import check_folder
+from importers.setup.randomization import read_randomization
 from qualification.practice_study import ADMINISTRATOR, INVESTIGATOR, MONITOR, SCORE, STAFF, Practice, Template
 from qualification.reference_studies import MANAGER, PASSWORD
 from qualification.requirements import Requirement, Unmet, expect, refusal_of
-from storage import attesting, audit, locking, reading, snapshots, unblinding
-from storage.access_log import Event
-from storage.accounts import change_account
-from storage.backup_folders import Occasion
-from storage.backups import back_up
-from storage.examining import Anchor
-from storage.restoring import restore
-from storage.review import Check
-from storage.session import sign_in
-from storage.study_file import SUFFIX, StudyFile
-from storage.verification import verify
+from storage.accounts.administration import change_account
+from storage.audit import audit_trail
+from storage.closeout import locking, snapshots, unblinding
+from storage.entry import subject_views
+from storage.files.backup_folders import BackupOccasion
+from storage.files.study_file import SUFFIX, StudyFile
+from storage.integrity.backups import back_up
+from storage.integrity.restoring import restore
+from storage.integrity.verification import verify
+from storage.ledger.access_log import Event
+from storage.ledger.replay import Anchor
+from storage.review import sdv_and_signatures
+from storage.review.review_status import SdvState
+from storage.session.user_session import sign_in
 
 _REASON, _DESPITE = "Misread the source", "Simulated data is not monitored"
 
@@ -54,7 +57,9 @@ def _audit_trail(study: Practice) -> str:
     study.score(STAFF, "1")
     refusal = refusal_of("A correction with no reason", study.score, INVESTIGATOR, "2")
     study.score(INVESTIGATOR, "2", _REASON)
-    lines = audit.trail(study.session(MONITOR), audit.Selection(study.subject, SCORE.form, field=SCORE.field))
+    lines = audit_trail.trail(
+        study.session(MONITOR), audit_trail.AuditFilter(study.subject, SCORE.form, field=SCORE.field)
+    )
     found = [(line.author, line.before[:1], line.value[:1], line.reason) for line in lines]
     expect("The trail", found, [(INVESTIGATOR, "1", "2", _REASON), (STAFF, "", "1", "")])
     slack = timedelta(seconds=1)
@@ -65,7 +70,7 @@ def _audit_trail(study: Practice) -> str:
 def _passwords(study: Practice) -> str:
     refusal = refusal_of("Signing in with a wrong password", sign_in, study.file, STAFF, PASSWORD.upper())
     sign_in(study.file, STAFF, PASSWORD)
-    latest = [(each.user, each.event) for each in audit.accesses(study.session(MANAGER))[:2]]
+    latest = [(each.user, each.event) for each in audit_trail.accesses(study.session(MANAGER))[:2]]
     expect("The access log", latest, [(STAFF, Event.SIGNED_IN), (STAFF, Event.FAILED)])
     return f"The access log has the failure and the sign-in. {refusal}"
 
@@ -81,13 +86,15 @@ def _roles(study: Practice) -> str:
     refusals = [
         refusal_of("Entry by a monitor", study.score, MONITOR, "1"),
         refusal_of("Entry at another site", study.score, STAFF, "1", "", "02"),
-        refusal_of("Reading by an administrator", reading.view, study.session(ADMINISTRATOR), study.subject),
+        refusal_of("Reading by an administrator", subject_views.view, study.session(ADMINISTRATOR), study.subject),
         refusal_of("Locking by site staff", locking.lock, study.session(STAFF), _DESPITE),
     ]
     study.score(STAFF, "1")
     study.score(INVESTIGATOR, "1", "", "02")
     expect(
-        "The score that a monitor sees", reading.view(study.session(MONITOR), study.subject).casebook.value(SCORE), "1"
+        "The score that a monitor sees",
+        subject_views.view(study.session(MONITOR), study.subject).casebook.value(SCORE),
+        "1",
     )
     locking.lock(study.session(MANAGER), _DESPITE)
     return f"Each was allowed to the right role, and refused to a wrong one: {' '.join(refusals)}"
@@ -98,16 +105,16 @@ def _signatures(study: Practice) -> str:
     monitor, investigator = study.session(MONITOR), study.session(INVESTIGATOR)
 
     def standing() -> tuple[str, list[str]]:
-        review = reading.view(monitor, study.subject).review
+        review = subject_views.view(monitor, study.subject).review
         return review.check(SCORE).name, [signature.user for signature in review.in_force]
 
-    attesting.verify_values(monitor, monitor.subject(study.subject), [SCORE])
-    sign = partial(attesting.sign, investigator, [investigator.subject(study.subject)], INVESTIGATOR)
+    sdv_and_signatures.verify_values(monitor, monitor.subject(study.subject), [SCORE])
+    sign = partial(sdv_and_signatures.sign, investigator, [investigator.subject(study.subject)], INVESTIGATOR)
     refusal_of("Signing with a wrong password", sign, PASSWORD.upper())
     sign(PASSWORD)
-    expect("After verifying and signing", standing(), (Check.VERIFIED.name, [INVESTIGATOR]))
+    expect("After verifying and signing", standing(), (SdvState.VERIFIED.name, [INVESTIGATOR]))
     study.score(STAFF, "2", _REASON)
-    expect("After a correction", standing(), (Check.CHANGED.name, []))
+    expect("After a correction", standing(), (SdvState.CHANGED.name, []))
     return "A wrong password did not sign. A correction voided the signature, and marked the value as changed."
 
 
@@ -127,7 +134,7 @@ def _blind(study: Practice) -> str:
     manager = study.session(MANAGER)
     refusals = [
         refusal_of("Unblinding before the lock", _unblind, study),
-        refusal_of("A final export before the lock", submission.export, manager, study.folder / "early"),
+        refusal_of("A final export before the lock", package.export, manager, study.folder / "early"),
     ]
     locking.lock(manager, _DESPITE)
     expect("Blind before unblinding", snapshots.for_results(manager).blind, True)
@@ -164,7 +171,7 @@ def _exports(study: Practice) -> str:
     study.score(STAFF, "1")
     locking.lock(study.session(MANAGER), _DESPITE)
     _unblind(study)
-    first, second = (submission.export(study.session(MANAGER), study.folder / name) for name in ("first", "second"))
+    first, second = (package.export(study.session(MANAGER), study.folder / name) for name in ("first", "second"))
     differing = [str(f) for f in first.files if (first.folder / f).read_bytes() != (second.folder / f).read_bytes()]
     expect("Files that differ between two exports", differing, [])
     expect("Faults in the untouched export", check_folder(first.folder).problems, [])
@@ -177,7 +184,7 @@ def _exports(study: Practice) -> str:
 
 def _backups(study: Practice) -> str:
     study.score(STAFF, "3")
-    backup = back_up(study.session(STAFF), Occasion.REQUEST).backup.path
+    backup = back_up(study.session(STAFF), BackupOccasion.REQUEST).backup.path
     study.file.close()
     study.file.path.write_bytes(study.file.path.read_bytes()[:5000])
     refusal_of("Opening a file that was cut short", StudyFile, study.file.path)

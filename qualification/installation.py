@@ -14,9 +14,9 @@ from pathlib import Path
 
 from qualification.requirements import Requirement, Unmet
 from qualification.shipped import BUNDLED, EXAMPLES, SHIPPED
-from storage.changes import software_version, workstation
+from storage.policy.changes import software_version, workstation
 
-_PACKAGES = ("exporters", "importers", "storage", "studies", "scoring")
+_PACKAGES = ("demo", "exporters", "importers", "presenters", "storage", "tools", "studies", "system", "scoring")
 _HUB_DRIVER = "psycopg"  # An extra of the Python package. The bundle always has it.
 
 

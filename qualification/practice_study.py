@@ -8,13 +8,13 @@ from pathlib import Path
 
 from qualification.reference_studies import MANAGER, PASSWORD
 from scoring.casebook import SUBJECTS, Address, Edit, new_id
-from storage import entry
-from storage.accounts import NewAccount, add_account
-from storage.creation import FOUNDER_GRANTS, create_study
-from storage.keys import PrivateKey
-from storage.roles import Grant, Role
-from storage.session import Session, sign_in
-from storage.study_file import SUFFIX, StudyFile
+from storage.accounts.administration import NewAccount, add_account
+from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.entry import saving
+from storage.files.study_file import SUFFIX, StudyFile
+from storage.policy.roles import Grant, Role
+from storage.policy.signing import PrivateKey
+from storage.session.user_session import Session, sign_in
 
 STAFF, INVESTIGATOR, MONITOR, ADMINISTRATOR = "staff", "investigator", "monitor", "administrator"
 SCORE = Address("adhesion", "1|12", "score")
@@ -57,7 +57,7 @@ class Practice:
 
     def score(self, user: str, score: str, reason: str = "", site: str = "01") -> None:
         edit = Edit(self.subjects[site], SCORE.form, SCORE.row, {SCORE.field: score})
-        entry.save(self.session(user), [edit], reason)
+        saving.save(self.session(user), [edit], reason)
 
     def saved_score(self) -> str:
         """As a program that opens the file afresh reads it."""
@@ -93,6 +93,6 @@ class Template:
                 sessions[user] = sign_in(file, user, PASSWORD)
             for site, subject in self._subjects.items():
                 enrolment = Edit(subject, SUBJECTS, "", {"subject": f"{int(site)}01", "site": site})
-                entry.save(sessions[INVESTIGATOR], [enrolment])
+                saving.save(sessions[INVESTIGATOR], [enrolment])
         self._keys = {user: session.key for user, session in sessions.items()}
         return path

@@ -5,22 +5,22 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from exporters import submission
-from exporters.folder_check import check_folder
-from importers.importing import prepare
-from importers.protocol_file import read_protocol_file
-from importers.randomization import read_randomization
+from exporters.submission import package
+from exporters.submission.verify_folder import check_folder
+from importers.crf.pipeline import prepare
+from importers.setup.protocol_file import read_protocol_file
+from importers.setup.randomization import read_randomization
 from qualification.expected import compare_dataset, compare_results
 from qualification.requirements import Requirement, Unmet, expect
 from qualification.shipped import EXAMPLES
 from scoring.wording import counted, listed
-from storage import entry, reading
-from storage.accounts import NewAccount
-from storage.creation import FOUNDER_GRANTS, create_study
-from storage.locking import lock
-from storage.session import Session, sign_in
-from storage.study_file import SUFFIX, StudyFile
-from storage.unblinding import unblind
+from storage.accounts.administration import NewAccount
+from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.closeout.locking import lock
+from storage.closeout.unblinding import unblind
+from storage.entry import saving, subject_views
+from storage.files.study_file import SUFFIX, StudyFile
+from storage.session.user_session import Session, sign_in
 from studies.registry import STUDY_TYPES
 
 MANAGER, PASSWORD = "manager", "only for qualifying"
@@ -43,7 +43,7 @@ def _unblinded(example: Path, path: Path) -> Iterator[Session]:
     with StudyFile(path) as file:
         session = sign_in(file, MANAGER, PASSWORD)
         prepared = prepare(session, [sheet for sheet in sorted(example.glob("*.csv")) if sheet.name != _RANDOMIZATION])
-        entry.save(session, prepared.edits, sources=prepared.sources)
+        saving.save(session, prepared.edits, sources=prepared.sources)
         lock(session, "Simulated data is not monitored")
         unblind(session, *read_randomization(session, example / _RANDOMIZATION))
         yield session
@@ -54,7 +54,7 @@ def _reproduce(example: Path, folder: Path) -> str:
     if len(datasets) < 2:
         raise Unmet(f"{example} lacks its expected datasets. Install Trialscore again.")
     with _unblinded(example, folder / f"study{SUFFIX}") as session:
-        subjects, export = len(reading.subjects(session)), submission.export(session, folder / "export").folder
+        subjects, export = len(subject_views.subjects(session)), package.export(session, folder / "export").folder
     checked = check_folder(export)
     expect("Files that differ from the manifest", checked.problems, [])
     adam = next(export.glob("m5/datasets/*/analysis/adam/datasets"))

@@ -7,15 +7,15 @@ from pathlib import Path
 from reportlab.lib.pagesizes import LETTER
 from reportlab.platypus import Flowable, Spacer, Table
 
-from exporters.edition import Imprint
-from exporters.pages import INK, Pages
-from exporters.record_pdf import instant
-from exporters.report_pdf import titled, write_sections
-from exporters.report_tables import CELL, RULED, text
+from exporters.common.export_info import DocumentInfo
+from exporters.pdf.long_tables import instant
+from exporters.pdf.pages import INK, Pages
+from exporters.pdf.report_tables import CELL, RULED, text
+from exporters.reports.study_report import titled, write_sections
 from qualification import installation
 from qualification.requirements import Result, conclusion
-from scoring.report import Paragraph, Section, Tabulation
-from storage.changes import software_version, workstation
+from scoring.report import Paragraph, ReportTable, Section
+from storage.policy.changes import software_version, workstation
 
 _NAME = "Qualification report"
 _ABOUT = {
@@ -36,7 +36,7 @@ def write_report(path: Path, results: Mapping[str, Sequence[Result]], began: dat
     every = [result for own in results.values() for result in own]
     passed, software = all(result.met for result in every), f"Trialscore {software_version()}"
     warning, footer = "" if passed else conclusion(every), f"{workstation()}  ·  {instant(began)}"
-    imprint = Imprint(software, footer, software, began.astimezone(UTC), [] if passed else ["FAILED"], warning)
+    imprint = DocumentInfo(software, footer, software, began.astimezone(UTC), [] if passed else ["FAILED"], warning)
     facts = {
         "Result": conclusion(every),
         **installation.facts(),
@@ -54,7 +54,7 @@ def write_report(path: Path, results: Mapping[str, Sequence[Result]], began: dat
 
 def _section(title: str, results: Sequence[Result]) -> Section:
     rows = tuple((each.id, each.statement, each.seen, each.verdict) for each in results)
-    table = Tabulation("", ("No.", "Requirement", "What was seen", "Result"), rows)
+    table = ReportTable("", ("No.", "Requirement", "What was seen", "Result"), rows)
     return Section(title, (Paragraph(_ABOUT[title]), table) if title in _ABOUT else (table,))
 
 

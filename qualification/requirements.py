@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 
 
 class Unmet(Exception):
@@ -20,7 +20,7 @@ class Requirement(NamedTuple):
         try:
             folder.mkdir()
             return Result(self.id, self.statement, True, self.check(folder))
-        except (Unmet, Refusal) as failure:
+        except (Unmet, UserError) as failure:
             seen = str(failure)
         except Exception as error:  # A crash is a result too, and the other requirements are still worth checking.
             seen = f"It stopped on an error: {type(error).__name__}: {error}"
@@ -48,7 +48,7 @@ def refusal_of(what: str, action: Callable[..., object], *arguments: object) -> 
     """The words with which the action is refused. Whoever calls this also shows that, done rightly, it is allowed."""
     try:
         action(*arguments)
-    except Refusal as refusal:
+    except UserError as refusal:
         return f"“{refusal}”"
     raise Unmet(f"{what} was allowed.")
 

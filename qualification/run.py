@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from qualification import controls, installation, reference_studies
 from qualification.report import write_report
 from qualification.requirements import Requirement, Result
-from storage.placing import staged_file
+from system.atomic_files import staged_file
 
 _HOME = "TRIALSCORE_HOME"
 

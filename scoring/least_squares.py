@@ -25,7 +25,7 @@ class Response(NamedTuple):
     baseline: Fraction | None = None
 
 
-class Fit(NamedTuple):
+class LeastSquaresFit(NamedTuple):
     """The two arms' least-squares means: sites weighted equally, and baseline at its mean."""
 
     first: Fraction
@@ -56,7 +56,7 @@ class Fit(NamedTuple):
         return Interval(self.first / self.second, b / a - reach, b / a + reach)
 
 
-def fit(first: Sequence[Response], second: Sequence[Response]) -> Fit:
+def fit(first: Sequence[Response], second: Sequence[Response]) -> LeastSquaresFit:
     if not first or not second:
         raise Incomputable("An arm has no subject to analyse.")
     responses = [*first, *second]
@@ -102,7 +102,7 @@ def fit(first: Sequence[Response], second: Sequence[Response]) -> Fit:
         one, two, residual = one + slope * at_one, two + slope * at_two, residual - slope**2 * size
         v11, v22, v12 = v11 + at_one**2 / size, v22 + at_two**2 / size, v12 + at_one * at_two / size
     variance = residual / freedom
-    return Fit(one, two, variance * v11, variance * v22, variance * v12, freedom, " ".join(notes))
+    return LeastSquaresFit(one, two, variance * v11, variance * v22, variance * v12, freedom, " ".join(notes))
 
 
 def _dot(left: Vector, right: Vector) -> Fraction:

@@ -21,7 +21,7 @@ class Verdict:
 
 
 @dataclass(frozen=True, slots=True)
-class Tabulation:
+class ReportTable:
     title: str
     headings: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
@@ -72,7 +72,7 @@ class Bars:
     full: float = 1  # The share that fills the width.
 
 
-Block = Paragraph | Verdict | Tabulation | Chart
+Block = Paragraph | Verdict | ReportTable | Chart
 
 
 class Section(NamedTuple):

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from scoring.casebook import SUBJECTS, Casebook
+from scoring.errors import Problem
 from scoring.forms import Field
 from scoring.grid import Mark
-from scoring.refusal import Problem
 from scoring.wording import listed
 from studies.study_type import AnyStudy
 
@@ -33,7 +33,7 @@ def double_entry_problems(study_type: AnyStudy) -> Iterator[Problem]:
 @lru_cache(maxsize=16)
 def doubled_fields(study_type: AnyStudy) -> Mapping[str, Mapping[str, Field]]:
     """By form and name. Of a form in a grid, those that the cursor stops at: the rest are typed once."""
-    grids = study_type.grids(study_type.follow(Casebook("")))
+    grids = study_type.grids(study_type.derive_subject(Casebook("")))
     cells = (cell for grid in grids for lane in grid.lanes for cell in lane.cells if cell.mark != Mark.COMPUTED)
     in_cells = {(cell.address.form, cell.address.field) for cell in cells if cell.address}
     return {

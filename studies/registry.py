@@ -7,20 +7,20 @@ from typing import get_args
 
 from pydantic import BaseModel, ValidationError
 
-from scoring.refusal import Problem, Refusal
+from scoring.errors import Problem, UserError
 from scoring.wording import listed
-from studies.actinic_keratosis import ActinicKeratosis
-from studies.adhesion import Adhesion
-from studies.atopic_dermatitis import AtopicDermatitis
 from studies.double_entry import double_entry_problems
-from studies.iop import Iop
-from studies.irritation import Irritation
-from studies.lesion_count import LesionCount
 from studies.protocol import Protocol
-from studies.psoriasis import Psoriasis
 from studies.study_type import AnyStudy
-from studies.tinea_pedis import TineaPedis
-from studies.tnss import Tnss
+from studies.types.actinic_keratosis import ActinicKeratosis
+from studies.types.adhesion import Adhesion
+from studies.types.atopic_dermatitis import AtopicDermatitis
+from studies.types.iop import Iop
+from studies.types.irritation import Irritation
+from studies.types.lesion_count import LesionCount
+from studies.types.psoriasis import Psoriasis
+from studies.types.tinea_pedis import TineaPedis
+from studies.types.tnss import Tnss
 
 _TYPES: list[type[AnyStudy]] = [
     Adhesion,
@@ -42,19 +42,19 @@ def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
     try:
         protocol = Protocol.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise Refusal.listing(headline, [Problem("It is not valid TOML", str(error))]) from None
+        raise UserError.listing(headline, [Problem("It is not valid TOML", str(error))]) from None
     except ValidationError as error:
-        raise Refusal.listing(headline, _problems(error, Protocol, ())) from None
+        raise UserError.listing(headline, _problems(error, Protocol, ())) from None
     if protocol.type not in STUDY_TYPES:
         cause = f"“{protocol.type}” is not a study type of this version: use {listed(list(STUDY_TYPES), 'or')}"
-        raise Refusal.listing(headline, [Problem("type", cause)])
+        raise UserError.listing(headline, [Problem("type", cause)])
     study_type = STUDY_TYPES[protocol.type]
     try:
         bound = study_type(protocol)
     except ValidationError as error:
-        raise Refusal.listing(headline, _problems(error, study_type.settings, ("design",))) from None
+        raise UserError.listing(headline, _problems(error, study_type.settings, ("design",))) from None
     if problems := list(double_entry_problems(bound)):
-        raise Refusal.listing(headline, problems)
+        raise UserError.listing(headline, problems)
     return bound
 
 

@@ -13,32 +13,32 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from scoring.analyses import Analysis
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import Table
+from scoring.errors import Problem, UserError
 from scoring.forms import Field, Form
 from scoring.grid import FollowUp, Grid, SubjectAction
-from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
-from studies.common.coding import coding_findings, coding_forms
-from studies.common.criteria import CHECKLIST, checklist_findings, checklist_form
-from studies.common.exposure import Arm, Exposure, arm_of
-from studies.common.findings import common_findings
-from studies.common.forms import common_forms
-from studies.common.method import Method
-from studies.common.observations import Occasion
-from studies.common.override_disclosure import with_overrides
-from studies.common.overrides import OVERRIDE_FORM, Ruling
-from studies.common.treatments import Code, randomization_form
+from studies.crf.coding import coding_findings, coding_forms
+from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
+from studies.crf.exposure import Arm, Exposure, arm_of
+from studies.crf.findings import common_findings
+from studies.crf.forms import common_forms
+from studies.crf.observations import TimePoint
+from studies.crf.treatments import Code, randomization_form
+from studies.method import Method
+from studies.overrides.disclosure import with_overrides
+from studies.overrides.rulings import OVERRIDE_FORM, Ruling
 from studies.protocol import Protocol, Settings
 
 
-class Followed(typing.Protocol):
+class HasCasebook(typing.Protocol):
     @property
     def casebook(self) -> Casebook: ...
 
 
 Design = TypeVar("Design", bound=Settings)
-Course = TypeVar("Course", bound=Followed)
+SubjectResult = TypeVar("SubjectResult", bound=HasCasebook)
 """A type's own record of what its rules make of one casebook."""
 
 Answers = Mapping[str, str]
@@ -57,16 +57,16 @@ class Preset:
     criteria: tuple[Mapping[str, Any], ...] = ()  # Usual ones, as the [[criteria]] tables of protocol.toml.
 
 
-class Measure(NamedTuple, Generic[Course]):
+class CriterionMeasure(NamedTuple, Generic[SubjectResult]):
     """A number that a protocol's criteria can set bounds to."""
 
     meaning: str
-    read: Callable[[Course], Fraction | int | None]  # None until the data gives it.
+    read: Callable[[SubjectResult], Fraction | int | None]  # None until the data gives it.
 
 
-class Subject(NamedTuple, Generic[Course]):
+class Subject(NamedTuple, Generic[SubjectResult]):
     casebook: Casebook
-    course: Course
+    result: SubjectResult
     code: Code  # Empty while the study is blind, and for a subject never randomized.
 
 
@@ -75,10 +75,10 @@ class Tables(NamedTuple):
     listings: list[Table]
 
 
-class StudyType(ABC, Generic[Design, Course]):
+class StudyType(ABC, Generic[Design, SubjectResult]):
     """A study type bound to one protocol. Its work has three pure stages.
 
-    `follow` takes one subject, blind, and is what runs on a keystroke. `tabulate` takes each subject with
+    `derive_subject` takes one subject, blind, and is what runs on a keystroke. `build_adam` takes each subject with
     its treatment code. `report` takes the whole study. Screen and submission share the first stage.
     """
 
@@ -103,8 +103,10 @@ class StudyType(ABC, Generic[Design, Course]):
         return {form.name: form for form in forms}
 
     @cached_property
-    def measures(self) -> Mapping[str, Measure[Course]]:
-        age: Measure[Course] = Measure("Age in years.", lambda course: course.casebook.subject.whole("age"))
+    def measures(self) -> Mapping[str, CriterionMeasure[SubjectResult]]:
+        age: CriterionMeasure[SubjectResult] = CriterionMeasure(
+            "Age in years.", lambda result: result.casebook.subject.whole("age")
+        )
         return {"age": age, **self.own_measures()}
 
     @cached_property
@@ -114,7 +116,9 @@ class StudyType(ABC, Generic[Design, Course]):
     @cached_property
     def overridable(self) -> frozenset[str]:
         """The rows that an override can have."""
-        return frozenset(each.override.row for each in self.rulings(self.follow(Casebook("")), {}) if not each.fixed)
+        return frozenset(
+            each.override.row for each in self.rulings(self.derive_subject(Casebook("")), {}) if not each.fixed
+        )
 
     @property
     def patches(self) -> tuple[str, ...]:
@@ -137,32 +141,32 @@ class StudyType(ABC, Generic[Design, Course]):
         """The type's own columns of the subjects sheet. Its own datasets report them."""
         return ()
 
-    def actions(self, course: Course) -> tuple[SubjectAction, ...]:
+    def actions(self, result: SubjectResult) -> tuple[SubjectAction, ...]:
         """Those that apply to the subject as things stand."""
         return ()
 
-    def own_measures(self) -> Mapping[str, Measure[Course]]:
+    def own_measures(self) -> Mapping[str, CriterionMeasure[SubjectResult]]:
         """What criteria can measure besides age, by the name that protocol.toml uses."""
         return {}
 
-    def first_exposure(self, course: Course) -> date | None:
+    def first_exposure(self, result: SubjectResult) -> date | None:
         """The day of the first dose or application, which parts prior medications from concomitant ones."""
-        return course.casebook.subject.day("randomized")
+        return result.casebook.subject.day("randomized")
 
     def arm(self, given: Mapping[str, str]) -> Arm:
         """The arm of a subject with these treatments, by patch in order, as ADSL names it."""
         return arm_of(list(given.values()))
 
-    def status(self, course: Course) -> Status:
+    def status(self, result: SubjectResult) -> Status:
         """The type's own status, after the findings of the forms that every study has."""
-        own, criteria = self.own_status(course), self.protocol.criteria
-        measured = {each.measure: self.measures[each.measure].read(course) for each in criteria if each.measure}
-        shared = (*common_findings(course.casebook), *checklist_findings(criteria, course.casebook, measured))
+        own, criteria = self.own_status(result), self.protocol.criteria
+        measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
+        shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
         status = replace(
-            own, findings=tuple(dict.fromkeys((*shared, *coding_findings(course.casebook), *own.findings)))
+            own, findings=tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
         )
-        rulings = self.rulings(course, {}) if OVERRIDE_FORM.name in course.casebook.forms else ()
-        return with_overrides(status, course.casebook, rulings)
+        rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()
+        return with_overrides(status, result.casebook, rulings)
 
     def demo(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         """The simulated study, with a checklist for each eligible subject if the protocol has criteria."""
@@ -185,7 +189,7 @@ class StudyType(ABC, Generic[Design, Course]):
             if criterion.measure and criterion.measure not in self.measures
         ]
         if problems:
-            raise Refusal.listing("The protocol cannot be used.", problems)
+            raise UserError.listing("The protocol cannot be used.", problems)
 
     @abstractmethod
     def method(self) -> Method:
@@ -195,33 +199,33 @@ class StudyType(ABC, Generic[Design, Course]):
     def own_forms(self) -> tuple[Form, ...]: ...
 
     @abstractmethod
-    def follow(self, casebook: Casebook) -> Course:
+    def derive_subject(self, casebook: Casebook) -> SubjectResult:
         """Apply the scoring rules. Any casebook will do, however incomplete or odd, an empty one too."""
 
     @abstractmethod
-    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
+    def rulings(self, result: SubjectResult, code: Code) -> tuple[Ruling, ...]:
         """Each population of the subject, or of each patch, as the datasets and the tests have it."""
 
     @abstractmethod
-    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
+    def exposures(self, result: SubjectResult, code: Code) -> tuple[Exposure, ...]:
         """Whatever shows that a treatment was given, even with no time. The code may be empty."""
 
     @abstractmethod
-    def occasions(self, course: Course) -> tuple[Occasion, ...]:
+    def time_points(self, result: SubjectResult) -> tuple[TimePoint, ...]:
         """What the type's own forms hold beyond exposures, for SDTM's findings domains and SV."""
 
     @abstractmethod
-    def grids(self, course: Course) -> tuple[Grid, ...]: ...
+    def grids(self, result: SubjectResult) -> tuple[Grid, ...]: ...
 
     @abstractmethod
-    def own_status(self, course: Course) -> Status:
+    def own_status(self, result: SubjectResult) -> Status:
         """With the findings of the type's own forms alone."""
 
     @abstractmethod
-    def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables: ...
+    def build_adam(self, subjects: Sequence[Subject[SubjectResult]]) -> Tables: ...
 
     @abstractmethod
-    def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
+    def report(self, subjects: Sequence[Subject[SubjectResult]], blind: bool) -> Report:
         """While blind, only pooled figures."""
 
     @abstractmethod

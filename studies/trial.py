@@ -8,13 +8,13 @@ from typing import Any
 from scoring.casebook import Casebook
 from scoring.datasets import Table
 from scoring.report import Report, Section
-from studies.common.listings import common_listings
-from studies.common.override_disclosure import Overridden, override_listing, override_section
-from studies.common.per_protocol import case_reports
-from studies.common.randomization import assign, randomization_table
-from studies.common.treatments import Allocation, Code
+from studies.adam.listings import common_listings
+from studies.adam.population_report import case_reports
+from studies.adam.randomization import assign, randomization_table
+from studies.crf.treatments import Allocation, Code
+from studies.overrides.disclosure import Overridden, override_listing, override_section
 from studies.sdtm.adae import adae
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 from studies.sdtm.predecessors import with_predecessors
 from studies.sdtm.safety_report import safety_sections
 from studies.sdtm.tabulations import tabulations
@@ -38,23 +38,23 @@ class Trial:
         if self.allocations is not None:
             codes = assign(self.study_type, self.allocations, self.casebooks)
         ordered = sorted(self.casebooks, key=lambda casebook: f"{casebook.site}-{casebook.number}")
-        return [Subject(book, self.study_type.follow(book), codes.get(book.id, {})) for book in ordered]
+        return [Subject(book, self.study_type.derive_subject(book), codes.get(book.id, {})) for book in ordered]
 
     @cached_property
     def overridden(self) -> Overridden:
         rulings = self.study_type.rulings
-        return [(book, each) for book, course, code in self.subjects for each in rulings(course, code) if each.force]
+        return [(book, each) for book, result, code in self.subjects for each in rulings(result, code) if each.force]
 
     def tables(self) -> Tables:
-        analysis, listings = self.study_type.tabulate(self.subjects)
+        analysis, listings = self.study_type.build_adam(self.subjects)
         shared = (*common_listings(self.study_type, self.subjects), override_listing(self.overridden))
         listings = [*listings, *filter(len, shared)]
         analysis = with_predecessors([*analysis, *filter(len, [adae(self.participants)])])
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
 
     @cached_property
-    def participants(self) -> list[Participant]:
-        return [Participant(self.study_type, subject) for subject in self.subjects]
+    def participants(self) -> list[SdtmSubject]:
+        return [SdtmSubject(self.study_type, subject) for subject in self.subjects]
 
     def tabulations(self) -> list[Table]:
         """SDTM: DM, and each other dataset that has a record."""

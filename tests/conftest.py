@@ -3,9 +3,9 @@ import os
 import pytest
 from hypothesis import settings
 
-from storage import keys
-from tests.copies_on_disk import Network
-from tests.studies_on_disk import Clinic
+from storage.policy import signing
+from tests.support.copies_on_disk import Network
+from tests.support.studies_on_disk import Clinic
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def quick_passwords(monkeypatch):
-    monkeypatch.setattr(keys, "PASSWORD_COST", keys.TOKEN_COST)
+    monkeypatch.setattr(signing, "PASSWORD_COST", signing.TOKEN_COST)
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +32,7 @@ def clinic(tmp_path):
 @pytest.fixture
 def user(qtbot, monkeypatch):
     """Someone at the keyboard of a new window."""
-    from tests.window_driver import Driver
+    from tests.support.window_driver import Driver
 
     driver = Driver(qtbot, monkeypatch)
     yield driver

@@ -10,8 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from exporters.r_program import R_PROGRAM
-from tests.r_program import run_r_file
+from exporters.programs.r_program import R_PROGRAM
+from tests.support.r_program import run_r_file
 
 NUMBERS = ("subjects", "estimate", "lower", "upper", "p")
 

@@ -6,19 +6,19 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QFormLayout
 
+from desktop.accounts.sign_in import CREDENTIALS
 from desktop.backups import tasks
 from desktop.backups.table import BackupTable
-from desktop.file_watch import Claim
-from desktop.folders import studies_folder
-from desktop.sign_in import CREDENTIALS
+from desktop.common.file_watch import OpenFileMarker
+from desktop.common.folders import studies_folder
 from desktop.tools.screen import ToolScreen
-from scoring.refusal import Refusal
-from storage.restoring import Restored
-from storage.study_file import SUFFIX
-from storage.suffixes import BACKUP_SUFFIX
-from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
-from widgets.path_field import PathField
-from widgets.prompt_bar import PromptBar
+from scoring.errors import UserError
+from storage.file_names import BACKUP_SUFFIX
+from storage.files.study_file import SUFFIX
+from storage.integrity.restoring import Restored
+from widgets.base.building_blocks import button, card, centred, column, holder, label, row, start_focus_at
+from widgets.fields.path_field import PathField
+from widgets.fields.prompt_bar import PromptBar
 
 _ABOUT = "The backup is verified and put in the study's place. The file that it replaces is kept beside it."
 _WHO = "To restore it, give your user name and the password that you had when it was made."
@@ -80,9 +80,9 @@ class RestoreScreen(ToolScreen):
 
     def _ask(self, study: Path, backup: Path, loss: str) -> None:
         def answered(values: dict[str, str]) -> None:
-            claim = Claim(study)
+            claim = OpenFileMarker(study)
             if claim.is_anothers():
-                raise Refusal(f"{study.name} is open in another window. Close it there first.")
+                raise UserError(f"{study.name} is open in another window. Close it there first.")
             claim.release()
             signature = values["user"], values["password"]
             self.job.start("Restoring", tasks.restore, None, study, backup, *signature, done=self._restored)

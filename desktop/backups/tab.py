@@ -4,14 +4,15 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from desktop.backups import tasks
 from desktop.backups.table import BackupTable
-from desktop.desk import Desk
-from desktop.jobs import JobBar
-from scoring.refusal import Refusal
-from storage import backup_folders, location
-from storage.backup_folders import Occasion
-from storage.backup_writing import Made
-from widgets.parts import Notice, button, column, label, row, start_focus_at
-from widgets.path_field import PathField
+from desktop.common.study_context import StudyContext
+from desktop.jobs.job_bar import JobBar
+from scoring.errors import UserError
+from storage.files import backup_folders
+from storage.files.backup_folders import BackupOccasion
+from storage.files.backup_writer import BackupResult
+from system import network_drives
+from widgets.base.building_blocks import Notice, button, column, label, row, start_focus_at
+from widgets.fields.path_field import PathField
 
 _ABOUT = (
     "A verified backup is made on closing, daily, and before an import, the lock or a change of format. "
@@ -21,14 +22,14 @@ _SAME_DISK = "Backups are beside the study, and would be lost with its disk. Cho
 
 
 class BackupsTab(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: StudyContext) -> None:
         super().__init__()
-        self._desk, self.job, self._cautions, self.table = desk, JobBar(), Notice(), BackupTable()
+        self._context, self.job, self._cautions, self.table = context, JobBar(), Notice(), BackupTable()
         self.folder = PathField("Folder for backups", self._browse)
         self.folder.line.setPlaceholderText("Beside each study")
         self.folder.line.returnPressed.connect(self._choose)
         place = row(label("This computer's backups go to"), (self.folder, 1), button("Use this folder", self._choose))
-        restore = button("Restore the chosen one…", lambda: desk.restore_wanted.emit(self.table.item()))
+        restore = button("Restore the chosen one…", lambda: context.restore_wanted.emit(self.table.item()))
         buttons = row(button("Back up now", self._back_up, primary=True), restore, None)
         layout = column(label(_ABOUT, "muted", wrap=True), place, self._cautions, buttons, self.job, (self.table, 1))
         layout.setContentsMargins(0, 8, 0, 0)
@@ -36,12 +37,12 @@ class BackupsTab(QWidget):
         start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
-        study, chosen = self._desk.session.file.path, backup_folders.chosen_folder()
+        study, chosen = self._context.session.file.path, backup_folders.chosen_folder()
         if not self.folder.line.isModified():
             self.folder.line.setText(str(chosen or ""))
         missing = f"{chosen} is not there. Until it is, backups go beside the study."
         of_folder = _SAME_DISK if not chosen else "" if chosen.is_dir() else missing
-        self._cautions.say("\n".join(filter(None, (location.caution(study), of_folder))), "warn")
+        self._cautions.say("\n".join(filter(None, (network_drives.unsafe_place_warning(study), of_folder))), "warn")
         self.table.show_backups(study, "There is no backup yet. Choose “Back up now”.")
 
     def _browse(self) -> str:
@@ -50,7 +51,7 @@ class BackupsTab(QWidget):
     def _choose(self) -> None:
         try:
             backup_folders.choose_folder(self.folder.path())
-        except Refusal as refusal:
+        except UserError as refusal:
             self.job.complain(refusal)
             return
         self.folder.line.setModified(False)
@@ -58,10 +59,10 @@ class BackupsTab(QWidget):
         self.refresh()
 
     def _back_up(self) -> None:
-        ticket = self._desk.session.ticket()
-        self.job.start("Backing up and verifying", tasks.back_up, ticket, Occasion.REQUEST, done=self._made)
+        ticket = self._context.session.ticket()
+        self.job.start("Backing up and verifying", tasks.back_up, ticket, BackupOccasion.REQUEST, done=self._made)
 
-    def _made(self, made: Made) -> None:
+    def _made(self, made: BackupResult) -> None:
         outcome = made.caution or f"Backed up and verified: {made.backup.path}"
         self.job.notice.say(outcome, "warn" if made.caution else "good")
         self.refresh()

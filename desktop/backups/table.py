@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from storage.backup_folders import HEADINGS, backups_of, described
-from widgets.line_table import LineTable, TableLine
+from storage.files.backup_folders import HEADINGS, backup_row, backups_of
+from widgets.tables.line_table import LineTable, TableLine
 
 
 class BackupTable(LineTable):
@@ -14,5 +14,5 @@ class BackupTable(LineTable):
 
     def show_backups(self, study: Path | None, when_none: str) -> None:
         found = backups_of(study) if study and study.name else []
-        self.show_lines([TableLine((*described(each), str(each.path.parent)), each.path) for each in found], when_none)
+        self.show_lines([TableLine((*backup_row(each), str(each.path.parent)), each.path) for each in found], when_none)
         self.keep_a_line_chosen()

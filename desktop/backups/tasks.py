@@ -2,24 +2,24 @@
 
 from pathlib import Path
 
-from desktop.tasks import Progress, harmless
-from storage import backups, restoring
-from storage.backup_folders import Occasion
-from storage.backup_writing import Made
-from storage.session import Session
+from desktop.jobs.task_kinds import Progress, killable
+from storage.files.backup_folders import BackupOccasion
+from storage.files.backup_writer import BackupResult
+from storage.integrity import backups, restoring
+from storage.session.user_session import Session
 
 
-@harmless
-def back_up(progress: Progress, session: Session, occasion: Occasion) -> Made:
+@killable
+def back_up(progress: Progress, session: Session, occasion: BackupOccasion) -> BackupResult:
     return backups.back_up(session, occasion)
 
 
-@harmless
-def back_up_if_due(progress: Progress, session: Session) -> Made | None:
-    return backups.back_up(session, Occasion.DAILY) if backups.is_due(session.file.path) else None
+@killable
+def back_up_if_due(progress: Progress, session: Session) -> BackupResult | None:
+    return backups.back_up(session, BackupOccasion.DAILY) if backups.is_due(session.file.path) else None
 
 
-@harmless
+@killable
 def preview(progress: Progress, study: Path, backup: Path) -> str:
     return restoring.preview(study, backup)
 

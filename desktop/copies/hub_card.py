@@ -2,20 +2,20 @@
 
 from PySide6.QtWidgets import QCheckBox, QFrame, QPlainTextEdit
 
+from desktop.common.study_context import StudyContext
 from desktop.copies import tasks
-from desktop.desk import Desk
-from desktop.jobs import JobBar
+from desktop.jobs.job_bar import JobBar
+from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Text
-from scoring.refusal import Refusal
-from storage import roles
-from storage.hub import link
-from storage.hub.address import EXAMPLE
-from storage.hub.preparing import Prepared
-from widgets.editors import Secret
-from widgets.field_panel import FieldPanel
-from widgets.parts import Notice, button, column, label, row
-from widgets.prompt_bar import PromptBar
+from storage.policy import roles
+from storage.sync.hub import link
+from storage.sync.hub.address import EXAMPLE
+from storage.sync.hub.setup import PreparedHub
+from widgets.base.building_blocks import Notice, button, column, label, row
+from widgets.fields.editors import Secret
+from widgets.fields.field_panel import FieldPanel
+from widgets.fields.prompt_bar import PromptBar
 
 _PASSWORD = Field("password", "Its password", Secret())
 _LOGIN = Field("url", f"The hub's address, as {EXAMPLE}", Text(2000), required=True), _PASSWORD
@@ -27,15 +27,15 @@ _OWNER = (
 
 
 class HubCard(QFrame):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: StudyContext) -> None:
         super().__init__()
         self.setObjectName("card")
-        self._desk, self.state, self.job, self.prompt = desk, Notice(), JobBar(), PromptBar()
+        self._context, self.state, self.job, self.prompt = context, Notice(), JobBar(), PromptBar()
         self.fields, self.keep = FieldPanel(_LOGIN, columns=2), QCheckBox("Keep the password on this computer")
         self.keep.setChecked(True)
         self.fields.submitted.connect(self._connect)
         connect = button("Connect", self._connect)
-        self._now = button("Sync now", desk.copies.exchange_wanted.emit)
+        self._now = button("Sync now", context.copies.exchange_wanted.emit)
         self._leave, self._prepare = button("Disconnect", self._forget), button("Prepare a hub…", self._ask_to_prepare)
         self.logins = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.logins.setAccessibleName("The hub's logins")
@@ -46,7 +46,7 @@ class HubCard(QFrame):
         self.setLayout(column(label("Hub", "heading"), *parts, margin=14, spacing=6))
 
     def refresh(self) -> None:
-        session = self._desk.session
+        session = self._context.session
         if (url := link.url(session)) != self._shown_url:
             self._shown_url = url
             self.fields.fill({"url": url})
@@ -58,24 +58,24 @@ class HubCard(QFrame):
         def done(nothing: None) -> None:
             self.fields.fill({"password": ""})
             self.refresh()
-            self._desk.copies.password_typed.emit(values["url"], "" if keep else values["password"])
+            self._context.copies.password_typed.emit(values["url"], "" if keep else values["password"])
 
         values, keep = self.fields.read_all() or {}, self.keep.isChecked()
         if values:
-            ticket, password = self._desk.session.ticket(), values["password"]
+            ticket, password = self._context.session.ticket(), values["password"]
             self.job.start("Connecting", tasks.connect, ticket, values["url"], password, keep, done=done)
 
     def _forget(self) -> None:
         try:
-            link.forget(self._desk.session)
-        except Refusal as refusal:
+            link.forget(self._context.session)
+        except UserError as refusal:
             self.job.complain(refusal)
         self.fields.setFocus()
         self.refresh()
 
     def _ask_to_prepare(self) -> None:
         def answered(values: dict[str, str]) -> None:
-            renew, ticket = [*filter(None, map(str.strip, values["renew"].split(",")))], self._desk.session.ticket()
+            renew, ticket = [*filter(None, map(str.strip, values["renew"].split(",")))], self._context.session.ticket()
             self.job.start(
                 "Preparing", tasks.prepare_hub, ticket, values["url"], values["password"], renew, done=self._prepared
             )
@@ -83,7 +83,7 @@ class HubCard(QFrame):
         title = "Make whatever a PostgreSQL database lacks to be this study's hub, and a login for each site."
         self.prompt.ask_values(title, _OWNER, {}, answered)
 
-    def _prepared(self, prepared: Prepared) -> None:
+    def _prepared(self, prepared: PreparedHub) -> None:
         lines = (f"{each.holder}: {each.url}   password: {each.password or '(as before)'}" for each in prepared.logins)
         self.logins.setPlainText("\n".join(lines))
         self.logins.show()

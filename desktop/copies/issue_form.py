@@ -7,18 +7,18 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFileDialog, QFrame
 
+from desktop.common.study_context import StudyContext
 from desktop.copies import tasks
-from desktop.desk import Desk
-from desktop.jobs import JobBar
+from desktop.jobs.job_bar import JobBar
+from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Text
-from scoring.refusal import Refusal
-from storage.copy_register import Copy
-from storage.exchange import issuing, posting
-from storage.study_file import SUFFIX
-from widgets.field_panel import FieldPanel
-from widgets.parts import button, column, label, row
-from widgets.path_field import PathField
+from storage.files.study_file import SUFFIX
+from storage.policy.copy_records import Copy
+from storage.sync import issuing, manual_transfer
+from widgets.base.building_blocks import button, column, label, row
+from widgets.fields.field_panel import FieldPanel
+from widgets.fields.path_field import PathField
 
 _FIELDS = (
     Field("name", "Name of the workstation", Text(60), required=True),
@@ -32,10 +32,10 @@ _ABOUT = "Issue a copy for one workstation. It holds its sites' data, and opens 
 class IssueForm(QFrame):
     closed = Signal(str)  # The new copy's name, or "".
 
-    def __init__(self, desk: Desk, job: JobBar) -> None:
+    def __init__(self, context: StudyContext, job: JobBar) -> None:
         super().__init__()
         self.setObjectName("prompt")
-        self._desk, self._job, self._folder = desk, job, desk.session.file.path.absolute().parent
+        self._context, self._job, self._folder = context, job, context.session.file.path.absolute().parent
         self._proposed = Path()
         self.fields, self.file = FieldPanel(_FIELDS, columns=4), PathField("The copy's file", self._browse)
         self.fields.edited.connect(self._follow_name)
@@ -47,8 +47,8 @@ class IssueForm(QFrame):
         self.hide()
 
     def begin(self) -> None:
-        session = self._desk.session
-        sites, served = session.study_type.protocol.sites, session.governance.copies.values()
+        session = self._context.session
+        sites, served = session.study_type.protocol.sites, session.study_state.copies.values()
         site = next((site for site in sites if not any(site in each.sites for each in served)), "")
         proposed = {"name": site and f"Site {site}", "sites": site, "numbers": str(issuing.free_numbers(session))}
         self.fields.fill({**proposed, "users": ""})
@@ -67,7 +67,7 @@ class IssueForm(QFrame):
             self.file.line.setText(self._propose())
 
     def _propose(self) -> str:
-        words = f"{self._desk.session.study_type.protocol.study} {self.fields.typed()['name']}"
+        words = f"{self._context.session.study_type.protocol.study} {self.fields.typed()['name']}"
         self._proposed = self._folder / (re.sub(r"\W+", "-", words).strip("-") + SUFFIX)
         return str(self._proposed)
 
@@ -84,14 +84,14 @@ class IssueForm(QFrame):
         if (values := self.fields.read_all()) is None:
             return
         try:
-            numbers = posting.read_numbers(values["numbers"]) if values["numbers"] else None
+            numbers = manual_transfer.read_numbers(values["numbers"]) if values["numbers"] else None
             if not (path := self.file.path()):
-                raise Refusal("Say where to save the copy.")
-        except Refusal as refusal:
+                raise UserError("Say where to save the copy.")
+        except UserError as refusal:
             self._job.complain(refusal)
             return
         sites, users = ([*filter(None, map(str.strip, values[name].split(",")))] for name in ("sites", "users"))
-        ticket = self._desk.session.ticket()
+        ticket = self._context.session.ticket()
         self._job.start("Issuing", tasks.issue, ticket, path, values["name"], sites, numbers, users, done=done)
 
     def _close(self, name: str = "") -> None:

@@ -1,20 +1,23 @@
 """What a site's copy may do, for the pages to say before anything is typed."""
 
-from scoring.refusal import Refusal
-from storage import projection, roles
-from storage.acts import POWERS, Act
-from storage.copy_register import Numbers
-from storage.session import Session
+from scoring.errors import UserError
+from storage.ledger import projection
+from storage.policy import roles
+from storage.policy.change_types import CHANGE_RULES, ChangeType
+from storage.policy.copy_records import NumberRange
+from storage.session.user_session import Session
 
 
 def why_not_here(session: Session, permission: roles.Permission) -> str:
     """That only the centre's file may do what takes this permission, or ""."""
     try:
-        for act in (act for act, power in POWERS.items() if power.permission == permission and act != Act.RECOVER):
+        for act in (
+            act for act, power in CHANGE_RULES.items() if power.permission == permission and act != ChangeType.RECOVER
+        ):
             session.require_possible_here(act)
         if permission == roles.EXPORT:
             session.require(permission)
-    except Refusal as refusal:
+    except UserError as refusal:
         return str(refusal)
     return ""
 
@@ -24,7 +27,9 @@ def next_number(session: Session) -> str:
     if not (numbers := session.copy.numbers):
         return ""
     subjects = *projection.enrolled(session.database), *projection.withdrawn(session.database)
-    used = {Numbers.place_of(each.number) or 0: each.number for each in subjects if numbers.holds(each.number)}
+    used = {
+        NumberRange.trailing_number(each.number) or 0: each.number for each in subjects if numbers.contains(each.number)
+    }
     if not used:
         return str(numbers.first)
     place = max(used) + 1

@@ -2,37 +2,37 @@
 
 from PySide6.QtCore import Qt
 
-from desktop.copies.conflict_list import ConflictsPart
-from desktop.copies.held import HeldPart
-from desktop.copies.part import CopiesPart
-from desktop.copies.receiving import ReceivePart
-from desktop.copies.register import RegisterPart
-from desktop.copies.ways import WaysPart
-from desktop.desk import Desk
-from desktop.pages.page import Page
-from desktop.pages.page_tabs import PageTabs
-from storage.exchange import posting
-from widgets.parts import label, start_focus_at
+from desktop.common.page import Page
+from desktop.common.page_tabs import PageTabs
+from desktop.common.study_context import StudyContext
+from desktop.copies.conflicts_tab import ConflictsTab
+from desktop.copies.copies_tab import CopiesTab
+from desktop.copies.held_tab import HeldChangesTab
+from desktop.copies.receive_tab import ReceiveTab
+from desktop.copies.settings_tab import SyncSettingsTab
+from desktop.copies.tab import CopiesPageTab
+from storage.sync import manual_transfer
+from widgets.base.building_blocks import label, start_focus_at
 
 
 class CopiesPage(Page):
     title = "Copies"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.register, self.receiving, self.ways = RegisterPart(desk), ReceivePart(desk), WaysPart(desk)
-        self.conflicts, self.held = ConflictsPart(desk), HeldPart(desk)
-        self._parts: tuple[CopiesPart, ...] = self.register, self.receiving, self.ways, self.conflicts, self.held
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self.register, self.receiving, self.ways = CopiesTab(context), ReceiveTab(context), SyncSettingsTab(context)
+        self.conflicts, self.held = ConflictsTab(context), HeldChangesTab(context)
+        self._parts: tuple[CopiesPageTab, ...] = self.register, self.receiving, self.ways, self.conflicts, self.held
         self.tabs = PageTabs(self, {part.title: part for part in self._parts})
         self.tabs.turned.connect(self.refresh)
         self._here = label(role="muted", wrap=True)
         self._here.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.lay_out((self.tabs, 1), beside_title=((self._here, 100),))
-        desk.copies.heard.connect(self._count)
+        context.copies.heard.connect(self._count)
         self._count()
 
     @property
-    def part(self) -> CopiesPart:
+    def part(self) -> CopiesPageTab:
         return self._parts[self.tabs.currentIndex()]
 
     def open(self, place: str, text: str) -> None:
@@ -42,12 +42,16 @@ class CopiesPage(Page):
         self.part.point_to(text)
 
     def refresh(self) -> None:
-        self._here.setText(posting.whereabouts(self.desk.session))
+        self._here.setText(manual_transfer.describe_this_copy(self.context.session))
         self.part.refresh()
         start_focus_at(self, self.part)
 
     def _count(self) -> None:
-        tidings = self.desk.copies.tidings
-        marks = {self.ways: "⚠" * bool(tidings.troubles), self.conflicts: tidings.conflicts, self.held: tidings.held}
+        sync_status = self.context.copies.sync_status
+        marks = {
+            self.ways: "⚠" * bool(sync_status.troubles),
+            self.conflicts: sync_status.conflicts,
+            self.held: sync_status.held,
+        }
         for part, mark in marks.items():
             self.tabs.setTabText(self._parts.index(part), f"{part.title}  {mark}" if mark else part.title)

@@ -1,21 +1,21 @@
-"""The Copies page's background tasks: see desktop.tasks."""
+"""The Copies page's background tasks: see desktop.jobs.task_kinds."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from desktop.tasks import Progress, harmless
-from storage import roles
-from storage.copy_register import Copy, Numbers
-from storage.exchange import issuing, packets, posting
-from storage.exchange.arrival import Arrival
-from storage.exchange.standing import Standing, standings
-from storage.hub import link, preparing
-from storage.session import Session
+from desktop.jobs.task_kinds import Progress, killable
+from storage.policy import roles
+from storage.policy.copy_records import Copy, NumberRange
+from storage.session.user_session import Session
+from storage.sync import issuing, manual_transfer, packets
+from storage.sync.hub import link, setup
+from storage.sync.peer_status import PeerStatus, peer_statuses
+from storage.sync.receive_summary import ReceiveSummary
 
 
-@harmless
-def survey(progress: Progress, session: Session) -> list[Standing]:
-    return standings(session)
+@killable
+def survey(progress: Progress, session: Session) -> list[PeerStatus]:
+    return peer_statuses(session)
 
 
 def issue(
@@ -24,7 +24,7 @@ def issue(
     path: Path,
     name: str,
     sites: Sequence[str],
-    numbers: Numbers | None,
+    numbers: NumberRange | None,
     users: Sequence[str],
 ) -> Copy:
     return issuing.issue(session, path, name, sites, numbers, users)
@@ -32,25 +32,25 @@ def issue(
 
 def send(
     progress: Progress, session: Session, peers: Sequence[Copy], folder: Path, everything: bool
-) -> list[posting.Sent]:
-    return posting.send_each(session, peers, folder, everything)
+) -> list[manual_transfer.SentPacket]:
+    return manual_transfer.send_each(session, peers, folder, everything)
 
 
-def preview(progress: Progress, session: Session, path: Path) -> Arrival:
+def preview(progress: Progress, session: Session, path: Path) -> ReceiveSummary:
     return packets.receive(session, path, dry_run=True)
 
 
-def receive(progress: Progress, session: Session, path: Path) -> tuple[Arrival, str]:
-    return posting.receive_backed_up(session, path, progress)
+def receive(progress: Progress, session: Session, path: Path) -> tuple[ReceiveSummary, str]:
+    return manual_transfer.receive_backed_up(session, path, progress)
 
 
-@harmless
+@killable
 def connect(progress: Progress, session: Session, url: str, password: str, keep: bool) -> None:
     link.connect(session, url, password, keep)
 
 
 def prepare_hub(
     progress: Progress, session: Session, url: str, password: str, renew: Sequence[str]
-) -> preparing.Prepared:
+) -> setup.PreparedHub:
     session.require(roles.ISSUE)
-    return preparing.prepare(url, password, session.governance, renew)
+    return setup.prepare(url, password, session.study_state, renew)

@@ -7,16 +7,16 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from desktop.desk import Desk
+from desktop.common.study_context import StudyContext
 from desktop.review.thread import place
+from scoring.errors import UserError
 from scoring.forms import Field, Form
-from scoring.refusal import Refusal
-from storage import double_entry
-from storage.projection import Enrolled
-from storage.second_entries import Pair
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, button, column, row, shortcut_in, start_focus_at
-from widgets.prompt_bar import PromptBar
+from storage.entry import double_entry
+from storage.ledger.projection import EnrolledSubject
+from storage.review.double_entry_status import EntryPair
+from widgets.base.building_blocks import Notice, button, column, row, shortcut_in, start_focus_at
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
 
 _REASONS = {"C": "Checked against source", "U": "Source unclear; confirmed with its author"}
 _HEADINGS = ("Record", "Field", "First entry", "Second entry", "First by", "Second by")
@@ -25,11 +25,13 @@ _HEADINGS = ("Record", "Field", "First entry", "Second entry", "First by", "Seco
 class Differences(QWidget):
     all_settled = Signal()
 
-    def __init__(self, desk: Desk, subject: Enrolled, form: Form, prompt: PromptBar, message: Notice) -> None:
+    def __init__(
+        self, context: StudyContext, subject: EnrolledSubject, form: Form, prompt: PromptBar, message: Notice
+    ) -> None:
         super().__init__()
-        self._desk, self._subject, self._form, self._prompt, self._message = desk, subject, form, prompt, message
+        self._context, self._subject, self._form, self._prompt, self._message = context, subject, form, prompt, message
         self.table = LineTable("Differences", _HEADINGS)
-        ways: dict[str, tuple[str, Callable[[Pair], None]]] = {
+        ways: dict[str, tuple[str, Callable[[EntryPair], None]]] = {
             "F": ("Keep the first", lambda pair: self._ask_why(pair, pair.first)),
             "S": ("Take the second", lambda pair: self._ask_why(pair, pair.second)),
             "T": ("Type a third", self._ask_third),
@@ -43,52 +45,52 @@ class Differences(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        found = double_entry.differences(self._desk.session, self._subject.id, self._form.name)
+        found = double_entry.differences(self._context.session, self._subject.id, self._form.name)
         self.table.show_lines(list(map(self._line, found)), "No difference is left to settle. Press Esc for the list.")
         self.table.keep_a_line_chosen()
 
-    def _line(self, pair: Pair) -> TableLine:
+    def _line(self, pair: EntryPair) -> TableLine:
         values = (self._shown(pair, each) for each in (pair.first, pair.second))
         record, typists = self._form.describe(pair.address.row), ", ".join(sorted(pair.first_by))
         return TableLine((record, self._field(pair).label, *values, typists, pair.second_by), pair)
 
-    def _field(self, pair: Pair) -> Field:
+    def _field(self, pair: EntryPair) -> Field:
         return self._form.by_name[pair.address.field]
 
-    def _shown(self, pair: Pair, value: str) -> str:
+    def _shown(self, pair: EntryPair, value: str) -> str:
         return self._field(pair).show(value) or "(blank)"
 
-    def _at_cursor(self, way: Callable[[Pair], None]) -> None:
+    def _at_cursor(self, way: Callable[[EntryPair], None]) -> None:
         try:
             if self._prompt.is_open:
                 self._prompt.insist()
             elif pair := self.table.item():
                 way(pair)
-        except Refusal as refusal:
+        except UserError as refusal:
             self._message.say(str(refusal), "bad")
 
-    def _ask_third(self, pair: Pair) -> None:
+    def _ask_third(self, pair: EntryPair) -> None:
         self._prompt.ask_values(
-            f"{place(self._desk, pair.address)}: what does the source say?",
+            f"{place(self._context, pair.address)}: what does the source say?",
             [replace(self._field(pair), required=False)],
             {},
             lambda values: self._ask_why(pair, values[pair.address.field]),
-            clock=lambda: self._desk.clock(self._subject.site)._replace(near=None),
+            clock=lambda: self._context.clock(self._subject.site)._replace(near=None),
         )
 
-    def _ask_why(self, pair: Pair, value: str) -> None:
-        session, subject = self._desk.session, self._subject.id
+    def _ask_why(self, pair: EntryPair, value: str) -> None:
+        session, subject = self._context.session, self._subject.id
         first, settled = self._shown(pair, pair.first), self._shown(pair, value)
 
         def answered(reason: str) -> None:
             double_entry.settle(session, subject, pair, value, reason)
-            self._desk.note_saved({subject})
-            self._message.say(f"{place(self._desk, pair.address)}: settled as {settled}.", "good")
+            self._context.note_saved({subject})
+            self._message.say(f"{place(self._context, pair.address)}: settled as {settled}.", "good")
             self.refresh()
             if not self.table.lines:
                 self.all_settled.emit()
 
         change = f"keep {first}" if value == pair.first else f"change {first} to {settled}"
         besides = double_entry.consequences(session, subject, pair, value)
-        question = " ".join([f"{place(self._desk, pair.address)}: {change}.", *besides, "Why?"])
+        question = " ".join([f"{place(self._context, pair.address)}: {change}.", *besides, "Why?"])
         self._prompt.ask_reason(question, _REASONS, answered)

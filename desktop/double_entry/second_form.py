@@ -4,23 +4,23 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from desktop.desk import Desk
-from desktop.tabs.record_card import fixed_records
+from desktop.common.study_context import StudyContext
+from desktop.grid.record_card import fixed_records
 from scoring.casebook import Address
+from scoring.errors import UserError
 from scoring.forms import Form
-from scoring.refusal import Refusal
-from storage import double_entry
-from storage.projection import Enrolled
+from storage.entry import double_entry
+from storage.ledger.projection import EnrolledSubject
 from studies.double_entry import doubled_fields
-from widgets.parts import Notice, card, column, holder, scrolling, start_focus_at
-from widgets.record_form import RecordForm
+from widgets.base.building_blocks import Notice, card, column, holder, scrolling, start_focus_at
+from widgets.fields.record_form import RecordForm
 
 
 class SecondForm(QWidget):
-    def __init__(self, desk: Desk, subject: Enrolled, form: Form, message: Notice) -> None:
+    def __init__(self, context: StudyContext, subject: EnrolledSubject, form: Form, message: Notice) -> None:
         super().__init__()
-        self._desk, self._subject, self._form, self._message = desk, subject, form, message
-        fields = list(doubled_fields(desk.session.study_type)[form.name].values())
+        self._context, self._subject, self._form, self._message = context, subject, form, message
+        fields = list(doubled_fields(context.session.study_type)[form.name].values())
         self.records: dict[str, RecordForm] = {}
         cards = []
         for row, heading in fixed_records(form).items():
@@ -33,7 +33,7 @@ class SecondForm(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        second = double_entry.second_entry(self._desk.session, self._subject.id, self._form.name)
+        second = double_entry.second_entry(self._context.session, self._subject.id, self._form.name)
         for row, record in self.records.items():
             places = {name: Address(self._form.name, row, name) for name in record.fields}
             record.show_saved({name: second.values.get(at, "") for name, at in places.items()}, editable=True)
@@ -50,17 +50,17 @@ class SecondForm(QWidget):
 
     def _save(self, row: str) -> None:
         record, saved = self.records[row], []
-        clock = self._desk.clock(self._subject.site)._replace(near=None)  # The source may be of any day.
+        clock = self._context.clock(self._subject.site)._replace(near=None)  # The source may be of any day.
         for name, value in record.read(clock, record.unsaved()).items():
             try:
                 double_entry.type_second(
-                    self._desk.session, self._subject.id, Address(self._form.name, row, name), value
+                    self._context.session, self._subject.id, Address(self._form.name, row, name), value
                 )
-            except Refusal as refusal:
+            except UserError as refusal:
                 record.complain(name, str(refusal))
             else:
                 saved.append(name)
-                self._desk.note_saved({self._subject.id})
+                self._context.note_saved({self._subject.id})
                 self._message.say(f"{record.fields[name].label}: saved.", "good")
         if saved:
             self.refresh()

@@ -8,20 +8,21 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabBar, QWidget
 
-from desktop.desk import Desk
-from desktop.grid_keys import NOT_DONE_KEYS, may_be_not_done, takes_one_key
+from desktop.common.study_context import StudyContext
+from desktop.grid.keys import NOT_DONE_KEYS, may_be_not_done, takes_one_key
+from presenters import double_entry_grids
 from scoring.casebook import Address
+from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.grid import Grid, Mark
 from scoring.kinds import NOT_DONE, Choice
-from scoring.refusal import Refusal
-from storage import double_entry, second_grids
-from storage.projection import Enrolled
-from widgets.parts import Notice, column, row, shortcut_in, start_focus_at
-from widgets.prompt_bar import PromptBar
-from widgets.scale_legend import ScaleLegend
-from widgets.score_table import ScoreTable
-from widgets.sheets import Position, SubjectSheet
+from storage.entry import double_entry
+from storage.ledger.projection import EnrolledSubject
+from widgets.base.building_blocks import Notice, column, row, shortcut_in, start_focus_at
+from widgets.fields.prompt_bar import PromptBar
+from widgets.grid.grid_layouts import Position, SubjectLayout
+from widgets.grid.scale_legend import ScaleLegend
+from widgets.grid.score_table import ScoreTable
 
 _KEYS = (("X", "Not done"), ("Space", "Leave blank"), ("Del", "Clear"), ("F9", "Finish"))
 
@@ -29,10 +30,12 @@ _KEYS = (("X", "Not done"), ("Space", "Leave blank"), ("Del", "Clear"), ("F9", "
 class SecondGrid(QWidget):
     ran_out = Signal()
 
-    def __init__(self, desk: Desk, subject: Enrolled, form: str, prompt: PromptBar, message: Notice) -> None:
+    def __init__(
+        self, context: StudyContext, subject: EnrolledSubject, form: str, prompt: PromptBar, message: Notice
+    ) -> None:
         super().__init__()
-        self._desk, self._subject, self._form, self._prompt, self._message = desk, subject, form, prompt, message
-        self._grids: list[Grid] = second_grids.empty_grids(desk.session, subject.id, form)
+        self._context, self._subject, self._form, self._prompt, self._message = context, subject, form, prompt, message
+        self._grids: list[Grid] = double_entry_grids.empty_grids(context.session, subject.id, form)
         self.table, self._legend, self.tabs = ScoreTable(), ScaleLegend(), QTabBar()
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
@@ -53,8 +56,10 @@ class SecondGrid(QWidget):
         self._begin()
 
     def refresh(self) -> None:
-        second = double_entry.second_entry(self._desk.session, self._subject.id, self._form)
-        self._sheet = SubjectSheet(self._subject.id, second_grids.filled(self._grids[self.tabs.currentIndex()], second))
+        second = double_entry.second_entry(self._context.session, self._subject.id, self._form)
+        self._sheet = SubjectLayout(
+            self._subject.id, double_entry_grids.filled(self._grids[self.tabs.currentIndex()], second)
+        )
         self.table.show_sheet(self._sheet)
 
     @property
@@ -86,12 +91,12 @@ class SecondGrid(QWidget):
             if self._prompt.is_open:
                 self._prompt.insist()
             elif not spot or not spot.field or not spot.cell.address:
-                raise Refusal("Nothing is typed in this cell.")
+                raise UserError("Nothing is typed in this cell.")
             elif spot.cell.explanation:
-                raise Refusal(spot.cell.explanation)
+                raise UserError(spot.cell.explanation)
             else:
                 action(self.table.position, spot.cell.address, spot.field)
-        except Refusal as refusal:
+        except UserError as refusal:
             self._message.say(str(refusal), "bad")
 
     def _key(self, key: str, at: Position, address: Address, field: Field) -> None:
@@ -100,7 +105,7 @@ class SecondGrid(QWidget):
         elif key.upper() in NOT_DONE_KEYS and may_be_not_done(field):
             self._enter(at, address, NOT_DONE)
         elif takes_one_key(field):
-            raise Refusal(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+            raise UserError(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
         else:
             self._ask(key, at, address, field)
 
@@ -111,21 +116,21 @@ class SecondGrid(QWidget):
                 [replace(field, required=True)],
                 {},
                 lambda values: self._enter(at, address, values[field.name]),
-                clock=lambda: self._desk.clock(self._subject.site)._replace(near=spot.cell.due),
+                clock=lambda: self._context.clock(self._subject.site)._replace(near=spot.cell.due),
                 begun_with=begun_with,
             )
 
     def _enter(self, at: Position, address: Address, text: str) -> None:
         before = self._save(address, text)
-        self._desk.undoable.emit(partial(self._save, address, before))
+        self._context.undoable.emit(partial(self._save, address, before))
         if spot := self._sheet.spot(at):
             self._message.say(f"{spot.name}: saved {spot.cell.text or 'as blank'}.", "good")
         if text:
             self._advance(at)
 
     def _save(self, address: Address, text: str) -> str:
-        before = double_entry.type_second(self._desk.session, self._subject.id, address, text)
-        self._desk.note_saved({self._subject.id})
+        before = double_entry.type_second(self._context.session, self._subject.id, address, text)
+        self._context.note_saved({self._subject.id})
         self.refresh()
         return before
 

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt, qVersion
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from desktop.folders import log_file
-from desktop.icon import application_icon
+from desktop.app.icon import application_icon
+from desktop.common.folders import log_file
 from qualification import installation
 
 _TERMS = (

@@ -7,9 +7,9 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt, QUrl
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
-from desktop.help.pages import FRONT_PAGE, Place, contents, search
+from desktop.help.pages import FRONT_PAGE, ManualLink, contents, search
 from desktop.help.reader import Reader
-from widgets.parts import button, column, holder, row
+from widgets.base.building_blocks import button, column, holder, row
 
 _MOST_FOUND = 40
 
@@ -19,7 +19,7 @@ class Manual(QWidget):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Trialscore manual")
         self.reader, self.words, self.index = Reader(), QLineEdit(), QTreeWidget()
-        self._places: dict[QTreeWidgetItem, Place] = {}
+        self._places: dict[QTreeWidgetItem, ManualLink] = {}
         self.words.setPlaceholderText("Search (Ctrl+F)")
         self.words.setAccessibleName("Search the manual")
         self.words.textChanged.connect(self._list)
@@ -71,11 +71,11 @@ class Manual(QWidget):
             found = search(words)[:_MOST_FOUND]
             self._add("Found" if found else "Nothing has all these words", found)
         else:
-            for topic, places in {"Trialscore": [Place("Overview", FRONT_PAGE)], **contents()}.items():
+            for topic, places in {"Trialscore": [ManualLink("Overview", FRONT_PAGE)], **contents()}.items():
                 self._add(topic, places)
         self.index.expandAll()
 
-    def _add(self, topic: str, places: Iterable[Place]) -> None:
+    def _add(self, topic: str, places: Iterable[ManualLink]) -> None:
         heading, bold = QTreeWidgetItem(self.index, [topic]), self.font()
         bold.setBold(True)
         heading.setFont(0, bold)

@@ -16,7 +16,7 @@ _MARKDOWN = MarkdownIt("commonmark").enable("table")
 _CONTENTS = "manual"  # The front page's section that lists the others.
 
 
-class Place(NamedTuple):
+class ManualLink(NamedTuple):
     title: str
     page: Path
     anchor: str = ""
@@ -53,18 +53,18 @@ def passages(page: Path) -> list[Passage]:
     return found
 
 
-def contents() -> dict[str, list[Place]]:
+def contents() -> dict[str, list[ManualLink]]:
     """The pages by topic, from the front page's table: a topic in its first column, and links in its second."""
-    topics: dict[str, list[Place]] = {}
+    topics: dict[str, list[ManualLink]] = {}
     table = next(passage for passage in passages(FRONT_PAGE) if passage.anchor == _CONTENTS).tokens
     cells = [table[position + 1] for position, token in enumerate(table) if token.type == "td_open"]
     for topic, links in zip(cells[::2], cells[1::2], strict=True):
         pages = dict.fromkeys(SHIPPED / target.partition("#")[0] for target in targets(links))
-        topics[_words(topic)] = [Place(passages(page)[0].title, page) for page in pages if page.is_file()]
+        topics[_words(topic)] = [ManualLink(passages(page)[0].title, page) for page in pages if page.is_file()]
     return topics
 
 
-def search(words: str) -> list[Place]:
+def search(words: str) -> list[ManualLink]:
     """The passages that have every word, first those with the most of them in their headings."""
     wanted, found = words.casefold().split(), []
     for page in sorted(DOCS.rglob("*.md")):
@@ -73,7 +73,7 @@ def search(words: str) -> list[Place]:
             text = " ".join([heading, *(token.content for token in tokens)]).casefold()
             if all(word in text for word in wanted):
                 rank = sum(word in title.casefold() for word in wanted), sum(map(text.count, wanted))
-                found.append((rank, Place(heading, page, anchor)))
+                found.append((rank, ManualLink(heading, page, anchor)))
     return [place for _, place in sorted(found, key=lambda each: each[0], reverse=True)]
 
 

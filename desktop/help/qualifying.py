@@ -8,13 +8,13 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog
 
-from desktop.folders import studies_folder
+from desktop.common.folders import studies_folder
 from desktop.help import tasks
 from desktop.tools.screen import ToolScreen
 from qualification.requirements import Result, conclusion
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import button, card, column, label, row, start_focus_at
-from widgets.path_field import PathField
+from widgets.base.building_blocks import button, card, column, label, row, start_focus_at
+from widgets.fields.path_field import PathField
+from widgets.tables.line_table import LineTable, TableLine
 
 _ABOUT = (
     "This takes a reference study of each type from import to export, tries the audit trail, roles, lock and tamper "

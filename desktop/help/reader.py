@@ -10,7 +10,7 @@ from PySide6.QtGui import QDesktopServices, QImage, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QTextBrowser
 
 from desktop.help.pages import as_html
-from widgets.theme import colours
+from widgets.base.theme import colours
 
 _SHEET = Template("""
 h1, h2, h3 { margin-top: 18px; margin-bottom: 6px; }

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from desktop.tasks import Progress
+from desktop.jobs.task_kinds import Progress
 from qualification.requirements import Result
 
 

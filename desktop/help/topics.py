@@ -22,19 +22,19 @@ TOPICS = {
     "DoubleEntryPage": "double-entry.md",
     "ImportPage": "sheets.md",
     "CopiesPage": "copies.md",
-    "RegisterPart": "copies.md#setting-up",
-    "ReceivePart": "copies.md#packets",
-    "WaysPart": "copies.md#the-shared-folder",
-    "ConflictsPart": "copies.md#conflicts",
-    "HeldPart": "copies.md#held-changes",
+    "CopiesTab": "copies.md#setting-up",
+    "ReceiveTab": "copies.md#packets",
+    "SyncSettingsTab": "copies.md#the-shared-folder",
+    "ConflictsTab": "copies.md#conflicts",
+    "HeldChangesTab": "copies.md#held-changes",
     "ReviewPage": "review.md",
-    "MatrixPart": "review.md#status",
-    "QueriesPart": "review.md#queries",
-    "ChangedPart": "review.md#verification-against-source",
-    "SignaturesPart": "review.md#signatures",
-    "PopulationsPart": "blind-review.md#populations",
-    "ScoringPart": "blind-review.md#scoring",
-    "FreezesPart": "locking.md#freezing",
+    "MatrixTab": "review.md#status",
+    "QueriesTab": "review.md#queries",
+    "ChangedTab": "review.md#verification-against-source",
+    "SignaturesTab": "review.md#signatures",
+    "PopulationsTab": "blind-review.md#populations",
+    "ScoringTab": "blind-review.md#scoring",
+    "FreezesTab": "locking.md#freezing",
     "ResultsPage": "studies/{type}.md",
     "ListingsTab": "export.md#reading-the-listings",
     "ExportPage": "export.md",
@@ -66,5 +66,5 @@ def topic_of(screen: QWidget) -> str:
     if not known:
         return _OTHERWISE
     innermost = max(known, key=lambda part: sum(other.isAncestorOf(part) for other in known))
-    desk = getattr(screen, "desk", None)
-    return TOPICS[type(innermost).__name__].format(type=desk.session.study_type.protocol.type if desk else "")
+    context = getattr(screen, "context", None)
+    return TOPICS[type(innermost).__name__].format(type=context.session.study_type.protocol.type if context else "")

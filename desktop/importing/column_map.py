@@ -6,13 +6,13 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from importers.choices import LEFT_OUT
-from importers.headings import VALUE, Meaning, Vocabulary, sheet_fields
-from importers.layouts import Column, How, Layout
+from importers.crf.column_mapping import ColumnMapping, MappedColumn, MatchedBy
+from importers.crf.headings import VALUE, Meaning, Vocabulary, sheet_fields
+from importers.parsing.options import LEFT_OUT
 from scoring.forms import Form
-from widgets.editors import DropDown
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import button, column, holder, label, row, start_focus_at
+from widgets.base.building_blocks import button, column, holder, label, row, start_focus_at
+from widgets.fields.editors import DropDown
+from widgets.tables.line_table import LineTable, TableLine
 
 _MOST_KEYS = 3
 
@@ -31,7 +31,7 @@ class ColumnMap(QWidget):
         self.sheets: dict[str, str] = {}
         self.columns: dict[str, dict[str, str]] = {}
         self._forms = forms
-        self._layouts: Sequence[Layout] = ()
+        self._layouts: Sequence[ColumnMapping] = ()
         self.table = LineTable("Columns", ("Sheet and column", "Read as", "Why", "First values"))
         self.table.moved.connect(self._show_choice)
         self.form, self.field = DropDown("Form of the sheet"), DropDown("Field of the column")
@@ -59,7 +59,7 @@ class ColumnMap(QWidget):
         self.sheets, self.columns = {}, {}
         self.show_layouts(())
 
-    def show_layouts(self, layouts: Sequence[Layout]) -> None:
+    def show_layouts(self, layouts: Sequence[ColumnMapping]) -> None:
         self._layouts, lines = layouts, []
         for number, layout in enumerate(layouts):
             lines.append(self._sheet_line(number, layout))
@@ -70,20 +70,20 @@ class ColumnMap(QWidget):
         if lines and self.table.item() is None:
             self.table.select(next((line.item for line in lines if line.tone == "bad"), lines[0].item))
         self._rest.setEnabled(bool(self._unknown()))
-        self._keep.setEnabled(any(each.how is How.MAPPED for layout in layouts for each in layout.columns))
+        self._keep.setEnabled(any(each.how is MatchedBy.MAPPED for layout in layouts for each in layout.columns))
         self._show_choice()
         if passing >= 0:  # The arrow keys must get past a field that this column cannot be.
             self.field.setCurrentIndex(passing)
 
-    def _sheet_line(self, number: int, layout: Layout) -> TableLine:
+    def _sheet_line(self, number: int, layout: ColumnMapping) -> TableLine:
         if layout.form or layout.left_out:
             read_as = self._forms[layout.form].title if layout.form else "Left out"
             return TableLine((layout.sheet, read_as, "", ""), _Spot(number), "good" if layout.form else "plain")
         return TableLine((layout.sheet, "? Choose its form", "", ""), _Spot(number), "bad")
 
-    def _column_line(self, spot: _Spot, layout: Layout, each: Column) -> TableLine:
-        unknown = bool(layout.form) and each.how is How.UNKNOWN and each.filled
-        read_as = "? Choose its field" if unknown else "" if each.how is How.UNKNOWN else "Left out"
+    def _column_line(self, spot: _Spot, layout: ColumnMapping, each: MappedColumn) -> TableLine:
+        unknown = bool(layout.form) and each.how is MatchedBy.UNKNOWN and each.filled
+        read_as = "? Choose its field" if unknown else "" if each.how is MatchedBy.UNKNOWN else "Left out"
         if each.meaning:
             fields = sheet_fields(self._forms[layout.form])
             keys = (f"{fields[name].label.lower()} {code}" for name, code in each.meaning.keys)
@@ -92,7 +92,7 @@ class ColumnMap(QWidget):
         texts = (f"      {each.heading or each.key}", read_as, why, ", ".join(each.sample))
         return TableLine(texts, spot, "bad" if unknown else "plain")
 
-    def _selected(self) -> tuple[Layout | None, Column | None]:
+    def _selected(self) -> tuple[ColumnMapping | None, MappedColumn | None]:
         if (spot := self.table.item()) is None or spot.sheet >= len(self._layouts):
             return None, None
         layout = self._layouts[spot.sheet]
@@ -115,7 +115,7 @@ class ColumnMap(QWidget):
             ):
                 self.field.addItem(title, name)
             name = chosen.meaning.field if chosen.meaning else LEFT_OUT
-            self.field.setCurrentIndex(-1 if chosen.how is How.UNKNOWN else self.field.findData(name))
+            self.field.setCurrentIndex(-1 if chosen.how is MatchedBy.UNKNOWN else self.field.findData(name))
             plain = {each.meaning.field for each in layout.columns if each.meaning and not each.meaning.keys}
             if _can_be_timed(name, vocabulary.form):
                 open_keys = {key: kind for key, kind in vocabulary.time_keys.items() if key not in plain}
@@ -145,15 +145,17 @@ class ColumnMap(QWidget):
             keys = tuple((each.property("key"), each.currentData()) for each in timed if each.currentData())
             self._map([(layout, chosen)], str(Meaning(name, keys)))
 
-    def _unknown(self) -> list[tuple[Layout, Column]]:
+    def _unknown(self) -> list[tuple[ColumnMapping, MappedColumn]]:
         columns = ((layout, each) for layout in self._layouts if layout.form for each in layout.columns)
-        return [(layout, each) for layout, each in columns if each.how is How.UNKNOWN and each.filled and each.heading]
+        return [
+            (layout, each) for layout, each in columns if each.how is MatchedBy.UNKNOWN and each.filled and each.heading
+        ]
 
     def _leave_out_the_rest(self) -> None:
         self.table.setFocus()  # The button is about to have nothing left to do.
         self._map(self._unknown(), LEFT_OUT)
 
-    def _map(self, columns: Sequence[tuple[Layout, Column]], target: str) -> None:
+    def _map(self, columns: Sequence[tuple[ColumnMapping, MappedColumn]], target: str) -> None:
         for layout, each in columns:
             self.sheets[layout.sheet] = layout.form  # Or what is mapped could make it look like another form.
             self.columns.setdefault(layout.form, {})[each.key] = target

@@ -9,30 +9,32 @@ from PySide6.QtGui import QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from desktop import work
-from desktop.crashes import explain
-from desktop.desk import Desk
-from desktop.jobs import JobBar
+from desktop.common.error_reporting import explain
+from desktop.common.study_context import StudyContext
+from desktop.jobs.job_bar import JobBar
 from scoring.wording import counted
-from storage.photograph_form import CAPTION
-from storage.photographs import Record
-from storage.projection import Enrolled
-from widgets.parts import button
-from widgets.prompt_bar import PromptBar
+from storage.entry.photographs import RecordKey
+from storage.ledger.projection import EnrolledSubject
+from storage.policy.photograph_records import CAPTION
+from widgets.base.building_blocks import button
+from widgets.fields.prompt_bar import PromptBar
 
 _FILTERS = "Images (*.jpg *.jpeg *.png *.tif *.tiff *.webp *.bmp);;All files (*)"
 
 
-class Target(NamedTuple):
-    subject: Enrolled
-    record: Record | None
+class PhotoTarget(NamedTuple):
+    subject: EnrolledSubject
+    record: RecordKey | None
 
 
-class Adder(QObject):
+class PhotoAdder(QObject):
     """Its tab lays out the button and the job. `target` is told where on the tab files were dropped, if they were."""
 
-    def __init__(self, desk: Desk, tab: QWidget, prompt: PromptBar, target: Callable[[QPoint | None], Target]) -> None:
+    def __init__(
+        self, context: StudyContext, tab: QWidget, prompt: PromptBar, target: Callable[[QPoint | None], PhotoTarget]
+    ) -> None:
         super().__init__(tab)
-        self._desk, self._tab, self._prompt, self._target = desk, tab, prompt, target
+        self._context, self._tab, self._prompt, self._target = context, tab, prompt, target
         self.button = button("Add a photo (Ctrl+P)", self._browse)
         # Signing out waits for the photographs: whoever added them takes them to be saved.
         self.job = JobBar(sees_through=True)
@@ -43,9 +45,9 @@ class Adder(QObject):
         tab.setAcceptDrops(True)
         tab.installEventFilter(self)
 
-    def begin(self, subject: Enrolled) -> None:
+    def begin(self, subject: EnrolledSubject) -> None:
         """For another subject. An outcome that has not been seen yet stays: it names its own subject."""
-        self.button.setVisible(not self._desk.cannot_enter(subject.site, subject.id))
+        self.button.setVisible(not self._context.cannot_enter(subject.site, subject.id))
         if self.job.isVisible() and not self.job.busy:
             self.job.hide()
 
@@ -67,7 +69,7 @@ class Adder(QObject):
             return False
         busy = "Wait until the last photographs are in, and add these again." if self.job.busy else ""
         subject = self._target(None).subject
-        if why_not := self._desk.cannot_enter(subject.site, subject.id) or busy:
+        if why_not := self._context.cannot_enter(subject.site, subject.id) or busy:
             self.job.show()
             self.job.notice.say(why_not, "bad")
         return not why_not
@@ -84,14 +86,14 @@ class Adder(QObject):
         self._folder = str(Path(names[0]).parent)
         self._ask_caption(list(map(Path, names)), self._target(None))
 
-    def _ask_caption(self, paths: Sequence[Path], target: Target) -> None:
-        (subject, record), session = target, self._desk.session
+    def _ask_caption(self, paths: Sequence[Path], target: PhotoTarget) -> None:
+        (subject, record), session = target, self._context.session
         what = paths[0].name if len(paths) == 1 else counted(len(paths), "photograph")
         place = f", {session.study_type.forms[record[0]].describe(record[1])}" if record else ""
 
         def done(_: None) -> None:
             self.job.notice.say(f"Added {what} to subject {subject.number}{place}.", "good")
-            self._desk.look_for_changes()
+            self._context.look_for_changes()
 
         def failed(error: Exception) -> None:
             self.job.notice.say(f"Nothing was added to subject {subject.number}. {explain(error)}", "bad")

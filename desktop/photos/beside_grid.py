@@ -2,13 +2,13 @@
 
 from desktop.photos.decoding import LOADING, Decoder
 from desktop.photos.viewer import Viewer
-from storage import photographs
-from storage.photograph_form import PHOTOGRAPHS
-from storage.photograph_store import Photograph
-from storage.photographs import Record
-from storage.reading import SubjectView
-from storage.session import Session
-from widgets.picture_view import Picture, PictureStrip
+from storage.entry import photographs
+from storage.entry.photographs import RecordKey
+from storage.entry.subject_views import SubjectView
+from storage.ledger.photograph_store import Photograph
+from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.session.user_session import Session
+from widgets.views.picture_view import Picture, PictureStrip
 
 _LONGEST_SIDE = 320
 
@@ -21,7 +21,7 @@ class RecordPhotographs(PictureStrip):
         self._decoder.ready.connect(self._draw)
         self.opened.connect(self._enlarge)
 
-    def show_record(self, view: SubjectView, record: Record | None) -> None:
+    def show_record(self, view: SubjectView, record: RecordKey | None) -> None:
         """It runs on each keystroke, so the file is asked only if the casebook has a photograph of the record."""
         held = view.casebook.records(PHOTOGRAPHS.name)
         ids = {each.row for each in held if (each.text("form"), each.text("row")) == record}

@@ -6,11 +6,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QColorSpace, QImage
 
-from scoring.refusal import Refusal
-from storage import images, photographs
-from storage.photograph_store import Photograph
-from storage.session import Session
-from widgets.picture_view import Picture
+from scoring.errors import UserError
+from storage.entry import photographs
+from storage.ledger.photograph_store import Photograph
+from storage.session.user_session import Session
+from system import images
+from widgets.views.picture_view import Picture
 
 LOADING = "Loading…"
 _THREAD = ThreadPoolExecutor(1, "photographs")
@@ -45,7 +46,7 @@ class Decoder(QObject):
             self._decoded[photograph.sha256] = future
             if future.done():
                 return future.result()
-        except Refusal as refusal:
+        except UserError as refusal:
             return str(refusal)
         self._awaited.append(future)
         self._timer.start()

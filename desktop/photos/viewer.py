@@ -7,10 +7,10 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QWidget
 
 from desktop.photos.decoding import Decoder
-from storage.photograph_store import Photograph
-from storage.session import Session
-from widgets.parts import button, column, label, row
-from widgets.picture_view import PictureView
+from storage.ledger.photograph_store import Photograph
+from storage.session.user_session import Session
+from widgets.base.building_blocks import button, column, label, row
+from widgets.views.picture_view import PictureView
 
 _LONGEST_SIDE = 2400
 

@@ -2,35 +2,35 @@
 
 from collections.abc import Iterator
 
-from desktop.desk import Desk
-from desktop.review.part import ReviewPart
+from desktop.common.study_context import StudyContext
+from desktop.review.tab import ReviewTab
 from scoring.status import Status
-from storage import audit
-from storage.projection import Enrolled
-from storage.review import Check
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import start_focus_at
+from storage.audit import audit_trail
+from storage.ledger.projection import EnrolledSubject
+from storage.review.review_status import SdvState
+from widgets.base.building_blocks import start_focus_at
+from widgets.tables.line_table import LineTable, TableLine
 
 
-class ChangedPart(ReviewPart):
+class ChangedTab(ReviewTab):
     title = "Changed since verified"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
         self.table = LineTable(self.title, ("Subject", "Record", "Field", "Verified", "Now", "Changed", "By", "Reason"))
-        self.table.opened.connect(lambda place: desk.subject_wanted.emit(*place))
+        self.table.opened.connect(lambda place: context.subject_wanted.emit(*place))
         self.lay_out((self.table, 1))
         start_focus_at(self, self.table)
 
     def refresh(self) -> None:
-        self.desk.roster.gather(self._lines, self._show)
+        self.context.statuses.gather(self._lines, self._show)
 
-    def _lines(self, subject: Enrolled, status: Status) -> Iterator[TableLine]:
+    def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
         if self.site not in ("", subject.site) or not status.changed_since:
             return
-        for address, check in self.desk.view(subject.id).review.checks.items():
-            if check == Check.CHANGED:
-                first, last = audit.since_verified(self.desk.session, subject.id, address)
+        for address, check in self.context.view(subject.id).review.checks.items():
+            if check == SdvState.CHANGED:
+                first, last = audit_trail.since_verified(self.context.session, subject.id, address)
                 changed = (last.value or "blank", f"{last.at:%Y-%m-%d %H:%M}", last.author, last.reason)
                 yield TableLine(
                     (subject.number, last.record, last.field, first.before, *changed), (subject.id, address)

@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from desktop.desk import Desk
-from desktop.review.part import ReviewPart
+from desktop.common.study_context import StudyContext
+from desktop.review.tab import ReviewTab
 from scoring.status import Status
-from storage import overriding, roles
-from storage.projection import Enrolled
-from studies.common.override_disclosure import sentence
-from studies.common.overrides import DECISION, IN, OUT, REASON, Force, Ruling
-from widgets.editors import DropDown
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, Tone, button, label, row, shortcut_in, start_focus_at
-from widgets.prompt_bar import PromptBar
+from storage.closeout import population_overrides
+from storage.ledger.projection import EnrolledSubject
+from storage.policy import roles
+from studies.overrides.disclosure import sentence
+from studies.overrides.rulings import DECISION, IN, OUT, REASON, Force, Ruling
+from widgets.base.building_blocks import Notice, Tone, button, label, row, shortcut_in, start_focus_at
+from widgets.fields.editors import DropDown
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
 
 _SHOWN: dict[str, Callable[[Ruling], object]] = {
     "All": lambda ruling: True,
@@ -29,11 +30,11 @@ class _Place(NamedTuple):
     row: str
 
 
-class PopulationsPart(ReviewPart):
+class PopulationsTab(ReviewTab):
     title = "Populations"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
         self.shown = DropDown("Which places")
         self.shown.setMinimumContentsLength(16)
         self.shown.addItems(list(_SHOWN))
@@ -42,10 +43,10 @@ class PopulationsPart(ReviewPart):
         self.table.opened.connect(self._open)
         self.table.moved.connect(self._explain)
         self.prompt, self.notice, self._totals = PromptBar(), Notice(), label(role="muted", wrap=True)
-        self._known: dict[str, tuple[object, Enrolled, tuple[Ruling, ...]]] = {}
+        self._known: dict[str, tuple[object, EnrolledSubject, tuple[Ruling, ...]]] = {}
         self._listed: list[Ruling] = []
         actions = []
-        may_override = bool(desk.session.sites(roles.OVERRIDE))
+        may_override = bool(context.session.sites(roles.OVERRIDE))
         for key, text, decision in (("I", "Put in", IN), ("X", "Leave out", OUT), ("B", "Take back", "")):
             shortcut_in(self.table, key, act := self._asking(decision))
             if may_override:
@@ -55,14 +56,14 @@ class PopulationsPart(ReviewPart):
 
     def refresh(self) -> None:
         self._listed = []
-        self.desk.roster.gather(self._lines, self._show)
+        self.context.statuses.gather(self._lines, self._show)
 
-    def _lines(self, subject: Enrolled, status: Status) -> Iterator[TableLine]:
+    def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
         if self.site not in ("", subject.site):
             return
-        made_from = subject.revision, self.desk.session.governance.version.id
+        made_from = subject.revision, self.context.session.study_state.version.id
         if self._known.get(subject.id, (None,))[0] != made_from:
-            self._known[subject.id] = made_from, subject, overriding.rulings(self.desk.session, subject.id)
+            self._known[subject.id] = made_from, subject, population_overrides.rulings(self.context.session, subject.id)
         rulings = self._known[subject.id][2]
         self._listed += rulings
         for ruling in filter(_SHOWN[self.shown.currentText()], rulings):
@@ -84,7 +85,7 @@ class PopulationsPart(ReviewPart):
         self.table.keep_a_line_chosen()
         self._explain()
 
-    def _current(self) -> tuple[Enrolled, Ruling] | None:
+    def _current(self) -> tuple[EnrolledSubject, Ruling] | None:
         if not (place := self.table.item()):
             return None
         _, subject, rulings = self._known[place.subject]
@@ -92,7 +93,7 @@ class PopulationsPart(ReviewPart):
 
     def _open(self, place: _Place | None) -> None:
         if place:
-            self.desk.subject_wanted.emit(place.subject, None)
+            self.context.subject_wanted.emit(place.subject, None)
 
     def _explain(self) -> None:
         current = self._current()
@@ -105,21 +106,21 @@ class PopulationsPart(ReviewPart):
     def _asking(self, decision: str) -> Callable[[], None]:
         return lambda: self._ask(decision, *current) if (current := self._current()) else None
 
-    def _ask(self, decision: str, subject: Enrolled, ruling: Ruling) -> None:
+    def _ask(self, decision: str, subject: EnrolledSubject, ruling: Ruling) -> None:
         """A blank decision takes the override back."""
-        session, about = self.desk.session, f"Subject {subject.number}, {ruling.name}"
+        session, about = self.context.session, f"Subject {subject.number}, {ruling.name}"
         nothing = "" if ruling.decision else f"{about}: there is no override to take back."
-        meaningless = overriding.objection(subject.number, ruling, decision) if decision else nothing
-        if why := overriding.cannot_override(session, subject.site) or meaningless:
+        meaningless = population_overrides.why_not_decide(subject.number, ruling, decision) if decision else nothing
+        if why := population_overrides.why_not_override(session, subject.site) or meaningless:
             self.notice.say(why, "bad")
             return
 
         def answered(values: dict[str, str]) -> None:
             if decision:
-                overriding.override(session, subject.id, ruling, decision, values[REASON.name])
+                population_overrides.override(session, subject.id, ruling, decision, values[REASON.name])
             else:
-                overriding.take_back(session, subject.id, ruling, values[REASON.name])
-            self.desk.note_saved({subject.id})
+                population_overrides.take_back(session, subject.id, ruling, values[REASON.name])
+            self.context.note_saved({subject.id})
 
         what = {IN: f"put in, waiving “{'; '.join(ruling.causes)}”", OUT: "leave out", "": "take the override back"}
         self.notice.say("")

@@ -2,33 +2,38 @@
 
 from collections.abc import Iterator
 
-from desktop.desk import Desk
-from desktop.review.part import ReviewPart
+from desktop.common.study_context import StudyContext
+from desktop.review.tab import ReviewTab
 from desktop.review.thread import open_thread, place, thread_lines
 from scoring.status import Status
-from storage import queries
-from storage.projection import Enrolled
-from storage.queries import State
-from widgets.editors import DropDown
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import Tone, button, label, row, start_focus_at
-from widgets.prompt_bar import PromptBar
+from storage.ledger.projection import EnrolledSubject
+from storage.review import queries
+from storage.review.queries import QueryState
+from widgets.base.building_blocks import Tone, button, label, row, start_focus_at
+from widgets.fields.editors import DropDown
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
 
 _SHOWN = {
-    "Not closed": (State.OPEN, State.REOPENED, State.ANSWERED),
-    "Awaiting the site": (State.OPEN, State.REOPENED),
-    "Answered": (State.ANSWERED,),
-    "Closed": (State.CLOSED,),
-    "All": tuple(State),
+    "Not closed": (QueryState.OPEN, QueryState.REOPENED, QueryState.ANSWERED),
+    "Awaiting the site": (QueryState.OPEN, QueryState.REOPENED),
+    "Answered": (QueryState.ANSWERED,),
+    "Closed": (QueryState.CLOSED,),
+    "All": tuple(QueryState),
 }
-_TONES: dict[State, Tone] = {State.OPEN: "warn", State.REOPENED: "bad", State.ANSWERED: "good", State.CLOSED: "plain"}
+_TONES: dict[QueryState, Tone] = {
+    QueryState.OPEN: "warn",
+    QueryState.REOPENED: "bad",
+    QueryState.ANSWERED: "good",
+    QueryState.CLOSED: "plain",
+}
 
 
-class QueriesPart(ReviewPart):
+class QueriesTab(ReviewTab):
     title = "Queries"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
         self.shown = DropDown("Which queries")
         self.shown.setMinimumContentsLength(16)
         self.shown.addItems(list(_SHOWN))
@@ -45,24 +50,26 @@ class QueriesPart(ReviewPart):
         start_focus_at(self, self.table)
 
     def refresh(self) -> None:
-        self.desk.roster.gather(self._lines, self._show)
+        self.context.statuses.gather(self._lines, self._show)
 
-    def _lines(self, subject: Enrolled, status: Status) -> Iterator[TableLine]:
+    def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
         states = _SHOWN[self.shown.currentText()]
-        if self.site not in ("", subject.site) or not (status.findings or (State.CLOSED in states and status.closed)):
+        if self.site not in ("", subject.site) or not (
+            status.findings or (QueryState.CLOSED in states and status.closed)
+        ):
             return
-        for query in self.desk.view(subject.id).review.queries:
+        for query in self.context.view(subject.id).review.queries:
             if query.state in states:
                 raised_by = "The rules" if query.automatic else query.thread[0].author
-                about = subject.number, place(self.desk, query.address), raised_by, query.text
+                about = subject.number, place(self.context, query.address), raised_by, query.text
                 texts = query.state.value, self._days_open(subject, query), *about
                 yield TableLine(texts, (subject.id, query), _TONES[query.state])
 
-    def _days_open(self, subject: Enrolled, query: queries.Query) -> str:
-        if query.state == State.CLOSED:
+    def _days_open(self, subject: EnrolledSubject, query: queries.Query) -> str:
+        if query.state == QueryState.CLOSED:
             return ""
-        opened = queries.opened_at(self.desk.session.database, subject.id, query)
-        return str(max(0, (self.desk.now() - opened).days))
+        opened = queries.opened_at(self.context.session.database, subject.id, query)
+        return str(max(0, (self.context.now() - opened).days))
 
     def _show(self, lines: list[TableLine]) -> None:
         lines.sort(key=lambda line: -int(line.texts[1] or -1))
@@ -76,8 +83,8 @@ class QueriesPart(ReviewPart):
 
     def _open_thread(self, item: tuple[str, queries.Query] | None) -> None:
         if item:
-            open_thread(self.desk, self.prompt, self.desk.view(item[0]), item[1])
+            open_thread(self.context, self.prompt, self.context.view(item[0]), item[1])
 
     def _go(self) -> None:
         if item := self.table.item():
-            self.desk.subject_wanted.emit(item[0], item[1].address)
+            self.context.subject_wanted.emit(item[0], item[1].address)

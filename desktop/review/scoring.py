@@ -5,23 +5,23 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QScrollArea
 
 from desktop import work
-from desktop.desk import Desk
-from desktop.jobs import JobBar
-from desktop.review.part import ReviewPart
+from desktop.common.study_context import StudyContext
+from desktop.jobs.job_bar import JobBar
+from desktop.review.tab import ReviewTab
 from scoring.report import Bars
-from studies.score_tallies import scores
-from widgets.bars_view import bars_card
-from widgets.editors import DropDown
-from widgets.parts import column, holder, label, row, start_focus_at
+from studies.monitoring.score_tallies import scores
+from widgets.base.building_blocks import column, holder, label, row, start_focus_at
+from widgets.fields.editors import DropDown
+from widgets.views.bars_view import bars_card
 
 Charts = Mapping[str, tuple[Bars, ...]]
 
 
-class ScoringPart(ReviewPart):
+class ScoringTab(ReviewTab):
     title = "Scoring"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
         self.score, self.job, self.cards = DropDown("Score"), JobBar(), QScrollArea()
         self.score.setMinimumContentsLength(30)
         self.score.activated.connect(self._show)
@@ -34,7 +34,7 @@ class ScoringPart(ReviewPart):
         start_focus_at(self, self.score)
 
     def refresh(self) -> None:
-        session = self.desk.session
+        session = self.context.session
         wanted = session.file.revision, self.site
         if wanted == self._made_from:
             return

@@ -6,26 +6,29 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView
 
-from desktop.desk import Desk
-from desktop.review.part import ReviewPart
-from desktop.sign_in import CREDENTIALS
+from desktop.accounts.sign_in import CREDENTIALS
+from desktop.common.study_context import StudyContext
+from desktop.review.tab import ReviewTab
 from scoring.status import Status
 from scoring.wording import counted, listed
-from storage import attesting, roles, workflow
-from storage.acts import Act
-from storage.projection import Enrolled
-from studies.common.forms import ONGOING
-from widgets.line_table import LineTable, TableLine
-from widgets.parts import Notice, button, row, start_focus_at
-from widgets.prompt_bar import PromptBar
+from storage.ledger.projection import EnrolledSubject
+from storage.policy import roles
+from storage.policy.change_types import ChangeType
+from storage.review import review_records, sdv_and_signatures
+from studies.crf.forms import ONGOING
+from widgets.base.building_blocks import Notice, button, row, start_focus_at
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
 
 _MOST_NAMED = 12
 
 
-def ask_to_sign(desk: Desk, prompt: PromptBar, subjects: Sequence[tuple[Enrolled, Status]]) -> None:
+def ask_to_sign(context: StudyContext, prompt: PromptBar, subjects: Sequence[tuple[EnrolledSubject, Status]]) -> None:
     def signed(values: dict[str, str]) -> None:
-        attesting.sign(desk.session, [subject for subject, _ in subjects], values["user"], values["password"])
-        desk.note_saved({subject.id for subject, _ in subjects})
+        sdv_and_signatures.sign(
+            context.session, [subject for subject, _ in subjects], values["user"], values["password"]
+        )
+        context.note_saved({subject.id for subject, _ in subjects})
 
     numbers = [subject.number for subject, _ in subjects]
     who = (
@@ -38,20 +41,22 @@ def ask_to_sign(desk: Desk, prompt: PromptBar, subjects: Sequence[tuple[Enrolled
         f"\n⚠ {counted(unfinished, 'subject is', 'subjects are')} ongoing, or with scores or queries open."
         * bool(unfinished)
     )
-    title = f"Sign {who} as {desk.session.account.name}. Your signature means: “{attesting.MEANING}”{caution}"
+    title = (
+        f"Sign {who} as {context.session.account.name}. Your signature means: “{sdv_and_signatures.MEANING}”{caution}"
+    )
     prompt.ask_values(title, CREDENTIALS, {}, signed)
 
 
-class SignaturesPart(ReviewPart):
+class SignaturesTab(ReviewTab):
     title = "Signatures"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
         self.table = LineTable(
             "Signatures", ("Signature", "Subject", "Site", "Status", "Queries", "Unverified", "Signed by")
         )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.table.opened.connect(lambda entry: desk.subject_wanted.emit(entry[0].id, None))
+        self.table.opened.connect(lambda entry: context.subject_wanted.emit(entry[0].id, None))
         self.prompt, self._notice = PromptBar(), Notice()
         self._buttons = (
             button("Sign those selected (F10)", self._sign_selected),
@@ -62,17 +67,19 @@ class SignaturesPart(ReviewPart):
         start_focus_at(self, self.table)
 
     def refresh(self) -> None:
-        session = self.desk.session
-        may = bool(session.sites(roles.SIGN)) and not (session.file.read_only or session.governance.untimely(Act.SIGN))
+        session = self.context.session
+        may = bool(session.sites(roles.SIGN)) and not (
+            session.file.read_only or session.study_state.why_not_now(ChangeType.SIGN)
+        )
         for each in self._buttons:
             each.setVisible(may)
             each.setEnabled(may)
         self._notice.say("")
-        self.desk.roster.gather(self._lines, self._show)
+        self.context.statuses.gather(self._lines, self._show)
 
-    def _lines(self, subject: Enrolled, status: Status) -> Iterator[TableLine]:
+    def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
         if self.site in ("", subject.site):
-            given = workflow.signatures(self.desk.session.database, subject.id)
+            given = review_records.signatures(self.context.session.database, subject.id)
             state = "✎ Signed" if status.signed else "Voided by a change" if given else "Unsigned"
             counts = (str(len(status.findings) or ""), str(status.unverified or ""))
             texts = (
@@ -98,11 +105,11 @@ class SignaturesPart(ReviewPart):
             (subject, status)
             for subject, status in entries
             if status.stage != ONGOING and not (status.signed or status.findings or status.pending)
-            if self.desk.session.account.may(roles.SIGN, subject.site)
+            if self.context.session.account.may(roles.SIGN, subject.site)
         ]
         self._sign(ready, "No unsigned subject has ended with all scores in and all queries closed.")
 
-    def _sign(self, subjects: Sequence[tuple[Enrolled, Status]], if_none: str) -> None:
+    def _sign(self, subjects: Sequence[tuple[EnrolledSubject, Status]], if_none: str) -> None:
         self._notice.say("" if subjects else if_none, "warn")
         if subjects:
-            ask_to_sign(self.desk, self.prompt, subjects)
+            ask_to_sign(self.context, self.prompt, subjects)

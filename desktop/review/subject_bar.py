@@ -7,34 +7,39 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from desktop.desk import Desk
+from desktop.common.save_with_reason import settle
+from desktop.common.study_context import StudyContext
+from desktop.common.subject_tab import SubjectTab
 from desktop.review.signing import ask_to_sign
 from desktop.review.thread import ask_question, open_thread
-from desktop.saving import settle
-from desktop.tabs.tab import Tab
 from scoring.casebook import Address
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from scoring.wording import counted
-from storage import attesting, roles
-from storage.acts import Act
-from storage.queries import State
-from storage.reading import SubjectView
-from storage.review import Check, to_verify
-from storage.roles import Permission
-from widgets.parts import Notice, button, column, holder, label, row
-from widgets.prompt_bar import GivesWay, PromptBar
-from widgets.wrapping import WrappingRow
+from storage.entry.subject_views import SubjectView
+from storage.policy import roles
+from storage.policy.change_types import ChangeType
+from storage.policy.roles import Permission
+from storage.review import sdv_and_signatures
+from storage.review.queries import QueryState
+from storage.review.review_status import SdvState, values_to_verify
+from widgets.base.building_blocks import Notice, button, column, holder, label, row
+from widgets.base.wrapping import WrappingRow
+from widgets.fields.prompt_bar import GivesWay, PromptBar
 
 
 class SubjectReviewBar(QWidget):
     """It shows only the buttons that this user has a use for, and takes no room if there are none."""
 
     def __init__(
-        self, desk: Desk, page: QWidget, current_tab: Callable[[], Tab], go_on: Callable[[set[Address]], None]
+        self,
+        context: StudyContext,
+        page: QWidget,
+        current_tab: Callable[[], SubjectTab],
+        go_on: Callable[[set[Address]], None],
     ) -> None:
         """`go_on` goes to the next tab that holds any of some values."""
         super().__init__()
-        self._desk, self._page, self._tab, self._go_on = desk, page, current_tab, go_on
+        self._context, self._page, self._tab, self._go_on = context, page, current_tab, go_on
         self.prompt, self.problem, self._state = PromptBar(), Notice(), label(role="muted", wrap=True)
         self._buttons: dict[QPushButton, Permission] = {}
         for text, key, needs, action in (
@@ -56,8 +61,8 @@ class SubjectReviewBar(QWidget):
         self.setLayout(column(GivesWay(self._buttons_row), self.problem, self.prompt, spacing=6))
 
     def show_subject(self, view: SubjectView) -> None:
-        self._view, session, review = view, self._desk.session, view.review
-        is_open = not (session.file.read_only or session.governance.untimely(Act.VERIFY))
+        self._view, session, review = view, self._context.session, view.review
+        is_open = not (session.file.read_only or session.study_state.why_not_now(ChangeType.VERIFY))
         account = session.account
         may = {needs: is_open and account.may(needs, view.subject.site) for needs in self._buttons.values()}
         may[roles.ANSWER] = (
@@ -79,43 +84,47 @@ class SubjectReviewBar(QWidget):
         try:
             if settle(self._page):
                 action()
-        except Refusal as refusal:
+        except UserError as refusal:
             self.problem.say(str(refusal), "bad")
 
     def _at_cursor(self) -> Sequence[Address]:
         if not (addresses := self._tab().at_cursor()):
-            raise Refusal("Move to an entered value first.")
+            raise UserError("Move to an entered value first.")
         return addresses
 
     def _mark(self, addresses: Sequence[Address], verified: bool = True) -> None:
-        attesting.verify_values(self._desk.session, self._view.subject, addresses, verified)
-        self._desk.note_saved({self._view.subject.id})
+        sdv_and_signatures.verify_values(self._context.session, self._view.subject, addresses, verified)
+        self._context.note_saved({self._view.subject.id})
 
     def _waiting(self) -> list[Address]:
         review = self._view.review
-        return [at for at in {*to_verify(self._view.casebook), *review.checks} if review.check(at) != Check.VERIFIED]
+        return [
+            at
+            for at in {*values_to_verify(self._view.casebook), *review.checks}
+            if review.check(at) != SdvState.VERIFIED
+        ]
 
     def _verify_value(self) -> None:
         """On a value already verified, this takes the mark back. Either way the cursor goes on."""
         addresses, waiting = self._at_cursor(), self._waiting()
-        done = not set(addresses) & set(waiting) and self._view.review.check(addresses[0]) == Check.VERIFIED
+        done = not set(addresses) & set(waiting) and self._view.review.check(addresses[0]) == SdvState.VERIFIED
         self._mark(addresses if done else [at for at in addresses if at in waiting], verified=not done)
         if not done:
             self._move_on()
 
     def _verify_form(self) -> None:
-        self._mark([address for address in self._waiting() if self._tab().holds(address)])
+        self._mark([address for address in self._waiting() if self._tab().shows(address)])
         self._move_on()
 
     def _move_on(self) -> None:
         waiting = set(self._waiting())
-        if any(map(self._tab().holds, waiting)):
+        if any(map(self._tab().shows, waiting)):
             self._tab().go_to_next(waiting)
         else:
             self._go_on(waiting)
 
     def _verify_subject(self) -> None:
-        self._desk.session.require(roles.VERIFY, self._view.subject.site)
+        self._context.session.require(roles.VERIFY, self._view.subject.site)
         waiting = self._waiting()
         title = f"Mark {counted(len(waiting), 'value')}, on all of this subject's forms, as checked against source?"
         self.prompt.ask_choice(title, {"Enter": ("Verify", lambda: self._mark(waiting))})
@@ -123,18 +132,18 @@ class SubjectReviewBar(QWidget):
     def _query(self, whole_record: bool) -> None:
         view, addresses = self._view, self._at_cursor()
         address = addresses[0]._replace(field="") if whole_record else addresses[0]
-        may_ask = self._desk.session.account.may(roles.QUERY, view.subject.site)
-        ask = partial(ask_question, self._desk, self.prompt, view, address)
+        may_ask = self._context.session.account.may(roles.QUERY, view.subject.site)
+        ask = partial(ask_question, self._context, self.prompt, view, address)
         about = (address,) if whole_record else (*addresses, address._replace(field=""))
         here = [query for query in view.review.queries if query.address in about]
         if here:
-            foremost = min(here[::-1], key=lambda query: (query.state == State.CLOSED, query.automatic))
-            open_thread(self._desk, self.prompt, view, foremost, ask if may_ask else None)
+            foremost = min(here[::-1], key=lambda query: (query.state == QueryState.CLOSED, query.automatic))
+            open_thread(self._context, self.prompt, view, foremost, ask if may_ask else None)
         elif may_ask:
             ask()
         else:
-            raise Refusal("There is no query on this value. Queried values are marked with a ?, and listed in Today.")
+            raise UserError("There is no query on this value. Queried values are marked with a ?, and listed in Today.")
 
     def _sign(self) -> None:
-        self._desk.session.require(roles.SIGN, self._view.subject.site)
-        ask_to_sign(self._desk, self.prompt, [(self._view.subject, self._view.status)])
+        self._context.session.require(roles.SIGN, self._view.subject.site)
+        ask_to_sign(self._context, self.prompt, [(self._view.subject, self._view.status)])

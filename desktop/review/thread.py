@@ -3,22 +3,22 @@
 from collections.abc import Callable
 from functools import partial
 
-from desktop.desk import Desk
+from desktop.common.study_context import StudyContext
 from scoring.casebook import Address
 from scoring.forms import Field
 from scoring.kinds import Text
-from storage import queries
-from storage.queries import Query, State
-from storage.reading import SubjectView
-from storage.session import Session
-from widgets.prompt_bar import Action, PromptBar
+from storage.entry.subject_views import SubjectView
+from storage.review import queries
+from storage.review.queries import Query, QueryState
+from storage.session.user_session import Session
+from widgets.fields.prompt_bar import Action, PromptBar
 
 _MOST_SHOWN = 6
 _Move = Callable[[Session, str, str, str], None]
 
 
-def place(desk: Desk, address: Address) -> str:
-    form = desk.session.study_type.forms.get(address.form)
+def place(context: StudyContext, address: Address) -> str:
+    form = context.session.study_type.forms.get(address.form)
     if form is None:
         return address.form
     field = form.by_name.get(address.field)
@@ -27,45 +27,45 @@ def place(desk: Desk, address: Address) -> str:
 
 def thread_lines(query: Query) -> list[str]:
     lines = [f"Found by the rules: {query.text}"] if query.automatic else []
-    verbs = {State.OPEN: "asked", State.CLOSED: "accepted" if query.automatic else "closed"}
+    verbs = {QueryState.OPEN: "asked", QueryState.CLOSED: "accepted" if query.automatic else "closed"}
     for at, author, state, text in query.thread:
         lines.append(f"{at:%Y-%m-%d %H:%M} {author} {verbs.get(state, state.lower())}{': ' if text else '.'}{text}")
     return [*lines, "Closed by itself: the data was mended."] if query.mended else lines
 
 
-def ask_question(desk: Desk, prompt: PromptBar, view: SubjectView, address: Address) -> None:
+def ask_question(context: StudyContext, prompt: PromptBar, view: SubjectView, address: Address) -> None:
     def asked(values: dict[str, str]) -> None:
-        queries.raise_query(desk.session, view.subject.id, address, values["text"])
-        desk.note_saved({view.subject.id})
+        queries.raise_query(context.session, view.subject.id, address, values["text"])
+        context.note_saved({view.subject.id})
 
-    prompt.ask_values(f"Query: {place(desk, address)}", [_words("Question", required=True)], {}, asked)
+    prompt.ask_values(f"Query: {place(context, address)}", [_words("Question", required=True)], {}, asked)
 
 
 def open_thread(
-    desk: Desk, prompt: PromptBar, view: SubjectView, query: Query, new_query: Action | None = None
+    context: StudyContext, prompt: PromptBar, view: SubjectView, query: Query, new_query: Action | None = None
 ) -> None:
     """Show the thread with what this user can do next. One who can only answer is asked for the answer at once."""
     lines = thread_lines(query)
     lines = [lines[0], "…", *lines[1 - _MOST_SHOWN :]] if len(lines) > _MOST_SHOWN + 1 else lines
-    title = f"Subject {view.subject.number}, {place(desk, query.address)}: {query.state.lower()}"
+    title = f"Subject {view.subject.number}, {place(context, query.address)}: {query.state.lower()}"
     text = "\n".join([title, *lines])
 
     def write(move: _Move, field: Field) -> None:
         def written(values: dict[str, str]) -> None:
-            move(desk.session, view.subject.id, query.id, values["text"])
-            desk.note_saved({view.subject.id})
+            move(context.session, view.subject.id, query.id, values["text"])
+            context.note_saved({view.subject.id})
 
         prompt.ask_values(text, [field], {}, written)
 
     closing = (
         ("Accept", _words("Why it can stand", True)) if query.automatic else ("Close", _words("Comment, if any", False))
     )
-    offers: dict[State, tuple[str, str, _Move, Field]] = {
-        State.ANSWERED: ("A", "Answer", queries.answer, _words("Answer", True)),
-        State.CLOSED: ("C", closing[0], queries.close, closing[1]),
-        State.REOPENED: ("R", "Reopen", queries.reopen, _words("Why", True)),
+    offers: dict[QueryState, tuple[str, str, _Move, Field]] = {
+        QueryState.ANSWERED: ("A", "Answer", queries.answer, _words("Answer", True)),
+        QueryState.CLOSED: ("C", closing[0], queries.close, closing[1]),
+        QueryState.REOPENED: ("R", "Reopen", queries.reopen, _words("Why", True)),
     }
-    possible = [offers[state] for state in queries.moves(desk.session, view.subject.site, query)]
+    possible = [offers[state] for state in queries.allowed_states(context.session, view.subject.site, query)]
     choices: dict[str, tuple[str, Action]] = {
         key: (verb, partial(write, move, field)) for key, verb, move, field in possible
     }

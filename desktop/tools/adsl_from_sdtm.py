@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QFileDialog, QFormLayout, QPlainTextEdit
 
 from desktop import work
 from desktop.tools.screen import ToolScreen
-from widgets.parts import button, card, centred, column, holder, label, row, start_focus_at
-from widgets.path_field import PathField
+from widgets.base.building_blocks import button, card, centred, column, holder, label, row, start_focus_at
+from widgets.fields.path_field import PathField
 
 _ABOUT = (
     "From any study's DM, SUPPDM, DS and VS, as XPT or CSV, this writes adsl.xpt and its define.xml. "

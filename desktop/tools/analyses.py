@@ -5,21 +5,21 @@ from collections.abc import Callable, Sequence
 from PySide6.QtWidgets import QFileDialog
 
 from desktop.tools import tasks
-from desktop.tools.workbench import Workbench, captioned
-from storage.placing import unused_in
-from studies.companion.in_vitro import measures
-from studies.companion.pk import crossover
-from studies.companion.settings import Setting
-from widgets.path_field import PathField
+from desktop.tools.workbench import AnalysisScreen, captioned
+from system.atomic_files import unused_path
+from tools.in_vitro import measures
+from tools.pk import crossover
+from tools.settings import Setting
+from widgets.fields.path_field import PathField
 
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.xpt);;All files (*)"
 _WRITES = "It writes a PDF report, results.json and the data as XPT. It changes no study and overwrites nothing."
 
 
-class _FileAnalysis(Workbench):
+class _FileAnalysis(AnalysisScreen):
     verb = "Analyse"
 
-    def __init__(self, settings: Sequence[Setting], task: Callable[..., tasks.Delivered]) -> None:
+    def __init__(self, settings: Sequence[Setting], task: Callable[..., tasks.ToolResult]) -> None:
         super().__init__()
         self._task = task
         self.file = PathField("The file of data", self._browse_file)
@@ -37,7 +37,7 @@ class _FileAnalysis(Workbench):
 
     def _suggest_folder(self) -> None:
         if (file := self.file.path()) and not self.job.busy:
-            self.folder.suggest(unused_in(file.parent, self.folder_name))
+            self.folder.suggest(unused_path(file.parent, self.folder_name))
 
     def _browse_file(self) -> str:
         return QFileDialog.getOpenFileName(self, "The file of data", filter=_TABLES)[0]

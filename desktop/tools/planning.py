@@ -1,17 +1,17 @@
 """The screens that plan a study: its sample size, and its randomization schedule."""
 
 from desktop.tools import tasks
-from desktop.tools.workbench import Workbench
+from desktop.tools.workbench import AnalysisScreen
 from scoring.kinds import Choice, Option
-from studies.companion.planning import schedule
-from studies.companion.planning.assumptions import PLANNED
-from studies.companion.settings import needed
-from widgets.parts import column, holder
+from tools.planning import schedule
+from tools.planning.assumptions import PLANNED
+from tools.settings import needed
+from widgets.base.building_blocks import column, holder
 
 _TYPES = Choice(tuple(Option(name, each.title) for name, each in PLANNED.items()))
 
 
-class SampleSize(Workbench):
+class SampleSize(AnalysisScreen):
     title, verb, folder_name = "Sample size and power", "Simulate", "sample-size"
     about = (
         "Choose the type of study, and fill in what a pilot or the literature suggests. Trials are simulated and "
@@ -41,7 +41,7 @@ class SampleSize(Workbench):
             panel.setVisible(name == self.type.typed()["type"])
 
 
-class Randomization(Workbench):
+class Randomization(AnalysisScreen):
     title, verb, folder_name = "Randomization schedule", "Make the schedule", "randomization"
     about = (
         "This is for the independent party who keeps the code. It touches no study file, and shows no treatment on "

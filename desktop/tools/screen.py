@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from desktop.jobs import JobBar
+from desktop.jobs.job_bar import JobBar
 
 
 class ToolScreen(QWidget):

@@ -8,20 +8,20 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from desktop.tools.screen import ToolScreen
-from desktop.tools.tasks import Delivered
+from desktop.tools.tasks import ToolResult
 from scoring.report import Report
-from storage.placing import unused_in
-from studies.companion.dossier import prose
-from studies.companion.settings import Answers, Setting
-from widgets.field_panel import FieldPanel
-from widgets.parts import button, card, column, holder, label, row, scrolling, start_focus_at
-from widgets.path_field import PathField
-from widgets.report_view import ReportView
+from system.atomic_files import unused_path
+from tools.output import prose
+from tools.settings import Answers, Setting
+from widgets.base.building_blocks import button, card, column, holder, label, row, scrolling, start_focus_at
+from widgets.fields.field_panel import FieldPanel
+from widgets.fields.path_field import PathField
+from widgets.views.report_view import ReportView
 
 _SIDE_CHARACTERS = 76
 
 
-class Workbench(ToolScreen):
+class AnalysisScreen(ToolScreen):
     title: str
     about: Sequence[str]  # Shown until there is a report.
     verb: str
@@ -55,7 +55,7 @@ class Workbench(ToolScreen):
         panel.submitted.connect(self.run)
         return panel
 
-    def start(self, task: Callable[..., Delivered], *arguments: str | Answers | Path) -> None:
+    def start(self, task: Callable[..., ToolResult], *arguments: str | Answers | Path) -> None:
         """An earlier report is cleared first, so that it is never read as the answer to these settings."""
         if not self.job.busy:
             self._clear()
@@ -71,7 +71,7 @@ class Workbench(ToolScreen):
         self.open_button.setEnabled(False)
         self.report.show_report(Report((prose("About this tool", self.about),)))
 
-    def _show(self, delivered: Delivered) -> None:
+    def _show(self, delivered: ToolResult) -> None:
         self._pdf = delivered.pdf
         self.open_button.setEnabled(bool(delivered.pdf))
         self.report.show_report(delivered.report)
@@ -82,7 +82,7 @@ class Workbench(ToolScreen):
 
     def _browse_folder(self) -> str:
         parent = QFileDialog.getExistingDirectory(self, "Where to make the new folder")
-        return str(unused_in(Path(parent), self.folder_name)) if parent else ""
+        return str(unused_path(Path(parent), self.folder_name)) if parent else ""
 
 
 def captioned(caption: str, widget: QWidget) -> QWidget:

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
-from widgets.parts import column, label, row, start_focus_at
+from widgets.base.building_blocks import column, label, row, start_focus_at
 
 _KINDS = ("inclusion", "exclusion")
 

@@ -5,15 +5,15 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QWidget
 
-from desktop.account_editor import ACCOUNT_FIELDS, new_account
-from scoring.refusal import Refusal
-from storage.accounts import NewAccount
-from storage.creation import FOUNDER_GRANTS, Founding
-from storage.roles import Grant, Role
-from storage.study_file import SUFFIX
-from widgets.field_panel import FieldPanel
-from widgets.parts import Notice, button, column, label, row
-from widgets.path_field import PathField
+from desktop.accounts.account_editor import ACCOUNT_FIELDS, new_account
+from scoring.errors import UserError
+from storage.accounts.administration import NewAccount
+from storage.accounts.new_study import FOUNDER_GRANTS, CreatedStudy
+from storage.files.study_file import SUFFIX
+from storage.policy.roles import Grant, Role
+from widgets.base.building_blocks import Notice, button, column, label, row
+from widgets.fields.field_panel import FieldPanel
+from widgets.fields.path_field import PathField
 
 
 class AccountStep(QWidget):
@@ -37,7 +37,7 @@ class AccountStep(QWidget):
     def path(self) -> Path:
         path = self.file.path()
         if path is None or not path.name:
-            raise Refusal("Say where to keep the study file.")
+            raise UserError("Say where to keep the study file.")
         return path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
 
     def _browse(self) -> str:
@@ -48,7 +48,7 @@ class AccountStep(QWidget):
 
 
 class RecoveryStep(QWidget):
-    def __init__(self, founding: Founding) -> None:
+    def __init__(self, founding: CreatedStudy) -> None:
         super().__init__()
         self.key, self.kept = (
             label(founding.recovery_key, "code", wrap=True),

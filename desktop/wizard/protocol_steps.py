@@ -7,14 +7,14 @@ import tomli_w
 from PySide6.QtCore import QTimeZone
 from PySide6.QtWidgets import QWidget
 
+from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Choice, Option, Text, Unreadable
-from scoring.refusal import Refusal
 from studies.double_entry import scored_forms
 from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
-from widgets.field_panel import FieldPanel
-from widgets.parts import Notice, column
+from widgets.base.building_blocks import Notice, column
+from widgets.fields.field_panel import FieldPanel
 
 
 class StudyStep(FieldPanel):
@@ -66,12 +66,12 @@ class DesignStep(QWidget):
     def protocol_text(self, criteria: Sequence[dict[str, Any]] = ()) -> str:
         values = self.fields.read()
         if len(values) < len(self.fields.fields):
-            raise Refusal("Mend the fields marked above.")
+            raise UserError("Mend the fields marked above.")
         checklist = {"criteria": criteria} if criteria else {}
         try:
             return tomli_w.dumps({**self.settings, "design": self._preset.design(values), **checklist})
         except Unreadable as error:
-            raise Refusal(f"This design cannot be used: {error}.") from None
+            raise UserError(f"This design cannot be used: {error}.") from None
 
     def _edited(self, name: str) -> None:
         self.fields.fill(self._preset.propose(name, self.fields.typed()))
@@ -80,7 +80,7 @@ class DesignStep(QWidget):
     def _advise(self) -> None:
         try:
             cautions = read_protocol(self.protocol_text(), "This design").cautions()
-        except Refusal as refusal:
+        except UserError as refusal:
             self.advice.say(str(refusal), "bad")
         else:
             self.advice.say("\n".join(cautions) or "This design follows the guidance.", "warn" if cautions else "good")

@@ -8,17 +8,17 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from desktop.folders import studies_folder
+from desktop.common.folders import studies_folder
 from desktop.wizard.criteria_step import CriteriaStep
 from desktop.wizard.founder_steps import AccountStep, RecoveryStep
 from desktop.wizard.protocol_steps import DesignStep, StudyStep
-from importers.protocol_file import read_protocol_file
-from scoring.refusal import Refusal
-from storage.creation import create_study
-from storage.study_file import SUFFIX
+from importers.setup.protocol_file import read_protocol_file
+from scoring.errors import UserError
+from storage.accounts.new_study import create_study
+from storage.files.study_file import SUFFIX
 from studies.registry import STUDY_TYPES, read_protocol
-from widgets.editors import ENTER_KEYS
-from widgets.parts import Notice, button, card, centred, column, give_focus, label, row, start_focus_at
+from widgets.base.building_blocks import Notice, button, card, centred, column, give_focus, label, row, start_focus_at
+from widgets.fields.editors import ENTER_KEYS
 
 
 class _Stage(NamedTuple):
@@ -55,7 +55,7 @@ class Wizard(QWidget):
             text = read_protocol_file(path)
             self._to_account(text)
             self.problem.say("\n".join(read_protocol(text).cautions()), "warn")
-        except Refusal as refusal:
+        except UserError as refusal:
             self.problem.say(str(refusal), "bad")
 
     def may_leave(self) -> bool:
@@ -76,7 +76,7 @@ class Wizard(QWidget):
     def _go_on(self) -> None:
         try:
             self._trail[-1].go_on()
-        except Refusal as refusal:
+        except UserError as refusal:
             self.problem.say(str(refusal), "bad")
 
     def _go_back(self) -> None:

@@ -10,9 +10,9 @@ from exporters.conformance.columns import Columns
 from exporters.conformance.define_rules import DEFINE, check_define
 from exporters.conformance.departures import DEPARTURES
 from exporters.conformance.oddities import ODDITIES
-from exporters.conformance.rule import Rule, breaches_in
+from exporters.conformance.rule import ConformanceRule, breaches_in
 from exporters.conformance.sdtm import SDTM
-from exporters.transport_limits import transport_problems
+from exporters.xpt.limits import transport_problems
 from scoring.datasets import Table
 
 __all__ = [
@@ -28,7 +28,7 @@ __all__ = [
     "tally",
 ]
 
-TRANSPORT = Rule("TR01", Severity.ERROR, "Names, labels and numbers fit a SAS transport file of version 5.")
+TRANSPORT = ConformanceRule("TR01", Severity.ERROR, "Names, labels and numbers fit a SAS transport file of version 5.")
 _ADAM = (ANY_DATASET, ADAM_STRUCTURE, ADAM_VALUES, ODDITIES, DEPARTURES)
 RULES = (TRANSPORT, *(rule for book in (*_ADAM, SDTM) for rule in book.finders), *DEFINE.finders)
 

@@ -12,7 +12,7 @@ from lxml import etree
 
 from exporters.conformance.breach import Breach, Severity
 from exporters.conformance.rule import Rulebook
-from exporters.define_elements import NAMESPACES, Element
+from exporters.define.elements import NAMESPACES, Element
 
 _ODM, _DEF, _XLINK = (f"{{{NAMESPACES[prefix]}}}" for prefix in (None, "def", "xlink"))
 _DEFINE = "define.xml"
@@ -32,7 +32,7 @@ _TARGETS = {
 _Found = tuple[str, str, str]  # Dataset, variable, message.
 
 
-class Folder:
+class DefineFolder:
     def __init__(self, path: Path) -> None:
         self.path, self.root = path, etree.parse(path / _DEFINE).getroot()
         self.groups = {group.get("Name", ""): group for group in self.root.iter(f"{_ODM}ItemGroupDef")}
@@ -60,24 +60,24 @@ class Folder:
             yield name, self.headers[name], {item.get("Name", ""): item for item in own if item is not None}
 
 
-DEFINE = Rulebook[Folder, _Found]()
+DEFINE = Rulebook[DefineFolder, _Found]()
 _rule = DEFINE.rule
 
 
 def check_define(folder: Path) -> list[Breach]:
-    written = Folder(folder)
+    written = DefineFolder(folder)
     return [rule.breach(*found) for rule, find in DEFINE.finders.items() for found in find(written)]
 
 
 @_rule("DF01", Severity.ERROR, "define.xml is valid by the schema of Define-XML 2.1.")
-def _valid(folder: Folder) -> Iterator[_Found]:
+def _valid(folder: DefineFolder) -> Iterator[_Found]:
     schema = _schema()
     if not schema.validate(folder.root):
         yield from ((_DEFINE, "", f"line {each.line}: {each.message.rstrip('.')}") for each in schema.error_log)
 
 
 @_rule("DF02", Severity.ERROR, "Each OID that is referred to is defined, once.")
-def _dangling(folder: Folder) -> Iterator[_Found]:
+def _dangling(folder: DefineFolder) -> Iterator[_Found]:
     counts = Counter(folder.definitions)
     for kind, id in dict.fromkeys(folder.references):
         if counts[kind, id] != 1:
@@ -91,7 +91,7 @@ def _dangling(folder: Folder) -> Iterator[_Found]:
 @_rule(
     "DF03", Severity.ERROR, "Each variable, codelist, method, comment and value list that is defined is referred to."
 )
-def _unused(folder: Folder) -> Iterator[_Found]:
+def _unused(folder: DefineFolder) -> Iterator[_Found]:
     used = set(folder.references)
     for kind, id in folder.definitions:
         if kind not in ("ItemGroupDef", "Standard") and (kind, id) not in used:
@@ -99,7 +99,7 @@ def _unused(folder: Folder) -> Iterator[_Found]:
 
 
 @_rule("DF04", Severity.ERROR, "define.xml describes exactly the transport files beside it, and links to each.")
-def _files(folder: Folder) -> Iterator[_Found]:
+def _files(folder: DefineFolder) -> Iterator[_Found]:
     for name in sorted(folder.headers.keys() - folder.groups.keys()):
         yield name, "", "define.xml does not describe it"
     for name, group in folder.groups.items():
@@ -109,7 +109,7 @@ def _files(folder: Folder) -> Iterator[_Found]:
 
 
 @_rule("DF05", Severity.ERROR, "define.xml has exactly the variables of each file, in their order.")
-def _variables(folder: Folder) -> Iterator[_Found]:
+def _variables(folder: DefineFolder) -> Iterator[_Found]:
     for dataset, header, items in folder.described():
         names = header.column_names
         yield from ((dataset, name, "define.xml does not describe it") for name in names if name not in items)
@@ -119,7 +119,7 @@ def _variables(folder: Folder) -> Iterator[_Found]:
 
 
 @_rule("DF06", Severity.ERROR, "Labels, types and the lengths of text are the same in define.xml as in the file.")
-def _attributes(folder: Folder) -> Iterator[_Found]:
+def _attributes(folder: DefineFolder) -> Iterator[_Found]:
     for dataset, header, items in folder.described():
         if _label(folder.groups[dataset]) != header.file_label:
             yield dataset, "", "its label differs in define.xml"

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from exporters.common.export_info import ExportInfo
+from exporters.common.manifest import write_json
 from exporters.conformance import RULES, Breach, tally
-from exporters.edition import Edition
-from exporters.manifest import write_json
 
 FINDINGS = "conformance.json"
 
 
-def write_findings(path: Path, breaches: Sequence[Breach], edition: Edition) -> None:
+def write_findings(path: Path, breaches: Sequence[Breach], export_info: ExportInfo) -> None:
     content = {
-        "study": edition.marked(edition.study),
+        "study": export_info.marked(export_info.study),
         "summary": tally(breaches),
         "findings": [{**asdict(breach), "severity": breach.severity.value} for breach in breaches],
         "rules": {rule.id: rule.sentence for rule in RULES},

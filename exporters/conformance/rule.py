@@ -11,7 +11,7 @@ Examined = TypeVar("Examined")
 Found = TypeVar("Found")
 
 
-class Rule(NamedTuple):
+class ConformanceRule(NamedTuple):
     id: str
     severity: Severity
     sentence: str  # What holds when the rule is kept.
@@ -29,12 +29,12 @@ class Fault(NamedTuple):
 
 @dataclass
 class Rulebook(Generic[Examined, Found]):
-    finders: dict[Rule, Callable[[Examined], Iterable[Found]]] = field(default_factory=dict)
+    finders: dict[ConformanceRule, Callable[[Examined], Iterable[Found]]] = field(default_factory=dict)
 
     def rule(
         self, id: str, severity: Severity, sentence: str, explanation: str = ""
     ) -> Callable[[Callable[[Examined], Iterable[Found]]], None]:
-        return lambda find: self.finders.update({Rule(id, severity, sentence, explanation): find})
+        return lambda find: self.finders.update({ConformanceRule(id, severity, sentence, explanation): find})
 
 
 DatasetRules = Rulebook[Columns, Fault]

@@ -7,12 +7,12 @@ from datetime import date
 from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, derived, flag
 from scoring.times import day_span, imputed_day, study_day
 from scoring.wording import yes_no
-from studies.common.exposure import Exposure, first_start
-from studies.common.imputation import LATEST, date_flag
-from studies.common.subject_level import IDENTIFIERS, identifiers
+from studies.adam.adsl import IDENTIFIERS, identifiers
+from studies.adam.imputation import LATEST, date_flag
+from studies.crf.exposure import Exposure, first_start
 from studies.sdtm.demographics import DM
 from studies.sdtm.events import AE, adverse_events
-from studies.sdtm.participant import Participant, whole_day
+from studies.sdtm.participant import SdtmSubject, whole_day
 
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
 _FROM_DM = ("AGE", "SEX", "RACE")
@@ -61,7 +61,7 @@ ADAE = Dataset(
 )
 
 
-def adae(participants: Sequence[Participant]) -> Table:
+def adae(participants: Sequence[SdtmSubject]) -> Table:
     table = Table(ADAE)
     for participant in participants:
         if rows := list(analysed_events(participant)):
@@ -73,7 +73,7 @@ def adae(participants: Sequence[Participant]) -> Table:
     return table
 
 
-def analysed_events(participant: Participant) -> Iterator[Row]:
+def analysed_events(participant: SdtmSubject) -> Iterator[Row]:
     first, day_one = imputed_day(participant.reference_start).value or date.min, whole_day(participant.reference_start)
     for event in adverse_events(participant):
         start, end = str(event["AESTDTC"]), str(event["AEENDTC"])

@@ -15,12 +15,12 @@ from scoring.datasets import (
     derived,
 )
 from scoring.kinds import Choice, Several
-from studies.common.exposure import first_start, last_end
-from studies.common.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, RACE, RACES, SEX, stage
-from studies.common.parallel_adsl import end_of_treatment
-from studies.common.subject_level import race
+from studies.adam.adsl import race
+from studies.crf.exposure import first_start, last_end
+from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, RACE, RACES, SEX, stage
+from studies.parallel.adsl import end_of_treatment
 from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 
 TEXT = DataType.TEXT
 _RACES = Codelist.of("RACE", "Race", RACE)
@@ -29,7 +29,7 @@ _END_OF_TREATMENT, _END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
 _MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
 
 
-def _demographics(participant: Participant) -> Iterator[Row]:
+def _demographics(participant: SdtmSubject) -> Iterator[Row]:
     casebook, planned, actual = participant.casebook, participant.planned_arm, participant.actual_arm
     subject, end = casebook.subject, casebook.record(DISPOSITION.name)
     age, races, died = subject.whole("age"), Several.split(subject.text("race")), end.text("reason") == "DEATH"
@@ -62,7 +62,7 @@ def _demographics(participant: Participant) -> Iterator[Row]:
     }
 
 
-def _why_no_arm(participant: Participant) -> str:
+def _why_no_arm(participant: SdtmSubject) -> str:
     subject, end = participant.casebook.subject, participant.casebook.record(DISPOSITION.name)
     if participant.planned_arm.code:
         return "" if participant.actual_arm.code else "ASSIGNED, NOT TREATED"
@@ -129,7 +129,7 @@ DM = Domain(
 )
 
 
-def _disposition(participant: Participant) -> Iterator[Row]:
+def _disposition(participant: SdtmSubject) -> Iterator[Row]:
     casebook = participant.casebook
     for field, term in _MILESTONES.items():
         if day := casebook.subject.text(field):

@@ -20,8 +20,8 @@ from scoring.datasets import (
     conditional,
     derived,
 )
-from studies.common.exposure import iso_8601
-from studies.sdtm.participant import Participant
+from studies.crf.exposure import iso_8601
+from studies.sdtm.participant import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 STUDYID = Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier.")
@@ -48,7 +48,7 @@ class Domain:
     kind: DatasetClass
     structure: str
     variables: tuple[Variable, ...]  # Those after the identifiers, in the guide's order.
-    rows: Callable[[Participant], Iterable[Row]]  # With times as stored, and without study days.
+    rows: Callable[[SdtmSubject], Iterable[Row]]  # With times as stored, and without study days.
     qualifiers: tuple[Variable, ...] = ()  # What the rows hold beyond the standard, for SUPP--.
     keys: tuple[str, ...] = ()  # After the subject. With none, the records have a sequence number.
     value_level: tuple[Parameter, ...] = ()
@@ -57,7 +57,7 @@ class Domain:
     def sequence(self) -> str:
         return "" if self.keys else f"{self.name}SEQ"
 
-    def tables(self, participants: Sequence[Participant]) -> list[Table]:
+    def tables(self, participants: Sequence[SdtmSubject]) -> list[Table]:
         """The domain and its supplement."""
         table, supplement = Table(self._dataset()), Table(self._supplement())
         for participant in participants:
@@ -112,7 +112,7 @@ class Domain:
                 }
 
 
-def _finish_times(table: Table, first: int, participant: Participant) -> None:
+def _finish_times(table: Table, first: int, participant: SdtmSubject) -> None:
     """From row `first` on, put each time in ISO 8601 and count its study day."""
     day_of, written = cache(participant.study_day), cache(iso_8601)
     for name, column in table.columns.items():

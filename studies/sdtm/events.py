@@ -18,12 +18,12 @@ from scoring.datasets import (
     derived,
 )
 from scoring.kinds import Choice
-from studies.common.coding import MEDDRA, coding_of
-from studies.common.criteria import CHECKLIST
-from studies.common.forms import ADVERSE_EVENTS, DEVIATIONS
-from studies.common.logs import COMMENTS, HISTORY
+from studies.crf.coding import MEDDRA, coding_of
+from studies.crf.criteria import CHECKLIST
+from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS
+from studies.crf.logs import COMMENTS, HISTORY
 from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 from studies.sdtm.short_names import short_names
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
@@ -61,7 +61,7 @@ def _chosen(name: str, label: str, field: str) -> Variable:
     return collected(name, label, TEXT, f"Adverse events: {field}.", codelist)
 
 
-def adverse_events(participant: Participant) -> Iterator[Row]:
+def adverse_events(participant: SdtmSubject) -> Iterator[Row]:
     for number, event in enumerate(participant.log(ADVERSE_EVENTS.name, "start", "term"), 1):
         code = coding_of(participant.casebook, MEDDRA, event.text("term"))
         yield {
@@ -98,7 +98,7 @@ AE = Domain(
 )
 
 
-def _history(participant: Participant) -> Iterator[Row]:
+def _history(participant: SdtmSubject) -> Iterator[Row]:
     for condition in participant.log(HISTORY.name, "start", "term"):
         code, ongoing = coding_of(participant.casebook, MEDDRA, condition.text("term")), condition.text("ongoing")
         yield {
@@ -134,7 +134,7 @@ MH = Domain(
 )
 
 
-def _deviations(participant: Participant) -> Iterator[Row]:
+def _deviations(participant: SdtmSubject) -> Iterator[Row]:
     for deviation in participant.log(DEVIATIONS, "date", "description"):
         yield {
             "DVTERM": deviation.text("description"),
@@ -160,7 +160,7 @@ DV = Domain(
 )
 
 
-def _unmet_criteria(participant: Participant) -> Iterator[Row]:
+def _unmet_criteria(participant: SdtmSubject) -> Iterator[Row]:
     criteria = participant.study_type.protocol.criteria
     for criterion in criteria:
         answer = participant.casebook.record(CHECKLIST, criterion.id).text("answer")
@@ -190,7 +190,7 @@ IE = Domain(
 )
 
 
-def _comments(participant: Participant) -> Iterator[Row]:
+def _comments(participant: SdtmSubject) -> Iterator[Row]:
     for comment in participant.log(COMMENTS.name, "date", "comment"):
         yield {"COREF": comment.text("about"), "COVAL": comment.text("comment"), "CODTC": comment.text("date")}
 

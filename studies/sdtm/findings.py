@@ -11,12 +11,12 @@ from scoring.datasets import NO_YES, Codelist, DataType, Datum, Parameter, Row, 
 from scoring.kinds import NOT_DONE as ND
 from scoring.kinds import Choice, Option, Text, is_not_done
 from scoring.times import Moment
-from studies.common import logs
-from studies.common.exposure import first_start, iso_8601
-from studies.common.observations import LABORATORY, Measurement, Observation, Occasion
+from studies.crf import logs
+from studies.crf.exposure import first_start, iso_8601
+from studies.crf.observations import LABORATORY, Measurement, Observation, TimePoint
 from studies.sdtm.domain import Domain, entered
-from studies.sdtm.findings_variables import LAYOUTS, NOT_DONE, Layout
-from studies.sdtm.participant import Participant
+from studies.sdtm.findings_variables import LAYOUTS, NOT_DONE, FindingsLayout
+from studies.sdtm.participant import SdtmSubject
 from studies.sdtm.short_names import short_names
 
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
@@ -26,10 +26,10 @@ _Results = dict[tuple[int, str], tuple[Measurement, Row]]
 """By a measurement's id, since it does not hash, and a value. Holding the measurement stops its id being reused."""
 
 
-def findings_domains(participants: Sequence[Participant]) -> Iterator[Domain]:
+def findings_domains(participants: Sequence[SdtmSubject]) -> Iterator[Domain]:
     """Those in which anything was observed."""
     measured: dict[str, dict[str, Measurement]] = {layout.name: {} for layout in LAYOUTS}
-    for occasion in (occasion for participant in participants for occasion in participant.occasions):
+    for occasion in (occasion for participant in participants for occasion in participant.time_points):
         for observation in occasion.observations:
             measured[observation.measurement.domain][observation.measurement.code] = observation.measurement
     logged = _logged_tests(participants, measured[LABORATORY])
@@ -49,7 +49,7 @@ def findings_domains(participants: Sequence[Participant]) -> Iterator[Domain]:
         )
 
 
-def _logged_tests(participants: Sequence[Participant], declared: _Tests) -> _Tests:
+def _logged_tests(participants: Sequence[SdtmSubject], declared: _Tests) -> _Tests:
     """By name without capitals. One that the study type also collects is the same test."""
     known = {each.name.casefold(): each for each in declared.values()}
     names = {record.text("test") for each in participants for record in each.casebook.records(logs.LABORATORY.name)}
@@ -59,7 +59,7 @@ def _logged_tests(participants: Sequence[Participant], declared: _Tests) -> _Tes
     return own | {key: each._replace(kind=Text(), constants={}) for key, each in known.items()}
 
 
-def _log(participant: Participant, tests: _Tests) -> Iterator[Occasion]:
+def _log(participant: SdtmSubject, tests: _Tests) -> Iterator[TimePoint]:
     for record in participant.log(logs.LABORATORY.name, "date", "test") if tests else ():
         shared = {
             "--DTC": record.text("date"),
@@ -67,7 +67,7 @@ def _log(participant: Participant, tests: _Tests) -> Iterator[Occasion]:
             "--NRIND": record.text("range"),
             _SIGNIFICANT.name: record.text("significant"),
         }
-        yield Occasion(shared, [Observation(tests[record.text("test").casefold()], record.text("result"))])
+        yield TimePoint(shared, [Observation(tests[record.text("test").casefold()], record.text("result"))])
 
 
 def _value_level(measurement: Measurement) -> Parameter:
@@ -77,11 +77,11 @@ def _value_level(measurement: Measurement) -> Parameter:
     return Parameter(code, replace(entered(f"{domain}ORRES", name, f"{holds}."), codelist=codelist))
 
 
-def _rows(layout: Layout, logged: _Tests, results: _Results, participant: Participant) -> list[Row]:
+def _rows(layout: FindingsLayout, logged: _Tests, results: _Results, participant: SdtmSubject) -> list[Row]:
     """`results` keeps those worked out so far: a diary has hundreds of rows a subject, and a few dozen results."""
     domain, sequence = layout.name, f"{layout.name}SEQ"
-    occasions = (*participant.occasions, *_log(participant, logged))
-    own = [(each.timing, [it for it in each.observations if it.measurement.domain == domain]) for each in occasions]
+    time_points = (*participant.time_points, *_log(participant, logged))
+    own = [(each.timing, [it for it in each.observations if it.measurement.domain == domain]) for each in time_points]
     unnumbered = count(max((it.sequence for _, observations in own for it in observations), default=0) + 1)
     rows: list[dict[str, Datum]] = []
     for timing, observations in own:

@@ -61,7 +61,7 @@ _VARIABLES = (
 )
 
 
-class Layout(NamedTuple):
+class FindingsLayout(NamedTuple):
     name: str
     label: str
     labels: Mapping[str, str]  # Where the guide's are the domain's own.
@@ -87,7 +87,7 @@ class Layout(NamedTuple):
 _SPECIMEN = {"REASND": "Reason Test Not Done", "DTC": "Date/Time of Specimen Collection"}
 _UNITS = "ORRESU STRESN STRESU VISITNUM DTC"
 LAYOUTS = (
-    Layout(
+    FindingsLayout(
         "FA",
         "Findings About Events or Interventions",
         {
@@ -101,7 +101,7 @@ LAYOUTS = (
         "OBJ VISITNUM DTC",
         DatasetClass.FINDINGS_ABOUT,
     ),
-    Layout(
+    FindingsLayout(
         "LB",
         "Laboratory Test Results",
         {
@@ -114,7 +114,7 @@ LAYOUTS = (
         },
         f"CAT ORNRLO ORNRHI STNRLO STNRHI NRIND LOBXFL {_UNITS}",
     ),
-    Layout(
+    FindingsLayout(
         "MB",
         "Microbiology Specimen",
         {
@@ -124,7 +124,7 @@ LAYOUTS = (
         },
         "METHOD VISITNUM DTC",
     ),
-    Layout(
+    FindingsLayout(
         "OE",
         "Ophthalmic Examinations",
         {
@@ -134,7 +134,7 @@ LAYOUTS = (
         },
         f"LOC LAT METHOD LOBXFL DY {_UNITS}",
     ),
-    Layout(
+    FindingsLayout(
         "PC",
         "Pharmacokinetics Concentrations",
         {
@@ -145,7 +145,7 @@ LAYOUTS = (
         },
         f"NAM SPEC LLOQ {_UNITS}",
     ),
-    Layout(
+    FindingsLayout(
         "QS",
         "Questionnaires",
         {
@@ -161,7 +161,7 @@ LAYOUTS = (
         },
         "CAT LOBXFL VISITNUM DTC",
     ),
-    Layout(
+    FindingsLayout(
         "SC",
         "Subject Characteristics",
         {"TESTCD": "Subject Characteristic Short Name", "TEST": "Subject Characteristic"},

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from scoring.datasets import NO_YES, DatasetClass, DataType, Row, Variable, assigned, collected, conditional
-from studies.common.coding import WHODRUG, coding_of
-from studies.common.forms import MEDICATIONS
-from studies.common.treatments import REFERENCE, TEST, TREATMENT_NAMES
+from studies.crf.coding import WHODRUG, coding_of
+from studies.crf.forms import MEDICATIONS
+from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.protocol import Protocol
 from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 
 TEXT = DataType.TEXT
 
@@ -19,7 +19,7 @@ def product_name(protocol: Protocol, letter: str) -> str:
     return named.get(letter) or TREATMENT_NAMES.get(letter, "Unknown").upper()
 
 
-def _exposures(participant: Participant) -> Iterator[Row]:
+def _exposures(participant: SdtmSubject) -> Iterator[Row]:
     for exposure in participant.exposures:
         yield {
             "EXGRPID": exposure.patch,
@@ -62,7 +62,7 @@ EX = Domain(
 )
 
 
-def _medications(participant: Participant) -> Iterator[Row]:
+def _medications(participant: SdtmSubject) -> Iterator[Row]:
     for medication in participant.log(MEDICATIONS.name, "start", "drug"):
         code = coding_of(participant.casebook, WHODRUG, medication.text("drug"))
         yield {

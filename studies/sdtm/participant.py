@@ -7,16 +7,16 @@ from typing import Any
 
 from scoring.casebook import Casebook, Record
 from scoring.times import study_day
-from studies.common.exposure import NO_ARM, RUN_IN, Arm, Exposure, first_start
-from studies.common.observations import Occasion
-from studies.common.subject_level import identifiers
+from studies.adam.adsl import identifiers
+from studies.crf.exposure import NO_ARM, RUN_IN, Arm, Exposure, first_start
+from studies.crf.observations import TimePoint
 from studies.study_type import AnyStudy, Subject
 
 _WHOLE_DATE = len("2026-03-09")
 
 
 @dataclass(frozen=True)
-class Participant:
+class SdtmSubject:
     study_type: AnyStudy
     subject: Subject[Any]
 
@@ -30,11 +30,11 @@ class Participant:
 
     @cached_property
     def exposures(self) -> tuple[Exposure, ...]:
-        return self.study_type.exposures(self.subject.course, self.subject.code)
+        return self.study_type.exposures(self.subject.result, self.subject.code)
 
     @cached_property
-    def occasions(self) -> tuple[Occasion, ...]:
-        return self.study_type.occasions(self.subject.course)
+    def time_points(self) -> tuple[TimePoint, ...]:
+        return self.study_type.time_points(self.subject.result)
 
     @cached_property
     def treatments(self) -> list[Exposure]:

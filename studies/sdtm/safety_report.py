@@ -8,17 +8,17 @@ from itertools import groupby
 from typing import NamedTuple
 
 from scoring.datasets import Row
-from scoring.report import Section, Tabulation
+from scoring.report import ReportTable, Section
 from scoring.wording import counted, fixed, plain, share
-from studies.common.exposure import RUN_IN
-from studies.common.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
-from studies.common.parallel_report import POOLED
-from studies.common.subject_level import race
-from studies.common.treatments import in_words
+from studies.adam.adsl import race
+from studies.crf.exposure import RUN_IN
+from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
+from studies.crf.treatments import in_words
+from studies.parallel.report import POOLED
 from studies.sdtm.adae import analysed_events, given_by_epoch
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 
-_Groups = Mapping[str, Sequence[Participant]]
+_Groups = Mapping[str, Sequence[SdtmSubject]]
 _Line = tuple[str, ...]
 _NOT_RECORDED = "not recorded"
 _KINDS: dict[str, Callable[[Row], bool]] = {
@@ -32,22 +32,22 @@ _KINDS: dict[str, Callable[[Row], bool]] = {
 }
 
 
-def safety_sections(participants: Sequence[Participant], blind: bool) -> tuple[Section, Section]:
+def safety_sections(participants: Sequence[SdtmSubject], blind: bool) -> tuple[Section, Section]:
     randomized = [each for each in participants if each.casebook.subject.text("randomized")]
     arms = {} if blind else _by_arm(randomized)
     groups = {**arms, "Total": randomized} if len(arms) > 1 else arms or {POOLED: randomized}
     others = len(participants) - len(randomized)
     note = f"Not counted: {counted(others, 'subject')} not randomized." if others else ""
     tables = (
-        Tabulation("Disposition, n (%)", ("Subjects", *groups), tuple(_disposition(groups)), note=note),
-        Tabulation("Demographics of those randomized", ("Characteristic", *groups), tuple(_demographics(groups))),
+        ReportTable("Disposition, n (%)", ("Subjects", *groups), tuple(_disposition(groups)), note=note),
+        ReportTable("Demographics of those randomized", ("Characteristic", *groups), tuple(_demographics(groups))),
     )
     return Section("Disposition and demographics", tables), Section("Adverse events", _events(participants, blind))
 
 
-def _by_arm(participants: Sequence[Participant]) -> _Groups:
+def _by_arm(participants: Sequence[SdtmSubject]) -> _Groups:
     """Arms that differ only in which patch has which treatment are one."""
-    arms: dict[tuple[str, ...], list[Participant]] = {}
+    arms: dict[tuple[str, ...], list[SdtmSubject]] = {}
     for each in participants:
         given = (letters for epoch, letters in each.planned_arm.epochs.items() if epoch != RUN_IN)
         arms.setdefault(tuple(dict.fromkeys("+".join(sorted(one.split("+"))) for one in given)), []).append(each)
@@ -58,11 +58,11 @@ def _named(letters: str) -> str:
     return in_words(letters.split("+")) if letters else "Treatment unknown"
 
 
-def _shares(label: str, groups: _Groups, holds: Callable[[Participant], bool]) -> _Line:
+def _shares(label: str, groups: _Groups, holds: Callable[[SdtmSubject], bool]) -> _Line:
     return label, *(share(sum(map(holds, group)), len(group)) for group in groups.values())
 
 
-def _breakdown(label: str, groups: _Groups, read: Callable[[Participant], str | None]) -> Iterator[_Line]:
+def _breakdown(label: str, groups: _Groups, read: Callable[[SdtmSubject], str | None]) -> Iterator[_Line]:
     """A line for each value that occurs, a blank last. None is not counted."""
     counts = [(Counter(map(read, group)), len(group)) for group in groups.values()]
     values = {value for found, _ in counts for value in found if value is not None}
@@ -71,7 +71,7 @@ def _breakdown(label: str, groups: _Groups, read: Callable[[Participant], str | 
 
 
 def _disposition(groups: _Groups) -> Iterator[_Line]:
-    def reason(each: Participant) -> str | None:
+    def reason(each: SdtmSubject) -> str | None:
         given = each.casebook.record(DISPOSITION.name).text("reason").lower()
         return given if stage(each.casebook) == DISCONTINUED else None
 
@@ -113,7 +113,7 @@ def _term(event: _Event) -> tuple[bool, str, str]:
     return (False, str(event.row["AEBODSYS"]), preferred) if preferred else (True, "", reported.upper())
 
 
-def _events(participants: Sequence[Participant], blind: bool) -> tuple[Tabulation, ...]:
+def _events(participants: Sequence[SdtmSubject], blind: bool) -> tuple[ReportTable, ...]:
     treated = [each for each in participants if each.safety]
     recorded = [_Event(each.identifier, row) for each in participants for row in analysed_events(each)]
     emergent = [event for event in recorded if event.row["TRTEMFL"]]
@@ -128,9 +128,9 @@ def _events(participants: Sequence[Participant], blind: bool) -> tuple[Tabulatio
         found = [([each for each in events if given in (None, each.row["TRTA"])], n) for given, n in columns.values()]
         return label, *(cell for own, size in found for cell in _counts(own, size))
 
-    def table(title: str, first: str, lines: Sequence[_Line], note: str) -> Tabulation:
+    def table(title: str, first: str, lines: Sequence[_Line], note: str) -> ReportTable:
         groups = (("", 1), *((f"{name} (N = {size})", 2) for name, (_, size) in columns.items()))
-        return Tabulation(title, (first, *("n (%)", "Events") * len(columns)), tuple(lines), groups, note)
+        return ReportTable(title, (first, *("n (%)", "Events") * len(columns)), tuple(lines), groups, note)
 
     rule = (
         "n counts subjects of the safety population, by the treatment being given at onset. N counts those who were "

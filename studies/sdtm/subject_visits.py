@@ -5,17 +5,17 @@ from fractions import Fraction
 
 from scoring.datasets import DatasetClass, DataType, Datum, Row, assigned, conditional, derived
 from scoring.kinds import is_not_done
-from studies.common.observations import Occasion
+from studies.crf.observations import TimePoint
 from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 
 TEXT = DataType.TEXT
 _NUMBER = "The visit's place in the protocol. An unscheduled one counts on in hundredths from the visit before it."
 
 
-def _rows(participant: Participant) -> Iterator[Row]:
-    visits: dict[Datum, list[Occasion]] = {}
-    for occasion in participant.occasions:
+def _rows(participant: SdtmSubject) -> Iterator[Row]:
+    visits: dict[Datum, list[TimePoint]] = {}
+    for occasion in participant.time_points:
         if (number := occasion.timing.get("VISITNUM")) is not None and _took_place(occasion):
             visits.setdefault(number, []).append(occasion)
     for number in sorted(visits, key=lambda number: Fraction(str(number))):
@@ -29,7 +29,7 @@ def _rows(participant: Participant) -> Iterator[Row]:
         }
 
 
-def _took_place(occasion: Occasion) -> bool:
+def _took_place(occasion: TimePoint) -> bool:
     return bool(occasion.timing.get("--DTC")) or any(not is_not_done(each.value) for each in occasion.observations)
 
 

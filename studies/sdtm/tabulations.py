@@ -7,14 +7,14 @@ from studies.sdtm.demographics import DM, DS
 from studies.sdtm.events import AE, CO, DV, IE, MH
 from studies.sdtm.findings import findings_domains
 from studies.sdtm.interventions import CM, EX
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 from studies.sdtm.subject_visits import SV
 from studies.sdtm.trial_design import trial_arms, trial_summary
 from studies.sdtm.vital_signs import VS
 from studies.study_type import AnyStudy
 
 
-def tabulations(study_type: AnyStudy, participants: Sequence[Participant]) -> list[Table]:
+def tabulations(study_type: AnyStudy, participants: Sequence[SdtmSubject]) -> list[Table]:
     """DM, and each other dataset that has a record: the guide wants no empty ones. In define.xml's order."""
     findings = sorted((IE, VS, *findings_domains(participants)), key=lambda each: (each.kind.value, each.name))
     tables = [trial_arms(study_type, participants), trial_summary(study_type, participants)]

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, Variable, assigned, derived
-from studies.common.exposure import RUN_IN, Arm
-from studies.common.forms import DISPOSITION, ONGOING, stage
-from studies.common.treatments import REFERENCE, TEST, in_words
+from studies.crf.exposure import RUN_IN, Arm
+from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.crf.treatments import REFERENCE, TEST, in_words
 from studies.sdtm.domain import DOMAIN, STUDYID
 from studies.sdtm.interventions import product_name
-from studies.sdtm.participant import Participant, whole_day
+from studies.sdtm.participant import SdtmSubject, whole_day
 from studies.study_type import AnyStudy
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
@@ -63,7 +63,7 @@ _TS = Dataset(
 _TERMINOLOGIES = {"SSTDTC": "ISO 8601", "SENDTC": "ISO 8601", "FCNTRY": "ISO 3166-1 Alpha-3"}
 
 
-def trial_arms(study_type: AnyStudy, participants: Sequence[Participant]) -> Table:
+def trial_arms(study_type: AnyStudy, participants: Sequence[SdtmSubject]) -> Table:
     table = Table(_TA)
     for arm in _arms(study_type, participants):
         elements = [("SCREENING", "SCRN", "Screening")]
@@ -77,7 +77,7 @@ def trial_arms(study_type: AnyStudy, participants: Sequence[Participant]) -> Tab
     return table
 
 
-def trial_summary(study_type: AnyStudy, participants: Sequence[Participant]) -> Table:
+def trial_summary(study_type: AnyStudy, participants: Sequence[SdtmSubject]) -> Table:
     table = Table(_TS)
     for code, name, values in sorted(_parameters(study_type, participants)):
         terminology = _TERMINOLOGIES.get(code)
@@ -89,7 +89,7 @@ def trial_summary(study_type: AnyStudy, participants: Sequence[Participant]) -> 
     return table
 
 
-def _arms(study_type: AnyStudy, participants: Sequence[Participant]) -> list[Arm]:
+def _arms(study_type: AnyStudy, participants: Sequence[SdtmSubject]) -> list[Arm]:
     """Only the randomization says in which orders patches go on, so a blind patch study has no arms."""
     if not study_type.patches:
         return [study_type.arm({"": letter}) for letter in study_type.treatments]
@@ -97,7 +97,7 @@ def _arms(study_type: AnyStudy, participants: Sequence[Participant]) -> list[Arm
     return [arms[code] for code in sorted(arms)]
 
 
-def _parameters(study_type: AnyStudy, participants: Sequence[Participant]) -> Iterator[tuple[str, str, list[str]]]:
+def _parameters(study_type: AnyStudy, participants: Sequence[SdtmSubject]) -> Iterator[tuple[str, str, list[str]]]:
     protocol, books = study_type.protocol, [each.casebook for each in participants]
     facts, arms = protocol.tabulation, _arms(study_type, participants)
     ends = [book.record(DISPOSITION.name).text("date") for book in books]
@@ -120,7 +120,7 @@ def _parameters(study_type: AnyStudy, participants: Sequence[Participant]) -> It
     yield "TTYPE", "Trial Type", ["BIO-EQUIVALENCE"]
 
 
-def _start_date(participants: Sequence[Participant]) -> str:
+def _start_date(participants: Sequence[SdtmSubject]) -> str:
     """FDA's gateway wants a whole date."""
     subjects = [each.casebook.subject for each in participants]
     consents = [subject.text("consented") for subject in subjects]

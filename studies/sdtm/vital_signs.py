@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Row, assigned, conditional, derived
 from scoring.kinds import Option
-from studies.common.exposure import first_start
-from studies.common.logs import VITAL_SIGNS, baseline_record
+from studies.crf.exposure import first_start
+from studies.crf.logs import VITAL_SIGNS, baseline_record
 from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import Participant
+from studies.sdtm.participant import SdtmSubject
 
 TEXT = DataType.TEXT
 _TESTS = {
@@ -21,7 +21,7 @@ _TESTS = {
 }
 
 
-def _rows(participant: Participant) -> Iterator[Row]:
+def _rows(participant: SdtmSubject) -> Iterator[Row]:
     records = [each for each in participant.log(VITAL_SIGNS.name, "date", "visit") if each.text("date")]
     exposed = first_start(participant.exposures)
     for field, (code, name, unit) in _TESTS.items():

@@ -5,13 +5,20 @@ from random import Random
 
 from scoring.kinds import Number
 from scoring.wording import plain
-from studies.common.forms import COMPLETED, MEDICATIONS
-from studies.common.parallel_simulation import Participant, simulate_participants
-from studies.common.treatments import PLACEBO
+from studies.crf.forms import COMPLETED, MEDICATIONS
+from studies.crf.treatments import PLACEBO
+from studies.parallel.simulation import SimulatedSubject, simulate_subjects
 from studies.protocol import Protocol
 from studies.study_type import Sheets
-from studies.visits.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS, Entered, Role
-from studies.visits.plan import Plan, Slot
+from studies.visits.definition.declarations import (
+    BASELINE,
+    DOSING,
+    UNSCHEDULED,
+    VISITS,
+    EnteredParameter,
+    ParameterCategory,
+)
+from studies.visits.definition.plan import Plan, VisitSlot
 
 
 def simulate(
@@ -26,16 +33,18 @@ def simulate(
     """Under way, the later half of the subjects are due at their last visit."""
     sheets: Sheets = {VISITS: [], DOSING: [], UNSCHEDULED: []}
     days = max(plan.design.visits[-1].day, 2)
-    people = simulate_participants(sheets, protocol, treatments, days, count, random, now, finished)
+    people = simulate_subjects(sheets, protocol, treatments, days, count, random, now, finished)
     for index, person in enumerate(people):
         visits = _visits(plan, person, random)
         sheets[VISITS] += visits
         sheets[DOSING].append(_dosing(plan, person, random) | _facts(plan, DOSING, person, random))
-        if plan.facts_on(BASELINE):
+        if plan.fields_on(BASELINE):
             sheets.setdefault(BASELINE, []).append(_facts(plan, BASELINE, person, random))
         if index % 12 == 3:
             seen = {"subject": person.subject, "date": str(person.on(2)), "evaluator": "EV1"}
-            reactions = {each.field.name: random.choice("01") for each in plan.entered if each.role == Role.REACTION}
+            reactions = {
+                each.field.name: random.choice("01") for each in plan.entered if each.role == ParameterCategory.REACTION
+            }
             sheets[UNSCHEDULED].append(seen | reactions | {"reason": "Discomfort after a dose"})
         if person.reason == "LACK OF EFFICACY":
             rescue = {"subject": person.subject, "drug": "Standard therapy", "start": str(person.last_day)}
@@ -43,8 +52,8 @@ def simulate(
     return sheets
 
 
-def _visits(plan: Plan, person: Participant, random: Random) -> list[dict[str, str]]:
-    starts = {each.code: random.uniform(each.trend.lowest, each.trend.highest) for each in plan.entered}
+def _visits(plan: Plan, person: SimulatedSubject, random: Random) -> list[dict[str, str]]:
+    starts = {each.code: random.uniform(each.demo_profile.lowest, each.demo_profile.highest) for each in plan.entered}
     response = random.gauss(0, 1)  # A subject's signs improve together.
     dates, rows = _dates(plan, person, random), []
     for slot in plan.slots:
@@ -65,7 +74,7 @@ def _visits(plan: Plan, person: Participant, random: Random) -> list[dict[str, s
     return rows
 
 
-def _dates(plan: Plan, person: Participant, random: Random) -> dict[int, date]:
+def _dates(plan: Plan, person: SimulatedSubject, random: Random) -> dict[int, date]:
     """By visit number. Now and then a visit on the way is a day too late."""
     dates = {}
     for number, visit in enumerate(plan.design.visits, 1):
@@ -82,24 +91,28 @@ def _dates(plan: Plan, person: Participant, random: Random) -> dict[int, date]:
     return dates
 
 
-def _share_left(plan: Plan, parameter: Entered, slot: Slot, person: Participant, luck: float) -> float:
+def _share_left(
+    plan: Plan, parameter: EnteredParameter, slot: VisitSlot, person: SimulatedSubject, luck: float
+) -> float:
     if not slot.after_baseline:
         return 1
-    trend, visits = parameter.trend, plan.design.visits
+    demo_profile, visits = parameter.demo_profile, plan.design.visits
     first, primary = visits[plan.design.baseline - 1].day, visits[plan.design.primary - 1].day
     progress = min((slot.visit.day - first) / (primary - first), 1)
-    final = (trend.on_placebo if person.treatment == PLACEBO else trend.on_drug) + trend.scatter * luck
+    final = (
+        demo_profile.on_placebo if person.treatment == PLACEBO else demo_profile.on_drug
+    ) + demo_profile.scatter * luck
     return 1 + (final - 1) * progress
 
 
-def _score(parameter: Entered, number: float) -> str:
+def _score(parameter: EnteredParameter, number: float) -> str:
     kind = parameter.kind
     lowest, highest = (kind.lowest, kind.highest) if isinstance(kind, Number) else (0, len(kind.options) - 1)
     steps = 1 if parameter.whole else 2
     return plain(min(max(round(number * steps) / steps, lowest), highest))
 
 
-def _dosing(plan: Plan, person: Participant, random: Random) -> dict[str, str]:
+def _dosing(plan: Plan, person: SimulatedSubject, random: Random) -> dict[str, str]:
     row = {"first_dose": f"{person.first_day} 11:00"}
     if not person.status:
         return row
@@ -111,6 +124,6 @@ def _dosing(plan: Plan, person: Participant, random: Random) -> dict[str, str]:
     return row | {"last_dose": f"{last} 20:00", "doses_taken": str(taken), "longest_gap_days": str(skipped)}
 
 
-def _facts(plan: Plan, form: str, person: Participant, random: Random) -> dict[str, str]:
-    drawn = {fact.field.name: random.choice(fact.examples) for fact in plan.facts_on(form) if fact.examples}
+def _facts(plan: Plan, form: str, person: SimulatedSubject, random: Random) -> dict[str, str]:
+    drawn = {fact.field.name: random.choice(fact.examples) for fact in plan.fields_on(form) if fact.examples}
     return {"subject": person.subject, **drawn}

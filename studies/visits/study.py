@@ -11,42 +11,44 @@ from typing import TypeVar
 from scoring.analyses import Analysis
 from scoring.casebook import Casebook
 from scoring.datasets import Table
+from scoring.errors import Problem, UserError
 from scoring.forms import Form
 from scoring.grid import Grid
-from scoring.refusal import Problem, Refusal
 from scoring.report import Report
 from scoring.status import Finding, Status
-from studies.common.exposure import Exposure
-from studies.common.method import SPECIFICATION, Method
-from studies.common.observations import Occasion
-from studies.common.overrides import Ruling
-from studies.common.parallel_populations import Cause
-from studies.common.treatments import Code
+from studies.crf.exposure import Exposure
+from studies.crf.observations import TimePoint
+from studies.crf.treatments import Code
+from studies.method import SPECIFICATION, Method
+from studies.overrides.rulings import Ruling
+from studies.parallel.populations import Cause
 from studies.protocol import Protocol
-from studies.study_type import Measure, Sheets, StudyType, Subject, Tables
-from studies.visits import demo, rules, tabulation
-from studies.visits.adsl import adsl_dataset, adsl_row, subject_columns
-from studies.visits.analyses import visit_analyses
-from studies.visits.columns import Column, Line, Listing, fact_column
-from studies.visits.declarations import VISITS, Computed, Declaration, Quantity
-from studies.visits.design import VisitDesign
-from studies.visits.forms import visit_forms
-from studies.visits.grid import visit_grid
-from studies.visits.listings import visit_listings
-from studies.visits.method import visit_method
-from studies.visits.plan import Plan
-from studies.visits.record_variables import record_dataset
-from studies.visits.records import record_rows, subject_values
-from studies.visits.report import Additions, visit_report
-from studies.visits.rules import Course
-from studies.visits.scores import Scores, assess
-from studies.visits.status import visit_status
-from studies.visits.summaries import ArmsByPopulation
+from studies.study_type import CriterionMeasure, Sheets, StudyType, Subject, Tables
+from studies.visits import demo
+from studies.visits.analysis.analyses import visit_analyses
+from studies.visits.analysis.method import visit_method
+from studies.visits.analysis.report import Additions, visit_report
+from studies.visits.analysis.summaries import ArmsByPopulation
+from studies.visits.datasets import sdtm
+from studies.visits.datasets.adsl import adsl_dataset, adsl_row, subject_columns
+from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource, field_column
+from studies.visits.datasets.listings import visit_listings
+from studies.visits.datasets.record_variables import record_dataset
+from studies.visits.datasets.records import record_rows, subject_values
+from studies.visits.definition.declarations import VISITS, Declaration, DerivedParameter, Quantity
+from studies.visits.definition.design import VisitDesign
+from studies.visits.definition.forms import visit_forms
+from studies.visits.definition.plan import Plan
+from studies.visits.rules import subject_result
+from studies.visits.rules.scores import VisitScores, assess
+from studies.visits.rules.subject_result import VisitResult
+from studies.visits.screen.grid import visit_grid
+from studies.visits.screen.status import visit_status
 
 Design = TypeVar("Design", bound=VisitDesign)
 
 
-class VisitStudy(StudyType[Design, Course]):
+class VisitStudy(StudyType[Design, VisitResult]):
     mitt_rule = "Y if randomized and dosed."  # In words, with whatever `own_mitt_causes` adds.
     source = SPECIFICATION  # The FDA texts that the type follows.
     own_choices: Mapping[str, str] = {}  # By question, where those are silent.
@@ -54,26 +56,26 @@ class VisitStudy(StudyType[Design, Course]):
     def __init__(self, protocol: Protocol) -> None:
         super().__init__(protocol)
         if problems := [*self.plan.problems(), *self._clashes()]:
-            raise Refusal.listing("The protocol cannot be used.", problems)
+            raise UserError.listing("The protocol cannot be used.", problems)
 
     @abstractmethod
     def declare(self) -> Declaration:
         """It may read `self.design`, for cut-offs and hours."""
 
-    def own_subject_columns(self) -> Iterable[Column[Course]]:
+    def own_subject_columns(self) -> Iterable[DatasetColumn[VisitResult]]:
         return ()
 
-    def own_record_columns(self) -> Iterable[Column[Line]]:
+    def own_record_columns(self) -> Iterable[DatasetColumn[RecordSource]]:
         return ()
 
     def own_listings(self) -> Iterable[Listing]:
         return ()
 
-    def own_mitt_causes(self, scores: Scores) -> Iterable[Cause]:
+    def own_mitt_causes(self, scores: VisitScores) -> Iterable[Cause]:
         """Why a subject who is randomized and dosed is nevertheless not in mITT."""
         return ()
 
-    def own_findings(self, course: Course) -> Iterable[Finding]:
+    def own_findings(self, result: VisitResult) -> Iterable[Finding]:
         return ()
 
     def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
@@ -93,40 +95,42 @@ class VisitStudy(StudyType[Design, Course]):
     def own_forms(self) -> tuple[Form, ...]:
         return visit_forms(self.plan)
 
-    def own_measures(self) -> Mapping[str, Measure[Course]]:
+    def own_measures(self) -> Mapping[str, CriterionMeasure[VisitResult]]:
         return {
-            f"baseline_{each.code.lower()}": Measure(f"{each.label}, at baseline.", partial(_at_baseline, each.code))
+            f"baseline_{each.code.lower()}": CriterionMeasure(
+                f"{each.label}, at baseline.", partial(_at_baseline, each.code)
+            )
             for each in self.plan.parameters
-            if not (isinstance(each, Computed) and each.yes_no)
+            if not (isinstance(each, DerivedParameter) and each.yes_no)
         }
 
-    def follow(self, casebook: Casebook) -> Course:
+    def derive_subject(self, casebook: Casebook) -> VisitResult:
         scores = assess(self.plan, casebook)
-        return rules.follow(scores, self.own_mitt_causes(scores))
+        return subject_result.derive_subject(scores, self.own_mitt_causes(scores))
 
-    def first_exposure(self, course: Course) -> date | None:
-        return course.dosing.record.day("first_dose")
+    def first_exposure(self, result: VisitResult) -> date | None:
+        return result.dosing.record.day("first_dose")
 
-    def exposures(self, course: Course, code: Code) -> tuple[Exposure, ...]:
-        return tuple(tabulation.exposures(course, code))
+    def exposures(self, result: VisitResult, code: Code) -> tuple[Exposure, ...]:
+        return tuple(sdtm.exposures(result, code))
 
-    def occasions(self, course: Course) -> tuple[Occasion, ...]:
-        return tuple(tabulation.occasions(course))
+    def time_points(self, result: VisitResult) -> tuple[TimePoint, ...]:
+        return tuple(sdtm.time_points(result))
 
-    def rulings(self, course: Course, code: Code) -> tuple[Ruling, ...]:
-        return course.populations.given(code).rulings
+    def rulings(self, result: VisitResult, code: Code) -> tuple[Ruling, ...]:
+        return result.populations.given(code).rulings
 
-    def grids(self, course: Course) -> tuple[Grid, ...]:
-        return (visit_grid(course, self.protocol.zone(course.casebook.site)),)
+    def grids(self, result: VisitResult) -> tuple[Grid, ...]:
+        return (visit_grid(result, self.protocol.zone(result.casebook.site)),)
 
-    def own_status(self, course: Course) -> Status:
-        status = visit_status(course, self.protocol.zone(course.casebook.site))
-        return replace(status, findings=(*status.findings, *self.own_findings(course)))
+    def own_status(self, result: VisitResult) -> Status:
+        status = visit_status(result, self.protocol.zone(result.casebook.site))
+        return replace(status, findings=(*status.findings, *self.own_findings(result)))
 
-    def tabulate(self, subjects: Sequence[Subject[Course]]) -> Tables:
+    def build_adam(self, subjects: Sequence[Subject[VisitResult]]) -> Tables:
         plan, protocol = self.plan, self.protocol
         of_subject, of_line = [*subject_columns(plan), *self.own_subject_columns()], list(self.own_record_columns())
-        facts = [fact_column(fact) for fact in plan.facts_on(VISITS)]
+        facts = [field_column(fact) for fact in plan.fields_on(VISITS)]
         adsl = Table(adsl_dataset(plan, self.treatments, self.mitt_rule, of_subject))
         variables = [*(each.variable for each in facts), *(each.variable for each in of_line)]
         records = Table(record_dataset(plan, self.treatments, variables))
@@ -139,7 +143,7 @@ class VisitStudy(StudyType[Design, Course]):
         # With no subjects, the caller wants the declarations.
         return Tables([adsl, records], [table for table, _ in listings if len(table) or not subjects])
 
-    def report(self, subjects: Sequence[Subject[Course]], blind: bool) -> Report:
+    def report(self, subjects: Sequence[Subject[VisitResult]], blind: bool) -> Report:
         return visit_report(self.protocol, self.plan, self.treatments, subjects, blind, self.own_blocks)
 
     def analyses(self) -> Iterator[Analysis]:
@@ -153,12 +157,12 @@ class VisitStudy(StudyType[Design, Course]):
         signs, fields = self.design.signs, self.design.fields
         if not signs and not fields:
             return
-        analysis, listings = self.tabulate([])
+        analysis, listings = self.build_adam([])
         datasets = [table.dataset for table in (*analysis, *listings)]
         names = [[variable.name for variable in dataset.variables] for dataset in datasets]
         names += [["SUBJECT", *(field.name.upper() for field in form.fields)] for form in self.own_forms()]
         # Whatever their forms, these share SDTM's test codes.
-        names.append([*(each.code for each in self.plan.parameters), *(fact.name for fact in self.plan.facts)])
+        names.append([*(each.code for each in self.plan.parameters), *(fact.name for fact in self.plan.crf_fields)])
         labels = [[field.label.casefold() for field in form.fields] for form in self.own_forms()]
         labels.append([each.label.casefold() for each in self.plan.parameters])
         added = [(f"design.signs, item {n}", each.code, each.label) for n, each in enumerate(signs, 1)]
@@ -170,5 +174,5 @@ class VisitStudy(StudyType[Design, Course]):
                 yield Problem(place, f"the label “{label}” is already in use: choose another")
 
 
-def _at_baseline(code: str, course: Course) -> Quantity | None:
-    return course.baseline.observed(code)
+def _at_baseline(code: str, result: VisitResult) -> Quantity | None:
+    return result.baseline.observed(code)

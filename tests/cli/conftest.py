@@ -1,7 +1,7 @@
 import pytest
 
 from cli.main import main
-from tests.studies_on_disk import PASSWORD
+from tests.support.studies_on_disk import PASSWORD
 
 
 @pytest.fixture

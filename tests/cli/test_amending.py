@@ -1,4 +1,4 @@
-from tests.studies_on_disk import PROTOCOL
+from tests.support.studies_on_disk import PROTOCOL
 
 
 def test_amend_previews_then_saves_a_version_that_can_be_listed_and_read(trialscore, clinic, tmp_path):
@@ -12,7 +12,7 @@ def test_amend_previews_then_saves_a_version_that_can_be_listed_and_read(trialsc
     assert "design.hours [12, 24, 36, 48] [12, 24, 36, 48, 60]" in printed
     assert "014 Scores pending 3 4" in printed
     assert "Give --reason" in trialscore(*amend, status=1)
-    assert clinic.file.governance.version.number == 1
+    assert clinic.file.study_state.version.number == 1
 
     assert "version 2 changes 1 setting" in trialscore(*amend, "--reason", "Longer wear")
     assert trialscore("protocol", clinic.path).splitlines()[-1].endswith("manager  Longer wear")

@@ -1,5 +1,5 @@
-from storage import database
-from storage.study_file import StudyFile
+from storage.db import connection
+from storage.files.study_file import StudyFile
 
 
 def test_a_study_is_backed_up_listed_and_restored(trialscore, clinic, tmp_path):
@@ -19,6 +19,6 @@ def test_a_study_is_backed_up_listed_and_restored(trialscore, clinic, tmp_path):
 
 
 def test_a_second_command_says_that_the_study_is_busy(trialscore, clinic, monkeypatch):
-    monkeypatch.setattr(database, "_BUSY_SECONDS", 0)
+    monkeypatch.setattr(connection, "_BUSY_SECONDS", 0)
     with clinic.file.database.transaction():
         assert "being written by another window or command" in trialscore("backup", clinic.path, status=1)

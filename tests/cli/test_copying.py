@@ -1,11 +1,15 @@
 import pytest
 
-from storage import accounts, backup_folders, conflicts, freezing, reading
-from storage.accounts import NewAccount
-from storage.exchange import shared_folder
-from storage.roles import Grant, Role
-from tests.copies_on_disk import Workstation, data, exchange, packet, send
-from tests.studies_on_disk import PASSWORD
+from storage.accounts import administration
+from storage.accounts.administration import NewAccount
+from storage.closeout import freezing
+from storage.entry import subject_views
+from storage.files import backup_folders
+from storage.policy.roles import Grant, Role
+from storage.reconcile import conflicts
+from storage.sync import shared_folder
+from tests.support.copies_on_disk import Workstation, data, exchange, packet, send
+from tests.support.studies_on_disk import PASSWORD
 
 AT_THE_SITE = "--user", "staff"
 
@@ -59,16 +63,16 @@ def test_refused_packet_does_not_stop_the_next(trialscore, clinic, network):
 
 
 def test_exchange_through_a_remembered_folder(trialscore, network, post):
-    desk, ward = network.issue("Desk"), network.issue("Ward")
+    context, ward = network.issue("Desk"), network.issue("Ward")
     ward.enrol("1")
     assert "has no shared folder" in trialscore("exchange", ward.path, *AT_THE_SITE, status=1)
     trialscore("exchange", ward.path, post, *AT_THE_SITE)
     assert shared_folder.chosen(ward.session("staff")) is None
-    assert "Received from “Ward”" in trialscore("exchange", desk.path, post, "--keep", *AT_THE_SITE)
-    assert data(desk) == data(ward)
-    assert "Took 0 packets" in trialscore("exchange", desk.path, *AT_THE_SITE)
-    trialscore("exchange", desk.path, "--forget", *AT_THE_SITE)
-    assert shared_folder.chosen(desk.session("staff")) is None
+    assert "Received from “Ward”" in trialscore("exchange", context.path, post, "--keep", *AT_THE_SITE)
+    assert data(context) == data(ward)
+    assert "Took 0 packets" in trialscore("exchange", context.path, *AT_THE_SITE)
+    trialscore("exchange", context.path, "--forget", *AT_THE_SITE)
+    assert shared_folder.chosen(context.session("staff")) is None
 
 
 def test_value_in_conflict_is_listed_and_settled(trialscore, clinic, network):
@@ -95,7 +99,7 @@ def test_number_in_conflict_is_settled(trialscore, clinic, network, way, numbers
     site.enrol("5")
     send(site, clinic)
     trialscore("settle", clinic.path, trialscore("conflicts", clinic.path).split()[0], *way, "--reason", "Asked")
-    assert [each.number for each in reading.subjects(clinic.session("manager"))] == numbers
+    assert [each.number for each in subject_views.subjects(clinic.session("manager"))] == numbers
     assert trialscore("conflicts", clinic.path) == "There is no conflict.\n"
 
 
@@ -135,7 +139,7 @@ def test_everything_can_be_sent_again(trialscore, clinic, network, post):
 
 def test_packet_lets_in_a_new_account(trialscore, clinic, network):
     site = network.issue("Desk")
-    accounts.add_account(clinic.session("admin"), NewAccount("nurse", PASSWORD, [Grant(Role.SITE_STAFF, "01")]))
+    administration.add_account(clinic.session("admin"), NewAccount("nurse", PASSWORD, [Grant(Role.SITE_STAFF, "01")]))
     trialscore("copies", site.path, "--user", "nurse", status=1)
     trialscore("let-in", site.path, packet(clinic, site), "--user", "nurse")
     assert "“Desk”" in trialscore("copies", site.path, "--user", "nurse")

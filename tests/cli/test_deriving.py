@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from tests.sdtm_examples import COMPLETE, DM, sdtm_folder
-from tests.transport_reader import read_xpt
+from tests.support.sdtm_examples import COMPLETE, DM, sdtm_folder
+from tests.support.transport_reader import read_xpt
 
 PILOT = Path(__file__).resolve().parents[3] / "shared/public/cdisc-pilot"
 

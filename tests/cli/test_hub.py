@@ -2,11 +2,11 @@ import sys
 
 import pytest
 
-from storage import locking
-from storage.hub.kept_passwords import VARIABLE
-from tests.postgres_on_loopback import OWNER_PASSWORD
+from storage.closeout import locking
+from storage.sync.hub.saved_passwords import VARIABLE
+from tests.support.postgres_on_loopback import OWNER_PASSWORD
 
-pytest_plugins = ["tests.hub_on_loopback"]
+pytest_plugins = ["tests.support.hub_on_loopback"]
 
 
 def logins(printed):

@@ -4,7 +4,7 @@ def test_freeze_and_unfreeze(trialscore, clinic):
     assert "no subject 009" in trialscore("freeze", clinic.path, "--subject", "009", status=1)
     assert trialscore("freeze", clinic.path, "--site", "02", "--subject", "001") == "Froze site 02 and subject 001.\n"
     trialscore("unfreeze", clinic.path, "--site", "02", "--reason", "A late subject")
-    assert list(clinic.file.governance.freezes) == [("01", subject)]
+    assert list(clinic.file.study_state.freezes) == [("01", subject)]
 
 
 def test_code_break_lock_certificate_and_unlock(trialscore, clinic, tmp_path):

@@ -58,8 +58,8 @@ def test_a_console_without_typography_gets_plain_letters():
 
 def test_with_no_command_the_window_opens(trialscore, monkeypatch):
     opened = []
-    monkeypatch.setattr("desktop.launch.open_window", lambda study: opened.append(study) or 0)
-    monkeypatch.setattr("desktop.launch.open_demo", lambda *choice: opened.append(choice) or 0)
+    monkeypatch.setattr("desktop.app.launch.open_window", lambda study: opened.append(study) or 0)
+    monkeypatch.setattr("desktop.app.launch.open_demo", lambda *choice: opened.append(choice) or 0)
     for arguments in ([], ["a.trialscore"], ["demo", "--subjects", 8]):
         trialscore(*arguments)
     assert "No such command" in trialscore("improt", status=2)
@@ -67,9 +67,9 @@ def test_with_no_command_the_window_opens(trialscore, monkeypatch):
 
 
 def test_the_traceback_of_an_unexpected_error_goes_to_the_log(trialscore, clinic, monkeypatch):
-    from desktop.folders import log_file
+    from desktop.common.folders import log_file
 
-    monkeypatch.setattr("storage.locking.lock", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("storage.closeout.locking.lock", lambda *_, **__: 1 / 0)
     complaint = trialscore("lock", clinic.path, status=1)
     assert str(log_file()) in complaint
     assert "Traceback" not in complaint

@@ -1,6 +1,6 @@
-from storage.session import sign_in
-from tests.clocks import Clock
-from tests.studies_on_disk import PASSWORD
+from storage.session.user_session import sign_in
+from tests.support.clocks import Clock
+from tests.support.studies_on_disk import PASSWORD
 
 OWN = "words that only she knows"
 

@@ -6,16 +6,16 @@ from pathlib import Path
 import pytest
 
 from cli import tools
-from importers.pk_file import read_pk
-from storage import snapshots
-from storage.locking import lock
-from studies.companion.in_vitro import measures
-from studies.companion.pk import crossover
-from studies.companion.planning import schedule
-from studies.companion.planning.assumptions import PLANNED
+from importers.lab.pk_file import read_pk
+from storage.closeout import snapshots
+from storage.closeout.locking import lock
 from tests.exporters.exportable import pdf_pages
-from tests.studies_on_disk import Clinic
-from tests.transport_reader import read_xpt
+from tests.support.studies_on_disk import Clinic
+from tests.support.transport_reader import read_xpt
+from tools.in_vitro import measures
+from tools.pk import crossover
+from tools.planning import schedule
+from tools.planning.assumptions import PLANNED
 
 PUBLIC = Path(__file__).resolve().parents[3] / "shared/public"
 requires_public = pytest.mark.skipif(not PUBLIC.is_dir(), reason="the reference data is not in ../shared/public")

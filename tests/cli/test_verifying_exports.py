@@ -3,8 +3,8 @@ import json
 
 import pytest
 
-from exporters.manifest import write_manifest
-from tests.exporters.exportable import edition
+from exporters.common.manifest import write_manifest
+from tests.exporters.exportable import export_info
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def folder(tmp_path, trialscore, monkeypatch):
     (tmp_path / "export" / "m5").mkdir(parents=True)
     for name in ("adsl", "adad", "dm"):
         (tmp_path / "export" / "m5" / f"{name}.xpt").write_text(name)
-    write_manifest(tmp_path / "export", edition(), [], [])
+    write_manifest(tmp_path / "export", export_info(), [], [])
     return tmp_path / "export"
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from storage import reading
+from storage.entry import subject_views
 
 
 @pytest.fixture
@@ -15,7 +15,9 @@ def worn(clinic):
 @pytest.fixture
 def saved(clinic, worn):
     """What the file holds in one of subject 014's records, read through a connection other than the window's."""
-    return lambda form, row="": dict(reading.view(clinic.session("monitor"), worn[0]).casebook.record(form, row).values)
+    return lambda form, row="": dict(
+        subject_views.view(clinic.session("monitor"), worn[0]).casebook.record(form, row).values
+    )
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton
 
 from cli.main import main
-from desktop.pages.today import TodayPage
-from importers.demo import DEMO_PASSWORD
-from storage import reading
+from demo.demo_study import DEMO_PASSWORD
+from desktop.subjects.today_page import TodayPage
+from storage.entry import subject_views
 
 pytestmark = pytest.mark.thorough
 TUTORIAL = (Path(__file__).parents[2] / "docs/tutorial.md").read_text(encoding="utf-8")
@@ -24,12 +24,12 @@ def choose(user, text):
     wanted = next(each for each in buttons if each.isVisible() and each.text().replace("&", "") == text)
     QTest.mouseClick(wanted, Qt.MouseButton.LeftButton)
     user.wait(lambda: user.window.current is not user.window.welcome)
-    user.workspace.desk.roster.finish()
+    user.workspace.context.statuses.finish()
 
 
 def saved(user, number, row):
-    session = user.workspace.desk.session
-    subject = next(each for each in reading.subjects(session) if each.number == number)
+    session = user.workspace.context.session
+    subject = next(each for each in subject_views.subjects(session) if each.number == number)
     return session.casebook(subject.id).record("adhesion", row).text("score")
 
 
@@ -52,12 +52,12 @@ def test_the_steps_in_the_window(user, tmp_path):
     user.type("{Ctrl+2}001{Enter}{F9}Please check the source{Enter}")
     choose(user, "Site staff")
     user.type("{Ctrl+1}")
-    user.workspace.desk.roster.finish()
+    user.workspace.context.statuses.finish()
     table = user.focus()
     user.type("{Down}" * [line.texts[0] for line in table.lines].index("Queried") + "AIt is right{Enter}")
     choose(user, "Monitor")
     user.type("{Ctrl+R}")
-    user.workspace.desk.roster.finish()
+    user.workspace.context.statuses.finish()
     user.type("{Ctrl+Tab}{Enter}")
     assert "answered: It is right" in user.words()
     user.type("C{Enter}{Ctrl+2}001{Enter}{F8}{Enter}")

@@ -6,21 +6,21 @@ from pathlib import Path
 
 from pypdf import PdfReader
 
-from exporters.edition import Edition
-from importers.importing import prepare
-from importers.randomization import read_randomization
+from exporters.common.export_info import ExportInfo
+from importers.crf.pipeline import prepare
+from importers.setup.randomization import read_randomization
 from scoring.datasets import Dataset, DataType, Table, collected
-from storage import entry
-from storage.accounts import NewAccount
-from storage.creation import FOUNDER_GRANTS, create_study
-from storage.locking import lock
-from storage.session import sign_in
-from storage.snapshots import Provenance
-from storage.study_file import StudyFile
-from storage.study_state import Version
-from storage.unblinding import unblind
+from storage.accounts.administration import NewAccount
+from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.closeout.locking import lock
+from storage.closeout.snapshots import Provenance
+from storage.closeout.unblinding import unblind
+from storage.entry import saving
+from storage.files.study_file import StudyFile
+from storage.policy.study_records import ProtocolVersion
+from storage.session.user_session import sign_in
 from studies.registry import read_protocol
-from tests.studies_on_disk import PASSWORD, PROTOCOL
+from tests.support.studies_on_disk import PASSWORD, PROTOCOL
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -32,16 +32,16 @@ def unblinded_example(case, path):
     with StudyFile(path) as file:
         session = sign_in(file, "manager", PASSWORD)
         prepared = prepare(session, [sheet for sheet in sorted(sheets.glob("*.csv")) if sheet.stem != "randomization"])
-        entry.save(session, prepared.edits, sources=prepared.sources)
+        saving.save(session, prepared.edits, sources=prepared.sources)
         lock(session, "Simulated data is not monitored")
         unblind(session, *read_randomization(session, sheets / "randomization.csv"))
         yield session
 
 
-def edition(draft=False, demo=False):
-    versions = [Version(1, "f" * 64, "manager", datetime(2026, 1, 5, tzinfo=UTC), "", PROTOCOL)]
+def export_info(draft=False, demo=False):
+    versions = [ProtocolVersion(1, "f" * 64, "manager", datetime(2026, 1, 5, tzinfo=UTC), "", PROTOCOL)]
     provenance = Provenance("f" * 64, {"study": ["f" * 64]}, None, [], draft, demo, "1.0", versions)
-    return Edition(read_protocol(PROTOCOL).protocol, provenance, datetime(2026, 5, 3, 14, 2, tzinfo=UTC))
+    return ExportInfo(read_protocol(PROTOCOL).protocol, provenance, datetime(2026, 5, 3, 14, 2, tzinfo=UTC))
 
 
 def table(rows, keys=(), name="THINGS", label="Things", **types):

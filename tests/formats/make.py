@@ -13,38 +13,28 @@ from tempfile import TemporaryDirectory
 
 import tomli_w
 
-from exporters.certificate import save_certificate
-from exporters.rehearsal import with_dummy_code
-from importers.delimited import write_csv
-from importers.importing import prepare
+from exporters.reports.lock_certificate import save_certificate
+from exporters.submission.rehearsal import with_dummy_code
+from importers.crf.pipeline import prepare
+from importers.readers.csv_files import write_csv
 from scoring.casebook import SUBJECTS, Address, Edit, new_id
-from storage import (
-    amendments,
-    attesting,
-    backups,
-    code_breaks,
-    credentials,
-    double_entry,
-    entry,
-    freezing,
-    keys,
-    locking,
-    photographs,
-    queries,
-    reading,
-    schema,
-    snapshots,
-    verification,
-)
-from storage.backup_folders import Occasion
-from storage.exchange.standing import confirm_last_change
-from storage.images import read_image
-from storage.unblinding import unblind
+from storage.accounts import credentials
+from storage.amendments import amending
+from storage.closeout import freezing, locking, snapshots
+from storage.closeout.unblinding import unblind
+from storage.db import schema
+from storage.entry import double_entry, photographs, saving, subject_views
+from storage.files.backup_folders import BackupOccasion
+from storage.integrity import backups, verification
+from storage.policy import signing
+from storage.review import code_breaks, queries, sdv_and_signatures
+from storage.sync.peer_status import confirm_last_change
 from studies.registry import STUDY_TYPES
-from tests.arbitrary_casebooks import any_value
-from tests.copies_on_disk import Network, Workstation, data, exchange, packet, send
-from tests.pictures import picture
-from tests.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
+from system.images import read_image
+from tests.support.arbitrary_casebooks import any_value
+from tests.support.copies_on_disk import Network, Workstation, data, exchange, packet, send
+from tests.support.pictures import picture
+from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
 FOLDER = Path(__file__).parent
 FIRST_SCORE = Address("adhesion", "1|12", "score")
@@ -60,7 +50,7 @@ def use_every_feature(clinic, photograph):
     first, second = clinic.enrol("001", randomized="2026-03-01"), new_id()
     clinic.save(first, "subjects", "", number="1")
     values = {"subject": "002", "site": "02", "number": "2", "randomized": "2026-03-01"}
-    entry.save(manager, [Edit(second, "subjects", "", values)], sources=[SOURCE])
+    saving.save(manager, [Edit(second, "subjects", "", values)], sources=[SOURCE])
     clinic.save(first, "patches", "1", applied="2026-03-01 20:00")
     for hour, score in zip((12, 24, 36, 48), "0313", strict=True):
         clinic.score(first, score, hour)
@@ -74,11 +64,11 @@ def use_every_feature(clinic, photograph):
     (query,) = queries.of_subject(clinic.file.database, first, [])
     queries.answer(staff, first, query.id, "A 0.")
     queries.close(monitor, first, query.id)
-    attesting.verify_values(monitor, reading.view(monitor, first).subject, [FIRST_SCORE])
+    sdv_and_signatures.verify_values(monitor, subject_views.view(monitor, first).subject, [FIRST_SCORE])
     code_breaks.record(investigator, second, "2026-03-02 09:00", "An emergency")
-    amended = manager.governance.protocol_text.replace("A test study", "A kept study")
-    amendments.accept(manager, amendments.preview(manager, amended), "A better title")
-    attesting.sign(investigator, [reading.view(investigator, first).subject], "investigator", PASSWORD)
+    amended = manager.study_state.protocol_text.replace("A test study", "A kept study")
+    amending.accept(manager, amending.preview(manager, amended), "A better title")
+    sdv_and_signatures.sign(investigator, [subject_views.view(investigator, first).subject], "investigator", PASSWORD)
 
     credentials.reset_password(clinic.session("admin"), "staff", "a temporary password", "Forgotten")
     credentials.sign_in_with_new_password(clinic.file, "staff", "a temporary password", PASSWORD)
@@ -103,7 +93,7 @@ def simulate_subjects(clinic, scratch):
     for path, rows in files.items():
         write_csv(path, rows)
     prepared = prepare(manager, list(files))
-    entry.save(manager, prepared.edits, "Simulated data", prepared.sources)
+    saving.save(manager, prepared.edits, "Simulated data", prepared.sources)
 
 
 def fill_every_field(clinic):
@@ -118,7 +108,7 @@ def fill_every_field(clinic):
         row = new_id() if form.log else form.row_of(values)
         identity = ("subject", "site", "number", "kit") if form.name == SUBJECTS else ()
         entered = {each.name: values[each.name] for each in form.entered_fields if each.name not in identity}
-        entry.save(clinic.session("investigator"), [Edit(subject, form.name, row, entered)])
+        saving.save(clinic.session("investigator"), [Edit(subject, form.name, row, entered)])
 
 
 def lock_and_unblind(clinic):
@@ -139,7 +129,7 @@ def work_in_two_copies(centre, folder):
         exchange(site, centre)
         send(site, centre)
         shutil.copyfile(
-            backups.back_up(centre.session("manager"), Occasion.REQUEST).backup.path,
+            backups.back_up(centre.session("manager"), BackupOccasion.REQUEST).backup.path,
             folder / "centre.trialscore-backup",
         )
         centre.score(first, "1", hour=36)
@@ -151,7 +141,7 @@ def work_in_two_copies(centre, folder):
 
 
 def main():
-    keys.PASSWORD_COST = keys.TOKEN_COST
+    signing.PASSWORD_COST = signing.TOKEN_COST
     platform.node = lambda: "workstation"
     folder = kept_folder(schema.format_version())
     folder.mkdir(exist_ok=True)

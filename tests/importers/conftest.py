@@ -2,18 +2,19 @@ from dataclasses import replace
 
 import pytest
 
-from importers.choices import Choices
-from importers.importing import prepare
-from scoring.refusal import Refusal
-from storage import entry, projection
+from importers.crf.pipeline import prepare
+from importers.parsing.options import ImportOptions
+from scoring.errors import UserError
+from storage.entry import saving
+from storage.ledger import projection
 
 
-class Desk:
+class Importer:
     """Imports sheets, given as text or bytes by file name or stem, into the clinic's study."""
 
     def __init__(self, clinic, folder):
         self.clinic, self.folder, self.user = clinic, folder, "manager"
-        self.choices = Choices()
+        self.choices = ImportOptions()
 
     def write(self, name, content):
         path = self.folder / name
@@ -26,10 +27,10 @@ class Desk:
 
     def take(self, because="", **sheets):
         edits, sources, self.notices = self.prepare(**sheets)
-        return entry.save(self.clinic.session(self.user), edits, because, sources)
+        return saving.save(self.clinic.session(self.user), edits, because, sources)
 
     def errors(self, **sheets):
-        with pytest.raises(Refusal) as refusal:
+        with pytest.raises(UserError) as refusal:
             self.prepare(**sheets)
         return [line.strip() for line in str(refusal.value).splitlines()[1:]]
 
@@ -39,7 +40,7 @@ class Desk:
 
 
 @pytest.fixture
-def desk(clinic, tmp_path):
+def importer(clinic, tmp_path):
     """Subject 007 is enrolled at site 01."""
     clinic.save(clinic.enrol("007"), "subjects", "", number="0101")
-    return Desk(clinic, tmp_path)
+    return Importer(clinic, tmp_path)

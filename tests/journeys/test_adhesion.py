@@ -4,8 +4,8 @@ from datetime import datetime
 
 import pytest
 
-from tests.studies_on_disk import PASSWORD
-from tests.transport_reader import read_xpt
+from tests.support.studies_on_disk import PASSWORD
+from tests.support.transport_reader import read_xpt
 
 RANDOMIZATION = "subject,patch,treatment\n001,1,A\n001,2,B\n002,1,B\n002,2,A\n"
 
@@ -38,7 +38,7 @@ def end_patches(user, number, patches):
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     study = tmp_path / "journey.trialscore"
     user.create_study(study, design=[("Layout", "P"), ("Labelled wear", "12")])
-    assert user.workspace.desk.session.study_type.design.hours == [4, 8, 12]
+    assert user.workspace.context.session.study_type.design.hours == [4, 8, 12]
     enrol_and_apply(user, "001")
     enrol_and_apply(user, "002")
 

@@ -6,16 +6,17 @@ import zipfile
 import pytest
 from PySide6.QtWidgets import QLabel, QTableView
 
-from desktop.pages.results import ResultsPage
-from exporters.submission import export
-from importers.demo import DEMO_PASSWORD, create_demo, randomization_path
-from importers.importing import prepare
-from importers.randomization import read_randomization
-from scoring.refusal import Refusal
-from storage import locking, reading
-from storage.unblinding import unblind
+from demo.demo_study import DEMO_PASSWORD, create_demo, randomization_path
+from desktop.results.page import ResultsPage
+from exporters.submission.package import export
+from importers.crf.pipeline import prepare
+from importers.setup.randomization import read_randomization
+from scoring.errors import UserError
+from storage.closeout import locking
+from storage.closeout.unblinding import unblind
+from storage.entry import subject_views
 from tests.exporters.exportable import pdf_pages
-from tests.transport_reader import read_xpt
+from tests.support.transport_reader import read_xpt
 
 NAMED = re.compile(r"\b(Reference|Placebo)\b")  # “Test” is also a field of the laboratory's form.
 CODED = re.compile(r"(ACT)?ARM(CD)?|(EX)?TRT(\d\d|SEQ)?[PA]?N?")
@@ -45,7 +46,7 @@ def on_every_screen(user):
             user.wait()
             found |= in_view(user.window)
         found |= in_view(user.window)
-    workspace.open_subject(reading.subjects(workspace.desk.session)[0].id, None)
+    workspace.open_subject(subject_views.subjects(workspace.context.session)[0].id, None)
     for tab in workspace.page.tabs:
         workspace.page.show_tab(tab)
         found |= in_view(user.window)
@@ -77,10 +78,10 @@ def test_file_screens_and_draft_hold_no_treatment_before_unblinding(user, tmp_pa
     study = tmp_path / "demo.trialscore"
     create_demo(study, type_name, subjects=4, finished=True)
     user.window.open_study(study, "data-manager", DEMO_PASSWORD)
-    manager, code = user.workspace.desk.session, randomization_path(study)
-    with pytest.raises(Refusal, match="only after the lock"):
+    manager, code = user.workspace.context.session, randomization_path(study)
+    with pytest.raises(UserError, match="only after the lock"):
         read_randomization(manager, code)
-    with pytest.raises(Refusal, match="unblind"):
+    with pytest.raises(UserError, match="unblind"):
         prepare(manager, [code])
     locking.lock(manager, "Simulated data is not monitored")
     draft = export(manager, tmp_path / "draft", draft=True).folder

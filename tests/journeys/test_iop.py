@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.transport_reader import read_xpt
+from tests.support.transport_reader import read_xpt
 
 
 @pytest.mark.thorough

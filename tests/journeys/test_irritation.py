@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from tests.transport_reader import read_xpt
+from tests.support.transport_reader import read_xpt
 
 RANDOMIZATION = "subject,patch,treatment\n001,1,A\n001,2,B\n"
 DESIGN = [("Patches worn", "2"), ("Induction readings", "3, 5, 8"), ("Challenge readings", "0.5, 48")]

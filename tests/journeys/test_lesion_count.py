@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.transport_reader import read_xpt
+from tests.support.transport_reader import read_xpt
 
 
 @pytest.mark.thorough

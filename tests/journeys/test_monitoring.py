@@ -1,7 +1,7 @@
 """From a query through correction, verification and signature to the lock and the export, as four people would."""
 
-from tests.studies_on_disk import PASSWORD
-from tests.transport_reader import read_xpt
+from tests.support.studies_on_disk import PASSWORD
+from tests.support.transport_reader import read_xpt
 
 
 def finished_subject(clinic):
@@ -46,6 +46,6 @@ def test_from_a_query_to_the_export(user, clinic, tmp_path):
     (tmp_path / "list.csv").write_text("subject,patch,treatment\n014,1,A\n014,2,B\n")
     datasets = user.lock_unblind_and_export(tmp_path / "list.csv", tmp_path / "export")
 
-    assert clinic.file.governance.lock.despite == ""
+    assert clinic.file.study_state.lock.despite == ""
     test = [row["AVAL"] for row in read_xpt(datasets / "adad.xpt") if (row["TRTA"], row["ANL01FL"]) == ("A", "Y")]
     assert test == [0, 2, 2, 2, 1.5]

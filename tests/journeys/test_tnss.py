@@ -4,8 +4,8 @@ from datetime import date, datetime
 
 import pytest
 
-from storage import audit
-from tests.transport_reader import read_xpt
+from storage.audit import audit_trail
+from tests.support.transport_reader import read_xpt
 
 DESIGN = [("Placebo run-in", "1"), ("Treatment", "2"), ("Ratings in the baseline", "3")]
 
@@ -39,13 +39,13 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     assert "This moves 5 ratings: day -1 becomes day -2" in user.words()
     user.type("{Esc}")
     assert user.grid()[0][5] == "0"
-    file = user.workspace.desk.session.file
+    file = user.workspace.context.session.file
     revision = file.revision
     user.tab_to("Renumber the run-in")
     user.type("{Enter}{Enter}")
     assert file.revision == revision + 1
     assert "Qualifies: baseline rTNSS 10.00 (3 of 3 ratings) is at least 6." in user.words()
-    reasons = {line.reason for line in audit.trail(user.workspace.desk.session, audit.Selection())}
+    reasons = {line.reason for line in audit_trail.trail(user.workspace.context.session, audit_trail.AuditFilter())}
     assert "Run-in renumbered: day 1 moved from 2026-02-21 to 2026-02-22" in reasons
 
     user.open_tab("Demographics")

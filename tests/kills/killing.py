@@ -12,13 +12,13 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from storage import keys
-from storage.backup_folders import folder_beside
-from storage.suffixes import BACKUP_SUFFIX
+from storage.file_names import BACKUP_SUFFIX
+from storage.files.backup_folders import folder_beside
+from storage.policy import signing
 from tests.kills.victims import BACKED_UP_FIRST, VICTIMS, make_study
 
 # Else most kills would fall while the victim is still loading these.
-_PRELOADED = ["tests.kills.victims", "desktop.importing.tasks", "importers.summary", "storage.location"]
+_PRELOADED = ["tests.kills.victims", "desktop.importing.tasks", "importers.crf.summary", "system.network_drives"]
 
 
 def kill_repeatedly(name, kills, seed, folder):
@@ -91,7 +91,7 @@ def _is_written(study, modified):
 
 
 def main(kills=200, seed=1):
-    keys.PASSWORD_COST = keys.TOKEN_COST
+    signing.PASSWORD_COST = signing.TOKEN_COST
     for name in VICTIMS:
         with TemporaryDirectory() as folder:
             os.environ["TRIALSCORE_HOME"] = folder

@@ -10,17 +10,18 @@ from io import StringIO
 from unittest.mock import patch
 
 from cli.main import trialscore
-from exporters import submission
-from exporters.folder_check import check_folder
+from exporters.submission import package
+from exporters.submission.verify_folder import check_folder
 from scoring.casebook import Edit
-from storage import entry, reading, schema
-from storage.backup_folders import Occasion, backups_of
-from storage.backup_writing import examine_any_format
-from storage.database import Database
-from storage.session import sign_in
-from storage.study_file import StudyFile
-from storage.verification import verify
-from tests.studies_on_disk import PASSWORD, Clinic
+from storage.db import schema
+from storage.db.connection import Database
+from storage.entry import saving, subject_views
+from storage.files.backup_folders import BackupOccasion, backups_of
+from storage.files.backup_writer import verify_any_format
+from storage.files.study_file import StudyFile
+from storage.integrity.verification import verify
+from storage.session.user_session import sign_in
+from tests.support.studies_on_disk import PASSWORD, Clinic
 
 SUBJECTS = 12
 CELLS = [f"{patch}|{hour}" for patch in (1, 2) for hour in (12, 24, 36, 48)]
@@ -42,12 +43,12 @@ def verified(study, user="monitor"):
         assert verify(session).problems == []
         for backup in backups_of(study):
             with closing(Database.open(backup.path, "ro")) as copy:
-                assert examine_any_format(copy).problems == []
+                assert verify_any_format(copy).problems == []
         yield session
 
 
 def scores(session):
-    books = [session.casebook(subject.id) for subject in reading.subjects(session)]
+    books = [session.casebook(subject.id) for subject in subject_views.subjects(session)]
     records = {(book.number, cell): dict(book.record("adhesion", cell).values) for book in books for cell in CELLS}
     return {place: values for place, values in records.items() if values}
 
@@ -66,9 +67,9 @@ class Entry:
     def work(self, study, acknowledge):
         with StudyFile(study) as file:
             session = sign_in(file, "investigator", PASSWORD)
-            ids = {subject.number: subject.id for subject in reading.subjects(session)}
+            ids = {subject.number: subject.id for subject in subject_views.subjects(session)}
             for act in self.acts:
-                entry.save(
+                saving.save(
                     session, [Edit(ids[number], "adhesion", cell, planned(number, cell)) for number, cell in act]
                 )
                 acknowledge()
@@ -122,9 +123,9 @@ class Migration:
             made = [backup.occasion for backup in backups_of(study)]
             with verified(study) as session:
                 assert session.database.value("PRAGMA user_version") == schema.format_version()
-                assert len(reading.subjects(session)) == SUBJECTS
+                assert len(subject_views.subjects(session)) == SUBJECTS
         migrated_only_now = len(backups_of(study)) > len(made)
-        assert migrated_only_now or made == [Occasion.MIGRATION]
+        assert migrated_only_now or made == [BackupOccasion.MIGRATION]
         assert not (acknowledged and migrated_only_now)
         return "not begun" if not made else "backed up, not migrated" if migrated_only_now else "migrated"
 
@@ -135,13 +136,13 @@ class Migration:
 class Export:
     def work(self, study, acknowledge):
         with StudyFile(study) as file:
-            submission.export(sign_in(file, "manager", PASSWORD), study.with_name("export"), draft=True)
+            package.export(sign_in(file, "manager", PASSWORD), study.with_name("export"), draft=True)
             acknowledge()
 
     def judge(self, study, acknowledged):
         folder = study.with_name("export")
         with verified(study) as session:
-            assert len(reading.subjects(session)) == SUBJECTS
+            assert len(subject_views.subjects(session)) == SUBJECTS
         if not folder.exists():
             assert not acknowledged
             return "no folder"

@@ -1,9 +1,11 @@
 import pytest
 
 from qualification import controls
-from storage import attesting, session, verification
-from storage.governance import Governance
-from storage.roles import Account
+from storage.integrity import verification
+from storage.policy.roles import Account
+from storage.policy.study_state import StudyState
+from storage.review import sdv_and_signatures
+from storage.session import user_session
 
 
 def unmet(folder, *ids):
@@ -19,12 +21,18 @@ def test_every_control_holds(tmp_path):
 @pytest.mark.parametrize(
     ("id", "owner", "name", "broken", "seen"),
     [
-        ("C2", session, "recordable", lambda what, text: text and "Some reason", "The trail: found"),
+        ("C2", user_session, "clean_line", lambda what, text: text and "Some reason", "The trail: found"),
         ("C5", Account, "may", lambda *_: True, "Entry by a monitor was allowed"),
-        ("C6", attesting, "confirm_identity", lambda *_: None, "Signing with a wrong password was allowed"),
-        ("C7", Governance, "untimely", lambda *_: "", "Entry after the lock was allowed"),
-        ("C8", Governance, "untimely", lambda *_: "", "Unblinding before the lock was allowed"),
-        ("C9", verification, "examine", lambda *_, **__: verification.Verification("", {}, 0, []), "passed verif"),
+        ("C6", sdv_and_signatures, "confirm_identity", lambda *_: None, "Signing with a wrong password was allowed"),
+        ("C7", StudyState, "why_not_now", lambda *_: "", "Entry after the lock was allowed"),
+        ("C8", StudyState, "why_not_now", lambda *_: "", "Unblinding before the lock was allowed"),
+        (
+            "C9",
+            verification,
+            "verify_ledger",
+            lambda *_, **__: verification.Verification("", {}, 0, []),
+            "passed verif",
+        ),
     ],
 )
 def test_a_control_that_is_switched_off_is_found(tmp_path, monkeypatch, id, owner, name, broken, seen):

@@ -6,9 +6,9 @@ import pytest
 from cli.main import main
 from qualification import reference_studies, run
 from qualification.requirements import Requirement
-from scoring.refusal import Refusal
-from studies.adhesion import rules
+from scoring.errors import UserError
 from studies.registry import STUDY_TYPES
+from studies.types.adhesion import rules
 from tests.exporters.exportable import pdf_pages
 
 
@@ -80,11 +80,11 @@ def test_a_crash_is_a_failure_and_the_users_folders_are_out_of_reach(tmp_path, m
 
 def test_an_existing_report_is_kept_and_a_cancelled_run_leaves_nothing(tmp_path):
     def cancel(step):
-        raise Refusal("Cancelled")
+        raise UserError("Cancelled")
 
     (tmp_path / "signed.pdf").write_text("signed")
-    with pytest.raises(Refusal, match="already exists"):
+    with pytest.raises(UserError, match="already exists"):
         run.qualify(tmp_path / "signed.pdf", cancel)
-    with pytest.raises(Refusal, match="Cancelled"):
+    with pytest.raises(UserError, match="Cancelled"):
         run.qualify(tmp_path / "new.pdf", cancel)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("signed.pdf", "signed")]

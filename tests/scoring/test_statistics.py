@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from scoring.statistics import Incomputable, crossover_interval, cumulative_incidence, paired_interval
-from tests.r_program import requires_r, run_r
+from tests.support.r_program import requires_r, run_r
 
 INTERVALS = """
 numbers <- lapply(strsplit(commandArgs(TRUE), ","), as.numeric)

@@ -1,8 +1,8 @@
 import pytest
 
-from scoring.refusal import Refusal
+from scoring.errors import UserError
 from studies.registry import read_protocol
-from tests.studies_on_disk import PROTOCOL
+from tests.support.studies_on_disk import PROTOCOL
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ from tests.studies_on_disk import PROTOCOL
     ],
 )
 def test_fault_is_refused_with_its_key(right, wrong, message):
-    with pytest.raises(Refusal, match=r"protocol\.toml cannot be used") as refusal:
+    with pytest.raises(UserError, match=r"protocol\.toml cannot be used") as refusal:
         read_protocol(PROTOCOL.replace(right, wrong), "protocol.toml")
     assert message in str(refusal.value)
 
@@ -37,7 +37,7 @@ def test_fault_is_refused_with_its_key(right, wrong, message):
     ],
 )
 def test_only_a_key_of_the_same_table_is_suggested(table, ending):
-    with pytest.raises(Refusal) as refusal:
+    with pytest.raises(UserError) as refusal:
         read_protocol(f"{PROTOCOL}\n{table}")
     assert str(refusal.value).endswith(ending)
 

@@ -9,23 +9,23 @@ from random import Random
 import pytest
 
 from exporters.conformance import check_tables, errors
-from exporters.transport_limits import require_transportable
+from exporters.xpt.limits import require_transportable
 from scoring.casebook import SUBJECTS, Casebook, Edit
 from scoring.datasets import DataType, Origin, Table
 from scoring.grid import Mark
-from scoring.report import Tabulation, Verdict
-from studies.common.listings import common_listings
-from studies.common.override_disclosure import LISTING
-from studies.common.overrides import EXCLUDED_AT_REVIEW, IN, OUT, Force
-from studies.common.treatments import TREATMENT_NAMES
+from scoring.report import ReportTable, Verdict
+from studies.adam.listings import common_listings
+from studies.crf.treatments import TREATMENT_NAMES
+from studies.monitoring.scoring_review import scoring_review
+from studies.overrides.disclosure import LISTING
+from studies.overrides.rulings import EXCLUDED_AT_REVIEW, IN, OUT, Force
 from studies.registry import STUDY_TYPES
-from studies.scoring_review import scoring_review
 from studies.trial import Trial
 from studies.visits.study import VisitStudy
-from tests.arbitrary_casebooks import arbitrarily_overridden, arbitrary
-from tests.marks import thorough
-from tests.overridden import overridden, rulings, with_casebook
-from tests.studies_in_memory import rows_of, study_type_of, trial_of
+from tests.support.arbitrary_casebooks import arbitrarily_overridden, arbitrary
+from tests.support.marks import thorough
+from tests.support.overridden import overridden, rulings, with_casebook
+from tests.support.studies_in_memory import rows_of, study_type_of, trial_of
 
 NOW = datetime(2026, 3, 9, 15, tzinfo=UTC)  # The day after a clock change.
 OTHER_DESIGNS = [
@@ -98,7 +98,7 @@ def test_preset_defaults_answer_its_questions(study_type):
 def test_simulation_repeats_and_leaves_work_only_while_under_way(study_type):
     def tasks(finished):
         subjects = simulation(study_type, finished).subjects
-        return [task for subject in subjects for task in study_type.status(subject.course).tasks]
+        return [task for subject in subjects for task in study_type.status(subject.result).tasks]
 
     assert study_type.simulate(3, Random(1), NOW, True) == study_type.simulate(3, Random(1), NOW, True)
     assert tasks(finished=False)
@@ -107,9 +107,9 @@ def test_simulation_repeats_and_leaves_work_only_while_under_way(study_type):
 
 
 def test_grids_share_one_layout_and_every_address_is_a_field(study_type, trial):
-    zone, blank = study_type.protocol.zone(), study_type.follow(Casebook(""))
-    for course in [blank, *(subject.course for subject in trial.subjects)]:
-        grids, status = study_type.grids(course), study_type.status(course)
+    zone, blank = study_type.protocol.zone(), study_type.derive_subject(Casebook(""))
+    for result in [blank, *(subject.result for subject in trial.subjects)]:
+        grids, status = study_type.grids(result), study_type.status(result)
         assert layout(grids) == layout(study_type.grids(blank))
         assert all(len(lane.cells) == len(grid.times) for grid in grids for lane in grid.lanes)
         cells = [cell for grid in grids for lane in grid.lanes if lane.field for cell in lane.cells]
@@ -122,7 +122,7 @@ def test_grids_share_one_layout_and_every_address_is_a_field(study_type, trial):
 
 
 def test_names_and_labels_fit_a_transport_file(study_type):
-    declared = study_type.tabulate([])
+    declared = study_type.build_adam([])
     assert declared.analysis[0].dataset.name == "ADSL"
     for table in (
         *declared.analysis,
@@ -195,7 +195,7 @@ def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
 def test_report_tables_are_rectangular(trial):
     for report in (trial.report(), blinded(trial).report()):
         for block in (block for section in report.sections for block in section.blocks):
-            if isinstance(block, Tabulation):
+            if isinstance(block, ReportTable):
                 assert {len(row) for row in block.rows} <= {len(block.headings)}
                 assert sum(span for _, span in block.groups) in (0, len(block.headings))
     assert all(outcome.interval or (outcome.note and not outcome.passed) for outcome in trial.report().outcomes)
@@ -238,7 +238,7 @@ def test_override_reaches_the_status_datasets_tests_listing_and_report(study_typ
     after = with_casebook(before, book)
 
     assert names and all(rulings(study_type, book)[name].included == (decision == IN) for name in names)
-    assert "Overridden" in [each.label for each in study_type.status(study_type.follow(book)).standings]
+    assert "Overridden" in [each.label for each in study_type.status(study_type.derive_subject(book)).standings]
     (flags, _, tested), (flags_after, reasons, tested_after) = members(before), members(after)
     assert (flags < flags_after and tested < tested_after) if decision == IN else (flags > flags_after and reasons)
     assert decision == IN or tested > tested_after

@@ -3,19 +3,19 @@ import re
 import pytest
 
 from exporters.conformance import RULES, check_define
-from exporters.define import write_define
-from exporters.transport import write_transport
-from exporters.transport_tables import for_transport, text_lengths
+from exporters.define.writer import write_define
+from exporters.xpt.tables import for_transport, text_lengths
+from exporters.xpt.writer import write_transport
 from scoring.datasets import DataType
-from tests.exporters.exportable import edition, table
+from tests.exporters.exportable import export_info, table
 
 
 @pytest.fixture
 def folder(tmp_path):
     things = for_transport(table([{"NAME": "spoon", "SIZE": 2}], NAME=DataType.TEXT, SIZE=DataType.INTEGER))
     lengths = text_lengths([things])
-    write_transport(tmp_path / things.file_name, things, lengths, edition().stamp)
-    write_define(tmp_path, [things], lengths, edition(), adam=False)
+    write_transport(tmp_path / things.file_name, things, lengths, export_info().stamp)
+    write_define(tmp_path, [things], lengths, export_info(), adam=False)
     return tmp_path
 
 

@@ -3,7 +3,7 @@
 import tomli_w
 
 from studies.registry import read_protocol
-from tests.studies_in_memory import rows_of, trial_of
+from tests.support.studies_in_memory import rows_of, trial_of
 
 ONE = {"subject": "001"}
 RANDOMIZED = {"site": "01", "randomized": "2026-03-02"}

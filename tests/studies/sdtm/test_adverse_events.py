@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from scoring.datasets import DatasetClass
-from tests.adhesion_examples import subject, trial, worn
 from tests.studies.sdtm.sdtm_examples import one_subject, values
+from tests.support.adhesion_examples import subject, trial, worn
 
 
 @pytest.mark.parametrize(

@@ -6,15 +6,15 @@ import pytest
 from lxml import etree
 
 from exporters.conformance.define_rules import check_define
-from exporters.define import write_define
-from exporters.transport import write_transport
-from exporters.transport_tables import for_transport, text_lengths
-from scoring.refusal import Refusal
+from exporters.define.writer import write_define
+from exporters.xpt.tables import for_transport, text_lengths
+from exporters.xpt.writer import write_transport
+from scoring.errors import UserError
 from studies.sdtm.short_names import short_names
 from studies.trial import Trial
-from tests.adhesion_examples import patch, subject, trial, worn
-from tests.exporters.exportable import edition
+from tests.exporters.exportable import export_info
 from tests.studies.sdtm.sdtm_examples import RANDOMIZED, one_subject, study, values
+from tests.support.adhesion_examples import patch, subject, trial, worn
 
 CODED = study(tabulation={"meddra": "27.1", "whodrug": "B3 March 2025"})
 
@@ -175,7 +175,7 @@ def test_ts_has_a_whole_start_date_and_the_protocols_facts(consented, start):
     ("facts", "cause"), [({"country": "US"}, "three"), ({"site_countries": {"9": "USA"}}, "names 9")]
 )
 def test_wrong_country_is_refused(facts, cause):
-    with pytest.raises(Refusal, match=cause):
+    with pytest.raises(UserError, match=cause):
         study(tabulation=facts)
 
 
@@ -198,7 +198,7 @@ def test_codes_join_their_terms_which_stay_verbatim(coded):
     ]
     assert values(coded, "MH", "MHTERM MHDECOD") == [("sore head", "Term one")]
     assert values(coded, "CM", "CMTRT CMDECOD") == [("Brand X", "SUBSTANCE X")]
-    findings = CODED.status(coded.subjects[0].course).findings
+    findings = CODED.status(coded.subjects[0].result).findings
     assert [each.message for each in findings if each.address.form == "meddra"] == [
         "“Wheez” has a MedDRA code, but the subject has no such term."
     ]
@@ -210,7 +210,7 @@ def test_define_names_the_guide_the_classes_and_the_dictionaries(coded, tmp_path
     lengths = text_lengths(tables)
     for table in tables:
         write_transport(tmp_path / table.file_name, table, lengths, datetime(2026, 4, 1, tzinfo=UTC))
-    write_define(tmp_path, tables, lengths, replace(edition(), protocol=CODED.protocol), adam=False)
+    write_define(tmp_path, tables, lengths, replace(export_info(), protocol=CODED.protocol), adam=False)
     assert check_define(tmp_path) == []
     root = etree.parse(tmp_path / "define.xml")
     assert (root.find(".//{*}Standard").get("Name"), root.find(".//{*}Standard").get("Version")) == ("SDTMIG", "3.3")

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from studies.protocol import Protocol
-from tests.studies_in_memory import study_type_of, trial_of
+from tests.support.studies_in_memory import study_type_of, trial_of
 
 
 @pytest.mark.parametrize("name", ["actinic-keratosis", "iop", "tinea-pedis"])
@@ -14,7 +14,7 @@ def test_simulated_subjects_meet_the_usual_criteria_and_fill_the_types_own_colum
         Protocol.model_validate(usual.protocol.model_dump() | {"criteria": list(usual.preset.criteria)})
     )
     trial = trial_of(study, study.demo(24, Random(1), datetime(2026, 3, 9, tzinfo=UTC), finished=True))
-    findings = {finding.rule for each in trial.subjects for finding in study.status(each.course).findings}
+    findings = {finding.rule for each in trial.subjects for finding in study.status(each.result).findings}
     assert findings <= {"out-of-window"}
     owned = (study.own_subject_columns(), study.own_record_columns())
     for table, columns in zip(trial.tables().analysis[:2], owned, strict=True):

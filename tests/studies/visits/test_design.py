@@ -6,13 +6,13 @@ from click.testing import CliRunner
 from lxml import etree
 
 from cli.main import trialscore
-from importers.importing import prepare
+from importers.crf.pipeline import prepare
+from scoring.errors import UserError
 from scoring.kinds import Unreadable
-from scoring.refusal import Refusal
-from storage import entry
+from storage.entry import saving
 from tests.studies.visits.visit_examples import SCHEDULE, Case, counts, lesions, visit
-from tests.studies_on_disk import PASSWORD, Clinic
-from tests.transport_reader import read_xpt
+from tests.support.studies_on_disk import PASSWORD, Clinic
+from tests.support.transport_reader import read_xpt
 
 OILY = {"code": "oily", "label": "Oiliness", "levels": ["None", "Slight", "Marked"], "role": "efficacy"}
 SUN = {"name": "SUNEXP", "label": "Sun exposure", "kind": "yes-no"}
@@ -52,7 +52,7 @@ def visits(*days):
     ],
 )
 def test_faulty_design_is_refused(design, words):
-    with pytest.raises(Refusal, match=re.escape(words)):
+    with pytest.raises(UserError, match=re.escape(words)):
         lesions(**design)
 
 
@@ -100,7 +100,7 @@ def test_additions_and_odd_visit_names_go_from_sheets_to_the_export(tmp_path):
         (tmp_path / f"{name}.csv").write_text(text, encoding="utf-8")
     with Clinic(tmp_path / "s.trialscore", tomli_w.dumps(protocol)) as clinic:
         prepared = prepare(clinic.session("manager"), list(tmp_path.glob("*.csv")))
-        entry.save(clinic.session("manager"), prepared.edits, "", prepared.sources)
+        saving.save(clinic.session("manager"), prepared.edits, "", prepared.sources)
     environment = {"TRIALSCORE_USER": "manager", "TRIALSCORE_PASSWORD": PASSWORD}
     arguments = ["export", str(clinic.path), str(tmp_path / "out"), "--draft", "--only", "adam"]
     exported = CliRunner().invoke(trialscore, arguments, env=environment)

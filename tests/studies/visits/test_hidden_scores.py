@@ -1,5 +1,6 @@
-from storage import audit, reading
-from tests.studies_on_disk import Clinic
+from storage.audit import audit_trail
+from storage.entry import subject_views
+from tests.support.studies_on_disk import Clinic
 
 PROTOCOL = """
 study = "AK-1"
@@ -16,8 +17,10 @@ def test_scores_of_an_unscheduled_visit_are_hidden_like_the_rest(tmp_path):
         clinic.save(subject, "unscheduled", "first", date="2026-03-05", reason="Stinging", ak="4321", ery="2")
 
         def seen_by(user):
-            return dict(reading.view(clinic.session(user), subject).casebook.record("unscheduled", "first").values)
+            return dict(
+                subject_views.view(clinic.session(user), subject).casebook.record("unscheduled", "first").values
+            )
 
         assert seen_by("staff") == {"date": "2026-03-05", "reason": "Stinging"}
         assert seen_by("monitor")["ak"] == "4321"
-        assert "'4321'" not in repr(audit.trail(clinic.session("staff"), audit.Selection()))
+        assert "'4321'" not in repr(audit_trail.trail(clinic.session("staff"), audit_trail.AuditFilter()))

@@ -19,7 +19,7 @@ from tests.studies.visits.visit_examples import (
     sheets_of,
     visit,
 )
-from tests.studies_in_memory import trial_of
+from tests.support.studies_in_memory import trial_of
 
 PRESSURES, CULTURES = made_up(Pressures), made_up(Cultures)
 
@@ -86,5 +86,5 @@ def test_rescued_subject_is_tested_as_no_cure():
 @pytest.mark.parametrize("study", [PRESSURES, CULTURES])
 def test_finished_simulation_leaves_no_work(study):
     trial = trial_of(study, study.simulate(24, Random(1), datetime(2026, 3, 9, tzinfo=UTC), finished=True))
-    assert [task for subject in trial.subjects for task in study.status(subject.course).tasks] == []
+    assert [task for subject in trial.subjects for task in study.status(subject.result).tasks] == []
     assert len(trial.tables().analysis[1]) > 24

@@ -42,7 +42,7 @@ def test_screening_is_before_day_one_and_is_not_carried():
     case = Case(study, [visit("Screening", date="2026-02-28", numinf=50, iga=3), *counts(40, 30, 20)])
     assert case.of("NUMINF", "ADY", "AWDAYS", "BASE", "CHG")[:2] == [(-1, 6, 40, None), (1, 0, 40, None)]
     assert case.of("IGA", "AVISITN") == [1]
-    assert str(case.course.assessments[0].window) == "2026-02-15 to 2026-02-28"
+    assert str(case.result.assessments[0].window) == "2026-02-15 to 2026-02-28"
 
 
 @pytest.mark.parametrize(("day", "off", "inside"), [(12, -3, "N"), (13, -2, "Y"), (17, 2, "Y"), (18, 3, "N")])
@@ -65,7 +65,7 @@ def test_window_includes_its_ends_and_decides_pp(day, off, inside):
 def test_nothing_after_the_start_of_a_rescue_is_tested(start, rescued, tested):
     case = Case(STUDY, counts(40, 30, 10), medications=rescue(start))
     flagged = [number for number, flag in case.of("NUMINF", "AVISITN", "ANL01FL") if flag]
-    assert (case.adsl["ADDTRTFL"], *flagged, case.course.percent_change("NUMINF").number) == (rescued, *tested)
+    assert (case.adsl["ADDTRTFL"], *flagged, case.result.percent_change("NUMINF").number) == (rescued, *tested)
     assert case.of("NUMINF", "AVAL") == [40, 30, 10]
 
 
@@ -143,5 +143,5 @@ def test_unscheduled_visits_of_one_day_are_listed_alike_whatever_the_order_of_en
 def test_tested_change_is_from_the_last_observation_up_to_the_rescue(base, later, day):
     case = Case(STUDY, counts(base, *later), medications=rescue(date(2026, 3, day)))
     usable = [n for n, on in zip([base, *later], (1, 8, 15), strict=True) if isinstance(n, int) and on <= day]
-    assert case.course.percent_change("NUMINF").number == Fraction(100 * (usable[-1] - base), base)
+    assert case.result.percent_change("NUMINF").number == Fraction(100 * (usable[-1] - base), base)
     assert [value for value, flag in case.of("NUMINF", "AVAL", "ANL01FL") if flag] == [usable[-1]]

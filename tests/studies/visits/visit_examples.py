@@ -3,12 +3,21 @@
 from fractions import Fraction
 
 from scoring.kinds import Number
-from studies.common.parallel_populations import Cause
+from studies.parallel.populations import Cause
 from studies.protocol import Protocol
-from studies.visits.declarations import At, Computed, Declaration, EachTime, Entered, Success, Trend, scale
-from studies.visits.design import VisitDesign
+from studies.visits.definition.declarations import (
+    CollectedAt,
+    Declaration,
+    DemoProfile,
+    DerivedParameter,
+    EachTime,
+    EnteredParameter,
+    Success,
+    scale,
+)
+from studies.visits.definition.design import VisitDesign
 from studies.visits.study import VisitStudy
-from tests.studies_in_memory import rows_of, study_type_of, trial_of
+from tests.support.studies_in_memory import rows_of, study_type_of, trial_of
 
 SCHEDULE = {
     "visits": [
@@ -28,9 +37,11 @@ class Pressures(VisitStudy):
     settings, treatments = VisitDesign, ("A", "B")
 
     def declare(self):
-        kind, trend = Number(0, 80, decimals=True, may_be_not_done=True), Trend(22, 30, 0.7)
-        eyes = [Entered(code, code, code, kind, trend=trend) for code in ("L", "R")]
-        both = Computed("M", "Mean", "Mean", ("L", "R"), lambda now, _: Fraction(sum(now.values()), 2), "their mean")
+        kind, demo_profile = Number(0, 80, decimals=True, may_be_not_done=True), DemoProfile(22, 30, 0.7)
+        eyes = [EnteredParameter(code, code, code, kind, demo_profile=demo_profile) for code in ("L", "R")]
+        both = DerivedParameter(
+            "M", "Mean", "Mean", ("L", "R"), lambda now, _: Fraction(sum(now.values()), 2), "their mean"
+        )
         endpoint = EachTime("M", "Mean", Fraction(3, 2), Fraction(1))
         return Declaration("ADP", "Pressures", (*eyes, both), (endpoint,), hours=(0, 2), carries=False)
 
@@ -39,11 +50,15 @@ class Cultures(VisitStudy):
     settings = VisitDesign
 
     def declare(self):
-        sign = Entered("SIGN", "Sign", "Sign", scale("0", "1", "2", "3"))
-        culture = Entered("CULT", "Culture", "Culture", scale("No", "Yes"), at=At.BASELINE_AND_PRIMARY, awaited_days=28)
+        sign = EnteredParameter("SIGN", "Sign", "Sign", scale("0", "1", "2", "3"))
+        culture = EnteredParameter(
+            "CULT", "Culture", "Culture", scale("No", "Yes"), at=CollectedAt.BASELINE_AND_PRIMARY, awaited_days=28
+        )
         inputs = ("SIGN", "CULT")
-        total = Computed("SUM", "Sum", "Sum", inputs, lambda now, _: sum(now.values()), "a sum", derivation_type="SUM")
-        cure = Computed(
+        total = DerivedParameter(
+            "SUM", "Sum", "Sum", inputs, lambda now, _: sum(now.values()), "a sum", derivation_type="SUM"
+        )
+        cure = DerivedParameter(
             "CURE", "Cure", "Cure", ("SUM",), lambda now, _: now["SUM"] == 0, "all is 0", True, flag=("CUREFL", "Cure")
         )
         return Declaration("ADC", "Cultures", (sign, culture, total, cure), (Success("CURE", "Cure"),))
@@ -97,8 +112,8 @@ class Case:
 
     def __init__(self, study, visits, **sheets):
         trial = trial_of(study, sheets_of(visits, **sheets))
-        self.course = trial.subjects[0].course
-        self.status, (self.grid,) = study.status(self.course), study.grids(self.course)
+        self.result = trial.subjects[0].result
+        self.status, (self.grid,) = study.status(self.result), study.grids(self.result)
         analysis, listings = trial.tables()
         (self.adsl,), self.rows = map(rows_of, analysis[:2])
         self.listings = {table.dataset.name: rows_of(table) for table in listings}

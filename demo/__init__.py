@@ -1,0 +1,1 @@
+"""Simulated studies, to try the product with."""

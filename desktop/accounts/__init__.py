@@ -1,0 +1,1 @@
+"""Signing in, and editing an account."""

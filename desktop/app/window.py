@@ -1,0 +1,208 @@
+"""The window, its menus, and the way between welcome, wizard, tools and an open study.
+
+What only a study needs is imported when one is opened, so that the welcome screen appears at once.
+"""
+
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QWidget
+
+from desktop.app.appearance import apply_appearance, fill_appearance_menu
+from desktop.app.welcome import Welcome
+from desktop.common.folders import demo_folder, studies_folder
+from desktop.common.preferences import Preferences
+from desktop.common.screens import Screens
+from desktop.help.menu import fill_help_menu
+from desktop.jobs.job_bar import JobBar
+from desktop.tools.menu import fill_tools_menu
+from desktop.tools.screen import ToolScreen
+from scoring.errors import UserError
+from widgets.base.building_blocks import Notice, column, holder
+
+if TYPE_CHECKING:
+    from desktop.app.open_study import OpenStudy
+    from desktop.wizard.wizard import Wizard
+
+_DEMO_SUBJECTS = 24
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._preferences = Preferences()
+        apply_appearance(self._preferences)
+        self.study: OpenStudy | None = None
+        self._wizard: Wizard | None = None
+        self._last_wanted: Path | None = None
+        self.welcome, self._warnings = Welcome(), Notice()
+        self.parting = JobBar()  # The backup on closing, which outlasts the study's screens.
+        self.parting.setContentsMargins(12, 0, 12, 0)
+        self._screens = Screens(self.welcome)
+        self._screens.shown.connect(self._suit_menus)
+        self._screens.discarding.connect(self._stop_tool)
+        self.setCentralWidget(holder(column(self._warnings, (self._screens, 1), self.parting, spacing=0)))
+        self.welcome.new_wanted.connect(self.new_study)
+        self.welcome.browse_wanted.connect(self._browse)
+        self.welcome.restore_wanted.connect(self.restore)
+        self.welcome.study_wanted.connect(self.open_study)
+        self.welcome.demo_wanted.connect(self.open_demo)
+        study = self.menuBar().addMenu("&Study")
+        self._new = study.addAction("&New study…", self.new_study)
+        study.addAction("&Open…", QKeySequence("Ctrl+O"), self._browse)
+        study.addAction("&Restore a backup…", self.restore)
+        self._sign_out = study.addAction("&Sign out", QKeySequence("Ctrl+L"), self.sign_out)
+        self._lock = study.addAction("&Lock the window", QKeySequence("Ctrl+Shift+L"), self.lock)
+        self._close_study = study.addAction("&Close", QKeySequence("Ctrl+W"), self.close_study)
+        study.addSeparator()
+        study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
+        fill_tools_menu(self.menuBar().addMenu("&Tools"), self.show_tool)
+        fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences, self._restyle)
+        fill_help_menu(self.menuBar().addMenu("&Help"), self._screens.on_show, self.show_tool)
+        self.setMinimumSize(900, 480)
+        self.resize(QApplication.primaryScreen().availableSize().boundedTo(QSize(1340, 720)))
+        self.close_study()
+
+    @property
+    def current(self) -> QWidget:
+        return self._screens.on_show()
+
+    def new_study(self) -> None:
+        from desktop.wizard.wizard import Wizard
+
+        if self.close_study():
+            wizard = self._wizard = Wizard()
+            wizard.abandoned.connect(self.close_study)
+            wizard.created.connect(self.open_study)
+            self._screens.go_to(wizard)
+
+    def show_tool(self, tool: type[ToolScreen]) -> None:
+        if self.close_study():
+            screen = tool()
+            screen.abandoned.connect(self.close_study)
+            self._screens.go_to(screen)
+
+    def restore(self, backup: Path | None = None) -> None:
+        """Of the study that was last opened, or that last failed to open."""
+        from desktop.backups.restore import RestoreScreen
+
+        self.show_tool(RestoreScreen)
+        if isinstance(screen := self.current, RestoreScreen):
+            self._await_backup()
+            screen.study_wanted.connect(self.open_study)
+            screen.begin(self._last_wanted or next(iter(self._preferences.recent_studies()), None), backup)
+
+    def open_study(self, path: Path, user: str = "", password: str = "") -> None:
+        from desktop.app.open_study import OpenStudy
+        from storage.files.study_file import StudyFile
+
+        if not self._may_close():
+            return
+        try:
+            file = StudyFile(path)
+        except UserError as refusal:
+            if self.study and self.study.workspace:
+                self.study.workspace.news.say(str(refusal), "bad")
+            else:
+                self.close_study()
+                self._last_wanted = path
+                self.welcome.job.complain(refusal)
+            return
+        self.close_study()
+        if path != self._last_wanted:  # A study's next backup may cut its last one short, but never another's.
+            self._await_backup()
+        self._last_wanted = path
+        self._preferences.remember(path)
+        study_state = file.study_state
+        self.setWindowTitle(
+            f"{study_state.study_type.protocol.study}{' (demo)' if study_state.demo else ''} – Trialscore"
+        )
+        self.study = OpenStudy(file, self._screens, self._warnings, self.parting)
+        self.study.abandoned.connect(self.close_study)
+        self.study.lost.connect(self._close)
+        self.study.restore_wanted.connect(self.restore)
+        self.study.begin(user, password)
+
+    def open_demo(self, type_name: str, subjects: int = _DEMO_SUBJECTS) -> None:
+        """A fresh one each time, so that its scores are due now."""
+        from desktop import work
+        from storage.files.study_file import SUFFIX
+
+        path = Path(tempfile.mkdtemp(prefix="demo-", dir=demo_folder())) / f"{type_name}-demo{SUFFIX}"
+        self.welcome.job.start("Starting", work.make_demo, None, path, type_name, subjects, done=self.open_study)
+
+    def sign_out(self) -> None:
+        if self.study:
+            self.study.sign_out()
+
+    def lock(self) -> None:
+        if self.study:
+            self.study.lock()
+
+    def close_study(self) -> bool:
+        """Go back to the welcome screen, unless something typed is still unsaved."""
+        if not self._may_close():
+            return False
+        self._close()
+        return True
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """It stays open once, to say so, if the last backup or the file itself has just met trouble."""
+        was_open, backing_up = self.study is not None, self.study is not None or self.parting.busy
+        if not self._screens.isEnabled() or not self.close_study():
+            event.ignore()
+            return
+        self.welcome.job.stop()
+        self._await_backup()
+        troubled = (backing_up and self.parting.notice.text()) or (was_open and self.welcome.job.notice.text())
+        event.setAccepted(not troubled)
+
+    def _may_close(self) -> bool:
+        return self.study.may_close() if self.study else self._wizard is None or self._wizard.may_leave()
+
+    def _close(self) -> None:
+        study, self.study, self._wizard = self.study, None, None
+        self.welcome.show_recent(self._preferences.recent_studies())
+        self._screens.go_to(self.welcome)
+        self.welcome.job.notice.say(study.close() if study else "", "bad")
+        self._warnings.say("")
+        self.setWindowTitle("Trialscore")
+
+    def _await_backup(self) -> None:
+        if self.parting.busy:
+            focus, held = self.focusWidget(), (self._screens, self.menuBar())
+            for each in held:
+                each.setEnabled(False)
+            self.parting.finish()
+            for each in held:
+                each.setEnabled(True)
+            if focus:
+                focus.setFocus()
+
+    def _browse(self) -> None:
+        from storage.file_names import BACKUP_SUFFIX
+        from storage.files.study_file import SUFFIX
+
+        filters = f"Studies (*{SUFFIX});;Backups, to read (*{BACKUP_SUFFIX});;All files (*)"
+        if name := QFileDialog.getOpenFileName(self, "Open a study", str(studies_folder()), filters)[0]:
+            self.open_study(Path(name))
+
+    def _restyle(self) -> None:
+        apply_appearance(self._preferences)
+        if self.study:
+            self.study.restyle()
+
+    def _suit_menus(self, screen: QWidget) -> None:
+        working = bool(self.study and self.study.workspace)
+        # In a study, Ctrl+N would be pressed for a new subject, and close it.
+        self._new.setShortcut(QKeySequence("Ctrl+N" if screen is self.welcome else ""))
+        self._sign_out.setEnabled(working)
+        self._lock.setEnabled(working)
+        self._close_study.setEnabled(screen is not self.welcome)
+
+    def _stop_tool(self, screen: QWidget) -> None:
+        if isinstance(screen, ToolScreen):
+            screen.job.stop()

@@ -1,0 +1,1 @@
+"""The Export page, with a step for each of: lock, unblind, export, check and verify."""

@@ -1,0 +1,110 @@
+"""Loading the randomization, after a look at how it joins to the subjects."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit
+
+from demo.demo_study import randomization_path
+from desktop import work
+from desktop.closeout.step import Step
+from desktop.common.study_context import StudyContext
+from importers.parsing.options import ImportOptions
+from scoring.wording import counted, listed
+from storage.closeout import unblinding
+from storage.closeout.unblinding import AssignedSubject
+from storage.policy import roles
+from storage.policy.change_types import ChangeType
+from studies.crf.treatments import TREATMENT_NAMES, Treatment
+from widgets.base.building_blocks import button, holder, row, start_focus_at
+from widgets.fields.path_field import PathField
+from widgets.tables.line_table import LineTable, TableLine
+
+_GUIDE = "Name the list and press Enter to see what it gives each subject."
+
+
+class UnblindStep(Step):
+    title = "Unblind"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self._previewed: tuple[Path, ImportOptions, list[AssignedSubject]] | None = None
+        self.file = PathField("The randomization list", lambda: QFileDialog.getOpenFileName(self, "Randomization")[0])
+        self.file.line.returnPressed.connect(self._preview)
+        self.file.line.textChanged.connect(self._clear)
+        self.zeros = QCheckBox("Ignore leading zeros: 7 is 007")
+        self.others = QCheckBox("Leave out the unmatched columns")
+        for option in (self.zeros, self.others):
+            option.toggled.connect(self._clear)
+        self.join = LineTable("The list joined to the subjects", ("Subject", "Site", "Number", "Treatment"))
+        self.reason = QLineEdit(placeholderText="If this replaces the list already loaded, say why")
+        self.reason.setAccessibleName("Reason for replacing the list")
+        self.button = button("Unblind the study…", self._ask, primary=True)
+        self._footer = holder(row((self.reason, 100), None, self.button))
+        explanation = "The treatment code is not in the study file until the randomization list is loaded here."
+        source = row((self.file, 1), button("Preview", self._preview))
+        self.lay_out(explanation, source, row(self.zeros, self.others, None), (self.join, 1), self._footer)
+        start_focus_at(self, self.file)
+        self._clear()
+        if context.session.study_state.demo:
+            self.file.suggest(randomization_path(context.session.file.path))
+
+    def refresh(self) -> None:
+        session = self.context.session
+        why_not = session.study_state.why_not_now(ChangeType.UNBLIND) or self.objection(roles.UNBLIND)
+        loaded = unblinding.is_unblinded(session)
+        self.controls.setVisible(not why_not)
+        self.reason.setVisible(loaded)
+        self.state.say("The randomization is loaded." if loaded else why_not, "good" if loaded else "plain")
+
+    def _clear(self) -> None:
+        self._previewed = None
+        self.join.show_lines([], _GUIDE)
+        self._footer.hide()
+
+    def _choices(self) -> ImportOptions:
+        return ImportOptions(ignore_zeros=self.zeros.isChecked(), ignore_others=self.others.isChecked())
+
+    def _preview(self) -> None:
+        if not (path := self.file.path()):
+            self.job.notice.say("Name the randomization list first.", "bad")
+            return
+        self._clear()
+        ticket, choices = self.context.session.ticket(), self._choices()
+        self.job.start(
+            "Reading", work.preview_unblinding, ticket, path, choices, done=partial(self._show, path, choices)
+        )
+
+    def _show(self, path: Path, choices: ImportOptions, joined: list[AssignedSubject]) -> None:
+        if (path, choices) != (self.file.path(), self._choices()):  # Either may have changed meanwhile.
+            return
+        self._previewed = path, choices, joined
+        self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in joined], "The study has no subjects.")
+        given = f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
+        if left_out := [each.subject for each in joined if not each.code]:
+            none = f"It gives none to {listed(left_out)}, never randomized: any scores of theirs enter no test."
+            self.job.notice.say(f"{given} {none}", "warn")
+        else:
+            self.job.notice.say(given)
+        self._footer.show()
+        self.button.setFocus()
+
+    def _ask(self) -> None:
+        self.confirm("Load the randomization? The study cannot be made blind again.", "Unblind", self._unblind)
+
+    def _unblind(self) -> None:
+        def done(nothing: None) -> None:
+            self._clear()
+            self.context.look_for_changes()
+
+        if self._previewed:
+            ticket = self.context.session.ticket()
+            self.job.start("Loading", work.unblind, ticket, *self._previewed, self.reason.text(), done=done)
+
+
+def _in_words(joined: AssignedSubject) -> str:
+    def given(patch: str, treatment: Treatment) -> str:
+        planned, actual = (TREATMENT_NAMES[letter] for letter in treatment)
+        return (f"Patch {patch}: " if patch else "") + (planned if actual == planned else f"{planned} (given {actual})")
+
+    return " · ".join(given(*each) for each in joined.code.items()) or "Not randomized"

@@ -1,1 +1,0 @@
-"""The steps that close a study: lock, unblind, export and verify."""

@@ -1,0 +1,1 @@
+"""What the features of the window share: the open study's context, preferences and base classes."""

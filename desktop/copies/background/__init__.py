@@ -1,0 +1,1 @@
+"""Syncing in another process for as long as a study is open."""

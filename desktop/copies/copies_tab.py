@@ -1,0 +1,167 @@
+"""The copies with which this one exchanges: issuing and retiring them, and sending them packets."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from desktop.common.preferences import Preferences
+from desktop.common.save_with_reason import settle
+from desktop.common.study_context import StudyContext
+from desktop.copies import tasks
+from desktop.copies.issue_form import IssueForm
+from desktop.copies.limits import why_not_here
+from desktop.copies.tab import CopiesPageTab
+from desktop.jobs.job_bar import JobBar
+from scoring.errors import UserError
+from scoring.forms import Field
+from scoring.kinds import Text
+from scoring.wording import counted
+from storage.policy import roles
+from storage.policy.copy_records import Copy
+from storage.sync import issuing, manual_transfer, outgoing, peer_status
+from widgets.base.building_blocks import Notice, button, holder, label, row, shortcut_in, start_focus_at
+from widgets.fields.path_field import PathField
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
+
+_REASON = Field("reason", "Reason", Text(), required=True)
+_ABOUT = "A change counts as unsent until the other copy has answered that it holds it, so a lost packet loses nothing."
+_NONE_YET = "This study has no copies. The data manager issues one for each workstation of each site."
+_PACKETS_FOLDER = "packets_folder"
+
+
+class CopiesTab(CopiesPageTab):
+    title = "Other copies"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self.table, self.prompt, self.job = LineTable(self.title, manual_transfer.HEADINGS), PromptBar(), JobBar()
+        self.table.moved.connect(self._offer)
+        self.form, self._confirmed, self._looking = IssueForm(context, self.job), Notice(), JobBar()
+        self._looking.setParent(self)
+        self._looking.hide()  # A bar that came and went would move the table under the user's eyes.
+        self._wanted, self._outdated = "", False
+        for job in (self._looking, self.job):
+            job.ended.connect(self._catch_up)
+        self.form.closed.connect(self._issued)
+        self.folder = PathField("Folder for packets", lambda: QFileDialog.getExistingDirectory(self, "Packets go to"))
+        self.folder.suggest(Path(Preferences().get(_PACKETS_FOLDER) or context.session.file.path.absolute().parent))
+        self._buttons = {
+            key: button(f"{text} ({key})", self._keyed(key, action), primary=key == "S")
+            for key, text, action in (
+                ("I", "Issue a copy…", self._ask_to_issue),
+                ("R", "Retire…", self._ask_to_retire),
+                ("L", "Confirm the last change…", self._ask_to_confirm),
+                ("S", "Send a packet", lambda: self._send([self.table.item()])),
+                ("A", "Send to all", lambda: self._send(outgoing.peers(context.session))),
+                ("E", "Send everything", lambda: self._send([self.table.item()], everything=True)),
+            )
+        }
+        issue, retire, confirm, send, send_all, resend = self._buttons.values()
+        self._sending = holder(row(label("Packets go to"), (self.folder, 1), send, send_all, resend))
+        heading = row((label(_ABOUT, "muted", wrap=True), 1), issue, retire, confirm)
+        self.lay_out(heading, self._confirmed, self.form, self.prompt, (self.table, 1), self.job, self._sending)
+        start_focus_at(self, self.table)
+        context.copies.heard.connect(self._refresh_if_shown)
+
+    def refresh(self) -> None:
+        session = self.context.session
+        who = peer_status.confirmed_by(session)
+        self._confirmed.say(who and f"{who} has confirmed this copy's last change. Any later one undoes that.", "good")
+        self._offer()
+        if session.study_state.copies:
+            self._looking.start("", tasks.survey, session.ticket(), done=self._show, failed=self.job.complain)
+        if not self.table.lines:
+            self.table.show_lines([], "Looking…" if session.study_state.copies else _NONE_YET)
+
+    def point_to(self, text: str) -> None:
+        self._wanted = text
+
+    def _refresh_if_shown(self) -> None:
+        self._outdated = self._looking.busy or self.job.busy
+        if self.isVisible() and not self._outdated:
+            self.refresh()
+
+    def _catch_up(self) -> None:
+        if self._outdated:
+            self._refresh_if_shown()
+
+    def _show(self, standings: Sequence[peer_status.PeerStatus]) -> None:
+        lines = [TableLine(texts, copy) for copy, texts in manual_transfer.copy_rows(self.context.session, standings)]
+        self.table.show_lines(lines)
+        self.table.select(next((line.item for line in lines if f"“{line.item.name}”" in self._wanted), None))
+        self._wanted = ""
+        self.table.keep_a_line_chosen()
+        self._offer()
+
+    def _offer(self) -> None:
+        session, chosen = self.context.session, self.table.item()
+        writable, peers = not session.file.read_only, outgoing.peers(session)
+        may_issue = writable and session.account.may(roles.ISSUE)
+        self._buttons["I"].setVisible(may_issue)
+        self._buttons["R"].setVisible(may_issue and bool(peers))
+        self._buttons["L"].setVisible(writable and not session.copy.is_centre)
+        self._buttons["A"].setVisible(len(peers) > 1)
+        self._buttons["E"].setVisible(not session.copy.is_centre)
+        for key in "RSE":
+            self._buttons[key].setEnabled(chosen in peers)
+        self._sending.setVisible(writable and bool(peers))
+
+    def _keyed(self, key: str, action: Callable[[], None]) -> Callable[[], None]:
+        def act() -> None:
+            offered = self._buttons[key].isVisible() and self._buttons[key].isEnabled()
+            if offered and not self.job.busy and settle(self):
+                self.job.notice.say("")
+                try:
+                    action()
+                except UserError as refusal:
+                    self.job.complain(refusal)
+
+        shortcut_in(self.table, key, act)
+        return act
+
+    def _require_centre(self) -> None:
+        if why_not := why_not_here(self.context.session, roles.ISSUE):
+            raise UserError(why_not)
+
+    def _ask_to_issue(self) -> None:
+        self._require_centre()
+        self.form.begin()
+
+    def _issued(self, name: str) -> None:
+        self.table.setFocus()
+        self._wanted = f"“{name}”"
+        self.context.look_for_changes()
+
+    def _ask_to_retire(self) -> None:
+        def answered(values: dict[str, str]) -> None:
+            issuing.retire(self.context.session, copy, values["reason"])
+            self.context.look_for_changes()
+
+        self._require_centre()
+        copy: Copy = self.table.item()
+        title = (
+            f"Retire “{copy.name}” for good? Its packets will be refused, and the lock will not wait for it. "
+            "Receive its last packet first, if it can still send one."
+        )
+        self.prompt.ask_values(title, [_REASON], {}, answered)
+
+    def _ask_to_confirm(self) -> None:
+        def confirm() -> None:
+            peer_status.confirm_last_change(self.context.session)
+            self.job.notice.say("The centre learns of it with the next packet, or by the folder or the hub.")
+            self.refresh()
+
+        title = "Tell the centre that this copy has made its last change, so that the study can be locked?"
+        self.prompt.ask_choice(title, {"Enter": ("Confirm", confirm)})
+
+    def _send(self, peers: Sequence[Copy], everything: bool = False) -> None:
+        def done(sent: Sequence[manual_transfer.SentPacket]) -> None:
+            Preferences().set(_PACKETS_FOLDER, str(folder))
+            said = str(sent[0]) if len(sent) == 1 else f"{counted(len(sent), 'packet')} in {folder}"
+            self.job.notice.say(f"Written, to go by e-mail or on a memory stick. {said}", "good")
+
+        if not (folder := self.folder.path()):
+            raise UserError("Say first which folder packets go to.")
+        self.job.start("Writing", tasks.send, self.context.session.ticket(), peers, folder, everything, done=done)

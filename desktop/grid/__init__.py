@@ -1,0 +1,1 @@
+"""Typing into a grid or a record's card, with the history and the review marks beside it."""

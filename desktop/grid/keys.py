@@ -1,0 +1,260 @@
+"""What each key does in a grid: from the key to the saved score, and the questions that follow it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from desktop.common.save_with_reason import save_or_ask
+from desktop.common.study_context import StudyContext
+from scoring.casebook import Address, Edit
+from scoring.errors import UserError
+from scoring.forms import Field, Form
+from scoring.grid import Mark, Question
+from scoring.kinds import Choice, Number, Scale, not_done
+from scoring.times import Moment
+from scoring.wording import lateness
+from storage.entry import grid_entry, subject_views
+from storage.entry.grid_entry import Keystroke
+from storage.entry.subject_views import SubjectView
+from widgets.fields.prompt_bar import Action, PromptBar
+from widgets.grid.grid_layouts import Position, Spot
+from widgets.grid.score_table import ScoreTable
+
+# Outside its window a live score is only flagged. This much further out, it is asked about: for a time, and for a date.
+_LEEWAY, _LEEWAY_IN_DAYS = timedelta(hours=2), timedelta(days=3)
+NOT_DONE_KEYS = ("X", "-")
+_NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
+
+
+def takes_one_key(field: Field) -> bool:
+    return isinstance(field.kind, Choice) and all(len(code) == 1 for code in field.kind.codes)
+
+
+def may_be_not_done(field: Field) -> bool:
+    return isinstance(field.kind, Scale) or (isinstance(field.kind, Number) and field.kind.may_be_not_done)
+
+
+class KeyTarget(NamedTuple):
+    """The cell that a key was pressed in, which stays its target wherever the cursor goes meanwhile."""
+
+    spot: Spot
+    position: Position
+    address: Address
+    field: Field
+    form: Form
+    site: str
+
+    def edit(self, values: dict[str, str]) -> Edit:
+        return Edit(self.spot.subject, self.address.form, self.address.row, values)
+
+
+class GridKeys(QObject):
+    refused = Signal(str)
+    saved = Signal(tuple)  # The cell's position, as soon as its value is in the file.
+    answered = Signal(str)  # What a follow-up question's answer was taken to be.
+    finished = Signal(tuple)  # The same, once its questions are over and the cursor may move on.
+
+    def __init__(
+        self, context: StudyContext, table: ScoreTable, prompt: PromptBar, view_of: Callable[[str], SubjectView]
+    ) -> None:
+        super().__init__(table)
+        self._context, self._table, self._prompt, self._view_of = context, table, prompt, view_of
+        table.typed.connect(lambda key: self.at_cursor(lambda cell: self._key(cell, key)))
+        table.cleared.connect(lambda: self.at_cursor(lambda cell: self._enter(cell, cell.address, "")))
+        table.opened.connect(lambda: self.at_cursor(self._ask_details))
+
+    def at_cursor(self, action: Callable[[KeyTarget], object]) -> None:
+        """Do something to the cell at the cursor, or say why it cannot be done."""
+        spot = self._table.spot()
+        try:
+            if self._prompt.is_open:
+                self._prompt.insist()
+            elif not spot or not spot.field or not spot.cell.address:
+                raise UserError("This cell is worked out from the others, and cannot be typed in.")
+            elif why_not := self._context.cannot_enter(site := self._view_of(spot.subject).subject.site, spot.subject):
+                raise UserError(why_not)
+            else:
+                form = self._context.session.study_type.forms[spot.cell.address.form]
+                action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, site))
+        except UserError as refusal:
+            self.refused.emit(str(refusal))
+
+    def _key(self, cell: KeyTarget, key: str) -> None:
+        field, upper = cell.field, key.upper()
+        if isinstance(field.kind, Choice) and takes_one_key(field) and upper in field.kind.codes:
+            self._enter(cell, cell.address, upper)
+        elif upper in NOT_DONE_KEYS and may_be_not_done(field):
+            title = f"{cell.spot.name} was not done. Why?"
+            self._prompt.ask_reason(
+                title, _NOT_DONE_REASONS, lambda why: self._enter(cell, cell.address, not_done(why))
+            )
+        elif other := next((each for each in cell.form.fields if each.shortcut == upper), None):
+            self._ask_value(cell, other)
+        elif takes_one_key(field):
+            raise UserError(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+        else:
+            self._ask_value(cell, field, begun_with=key)
+
+    def _ask_value(self, cell: KeyTarget, field: Field, begun_with: str = "") -> None:
+        def answered(values: dict[str, str]) -> None:
+            self._enter(cell, cell.address._replace(field=field.name), values[field.name])
+
+        # An event, such as a detachment, does not happen when the cell's score is due.
+        near = self._context.now() if self._context.live and field != cell.field else None
+        fields = [replace(field, required=True)]
+        self._ask(cell, cell.spot.name, fields, {}, answered, near=near, begun_with=begun_with)
+
+    def _ask_details(self, cell: KeyTarget) -> None:
+        """Everything in the cell's record that has no cell of its own, and its times whether or not they have."""
+        session, sheet = self._context.session, self._table.sheet
+        in_cells = {field.name for field in sheet.fields if not isinstance(field.kind, Moment)} if sheet else set()
+        hidden = session.hides_scores(cell.site)
+        fields = [
+            field
+            for field in cell.form.entered_fields
+            if field.name not in in_cells
+            and not (hidden and subject_views.reveals_score(session, cell.form.name, field.name))
+        ]
+        if not fields:
+            return self._ask_value(cell, cell.field)
+        saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row).values
+
+        def answered(values: dict[str, str]) -> None:
+            changed = {name: value for name, value in values.items() if value != saved.get(name, "")}
+            strokes = [
+                self._stroke(cell, cell.address._replace(field=name), text, None) for name, text in changed.items()
+            ]
+            # What was typed goes last, so that it wins over anything that follows from it.
+            edits = [*(edit for stroke in strokes for edit in stroke.edits), cell.edit(changed)]
+            question = next((stroke.question for stroke in strokes if stroke.question), None)
+            notice = " ".join(stroke.notice for stroke in strokes if stroke.notice)
+            self._save(cell, edits, notice, lambda: self._ask_question(cell, question, lambda: None))
+
+        return self._ask(cell, cell.form.describe(cell.address.row), fields, dict(saved), answered)
+
+    def _stroke(self, cell: KeyTarget, address: Address, text: str, live_at: datetime | None) -> Keystroke:
+        return grid_entry.keystroke(self._context.session, cell.spot.subject, address, text, live_at)
+
+    def _enter(self, cell: KeyTarget, address: Address, text: str) -> None:
+        own = address == cell.address
+        is_score = own or subject_views.reveals_score(self._context.session, address.form, address.field)
+        live = self._context.live
+        stroke = self._stroke(cell, address, text, self._context.now() if live and is_score else None)
+        moves_on = bool(text) and (own or (is_score and cell.spot.cell.mark in (Mark.PENDING, Mark.MISSED)))
+
+        def move_on() -> None:
+            if moves_on and (rest := self._follow_on(cell)):
+                self._table.move_to(rest)
+            elif moves_on:
+                self.finished.emit(cell.position)
+
+        def finish() -> None:
+            self._ask_question(cell, stroke.question, move_on)
+
+        def after_saving() -> None:
+            if stroke.unstamped and is_score and not live and self._leaves_record(cell):
+                self._ask_stamp(cell, finish)
+            else:
+                finish()
+
+        def save() -> None:
+            self._save(cell, stroke.edits, stroke.notice, after_saving)
+
+        def transcribe() -> None:
+            self._context.set_live(False)
+            self._enter(cell, address, text)
+
+        if text and is_score and (doubt := self._doubt(cell, stroke)):
+            choices = {"S": (f"Save {text}", save)} | (
+                {"T": ("I am transcribing", transcribe)} if stroke.stamped_now else {}
+            )
+            self._prompt.ask_choice(
+                f"{cell.spot.name}: {doubt}", choices, lambda: self.refused.emit("Nothing was saved.")
+            )
+        else:
+            save()
+
+    def _doubt(self, cell: KeyTarget, stroke: Keystroke) -> str:
+        """Why this key may be a slip: in the wrong cell, or stamped now when it was observed long ago."""
+        if cell.spot.cell.mark == Mark.CLOSED:
+            return f"no value is expected here. {cell.spot.cell.explanation}".strip()
+        due, tasks = cell.spot.cell.due, self._view_of(cell.spot.subject).status.tasks
+        if not stroke.stamped_now or due is None:
+            return ""
+        window = max((task.window_minutes for task in tasks if task.address[:2] == cell.address[:2]), default=0)
+        timed = cell.form.stamp and isinstance(cell.form.by_name[cell.form.stamp.when].kind, Moment)
+        gap, allowed = self._context.now() - due, timedelta(minutes=window) + (_LEEWAY if timed else _LEEWAY_IN_DAYS)
+        return f"stamped now, this would be {lateness(gap)}." if abs(gap) > allowed else ""
+
+    def _save(self, cell: KeyTarget, edits: Sequence[Edit], notice: str, then: Action) -> None:
+        def saved() -> None:
+            self.saved.emit(cell.position)
+            then()
+
+        save_or_ask(
+            self._context, self._prompt, edits, saved, lambda: self.refused.emit("Nothing was changed."), notice
+        )
+
+    def _follow_on(self, cell: KeyTarget) -> Position | None:
+        sheet = self._table.sheet
+        following = sheet.after(cell.position) if sheet else None
+        spot = sheet.spot(following) if sheet and following else None
+        return following if spot and spot.cell.follows_on else None
+
+    def _leaves_record(self, cell: KeyTarget) -> bool:
+        sheet = self._table.sheet
+        following = (self._follow_on(cell) or sheet.next_open(cell.position)) if sheet else None
+        spot = sheet.spot(following) if sheet and following else None
+        return not spot or not spot.cell.address or spot.cell.address[:2] != cell.address[:2]
+
+    def _ask_stamp(self, cell: KeyTarget, then: Action) -> None:
+        when, who, clock = cell.form.stamp or ("", "", "")
+        saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row)
+        evaluator = {name: saved.text(name) or self._context.last_evaluator for name in (who,) if name}
+
+        def answered(values: dict[str, str]) -> None:
+            self._context.last_evaluator = next((values[name] for name in evaluator), self._context.last_evaluator)
+            self._save(cell, [cell.edit(values)], "", then)
+
+        optional = clock if cell.form.clock_optional else ""
+        fields = [replace(cell.form.by_name[name], required=name != optional) for name in (when, clock, who) if name]
+        takes_time = cell.spot.cell.due and isinstance(fields[0].kind, Moment)
+        hint = " A time alone, such as 2003, is taken on the day that it was due." if takes_time else ""
+        known = evaluator | ({clock: saved.text(clock)} if clock else {})
+        self._ask(cell, f"{cell.spot.name} is saved. When was it observed?{hint}", fields, known, answered, then)
+
+    def _ask_question(self, cell: KeyTarget, question: Question | None, then: Action) -> None:
+        if question is None:
+            then()
+            return
+        form, row, name = question.address
+
+        def answered(values: dict[str, str]) -> None:
+            self._context.save([Edit(cell.spot.subject, form, row, {**question.implied, **values})], question.reason)
+            self.saved.emit(cell.position)
+            self.answered.emit(f"{field.label}: {field.show(values[name])}.")
+            then()
+
+        field = replace(self._context.session.study_type.forms[form].by_name[name], required=True)
+        self._ask(
+            cell, f"{cell.spot.name} is saved. {question.prompt}", [field], {}, answered, then, near=question.near
+        )
+
+    def _ask(
+        self,
+        cell: KeyTarget,
+        title: str,
+        fields: Sequence[Field],
+        values: dict[str, str],
+        answered: Callable[[dict[str, str]], None],
+        dropped: Action = lambda: None,
+        near: datetime | None = None,
+        begun_with: str = "",
+    ) -> None:
+        expected = near or cell.spot.cell.due
+        self._prompt.ask_values(
+            title, fields, values, answered, dropped, lambda: self._context.clock(cell.site, expected), begun_with
+        )

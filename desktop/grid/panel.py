@@ -1,0 +1,161 @@
+"""A grid with all that surrounds it: scale, questions, explanation and history. Subject and round both use it."""
+
+from collections.abc import Callable, Container
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QApplication
+
+from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CONFLICT_MARK
+from desktop.grid.history import History
+from desktop.grid.keys import GridKeys, may_be_not_done
+from desktop.grid.pasting import offer_paste
+from desktop.grid.review_marks import in_words, review_mark
+from scoring.grid import Mark
+from scoring.status import Finding
+from storage.entry.subject_views import SubjectView
+from widgets.base.building_blocks import Notice
+from widgets.base.steady_label import SteadyLabel
+from widgets.fields.prompt_bar import PromptBar
+from widgets.grid.cell_painter import cell_text
+from widgets.grid.grid_layouts import GridLayout, Position, Spot
+from widgets.grid.scale_legend import ScaleLegend
+from widgets.grid.score_table import ScoreTable
+
+
+class GridPanel(QObject):
+    """It wires the parts together; its page lays them out."""
+
+    ran_out = Signal()  # A value was saved, and the sheet has no next cell for the cursor.
+
+    def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
+        super().__init__(parent)
+        self._context, self._view_of = context, view_of
+        self.table = ScoreTable(self._corner, self._has_corners)
+        self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(context, 4)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
+        self.message_place = SteadyLabel(self.message, 2 * self.message.fontMetrics().lineSpacing() + 16)
+        self._advancing = False
+        keys = GridKeys(context, self.table, self.prompt, view_of)
+        keys.refused.connect(lambda why: self.message.say(why, "bad"))
+        keys.saved.connect(self._report_saved)
+        keys.answered.connect(lambda answer: self.message.setText(f"{self.message.text()} {answer}"))
+        keys.finished.connect(self._advance)
+        self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
+        self.table.moved.connect(self._cursor_moved)
+        self.prompt.opened.connect(self._forget_refusal)
+        context.study_changed.connect(
+            self._explain_again, Qt.ConnectionType.QueuedConnection
+        )  # Once the page has refreshed.
+
+    def show_sheet(self, sheet: GridLayout) -> None:
+        self.table.show_sheet(sheet)
+
+    def go_to(self, position: Position) -> None:
+        if position == self.table.position:
+            self._cursor_moved()
+        self.table.move_to(position)
+
+    def _explain_again(self) -> None:
+        if self.table.isVisible() and self.table.spot():
+            self._cursor_moved()
+
+    def _forget_refusal(self) -> None:
+        """That of an earlier key would seem to be about the question."""
+        if self.message.property("tone") == "bad":
+            self._explain_again()
+
+    def _cursor_moved(self) -> None:
+        spot, sheet = self.table.spot(), self.table.sheet
+        if spot and not self._advancing:  # After a save, the message stays on the score just typed.
+            self._explain(spot, _opening(spot), saved=False)
+        self._show_history(spot)
+        self.legend.show_scales(sheet.fields if sheet else (), spot.field if spot else None, self._other_keys(spot))
+
+    def _show_history(self, spot: Spot | None) -> None:
+        if spot and spot.field and spot.cell.address and (sheet := self.table.sheet):
+            other_cells = {field.label for field in sheet.fields if field.name != spot.field.name}
+            self.history.show_cell(spot.subject, spot.cell.address, spot.field.label, other_cells)
+        else:
+            self.history.show_nothing("Move to an entered cell to see its history.")
+
+    def _other_keys(self, spot: Spot | None) -> list[tuple[str, str]]:
+        sheet = self.table.sheet
+        if not sheet or (spot and self._context.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)):
+            return []
+        own = [self._context.session.study_type.forms[name] for name in sheet.forms]
+        shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
+        not_done = [("X", "Not done")] if any(map(may_be_not_done, sheet.fields)) else []
+        return [*not_done, *shortcuts.items(), ("Enter", "Time and details"), ("Del", "Clear")]
+
+    def _findings(self, spot: Spot) -> list[Finding]:
+        """Those about the cell itself, and about the parts of its record that have no cell."""
+        address, sheet = spot.cell.address, self.table.sheet
+        if address is None or sheet is None:
+            return []
+        findings = (each for each in self._view_of(spot.subject).status.findings if each.address[:2] == address[:2])
+        return [
+            each
+            for each in findings
+            if each.address == address or all(each.address.field != f.name for f in sheet.fields)
+        ]
+
+    def _future_dates(self, spot: Spot) -> list[str]:
+        view, address = self._view_of(spot.subject), spot.cell.address
+        return self._context.future_dates(view.casebook.record(*address[:2]), view.subject.site) if address else []
+
+    def _conflicts(self, spot: Spot) -> list[str]:
+        in_cells = self.table.sheet.fields if self.table.sheet else ()
+        return self._context.copies.conflicts_at(self._view_of(spot.subject).subject, spot.cell.address, in_cells)
+
+    def _has_corners(self, subject: str) -> Container[tuple[str, str]]:
+        """The records, by form and row, that may have a mark."""
+        view = self._view_of(subject)
+        flagged = (finding.address for finding in view.status.findings)
+        return {each[:2] for each in (*view.review.checks, *flagged, *self._context.copies.conflicts_of(view.subject))}
+
+    def _corner(self, spot: Spot) -> str:
+        if spot.cell.address is None:
+            return ""
+        if self._conflicts(spot):
+            return CONFLICT_MARK
+        # What concerns a whole record, such as its date, is marked on its first cell only.
+        leads = self.table.sheet is not None and spot.field in self.table.sheet.fields[:1]
+        about = [spot.cell.address, *(finding.address for finding in self._findings(spot) if leads)]
+        mark = review_mark(self._view_of(spot.subject), about)
+        return "" if (mark, spot.cell.mark) == ("⚑", Mark.MISSED) else mark  # The word says it already.
+
+    def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
+        findings = [*self._conflicts(spot), *map(in_words, self._findings(spot)), *self._future_dates(spot)]
+        sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
+        self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
+
+    def _report_saved(self, position: Position) -> None:
+        if self.table.sheet and (spot := self.table.sheet.spot(position)):
+            self._explain(spot, f"{spot.name}: saved {cell_text(spot.cell) or 'as blank'}.", saved=True)
+            self._show_history(self.table.spot())
+
+    def _advance(self, position: Position) -> None:
+        following = self.table.sheet.next_open(position) if self.table.sheet else None
+        if following is None:
+            self.ran_out.emit()
+            return
+        self._advancing = True
+        self.table.move_to(following)
+        self._advancing = False
+        self.history.wait_for_a_pause()
+
+    def _paste(self) -> None:
+        def saved() -> None:
+            self._show_history(self.table.spot())
+            self.message.say("Pasted and saved. Press Enter on a cell to add when it was observed.", "good")
+
+        offer_paste(self._context, self.table, self.prompt, QApplication.clipboard().text(), saved)
+
+
+def _opening(spot: Spot) -> str:
+    """The cell's name, without its time where the explanation begins with that."""
+    lane, _, time = spot.name.rpartition(", ")
+    if lane and spot.cell.explanation.startswith(f"{time} "):
+        return f"{lane},"
+    return f"{spot.name}:" if spot.cell.explanation else f"{spot.name}."

@@ -1,0 +1,109 @@
+"""One record as a form that saves each field as it is left."""
+
+from itertools import product
+
+from PySide6.QtWidgets import QFrame
+
+from desktop.common.save_with_reason import save_or_ask
+from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CONFLICT_MARK
+from desktop.grid.review_marks import in_words, review_mark
+from scoring.casebook import Address, Edit
+from scoring.errors import UserError
+from scoring.forms import WITHDRAWN, Form, row_key
+from scoring.kinds import YES_NO, Choice
+from storage.entry.subject_views import SubjectView
+from widgets.base.building_blocks import Notice, button, column, label, row
+from widgets.fields.prompt_bar import PromptBar
+from widgets.fields.record_form import RecordForm
+
+
+def is_checklist(form: Form) -> bool:
+    return bool(form.row_fields) and [field.kind for field in form.entered_fields] == [YES_NO]
+
+
+def fixed_records(form: Form) -> dict[str, str]:
+    """The rows of a form that is not a log, each with its heading."""
+    keys = product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice)))
+    return {
+        row_key(*(code for code, _ in key)): ", ".join(
+            meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
+        )
+        for key in keys
+    }
+
+
+class RecordCard(QFrame):
+    def __init__(
+        self, context: StudyContext, form: Form, prompt: PromptBar, columns: int, withdrawal: str = ""
+    ) -> None:
+        """`withdrawal` names the button that withdraws the record, if it is to have one."""
+        super().__init__()
+        self.setObjectName("card")
+        self._context, self._form, self._prompt, self._withdrawal = context, form, prompt, withdrawal
+        self.row = ""
+        self.fields, self.heading = RecordForm(form.entered_fields, columns), label(role="heading")
+        self._findings, self._problem = Notice(), Notice()
+        self._withdraw = button(withdrawal, self._toggle_withdrawal)
+        notes = self._problem, self._findings, row(None, self._withdraw)
+        if is_checklist(form):  # A line for each record, answered with one key.
+            self.heading = label(wrap=True)
+            self.setLayout(column(row((self.heading, 4), (self.fields, 1)), *notes, margin=6, spacing=4))
+            self.fields.edited.connect(self._submit)
+        else:
+            self.setLayout(column(self.heading, self.fields, *notes, None, margin=12))
+        self.setFocusProxy(self.fields)
+        self.fields.finished.connect(self._save)
+        self.fields.submitted.connect(self._submit)
+
+    def show_record(self, view: SubjectView, row: str) -> None:
+        self._view, self.row = view, row
+        values = view.casebook.forms.get(self._form.name, {}).get(row, {})
+        self._withdrawn = WITHDRAWN in values
+        may_enter = not self._context.cannot_enter(view.subject.site, view.subject.id)
+        self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
+        contested = self._context.copies.conflicts_of(view.subject)
+        self.fields.show_marks(
+            {at.field: CONFLICT_MARK if at in contested else review_mark(view, [at]) for at in self.places(row)}
+        )
+        self.heading.setVisible(bool(self.heading.text()))
+        self._withdraw.setText("Restore" if self._withdrawn else self._withdrawal)
+        self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
+        findings = [in_words(each) for each in view.status.findings if each.address[:2] == (self._form.name, row)]
+        findings += self._context.future_dates(view.casebook.record(self._form.name, row), view.subject.site)
+        self._findings.say("Withdrawn: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
+        self._problem.say("")
+
+    def address(self) -> Address:
+        """The field that has the focus, or last had it."""
+        return Address(self._form.name, self.row, self.fields.current)
+
+    def places(self, row: str) -> list[Address]:
+        return [Address(self._form.name, row, name) for name in self.fields.fields]
+
+    def _submit(self) -> None:
+        """Enter saves the field and moves on, as Tab does."""
+        self._save()
+        if not self._prompt.is_open and not self.fields.unsaved():
+            self.focusNextChild()
+
+    def _save(self) -> None:
+        if self._prompt.is_open or not (unsaved := self.fields.unsaved()):
+            return
+        values = self.fields.read(self._context.clock(self._view.subject.site), unsaved)
+        if values:
+            self._send(values)
+
+    def _toggle_withdrawal(self) -> None:
+        if not self._prompt.is_open:
+            self._send({WITHDRAWN: "" if self._withdrawn else "Y"})
+
+    def _send(self, values: dict[str, str]) -> None:
+        def settled() -> None:
+            self.fields.revert([name for name in values if name != WITHDRAWN])
+
+        try:
+            edit = Edit(self._view.subject.id, self._form.name, self.row, values)
+            save_or_ask(self._context, self._prompt, [edit], saved=settled, dropped=settled)
+        except UserError as refusal:
+            self._problem.say(f"Not saved. {refusal}", "bad")

@@ -1,0 +1,197 @@
+"""Import: choose files, say what they leave open, see what they would change, then save them all or none."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QFileDialog, QLineEdit
+
+from desktop.common.folders import studies_folder
+from desktop.common.page import Page
+from desktop.common.study_context import StudyContext
+from desktop.importing import tasks
+from desktop.importing.column_map import ColumnMap
+from desktop.importing.preview_tabs import PreviewTabs
+from desktop.jobs.job_bar import JobBar
+from importers.crf.preview import ImportEffect, ImportPreview
+from importers.crf.saved_mappings import save_mappings
+from importers.parsing.options import DATE_ORDERS, REPEATED_HOURS, ImportOptions
+from scoring.errors import UserError
+from scoring.wording import counted, listed
+from storage.policy.change_types import ChangeType
+from widgets.base.building_blocks import button, centred, give_focus, holder, label, row, start_focus_at
+from widgets.fields.editors import DropDown
+
+_GUIDE = (
+    "Choose or drop files: CSV, TSV, Excel workbooks or SAS transport files. Each sheet holds one form, with a row or "
+    "a column for each time point. You will see what they would change before anything is saved.\n\n"
+    "To collect data away from Trialscore, start from the blank workbook or the paper forms."
+)
+_FILTER = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xpt);;All files (*)"
+_NOTES_IN_VIEW = 3
+
+
+class ImportPage(Page):
+    title = "Import"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self.setAcceptDrops(True)
+        self._files: Sequence[Path] = ()
+        self._preview: ImportPreview | None = None
+        self._outdated = False  # Whether the files or the choices have changed since reading began.
+        self._choose = button("Choose files…", self._browse, primary=True)
+        self.job, self._guide = JobBar(), centred(label(_GUIDE, "muted", wrap=True), 80)
+        self.date_order = self._option("Date order", {"": "as the sheet shows", **DATE_ORDERS})
+        self.zeros = self._option("Leading zeros", {"": "must match", "ignored": "ignored: 7 is 007"})
+        self.repeated_hour = self._option("Repeated hour", {"": "not settled", **REPEATED_HOURS})
+        options = (self.date_order, self.zeros, self.repeated_hour)
+        labelled = (part for each in options for part in (label(each.accessibleName(), "muted"), each))
+        self._options = holder(row(*labelled, None, button("Read again", self._read)))
+        self.columns = ColumnMap(context.session.study_type.forms)
+        self.columns.changed.connect(self._read)
+        self.columns.keep_wanted.connect(self._keep_mapping)
+        self.outcome = PreviewTabs(self.columns)
+        self.table, self.problems = self.outcome.changes, self.outcome.refused.table
+        self.reason = QLineEdit(placeholderText="Why are saved values changing?")
+        self.reason.setAccessibleName("Reason")
+        self.reason.returnPressed.connect(self._save)
+        self.confirm = button("Import", self._save, primary=True)
+        self._footer = holder(row((self.reason, 100), None, self.confirm))
+        beside = (
+            button("Blank workbook…", lambda: self._ask_for_blank("workbook.xlsx")),
+            button("Paper forms…", lambda: self._ask_for_blank("forms.pdf")),
+            self._choose,
+        )
+        self.lay_out(self._options, self.job, (self._guide, 1), (self.outcome, 1), self._footer, beside_title=beside)
+        QShortcut(QKeySequence("Ctrl+Tab"), self, lambda: self._turn(1))
+        QShortcut(QKeySequence("Ctrl+Shift+Tab"), self, lambda: self._turn(-1))
+        start_focus_at(self, self._choose)
+        self._clear()
+
+    def refresh(self) -> None:
+        why_not = self.context.session.study_state.why_not_now(ChangeType.IMPORT) or self.context.session.file.read_only
+        if why_not or not self._choose.isEnabledTo(self):  # It is barred, or was until now.
+            self._clear()
+            self.job.notice.say(why_not, "warn")
+        self._choose.setEnabled(not why_not)
+
+    def preview(self, files: Sequence[Path]) -> None:
+        if files:
+            self._clear()
+            self._files = files
+            self._read()
+
+    def save_blank(self, path: Path) -> None:
+        ticket = self.context.session.ticket()
+        self.job.start("Writing", tasks.save_blank, ticket, path, done=lambda said: self.job.notice.say(said, "good"))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.preview([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def _option(self, name: str, meanings: Mapping[str, str]) -> DropDown:
+        option = DropDown(name)
+        option.setMinimumContentsLength(max(map(len, meanings.values())))
+        for code, meaning in meanings.items():
+            option.addItem(meaning, code)
+        option.activated.connect(self._read)
+        return option
+
+    def _browse(self) -> None:
+        self.preview([Path(name) for name in QFileDialog.getOpenFileNames(self, "Files to import", "", _FILTER)[0]])
+
+    def _ask_for_blank(self, ending: str) -> None:
+        proposed = studies_folder() / f"{self.context.session.study_type.protocol.study} {ending}"
+        never_replace = QFileDialog.Option.DontConfirmOverwrite  # So the dialog must not offer to.
+        name, _ = QFileDialog.getSaveFileName(
+            self, "Save as", str(proposed), f"*{proposed.suffix}", options=never_replace
+        )
+        if name:
+            self.save_blank(Path(name if name.lower().endswith(proposed.suffix) else name + proposed.suffix))
+
+    def _turn(self, step: int) -> None:
+        if self.outcome.isVisible():
+            self.outcome.turn(step)
+            give_focus(self.outcome.currentWidget())
+
+    def _clear(self) -> None:
+        """What was said of the last files does not hold for the next."""
+        self._files, self._preview = (), None
+        self.columns.forget()
+        self.reason.clear()
+        for option in (self.date_order, self.zeros, self.repeated_hour):
+            option.setCurrentIndex(0)
+        for part in (self._options, self.outcome, self._footer):
+            part.hide()
+        self._guide.show()
+
+    def _read(self) -> None:
+        self._preview = None
+        self._footer.setEnabled(False)
+        self._outdated = self.job.busy  # Arrow keys choose in quick succession, and a new process for each is slow.
+        if self._outdated:
+            return
+        choices = ImportOptions(
+            sheets=self.columns.sheets,
+            columns=self.columns.columns,
+            date_order=self.date_order.currentData(),
+            ignore_zeros=bool(self.zeros.currentData()),
+            repeated_hour=self.repeated_hour.currentData(),
+        )
+        ticket = self.context.session.ticket()
+        self.job.start("Reading", tasks.preview_import, ticket, self._files, choices, done=self._show)
+
+    def _show(self, preview: ImportPreview) -> None:
+        if self._outdated:
+            self._read()
+            return
+        self._preview, is_first = preview, self.outcome.isHidden()
+        self.outcome.show_preview(preview)
+        self._guide.hide()
+        self._options.show()
+        self.outcome.show()
+        self._say(preview)
+        needs_reason = bool(preview.counts[ImportEffect.CHANGED] or preview.voided)
+        can_save = bool(preview.prepared and (preview.counts[ImportEffect.CHANGED] or preview.counts[ImportEffect.NEW]))
+        self._footer.setEnabled(True)
+        self._footer.setVisible(can_save)
+        self.reason.setVisible(needs_reason)
+        if is_first:  # Later, the user is in the middle of choosing something.
+            self.outcome.show_what_matters(preview)
+            give_focus((self.reason if needs_reason else self.confirm) if can_save else self.outcome.currentWidget())
+        elif self.outcome.currentWidget() is self.outcome.refused:
+            self.outcome.show_what_matters(preview)
+
+    def _say(self, preview: ImportPreview) -> None:
+        names = listed([file.name for file in self._files]) if len(self._files) < 4 else f"{len(self._files)} files"
+        if errors := preview.counts[ImportEffect.REFUSED]:
+            self.job.notice.say(f"{names}: nothing can be imported, because of {counted(errors, 'error')}.", "bad")
+            return
+        notes = [*preview.voided, *preview.notices]
+        more = ["There is more under Notes."] * (len(notes) > _NOTES_IN_VIEW)
+        sentences = [f"{names}: {preview.tally}. Nothing is saved yet.", *notes[:_NOTES_IN_VIEW], *more]
+        self.job.notice.say(" ".join(sentences), "warn" if preview.voided else "plain")
+
+    def _keep_mapping(self) -> None:
+        if self._preview:
+            try:
+                save_mappings(tasks.saved_mappings_file(self.context.session), self._preview.layouts)
+                self.job.notice.say("This computer will read such columns the same way in this study.", "good")
+            except UserError as refusal:
+                self.job.complain(refusal)
+
+    def _save(self) -> None:
+        if self._preview and self._preview.prepared:
+            prepared, ticket = self._preview.prepared, self.context.session.ticket()
+            self.job.start("Importing", tasks.save_import, ticket, prepared, self.reason.text(), done=self._saved)
+
+    def _saved(self, outcome: tuple[int, str]) -> None:
+        count, caution = outcome
+        self._clear()
+        self._choose.setFocus()
+        self.context.look_for_changes()
+        said = f"Imported {counted(count, 'value')}. Today lists anything odd among them. {caution}"
+        self.job.notice.say(said.strip(), "warn" if caution else "good")

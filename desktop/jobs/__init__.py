@@ -1,0 +1,1 @@
+"""Running long work in the background, with progress and Cancel."""

@@ -1,0 +1,57 @@
+"""Results: the report and the listings that the export prints, worked out in the background."""
+
+from desktop import work
+from desktop.common.page import Page
+from desktop.common.page_tabs import PageTabs
+from desktop.common.study_context import StudyContext
+from desktop.jobs.job_bar import JobBar
+from desktop.results.listings_tab import ListingsTab
+from scoring.report import Report
+from storage.closeout import unblinding
+from storage.entry import subject_views
+from widgets.base.building_blocks import column, holder, start_focus_at
+from widgets.views.report_view import ReportView
+
+_BLIND = "These figures are pooled. Results by treatment, and the tests, appear after the lock and unblinding."
+_UNLOCKED = "The study has been unblinded. These figures are pooled: results by treatment show only while it is locked."
+
+
+class ResultsPage(Page):
+    title = "Results"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self.job, self.report = JobBar(), ReportView()
+        self._shown_revision: int | None = None
+        self.listings = ListingsTab(context)
+        self.parts = {"Report": holder(column(self.job, (self.report, 1), margin=4)), "Listings": self.listings}
+        self.tabs = PageTabs(self, self.parts)
+        self.tabs.turned.connect(self.refresh)
+        self.lay_out((self.tabs, 1))
+
+    def refresh(self) -> None:
+        if self.tabs.currentWidget() is self.listings:
+            start_focus_at(self, self.listings)
+            self.listings.refresh()
+        else:
+            start_focus_at(self, self.report)
+            self._refresh_report()
+
+    def _refresh_report(self) -> None:
+        session = self.context.session
+        revision = session.file.revision
+        if revision == self._shown_revision:
+            return
+        self.report.show_report(Report(()))
+        if not subject_views.subjects(session):
+            self.job.notice.say("There are no results yet. Enrol subjects and score them, and the figures form here.")
+            return
+
+        def done(outcome: tuple[Report, bool]) -> None:
+            report, blind = outcome
+            self._shown_revision = revision
+            self.report.show_report(report)
+            unlocked = unblinding.is_unblinded(session) and not session.study_state.lock
+            self.job.notice.say(_UNLOCKED if unlocked else _BLIND if blind else "")
+
+        self.job.start("Working out the results", work.results, session.ticket(), done=done)

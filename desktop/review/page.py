@@ -1,0 +1,57 @@
+"""Review: where monitors, investigators and data managers see how far the study has been checked."""
+
+from desktop.common.page import Page
+from desktop.common.page_tabs import PageTabs
+from desktop.common.study_context import StudyContext
+from desktop.review.changed import ChangedTab
+from desktop.review.freezes import FreezesTab
+from desktop.review.matrix import MatrixTab
+from desktop.review.populations import PopulationsTab
+from desktop.review.query_list import QueriesTab
+from desktop.review.scoring import ScoringTab
+from desktop.review.signing import SignaturesTab
+from desktop.review.tab import ReviewTab
+from storage.policy import roles
+from widgets.base.building_blocks import start_focus_at
+from widgets.fields.editors import DropDown
+
+_PARTS: tuple[type[ReviewTab], ...] = (
+    MatrixTab,
+    QueriesTab,
+    ChangedTab,
+    SignaturesTab,
+    PopulationsTab,
+    ScoringTab,
+    FreezesTab,
+)
+
+
+class ReviewPage(Page):
+    title = "Review"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self.parts = [part(context) for part in _PARTS]
+        self.site = DropDown("Site")
+        self.site.addItem("All sites", "")
+        for site in context.session.sites(roles.READ):
+            self.site.addItem(f"Site {site}", site)
+        self.site.activated.connect(self.refresh)
+        self.tabs = PageTabs(self, {part.title: part for part in self.parts})
+        self.tabs.turned.connect(self.refresh)
+        self.lay_out((self.tabs, 1), beside_title=(self.site,))
+        context.saved.connect(self._saved)
+
+    @property
+    def part(self) -> ReviewTab:
+        return self.parts[self.tabs.currentIndex()]
+
+    def refresh(self) -> None:
+        self.context.statuses.stop()
+        self.part.site = self.site.currentData()
+        self.part.refresh()
+        start_focus_at(self, self.part)
+
+    def _saved(self) -> None:
+        if self.isVisible():
+            self.refresh()

@@ -1,0 +1,1 @@
+"""The Setup page: accounts and the protocol."""

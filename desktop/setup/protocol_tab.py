@@ -1,0 +1,157 @@
+"""The protocol's versions, and the data manager's way to the next one: edit, preview, accept."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
+from PySide6.QtWidgets import QFileDialog, QPlainTextEdit, QSizePolicy, QWidget
+
+from desktop import work
+from desktop.common.study_context import StudyContext
+from desktop.jobs.job_bar import JobBar
+from importers.setup.protocol_file import read_protocol_file
+from scoring.errors import UserError
+from scoring.forms import Field
+from scoring.kinds import Text
+from storage.amendments import amending
+from storage.amendments.amending import Amendment
+from storage.policy.study_records import ProtocolVersion
+from storage.policy.study_state import study_type_of
+from widgets.base.building_blocks import Notice, button, column, holder, label, row, scrolling, start_focus_at
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
+
+_REASON = Field("reason", "Reason for the amendment", Text(), required=True)
+_HOW = "Edit the text or load a file, then preview. Nothing changes until you accept."
+
+
+class ProtocolTab(QWidget):
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__()
+        self._context, self._drafting, self._begun_with = context, False, ""
+        self._amendment: Amendment | None = None
+        self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.text.setAccessibleName("Protocol")
+        self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.text.textChanged.connect(self._forget_preview)
+        self.versions = LineTable("Versions", ("Version", "Saved", "By", "Reason"))
+        self.versions.moved.connect(self._show_version)
+        self.settings = LineTable("Settings that change", ("Setting", "Before", "After"), widest=30)
+        self.consequences = LineTable("Derived values that change", ("Subject", "What", "Before", "After"), widest=100)
+        self.settings.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+        self.settings.setMinimumHeight(4 * self.fontMetrics().height())
+        self.job, self.prompt, self._cautions = JobBar(), PromptBar(), Notice()
+        self._amend = button("Amend (Ctrl+E)", self._begin, primary=True)
+        self._accept = button("Accept…", self._ask_reason, primary=True)
+        preview = button("Preview (Ctrl+Enter)", self._preview)
+        self._actions = holder(
+            row(button("Load a file…", self._browse), preview, self._accept, button("Discard", self._discard))
+        )
+        QShortcut(QKeySequence("Ctrl+E"), self._amend, self._amend.click)
+        QShortcut(QKeySequence("Ctrl+Return"), preview, preview.click)
+        session = context.session
+        about = label(f"File: {session.file.path}\nFingerprint: {session.study_state.fingerprint}", "muted", True)
+        top = row((about, 1), self._amend, self._actions)
+        top.setContentsMargins(0, 8, 0, 0)
+        beside = scrolling(holder(column(self.job, self._cautions, (self.versions, 100), (self.settings, 100), None)))
+        self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1), (self.consequences, 1)))
+
+    @property
+    def is_edited(self) -> bool:
+        return self._drafting and self.text.toPlainText() != self._begun_with
+
+    def refresh(self) -> None:
+        """A draft stays as it is."""
+        session = self._context.session
+        self.versions.show_lines([_line(version) for version in reversed(session.study_state.versions)])
+        self.versions.keep_a_line_chosen()
+        self._amend.setVisible(not (self._drafting or amending.why_not_amend(session) or session.file.read_only))
+        self._actions.setVisible(self._drafting)
+        self._show_whether_previewed()
+        self.versions.setVisible(not self._drafting)
+        self.text.setReadOnly(not self._drafting)
+        start_focus_at(self, self.text if self._drafting else self.versions)
+        self._show_version()
+
+    def _show_version(self) -> None:
+        if not self._drafting and (version := self.versions.item()):
+            if self.text.toPlainText() != version.text:
+                self.text.setPlainText(version.text)
+            self._cautions.say("\n".join(study_type_of(version.text).cautions()), "warn")
+
+    def _begin(self) -> None:
+        self.versions.selectRow(0)
+        self._drafting, self._begun_with = True, self.text.toPlainText()
+        self.refresh()
+        self._forget_preview()
+        self.text.setFocus()
+
+    def _discard(self) -> None:
+        self._forget_preview()
+        self._drafting = False
+        self.job.notice.say("")
+        self.refresh()
+        self.versions.setFocus()
+
+    def _browse(self) -> None:
+        dialog = QFileDialog(self, "The amended protocol", "", "Protocols (*.toml);;All files (*)")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.fileSelected.connect(self._load)
+        dialog.open()
+
+    def _load(self, name: str) -> None:
+        try:
+            self.text.setPlainText(read_protocol_file(Path(name)))
+        except UserError as refusal:
+            self.job.complain(refusal)
+        else:
+            self._preview()
+
+    def _forget_preview(self) -> None:
+        """Only the very text that was previewed can be accepted."""
+        if self._drafting:
+            self.job.stop()
+            self._amendment = None
+            if self.prompt.is_open:
+                self.prompt.hide()
+            self.job.notice.say(_HOW)
+            self._cautions.say("")
+            self._show_whether_previewed()
+
+    def _show_whether_previewed(self) -> None:
+        previewed = self._amendment is not None
+        self._accept.setEnabled(previewed)
+        self.settings.setVisible(previewed)
+        self.consequences.setVisible(previewed)
+
+    def _preview(self) -> None:
+        self._forget_preview()
+        ticket, text = self._context.session.ticket(), self.text.toPlainText()
+        self.job.start("Comparing the versions", work.preview_amendment, ticket, text, done=self._show_preview)
+
+    def _show_preview(self, amendment: Amendment) -> None:
+        self._amendment = amendment
+        self.settings.show_lines([TableLine(change) for change in amendment.settings])
+        self.consequences.show_lines([TableLine(each) for each in amendment.consequences], "No derived value changes.")
+        self.job.notice.say(f"Version {amendment.version} would change {amendment.summary}.")
+        self._cautions.say("\n".join(amendment.cautions), "warn")
+        self.refresh()
+        if self.isVisible():
+            self._accept.setFocus()
+
+    def _ask_reason(self) -> None:
+        if not (amendment := self._amendment):
+            return
+
+        def answered(values: dict[str, str]) -> None:
+            amending.accept(self._context.session, amendment, values[_REASON.name])
+            self._context.look_for_changes()
+
+        title = f"Make this version {amendment.version} of the protocol? It applies to every subject, at once."
+        self.prompt.ask_values(title, [_REASON], {}, answered)
+
+
+def _line(version: ProtocolVersion) -> TableLine:
+    reason = version.reason or "The study was created"
+    return TableLine((str(version.number), f"{version.at:%Y-%m-%d %H:%M}", version.by, reason), version)

@@ -1,0 +1,1 @@
+"""The pages on which scores are entered: Today, Subjects, one subject, and Round."""

@@ -1,0 +1,114 @@
+"""The list of subjects, and enrolling one."""
+
+from PySide6.QtGui import QKeySequence, QShortcut
+
+from desktop.common.page import Page
+from desktop.common.study_context import StudyContext
+from desktop.common.subject_statuses import Entries
+from desktop.copies.limits import next_number, numbers_in_words
+from scoring.casebook import SUBJECTS, Edit, new_id
+from scoring.status import Status
+from storage.entry import subject_views
+from storage.ledger.projection import EnrolledSubject
+from storage.policy import roles
+from widgets.base.building_blocks import Notice, button, shortcut_in, start_focus_at
+from widgets.fields.editors import LineEdit
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
+
+
+class SubjectsPage(Page):
+    title = "Subjects"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self._subjects: list[EnrolledSubject] = []
+        self._statuses: dict[str, Status] = {}
+        self.search = LineEdit(placeholderText="Type or scan a number", clearButtonEnabled=True)
+        self.search.setAccessibleName("Find a subject")
+        self.search.setMinimumWidth(14 * self.fontMetrics().height())
+        self.search.textChanged.connect(self._show)
+        self.search.returnPressed.connect(self._open_found)
+        self.table = LineTable("Subjects", ("Subject", "Site", "Status", "Scored", "Pending", "To check", "Standing"))
+        self.table.opened.connect(lambda subject: context.subject_wanted.emit(subject, None))
+        self.prompt, self._notice = PromptBar(), Notice()
+        self._enrol = button("Enrol a subject (Ctrl+E)", self._ask_to_enrol, primary=True)
+        QShortcut(QKeySequence("Ctrl+E"), self, self._enrol.click)
+        shortcut_in(self.search, "Down", self.table.setFocus)
+        self.lay_out(self.prompt, self._notice, (self.table, 1), beside_title=(self.search, self._enrol))
+        start_focus_at(self, self.search)
+
+    def arrive(self) -> None:
+        self._notice.say("")
+        self.search.clear()
+        super().arrive()
+
+    def refresh(self) -> None:
+        self._enrol.setVisible(bool(self._sites()))
+        self._subjects = subject_views.subjects(self.context.session)
+        self.context.statuses.load(self._loaded)
+        if self.context.statuses.loading:  # A subject can be found and opened before all statuses are worked out.
+            self._show()
+
+    def _sites(self) -> list[str]:
+        return [site for site in self.context.session.sites(roles.ENTER) if not self.context.cannot_enter(site)]
+
+    def _loaded(self, entries: Entries) -> None:
+        self._statuses = {subject.id: status for subject, status in entries}
+        self._show()
+
+    def _show(self) -> None:
+        wanted = self.search.text().strip().casefold()
+        found = (subject for subject in self._subjects if wanted in subject.number.casefold())
+        lines = [_line(subject, self._statuses.get(subject.id)) for subject in found]
+        lines += [
+            TableLine((subject.number, subject.site, "Enrolled by mistake", "", "", "", ""), subject.id, "warn")
+            for subject in subject_views.withdrawn_subjects(self.context.session)
+            if wanted in subject.number.casefold()
+        ]
+        if self._subjects:
+            when_empty = f"No subject's number contains “{self.search.text().strip()}”."
+        elif self._sites():
+            when_empty = "No subject is enrolled yet. Press Ctrl+E to enrol the first."
+        else:
+            when_empty = "No subject is enrolled yet. Site staff enrol them here, and sheets can come in under Import."
+        self.table.show_lines(lines, when_empty)
+
+    def _open_found(self) -> None:
+        wanted, lines = self.search.text().strip().casefold(), self.table.lines
+        found = [line for line in lines if line.texts[0].casefold() == wanted] or lines
+        if len(found) == 1:
+            self.context.subject_wanted.emit(found[0].item, None)
+        else:
+            self.table.setFocus()
+
+    def _ask_to_enrol(self) -> None:
+        sites, form = self._sites(), self.context.session.study_type.forms[SUBJECTS]
+        if not sites or self.prompt.is_open:
+            return
+        known = {"site": sites[0]} if len(sites) == 1 else {}
+        known["subject"] = next_number(self.context.session)
+        title = (
+            f"Enrol a subject. Only the number and the site are needed now. {numbers_in_words(self.context.session)}"
+        )
+        self.prompt.ask_values(
+            title, form.fields, known, self._enrol_subject, clock=lambda: self.context.clock(self.prompt.typed("site"))
+        )
+
+    def _enrol_subject(self, values: dict[str, str]) -> None:
+        subject = new_id()
+        self.context.save([Edit(subject, SUBJECTS, "", values)])
+        self.arrive()
+        self.table.select(subject)
+        self.table.setFocus()
+        self._notice.say(
+            f"Subject {values['subject']} is enrolled. Press Enter to open, or Ctrl+E for the next.", "good"
+        )
+
+
+def _line(subject: EnrolledSubject, status: Status | None) -> TableLine:
+    if status is None:
+        return TableLine((subject.number, subject.site, "…", "", "", "", ""), subject.id)
+    counts = (str(status.entered), str(status.pending or ""), f"⚑ {len(status.findings)}" if status.findings else "")
+    standing = " · ".join(each.label for each in status.standings)
+    return TableLine((subject.number, subject.site, status.stage.capitalize(), *counts, standing), subject.id)

@@ -1,0 +1,205 @@
+"""A round: one time point, down all subjects."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import chain
+
+from PySide6.QtWidgets import QLineEdit
+
+from desktop.common.page import Page
+from desktop.common.save_with_reason import settle
+from desktop.common.study_context import StudyContext
+from desktop.grid.panel import GridPanel
+from scoring.errors import UserError
+from scoring.grid import Grid, Mark
+from scoring.status import Status
+from storage.entry import subject_views
+from storage.entry.subject_views import SubjectView
+from widgets.base.building_blocks import column, label, row, shortcut_in, start_focus_at
+from widgets.fields.editors import DropDown
+from widgets.fields.prompt_bar import GivesWay
+from widgets.grid.grid_layouts import RoundLayout
+
+
+class RoundPage(Page):
+    title = "Round"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self._layouts = subject_views.blank_grids(context.session)
+        self._times = [(grid, time) for grid, layout in enumerate(self._layouts) for time in range(len(layout.times))]
+        self._views: dict[str, SubjectView] = {}
+        self._chosen: int | None = None
+        forms = context.session.study_type.forms
+        self._time_at = {
+            forms[address.form].place(address.row): index
+            for index, (grid, time) in enumerate(self._times)
+            for lane in self._layouts[grid].lanes
+            if (address := lane.cells[time].address)
+        }
+        self._owed: dict[str, dict[int, datetime | None]] = {}  # By subject: time points, with when they are due.
+        self._waiting: set[str] = set()  # The subjects who owe this round a score.
+        self.time = DropDown("Time point")
+        self.time.setMinimumContentsLength(22)
+        for grid, time in self._times:
+            self.time.addItem(f"{self._layouts[grid].title}, {self._layouts[grid].times[time]}")
+        self.time.activated.connect(self._time_chosen)
+        self.subject = QLineEdit()
+        self.subject.setAccessibleName("Subject number")
+        self.subject.returnPressed.connect(self._subject_named)
+        panel = self.panel = GridPanel(context, self._view, self)
+        panel.ran_out.connect(self._ask_for_subject)
+        shortcut_in(panel.table, "Esc", self._ask_for_subject)
+        self.progress = label(role="strong")
+        # Of a fixed size, so that counting down does not have the window laid out again.
+        self.progress.setFixedSize(6 * self.fontMetrics().height(), self.subject.sizeHint().height())
+        naming = row(label("Subject", "strong"), self.subject, self.progress)
+        scores = column(naming, panel.prompt, (panel.table, 1), GivesWay(panel.message_place, panel.history), spacing=8)
+        self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
+        start_focus_at(self, self.subject)
+        context.saved.connect(self._saved)
+
+    def refresh(self) -> None:
+        spot, (_, lane) = self.panel.table.spot(), self.panel.table.position
+        self._views = {}
+        self._show_round()
+        if spot and spot.subject in self._sheet.subjects:  # One enrolled in another copy may have moved the rows.
+            self.panel.table.move_to((self._sheet.subjects.index(spot.subject), lane))
+        self.context.statuses.gather(lambda subject, status: [(subject.id, self._times_owed(status))], self._loaded)
+
+    def arrive(self) -> None:
+        if self.context.live:
+            self._chosen = None  # It may be time for the next round by now.
+        self.subject.clear()
+        super().arrive()
+
+    def _times_owed(self, status: Status) -> dict[int, datetime | None]:
+        forms, tasks = self.context.session.study_type.forms, (task for task in status.tasks if not task.awaited)
+        places = ((forms[task.address.form].place(task.address.row), task.due) for task in tasks)
+        return {self._time_at[place]: due for place, due in places if place in self._time_at}
+
+    def _loaded(self, owed: list[tuple[str, dict[int, datetime | None]]]) -> None:
+        """Start at the time point of the score that is due nearest to now, unless the user has got going."""
+        self._owed, now = dict(owed), self.context.now()
+        due = [(abs(at - now), time) for times in self._owed.values() for time, at in times.items() if at]
+        if due and self._chosen is None:
+            self.time.setCurrentIndex(min(due)[1])
+            self._show_round()
+        else:
+            self._find_waiting()
+
+    def _time_chosen(self, index: int) -> None:
+        if settle(self):
+            self._chosen = index
+            self._show_round()
+        else:
+            self.time.setCurrentIndex(self._shown)
+
+    def _show_round(self) -> None:
+        self._shown = self.time.currentIndex()
+        grid, time = self._times[self._shown]
+        subjects = self._subjects = subject_views.subjects(self.context.session)
+        hidden = any(map(self.context.session.hides_scores, {subject.site for subject in subjects}))
+        layout = subject_views.without_scores(self._layouts[grid]) if hidden else self._layouts[grid]
+
+        def fetch(subject: str) -> tuple[Grid, str]:
+            view = self._view(subject)
+            own = subject_views.without_scores(view.grids[grid]) if hidden else view.grids[grid]
+            cells = (lane.cells[time] for lane in own.lanes)
+            due = next((cell.due for cell in cells if cell.mark == Mark.PENDING and cell.due), None)
+            zone = self.context.session.study_type.protocol.zone(view.subject.site)
+            return own, f"{due.astimezone(zone):%m-%d %H:%M}" if due else ""
+
+        self._sheet = RoundLayout([(subject.id, subject.number) for subject in subjects], layout, time, fetch)
+        self.panel.show_sheet(self._sheet)
+        self.panel.legend.show_scales(self._sheet.fields, None, ())
+        nobody = "No subject is enrolled yet. Enrol the first under Subjects."
+        self.panel.message.say(
+            f"This round is {self.time.currentText()}. Name a subject, or press Enter for the next."
+            if subjects
+            else nobody
+        )
+        self.panel.history.show_nothing("A cell's history shows here.")
+        self._find_waiting()
+        if (row := self._next_waiting()) is not None:
+            self.panel.table.centre_on(row)
+
+    def _find_waiting(self) -> None:
+        self._waiting = {subject for subject, times in self._owed.items() if self._shown in times}
+        self._show_progress()
+
+    def _rows_in_turn(self) -> Iterator[int]:
+        after = self.panel.table.position[0] + 1
+        return chain(range(after, len(self._sheet.rows)), range(after))
+
+    def _rows_waiting(self) -> Iterator[int]:
+        return (row for row in self._rows_in_turn() if self._sheet.subjects[row] in self._waiting)
+
+    def _next_waiting(self) -> int | None:
+        return next(self._rows_waiting(), None) if self._waiting else None
+
+    def _show_progress(self) -> None:
+        self.progress.setText(f"{len(self._waiting)} to go" if self._waiting else "")
+        following = "the next" if (row := self._next_waiting()) is None else self._sheet.rows[row]
+        self.subject.setPlaceholderText(f"Enter for {following}, or type or scan a number")
+
+    def _view(self, subject: str) -> SubjectView:
+        if subject not in self._views:
+            self._views[subject] = self.context.view(subject)
+        return self._views[subject]
+
+    def _saved(self, subjects: set[str]) -> None:
+        if self.isVisible():
+            self._chosen = self._shown
+            for subject in subjects:
+                self._views.pop(subject, None)
+                self._sheet.forget(subject)
+                self._owed[subject] = self._times_owed(self._view(subject).status)
+                (self._waiting.add if self._shown in self._owed[subject] else self._waiting.discard)(subject)
+            self.panel.table.show_sheet(self._sheet, lambda row: self._sheet.subjects[row] in subjects)
+
+    def _ask_for_subject(self) -> None:
+        self.panel.history.wait_for_a_pause()
+        self._show_progress()
+        self.subject.clear()
+        self.subject.setFocus()
+
+    def name_subject(self, number: str) -> None:
+        self._ask_for_subject()
+        self.subject.setText(number)
+        self._subject_named()
+
+    def _rows_numbered(self, number: str) -> list[int]:
+        """Only the whole number will do: a score typed here by mistake must not pick a subject."""
+        subject = subject_views.find_by_number(self._subjects, number)
+        return [self._sheet.subjects.index(subject.id)] if subject else []
+
+    def _subject_named(self) -> None:
+        panel, typed = self.panel, self.subject.text().strip()
+        if not settle(self):
+            return
+        self.context.statuses.finish()  # The time point that is due may not be chosen yet.
+        sheet, self._chosen = self._sheet, self._shown
+        self.subject.selectAll()
+        try:
+            rows = self._rows_numbered(typed) if typed else [*self._rows_waiting(), *self._rows_in_turn()]
+        except UserError as refusal:
+            panel.message.say(str(refusal), "bad")
+            return
+        open_cells = (sheet.first_with(list(sheet.entry_order((index, 0))), Mark.PENDING) for index in rows)
+        if position := next(filter(None, open_cells), None):
+            self.subject.setText(sheet.rows[position[0]])
+            panel.table.centre_on(position[0])
+            panel.go_to(position)
+            panel.table.setFocus()
+        elif typed and rows:
+            cells = list(sheet.entry_order((rows[0], 0)))
+            latest = sheet.first_with(cells[::-1], Mark.OBSERVED, Mark.HIDDEN, Mark.NOT_DONE, Mark.MISSED)
+            panel.go_to(latest or (rows[0], 0))
+            panel.message.say(
+                f"Subject {typed} has nothing due in this round. To change a score, Tab to the grid.", "warn"
+            )
+        elif typed:
+            panel.message.say(f"There is no subject “{typed}”. Type the whole number.", "bad")
+        else:
+            panel.message.say("Nothing more is due in this round.", "good")

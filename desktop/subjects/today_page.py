@@ -1,0 +1,194 @@
+"""Today: what is overdue, due or odd. Each line opens the very cell."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from enum import Enum
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QButtonGroup
+
+from desktop.common.page import Page
+from desktop.common.study_context import StudyContext
+from desktop.common.subject_statuses import Entries
+from desktop.review.thread import open_thread, place
+from scoring.casebook import Address
+from scoring.status import QUERIED, Task
+from scoring.wording import wall_clock
+from storage.closeout.copies_checklist import CONFLICTS
+from storage.entry.double_entry import DoubleEntryTask, pending_tasks
+from storage.ledger.projection import EnrolledSubject
+from storage.reconcile import conflicts
+from storage.session.user_session import Session
+from widgets.base.building_blocks import Notice, Tone, button, shortcut_in, start_focus_at
+from widgets.base.wrapping import WrappingRow
+from widgets.fields.prompt_bar import PromptBar
+from widgets.tables.line_table import LineTable, TableLine
+
+_HORIZON = timedelta(hours=24)
+
+
+class Urgency(Enum):
+    CONFLICT = "Conflict"
+    OVERDUE = "Overdue"
+    DUE = "Due now"
+    QUERY = "Queried"
+    FINDING = "To check"
+    UNTIMED = "Next step"
+    DOUBLE_ENTRY = "Double entry"
+    COMING = "Coming up"
+    ANSWERED = "Answered"
+    AWAITED = "Awaited"
+
+
+_TONES: dict[Urgency, Tone] = {
+    Urgency.CONFLICT: "bad",
+    Urgency.OVERDUE: "bad",
+    Urgency.DUE: "good",
+    Urgency.QUERY: "warn",
+    Urgency.FINDING: "warn",
+}
+
+
+class AgendaItem(NamedTuple):
+    urgency: Urgency
+    due: datetime | None
+    subject: EnrolledSubject
+    address: Address
+    text: str
+    query: str = ""
+    chore: DoubleEntryTask | None = None
+
+
+def urgency(task: Task, now: datetime) -> Urgency | None:
+    """None for what is more than a day off."""
+    if task.awaited:
+        return Urgency.OVERDUE if task.due and now > task.due else Urgency.AWAITED
+    if task.due is None:
+        return Urgency.UNTIMED
+    window = timedelta(minutes=task.window_minutes)
+    if now >= task.due - window:
+        return Urgency.OVERDUE if now > task.due + window else Urgency.DUE
+    return Urgency.COMING if task.due - window - now <= _HORIZON else None
+
+
+def agenda(session: Session, entries: Entries, now: datetime) -> list[AgendaItem]:
+    def items() -> Iterator[AgendaItem]:
+        for conflict in conflicts.find(session):
+            if conflict.subjects and conflict.address:
+                yield AgendaItem(Urgency.CONFLICT, None, conflict.subjects[0], conflict.address, conflict.text)
+        for subject, status in entries:
+            for task in status.tasks:
+                if level := urgency(task, now):
+                    yield AgendaItem(level, task.due, subject, task.address, task.label)
+            for each in status.findings:
+                level = (
+                    Urgency.ANSWERED if each.answered else Urgency.QUERY if each.rule == QUERIED else Urgency.FINDING
+                )
+                yield AgendaItem(level, None, subject, each.address, each.message, each.query)
+            for chore in pending_tasks(session, subject, status):
+                yield AgendaItem(
+                    Urgency.DOUBLE_ENTRY, None, subject, Address(chore.form, "", ""), chore.text, chore=chore
+                )
+
+    order = list(Urgency)
+    return sorted(items(), key=lambda item: (order.index(item.urgency), item.due or now))
+
+
+class TodayPage(Page):
+    title = "Today"
+
+    def __init__(self, context: StudyContext) -> None:
+        super().__init__(context)
+        self._items: list[AgendaItem] = []
+        self._only: Urgency | None = None
+        self._protocol = context.session.study_type.protocol
+        self._when_empty = ""
+        self.table = LineTable("Today's items", ("", "Due", "Subject", "Site", "What"))
+        self.table.opened.connect(self._open)
+        self._filters = {level: button("", partial(self._filter, level)) for level in (None, *Urgency)}
+        group = QButtonGroup(self)
+        for each in self._filters.values():
+            each.setCheckable(True)
+            group.addButton(each)
+        self._filters[None].setChecked(True)
+        self._notice, self.prompt = Notice(), PromptBar()
+        self._answer = button("Answer (A)", self._open_thread)
+        shortcut_in(self.table, "A", self._open_thread)
+        self.table.moved.connect(self._offer_answer)
+        context.saved.connect(self._saved)
+        self.lay_out(
+            WrappingRow(*self._filters.values()),
+            self._notice,
+            (self.table, 1),
+            self.prompt,
+            beside_title=(self._answer,),
+        )
+        start_focus_at(self, self.table)
+        minutes = QTimer(self, interval=60_000)
+        minutes.timeout.connect(lambda: self.refresh() if self.isVisible() else None)
+        minutes.start()
+
+    def refresh(self) -> None:
+        locked = self.context.session.study_state.lock
+        self._notice.say("The study is locked: these items stay as they are." if locked else "")
+        self._when_empty = "Working out what is due…"
+        self._show()
+        self.context.statuses.load(self._loaded)
+
+    def _loaded(self, entries: Entries) -> None:
+        self._items = agenda(self.context.session, entries, self.context.now())
+        nobody = "No subject is enrolled yet. Enrol the first under Subjects, or bring in sheets under Import."
+        self._when_empty = "Nothing here needs doing. See Subjects for where each one stands." if entries else nobody
+        self._show()
+
+    def _saved(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def _open(self, item: AgendaItem) -> None:
+        if item.urgency == Urgency.CONFLICT:
+            self.context.copies.wanted.emit(CONFLICTS, f"{item.subject.id} {item.text}")
+        elif item.chore:
+            self.context.chore_wanted.emit(item.subject, item.chore)
+        else:
+            self.context.subject_wanted.emit(item.subject.id, item.address)
+
+    def _offer_answer(self) -> None:
+        item = self.table.item()
+        self._answer.setVisible(bool(item and item.query))
+
+    def _open_thread(self) -> None:
+        if (item := self.table.item()) and item.query:
+            view = self.context.view(item.subject.id)
+            for query in view.review.queries:
+                if query.id == item.query:
+                    open_thread(self.context, self.prompt, view, query)
+
+    def _filter(self, level: Urgency | None) -> None:
+        self._only = level
+        self._show()
+
+    def _show(self) -> None:
+        for level, each in self._filters.items():
+            each.setText(
+                f"{level.value if level else 'All'}  {sum(level in (None, item.urgency) for item in self._items)}"
+            )
+        # Most study types never await anything.
+        awaiting = Urgency.AWAITED in (self._only, *(item.urgency for item in self._items))
+        self._filters[Urgency.AWAITED].setVisible(awaiting)
+        self._filters[Urgency.CONFLICT].setVisible(bool(self.context.session.study_state.copies))
+        self._filters[Urgency.DOUBLE_ENTRY].setVisible(bool(self._protocol.double_entry))
+        self.table.show_lines(
+            [self._line(item) for item in self._items if self._only in (None, item.urgency)], self._when_empty
+        )
+        self.table.keep_a_line_chosen()
+        self._offer_answer()
+
+    def _line(self, item: AgendaItem) -> TableLine:
+        subject = item.subject
+        due = wall_clock(item.due.astimezone(self._protocol.zone(subject.site))) if item.due else ""
+        text = f"{place(self.context, item.address)}: {item.text}" if item.urgency == Urgency.QUERY else item.text
+        texts = (item.urgency.value, due, subject.number, subject.site, text)
+        return TableLine(texts, item, _TONES.get(item.urgency, "plain"))

@@ -1,0 +1,88 @@
+"""A PDF casebook for each subject: the site's own archive. It never holds a treatment."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from pathlib import Path
+
+from anyascii import anyascii
+
+from exporters.archive import casebook_sections
+from exporters.archive.audit_file import draw_changes, saved_by
+from exporters.common.export_info import ExportInfo
+from exporters.common.staging import staged
+from exporters.pdf.long_tables import RecordPdf
+from scoring.errors import UserError
+from scoring.wording import counted
+from storage.closeout import site_archive
+from storage.entry import subject_views
+from storage.ledger.access_log import Event
+from storage.ledger.projection import EnrolledSubject
+from storage.policy import roles
+from storage.policy.changes import STUDY, site_scope
+from storage.session.user_session import Session
+from system.atomic_files import staged_file
+
+Progress = Callable[[str], None]
+
+
+def save_casebook(session: Session, subject: str, path: Path, progress: Progress = lambda step: None) -> None:
+    number = session.subject(subject).number
+    if path.suffix.lower() != ".pdf":
+        raise UserError(f"Nothing was saved: the name {path.name} must end in .pdf.")
+    with staged_file(path) as stage:
+        with site_archive.snapshot_session(session) as still:
+            _write(stage, still, subject)
+        progress("Finishing")
+        session.log(Event.EXPORTED, f"Casebook of subject {number}, to {path.absolute()}")
+
+
+def save_casebooks(session: Session, folder: Path, progress: Progress = lambda step: None) -> int:
+    """One for each subject of the user's sites, those enrolled by mistake too, in a new folder. Returns how many."""
+    if not session.sites(roles.READ):
+        session.require(roles.READ)
+    with staged(folder) as stage, site_archive.snapshot_session(session) as still:
+        subjects = [*subject_views.subjects(still), *subject_views.withdrawn_subjects(still)]
+        if not subjects:
+            raise UserError("Nothing was saved: your sites have no subjects yet.")
+        for number, (subject, name) in enumerate(zip(subjects, _file_names(subjects), strict=True), 1):
+            progress(f"Casebook {number} of {len(subjects)}")
+            _write(stage / name, still, subject.id)
+        progress("Finishing")
+        session.log(Event.EXPORTED, f"{counted(len(subjects), 'casebook')}, to {folder.absolute()}")
+    return len(subjects)
+
+
+def _file_names(subjects: Sequence[EnrolledSubject]) -> Iterator[str]:
+    """Safe on any system, and distinct even where case is ignored."""
+    taken = set()
+    for subject in subjects:
+        stem = re.sub(r"[^A-Za-z0-9-]+", "_", anyascii(f"site-{subject.site}-subject-{subject.number}"))[:120]
+        names = (f"{stem}.pdf" if copy == 1 else f"{stem}.{copy}.pdf" for copy in count(1))
+        name = next(name for name in names if name.lower() not in taken)
+        taken.add(name.lower())
+        yield name
+
+
+def _write(path: Path, session: Session, subject: str) -> None:
+    output, protocol = site_archive.subject_archive(session, subject), session.study_type.protocol
+    enrolled, status = output.view.subject, output.view.status
+    hidden = "The protocol hides saved scores from this user: each shows as •, and nothing derived from one is shown."
+    facts = {
+        "Site": f"{enrolled.site}. Observations are timed on its clock, {protocol.zone(enrolled.site).key}.",
+        "Status": status.stage.capitalize() if output.shown.subject.values else "Enrolled by mistake, and withdrawn",
+        "Standing": " ".join(each.reason or f"{each.label}." for each in status.standings),
+        "Hidden scores": hidden if session.hides_scores(enrolled.site) else "",
+        "Saved by": saved_by(session),
+    }
+    export_info = ExportInfo.of(protocol, site_archive.provenance(session, [STUDY, site_scope(enrolled.site)]))
+    pdf = RecordPdf(path, export_info, f"Casebook of subject {enrolled.number}", facts)
+    for title, tables, when_empty in casebook_sections.sections(output):
+        pdf.begin_section(title)
+        for table in tables:
+            pdf.draw_table(table)
+        pdf.say("" if tables else when_empty)
+    pdf.begin_section("History")
+    pdf.say("Every entry about this subject, oldest first, timed on its author's clock.")
+    draw_changes(pdf, output.history, with_subject=False)
+    pdf.save()

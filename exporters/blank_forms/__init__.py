@@ -1,0 +1,1 @@
+"""The study's forms with nothing in them, as a workbook or for paper."""

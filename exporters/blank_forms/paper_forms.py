@@ -1,0 +1,60 @@
+"""One subject's forms, to print and fill by hand. They follow the screen, so that typing reads straight through."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageBreak, PageTemplate
+
+from exporters.blank_forms.paper_cards import cards
+from exporters.blank_forms.paper_grids import grid_pages
+from exporters.blank_forms.paper_parts import PAGE, WIDTH
+from exporters.common.export_info import DocumentInfo
+from exporters.pdf.pages import ACCENT, BOLD, BOTTOM_MARGIN, INK, REGULAR, SIDE_MARGIN, TOP_MARGIN, Bookmark, Pages
+from exporters.pdf.report_tables import BODY, text
+from scoring.casebook import Casebook
+from studies.study_type import AnyStudy
+
+_TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=14, leading=18, textColor=ACCENT, spaceAfter=4)
+_BAND = 24  # The height of the lines for whose page it is, and for who filled it.
+
+
+def write_paper_forms(path: Path, study_type: AnyStudy, imprint: DocumentInfo) -> None:
+    story: list[Flowable] = []
+    for title, pages in _sections(study_type):
+        for number, page in enumerate(pages):
+            story += [PageBreak()] * bool(story) + [Bookmark(title)] * (number == 0) + [text(title, _TITLE), *page]
+    height = PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN - 2 * _BAND
+    frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + _BAND, WIDTH, height, 0, 0, 0, 0)
+    document = BaseDocTemplate(str(path), pagesize=PAGE, pageTemplates=[PageTemplate(frames=[frame], onPage=_sign)])
+    document.build(story, canvasmaker=lambda *_, **__: Pages(path, PAGE, imprint, "Paper forms"))
+
+
+def _sections(study_type: AnyStudy) -> Iterator[tuple[str, list[list[Flowable]]]]:
+    """In the order of a subject's tabs."""
+    for grid in study_type.grids(study_type.derive_subject(Casebook(""))):
+        yield grid.title, grid_pages(grid, study_type.forms, study_type.protocol.hide_earlier_scores)
+    for form in study_type.forms.values():
+        if not form.in_grid:
+            yield form.title, [cards(form)]
+
+
+def _sign(canvas: Any, document: object) -> None:
+    """Pages get parted, so each says whose it is and who filled it."""
+    canvas.saveState()
+    canvas.setFillColor(INK)
+    canvas.setStrokeColor(INK)
+    canvas.setLineWidth(0.5)
+    canvas.setFont(REGULAR, 9)
+    for height, labels in (
+        (PAGE[1] - TOP_MARGIN - _BAND + 8, ("", "Subject", "Site")),
+        (BOTTOM_MARGIN + 2, ("Filled in by", "Signature", "Date")),
+    ):
+        for place, label in enumerate(labels):
+            if label:
+                left = SIDE_MARGIN + place * WIDTH / 3 + 12 * bool(place)
+                canvas.drawString(left, height, label)
+                start = left + canvas.stringWidth(label) + 4
+                canvas.line(start, height - 1, SIDE_MARGIN + (place + 1) * WIDTH / 3, height - 1)
+    canvas.restoreState()

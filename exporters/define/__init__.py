@@ -1,0 +1,1 @@
+"""define.xml, in Define-XML 2.1."""

@@ -1,0 +1,36 @@
+"""The namespaces of Define-XML 2.1, and its smallest parts."""
+
+from lxml import etree
+
+from exporters.common.transliteration import to_ascii
+
+Element = etree._Element
+NAMESPACES = {
+    None: "http://www.cdisc.org/ns/odm/v1.3",
+    "def": "http://www.cdisc.org/ns/def/v2.1",
+    "xlink": "http://www.w3.org/1999/xlink",
+}
+_PREFIXES = {**NAMESPACES, "xml": "http://www.w3.org/XML/1998/namespace"}
+
+
+def element(tag: str, *content: Element | str | None, **attributes: str | int | None) -> Element:
+    """`def_Origin` stands for def:Origin. Content and attributes that are None are left out."""
+    made = etree.Element(_qualified(tag, NAMESPACES[None]), nsmap=NAMESPACES)
+    for name, value in attributes.items():
+        if value is not None:
+            made.set(_qualified(name), to_ascii(str(value)))
+    for part in content:
+        if isinstance(part, str):
+            made.text = to_ascii(part)
+        elif part is not None:
+            made.append(part)
+    return made
+
+
+def translated(text: str, tag: str = "Description") -> Element:
+    return element(tag, element("TranslatedText", text, xml_lang="en"))
+
+
+def _qualified(name: str, default: str | None = None) -> str:
+    prefix, _, local = name.rpartition("_")
+    return etree.QName(_PREFIXES[prefix] if prefix else default, local).text

@@ -1,0 +1,71 @@
+"""The photographs of an export: their original bytes, and the listing that is their index."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from scoring.casebook import Casebook
+from scoring.datasets import Dataset, DataType, Row, Table, assigned, collected, conditional, derived
+from storage.closeout.snapshots import StudyPhotographs
+from storage.ledger.photograph_store import Photograph
+from studies.adam.adsl import IDENTIFIERS, identifiers
+from studies.trial import Trial
+from system.images import SUFFIXES
+
+_FOLDER, _TEXT = "photographs", DataType.TEXT
+_INDEX = Dataset(
+    "PHLIST",
+    "Photographs",
+    "One record per photograph",
+    ("STUDYID", "USUBJID", "PHSEQ"),
+    (
+        *IDENTIFIERS,
+        assigned("PHSEQ", "Photograph Number", DataType.INTEGER, "In the order added. Withdrawn ones leave gaps."),
+        collected("PHOF", "Photograph Of", _TEXT, "The record that it was added to."),
+        conditional(collected("PHCAPT", "Caption", _TEXT, "Typed when it was added.")),
+        assigned("PHFILE", "Exported File", _TEXT, f"Its name in the folder {_FOLDER}. Blank if it was purged."),
+        collected("PHORIG", "Original File Name", _TEXT, "The name of the file that was added."),
+        assigned("PHADDDTM", "Added", DataType.DATETIME, "When it was added, on the site's clock; not when taken."),
+        assigned("PHADDBY", "Added By", _TEXT, "The account that signed for it."),
+        conditional(collected("PHPURGE", "Reason Purged", _TEXT, "Why the data manager erased its bytes.")),
+        derived("PHSHA256", "SHA-256", _TEXT, "The hash of its bytes, as signed when it was added."),
+    ),
+)
+
+
+def photograph_index(trial: Trial, pictures: StudyPhotographs) -> Table:
+    table, study_type = Table(_INDEX), trial.study_type
+    for casebook, photograph in _in_order(trial, pictures):
+        added = photograph.at.astimezone(study_type.protocol.zone(casebook.site))
+        row: Row = {
+            "PHSEQ": photograph.number,
+            "PHOF": photograph.shows(study_type.forms),
+            "PHCAPT": photograph.caption,
+            "PHFILE": "" if photograph.purge else _file_name(casebook, photograph),
+            "PHORIG": photograph.name,
+            "PHADDDTM": added.replace(microsecond=0),
+            "PHADDBY": photograph.by,
+            "PHPURGE": photograph.purge.reason if photograph.purge else "",
+            "PHSHA256": photograph.sha256,
+        }
+        table.extend([row], identifiers(study_type.protocol, casebook))
+    return table.trimmed()
+
+
+def write_photographs(root: Path, trial: Trial, pictures: StudyPhotographs) -> Iterator[str]:
+    """Yields each file's name before writing it."""
+    for casebook, photograph in _in_order(trial, pictures):
+        if not photograph.purge:
+            path = root / _FOLDER / _file_name(casebook, photograph)
+            yield path.name
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(pictures.content(photograph.sha256))
+
+
+def _in_order(trial: Trial, pictures: StudyPhotographs) -> Iterator[tuple[Casebook, Photograph]]:
+    for subject in trial.subjects:
+        yield from ((subject.casebook, each) for each in pictures.by_subject[subject.casebook.id] if not each.withdrawn)
+
+
+def _file_name(casebook: Casebook, photograph: Photograph) -> str:
+    """Never from the original's name. A subject's number is plain ASCII, and unique whatever its case."""
+    return f"subject-{casebook.number}-{photograph.number:03}.{SUFFIXES[photograph.format]}"

@@ -1,0 +1,1 @@
+"""What the PDFs share: pages, tables and charts."""

@@ -1,0 +1,150 @@
+"""What the PDFs share: embedded fonts, colours, and the frame of each page."""
+
+import unicodedata
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from reportlab import rl_config
+from reportlab.lib.colors import HexColor
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
+
+from exporters.common.export_info import DocumentInfo, ExportInfo
+from exporters.common.transliteration import is_plain, transliterate
+
+REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+INK, MUTED, ACCENT, ALERT = HexColor("#1A1F27"), HexColor("#525B68"), HexColor("#1F3A5F"), HexColor("#A3261B")
+RULE, TINT = HexColor("#C3CAD4"), HexColor("#EBEFF4")
+SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 54, 56, 48
+
+rl_config.useA85 = 0  # Streams stay binary. Spelling them in ASCII, in pure Python, is slow and a quarter larger.
+
+
+@cache
+def _glyphs() -> frozenset[int]:
+    """Register the fonts, and return the characters that both can draw."""
+    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    regular, bold = (TTFont(name, str(folder / f"{name}.ttf")) for name in (REGULAR, BOLD))
+    pdfmetrics.registerFont(regular)
+    pdfmetrics.registerFont(bold)
+    return frozenset(regular.face.charToGlyph.keys() & bold.face.charToGlyph.keys())
+
+
+def printable(text: str) -> str:
+    """Spell in ASCII what the fonts lack, and right-to-left scripts, which would be drawn backwards."""
+    glyphs = _glyphs()
+    if is_plain(text):
+        return text
+    return "".join(
+        each
+        if ord(each) in glyphs and each <= "\uffff" and unicodedata.bidirectional(each) not in ("R", "AL")
+        else transliterate(each)
+        for each in text
+    )
+
+
+@lru_cache(maxsize=100_000)
+def text_width(text: str, font: str, size: float) -> float:
+    _glyphs()
+    return pdfmetrics.stringWidth(text, font, size)
+
+
+@lru_cache(maxsize=100_000)
+def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
+    """The text in lines that fit. Unlike the library's splitter, this also breaks a word wider than a line."""
+    lines = [""]
+    for word in text.split(" "):
+        if text_width(longer := f"{lines[-1]} {word}".lstrip(), font, size) <= width:
+            lines[-1] = longer
+            continue
+        lines += [""] * bool(lines[-1])
+        for character in word:
+            if lines[-1] and text_width(lines[-1] + character, font, size) > width:
+                lines.append("")
+            lines[-1] += character
+    return tuple(lines)
+
+
+class Bookmark(Flowable):
+    """An entry of the outline, which leads to where it stands."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self._title = printable(title)
+
+    def draw(self) -> None:
+        self.canv.bookmarkHorizontal(self._title, 0, 0)
+        self.canv.addOutlineEntry(self._title, self._title)
+
+
+class Pages(Canvas):
+    """A canvas that frames each page as it ends, and writes the same bytes for the same content."""
+
+    def __init__(
+        self, path: Path, size: tuple[float, float], export_info: ExportInfo | DocumentInfo, title: str
+    ) -> None:
+        _glyphs()
+        super().__init__(
+            str(path),
+            size,
+            invariant=1,
+            pageCompression=1,
+            initialFontName=REGULAR,  # type: ignore[arg-type]  # The stubs take it for a number.
+            lang="en-US",
+        )
+        self._size, self._export_info, self._title = size, export_info, printable(title)
+
+    def showPage(self) -> None:
+        (width, height), export_info = self._size, self._export_info
+        left, right = SIDE_MARGIN, width - SIDE_MARGIN
+        self.setStrokeColor(RULE)
+        self.setLineWidth(0.5)
+        self.lines([(left, height - 44, right, height - 44), (left, 40, right, 40)])
+        self.setFillColor(MUTED)
+        self.setFont(REGULAR, 8)
+        self.drawString(left, height - 38, f"{export_info.study}  ·  {self._title}")
+        self.setFont(REGULAR, 7)
+        self.drawString(left, 29, export_info.footer)
+        self.doForm(f"folio{self.getPageNumber()}")
+        if export_info.marks:
+            self._mark(export_info.marks)
+        super().showPage()
+
+    def save(self) -> None:
+        """Only now is the number of pages known."""
+        total, export_info = self.getPageNumber() - 1, self._export_info
+        for page in range(1, total + 1):
+            self.beginForm(f"folio{page}")
+            self.setFillColor(MUTED)
+            self.setFont(REGULAR, 7)
+            self.drawRightString(self._size[0] - SIDE_MARGIN, 29, f"Page {page} of {total}")
+            self.endForm()
+        self.setTitle(" ".join([*export_info.marks, f"{export_info.study}: {self._title}"]))
+        self.setSubject(export_info.warning)
+        self.setAuthor("")
+        self.setCreator(export_info.software)
+        self.setDateFormatter(self._date)
+        self.showOutline()
+        super().save()
+
+    def _date(self, *_: Any) -> str:
+        return f"D:{self._export_info.stamp:%Y%m%d%H%M%S}Z"
+
+    def _mark(self, marks: Sequence[str]) -> None:
+        width, height = self._size
+        self.saveState()
+        self.setFillColor(ALERT)
+        self.setFont(BOLD, 8)
+        self.drawRightString(width - SIDE_MARGIN, height - 38, "  ·  ".join(marks))
+        self.translate(width / 2, height / 2)
+        self.rotate(35)
+        self.setFillColor(INK, alpha=0.06)
+        self.setFont(BOLD, 72)
+        for line, mark in enumerate(marks):
+            self.drawCentredString(0, 42 * len(marks) - 84 * line - 68, mark)
+        self.restoreState()

@@ -1,0 +1,1 @@
+"""The R and SAS programs that come with an export."""

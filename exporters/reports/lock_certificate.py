@@ -1,0 +1,66 @@
+"""The lock's certificate: who locked which state of which study, and what was open. Verification can read it back."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from reportlab.lib.pagesizes import LETTER
+
+from exporters.common.export_info import ExportInfo
+from exporters.common.manifest import anchor_keywords
+from exporters.pdf.long_tables import instant
+from exporters.pdf.pages import Pages
+from exporters.reports.history_section import history_section
+from exporters.reports.study_report import title_block, write_sections
+from scoring.report import Block, Paragraph, ReportTable, Section
+from storage.closeout.snapshots import for_certificate
+from storage.ledger.access_log import Event
+from storage.policy.lock_records import Lock
+from storage.session.user_session import Session
+from system.atomic_files import staged_file
+
+CERTIFICATE = "lock-certificate.pdf"
+_NAME = "Certificate of database lock"
+_HOW_TO_CHECK = (
+    "The fingerprint names the study, and each head its last signed change in one part of it. Keep this file apart "
+    "from the study file: “trialscore verify STUDY --against” with this PDF, or Verify in the window, then shows "
+    "whether the study file still holds the history that was locked."
+)
+
+
+def save_certificate(session: Session, path: Path) -> None:
+    """Write the certificate of the lock in force to a new file."""
+    export_info = ExportInfo.of(session.study_type.protocol, for_certificate(session))
+    with staged_file(path) as unfinished:
+        write_certificate(unfinished, export_info)
+        session.log(Event.EXPORTED, f"Lock certificate, to {path.absolute()}")
+
+
+def write_certificate(path: Path, export_info: ExportInfo) -> None:
+    provenance, lock = export_info.provenance, export_info.provenance.lock
+    if lock is None:
+        raise ValueError("Only a locked study has a certificate.")
+    facts = {
+        "Title": export_info.protocol.title,
+        "Signed by": f"{lock.name} ({lock.by})",
+        "Signed on": instant(lock.at),
+        "Meaning": lock.meaning,
+        "Protocol": f"Version {provenance.versions[-1].number}",
+        "Fingerprint": provenance.fingerprint,
+        **export_info.heads,
+        "Made with": export_info.software,
+    }
+    sections = (
+        Section("Checklist", tuple(_checklist(lock))),
+        history_section(provenance.history),
+        Section("Checking a study file", (Paragraph(_HOW_TO_CHECK),)),
+    )
+    pages = Pages(path, LETTER, export_info, _NAME)
+    write_sections(path, pages, title_block(export_info, _NAME, facts), sections, anchor_keywords(provenance))
+
+
+def _checklist(lock: Lock) -> Iterator[Block]:
+    rows = tuple((line, str(count)) for line, count in lock.checklist.items())
+    yield ReportTable("As it stood at the lock", ("Check", "Open"), rows)
+    if lock.despite:
+        why = "Locked despite the open items" if any(lock.checklist.values()) else "Reason given"
+        yield Paragraph(f"{why}: {lock.despite}")

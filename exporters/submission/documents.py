@@ -1,0 +1,30 @@
+"""The documents that describe an export, written once all else but the manifest is there."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from exporters.common.export_info import ExportInfo
+from exporters.common.manifest import MANIFEST, files_in
+from exporters.conformance import Breach
+from exporters.submission.contents import write_code_list, write_file_list
+from exporters.submission.file_descriptions import CODE_LIST, FILE_LIST, GUIDE, FileDescription
+from exporters.submission.reviewers_guide import write_guide
+from studies.trial import Trial
+
+
+def write_documents(
+    root: Path,
+    trial: Trial,
+    export_info: ExportInfo,
+    datasets: Sequence[FileDescription],
+    breaches: Sequence[Breach],
+    notices: Sequence[str],
+) -> None:
+    """`datasets` begins with ADSL, beside which the guide goes."""
+    adam = datasets[0].path.parent
+    study = Path(*adam.parts[:3])
+    write_guide(root / adam / GUIDE, trial, export_info, datasets, files_in(root), breaches, notices)
+    write_code_list(root / study / CODE_LIST, datasets, export_info)
+    write_file_list(
+        root / study / FILE_LIST, [*files_in(root), study / FILE_LIST, Path(MANIFEST)], datasets, export_info
+    )

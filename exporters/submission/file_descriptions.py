@@ -1,0 +1,61 @@
+"""What each file of an export holds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from exporters.xpt.tables import TransportTable
+from scoring.datasets import Dataset
+from scoring.wording import counted
+
+CODE_LIST, FILE_LIST, GUIDE = "code-list.pdf", "file-list.pdf", "adrg.pdf"
+_DESCRIPTIONS = {  # By the first pattern that a path matches.
+    GUIDE: "The reviewer's guide to the analysis datasets.",
+    CODE_LIST: "The codes of each variable in each dataset.",
+    FILE_LIST: "This list.",
+    "define.xml": "Define-XML 2.1: the variables, derivations and codes of the datasets beside it.",
+    "*.xsl": "The stylesheet that shows define.xml in a browser.",
+    "*.sas": "A SAS program that opens the transport files.",
+    "*.[rR]": "An R script that repeats each test of results.json from the transport files.",
+    "results/report.pdf": "The statistical report, with a case report for each exclusion from PP.",
+    "results/results.json": "The figures of each test, for programs to read.",
+    "results/lock-certificate.pdf": "The certificate of the database lock.",
+    "results/conformance.*": "The findings of the conformance check.",
+    "manifest.json": "The SHA-256 of every other file, and the state of the study that they were made from.",
+}
+
+
+class FileDescription(NamedTuple):
+    """A dataset as it was written."""
+
+    path: Path  # Relative to the export.
+    dataset: Dataset
+    rows: int
+    blank: frozenset[str]  # The variables that no row fills.
+
+    @classmethod
+    def of(cls, folder: Path, table: TransportTable, declared: Dataset) -> "FileDescription":
+        """It keeps the declared label, which a mark such as DRAFT may have cut short. Each page bears the marks."""
+        blank = {name for name, texts in table.texts.items() if not any(texts.distinct)}
+        blank |= {name for name, numbers in table.numbers.items() if np.isnan(numbers).all()}
+        dataset = replace(table.dataset, label=declared.label, note=declared.note)
+        return cls(folder / table.file_name, dataset, table.rows, frozenset(blank))
+
+    @property
+    def title(self) -> str:
+        return f"{self.path.name}: {self.dataset.label}"
+
+
+def describe(path: Path, datasets: Sequence[FileDescription]) -> str:
+    """What a file of the export holds."""
+    for each in datasets:
+        if each.path == path:
+            return f"{each.dataset.label}. {each.dataset.structure}: {counted(each.rows, 'record')}."
+        if path.parent.name == "listings" and path.stem == each.path.stem:
+            return f"{each.dataset.label}, {'to read' if path.suffix == '.pdf' else 'as a workbook'}."
+    if path.parts[0] == "photographs":
+        return "A photograph. The listing phlist says what it shows."
+    return next((words for pattern, words in _DESCRIPTIONS.items() if path.match(pattern)), "")

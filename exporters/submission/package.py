@@ -1,0 +1,210 @@
+"""The export: a study's submission package, whole or not at all."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from exporters.common.export_info import ExportInfo
+from exporters.common.manifest import files_in, write_manifest
+from exporters.common.staging import staged
+from exporters.conformance import TRANSPORT, Breach, check_define, check_tables, errors, gravest_first
+from exporters.conformance.findings_file import FINDINGS, write_findings
+from exporters.define.writer import write_define
+from exporters.listings.photographs import photograph_index, write_photographs
+from exporters.programs.writer import write_programs
+from exporters.reports.results_json import write_results
+from exporters.submission.file_descriptions import GUIDE, FileDescription
+from exporters.xpt.tables import Transliteration, for_transport, text_lengths
+from exporters.xpt.writer import write_transport
+from scoring.datasets import Table
+from scoring.errors import UserError
+from scoring.wording import counted
+from storage.closeout.snapshots import StudyPhotographs, for_export
+from storage.ledger.access_log import Event
+from storage.policy import roles
+from storage.reconcile import held_changes
+from storage.session.user_session import Session
+from studies.trial import Trial
+from system.background_map import map_in_background
+from system.gc_pause import gc_paused
+from tools.pk.combined import Combined, combine
+from tools.pk.crossover import Crossover
+
+_ADAM, _LEGACY, _SDTM = "analysis/adam/datasets", "analysis/legacy/datasets", "tabulations/sdtm"
+CELLS_WORTH_A_PROCESS = 200_000
+
+
+class ExportResult(NamedTuple):
+    folder: Path
+    files: list[Path]  # Relative to the folder.
+    notices: list[str]  # With a line for each breach.
+    breaches: list[Breach]
+
+
+def export(
+    session: Session,
+    folder: Path,
+    *,
+    draft: bool = False,
+    only_adam: bool = False,
+    pk: Crossover | None = None,
+    progress: Callable[[str], None] = lambda step: None,
+) -> ExportResult:
+    """Write into a new or empty folder. `progress` hears of each step before it starts, and may raise to cancel."""
+    session.require(roles.EXPORT)
+    if pk and only_adam:
+        raise UserError("An export of ADaM alone has no report, so it cannot carry pharmacokinetics.")
+    with staged(folder) as stage:
+        progress("Verifying the study file")
+        trial, provenance, pictures = for_export(session, draft)
+        combined = combine(trial, pk) if pk else None
+        package = Package(stage, ExportInfo.of(trial.study_type.protocol, provenance), progress, combined)
+        notices = package.write(trial, pictures, only_adam)
+        if held := len(held_changes.find(session)):  # Told, but in no file: a locked study's bytes never vary.
+            changes = counted(held, "change from another copy is", "changes from other copies are")
+            notices.append(f"{changes} held, and not in this export.")
+        files = files_in(stage)
+        progress("Finishing")
+        # Before it appears, so that no export exists which the log does not know of.
+        kind = f"{'Draft' if draft else 'Final'}{', ADaM only' if only_adam else ''}"
+        session.log(Event.EXPORTED, f"{kind}, to {folder.absolute()}")
+    return ExportResult(folder, files, notices, package.breaches)
+
+
+class _Written(NamedTuple):
+    lengths: Mapping[str, int]
+    notices: list[str]
+    respellings: list[Transliteration]
+
+
+@dataclass(frozen=True)
+class Package:
+    root: Path
+    export_info: ExportInfo
+    progress: Callable[[str], None]
+    pk: Combined | None = None
+    breaches: list[Breach] = field(default_factory=list)  # What the conformance check has found so far.
+    filed: list[FileDescription] = field(default_factory=list)
+
+    def write(self, trial: Trial, pictures: StudyPhotographs, only_adam: bool, documents: bool = True) -> list[str]:
+        """Returns the notices. Without `documents` it stops at the datasets and their define.xml."""
+        with gc_paused():
+            self.progress("Deriving the datasets")
+            analysis, listings = trial.tables()
+            listings += filter(len, [photograph_index(trial, pictures)])
+            if only_adam:
+                listings.clear()
+                self._check(analysis)
+                return [*self._datasets(analysis, {}, _ADAM).notices, *map(str, self.breaches)]
+        with self._workbooks(listings if documents else []) as workbooks:
+            written = self._every_dataset(trial, analysis, listings)
+            analysis.clear()  # With SDTM, most of the memory in use.
+            if documents:
+                self._documents(trial, pictures, listings, workbooks, written)
+        return [*written.notices, *map(str, self.breaches)]
+
+    @gc_paused()
+    def _every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
+        randomization, tabulations = trial.randomization(), trial.tabulations()
+        legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
+        self._check(analysis, tabulations, legacy)
+        first = self._datasets(analysis, {}, _ADAM, GUIDE)
+        parts = first, self._datasets(legacy, first.lengths, _LEGACY), self._datasets(tabulations, first.lengths, _SDTM)
+        notices = [notice for part in parts for notice in part.notices]
+        notices += [self.pk.notice, *self.pk.output.warnings] if self.pk else []
+        return _Written(first.lengths, notices, [each for part in parts for each in part.respellings])
+
+    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = "") -> _Written:
+        if not tables:
+            return _Written({}, [], [])
+        folder = self._study_folder(place)
+        converted = [for_transport(table, self.export_info.marks) for table in tables]
+        lengths = {name: max(length, at_least.get(name, 1)) for name, length in text_lengths(converted).items()}
+        for declared, table in zip(tables, converted, strict=True):
+            self.progress(f"Writing {table.file_name}")
+            write_transport(folder / table.file_name, table, lengths, self.export_info.stamp)
+            self.filed.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
+        self.progress("Writing define.xml")
+        write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide)
+        self._found(check_define(folder))
+        notices = [notice for table in converted for notice in table.notices]
+        return _Written(lengths, notices, [each for table in converted for each in table.respellings])
+
+    def _check(
+        self, analysis: Sequence[Table], tabulations: Sequence[Table] = (), legacy: Sequence[Table] = ()
+    ) -> None:
+        self.progress("Checking conformance")
+        self._found(check_tables(analysis, tabulations, legacy))
+
+    def _found(self, breaches: Sequence[Breach]) -> None:
+        unwritable = any(breach.rule == TRANSPORT.id for breach in breaches)
+        if unwritable or (errors(breaches) and not self.export_info.provenance.draft):
+            headline = "Nothing was exported: the conformance check found errors. Report them; the study is unharmed."
+            raise UserError("\n  ".join([headline, *map(str, errors(breaches))]))
+        self.breaches[:] = gravest_first([*self.breaches, *breaches])
+
+    def _workbooks(self, listings: Sequence[Table]) -> AbstractContextManager[Iterator[bytes]]:
+        """Those of a large study take a third of its export's time, which the second core can spare the first."""
+        from exporters.listings.xlsx import workbook
+
+        make, cells = (
+            partial(workbook, export_info=self.export_info),
+            sum(len(each) * len(each.columns) for each in listings),
+        )
+        return map_in_background(make, listings) if cells > CELLS_WORTH_A_PROCESS else nullcontext(map(make, listings))
+
+    def _documents(
+        self,
+        trial: Trial,
+        pictures: StudyPhotographs,
+        listings: Sequence[Table],
+        workbooks: Iterator[bytes],
+        written: _Written,
+    ) -> None:
+        # Their libraries take a second to load, which an export of ADaM alone is spared.
+        from exporters.listings.pdf import write_listing_pdf
+        from exporters.submission.documents import write_documents
+
+        write_findings(self._folder("results") / FINDINGS, self.breaches, self.export_info)
+        self.progress("Writing the programs")
+        write_programs(self._study_folder(), trial, self.export_info)
+        stems = [table.dataset.name.lower() for table in listings]
+        for stem, table in zip(stems, listings, strict=True):
+            self.progress(f"Writing {stem}.pdf")
+            write_listing_pdf(self._folder("listings") / f"{stem}.pdf", table, self.export_info)
+        self._results(trial)
+        for stem in stems:
+            self.progress(f"Writing {stem}.xlsx")
+            (self._folder("listings") / f"{stem}.xlsx").write_bytes(next(workbooks))
+        for name in write_photographs(self.root, trial, pictures):
+            self.progress(f"Writing {name}")
+        self.progress("Writing the reviewer's guide and the lists of files and codes")
+        write_documents(self.root, trial, self.export_info, self.filed, self.breaches, written.notices)
+        self.progress("Writing the manifest")
+        notices = [*written.notices, *map(str, self.breaches)]
+        write_manifest(self.root, self.export_info, notices, [each._asdict() for each in written.respellings])
+
+    def _results(self, trial: Trial) -> None:
+        from exporters.reports.lock_certificate import CERTIFICATE, write_certificate
+        from exporters.reports.study_report import write_report_pdf
+
+        self.progress("Writing the report")
+        report, folder = trial.report(), self._folder("results")
+        report = self.pk.joined_to(report) if self.pk else report
+        write_results(folder / "results.json", report.outcomes, self.export_info)
+        report = replace(report, sections=(*report.sections, trial.case_reports()))
+        write_report_pdf(folder / "report.pdf", report, trial.study_type, self.export_info)
+        if not self.export_info.provenance.draft:
+            write_certificate(folder / CERTIFICATE, self.export_info)
+
+    def _study_folder(self, *parts: str) -> Path:
+        study = self.export_info.study.lower().replace(".", "-")  # As FDA wants folders named.
+        return self._folder("m5", "datasets", study, *parts)
+
+    def _folder(self, *parts: str) -> Path:
+        folder = self.root.joinpath(*parts)
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder

@@ -1,0 +1,173 @@
+"""adrg.pdf: the analysis data reviewer's guide, written from the study and from what was exported."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from reportlab.lib.pagesizes import LETTER
+
+from exporters.common.export_info import ExportInfo
+from exporters.conformance import Breach, Severity, tally
+from exporters.pdf.pages import Pages
+from exporters.reports.study_report import design_section, study_facts, title_block, write_sections
+from exporters.submission.file_descriptions import CODE_LIST, FILE_LIST, FileDescription, describe
+from scoring.datasets import NO_YES, Dataset, Origin
+from scoring.report import Block, Paragraph, ReportTable, Section
+from scoring.wording import counted, listed
+from studies.adam.population_report import population_counts
+from studies.method import Method
+from studies.trial import Trial
+
+_NAME = "Analysis data reviewer's guide"
+_CENTRAL = ("DTYPE", "BASE", "CHG", "PCHG")  # Explained here, as the flags are; the others in define.xml.
+_CONVENTIONS = (
+    "Imputing never alters an observation: the dataset has the observed row and, beside it, a row with DTYPE. "
+    "A score marked not done counts as missed. Means and percentages are compared with thresholds as exact fractions. "
+    "Times are the site's wall clock, and durations are real elapsed time. There is no study day 0."
+)
+
+
+def write_guide(
+    path: Path,
+    trial: Trial,
+    export_info: ExportInfo,
+    datasets: Sequence[FileDescription],
+    files: Sequence[Path],
+    breaches: Sequence[Breach],
+    notices: Sequence[str],
+) -> None:
+    study_type, method = trial.study_type, trial.study_type.method()
+    analysis = [each.dataset for each in datasets if each.path.parent == datasets[0].path.parent]
+    sections = (
+        Section("Sources and standards", tuple(_sources(method))),
+        design_section(study_type),
+        Section("Tests and choices", tuple(_method(method))),
+        Section("Rules", tuple(_rules(analysis))),
+        Section("Populations", tuple(_populations(trial))),
+        Section("Datasets", tuple(_datasets(datasets))),
+        Section("Shortened names and respelled text", tuple(_shortened(method, datasets, notices))),
+        Section("Where FDA's specification departs from ADaM", tuple(_departures(breaches))),
+        Section("Conformance findings", tuple(_findings(breaches))),
+        Section("Programs", tuple(_programs(files))),
+    )
+    subtitle = ": ".join(filter(None, (_NAME, export_info.protocol.title)))
+    opening = title_block(export_info, subtitle, study_facts(study_type, export_info))
+    write_sections(path, Pages(path, LETTER, export_info, _NAME), opening, sections)
+
+
+def _sources(method: Method) -> Iterator[Block]:
+    yield Paragraph(f"The datasets follow {method.source}. Section 3 has what was chosen where FDA is silent.")
+    yield Paragraph(
+        "The analysis datasets are in ADaM (IG 1.1), as SAS transport files of version 5, and define.xml (Define-XML "
+        f"2.1) has the derivation of every variable. In the study's folder, {FILE_LIST} describes each file and "
+        f"variable, and {CODE_LIST} each code. The results are in results/report.pdf."
+    )
+
+
+def _method(method: Method) -> Iterator[Block]:
+    yield ReportTable("The tests, by their names in results.json", ("Test", "Method"), tuple(method.tests.items()))
+    note = "These are common practice or the software's own choices. None of them is FDA's."
+    yield ReportTable("Where FDA's texts are silent", ("Question", "Choice"), tuple(method.choices.items()), note=note)
+
+
+def _rules(analysis: Sequence[Dataset]) -> Iterator[Block]:
+    yield Paragraph(f"These are the rules as they were applied, the choices above among them. {_CONVENTIONS}")
+    for dataset in analysis:
+        names = _parameter_names(dataset)
+        values = [
+            (
+                code,
+                names.get((code, value.label), value.label)
+                + f" (DTYPE {listed(kinds, 'or')})" * bool(kinds)
+                + f". {value.derivation}",
+            )
+            for code, value, kinds in dataset.parameters
+            if value.origin is Origin.DERIVED
+        ]
+        variables = [
+            (each.name, f"{each.label}. {each.derivation}")
+            for each in dataset.variables
+            if each.origin is Origin.DERIVED
+            and (each.codelist == NO_YES or each.name.endswith("FL") or each.name in _CENTRAL)
+        ]
+        if rows := (*values, *variables):
+            yield ReportTable(f"{dataset.name}: {'parameters and ' * bool(values)}flags", ("Name", "Rule"), rows)
+
+
+def _parameter_names(dataset: Dataset) -> dict[tuple[str, str], str]:
+    """By code and label, where a parameter's value has only AVAL's own label, which says nothing of it."""
+    variables = {each.name: each for each in dataset.variables}
+    codes = variables["PARAMCD"].codelist if dataset.parameters else None
+    return {(code, "Analysis Value"): name for code, name in (codes.options if codes else ()) if name}
+
+
+def _populations(trial: Trial) -> Iterator[Block]:
+    counts = "Patches are counted by actual" if trial.study_type.patches else "Subjects are counted by planned"
+    overrides = f" The data manager made {counted(len(trial.overridden), 'override')}: see OVLIST."
+    yield Paragraph(
+        f"The study has {counted(len(trial.subjects), 'subject')}. "
+        f"{'The counts pool the treatments' if trial.blind else f'{counts} treatment'}. An exclusion has one reason, "
+        f"the first that applies. The report describes each exclusion from PP.{overrides * bool(trial.overridden)}"
+    )
+    yield from population_counts(trial.study_type, trial.subjects)
+
+
+def _datasets(datasets: Sequence[FileDescription]) -> Iterator[Block]:
+    for folder, filed in groupby(datasets, lambda each: each.path.parent):
+        rows = tuple(
+            (
+                each.path.name,
+                f"{each.dataset.label}. {each.dataset.structure}. {each.dataset.note}",
+                ", ".join(each.dataset.keys),
+                str(each.rows),
+            )
+            for each in filed
+        )
+        yield ReportTable("/".join(folder.parts[3:]), ("File", "Holds", "Keys", "Records"), rows)
+
+
+def _shortened(method: Method, datasets: Sequence[FileDescription], notices: Sequence[str]) -> Iterator[Block]:
+    rows = tuple(
+        (f"{each.dataset.name}.{variable.name}", variable.label, variable.original)
+        for each in datasets
+        for variable in each.dataset.variables
+        if variable.original
+    )
+    limits = "A transport file holds names of 8 characters, labels of 40, and ASCII text of 200 bytes."
+    yield Paragraph(f"{limits}{' No label had to be shortened.' * (not rows)}")
+    if method.renamed:
+        yield ReportTable("Names", ("In the guidance", "Here"), method.renamed)
+    if rows:
+        yield ReportTable("Labels", ("Variable", "Label", "In the guidance"), rows)
+    yield from map(Paragraph, notices or ["No text had to be respelled or continued."])
+
+
+def _departures(breaches: Sequence[Breach]) -> Iterator[Block]:
+    if departures := [each for each in breaches if each.severity is Severity.DEPARTURE]:
+        yield Paragraph(
+            "Where the two differ, these datasets follow FDA's specification, since it is what FDA asks of this kind "
+            "of study. A validator will report the following."
+        )
+        yield _breach_table("Departures", departures)
+    else:
+        yield Paragraph("The conformance check found no such departure in these datasets.")
+
+
+def _findings(breaches: Sequence[Breach]) -> Iterator[Block]:
+    yield Paragraph(
+        f"Trialscore's own conformance check found {tally(breaches)}. An error stops a final export. "
+        "The check is not FDA's validator, and does not replace it."
+    )
+    if others := [each for each in breaches if each.severity is not Severity.DEPARTURE]:
+        yield _breach_table("Errors and warnings", others)
+
+
+def _breach_table(title: str, breaches: Sequence[Breach]) -> ReportTable:
+    rows = tuple((str(each), each.explanation or "It must be put right before a final export.") for each in breaches)
+    return ReportTable(title, ("Finding", "Why it remains"), rows)
+
+
+def _programs(files: Sequence[Path]) -> Iterator[Block]:
+    yield Paragraph("Trialscore derived the datasets and ran the tests. No SAS or R program was used to make them.")
+    if rows := tuple((file.name, describe(file, ())) for file in files if file.parent.name == "programs"):
+        yield ReportTable("analysis/adam/programs", ("File", "What it does"), rows)

@@ -1,0 +1,1 @@
+"""The files that the analyses in the tools package write."""

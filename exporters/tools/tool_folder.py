@@ -1,0 +1,51 @@
+"""A tool's folder: report.pdf, results.json and its data as XPT, whole or not at all."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+
+from reportlab.lib.pagesizes import LETTER
+from reportlab.platypus import PageBreak
+
+from exporters.common.export_info import DocumentInfo
+from exporters.common.manifest import write_json
+from exporters.common.staging import staged
+from exporters.pdf.pages import Pages
+from exporters.reports.results_json import result_entry
+from exporters.reports.study_report import titled, write_sections
+from exporters.xpt.limits import require_transportable
+from exporters.xpt.tables import for_transport, text_lengths
+from exporters.xpt.writer import write_transport
+from scoring.wording import listed, wall_clock
+from storage.policy.changes import software_version
+from tools.output import ToolOutput
+
+REPORT = "report.pdf"
+
+
+def write_tool_output(
+    output: ToolOutput, folder: Path, progress: Callable[[str], None] = lambda step: None
+) -> list[str]:
+    """Write into a new or empty folder. Returns what was written, and then any respellings."""
+    software, now = f"Trialscore {software_version()}", datetime.now(UTC).replace(microsecond=0)
+    imprint = DocumentInfo(output.title, f"{software}  ·  Made {wall_clock(now)} UTC", software, now)
+    with staged(folder) as stage:
+        progress("Writing the data")
+        require_transportable(output.tables)
+        tables = [for_transport(table) for table in output.tables]
+        for table in tables:
+            write_transport(stage / table.file_name, table, text_lengths(tables), imprint.stamp)
+        for name, content in output.sheets.items():
+            (stage / name).write_bytes(content)
+        results = {each.name: {**result_entry(each), **output.details.get(each.name, {})} for each in output.outcomes}
+        write_json(stage / "results.json", results)
+        progress("Writing the report")
+        cover = [
+            *titled(output.title, output.subtitle, output.facts, output.seal),
+            *[PageBreak()] * bool(output.seal),
+        ]
+        pages = Pages(stage / REPORT, LETTER, imprint, output.subtitle)
+        write_sections(stage / REPORT, pages, cover, [*output.sections, *output.appendices])
+        written = sorted(path.name for path in stage.iterdir())
+        progress("Finishing")
+    return [f"Wrote {listed(written)} to {folder}.", *(notice for table in tables for notice in table.notices)]

@@ -1,0 +1,148 @@
+"""Tables as transport files hold them: SAS numbers, and ASCII text of up to 200 bytes."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from itertools import count
+from typing import NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exporters.common.transliteration import to_ascii
+from exporters.xpt.limits import LONGEST_LABEL, LONGEST_NAME, LONGEST_TEXT
+from scoring.datasets import Dataset, DataType, Datum, Origin, Table, Variable
+from scoring.wording import counted, listed
+
+_SAS_EPOCH = date(1960, 1, 1).toordinal()
+Numbers = NDArray[np.float64]
+
+
+class Transliteration(NamedTuple):
+    dataset: str
+    variable: str
+    entered: str
+    written: str
+
+
+@dataclass(frozen=True)
+class Texts:
+    """A long column holds few different texts, so each is spelled, measured and padded once."""
+
+    distinct: list[str]
+    places: NDArray[np.unsignedinteger]  # Of each row's text in `distinct`.
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.distinct.__getitem__, self.places)
+
+
+@dataclass
+class TransportTable:
+    dataset: Dataset  # As written: with ASCII labels, and any continuation variables.
+    rows: int
+    numbers: dict[str, Numbers] = field(default_factory=dict)
+    texts: dict[str, Texts] = field(default_factory=dict)
+    respellings: list[Transliteration] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.dataset.name.lower()}.xpt"
+
+    def has_blanks(self, name: str) -> bool:
+        return "" in self.texts[name].distinct if name in self.texts else bool(np.isnan(self.numbers[name]).any())
+
+
+def for_transport(table: Table, marks: Sequence[str] = ()) -> TransportTable:
+    """Convert a table that is within the limits. `marks`, such as DRAFT, go before its label."""
+    dataset = table.dataset
+    converted = TransportTable(dataset, len(table))
+    variables: list[Variable] = []
+    for declared in dataset.variables:
+        variable, column = replace(declared, label=to_ascii(declared.label)), table.columns[declared.name]
+        if variable.type is DataType.TEXT:
+            variables += _add_text(converted, variable, cast(list[str | None], column))
+        else:
+            converted.numbers[variable.name] = _sas_numbers(variable.type, column)
+            variables.append(variable)
+    label, note = _marked_label(to_ascii(dataset.label), marks), dataset.note
+    if not label.endswith(to_ascii(dataset.label)):
+        note = f"The label in full: {dataset.label}. {note}".strip()
+    converted.dataset = replace(dataset, label=label, note=note, variables=tuple(variables))
+    return converted
+
+
+def text_lengths(tables: Sequence[TransportTable]) -> dict[str, int]:
+    """Each text variable's longest value in any of the tables, so that merging them in SAS cuts nothing."""
+    lengths: dict[str, int] = {}
+    for table in tables:
+        for name, column in table.texts.items():
+            lengths[name] = max(lengths.get(name, 1), max(map(len, column.distinct), default=1))
+    return lengths
+
+
+def _sas_numbers(type: DataType, column: Sequence[Datum]) -> Numbers:
+    if type is DataType.DATE:
+        column = [day and day.toordinal() - _SAS_EPOCH for day in cast(list[date | None], column)]
+    elif type is DataType.DATETIME:
+        column = [
+            at and (at.toordinal() - _SAS_EPOCH) * 86_400 + at.hour * 3600 + at.minute * 60 + at.second
+            for at in cast(list[datetime | None], column)
+        ]
+    return np.array(column, dtype=np.float64)
+
+
+def _marked_label(label: str, marks: Sequence[str]) -> str:
+    if len(marked := " ".join([*marks, label])) <= LONGEST_LABEL:
+        return marked
+    return textwrap.shorten(marked.replace("SIMULATED", "SIM", 1), LONGEST_LABEL, placeholder="...")
+
+
+def _add_text(table: TransportTable, variable: Variable, column: Sequence[str | None]) -> list[Variable]:
+    """Add the column, and as many more as its longest value needs. Returns their variables."""
+    dataset = table.dataset.name
+    spellings = {text: to_ascii(str(text or "")).rstrip() for text in dict.fromkeys(column)}
+    changed = [(text, spelt) for text, spelt in spellings.items() if text and text.rstrip() != spelt]
+    if changed:
+        table.respellings += (Transliteration(dataset, variable.name, *each) for each in changed)
+        table.notices.append(
+            f"{dataset}.{variable.name}: {counted(len(changed), 'text')} respelled in ASCII, such as "
+            f"“{_glimpse(changed[0][0])}” as “{_glimpse(changed[0][1])}”."
+        )
+    place_of = {text: place for place, text in enumerate(spellings)}
+    places = np.fromiter(map(place_of.__getitem__, column), np.min_scalar_type(len(place_of)), len(column))
+    pieces = [list(_pieces(spelt)) for spelt in spellings.values()]
+    variables = [variable]
+    for index in range(max(map(len, pieces), default=1)):
+        if index:
+            variables.append(_continuation(table, variable, variables[-1], index))
+        table.texts[variables[-1].name] = Texts(["".join(parts[index : index + 1]) for parts in pieces], places)
+    if more := [each.name for each in variables[1:]]:
+        table.notices.append(
+            f"{dataset}.{variable.name}: text past {LONGEST_TEXT} bytes continues in {listed(more)}. Nothing is cut."
+        )
+    return variables
+
+
+def _glimpse(text: str) -> str:
+    return text if len(text) <= 40 else f"{text[:39]}…"
+
+
+def _pieces(text: str) -> Iterator[str]:
+    """Joined end to end they are the text. None ends in a space, which a reader would take for padding."""
+    while len(text) > LONGEST_TEXT:
+        piece = text[:LONGEST_TEXT].rstrip() or text[:LONGEST_TEXT]
+        yield piece
+        text = text[len(piece) :]
+    yield text
+
+
+def _continuation(table: TransportTable, first: Variable, previous: Variable, index: int) -> Variable:
+    taken = {variable.name for variable in table.dataset.variables} | table.texts.keys()
+    names = (f"{first.name[: LONGEST_NAME - len(str(number))]}{number}" for number in count(index))
+    rule = (
+        f"What follows {previous.name}, where {first.name} is longer than {LONGEST_TEXT} bytes. Join them end to end."
+    )
+    name = next(name for name in names if name not in taken)
+    return Variable(name, f"{first.name} Continued, Part {index + 1}", DataType.TEXT, Origin.DERIVED, rule)

@@ -1,0 +1,148 @@
+"""Which form each sheet of the files holds: as the user says, as its name says, or as its columns do."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from importers.crf.column_mapping import ColumnMapping, MappedColumn, bare_columns, check_columns, match_columns
+from importers.crf.headings import VALUE, Vocabulary
+from importers.crf.reshape import reshape_rows
+from importers.parsing.columns import Row
+from importers.parsing.options import LEFT_OUT, SET_FORM, ImportOptions, map_key
+from importers.parsing.values import SUBJECT
+from importers.readers.any_table import read_sheets
+from importers.readers.header_detection import fullest_row, header_of, is_empty, table_under
+from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, folded
+from importers.sdtm.demographics import DM_HEADINGS, as_subjects, is_demographics
+from scoring.casebook import SUBJECTS
+from scoring.errors import UserError
+from scoring.forms import Form
+from scoring.wording import listed
+from storage.policy.changes import Source
+from studies.study_type import AnyStudy
+
+_USE_UNBLIND = "a randomization list is not imported: load it with `trialscore unblind`, or Unblind in the window"
+
+
+class DetectedSheet(NamedTuple):
+    layout: ColumnMapping
+    source: Source
+    rows: Sequence[Row] = ()
+
+
+class FormDetector:
+    def __init__(self, study_type: AnyStudy, choices: ImportOptions, remarks: ImportMessages) -> None:
+        self._study, self._forms = study_type.protocol.study, study_type.forms
+        self._choices, self._remarks = choices, remarks
+        self._vocabularies = {name: Vocabulary(form) for name, form in self._forms.items()}
+        mapped = (folded(key) for maps in (choices.columns, choices.kept) for each in maps.values() for key in each)
+        self._headings = {*mapped, *(word for each in self._vocabularies.values() for word in each.known)} - {""}
+        self._form = self._chosen(choices.form)
+        self._sheets = {map_key(sheet): self._chosen(form) for sheet, form in choices.sheets.items()}
+
+    def read(self, files: Sequence[Path]) -> Iterator[DetectedSheet]:
+        namesakes = Counter(path.name for path in files)
+        for path in files:
+            name = path.name if namesakes[path.name] == 1 else str(path)
+            try:
+                yield from self._read_file(path, name)
+            except UserError as refusal:
+                self._remarks.fault(SheetPlace(""), str(refusal))
+
+    def _chosen(self, name: str) -> str:
+        if name and not _named(name, self._forms):
+            names = listed(list(self._forms), "or")
+            raise UserError(f"This study has no form “{name}”: use {names}. A randomization list is loaded by unblind.")
+        return _named(name, self._forms)
+
+    def _read_file(self, path: Path, name: str) -> Iterator[DetectedSheet]:
+        if _names_the_code(path.stem) and not (self._form or _mentioned(path.stem, self._forms)):
+            self._remarks.fault(SheetPlace(name), _USE_UNBLIND)
+            return
+        sheets = read_sheets(path, name, self._headings | DM_HEADINGS)
+        for sheet in sheets:
+            if sheet.hidden:
+                self._remarks.notice(SheetPlace(sheet.name), "it is hidden, and was not read")
+        sheets = [sheet for sheet in sheets if not is_empty(sheet)]
+        if not sheets:
+            self._remarks.fault(SheetPlace(name), "the sheet is empty")
+        read = [self._read_sheet(sheet, path, alone=len(sheets) == 1) for sheet in sheets]
+        if len(read) > 1 and all(each.layout.left_out for each in read):
+            self._remarks.fault(SheetPlace(name), f"no worksheet of it was read: {SET_FORM}")
+        yield from read
+
+    def _read_sheet(self, sheet: Sheet, path: Path, alone: bool) -> DetectedSheet:
+        """`alone` is whether the file has no other sheet."""
+        chosen = self._sheets.get(map_key(sheet.name), self._sheets.get(map_key(sheet.title)))
+        titled, stem = _named(sheet.title, self._forms), _named(path.stem, self._forms)
+        named = chosen or ((self._form or titled or stem) if alone else titled)
+        if chosen == LEFT_OUT:
+            return self._leave_out(sheet, "it was left out")
+        if alone and is_demographics(sheet, path, named):
+            sheet, named = as_subjects(sheet, self._study, self._remarks), SUBJECTS
+        header = header_of(sheet, self._headings) or fullest_row(sheet)
+        if header is None:
+            raise UserError(f"{sheet.name} begins with too many empty rows. Move its header to the top.")
+        aside = ImportMessages()  # Of no interest, should the sheet prove to hold no form.
+        table = table_under(sheet, header, aside)
+        bare = bare_columns(table)
+        matches = {
+            name: match_columns(bare, sheet.labels, self._vocabularies[name], self._choices)
+            for name in ([named] if named else self._forms)
+        }
+        if not (alone or named or (table.rows and any(map(self._is_data, matches.items())))):
+            return self._leave_out(sheet, "it has no data of any form, and was not read")
+        given = named or self._form
+        likeliest = [given] if given else self._likeliest(matches, f"{sheet.title} {path.stem}")
+        form = likeliest[0] if len(likeliest) == 1 else ""
+        layout = ColumnMapping(sheet.name, form, matches[form] if form else bare)
+        if any(folded(each.heading) == "treatment" and not each.meaning for each in layout.columns):
+            self._remarks.fault(SheetPlace(sheet.name), _USE_UNBLIND)
+        elif not header.known:
+            self._remarks.fault(
+                SheetPlace(sheet.name), "no row names the columns, such as subject: add one, or map them"
+            )
+        elif not form:
+            fitting = f"its columns fit {listed(likeliest)}" if likeliest else "its columns fit no form"
+            self._remarks.fault(SheetPlace(sheet.name), f"{fitting}: name it after its form, or {SET_FORM}")
+        else:
+            self._remarks.extend(aside)
+            if not given:
+                self._remarks.notice(SheetPlace(sheet.name), f"its columns are those of {self._forms[form].title}")
+            if check_columns(table, layout.columns, self._vocabularies[form], self._remarks):
+                rows = reshape_rows(table, layout.columns, self._vocabularies[form], self._remarks)
+                return DetectedSheet(layout, sheet.source, rows)
+        return DetectedSheet(layout, sheet.source)
+
+    def _leave_out(self, sheet: Sheet, remark: str) -> DetectedSheet:
+        self._remarks.notice(SheetPlace(sheet.name), remark)
+        return DetectedSheet(ColumnMapping(sheet.name, "", (), left_out=True), sheet.source)
+
+    def _likeliest(self, matches: Mapping[str, Sequence[MappedColumn]], name: str) -> list[str]:
+        """The forms that have most of the columns. Among equals, a name such as “adhesion (week 2)” decides."""
+        counts = {form: self._own_columns(form, columns) for form, columns in matches.items()}
+        best = [form for form, count in counts.items() if count == max(counts.values())]
+        mentioned = [form for form in best if form in _mentioned(name, self._forms)]
+        return mentioned or [form for form in best if counts[form]]
+
+    def _own_columns(self, form: str, columns: Sequence[MappedColumn]) -> int:
+        own = (self._forms[form].by_name.keys() | {VALUE.name}) - {SUBJECT.name}
+        return sum(each.meaning.field in own for each in columns if each.meaning)
+
+    def _is_data(self, match: tuple[str, Sequence[MappedColumn]]) -> bool:
+        """Whether a worksheet is more than notes."""
+        has_subject = any(each.meaning and each.meaning.field == SUBJECT.name for each in match[1])
+        return has_subject or self._own_columns(*match) > 1
+
+
+def _named(name: str, forms: Mapping[str, Form]) -> str:
+    return next((form.name for form in forms.values() if folded(name) in (folded(form.name), folded(form.title))), "")
+
+
+def _mentioned(name: str, forms: Mapping[str, Form]) -> list[str]:
+    return [form for form in forms if f"_{folded(form)}_" in f"_{folded(name)}_"]
+
+
+def _names_the_code(name: str) -> bool:
+    return "randomization" in folded(name).replace("randomis", "randomiz")

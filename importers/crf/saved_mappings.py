@@ -1,0 +1,38 @@
+"""The column mappings that a user has kept, in a small file for each study."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+
+import tomli_w
+
+from importers.crf.column_mapping import ColumnMapping, MatchedBy
+from importers.parsing.options import LEFT_OUT, ColumnMaps, map_key
+from importers.readers.text_files import read_text
+from scoring.errors import UserError
+
+
+def read_saved_mappings(path: Path) -> ColumnMaps:
+    if not path.exists():
+        return {}
+    try:
+        maps = tomllib.loads(read_text(path, 1).text)
+        return {form: {map_key(key): to.strip() for key, to in each.items()} for form, each in maps.items()}
+    except (tomllib.TOMLDecodeError, AttributeError):
+        raise UserError(f"The kept mapping of columns is damaged. Delete {path}, and map them again.") from None
+
+
+def save_mappings(path: Path, layouts: Sequence[ColumnMapping]) -> None:
+    """Add what was mapped in these sheets. A column known only by its place may be another in the next file."""
+    maps = {form: dict(each) for form, each in read_saved_mappings(path).items()}
+    for layout in layouts:
+        for column in layout.columns:
+            if column.how in (MatchedBy.MAPPED, MatchedBy.OTHER) and column.key == map_key(column.heading):
+                maps.setdefault(layout.form, {})[column.key] = str(column.meaning or LEFT_OUT)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        unfinished = path.with_suffix(".new")
+        unfinished.write_text(tomli_w.dumps(maps), encoding="utf-8")
+        unfinished.replace(path)
+    except OSError as error:
+        raise UserError(f"The mapping was not kept: {path} cannot be written ({error.strerror}).") from None

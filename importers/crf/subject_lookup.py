@@ -1,0 +1,70 @@
+"""Which subject a number in a sheet means."""
+
+import re
+from collections.abc import Sequence
+
+from importers.parsing.options import SET_ZEROS
+from scoring.kinds import Unreadable
+from scoring.wording import listed
+from storage.ledger import projection
+from storage.ledger.projection import EnrolledSubject
+from storage.session.user_session import Session
+
+_DIGIT = re.compile("[0-9]")
+
+
+class SubjectLookup:
+    """The study's subjects, and those that an import is about to enrol."""
+
+    def __init__(self, session: Session, ignore_zeros: bool = False) -> None:
+        self._by_number: dict[str, EnrolledSubject] = {}
+        self._by_digits: dict[str, list[EnrolledSubject]] = {}
+        self._ignore_zeros = ignore_zeros
+        self._doubled: set[str] = set()  # By two copies at once.
+        for subject in projection.enrolled(session.database):
+            self.add(subject)
+        self._withdrawn: dict[str, set[str]] = {}  # Their sites, by number.
+        for subject in projection.withdrawn(session.database):
+            self._withdrawn.setdefault(self._spelled(subject.number), set()).add(subject.site)
+
+    def add(self, subject: EnrolledSubject) -> None:
+        if subject.number.casefold() in self._by_number:
+            self._doubled.add(subject.number.casefold())
+        self._by_number[subject.number.casefold()] = subject
+        self._by_digits.setdefault(without_padding(subject.number), []).append(subject)
+
+    def find(self, number: str) -> EnrolledSubject | None:
+        """Raises Unreadable where it would have to guess."""
+        if number.casefold() in self._doubled:
+            raise Unreadable(f"the number {number} was given to two subjects. Settle that conflict first")
+        if subject := self._by_number.get(number.casefold()):
+            return subject
+        near = self._by_digits.get(without_padding(number), [])
+        if near and not (self._ignore_zeros and len(near) == 1):
+            raise _lost_zeros(number, [each.number for each in near])
+        return near[0] if near else None
+
+    def is_out_of_place(self, number: str) -> bool:
+        """Whether it is a word among numbers, as is the “Total” under a sheet."""
+        return not _DIGIT.search(number) and bool(self._by_number) and all(map(_DIGIT.search, self._by_number))
+
+    def was_withdrawn(self, number: str, site: str = "") -> bool:
+        sites = self._withdrawn.get(self._spelled(number), set())
+        return site in sites if site else bool(sites)
+
+    def _spelled(self, number: str) -> str:
+        return without_padding(number) if self._ignore_zeros else number.casefold()
+
+
+def _lost_zeros(number: str, enrolled: Sequence[str]) -> Unreadable:
+    """7 where 007 is enrolled: it may be that subject, or another."""
+    if len(enrolled) == 1:
+        advice = f"If they are one, write {enrolled[0]} in a column formatted as text, or {SET_ZEROS}"
+        return Unreadable(f"there is no subject {number}, but there is {enrolled[0]}. {advice}")
+    advice = "Write which in a column formatted as text"
+    return Unreadable(f"there is no subject {number}, but there are {listed(enrolled)}. {advice}")
+
+
+def without_padding(number: str) -> str:
+    """What is left of a number once a spreadsheet has had it: 007 and 7.0 are both 7."""
+    return re.sub(r"(?<![0-9])0+(?=[0-9])", "", re.sub(r"\.0+$", "", number.casefold()))

@@ -1,0 +1,1 @@
+"""Reading pharmacokinetic and in vitro data."""

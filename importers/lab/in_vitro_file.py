@@ -1,0 +1,101 @@
+"""Reading in vitro measurements."""
+
+import math
+from collections import defaultdict
+from pathlib import Path
+
+from importers.lab.lab_table import LOGARITHM, LONG_FORM, PRODUCT, LaboratoryTable, Names, ValuePlace, code_of
+from scoring.wording import listed
+from tools.in_vitro.measures import InVitroData, InVitroMeasure, Test, Unit, usual_test
+from tools.output import some
+from tools.settings import Answers
+
+NAMES: Names = {
+    "product": f"product, {PRODUCT}",
+    "batch": "batch, lot, batch number, batch no, batch id, lot number, lot no, lot id",
+    "container": "container, contain, container id, container number, container no, bottle, canister, can, device, "
+    "unit, unit id, unit number, unit no, vial, inhaler, sample",
+    "stage": "stage, life stage, sector, life",
+    "spray": "spray, actuation, actuat, replicate, rep, spray number, actuation number",
+    "distance": "distance, dist, distance cm",
+    **LONG_FORM,
+    "value": f"{LONG_FORM['value']}, log value, ln value",
+}
+_UNMEASURED = r"study(id)?|day|operator|analyst|instrument"
+_STAGES = {"beginning": "B", "begin": "B", "beg": "B", "middle": "M", "mid": "M", "end": "E"}
+_LARGEST_LOGARITHM = 40
+
+
+def read_in_vitro(path: Path, answers: Answers) -> InVitroData:
+    table, logged = LaboratoryTable(path, NAMES, _UNMEASURED), answers["logged"] == "Y"
+    table.require("product", "container")
+    products = table.products(answers["test"])
+    cells: dict[str, list[ValuePlace]] = defaultdict(list)
+    for cell in table.cells():
+        distance = table.text(cell.line, "distance", required=False)
+        cells[f"{cell.parameter} at {distance}" if distance else cell.parameter].append(cell)
+    measures = []
+    for name, own in cells.items():
+        test = usual_test(own[0].parameter) if answers["method"] == "by-name" else Test(answers["method"])
+        if sprays := _sprays(table, own, products, logged):
+            measures.append(InVitroMeasure(name, test, sprays))
+    table.require_faultless()
+    for measure in measures:
+        _require_every_stage(table, measure)
+    if all(each.test is Test.NONE for each in measures):
+        table.refuse("it has no values of a parameter that the guidance tests")
+    headings = {table.headings[own[0].column] for own in cells.values()}
+    if not logged and (named := sorted(filter(LOGARITHM.match, headings))):
+        table.notice(f"Logarithms were taken of {some(named)}. If the values are logarithms already, give --logged.")
+    return InVitroData(table.provided(), measures, logged)
+
+
+def _sprays(
+    table: LaboratoryTable, cells: list[ValuePlace], products: dict[str, bool], logged: bool
+) -> dict[Unit, dict[str, list[float]]]:
+    sprays: dict[Unit, dict[str, list[float]]] = {}
+    rows: dict[tuple[Unit, str, str], int] = {}
+    units: dict[Unit, None] = {}
+    for cell in cells:
+        product, batch, container, stage = (
+            table.text(cell.line, role) for role in ("product", "batch", "container", "stage")
+        )
+        unit, stage = Unit(products[code_of(product)], batch, container), _STAGES.get(stage.casefold(), stage.upper())
+        units[unit] = None
+        if (log := _logarithm(table, cell, logged)) is None:
+            continue
+        first = rows.setdefault((unit, stage, table.text(cell.line, "spray", required=False)), cell.line.row)
+        if first != cell.line.row:
+            lacking = listed([role for role in ("batch", "stage", "spray") if role not in table.columns], "or")
+            advice = f"Tell them apart by a column named {lacking}" if lacking else "Remove one"
+            cause = f"{unit} has a second value: the first is in row {first}. {advice}"
+            table.fault(cell.line, cell.column, cause)
+        sprays.setdefault(unit, {}).setdefault(stage, []).append(log)
+    if sprays and (blank := [str(unit) for unit in units if unit not in sprays]):
+        table.notice(f"Left out of {cells[0].parameter}, having no value of it: {some(blank)}.")
+    return sprays
+
+
+def _logarithm(table: LaboratoryTable, cell: ValuePlace, logged: bool) -> float | None:
+    line, column, _ = cell
+    if (value := table.number(line, column)) is None:
+        return None
+    if logged and abs(value) > _LARGEST_LOGARITHM:
+        table.fault(line, column, f"{line.cells[column]} cannot be a natural logarithm: leave out --logged")
+    elif not logged and value <= 0:
+        cause = f"{line.cells[column]} is not positive, so it has no logarithm. If it is one already, give --logged"
+        table.fault(line, column, cause)
+    else:
+        return value if logged else math.log(value)
+    return None
+
+
+def _require_every_stage(table: LaboratoryTable, measure: InVitroMeasure) -> None:
+    stages = {stage for own in measure.sprays.values() for stage in own}
+    gaps = [
+        f"{unit} lacks {listed(sorted(gap))}" for unit, own in measure.sprays.items() if (gap := stages - own.keys())
+    ]
+    if gaps:
+        table.refuse(
+            f"{measure.name} needs the same life stages of every unit, but {some(gaps)}. Add them, or remove the unit"
+        )

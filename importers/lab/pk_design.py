@@ -1,0 +1,95 @@
+"""Who had which product when: from any two of a crossover's sequence, period and treatment, checked by the third."""
+
+import re
+
+from importers.lab.lab_table import LaboratoryTable, LabRow, code_of, is_test_word
+from tools.pk.crossover import SubjectPeriod
+
+_PERIODS = {"1": 1, "i": 1, "first": 1, "2": 2, "ii": 2, "second": 2}
+_LETTERS = {"t": True, "r": False, "a": True, "b": False}
+
+
+def read_dosings(table: LaboratoryTable, test_code: str) -> dict[int, SubjectPeriod]:
+    """By row."""
+    table.require("subject")
+    if len(table.columns.keys() & {"sequence", "period", "product"}) < 2:
+        table.refuse_lacking("columns for at least two of sequence, period and treatment")
+    products = _products(table, test_code)
+    dosings = {line.row: dosing for line in table.lines if (dosing := _dosing(table, line, products))}
+    table.require_faultless()
+    _require_one_order(table, dosings, "subject")
+    if "sequence" in table.columns:
+        _require_one_order(table, dosings, "sequence")
+    table.require_faultless()
+    return dosings
+
+
+def _products(table: LaboratoryTable, test_code: str) -> dict[str, bool]:
+    """For each code, whether it is the test's. With no column of treatments, the codes are the sequences' letters."""
+    if "product" in table.columns:
+        return table.products(test_code or _code_from_sequences(table))
+    code = code_of(test_code)
+    if not test_code or is_test_word(code):
+        return {}
+    if code not in _LETTERS or any(code not in code_of(table.text(line, "sequence")) for line in table.lines):
+        table.refuse(f"it has no column for treatment, so --test takes a letter of its AB or TR, not {test_code}")
+    return {letter: letter == code for letter in _LETTERS}
+
+
+def _period(table: LaboratoryTable, line: LabRow) -> int | None:
+    return _PERIODS.get(re.sub(r"^(period|per|p)?0*", "", code_of(line.cells[table.columns["period"]])))
+
+
+def _opens_with_test(sequence: str, products: dict[str, bool]) -> bool | None:
+    """None for a mere label, such as 1."""
+    code = code_of(sequence)
+    for cut in range(1, len(code)):
+        for meaning in (products.get, is_test_word, _LETTERS.get):
+            if {first := meaning(code[:cut]), meaning(code[cut:])} == {True, False}:
+                return first
+    return None
+
+
+def _code_from_sequences(table: LaboratoryTable) -> str:
+    """Where treatments are coded otherwise and sequences are spelled TR and RT, those tell which is the test."""
+    if not {"sequence", "period"} <= table.columns.keys():
+        return ""
+    for line in table.lines:
+        product, sequence = (line.cells[table.columns[role]] for role in ("product", "sequence"))
+        gives_test = (code_of(sequence), _period(table, line)) in (("tr", 1), ("rt", 2))
+        if gives_test and is_test_word(code_of(product)) is None:
+            return product
+    return ""
+
+
+def _dosing(table: LaboratoryTable, line: LabRow, products: dict[str, bool]) -> SubjectPeriod | None:
+    subject, sequence = table.text(line, "subject"), table.text(line, "sequence")
+    opens_with_test, is_test = _opens_with_test(sequence, products), products.get(code_of(table.text(line, "product")))
+    period = _period(table, line) if "period" in table.columns else None
+    if period is None and "period" in table.columns:
+        column = table.columns["period"]
+        table.fault(line, column, f"“{line.cells[column]}” is not period 1 or 2: only a 2×2 crossover can be analysed")
+    elif period and is_test is not None:
+        if opens_with_test in (None, (dosing := SubjectPeriod(subject, period, is_test)).sequence == "TR"):
+            return dosing
+        table.fault(line, None, f"sequence {sequence} does not give the {dosing.treatment.lower()} in period {period}")
+    elif opens_with_test is None:
+        table.fault(line, table.columns["sequence"], f"“{sequence}” does not spell an order, as TR and RT do")
+    elif period:
+        return SubjectPeriod(subject, period, opens_with_test == (period == 1))
+    else:
+        return SubjectPeriod(subject, 1 if opens_with_test == is_test else 2, bool(is_test))
+    return None
+
+
+def _require_one_order(table: LaboratoryTable, dosings: dict[int, SubjectPeriod], role: str) -> None:
+    """Each subject, and each label of a sequence, has one order of the products."""
+    firsts: dict[str, int] = {}
+    told: set[str] = set()
+    for line in table.lines:
+        name, own = table.text(line, role), dosings[line.row]
+        first = firsts.setdefault(name, line.row)
+        if dosings[first].sequence != own.sequence and name not in told:
+            told.add(name)
+            here, there = (f"the {each.treatment.lower()} in period {each.period}" for each in (own, dosings[first]))
+            table.fault(line, None, f"{role} {name} has {here} here, and {there} in row {first}: no crossover does")

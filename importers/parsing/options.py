@@ -1,0 +1,37 @@
+"""What a person says of some files, where the files themselves leave it open."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+REPEATED_HOURS = {"first": "the first time", "second": "the second time"}
+ANY_FORM = ""
+LEFT_OUT = ""
+
+ColumnMaps = Mapping[str, Mapping[str, str]]
+"""By form or ANY_FORM, then by a column's `map_key`: the heading that it is read as, or LEFT_OUT."""
+
+# How a message names each option, for the window and for the command.
+SET_FORM = "choose its form under Columns (--form, or --sheet)"
+SET_MAP = "map it or leave it out under Columns (--map)"
+SET_DATE_ORDER = "set Date order (--date-order)"
+SET_ZEROS = "set Leading zeros to be ignored (--ignore-zeros)"
+SET_OTHERS = "leave out the unmatched columns (--ignore-others)"
+SET_REPEATED_HOUR = "set Repeated hour (--repeated-hour)"
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    form: str = ""  # Of every sheet.
+    sheets: Mapping[str, str] = field(default_factory=dict)  # The form or LEFT_OUT, by a sheet's name or title.
+    columns: ColumnMaps = field(default_factory=dict)
+    kept: ColumnMaps = field(default_factory=dict)  # From earlier imports. `columns` goes before it.
+    ignore_others: bool = False  # Whether columns that match nothing are left out.
+    date_order: str = ""
+    ignore_zeros: bool = False  # Whether subject 7 is subject 007.
+    repeated_hour: str = ""
+
+
+def map_key(heading: str) -> str:
+    """Punctuation stays, since Day -7 is not Day 7."""
+    return " ".join(heading.casefold().split())

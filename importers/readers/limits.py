@@ -1,0 +1,19 @@
+"""How large a file of tables can be. A diary of 10,000 subjects has 20 MB, 360,000 rows and 5,000,000 cells."""
+
+from scoring.errors import UserError
+
+MOST_MEGABYTES = 200
+MOST_TRANSPORT_MEGABYTES = 1000  # The format pads every value to its column's width.
+MOST_UNPACKED_MEGABYTES = 1000
+MOST_ROWS = 2_000_000
+MOST_CELLS = 30_000_000
+
+
+def require_within_limits(name: str, rows: int, cells: int) -> None:
+    if rows > MOST_ROWS:
+        raise UserError(f"{name} has more than the {MOST_ROWS:,} rows that a sheet can have. Split it.")
+    if cells > MOST_CELLS:
+        raise UserError(
+            f"{name} spans more than the {MOST_CELLS:,} cells that a file can have. "
+            "Split it, or delete any stray cell far from its data."
+        )

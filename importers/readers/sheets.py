@@ -1,0 +1,85 @@
+"""A sheet is rows of text, whatever file it came from. Everything after reading works on this alone."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from scoring.errors import Problem, UserError
+from scoring.forms import Field
+from scoring.wording import counted
+from storage.policy.changes import Source
+
+MOST_LISTED = 1000
+
+
+class Sheet(NamedTuple):
+    name: str  # As messages call it.
+    source: Source
+    cells: Sequence[Sequence[str]]  # Every row, empty ones too, so that rows count as in a spreadsheet.
+    first_row: int = 1  # The number of cells[0]. It is 0 where the headings are no row, as in a transport file.
+    title: str = ""  # A worksheet's own name.
+    hidden: bool = False  # A hidden worksheet's cells are not read.
+    labels: Mapping[str, str] = {}  # A transport file's, by heading.
+
+
+class Worksheet(NamedTuple):
+    title: str
+    cells: Sequence[Sequence[str]]
+    hidden: bool = False
+
+
+class SheetPlace(NamedTuple):
+    sheet: str
+    row: int = 0
+    column: str = ""
+
+    def at(self, column: str) -> "SheetPlace":
+        return SheetPlace(self.sheet, self.row, column)
+
+    def __str__(self) -> str:
+        row = f", row {self.row}" if self.row else ""
+        return f"{self.sheet}{row}, column {self.column}" if self.column else f"{self.sheet}{row}"
+
+
+@dataclass
+class ImportMessages:
+    """What reading has to say: faults, which stop the import, and notices, which do not."""
+
+    faults: list[tuple[SheetPlace, str]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def fault(self, place: SheetPlace, cause: str) -> None:
+        self.faults.append((place, cause))
+
+    def notice(self, place: SheetPlace, remark: str) -> None:
+        self.notices.append(f"{place}: {remark}.")
+
+    def extend(self, others: "ImportMessages") -> None:
+        self.faults += others.faults
+        self.notices += others.notices
+
+    def faults_in_order(self) -> list[tuple[SheetPlace, str]]:
+        """Each once, though a row that holds several records may have come upon it for each."""
+        return sorted(dict.fromkeys(self.faults), key=lambda fault: fault[0][:2])
+
+    def require_faultless(self, outcome: str) -> None:
+        if not (in_order := self.faults_in_order()):
+            return
+        problems = [Problem(str(place), cause) for place, cause in in_order[:MOST_LISTED]]
+        if len(in_order) > MOST_LISTED:
+            problems.append(Problem("", f"and {len(in_order) - MOST_LISTED} more"))
+        raise UserError.listing(f"{outcome}, because of {counted(len(in_order), 'error')}.", problems)
+
+
+@lru_cache(maxsize=4096)
+def folded(name: str) -> str:
+    """A heading or a file's name as lower-case words joined by _, so that “Adverse events” is adverse_events."""
+    return "_".join(re.findall(r"[^\W_]+", name.casefold()))
+
+
+def by_heading(fields: Iterable[Field]) -> Mapping[str, Field]:
+    """Fields by each folded heading that means them. A name wins over another field's label."""
+    fields = list(fields)
+    return {folded(each.label): each for each in fields} | {folded(each.name): each for each in fields}

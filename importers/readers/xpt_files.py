@@ -1,0 +1,80 @@
+"""SAS transport files, as sheets of text."""
+
+import io
+import math
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import Any
+
+from importers.readers.cell_text import cell_text
+from importers.readers.limits import require_within_limits
+from importers.readers.sheets import Sheet
+from scoring.errors import UserError
+from storage.policy.changes import Source
+
+_RECORD = 80
+LIBRARY, _MEMBER, _OBSERVATIONS = b"HEADER RECORD*******LIB", b"HEADER RECORD*******MEMB", b"HEADER RECORD*******OBS"
+_DAY_ZERO = datetime(1960, 1, 1)
+_TIMES: dict[str, Callable[[float], str]] = {
+    "DATETIME|DATEAMPM|[EB]8601DT|IS8601DT": lambda seconds: cell_text(_DAY_ZERO + timedelta(seconds=seconds), "h"),
+    "DATE|(YYMMDD|DDMMYY|MMDDYY)[BCDNPS]?|[EB]8601DA|IS8601DA": lambda days: cell_text(_DAY_ZERO + timedelta(days)),
+    "TIME|TIMEAMPM|TOD|HHMM|[EB]8601TM|IS8601TM": lambda seconds: cell_text(timedelta(seconds=seconds)),
+}
+
+
+def read_transport(content: bytes, name: str, source: Source) -> Sheet:
+    """The variables' names, then a row for each observation."""
+    import pyreadstat  # It loads slowly, and most imports are of CSV.
+
+    if not content.startswith(LIBRARY):
+        raise UserError(
+            f"{name} is not a SAS transport file. PROC CPORT's files are not: use the XPORT engine, or CSV."
+        )
+    if content.count(_MEMBER) > 1:
+        raise UserError(f"{name} holds several datasets. Write each to a file of its own.")
+    for encoding in ("utf-8", "windows-1252"):  # The format does not say which.
+        try:
+            about = pyreadstat.read_xport(
+                io.BytesIO(content), encoding=encoding, metadataonly=True, output_format="dict"
+            )[1]
+            width = sum(about.variable_storage_width.values())
+            most_rows = (len(content) - content.find(_OBSERVATIONS)) // max(width, 1)
+            require_within_limits(name, most_rows, most_rows * len(about.column_names))
+            columns = pyreadstat.read_xport(
+                io.BytesIO(content), encoding=encoding, output_format="dict", disable_datetime_conversion=True
+            )[0]
+        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError):
+            continue
+        texts = (_texts(values, about.original_variable_types.get(each) or "") for each, values in columns.items())
+        rows = list(zip(*texts, strict=True))
+        if _is_whole(content, len(rows) * width):
+            labels = {each: label for each, label in about.column_names_to_labels.items() if label}
+            return Sheet(name, source, [list(columns), *rows], first_row=0, labels=labels)
+    raise UserError(f"{name} is damaged or cut short. Copy it again from its source.")
+
+
+def _is_whole(content: bytes, read: int) -> bool:
+    """The library stops silently at part of a row. In a whole file, only padding follows the last."""
+    start = content.find(_OBSERVATIONS)
+    return start > 0 and not len(content) % _RECORD and not content[start + _RECORD + read :].strip(b" \0")
+
+
+def _texts(values: list[Any], sas_format: str) -> list[str]:
+    """Only its format tells a date or a time from any other number."""
+    spell = next(
+        (spell for names, spell in _TIMES.items() if re.fullmatch(rf"({names})[\d.]*", sas_format, re.I)), None
+    )
+    return [_text(value, spell) for value in values]
+
+
+def _text(value: Any, spell: Callable[[float], str] | None) -> str:
+    if not isinstance(value, float):
+        return str(value or "")
+    if math.isnan(value):
+        return ""
+    with suppress(OverflowError):
+        if spell:
+            return spell(value)
+    return cell_text(value)

@@ -1,0 +1,1 @@
+"""Reading SDTM domains, whoever made them."""

@@ -1,0 +1,54 @@
+"""A DM file as a subjects sheet. Its arms are never read: the treatment code enters a study only by unblinding."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from importers.parsing.columns import Row
+from importers.readers.header_detection import header_of
+from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, by_heading, folded
+from importers.sdtm.domains import DM, DomainLayout, canonical, domain_rows
+from scoring.casebook import SUBJECTS
+from scoring.wording import listed
+
+_COLUMNS = {"SUBJID": "subject", "SITEID": "site", "AGE": "age", "SEX": "sex", "RACE": "race", "RFICDTC": "consented"}
+_CHECKED = ("STUDYID", "DOMAIN", "USUBJID", "AGEU")
+_LAYOUT = DomainLayout(
+    "DM",
+    tuple(replace(each, required=each.name == "SUBJID") for each in DM.fields if each.name in (*_COLUMNS, *_CHECKED)),
+    (("SUBJID",),),
+)
+DM_HEADINGS = frozenset(by_heading(_LAYOUT.fields))
+
+
+def is_demographics(sheet: Sheet, path: Path, form: str) -> bool:
+    """Whether the file is named as DM is, or is a transport file that is said to hold subjects."""
+    header = header_of(sheet, DM_HEADINGS)
+    if not header or not {"subjid", "usubjid"} & set(map(folded, header.cells)):
+        return False
+    words = folded(path.stem).split("_")
+    return form == SUBJECTS and (words == ["dm"] or not sheet.first_row) if form else "dm" in words
+
+
+def as_subjects(sheet: Sheet, study: str, remarks: ImportMessages) -> Sheet:
+    """Each row keeps its number, so that what the subjects form refuses can be found in the file."""
+    name = sheet.name
+    columns, rows = domain_rows(sheet, _LAYOUT, remarks)
+    rows = canonical(rows, _LAYOUT.fields, remarks)
+    _check(rows, study, remarks)
+    if unread := [column for column in columns if column not in (*_COLUMNS, *_CHECKED)]:
+        remarks.notice(SheetPlace(name), f"the subjects form has no place for {listed(unread)}, so that was not read")
+    by_number = {row.place.row: [row.texts.get(column, "") for column in _COLUMNS] for row in rows}
+    cells = [by_number.get(number, []) for number in range(1, max(by_number, default=0) + 1)]
+    return Sheet(name, sheet.source, [list(_COLUMNS.values()), *cells], first_row=0)
+
+
+def _check(rows: list[Row], study: str, remarks: ImportMessages) -> None:
+    if other := next((row for row in rows if row.texts.get("STUDYID", study) != study), None):
+        remarks.notice(other.place.at("STUDYID"), f"the file is of {other.texts['STUDYID']}, and this study is {study}")
+    first: dict[str, SheetPlace] = {}
+    for place, texts, _ in rows:
+        if "AGE" in texts and texts.get("AGEU", "YEARS").upper() != "YEARS":
+            remarks.fault(place.at("AGEU"), f"the age is in {texts['AGEU']}, and a study records it in years")
+        if (earlier := first.setdefault(texts["SUBJID"], place)) != place:
+            cause = f"subject {texts['SUBJID']} is also in row {earlier.row}, and a study has each number once"
+            remarks.fault(place.at("SUBJID"), cause)

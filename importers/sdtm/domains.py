@@ -1,0 +1,160 @@
+"""Reading SDTM domains from transport files or CSV, whoever made them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from importers.parsing.columns import Row, read_rows
+from importers.parsing.dates import settle_dates
+from importers.parsing.values import has_all, read_values
+from importers.readers.any_table import read_sheet
+from importers.readers.header_detection import header_of
+from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, by_heading, folded
+from scoring.errors import UserError
+from scoring.forms import Field
+from scoring.kinds import Kind, Number, Text, Unreadable
+from scoring.times import Day
+from scoring.wording import listed
+from tools.adsl_from_sdtm.baselines import UNITS
+from tools.adsl_from_sdtm.derivation import NOT_DERIVED
+from tools.adsl_from_sdtm.domains import InputDomain, InputRecord, Sdtm
+
+_SUFFIXES = (".xpt", ".csv", ".tsv")
+_MISSING = ("NA", "N/A", "NAN", ".")  # As R, SAS and others write a missing value to CSV.
+_TIME = re.compile(
+    r"(?:T|,? |(?<=\d{4}):)(?:(?:\d\d?|-)(?::(?:\d\d|-)){1,2}(?:[.,]\d+)? ?(?:[AP]M)?|(?<=T)\d\d)(?:Z|[+-][\d:]+)?$"
+)
+_NO_MONTH = re.compile(r"(\d{4})---\d\d")
+
+
+@dataclass(frozen=True)
+class _DatePart(Day):
+    """The date of a --DTC value, as written: no time zone moves it to another day."""
+
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        day = _TIME.sub("", text).rstrip("-")
+        with suppress(Unreadable):
+            return super().parse(known[1] if (known := _NO_MONTH.fullmatch(day)) else day, zone)
+        return super().parse(text, zone)  # So that the refusal quotes the whole value.
+
+
+def _fields(kind: Kind, names: str, required: bool = False) -> tuple[Field, ...]:
+    return tuple(Field(name, name, kind, required=required) for name in names.split())
+
+
+class DomainLayout(NamedTuple):
+    """The variables of a domain that are read. Any others are passed over."""
+
+    name: str
+    fields: tuple[Field, ...]
+    needed: tuple[tuple[str, ...], ...]  # A column from each group.
+
+
+_TEXT, _DATE, _SEQUENCE = Text(), _DatePart(partial=True), Number(0, 10**12, decimals=True)
+_SUBJECT = _fields(_TEXT, "USUBJID", required=True)
+DM = DomainLayout(
+    "DM",
+    (
+        *_fields(_TEXT, "STUDYID USUBJID", required=True),
+        *_fields(_TEXT, "DOMAIN SUBJID SITEID AGEU SEX RACE ARM ACTARM ARMNRS"),
+        *_fields(Number(0, 50_000, decimals=True), "AGE"),
+        *_fields(_DATE, "RFSTDTC RFENDTC RFXSTDTC RFXENDTC RFICDTC RFPENDTC DTHDTC"),
+    ),
+    (("STUDYID",), ("USUBJID",), ("SUBJID",)),
+)
+_LAYOUTS = (
+    DM,
+    DomainLayout("SUPPDM", (*_SUBJECT, *_fields(_TEXT, "QNAM QVAL")), (("USUBJID",), ("QNAM",), ("QVAL",))),
+    DomainLayout(
+        "DS",
+        (
+            *_SUBJECT,
+            *_fields(_TEXT, "DOMAIN DSTERM DSDECOD DSCAT DSSCAT EPOCH"),
+            *_fields(_SEQUENCE, "DSSEQ"),
+            *_fields(_DATE, "DSSTDTC"),
+        ),
+        (("USUBJID",), ("DSDECOD", "DSTERM")),
+    ),
+    DomainLayout(
+        "VS",
+        (
+            *_SUBJECT,
+            *_fields(_TEXT, "DOMAIN VSTESTCD VSSTRESU VSBLFL VSLOBXFL"),
+            *_fields(_SEQUENCE, "VSSEQ"),
+            *_fields(Number(0, 500_000, decimals=True), "VSSTRESN"),
+            *_fields(_DATE, "VSDTC"),
+        ),
+        (("USUBJID",), ("VSTESTCD",), ("VSSTRESN",)),
+    ),
+)
+
+
+def read_sdtm(folder: Path) -> tuple[Sdtm, list[str]]:
+    """DM, and those of SUPPDM, DS and VS that the folder has; and notices. One refusal lists every error."""
+    try:
+        files = sorted(path for path in folder.iterdir() if path.suffix.lower() in _SUFFIXES)
+    except (FileNotFoundError, NotADirectoryError):
+        raise UserError(f"{NOT_DERIVED}: {folder} is not a folder. Name the one that holds dm.xpt or dm.csv.") from None
+    except OSError as error:
+        raise UserError(f"{NOT_DERIVED}: {folder} cannot be read ({error.strerror}).") from None
+    remarks = ImportMessages()
+    sdtm = Sdtm(*(_domain(folder, files, layout, remarks) for layout in _LAYOUTS))
+    remarks.require_faultless(NOT_DERIVED)
+    return sdtm, remarks.notices
+
+
+def domain_rows(sheet: Sheet, layout: DomainLayout, remarks: ImportMessages) -> tuple[list[str], list[Row]]:
+    """The sheet's columns, those of the layout by its spelling; and its rows, as text."""
+    known = by_heading(layout.fields)
+    header = header_of(sheet, known)
+    if header and header.row == 1 and not header.cells[0].strip():  # R and pandas number the rows in a first column.
+        sheet = sheet._replace(cells=[row[1:] for row in sheet.cells])
+    headings = [cell.strip() for cell in header.cells if folded(cell)] if header else []
+    others = [Field(each, each, _TEXT) for each in headings if folded(each) not in known]
+    rows = read_rows(sheet, (*layout.fields, *others), layout.needed, remarks)
+    if stray := next((row for row in rows if row.texts.get("DOMAIN", layout.name).upper() != layout.name), None):
+        remarks.fault(stray.place.at("DOMAIN"), f"this is a record of {stray.texts['DOMAIN']}, not of {layout.name}")
+        return [], []
+    _drop_missing(rows, [each.name for each in layout.fields if not each.name.endswith("ID")], remarks)
+    return [known[folded(each)].name if folded(each) in known else each for each in headings], rows
+
+
+def canonical(rows: Sequence[Row], fields: Sequence[Field], remarks: ImportMessages) -> list[Row]:
+    """With just these fields, their numbers and dates as a Record has them."""
+    settle_dates(rows, fields, remarks)
+    read = [(row, read_values(row, fields, ZoneInfo("UTC"), remarks)) for row in rows]
+    required = [each for each in fields if each.required]
+    return [Row(row.place, values) for row, values in read if has_all(row, values, required, remarks)]
+
+
+def _domain(folder: Path, files: Iterable[Path], layout: DomainLayout, remarks: ImportMessages) -> InputDomain:
+    stem = layout.name.lower()
+    found = [path for suffix in _SUFFIXES for path in files if path.name.lower() == stem + suffix]
+    if not found:
+        say = remarks.fault if layout is DM else remarks.notice
+        say(SheetPlace(str(folder)), f"it has no {stem}.xpt or {stem}.csv")
+        return InputDomain()
+    path, *others = found
+    if others:
+        remarks.notice(SheetPlace(path.name), f"it was read in place of {listed([each.name for each in others])}")
+    try:
+        columns, rows = domain_rows(read_sheet(path, path.name, by_heading(layout.fields)), layout, remarks)
+    except UserError as refusal:
+        remarks.fault(SheetPlace(""), str(refusal))
+        return InputDomain()
+    if layout.name == "VS":
+        rows = [row for row in rows if row.texts.get("VSTESTCD", "").upper() in UNITS]
+    records = [InputRecord(str(row.place), row.texts) for row in canonical(rows, layout.fields, remarks)]
+    return InputDomain(frozenset(columns), records)
+
+
+def _drop_missing(rows: Sequence[Row], names: Sequence[str], remarks: ImportMessages) -> None:
+    cells = [(row, name) for row in rows for name in names if row.texts.get(name, "").upper() in _MISSING]
+    for row, name in cells[:1]:
+        remarks.notice(row.place.at(name), f"“{row.texts[name]}” was read as a missing value, here and elsewhere")
+    for row, name in cells:
+        del row.texts[name]

@@ -1,0 +1,1 @@
+"""Reading the protocol and the randomization list."""

@@ -1,0 +1,60 @@
+"""Reading protocol.toml, as people type it and as editors save it."""
+
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from importers.readers.text_files import read_text
+from importers.setup.normalize_settings import normalized, same_word
+from studies.protocol import Protocol, time_zones
+from studies.registry import STUDY_TYPES, read_protocol
+
+_MOST_MEGABYTES = 1
+_CURLY_QUOTED = re.compile(r"[“„]([^\"“”„\n]*)[”“]|‘([^\"‘’\n]*)’")
+_ODD_SPACE = re.compile(r"[^\S\n\t ]")
+_BARE_VALUE = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)([^\s\"'\[{#\\][^\"\n#\\]*)(#.*)?$", re.MULTILINE)
+
+
+def read_protocol_file(path: Path) -> str:
+    """The text of a usable protocol. A refusal names the file and each key at fault."""
+    text = _ODD_SPACE.sub(" ", unicodedata.normalize("NFC", read_text(path, _MOST_MEGABYTES).text))
+    attempts = (text, straight := _with_straight_quotes(text), _BARE_VALUE.sub(_quoted, straight))
+    text = next((each for each in attempts if _parsed(each) is not None), attempts[-1])
+    # Compared as text, since 2.0 equals 2.
+    if (settings := _parsed(text)) and repr(mended := _mended(settings)) != repr(settings):
+        text = tomli_w.dumps(mended)
+    read_protocol(text, str(path))
+    return text
+
+
+def _with_straight_quotes(text: str) -> str:
+    """Undo what a word processor or an email does to quotes, outside properly quoted text."""
+    parts = re.split(r'("[^"\n]*")', text)
+    parts[::2] = [_CURLY_QUOTED.sub(r'"\1\2"', part) for part in parts[::2]]
+    return "".join(parts)
+
+
+def _quoted(line: re.Match[str]) -> str:
+    """Yes, 0,15 and adhesion are no values of TOML's. As text, they can be read for what their key takes."""
+    return line[0] if _parsed(line[0]) else f'{line[1]}"{line[2].strip()}"'
+
+
+def _mended(settings: dict[str, Any]) -> dict[str, Any]:
+    mended: dict[str, Any] = normalized(settings, Protocol.model_json_schema())
+    for key, words in (("type", STUDY_TYPES), ("time_zone", time_zones())):
+        if isinstance(mended.get(key), str):
+            mended[key] = same_word(mended[key], words)
+    if "design" in mended and (study_type := STUDY_TYPES.get(str(mended.get("type")))):
+        mended["design"] = normalized(mended["design"], study_type.settings.model_json_schema())
+    return mended
+
+
+def _parsed(text: str) -> dict[str, Any] | None:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return None

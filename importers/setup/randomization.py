@@ -1,0 +1,103 @@
+"""Reading the randomization list."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from importers.crf.subject_lookup import SubjectLookup, without_padding
+from importers.parsing.columns import Row, read_rows
+from importers.parsing.options import SET_ZEROS, ImportOptions
+from importers.parsing.values import SUBJECT, has_all, read_values
+from importers.readers.any_table import read_sheet
+from importers.readers.sheets import ImportMessages, SheetPlace, by_heading
+from scoring.kinds import Unreadable
+from scoring.wording import listed
+from storage.closeout.unblinding import require_may_unblind
+from storage.ledger import projection
+from storage.policy.changes import Source
+from storage.session.user_session import Session
+from studies.crf.treatments import Allocation
+
+
+def read_randomization(
+    session: Session, path: Path, choices: ImportOptions | None = None
+) -> tuple[list[Allocation], Source]:
+    """The list's lines. The file is not so much as opened unless this user may unblind now.
+
+    Of the choices, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited.
+    """
+    require_may_unblind(session)
+    choices = choices or ImportOptions()
+    form, remarks = session.study_type.randomization, ImportMessages()
+    fields = (replace(SUBJECT, required=False), *form.fields)
+    sheet = read_sheet(path, path.name, by_heading(fields))
+    needed = [["subject", "number"], *([each.name] for each in fields if each.required)]
+    holders, zone = _Holders(session, choices.ignore_zeros), session.study_type.protocol.zone()
+    lines: dict[tuple[str, ...], tuple[Allocation, SheetPlace]] = {}
+    for row in read_rows(sheet, fields, needed, remarks, choices.ignore_others):
+        values = read_values(row, fields, zone, remarks)
+        if not has_all(row, values, fields, remarks) or not (holder := holders.of(row, values, remarks)):
+            continue
+        line = Allocation(*holder, values.get("patch", ""), values["treatment"], values.get("actual", ""))
+        first_place = lines.setdefault(line[:3], (line, row.place))[1]
+        if first_place != row.place:
+            remarks.fault(row.place, f"this is a second assignment: the first is in row {first_place.row}")
+    if not lines and not remarks.faults:
+        remarks.fault(SheetPlace(sheet.name), "the list has no rows")
+    remarks.require_faultless("The randomization was not loaded")
+    return [line for line, _ in lines.values()], sheet.source
+
+
+class _Holders:
+    """Whom a line is for: a subject's id or a randomization number, never both."""
+
+    def __init__(self, session: Session, ignore_zeros: bool) -> None:
+        self._roster, self._ignore_zeros = SubjectLookup(session, ignore_zeros), ignore_zeros
+        self._numbers = {
+            subject.id: session.casebook(subject.id).subject.text("number")
+            for subject in projection.enrolled(session.database)
+        }
+        self._taken = set(self._numbers.values())
+        self._by_digits: dict[str, list[str]] = {}
+        for number in sorted(self._taken):
+            self._by_digits.setdefault(without_padding(number), []).append(number)
+
+    def of(self, row: Row, values: dict[str, str], remarks: ImportMessages) -> tuple[str, str] | None:
+        name, number = values.get("subject", ""), values.get("number", "")
+        try:
+            number = self._as_recorded(number)
+        except Unreadable as error:
+            remarks.fault(row.place.at("number"), str(error))
+            return None
+        try:
+            return self._by_subject(name, number) if name else self._by_number(number)
+        except Unreadable as error:
+            remarks.fault(row.place.at("subject" if name else "number"), str(error))
+            return None
+
+    def _as_recorded(self, number: str) -> str:
+        near = self._by_digits.get(without_padding(number), [])
+        if not near or number in near:
+            return number
+        if len(near) > 1:
+            raise Unreadable(f"no subject has number {number}, but there are {listed(near)}. Write which")
+        if not self._ignore_zeros:
+            advice = f"If they are one, write {near[0]}, or {SET_ZEROS}"
+            raise Unreadable(f"no subject has number {number}, but one has {near[0]}. {advice}")
+        return near[0]
+
+    def _by_subject(self, name: str, number: str) -> tuple[str, str]:
+        subject = self._roster.find(name)
+        if subject is None and number and number not in self._taken:
+            return self._by_number(number)  # The list is older than the subjects, and this line was never used.
+        if subject is None:
+            raise Unreadable(f"subject {name} is not enrolled")
+        recorded = self._numbers[subject.id]
+        if number and recorded not in ("", number):
+            raise Unreadable(f"subject {name} was randomized as number {recorded}, not {number}")
+        # By number where it can be, so that a kit dispensed to another subject is found.
+        return ("", number) if number and recorded else (subject.id, "")
+
+    def _by_number(self, number: str) -> tuple[str, str]:
+        if not number:
+            raise Unreadable("the row needs a subject or a number")
+        return "", number

@@ -1,0 +1,20 @@
+"""The one error that users see: what was refused, where, and why."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Problem(NamedTuple):
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class UserError(Exception):
+    """Nothing was changed, and the message says why in words fit to show as they are."""
+
+    @classmethod
+    def listing(cls, headline: str, problems: Iterable[Problem]) -> "UserError":
+        return cls("\n  ".join([headline, *map(str, problems)]))

@@ -1,0 +1,1 @@
+"""Creating a study with its first account, adding accounts, and replacing passwords."""

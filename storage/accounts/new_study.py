@@ -1,0 +1,49 @@
+"""Creating a study file."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from scoring.wording import yes_no
+from storage.accounts.administration import NewAccount, account_entries
+from storage.db import schema
+from storage.db.connection import Database
+from storage.ledger import change_store
+from storage.ledger.key_store import save_key
+from storage.policy import signing
+from storage.policy.change_types import ORIGIN, PROTOCOL, ChangeType
+from storage.policy.changes import STUDY, Entry
+from storage.policy.roles import Grant, Role
+from storage.policy.study_state import StudyState
+from studies.registry import read_protocol
+from system.atomic_files import staged_file
+
+FOUNDER_GRANTS = (Grant(Role.ADMINISTRATOR), Grant(Role.DATA_MANAGER))
+
+
+class CreatedStudy(NamedTuple):
+    fingerprint: str
+    recovery_key: str  # Shown once, and kept by the user: the file holds only its public half.
+
+
+def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool = False) -> CreatedStudy:
+    """The file appears whole or not at all, and never replaces another."""
+    protocol = read_protocol(protocol_text).protocol
+    key, recovery = signing.PrivateKey.generate(), signing.PrivateKey.generate()
+    account = account_entries(founder, key, protocol)
+    entries = [
+        Entry("", ORIGIN, "", "recovery_key", signing.public_key(recovery)),
+        Entry("", ORIGIN, "", "demo", yes_no(demo)),
+        Entry("", PROTOCOL, "", "text", protocol_text),
+        *account,
+    ]
+    with (
+        staged_file(path) as unfinished,
+        closing(Database.open(unfinished, "rw", known_as=path)) as database,
+        database.transaction(),
+    ):
+        schema.migrate(database)
+        change_store.append(database, StudyState([]), account[0].row, key, ChangeType.CREATE, {STUDY: entries})
+        save_key(database, key, founder.password, demo)
+        fingerprint = change_store.read_study_state(database).fingerprint
+    return CreatedStudy(fingerprint, signing.recovery_key_text(recovery))

@@ -1,0 +1,1 @@
+"""Amending the protocol of a study that has data."""

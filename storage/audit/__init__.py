@@ -1,0 +1,1 @@
+"""The audit trail: the ledger's entries, searched and put into words."""

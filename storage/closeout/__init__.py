@@ -1,0 +1,1 @@
+"""Ending a study: freezes, population overrides, the checklist, the lock, unblinding, and snapshots for export."""

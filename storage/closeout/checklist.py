@@ -1,0 +1,123 @@
+"""What should be settled before the lock. A line of the checklist is a function, and its entry in `_LINES`."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from scoring.casebook import Address, Casebook
+from scoring.grid import Mark
+from scoring.status import Status
+from scoring.wording import counted
+from storage.db.connection import Database
+from storage.entry.subject_views import working_status
+from storage.review.double_entry_status import PairStage, entry_pairs
+from storage.review.review_status import SdvState, review_of, values_to_verify
+from studies.crf.forms import DISPOSITION, ONGOING
+from studies.study_type import AnyStudy
+
+
+class SubjectUnderCheck(NamedTuple):
+    """A subject, as a line of the checklist is given them."""
+
+    study_type: AnyStudy
+    snapshot: Database
+    casebook: Casebook
+    status: Status
+
+
+class OpenItem(NamedTuple):
+    text: str
+    address: Address | None  # Where it opens.
+    amount: int = 1  # What it adds to its line's count.
+
+
+class ChecklistItem(NamedTuple):
+    line: str
+    subject: str  # An id.
+    number: str
+    site: str
+    text: str
+    address: Address | None
+    amount: int
+
+    def __str__(self) -> str:
+        return f"Subject {self.number}: {self.text}" if self.number else self.text
+
+
+def _pending(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    if count := subject.status.pending:
+        grids = subject.study_type.grids(subject.study_type.derive_subject(subject.casebook))
+        cells = (cell for grid in grids for lane in grid.lanes for cell in lane.cells)
+        places = (cell.address for cell in cells if cell.mark == Mark.PENDING and cell.address)
+        first = next(places, None) or next((task.address for task in subject.status.tasks), None)
+        yield OpenItem(f"{counted(count, 'score is', 'scores are')} pending.", first, count)
+
+
+def _queried(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    return (OpenItem(finding.message, finding.address) for finding in subject.status.findings)
+
+
+def _unverified(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    if count := subject.status.unverified:
+        checked = review_of(subject.snapshot, subject.casebook, subject.status)
+        waiting = (
+            at
+            for at in (*values_to_verify(subject.casebook), *checked.checks)
+            if checked.check(at) != SdvState.VERIFIED
+        )
+        yield OpenItem(f"{counted(count, 'value is', 'values are')} not verified.", next(waiting), count)
+
+
+def _unsigned(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    if not subject.status.signed:
+        yield OpenItem("No investigator's signature covers the data.", None)
+
+
+def _ongoing(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    if subject.status.stage == ONGOING:
+        yield OpenItem("The end of study is not recorded.", subject.casebook.record(DISPOSITION.name).at("status"))
+
+
+def _unconfirmed(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    for each in subject.status.unconfirmed:
+        found = entry_pairs(subject.study_type, subject.snapshot, subject.casebook, each.form)
+        first = min(pair.address for pair in found if pair.stage != PairStage.CONFIRMED)
+        yield OpenItem(f"{subject.study_type.forms[each.form].title} has {each}.", first, each.to_type + each.to_settle)
+
+
+REHEARSAL = "Errors in a rehearsed export"
+"""The last line. Its items come from exporters.submission.rehearsal."""
+_DOUBLE_ENTRY = "Awaiting double entry"
+_LINES: Mapping[str, Callable[[SubjectUnderCheck], Iterable[OpenItem]]] = {
+    "Pending scores": _pending,
+    _DOUBLE_ENTRY: _unconfirmed,
+    "Open queries": _queried,
+    "Unverified values": _unverified,
+    "Unsigned subjects": _unsigned,
+    "Ongoing subjects": _ongoing,
+}
+
+
+def items(study_type: AnyStudy, snapshot: Database, casebooks: Iterable[Casebook]) -> list[ChecklistItem]:
+    """Line by line, and within a line by subject. The rules are run afresh: no cache decides a lock."""
+    subjects = [
+        SubjectUnderCheck(study_type, snapshot, book, working_status(study_type, snapshot, book)) for book in casebooks
+    ]
+    return [
+        ChecklistItem(line, subject.casebook.id, subject.casebook.number, subject.casebook.site, *each)
+        for line, find in _LINES.items()
+        for subject in subjects
+        for each in find(subject)
+    ]
+
+
+def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, int]:
+    """Every line's count, those at nought included, but for double entry, which most studies do not have."""
+    counts = dict.fromkeys([*_LINES, *[REHEARSAL] * rehearsed], 0)
+    for item in found:
+        counts[item.line] = counts.get(item.line, 0) + item.amount
+    return {line: count for line, count in counts.items() if count or line != _DOUBLE_ENTRY}
+
+
+def in_words(counts: Mapping[str, int]) -> str:
+    """“Open queries: 2; unsigned subjects: 1”, or "" if nothing is open."""
+    return "; ".join(f"{line}: {count}" for line, count in counts.items() if count).capitalize()

@@ -1,0 +1,22 @@
+"""The lines of the lock's checklist that come of there being several copies."""
+
+from storage.closeout.checklist import ChecklistItem
+from storage.reconcile import conflicts, held_changes
+from storage.session.user_session import Session
+from storage.sync.peer_status import peer_statuses
+
+CONFLICTS, HELD, UNCONFIRMED = "Conflicts", "Held changes", "Copies not confirmed"
+
+
+def items(session: Session) -> list[ChecklistItem]:
+    found = []
+    for conflict in conflicts.find(session, afresh=True):
+        subject = conflict.subjects[0] if conflict.subjects else None
+        whose = (subject.id, subject.number, subject.site) if subject else ("", "", "")
+        found.append(ChecklistItem(CONFLICTS, *whose, conflict.text, conflict.address, 1))
+    found += [ChecklistItem(HELD, "", "", each.site, str(each), None, 1) for each in held_changes.find(session)]
+    for each in peer_statuses(session) if session.copy.is_centre else ():
+        if not each.confirmed_by:
+            text = f"“{each.copy.name}” has not confirmed its last change; it was {each.last_heard}."
+            found.append(ChecklistItem(UNCONFIRMED, "", "", "", text, None, 1))
+    return found

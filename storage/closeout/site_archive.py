@@ -1,0 +1,74 @@
+"""What a saved audit trail or casebook is made from: one instant of the study, as one user may see it."""
+
+import copy
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import chain
+from typing import NamedTuple
+
+from scoring.casebook import Address, Casebook
+from scoring.forms import Form
+from storage.audit import audit_trail
+from storage.audit.formatting import EntryFormatter
+from storage.closeout.snapshots import Provenance
+from storage.entry import photographs, subject_views
+from storage.entry.subject_views import SubjectView
+from storage.ledger import projection
+from storage.ledger.photograph_store import Photograph
+from storage.policy.changes import site_scope, software_version
+from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.session.user_session import Session
+
+
+class SubjectArchive(NamedTuple):
+    """All that is known of a subject, but for the treatment."""
+
+    view: SubjectView
+    forms: Sequence[Form]
+    shown: Casebook  # Its values as people read them, with a dot for each hidden score.
+    history: Sequence[audit_trail.AuditLine]  # Oldest first.
+    photographs: Sequence[Photograph]
+
+
+@contextmanager
+def snapshot_session(session: Session) -> Iterator[Session]:
+    """The same user in a private copy of the study, which no one's work changes and which holds up no one."""
+    file = copy.copy(session.file)
+    file.database, file.read_only = session.database.snapshot(), "It is a copy, made for reading."
+    with closing(file):
+        yield Session(file, session.user, session.key)
+
+
+def provenance(session: Session, scopes: Sequence[str]) -> Provenance:
+    study_state = session.study_state
+    heads = {scope: ids for scope, ids in projection.heads(session.database).items() if scope in scopes}
+    return Provenance(
+        fingerprint=study_state.fingerprint,
+        heads=heads,
+        lock=study_state.lock,
+        unblinding=(),
+        draft=False,
+        demo=study_state.demo,
+        software=software_version(),
+        versions=study_state.versions,
+    )
+
+
+def subject_archive(session: Session, subject: str) -> SubjectArchive:
+    view, wording, stored = subject_views.view(session, subject), EntryFormatter(session), session.casebook(subject)
+    scope = site_scope(view.subject.site)
+    shown = {
+        form: {
+            row: {field: wording.shown(scope, Address(form, row, field), value) for field, value in values.items()}
+            for row, values in rows.items()
+        }
+        for form, rows in stored.forms.items()
+    }
+    history = list(chain.from_iterable(audit_trail.search(session, audit_trail.AuditFilter(subject), size=100_000)))[
+        ::-1
+    ]
+    declared = session.study_type.forms
+    forms = [
+        form for name, form in wording.forms.items() if form != PHOTOGRAPHS and (name in declared or name in shown)
+    ]
+    return SubjectArchive(view, forms, Casebook(subject, shown), history, photographs.of_subject(session, subject))

@@ -1,0 +1,1 @@
+"""The SQLite connection, and the tables of each file format."""

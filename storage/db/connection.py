@@ -1,0 +1,262 @@
+"""A SQLite connection whose failures are messages for people."""
+
+import math
+import re
+import sqlite3
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path, PurePath
+from typing import Any, NoReturn
+
+from scoring.errors import UserError
+from storage.file_names import is_backup
+
+_BUSY_SECONDS = 5
+_MOST_BYTES_IN_MEMORY = 30_000_000
+_PAGES_A_STEP, _PATIENCE_SECONDS = 256, 60
+_LOCKED = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED)
+_CAUSES = {
+    sqlite3.SQLITE_READONLY_ROLLBACK: "was interrupted while saving, and mends itself once opened where it is writable",
+    sqlite3.SQLITE_READONLY_DBMOVED: "has been moved, deleted or replaced since it was opened. Put it back to go on",
+    sqlite3.SQLITE_BUSY: "is being written by another window or command. Try again in a moment",
+    sqlite3.SQLITE_FULL: "is on a disk that is full. Free some space and try again",
+    sqlite3.SQLITE_READONLY: "cannot be written: it or its folder is read-only",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened or written: check that its folder is there, and is writable",
+    sqlite3.SQLITE_IOERR: "could not be read or written: check the disk or the network drive",
+}
+
+
+class DamagedFileError(UserError):
+    """The file does not hold what Trialscore wrote."""
+
+    @classmethod
+    def file(cls, name: object, cause: object) -> "DamagedFileError":
+        advice = "choose an earlier backup" if is_backup(str(name)) else "restore it from a backup"
+        return cls(f"{name} is damaged ({cause}). It has been left as it is: {advice}.")
+
+
+class InaccessibleFileError(UserError):
+    """The file cannot be reached or written just now. What it holds is as it was."""
+
+    cause = ""
+
+    @classmethod
+    def because(cls, name: object, cause: str) -> "InaccessibleFileError":
+        refusal = cls(f"Nothing was saved, and what was saved before is safe. {name} {cause}.")
+        refusal.cause = cause
+        return refusal
+
+    @property
+    def busy(self) -> bool:
+        return self.cause == _CAUSES[sqlite3.SQLITE_BUSY]
+
+
+class _NeverEndingCopyError(Exception):
+    """The file is written so often that a copy made in steps would never end."""
+
+
+class Database:
+    def __init__(self, connection: sqlite3.Connection, name: str, uri: str = "") -> None:
+        self._connection, self._uri = connection, uri
+        self.name = name
+        self._origin: Database | None = None
+        self._transactions, self._only_reading = 0, False
+
+    @classmethod
+    def open(cls, path: Path, mode: str, known_as: Path | None = None) -> "Database":
+        """Open in one of SQLite's modes: ro, rw or rwc."""
+        name = str(known_as or path)
+        with _translated(name):
+            uri = f"{file_uri(path.absolute())}?mode={mode}"
+            database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), name, uri)
+        try:
+            for setting in (
+                "synchronous = EXTRA",
+                "foreign_keys = ON",
+                "recursive_triggers = ON",
+                "cache_size = -16384",
+            ):
+                database.run(f"PRAGMA {setting}")
+        except UserError:
+            database.close()
+            raise
+        return database
+
+    @classmethod
+    def in_memory(cls, name: str = "") -> "Database":
+        return cls(sqlite3.connect(":memory:", _BUSY_SECONDS, isolation_level=None, uri=True), name)
+
+    def snapshot(self) -> "Database":
+        """A private copy, so that long reads hold up nobody's keystroke. A large one spills into a nameless file.
+
+        The bytes of photographs can be gigabytes, so they stay behind: read them from its `origin`.
+        """
+        large = self.value("PRAGMA page_count") * self.value("PRAGMA page_size") > _MOST_BYTES_IN_MEMORY
+        connection = sqlite3.connect("" if large else ":memory:", _BUSY_SECONDS, isolation_level=None, uri=True)
+        copy = Database(connection, self.name)
+        copy.run(f"PRAGMA cache_size = -{_MOST_BYTES_IN_MEMORY // 1024}")
+        try:
+            if self._uri and self._holds_photographs():
+                copy._copy_tables(self._uri)
+                copy._origin = self
+            else:
+                self.copy_to(copy)
+        except InaccessibleFileError as trouble:
+            copy.close()
+            if trouble.cause != _CAUSES[sqlite3.SQLITE_FULL]:
+                raise
+            raise InaccessibleFileError.because("The temporary folder", trouble.cause) from trouble
+        return copy
+
+    @property
+    def origin(self) -> "Database":
+        """Where the bytes of its photographs are."""
+        return self._origin or self
+
+    def quick_check(self, but: Sequence[str] = ()) -> str:
+        """SQLite's first complaint, or "ok". The pages of photographs are left to verification, which reads them."""
+        if not but and not self._holds_photographs():
+            return str(self.value("PRAGMA quick_check(1)"))
+        left_out = ["photographs", *but]
+        sql = f"""SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
+                  WHERE type = 'table' AND name NOT IN ({", ".join("?" * len(left_out))}) AND quick_check != 'ok'"""
+        return str(self.value(sql, *left_out) or "ok")
+
+    def copy_to(self, target: "Database") -> None:
+        """A little at a time, so that a keystroke elsewhere waits for one step at most.
+
+        SQLite starts again after each write by another. If the writing never pauses, it is made to wait after all.
+        """
+        began = last_moved = time.monotonic()
+        left = math.inf
+
+        def stepped(status: int, remaining: int, total: int) -> None:
+            nonlocal left, last_moved
+            if status == sqlite3.SQLITE_OK:
+                started_again, left, last_moved = remaining >= left, remaining, time.monotonic()
+                if started_again and last_moved - began >= _PATIENCE_SECONDS:
+                    raise _NeverEndingCopyError
+            elif status in _LOCKED and time.monotonic() - last_moved >= _BUSY_SECONDS:
+                raise InaccessibleFileError.because(
+                    self.name, _CAUSES[sqlite3.SQLITE_BUSY]
+                )  # Python would try for ever.
+
+        with _translated(self.name):
+            try:
+                self._connection.backup(target._connection, pages=_PAGES_A_STEP, progress=stepped, sleep=0.01)
+            except _NeverEndingCopyError:
+                self._connection.backup(target._connection, progress=stepped, sleep=0.01)
+
+    def copy_to_file(self, path: Path) -> None:
+        """Into an empty file, which the caller flushes."""
+        with closing(Database.open(path, "rw", known_as=Path(self.name))) as target:
+            target.run("PRAGMA journal_mode = MEMORY")  # Not OFF: a try that is outrun must be undone.
+            target.run("PRAGMA synchronous = OFF")
+            self.copy_to(target)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing, holding the write lock from the start. Inside another, it is part of that one."""
+        assert not self._only_reading, "It would never be committed."
+        if self._connection.in_transaction:
+            yield
+            return
+        self.run("BEGIN IMMEDIATE")
+        self._transactions += 1
+        try:
+            yield
+            self.run("COMMIT")
+        finally:
+            with _translated(self.name):
+                self._connection.rollback()
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Several reads of one state, under one lock. Keep it short: another's commit waits for it."""
+        if self._connection.in_transaction:
+            yield
+            return
+        self.run("BEGIN")
+        self._transactions, self._only_reading = self._transactions + 1, True
+        try:
+            yield
+        finally:
+            self._only_reading = False
+            with _translated(self.name):
+                self._connection.rollback()
+
+    @property
+    def state_token(self) -> tuple[int, int] | None:
+        """While this stays the same, so does what has been read. None outside a transaction, where anyone may write."""
+        return (self._transactions, self._connection.total_changes) if self._connection.in_transaction else None
+
+    def run(self, sql: str, *parameters: object) -> int:
+        """Execute one statement, and return the id of the last row inserted."""
+        try:  # Here and in `rows`, entering a context manager would take as long as the statement.
+            return self._connection.execute(sql, parameters).lastrowid or 0
+        except sqlite3.DatabaseError as error:
+            _refuse(self.name, error)
+
+    def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
+        with _translated(self.name):
+            self._connection.executemany(sql, rows)
+
+    def rows(self, sql: str, *parameters: object) -> list[Any]:
+        try:
+            return self._connection.execute(sql, parameters).fetchall()
+        except sqlite3.DatabaseError as error:
+            _refuse(self.name, error)
+
+    def stream(self, sql: str, *parameters: object) -> Iterator[Any]:
+        """Rows one by one. It holds a read lock until exhausted, so use it on a snapshot."""
+        with _translated(self.name):
+            yield from self._connection.execute(sql, parameters)
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.rows(sql, *parameters)
+        return rows[0][0] if rows else None
+
+    def _holds_photographs(self) -> bool:
+        has_table = self.value("SELECT 1 FROM sqlite_schema WHERE name = 'photographs'")
+        return bool(has_table and self.value("SELECT 1 FROM photographs LIMIT 1"))
+
+    def _copy_tables(self, uri: str) -> None:
+        self.run("ATTACH ? AS file", uri)
+        self.run("BEGIN")  # Deferred: it only reads the file.
+        self.run(f"PRAGMA user_version = {self.value('PRAGMA file.user_version')}")
+        parts = self.rows("SELECT type, name, sql FROM file.sqlite_schema WHERE name NOT LIKE 'sqlite_%'")
+        for sql in (sql for kind, _, sql in parts if kind != "trigger"):
+            self.run(sql)
+        for table in (name.replace('"', '""') for kind, name, _ in parts if kind == "table" and name != "photographs"):
+            self.run(f'INSERT INTO main."{table}" SELECT * FROM file."{table}"')
+        for sql in (sql for kind, _, sql in parts if kind == "trigger"):  # Last: they would slow the copying.
+            self.run(sql)
+        self.run("COMMIT")
+        self.run("DETACH file")
+
+
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a Windows share goes in its path."""
+    return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
+
+
+@contextmanager
+def _translated(name: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        _refuse(name, error)
+
+
+def _refuse(name: str, error: sqlite3.DatabaseError) -> NoReturn:
+    if isinstance(error, sqlite3.ProgrammingError | sqlite3.IntegrityError):
+        raise error
+    code = getattr(error, "sqlite_errorcode", 0)
+    if cause := _CAUSES.get(code) or _CAUSES.get(code & 0xFF):
+        raise InaccessibleFileError.because(name, cause) from error
+    raise DamagedFileError.file(name, error) from error

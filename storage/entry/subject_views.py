@@ -1,0 +1,111 @@
+"""Subjects as a user may see them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from scoring.casebook import Casebook
+from scoring.errors import UserError
+from scoring.grid import Cell, Grid, Mark, SubjectAction
+from scoring.kinds import Number, Scale
+from scoring.status import Status
+from storage.db.connection import Database
+from storage.ledger import projection
+from storage.ledger.projection import EnrolledSubject
+from storage.policy import roles
+from storage.policy.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS
+from storage.review.double_entry_status import with_double_entry
+from storage.review.review_status import SubjectReview, review_of, with_review
+from storage.session.user_session import Session
+from studies.study_type import AnyStudy
+
+HIDDEN_VALUE = "•"
+_HIDDEN_BECAUSE = "The protocol hides saved scores, so that each reading is independent."
+
+
+class SubjectView(NamedTuple):
+    subject: EnrolledSubject
+    casebook: Casebook
+    grids: tuple[Grid, ...]
+    status: Status  # Its findings are those still to be settled, and the open queries.
+    review: SubjectReview
+    actions: tuple[SubjectAction, ...] = ()
+
+
+def subjects(session: Session) -> list[EnrolledSubject]:
+    """The subjects of the user's sites, by number."""
+    sites = set(session.sites(roles.READ))
+    return [subject for subject in projection.enrolled(session.database) if subject.site in sites]
+
+
+def withdrawn_subjects(session: Session) -> list[EnrolledSubject]:
+    """Those enrolled by mistake. They count for nothing, and can be restored."""
+    sites = set(session.sites(roles.READ))
+    return [subject for subject in projection.withdrawn(session.database) if subject.site in sites]
+
+
+def find_by_number(subjects: Iterable[EnrolledSubject], number: str) -> EnrolledSubject | None:
+    """Refuses to guess between two that copies gave one number."""
+    found = [subject for subject in subjects if subject.number.casefold() == number.strip().casefold()]
+    if len(found) > 1:
+        raise UserError(f"The number {number.strip()} was given to two subjects. Settle that conflict first.")
+    return found[0] if found else None
+
+
+def view(session: Session, id: str) -> SubjectView:
+    """A subject with the rules applied, and with the scores masked where the protocol hides them from this user."""
+    with session.database.reading():
+        return _view(session, id)
+
+
+def _view(session: Session, id: str) -> SubjectView:
+    subject, study_type, casebook = session.subject(id), session.study_type, session.casebook(id)
+    result = study_type.derive_subject(casebook)
+    grids, status, actions = study_type.grids(result), study_type.status(result), study_type.actions(result)
+    status = with_double_entry(status, study_type, session.database, casebook)
+    checked = review_of(session.database, casebook, status)
+    if session.hides_scores(subject.site):
+        casebook, grids = _masked_casebook(session, casebook), tuple(map(without_scores, grids))
+    return SubjectView(subject, casebook, grids, with_review(status, checked), checked, actions)
+
+
+def working_status(study_type: AnyStudy, database: Database, casebook: Casebook) -> Status:
+    """A view's status alone. The caller checks permission."""
+    status = with_double_entry(study_type.status(study_type.derive_subject(casebook)), study_type, database, casebook)
+    return with_review(status, review_of(database, casebook, status))
+
+
+def blank_grids(session: Session) -> tuple[Grid, ...]:
+    """The layout that every subject's grids share."""
+    return session.study_type.grids(session.study_type.derive_subject(Casebook("")))
+
+
+def reveals_score(session: Session, form_name: str, field: str) -> bool:
+    if form_name == PHOTOGRAPHS.name:
+        return field in (CAPTION.name, FILE_NAME.name)
+    form = session.study_type.forms.get(form_name)
+    declared = form.by_name.get(field) if form and (form.in_grid or form.scored) else None
+    return declared is not None and isinstance(declared.kind, Scale | Number)
+
+
+def _masked_casebook(session: Session, casebook: Casebook) -> Casebook:
+    forms = {
+        form: {
+            row: {name: value for name, value in values.items() if not reveals_score(session, form, name)}
+            for row, values in rows.items()
+        }
+        for form, rows in casebook.forms.items()
+    }
+    return replace(casebook, forms=forms)
+
+
+def without_scores(grid: Grid) -> Grid:
+    def masked(cell: Cell) -> Cell:
+        if cell.mark == Mark.OBSERVED:
+            return cell._replace(text=HIDDEN_VALUE, mark=Mark.HIDDEN, explanation=_HIDDEN_BECAUSE)
+        return cell._replace(explanation="")
+
+    lanes = tuple(
+        lane._replace(cells=tuple(map(masked, lane.cells)), summary=None) for lane in grid.lanes if lane.field
+    )
+    return replace(grid, lanes=lanes, summary_title="", chart=None)

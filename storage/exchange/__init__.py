@@ -1,1 +1,0 @@
-"""Copies of a study, and the exchange of changes between them."""

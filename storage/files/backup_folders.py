@@ -1,0 +1,171 @@
+"""Where a study's backups lie, what they are called, and which of them are kept."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, suppress
+from datetime import UTC, datetime, timedelta
+from enum import StrEnum
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import NamedTuple
+
+from scoring.errors import UserError
+from storage.db.connection import Database
+from storage.file_names import BACKUP_SUFFIX
+from storage.policy.changes import Instant, digest, workstation
+from system.app_folders import FOLDERS, app_folder
+
+HEADINGS = ("Made", "Occasion", "Changes")
+_STAMP = "%Y-%m-%dT%H%M%SZ"
+_LONGEST_STEM = 45  # Even in four-byte letters, the whole name then fits every file system.
+
+
+class BackupOccasion(StrEnum):
+    CLOSING = "closing"
+    DAILY = "daily"
+    IMPORT = "before-import"
+    LOCK = "before-lock"
+    MIGRATION = "before-migration"
+    REQUEST = "on-request"
+    RESCUE = "rescued"
+
+    @property
+    def words(self) -> str:
+        return self.replace("-", " ").capitalize()
+
+
+_NAME = re.compile(
+    rf"(.*)_(\d{{4}}-\d\d-\d\dT\d{{6}}Z)_({'|'.join(BackupOccasion)})_(\w{{6}}){re.escape(BACKUP_SUFFIX)}"
+)
+_KEPT_FOR_GOOD = (BackupOccasion.LOCK, BackupOccasion.MIGRATION, BackupOccasion.RESCUE)
+# The newest backup is kept of each of so many periods that have one. Counting those, and not the days gone by, means
+# that neither a pause in the study nor a wrong clock can thin the backups away.
+_PERIODS: tuple[tuple[Callable[[datetime], object], int | None], ...] = (
+    (lambda at: at, 5),
+    (lambda at: at.date(), 7),
+    (lambda at: at.isocalendar()[:2], 5),
+    (lambda at: (at.year, at.month), None),
+)
+
+
+class Backup(NamedTuple):
+    path: Path
+    at: datetime
+    occasion: BackupOccasion
+    series: str  # Stands for the computer and path of its study: two sites' copies may share a name, and a folder.
+
+
+class BackupContents(NamedTuple):
+    fingerprint: str
+    changes: int
+    state: object  # Equal in two files only if their ledgers and passwords are.
+
+    @classmethod
+    def of(cls, database: Database) -> "BackupContents":
+        first = database.value("SELECT id FROM changes ORDER BY seq LIMIT 1")
+        last = database.rows("SELECT seq, id FROM changes ORDER BY seq DESC LIMIT 1")
+        return cls(first, last[0][0] if last else 0, (last, database.rows("SELECT * FROM private_keys ORDER BY 1")))
+
+
+def contents(backup: Backup) -> BackupContents | None:
+    """None if it cannot be read."""
+    with suppress(UserError), closing(Database.open(backup.path, "ro")) as database:
+        return BackupContents.of(database)
+    return None
+
+
+def backup_row(backup: Backup) -> tuple[str, str, str]:
+    """Under HEADINGS, in this computer's time."""
+    changes = f"{held.changes:,}" if (held := contents(backup)) else "Damaged"
+    return f"{backup.at.astimezone():%Y-%m-%d %H:%M:%S}", backup.occasion.words, changes
+
+
+def chosen_folder() -> Path | None:
+    """Where the backups of every study on this computer go, if not beside each."""
+    with suppress(OSError, ValueError):
+        text = _choice().read_text(encoding="utf-8-sig").strip('\0\r\n "')  # A power cut can leave a file of zeros.
+        return Path(text) if text else None
+    return None
+
+
+def choose_folder(folder: Path | None) -> None:
+    try:
+        if folder:
+            folder.mkdir(exist_ok=True)
+            TemporaryFile(dir=folder).close()
+        _choice().write_text(str(folder.absolute()) if folder else "", encoding="utf-8")
+    except OSError as error:
+        raise UserError(f"Backups cannot go to {folder or 'the usual folder'}: {error.strerror}.") from None
+
+
+def folder_beside(study: Path) -> Path:
+    return study.absolute().with_name(f"{_stem(study)}-backups")
+
+
+def rescue_folder() -> Path | None:
+    """None for a user with no folder of their own, such as the one that a scheduled backup runs as."""
+    with suppress(OSError):
+        return app_folder(FOLDERS.user_data_path) / "rescued"
+    return None
+
+
+def backups_of(study: Path) -> list[Backup]:
+    """Newest first. The study itself need not be there."""
+    shared = (folder for folder in (chosen_folder(), rescue_folder()) if folder)
+    found = {backup for folder in shared for backup in _own(study, folder)} | set(_named(study, folder_beside(study)))
+    return sorted(found, key=lambda backup: (backup.at, backup.path), reverse=True)
+
+
+def next_backup(study: Path, folder: Path, occasion: BackupOccasion) -> Backup:
+    """Two in one second are named a second apart, so that they stay in order."""
+    now = Instant.now().local.astimezone(UTC).replace(microsecond=0)
+    recent = (each.at for each in backups_of(study) if each.at - now < timedelta(minutes=1))
+    at = max([now, *(each + timedelta(seconds=1) for each in recent)])
+    series = _series(study)
+    return Backup(folder / f"{_stem(study)}_{at:{_STAMP}}_{occasion}_{series}{BACKUP_SUFFIX}", at, occasion, series)
+
+
+def delete_spare(study: Path, made: Backup) -> None:
+    """Delete those that the new one leaves spare. Another study's, and any that cannot be read, are never touched."""
+    held = {backup: contents(backup) for backup in _own(study, made.path.parent)}
+    if newest := held.get(made):
+        same_study = [backup for backup, each in held.items() if each and each.fingerprint == newest.fingerprint]
+        for backup in spare_backups(same_study) - {made}:
+            with suppress(OSError):
+                backup.path.unlink()
+
+
+def spare_backups(backups: Sequence[Backup]) -> set[Backup]:
+    oldest_first = sorted((each for each in backups if each.occasion not in _KEPT_FOR_GOOD), key=lambda each: each.at)
+    kept: set[Backup] = set()
+    for period, count in _PERIODS:
+        newest_of_each = {period(backup.at): backup for backup in oldest_first}
+        kept.update(list(newest_of_each.values())[::-1][:count])
+    return set(oldest_first) - kept
+
+
+def _own(study: Path, folder: Path) -> list[Backup]:
+    series = _series(study)
+    return [backup for backup in _named(study, folder) if backup.series == series]
+
+
+def _named(study: Path, folder: Path) -> Iterator[Backup]:
+    with suppress(OSError):
+        for path in folder.iterdir():
+            if (match := _NAME.fullmatch(path.name)) and match[1] == _stem(study):
+                with suppress(ValueError):
+                    at = datetime.strptime(match[2], _STAMP).replace(tzinfo=UTC)
+                    yield Backup(path, at, BackupOccasion(match[3]), match[4])
+
+
+def _stem(study: Path) -> str:
+    return study.stem[:_LONGEST_STEM]
+
+
+def _series(study: Path) -> str:
+    return digest(os.fsencode(f"{workstation()} {os.path.normcase(os.path.realpath(study))}"))[:6]
+
+
+def _choice() -> Path:
+    return app_folder(FOLDERS.user_config_path) / "backup-folder.txt"

@@ -1,0 +1,78 @@
+"""Writing a backup. It gets its name only after the copy itself, not the study, has passed verification."""
+
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from scoring.errors import UserError
+from storage.db import schema
+from storage.db.connection import Database, InaccessibleFileError
+from storage.files import backup_folders
+from storage.files.backup_folders import Backup, BackupOccasion
+from storage.ledger.replay import Verification, verify_ledger
+from system.atomic_files import put_in_place, reserve_beside
+
+Check = Callable[[Database], Verification]
+
+
+class BackupResult(NamedTuple):
+    backup: Backup
+    caution: str = ""  # Why it is not in the chosen folder.
+
+
+def before_migration(database: Database, study: Path) -> BackupResult:
+    return write_backup(database, study, BackupOccasion.MIGRATION, verify_any_format, usual_folders(study))
+
+
+def verify_any_format(database: Database) -> Verification:
+    """An older format is judged as it will be once migrated, which also rehearses the migration."""
+    if database.value("PRAGMA user_version") == schema.format_version():
+        return verify_ledger(database)
+    with closing(database.snapshot()) as rehearsal:
+        schema.migrate(rehearsal)
+        return verify_ledger(rehearsal)
+
+
+def usual_folders(study: Path) -> list[Path]:
+    return [folder for folder in (backup_folders.chosen_folder(), backup_folders.folder_beside(study)) if folder]
+
+
+def write_backup(
+    database: Database, study: Path, occasion: BackupOccasion, check: Check | None, folders: list[Path]
+) -> BackupResult:
+    """In the first folder that will take it: a drive left unplugged must not leave a study with no backup."""
+    troubles: list[str] = []
+    for folder in folders:
+        backup = backup_folders.next_backup(study, folder, occasion)
+        try:
+            _write(database, study, backup.path, check)
+        except InaccessibleFileError as trouble:
+            troubles.append(f"{folder} {trouble.cause}.")
+        else:
+            return BackupResult(
+                backup, " ".join([f"The backup went to {folder} instead:", *troubles]) if troubles else ""
+            )
+    raise UserError(" ".join(["No backup could be made, and the study is as it was.", *troubles]))
+
+
+def _write(database: Database, study: Path, path: Path, check: Check | None) -> None:
+    try:
+        if path.parent != backup_folders.chosen_folder():  # If that is missing, so is its drive.
+            path.parent.mkdir(exist_ok=True)
+        unfinished = reserve_beside(path)
+    except (OSError, UserError) as error:
+        raise InaccessibleFileError.because(path, "is not there, or cannot be written to") from error
+    try:
+        with suppress(OSError):
+            unfinished.chmod(study.stat().st_mode | 0o600)  # As private as the study.
+        database.copy_to_file(unfinished)
+        if check:
+            with closing(Database.open(unfinished, "ro", known_as=study)) as copy:
+                check(copy).require_sound(f"No backup was made: {study}")
+        try:
+            put_in_place(unfinished, path)
+        except UserError as error:  # A network drive may say that it is full only when the file is flushed.
+            raise InaccessibleFileError.because(path, "is full, or cannot be written to") from error
+    finally:
+        unfinished.unlink(missing_ok=True)

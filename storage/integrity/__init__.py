@@ -1,0 +1,1 @@
+"""Keeping a study sound: verifying it, backing it up, and restoring it."""

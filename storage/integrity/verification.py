@@ -1,0 +1,15 @@
+"""Verifying a study for a signed-in user. The checks themselves, which need no user, are in storage.ledger.replay."""
+
+from contextlib import closing
+
+from storage.ledger.access_log import Event
+from storage.ledger.replay import Anchor, Verification, verify_ledger
+from storage.session.user_session import Session
+
+
+def verify(session: Session, anchor: Anchor | None = None) -> Verification:
+    """Check a snapshot of the file, and note the result in the access log."""
+    with closing(session.database.snapshot()) as snapshot:
+        found = verify_ledger(snapshot, anchor)
+    session.log(Event.VERIFIED, "Faults found" if found.problems else f"Sound: {found.changes} changes")
+    return found

@@ -1,0 +1,121 @@
+"""This copy's chained log of sign-ins, failures, verifications and exports. It stays open after the lock."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import NamedTuple
+
+from scoring.errors import Problem
+from storage.db.connection import DamagedFileError, Database
+from storage.policy.changes import Instant, canonical_json, digest, workstation
+from storage.policy.key_history import KeyHistory
+from storage.policy.roles import Account
+from storage.policy.signing import PrivateKey, is_signed_by, public_key
+
+_SIGNED_AS = b"trialscore access\n"
+_CLOCK_SLACK = timedelta(minutes=1)  # A time server's corrections are smaller.
+
+
+class Event(StrEnum):
+    SIGNED_IN = "Signed in"
+    FAILED = "Sign-in failed"
+    PASSWORD_CHANGED = "Changed password"
+    RECOVERED = "Used the recovery key"
+    CLOCK_WENT_BACK = "Clock went back"
+    VERIFIED = "Verified the file"
+    EXPORTED = "Exported"
+    RESTORED = "Restored from a backup"
+    ISSUED = "Issued a copy"
+    SENT = "Sent changes"
+    RECEIVED = "Received changes"
+
+
+class Access(NamedTuple):
+    at: datetime
+    user: str
+    workstation: str
+    event: str
+    detail: str
+
+    @classmethod
+    def decode(cls, database: Database, body: bytes) -> "Access":
+        try:
+            line = json.loads(body)
+            return cls(Instant(*line["at"]).local, line["user"], line["workstation"], line["event"], line["detail"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise DamagedFileError.file(database.name, "a line of its access log cannot be read") from error
+
+
+class Logged(NamedTuple):
+    seq: int
+    at: datetime
+    detail: str
+    revision: int  # The ledger's last change at the time.
+
+
+def record(database: Database, user: str, key: PrivateKey, event: Event, detail: str = "") -> None:
+    with database.transaction():
+        watch_clock(database, user, key)
+        _append(database, user, public_key(key), key, event, detail)
+
+
+def record_failure(database: Database, account: Account | None, detail: str) -> None:
+    """Unsigned, as nobody has a key open; the next signed line vouches for it."""
+    with database.transaction():
+        _append(database, account.user if account else "", account.key if account else "", None, Event.FAILED, detail)
+
+
+def watch_clock(database: Database, user: str, key: PrivateKey) -> None:
+    """Record it if this workstation's clock is behind the last thing signed here. Call it in a transaction."""
+    lines = latest(database, workstation=workstation())
+    sql = "SELECT at FROM acts WHERE change > ? AND workstation = ? ORDER BY change DESC LIMIT 1"
+    act = database.value(sql, lines[0].revision if lines else 0, workstation())
+    try:
+        before = datetime.fromisoformat(act) if act else lines[0].at if lines else None
+    except ValueError:  # Verification reports the damage; it must not keep people from signing in to verify.
+        return
+    if before and before - (now := Instant.now().local) > _CLOCK_SLACK:
+        detail = f"From {before:%Y-%m-%d %H:%M %z} to {now:%Y-%m-%d %H:%M %z}"
+        _append(database, user, public_key(key), key, Event.CLOCK_WENT_BACK, detail)
+
+
+def latest(database: Database, limit: int = 1, after: int = 0, **members: str) -> list[Logged]:
+    """The newest readable lines that have these members. Failures are among them only when asked for by name."""
+    tests = "".join(" AND instr(body, ?)" for _ in members)
+    sql = f"SELECT seq, body FROM access_log WHERE seq > ? AND (signature = x'') = ?{tests} ORDER BY seq DESC LIMIT ?"
+    wanted = (canonical_json({name: value})[1:-1] for name, value in members.items())
+    found = []
+    for seq, body in database.rows(sql, after, members.get("event") == Event.FAILED, *wanted, limit):
+        with suppress(ValueError, KeyError, TypeError):
+            line = json.loads(body)
+            found.append(Logged(seq, Instant(*line["at"]).local, line["detail"], line["revision"]))
+    return found
+
+
+def faults(database: Database, key_histories: Mapping[str, KeyHistory]) -> Iterator[Problem]:
+    """A line may be signed with any key that its user has had, but never with one older than an earlier line's."""
+    previous, usable = "", {user: custody.keys for user, custody in key_histories.items()}
+    for seq, body, signature in database.rows("SELECT seq, body, signature FROM access_log ORDER BY seq"):
+        try:
+            line = json.loads(body)
+            follows, signed = line["after"] == previous, line["event"] == Event.FAILED
+            if not signed and is_signed_by(line["key"], _SIGNED_AS + body, signature):
+                keys = usable[line["user"]]
+                signed, usable[line["user"]] = True, keys[keys.index(line["key"]) :]
+        except (ValueError, KeyError, TypeError):
+            follows, signed = True, False
+        if not follows:
+            yield Problem(f"Access log, line {seq}", "the line before it has been changed or removed")
+        if not signed:
+            yield Problem(f"Access log, line {seq}", "it is not what its user signed")
+        previous = digest(body)
+
+
+def _append(database: Database, user: str, public: str, key: PrivateKey | None, event: Event, detail: str) -> None:
+    last = database.value("SELECT body FROM access_log ORDER BY seq DESC LIMIT 1")
+    line = {"at": Instant.now(), "user": user, "workstation": workstation(), "event": event, "detail": detail}
+    state = {"key": public, "revision": database.value("SELECT max(seq) FROM changes")}
+    body = canonical_json({"after": digest(last) if last else "", **line, **state})
+    database.run("INSERT INTO access_log VALUES (NULL, ?, ?)", body, key.sign(_SIGNED_AS + body) if key else b"")

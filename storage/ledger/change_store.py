@@ -1,0 +1,78 @@
+"""The one way into the ledger."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain, groupby
+from operator import itemgetter
+
+from scoring.casebook import new_id
+from scoring.errors import UserError
+from storage.db.connection import Database
+from storage.ledger import hold_rules, projection
+from storage.policy.change_types import ChangeType
+from storage.policy.changes import STUDY, Change, Entry, Instant, SignedChange, Source, software_version, workstation
+from storage.policy.signing import PrivateKey, public_key
+from storage.policy.study_state import StudyState
+
+
+def append(
+    database: Database,
+    study_state: StudyState,
+    author: str,
+    key: PrivateKey,
+    kind: ChangeType,
+    entries_by_scope: Mapping[str, Sequence[Entry]],
+    reason: str = "",
+    sources: Sequence[Source] = (),
+) -> None:
+    """Sign, judge and store an act: one change for each scope. Call it in the transaction that read `study_state`."""
+    act, at = new_id(), Instant.now()
+    for scope, entries in entries_by_scope.items():
+        parents = [id for (id,) in database.rows("SELECT id FROM heads WHERE scope = ? ORDER BY id", scope)]
+        change = Change(
+            kind=kind,
+            act=act,
+            scope=scope,
+            parents=study_state.heads if scope == STUDY else parents,
+            study_heads=study_state.heads,
+            author=author,
+            key=public_key(key),
+            at=at,
+            workstation=workstation(),
+            software=software_version(),
+            reason=reason,
+            sources=sources,
+            entries=_by_record(entries),
+        )
+        if study_state.changes and (objection := study_state.why_not_allowed(change)):
+            raise UserError(objection)
+        signed = SignedChange.by(key, change)
+        store(database, signed)
+        # It may release changes, or hold some: unlocking lets the loss of a role that crossed the lock take effect.
+        if scope == STUDY and (kind == ChangeType.UNLOCK or database.value("SELECT 1 FROM withheld LIMIT 1")):
+            hold_rules.refresh_held_changes(database, study_state.with_change(signed))
+
+
+def store(database: Database, signed: SignedChange) -> None:
+    """Add a change that has been judged, and project it."""
+    row = (signed.id, signed.change.scope, signed.body, signed.signature)
+    seq = database.run("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?)", *row)
+    projection.project(database, seq, signed.id, signed.change)
+
+
+def read_study_state(database: Database, until: int | None = None) -> StudyState:
+    """The study's scope, with each signature and permission checked. Raises ValueError where one fails."""
+    study_state = StudyState([])
+    sql = "SELECT id, body, signature FROM changes WHERE scope = ? AND seq <= ifnull(?, seq) ORDER BY seq"
+    for row in database.rows(sql, STUDY, until):
+        study_state = study_state.with_change(SignedChange.checked(*row))
+    if not study_state.changes:
+        raise ValueError("it holds no study")
+    return study_state
+
+
+def _by_record(entries: Sequence[Entry]) -> list[Entry]:
+    """In the order that the signed bytes give back, so that a replay projects the same rows."""
+    records: dict[tuple[str, str, str], list[Entry]] = {}
+    for place, run in groupby(entries, key=itemgetter(0, 1, 2)):
+        records.setdefault(place, []).extend(run)
+    return list(chain.from_iterable(records.values()))

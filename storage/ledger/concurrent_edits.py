@@ -1,0 +1,62 @@
+"""Finding the entries of a subject that two copies made at once, and that cannot both stand."""
+
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
+
+from scoring.casebook import SUBJECTS, Address
+from scoring.forms import WITHDRAWN
+from storage.db.connection import Database
+from storage.ledger import ancestry
+from storage.ledger.projection import parse_seqs
+
+
+class MissedEdit(NamedTuple):
+    """A value that whoever withdrew its record, or its subject, had not seen."""
+
+    withdrawal: Address
+    address: Address
+
+
+def conflicting_fields(database: Database, subject: str) -> list[Address]:
+    """The fields that have unequal current values."""
+    sql = """SELECT form, row, field FROM entries WHERE subject = ? AND form < '~' AND current
+             GROUP BY form, row, field HAVING min(value) != max(value)"""
+    return list(map(Address._make, database.rows(sql, subject)))
+
+
+def edits_missed_by_withdrawal(database: Database, subject: str) -> Iterator[MissedEdit]:
+    """The first for each withdrawal. Else a score would stop counting without anyone having decided so."""
+    current = "FROM entries JOIN changes ON seq = change WHERE subject = ? AND form < '~' AND current AND value != ''"
+    withdrawals = f"SELECT form, row, group_concat(changes.id, ' ') {current} AND field = ? GROUP BY form, row"
+    values = f"""SELECT seq, changes.id, form, row, field {current} AND field != ? AND (? OR form = ? AND row = ?)
+                 ORDER BY form, row, field"""
+    for form, row, ids in database.rows(withdrawals, subject, WITHDRAWN):
+        rows = database.rows(values, subject, WITHDRAWN, form == SUBJECTS, form, row)
+        unseen = set(ancestry.beyond(database, {id for _, id, *_ in rows}, ids.split()))
+        if first := next((Address(*place) for seq, _, *place in rows if seq in unseen), None):
+            yield MissedEdit(Address(form, row, WITHDRAWN), first)
+
+
+def written_by(database: Database, subject: str, record: Address, change: str) -> dict[str, str]:
+    """What one change wrote in the record that holds this address, by field."""
+    sql = """SELECT field, value FROM entries JOIN changes ON seq = change
+             WHERE subject = ? AND form = ? AND row = ? AND changes.id = ?"""
+    return dict(database.rows(sql, subject, record.form, record.row, change))
+
+
+def value_before(database: Database, subject: str, address: Address, changes: Collection[str]) -> str | None:
+    """What a field held before, if what it now holds was written by these changes alone."""
+    sql = """SELECT changes.id, replaces FROM entries JOIN changes ON seq = change
+             WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current"""
+    current = dict(database.rows(sql, subject, *address))
+    if not current or not all(change in changes for change in current):
+        return None
+    replaced = parse_seqs(" ".join(current.values()))
+    return max((str(database.value("SELECT value FROM entries WHERE id = ?", id)) for id in replaced), default="")
+
+
+def refresh_conflict_flags(database: Database, subjects: Iterable[str]) -> None:
+    """Mark those that have any, so that lists and keystrokes need not look at the others."""
+    for subject in subjects:
+        contested = bool(conflicting_fields(database, subject) or any(edits_missed_by_withdrawal(database, subject)))
+        database.run("UPDATE subjects SET contested = ? WHERE id = ?", contested, subject)

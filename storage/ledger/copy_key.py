@@ -1,0 +1,51 @@
+"""A copy's own key. It signs the copy's reports, and seals what is meant for one other copy alone."""
+
+import secrets
+
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.asymmetric.x25519 import X25519PrivateKey, X25519PublicKey
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+
+from storage.policy import signing
+
+_SALT = 32
+_NONCE = bytes(12)  # Each message has a key of its own, by its salt.
+
+
+class CopyKey:
+    """Its public half is an Ed25519 key and then an X25519 key, in hexadecimal."""
+
+    def __init__(self, secret: str = "") -> None:
+        self.secret = secret or secrets.token_hex(32)
+        self._signing = signing.PrivateKey.from_private_bytes(_derived(bytes.fromhex(self.secret), b"", b"signing"))
+        self._agreeing = X25519PrivateKey.from_private_bytes(_derived(bytes.fromhex(self.secret), b"", b"agreeing"))
+        self.public = signing.public_key(self._signing) + self._agreeing.public_key().public_bytes_raw().hex()
+
+    def sign(self, message: bytes) -> bytes:
+        return self._signing.sign(message)
+
+    def seal(self, recipient: str, content: bytes, label: bytes) -> bytes:
+        """Only the recipient can open it, and only with this key and label named as its origin."""
+        salt = secrets.token_bytes(_SALT)
+        return salt + self._cipher(recipient, salt, self.public + recipient).encrypt(_NONCE, content, label)
+
+    def unseal(self, sender: str, sealed: bytes, label: bytes) -> bytes:
+        """Raises ValueError unless that sender sealed it for this key."""
+        try:
+            return self._cipher(sender, sealed[:_SALT], sender + self.public).decrypt(_NONCE, sealed[_SALT:], label)
+        except InvalidTag:
+            raise ValueError("it was not sealed by its sender for this copy") from None
+
+    def _cipher(self, other: str, salt: bytes, direction: str) -> AESGCM:
+        shared = self._agreeing.exchange(X25519PublicKey.from_public_bytes(bytes.fromhex(other[64:])))
+        return AESGCM(_derived(shared, salt, direction.encode()))
+
+
+def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
+    return signing.is_signed_by(public[:64], message, signature)
+
+
+def _derived(secret: bytes, salt: bytes, purpose: bytes) -> bytes:
+    return HKDF(SHA256(), 32, salt, b"trialscore copy " + purpose).derive(secret)

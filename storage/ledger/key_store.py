@@ -1,0 +1,59 @@
+"""The private keys that this copy holds, each wrapped by its owner's password."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from storage.db.connection import Database
+from storage.policy import signing
+from storage.policy.changes import Instant, canonical_json
+
+_SIGNED_AS = b"trialscore wrapping\n"
+
+
+class WrappedKey(NamedTuple):
+    """The key signs it, so only its owner can make the one that other copies will take for the latest."""
+
+    public_key: str
+    wrapped: str
+    generation: int
+    signature: bytes
+
+    @property
+    def is_genuine(self) -> bool:
+        return signing.is_signed_by(self.public_key, _message(self.wrapped, self.generation), self.signature)
+
+
+def save_key(database: Database, key: signing.PrivateKey, password: str, demo: bool) -> None:
+    public, wrapped = (
+        signing.public_key(key),
+        signing.wrap(key, password, signing.TOKEN_COST if demo else signing.PASSWORD_COST),
+    )
+    before = wrapped_key(database, public)
+    generation = next_generation(before.generation if before else 0)
+    save_wrapped_key(database, WrappedKey(public, wrapped, generation, key.sign(_message(wrapped, generation))))
+
+
+def wrapped_key(database: Database, public_key: str) -> WrappedKey | None:
+    return next(
+        map(WrappedKey._make, database.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None
+    )
+
+
+def save_wrapped_key(database: Database, new: WrappedKey) -> None:
+    delete_key(database, new.public_key)
+    database.run("INSERT INTO private_keys VALUES (?, ?, ?, ?)", *new)
+
+
+def delete_key(database: Database, public_key: str) -> None:
+    # The wrapping under an old password must not linger in the file's free space.
+    database.run("PRAGMA secure_delete = ON")
+    database.run("DELETE FROM private_keys WHERE public_key = ?", public_key)
+
+
+def next_generation(last: int) -> int:
+    """Over the last, and by the clock over any that a restored backup has forgotten."""
+    return max(last + 1, round(1000 * datetime.fromisoformat(Instant.now().utc).timestamp()))
+
+
+def _message(wrapped: str, generation: int) -> bytes:
+    return _SIGNED_AS + canonical_json([wrapped, generation])

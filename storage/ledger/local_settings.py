@@ -1,0 +1,34 @@
+"""Which copy a file is, and what else it remembers for itself alone."""
+
+from scoring.errors import UserError
+from storage.db.connection import DamagedFileError, Database
+from storage.ledger.copy_key import CopyKey
+from storage.policy.copy_records import CENTRE, THE_CENTRE, Copy
+from storage.policy.study_state import StudyState
+
+ID, SECRET, CONFIRMED_BY = "id", "secret", "confirmed_by"
+
+
+def this_copy(database: Database, study_state: StudyState) -> Copy:
+    id = get_setting(database, ID) or CENTRE
+    if id != CENTRE and id not in study_state.copies:
+        raise DamagedFileError.file(database.name, "it is a copy that the study never issued")
+    return study_state.copies.get(id, THE_CENTRE)
+
+
+def own_key(database: Database) -> CopyKey:
+    if not (secret := get_setting(database, SECRET)):
+        raise UserError("This study has no other copy to exchange with. The data manager issues one for each site.")
+    return CopyKey(secret)
+
+
+def get_setting(database: Database, name: str) -> str:
+    return str(database.value("SELECT value FROM this_copy WHERE name = ?", name) or "")
+
+
+def set_setting(database: Database, name: str, value: str) -> None:
+    """A blank forgets."""
+    if value:
+        database.run("INSERT OR REPLACE INTO this_copy VALUES (?, ?)", name, value)
+    else:
+        database.run("DELETE FROM this_copy WHERE name = ?", name)

@@ -1,0 +1,110 @@
+"""Photographs as the file holds them: a signed record of each, and the bytes in a table outside the ledger."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from scoring.errors import Problem, UserError
+from scoring.forms import WITHDRAWN, Form
+from storage.db.connection import Database
+from storage.ledger import change_store, projection
+from storage.policy.changes import digest
+from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.policy.study_state import Purge
+
+_ALTERED, _MISSING = "its bytes do not match its hash", "its bytes are missing, and no purge is recorded"
+
+
+class Photograph(NamedTuple):
+    subject: str
+    id: str
+    number: int  # Among the subject's, in the order in which they were added.
+    sha256: str
+    format: str
+    name: str
+    caption: str
+    record: tuple[str, str] | None  # The form and row that it shows.
+    by: str
+    at: datetime
+    withdrawn: bool
+    purge: Purge | None
+
+    def shows(self, forms: Mapping[str, Form]) -> str:
+        if self.record is None:
+            return "The subject"
+        form, row = self.record
+        return forms[form].describe(row) if form in forms else f"{form} {row}"
+
+
+def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) -> list[Photograph]:
+    sql = f"""SELECT row, field, value, author, at
+              FROM entries CROSS JOIN acts USING (change) CROSS JOIN changes ON seq = change
+              WHERE subject = ? AND form = ? AND current {projection.IN_AGREED_ORDER}"""
+    records: dict[str, dict[str, str]] = {}
+    for row, field, value, author, at in database.rows(sql, subject, PHOTOGRAPHS.name):
+        record = records.setdefault(row, {"by": author, "at": at})
+        record[field] = max(value, record.get(field, ""))  # Of a conflict's sides, as in the casebook.
+    return [_photograph(subject, number, *record, purges) for number, record in enumerate(records.items(), 1)]
+
+
+def save_bytes(database: Database, sha256: str, picture: bytes) -> None:
+    database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", sha256, picture)
+
+
+def erase(database: Database, sha256: str) -> None:
+    database.run("PRAGMA secure_delete = ON")  # Else the bytes would linger in the file's free space.
+    database.run("DELETE FROM photographs WHERE sha256 = ?", sha256)
+
+
+def has_bytes(database: Database, sha256: str) -> bool:
+    return bool(database.value("SELECT 1 FROM photographs WHERE sha256 = ?", sha256))
+
+
+def unchecked_bytes(database: Database, sha256: str) -> bytes | None:
+    """The bytes that are filed under this hash, if any are."""
+    stored: bytes | None = database.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
+    return stored
+
+
+def checked_bytes(database: Database, sha256: str) -> bytes:
+    """The bytes that were signed for, or a refusal."""
+    stored = unchecked_bytes(database, sha256)
+    if stored is None or digest(stored) != sha256:
+        state = "missing" if stored is None else "not the ones that were added"
+        raise UserError(f"The bytes of photograph {sha256[:12]} are {state}. Verify the study.")
+    return stored
+
+
+def faults(file: Database, snapshot: Database) -> Iterator[Problem]:
+    """Hold the file's bytes against the signed records. One is read at a time, so that no keystroke waits long."""
+    sql = """SELECT value, number FROM entries JOIN subjects ON subjects.id = subject
+             WHERE form = ? AND field = 'sha256' ORDER BY entries.id"""
+    subjects = dict(snapshot.rows(sql, PHOTOGRAPHS.name))
+    stored = [sha256 for (sha256,) in file.rows("SELECT sha256 FROM photographs")]
+    missing = []
+    for sha256 in dict.fromkeys([*subjects, *stored]):
+        found = unchecked_bytes(file, sha256)
+        if found is None:
+            missing.append(sha256)
+        elif digest(found) != sha256:
+            yield Problem(_place(sha256, subjects), _ALTERED)
+    if missing:
+        purges = change_store.read_study_state(
+            file
+        ).purges  # As of now: one may have been purged while the others were read.
+        yield from (Problem(_place(sha256, subjects), _MISSING) for sha256 in missing if sha256 not in purges)
+
+
+def _place(sha256: str, subjects: Mapping[str, str]) -> str:
+    return (
+        f"Subject {subjects[sha256]}, photograph {sha256[:12]}" if sha256 in subjects else f"Photograph {sha256[:12]}"
+    )
+
+
+def _photograph(
+    subject: str, number: int, id: str, values: Mapping[str, str], purges: Mapping[str, Purge]
+) -> Photograph:
+    sha256, format, name, caption, form, row = (values.get(field.name, "") for field in PHOTOGRAPHS.fields)
+    added = values["by"], datetime.fromisoformat(values["at"])
+    record, withdrawn = (form, row) if form else None, bool(values.get(WITHDRAWN))
+    return Photograph(subject, id, number, sha256, format, name, caption, record, *added, withdrawn, purges.get(sha256))

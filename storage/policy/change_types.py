@@ -1,0 +1,107 @@
+"""The kinds of act, with the role that each takes and the place where it may write."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from storage.policy import key_history, roles
+from storage.policy.changes import CODE, STUDY, Change
+from storage.policy.copy_records import COPY
+from storage.policy.lock_records import FREEZE, LOCK
+from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.policy.roles import Permission
+from studies.overrides.rulings import OVERRIDE_FORM
+
+
+class ChangeType(StrEnum):
+    CREATE = "create"
+    ACCOUNT = "account"
+    RESET = key_history.RESET
+    CLAIM = key_history.CLAIM
+    CONFIRM = key_history.CONFIRM
+    RECOVER = key_history.RECOVER
+    AMEND = "amend"
+    ENTER = "enter"
+    IMPORT = "import"
+    PHOTOGRAPH = "photograph"
+    PURGE = "purge"
+    VERIFY = "verify"
+    QUERY = "query"
+    ANSWER = "answer"
+    SIGN = "sign"
+    OVERRIDE = "override"
+    SECOND = "second"
+    FINISH = "finish"
+    SETTLE = "settle"
+    LOCK = "lock"
+    UNLOCK = "unlock"
+    FREEZE = "freeze"
+    UNFREEZE = "unfreeze"
+    CODE_BREAK = "code-break"
+    UNBLIND = "unblind"
+    ISSUE = "issue"
+    ADMIT = "admit"
+    RESOLVE = "resolve"
+
+
+# The forms of the study's scope.
+ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", key_history.ACCOUNT, "purge"
+ADMISSION = "admission"  # A row is the id of a change that is no longer to be held.
+# Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
+VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name
+SECOND, FINISHED, SETTLED = "~second", "~finished", "~settled"  # Of double entry.
+CODE_BREAK = "~code_break"
+ANSWERED = "Answered"  # The one state that an answer may give a query.
+SITES = "a site"
+
+
+class ChangeRule(NamedTuple):
+    permission: Permission
+    scope: str
+    form: str = ""  # If given, the one form that this act may write.
+
+
+ACCOUNT_CHANGES = (
+    ChangeType.ACCOUNT,
+    ChangeType.RESET,
+    ChangeType.CLAIM,
+    ChangeType.CONFIRM,
+    ChangeType.RECOVER,
+)  # Who may is for AccountRules to say.
+CHANGE_RULES = {
+    **dict.fromkeys(ACCOUNT_CHANGES, ChangeRule(roles.ADMINISTER, STUDY, ACCOUNT)),
+    ChangeType.ENTER: ChangeRule(roles.ENTER, SITES),
+    ChangeType.IMPORT: ChangeRule(roles.IMPORT, SITES),
+    ChangeType.AMEND: ChangeRule(roles.AMEND, STUDY, PROTOCOL),
+    ChangeType.PHOTOGRAPH: ChangeRule(roles.ENTER, SITES, PHOTOGRAPHS.name),
+    ChangeType.PURGE: ChangeRule(roles.PURGE, STUDY, PURGE),
+    ChangeType.VERIFY: ChangeRule(roles.VERIFY, SITES, VERIFIED),
+    ChangeType.QUERY: ChangeRule(roles.QUERY, SITES, QUERY),
+    ChangeType.ANSWER: ChangeRule(roles.ANSWER, SITES, QUERY),
+    ChangeType.SIGN: ChangeRule(roles.SIGN, SITES, SIGNATURE),
+    ChangeType.OVERRIDE: ChangeRule(roles.OVERRIDE, SITES, OVERRIDES),
+    ChangeType.SECOND: ChangeRule(roles.ENTER, SITES, SECOND),
+    ChangeType.FINISH: ChangeRule(roles.ENTER, SITES, FINISHED),
+    ChangeType.SETTLE: ChangeRule(roles.ENTER, SITES, SETTLED),
+    ChangeType.LOCK: ChangeRule(roles.LOCK, STUDY, LOCK),
+    ChangeType.UNLOCK: ChangeRule(roles.UNLOCK, STUDY, LOCK),
+    ChangeType.FREEZE: ChangeRule(roles.FREEZE, STUDY, FREEZE),
+    ChangeType.UNFREEZE: ChangeRule(roles.FREEZE, STUDY, FREEZE),
+    ChangeType.CODE_BREAK: ChangeRule(roles.BREAK_CODE, SITES, CODE_BREAK),
+    ChangeType.UNBLIND: ChangeRule(roles.UNBLIND, CODE),
+    ChangeType.ISSUE: ChangeRule(roles.ISSUE, STUDY, COPY),
+    ChangeType.ADMIT: ChangeRule(roles.ADMIT, STUDY, ADMISSION),
+    ChangeType.RESOLVE: ChangeRule(roles.RESOLVE, SITES),
+}
+DATA_CHANGES = (ChangeType.ENTER, ChangeType.IMPORT, ChangeType.RESOLVE)  # They write to the protocol's forms.
+
+
+def is_stopped_by_freeze(change: Change) -> bool:
+    """Whether it is the kind that a freeze stops."""
+    return CHANGE_RULES[ChangeType(change.kind)].permission in (roles.ENTER, roles.IMPORT, roles.RESOLVE)
+
+
+def is_centre_only(act: ChangeType) -> bool:
+    """Decisions about the whole study are made in one file, so that no two can cross."""
+    return act == ChangeType.RECOVER or (
+        act in CHANGE_RULES and CHANGE_RULES[act].permission.roles == (roles.Role.DATA_MANAGER,)
+    )

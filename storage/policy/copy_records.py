@@ -1,0 +1,103 @@
+"""The copies of a study, as the study's scope records them, and what the judge asks of that record."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from storage.policy.changes import STUDY, Change, site_scope
+from storage.policy.lock_records import ACCEPTED, are_heads
+from storage.policy.roles import Account
+
+COPY = "copy"  # The form. A row is a copy's id.
+CENTRE = "centre"  # The id of the file in which the study was created.
+_FIELDS = {"name", "sites", "users", "numbers", "key", ACCEPTED}
+_RANGE = re.compile(r"([0-9]{1,15})-([0-9]{1,15})")
+
+
+class NumberRange(NamedTuple):
+    """A range of subject numbers. A number is placed by the digits that it ends in, so S-014 is 14."""
+
+    first: int
+    last: int
+
+    @classmethod
+    def read(cls, text: str) -> "NumberRange | None":
+        ends = _RANGE.fullmatch(text)
+        return cls(int(ends[1]), int(ends[2])) if ends and int(ends[1]) <= int(ends[2]) else None
+
+    def __str__(self) -> str:
+        return f"{self.first}-{self.last}"
+
+    @staticmethod
+    def trailing_number(number: str) -> int | None:
+        digits = re.search(r"[0-9]{1,15}$", number)
+        return int(digits[0]) if digits else None
+
+    def contains(self, number: str) -> bool:
+        place = self.trailing_number(number)
+        return place is not None and self.first <= place <= self.last
+
+    def overlaps(self, other: "NumberRange") -> bool:
+        return self.first <= other.last and other.first <= self.last
+
+
+class Copy(NamedTuple):
+    id: str
+    name: str
+    sites: tuple[str, ...] = ()  # The centre has every site, and names none.
+    users: tuple[str, ...] = ()  # Those who work in it although their roles are for the whole study.
+    numbers: NumberRange | None = None
+    key: str = ""  # Public. See storage.exchange.sealing.
+    heads: Mapping[str, list[str]] = {}  # What it held when it was issued.
+    retired: bool = False
+
+    @property
+    def is_centre(self) -> bool:
+        return self.id == CENTRE
+
+    def has_site(self, site: str) -> bool:
+        return self.is_centre or site in self.sites
+
+    def keeps_key_of(self, account: Account) -> bool:
+        return self.is_centre or account.user in self.users or any(site in self.sites for _, site in account.grants)
+
+    def exchanges_with(self, other: "Copy") -> bool:
+        """Only so does each get, with a lock or a freeze, all the changes that it lists for their sites."""
+        return self.id != other.id and (self.is_centre or other.is_centre or self.sites == other.sites)
+
+    def scopes_shared_with(self, other: "Copy") -> list[str]:
+        """Never the treatment code."""
+        return [STUDY, *map(site_scope, self.sites or other.sites)]
+
+
+THE_CENTRE = Copy(CENTRE, "The centre")
+
+
+def read_copy(id: str, values: Mapping[str, str], issued_by: str) -> Copy:
+    sites, users = (tuple(json.loads(values[name])) for name in ("sites", "users"))
+    heads = {**json.loads(values[ACCEPTED]), STUDY: [issued_by]}
+    return Copy(
+        id, values["name"], sites, users, NumberRange.read(values["numbers"]), values["key"], heads, "retired" in values
+    )
+
+
+def copy_record_fault(copies: Mapping[str, Copy], change: Change) -> str:
+    """What is wrong with a change that issues or retires copies, or ""."""
+    records: dict[str, dict[str, str]] = {}
+    for entry in change.entries:
+        records.setdefault(entry.row, {})[entry.field] = entry.value
+    for id, values in records.items():
+        if id in copies:
+            if id == CENTRE or values != {"retired": "Y"} or not change.reason:
+                return "A copy that has been issued can only be retired, with a reason."
+        elif values.keys() != _FIELDS or not are_heads(values[ACCEPTED]) or not _are_lists(values):
+            return "The record of the copy is incomplete."
+    return ""
+
+
+def _are_lists(values: Mapping[str, str]) -> bool:
+    try:
+        return all(isinstance(json.loads(values[name]), list) for name in ("sites", "users"))
+    except ValueError:
+        return False

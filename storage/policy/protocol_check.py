@@ -1,0 +1,69 @@
+"""Whether a version of the protocol has a place for a saved value."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from scoring.forms import WITHDRAWN, Form
+from scoring.kinds import Unreadable
+from scoring.times import Moment
+from storage.policy.changes import Entry
+from studies.study_type import AnyStudy
+
+
+def is_row(form: Form, row: str, zone: ZoneInfo) -> bool:
+    if form.log:
+        return bool(row)
+    key = form.key_of(row)
+    try:
+        parsed = {each.name: each.parse(key.get(each.name, ""), zone) for each in form.row_fields}
+    except Unreadable:
+        return False
+    return form.row_of(parsed) == row and all(parsed[each.name] for each in form.row_fields if each.required)
+
+
+class ProtocolMismatch(NamedTuple):
+    record: str
+    cause: str
+
+
+class ProtocolChecker:
+    """Each answer is why something does not fit, or "". They are remembered: a study repeats its rows and values."""
+
+    def __init__(self, study_type: AnyStudy) -> None:
+        self._forms, self._zone = study_type.forms, study_type.protocol.zone()
+        self._rows: dict[tuple[str, str], str] = {}
+        self._values: dict[tuple[str, str, str], str] = {}
+
+    def entries(self, entries: Iterable[Entry]) -> ProtocolMismatch | None:
+        """The first that does not fit."""
+        for _, form, row, field, value, _ in entries:
+            if cause := self.record(form, row) or self.value(form, field, value):
+                return ProtocolMismatch(f"{form} {row}", cause)
+        return None
+
+    def record(self, form: str, row: str) -> str:
+        if form not in self._forms:
+            return "has no such form"
+        if (form, row) not in self._rows:
+            self._rows[form, row] = "" if is_row(self._forms[form], row, self._zone) else "has no such record"
+        return self._rows[form, row]
+
+    def value(self, form: str, field: str, value: str) -> str:
+        """For a value in a record that fits."""
+        if (form, field, value) not in self._values:
+            self._values[form, field, value] = self._judge(self._forms[form], field, value)
+        return self._values[form, field, value]
+
+    def _judge(self, form: Form, name: str, value: str) -> str:
+        if name == WITHDRAWN:
+            return ""
+        field = form.by_name.get(name)
+        if field is None or field in form.row_fields:
+            return f"has no field “{name}”"
+        try:
+            # A moment is not parsed again: a zone's rules may have changed since it was saved.
+            fits = isinstance(field.kind, Moment) or field.parse(value, self._zone) == value
+        except Unreadable:
+            fits = False
+        return "" if fits else f"does not take “{value}” as {field.label.lower()}"

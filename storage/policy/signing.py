@@ -1,0 +1,80 @@
+"""Ed25519 keys: signing, wrapping under a password, and the recovery key as people write it down."""
+
+import base64
+import json
+import secrets
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from cryptography.exceptions import InvalidSignature, InvalidTag
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
+
+PrivateKey = Ed25519PrivateKey
+
+
+class HashCost(NamedTuple):
+    kibibytes: int
+    passes: int
+    lanes: int
+
+
+PASSWORD_COST = HashCost(65536, 3, 4)  # RFC 9106's second recommended setting.
+TOKEN_COST = HashCost(64, 1, 1)  # For a demo, whose password is no secret.
+
+
+def public_key(key: PrivateKey) -> str:
+    return key.public_key().public_bytes_raw().hex()
+
+
+def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
+    try:
+        _verifier(public).verify(signature, message)
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+def wrap(key: PrivateKey, password: str, cost: HashCost) -> str:
+    salt, nonce = secrets.token_bytes(16), secrets.token_bytes(12)
+    sealed = _cipher(password, salt, cost).encrypt(nonce, key.private_bytes_raw(), None)
+    return json.dumps({"argon2id": cost, "salt": salt.hex(), "nonce": nonce.hex(), "aes_gcm": sealed.hex()})
+
+
+def unwrap(wrapped: str, password: str) -> PrivateKey | None:
+    """The key, or None if the password does not open it."""
+    try:
+        parts = json.loads(wrapped)
+        salt, nonce, sealed = (bytes.fromhex(parts[name]) for name in ("salt", "nonce", "aes_gcm"))
+        return PrivateKey.from_private_bytes(
+            _cipher(password, salt, HashCost(*parts["argon2id"])).decrypt(nonce, sealed, None)
+        )
+    except (InvalidTag, ValueError, KeyError, TypeError):
+        return None
+
+
+def recovery_key_text(key: PrivateKey) -> str:
+    """A private key in groups of four letters and digits, to print or copy by hand."""
+    letters = base64.b32encode(key.private_bytes_raw()).decode().rstrip("=")
+    return "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
+
+
+def parse_recovery_key(text: str) -> PrivateKey | None:
+    """Whatever its case, spaces and hyphens, and with 0, 1 and 8 taken for the letters that they look like."""
+    letters = "".join(filter(str.isalnum, text.replace("8", "B")))
+    try:
+        return PrivateKey.from_private_bytes(base64.b32decode(f"{letters}====", casefold=True, map01="I"))
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _verifier(public: str) -> Ed25519PublicKey:
+    return Ed25519PublicKey.from_public_bytes(bytes.fromhex(public))
+
+
+def _cipher(password: str, salt: bytes, cost: HashCost) -> AESGCM:
+    argon2 = Argon2id(salt=salt, length=32, iterations=cost.passes, lanes=cost.lanes, memory_cost=cost.kibibytes)
+    return AESGCM(argon2.derive(unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")))

@@ -1,0 +1,1 @@
+"""What syncing leaves for a person to decide: conflicts and held changes."""

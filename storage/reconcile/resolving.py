@@ -1,0 +1,172 @@
+"""Settling a conflict, with a reason. Each takes it as the user saw it, and refuses if more has arrived since."""
+
+from collections.abc import Sequence
+
+from scoring.casebook import SUBJECTS, Address, Casebook, Edit
+from scoring.errors import Problem, UserError
+from scoring.forms import WITHDRAWN
+from scoring.kinds import is_not_done
+from storage.accounts import administration
+from storage.audit.formatting import EntryFormatter
+from storage.entry import saving
+from storage.entry.subject_views import reveals_score
+from storage.ledger import concurrent_edits, projection
+from storage.ledger.entry_builder import replacement_entries
+from storage.ledger.projection import EnrolledSubject
+from storage.policy import roles
+from storage.policy.change_types import CHANGE_RULES, OVERRIDES, ChangeType
+from storage.policy.changes import Entry, site_scope
+from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.reconcile import conflicts
+from storage.reconcile.conflicts import Conflict, ConflictKind, ConflictSide
+from storage.session.user_session import Session
+
+_OWN_ACTS = {
+    PHOTOGRAPHS.name: ChangeType.PHOTOGRAPH,
+    OVERRIDES: ChangeType.OVERRIDE,
+}  # No other act may write to these forms.
+
+
+def why_not(session: Session, conflict: Conflict) -> str:
+    """Why this user cannot settle it here and now, or ""."""
+    if conflict.kind == ConflictKind.ELSEWHERE:
+        return conflict.text
+    if conflict.kind == ConflictKind.ACCOUNT:
+        if conflict.user == session.user:
+            return "Another administrator must settle a conflict about your own account."
+        sites = sorted({site for _, site in session.study_state.accounts[conflict.user].grants})
+        objections = (session.account.why_not(roles.ADMINISTER, site) for site in sites)
+        return next(filter(None, objections), session.file.read_only)
+    address = conflict.address
+    for subject in conflict.subjects:
+        if objection := session.account.why_not(CHANGE_RULES[_act(conflict)].permission, subject.site):
+            return objection
+        if address and session.hides_scores(subject.site) and reveals_score(session, address.form, address.field):
+            return "The protocol hides saved scores from site staff, so the investigator settles this."
+    return (
+        session.why_not_here(_act(conflict))
+        or session.file.read_only
+        or session.study_state.why_not_now(ChangeType.RESOLVE)
+    )
+
+
+def keep_side(session: Session, seen: Conflict, side: ConflictSide, reason: str) -> None:
+    """Keep one side's value, with its time and evaluator. To keep neither, correct the value as any other."""
+    with session.writing():
+        _require_as_seen(session, seen, ConflictKind.VALUE, reason)
+        (subject,), address = seen.subjects, seen.address
+        assert address
+        written = concurrent_edits.written_by(session.database, subject.id, address, side.change)
+        # A side that added to a record did not write its withdrawal, so keeping it clears that.
+        kept = {each.field: written.get(each.field, "") for each in (address, *seen.stamp)}
+        rejected = [each.change for each in seen.sides if each.shown != side.shown]
+        kept |= _stamp_undone(session, subject, address, rejected)
+        entries = replacement_entries(session.database, subject.id, address.form, address.row, kept)
+        session.commit(_act(seen), {site_scope(subject.site): entries}, reason.strip())
+        concurrent_edits.refresh_conflict_flags(session.database, [subject.id])
+
+
+def renumber(session: Session, seen: Conflict, subject: EnrolledSubject, number: str, reason: str) -> None:
+    """They are two people: give one of them another number."""
+    with session.writing():
+        _require_as_seen(session, seen, ConflictKind.NUMBER, reason)
+        edit = Edit(subject.id, SUBJECTS, "", {"subject": number})
+        if not saving.save(session, [edit], reason, kind=ChangeType.RESOLVE).differences:
+            raise UserError(f"{number} is the number in conflict. Give another.")
+
+
+def merge_subjects(session: Session, seen: Conflict, kept: EnrolledSubject, reason: str) -> None:
+    """They are one person, enrolled twice: copy the other's values to this one, and withdraw the other."""
+    with session.writing():
+        _require_as_seen(session, seen, ConflictKind.NUMBER, reason)
+        for other in (each for each in seen.subjects if each.id != kept.id):
+            if other.site != kept.site:
+                raise UserError(
+                    f"They are at sites {kept.site} and {other.site}, so they are two people. Renumber one."
+                )
+            if conflicts.of_subject(session, other):
+                raise UserError("Settle the conflicts among that subject's values first.")
+            edits = _additions(session, session.casebook(kept.id), session.casebook(other.id))
+            saving.save(
+                session, [*edits, Edit(other.id, SUBJECTS, "", {WITHDRAWN: "Y"})], reason, kind=ChangeType.RESOLVE
+            )
+        _restate_number(session, kept, reason)
+
+
+def confirm_account(session: Session, seen: Conflict, reason: str) -> None:
+    """Sign the account's roles and state as they now stand. Changing them settles it too."""
+    with session.writing():
+        _require_as_seen(session, seen, ConflictKind.ACCOUNT, reason)
+        account = session.study_state.accounts[seen.user]
+        administration.change_account(session, seen.user, account.grants, account.active, reason, restating=True)
+
+
+def _act(conflict: Conflict) -> ChangeType:
+    return _OWN_ACTS.get(conflict.address.form if conflict.address else "", ChangeType.RESOLVE)
+
+
+def _stamp_undone(
+    session: Session, subject: EnrolledSubject, address: Address, rejected: Sequence[str]
+) -> dict[str, str]:
+    """The time and evaluator as they were, where only a rejected side stamped or cleared them, along with its value."""
+    if not (stamp := conflicts.stamp_of(session, address)):
+        return {}
+    record = session.casebook(subject.id).record(address.form, address.row)
+    others = (value for name, value in record.values.items() if name not in (address.field, *stamp))
+    if record.text(stamp.when) and not all(map(is_not_done, others)):
+        return {}  # The stamp is that of the record's other observations too.
+    parts = (address._replace(field=name) for name in stamp if name)
+    earlier = {
+        part.field: concurrent_edits.value_before(session.database, subject.id, part, rejected) for part in parts
+    }
+    return {name: value for name, value in earlier.items() if value is not None}
+
+
+def _restate_number(session: Session, kept: EnrolledSubject, reason: str) -> None:
+    """If another copy has meanwhile united them the other way, this makes a conflict. Else both would vanish."""
+    address = Address(SUBJECTS, "", "subject")
+    before = projection.current_values_in(session.database, kept.id, [address[:2]])[address]
+    restated = Entry(kept.id, *address, before.value, before.changes)
+    session.commit(ChangeType.RESOLVE, {site_scope(kept.site): [restated]}, reason.strip())
+
+
+def _require_as_seen(session: Session, seen: Conflict, kind: ConflictKind, reason: str) -> None:
+    if objection := why_not(session, seen):
+        raise UserError(objection)
+    if not reason.strip():
+        raise UserError("Settling a conflict needs a reason.")
+    if seen.kind != kind:
+        raise UserError(f"This conflict cannot be settled in that way. {seen.text}")
+    if _identity(seen) not in map(_identity, conflicts.find(session)):
+        raise UserError("That conflict has just changed, or been settled. Look at it again; nothing was saved.")
+
+
+def _identity(conflict: Conflict) -> tuple[object, ...]:
+    return (
+        conflict.kind,
+        conflict.address,
+        conflict.stamp,
+        [each.id for each in conflict.subjects],
+        [each.change for each in conflict.sides],
+    )
+
+
+def _additions(session: Session, kept: Casebook, other: Casebook) -> list[Edit]:
+    """What the one who is kept lacks of the other's values. Refuses if they differ in any that both have."""
+    wording, scope = EntryFormatter(session), site_scope(kept.site)
+    edits, unequal = [], []
+    for form in session.study_type.forms.values():
+        logged = [record.values for record in kept.records(form.name)] if form.log else []
+        for record in (each for each in other.records(form.name) if each.values not in logged):
+            ours, theirs = kept.record(form.name, record.row).values, record.values
+            edits.append(
+                Edit(kept.id, form.name, record.row, {name: theirs[name] for name in theirs if name not in ours})
+            )
+            for name in (theirs.keys() & ours.keys()) - {"subject"}:
+                if ours[name] != theirs[name]:
+                    both = (wording.shown(scope, record.at(name), each[name]) for each in (ours, theirs))
+                    unequal.append(Problem(", ".join(wording.place(record.at(name))), " against ".join(both)))
+    if unequal:
+        headline = "Nothing was saved: the two differ. Correct the wrong one of each pair first."
+        raise UserError.listing(headline, sorted(unequal))
+    return edits

@@ -1,0 +1,122 @@
+"""The ledger's records *about* a subject's data: verifications, queries and signatures.
+
+They sit in the subject's scope under form names that no sheet can have, and never enter a casebook. Each names the
+entries that it vouches for, so a later change voids it with nothing more being written, whoever or whatever made it.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from scoring.casebook import Address
+from scoring.wording import counted
+from storage.db.connection import Database
+from storage.ledger import projection
+from storage.ledger.projection import CurrentValue
+from storage.policy.change_types import OVERRIDES, SIGNATURE, VERIFIED
+from storage.policy.changes import Entry, canonical_json, digest
+from storage.policy.photograph_records import PHOTOGRAPHS
+
+NEVER_VERIFIED = (OVERRIDES, PHOTOGRAPHS.name)
+"""In a casebook, yet neither verified nor signed: the data manager's decisions, and pictures, which are source."""
+Observations = Mapping[tuple[str, str, str], CurrentValue]
+
+
+class ReviewEntry(NamedTuple):
+    """A workflow entry, with who made it and when."""
+
+    form: str
+    row: str
+    field: str
+    value: str
+    change: str
+    author: str
+    at: datetime
+
+
+def review_entries(database: Database, subject: str, form: str) -> list[ReviewEntry]:
+    """One of the subject's workflow forms, oldest entry first."""
+    sql = f"""SELECT form, row, field, value, changes.id, author, at
+             FROM entries JOIN changes ON seq = entries.change JOIN acts USING (change)
+             WHERE subject = ? AND form = ? AND {projection.APPLIED} {projection.IN_AGREED_ORDER}"""
+    return [
+        ReviewEntry._make((*row[:-1], datetime.fromisoformat(row[-1]))) for row in database.rows(sql, subject, form)
+    ]
+
+
+def observations(database: Database, subject: str) -> Observations:
+    """What the site entered, cleared values included."""
+    return {
+        place: held
+        for place, held in projection.current_values(database, subject).items()
+        if place[0] not in NEVER_VERIFIED
+    }
+
+
+def entry_version(held: CurrentValue) -> str:
+    """Names a value by the changes that wrote it: put back as it was, it is still another entry."""
+    return " ".join(sorted(held.changes))
+
+
+def content_digest(observed: Observations) -> str:
+    return digest(canonical_json(sorted((*place, held.value, entry_version(held)) for place, held in observed.items())))
+
+
+def verification_entry(subject: str, address: Address, version: str, replaces: tuple[str, ...]) -> Entry:
+    return Entry(subject, VERIFIED, json.dumps(address[:2]), address.field, version, replaces)
+
+
+def verified_address(row: str, field: str) -> Address:
+    form, record = json.loads(row)
+    return Address(form, record, field)
+
+
+def verifications(database: Database, subject: str) -> dict[Address, CurrentValue]:
+    """For each value ever verified, the version that was."""
+    held = projection.current_values(database, subject, VERIFIED)
+    return {verified_address(row, field): each for (_, row, field), each in held.items()}
+
+
+class Signature(NamedTuple):
+    user: str
+    name: str
+    at: datetime
+    meaning: str
+    content: str
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.user}), {self.at:%Y-%m-%d %H:%M %z}: “{self.meaning}”"
+
+
+def signatures(database: Database, subject: str) -> list[Signature]:
+    """All that were ever given, oldest first. One holds while its content is the subject's."""
+    by_row: dict[str, dict[str, ReviewEntry]] = {}
+    for each in review_entries(database, subject, SIGNATURE):
+        by_row.setdefault(each.row, {})[each.field] = each
+    return [
+        Signature(
+            fields["name"].author,
+            fields["name"].value,
+            fields["name"].at,
+            fields["meaning"].value,
+            fields["content"].value,
+        )
+        for fields in by_row.values()
+    ]
+
+
+def valid_signatures(given: list[Signature], observed: Observations) -> list[Signature]:
+    content = content_digest(observed) if given else ""
+    return [signature for signature in given if signature.content == content]
+
+
+def voided_by(database: Database, subject: str, changing: Iterable[Address]) -> list[str]:
+    """What a change to these values would void, each in a few words."""
+    given, verified = signatures(database, subject), verifications(database, subject)
+    touched = [address for address in changing if address in verified] if verified else []
+    observed = observations(database, subject) if given or touched else {}
+    versions = ((verified[address].value, entry_version(observed.get(address, CurrentValue()))) for address in touched)
+    count = sum(seen == present for seen, present in versions if seen)
+    names = dict.fromkeys(f"{signature.name}'s signature" for signature in valid_signatures(given, observed))
+    return [*names, *([f"the verification of {counted(count, 'value')}"] if count else [])]

@@ -1,0 +1,210 @@
+"""A signed-in user of an open study."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from scoring.casebook import Casebook
+from scoring.errors import UserError
+from storage.db.connection import Database
+from storage.files.study_file import StudyFile
+from storage.ledger import access_log, change_store, local_settings, projection
+from storage.ledger.access_log import Event
+from storage.ledger.projection import EnrolledSubject
+from storage.ledger.stored_value_check import require_parsable
+from storage.policy import roles, signing
+from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType, is_centre_only
+from storage.policy.changes import STUDY, Entry, Source, workstation
+from storage.policy.copy_records import Copy
+from storage.policy.free_text import clean_line
+from storage.policy.roles import Account, Permission
+from storage.policy.study_state import StudyState
+from storage.session.casebook_cache import CasebookCache
+from storage.session.passwords import NewPasswordNeeded, open_key, why_replace
+from studies.study_type import AnyStudy
+
+
+@dataclass(frozen=True)
+class Session:
+    file: StudyFile
+    user: str
+    key: signing.PrivateKey = field(repr=False)
+    _reader: CasebookCache = field(default_factory=CasebookCache, init=False, repr=False, compare=False)
+
+    @property
+    def database(self) -> Database:
+        return self.file.database
+
+    @property
+    def study_state(self) -> StudyState:
+        return self.file.study_state
+
+    @property
+    def study_type(self) -> AnyStudy:
+        return self.study_state.study_type
+
+    @property
+    def account(self) -> Account:
+        return self.study_state.accounts[self.user]
+
+    @property
+    def superseded(self) -> str:
+        """Why the key that this session opened is no longer the account's, or ""."""
+        return "" if self._public_key == self.account.key else f"The password of {self.user} has been reset."
+
+    @cached_property
+    def _public_key(self) -> str:
+        return signing.public_key(self.key)
+
+    @property
+    def copy(self) -> Copy:
+        """The one that this file is."""
+        return local_settings.this_copy(self.database, self.study_state)
+
+    def sites(self, permission: Permission) -> list[str]:
+        """Of those that this copy holds."""
+        study_state = self.study_state
+        held = filter(
+            local_settings.this_copy(self.database, study_state).has_site, study_state.study_type.protocol.sites
+        )
+        return study_state.accounts[self.user].sites(permission, list(held))
+
+    def require(self, permission: Permission, site: str = "") -> None:
+        if objection := self.superseded or self.account.why_not(permission, site):
+            raise UserError(objection)
+        if site and not self.copy.has_site(site):
+            raise UserError(f"This copy of the study does not hold site {site}.")
+        if permission == roles.EXPORT and not all(map(self.copy.has_site, self.study_type.protocol.sites)):
+            raise UserError("This copy does not hold every site, so the study can be exported only at the centre.")
+
+    def why_not_here(self, kind: ChangeType) -> str:
+        """Why this copy is not the place for such an act, or ""."""
+        if is_centre_only(kind) and not (copy := self.copy).is_centre:
+            return f"That can be done only in the centre's study file. This is the copy “{copy.name}”."
+        return ""
+
+    def require_possible_here(self, kind: ChangeType) -> None:
+        if why := self.why_not_here(kind):
+            raise UserError(why)
+
+    def hides_scores(self, site: str) -> bool:
+        """Whether the protocol keeps the site's saved scores from this user, as it may until the lock."""
+        study_state = self.study_state
+        hiding = study_state.study_type.protocol.hide_earlier_scores and not study_state.lock
+        return hiding and not self.account.may(roles.SEE_HIDDEN_SCORES, site)
+
+    def subject(self, id: str) -> EnrolledSubject:
+        """Refuses one that this user may not see."""
+        subject = projection.subject_by_id(self.database, id)
+        if subject is None:
+            raise UserError("That subject is not in this study.")
+        self.require(roles.READ, subject.site)
+        return subject
+
+    def casebook(self, subject: str) -> Casebook:
+        """For the rules to run on. The caller checks permission, and masks what is hidden."""
+        return self._reader.read(self.file, subject)
+
+    def casebooks(self, snapshot: Database) -> list[Casebook]:
+        """Likewise, every subject of a snapshot, by number."""
+        casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
+        require_parsable(self.file.path, self.study_type, casebooks)
+        return casebooks
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """A transaction. What an operation reads in it cannot change before it commits."""
+        if self.file.read_only:
+            raise UserError(f"{self.file.path.name} cannot be changed. {self.file.read_only}")
+        with self.database.transaction():
+            yield
+
+    def commit(
+        self,
+        kind: ChangeType,
+        entries_by_scope: Mapping[str, Sequence[Entry]],
+        reason: str = "",
+        sources: Sequence[Source] = (),
+    ) -> None:
+        reason = clean_line("reason", reason)
+        with self.writing():
+            if self.superseded:
+                raise UserError(self.superseded)
+            self.require_possible_here(kind)
+            if not entries_by_scope:
+                return
+            if kind in ACCOUNT_CHANGES and kind != ChangeType.CLAIM:
+                self._require_own_accounts(entries_by_scope[STUDY])
+            local_settings.set_setting(
+                self.database, local_settings.CONFIRMED_BY, ""
+            )  # This is now the copy's last change.
+            access_log.watch_clock(self.database, self.user, self.key)
+            change_store.append(
+                self.database, self.study_state, self.user, self.key, kind, entries_by_scope, reason, sources
+            )
+
+    def log(self, event: Event, detail: str = "") -> None:
+        if self.superseded:
+            raise UserError(self.superseded)
+        if not self.file.read_only:
+            access_log.record(self.database, self.user, self.key, event, detail)
+
+    def _require_own_accounts(self, entries: Sequence[Entry]) -> None:
+        """A change to an account lists the heads of the sites where it works, so the copy must hold those."""
+        accounts, copy = self.study_state.accounts, self.copy
+        before = [grant for entry in entries if entry.row in accounts for grant in accounts[entry.row].grants]
+        after = [grant for entry in entries if entry.field == "roles" for grant in roles.read_grants(entry.value)]
+        if not all(copy.has_site(grant.site) for grant in (*before, *after)):
+            raise UserError("That account has roles beyond this copy's sites, so it can be changed only at the centre.")
+
+    def ticket(self) -> "SessionTicket":
+        return SessionTicket(self.file.path, bool(self.file.read_only), self.user, self.key.private_bytes_raw())
+
+
+@dataclass(frozen=True)
+class SessionTicket:
+    """Carries a session to a background process. It holds the private key: pass it in memory, never on disk."""
+
+    path: Path
+    read_only: bool
+    user: str
+    secret: bytes = field(repr=False)
+
+    @contextmanager
+    def session(self) -> Iterator[Session]:
+        with StudyFile(self.path, self.read_only) as file:
+            yield Session(file, self.user, signing.PrivateKey.from_private_bytes(self.secret))
+
+
+def user_name(typed: str) -> str:
+    return " ".join(typed.split()).casefold()
+
+
+def sign_in(file: StudyFile, user: str, password: str) -> Session:
+    """Open the user's key. Success and failure both go in the access log."""
+    key = open_key(file, file.study_state.accounts.get(user_name(user)), password)
+    session = Session(file, user_name(user), key)
+    if cause := why_replace(file, session.account, password):
+        raise NewPasswordNeeded(cause)
+    session.log(Event.SIGNED_IN)
+    return session
+
+
+def confirm_identity(session: Session, user: str, password: str) -> None:
+    """Ask again for both parts of the signature, as each signing does. A failure counts as at sign-in."""
+    if user_name(user) != session.user:
+        raise UserError(f"Only {session.user}, who is signed in, can sign here.")
+    open_key(session.file, session.account, password)
+    session.log(Event.SIGNED_IN, "To sign")
+
+
+def clock_warning(session: Session) -> str:
+    """Says so if this workstation's clock has gone backwards since the user's sign-in before this one."""
+    visits = access_log.latest(session.database, 2, user=session.user, event=Event.SIGNED_IN, detail="")
+    since = visits[1].seq if len(visits) > 1 else 0
+    lines = access_log.latest(session.database, 1, since, event=Event.CLOCK_WENT_BACK, workstation=workstation())
+    if not lines:
+        return ""
+    return f"This computer's clock has gone backwards. {lines[0].detail}. That is on record; check the date and time."

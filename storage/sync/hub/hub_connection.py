@@ -1,0 +1,59 @@
+"""A connection to PostgreSQL whose failures are messages for people."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from scoring.errors import UserError
+from storage.sync.hub import address, saved_passwords
+
+if TYPE_CHECKING:
+    import psycopg
+
+Connection: TypeAlias = "psycopg.Connection[tuple[Any, ...]]"
+
+
+class HubUnreachableError(UserError):
+    """The hub or the network is away. Nothing needs doing but to try again."""
+
+
+class PasswordNeeded(UserError):
+    """None was at hand, or the server refused it."""
+
+
+@contextmanager
+def connected(url: str, password: str = "", database: str = "") -> Iterator[Connection]:
+    """Each statement commits, unless in a `transaction()`. `database` is another one of the same server."""
+    settings: dict[str, Any] = address.settings(url) | ({"dbname": database} if database else {})
+    import psycopg
+
+    try:
+        # Nothing is prepared, so that it also works through a pooler.
+        connection = psycopg.connect(
+            **settings, password=password or saved_passwords.find(url) or None, autocommit=True, prepare_threshold=None
+        )
+    except (psycopg.Error, UnicodeError) as error:
+        raise _not_connected(error, settings.get("user", "this login")) from None
+    try:
+        with closing(connection):
+            yield connection
+    except psycopg.Error as error:
+        if connection.broken or isinstance(error, psycopg.OperationalError):
+            raise HubUnreachableError(
+                f"The exchange with the hub was cut short ({_cause(error)}). Nothing is lost: try again."
+            ) from None
+        raise UserError(f"The hub refused: {_cause(error)}.") from None
+
+
+def _not_connected(error: Exception, login: str) -> UserError:
+    # A failure to connect comes with no SQLSTATE, only words.
+    if "no password supplied" in str(error):
+        return PasswordNeeded(f"The hub needs the password of {login}.")
+    if "password authentication failed" in str(error):
+        return PasswordNeeded(f"The hub refused the password of {login}, or has no such login.")
+    return HubUnreachableError(f"The hub cannot be reached ({_cause(error)}). What is saved here is safe.")
+
+
+def _cause(error: Exception) -> str:
+    first_line = str(error).partition("\n")[0]
+    return " ".join(first_line.removeprefix("connection failed: ").split()).rstrip(".")

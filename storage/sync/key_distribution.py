@@ -1,0 +1,56 @@
+"""Users' wrapped keys, sealed for each copy in which they work, so that one password opens all their workstations."""
+
+import json
+
+from storage.db.connection import Database
+from storage.ledger import key_store, local_settings
+from storage.ledger.key_store import WrappedKey
+from storage.policy.changes import canonical_json, digest, site_scope
+from storage.policy.copy_records import Copy
+from storage.policy.study_state import StudyState
+from storage.session.user_session import Session
+from storage.sync.parcels import Parcel, ParcelKind
+
+
+def parcels(session: Session, peer: Copy) -> list[Parcel]:
+    copy, key = session.copy, local_settings.own_key(session.database)
+    label, scope = canonical_json([copy.id, peer.id]), site_scope((copy.sites or peer.sites)[0])
+    accounts = (each for each in session.study_state.accounts.values() if each.active and peer.keeps_key_of(each))
+    found = []
+    for public, wrapped, generation, signature in filter(
+        None, (key_store.wrapped_key(session.database, each.key) for each in accounts)
+    ):
+        sealed = key.seal(peer.key, canonical_json([public, wrapped, generation, signature.hex()]), label)
+        found.append(
+            Parcel(ParcelKind.KEY, scope, digest(canonical_json([peer.id, public, generation])), label + b"\n" + sealed)
+        )
+    return found
+
+
+def receive(database: Database, study_state: StudyState, parcel: Parcel) -> None:
+    """Keep it if it is for this copy, and the latest of one of its users. Raises ValueError if it is forged."""
+    label, _, sealed = parcel.body.partition(b"\n")
+    (sender, recipient), copy = json.loads(label), local_settings.this_copy(database, study_state)
+    if recipient != copy.id or sender not in study_state.copies:
+        return
+    *content, signature = json.loads(
+        local_settings.own_key(database).unseal(study_state.copies[sender].key, sealed, label)
+    )
+    new = WrappedKey._make((*content, bytes.fromhex(signature)))
+    if not new.is_genuine:
+        raise ValueError("its owner did not sign it")
+    before = key_store.wrapped_key(database, new.public_key)
+    if new.public_key in _kept(study_state, copy) and (before is None or new.generation > before.generation):
+        key_store.save_wrapped_key(database, new)
+
+
+def delete_unused_keys(database: Database, study_state: StudyState) -> None:
+    """Those that a reset has replaced, and those of users who no longer work in this copy."""
+    kept = _kept(study_state, local_settings.this_copy(database, study_state))
+    for (public_key,) in database.rows("SELECT public_key FROM private_keys"):
+        if public_key not in kept:
+            key_store.delete_key(database, public_key)
+
+
+def _kept(study_state: StudyState, copy: Copy) -> set[str]:
+    return {account.key for account in study_state.accounts.values() if copy.keeps_key_of(account)}

@@ -1,0 +1,91 @@
+"""Packets that a person carries: what the window and the command line both do around sending and receiving them."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from scoring.errors import UserError
+from scoring.wording import counted, listed
+from storage.files.backup_folders import BackupOccasion
+from storage.integrity import backups
+from storage.ledger import local_settings
+from storage.policy.copy_records import Copy, NumberRange
+from storage.session.user_session import Session
+from storage.sync import packets
+from storage.sync.peer_status import PeerStatus
+from storage.sync.receive_summary import ReceiveSummary
+from system.atomic_files import unused_path
+
+HEADINGS = ("Copy", "Sites", "Numbers", "Last heard from", "Unsent", "Last change")
+
+
+class SentPacket(NamedTuple):
+    peer: Copy
+    path: Path
+    changes: int
+
+    def __str__(self) -> str:
+        return f"{counted(self.changes, 'change')} for “{self.peer.name}”: {self.path}"
+
+
+def require_sendable(session: Session, peers: Sequence[Copy], folder: Path) -> None:
+    local_settings.own_key(session.database)  # Refuses in a study with no copies.
+    if not peers:
+        raise UserError("Every other copy has been retired, so there is none to send to.")
+    if not folder.is_dir():
+        raise UserError(f"There is no folder {folder}.")
+
+
+def send_each(session: Session, peers: Sequence[Copy], folder: Path, everything: bool = False) -> list[SentPacket]:
+    """A packet for each, named after the study, the two copies and the time."""
+    require_sendable(session, peers, folder)
+    sent = []
+    for peer in peers:
+        wanted = folder / packets.suggested_name(session, peer)
+        path = unused_path(folder, wanted.stem, wanted.suffix)
+        sent.append(SentPacket(peer, path, packets.send(session, peer, path, everything)))
+    return sent
+
+
+def receive_backed_up(
+    session: Session, path: Path, progress: Callable[[str], None] = lambda step: None
+) -> tuple[ReceiveSummary, str]:
+    """Also gives the backup's caution. A packet that is refused, or brings no change, costs no backup."""
+    caution = ""
+    if packets.receive(session, path, dry_run=True).changes:
+        progress("Backing up")
+        caution = backups.back_up(session, BackupOccasion.IMPORT).caution
+    progress("Receiving")
+    return packets.receive(session, path), caution
+
+
+def describe_this_copy(session: Session) -> str:
+    copy = session.copy
+    if copy.is_centre:
+        return "This is the centre's study file."
+    numbers = f", with the numbers {copy.numbers}" if copy.numbers else ""
+    held = f"site{'s' * (len(copy.sites) > 1)} {listed(copy.sites)}"
+    return f"This is the {'retired ' * copy.retired}copy “{copy.name}”, of {held}{numbers}."
+
+
+def copy_rows(session: Session, standings: Sequence[PeerStatus]) -> list[tuple[Copy, tuple[str, ...]]]:
+    """A line under HEADINGS for each peer, and then for each retired one."""
+
+    def about(copy: Copy) -> tuple[str, ...]:
+        return copy.name, ", ".join(copy.sites) or "All", str(copy.numbers or "Any")
+
+    lines = []
+    for copy, heard, unsent, confirmed_by in standings:
+        last = "" if copy.is_centre else f"Confirmed by {confirmed_by}" if confirmed_by else "Not confirmed"
+        when = f"{heard:%Y-%m-%d %H:%M %z}" if heard else "Never"
+        lines.append((copy, (*about(copy), when, f"{unsent:,}", last)))
+    retired = (
+        copy for copy in session.study_state.copies.values() if copy.retired and session.copy.exchanges_with(copy)
+    )
+    return [*lines, *((copy, (*about(copy), "", "", "Retired")) for copy in retired)]
+
+
+def read_numbers(text: str) -> NumberRange:
+    if numbers := NumberRange.read("".join(text.split()).replace("\N{EN DASH}", "-")):
+        return numbers
+    raise UserError(f"“{text}” is not a range of subject numbers. Give the first and the last, such as 101-200.")

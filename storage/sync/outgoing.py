@@ -1,0 +1,73 @@
+"""What another copy lacks. Finding it takes time in proportion to that, whatever the size of the study."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import timedelta
+
+from scoring.errors import UserError
+from storage.db.connection import Database
+from storage.ledger import ancestry, photograph_store, projection
+from storage.policy.change_types import ChangeType
+from storage.policy.changes import Change, digest
+from storage.policy.copy_records import Copy
+from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.session.user_session import Session
+from storage.sync import acknowledgements, key_distribution
+from storage.sync.parcels import Parcel, ParcelKind
+
+
+def peers(session: Session) -> list[Copy]:
+    """The copies with which this one exchanges: at a site, the centre and the site's other workstations."""
+    copy = session.copy
+    return [each for each in session.study_state.copies.values() if copy.exchanges_with(each) and not each.retired]
+
+
+def peer_named(session: Session, name: str) -> Copy:
+    for peer in (known := peers(session)):
+        if name.strip().casefold() in (peer.name.casefold(), peer.id):
+            return peer
+    names = ", ".join(f"“{peer.name}”" for peer in known) or "none yet: the data manager issues them"
+    raise UserError(f"“{name}” is not a copy that this one exchanges with. There are: {names}.")
+
+
+def unsent_changes(session: Session, peer: Copy, everything: bool = False) -> list[int]:
+    """The changes, by seq, that the peer has not reported holding. So one that was lost on the way goes again.
+
+    `everything` is for a peer that has lost what it reported, and cannot say so.
+    """
+    ours, theirs = (
+        projection.heads(session.database),
+        {} if everything else acknowledgements.heads_known_to(session, peer),
+    )
+    scopes = session.copy.scopes_shared_with(peer)
+    return sorted(
+        seq for scope in scopes for seq in ancestry.beyond(session.database, ours.get(scope, ()), theirs.get(scope, ()))
+    )
+
+
+def of_scopes(database: Database, scopes: Collection[str]) -> list[int]:
+    """All their changes, by seq."""
+    rows = database.rows("SELECT change, scope FROM acts ORDER BY change")
+    return [change for change, scope in rows if scope in scopes]
+
+
+def change_parcels(database: Database, seqs: Iterable[int]) -> Iterator[Parcel]:
+    """Each with the bytes of the photographs that it adds, unless they have been purged."""
+    sql = "SELECT kind, changes.scope, id, body, signature FROM changes JOIN acts ON change = seq WHERE seq = ?"
+    for seq in seqs:
+        ((kind, scope, id, body, signature),) = database.rows(sql, seq)
+        yield Parcel(ParcelKind.CHANGE, scope, id, body, signature)
+        for sha256 in photographs_in(Change.decode(body)) if kind == ChangeType.PHOTOGRAPH else ():
+            if content := photograph_store.unchecked_bytes(database, sha256):
+                yield Parcel(ParcelKind.PHOTOGRAPH, scope, digest(content), content)
+
+
+def status_parcels(session: Session, to: Sequence[Copy], fresh: timedelta = acknowledgements.HOURLY) -> list[Parcel]:
+    """The reports and keys for these peers. Take them before the changes, so that no report runs ahead of those."""
+    scopes = {scope for peer in to for scope in session.copy.scopes_shared_with(peer)}
+    acknowledgements.refresh(session, scopes, fresh)
+    keys = (parcel for peer in to for parcel in key_distribution.parcels(session, peer))
+    return [*acknowledgements.parcels(session.database, scopes, but=to[0].id if len(to) == 1 else ""), *keys]
+
+
+def photographs_in(change: Change) -> list[str]:
+    return [entry.value for entry in change.entries if (entry.form, entry.field) == (PHOTOGRAPHS.name, "sha256")]

@@ -1,0 +1,1 @@
+"""The ADaM variables, listings and population tables that every study type shares."""

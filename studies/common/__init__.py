@@ -1,1 +1,0 @@
-"""The forms, findings and variables that every study type has."""

@@ -1,0 +1,139 @@
+"""The forms of every study: subjects, adverse events, medications, deviations and disposition."""
+
+from scoring.casebook import SUBJECTS, Casebook
+from scoring.forms import Field, Form
+from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
+from scoring.times import Day
+from studies.crf.logs import COMMENTS, END, HISTORY, LABORATORY, START, VITAL_SIGNS
+from studies.protocol import Protocol
+
+COMPLETED, DISCONTINUED, ONGOING = "COMPLETED", "DISCONTINUED", "ONGOING"
+
+SEX = Choice((Option("F", "Female"), Option("M", "Male"), Option("U", "Unknown"), Option("INTERSEX", "Intersex")))
+RACE = Choice.of(
+    "AMERICAN INDIAN OR ALASKA NATIVE",
+    "ASIAN",
+    "BLACK OR AFRICAN AMERICAN",
+    "NATIVE HAWAIIAN OR OTHER PACIFIC ISLANDER",
+    "WHITE",
+    "MULTIPLE",
+    "OTHER",
+    "NOT REPORTED",
+    "UNKNOWN",
+)
+RACES = Several(RACE.options, alone=("MULTIPLE", "NOT REPORTED", "UNKNOWN"))
+LEAVING_REASON = Choice.of(
+    "ADVERSE EVENT",
+    "DEATH",
+    "LOST TO FOLLOW-UP",
+    "NON-COMPLIANCE WITH STUDY DRUG",
+    "TREATMENT UNBLINDED",
+    "MOVED OUT OF AREA",
+    "LACK OF EFFICACY",
+    "WITHDRAWAL BY SUBJECT",
+    "PROTOCOL DEVIATION",
+    "SCREEN FAILURE",
+    "OTHER",
+)
+_ACTION = Choice.of(
+    "DOSE NOT CHANGED",
+    "DOSE REDUCED",
+    "DOSE RATE REDUCED",
+    "DOSE INCREASED",
+    "DRUG INTERRUPTED",
+    "DRUG WITHDRAWN",
+    "NOT APPLICABLE",
+    "UNKNOWN",
+)
+_OUTCOME = Choice.of(
+    "RECOVERED/RESOLVED",
+    "RECOVERING/RESOLVING",
+    "NOT RECOVERED/NOT RESOLVED",
+    "RECOVERED/RESOLVED WITH SEQUELAE",
+    "FATAL",
+    "UNKNOWN",
+)
+_ENDING = Choice.of(COMPLETED, DISCONTINUED)
+
+ADVERSE_EVENTS = Form(
+    "adverse_events",
+    "Adverse events",
+    (
+        Field("term", "Event", Text(), required=True),
+        START,
+        END,
+        Field("severity", "Severity", Choice.of("MILD", "MODERATE", "SEVERE")),
+        Field("serious", "Serious", YES_NO),
+        Field("relation", "Relation to treatment", Choice.of("RELATED", "POSSIBLY RELATED", "NOT RELATED")),
+        Field("action", "Action taken", _ACTION),
+        Field("outcome", "Outcome", _OUTCOME),
+        Field("application_site", "At the application site", YES_NO),
+    ),
+    key=("term", "start"),
+    log=True,
+)
+MEDICATIONS = Form(
+    "medications",
+    "Medications",
+    (
+        Field("drug", "Drug", Text(), required=True),
+        Field("indication", "Indication", Text()),
+        START,
+        END,
+        Field("rescue", "Rescue treatment", YES_NO),
+        Field("dose", "Dose, with its unit", Text(40)),
+        Field("frequency", "Frequency", Text(40)),
+        Field("route", "Route", Text(40)),
+    ),
+    key=("drug", "start"),
+    log=True,
+)
+DISPOSITION = Form(
+    "disposition",
+    "End of study",
+    (
+        Field("status", "Status", _ENDING),
+        Field("date", "Date", Day()),
+        Field("reason", "Reason for discontinuing", LEAVING_REASON),
+        Field("detail", "Detail", Text()),
+        Field("treatment_status", "Treatment status, if it differs", _ENDING),
+        Field("treatment_ended", "Treatment ended", Day(partial=True)),
+        Field("treatment_reason", "Reason for stopping treatment", LEAVING_REASON),
+        Field("treatment_detail", "Detail of stopping treatment", Text()),
+    ),
+)
+DEVIATIONS = "deviations"
+
+
+def common_forms(protocol: Protocol, patches: tuple[str, ...]) -> tuple[Form, ...]:
+    logs = (ADVERSE_EVENTS, MEDICATIONS, HISTORY, VITAL_SIGNS, LABORATORY, _deviations(patches), COMMENTS)
+    return _subjects(protocol), *logs, DISPOSITION
+
+
+def stage(casebook: Casebook) -> str:
+    return casebook.record(DISPOSITION.name).text("status") or ONGOING
+
+
+def _subjects(protocol: Protocol) -> Form:
+    fields = (
+        Field("subject", "Subject", Identifier(), required=True),
+        Field("site", "Site", Choice.of(*protocol.sites), required=True),
+        Field("age", "Age", Number(0, 120)),
+        Field("sex", "Sex", SEX),
+        Field("race", "Race", RACES),
+        Field("consented", "Consented", Day(partial=True)),
+        Field("enrolled", "Enrolled", Day(partial=True)),
+        Field("eligible", "Meets all criteria", YES_NO),
+        Field("randomized", "Randomized", Day()),
+        Field("number", "Randomization number", Identifier()),
+        Field("kit", "Kit dispensed", Identifier()),
+        Field("race_other", "Race, if other", Text()),
+    )
+    return Form(SUBJECTS, "Demographics", fields)
+
+
+def _deviations(patches: tuple[str, ...]) -> Form:
+    patch = (Field("patch", "Patch (blank for all)", Choice.of(*patches)),) if patches else ()
+    identity = (Field("description", "Description", Text()), Field("date", "Date", Day(partial=True)), *patch)
+    fields = (*identity, Field("major", "Major", YES_NO))
+    return Form(DEVIATIONS, "Deviations", fields, key=tuple(field.name for field in identity), log=True)

@@ -1,0 +1,1 @@
+"""Finding the site or the evaluator who scores differently from the rest."""

@@ -1,0 +1,147 @@
+"""Who is in the safety, modified intent-to-treat and per-protocol populations of a parallel-arm study, and why not."""
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from scoring.casebook import Casebook
+from scoring.status import Standing
+from scoring.wording import yes_no
+from studies.crf.forms import DEVIATIONS, DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.crf.treatments import Code
+from studies.overrides.rulings import (
+    EXCLUDED_AT_REVIEW,
+    IN,
+    NOTHING_TO_ANALYSE,
+    OUT,
+    Force,
+    Ruling,
+    lowered,
+    override_of,
+)
+
+
+class Cause(NamedTuple):
+    """A reason for exclusion. Declare each once, so that it always has the same words."""
+
+    words: str
+    settled: bool = False  # Whether it stands whatever an ongoing subject goes on to do.
+    letter: str = "K"  # As a reason for exclusion from PP, in the guidances' listings.
+    awaited: bool = False  # Whether a result that is still to come may lift it, even after the end of study.
+
+
+NOT_RANDOMIZED = Cause("Not randomized")
+NOT_DOSED = Cause("Never treated")
+INELIGIBLE = Cause("Inclusion or exclusion criteria not met", settled=True)
+ELIGIBILITY_UNKNOWN = Cause("Eligibility not recorded")
+MAJOR_DEVIATION = Cause("Major protocol deviation", settled=True)
+OTHER_TREATMENT = Cause("Treatment other than the one planned", settled=True)
+STILL_IN_STUDY = Cause("Study not yet completed")
+LEFT_EARLY = Cause("Discontinued early", letter="A")
+LOST = Cause("Lost to follow-up", letter="B")
+MOVED = Cause("Moved out of the area", letter="C")
+NONCOMPLIANT = Cause("Dosing compliance outside the limits", letter="D")
+MISSED_DOSES = Cause("Too many days in a row without a dose", settled=True, letter="D")
+OVERRIDDEN = Cause(EXCLUDED_AT_REVIEW, settled=True)
+_UNWAIVABLE = (NOT_RANDOMIZED, NOT_DOSED, STILL_IN_STUDY)
+
+
+class Membership(NamedTuple):
+    label: str
+    population: str
+    cause: Cause | None  # The first that applies; None for a member.
+    undecided: bool  # Out for now, but may yet come in: the subject is ongoing, or a result is awaited.
+    ruling: Ruling  # What the rules alone say, and any override. The two fields above allow for it.
+
+    @property
+    def included(self) -> bool:
+        return self.cause is None
+
+    @property
+    def flag(self) -> str:
+        return yes_no(self.included)
+
+    @property
+    def reason(self) -> str:
+        return self.cause.words if self.cause else ""
+
+    @property
+    def standing(self) -> Standing:
+        if self.included:
+            return Standing(f"In {self.label}", True, f"The subject is in the {self.population} population.")
+        why = lowered(self.reason)
+        if self.undecided:
+            sentence = f"As things stand, the subject is not in the {self.population} population: {why}."
+            return Standing(f"{self.label} undecided", None, sentence)
+        return Standing(
+            f"Not in {self.label}", False, f"The subject is out of the {self.population} population: {why}."
+        )
+
+
+class Populations(NamedTuple):
+    safety: Membership
+    mitt: Membership
+    pp: Membership
+
+    @property
+    def standings(self) -> tuple[Standing, ...]:
+        return self.mitt.standing, self.pp.standing
+
+    @property
+    def rulings(self) -> tuple[Ruling, ...]:
+        return tuple(membership.ruling for membership in self)
+
+    def given(self, code: Code) -> "Populations":
+        """With the one exclusion that only the code shows. It comes last, so no reason given blind changes."""
+        if self.pp.included and any(planned != actual for planned, actual in code.values()):
+            ruling = self.pp.ruling._replace(causes=(OTHER_TREATMENT.words, *self.pp.ruling.causes))
+            return self._replace(pp=self.pp._replace(cause=OTHER_TREATMENT, ruling=ruling))
+        return self
+
+
+def populations(
+    casebook: Casebook, dosed: bool, mitt: Iterable[Cause] = (), pp: Iterable[Cause] = (), analysable: bool = True
+) -> Populations:
+    """Blind. `mitt` and `pp` are the type's own causes that apply to this subject, in order of precedence.
+
+    Each population lies within the one before. Ineligibility and a major deviation come before PP's own causes.
+    No override puts a subject in PP who is not `analysable`: who has no value for any of its tests.
+    """
+    ongoing = stage(casebook) == ONGOING
+    causes = [*([] if casebook.subject.text("randomized") else [NOT_RANDOMIZED]), *([] if dosed else [NOT_DOSED])]
+
+    def final() -> list[Cause]:
+        return [cause for cause in causes if (cause.settled if ongoing else not cause.awaited)]
+
+    def narrowed(label: str, population: str, more: Iterable[Cause], bar: str = "", fixed: bool = False) -> Membership:
+        causes.extend(more)
+        # A subject who cannot come in is told why not, rather than what is merely outstanding.
+        words = tuple(dict.fromkeys(cause.words for cause in (*final(), *causes)))
+        bar = next((cause.words for cause in causes if cause.awaited or cause in _UNWAIVABLE), bar)
+        ruling = Ruling(label, "", override_of(casebook, label), words, bool(causes) and not final(), bar, fixed)
+        if ruling.decision == OUT:
+            causes.append(OVERRIDDEN)
+        elif ruling.decision == IN and ruling.force == Force.HOLDS:
+            causes.clear()
+        return Membership(label, population, next(iter(final() or causes), None), bool(causes) and not final(), ruling)
+
+    deviated = any(record.yes("major") for record in casebook.records(DEVIATIONS))
+    safety = narrowed("Safety", "safety", (), fixed=True)
+    intended = narrowed("mITT", "modified intent-to-treat", mitt)
+    bar = "Not in mITT" if not intended.included else "" if analysable else NOTHING_TO_ANALYSE
+    pp = chain(ineligibility(casebook), [MAJOR_DEVIATION] * deviated, pp)
+    return Populations(safety, intended, narrowed("PP", "per-protocol", pp, bar))
+
+
+def ineligibility(casebook: Casebook) -> Iterator[Cause]:
+    if (eligible := casebook.subject.text("eligible")) != "Y":
+        yield INELIGIBLE if eligible else ELIGIBILITY_UNKNOWN
+
+
+def noncompletion(casebook: Casebook, excused: Collection[str] = ()) -> Iterator[Cause]:
+    """The cause, unless the subject completed the study or left it for one of the `excused` reasons."""
+    reason = casebook.record(DISPOSITION.name).text("reason")
+    if stage(casebook) == ONGOING:
+        yield STILL_IN_STUDY
+    elif stage(casebook) == DISCONTINUED and reason not in excused:
+        yield {"LOST TO FOLLOW-UP": LOST, "MOVED OUT OF AREA": MOVED}.get(reason, LEFT_EARLY)

@@ -1,0 +1,83 @@
+"""The blocks that every parallel-arm report has: by planned treatment once unblinded, and until then pooled."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from scoring.report import ReportTable, Verdict
+from scoring.statistics import Figures, Outcome
+from scoring.wording import counted, fixed, share
+from studies.crf.treatments import TREATMENT_NAMES
+from studies.overrides.rulings import lowered
+from studies.parallel.populations import Populations
+from studies.study_type import Subject, SubjectResult
+
+POOLED = "All arms, pooled"
+_SMALLEST_P = 0.0001
+
+
+def arm_groups(
+    subjects: Sequence[Subject[SubjectResult]], treatments: tuple[str, ...], blind: bool
+) -> dict[str, list[Subject[SubjectResult]]]:
+    """The randomized subjects, by the name of their planned arm."""
+    randomized = [subject for subject in subjects if subject.casebook.subject.text("randomized")]
+    if blind:
+        return {POOLED: randomized}
+    return {
+        TREATMENT_NAMES[letter]: [each for each in randomized if each.code[""].planned == letter]
+        for letter in treatments
+    }
+
+
+def verdict(outcome: Outcome) -> Verdict:
+    if not outcome.interval:
+        return Verdict(f"{outcome.title} cannot be tested. {outcome.note}", passed=False)
+    estimate, lower, upper, p = outcome.interval
+    figures = [
+        *([] if estimate is None else [f"estimate {_figure(estimate)}"]),
+        *([] if lower is None else [f"interval {_figure(lower)} to {_figure(upper)}"]),
+        *([] if p is None else [f"p {'' if p < _SMALLEST_P else '= '}{_p(p)}"]),
+    ]
+    detail = f" ({', '.join(figures)})." if figures else f". {outcome.note}".rstrip()
+    return Verdict(f"{outcome.title} {'passes' if outcome.passed else 'does not pass'}{detail}", outcome.passed)
+
+
+def outcome_table(title: str, outcomes: Sequence[Outcome], method: str) -> ReportTable:
+    """`method` says in sentences what is estimated and what passes. The outcomes' own notes follow it."""
+
+    def row(outcome: Outcome) -> tuple[str, ...]:
+        estimate, lower, upper, p = outcome.interval or Figures()
+        result = "Passes" if outcome.passed else "Does not pass" if outcome.interval else "Not computable"
+        return outcome.title, str(outcome.subjects), *map(_figure, (estimate, lower, upper)), _p(p), result
+
+    notes = dict.fromkeys(outcome.note for outcome in outcomes if outcome.note)
+    headings = ("Analysis", "Subjects", "Estimate", "Lower", "Upper", "p", "Result")
+    return ReportTable(title, headings, tuple(map(row, outcomes)), note=" ".join([method, *notes]))
+
+
+def population_table(
+    subjects: Sequence[Subject[SubjectResult]],
+    treatments: tuple[str, ...],
+    blind: bool,
+    populations_of: Callable[[SubjectResult], Populations],
+) -> ReportTable:
+    """Each population's size, then why others of the population before it are left out."""
+    groups = arm_groups(subjects, treatments, blind)
+    arms = [[populations_of(each.result).given(each.code) for each in group] for group in groups.values()]
+    rows = [("Randomized", *(str(len(arm)) for arm in arms))]
+    for depth, label in enumerate(("Safety", "Modified intent-to-treat", "Per-protocol")):
+        rows.append((label, *(share(sum(each[depth].included for each in arm), len(arm)) for arm in arms)))
+        reasons = [Counter(each[depth].reason for each in arm if not depth or each[depth - 1].included) for arm in arms]
+        for reason in sorted({reason for counts in reasons for reason in counts if reason}):
+            rows.append((f"Excluded: {lowered(reason)}", *(str(counts[reason]) for counts in reasons)))
+    others = len(subjects) - sum(map(len, arms))
+    note = f"Not counted: {counted(others, 'subject')} not randomized." if others else ""
+    return ReportTable("Analysis populations, n (%)", ("Population", *groups), tuple(rows), note=note)
+
+
+def _figure(number: Fraction | float | None) -> str:
+    return "–" if number is None else fixed(number, 4)
+
+
+def _p(p: float | None) -> str:
+    return f"< {_SMALLEST_P}" if p is not None and p < _SMALLEST_P else _figure(p)

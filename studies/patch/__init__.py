@@ -1,0 +1,1 @@
+"""What the adhesion and irritation studies share."""

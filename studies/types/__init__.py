@@ -1,0 +1,1 @@
+"""A package for each study type. Only studies.registry may name one."""

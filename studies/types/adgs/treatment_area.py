@@ -1,0 +1,42 @@
+"""The report's tables of the treatment area, by arm."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from statistics import median
+
+from scoring.kinds import Several
+from scoring.report import Block, ReportTable
+from scoring.wording import fixed, plain, share
+from studies.types.adgs.design import AdgsDesign
+from studies.visits.analysis.summaries import Arms, known, mean_and_spread
+from studies.visits.definition.declarations import BASELINE, Quantity
+from studies.visits.rules.subject_result import VisitResult
+
+
+def treatment_area(design: AdgsDesign, safety: Arms, surface: Callable[[VisitResult], Quantity | None]) -> list[Block]:
+    """`surface` reads the percent of the body involved at baseline."""
+    sizes = known(safety, lambda result: result.casebook.record(BASELINE).number("sizetrt"))
+    areas = [
+        [Several.split(result.casebook.record(BASELINE).text("exloc")) or [""] for result in arm]
+        for arm in safety.values()
+    ]
+    location_rows = tuple(
+        (place or "Not recorded", *(share(sum(place in area for area in arm), len(arm)) for arm in areas))
+        for place in (*design.locations, "")
+        if any(place in area for arm in areas for area in arm)
+    )
+    several = "In the safety population. A subject counts under each place that is treated."
+    return [
+        _extent(f"Size of the treatment area ({design.area_unit})", safety, sizes),
+        _extent("Body surface involved at baseline (%)", safety, known(safety, surface)),
+        *[ReportTable("Location, n (%)", ("Location", *safety), location_rows, note=several)] * bool(location_rows),
+    ]
+
+
+def _extent(title: str, safety: Arms, arms: list[list[Quantity]]) -> ReportTable:
+    rows = (
+        ("Mean ± SD (n)", *map(mean_and_spread, arms)),
+        ("Median", *(fixed(median(map(Fraction, arm)), 1) if arm else "–" for arm in arms)),
+        ("Range", *(f"{plain(min(arm))} to {plain(max(arm))}" if arm else "–" for arm in arms)),
+    )
+    return ReportTable(title, ("Measure", *safety), rows, note="In the safety population.")

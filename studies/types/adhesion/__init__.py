@@ -1,0 +1,105 @@
+"""Adhesion of transdermal and topical patches, after FDA's draft guidance of June 2016."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from random import Random
+
+from scoring.analyses import Analysis
+from scoring.casebook import Casebook, Edit
+from scoring.datasets import Table
+from scoring.forms import Form
+from scoring.grid import FollowUp, Grid
+from scoring.report import Report
+from scoring.status import Status
+from studies.adam.adsl import adsl_values, identifiers
+from studies.adam.exposure_dates import dated_periods
+from studies.crf.exposure import Arm, Exposure
+from studies.crf.observations import TimePoint
+from studies.crf.treatments import REFERENCE, TEST, Code
+from studies.method import Method
+from studies.overrides.rulings import Ruling
+from studies.study_type import Sheets, StudyType, Subject, Tables
+from studies.types.adhesion import comparison, demo, grid, rules, sdtm
+from studies.types.adhesion.adad import adad_dataset, adad_rows
+from studies.types.adhesion.adsl import adsl_dataset, adsl_row
+from studies.types.adhesion.analyses import adhesion_analyses
+from studies.types.adhesion.design import PRESET, AdhesionDesign
+from studies.types.adhesion.forms import adhesion_forms
+from studies.types.adhesion.listing import LISTING, listing_rows
+from studies.types.adhesion.method import adhesion_method
+from studies.types.adhesion.report import adhesion_report
+from studies.types.adhesion.rules import AdhesionResult
+from studies.types.adhesion.status import adhesion_status
+
+
+class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
+    name = "adhesion"
+    title = "Patch adhesion"
+    settings = AdhesionDesign
+    preset = PRESET
+    treatments = (TEST, REFERENCE)
+
+    @property
+    def patches(self) -> tuple[str, ...]:
+        return tuple(article.number for article in self.design.articles if not article.is_overlay)
+
+    def cautions(self) -> list[str]:
+        return self.design.cautions()
+
+    def code_fault(self, code: Code) -> str:
+        return comparison.code_fault(self.design, code)
+
+    def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
+        return grid.follow_up(self.design, casebook, edit)
+
+    def method(self) -> Method:
+        return adhesion_method(self.design)
+
+    def own_forms(self) -> tuple[Form, ...]:
+        return adhesion_forms(self.design)
+
+    def derive_subject(self, casebook: Casebook) -> AdhesionResult:
+        return rules.derive_subject(self.design, casebook)
+
+    def exposures(self, result: AdhesionResult, code: Code) -> tuple[Exposure, ...]:
+        return tuple(sdtm.exposures(result, code))
+
+    def arm(self, given: Mapping[str, str]) -> Arm:
+        return sdtm.arm(self.design, given)
+
+    def time_points(self, result: AdhesionResult) -> tuple[TimePoint, ...]:
+        return tuple(sdtm.time_points(result))
+
+    def rulings(self, result: AdhesionResult, code: Code) -> tuple[Ruling, ...]:
+        return tuple(wear.ruling for wear in result.wears)
+
+    def grids(self, result: AdhesionResult) -> tuple[Grid, ...]:
+        return (grid.adhesion_grid(self.design, result),)
+
+    def first_exposure(self, result: AdhesionResult) -> date | None:
+        return min(filter(None, (wear.record.day("applied") for wear in result.wears)), default=None)
+
+    def own_status(self, result: AdhesionResult) -> Status:
+        return adhesion_status(self.design, result)
+
+    def build_adam(self, subjects: Sequence[Subject[AdhesionResult]]) -> Tables:
+        adsl, adad, listing = Table(adsl_dataset(self.design)), Table(adad_dataset(self.design)), Table(LISTING)
+        blind = not any(subject.code for subject in subjects)
+        for subject in subjects:
+            shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.result, subject.code))
+            adsl.extend([dated_periods(adsl_row(self.design, subject))], shared)
+            who = identifiers(self.protocol, subject.casebook)
+            for rows, shared in adad_rows(self.design, subject, self.protocol.zone(subject.casebook.site), blind):
+                adad.extend(rows, {**who, **shared})
+            for rows, shared in listing_rows(subject):
+                listing.extend(rows, shared)
+        return Tables([adsl, adad], [listing])
+
+    def report(self, subjects: Sequence[Subject[AdhesionResult]], blind: bool) -> Report:
+        return adhesion_report(self.design, subjects, blind)
+
+    def analyses(self) -> Iterator[Analysis]:
+        return adhesion_analyses(self.design)
+
+    def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
+        return demo.simulate(self.protocol, self.design, subjects, random, now, finished)

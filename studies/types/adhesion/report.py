@@ -1,0 +1,207 @@
+"""The results of an adhesion study: by treatment once unblinded, and until then pooled."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series, Trace
+from scoring.statistics import Outcome, cumulative_incidence, mean
+from scoring.wording import counted, fixed, plain, share
+from studies.crf.exposure import actual_letter
+from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
+from studies.patch.forms import ADHESION_SCALE, OFF
+from studies.patch.report import (
+    INTERVAL_HEADINGS,
+    exclusion_rows,
+    interval_cells,
+    noninferiority_verdict,
+    unrandomized_note,
+)
+from studies.study_type import Subject
+from studies.types.adhesion.adad import lifting_condition
+from studies.types.adhesion.comparison import noninferiority, pair, pairs, pp_mean
+from studies.types.adhesion.design import AdhesionDesign
+from studies.types.adhesion.rules import AdhesionExclusion, AdhesionResult, Wear
+
+Subjects = Sequence[Subject[AdhesionResult]]
+_HALF = 0.5 - 1e-12  # The curve is a product of floats, so an exact half can fall just short.
+
+
+class AdhesionGroup(NamedTuple):
+    """The articles applied of one treatment, or of all while blind, subject by subject."""
+
+    name: str
+    by_subject: list[list[Wear]]
+
+    @property
+    def applied(self) -> list[Wear]:
+        return [wear for wears in self.by_subject for wear in wears]
+
+    @property
+    def in_pp(self) -> list[Wear]:
+        return [wear for wear in self.applied if wear.in_pp]
+
+
+def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> Report:
+    groups = _groups(subjects, blind, overlays=False)
+    outcomes = () if blind else noninferiority(design, subjects)
+    scores: list[Block] = [_frequencies(design, groups, "Table 1. Frequency of adhesion scores, per-protocol patches")]
+    scores.append(_mean_over_time(design, groups))
+    if design.overlays:
+        overlays = _groups(subjects, blind, overlays=True)
+        scores.append(_frequencies(design, overlays, "Frequency of adhesion scores, per-protocol overlays"))
+    sections = (
+        *(() if blind else (Section("Non-inferiority", tuple(_tests(design, subjects, outcomes))),)),
+        Section("Adhesion scores", tuple(scores)),
+        Section("Secondary endpoints", tuple(_secondary(design, subjects, groups, blind))),
+        Section("Patches analysed", (_populations(subjects, groups),)),
+    )
+    return Report(sections, outcomes)
+
+
+def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[AdhesionGroup]:
+    def worn(subject: Subject[AdhesionResult], treatment: str) -> list[Wear]:
+        wears = (wear for wear in subject.result.wears if wear.applied and wear.article.is_overlay == overlays)
+        return [wear for wear in wears if actual_letter(subject.code, wear.article.patch) == treatment]
+
+    names = (
+        {"": "Both treatments, pooled"} if blind else {letter: TREATMENT_NAMES[letter] for letter in (TEST, REFERENCE)}
+    )
+    return [
+        AdhesionGroup(name, [worn(subject, treatment) for subject in subjects]) for treatment, name in names.items()
+    ]
+
+
+def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcome]) -> Iterator[Block]:
+    yield noninferiority_verdict(outcomes[0], design.margin)
+    rows = tuple(
+        (
+            *interval_cells(outcome),
+            "Non-inferior" if outcome.passed else "Not demonstrated" if outcome.interval else "Not computable",
+        )
+        for outcome in outcomes
+    )
+    method = "Paired t" if design.layout == "paired" else "Least squares with sequence, subject, period and treatment"
+    notes = " ".join(dict.fromkeys(outcome.note for outcome in outcomes if outcome.note))
+    yield ReportTable(
+        "Mean adhesion score, test minus reference",
+        (*INTERVAL_HEADINGS, "Result"),
+        rows,
+        note=f"{method}, by actual treatment, on subjects with both products. Lower scores are better. {notes}".strip(),
+    )
+    if len({outcome.passed for outcome in outcomes}) > 1:
+        yield Paragraph(
+            "The primary and sensitivity analyses disagree, which the guidance asks to be examined closely."
+        )
+    unpaired = [subject for subject in subjects if subject.code and not pair(subject, pp_mean)]
+    alone = sum(wear.in_pp for subject in unpaired for wear in subject.result.patches)
+    yield Paragraph(
+        f"Per-protocol patches without a partner of the other product: {alone}. "
+        "They are in the tables below, and not in the primary test."
+    )
+
+
+def _values_by_time(design: AdhesionDesign, group: AdhesionGroup) -> list[list[int]]:
+    wears = group.in_pp
+    columns = ([wear.analysed[index].value for wear in wears] for index in range(len(design.schedule)))
+    return [[value for value in column if value is not None] for column in columns]
+
+
+def _frequencies(design: AdhesionDesign, groups: Sequence[AdhesionGroup], title: str) -> ReportTable:
+    def cells(values: list[int]) -> list[str]:
+        counts = [share(values.count(int(code)), len(values)) for code in ADHESION_SCALE.codes]
+        return [*counts, fixed(mean(values)) if values else "–"]
+
+    lines = [[f"{code} h"] for code in design.hour_codes] + [["All"]]
+    for group in groups:
+        by_time = _values_by_time(design, group)
+        overall = [value for hour, values in zip(design.schedule, by_time, strict=True) if hour for value in values]
+        for line, values in zip(lines, [*by_time, overall], strict=True):
+            line += cells(values)
+    return ReportTable(
+        title,
+        ("Time", *(*ADHESION_SCALE.codes, "Mean") * len(groups)),
+        tuple(map(tuple, lines)),
+        groups=(
+            ("", 1),
+            *((f"{group.name} (N={len(group.in_pp)}), n (%)", len(ADHESION_SCALE.codes) + 1) for group in groups),
+        ),
+        note="Analysed scores, with the highest carried forward. All pools every time after application, unweighted.",
+    )
+
+
+def _mean_over_time(design: AdhesionDesign, groups: Sequence[AdhesionGroup]) -> Chart:
+    series = []
+    for colour, group in enumerate(groups):
+        by_time = zip(design.hours, _values_by_time(design, group), strict=True)
+        series.append(Series(group.name, tuple((hour, float(mean(v))) for hour, v in by_time if v), Trace.LINE, colour))
+    highest = max((y for each in series for _, y in each.points), default=0)
+    title, y_range = "Mean adhesion score over time, per-protocol patches", (0, min(OFF, int(highest) + 1))
+    return Chart(title, "Hours after application", "Mean score", tuple(series), tuple(design.hours), y_range)
+
+
+def _secondary(
+    design: AdhesionDesign, subjects: Subjects, groups: Sequence[AdhesionGroup], blind: bool
+) -> Iterator[Block]:
+    yield _lifted(design, groups)
+    if not blind:
+        yield _means_apart(subjects)
+    yield from _time_to_lifting(design, groups)
+
+
+def _lifting_words(design: AdhesionDesign) -> str:
+    return f"a score > {design.lifting_score - 1}"
+
+
+def _lifted(design: AdhesionDesign, groups: Sequence[AdhesionGroup]) -> ReportTable:
+    rows = []
+    for group in groups:
+        assessed = [pp for wears in group.by_subject if (pp := [wear for wear in wears if wear.in_pp])]
+        count = sum(any(wear.first_hour_at(design.lifting_score) is not None for wear in wears) for wears in assessed)
+        rows.append((group.name, str(len(assessed)), share(count, len(assessed))))
+    headings = ("Treatment", "Subjects in PP", f"With {_lifting_words(design)}, n (%)")
+    return ReportTable(lifting_condition(design), headings, tuple(rows))
+
+
+def _means_apart(subjects: Subjects) -> ReportTable:
+    differences = [each.difference for each in pairs(subjects, pp_mean)]
+    counts = {
+        "Test greater than reference by 1 or more": sum(difference >= 1 for difference in differences),
+        "Reference greater than test by 1 or more": sum(difference <= -1 for difference in differences),
+    }
+    rows = tuple((words, str(len(differences)), share(count, len(differences))) for words, count in counts.items())
+    return ReportTable("Mean scores 1 or more apart", ("Mean score", "Subjects with both in PP", "n (%)"), rows)
+
+
+def _time_to_lifting(design: AdhesionDesign, groups: Sequence[AdhesionGroup]) -> Iterator[Block]:
+    lifted, over = design.lifting_score, _lifting_words(design)
+    curves, rows = [], []
+    for colour, group in enumerate(groups):
+        events = [float(hour) for wear in group.in_pp if (hour := wear.first_hour_at(lifted)) is not None]
+        censored = [float(wear.values()[-1][0].hour) for wear in group.in_pp if wear.first_hour_at(lifted) is None]
+        curve = cumulative_incidence(events, censored)
+        median = next((f"{plain(hour)} h" for hour, risk in curve if risk >= _HALF), "Not reached")
+        first = f"{plain(min(events))} h" if events else "–"
+        rows.append((group.name, str(len(group.in_pp)), str(len(events)), first, median))
+        points = ((0.0, 0.0), *((hour, 100 * risk) for hour, risk in curve)) if curve else ()
+        curves.append(Series(group.name, points, Trace.STEPS, colour))
+    note = "By scheduled hour. A patch with no such score is censored at its last time."
+    yield ReportTable(
+        f"Time to {over}", ("Treatment", "Patches", "Events", "Earliest", "Median"), tuple(rows), note=note
+    )
+    highest = max((y for each in curves for _, y in each.points), default=0)
+    ticks, y_range = tuple(sorted({0, *design.hours})), (0, min(100, 10 * (int(highest) // 10 + 1)))
+    title = f"Kaplan-Meier cumulative incidence of {over}"
+    yield Chart(title, "Hours after application", "Patches (%)", tuple(curves), ticks, y_range)
+
+
+def _populations(subjects: Subjects, groups: Sequence[AdhesionGroup]) -> ReportTable:
+    rows = (
+        ("Applied", *(str(len(group.applied)) for group in groups)),
+        ("In the per-protocol population", *(str(len(group.in_pp)) for group in groups)),
+        ("Of those, detached", *(str(sum(wear.detached for wear in group.in_pp)) for group in groups)),
+        *exclusion_rows(AdhesionExclusion, [[wear.exclusion for wear in group.applied] for group in groups]),
+    )
+    applied = sum(wear.applied for subject in subjects for wear in subject.result.patches)
+    note = unrandomized_note(applied - sum(len(group.applied) for group in groups))
+    title = f"Patches of the {counted(len(subjects), 'subject')} enrolled"
+    return ReportTable(title, ("Patches", *(group.name for group in groups)), rows, note=note)

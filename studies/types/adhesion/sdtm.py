@@ -1,0 +1,76 @@
+"""An adhesion study in SDTM's terms."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from scoring.datasets import Row
+from scoring.wording import plain
+from studies.crf.exposure import TREATMENT, Arm, Exposure, actual_letter
+from studies.crf.observations import FINDINGS_ABOUT, Measurement, Panel, TimePoint, evaluated_by
+from studies.crf.treatments import Code, in_words
+from studies.patch.forms import exposure_details
+from studies.types.adhesion.design import AdhesionDesign
+from studies.types.adhesion.forms import PERCENT, SCORE
+from studies.types.adhesion.rules import AdhesionReading, AdhesionResult, Wear
+
+
+def arm(design: AdhesionDesign, given: Mapping[str, str]) -> Arm:
+    worn = [(article.period, given[article.number]) for article in design.articles if article.number in given]
+    periods = {period: sorted({letter for p, letter in worn if p == period}) for period, _ in worn}
+    name = " then ".join(map(in_words, periods.values()))
+    epochs = {_epoch(period): "+".join(letters) for period, letters in periods.items()}
+    return Arm("-".join(epochs.values()), name, epochs)
+
+
+def exposures(result: AdhesionResult, code: Code) -> Iterator[Exposure]:
+    for wear in (wear for wear in result.patches if wear.applied):
+        record, patch = wear.record, wear.article.number
+        start, end = record.text("applied"), record.text("ended")
+        yield Exposure(
+            start, end, actual_letter(code, patch), patch, _epoch(wear.article.period), exposure_details(record)
+        )
+
+
+def _epoch(period: int) -> str:
+    return f"{TREATMENT} {period}"
+
+
+def _panel(about: str) -> Panel:
+    percent = Measurement(FINDINGS_ABOUT, "PCTADH", "Percent Adhered", PERCENT.kind, {"--OBJ": about, "--ORRESU": "%"})
+    score = Measurement(FINDINGS_ABOUT, "ADHESION", "Adhesion Score", SCORE.kind, {"--OBJ": about})
+    return Panel([(SCORE.name, score), (PERCENT.name, percent)])
+
+
+_PATCH, _OVERLAY = _panel("PATCH"), _panel("OVERLAY")
+
+
+def time_points(result: AdhesionResult) -> Iterator[TimePoint]:
+    """A period of wear is one visit."""
+    for wear in result.wears:
+        period, panel = wear.article.period, _OVERLAY if wear.article.is_overlay else _PATCH
+        for index, reading in enumerate(wear.readings):
+            if (record := reading.record).values:
+                timing: Row = {
+                    "--GRPID": wear.article.number,
+                    **evaluated_by(record),
+                    "VISITNUM": period,
+                    "VISIT": f"Period {period}",
+                    "EPOCH": _epoch(period),
+                    "--DTC": record.text("assessed"),
+                    "--TPT": f"{plain(reading.hour)} hr",
+                    "--TPTNUM": reading.hour,
+                }
+                entered = dict(record.values)
+                if reading.score is not None and record.whole(SCORE.name) is None:
+                    entered.pop(SCORE.name, None)
+                    given = replace(record, values={SCORE.name: str(reading.score)})
+                    yield TimePoint({**timing, "--DRVFL": "Y"}, panel.observations(given, _place(wear, index)))
+                yield TimePoint(timing, panel.observations(replace(record, values=entered), _place(wear, index)))
+
+
+def source(wear: Wear, reading: AdhesionReading) -> Row:
+    return _PATCH.source(SCORE.name, _place(wear, wear.readings.index(reading)))
+
+
+def _place(wear: Wear, index: int) -> int:
+    return (int(wear.article.number) - 1) * len(wear.readings) + index

@@ -1,0 +1,81 @@
+"""What the tacrolimus guidance asks to see by arm: the four signs, application-site reactions and trough levels."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from scoring.report import Block, Paragraph, ReportTable
+from scoring.wording import share
+from studies.crf.forms import ADVERSE_EVENTS
+from studies.types.atopic_dermatitis.design import AtopicDermatitisDesign
+from studies.types.atopic_dermatitis.parameters import SIGNS
+from studies.types.atopic_dermatitis.trough import Trough
+from studies.visits.analysis.summaries import Arms, above_zero, known, mean_and_spread, median_and_range
+from studies.visits.definition.declarations import ParameterCategory, Quantity
+from studies.visits.definition.plan import Plan
+from studies.visits.rules.subject_result import VisitResult
+
+
+def sign_changes(design: AtopicDermatitisDesign, mitt: Arms) -> Iterator[Block]:
+    rows = tuple(
+        (sign.row_label, *(mean_and_spread(arm, 2) for arm in known(mitt, partial(_change, sign.code))))
+        for sign in SIGNS
+    )
+    title = f"Secondary endpoints: change from baseline to {design.names[design.primary - 1]}, mean ± SD (n)"
+    note = "In mITT, with missed values carried forward, rescued or not. They are supportive, and are not tested."
+    yield ReportTable(title, ("Sign", *mitt), rows, note=note)
+
+
+def site_reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
+    rows = []
+    for reaction in (each for each in plan.entered if each.role == ParameterCategory.REACTION):
+        for index, slot in enumerate(plan.slots):
+            if any(arms := known(safety, partial(_observed, index, reaction.code))):
+                rows.append((reaction.row_label, slot.label, *map(above_zero, arms)))
+    if rows:
+        title = "Application-site reactions at each visit, n/N (%)"
+        note = "In the safety population: those with a score over 0, of those scored at the visit."
+        yield ReportTable(title, ("Reaction", "Visit", *safety), tuple(rows), note=note)
+    shares = (share(sum(map(_has_site_event, arm)), len(arm)) for arm in safety.values())
+    yield ReportTable(
+        "Adverse events at the application site, n (%)",
+        ("Subjects", *safety),
+        (("With at least one", *shares),),
+        note="In the safety population.",
+    )
+
+
+def trough_levels(design: AtopicDermatitisDesign, safety: Arms, blind: bool) -> Iterator[Block]:
+    arms = [[Trough.of(result.casebook) for result in arm] for arm in safety.values()]
+    if not design.trough_day and not any(each.record.values for arm in arms for each in arm):
+        return
+    doses = known(safety, lambda result: Trough.of(result.casebook).dose)
+    hours = known(safety, lambda result: Trough.of(result.casebook).hours)
+    levels = known(safety, lambda result: Trough.of(result.casebook).level)
+    rows = [
+        ("Sampled, n (%)", *(share(sum(bool(each.record.text("sampled")) for each in arm), len(arm)) for arm in arms)),
+        ("Morning dose (g): mean ± SD (n)", *(mean_and_spread(arm, 2) for arm in doses)),
+        ("Hours after it: median (range)", *map(median_and_range, hours)),
+    ]
+    if blind:
+        yield Paragraph("Concentrations are not shown until the study is unblinded.")
+    else:
+        rows += [
+            ("Measurable, n/N (%)", *map(above_zero, levels)),
+            (f"Level ({design.trough_unit}): mean ± SD (n)", *(mean_and_spread(arm, 2) for arm in levels)),
+            (f"Level ({design.trough_unit}): median (range)", *(median_and_range(arm, 2) for arm in levels)),
+        ]
+    note = "In the safety population. A result below the limit of quantification counts as 0. No limits apply."
+    yield ReportTable("Trough samples", ("Measure", *safety), tuple(rows), note=note)
+
+
+def _change(code: str, result: VisitResult) -> Quantity | None:
+    value = result.primary.values.get(code)
+    return value.change if value else None
+
+
+def _observed(index: int, code: str, result: VisitResult) -> Quantity | None:
+    return result.assessments[index].observed(code)
+
+
+def _has_site_event(result: VisitResult) -> bool:
+    return any(event.yes("application_site") for event in result.casebook.records(ADVERSE_EVENTS.name))

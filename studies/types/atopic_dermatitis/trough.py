@@ -1,0 +1,133 @@
+"""The trough sample: the tube is weighed about a morning's dose, and blood is taken just before the evening's."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from fractions import Fraction
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from scoring.casebook import Casebook, Record
+from scoring.forms import Field, Form
+from scoring.kinds import YES_NO, Number, Text
+from scoring.status import Finding, Task
+from scoring.times import Moment, hours_after, hours_between
+from scoring.wording import counted, lateness
+from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.types.adgs.declarations import AMOUNT, DOSE_UNIT
+from studies.types.atopic_dermatitis.design import AtopicDermatitisDesign
+from studies.visits.rules.subject_result import VisitResult
+from studies.visits.rules.timing import noon
+
+TROUGH = "trough"
+_WEIGHT = Number(0, 999, decimals=True)
+_MORNING = ("wgt_bef", "dosed", "wgt_aft")
+_HALF_A_DAY = 12 * 60
+
+
+def trough_form(design: AtopicDermatitisDesign) -> Form:
+    fields = (
+        Field("wgt_bef", f"Tube before the morning dose ({DOSE_UNIT})", _WEIGHT),
+        Field("dosed", "Morning dose applied", Moment()),
+        Field("wgt_aft", f"Tube after the morning dose ({DOSE_UNIT})", _WEIGHT),
+        Field("sampled", "Blood taken, from untreated skin", Moment()),
+        Field("not_taken", "If no blood was taken, why", Text()),
+        Field("pktrgh", f"Concentration ({design.trough_unit})", AMOUNT),
+        Field("blq", "Below the limit of quantification", YES_NO),
+    )
+    return Form(TROUGH, "Trough", fields)
+
+
+class Trough(NamedTuple):
+    record: Record
+
+    @classmethod
+    def of(cls, casebook: Casebook) -> "Trough":
+        return cls(casebook.record(TROUGH))
+
+    @property
+    def level(self) -> Fraction | None:
+        """As entered; a result below the limit of quantification is 0, whatever number came with it."""
+        return Fraction() if self.record.yes("blq") else self.record.number("pktrgh")
+
+    @property
+    def dose(self) -> Fraction | None:
+        """What the tube lost. A tube that gained weight gives none."""
+        before, after = self.record.number("wgt_bef"), self.record.number("wgt_aft")
+        return None if before is None or after is None or after > before else before - after
+
+    @property
+    def hours(self) -> Fraction | None:
+        """From the morning dose to the sample."""
+        dosed, sampled = self.record.moment("dosed"), self.record.moment("sampled")
+        return hours_between(dosed, sampled) if dosed and sampled else None
+
+    @property
+    def settled(self) -> bool:
+        return bool(self.record.text("sampled") or self.record.text("not_taken"))
+
+
+def trough_date(design: AtopicDermatitisDesign, result: VisitResult) -> date | None:
+    """Counted as the visits are: from the baseline visit, and until that has a date from randomization."""
+    randomized = result.casebook.subject.day("randomized")
+    if not (randomized and design.trough_day):
+        return None
+    return (result.baseline.date or randomized) + timedelta(design.trough_day - 1)
+
+
+def trough_tasks(design: AtopicDermatitisDesign, result: VisitResult, zone: ZoneInfo) -> Iterator[Task]:
+    """None for the concentration: samples of the placebo arm need not be analysed."""
+    trough, day = Trough.of(result.casebook), trough_date(design, result)
+    if not day or trough.settled or stage(result.casebook) != ONGOING or _is_past(result, day):
+        return
+    record, midday = trough.record, noon(day, zone)
+    if lacking := [name for name in _MORNING if not record.text(name)]:
+        yield Task("Weigh the tube before and after the morning dose", record.at(lacking[0]), midday, _HALF_A_DAY)
+    label, address = "Take the trough sample before the evening dose", record.at("sampled")
+    if dosed := record.moment("dosed"):
+        yield Task(label, address, hours_after(dosed, Fraction(design.trough_hours)), design.trough_window_minutes)
+    else:
+        yield Task(label, address, midday, _HALF_A_DAY)
+
+
+def trough_findings(design: AtopicDermatitisDesign, result: VisitResult) -> Iterator[Finding]:
+    """No message quotes a concentration, which would give the treatment away."""
+    trough, day = Trough.of(result.casebook), trough_date(design, result)
+    record, sampled = trough.record, trough.record.day("sampled")
+    if day and not trough.settled and result.dosing.dosed and _is_past(result, day):
+        yield Finding("missed", record.at("sampled"), "There is neither a trough sample nor a reason for none.")
+    elif trough.level is not None and not sampled:
+        yield Finding("incomplete", record.at("sampled"), "There is a concentration, and no time for its sample.")
+    if sampled and record.text("not_taken"):
+        yield Finding("contradiction", record.at("not_taken"), "There is a trough sample, and a reason for none.")
+    if record.yes("blq") and record.number("pktrgh"):
+        message = "There is a concentration, yet it is marked below the limit of quantification."
+        yield Finding("contradiction", record.at("blq"), message)
+    if record.text("wgt_bef") and record.text("wgt_aft") and trough.dose is None:
+        yield Finding("contradiction", record.at("wgt_aft"), "The tube weighs more after the dose than before it.")
+    if sampled and (lacking := [name for name in _MORNING if not record.text(name)]):
+        yield Finding(
+            "incomplete", record.at(lacking[0]), "The dose before the trough sample lacks a weight or a time."
+        )
+    yield from _timing_findings(design, trough, day)
+
+
+def _timing_findings(design: AtopicDermatitisDesign, trough: Trough, day: date | None) -> Iterator[Finding]:
+    # The dose decides the day: 12 hours after a late one is past midnight.
+    record = trough.record
+    name = "dosed" if record.text("dosed") else "sampled"
+    if day and (actual := record.day(name)) and actual != day:
+        message = f"The trough belongs on day {design.trough_day} ({day}), not on {actual}."
+        yield Finding("out-of-window", record.at(name), message)
+    if (
+        trough.hours is not None
+        and abs(off := 60 * (trough.hours - design.trough_hours)) > design.trough_window_minutes
+    ):
+        due = f"{counted(design.trough_hours, 'hour')} after the morning dose"
+        message = f"The trough sample was {lateness(timedelta(minutes=float(off)))}: it is due {due}."
+        yield Finding("out-of-window", record.at("sampled"), message)
+
+
+def _is_past(result: VisitResult, day: date) -> bool:
+    """Whether the data shows the subject in the study after that day."""
+    later = (result.casebook.record(DISPOSITION.name).day("date"), *(each.date for each in result.assessments))
+    return any(each and each > day for each in later)

@@ -1,0 +1,113 @@
+"""Skin irritation and sensitization of patches, after section 2.2 of FDA's datasets specification."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, datetime
+from random import Random
+
+from scoring.analyses import Analysis
+from scoring.casebook import Casebook, Edit
+from scoring.datasets import Table
+from scoring.forms import Form
+from scoring.grid import FollowUp, Grid
+from scoring.report import Report
+from scoring.status import Status
+from studies.adam.adsl import adsl_values, identifiers
+from studies.adam.exposure_dates import one_period
+from studies.crf.exposure import Arm, Exposure
+from studies.crf.observations import TimePoint
+from studies.crf.treatments import Code
+from studies.method import Method
+from studies.overrides.rulings import Ruling
+from studies.study_type import Sheets, StudyType, Subject, Tables
+from studies.types.irritation import comparison, demo, moving, rules
+from studies.types.irritation.analyses import irritation_analyses
+from studies.types.irritation.datasets import sdtm
+from studies.types.irritation.datasets.adis import adis_rows
+from studies.types.irritation.datasets.adis_variables import TREATMENTS, adis_dataset
+from studies.types.irritation.datasets.adsl import adsl_dataset, adsl_rows
+from studies.types.irritation.datasets.listing import listings
+from studies.types.irritation.design import PRESET, IrritationDesign, Phase
+from studies.types.irritation.forms import READINGS, irritation_forms
+from studies.types.irritation.grid import irritation_grid
+from studies.types.irritation.method import irritation_method
+from studies.types.irritation.report import irritation_report
+from studies.types.irritation.rules import IrritationResult
+from studies.types.irritation.status import irritation_status
+
+
+class Irritation(StudyType[IrritationDesign, IrritationResult]):
+    name = "irritation"
+    title = "Irritation and sensitization"
+    settings = IrritationDesign
+    preset = PRESET
+    treatments = TREATMENTS
+
+    @property
+    def patches(self) -> tuple[str, ...]:
+        return self.design.patch_numbers
+
+    def cautions(self) -> list[str]:
+        return self.design.cautions()
+
+    def code_fault(self, code: Code) -> str:
+        return comparison.code_fault(code)
+
+    def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
+        if edit.form != READINGS or not {"dermal", "other"} & edit.values.keys():
+            return FollowUp()
+        taken_back = moving.taken_back(casebook, edit)
+        return taken_back or moving.ask_about_move(self.design, self.derive_subject(casebook.after([edit])), edit)
+
+    def method(self) -> Method:
+        return irritation_method(self.design)
+
+    def own_forms(self) -> tuple[Form, ...]:
+        return irritation_forms(self.design)
+
+    def derive_subject(self, casebook: Casebook) -> IrritationResult:
+        return rules.derive_subject(self.design, self.forms[READINGS], casebook, self.protocol.zone(casebook.site))
+
+    def first_exposure(self, result: IrritationResult) -> date | None:
+        return result.day_one if any(patch.applied for patch in result.patches) else None
+
+    def exposures(self, result: IrritationResult, code: Code) -> tuple[Exposure, ...]:
+        return tuple(sdtm.exposures(result, code))
+
+    def arm(self, given: Mapping[str, str]) -> Arm:
+        return sdtm.arm(given)
+
+    def time_points(self, result: IrritationResult) -> tuple[TimePoint, ...]:
+        return tuple(self._readings(result).time_points())
+
+    def rulings(self, result: IrritationResult, code: Code) -> tuple[Ruling, ...]:
+        return tuple(each for patch in result.patches for each in (patch.irritation_pp, patch.sensitization_pp))
+
+    def grids(self, result: IrritationResult) -> tuple[Grid, ...]:
+        return tuple(irritation_grid(self.design, result, phase) for phase in Phase)
+
+    def own_status(self, result: IrritationResult) -> Status:
+        return irritation_status(self.design, result)
+
+    def build_adam(self, subjects: Sequence[Subject[IrritationResult]]) -> Tables:
+        moves = max([1, *(len(patch.moves) for subject in subjects for patch in subject.result.patches)])
+        adsl, adis = Table(adsl_dataset(moves)), Table(adis_dataset(moves))
+        for subject in subjects:
+            casebook, zone = subject.casebook, self.protocol.zone(subject.casebook.site)
+            shared = adsl_values(self.protocol, casebook, self.exposures(subject.result, subject.code))
+            adsl.extend(adsl_rows(subject, zone), one_period(shared))
+            who = identifiers(self.protocol, casebook)
+            for rows, shared in adis_rows(subject, self._readings(subject.result), zone):
+                adis.extend(rows, {**who, **shared})
+        return Tables([adsl, adis], listings(subjects, self.forms[READINGS]))
+
+    def report(self, subjects: Sequence[Subject[IrritationResult]], blind: bool) -> Report:
+        return irritation_report(self.design, subjects, blind)
+
+    def analyses(self) -> Iterator[Analysis]:
+        return irritation_analyses(self.design)
+
+    def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
+        return demo.simulate(self.protocol, self.design, subjects, random, now, finished)
+
+    def _readings(self, result: IrritationResult) -> sdtm.Readings:
+        return sdtm.Readings(self.design, self.forms[READINGS], result.casebook)

@@ -1,0 +1,1 @@
+"""The datasets and listings of an irritation study."""

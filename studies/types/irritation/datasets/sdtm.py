@@ -1,0 +1,82 @@
+"""An irritation study in SDTM's terms."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from scoring.casebook import Casebook, Record
+from scoring.datasets import Row
+from scoring.forms import Form
+from studies.crf.exposure import Arm, Exposure, actual_letter, arm_of
+from studies.crf.observations import APPLICATION_SITE, FINDINGS_ABOUT, Measurement, Panel, TimePoint, evaluated_by
+from studies.crf.treatments import Code
+from studies.patch.forms import exposure_details
+from studies.types.irritation.design import IrritationDesign, Phase
+from studies.types.irritation.forms import OTHER_POINTS
+from studies.types.irritation.rules import IrritationResult
+
+
+def arm(given: Mapping[str, str]) -> Arm:
+    return arm_of(list(given.values()), [phase.upper() for phase in Phase])
+
+
+def exposures(result: IrritationResult, code: Code) -> Iterator[Exposure]:
+    """One for each phase of each patch. The single applications go with their readings."""
+    for phase in Phase:
+        for patch in result.patches:
+            if (series := patch.series[phase]).begun:
+                details = exposure_details(series.record)
+                start, end = series.first_exposure, series.last_exposure if series.outcome else ""
+                yield Exposure(start, end, actual_letter(code, patch.number), patch.number, phase.upper(), details)
+
+
+_TESTS = {
+    "dermal": ("DERMAL", "Dermal Response", APPLICATION_SITE),
+    "other": ("OTHER", "Other Effects", APPLICATION_SITE),
+    "adhesion": ("ADHESION", "Adhesion Score", "PATCH"),
+    "applied": ("APPLIED", "Date/Time Applied", "PATCH"),
+    "removed": ("REMOVED", "Date/Time Removed", "PATCH"),
+    "detached": ("DETACHED", "Date/Time Detached", "PATCH"),
+    "reapplied": ("REAPPLD", "Date/Time Reapplied", "PATCH"),
+    "reinforced": ("REINFORC", "Reinforced", "PATCH"),
+    "moved": ("MOVED", "Moved after Reading", "PATCH"),
+}
+
+
+class Readings:
+    """A subject's records in the order of the schedule, those that it has no place for included."""
+
+    def __init__(self, design: IrritationDesign, form: Form, casebook: Casebook) -> None:
+        self._design, self._form = design, form
+        self._records = sorted(casebook.records(form.name), key=self._position)
+        self._places = {record.row: place for place, record in enumerate(self._records)}
+        points = {"other": {"N": 0, **OTHER_POINTS}}
+        self._panel = Panel(
+            (field, Measurement(FINDINGS_ABOUT, code, name, form.by_name[field].kind, {"--OBJ": of}, points.get(field)))
+            for field, (code, name, of) in _TESTS.items()
+        )
+
+    def time_points(self) -> Iterator[TimePoint]:
+        for place, record in enumerate(self._records):
+            key = self._form.key_of(record.row)
+            phase, time, move = Phase(key["phase"]), key["time"], int(key["move"])
+            times = list(self._design.schedule[phase])
+            timing: Row = {
+                "--GRPID": key["patch"],
+                "--CAT": f"SITE OF MOVE {move}" if move else "ORIGINAL SITE",
+                **evaluated_by(record),
+                "VISITNUM": 100 * phase.number + times.index(time) + 1 if time in times else None,
+                "VISIT": f"{phase} {phase.label(Fraction(time))}",
+                "EPOCH": phase.upper(),
+                "--DTC": record.text("assessed"),
+            }
+            yield TimePoint(timing, self._panel.observations(record, place))
+
+    def source(self, record: Record, parameter: str) -> Row:
+        """The combined score has none, nor has a 0 that stands for no letter."""
+        field = parameter.lower()
+        entered = record.text(field) and not record.not_done(field)
+        return self._panel.source(field, self._places[record.row]) if entered else {}
+
+    def _position(self, record: Record) -> tuple[str, int, Fraction, str]:
+        key = self._form.key_of(record.row)
+        return key["patch"], Phase(key["phase"]).number, Fraction(key["time"]), key["move"]

@@ -1,0 +1,131 @@
+"""What is odd in an irritation subject's phases and readings."""
+
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+
+from scoring.casebook import Record
+from scoring.grid import Mark
+from scoring.status import Finding
+from scoring.times import day_span
+from scoring.wording import counted
+from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.patch.forms import OFF
+from studies.types.irritation.design import IrritationDesign, Phase
+from studies.types.irritation.grid import marks
+from studies.types.irritation.rules import IrritationResult, Patch
+from studies.types.irritation.visits import PatchPhase, PatchVisit, detached_too_long
+
+Check = tuple[object, str, str, str]
+"""Whether it applies, the rule, the field at fault, and the fault in words."""
+
+
+def irritation_findings(design: IrritationDesign, result: IrritationResult) -> Iterator[Finding]:
+    subject = result.casebook.subject
+    if any(patch.applied for patch in result.patches) and not subject.text("randomized"):
+        yield Finding("incomplete", subject.at("randomized"), "A patch is on, with no date of randomization.")
+    for record in result.unscheduled:
+        if record.text("dermal"):
+            message = "A reading fits no time of its phase, or repeats one. It is listed, and not analysed."
+            yield Finding("unscheduled", record.at("dermal"), message)
+    for patch in result.patches:
+        for phase, series in patch.series.items():
+            place = f"{patch.label}, {phase.lower()}"
+            yield from _found(series.record, place, _phase_checks(result, patch, series))
+            for visit, mark in zip(series.visits, marks(result, patch, phase), strict=True):
+                where = f"{place}, {visit.label.lower()}"
+                if mark == Mark.MISSED:
+                    message = f"{where} has no reading, nor is it marked not done."
+                    yield Finding("missed", visit.record.at("dermal"), message)
+                for move, record in visit.records.items():
+                    yield from _found(record, where, _reading_checks(design, series, visit, move))
+                    yield from _found(record, where, _wear_checks(series, visit, record))
+        yield from _move_findings(patch)
+
+
+def _found(record: Record, place: str, checks: Iterable[Check]) -> Iterator[Finding]:
+    return (Finding(rule, record.at(field), f"{place} {fault}.") for applies, rule, field, fault in checks if applies)
+
+
+def _phase_checks(result: IrritationResult, patch: Patch, series: PatchPhase) -> Iterator[Check]:
+    if not series.begun:
+        return
+    casebook, stopped, reason = result.casebook, series.outcome == DISCONTINUED, series.record.text("reason")
+    randomized, left = casebook.subject.day("randomized"), casebook.record(DISPOSITION.name).day("date")
+    applied, assessed = min(series.moments("applied"), default=None), max(series.moments("assessed"), default=None)
+    first, last = series.record.moment("applied"), series.record.moment("removed")
+    before = [each for each in patch.series.values() if each.phase.number < series.phase.number]
+    overlaps = applied and any(applied < moment for each in before for moment in each.moments("assessed"))
+    yield not series.first_exposure, "incomplete", "applied", "has no time of application"
+    yield stopped and not reason, "incomplete", "reason", "was discontinued with no reason given"
+    yield reason and not stopped, "contradiction", "reason", "has a reason but was not discontinued"
+    yield (
+        stage(casebook) != ONGOING and not series.outcome,
+        "incomplete",
+        "outcome",
+        "has no outcome, yet the subject has left",
+    )
+    yield first and last and last < first, "out-of-order", "removed", "was removed before it was applied"
+    yield (
+        applied and randomized and applied.date() < randomized,
+        "out-of-order",
+        "applied",
+        "began before randomization",
+    )
+    yield assessed and left and assessed.date() > left, "out-of-order", "outcome", "was read after the end of study"
+    yield before and not before[-1].begun, "out-of-order", "applied", "began without the phase before it"
+    yield overlaps, "out-of-order", "applied", "began before an earlier phase's last reading"
+
+
+def _reading_checks(design: IrritationDesign, series: PatchPhase, visit: PatchVisit, move: int) -> Iterator[Check]:
+    record, read = visit.records[move], move in visit.readings
+    assessed, due, induction = record.moment("assessed"), visit.due, series.phase == Phase.INDUCTION
+    movable = induction and visit is not series.visits[-1]
+    yield record.yes("moved") and not movable, "contradiction", "moved", "has a move with no induction day left"
+    if not read:
+        lone = record.text("other") and not record.not_done("other")
+        yield lone, "incomplete", "dermal", "has a letter but no dermal score, so it is no reading"
+        return
+    yield not record.text("assessed"), "incomplete", "assessed", "has no time of assessment"
+    yield record.not_done("other"), "incomplete", "other", "has other effects not done, which counts as none"
+    yield move < visit.move, "after-move", "dermal", "has a reading of a site that the patch had left"
+    if assessed and due and induction:
+        days = (assessed.date() - due.date()).days
+        yield days, "out-of-window", "assessed", f"was read {counted(abs(days), 'day')} {_side(days)}"
+    elif assessed and due:
+        minutes = round((assessed - due) / timedelta(minutes=1))
+        outside = abs(assessed - due) > timedelta(minutes=design.window_minutes)
+        yield outside, "out-of-window", "assessed", f"was read {counted(abs(minutes), 'minute')} {_side(minutes)}"
+
+
+def _wear_checks(series: PatchPhase, visit: PatchVisit, record: Record) -> Iterator[Check]:
+    wear = series.wear(visit, record)
+    applied, removed = wear.moment("applied"), wear.moment("removed")
+    off, back, assessed = record.moment("detached"), record.moment("reapplied"), record.moment("assessed")
+    for name in ("applied", "removed", "detached", "reapplied", "assessed"):
+        if text := record.text(name):
+            yield len(set(day_span(text))) > 1, "incomplete", name, f"gives no day for when it was {name}"
+    came_off = record.text("reapplied") or record.whole("adhesion") == OFF
+    yield applied and removed and removed < applied, "out-of-order", "removed", "was removed before it was applied"
+    yield (
+        assessed and removed and assessed < removed,
+        "out-of-order",
+        "assessed",
+        "was read before the patch was removed",
+    )
+    yield off and applied and off < applied, "out-of-order", "detached", "detached before it was applied"
+    yield off and removed and off > removed, "out-of-order", "detached", "detached after it was removed"
+    yield off and back and back < off, "out-of-order", "reapplied", "was reapplied before it detached"
+    yield came_off and not record.text("detached"), "incomplete", "detached", "has no time of detachment"
+    yield detached_too_long(record), "detached", "detached", "was off the skin for more than 24 hours"
+
+
+def _move_findings(patch: Patch) -> Iterator[Finding]:
+    for move in patch.moves:
+        there = [visit.records[move.number] for visit in patch.induction.visits if move.number in visit.records]
+        if there and not move.applied:
+            message = f"{patch.label} has no time of application at the site of move {move.number}."
+            yield Finding("incomplete", there[0].at("applied"), message)
+
+
+def _side(difference: int) -> str:
+    return "late" if difference > 0 else "early"

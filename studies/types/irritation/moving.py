@@ -1,0 +1,44 @@
+"""When a move is proposed, and what else typing a reading entails."""
+
+from scoring.casebook import Casebook, Edit
+from scoring.grid import FollowUp, Question
+from scoring.kinds import is_not_done
+from studies.types.irritation.design import IrritationDesign
+from studies.types.irritation.forms import MOST_MOVES
+from studies.types.irritation.rules import IrritationResult
+from studies.types.irritation.values import stopped_for_irritation
+from studies.types.irritation.visits import PatchPhase, PatchVisit
+
+
+def move_proposed(design: IrritationDesign, induction: PatchPhase, visit: PatchVisit) -> bool:
+    """Whether this reading calls for a move, and nothing on record says yet if one was made."""
+    reading = visit.readings.get(visit.move)
+    if not reading or reading.combined < design.move_at or visit.record.text("moved") or visit.move == MOST_MOVES:
+        return False
+    later = [each for each in induction.visits if each.time > visit.time]
+    answered = any(each.readings or each.move > visit.move for each in later) or stopped_for_irritation(induction)
+    return bool(later) and not answered
+
+
+def taken_back(casebook: Casebook, edit: Edit) -> FollowUp | None:
+    """A reading that is cleared or marked not done takes its letter, time, evaluator and move with it."""
+    record, typed = casebook.record(edit.form, edit.row), edit.values.get("dermal")
+    if typed is None or (typed and not is_not_done(typed)) or record.whole("dermal") is None:
+        return None
+    cleared = {name: "" for name in ("other", "assessed", "evaluator", "moved") if record.text(name)}
+    lost = [words for name, words in (("other", "letter"), ("moved", "answer about a move")) if name in cleared]
+    return FollowUp([edit._replace(values=cleared)], f"This also clears its {' and its '.join(lost)}." if lost else "")
+
+
+def ask_about_move(design: IrritationDesign, after: IrritationResult, edit: Edit) -> FollowUp:
+    """Ask once the reading is whole: a question between the digit and the letter would swallow the letter."""
+    for patch in after.patches:
+        for visit in patch.induction.visits:
+            record = visit.record
+            if record.row == edit.row and record.text("other") and move_proposed(design, patch.induction, visit):
+                prompt = (
+                    f"{patch.label} has a combined score of {design.move_at} or more. "
+                    "Is it moved to a new site? Type Y or N, then Enter."
+                )
+                return FollowUp(question=Question(prompt, record.at("moved"), {}, "Move proposed"))
+    return FollowUp()

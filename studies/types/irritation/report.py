@@ -1,0 +1,229 @@
+"""The results of an irritation study: by treatment once unblinded, and until then pooled."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series, Trace
+from scoring.statistics import Outcome, mean
+from scoring.wording import counted, fixed, share
+from studies.crf.exposure import actual_letter
+from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
+from studies.patch.report import (
+    INTERVAL_HEADINGS,
+    exclusion_rows,
+    interval_cells,
+    noninferiority_verdict,
+    unrandomized_note,
+)
+from studies.study_type import Subject
+from studies.types.irritation.comparison import noninferiority, product_mean
+from studies.types.irritation.design import IrritationDesign, Phase
+from studies.types.irritation.rules import IrritationExclusion, IrritationResult, Patch
+from studies.types.irritation.values import stopped_for_irritation
+
+Subjects = Sequence[Subject[IrritationResult]]
+_NONE = "–"
+
+
+class IrritationGroup(NamedTuple):
+    """The patches applied of one treatment, or of all while blind."""
+
+    name: str
+    applied: list[Patch]
+    irritation: list[Patch]  # In that per-protocol population.
+    sensitization: list[Patch]
+
+
+def irritation_report(design: IrritationDesign, subjects: Subjects, blind: bool) -> Report:
+    groups = _groups(subjects, blind)
+    outcomes = () if blind else (noninferiority(design, subjects),)
+    induction: tuple[Block, ...] = (
+        _means(groups),
+        _mean_by_day(design, groups),
+        *_frequencies(design, groups, Phase.INDUCTION),
+    )
+    sensitization = (
+        _sensitization(groups),
+        _sensitized(design, subjects),
+        *_frequencies(design, groups, Phase.CHALLENGE),
+    )
+    sections = (
+        *(Section("Non-inferiority", tuple(_test(design, subjects, outcome))) for outcome in outcomes),
+        Section("Irritation", induction),
+        Section("Moves", (_moves(design, groups),)),
+        Section("Sensitization", sensitization),
+        Section("Patches analysed", tuple(_populations(subjects, groups))),
+    )
+    return Report(sections, outcomes)
+
+
+def _groups(subjects: Subjects, blind: bool) -> list[IrritationGroup]:
+    worn = [(actual_letter(each.code, patch.number), patch) for each in subjects for patch in each.result.patches]
+    given = {TEST, REFERENCE, *(treatment for treatment, _ in worn)}
+    names = {"": "All patches, pooled"} if blind else {k: name for k, name in TREATMENT_NAMES.items() if k in given}
+    groups = []
+    for letter, name in names.items():
+        applied = [patch for treatment, patch in worn if treatment == letter and patch.applied]
+        irritation = [patch for patch in applied if not patch.irritation_exclusion]
+        groups.append(
+            IrritationGroup(name, applied, irritation, [each for each in applied if not each.sensitization_exclusion])
+        )
+    return groups
+
+
+def _test(design: IrritationDesign, subjects: Subjects, outcome: Outcome) -> Iterator[Block]:
+    yield noninferiority_verdict(outcome, design.margin)
+    if not outcome.interval:
+        return
+    yield ReportTable(
+        "Mean combined score in induction, test minus reference",
+        INTERVAL_HEADINGS,
+        (interval_cells(outcome),),
+        note=f"Paired t, by actual treatment. Lower scores are better. {outcome.note}".strip(),
+    )
+    alone = sum((product_mean(each, TEST) is None) != (product_mean(each, REFERENCE) is None) for each in subjects)
+    if alone:
+        yield Paragraph(
+            f"Subjects with only one of test and reference in the per-protocol population: {alone}. "
+            "Their patches are in the tables below, and not in the test."
+        )
+
+
+def _means(groups: Sequence[IrritationGroup]) -> ReportTable:
+    rows = []
+    for group in groups:
+        means = [patch.mean.value for patch in group.irritation if patch.mean.value is not None]
+        figures = map(fixed, (mean(means), min(means), max(means))) if means else [_NONE] * 3
+        rows.append((group.name, str(len(means)), *figures))
+    headings = ("Treatment", "Patches", "Mean", "Lowest", "Highest")
+    return ReportTable("Patches' mean combined scores in induction, per protocol", headings, tuple(rows))
+
+
+def _by_time(design: IrritationDesign, group: IrritationGroup, phase: Phase) -> list[list[int]]:
+    patches = group.irritation if phase == Phase.INDUCTION else group.sensitization
+    columns = ([patch.analysed[phase][at].value for patch in patches] for at in range(len(design.schedule[phase])))
+    return [[reading.combined for reading in column if reading] for column in columns]
+
+
+def _frequencies(design: IrritationDesign, groups: Sequence[IrritationGroup], phase: Phase) -> Iterator[ReportTable]:
+    """A table for each group, all with the same columns: the scores up to the highest that occurs."""
+    tables = [_by_time(design, group, phase) for group in groups]
+    scores = range(1 + max([design.move_at, *(score for table in tables for column in table for score in column)]))
+    labels = [*map(phase.label, design.schedule[phase].values()), "All"]
+    carried = "Analysed values, carried ones included." if phase == Phase.INDUCTION else "As observed."
+
+    def row(label: str, values: list[int]) -> tuple[str, ...]:
+        counts = (share(values.count(score), len(values)) for score in scores)
+        return label, str(len(values)), *counts, fixed(mean(values)) if values else _NONE
+
+    for group, table in zip(groups, tables, strict=True):
+        overall = [score for column in table for score in column]
+        yield ReportTable(
+            f"Frequency of combined scores in {phase.lower()}, per protocol: {group.name.lower()}",
+            ("Time", "N", *map(str, scores), "Mean"),
+            tuple(map(row, labels, [*table, overall])),
+            groups=(("", 2), ("Combined score, n (%)", len(scores)), ("", 1)),
+            note=carried,
+        )
+
+
+def _mean_by_day(design: IrritationDesign, groups: Sequence[IrritationGroup]) -> Chart:
+    days, series = tuple(map(float, design.induction_days)), []
+    for colour, group in enumerate(groups):
+        by_day = zip(days, _by_time(design, group, Phase.INDUCTION), strict=True)
+        series.append(Series(group.name, tuple((day, float(mean(v))) for day, v in by_day if v), Trace.LINE, colour))
+    highest = max((y for each in series for _, y in each.points), default=0)
+    title = "Mean combined score by day of induction, per protocol"
+    return Chart(title, "Day", "Mean score", tuple(series), days, (0, int(highest) + 1))
+
+
+def _counts(
+    populations: Sequence[Sequence[Patch]], lines: dict[str, Callable[[Patch], object]]
+) -> list[tuple[str, ...]]:
+    return [
+        (words, *(share(sum(bool(holds(patch)) for patch in patches), len(patches)) for patches in populations))
+        for words, holds in lines.items()
+    ]
+
+
+def _moves(design: IrritationDesign, groups: Sequence[IrritationGroup]) -> ReportTable:
+    applied = [group.applied for group in groups]
+    lines: dict[str, Callable[[Patch], object]] = {
+        f"Reached {design.move_at} or more": lambda patch: (patch.maximum(Phase.INDUCTION) or 0) >= design.move_at,
+        "Moved": lambda patch: patch.moves,
+        "Moved more than once": lambda patch: len(patch.moves) > 1,
+        "Discontinued for irritation": lambda patch: stopped_for_irritation(patch.induction),
+    }
+    firsts = [[each.moves[0].after for each in patches if each.moves] for patches in applied]
+    days = [Counter(visit.label for visit in visits if visit) for visits in firsts]
+    by_day = [
+        (f"First moved on {label.lower()}", *(str(counts[label]) for counts in days))
+        for label in map(Phase.INDUCTION.label, design.schedule[Phase.INDUCTION].values())
+        if any(counts[label] for counts in days)
+    ]
+    headings = ("Patches, n (%)", *(f"{group.name} (N={len(group.applied)})" for group in groups))
+    return ReportTable("Moves in induction, all patches applied", headings, (*_counts(applied, lines), *by_day))
+
+
+def _sensitization(groups: Sequence[IrritationGroup]) -> ReportTable:
+    lines: dict[str, Callable[[Patch], object]] = {
+        "Challenge met both conditions": lambda patch: patch.conditions[Phase.CHALLENGE].met,
+        "Rechallenge completed": lambda patch: patch.series[Phase.RECHALLENGE].completed,
+        "Potentially sensitized": lambda patch: patch.sensitized.value,
+    }
+    return ReportTable(
+        "Potential sensitization, per protocol",
+        ("Patches, n (%)", *(f"{group.name} (N={len(group.sensitization)})" for group in groups)),
+        tuple(_counts([group.sensitization for group in groups], lines)),
+        note="The conditions: the last reading is later than 24 hours and at least 2, and the phase's maximum is "
+        "over induction's. A completed rechallenge must meet them too.",
+    )
+
+
+def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
+    def named(subject: Subject[IrritationResult], patch: Patch) -> str:
+        given = actual_letter(subject.code, patch.number)
+        return f"{patch.number}: {TREATMENT_NAMES[given]}" if given else patch.number
+
+    def scores(patch: Patch, phase: Phase) -> str:
+        if not patch.series[phase].begun:
+            return "None"
+        return ", ".join(str(each.value.combined) if each.value else _NONE for each in patch.analysed[phase])
+
+    rows = tuple(
+        (
+            subject.casebook.number,
+            named(subject, patch),
+            str(patch.maximum(Phase.INDUCTION)),
+            scores(patch, Phase.CHALLENGE),
+            scores(patch, Phase.RECHALLENGE),
+            patch.series[Phase.RECHALLENGE].outcome.capitalize() or _NONE,
+            "No" if patch.sensitization_exclusion else "Yes",
+        )
+        for subject in subjects
+        for patch in subject.result.patches
+        if patch.sensitized.value
+    )
+    if not rows:
+        return Paragraph("No subject is potentially sensitized.")
+    headings = ("Subject", "Patch", "Induction maximum", "Challenge", "Rechallenge", "Its outcome", "Per protocol")
+    note = f"Combined scores at {', '.join(design.schedule[Phase.CHALLENGE])} hours after removal."
+    return ReportTable("Each potentially sensitized subject, per protocol or not", headings, rows, note=note)
+
+
+def _populations(subjects: Subjects, groups: Sequence[IrritationGroup]) -> Iterator[Block]:
+    applied = sum(patch.applied for subject in subjects for patch in subject.result.patches)
+    note = unrandomized_note(applied - sum(len(group.applied) for group in groups))
+    populations = {
+        "Irritation": [[patch.irritation_exclusion for patch in group.applied] for group in groups],
+        "Sensitization": [[patch.sensitization_exclusion for patch in group.applied] for group in groups],
+    }
+    for name, exclusions in populations.items():
+        rows = (
+            ("Applied", *(str(len(group.applied)) for group in groups)),
+            ("In the per-protocol population", *(str(group.count(None)) for group in exclusions)),
+            *exclusion_rows(IrritationExclusion, exclusions),
+        )
+        title = f"{name}: patches of the {counted(len(subjects), 'subject')} enrolled"
+        yield ReportTable(title, ("Patches", *(group.name for group in groups)), rows, note=note)

@@ -1,0 +1,92 @@
+"""Where an irritation subject stands: populations, sensitization, and what is due."""
+
+from collections.abc import Iterator, Sequence
+
+from scoring.grid import Mark
+from scoring.status import Standing, Status, Task
+from scoring.wording import listed
+from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.types.irritation.design import IrritationDesign, Phase
+from studies.types.irritation.findings import irritation_findings
+from studies.types.irritation.grid import expected, marks
+from studies.types.irritation.moving import move_proposed
+from studies.types.irritation.rules import IrritationExclusion, IrritationResult, Patch
+
+_MAY_YET_COME_IN = {
+    IrritationExclusion.NOT_APPLIED,
+    IrritationExclusion.IN_INDUCTION,
+    IrritationExclusion.NO_LATE_READING,
+}
+
+
+def irritation_status(design: IrritationDesign, result: IrritationResult) -> Status:
+    states = [mark for patch in result.patches for phase in Phase for mark in marks(result, patch, phase)]
+    return Status(
+        stage=stage(result.casebook),
+        standings=tuple(_standings(result)),
+        findings=tuple(irritation_findings(design, result)),
+        tasks=tuple(_tasks(design, result)),
+        entered=states.count(Mark.OBSERVED) + states.count(Mark.NOT_DONE),
+        pending=states.count(Mark.PENDING),
+    )
+
+
+def _standings(result: IrritationResult) -> Iterator[Standing]:
+    patches = result.patches
+    yield _population(result, "Irritation", [patch.irritation_exclusion for patch in patches])
+    yield _population(result, "Sensitization", [patch.sensitization_exclusion for patch in patches])
+    called = [patch for patch in patches if patch.needs_rechallenge and stage(result.casebook) == ONGOING]
+    if called:
+        reason = f"The challenge meets both conditions of sensitization for {_named(called)}."
+        yield Standing(f"Rechallenge {_named(called)}", False, reason)
+    elif sensitized := [patch for patch in patches if patch.sensitized.value]:
+        reason = " ".join(f"{patch.label}. {patch.sensitized.sentence}" for patch in sensitized)
+        yield Standing(f"Potentially sensitized: {_named(sensitized)}", False, reason)
+
+
+def _named(patches: Sequence[Patch]) -> str:
+    return f"{'patch' if len(patches) == 1 else 'patches'} {listed([patch.number for patch in patches])}"
+
+
+def _population(result: IrritationResult, name: str, exclusions: Sequence[IrritationExclusion | None]) -> Standing:
+    """One badge for all the patches. It is undecided while each one that is out may yet come in."""
+    out = {
+        why: [patch for patch, own in zip(result.patches, exclusions, strict=True) if own == why]
+        for why in exclusions
+        if why
+    }
+    undecided = stage(result.casebook) == ONGOING and out.keys() <= _MAY_YET_COME_IN
+    reasons = "; ".join(f"{_named(patches)} ({why.lower()})" for why, patches in out.items())
+    verb = "has every patch" if not out else f"{'awaits' if undecided else 'leaves out'} {reasons}"
+    good = True if not out else None if undecided else False
+    return Standing(f"{name} PP {exclusions.count(None)}/{len(exclusions)}", good, f"{name} PP {verb}.")
+
+
+def _tasks(design: IrritationDesign, result: IrritationResult) -> Iterator[Task]:
+    unfinished = [(patch, phase) for patch in result.patches for phase in Phase if expected(result, patch, phase)]
+    for patch, phase in unfinished:
+        yield from _phase_tasks(design, result, patch, phase)
+    if stage(result.casebook) == ONGOING and not unfinished:
+        yield Task("Record the end of study", result.casebook.record(DISPOSITION.name).at("status"))
+
+
+def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patch, phase: Phase) -> Iterator[Task]:
+    series, label, name = patch.series[phase], patch.label.lower(), phase.lower()
+    if not series.begun:
+        yield Task(f"Apply {label} for {name}", series.record.at("location"))
+        return
+    if phase != Phase.INDUCTION and series.last_read < 0 and not series.last_exposure:
+        yield Task(f"Record the removal of {label} in {name}", series.record.at("removed"))
+        return
+    if phase == Phase.INDUCTION:
+        for visit in series.visits:
+            if move_proposed(design, series, visit):
+                yield Task(f"Say whether {label} was moved on {visit.label.lower()}", visit.record.at("moved"))
+    states = zip(series.visits, marks(result, patch, phase), strict=True)
+    pending = [visit for visit, mark in states if mark == Mark.PENDING]
+    for visit in pending:
+        if visit.due or visit is pending[0]:
+            what = f"Read {label}: {name}, {visit.label.lower()}"
+            yield Task(what, visit.record.at("dermal"), visit.due, design.window_minutes)
+    if not pending:
+        yield Task(f"Record the outcome of {name} for {label}", series.record.at("outcome"))

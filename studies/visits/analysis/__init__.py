@@ -1,0 +1,1 @@
+"""The statistical tests and the report of a visit study."""

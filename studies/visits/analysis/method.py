@@ -1,0 +1,63 @@
+"""A visit study's tests and choices in words, for the reviewer's guide and the report."""
+
+from collections.abc import Mapping
+
+from scoring.wording import plain
+from studies.method import Method, placebo_tests, ratio_tests
+from studies.visits.definition.declarations import EachTime, Endpoint, PercentChange
+from studies.visits.definition.plan import Plan
+
+_RESCUE = "After a rescue medication"
+
+
+def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Method:
+    tests: dict[str, str] = {}
+    choices = dict(own_choices)
+    for endpoint in plan.endpoints:
+        code = endpoint.code
+        match endpoint:
+            case PercentChange():
+                tests |= ratio_tests(code, "PCHG at the primary visit", "treatment and site")
+                choices["The endpoint and its model"] = "Percent change, with treatment and site; Fieller's interval."
+                choices[_RESCUE] = "The tests use the last count up to and on the day that it started."
+            case EachTime(margin=margin, majority_margin=majority):
+                limits = f"±{plain(margin)}", f"±{plain(majority)}"
+                tests[f"{code}/visit/hour"] = (
+                    "At each time after baseline, on PP values within their window: the pooled-variance 95% interval "
+                    f"for test less reference. It passes within {limits[0]}."
+                )
+                tests[f"{code}/equivalence"] = f"It passes if all of those do, and over half lie within {limits[1]}."
+                choices["The limits"] = f"{limits[0]} at every time, and {limits[1]} at most times."
+                choices[_RESCUE] = "No reading dated after the day that it started is tested."
+            case _:
+                tests[f"{code}/equivalence"] = (
+                    "In PP, by planned treatment: the 90% interval for the test success rate less the reference's, "
+                    "with Yates's correction, as in FDA's draft guidance on tacrolimus. It passes within ±0.20."
+                )
+                tests |= placebo_tests(code, "Fisher's exact test")
+                choices["The test against placebo"] = "Fisher's exact test."
+    return Method(source, tests, choices)
+
+
+def method_note(plan: Plan, endpoint: Endpoint) -> str:
+    """For the foot of the endpoint's table in the report."""
+    visit = plan.design.names[plan.design.primary - 1]
+    match endpoint:
+        case PercentChange():
+            return (
+                f"Percent change from baseline at {visit}, carried forward if missed and never from after the start "
+                "of a rescue, by least squares with treatment and site, each model fitted to its two arms alone. "
+                "Equivalence, in PP: Fieller's 90% interval for test over reference must lie within 0.80 to 1.25. "
+                "Against placebo, in mITT: drug minus placebo must be below 0, with a two-sided p under 0.05."
+            )
+        case EachTime(margin=margin, majority_margin=majority):
+            return (
+                "Test minus reference in PP, on values within their window and not after the start of a rescue: "
+                f"pooled-variance 95% intervals. Equivalence needs all of them within ±{plain(margin)}, "
+                f"and over half within ±{plain(majority)}."
+            )
+    return (
+        f"Success at {visit}, carried forward if missed; a treatment failure counts as no success. Equivalence, in "
+        "PP: the 90% interval for test minus reference, with Yates's correction, must lie within ±0.20. Against "
+        "placebo, in mITT: Fisher's exact test must give a two-sided p under 0.05, with the higher rate on the drug."
+    )

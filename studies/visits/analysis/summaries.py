@@ -1,0 +1,55 @@
+"""A population's subjects by arm, and the figures that a report's cell gives for an arm."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from statistics import median, stdev
+from typing import NamedTuple
+
+from scoring.statistics import mean
+from scoring.wording import fixed
+from studies.parallel.report import arm_groups
+from studies.study_type import Subject
+from studies.visits.analysis.comparison import Subjects, in_mitt, in_pp
+from studies.visits.definition.declarations import Quantity
+from studies.visits.rules.subject_result import VisitResult
+
+Arms = Mapping[str, Sequence[VisitResult]]
+"""Courses by the name of their arm."""
+
+
+class ArmsByPopulation(NamedTuple):
+    safety: Arms
+    mitt: Arms
+    pp: Arms
+
+
+def arms_by_population(subjects: Subjects, treatments: tuple[str, ...], blind: bool) -> ArmsByPopulation:
+    groups = arm_groups(subjects, treatments, blind)
+
+    def among(included: Callable[[Subject[VisitResult]], bool]) -> Arms:
+        return {arm: [each.result for each in members if included(each)] for arm, members in groups.items()}
+
+    return ArmsByPopulation(among(lambda each: each.result.populations.safety.included), among(in_mitt), among(in_pp))
+
+
+def known(arms: Arms, read: Callable[[VisitResult], Quantity | None]) -> list[list[Quantity]]:
+    """Each arm's values, without the subjects who have none."""
+    return [[number for result in arm if (number := read(result)) is not None] for arm in arms.values()]
+
+
+def mean_and_spread(numbers: Sequence[Quantity], places: int = 1) -> str:
+    spread = f" ± {fixed(stdev(map(float, numbers)), places)}" if len(numbers) > 1 else ""
+    return f"{fixed(mean(numbers), places)}{spread} ({len(numbers)})" if numbers else "–"
+
+
+def median_and_range(numbers: Sequence[Quantity], places: int = 1) -> str:
+    if not numbers:
+        return "–"
+    middle = median(map(Fraction, numbers))
+    return f"{fixed(middle, places)} ({fixed(min(numbers), places)} to {fixed(max(numbers), places)})"
+
+
+def above_zero(numbers: Sequence[Quantity]) -> str:
+    """As n/N (%). Of yes/no outcomes, these are the successes."""
+    count = sum(number > 0 for number in numbers)
+    return f"{count}/{len(numbers)} ({fixed(Fraction(100 * count, len(numbers)), 1)})" if numbers else "–"

@@ -1,0 +1,1 @@
+"""The ADaM and SDTM datasets and the listings of a visit study."""

@@ -1,0 +1,109 @@
+"""ADSL of a visit study."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from scoring.datasets import Dataset, DataType, Row, collected, derived, flag, shortened
+from scoring.wording import listed, plain, yes_no
+from studies.adam.adsl import adsl, adsl_values
+from studies.adam.exposure_dates import one_period
+from studies.adam.imputation import moment_values, moment_variables
+from studies.parallel.adsl import parallel_values, parallel_variables
+from studies.protocol import Protocol
+from studies.study_type import Subject
+from studies.visits.datasets.columns import DatasetColumn, field_column, read_columns
+from studies.visits.datasets.sdtm import exposures
+from studies.visits.definition.declarations import VISITS, CrfField
+from studies.visits.definition.plan import Plan
+from studies.visits.rules.subject_result import VisitResult
+
+
+def subject_columns(plan: Plan) -> Iterator[DatasetColumn[VisitResult]]:
+    design = plan.design
+    duration = "The date of the last dose minus that of the first, plus 1."
+    yield DatasetColumn(
+        derived("TRTDURD", "Total Treatment Duration (Days)", DataType.INTEGER, duration),
+        lambda result: result.dosing.days,
+    )
+    compliance = (
+        f"100 times the doses taken, over {design.doses_per_day} a day for {design.treatment_days} days, "
+        "or for a discontinued subject for TRTDURD days if that is fewer. 0 if never dosed."
+    )
+    yield DatasetColumn(
+        derived("TRCMP", "Treatment Compliance (%)", DataType.FLOAT, compliance),
+        lambda result: result.dosing.compliance,
+    )
+    gap = f"Y if more than {design.max_missed_days} days in a row had no dose."
+    yield DatasetColumn(
+        shortened(
+            flag("MISDOSFL", "Missed Doses on Consecutive Days Flag", gap),
+            "Missed the scheduled applications for more than x consecutive days",
+        ),
+        lambda result: yes_no(result.dosing.long_gap),
+    )
+    rescue = "Y if a rescue medication started before the date of the primary visit, or at any time if there was none."
+    yield DatasetColumn(
+        shortened(
+            flag("ADDTRTFL", "Additional Treatment Required Flag", rescue),
+            "Subject required additional treatment due to unsatisfactory treatment response",
+        ),
+        lambda result: yes_no(result.rescued),
+    )
+    failure = "Y if ADDTRTFL is Y, or the subject discontinued for LACK OF EFFICACY."
+    yield DatasetColumn(
+        flag("TRTFAIFL", "Treatment Failure Flag", failure), lambda result: yes_no(bool(result.failure))
+    )
+    for parameter in plan.computed:
+        if parameter.flag:
+            rule = (
+                f"N for a treatment failure. Otherwise Y if {parameter.rule} at the primary visit, "
+                "with values carried forward if need be; blank with no value."
+            )
+            yield DatasetColumn(flag(*parameter.flag, rule), partial(_outcome, parameter.code))
+    yield from (_subject_fact(fact) for fact in plan.crf_fields if fact.form != VISITS)
+    yield DatasetColumn(
+        collected("EVAL", "Evaluator Initials", DataType.TEXT, "Visits: evaluator at the baseline visit."),
+        lambda result: result.baseline.record.text("evaluator"),
+    )
+
+
+def adsl_dataset(
+    plan: Plan, treatments: tuple[str, ...], mitt: str, columns: Sequence[DatasetColumn[VisitResult]]
+) -> Dataset:
+    design = plan.design
+    least = f" with at least {design.min_failure_days} days of treatment" if design.min_failure_days else ""
+    pp = (
+        f"A treatment failure{least}; or for anyone who is no treatment failure, all of: TRCMP from "
+        f"{' to '.join(map(plain, design.compliance))}; MISDOSFL N; COMPLETED; "
+        f"{listed(sorted(plan.primary_inputs))} observed at the primary visit, within its window."
+    )
+    return adsl(
+        *parallel_variables(treatments, mitt, pp),
+        *moment_variables("TRTS", "Datetime of First Exposure to Treatment", "First Exposure", "Dosing: first dose."),
+        *moment_variables(
+            "TRTE", "Datetime of Last Exposure to Treatment", "Last Exposure", "Dosing: last dose.", latest=True
+        ),
+        *(column.variable for column in columns),
+    )
+
+
+def adsl_row(protocol: Protocol, subject: Subject[VisitResult], columns: Sequence[DatasetColumn[VisitResult]]) -> Row:
+    casebook, result, code = subject
+    zone, doses = protocol.zone(casebook.site), result.dosing.record
+    return {
+        **one_period(adsl_values(protocol, casebook, tuple(exposures(result, code)))),
+        **parallel_values(casebook, result.populations, code),
+        **moment_values("TRTS", doses.text("first_dose"), zone),
+        **moment_values("TRTE", doses.text("last_dose"), zone, latest=True),
+        **read_columns(columns, result),
+    }
+
+
+def _outcome(code: str, result: VisitResult) -> str:
+    outcome = result.outcome(code)
+    return "" if outcome is None else yes_no(outcome)
+
+
+def _subject_fact(fact: CrfField) -> DatasetColumn[VisitResult]:
+    variable, read = field_column(fact)
+    return DatasetColumn(variable, lambda result: read(result.casebook.record(fact.form)))

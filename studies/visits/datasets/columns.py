@@ -1,0 +1,80 @@
+"""Variables that come with the way to read their values: a type's additions to the datasets."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Generic, NamedTuple, TypeVar
+
+from scoring.casebook import Record
+from scoring.datasets import NO_YES, Codelist, Dataset, DataType, Datum, Row, Variable, collected
+from scoring.kinds import YES_NO, Choice, Number, Scale
+from scoring.times import Day, Moment
+from studies.study_type import Subject
+from studies.visits.definition.declarations import CrfField, EnteredParameter
+from studies.visits.rules.scores import Assessment, Value
+from studies.visits.rules.subject_result import VisitResult
+
+Source = TypeVar("Source")
+
+
+class RecordSource(NamedTuple):
+    """What a row of the analysis dataset is made from."""
+
+    subject: Subject[VisitResult]
+    assessment: Assessment
+    code: str
+    value: Value
+
+
+class DatasetColumn(NamedTuple, Generic[Source]):
+    """A variable of ADSL, read from a Course, or of the analysis dataset, read from a Line."""
+
+    variable: Variable
+    read: Callable[[Source], Datum]
+
+
+class Listing(NamedTuple):
+    dataset: Dataset
+    rows: Callable[[Subject[VisitResult]], Iterable[Row]]
+
+
+def at_baseline(name: str, label: str, parameter: EnteredParameter, original: str = "") -> DatasetColumn[VisitResult]:
+    variable = parameter_variable(parameter, f"Visits: {parameter.field.name} at the baseline visit.")
+    return DatasetColumn(
+        replace(variable, name=name, label=label, original=original),
+        lambda result: result.baseline.observed(parameter.code),
+    )
+
+
+def parameter_variable(parameter: EnteredParameter, source: str) -> Variable:
+    code, kind = parameter.code, parameter.kind
+    codelist = Codelist.of(f"PARAM.{code}", parameter.label, kind) if isinstance(kind, Scale) else None
+    return collected(code, parameter.label, DataType.INTEGER if parameter.whole else DataType.FLOAT, source, codelist)
+
+
+def field_column(fact: CrfField) -> DatasetColumn[Record]:
+    """It reads the record of the fact's form."""
+    name, kind = fact.field.name, fact.kind
+
+    def column(
+        type: DataType, read: Callable[[Record, str], Datum], codelist: Codelist | None = None
+    ) -> DatasetColumn[Record]:
+        variable = collected(fact.name, fact.label, type, f"{fact.form.capitalize()}: {name}.", codelist)
+        return DatasetColumn(replace(variable, original=fact.original), lambda record: read(record, name))
+
+    match kind:
+        case Number(decimals=True):
+            return column(DataType.FLOAT, Record.number)
+        case Number():
+            return column(DataType.INTEGER, Record.whole)
+        case Day():
+            return column(DataType.DATE, Record.day)
+        case Moment():
+            return column(DataType.DATETIME, Record.moment)
+        case Choice():
+            codelist = NO_YES if kind == YES_NO else Codelist.of(f"FIELD.{fact.name}", fact.label, kind)
+            return column(DataType.TEXT, Record.text, codelist)
+    return column(DataType.TEXT, Record.text)
+
+
+def read_columns(columns: Iterable[DatasetColumn[Source]], source: Source) -> dict[str, Datum]:
+    return {variable.name: read(source) for variable, read in columns}

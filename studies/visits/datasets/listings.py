@@ -1,0 +1,101 @@
+"""The visits as they were entered: the scheduled ones, and those that no analysis uses."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from scoring.casebook import Record
+from scoring.datasets import Dataset, DataType, Row, Variable, collected, derived, flag
+from scoring.wording import yes_no
+from studies.study_type import Subject
+from studies.visits.datasets.columns import Listing, field_column, parameter_variable, read_columns
+from studies.visits.definition.declarations import VISITS, EnteredParameter
+from studies.visits.definition.plan import Plan
+from studies.visits.rules.scores import entered_number
+from studies.visits.rules.subject_result import VisitResult
+
+TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
+_WHO = (
+    collected("SITEID", "Site", TEXT, "Demographics: site."),
+    collected("SUBJID", "Subject", TEXT, "Demographics: subject."),
+)
+
+
+def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
+    facts = [field_column(fact) for fact in plan.fields_on(VISITS)]
+
+    def observations(form: str) -> tuple[Variable, ...]:
+        return (
+            collected("VISITDT", "Date", DataType.DATE, f"{form}: date."),
+            *[collected("CLOCK", "Time", TEXT, f"{form}: time.")] * plan.clocked,
+            collected("EVAL", "Evaluator", TEXT, f"{form}: evaluator."),
+            *(_score_variable(each, form) for each in plan.entered),
+            *(column.variable for column in facts),
+            derived("NOTDONE", "Not done", TEXT, "The codes of the parameters marked not done."),
+        )
+
+    def observed(subject: Subject[VisitResult], record: Record) -> Row:
+        return {
+            "SITEID": subject.casebook.site,
+            "SUBJID": subject.casebook.number,
+            "VISITDT": record.day("date"),
+            **({"CLOCK": record.text("time")} if plan.clocked else {}),
+            "EVAL": record.text("evaluator"),
+            **{each.code: entered_number(each, record) for each in plan.entered},
+            **read_columns(facts, record),
+            "NOTDONE": " ".join(each.code for each in plan.entered if record.not_done(each.field.name)),
+        }
+
+    def scheduled(subject: Subject[VisitResult]) -> Iterator[Row]:
+        for each in subject.result.assessments:
+            if each.record.values:
+                yield {
+                    **observed(subject, each.record),
+                    "VISITNUM": each.slot.number,
+                    "VISIT": each.slot.visit.name,
+                    **({"HOUR": each.slot.hour} if plan.timed else {}),
+                    "AWDAYS": each.days_off,
+                    "AWFL": "" if each.day is None else yes_no(each.in_window),
+                }
+
+    def unscheduled(subject: Subject[VisitResult]) -> Iterator[Row]:
+        for number, record in enumerate(subject.result.unscheduled, 1):
+            yield {**observed(subject, record), "SEQ": number, "REASON": record.text("reason")}
+
+    when = (
+        derived("VISITNUM", "No.", INTEGER, "The visit's place in the protocol, from 1."),
+        collected("VISIT", "Visit", TEXT, "Visits: visit."),
+        *[collected("HOUR", "Hour", DataType.FLOAT, "Visits: hour.")] * plan.timed,
+        derived("AWDAYS", "Days off", INTEGER, "The study day minus the visit's scheduled day."),
+        flag("AWFL", "In window", "Y if the visit is within its window."),
+    )
+    why = (
+        derived("SEQ", "Number", INTEGER, "Counts the subject's unscheduled visits by date, from 1."),
+        collected("REASON", "Reason for the visit", TEXT, "Unscheduled: reason."),
+    )
+    visits = Dataset(
+        "VISLIST",
+        "Scheduled Visits as Observed",
+        f"One record per subject and {'reading' if plan.timed else 'visit'}",
+        ("SITEID", "SUBJID", "VISITNUM", *["HOUR"] * plan.timed),
+        (*_WHO, *when, *observations("Visits")),
+        note="Nothing is carried forward in this listing.",
+    )
+    others = Dataset(
+        "UNSLIST",
+        "Unscheduled Visits",
+        "One record per unscheduled visit",
+        ("SITEID", "SUBJID", "SEQ"),
+        (*_WHO, *why, *observations("Unscheduled")),
+        note="No analysis uses these visits.",
+    )
+    return Listing(visits, scheduled), Listing(others, unscheduled)
+
+
+def _score_variable(parameter: EnteredParameter, form: str) -> Variable:
+    """Under its short name where a transport file can hold that, so that a visit fits across a page."""
+    variable = parameter_variable(parameter, f"{form}: {parameter.field.name}.")
+    return replace(variable, label=parameter.row_label.replace("/", ", ")) if _fits(parameter.row_label) else variable
+
+
+def _fits(lane: str) -> bool:
+    return lane.isascii() and len(lane) + lane.count("/") <= 40

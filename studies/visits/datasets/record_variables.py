@@ -1,0 +1,151 @@
+"""The declaration of a visit study's analysis dataset."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from scoring.datasets import (
+    Codelist,
+    Dataset,
+    DataType,
+    Parameter,
+    Variable,
+    assigned,
+    collected,
+    conditional,
+    derived,
+    flag,
+    shortened,
+)
+from scoring.kinds import Choice, Option
+from scoring.wording import listed
+from studies.adam.adsl import IDENTIFIERS
+from studies.adam.bds import event_flags, laboratory_flag, treatment_variables
+from studies.adam.imputation import time_flag
+from studies.crf.observations import SOURCE
+from studies.visits.datasets.columns import parameter_variable
+from studies.visits.definition.declarations import (
+    DerivedParameter,
+    EachTime,
+    EnteredParameter,
+    ParameterCategory,
+    PercentChange,
+    Success,
+)
+from studies.visits.definition.plan import Plan
+
+TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
+LOCF = "LOCF"
+_OWN = "Blank on an LOCF row."
+_SINCE = "from the day after the previous dated visit to this visit's date"
+_ZERO_ONE = Codelist("NOYESN", "No Yes (N)", (Option("0", "No"), Option("1", "Yes")))
+_TESTED = {
+    PercentChange: "For a subject in mITT, the row of the primary visit; after a rescue, the row with the last "
+    "observation up to the day of its start. Where that is the baseline's row, the test takes a change of 0.",
+    Success: "For a subject in mITT, the row of the primary visit. A treatment failure has none: it is tested as No.",
+    EachTime: "For a subject in PP, each row after baseline that is in its window and not after a rescue's start.",
+}
+
+
+def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variable]) -> Dataset:
+    population = "As in ADSL."
+    rescue = "by the visit's date, or for a missed visit by its scheduled date"
+    variables = (
+        *IDENTIFIERS,
+        conditional(derived("SITEGR1", "Pooled Site Group 1", TEXT, population)),
+        flag("SAFFL", "Safety Population Flag", population),
+        flag("MITTFL", "Modified Intent-To-Treat Population Flag", population),
+        flag("PPROTFL", "Per-Protocol Population Flag", population),
+        *treatment_variables(treatments),
+        *_timing(plan),
+        *_values(plan),
+        *own,
+        shortened(
+            flag("ADDTRTFL", "Additional Treatment by This Visit Flag", f"Y if a rescue medication started {rescue}."),
+            "Additional Treatment required during this visit",
+        ),
+        derived("ADDTRT", "Additional Treatment Drug Name", TEXT, f"The last rescue medication to start {rescue}."),
+        *event_flags(_SINCE),
+        _laboratory_flag(plan),
+        collected("EVAL", "Evaluator Initials", TEXT, f"Visits: evaluator. {_OWN}"),
+        *SOURCE,
+    )
+    return Dataset(
+        plan.declared.dataset,
+        plan.declared.dataset_label,
+        f"One record per subject, {'visit, time point' if plan.timed else 'visit'} and parameter",
+        ("STUDYID", "USUBJID", "AVISITN", *["ATPTN"] * plan.timed, "PARAMCD"),
+        variables,
+        tuple(entry for parameter in plan.parameters for entry in _value_level(plan, parameter)),
+    )
+
+
+def derivation_types(plan: Plan) -> list[str]:
+    """Those that this study's rows can have. With none, the dataset has no DTYPE."""
+    own = sorted({each.derivation_type for each in plan.computed if each.derivation_type})
+    return [*[LOCF] * plan.declared.carries, *own]
+
+
+def _laboratory_flag(plan: Plan) -> Variable:
+    variable, columns = laboratory_flag(_SINCE), plan.declared.laboratory
+    also = f" Also Y if a dated visit has a result for {listed(columns, 'or')}." if columns else ""
+    return replace(variable, derivation=variable.derivation + also)
+
+
+def _timing(plan: Plan) -> Iterator[Variable]:
+    windows = ", ".join(f"{each.name} day {each.day} +/- {each.window}" for each in plan.design.visits)
+    yield assigned("AVISIT", "Analysis Visit", TEXT, "The visit's name in the protocol.")
+    yield assigned("AVISITN", "Analysis Visit (N)", INTEGER, "The visit's place in the protocol, from 1.")
+    if plan.timed:
+        yield assigned("ATPT", "Analysis Timepoint", TEXT, "The scheduled hour, in words.")
+        yield assigned("ATPTN", "Analysis Timepoint (N)", FLOAT, "The scheduled hour.")
+    yield collected("ADT", "Analysis Date", DataType.DATE, f"Visits: date. {_OWN}")
+    if plan.clocked:
+        yield collected("ADTM", "Analysis Datetime", DataType.DATETIME, f"Visits: date, and time or 00:00. {_OWN}")
+        yield time_flag("ATMF", "Analysis Time Imputation Flag", "ADTM")
+    yield derived("ADY", "Analysis Relative Day", INTEGER, "1 on the date of the baseline visit, -1 the day before.")
+    yield derived("AWDAYS", "Visit Window Days", INTEGER, "ADY minus the visit's scheduled day.")
+    yield flag("AWFL", "Visit Window Flag", f"Y within the window: {windows}. Blank with no ADY.")
+
+
+def _values(plan: Plan) -> Iterator[Variable]:
+    codes = Codelist("PARAMCD", "Parameter Code", tuple(Option(each.code, each.label) for each in plan.parameters))
+    categories = dict.fromkeys((*plan.declared.categories.values(), *(role.value for role in ParameterCategory)))
+    roles = Codelist.of("PARCAT1", "Parameter Category", Choice.of(*categories))
+    yield assigned("PARAM", "Parameter", TEXT, "PARAMCD in words.")
+    yield assigned("PARAMCD", "Parameter Code", TEXT, "The parameter's code.", codes)
+    yield assigned("PARCAT1", "Parameter Category 1", TEXT, "The parameter's role in the study.", roles)
+    yield derived("AVAL", "Analysis Value", FLOAT, "As described for each parameter.")
+    yield flag("ABLFL", "Baseline Record Flag", "Y at the baseline visit.")
+    yield derived("BASE", "Baseline Value", FLOAT, f"AVAL at the baseline visit{', at the same hour' * plan.timed}.")
+    yield derived("CHG", "Change from Baseline", FLOAT, "AVAL minus BASE, after baseline.")
+    if plan.percent_changes:
+        rule = f"100 times CHG over BASE, for {listed(sorted(plan.percent_changes))}; blank if BASE is 0."
+        yield derived("PCHG", "Percent Change from Baseline", FLOAT, rule)
+    if kinds := derivation_types(plan):
+        rule = "LOCF where the value, or an input of it, is carried forward; otherwise as the parameter is derived."
+        yield derived(
+            "DTYPE", "Derivation Type", TEXT, rule, Codelist.of("DTYPE", "Derivation Type", Choice.of(*kinds))
+        )
+    tested = " ".join(dict.fromkeys(_TESTED[type(each)] for each in plan.endpoints))
+    yield flag("ANL01FL", "Analysis Flag 01", f"Y on the rows that a test uses. {tested}")
+
+
+def _value_level(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> Iterator[Parameter]:
+    code = parameter.code
+    if isinstance(parameter, DerivedParameter):
+        if parameter.yes_no:
+            value = derived(
+                "AVAL", parameter.label, INTEGER, f"After baseline: 1 if {parameter.rule}, else 0.", _ZERO_ONE
+            )
+        else:
+            value = derived("AVAL", parameter.label, FLOAT, f"It is {parameter.rule}, where each input has a value.")
+        yield Parameter(code, value)
+        return
+    value = replace(parameter_variable(parameter, f"Visits: {parameter.field.name}."), name="AVAL")
+    yield Parameter(code, value)
+    if code in plan.carried:
+        rule = (
+            "The last value observed from baseline on, where this one is not done, "
+            "or is blank and the subject has a later visit or an end of study."
+        )
+        yield Parameter(code, derived("AVAL", parameter.label, value.type, rule, value.codelist), (LOCF,))

@@ -1,0 +1,1 @@
+"""What a visit study collects and when: its type's declarations joined with its protocol."""

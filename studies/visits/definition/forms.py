@@ -1,0 +1,54 @@
+"""What a visit study collects: scheduled visits, unscheduled ones, facts at baseline, and dosing."""
+
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+from scoring.forms import Field, Form, Stamp
+from scoring.kinds import Choice, Number, Option, Text, Unreadable
+from scoring.times import Day, Moment, TimeOfDay
+from scoring.wording import plain
+from studies.visits.definition.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS
+from studies.visits.definition.plan import Plan
+
+TIME = Field("time", "Time", TimeOfDay())
+_EVALUATOR = Field("evaluator", "Evaluator", Text(20))
+_DOSES = (
+    Field("first_dose", "First dose", Moment(partial=True)),
+    Field("last_dose", "Last dose", Moment(partial=True)),
+    Field("doses_taken", "Doses taken", Number(0, 99_999)),
+    Field("longest_gap_days", "Most days in a row without a dose", Number(0, 9999)),
+)
+
+
+@dataclass(frozen=True)
+class _VisitName(Choice):
+    def parse(self, text: str, zone: ZoneInfo) -> str:
+        try:
+            return super().parse(text, zone)
+        except Unreadable as error:
+            raise Unreadable(f"{error}; an unscheduled visit goes in the sheet named {UNSCHEDULED}") from None
+
+
+def visit_forms(plan: Plan) -> tuple[Form, ...]:
+    def facts(form: str) -> tuple[Field, ...]:
+        return tuple(fact.field for fact in plan.fields_on(form))
+
+    key = [Field("visit", "Visit", _VisitName(tuple(map(Option, plan.design.names))), required=True)]
+    if plan.timed:
+        key.append(Field("hour", "Hour", Choice.of(*map(plain, plan.declared.hours)), required=True))
+    time = (TIME,) if plan.clocked else ()
+    seen = (_EVALUATOR, *(parameter.field for parameter in plan.entered), *facts(VISITS))
+    scheduled = (*key, Field("date", "Date", Day()), *time, *seen)
+    occasion = (Field("date", "Date", Day(), required=True), *time)
+    unscheduled = (*occasion, Field("reason", "Reason for the visit", Text()), *seen)
+    stamp = Stamp("date", "evaluator", *_names(*time))
+    return (
+        Form(VISITS, "Visits", scheduled, _names(*key), stamp=stamp, clock_optional=not plan.timed, in_grid=True),
+        *([Form(BASELINE, "Baseline", facts(BASELINE))] if facts(BASELINE) else []),
+        Form(DOSING, "Dosing", (*_DOSES, *facts(DOSING))),
+        Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*occasion), log=True, scored=True),
+    )
+
+
+def _names(*fields: Field) -> tuple[str, ...]:
+    return tuple(field.name for field in fields)

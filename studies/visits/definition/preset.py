@@ -1,0 +1,61 @@
+"""The wizard's page for a visit study."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scoring.forms import Field
+from scoring.kinds import Number, Text, Unreadable
+from scoring.wording import plain
+from studies.study_type import Answers, Preset
+from studies.visits.definition.design import VisitDesign
+
+_VISIT = re.compile(r"(.+): ?(?:day )?(-?[0-9]{1,4})(?: ?(?:±|\+/?-) ?([0-9]{1,3}))?", re.IGNORECASE)
+_SCHEDULE = Field("visits", "Visits (name: day +-window; …)", Text(2000), required=True)
+_QUESTIONS = (
+    Field("treatment_days", "Days of treatment", Number(1, 3650), required=True),
+    Field("doses_per_day", "Doses a day", Number(1, 24), required=True),
+    Field("compliance", "Compliant from, to (%)", Text(), required=True),
+    Field("max_missed_days", "Most days in a row without a dose", Number(0, 365), required=True),
+)
+
+
+def visit_preset(
+    settings: type[VisitDesign], questions: Sequence[Field] = (), criteria: tuple[Mapping[str, Any], ...] = ()
+) -> Preset:
+    """Each question is named after a setting, whose default it starts with. One of kind Text is a list of numbers."""
+    usual, asked = settings.model_validate({}), (*_QUESTIONS, *questions)
+    defaults = {field.name: _written(getattr(usual, field.name)) for field in asked}
+    schedule = "; ".join(f"{each.name}: {each.day}{f' +-{each.window}' * bool(each.window)}" for each in usual.visits)
+
+    def design(answers: Answers) -> dict[str, Any]:
+        visits = [_visit(text.strip()) for text in answers["visits"].split(";") if text.strip()]
+        return {"visits": visits, **{field.name: _setting(field, answers[field.name]) for field in asked}}
+
+    return Preset((_SCHEDULE, *asked), {"visits": schedule, **defaults}, design, criteria=criteria)
+
+
+def _written(setting: str | float | list[float]) -> str:
+    if isinstance(setting, str):
+        return setting
+    return ", ".join(map(plain, setting)) if isinstance(setting, list) else plain(setting)
+
+
+def _visit(text: str) -> dict[str, Any]:
+    if not (parts := _VISIT.fullmatch(text)):
+        raise Unreadable(f"“{text}” is not a visit: write its name, day and window as in Week 4: 29 +-2")
+    return {"name": parts[1].strip(), "day": int(parts[2]), "window": int(parts[3] or 0)}
+
+
+def _setting(field: Field, answer: str) -> str | float | list[float]:
+    if isinstance(field.kind, Number):
+        return _number(answer)
+    if not isinstance(field.kind, Text):
+        return answer
+    return [_number(word) for word in re.findall(r"[^\s,;]+", answer)]
+
+
+def _number(word: str) -> float:
+    if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", word):
+        raise Unreadable(f"“{word}” is not a number")
+    return float(word) if "." in word else int(word)

@@ -1,0 +1,1 @@
+"""The scoring rules of a visit study, for one subject, blind."""

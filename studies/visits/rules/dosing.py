@@ -1,0 +1,49 @@
+"""How much treatment a subject took, and what rescue treatment."""
+
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from scoring.casebook import Casebook, Record
+from scoring.times import imputed_day
+from studies.adam.bds import span
+from studies.crf.forms import DISCONTINUED, MEDICATIONS, stage
+from studies.protocol import exact
+from studies.visits.definition.declarations import DOSING
+from studies.visits.definition.design import VisitDesign
+
+
+class Dosing(NamedTuple):
+    record: Record
+    dosed: bool
+    days: int | None  # TRTDURD.
+    doses_due: int
+    compliance: Fraction | None  # In percent. None for a dosed subject whose doses are not yet counted.
+    compliant: bool
+    long_gap: bool
+
+
+class Rescue(NamedTuple):
+    start: date  # The earliest that it can be: with no start at all, `date.min`.
+    drug: str
+
+
+def dosing_of(design: VisitDesign, casebook: Casebook) -> Dosing:
+    record = casebook.record(DOSING)
+    first, last = record.day("first_dose"), imputed_day(record.text("last_dose"), latest=True).value
+    taken = record.whole("doses_taken")
+    dosed = bool(first or taken)
+    days = (last - first).days + 1 if first and last and last >= first else None
+    cut_short = days if days and stage(casebook) == DISCONTINUED else design.treatment_days
+    due = design.doses_per_day * min(design.treatment_days, cut_short)
+    compliance = Fraction() if not dosed else None if taken is None else Fraction(100 * taken, due)
+    lowest, highest = map(exact, design.compliance)
+    compliant = compliance is not None and lowest <= compliance <= highest
+    long_gap = (record.whole("longest_gap_days") or 0) > design.max_missed_days
+    return Dosing(record, dosed, days, due, compliance, compliant, long_gap)
+
+
+def rescues_of(casebook: Casebook) -> tuple[Rescue, ...]:
+    """In the order of their starts."""
+    rescues = (each for each in casebook.records(MEDICATIONS.name) if each.yes("rescue"))
+    return tuple(sorted(Rescue(span(each)[0], each.text("drug")) for each in rescues))

@@ -1,0 +1,228 @@
+"""One subject's scheduled visits: their windows, and each parameter as observed, carried or computed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from enum import Enum, auto
+from fractions import Fraction
+from typing import NamedTuple
+
+from scoring.casebook import Casebook, Record
+from scoring.times import study_day
+from studies.crf.forms import COMPLETED, ONGOING, stage
+from studies.visits.definition.declarations import UNSCHEDULED, VISITS, DerivedParameter, EnteredParameter, Quantity
+from studies.visits.definition.design import Visit
+from studies.visits.definition.plan import Plan, VisitSlot
+
+_Date = date  # Within Assessment, `date` is a field.
+
+
+class ValueState(Enum):
+    OBSERVED = auto()
+    NOT_DONE = auto()
+    PENDING = auto()
+    MISSED = auto()
+    AWAITED = auto()  # The visit took place, and the laboratory has yet to answer.
+    LEFT = auto()  # Missed because the subject had discontinued.
+    NOT_COLLECTED = auto()
+
+
+class Value(NamedTuple):
+    number: Quantity
+    carried_from: VisitSlot | None = None  # For a computed parameter, where its first carried input is from.
+    base: Quantity | None = None
+
+    @property
+    def change(self) -> Quantity | None:
+        return None if self.base is None else self.number - self.base
+
+    @property
+    def percent_change(self) -> Fraction | None:
+        return Fraction(100 * (self.number - self.base), self.base) if self.base else None
+
+
+class VisitWindow(NamedTuple):
+    first: date
+    target: date
+    last: date
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}" if self.first < self.last else str(self.target)
+
+
+@dataclass(frozen=True, slots=True)
+class Assessment:
+    slot: VisitSlot
+    record: Record
+    date: date | None
+    day: int | None  # ADY.
+    window: VisitWindow | None  # Counted from randomization until the baseline visit has a date.
+    states: Mapping[str, ValueState]  # Of each entered parameter.
+    values: Mapping[str, Value]  # Of each parameter that has one.
+
+    @property
+    def attended(self) -> bool:
+        return self.date is not None or ValueState.OBSERVED in self.states.values()
+
+    @property
+    def scheduled_date(self) -> _Date | None:
+        return self.window.target if self.window else None
+
+    @property
+    def days_off(self) -> int | None:
+        return None if self.day is None else self.day - self.slot.visit.day
+
+    @property
+    def in_window(self) -> bool:
+        return self.days_off is not None and abs(self.days_off) <= self.slot.visit.window
+
+    def number(self, code: str) -> Quantity | None:
+        """As analysed: observed or carried."""
+        return self.values[code].number if code in self.values else None
+
+    def observed(self, code: str) -> Quantity | None:
+        value = self.values.get(code)
+        return value.number if value and not value.carried_from else None
+
+
+@dataclass(frozen=True)
+class VisitScores:
+    plan: Plan
+    casebook: Casebook
+    assessments: tuple[Assessment, ...]  # One for each of the plan's slots.
+
+    def of_visit(self, number: int) -> list[Assessment]:
+        return [each for each in self.assessments if each.slot.number == number]
+
+    @property
+    def baseline(self) -> Assessment:
+        """At its first hour, if it has several."""
+        return self.of_visit(self.plan.design.baseline)[0]
+
+    @property
+    def primary(self) -> Assessment:
+        return self.of_visit(self.plan.design.primary)[0]
+
+    @property
+    def unscheduled(self) -> list[Record]:
+        """By date and time, and then by their values: the order of entry decides nothing."""
+        records = self.casebook.records(UNSCHEDULED)
+        return sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items())))
+
+    def every_visit(self) -> Iterator[tuple[str, Record]]:
+        """Scheduled or not, each with the words that begin a finding about it."""
+        yield from ((each.slot.label, each.record) for each in self.assessments)
+        yield from (("An unscheduled visit", record) for record in self.unscheduled)
+
+    def awaited(self, assessment: Assessment, code: str) -> Assessment | None:
+        """The visit whose laboratory result, when it comes, will give or replace this parameter's value here."""
+        for entered in self.plan.awaited_inputs[code]:
+            if assessment.states[entered] == ValueState.AWAITED:
+                return assessment
+            if (value := assessment.values.get(entered)) and (source := value.carried_from):
+                between = (
+                    each for each in self.assessments if source.number < each.slot.number < assessment.slot.number
+                )
+                if found := next((each for each in between if each.states[entered] == ValueState.AWAITED), None):
+                    return found
+        return None
+
+    def minutes_off(self, assessment: Assessment) -> int | None:
+        """A timed reading's time of day minus the scheduled one, in whole minutes."""
+        if not (clock := assessment.record.text("time")):
+            return None
+        read = datetime.combine(date.min, time.fromisoformat(clock))
+        return int((read - self.plan.scheduled(assessment.slot, date.min)) / timedelta(minutes=1))
+
+
+def assess(plan: Plan, casebook: Casebook) -> VisitScores:
+    records = [casebook.record(VISITS, slot.row) for slot in plan.slots]
+    baseline, standing = plan.design.baseline, stage(casebook)
+    at_baseline = [pair for pair in zip(plan.slots, records, strict=True) if pair[0].number == baseline]
+    day_one = next(filter(None, (record.day("date") for _, record in at_baseline)), None)
+    anchor = day_one or casebook.subject.day("randomized")
+    bases = {slot.hour: _baseline_numbers(plan, record) for slot, record in at_baseline}
+    latest = max((index for index, record in enumerate(records) if record.values), default=-1)
+    to_carry: dict[Fraction | None, dict[str, Value]] = {hour: {} for hour in bases}
+    assessments = []
+    for index, (slot, record) in enumerate(zip(plan.slots, records, strict=True)):
+        blank, base, day = _blank_state(index, latest, standing), bases[slot.hour], record.day("date")
+        observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
+        states = {each.code: _state(each, slot, record, observed, blank) for each in plan.entered}
+        values = observed | _carried(to_carry[slot.hour], slot, states, blank)
+        if slot.number >= baseline:
+            to_carry[slot.hour] |= {
+                code: value._replace(carried_from=slot) for code, value in observed.items() if code in plan.carried
+            }
+        _add_computed(plan, values, base, slot.after_baseline)
+        relative = study_day(day, day_one) if day and day_one else None
+        window = _window(slot.visit, anchor) if anchor else None
+        assessments.append(Assessment(slot, record, day, relative, window, states, values))
+    return VisitScores(plan, casebook, tuple(assessments))
+
+
+def entered_number(parameter: EnteredParameter, record: Record) -> Quantity | None:
+    name = parameter.field.name
+    return record.whole(name) if parameter.whole else record.number(name)
+
+
+def _observed(plan: Plan, record: Record) -> dict[str, Value]:
+    return {each.code: Value(number) for each in plan.entered if (number := entered_number(each, record)) is not None}
+
+
+def _baseline_numbers(plan: Plan, record: Record) -> dict[str, Quantity]:
+    values = _observed(plan, record)
+    _add_computed(plan, values, {code: value.number for code, value in values.items()}, after_baseline=False)
+    return {code: value.number for code, value in values.items()}
+
+
+def _blank_state(index: int, latest: int, standing: str) -> ValueState:
+    """What a blank means in this slot, where `latest` is the last slot that has any entry."""
+    if index < latest:
+        return ValueState.MISSED
+    if standing == ONGOING:
+        return ValueState.PENDING
+    return ValueState.MISSED if index == latest or standing == COMPLETED else ValueState.LEFT
+
+
+def _carried(
+    earlier: Mapping[str, Value], slot: VisitSlot, states: Mapping[str, ValueState], blank: ValueState
+) -> dict[str, Value]:
+    """The earlier values that fill this slot's gaps. Until its time has passed, only “not done” is a gap."""
+    gaps = (ValueState.NOT_DONE,) if blank == ValueState.PENDING else (ValueState.NOT_DONE, ValueState.AWAITED, blank)
+    return {code: value for code, value in earlier.items() if code in slot.expected and states[code] in gaps}
+
+
+def _state(
+    parameter: EnteredParameter, slot: VisitSlot, record: Record, observed: Mapping[str, Value], blank: ValueState
+) -> ValueState:
+    if parameter.code in observed:
+        return ValueState.OBSERVED
+    if record.not_done(parameter.field.name):
+        return ValueState.NOT_DONE
+    if parameter.code not in slot.expected:
+        return ValueState.NOT_COLLECTED
+    return ValueState.AWAITED if parameter.awaited_days and (observed or record.text("date")) else blank
+
+
+def _add_computed(plan: Plan, values: dict[str, Value], base: Mapping[str, Quantity], after_baseline: bool) -> None:
+    for parameter in plan.computed:
+        if (after_baseline or not parameter.yes_no) and (value := _computed(parameter, values, base)):
+            values[parameter.code] = value
+
+
+def _computed(parameter: DerivedParameter, values: Mapping[str, Value], base: Mapping[str, Quantity]) -> Value | None:
+    if not (values.keys() >= set(parameter.inputs) and base.keys() >= set(parameter.baseline_inputs)):
+        return None
+    now = {code: values[code].number for code in parameter.inputs}
+    number = parameter.compute(now, {code: base[code] for code in parameter.baseline_inputs})
+    carried_from = next(filter(None, (values[code].carried_from for code in parameter.inputs)), None)
+    return (
+        Value(int(number), carried_from) if parameter.yes_no else Value(number, carried_from, base.get(parameter.code))
+    )
+
+
+def _window(visit: Visit, day_one: date) -> VisitWindow:
+    """There is no day 0, so a window that would open on it opens on day 1, and one that would close on it on -1."""
+    days = (visit.day - visit.window or 1, visit.day, visit.day + visit.window or -1)
+    return VisitWindow(*(day_one + timedelta(day - (day > 0)) for day in days))

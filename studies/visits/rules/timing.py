@@ -1,0 +1,35 @@
+"""When a visit or a reading is due, and how late or early it was, in words."""
+
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+from scoring.wording import counted
+from studies.visits.rules.scores import Assessment
+from studies.visits.rules.subject_result import VisitResult
+
+
+def visit_date(result: VisitResult, assessment: Assessment) -> date | None:
+    """Its own, or else that of another hour of the same visit."""
+    return assessment.date or next((each.date for each in result.of_visit(assessment.slot.number) if each.date), None)
+
+
+def noon(day: date, zone: ZoneInfo) -> datetime:
+    """A window of whole days lies evenly about it."""
+    return datetime.combine(day, time(12), zone)
+
+
+def due_at(result: VisitResult, assessment: Assessment, zone: ZoneInfo) -> datetime | None:
+    """On the visit's date, or else its scheduled day: at the reading's hour if it has one, and otherwise at noon."""
+    if not (day := visit_date(result, assessment) or assessment.scheduled_date):
+        return None
+    return result.plan.scheduled(assessment.slot, day).replace(tzinfo=zone) if result.plan.timed else noon(day, zone)
+
+
+def minutes_in_words(minutes: int) -> str:
+    return f"{counted(abs(minutes), 'minute')} {'late' if minutes > 0 else 'early'}" if minutes else "on time"
+
+
+def days_in_words(assessment: Assessment) -> str:
+    """Words for a dated visit, such as “3 days late”."""
+    off = assessment.days_off
+    return f"{counted(abs(off), 'day')} {'late' if off > 0 else 'early'}" if off else "on its scheduled day"

@@ -1,0 +1,1 @@
+"""A subject of a visit study as the window shows them."""

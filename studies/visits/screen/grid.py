@@ -1,0 +1,181 @@
+"""The grid of a subject's visits, with a sentence for every cell."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from fractions import Fraction
+from zoneinfo import ZoneInfo
+
+from scoring.grid import Cell, Grid, Lane, Mark
+from scoring.kinds import NOT_DONE, Scale
+from scoring.wording import fixed, listed, plain
+from studies.visits.definition.declarations import DerivedParameter, EnteredParameter, ParameterCategory, Quantity
+from studies.visits.definition.forms import TIME
+from studies.visits.rules.scores import Assessment, ValueState
+from studies.visits.rules.subject_result import VisitResult
+from studies.visits.rules.timing import days_in_words, due_at, minutes_in_words
+
+_MARKS = {
+    ValueState.OBSERVED: Mark.OBSERVED,
+    ValueState.NOT_DONE: Mark.NOT_DONE,
+    ValueState.PENDING: Mark.PENDING,
+    ValueState.MISSED: Mark.MISSED,
+    ValueState.AWAITED: Mark.AWAITED,
+}
+_STAND_INS = {ValueState.NOT_DONE: NOT_DONE, ValueState.AWAITED: "awaited"}
+_ABSENCES = {
+    ValueState.NOT_DONE: "It was not done.",
+    ValueState.MISSED: "It was missed.",
+    ValueState.LEFT: "The subject had left the study.",
+    ValueState.AWAITED: "The result is awaited: type it here when it comes, or X if none will.",
+    ValueState.NOT_COLLECTED: "The protocol does not collect it at this visit.",
+}
+
+
+def visit_grid(result: VisitResult, zone: ZoneInfo) -> Grid:
+    times = tuple(slot.label for slot in result.plan.slots)
+    return Grid("Visits", times, tuple(_lanes(result, zone)), summary_title="" if result.plan.timed else "Final")
+
+
+def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
+    plan, assessments = result.plan, result.assessments
+    windows = tuple(map(_window_cell, assessments))
+    dues = [due_at(result, each, zone) for each in assessments]
+    yield Lane("Window", windows, widest="May 28–May 30")
+    if plan.timed:
+        yield Lane(TIME.label, tuple(_time_cell(result, each) for each in assessments))
+    for parameter in plan.parameters:
+        if isinstance(parameter, DerivedParameter):
+            cells = tuple(_computed_cell(result, each, parameter) for each in assessments)
+            yield Lane(
+                parameter.row_label, cells, summary=_outcome_cell(result, parameter) if parameter.yes_no else None
+            )
+        else:
+            columns = zip(assessments, windows, dues, strict=True)
+            cells = tuple(_entered_cell(each, parameter, window.explanation, due) for each, window, due in columns)
+            yield Lane(parameter.row_label, cells, parameter.field)
+        if parameter.code in plan.percent_changes:
+            cells = tuple(_change_cell(each, parameter.code) for each in assessments)
+            yield Lane("% change", cells, summary=_final_change_cell(result, parameter.code))
+
+
+def _window_cell(assessment: Assessment) -> Cell:
+    window = assessment.window
+    if assessment.days_off is not None:
+        side = "in" if assessment.in_window else "out"
+        place = f"{'within' if assessment.in_window else 'outside'} its window ({window})"
+        sentence = f"The visit was on {assessment.date}, day {assessment.day}: {days_in_words(assessment)}, {place}."
+        text = f"{assessment.days_off:+d} d, {side}" if assessment.days_off else "on the day"
+        return Cell(text, Mark.COMPUTED if assessment.in_window else Mark.NOT_DONE, sentence)
+    if not window:
+        return Cell("", Mark.COMPUTED, "Windows count from the date of the baseline visit.")
+    first, _, last = window
+    text = f"{first:%b} {first.day}"
+    if last > first:
+        text += f"–{last.day}" if (first.year, first.month) == (last.year, last.month) else f"–{last:%b} {last.day}"
+    return Cell(text, Mark.COMPUTED, f"The window of the visit is {window}.")
+
+
+def _time_cell(result: VisitResult, assessment: Assessment) -> Cell:
+    scheduled, off = f"{result.plan.scheduled(assessment.slot, date.min):%H:%M}", result.minutes_off(assessment)
+    how = "Enter on a reading opens its date and time."
+    if off is None:
+        is_due = ValueState.PENDING in assessment.states.values()
+        text = "none" if assessment.attended else f"due {scheduled}" if is_due else ""
+        return Cell(text, Mark.COMPUTED, f"The reading is scheduled for {scheduled}. {how}")
+    clock, on_time = assessment.record.text(TIME.name), abs(off) <= result.plan.declared.window_minutes
+    sentence = f"It was read at {clock}, {minutes_in_words(off)} for {scheduled}. {how}"
+    return Cell(clock if on_time else f"{clock}, out", Mark.COMPUTED if on_time else Mark.NOT_DONE, sentence)
+
+
+def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: str, due: datetime | None) -> Cell:
+    state, value, name = assessment.states[parameter.code], assessment.values.get(parameter.code), parameter.field.name
+    text, sentence = _STAND_INS.get(state, ""), _ABSENCES.get(state, window)
+    if state == ValueState.OBSERVED:
+        text = assessment.record.text(name)
+        if isinstance(parameter.kind, Scale):
+            sentence = f"{parameter.kind.options[parameter.kind.codes.index(text)].meaning}. {window}"
+    elif value and value.carried_from:
+        lead = "Until then it is" if state == ValueState.AWAITED else "It is"
+        sentence += f" {lead} analysed as {plain(value.number)}, carried from {value.carried_from.label}."
+    elif state in (ValueState.NOT_DONE, ValueState.MISSED):
+        is_efficacy = parameter.role == ParameterCategory.EFFICACY
+        sentence += " No value is carried here." if is_efficacy else " This parameter is never carried forward."
+    return Cell(text, _MARKS.get(state, Mark.CLOSED), sentence, assessment.record.at(name), due)
+
+
+def _computed_cell(result: VisitResult, assessment: Assessment, parameter: DerivedParameter) -> Cell:
+    rule = f"{'Yes if' if parameter.yes_no else 'It is'} {parameter.rule}."
+    value, by_code = assessment.values.get(parameter.code), result.plan.by_code
+    too_early = parameter.yes_no and not assessment.slot.after_baseline
+    if not too_early and (source := result.awaited(assessment, parameter.code)):
+        return _awaiting_cell(rule, source)
+    if value is None:
+        return Cell(
+            "", Mark.COMPUTED, f"{rule} {'It is judged after baseline.' if too_early else 'An input is lacking.'}"
+        )
+    inputs = [
+        f"{by_code[code].row_label} is {_shown(by_code[code], assessment.values[code].number)}"
+        for code in parameter.inputs
+    ]
+    inputs += [
+        f"{by_code[code].row_label} at baseline was {plain(number)}"
+        for code in parameter.baseline_inputs
+        if (number := result.baseline.number(code)) is not None
+    ]
+    carried = f" It uses a value carried from {value.carried_from.label}." if value.carried_from else ""
+    mark = Mark.CARRIED if carried else Mark.COMPUTED
+    return Cell(_shown(parameter, value.number), mark, f"{rule} Here {listed(inputs)}.{carried}")
+
+
+def _awaiting_cell(rule: str, source: Assessment) -> Cell:
+    sentence = f"{rule} It is undecided until the laboratory's result of {source.slot.label} comes."
+    return Cell(_STAND_INS[ValueState.AWAITED], Mark.COMPUTED, sentence)
+
+
+def _shown(parameter: EnteredParameter | DerivedParameter, number: Quantity) -> str:
+    return (
+        ("No", "Yes")[bool(number)] if isinstance(parameter, DerivedParameter) and parameter.yes_no else plain(number)
+    )
+
+
+def _outcome_cell(result: VisitResult, parameter: DerivedParameter) -> Cell:
+    if result.failure:
+        sentence = f"The final outcome is No whatever the scores: the subject was {result.failure}."
+        return Cell("No", Mark.CARRIED, sentence)
+    value, visit = result.primary.values.get(parameter.code), result.primary.slot.label
+    if source := result.awaited(result.primary, parameter.code):
+        return _awaiting_cell(f"The final outcome is that of {visit}.", source)
+    if value is None:
+        return Cell("", Mark.COMPUTED, f"The final outcome is that of {visit}.")
+    text = _shown(parameter, value.number)
+    return Cell(text, Mark.CARRIED if value.carried_from else Mark.COMPUTED, f"The final outcome is {visit}'s: {text}.")
+
+
+def _change_cell(assessment: Assessment, code: str) -> Cell:
+    value = assessment.values.get(code)
+    if not assessment.slot.after_baseline or value is None:
+        return Cell("", Mark.COMPUTED, "The percent change from baseline, once a later visit has a value.")
+    if not value.base or value.percent_change is None:
+        return Cell("", Mark.COMPUTED, "There is no percent change: the baseline is lacking, or 0.")
+    carried = f", carried from {value.carried_from.label}" if value.carried_from else ""
+    sentence = f"From {plain(value.base)} at baseline to {plain(value.number)}{carried}."
+    return _percent_cell(value.percent_change, bool(carried), sentence)
+
+
+def _final_change_cell(result: VisitResult, code: str) -> Cell:
+    tested = result.percent_change(code)
+    if tested is None:
+        return Cell("", Mark.COMPUTED, f"The tests use the percent change at {result.primary.slot.label}.")
+    source = tested.assessment.values[code].carried_from or tested.assessment.slot
+    why = ": nothing after the start of a rescue counts" if result.rescued else ""
+    sentence = f"The tests use {_percent(tested.number)}, from {source.label}{why}."
+    return _percent_cell(tested.number, source is not result.primary.slot, sentence)
+
+
+def _percent(change: Fraction) -> str:
+    return f"{'+' * (change > 0)}{fixed(change, 1)}%"
+
+
+def _percent_cell(change: Fraction, carried: bool, sentence: str) -> Cell:
+    gap = " " if carried and change < 0 else ""  # A minus sign would be lost in the arrow that marks a carried value.
+    return Cell(gap + _percent(change), Mark.CARRIED if carried else Mark.COMPUTED, sentence)

@@ -1,0 +1,15 @@
+"""The folders that belong to Trialscore on this computer, and to no study."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+FOLDERS = platformdirs.PlatformDirs("Trialscore", appauthor=False)
+
+
+def app_folder(usual: Path, *inside: str) -> Path:
+    """In the user's usual place, or under TRIALSCORE_HOME. It is made if need be."""
+    folder = Path(os.environ.get("TRIALSCORE_HOME") or usual).joinpath(*inside)
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder

@@ -1,0 +1,41 @@
+"""The conformance check and the check of an export's folder, by keys."""
+
+from exporters.common.manifest import write_manifest
+from tests.exporters.exportable import export_info
+
+
+def test_finding_opens_its_subject(user, clinic):
+    clinic.enrol("001", age="40", sex="F", race="ASIAN")
+    clinic.enrol("002", sex="F", race="ASIAN")
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}{Alt+C}{Enter}")
+    user.wait()
+    assert user.page.conformance.findings.lines[0].texts == ("Warning", "DA01", "ADSL.AGE", "1", "it is blank")
+    assert "Found 0 errors" in user.words()
+    user.type("{Tab}{Enter}{Enter}")
+    assert user.page.view.subject.number == "002"
+
+
+def test_verify_step_names_a_changed_file(user, clinic, tmp_path):
+    (folder := tmp_path / "export").mkdir()
+    (folder / "adsl.xpt").write_text("one")
+    write_manifest(folder, export_info(), [], [])
+    (folder / "adsl.xpt").write_text("two")
+    user.open(clinic.path, "monitor")
+    user.type("{Ctrl+6}{Alt+V}")
+    user.fill("An export's folder", f"{folder}{{Enter}}")
+    user.wait()
+    assert [tuple(line.texts) for line in user.page.verify.findings.lines] == [("adsl.xpt", "changed")]
+
+
+def test_export_counts_its_findings_and_points_to_them(user, clinic):
+    clinic.enrol("001", sex="F", race="ASIAN")
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}{Alt+E}")
+    user.tab_to("Only the ADaM")
+    user.type(" ")
+    user.tab_to("Export a draft")
+    user.type("{Enter}")
+    user.wait()
+    assert "found 0 errors, 1 warning, 0 departures: see Conformance" in user.words()
+    assert "DA01" not in user.words()

@@ -1,0 +1,48 @@
+import pytest
+
+from storage.closeout.locking import lock
+from storage.closeout.unblinding import is_unblinded
+
+
+@pytest.fixture
+def step(user, clinic):
+    clinic.enrol("014")
+    lock(clinic.session("manager"), "A test")
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+6}")
+    user.wait(user.page.unblind.controls.isVisible)
+    return user.page.unblind
+
+
+def test_a_list_as_a_spreadsheet_left_it_loads_once_its_options_are_ticked(user, clinic, step, tmp_path):
+    (tmp_path / "list.csv").write_text("Subject;Block;Patch;Treatment\n14;1;1;A\n14;1;2;B\n")
+    user.type(f"{tmp_path / 'list.csv'}{{Enter}}")
+    user.wait()
+    assert not user.page.unblind.join.lines
+    for label in ("Ignore leading zeros", "Leave out the unmatched"):
+        user.tab_to(label)
+        user.type(" ")
+    user.fill("The randomization list", f"{tmp_path / 'list.csv'}{{Enter}}")
+    user.wait()
+    assert user.page.unblind.join.lines[0].texts[3] == "Patch 1: Test · Patch 2: Reference"
+    user.type("{Enter}{Alt+U}")
+    user.wait(user.page.export.isVisible)
+    assert is_unblinded(clinic.session("manager"))
+
+
+def test_a_list_is_not_offered_under_the_name_of_another(user, step, tmp_path):
+    (tmp_path / "list.csv").write_text("subject,patch,treatment\n014,1,A\n014,2,B\n")
+    user.type(str(tmp_path / "list.csv"))
+    user.type_at_once("\r2")
+    user.wait()
+    assert not step.join.lines and not step.button.isVisible()
+
+
+def test_a_list_that_changed_after_its_preview_is_not_loaded(user, clinic, step, tmp_path):
+    (tmp_path / "list.csv").write_text("subject,patch,treatment\n014,1,A\n014,2,B\n")
+    user.type(f"{tmp_path / 'list.csv'}{{Enter}}")
+    user.wait()
+    (tmp_path / "list.csv").write_text("subject,patch,treatment\n014,1,B\n014,2,A\n")
+    user.type("{Enter}{Alt+U}")
+    user.wait(lambda: "Preview it again" in user.words() or user.page.export.isVisible())
+    assert not is_unblinded(clinic.session("manager"))

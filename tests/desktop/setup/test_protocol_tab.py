@@ -1,0 +1,84 @@
+from storage.amendments import amending
+from tests.support.studies_on_disk import PROTOCOL
+
+LONGER = PROTOCOL.replace("48]", "48, 60]")
+
+
+def draft(user, clinic):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+8}")
+    user.page.tabs.setCurrentWidget(user.page.protocol)
+    user.type("{Ctrl+E}")
+    return user.page.protocol
+
+
+def amend_elsewhere(clinic):
+    manager = clinic.session("manager")
+    amending.accept(manager, amending.preview(manager, LONGER), "Longer wear")
+
+
+def test_a_typed_amendment_is_previewed_and_accepted_and_the_old_version_can_be_read(user, clinic, worn):
+    tab = draft(user, clinic)
+    user.type("{Ctrl+End}{Left}{Left}, 60{Ctrl+Return}")
+    user.wait()
+    assert [tuple(line.texts) for line in tab.settings.lines] == [
+        ("design.hours", "[12, 24, 36, 48]", "[12, 24, 36, 48, 60]")
+    ]
+    assert ("014", "Scores pending", "4", "5") in [line.texts for line in tab.consequences.lines]
+    assert clinic.file.study_state.version.number == 1
+
+    user.type("{Enter}Longer wear{Enter}")
+    assert clinic.file.study_state.protocol_text == LONGER
+    assert "manager has amended the protocol to version 2: Longer wear" in user.words()
+    user.tab_to("Versions")
+    user.type("{Down}")
+    assert user.page.protocol.text.toPlainText() == PROTOCOL
+    user.open_subject("014")
+    assert "60 h" in user.panel.table.sheet.columns
+
+
+def test_a_loaded_file_that_would_orphan_a_score_cannot_be_accepted(user, clinic, worn, tmp_path):
+    clinic.score(worn[0], "1")
+    (tmp_path / "v2.toml").write_text(PROTOCOL.replace("12, ", ""))
+    tab = draft(user, clinic)
+    user.tab_to("Load a file")
+    user.type(f"{{Enter}}{tmp_path / 'v2.toml'}{{Enter}}")
+    user.wait()
+    assert "Subject 014, Adhesion, patch 1, hour 12: the new version has no such record" in user.words()
+    user.tab_to("Discard")
+    user.type("{Enter}")
+    assert tab.text.toPlainText() == PROTOCOL
+
+
+def test_another_window_is_rebuilt_at_the_same_cell_once_its_question_is_answered(nurse, clinic, saved):
+    nurse.type("1{Left}2")
+    nurse.workspace.context.set_live(False)
+    before = nurse.workspace
+    amend_elsewhere(clinic)
+    before.context.look_for_changes()
+    assert nurse.workspace is before
+    nurse.type("T")
+    assert saved("adhesion", "1|12")["score"] == "2"
+    position = nurse.panel.table.position
+    nurse.wait(lambda: nurse.workspace is not before)
+    assert "60 h" in nurse.panel.table.sheet.columns
+    assert (nurse.panel.table.position, nurse.focus(), nurse.workspace.context.live) == (
+        position,
+        nurse.panel.table,
+        False,
+    )
+
+
+def test_setup_gives_the_focus_to_the_tab_that_it_was_left_on(user, clinic):
+    user.open(clinic.path, "manager")
+    user.type("{Ctrl+8}{Ctrl+Tab}{Ctrl+1}{Ctrl+8}")
+    assert user.focus() is user.page.protocol.versions
+
+
+def test_an_edited_draft_keeps_the_study_open_until_it_is_discarded(user, clinic):
+    tab = draft(user, clinic)
+    user.type("{Ctrl+End}# Longer wear{Ctrl+1}{Ctrl+W}")
+    assert tab.isVisible() and "This amendment is not saved" in user.words()
+    user.tab_to("Discard")
+    user.type(" {Ctrl+W}")
+    assert user.window.current is user.window.welcome

@@ -1,0 +1,169 @@
+import errno
+import shutil
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+
+from scoring.errors import UserError
+from storage.accounts import credentials
+from storage.db import connection
+from storage.files.backup_folders import (
+    Backup,
+    BackupOccasion,
+    backup_row,
+    backups_of,
+    choose_folder,
+    folder_beside,
+    spare_backups,
+)
+from storage.files.study_file import StudyFile
+from storage.integrity import backups
+from storage.integrity.verification import verify
+from storage.session.user_session import sign_in
+from tests.support.altered_studies import alter
+from tests.support.clocks import Clock
+from tests.support.studies_on_disk import PASSWORD, Clinic
+
+
+@pytest.fixture
+def subject(clinic):
+    clinic.score(subject := clinic.enrol("001"), "1")
+    return subject
+
+
+def back_up(clinic, occasion=BackupOccasion.REQUEST):
+    return backups.back_up(clinic.session("staff"), occasion)
+
+
+def test_a_backup_is_the_whole_study_and_opens_only_to_be_read(clinic, subject):
+    backup, caution = back_up(clinic)
+    assert (backup.path.parent.name, caution, backups_of(clinic.path)) == ("study-backups", "", [backup])
+    with StudyFile(backup.path) as file:
+        session = sign_in(file, "monitor", PASSWORD)
+        assert session.casebook(subject).record("adhesion", "1|12").text("score") == "1"
+        assert verify(session).problems == []
+        assert file.read_only == "It is a backup. To work in it, restore it."
+
+
+def test_a_study_that_fails_verification_gives_no_backup_and_costs_none(clinic, subject):
+    sound = back_up(clinic).backup
+    clinic.score(subject, "2", hour=24)
+    alter(clinic.path, "UPDATE entries SET value = '0' WHERE row = '1|24'")
+    with pytest.raises(UserError, match=r"(?s)No backup was made.*study.trialscore fails.*signed value is “2”"):
+        back_up(clinic)
+    assert list(sound.path.parent.iterdir()) == [sound.path]
+
+
+def test_closing_makes_a_backup_only_of_what_is_new(clinic, subject):
+    first = back_up(clinic, BackupOccasion.CLOSING)
+    clinic.session("monitor")
+    assert back_up(clinic, BackupOccasion.CLOSING) == first
+    clinic.score(subject, "2", hour=24)
+    back_up(clinic, BackupOccasion.CLOSING)
+    credentials.change_password(clinic.session("monitor"), PASSWORD, "another long password")
+    newest = back_up(clinic, BackupOccasion.CLOSING).backup
+    newest.path.write_bytes(b"")
+    back_up(clinic, BackupOccasion.CLOSING)
+    assert [backup_row(each)[2] for each in backups_of(clinic.path)] == ["8", "Damaged", "8", "7"]
+
+
+def test_one_is_due_after_a_day_whichever_way_the_clock_went(clinic, monkeypatch):
+    clock, due = Clock(monkeypatch), [backups.is_due(clinic.path)]
+    back_up(clinic)
+    for hours in (23, 2, -50):
+        clock.move(hours=hours)
+        due.append(backups.is_due(clinic.path))
+    assert due == [True, False, True, True]
+
+
+def test_a_chosen_folder_that_is_away_gives_way_to_the_one_beside(clinic, tmp_path):
+    choose_folder(drive := tmp_path / "drive")
+    assert back_up(clinic).backup.path.parent == drive
+    shutil.rmtree(drive)
+    backup, caution = back_up(clinic)
+    assert backup.path.parent == folder_beside(clinic.path) and not drive.exists()
+    assert caution.endswith(f"instead: {drive} is not there, or cannot be written to.")
+
+
+def test_a_folder_that_cannot_be_used_is_not_chosen(clinic):
+    with pytest.raises(UserError, match="Backups cannot go to"):
+        choose_folder(clinic.path / "inside a file")
+    assert back_up(clinic).backup.path.parent == folder_beside(clinic.path)
+
+
+def test_thinning_keeps_the_last_five_then_a_day_a_week_and_a_month_and_every_lock():
+    end = datetime(2026, 6, 30, 18, tzinfo=UTC)  # A Tuesday.
+    twice_daily = [Backup(Path(), end - timedelta(hours=12 * back), BackupOccasion.CLOSING, "") for back in range(240)]
+    made = [*twice_daily, Backup(Path(), datetime(2026, 3, 10, tzinfo=UTC), BackupOccasion.LOCK, "")]
+    assert sorted((f"{each.at:%m-%d %H}" for each in set(made) - spare_backups(made)), reverse=True) == [
+        *("06-30 18", "06-30 06", "06-29 18", "06-29 06", "06-28 18"),
+        *("06-27 18", "06-26 18", "06-25 18", "06-24 18"),
+        *("06-21 18", "06-14 18", "06-07 18"),
+        *("05-31 18", "04-30 18", "03-31 18", "03-10 00"),
+    ]
+
+
+def test_thinning_spares_other_files_other_copies_and_an_earlier_study_of_the_name(clinic, tmp_path, monkeypatch):
+    Clock(monkeypatch).now = datetime(2030, 1, 1, tzinfo=UTC)
+    choose_folder(drive := tmp_path / "drive")
+    (drive / "notes.txt").touch()
+    (tmp_path / "site").mkdir()
+    with StudyFile(Path(shutil.copy(clinic.path, tmp_path / "site"))) as copy:
+        backups.back_up(sign_in(copy, "staff", PASSWORD), BackupOccasion.REQUEST)
+    back_up(clinic)
+    others = set(drive.iterdir())
+    clinic.file.close()
+    clinic.path.unlink()
+    with Clinic(clinic.path) as successor:
+        made = [back_up(successor).backup.path for _ in range(7)]
+    assert set(drive.iterdir()) == {*others, *made[2:]}
+
+
+def test_scoring_goes_on_during_a_backup_which_still_ends(clinic, subject, monkeypatch):
+    class Interrupted(connection.sqlite3.Connection):
+        def backup(self, target, progress=None, **options):
+            def stepped(*state):
+                progress(*state)
+                if state[1]:
+                    clinic.enrol(f"n{clinic.file.revision}")
+
+            super().backup(target, progress=progress and stepped, **options)
+
+    connect = connection.sqlite3.connect
+    # One step is more than SQLite's cache holds, so each abandoned try has written to the copy.
+    clinic.file.database.run("INSERT INTO status_cache VALUES ('', '', zeroblob(4e6))")
+    monkeypatch.setattr(connection, "_PAGES_A_STEP", 700)
+    monkeypatch.setattr(connection, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(
+        connection.sqlite3, "connect", lambda *given, **more: connect(*given, **more, factory=Interrupted)
+    )
+    before = clinic.file.revision
+    with clinic.session("staff").ticket().session() as elsewhere:
+        backup = backups.back_up(elsewhere, BackupOccasion.DAILY).backup
+    assert before < int(backup_row(backup)[2]) == clinic.file.revision
+
+
+def test_a_backup_whose_name_was_put_in_capitals_still_opens_only_to_be_read(clinic):
+    path = back_up(clinic).backup.path
+    with StudyFile(path.rename(path.with_name(path.name.upper()))) as file:
+        assert file.read_only == "It is a backup. To work in it, restore it."
+
+
+def test_a_user_with_no_folder_of_their_own_can_back_up(clinic, monkeypatch):
+    monkeypatch.setenv("TRIALSCORE_HOME", str(clinic.path / "inside a file"))
+    backup = back_up(clinic).backup
+    assert backups_of(clinic.path) == [backup]
+
+
+def test_a_chosen_folder_that_proves_full_on_flushing_gives_way_too(clinic, tmp_path, monkeypatch):
+    def fsync(descriptor):
+        if failures:
+            raise failures.pop()
+
+    failures = [OSError(errno.ENOSPC, "No space left on device")]
+    choose_folder(drive := tmp_path / "drive")
+    monkeypatch.setattr("os.fsync", fsync)
+    backup, caution = back_up(clinic)
+    assert (backup.path.parent, list(drive.iterdir())) == (folder_beside(clinic.path), [])
+    assert caution.endswith(f"instead: {drive} is full, or cannot be written to.")

@@ -1,0 +1,74 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from scoring.casebook import Edit
+from tests.studies.types.irritation.examples import followed, on, patch
+
+WHOLE = "0 0 0 0 0"
+
+
+def status(*patches, **forms):
+    study_type, result = followed(*patches, **forms)
+    return study_type.status(result)
+
+
+def day_5(**values):
+    return patch(WHOLE, fields={("Induction", 5, 0): values})
+
+
+@pytest.mark.parametrize(
+    ("one", "found"),
+    [
+        (patch(WHOLE, challenge="0 0 0 0"), []),
+        (patch("0 - 0 ND 0"), [("missed", "dermal")]),
+        (day_5(assessed=on(5, 9)), []),
+        (day_5(assessed=on(6)), [("out-of-window", "assessed")]),
+        (day_5(assessed=""), [("incomplete", "assessed")]),
+        (day_5(assessed="2026-01"), [("incomplete", "assessed")]),
+        (day_5(dermal="", other="B"), [("missed", "dermal"), ("incomplete", "dermal")]),
+        (day_5(adhesion="4"), [("incomplete", "detached")]),
+        (day_5(detached=on(3, 1)), [("detached", "detached")]),
+        (day_5(detached=on(4, 2), reapplied=on(4, 1)), [("out-of-order", "reapplied")]),
+        (day_5(removed=on(5, 1)), [("out-of-order", "assessed")]),
+        (day_5(moved="Y"), [("after-move", "dermal")] * 3),
+        (patch("0 0 0 3 1:0"), [("incomplete", "applied")]),
+        (patch(WHOLE, fields={("Induction", 12, 0): {"moved": "Y"}}), [("contradiction", "moved")]),
+        (patch(WHOLE, fields={("Induction", 24, 0): {"dermal": "1"}}), [("unscheduled", "dermal")]),
+        (patch("0", outcome="DISCONTINUED"), [("incomplete", "reason")]),
+        (patch(WHOLE, rechallenge="0 0 0 0"), [("out-of-order", "applied")]),
+    ],
+)
+def test_findings(one, found):
+    assert [(each.rule, each.address.field) for each in status(one).findings] == found
+
+
+def test_tasks_follow_a_patch_through_its_phases():
+    def tasks(one):
+        return [task.label for task in status(one).tasks if "patch 1" in task.label]
+
+    assert tasks(patch("0 0 0 3", outcome="")) == [
+        "Say whether patch 1 was moved on day 10",
+        "Read patch 1: induction, day 12",
+    ]
+    assert tasks(patch(WHOLE, outcome="")) == ["Record the outcome of induction for patch 1"]
+    assert tasks(patch(WHOLE)) == ["Apply patch 1 for challenge"]
+    assert tasks(patch(WHOLE, challenge="0 0 2 2")) == ["Apply patch 1 for rechallenge"]
+    assert tasks(patch(WHOLE, challenge="0 0 0 0")) == []
+
+
+def test_induction_visits_keep_to_the_wall_clock_across_a_clock_change():
+    study_type, result = followed(patch(outcome=""))
+    applied = Edit("001", "phases", "Induction|1", {"applied": "2026-03-07T08:00-05:00"})
+    first = study_type.status(study_type.derive_subject(result.casebook.after([applied]))).tasks[0]
+    assert first.due == datetime(2026, 3, 9, 12, tzinfo=UTC)
+
+
+def test_badges_count_the_patches_and_name_the_one_to_rechallenge():
+    standings = status(patch(WHOLE, challenge="0 0 2 2"), patch("0", "DISCONTINUED", "OTHER")).standings
+    assert [(each.label, each.good) for each in standings] == [
+        ("Irritation PP 1/2", False),
+        ("Sensitization PP 1/2", False),
+        ("Rechallenge patch 1", False),
+    ]
+    assert "induction discontinued for another reason" in standings[0].reason

@@ -1,0 +1,61 @@
+"""A real study with copies, for tests."""
+
+from contextlib import ExitStack
+from functools import cache
+from itertools import count
+
+from storage.files.study_file import StudyFile
+from storage.ledger import projection
+from storage.ledger.replay import verify_ledger
+from storage.session.user_session import sign_in
+from storage.sync import issuing, outgoing, packets
+from tests.support.studies_on_disk import GRANTS, PASSWORD, Clinic
+
+_numbers = count()
+
+
+class Workstation(Clinic):
+    """A copy, with Clinic's ways of entering data."""
+
+    def __init__(self, path):
+        self.path, self.file = path, StudyFile(path)
+        self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
+
+
+class Network(ExitStack):
+    """`centre` is a Clinic. Unless told otherwise, a copy has the keys of staff (at site 01) and the investigator."""
+
+    def __init__(self, centre):
+        super().__init__()
+        self.centre = centre
+
+    def issue(self, name, sites=("01",), numbers=None, users=("investigator",)):
+        path = self.centre.path.with_name(f"{name}.trialscore")
+        issuing.issue(self.centre.session("manager"), path, name, sites, numbers, users)
+        return self.enter_context(Workstation(path))
+
+    def issue_whole(self, name):
+        return self.issue(name, ("01", "02"), users=("manager", *GRANTS))
+
+
+def packet(sender, recipient, user="investigator"):
+    session, path = sender.session(user), sender.path.with_name(f"{next(_numbers)}{packets.SUFFIX}")
+    packets.send(session, outgoing.peer_named(session, recipient.session(user).copy.id), path)
+    return path
+
+
+def send(sender, recipient, user="investigator"):
+    return packets.receive(recipient.session(user), packet(sender, recipient, user))
+
+
+def exchange(one, other):
+    send(one, other)
+    send(other, one)
+
+
+def data(copy):
+    return {book.id: book.forms for book in projection.casebooks(copy.file.database)}
+
+
+def faults(*copies):
+    return [problem for copy in copies for problem in verify_ledger(copy.file.database).problems]

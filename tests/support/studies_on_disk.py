@@ -1,0 +1,73 @@
+"""A real study file, for tests."""
+
+from functools import cache
+
+from scoring.casebook import Edit, new_id
+from storage.accounts.administration import NewAccount, add_account
+from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.entry import saving
+from storage.files.study_file import StudyFile
+from storage.ledger.access_log import Access
+from storage.policy.changes import Source
+from storage.policy.roles import Grant, Role
+from storage.session.user_session import sign_in
+from studies.crf.treatments import Allocation
+
+PASSWORD = "seven patches in a row"
+PROTOCOL = """
+study = "ADH-1"
+title = "A test study"
+type = "adhesion"
+time_zone = "America/New_York"
+sites = ["01", "02"]
+
+[design]
+hours = [12, 24, 36, 48]
+"""
+GRANTS = {
+    "staff": Grant(Role.SITE_STAFF, "01"),
+    "investigator": Grant(Role.INVESTIGATOR),
+    "monitor": Grant(Role.MONITOR),
+    "admin": Grant(Role.ADMINISTRATOR),
+}
+
+SOURCE = Source("sheet.csv", "0" * 64)
+RANDOMIZATION = [
+    Allocation("", number, *line) for number, lines in (("1", ("1A", "2B")), ("2", ("1B", "2A"))) for line in lines
+]
+
+
+class Clinic:
+    """`session(user)` signs in: manager (the founder), or one of GRANTS."""
+
+    def __init__(self, path, protocol=PROTOCOL):
+        self.path = path
+        self.founding = create_study(path, protocol, NewAccount("manager", PASSWORD, FOUNDER_GRANTS))
+        self.file = StudyFile(path)
+        self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
+        for user, grant in GRANTS.items():
+            add_account(self.session("manager"), NewAccount(user, PASSWORD, [grant], initials=user[:2].upper()))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.file.close()
+
+    def enrol(self, number, site="01", **values):
+        subject = new_id()
+        self.save(subject, "subjects", "", subject_number=number, site=site, **values)
+        return subject
+
+    def save(self, subject, form, row, because="", subject_number=None, **values):
+        values = {"subject": subject_number, **values} if subject_number else values
+        return saving.save(self.session("investigator"), [Edit(subject, form, row, values)], because)
+
+    def score(self, subject, score, hour=12, because=""):
+        return self.save(subject, "adhesion", f"1|{hour}", because, score=score)
+
+
+def accesses(database):
+    """The access log, newest first."""
+    rows = database.rows("SELECT body FROM access_log ORDER BY seq DESC")
+    return [Access.decode(database, body) for (body,) in rows]

@@ -1,0 +1,79 @@
+"""From a crossover's data to its dossier."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from scoring.wording import counted
+from tools.output import ToolOutput, prose, some
+from tools.pk import report
+from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod, compare
+from tools.pk.curves import Curve, curve_of
+from tools.pk.datasets import pk_tables
+
+_Curves = Mapping[SubjectPeriod, Curve]
+_TESTED = ("AUCt", "AUCinf", "Cmax")
+_DERIVED: Mapping[str, Callable[[Curve], float | None]] = {
+    "AUCt": lambda curve: curve.auc_last,
+    "AUCinf": lambda curve: curve.auc_infinity,
+    "Cmax": lambda curve: curve.cmax,
+    "Tmax": lambda curve: curve.tmax,
+    "Kel": lambda curve: curve.slope and curve.slope.rate,
+    "Thalf": lambda curve: curve.half_life,
+    "Points": lambda curve: curve.slope and curve.slope.points,
+    "R2adj": lambda curve: curve.slope and curve.slope.fit,
+}
+_DOUBTS: Mapping[str, Callable[[Curve], bool]] = {
+    "No terminal slope, so no AUCinf": lambda curve: not curve.slope,
+    "Kept, though over 20% of AUCinf is extrapolated": lambda curve: (curve.extrapolated or 0) > 0.2,
+    "Kept, though the terminal fit's adjusted R² is under 0.8": lambda curve: bool(
+        curve.slope and curve.slope.fit < 0.8
+    ),
+    "Kept, though the level before the dose is over 5% of Cmax": lambda curve: curve.before_dose > 0.05 * curve.cmax,
+}
+
+
+def analyse_pk(data: Crossover) -> ToolOutput:
+    curves = {dosing: curve for dosing, samples in data.samples.items() if (curve := curve_of(samples, data.linear))}
+    parameters = list(_parameters(curves)) if data.samples else data.parameters
+    comparisons = [compare(each) for each in parameters if each.tested]
+    subjects = {each.subject: each.sequence for each in data.dosings}
+    warnings = [*data.source.notices, *_curve_warnings(data, curves), *_left_out(list(subjects), comparisons)]
+    test_first = list(subjects.values()).count("TR")
+    return ToolOutput(
+        "Pharmacokinetic bioequivalence",
+        "Two treatments, two periods, two sequences",
+        {**data.source.facts, "Subjects": f"{len(subjects)}: {test_first} in TR, {len(subjects) - test_first} in RT"},
+        [report.conclusion(each) for each in comparisons],
+        [
+            report.equivalence(comparisons),
+            *([prose("Notes on the data", warnings)] if warnings else []),
+            *([report.concentrations(data)] if data.samples else []),
+            report.summary(parameters, comparisons),
+            report.method(data),
+        ],
+        list(pk_tables(data, parameters, comparisons)),
+        [each.outcome for each in comparisons],
+        {each.outcome.name: each.model._asdict() for each in comparisons if each.model},
+        warnings,
+        list(report.listings(data, parameters)),
+    )
+
+
+def _parameters(curves: _Curves) -> Iterator[PkParameter]:
+    for name, read in _DERIVED.items():
+        values = {dosing: value for dosing, curve in curves.items() if (value := read(curve)) is not None}
+        yield PkParameter(name, values, name in _TESTED)
+
+
+def _curve_warnings(data: Crossover, curves: _Curves) -> Iterator[str]:
+    if flat := [str(dosing) for dosing in data.samples if dosing not in curves]:
+        yield f"Nothing is quantified after the dose, so there are no parameters: {some(flat)}."
+    for doubt, applies in _DOUBTS.items():
+        if found := [str(dosing) for dosing, curve in curves.items() if applies(curve)]:
+            yield f"{doubt}: {some(found)}."
+
+
+def _left_out(subjects: Sequence[str], comparisons: Sequence[PkComparison]) -> Iterator[str]:
+    for each in comparisons:
+        if lacking := [subject for subject in subjects if subject not in each.pairs]:
+            count = counted(len(lacking), "subject")
+            yield f"{each.parameter.name} leaves out {count} without a value in both periods: {some(lacking)}."

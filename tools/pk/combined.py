@@ -1,0 +1,76 @@
+"""A combined study: the pharmacokinetics of some or all of a crossover's subjects, carried in its export."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from scoring.analyses import Comparison, Procedure
+from scoring.datasets import Row, Table
+from scoring.errors import Problem, UserError
+from scoring.report import Report, Section
+from studies.adam.adsl import IDENTIFIERS, identifiers
+from studies.crf.treatments import TEST
+from studies.study_type import AnyStudy
+from studies.trial import Trial
+from tools.output import ToolOutput, prose
+from tools.pk.analysis import analyse_pk
+from tools.pk.crossover import Crossover
+
+
+class Combined(NamedTuple):
+    output: ToolOutput
+    tables: list[Table]  # With the study's own identifiers, so that they join its datasets.
+    notice: str  # Which file it came from.
+
+    def joined_to(self, report: Report) -> Report:
+        own = prose("Source", [self.notice]), *self.output.sections, *self.output.appendices
+        sections = (Section(f"Pharmacokinetics: {title.lower()}", blocks) for title, blocks in own)
+        return Report((*report.sections, *sections), (*report.outcomes, *self.output.outcomes))
+
+
+def may_carry_pk(study_type: AnyStudy) -> bool:
+    return any(isinstance(each, Comparison) and each.procedure is Procedure.CROSSOVER for each in study_type.analyses())
+
+
+def combine(trial: Trial, data: Crossover) -> Combined:
+    """Refuses a file whose subjects are not the study's, or had other treatments than the study's code says."""
+    if not may_carry_pk(trial.study_type):
+        raise UserError("Only a crossover study's export can carry pharmacokinetics. Use “trialscore pk” instead.")
+    if trial.blind:
+        raise UserError("A draft has no treatments, so it cannot carry pharmacokinetics.")
+    holders, output = _holders(trial, data), analyse_pk(data)
+    notice = f"The pharmacokinetics are from {data.source.name}, whose SHA-256 is {data.source.sha256}."
+    return Combined(output, [_identified(table, holders) for table in output.tables], notice)
+
+
+def _holders(trial: Trial, data: Crossover) -> dict[str, Row]:
+    """The study's identifiers of each subject in the file, who may be named by SUBJID or USUBJID."""
+    protocol, first_patch = trial.study_type.protocol, trial.study_type.patches[0]
+    known = {
+        identifiers(protocol, subject.casebook)[name]: subject
+        for name in ("SUBJID", "USUBJID")
+        for subject in trial.subjects
+    }
+    holders, problems = dict[str, Row](), list[Problem]()
+    for name, sequence in {each.subject: each.sequence for each in data.dosings}.items():
+        if not (subject := known.get(name)) or not subject.code:
+            cause = "the study has no randomized subject with this number; leading zeros count"
+        elif (actual := "TR" if subject.code[first_patch].actual == TEST else "RT") != sequence:
+            cause = f"the file has sequence {sequence}, and the study's actual treatments give {actual}"
+        elif (row := identifiers(protocol, subject.casebook)) in holders.values():
+            cause = "the file has this subject under two names"
+        else:
+            holders[name] = row
+            continue
+        problems.append(Problem(f"Subject {name}", cause))
+    if problems:
+        raise UserError.listing(f"Nothing was exported: {data.source.name} does not fit the study.", problems)
+    return holders
+
+
+def _identified(table: Table, holders: Mapping[str, Row]) -> Table:
+    dataset = table.dataset
+    joined = Table(replace(dataset, variables=(*IDENTIFIERS, *dataset.variables)))
+    joined.extend([holders[str(name)] for name in table.columns["PKSUBJ"]])
+    joined.columns |= table.columns
+    return joined

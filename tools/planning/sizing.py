@@ -1,0 +1,100 @@
+"""The power of a number of subjects, and the number that has the power wanted."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from scoring.errors import UserError
+from scoring.wording import plain
+from tools.planning.assumptions import MOST_SUBJECTS, Planned, PlannedEndpoint
+from tools.planning.scores import PatchSimulator
+from tools.planning.trials import MeansSimulator, PkSimulator, PressureSimulator, RatesSimulator, Simulator
+from tools.settings import Answers
+
+TRIALS = 20_000
+_SCOUTING_TRIALS = 2_000
+
+
+class Power(NamedTuple):
+    subjects: int
+    overall: float  # The share of trials that passed every test.
+    by_test: Mapping[str, float]
+    trials: int
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """At 95%, for the error of the simulation."""
+        reach = 1.96 * math.sqrt(self.overall * (1 - self.overall) / self.trials)
+        return max(0, self.overall - reach), min(1, self.overall + reach)
+
+
+def power_of(simulator: Simulator, subjects: int, seed: int, trials: int = TRIALS) -> Power:
+    passes = simulator.run(subjects, np.random.default_rng([seed, subjects, trials]), trials)
+    overall = float(np.all(list(passes.values()), axis=0).mean())
+    return Power(subjects, overall, {name: float(passed.mean()) for name, passed in passes.items()}, trials)
+
+
+def size_for(simulator: Simulator, wanted: float, seed: int) -> Power:
+    """Short runs find the place. From there, the first number whose whole interval is at or over the power wanted."""
+    unit = simulator.unit
+    most = MOST_SUBJECTS // unit
+    fewest = simulator.normal_size(wanted) // unit + 1 if isinstance(simulator, PatchSimulator) else 2
+    low = high = max(fewest, 2)
+
+    def is_near(units: int) -> bool:
+        return power_of(simulator, units * unit, seed, _SCOUTING_TRIALS).interval[1] >= wanted
+
+    while high <= most and not is_near(high):
+        low, high = high + 1, most + 1 if high == most else min(2 * high, most)
+    while low < high <= most:
+        middle = (low + high) // 2
+        low, high = (low, middle) if is_near(middle) else (middle + 1, high)
+    while high <= most:
+        if (power := power_of(simulator, high * unit, seed)).interval[0] >= wanted:
+            return power
+        high += 1 + high // 100
+    raise UserError(
+        f"Even {MOST_SUBJECTS:,} subjects do not give {plain(100 * wanted)}% power. The products are assumed to "
+        "differ by nearly the margin or more, or a drug is assumed to do little better than placebo."
+    )
+
+
+def simulator_for(planned: Planned, answers: Answers) -> Simulator:
+    given = {name: float(text) for name, text in answers.items() if text and name != "layout"}
+    for name in sorted(given.keys() & {"sd", "cv", "ratio", "margin", "majority_margin"}):
+        if not given[name]:
+            raise UserError(f"The {name.replace('_', ' ')} must be over 0.")
+    if given.get("correlation") == 1:
+        raise UserError("The correlation must be under 1.")
+    dropout = given["dropout"] / 100
+    match planned.endpoint:
+        case PlannedEndpoint.SCORES:
+            figures = (given[name] for name in ("reference", "difference", "sd", "correlation", "margin"))
+            mean, difference, sd, correlation, margin = figures
+            if difference >= margin and "subjects" not in given:
+                raise UserError(
+                    "The test is assumed to be worse by the margin or more, so no number of subjects will do."
+                )
+            crossover = answers.get("layout") == "crossover"
+            return PatchSimulator(
+                planned.top, int(given["times"]), mean, difference, sd, correlation, margin, crossover, dropout
+            )
+        case PlannedEndpoint.MEANS:
+            means = given["ratio"] * given["reference"], given["reference"], given["placebo"]
+            return MeansSimulator(means, int(given["per_placebo"]), int(given["endpoints"]), dropout, given["sd"])
+        case PlannedEndpoint.RATES:
+            if not 0 <= (test := given["reference"] + given["difference"]) <= 100:
+                raise UserError(f"The difference makes the test's rate of success {plain(test)}%, which cannot be.")
+            rates = test / 100, given["reference"] / 100, given["placebo"] / 100
+            return RatesSimulator(rates, int(given["per_placebo"]), int(given["endpoints"]), dropout)
+        case PlannedEndpoint.PRESSURES:
+            margins = given["margin"], given["majority_margin"]
+            return PressureSimulator(
+                given["difference"], given["sd"], given["correlation"], int(given["times"]), *margins, dropout
+            )
+        case PlannedEndpoint.EXPOSURE:
+            return PkSimulator(given["ratio"], given["cv"] / 100, dropout)
+        case _:
+            assert_never(planned.endpoint)

@@ -1,0 +1,1 @@
+"""Editors for single fields, for records, and for questions asked in place."""

@@ -1,0 +1,1 @@
+"""The grid that scores are typed in."""

@@ -1,0 +1,1 @@
+"""Read-only tables that stay quick with any number of rows."""
