@@ -25,7 +25,7 @@ from storage.audit import audit_trail
 from storage.audit.audit_trail import AuditFilter
 from storage.entry import saving
 from storage.files.study_file import StudyFile
-from storage.ledger.access_log import Event
+from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import Source
 from storage.policy.roles import Grant, Role

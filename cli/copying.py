@@ -183,8 +183,7 @@ def exchange(study: Path, folder: Path | None, keep: bool, forget: bool, last: b
 
     That is FOLDER, or else the one that is remembered.
     """
-    from storage.ledger import local_settings
-    from storage.sync import peer_status, shared_folder
+    from storage.sync import outgoing, peer_status, shared_folder
 
     if forget and (folder or keep or last):
         raise UserError("--forget goes alone.")
@@ -193,7 +192,7 @@ def exchange(study: Path, folder: Path | None, keep: bool, forget: bool, last: b
             shared_folder.choose(session, None)
             say("This copy no longer uses a shared folder.")
             return
-        local_settings.own_key(session.database)  # Refuses in a study with no copies.
+        outgoing.require_copies(session)
         if not (folder := folder or shared_folder.chosen(session)):
             raise UserError("This copy has no shared folder. Name one, with --keep to remember it.")
         if keep:

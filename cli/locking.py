@@ -15,7 +15,7 @@ from scoring.wording import counted, listed
 if TYPE_CHECKING:
     from storage.closeout.checklist import ChecklistItem
     from storage.closeout.freezing import FreezeTarget
-    from storage.ledger.projection import EnrolledSubject
+    from storage.policy.enrolment import EnrolledSubject
     from storage.session.user_session import Session
 
 _MOST_LISTED = 10  # On each line of the checklist. The window lists them all.

@@ -70,7 +70,6 @@ def settle(
 
     CONFLICT is the name that “trialscore conflicts” gives it.
     """
-    from presenters.conflict_text import voided
     from storage.reconcile import resolving
 
     if sum(map(bool, (keep, renumber, unite, uphold))) != 1:
@@ -89,7 +88,7 @@ def settle(
             act = partial(resolving.renumber, session, conflict, side.subject, renumber[1])
         else:
             act = partial(resolving.merge_subjects, session, conflict, side.subject)
-        lost = voided(session, conflict, act)
+        lost = resolving.voided_by_resolving(session, conflict, act)
         if not dry_run:
             act(reason)
     say("Dry run, nothing settled." if dry_run else "Settled.", *lost)

@@ -30,7 +30,7 @@ def for_linux(release: Release) -> list[Path]:
     for source, folder, name in (
         (HERE / "linux/trialscore.desktop", "applications", "trialscore.desktop"),
         (HERE / "linux/trialscore.xml", "mime/packages", "trialscore.xml"),
-        (HERE.parent / "desktop/app/icon.svg", "icons/hicolor/scalable/apps", "trialscore.svg"),
+        (HERE.parent / "desktop/common/icon.svg", "icons/hicolor/scalable/apps", "trialscore.svg"),
     ):
         (share / folder).mkdir(parents=True)
         shutil.copyfile(source, share / folder / name)

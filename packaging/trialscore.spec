@@ -40,7 +40,7 @@ def draw_icon():
     image, path = QImage(512, 512, QImage.Format.Format_ARGB32), str(Path(workpath, "icon.png"))
     image.fill(0)
     with QPainter(image) as painter:
-        QSvgRenderer(str(resources.files("desktop.app") / "icon.svg")).render(painter)
+        QSvgRenderer(str(resources.files("desktop.common") / "icon.svg")).render(painter)
     image.save(path)
     return path
 

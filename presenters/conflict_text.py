@@ -1,17 +1,12 @@
 """Conflicts and held changes, in words for the window and the command line alike."""
 
-from collections.abc import Callable
-
-from scoring.casebook import SUBJECTS, Address
-from scoring.wording import counted, listed, wall_clock
+from scoring.wording import counted, wall_clock
 from storage.audit.audit_trail import AuditLine
-from storage.ledger.projection import EnrolledSubject
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.roles import spell_grants
 from storage.reconcile.conflicts import Conflict, ConflictKind, ConflictSide
 from storage.reconcile.held_changes import HeldChange
-from storage.review import review_records
 from storage.session.user_session import Session
-from storage.sync.receiving import rehearsing
 
 SIDE_HEADINGS = ("Value", "Who", "When, by their clock", "Site", "Workstation", "Their reason")
 HELD_HEADINGS = ("Site", "Who", "When, by their clock", "Workstation", "Why it is held")
@@ -49,23 +44,8 @@ def not_admissible(held: HeldChange) -> str:
 
 
 def account_text(session: Session, conflict: Conflict) -> str:
-    held = session.study_state.accounts[conflict.user]
-    return f"{held.user}: {spell_grants(held.grants) or 'no role'}; {held.state.lower()}."
-
-
-def voided(session: Session, conflict: Conflict, settle: Callable[[str], None]) -> list[str]:
-    """Found by settling it, given a reason, and taking that back. So it refuses whatever settling would."""
-    database = session.database
-    with rehearsing(session):
-        was = {each: review_records.observations(database, each.id) for each in conflict.subjects}
-        settle("To see what it would void")
-        now = {each: review_records.observations(database, each.id) for each in was}
-    changing = {each: [Address(*at) for at, held in now[each].items() if was[each].get(at) != held] for each in was}
-    return [text for each, at in changing.items() if at for text in _voiding(session, each, at)]
-
-
-def voided_by_renumbering(session: Session, subject: EnrolledSubject) -> list[str]:
-    return _voiding(session, subject, [Address(SUBJECTS, "", "subject")])
+    account = session.study_state.accounts[conflict.user]
+    return f"{account.user}: {spell_grants(account.grants) or 'no role'}; {account.state.lower()}."
 
 
 def _sketch(session: Session, subject: EnrolledSubject) -> str:
@@ -78,8 +58,3 @@ def _sketch(session: Session, subject: EnrolledSubject) -> str:
 def _brief(value: str) -> str:
     line = " ".join(value.split())
     return line if len(line) <= _LONGEST else f"{line[:_LONGEST]}…"
-
-
-def _voiding(session: Session, subject: EnrolledSubject, changing: list[Address]) -> list[str]:
-    lost = review_records.voided_by(session.database, subject.id, changing)
-    return [f"This voids {listed(lost)} on subject {subject.number}."] if lost else []

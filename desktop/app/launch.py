@@ -25,9 +25,9 @@ def _run(first: Callable[["MainWindow"], None]) -> int:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
-    from desktop.app.icon import application_icon
     from desktop.app.window import MainWindow
     from desktop.common.error_reporting import report_crashes_in
+    from desktop.common.icon import application_icon
     from desktop.jobs import workers
 
     application = QApplication(["trialscore"])

@@ -128,11 +128,11 @@ class MainWindow(QMainWindow):
 
     def open_demo(self, type_name: str, subjects: int = _DEMO_SUBJECTS) -> None:
         """A fresh one each time, so that its scores are due now."""
-        from desktop import work
+        from desktop.app import tasks
         from storage.files.study_file import SUFFIX
 
         path = Path(tempfile.mkdtemp(prefix="demo-", dir=demo_folder())) / f"{type_name}-demo{SUFFIX}"
-        self.welcome.job.start("Starting", work.make_demo, None, path, type_name, subjects, done=self.open_study)
+        self.welcome.job.start("Starting", tasks.make_demo, None, path, type_name, subjects, done=self.open_study)
 
     def sign_out(self) -> None:
         if self.study:

@@ -5,15 +5,15 @@ from datetime import datetime
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QTabBar
 
-from desktop import work
+from desktop.audit import tasks
 from desktop.audit.filters import AuditFilters
 from desktop.common.page import Page
 from desktop.common.study_context import StudyContext
 from desktop.jobs.save_bar import SaveBar
 from scoring.errors import UserError
 from storage.audit import audit_trail
-from storage.ledger.access_log import Access, Event
 from storage.policy import roles
+from storage.policy.access_events import Access, Event
 from widgets.base.building_blocks import Notice, button, give_focus, label, start_focus_at
 from widgets.tables.line_table import TableLine
 from widgets.tables.long_table import LongTable
@@ -97,13 +97,13 @@ class AuditPage(Page):
 
     def _save(self, suffix: str) -> None:
         what = "access log" if self.table is self.accesses else "audit trail"
-        self.saving.ask("Save as filtered, to", what.replace(" ", "-"), suffix, work.save_trail, self._as_filtered)
+        self.saving.ask("Save as filtered, to", what.replace(" ", "-"), suffix, tasks.save_trail, self._as_filtered)
 
     def _as_filtered(self) -> tuple[audit_trail.AuditFilter, bool]:
         return self.filters.selection(), self.table is self.accesses
 
     def _save_casebooks(self) -> None:
-        self.saving.ask("A casebook for each subject, in the new folder", "casebooks", "", work.save_casebooks, tuple)
+        self.saving.ask("A casebook for each subject, in the new folder", "casebooks", "", tasks.save_casebooks, tuple)
 
     def _saving_ended(self) -> None:
         if self.table is self.accesses:

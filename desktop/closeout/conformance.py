@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from desktop import work
+from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
 from storage.policy import roles
@@ -46,7 +46,7 @@ class ConformanceStep(Step):
 
     def _check(self) -> None:
         session, revision = self.context.session, self.context.session.file.revision
-        self.job.start("Checking", work.check_conformance, session.ticket(), done=lambda it: self._show(it, revision))
+        self.job.start("Checking", tasks.check_conformance, session.ticket(), done=lambda it: self._show(it, revision))
 
     def _show(self, checked: "ConformanceResult", revision: int) -> None:
         from exporters.conformance import tally

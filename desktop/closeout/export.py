@@ -7,7 +7,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QCheckBox, QFileDialog
 
-from desktop import work
+from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
 from scoring.wording import counted
@@ -78,7 +78,7 @@ class ExportStep(Step):
             return
         ticket, only_adam = self.context.session.ticket(), self.only_adam.isChecked()
         pk = None if self.pk.isHidden() else self.pk.path()
-        self.job.start("Starting", work.export, ticket, folder, not self._final, only_adam, pk, done=self._show)
+        self.job.start("Starting", tasks.export, ticket, folder, not self._final, only_adam, pk, done=self._show)
 
     def _show(self, exported: "ExportResult") -> None:
         from exporters.conformance import errors, tally

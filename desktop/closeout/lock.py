@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QLineEdit
 
-from desktop import work
 from desktop.accounts.sign_in import CREDENTIALS
 from desktop.closeout import tasks
 from desktop.closeout.checklist import ChecklistView
@@ -70,7 +69,7 @@ class LockStep(Step):
             self.checklist.clear()
             self.despite.hide()
             self.job.start(
-                "Checking", work.open_items, session.ticket(), done=lambda items: self._show(items, revision)
+                "Checking", tasks.open_items, session.ticket(), done=lambda items: self._show(items, revision)
             )
 
     def _open(self, item: ChecklistItem) -> None:
@@ -148,7 +147,7 @@ class LockStep(Step):
 
     def _save_certificate(self) -> None:
         name = f"lock-{len(self.context.session.study_state.locks)}"
-        self._saving.ask("Save the certificate to", name, ".pdf", work.save_certificate, tuple)
+        self._saving.ask("Save the certificate to", name, ".pdf", tasks.save_certificate, tuple)
 
 
 def _in_words(lock: Lock) -> str:

@@ -1,11 +1,23 @@
-"""The lock's background tasks. No Qt here. The exporters are slow to import, so only these tasks wait for them."""
+"""The Export page's background tasks. No Qt here. Exporters are slow to import, so each task loads its own."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from desktop.jobs.task_kinds import Progress
-from storage.closeout import locking
+from desktop.jobs.task_kinds import Progress, killable
+from importers.parsing.options import ImportOptions
+from importers.setup.randomization import read_randomization
+from scoring.errors import UserError
+from storage.closeout import locking, unblinding
 from storage.closeout.checklist import ChecklistItem
+from storage.integrity import verification
+from storage.policy.verification_result import Verification
 from storage.session.user_session import Session
+
+if TYPE_CHECKING:
+    from exporters.submission.package import ExportResult
+    from exporters.submission.rehearsal import ConformanceResult
+    from exporters.submission.verify_folder import FolderCheck
 
 
 def rehearse(progress: Progress, session: Session) -> Sequence[ChecklistItem]:
@@ -30,3 +42,70 @@ def lock(
     except locking.ItemsOpen as refusal:
         return refusal.items
     return None
+
+
+@killable
+def open_items(progress: Progress, session: Session) -> list[ChecklistItem]:
+    return locking.open_items(session)
+
+
+def save_certificate(progress: Progress, session: Session, path: Path) -> str:
+    from exporters.reports import lock_certificate
+
+    progress("Verifying the file")
+    lock_certificate.save_certificate(session, path)
+    return f"Saved {path}. Keep it apart from the study file."
+
+
+@killable
+def preview_unblinding(
+    progress: Progress, session: Session, file: Path, choices: ImportOptions
+) -> list[unblinding.AssignedSubject]:
+    return unblinding.preview(session, read_randomization(session, file, choices)[0])
+
+
+def unblind(
+    progress: Progress,
+    session: Session,
+    file: Path,
+    choices: ImportOptions,
+    shown: list[unblinding.AssignedSubject],
+    reason: str,
+) -> None:
+    allocations, source = read_randomization(session, file, choices)
+    if unblinding.preview(session, allocations) != shown:
+        raise UserError(f"Nothing was loaded: {file.name} no longer gives the treatments shown. Preview it again.")
+    progress("Loading the randomization")
+    unblinding.unblind(session, allocations, source, reason)
+
+
+def export(
+    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None
+) -> "ExportResult":
+    from exporters.submission import (
+        package,  # Its libraries take a second to load, which no other task should wait for.
+    )
+    from importers.lab.pk_file import read_pk
+
+    data = read_pk(pk) if pk else None
+    return package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, progress=progress)
+
+
+@killable
+def verify(progress: Progress, session: Session, manifest: Path | None) -> Verification:
+    from exporters.common.manifest import read_anchor
+
+    return verification.verify(session, read_anchor(manifest) if manifest else None)
+
+
+@killable
+def verify_export(progress: Progress, folder: Path) -> "FolderCheck":
+    from exporters.submission.verify_folder import check_folder
+
+    return check_folder(folder)
+
+
+def check_conformance(progress: Progress, session: Session) -> "ConformanceResult":
+    from exporters.submission.rehearsal import check_study
+
+    return check_study(session, progress)

@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit
 
 from demo.demo_study import randomization_path
-from desktop import work
+from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
 from importers.parsing.options import ImportOptions
@@ -72,7 +72,7 @@ class UnblindStep(Step):
         self._clear()
         ticket, choices = self.context.session.ticket(), self._choices()
         self.job.start(
-            "Reading", work.preview_unblinding, ticket, path, choices, done=partial(self._show, path, choices)
+            "Reading", tasks.preview_unblinding, ticket, path, choices, done=partial(self._show, path, choices)
         )
 
     def _show(self, path: Path, choices: ImportOptions, joined: list[AssignedSubject]) -> None:
@@ -99,7 +99,7 @@ class UnblindStep(Step):
 
         if self._previewed:
             ticket = self.context.session.ticket()
-            self.job.start("Loading", work.unblind, ticket, *self._previewed, self.reason.text(), done=done)
+            self.job.start("Loading", tasks.unblind, ticket, *self._previewed, self.reason.text(), done=done)
 
 
 def _in_words(joined: AssignedSubject) -> str:

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
-from desktop import work
+from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
 from scoring.wording import counted
-from storage.ledger.replay import Verification
+from storage.policy.verification_result import Verification
 from widgets.base.building_blocks import button, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.tables.line_table import LineTable, TableLine
@@ -48,12 +48,12 @@ class VerifyStep(Step):
 
     def _verify(self) -> None:
         self.findings.show_lines([])
-        self.job.start("Verifying", work.verify, self.context.session.ticket(), self.manifest.path(), done=self._show)
+        self.job.start("Verifying", tasks.verify, self.context.session.ticket(), self.manifest.path(), done=self._show)
 
     def _verify_export(self) -> None:
         self.findings.show_lines([])
         if folder := self.folder.path():
-            self.job.start("Verifying", work.verify_export, None, folder, done=self._show_export)
+            self.job.start("Verifying", tasks.verify_export, None, folder, done=self._show_export)
         else:
             self.job.notice.say("Name the export's folder first.", "bad")
 

@@ -11,7 +11,6 @@ from desktop.common.sync_state import SyncState
 from scoring.casebook import Edit, Record
 from storage.entry import saving, subject_views
 from storage.entry.subject_views import SubjectView
-from storage.ledger import projection
 from storage.policy import lock_records, roles
 from storage.policy.change_types import ChangeType
 from storage.session.user_session import Session
@@ -73,11 +72,10 @@ class StudyContext(QObject):
         return why_not or str(lock_records.freeze_covering(study_state.freezes, site, subject) or "")
 
     def site_of(self, subject: str) -> str:
-        enrolled = projection.subject_by_id(self.session.database, subject)
-        return enrolled.site if enrolled else ""
+        return subject_views.site_of_subject(self.session, subject)
 
     def view(self, subject: str) -> SubjectView:
-        with self.session.database.reading():
+        with self.session.reading():
             view = subject_views.view(self.session, subject)
             self.statuses.statuses.note(view.subject, view.status)
         return view

@@ -115,7 +115,7 @@ class ConflictsTab(CopiesPageTab):
         assert side.subject
         session, subject = self.context.session, side.subject
         opening = f"Give another number to the subject whom {side.by} enrolled at site {subject.site}."
-        title = " ".join([opening, *conflict_text.voided_by_renumbering(session, subject)])
+        title = " ".join([opening, *resolving.voided_by_renumbering(session, subject)])
         title = f"{title} {numbers_in_words(session)}"
         self.prompt.ask_values(title, [_NUMBER, _REASON], {"number": next_number(session)}, answered)
 
@@ -134,7 +134,7 @@ class ConflictsTab(CopiesPageTab):
         self.prompt.ask_values(title, [_REASON], {}, lambda values: self._settle(uphold, values["reason"]))
 
     def _question(self, opening: str, conflict: Conflict, act: Callable[[str], None]) -> str:
-        return " ".join([opening, *conflict_text.voided(self.context.session, conflict, act), "Why?"])
+        return " ".join([opening, *resolving.voided_by_resolving(self.context.session, conflict, act), "Why?"])
 
     def _settle(self, act: Callable[[str], None], reason: str) -> None:
         act(reason)

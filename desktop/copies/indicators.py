@@ -10,7 +10,7 @@ from desktop.common.study_context import StudyContext
 from desktop.common.sync_state import CONFLICT_MARK
 from scoring.wording import counted
 from storage.closeout.copies_checklist import CONFLICTS, HELD, UNCONFIRMED
-from storage.ledger.projection import EnrolledSubject
+from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
 from widgets.base.building_blocks import Notice, button, row
 

@@ -1,7 +1,7 @@
 """What a site's copy may do, for the pages to say before anything is typed."""
 
 from scoring.errors import UserError
-from storage.ledger import projection
+from storage.entry import subject_views
 from storage.policy import roles
 from storage.policy.change_types import CHANGE_RULES, ChangeType
 from storage.policy.copy_records import NumberRange
@@ -26,7 +26,7 @@ def next_number(session: Session) -> str:
     """After the highest in this copy's range, and spelt like it. Blank if there is no range, or it is used up."""
     if not (numbers := session.copy.numbers):
         return ""
-    subjects = *projection.enrolled(session.database), *projection.withdrawn(session.database)
+    subjects = *subject_views.subjects_at_any_site(session), *subject_views.withdrawn_at_any_site(session)
     used = {
         NumberRange.trailing_number(each.number) or 0: each.number for each in subjects if numbers.contains(each.number)
     }

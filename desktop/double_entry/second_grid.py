@@ -17,7 +17,7 @@ from scoring.forms import Field
 from scoring.grid import Grid, Mark
 from scoring.kinds import NOT_DONE, Choice
 from storage.entry import double_entry
-from storage.ledger.projection import EnrolledSubject
+from storage.policy.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, column, row, shortcut_in, start_focus_at
 from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.grid_layouts import Position, SubjectLayout

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt, qVersion
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from desktop.app.icon import application_icon
 from desktop.common.folders import log_file
+from desktop.common.icon import application_icon
 from qualification import installation
 
 _TERMS = (

@@ -1,10 +1,8 @@
 """The processes that run background tasks. Starting one takes longer than most tasks do, so they are used again."""
 
 import importlib
-import multiprocessing
 import os
 import pickle
-import signal
 import sys
 import traceback
 from collections.abc import Callable, Sequence
@@ -14,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from desktop.jobs.task_kinds import Cancelled, Progress
 from scoring.errors import UserError
+from system.child_process import ChildProcess, Pipe, ProcessEndedError
 
 if TYPE_CHECKING:
     from storage.session.user_session import SessionTicket
@@ -31,36 +30,31 @@ class WorkerMessage(NamedTuple):
 
 
 class Worker:
+    """A process that runs one task after another."""
+
     def __init__(self) -> None:
-        # Spawned on every platform: Windows cannot fork, and a fork of a process with Qt's threads is not safe.
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        self._process.start()
-        theirs.close()
+        self._process = ChildProcess(_serve)
 
     @property
     def alive(self) -> bool:
-        return self._process.is_alive()
+        return self._process.alive
 
     @property
     def has_message(self) -> bool:
-        try:
-            return self._pipe.poll()
-        except OSError:  # Windows' way of saying that it has ended.
-            return True
+        return self._process.has_message()
 
     def begin(self, task: Callable[..., object], ticket: "SessionTicket | None", arguments: Sequence[object]) -> None:
-        self._send(pickle.dumps((dict(os.environ), Path.cwd(), task, ticket, arguments)))
+        # As bytes, so that an error in unpickling is reported as the task's own.
+        self._process.send(pickle.dumps((dict(os.environ), Path.cwd(), task, ticket, arguments)))
 
     def ask_to_stop(self) -> None:
-        self._send(_CANCEL)
+        self._process.send(_CANCEL)
 
     def receive(self) -> WorkerMessage:
-        """Waits for the task's next word."""
+        """Waits for the task's next message."""
         try:
-            return WorkerMessage(*self._pipe.recv())
-        except (EOFError, OSError):
+            return WorkerMessage(*self._process.receive())
+        except ProcessEndedError:
             self.kill()
             return WorkerMessage("failed", RuntimeError("The background process ended without an answer."))
 
@@ -73,17 +67,10 @@ class Worker:
             if wanted and psutil.Process(self._process.pid).memory_info().rss < _MOST_IDLE_BYTES:
                 _idle.append(self)
                 return
-        self._pipe.close()
+        self._process.close()
 
     def kill(self) -> None:
-        """When this returns, it holds no file open."""
         self._process.kill()
-        self._process.join()
-        self._pipe.close()
-
-    def _send(self, message: bytes) -> None:
-        with suppress(OSError):  # If it has ended, `receive` says so.
-            self._pipe.send_bytes(message)
 
 
 _idle: list[Worker] = []
@@ -99,25 +86,23 @@ def acquire_worker() -> Worker:
     return _idle.pop()
 
 
-def _serve(pipe: Any) -> None:
-    """A process's whole life, which ends when the window's end of the pipe closes."""
+def _serve(pipe: Pipe) -> None:
+    """Run each task that the window sends, until the window closes its end of the pipe."""
 
     def progress(step: str) -> None:
         if pipe.poll():
             raise Cancelled("Cancelled. Nothing was changed.")
         pipe.send(("progress", step))
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in the terminal is meant for the window.
-    importlib.import_module("desktop.work")  # Most of what any task needs.
-    with suppress(EOFError, OSError):
-        while True:
-            if (order := pipe.recv_bytes()) != _CANCEL:  # That would have been for a task which has just ended.
-                pipe.send_bytes(_outcome(order, progress))
+    importlib.import_module("desktop.closeout.tasks")  # It brings most of what any task needs.
+    while True:
+        if (request := pipe.recv()) != _CANCEL:  # That would have been for a task which has just ended.
+            pipe.send_bytes(_run_task(request, progress))
 
 
-def _outcome(order: bytes, progress: Progress) -> bytes:
+def _run_task(request: bytes, progress: Progress) -> bytes:
     try:
-        environment, folder, task, ticket, arguments = pickle.loads(order)
+        environment, folder, task, ticket, arguments = pickle.loads(request)
         os.chdir(folder)
         if environment != os.environ:
             os.environ.clear()

@@ -8,13 +8,13 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from desktop import work
 from desktop.common.error_reporting import explain
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
+from desktop.photos import tasks
 from scoring.wording import counted
 from storage.entry.photographs import RecordKey
-from storage.ledger.projection import EnrolledSubject
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.photograph_records import CAPTION
 from widgets.base.building_blocks import button
 from widgets.fields.prompt_bar import PromptBar
@@ -101,6 +101,6 @@ class PhotoAdder(QObject):
         def answered(values: dict[str, str]) -> None:
             arguments = subject.id, paths, values[CAPTION.name], record
             self.job.show()
-            self.job.start("Adding", work.add_photographs, session.ticket(), *arguments, done=done, failed=failed)
+            self.job.start("Adding", tasks.add_photographs, session.ticket(), *arguments, done=done, failed=failed)
 
         self._prompt.ask_values(f"Add {what} to subject {subject.number}{place}?", [CAPTION], {}, answered)

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from desktop import work
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
+from desktop.results import tasks
 from exporters.listings.text import ListingPreview
 from widgets.base.building_blocks import column, label, row, start_focus_at
 from widgets.fields.editors import DropDown
@@ -48,7 +48,7 @@ class ListingsTab(QWidget):
             empty = "There are no listings yet. Enrol subjects and score them, and they form here."
             self.job.notice.say(_BLIND * blind if self._previews else empty)
 
-        self.job.start("Drawing up the listings", work.listings, session.ticket(), subject, done=done)
+        self.job.start("Drawing up the listings", tasks.listings, session.ticket(), subject, done=done)
 
     def _show(self) -> None:
         shown = self._previews[self.listing.currentIndex()] if self._previews else ListingPreview("", [], [], "")

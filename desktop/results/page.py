@@ -1,10 +1,10 @@
 """Results: the report and the listings that the export prints, worked out in the background."""
 
-from desktop import work
 from desktop.common.page import Page
 from desktop.common.page_tabs import PageTabs
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
+from desktop.results import tasks
 from desktop.results.listings_tab import ListingsTab
 from scoring.report import Report
 from storage.closeout import unblinding
@@ -54,4 +54,4 @@ class ResultsPage(Page):
             unlocked = unblinding.is_unblinded(session) and not session.study_state.lock
             self.job.notice.say(_UNLOCKED if unlocked else _BLIND if blind else "")
 
-        self.job.start("Working out the results", work.results, session.ticket(), done=done)
+        self.job.start("Working out the results", tasks.results, session.ticket(), done=done)

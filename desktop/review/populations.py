@@ -8,8 +8,8 @@ from desktop.common.study_context import StudyContext
 from desktop.review.tab import ReviewTab
 from scoring.status import Status
 from storage.closeout import population_overrides
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
+from storage.policy.enrolment import EnrolledSubject
 from studies.overrides.disclosure import sentence
 from studies.overrides.rulings import DECISION, IN, OUT, REASON, Force, Ruling
 from widgets.base.building_blocks import Notice, Tone, button, label, row, shortcut_in, start_focus_at

@@ -6,7 +6,7 @@ from desktop.common.study_context import StudyContext
 from desktop.review.tab import ReviewTab
 from desktop.review.thread import open_thread, place, thread_lines
 from scoring.status import Status
-from storage.ledger.projection import EnrolledSubject
+from storage.policy.enrolment import EnrolledSubject
 from storage.review import queries
 from storage.review.queries import QueryState
 from widgets.base.building_blocks import Tone, button, label, row, start_focus_at
@@ -68,7 +68,7 @@ class QueriesTab(ReviewTab):
     def _days_open(self, subject: EnrolledSubject, query: queries.Query) -> str:
         if query.state == QueryState.CLOSED:
             return ""
-        opened = queries.opened_at(self.context.session.database, subject.id, query)
+        opened = queries.opened_at(self.context.session, subject.id, query)
         return str(max(0, (self.context.now() - opened).days))
 
     def _show(self, lines: list[TableLine]) -> None:

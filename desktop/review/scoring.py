@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QScrollArea
 
-from desktop import work
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
+from desktop.review import tasks
 from desktop.review.tab import ReviewTab
 from scoring.report import Bars
 from studies.monitoring.score_tallies import scores
@@ -50,7 +50,7 @@ class ScoringTab(ReviewTab):
             self._charts, self._made_from = charts, wanted
             self._show()
 
-        self.job.start("Counting the scores", work.scoring_charts, session.ticket(), self.site, done=done)
+        self.job.start("Counting the scores", tasks.scoring_charts, session.ticket(), self.site, done=done)
 
     def _show(self) -> None:
         charts = self._charts.get(self.score.currentData(), ())

@@ -11,10 +11,10 @@ from desktop.common.study_context import StudyContext
 from desktop.review.tab import ReviewTab
 from scoring.status import Status
 from scoring.wording import counted, listed
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.review import review_records, sdv_and_signatures
+from storage.policy.enrolment import EnrolledSubject
+from storage.review import sdv_and_signatures
 from studies.crf.forms import ONGOING
 from widgets.base.building_blocks import Notice, button, row, start_focus_at
 from widgets.fields.prompt_bar import PromptBar
@@ -79,7 +79,7 @@ class SignaturesTab(ReviewTab):
 
     def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
         if self.site in ("", subject.site):
-            given = review_records.signatures(self.context.session.database, subject.id)
+            given = sdv_and_signatures.all_signatures(self.context.session, subject.id)
             state = "✎ Signed" if status.signed else "Voided by a change" if given else "Unsigned"
             counts = (str(len(status.findings) or ""), str(status.unverified or ""))
             texts = (

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QPlainTextEdit, QSizePolicy, QWidget
 
-from desktop import work
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
+from desktop.setup import tasks
 from importers.setup.protocol_file import read_protocol_file
 from scoring.errors import UserError
 from scoring.forms import Field
@@ -128,7 +128,7 @@ class ProtocolTab(QWidget):
     def _preview(self) -> None:
         self._forget_preview()
         ticket, text = self._context.session.ticket(), self.text.toPlainText()
-        self.job.start("Comparing the versions", work.preview_amendment, ticket, text, done=self._show_preview)
+        self.job.start("Comparing the versions", tasks.preview_amendment, ticket, text, done=self._show_preview)
 
     def _show_preview(self, amendment: Amendment) -> None:
         self._amendment = amendment

@@ -8,8 +8,8 @@ from desktop.common.save_with_reason import settle
 from desktop.common.study_context import StudyContext
 from scoring.forms import Field
 from scoring.kinds import Text
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import lock_records
+from storage.policy.enrolment import EnrolledSubject
 from storage.review import code_breaks
 from widgets.base.building_blocks import Notice, button, column
 from widgets.fields.prompt_bar import PromptBar
@@ -32,7 +32,7 @@ class SubjectNotice:
     def show_subject(self, subject: EnrolledSubject) -> None:
         self._subject, session = subject, self._context.session
         freeze = lock_records.freeze_covering(session.study_state.freezes, subject.site, subject.id)
-        breaks = code_breaks.of_subject(session.database, subject.id)
+        breaks = code_breaks.of_subject(session, subject.id)
         said = [*map(str, breaks), *([f"❄ {freeze}"] if freeze else [])]
         self.notice.say("\n".join(said), "warn" if breaks else "plain")
         self.button.setVisible(not code_breaks.why_not(session, subject.site))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
-from desktop import work
+from desktop.audit.tasks import save_casebook
 from desktop.common.page import Page
 from desktop.common.save_with_reason import settle
 from desktop.common.study_context import StudyContext
@@ -92,7 +92,7 @@ class SubjectPage(Page):
 
     def refresh(self) -> None:
         if self.view:
-            with self.context.session.database.reading():
+            with self.context.session.reading():
                 self.view = self.context.view(self.view.subject.id)
                 self._show_heading(self.view)
             self.tab.show_subject(self.view)
@@ -152,7 +152,7 @@ class SubjectPage(Page):
     def _save_casebook(self) -> None:
         if self.view and settle(self):
             id, _, number, _ = self.view.subject
-            self.saving.ask("Save the casebook to", f"subject-{number}", ".pdf", work.save_casebook, lambda: (id,))
+            self.saving.ask("Save the casebook to", f"subject-{number}", ".pdf", save_casebook, lambda: (id,))
 
     def _show_heading(self, view: SubjectView) -> None:
         subject, status = view.casebook.subject, view.status

@@ -18,7 +18,7 @@ from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
 from storage.closeout.copies_checklist import CONFLICTS
 from storage.entry.double_entry import DoubleEntryTask, pending_tasks
-from storage.ledger.projection import EnrolledSubject
+from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
 from storage.session.user_session import Session
 from widgets.base.building_blocks import Notice, Tone, button, shortcut_in, start_focus_at

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QFormLayout, QPlainTextEdit
 
-from desktop import work
+from desktop.tools import tasks
 from desktop.tools.screen import ToolScreen
 from widgets.base.building_blocks import button, card, centred, column, holder, label, row, start_focus_at
 from widgets.fields.path_field import PathField
@@ -44,7 +44,7 @@ class AdslFromSdtm(ToolScreen):
     def _derive(self) -> None:
         self.report.clear()
         if (source := self.source.path()) and (target := self.target.path()):
-            self.job.start("Starting", work.derive_adsl, None, source, target, done=self._show)
+            self.job.start("Starting", tasks.derive_adsl, None, source, target, done=self._show)
         else:
             self.job.notice.say("Name both folders first.", "bad")
 

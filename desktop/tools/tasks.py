@@ -59,3 +59,12 @@ def _deliver(progress: Progress, output: ToolOutput, folder: Path | None) -> Too
 
     lines = [*write_tool_output(output, folder, progress), *(output.warnings if output.seal else ())]
     return ToolResult(report, lines, folder / REPORT)
+
+
+def derive_adsl(progress: Progress, source: Path, target: Path) -> list[str]:
+    from exporters.tools.adsl_from_sdtm import write_adsl
+    from importers.sdtm.domains import read_sdtm
+
+    progress("Reading the SDTM")
+    sdtm, notices = read_sdtm(source)
+    return [*write_adsl(sdtm, target, progress), *(f"Note: {notice}" for notice in notices)]

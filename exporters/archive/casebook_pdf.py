@@ -16,10 +16,10 @@ from scoring.errors import UserError
 from scoring.wording import counted
 from storage.closeout import site_archive
 from storage.entry import subject_views
-from storage.ledger.access_log import Event
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
+from storage.policy.access_events import Event
 from storage.policy.changes import STUDY, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
 

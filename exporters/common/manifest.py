@@ -10,7 +10,7 @@ from pathlib import Path
 from exporters.common.export_info import ExportInfo
 from scoring.errors import UserError
 from storage.closeout.snapshots import Provenance
-from storage.ledger.replay import Anchor
+from storage.policy.verification_result import Anchor
 
 MANIFEST = "manifest.json"
 _FORMAT, _VERSION = "trialscore-export", 1

@@ -13,7 +13,7 @@ from exporters.reports.history_section import history_section
 from exporters.reports.study_report import title_block, write_sections
 from scoring.report import Block, Paragraph, ReportTable, Section
 from storage.closeout.snapshots import for_certificate
-from storage.ledger.access_log import Event
+from storage.policy.access_events import Event
 from storage.policy.lock_records import Lock
 from storage.session.user_session import Session
 from system.atomic_files import staged_file

@@ -23,8 +23,8 @@ from scoring.datasets import Table
 from scoring.errors import UserError
 from scoring.wording import counted
 from storage.closeout.snapshots import StudyPhotographs, for_export
-from storage.ledger.access_log import Event
 from storage.policy import roles
+from storage.policy.access_events import Event
 from storage.reconcile import held_changes
 from storage.session.user_session import Session
 from studies.trial import Trial

@@ -12,8 +12,7 @@ from importers.crf.summary import tally
 from importers.parsing.options import ImportOptions
 from scoring.casebook import Address, Edit
 from scoring.errors import Problem, UserError
-from storage.entry import saving
-from storage.ledger import projection
+from storage.entry import saving, subject_views
 from storage.session.user_session import Session
 from system.gc_pause import gc_paused
 
@@ -72,7 +71,7 @@ def preview(session: Session, files: Sequence[Path], choices: ImportOptions) -> 
 
 
 def _unchanged(session: Session, edits: Sequence[Edit], effect: saving.SaveEffect) -> Iterator[PreviewValue]:
-    numbers = {each.id: each.number for each in projection.enrolled(session.database)}
+    numbers = {each.id: each.number for each in subject_views.subjects_at_any_site(session)}
     differing = {(each.subject, each.address) for each in effect.differences}
     for subject, form, row, values in edits:
         for name, value in values.items():

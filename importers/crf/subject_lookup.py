@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from importers.parsing.options import SET_ZEROS
 from scoring.kinds import Unreadable
 from scoring.wording import listed
-from storage.ledger import projection
-from storage.ledger.projection import EnrolledSubject
+from storage.entry import subject_views
+from storage.policy.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 _DIGIT = re.compile("[0-9]")
@@ -21,10 +21,10 @@ class SubjectLookup:
         self._by_digits: dict[str, list[EnrolledSubject]] = {}
         self._ignore_zeros = ignore_zeros
         self._doubled: set[str] = set()  # By two copies at once.
-        for subject in projection.enrolled(session.database):
+        for subject in subject_views.subjects_at_any_site(session):
             self.add(subject)
         self._withdrawn: dict[str, set[str]] = {}  # Their sites, by number.
-        for subject in projection.withdrawn(session.database):
+        for subject in subject_views.withdrawn_at_any_site(session):
             self._withdrawn.setdefault(self._spelled(subject.number), set()).add(subject.site)
 
     def add(self, subject: EnrolledSubject) -> None:

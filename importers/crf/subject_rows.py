@@ -16,8 +16,8 @@ from scoring.casebook import SUBJECTS, new_id
 from scoring.forms import Form
 from scoring.kinds import Unreadable
 from scoring.wording import counted, listed
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
+from storage.policy.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 

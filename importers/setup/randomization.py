@@ -12,7 +12,7 @@ from importers.readers.sheets import ImportMessages, SheetPlace, by_heading
 from scoring.kinds import Unreadable
 from scoring.wording import listed
 from storage.closeout.unblinding import require_may_unblind
-from storage.ledger import projection
+from storage.entry import subject_views
 from storage.policy.changes import Source
 from storage.session.user_session import Session
 from studies.crf.treatments import Allocation
@@ -54,7 +54,7 @@ class _Holders:
         self._roster, self._ignore_zeros = SubjectLookup(session, ignore_zeros), ignore_zeros
         self._numbers = {
             subject.id: session.casebook(subject.id).subject.text("number")
-            for subject in projection.enrolled(session.database)
+            for subject in subject_views.subjects_at_any_site(session)
         }
         self._taken = set(self._numbers.values())
         self._by_digits: dict[str, list[str]] = {}

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from scoring.errors import UserError
 from storage.files.study_file import StudyFile
 from storage.ledger import change_store, projection
-from storage.ledger.access_log import Event
 from storage.ledger.entry_builder import replacement_entries
 from storage.ledger.key_store import delete_key, save_key
 from storage.policy import signing
+from storage.policy.access_events import Event
 from storage.policy.change_types import ACCOUNT, ChangeType
 from storage.policy.changes import STUDY, Entry
 from storage.policy.free_text import clean_line

@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 from scoring.casebook import Address
 from scoring.errors import UserError
 from storage.audit.formatting import CHANGE_TYPE_NAMES, EntryFormatter, StoredEntry
-from storage.db.connection import DamagedFileError, Database
+from storage.db.connection import Database
 from storage.entry import subject_views
-from storage.ledger import projection
-from storage.ledger.access_log import Access
+from storage.errors import DamagedFileError
+from storage.ledger import access_log, projection
 from storage.policy import lock_records, roles
+from storage.policy.access_events import Access
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import CODE, STUDY, site_scope
 from storage.review import review_records
@@ -143,7 +144,7 @@ def search_accesses(session: Session, selection: AuditFilter, size: int = PAGE) 
     while top > 0:
         bottom = max(1, top - _ACCESSES_AT_ONCE + 1)
         rows = session.database.rows(sql, bottom, top, *tests.values(), size)
-        yield [Access.decode(session.database, body) for _, body in rows]
+        yield [access_log.decode(session.database, body) for _, body in rows]
         top = (rows[-1][0] if len(rows) == size else bottom) - 1
 
 

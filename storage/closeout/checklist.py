@@ -112,7 +112,9 @@ def items(study_type: AnyStudy, snapshot: Database, casebooks: Iterable[Casebook
 
 def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, int]:
     """Every line's count, those at nought included, but for double entry, which most studies do not have."""
-    counts = dict.fromkeys([*_LINES, *[REHEARSAL] * rehearsed], 0)
+    counts = dict.fromkeys(_LINES, 0)
+    if rehearsed:
+        counts[REHEARSAL] = 0
     for item in found:
         counts[item.line] = counts.get(item.line, 0) + item.amount
     return {line: count for line, count in counts.items() if count or line != _DOUBLE_ENTRY}

@@ -14,9 +14,9 @@ from storage.audit.formatting import EntryFormatter, StoredEntry
 from storage.closeout import checklist
 from storage.db.connection import Database
 from storage.ledger import ancestry, projection
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
 from storage.policy.changes import CODE, Change, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.lock_records import Lock
 from storage.policy.study_state import StudyState, study_type_of
 from storage.review import code_breaks
@@ -63,7 +63,7 @@ def read(session: Session, database: Database, study_state: StudyState) -> LockH
     loads = [Change.decode(body) for (body,) in database.rows(_LOADS, CODE)]
     everyone = *projection.enrolled(database), *projection.withdrawn(database)
     subjects = [each for each in everyone if each.site in sites]
-    breaks = [(subject, each) for subject in subjects for each in code_breaks.of_subject(database, subject.id)]
+    breaks = [(subject, each) for subject in subjects for each in code_breaks.recorded(database, subject.id)]
     late: list[LateChange] = []
     if loads and (lock := _revealing_lock(study_state, loads[0])):
         late += _amendments_since(lock, study_state)

@@ -13,13 +13,14 @@ from storage.closeout.unblinding import stored_allocations
 from storage.db.connection import Database
 from storage.integrity.checkpoints import verify_since_checkpoint
 from storage.ledger import change_store, photograph_store, projection
-from storage.ledger.photograph_store import Photograph
-from storage.ledger.replay import Verification, verify_ledger
+from storage.ledger.replay import verify_ledger
 from storage.policy import roles
 from storage.policy.changes import CODE, STUDY, software_version
 from storage.policy.lock_records import Lock
+from storage.policy.photograph_records import Photograph
 from storage.policy.study_records import ProtocolVersion
 from storage.policy.study_state import StudyState
+from storage.policy.verification_result import Verification
 from storage.session.user_session import Session
 from studies.trial import Trial
 

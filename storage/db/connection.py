@@ -7,10 +7,13 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path, PurePath
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from scoring.errors import UserError
-from storage.file_names import is_backup
+from storage.errors import DamagedFileError, InaccessibleFileError
+
+if TYPE_CHECKING:
+    import sqlite_utils
 
 _BUSY_SECONDS = 5
 _MOST_BYTES_IN_MEMORY = 30_000_000
@@ -25,31 +28,6 @@ _CAUSES = {
     sqlite3.SQLITE_CANTOPEN: "cannot be opened or written: check that its folder is there, and is writable",
     sqlite3.SQLITE_IOERR: "could not be read or written: check the disk or the network drive",
 }
-
-
-class DamagedFileError(UserError):
-    """The file does not hold what Trialscore wrote."""
-
-    @classmethod
-    def file(cls, name: object, cause: object) -> "DamagedFileError":
-        advice = "choose an earlier backup" if is_backup(str(name)) else "restore it from a backup"
-        return cls(f"{name} is damaged ({cause}). It has been left as it is: {advice}.")
-
-
-class InaccessibleFileError(UserError):
-    """The file cannot be reached or written just now. What it holds is as it was."""
-
-    cause = ""
-
-    @classmethod
-    def because(cls, name: object, cause: str) -> "InaccessibleFileError":
-        refusal = cls(f"Nothing was saved, and what was saved before is safe. {name} {cause}.")
-        refusal.cause = cause
-        return refusal
-
-    @property
-    def busy(self) -> bool:
-        return self.cause == _CAUSES[sqlite3.SQLITE_BUSY]
 
 
 class _NeverEndingCopyError(Exception):
@@ -104,7 +82,7 @@ class Database:
                 self.copy_to(copy)
         except InaccessibleFileError as trouble:
             copy.close()
-            if trouble.cause != _CAUSES[sqlite3.SQLITE_FULL]:
+            if trouble.sqlite_code != sqlite3.SQLITE_FULL:
                 raise
             raise InaccessibleFileError.because("The temporary folder", trouble.cause) from trouble
         return copy
@@ -138,9 +116,7 @@ class Database:
                 if started_again and last_moved - began >= _PATIENCE_SECONDS:
                     raise _NeverEndingCopyError
             elif status in _LOCKED and time.monotonic() - last_moved >= _BUSY_SECONDS:
-                raise InaccessibleFileError.because(
-                    self.name, _CAUSES[sqlite3.SQLITE_BUSY]
-                )  # Python would try for ever.
+                raise _inaccessible(self.name, sqlite3.SQLITE_BUSY)  # Python would try for ever.
 
         with _translated(self.name):
             try:
@@ -154,6 +130,17 @@ class Database:
             target.run("PRAGMA journal_mode = MEMORY")  # Not OFF: a try that is outrun must be undone.
             target.run("PRAGMA synchronous = OFF")
             self.copy_to(target)
+
+    @contextmanager
+    def side_tables(self) -> Iterator["sqlite_utils.Database"]:
+        """sqlite-utils on this connection, for the tables beside the ledger. Its writes join an open transaction.
+
+        Keep it away from the ledger: its `transform` would drop the triggers that make that append-only.
+        """
+        import sqlite_utils  # It imports pandas, which most commands need not wait for.
+
+        with _translated(self.name):
+            yield sqlite_utils.Database(self._connection, execute_plugins=False)
 
     def close(self) -> None:
         self._connection.close()
@@ -257,6 +244,11 @@ def _refuse(name: str, error: sqlite3.DatabaseError) -> NoReturn:
     if isinstance(error, sqlite3.ProgrammingError | sqlite3.IntegrityError):
         raise error
     code = getattr(error, "sqlite_errorcode", 0)
-    if cause := _CAUSES.get(code) or _CAUSES.get(code & 0xFF):
-        raise InaccessibleFileError.because(name, cause) from error
+    for known in (code, code & 0xFF):  # An extended code, and then the primary one in its low byte.
+        if known in _CAUSES:
+            raise _inaccessible(name, known) from error
     raise DamagedFileError.file(name, error) from error
+
+
+def _inaccessible(name: str, code: int) -> InaccessibleFileError:
+    return InaccessibleFileError.because(name, _CAUSES[code], code)

@@ -12,10 +12,11 @@ from scoring.status import Status, Unconfirmed
 from storage.entry import grid_entry, saving
 from storage.entry.subject_views import HIDDEN_VALUE, reveals_score
 from storage.ledger import projection
-from storage.ledger.projection import CurrentValue, EnrolledSubject
+from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import FINISHED, SECOND, SETTLED, ChangeType
 from storage.policy.changes import Entry, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.protocol_check import is_row
 from storage.review import review_records
 from storage.review.double_entry_status import EntryPair, PairStage, Settlement, entry_about, entry_pairs

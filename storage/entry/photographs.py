@@ -10,12 +10,12 @@ from scoring.kinds import Unreadable
 from storage.db.connection import Database
 from storage.entry.subject_views import HIDDEN_VALUE
 from storage.ledger import photograph_store, projection
-from storage.ledger.photograph_store import Photograph
-from storage.ledger.projection import CurrentValue, EnrolledSubject
+from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import PURGE, ChangeType
 from storage.policy.changes import STUDY, Entry, digest, site_scope
-from storage.policy.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS
+from storage.policy.enrolment import EnrolledSubject
+from storage.policy.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS, Photograph
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.roles import Permission
 from storage.session.user_session import Session

@@ -13,7 +13,6 @@ from scoring.casebook import SUBJECTS, Address, Edit
 from scoring.errors import Problem, UserError
 from scoring.forms import WITHDRAWN, Field, Form
 from scoring.kinds import Choice, Unreadable
-from scoring.wording import listed
 from storage.entry.subject_views import HIDDEN_VALUE, reveals_score
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
@@ -79,8 +78,8 @@ def _effect(session: Session, edits: Sequence[Edit], kind: ChangeType) -> SaveEf
         if changing := effect.differences[before:]:
             if freeze := lock_records.freeze_covering(session.study_state.freezes, changing[0].site, subject):
                 problems.append(Problem(f"Subject {changing[0].number}", str(freeze).removesuffix(".")))
-            lost = review_records.voided_by(session.database, subject, (each.address for each in changing))
-            effect.voided += [f"This voids {listed(lost)} on subject {changing[0].number}."] if lost else []
+            addresses = (each.address for each in changing)
+            effect.voided += review_records.voiding_warnings(session.database, subject, changing[0].number, addresses)
     problems += _unfit_numbers(session, effect.differences)
     if problems:
         raise UserError(f"{problems[0]}.") if len(problems) == 1 else UserError.listing("Nothing was saved.", problems)

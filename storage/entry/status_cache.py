@@ -1,15 +1,17 @@
 """Subjects' statuses, kept so that a large study opens at once. Disposable: the lock and the export never read it."""
 
 from contextlib import suppress
+from typing import Any
 
+import sqlite_utils  # noqa: F401  Loaded with the window's pages, so that no key press waits for it.
 from pydantic import TypeAdapter, ValidationError
 
 from scoring.errors import UserError
 from scoring.status import Status
 from storage.entry.subject_views import working_status
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
 from storage.policy.changes import digest, software_version
+from storage.policy.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 _CODEC = TypeAdapter(Status)
@@ -37,15 +39,15 @@ class StatusCache:
 
     def keep(self) -> None:
         """Write what is new to the file, if it can be written: losing a cache costs only time."""
-        rows = [
-            (subject, made_from, _CODEC.dump_json(status))
+        rows: list[dict[str, Any]] = [
+            {"subject": subject, "made_from": made_from, "status": _CODEC.dump_json(status)}
             for subject, (made_from, status) in self._known.items()
             if self._stored.get(subject, ("",))[0] != made_from
         ]
         if rows:
-            with suppress(UserError), self._session.writing():
-                self._session.database.run_many("INSERT OR REPLACE INTO status_cache VALUES (?, ?, ?)", rows)
-                self._stored |= {subject: (made_from, status) for subject, made_from, status in rows}
+            with suppress(UserError), self._session.writing(), self._session.database.side_tables() as db:
+                db.table("status_cache").insert_all(rows, replace=True)
+                self._stored |= {row["subject"]: (row["made_from"], row["status"]) for row in rows}
 
     def _made_from(self, subject: EnrolledSubject) -> str:
         protocol = digest(self._session.study_state.protocol_text.encode())

@@ -11,8 +11,8 @@ from scoring.kinds import Number, Scale
 from scoring.status import Status
 from storage.db.connection import Database
 from storage.ledger import projection
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.review.double_entry_status import with_double_entry
 from storage.review.review_status import SubjectReview, review_of, with_review
@@ -42,6 +42,22 @@ def withdrawn_subjects(session: Session) -> list[EnrolledSubject]:
     """Those enrolled by mistake. They count for nothing, and can be restored."""
     sites = set(session.sites(roles.READ))
     return [subject for subject in projection.withdrawn(session.database) if subject.site in sites]
+
+
+def subjects_at_any_site(session: Session) -> list[EnrolledSubject]:
+    """Whatever the user's own sites, for telling which numbers are taken. It gives no data."""
+    return projection.enrolled(session.database)
+
+
+def withdrawn_at_any_site(session: Session) -> list[EnrolledSubject]:
+    """As `subjects_at_any_site`, for those who were enrolled by mistake."""
+    return projection.withdrawn(session.database)
+
+
+def site_of_subject(session: Session, id: str) -> str:
+    """Blank for a subject who is not enrolled yet."""
+    subject = projection.subject_by_id(session.database, id)
+    return subject.site if subject else ""
 
 
 def find_by_number(subjects: Iterable[EnrolledSubject], number: str) -> EnrolledSubject | None:

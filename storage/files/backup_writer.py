@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from storage.db import schema
-from storage.db.connection import Database, InaccessibleFileError
+from storage.db.connection import Database
+from storage.errors import InaccessibleFileError
 from storage.files import backup_folders
 from storage.files.backup_folders import Backup, BackupOccasion
-from storage.ledger.replay import Verification, verify_ledger
+from storage.ledger.replay import verify_ledger
+from storage.policy.verification_result import Verification
 from system.atomic_files import put_in_place, reserve_beside
 
 Check = Callable[[Database], Verification]
@@ -27,7 +29,7 @@ def before_migration(database: Database, study: Path) -> BackupResult:
 
 def verify_any_format(database: Database) -> Verification:
     """An older format is judged as it will be once migrated, which also rehearses the migration."""
-    if database.value("PRAGMA user_version") == schema.format_version():
+    if database.value("PRAGMA user_version") == schema.FORMAT:
         return verify_ledger(database)
     with closing(database.snapshot()) as rehearsal:
         schema.migrate(rehearsal)

@@ -8,7 +8,8 @@ from weakref import WeakValueDictionary
 
 from scoring.errors import UserError
 from storage.db import schema
-from storage.db.connection import DamagedFileError, Database, InaccessibleFileError
+from storage.db.connection import Database
+from storage.errors import DamagedFileError, InaccessibleFileError
 from storage.file_names import is_backup
 from storage.files.backup_writer import before_migration
 from storage.ledger import change_store
@@ -103,7 +104,7 @@ class StudyFile:
         if (verdict := self.database.quick_check(but=_too_long_to_check(self.database))) != "ok":
             raise DamagedFileError.file(self.path, verdict.splitlines()[-1])
         self.study_state.study_type  # noqa: B018  Refuses a forged history, or a study type of a later version.
-        if version < schema.format_version():
+        if version < schema.FORMAT:
             self._migrate()
         if set(_kinds(self.database)) - set(ChangeType):
             self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
@@ -144,10 +145,10 @@ def _check_header(path: Path) -> None:
 
 
 def _check_format(path: Path, version: int) -> None:
-    if version > schema.format_version():
+    if version > schema.FORMAT:
         raise UserError(
             f"{path} was saved by a newer Trialscore, in format {version}; this one reads up to format "
-            f"{schema.format_version()}. It has been left as it is: update Trialscore to open it."
+            f"{schema.FORMAT}. It has been left as it is: update Trialscore to open it."
         )
     if version == 0:
         raise DamagedFileError.file(path, "it has no format version")

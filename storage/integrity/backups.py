@@ -4,14 +4,15 @@ from datetime import timedelta
 from functools import partial
 from pathlib import Path
 
-from storage.db.connection import DamagedFileError, Database
+from storage.db.connection import Database
+from storage.errors import DamagedFileError
 from storage.files import backup_folders
 from storage.files.backup_folders import Backup, BackupContents, BackupOccasion
 from storage.files.backup_writer import BackupResult, usual_folders, write_backup
 from storage.files.study_file import StudyFile
 from storage.integrity.checkpoints import verify_since_checkpoint
-from storage.ledger.replay import Verification
 from storage.policy.changes import Instant
+from storage.policy.verification_result import Verification
 from storage.session.user_session import Session
 
 _DAY = timedelta(days=1)

@@ -10,9 +10,10 @@ from contextlib import suppress
 from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.ledger import change_store
-from storage.ledger.replay import ENTRY_COLUMNS, Checkpoint, Verification, verify_ledger
+from storage.ledger.replay import ENTRY_COLUMNS, Checkpoint, verify_ledger
 from storage.policy import roles, signing
 from storage.policy.changes import CODE, STUDY, canonical_json
+from storage.policy.verification_result import Verification
 from storage.session.user_session import Session
 
 _SIGNED_AS = b"trialscore checkpoint\n"
@@ -47,9 +48,9 @@ def save_checkpoint(session: Session, snapshot: Database, found: Verification) -
     checked = Checkpoint(*last, found.heads)
     content = {"checked": checked, "digest": _digest(snapshot, checked), "by_data_manager": _is_data_manager(session)}
     body = canonical_json(content)
-    with suppress(UserError), session.writing():
-        row = signing.public_key(session.key), body, session.key.sign(_SIGNED_AS + body)
-        session.database.run("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?)", *row)
+    row = {"key": signing.public_key(session.key), "body": body, "signature": session.key.sign(_SIGNED_AS + body)}
+    with suppress(UserError), session.writing(), session.database.side_tables() as db:
+        db.table("checkpoints").insert(row, replace=True)
 
 
 def _latest(session: Session, snapshot: Database) -> Checkpoint | None:

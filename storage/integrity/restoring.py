@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.wording import counted, listed
-from storage.db.connection import Database, InaccessibleFileError
+from storage.db.connection import Database
+from storage.errors import InaccessibleFileError
 from storage.file_names import is_backup
 from storage.files.backup_writer import verify_any_format
 from storage.files.study_file import StudyFile
-from storage.ledger import access_log
-from storage.ledger.access_log import Event
+from storage.ledger import access_log, key_store
 from storage.ledger.local_settings import this_copy
+from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import Instant
 from storage.policy.copy_records import Copy
@@ -82,7 +83,7 @@ def _require_two_files(study: Path, backup: Path) -> None:
 
 def _restorers(backup: StudyFile) -> Sequence[Role]:
     """A site's copy may hold the key of no data manager or administrator. Then those who work in it restore it."""
-    keys = {key for (key,) in backup.database.rows("SELECT public_key FROM private_keys")}
+    keys = key_store.public_keys(backup.database)
     managed = any(each.key in keys and _holds(each, _MANAGERS) for each in backup.study_state.accounts.values())
     return _MANAGERS if managed else (*_MANAGERS, *ENTER.roles)
 

@@ -2,8 +2,9 @@
 
 from contextlib import closing
 
-from storage.ledger.access_log import Event
-from storage.ledger.replay import Anchor, Verification, verify_ledger
+from storage.ledger.replay import verify_ledger
+from storage.policy.access_events import Event
+from storage.policy.verification_result import Anchor, Verification
 from storage.session.user_session import Session
 
 

@@ -4,11 +4,12 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
-from enum import StrEnum
 from typing import NamedTuple
 
 from scoring.errors import Problem
-from storage.db.connection import DamagedFileError, Database
+from storage.db.connection import Database
+from storage.errors import DamagedFileError
+from storage.policy.access_events import Access, Event
 from storage.policy.changes import Instant, canonical_json, digest, workstation
 from storage.policy.key_history import KeyHistory
 from storage.policy.roles import Account
@@ -18,41 +19,19 @@ _SIGNED_AS = b"trialscore access\n"
 _CLOCK_SLACK = timedelta(minutes=1)  # A time server's corrections are smaller.
 
 
-class Event(StrEnum):
-    SIGNED_IN = "Signed in"
-    FAILED = "Sign-in failed"
-    PASSWORD_CHANGED = "Changed password"
-    RECOVERED = "Used the recovery key"
-    CLOCK_WENT_BACK = "Clock went back"
-    VERIFIED = "Verified the file"
-    EXPORTED = "Exported"
-    RESTORED = "Restored from a backup"
-    ISSUED = "Issued a copy"
-    SENT = "Sent changes"
-    RECEIVED = "Received changes"
-
-
-class Access(NamedTuple):
-    at: datetime
-    user: str
-    workstation: str
-    event: str
-    detail: str
-
-    @classmethod
-    def decode(cls, database: Database, body: bytes) -> "Access":
-        try:
-            line = json.loads(body)
-            return cls(Instant(*line["at"]).local, line["user"], line["workstation"], line["event"], line["detail"])
-        except (ValueError, KeyError, TypeError) as error:
-            raise DamagedFileError.file(database.name, "a line of its access log cannot be read") from error
-
-
 class Logged(NamedTuple):
     seq: int
     at: datetime
     detail: str
     revision: int  # The ledger's last change at the time.
+
+
+def decode(database: Database, body: bytes) -> Access:
+    try:
+        line = json.loads(body)
+        return Access(Instant(*line["at"]).local, line["user"], line["workstation"], line["event"], line["detail"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise DamagedFileError.file(database.name, "a line of its access log cannot be read") from error
 
 
 def record(database: Database, user: str, key: PrivateKey, event: Event, detail: str = "") -> None:

@@ -16,57 +16,71 @@ from storage.ledger import concurrent_edits, projection
 from storage.policy import lock_records
 from storage.policy.change_types import ACCOUNT, DATA_CHANGES, PROTOCOL, ChangeType, is_stopped_by_freeze
 from storage.policy.changes import STUDY, Change, SignedChange, site_of, site_scope
+from storage.policy.hold_causes import HoldCause
 from storage.policy.lock_records import ACCEPTED, Heads
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.study_state import StudyState, study_type_of
 from studies.study_type import AnyStudy
 
-AFTER_THE_LOCK = "It arrived after the study was locked."
-_BUILT_ON_ONE = "It adds to a record that a held change wrote."
-_MISFIT = "The amended protocol has no place for it"
+
+class Hold(NamedTuple):
+    cause: HoldCause
+    why: str  # In a sentence, for people.
+
+
+_AFTER_THE_LOCK = Hold(HoldCause.LOCK, "It arrived after the study was locked.")
+_FROZEN = Hold(HoldCause.FREEZE, "It changes data that had been frozen.")
+_BUILT_ON_A_HELD_CHANGE = Hold(HoldCause.DEPENDENT, "It adds to a record that a held change wrote.")
 
 
 class Cutoff(NamedTuple):
+    """A change of the study's scope, such as a lock, after which some changes from the sites come too late."""
+
     id: str
-    heads: Heads
-    objection: Callable[[str, Change], str]  # To a late change, given its id.
-    scope: str = ""  # The only scope, and the only author, that it can object to.
-    author: str = ""
-
-
-def can_be_admitted(why: str) -> bool:
-    return why != AFTER_THE_LOCK and why != _BUILT_ON_ONE and not why.startswith(_MISFIT)
+    heads: Heads  # The sites' changes up to these were in time.
+    hold_for: Callable[[str, Change], Hold | None]  # Given a late change and its id; None lets it through.
+    scope: str = ""  # The only scope that it applies to, if not all.
+    author: str = ""  # The only author that it applies to, if not all.
 
 
 def refresh_held_changes(database: Database, study_state: StudyState, since: int = 0) -> None:
-    """Hold and release what the ledger now calls for. Changes up to the seq `since` have been through this before."""
+    """Hold and release changes as the ledger now requires, and bring their subjects' values and conflict flags in line.
+
+    Changes up to the seq `since` have been through this before, which can spare the work.
+    """
     if since and not _could_differ(database, study_state, since):
         return
-    wanted, stored = changes_to_hold(database, study_state), dict(database.rows("SELECT change, why FROM withheld"))
+    wanted, stored = changes_to_hold(database, study_state), stored_holds(database)
     if wanted != stored:
         database.run("DELETE FROM withheld")
-        database.run_many("INSERT INTO withheld VALUES (?, ?)", wanted.items())
+        rows = [(seq, *hold) for seq, hold in wanted.items()]
+        database.run_many("INSERT INTO withheld (change, cause, why) VALUES (?, ?, ?)", rows)
         moved = (read_change(database, seq)[1] for seq in wanted.keys() ^ stored.keys())
         subjects = {entry.subject for change in moved for entry in change.entries}
         projection.reapply(database, subjects)
         concurrent_edits.refresh_conflict_flags(database, subjects)
 
 
-def changes_to_hold(database: Database, study_state: StudyState) -> dict[int, str]:
+def stored_holds(database: Database) -> dict[int, Hold]:
+    """The changes that the file holds back now, by seq."""
+    return {seq: Hold(cause, why) for seq, cause, why in database.rows("SELECT change, cause, why FROM withheld")}
+
+
+def changes_to_hold(database: Database, study_state: StudyState) -> dict[int, Hold]:
     """The changes to hold, by seq, each with why."""
-    held: dict[int, str] = {}
+    held: dict[int, Hold] = {}
     every, aware = list(cutoffs(study_state)), _awareness(database, study_state)
     for scope, heads in projection.site_heads(database).items():
         relevant = [each for each in every if each.scope in ("", scope) and each.heads.get(scope) != heads]
         for cutoff, late in zip(relevant, _late(database, scope, relevant, aware), strict=True):
-            held = _objections(database, cutoff, late) | held
+            held = _holds_by(database, cutoff, late) | held
     return held
 
 
 def cutoffs(study_state: StudyState) -> Iterator[Cutoff]:
     """Those in force. Nothing that its signer had not seen can alter a locked study."""
     if lock := study_state.lock:
-        yield Cutoff(lock.id, lock.heads, lambda id, change: AFTER_THE_LOCK)
+        yield Cutoff(lock.id, lock.heads, lambda id, change: _AFTER_THE_LOCK)
         study_state = study_state.as_of([lock.id])
     for freeze in study_state.freezes.values():
         objection = partial(_frozen, study_state, freeze)
@@ -92,29 +106,29 @@ def protocol_mismatch(study_type: AnyStudy, change: Change) -> str:
     return found.cause if found else ""
 
 
-def _frozen(study_state: StudyState, freeze: lock_records.Freeze, id: str, change: Change) -> str:
-    stopped = is_stopped_by_freeze(change) and any(
-        freeze.covers(freeze.site, entry.subject) for entry in change.entries
-    )
-    return "It changes data that had been frozen." if stopped and id not in study_state.admitted else ""
+def _frozen(study_state: StudyState, freeze: lock_records.Freeze, id: str, change: Change) -> Hold | None:
+    is_covered = any(freeze.covers(freeze.site, entry.subject) for entry in change.entries)
+    return _FROZEN if is_stopped_by_freeze(change) and is_covered and id not in study_state.admitted else None
 
 
-def _revoked(study_state: StudyState, revocation: SignedChange, id: str, change: Change) -> str:
+def _revoked(study_state: StudyState, revocation: SignedChange, id: str, change: Change) -> Hold | None:
+    """Holds a change that its author could make before the change to their account, and not after it."""
     if id in study_state.admitted or study_state.as_of(revocation.change.parents).why_not_authorized(change):
-        return ""
-    objection = study_state.as_of([revocation.id]).why_not_authorized(change)
-    if objection and revocation.change.kind != ChangeType.ACCOUNT:
-        return f"It arrived after the password of {change.author} was reset."
-    return objection and f"It arrived after its author's account changed. {objection}"
+        return None
+    if not (why_not := study_state.as_of([revocation.id]).why_not_authorized(change)):
+        return None
+    if revocation.change.kind != ChangeType.ACCOUNT:
+        return Hold(HoldCause.ACCESS, f"It arrived after the password of {change.author} was reset.")
+    return Hold(HoldCause.ACCESS, f"It arrived after its author's account changed. {why_not}")
 
 
-def _orphaned(study_state: StudyState, amendment: SignedChange, id: str, change: Change) -> str:
+def _orphaned(study_state: StudyState, amendment: SignedChange, id: str, change: Change) -> Hold | None:
     """Once a later version has had a place for it, it is released for good: people have since worked on it."""
     cause = ""
     for version in dropwhile(lambda version: version.id != amendment.id, study_state.versions):
         if not (cause := protocol_mismatch(study_type_of(version.text), change)):
             break
-    return cause and f"{_MISFIT}: it {cause}."
+    return Hold(HoldCause.AMENDMENT, f"The amended protocol has no place for it: it {cause}.") if cause else None
 
 
 def _awareness(database: Database, study_state: StudyState) -> Callable[[str], frozenset[str]]:
@@ -160,17 +174,17 @@ def _late(
     return late
 
 
-def _objections(database: Database, cutoff: Cutoff, late: Mapping[int, list[int]]) -> dict[int, str]:
+def _holds_by(database: Database, cutoff: Cutoff, late: Mapping[int, list[int]]) -> dict[int, Hold]:
     """A late change is held with the held one on whose record, or on whose subject's enrolment, it builds."""
-    held: dict[int, str] = {}
+    held: dict[int, Hold] = {}
     unsound: dict[int, frozenset[tuple[str, ...]]] = {}  # What held changes wrote, among each one's ancestors.
     for seq in sorted(late):
         id, change = read_change(database, seq)
         behind = [unsound[parent] for parent in late[seq] if parent in unsound]
         unsound[seq] = behind[0] if len(behind) == 1 else frozenset().union(*behind)
         records: set[tuple[str, ...]] = {entry[:3] for entry in change.entries}
-        why = cutoff.objection(id, change) if cutoff.author in ("", change.author) else ""
-        if why or any(record in unsound[seq] or record[:1] in unsound[seq] for record in records):
-            held[seq] = why or _BUILT_ON_ONE
+        hold = cutoff.hold_for(id, change) if cutoff.author in ("", change.author) else None
+        if hold or any(record in unsound[seq] or record[:1] in unsound[seq] for record in records):
+            held[seq] = hold or _BUILT_ON_A_HELD_CHANGE
             unsound[seq] |= records | {e[:1] for e in change.entries if (e.form, e.field) == (SUBJECTS, "site")}
     return held

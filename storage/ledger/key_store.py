@@ -39,15 +39,22 @@ def wrapped_key(database: Database, public_key: str) -> WrappedKey | None:
     )
 
 
+def public_keys(database: Database) -> set[str]:
+    """The public half of each key that this copy has."""
+    return {key for (key,) in database.rows("SELECT public_key FROM private_keys")}
+
+
 def save_wrapped_key(database: Database, new: WrappedKey) -> None:
     delete_key(database, new.public_key)
-    database.run("INSERT INTO private_keys VALUES (?, ?, ?, ?)", *new)
+    with database.side_tables() as db:
+        db.table("private_keys").insert(new._asdict())
 
 
 def delete_key(database: Database, public_key: str) -> None:
     # The wrapping under an old password must not linger in the file's free space.
     database.run("PRAGMA secure_delete = ON")
-    database.run("DELETE FROM private_keys WHERE public_key = ?", public_key)
+    with database.side_tables() as db:
+        db.table("private_keys").delete_where("public_key = ?", [public_key])
 
 
 def next_generation(last: int) -> int:

@@ -1,7 +1,8 @@
 """Which copy a file is, and what else it remembers for itself alone."""
 
 from scoring.errors import UserError
-from storage.db.connection import DamagedFileError, Database
+from storage.db.connection import Database
+from storage.errors import DamagedFileError
 from storage.ledger.copy_key import CopyKey
 from storage.policy.copy_records import CENTRE, THE_CENTRE, Copy
 from storage.policy.study_state import StudyState
@@ -27,8 +28,11 @@ def get_setting(database: Database, name: str) -> str:
 
 
 def set_setting(database: Database, name: str, value: str) -> None:
-    """A blank forgets."""
-    if value:
-        database.run("INSERT OR REPLACE INTO this_copy VALUES (?, ?)", name, value)
-    else:
-        database.run("DELETE FROM this_copy WHERE name = ?", name)
+    """A blank value deletes the setting."""
+    if value == get_setting(database, name):
+        return
+    with database.side_tables() as db:
+        if value:
+            db.table("this_copy").insert({"name": name, "value": value}, replace=True)
+        else:
+            db.table("this_copy").delete(name)

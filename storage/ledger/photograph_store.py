@@ -2,38 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from typing import NamedTuple
 
 from scoring.errors import Problem, UserError
-from scoring.forms import WITHDRAWN, Form
+from scoring.forms import WITHDRAWN
 from storage.db.connection import Database
 from storage.ledger import change_store, projection
 from storage.policy.changes import digest
-from storage.policy.photograph_records import PHOTOGRAPHS
-from storage.policy.study_state import Purge
+from storage.policy.photograph_records import PHOTOGRAPHS, Photograph, Purge
 
 _ALTERED, _MISSING = "its bytes do not match its hash", "its bytes are missing, and no purge is recorded"
-
-
-class Photograph(NamedTuple):
-    subject: str
-    id: str
-    number: int  # Among the subject's, in the order in which they were added.
-    sha256: str
-    format: str
-    name: str
-    caption: str
-    record: tuple[str, str] | None  # The form and row that it shows.
-    by: str
-    at: datetime
-    withdrawn: bool
-    purge: Purge | None
-
-    def shows(self, forms: Mapping[str, Form]) -> str:
-        if self.record is None:
-            return "The subject"
-        form, row = self.record
-        return forms[form].describe(row) if form in forms else f"{form} {row}"
 
 
 def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) -> list[Photograph]:
@@ -48,12 +25,14 @@ def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) ->
 
 
 def save_bytes(database: Database, sha256: str, picture: bytes) -> None:
-    database.run("INSERT OR REPLACE INTO photographs VALUES (?, ?)", sha256, picture)
+    with database.side_tables() as db:
+        db.table("photographs").insert({"sha256": sha256, "bytes": picture}, replace=True)
 
 
 def erase(database: Database, sha256: str) -> None:
     database.run("PRAGMA secure_delete = ON")  # Else the bytes would linger in the file's free space.
-    database.run("DELETE FROM photographs WHERE sha256 = ?", sha256)
+    with database.side_tables() as db:
+        db.table("photographs").delete_where("sha256 = ?", [sha256])
 
 
 def has_bytes(database: Database, sha256: str) -> bool:

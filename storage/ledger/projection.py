@@ -15,6 +15,7 @@ from scoring.casebook import SUBJECTS, Casebook
 from scoring.forms import WITHDRAWN
 from storage.db.connection import Database
 from storage.policy.changes import Change, Entry, site_of
+from storage.policy.enrolment import EnrolledSubject
 from system.gc_pause import gc_paused
 
 APPLIED = "change NOT IN (SELECT change FROM withheld)"
@@ -36,13 +37,6 @@ class ChangePosition(NamedTuple):
     seq: int
     scope: str
     depth: int
-
-
-class EnrolledSubject(NamedTuple):
-    id: str
-    site: str
-    number: str
-    revision: int
 
 
 class CurrentValue(NamedTuple):

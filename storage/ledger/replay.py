@@ -1,12 +1,11 @@
 """Checking a study file by replaying its ledger: hashes, signatures, permissions, chains and projection."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
 
 from scoring.casebook import SUBJECTS
-from scoring.errors import Problem, UserError
+from scoring.errors import Problem
 from storage.db import schema
 from storage.db.connection import Database
 from storage.ledger import access_log, change_store, hold_rules, photograph_store, projection
@@ -14,33 +13,11 @@ from storage.ledger.change_validator import ChangeValidator, NewerVersionError
 from storage.ledger.local_settings import this_copy
 from storage.policy.changes import SignedChange, site_of
 from storage.policy.study_state import StudyState
+from storage.policy.verification_result import Anchor, Verification
 from system.gc_pause import gc_paused
 
 _MOST_LISTED = 20
 ENTRY_COLUMNS = "id, change, subject, form, row, field, value, previous, replaces"  # Those that never change.
-
-
-@dataclass(frozen=True)
-class Anchor:
-    """A fingerprint and heads kept outside the file. Only against them does a rewritten or cut-off file show."""
-
-    fingerprint: str
-    heads: Mapping[str, Sequence[str]]
-
-
-@dataclass(frozen=True)
-class Verification:
-    fingerprint: str
-    heads: Mapping[str, Sequence[str]]
-    changes: int
-    problems: Sequence[Problem]
-    newer: bool = False  # It stopped at a kind of change that this version cannot judge, and found no other fault.
-
-    def require_sound(self, name: object) -> None:
-        if self.problems:
-            failed = "fails verification: it has been damaged, or changed by another program."
-            unjudged = "cannot be verified by this version. Update Trialscore, and verify it again."
-            raise UserError.listing(f"{name} {unjudged if self.newer else failed}", self.problems)
 
 
 class Checkpoint(NamedTuple):
@@ -153,12 +130,9 @@ def _derived_faults(
     if projection.heads(snapshot) != heads:
         yield _table_fault("heads", projection.heads(snapshot), heads)
         return
-    wanted, stored = (
-        hold_rules.changes_to_hold(snapshot, study_state),
-        dict(snapshot.rows("SELECT change, why FROM withheld")),
-    )
+    wanted, stored = hold_rules.changes_to_hold(snapshot, study_state), hold_rules.stored_holds(snapshot)
     for seq in sorted(wanted.keys() ^ stored.keys()):
-        why = f"it is applied, but should be held. {wanted[seq]}" if seq in wanted else "it is held for no cause"
+        why = f"it is applied, but should be held. {wanted[seq].why}" if seq in wanted else "it is held for no cause"
         yield Problem(f"Change {seq}", why.removesuffix("."))
     retired = dict(snapshot.rows("SELECT id, current FROM entries WHERE current != 1"))
     for id, _ in sorted(retired.items() ^ dict.fromkeys(projection.superseded(snapshot), 0).items()):

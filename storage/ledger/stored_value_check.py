@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from scoring.casebook import Casebook
 from scoring.kinds import Kind, Number, Scale
 from scoring.times import Day, Moment, has_time
-from storage.db.connection import DamagedFileError
+from storage.errors import DamagedFileError
 from studies.overrides.rulings import DECISION, OVERRIDE_FORM
 from studies.study_type import AnyStudy
 

@@ -5,9 +5,7 @@ It is read from the signed changes, never from a projection. Writing and verifyi
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property, lru_cache, reduce
-from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.forms import WITHDRAWN
@@ -29,7 +27,7 @@ from storage.policy.changes import Change, SignedChange, site_of
 from storage.policy.copy_records import COPY, Copy, copy_record_fault, read_copy
 from storage.policy.lock_records import Freezes, Lock
 from storage.policy.override_rules import override_fault
-from storage.policy.photograph_records import CAPTION
+from storage.policy.photograph_records import CAPTION, Purge
 from storage.policy.roles import Account
 from storage.policy.study_records import ProtocolVersion, StudyRecords
 from studies.protocol import Protocol
@@ -37,12 +35,6 @@ from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
 LOCKED = "The study is locked, so its data can no longer change."
-
-
-class Purge(NamedTuple):
-    by: str
-    at: datetime
-    reason: str
 
 
 @dataclass(frozen=True)

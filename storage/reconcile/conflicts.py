@@ -11,10 +11,10 @@ from scoring.forms import WITHDRAWN, Stamp
 from scoring.wording import listed
 from storage.audit.formatting import EntryFormatter
 from storage.ledger import concurrent_edits, projection
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
 from storage.policy.change_types import ACCOUNT, ACCOUNT_CHANGES, PROTOCOL
 from storage.policy.changes import SignedChange, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.lock_records import ACCEPTED
 from storage.policy.study_state import StudyState
 from storage.session.user_session import Session

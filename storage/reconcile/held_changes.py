@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from storage.audit import audit_trail
-from storage.ledger import hold_rules
 from storage.policy import roles
 from storage.policy.change_types import ADMISSION, ChangeType
 from storage.policy.changes import STUDY, Entry, site_of
+from storage.policy.hold_causes import HoldCause
 from storage.session.user_session import Session
 
 
@@ -20,12 +20,12 @@ class HeldChange(NamedTuple):
     by: str
     at: datetime
     workstation: str
+    cause: HoldCause
     why: str
 
     @property
     def can_be_admitted(self) -> bool:
-        """The others are released with what holds them: by unlocking, amending, or admitting the one they build on."""
-        return hold_rules.can_be_admitted(self.why)
+        return self.cause.can_be_admitted
 
     def __str__(self) -> str:
         return f"Site {self.site}, a change by {self.by} on {self.at:%Y-%m-%d %H:%M}. {self.why}"
@@ -33,12 +33,12 @@ class HeldChange(NamedTuple):
 
 def find(session: Session) -> list[HeldChange]:
     """Of the user's sites, in the order in which they arrived."""
-    sql = """SELECT id, seq, acts.scope, author, at, workstation, why
+    sql = """SELECT id, seq, acts.scope, author, at, workstation, cause, why
              FROM withheld JOIN acts USING (change) JOIN changes ON seq = change ORDER BY seq"""
     sites = session.sites(roles.READ)
     return [
-        HeldChange(id, seq, site, by, datetime.fromisoformat(at), *rest)
-        for id, seq, scope, by, at, *rest in session.database.rows(sql)
+        HeldChange(id, seq, site, by, datetime.fromisoformat(at), workstation, HoldCause(cause), why)
+        for id, seq, scope, by, at, workstation, cause, why in session.database.rows(sql)
         if (site := site_of(scope)) and site in sites
     ]
 

@@ -1,6 +1,6 @@
 """Settling a conflict, with a reason. Each takes it as the user saw it, and refuses if more has arrived since."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from scoring.casebook import SUBJECTS, Address, Casebook, Edit
 from scoring.errors import Problem, UserError
@@ -12,13 +12,14 @@ from storage.entry import saving
 from storage.entry.subject_views import reveals_score
 from storage.ledger import concurrent_edits, projection
 from storage.ledger.entry_builder import replacement_entries
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
 from storage.policy.change_types import CHANGE_RULES, OVERRIDES, ChangeType
 from storage.policy.changes import Entry, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.photograph_records import PHOTOGRAPHS
 from storage.reconcile import conflicts
 from storage.reconcile.conflicts import Conflict, ConflictKind, ConflictSide
+from storage.review import review_records
 from storage.session.user_session import Session
 
 _OWN_ACTS = {
@@ -99,6 +100,29 @@ def confirm_account(session: Session, seen: Conflict, reason: str) -> None:
         _require_as_seen(session, seen, ConflictKind.ACCOUNT, reason)
         account = session.study_state.accounts[seen.user]
         administration.change_account(session, seen.user, account.grants, account.active, reason, restating=True)
+
+
+def voided_by_resolving(session: Session, conflict: Conflict, resolve: Callable[[str], None]) -> list[str]:
+    """A sentence for each subject whose signatures or verifications `resolve` would void. Nothing is saved.
+
+    `resolve` is called with a reason and then undone, so this refuses whatever it would.
+    """
+    database = session.database
+    with session.rolled_back():
+        before = {each: review_records.observations(database, each.id) for each in conflict.subjects}
+        resolve("To see what it would void")
+        after = {each: review_records.observations(database, each.id) for each in conflict.subjects}
+    sentences = []
+    for subject in conflict.subjects:
+        if changed := [Address(*at) for at, value in after[subject].items() if before[subject].get(at) != value]:
+            sentences += review_records.voiding_warnings(database, subject.id, subject.number, changed)
+    return sentences
+
+
+def voided_by_renumbering(session: Session, subject: EnrolledSubject) -> list[str]:
+    return review_records.voiding_warnings(
+        session.database, subject.id, subject.number, [Address(SUBJECTS, "", "subject")]
+    )
 
 
 def _act(conflict: Conflict) -> ChangeType:

@@ -61,7 +61,12 @@ def record(session: Session, subject: str, broken: str, reason: str) -> None:
     session.commit(ChangeType.CODE_BREAK, {site_scope(site): [entry]}, reason.strip())
 
 
-def of_subject(database: Database, subject: str) -> list[CodeBreak]:
+def of_subject(session: Session, subject: str) -> list[CodeBreak]:
+    """Oldest first. Refuses a subject that the user may not see."""
+    return recorded(session.database, session.subject(subject).id)
+
+
+def recorded(database: Database, subject: str) -> list[CodeBreak]:
     """Oldest first. The caller checks permission."""
     sql = "SELECT reason FROM acts JOIN changes ON seq = change WHERE id = ?"
     return [

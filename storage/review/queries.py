@@ -13,10 +13,10 @@ from scoring.status import QUERIED, Finding
 from storage.db.connection import Database
 from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
-from storage.ledger.projection import EnrolledSubject
 from storage.policy import roles
 from storage.policy.change_types import ANSWERED, QUERY, ChangeType
 from storage.policy.changes import canonical_json, digest, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.free_text import clean_line
 from storage.review import review_records
 from storage.session.user_session import Session
@@ -81,13 +81,13 @@ def of_subject(database: Database, subject: str, findings: Sequence[Finding]) ->
     ]
 
 
-def opened_at(database: Database, subject: str, query: Query) -> datetime:
+def opened_at(session: Session, subject: str, query: Query) -> datetime:
     """When it was raised. A finding dates from the last change to its record, or failing that to its subject."""
     if not query.automatic:
         return query.thread[0].at
     sql = f"""SELECT at FROM entries JOIN acts USING (change) WHERE subject = ? AND form < '~' AND {projection.APPLIED}
               ORDER BY form = ? AND row = ? DESC, id DESC LIMIT 1"""
-    changed = datetime.fromisoformat(database.value(sql, subject, *query.address[:2]))
+    changed = datetime.fromisoformat(session.database.value(sql, subject, *query.address[:2]))
     return min([changed, *(message.at for message in query.thread)])
 
 

@@ -5,12 +5,12 @@ entries that it vouches for, so a later change voids it with nothing more being 
 """
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
 from scoring.casebook import Address
-from scoring.wording import counted
+from scoring.wording import counted, listed
 from storage.db.connection import Database
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
@@ -120,3 +120,13 @@ def voided_by(database: Database, subject: str, changing: Iterable[Address]) -> 
     count = sum(seen == present for seen, present in versions if seen)
     names = dict.fromkeys(f"{signature.name}'s signature" for signature in valid_signatures(given, observed))
     return [*names, *([f"the verification of {counted(count, 'value')}"] if count else [])]
+
+
+def voiding_warnings(database: Database, subject: str, number: str, changing: Iterable[Address]) -> list[str]:
+    """One sentence on what a change to these values would void, or none if it voids nothing."""
+    lost = voided_by(database, subject, changing)
+    return [voiding_sentence(lost, number)] if lost else []
+
+
+def voiding_sentence(lost: Sequence[str], number: str) -> str:
+    return f"This voids {listed(lost)} on subject {number}."

@@ -10,10 +10,11 @@ from collections.abc import Iterable, Sequence
 from scoring.casebook import Address, new_id
 from scoring.errors import UserError
 from storage.ledger import projection
-from storage.ledger.projection import CurrentValue, EnrolledSubject
+from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import SIGNATURE, ChangeType
 from storage.policy.changes import Entry, site_scope
+from storage.policy.enrolment import EnrolledSubject
 from storage.review import review_records
 from storage.session.user_session import Session, confirm_identity
 
@@ -66,6 +67,11 @@ def sign(session: Session, seen: Sequence[EnrolledSubject], user: str, password:
                 ]
         session.commit(ChangeType.SIGN, by_scope)
     return signed
+
+
+def all_signatures(session: Session, subject: str) -> list[review_records.Signature]:
+    """Every signature that the subject has had, oldest first, voided ones included."""
+    return review_records.signatures(session.database, session.subject(subject).id)
 
 
 def _require_as_seen(session: Session, seen: EnrolledSubject) -> None:

@@ -11,8 +11,8 @@ from scoring.errors import UserError
 from scoring.wording import counted
 from storage.files.study_file import StudyFile
 from storage.ledger import access_log, key_store
-from storage.ledger.access_log import Event
 from storage.policy import signing
+from storage.policy.access_events import Event
 from storage.policy.changes import Instant
 from storage.policy.roles import Account
 from studies.protocol import AccountPolicy

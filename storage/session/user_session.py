@@ -1,7 +1,7 @@
 """A signed-in user of an open study."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,19 +11,23 @@ from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.files.study_file import StudyFile
 from storage.ledger import access_log, change_store, local_settings, projection
-from storage.ledger.access_log import Event
-from storage.ledger.projection import EnrolledSubject
 from storage.ledger.stored_value_check import require_parsable
 from storage.policy import roles, signing
+from storage.policy.access_events import Event
 from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType, is_centre_only
 from storage.policy.changes import STUDY, Entry, Source, workstation
 from storage.policy.copy_records import Copy
+from storage.policy.enrolment import EnrolledSubject
 from storage.policy.free_text import clean_line
 from storage.policy.roles import Account, Permission
 from storage.policy.study_state import StudyState
 from storage.session.casebook_cache import CasebookCache
 from storage.session.passwords import NewPasswordNeeded, open_key, why_replace
 from studies.study_type import AnyStudy
+
+
+class _RollBackError(Exception):
+    pass
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,17 @@ class Session:
         casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
         require_parsable(self.file.path, self.study_type, casebooks)
         return casebooks
+
+    def reading(self) -> AbstractContextManager[None]:
+        """Several reads that see one state of the file. Keep it short: another window's save waits for it."""
+        return self.database.reading()
+
+    @contextmanager
+    def rolled_back(self) -> Iterator[None]:
+        """A transaction that is always undone, for seeing what an operation would do."""
+        with suppress(_RollBackError), self.writing():
+            yield
+            raise _RollBackError
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -59,7 +59,7 @@ def refresh(session: Session, scopes: Collection[str], unless_newer_than: timede
             key = local_settings.own_key(session.database)
             for report in _due(session, scopes, unless_newer_than):
                 body = canonical_json(report)
-                _keep(session.database, report, body, key.sign(_SIGNED_AS + body))
+                _save(session.database, report, body, key.sign(_SIGNED_AS + body))
 
 
 def parcels(database: Database, scopes: Collection[str], but: str = "") -> list[Parcel]:
@@ -86,17 +86,19 @@ def receive(database: Database, study_state: StudyState, parcel: Parcel) -> str:
     if before and report.generation <= before.generation:
         return ""
     if not all(projection.position_of(database, id) for id in (*report.heads, *report.study_heads)):
-        if report.generation > _latest_not_kept(database, report):
-            local_settings.set_setting(database, _not_kept(report), str(report.generation))
+        if report.generation > _generation_ahead(database, report):
+            with database.side_tables() as db:
+                row = {"copy": report.copy, "scope": report.scope, "generation": report.generation}
+                db.table("reports_ahead").insert(row, replace=True)
         return _LACKING.format(copy.name)
-    _keep(database, report, parcel.body, parcel.signature)
+    _save(database, report, parcel.body, parcel.signature)
     has_lost = before and any(ancestry.beyond(database, before.heads, report.heads))
     return _GONE_BACK.format(copy.name) if has_lost else ""
 
 
 def is_overtaken(database: Database, report: Acknowledgement) -> bool:
     """Whether its copy has since reported changes that have not come here."""
-    return _latest_not_kept(database, report) > report.generation
+    return _generation_ahead(database, report) > report.generation
 
 
 def heads_known_to(session: Session, peer: Copy) -> Mapping[str, Sequence[str]]:
@@ -108,12 +110,10 @@ def heads_known_to(session: Session, peer: Copy) -> Mapping[str, Sequence[str]]:
     return heads
 
 
-def _not_kept(report: Acknowledgement) -> str:
-    return f"unmatched report of {report.copy} on {report.scope}"
-
-
-def _latest_not_kept(database: Database, report: Acknowledgement) -> int:
-    return int(local_settings.get_setting(database, _not_kept(report)) or 0)
+def _generation_ahead(database: Database, report: Acknowledgement) -> int:
+    """Of the latest acknowledgement from that copy and scope that named changes which had not come here; else 0."""
+    sql = "SELECT generation FROM reports_ahead WHERE copy = ? AND scope = ?"
+    return int(database.value(sql, report.copy, report.scope) or 0)
 
 
 def _due(session: Session, scopes: Collection[str], fresh: timedelta) -> list[Acknowledgement]:
@@ -136,5 +136,7 @@ def _due(session: Session, scopes: Collection[str], fresh: timedelta) -> list[Ac
     return due
 
 
-def _keep(database: Database, report: Acknowledgement, body: bytes, signature: bytes) -> None:
-    database.run("INSERT OR REPLACE INTO reports VALUES (?, ?, ?, ?)", report.copy, report.scope, body, signature)
+def _save(database: Database, report: Acknowledgement, body: bytes, signature: bytes) -> None:
+    with database.side_tables() as db:
+        row = {"copy": report.copy, "scope": report.scope, "body": body, "signature": signature}
+        db.table("reports").insert(row, replace=True)

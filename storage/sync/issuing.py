@@ -21,9 +21,9 @@ from storage.ledger import (
     photograph_store,
     projection,
 )
-from storage.ledger.access_log import Event
 from storage.ledger.copy_key import CopyKey
 from storage.policy import roles
+from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import STUDY, Change, Entry, SignedChange, site_scope
 from storage.policy.copy_records import CENTRE, COPY, THE_CENTRE, Copy, NumberRange

@@ -47,9 +47,8 @@ def receive(database: Database, study_state: StudyState, parcel: Parcel) -> None
 def delete_unused_keys(database: Database, study_state: StudyState) -> None:
     """Those that a reset has replaced, and those of users who no longer work in this copy."""
     kept = _kept(study_state, local_settings.this_copy(database, study_state))
-    for (public_key,) in database.rows("SELECT public_key FROM private_keys"):
-        if public_key not in kept:
-            key_store.delete_key(database, public_key)
+    for public_key in key_store.public_keys(database) - kept:
+        key_store.delete_key(database, public_key)
 
 
 def _kept(study_state: StudyState, copy: Copy) -> set[str]:

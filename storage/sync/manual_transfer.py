@@ -8,10 +8,9 @@ from scoring.errors import UserError
 from scoring.wording import counted, listed
 from storage.files.backup_folders import BackupOccasion
 from storage.integrity import backups
-from storage.ledger import local_settings
 from storage.policy.copy_records import Copy, NumberRange
 from storage.session.user_session import Session
-from storage.sync import packets
+from storage.sync import outgoing, packets
 from storage.sync.peer_status import PeerStatus
 from storage.sync.receive_summary import ReceiveSummary
 from system.atomic_files import unused_path
@@ -29,7 +28,7 @@ class SentPacket(NamedTuple):
 
 
 def require_sendable(session: Session, peers: Sequence[Copy], folder: Path) -> None:
-    local_settings.own_key(session.database)  # Refuses in a study with no copies.
+    outgoing.require_copies(session)
     if not peers:
         raise UserError("Every other copy has been retired, so there is none to send to.")
     if not folder.is_dir():

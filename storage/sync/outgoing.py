@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from scoring.errors import UserError
 from storage.db.connection import Database
-from storage.ledger import ancestry, photograph_store, projection
+from storage.ledger import ancestry, local_settings, photograph_store, projection
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import Change, digest
 from storage.policy.copy_records import Copy
@@ -19,6 +19,11 @@ def peers(session: Session) -> list[Copy]:
     """The copies with which this one exchanges: at a site, the centre and the site's other workstations."""
     copy = session.copy
     return [each for each in session.study_state.copies.values() if copy.exchanges_with(each) and not each.retired]
+
+
+def require_copies(session: Session) -> None:
+    """Refuses in a study that has never issued a copy."""
+    local_settings.own_key(session.database)
 
 
 def peer_named(session: Session, name: str) -> Copy:

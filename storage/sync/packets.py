@@ -18,7 +18,7 @@ from anyascii import anyascii
 
 from scoring.errors import UserError
 from storage.ledger import local_settings
-from storage.ledger.access_log import Event
+from storage.policy.access_events import Event
 from storage.policy.changes import Instant, canonical_json
 from storage.policy.copy_records import Copy
 from storage.session.user_session import Session
@@ -65,7 +65,7 @@ def receive(session: Session, path: Path, dry_run: bool = False, logged: bool = 
     """All or nothing. A dry run says the same, and changes nothing."""
     address, parcels = _opened(session, path)
     try:
-        with receiving.rehearsing(session) if dry_run else nullcontext(), session.writing():
+        with session.rolled_back() if dry_run else nullcontext(), session.writing():
             received = receiving.receive(session, parcels)
             received = replace(received, sender=_sender(session, path, address, parcels).name)
             if logged:

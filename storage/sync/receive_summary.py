@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from scoring.casebook import Address
 from scoring.errors import Problem
-from scoring.wording import counted, listed
+from scoring.wording import counted
 from storage.audit import audit_trail
 from storage.audit.formatting import CHANGE_TYPE_NAMES
 from storage.ledger import projection
@@ -106,5 +106,5 @@ class SummaryBuilder:
             standing = review_records.voided_by(session.database, id, addresses)
             lost = [each for each in before if each not in standing]
             if lost and subject and session.account.may(roles.READ, subject.site):
-                said.append(f"This voids {listed(lost)} on subject {subject.number}.")
+                said.append(review_records.voiding_sentence(lost, subject.number))
         return said

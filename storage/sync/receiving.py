@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from itertools import chain
@@ -25,10 +25,6 @@ class MissingChangesError(UserError):
     """They build on changes that this copy has not had."""
 
 
-class _Rehearsed(Exception):
-    pass
-
-
 @gc_paused()
 def receive(session: Session, parcels: Iterable[Parcel], lenient: bool = False) -> ReceiveSummary:
     """Judge each new change against what its author had seen, and merge. What is here already is passed over.
@@ -40,14 +36,6 @@ def receive(session: Session, parcels: Iterable[Parcel], lenient: bool = False) 
         intake = _Receiver(session, list(parcels), lenient)
         intake.merge()
         return replace(intake.watch.received(intake.refused), of_copies=sorted(intake.cautions - {""}))
-
-
-@contextmanager
-def rehearsing(session: Session) -> Iterator[None]:
-    """Whatever is written inside is taken back."""
-    with suppress(_Rehearsed), session.writing():
-        yield
-        raise _Rehearsed
 
 
 def _require_well_formed(change: Change) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scoring.errors import UserError
-from storage.db.connection import InaccessibleFileError
+from storage.errors import InaccessibleFileError
 from storage.ledger import local_settings
 from storage.policy.changes import canonical_json, digest
 from storage.policy.copy_records import Copy

@@ -6,9 +6,8 @@ from datetime import date
 from scoring.casebook import Casebook, Record
 from scoring.datasets import DataType, Row, Variable, assigned, derived, flag
 from scoring.kinds import Choice
-from scoring.times import day_span
 from scoring.wording import yes_no
-from studies.crf.forms import ADVERSE_EVENTS, MEDICATIONS
+from studies.crf.forms import ADVERSE_EVENTS, MEDICATIONS, widest_span
 from studies.crf.logs import LABORATORY
 from studies.crf.treatments import TREATMENT_NUMBERS, Treatment, treatment_codelists
 
@@ -55,8 +54,8 @@ class EventDays:
     """The days of a subject's adverse events, medications and laboratory tests, read once for all of their rows."""
 
     def __init__(self, casebook: Casebook) -> None:
-        self._events = [span(event) for event in casebook.records(ADVERSE_EVENTS.name)]
-        self._medications = [span(medication) for medication in casebook.records(MEDICATIONS.name)]
+        self._events = [widest_span(event) for event in casebook.records(ADVERSE_EVENTS.name)]
+        self._medications = [widest_span(medication) for medication in casebook.records(MEDICATIONS.name)]
         self._tests = [(day, day) for test in casebook.records(LABORATORY.name) if (day := test.day("date"))]
 
     def flags(self, first: date, last: date) -> Row:
@@ -69,14 +68,8 @@ class EventDays:
 def medication_timing(medication: Record, first_exposure: date | None) -> str:
     if first_exposure is None:
         return ""
-    start, end = span(medication)
+    start, end = widest_span(medication)
     return PRIOR if end < first_exposure else DURING if start >= first_exposure else BOTH
-
-
-def span(event: Record) -> tuple[date, date]:
-    """The widest run of days that an event's start and end can mean."""
-    start, end = event.text("start"), event.text("end")
-    return day_span(start)[0] if start else date.min, day_span(end)[1] if end else date.max
 
 
 def _any_during(spans: Iterable[tuple[date, date]], first: date, last: date) -> str:

@@ -6,8 +6,7 @@ from itertools import pairwise
 from scoring.casebook import Casebook
 from scoring.status import Finding
 from scoring.times import day_span, imputed_day
-from studies.adam.bds import span
-from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, DISCONTINUED, DISPOSITION, MEDICATIONS
+from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, DISCONTINUED, DISPOSITION, MEDICATIONS, widest_span
 from studies.crf.logs import HISTORY, VITAL_SIGNS
 
 
@@ -19,7 +18,7 @@ def common_findings(casebook: Casebook) -> Iterator[Finding]:
     yield from _logs(casebook)
     for form in (ADVERSE_EVENTS, MEDICATIONS, HISTORY):
         for event in casebook.records(form.name):
-            start, end = span(event)
+            start, end = widest_span(event)
             if end < start:
                 yield Finding("ends-before-start", event.at("end"), f"{event.text(form.key[0])} ends before it starts.")
 

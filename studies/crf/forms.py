@@ -1,9 +1,11 @@
 """The forms of every study: subjects, adverse events, medications, deviations and disposition."""
 
-from scoring.casebook import SUBJECTS, Casebook
+from datetime import date
+
+from scoring.casebook import SUBJECTS, Casebook, Record
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
-from scoring.times import Day
+from scoring.times import Day, day_span
 from studies.crf.logs import COMMENTS, END, HISTORY, LABORATORY, START, VITAL_SIGNS
 from studies.protocol import Protocol
 
@@ -137,3 +139,9 @@ def _deviations(patches: tuple[str, ...]) -> Form:
     identity = (Field("description", "Description", Text()), Field("date", "Date", Day(partial=True)), *patch)
     fields = (*identity, Field("major", "Major", YES_NO))
     return Form(DEVIATIONS, "Deviations", fields, key=tuple(field.name for field in identity), log=True)
+
+
+def widest_span(event: Record) -> tuple[date, date]:
+    """The widest run of days that an event's start and end can mean."""
+    start, end = event.text("start"), event.text("end")
+    return day_span(start)[0] if start else date.min, day_span(end)[1] if end else date.max

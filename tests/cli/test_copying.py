@@ -63,16 +63,16 @@ def test_refused_packet_does_not_stop_the_next(trialscore, clinic, network):
 
 
 def test_exchange_through_a_remembered_folder(trialscore, network, post):
-    context, ward = network.issue("Desk"), network.issue("Ward")
+    desk, ward = network.issue("Desk"), network.issue("Ward")
     ward.enrol("1")
     assert "has no shared folder" in trialscore("exchange", ward.path, *AT_THE_SITE, status=1)
     trialscore("exchange", ward.path, post, *AT_THE_SITE)
     assert shared_folder.chosen(ward.session("staff")) is None
-    assert "Received from “Ward”" in trialscore("exchange", context.path, post, "--keep", *AT_THE_SITE)
-    assert data(context) == data(ward)
-    assert "Took 0 packets" in trialscore("exchange", context.path, *AT_THE_SITE)
-    trialscore("exchange", context.path, "--forget", *AT_THE_SITE)
-    assert shared_folder.chosen(context.session("staff")) is None
+    assert "Received from “Ward”" in trialscore("exchange", desk.path, post, "--keep", *AT_THE_SITE)
+    assert data(desk) == data(ward)
+    assert "Took 0 packets" in trialscore("exchange", desk.path, *AT_THE_SITE)
+    trialscore("exchange", desk.path, "--forget", *AT_THE_SITE)
+    assert shared_folder.chosen(desk.session("staff")) is None
 
 
 def test_value_in_conflict_is_listed_and_settled(trialscore, clinic, network):

@@ -143,7 +143,7 @@ def work_in_two_copies(centre, folder):
 def main():
     signing.PASSWORD_COST = signing.TOKEN_COST
     platform.node = lambda: "workstation"
-    folder = kept_folder(schema.format_version())
+    folder = kept_folder(schema.FORMAT)
     folder.mkdir(exist_ok=True)
     with TemporaryDirectory() as name:
         scratch = Path(name)

@@ -8,11 +8,11 @@ import pytest
 from exporters.common.manifest import read_anchor
 from exporters.submission import package
 from storage.closeout import locking, snapshots
-from storage.db import schema
 from storage.entry import photographs, subject_views
 from storage.files.study_file import StudyFile
 from storage.integrity import restoring
 from storage.integrity.verification import verify
+from storage.policy.hold_causes import HoldCause
 from storage.reconcile import conflicts, held_changes
 from storage.review import queries
 from storage.review.review_status import SdvState
@@ -20,10 +20,11 @@ from storage.session.user_session import sign_in
 from storage.sync import packets
 from storage.sync.peer_status import peer_statuses
 from system import images
-from tests.formats.make import FIRST_SCORE, UNBLINDED_TYPES, kept_folder
+from tests.formats.make import FIRST_SCORE, FOLDER, UNBLINDED_TYPES, kept_folder
 from tests.support.copies_on_disk import Workstation, data, faults
 from tests.support.studies_on_disk import PASSWORD
 
+KEPT_FORMATS = sorted(int(folder.name) for folder in FOLDER.glob("[0-9]*"))
 FIRST_TYPES = (
     "adhesion",
     "irritation",
@@ -37,7 +38,7 @@ FIRST_TYPES = (
 )
 
 
-@pytest.fixture(params=range(1, schema.format_version() + 1), ids="format {}".format)
+@pytest.fixture(params=KEPT_FORMATS, ids="format {}".format)
 def kept(request, tmp_path):
     """A folder with the kept files of one format, to open and change."""
     folder = shutil.copytree(kept_folder(request.param), tmp_path / "kept")
@@ -75,7 +76,7 @@ def test_waiting_packets_are_received_and_the_copies_then_agree(kept):
         assert (data(centre), faults(centre, site)) == (data(site), [])
         (conflict,) = conflicts.find(manager)
         assert sorted(side.shown for side in conflict.sides) == ["1", "2"]
-        assert len(held_changes.find(manager)) == 1
+        assert [each.cause for each in held_changes.find(manager)] == [HoldCause.FREEZE]
         assert [each.confirmed_by for each in peer_statuses(manager)] == ["investigator"]
 
 

@@ -7,17 +7,17 @@ from tests.support.copies_on_disk import data, faults, packet, send
 def test_conflict_arrives_by_packet_is_seen_everywhere_and_is_settled(user, clinic, network):
     subject = clinic.enrol("014", randomized="2026-03-01")
     clinic.save(subject, "patches", "1", applied="2026-03-01 20:00")
-    context, ward = network.issue("Desk"), network.issue("Ward")
+    desk, ward = network.issue("Desk"), network.issue("Ward")
     ward.score(subject, "3")
 
-    user.open(context.path, "staff")
+    user.open(desk.path, "staff")
     user.open_subject("014")
     user.type("1")
-    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{packet(ward, context)}{{Enter}}")
+    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{packet(ward, desk)}{{Enter}}")
     user.wait()
     assert "Nothing is received yet" in user.words()
     assert "1 new conflict to settle" in user.words()
-    assert conflicts.count(context.session("staff")) == 0
+    assert conflicts.count(desk.session("staff")) == 0
     user.type("{Enter}")
     footer = user.workspace.footer.copies
     user.wait(lambda: footer.to_settle.text() == "≠ 1 conflict")
@@ -44,7 +44,7 @@ def test_conflict_arrives_by_packet_is_seen_everywhere_and_is_settled(user, clin
     user.open_subject("014")
     assert user.grid()[0][0] == "3"
     assert "between copies" not in user.words()
-    send(context, ward)
-    assert data(ward) == data(context)
+    send(desk, ward)
+    assert data(ward) == data(desk)
     assert conflicts.count(ward.session("staff")) == 0
-    assert not faults(context, ward)
+    assert not faults(desk, ward)

@@ -7,7 +7,6 @@ given how often it did, and says what the kill left.
 import os
 from contextlib import closing, contextmanager, redirect_stdout
 from io import StringIO
-from unittest.mock import patch
 
 from cli.main import trialscore
 from exporters.submission import package
@@ -20,7 +19,9 @@ from storage.files.backup_folders import BackupOccasion, backups_of
 from storage.files.backup_writer import verify_any_format
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
+from storage.ledger.replay import ENTRY_COLUMNS
 from storage.session.user_session import sign_in
+from tests.support.later_format import later_format
 from tests.support.studies_on_disk import PASSWORD, Clinic
 
 SUBJECTS = 12
@@ -105,32 +106,29 @@ class Import:
         return "imported" if found else "backed up, not imported" if backups_of(study) else "not begun"
 
 
-def _next_format(database):
-    """It moves every value out of its table and back, and is large enough to write to the file before it commits."""
-    database.run("CREATE TABLE set_aside AS SELECT *, zeroblob(60000) FROM entries")
-    columns = ", ".join(f'"{name}"' for (name,) in database.rows("SELECT name FROM pragma_table_info('entries')"))
-    database.run("DELETE FROM entries")
-    database.run(f"INSERT INTO entries SELECT {columns} FROM set_aside")
+# It moves every value out of its table and back, and is large enough to write to the file before it commits.
+_NEXT_FORMAT = (
+    "CREATE TABLE set_aside AS SELECT *, zeroblob(60000) FROM entries",
+    "DELETE FROM entries",
+    f"INSERT INTO entries SELECT {ENTRY_COLUMNS}, current FROM set_aside",
+)
 
 
 class Migration:
     def work(self, study, acknowledge):
-        with self._newer_version(), StudyFile(study):
+        with later_format(*_NEXT_FORMAT), StudyFile(study):
             acknowledge()
 
     def judge(self, study, acknowledged):
-        with self._newer_version():
+        with later_format(*_NEXT_FORMAT):
             made = [backup.occasion for backup in backups_of(study)]
             with verified(study) as session:
-                assert session.database.value("PRAGMA user_version") == schema.format_version()
+                assert session.database.value("PRAGMA user_version") == schema.FORMAT
                 assert len(subject_views.subjects(session)) == SUBJECTS
         migrated_only_now = len(backups_of(study)) > len(made)
         assert migrated_only_now or made == [BackupOccasion.MIGRATION]
         assert not (acknowledged and migrated_only_now)
         return "not begun" if not made else "backed up, not migrated" if migrated_only_now else "migrated"
-
-    def _newer_version(self):
-        return patch.object(schema, "MIGRATIONS", [*schema.MIGRATIONS, _next_format])
 
 
 class Export:

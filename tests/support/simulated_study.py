@@ -16,8 +16,8 @@ from storage.accounts import administration, credentials
 from storage.accounts.administration import NewAccount
 from storage.amendments import amending
 from storage.closeout import freezing, locking, population_overrides
-from storage.db.connection import DamagedFileError
 from storage.entry import double_entry, grid_entry, photographs, saving, subject_views
+from storage.errors import DamagedFileError
 from storage.files.backup_folders import BackupOccasion
 from storage.integrity import backups, restoring
 from storage.ledger import change_store, projection

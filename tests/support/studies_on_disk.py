@@ -7,7 +7,7 @@ from storage.accounts.administration import NewAccount, add_account
 from storage.accounts.new_study import FOUNDER_GRANTS, create_study
 from storage.entry import saving
 from storage.files.study_file import StudyFile
-from storage.ledger.access_log import Access
+from storage.ledger import access_log
 from storage.policy.changes import Source
 from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
@@ -70,4 +70,4 @@ class Clinic:
 def accesses(database):
     """The access log, newest first."""
     rows = database.rows("SELECT body FROM access_log ORDER BY seq DESC")
-    return [Access.decode(database, body) for (body,) in rows]
+    return [access_log.decode(database, body) for (body,) in rows]

@@ -1,8 +1,5 @@
 """Keeps a study exchanging while someone is signed in to it. That takes a process: a thread would slow each key."""
 
-import multiprocessing
-from contextlib import suppress
-
 from PySide6.QtCore import QDeadlineTimer, QObject, QTimer, Signal
 
 from desktop.common.error_reporting import explain
@@ -10,39 +7,28 @@ from desktop.common.sync_events import SyncStatus
 from desktop.common.sync_state import SyncState
 from desktop.copies.background.sync_process import SyncRequest, serve
 from storage.session.user_session import Session
+from system.child_process import ChildProcess, ProcessEndedError
 
 _POLL_MILLISECONDS = 300
 _RESTART_MILLISECONDS = 30_000
 _PARTING_SECONDS = 6
 
 
-class _Runner:
-    def __init__(self, session: Session) -> None:
-        context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=serve, args=(theirs, session.ticket()), daemon=True)
-        self._process.start()
-        theirs.close()
+def _next_status(process: ChildProcess, wait_seconds: float = 0) -> SyncStatus | Exception | None:
+    """The process's next message, if it sends one in that time. An exception is its last."""
+    try:
+        return process.receive() if process.has_message(wait_seconds) else None
+    except ProcessEndedError:
+        return RuntimeError("The exchanging process ended without an answer.")
 
-    def order(self, order: SyncRequest) -> None:
-        with suppress(OSError):  # If it has ended, `news` says so.
-            self._pipe.send(order)
 
-    def news(self, seconds: float = 0) -> SyncStatus | Exception | None:
-        """Its next word, if it has one by then. An exception is its last."""
-        try:
-            return self._pipe.recv() if self._pipe.poll(seconds) else None
-        except (EOFError, OSError):
-            return RuntimeError("The exchanging process ended without an answer.")
-
-    def end(self, seconds: float = 0) -> None:
-        """When this returns, it holds no file open. Each of its writes is whole, however it ends."""
-        deadline = QDeadlineTimer(round(1000 * seconds))
-        while not deadline.hasExpired() and not isinstance(self.news(deadline.remainingTime() / 1000), Exception):
-            pass
-        self._process.kill()
-        self._process.join()
-        self._pipe.close()
+def _end(process: ChildProcess, wait_seconds: float = 0) -> None:
+    """Kill it once it has finished or the time is up. Each of its writes is whole, however it ends."""
+    deadline = QDeadlineTimer(round(1000 * wait_seconds))
+    while not deadline.hasExpired():
+        if isinstance(_next_status(process, deadline.remainingTime() / 1000), Exception):
+            break
+    process.kill()
 
 
 class BackgroundSync(QObject):
@@ -53,8 +39,8 @@ class BackgroundSync(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._session: Session | None = None
-        self._runner: _Runner | None = None
-        self._leaving: _Runner | None = None
+        self._process: ChildProcess | None = None
+        self._leaving: ChildProcess | None = None
         self._sync_status, self._rested = SyncStatus(), QDeadlineTimer(0)
         self._passwords: dict[str, str] = {}
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
@@ -79,10 +65,10 @@ class BackgroundSync(QObject):
     def part(self) -> None:
         """The user has left, and their key must too. One last try goes on meanwhile."""
         self._session, self._sync_status = None, SyncStatus()
-        if self._runner:
+        if self._process:
             self._await_parting()
-            self._leaving, self._runner = self._runner, None
-            self._leaving.order(SyncRequest(self._passwords, last=True))
+            self._leaving, self._process = self._process, None
+            self._leaving.send(SyncRequest(self._passwords, last=True))
 
     def end(self) -> None:
         """Wait a little for the last try."""
@@ -92,7 +78,7 @@ class BackgroundSync(QObject):
 
     def _await_parting(self) -> None:
         if self._leaving:
-            self._leaving.end(_PARTING_SECONDS)
+            _end(self._leaving, _PARTING_SECONDS)
             self._leaving = None
 
     def _take_password(self, url: str, password: str) -> None:
@@ -102,19 +88,19 @@ class BackgroundSync(QObject):
     def _exchange_now(self) -> None:
         self._rested.setRemainingTime(0)
         self._timer.start()
-        if self._runner:
-            self._runner.order(SyncRequest(self._passwords))
+        if self._process:
+            self._process.send(SyncRequest(self._passwords))
 
     def _poll(self) -> None:
         """It never reads the study, which would hold up the window while another process writes."""
-        if self._leaving and isinstance(self._leaving.news(), Exception):
+        if self._leaving and isinstance(_next_status(self._leaving), Exception):
             self._await_parting()
-        if self._session and not self._runner and not self._leaving and self._rested.hasExpired():
+        if self._session and not self._process and not self._leaving and self._rested.hasExpired():
             self._start(self._session)
-        while self._runner and (news := self._runner.news()) is not None:
+        while self._process and (news := _next_status(self._process)) is not None:
             if isinstance(news, Exception):
-                self._runner.end()
-                self._runner = None
+                _end(self._process)
+                self._process = None
                 self._rested.setRemainingTime(_RESTART_MILLISECONDS)
                 news = self._sync_status._replace(
                     fault=f"Exchanging has stopped, and will begin again. {explain(news)}"
@@ -124,5 +110,5 @@ class BackgroundSync(QObject):
 
     def _start(self, session: Session) -> None:
         if not session.file.vanished and not session.file.replaced:
-            self._runner = _Runner(session)
-            self._runner.order(SyncRequest(self._passwords))
+            self._process = ChildProcess(serve, session.ticket())
+            self._process.send(SyncRequest(self._passwords))

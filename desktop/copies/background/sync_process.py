@@ -1,22 +1,20 @@
 """The process that exchanges while a study is open. It needs no Qt, and does little while nothing moves."""
 
-import signal
 import time
 import traceback
 from collections import deque
 from collections.abc import Mapping
-from contextlib import suppress
-from multiprocessing.connection import Connection
 from typing import NamedTuple
 
 from desktop.common.sync_events import SyncEvent, SyncStatus
 from desktop.copies.background.transports import FolderTransport, HubTransport, Transport
 from scoring.errors import UserError
-from storage.db.connection import InaccessibleFileError
+from storage.errors import InaccessibleFileError
 from storage.reconcile import conflicts, held_changes
 from storage.session.user_session import Session, SessionTicket
 from storage.sync import outgoing
 from storage.sync.hub import link
+from system.child_process import Pipe
 
 _TICK = 0.4  # Seconds.
 _LONGEST_DEFERRAL = 3
@@ -73,20 +71,18 @@ class SyncLoop:
         return len({seq for peer in peers for seq in outgoing.unsent_changes(session, peer)})
 
 
-def serve(pipe: Connection, ticket: SessionTicket) -> None:
-    """Until the last order, or until the window's end of the pipe closes."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in the terminal is meant for the window.
-    with suppress(EOFError, ConnectionError):
-        try:
-            with ticket.session() as session:
-                _keep_syncing(pipe, session)
-        except (EOFError, ConnectionError):
-            raise
-        except Exception as error:
-            pipe.send(error if isinstance(error, UserError) else RuntimeError(traceback.format_exc()))
+def serve(pipe: Pipe, ticket: SessionTicket) -> None:
+    """Sync until the last request, or until the window closes its end of the pipe."""
+    try:
+        with ticket.session() as session:
+            _keep_syncing(pipe, session)
+    except (EOFError, ConnectionError):
+        raise
+    except Exception as error:
+        pipe.send(error if isinstance(error, UserError) else RuntimeError(traceback.format_exc()))
 
 
-def _keep_syncing(pipe: Connection, session: Session) -> None:
+def _keep_syncing(pipe: Pipe, session: Session) -> None:
     rounds, told = SyncLoop(session), None
     order: SyncRequest | None = None
     while not session.file.replaced:

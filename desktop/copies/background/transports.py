@@ -11,7 +11,7 @@ from threading import Thread
 
 from desktop.common.sync_events import SyncEvent, TransportStatus
 from scoring.errors import UserError
-from storage.db.connection import InaccessibleFileError
+from storage.errors import InaccessibleFileError
 from storage.session.user_session import Session
 from storage.sync import shared_folder
 from storage.sync.hub import link

@@ -4,7 +4,7 @@ import json
 from datetime import datetime, timedelta
 
 from storage.ledger import local_settings
-from storage.ledger.access_log import Event
+from storage.policy.access_events import Event
 from storage.policy.changes import Instant
 from storage.session.user_session import Session
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
 from scoring.times import imputed_day
-from studies.adam.bds import span
-from studies.crf.forms import DISCONTINUED, MEDICATIONS, stage
+from studies.crf.forms import DISCONTINUED, MEDICATIONS, stage, widest_span
 from studies.protocol import exact
 from studies.visits.definition.declarations import DOSING
 from studies.visits.definition.design import VisitDesign
@@ -46,4 +45,4 @@ def dosing_of(design: VisitDesign, casebook: Casebook) -> Dosing:
 def rescues_of(casebook: Casebook) -> tuple[Rescue, ...]:
     """In the order of their starts."""
     rescues = (each for each in casebook.records(MEDICATIONS.name) if each.yes("rescue"))
-    return tuple(sorted(Rescue(span(each)[0], each.text("drug")) for each in rescues))
+    return tuple(sorted(Rescue(widest_span(each)[0], each.text("drug")) for each in rescues))

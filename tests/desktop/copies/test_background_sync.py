@@ -104,10 +104,10 @@ def test_hub_that_keeps_silent_does_not_hold_up_the_folder(rounds, pair, folder,
 
 @pytest.mark.thorough
 def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, monkeypatch, network, worn, folder):
-    context, ward = network.issue("Desk"), network.issue("Ward")
+    desk, ward = network.issue("Desk"), network.issue("Ward")
     other = Driver(qtbot, monkeypatch)
     try:
-        for each, copy in ((user, context), (other, ward)):
+        for each, copy in ((user, desk), (other, ward)):
             each.open(copy.path, "staff")
             each.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{{Ctrl+Tab}}{folder}{{Enter}}")
             each.open_subject("014")
@@ -117,19 +117,19 @@ def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, m
         other.open_tab("Demographics")
         other.fill("Age", "4")
         other.window.lock()
-        context.enrol("016")
+        desk.enrol("016")
         other.wait(lambda: len(subject_views.subjects(ward.session("staff"))) == 3)
         other.type(f"{PASSWORD}{{Enter}}")
         assert other.focus().text() == "4"
         other.type("{End}1{Enter}")
 
         before = {child.pid for child in multiprocessing.active_children()}
-        runner = other.window.study._background_sync._runner._process.pid
+        runner = other.window.study._background_sync._process.pid
         assert runner in before
         other.window.close_study()
         assert runner not in {child.pid for child in multiprocessing.active_children()}
-        user.wait(lambda: data(context) == data(ward))
-        assert context.session("staff").casebook(worn[0]).subject.text("age") == "41"
+        user.wait(lambda: data(desk) == data(ward))
+        assert desk.session("staff").casebook(worn[0]).subject.text("age") == "41"
     finally:
         other.close()
 
@@ -138,18 +138,18 @@ def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, m
 def test_process_starts_with_the_first_copy_owns_up_to_dying_and_leaves_with_the_user(user, clinic, network):
     user.open(clinic.path, "manager")
     background_sync, context = user.window.study._background_sync, user.workspace.context
-    assert background_sync._runner is None
+    assert background_sync._process is None
     network.issue("Desk")
     clinic.enrol("1")
     user.wait(lambda: context.copies.sync_status.unsent == 1)
 
-    background_sync._runner._process.kill()
+    background_sync._process.kill()
     user.wait(lambda: "Offline" in user.workspace.footer.copies.standing.text())
     assert "Exchanging has stopped" in context.copies.sync_status.fault
     context.copies.exchange_wanted.emit()
     user.wait(lambda: not context.copies.sync_status.fault)
 
-    process = background_sync._runner._process
+    process = background_sync._process
     user.type("{Ctrl+L}")
-    user.wait(lambda: not process.is_alive())
-    assert background_sync._runner is None
+    user.wait(lambda: not process.alive)
+    assert background_sync._process is None

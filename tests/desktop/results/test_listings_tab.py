@@ -1,6 +1,6 @@
 import pytest
 
-from desktop import work
+from desktop.results import tasks
 from scoring.errors import UserError
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 
@@ -26,5 +26,5 @@ def test_evaluator_from_whom_scores_are_hidden_gets_no_listing(tmp_path):
     with Clinic(tmp_path / "study.trialscore", f"hide_earlier_scores = true\n{PROTOCOL}") as clinic:
         clinic.enrol("014")
         with pytest.raises(UserError, match="hides saved scores"):
-            work.listings(print, clinic.session("staff"), "")
-        assert work.listings(print, clinic.session("monitor"), "")[0][0].rows[0][:2] == ("01", "014")
+            tasks.listings(print, clinic.session("staff"), "")
+        assert tasks.listings(print, clinic.session("monitor"), "")[0][0].rows[0][:2] == ("01", "014")

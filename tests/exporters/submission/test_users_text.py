@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from lxml import etree
 
-from desktop import work
+from desktop.results import tasks
 from exporters.archive.audit_file import save_trail
 from exporters.submission.package import export
 from storage.audit.audit_trail import AuditFilter
@@ -59,7 +59,7 @@ def test_transport_file_and_define_have_it_as_typed(written):
 
 
 def test_preview_has_it_as_typed_beside_a_date_marked_as_imputed(session):
-    (events,) = (each for each in work.listings(print, session, "")[0] if "AELIST" in each.title)
+    (events,) = (each for each in tasks.listings(print, session, "")[0] if "AELIST" in each.title)
     assert events.rows[0][3:5] == (TYPED, "→2026-03-01")
 
 

@@ -10,9 +10,9 @@ from storage.audit import audit_trail
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
 from storage.ledger import access_log, change_store
-from storage.ledger.access_log import Event
 from storage.ledger.replay import verify_ledger
 from storage.policy import signing
+from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import STUDY, Entry
 from storage.policy.roles import LOCK, Grant, Role

@@ -6,7 +6,7 @@ from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.audit.audit_trail import AuditFilter
 from storage.closeout import freezing
-from storage.ledger.access_log import Event
+from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import Instant
 from storage.session.user_session import sign_in

@@ -136,4 +136,4 @@ def test_a_reason_that_names_a_treatment_is_refused_and_an_everyday_word_is_not(
     everyday = ["Positive pregnancy test", "Motor vehicle accident", "Needed treatment a day later", "On active duty"]
     for reason in everyday:
         code_breaks.record(manager, "s", WHEN, reason)
-    assert [each.reason for each in code_breaks.of_subject(manager.database, "s")] == everyday
+    assert [each.reason for each in code_breaks.of_subject(manager, "s")] == everyday

@@ -10,8 +10,8 @@ from storage.closeout import population_overrides
 from storage.closeout.freezing import freeze
 from storage.closeout.locking import lock
 from storage.closeout.unblinding import unblind
-from storage.db.connection import DamagedFileError
 from storage.entry import saving, subject_views
+from storage.errors import DamagedFileError
 from storage.integrity.verification import verify
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import Entry

@@ -3,7 +3,8 @@ from pathlib import PureWindowsPath
 import pytest
 
 from storage.db import connection
-from storage.db.connection import Database, InaccessibleFileError, file_uri
+from storage.db.connection import Database, file_uri
+from storage.errors import InaccessibleFileError
 from storage.ledger.replay import verify_ledger
 
 

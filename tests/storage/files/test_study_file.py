@@ -1,7 +1,7 @@
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -11,15 +11,16 @@ from storage.accounts.new_study import FOUNDER_GRANTS, create_study
 from storage.audit import audit_trail
 from storage.closeout import locking, snapshots
 from storage.db import schema
-from storage.db.connection import DamagedFileError
 from storage.entry import saving, subject_views
 from storage.entry.status_cache import StatusCache
+from storage.errors import DamagedFileError
 from storage.files.backup_folders import BackupOccasion, backups_of, folder_beside
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
 from storage.policy.signing import PrivateKey, public_key
 from storage.session.user_session import sign_in
 from tests.support.altered_studies import alter, append, ledger_of
+from tests.support.later_format import later_format
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL
 
 
@@ -142,40 +143,36 @@ def test_second_creation_by_a_stranger_is_refused(clinic):
         StudyFile(clinic.path)
 
 
-def next_format(monkeypatch, *statements):
-    def step(database):
-        for statement in statements:
-            database.run(statement)
-
-    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, step])
+@pytest.fixture
+def next_format():
+    with ExitStack() as later:
+        yield lambda *statements: later.enter_context(later_format(*statements))
 
 
-def test_migration_keeps_signatures_and_a_backup_in_the_older_format(clinic, monkeypatch):
-    version, signed = schema.format_version(), ledger_of(clinic)
-    next_format(monkeypatch, "CREATE INDEX acts_by_author ON acts (author)")
-    with StudyFile(clinic.path) as file:
+def test_migration_keeps_signatures_and_a_backup_in_the_older_format(clinic):
+    version, signed = schema.FORMAT, ledger_of(clinic)
+    with later_format("CREATE INDEX acts_by_author ON acts (author)"), StudyFile(clinic.path) as file:
         assert file.database.value("PRAGMA user_version") == version + 1
         assert verify(sign_in(file, "monitor", PASSWORD)).problems == []
     (backup,) = backups_of(clinic.path)
     assert (ledger_of(clinic), backup.occasion) == (signed, BackupOccasion.MIGRATION)
-    monkeypatch.setattr(schema, "MIGRATIONS", schema.MIGRATIONS[:-1])
     with StudyFile(backup.path) as older:
         assert older.revision == len(signed)
 
 
-def test_file_that_cannot_be_backed_up_is_read_and_not_migrated(clinic, monkeypatch):
+def test_file_that_cannot_be_backed_up_is_read_and_not_migrated(clinic, next_format):
     folder_beside(clinic.path).write_text("A file, where the folder would be")
     before = contents(clinic.path.parent)
-    next_format(monkeypatch, "CREATE TABLE later (id)")
+    next_format("CREATE TABLE later (id)")
     with StudyFile(clinic.path) as file:
         assert "not converted without a backup" in file.read_only
         assert len(subject_views.subjects(sign_in(file, "monitor", PASSWORD))) == 1
     assert contents(clinic.path.parent) == before
 
 
-def test_migration_cut_short_after_its_header_was_written_is_done_again(clinic, monkeypatch):
+def test_migration_cut_short_after_its_header_was_written_is_done_again(clinic, next_format):
     journal, database = clinic.path.with_name("study.trialscore-journal"), clinic.file.database
-    next_format(monkeypatch, "CREATE TABLE later (id)")
+    next_format("CREATE TABLE later (id)")
     with database.transaction():
         schema.migrate(database)
         database.run("INSERT INTO later VALUES (zeroblob(2e7))")  # More than the cache, so the journal is written.
@@ -186,26 +183,26 @@ def test_migration_cut_short_after_its_header_was_written_is_done_again(clinic, 
         assert file.database.rows("SELECT * FROM later") == []
 
 
-def test_older_file_opened_read_only_is_migrated_in_memory(clinic, monkeypatch):
+def test_older_file_opened_read_only_is_migrated_in_memory(clinic, next_format):
     before = contents(clinic.path.parent)
-    next_format(monkeypatch, "CREATE TABLE later (id)")
+    next_format("CREATE TABLE later (id)")
     with StudyFile(clinic.path, read_only=True) as file:
         assert file.database.rows("SELECT * FROM later") == []
     assert contents(clinic.path.parent) == before
 
 
-def test_failing_migration_leaves_the_file_as_it_was(clinic, monkeypatch):
+def test_failing_migration_leaves_the_file_as_it_was(clinic, next_format):
     before = clinic.path.read_bytes()
-    next_format(monkeypatch, "DELETE FROM entries", "DROP TABLE missing")
+    next_format("DELETE FROM entries", "DROP TABLE missing")
     with pytest.raises(UserError, match="left as it is"):
         StudyFile(clinic.path)
     assert clinic.path.read_bytes() == before
 
 
-def test_altered_file_is_not_migrated(clinic, monkeypatch):
+def test_altered_file_is_not_migrated(clinic, next_format):
     clinic.file.database.run("DROP TRIGGER changes_refuse_delete")
     before = contents(clinic.path.parent)
-    next_format(monkeypatch, "CREATE TABLE later (id)")
+    next_format("CREATE TABLE later (id)")
     with pytest.raises(DamagedFileError):
         StudyFile(clinic.path)
     assert contents(clinic.path.parent) == before

@@ -10,7 +10,7 @@ from storage.accounts.administration import NewAccount, add_account
 from storage.amendments import amending
 from storage.closeout import locking, unblinding
 from storage.entry import photographs, subject_views
-from storage.ledger.access_log import Event
+from storage.policy.access_events import Event
 from storage.policy.roles import Grant, Role
 from storage.reconcile import conflicts
 from storage.review import queries

@@ -1,0 +1,29 @@
+"""Adding photographs, as background tasks. No Qt here."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from desktop.jobs.task_kinds import Progress
+from storage.entry import photographs
+from storage.session.user_session import Session
+from system import images
+
+if TYPE_CHECKING:
+    pass
+
+
+def add_photographs(
+    progress: Progress,
+    session: Session,
+    subject: str,
+    paths: Sequence[Path],
+    caption: str,
+    record: photographs.RecordKey | None,
+) -> None:
+    checked = []
+    for number, path in enumerate(paths, 1):
+        progress(f"Checking {number}")
+        checked.append(images.read_image(path))
+    progress("Saving")
+    photographs.add(session, subject, checked, caption, record)

@@ -1,0 +1,18 @@
+"""The Review page's work, as background tasks. No Qt here."""
+
+from typing import TYPE_CHECKING
+
+from desktop.jobs.task_kinds import Progress, killable
+from scoring.report import Bars
+from storage.closeout import snapshots
+from storage.session.user_session import Session
+from studies.monitoring.scoring_review import scoring_review
+
+if TYPE_CHECKING:
+    pass
+
+
+@killable
+def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
+    trial = snapshots.for_results(session)
+    return scoring_review(trial.study_type, [each for each in trial.casebooks if site in ("", each.site)])
