@@ -11,6 +11,7 @@ class DamagedFileError(UserError):
 
     @classmethod
     def file(cls, name: object, cause: object) -> "DamagedFileError":
+        """The error for this file, with advice that suits a study or a backup."""
         advice = "choose an earlier backup" if is_backup(str(name)) else "restore it from a backup"
         return cls(f"{name} is damaged ({cause}). It has been left as it is: {advice}.")
 

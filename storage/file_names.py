@@ -6,5 +6,5 @@ BACKUP_SUFFIX = ".trialscore-backup"
 
 
 def is_backup(path: PurePath | str) -> bool:
-    """In any case of letters: some drives and archivers change it."""
+    """Whether the name ends as a backup's does, in any case of letters: some drives and archivers change it."""
     return PurePath(path).suffix.lower() == BACKUP_SUFFIX

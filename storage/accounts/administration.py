@@ -32,6 +32,7 @@ class NewAccount:
 
 
 def add_account(session: Session, new: NewAccount) -> None:
+    """Add an account with a new key, wrapped by its password. Refuses a user name or a full name that is taken."""
     key = signing.PrivateKey.generate()
     entries = account_entries(new, key, session.study_type.protocol)
     with session.writing():
@@ -56,11 +57,11 @@ def change_account(
             raise UserError(
                 "That would leave the study with no administrator. Give that role to another account first."
             )
-        held = projection.current_values(session.database, "")
+        current = projection.current_values(session.database, "")
         entries = [
             Entry("", ACCOUNT, user, name, value, before.changes)
             for name, value in (("roles", spell_grants(grants)), ("active", yes_no(active)))
-            if (before := held.get((ACCOUNT, user, name), CurrentValue())).value != value
+            if (before := current.get((ACCOUNT, user, name), CurrentValue())).value != value
             or restating
             or len(before.changes) > 1
         ]
@@ -68,12 +69,13 @@ def change_account(
             return
         if not reason.strip():
             raise UserError("Changing an account needs a reason.")
-        heads, earlier = projection.site_heads(session.database), held.get((ACCOUNT, user, ACCEPTED), CurrentValue())
+        heads, earlier = projection.site_heads(session.database), current.get((ACCOUNT, user, ACCEPTED), CurrentValue())
         entries.append(Entry("", ACCOUNT, user, ACCEPTED, json.dumps(heads), earlier.changes))
         session.commit(ChangeType.ACCOUNT, {STUDY: entries}, reason)
 
 
 def account_entries(new: NewAccount, key: signing.PrivateKey, protocol: Protocol) -> list[Entry]:
+    """The ledger entries of a new account. Refuses a short password, or roles that the protocol cannot have."""
     user = user_name(clean_line("user name", new.user, 60))
     if not user:
         raise UserError("The account needs a user name.")

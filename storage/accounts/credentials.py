@@ -22,7 +22,7 @@ from storage.session.user_session import Session, confirm_identity, sign_in, use
 
 
 def change_password(session: Session, current: str, new: str) -> None:
-    """The key stays the same."""
+    """Wrap the user's key with a new password. The key, and so everything that it has signed, stays the same."""
     _check_replacement(session.file, current, new)
     open_key(session.file, session.account, current, "The current password is wrong.")
     with session.writing():
@@ -31,7 +31,10 @@ def change_password(session: Session, current: str, new: str) -> None:
 
 
 def sign_in_with_new_password(file: StudyFile, user: str, current: str, new: str) -> Session:
-    """A temporary password goes together with its key, which the administrator could have kept."""
+    """Replace an expired or temporary password, and sign in.
+
+    A temporary password's key is replaced too, since the administrator who chose it could have kept that key.
+    """
     key = open_key(file, file.study_state.accounts.get(user_name(user)), current)
     session = Session(file, user_name(user), key)
     if session.account.temporary:
@@ -55,8 +58,8 @@ def reset_password(session: Session, user: str, temporary: str, reason: str) -> 
 
 def confirm_owner(session: Session, seen: Account, user: str, password: str) -> None:
     """As the second person, sign that the account's owner chose its present password."""
-    if objection := session.study_state.account_rules.why_not_confirm(session.account, seen):
-        raise UserError(objection)
+    if why_not := session.study_state.account_rules.why_not_confirm(session.account, seen):
+        raise UserError(why_not)
     confirm_identity(session, user, password)
     with session.writing():
         entries = replacement_entries(session.database, "", ACCOUNT, seen.user, {"confirmed_key": seen.key})
@@ -90,6 +93,7 @@ def _check_replacement(file: StudyFile, current: str, new: str) -> None:
 
 
 def account_named(session: Session, user: str) -> Account:
+    """Refuses a user name that the study does not have."""
     if (account := session.study_state.accounts.get(user_name(user))) is None:
         raise UserError(f"There is no account {user}.")
     return account

@@ -27,7 +27,7 @@ class CreatedStudy(NamedTuple):
 
 
 def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool = False) -> CreatedStudy:
-    """The file appears whole or not at all, and never replaces another."""
+    """Create a study file with its first account. The file appears whole or not at all, and never replaces another."""
     protocol = read_protocol(protocol_text).protocol
     key, recovery = signing.PrivateKey.generate(), signing.PrivateKey.generate()
     account = account_entries(founder, key, protocol)

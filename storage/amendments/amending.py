@@ -10,10 +10,10 @@ from storage.amendments import orphaned_data
 from storage.ledger import change_store, projection
 from storage.ledger.entry_builder import replacement_entries
 from storage.policy import roles
+from storage.policy.authorization import why_not_amendable
 from storage.policy.change_types import PROTOCOL, ChangeType
 from storage.policy.changes import STUDY
 from storage.policy.lock_records import ACCEPTED
-from storage.policy.study_state import why_not_amendable
 from storage.session.user_session import Session
 from studies.protocol_diff import Consequence, SettingChange, changed_settings, consequences
 from studies.registry import read_protocol
@@ -50,7 +50,7 @@ def why_not_amend(session: Session) -> str:
 
 
 def preview(session: Session, text: str) -> Amendment:
-    """Refuses an amendment that would orphan data, or change what no amendment may."""
+    """What the amended protocol would change. Refuses one that would orphan data, or change what no amendment may."""
     if why_not := why_not_amend(session):
         raise UserError(why_not)
     amended = read_protocol(text, "The amended protocol")

@@ -24,21 +24,22 @@ _MOST_LISTED = 20
 
 
 def require_no_orphans(database: Database, study_state: StudyState, amended: AnyStudy, since: int = 0) -> None:
-    """Refuse, naming the records. Subjects untouched after the revision `since` are taken as already checked.
+    """Refuse an amendment that has no place for something in the study, and name each such record.
 
-    Withdrawn subjects and records count, because they can be restored.
+    Subjects untouched after the revision `since` are taken as already checked. Withdrawn subjects and records count,
+    because they can be restored.
     """
     if database.value("SELECT 1 FROM changes WHERE scope = ? AND seq > ?", CODE, since):
         since = 0
     subjects = [*projection.enrolled(database), *projection.withdrawn(database)]
     casebooks = [projection.casebook(database, subject.id) for subject in subjects if subject.revision > since]
-    present, fit = study_state.study_type, ProtocolChecker(amended)
+    present, checker = study_state.study_type, ProtocolChecker(amended)
     problems = [
         *_roles(study_state, amended),
         *_randomization(present, amended, stored_allocations(database), casebooks),
-        *(problem for casebook in casebooks for problem in _records(present, amended, fit, casebook)),
-        *_held_changes(database, present, fit),
-        *_conflicting_values(database, present, fit),
+        *(problem for casebook in casebooks for problem in _records(present, amended, checker, casebook)),
+        *_held_changes(database, present, checker),
+        *_conflicting_values(database, present, checker),
     ]
     if problems:
         more = [Problem("", f"and {len(problems) - _MOST_LISTED} more")] if len(problems) > _MOST_LISTED else []
@@ -79,16 +80,16 @@ def _misassigned(study_type: AnyStudy, allocations: Sequence[Allocation], casebo
     return ""
 
 
-def _records(present: AnyStudy, amended: AnyStudy, fit: ProtocolChecker, casebook: Casebook) -> Iterator[Problem]:
+def _records(present: AnyStudy, amended: AnyStudy, checker: ProtocolChecker, casebook: Casebook) -> Iterator[Problem]:
     subject = f"Subject {casebook.number}{'' if casebook.subject.values else ' (withdrawn)'}"
     if casebook.site not in amended.protocol.sites:
         yield Problem(subject, f"the new version has no site {casebook.site}")
         return
     for name, form in present.forms.items():
         for row, values in casebook.forms.get(name, {}).items():
-            misfits = filter(None, (fit.value(name, *each) for each in values.items()))
-            if misfit := fit.record(name, row) or next(misfits, ""):
-                cause = f"the new version {misfit}"
+            mismatches = filter(None, (checker.value(name, *each) for each in values.items()))
+            if mismatch := checker.record(name, row) or next(mismatches, ""):
+                cause = f"the new version {mismatch}"
             else:
                 cause = _shifted(present, amended, casebook.site, form, values)
             if cause:
@@ -100,12 +101,14 @@ def _records(present: AnyStudy, amended: AnyStudy, fit: ProtocolChecker, caseboo
     for values in casebook.forms.get(PHOTOGRAPHS.name, {}).values():
         name, row = values.get("form", ""), values.get("row", "")
         # Unlike a score, a photograph cannot be cleared, so withdrawing it has to free its record.
-        if name and WITHDRAWN not in values and (misfit := fit.record(name, row)):
-            yield Problem(f"{subject}, photograph of {present.forms[name].describe(row)}", f"the new version {misfit}")
+        if name and WITHDRAWN not in values and (mismatch := checker.record(name, row)):
+            yield Problem(
+                f"{subject}, photograph of {present.forms[name].describe(row)}", f"the new version {mismatch}"
+            )
 
 
-def _held_changes(database: Database, present: AnyStudy, fit: ProtocolChecker) -> Iterator[Problem]:
-    """They may yet be released, and the amendment would not hold them again: it accepts all that the file has."""
+def _held_changes(database: Database, present: AnyStudy, checker: ProtocolChecker) -> Iterator[Problem]:
+    """Held changes must fit too: they may yet be released, and the amendment would not hold them again."""
     sql = (
         "SELECT value FROM entries WHERE subject = ? AND form = ? AND field = 'subject' ORDER BY current DESC, id DESC"
     )
@@ -114,25 +117,25 @@ def _held_changes(database: Database, present: AnyStudy, fit: ProtocolChecker) -
         if hold_rules.protocol_mismatch(present, change):
             continue  # An earlier amendment holds it until there is a place for all of it.
         for entry in (each for each in change.entries if each.value and each.form in present.forms):
-            if misfit := fit.entries([entry]):
+            if mismatch := checker.entries([entry]):
                 number, record = database.value(sql, entry.subject, SUBJECTS), present.forms[entry.form]
                 place = f"Subject {number}, {record.describe(entry.row)}, in a held change"
-                yield Problem(place, f"the new version {misfit.cause}")
+                yield Problem(place, f"the new version {mismatch.cause}")
                 break
 
 
-def _conflicting_values(database: Database, present: AnyStudy, fit: ProtocolChecker) -> Iterator[Problem]:
+def _conflicting_values(database: Database, present: AnyStudy, checker: ProtocolChecker) -> Iterator[Problem]:
     """A casebook has only one side of a conflict, and the other may be the one that is kept."""
     sql = """SELECT DISTINCT value FROM entries WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current
              ORDER BY value"""
     for subject, number in database.rows("SELECT id, number FROM subjects WHERE contested"):
         for form, row, field in concurrent_edits.conflicting_fields(database, subject):
-            if form not in present.forms or fit.record(form, row):
+            if form not in present.forms or checker.record(form, row):
                 continue
             for (value,) in database.rows(sql, subject, form, row, field)[:-1]:
-                if value and (misfit := fit.value(form, field, value)):
+                if value and (mismatch := checker.value(form, field, value)):
                     place = f"Subject {number}, {present.forms[form].describe(row)}, in a conflict"
-                    yield Problem(place, f"the new version {misfit}")
+                    yield Problem(place, f"the new version {mismatch}")
 
 
 def _shifted(present: AnyStudy, amended: AnyStudy, site: str, form: Form, values: Mapping[str, str]) -> str:

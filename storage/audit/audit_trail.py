@@ -48,7 +48,7 @@ class AuditLine(NamedTuple):
 
 @dataclass(frozen=True)
 class AuditFilter:
-    """Each part that is given narrows the trail. The access log heeds only the author, the kind and the days."""
+    """Each part that is given narrows the audit trail. The access log uses only the author, the kind and the days."""
 
     subject: str | None = None  # An id.
     form: str | None = None
@@ -74,7 +74,7 @@ def form_titles(session: Session) -> dict[str, str]:
 
 
 def subject_numbered(session: Session, number: str) -> str:
-    """The id of one of the user's subjects. One enrolled by mistake has a trail too."""
+    """The id of the subject with this number at the user's sites, even one who was enrolled by mistake."""
     withdrawn = (
         each
         for each in subject_views.withdrawn_subjects(session)
@@ -89,7 +89,7 @@ def search(
     session: Session, selection: AuditFilter, before: int | None = None, size: int = PAGE
 ) -> Iterator[list[AuditLine]]:
     """The lines, newest first, in batches that each take a moment to find. A batch may be empty."""
-    database, wording = session.database, EntryFormatter(session)
+    database, formatter = session.database, EntryFormatter(session)
     of_acts, of_entries = _tests_of_acts(session, selection), _tests_of_entries(selection)
     about, named = _about(database, selection)
     # A subject's entries are few and have an index, which the plus sign makes SQLite prefer.
@@ -107,7 +107,7 @@ def search(
         if selection.subject or _any_act(database, of_acts, bottom, top):
             rows = database.rows(sql, bottom, top, *named, *of_entries.values(), *of_acts.values(), size)
         try:
-            lines = [_line(wording, row) for row in rows]
+            lines = [_line(formatter, row) for row in rows]
         except (ValueError, TypeError) as error:
             raise DamagedFileError.file(session.file.path, "a line of its audit trail cannot be read") from error
         yield lines
@@ -154,7 +154,7 @@ def accesses(session: Session) -> list[Access]:
 
 
 def visible_scopes(session: Session) -> list[str]:
-    """The treatment code is among them only after the lock, and for one who reads the whole study."""
+    """The scopes whose entries this user may see. The treatment code needs the lock, and a role for the whole study."""
     code = [CODE] if session.account.may(roles.READ) and session.study_state.lock else []
     return [STUDY, *map(site_scope, session.sites(roles.READ)), *code]
 
@@ -208,9 +208,9 @@ def _any_act(database: Database, tests: Mapping[str, object], bottom: int, top: 
     return bool(database.value(sql, bottom, top, *tests.values()))
 
 
-def _line(wording: EntryFormatter, row: tuple[Any, ...]) -> AuditLine:
+def _line(formatter: EntryFormatter, row: tuple[Any, ...]) -> AuditLine:
     id, at, author, workstation, *stored, reason, sources, is_held = row
     files = ", ".join(f"{file} (SHA-256 {sha256[:12]}…)" for file, sha256 in json.loads(sources)) if sources else ""
-    action, *words = wording(StoredEntry(*stored))
+    action, *words = formatter(StoredEntry(*stored))
     made = id, datetime.fromisoformat(at), author, workstation
     return AuditLine._make((*made, f"{action} (held)" if is_held else action, *words, reason, files))

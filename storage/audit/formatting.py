@@ -93,7 +93,7 @@ class FormattedEntry(NamedTuple):
 
 
 class EntryFormatter:
-    """Words entries for one reader. It remembers the protocol, so make another for each page."""
+    """Puts entries into words for one user. It remembers the protocol, so make a new one for each page."""
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -115,13 +115,13 @@ class EntryFormatter:
 
     @cached_property
     def forms(self) -> dict[str, Form]:
-        """Each as the latest version of the protocol that has it declares it."""
+        """Every form that the study has ever had, as the latest version of the protocol that has it declares it."""
         versions = (study_type_of(version.text) for version in self.session.study_state.versions)
         apart = {PHOTOGRAPHS.name: PHOTOGRAPHS, OVERRIDE_FORM.name: OVERRIDE_FORM}
         return {name: form for each in versions for name, form in each.forms.items()} | apart
 
     def place(self, address: Address) -> tuple[str, str]:
-        """A record and its field."""
+        """The names of the record and the field at an address, as people read them."""
         form = self.forms.get(address.form)
         field = field_of(form, address.field) if form else None
         return form.describe(address.row) if form else address.form, field.label if field else address.field
@@ -143,26 +143,26 @@ def _titled(name: str) -> str:
     return name.lstrip("~").replace("_", " ").capitalize()
 
 
-def _observation(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
-    if site_of(stored.scope) is None or stored.form not in wording.forms:
+def _observation(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+    if site_of(stored.scope) is None or stored.form not in formatter.forms:
         return plain
     address = Address(stored.form, stored.row, stored.field)
-    record, field = wording.place(address)
-    before, value = (wording.shown(stored.scope, address, each) for each in (stored.before, stored.value))
+    record, field = formatter.place(address)
+    before, value = (formatter.shown(stored.scope, address, each) for each in (stored.before, stored.value))
     return plain._replace(record=record, field=field, before=before, value=value)
 
 
-def _allocation(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _allocation(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     subject, _, row = stored.row.partition("|")
-    number = wording.session.database.value("SELECT number FROM subjects WHERE id = ?", subject)
-    return plain._replace(subject=number or "", record=wording.session.study_type.randomization.describe(row))
+    number = formatter.session.database.value("SELECT number FROM subjects WHERE id = ?", subject)
+    return plain._replace(subject=number or "", record=formatter.session.study_type.randomization.describe(row))
 
 
-def _protocol(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _protocol(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     if stored.kind != ChangeType.AMEND:
         return plain
     # It may replace two amendments that were made at once. The later version of those was in force.
-    texts = (version.text for version in reversed(wording.session.study_state.versions))
+    texts = (version.text for version in reversed(formatter.session.study_state.versions))
     replaced = (
         text
         for text in texts
@@ -173,59 +173,59 @@ def _protocol(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntr
     return plain._replace(field=field, before=before, value=value)
 
 
-def _purge(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _purge(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     return plain._replace(record=f"Photograph {stored.row[:12]}")
 
 
-def _verification(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
-    record, field = wording.place(review_records.verified_address(stored.row, stored.field))
+def _verification(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+    record, field = formatter.place(review_records.verified_address(stored.row, stored.field))
     return FormattedEntry("Verified" if stored.value else "Unverified", plain.subject, record, field, "", "")
 
 
-def _query(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _query(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     if stored.field == "about":
-        plain = plain._replace(value=", ".join(filter(None, wording.place(Address(*json.loads(stored.value))))))
+        plain = plain._replace(value=", ".join(filter(None, formatter.place(Address(*json.loads(stored.value))))))
     before = stored.before if stored.field == "state" else ""  # A message adds to its thread, and replaces nothing.
     return plain._replace(record=f"Query {stored.row[-6:]}", before=before)
 
 
-def _second_entry(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _second_entry(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     form, row, _ = review_records.verified_address(stored.row, stored.field)
-    return _observation(wording, stored._replace(form=form, row=row), plain)
+    return _observation(formatter, stored._replace(form=form, row=row), plain)
 
 
-def _comparison(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _comparison(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     compared = counted(len(json.loads(stored.value)), "value")
-    return plain._replace(record=wording.forms[stored.field].title, field="Second entry", value=compared)
+    return plain._replace(record=formatter.forms[stored.field].title, field="Second entry", value=compared)
 
 
-def _settlement(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
-    record, field = wording.place(review_records.verified_address(stored.row, stored.field))
+def _settlement(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+    record, field = formatter.place(review_records.verified_address(stored.row, stored.field))
     return plain._replace(record=record, field=field, before="", value=stored.value.partition(":")[0])
 
 
-def _signature(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _signature(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     return plain._replace(record="Signature")
 
 
-def _freeze(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _freeze(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     """It is in the study's scope, which everyone reads, so another site's subject goes unnamed."""
     site, subject = lock_records.frozen_place(stored.row)
-    number = wording.session.database.value("SELECT number FROM subjects WHERE id = ?", subject) or ""
+    number = formatter.session.database.value("SELECT number FROM subjects WHERE id = ?", subject) or ""
     record = f"A subject of site {site}" if subject else f"All of site {site}"
-    return plain._replace(subject=number if wording.session.account.may(roles.READ, site) else "", record=record)
+    return plain._replace(subject=number if formatter.session.account.may(roles.READ, site) else "", record=record)
 
 
-def _code_break(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _code_break(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     return plain._replace(record="Code break", field=BROKEN.label, value=BROKEN.show(stored.value))
 
 
-def _copy(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _copy(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     value = ", ".join(json.loads(stored.value)) if stored.field in ("sites", "users") else stored.value
-    return plain._replace(record=f"Copy “{wording.session.study_state.copies[stored.row].name}”", value=value)
+    return plain._replace(record=f"Copy “{formatter.session.study_state.copies[stored.row].name}”", value=value)
 
 
-def _admission(wording: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+def _admission(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     return plain._replace(record=f"Held change {stored.row[:12]}")
 
 

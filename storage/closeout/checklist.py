@@ -98,7 +98,7 @@ _LINES: Mapping[str, Callable[[SubjectUnderCheck], Iterable[OpenItem]]] = {
 
 
 def items(study_type: AnyStudy, snapshot: Database, casebooks: Iterable[Casebook]) -> list[ChecklistItem]:
-    """Line by line, and within a line by subject. The rules are run afresh: no cache decides a lock."""
+    """Everything still open, line by line and then by subject. The rules run afresh: no cache decides a lock."""
     subjects = [
         SubjectUnderCheck(study_type, snapshot, book, working_status(study_type, snapshot, book)) for book in casebooks
     ]
@@ -111,7 +111,7 @@ def items(study_type: AnyStudy, snapshot: Database, casebooks: Iterable[Casebook
 
 
 def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, int]:
-    """Every line's count, those at nought included, but for double entry, which most studies do not have."""
+    """The count of each line, zeros included. Double entry, which most studies lack, appears only if it has any."""
     counts = dict.fromkeys(_LINES, 0)
     if rehearsed:
         counts[REHEARSAL] = 0

@@ -9,6 +9,7 @@ CONFLICTS, HELD, UNCONFIRMED = "Conflicts", "Held changes", "Copies not confirme
 
 
 def items(session: Session) -> list[ChecklistItem]:
+    """The conflicts, the held changes, and the copies that have not confirmed their last change."""
     found = []
     for conflict in conflicts.find(session, afresh=True):
         subject = conflict.subjects[0] if conflict.subjects else None

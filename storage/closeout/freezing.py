@@ -17,7 +17,7 @@ FreezeTarget = tuple[str, str]
 
 
 def freeze(session: Session, places: Collection[FreezeTarget], reason: str = "") -> int:
-    """Freeze them as one act, passing over any that is frozen already. Returns how many were not."""
+    """Freeze subjects or sites in one act, passing over any that is frozen already. Returns how many were frozen."""
     with session.writing():
         _require_possible(session, places)
         if not (wanted := [place for place in dict.fromkeys(places) if place not in session.study_state.freezes]):
@@ -30,7 +30,7 @@ def freeze(session: Session, places: Collection[FreezeTarget], reason: str = "")
 
 
 def unfreeze(session: Session, places: Collection[FreezeTarget], reason: str) -> int:
-    """Likewise. Unfreezing a site leaves frozen those of its subjects that were frozen one by one."""
+    """Unfreeze subjects or sites, and return how many. Unfreezing a site leaves its singly frozen subjects frozen."""
     with session.writing():
         _require_possible(session, places)
         freezes = session.study_state.freezes

@@ -104,7 +104,7 @@ def _amendments_since(lock: Lock, study_state: StudyState) -> Iterator[LateChang
             yield LateChange(new.at, new.by, None, None, place, before, value, new.reason)
 
 
-def _entries_since(lock: Lock, database: Database, wording: EntryFormatter, site: str) -> Iterator[LateChange]:
+def _entries_since(lock: Lock, database: Database, formatter: EntryFormatter, site: str) -> Iterator[LateChange]:
     """Queries, verifications and signatures are left to the audit trail: they change no result."""
     scope = site_scope(site)
     since = list(ancestry.beyond(database, projection.heads(database).get(scope, ()), lock.heads.get(scope, ())))
@@ -113,6 +113,6 @@ def _entries_since(lock: Lock, database: Database, wording: EntryFormatter, site
               WHERE change IN (SELECT value FROM json_each(?)) AND form < '~' AND {projection.APPLIED}
               {projection.IN_AGREED_ORDER}"""
     for at, by, reason, id, kind, *stored in database.rows(sql, json.dumps(since)) if since else ():
-        subject, words = projection.subject_by_id(database, id), wording(StoredEntry(kind, scope, "", *stored))
+        subject, words = projection.subject_by_id(database, id), formatter(StoredEntry(kind, scope, "", *stored))
         what = Address(*stored[:3]), f"{words.record}, {words.field}", words.before, words.value
         yield LateChange(datetime.fromisoformat(at), by, subject, *what, reason)

@@ -31,6 +31,7 @@ class ItemsOpen(UserError):
 
 
 def open_items(session: Session) -> list[ChecklistItem]:
+    """The lock's checklist as it stands now, without the rehearsal of the export."""
     session.require(roles.READ)
     with closing(session.database.snapshot()) as snapshot:
         return [*checklist.items(session.study_type, snapshot, session.casebooks(snapshot)), *of_copies.items(session)]
@@ -90,8 +91,8 @@ def unlock(session: Session, reason: str) -> None:
         )
 
 
-def _require_timely(session: Session, act: ChangeType) -> None:
-    session.require(roles.LOCK if act == ChangeType.LOCK else roles.UNLOCK)
-    session.require_possible_here(act)
-    if why_not_now := session.study_state.why_not_now(act):
+def _require_timely(session: Session, kind: ChangeType) -> None:
+    session.require(roles.LOCK if kind == ChangeType.LOCK else roles.UNLOCK)
+    session.require_possible_here(kind)
+    if why_not_now := session.study_state.why_not_now(kind):
         raise UserError(why_not_now)

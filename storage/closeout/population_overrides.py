@@ -20,13 +20,13 @@ from studies.overrides.rulings import BLIND, CAUSES, DECISION, IN, OUT, OVERRIDE
 
 
 def rulings(session: Session, subject: str) -> tuple[Ruling, ...]:
-    """Blind, whether or not the randomization has been loaded."""
+    """The subject's populations with their reasons, worked out blind even if the randomization has been loaded."""
     session.subject(subject)
     return _rulings(session, session.casebook(subject))
 
 
 def why_not_override(session: Session, site: str) -> str:
-    """Why this user cannot now, or "". The judge refuses regardless; this says so before a reason is typed."""
+    """Why this user cannot override a population at the site now, or "". Ask before a reason is typed."""
     if session.file.read_only:
         return f"The study cannot be changed. {session.file.read_only}"
     return (
@@ -37,11 +37,13 @@ def why_not_override(session: Session, site: str) -> str:
 
 
 def why_not_decide(number: str, ruling: Ruling, decision: str) -> str:
+    """Why this decision cannot be applied to this ruling, or ""."""
     why = ruling.objection(decision) if decision in (IN, OUT) else f"“{decision}” is neither {IN} nor {OUT}"
     return f"Subject {number}, {ruling.name}: {why}." if why else ""
 
 
 def override(session: Session, subject: str, seen: Ruling, decision: str, reason: str) -> None:
+    """Put a subject or patch in a population, or leave it out. Refuses if the ruling has changed since it was seen."""
     with session.writing():
         casebook = _as_seen(session, subject, seen)
         if why := why_not_decide(casebook.number, seen, decision):
@@ -57,7 +59,7 @@ def override(session: Session, subject: str, seen: Ruling, decision: str, reason
 
 
 def take_back(session: Session, subject: str, seen: Ruling, reason: str) -> None:
-    """The rules decide again. The override stays in the audit trail."""
+    """Remove an override, so that the rules decide again. It stays in the audit trail."""
     with session.writing():
         casebook = _as_seen(session, subject, seen)
         if not seen.decision:
@@ -97,10 +99,10 @@ def _write(session: Session, casebook: Casebook, seen: Ruling, values: Mapping[s
                 f"Subject {casebook.number} was put in {after.name}, which would lapse ({lowered(after.obstacle)}). "
                 "Take that override back first."
             )
-    held = projection.current_values(session.database, casebook.id, form)
+    current = projection.current_values(session.database, casebook.id, form)
     entries = [  # Unchanged values too, so that each side of a conflict is a whole decision.
         Entry(casebook.id, form, row, name, value, was.changes)
         for name, value in values.items()
-        if (was := held.get((form, row, name), CurrentValue())).value or value
+        if (was := current.get((form, row, name), CurrentValue())).value or value
     ]
     session.commit(ChangeType.OVERRIDE, {site_scope(casebook.site): entries}, reason)

@@ -39,6 +39,7 @@ def snapshot_session(session: Session) -> Iterator[Session]:
 
 
 def provenance(session: Session, scopes: Sequence[str]) -> Provenance:
+    """Which state of the study an archive was made from, with the heads of these scopes only."""
     study_state = session.study_state
     heads = {scope: ids for scope, ids in projection.heads(session.database).items() if scope in scopes}
     return Provenance(
@@ -54,11 +55,12 @@ def provenance(session: Session, scopes: Sequence[str]) -> Provenance:
 
 
 def subject_archive(session: Session, subject: str) -> SubjectArchive:
-    view, wording, stored = subject_views.view(session, subject), EntryFormatter(session), session.casebook(subject)
+    """A subject's data, history and photographs, with whatever is hidden from this user masked."""
+    view, formatter, stored = subject_views.view(session, subject), EntryFormatter(session), session.casebook(subject)
     scope = site_scope(view.subject.site)
     shown = {
         form: {
-            row: {field: wording.shown(scope, Address(form, row, field), value) for field, value in values.items()}
+            row: {field: formatter.shown(scope, Address(form, row, field), value) for field, value in values.items()}
             for row, values in rows.items()
         }
         for form, rows in stored.forms.items()
@@ -68,6 +70,6 @@ def subject_archive(session: Session, subject: str) -> SubjectArchive:
     ]
     declared = session.study_type.forms
     forms = [
-        form for name, form in wording.forms.items() if form != PHOTOGRAPHS and (name in declared or name in shown)
+        form for name, form in formatter.forms.items() if form != PHOTOGRAPHS and (name in declared or name in shown)
     ]
     return SubjectArchive(view, forms, Casebook(subject, shown), history, photographs.of_subject(session, subject))

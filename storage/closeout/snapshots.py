@@ -46,7 +46,7 @@ class StudyPhotographs(NamedTuple):
 
 
 def for_results(session: Session) -> Trial:
-    """The user's sites. It is blind until the study is locked and unblinded, and for one who sees only some sites."""
+    """The subjects of the user's sites. Treatments are included only under the lock, for one who sees every site."""
     sites = session.sites(roles.READ)
     if not sites:
         session.require(roles.READ)
@@ -78,7 +78,7 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, StudyP
 
 
 def for_certificate(session: Session) -> Provenance:
-    """Of the lock in force, from a verified snapshot."""
+    """The provenance of the lock in force, after verifying the whole file. Refuses a study that is not locked."""
     session.require(roles.READ)
     with closing(session.database.snapshot()) as snapshot:
         study_state = change_store.read_study_state(snapshot)

@@ -32,6 +32,7 @@ class AssignedSubject(NamedTuple):
 
 
 def is_unblinded(session: Session) -> bool:
+    """Whether a randomization list has ever been loaded into this file."""
     return bool(session.database.value("SELECT 1 FROM changes WHERE scope = ? LIMIT 1", CODE))
 
 
@@ -64,16 +65,18 @@ def unblind(
         for name, value in (("treatment", line.treatment), ("actual", line.actual))
     }
     with session.writing():
-        held = projection.current_values(session.database, "", _FORM)
+        current = projection.current_values(session.database, "", _FORM)
         differing = [
-            place for place in {**wanted, **held} if wanted.get(place, "") != held.get(place, CurrentValue()).value
+            place
+            for place in {**wanted, **current}
+            if wanted.get(place, "") != current.get(place, CurrentValue()).value
         ]
         if not reason.strip() and any(
-            held.get(place, CurrentValue()).value or _amends(held, place) for place in differing
+            current.get(place, CurrentValue()).value or _amends(current, place) for place in differing
         ):
             raise ReasonNeeded("This list differs from the one already loaded. Replacing that needs a reason.")
         entries = [
-            Entry("", *place, wanted.get(place, ""), held.get(place, CurrentValue()).changes) for place in differing
+            Entry("", *place, wanted.get(place, ""), current.get(place, CurrentValue()).changes) for place in differing
         ]
         if entries:
             session.commit(ChangeType.UNBLIND, {CODE: entries}, reason.strip(), [source])
@@ -81,20 +84,22 @@ def unblind(
 
 
 def stored_allocations(database: Database) -> list[Allocation]:
+    """The randomization list as it now stands in the file; empty while the study is blind."""
     lines: dict[str, dict[str, str]] = defaultdict(dict)
-    for (_, row, name), held in sorted(projection.current_values(database, "", _FORM).items()):
-        if held.value:
-            lines[row][name] = held.value
+    for (_, row, name), current in sorted(projection.current_values(database, "", _FORM).items()):
+        if current.value:
+            lines[row][name] = current.value
     keyed = ((row.split("|"), values) for row, values in lines.items())
     return [Allocation(subject, number, patch, **values) for (subject, number, patch), values in keyed]
 
 
-def _amends(held: dict[tuple[str, str, str], CurrentValue], place: tuple[str, str, str]) -> bool:
+def _amends(current: dict[tuple[str, str, str], CurrentValue], place: tuple[str, str, str]) -> bool:
     """Whether a new value adds an actual treatment to a line that was loaded without one."""
-    return bool(held.get((*place[:2], "treatment"), CurrentValue()).value)
+    return bool(current.get((*place[:2], "treatment"), CurrentValue()).value)
 
 
 def check_lines(study_type: AnyStudy, allocations: Sequence[Allocation]) -> None:
+    """Refuse a list that is empty, has a line that the protocol cannot use, or assigns one number twice."""
     if not allocations:
         raise UserError("The randomization list is empty.")
     for line in allocations:

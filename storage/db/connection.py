@@ -89,7 +89,7 @@ class Database:
 
     @property
     def origin(self) -> "Database":
-        """Where the bytes of its photographs are."""
+        """The database that has the bytes of the photographs: for a snapshot, the file that it was taken from."""
         return self._origin or self
 
     def quick_check(self, but: Sequence[str] = ()) -> str:
@@ -102,7 +102,7 @@ class Database:
         return str(self.value(sql, *left_out) or "ok")
 
     def copy_to(self, target: "Database") -> None:
-        """A little at a time, so that a keystroke elsewhere waits for one step at most.
+        """Copy the database a little at a time, so that a key press elsewhere waits for one step at most.
 
         SQLite starts again after each write by another. If the writing never pauses, it is made to wait after all.
         """
@@ -125,7 +125,7 @@ class Database:
                 self._connection.backup(target._connection, progress=stepped, sleep=0.01)
 
     def copy_to_file(self, path: Path) -> None:
-        """Into an empty file, which the caller flushes."""
+        """Copy the database into an empty file. The caller flushes that to the disk."""
         with closing(Database.open(path, "rw", known_as=Path(self.name))) as target:
             target.run("PRAGMA journal_mode = MEMORY")  # Not OFF: a try that is outrun must be undone.
             target.run("PRAGMA synchronous = OFF")
@@ -178,7 +178,7 @@ class Database:
 
     @property
     def state_token(self) -> tuple[int, int] | None:
-        """While this stays the same, so does what has been read. None outside a transaction, where anyone may write."""
+        """A value that stays the same for as long as what has been read does. None outside a transaction."""
         return (self._transactions, self._connection.total_changes) if self._connection.in_transaction else None
 
     def run(self, sql: str, *parameters: object) -> int:
@@ -228,7 +228,7 @@ class Database:
 
 
 def file_uri(path: PurePath) -> str:
-    """SQLite refuses a URI that names a host, so a Windows share goes in its path."""
+    """The path as a URI. SQLite refuses one that names a host, so a Windows share goes in its path."""
     return re.sub(r"^file://(?!/)", "file:////", path.as_uri())
 
 

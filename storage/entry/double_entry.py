@@ -41,7 +41,7 @@ class DoubleEntryTask(NamedTuple):
 
 
 def pending_tasks(session: Session, subject: EnrolledSubject, status: Status) -> list[DoubleEntryTask]:
-    """What this user can do towards the subject's double entry."""
+    """What this user can do towards the subject's double entry: forms to type again, and differences to settle."""
     if not status.unconfirmed or not session.account.may(roles.ENTER, subject.site):
         return []
     found = []
@@ -55,6 +55,7 @@ def pending_tasks(session: Session, subject: EnrolledSubject, status: Status) ->
 
 
 def second_entry(session: Session, subject: str, form: str) -> SecondEntry:
+    """The second values typed so far, and where this user may not type. It never reveals a first value."""
     site, found = session.subject(subject).site, _pairs(session, subject, form)
     hiding = session.hides_scores(site)
     values = {
@@ -87,7 +88,7 @@ def finish(session: Session, subject: str, form: str) -> None:
 
 
 def differences(session: Session, subject: str, form: str) -> list[EntryPair]:
-    """Those still to be settled, in the order of the form."""
+    """The differences between the two entries that are still to be settled, in the order of the form."""
     found = _pairs(session, subject, form)
     if _hides(session, session.subject(subject).site, form):
         raise UserError("The protocol hides saved scores from site staff, so an investigator settles the differences.")
@@ -177,5 +178,5 @@ def _rank(field: Field, value: str) -> int:
     return codes.index(value) if value in codes else len(codes)
 
 
-def _commit(session: Session, act: ChangeType, written: Entry, reason: str = "") -> None:
-    session.commit(act, {site_scope(session.subject(written.subject).site): [written]}, reason)
+def _commit(session: Session, kind: ChangeType, written: Entry, reason: str = "") -> None:
+    session.commit(kind, {site_scope(session.subject(written.subject).site): [written]}, reason)

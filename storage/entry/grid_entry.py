@@ -71,5 +71,6 @@ def _is_observation(value: str) -> bool:
 
 
 def _is_observed(form: Form, casebook: Casebook, row: str) -> bool:
+    """Whether the record has an observation, apart from its time and evaluator."""
     values = casebook.record(form.name, row).values
     return any(_is_observation(value) for name, value in values.items() if name not in (form.stamp or ()))

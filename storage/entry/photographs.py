@@ -26,7 +26,10 @@ RecordKey = tuple[str, str]
 
 
 def of_subject(session: Session, subject: str) -> list[Photograph]:
-    """In the order added, withdrawn ones too. Where scores are hidden, so are the words that might tell one."""
+    """The subject's photographs in the order added, withdrawn ones too.
+
+    Where scores are hidden from the user, so are file names and captions, which might tell one.
+    """
     site = _subject(session, subject, roles.READ).site
     found = photograph_store.of_subject(session.database, subject, session.study_state.purges)
     if session.hides_scores(site):
@@ -77,11 +80,12 @@ def correct_caption(session: Session, photograph: Photograph, caption: str, reas
 
 
 def withdraw(session: Session, photograph: Photograph, reason: str) -> None:
-    """It stays in the file, and leaves the grid and the export."""
+    """Mark a photograph as added by mistake. It stays in the file, and leaves the grid and the export."""
     _correct(session, photograph, WITHDRAWN, "Y", reason)
 
 
 def restore(session: Session, photograph: Photograph, reason: str) -> None:
+    """Undo a withdrawal. Refuses if an amendment has since removed the record that it shows."""
     with session.writing():
         _require_in_grid(session, photograph.record)
         _correct(session, photograph, WITHDRAWN, "", reason)
@@ -97,9 +101,9 @@ def purge(session: Session, photograph: Photograph, reason: str) -> None:
 def _correct(session: Session, photograph: Photograph, field: str, value: str, reason: str) -> None:
     with session.writing():
         enrolled, place = _editable(session, photograph.subject), (PHOTOGRAPHS.name, photograph.id, field)
-        held = projection.current_values_in(session.database, enrolled.id, [place[:2]])
-        before = held.get(place, CurrentValue())
-        if field != WITHDRAWN and held.get((*place[:2], WITHDRAWN), CurrentValue()).value:
+        current = projection.current_values_in(session.database, enrolled.id, [place[:2]])
+        before = current.get(place, CurrentValue())
+        if field != WITHDRAWN and current.get((*place[:2], WITHDRAWN), CurrentValue()).value:
             raise UserError("The photograph has been withdrawn; restore it first.")
         if not reason.strip():
             raise UserError("Changing a saved photograph needs a reason.")

@@ -116,11 +116,12 @@ def save(
 
 
 def field_of(form: Form, name: str) -> Field | None:
+    """A form's field by name, including the mark that withdraws a record, which no form declares."""
     return WITHDRAWN_FIELD if name == WITHDRAWN else form.by_name.get(name)
 
 
 class _Reader:
-    """It remembers what it has read: an import repeats its rows and values many thousands of times."""
+    """Parses rows and values, and remembers each: an import repeats them many thousands of times."""
 
     def __init__(self) -> None:
         self._rows: dict[tuple[str, str], bool] = {}
@@ -142,7 +143,7 @@ class _Reader:
 
 
 class _SubjectEdits:
-    """One subject's edits, held against what the file has for that subject."""
+    """One subject's edits, compared with what the file has for that subject."""
 
     def __init__(
         self, session: Session, subject: str, edits: Sequence[Edit], kind: ChangeType, reader: _Reader
@@ -159,13 +160,13 @@ class _SubjectEdits:
             raise UserError(f"Subject {self.number or '(no number)'} is not enrolled at any of the protocol's sites.")
         session.require(CHANGE_RULES[kind].permission, self.site)
         self.zone = study_type.protocol.zone(self.site)
-        self.held = projection.current_values_in(
+        self.current = projection.current_values_in(
             session.database, subject, [(SUBJECTS, ""), *self.records] if enrolled else []
         )
         self.session, self.hiding = session, session.hides_scores(self.site)
 
     def compare(self, effect: SaveEffect, problems: list[Problem]) -> None:
-        withdrawn = self.held.get((SUBJECTS, "", WITHDRAWN), CurrentValue()).value
+        withdrawn = self.current.get((SUBJECTS, "", WITHDRAWN), CurrentValue()).value
         if withdrawn and WITHDRAWN not in self.records.get((SUBJECTS, ""), {}):
             problems.append(Problem(f"Subject {self.number}", "the subject has been withdrawn; restore them first"))
             return
@@ -177,7 +178,7 @@ class _SubjectEdits:
             values, faults = self._parsed(form, row, typed)
             problems += [Problem(f"Subject {self.number}, {form.describe(row)}, {label}", why) for label, why in faults]
             for field_name, value in values.items():
-                before = self.held.get((name, row, field_name), _NOTHING)
+                before = self.current.get((name, row, field_name), _NOTHING)
                 if value != before.value:
                     address = _address(name, row, field_name)
                     if self.hiding and before.value and reveals_score(self.session, name, field_name):
@@ -186,8 +187,8 @@ class _SubjectEdits:
                 elif value:
                     effect.unchanged += 1
 
-    def _held(self, form: Form, row: str, name: str) -> CurrentValue:
-        return self.held.get((form.name, row, name), _NOTHING)
+    def _current(self, form: Form, row: str, name: str) -> CurrentValue:
+        return self.current.get((form.name, row, name), _NOTHING)
 
     def _parsed(self, form: Form, row: str, typed: Mapping[str, str]) -> tuple[dict[str, str], list[tuple[str, str]]]:
         values, faults = {}, []
@@ -199,11 +200,11 @@ class _SubjectEdits:
             except LookupError:
                 faults.append((name, "the form has no such field to enter"))
         for each in form.entered_fields:
-            if each.required and not typed.get(each.name, self._held(form, row, each.name).value).strip():
+            if each.required and not typed.get(each.name, self._current(form, row, each.name).value).strip():
                 faults.append((each.label.lower(), "a value is required"))
         if form.name == SUBJECTS and values.get("site", self.site) != self.site:
             faults.append(("site", f"a subject stays at site {self.site}; withdraw this one and enrol them anew"))
-        if self._held(form, row, WITHDRAWN).value and WITHDRAWN not in typed:
+        if self._current(form, row, WITHDRAWN).value and WITHDRAWN not in typed:
             faults.append(("withdrawn", "the record has been withdrawn; restore it first"))
         return values, faults
 

@@ -18,7 +18,7 @@ _CODEC = TypeAdapter(Status)
 
 
 class StatusCache:
-    """An entry holds only for the software, protocol and revision of the subject that it was made from."""
+    """An entry is valid only for the software, protocol and revision of the subject that it was made from."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -27,6 +27,7 @@ class StatusCache:
         self._known: dict[str, tuple[str, Status]] = {}
 
     def status(self, subject: EnrolledSubject) -> Status:
+        """The subject's status, from the cache if it is still valid there. Refuses a site that the user may not see."""
         self._session.require(roles.READ, subject.site)
         made_from = self._made_from(subject)
         if self._known.get(subject.id, ("",))[0] != made_from:
@@ -34,7 +35,7 @@ class StatusCache:
         return self._known[subject.id][1]
 
     def note(self, subject: EnrolledSubject, status: Status) -> None:
-        """Keep a status that was derived anyway."""
+        """Remember a status that was derived for another purpose."""
         self._known[subject.id] = self._made_from(subject), status
 
     def keep(self) -> None:

@@ -39,7 +39,7 @@ def subjects(session: Session) -> list[EnrolledSubject]:
 
 
 def withdrawn_subjects(session: Session) -> list[EnrolledSubject]:
-    """Those enrolled by mistake. They count for nothing, and can be restored."""
+    """The subjects of the user's sites who were enrolled by mistake. They count for nothing, and can be restored."""
     sites = set(session.sites(roles.READ))
     return [subject for subject in projection.withdrawn(session.database) if subject.site in sites]
 
@@ -61,7 +61,7 @@ def site_of_subject(session: Session, id: str) -> str:
 
 
 def find_by_number(subjects: Iterable[EnrolledSubject], number: str) -> EnrolledSubject | None:
-    """Refuses to guess between two that copies gave one number."""
+    """The subject with this number, in any case of letters. Refuses to guess where two subjects share it."""
     found = [subject for subject in subjects if subject.number.casefold() == number.strip().casefold()]
     if len(found) > 1:
         raise UserError(f"The number {number.strip()} was given to two subjects. Settle that conflict first.")
@@ -86,7 +86,7 @@ def _view(session: Session, id: str) -> SubjectView:
 
 
 def working_status(study_type: AnyStudy, database: Database, casebook: Casebook) -> Status:
-    """A view's status alone. The caller checks permission."""
+    """A subject's status with their queries, verification and double entry. The caller checks permission."""
     status = with_double_entry(study_type.status(study_type.derive_subject(casebook)), study_type, database, casebook)
     return with_review(status, review_of(database, casebook, status))
 
@@ -97,6 +97,7 @@ def blank_grids(session: Session) -> tuple[Grid, ...]:
 
 
 def reveals_score(session: Session, form_name: str, field: str) -> bool:
+    """Whether this field would tell a score to someone from whom the protocol hides saved scores."""
     if form_name == PHOTOGRAPHS.name:
         return field in (CAPTION.name, FILE_NAME.name)
     form = session.study_type.forms.get(form_name)
@@ -116,6 +117,8 @@ def _masked_casebook(session: Session, casebook: Casebook) -> Casebook:
 
 
 def without_scores(grid: Grid) -> Grid:
+    """The grid with a dot for each saved score, and without anything that is derived from the scores."""
+
     def masked(cell: Cell) -> Cell:
         if cell.mark == Mark.OBSERVED:
             return cell._replace(text=HIDDEN_VALUE, mark=Mark.HIDDEN, explanation=_HIDDEN_BECAUSE)

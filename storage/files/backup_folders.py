@@ -69,15 +69,15 @@ class BackupContents(NamedTuple):
 
 
 def contents(backup: Backup) -> BackupContents | None:
-    """None if it cannot be read."""
+    """What the backup holds, or None if it cannot be read."""
     with suppress(UserError), closing(Database.open(backup.path, "ro")) as database:
         return BackupContents.of(database)
     return None
 
 
 def backup_row(backup: Backup) -> tuple[str, str, str]:
-    """Under HEADINGS, in this computer's time."""
-    changes = f"{held.changes:,}" if (held := contents(backup)) else "Damaged"
+    """The backup's cells under HEADINGS, in this computer's time."""
+    changes = f"{found.changes:,}" if (found := contents(backup)) else "Damaged"
     return f"{backup.at.astimezone():%Y-%m-%d %H:%M:%S}", backup.occasion.words, changes
 
 
@@ -90,6 +90,7 @@ def chosen_folder() -> Path | None:
 
 
 def choose_folder(folder: Path | None) -> None:
+    """Send this computer's backups to the folder, once it has proved writable; None sends them beside each study."""
     try:
         if folder:
             folder.mkdir(exist_ok=True)
@@ -104,21 +105,21 @@ def folder_beside(study: Path) -> Path:
 
 
 def rescue_folder() -> Path | None:
-    """None for a user with no folder of their own, such as the one that a scheduled backup runs as."""
+    """Where a study is saved when nowhere else will take it. None for a user who has no folder of their own."""
     with suppress(OSError):
         return app_folder(FOLDERS.user_data_path) / "rescued"
     return None
 
 
 def backups_of(study: Path) -> list[Backup]:
-    """Newest first. The study itself need not be there."""
+    """The study's backups in every place where they can be, newest first. The study itself need not be there."""
     shared = (folder for folder in (chosen_folder(), rescue_folder()) if folder)
     found = {backup for folder in shared for backup in _own(study, folder)} | set(_named(study, folder_beside(study)))
     return sorted(found, key=lambda backup: (backup.at, backup.path), reverse=True)
 
 
 def next_backup(study: Path, folder: Path, occasion: BackupOccasion) -> Backup:
-    """Two in one second are named a second apart, so that they stay in order."""
+    """The name for a new backup. Two in one second are named a second apart, so that they stay in order."""
     now = Instant.now().local.astimezone(UTC).replace(microsecond=0)
     recent = (each.at for each in backups_of(study) if each.at - now < timedelta(minutes=1))
     at = max([now, *(each + timedelta(seconds=1) for each in recent)])
@@ -127,10 +128,10 @@ def next_backup(study: Path, folder: Path, occasion: BackupOccasion) -> Backup:
 
 
 def delete_spare(study: Path, made: Backup) -> None:
-    """Delete those that the new one leaves spare. Another study's, and any that cannot be read, are never touched."""
-    held = {backup: contents(backup) for backup in _own(study, made.path.parent)}
-    if newest := held.get(made):
-        same_study = [backup for backup, each in held.items() if each and each.fingerprint == newest.fingerprint]
+    """Delete the backups that the new one makes spare. Another study's, and any that cannot be read, are left alone."""
+    found = {backup: contents(backup) for backup in _own(study, made.path.parent)}
+    if newest := found.get(made):
+        same_study = [backup for backup, each in found.items() if each and each.fingerprint == newest.fingerprint]
         for backup in spare_backups(same_study) - {made}:
             with suppress(OSError):
                 backup.path.unlink()

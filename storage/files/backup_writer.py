@@ -28,7 +28,7 @@ def before_migration(database: Database, study: Path) -> BackupResult:
 
 
 def verify_any_format(database: Database) -> Verification:
-    """An older format is judged as it will be once migrated, which also rehearses the migration."""
+    """Verify a database. One in an older format is verified as it will be once migrated, and is not changed."""
     if database.value("PRAGMA user_version") == schema.FORMAT:
         return verify_ledger(database)
     with closing(database.snapshot()) as rehearsal:
@@ -37,13 +37,14 @@ def verify_any_format(database: Database) -> Verification:
 
 
 def usual_folders(study: Path) -> list[Path]:
+    """The folders to try for a backup, in order: the chosen one, if any, and the one beside the study."""
     return [folder for folder in (backup_folders.chosen_folder(), backup_folders.folder_beside(study)) if folder]
 
 
 def write_backup(
     database: Database, study: Path, occasion: BackupOccasion, check: Check | None, folders: list[Path]
 ) -> BackupResult:
-    """In the first folder that will take it: a drive left unplugged must not leave a study with no backup."""
+    """Write a backup into the first folder that will take it, so that an unplugged drive still leaves one."""
     troubles: list[str] = []
     for folder in folders:
         backup = backup_folders.next_backup(study, folder, occasion)

@@ -60,7 +60,7 @@ class StudyFile:
 
     @property
     def study_state(self) -> StudyState:
-        """As of now, whichever window or command made the last change."""
+        """The protocol, accounts and locks as of now, whichever window or command made the last change."""
         if self._study_state and (moment := self.database.state_token) and moment == self._study_state_read_at:
             return self._study_state[1]
         # By id, not by seq: a change that was rolled back gives its seq to the next one.

@@ -20,11 +20,14 @@ _ONLY_IF_CHANGED = (BackupOccasion.CLOSING, BackupOccasion.IMPORT)
 
 
 def back_up(session: Session, occasion: BackupOccasion) -> BackupResult:
-    """Call it outside a transaction. On closing and before an import, the newest backup serves if nothing is new."""
+    """Make a verified backup, and delete the spare ones. Call it outside a transaction.
+
+    On closing and before an import, the newest backup is returned instead if nothing has changed since.
+    """
     study = session.file.path
     if occasion in _ONLY_IF_CHANGED and (newest := _newest(study)):
-        held = backup_folders.contents(newest)
-        if held and held.state == BackupContents.of(session.database).state:
+        found = backup_folders.contents(newest)
+        if found and found.state == BackupContents.of(session.database).state:
             return BackupResult(newest)
     made = write_backup(session.database, study, occasion, partial(_examine_what_is_new, session), usual_folders(study))
     backup_folders.delete_spare(study, made.backup)
@@ -38,7 +41,7 @@ def rescue(file: StudyFile) -> Backup:
 
 
 def is_due(study: Path) -> bool:
-    """Whether a day has passed without one. A clock that was wrong cannot put it off."""
+    """Whether a day has passed without a backup. A clock that was wrong cannot put one off."""
     now = Instant.now().local
     return not any(abs(now - backup.at) < _DAY for backup in backup_folders.backups_of(study))
 

@@ -28,7 +28,7 @@ _ROWS = (
 
 
 def verify_since_checkpoint(session: Session, snapshot: Database) -> Verification:
-    """As `verify_ledger`, but checking only the signatures that are new. SQLite's own check of the pages is left out.
+    """As `verify_ledger`, but checking only the signatures since the last checkpoint, and not SQLite's pages.
 
     The snapshot is only read. A data manager relies on no checkpoint but a data manager's.
     """
@@ -54,7 +54,7 @@ def save_checkpoint(session: Session, snapshot: Database, found: Verification) -
 
 
 def _latest(session: Session, snapshot: Database) -> Checkpoint | None:
-    """Of those that this user relies on, if the rows that it covers are as they were."""
+    """The latest checkpoint that this user relies on, if the rows that it covers are unchanged."""
     strict = _is_data_manager(session)
     with suppress(ValueError, KeyError, TypeError, UserError):
         accounts = change_store.read_study_state(snapshot).accounts.values()

@@ -101,11 +101,11 @@ def _require(account: Account, roles: Sequence[Role]) -> None:
 @contextmanager
 def _present(study: Path) -> Iterator[StudyFile | None]:
     """None if it is gone or damaged. One that is only busy is not to be replaced."""
-    with ExitStack() as held:
+    with ExitStack() as stack:
         try:
-            file: StudyFile | None = held.enter_context(StudyFile(study))
+            file: StudyFile | None = stack.enter_context(StudyFile(study))
             if file and not file.read_only:
-                held.enter_context(file.database.transaction())
+                stack.enter_context(file.database.transaction())
         except UserError as refusal:
             if isinstance(refusal, InaccessibleFileError) and refusal.busy:
                 raise
@@ -120,10 +120,10 @@ def _loss(study: Path, present: StudyFile | None, older: StudyFile) -> str:
     if present and (source := _which_copy(older)).id != _which_copy(present).id:
         raise UserError(f"{older.path} is a backup of another copy, {source.name}. Only its own can replace {study}.")
     if present:
-        held = {id for (id,) in older.database.stream("SELECT id FROM changes")}
+        in_backup = {id for (id,) in older.database.stream("SELECT id FROM changes")}
         with suppress(UserError):  # Damage in a long table shows only now.
             rows = present.database.rows("SELECT id, kind FROM changes JOIN acts ON change = seq")
-            if not (lacking := [kind for id, kind in rows if id not in held]):
+            if not (lacking := [kind for id, kind in rows if id not in in_backup]):
                 return f"{holds}: all that {study.name} has."
             milestones = [words for act, words in _MILESTONES.items() if act in lacking]
             among = f", among them {listed(milestones)}" if milestones else ""

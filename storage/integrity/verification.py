@@ -9,7 +9,7 @@ from storage.session.user_session import Session
 
 
 def verify(session: Session, anchor: Anchor | None = None) -> Verification:
-    """Check a snapshot of the file, and note the result in the access log."""
+    """Verify a snapshot of the whole file, against the anchor if one is given, and log the result."""
     with closing(session.database.snapshot()) as snapshot:
         found = verify_ledger(snapshot, anchor)
     session.log(Event.VERIFIED, "Faults found" if found.problems else f"Sound: {found.changes} changes")

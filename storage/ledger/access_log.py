@@ -35,13 +35,14 @@ def decode(database: Database, body: bytes) -> Access:
 
 
 def record(database: Database, user: str, key: PrivateKey, event: Event, detail: str = "") -> None:
+    """Add a line that the user signs, after one about the clock if that has gone back."""
     with database.transaction():
         watch_clock(database, user, key)
         _append(database, user, public_key(key), key, event, detail)
 
 
 def record_failure(database: Database, account: Account | None, detail: str) -> None:
-    """Unsigned, as nobody has a key open; the next signed line vouches for it."""
+    """Add a failed sign-in. It is unsigned, as nobody has a key open; the next signed line vouches for it."""
     with database.transaction():
         _append(database, account.user if account else "", account.key if account else "", None, Event.FAILED, detail)
 
@@ -74,7 +75,10 @@ def latest(database: Database, limit: int = 1, after: int = 0, **members: str) -
 
 
 def faults(database: Database, key_histories: Mapping[str, KeyHistory]) -> Iterator[Problem]:
-    """A line may be signed with any key that its user has had, but never with one older than an earlier line's."""
+    """Each line that was altered, or that follows a removed one.
+
+    A line may be signed with any key that its user has had, but never with one older than an earlier line's.
+    """
     previous, usable = "", {user: custody.keys for user, custody in key_histories.items()}
     for seq, body, signature in database.rows("SELECT seq, body, signature FROM access_log ORDER BY seq"):
         try:

@@ -8,7 +8,10 @@ from storage.ledger import projection
 
 
 def beyond(database: Database, ours: Iterable[str], theirs: Iterable[str]) -> Iterator[int]:
-    """By seq, newest first. It walks back from both sets of heads, only until all that is left is behind theirs."""
+    """The seq of each change that is behind `ours` and not behind `theirs`, newest first.
+
+    It walks back from both sets of heads only as far as they differ.
+    """
     is_theirs = {
         head.seq: known
         for heads, known in ((ours, False), (theirs, True))

@@ -8,6 +8,7 @@ from scoring.casebook import new_id
 from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.ledger import hold_rules, projection
+from storage.policy import authorization
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import STUDY, Change, Entry, Instant, SignedChange, Source, software_version, workstation
 from storage.policy.signing import PrivateKey, public_key
@@ -24,7 +25,7 @@ def append(
     reason: str = "",
     sources: Sequence[Source] = (),
 ) -> None:
-    """Sign, judge and store an act: one change for each scope. Call it in the transaction that read `study_state`."""
+    """Sign, validate and store an act: one change for each scope. Call it in the transaction that read the state."""
     act, at = new_id(), Instant.now()
     for scope, entries in entries_by_scope.items():
         parents = [id for (id,) in database.rows("SELECT id FROM heads WHERE scope = ? ORDER BY id", scope)]
@@ -43,17 +44,17 @@ def append(
             sources=sources,
             entries=_by_record(entries),
         )
-        if study_state.changes and (objection := study_state.why_not_allowed(change)):
-            raise UserError(objection)
+        if study_state.changes and (why_not := authorization.why_not_allowed(study_state, change)):
+            raise UserError(why_not)
         signed = SignedChange.by(key, change)
         store(database, signed)
         # It may release changes, or hold some: unlocking lets the loss of a role that crossed the lock take effect.
         if scope == STUDY and (kind == ChangeType.UNLOCK or database.value("SELECT 1 FROM withheld LIMIT 1")):
-            hold_rules.refresh_held_changes(database, study_state.with_change(signed))
+            hold_rules.refresh_held_changes(database, authorization.validated_state(study_state, signed))
 
 
 def store(database: Database, signed: SignedChange) -> None:
-    """Add a change that has been judged, and project it."""
+    """Add a change that has been validated, and project it."""
     row = (signed.id, signed.change.scope, signed.body, signed.signature)
     seq = database.run("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?)", *row)
     projection.project(database, seq, signed.id, signed.change)
@@ -64,7 +65,7 @@ def read_study_state(database: Database, until: int | None = None) -> StudyState
     study_state = StudyState([])
     sql = "SELECT id, body, signature FROM changes WHERE scope = ? AND seq <= ifnull(?, seq) ORDER BY seq"
     for row in database.rows(sql, STUDY, until):
-        study_state = study_state.with_change(SignedChange.checked(*row))
+        study_state = authorization.validated_state(study_state, SignedChange.checked(*row))
     if not study_state.changes:
         raise ValueError("it holds no study")
     return study_state

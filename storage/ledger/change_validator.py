@@ -1,8 +1,9 @@
-"""Judging a signed change that was made elsewhere or earlier. Receiving and verifying use the same judge."""
+"""Validating a signed change that was made elsewhere or earlier. Receiving and verifying both use this."""
 
 from scoring.casebook import SUBJECTS
 from storage.db.connection import Database
 from storage.ledger import projection
+from storage.policy import authorization
 from storage.policy.change_types import CHANGE_RULES, DATA_CHANGES, ChangeType
 from storage.policy.changes import STUDY, Change, SignedChange, site_of
 from storage.policy.protocol_check import ProtocolChecker
@@ -10,16 +11,16 @@ from storage.policy.study_state import StudyState
 
 
 class NewerVersionError(ValueError):
-    """A kind of change that only a later version can judge."""
+    """A kind of change that only a later version of Trialscore can validate."""
 
 
 class ChangeValidator:
-    """It takes changes parents first, and keeps the state of the study's scope as they go by."""
+    """Takes changes with parents first, and keeps the study's state as they go by."""
 
     def __init__(self, database: Database, study_state: StudyState) -> None:
         self._database, self.study_state = database, study_state
         self._seen: dict[tuple[str, ...], StudyState] = {}
-        self._fits: dict[str, ProtocolChecker] = {}  # By the id of a version of the protocol.
+        self._checkers: dict[str, ProtocolChecker] = {}  # By the id of a version of the protocol.
         self._scopes: dict[str, str] = {}  # Of each subject.
 
     def validate(self, signed: SignedChange, seq: int) -> None:
@@ -38,24 +39,26 @@ class ChangeValidator:
                 f"this version does not know its kind, “{change.kind}”"
             )
         if change.scope == STUDY:
-            self.study_state = self.study_state.with_change(signed)
+            self.study_state = authorization.validated_state(self.study_state, signed)
             return
         if (cited := tuple(change.study_heads)) not in self._seen:
             self._seen[cited] = self.study_state.as_of(cited)
-        if objection := self._seen[cited].why_not_allowed(change):
-            raise ValueError(objection)
+        if why_not := authorization.why_not_allowed(self._seen[cited], change):
+            raise ValueError(why_not)
         if change.kind in DATA_CHANGES:
             self._require_fit(self._seen[cited], change)
         if (site := site_of(change.scope)) is not None:
             self._require_own_subjects(change, site, seq)
 
     def _require_fit(self, seen: StudyState, change: Change) -> None:
-        """Against the protocol that its author saw, whatever has been amended since."""
+        """Checks the values against the protocol that their author saw, whatever has been amended since."""
         version = seen.version
-        if version.id not in self._fits:
-            self._fits[version.id] = ProtocolChecker(seen.study_type)
-        if misfit := self._fits[version.id].entries(change.entries):
-            raise ValueError(f"it writes to “{misfit.record}”, where protocol version {version.number} {misfit.cause}")
+        if version.id not in self._checkers:
+            self._checkers[version.id] = ProtocolChecker(seen.study_type)
+        if mismatch := self._checkers[version.id].entries(change.entries):
+            raise ValueError(
+                f"it writes to “{mismatch.record}”, where protocol version {version.number} {mismatch.cause}"
+            )
 
     def _require_own_subjects(self, change: Change, site: str, seq: int) -> None:
         enrolled = {e.subject: e.value for e in change.entries if e.field == "site" and e.form == SUBJECTS}

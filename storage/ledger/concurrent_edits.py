@@ -25,7 +25,10 @@ def conflicting_fields(database: Database, subject: str) -> list[Address]:
 
 
 def edits_missed_by_withdrawal(database: Database, subject: str) -> Iterator[MissedEdit]:
-    """The first for each withdrawal. Else a score would stop counting without anyone having decided so."""
+    """For each withdrawal, the first value that its author had not seen.
+
+    That is a conflict: otherwise a score would stop counting without anyone having decided so.
+    """
     current = "FROM entries JOIN changes ON seq = change WHERE subject = ? AND form < '~' AND current AND value != ''"
     withdrawals = f"SELECT form, row, group_concat(changes.id, ' ') {current} AND field = ? GROUP BY form, row"
     values = f"""SELECT seq, changes.id, form, row, field {current} AND field != ? AND (? OR form = ? AND row = ?)
@@ -45,7 +48,7 @@ def written_by(database: Database, subject: str, record: Address, change: str) -
 
 
 def value_before(database: Database, subject: str, address: Address, changes: Collection[str]) -> str | None:
-    """What a field held before, if what it now holds was written by these changes alone."""
+    """The field's earlier value, if its present one was written by these changes alone; else None."""
     sql = """SELECT changes.id, replaces FROM entries JOIN changes ON seq = change
              WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current"""
     current = dict(database.rows(sql, subject, *address))
@@ -56,7 +59,7 @@ def value_before(database: Database, subject: str, address: Address, changes: Co
 
 
 def refresh_conflict_flags(database: Database, subjects: Iterable[str]) -> None:
-    """Mark those that have any, so that lists and keystrokes need not look at the others."""
+    """Flag the subjects that have a conflict, and clear the flag of the rest. Lists and key presses go by the flag."""
     for subject in subjects:
         contested = bool(conflicting_fields(database, subject) or any(edits_missed_by_withdrawal(database, subject)))
         database.run("UPDATE subjects SET contested = ? WHERE id = ?", contested, subject)

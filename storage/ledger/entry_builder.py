@@ -11,9 +11,12 @@ from storage.policy.changes import Entry
 def replacement_entries(
     database: Database, subject: str, form: str, row: str, values: Mapping[str, str]
 ) -> list[Entry]:
-    """One for each value, changed or not. Commit them in the transaction that asked."""
-    held = projection.current_values_in(database, subject, [(form, row)])
+    """An entry for each value, changed or not, that replaces whatever its field has now.
+
+    Commit them in the transaction that asked for them.
+    """
+    current = projection.current_values_in(database, subject, [(form, row)])
     return [
-        Entry(subject, form, row, field, value, held.get((form, row, field), CurrentValue()).changes)
+        Entry(subject, form, row, field, value, current.get((form, row, field), CurrentValue()).changes)
         for field, value in values.items()
     ]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from scoring.casebook import SUBJECTS
 from storage.db.connection import Database
 from storage.ledger import concurrent_edits, projection
-from storage.policy import lock_records
+from storage.policy import authorization, lock_records
 from storage.policy.change_types import ACCOUNT, DATA_CHANGES, PROTOCOL, ChangeType, is_stopped_by_freeze
 from storage.policy.changes import STUDY, Change, SignedChange, site_of, site_scope
 from storage.policy.hold_causes import HoldCause
@@ -78,13 +78,13 @@ def changes_to_hold(database: Database, study_state: StudyState) -> dict[int, Ho
 
 
 def cutoffs(study_state: StudyState) -> Iterator[Cutoff]:
-    """Those in force. Nothing that its signer had not seen can alter a locked study."""
+    """The cutoffs in force. Under a lock, only those that its signer had seen, so that nothing alters locked data."""
     if lock := study_state.lock:
         yield Cutoff(lock.id, lock.heads, lambda id, change: _AFTER_THE_LOCK)
         study_state = study_state.as_of([lock.id])
     for freeze in study_state.freezes.values():
-        objection = partial(_frozen, study_state, freeze)
-        yield Cutoff(freeze.id, freeze.heads, objection, scope=site_scope(freeze.site))
+        why_not = partial(_frozen, study_state, freeze)
+        yield Cutoff(freeze.id, freeze.heads, why_not, scope=site_scope(freeze.site))
     for signed in study_state.changes:
         for _, form, row, field, value, _ in signed.change.entries:
             if field == ACCEPTED and form == ACCOUNT and lock_records.are_heads(value):
@@ -94,6 +94,7 @@ def cutoffs(study_state: StudyState) -> Iterator[Cutoff]:
 
 
 def read_change(database: Database, seq: int) -> tuple[str, Change]:
+    """The id and the content of the change at this seq."""
     ((id, body),) = database.rows("SELECT id, body FROM changes WHERE seq = ?", seq)
     return id, Change.decode(body)
 
@@ -113,9 +114,11 @@ def _frozen(study_state: StudyState, freeze: lock_records.Freeze, id: str, chang
 
 def _revoked(study_state: StudyState, revocation: SignedChange, id: str, change: Change) -> Hold | None:
     """Holds a change that its author could make before the change to their account, and not after it."""
-    if id in study_state.admitted or study_state.as_of(revocation.change.parents).why_not_authorized(change):
+    if id in study_state.admitted or authorization.why_not_authorized(
+        study_state.as_of(revocation.change.parents), change
+    ):
         return None
-    if not (why_not := study_state.as_of([revocation.id]).why_not_authorized(change)):
+    if not (why_not := authorization.why_not_authorized(study_state.as_of([revocation.id]), change)):
         return None
     if revocation.change.kind != ChangeType.ACCOUNT:
         return Hold(HoldCause.ACCESS, f"It arrived after the password of {change.author} was reset.")
@@ -123,7 +126,10 @@ def _revoked(study_state: StudyState, revocation: SignedChange, id: str, change:
 
 
 def _orphaned(study_state: StudyState, amendment: SignedChange, id: str, change: Change) -> Hold | None:
-    """Once a later version has had a place for it, it is released for good: people have since worked on it."""
+    """Holds a change that an amendment has no place for.
+
+    Once a later version has had a place for it, it is released for good: people have since worked on it.
+    """
     cause = ""
     for version in dropwhile(lambda version: version.id != amendment.id, study_state.versions):
         if not (cause := protocol_mismatch(study_type_of(version.text), change)):
@@ -132,13 +138,13 @@ def _orphaned(study_state: StudyState, amendment: SignedChange, id: str, change:
 
 
 def _awareness(database: Database, study_state: StudyState) -> Callable[[str], frozenset[str]]:
-    """From an act's `cited` to all the study's changes that its author had seen."""
+    """A function from an act's `cited` column to all the study's changes that its author had seen."""
     ids = dict(database.rows("SELECT seq, id FROM changes WHERE scope = ?", STUDY))
     return cache(lambda cited: study_state.as_of(ids[seq] for seq in projection.parse_seqs(cited)).ids)
 
 
 def _could_differ(database: Database, study_state: StudyState, since: int) -> bool:
-    """Not while the study's scope stands still, and the new changes had seen every barrier."""
+    """False if the study's scope has not moved, and the authors of the new changes had seen every cutoff."""
     new = database.rows("SELECT DISTINCT scope, cited FROM acts WHERE change > ?", since)
     if any(scope == STUDY for scope, _ in new):
         return True

@@ -11,7 +11,7 @@ _SIGNED_AS = b"trialscore wrapping\n"
 
 
 class WrappedKey(NamedTuple):
-    """The key signs it, so only its owner can make the one that other copies will take for the latest."""
+    """A private key under its owner's password. The key signs it, so only its owner can make a later one."""
 
     public_key: str
     wrapped: str
@@ -24,6 +24,7 @@ class WrappedKey(NamedTuple):
 
 
 def save_key(database: Database, key: signing.PrivateKey, password: str, demo: bool) -> None:
+    """Wrap the key with the password, in place of any earlier wrapping of it."""
     public, wrapped = (
         signing.public_key(key),
         signing.wrap(key, password, signing.TOKEN_COST if demo else signing.PASSWORD_COST),
@@ -34,6 +35,7 @@ def save_key(database: Database, key: signing.PrivateKey, password: str, demo: b
 
 
 def wrapped_key(database: Database, public_key: str) -> WrappedKey | None:
+    """None if this copy does not have that key."""
     return next(
         map(WrappedKey._make, database.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None
     )
@@ -52,13 +54,14 @@ def save_wrapped_key(database: Database, new: WrappedKey) -> None:
 
 def delete_key(database: Database, public_key: str) -> None:
     # The wrapping under an old password must not linger in the file's free space.
+    """Remove a key, leaving no trace of it in the file."""
     database.run("PRAGMA secure_delete = ON")
     with database.side_tables() as db:
         db.table("private_keys").delete_where("public_key = ?", [public_key])
 
 
 def next_generation(last: int) -> int:
-    """Over the last, and by the clock over any that a restored backup has forgotten."""
+    """A number over the last one and, by the clock, over any that a restored backup has forgotten."""
     return max(last + 1, round(1000 * datetime.fromisoformat(Instant.now().utc).timestamp()))
 
 

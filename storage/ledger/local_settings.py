@@ -1,4 +1,4 @@
-"""Which copy a file is, and what else it remembers for itself alone."""
+"""Which copy a file is, and the settings that it keeps for itself alone."""
 
 from scoring.errors import UserError
 from storage.db.connection import Database
@@ -11,6 +11,7 @@ ID, SECRET, CONFIRMED_BY = "id", "secret", "confirmed_by"
 
 
 def this_copy(database: Database, study_state: StudyState) -> Copy:
+    """The copy that this file is. A study that has issued none is the centre."""
     id = get_setting(database, ID) or CENTRE
     if id != CENTRE and id not in study_state.copies:
         raise DamagedFileError.file(database.name, "it is a copy that the study never issued")
@@ -18,12 +19,14 @@ def this_copy(database: Database, study_state: StudyState) -> Copy:
 
 
 def own_key(database: Database) -> CopyKey:
+    """This copy's key for packets. Refuses in a study that has issued no copy."""
     if not (secret := get_setting(database, SECRET)):
         raise UserError("This study has no other copy to exchange with. The data manager issues one for each site.")
     return CopyKey(secret)
 
 
 def get_setting(database: Database, name: str) -> str:
+    """Blank if it is not set."""
     return str(database.value("SELECT value FROM this_copy WHERE name = ?", name) or "")
 
 

@@ -14,6 +14,7 @@ _ALTERED, _MISSING = "its bytes do not match its hash", "its bytes are missing, 
 
 
 def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) -> list[Photograph]:
+    """The subject's photographs, in an order on which every copy agrees."""
     sql = f"""SELECT row, field, value, author, at
               FROM entries CROSS JOIN acts USING (change) CROSS JOIN changes ON seq = change
               WHERE subject = ? AND form = ? AND current {projection.IN_AGREED_ORDER}"""
@@ -30,6 +31,7 @@ def save_bytes(database: Database, sha256: str, picture: bytes) -> None:
 
 
 def erase(database: Database, sha256: str) -> None:
+    """Remove a photograph's bytes, leaving no trace of them in the file."""
     database.run("PRAGMA secure_delete = ON")  # Else the bytes would linger in the file's free space.
     with database.side_tables() as db:
         db.table("photographs").delete_where("sha256 = ?", [sha256])
@@ -55,7 +57,7 @@ def checked_bytes(database: Database, sha256: str) -> bytes:
 
 
 def faults(file: Database, snapshot: Database) -> Iterator[Problem]:
-    """Hold the file's bytes against the signed records. One is read at a time, so that no keystroke waits long."""
+    """Each photograph whose bytes are altered, or missing without a purge. One is read at a time, so no save waits."""
     sql = """SELECT value, number FROM entries JOIN subjects ON subjects.id = subject
              WHERE form = ? AND field = 'sha256' ORDER BY entries.id"""
     subjects = dict(snapshot.rows(sql, PHOTOGRAPHS.name))

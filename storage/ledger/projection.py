@@ -65,11 +65,13 @@ def project(database: Database, seq: int, id: str, change: Change) -> None:
 
 
 def position_of(database: Database, id: str) -> ChangePosition | None:
+    """Where a change lies in this file, or None if it is not here."""
     sql = "SELECT seq, changes.scope, depth FROM changes JOIN acts ON change = seq WHERE id = ?"
     return next(map(ChangePosition._make, database.rows(sql, id)), None)
 
 
 def act_row(database: Database, seq: int, change: Change) -> tuple[object, ...]:
+    """The change's row in the table of acts."""
     parents, cited = (
         [*filter(None, (position_of(database, id) for id in ids))] for ids in (change.parents, change.study_heads)
     )
@@ -80,7 +82,7 @@ def act_row(database: Database, seq: int, change: Change) -> tuple[object, ...]:
 
 
 def entry_rows(database: Database, seq: int, change: Change) -> list[tuple[int, str, str, str, str, str, str, str]]:
-    """The columns from `change` to `replaces`, which never change afterwards."""
+    """The change's rows in the table of entries: the columns from `change` to `replaces`, which never change."""
     return [
         (seq, entry[0], entry[1], entry[2], entry[3], entry[4], "", "")
         if not entry[5]
@@ -90,12 +92,12 @@ def entry_rows(database: Database, seq: int, change: Change) -> list[tuple[int, 
 
 
 def parse_seqs(text: str) -> list[int]:
-    """Those of a column that lists changes or entries."""
+    """The numbers in a column that lists changes or entries."""
     return [int(each) for each in text.split()]
 
 
 def superseded(database: Database, subject: str | None = None) -> set[int]:
-    """The entries, of one subject or of all, that the others and the withheld changes make not current."""
+    """The ids of the entries, of one subject or of all, that are replaced or held and so are not current."""
     where, named = ("TRUE", ()) if subject is None else ("subject = ?", (subject,))
     sql = f"SELECT id, replaces, {APPLIED} FROM entries WHERE {where} AND (replaces != '' OR NOT {APPLIED})"
     rows = database.rows(sql, *named)
@@ -103,7 +105,7 @@ def superseded(database: Database, subject: str | None = None) -> set[int]:
 
 
 def reapply(database: Database, subjects: Collection[str]) -> None:
-    """Work out their current entries afresh, after a change to them has been withheld or released."""
+    """Work out these subjects' current entries afresh, after a change to them has been held or released."""
     revision = database.value("SELECT max(seq) FROM changes")
     for subject in subjects:
         database.run("UPDATE entries SET current = 1 WHERE subject = ? AND NOT current", subject)
@@ -119,19 +121,20 @@ def enrolment(values: Mapping[str, str]) -> tuple[str, str, bool]:
 
 
 def heads(database: Database) -> dict[str, list[str]]:
+    """For each scope, the ids of the changes that no other change follows."""
     rows = database.rows("SELECT scope, id FROM heads ORDER BY scope, id")
     return {scope: [id for _, id in group] for scope, group in groupby(rows, key=lambda row: str(row[0]))}
 
 
 def site_heads(database: Database) -> dict[str, list[str]]:
-    """What a lock, or the loss of a role, lists as accepted."""
+    """The heads of the sites' scopes: what a lock, or the loss of a role, lists as accepted."""
     return {scope: ids for scope, ids in heads(database).items() if site_of(scope)}
 
 
 def current_values(database: Database, subject: str, form: str = "") -> dict[tuple[str, str, str], CurrentValue]:
-    """What a subject holds by form, row and field, cleared fields included; for "", what no subject holds.
+    """A subject's current values by form, row and field, cleared ones included. The subject "" is the study itself.
 
-    Without a form, that is all but the workflow's records.
+    Without a form, it gives every form but the review records.
     """
     return _by_address(database.rows(f"{_CURRENT_ENTRIES} AND form {'=' if form else '<'} ?", subject, form or "~"))
 
@@ -139,7 +142,7 @@ def current_values(database: Database, subject: str, form: str = "") -> dict[tup
 def current_values_in(
     database: Database, subject: str, records: Iterable[tuple[str, str]]
 ) -> dict[tuple[str, str, str], CurrentValue]:
-    """Likewise, in some records only, each given by its form and row."""
+    """As `current_values`, in some records only, each given by its form and row."""
     wanted = set(records)
     if len(wanted) > _FEW_RECORDS:
         return _by_address(row for row in database.rows(_CURRENT_ENTRIES, subject) if row[:2] in wanted)
@@ -148,7 +151,7 @@ def current_values_in(
 
 
 def observed_since(database: Database, seen: EnrolledSubject) -> bool:
-    """Whether any of the subject's data has changed since that revision, or been withheld or released."""
+    """Whether any of the subject's data has changed since that revision, or been held or released."""
     sql = "SELECT max(form < '~'), max(change) FROM entries WHERE subject = ? AND change > ?"
     ((observed, last),) = database.rows(sql, seen.id, seen.revision)
     return bool(observed) or (last or seen.revision) != database.value(
@@ -157,16 +160,19 @@ def observed_since(database: Database, seen: EnrolledSubject) -> bool:
 
 
 def latest_change(database: Database, subject: str) -> str:
+    """The id of the last change that touched the subject, or ""."""
     sql = "SELECT changes.id FROM subjects JOIN changes ON seq = revision WHERE subjects.id = ?"
     return str(database.value(sql, subject) or "")
 
 
 def enrolled(database: Database) -> list[EnrolledSubject]:
+    """Every subject who has not been withdrawn as a mistake, by number."""
     sql = "SELECT id, site, number, revision FROM subjects WHERE NOT withdrawn ORDER BY length(number), number"
     return [EnrolledSubject(*row) for row in database.rows(sql)]
 
 
 def withdrawn(database: Database) -> list[EnrolledSubject]:
+    """The subjects who were enrolled by mistake."""
     return [
         EnrolledSubject(*row)
         for row in database.rows("SELECT id, site, number, revision FROM subjects WHERE withdrawn")
@@ -184,6 +190,7 @@ def casebook(database: Database, subject: str) -> Casebook:
 
 @gc_paused()
 def casebooks(snapshot: Database) -> list[Casebook]:
+    """The casebook of every enrolled subject. It holds a read lock throughout, so give it a snapshot."""
     rows = snapshot.stream(
         f"{_CURRENT_VALUES} AND subject IN (SELECT id FROM subjects WHERE NOT withdrawn) {_IN_PLACE_ORDER}"
     )
@@ -193,8 +200,8 @@ def casebooks(snapshot: Database) -> list[Casebook]:
 def _by_address(rows: Iterable[tuple[str, str, str, str, str]]) -> dict[tuple[str, str, str], CurrentValue]:
     found: dict[tuple[str, str, str], CurrentValue] = {}
     for form, row, field, value, change in rows:
-        if rival := found.get(place := (form, row, field)):
-            found[place] = CurrentValue(max(value, rival.value), (*rival.changes, change))
+        if other_side := found.get(place := (form, row, field)):
+            found[place] = CurrentValue(max(value, other_side.value), (*other_side.changes, change))
         else:
             found[place] = CurrentValue(value, (change,))
     return found
@@ -221,7 +228,7 @@ def _replaced(database: Database, seq: int, entry: Entry) -> tuple[str, str]:
 
 
 def _insert_entries(database: Database, rows: Sequence[Sequence[object]]) -> None:
-    """Many to a statement, which takes a quarter less time."""
+    """Inserts many rows with each statement, which takes a quarter less time."""
     sql, one, whole = "INSERT INTO entries VALUES ", "(NULL, ?, ?, ?, ?, ?, ?, ?, ?, 1)", len(rows) - len(rows) % _BATCH
     if whole:
         batches = ([*chain.from_iterable(rows[start : start + _BATCH])] for start in range(0, whole, _BATCH))
@@ -236,7 +243,7 @@ def _format_seqs(seqs: Iterable[int]) -> str:
 def _project_subject(database: Database, subject: str, revision: int) -> None:
     sql = "SELECT field, max(value) FROM entries WHERE subject = ? AND form = ? AND current GROUP BY field"
     values = dict(database.rows(sql, subject, SUBJECTS))
-    if "site" not in values:  # Their enrolment is withheld.
+    if "site" not in values:  # Their enrolment is held.
         database.run("DELETE FROM subjects WHERE id = ?", subject)
         return
     sql = """INSERT INTO subjects VALUES (?, ?, ?, ?, ?, FALSE) ON CONFLICT DO UPDATE

@@ -30,13 +30,19 @@ class Checkpoint(NamedTuple):
 
 @gc_paused()
 def verify_ledger(snapshot: Database, anchor: Anchor | None = None, checked: Checkpoint | None = None) -> Verification:
-    """It only reads. With `checked`, the changes up to there are taken as sound, and so are the file's pages."""
+    """Check every hash, signature and permission, and the tables that follow from them. It only reads.
+
+    With `checked`, the changes up to that checkpoint are taken as sound, and so are the file's pages.
+    """
     faults = [] if checked else snapshot.rows("PRAGMA integrity_check(5)")
     problems = [Problem("The file", fault) for (fault,) in faults if fault != "ok"]
     problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in schema.alterations(snapshot)]
     replay = _Replay(snapshot, checked or Checkpoint())
     problems += replay.run()
-    study_state, heads = replay.judge.study_state, {scope: sorted(ids) for scope, ids in sorted(replay.heads.items())}
+    study_state, heads = (
+        replay.validator.study_state,
+        {scope: sorted(ids) for scope, ids in sorted(replay.heads.items())},
+    )
     fingerprint = study_state.fingerprint if study_state.changes else ""
     if not problems:  # Past a broken change, everything else differs too, and would only bury it.
         problems += _cut_from_the_lock(snapshot, study_state)
@@ -49,11 +55,11 @@ def verify_ledger(snapshot: Database, anchor: Anchor | None = None, checked: Che
 
 
 class _Replay:
-    """It judges each change, and holds the rows that the change should give against those in the file."""
+    """Validates each change, and compares the rows that it should give with those in the file."""
 
     def __init__(self, snapshot: Database, checked: Checkpoint) -> None:
         self._snapshot, self._checked, self._entry = snapshot, checked, checked.entries
-        self.judge = ChangeValidator(
+        self.validator = ChangeValidator(
             snapshot, change_store.read_study_state(snapshot, checked.seq) if checked.seq else StudyState([])
         )
         self.heads = {scope: set(ids) for scope, ids in checked.heads.items()}
@@ -79,7 +85,7 @@ class _Replay:
         change = signed.change
         if change.scope != scope:
             raise ValueError("it is filed under another scope than its own")
-        self.judge.validate(signed, seq)
+        self.validator.validate(signed, seq)
         self.heads[scope] = self.heads.get(scope, set()).difference(change.parents) | {signed.id}
         self.count += 1
         for row in projection.entry_rows(self._snapshot, seq, change):
@@ -90,7 +96,7 @@ class _Replay:
 
     def _compare_entry(self, found: Any, signed: Any) -> None:
         if self._differ(found, signed):
-            self.differences.append(_entry_fault(self._snapshot, self.judge.study_state, found, signed))
+            self.differences.append(_entry_fault(self._snapshot, self.validator.study_state, found, signed))
 
     def _compare_act(self, signed: Any) -> None:
         if self._differ(found := next(self._acts, None), signed):
@@ -126,7 +132,7 @@ def _cut_from_the_lock(snapshot: Database, study_state: StudyState) -> Iterator[
 def _derived_faults(
     snapshot: Database, study_state: StudyState, heads: Mapping[str, Sequence[str]]
 ) -> Iterator[Problem]:
-    """In what later changes alter. Each step rests on the rows that the one before it has checked."""
+    """Faults in what later changes alter: heads, held changes, current flags and the list of subjects."""
     if projection.heads(snapshot) != heads:
         yield _table_fault("heads", projection.heads(snapshot), heads)
         return

@@ -1,4 +1,4 @@
-"""Keeping a garbled value away from the rules. Only verification shows a value that is legible but not signed."""
+"""Keeping a garbled value away from the rules. Only verification finds one that parses but was not signed."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -13,6 +13,7 @@ from studies.study_type import AnyStudy
 
 
 def require_parsable(name: object, study_type: AnyStudy, casebooks: Iterable[Casebook]) -> None:
+    """Raise DamagedFileError for a value that Trialscore could not have written."""
     zone, seen = study_type.protocol.zone(), set[tuple[str, str, str]]()
     for casebook in casebooks:
         for form in (*study_type.forms.values(), OVERRIDE_FORM):

@@ -1,4 +1,4 @@
-"""The judge's rules for changes to accounts and their keys."""
+"""The rules for changes to accounts and their keys."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -73,6 +73,7 @@ class AccountRules:
         return self._beyond_reach(author, account.user, values) or ("" if change.reason else "A reset needs a reason.")
 
     def why_not_confirm(self, confirmer: Account, account: Account) -> str:
+        """Why this user cannot be the second person who confirms the account's owner, or ""."""
         if not account.unconfirmed:
             return f"The account {account.user} is not waiting to be confirmed."
         if account.temporary:
@@ -83,8 +84,8 @@ class AccountRules:
         """A site's administrator keeps to accounts whose roles, before and after, are all at that site."""
         before = self.accounts[user].grants if user in self.accounts else ()
         for site in sorted({grant.site for grant in (*before, *read_grants(values.get("roles", "")))}):
-            if objection := author.why_not(roles.ADMINISTER, site):
-                return objection
+            if why_not := author.why_not(roles.ADMINISTER, site):
+                return why_not
         return "" if author.sites(roles.ADMINISTER, self.sites) else author.why_not(roles.ADMINISTER)
 
     def _unfit(self, user: str, values: Mapping[str, str]) -> str:
@@ -107,5 +108,5 @@ class AccountRules:
 
 @cache
 def _as_read(name: str) -> tuple[str, ...]:
-    """Its words, whatever their order, case, accents and punctuation."""
+    """A name's words, whatever their order, case, accents and punctuation."""
     return tuple(sorted(re.findall(r"[a-z0-9]+", anyascii(name).lower()))) or (name,)

@@ -1,4 +1,4 @@
-"""The kinds of act, with the role that each takes and the place where it may write."""
+"""The types of change, with the permission that each takes and the place where it may write."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -96,12 +96,12 @@ DATA_CHANGES = (ChangeType.ENTER, ChangeType.IMPORT, ChangeType.RESOLVE)  # They
 
 
 def is_stopped_by_freeze(change: Change) -> bool:
-    """Whether it is the kind that a freeze stops."""
+    """Whether the change alters a site's data, as opposed to reviewing it."""
     return CHANGE_RULES[ChangeType(change.kind)].permission in (roles.ENTER, roles.IMPORT, roles.RESOLVE)
 
 
-def is_centre_only(act: ChangeType) -> bool:
-    """Decisions about the whole study are made in one file, so that no two can cross."""
-    return act == ChangeType.RECOVER or (
-        act in CHANGE_RULES and CHANGE_RULES[act].permission.roles == (roles.Role.DATA_MANAGER,)
+def is_centre_only(kind: ChangeType) -> bool:
+    """Whether only the centre's file may make it, so that no two decisions about the whole study can cross."""
+    return kind == ChangeType.RECOVER or (
+        kind in CHANGE_RULES and CHANGE_RULES[kind].permission.roles == (roles.Role.DATA_MANAGER,)
     )

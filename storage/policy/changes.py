@@ -23,6 +23,7 @@ def site_scope(site: str) -> str:
 
 
 def site_of(scope: str) -> str | None:
+    """The site whose scope this is, or None for the study's scope and the treatment code's."""
     return scope.removeprefix(_SITE) if scope.startswith(_SITE) else None
 
 
@@ -76,7 +77,7 @@ class Change:
     act: str  # Shared by the changes that one act made in several scopes.
     scope: str
     parents: Sequence[str]  # The scope's heads that the author saw.
-    study_heads: Sequence[str]  # What the change is judged against.
+    study_heads: Sequence[str]  # What the change is validated against.
     author: str
     key: str
     at: Instant
@@ -87,6 +88,7 @@ class Change:
     entries: Sequence[Entry]
 
     def encode(self) -> bytes:
+        """The bytes that are signed. The same change always gives the same bytes."""
         records: dict[tuple[str, str, str], dict[str, object]] = {}
         for subject, form, row, field, value, replaces in self.entries:
             records.setdefault((subject, form, row), {})[field] = [value, *replaces]
@@ -136,6 +138,7 @@ def digest(content: bytes) -> str:
 
 
 def canonical_json(content: object) -> bytes:
+    """Compact ASCII JSON. Hashes and signatures rest on its exact bytes."""
     return json.dumps(content, separators=(",", ":"), check_circular=False).encode()
 
 

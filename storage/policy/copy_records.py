@@ -1,4 +1,4 @@
-"""The copies of a study, as the study's scope records them, and what the judge asks of that record."""
+"""The copies of a study as the study's scope records them, and the rules for that record."""
 
 import json
 import re
@@ -23,6 +23,7 @@ class NumberRange(NamedTuple):
 
     @classmethod
     def read(cls, text: str) -> "NumberRange | None":
+        """From text such as 101-200, or None if it is no range."""
         ends = _RANGE.fullmatch(text)
         return cls(int(ends[1]), int(ends[2])) if ends and int(ends[1]) <= int(ends[2]) else None
 
@@ -49,7 +50,7 @@ class Copy(NamedTuple):
     users: tuple[str, ...] = ()  # Those who work in it although their roles are for the whole study.
     numbers: NumberRange | None = None
     key: str = ""  # Public. See storage.exchange.sealing.
-    heads: Mapping[str, list[str]] = {}  # What it held when it was issued.
+    heads: Mapping[str, list[str]] = {}  # What it had when it was issued.
     retired: bool = False
 
     @property
@@ -60,14 +61,18 @@ class Copy(NamedTuple):
         return self.is_centre or site in self.sites
 
     def keeps_key_of(self, account: Account) -> bool:
+        """Whether this copy is given the account's wrapped key, so that its owner can sign in there."""
         return self.is_centre or account.user in self.users or any(site in self.sites for _, site in account.grants)
 
     def exchanges_with(self, other: "Copy") -> bool:
-        """Only so does each get, with a lock or a freeze, all the changes that it lists for their sites."""
+        """Whether the two sync directly: one is the centre, or they have the same sites.
+
+        Only so does each get, with a lock or a freeze, all the changes that it lists for their sites.
+        """
         return self.id != other.id and (self.is_centre or other.is_centre or self.sites == other.sites)
 
     def scopes_shared_with(self, other: "Copy") -> list[str]:
-        """Never the treatment code."""
+        """The scopes that travel between the two. The treatment code never does."""
         return [STUDY, *map(site_scope, self.sites or other.sites)]
 
 

@@ -1,7 +1,7 @@
-"""Whose hands each account's key may be in, worked out from the ledger's order and never from a clock.
+"""Who may hold each account's key, worked out from the ledger's order and never from a clock.
 
 Whoever resets an account knows its temporary password, and could go on to choose its next one. So the account
-cannot sign until a second person confirms that its owner holds it, and that person must not be the same one again
+cannot sign until a second person confirms that its owner has it, and that person must not be the same one again
 under another user name.
 """
 
@@ -20,7 +20,7 @@ _KEY_HOLDER = "The holder of the recovery key"  # No user name has a capital.
 
 @dataclass
 class KeyHistory:
-    """`made_at` and `trusted_at` are places in the study's scope."""
+    """The history of one account's keys. `made_at` and `trusted_at` count changes in the study's scope."""
 
     maker: str  # Who gave it the password that it was first used with.
     made_at: int  # When it was first used. Until then it was its maker's to use.
@@ -36,7 +36,7 @@ class KeyHistory:
 
 
 def with_change(before: Mapping[str, KeyHistory], at: int, signed: SignedChange) -> dict[str, KeyHistory]:
-    """With one more change, whose place is `at`. The earlier ones are left as they were."""
+    """The histories after one more change, which is number `at` in the study's scope. `before` is not altered."""
     key_histories = dict(before)
     kind, author = signed.change.kind, signed.change.author
     for _, form, user, name, value, _ in signed.change.entries:
@@ -45,25 +45,25 @@ def with_change(before: Mapping[str, KeyHistory], at: int, signed: SignedChange)
         if user not in key_histories:
             possible_holders = key_histories[author].possible_holders if author in key_histories else frozenset()
             key_histories[user] = KeyHistory(author, at, possible_holders, at, signed.change.at)
-        held = key_histories[user] = replace(key_histories[user], keys=[*key_histories[user].keys])
+        history = key_histories[user] = replace(key_histories[user], keys=[*key_histories[user].keys])
         if name == "key":
-            held.keys.append(value)
-            held.keyed = signed.change.at
-            if kind == RESET and held.claimed:
-                held.possible_holders |= {author} | key_histories[author].possible_holders
+            history.keys.append(value)
+            history.keyed = signed.change.at
+            if kind == RESET and history.claimed:
+                history.possible_holders |= {author} | key_histories[author].possible_holders
             elif kind == RECOVER and len(key_histories) > 1:  # Any administrator may have had the recovery key.
                 keepers = {other for other, each in key_histories.items() if each.has_administered and other != user}
-                held.possible_holders |= {_KEY_HOLDER, *keepers}
+                history.possible_holders |= {_KEY_HOLDER, *keepers}
             elif kind == RESET:
-                held.maker, held.makers_possible_holders = author, key_histories[author].possible_holders
-            elif not held.possible_holders:
-                held.trusted_at = at
-        elif name == "password" and value == CHOSEN and not held.claimed:
-            held.claimed, held.made_at = True, at
+                history.maker, history.makers_possible_holders = author, key_histories[author].possible_holders
+            elif not history.possible_holders:
+                history.trusted_at = at
+        elif name == "password" and value == CHOSEN and not history.claimed:
+            history.claimed, history.made_at = True, at
         elif name == "roles" and any(grant.role == Role.ADMINISTRATOR for grant in read_grants(value)):
-            held.has_administered = True
+            history.has_administered = True
         elif kind == CONFIRM:
-            held.possible_holders, held.trusted_at = frozenset(), at
+            history.possible_holders, history.trusted_at = frozenset(), at
     return key_histories
 
 
@@ -93,10 +93,10 @@ def _possible_controllers(key_histories: Mapping[str, KeyHistory], actor: str, u
     found, waiting = set(), {actor}
     while waiting:
         found.add(name := waiting.pop())
-        if held := key_histories.get(name):
-            newer = held.made_at > key_histories[user].trusted_at
+        if history := key_histories.get(name):
+            newer = history.made_at > key_histories[user].trusted_at
             waiting |= (
-                (held.possible_holders | ({held.maker, *held.makers_possible_holders} if newer else set()))
+                (history.possible_holders | ({history.maker, *history.makers_possible_holders} if newer else set()))
                 - found
                 - {user}
             )

@@ -1,4 +1,4 @@
-"""Locks and freezes as the study's scope records them, and what the judge asks of them."""
+"""Locks and freezes as the study's scope records them, and the rules for those records."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -47,7 +47,8 @@ class Freeze(NamedTuple):
         return self.site == site and self.subject in ("", subject)
 
     def __str__(self) -> str:
-        what, why = "This subject" if self.subject else f"Site {self.site}", f" ({self.reason})" * bool(self.reason)
+        what = "This subject" if self.subject else f"Site {self.site}"
+        why = f" ({self.reason})" if self.reason else ""
         return f"{what} was frozen by {self.by} on {self.at:%Y-%m-%d}{why}, so its data cannot change."
 
 
@@ -94,6 +95,7 @@ def read_freezes(changes: Iterable[SignedChange]) -> Freezes:
 
 
 def freeze_covering(freezes: Freezes, site: str, subject: str = "") -> Freeze | None:
+    """The freeze on this subject or on their whole site, if there is one."""
     return freezes.get((site, "")) or freezes.get((site, subject))
 
 
@@ -145,6 +147,7 @@ def _states(change: Change) -> set[str]:
 
 
 def are_heads(text: str) -> bool:
+    """Whether the text is JSON that lists change ids by scope."""
     try:
         heads = json.loads(text)
     except ValueError:

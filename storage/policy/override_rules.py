@@ -1,4 +1,4 @@
-"""The judge's rules for an override. They need no data: whether one has any force is for the study type to say."""
+"""The rules for an override's entries. Whether the override has any effect is for the study type to say."""
 
 from scoring.kinds import Unreadable
 from storage.policy.changes import Change
@@ -9,6 +9,7 @@ _FIELDS = {field.name: field for field in OVERRIDE_FORM.entered_fields}
 
 
 def override_fault(study_type: AnyStudy, change: Change) -> str:
+    """What is wrong with a change that makes or takes back an override, or ""."""
     if not change.reason:
         return "An override needs a reason, and so does taking one back."
     for _, _, row, name, value, _ in change.entries:

@@ -12,6 +12,7 @@ from studies.study_type import AnyStudy
 
 
 def is_row(form: Form, row: str, zone: ZoneInfo) -> bool:
+    """Whether the form can have a record under this row key."""
     if form.log:
         return bool(row)
     key = form.key_of(row)
@@ -28,7 +29,7 @@ class ProtocolMismatch(NamedTuple):
 
 
 class ProtocolChecker:
-    """Each answer is why something does not fit, or "". They are remembered: a study repeats its rows and values."""
+    """Says why something has no place in a protocol, or "". It remembers its answers, as a study repeats its values."""
 
     def __init__(self, study_type: AnyStudy) -> None:
         self._forms, self._zone = study_type.forms, study_type.protocol.zone()
@@ -36,7 +37,7 @@ class ProtocolChecker:
         self._values: dict[tuple[str, str, str], str] = {}
 
     def entries(self, entries: Iterable[Entry]) -> ProtocolMismatch | None:
-        """The first that does not fit."""
+        """The first entry that has no place in the protocol, if there is one."""
         for _, form, row, field, value, _ in entries:
             if cause := self.record(form, row) or self.value(form, field, value):
                 return ProtocolMismatch(f"{form} {row}", cause)
@@ -50,12 +51,12 @@ class ProtocolChecker:
         return self._rows[form, row]
 
     def value(self, form: str, field: str, value: str) -> str:
-        """For a value in a record that fits."""
+        """Ask `record` first: this takes it that the form exists."""
         if (form, field, value) not in self._values:
-            self._values[form, field, value] = self._judge(self._forms[form], field, value)
+            self._values[form, field, value] = self._check(self._forms[form], field, value)
         return self._values[form, field, value]
 
-    def _judge(self, form: Form, name: str, value: str) -> str:
+    def _check(self, form: Form, name: str, value: str) -> str:
         if name == WITHDRAWN:
             return ""
         field = form.by_name.get(name)

@@ -91,6 +91,7 @@ class Account:
         return self.active and any(role in permission.roles and where in ("", site) for role, where in self.grants)
 
     def sites(self, permission: Permission, sites: Collection[str]) -> list[str]:
+        """Those of the sites at which the account has the permission."""
         return [site for site in sites if self.may(permission, site)]
 
     def why_not(self, permission: Permission, site: str = "") -> str:

@@ -38,6 +38,7 @@ def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
 
 
 def wrap(key: PrivateKey, password: str, cost: HashCost) -> str:
+    """Encrypt a private key with a password, as JSON text that `unwrap` reads."""
     salt, nonce = secrets.token_bytes(16), secrets.token_bytes(12)
     sealed = _cipher(password, salt, cost).encrypt(nonce, key.private_bytes_raw(), None)
     return json.dumps({"argon2id": cost, "salt": salt.hex(), "nonce": nonce.hex(), "aes_gcm": sealed.hex()})
@@ -62,7 +63,7 @@ def recovery_key_text(key: PrivateKey) -> str:
 
 
 def parse_recovery_key(text: str) -> PrivateKey | None:
-    """Whatever its case, spaces and hyphens, and with 0, 1 and 8 taken for the letters that they look like."""
+    """The key, or None. Case, spaces and hyphens do not matter, and 0, 1 and 8 are read as O, I and B."""
     letters = "".join(filter(str.isalnum, text.replace("8", "B")))
     try:
         return PrivateKey.from_private_bytes(base64.b32decode(f"{letters}====", casefold=True, map01="I"))

@@ -12,7 +12,7 @@ from storage.policy.roles import Account, read_grants
 
 
 class ProtocolVersion(NamedTuple):
-    """Of the protocol. The first is the one that the study was created with."""
+    """Version 1 is the protocol that the study was created with, and each amendment adds one."""
 
     number: int
     id: str
@@ -25,12 +25,13 @@ class ProtocolVersion(NamedTuple):
 class StudyRecords(NamedTuple):
     changes: int = 0
     versions: tuple[ProtocolVersion, ...] = ()
-    records: Mapping[tuple[str, str], Mapping[str, str]] = {}  # By form and row.
+    by_row: Mapping[tuple[str, str], Mapping[str, str]] = {}  # Each record's values, by form and row.
     key_histories: Mapping[str, KeyHistory] = {}
     accounts: Mapping[str, Account] = {}
 
     def after(self, signed: SignedChange) -> "StudyRecords":
-        change, versions, records = signed.change, self.versions, dict(self.records)
+        """These records with one more change applied."""
+        change, versions, records = signed.change, self.versions, dict(self.by_row)
         if self.changes and change.kind not in CHANGE_RULES:  # A later version's.
             return self
         for _, form, row, field, value, _ in change.entries:

@@ -1,36 +1,27 @@
-"""What the study's own scope says (protocol, accounts, lock, purges), and the judging of changes against it.
+"""What the study's own scope says: the protocol, the accounts, the copies, the locks and the freezes.
 
-It is read from the signed changes, never from a projection. Writing and verifying use the same judge.
+It is read from the signed changes, never from a projection.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 
-from scoring.errors import UserError
-from scoring.forms import WITHDRAWN
 from storage.policy import key_history, lock_records
 from storage.policy.account_rules import AccountRules
 from storage.policy.change_types import (
-    ACCOUNT_CHANGES,
     ADMISSION,
-    ANSWERED,
     CHANGE_RULES,
-    DATA_CHANGES,
     ORIGIN,
-    OVERRIDES,
     SITES,
     ChangeType,
-    is_stopped_by_freeze,
 )
-from storage.policy.changes import Change, SignedChange, site_of
-from storage.policy.copy_records import COPY, Copy, copy_record_fault, read_copy
+from storage.policy.changes import SignedChange
+from storage.policy.copy_records import COPY, Copy, read_copy
 from storage.policy.lock_records import Freezes, Lock
-from storage.policy.override_rules import override_fault
-from storage.policy.photograph_records import CAPTION, Purge
+from storage.policy.photograph_records import Purge
 from storage.policy.roles import Account
 from storage.policy.study_records import ProtocolVersion, StudyRecords
-from studies.protocol import Protocol
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
@@ -49,6 +40,7 @@ class StudyState:
 
     @property
     def fingerprint(self) -> str:
+        """The id of the first change, which tells this study from every other."""
         return self.changes[0].id
 
     @cached_property
@@ -58,12 +50,12 @@ class StudyState:
 
     @property
     def demo(self) -> bool:
-        """Set by the first change, which no later one can rewrite."""
+        """Whether the data is simulated. The first change says so, and no later one can alter that."""
         return self._record(ORIGIN).get("demo") == "Y"
 
     @property
     def versions(self) -> Sequence[ProtocolVersion]:
-        return self._state.versions
+        return self._records.versions
 
     @property
     def version(self) -> ProtocolVersion:
@@ -75,7 +67,7 @@ class StudyState:
 
     @cached_property
     def purges(self) -> Mapping[str, Purge]:
-        """By the hash of the photograph."""
+        """The purged photographs, by their hashes."""
         changes = (signed.change for signed in self.changes if signed.change.kind == ChangeType.PURGE)
         return {entry.row: Purge(each.author, each.at.local, each.reason) for each in changes for entry in each.entries}
 
@@ -85,11 +77,11 @@ class StudyState:
 
     @property
     def accounts(self) -> Mapping[str, Account]:
-        return self._state.accounts
+        return self._records.accounts
 
     @property
     def key_histories(self) -> Mapping[str, key_history.KeyHistory]:
-        return self._state.key_histories
+        return self._records.key_histories
 
     @property
     def recovery_key(self) -> str:
@@ -107,7 +99,7 @@ class StudyState:
 
     @property
     def lock(self) -> Lock | None:
-        """The one in force."""
+        """The lock in force, if there is one."""
         return self.locks[-1] if self.locks and not self.locks[-1].unlock else None
 
     @cached_property
@@ -118,15 +110,16 @@ class StudyState:
 
     @cached_property
     def copies(self) -> Mapping[str, Copy]:
-        """By id, with the centre once any other has been issued."""
+        """The copies by id, with the centre among them once any other has been issued."""
         issues = (each for each in reversed(self.changes) if each.change.kind == ChangeType.ISSUE)
         issued_by = {entry.row: each.id for each in issues for entry in each.change.entries}
-        records = ((id, values) for (form, id), values in self._state.records.items() if form == COPY)
+        records = ((id, values) for (form, id), values in self._records.by_row.items() if form == COPY)
         return {id: read_copy(id, values, issued_by[id]) for id, values in records}
 
     @cached_property
     def admitted(self) -> frozenset[str]:
-        return frozenset(id for form, id in self._state.records if form == ADMISSION)
+        """The ids of the held changes that a data manager has admitted."""
+        return frozenset(id for form, id in self._records.by_row if form == ADMISSION)
 
     @cached_property
     def ids(self) -> frozenset[str]:
@@ -145,132 +138,35 @@ class StudyState:
             raise ValueError("it cites a change of the study that is not in the file")
         return StudyState(seen[::-1])
 
-    def with_change(self, signed: SignedChange) -> "StudyState":
-        """This state with one more change of the study's scope. Raises ValueError if it does not belong."""
-        change = signed.change
-        if not self.changes:
-            founded = StudyState([signed])
-            founder = founded.accounts.get(change.author)
-            if change.kind != ChangeType.CREATE or change.parents or not founder or founder.key != change.key:
-                raise ValueError("the study does not begin with its creation")
-            return founded
-        if change.kind == ChangeType.CREATE:
-            raise ValueError("it creates the study a second time")
-        if list(change.parents) != list(change.study_heads):
-            raise ValueError("it does not follow the changes that it cites")
-        if change.kind in CHANGE_RULES and (objection := self.as_of(change.parents).why_not_allowed(change)):
-            raise ValueError(objection)
+    def extended_by(self, signed: SignedChange) -> "StudyState":
+        """This state with one more change of the study's scope, which `authorization` has validated."""
         changes = [*self.changes, signed]
-        if list(change.parents) == self.heads:
-            return StudyState(changes, self._state.after(signed))
+        if list(signed.change.parents) == self.heads:
+            return StudyState(changes, self._records.after(signed))
         return StudyState(_in_agreed_order(changes))
 
-    def why_not_allowed(self, change: Change) -> str:
-        """Why the change is not allowed in this state, or "" if it is."""
-        if (why_not_authorized := self.why_not_authorized(change)) or change.kind in ACCOUNT_CHANGES:
-            return why_not_authorized
-        return self.why_not_now(ChangeType(change.kind)) or self._fault(change)
-
-    def why_not_authorized(self, change: Change) -> str:
-        """Why its author may not make such a change, at any stage of the study; or ""."""
-        author = self.accounts.get(change.author)
-        if author is None or change.key != (self.recovery_key if change.kind == ChangeType.RECOVER else author.key):
-            return f"It is signed with a key that is not {change.author}'s."
-        if author.temporary and change.kind not in (ChangeType.CLAIM, ChangeType.RECOVER):
-            return f"{author.user} must first replace the temporary password."
-        if change.kind not in CHANGE_RULES:
-            return f"This version of Trialscore does not know a change of the kind “{change.kind}”."
-        power, site = CHANGE_RULES[ChangeType(change.kind)], site_of(change.scope)
-        in_scope, places = power.scope == (change.scope if site is None else SITES), {e[:2] for e in change.entries}
-        if not in_scope or any(bool(subject) != bool(site) or power.form not in ("", form) for subject, form in places):
-            return f"A change of the kind “{change.kind}” cannot write there."
-        if change.kind in ACCOUNT_CHANGES:
-            return self.account_rules.why_not_allowed(author, change)
-        return author.why_not(power.permission, site or "")
-
-    def why_not_now(self, act: ChangeType) -> str:
-        """Why the act cannot be done at this stage of the study, by anyone."""
-        if act == ChangeType.UNBLIND and self.study_type.protocol.blinded and not self.lock:
+    def why_not_now(self, kind: ChangeType) -> str:
+        """Why nobody can make this kind of change at this stage of the study, or ""."""
+        if kind == ChangeType.UNBLIND and self.study_type.protocol.blinded and not self.lock:
             return "Under this protocol, the randomization can be loaded only after the lock."
-        if act in (ChangeType.LOCK, ChangeType.FREEZE, ChangeType.UNFREEZE) and self.lock:
+        if kind in (ChangeType.LOCK, ChangeType.FREEZE, ChangeType.UNFREEZE) and self.lock:
             return "The study is already locked."
-        if act == ChangeType.UNLOCK and not self.lock:
+        if kind == ChangeType.UNLOCK and not self.lock:
             return "The study is not locked."
-        if act == ChangeType.CODE_BREAK and not self.study_type.protocol.blinded:
+        if kind == ChangeType.CODE_BREAK and not self.study_type.protocol.blinded:
             return "The study is open-label, so there is no code to break."
-        if act == ChangeType.ADMIT and self.lock:
+        if kind == ChangeType.ADMIT and self.lock:
             return LOCKED
-        if act == ChangeType.AMEND and self.lock:
+        if kind == ChangeType.AMEND and self.lock:
             return "The study is locked, so its protocol can no longer be amended."
-        return LOCKED if self.lock and act in CHANGE_RULES and CHANGE_RULES[act].scope == SITES else ""
-
-    def _fault(self, change: Change) -> str:
-        """What is wrong with the content of a change that its author may make."""
-        if is_stopped_by_freeze(change) and (frozen := lock_records.frozen_fault(self.freezes, change)):
-            return frozen
-        match change.kind:
-            case ChangeType.LOCK | ChangeType.UNLOCK | ChangeType.FREEZE | ChangeType.UNFREEZE:
-                return lock_records.FAULTS[change.kind](change)
-            case ChangeType.CODE_BREAK if not change.reason:
-                return "A code break needs a reason."
-            case ChangeType.AMEND:
-                return self._amendment_fault(change) if change.reason else "An amendment needs a reason."
-            case kind if kind in DATA_CHANGES and _writes_about_the_data(change):
-                return "Entering data cannot verify, query, sign or override it."
-            case ChangeType.RESOLVE if not change.reason:
-                return "Settling a conflict needs a reason."
-            case ChangeType.ADMIT if not change.reason:
-                return "Admitting a held change needs a reason."
-            case ChangeType.ISSUE:
-                return copy_record_fault(self.copies, change)
-            case ChangeType.ANSWER if any(
-                entry.field == "state" and entry.value != ANSWERED for entry in change.entries
-            ):
-                return "An answer cannot open or close a query."
-            case ChangeType.SETTLE if not change.reason:
-                return "Settling a difference needs a reason."
-            case ChangeType.OVERRIDE:
-                return override_fault(self.study_type, change)
-            case ChangeType.PURGE if not change.reason:
-                return "Purging a photograph needs a reason."
-            case ChangeType.PURGE if any(entry.row in self.purges for entry in change.entries):
-                return "The photograph has already been purged."
-            case ChangeType.PHOTOGRAPH if any(
-                e.replaces and e.field not in (CAPTION.name, WITHDRAWN) for e in change.entries
-            ):
-                return "A photograph cannot be replaced: withdraw it, and add another."
-        return ""
-
-    def _amendment_fault(self, change: Change) -> str:
-        texts = [entry.value for entry in change.entries if entry.field == "text"]
-        if len(texts) != 1:
-            return "An amendment holds one protocol."
-        try:
-            return why_not_amendable(self.study_type.protocol, study_type_of(texts[0]).protocol)
-        except UserError as refusal:
-            return str(refusal)
+        return LOCKED if self.lock and kind in CHANGE_RULES and CHANGE_RULES[kind].scope == SITES else ""
 
     def _record(self, form: str) -> Mapping[str, str]:
-        return self._state.records.get((form, ""), {})
+        return self._records.by_row.get((form, ""), {})
 
     @cached_property
-    def _state(self) -> StudyRecords:
+    def _records(self) -> StudyRecords:
         return self.folded or reduce(StudyRecords.after, self.changes, StudyRecords())
-
-
-def why_not_amendable(present: Protocol, amended: Protocol) -> str:
-    """What the amended protocol changes that no amendment may, whatever the data; or ""."""
-    if amended.study != present.study:
-        return f"An amendment cannot change the study's identifier, {present.study}: every subject is known by it."
-    if amended.type != present.type:
-        return f"An amendment cannot change the study's type, {present.type}. Create another study."
-    if present.blinded and not amended.blinded:
-        return "An amendment cannot make a blinded study open-label: that would let the code in before the lock."
-    return ""
-
-
-def _writes_about_the_data(change: Change) -> bool:
-    return any(form.startswith("~") or form == OVERRIDES for form in {entry.form for entry in change.entries})
 
 
 def _in_agreed_order(changes: Sequence[SignedChange]) -> list[SignedChange]:

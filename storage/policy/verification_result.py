@@ -20,7 +20,7 @@ class Verification:
     heads: Mapping[str, Sequence[str]]
     changes: int
     problems: Sequence[Problem]
-    newer: bool = False  # It stopped at a kind of change that this version cannot judge, and found no other fault.
+    newer: bool = False  # It stopped at a kind of change that this version cannot check, and found no other fault.
 
     def require_sound(self, name: object) -> None:
         if self.problems:

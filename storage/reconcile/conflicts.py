@@ -1,4 +1,4 @@
-"""Conflicts: what two copies did at once, and only a person can settle. No clock ever does."""
+"""Finding conflicts: two copies changed the same thing before they synced. Only a person can resolve one."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -60,7 +60,10 @@ class Conflict(NamedTuple):
 
 
 def find(session: Session, afresh: bool = False) -> list[Conflict]:
-    """Those that this user may see. One across sites is for those who see both. `afresh` trusts no stored hint."""
+    """The conflicts that this user may see. One across two sites is shown only to those who see both.
+
+    With `afresh`, every subject is examined, and not only those that are flagged.
+    """
     if not session.study_state.copies and not afresh:
         return []
     found = [*_of_numbers(session), *_of_values(session, afresh), *_of_the_study(session)]
@@ -72,13 +75,13 @@ def count(session: Session) -> int:
 
 
 def of_subject(session: Session, subject: EnrolledSubject) -> list[Conflict]:
-    """Of values alone. It costs nothing where there is none, so it may be asked on every key."""
+    """The conflicts among one subject's values. It costs nothing where there is none, so any key press may ask."""
     contested = session.database.value("SELECT contested FROM subjects WHERE id = ?", subject.id)
     return list(_of_subject(session, subject)) if contested else []
 
 
 def of_number(session: Session, subject: EnrolledSubject) -> list[Conflict]:
-    """Likewise, over the subject's number."""
+    """The conflict over this subject's number, if another subject has it too."""
     return [each for each in _of_numbers(session, subject.number) if _is_visible(session, each)]
 
 
@@ -110,7 +113,7 @@ def _of_subject(session: Session, subject: EnrolledSubject) -> Iterator[Conflict
     )
     if not unequal and not overlooked:
         return
-    wording, casebook = EntryFormatter(session), projection.casebook(session.database, subject.id)
+    formatter, casebook = EntryFormatter(session), projection.casebook(session.database, subject.id)
 
     def counts(address: Address) -> bool:
         """What is withdrawn counts for nothing, until it is restored."""
@@ -123,7 +126,7 @@ def _of_subject(session: Session, subject: EnrolledSubject) -> Iterator[Conflict
         if any(address in each for each in stamps.values()):
             continue
         said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
-        text = f"{', '.join(wording.place(address))}: {said}."
+        text = f"{', '.join(formatter.place(address))}: {said}."
         yield Conflict(ConflictKind.VALUE, text, sides, address, stamp=stamps[address])
     for withdrawal, address in overlooked:
         if counts(withdrawal) and withdrawal not in unequal:
@@ -228,8 +231,8 @@ def _sides(session: Session, subject: EnrolledSubject | None, address: Address) 
     sql = """SELECT value, author, at, workstation, reason, changes.id
              FROM entries JOIN acts USING (change) JOIN changes ON seq = change
              WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current ORDER BY changes.id"""
-    wording, scope = EntryFormatter(session), site_scope(subject.site) if subject else ""
+    formatter, scope = EntryFormatter(session), site_scope(subject.site) if subject else ""
     return [
-        ConflictSide(subject, wording.shown(scope, address, value), by, datetime.fromisoformat(at), *rest)
+        ConflictSide(subject, formatter.shown(scope, address, value), by, datetime.fromisoformat(at), *rest)
         for value, by, at, *rest in session.database.rows(sql, subject.id if subject else "", *address)
     ]

@@ -32,7 +32,7 @@ class HeldChange(NamedTuple):
 
 
 def find(session: Session) -> list[HeldChange]:
-    """Of the user's sites, in the order in which they arrived."""
+    """The held changes of the user's sites, in the order in which they arrived."""
     sql = """SELECT id, seq, acts.scope, author, at, workstation, cause, why
              FROM withheld JOIN acts USING (change) JOIN changes ON seq = change ORDER BY seq"""
     sites = session.sites(roles.READ)
@@ -44,12 +44,12 @@ def find(session: Session) -> list[HeldChange]:
 
 
 def content(session: Session, held: HeldChange, limit: int = audit_trail.PAGE) -> list[audit_trail.AuditLine]:
-    """What it would write, as the audit trail words it."""
+    """What the held change would write, as lines of the audit trail."""
     return audit_trail.trail(session, audit_trail.AuditFilter(change=held.seq), limit=limit)[::-1]
 
 
 def admit(session: Session, held: Sequence[HeldChange], reason: str) -> None:
-    """Apply them, with those that were held only for building on them."""
+    """Apply those of the held changes that can be admitted, with any that were held only for building on them."""
     session.require(roles.ADMIT)
     if not (wanted := [each for each in held if each.can_be_admitted]):
         raise UserError(f"That cannot be admitted. {held[0].why}" if held else "No change is held.")

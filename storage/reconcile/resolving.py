@@ -1,4 +1,4 @@
-"""Settling a conflict, with a reason. Each takes it as the user saw it, and refuses if more has arrived since."""
+"""Resolving a conflict, with a reason. Each function takes it as the user saw it, and refuses if it has changed."""
 
 from collections.abc import Callable, Sequence
 
@@ -40,12 +40,12 @@ def why_not(session: Session, conflict: Conflict) -> str:
         return next(filter(None, objections), session.file.read_only)
     address = conflict.address
     for subject in conflict.subjects:
-        if objection := session.account.why_not(CHANGE_RULES[_act(conflict)].permission, subject.site):
+        if objection := session.account.why_not(CHANGE_RULES[_change_type(conflict)].permission, subject.site):
             return objection
         if address and session.hides_scores(subject.site) and reveals_score(session, address.form, address.field):
             return "The protocol hides saved scores from site staff, so the investigator settles this."
     return (
-        session.why_not_here(_act(conflict))
+        session.why_not_here(_change_type(conflict))
         or session.file.read_only
         or session.study_state.why_not_now(ChangeType.RESOLVE)
     )
@@ -63,12 +63,12 @@ def keep_side(session: Session, seen: Conflict, side: ConflictSide, reason: str)
         rejected = [each.change for each in seen.sides if each.shown != side.shown]
         kept |= _stamp_undone(session, subject, address, rejected)
         entries = replacement_entries(session.database, subject.id, address.form, address.row, kept)
-        session.commit(_act(seen), {site_scope(subject.site): entries}, reason.strip())
+        session.commit(_change_type(seen), {site_scope(subject.site): entries}, reason.strip())
         concurrent_edits.refresh_conflict_flags(session.database, [subject.id])
 
 
 def renumber(session: Session, seen: Conflict, subject: EnrolledSubject, number: str, reason: str) -> None:
-    """They are two people: give one of them another number."""
+    """Resolve a shared number between two people, by giving one of them another."""
     with session.writing():
         _require_as_seen(session, seen, ConflictKind.NUMBER, reason)
         edit = Edit(subject.id, SUBJECTS, "", {"subject": number})
@@ -77,7 +77,7 @@ def renumber(session: Session, seen: Conflict, subject: EnrolledSubject, number:
 
 
 def merge_subjects(session: Session, seen: Conflict, kept: EnrolledSubject, reason: str) -> None:
-    """They are one person, enrolled twice: copy the other's values to this one, and withdraw the other."""
+    """Resolve one person enrolled twice: copy the other's values to the subject who is kept, and withdraw the other."""
     with session.writing():
         _require_as_seen(session, seen, ConflictKind.NUMBER, reason)
         for other in (each for each in seen.subjects if each.id != kept.id):
@@ -120,12 +120,13 @@ def voided_by_resolving(session: Session, conflict: Conflict, resolve: Callable[
 
 
 def voided_by_renumbering(session: Session, subject: EnrolledSubject) -> list[str]:
+    """A sentence on what changing the subject's number would void, if anything."""
     return review_records.voiding_warnings(
         session.database, subject.id, subject.number, [Address(SUBJECTS, "", "subject")]
     )
 
 
-def _act(conflict: Conflict) -> ChangeType:
+def _change_type(conflict: Conflict) -> ChangeType:
     return _OWN_ACTS.get(conflict.address.form if conflict.address else "", ChangeType.RESOLVE)
 
 
@@ -177,7 +178,7 @@ def _identity(conflict: Conflict) -> tuple[object, ...]:
 
 def _additions(session: Session, kept: Casebook, other: Casebook) -> list[Edit]:
     """What the one who is kept lacks of the other's values. Refuses if they differ in any that both have."""
-    wording, scope = EntryFormatter(session), site_scope(kept.site)
+    formatter, scope = EntryFormatter(session), site_scope(kept.site)
     edits, unequal = [], []
     for form in session.study_type.forms.values():
         logged = [record.values for record in kept.records(form.name)] if form.log else []
@@ -188,8 +189,8 @@ def _additions(session: Session, kept: Casebook, other: Casebook) -> list[Edit]:
             )
             for name in (theirs.keys() & ours.keys()) - {"subject"}:
                 if ours[name] != theirs[name]:
-                    both = (wording.shown(scope, record.at(name), each[name]) for each in (ours, theirs))
-                    unequal.append(Problem(", ".join(wording.place(record.at(name))), " against ".join(both)))
+                    both = (formatter.shown(scope, record.at(name), each[name]) for each in (ours, theirs))
+                    unequal.append(Problem(", ".join(formatter.place(record.at(name))), " against ".join(both)))
     if unequal:
         headline = "Nothing was saved: the two differ. Correct the wrong one of each pair first."
         raise UserError.listing(headline, sorted(unequal))

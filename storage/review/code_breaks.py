@@ -48,6 +48,7 @@ def why_not(session: Session, site: str) -> str:
 
 
 def record(session: Session, subject: str, broken: str, reason: str) -> None:
+    """Record that a subject's code was broken. Refuses a reason that seems to name the treatment."""
     site = session.subject(subject).site
     if objection := why_not(session, site):
         raise UserError(objection)

@@ -1,6 +1,6 @@
 """How each value of a double-entered form stands against its second entry.
 
-Three workflow forms hold it all: the second values, the places that a typist has finished, and the settlements. A
+Three review forms record it: the second values, the places that a typist has finished, and the settlements. A
 settlement names the entry that it left in the casebook, so a later correction reopens it with nothing more written.
 """
 
@@ -50,7 +50,7 @@ class EntryPair(NamedTuple):
 def entry_pairs(study_type: AnyStudy, database: Database, casebook: Casebook, form: str) -> list[EntryPair]:
     """Every place in the form where either entry has or had a value, in no order. `casebook` is unmasked."""
     subject, fields, zone = casebook.id, doubled_fields(study_type)[form], study_type.protocol.zone(casebook.site)
-    authors, held = _authors(database, subject, form), projection.current_values(database, subject, form)
+    authors, current = _authors(database, subject, form), projection.current_values(database, subject, form)
     firsts = {record.at(name): value for record in casebook.records(form) for name, value in record.values.items()}
     seconds, finished = _seconds(database, subject), _finished(database, subject, form)
     settled = {
@@ -66,7 +66,7 @@ def entry_pairs(study_type: AnyStudy, database: Database, casebook: Casebook, fo
         if not first and not is_row(study_type.forms[form], address.row, zone):
             continue  # An amendment has taken its record away.
         version, independent = (
-            review_records.entry_version(held.get(address, CurrentValue())),
+            review_records.entry_version(current.get(address, CurrentValue())),
             second_by not in first_by,
         )
         if address not in finished:
@@ -91,7 +91,7 @@ def with_double_entry(status: Status, study_type: AnyStudy, database: Database, 
 
 
 def entry_about(database: Database, subject: str, form: str, address: Address, value: str) -> Entry:
-    """An entry of a workflow form, about one value."""
+    """An entry of a review form that is about one value of the casebook."""
     return replacement_entries(database, subject, form, json.dumps(address[:2]), {address.field: value})[0]
 
 

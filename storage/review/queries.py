@@ -92,6 +92,7 @@ def opened_at(session: Session, subject: str, query: Query) -> datetime:
 
 
 def raise_query(session: Session, subject: str, address: Address, text: str) -> None:
+    """Open a query on a value, or on a whole record if the address has no field."""
     form = session.study_type.forms.get(address.form)
     if form is None or (address.field and address.field not in form.by_name):
         raise UserError("The protocol has no such form or field to query.")
@@ -111,7 +112,7 @@ def answer(session: Session, subject: str, id: str, text: str) -> None:
 
 
 def close(session: Session, subject: str, id: str, text: str = "") -> None:
-    """Closing an automatic query accepts its finding, which takes a reason."""
+    """Close a query. Closing an automatic one accepts its finding, which takes a reason."""
     needed = "Accepting a finding needs a reason." if id.startswith(_AUTOMATIC) else ""
     _move(session, ChangeType.QUERY, subject, id, QueryState.CLOSED, _said(text, needed))
 
@@ -138,7 +139,7 @@ def _following(query: Query) -> tuple[QueryState, ...]:
     )
 
 
-def _move(session: Session, act: ChangeType, subject: str, id: str, state: QueryState, text: str) -> None:
+def _move(session: Session, kind: ChangeType, subject: str, id: str, state: QueryState, text: str) -> None:
     with session.writing():
         enrolled, study_type = session.subject(subject), session.study_type
         findings = study_type.status(study_type.derive_subject(session.casebook(subject))).findings
@@ -147,22 +148,22 @@ def _move(session: Session, act: ChangeType, subject: str, id: str, state: Query
             raise UserError("That query is no longer there: the data that raised it has been mended.")
         if state not in _following(query):
             raise UserError(f"That query is {query.state.lower()}, so it cannot be {state.lower()}.")
-        _write(session, act, enrolled, query, state, text)
+        _write(session, kind, enrolled, query, state, text)
 
 
 def _write(
-    session: Session, act: ChangeType, subject: EnrolledSubject, query: Query, state: QueryState, text: str
+    session: Session, kind: ChangeType, subject: EnrolledSubject, query: Query, state: QueryState, text: str
 ) -> None:
     head = {} if query.thread else {"about": json.dumps(query.address), "text": query.text}
     with session.writing():
         entries = replacement_entries(
             session.database, subject.id, QUERY, query.id, head | {"state": state.value, "message": text}
         )
-        session.commit(act, {site_scope(subject.site): entries})
+        session.commit(kind, {site_scope(subject.site): entries})
 
 
 def _id_of(finding: Finding) -> str:
-    """By its words too: accepting a score that was 35 minutes late does not accept one that is 3 hours late."""
+    """An id that depends on the message too: accepting a score 35 minutes late does not accept one 3 hours late."""
     return _AUTOMATIC + digest(canonical_json([finding.rule, finding.address, finding.message]))[:24]
 
 

@@ -24,7 +24,7 @@ Observations = Mapping[tuple[str, str, str], CurrentValue]
 
 
 class ReviewEntry(NamedTuple):
-    """A workflow entry, with who made it and when."""
+    """An entry of a review form, with who made it and when."""
 
     form: str
     row: str
@@ -36,7 +36,7 @@ class ReviewEntry(NamedTuple):
 
 
 def review_entries(database: Database, subject: str, form: str) -> list[ReviewEntry]:
-    """One of the subject's workflow forms, oldest entry first."""
+    """The entries of one of the subject's review forms, oldest first."""
     sql = f"""SELECT form, row, field, value, changes.id, author, at
              FROM entries JOIN changes ON seq = entries.change JOIN acts USING (change)
              WHERE subject = ? AND form = ? AND {projection.APPLIED} {projection.IN_AGREED_ORDER}"""
@@ -48,34 +48,39 @@ def review_entries(database: Database, subject: str, form: str) -> list[ReviewEn
 def observations(database: Database, subject: str) -> Observations:
     """What the site entered, cleared values included."""
     return {
-        place: held
-        for place, held in projection.current_values(database, subject).items()
+        place: current
+        for place, current in projection.current_values(database, subject).items()
         if place[0] not in NEVER_VERIFIED
     }
 
 
-def entry_version(held: CurrentValue) -> str:
+def entry_version(current: CurrentValue) -> str:
     """Names a value by the changes that wrote it: put back as it was, it is still another entry."""
-    return " ".join(sorted(held.changes))
+    return " ".join(sorted(current.changes))
 
 
 def content_digest(observed: Observations) -> str:
-    return digest(canonical_json(sorted((*place, held.value, entry_version(held)) for place, held in observed.items())))
+    """A hash of the values and their versions. A signature is valid while this stays the same."""
+    return digest(
+        canonical_json(sorted((*place, current.value, entry_version(current)) for place, current in observed.items()))
+    )
 
 
 def verification_entry(subject: str, address: Address, version: str, replaces: tuple[str, ...]) -> Entry:
+    """The entry that marks this version of a value as verified. A blank version takes the mark back."""
     return Entry(subject, VERIFIED, json.dumps(address[:2]), address.field, version, replaces)
 
 
 def verified_address(row: str, field: str) -> Address:
+    """The value that an entry of a review form is about, from that entry's row and field."""
     form, record = json.loads(row)
     return Address(form, record, field)
 
 
 def verifications(database: Database, subject: str) -> dict[Address, CurrentValue]:
     """For each value ever verified, the version that was."""
-    held = projection.current_values(database, subject, VERIFIED)
-    return {verified_address(row, field): each for (_, row, field), each in held.items()}
+    current = projection.current_values(database, subject, VERIFIED)
+    return {verified_address(row, field): each for (_, row, field), each in current.items()}
 
 
 class Signature(NamedTuple):
@@ -90,7 +95,7 @@ class Signature(NamedTuple):
 
 
 def signatures(database: Database, subject: str) -> list[Signature]:
-    """All that were ever given, oldest first. One holds while its content is the subject's."""
+    """Every signature that the subject has had, oldest first."""
     by_row: dict[str, dict[str, ReviewEntry]] = {}
     for each in review_entries(database, subject, SIGNATURE):
         by_row.setdefault(each.row, {})[each.field] = each
@@ -107,6 +112,7 @@ def signatures(database: Database, subject: str) -> list[Signature]:
 
 
 def valid_signatures(given: list[Signature], observed: Observations) -> list[Signature]:
+    """The signatures whose content is still the subject's data."""
     content = content_digest(observed) if given else ""
     return [signature for signature in given if signature.content == content]
 

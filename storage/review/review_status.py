@@ -40,7 +40,7 @@ def values_to_verify(casebook: Casebook) -> list[Address]:
 
 
 def review_of(database: Database, casebook: Casebook, status: Status) -> SubjectReview:
-    """`status` is the rules' own, and `casebook` is unmasked."""
+    """The subject's verifications, queries and signatures. Give it the rules' own status, and an unmasked casebook."""
     verified, given = (
         review_records.verifications(database, casebook.id),
         review_records.signatures(database, casebook.id),
@@ -81,7 +81,7 @@ def _vouchable(casebook: Casebook) -> list[Record]:
 
 
 def with_review(status: Status, review: SubjectReview) -> Status:
-    """The status as people work from it: accepted findings gone, queries among the rest."""
+    """The status that people work from: accepted findings are gone, and open queries are among the rest."""
     findings = tuple(
         Finding(query.rule, query.address, query.text, query.id, query.state == QueryState.ANSWERED)
         for query in review.unsettled

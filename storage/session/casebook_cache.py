@@ -9,13 +9,14 @@ _MOST_KEPT = 64  # More than a round has in view.
 
 
 class CasebookCache:
-    """It keeps the last casebooks read. A change's id is its hash, so not even a rollback can make one stale."""
+    """Keeps the last casebooks read, by the hash of their latest change, so that no rollback can make one stale."""
 
     def __init__(self) -> None:
         self._kept: dict[str, tuple[str, Casebook]] = {}  # By subject, with their latest change; the oldest first.
         self._protocol = ""
 
     def read(self, file: StudyFile, subject: str) -> Casebook:
+        """The subject's current casebook. Raises DamagedFileError if a value in it cannot be parsed."""
         study_state, change = file.study_state, projection.latest_change(file.database, subject)
         if self._protocol != study_state.protocol_text:
             self._kept, self._protocol = {}, study_state.protocol_text

@@ -25,6 +25,7 @@ class NewPasswordNeeded(UserError):
 
 
 def check_password(password: str, policy: AccountPolicy) -> None:
+    """Refuse a new password that is too short for the protocol."""
     if len(password) < policy.shortest_password:
         raise UserError(
             f"A password needs at least {policy.shortest_password} characters. A few words make a good one."
@@ -32,17 +33,17 @@ def check_password(password: str, policy: AccountPolicy) -> None:
 
 
 def open_key(file: StudyFile, account: Account | None, password: str, if_wrong: str = "") -> signing.PrivateKey:
-    """The key of an active account. Every refusal goes in the access log."""
+    """Unwrap the key of an active account with its password. Every refusal goes in the access log."""
     wrong = if_wrong or f"The user name or the password is wrong for {file.path.name}."
     if account is None:
         # The name is left out: it is too often a password typed in the wrong box.
         raise failure(file, None, "No such account", wrong)
     if lockout := _lockout(file, account):
         raise failure(file, account, "Locked out", lockout)
-    if (wrapping := key_store.wrapped_key(file.database, account.key)) is None:
+    if (stored_key := key_store.wrapped_key(file.database, account.key)) is None:
         message = f"{account.user} cannot sign in to {file.path.name}: this copy of the study does not hold their key."
         raise failure(file, account, "No key in this copy", message)
-    key = signing.unwrap(wrapping.wrapped, password)
+    key = signing.unwrap(stored_key.wrapped, password)
     if key is None or signing.public_key(key) != account.key:
         refusal = failure(file, account, _WRONG, wrong)
         raise UserError(f"{wrong} {lockout}") if (lockout := _lockout(file, account)) else refusal

@@ -64,20 +64,21 @@ class Session:
 
     @property
     def copy(self) -> Copy:
-        """The one that this file is."""
+        """The copy of the study that this file is."""
         return local_settings.this_copy(self.database, self.study_state)
 
     def sites(self, permission: Permission) -> list[str]:
-        """Of those that this copy holds."""
+        """The sites in this copy at which the user has the permission."""
         study_state = self.study_state
-        held = filter(
+        own_sites = filter(
             local_settings.this_copy(self.database, study_state).has_site, study_state.study_type.protocol.sites
         )
-        return study_state.accounts[self.user].sites(permission, list(held))
+        return study_state.accounts[self.user].sites(permission, list(own_sites))
 
     def require(self, permission: Permission, site: str = "") -> None:
-        if objection := self.superseded or self.account.why_not(permission, site):
-            raise UserError(objection)
+        """Refuse unless the user has the permission at the site or, with no site, for the whole study."""
+        if why_not := self.superseded or self.account.why_not(permission, site):
+            raise UserError(why_not)
         if site and not self.copy.has_site(site):
             raise UserError(f"This copy of the study does not hold site {site}.")
         if permission == roles.EXPORT and not all(map(self.copy.has_site, self.study_type.protocol.sites)):
@@ -100,7 +101,7 @@ class Session:
         return hiding and not self.account.may(roles.SEE_HIDDEN_SCORES, site)
 
     def subject(self, id: str) -> EnrolledSubject:
-        """Refuses one that this user may not see."""
+        """The subject with this id. Refuses one that this user may not see."""
         subject = projection.subject_by_id(self.database, id)
         if subject is None:
             raise UserError("That subject is not in this study.")
@@ -108,11 +109,11 @@ class Session:
         return subject
 
     def casebook(self, subject: str) -> Casebook:
-        """For the rules to run on. The caller checks permission, and masks what is hidden."""
+        """The subject's values, for the rules to run on. The caller checks permission, and masks what is hidden."""
         return self._reader.read(self.file, subject)
 
     def casebooks(self, snapshot: Database) -> list[Casebook]:
-        """Likewise, every subject of a snapshot, by number."""
+        """As `casebook`, for every subject of a snapshot, by number."""
         casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
         require_parsable(self.file.path, self.study_type, casebooks)
         return casebooks
@@ -143,6 +144,7 @@ class Session:
         reason: str = "",
         sources: Sequence[Source] = (),
     ) -> None:
+        """Sign and store one act. Refuses, having written nothing, unless this user may make it here and now."""
         reason = clean_line("reason", reason)
         with self.writing():
             if self.superseded:
@@ -161,6 +163,7 @@ class Session:
             )
 
     def log(self, event: Event, detail: str = "") -> None:
+        """Add a signed line to the access log, unless the file is read-only."""
         if self.superseded:
             raise UserError(self.superseded)
         if not self.file.read_only:
@@ -194,6 +197,7 @@ class SessionTicket:
 
 
 def user_name(typed: str) -> str:
+    """The user name as it is stored: in lower case, with single spaces."""
     return " ".join(typed.split()).casefold()
 
 

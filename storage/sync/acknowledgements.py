@@ -1,4 +1,4 @@
-"""A copy's signed word on what it holds of a site. Others pass it on, so the centre hears of copies it never meets."""
+"""A copy's signed statement of the changes that it has. Others pass it on, so the centre hears of every copy."""
 
 import json
 from collections.abc import Collection, Mapping, Sequence
@@ -47,13 +47,13 @@ class Acknowledgement(NamedTuple):
 
 
 def of_copy(database: Database, copy: str) -> dict[str, Acknowledgement]:
-    """The latest, by scope."""
+    """The copy's latest acknowledgement for each scope."""
     rows = database.rows("SELECT scope, body FROM reports WHERE copy = ?", copy)
     return {scope: Acknowledgement.decode(body) for scope, body in rows}
 
 
 def refresh(session: Session, scopes: Collection[str], unless_newer_than: timedelta = HOURLY) -> None:
-    """Report anew on those of the sites' scopes where there is news, or none has been given for that long."""
+    """Sign a new acknowledgement for each of the sites' scopes that has news, or has had none for that long."""
     if _due(session, scopes, unless_newer_than):
         with session.writing():
             key = local_settings.own_key(session.database)
@@ -63,7 +63,7 @@ def refresh(session: Session, scopes: Collection[str], unless_newer_than: timede
 
 
 def parcels(database: Database, scopes: Collection[str], but: str = "") -> list[Parcel]:
-    """The latest reports on these scopes, but for one copy's."""
+    """The latest acknowledgements for these scopes, leaving out those of the copy `but`."""
     rows = database.rows("SELECT scope, body, signature FROM reports WHERE copy != ? ORDER BY copy, scope", but)
     return [
         Parcel(ParcelKind.REPORT, scope, digest(body), body, signature)
@@ -73,7 +73,7 @@ def parcels(database: Database, scopes: Collection[str], but: str = "") -> list[
 
 
 def receive(database: Database, study_state: StudyState, parcel: Parcel) -> str:
-    """Keep it if it is the latest, and give any caution. Raises ValueError unless its copy signed it."""
+    """Store an acknowledgement if it is its copy's latest, and return any caution. Raises ValueError if forged."""
     report = Acknowledgement.decode(parcel.body)
     if (copy := study_state.copies.get(report.copy)) is None:
         return ""

@@ -61,7 +61,7 @@ def issue(
 
 
 def retire(session: Session, copy: Copy, reason: str) -> None:
-    """Its packets are refused from now on, none is made for it, and the lock no longer waits for it."""
+    """Retire a copy: its packets are refused from now on, none is made for it, and the lock no longer waits for it."""
     if copy.retired:
         raise UserError(f"“{copy.name}” has been retired already.")
     session.commit(ChangeType.ISSUE, {STUDY: [Entry("", COPY, copy.id, "retired", "Y")]}, reason.strip())
@@ -123,7 +123,7 @@ def _fill(database: Database, session: Session, copy: Copy, key: CopyKey) -> Non
     hold_rules.refresh_held_changes(database, study_state)
     concurrent_edits.refresh_conflict_flags(database, [id for (id,) in database.rows("SELECT id FROM subjects")])
     for account in filter(copy.keeps_key_of, study_state.accounts.values()):
-        if account.active and (wrapping := key_store.wrapped_key(source, account.key)):
-            key_store.save_wrapped_key(database, wrapping)
+        if account.active and (stored_key := key_store.wrapped_key(source, account.key)):
+            key_store.save_wrapped_key(database, stored_key)
     local_settings.set_setting(database, local_settings.ID, copy.id)
     local_settings.set_setting(database, local_settings.SECRET, key.secret)

@@ -13,6 +13,7 @@ from storage.sync.parcels import Parcel, ParcelKind
 
 
 def parcels(session: Session, peer: Copy) -> list[Parcel]:
+    """The wrapped keys of the users who work in the peer, each sealed for it alone."""
     copy, key = session.copy, local_settings.own_key(session.database)
     label, scope = canonical_json([copy.id, peer.id]), site_scope((copy.sites or peer.sites)[0])
     accounts = (each for each in session.study_state.accounts.values() if each.active and peer.keeps_key_of(each))
@@ -28,7 +29,7 @@ def parcels(session: Session, peer: Copy) -> list[Parcel]:
 
 
 def receive(database: Database, study_state: StudyState, parcel: Parcel) -> None:
-    """Keep it if it is for this copy, and the latest of one of its users. Raises ValueError if it is forged."""
+    """Store a key if it is for this copy, and the latest of one of its users. Raises ValueError if it is forged."""
     label, _, sealed = parcel.body.partition(b"\n")
     (sender, recipient), copy = json.loads(label), local_settings.this_copy(database, study_state)
     if recipient != copy.id or sender not in study_state.copies:
@@ -45,7 +46,7 @@ def receive(database: Database, study_state: StudyState, parcel: Parcel) -> None
 
 
 def delete_unused_keys(database: Database, study_state: StudyState) -> None:
-    """Those that a reset has replaced, and those of users who no longer work in this copy."""
+    """Delete the keys that a reset has replaced, and those of users who no longer work in this copy."""
     kept = _kept(study_state, local_settings.this_copy(database, study_state))
     for public_key in key_store.public_keys(database) - kept:
         key_store.delete_key(database, public_key)

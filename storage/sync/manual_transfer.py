@@ -28,6 +28,7 @@ class SentPacket(NamedTuple):
 
 
 def require_sendable(session: Session, peers: Sequence[Copy], folder: Path) -> None:
+    """Refuse unless there is a copy to send to, and a folder to write in."""
     outgoing.require_copies(session)
     if not peers:
         raise UserError("Every other copy has been retired, so there is none to send to.")
@@ -36,7 +37,7 @@ def require_sendable(session: Session, peers: Sequence[Copy], folder: Path) -> N
 
 
 def send_each(session: Session, peers: Sequence[Copy], folder: Path, everything: bool = False) -> list[SentPacket]:
-    """A packet for each, named after the study, the two copies and the time."""
+    """Write a packet for each peer, named after the study, the two copies and the time."""
     require_sendable(session, peers, folder)
     sent = []
     for peer in peers:
@@ -49,7 +50,7 @@ def send_each(session: Session, peers: Sequence[Copy], folder: Path, everything:
 def receive_backed_up(
     session: Session, path: Path, progress: Callable[[str], None] = lambda step: None
 ) -> tuple[ReceiveSummary, str]:
-    """Also gives the backup's caution. A packet that is refused, or brings no change, costs no backup."""
+    """Back up, unless the packet brings no change, and then receive it. Also returns the backup's caution."""
     caution = ""
     if packets.receive(session, path, dry_run=True).changes:
         progress("Backing up")
@@ -63,8 +64,9 @@ def describe_this_copy(session: Session) -> str:
     if copy.is_centre:
         return "This is the centre's study file."
     numbers = f", with the numbers {copy.numbers}" if copy.numbers else ""
-    held = f"site{'s' * (len(copy.sites) > 1)} {listed(copy.sites)}"
-    return f"This is the {'retired ' * copy.retired}copy “{copy.name}”, of {held}{numbers}."
+    sites = f"{'sites' if len(copy.sites) > 1 else 'site'} {listed(copy.sites)}"
+    what = "retired copy" if copy.retired else "copy"
+    return f"This is the {what} “{copy.name}”, of {sites}{numbers}."
 
 
 def copy_rows(session: Session, standings: Sequence[PeerStatus]) -> list[tuple[Copy, tuple[str, ...]]]:

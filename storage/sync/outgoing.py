@@ -27,6 +27,7 @@ def require_copies(session: Session) -> None:
 
 
 def peer_named(session: Session, name: str) -> Copy:
+    """The peer with this name or id. Refuses any other, and lists those that there are."""
     for peer in (known := peers(session)):
         if name.strip().casefold() in (peer.name.casefold(), peer.id):
             return peer
@@ -35,9 +36,9 @@ def peer_named(session: Session, name: str) -> Copy:
 
 
 def unsent_changes(session: Session, peer: Copy, everything: bool = False) -> list[int]:
-    """The changes, by seq, that the peer has not reported holding. So one that was lost on the way goes again.
+    """The seq of each change that the peer has not acknowledged, so that one lost on the way goes again.
 
-    `everything` is for a peer that has lost what it reported, and cannot say so.
+    `everything` is for a peer that has lost what it acknowledged, and cannot say so.
     """
     ours, theirs = (
         projection.heads(session.database),
@@ -50,13 +51,13 @@ def unsent_changes(session: Session, peer: Copy, everything: bool = False) -> li
 
 
 def of_scopes(database: Database, scopes: Collection[str]) -> list[int]:
-    """All their changes, by seq."""
+    """The seq of every change in these scopes."""
     rows = database.rows("SELECT change, scope FROM acts ORDER BY change")
     return [change for change, scope in rows if scope in scopes]
 
 
 def change_parcels(database: Database, seqs: Iterable[int]) -> Iterator[Parcel]:
-    """Each with the bytes of the photographs that it adds, unless they have been purged."""
+    """A parcel for each change, and for the bytes of each photograph that it adds, unless they have been purged."""
     sql = "SELECT kind, changes.scope, id, body, signature FROM changes JOIN acts ON change = seq WHERE seq = ?"
     for seq in seqs:
         ((kind, scope, id, body, signature),) = database.rows(sql, seq)
@@ -67,7 +68,7 @@ def change_parcels(database: Database, seqs: Iterable[int]) -> Iterator[Parcel]:
 
 
 def status_parcels(session: Session, to: Sequence[Copy], fresh: timedelta = acknowledgements.HOURLY) -> list[Parcel]:
-    """The reports and keys for these peers. Take them before the changes, so that no report runs ahead of those."""
+    """The acknowledgements and keys for these peers. Take them before the changes, so that none runs ahead of those."""
     scopes = {scope for peer in to for scope in session.copy.scopes_shared_with(peer)}
     acknowledgements.refresh(session, scopes, fresh)
     keys = (parcel for peer in to for parcel in key_distribution.parcels(session, peer))
@@ -75,4 +76,5 @@ def status_parcels(session: Session, to: Sequence[Copy], fresh: timedelta = ackn
 
 
 def photographs_in(change: Change) -> list[str]:
+    """The hashes of the photographs that a change adds."""
     return [entry.value for entry in change.entries if (entry.form, entry.field) == (PHOTOGRAPHS.name, "sha256")]

@@ -62,7 +62,7 @@ def send(session: Session, peer: Copy, path: Path, everything: bool = False) -> 
 
 
 def receive(session: Session, path: Path, dry_run: bool = False, logged: bool = True) -> ReceiveSummary:
-    """All or nothing. A dry run says the same, and changes nothing."""
+    """Take in a packet, wholly or not at all. A dry run gives the same summary, and changes nothing."""
     address, parcels = _opened(session, path)
     try:
         with session.rolled_back() if dry_run else nullcontext(), session.writing():
@@ -83,6 +83,7 @@ def receive(session: Session, path: Path, dry_run: bool = False, logged: bool = 
 
 
 def packet_bytes(session: Session, peer: Copy, parcels: Iterable[Parcel]) -> bytes:
+    """A packet that only the peer can open. Refuses one that would be too large."""
     key, study = local_settings.own_key(session.database), session.study_type.protocol.study
     address = PacketHeader(session.study_state.fingerprint, study, session.copy.id, key.public, peer.id)
     heading, content = b"%s%s\n%s\n" % (_FORMAT, _VERSION, canonical_json(address)), b"".join(_framed(parcels))

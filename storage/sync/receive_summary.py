@@ -60,7 +60,7 @@ class ReceiveSummary:
 
 
 class SummaryBuilder:
-    """Made before the changes are stored, and asked afterwards."""
+    """Notes how things stand before changes are stored, so that it can say afterwards what they did."""
 
     def __init__(self, session: Session, changes: Sequence[Change]) -> None:
         self._session, database = session, session.database

@@ -22,15 +22,15 @@ _UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, IndexError, Over
 
 
 class MissingChangesError(UserError):
-    """They build on changes that this copy has not had."""
+    """What arrived builds on changes that this copy has not had."""
 
 
 @gc_paused()
 def receive(session: Session, parcels: Iterable[Parcel], lenient: bool = False) -> ReceiveSummary:
-    """Judge each new change against what its author had seen, and merge. What is here already is passed over.
+    """Validate each new change against what its author had seen, and merge it. What is here already is passed over.
 
     One bad parcel refuses them all. With `lenient` it is left out and reported instead: that is for a source from
-    which nothing can be removed, where it would else stop every exchange for good.
+    which nothing can be removed, where it would otherwise stop every exchange for good.
     """
     with session.writing():
         intake = _Receiver(session, list(parcels), lenient)
@@ -48,7 +48,7 @@ def _require_well_formed(change: Change) -> None:
 class _Receiver:
     def __init__(self, session: Session, parcels: Sequence[Parcel], lenient: bool) -> None:
         self._database, self._copy, self._lenient = session.database, session.copy, lenient
-        self._judge, self._since = ChangeValidator(session.database, session.study_state), session.file.revision
+        self._validator, self._since = ChangeValidator(session.database, session.study_state), session.file.revision
         self._by_kind: dict[str, list[Parcel]] = defaultdict(list)
         self.refused: list[Problem] = []
         self.cautions: set[str] = set()
@@ -65,7 +65,7 @@ class _Receiver:
         for signed in self._new:
             with self._judging(Parcel(ParcelKind.CHANGE, signed.change.scope, signed.id, b"")):
                 self._admit(signed)
-        database, study_state = self._database, self._judge.study_state
+        database, study_state = self._database, self._validator.study_state
         if self._new:
             self._require_what_was_locked()
             hold_rules.refresh_held_changes(database, study_state, self._since)
@@ -81,7 +81,7 @@ class _Receiver:
                 key_distribution.receive(database, study_state, parcel)
 
     def _new_changes(self) -> list[SignedChange]:
-        """The study's own first, which the others are judged by; and each after its parents."""
+        """The study's own first, which the others are validated against; and each after its parents."""
         new: dict[str, SignedChange] = {}
         for parcel in self._by_kind[ParcelKind.CHANGE]:
             if parcel.id not in new and not projection.position_of(self._database, parcel.id):
@@ -97,16 +97,16 @@ class _Receiver:
     def _admit(self, signed: SignedChange) -> None:
         change, database = signed.change, self._database
         self._require_here([*change.parents, *change.study_heads])
-        pictures = [each for each in photographs_in(change) if each not in self._judge.study_state.purges]
+        pictures = [each for each in photographs_in(change) if each not in self._validator.study_state.purges]
         if not all(each in self._pictures or photograph_store.has_bytes(database, each) for each in pictures):
             raise ValueError("the photograph that it adds did not come with it")
-        self._judge.validate(signed, database.value("SELECT max(seq) + 1 FROM changes"))
+        self._validator.validate(signed, database.value("SELECT max(seq) + 1 FROM changes"))
         change_store.store(database, signed)
         for sha256 in self._pictures.keys() & pictures:
             photograph_store.save_bytes(database, sha256, self._pictures[sha256])
 
     def _require_what_was_locked(self) -> None:
-        if lock := self._judge.study_state.lock:
+        if lock := self._validator.study_state.lock:
             self._require_here(
                 id for scope, ids in lock.heads.items() if self._copy.has_site(site_of(scope) or "") for id in ids
             )

@@ -35,10 +35,12 @@ class _FileStamp(NamedTuple):
 
 
 def chosen(session: Session) -> Path | None:
+    """The folder that this copy exchanges through, if it has one."""
     return Path(name) if (name := local_settings.get_setting(session.database, _FOLDER)) else None
 
 
 def choose(session: Session, folder: Path | None) -> None:
+    """Remember the folder, which must be reachable. None forgets it."""
     if folder:
         _require_folder(folder)
     with session.writing():

@@ -17,7 +17,7 @@ class _NotOpened(UserError):
 
 
 def receive(file: StudyFile, path: Path, user: str, password: str) -> None:
-    """It is kept only if the password then opens that account. Nothing of it is shown, since nobody is signed in."""
+    """Receive a packet, and keep it only if the password then opens that account. Nothing of it is shown."""
     stand_in = Session(file, next(iter(file.study_state.accounts)), signing.PrivateKey.generate())
     try:
         with stand_in.writing():

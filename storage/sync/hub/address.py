@@ -31,6 +31,7 @@ _VERIFIED = "verify-full"
 
 
 def require_driver() -> None:
+    """Refuse, saying how to install it, if PostgreSQL's driver is missing."""
     try:
         import psycopg  # noqa: F401
     except ImportError:
@@ -41,7 +42,7 @@ def require_driver() -> None:
 
 
 def settings(url: str) -> dict[str, str]:
-    """For libpq. Off loopback they demand TLS and a verified certificate, whatever the environment says."""
+    """The settings for libpq. Off loopback they demand TLS and a verified certificate, whatever the environment."""
     given = _parsed(url)
     if _stays_on_this_computer(given):
         return _DEFAULTS | given

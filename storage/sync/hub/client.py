@@ -67,7 +67,7 @@ class HubClient:
             yield
 
     def marks(self) -> dict[str, ScopeEnd]:
-        """For the centre, of every scope: one restored from a backup may not know them all."""
+        """The last row of each scope. The centre gets all, since one that was restored may not know them all."""
         sql = """SELECT scope, position, token::text FROM trialscore.scopes, LATERAL (
                      SELECT position, token FROM trialscore.parcels WHERE scope = scopes.scope
                      ORDER BY position DESC LIMIT 1) AS last"""
@@ -75,6 +75,7 @@ class HubClient:
         return {scope: ScopeEnd(*mark) for scope, *mark in rows if self._scopes is None or scope in self._scopes}
 
     def still_has(self, marks: Mapping[str, ScopeEnd]) -> bool:
+        """Whether the hub still has these rows, and so has not been made anew or restored."""
         sql = """SELECT (SELECT token::text FROM trialscore.parcels WHERE (scope, position) = (seen.scope, seen.at))
                  FROM unnest(%s::text[], %s::bigint[]) AS seen (scope, at)"""
         rows = self._connection.execute(sql, (list(marks), [mark.position for mark in marks.values()]))
@@ -95,6 +96,7 @@ class HubClient:
         return changes
 
     def labels(self, scope: str, after: int) -> list[ParcelHeader]:
+        """The headers of the scope's parcels after this position."""
         sql = "SELECT scope, position, kind, id FROM trialscore.parcels WHERE scope = %s AND position > %s ORDER BY 2"
         return list(map(ParcelHeader._make, self._connection.execute(sql, (scope, after))))
 

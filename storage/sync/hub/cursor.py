@@ -22,6 +22,7 @@ class SyncCursor(NamedTuple):
 
     @classmethod
     def of(cls, database: Database) -> "SyncCursor":
+        """The cursor that the file has saved, or one at the start."""
         try:
             saved = cls(*json.loads(local_settings.get_setting(database, _NAME)))
             marks = {scope: ScopeEnd(*mark) for scope, mark in saved.marks.items()}

@@ -18,12 +18,12 @@ class HubUnreachableError(UserError):
 
 
 class PasswordNeeded(UserError):
-    """None was at hand, or the server refused it."""
+    """No password was at hand, or the server refused it."""
 
 
 @contextmanager
 def connected(url: str, password: str = "", database: str = "") -> Iterator[Connection]:
-    """Each statement commits, unless in a `transaction()`. `database` is another one of the same server."""
+    """A connection on which each statement commits, unless in a `transaction()`. `database` overrides the URL's."""
     settings: dict[str, Any] = address.settings(url) | ({"dbname": database} if database else {})
     import psycopg
 

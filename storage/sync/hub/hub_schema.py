@@ -73,7 +73,7 @@ GRANT INSERT (scope, kind, id, body, signature) ON trialscore.parcels TO {logins
 
 
 def exist(connection: Connection) -> bool:
-    """Refuses those of another format."""
+    """Whether the database has a hub's tables. Refuses those of a newer format."""
     if not connection.execute("SELECT FROM pg_namespace WHERE nspname = 'trialscore'").rowcount:
         return False
     if connection.execute("SELECT version FROM trialscore.format").fetchall() != [(FORMAT,)]:
@@ -84,13 +84,13 @@ def exist(connection: Connection) -> bool:
 def claim(connection: Connection, study_state: StudyState) -> None:
     """Make an empty hub this study's, and refuse one that is another's."""
     sql, name = "SELECT fingerprint, name FROM trialscore.study", study_state.study_type.protocol.study
-    if not (held := connection.execute(sql).fetchall()):
+    if not (found := connection.execute(sql).fetchall()):
         connection.execute(
             "INSERT INTO trialscore.study (fingerprint, name) VALUES (%s, %s) ON CONFLICT DO NOTHING",
             (study_state.fingerprint, name),
         )
-        held = connection.execute(sql).fetchall()
-    ((fingerprint, other),) = held
+        found = connection.execute(sql).fetchall()
+    ((fingerprint, other),) = found
     if fingerprint != study_state.fingerprint:
         raise UserError(
             f"This hub holds another study: “{other}”, fingerprint {fingerprint[:12]}. This is “{name}”, "

@@ -13,7 +13,7 @@ _URL = "hub"
 
 
 def url(session: Session) -> str:
-    """Blank if this file has no hub. It never holds a password."""
+    """The hub's URL, which never has a password in it. Blank if this file has no hub."""
     return local_settings.get_setting(session.database, _URL)
 
 
@@ -30,14 +30,17 @@ def connect(session: Session, new_url: str, password: str = "", keep: bool = Fal
 
 
 def forget(session: Session) -> None:
-    """The URL, and the password kept for it."""
+    """Disconnect from the hub, and delete the password that was saved for it."""
     before = url(session)
     _change(session, "")
     saved_passwords.keep(before, "")
 
 
 def sync(session: Session, password: str = "", background: bool = False) -> HubSyncResult:
-    """Raises Unreachable, PasswordNeeded or another Refusal. With no news it writes nothing, so call it often."""
+    """Push and pull once. With no news it writes nothing, so it can be called often.
+
+    Raises HubUnreachableError, PasswordNeeded or another UserError.
+    """
     _require_able(session)
     if not (remembered := url(session)):
         raise UserError("This study file has not been connected to a hub.")

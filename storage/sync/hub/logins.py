@@ -25,10 +25,13 @@ class Login:
 
     @property
     def holder(self) -> str:
-        return f"Site{'s' * (len(self.sites) > 1)} {listed(self.sites)}" if self.sites else "The centre"
+        if not self.sites:
+            return "The centre"
+        return f"{'Sites' if len(self.sites) > 1 else 'Site'} {listed(self.sites)}"
 
 
 def provide(connection: Connection, url: str, study: StudyState | None, renew: Collection[str]) -> list[Login]:
+    """Create the logins that the study needs and the hub lacks, and return all. Those in `renew` get new passwords."""
     from psycopg.sql import SQL, Identifier
 
     database = connection.info.dbname

@@ -12,7 +12,7 @@ VARIABLE = "TRIALSCORE_HUB_PASSWORD"
 
 
 def find(url: str) -> str:
-    """Blank if there is none. libpq then looks in its own places: PGPASSWORD and the user's passfile."""
+    """The password from the environment or as saved. If this is blank, libpq looks in PGPASSWORD and its passfile."""
     return os.environ.get(VARIABLE) or kept(url)
 
 
@@ -24,7 +24,7 @@ def kept(url: str) -> str:
 
 
 def keep(url: str, password: str) -> None:
-    """A blank forgets."""
+    """Save the password for this URL. A blank one deletes it."""
     try:
         path = _file(url)
         if not password:

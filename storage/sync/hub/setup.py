@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from scoring.errors import UserError
+from storage.policy import authorization
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import STUDY, SignedChange
 from storage.policy.study_state import StudyState
@@ -41,7 +42,7 @@ def prepare(
         _require_owner(connection)
         if not hub_schema.exist(connection):
             connection.execute(hub_schema.CREATE)
-        if study := study or _study_held(connection) or otherwise():
+        if study := study or _study_at_hub(connection) or otherwise():
             hub_schema.claim(connection, study)
         made = logins.provide(connection, url, study, renew)
         return PreparedHub(study.study_type.protocol.study if study else "", made, _erase_purged(connection, study))
@@ -70,8 +71,8 @@ def _require_owner(connection: Connection) -> None:
         raise UserError(f"{connection.info.user} does not own that database. Only its owner can prepare it as a hub.")
 
 
-def _study_held(connection: Connection) -> StudyState | None:
-    """Judged as a copy would judge it, since any login can append to the study's scope."""
+def _study_at_hub(connection: Connection) -> StudyState | None:
+    """The study as the hub has it, validated as a copy would, since any login can append to the study's scope."""
     sql = """SELECT id, body, signature, fingerprint FROM trialscore.parcels, trialscore.study
              WHERE scope = %s AND kind = %s ORDER BY position"""
     study, seen = StudyState([]), set[str]()
@@ -80,7 +81,7 @@ def _study_held(connection: Connection) -> StudyState | None:
             signed = SignedChange.checked(id, body, signature)
             follows = seen.issuperset(signed.change.parents) if seen else id == fingerprint
             if follows and id not in seen and signed.change.scope == STUDY and signed.change.kind in list(ChangeType):
-                study = study.with_change(signed)
+                study = authorization.validated_state(study, signed)
                 seen.add(id)
     return study if study.changes else None
 

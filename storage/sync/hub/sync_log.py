@@ -13,7 +13,7 @@ _INTERVAL = timedelta(hours=1)
 
 
 def log_sync(session: Session, event: Event, changes: int, background: bool) -> None:
-    """Writes nothing unless there is something to add or to log."""
+    """Add the changes to the running count, and log that count if it is due."""
     if changes or _is_due(session, event, background):
         with session.writing():
             logged, owed = _tally(session, event)

@@ -36,6 +36,7 @@ class HubSyncResult(NamedTuple):
 
 
 def exchange(session: Session, client: HubClient, background: bool) -> HubSyncResult:
+    """Push, pull, and push again if the pull brought changes to acknowledge."""
     sent = _push(session, client, background)
     received = _pull(session, client, background)
     if received.changes:  # Report holding them at once: a command may not run again for days.
