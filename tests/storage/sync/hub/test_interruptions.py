@@ -26,7 +26,7 @@ def test_server_stopped_amid_a_push_keeps_none_of_it_and_then_gets_it_once(copie
         yield from changes(database, seqs[4:])
 
     with monkeypatch.context() as patch, pytest.raises(HubUnreachableError, match=r"cut short.*Nothing is lost"):
-        patch.setattr(client, "_BATCH", 2), patch.setattr(outgoing, "changes", stopping)
+        patch.setattr(client, "_BATCH", 2), patch.setattr(outgoing, "change_parcels", stopping)
         sync(one)
     with pytest.raises(HubUnreachableError, match="cannot be reached"):
         sync(one)
@@ -56,7 +56,7 @@ def test_push_whose_commit_was_never_heard_of_is_not_stored_twice(copies, hub, m
     _, one, _ = copies
     one.enrol("1")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("storage.sync.hub.cursor.Progress.save", lambda *_: 1 / 0)
+        patch.setattr("storage.sync.hub.cursor.SyncCursor.save", lambda *_: 1 / 0)
         sync(one)
     assert (unsent(one), hub.rows(CHANGES)) == (1, [(1, 1)])
     assert (sync(one).sent, unsent(one), hub.rows(CHANGES)) == (0, 0, [(1, 1)])

@@ -130,7 +130,7 @@ def test_only_new_changes_are_read_sent_and_fetched(copies, monkeypatch):
     subject = one.enrol("001")
     sync(one, centre, one)
     read, fetched, changes, fetch = [], [], outgoing.change_parcels, HubClient.fetch
-    monkeypatch.setattr(outgoing, "changes", lambda database, seqs: read.extend(seqs) or changes(database, seqs))
+    monkeypatch.setattr(outgoing, "change_parcels", lambda database, seqs: read.extend(seqs) or changes(database, seqs))
     monkeypatch.setattr(HubClient, "fetch", lambda client, labels: fetched.extend(labels) or fetch(client, labels))
     one.score(subject, "1")
     sync(one, centre, centre, one)
