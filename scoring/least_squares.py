@@ -1,20 +1,26 @@
-"""Least squares for two arms, with site and optionally baseline, in exact fractions.
-
-Centring within each site removes the sites from the model, which leaves at most two slopes to solve for.
-"""
+"""The parallel-arm model: two arms compared by least squares, with site and optionally baseline."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import scipy
+import numpy as np
+from numpy.typing import NDArray
 
-from scoring.statistics import Figures, Incomputable, Interval, mean, t_quantile
+from scoring.linear_models import fit_ols
+from scoring.statistics import Figures, Incomputable, Interval, t_quantile
 from scoring.wording import listed
 
-Vector = Sequence[Fraction]
+if TYPE_CHECKING:
+    from statsmodels.regression.linear_model import RegressionResults
+
+Matrix = NDArray[np.float64]
+Terms = Mapping[str, Matrix]
+"""The model's columns by the name of their term, with a row for each subject."""
+
+_ROUNDING_ERROR = 1e-11  # More than a fit in floating point is ever off by, and far less than any score can show.
 
 
 class Response(NamedTuple):
@@ -25,85 +31,114 @@ class Response(NamedTuple):
     baseline: Fraction | None = None
 
 
-class LeastSquaresFit(NamedTuple):
-    """The two arms' least-squares means: sites weighted equally, and baseline at its mean."""
+@dataclass(frozen=True)
+class LeastSquaresFit:
+    """A fitted model, and the two arms' least-squares means: sites weighted equally, and baseline at its mean."""
 
-    first: Fraction
-    second: Fraction
-    first_variance: Fraction
-    second_variance: Fraction
-    covariance: Fraction
-    freedom: int
-    note: str
+    results: "RegressionResults"
+    contrasts: Matrix  # Two rows, which turn the coefficients into the first and the second arm's mean.
+    note: str  # How the data made the model depart from the usual one.
+
+    @property
+    def means(self) -> tuple[float, float]:
+        first, second = self.contrasts @ self.results.params
+        return float(first), float(second)
+
+    @property
+    def covariance(self) -> Matrix:
+        """The 2×2 covariance matrix of the means. It is exactly 0 if the model fits every value."""
+        if self._fits_exactly:
+            return np.zeros((2, 2))
+        return np.asarray(self.results.cov_params(self.contrasts))
 
     def difference(self) -> Figures:
-        """First minus second, with the two-sided p."""
-        variance = self.first_variance + self.second_variance - 2 * self.covariance
-        if not variance:
+        """The first mean minus the second, with the two-sided p. Raises Incomputable if the model fits every value."""
+        if self._fits_exactly:
             raise Incomputable("The values do not vary about the model, so there is no p-value.")
-        estimate = self.first - self.second
-        return Figures(estimate, p=2 * float(scipy.stats.t.sf(abs(estimate) / math.sqrt(variance), self.freedom)))
+        test = self.results.t_test(self.contrasts[0] - self.contrasts[1])
+        return Figures(_without_rounding_error(test.effect.item()), p=float(test.pvalue))
 
     def ratio(self, level: float = 0.90) -> Interval:
-        """Fieller's interval for first over second."""
-        squared_t = Fraction(t_quantile(level, self.freedom)) ** 2
-        a = self.second**2 - squared_t * self.second_variance
-        b = self.first * self.second - squared_t * self.covariance
-        c = self.first**2 - squared_t * self.first_variance
-        if a <= 0:
+        """Fieller's interval for the first mean over the second. Raises Incomputable if it is unbounded."""
+        first, second = self.means
+        (v11, v12), (_, v22) = (t_quantile(level, int(self.results.df_resid)) ** 2 * self.covariance).tolist()
+        if _without_rounding_error(second) ** 2 <= v22:
             raise Incomputable("Fieller's interval is unbounded: the reference's mean cannot be told from zero.")
-        reach = math.sqrt((b * b - a * c) / (a * a)) or Fraction()  # A point stays exact.
-        return Interval(self.first / self.second, b / a - reach, b / a + reach)
+        ratio = first / second
+        estimate = _without_rounding_error(ratio)
+        if self._fits_exactly:
+            return Interval(estimate, estimate, estimate)
+        # The ends solve (first - r * second)² = v11 - 2 * r * v12 + r² * v22. Solving for their distance from the
+        # ratio avoids subtracting large and nearly equal numbers.
+        a = second**2 - v22
+        b = ratio * v22 - v12
+        c = v11 - 2 * ratio * v12 + ratio**2 * v22
+        root = math.sqrt(b**2 + a * c)
+        return Interval(estimate, ratio + (b - root) / a, ratio + (b + root) / a)
+
+    @property
+    def _fits_exactly(self) -> bool:
+        return bool(abs(self.results.resid).max() <= _ROUNDING_ERROR * abs(self.results.model.endog).max())
 
 
 def fit(first: Sequence[Response], second: Sequence[Response]) -> LeastSquaresFit:
+    """Fit treatment, site and baseline to two arms. Raises Incomputable, saying why, if the data cannot give that."""
     if not first or not second:
         raise Incomputable("An arm has no subject to analyse.")
-    responses = [*first, *second]
-    sites: dict[str, list[int]] = defaultdict(list)
-    for index, response in enumerate(responses):
-        sites[response.site].append(index)
-
-    def centred(column: Vector) -> tuple[list[Fraction], Fraction]:
-        """Each value less its site's mean, and the unweighted mean of the sites' means."""
-        means = {site: mean([column[index] for index in members]) for site, members in sites.items()}
-        within = [value - means[response.site] for value, response in zip(column, responses, strict=True)]
-        return within, mean(list(means.values()))
-
-    values, centre = centred([response.value for response in responses])
-    arm, arm_centre = centred([Fraction(index < len(first)) for index in range(len(responses))])
-    if not any(arm):
+    first_sites, second_sites = ({response.site for response in arm} for arm in (first, second))
+    if not first_sites & second_sites:
         raise Incomputable("No site has subjects in both arms, so treatment cannot be told from site.")
-    lopsided = sorted(site for site, members in sites.items() if not any(arm[index] for index in members))
-    notes = [f"Sites with subjects in one arm only: {listed(lopsided)}."] if lopsided else []
-    notes += ["There is one site, so the model has no site term."] if len(sites) == 1 else []
+    notes = []
+    if one_arm_only := sorted(first_sites ^ second_sites):
+        notes.append(f"Sites with subjects in one arm only: {listed(one_arm_only)}.")
+    if len(first_sites | second_sites) == 1:
+        notes.append("There is one site, so the model has no site term.")
 
-    # Orthogonal columns, each with where the first and the second arm's mean lies along it.
-    terms = [(arm, 1 - arm_centre, -arm_centre)]
-    baselines = [response.baseline for response in responses if response.baseline is not None]
-    if len(baselines) == len(responses):
-        within, baseline_centre = centred(baselines)
-        overlap, offset = _dot(within, arm) / _dot(arm, arm), mean(baselines) - baseline_centre
-        rest = [each - overlap * other for each, other in zip(within, arm, strict=True)]
-        if any(rest):
-            terms.append((rest, offset - overlap * (1 - arm_centre), offset + overlap * arm_centre))
-        else:
-            notes.append("Baseline adds nothing to site and treatment, so it is left out of the model.")
-    freedom = len(responses) - len(sites) - len(terms)
-    if freedom < 1:
+    terms = _terms(first, second)
+    if "baseline" in terms and not _has_full_rank(terms):
+        del terms["baseline"]
+        notes.append("Baseline adds nothing to site and treatment, so it is left out of the model.")
+    design = _design(terms)
+    subjects, coefficients = design.shape
+    if subjects <= coefficients:
         raise Incomputable("There are too few subjects for the model.")
 
-    one = two = centre
-    v11 = v22 = v12 = mean([Fraction(1, len(members)) for members in sites.values()]) / len(sites)
-    residual = _dot(values, values)
-    for column, at_one, at_two in terms:
-        size = _dot(column, column)
-        slope = _dot(column, values) / size
-        one, two, residual = one + slope * at_one, two + slope * at_two, residual - slope**2 * size
-        v11, v22, v12 = v11 + at_one**2 / size, v22 + at_two**2 / size, v12 + at_one * at_two / size
-    variance = residual / freedom
-    return LeastSquaresFit(one, two, variance * v11, variance * v22, variance * v12, freedom, " ".join(notes))
+    results = fit_ols([float(response.value) for response in (*first, *second)], design)
+    return LeastSquaresFit(results, _mean_contrasts(terms), " ".join(notes))
 
 
-def _dot(left: Vector, right: Vector) -> Fraction:
-    return sum((a * b for a, b in zip(left, right, strict=True)), Fraction())
+def _terms(first: Sequence[Response], second: Sequence[Response]) -> dict[str, Matrix]:
+    responses = [*first, *second]
+    sites, site_numbers = np.unique([response.site for response in responses], return_inverse=True)
+    terms = {
+        "intercept": np.ones((len(responses), 1)),
+        "site": np.eye(len(sites))[site_numbers, 1:],  # The first site is the one that the intercept stands for.
+        "treatment": np.repeat([[1.0], [0.0]], [len(first), len(second)], axis=0),
+    }
+    baselines = np.array([[float(each.baseline)] for each in responses if each.baseline is not None])
+    if len(baselines) == len(responses):
+        terms["baseline"] = baselines
+    return terms
+
+
+def _design(terms: Terms) -> Matrix:
+    return np.hstack(list(terms.values()))
+
+
+def _has_full_rank(terms: Terms) -> bool:
+    design = _design(terms)
+    return bool(np.linalg.matrix_rank(design) == design.shape[1])
+
+
+def _mean_contrasts(terms: Terms) -> Matrix:
+    """For each arm, the design's row for a subject of that arm who is average in every other term."""
+    average = {name: columns.mean(axis=0) for name, columns in terms.items()}
+    sites = terms["site"].shape[1] + 1
+    average["site"] = np.full(sites - 1, 1 / sites)  # The mean of its columns would weight sites by their subjects.
+    return np.array([_design(average | {"treatment": np.array([arm])}) for arm in (1.0, 0.0)])
+
+
+def _without_rounding_error(number: float) -> Fraction | float:
+    """The short decimal that a fitted number stands for, if any: a ratio of 0.8 must not fall just under that limit."""
+    decimal = round(Fraction(number), 6)
+    return decimal if abs(decimal - number) <= _ROUNDING_ERROR else number

@@ -1,4 +1,4 @@
-"""Intervals and tests. Sums are exact fractions; only the square root and the quantile are floats."""
+"""What a statistical test gives, and the tests that need no linear model."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ class Interval(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """What a test with no interval gives: an estimate with a p or an upper bound, or for a joint verdict nothing."""
+    """The result of a test that has no interval: an estimate with a p or an upper bound. A joint verdict has none."""
 
     estimate: Fraction | float | None = None
     lower: None = None
@@ -31,7 +31,7 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """One entry of results.json. With no interval, the note says why."""
+    """One entry of results.json. If it has no interval, its note says why."""
 
     name: str
     title: str
@@ -45,42 +45,13 @@ def mean(values: Sequence[Fraction | int]) -> Fraction:
     return Fraction(sum(values), len(values))
 
 
-def paired_interval(differences: Sequence[Fraction], level: float = 0.90) -> Interval:
-    """The paired t interval for the mean difference."""
-    count = len(differences)
-    if count < 2:
-        raise Incomputable("It needs at least two subjects with both treatments.")
-    return _t_interval(mean(differences), _squares(differences) / (count - 1) / count, count - 1, level)
-
-
-def crossover_interval(ab: Sequence[Fraction], ba: Sequence[Fraction], level: float = 0.90) -> Interval:
-    """The 2×2 crossover's interval for A minus B, from each sequence's within-subject differences A - B.
-
-    It equals least squares with sequence, subject, period and treatment.
-    """
-    freedom = len(ab) + len(ba) - 2
-    if not ab or not ba or freedom < 1:
-        raise Incomputable("It needs at least three subjects with both treatments, and one in each sequence.")
-    variance = (_squares(ab) + _squares(ba)) / freedom * (Fraction(1, len(ab)) + Fraction(1, len(ba))) / 4
-    return _t_interval((mean(ab) + mean(ba)) / 2, variance, freedom, level)
-
-
-def pooled_interval(first: Sequence[Fraction], second: Sequence[Fraction], level: float = 0.95) -> Interval:
-    """The two-sample t interval for the difference of means, with one variance for both arms."""
-    freedom = len(first) + len(second) - 2
-    if not first or not second or freedom < 1:
-        raise Incomputable("It needs at least three subjects, and one in each arm.")
-    variance = (_squares(first) + _squares(second)) / freedom * (Fraction(1, len(first)) + Fraction(1, len(second)))
-    return _t_interval(mean(first) - mean(second), variance, freedom, level)
-
-
 def yates_interval(first: Sequence[bool], second: Sequence[bool], z: float = 1.645) -> Interval:
     """The interval for a difference of success rates, with Yates's correction. The guidances round 90%'s z to 1.645."""
     one, two = _rates(first, second)
     variance = one * (1 - one) / len(first) + two * (1 - two) / len(second)
     correction = (Fraction(1, len(first)) + Fraction(1, len(second))) / 2
-    reach = z * math.sqrt(variance) + correction if variance else correction
-    return Interval(one - two, one - two - reach, one - two + reach)
+    half_width = z * math.sqrt(variance) + correction if variance else correction
+    return Interval(one - two, one - two - half_width, one - two + half_width)
 
 
 def fisher_test(first: Sequence[bool], second: Sequence[bool]) -> Figures:
@@ -90,9 +61,9 @@ def fisher_test(first: Sequence[bool], second: Sequence[bool]) -> Figures:
     return Figures(one - two, p=float(scipy.stats.fisher_exact(counts).pvalue))
 
 
-def t_quantile(level: float, freedom: int) -> float:
-    """How many standard errors a two-sided interval reaches."""
-    return float(scipy.stats.t.ppf((1 + level) / 2, freedom))
+def t_quantile(level: float, degrees_of_freedom: int) -> float:
+    """The half-width of a two-sided t interval, in standard errors."""
+    return float(scipy.stats.t.ppf((1 + level) / 2, degrees_of_freedom))
 
 
 def cumulative_incidence(events: Sequence[float], censored: Sequence[float]) -> list[tuple[float, float]]:
@@ -107,15 +78,3 @@ def _rates(first: Sequence[bool], second: Sequence[bool]) -> tuple[Fraction, Fra
     if not first or not second:
         raise Incomputable("An arm has no subject to analyse.")
     return mean(first), mean(second)
-
-
-def _squares(values: Sequence[Fraction]) -> Fraction:
-    centre = mean(values)
-    return sum(((value - centre) ** 2 for value in values), Fraction())
-
-
-def _t_interval(estimate: Fraction, variance: Fraction, freedom: int, level: float) -> Interval:
-    if not variance:
-        return Interval(estimate, estimate, estimate)
-    reach = t_quantile(level, freedom) * math.sqrt(variance)
-    return Interval(estimate, estimate - reach, estimate + reach)

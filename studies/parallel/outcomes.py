@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 from scoring.least_squares import Response, fit
-from scoring.statistics import Figures, Incomputable, Interval, Outcome, fisher_test, pooled_interval, yates_interval
+from scoring.linear_models import pooled_interval
+from scoring.statistics import Figures, Incomputable, Interval, Outcome, fisher_test, yates_interval
 from studies.crf.treatments import PLACEBO, REFERENCE, TEST, TREATMENT_NAMES
 from studies.study_type import Subject, SubjectResult
 
@@ -41,7 +42,7 @@ def mean_outcomes(name: str, title: str, pp: Arms[Response], mitt: Arms[Response
     def superiority(drug: Sequence[Response], placebo: Sequence[Response]) -> _Result:
         model = fit(drug, placebo)
         figures = model.difference()
-        return figures, _significant(figures) and model.first < model.second, model.note
+        return figures, _significant(figures) and (figures.estimate or 0) < 0, model.note
 
     return _three(name, title, pp, mitt, equivalence, superiority)
 

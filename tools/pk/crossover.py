@@ -7,10 +7,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-import scipy
-
 from scoring.kinds import Choice, Number, Option, Text
-from scoring.statistics import Incomputable, Interval, Outcome, crossover_interval
+from scoring.linear_models import (
+    CROSSOVER_PERIOD,
+    CROSSOVER_TREATMENT,
+    DIFFERENCE,
+    GroupMeans,
+    crossover_model,
+)
+from scoring.statistics import Incomputable, Interval, Outcome
 from scoring.wording import fixed
 from tools.output import InputFile
 from tools.pk.curves import Sample
@@ -63,7 +68,7 @@ class Crossover:
 
 
 class Model(NamedTuple):
-    """What least squares on the logarithms gives, beside the interval."""
+    """What least squares on the logarithms gives, beside the interval. The fields' names are keys of results.json."""
 
     test_mean: float  # Geometric, with the sequences weighted equally.
     reference_mean: float
@@ -82,7 +87,10 @@ class PkComparison(NamedTuple):
 
 
 def compare(parameter: PkParameter) -> PkComparison:
-    """Subjects with both periods. With subjects as fixed effects, any other adds nothing to the estimate."""
+    """Test one parameter for equivalence. If the data cannot give an interval, the outcome's note says why.
+
+    Only subjects with both periods are used: with subjects as fixed effects, any other adds nothing to the estimate.
+    """
     values = parameter.values
     pairs: dict[str, tuple[float, float]] = {}
     logs: dict[str, list[tuple[float, float]]] = {"TR": [], "RT": []}
@@ -91,11 +99,8 @@ def compare(parameter: PkParameter) -> PkComparison:
             pairs[dosing.subject] = value, other
             logs[dosing.sequence].append((math.log(value), math.log(other)))
     name, title = f"{parameter.name}/equivalence", f"{parameter.name}: test over reference"
-    test_first, reference_first = ([Fraction(t - r) for t, r in each] for each in logs.values())
     try:
-        logged = crossover_interval(test_first, reference_first)
-        interval = Interval(math.exp(logged.estimate), math.exp(logged.lower), math.exp(logged.upper))
-        model = _model(*logs.values())
+        interval, model = _fit(*logs.values())
     except Incomputable as reason:
         return PkComparison(parameter, Outcome(name, title, len(pairs), None, False, str(reason)), pairs, None)
     except OverflowError:
@@ -107,22 +112,23 @@ def compare(parameter: PkParameter) -> PkComparison:
     return PkComparison(parameter, Outcome(name, title, len(pairs), interval, passed, note), pairs, model)
 
 
-def _model(*sequences: Sequence[tuple[float, float]]) -> Model:
-    freedom = sum(map(len, sequences)) - 2
+def _fit(*sequences: Sequence[tuple[float, float]]) -> tuple[Interval, Model]:
+    """The 90% interval for the ratio, and the model, from each sequence's logarithms of test and reference."""
 
-    def variance(groups: Sequence[Sequence[float]]) -> float:
-        return sum(len(each) * statistics.pvariance(each) for each in groups) / freedom
+    def geometric_mean(product: int) -> float:
+        return math.exp(statistics.fmean(statistics.fmean(pair[product] for pair in each) for each in sequences))
 
-    def p(groups: Sequence[Sequence[float]], sign: int) -> float | None:
-        """Each effect is the sum or the difference of the two sequences' means."""
-        error = math.sqrt(variance(groups) * sum(1 / len(each) for each in groups))
-        effect = statistics.fmean(groups[0]) + sign * statistics.fmean(groups[1])
-        return 2 * float(scipy.stats.t.sf(abs(effect) / error, freedom)) if error else None
-
-    def geometric(index: int) -> float:
-        return math.exp(statistics.fmean(statistics.fmean(pair[index] for pair in each) for each in sequences))
-
-    differences = [[test - reference for test, reference in each] for each in sequences]
-    totals = [[test + reference for test, reference in each] for each in sequences]
-    within_cv = math.sqrt(math.expm1(variance(differences) / 2))
-    return Model(geometric(0), geometric(1), within_cv, freedom, p(differences, 1), p(differences, -1), p(totals, -1))
+    differences = crossover_model(*([Fraction(test - reference) for test, reference in each] for each in sequences))
+    # The sequence effect is tested between subjects, so it comes from each subject's total.
+    totals = GroupMeans(*([Fraction(test + reference) for test, reference in each] for each in sequences))
+    logged = differences.interval(CROSSOVER_TREATMENT, 0.90)
+    interval = Interval(math.exp(logged.estimate), math.exp(logged.lower), math.exp(logged.upper))
+    return interval, Model(
+        test_mean=geometric_mean(0),
+        reference_mean=geometric_mean(1),
+        within_cv=math.sqrt(math.expm1(differences.residual_variance / 2)),
+        freedom=differences.degrees_of_freedom,
+        treatment_p=differences.p_value(CROSSOVER_TREATMENT),
+        period_p=differences.p_value(CROSSOVER_PERIOD),
+        sequence_p=totals.p_value(DIFFERENCE),
+    )

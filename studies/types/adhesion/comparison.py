@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from scoring.statistics import Interval, Outcome, crossover_interval, mean, paired_interval
+from scoring.linear_models import crossover_interval, paired_interval
+from scoring.statistics import Interval, Outcome, mean
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, Code
 from studies.patch.report import noninferiority_outcome

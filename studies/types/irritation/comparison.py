@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from scoring.statistics import Outcome, mean, paired_interval
+from scoring.linear_models import paired_interval
+from scoring.statistics import Outcome, mean
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, Code
 from studies.patch.report import noninferiority_outcome

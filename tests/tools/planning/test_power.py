@@ -9,7 +9,7 @@ import scipy
 
 from scoring.errors import UserError
 from scoring.least_squares import Response
-from scoring.statistics import crossover_interval, paired_interval, pooled_interval
+from scoring.linear_models import crossover_interval, paired_interval, pooled_interval
 from studies.parallel.outcomes import mean_outcomes, success_outcomes
 from studies.registry import STUDY_TYPES
 from tools.planning.assumptions import PLANNED
