@@ -1,7 +1,6 @@
 """Who is in each population, and a case report for each exclusion from PP, alike for every study type."""
 
 import math
-from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, groupby
 from typing import Any
@@ -13,31 +12,38 @@ from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import counted
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS
 from studies.crf.treatments import TREATMENT_NAMES
-from studies.overrides.rulings import OVERRIDE_FORM, REASON, Ruling, lowered
+from studies.overrides.rulings import REASON, Ruling, lowered
 from studies.study_type import AnyStudy, Subject
 
-_CARRIED, _UNASSIGNED = "→", "No treatment"
+_CARRIED = "→"
+_ARM_NAMES = {**TREATMENT_NAMES, "": "No treatment"}
 _ENTERED = Mark.OBSERVED, Mark.NOT_DONE
 _BLOCKS = 3
 
 
 def population_counts(study_type: AnyStudy, subjects: Sequence[Subject[Any]]) -> list[ReportTable]:
     """A table for each population: who is in it, and why the others are not. By treatment where subjects have one."""
-    counts: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
-    for subject in subjects:
-        for ruling in _rulings(study_type, subject):
-            counts[ruling.population][ruling.exclusion, _treatment(subject, _patch(ruling))] += 1
-    given = {arm for count in counts.values() for _, arm in count}
-    arms = [arm for arm in (*TREATMENT_NAMES.values(), _UNASSIGNED) if arm in given] if given - {_UNASSIGNED} else []
+    import pandas as pd  # Here, so that the window starts without it.
 
-    def rows(count: Counter[tuple[str, str]]) -> Iterator[tuple[str, ...]]:
-        for reason in ("", *sorted({reason for reason, _ in count if reason})):
-            total = sum(count[reason, arm] for arm in given)
-            label = f"Out: {lowered(reason)}" if reason else "In"
-            yield label, *(str(count[reason, arm]) for arm in arms), str(total)
-
-    headings = ("Patches" if study_type.patches else "Subjects", *arms, "All")
-    return [ReportTable(population, headings, tuple(rows(count))) for population, count in counts.items()]
+    members = pd.DataFrame(
+        [
+            (ruling.population, ruling.exclusion, _analysed_treatment(subject, ruling.patch))
+            for subject in subjects
+            for ruling in _rulings(study_type, subject)
+        ],
+        columns=["population", "exclusion", "treatment"],
+    )
+    given = set(members.treatment)
+    arms = [letter for letter in _ARM_NAMES if letter in given] if given != {""} else []
+    headings = ("Patches" if study_type.patches else "Subjects", *(_ARM_NAMES[letter] for letter in arms), "All")
+    tables = []
+    for population, own in members.groupby("population", sort=False):
+        reasons = sorted({"", *own.exclusion})
+        counts = pd.crosstab(own.exclusion, own.treatment).reindex(reasons, fill_value=0)
+        counts = counts.reindex(columns=arms, fill_value=0).assign(all=counts.sum(axis="columns"))
+        rows = ((f"Out: {lowered(why)}" if why else "In", *map(str, counts.loc[why])) for why in reasons)
+        tables.append(ReportTable(str(population), headings, tuple(rows)))
+    return tables
 
 
 def case_reports(study_type: AnyStudy, subjects: Sequence[Subject[Any]], blind: bool) -> Section:
@@ -45,7 +51,7 @@ def case_reports(study_type: AnyStudy, subjects: Sequence[Subject[Any]], blind: 
     cases = [
         list(_case(study_type, subject, patch, list(rulings)))
         for subject in subjects
-        for patch, rulings in groupby(_exclusions(study_type, subject, blind), _patch)
+        for patch, rulings in groupby(_exclusions(study_type, subject, blind), lambda ruling: ruling.patch)
     ]
     unit = ("patch", "patches") if study_type.patches else ("subject", "subjects")
     opening = [
@@ -60,7 +66,7 @@ def case_reports(study_type: AnyStudy, subjects: Sequence[Subject[Any]], blind: 
 def _rulings(study_type: AnyStudy, subject: Subject[Any]) -> list[Ruling]:
     """Not those of an article that has no treatment of its own, and so is in no test."""
     rulings = study_type.rulings(subject.result, subject.code)
-    return [ruling for ruling in rulings if _patch(ruling) in ("", *study_type.patches)]
+    return [ruling for ruling in rulings if ruling.patch in ("", *study_type.patches)]
 
 
 def _exclusions(study_type: AnyStudy, subject: Subject[Any], blind: bool) -> Iterator[Ruling]:
@@ -70,14 +76,12 @@ def _exclusions(study_type: AnyStudy, subject: Subject[Any], blind: bool) -> Ite
             yield ruling
 
 
-def _patch(ruling: Ruling) -> str:
-    return OVERRIDE_FORM.key_of(ruling.override.row)["patch"]
-
-
-def _treatment(subject: Subject[Any], patch: str) -> str:
-    """As analysed: a patch by its actual treatment, an arm by the planned one."""
+def _analysed_treatment(subject: Subject[Any], patch: str) -> str:
+    """The letter under which it is analysed: a patch's actual treatment, or a subject's planned one. Blank if none."""
     given = subject.code.get(patch)
-    return TREATMENT_NAMES[given.actual if patch else given.planned] if given else _UNASSIGNED
+    if given is None:
+        return ""
+    return given.actual if patch else given.planned
 
 
 def _case(study_type: AnyStudy, subject: Subject[Any], patch: str, rulings: Sequence[Ruling]) -> Iterator[Block]:

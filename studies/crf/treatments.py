@@ -53,3 +53,8 @@ def in_words(letters: Iterable[str]) -> str:
 
 def _options(treatments: tuple[str, ...]) -> tuple[Option, ...]:
     return tuple(Option(letter, TREATMENT_NAMES[letter]) for letter in treatments)
+
+
+def combination_name(letters: str) -> str:
+    """For A+B, “Test and Reference”. A blank, as while blind, is “Treatment unknown”."""
+    return in_words(letters.split("+")) if letters else "Treatment unknown"

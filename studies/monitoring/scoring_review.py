@@ -1,11 +1,8 @@
 """Scores and gaps by site and by evaluator, and the one who stands out. It describes; it tests nothing."""
 
 import math
-from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from itertools import accumulate
 from typing import NamedTuple
 
 from scoring.casebook import Casebook
@@ -14,7 +11,7 @@ from scoring.grid import Mark
 from scoring.kinds import Scale
 from scoring.report import Bar, Bars
 from scoring.wording import fixed, plain, share
-from studies.monitoring.score_tallies import Level, Rater, Tallies, Tally, Time, tallies
+from studies.monitoring.score_tallies import Level, Rater, Tallies, Tally, tallies
 from studies.study_type import AnyStudy
 
 FEWEST_SCORES, FEWEST_SUBJECTS = 20, 5
@@ -53,26 +50,28 @@ def scoring_review(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> dict[
 
 
 def higher_shares(groups: Groups) -> dict[Rater, Fraction]:
-    """Scores change as a study goes on, so only those of one scheduled time are compared."""
-    everyone: dict[Time, Counter[Level]] = defaultdict(Counter)
-    for tally in groups.values():
-        for time, counts in tally.by_time.items():
-            everyone[time].update(counts)
-    ladders = {time: (sorted(c), [0, *accumulate(c[level] for level in sorted(c))]) for time, c in everyone.items()}
-    shares = {}
-    for rater, tally in groups.items():
-        halves = pairs = 0
-        for time, counts in tally.by_time.items():
-            (levels, below), own = ladders[time], counts.total()
-            # Against everyone, less the pairs among its own, of which it wins exactly half.
-            halves += sum(
-                n * (below[bisect_left(levels, at)] + below[bisect_right(levels, at)]) for at, n in counts.items()
-            )
-            halves -= own * own
-            pairs += own * (below[-1] - own)
-        if pairs:
-            shares[rater] = Fraction(50 * halves, pairs)
-    return shares
+    """Pair each rater's scores with all the others', and give the percentage of pairs in which the rater's is higher.
+
+    A tie counts half. Scores change as a study goes on, so only those of one scheduled time are paired. A rater with
+    no pair is left out.
+    """
+    import pandas as pd  # Here, so that the window starts without it.
+
+    raters = list(groups)
+    counts = [
+        (time, level, number, count)
+        for number, rater in enumerate(raters)
+        for time, levels in groups[rater].by_time.items()
+        for level, count in levels.items()
+    ]
+    frame = pd.DataFrame(counts, columns=["time", "level", "rater", "count"])
+    # A row for each time and level, lowest level first, and a column for each rater.
+    own = frame.pivot_table(index=["time", "level"], columns="rater", values="count", aggfunc="sum", fill_value=0)
+    others = own.rsub(own.sum(axis="columns"), axis="index")
+    others_lower = others.groupby("time").cumsum() - others
+    wins = (own * (others_lower + others / 2)).sum()
+    pairs = (own * others.groupby("time").transform("sum")).sum()
+    return {raters[number]: 100 * Fraction(wins[number]) / int(pairs[number]) for number in pairs.index[pairs > 0]}
 
 
 def _charts(found: Tallies) -> tuple[Bars, ...]:

@@ -8,7 +8,7 @@ from scoring.datasets import NO_YES, Dataset, DataType, Row, Table, assigned, co
 from scoring.report import ReportTable, Section
 from scoring.status import Finding, Standing, Status
 from scoring.wording import yes_no
-from studies.overrides.rulings import BLIND, DECISION, IN, OVERRIDE_FORM, REASON, Force, Ruling, lowered
+from studies.overrides.rulings import BLIND, DECISION, IN, REASON, Force, Ruling, lowered
 
 TEXT = DataType.TEXT
 Overridden = Sequence[tuple[Casebook, Ruling]]
@@ -85,11 +85,10 @@ def _account(ruling: Ruling) -> str:
 
 def _rows(overridden: Overridden) -> Iterator[Row]:
     for casebook, ruling in overridden:
-        patch = OVERRIDE_FORM.key_of(ruling.override.row)["patch"]
         yield {
             "SUBJID": casebook.number,
             "SITEID": casebook.site,
-            "PATCH": int(patch) if patch else None,
+            "PATCH": int(ruling.patch) if ruling.patch else None,
             "POP": ruling.population,
             "RULEREAS": ruling.causes[0] if ruling.causes else "",
             "DECISION": ruling.decision,

@@ -53,6 +53,11 @@ class Ruling(NamedTuple):
         return f"{self.population} of {self.unit.lower()}" if self.unit else self.population
 
     @property
+    def patch(self) -> str:
+        """The patch's number; blank where the population is of subjects."""
+        return OVERRIDE_FORM.key_of(self.override.row)["patch"]
+
+    @property
     def decision(self) -> str:
         return self.override.text(DECISION.name)
 

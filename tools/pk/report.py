@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from scoring.report import Block, Chart, ReportTable, Section, Series, Trace, Verdict
@@ -66,19 +65,22 @@ def equivalence(comparisons: Sequence[PkComparison]) -> Section:
 
 
 def concentrations(data: Crossover) -> Section:
-    levels: dict[bool, dict[float, list[float]]] = {True: defaultdict(list), False: defaultdict(list)}
-    for dosing, samples in data.samples.items():
-        for _, level, nominal in samples:
-            if level is not None:
-                levels[dosing.is_test][nominal].append(level)
-    means = {
-        product: [(time, statistics.fmean(found)) for time, found in sorted(levels[is_test].items())]
-        for product, is_test in _PRODUCTS.items()
-    }
+    """Charts of each product's mean concentration at each scheduled time."""
+    import pandas as pd  # Here, so that the window starts without it.
+
+    samples = pd.DataFrame(
+        [(dosing.treatment, nominal, level) for dosing, own in data.samples.items() for _, level, nominal in own],
+        columns=["treatment", "time", "concentration"],
+    ).dropna()
+    means = {name: samples[samples.treatment == name].groupby("time").concentration.mean() for name in _PRODUCTS}
 
     def chart(title: str, axis: str, scale: Callable[[float], float], zeros: bool) -> Chart:
         series = (
-            Series(product, tuple((time, scale(mean)) for time, mean in points if mean or zeros), colour=colour)
+            Series(
+                product,
+                tuple((time, scale(mean)) for time, mean in zip(points.index, points, strict=True) if mean or zeros),
+                colour=colour,
+            )
             for colour, (product, points) in enumerate(means.items())
         )
         return Chart(title, "Time", axis, tuple(series))

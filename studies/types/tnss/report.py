@@ -1,6 +1,5 @@
 """The results of a nasal symptom study: equivalence, both drugs against placebo, and the daily means."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from statistics import mean, stdev
@@ -109,14 +108,21 @@ def _daily(design: TnssDesign, groups: Groups) -> tuple[Block, ...]:
 
 
 def _by_day(design: TnssDesign, group: Subjects, recall: Recall) -> dict[int, tuple[Fraction, int]]:
-    """Each day's mean over subjects, and how many they are."""
-    doubled: dict[int, list[int]] = defaultdict(list)  # Twice a subject's mean, which keeps it whole.
-    for subject in group:
-        for slots in zip(design.schedule[::2], design.schedule[1::2], strict=True):
-            ratings = (subject.result.diary[slot].totals for slot in slots)
-            if totals := [each[recall] for each in ratings if recall in each]:
-                doubled[slots[0].day].append(totals[0] + totals[-1])
-    return {day: (Fraction(sum(values), 2 * len(values)), len(values)) for day, values in doubled.items()}
+    """By study day, the mean of the subjects' own means for that day, and the number of those subjects."""
+    import pandas as pd  # Here, so that the window starts without it.
+
+    totals = pd.DataFrame(
+        [
+            (number, slot.day, total)
+            for number, subject in enumerate(group)
+            for slot in design.schedule
+            if (total := subject.result.diary[slot].totals.get(recall)) is not None
+        ],
+        columns=["subject", "day", "total"],
+    )
+    days = totals.groupby(["day", "subject"]).total.mean().groupby("day").agg(["sum", "size"])
+    # A subject's mean is of one or two whole numbers, so the sum is exact. Dividing it as a float would not be.
+    return {day: (Fraction(total) / subjects, subjects) for day, total, subjects in days.itertuples()}
 
 
 def _run_in(design: TnssDesign, subjects: Subjects) -> ReportTable:
