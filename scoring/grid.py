@@ -41,6 +41,7 @@ class Lane(NamedTuple):
     summary: Cell | None = None
     name: str = ""  # For sentences, where the label makes sense only as a heading.
     widest: str = ""  # A text that each cell must have room for, if they hold more than a score.
+    patch: str = ""  # The number of the patch that it is about, in a patch study.
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,6 +42,11 @@ def tidy(text: str) -> str:
     return line
 
 
+def split_list(text: str) -> list[str]:
+    """The items of a list that a person typed, with spaces, commas or semicolons between them."""
+    return re.findall(r"[^\s,;]+", text)
+
+
 class Kind(ABC):
     @property
     @abstractmethod

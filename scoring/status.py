@@ -47,9 +47,12 @@ class Unconfirmed(NamedTuple):
     first_typists: tuple[str, ...] = ()  # Those who entered every value that is to be typed, and so can type none.
 
     def __str__(self) -> str:
-        typing = [f"{counted(self.to_type, 'value')} to type a second time"] if self.to_type else []
-        settling = [f"{counted(self.to_settle, 'difference')} to settle"] if self.to_settle else []
-        return " and ".join([*typing, *settling])
+        parts = []
+        if self.to_type:
+            parts.append(f"{counted(self.to_type, 'value')} to type a second time")
+        if self.to_settle:
+            parts.append(f"{counted(self.to_settle, 'difference')} to settle")
+        return " and ".join(parts)
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,7 @@ real elapsed time whatever the clocks did in between.
 
 import calendar
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -127,7 +128,8 @@ def imputed_day(value: str, latest: bool = False) -> Imputed[date]:
     """The earliest day that a stored date can mean, or for an end the latest."""
     if not value:
         return Imputed(None)
-    return Imputed(day_span(value)[latest], {0: "M", 1: "D"}.get(value.count("-"), ""))
+    first, last = day_span(value)
+    return Imputed(last if latest else first, {0: "M", 1: "D"}.get(value.count("-"), ""))
 
 
 def imputed_moment(value: str, zone: ZoneInfo, latest: bool = False) -> Imputed[datetime]:
@@ -189,7 +191,27 @@ def hours_between(start: datetime, end: datetime) -> Fraction:
 
 def study_day(day: date, first: date) -> int:
     """ADaM's count: 1 on the first day, -1 on the day before."""
-    return (day - first).days + (day >= first)
+    return study_day_at((day - first).days)
+
+
+def study_day_at(offset: int) -> int:
+    """The study day that falls so many days after day 1. There is no day 0."""
+    return offset + 1 if offset >= 0 else offset
+
+
+def offset_of(day: int) -> int:
+    """How many days after day 1 a study day falls: the inverse of `study_day_at`."""
+    return day - 1 if day > 0 else day
+
+
+def duration_in_days(first: date | None, last: date | None) -> int | None:
+    """The days from first to last, counting both. None if either is unknown, or they are out of order."""
+    return (last - first).days + 1 if first and last and first <= last else None
+
+
+def latest_stored(times: Iterable[str]) -> str:
+    """The latest of some stored ends, or blank if all are. A day or month with no time counts as its last moment."""
+    return max(filter(None, times), key=lambda time: f"{time}~", default="")  # ~ sorts after every digit and letter.
 
 
 def _read_day(text: str, hint: str) -> date:
@@ -217,7 +239,9 @@ def _month(name: str) -> int:
 def _read_time(text: str, hour: str, minute: str, second: str | None, half: str | None) -> time:
     if int(hour) > (12 if half else 23) or int(minute) > 59 or int(second or 0) > 59:
         raise Unreadable(f"“{text}” has no such time of day")
-    hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
+    hours = int(hour)
+    if half:
+        hours = hours % 12 + (12 if half.upper() == "PM" else 0)
     return time(hours, int(minute), int(second or 0))
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from decimal import ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 
 
@@ -27,6 +28,18 @@ def plain(number: Fraction | float) -> str:
     return fixed(number, 6).rstrip("0").rstrip(".")
 
 
+def significant(number: float | None, digits: int = 4) -> str:
+    """A number to so many significant digits, for measurements of any scale. None is a dash."""
+    if number is None:
+        return "–"
+    rounded = Context(digits, ROUND_HALF_UP).create_decimal(Decimal(repr(float(number)))).normalize()
+    return f"{rounded:f}" if -7 < rounded.adjusted() < 12 else f"{rounded:e}"
+
+
+def percent(proportion: Fraction | float, places: int = 2) -> str:
+    return f"{fixed(100 * proportion, places)}%"
+
+
 def share(count: int, total: int) -> str:
     """A count with its percentage, as in a frequency table: 57 (11.4)."""
     return f"{count} ({fixed(Fraction(100 * count, total), 1).removesuffix('.0')})" if total else "0"
@@ -43,5 +56,15 @@ def lateness(gap: timedelta) -> str:
     return f"{counted(round(minutes / length), unit)} {'late' if gap > timedelta() else 'early'}"
 
 
+def late_or_early(offset: int, unit: str) -> str:
+    """For 3 and "day", “3 days late”; for -1, “1 day early”."""
+    return f"{counted(abs(offset), unit)} {'late' if offset > 0 else 'early'}"
+
+
 def yes_no(condition: bool) -> str:
     return "Y" if condition else "N"
+
+
+def yes_no_or_blank(answer: Fraction | int | None) -> str:
+    """A flag that may be unknown: blank for None, N for False or 0, and otherwise Y."""
+    return "" if answer is None else yes_no(bool(answer))

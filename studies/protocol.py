@@ -1,8 +1,10 @@
 """The settings of protocol.toml that every study type has. Each type adds its own under [design]."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -21,6 +23,16 @@ class Settings(BaseModel):
 def exact(number: float) -> Fraction:
     """A setting as the decimal that was written, so that thresholds compare exactly."""
     return Fraction(str(number))
+
+
+def as_toml_number(text: str) -> float:
+    """A typed number as an int unless it has a point, so that protocol.toml spells it as it was typed."""
+    return float(text) if "." in text else int(text)
+
+
+def is_rising(numbers: Iterable[float]) -> bool:
+    """Whether each number is greater than the one before it."""
+    return all(first < second for first, second in pairwise(numbers))
 
 
 @cache

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_HALF_UP, Context, Decimal
-from fractions import Fraction
 from typing import NamedTuple
 
 from scoring.datasets import Dataset, Row, Table
 from scoring.report import Paragraph, Section
 from scoring.statistics import Outcome
-from scoring.wording import fixed
 
 _MOST_NAMED = 10
 
@@ -52,16 +49,9 @@ def prose(title: str, paragraphs: Iterable[str]) -> Section:
     return Section(title, tuple(map(Paragraph, paragraphs)))
 
 
-def significant(number: float | None, digits: int = 4) -> str:
-    """For measurements, whose scale may be anything. A missing one is a dash."""
-    if number is None:
-        return "–"
-    rounded = Context(digits, ROUND_HALF_UP).create_decimal(Decimal(repr(float(number)))).normalize()
-    return f"{rounded:f}" if -7 < rounded.adjusted() < 12 else f"{rounded:e}"
-
-
-def percent(share: Fraction | float, places: int = 2) -> str:
-    return f"{fixed(100 * share, places)}%"
+def data_notes(warnings: Sequence[str]) -> list[Section]:
+    """The section that lists the warnings, or no section if there are none."""
+    return [prose("Notes on the data", warnings)] if warnings else []
 
 
 def some(names: Sequence[str]) -> str:

@@ -43,12 +43,15 @@ from studies.protocol import Protocol
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
 STATUSES = Codelist.of("STATUS", "Completion Status", Choice.of(COMPLETED, DISCONTINUED, ONGOING))
 LEAVING_REASONS = Codelist.of("DCSREAS", "Reason for Discontinuation", LEAVING_REASON)
-_RACES = Codelist.of("RACE", "Race", RACE)
+RACE_CODELIST = Codelist.of("RACE", "Race", RACE)
+AGE_UNITS = Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
 _POOL = "The site's pool in the protocol, else SITEID; blank if the protocol pools no sites."
 
+STUDYID = Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier.")
+USUBJID = derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens.")
 IDENTIFIERS = (
-    Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier."),
-    derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens."),
+    STUDYID,
+    USUBJID,
     collected("SUBJID", "Subject Identifier for the Study", TEXT, "Demographics: subject."),
     collected("SITEID", "Study Site Identifier", TEXT, "Demographics: site."),
 )
@@ -59,18 +62,22 @@ def identifiers(protocol: Protocol, casebook: Casebook) -> Row:
     return {"STUDYID": protocol.study, "USUBJID": unique, "SUBJID": casebook.number, "SITEID": casebook.site}
 
 
+def site_group(protocol: Protocol, casebook: Casebook) -> str:
+    """SITEGR1: the site's pool, else the site itself. Blank if the protocol pools no sites."""
+    return protocol.analysis_site(casebook.site) if protocol.pooled_sites else ""
+
+
+EACH_RACE = tuple(
+    collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", RACE_CODELIST)
+    for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
+)
 DEMOGRAPHICS = (
     collected("AGE", "Age", INTEGER, "Demographics: age."),
-    assigned(
-        "AGEU", "Age Units", TEXT, "YEARS where there is an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
-    ),
+    assigned("AGEU", "Age Units", TEXT, "YEARS where there is an age.", AGE_UNITS),
     *AGE_GROUP_VARIABLES,
     collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
-    collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", _RACES),
-    *(
-        conditional(collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES))
-        for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
-    ),
+    collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", RACE_CODELIST),
+    *map(conditional, EACH_RACE),
     conditional(collected("RACESP", "Race Other Specify", TEXT, "Demographics: other race.")),
 )
 
@@ -86,7 +93,6 @@ def demographics(casebook: Casebook) -> Row:
     return {
         "AGE": age,
         "AGEU": "" if age is None else "YEARS",
-        **age_group(age),
         "SEX": subject.text("sex"),
         "RACE": race(casebook),
         **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
@@ -161,6 +167,11 @@ def adsl(*own: Variable) -> Dataset:
 
 def adsl_values(protocol: Protocol, casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
     """The values of every variable that `adsl` adds to a type's own, but for the dates of its periods."""
-    pool = protocol.analysis_site(casebook.site) if protocol.pooled_sites else ""
-    who = {**identifiers(protocol, casebook), "SITEGR1": pool, **demographics(casebook)}
-    return {**who, **exposure_values(casebook, exposures), **participation(casebook)}
+    return {
+        **identifiers(protocol, casebook),
+        "SITEGR1": site_group(protocol, casebook),
+        **demographics(casebook),
+        **age_group(casebook.subject.whole("age")),
+        **exposure_values(casebook, exposures),
+        **participation(casebook),
+    }

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from scoring.casebook import Casebook
 from scoring.datasets import DataType, Datum, Row, Variable, conditional, derived
-from scoring.times import imputed_day
+from scoring.times import duration_in_days, imputed_day
 from studies.adam.imputation import EARLIEST, LATEST, date_flag
 from studies.crf.exposure import Exposure, first_start, last_end
 from studies.crf.logs import VITAL_SIGNS, baseline_record
@@ -43,8 +43,7 @@ def exposure_values(casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
     first, last = imputed_day(start), imputed_day(last_end(exposures), latest=True)
     row: dict[str, Datum] = {"TRTSDT": first.value, "TRTSDTF": first.date_flag}
     row |= {"TRTEDT": last.value, "TRTEDTF": last.date_flag}
-    if first.value and last.value and first.value <= last.value:
-        row["TRTDURD"] = (last.value - first.value).days + 1
+    row["TRTDURD"] = duration_in_days(first.value, last.value)
     dated = (each for each in casebook.records(VITAL_SIGNS.name) if each.text("date"))
     vitals = sorted(dated, key=lambda each: (each.text("date"), each.text("visit"), sorted(each.values.items())))
     for field in ("height", "weight"):

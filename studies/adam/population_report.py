@@ -1,7 +1,7 @@
 """Who is in each population, and a case report for each exclusion from PP, alike for every study type."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, groupby
 from typing import Any
 
@@ -10,7 +10,7 @@ from scoring.forms import Form
 from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import counted
-from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS
+from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS, rescue_medications
 from studies.crf.treatments import TREATMENT_NAMES
 from studies.overrides.rulings import REASON, Ruling, lowered
 from studies.study_type import AnyStudy, Subject
@@ -47,20 +47,22 @@ def population_counts(study_type: AnyStudy, subjects: Sequence[Subject[Any]]) ->
 
 
 def case_reports(study_type: AnyStudy, subjects: Sequence[Subject[Any]], blind: bool) -> Section:
-    """While blind, one who may yet come in has none."""
+    """A case report for each subject or patch that is out of a PP population.
+
+    While the study is blind, an exclusion that later data may lift gets no report.
+    """
     cases = [
-        list(_case(study_type, subject, patch, list(rulings)))
+        list(_case_report(study_type, subject, patch, list(rulings)))
         for subject in subjects
         for patch, rulings in groupby(_exclusions(study_type, subject, blind), lambda ruling: ruling.patch)
     ]
     unit = ("patch", "patches") if study_type.patches else ("subject", "subjects")
-    opening = [
-        f"Excluded from a per-protocol population: {counted(len(cases), *unit)}.",
-        "Those that may yet come in are not counted." * blind,
-        f"{_CARRIED} marks a value that a rule carried or imputed, and ND one not done." * bool(cases),
-    ]
-    blocks = Paragraph(" ".join(filter(None, opening))), *(block for case in cases for block in case)
-    return Section("Case reports of exclusions from PP", blocks)
+    opening = f"Excluded from a per-protocol population: {counted(len(cases), *unit)}."
+    if blind:
+        opening += " Those that may yet come in are not counted."
+    if cases:
+        opening += f" {_CARRIED} marks a value that a rule carried or imputed, and ND one not done."
+    return Section("Case reports of exclusions from PP", (Paragraph(opening), *chain.from_iterable(cases)))
 
 
 def _rulings(study_type: AnyStudy, subject: Subject[Any]) -> list[Ruling]:
@@ -72,7 +74,7 @@ def _rulings(study_type: AnyStudy, subject: Subject[Any]) -> list[Ruling]:
 def _exclusions(study_type: AnyStudy, subject: Subject[Any], blind: bool) -> Iterator[Ruling]:
     for ruling in _rulings(study_type, subject):
         may_come_in = blind and ruling.undecided and not ruling.decision
-        if ruling.population.endswith("PP") and not ruling.included and not may_come_in:
+        if ruling.per_protocol and not ruling.included and not may_come_in:
             yield ruling
 
 
@@ -84,32 +86,39 @@ def _analysed_treatment(subject: Subject[Any], patch: str) -> str:
     return given.actual if patch else given.planned
 
 
-def _case(study_type: AnyStudy, subject: Subject[Any], patch: str, rulings: Sequence[Ruling]) -> Iterator[Block]:
-    casebook, unit = subject.casebook, rulings[0].unit
-    name = ", ".join(filter(None, (f"Subject {casebook.number} (site {casebook.site})", unit.lower())))
+def _case_report(study_type: AnyStudy, subject: Subject[Any], patch: str, rulings: Sequence[Ruling]) -> Iterator[Block]:
+    casebook = subject.casebook
+    title = f"Subject {casebook.number} (site {casebook.site})"
+    if patch:
+        title += f", {rulings[0].unit.lower()}"
     deviations = [each for each in casebook.records(DEVIATIONS) if each.text("patch") in ("", patch)]
-    rescues = [each for each in casebook.records(MEDICATIONS.name) if each.yes("rescue")]
-    facts = [(f"Out of {ruling.population}", _reasons(ruling)) for ruling in rulings]
+    scored = [(grid, lanes) for grid in study_type.grids(subject.result) if (lanes := _filled_lanes(grid, patch))]
+
+    rows = [(f"Out of {ruling.population}", _reasons(ruling)) for ruling in rulings]
     if given := subject.code.get(patch):
-        planned = f" (planned: {TREATMENT_NAMES[given.planned]})" * (given.planned != given.actual)
-        facts.append(("Treatment", TREATMENT_NAMES[given.actual] + planned))
-    facts += _entries("End of study", DISPOSITION, casebook.records(DISPOSITION.name)) or [("End of study", "Ongoing")]
-    facts += _entries("Deviation", study_type.forms[DEVIATIONS], deviations) or [("Deviations", "None")]
+        planned = f" (planned: {TREATMENT_NAMES[given.planned]})" if given.planned != given.actual else ""
+        rows.append(("Treatment", TREATMENT_NAMES[given.actual] + planned))
+    rows += _entries("End of study", DISPOSITION, casebook.records(DISPOSITION.name)) or [("End of study", "Ongoing")]
+    rows += _entries("Deviation", study_type.forms[DEVIATIONS], deviations) or [("Deviations", "None")]
     events = _entries("Adverse event", ADVERSE_EVENTS, casebook.records(ADVERSE_EVENTS.name))
-    facts += [*(events or [("Adverse events", "None")]), *_entries("Rescue medication", MEDICATIONS, rescues)]
-    units = {each.unit for each in study_type.rulings(subject.result, subject.code)}
-    scored = [(grid, lanes) for grid in study_type.grids(subject.result) if (lanes := _lanes(grid, unit, units))]
-    first, *others = *facts, *[("Scores", "None")] * (not scored)
-    yield ReportTable(name, first, tuple(others))
-    yield from ((_totals if grid.times_run_down else _scores)(grid, lanes) for grid, lanes in scored)
+    rows += events or [("Adverse events", "None")]
+    rows += _entries("Rescue medication", MEDICATIONS, rescue_medications(casebook))
+    if not scored:
+        rows.append(("Scores", "None"))
+
+    yield ReportTable(title, rows[0], tuple(rows[1:]))
+    for grid, lanes in scored:
+        yield _diary_totals(grid, lanes) if grid.times_run_down else _score_table(grid, lanes)
 
 
 def _reasons(ruling: Ruling) -> str:
-    """The reported one first."""
-    others = [lowered(cause) for cause in ruling.causes if cause != ruling.exclusion]
-    also = f" Also: {'; '.join(others)}." * bool(others)
-    overridden = f" Override ({ruling.force.lower()}): {ruling.override.text(REASON.name)}" if ruling.force else ""
-    return f"{ruling.exclusion}.{also}{overridden}"
+    """Every reason for the exclusion, beginning with the one that the datasets give, and then any override."""
+    text = f"{ruling.exclusion}."
+    if others := [lowered(cause) for cause in ruling.causes if cause != ruling.exclusion]:
+        text += f" Also: {'; '.join(others)}."
+    if ruling.force:
+        text += f" Override ({ruling.force.lower()}): {ruling.override.text(REASON.name)}"
+    return text
 
 
 def _entries(label: str, form: Form, records: Sequence[Record]) -> list[tuple[str, str]]:
@@ -122,24 +131,24 @@ def _entries(label: str, form: Form, records: Sequence[Record]) -> list[tuple[st
     return sorted((label, "; ".join(words(record))) for record in records)
 
 
-def _lanes(grid: Grid, unit: str, units: Collection[str]) -> list[Lane]:
-    """Those of the unit that hold anything: a patch's run from the one with its name. None if nothing was entered."""
-    lanes, owner = [], ""
-    for lane in grid.lanes:
-        owner = lane.label if lane.label in units else owner
-        if owner == unit and any(cell and cell.text for cell in (*lane.cells, lane.summary)):
-            lanes.append(lane)
+def _filled_lanes(grid: Grid, patch: str) -> list[Lane]:
+    """The patch's lanes, or the subject's, that show anything. Empty if nothing was entered in them."""
+    own = (lane for lane in grid.lanes if lane.patch == patch)
+    lanes = [lane for lane in own if any(cell and cell.text for cell in (*lane.cells, lane.summary))]
     entered = any(cell.mark in _ENTERED for lane in lanes for cell in lane.cells)
     return lanes if entered else []
 
 
-def _scores(grid: Grid, lanes: Sequence[Lane]) -> ReportTable:
-    summary = [grid.summary_title] if any(lane.summary and lane.summary.text for lane in lanes) else []
-    rows = tuple((lane.label, *map(_cell, [*lane.cells, *[lane.summary] * len(summary)])) for lane in lanes)
-    return ReportTable("", (grid.title, *grid.times, *summary), rows, figures=True)
+def _score_table(grid: Grid, lanes: Sequence[Lane]) -> ReportTable:
+    headings = (grid.title, *grid.times)
+    rows = [(lane.label, *map(_cell, lane.cells)) for lane in lanes]
+    if any(lane.summary and lane.summary.text for lane in lanes):
+        headings += (grid.summary_title,)
+        rows = [(*row, _cell(lane.summary)) for row, lane in zip(rows, lanes, strict=True)]
+    return ReportTable("", headings, tuple(rows), figures=True)
 
 
-def _totals(grid: Grid, lanes: Sequence[Lane]) -> ReportTable:
+def _diary_totals(grid: Grid, lanes: Sequence[Lane]) -> ReportTable:
     """A diary would fill a page, so it gives only what is derived from it, in blocks side by side."""
     derived = [lane for lane in grid.lanes if lane.field is None]
     last = max(time for lane in lanes for time, cell in enumerate(lane.cells) if cell.mark in _ENTERED)

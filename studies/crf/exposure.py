@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from scoring.datasets import Row
+from scoring.times import latest_stored
 from studies.crf.treatments import TREATMENT_NAMES, Code
 
 TREATMENT, RUN_IN = "TREATMENT", "RUN-IN"
@@ -50,8 +51,7 @@ def last_end(exposures: Sequence[Exposure]) -> str:
     latest = max((each.start for each in exposures), default="")
     if any(each.start == latest and not each.end for each in exposures):
         return ""
-    # A bare day or month sorts after the times within it.
-    return max((each.end for each in exposures), key=lambda end: end and f"{end}~", default="")
+    return latest_stored(each.end for each in exposures)
 
 
 def iso_8601(stored: str) -> str:

@@ -6,7 +6,15 @@ from itertools import pairwise
 from scoring.casebook import Casebook
 from scoring.status import Finding
 from scoring.times import day_span, imputed_day
-from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, DISCONTINUED, DISPOSITION, MEDICATIONS, widest_span
+from studies.crf.forms import (
+    ADVERSE_EVENTS,
+    COMPLETED,
+    DISCONTINUED,
+    DISPOSITION,
+    MEDICATIONS,
+    rescue_medications,
+    widest_span,
+)
 from studies.crf.logs import HISTORY, VITAL_SIGNS
 
 
@@ -74,9 +82,9 @@ def _end_of_treatment(casebook: Casebook) -> Iterator[Finding]:
 
 
 def _logs(casebook: Casebook) -> Iterator[Finding]:
-    for medication in casebook.records(MEDICATIONS.name):
+    for medication in rescue_medications(casebook):
         start = imputed_day(medication.text("start"))
-        if medication.yes("rescue") and (start.date_flag or not start.value):
+        if start.date_flag or not start.value:
             message = f"{medication.text('drug')} is a rescue treatment, so the day of its start is needed."
             yield Finding("incomplete", medication.at("start"), message)
     for condition in casebook.records(HISTORY.name):

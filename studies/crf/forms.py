@@ -5,6 +5,7 @@ from datetime import date
 from scoring.casebook import SUBJECTS, Casebook, Record
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
+from scoring.status import Task
 from scoring.times import Day, day_span
 from studies.crf.logs import COMMENTS, END, HISTORY, LABORATORY, START, VITAL_SIGNS
 from studies.protocol import Protocol
@@ -114,6 +115,14 @@ def common_forms(protocol: Protocol, patches: tuple[str, ...]) -> tuple[Form, ..
 
 def stage(casebook: Casebook) -> str:
     return casebook.record(DISPOSITION.name).text("status") or ONGOING
+
+
+def rescue_medications(casebook: Casebook) -> list[Record]:
+    return [medication for medication in casebook.records(MEDICATIONS.name) if medication.yes("rescue")]
+
+
+def end_of_study_task(casebook: Casebook) -> Task:
+    return Task("Record the end of study", casebook.record(DISPOSITION.name).at("status"))
 
 
 def _subjects(protocol: Protocol) -> Form:

@@ -123,11 +123,10 @@ def _who_scores_differently(grouping: _Grouping, shares: Mapping[Rater, Fraction
         return None, grouping.nobody(bool(margins))
     named = max(apart, key=lambda each: (abs(shares[each] - 50), -groups[each].scored, shares[each]))
     way, part = ("higher", shares[named]) if shares[named] > 50 else ("lower", 100 - shares[named])
-    caution = " With only two, either may be the one that differs." * (len(shares) == 2)
-    return (
-        named,
-        f"{grouping.name(named)} scores {way} than the others: the {way} in {_percent(part)} of pairs.{caution}",
-    )
+    verdict = f"{grouping.name(named)} scores {way} than the others: the {way} in {_percent(part)} of pairs."
+    if len(shares) == 2:
+        verdict += " With only two, either may be the one that differs."
+    return named, verdict
 
 
 def _missingness(grouping: _Grouping) -> Bars:

@@ -46,17 +46,19 @@ def sentence(ruling: Ruling) -> str:
 
 
 def with_overrides(status: Status, casebook: Casebook, rulings: Sequence[Ruling]) -> Status:
-    """One more badge; and a finding while an override has lapsed, so that the lock does not pass over it."""
+    """Add a badge if the subject has any override, and a finding if one has lapsed, so that the lock notices it."""
     overridden = [ruling for ruling in rulings if ruling.force]
     if not overridden:
         return status
+    reason = " ".join(map(sentence, overridden))
     lapsed = " ".join(sentence(ruling) for ruling in overridden if ruling.force == Force.LAPSED)
-    label, good = ("Override lapsed", False) if lapsed else ("Overridden", None)
+    if not lapsed:
+        return replace(status, standings=(*status.standings, Standing("Overridden", None, reason)))
     message = f"{lapsed} The data manager must decide again, or take it back."
     return replace(
         status,
-        standings=(*status.standings, Standing(label, good, " ".join(map(sentence, overridden)))),
-        findings=(*status.findings, *([Finding("override", casebook.subject.at("subject"), message)] * bool(lapsed))),
+        standings=(*status.standings, Standing("Override lapsed", False, reason)),
+        findings=(*status.findings, Finding("override", casebook.subject.at("subject"), message)),
     )
 
 

@@ -47,6 +47,7 @@ class Ruling(NamedTuple):
     undecided: bool  # By the rules it is out for now, and may yet come in.
     bar: str = ""  # Why no override can put it in, if none can.
     fixed: bool = False  # The population is a matter of fact, which nobody overrides.
+    per_protocol: bool = True  # False for the wider populations: safety and mITT.
 
     @property
     def name(self) -> str:

@@ -59,7 +59,7 @@ def parallel_variables(treatments: tuple[str, ...], mitt: str, pp: str, period: 
 
 def parallel_values(casebook: Casebook, blind: Populations, code: Code, period: int = 1) -> Row:
     """`blind` is as the course has it: the code's own exclusion is applied here."""
-    safety, mitt, pp = blind.given(code)
+    safety, mitt, pp = blind.with_code(code)
     row: dict[str, Datum] = {
         "SAFFL": safety.flag,
         "SAFEREAS": safety.reason,

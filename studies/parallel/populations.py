@@ -1,8 +1,7 @@
 """Who is in the safety, modified intent-to-treat and per-protocol populations of a parallel-arm study, and why not."""
 
 from collections.abc import Collection, Iterable, Iterator
-from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, TypeVar
 
 from scoring.casebook import Casebook
 from scoring.status import Standing
@@ -19,30 +18,31 @@ from studies.overrides.rulings import (
     lowered,
     override_of,
 )
+from studies.study_type import HasCasebook, Subject
 
 
 class Cause(NamedTuple):
     """A reason for exclusion. Declare each once, so that it always has the same words."""
 
     words: str
-    settled: bool = False  # Whether it stands whatever an ongoing subject goes on to do.
+    permanent: bool = False  # Whether it stands whatever an ongoing subject goes on to do.
     letter: str = "K"  # As a reason for exclusion from PP, in the guidances' listings.
     awaited: bool = False  # Whether a result that is still to come may lift it, even after the end of study.
 
 
 NOT_RANDOMIZED = Cause("Not randomized")
 NOT_DOSED = Cause("Never treated")
-INELIGIBLE = Cause("Inclusion or exclusion criteria not met", settled=True)
+INELIGIBLE = Cause("Inclusion or exclusion criteria not met", permanent=True)
 ELIGIBILITY_UNKNOWN = Cause("Eligibility not recorded")
-MAJOR_DEVIATION = Cause("Major protocol deviation", settled=True)
-OTHER_TREATMENT = Cause("Treatment other than the one planned", settled=True)
+MAJOR_DEVIATION = Cause("Major protocol deviation", permanent=True)
+OTHER_TREATMENT = Cause("Treatment other than the one planned", permanent=True)
 STILL_IN_STUDY = Cause("Study not yet completed")
 LEFT_EARLY = Cause("Discontinued early", letter="A")
 LOST = Cause("Lost to follow-up", letter="B")
 MOVED = Cause("Moved out of the area", letter="C")
 NONCOMPLIANT = Cause("Dosing compliance outside the limits", letter="D")
-MISSED_DOSES = Cause("Too many days in a row without a dose", settled=True, letter="D")
-OVERRIDDEN = Cause(EXCLUDED_AT_REVIEW, settled=True)
+MISSED_DOSES = Cause("Too many days in a row without a dose", permanent=True, letter="D")
+OVERRIDDEN = Cause(EXCLUDED_AT_REVIEW, permanent=True)
 _UNWAIVABLE = (NOT_RANDOMIZED, NOT_DOSED, STILL_IN_STUDY)
 
 
@@ -91,7 +91,7 @@ class Populations(NamedTuple):
     def rulings(self) -> tuple[Ruling, ...]:
         return tuple(membership.ruling for membership in self)
 
-    def given(self, code: Code) -> "Populations":
+    def with_code(self, code: Code) -> "Populations":
         """With the one exclusion that only the code shows. It comes last, so no reason given blind changes."""
         if self.pp.included and any(planned != actual for planned, actual in code.values()):
             ruling = self.pp.ruling._replace(causes=(OTHER_TREATMENT.words, *self.pp.ruling.causes))
@@ -102,35 +102,69 @@ class Populations(NamedTuple):
 def populations(
     casebook: Casebook, dosed: bool, mitt: Iterable[Cause] = (), pp: Iterable[Cause] = (), analysable: bool = True
 ) -> Populations:
-    """Blind. `mitt` and `pp` are the type's own causes that apply to this subject, in order of precedence.
+    """Decide a subject's three populations, blind, with any overrides applied. Each lies within the one before.
 
-    Each population lies within the one before. Ineligibility and a major deviation come before PP's own causes.
-    No override puts a subject in PP who is not `analysable`: who has no value for any of its tests.
+    `mitt` and `pp` are the type's own causes that apply to this subject, in order of precedence. Ineligibility and a
+    major deviation come before PP's own causes. A subject who has no value for any test is not `analysable`, and no
+    override can put them in PP.
     """
     ongoing = stage(casebook) == ONGOING
-    causes = [*([] if casebook.subject.text("randomized") else [NOT_RANDOMIZED]), *([] if dosed else [NOT_DOSED])]
+    causes: list[Cause] = []  # Each population adds to those of the one before.
 
-    def final() -> list[Cause]:
-        return [cause for cause in causes if (cause.settled if ongoing else not cause.awaited)]
+    def lasting() -> list[Cause]:
+        """The causes that no later data can lift."""
+        return [cause for cause in causes if (cause.permanent if ongoing else not cause.awaited)]
 
-    def narrowed(label: str, population: str, more: Iterable[Cause], bar: str = "", fixed: bool = False) -> Membership:
-        causes.extend(more)
+    def undecided() -> bool:
+        return bool(causes) and not lasting()
+
+    def decide(
+        label: str, population: str, unwaivable: str = "", fixed: bool = False, per_protocol: bool = False
+    ) -> Membership:
         # A subject who cannot come in is told why not, rather than what is merely outstanding.
-        words = tuple(dict.fromkeys(cause.words for cause in (*final(), *causes)))
-        bar = next((cause.words for cause in causes if cause.awaited or cause in _UNWAIVABLE), bar)
-        ruling = Ruling(label, "", override_of(casebook, label), words, bool(causes) and not final(), bar, fixed)
+        words = tuple(dict.fromkeys(cause.words for cause in (*lasting(), *causes)))
+        unwaivable = next((cause.words for cause in causes if cause.awaited or cause in _UNWAIVABLE), unwaivable)
+        ruling = Ruling(label, "", override_of(casebook, label), words, undecided(), unwaivable, fixed, per_protocol)
         if ruling.decision == OUT:
             causes.append(OVERRIDDEN)
         elif ruling.decision == IN and ruling.force == Force.HOLDS:
             causes.clear()
-        return Membership(label, population, next(iter(final() or causes), None), bool(causes) and not final(), ruling)
+        return Membership(label, population, next(iter(lasting() or causes), None), undecided(), ruling)
 
-    deviated = any(record.yes("major") for record in casebook.records(DEVIATIONS))
-    safety = narrowed("Safety", "safety", (), fixed=True)
-    intended = narrowed("mITT", "modified intent-to-treat", mitt)
-    bar = "Not in mITT" if not intended.included else "" if analysable else NOTHING_TO_ANALYSE
-    pp = chain(ineligibility(casebook), [MAJOR_DEVIATION] * deviated, pp)
-    return Populations(safety, intended, narrowed("PP", "per-protocol", pp, bar))
+    if not casebook.subject.text("randomized"):
+        causes.append(NOT_RANDOMIZED)
+    if not dosed:
+        causes.append(NOT_DOSED)
+    safety = decide("Safety", "safety", fixed=True)
+
+    causes.extend(mitt)
+    modified_itt = decide("mITT", "modified intent-to-treat")
+
+    causes.extend(ineligibility(casebook))
+    if any(record.yes("major") for record in casebook.records(DEVIATIONS)):
+        causes.append(MAJOR_DEVIATION)
+    causes.extend(pp)
+    unwaivable = "" if analysable else NOTHING_TO_ANALYSE
+    if not modified_itt.included:
+        unwaivable = "Not in mITT"
+    return Populations(safety, modified_itt, decide("PP", "per-protocol", unwaivable, per_protocol=True))
+
+
+class HasPopulations(HasCasebook, Protocol):
+    @property
+    def populations(self) -> Populations: ...
+
+
+ParallelResult = TypeVar("ParallelResult", bound=HasPopulations)
+
+
+def in_mitt(subject: Subject[ParallelResult]) -> bool:
+    return subject.result.populations.mitt.included
+
+
+def in_pp(subject: Subject[ParallelResult]) -> bool:
+    """Whether the subject is in PP, once the treatment that they were actually given is allowed for."""
+    return subject.result.populations.with_code(subject.code).pp.included
 
 
 def ineligibility(casebook: Casebook) -> Iterator[Cause]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from scoring.report import ReportTable, Verdict
+from scoring.report import Paragraph, ReportTable, Verdict
 from scoring.statistics import Figures, Outcome
 from scoring.wording import counted, fixed, share
 from studies.crf.treatments import TREATMENT_NAMES
@@ -13,6 +13,7 @@ from studies.parallel.populations import Populations
 from studies.study_type import Subject, SubjectResult
 
 POOLED = "All arms, pooled"
+NOT_TESTED_WHILE_BLIND = Paragraph("Without the treatments, the arms are pooled and nothing is tested.")
 _SMALLEST_P = 0.0001
 
 
@@ -33,11 +34,13 @@ def verdict(outcome: Outcome) -> Verdict:
     if not outcome.interval:
         return Verdict(f"{outcome.title} cannot be tested. {outcome.note}", passed=False)
     estimate, lower, upper, p = outcome.interval
-    figures = [
-        *([] if estimate is None else [f"estimate {_figure(estimate)}"]),
-        *([] if lower is None else [f"interval {_figure(lower)} to {_figure(upper)}"]),
-        *([] if p is None else [f"p {'' if p < _SMALLEST_P else '= '}{_p(p)}"]),
-    ]
+    figures = []
+    if estimate is not None:
+        figures.append(f"estimate {_figure(estimate)}")
+    if lower is not None:
+        figures.append(f"interval {_figure(lower)} to {_figure(upper)}")
+    if p is not None:
+        figures.append(f"p {_p(p)}" if p < _SMALLEST_P else f"p = {_p(p)}")
     detail = f" ({', '.join(figures)})." if figures else f". {outcome.note}".rstrip()
     return Verdict(f"{outcome.title} {'passes' if outcome.passed else 'does not pass'}{detail}", outcome.passed)
 
@@ -63,16 +66,20 @@ def population_table(
 ) -> ReportTable:
     """Each population's size, then why others of the population before it are left out."""
     groups = arm_groups(subjects, treatments, blind)
-    arms = [[populations_of(each.result).given(each.code) for each in group] for group in groups.values()]
+    arms = [[populations_of(each.result).with_code(each.code) for each in group] for group in groups.values()]
     rows = [("Randomized", *(str(len(arm)) for arm in arms))]
     for depth, label in enumerate(("Safety", "Modified intent-to-treat", "Per-protocol")):
         rows.append((label, *(share(sum(each[depth].included for each in arm), len(arm)) for arm in arms)))
         reasons = [Counter(each[depth].reason for each in arm if not depth or each[depth - 1].included) for arm in arms]
         for reason in sorted({reason for counts in reasons for reason in counts if reason}):
             rows.append((f"Excluded: {lowered(reason)}", *(str(counts[reason]) for counts in reasons)))
-    others = len(subjects) - sum(map(len, arms))
-    note = f"Not counted: {counted(others, 'subject')} not randomized." if others else ""
+    note = not_randomized_note(len(subjects) - sum(map(len, arms)))
     return ReportTable("Analysis populations, n (%)", ("Population", *groups), tuple(rows), note=note)
+
+
+def not_randomized_note(count: int) -> str:
+    """The note under a table that leaves out so many subjects for not being randomized. Blank for none."""
+    return f"Not counted: {counted(count, 'subject')} not randomized." if count else ""
 
 
 def _figure(number: Fraction | float | None) -> str:

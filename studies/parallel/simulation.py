@@ -6,6 +6,7 @@ from random import Random
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from scoring.times import offset_of
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION
 from studies.protocol import Protocol
 from studies.simulation import simulate_enrolment, subject_numbers
@@ -26,7 +27,7 @@ class SimulatedSubject(NamedTuple):
 
     def on(self, day: int) -> date:
         """The date of a study day, of which there is no day 0."""
-        return self.first_day + timedelta(day - (day > 0))
+        return self.first_day + timedelta(offset_of(day))
 
 
 def simulate_subjects(

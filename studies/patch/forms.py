@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from scoring.casebook import Record
 from scoring.datasets import Codelist, Row
-from scoring.kinds import Choice, Option, Scale, Unreadable
+from scoring.kinds import Choice, Option, Scale, Unreadable, split_list
 from scoring.wording import plain
-from studies.protocol import exact
+from studies.protocol import as_toml_number, exact
 
 OFF = 4  # The adhesion score of a patch that has come off.
 ADHESION_SCALE = Scale(
@@ -52,7 +52,7 @@ def check_decimals(hours: Sequence[float]) -> None:
 
 
 def _typed(answer: str, pattern: str, what: str) -> list[float]:
-    words = re.findall(r"[^\s,;]+", answer)
+    words = split_list(answer)
     if odd := [word for word in words if not re.fullmatch(pattern, word)]:
         raise Unreadable(f"“{odd[0]}” is not {what}")
-    return [float(word) if "." in word else int(word) for word in words]
+    return list(map(as_toml_number, words))

@@ -14,16 +14,16 @@ from scoring.datasets import (
     collected,
     derived,
 )
-from scoring.kinds import Choice, Several
-from studies.adam.adsl import race
+from scoring.kinds import Choice
+from studies.adam.adsl import AGE_UNITS, EACH_RACE, RACE_CODELIST, demographics
 from studies.crf.exposure import first_start, last_end
-from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, RACE, RACES, SEX, stage
+from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
 from studies.parallel.adsl import end_of_treatment
 from studies.sdtm.domain import Domain, entered, study_day
 from studies.sdtm.participant import SdtmSubject
 
 TEXT = DataType.TEXT
-_RACES = Codelist.of("RACE", "Race", RACE)
+
 _MILESTONE, _EVENT = "PROTOCOL MILESTONE", "DISPOSITION EVENT"
 _END_OF_TREATMENT, _END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
 _MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
@@ -32,7 +32,7 @@ _MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED",
 def _demographics(participant: SdtmSubject) -> Iterator[Row]:
     casebook, planned, actual = participant.casebook, participant.planned_arm, participant.actual_arm
     subject, end = casebook.subject, casebook.record(DISPOSITION.name)
-    age, races, died = subject.whole("age"), Several.split(subject.text("race")), end.text("reason") == "DEATH"
+    died = end.text("reason") == "DEATH"
     yield {
         "SUBJID": casebook.number,
         "RFSTDTC": participant.reference_start,
@@ -44,18 +44,13 @@ def _demographics(participant: SdtmSubject) -> Iterator[Row]:
         "DTHDTC": end.text("date") if died else "",
         "DTHFL": "Y" if died else "",
         "SITEID": casebook.site,
-        "AGE": age,
-        "AGEU": "" if age is None else "YEARS",
-        "SEX": subject.text("sex"),
-        "RACE": race(casebook),
+        **demographics(casebook),
         "ARMCD": planned.code,
         "ARM": planned.name,
         "ACTARMCD": actual.code,
         "ACTARM": actual.name,
         "ARMNRS": _why_no_arm(participant),
         "COUNTRY": participant.study_type.protocol.tabulation.country_of(casebook.site),
-        **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
-        "RACESP": subject.text("race_other"),
         "INEXFL": subject.text("eligible"),
         "RANDNUM": subject.text("number"),
         "KIT": subject.text("kit"),
@@ -94,9 +89,11 @@ DM = Domain(
         derived("DTHFL", "Subject Death Flag", TEXT, "Y where the end of study's reason is DEATH.", NO_YES),
         entered("SITEID", "Study Site Identifier", "Demographics: site."),
         collected("AGE", "Age", DataType.INTEGER, "Demographics: age."),
-        assigned("AGEU", "Age Units", TEXT, "YEARS, with an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))),
+        assigned("AGEU", "Age Units", TEXT, "YEARS, with an age.", AGE_UNITS),
         collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
-        collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several, which SUPPDM has.", _RACES),
+        collected(
+            "RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several, which SUPPDM has.", RACE_CODELIST
+        ),
         assigned("ARMCD", "Planned Arm Code", TEXT, "The planned treatments' letters: + if together, - if in turn."),
         assigned("ARM", "Description of Planned Arm", TEXT, "From the randomization. Blank while blind."),
         assigned("ACTARMCD", "Actual Arm Code", TEXT, "The letters of the treatments given, likewise."),
@@ -116,10 +113,7 @@ DM = Domain(
     ),
     _demographics,
     qualifiers=(
-        *(
-            collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES)
-            for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
-        ),
+        *EACH_RACE,
         entered("RACESP", "Race Other Specify", "Demographics: race, if other."),
         collected("INEXFL", "Meets All Criteria", TEXT, "Demographics: meets all criteria.", NO_YES),
         entered("RANDNUM", "Randomization Number", "Demographics: randomization number."),

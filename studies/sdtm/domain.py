@@ -10,7 +10,6 @@ from scoring.datasets import (
     DatasetClass,
     DataType,
     Datum,
-    Origin,
     Parameter,
     Row,
     Table,
@@ -20,13 +19,14 @@ from scoring.datasets import (
     conditional,
     derived,
 )
+from studies.adam.adsl import STUDYID, USUBJID
 from studies.crf.exposure import iso_8601
 from studies.sdtm.participant import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
-STUDYID = Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier.")
+
 DOMAIN = assigned("DOMAIN", "Domain Abbreviation", TEXT, "The dataset's name.")
-USUBJID = derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens.")
+
 _SUPPLEMENTAL = (
     STUDYID,
     assigned("RDOMAIN", "Related Domain Abbreviation", TEXT, "The domain of the record that is qualified."),

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from scoring.report import ReportTable, Section
-from scoring.wording import counted, fixed, plain, share
+from scoring.summaries import share_row
+from scoring.wording import fixed, plain, share
 from studies.adam.adsl import race
 from studies.crf.exposure import RUN_IN
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
 from studies.crf.treatments import combination_name
-from studies.parallel.report import POOLED
+from studies.parallel.report import POOLED, not_randomized_note
 from studies.sdtm.adverse_event_report import adverse_event_tables
 from studies.sdtm.participant import SdtmSubject
 
@@ -25,8 +26,7 @@ def safety_sections(participants: Sequence[SdtmSubject], blind: bool) -> tuple[S
     randomized = [each for each in participants if each.casebook.subject.text("randomized")]
     arms = {} if blind else _by_arm(randomized)
     groups = {**arms, "Total": randomized} if len(arms) > 1 else arms or {POOLED: randomized}
-    others = len(participants) - len(randomized)
-    note = f"Not counted: {counted(others, 'subject')} not randomized." if others else ""
+    note = not_randomized_note(len(participants) - len(randomized))
     tables = (
         ReportTable("Disposition, n (%)", ("Subjects", *groups), tuple(_disposition(groups)), note=note),
         ReportTable("Demographics of those randomized", ("Characteristic", *groups), tuple(_demographics(groups))),
@@ -45,10 +45,6 @@ def _by_arm(participants: Sequence[SdtmSubject]) -> _Groups:
     return {" then ".join(map(combination_name, key)): arms[key] for key in sorted(arms)}
 
 
-def _shares(label: str, groups: _Groups, holds: Callable[[SdtmSubject], bool]) -> _Line:
-    return label, *(share(sum(map(holds, group)), len(group)) for group in groups.values())
-
-
 def _breakdown(label: str, groups: _Groups, read: Callable[[SdtmSubject], str | None]) -> Iterator[_Line]:
     """A line for each value that occurs, a blank last. None is not counted."""
     counts = [(Counter(map(read, group)), len(group)) for group in groups.values()]
@@ -63,10 +59,10 @@ def _disposition(groups: _Groups) -> Iterator[_Line]:
         return given if stage(each.casebook) == DISCONTINUED else None
 
     yield "Randomized", *(str(len(group)) for group in groups.values())
-    yield _shares("Treated", groups, lambda each: each.safety)
-    yield _shares("Completed", groups, lambda each: stage(each.casebook) == COMPLETED)
-    yield _shares("Ongoing", groups, lambda each: stage(each.casebook) == ONGOING)
-    yield _shares("Discontinued", groups, lambda each: stage(each.casebook) == DISCONTINUED)
+    yield share_row("Treated", groups.values(), lambda each: each.safety)
+    yield share_row("Completed", groups.values(), lambda each: stage(each.casebook) == COMPLETED)
+    yield share_row("Ongoing", groups.values(), lambda each: stage(each.casebook) == ONGOING)
+    yield share_row("Discontinued", groups.values(), lambda each: stage(each.casebook) == DISCONTINUED)
     yield from _breakdown("Reason", groups, reason)
 
 
@@ -75,7 +71,7 @@ def _demographics(groups: _Groups) -> Iterator[_Line]:
     ages = [[age for age in group if age is not None] for group in recorded]
 
     def spread(own: Sequence[Fraction]) -> str:
-        return fixed(statistics.stdev(map(float, own)), 1) if own[1:] else "–"
+        return fixed(statistics.stdev(map(float, own)), 1) if len(own) > 1 else "–"
 
     yield "Age in years: n", *(str(len(own)) for own in ages)
     yield "Age: mean (SD)", *(f"{fixed(statistics.mean(own), 1)} ({spread(own)})" if own else "–" for own in ages)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, Variable, assigned, derived
+from studies.adam.adsl import STUDYID
 from studies.crf.exposure import RUN_IN, Arm
 from studies.crf.forms import DISPOSITION, ONGOING, stage
 from studies.crf.treatments import REFERENCE, TEST, in_words
-from studies.sdtm.domain import DOMAIN, STUDYID
+from studies.sdtm.domain import DOMAIN
 from studies.sdtm.interventions import product_name
 from studies.sdtm.participant import SdtmSubject, whole_day
 from studies.study_type import AnyStudy

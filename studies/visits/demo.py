@@ -85,9 +85,9 @@ def _dates(plan: Plan, person: SimulatedSubject, random: Random) -> dict[int, da
                 if on_the_way and random.random() < 0.05
                 else random.randint(-visit.window, visit.window)
             )
-            dates[number] = min(
-                person.on(visit.day) + timedelta(off * (number != plan.design.baseline)), person.last_day
-            )
+            if number == plan.design.baseline:
+                off = 0
+            dates[number] = min(person.on(visit.day) + timedelta(off), person.last_day)
     return dates
 
 
@@ -99,9 +99,8 @@ def _share_left(
     demo_profile, visits = parameter.demo_profile, plan.design.visits
     first, primary = visits[plan.design.baseline - 1].day, visits[plan.design.primary - 1].day
     progress = min((slot.visit.day - first) / (primary - first), 1)
-    final = (
-        demo_profile.on_placebo if person.treatment == PLACEBO else demo_profile.on_drug
-    ) + demo_profile.scatter * luck
+    usual = demo_profile.on_placebo if person.treatment == PLACEBO else demo_profile.on_drug
+    final = usual + demo_profile.scatter * luck
     return 1 + (final - 1) * progress
 
 

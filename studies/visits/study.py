@@ -118,7 +118,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
         return tuple(sdtm.time_points(result))
 
     def rulings(self, result: VisitResult, code: Code) -> tuple[Ruling, ...]:
-        return result.populations.given(code).rulings
+        return result.populations.with_code(code).rulings
 
     def grids(self, result: VisitResult) -> tuple[Grid, ...]:
         return (visit_grid(result, self.protocol.zone(result.casebook.site)),)

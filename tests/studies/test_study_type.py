@@ -180,7 +180,7 @@ def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
     for table in analysis:
         for variable in (each for each in table.dataset.variables if each.origin is Origin.PREDECESSOR):
             parent, name = variable.derivation.split(".")
-            keys = ["USUBJID", *["AESEQ"] * (parent == "AE"), name]
+            keys = ["USUBJID", *(["AESEQ"] if parent == "AE" else []), name]
             source = rows_of(analysis[0]) if parent == "ADSL" else rows[parent]
             held = {tuple(row[key] or None for key in keys) for row in source}
             assert {tuple(row[key] or None for key in keys) for row in rows_of(table)} <= held, variable.name

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scoring.datasets import Datum, Origin, Row, Table, Variable
 from scoring.errors import Problem, UserError
-from scoring.times import imputed_day
+from scoring.times import duration_in_days, imputed_day
 from scoring.wording import counted, yes_no
 from studies.adam.age_groups import age_group
 from tools.adsl_from_sdtm.arms import failed_screening, is_assigned, treatment_numbers, treatments
@@ -30,9 +30,10 @@ class DerivedAdsl(NamedTuple):
 
 def derive_adsl(sdtm: Sdtm) -> DerivedAdsl:
     if problems := list(faults(sdtm)):
-        more = [Problem("", f"and {len(problems) - _MOST_LISTED} more")] * (len(problems) > _MOST_LISTED)
         headline = f"{NOT_DERIVED}, because of {counted(len(problems), 'error')}."
-        raise UserError.listing(headline, problems[:_MOST_LISTED] + more)
+        if len(problems) > _MOST_LISTED:
+            problems[_MOST_LISTED:] = [Problem("", f"and {len(problems) - _MOST_LISTED} more")]
+        raise UserError.listing(headline, problems)
     rules = _Rules(sdtm)
     rows = [rules.row(subject) for subject in sorted(sdtm.dm.records, key=lambda each: each.text("USUBJID"))]
     dataset = adsl_dataset(rules.numbers, whole_ages=not any("." in each.text("AGE") for each in sdtm.dm.records))
@@ -46,7 +47,8 @@ def derive_adsl(sdtm: Sdtm) -> DerivedAdsl:
     told = []
     for variable in dataset.variables:
         remarks = [f"Fallback: {each.account}" for each in used if variable.name in each.variables]
-        remarks += ["Left empty: the SDTM has nothing for it."] * (variable.name in empty)
+        if variable.name in empty:
+            remarks.append("Left empty: the SDTM has nothing for it.")
         told.append(_remarked(variable, remarks) if remarks else variable)
     table = Table(replace(dataset, variables=tuple(told)))
     table.extend(rows)
@@ -149,5 +151,4 @@ class _Rules:
     def _duration(self, who: str, first: date | None, last: date | None) -> int | None:
         if first and last and last < first:
             self.fallbacks.use(who, "TRTDURD", "The last dose is dated before the first, so it is left empty")
-            return None
-        return (last - first).days + 1 if first and last else None
+        return duration_in_days(first, last)

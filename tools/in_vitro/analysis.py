@@ -2,20 +2,22 @@
 
 import math
 import statistics
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from scoring.datasets import Dataset, DataType, Row, collected, derived
 from scoring.report import Block, Chart, Paragraph, ReportTable, Section, Series, Trace, Verdict
 from scoring.statistics import Figures, Incomputable, Outcome
-from scoring.wording import counted, fixed
+from scoring.wording import counted, fixed, percent, significant
 from tools.in_vitro.measures import InVitroData, InVitroMeasure, Test
 from tools.in_vitro.population import SIGMA_T0, THETA_P, PbeCriterion, PbeResult, population
-from tools.output import ToolOutput, percent, prose, significant, some, table_of
+from tools.output import ToolOutput, data_notes, prose, some, table_of
+from tools.products import PRODUCTS
 
 RATIO_LIMITS = (0.90, 1.11)
 _FEWEST_BATCHES, _FEWEST_UNITS = 3, 10
-_PRODUCTS = {"Test": True, "Reference": False}
+
 _METHOD = (
     "Population bioequivalence is judged on natural logarithms. The bound is the sum of the estimates E, plus the root "
     "of the sum of (H − E)², where H is each term's 95% limit by t or chi-square. It is reference-scaled where the "
@@ -63,7 +65,7 @@ def analyse_in_vitro(bench: InVitroData) -> ToolOutput:
         [each.conclusion for each in judged.values()],
         [
             Section("Equivalence", verdicts),
-            *([prose("Notes on the data", warnings)] if warnings else []),
+            *data_notes(warnings),
             *(_section(each, judged.get(each.name)) for each in bench.measures),
             prose("Method", _METHOD),
         ],
@@ -98,7 +100,8 @@ def _ratio(name: str, measure: InVitroMeasure) -> _Judged:
 def _population(name: str, measure: InVitroMeasure) -> _Judged:
     found = population(measure.units(True), measure.units(False), measure.test is Test.ONE_SIDED)
     criterion, scaling = found.criterion, "reference" if found.reference_scaled else "constant"
-    method, passed = f"{'one-sided ' * (measure.test is Test.ONE_SIDED)}population bioequivalence", criterion.bound <= 0
+    method = "one-sided population bioequivalence" if measure.test is Test.ONE_SIDED else "population bioequivalence"
+    passed = criterion.bound <= 0
     figures = Figures(criterion.estimate, upper=criterion.bound)
     outcome = Outcome(name, f"{measure.name}: {method}", len(measure.sprays), figures, passed)
     bound = f"the {scaling}-scaled bound is {significant(criterion.bound, 6)}"
@@ -143,7 +146,7 @@ def _workings(found: PbeResult) -> Iterator[Block]:
 
 def _section(measure: InVitroMeasure, judged: _Judged | None) -> Section:
     rows, series, place = [], [], 0
-    for colour, (product, is_test) in enumerate(_PRODUCTS.items()):
+    for colour, (product, is_test) in enumerate(PRODUCTS.items()):
         points: list[tuple[float, float]] = []
         for batch, units in measure.batches(is_test).items():
             place += 1
@@ -163,16 +166,19 @@ def _mean(units: Sequence[Sequence[float]]) -> float:
 
 
 def _shortfalls(measures: Sequence[InVitroMeasure]) -> Iterator[str]:
-    lacking: dict[str, list[str]] = {}
+    """Warn of too few batches or units, once for all the parameters that have the same numbers of them."""
+    parameters: dict[tuple[str, tuple[int, ...]], list[str]] = defaultdict(list)
     for measure in measures:
-        for product, is_test in _PRODUCTS.items():
-            sizes = [len(units) for units in measure.batches(is_test).values()]
+        for product, is_test in PRODUCTS.items():
+            sizes = tuple(len(units) for units in measure.batches(is_test).values())
             if len(sizes) < _FEWEST_BATCHES or min(sizes) < _FEWEST_UNITS:
-                units = f", of {', '.join(map(str, sizes))} units" if sizes else ""
-                has = f"The {product.lower()} product has {counted(len(sizes), 'batch', 'batches')}{units}"
-                lacking.setdefault(has, []).append(measure.name)
-    for has, names in lacking.items():
-        yield f"{has} ({some(names)}). The guidance asks for three batches or more, with no fewer than ten units each."
+                parameters[product, sizes].append(measure.name)
+    for (product, sizes), names in parameters.items():
+        units = f", of {', '.join(map(str, sizes))} units" if sizes else ""
+        yield (
+            f"The {product.lower()} product has {counted(len(sizes), 'batch', 'batches')}{units} ({some(names)}). "
+            "The guidance asks for three batches or more, with no fewer than ten units each."
+        )
 
 
 def _rows(measure: InVitroMeasure) -> Iterator[Row]:

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from scoring.kinds import YES_NO, Choice, Option, Text
+from scoring.kinds import YES_NO, Choice, Option
 from tools.output import InputFile
-from tools.settings import needed, optional
+from tools.products import TEST_CODE, product_name
+from tools.settings import needed
 
 
 class Test(Enum):
@@ -29,7 +30,7 @@ _METHODS = (
 SETTINGS = (
     needed("logged", "The values are natural logarithms already", YES_NO, "N"),
     needed("method", "Method", Choice(_METHODS), "by-name"),
-    optional("test", "The test product's code, if not T, A or 1", Text()),
+    TEST_CODE,
 )
 _BY_NAME = {
     Test.RATIO: r"plume|^(?!.*pattern).*(angle|width)",
@@ -49,7 +50,7 @@ class Unit(NamedTuple):
 
     @property
     def product(self) -> str:
-        return "Test" if self.is_test else "Reference"
+        return product_name(self.is_test)
 
     def __str__(self) -> str:
         return f"{self.product.lower()} container {self.container}" + (f" of batch {self.batch}" if self.batch else "")

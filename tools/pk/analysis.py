@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from scoring.wording import counted
-from tools.output import ToolOutput, prose, some
+from tools.output import ToolOutput, data_notes, some
 from tools.pk import report
 from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod, compare
 from tools.pk.curves import Curve, curve_of
@@ -45,7 +45,7 @@ def analyse_pk(data: Crossover) -> ToolOutput:
         [report.conclusion(each) for each in comparisons],
         [
             report.equivalence(comparisons),
-            *([prose("Notes on the data", warnings)] if warnings else []),
+            *data_notes(warnings),
             *([report.concentrations(data)] if data.samples else []),
             report.summary(parameters, comparisons),
             report.method(data),

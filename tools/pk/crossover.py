@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from scoring.kinds import Choice, Number, Option, Text
+from scoring.kinds import Choice, Number, Option
 from scoring.linear_models import (
     CROSSOVER_PERIOD,
     CROSSOVER_TREATMENT,
@@ -19,10 +19,11 @@ from scoring.statistics import Incomputable, Interval, Outcome
 from scoring.wording import fixed
 from tools.output import InputFile
 from tools.pk.curves import Sample
+from tools.products import TEST_CODE, product_name
 from tools.settings import needed, optional
 
 LIMITS = (Fraction(4, 5), Fraction(5, 4))
-TEST_CODE = optional("test", "The test product's code, if not T, A or 1", Text())
+
 _TRAPEZOIDS = Choice((Option("log-down", "Linear up, logarithmic down"), Option("linear", "Linear throughout")))
 SETTINGS = (
     TEST_CODE,
@@ -44,7 +45,7 @@ class SubjectPeriod(NamedTuple):
 
     @property
     def treatment(self) -> str:
-        return "Test" if self.is_test else "Reference"
+        return product_name(self.is_test)
 
     def __str__(self) -> str:
         return f"subject {self.subject}, period {self.period}"

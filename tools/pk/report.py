@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 
 from scoring.report import Block, Chart, ReportTable, Section, Series, Trace, Verdict
 from scoring.statistics import Interval
-from scoring.wording import counted, fixed
-from tools.output import percent, prose, significant
+from scoring.wording import counted, fixed, percent, significant
+from tools.output import prose
 from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod
+from tools.products import PRODUCTS
 
-_PRODUCTS = {"Test": True, "Reference": False}
 _MODEL = (
     "Each tested parameter's natural logarithm is fitted by least squares with sequence, subject, period and "
     "treatment, on the subjects who have it in both periods. It passes if the 90% interval for the ratio of geometric "
@@ -72,7 +72,7 @@ def concentrations(data: Crossover) -> Section:
         [(dosing.treatment, nominal, level) for dosing, own in data.samples.items() for _, level, nominal in own],
         columns=["treatment", "time", "concentration"],
     ).dropna()
-    means = {name: samples[samples.treatment == name].groupby("time").concentration.mean() for name in _PRODUCTS}
+    means = {name: samples[samples.treatment == name].groupby("time").concentration.mean() for name in PRODUCTS}
 
     def chart(title: str, axis: str, scale: Callable[[float], float], zeros: bool) -> Chart:
         series = (
@@ -94,7 +94,7 @@ def summary(parameters: Sequence[PkParameter], comparisons: Sequence[PkCompariso
     rows = tuple(
         (name, product, *_described([value for dosing, value in values.items() if dosing.is_test == is_test]))
         for name, values, _ in parameters
-        for product, is_test in _PRODUCTS.items()
+        for product, is_test in PRODUCTS.items()
     )
     headings = "Parameter", "Product", "N", "Mean", "SD", "Median", "Lowest", "Highest"
     blocks: list[Block] = [ReportTable("Every value, whether or not it has a partner", headings, rows)]
@@ -134,7 +134,7 @@ def _chance(p: float | None) -> str:
 
 def _described(values: Sequence[float]) -> tuple[str, ...]:
     if not values:
-        return "0", *"–" * 5
+        return "0", "–", "–", "–", "–", "–"
     spread = statistics.stdev(values) if len(values) > 1 else None
     figures = statistics.fmean(values), spread, statistics.median(values), min(values), max(values)
     return str(len(values)), *map(significant, figures)

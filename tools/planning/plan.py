@@ -7,8 +7,8 @@ from scoring.datasets import Dataset, DataType, Row, derived
 from scoring.errors import UserError
 from scoring.report import Chart, Paragraph, ReportTable, Section, Series, Trace, Verdict
 from scoring.statistics import Interval, Outcome
-from scoring.wording import fixed
-from tools.output import ToolOutput, percent, prose, table_of
+from scoring.wording import fixed, percent
+from tools.output import ToolOutput, prose, table_of
 from tools.planning.assumptions import PLANNED, PlannedEndpoint
 from tools.planning.scores import PatchSimulator
 from tools.planning.sizing import TRIALS, Power, power_of, simulator_for, size_for
@@ -17,7 +17,7 @@ from tools.settings import Answers
 
 _CURVE = (0.4, 0.55, 0.7, 0.85, 1.2, 1.4, 1.7)  # Times the number of subjects.
 _CURVE_TRIALS = 5_000
-_WORRYING_ERROR = 0.055  # Over 5% by three standard errors of the simulation.
+_HIGHEST_TYPE_ONE_ERROR = 0.055  # Over 5% by three standard errors of the simulation.
 _SEARCH = (
     f"Power is the share of {TRIALS:,} simulated trials that pass every primary test. Each subject is left out by "
     "chance, and then of every test. A proposed number is the first found whose power is at least that wanted even at "
@@ -128,8 +128,12 @@ def _checks(
     remarks.append(
         f"A test product worse by just the margin passes in {percent(error, 1)} of trials, for a nominal 5%."
     )
-    warning = "The t interval errs too often with so few subjects on this scale. Consider more than are proposed."
-    return {**figures, "type_one_error": error}, remarks, [warning] * (error > _WORRYING_ERROR)
+    warnings = []
+    if error > _HIGHEST_TYPE_ONE_ERROR:
+        warnings.append(
+            "The t interval errs too often with so few subjects on this scale. Consider more than are proposed."
+        )
+    return {**figures, "type_one_error": error}, remarks, warnings
 
 
 def _curve_section(curve: Sequence[Power], chosen: Power, wanted: float) -> Section:

@@ -4,7 +4,6 @@ Every draw is an ordering by SHA-256, so the seed gives the same schedule in any
 """
 
 import hashlib
-import re
 import secrets
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
 
 from scoring.errors import UserError
-from scoring.kinds import Choice, Identifier, Number, Option, Text, Unreadable
+from scoring.kinds import Choice, Identifier, Number, Option, Text, Unreadable, split_list
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from tools.settings import Answers, needed, optional
 
@@ -106,13 +105,9 @@ def _set_size(layout: str, treatments: str) -> int:
     return 2 if layout == "crossover" else len(treatments)
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\s,;]+", text)
-
-
 def _sites(text: str) -> list[str]:
     try:
-        sites = [Identifier().parse(word, ZoneInfo("UTC")) for word in _words(text)]
+        sites = [Identifier().parse(word, ZoneInfo("UTC")) for word in split_list(text)]
     except Unreadable as error:
         raise UserError(f"Sites: {error}.") from None
     if not sites or len(set(sites)) < len(sites):
@@ -121,7 +116,7 @@ def _sites(text: str) -> list[str]:
 
 
 def _treatments(layout: str, text: str) -> str:
-    letters = "".join(sorted("".join(_words(text)).upper()))
+    letters = "".join(sorted("".join(split_list(text)).upper()))
     tests = letters.count(TEST)
     if not {TEST, REFERENCE} <= set(letters) <= TREATMENT_NAMES.keys():
         raise UserError(
@@ -137,8 +132,8 @@ def _treatments(layout: str, text: str) -> str:
 def _blocks(text: str, unit: int) -> list[int]:
     """Two sizes by default, so that the end of a block cannot be foreseen."""
     possible = {str(size): size for size in range(unit, _LARGEST_BLOCK + 1, unit)}
-    if odd := [word for word in _words(text) if word not in possible]:
+    if odd := [word for word in split_list(text) if word not in possible]:
         raise UserError(
             f"Blocks: “{odd[0]}” is not a multiple of {unit} up to {_LARGEST_BLOCK}, so it cannot be balanced."
         )
-    return sorted({possible[word] for word in _words(text)}) or ([4, 6] if unit == 2 else [unit, 2 * unit])
+    return sorted({possible[word] for word in split_list(text)}) or ([4, 6] if unit == 2 else [unit, 2 * unit])

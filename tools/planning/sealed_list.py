@@ -109,5 +109,5 @@ def _headings(scheme: Scheme) -> Iterator[str]:
         yield "Treatment"
         return
     for patch in range(1, len(scheme.treatments) + 1):
-        period = 1 + (2 * patch > len(scheme.treatments))
+        period = 1 if 2 * patch <= len(scheme.treatments) else 2
         yield f"Patch {patch}, period {period}" if scheme.layout == "crossover" else f"Patch {patch}"

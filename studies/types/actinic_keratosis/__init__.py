@@ -9,7 +9,7 @@ from pydantic import Field
 from scoring.datasets import DataType, collected, flag
 from scoring.kinds import Text
 from scoring.status import Finding
-from scoring.wording import yes_no
+from scoring.wording import yes_no_or_blank
 from studies.method import SPECIFICATION
 from studies.study_type import Sheets
 from studies.visits.datasets.columns import DatasetColumn, RecordSource, at_baseline
@@ -63,8 +63,10 @@ class ActinicKeratosisDesign(VisitDesign):
     clearance: int = Field(100, ge=1, le=100, description="The percent fall in the count of lesions that is a success.")
 
     def cautions(self) -> list[str]:
-        partial = ["The guidance's endpoint is 100% clearance of the lesions."] if self.clearance < 100 else []
-        return [*super().cautions(), *partial]
+        cautions = super().cautions()
+        if self.clearance < 100:
+            cautions.append("The guidance's endpoint is 100% clearance of the lesions.")
+        return cautions
 
 
 class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
@@ -115,7 +117,7 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
         rule = "Y if NEWAK is over 0, N if it is 0, and blank with no count."
         yield DatasetColumn(
             flag("NEWAKFL", "New AK Lesion Appears", rule),
-            lambda line: "" if (count := new(line)) is None else yes_no(count > 0),
+            lambda line: yes_no_or_blank(new(line)),
         )
         source = "Visits: newak, on each of the visit's rows. It is never carried forward."
         yield DatasetColumn(collected("NEWAK", "Number of New AK Lesions", DataType.INTEGER, source), new)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scoring.datasets import DataType, assigned, collected, derived, flag
 from scoring.kinds import Scale
-from scoring.wording import listed, yes_no
+from scoring.wording import listed, yes_no_or_blank
 from studies.crf.treatments import TREATMENT_NAMES
 from studies.types.adgs.declarations import DOSE_UNIT
 from studies.types.adgs.design import AdgsDesign
@@ -81,7 +81,7 @@ def _criterion_columns(plan: Plan, number: int, criterion: CriterionFlag) -> Ite
 
     def met(line: RecordSource) -> str:
         answer = line.assessment.number(criterion.code) if line.code in codes else None
-        return "" if answer is None else yes_no(bool(answer))
+        return yes_no_or_blank(answer)
 
     where = f"{criterion.text}, on the rows of {listed(codes)} at a visit that has {criterion.code}."
     rule = f"Y if the visit's values meet {name}, else N. Unlike ADSL's flag, it takes no account of treatment failure."

@@ -25,12 +25,14 @@ def treatment_area(design: AdgsDesign, safety: Arms, surface: Callable[[VisitRes
         for place in (*design.locations, "")
         if any(place in area for arm in areas for area in arm)
     )
-    several = "In the safety population. A subject counts under each place that is treated."
-    return [
+    blocks: list[Block] = [
         _extent(f"Size of the treatment area ({design.area_unit})", safety, sizes),
         _extent("Body surface involved at baseline (%)", safety, known(safety, surface)),
-        *[ReportTable("Location, n (%)", ("Location", *safety), location_rows, note=several)] * bool(location_rows),
     ]
+    if location_rows:
+        note = "In the safety population. A subject counts under each place that is treated."
+        blocks.append(ReportTable("Location, n (%)", ("Location", *safety), location_rows, note=note))
+    return blocks
 
 
 def _extent(title: str, safety: Arms, arms: list[list[Quantity]]) -> ReportTable:

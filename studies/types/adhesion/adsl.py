@@ -20,7 +20,7 @@ from scoring.kinds import Option
 from scoring.wording import yes_no
 from studies.adam.adsl import LEAVING_REASONS, STATUSES, adsl, exclusion_reason
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, stage
-from studies.crf.treatments import TREATMENT_NAMES
+from studies.crf.treatments import combination_name
 from studies.patch.forms import STOPPING_REASON
 from studies.study_type import Subject
 from studies.types.adhesion.design import AdhesionDesign
@@ -77,7 +77,7 @@ def _codelists(name: str, title: str, numbers: dict[str, int], words: dict[str, 
 
 
 def _in_words(periods: Sequence[str]) -> str:
-    return " then ".join(" and ".join(TREATMENT_NAMES[letter] for letter in given.split("+")) for given in periods)
+    return " then ".join(map(combination_name, periods))
 
 
 def _sequence_variables() -> Iterator[Variable]:

@@ -37,7 +37,7 @@ def simulate(
         simulate_enrolment(sheets, subject, site, starts[1].astimezone(zone).date(), random)
         sequence = random.sample([TEST, REFERENCE], 2)
         for article in design.articles:
-            treatment = sequence[int(article.patch) > design.patches_per_product]
+            treatment = sequence[0] if int(article.patch) <= design.patches_per_product else sequence[1]
             if not article.is_overlay:
                 sheets["randomization"].append({"number": subject, "patch": article.number, "treatment": treatment})
             key = {"subject": subject, "patch": article.number}
@@ -81,6 +81,7 @@ def _wear(
         if random.random() < 0.015:
             scores.append({"hour": code, "score": "ND: Subject asleep"})
         else:
-            scores.append(seen | {"score": str(lift - (lift > 0 and random.random() < 0.15))})
+            pressed_back = lift > 0 and random.random() < 0.15
+            scores.append(seen | {"score": str(lift - 1 if pressed_back else lift)})
     removed = hours_after(applied, design.schedule[-1]) + timedelta(minutes=15)
     return patch | {"outcome": WORN, "ended": stamp(removed, zone)}, scores

@@ -12,7 +12,7 @@ from scoring import forms
 from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import plain
 from studies.patch.forms import check_decimals, typed_hours
-from studies.protocol import Settings, exact
+from studies.protocol import Settings, exact, is_rising
 from studies.study_type import Answers, Preset
 
 _GUIDANCE_MARGIN = 0.15
@@ -52,7 +52,7 @@ class AdhesionDesign(Settings):
     @field_validator("hours")
     @classmethod
     def _hours_rise(cls, hours: list[float]) -> list[float]:
-        if hours[0] < 0 or not 0 < hours[-1] <= 10_000 or any(first >= second for first, second in pairwise(hours)):
+        if hours[0] < 0 or not 0 < hours[-1] <= 10_000 or not is_rising(hours):
             raise ValueError("the hours must rise, from 0 or later, and end between 0 and 10000")
         check_decimals(hours)
         return hours

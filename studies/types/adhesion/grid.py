@@ -54,8 +54,11 @@ def _lanes(wear: Wear) -> tuple[Lane, Lane]:
             Cell(value, Mark.CARRIED if value and analysed.rule != AdhesionRule.STANDS else Mark.COMPUTED, sentence)
         )
     mean = Cell("" if wear.mean.value is None else fixed(wear.mean.value), Mark.COMPUTED, wear.mean.sentence)
-    label = wear.article.label
-    return Lane(label, tuple(entered), SCORE), Lane("analysed", tuple(derived), summary=mean, name=f"{label} analysed")
+    label, number = wear.article.label, wear.article.number
+    return (
+        Lane(label, tuple(entered), SCORE, patch=number),
+        Lane("analysed", tuple(derived), summary=mean, name=f"{label} analysed", patch=number),
+    )
 
 
 def _series(wear: Wear, colour: int) -> Iterator[Series]:

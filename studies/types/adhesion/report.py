@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series, Trace
-from scoring.statistics import Outcome, cumulative_incidence, mean
-from scoring.wording import counted, fixed, plain, share
+from scoring.statistics import Outcome, cumulative_incidence
+from scoring.summaries import frequency_cells, mean_series
+from scoring.wording import counted, plain, share
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.patch.forms import ADHESION_SCALE, OFF
@@ -49,8 +50,9 @@ def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> 
     if design.overlays:
         overlays = _groups(subjects, blind, overlays=True)
         scores.append(_frequencies(design, overlays, "Frequency of adhesion scores, per-protocol overlays"))
+    tests = [] if blind else [Section("Non-inferiority", tuple(_tests(design, subjects, outcomes)))]
     sections = (
-        *(() if blind else (Section("Non-inferiority", tuple(_tests(design, subjects, outcomes))),)),
+        *tests,
         Section("Adhesion scores", tuple(scores)),
         Section("Secondary endpoints", tuple(_secondary(design, subjects, groups, blind))),
         Section("Patches analysed", (_populations(subjects, groups),)),
@@ -107,16 +109,13 @@ def _values_by_time(design: AdhesionDesign, group: AdhesionGroup) -> list[list[i
 
 
 def _frequencies(design: AdhesionDesign, groups: Sequence[AdhesionGroup], title: str) -> ReportTable:
-    def cells(values: list[int]) -> list[str]:
-        counts = [share(values.count(int(code)), len(values)) for code in ADHESION_SCALE.codes]
-        return [*counts, fixed(mean(values)) if values else "–"]
 
     lines = [[f"{code} h"] for code in design.hour_codes] + [["All"]]
     for group in groups:
         by_time = _values_by_time(design, group)
         overall = [value for hour, values in zip(design.schedule, by_time, strict=True) if hour for value in values]
         for line, values in zip(lines, [*by_time, overall], strict=True):
-            line += cells(values)
+            line += frequency_cells(values, map(int, ADHESION_SCALE.codes))
     return ReportTable(
         title,
         ("Time", *(*ADHESION_SCALE.codes, "Mean") * len(groups)),
@@ -130,10 +129,10 @@ def _frequencies(design: AdhesionDesign, groups: Sequence[AdhesionGroup], title:
 
 
 def _mean_over_time(design: AdhesionDesign, groups: Sequence[AdhesionGroup]) -> Chart:
-    series = []
-    for colour, group in enumerate(groups):
-        by_time = zip(design.hours, _values_by_time(design, group), strict=True)
-        series.append(Series(group.name, tuple((hour, float(mean(v))) for hour, v in by_time if v), Trace.LINE, colour))
+    series = [
+        mean_series(group.name, design.hours, _values_by_time(design, group), colour)
+        for colour, group in enumerate(groups)
+    ]
     highest = max((y for each in series for _, y in each.points), default=0)
     title, y_range = "Mean adhesion score over time, per-protocol patches", (0, min(OFF, int(highest) + 1))
     return Chart(title, "Hours after application", "Mean score", tuple(series), tuple(design.hours), y_range)

@@ -6,7 +6,7 @@ from datetime import timedelta
 from scoring.grid import Mark
 from scoring.status import Finding, Standing, Status, Task
 from scoring.wording import lateness, wall_clock
-from studies.crf.forms import COMPLETED, DISPOSITION, ONGOING, stage
+from studies.crf.forms import COMPLETED, DISPOSITION, ONGOING, end_of_study_task, stage
 from studies.patch.forms import OFF
 from studies.types.adhesion.design import AdhesionDesign
 from studies.types.adhesion.forms import DETACHED, REMOVED, WORN, score_for
@@ -58,7 +58,7 @@ def _tasks(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Task]:
         elif ongoing and wear.article.period == min(each.article.period for each in unfinished):
             yield Task(f"Apply {label}", wear.record.at("location"))
     if ongoing and not unfinished:
-        yield Task("Record the end of study", result.casebook.record(DISPOSITION.name).at("status"))
+        yield end_of_study_task(result.casebook)
 
 
 def _findings(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Finding]:

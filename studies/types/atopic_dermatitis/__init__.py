@@ -28,7 +28,7 @@ from studies.types.atopic_dermatitis.report import sign_changes, site_reactions,
 from studies.types.atopic_dermatitis.sdtm import trough_time_points
 from studies.types.atopic_dermatitis.trough import TROUGH, Trough, trough_findings, trough_form, trough_tasks
 from studies.types.atopic_dermatitis.visit_listings import visit_listings
-from studies.visits.analysis.report import Additions
+from studies.visits.analysis.report import OUTCOMES_SECTION, REACTIONS_SECTION, Additions
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource, at_baseline
 from studies.visits.definition.declarations import BASELINE, Declaration, Success
@@ -115,8 +115,8 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
     def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
         design, safety = self.design, arms.safety
         return {
-            "Outcomes": sign_changes(design, arms.mitt),
-            "Skin reactions": site_reactions(self.plan, safety),
+            OUTCOMES_SECTION: sign_changes(design, arms.mitt),
+            REACTIONS_SECTION: site_reactions(self.plan, safety),
             "Treatment area": treatment_area(design, safety, lambda result: result.baseline.observed(BSA.code)),
             "Trough levels": trough_levels(design, safety, blind),
         }

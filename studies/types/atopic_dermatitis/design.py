@@ -17,13 +17,17 @@ class AtopicDermatitisDesign(AdgsDesign):
     trough_window_minutes: int = Field(60, ge=0, le=720, description="How far from that time a sample may be.")
 
     def cautions(self) -> list[str]:
-        departures = {
-            "treats twice a day for 14 days": (self.doses_per_day, self.treatment_days) != (2, 14),
-            "judges success on day 15": self.visits[self.primary - 1].day != 15,
-            "takes an IGA of 0 or 1 as success": (self.success_at_most, self.success_drop) != (1, 0),
-            "samples blood on day 4, 12 hours after the morning dose": (self.trough_day, self.trough_hours) != (4, 12),
-            "allows 3 days in a row without a dose": self.max_missed_days != 3,
-            "keeps every treatment failure in PP": self.min_failure_days > 0,
-        }
-        own = (f"The tacrolimus guidance {advice}." for advice, departs in departures.items() if departs)
-        return [*super().cautions(), *own]
+        advice = []
+        if (self.doses_per_day, self.treatment_days) != (2, 14):
+            advice.append("treats twice a day for 14 days")
+        if self.visits[self.primary - 1].day != 15:
+            advice.append("judges success on day 15")
+        if (self.success_at_most, self.success_drop) != (1, 0):
+            advice.append("takes an IGA of 0 or 1 as success")
+        if (self.trough_day, self.trough_hours) != (4, 12):
+            advice.append("samples blood on day 4, 12 hours after the morning dose")
+        if self.max_missed_days != 3:
+            advice.append("allows 3 days in a row without a dose")
+        if self.min_failure_days > 0:
+            advice.append("keeps every treatment failure in PP")
+        return [*super().cautions(), *(f"The tacrolimus guidance {each}." for each in advice)]

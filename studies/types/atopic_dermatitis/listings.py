@@ -118,7 +118,7 @@ def _conduct(subject: Subject[VisitResult]) -> Row:
     casebook, result, code = subject
     facts = casebook.record(BASELINE)
     return {
-        **summary_values(casebook, result.populations.given(code)),
+        **summary_values(casebook, result.populations.with_code(code)),
         **{name: facts.text(name.lower()) for name in ("USE_RS", "EXLOC", "PREV_AD")},
         "SIZE_TX": facts.number("sizetrt"),
         "EXDUR": result.dosing.days,

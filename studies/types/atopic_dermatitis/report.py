@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from scoring.report import Block, Paragraph, ReportTable
-from scoring.wording import share
+from scoring.summaries import share_row
 from studies.crf.forms import ADVERSE_EVENTS
 from studies.types.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.types.atopic_dermatitis.parameters import SIGNS
@@ -35,11 +35,10 @@ def site_reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
         title = "Application-site reactions at each visit, n/N (%)"
         note = "In the safety population: those with a score over 0, of those scored at the visit."
         yield ReportTable(title, ("Reaction", "Visit", *safety), tuple(rows), note=note)
-    shares = (share(sum(map(_has_site_event, arm)), len(arm)) for arm in safety.values())
     yield ReportTable(
         "Adverse events at the application site, n (%)",
         ("Subjects", *safety),
-        (("With at least one", *shares),),
+        (share_row("With at least one", safety.values(), _has_site_event),),
         note="In the safety population.",
     )
 
@@ -52,7 +51,7 @@ def trough_levels(design: AtopicDermatitisDesign, safety: Arms, blind: bool) -> 
     hours = known(safety, lambda result: Trough.of(result.casebook).hours)
     levels = known(safety, lambda result: Trough.of(result.casebook).level)
     rows = [
-        ("Sampled, n (%)", *(share(sum(bool(each.record.text("sampled")) for each in arm), len(arm)) for arm in arms)),
+        share_row("Sampled, n (%)", arms, lambda trough: trough.record.text("sampled")),
         ("Morning dose (g): mean ± SD (n)", *(mean_and_spread(arm, 2) for arm in doses)),
         ("Hours after it: median (range)", *map(median_and_range, hours)),
     ]

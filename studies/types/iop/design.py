@@ -2,12 +2,11 @@
 
 import re
 from datetime import time
-from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from studies.protocol import exact
+from studies.protocol import exact, is_rising
 from studies.visits.definition.design import Visit, VisitDesign, usual_days, usual_doses, usual_visits
 
 
@@ -38,7 +37,7 @@ class IopDesign(VisitDesign):
 
     @model_validator(mode="after")
     def _readings_agree(self) -> Self:
-        if any(first >= second for first, second in pairwise(self.hours)):
+        if not is_rising(self.hours):
             raise ValueError("the hours must rise")
         if any((60 * exact(hour)).denominator > 1 for hour in self.hours):
             raise ValueError("each of the hours must be a whole number of minutes, such as 0.25")
@@ -49,6 +48,7 @@ class IopDesign(VisitDesign):
         return self
 
     def cautions(self) -> list[str]:
-        wide = self.margin > 1.5 or self.majority_margin > 1
-        margins = "The margins are usually 1.5 mmHg for every interval, and 1.0 for most."
-        return [*super().cautions(), *[margins] * wide]
+        cautions = super().cautions()
+        if self.margin > 1.5 or self.majority_margin > 1:
+            cautions.append("The margins are usually 1.5 mmHg for every interval, and 1.0 for most.")
+        return cautions

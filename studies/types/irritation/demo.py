@@ -46,7 +46,8 @@ def simulate(
             reaction = min(7, max(2, highest + 1)) if treatment == REFERENCE and index % 8 == 2 else 0
             patch.challenge(Phase.CHALLENGE, start + induction + _REST, reaction)
             if reaction > highest and design.challenge_hours[-1] > LATE_AFTER:
-                patch.challenge(Phase.RECHALLENGE, start + induction + challenge + _REST, reaction * (index % 16 == 2))
+                repeated = reaction if index % 16 == 2 else 0
+                patch.challenge(Phase.RECHALLENGE, start + induction + challenge + _REST, repeated)
         if not running:
             left = (start + induction + 2 * challenge + timedelta(days=1)).date()
             sheets["disposition"].append({"subject": subject, "status": COMPLETED, "date": str(left)})
@@ -71,12 +72,22 @@ class _Patch:
             if due > until:
                 self._add(PHASES, Phase.INDUCTION, location=_LOCATIONS[self.number - 1], applied=start)
                 return highest
-            level = max(0, min(4, level + (random.random() < worsening) - (random.random() < 0.1)))
+            if random.random() < worsening:
+                level += 1
+            if random.random() < 0.1:
+                level -= 1
+            level = max(0, min(4, level))
             letter = random.choice("NNNNNABC") if level > 1 else "N"
             combined, removed = level + OTHER_POINTS.get(letter, 0), max(applied, due - _WAIT)
             highest = highest if move else max(highest, combined)
             moving = combined >= self.design.move_at and day != days[-1] and move < MOST_MOVES
-            reading = {"dermal": level, "other": letter, "assessed": due, "evaluator": "EV1", "moved": "Y" * moving}
+            reading = {
+                "dermal": level,
+                "other": letter,
+                "assessed": due,
+                "evaluator": "EV1",
+                "moved": "Y" if moving else "",
+            }
             wear = {"applied": applied, "removed": removed, "adhesion": random.choice("00001"), "reinforced": "N"}
             if random.random() < 0.01 and removed - applied > timedelta(hours=9):
                 wear |= {"detached": applied + timedelta(hours=6), "reapplied": applied + timedelta(hours=9)}

@@ -3,7 +3,6 @@
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -12,7 +11,7 @@ from scoring import forms
 from scoring.kinds import Choice, Number, Option, Text
 from scoring.wording import plain
 from studies.patch.forms import check_decimals, typed_days, typed_hours
-from studies.protocol import Settings, exact
+from studies.protocol import Settings, exact, is_rising
 from studies.study_type import Answers, Preset
 
 HIGHEST_COMBINED = 10
@@ -60,14 +59,14 @@ class IrritationDesign(Settings):
     @field_validator("induction_days")
     @classmethod
     def _days_rise(cls, days: list[int]) -> list[int]:
-        if days[0] < 1 or days[-1] > 365 or any(first >= second for first, second in pairwise(days)):
+        if days[0] < 1 or days[-1] > 365 or not is_rising(days):
             raise ValueError("the days must rise, from 1 or later to at most 365")
         return days
 
     @field_validator("challenge_hours")
     @classmethod
     def _hours_rise(cls, hours: list[float]) -> list[float]:
-        if hours[0] < 0 or hours[-1] > 1000 or any(first >= second for first, second in pairwise(hours)):
+        if hours[0] < 0 or hours[-1] > 1000 or not is_rising(hours):
             raise ValueError("the hours must rise, from 0 or later to at most 1000")
         check_decimals(hours)
         return hours

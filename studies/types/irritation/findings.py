@@ -7,7 +7,7 @@ from scoring.casebook import Record
 from scoring.grid import Mark
 from scoring.status import Finding
 from scoring.times import day_span
-from scoring.wording import counted
+from scoring.wording import late_or_early
 from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
 from studies.patch.forms import OFF
 from studies.types.irritation.design import IrritationDesign, Phase
@@ -90,11 +90,11 @@ def _reading_checks(design: IrritationDesign, series: PatchPhase, visit: PatchVi
     yield move < visit.move, "after-move", "dermal", "has a reading of a site that the patch had left"
     if assessed and due and induction:
         days = (assessed.date() - due.date()).days
-        yield days, "out-of-window", "assessed", f"was read {counted(abs(days), 'day')} {_side(days)}"
+        yield days, "out-of-window", "assessed", f"was read {late_or_early(days, 'day')}"
     elif assessed and due:
         minutes = round((assessed - due) / timedelta(minutes=1))
         outside = abs(assessed - due) > timedelta(minutes=design.window_minutes)
-        yield outside, "out-of-window", "assessed", f"was read {counted(abs(minutes), 'minute')} {_side(minutes)}"
+        yield outside, "out-of-window", "assessed", f"was read {late_or_early(minutes, 'minute')}"
 
 
 def _wear_checks(series: PatchPhase, visit: PatchVisit, record: Record) -> Iterator[Check]:
@@ -125,7 +125,3 @@ def _move_findings(patch: Patch) -> Iterator[Finding]:
         if there and not move.applied:
             message = f"{patch.label} has no time of application at the site of move {move.number}."
             yield Finding("incomplete", there[0].at("applied"), message)
-
-
-def _side(difference: int) -> str:
-    return "late" if difference > 0 else "early"

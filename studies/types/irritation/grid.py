@@ -83,9 +83,9 @@ def _lanes(design: IrritationDesign, result: IrritationResult, patch: Patch, pha
             Cell(value, Mark.CARRIED if value and analysed.rule != IrritationRule.STANDS else Mark.COMPUTED, sentence)
         )
     summaries = _summaries(patch, phase)
-    yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0])
-    yield Lane("other", tuple(other), OTHER, summaries[1], f"{patch.label}, other effects")
-    yield Lane("value", tuple(derived), summary=summaries[2], name=f"{patch.label}, value")
+    yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0], patch=patch.number)
+    yield Lane("other", tuple(other), OTHER, summaries[1], f"{patch.label}, other effects", patch=patch.number)
+    yield Lane("value", tuple(derived), summary=summaries[2], name=f"{patch.label}, value", patch=patch.number)
 
 
 def _letter(record: Record, dermal: Cell) -> Cell:

@@ -1,12 +1,13 @@
 """The results of an irritation study: by treatment once unblinded, and until then pooled."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series, Trace
+from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section
 from scoring.statistics import Outcome, mean
-from scoring.wording import counted, fixed, share
+from scoring.summaries import frequency_cells, mean_series, share_row
+from scoring.wording import counted, fixed
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.patch.report import (
@@ -114,8 +115,7 @@ def _frequencies(design: IrritationDesign, groups: Sequence[IrritationGroup], ph
     carried = "Analysed values, carried ones included." if phase == Phase.INDUCTION else "As observed."
 
     def row(label: str, values: list[int]) -> tuple[str, ...]:
-        counts = (share(values.count(score), len(values)) for score in scores)
-        return label, str(len(values)), *counts, fixed(mean(values)) if values else _NONE
+        return label, str(len(values)), *frequency_cells(values, scores)
 
     for group, table in zip(groups, tables, strict=True):
         overall = [score for column in table for score in column]
@@ -129,53 +129,47 @@ def _frequencies(design: IrritationDesign, groups: Sequence[IrritationGroup], ph
 
 
 def _mean_by_day(design: IrritationDesign, groups: Sequence[IrritationGroup]) -> Chart:
-    days, series = tuple(map(float, design.induction_days)), []
-    for colour, group in enumerate(groups):
-        by_day = zip(days, _by_time(design, group, Phase.INDUCTION), strict=True)
-        series.append(Series(group.name, tuple((day, float(mean(v))) for day, v in by_day if v), Trace.LINE, colour))
+    days = tuple(map(float, design.induction_days))
+    series = [
+        mean_series(group.name, days, _by_time(design, group, Phase.INDUCTION), colour)
+        for colour, group in enumerate(groups)
+    ]
     highest = max((y for each in series for _, y in each.points), default=0)
     title = "Mean combined score by day of induction, per protocol"
     return Chart(title, "Day", "Mean score", tuple(series), days, (0, int(highest) + 1))
 
 
-def _counts(
-    populations: Sequence[Sequence[Patch]], lines: dict[str, Callable[[Patch], object]]
-) -> list[tuple[str, ...]]:
-    return [
-        (words, *(share(sum(bool(holds(patch)) for patch in patches), len(patches)) for patches in populations))
-        for words, holds in lines.items()
-    ]
-
-
 def _moves(design: IrritationDesign, groups: Sequence[IrritationGroup]) -> ReportTable:
     applied = [group.applied for group in groups]
-    lines: dict[str, Callable[[Patch], object]] = {
-        f"Reached {design.move_at} or more": lambda patch: (patch.maximum(Phase.INDUCTION) or 0) >= design.move_at,
-        "Moved": lambda patch: patch.moves,
-        "Moved more than once": lambda patch: len(patch.moves) > 1,
-        "Discontinued for irritation": lambda patch: stopped_for_irritation(patch.induction),
-    }
+    limit = design.move_at
+    rows = [
+        share_row(f"Reached {limit} or more", applied, lambda patch: (patch.maximum(Phase.INDUCTION) or 0) >= limit),
+        share_row("Moved", applied, lambda patch: patch.moves),
+        share_row("Moved more than once", applied, lambda patch: len(patch.moves) > 1),
+        share_row("Discontinued for irritation", applied, lambda patch: stopped_for_irritation(patch.induction)),
+    ]
     firsts = [[each.moves[0].after for each in patches if each.moves] for patches in applied]
-    days = [Counter(visit.label for visit in visits if visit) for visits in firsts]
-    by_day = [
-        (f"First moved on {label.lower()}", *(str(counts[label]) for counts in days))
-        for label in map(Phase.INDUCTION.label, design.schedule[Phase.INDUCTION].values())
-        if any(counts[label] for counts in days)
+    days = [Counter(visit.time for visit in visits if visit) for visits in firsts]
+    rows += [
+        (f"First moved on {Phase.INDUCTION.label(day).lower()}", *(str(counts[day]) for counts in days))
+        for day in design.schedule[Phase.INDUCTION].values()
+        if any(counts[day] for counts in days)
     ]
     headings = ("Patches, n (%)", *(f"{group.name} (N={len(group.applied)})" for group in groups))
-    return ReportTable("Moves in induction, all patches applied", headings, (*_counts(applied, lines), *by_day))
+    return ReportTable("Moves in induction, all patches applied", headings, tuple(rows))
 
 
 def _sensitization(groups: Sequence[IrritationGroup]) -> ReportTable:
-    lines: dict[str, Callable[[Patch], object]] = {
-        "Challenge met both conditions": lambda patch: patch.conditions[Phase.CHALLENGE].met,
-        "Rechallenge completed": lambda patch: patch.series[Phase.RECHALLENGE].completed,
-        "Potentially sensitized": lambda patch: patch.sensitized.value,
-    }
+    in_pp = [group.sensitization for group in groups]
+    rows = (
+        share_row("Challenge met both conditions", in_pp, lambda patch: patch.conditions[Phase.CHALLENGE].met),
+        share_row("Rechallenge completed", in_pp, lambda patch: patch.series[Phase.RECHALLENGE].completed),
+        share_row("Potentially sensitized", in_pp, lambda patch: patch.sensitized.value),
+    )
     return ReportTable(
         "Potential sensitization, per protocol",
         ("Patches, n (%)", *(f"{group.name} (N={len(group.sensitization)})" for group in groups)),
-        tuple(_counts([group.sensitization for group in groups], lines)),
+        rows,
         note="The conditions: the last reading is later than 24 hours and at least 2, and the phase's maximum is "
         "over induction's. A completed rechallenge must meet them too.",
     )

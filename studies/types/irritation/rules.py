@@ -112,12 +112,11 @@ class Patch:
         return any(move.after is visit for move in self.moves)
 
     def _ruling(self, population: str, found: Iterable[IrritationExclusion]) -> Ruling:
-        causes = tuple(map(str, found if self.applied else [IrritationExclusion.NOT_APPLIED]))
+        causes = list(found) if self.applied else [IrritationExclusion.NOT_APPLIED]
         undecided = bool(causes) and causes[0] in _OUTSTANDING and stage(self.casebook) == ONGOING
-        bar = next((cause for cause in causes if cause in _UNWAIVABLE), "")
-        return Ruling(
-            population, self.label, override_of(self.casebook, population, self.number), causes, undecided, bar
-        )
+        bar = next((str(cause) for cause in causes if cause in _UNWAIVABLE), "")
+        override = override_of(self.casebook, population, self.number)
+        return Ruling(population, self.label, override, tuple(map(str, causes)), undecided, bar)
 
     def _irritation_causes(self) -> Iterator[IrritationExclusion]:
         yield from self._before_challenge(excused=site_left_at(self.induction) is not None)
@@ -144,12 +143,10 @@ class Patch:
             yield IrritationExclusion.IN_INDUCTION
         elif stopped_for_irritation(induction):
             yield IrritationExclusion.IRRITATION
+        elif induction.record.text("reason") == SUBJECT_LEFT:
+            yield IrritationExclusion.SUBJECT_LEFT
         else:
-            yield (
-                IrritationExclusion.SUBJECT_LEFT
-                if induction.record.text("reason") == SUBJECT_LEFT
-                else IrritationExclusion.DISCONTINUED
-            )
+            yield IrritationExclusion.DISCONTINUED
 
 
 class IrritationResult(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from scoring.grid import Mark
 from scoring.status import Standing, Status, Task
 from scoring.wording import listed
-from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.crf.forms import ONGOING, end_of_study_task, stage
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.findings import irritation_findings
 from studies.types.irritation.grid import expected, marks
@@ -67,7 +67,7 @@ def _tasks(design: IrritationDesign, result: IrritationResult) -> Iterator[Task]
     for patch, phase in unfinished:
         yield from _phase_tasks(design, result, patch, phase)
     if stage(result.casebook) == ONGOING and not unfinished:
-        yield Task("Record the end of study", result.casebook.record(DISPOSITION.name).at("status"))
+        yield end_of_study_task(result.casebook)
 
 
 def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patch, phase: Phase) -> Iterator[Task]:

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from scoring.casebook import Casebook, Record
 from scoring.forms import Form, row_key
-from scoring.times import day_span, hours_after, hours_between
+from scoring.times import day_span, hours_after, hours_between, latest_stored
 from studies.crf.forms import COMPLETED
 from studies.patch.forms import OFF
 from studies.types.irritation.design import IrritationDesign, Phase
@@ -87,9 +87,9 @@ class PatchPhase:
         records, last_removed = self.records(), self.record.text("removed")
         if self.phase != Phase.INDUCTION:
             fell_off = next(filter(None, map(_lost_at, records)), "")
-            return fell_off or _latest([last_removed, *(record.text("removed") for record in records)])
+            return fell_off or latest_stored([last_removed, *(record.text("removed") for record in records)])
         ends = (_lost_at(record) or record.text("removed") for record in records)
-        return _lost_at(self.visits[-1].record) or _latest([last_removed, *ends])
+        return _lost_at(self.visits[-1].record) or latest_stored([last_removed, *ends])
 
     def records(self) -> list[Record]:
         return [record for visit in self.visits for record in visit.records.values()]
@@ -129,10 +129,6 @@ def detached_too_long(record: Record) -> bool:
 
 def _lost_at(record: Record) -> str:
     return "" if record.text("reapplied") else record.text("detached")
-
-
-def _latest(times: Sequence[str]) -> str:
-    return max(filter(None, times), key=lambda time: f"{time}~", default="")  # A bare day sorts after its hours.
 
 
 def timetable(design: IrritationDesign, form: Form, casebook: Casebook, zone: ZoneInfo) -> Timetable:
@@ -179,7 +175,8 @@ def _induction(
         due = first_applied.astimezone(zone) + timedelta(days=int(day) - 1) if first_applied else None
         record = records.get(move) or Record(READINGS, reading_row(patch, Phase.INDUCTION, code, move))
         yield _visit(Phase.INDUCTION, day, due, records, move, record)
-        move = min(move + record.yes("moved"), MOST_MOVES)
+        if record.yes("moved"):
+            move = min(move + 1, MOST_MOVES)
 
 
 def _challenge(

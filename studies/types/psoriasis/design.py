@@ -19,8 +19,9 @@ class PsoriasisDesign(AdgsDesign):
     albumin_unit: Literal["g/dL", "g/L"] = Field("g/dL", description="That of serum albumin: g/dL or g/L.")
 
     def cautions(self) -> list[str]:
-        departures = {
-            "The guidance's treatment success is a PGA of at most 1.": (self.pga_at_most, self.pga_drop) != (1, 0),
-            "The guidance's clinical success is each PASI sign at most 1.": self.pasi_at_most != 1,
-        }
-        return [*super().cautions(), *(caution for caution, applies in departures.items() if applies)]
+        cautions = super().cautions()
+        if (self.pga_at_most, self.pga_drop) != (1, 0):
+            cautions.append("The guidance's treatment success is a PGA of at most 1.")
+        if self.pasi_at_most != 1:
+            cautions.append("The guidance's clinical success is each PASI sign at most 1.")
+        return cautions

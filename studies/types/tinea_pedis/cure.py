@@ -120,4 +120,4 @@ def mitt_causes(scores: VisitScores) -> list[Cause]:
     state = scores.baseline.states["CULTUR"]
     if state == ValueState.AWAITED:
         return [CULTURE_AWAITED]
-    return [NO_CULTURE._replace(settled=state in (ValueState.OBSERVED, ValueState.NOT_DONE))]
+    return [NO_CULTURE._replace(permanent=state in (ValueState.OBSERVED, ValueState.NOT_DONE))]

@@ -48,6 +48,7 @@ class TineaPedisDesign(VisitDesign):
         return self
 
     def cautions(self) -> list[str]:
-        lenient = self.cure_total > 2 or self.cure_each > 1
-        cure = "Clinical cure is usually a total of at most 2, with no score over 1."
-        return [*super().cautions(), *[cure] * lenient]
+        cautions = super().cautions()
+        if self.cure_total > 2 or self.cure_each > 1:
+            cautions.append("Clinical cure is usually a total of at most 2, with no score over 1.")
+        return cautions

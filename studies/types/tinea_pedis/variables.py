@@ -5,7 +5,7 @@ from functools import partial
 
 from scoring.datasets import Codelist, DataType, assigned, collected, flag
 from scoring.kinds import Choice
-from scoring.wording import yes_no
+from scoring.wording import yes_no, yes_no_or_blank
 from studies.types.tinea_pedis.cure import RESULT, SIGNS, cures, entry_rule, qualifies
 from studies.types.tinea_pedis.design import TineaPedisDesign
 from studies.visits.datasets.columns import DatasetColumn, RecordSource, at_baseline
@@ -25,7 +25,7 @@ def baseline_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[VisitRe
     rule = f"Y if {entry_rule(design)}. Blank if one of the six scores is lacking."
     yield DatasetColumn(
         flag("SSINCFL", "Sign and Symptom Inclusion Criteria Flag", rule),
-        lambda result: "" if (met := qualifies(design, result)) is None else yes_no(met),
+        lambda result: yes_no_or_blank(qualifies(design, result)),
     )
 
 
@@ -44,7 +44,7 @@ def population_columns() -> Iterator[DatasetColumn[RecordSource]]:
     )
     yield DatasetColumn(
         flag("PPROTRFL", "Per-Protocol Record-Level Flag", "The subject's PPROTFL."),
-        lambda line: line.subject.result.populations.given(line.subject.code).pp.flag,
+        lambda line: line.subject.result.populations.with_code(line.subject.code).pp.flag,
     )
 
 
@@ -69,5 +69,4 @@ def _condition(cure: DerivedParameter, line: RecordSource) -> str:
 
 
 def _is_met(cure: DerivedParameter, line: RecordSource) -> str:
-    met = line.assessment.number(cure.code)
-    return "" if met is None else yes_no(bool(met))
+    return yes_no_or_blank(line.assessment.number(cure.code))

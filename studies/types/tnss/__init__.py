@@ -67,7 +67,7 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
         return tuple(sdtm.time_points(result))
 
     def rulings(self, result: DiaryResult, code: Code) -> tuple[Ruling, ...]:
-        return result.populations.given(code).rulings
+        return result.populations.with_code(code).rulings
 
     def grids(self, result: DiaryResult) -> tuple[Grid, ...]:
         return diary_grids(self.design, result, self.protocol.zone(result.casebook.site))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 from scoring.datasets import Dataset, DataType, Datum, Row, Variable, collected, derived, flag, shortened
-from scoring.wording import plain, yes_no
+from scoring.wording import plain, yes_no_or_blank
 from studies.adam.adsl import LEAVING_REASONS, STATUSES, adsl
 from studies.adam.imputation import moment_values, moment_variables
 from studies.crf.forms import COMPLETED
@@ -97,7 +97,7 @@ def adsl_row(design: TnssDesign, subject: Subject[DiaryResult], zone: ZoneInfo, 
         **parallel_values(casebook, result.populations, code, period=2),
         **_dosing(result, 1, design.run_in_days, zone),
         **_dosing(result, 2, design.treatment_days, zone),
-        "PLRESPFL": "" if result.responder is None else yes_no(result.responder),
+        "PLRESPFL": yes_no_or_blank(result.responder),
         "EVAL": casebook.subject.text("evaluator"),
     }
     randomized = casebook.subject.text("randomized")

@@ -9,7 +9,8 @@ from pydantic import Field, model_validator
 
 from scoring import forms
 from scoring.kinds import YES_NO, Number
-from studies.protocol import Settings, exact
+from scoring.times import offset_of, study_day_at
+from studies.protocol import Settings, as_toml_number, exact
 from studies.study_type import Answers, Preset
 
 AM, PM = "AM", "PM"
@@ -30,12 +31,12 @@ class DiarySlot(NamedTuple):
 
     @classmethod
     def after_day_one(cls, days: int, time: str) -> "DiarySlot":
-        return cls(days + (days >= 0), time)
+        return cls(study_day_at(days), time)
 
     @property
     def offset(self) -> int:
         """Days since day 1. There is no day 0."""
-        return self.day - (self.day > 0)
+        return offset_of(self.day)
 
     @property
     def hour(self) -> int:
@@ -124,7 +125,7 @@ class TnssDesign(Settings):
 def _design(answers: Answers) -> dict[str, Any]:
     numbers = {name: text for name, text in answers.items() if name != "clock_times"}
     return {
-        **{name: float(text) if "." in text else int(text) for name, text in numbers.items()},
+        **{name: as_toml_number(text) for name, text in numbers.items()},
         "clock_times": answers["clock_times"] == "Y",
     }
 

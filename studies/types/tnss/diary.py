@@ -85,7 +85,9 @@ def own_date(slot: DiarySlot, record: Record) -> date | None:
     moment = record.moment(RECORDED.name)
     if moment is None:
         return None
-    return moment.date() - timedelta(slot.time == PM and moment.hour < _NIGHT_ENDS)
+    if slot.time == PM and moment.hour < _NIGHT_ENDS:
+        return moment.date() - timedelta(1)
+    return moment.date()
 
 
 def _totals(values: Mapping[str, str]) -> dict[Recall, int]:

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from scoring.grid import Mark
 from scoring.status import Finding
 from scoring.wording import counted
-from studies.crf.forms import DISPOSITION, MEDICATIONS
+from studies.crf.forms import DISPOSITION, rescue_medications
 from studies.types.tnss.design import PM, TnssDesign
 from studies.types.tnss.diary import Rating, own_date
 from studies.types.tnss.forms import DOSED, DOSED_AT, RECORDED, RUN_IN_START, SCORE_NAMES
@@ -47,10 +47,9 @@ def _subject_findings(result: DiaryResult) -> Iterator[Finding]:
         yield Finding("incomplete", subject.at("randomized"), message)
     if entered and not result.day_one:
         yield Finding("incomplete", subject.at(RUN_IN_START), "The diary has no dates: enter the start of the run-in.")
-    for medication in result.casebook.records(MEDICATIONS.name):
-        if medication.yes("rescue"):
-            message = f"{medication.text('drug')} was taken as rescue. If the protocol forbids it, record a deviation."
-            yield Finding("rescue", medication.at("rescue"), message)
+    for medication in rescue_medications(result.casebook):
+        message = f"{medication.text('drug')} was taken as rescue. If the protocol forbids it, record a deviation."
+        yield Finding("rescue", medication.at("rescue"), message)
 
 
 def _gaps(result: DiaryResult, rating: Rating) -> Iterator[_Fault]:

@@ -16,7 +16,7 @@ from scoring.datasets import (
 )
 from scoring.grid import Mark
 from scoring.wording import yes_no
-from studies.crf.forms import MEDICATIONS, ONGOING, stage
+from studies.crf.forms import ONGOING, rescue_medications, stage
 from studies.crf.treatments import treatment_codelists
 from studies.parallel.summary_listing import (
     COMPLETION,
@@ -128,10 +128,10 @@ def summary_row(design: TnssDesign, subject: Subject[DiaryResult]) -> Row:
     casebook, result, code = subject
     missed_doses = design.treatment_days - scheduled_doses(result, 2, design.treatment_days)
     row: dict[str, Datum] = {
-        **summary_values(casebook, result.populations.given(code)),
+        **summary_values(casebook, result.populations.with_code(code)),
         "DOSE_PLA": len(result.doses(1)),
         "DOSE_TRT": len(result.doses(2)),
-        "ADD_TRT": yes_no(any(each.yes("rescue") for each in casebook.records(MEDICATIONS.name))),
+        "ADD_TRT": yes_no(bool(rescue_medications(casebook))),
         "COMPLAN": missed_doses if casebook.subject.text("randomized") else None,
     }
     for recall, endpoint in result.endpoints.items():

@@ -5,11 +5,12 @@ from fractions import Fraction
 from statistics import mean, stdev
 
 from scoring.least_squares import Response
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series
+from scoring.report import Block, Chart, Report, ReportTable, Section, Series
 from scoring.statistics import Outcome
 from scoring.wording import fixed, plain, share
 from studies.parallel.outcomes import Arms, by_arm, mean_outcomes
-from studies.parallel.report import arm_groups, outcome_table, population_table, verdict
+from studies.parallel.populations import in_mitt, in_pp
+from studies.parallel.report import NOT_TESTED_WHILE_BLIND, arm_groups, outcome_table, population_table, verdict
 from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.types.tnss.adsl import ARMS
@@ -29,8 +30,8 @@ _METHOD = (
 
 def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blind: bool) -> Report:
     groups = arm_groups(subjects, ARMS, blind)
-    mitt = {name: [each for each in group if each.result.populations.mitt.included] for name, group in groups.items()}
-    pp = {name: [each for each in group if _in_pp(each)] for name, group in groups.items()}
+    mitt = {name: list(filter(in_mitt, group)) for name, group in groups.items()}
+    pp = {name: list(filter(in_pp, group)) for name, group in groups.items()}
     tests = {recall: () if blind else outcomes(protocol, subjects, recall) for recall in RECALLS}
 
     def endpoint(title: str, recall: Recall) -> Section:
@@ -38,7 +39,7 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
         if not blind:
             blocks.append(outcome_table(f"Tests of {recall.total}", tests[recall], _METHOD))
         elif recall == REFLECTIVE:
-            blocks.append(Paragraph("Without the treatments, the arms are pooled and nothing is tested."))
+            blocks.append(NOT_TESTED_WHILE_BLIND)
         return Section(title, (*blocks, _means(recall, {"PP": pp, "mITT": mitt})))
 
     members = population_table(subjects, ARMS, blind, lambda result: result.populations)
@@ -56,13 +57,9 @@ def outcomes(protocol: Protocol, subjects: Subjects, recall: Recall) -> tuple[Ou
         endpoint, site = subject.result.endpoints[recall], protocol.analysis_site(subject.casebook.site)
         return None if endpoint.change is None else Response(endpoint.change, site, endpoint.baseline.mean)
 
-    pp: Arms[Response] = by_arm(filter(_in_pp, subjects), response)
-    mitt: Arms[Response] = by_arm((each for each in subjects if each.result.populations.mitt.included), response)
+    pp: Arms[Response] = by_arm(filter(in_pp, subjects), response)
+    mitt: Arms[Response] = by_arm(filter(in_mitt, subjects), response)
     return mean_outcomes(recall.code, recall.total, pp, mitt)
-
-
-def _in_pp(subject: Subject[DiaryResult]) -> bool:
-    return subject.result.populations.given(subject.code).pp.included
 
 
 def _means(recall: Recall, populations: Mapping[str, Groups]) -> ReportTable:

@@ -18,7 +18,7 @@ from studies.types.tnss.forms import DOSED, RECALLS, REFLECTIVE, SCORES, Recall
 from studies.types.tnss.renumbering import Slip, find_slip
 
 LACK_OF_EFFICACY, ADVERSE_EVENT = "LACK OF EFFICACY", "ADVERSE EVENT"
-PLACEBO_RESPONDER = Cause("Placebo responder", settled=True)
+PLACEBO_RESPONDER = Cause("Placebo responder", permanent=True)
 NO_BASELINE = Cause("No baseline mean")
 NO_TREATMENT_MEAN = Cause("No treatment mean")
 FEW_BASELINE_RATINGS = Cause("Too few baseline ratings", letter="D")

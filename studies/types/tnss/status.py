@@ -9,7 +9,7 @@ from scoring.grid import Mark, SubjectAction
 from scoring.kinds import not_done
 from scoring.status import Standing, Status, Task
 from scoring.wording import counted, fixed, plain
-from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.crf.forms import DISPOSITION, ONGOING, end_of_study_task, stage
 from studies.types.tnss.design import LAST_OF_RUN_IN, TnssDesign
 from studies.types.tnss.findings import findings
 from studies.types.tnss.forms import DIARY, REFLECTIVE, RUN_IN_START, SCORE_NAMES
@@ -113,7 +113,7 @@ def _tasks(design: TnssDesign, result: DiaryResult, zone: ZoneInfo) -> Iterator[
         if result.day_one:
             yield Task(label, address, due(design, result.diary[last], zone), _VISIT_WINDOW)
     elif casebook.subject.text("randomized"):
-        yield Task("Record the end of study", casebook.record(DISPOSITION.name).at("status"))
+        yield end_of_study_task(casebook)
     elif result.responder is False:
         yield Task("Randomize, or record the screen failure", casebook.subject.at("randomized"))
     else:

@@ -8,6 +8,7 @@ from scoring.least_squares import Response
 from scoring.statistics import Figures, Interval, Outcome
 from scoring.wording import plain
 from studies.parallel.outcomes import Arms, Value, by_arm, difference_outcome, mean_outcomes, success_outcomes
+from studies.parallel.populations import in_mitt, in_pp
 from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.visits.definition.declarations import EachTime, Endpoint, PercentChange
@@ -15,14 +16,6 @@ from studies.visits.definition.plan import Plan, VisitSlot
 from studies.visits.rules.subject_result import VisitResult
 
 Subjects = Sequence[Subject[VisitResult]]
-
-
-def in_pp(subject: Subject[VisitResult]) -> bool:
-    return subject.result.populations.given(subject.code).pp.included
-
-
-def in_mitt(subject: Subject[VisitResult]) -> bool:
-    return subject.result.populations.mitt.included
 
 
 def outcomes(protocol: Protocol, plan: Plan, endpoint: Endpoint, subjects: Subjects) -> tuple[Outcome, ...]:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
 from scoring.kinds import Number
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series
-from scoring.statistics import mean
+from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section
+from scoring.summaries import mean_series, share_row
 from scoring.wording import counted, share
-from studies.parallel.report import outcome_table, population_table, verdict
+from studies.parallel.report import NOT_TESTED_WHILE_BLIND, outcome_table, population_table, verdict
 from studies.protocol import Protocol
 from studies.visits.analysis.comparison import Subjects, outcomes
 from studies.visits.analysis.method import method_note
@@ -31,6 +31,7 @@ from studies.visits.definition.declarations import (
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
 
+OUTCOMES_SECTION, REACTIONS_SECTION = "Outcomes", "Skin reactions"
 Additions = Mapping[str, Iterable[Block]]
 """By title. Blocks join the section that has it, or else make a new one at the end."""
 
@@ -47,14 +48,17 @@ def visit_report(
     tests = {} if blind else {each: outcomes(protocol, plan, each, subjects) for each in plan.endpoints}
     every = tuple(outcome for own in tests.values() for outcome in own)
     tables = (outcome_table(endpoint.title, own, method_note(plan, endpoint)) for endpoint, own in tests.items())
-    held_back = Paragraph("Without the treatments, the arms are pooled and nothing is tested.")
+
+    primary: list[Block] = (
+        [NOT_TESTED_WHILE_BLIND] if blind else [*map(verdict, every), *tables, *_untested(plan, mitt)]
+    )
     populations = population_table(subjects, treatments, blind, lambda result: result.populations)
     sections: dict[str, list[Block]] = {
-        "Primary endpoints": [held_back] if blind else [*map(verdict, every), *tables, *_untested(plan, mitt)],
+        "Primary endpoints": primary,
         "Populations": [populations, _conduct(safety)],
-        "Outcomes": [_success_table(each, mitt, pp) for each in plan.computed if each.yes_no],
+        OUTCOMES_SECTION: [_success_table(each, mitt, pp) for each in plan.computed if each.yes_no],
         "Means by visit": list(_means(plan, mitt)),
-        "Skin reactions": list(_reactions(plan, safety)),
+        REACTIONS_SECTION: list(_reactions(plan, safety)),
     }
     for title, blocks in additions(arms, blind).items():
         sections.setdefault(title, []).extend(blocks)
@@ -80,10 +84,7 @@ def _conduct(safety: Arms) -> ReportTable:
         ),
         "An unscheduled visit": lambda result: result.casebook.records(UNSCHEDULED),
     }
-    rows = tuple(
-        (label, *(share(sum(bool(holds(result)) for result in arm), len(arm)) for arm in safety.values()))
-        for label, holds in conditions.items()
-    )
+    rows = tuple(share_row(label, safety.values(), condition) for label, condition in conditions.items())
     return ReportTable("Dosing and visits in the safety population, n (%)", ("Subjects", *safety), rows)
 
 
@@ -123,11 +124,9 @@ def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
 
 def _is_averaged(parameter: EnteredParameter | DerivedParameter) -> bool:
     """Yes/no outcomes and skin reactions have tables of their own."""
-    return (
-        not parameter.yes_no
-        if isinstance(parameter, DerivedParameter)
-        else parameter.role != ParameterCategory.REACTION
-    )
+    if isinstance(parameter, DerivedParameter):
+        return not parameter.yes_no
+    return parameter.role != ParameterCategory.REACTION
 
 
 def _is_charted(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> bool:
@@ -152,10 +151,7 @@ def _chart(
 ) -> Chart:
     """`numbers` are by slot, then by arm."""
     days = [slot.visit.day + float(slot.hour or 0) / 24 for slot in plan.slots]
-    series = tuple(
-        Series(arm, tuple((day, float(mean(at[n]))) for day, at in zip(days, numbers, strict=True) if at[n]), colour=n)
-        for n, arm in enumerate(arms)
-    )
+    series = tuple(mean_series(arm, days, (by_arm[n] for by_arm in numbers), n) for n, arm in enumerate(arms))
     ticks = tuple(float(visit.day) for visit in plan.design.visits)
     return Chart(f"{parameter.label}: mean in mITT", "Study day", parameter.row_label, series, ticks)
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from scoring.statistics import mean
 from scoring.wording import fixed
+from studies.parallel.populations import in_mitt, in_pp
 from studies.parallel.report import arm_groups
 from studies.study_type import Subject
-from studies.visits.analysis.comparison import Subjects, in_mitt, in_pp
+from studies.visits.analysis.comparison import Subjects
 from studies.visits.definition.declarations import Quantity
 from studies.visits.rules.subject_result import VisitResult
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from scoring.datasets import Dataset, DataType, Row, collected, derived, flag, shortened
-from scoring.wording import listed, plain, yes_no
+from scoring.wording import listed, plain, yes_no, yes_no_or_blank
 from studies.adam.adsl import adsl, adsl_values
 from studies.adam.exposure_dates import one_period
 from studies.adam.imputation import moment_values, moment_variables
@@ -100,8 +100,7 @@ def adsl_row(protocol: Protocol, subject: Subject[VisitResult], columns: Sequenc
 
 
 def _outcome(code: str, result: VisitResult) -> str:
-    outcome = result.outcome(code)
-    return "" if outcome is None else yes_no(outcome)
+    return yes_no_or_blank(result.outcome(code))
 
 
 def _subject_fact(fact: CrfField) -> DatasetColumn[VisitResult]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from scoring.casebook import Record
 from scoring.datasets import Dataset, DataType, Row, Variable, collected, derived, flag
-from scoring.wording import yes_no
 from studies.study_type import Subject
 from studies.visits.datasets.columns import Listing, field_column, parameter_variable, read_columns
 from studies.visits.definition.declarations import VISITS, EnteredParameter
@@ -23,15 +22,14 @@ _WHO = (
 def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
     facts = [field_column(fact) for fact in plan.fields_on(VISITS)]
 
-    def observations(form: str) -> tuple[Variable, ...]:
-        return (
-            collected("VISITDT", "Date", DataType.DATE, f"{form}: date."),
-            *[collected("CLOCK", "Time", TEXT, f"{form}: time.")] * plan.clocked,
-            collected("EVAL", "Evaluator", TEXT, f"{form}: evaluator."),
-            *(_score_variable(each, form) for each in plan.entered),
-            *(column.variable for column in facts),
-            derived("NOTDONE", "Not done", TEXT, "The codes of the parameters marked not done."),
-        )
+    def observations(form: str) -> Iterator[Variable]:
+        yield collected("VISITDT", "Date", DataType.DATE, f"{form}: date.")
+        if plan.clocked:
+            yield collected("CLOCK", "Time", TEXT, f"{form}: time.")
+        yield collected("EVAL", "Evaluator", TEXT, f"{form}: evaluator.")
+        yield from (_score_variable(each, form) for each in plan.entered)
+        yield from (column.variable for column in facts)
+        yield derived("NOTDONE", "Not done", TEXT, "The codes of the parameters marked not done.")
 
     def observed(subject: Subject[VisitResult], record: Record) -> Row:
         return {
@@ -54,17 +52,22 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
                     "VISIT": each.slot.visit.name,
                     **({"HOUR": each.slot.hour} if plan.timed else {}),
                     "AWDAYS": each.days_off,
-                    "AWFL": "" if each.day is None else yes_no(each.in_window),
+                    "AWFL": each.window_flag,
                 }
 
     def unscheduled(subject: Subject[VisitResult]) -> Iterator[Row]:
         for number, record in enumerate(subject.result.unscheduled, 1):
             yield {**observed(subject, record), "SEQ": number, "REASON": record.text("reason")}
 
-    when = (
+    keys = ["SITEID", "SUBJID", "VISITNUM"]
+    when = [
         derived("VISITNUM", "No.", INTEGER, "The visit's place in the protocol, from 1."),
         collected("VISIT", "Visit", TEXT, "Visits: visit."),
-        *[collected("HOUR", "Hour", DataType.FLOAT, "Visits: hour.")] * plan.timed,
+    ]
+    if plan.timed:
+        keys.append("HOUR")
+        when.append(collected("HOUR", "Hour", DataType.FLOAT, "Visits: hour."))
+    when += (
         derived("AWDAYS", "Days off", INTEGER, "The study day minus the visit's scheduled day."),
         flag("AWFL", "In window", "Y if the visit is within its window."),
     )
@@ -76,7 +79,7 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
         "VISLIST",
         "Scheduled Visits as Observed",
         f"One record per subject and {'reading' if plan.timed else 'visit'}",
-        ("SITEID", "SUBJID", "VISITNUM", *["HOUR"] * plan.timed),
+        tuple(keys),
         (*_WHO, *when, *observations("Visits")),
         note="Nothing is carried forward in this listing.",
     )

@@ -69,11 +69,12 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
         collected("EVAL", "Evaluator Initials", TEXT, f"Visits: evaluator. {_OWN}"),
         *SOURCE,
     )
+    timing = ("AVISITN", "ATPTN") if plan.timed else ("AVISITN",)
     return Dataset(
         plan.declared.dataset,
         plan.declared.dataset_label,
         f"One record per subject, {'visit, time point' if plan.timed else 'visit'} and parameter",
-        ("STUDYID", "USUBJID", "AVISITN", *["ATPTN"] * plan.timed, "PARAMCD"),
+        ("STUDYID", "USUBJID", *timing, "PARAMCD"),
         variables,
         tuple(entry for parameter in plan.parameters for entry in _value_level(plan, parameter)),
     )
@@ -82,7 +83,7 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
 def derivation_types(plan: Plan) -> list[str]:
     """Those that this study's rows can have. With none, the dataset has no DTYPE."""
     own = sorted({each.derivation_type for each in plan.computed if each.derivation_type})
-    return [*[LOCF] * plan.declared.carries, *own]
+    return [LOCF, *own] if plan.declared.carries else own
 
 
 def _laboratory_flag(plan: Plan) -> Variable:
@@ -116,7 +117,8 @@ def _values(plan: Plan) -> Iterator[Variable]:
     yield assigned("PARCAT1", "Parameter Category 1", TEXT, "The parameter's role in the study.", roles)
     yield derived("AVAL", "Analysis Value", FLOAT, "As described for each parameter.")
     yield flag("ABLFL", "Baseline Record Flag", "Y at the baseline visit.")
-    yield derived("BASE", "Baseline Value", FLOAT, f"AVAL at the baseline visit{', at the same hour' * plan.timed}.")
+    base = "AVAL at the baseline visit, at the same hour." if plan.timed else "AVAL at the baseline visit."
+    yield derived("BASE", "Baseline Value", FLOAT, base)
     yield derived("CHG", "Change from Baseline", FLOAT, "AVAL minus BASE, after baseline.")
     if plan.percent_changes:
         rule = f"100 times CHG over BASE, for {listed(sorted(plan.percent_changes))}; blank if BASE is 0."

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from scoring.casebook import Record
 from scoring.datasets import Datum, Row
 from scoring.wording import yes_no
-from studies.adam.adsl import identifiers
+from studies.adam.adsl import identifiers, site_group
 from studies.adam.bds import EventDays, treatment_values
 from studies.protocol import Protocol
 from studies.study_type import Subject
@@ -21,10 +21,10 @@ from studies.visits.rules.subject_result import VisitResult
 def subject_values(protocol: Protocol, subject: Subject[VisitResult]) -> Row:
     """What all of a subject's rows share."""
     casebook, result, code = subject
-    safety, mitt, pp = result.populations.given(code)
+    safety, mitt, pp = result.populations.with_code(code)
     return {
         **identifiers(protocol, casebook),
-        "SITEGR1": protocol.analysis_site(casebook.site) if protocol.pooled_sites else "",
+        "SITEGR1": site_group(protocol, casebook),
         "SAFFL": safety.flag,
         "MITTFL": mitt.flag,
         "PPROTFL": pp.flag,
@@ -94,7 +94,7 @@ def _own_values(assessment: Assessment) -> dict[str, Datum]:
         "ADT": assessment.date,
         "ADY": assessment.day,
         "AWDAYS": assessment.days_off,
-        "AWFL": "" if assessment.day is None else yes_no(assessment.in_window),
+        "AWFL": assessment.window_flag,
         "EVAL": assessment.record.text("evaluator"),
     }
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from scoring.kinds import tidy
 from scoring.wording import listed
-from studies.protocol import Settings
+from studies.protocol import Settings, is_rising
 
 # What an ending promises, and the kind of added field that keeps the promise, if any does.
 _ADAM_ENDINGS = {
@@ -146,7 +146,7 @@ class VisitDesign(Settings):
         _refuse_repeats("visits", self.names)
         if any(visit.day == 0 for visit in self.visits):
             raise ValueError("there is no day 0: the baseline is day 1, and the day before it is day -1")
-        if any(first.day >= second.day for first, second in pairwise(self.visits)):
+        if not is_rising(visit.day for visit in self.visits):
             raise ValueError("the days of the visits must rise")
         named = [("baseline_visit", self.baseline_visit), ("primary_visit", self.primary_visit)]
         named += [("collected_at", name) for names in self.collected_at.values() for name in names]

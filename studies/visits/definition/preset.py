@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scoring.forms import Field
-from scoring.kinds import Number, Text, Unreadable
+from scoring.kinds import Number, Text, Unreadable, split_list
 from scoring.wording import plain
+from studies.protocol import as_toml_number
 from studies.study_type import Answers, Preset
-from studies.visits.definition.design import VisitDesign
+from studies.visits.definition.design import Visit, VisitDesign
 
 _VISIT = re.compile(r"(.+): ?(?:day )?(-?[0-9]{1,4})(?: ?(?:±|\+/?-) ?([0-9]{1,3}))?", re.IGNORECASE)
 _SCHEDULE = Field("visits", "Visits (name: day +-window; …)", Text(2000), required=True)
@@ -26,7 +27,7 @@ def visit_preset(
     """Each question is named after a setting, whose default it starts with. One of kind Text is a list of numbers."""
     usual, asked = settings.model_validate({}), (*_QUESTIONS, *questions)
     defaults = {field.name: _written(getattr(usual, field.name)) for field in asked}
-    schedule = "; ".join(f"{each.name}: {each.day}{f' +-{each.window}' * bool(each.window)}" for each in usual.visits)
+    schedule = "; ".join(map(_written_visit, usual.visits))
 
     def design(answers: Answers) -> dict[str, Any]:
         visits = [_visit(text.strip()) for text in answers["visits"].split(";") if text.strip()]
@@ -41,6 +42,11 @@ def _written(setting: str | float | list[float]) -> str:
     return ", ".join(map(plain, setting)) if isinstance(setting, list) else plain(setting)
 
 
+def _written_visit(visit: Visit) -> str:
+    window = f" +-{visit.window}" if visit.window else ""
+    return f"{visit.name}: {visit.day}{window}"
+
+
 def _visit(text: str) -> dict[str, Any]:
     if not (parts := _VISIT.fullmatch(text)):
         raise Unreadable(f"“{text}” is not a visit: write its name, day and window as in Week 4: 29 +-2")
@@ -52,10 +58,10 @@ def _setting(field: Field, answer: str) -> str | float | list[float]:
         return _number(answer)
     if not isinstance(field.kind, Text):
         return answer
-    return [_number(word) for word in re.findall(r"[^\s,;]+", answer)]
+    return [_number(word) for word in split_list(answer)]
 
 
 def _number(word: str) -> float:
     if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", word):
         raise Unreadable(f"“{word}” is not a number")
-    return float(word) if "." in word else int(word)
+    return as_toml_number(word)

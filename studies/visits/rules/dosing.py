@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
-from scoring.times import imputed_day
-from studies.crf.forms import DISCONTINUED, MEDICATIONS, stage, widest_span
+from scoring.times import duration_in_days, imputed_day
+from studies.crf.forms import DISCONTINUED, rescue_medications, stage, widest_span
 from studies.protocol import exact
 from studies.visits.definition.declarations import DOSING
 from studies.visits.definition.design import VisitDesign
@@ -32,7 +32,7 @@ def dosing_of(design: VisitDesign, casebook: Casebook) -> Dosing:
     first, last = record.day("first_dose"), imputed_day(record.text("last_dose"), latest=True).value
     taken = record.whole("doses_taken")
     dosed = bool(first or taken)
-    days = (last - first).days + 1 if first and last and last >= first else None
+    days = duration_in_days(first, last)
     cut_short = days if days and stage(casebook) == DISCONTINUED else design.treatment_days
     due = design.doses_per_day * min(design.treatment_days, cut_short)
     compliance = Fraction() if not dosed else None if taken is None else Fraction(100 * taken, due)
@@ -44,5 +44,4 @@ def dosing_of(design: VisitDesign, casebook: Casebook) -> Dosing:
 
 def rescues_of(casebook: Casebook) -> tuple[Rescue, ...]:
     """In the order of their starts."""
-    rescues = (each for each in casebook.records(MEDICATIONS.name) if each.yes("rescue"))
-    return tuple(sorted(Rescue(widest_span(each)[0], each.text("drug")) for each in rescues))
+    return tuple(sorted(Rescue(widest_span(each)[0], each.text("drug")) for each in rescue_medications(casebook)))

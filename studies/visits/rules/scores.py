@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
-from scoring.times import study_day
+from scoring.times import offset_of, study_day
+from scoring.wording import yes_no
 from studies.crf.forms import COMPLETED, ONGOING, stage
 from studies.visits.definition.declarations import UNSCHEDULED, VISITS, DerivedParameter, EnteredParameter, Quantity
 from studies.visits.definition.design import Visit
@@ -75,6 +76,11 @@ class Assessment:
     @property
     def in_window(self) -> bool:
         return self.days_off is not None and abs(self.days_off) <= self.slot.visit.window
+
+    @property
+    def window_flag(self) -> str:
+        """AWFL: blank for a visit that has no study day."""
+        return "" if self.day is None else yes_no(self.in_window)
 
     def number(self, code: str) -> Quantity | None:
         """As analysed: observed or carried."""
@@ -225,4 +231,4 @@ def _computed(parameter: DerivedParameter, values: Mapping[str, Value], base: Ma
 def _window(visit: Visit, day_one: date) -> VisitWindow:
     """There is no day 0, so a window that would open on it opens on day 1, and one that would close on it on -1."""
     days = (visit.day - visit.window or 1, visit.day, visit.day + visit.window or -1)
-    return VisitWindow(*(day_one + timedelta(day - (day > 0)) for day in days))
+    return VisitWindow(*(day_one + timedelta(offset_of(day)) for day in days))

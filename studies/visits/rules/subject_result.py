@@ -23,7 +23,7 @@ from studies.visits.rules.scores import Assessment, ValueState, VisitScores
 
 EARLY_FAILURE = Cause("Treatment failure after too few days of treatment", letter="A")
 DOSES_UNKNOWN = Cause("Doses taken not recorded")
-LONG_GAP = MISSED_DOSES._replace(settled=False)  # The subject may yet come in as a treatment failure.
+LONG_GAP = MISSED_DOSES._replace(permanent=False)  # The subject may yet come in as a treatment failure.
 PRIMARY_MISSED = Cause("Primary endpoint not observed at the primary visit")
 PRIMARY_AWAITED = Cause("Laboratory result of the primary visit not yet recorded", awaited=True)
 PRIMARY_UNDATED = Cause("Baseline or primary visit has no date")
@@ -121,9 +121,8 @@ def _pp_causes(scores: VisitScores, dosing: Dosing) -> Iterator[Cause]:
         yield LONG_GAP
     yield from noncompletion(scores.casebook)
     primary = scores.of_visit(scores.plan.design.primary)
-    if lacking := {each.states[code] for each in primary for code in scores.plan.primary_inputs} - {
-        ValueState.OBSERVED
-    }:
+    states = {each.states[code] for each in primary for code in scores.plan.primary_inputs}
+    if lacking := states - {ValueState.OBSERVED}:
         yield PRIMARY_AWAITED if lacking == {ValueState.AWAITED} else PRIMARY_MISSED
     if any(each.day is None for each in primary):
         yield PRIMARY_UNDATED

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
-from scoring.wording import counted
+from scoring.wording import late_or_early
 from studies.visits.rules.scores import Assessment
 from studies.visits.rules.subject_result import VisitResult
 
@@ -26,10 +26,10 @@ def due_at(result: VisitResult, assessment: Assessment, zone: ZoneInfo) -> datet
 
 
 def minutes_in_words(minutes: int) -> str:
-    return f"{counted(abs(minutes), 'minute')} {'late' if minutes > 0 else 'early'}" if minutes else "on time"
+    return late_or_early(minutes, "minute") if minutes else "on time"
 
 
 def days_in_words(assessment: Assessment) -> str:
     """Words for a dated visit, such as “3 days late”."""
     off = assessment.days_off
-    return f"{counted(abs(off), 'day')} {'late' if off > 0 else 'early'}" if off else "on its scheduled day"
+    return late_or_early(off, "day") if off else "on its scheduled day"

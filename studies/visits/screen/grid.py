@@ -133,9 +133,9 @@ def _awaiting_cell(rule: str, source: Assessment) -> Cell:
 
 
 def _shown(parameter: EnteredParameter | DerivedParameter, number: Quantity) -> str:
-    return (
-        ("No", "Yes")[bool(number)] if isinstance(parameter, DerivedParameter) and parameter.yes_no else plain(number)
-    )
+    if isinstance(parameter, DerivedParameter) and parameter.yes_no:
+        return "Yes" if number else "No"
+    return plain(number)
 
 
 def _outcome_cell(result: VisitResult, parameter: DerivedParameter) -> Cell:
@@ -173,7 +173,8 @@ def _final_change_cell(result: VisitResult, code: str) -> Cell:
 
 
 def _percent(change: Fraction) -> str:
-    return f"{'+' * (change > 0)}{fixed(change, 1)}%"
+    sign = "+" if change > 0 else ""
+    return f"{sign}{fixed(change, 1)}%"
 
 
 def _percent_cell(change: Fraction, carried: bool, sentence: str) -> Cell:

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from scoring.status import Finding, Standing, Status, Task
 from scoring.times import imputed_day
 from scoring.wording import fixed, listed, plain
-from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.crf.forms import DISPOSITION, ONGOING, end_of_study_task, stage
 from studies.visits.definition.declarations import BASELINE, EnteredParameter
 from studies.visits.rules.scores import Assessment, ValueState
 from studies.visits.rules.subject_result import VisitResult
@@ -91,7 +91,7 @@ def _next_steps(result: VisitResult) -> Iterator[Task]:
     if last.record.values and ValueState.PENDING not in last.states.values():
         if dosing.dosed and dosing.compliance is None:
             yield Task("Record the last dose and the doses taken", dosing.record.at("last_dose"))
-        yield Task("Record the end of study", casebook.record(DISPOSITION.name).at("status"))
+        yield end_of_study_task(casebook)
 
 
 def _visit_findings(result: VisitResult) -> Iterator[Finding]:

@@ -9,7 +9,7 @@ from tests.support.adhesion_examples import patch, subject, trial, worn
 from tests.support.overridden import overridden, rulings, with_casebook
 from tests.support.studies_in_memory import rows_of
 
-NEGATIVE = Cause("Negative culture", settled=True)
+NEGATIVE = Cause("Negative culture", permanent=True)
 LOST = {"status": "DISCONTINUED", "reason": "LOST TO FOLLOW-UP"}
 
 
@@ -42,7 +42,7 @@ def test_override_in_lapses_on_a_reason_that_it_did_not_waive_and_on_the_wrong_t
     assert judged(LOST, **waived).pp.included
     later = judged(LOST, major="Y", **waived).pp
     assert (later.reason, later.ruling.force) == ("Major protocol deviation", Force.LAPSED)
-    coded = judged(LOST, **waived).given({"": Treatment("A", "B")}).pp
+    coded = judged(LOST, **waived).with_code({"": Treatment("A", "B")}).pp
     assert (coded.included, coded.ruling.included, coded.ruling.force) == (False, False, Force.LAPSED)
     assert judged(**waived).pp.ruling.force == Force.NEEDLESS
 

@@ -41,8 +41,9 @@ def means(**arms):
 def test_least_squares_agrees_with_r_where_arms_and_sites_are_unbalanced(terms, sites):
     random, rows = Random(4), []
     for letter, effect, count in (("A", -5, 17), ("B", -6, 12), ("C", -3, 9)):
+        choices = sites + "4" if letter == "A" and len(sites) > 1 else sites
         for _ in range(count):
-            site, x = random.choice(sites + "4" * (letter == "A" and len(sites) > 1)), random.randint(6, 12)
+            site, x = random.choice(choices), random.randint(6, 12)
             rows.append((effect - x + int(site) + random.randint(-3, 3), x, site, letter))
     arms = {
         letter: [Response(Fraction(y), s, Fraction(x) if "x" in terms else None) for y, x, s, a in rows if a == letter]

@@ -77,7 +77,7 @@ def test_plumes_batches_weigh_equally():
 @pytest.mark.parametrize(("sizes", "warned"), [((10, 10, 10), False), ((15, 15), True), ((11, 10, 9), True)])
 def test_fewer_than_three_batches_of_ten_is_a_warning(sizes, warned):
     output = analysed("SAC", [[50] * size for size in sizes], [[50] * 10] * 3)
-    assert ["The test product has" in warning for warning in output.warnings] == [True] * warned
+    assert ["The test product has" in warning for warning in output.warnings] == ([True] if warned else [])
     assert output.outcomes[0].passed
 
 

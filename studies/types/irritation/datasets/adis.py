@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from scoring.casebook import Record
 from scoring.datasets import Datum, Row
 from scoring.times import day_span, hours_between, study_day
-from scoring.wording import yes_no
+from scoring.wording import yes_no, yes_no_or_blank
 from studies.adam.bds import EventDays, treatment_values
 from studies.adam.imputation import moment_values
 from studies.study_type import Subject
@@ -30,10 +30,7 @@ def adis_rows(
         shared = {
             **treatment_values(subject.code.get(patch.number)),
             **CONDITIONS,
-            **{
-                f"{name}FL": "" if result.value is None else yes_no(result.value)
-                for name, result in zip(CONDITIONS, results, strict=True)
-            },
+            **{f"{name}FL": yes_no_or_blank(result.value) for name, result in zip(CONDITIONS, results, strict=True)},
             "PATCH": int(patch.number),
             "PSFL": yes_no(patch.sensitized.value),
             "SAFRFL": yes_no(patch.applied),

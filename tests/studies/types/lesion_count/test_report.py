@@ -40,7 +40,7 @@ def test_results_agree_with_r_on_the_exported_rows(tmp_path):
     random = Random(3)
 
     def person(arm):
-        final = random.randint(10, 25) + 12 * (arm == "C")
+        final = random.randint(10, 25) + (12 if arm == "C" else 0)
         return arm, random.choice(["01", "02"]), (random.randint(40, 60), 35, None if random.random() < 0.15 else final)
 
     study = trial(*map(person, "ABC" * 12))
