@@ -7,7 +7,7 @@ from fractions import Fraction
 
 
 class Procedure(Enum):
-    """Each compares the first arm with the second."""
+    """A statistical procedure. Each compares the first arm with the second."""
 
     PAIRED = auto()  # The paired t's 90% interval, whose upper end is at most the limit.
     CROSSOVER = auto()  # The same, by least squares with subject, period and treatment.
@@ -35,6 +35,8 @@ class Rows:
 
 @dataclass(frozen=True)
 class Comparison:
+    """One test of two arms, with the limits within which it passes."""
+
     name: str  # As in results.json.
     procedure: Procedure
     rows: Rows
@@ -44,7 +46,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class JointVerdict:
-    """It passes if each of some earlier comparisons does, and over half of their intervals are within `majority`."""
+    """A verdict that passes if all its comparisons do, and over half of their intervals are within `majority`."""
 
     name: str
     comparisons: tuple[str, ...]

@@ -57,6 +57,7 @@ class Record:
         return is_not_done(self.text(name))
 
     def whole(self, name: str) -> int | None:
+        """The value as an integer, or None if it is blank or not done."""
         value = self.values.get(name)
         return int(value) if value and not is_not_done(value) else None
 
@@ -70,19 +71,22 @@ class Record:
         return day_span(value)[0] if value else None
 
     def moment(self, name: str) -> datetime | None:
-        """None for a partial one too: `imputed_moment` makes those whole."""
+        """The date and time, or None if it is blank or has no time of day. `imputed_moment` completes those."""
         value = self.values.get(name)
         return datetime.fromisoformat(value) if value and has_time(value) else None
 
 
 @dataclass(frozen=True, slots=True)
 class Casebook:
+    """Everything recorded of one subject, as it now stands. It is never changed in place: see `after`."""
+
     id: str
     forms: Mapping[str, Mapping[str, Mapping[str, str]]] = field(default_factory=dict)
     """Values by form, row and field, withdrawn records included."""
 
     @property
     def subject(self) -> Record:
+        """The subject's record on the demographics form."""
         return self.record(SUBJECTS)
 
     @property
@@ -103,6 +107,7 @@ class Casebook:
         return Record(form, row, {} if WITHDRAWN in values else values)
 
     def records(self, form: str) -> list[Record]:
+        """The form's records, leaving out those that are empty or withdrawn."""
         rows = self.forms.get(form, {})
         return [Record(form, row, values) for row, values in rows.items() if values and WITHDRAWN not in values]
 

@@ -33,7 +33,7 @@ class Origin(Enum):
 
 
 class DatasetClass(Enum):
-    """As define.xml names them. ADSL and a basic data structure need none: their shape tells."""
+    """A dataset's class in define.xml. ADSL and a basic data structure need none: their shape tells."""
 
     OCCURRENCES = "OCCURRENCE DATA STRUCTURE"
     TRIAL_DESIGN = "TRIAL DESIGN"
@@ -95,7 +95,7 @@ class Dataset:
 
 
 class Table:
-    """A dataset's values, held by column: row dicts take three times the memory."""
+    """A dataset's values, stored by column: row dicts take three times the memory."""
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
@@ -148,12 +148,15 @@ NO_YES = Codelist("NY", "No Yes Response", (Option("N", "No"), Option("Y", "Yes"
 
 
 def flag(name: str, label: str, rule: str) -> Variable:
+    """A derived variable whose values are Y and N."""
     return derived(name, label, DataType.TEXT, rule, NO_YES)
 
 
 def shortened(variable: Variable, original: str) -> Variable:
+    """The variable, with the guidance's own label, which is too long for a transport file."""
     return replace(variable, original=original)
 
 
 def conditional(variable: Variable) -> Variable:
+    """The variable, marked to be left out of its dataset unless some row has a value."""
     return replace(variable, conditional=True)

@@ -1,4 +1,4 @@
-"""A form declares what is collected. A sheet and a screen hold the same form."""
+"""A form declares what is collected. A sheet and a screen show the same form."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from scoring.kinds import Kind, tidy
 
-WITHDRAWN = "withdrawn"  # Any record may hold this, as "Y": it was entered by mistake, and counts for nothing.
+WITHDRAWN = "withdrawn"  # Any record may have this field, as "Y": it was entered by mistake, and counts for nothing.
 _KEY_SEPARATOR = "|"
 
 
@@ -39,7 +39,7 @@ class Stamp(NamedTuple):
 
 @dataclass(frozen=True)
 class Form:
-    """One of three shapes.
+    """The fields that are collected together, in one of three shapes.
 
     With no key, a subject has one record. With a key, the key's values *are* the record's row, so two
     workstations that score the same cell write to the same record. In a log, rows are opaque ids, every
@@ -73,12 +73,15 @@ class Form:
         return row_key(*(values.get(field.name, "") for field in self.row_fields))
 
     def key_of(self, row: str) -> dict[str, str]:
-        """The first part of a key may be users' text, such as a visit's name, and so hold the separator."""
+        """A row's key values by field name: the inverse of `row_of`.
+
+        The first value may be users' text, such as a visit's name, and so may contain the separator.
+        """
         parts = row.rsplit(_KEY_SEPARATOR, len(self.row_fields) - 1)
         return dict(zip((field.name for field in self.row_fields), parts, strict=False))
 
     def place(self, row: str) -> tuple[str, ...]:
-        """A record without the optional parts of its key, in which subjects' grid cells may differ."""
+        """The form and required key parts of a row. They name the same grid cell for every subject."""
         key = self.key_of(row)
         return self.name, *(key.get(field.name, "") for field in self.row_fields if field.required)
 

@@ -12,6 +12,8 @@ from scoring.report import Chart
 
 
 class Mark(Enum):
+    """The state of a cell, which decides how it is drawn and whether the cursor stops at it."""
+
     PENDING = auto()  # Blank, and expected.
     OBSERVED = auto()
     NOT_DONE = auto()
@@ -29,7 +31,7 @@ class Cell(NamedTuple):
     explanation: str = ""
     address: Address | None = None  # Where a typed value goes; None in a derived lane.
     due: datetime | None = None
-    follows_on: bool = False  # A blank that is not owed, where the cursor still lands from the cell before it.
+    follows_on: bool = False  # A blank that is not required, where the cursor still lands from the cell before it.
 
 
 class Lane(NamedTuple):
@@ -46,7 +48,7 @@ class Lane(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Grid:
-    """Titles, times and lanes depend on the protocol alone, so a round can cut across subjects' grids."""
+    """A table of scores. Its title, times and lanes depend only on the protocol, so are alike for all subjects."""
 
     title: str
     times: tuple[str, ...]
@@ -69,15 +71,15 @@ class Question(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class FollowUp:
-    """What else an edit in a grid entails."""
+    """The further edits, or the question, that an edit in a grid leads to."""
 
-    edits: list[Edit] = field(default_factory=list)  # Saved in the same act.
+    edits: list[Edit] = field(default_factory=list)  # Saved together with the edit.
     notice: str = ""  # Tells the user of those edits beforehand.
     question: Question | None = None
 
 
 class SubjectAction(NamedTuple):
-    """Several edits to one subject that the rules propose, saved as one act once a person agrees."""
+    """Several edits to one subject that the rules propose, saved together once a person agrees."""
 
     label: str
     explanation: str  # What would change. Like a finding, it never quotes a score.

@@ -112,7 +112,7 @@ class Number(Kind):
         return _canonical(number)
 
     def _refuse_thousands(self, text: str) -> None:
-        """1,000 may be one or a thousand. Where decimals are taken, a point is theirs, as is a comma if need be."""
+        """Refuse a number such as 1,000 where it could mean either one or a thousand."""
         if not (parts := _THOUSANDS.fullmatch(text)):
             return
         whole = int(parts[1] + parts[3])
@@ -165,7 +165,7 @@ class Choice(Kind):
 
 @dataclass(frozen=True)
 class Scale(Choice):
-    """A score typed with one key. Unlike other choices it can be not done."""
+    """A score typed with one key. Unlike other choices, it can be marked not done."""
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         if code := self._find(text):

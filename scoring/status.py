@@ -39,12 +39,12 @@ class Task(NamedTuple):
 
 
 class Unconfirmed(NamedTuple):
-    """What double entry has still to confirm in one form."""
+    """The values of one form that double entry has not yet confirmed."""
 
     form: str
     to_type: int
     to_settle: int
-    first_typists: tuple[str, ...] = ()  # Those who entered every value that is to be typed, and so can type none.
+    first_typists: tuple[str, ...] = ()  # The users who entered all these values, and so can retype none.
 
     def __str__(self) -> str:
         parts = []
@@ -57,6 +57,8 @@ class Unconfirmed(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Status:
+    """A subject's progress, badges, findings and tasks, as the lists and the subject's page show them."""
+
     stage: str  # ONGOING, COMPLETED or DISCONTINUED.
     standings: tuple[Standing, ...]
     findings: tuple[Finding, ...]

@@ -113,7 +113,7 @@ When = TypeVar("When", bound=date)
 
 
 class Imputed(NamedTuple, Generic[When]):
-    """A value made whole, with ADaM's flags for the largest part that was supplied."""
+    """A partial date or time after imputation, with ADaM's flags for the largest part that was imputed."""
 
     value: When | None
     date_flag: str = ""  # D: the day. M: the month and the day.
@@ -125,7 +125,7 @@ def has_time(value: str) -> bool:
 
 
 def imputed_day(value: str, latest: bool = False) -> Imputed[date]:
-    """The earliest day that a stored date can mean, or for an end the latest."""
+    """The earliest day that a stored date can mean, or the latest if `latest` is set."""
     if not value:
         return Imputed(None)
     first, last = day_span(value)
@@ -133,7 +133,7 @@ def imputed_day(value: str, latest: bool = False) -> Imputed[date]:
 
 
 def imputed_moment(value: str, zone: ZoneInfo, latest: bool = False) -> Imputed[datetime]:
-    """The earliest second that a stored moment can mean, or for an end the latest."""
+    """The earliest second that a stored moment can mean, or the latest if `latest` is set."""
     if has_time(value):
         return Imputed(datetime.fromisoformat(value))
     day, date_flag, _ = imputed_day(value, latest)
@@ -190,7 +190,7 @@ def hours_between(start: datetime, end: datetime) -> Fraction:
 
 
 def study_day(day: date, first: date) -> int:
-    """ADaM's count: 1 on the first day, -1 on the day before."""
+    """The study day of a date as ADaM counts it: 1 on `first`, and -1 on the day before."""
     return study_day_at((day - first).days)
 
 

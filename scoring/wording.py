@@ -8,15 +8,17 @@ from fractions import Fraction
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
+    """A count with its noun: “1 subject”, “2 subjects”."""
     return f"{count} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listed(words: Sequence[str], last: str = "and") -> str:
+    """Words as a sentence lists them: “a, b and c”."""
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def fixed(number: Fraction | float, places: int = 2) -> str:
-    """Round halves away from zero, as SAS and people do; Python's own rounding goes to even."""
+    """A number to so many decimals. Halves round away from zero, as in SAS, and not to even, as in Python."""
     units = math.floor(abs(Fraction(number)) * 10**places + Fraction(1, 2))
     whole, part = divmod(units, 10**places)
     sign = "-" if number < 0 and units else ""
@@ -50,7 +52,7 @@ def wall_clock(moment: datetime) -> str:
 
 
 def lateness(gap: timedelta) -> str:
-    """“35 minutes late”, “11 hours early”, “3 days late”."""
+    """A gap from the due time in its handiest unit: “35 minutes late”, “11 hours early”, “3 days late”."""
     minutes = abs(gap) / timedelta(minutes=1)
     unit, length = ("minute", 1) if minutes < 180 else ("hour", 60) if minutes < 72 * 60 else ("day", 24 * 60)
     return f"{counted(round(minutes / length), unit)} {'late' if gap > timedelta() else 'early'}"

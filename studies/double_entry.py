@@ -14,25 +14,30 @@ _NAMING_THE_SUBJECT = ("subject", "site")
 
 
 def scored_forms(study_type: AnyStudy) -> list[str]:
+    """The names of the forms that are entered in a grid."""
     return [form.name for form in study_type.forms.values() if form.in_grid]
 
 
 def double_entry_problems(study_type: AnyStudy) -> Iterator[Problem]:
-    forms, asked = study_type.forms, study_type.protocol.double_entry
+    """What is wrong with the protocol's double_entry list: a form that is unknown, a log, or named twice."""
+    forms, names = study_type.forms, study_type.protocol.double_entry
     choices = listed([name for name, form in forms.items() if not form.log], "or")
-    for index, name in enumerate(asked):
+    for index, name in enumerate(names):
         place = f"double_entry, item {index + 1}"
         if name not in forms:
             yield Problem(place, f"“{name}” is not a form of this study: use {choices}")
         elif forms[name].log:
             yield Problem(place, f"“{name}” is a log, whose lines have no fixed place to be compared in: use {choices}")
-        elif name in asked[:index]:
+        elif name in names[:index]:
             yield Problem(place, f"“{name}” is named twice")
 
 
 @lru_cache(maxsize=16)
 def doubled_fields(study_type: AnyStudy) -> Mapping[str, Mapping[str, Field]]:
-    """By form and name. Of a form in a grid, those that the cursor stops at: the rest are typed once."""
+    """The fields that a second person must type again, by form and name.
+
+    In a form that is entered in a grid, these are only the fields at which the cursor stops.
+    """
     grids = study_type.grids(study_type.derive_subject(Casebook("")))
     cells = (cell for grid in grids for lane in grid.lanes for cell in lane.cells if cell.mark != Mark.COMPUTED)
     in_cells = {(cell.address.form, cell.address.field) for cell in cells if cell.address}

@@ -7,13 +7,16 @@ SPECIFICATION = "FDA's technical specifications for comparative clinical endpoin
 
 
 class Method(NamedTuple):
+    """A study type's sources, tests and choices in words, for the reviewer's guide."""
+
     source: str  # The FDA texts that the type follows, to end a sentence.
     tests: Mapping[str, str]  # How each is done, by its name in results.json.
-    choices: Mapping[str, str]  # By question, where those texts are silent. None of them is FDA's.
-    renamed: tuple[tuple[str, str], ...] = ()  # Each name of theirs that is too long, and what stands for it.
+    choices: Mapping[str, str]  # What Trialscore decides where those texts are silent, by question.
+    renamed: tuple[tuple[str, str], ...] = ()  # Each of their names that is too long, and its replacement.
 
 
 def placebo_tests(name: str, how: str) -> dict[str, str]:
+    """The entry of `Method.tests` for an endpoint's two tests against placebo."""
     return {
         f"{name}/test-vs-placebo, {name}/reference-vs-placebo": f"In mITT, by planned treatment: {how}. "
         "It passes with a two-sided p under 0.05, in the drug's favour."
@@ -21,6 +24,7 @@ def placebo_tests(name: str, how: str) -> dict[str, str]:
 
 
 def ratio_tests(name: str, response: str, terms: str) -> dict[str, str]:
+    """The entries of `Method.tests` for an endpoint that is tested by least squares and Fieller's interval."""
     equivalence = (
         f"In PP, by planned treatment: {response}, by least squares with {terms}, fitted to the two arms alone. "
         "It passes if Fieller's 90% interval for test over reference lies within 0.80 to 1.25."

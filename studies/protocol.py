@@ -15,7 +15,7 @@ from scoring.wording import yes_no
 
 
 class Settings(BaseModel):
-    """Settings refuse a key that they do not know: a mistyped one must never fall back to a default."""
+    """The base of all settings. An unknown key is refused, so that a mistyped one never falls back to a default."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
@@ -83,9 +83,11 @@ class Criterion(Settings):
 
     @property
     def admitting_answer(self) -> str:
+        """The answer that an eligible subject has: Y for an inclusion criterion, and N for an exclusion one."""
         return yes_no(self.kind == "inclusion")
 
     def answer_for(self, value: Fraction | int) -> str:
+        """Y if this value of the criterion's measure is within its bounds, else N."""
         return yes_no((self.min is None or value >= exact(self.min)) and (self.max is None or value <= exact(self.max)))
 
 
@@ -97,7 +99,7 @@ class AccountPolicy(Settings):
     idle_minutes: int = Field(15, ge=1, le=480, description="How long the window waits, untouched, before it locks.")
 
 
-class TabulationFacts(Settings):
+class SdtmSettings(Settings):
     country: Country = Field("", description="The sites' country in three letters (ISO 3166), such as USA.")
     site_countries: dict[str, Country] = Field({}, description="The sites whose country differs, by site number.")
     sponsor: Line = Field("", description="The sponsor's name.")
@@ -125,24 +127,24 @@ class Protocol(Settings):
     pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
     accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
-    tabulation: TabulationFacts = Field(TabulationFacts(), description="What SDTM states and no form collects.")
+    tabulation: SdtmSettings = Field(SdtmSettings(), description="What SDTM states and no form collects.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")
 
     @model_validator(mode="after")
     def _sites_agree(self) -> "Protocol":
         if len(set(self.sites)) < len(self.sites):
             raise ValueError("sites names a site twice")
-        if strays := sorted(set(self.site_time_zones) - set(self.sites)):
-            raise ValueError(f"site_time_zones names {strays[0]}, which is not among the sites")
-        if strays := sorted(set(self.tabulation.site_countries) - set(self.sites)):
-            raise ValueError(f"tabulation.site_countries names {strays[0]}, which is not among the sites")
+        if unknown := sorted(set(self.site_time_zones) - set(self.sites)):
+            raise ValueError(f"site_time_zones names {unknown[0]}, which is not among the sites")
+        if unknown := sorted(set(self.tabulation.site_countries) - set(self.sites)):
+            raise ValueError(f"tabulation.site_countries names {unknown[0]}, which is not among the sites")
         return self
 
     @model_validator(mode="after")
     def _pools_agree(self) -> "Protocol":
         pooled = [site for sites in self.pooled_sites.values() for site in sites]
-        if strays := sorted(set(pooled) - set(self.sites)):
-            raise ValueError(f"pooled_sites names {strays[0]}, which is not among the sites")
+        if unknown := sorted(set(pooled) - set(self.sites)):
+            raise ValueError(f"pooled_sites names {unknown[0]}, which is not among the sites")
         if len(set(pooled)) < len(pooled):
             raise ValueError("pooled_sites names a site twice")
         for pool, sites in self.pooled_sites.items():

@@ -25,6 +25,8 @@ class SettingChange(NamedTuple):
 
 
 class Consequence(NamedTuple):
+    """One thing about a subject that an amendment would change."""
+
     subject: str  # The subject's number.
     what: str
     before: str
@@ -32,22 +34,25 @@ class Consequence(NamedTuple):
 
 
 def changed_settings(present: AnyStudy, amended: AnyStudy) -> list[SettingChange]:
-    """Defaults included: a line that is deleted changes its setting."""
+    """Each setting whose value differs. Defaults count, so deleting a line can change its setting."""
     before, after = _settings(present), _settings(amended)
     changed = (name for name in {**before, **after} if before.get(name) != after.get(name))
     return [SettingChange(name, before.get(name, "not set"), after.get(name, "not set")) for name in changed]
 
 
 def consequences(present: AnyStudy, amended: AnyStudy, casebooks: Sequence[Casebook]) -> list[Consequence]:
-    """By subject: standings and findings, then saved values that would read otherwise, then the analysis datasets."""
+    """What an amendment would change, blind, sorted by subject.
+
+    For each subject: badges and findings, then saved values whose meaning changes, then the analysis datasets.
+    """
     before, after = Trial(present, casebooks).subjects, Trial(amended, casebooks).subjects
-    found = [each for pair in zip(before, after, strict=True) for each in _statuses(present, amended, *pair)]
-    found += [each for casebook in casebooks for each in _meanings(present, amended, casebook)]
+    found = [each for pair in zip(before, after, strict=True) for each in _status_changes(present, amended, *pair)]
+    found += [each for casebook in casebooks for each in _meaning_changes(present, amended, casebook)]
     numbers = {identifiers(present.protocol, casebook)["USUBJID"]: casebook.number for casebook in casebooks}
     old = {table.dataset.name: table for table in present.build_adam(before).analysis}
     new = {table.dataset.name: table for table in amended.build_adam(after).analysis}
     for name, table in (old | new).items():
-        found += _cells(old.get(name, Table(table.dataset)), new.get(name, Table(table.dataset)), numbers)
+        found += _table_changes(old.get(name, Table(table.dataset)), new.get(name, Table(table.dataset)), numbers)
     return sorted(found, key=lambda each: (len(each.subject), each.subject))
 
 
@@ -73,7 +78,9 @@ def _as_written(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
-def _statuses(present: AnyStudy, amended: AnyStudy, before: Subject[Any], after: Subject[Any]) -> Iterator[Consequence]:
+def _status_changes(
+    present: AnyStudy, amended: AnyStudy, before: Subject[Any], after: Subject[Any]
+) -> Iterator[Consequence]:
     number, old, new = before.casebook.number, present.status(before.result), amended.status(after.result)
     was, now = (", ".join(each.label for each in status.standings) for status in (old, new))
     if was != now:
@@ -86,23 +93,25 @@ def _statuses(present: AnyStudy, amended: AnyStudy, before: Subject[Any], after:
             yield Consequence(number, finding.message, was, now)
 
 
-def _meanings(present: AnyStudy, amended: AnyStudy, casebook: Casebook) -> Iterator[Consequence]:
-    """A code that stays while its meaning moves, as when a criterion that has been answered is reworded."""
+def _meaning_changes(present: AnyStudy, amended: AnyStudy, casebook: Casebook) -> Iterator[Consequence]:
+    """Saved codes whose meaning changes, as when a criterion that has been answered is reworded."""
     for name, form in present.forms.items():
         if name in amended.forms and amended.forms[name] != form:
             for record in casebook.records(name):
-                for was, now in _readings(form, amended.forms[name], {**form.key_of(record.row), **record.values}):
+                for was, now in _reworded_values(
+                    form, amended.forms[name], {**form.key_of(record.row), **record.values}
+                ):
                     yield Consequence(casebook.number, f"{form.describe(record.row)}: meaning", was, now)
 
 
-def _readings(before: Form, after: Form, values: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+def _reworded_values(before: Form, after: Form, values: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     for name, value in values.items():
         old, new = before.by_name[name], after.by_name[name]
         if old.kind != new.kind and old.show(value) != new.show(value):
             yield old.show(value), new.show(value)
 
 
-def _cells(before: Table, after: Table, numbers: Mapping[Datum, str]) -> Iterator[Consequence]:
+def _table_changes(before: Table, after: Table, numbers: Mapping[Datum, str]) -> Iterator[Consequence]:
     old, new = _rows(before), _rows(after)
     labels = {variable.name: variable.label for table in (before, after) for variable in table.dataset.variables}
     blanks: list[Datum] = [None] * max(len(before), len(after))
@@ -110,14 +119,14 @@ def _cells(before: Table, after: Table, numbers: Mapping[Datum, str]) -> Iterato
     for key in old | new:
         keys = dict(key[0])
         number = numbers.get(keys.get("USUBJID"), "")
-        parts = (f"{name} {_spelled(value)}" for name, value in keys.items() if name not in ("STUDYID", "USUBJID"))
+        parts = (f"{name} {_as_text(value)}" for name, value in keys.items() if name not in ("STUDYID", "USUBJID"))
         place = ", ".join([after.dataset.name, *parts])
         if key not in old or key not in new:
             yield Consequence(number, place, _outline(before, old.get(key)), _outline(after, new.get(key)))
             continue
         first, second = old[key], new[key]
         for name, was, now in columns:
-            if was[first] != now[second] and (texts := (_spelled(was[first]), _spelled(now[second]))) != ("", ""):
+            if was[first] != now[second] and (texts := (_as_text(was[first]), _as_text(now[second]))) != ("", ""):
                 yield Consequence(number, f"{place}: {labels[name]} ({name})", *texts)
 
 
@@ -133,11 +142,11 @@ def _rows(table: Table) -> dict[_Key, int]:
 def _outline(table: Table, row: int | None) -> str:
     if row is None:
         return _NO_ROW
-    value = _spelled(table.columns["AVAL"][row]) if "AVAL" in table.columns else ""
+    value = _as_text(table.columns["AVAL"][row]) if "AVAL" in table.columns else ""
     return f"AVAL {value}" if value else "a row"
 
 
-def _spelled(value: Datum) -> str:
+def _as_text(value: Datum) -> str:
     if isinstance(value, date):
         return wall_clock(value) if isinstance(value, datetime) else value.isoformat()
     if value is None:

@@ -37,7 +37,7 @@ STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
 
 
 def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
-    """The study type that the TOML text sets up. A refusal names each key at fault."""
+    """The study type that the TOML text sets up. Raises UserError, naming each key at fault."""
     headline = f"{source} cannot be used."
     try:
         protocol = Protocol.model_validate(tomllib.loads(text))
@@ -50,12 +50,12 @@ def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
         raise UserError.listing(headline, [Problem("type", cause)])
     study_type = STUDY_TYPES[protocol.type]
     try:
-        bound = study_type(protocol)
+        configured = study_type(protocol)
     except ValidationError as error:
         raise UserError.listing(headline, _problems(error, study_type.settings, ("design",))) from None
-    if problems := list(double_entry_problems(bound)):
+    if problems := list(double_entry_problems(configured)):
         raise UserError.listing(headline, problems)
-    return bound
+    return configured
 
 
 def _problems(error: ValidationError, model: type[BaseModel], table: tuple[str, ...]) -> Iterator[Problem]:
@@ -80,8 +80,12 @@ def _problems(error: ValidationError, model: type[BaseModel], table: tuple[str, 
 def _keys(model: type[BaseModel], within: Sequence[int | str]) -> list[str]:
     """The keys of a table that lies within the model's, by itself or in a list."""
     for name in (part for part in within if isinstance(part, str)):
-        held = model.model_fields[name].annotation if name in model.model_fields else None
-        tables = [each for each in (held, *get_args(held)) if isinstance(each, type) and issubclass(each, BaseModel)]
+        annotation = model.model_fields[name].annotation if name in model.model_fields else None
+        tables = [
+            each
+            for each in (annotation, *get_args(annotation))
+            if isinstance(each, type) and issubclass(each, BaseModel)
+        ]
         if not tables:
             return []
         model = tables[0]

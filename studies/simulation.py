@@ -40,8 +40,8 @@ def simulate_enrolment(sheets: Sheets, subject: str, site: str, randomized: date
 
 def _screening(sheets: Sheets, subject: str, enrolled: str, randomized: date) -> None:
     """Vital signs for everyone, and each of the other logs for one subject in twelve."""
-    random, turn = Random(subject), len(sheets["subjects"]) % 12  # Its own stream leaves a type's scores alone.
-    seen = {"subject": subject, "date": enrolled}
+    random, position = Random(subject), len(sheets["subjects"]) % 12  # Its own stream leaves a type's scores alone.
+    screening_day = {"subject": subject, "date": enrolled}
     ranges = {
         "systolic": (105, 138),
         "diastolic": (62, 88),
@@ -50,16 +50,22 @@ def _screening(sheets: Sheets, subject: str, enrolled: str, randomized: date) ->
         "weight": (55, 98),
     }
     signs = {name: str(random.randint(*ends)) for name, ends in ranges.items()}
-    _add(sheets, "vital_signs", **seen, visit="Screening", **signs)
-    if turn == 1:
+    _add(sheets, "vital_signs", **screening_day, visit="Screening", **signs)
+    if position == 1:
         since = {"subject": subject, "start": str(randomized.year - random.randint(2, 9))}
         _add(sheets, "medical_history", **since, term="Hypothyroidism", body_system="Endocrine", ongoing="Y")
         dosing = {"dose": "50 mcg", "frequency": "Daily", "route": "Oral"}
         _add(sheets, "medications", **since, drug="Levothyroxine", indication="Hypothyroidism", rescue="N", **dosing)
-        _add(sheets, "laboratory", **seen, test="Thyrotropin", result="2.1", unit="mIU/L", range="NORMAL")
-    elif turn == 2:
-        _add(sheets, "deviations", **seen, description="Vital signs taken before five minutes of rest", major="N")
-        _add(sheets, "comments", **seen, comment="The subject arrived late for screening.", about="Vitals")
+        _add(sheets, "laboratory", **screening_day, test="Thyrotropin", result="2.1", unit="mIU/L", range="NORMAL")
+    elif position == 2:
+        _add(
+            sheets,
+            "deviations",
+            **screening_day,
+            description="Vital signs taken before five minutes of rest",
+            major="N",
+        )
+        _add(sheets, "comments", **screening_day, comment="The subject arrived late for screening.", about="Vitals")
 
 
 def _add(sheets: Sheets, form: str, **row: str) -> None:

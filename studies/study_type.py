@@ -65,6 +65,8 @@ class CriterionMeasure(NamedTuple, Generic[SubjectResult]):
 
 
 class Subject(NamedTuple, Generic[SubjectResult]):
+    """One subject's observations, what the rules derive from them, and their treatment code."""
+
     casebook: Casebook
     result: SubjectResult
     code: Code  # Empty while the study is blind, and for a subject never randomized.
@@ -115,22 +117,22 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     @cached_property
     def overridable(self) -> frozenset[str]:
-        """The rows that an override can have."""
+        """The rows of the override form that this study allows: one for each population and patch."""
         return frozenset(
             each.override.row for each in self.rulings(self.derive_subject(Casebook("")), {}) if not each.fixed
         )
 
     @property
     def patches(self) -> tuple[str, ...]:
-        """The patches that are each given a treatment; none where the subject is given one."""
+        """The numbers of the patches that each get a treatment. Empty where the subject gets just one."""
         return ()
 
     def cautions(self) -> list[str]:
-        """Where this design departs from the guidance."""
+        """A sentence for each way in which this design departs from the guidance."""
         return []
 
     def code_fault(self, code: Code) -> str:
-        """Why one subject's complete code cannot be right in this design, if it cannot."""
+        """Why one subject's complete treatment code cannot be right in this design, or blank if it can."""
         return ""
 
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
@@ -142,7 +144,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         return ()
 
     def actions(self, result: SubjectResult) -> tuple[SubjectAction, ...]:
-        """Those that apply to the subject as things stand."""
+        """The sets of edits that the rules now propose for this subject, for a person to accept."""
         return ()
 
     def own_measures(self) -> Mapping[str, CriterionMeasure[SubjectResult]]:
@@ -150,7 +152,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         return {}
 
     def first_exposure(self, result: SubjectResult) -> date | None:
-        """The day of the first dose or application, which parts prior medications from concomitant ones."""
+        """The day of the first dose or application, which divides prior medications from concomitant ones."""
         return result.casebook.subject.day("randomized")
 
     def arm(self, given: Mapping[str, str]) -> Arm:
@@ -158,7 +160,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         return arm_of(list(given.values()))
 
     def status(self, result: SubjectResult) -> Status:
-        """The type's own status, after the findings of the forms that every study has."""
+        """The subject's status, blind: the type's own, with the findings of the shared forms and any overrides."""
         own, criteria = self.own_status(result), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
@@ -193,10 +195,11 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     @abstractmethod
     def method(self) -> Method:
-        """For the reviewer's guide."""
+        """The type's sources, tests and choices in words, for the reviewer's guide."""
 
     @abstractmethod
-    def own_forms(self) -> tuple[Form, ...]: ...
+    def own_forms(self) -> tuple[Form, ...]:
+        """The forms that the type adds to those of every study."""
 
     @abstractmethod
     def derive_subject(self, casebook: Casebook) -> SubjectResult:
@@ -204,29 +207,31 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     @abstractmethod
     def rulings(self, result: SubjectResult, code: Code) -> tuple[Ruling, ...]:
-        """Each population of the subject, or of each patch, as the datasets and the tests have it."""
+        """A ruling for each population of the subject, or of each patch, as the datasets and tests use it."""
 
     @abstractmethod
     def exposures(self, result: SubjectResult, code: Code) -> tuple[Exposure, ...]:
-        """Whatever shows that a treatment was given, even with no time. The code may be empty."""
+        """Each dose or wear on record, even one with no time, for EX. The code may be empty."""
 
     @abstractmethod
     def time_points(self, result: SubjectResult) -> tuple[TimePoint, ...]:
         """What the type's own forms hold beyond exposures, for SDTM's findings domains and SV."""
 
     @abstractmethod
-    def grids(self, result: SubjectResult) -> tuple[Grid, ...]: ...
+    def grids(self, result: SubjectResult) -> tuple[Grid, ...]:
+        """The subject's grids. Their titles, times and lanes must be the same for every subject."""
 
     @abstractmethod
     def own_status(self, result: SubjectResult) -> Status:
-        """With the findings of the type's own forms alone."""
+        """The subject's status, with only the findings of the type's own forms."""
 
     @abstractmethod
-    def build_adam(self, subjects: Sequence[Subject[SubjectResult]]) -> Tables: ...
+    def build_adam(self, subjects: Sequence[Subject[SubjectResult]]) -> Tables:
+        """The type's ADaM datasets, ADSL first, and its own listings. With no subjects, their declarations."""
 
     @abstractmethod
     def report(self, subjects: Sequence[Subject[SubjectResult]], blind: bool) -> Report:
-        """While blind, only pooled figures."""
+        """The results and their tests. While blind, it has only pooled figures and no tests."""
 
     @abstractmethod
     def analyses(self) -> Iterator[Analysis]:

@@ -14,9 +14,9 @@ from studies.adam.randomization import assign, randomization_table
 from studies.crf.treatments import Allocation, Code
 from studies.overrides.disclosure import Overridden, override_listing, override_section
 from studies.sdtm.adae import adae
-from studies.sdtm.participant import SdtmSubject
 from studies.sdtm.predecessors import with_predecessors
 from studies.sdtm.safety_report import safety_sections
+from studies.sdtm.subject import SdtmSubject
 from studies.sdtm.tabulations import tabulations
 from studies.study_type import AnyStudy, Subject, Tables
 
@@ -33,7 +33,7 @@ class Trial:
 
     @cached_property
     def subjects(self) -> list[Subject[Any]]:
-        """In the order of USUBJID. Refuses a randomization that does not fit the subjects."""
+        """The subjects by USUBJID, with the rules applied. Raises UserError if the randomization does not fit."""
         codes: Mapping[str, Code] = {}
         if self.allocations is not None:
             codes = assign(self.study_type, self.allocations, self.casebooks)
@@ -42,25 +42,28 @@ class Trial:
 
     @cached_property
     def overridden(self) -> Overridden:
+        """Each ruling that has an override, with its subject's casebook."""
         rulings = self.study_type.rulings
         return [(book, each) for book, result, code in self.subjects for each in rulings(result, code) if each.force]
 
     def tables(self) -> Tables:
+        """The ADaM datasets and the listings, without the conditional variables that no row fills."""
         analysis, listings = self.study_type.build_adam(self.subjects)
         shared = (*common_listings(self.study_type, self.subjects), override_listing(self.overridden))
         listings = [*listings, *filter(len, shared)]
-        analysis = with_predecessors([*analysis, *filter(len, [adae(self.participants)])])
+        analysis = with_predecessors([*analysis, *filter(len, [adae(self.sdtm_subjects)])])
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
 
     @cached_property
-    def participants(self) -> list[SdtmSubject]:
+    def sdtm_subjects(self) -> list[SdtmSubject]:
         return [SdtmSubject(self.study_type, subject) for subject in self.subjects]
 
     def tabulations(self) -> list[Table]:
         """SDTM: DM, and each other dataset that has a record."""
-        return tabulations(self.study_type, self.participants)
+        return tabulations(self.study_type, self.sdtm_subjects)
 
     def randomization(self) -> Table | None:
+        """The randomization list as a dataset, or None while blind."""
         if self.allocations is None:
             return None
         return randomization_table(self.study_type, self.allocations, self.subjects).trimmed()
@@ -69,6 +72,7 @@ class Trial:
         return case_reports(self.study_type, self.subjects, self.blind)
 
     def report(self) -> Report:
+        """The study type's report, followed by the safety tables and any overrides."""
         own = self.study_type.report(self.subjects, self.blind)
         overrides = [override_section(self.overridden)] if self.overridden else []
-        return replace(own, sections=(*own.sections, *safety_sections(self.participants, self.blind), *overrides))
+        return replace(own, sections=(*own.sections, *safety_sections(self.sdtm_subjects, self.blind), *overrides))

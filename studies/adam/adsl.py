@@ -58,6 +58,7 @@ IDENTIFIERS = (
 
 
 def identifiers(protocol: Protocol, casebook: Casebook) -> Row:
+    """The values of IDENTIFIERS."""
     unique = f"{protocol.study}-{casebook.site}-{casebook.number}"
     return {"STUDYID": protocol.study, "USUBJID": unique, "SUBJID": casebook.number, "SITEID": casebook.site}
 
@@ -83,11 +84,13 @@ DEMOGRAPHICS = (
 
 
 def race(casebook: Casebook) -> str:
+    """RACE: the subject's one race, or MULTIPLE."""
     races = casebook.subject.text("race")
     return "MULTIPLE" if len(Several.split(races)) > 1 else races
 
 
 def demographics(casebook: Casebook) -> Row:
+    """The demographic values that DM and ADSL share: age, sex and race."""
     subject = casebook.subject
     age, races = subject.whole("age"), Several.split(subject.text("race"))
     return {
@@ -128,6 +131,7 @@ PARTICIPATION = (
 
 
 def participation(casebook: Casebook) -> Row:
+    """The values of PARTICIPATION: consent, enrolment, randomization and the end of study."""
     subject, end = casebook.subject, casebook.record(DISPOSITION.name)
     left = stage(casebook) == DISCONTINUED
     return {
@@ -152,11 +156,13 @@ def participation(casebook: Casebook) -> Row:
 
 
 def exclusion_reason(rule: str) -> Variable:
+    """The variable PPREAS, with the study type's own rule as its derivation."""
     variable = derived("PPREAS", "Reason for Exclusion from PP Population", TEXT, rule)
     return shortened(variable, "Reason for Exclusion from Per-Protocol Population")
 
 
 def adsl(*own: Variable) -> Dataset:
+    """Declare ADSL: the variables that every study has, around the study type's own."""
     pool = conditional(derived("SITEGR1", "Pooled Site Group 1", TEXT, _POOL))
     exposure = exposure_variables({variable.name for variable in own})
     variables = (*IDENTIFIERS, pool, *DEMOGRAPHICS, *own, *exposure, *PARTICIPATION)
@@ -166,7 +172,7 @@ def adsl(*own: Variable) -> Dataset:
 
 
 def adsl_values(protocol: Protocol, casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
-    """The values of every variable that `adsl` adds to a type's own, but for the dates of its periods."""
+    """The values of the variables that `adsl` adds, except the dates of periods: see `exposure_dates`."""
     return {
         **identifiers(protocol, casebook),
         "SITEGR1": site_group(protocol, casebook),

@@ -25,6 +25,7 @@ AGE_GROUP_VARIABLES = (
 
 
 def age_group(years: float | None) -> Row:
+    """AGEGR1 and AGEGR1N, or no values if the age is unknown."""
     if years is None:
         return {}
     number = 1 if years < _OLDER_FROM else 2

@@ -16,6 +16,7 @@ TIMINGS = Choice.of(PRIOR, DURING, BOTH)
 
 
 def treatment_variables(treatments: tuple[str, ...]) -> tuple[Variable, ...]:
+    """TRTP, TRTPN, TRTA and TRTAN, for a study with these treatment letters."""
     letters, numbers = treatment_codelists(treatments)
     actual = "The randomization's actual treatment; else that of the kit dispensed; else TRTP."
     return (
@@ -27,6 +28,7 @@ def treatment_variables(treatments: tuple[str, ...]) -> tuple[Variable, ...]:
 
 
 def treatment_values(treatment: Treatment | None) -> Row:
+    """The values of `treatment_variables`, or no values if the treatment is unknown."""
     if treatment is None:
         return {}
     planned, actual = treatment
@@ -46,6 +48,7 @@ def event_flags(interval: str) -> tuple[Variable, Variable]:
 
 
 def laboratory_flag(interval: str) -> Variable:
+    """LBRFL, where `interval` says which days belong to a row."""
     rule = f"Y if the laboratory log has a test on any day {interval}; blank where those days are unknown."
     return flag("LBRFL", "Laboratory Testing Record-Level Flag", rule)
 
@@ -59,6 +62,7 @@ class EventDays:
         self._tests = [(day, day) for test in casebook.records(LABORATORY.name) if (day := test.day("date"))]
 
     def flags(self, first: date, last: date) -> Row:
+        """AERFL and CMRFL, for a row that covers these days."""
         return {"AERFL": _any_during(self._events, first, last), "CMRFL": _any_during(self._medications, first, last)}
 
     def flags_with_laboratory(self, first: date, last: date) -> Row:
@@ -66,6 +70,7 @@ class EventDays:
 
 
 def medication_timing(medication: Record, first_exposure: date | None) -> str:
+    """PRIOR, DURING or BOTH, against the day of first exposure. Blank if there is no such day."""
     if first_exposure is None:
         return ""
     start, end = widest_span(medication)

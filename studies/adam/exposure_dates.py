@@ -29,7 +29,10 @@ _PERIOD_DATES = {
 
 
 def exposure_variables(declared: Collection[str]) -> Iterator[Variable]:
-    """Those that the type has not `declared` itself. A type with periods has declared their datetimes."""
+    """ADSL's exposure variables, less those that the study type has `declared` itself.
+
+    A type with several periods declares their datetimes, and gets a date for each.
+    """
     for name, label in _PERIOD_DATES.items():
         if f"{name}M" in declared:
             yield derived(name, label, DATE, f"The date of {name}M.")
@@ -39,6 +42,7 @@ def exposure_variables(declared: Collection[str]) -> Iterator[Variable]:
 
 
 def exposure_values(casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
+    """The dates and duration of treatment, and the baseline height and weight. Partial dates are imputed."""
     start = first_start(exposures)
     first, last = imputed_day(start), imputed_day(last_end(exposures), latest=True)
     row: dict[str, Datum] = {"TRTSDT": first.value, "TRTSDTF": first.date_flag}
@@ -53,6 +57,7 @@ def exposure_values(casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
 
 
 def one_period(row: Row) -> Row:
+    """The row of a study with one period, with that period's dates copied from TRTSDT and TRTEDT."""
     return {**row, "TR01SDT": row["TRTSDT"], "TR01EDT": row["TRTEDT"]}
 
 

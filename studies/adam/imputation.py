@@ -1,4 +1,4 @@
-"""ADaM's flags for a date or time that was made whole, which appear only in a study that needs them."""
+"""ADaM's flags for an imputed date or time. They appear only in a study that needs them."""
 
 from zoneinfo import ZoneInfo
 
@@ -24,7 +24,10 @@ def time_flag(name: str, label: str, of: str) -> Variable:
 
 
 def moment_variables(stem: str, label: str, of: str, source: str, latest: bool = False) -> tuple[Variable, ...]:
-    """For the stem TRTS: TRTSDTM, TRTSDTF and TRTSTMF. `of` names the moment in the flags' labels: First Exposure."""
+    """A datetime variable and its two imputation flags: for the stem TRTS, TRTSDTM, TRTSDTF and TRTSTMF.
+
+    `of` names the moment in the flags' labels, as in First Exposure.
+    """
     name = f"{stem}DTM"
     return (
         collected(name, label, DataType.DATETIME, f"{source} {LATEST if latest else EARLIEST}"),
@@ -34,4 +37,5 @@ def moment_variables(stem: str, label: str, of: str, source: str, latest: bool =
 
 
 def moment_values(stem: str, value: str, zone: ZoneInfo, latest: bool = False) -> Row:
+    """The values of `moment_variables` for a stored moment, which is imputed if it is partial."""
     return dict(zip((f"{stem}DTM", f"{stem}DTF", f"{stem}TMF"), imputed_moment(value, zone, latest), strict=True))

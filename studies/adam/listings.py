@@ -100,7 +100,7 @@ _DERIVED = {
 
 
 def common_listings(study_type: AnyStudy, subjects: Sequence[Subject[Any]]) -> list[Table]:
-    """One for each shared form of this study, whether or not it has any record."""
+    """A listing of each shared form that this study has, even if the form has no records."""
     return [_table(study_type, form, subjects) for name, form in study_type.forms.items() if name in _LISTINGS]
 
 
@@ -131,7 +131,7 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
 
 
 def _in_order(form: Form, records: Sequence[Record]) -> list[Record]:
-    """By date, or as the protocol lists them, each with its key among its values."""
+    """The records by date, or in the protocol's order if the form has a key. The key is added to their values."""
     if form.row_fields:
         (key,) = form.row_fields
         by_row = {record.row: record.values for record in records}

@@ -66,7 +66,7 @@ def case_reports(study_type: AnyStudy, subjects: Sequence[Subject[Any]], blind: 
 
 
 def _rulings(study_type: AnyStudy, subject: Subject[Any]) -> list[Ruling]:
-    """Not those of an article that has no treatment of its own, and so is in no test."""
+    """The subject's rulings, less those of overlays, which have no treatment of their own and are in no test."""
     rulings = study_type.rulings(subject.result, subject.code)
     return [ruling for ruling in rulings if ruling.patch in ("", *study_type.patches)]
 
@@ -149,7 +149,7 @@ def _score_table(grid: Grid, lanes: Sequence[Lane]) -> ReportTable:
 
 
 def _diary_totals(grid: Grid, lanes: Sequence[Lane]) -> ReportTable:
-    """A diary would fill a page, so it gives only what is derived from it, in blocks side by side."""
+    """A diary's derived values, in blocks side by side. All its scores would fill a page."""
     derived = [lane for lane in grid.lanes if lane.field is None]
     last = max(time for lane in lanes for time, cell in enumerate(lane.cells) if cell.mark in _ENTERED)
     lines = [(grid.times[time], *(_cell(lane.cells[time]) or "–" for lane in derived)) for time in range(last + 1)]

@@ -15,21 +15,25 @@ _Lines = Mapping[tuple[str, str, str], list[Allocation]]
 
 
 def assign(study_type: AnyStudy, allocations: Sequence[Allocation], casebooks: Sequence[Casebook]) -> dict[str, Code]:
-    """Each subject's code, by id. Refuses a randomized subject with no assignment, and any with two."""
+    """Each subject's treatment code, by id.
+
+    Raises UserError, naming every subject at fault, if a randomized subject has no assignment, if any has two, or if
+    the treatments do not fit the design.
+    """
     lines: _Lines = defaultdict(list)
     for line in allocations:
         lines[line.subject, line.number, line.patch].append(line)
-    holders = Counter(casebook.subject.text("number") for casebook in casebooks)
+    subjects_by_number = Counter(casebook.subject.text("number") for casebook in casebooks)
     numbered = any(line.number for line in allocations)
     codes, problems = {}, []
     for casebook in casebooks:
         number = casebook.subject.text("number")
         try:
-            if numbered and number and holders[number] > 1:
+            if numbered and number and subjects_by_number[number] > 1:
                 raise UserError(f"another subject has the same randomization number, {number}")
             codes[casebook.id] = _code(study_type, lines, casebook)
-        except UserError as refusal:
-            problems.append(Problem(f"Subject {casebook.number}", str(refusal)))
+        except UserError as error:
+            problems.append(Problem(f"Subject {casebook.number}", str(error)))
     if problems:
         raise UserError.listing("The randomization does not fit the subjects.", problems)
     return codes
@@ -71,11 +75,11 @@ def randomization_table(
     by_number = {subject.casebook.subject.text("number"): subject for subject in subjects}
     rows: list[Row] = []
     for line in allocations:
-        holder = by_id.get(line.subject) if line.subject else by_number.get(line.number)
+        recipient = by_id.get(line.subject) if line.subject else by_number.get(line.number)
         row: Row = {"RANDNUM": line.number, "PATCH": int(line.patch) if line.patch else None, "TRTP": line.treatment}
-        if holder:
-            received = {"RANDNUM": holder.casebook.subject.text("number"), "TRTA": holder.code[line.patch].actual}
-            rows.append({**row, **identifiers(study_type.protocol, holder.casebook), **received})
+        if recipient:
+            received = {"RANDNUM": recipient.casebook.subject.text("number"), "TRTA": recipient.code[line.patch].actual}
+            rows.append({**row, **identifiers(study_type.protocol, recipient.casebook), **received})
         elif line.number:
             rows.append(row)
     rows.sort(key=lambda row: (str(row["RANDNUM"]).rjust(20), str(row.get("USUBJID")), row["PATCH"] or 0))

@@ -49,18 +49,19 @@ _CODED = ((MEDDRA, ((ADVERSE_EVENTS, "term"), (HISTORY, "term"))), (WHODRUG, ((M
 
 
 def coding_forms(protocol: Protocol) -> list[Form]:
-    """Those whose dictionary the protocol names: a code means nothing without its version."""
-    facts = protocol.tabulation
-    return [form for form, version in ((MEDDRA, facts.meddra), (WHODRUG, facts.whodrug)) if version]
+    """The coding form of each dictionary whose version the protocol gives. A code means nothing without one."""
+    versions = protocol.tabulation
+    return [form for form, version in ((MEDDRA, versions.meddra), (WHODRUG, versions.whodrug)) if version]
 
 
 def coding_of(casebook: Casebook, dictionary: Form, term: str) -> Record:
-    """Empty unless the term is coded just as it now reads, capitals apart: a corrected term needs coding again."""
+    """The dictionary's record for a term, ignoring case. It is empty if the term is uncoded, or was since corrected."""
     coded = (each for each in casebook.records(dictionary.name) if each.text("term").casefold() == term.casefold())
     return min(coded, key=lambda each: sorted(each.values.items()), default=Record(dictionary.name, ""))
 
 
 def coding_findings(casebook: Casebook) -> Iterator[Finding]:
+    """A finding for each code whose term is no longer in the subject's logs."""
     for dictionary, logs in _CODED:
         for code in casebook.records(dictionary.name):
             reported = (each.text(field) for log, field in logs for each in casebook.records(log.name))

@@ -24,7 +24,10 @@ def checklist_form(criteria: Sequence[Criterion]) -> Form:
 
 
 def checklist_findings(criteria: Sequence[Criterion], casebook: Casebook, measured: Measured) -> Iterator[Finding]:
-    """A measure may be a score, so no message quotes one."""
+    """Findings where the checklist is incomplete, or contradicts eligibility or the `measured` data.
+
+    A measure may be a score, so no message quotes one.
+    """
     eligible, unanswered, failed = casebook.subject.text("eligible"), [], []
     for criterion in criteria:
         record, value = casebook.record(CHECKLIST, criterion.id), measured.get(criterion.measure)

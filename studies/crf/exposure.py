@@ -32,6 +32,7 @@ NO_ARM = Arm("", "", {})
 
 
 def actual_letter(code: Code, patch: str = "") -> str:
+    """The letter of the treatment actually given, to the patch or else to the subject. Blank while blind."""
     return code[patch].actual if patch in code else ""
 
 
@@ -47,7 +48,7 @@ def first_start(exposures: Sequence[Exposure]) -> str:
 
 
 def last_end(exposures: Sequence[Exposure]) -> str:
-    """RFXENDTC as stored: blank while the last to start has no end."""
+    """RFXENDTC as stored. It is blank while the last exposure to start has no end."""
     latest = max((each.start for each in exposures), default="")
     if any(each.start == latest and not each.end for each in exposures):
         return ""

@@ -1,4 +1,4 @@
-"""What is odd in the forms that every study has."""
+"""The edit checks on the forms that every study has."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -19,6 +19,7 @@ from studies.crf.logs import HISTORY, VITAL_SIGNS
 
 
 def common_findings(casebook: Casebook) -> Iterator[Finding]:
+    """What is missing, contradictory or out of order in the forms that every study has."""
     yield from _enrolment(casebook)
     yield from _milestones_in_order(casebook)
     yield from _disposition(casebook)

@@ -109,11 +109,13 @@ DEVIATIONS = "deviations"
 
 
 def common_forms(protocol: Protocol, patches: tuple[str, ...]) -> tuple[Form, ...]:
+    """The forms that every study has, with demographics first and the end of study last."""
     logs = (ADVERSE_EVENTS, MEDICATIONS, HISTORY, VITAL_SIGNS, LABORATORY, _deviations(patches), COMMENTS)
     return _subjects(protocol), *logs, DISPOSITION
 
 
 def stage(casebook: Casebook) -> str:
+    """ONGOING, COMPLETED or DISCONTINUED, by the end of study form."""
     return casebook.record(DISPOSITION.name).text("status") or ONGOING
 
 

@@ -62,6 +62,9 @@ COMMENTS = Form(
 
 
 def baseline_record(records: list[Record], field: str, start: str) -> Record | None:
-    """Of records in order of date, the last with this field that may be on or before the day of `start`."""
+    """The last record that has this field and may be on or before the day of `start`; with no `start`, the last.
+
+    The records must be in order of date.
+    """
     before = (each for each in reversed(records) if not start or day_span(each.text("date"))[0] <= day_span(start)[1])
     return next((each for each in before if each.text(field)), None)

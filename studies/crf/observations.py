@@ -20,7 +20,7 @@ SOURCE = (
 
 
 class Measurement(NamedTuple):
-    """What a field is in SDTM."""
+    """How a form's field appears in an SDTM findings domain."""
 
     domain: str
     code: str  # --TESTCD.
@@ -56,6 +56,7 @@ class Panel:
         self._offsets = {field: offset for offset, field in enumerate(self._measurements, 1)}
 
     def observations(self, record: Record, place: int | None = None) -> list[Observation]:
+        """An observation for each field that has a value. They get sequence numbers only if `place` is given."""
         return [
             Observation(measurement, value, 0 if place is None else self._sequence(field, place))
             for field, measurement in self._measurements.items()
@@ -63,6 +64,7 @@ class Panel:
         ]
 
     def source(self, field: str, place: int) -> Row:
+        """SRCDOM, SRCVAR and SRCSEQ, by which an analysis row points to this field's record in SDTM."""
         domain = self._measurements[field].domain
         return {"SRCDOM": domain, "SRCVAR": f"{domain}STRESN", "SRCSEQ": self._sequence(field, place)}
 
@@ -71,5 +73,6 @@ class Panel:
 
 
 def evaluated_by(record: Record) -> Row:
+    """--EVAL and --EVALID, if the record names its evaluator."""
     initials = record.text("evaluator")
     return {"--EVAL": "INVESTIGATOR", "--EVALID": initials} if initials else {}

@@ -33,6 +33,7 @@ class Allocation(NamedTuple):
 
 
 def randomization_form(patches: tuple[str, ...], treatments: tuple[str, ...]) -> Form:
+    """The columns of the randomization list, for a study with these patches and treatment letters."""
     given = Choice(_options(treatments))
     patch = (Field("patch", "Patch", Choice.of(*patches), required=True),) if patches else ()
     key = (Field("number", "Randomization number", Identifier()), *patch)
@@ -46,7 +47,7 @@ def treatment_codelists(treatments: tuple[str, ...]) -> tuple[Codelist, Codelist
     return Codelist("TRT", "Treatment", _options(treatments)), Codelist("TRTN", "Treatment (N)", numbered)
 
 
-def in_words(letters: Iterable[str]) -> str:
+def treatment_names(letters: Iterable[str]) -> str:
     """Treatments given together: “Test and Reference”."""
     return listed([TREATMENT_NAMES[letter] for letter in letters])
 
@@ -57,4 +58,4 @@ def _options(treatments: tuple[str, ...]) -> tuple[Option, ...]:
 
 def combination_name(letters: str) -> str:
     """For A+B, “Test and Reference”. A blank, as while blind, is “Treatment unknown”."""
-    return in_words(letters.split("+")) if letters else "Treatment unknown"
+    return treatment_names(letters.split("+")) if letters else "Treatment unknown"

@@ -21,9 +21,11 @@ _COUNTED = (Mark.OBSERVED, Mark.NOT_DONE, Mark.MISSED)
 
 @dataclass
 class Tally:
+    """One site's or evaluator's scores of one field, and how many of those expected are missing."""
+
     by_time: dict[Time, Counter[Level]] = field(default_factory=lambda: defaultdict(Counter))
     marks: Counter[Mark] = field(default_factory=Counter)
-    subjects: set[str] = field(default_factory=set)  # Those with a score.
+    subjects: set[str] = field(default_factory=set)  # The ids of the subjects who have a score.
 
     @property
     def levels(self) -> Counter[Level]:
@@ -34,16 +36,16 @@ class Tally:
         return self.marks[Mark.OBSERVED]
 
     @property
-    def owed(self) -> int:
+    def expected(self) -> int:
         return self.marks.total()
 
     @property
     def missing(self) -> int:
-        return self.owed - self.scored
+        return self.expected - self.scored
 
 
 class Rater(NamedTuple):
-    """The same initials at two sites are two people."""
+    """A site, or an evaluator at a site. The same initials at two sites are two people."""
 
     site: str
     initials: str = ""
@@ -63,6 +65,7 @@ def scores(study_type: AnyStudy) -> list[Field]:
 
 
 def tallies(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> list[Tallies]:
+    """Count each score's values and gaps, by site and by evaluator."""
     found = {score.name: Tallies(score) for score in scores(study_type)}
     for casebook in casebooks:
         site = Rater(casebook.site)

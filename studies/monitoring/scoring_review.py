@@ -1,4 +1,4 @@
-"""Scores and gaps by site and by evaluator, and the one who stands out. It describes; it tests nothing."""
+"""Scores and gaps by site and by evaluator, naming any that stands out. This is no test of significance."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -15,14 +15,14 @@ from studies.monitoring.score_tallies import Level, Rater, Tallies, Tally, talli
 from studies.study_type import AnyStudy
 
 FEWEST_SCORES, FEWEST_SUBJECTS = 20, 5
-HIGHER_BY, MISSING_BY = 15, 10  # Percentage points: from a half, and over the others' share.
-CHANCE = 70  # Over the root of their number, in points: few subjects stray far from a half by chance alone.
+HIGHER_BY, MISSING_BY = 15, 10  # In percentage points: from 50%, and over the others' missing share.
+CHANCE_MARGIN = 70  # Divided by √subjects, in points: a small group strays far from 50% by chance alone.
 _MOST_BANDS = 6
 _SCORE_RULE = (
     "Higher: each score is paired with every score that the others gave at the same scheduled time, and this is the "
     f"share of pairs in which it is the higher, a tie counting half. Named: the furthest from 50% of those with "
     f"{FEWEST_SCORES} scores of {FEWEST_SUBJECTS} subjects on each side who are {HIGHER_BY} points from it, or "
-    f"{CHANCE} ÷ √subjects if that is more. This is no test of significance: their subjects may truly differ."
+    f"{CHANCE_MARGIN} ÷ √subjects if that is more. This is no test of significance: their subjects may truly differ."
 )
 _MISSING_RULE = (
     "Owed: scored, marked not done, or blank though its time has passed. The one whose missing share is furthest "
@@ -86,9 +86,9 @@ def _charts(found: Tallies) -> tuple[Bars, ...]:
             lambda each: f"{each.initials or 'Not recorded'} at site {each.site}",
         ),
     )
-    owing = [grouping for grouping in groupings if grouping.shown]
-    scoring = [grouping for grouping in owing if any(tally.scored for tally in grouping.shown.values())]
-    return *(_distribution(found.score, each) for each in scoring), *map(_missingness, owing)
+    with_expected = [grouping for grouping in groupings if grouping.shown]
+    scoring = [grouping for grouping in with_expected if any(tally.scored for tally in grouping.shown.values())]
+    return *(_distribution(found.score, each) for each in scoring), *map(_missingness, with_expected)
 
 
 def _distribution(score: Field, grouping: _Grouping) -> Bars:
@@ -117,11 +117,11 @@ def _who_scores_differently(grouping: _Grouping, shares: Mapping[Rater, Fraction
         sides = [groups[rater]], [tally for each, tally in groups.items() if each != rater]
         subjects = min(len(set[str]().union(*(each.subjects for each in side))) for side in sides)
         if subjects >= FEWEST_SUBJECTS and all(sum(each.scored for each in side) >= FEWEST_SCORES for side in sides):
-            margins[rater] = max(HIGHER_BY, CHANCE / math.sqrt(subjects))
-    apart = [rater for rater, margin in margins.items() if abs(shares[rater] - 50) >= margin]
-    if not apart:
+            margins[rater] = max(HIGHER_BY, CHANCE_MARGIN / math.sqrt(subjects))
+    outliers = [rater for rater, margin in margins.items() if abs(shares[rater] - 50) >= margin]
+    if not outliers:
         return None, grouping.nobody(bool(margins))
-    named = max(apart, key=lambda each: (abs(shares[each] - 50), -groups[each].scored, shares[each]))
+    named = max(outliers, key=lambda each: (abs(shares[each] - 50), -groups[each].scored, shares[each]))
     way, part = ("higher", shares[named]) if shares[named] > 50 else ("lower", 100 - shares[named])
     verdict = f"{grouping.name(named)} scores {way} than the others: the {way} in {_percent(part)} of pairs."
     if len(shares) == 2:
@@ -133,20 +133,23 @@ def _missingness(grouping: _Grouping) -> Bars:
     (named, verdict), bars = _who_lacks_most(grouping), []
     for rater, tally in grouping.shown.items():
         gaps = tally.marks[Mark.NOT_DONE], tally.marks[Mark.MISSED]
-        cells = (*(share(count, tally.owed) for count in (*gaps, tally.missing)), str(tally.owed))
-        bars.append(Bar(grouping.name(rater), tuple(count / tally.owed for count in gaps), cells, rater == named))
-    tenths = max(1, *(math.ceil(Fraction(10 * each.missing, each.owed)) for each in grouping.shown.values()))
+        cells = (*(share(count, tally.expected) for count in (*gaps, tally.missing)), str(tally.expected))
+        bars.append(Bar(grouping.name(rater), tuple(count / tally.expected for count in gaps), cells, rater == named))
+    tenths = max(1, *(math.ceil(Fraction(10 * each.missing, each.expected)) for each in grouping.shown.values()))
     headings = ("Not done", "Blank", "Missing", "Owed")
     return Bars(f"Missing by {grouping.noun}, n (%)", headings, tuple(bars), verdict, _MISSING_RULE, tenths / 10)
 
 
 def _who_lacks_most(grouping: _Grouping) -> tuple[Rater | None, str]:
     groups = grouping.compared
-    owed, missing = sum(each.owed for each in groups.values()), sum(each.missing for each in groups.values())
+    expected, missing = sum(each.expected for each in groups.values()), sum(each.missing for each in groups.values())
     rates = {
-        rater: (Fraction(100 * own.missing, own.owed), Fraction(100 * (missing - own.missing), owed - own.owed))
+        rater: (
+            Fraction(100 * own.missing, own.expected),
+            Fraction(100 * (missing - own.missing), expected - own.expected),
+        )
         for rater, own in groups.items()
-        if min(own.owed, owed - own.owed) >= FEWEST_SCORES
+        if min(own.expected, expected - own.expected) >= FEWEST_SCORES
     }
     named = max(rates, key=lambda each: rates[each][0] - rates[each][1], default=None)
     if named is None or rates[named][0] - rates[named][1] < MISSING_BY:
@@ -156,7 +159,7 @@ def _who_lacks_most(grouping: _Grouping) -> tuple[Rater | None, str]:
 
 
 def _bands(score: Field, seen: set[Level]) -> tuple[list[str], Callable[[Level], int]]:
-    """A scale's own codes; for a number, bands of one round width."""
+    """The labels of the bars' bands, and a function from a level to its band. A number gets bands of a round width."""
     if isinstance(score.kind, Scale):
         return list(score.kind.codes), int
     low, high = min(seen, default=0), max(seen, default=0)

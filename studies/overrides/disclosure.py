@@ -36,7 +36,10 @@ LISTING = Dataset(
 
 
 def sentence(ruling: Ruling) -> str:
-    """Evaluators see it, so it leaves out the data manager's own words, which may quote a score."""
+    """An override and its present effect, in a sentence.
+
+    Evaluators see it, so it leaves out the data manager's own words, which may quote a score.
+    """
     done = f"{ruling.name}: {DECISION.show(ruling.decision).lower()} at data review"
     if ruling.force == Force.LAPSED:
         return f"{done}, but that has lapsed ({lowered(ruling.obstacle)})."
@@ -63,6 +66,7 @@ def with_overrides(status: Status, casebook: Casebook, rulings: Sequence[Ruling]
 
 
 def override_listing(overridden: Overridden) -> Table:
+    """OVLIST, with a row for each override."""
     table = Table(LISTING)
     table.extend(list(_rows(overridden)))
     return table
@@ -70,13 +74,14 @@ def override_listing(overridden: Overridden) -> Table:
 
 def override_section(overridden: Overridden) -> Section:
     # One long column: with two, a page is too narrow and the table is cut in halves.
-    rows = tuple((casebook.number, ruling.name, _account(ruling)) for casebook, ruling in overridden)
+    """The report's table of the overrides, with what the rules alone would have decided."""
+    rows = tuple((casebook.number, ruling.name, _decision_and_reason(ruling)) for casebook, ruling in overridden)
     headings, note = ("Subject", "Population", "Decision and reason"), f"This report follows them. {LISTING.note}"
     table = ReportTable("Decided by the data manager at data review", headings, rows, note=note)
     return Section("Overrides of populations", (table,))
 
 
-def _account(ruling: Ruling) -> str:
+def _decision_and_reason(ruling: Ruling) -> str:
     blind = "" if ruling.override.yes(BLIND.name) else ", not blind (the randomization had been loaded)"
     rules = f"out ({'; '.join(map(lowered, ruling.causes))})" if ruling.causes else "in"
     return (

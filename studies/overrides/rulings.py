@@ -26,11 +26,11 @@ OVERRIDE_FORM = Form(
     (Field("population", "Population", Text()), Field("patch", "Patch", Text()), DECISION, REASON, CAUSES, BLIND),
     key=("population", "patch"),
 )
-"""It is none of a study type's forms, so no sheet or page can fill it."""
+"""It is not among any study type's forms, so no sheet or page can fill it."""
 
 
 class Force(StrEnum):
-    """Of an override, against the data as it now is."""
+    """The effect that an override has on the data as it now is."""
 
     HOLDS = "Holds"
     NEEDLESS = "Not needed"  # The rules have come to say the same.
@@ -38,15 +38,19 @@ class Force(StrEnum):
 
 
 class Ruling(NamedTuple):
-    """An override out always holds. One in waives the reasons that the rules gave when it was made, and no others."""
+    """Whether a subject or patch is in one population, by the rules and any override.
+
+    An override that leaves it out always applies. One that puts it in waives the reasons that the rules gave when the
+    override was made, and no others. The override stores those reasons as text, so their wording must never change.
+    """
 
     population: str
     unit: str  # “Patch 1”; blank where the population is of subjects.
     override: Record  # Empty if there is none.
     causes: tuple[str, ...]  # Why the rules leave it out, the reported one first. None has a semicolon.
     undecided: bool  # By the rules it is out for now, and may yet come in.
-    bar: str = ""  # Why no override can put it in, if none can.
-    fixed: bool = False  # The population is a matter of fact, which nobody overrides.
+    unwaivable: str = ""  # Why no override can put it in, if none can.
+    fixed: bool = False  # Nobody can override this population, as with safety.
     per_protocol: bool = True  # False for the wider populations: safety and mITT.
 
     @property
@@ -68,13 +72,14 @@ class Ruling(NamedTuple):
 
     @property
     def obstacle(self) -> str:
-        """What keeps it out despite an override in."""
+        """The reason that keeps it out of the population even if an override puts it in. Blank if there is none."""
         if not self.causes:
             return ""
-        return self.bar or next((cause for cause in self.causes if cause not in self.waived), "")
+        return self.unwaivable or next((cause for cause in self.causes if cause not in self.waived), "")
 
     @property
     def force(self) -> Force | None:
+        """The override's present effect, or None if there is no override."""
         if self.decision == OUT:
             return Force.NEEDLESS if self._ruled_out else Force.HOLDS
         if self.decision == IN:
@@ -93,7 +98,7 @@ class Ruling(NamedTuple):
         return not self.exclusion
 
     def objection(self, decision: str) -> str:
-        """Why this decision could mean nothing, or ""."""
+        """Why an override with this decision would be refused, or blank if it can be made."""
         if self.fixed:
             return "who is in it is a matter of fact, so correct the data instead"
         if decision == self.decision and self.force == Force.HOLDS:
@@ -102,7 +107,7 @@ class Ruling(NamedTuple):
             return f"the rules already leave it out ({lowered(self.causes[0])})" if self._ruled_out else ""
         if not self.causes:
             return "the rules already have it in"
-        return f"no override can put it in ({lowered(self.bar)})" if self.bar else ""
+        return f"no override can put it in ({lowered(self.unwaivable)})" if self.unwaivable else ""
 
     @property
     def _ruled_out(self) -> bool:
@@ -110,19 +115,22 @@ class Ruling(NamedTuple):
 
 
 def override_of(casebook: Casebook, population: str, patch: str = "") -> Record:
+    """The record of the override of this population, which is empty if there is none."""
     return casebook.record(OVERRIDE_FORM.name, row_key(population, patch))
 
 
 def lowered(words: str) -> str:
-    """For the middle of a sentence; abbreviations keep their capitals."""
+    """The words with their first letter in lower case, for the middle of a sentence."""
     return words[:1].lower() + words[1:]
 
 
 def overridable_flag(variable: Variable) -> Variable:
+    """A population's flag, with a derivation that mentions overrides."""
     more = "An override at data review, listed in OVLIST, takes precedence."
     return replace(variable, derivation=f"{variable.derivation} {more}")
 
 
 def overridable_reason(variable: Variable) -> Variable:
+    """A reason for exclusion, with a derivation that mentions overrides."""
     more = f"Where an override is the cause: {EXCLUDED_AT_REVIEW}, with its reason in OVLIST."
     return replace(variable, derivation=f"{variable.derivation} {more}")

@@ -1,4 +1,4 @@
-"""The ADSL variables of every parallel-arm study, beyond those of `subject_level.adsl`."""
+"""The ADSL variables of every parallel-arm study, beyond those that every study has."""
 
 from scoring.casebook import Casebook
 from scoring.datasets import DataType, Datum, Row, Variable, assigned, derived, flag, shortened
@@ -13,7 +13,10 @@ TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 
 
 def parallel_variables(treatments: tuple[str, ...], mitt: str, pp: str, period: int = 1) -> tuple[Variable, ...]:
-    """`mitt` and `pp` give the type's own rules in sentences. `period` is that of the randomized treatment."""
+    """The variables for populations, arms and the end of treatment.
+
+    `mitt` and `pp` give the type's own rules in sentences. `period` is that of the randomized treatment.
+    """
     first = "The first reason that applies, where {} is N."
     shared = "Y if in mITT, eligible, with no major deviation, given the planned treatment, and as follows."
     fallback = "where the end of treatment has no status of its own"
@@ -58,7 +61,7 @@ def parallel_variables(treatments: tuple[str, ...], mitt: str, pp: str, period: 
 
 
 def parallel_values(casebook: Casebook, blind: Populations, code: Code, period: int = 1) -> Row:
-    """`blind` is as the course has it: the code's own exclusion is applied here."""
+    """The values of `parallel_variables`. Pass the populations as derived blind: the code is applied here."""
     safety, mitt, pp = blind.with_code(code)
     row: dict[str, Datum] = {
         "SAFFL": safety.flag,
@@ -93,6 +96,7 @@ def period_variables(treatments: tuple[str, ...], period: int, source: str = "")
 
 
 def period_values(planned: str, actual: str, period: int) -> Row:
+    """The values of `period_variables`, from the letters of the planned and actual treatments."""
     stem = f"TRT{period:02d}"
     return {
         f"{stem}P": planned,
@@ -103,7 +107,7 @@ def period_values(planned: str, actual: str, period: int) -> Row:
 
 
 def end_of_treatment(casebook: Casebook) -> tuple[str, str, str]:
-    """Its status, reason and detail: those of the end of study, unless treatment has a status of its own."""
+    """The status, reason and detail of the end of treatment: the end of study's, unless it has its own status."""
     end = casebook.record(DISPOSITION.name)
     prefix = "treatment_" if end.text("treatment_status") else ""
     status = end.text("treatment_status") or stage(casebook)

@@ -11,15 +11,17 @@ from studies.protocol import Protocol
 
 
 def mean_analyses(protocol: Protocol, name: str, rows: Rows) -> Iterator[Comparison]:
+    """Fieller's interval for test over reference in PP, then least squares against placebo in mITT."""
     rows = replace(rows, site="SITEGR1" if protocol.pooled_sites else "SITEID")
-    return _three(name, rows, Procedure.FIELLER, RATIO_LIMITS, Procedure.LEAST_SQUARES)
+    return _three_comparisons(name, rows, Procedure.FIELLER, RATIO_LIMITS, Procedure.LEAST_SQUARES)
 
 
 def success_analyses(name: str, rows: Rows) -> Iterator[Comparison]:
-    return _three(name, rows, Procedure.YATES, (-SUCCESS_MARGIN, SUCCESS_MARGIN), Procedure.FISHER)
+    """Yates's interval for test minus reference in PP, then Fisher's test against placebo in mITT."""
+    return _three_comparisons(name, rows, Procedure.YATES, (-SUCCESS_MARGIN, SUCCESS_MARGIN), Procedure.FISHER)
 
 
-def _three(
+def _three_comparisons(
     name: str, rows: Rows, equivalence: Procedure, limits: tuple[Fraction, Fraction], superiority: Procedure
 ) -> Iterator[Comparison]:
     pp = replace(rows, meaning=f"In PP: {rows.meaning}", where={**rows.where, "PPROTFL": "Y"})

@@ -44,7 +44,7 @@ def mean_outcomes(name: str, title: str, pp: Arms[Response], mitt: Arms[Response
         figures = model.difference()
         return figures, _significant(figures) and (figures.estimate or 0) < 0, model.note
 
-    return _three(name, title, pp, mitt, equivalence, superiority)
+    return _three_outcomes(name, title, pp, mitt, equivalence, superiority)
 
 
 def success_outcomes(name: str, title: str, pp: Arms[bool], mitt: Arms[bool]) -> tuple[Outcome, ...]:
@@ -60,7 +60,7 @@ def success_outcomes(name: str, title: str, pp: Arms[bool], mitt: Arms[bool]) ->
         figures = fisher_test(drug, placebo)
         return figures, _significant(figures) and (figures.estimate or 0) > 0, ""
 
-    return _three(name, title, pp, mitt, equivalence, superiority)
+    return _three_outcomes(name, title, pp, mitt, equivalence, superiority)
 
 
 def difference_outcome(name: str, title: str, arms: Arms[Fraction], margin: Fraction) -> Outcome:
@@ -73,7 +73,7 @@ def difference_outcome(name: str, title: str, arms: Arms[Fraction], margin: Frac
     return _outcome(name, title, arms, TEST, REFERENCE, equivalence)
 
 
-def _three(
+def _three_outcomes(
     name: str,
     title: str,
     pp: Arms[Value],

@@ -25,7 +25,7 @@ class Cause(NamedTuple):
     """A reason for exclusion. Declare each once, so that it always has the same words."""
 
     words: str
-    permanent: bool = False  # Whether it stands whatever an ongoing subject goes on to do.
+    permanent: bool = False  # Whether it applies whatever an ongoing subject goes on to do.
     letter: str = "K"  # As a reason for exclusion from PP, in the guidances' listings.
     awaited: bool = False  # Whether a result that is still to come may lift it, even after the end of study.
 
@@ -47,6 +47,8 @@ _UNWAIVABLE = (NOT_RANDOMIZED, NOT_DOSED, STILL_IN_STUDY)
 
 
 class Membership(NamedTuple):
+    """Whether a subject is in one population, and if not, why."""
+
     label: str
     population: str
     cause: Cause | None  # The first that applies; None for a member.
@@ -92,7 +94,10 @@ class Populations(NamedTuple):
         return tuple(membership.ruling for membership in self)
 
     def with_code(self, code: Code) -> "Populations":
-        """With the one exclusion that only the code shows. It comes last, so no reason given blind changes."""
+        """The populations after unblinding, when a subject given an unplanned treatment leaves PP.
+
+        That exclusion comes last, so no reason that was given blind changes.
+        """
         if self.pp.included and any(planned != actual for planned, actual in code.values()):
             ruling = self.pp.ruling._replace(causes=(OTHER_TREATMENT.words, *self.pp.ruling.causes))
             return self._replace(pp=self.pp._replace(cause=OTHER_TREATMENT, ruling=ruling))
@@ -168,12 +173,13 @@ def in_pp(subject: Subject[ParallelResult]) -> bool:
 
 
 def ineligibility(casebook: Casebook) -> Iterator[Cause]:
+    """A cause of exclusion, unless the subject is recorded as meeting all criteria."""
     if (eligible := casebook.subject.text("eligible")) != "Y":
         yield INELIGIBLE if eligible else ELIGIBILITY_UNKNOWN
 
 
 def noncompletion(casebook: Casebook, excused: Collection[str] = ()) -> Iterator[Cause]:
-    """The cause, unless the subject completed the study or left it for one of the `excused` reasons."""
+    """A cause of exclusion, unless the subject completed the study or left for one of the `excused` reasons."""
     reason = casebook.record(DISPOSITION.name).text("reason")
     if stage(casebook) == ONGOING:
         yield STILL_IN_STUDY

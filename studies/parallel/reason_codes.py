@@ -41,20 +41,21 @@ RACE_NUMBERS = Codelist("RACENUM", "Race (Number)", tuple(Option(n, name) for na
 
 
 def race_number(casebook: Casebook) -> str:
-    """Blank if unknown or not reported."""
+    """The guidances' number for the subject's race. Blank if it is unknown or not reported."""
     return _RACES.get(race(casebook), "")
 
 
 def leaving_letter(casebook: Casebook) -> str:
-    """Blank unless the subject discontinued and a reason is given."""
+    """The guidances' letter for why the subject discontinued. Blank if they did not, or no reason is given."""
     reason = casebook.record(DISPOSITION.name).text("reason")
     return _LEAVING.get(reason, _OTHER.code) if reason and stage(casebook) == DISCONTINUED else ""
 
 
 def pp_letter(pp: Membership) -> str:
+    """The guidances' letter for why the subject is not in PP. Blank if they are in it."""
     return pp.cause.letter if pp.cause else ""
 
 
 def untreated_letter(membership: Membership) -> str:
-    """For the safety and mITT populations."""
+    """The guidances' letter for why the subject is not in the safety or mITT population. Blank if they are in it."""
     return "" if membership.included else "A" if membership.cause == NOT_DOSED else _OTHER.code

@@ -31,6 +31,7 @@ def arm_groups(
 
 
 def verdict(outcome: Outcome) -> Verdict:
+    """A test's conclusion in a sentence, with its figures, or with why it cannot be computed."""
     if not outcome.interval:
         return Verdict(f"{outcome.title} cannot be tested. {outcome.note}", passed=False)
     estimate, lower, upper, p = outcome.interval
@@ -46,7 +47,7 @@ def verdict(outcome: Outcome) -> Verdict:
 
 
 def outcome_table(title: str, outcomes: Sequence[Outcome], method: str) -> ReportTable:
-    """`method` says in sentences what is estimated and what passes. The outcomes' own notes follow it."""
+    """A row for each test. The table's note is `method`, then the outcomes' own notes."""
 
     def row(outcome: Outcome) -> tuple[str, ...]:
         estimate, lower, upper, p = outcome.interval or Figures()

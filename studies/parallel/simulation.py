@@ -45,7 +45,7 @@ def simulate_subjects(
     Sites randomize in blocks. Under way, the later half are on their last day, with its scores still to enter.
     """
     blocks = {site: _blocks(treatments, random) for site in protocol.sites}
-    participants = []
+    subjects = []
     for index, subject in enumerate(subject_numbers(count)):
         site = protocol.sites[index // len(treatments) % len(protocol.sites)]
         zone, treatment = protocol.zone(site), next(blocks[site])
@@ -61,8 +61,8 @@ def simulate_subjects(
         if status:
             end = {"subject": subject, "status": status, "date": str(last), "reason": reason}
             sheets.setdefault(DISPOSITION.name, []).append(end)
-        participants.append(SimulatedSubject(subject, zone, treatment, first, last, status, reason))
-    return participants
+        subjects.append(SimulatedSubject(subject, zone, treatment, first, last, status, reason))
+    return subjects
 
 
 def _blocks(treatments: tuple[str, ...], random: Random) -> Iterator[str]:

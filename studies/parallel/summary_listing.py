@@ -41,7 +41,7 @@ EVENTS = (flag("CM", "Concomitant medication", "ADSL.CMFL."), flag("AE", "Advers
 
 
 def summary_values(casebook: Casebook, populations: Populations) -> Row:
-    """Those of SITE and the four groups. `populations` must allow for the code."""
+    """The values of SITE, PERSON, COMPLETION, POPULATIONS and EVENTS. Pass the populations `with_code`."""
     safety, mitt, pp = populations
     adsl = {**demographics(casebook), **participation(casebook)}
     return {

@@ -38,15 +38,17 @@ def exposure_details(wear: Record) -> Row:
 
 
 def typed_hours(answer: str) -> list[float]:
+    """The numbers in a typed list of hours. Raises Unreadable."""
     return _typed(answer, r"[0-9]+(\.[0-9]+)?", "a number of hours")
 
 
 def typed_days(answer: str) -> list[float]:
+    """The numbers in a typed list of whole days. Raises Unreadable."""
     return _typed(answer, r"[0-9]+", "a whole day")
 
 
 def check_decimals(hours: Sequence[float]) -> None:
-    """A score is stored under its hour as `plain` writes it, which must lose nothing."""
+    """Raise ValueError if an hour has more than six decimals, which the key of its scores could not keep."""
     if any(exact(hour) != Fraction(plain(hour)) for hour in hours):
         raise ValueError("an hour can have at most six decimals")
 

@@ -14,7 +14,10 @@ INTERVAL_HEADINGS = ("Analysis", "Subjects", "Difference", "90% lower", "90% upp
 def noninferiority_outcome(
     name: str, title: str, subjects: int, estimate: Callable[[], Interval], margin: float
 ) -> Outcome:
-    """It passes if the upper end is at most the margin. An interval that the data cannot give has a note."""
+    """A test that passes if the interval's upper end is at most the margin.
+
+    If `estimate` raises Incomputable, the outcome has no interval and its note says why.
+    """
     try:
         interval = estimate()
     except Incomputable as reason:
@@ -24,6 +27,7 @@ def noninferiority_outcome(
 
 
 def noninferiority_verdict(outcome: Outcome, margin: float) -> Verdict:
+    """A non-inferiority test's conclusion in a sentence."""
     if not isinstance(outcome.interval, Interval):
         return Verdict(f"Non-inferiority cannot be tested. {outcome.note}", passed=False)
     shown, side = ("is shown", "within") if outcome.passed else ("is not shown", "over")
@@ -32,19 +36,22 @@ def noninferiority_verdict(outcome: Outcome, margin: float) -> Verdict:
 
 
 def interval_cells(outcome: Outcome) -> tuple[str, ...]:
-    """Under INTERVAL_HEADINGS."""
+    """An outcome's cells under INTERVAL_HEADINGS."""
     interval = outcome.interval
     figures = (interval.estimate, interval.lower, interval.upper) if isinstance(interval, Interval) else (None,) * 3
     return outcome.title, str(outcome.subjects), *("–" if each is None else fixed(each, 4) for each in figures)
 
 
 def exclusion_rows(reasons: Iterable[str], groups: Sequence[Sequence[str | None]]) -> Iterator[tuple[str, ...]]:
-    """A count by group of each reason that occurs. A group has each of its patches' reason, or None for one in PP."""
+    """A row for each reason that occurs, with its count in each group.
+
+    A group lists the reason for each of its patches, with None for a patch in PP.
+    """
     for reason in reasons:
         if any(reason in group for group in groups):
             yield f"Excluded: {lowered(reason)}", *(str(group.count(reason)) for group in groups)
 
 
 def unrandomized_note(patches: int) -> str:
-    """For patches that were applied and, having no treatment, are in no group."""
+    """The note for so many patches that are in no group, having been applied with no randomization."""
     return f"Not counted: {counted(patches, 'patch', 'patches')} on subjects never randomized." if patches else ""

@@ -12,7 +12,7 @@ from studies.adam.imputation import LATEST, date_flag
 from studies.crf.exposure import Exposure, first_start
 from studies.sdtm.demographics import DM
 from studies.sdtm.events import AE, adverse_events
-from studies.sdtm.participant import SdtmSubject, whole_day
+from studies.sdtm.subject import SdtmSubject, whole_day
 
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
 _FROM_DM = ("AGE", "SEX", "RACE")
@@ -61,30 +61,30 @@ ADAE = Dataset(
 )
 
 
-def adae(participants: Sequence[SdtmSubject]) -> Table:
+def adae(subjects: Sequence[SdtmSubject]) -> Table:
+    """ADAE, with a row for each adverse event of these subjects."""
     table = Table(ADAE)
-    for participant in participants:
-        if rows := list(analysed_events(participant)):
-            (person,) = DM.rows(participant)
-            who = identifiers(participant.study_type.protocol, participant.casebook)
-            table.extend(
-                rows, {**who, **{name: person[name] for name in _FROM_DM}, "SAFFL": yes_no(participant.safety)}
-            )
+    for subject in subjects:
+        if rows := list(analysed_events(subject)):
+            (dm_row,) = DM.rows(subject)
+            keys = identifiers(subject.study_type.protocol, subject.casebook)
+            table.extend(rows, {**keys, **{name: dm_row[name] for name in _FROM_DM}, "SAFFL": yes_no(subject.safety)})
     return table
 
 
-def analysed_events(participant: SdtmSubject) -> Iterator[Row]:
-    first, day_one = imputed_day(participant.reference_start).value or date.min, whole_day(participant.reference_start)
-    for event in adverse_events(participant):
+def analysed_events(subject: SdtmSubject) -> Iterator[Row]:
+    """The subject's rows of AE, with imputed dates, TRTEMFL and the treatment being given at onset."""
+    first, day_one = imputed_day(subject.reference_start).value or date.min, whole_day(subject.reference_start)
+    for event in adverse_events(subject):
         start, end = str(event["AESTDTC"]), str(event["AEENDTC"])
         # An end before the start is a slip, and must not hide the event.
         bounds = [start] if whole_day(start) else filter(None, (start, end))
-        emergent = participant.safety and all(day_span(each)[1] >= first for each in bounds)
+        emergent = subject.safety and all(day_span(each)[1] >= first for each in bounds)
         (began, start_flag, _), (ended, end_flag, _) = imputed_day(start), imputed_day(end, latest=True)
         began = max(began, first) if began and emergent else began
         yield {
             **event,
-            "TRTA": _in_effect(participant.treatments, began) if emergent else "",
+            "TRTA": _in_effect(subject.treatments, began) if emergent else "",
             "ASTDT": began,
             "ASTDTF": start_flag,
             "AENDT": ended,

@@ -9,7 +9,7 @@ from scoring.wording import counted, share
 from studies.crf.treatments import combination_name
 from studies.parallel.report import POOLED
 from studies.sdtm.adae import analysed_events, given_by_epoch
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.subject import SdtmSubject
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,14 +34,14 @@ class _Column(NamedTuple):
         return share(own.USUBJID.nunique(), self.at_risk), str(len(own))
 
 
-def adverse_event_tables(participants: Sequence[SdtmSubject], blind: bool) -> tuple[ReportTable, ...]:
+def adverse_event_tables(subjects: Sequence[SdtmSubject], blind: bool) -> tuple[ReportTable, ...]:
     """An overview by kind of event and, if there was any event, a table by term. Treatments are pooled while blind."""
     import pandas as pd  # Here, so that the window starts without it.
 
-    rows = [{**row, "USUBJID": each.identifier} for each in participants for row in analysed_events(each)]
+    rows = [{**row, "USUBJID": each.identifier} for each in subjects for row in analysed_events(each)]
     recorded = pd.DataFrame(rows, columns=_VARIABLES, dtype=str)
     emergent = recorded[recorded.TRTEMFL == "Y"]
-    columns = _columns(participants, blind)
+    columns = _columns(subjects, blind)
 
     def table(title: str, heading: str, groups: Iterator[tuple[str, "pd.DataFrame"]], note: str) -> ReportTable:
         lines = tuple((label, *(cell for each in columns for cell in each.cells(events))) for label, events in groups)
@@ -57,8 +57,8 @@ def adverse_event_tables(participants: Sequence[SdtmSubject], blind: bool) -> tu
     return overview, table("Treatment-emergent adverse events by term", "Term", _by_term(emergent), _TERM_NOTE)
 
 
-def _columns(participants: Sequence[SdtmSubject], blind: bool) -> list[_Column]:
-    treated = [each for each in participants if each.safety]
+def _columns(subjects: Sequence[SdtmSubject], blind: bool) -> list[_Column]:
+    treated = [each for each in subjects if each.safety]
     at_risk = Counter(given for each in treated for given in set(given_by_epoch(each.treatments).values()))
     if blind or not at_risk:
         return [_Column(POOLED, None, len(treated))]

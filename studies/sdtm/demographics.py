@@ -19,8 +19,8 @@ from studies.adam.adsl import AGE_UNITS, EACH_RACE, RACE_CODELIST, demographics
 from studies.crf.exposure import first_start, last_end
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
 from studies.parallel.adsl import end_of_treatment
-from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
 
@@ -29,17 +29,17 @@ _END_OF_TREATMENT, _END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
 _MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
 
 
-def _demographics(participant: SdtmSubject) -> Iterator[Row]:
-    casebook, planned, actual = participant.casebook, participant.planned_arm, participant.actual_arm
-    subject, end = casebook.subject, casebook.record(DISPOSITION.name)
+def _demographics(subject: SdtmSubject) -> Iterator[Row]:
+    casebook, planned, actual = subject.casebook, subject.planned_arm, subject.actual_arm
+    enrolment, end = casebook.subject, casebook.record(DISPOSITION.name)
     died = end.text("reason") == "DEATH"
     yield {
         "SUBJID": casebook.number,
-        "RFSTDTC": participant.reference_start,
-        "RFENDTC": end.text("date") if participant.treatments else "",
-        "RFXSTDTC": first_start(participant.exposures),
-        "RFXENDTC": last_end(participant.exposures),
-        "RFICDTC": subject.text("consented"),
+        "RFSTDTC": subject.reference_start,
+        "RFENDTC": end.text("date") if subject.treatments else "",
+        "RFXSTDTC": first_start(subject.exposures),
+        "RFXENDTC": last_end(subject.exposures),
+        "RFICDTC": enrolment.text("consented"),
         "RFPENDTC": end.text("date"),
         "DTHDTC": end.text("date") if died else "",
         "DTHFL": "Y" if died else "",
@@ -49,21 +49,21 @@ def _demographics(participant: SdtmSubject) -> Iterator[Row]:
         "ARM": planned.name,
         "ACTARMCD": actual.code,
         "ACTARM": actual.name,
-        "ARMNRS": _why_no_arm(participant),
-        "COUNTRY": participant.study_type.protocol.tabulation.country_of(casebook.site),
-        "INEXFL": subject.text("eligible"),
-        "RANDNUM": subject.text("number"),
-        "KIT": subject.text("kit"),
+        "ARMNRS": _why_no_arm(subject),
+        "COUNTRY": subject.study_type.protocol.tabulation.country_of(casebook.site),
+        "INEXFL": enrolment.text("eligible"),
+        "RANDNUM": enrolment.text("number"),
+        "KIT": enrolment.text("kit"),
     }
 
 
-def _why_no_arm(participant: SdtmSubject) -> str:
-    subject, end = participant.casebook.subject, participant.casebook.record(DISPOSITION.name)
-    if participant.planned_arm.code:
-        return "" if participant.actual_arm.code else "ASSIGNED, NOT TREATED"
-    if subject.text("randomized"):
+def _why_no_arm(subject: SdtmSubject) -> str:
+    enrolment, end = subject.casebook.subject, subject.casebook.record(DISPOSITION.name)
+    if subject.planned_arm.code:
+        return "" if subject.actual_arm.code else "ASSIGNED, NOT TREATED"
+    if enrolment.text("randomized"):
         return ""  # The study is blind.
-    failed = end.text("reason") == "SCREEN FAILURE" or subject.text("eligible") == "N"
+    failed = end.text("reason") == "SCREEN FAILURE" or enrolment.text("eligible") == "N"
     return "SCREEN FAILURE" if failed else "NOT ASSIGNED"
 
 
@@ -123,14 +123,14 @@ DM = Domain(
 )
 
 
-def _disposition(participant: SdtmSubject) -> Iterator[Row]:
-    casebook = participant.casebook
+def _disposition(subject: SdtmSubject) -> Iterator[Row]:
+    casebook = subject.casebook
     for field, term in _MILESTONES.items():
         if day := casebook.subject.text(field):
             yield {"DSTERM": term, "DSDECOD": term, "DSCAT": _MILESTONE, "DSSTDTC": day}
     end = casebook.record(DISPOSITION.name)
-    if participant.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
-        day = end.text("treatment_ended") or last_end(participant.exposures).partition("T")[0]
+    if subject.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
+        day = end.text("treatment_ended") or last_end(subject.exposures).partition("T")[0]
         yield _ending(_END_OF_TREATMENT, day, *treatment)
     if stage(casebook) != ONGOING:
         yield _ending(_END_OF_STUDY, end.text("date"), stage(casebook), end.text("reason"), end.text("detail"))
@@ -174,7 +174,7 @@ DS = Domain(
             "Start Date/Time of Disposition Event",
             "Demographics, or End of study. An end of treatment with no date of its own has that of DM.RFXENDTC.",
         ),
-        study_day("DSSTDY", "Study Day of Start of Disposition Event"),
+        study_day_variable("DSSTDY", "Study Day of Start of Disposition Event"),
     ),
     _disposition,
 )

@@ -21,7 +21,7 @@ from scoring.datasets import (
 )
 from studies.adam.adsl import STUDYID, USUBJID
 from studies.crf.exposure import iso_8601
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.subject import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 
@@ -43,11 +43,13 @@ _SUPPLEMENTAL = (
 
 @dataclass(frozen=True)
 class Domain:
+    """An SDTM domain: its declaration, and the function that gives one subject's rows."""
+
     name: str
     label: str
     kind: DatasetClass
     structure: str
-    variables: tuple[Variable, ...]  # Those after the identifiers, in the guide's order.
+    variables: tuple[Variable, ...]  # The variables after the identifiers, in SDTM's order.
     rows: Callable[[SdtmSubject], Iterable[Row]]  # With times as stored, and without study days.
     qualifiers: tuple[Variable, ...] = ()  # What the rows hold beyond the standard, for SUPP--.
     keys: tuple[str, ...] = ()  # After the subject. With none, the records have a sequence number.
@@ -57,19 +59,19 @@ class Domain:
     def sequence(self) -> str:
         return "" if self.keys else f"{self.name}SEQ"
 
-    def tables(self, participants: Sequence[SdtmSubject]) -> list[Table]:
-        """The domain and its supplement."""
+    def tables(self, subjects: Sequence[SdtmSubject]) -> list[Table]:
+        """The domain's table, and its SUPP-- table, which may be empty."""
         table, supplement = Table(self._dataset()), Table(self._supplement())
-        for participant in participants:
-            who = {"STUDYID": participant.study_type.protocol.study, "USUBJID": participant.identifier}
-            rows, first = [dict(row) for row in self.rows(participant)], len(table)
+        for subject in subjects:
+            keys = {"STUDYID": subject.study_type.protocol.study, "USUBJID": subject.identifier}
+            rows, first = [dict(row) for row in self.rows(subject)], len(table)
             for number, row in enumerate(rows if self.sequence else (), 1):
                 row.setdefault(self.sequence, number)
             if self.qualifiers:
                 qualifying = [each for row in rows for each in self._split_off(row)]
-                supplement.extend(qualifying, {**who, "RDOMAIN": self.name})
-            table.extend(rows, {**who, "DOMAIN": self.name})
-            _finish_times(table, first, participant)
+                supplement.extend(qualifying, {**keys, "RDOMAIN": self.name})
+            table.extend(rows, {**keys, "DOMAIN": self.name})
+            _finish_times(table, first, subject)
         used = set(supplement.columns["QNAM"])
         described = tuple(each for each in supplement.dataset.parameters if each.code in used)
         supplement.dataset = replace(supplement.dataset, parameters=described)
@@ -112,9 +114,9 @@ class Domain:
                 }
 
 
-def _finish_times(table: Table, first: int, participant: SdtmSubject) -> None:
+def _finish_times(table: Table, first: int, subject: SdtmSubject) -> None:
     """From row `first` on, put each time in ISO 8601 and count its study day."""
-    day_of, written = cache(participant.study_day), cache(iso_8601)
+    day_of, written = cache(subject.study_day), cache(iso_8601)
     for name, column in table.columns.items():
         if name.endswith("DTC"):
             times = [time or "" for time in cast(list[str | None], column[first:])]
@@ -124,10 +126,12 @@ def _finish_times(table: Table, first: int, participant: SdtmSubject) -> None:
 
 
 def entered(name: str, label: str, source: str) -> Variable:
+    """A text variable that is copied from a form."""
     return collected(name, label, TEXT, source)
 
 
-def study_day(name: str, label: str) -> Variable:
+def study_day_variable(name: str, label: str) -> Variable:
+    """A --DY variable. `Domain.tables` fills it from the matching --DTC."""
     time = name.replace("DY", "DTC")
     rule = f"1 where {time} is on the date of DM.RFSTDTC, -1 the day before; blank if either is partial."
     return conditional(derived(name, label, INTEGER, rule))

@@ -1,4 +1,4 @@
-"""AE, MH, DV, IE and CO: what befell a subject, and what was said of it."""
+"""AE, MH, DV, IE and CO: adverse events, history, deviations, unmet criteria and comments."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,9 +22,9 @@ from studies.crf.coding import MEDDRA, coding_of
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS
 from studies.crf.logs import COMMENTS, HISTORY
-from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.domain import Domain, entered, study_day_variable
 from studies.sdtm.short_names import short_names
+from studies.sdtm.subject import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 _CODED = {
@@ -56,14 +56,15 @@ def _meddra(name: str, label: str, field: str) -> Variable:
 
 
 def _chosen(name: str, label: str, field: str) -> Variable:
-    asked = ADVERSE_EVENTS.by_name[field]
-    codelist = Codelist.of(name, asked.label, asked.kind) if type(asked.kind) is Choice else NO_YES
+    declared = ADVERSE_EVENTS.by_name[field]
+    codelist = Codelist.of(name, declared.label, declared.kind) if type(declared.kind) is Choice else NO_YES
     return collected(name, label, TEXT, f"Adverse events: {field}.", codelist)
 
 
-def adverse_events(participant: SdtmSubject) -> Iterator[Row]:
-    for number, event in enumerate(participant.log(ADVERSE_EVENTS.name, "start", "term"), 1):
-        code = coding_of(participant.casebook, MEDDRA, event.text("term"))
+def adverse_events(subject: SdtmSubject) -> Iterator[Row]:
+    """The subject's rows of AE, in order of their start, with MedDRA's codes where the term is coded."""
+    for number, event in enumerate(subject.log(ADVERSE_EVENTS.name, "start", "term"), 1):
+        code = coding_of(subject.casebook, MEDDRA, event.text("term"))
         yield {
             "AESEQ": number,
             "AETERM": event.text("term"),
@@ -90,17 +91,17 @@ AE = Domain(
         *(_chosen(name, *each) for name, each in _CHOSEN.items()),
         entered("AESTDTC", "Start Date/Time of Adverse Event", "Adverse events: start."),
         entered("AEENDTC", "End Date/Time of Adverse Event", "Adverse events: end."),
-        study_day("AESTDY", "Study Day of Start of Adverse Event"),
-        study_day("AEENDY", "Study Day of End of Adverse Event"),
+        study_day_variable("AESTDY", "Study Day of Start of Adverse Event"),
+        study_day_variable("AEENDY", "Study Day of End of Adverse Event"),
     ),
     adverse_events,
     qualifiers=(_chosen("AESITEFL", "At the Application Site", "application_site"),),
 )
 
 
-def _history(participant: SdtmSubject) -> Iterator[Row]:
-    for condition in participant.log(HISTORY.name, "start", "term"):
-        code, ongoing = coding_of(participant.casebook, MEDDRA, condition.text("term")), condition.text("ongoing")
+def _history(subject: SdtmSubject) -> Iterator[Row]:
+    for condition in subject.log(HISTORY.name, "start", "term"):
+        code, ongoing = coding_of(subject.casebook, MEDDRA, condition.text("term")), condition.text("ongoing")
         yield {
             "MHTERM": condition.text("term"),
             "MHDECOD": code.text("pt"),
@@ -134,8 +135,8 @@ MH = Domain(
 )
 
 
-def _deviations(participant: SdtmSubject) -> Iterator[Row]:
-    for deviation in participant.log(DEVIATIONS, "date", "description"):
+def _deviations(subject: SdtmSubject) -> Iterator[Row]:
+    for deviation in subject.log(DEVIATIONS, "date", "description"):
         yield {
             "DVTERM": deviation.text("description"),
             "DVCAT": {"Y": "MAJOR", "N": "MINOR"}.get(deviation.text("major"), ""),
@@ -153,17 +154,17 @@ DV = Domain(
         entered("DVTERM", "Protocol Deviation Term", "Deviations: description."),
         entered("DVCAT", "Category for Protocol Deviation", "Deviations: major, as MAJOR or MINOR."),
         entered("DVSTDTC", "Start Date/Time of Deviation", "Deviations: date."),
-        study_day("DVSTDY", "Study Day of Start of Deviation Event"),
+        study_day_variable("DVSTDY", "Study Day of Start of Deviation Event"),
     ),
     _deviations,
     qualifiers=(entered("DVPATCH", "Patch Concerned", "Deviations: patch. With none, it concerns all."),),
 )
 
 
-def _unmet_criteria(participant: SdtmSubject) -> Iterator[Row]:
-    criteria = participant.study_type.protocol.criteria
+def _unmet_criteria(subject: SdtmSubject) -> Iterator[Row]:
+    criteria = subject.study_type.protocol.criteria
     for criterion in criteria:
-        answer = participant.casebook.record(CHECKLIST, criterion.id).text("answer")
+        answer = subject.casebook.record(CHECKLIST, criterion.id).text("answer")
         if answer and answer != criterion.admitting_answer:
             yield {
                 "IETESTCD": short_names(each.id for each in criteria)[criterion.id],
@@ -190,8 +191,8 @@ IE = Domain(
 )
 
 
-def _comments(participant: SdtmSubject) -> Iterator[Row]:
-    for comment in participant.log(COMMENTS.name, "date", "comment"):
+def _comments(subject: SdtmSubject) -> Iterator[Row]:
+    for comment in subject.log(COMMENTS.name, "date", "comment"):
         yield {"COREF": comment.text("about"), "COVAL": comment.text("comment"), "CODTC": comment.text("date")}
 
 
@@ -204,7 +205,7 @@ CO = Domain(
         conditional(entered("COREF", "Comment Reference", "Comments: about.")),
         entered("COVAL", "Comment", "Comments: comment."),
         entered("CODTC", "Date/Time of Comment", "Comments: date."),
-        study_day("CODY", "Study Day of Comment"),
+        study_day_variable("CODY", "Study Day of Comment"),
     ),
     _comments,
 )

@@ -16,24 +16,24 @@ from studies.crf.exposure import first_start, iso_8601
 from studies.crf.observations import LABORATORY, Measurement, Observation, TimePoint
 from studies.sdtm.domain import Domain, entered
 from studies.sdtm.findings_variables import LAYOUTS, NOT_DONE, FindingsLayout
-from studies.sdtm.participant import SdtmSubject
 from studies.sdtm.short_names import short_names
+from studies.sdtm.subject import SdtmSubject
 
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _SIGNIFICANT = collected("LBCLSIG", "Clinically Significant", DataType.TEXT, "Labs: significant.", NO_YES)
 _Tests = Mapping[str, Measurement]
 _Results = dict[tuple[int, str], tuple[Measurement, Row]]
-"""By a measurement's id, since it does not hash, and a value. Holding the measurement stops its id being reused."""
+"""A cache, by value and by the id of a measurement, which does not hash. Keeping the measurement keeps its id."""
 
 
-def findings_domains(participants: Sequence[SdtmSubject]) -> Iterator[Domain]:
-    """Those in which anything was observed."""
+def findings_domains(subjects: Sequence[SdtmSubject]) -> Iterator[Domain]:
+    """Each findings domain in which any subject has an observation."""
     measured: dict[str, dict[str, Measurement]] = {layout.name: {} for layout in LAYOUTS}
-    for occasion in (occasion for participant in participants for occasion in participant.time_points):
-        for observation in occasion.observations:
+    for time_point in (time_point for subject in subjects for time_point in subject.time_points):
+        for observation in time_point.observations:
             measured[observation.measurement.domain][observation.measurement.code] = observation.measurement
-    logged = _logged_tests(participants, measured[LABORATORY])
-    measured[LABORATORY] |= {each.code: each for each in logged.values()}
+    log_tests = _logged_tests(subjects, measured[LABORATORY])
+    measured[LABORATORY] |= {each.code: each for each in log_tests.values()}
     for layout in (layout for layout in LAYOUTS if measured[layout.name]):
         name, tests = layout.name, [each for _, each in sorted(measured[layout.name].items())]
         codes = Codelist(f"{name}TESTCD", f"{name} Test Code", tuple(Option(each.code, each.name) for each in tests))
@@ -43,24 +43,24 @@ def findings_domains(participants: Sequence[SdtmSubject]) -> Iterator[Domain]:
             layout.kind,
             "One record per finding per time point per subject",
             tuple(replace(each, codelist=codes) if each.name == codes.name else each for each in layout.variables()),
-            partial(_rows, layout, logged if name == LABORATORY else {}, {}),
+            partial(_rows, layout, log_tests if name == LABORATORY else {}, {}),
             qualifiers=(_SIGNIFICANT,) if name == LABORATORY else (),
             value_level=tuple(map(_value_level, tests)),
         )
 
 
-def _logged_tests(participants: Sequence[SdtmSubject], declared: _Tests) -> _Tests:
-    """By name without capitals. One that the study type also collects is the same test."""
+def _logged_tests(subjects: Sequence[SdtmSubject], declared: _Tests) -> _Tests:
+    """The laboratory log's tests, by name in lower case. One that the study type also collects keeps its code."""
     known = {each.name.casefold(): each for each in declared.values()}
-    names = {record.text("test") for each in participants for record in each.casebook.records(logs.LABORATORY.name)}
-    spelt = {name.casefold(): name for name in sorted(names) if name.casefold() not in known}
-    codes = short_names(spelt.values(), taken=declared.keys())
-    own = {key: Measurement(LABORATORY, codes[name], name, Text(), {}) for key, name in spelt.items()}
+    names = {record.text("test") for each in subjects for record in each.casebook.records(logs.LABORATORY.name)}
+    spellings = {name.casefold(): name for name in sorted(names) if name.casefold() not in known}
+    codes = short_names(spellings.values(), taken=declared.keys())
+    own = {key: Measurement(LABORATORY, codes[name], name, Text(), {}) for key, name in spellings.items()}
     return own | {key: each._replace(kind=Text(), constants={}) for key, each in known.items()}
 
 
-def _log(participant: SdtmSubject, tests: _Tests) -> Iterator[TimePoint]:
-    for record in participant.log(logs.LABORATORY.name, "date", "test") if tests else ():
+def _log(subject: SdtmSubject, tests: _Tests) -> Iterator[TimePoint]:
+    for record in subject.log(logs.LABORATORY.name, "date", "test") if tests else ():
         shared = {
             "--DTC": record.text("date"),
             "--ORRESU": record.text("unit"),
@@ -73,16 +73,21 @@ def _log(participant: SdtmSubject, tests: _Tests) -> Iterator[TimePoint]:
 def _value_level(measurement: Measurement) -> Parameter:
     domain, code, name, kind = measurement[:4]
     codelist = Codelist.of(f"{domain}.{code}", name, kind) if isinstance(kind, Choice) else None
-    holds = "An ISO 8601 date and time" if isinstance(kind, Moment) else f"As entered: {kind.hint}"
-    return Parameter(code, replace(entered(f"{domain}ORRES", name, f"{holds}."), codelist=codelist))
+    content = "An ISO 8601 date and time" if isinstance(kind, Moment) else f"As entered: {kind.hint}"
+    return Parameter(code, replace(entered(f"{domain}ORRES", name, f"{content}."), codelist=codelist))
 
 
-def _rows(layout: FindingsLayout, logged: _Tests, results: _Results, participant: SdtmSubject) -> list[Row]:
-    """`results` keeps those worked out so far: a diary has hundreds of rows a subject, and a few dozen results."""
+def _rows(layout: FindingsLayout, log_tests: _Tests, results: _Results, subject: SdtmSubject) -> list[Row]:
+    """A subject's rows of one domain. `results` is a cache: a diary's hundreds of rows share a few dozen results."""
     domain, sequence = layout.name, f"{layout.name}SEQ"
-    time_points = (*participant.time_points, *_log(participant, logged))
-    own = [(each.timing, [it for it in each.observations if it.measurement.domain == domain]) for each in time_points]
-    unnumbered = count(max((it.sequence for _, observations in own for it in observations), default=0) + 1)
+    time_points = (*subject.time_points, *_log(subject, log_tests))
+    own = [
+        (each.timing, [observation for observation in each.observations if observation.measurement.domain == domain])
+        for each in time_points
+    ]
+    unnumbered = count(
+        max((observation.sequence for _, observations in own for observation in observations), default=0) + 1
+    )
     rows: list[dict[str, Datum]] = []
     for timing, observations in own:
         shared = _in_domain(domain, timing) if observations else {}
@@ -96,7 +101,7 @@ def _rows(layout: FindingsLayout, logged: _Tests, results: _Results, participant
             row |= {unit: "", baseline: ""}
         elif row.get(unit):
             row[standard_unit] = row[unit]
-    if layout.expects("--LOBXFL") and (exposed := first_start(participant.exposures)):
+    if layout.expects("--LOBXFL") and (exposed := first_start(subject.exposures)):
         _flag_last_before(domain, iso_8601(exposed), rows)
     return list(rows)
 

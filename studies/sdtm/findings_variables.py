@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Variable, assigned, collected, derived
 from scoring.kinds import Choice
-from studies.sdtm.domain import entered, study_day
+from studies.sdtm.domain import entered, study_day_variable
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
 NOT_DONE = "NOT DONE"
@@ -54,7 +54,7 @@ _VARIABLES = (
     assigned("VISITDY", "Planned Study Day of Visit", INTEGER, "As in SV."),
     assigned("EPOCH", "Epoch", TEXT, "The period or phase of the study."),
     entered("--DTC", "Date/Time of Collection", "On the site's clock. A diary's line with no time has its day's date."),
-    study_day("--DY", "Study Day of Visit/Collection/Exam"),
+    study_day_variable("--DY", "Study Day of Visit/Collection/Exam"),
     assigned("--TPT", "Planned Time Point Name", TEXT, "The scheduled time, in words."),
     assigned("--TPTNUM", "Planned Time Point Number", FLOAT, "The scheduled hour; for a diary, the line's place."),
     assigned("--EVLINT", "Evaluation Interval", TEXT, "How far back a rating looks."),
@@ -69,6 +69,7 @@ class FindingsLayout(NamedTuple):
     kind: DatasetClass = DatasetClass.FINDINGS
 
     def expects(self, name: str) -> bool:
+        """Whether the domain has this variable even when it is blank on every row."""
         return name.removeprefix("--") in ("TESTCD", "TEST", "ORRES", "STRESC", *self.expected.split())
 
     def variables(self) -> tuple[Variable, ...]:

@@ -8,22 +8,23 @@ from studies.crf.coding import WHODRUG, coding_of
 from studies.crf.forms import MEDICATIONS
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.protocol import Protocol
-from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
 
 
 def product_name(protocol: Protocol, letter: str) -> str:
+    """The protocol's name for a treatment's product, else the treatment's own in capitals, or UNKNOWN."""
     named = {TEST: protocol.tabulation.test_product, REFERENCE: protocol.tabulation.reference_product}
     return named.get(letter) or TREATMENT_NAMES.get(letter, "Unknown").upper()
 
 
-def _exposures(participant: SdtmSubject) -> Iterator[Row]:
-    for exposure in participant.exposures:
+def _exposures(subject: SdtmSubject) -> Iterator[Row]:
+    for exposure in subject.exposures:
         yield {
             "EXGRPID": exposure.patch,
-            "EXTRT": product_name(participant.study_type.protocol, exposure.treatment),
+            "EXTRT": product_name(subject.study_type.protocol, exposure.treatment),
             "EPOCH": exposure.epoch,
             "EXSTDTC": exposure.start,
             "EXENDTC": exposure.end,
@@ -48,8 +49,8 @@ EX = Domain(
         assigned("EPOCH", "Epoch", TEXT, "The period or phase of the study."),
         entered("EXSTDTC", "Start Date/Time of Treatment", "The first dose or application."),
         entered("EXENDTC", "End Date/Time of Treatment", "The last dose, or the last removal or detachment."),
-        study_day("EXSTDY", "Study Day of Start of Treatment"),
-        study_day("EXENDY", "Study Day of End of Treatment"),
+        study_day_variable("EXSTDY", "Study Day of Start of Treatment"),
+        study_day_variable("EXENDY", "Study Day of End of Treatment"),
     ),
     _exposures,
     qualifiers=(
@@ -62,9 +63,9 @@ EX = Domain(
 )
 
 
-def _medications(participant: SdtmSubject) -> Iterator[Row]:
-    for medication in participant.log(MEDICATIONS.name, "start", "drug"):
-        code = coding_of(participant.casebook, WHODRUG, medication.text("drug"))
+def _medications(subject: SdtmSubject) -> Iterator[Row]:
+    for medication in subject.log(MEDICATIONS.name, "start", "drug"):
+        code = coding_of(subject.casebook, WHODRUG, medication.text("drug"))
         yield {
             "CMTRT": medication.text("drug"),
             "CMDECOD": code.text("preferred"),
@@ -100,8 +101,8 @@ CM = Domain(
         conditional(entered("CMROUTE", "Route of Administration", "Medications: route, as typed.")),
         entered("CMSTDTC", "Start Date/Time of Medication", "Medications: start."),
         entered("CMENDTC", "End Date/Time of Medication", "Medications: end."),
-        study_day("CMSTDY", "Study Day of Start of Medication"),
-        study_day("CMENDY", "Study Day of End of Medication"),
+        study_day_variable("CMSTDY", "Study Day of Start of Medication"),
+        study_day_variable("CMENDY", "Study Day of End of Medication"),
     ),
     _medications,
     qualifiers=(collected("CMRESCFL", "Rescue Treatment", TEXT, "Medications: rescue.", NO_YES),),

@@ -8,7 +8,7 @@ _LONGEST = 8
 
 
 def short_names(names: Iterable[str], taken: Collection[str] = ()) -> dict[str, str]:
-    """A different one for each name: up to 8 capitals, digits or _, the first a letter."""
+    """A distinct short name for each name, avoiding those `taken`: up to 8 capitals, digits or _, a letter first."""
     short: dict[str, str] = {}
     for name in dict.fromkeys(names):
         stem = re.sub(r"^(?![A-Z])", "X", re.sub(r"[^A-Z0-9_]", "", name.upper()))

@@ -1,4 +1,4 @@
-"""SV: the visits that took place, from the occasions on which anything was observed."""
+"""SV: the visits that took place, from the time points at which anything was observed."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -6,18 +6,18 @@ from fractions import Fraction
 from scoring.datasets import DatasetClass, DataType, Datum, Row, assigned, conditional, derived
 from scoring.kinds import is_not_done
 from studies.crf.observations import TimePoint
-from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
 _NUMBER = "The visit's place in the protocol. An unscheduled one counts on in hundredths from the visit before it."
 
 
-def _rows(participant: SdtmSubject) -> Iterator[Row]:
+def _rows(subject: SdtmSubject) -> Iterator[Row]:
     visits: dict[Datum, list[TimePoint]] = {}
-    for occasion in participant.time_points:
-        if (number := occasion.timing.get("VISITNUM")) is not None and _took_place(occasion):
-            visits.setdefault(number, []).append(occasion)
+    for time_point in subject.time_points:
+        if (number := time_point.timing.get("VISITNUM")) is not None and _took_place(time_point):
+            visits.setdefault(number, []).append(time_point)
     for number in sorted(visits, key=lambda number: Fraction(str(number))):
         first = visits[number][0]
         days = [str(time).partition("T")[0] for each in visits[number] if (time := each.timing.get("--DTC"))]
@@ -29,8 +29,8 @@ def _rows(participant: SdtmSubject) -> Iterator[Row]:
         }
 
 
-def _took_place(occasion: TimePoint) -> bool:
-    return bool(occasion.timing.get("--DTC")) or any(not is_not_done(each.value) for each in occasion.observations)
+def _took_place(time_point: TimePoint) -> bool:
+    return bool(time_point.timing.get("--DTC")) or any(not is_not_done(each.value) for each in time_point.observations)
 
 
 SV = Domain(
@@ -44,8 +44,8 @@ SV = Domain(
         conditional(assigned("VISITDY", "Planned Study Day of Visit", DataType.INTEGER, "From the protocol.")),
         derived("SVSTDTC", "Start Date/Time of Visit", TEXT, "The date of the visit's first assessment."),
         derived("SVENDTC", "End Date/Time of Visit", TEXT, "The date of its last."),
-        study_day("SVSTDY", "Study Day of Start of Visit"),
-        study_day("SVENDY", "Study Day of End of Visit"),
+        study_day_variable("SVSTDY", "Study Day of Start of Visit"),
+        study_day_variable("SVENDY", "Study Day of End of Visit"),
         conditional(entered("SVUPDES", "Description of Unplanned Visit", "Unscheduled: reason.")),
     ),
     _rows,

@@ -6,8 +6,8 @@ from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Row, assi
 from scoring.kinds import Option
 from studies.crf.exposure import first_start
 from studies.crf.logs import VITAL_SIGNS, baseline_record
-from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
 _TESTS = {
@@ -21,9 +21,9 @@ _TESTS = {
 }
 
 
-def _rows(participant: SdtmSubject) -> Iterator[Row]:
-    records = [each for each in participant.log(VITAL_SIGNS.name, "date", "visit") if each.text("date")]
-    exposed = first_start(participant.exposures)
+def _rows(subject: SdtmSubject) -> Iterator[Row]:
+    records = [each for each in subject.log(VITAL_SIGNS.name, "date", "visit") if each.text("date")]
+    exposed = first_start(subject.exposures)
     for field, (code, name, unit) in _TESTS.items():
         baseline = baseline_record(records, field, exposed)
         for record in (each for each in records if each.text(field)):
@@ -61,7 +61,7 @@ VS = Domain(
         derived("VSBLFL", "Baseline Flag", TEXT, _BASELINE, NO_YES),
         assigned("VISITNUM", "Visit Number", DataType.FLOAT, "Blank: the form names its occasion in words, as VSTPT."),
         entered("VSDTC", "Date/Time of Measurements", "Vitals: date."),
-        study_day("VSDY", "Study Day of Vital Signs"),
+        study_day_variable("VSDY", "Study Day of Vital Signs"),
         conditional(entered("VSTPT", "Planned Time Point Name", "Vitals: visit or time point.")),
     ),
     _rows,

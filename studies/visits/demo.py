@@ -1,4 +1,4 @@
-"""A simulated visit study, drawn from each parameter's trend and each fact's examples."""
+"""A simulated visit study, drawn from each parameter's demo profile and each plain field's examples."""
 
 from datetime import date, datetime, timedelta
 from random import Random
@@ -37,13 +37,15 @@ def simulate(
     for index, person in enumerate(people):
         visits = _visits(plan, person, random)
         sheets[VISITS] += visits
-        sheets[DOSING].append(_dosing(plan, person, random) | _facts(plan, DOSING, person, random))
+        sheets[DOSING].append(_dosing(plan, person, random) | _example_values(plan, DOSING, person, random))
         if plan.fields_on(BASELINE):
-            sheets.setdefault(BASELINE, []).append(_facts(plan, BASELINE, person, random))
+            sheets.setdefault(BASELINE, []).append(_example_values(plan, BASELINE, person, random))
         if index % 12 == 3:
             seen = {"subject": person.subject, "date": str(person.on(2)), "evaluator": "EV1"}
             reactions = {
-                each.field.name: random.choice("01") for each in plan.entered if each.role == ParameterCategory.REACTION
+                each.field.name: random.choice("01")
+                for each in plan.entered
+                if each.category == ParameterCategory.REACTION
             }
             sheets[UNSCHEDULED].append(seen | reactions | {"reason": "Discomfort after a dose"})
         if person.reason == "LACK OF EFFICACY":
@@ -60,22 +62,24 @@ def _visits(plan: Plan, person: SimulatedSubject, random: Random) -> list[dict[s
         if slot.number not in dates:
             continue
         day = dates[slot.number]
-        row = {"visit": slot.visit.name, "date": str(day), "evaluator": "EV1"} | _facts(plan, VISITS, person, random)
+        row = {"visit": slot.visit.name, "date": str(day), "evaluator": "EV1"} | _example_values(
+            plan, VISITS, person, random
+        )
         if plan.clocked:
             clock = plan.scheduled(slot, day) + timedelta(minutes=random.randint(0, 20))
             row |= {"time": f"{clock:%H:%M}"} | ({} if slot.hour is None else {"hour": plain(slot.hour)})
         for each in plan.entered:
             awaited = not person.status and (person.last_day - day).days < each.awaited_days
             if each.code in slot.expected and not awaited:
-                luck = 0.8 * response + 0.6 * random.gauss(0, 1)
-                score = _score(each, starts[each.code] * _share_left(plan, each, slot, person, luck))
+                deviation = 0.8 * response + 0.6 * random.gauss(0, 1)
+                score = _score(each, starts[each.code] * _share_left(plan, each, slot, person, deviation))
                 row[each.field.name] = "ND" if slot.after_baseline and random.random() < 0.005 else score
         rows.append(row)
     return rows
 
 
 def _dates(plan: Plan, person: SimulatedSubject, random: Random) -> dict[int, date]:
-    """By visit number. Now and then a visit on the way is a day too late."""
+    """The dates of the visits attended, by number. Now and then an interim visit misses its window by a day."""
     dates = {}
     for number, visit in enumerate(plan.design.visits, 1):
         if person.on(visit.day) <= person.last_day:
@@ -92,7 +96,7 @@ def _dates(plan: Plan, person: SimulatedSubject, random: Random) -> dict[int, da
 
 
 def _share_left(
-    plan: Plan, parameter: EnteredParameter, slot: VisitSlot, person: SimulatedSubject, luck: float
+    plan: Plan, parameter: EnteredParameter, slot: VisitSlot, person: SimulatedSubject, deviation: float
 ) -> float:
     if not slot.after_baseline:
         return 1
@@ -100,7 +104,7 @@ def _share_left(
     first, primary = visits[plan.design.baseline - 1].day, visits[plan.design.primary - 1].day
     progress = min((slot.visit.day - first) / (primary - first), 1)
     usual = demo_profile.on_placebo if person.treatment == PLACEBO else demo_profile.on_drug
-    final = usual + demo_profile.scatter * luck
+    final = usual + demo_profile.scatter * deviation
     return 1 + (final - 1) * progress
 
 
@@ -117,12 +121,16 @@ def _dosing(plan: Plan, person: SimulatedSubject, random: Random) -> dict[str, s
         return row
     last = min(person.on(plan.design.treatment_days), person.last_day)
     days = (last - person.first_day).days + 1
-    careless = person.status == COMPLETED and random.random() < 0.05
-    skipped = days // 3 if careless else random.randint(0, min(days // 10, plan.design.max_missed_days))
+    noncompliant = person.status == COMPLETED and random.random() < 0.05
+    skipped = days // 3 if noncompliant else random.randint(0, min(days // 10, plan.design.max_missed_days))
     taken = plan.design.doses_per_day * (days - skipped)
     return row | {"last_dose": f"{last} 20:00", "doses_taken": str(taken), "longest_gap_days": str(skipped)}
 
 
-def _facts(plan: Plan, form: str, person: SimulatedSubject, random: Random) -> dict[str, str]:
-    drawn = {fact.field.name: random.choice(fact.examples) for fact in plan.fields_on(form) if fact.examples}
+def _example_values(plan: Plan, form: str, person: SimulatedSubject, random: Random) -> dict[str, str]:
+    drawn = {
+        crf_field.field.name: random.choice(crf_field.examples)
+        for crf_field in plan.fields_on(form)
+        if crf_field.examples
+    }
     return {"subject": person.subject, **drawn}

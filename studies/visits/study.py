@@ -27,7 +27,7 @@ from studies.study_type import CriterionMeasure, Sheets, StudyType, Subject, Tab
 from studies.visits import demo
 from studies.visits.analysis.analyses import visit_analyses
 from studies.visits.analysis.method import visit_method
-from studies.visits.analysis.report import Additions, visit_report
+from studies.visits.analysis.report import ReportAdditions, visit_report
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets import sdtm
 from studies.visits.datasets.adsl import adsl_dataset, adsl_row, subject_columns
@@ -51,7 +51,7 @@ Design = TypeVar("Design", bound=VisitDesign)
 class VisitStudy(StudyType[Design, VisitResult]):
     mitt_rule = "Y if randomized and dosed."  # In words, with whatever `own_mitt_causes` adds.
     source = SPECIFICATION  # The FDA texts that the type follows.
-    own_choices: Mapping[str, str] = {}  # By question, where those are silent.
+    own_choices: Mapping[str, str] = {}  # What the type decides where those texts are silent, by question.
 
     def __init__(self, protocol: Protocol) -> None:
         super().__init__(protocol)
@@ -60,7 +60,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
 
     @abstractmethod
     def declare(self) -> Declaration:
-        """It may read `self.design`, for cut-offs and hours."""
+        """The type's parameters, plain fields and endpoints. It may read `self.design`, for cut-offs and hours."""
 
     def own_subject_columns(self) -> Iterable[DatasetColumn[VisitResult]]:
         return ()
@@ -78,7 +78,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
     def own_findings(self, result: VisitResult) -> Iterable[Finding]:
         return ()
 
-    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
+    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> ReportAdditions:
         """What the type adds to the report."""
         return {}
 
@@ -129,15 +129,17 @@ class VisitStudy(StudyType[Design, VisitResult]):
 
     def build_adam(self, subjects: Sequence[Subject[VisitResult]]) -> Tables:
         plan, protocol = self.plan, self.protocol
-        of_subject, of_line = [*subject_columns(plan), *self.own_subject_columns()], list(self.own_record_columns())
-        facts = [field_column(fact) for fact in plan.fields_on(VISITS)]
+        of_subject, of_record = [*subject_columns(plan), *self.own_subject_columns()], list(self.own_record_columns())
+        field_columns = [field_column(crf_field) for crf_field in plan.fields_on(VISITS)]
         adsl = Table(adsl_dataset(plan, self.treatments, self.mitt_rule, of_subject))
-        variables = [*(each.variable for each in facts), *(each.variable for each in of_line)]
+        variables = [*(each.variable for each in field_columns), *(each.variable for each in of_record)]
         records = Table(record_dataset(plan, self.treatments, variables))
         listings = [(Table(dataset), rows) for dataset, rows in (*self.own_listings(), *visit_listings(plan))]
         for subject in subjects:
             adsl.extend([adsl_row(protocol, subject, of_subject)])
-            records.extend(list(record_rows(protocol, subject, facts, of_line)), subject_values(protocol, subject))
+            records.extend(
+                list(record_rows(protocol, subject, field_columns, of_record)), subject_values(protocol, subject)
+            )
             for table, rows in listings:
                 table.extend(list(rows(subject)))
         # With no subjects, the caller wants the declarations.
@@ -153,7 +155,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
         return demo.simulate(self.protocol, self.plan, self.treatments, subjects, random, now, finished)
 
     def _clashes(self) -> Iterator[Problem]:
-        """Additions whose name or label something else already has."""
+        """The signs and fields that the protocol adds under a name or label already in use."""
         signs, fields = self.design.signs, self.design.fields
         if not signs and not fields:
             return
@@ -162,7 +164,9 @@ class VisitStudy(StudyType[Design, VisitResult]):
         names = [[variable.name for variable in dataset.variables] for dataset in datasets]
         names += [["SUBJECT", *(field.name.upper() for field in form.fields)] for form in self.own_forms()]
         # Whatever their forms, these share SDTM's test codes.
-        names.append([*(each.code for each in self.plan.parameters), *(fact.name for fact in self.plan.crf_fields)])
+        names.append(
+            [*(each.code for each in self.plan.parameters), *(crf_field.name for crf_field in self.plan.crf_fields)]
+        )
         labels = [[field.label.casefold() for field in form.fields] for form in self.own_forms()]
         labels.append([each.label.casefold() for each in self.plan.parameters])
         added = [(f"design.signs, item {n}", each.code, each.label) for n, each in enumerate(signs, 1)]

@@ -1,4 +1,4 @@
-"""What the screens, the importer and the exporters rely on. Every registered study type is held to it."""
+"""What the screens, the importer and the exporters rely on. Every registered study type must pass these tests."""
 
 import re
 from datetime import UTC, date, datetime
@@ -170,7 +170,7 @@ def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
     }
     computed = {"COMBINED", "OTHER", "RTNSS", "ITNSS"}  # OTHER is 0 where no letter was entered.
     if isinstance(few.study_type, VisitStudy):
-        computed = {each.code for each in few.study_type.plan.computed}
+        computed = {each.code for each in few.study_type.plan.derived}
     for row in rows_of(analysis[1]):
         if row["SRCDOM"]:
             assert records[row["SRCDOM"], row["USUBJID"], row["SRCSEQ"]][row["SRCVAR"]] == row["AVAL"]
@@ -182,8 +182,8 @@ def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
             parent, name = variable.derivation.split(".")
             keys = ["USUBJID", *(["AESEQ"] if parent == "AE" else []), name]
             source = rows_of(analysis[0]) if parent == "ADSL" else rows[parent]
-            held = {tuple(row[key] or None for key in keys) for row in source}
-            assert {tuple(row[key] or None for key in keys) for row in rows_of(table)} <= held, variable.name
+            in_source = {tuple(row[key] or None for key in keys) for row in source}
+            assert {tuple(row[key] or None for key in keys) for row in rows_of(table)} <= in_source, variable.name
     blind = {table.dataset.name: table.columns for table in blinded(few).tabulations()}
     assert not any(
         value for name, column in blind["DM"].items() if re.fullmatch("(ACT)?ARM(CD)?", name) for value in column

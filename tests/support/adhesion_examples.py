@@ -54,7 +54,7 @@ def trial(*subjects, blind=False, hours=HOURS, layout="paired", **design):
     return trial_of(study_type_of("adhesion", hours=list(hours), layout=layout, **design), sheets, blind)
 
 
-def followed(*patches, hours=HOURS, layout="paired", **forms):
+def derived(*patches, hours=HOURS, layout="paired", **forms):
     """The study type, and what its rules make of one subject."""
     whole = trial(subject(*patches, **forms), hours=hours, layout=layout, blind=True)
     return whole.study_type, whole.subjects[0].result

@@ -37,5 +37,5 @@ def sheets(lines, end="COMPLETED", on_day=15, number="001", **subject):
     }
 
 
-def course_of(lines, study=STUDY, **details):
+def result_of(lines, study=STUDY, **details):
     return trial_of(study, sheets(lines, **details), blind=True).subjects[0].result

@@ -14,7 +14,7 @@ def is_assigned(subject: InputRecord) -> bool:
 
 
 def failed_screening(subject: InputRecord) -> bool:
-    """Since SDTMIG 3.3, such a subject has no arm, and ARMNRS says why."""
+    """Whether ARM says so, or ARMNRS, which has said so instead since SDTMIG 3.3."""
     return bool({subject.term("ARM"), subject.term("ARMNRS")} & {"SCREEN FAILURE", "SCRNFAIL"})
 
 
@@ -29,17 +29,19 @@ def treatment_numbers(subjects: Sequence[InputRecord]) -> dict[str, int]:
 def treatments(
     dm: InputDomain, subject: InputRecord, treated: bool, numbers: dict[str, int], fallbacks: Fallbacks
 ) -> Row:
-    who, planned, actual = subject.text("USUBJID"), subject.text("ARM"), subject.text("ACTARM")
+    usubjid, planned, actual = subject.text("USUBJID"), subject.text("ARM"), subject.text("ACTARM")
     if "ACTARM" not in dm.columns and treated and planned:
         actual = planned
-        fallbacks.use(who, "ACTARM TRT01A TRT01AN", "DM has no ACTARM, so the treated are taken to have had their ARM")
+        fallbacks.use(
+            usubjid, "ACTARM TRT01A TRT01AN", "DM has no ACTARM, so the treated are taken to have had their ARM"
+        )
     row: dict[str, Datum] = {"ARM": planned, "ACTARM": actual}
     for name, arm in (("TRT01P", planned), ("TRT01A", actual)):
         row |= {name: _treatment(arm), f"{name}N": numbers.get(_treatment(arm))}
     if {row["TRT01P"], row["TRT01A"]} - {"", *_EXPECTED}:
         key = "; ".join(f"{number} {name}" for name, number in numbers.items())
         sentence = f"Arms other than Placebo and Active keep their own names, and are numbered {key}"
-        fallbacks.use(who, "TRT01P TRT01PN TRT01A TRT01AN", sentence)
+        fallbacks.use(usubjid, "TRT01P TRT01PN TRT01A TRT01AN", sentence)
     return row
 
 

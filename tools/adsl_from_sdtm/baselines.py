@@ -16,7 +16,7 @@ UNITS: Mapping[str, Mapping[str, Fraction]] = {
 
 
 class Baseline:
-    """Of one test. The flag is chosen once for the whole study: a subject who only lacks it has no baseline."""
+    """Finds one test's baseline result. The flag is chosen once for the study: a subject who lacks it has none."""
 
     def __init__(self, vs: InputDomain, test: str, fallbacks: Fallbacks) -> None:
         self.variable, self._vs, self._test, self._fallbacks = f"{test}BL", vs, test, fallbacks
@@ -24,19 +24,21 @@ class Baseline:
         flags = (name for name in ("VSBLFL", "VSLOBXFL") if any(each.term(name) == "Y" for each in results))
         self._flag = next(flags, "")
 
-    def of(self, who: str, first_dose: date | None) -> Fraction | None:
-        results = filter(self._is_result, self._vs.of(who))
+    def of(self, usubjid: str, first_dose: date | None) -> Fraction | None:
+        results = filter(self._is_result, self._vs.of(usubjid))
         found = [each for each in results if self._is_baseline(each, first_dose)]
         if not found:
             return None
         unflagged = f"VS has no VSBLFL on {self._test}, so"
         if not self._flag:
-            self._use(who, f"{unflagged} the last result up to the day of the first dose, if there was one, is used")
+            self._use(
+                usubjid, f"{unflagged} the last result up to the day of the first dose, if there was one, is used"
+            )
         elif self._flag != "VSBLFL":
-            self._use(who, f"{unflagged} {self._flag} stands for it")
+            self._use(usubjid, f"{unflagged} {self._flag} stands for it")
         if self._flag and len(found) > 1:
-            self._use(who, "Several results are flagged as a subject's baseline, so the last is used")
-        return self._converted(who, latest(found, "VSDTC", "VSSEQ"))
+            self._use(usubjid, "Several results are flagged as a subject's baseline, so the last is used")
+        return self._converted(usubjid, latest(found, "VSDTC", "VSSEQ"))
 
     def _is_result(self, record: InputRecord) -> bool:
         return record.term("VSTESTCD") == self._test and bool(record.text("VSSTRESN"))
@@ -46,15 +48,15 @@ class Baseline:
             return record.term(self._flag) == "Y"
         return not first_dose or (bool(record.text("VSDTC")) and day_span(record.text("VSDTC"))[1] <= first_dose)
 
-    def _converted(self, who: str, record: InputRecord) -> Fraction:
+    def _converted(self, usubjid: str, record: InputRecord) -> Fraction:
         units, result = UNITS[self._test], Fraction(record.text("VSSTRESN"))
         own, unit = next(iter(units)), record.text("VSSTRESU").lower()
         if not unit:
-            self._use(who, f"VSSTRESU is blank, so the result is taken to be in {own}")
+            self._use(usubjid, f"VSSTRESU is blank, so the result is taken to be in {own}")
         elif unit != own:
-            self._use(who, f"VSSTRESU is {unit}, so the result is converted to {own}, to two decimals")
+            self._use(usubjid, f"VSSTRESU is {unit}, so the result is converted to {own}, to two decimals")
             return Fraction(fixed(result * units[unit], 2))
         return result
 
-    def _use(self, who: str, sentence: str) -> None:
-        self._fallbacks.use(who, self.variable, sentence)
+    def _use(self, usubjid: str, sentence: str) -> None:
+        self._fallbacks.use(usubjid, self.variable, sentence)

@@ -14,7 +14,7 @@ from tools.adsl_from_sdtm.arms import failed_screening, is_assigned, treatment_n
 from tools.adsl_from_sdtm.baselines import UNITS, Baseline
 from tools.adsl_from_sdtm.disposition import Disposition
 from tools.adsl_from_sdtm.domains import Fallback, Fallbacks, InputRecord, Sdtm
-from tools.adsl_from_sdtm.faults import PER_YEAR, QUALIFIERS, faults
+from tools.adsl_from_sdtm.input_checks import PER_YEAR, QUALIFIERS, input_problems
 from tools.adsl_from_sdtm.variables import DATE_FLAGS, adsl_dataset
 
 NOT_DERIVED = "ADSL was not derived"
@@ -29,7 +29,8 @@ class DerivedAdsl(NamedTuple):
 
 
 def derive_adsl(sdtm: Sdtm) -> DerivedAdsl:
-    if problems := list(faults(sdtm)):
+    """Derive ADSL, recording each fallback used. Raises UserError, listing the errors, if the SDTM is unusable."""
+    if problems := list(input_problems(sdtm)):
         headline = f"{NOT_DERIVED}, because of {counted(len(problems), 'error')}."
         if len(problems) > _MOST_LISTED:
             problems[_MOST_LISTED:] = [Problem("", f"and {len(problems) - _MOST_LISTED} more")]
@@ -44,19 +45,19 @@ def derive_adsl(sdtm: Sdtm) -> DerivedAdsl:
         for variable in dataset.variables
         if not variable.conditional and all(row.get(variable.name) in (None, "") for row in rows)
     ]
-    told = []
+    variables_with_remarks = []
     for variable in dataset.variables:
-        remarks = [f"Fallback: {each.account}" for each in used if variable.name in each.variables]
+        remarks = [f"Fallback: {each.description}" for each in used if variable.name in each.variables]
         if variable.name in empty:
             remarks.append("Left empty: the SDTM has nothing for it.")
-        told.append(_remarked(variable, remarks) if remarks else variable)
-    table = Table(replace(dataset, variables=tuple(told)))
+        variables_with_remarks.append(_with_remarks(variable, remarks) if remarks else variable)
+    table = Table(replace(dataset, variables=tuple(variables_with_remarks)))
     table.extend(rows)
     return DerivedAdsl(table.trimmed(), used, empty)
 
 
-def _remarked(variable: Variable, remarks: list[str]) -> Variable:
-    """It is then no plain copy of its predecessor, if it was one."""
+def _with_remarks(variable: Variable, remarks: list[str]) -> Variable:
+    """The variable with remarks after its rule. Its origin becomes Derived, since it is no longer a plain copy."""
     rule = f"{variable.derivation.removesuffix('.')}."
     return replace(variable, origin=Origin.DERIVED, derivation=" ".join([rule, *remarks]))
 
@@ -68,11 +69,11 @@ class _Rules:
         self._baselines = [Baseline(sdtm.vs, test, self.fallbacks) for test in UNITS]
 
     def row(self, subject: InputRecord) -> Row:
-        who, texts = subject.text("USUBJID"), self._date_texts(subject)
+        usubjid, texts = subject.text("USUBJID"), self._date_texts(subject)
         treated = bool(texts["TRTSDT"])
-        endings, texts["EOSDT"] = self._disposition.endings(who, treated, failed_screening(subject))
+        endings, texts["EOSDT"] = self._disposition.endings(usubjid, treated, failed_screening(subject))
         first, last = imputed_day(texts["TRTSDT"]).value, imputed_day(texts["TRTEDT"], latest=True).value
-        qualifiers = {each.term("QNAM"): each.text("QVAL") for each in self._sdtm.suppdm.of(who)}
+        qualifiers = {each.term("QNAM"): each.text("QVAL") for each in self._sdtm.suppdm.of(usubjid)}
         return {
             **{name: subject.text(name) for name in ("STUDYID", "USUBJID", "SUBJID", "SITEID", "SEX", "RACE")},
             **self._age(subject),
@@ -81,23 +82,23 @@ class _Rules:
             **self._populations(subject, texts),
             **treatments(self._sdtm.dm, subject, treated, self.numbers, self.fallbacks),
             **endings,
-            **self._dates(who, texts),
-            "TRTDURD": self._duration(who, first, last),
-            **{baseline.variable: baseline.of(who, first) for baseline in self._baselines},
+            **self._dates(usubjid, texts),
+            "TRTDURD": self._duration(usubjid, first, last),
+            **{baseline.variable: baseline.of(usubjid, first) for baseline in self._baselines},
         }
 
     def _age(self, subject: InputRecord) -> Row:
-        who, unit = subject.text("USUBJID"), subject.term("AGEU")
+        usubjid, unit = subject.text("USUBJID"), subject.term("AGEU")
         if not subject.text("AGE"):
             return {"AGEU": subject.text("AGEU")}
         if unit != "YEARS":
             how = f"{unit}, so the age is grouped by its length in years" if unit else "blank, so AGE is taken as years"
-            self.fallbacks.use(who, "AGEGR1 AGEGR1N", f"AGEU is {how}")
+            self.fallbacks.use(usubjid, "AGEGR1 AGEGR1N", f"AGEU is {how}")
         age = float(subject.text("AGE"))
         return {"AGE": age, "AGEU": subject.text("AGEU"), **age_group(age / PER_YEAR.get(unit, 1))}
 
     def _date_texts(self, subject: InputRecord) -> dict[str, str]:
-        who = subject.text("USUBJID")
+        usubjid = subject.text("USUBJID")
         first = self._exposure(subject, "TRTSDT TR01SDT SAFFL", "RFXSTDTC", "RFSTDTC")
         last = self._exposure(subject, "TRTEDT TR01EDT", "RFXENDTC", "RFENDTC")
         return {
@@ -106,8 +107,8 @@ class _Rules:
             "TR01SDT": first,
             "TR01EDT": last,
             "RFICDT": self._from_dm_or_ds(subject, "RFICDT", "RFICDTC", "INFORMED CONSENT OBTAINED"),
-            "ENRLDT": self._disposition.milestone(who, "ENROLLED"),
-            "RANDDT": self._disposition.milestone(who, "RANDOMIZED"),
+            "ENRLDT": self._disposition.milestone(usubjid, "ENROLLED"),
+            "RANDDT": self._disposition.milestone(usubjid, "RANDOMIZED"),
             "LSTALVDT": subject.text("RFPENDTC"),
             "DTHDT": self._from_dm_or_ds(subject, "DTHDT", "DTHDTC", "DEATH"),
         }
@@ -121,23 +122,25 @@ class _Rules:
         return subject.text(older)
 
     def _from_dm_or_ds(self, subject: InputRecord, variable: str, column: str, term: str) -> str:
-        who = subject.text("USUBJID")
-        if subject.text(column) or not (day := self._disposition.milestone(who, term)):
+        usubjid = subject.text("USUBJID")
+        if subject.text(column) or not (day := self._disposition.milestone(usubjid, term)):
             return subject.text(column)
-        self.fallbacks.use(who, variable, f"DM.{column} is blank, so the date of the DS record {term} stands for it")
+        self.fallbacks.use(
+            usubjid, variable, f"DM.{column} is blank, so the date of the DS record {term} stands for it"
+        )
         return day
 
     def _populations(self, subject: InputRecord, dates: Mapping[str, str]) -> Row:
-        """A flag can follow from other facts. A date cannot, and stays empty."""
-        who, randomized = subject.text("USUBJID"), bool(dates["RANDDT"])
+        """RANDFL and ENRLFL. Unlike their dates, they can be inferred where DS has no such record."""
+        usubjid, randomized = subject.text("USUBJID"), bool(dates["RANDDT"])
         if not self._disposition.records_randomization and is_assigned(subject):
             randomized = True
-            self.fallbacks.use(who, "RANDFL", "DS has no RANDOMIZED record, so it is Y for subjects with an arm")
+            self.fallbacks.use(usubjid, "RANDFL", "DS has no RANDOMIZED record, so it is Y for subjects with an arm")
         if randomized and not dates["ENRLDT"]:
-            self.fallbacks.use(who, "ENRLFL", "DS has no date of enrollment, so it is Y where RANDFL is")
+            self.fallbacks.use(usubjid, "ENRLFL", "DS has no date of enrollment, so it is Y where RANDFL is")
         return {"RANDFL": yes_no(randomized), "ENRLFL": yes_no(randomized or bool(dates["ENRLDT"]))}
 
-    def _dates(self, who: str, texts: Mapping[str, str]) -> Row:
+    def _dates(self, usubjid: str, texts: Mapping[str, str]) -> Row:
         row: dict[str, Datum] = {}
         for name, text in texts.items():
             day, imputed, _ = imputed_day(text, latest=name in _ENDS)
@@ -145,10 +148,10 @@ class _Rules:
             if imputed:
                 which = "latest" if name in _ENDS else "earliest"
                 sentence = f"A partial date is the {which} that it can mean, and flagged in {DATE_FLAGS[name].name}"
-                self.fallbacks.use(who, name, sentence)
+                self.fallbacks.use(usubjid, name, sentence)
         return row
 
-    def _duration(self, who: str, first: date | None, last: date | None) -> int | None:
+    def _duration(self, usubjid: str, first: date | None, last: date | None) -> int | None:
         if first and last and last < first:
-            self.fallbacks.use(who, "TRTDURD", "The last dose is dated before the first, so it is left empty")
+            self.fallbacks.use(usubjid, "TRTDURD", "The last dose is dated before the first, so it is left empty")
         return duration_in_days(first, last)

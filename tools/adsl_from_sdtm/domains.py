@@ -19,7 +19,7 @@ class InputRecord(NamedTuple):
         return self.values.get(name, "")
 
     def term(self, name: str) -> str:
-        """For comparing: sponsors differ in their capitals."""
+        """The value in capitals, for comparing: sponsors differ in their use of case."""
         return self.text(name).upper()
 
 
@@ -55,22 +55,22 @@ class Fallback(NamedTuple):
     subjects: Sequence[str]
 
     @property
-    def account(self) -> str:
+    def description(self) -> str:
         named = f": {listed(self.subjects)}" if len(self.subjects) <= _MOST_NAMED else ""
         return f"{self.sentence} ({counted(len(self.subjects), 'subject')}{named})."
 
     def __str__(self) -> str:
-        return f"{listed(self.variables)}: {self.account}"
+        return f"{listed(self.variables)}: {self.description}"
 
 
 class Fallbacks:
-    """Only a fallback that served some subject is on the list."""
+    """The log of the fallbacks that were used, each with the subjects that needed it."""
 
     def __init__(self) -> None:
         self._subjects: dict[tuple[str, str], list[str]] = defaultdict(list)
 
     def use(self, subject: str, variables: str, sentence: str) -> None:
-        """`variables` are names with spaces between."""
+        """Record that a subject needed a fallback. `variables` are names with spaces between."""
         self._subjects[variables, sentence].append(subject)
 
     def __iter__(self) -> Iterator[Fallback]:
@@ -79,6 +79,6 @@ class Fallbacks:
 
 
 def latest(records: Sequence[InputRecord], day: str, sequence: str) -> InputRecord:
-    """By date, then by sequence number, then by place in the file."""
+    """The last record by date, then by sequence number, then by place in the file."""
     ordered = sorted(records, key=lambda record: (record.text(day), float(record.text(sequence) or 0)))
     return ordered[-1] if ordered else NO_RECORD

@@ -1,4 +1,4 @@
-"""From in vitro measurements to their dossier."""
+"""From in vitro measurements to their tests, report and dataset."""
 
 import math
 import statistics
@@ -11,7 +11,7 @@ from scoring.report import Block, Chart, Paragraph, ReportTable, Section, Series
 from scoring.statistics import Figures, Incomputable, Outcome
 from scoring.wording import counted, fixed, percent, significant
 from tools.in_vitro.measures import InVitroData, InVitroMeasure, Test
-from tools.in_vitro.population import SIGMA_T0, THETA_P, PbeCriterion, PbeResult, population
+from tools.in_vitro.population import SIGMA_T0, THETA_P, PbeCriterion, PbeResult, population_bioequivalence
 from tools.output import ToolOutput, data_notes, prose, some, table_of
 from tools.products import PRODUCTS
 
@@ -47,45 +47,45 @@ MEASUREMENTS = Dataset(
 )
 
 
-class _Judged(NamedTuple):
+class _TestResult(NamedTuple):
     outcome: Outcome
     conclusion: str
     details: Mapping[str, object] = {}
     workings: Sequence[Block] = ()
 
 
-def analyse_in_vitro(bench: InVitroData) -> ToolOutput:
-    judged = {each.name: _judge(each) for each in bench.measures if each.test is not Test.NONE}
-    warnings = [*bench.source.notices, *_shortfalls(bench.measures)]
-    verdicts = tuple(Verdict(each.conclusion, each.outcome.passed) for each in judged.values())
+def analyse_in_vitro(data: InVitroData) -> ToolOutput:
+    results = {each.name: _run_test(each) for each in data.measures if each.test is not Test.NONE}
+    warnings = [*data.source.notices, *_shortfalls(data.measures)]
+    verdicts = tuple(Verdict(each.conclusion, each.outcome.passed) for each in results.values())
     return ToolOutput(
         "In vitro equivalence",
         "Test against reference, by batch, unit and life stage",
-        {**bench.source.facts, "Values": "Natural logarithms" if bench.logged else "As measured"},
-        [each.conclusion for each in judged.values()],
+        {**data.source.facts, "Values": "Natural logarithms" if data.logged else "As measured"},
+        [each.conclusion for each in results.values()],
         [
             Section("Equivalence", verdicts),
             *data_notes(warnings),
-            *(_section(each, judged.get(each.name)) for each in bench.measures),
+            *(_section(each, results.get(each.name)) for each in data.measures),
             prose("Method", _METHOD),
         ],
-        [table_of(MEASUREMENTS, [row for each in bench.measures for row in _rows(each)])],
-        [each.outcome for each in judged.values()],
-        {each.outcome.name: {**each.details, "warnings": warnings} for each in judged.values()},
+        [table_of(MEASUREMENTS, [row for each in data.measures for row in _rows(each)])],
+        [each.outcome for each in results.values()],
+        {each.outcome.name: {**each.details, "warnings": warnings} for each in results.values()},
         warnings,
     )
 
 
-def _judge(measure: InVitroMeasure) -> _Judged:
+def _run_test(measure: InVitroMeasure) -> _TestResult:
     name = f"{measure.name}/{'ratio' if measure.test is Test.RATIO else 'pbe'}"
     try:
         return _ratio(name, measure) if measure.test is Test.RATIO else _population(name, measure)
     except Incomputable as reason:
         outcome = Outcome(name, measure.name, len(measure.sprays), None, False, str(reason))
-        return _Judged(outcome, f"{measure.name}: there is no result. {reason}")
+        return _TestResult(outcome, f"{measure.name}: there is no result. {reason}")
 
 
-def _ratio(name: str, measure: InVitroMeasure) -> _Judged:
+def _ratio(name: str, measure: InVitroMeasure) -> _TestResult:
     if not (measure.units(True) and measure.units(False)):
         raise Incomputable("It needs units of both products.")
     test, reference = (statistics.fmean(map(_mean, measure.batches(each).values())) for each in (True, False))
@@ -94,11 +94,11 @@ def _ratio(name: str, measure: InVitroMeasure) -> _Judged:
     outcome = Outcome(name, f"{measure.name}: test over reference", len(measure.sprays), Figures(ratio), passed)
     verdict = f"{'within' if passed else 'not within'} 90 to 111%"
     conclusion = f"{measure.name}: the ratio of geometric means is {percent(ratio)}, {verdict}."
-    return _Judged(outcome, conclusion, {"test_mean": math.exp(test), "reference_mean": math.exp(reference)})
+    return _TestResult(outcome, conclusion, {"test_mean": math.exp(test), "reference_mean": math.exp(reference)})
 
 
-def _population(name: str, measure: InVitroMeasure) -> _Judged:
-    found = population(measure.units(True), measure.units(False), measure.test is Test.ONE_SIDED)
+def _population(name: str, measure: InVitroMeasure) -> _TestResult:
+    found = population_bioequivalence(measure.units(True), measure.units(False), measure.test is Test.ONE_SIDED)
     criterion, scaling = found.criterion, "reference" if found.reference_scaled else "constant"
     method = "one-sided population bioequivalence" if measure.test is Test.ONE_SIDED else "population bioequivalence"
     passed = criterion.bound <= 0
@@ -107,11 +107,11 @@ def _population(name: str, measure: InVitroMeasure) -> _Judged:
     bound = f"the {scaling}-scaled bound is {significant(criterion.bound, 6)}"
     conclusion = f"{measure.name}: {bound}, so {method} is {'shown' if passed else 'not shown'}."
     details = {"scaling": scaling, "ratio": _geometric_ratio(found), "intermediates": intermediates(found)}
-    return _Judged(outcome, conclusion, details, list(_workings(found)))
+    return _TestResult(outcome, conclusion, details, list(_workings(found)))
 
 
 def intermediates(found: PbeResult) -> dict[str, float]:
-    """Under the names of FDA's worked example."""
+    """The terms of both criteria, under the names that FDA's worked example gives them."""
     figures = {"sigma_T_squared": found.test.variance, "sigma_R_squared": found.reference.variance}
     for scaling, criterion in (("Ref", found.scaled), ("Const", found.constant)):
         for term in criterion.terms:
@@ -144,7 +144,7 @@ def _workings(found: PbeResult) -> Iterator[Block]:
         yield ReportTable(f"{title}, {use}", ("Term", "E", "H", "(H − E)²"), tuple(rows(criterion)))
 
 
-def _section(measure: InVitroMeasure, judged: _Judged | None) -> Section:
+def _section(measure: InVitroMeasure, result: _TestResult | None) -> Section:
     rows, series, place = [], [], 0
     for colour, (product, is_test) in enumerate(PRODUCTS.items()):
         points: list[tuple[float, float]] = []
@@ -157,7 +157,7 @@ def _section(measure: InVitroMeasure, judged: _Judged | None) -> Section:
     ticks, heights = tuple(range(1, place + 1)), [height for each in series for _, height in each.points]
     axes = "Batch, as numbered in the table", measure.name
     chart = Chart("Each unit's geometric mean", *axes, tuple(series), ticks, (0.98 * min(heights), 1.02 * max(heights)))
-    workings = judged.workings if judged else [Paragraph("The guidance sets no criterion for this parameter.")]
+    workings = result.workings if result else [Paragraph("The guidance sets no criterion for this parameter.")]
     return Section(measure.name, (*workings, table, chart))
 
 

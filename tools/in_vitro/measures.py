@@ -83,4 +83,4 @@ class InVitroMeasure(NamedTuple):
 class InVitroData:
     source: InputFile
     measures: Sequence[InVitroMeasure]
-    logged: bool  # Whether the file held logarithms.
+    logged: bool  # Whether the file's values are logarithms.

@@ -15,7 +15,7 @@ Units = Sequence[Sequence[float]]
 """For each unit of a product, a value at each of the same life stages."""
 
 
-class Spread(NamedTuple):
+class ProductAnova(NamedTuple):
     """One product's one-way analysis of variance."""
 
     units: int
@@ -25,7 +25,7 @@ class Spread(NamedTuple):
     within: float
 
     @classmethod
-    def of(cls, units: Units) -> "Spread":
+    def of(cls, units: Units) -> "ProductAnova":
         if len(units) < 2:
             raise Incomputable("It needs at least two units of each product.")
         means, stages = [statistics.fmean(unit) for unit in units], len(units[0])
@@ -68,8 +68,8 @@ class PbeCriterion(NamedTuple):
 
 
 class PbeResult(NamedTuple):
-    test: Spread
-    reference: Spread
+    test: ProductAnova
+    reference: ProductAnova
     scaled: PbeCriterion
     constant: PbeCriterion
 
@@ -82,8 +82,8 @@ class PbeResult(NamedTuple):
         return self.scaled if self.reference_scaled else self.constant
 
 
-def population(test_units: Units, reference_units: Units, one_sided: bool = False) -> PbeResult:
-    test, reference = Spread.of(test_units), Spread.of(reference_units)
+def population_bioequivalence(test_units: Units, reference_units: Units, one_sided: bool = False) -> PbeResult:
+    test, reference = ProductAnova.of(test_units), ProductAnova.of(reference_units)
     means = [] if one_sided and test.mean < reference.mean else [_mean_term(test, reference)]
     shared = [*means, *_variance_terms(test, "Test", ("1", "2"), 1)]
     scaled = _variance_terms(reference, "Reference", ("3s", "4s"), -(1 + THETA_P))
@@ -93,19 +93,19 @@ def population(test_units: Units, reference_units: Units, one_sided: bool = Fals
     )
 
 
-def _mean_term(test: Spread, reference: Spread) -> Term:
+def _mean_term(test: ProductAnova, reference: ProductAnova) -> Term:
     gap = abs(test.mean - reference.mean)
     error = math.sqrt(sum(each.between / (each.units * each.stages) for each in (test, reference)))
-    reach = t_quantile(0.90, test.units + reference.units - 2) * error
-    return Term("D", "Squared difference of means", gap**2, (gap + reach) ** 2)
+    half_width = t_quantile(0.90, test.units + reference.units - 2) * error
+    return Term("D", "Squared difference of means", gap**2, (gap + half_width) ** 2)
 
 
-def _variance_terms(spread: Spread, product: str, names: tuple[str, str], weight: float) -> Iterator[Term]:
-    """With one life stage there is no variance within a unit, and no term for it."""
-    units, stages = spread.units, spread.stages
-    parts = ("between", spread.between, units - 1), ("within", (stages - 1) * spread.within, units * (stages - 1))
-    for name, (where, squares, freedom) in zip(names, parts, strict=True):
-        if freedom:
+def _variance_terms(anova: ProductAnova, product: str, names: tuple[str, str], weight: float) -> Iterator[Term]:
+    """A product's terms for variance between and within units. With one life stage, there is none within."""
+    units, stages = anova.units, anova.stages
+    parts = ("between", anova.between, units - 1), ("within", (stages - 1) * anova.within, units * (stages - 1))
+    for name, (where, squares, degrees_of_freedom) in zip(names, parts, strict=True):
+        if degrees_of_freedom:
             estimate = weight * squares / stages
-            quantile = float(scipy.stats.chi2.ppf(0.05 if weight > 0 else 0.95, freedom))
-            yield Term(name, f"{product}, {where} units", estimate, freedom * estimate / quantile)
+            quantile = float(scipy.stats.chi2.ppf(0.05 if weight > 0 else 0.95, degrees_of_freedom))
+            yield Term(name, f"{product}, {where} units", estimate, degrees_of_freedom * estimate / quantile)

@@ -1,4 +1,4 @@
-"""From a crossover's data to its dossier."""
+"""From a crossover's data to its tests, report and datasets."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -21,7 +21,7 @@ _DERIVED: Mapping[str, Callable[[Curve], float | None]] = {
     "Points": lambda curve: curve.slope and curve.slope.points,
     "R2adj": lambda curve: curve.slope and curve.slope.fit,
 }
-_DOUBTS: Mapping[str, Callable[[Curve], bool]] = {
+_CURVE_WARNINGS: Mapping[str, Callable[[Curve], bool]] = {
     "No terminal slope, so no AUCinf": lambda curve: not curve.slope,
     "Kept, though over 20% of AUCinf is extrapolated": lambda curve: (curve.extrapolated or 0) > 0.2,
     "Kept, though the terminal fit's adjusted R² is under 0.8": lambda curve: bool(
@@ -32,7 +32,11 @@ _DOUBTS: Mapping[str, Callable[[Curve], bool]] = {
 
 
 def analyse_pk(data: Crossover) -> ToolOutput:
-    curves = {dosing: curve for dosing, samples in data.samples.items() if (curve := curve_of(samples, data.linear))}
+    curves = {
+        subject_period: curve
+        for subject_period, samples in data.samples.items()
+        if (curve := curve_of(samples, data.linear))
+    }
     parameters = list(_parameters(curves)) if data.samples else data.parameters
     comparisons = [compare(each) for each in parameters if each.tested]
     subjects = {each.subject: each.sequence for each in data.dosings}
@@ -60,16 +64,18 @@ def analyse_pk(data: Crossover) -> ToolOutput:
 
 def _parameters(curves: _Curves) -> Iterator[PkParameter]:
     for name, read in _DERIVED.items():
-        values = {dosing: value for dosing, curve in curves.items() if (value := read(curve)) is not None}
+        values = {
+            subject_period: value for subject_period, curve in curves.items() if (value := read(curve)) is not None
+        }
         yield PkParameter(name, values, name in _TESTED)
 
 
 def _curve_warnings(data: Crossover, curves: _Curves) -> Iterator[str]:
-    if flat := [str(dosing) for dosing in data.samples if dosing not in curves]:
+    if flat := [str(subject_period) for subject_period in data.samples if subject_period not in curves]:
         yield f"Nothing is quantified after the dose, so there are no parameters: {some(flat)}."
-    for doubt, applies in _DOUBTS.items():
-        if found := [str(dosing) for dosing, curve in curves.items() if applies(curve)]:
-            yield f"{doubt}: {some(found)}."
+    for warning, applies in _CURVE_WARNINGS.items():
+        if found := [str(subject_period) for subject_period, curve in curves.items() if applies(curve)]:
+            yield f"{warning}: {some(found)}."
 
 
 def _left_out(subjects: Sequence[str], comparisons: Sequence[PkComparison]) -> Iterator[str]:

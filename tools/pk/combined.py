@@ -33,17 +33,17 @@ def may_carry_pk(study_type: AnyStudy) -> bool:
 
 
 def combine(trial: Trial, data: Crossover) -> Combined:
-    """Refuses a file whose subjects are not the study's, or had other treatments than the study's code says."""
+    """Analyse the file for the study's export. Raises UserError if its subjects or sequences are not the study's."""
     if not may_carry_pk(trial.study_type):
         raise UserError("Only a crossover study's export can carry pharmacokinetics. Use “trialscore pk” instead.")
     if trial.blind:
         raise UserError("A draft has no treatments, so it cannot carry pharmacokinetics.")
-    holders, output = _holders(trial, data), analyse_pk(data)
+    by_name, output = _study_identifiers(trial, data), analyse_pk(data)
     notice = f"The pharmacokinetics are from {data.source.name}, whose SHA-256 is {data.source.sha256}."
-    return Combined(output, [_identified(table, holders) for table in output.tables], notice)
+    return Combined(output, [_with_identifiers(table, by_name) for table in output.tables], notice)
 
 
-def _holders(trial: Trial, data: Crossover) -> dict[str, Row]:
+def _study_identifiers(trial: Trial, data: Crossover) -> dict[str, Row]:
     """The study's identifiers of each subject in the file, who may be named by SUBJID or USUBJID."""
     protocol, first_patch = trial.study_type.protocol, trial.study_type.patches[0]
     known = {
@@ -51,26 +51,26 @@ def _holders(trial: Trial, data: Crossover) -> dict[str, Row]:
         for name in ("SUBJID", "USUBJID")
         for subject in trial.subjects
     }
-    holders, problems = dict[str, Row](), list[Problem]()
+    by_name, problems = dict[str, Row](), list[Problem]()
     for name, sequence in {each.subject: each.sequence for each in data.dosings}.items():
         if not (subject := known.get(name)) or not subject.code:
             cause = "the study has no randomized subject with this number; leading zeros count"
         elif (actual := "TR" if subject.code[first_patch].actual == TEST else "RT") != sequence:
             cause = f"the file has sequence {sequence}, and the study's actual treatments give {actual}"
-        elif (row := identifiers(protocol, subject.casebook)) in holders.values():
+        elif (row := identifiers(protocol, subject.casebook)) in by_name.values():
             cause = "the file has this subject under two names"
         else:
-            holders[name] = row
+            by_name[name] = row
             continue
         problems.append(Problem(f"Subject {name}", cause))
     if problems:
         raise UserError.listing(f"Nothing was exported: {data.source.name} does not fit the study.", problems)
-    return holders
+    return by_name
 
 
-def _identified(table: Table, holders: Mapping[str, Row]) -> Table:
+def _with_identifiers(table: Table, by_name: Mapping[str, Row]) -> Table:
     dataset = table.dataset
     joined = Table(replace(dataset, variables=(*IDENTIFIERS, *dataset.variables)))
-    joined.extend([holders[str(name)] for name in table.columns["PKSUBJ"]])
+    joined.extend([by_name[str(name)] for name in table.columns["PKSUBJ"]])
     joined.columns |= table.columns
     return joined

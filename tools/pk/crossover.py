@@ -59,7 +59,7 @@ class PkParameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Crossover:
-    """As read from a file: with samples, or else with parameters."""
+    """A crossover's data as read from a file: concentrations, or else parameters already derived."""
 
     source: InputFile
     dosings: Sequence[SubjectPeriod]
@@ -95,10 +95,12 @@ def compare(parameter: PkParameter) -> PkComparison:
     values = parameter.values
     pairs: dict[str, tuple[float, float]] = {}
     logs: dict[str, list[tuple[float, float]]] = {"TR": [], "RT": []}
-    for dosing, value in values.items():
-        if dosing.is_test and (other := values.get(SubjectPeriod(dosing.subject, 3 - dosing.period, False))):
-            pairs[dosing.subject] = value, other
-            logs[dosing.sequence].append((math.log(value), math.log(other)))
+    for subject_period, value in values.items():
+        if subject_period.is_test and (
+            other := values.get(SubjectPeriod(subject_period.subject, 3 - subject_period.period, False))
+        ):
+            pairs[subject_period.subject] = value, other
+            logs[subject_period.sequence].append((math.log(value), math.log(other)))
     name, title = f"{parameter.name}/equivalence", f"{parameter.name}: test over reference"
     try:
         interval, model = _fit(*logs.values())

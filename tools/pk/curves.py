@@ -48,7 +48,7 @@ _Point = tuple[float, float]
 
 
 def curve_of(samples: Sequence[Sample], linear: bool = False) -> Curve | None:
-    """None where nothing was quantified after the dose."""
+    """The non-compartmental parameters of one period's samples, or None if nothing was quantified after the dose."""
     points = _points(samples)
     if not any(level for _, level in points[1:]):
         return None

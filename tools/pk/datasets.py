@@ -8,7 +8,7 @@ from tools.output import table_of
 from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod
 
 _FROM_FILE = "From the file of pharmacokinetic data."
-_DOSING = (
+_SUBJECT_PERIOD = (
     collected("PKSUBJ", "Subject, as in the PK File", DataType.TEXT, _FROM_FILE),
     derived("SEQUENCE", "Sequence", DataType.TEXT, "TR where period 1 is the test product's, else RT."),
     collected("PERIOD", "Period", DataType.INTEGER, _FROM_FILE),
@@ -20,7 +20,7 @@ CONCENTRATIONS = Dataset(
     "One record per subject, period and sample",
     ("PKSUBJ", "PERIOD", "TIME"),
     (
-        *_DOSING,
+        *_SUBJECT_PERIOD,
         collected("TIME", "Time Since the Dose", DataType.FLOAT, _FROM_FILE),
         collected("NOMTIME", "Scheduled Time", DataType.FLOAT, "From the file; with no such column, TIME."),
         collected("CONC", "Concentration", DataType.FLOAT, "From the file. Blank if missing or below the limit."),
@@ -33,7 +33,7 @@ PARAMETERS = Dataset(
     "One record per subject, period and parameter",
     ("PKSUBJ", "PERIOD", "PKPARAM"),
     (
-        *_DOSING,
+        *_SUBJECT_PERIOD,
         collected("PKPARAM", "Parameter", DataType.TEXT, "As the file or the report names it."),
         derived("PKVALUE", "Value", DataType.FLOAT, "From the file, or from PKCONC by the report's rules."),
         flag("TESTEDFL", "Used in a Test of Equivalence", "Y if the parameter is tested and both periods have it."),
@@ -47,23 +47,34 @@ def pk_tables(
     paired = {each.parameter.name: each.pairs for each in comparisons}
     if data.samples:
         samples: list[Row] = [
-            {**_keys(dosing), "TIME": time, "NOMTIME": nominal, "CONC": level or None, "BLQFL": yes_no(level == 0)}
-            for dosing in data.dosings
-            for time, level, nominal in data.samples[dosing]
+            {
+                **_keys(subject_period),
+                "TIME": time,
+                "NOMTIME": nominal,
+                "CONC": level or None,
+                "BLQFL": yes_no(level == 0),
+            }
+            for subject_period in data.dosings
+            for time, level, nominal in data.samples[subject_period]
         ]
         yield table_of(CONCENTRATIONS, samples)
     rows: list[Row] = [
         {
-            **_keys(dosing),
+            **_keys(subject_period),
             "PKPARAM": name,
-            "PKVALUE": values.get(dosing),
-            "TESTEDFL": yes_no(dosing.subject in paired.get(name, ())),
+            "PKVALUE": values.get(subject_period),
+            "TESTEDFL": yes_no(subject_period.subject in paired.get(name, ())),
         }
-        for dosing in data.dosings
+        for subject_period in data.dosings
         for name, values, _ in parameters
     ]
     yield table_of(PARAMETERS, rows)
 
 
-def _keys(dosing: SubjectPeriod) -> Row:
-    return {"PKSUBJ": dosing.subject, "SEQUENCE": dosing.sequence, "PERIOD": dosing.period, "PRODUCT": dosing.treatment}
+def _keys(subject_period: SubjectPeriod) -> Row:
+    return {
+        "PKSUBJ": subject_period.subject,
+        "SEQUENCE": subject_period.sequence,
+        "PERIOD": subject_period.period,
+        "PRODUCT": subject_period.treatment,
+    }

@@ -43,8 +43,8 @@ def equivalence(comparisons: Sequence[PkComparison]) -> Section:
             means = significant(model.test_mean), significant(model.reference_mean)
             figures = map(percent, (interval.estimate, interval.lower, interval.upper))
             ratios.append((parameter.name, str(outcome.subjects), *means, *figures))
-            chances = map(_chance, (model.treatment_p, model.period_p, model.sequence_p))
-            effects.append((parameter.name, percent(model.within_cv, 1), str(model.freedom), *chances))
+            p_values = map(_p_value, (model.treatment_p, model.period_p, model.sequence_p))
+            effects.append((parameter.name, percent(model.within_cv, 1), str(model.freedom), *p_values))
     tables = (
         ReportTable(
             "Ratios of geometric means",
@@ -69,7 +69,11 @@ def concentrations(data: Crossover) -> Section:
     import pandas as pd  # Here, so that the window starts without it.
 
     samples = pd.DataFrame(
-        [(dosing.treatment, nominal, level) for dosing, own in data.samples.items() for _, level, nominal in own],
+        [
+            (subject_period.treatment, nominal, level)
+            for subject_period, own in data.samples.items()
+            for _, level, nominal in own
+        ],
         columns=["treatment", "time", "concentration"],
     ).dropna()
     means = {name: samples[samples.treatment == name].groupby("time").concentration.mean() for name in PRODUCTS}
@@ -92,7 +96,13 @@ def concentrations(data: Crossover) -> Section:
 
 def summary(parameters: Sequence[PkParameter], comparisons: Sequence[PkComparison]) -> Section:
     rows = tuple(
-        (name, product, *_described([value for dosing, value in values.items() if dosing.is_test == is_test]))
+        (
+            name,
+            product,
+            *_summary_statistics(
+                [value for subject_period, value in values.items() if subject_period.is_test == is_test]
+            ),
+        )
         for name, values, _ in parameters
         for product, is_test in PRODUCTS.items()
     )
@@ -107,18 +117,19 @@ def method(data: Crossover) -> Section:
 
 
 def listings(data: Crossover, parameters: Sequence[PkParameter]) -> Iterator[Section]:
-    def keys(dosing: SubjectPeriod) -> tuple[str, ...]:
-        return dosing.subject, str(dosing.period), dosing.treatment
+    def keys(subject_period: SubjectPeriod) -> tuple[str, ...]:
+        return subject_period.subject, str(subject_period.period), subject_period.treatment
 
     headings = "Subject", "Period", "Product"
     rows = tuple(
-        (*keys(dosing), *(significant(each.values.get(dosing)) for each in parameters)) for dosing in data.dosings
+        (*keys(subject_period), *(significant(each.values.get(subject_period)) for each in parameters))
+        for subject_period in data.dosings
     )
     yield Section("Each subject's parameters", (ReportTable("", (*headings, *(p.name for p in parameters)), rows),))
     if data.samples:
         rows = tuple(
-            (*keys(dosing), "; ".join(f"{significant(time, 6)}: {_level(level)}" for time, level, _ in samples))
-            for dosing, samples in data.samples.items()
+            (*keys(subject_period), "; ".join(f"{significant(time, 6)}: {_level(level)}" for time, level, _ in samples))
+            for subject_period, samples in data.samples.items()
         )
         table = ReportTable("", (*headings, "Time: concentration"), rows, note="BLQ is below the limit; – is missing.")
         yield Section("Each subject's concentrations", (table,))
@@ -128,11 +139,11 @@ def _level(concentration: float | None) -> str:
     return "BLQ" if concentration == 0 else significant(concentration, 6)
 
 
-def _chance(p: float | None) -> str:
+def _p_value(p: float | None) -> str:
     return "–" if p is None else "<0.0001" if p < 0.0001 else fixed(p, 4)
 
 
-def _described(values: Sequence[float]) -> tuple[str, ...]:
+def _summary_statistics(values: Sequence[float]) -> tuple[str, ...]:
     if not values:
         return "0", "–", "–", "–", "–", "–"
     spread = statistics.stdev(values) if len(values) > 1 else None

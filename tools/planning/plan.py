@@ -1,4 +1,4 @@
-"""From assumptions to the dossier of a sample size."""
+"""From assumptions to a sample size, with its report and dataset."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -88,7 +88,7 @@ class Scheme:
 
 
 def scheme_of(answers: Answers) -> Scheme:
-    """With no seed, it takes one that nobody can guess."""
+    """The scheme that the settings describe, with a random seed if they give none. Raises UserError."""
     layout, sites, per_site = answers["layout"], _sites(answers["sites"]), int(answers["per_site"])
     if len(sites) * per_site > _MOST_NUMBERS:
         raise UserError(

@@ -1,4 +1,4 @@
-"""A schedule's dossier: the sheet that unblinds a study, its dataset, and the list to seal."""
+"""A schedule's files: the sheet that unblinds a study, its dataset, and the list to seal."""
 
 import hashlib
 from collections import Counter
@@ -65,7 +65,7 @@ def draw_schedule(scheme: Scheme) -> ToolOutput:
         {"schedule": {**asdict(scheme), "sha256": sha256}},
         [_KEEP],
         [
-            _recipe(scheme, lines, sha256),
+            _settings_section(scheme, lines, sha256),
             *(_site(scheme, site, own) for site, own in by_site.items()),
             prose("Method", [_DRAWS]),
         ],
@@ -75,13 +75,13 @@ def draw_schedule(scheme: Scheme) -> ToolOutput:
 
 
 def _sheet(rows: Sequence[Row], has_patches: bool) -> bytes:
-    """Digits and single letters, which need no quoting."""
+    """The schedule as CSV. Its cells are digits and single letters, which need no quoting."""
     columns = {"number": "RANDNUM", **({"patch": "PATCH"} if has_patches else {}), "treatment": "TRTP"}
     cells = [list(columns), *([str(row[name]) for name in columns.values()] for row in rows)]
     return "".join(",".join(line) + "\r\n" for line in cells).encode()
 
 
-def _recipe(scheme: Scheme, lines: Sequence[ScheduleLine], sha256: str) -> Section:
+def _settings_section(scheme: Scheme, lines: Sequence[ScheduleLine], sha256: str) -> Section:
     counts = sorted(Counter(line.treatments for line in lines).items())
     rows = (
         ("Seed", scheme.seed),

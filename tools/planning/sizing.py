@@ -25,9 +25,9 @@ class Power(NamedTuple):
 
     @property
     def interval(self) -> tuple[float, float]:
-        """At 95%, for the error of the simulation."""
-        reach = 1.96 * math.sqrt(self.overall * (1 - self.overall) / self.trials)
-        return max(0, self.overall - reach), min(1, self.overall + reach)
+        """The 95% interval for the power, from the error of the simulation."""
+        half_width = 1.96 * math.sqrt(self.overall * (1 - self.overall) / self.trials)
+        return max(0, self.overall - half_width), min(1, self.overall + half_width)
 
 
 def power_of(simulator: Simulator, subjects: int, seed: int, trials: int = TRIALS) -> Power:
@@ -37,7 +37,10 @@ def power_of(simulator: Simulator, subjects: int, seed: int, trials: int = TRIAL
 
 
 def size_for(simulator: Simulator, wanted: float, seed: int) -> Power:
-    """Short runs find the place. From there, the first number whose whole interval is at or over the power wanted."""
+    """The first number of subjects found whose power is at least `wanted`, even at its interval's lower end.
+
+    Short runs find where to start. Raises UserError if no number up to the largest will do.
+    """
     unit = simulator.unit
     most = MOST_SUBJECTS // unit
     fewest = simulator.normal_size(wanted) // unit + 1 if isinstance(simulator, PatchSimulator) else 2

@@ -27,7 +27,13 @@ from studies.visits.definition.declarations import (
     ParameterCategory,
     Success,
 )
-from studies.visits.definition.design import Visit, VisitDesign, usual_days, usual_doses, usual_visits
+from studies.visits.definition.design import (
+    Visit,
+    VisitDesign,
+    doses_per_day_setting,
+    treatment_days_setting,
+    visits_setting,
+)
 from studies.visits.definition.preset import visit_preset
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
@@ -57,9 +63,9 @@ _SUBSETS = (AK4, NEWAK)  # Their lesions are counted in AK too.
 
 
 class ActinicKeratosisDesign(VisitDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
-    treatment_days: int = usual_days(14)
-    doses_per_day: int = usual_doses(1)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
+    treatment_days: int = treatment_days_setting(14)
+    doses_per_day: int = doses_per_day_setting(1)
     clearance: int = Field(100, ge=1, le=100, description="The percent fall in the count of lesions that is a success.")
 
     def cautions(self) -> list[str]:
@@ -111,16 +117,16 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
         yield at_baseline("AKNUM4BL", "AK Lesions of at Least 4 mm at Baseline", AK4, large)
 
     def own_record_columns(self) -> Iterator[DatasetColumn[RecordSource]]:
-        def new(line: RecordSource) -> int | None:
-            return line.assessment.record.whole(NEWAK.field.name)
+        def new(source: RecordSource) -> int | None:
+            return source.assessment.record.whole(NEWAK.field.name)
 
         rule = "Y if NEWAK is over 0, N if it is 0, and blank with no count."
         yield DatasetColumn(
             flag("NEWAKFL", "New AK Lesion Appears", rule),
-            lambda line: yes_no_or_blank(new(line)),
+            lambda source: yes_no_or_blank(new(source)),
         )
-        source = "Visits: newak, on each of the visit's rows. It is never carried forward."
-        yield DatasetColumn(collected("NEWAK", "Number of New AK Lesions", DataType.INTEGER, source), new)
+        origin = "Visits: newak, on each of the visit's rows. It is never carried forward."
+        yield DatasetColumn(collected("NEWAK", "Number of New AK Lesions", DataType.INTEGER, origin), new)
 
     def own_findings(self, result: VisitResult) -> Iterator[Finding]:
         for each in result.assessments:

@@ -26,6 +26,7 @@ class CriterionFlag(NamedTuple):
 
 
 def unit_column(name: str, label: str, unit: str, of: str, has: Callable[[Source], object]) -> DatasetColumn[Source]:
+    """A column that gives the unit of the variable `of`, on the rows for which `has` is true."""
     variable = assigned(name, label, TEXT, f"{unit}, where {of} has a value.")
     return DatasetColumn(variable, lambda source: unit if has(source) else "")
 
@@ -33,6 +34,8 @@ def unit_column(name: str, label: str, unit: str, of: str, has: Callable[[Source
 def subject_units(
     design: AdgsDesign, has_trough: Callable[[VisitResult], object]
 ) -> Iterator[DatasetColumn[VisitResult]]:
+    """ADSL's columns for the units of the trough level, the total dose and the treatment area."""
+
     def entered(form: str, name: str) -> Callable[[VisitResult], str]:
         return lambda result: result.casebook.record(form).text(name)
 
@@ -42,12 +45,13 @@ def subject_units(
     yield unit_column("SIZETRTU", area, design.area_unit, "SIZETRT", entered(BASELINE, "sizetrt"))
 
 
-def observed_text(line: RecordSource, name: str) -> str:
-    """A field of the row's visit. A carried row has none."""
-    return "" if line.value.carried_from else line.assessment.record.text(name)
+def observed_text(source: RecordSource, name: str) -> str:
+    """A field's value at the row's visit. Blank on a row whose value is carried forward."""
+    return "" if source.value.carried_from else source.assessment.record.text(name)
 
 
 def record_columns(plan: Plan, criteria: Sequence[CriterionFlag]) -> Iterator[DatasetColumn[RecordSource]]:
+    """The columns that ADGS adds: the arms, ATM, AVALC, and CRITy with its flag for each criterion."""
     names = _value_names(plan)
     mapping = "; ".join(
         f"{listed([code for code in names if names[code] == own])}: "
@@ -60,7 +64,7 @@ def record_columns(plan: Plan, criteria: Sequence[CriterionFlag]) -> Iterator[Da
     yield DatasetColumn(collected("ATM", "Analysis Time", DataType.INTEGER, clock), _seconds)
     yield DatasetColumn(
         derived("AVALC", "Analysis Value (C)", TEXT, f"AVAL in words. {mapping}. Blank for other parameters."),
-        lambda line: names[line.code][int(line.value.number)] if line.code in names else "",
+        lambda source: names[source.code][int(source.value.number)] if source.code in names else "",
     )
     for number, criterion in enumerate(criteria, 1):
         yield from _criterion_columns(plan, number, criterion)
@@ -79,30 +83,30 @@ def _value_names(plan: Plan) -> dict[str, tuple[str, ...]]:
 def _criterion_columns(plan: Plan, number: int, criterion: CriterionFlag) -> Iterator[DatasetColumn[RecordSource]]:
     codes, name = (*plan.inputs_of(criterion.code), criterion.code), f"CRIT{number}"
 
-    def met(line: RecordSource) -> str:
-        answer = line.assessment.number(criterion.code) if line.code in codes else None
+    def met(source: RecordSource) -> str:
+        answer = source.assessment.number(criterion.code) if source.code in codes else None
         return yes_no_or_blank(answer)
 
     where = f"{criterion.text}, on the rows of {listed(codes)} at a visit that has {criterion.code}."
     rule = f"Y if the visit's values meet {name}, else N. Unlike ADSL's flag, it takes no account of treatment failure."
     yield DatasetColumn(
-        assigned(name, f"Analysis Criterion {number}", TEXT, where), lambda line: met(line) and criterion.text
+        assigned(name, f"Analysis Criterion {number}", TEXT, where), lambda source: met(source) and criterion.text
     )
     yield DatasetColumn(flag(f"{name}FL", f"Criterion {number} Evaluation Result Flag", rule), met)
 
 
-def _planned_arm(line: RecordSource) -> str:
-    code = line.subject.code
+def _planned_arm(source: RecordSource) -> str:
+    code = source.subject.code
     return TREATMENT_NAMES[code[""].planned] if code else ""
 
 
-def _actual_arm(line: RecordSource) -> str:
-    _, result, code = line.subject
+def _actual_arm(source: RecordSource) -> str:
+    _, result, code = source.subject
     return TREATMENT_NAMES[code[""].actual] if code and result.populations.safety.included else ""
 
 
-def _seconds(line: RecordSource) -> int | None:
-    if not (text := observed_text(line, "time")):
+def _seconds(source: RecordSource) -> int | None:
+    if not (text := observed_text(source, "time")):
         return None
     clock = time.fromisoformat(text)
     return 3600 * clock.hour + 60 * clock.minute + clock.second

@@ -32,7 +32,7 @@ ITCHING = reaction("SR_ITCH", "Itching")
 
 @dataclass(frozen=True, kw_only=True)
 class PromptedField(CrfField):
-    """A fact whose variable has the guidance's label, and whose field says more, such as the unit."""
+    """A plain field whose variable keeps the guidance's label, while its prompt says more, such as the unit."""
 
     prompt: str
 
@@ -76,7 +76,10 @@ def treatment_fields(design: AdgsDesign, sizes: range) -> tuple[CrfField, ...]:
 def global_success(
     code: str, label: str, grade: EnteredParameter, at_most: int, drop: int, flag: tuple[str, str]
 ) -> DerivedParameter:
-    """With no `drop` the baseline plays no part, so a subject who lacks one can still succeed."""
+    """A yes/no parameter: the grade is at most `at_most`, and at least `drop` under its baseline.
+
+    With a `drop` of 0 the baseline plays no part, so a subject who lacks one can still succeed.
+    """
     name = grade.code
     return DerivedParameter(
         code,

@@ -88,9 +88,9 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
         for subject in subjects:
             shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.result, subject.code))
             adsl.extend([dated_periods(adsl_row(self.design, subject))], shared)
-            who = identifiers(self.protocol, subject.casebook)
+            keys = identifiers(self.protocol, subject.casebook)
             for rows, shared in adad_rows(self.design, subject, self.protocol.zone(subject.casebook.site), blind):
-                adad.extend(rows, {**who, **shared})
+                adad.extend(rows, {**keys, **shared})
             for rows, shared in listing_rows(subject):
                 listing.extend(rows, shared)
         return Tables([adsl, adad], [listing])

@@ -130,7 +130,8 @@ def lifting_condition(design: AdhesionDesign) -> str:
 
 
 def derivation_type(analysed: Analysed) -> str:
-    return {AdhesionRule.STANDS: "", AdhesionRule.MISSED: "LOCF"}.get(AdhesionRule(analysed.rule), "IMPUTED")
+    """DTYPE for an analysed value: blank if it is as observed, LOCF if it was missed, and otherwise IMPUTED."""
+    return {AdhesionRule.AS_OBSERVED: "", AdhesionRule.MISSED: "LOCF"}.get(AdhesionRule(analysed.rule), "IMPUTED")
 
 
 def adad_rows(
@@ -181,7 +182,7 @@ def _time_rows(wear: Wear, events: EventDays, zone: ZoneInfo) -> Iterator[Row]:
             **(events.flags(min(since or today, today), today) if today else {}),
         }
         since = today or since
-        stands, record = analysed.rule == AdhesionRule.STANDS, reading.record
+        as_observed, record = analysed.rule == AdhesionRule.AS_OBSERVED, reading.record
         if reading.score is not None:
             seen = {
                 "ADTM": record.moment("assessed"),
@@ -189,8 +190,8 @@ def _time_rows(wear: Wear, events: EventDays, zone: ZoneInfo) -> Iterator[Row]:
                 "PCTADH": record.number("percent"),
                 **source(wear, reading),
             }
-            yield {**time, **seen, "AVAL": reading.score, "ANL01FL": yes_no(stands), "ANL02FL": "Y"}
-        if not stands:
+            yield {**time, **seen, "AVAL": reading.score, "ANL01FL": yes_no(as_observed), "ANL02FL": "Y"}
+        if not as_observed:
             yield {**time, "AVAL": analysed.value, "DTYPE": derivation_type(analysed), "ANL01FL": "Y", "ANL02FL": "N"}
 
 

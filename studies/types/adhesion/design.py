@@ -105,7 +105,7 @@ class AdhesionDesign(Settings):
 
 
 def longest_interval(wear: Fraction) -> int:
-    """The most hours between scores. The guidance gives examples (9 h, 12 to 24 h, 72 h, 7 days); these join them."""
+    """The most hours allowed between scores for this wear, by the guidance's examples of 9 h to 7 days."""
     return 1 if wear < 12 else 4 if wear <= 24 else 12 if wear <= 72 else 24
 
 

@@ -17,6 +17,7 @@ _OUTCOME = Choice((Option(WORN, "Worn to the end"), Option(DETACHED, "Detached")
 
 
 def score_for(percent: Fraction) -> int:
+    """The adhesion score that a percent adhered gives."""
     return 0 if percent >= 90 else 1 if percent >= 75 else 2 if percent >= 50 else 3 if percent > 0 else OFF
 
 

@@ -33,6 +33,7 @@ def adhesion_grid(design: AdhesionDesign, result: AdhesionResult) -> Grid:
 
 
 def mark(wear: Wear, reading: AdhesionReading, analysed: Analysed) -> Mark:
+    """The state of a score's cell. No score is pending until the patch has been applied."""
     if reading.score is not None:
         return Mark.OBSERVED
     if reading.record.not_done("score"):
@@ -51,7 +52,9 @@ def _lanes(wear: Wear) -> tuple[Lane, Lane]:
         entered.append(Cell(text, state, sentence, reading.record.at("score"), reading.due))
         value = "" if analysed.value is None else str(analysed.value)
         derived.append(
-            Cell(value, Mark.CARRIED if value and analysed.rule != AdhesionRule.STANDS else Mark.COMPUTED, sentence)
+            Cell(
+                value, Mark.CARRIED if value and analysed.rule != AdhesionRule.AS_OBSERVED else Mark.COMPUTED, sentence
+            )
         )
     mean = Cell("" if wear.mean.value is None else fixed(wear.mean.value), Mark.COMPUTED, wear.mean.sentence)
     label, number = wear.article.label, wear.article.number

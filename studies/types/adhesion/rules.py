@@ -22,7 +22,7 @@ PP = "PP"
 
 
 class AdhesionRule(StrEnum):
-    STANDS = "stands"
+    AS_OBSERVED = "stands"
     HIGHEST = "highest so far"
     DETACHMENT = "detachment"
     MISSED = "missed"
@@ -59,6 +59,8 @@ Analysed = Derived[int | None]
 
 @dataclass(frozen=True, slots=True)
 class Wear:
+    """One patch or overlay on one subject: its readings, their analysed values and its mean."""
+
     article: Article
     record: Record
     readings: tuple[AdhesionReading, ...]
@@ -74,7 +76,7 @@ class Wear:
 
     @property
     def applied(self) -> bool:
-        """Whether anything shows that it went on, even if nobody recorded when."""
+        """Whether anything on record shows that the patch was applied, even if nobody recorded when."""
         recorded = any(self.record.text(name) for name in ("applied", "ended", "outcome"))
         return recorded or any(reading.score is not None for reading in self.readings)
 
@@ -96,8 +98,8 @@ class Wear:
         cause = self._ruled_exclusion
         causes = (str(cause),) if cause else ()
         unfinished = str(cause) if cause in (AdhesionExclusion.NOT_APPLIED, AdhesionExclusion.STILL_ON) else ""
-        bar = unfinished or (NOTHING_TO_ANALYSE if self.mean.value is None else "")
-        return Ruling(PP, self.article.label, self.override, causes, cause == AdhesionExclusion.STILL_ON, bar)
+        unwaivable = unfinished or (NOTHING_TO_ANALYSE if self.mean.value is None else "")
+        return Ruling(PP, self.article.label, self.override, causes, cause == AdhesionExclusion.STILL_ON, unwaivable)
 
     @property
     def exclusion(self) -> AdhesionExclusion | None:
@@ -119,11 +121,12 @@ class Wear:
         return self.exclusion is None
 
     def values(self) -> list[tuple[AdhesionReading, int]]:
-        """The times that have an analysed value, with it."""
+        """Each reading that has an analysed value, with that value."""
         pairs = zip(self.readings, self.analysed, strict=True)
         return [(reading, analysed.value) for reading, analysed in pairs if analysed.value is not None]
 
     def first_hour_at(self, score: int) -> Fraction | None:
+        """The first scheduled hour whose analysed value is at least this score, if any is."""
         return next((reading.hour for reading, value in self.values() if value >= score), None)
 
 
@@ -133,7 +136,7 @@ class AdhesionResult(NamedTuple):
 
     @property
     def patches(self) -> list[Wear]:
-        """The wears that the endpoints are about: overlays are only described."""
+        """The wears that the endpoints use, which leaves out overlays."""
         return [wear for wear in self.wears if not wear.article.is_overlay]
 
 
@@ -162,14 +165,14 @@ def analyse(readings: Sequence[AdhesionReading], patch: Record) -> Iterator[Anal
         if reading.score is not None and (highest is None or reading.score > (highest.score or 0)):
             highest = reading
         if reading.score == OFF:
-            yield _standing(reading)
+            yield _as_scored(reading)
         elif came_off and ended:
             yield _off(reading, f"the patch came off at {wall_clock(ended)}", patch, "ended")
         elif highest and highest.score == OFF:
             yield _off(reading, f"the patch was off at {highest.label}", highest.record, "score")
         elif highest and reading.score is not None:
             yield (
-                _standing(reading)
+                _as_scored(reading)
                 if reading.score == highest.score
                 else _carried(reading, highest, AdhesionRule.HIGHEST)
             )
@@ -193,7 +196,7 @@ def analyse(readings: Sequence[AdhesionReading], patch: Record) -> Iterator[Anal
 
 
 def weighted_mean(values: Sequence[tuple[AdhesionReading, int]]) -> Fraction | None:
-    """Each value weighs its scheduled interval, over the weights of the values present."""
+    """The mean of the values, each weighted by its scheduled interval. None if none has any weight."""
     scale = lcm(*(reading.weight.denominator for reading, _ in values))  # Whole numbers add far faster than fractions.
     weighed = [(reading.weight.numerator * scale // reading.weight.denominator, value) for reading, value in values]
     total = sum(weight for weight, _ in weighed)
@@ -221,9 +224,9 @@ def _has_detached(readings: Sequence[AdhesionReading], patch: Record) -> bool:
     return patch.text("outcome") == DETACHED or any(reading.score == OFF for reading in readings)
 
 
-def _standing(reading: AdhesionReading) -> Analysed:
+def _as_scored(reading: AdhesionReading) -> Analysed:
     sentence = f"{reading.label} is analysed as scored: {reading.score}."
-    return Derived(reading.score, AdhesionRule.STANDS, sentence, (reading.record.at("score"),))
+    return Derived(reading.score, AdhesionRule.AS_OBSERVED, sentence, (reading.record.at("score"),))
 
 
 def _off(reading: AdhesionReading, why: str, source: Record, field: str) -> Analysed:

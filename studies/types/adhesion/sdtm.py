@@ -7,7 +7,7 @@ from scoring.datasets import Row
 from scoring.wording import plain
 from studies.crf.exposure import TREATMENT, Arm, Exposure, actual_letter
 from studies.crf.observations import FINDINGS_ABOUT, Measurement, Panel, TimePoint, evaluated_by
-from studies.crf.treatments import Code, in_words
+from studies.crf.treatments import Code, treatment_names
 from studies.patch.forms import exposure_details
 from studies.types.adhesion.design import AdhesionDesign
 from studies.types.adhesion.forms import PERCENT, SCORE
@@ -17,7 +17,7 @@ from studies.types.adhesion.rules import AdhesionReading, AdhesionResult, Wear
 def arm(design: AdhesionDesign, given: Mapping[str, str]) -> Arm:
     worn = [(article.period, given[article.number]) for article in design.articles if article.number in given]
     periods = {period: sorted({letter for p, letter in worn if p == period}) for period, _ in worn}
-    name = " then ".join(map(in_words, periods.values()))
+    name = " then ".join(map(treatment_names, periods.values()))
     epochs = {_epoch(period): "+".join(letters) for period, letters in periods.items()}
     return Arm("-".join(epochs.values()), name, epochs)
 
@@ -45,7 +45,7 @@ _PATCH, _OVERLAY = _panel("PATCH"), _panel("OVERLAY")
 
 
 def time_points(result: AdhesionResult) -> Iterator[TimePoint]:
-    """A period of wear is one visit."""
+    """A time point for each reading on record. Each period of wear is one visit."""
     for wear in result.wears:
         period, panel = wear.article.period, _OVERLAY if wear.article.is_overlay else _PATCH
         for index, reading in enumerate(wear.readings):
@@ -69,6 +69,7 @@ def time_points(result: AdhesionResult) -> Iterator[TimePoint]:
 
 
 def source(wear: Wear, reading: AdhesionReading) -> Row:
+    """SRCDOM, SRCVAR and SRCSEQ, which point from a row of ADAD to this reading's score in FA."""
     return _PATCH.source(SCORE.name, _place(wear, wear.readings.index(reading)))
 
 

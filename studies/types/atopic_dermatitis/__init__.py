@@ -28,7 +28,7 @@ from studies.types.atopic_dermatitis.report import sign_changes, site_reactions,
 from studies.types.atopic_dermatitis.sdtm import trough_time_points
 from studies.types.atopic_dermatitis.trough import TROUGH, Trough, trough_findings, trough_form, trough_tasks
 from studies.types.atopic_dermatitis.visit_listings import visit_listings
-from studies.visits.analysis.report import OUTCOMES_SECTION, REACTIONS_SECTION, Additions
+from studies.visits.analysis.report import OUTCOMES_SECTION, REACTIONS_SECTION, ReportAdditions
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource, at_baseline
 from studies.visits.definition.declarations import BASELINE, Declaration, Success
@@ -112,7 +112,7 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
         study, design = self.protocol.study, self.design
         return summary_listing(study, design), *visit_listings(study, self.plan), trough_listing(study, design)
 
-    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
+    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> ReportAdditions:
         design, safety = self.design, arms.safety
         return {
             OUTCOMES_SECTION: sign_changes(design, arms.mitt),

@@ -16,7 +16,7 @@ _LIMIT_OF_QUANTIFICATION = 0.25
 def simulate_troughs(
     design: AtopicDermatitisDesign, sheets: Sheets, random: Random, finished: bool
 ) -> Iterator[dict[str, str]]:
-    """The laboratory answers at the end of the study, and not for the placebo arm."""
+    """A row of the trough form for each subject. Levels come only once the study is finished, and not on placebo."""
     visits, placebo = sheets[VISITS], on_placebo(sheets)
     last_seen = {row["subject"]: date.fromisoformat(row["date"]) for row in visits}
     for index, baseline in enumerate(row for row in visits if row["visit"] == design.names[design.baseline - 1]):

@@ -3,13 +3,13 @@
 from pydantic import Field
 
 from studies.types.adgs.design import AdgsDesign
-from studies.visits.definition.design import Visit, usual_days, usual_doses, usual_visits
+from studies.visits.definition.design import Visit, doses_per_day_setting, treatment_days_setting, visits_setting
 
 
 class AtopicDermatitisDesign(AdgsDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 1", 8, 2), ("Week 2", 15, 4))
-    treatment_days: int = usual_days(14)
-    doses_per_day: int = usual_doses(2)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 1", 8, 2), ("Week 2", 15, 4))
+    treatment_days: int = treatment_days_setting(14)
+    doses_per_day: int = doses_per_day_setting(2)
     success_at_most: int = Field(1, ge=0, le=3, description="The highest IGA that is a success.")
     success_drop: int = Field(0, ge=0, le=4, description="How many grades under baseline IGA must also be, if over 0.")
     trough_day: int = Field(4, ge=0, le=3650, description="The study day of the trough sample; 0 if none is due.")

@@ -37,6 +37,7 @@ _WEIGHTS = (
 
 
 def identity(study: str, subject: Subject[VisitResult]) -> Row:
+    """STUDYID, SUBJID and EXTRT, which is blank while blind and for a subject never dosed."""
     casebook, result, code = subject
     treated = code and result.populations.safety.included
     return {"STUDYID": study, "SUBJID": casebook.number, "EXTRT": code[""].actual if treated else ""}
@@ -116,11 +117,11 @@ def _level(design: AtopicDermatitisDesign) -> Variable:
 
 def _conduct(subject: Subject[VisitResult]) -> Row:
     casebook, result, code = subject
-    facts = casebook.record(BASELINE)
+    baseline = casebook.record(BASELINE)
     return {
         **summary_values(casebook, result.populations.with_code(code)),
-        **{name: facts.text(name.lower()) for name in ("USE_RS", "EXLOC", "PREV_AD")},
-        "SIZE_TX": facts.number("sizetrt"),
+        **{name: baseline.text(name.lower()) for name in ("USE_RS", "EXLOC", "PREV_AD")},
+        "SIZE_TX": baseline.number("sizetrt"),
         "EXDUR": result.dosing.days,
         "ADD_TX": yes_no(result.rescued),
         "COMPLAN": _missed_doses(result),

@@ -9,7 +9,7 @@ from studies.crf.forms import ADVERSE_EVENTS
 from studies.types.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.types.atopic_dermatitis.parameters import SIGNS
 from studies.types.atopic_dermatitis.trough import Trough
-from studies.visits.analysis.summaries import Arms, above_zero, known, mean_and_spread, median_and_range
+from studies.visits.analysis.summaries import Arms, above_zero, mean_and_sd, median_and_range, values_by_arm
 from studies.visits.definition.declarations import ParameterCategory, Quantity
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
@@ -17,7 +17,7 @@ from studies.visits.rules.subject_result import VisitResult
 
 def sign_changes(design: AtopicDermatitisDesign, mitt: Arms) -> Iterator[Block]:
     rows = tuple(
-        (sign.row_label, *(mean_and_spread(arm, 2) for arm in known(mitt, partial(_change, sign.code))))
+        (sign.row_label, *(mean_and_sd(arm, 2) for arm in values_by_arm(mitt, partial(_change, sign.code))))
         for sign in SIGNS
     )
     title = f"Secondary endpoints: change from baseline to {design.names[design.primary - 1]}, mean ± SD (n)"
@@ -27,9 +27,9 @@ def sign_changes(design: AtopicDermatitisDesign, mitt: Arms) -> Iterator[Block]:
 
 def site_reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
     rows = []
-    for reaction in (each for each in plan.entered if each.role == ParameterCategory.REACTION):
+    for reaction in (each for each in plan.entered if each.category == ParameterCategory.REACTION):
         for index, slot in enumerate(plan.slots):
-            if any(arms := known(safety, partial(_observed, index, reaction.code))):
+            if any(arms := values_by_arm(safety, partial(_observed, index, reaction.code))):
                 rows.append((reaction.row_label, slot.label, *map(above_zero, arms)))
     if rows:
         title = "Application-site reactions at each visit, n/N (%)"
@@ -47,12 +47,12 @@ def trough_levels(design: AtopicDermatitisDesign, safety: Arms, blind: bool) -> 
     arms = [[Trough.of(result.casebook) for result in arm] for arm in safety.values()]
     if not design.trough_day and not any(each.record.values for arm in arms for each in arm):
         return
-    doses = known(safety, lambda result: Trough.of(result.casebook).dose)
-    hours = known(safety, lambda result: Trough.of(result.casebook).hours)
-    levels = known(safety, lambda result: Trough.of(result.casebook).level)
+    doses = values_by_arm(safety, lambda result: Trough.of(result.casebook).dose)
+    hours = values_by_arm(safety, lambda result: Trough.of(result.casebook).hours)
+    levels = values_by_arm(safety, lambda result: Trough.of(result.casebook).level)
     rows = [
         share_row("Sampled, n (%)", arms, lambda trough: trough.record.text("sampled")),
-        ("Morning dose (g): mean ± SD (n)", *(mean_and_spread(arm, 2) for arm in doses)),
+        ("Morning dose (g): mean ± SD (n)", *(mean_and_sd(arm, 2) for arm in doses)),
         ("Hours after it: median (range)", *map(median_and_range, hours)),
     ]
     if blind:
@@ -60,7 +60,7 @@ def trough_levels(design: AtopicDermatitisDesign, safety: Arms, blind: bool) -> 
     else:
         rows += [
             ("Measurable, n/N (%)", *map(above_zero, levels)),
-            (f"Level ({design.trough_unit}): mean ± SD (n)", *(mean_and_spread(arm, 2) for arm in levels)),
+            (f"Level ({design.trough_unit}): mean ± SD (n)", *(mean_and_sd(arm, 2) for arm in levels)),
             (f"Level ({design.trough_unit}): median (range)", *(median_and_range(arm, 2) for arm in levels)),
         ]
     note = "In the safety population. A result below the limit of quantification counts as 0. No limits apply."

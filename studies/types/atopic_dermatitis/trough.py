@@ -1,4 +1,4 @@
-"""The trough sample: the tube is weighed about a morning's dose, and blood is taken just before the evening's."""
+"""The trough sample: the tube is weighed before and after a morning dose, and blood is taken before the evening's."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -46,28 +46,32 @@ class Trough(NamedTuple):
 
     @property
     def level(self) -> Fraction | None:
-        """As entered; a result below the limit of quantification is 0, whatever number came with it."""
+        """The concentration. A result below the limit of quantification is 0, whatever number came with it."""
         return Fraction() if self.record.yes("blq") else self.record.number("pktrgh")
 
     @property
     def dose(self) -> Fraction | None:
-        """What the tube lost. A tube that gained weight gives none."""
+        """The weight that the tube lost, or None if a weight is lacking or the tube gained."""
         before, after = self.record.number("wgt_bef"), self.record.number("wgt_aft")
         return None if before is None or after is None or after > before else before - after
 
     @property
     def hours(self) -> Fraction | None:
-        """From the morning dose to the sample."""
+        """The hours from the morning dose to the sample."""
         dosed, sampled = self.record.moment("dosed"), self.record.moment("sampled")
         return hours_between(dosed, sampled) if dosed and sampled else None
 
     @property
-    def settled(self) -> bool:
+    def accounted_for(self) -> bool:
+        """Whether there is a sample, or a reason for none."""
         return bool(self.record.text("sampled") or self.record.text("not_taken"))
 
 
 def trough_date(design: AtopicDermatitisDesign, result: VisitResult) -> date | None:
-    """Counted as the visits are: from the baseline visit, and until that has a date from randomization."""
+    """The date on which the sample is due, or None if none is.
+
+    Like the visits, it counts from the baseline visit, or from randomization until that has a date.
+    """
     randomized = result.casebook.subject.day("randomized")
     if not (randomized and design.trough_day):
         return None
@@ -75,9 +79,9 @@ def trough_date(design: AtopicDermatitisDesign, result: VisitResult) -> date | N
 
 
 def trough_tasks(design: AtopicDermatitisDesign, result: VisitResult, zone: ZoneInfo) -> Iterator[Task]:
-    """None for the concentration: samples of the placebo arm need not be analysed."""
+    """The weighing and the sample, while they are due. A level is never a task: placebo samples need no assay."""
     trough, day = Trough.of(result.casebook), trough_date(design, result)
-    if not day or trough.settled or stage(result.casebook) != ONGOING or _is_past(result, day):
+    if not day or trough.accounted_for or stage(result.casebook) != ONGOING or _is_past(result, day):
         return
     record, midday = trough.record, noon(day, zone)
     if lacking := [name for name in _MORNING if not record.text(name)]:
@@ -90,10 +94,10 @@ def trough_tasks(design: AtopicDermatitisDesign, result: VisitResult, zone: Zone
 
 
 def trough_findings(design: AtopicDermatitisDesign, result: VisitResult) -> Iterator[Finding]:
-    """No message quotes a concentration, which would give the treatment away."""
+    """What is missing, contradictory or late in the trough form. No message quotes a level, which would unblind."""
     trough, day = Trough.of(result.casebook), trough_date(design, result)
     record, sampled = trough.record, trough.record.day("sampled")
-    if day and not trough.settled and result.dosing.dosed and _is_past(result, day):
+    if day and not trough.accounted_for and result.dosing.dosed and _is_past(result, day):
         yield Finding("missed", record.at("sampled"), "There is neither a trough sample nor a reason for none.")
     elif trough.level is not None and not sampled:
         yield Finding("incomplete", record.at("sampled"), "There is a concentration, and no time for its sample.")

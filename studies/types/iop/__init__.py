@@ -123,11 +123,11 @@ class Iop(VisitStudy[IopDesign]):
         of_day = f"The reading's time of day minus {scheduled}, in minutes, whatever its date. Blank with no time."
         yield DatasetColumn(
             derived("AWCLOCK", "Minutes off the Scheduled Time of Day", DataType.INTEGER, of_day),
-            lambda line: line.subject.result.minutes_off(line.assessment),
+            lambda source: source.subject.result.minutes_off(source.assessment),
         )
 
-    def _minutes_off_schedule(self, line: RecordSource) -> int | None:
-        reading, zone = line.assessment, self.protocol.zone(line.subject.casebook.site)
+    def _minutes_off_schedule(self, source: RecordSource) -> int | None:
+        reading, zone = source.assessment, self.protocol.zone(source.subject.casebook.site)
         clock = reading.record.text("time")
         if not (clock and reading.date and reading.day and reading.window):
             return None

@@ -7,13 +7,19 @@ from typing import Annotated, Self
 from pydantic import Field, field_validator, model_validator
 
 from studies.protocol import exact, is_rising
-from studies.visits.definition.design import Visit, VisitDesign, usual_days, usual_doses, usual_visits
+from studies.visits.definition.design import (
+    Visit,
+    VisitDesign,
+    doses_per_day_setting,
+    treatment_days_setting,
+    visits_setting,
+)
 
 
 class IopDesign(VisitDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
-    treatment_days: int = usual_days(42)
-    doses_per_day: int = usual_doses(2)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
+    treatment_days: int = treatment_days_setting(42)
+    doses_per_day: int = doses_per_day_setting(2)
     hours: list[Annotated[float, Field(ge=0, lt=24)]] = Field(
         [0, 2], min_length=1, max_length=12, description="The hours of the readings at each visit, from hour 0."
     )

@@ -55,8 +55,8 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
         if edit.form != READINGS or not {"dermal", "other"} & edit.values.keys():
             return FollowUp()
-        taken_back = moving.taken_back(casebook, edit)
-        return taken_back or moving.ask_about_move(self.design, self.derive_subject(casebook.after([edit])), edit)
+        cleared = moving.clear_dependent_values(casebook, edit)
+        return cleared or moving.ask_about_move(self.design, self.derive_subject(casebook.after([edit])), edit)
 
     def method(self) -> Method:
         return irritation_method(self.design)
@@ -95,9 +95,9 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
             casebook, zone = subject.casebook, self.protocol.zone(subject.casebook.site)
             shared = adsl_values(self.protocol, casebook, self.exposures(subject.result, subject.code))
             adsl.extend(adsl_rows(subject, zone), one_period(shared))
-            who = identifiers(self.protocol, casebook)
+            keys = identifiers(self.protocol, casebook)
             for rows, shared in adis_rows(subject, self._readings(subject.result), zone):
-                adis.extend(rows, {**who, **shared})
+                adis.extend(rows, {**keys, **shared})
         return Tables([adsl, adis], listings(subjects, self.forms[READINGS]))
 
     def report(self, subjects: Sequence[Subject[IrritationResult]], blind: bool) -> Report:

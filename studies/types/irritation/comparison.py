@@ -23,6 +23,7 @@ def product_mean(subject: Subject[IrritationResult], treatment: str) -> Fraction
 
 
 def differences(subjects: Sequence[Subject[IrritationResult]]) -> list[Fraction]:
+    """Test minus reference, for each subject who has both products in the irritation PP."""
     means = ((product_mean(subject, TEST), product_mean(subject, REFERENCE)) for subject in subjects)
     return [test - reference for test, reference in means if test is not None and reference is not None]
 
@@ -33,6 +34,7 @@ def noninferiority(design: IrritationDesign, subjects: Sequence[Subject[Irritati
 
 
 def code_fault(code: Code) -> str:
+    """Why a subject's code does not fit an irritation study, or blank if it does."""
     if {TEST, REFERENCE} <= {treatment.planned for treatment in code.values()}:
         return ""
     return "the list does not plan both a test and a reference patch"

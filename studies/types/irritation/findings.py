@@ -28,17 +28,17 @@ def irritation_findings(design: IrritationDesign, result: IrritationResult) -> I
             message = "A reading fits no time of its phase, or repeats one. It is listed, and not analysed."
             yield Finding("unscheduled", record.at("dermal"), message)
     for patch in result.patches:
-        for phase, series in patch.series.items():
+        for phase, patch_phase in patch.phases.items():
             place = f"{patch.label}, {phase.lower()}"
-            yield from _found(series.record, place, _phase_checks(result, patch, series))
-            for visit, mark in zip(series.visits, marks(result, patch, phase), strict=True):
+            yield from _found(patch_phase.record, place, _phase_checks(result, patch, patch_phase))
+            for visit, mark in zip(patch_phase.visits, marks(result, patch, phase), strict=True):
                 where = f"{place}, {visit.label.lower()}"
                 if mark == Mark.MISSED:
                     message = f"{where} has no reading, nor is it marked not done."
                     yield Finding("missed", visit.record.at("dermal"), message)
                 for move, record in visit.records.items():
-                    yield from _found(record, where, _reading_checks(design, series, visit, move))
-                    yield from _found(record, where, _wear_checks(series, visit, record))
+                    yield from _found(record, where, _reading_checks(design, patch_phase, visit, move))
+                    yield from _found(record, where, _wear_checks(patch_phase, visit, record))
         yield from _move_findings(patch)
 
 
@@ -46,20 +46,23 @@ def _found(record: Record, place: str, checks: Iterable[Check]) -> Iterator[Find
     return (Finding(rule, record.at(field), f"{place} {fault}.") for applies, rule, field, fault in checks if applies)
 
 
-def _phase_checks(result: IrritationResult, patch: Patch, series: PatchPhase) -> Iterator[Check]:
-    if not series.begun:
+def _phase_checks(result: IrritationResult, patch: Patch, patch_phase: PatchPhase) -> Iterator[Check]:
+    if not patch_phase.begun:
         return
-    casebook, stopped, reason = result.casebook, series.outcome == DISCONTINUED, series.record.text("reason")
+    casebook, stopped, reason = result.casebook, patch_phase.outcome == DISCONTINUED, patch_phase.record.text("reason")
     randomized, left = casebook.subject.day("randomized"), casebook.record(DISPOSITION.name).day("date")
-    applied, assessed = min(series.moments("applied"), default=None), max(series.moments("assessed"), default=None)
-    first, last = series.record.moment("applied"), series.record.moment("removed")
-    before = [each for each in patch.series.values() if each.phase.number < series.phase.number]
+    applied, assessed = (
+        min(patch_phase.moments("applied"), default=None),
+        max(patch_phase.moments("assessed"), default=None),
+    )
+    first, last = patch_phase.record.moment("applied"), patch_phase.record.moment("removed")
+    before = [each for each in patch.phases.values() if each.phase.number < patch_phase.phase.number]
     overlaps = applied and any(applied < moment for each in before for moment in each.moments("assessed"))
-    yield not series.first_exposure, "incomplete", "applied", "has no time of application"
+    yield not patch_phase.first_exposure, "incomplete", "applied", "has no time of application"
     yield stopped and not reason, "incomplete", "reason", "was discontinued with no reason given"
     yield reason and not stopped, "contradiction", "reason", "has a reason but was not discontinued"
     yield (
-        stage(casebook) != ONGOING and not series.outcome,
+        stage(casebook) != ONGOING and not patch_phase.outcome,
         "incomplete",
         "outcome",
         "has no outcome, yet the subject has left",
@@ -76,10 +79,10 @@ def _phase_checks(result: IrritationResult, patch: Patch, series: PatchPhase) ->
     yield overlaps, "out-of-order", "applied", "began before an earlier phase's last reading"
 
 
-def _reading_checks(design: IrritationDesign, series: PatchPhase, visit: PatchVisit, move: int) -> Iterator[Check]:
+def _reading_checks(design: IrritationDesign, patch_phase: PatchPhase, visit: PatchVisit, move: int) -> Iterator[Check]:
     record, read = visit.records[move], move in visit.readings
-    assessed, due, induction = record.moment("assessed"), visit.due, series.phase == Phase.INDUCTION
-    movable = induction and visit is not series.visits[-1]
+    assessed, due, induction = record.moment("assessed"), visit.due, patch_phase.phase == Phase.INDUCTION
+    movable = induction and visit is not patch_phase.visits[-1]
     yield record.yes("moved") and not movable, "contradiction", "moved", "has a move with no induction day left"
     if not read:
         lone = record.text("other") and not record.not_done("other")
@@ -97,8 +100,8 @@ def _reading_checks(design: IrritationDesign, series: PatchPhase, visit: PatchVi
         yield outside, "out-of-window", "assessed", f"was read {late_or_early(minutes, 'minute')}"
 
 
-def _wear_checks(series: PatchPhase, visit: PatchVisit, record: Record) -> Iterator[Check]:
-    wear = series.wear(visit, record)
+def _wear_checks(patch_phase: PatchPhase, visit: PatchVisit, record: Record) -> Iterator[Check]:
+    wear = patch_phase.wear(visit, record)
     applied, removed = wear.moment("applied"), wear.moment("removed")
     off, back, assessed = record.moment("detached"), record.moment("reapplied"), record.moment("assessed")
     for name in ("applied", "removed", "detached", "reapplied", "assessed"):

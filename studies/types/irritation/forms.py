@@ -42,7 +42,7 @@ DERMAL, OTHER = Field("dermal", "Dermal response", DERMAL_SCALE), Field("other",
 
 @dataclass(frozen=True)
 class ZeroIfBlank(Field):
-    """A sheet that leaves out the move must name the same record as one that gives it as 0."""
+    """A field that reads a blank as 0, so that a sheet with no move names the same record as one with move 0."""
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         return super().parse(text, zone) or "0"

@@ -14,7 +14,7 @@ from studies.types.irritation.forms import DERMAL, OTHER
 from studies.types.irritation.moving import move_proposed
 from studies.types.irritation.rules import IrritationResult, Patch
 from studies.types.irritation.sensitization import REACTION
-from studies.types.irritation.values import Analysed, IrritationRule, in_words
+from studies.types.irritation.values import Analysed, IrritationRule, describe_reading
 from studies.types.irritation.visits import PatchVisit
 
 _ROOM_FOR_CHART = 3  # Patches. With more, the lanes need the whole of a laptop's screen.
@@ -26,43 +26,43 @@ def irritation_grid(design: IrritationDesign, result: IrritationResult, phase: P
     labels = tuple(map(phase.label, times))
     if phase != Phase.INDUCTION:
         return Grid(str(phase), labels, lanes, summary_title="Sensitization conditions")
-    series = tuple(line for colour, patch in enumerate(result.patches) if (line := _line(patch, colour)).points)
-    highest = max([design.move_at, *(y for line in series for _, y in line.points)])
-    chart = Chart("Analysed combined scores", "Day", "Score", series, tuple(map(float, times)), (0, highest))
+    lines = tuple(line for colour, patch in enumerate(result.patches) if (line := _line(patch, colour)).points)
+    highest = max([design.move_at, *(y for line in lines for _, y in line.points)])
+    chart = Chart("Analysed combined scores", "Day", "Score", lines, tuple(map(float, times)), (0, highest))
     return Grid(
         str(phase), labels, lanes, summary_title="Mean", chart=chart if design.patches <= _ROOM_FOR_CHART else None
     )
 
 
-def expected(result: IrritationResult, patch: Patch, phase: Phase) -> bool:
+def expects_readings(result: IrritationResult, patch: Patch, phase: Phase) -> bool:
     """Whether more readings of this phase are to come."""
-    series = patch.series[phase]
-    if series.outcome or stage(result.casebook) != ONGOING:
+    patch_phase = patch.phases[phase]
+    if patch_phase.outcome or stage(result.casebook) != ONGOING:
         return False
-    if phase == Phase.INDUCTION or series.begun:
+    if phase == Phase.INDUCTION or patch_phase.begun:
         return True
     if phase == Phase.RECHALLENGE:
         return patch.needs_rechallenge
     # Patches are challenged together: the cursor must not skip one because its induction has no outcome yet.
-    together = any(each.series[phase].begun for each in result.patches)
+    together = any(each.phases[phase].begun for each in result.patches)
     return patch.induction.completed or (together and patch.induction.outcome != DISCONTINUED)
 
 
 def marks(result: IrritationResult, patch: Patch, phase: Phase) -> list[Mark]:
     """The state of each visit's dermal score."""
-    series = patch.series[phase]
-    last_read, blank = series.last_read, Mark.PENDING if expected(result, patch, phase) else Mark.CLOSED
+    patch_phase = patch.phases[phase]
+    last_read, blank = patch_phase.last_read, Mark.PENDING if expects_readings(result, patch, phase) else Mark.CLOSED
 
     def mark(index: int, visit: PatchVisit) -> Mark:
         if _shown(visit)[1].text("dermal"):
             return Mark.OBSERVED if visit.readings else Mark.NOT_DONE
-        return Mark.MISSED if index < last_read or series.completed else blank
+        return Mark.MISSED if index < last_read or patch_phase.completed else blank
 
-    return [mark(index, visit) for index, visit in enumerate(series.visits)]
+    return [mark(index, visit) for index, visit in enumerate(patch_phase.visits)]
 
 
 def _shown(visit: PatchVisit) -> tuple[int, Record]:
-    """A visit has one pair of cells: for the latest site that was read, else for the one in use."""
+    """The move and record that a visit's cells show: the latest site that was read, else the one in use."""
     move = max(visit.readings, default=visit.move)
     return move, visit.records.get(move, visit.record)
 
@@ -80,7 +80,11 @@ def _lanes(design: IrritationDesign, result: IrritationResult, patch: Patch, pha
         note = " M" if patch.moved_after(visit) else " M?" if proposed else ""
         value = f"{analysed.value.combined}{note}" if analysed.value else ""
         derived.append(
-            Cell(value, Mark.CARRIED if value and analysed.rule != IrritationRule.STANDS else Mark.COMPUTED, sentence)
+            Cell(
+                value,
+                Mark.CARRIED if value and analysed.rule != IrritationRule.AS_OBSERVED else Mark.COMPUTED,
+                sentence,
+            )
         )
     summaries = _summaries(patch, phase)
     yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0], patch=patch.number)
@@ -94,7 +98,7 @@ def _letter(record: Record, dermal: Cell) -> Cell:
         return blank._replace(text=NOT_DONE, mark=Mark.NOT_DONE)
     if letter := record.text("other"):
         return blank._replace(text=letter, mark=Mark.OBSERVED)
-    if dermal.mark == Mark.OBSERVED:  # A blank letter counts as none, so it is offered but never owed.
+    if dermal.mark == Mark.OBSERVED:  # A blank letter counts as none, so it is offered but never required.
         return blank._replace(mark=Mark.COMPUTED, follows_on=True)
     return blank if dermal.mark == Mark.PENDING else blank._replace(mark=Mark.CLOSED)
 
@@ -104,7 +108,7 @@ def _explanation(patch: Patch, visit: PatchVisit, analysed: Analysed, proposed: 
     if visit.move:
         sentences.append(f"The patch is at the site of move {visit.move}, whose scores are listed but not analysed.")
         sentences += [
-            f"{f'That of move {move}' if move else 'The original site'} had {in_words(reading)}."
+            f"{f'That of move {move}' if move else 'The original site'} had {describe_reading(reading)}."
             for move, reading in visit.readings.items()
             if len(visit.readings) > 1
         ]
@@ -131,12 +135,12 @@ def _condition(name: str, condition: Derived[bool | None]) -> Cell:
 
 
 def _conclusion(patch: Patch, phase: Phase) -> Cell:
-    sensitized, series = patch.sensitized, patch.series[phase]
+    sensitized, patch_phase = patch.sensitized, patch.phases[phase]
     if patch.needs_rechallenge:
         return Cell("Rechallenge called for", Mark.COMPUTED, sensitized.sentence)
-    if series.last_read < 0:
+    if patch_phase.last_read < 0:
         return Cell("", Mark.COMPUTED, f"The {phase.lower()} has no reading.")
-    if not series.outcome:
+    if not patch_phase.outcome:
         return Cell(
             "Not ended", Mark.COMPUTED, f"This may change until the phase has an outcome. {sensitized.sentence}"
         )

@@ -20,8 +20,8 @@ def move_proposed(design: IrritationDesign, induction: PatchPhase, visit: PatchV
     return bool(later) and not answered
 
 
-def taken_back(casebook: Casebook, edit: Edit) -> FollowUp | None:
-    """A reading that is cleared or marked not done takes its letter, time, evaluator and move with it."""
+def clear_dependent_values(casebook: Casebook, edit: Edit) -> FollowUp | None:
+    """If the edit clears a dermal score or marks it not done, also clear its letter, time, evaluator and move."""
     record, typed = casebook.record(edit.form, edit.row), edit.values.get("dermal")
     if typed is None or (typed and not is_not_done(typed)) or record.whole("dermal") is None:
         return None
@@ -31,7 +31,10 @@ def taken_back(casebook: Casebook, edit: Edit) -> FollowUp | None:
 
 
 def ask_about_move(design: IrritationDesign, after: IrritationResult, edit: Edit) -> FollowUp:
-    """Ask once the reading is whole: a question between the digit and the letter would swallow the letter."""
+    """Ask whether the patch was moved, if the edit completes a reading that calls for a move.
+
+    It waits for the letter, which a question straight after the digit would swallow.
+    """
     for patch in after.patches:
         for visit in patch.induction.visits:
             record = visit.record

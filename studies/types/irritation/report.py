@@ -163,7 +163,7 @@ def _sensitization(groups: Sequence[IrritationGroup]) -> ReportTable:
     in_pp = [group.sensitization for group in groups]
     rows = (
         share_row("Challenge met both conditions", in_pp, lambda patch: patch.conditions[Phase.CHALLENGE].met),
-        share_row("Rechallenge completed", in_pp, lambda patch: patch.series[Phase.RECHALLENGE].completed),
+        share_row("Rechallenge completed", in_pp, lambda patch: patch.phases[Phase.RECHALLENGE].completed),
         share_row("Potentially sensitized", in_pp, lambda patch: patch.sensitized.value),
     )
     return ReportTable(
@@ -181,7 +181,7 @@ def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
         return f"{patch.number}: {TREATMENT_NAMES[given]}" if given else patch.number
 
     def scores(patch: Patch, phase: Phase) -> str:
-        if not patch.series[phase].begun:
+        if not patch.phases[phase].begun:
             return "None"
         return ", ".join(str(each.value.combined) if each.value else _NONE for each in patch.analysed[phase])
 
@@ -192,7 +192,7 @@ def _sensitized(design: IrritationDesign, subjects: Subjects) -> Block:
             str(patch.maximum(Phase.INDUCTION)),
             scores(patch, Phase.CHALLENGE),
             scores(patch, Phase.RECHALLENGE),
-            patch.series[Phase.RECHALLENGE].outcome.capitalize() or _NONE,
+            patch.phases[Phase.RECHALLENGE].outcome.capitalize() or _NONE,
             "No" if patch.sensitization_exclusion else "Yes",
         )
         for subject in subjects

@@ -50,8 +50,10 @@ _UNWAIVABLE = (IrritationExclusion.NOT_APPLIED, IrritationExclusion.NO_MEAN, *_O
 
 @dataclass(frozen=True, slots=True)
 class Patch:
+    """One patch of one subject through all three phases, with what the rules derive from its readings."""
+
     number: str
-    series: Mapping[Phase, PatchPhase]
+    phases: Mapping[Phase, PatchPhase]
     analysed: Mapping[Phase, tuple[Analysed, ...]]  # One for each visit.
     moves: tuple[Move, ...]
     mean: Derived[Fraction | None]
@@ -65,15 +67,16 @@ class Patch:
 
     @property
     def induction(self) -> PatchPhase:
-        return self.series[Phase.INDUCTION]
+        return self.phases[Phase.INDUCTION]
 
     @property
     def applied(self) -> bool:
-        return any(series.begun for series in self.series.values())
+        return any(patch_phase.begun for patch_phase in self.phases.values())
 
     @property
     def confirmation(self) -> Conditions:
-        return counted_conditions(self.series[Phase.RECHALLENGE], self.conditions[Phase.RECHALLENGE])
+        """The rechallenge's conditions, which are undecided until that phase is completed."""
+        return counted_conditions(self.phases[Phase.RECHALLENGE], self.conditions[Phase.RECHALLENGE])
 
     @property
     def sensitized(self) -> Derived[bool]:
@@ -81,10 +84,10 @@ class Patch:
 
     @property
     def needs_rechallenge(self) -> bool:
-        """The challenge is over and meets both conditions, and no rechallenge has begun."""
-        challenge = self.series[Phase.CHALLENGE]
+        """Whether the challenge is over and meets both conditions, and no rechallenge has begun."""
+        challenge = self.phases[Phase.CHALLENGE]
         over = bool(challenge.outcome or challenge.visits[-1].record.text("dermal"))
-        return over and self.conditions[Phase.CHALLENGE].met and not self.series[Phase.RECHALLENGE].begun
+        return over and self.conditions[Phase.CHALLENGE].met and not self.phases[Phase.RECHALLENGE].begun
 
     @property
     def irritation_pp(self) -> Ruling:
@@ -103,7 +106,7 @@ class Patch:
         return IrritationExclusion(words) if (words := self.sensitization_pp.exclusion) else None
 
     def visits(self, phase: Phase) -> list[tuple[PatchVisit, Analysed]]:
-        return list(zip(self.series[phase].visits, self.analysed[phase], strict=True))
+        return list(zip(self.phases[phase].visits, self.analysed[phase], strict=True))
 
     def maximum(self, phase: Phase) -> int | None:
         return maximum(self.analysed[phase])
@@ -114,9 +117,9 @@ class Patch:
     def _ruling(self, population: str, found: Iterable[IrritationExclusion]) -> Ruling:
         causes = list(found) if self.applied else [IrritationExclusion.NOT_APPLIED]
         undecided = bool(causes) and causes[0] in _OUTSTANDING and stage(self.casebook) == ONGOING
-        bar = next((str(cause) for cause in causes if cause in _UNWAIVABLE), "")
+        unwaivable = next((str(cause) for cause in causes if cause in _UNWAIVABLE), "")
         override = override_of(self.casebook, population, self.number)
-        return Ruling(population, self.label, override, tuple(map(str, causes)), undecided, bar)
+        return Ruling(population, self.label, override, tuple(map(str, causes)), undecided, unwaivable)
 
     def _irritation_causes(self) -> Iterator[IrritationExclusion]:
         yield from self._before_challenge(excused=site_left_at(self.induction) is not None)
@@ -127,7 +130,7 @@ class Patch:
 
     def _sensitization_causes(self) -> Iterator[IrritationExclusion]:
         yield from self._before_challenge(excused=False)
-        challenge = self.series[Phase.CHALLENGE]
+        challenge = self.phases[Phase.CHALLENGE]
         if any(map(detached_too_long, (*self.induction.records(), *challenge.records()))):
             yield IrritationExclusion.DETACHED
         if not any(visit.readings and visit.time > LATE_AFTER for visit in challenge.visits):
@@ -170,9 +173,9 @@ def derive_subject(design: IrritationDesign, readings: Form, casebook: Casebook,
 
 
 def _patch(design: IrritationDesign, casebook: Casebook, table: Timetable, number: str, deviated: bool) -> Patch:
-    series = {phase: table.series[number, phase] for phase in Phase}
-    analysed = {phase: tuple(analyse(design, each)) for phase, each in series.items()}
+    phases = {phase: table.phases[number, phase] for phase in Phase}
+    analysed = {phase: tuple(analyse(design, each)) for phase, each in phases.items()}
     induction = analysed[Phase.INDUCTION]
-    found = {phase: conditions(series[phase], maximum(induction)) for phase in (Phase.CHALLENGE, Phase.RECHALLENGE)}
-    moved = tuple(moves(series[Phase.INDUCTION]))
-    return Patch(number, series, analysed, moved, induction_mean(induction), found, deviated, casebook)
+    found = {phase: conditions(phases[phase], maximum(induction)) for phase in (Phase.CHALLENGE, Phase.RECHALLENGE)}
+    moved = tuple(moves(phases[Phase.INDUCTION]))
+    return Patch(number, phases, analysed, moved, induction_mean(induction), found, deviated, casebook)

@@ -10,7 +10,7 @@ REACTION = 2  # The lowest combined score that counts as a late reaction.
 
 
 class Conditions(NamedTuple):
-    """Of one challenge or rechallenge, as far as it has been read. Both are None until it has a reading."""
+    """The two conditions of sensitization in one phase, as read so far. Both are None until it has a reading."""
 
     late_reaction: Derived[bool | None]
     above_induction: Derived[bool | None]
@@ -24,9 +24,10 @@ class Conditions(NamedTuple):
         return any(condition.value is False for condition in self)
 
 
-def conditions(series: PatchPhase, induction_maximum: int | None) -> Conditions:
-    phase = series.phase.lower()
-    read = [(visit.time, visit.readings[0]) for visit in series.visits if visit.readings]
+def conditions(patch_phase: PatchPhase, induction_maximum: int | None) -> Conditions:
+    """Judge a challenge or rechallenge: is its last reading a late reaction, and its maximum over induction's?"""
+    phase = patch_phase.phase.lower()
+    read = [(visit.time, visit.readings[0]) for visit in patch_phase.visits if visit.readings]
     if not read:
         return _open(f"The conditions cannot be judged without a {phase} reading.")
     hour, last = read[-1]
@@ -44,11 +45,12 @@ def conditions(series: PatchPhase, induction_maximum: int | None) -> Conditions:
 
 
 def counted_conditions(rechallenge: PatchPhase, found: Conditions) -> Conditions:
-    """A rechallenge counts only once it is completed."""
+    """A rechallenge's conditions if it is completed, and otherwise undecided ones."""
     return found if rechallenge.completed else _open("A rechallenge counts only once it is completed.")
 
 
 def potentially_sensitized(challenge: Conditions, rechallenge: Conditions) -> Derived[bool]:
+    """True if the challenge meets both conditions, unless a completed rechallenge fails either."""
     if not challenge.met:
         sensitized, why = False, "the challenge does not meet both conditions"
     elif rechallenge.failed:

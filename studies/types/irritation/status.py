@@ -8,7 +8,7 @@ from scoring.wording import listed
 from studies.crf.forms import ONGOING, end_of_study_task, stage
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.findings import irritation_findings
-from studies.types.irritation.grid import expected, marks
+from studies.types.irritation.grid import expects_readings, marks
 from studies.types.irritation.moving import move_proposed
 from studies.types.irritation.rules import IrritationExclusion, IrritationResult, Patch
 
@@ -63,7 +63,9 @@ def _population(result: IrritationResult, name: str, exclusions: Sequence[Irrita
 
 
 def _tasks(design: IrritationDesign, result: IrritationResult) -> Iterator[Task]:
-    unfinished = [(patch, phase) for patch in result.patches for phase in Phase if expected(result, patch, phase)]
+    unfinished = [
+        (patch, phase) for patch in result.patches for phase in Phase if expects_readings(result, patch, phase)
+    ]
     for patch, phase in unfinished:
         yield from _phase_tasks(design, result, patch, phase)
     if stage(result.casebook) == ONGOING and not unfinished:
@@ -71,22 +73,22 @@ def _tasks(design: IrritationDesign, result: IrritationResult) -> Iterator[Task]
 
 
 def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patch, phase: Phase) -> Iterator[Task]:
-    series, label, name = patch.series[phase], patch.label.lower(), phase.lower()
-    if not series.begun:
-        yield Task(f"Apply {label} for {name}", series.record.at("location"))
+    patch_phase, label, name = patch.phases[phase], patch.label.lower(), phase.lower()
+    if not patch_phase.begun:
+        yield Task(f"Apply {label} for {name}", patch_phase.record.at("location"))
         return
-    if phase != Phase.INDUCTION and series.last_read < 0 and not series.last_exposure:
-        yield Task(f"Record the removal of {label} in {name}", series.record.at("removed"))
+    if phase != Phase.INDUCTION and patch_phase.last_read < 0 and not patch_phase.last_exposure:
+        yield Task(f"Record the removal of {label} in {name}", patch_phase.record.at("removed"))
         return
     if phase == Phase.INDUCTION:
-        for visit in series.visits:
-            if move_proposed(design, series, visit):
+        for visit in patch_phase.visits:
+            if move_proposed(design, patch_phase, visit):
                 yield Task(f"Say whether {label} was moved on {visit.label.lower()}", visit.record.at("moved"))
-    states = zip(series.visits, marks(result, patch, phase), strict=True)
+    states = zip(patch_phase.visits, marks(result, patch, phase), strict=True)
     pending = [visit for visit, mark in states if mark == Mark.PENDING]
     for visit in pending:
         if visit.due or visit is pending[0]:
             what = f"Read {label}: {name}, {visit.label.lower()}"
             yield Task(what, visit.record.at("dermal"), visit.due, design.window_minutes)
     if not pending:
-        yield Task(f"Record the outcome of {name} for {label}", series.record.at("outcome"))
+        yield Task(f"Record the outcome of {name} for {label}", patch_phase.record.at("outcome"))

@@ -1,4 +1,4 @@
-"""From a phase's readings to its analysed values: what stands, and what is carried."""
+"""From a phase's readings to its analysed values: as observed, or carried forward."""
 
 from collections.abc import Iterator
 from enum import StrEnum
@@ -16,7 +16,7 @@ from studies.types.irritation.visits import PatchPhase, PatchVisit, SkinReading
 
 
 class IrritationRule(StrEnum):
-    STANDS = "stands"
+    AS_OBSERVED = "stands"
     SITE_LEFT = "site left"  # The patch was moved, or stopped for irritation.
     MISSED = "missed"
     UNREAD = "unread"
@@ -32,21 +32,21 @@ class Move(NamedTuple):
     applied: str  # At the new site; it may be partial.
 
 
-def analyse(design: IrritationDesign, series: PatchPhase) -> Iterator[Analysed]:
+def analyse(design: IrritationDesign, patch_phase: PatchPhase) -> Iterator[Analysed]:
     """Yield each visit's value. Only induction is ever imputed."""
-    induction, last_read = series.phase == Phase.INDUCTION, series.last_read
-    left = site_left_at(series) if induction else None
+    induction, last_read = patch_phase.phase == Phase.INDUCTION, patch_phase.last_read
+    left = site_left_at(patch_phase) if induction else None
     earlier: list[SkinReading] = []
-    for index, visit in enumerate(series.visits):
+    for index, visit in enumerate(patch_phase.visits):
         reading = visit.readings.get(0)
         if reading and (left is None or index <= left):  # Later ones only watch a bare site heal.
             earlier.append(reading)
         if left is not None and index >= left:
-            yield _after_leaving(design, series, visit, earlier)
+            yield _after_leaving(design, patch_phase, visit, earlier)
         elif reading:
-            sentence = f"{visit.label} is analysed as {reading.combined}: {in_words(reading)}."
-            yield Derived(reading, IrritationRule.STANDS, sentence, _sources(reading))
-        elif index > last_read and not series.completed:
+            sentence = f"{visit.label} is analysed as {reading.combined}: {describe_reading(reading)}."
+            yield Derived(reading, IrritationRule.AS_OBSERVED, sentence, _sources(reading))
+        elif index > last_read and not patch_phase.completed:
             yield Derived(None, IrritationRule.UNREAD, f"{visit.label} has no reading.")
         elif induction and earlier:
             yield _carried(f"{visit.label} was missed and", earlier[-1], IrritationRule.MISSED, "the previous reading")
@@ -63,11 +63,12 @@ def site_left_at(induction: PatchPhase) -> int | None:
     return moved
 
 
-def stopped_for_irritation(series: PatchPhase) -> bool:
-    return series.outcome == DISCONTINUED and series.record.text("reason") == IRRITATION
+def stopped_for_irritation(patch_phase: PatchPhase) -> bool:
+    return patch_phase.outcome == DISCONTINUED and patch_phase.record.text("reason") == IRRITATION
 
 
 def moves(induction: PatchPhase) -> Iterator[Move]:
+    """Each move of the patch to a new site, in order."""
     visits = induction.visits
     for number in range(1, visits[-1].move + 1):
         before = [visit for visit in visits if visit.move < number and visit.records]
@@ -88,15 +89,19 @@ def maximum(analysed: tuple[Analysed, ...]) -> int | None:
     return max((each.value.combined for each in analysed if each.value), default=None)
 
 
-def in_words(reading: SkinReading) -> str:
+def describe_reading(reading: SkinReading) -> str:
     other = f"plus {reading.other} for {reading.letter}" if reading.letter else "and no other effect"
     return f"dermal {reading.dermal} {other}"
 
 
 def _after_leaving(
-    design: IrritationDesign, series: PatchPhase, visit: PatchVisit, earlier: list[SkinReading]
+    design: IrritationDesign, patch_phase: PatchPhase, visit: PatchVisit, earlier: list[SkinReading]
 ) -> Analysed:
-    why = "the patch was moved" if any(each.moved_site_read for each in series.visits) else "it was left for irritation"
+    why = (
+        "the patch was moved"
+        if any(each.moved_site_read for each in patch_phase.visits)
+        else "it was left for irritation"
+    )
     if not earlier:
         return Derived(None, IrritationRule.SITE_LEFT, f"{visit.label} has no value: the original site was never read.")
     highest = max(reversed(earlier), key=lambda reading: reading.combined)

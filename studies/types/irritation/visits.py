@@ -41,8 +41,8 @@ class PatchVisit:
     time: Fraction
     label: str
     due: datetime | None
-    records: Mapping[int, Record]  # Those that hold anything, by move.
-    readings: Mapping[int, SkinReading]  # Those with a dermal score, likewise.
+    records: Mapping[int, Record]  # The records that have any value, by move.
+    readings: Mapping[int, SkinReading]  # The records that have a dermal score, by move.
     move: int  # Where the patch was worn: 0 at the original site.
     record: Record  # That site's record, which may be empty.
 
@@ -78,7 +78,7 @@ class PatchPhase:
 
     @property
     def first_exposure(self) -> str:
-        """This and the other times given as text may be partial, and are made whole only for export."""
+        """The first application on record, as stored. It may be partial, and is imputed only for export."""
         return min(filter(None, (record.text("applied") for record in (self.record, *self.records()))), default="")
 
     @property
@@ -95,7 +95,7 @@ class PatchPhase:
         return [record for visit in self.visits for record in visit.records.values()]
 
     def moments(self, field: str) -> list[datetime]:
-        """Those known to the minute."""
+        """The field's values throughout the phase, leaving out partial ones."""
         return [moment for record in (self.record, *self.records()) if (moment := record.moment(field))]
 
     def wear(self, visit: PatchVisit, record: Record) -> Record:
@@ -107,17 +107,18 @@ class PatchPhase:
 
 
 class Timetable(NamedTuple):
-    series: Mapping[tuple[str, Phase], PatchPhase]  # By patch and phase.
+    phases: Mapping[tuple[str, Phase], PatchPhase]  # By patch and phase.
     first_applied: datetime | None
     unscheduled: tuple[Record, ...]  # Records that the schedule has no place for.
 
 
 def detached(record: Record) -> bool:
+    """Whether the record shows that the patch came off, by a time or by its adhesion score."""
     return bool(record.text("detached")) or record.whole("adhesion") == OFF
 
 
 def detached_too_long(record: Record) -> bool:
-    """With a partial time, only if it must have been so."""
+    """Whether the patch was off for over 24 hours. With a partial time, only if it certainly was."""
     found = "reapplied" if record.text("reapplied") else "assessed"
     if not record.text("detached") or not record.text(found):
         return False
@@ -132,24 +133,25 @@ def _lost_at(record: Record) -> str:
 
 
 def timetable(design: IrritationDesign, form: Form, casebook: Casebook, zone: ZoneInfo) -> Timetable:
-    held: dict[tuple[str, str, str], dict[int, Record]] = defaultdict(dict)
+    """Place each reading record at its patch, phase and time, and set apart those that fit none."""
+    by_time: dict[tuple[str, str, str], dict[int, Record]] = defaultdict(dict)
     for record in sorted(casebook.records(READINGS), key=lambda record: record.row):
         key = form.key_of(record.row)
-        held[key["patch"], key["phase"], key["time"]][int(key["move"])] = record
+        by_time[key["patch"], key["phase"], key["time"]][int(key["move"])] = record
     first_applied = min(_first_applications(design, casebook), default=None)
-    series = {}
+    phases = {}
     for patch in design.patch_numbers:
         for phase, times in design.schedule.items():
             own = casebook.record(PHASES, row_key(phase, patch))
-            found = [held.get((patch, phase, code), {}) for code in times]
+            found = [by_time.get((patch, phase, code), {}) for code in times]
             if phase == Phase.INDUCTION:
                 visits = tuple(_induction(patch, times, found, first_applied, zone))
             else:
                 visits = tuple(_challenge(patch, phase, times, found, own))
-            series[patch, phase] = PatchPhase(phase, own, visits)
-    placed = {record.row for each in series.values() for record in each.records()}
-    unscheduled = tuple(record for sites in held.values() for record in sites.values() if record.row not in placed)
-    return Timetable(series, first_applied, unscheduled)
+            phases[patch, phase] = PatchPhase(phase, own, visits)
+    placed = {record.row for each in phases.values() for record in each.records()}
+    unscheduled = tuple(record for sites in by_time.values() for record in sites.values() if record.row not in placed)
+    return Timetable(phases, first_applied, unscheduled)
 
 
 def _first_applications(design: IrritationDesign, casebook: Casebook) -> Iterator[datetime]:

@@ -22,7 +22,13 @@ from studies.visits.definition.declarations import (
     PercentChange,
     scale,
 )
-from studies.visits.definition.design import Visit, VisitDesign, usual_days, usual_doses, usual_visits
+from studies.visits.definition.design import (
+    Visit,
+    VisitDesign,
+    doses_per_day_setting,
+    treatment_days_setting,
+    visits_setting,
+)
 from studies.visits.definition.preset import visit_preset
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
@@ -49,9 +55,9 @@ IGA = EnteredParameter("IGA", "IGA score", "IGA", _GRADES, demo_profile=DemoProf
 
 
 class LesionCountDesign(VisitDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 4", 29, 2), ("Week 8", 57, 2), ("Week 12", 85, 4))
-    treatment_days: int = usual_days(84)
-    doses_per_day: int = usual_doses(1)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 4", 29, 2), ("Week 8", 57, 2), ("Week 12", 85, 4))
+    treatment_days: int = treatment_days_setting(84)
+    doses_per_day: int = doses_per_day_setting(1)
     success_drop: int = Field(2, ge=1, le=4, description="How many grades under baseline IGA must be for success.")
     success_at_most: int = Field(4, ge=0, le=4, description="The highest IGA that can be a success.")
 

@@ -19,7 +19,7 @@ from studies.types.adgs.treatment_area import treatment_area
 from studies.types.psoriasis.calcium import ALBUMIN, CALCIUM, serum_columns, serum_fields, serum_findings, serum_table
 from studies.types.psoriasis.design import PsoriasisDesign
 from studies.types.psoriasis.parameters import CATEGORIES, criteria, parameters
-from studies.visits.analysis.report import Additions
+from studies.visits.analysis.report import ReportAdditions
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import BASELINE, DOSING, Declaration, Success
@@ -103,14 +103,14 @@ class Psoriasis(VisitStudy[PsoriasisDesign]):
         yield from serum_columns(self.design)
         yield DatasetColumn(
             collected(_ANTINEOPLASTIC.name, _ANTINEOPLASTIC.label, DataType.TEXT, "Baseline: prantfl.", NO_YES),
-            lambda line: line.subject.casebook.record(BASELINE).text(_ANTINEOPLASTIC.field.name),
+            lambda source: source.subject.casebook.record(BASELINE).text(_ANTINEOPLASTIC.field.name),
         )
         yield from record_columns(self.plan, criteria(self.design))
 
     def own_findings(self, result: VisitResult) -> Iterator[Finding]:
         return serum_findings(self.design, result)
 
-    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> Additions:
+    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> ReportAdditions:
         design, safety = self.design, arms.safety
         area = treatment_area(design, safety, lambda result: result.casebook.record(BASELINE).number("bsabl"))
         return {"Treatment area": area, "Serum calcium": serum_table(design, self.plan, safety)}

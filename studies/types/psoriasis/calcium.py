@@ -1,4 +1,4 @@
-"""Serum calcium and albumin, by which the safety of a vitamin D analogue is watched."""
+"""Serum calcium and albumin, which monitor the safety of a vitamin D analogue."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -14,7 +14,7 @@ from studies.crf.observations import LABORATORY
 from studies.types.adgs.columns import observed_text, unit_column
 from studies.types.adgs.declarations import PromptedField
 from studies.types.psoriasis.design import PsoriasisDesign
-from studies.visits.analysis.summaries import Arms, mean_and_spread
+from studies.visits.analysis.summaries import Arms, mean_and_sd
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import CrfField, SdtmMapping
 from studies.visits.definition.plan import Plan
@@ -28,7 +28,7 @@ _PER_GRAM_A_DECILITRE = {"mg/dL": Fraction(4, 5), "mmol/L": Fraction(1, 5)}
 
 
 class Correction(NamedTuple):
-    """The usual one, in the protocol's units."""
+    """The usual correction of calcium for albumin, in the protocol's units."""
 
     slope: Fraction
     normal_albumin: Fraction
@@ -39,6 +39,7 @@ class Correction(NamedTuple):
         return cls(_PER_GRAM_A_DECILITRE[design.calcium_unit] * _NORMAL["g/dL"] / normal, normal)
 
     def applied(self, visit: Record) -> Fraction | None:
+        """A visit's corrected calcium, or None unless it has both results."""
         calcium, albumin = visit.number(CALCIUM), visit.number(ALBUMIN)
         return None if calcium is None or albumin is None else calcium + self.slope * (self.normal_albumin - albumin)
 
@@ -62,22 +63,25 @@ def serum_fields(design: PsoriasisDesign) -> Iterator[CrfField]:
 def serum_columns(design: PsoriasisDesign) -> Iterator[DatasetColumn[RecordSource]]:
     correction, unit = Correction.of(design), design.calcium_unit
 
-    def corrected(line: RecordSource) -> Fraction | None:
-        return None if line.value.carried_from else correction.applied(line.assessment.record)
+    def corrected(source: RecordSource) -> Fraction | None:
+        return None if source.value.carried_from else correction.applied(source.assessment.record)
 
     def units(name: str, unit: str) -> DatasetColumn[RecordSource]:
         label = f"Units of Serum {name.title()} Level"
-        return unit_column(f"{name.upper()}U", label, unit, name.upper(), lambda line: observed_text(line, name))
+        return unit_column(f"{name.upper()}U", label, unit, name.upper(), lambda source: observed_text(source, name))
 
     yield from (units(*pair) for pair in _units(design).items())
     rule = f"CALCIUM + {plain(correction.slope)} * ({plain(correction.normal_albumin)} - ALBUMIN), where both exist."
     yield DatasetColumn(derived("CALCORR", "Albumin-Corrected Serum Calcium Level", DataType.FLOAT, rule), corrected)
     label = "Units of Albumin-Corrected Serum Calcium"
-    yield unit_column("CALCORRU", label, unit, "CALCORR", lambda line: corrected(line) is not None)
+    yield unit_column("CALCORRU", label, unit, "CALCORR", lambda source: corrected(source) is not None)
 
 
 def serum_findings(design: PsoriasisDesign, result: VisitResult) -> Iterator[Finding]:
-    """A result in the other unit is 4 or 10 times off, so one under half or over twice the normal is asked about."""
+    """Query a calcium with no albumin, and a result under half or over twice the normal.
+
+    A result in the other unit is 4 or 10 times off.
+    """
     for label, record in result.every_visit():
         for name, unit in _units(design).items():
             level = record.number(name)
@@ -95,7 +99,7 @@ def serum_table(design: PsoriasisDesign, plan: Plan, safety: Arms) -> Iterator[B
         results = [[correction.applied(each.assessments[index].record) for each in arm] for arm in safety.values()]
         arms = [[result for result in arm if result is not None] for arm in results]
         if any(arms):
-            rows.append((slot.label, *(mean_and_spread(arm, 2) for arm in arms)))
+            rows.append((slot.label, *(mean_and_sd(arm, 2) for arm in arms)))
     if rows:
         title = f"Albumin-corrected serum calcium ({design.calcium_unit}): mean ± SD (n)"
         yield ReportTable(title, ("Visit", *safety), tuple(rows), note="In the safety population, as observed.")

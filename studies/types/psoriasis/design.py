@@ -5,13 +5,13 @@ from typing import Literal
 from pydantic import Field
 
 from studies.types.adgs.design import AdgsDesign
-from studies.visits.definition.design import Visit, usual_days, usual_doses, usual_visits
+from studies.visits.definition.design import Visit, doses_per_day_setting, treatment_days_setting, visits_setting
 
 
 class PsoriasisDesign(AdgsDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 4", 29, 4))
-    treatment_days: int = usual_days(28)
-    doses_per_day: int = usual_doses(1)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 4", 29, 4))
+    treatment_days: int = treatment_days_setting(28)
+    doses_per_day: int = doses_per_day_setting(1)
     pga_at_most: int = Field(1, ge=0, le=4, description="The highest PGA that is a treatment success.")
     pga_drop: int = Field(0, ge=0, le=5, description="How many grades under baseline PGA must also be, if over 0.")
     pasi_at_most: int = Field(1, ge=0, le=4, description="The highest that each PASI sign is in a clinical success.")

@@ -16,13 +16,13 @@ from studies.types.psoriasis.design import PsoriasisDesign
 from studies.visits.definition.declarations import DemoProfile, DerivedParameter, EnteredParameter, scale
 
 _GRADES = scale("Clear", "Almost clear", "Mild", "Moderate", "Severe", "Very severe")
-_TREND = DemoProfile(2.6, 4.2, on_drug=0.33, on_placebo=0.7)
+_DEMO_PROFILE = DemoProfile(2.6, 4.2, on_drug=0.33, on_placebo=0.7)
 
-PGA = EnteredParameter("PGA", "Physician Global Assessment score", "PGA", _GRADES, demo_profile=_TREND)
+PGA = EnteredParameter("PGA", "Physician Global Assessment score", "PGA", _GRADES, demo_profile=_DEMO_PROFILE)
 _SIGNS = (
-    EnteredParameter("PASI_E", "PASI Erythema score", "PASI erythema", _GRADES, demo_profile=_TREND),
-    EnteredParameter("PASI_S", "PASI Scaling score", "PASI scaling", _GRADES, demo_profile=_TREND),
-    EnteredParameter("PASI_P", "PASI Plaque elevation score", "PASI elevation", _GRADES, demo_profile=_TREND),
+    EnteredParameter("PASI_E", "PASI Erythema score", "PASI erythema", _GRADES, demo_profile=_DEMO_PROFILE),
+    EnteredParameter("PASI_S", "PASI Scaling score", "PASI scaling", _GRADES, demo_profile=_DEMO_PROFILE),
+    EnteredParameter("PASI_P", "PASI Plaque elevation score", "PASI elevation", _GRADES, demo_profile=_DEMO_PROFILE),
 )
 _SIGN_CODES = tuple(sign.code for sign in _SIGNS)
 _TOTAL = DerivedParameter(

@@ -61,7 +61,7 @@ def culture(design: TineaPedisDesign) -> EnteredParameter:
 
 
 def cures(design: TineaPedisDesign) -> tuple[DerivedParameter, DerivedParameter, DerivedParameter]:
-    """Mycological, clinical and therapeutic: the order of ACON1 to ACON3."""
+    """The mycological, clinical and therapeutic cures, in the order of ACON1 to ACON3."""
     mycological = DerivedParameter(
         "MYCCURE",
         "Mycological cure",
@@ -96,6 +96,7 @@ def cures(design: TineaPedisDesign) -> tuple[DerivedParameter, DerivedParameter,
 
 
 def entry_rule(design: TineaPedisDesign) -> str:
+    """The signs that qualify a subject at baseline, in words."""
     return (
         f"the baseline total is at least {design.entry_total}, erythema at least {design.entry_erythema}, "
         f"and scaling or pruritus at least {design.entry_either}"
@@ -103,7 +104,7 @@ def entry_rule(design: TineaPedisDesign) -> str:
 
 
 def qualifies(design: TineaPedisDesign, scores: VisitScores) -> bool | None:
-    """By `entry_rule`; None until all six are scored at baseline."""
+    """Whether the baseline signs meet `entry_rule`. None until all six are scored."""
     at = {code: number for code in _CODES if (number := scores.baseline.observed(code)) is not None}
     if len(at) < len(_CODES):
         return None
@@ -115,6 +116,7 @@ def qualifies(design: TineaPedisDesign, scores: VisitScores) -> bool | None:
 
 
 def mitt_causes(scores: VisitScores) -> list[Cause]:
+    """Why the baseline culture keeps the subject out of mITT. Empty if it is positive."""
     if scores.baseline.observed("CULTUR"):
         return []
     state = scores.baseline.states["CULTUR"]

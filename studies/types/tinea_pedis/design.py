@@ -9,9 +9,9 @@ from studies.visits.definition.design import (
     VariableName,
     Visit,
     VisitDesign,
-    usual_days,
-    usual_doses,
-    usual_visits,
+    doses_per_day_setting,
+    treatment_days_setting,
+    visits_setting,
 )
 
 _DERMATOPHYTES = {
@@ -22,9 +22,9 @@ _DERMATOPHYTES = {
 
 
 class TineaPedisDesign(VisitDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
-    treatment_days: int = usual_days(14)
-    doses_per_day: int = usual_doses(1)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
+    treatment_days: int = treatment_days_setting(14)
+    doses_per_day: int = doses_per_day_setting(1)
     dose: float = Field(1, gt=0, le=100_000, description="The planned size of one dose, in `dose_unit`.")
     dose_unit: Label = Field("APPLICATION", description="The unit of a dose, such as g.")
     cure_total: int = Field(2, ge=0, le=18, description="The highest total of the six scores in a clinical cure.")

@@ -25,20 +25,20 @@ OTHER_DOSE = CrfField("DOSESIZE", "Size of a Dose, If Not as Planned", Number(0,
 def dose_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[RecordSource]]:
     dose, amount = exact(design.dose), DataType.FLOAT
 
-    def planned(line: RecordSource) -> Fraction | None:
-        return dose if line.subject.casebook.subject.text("randomized") else None
+    def planned(source: RecordSource) -> Fraction | None:
+        return dose if source.subject.casebook.subject.text("randomized") else None
 
-    def planned_so_far(line: RecordSource) -> Fraction | None:
-        days = (line.assessment.day or line.assessment.slot.visit.day) - 1
-        return planned(line) and dose * design.doses_per_day * min(max(days, 0), design.treatment_days)
+    def planned_so_far(source: RecordSource) -> Fraction | None:
+        days = (source.assessment.day or source.assessment.slot.visit.day) - 1
+        return planned(source) and dose * design.doses_per_day * min(max(days, 0), design.treatment_days)
 
-    def actual(line: RecordSource) -> Fraction | None:
-        dosing = line.subject.result.dosing
+    def actual(source: RecordSource) -> Fraction | None:
+        dosing = source.subject.result.dosing
         other = dosing.record.number(OTHER_DOSE.field.name)
         return None if not dosing.dosed else dose if other is None else other
 
-    def actual_so_far(line: RecordSource) -> Fraction | None:
-        size, count = actual(line), _doses_before(line)
+    def actual_so_far(source: RecordSource) -> Fraction | None:
+        size, count = actual(source), _doses_before(source)
         return None if size is None or count is None else size * count
 
     yield DatasetColumn(
@@ -60,8 +60,8 @@ def dose_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[RecordSourc
     yield DatasetColumn(unit, lambda _: design.dose_unit)
 
 
-def _doses_before(line: RecordSource) -> int | None:
-    visit, dosing = line.assessment, line.subject.result.dosing.record
+def _doses_before(source: RecordSource) -> int | None:
+    visit, dosing = source.assessment, source.subject.result.dosing.record
     if (counted := visit.record.whole(DOSES_SO_FAR.field.name)) is not None:
         return counted
     day = visit.date or visit.scheduled_date

@@ -24,7 +24,7 @@ def fungi_field(design: TineaPedisDesign) -> CrfField:
 
 
 def after_culture(casebook: Casebook, edit: Edit) -> FollowUp:
-    """A positive culture asks for its fungi, and one corrected to anything else gives them up."""
+    """Ask for the fungi of a positive culture, and clear them if it is corrected to anything else."""
     if edit.form != VISITS or "cultur" not in edit.values:
         return FollowUp()
     record = casebook.record(VISITS, edit.row)
@@ -41,7 +41,7 @@ def after_culture(casebook: Casebook, edit: Edit) -> FollowUp:
 
 
 def fungi_findings(result: VisitResult) -> Iterator[Finding]:
-    """Worded so as not to tell what the result was."""
+    """A finding where a culture and its fungi disagree. Its wording does not reveal the result."""
     for each in result.assessments:
         if bool(each.observed("CULTUR")) != bool(each.record.text("fungi")):
             message = f"The culture of {each.slot.label} and its fungi disagree: name them if, and only if, it grew."
@@ -49,33 +49,33 @@ def fungi_findings(result: VisitResult) -> Iterator[Finding]:
 
 
 def fungi_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[RecordSource]]:
-    def code(index: int, line: RecordSource) -> str:
-        grown = _grown(line)
+    def code(index: int, source: RecordSource) -> str:
+        grown = _grown(source)
         return grown[index] if index < len(grown) else ""
 
-    def name(index: int, line: RecordSource) -> str:
-        return design.fungi.get(code(index, line), "")
+    def name(index: int, source: RecordSource) -> str:
+        return design.fungi.get(code(index, source), "")
 
     codes = Codelist("FUNGCD", "Fungus Code", _options(design))
     for index in range(len(design.fungi)):
         y = index + 1
-        source = f"Visits: fungi, item {y}, on a positive CULTUR row. An LOCF row has that of the culture carried."
+        origin = f"Visits: fungi, item {y}, on a positive CULTUR row. An LOCF row has that of the culture carried."
         pair = (
             DatasetColumn(
                 derived(f"FUNGUS{y}", f"Fungus Name {y}", DataType.TEXT, f"FUNGCD{y} in words."), partial(name, index)
             ),
             DatasetColumn(
-                collected(f"FUNGCD{y}", f"Fungus Code {y}", DataType.TEXT, source, codes), partial(code, index)
+                collected(f"FUNGCD{y}", f"Fungus Code {y}", DataType.TEXT, origin, codes), partial(code, index)
             ),
         )
         yield from (DatasetColumn(conditional(variable) if index else variable, read) for variable, read in pair)
 
 
-def _grown(line: RecordSource) -> list[str]:
-    if line.code != "CULTUR" or not line.value.number:
+def _grown(source: RecordSource) -> list[str]:
+    if source.code != "CULTUR" or not source.value.number:
         return []
-    slot = line.value.carried_from or line.assessment.slot
-    return Several.split(line.subject.casebook.record(VISITS, slot.row).text("fungi"))
+    slot = source.value.carried_from or source.assessment.slot
+    return Several.split(source.subject.casebook.record(VISITS, slot.row).text("fungi"))
 
 
 def _options(design: TineaPedisDesign) -> tuple[Option, ...]:

@@ -32,19 +32,19 @@ def baseline_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[VisitRe
 def population_columns() -> Iterator[DatasetColumn[RecordSource]]:
     yield DatasetColumn(
         flag("ITTRFL", "Intent-To-Treat Record-Level Flag", "The subject's ITTFL."),
-        lambda line: yes_no(bool(line.subject.casebook.subject.text("randomized"))),
+        lambda source: yes_no(bool(source.subject.casebook.subject.text("randomized"))),
     )
     yield DatasetColumn(
         flag("MITTRFL", "Modified ITT Record-Level Flag", "The subject's MITTFL."),
-        lambda line: line.subject.result.populations.mitt.flag,
+        lambda source: source.subject.result.populations.mitt.flag,
     )
     yield DatasetColumn(
         flag("SAFRFL", "Safety Analysis Record-Level Flag", "The subject's SAFFL."),
-        lambda line: line.subject.result.populations.safety.flag,
+        lambda source: source.subject.result.populations.safety.flag,
     )
     yield DatasetColumn(
         flag("PPROTRFL", "Per-Protocol Record-Level Flag", "The subject's PPROTFL."),
-        lambda line: line.subject.result.populations.with_code(line.subject.code).pp.flag,
+        lambda source: source.subject.result.populations.with_code(source.subject.code).pp.flag,
     )
 
 
@@ -64,9 +64,9 @@ def _result_at_baseline(code: str, result: VisitResult) -> str:
     return "" if value is None else RESULT.options[int(value)].meaning
 
 
-def _condition(cure: DerivedParameter, line: RecordSource) -> str:
+def _condition(cure: DerivedParameter, source: RecordSource) -> str:
     return cure.label.title()
 
 
-def _is_met(cure: DerivedParameter, line: RecordSource) -> str:
-    return yes_no_or_blank(line.assessment.number(cure.code))
+def _is_met(cure: DerivedParameter, source: RecordSource) -> str:
+    return yes_no_or_blank(source.assessment.number(cure.code))

@@ -92,10 +92,10 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
             row = {**shared, **dated_periods(adsl_row(design, subject, zone, blind))}
             adsl.extend([row])
             adns.extend(list(adns_rows(design, subject.result)), {name: row.get(name) for name in FROM_ADSL})
-            who = listings.listing_identity(row)
-            summary.extend([listings.summary_row(design, subject)], who)
+            keys = listings.listing_identity(row)
+            summary.extend([listings.summary_row(design, subject)], keys)
             for table, rows in zip((raw, carried), listings.diary_rows(design, subject.result), strict=True):
-                table.extend(rows, who)
+                table.extend(rows, keys)
         return Tables([adsl, adns], [summary, raw, carried])
 
     def report(self, subjects: Sequence[Subject[DiaryResult]], blind: bool) -> Report:

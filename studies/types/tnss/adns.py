@@ -134,7 +134,7 @@ def _parameters(recall: Recall) -> Iterator[Parameter]:
 
 
 def adns_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
-    """Those of each rating, and then the means."""
+    """A subject's rows of ADNS: each rating's symptoms and totals, and then the means."""
     events = EventDays(result.casebook)
     bases = {recall: endpoint.baseline.mean for recall, endpoint in result.endpoints.items()}
     for place, (slot, rating) in enumerate(result.diary.items()):

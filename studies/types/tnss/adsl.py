@@ -116,6 +116,7 @@ def adsl_row(design: TnssDesign, subject: Subject[DiaryResult], zone: ZoneInfo, 
 
 
 def scheduled_doses(result: DiaryResult, period: int, days: int) -> int:
+    """The doses taken on the period's scheduled `days`, leaving out any on extra days."""
     return sum(abs(rating.slot.day) <= days for rating in result.doses(period))
 
 

@@ -36,9 +36,9 @@ def simulate(
         site, waiting = protocol.sites[index % len(protocol.sites)], not finished and index % 3 != 2
         day_one = now.astimezone(protocol.zone(site)).date() - timedelta(0 if waiting else 12)
         run_in = _run_in(design, day_one)
-        who = {"subject": subject, "site": site, "age": str(random.randint(19, 68)), "sex": random.choice("FM")}
+        keys = {"subject": subject, "site": site, "age": str(random.randint(19, 68)), "sex": random.choice("FM")}
         joined = dict.fromkeys(("consented", "enrolled"), run_in[RUN_IN_START])
-        sheets[SUBJECTS].append({**who, "race": "WHITE", **joined, "eligible": "Y", **run_in})
+        sheets[SUBJECTS].append({**keys, "race": "WHITE", **joined, "eligible": "Y", **run_in})
         slots = [slot for slot in design.schedule if slot < LAST_OF_RUN_IN or (slot == LAST_OF_RUN_IN and not waiting)]
         diary = _diary(design, slots, day_one, 2.2 if waiting and index % 3 == 0 else 0.9, 0, random)
         sheets[DIARY] += [

@@ -112,6 +112,7 @@ class TnssDesign(Settings):
         return exact(self.qualifying_score)
 
     def complies(self, done: int, scheduled: int) -> bool:
+        """Whether so many ratings or doses, of those scheduled, are enough for PP."""
         return 100 * done >= exact(self.min_compliance) * scheduled
 
     def cautions(self) -> list[str]:

@@ -20,7 +20,7 @@ class Rating(NamedTuple):
     record: Record
     on: date | None  # By its day's number; None while nothing dates the diary.
     blank: Mark  # What a blank in it is: PENDING, MISSED or CLOSED.
-    totals: Mapping[Recall, int]  # Those whose four symptoms are all scored.
+    totals: Mapping[Recall, int]  # Only where all four symptoms are scored.
 
     @property
     def dosed(self) -> bool:
@@ -30,6 +30,7 @@ class Rating(NamedTuple):
         return _POINTS.get(self.record.text(name))
 
     def blanks(self, names: Iterable[str] = SCORE_NAMES) -> list[str]:
+        """The names of the scores that are blank: neither entered nor marked not done."""
         return [name for name in names if name not in self.record.values]
 
 
@@ -69,6 +70,7 @@ def read_diary(design: TnssDesign, casebook: Casebook) -> tuple[date | None, Dia
 
 
 def planned_day_one(design: TnssDesign, casebook: Casebook) -> date | None:
+    """The date of day 1 that the start of the run-in implies."""
     start = casebook.subject.day(RUN_IN_START)
     return start + timedelta(design.run_in_days) if start else None
 

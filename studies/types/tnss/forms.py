@@ -63,7 +63,7 @@ RUN_IN_START = "run_in_start"
 
 
 def diary_form(design: TnssDesign) -> Form:
-    """It has no stamp: the subject rated at home, so the time of typing says nothing of when."""
+    """The diary's form. It has no stamp: the subject rates at home, long before the diary is typed."""
     days = Choice.of(*dict.fromkeys(str(slot.day) for slot in design.slots))
     key = (Field("day", "Day", days, required=True), Field("time", "Time", Choice.of(AM, PM), required=True))
     fields = (*key, RECORDED, *SCORES[REFLECTIVE], *SCORES[INSTANTANEOUS], DOSED, DOSED_AT)

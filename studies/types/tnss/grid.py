@@ -40,7 +40,7 @@ def _on_the_hour(day: date, hour: int, zone: ZoneInfo) -> datetime:
 
 
 def dose_blank(result: DiaryResult, rating: Rating) -> Mark:
-    """What a morning's blank dose is. That of day 1 waits for randomization."""
+    """The state of a morning's dose cell if it is blank. Day 1's is not expected until randomization."""
     if rating.slot != LAST_OF_RUN_IN or result.casebook.subject.text("randomized"):
         return rating.blank
     return Mark.CLOSED if result.diary[DiarySlot(1, PM)].blank == Mark.CLOSED else rating.blank
@@ -74,7 +74,7 @@ def _line(
 ) -> tuple[Cell, ...]:
     """The cells that can be typed in: the time, the eight scores and the dose."""
     record = Record(DIARY, slot.row, dict(values))
-    # The cursor stops for the time only on the way into a line: one that the subject left out must not hold it up.
+    # The cursor stops for the time only on the way into a line: one that the subject left out must not stop it.
     no_time = blank if timed and blank != Mark.CLOSED and not values else Mark.COMPUTED
     places = zip(SCORE_NAMES, _score_addresses(slot), strict=True)
     scores = (_score(record.values.get(name, ""), address, blank, due) for name, address in places)

@@ -144,7 +144,7 @@ def summary_row(design: TnssDesign, subject: Subject[DiaryResult]) -> Row:
 
 
 def diary_rows(design: TnssDesign, result: DiaryResult) -> tuple[list[Row], list[Row]]:
-    """As collected, and with gaps carried forward."""
+    """A subject's rows of NSRAW, as collected, and of NSLOCF, with gaps carried forward."""
     raw: list[Row] = []
     carried: list[Row] = []
     last: dict[int, dict[str, int]] = {1: {}, 2: {}}  # By period: a score on placebo never stands for treatment.

@@ -12,6 +12,8 @@ from studies.types.tnss.forms import DIARY, RUN_IN_START
 
 
 class Slip(NamedTuple):
+    """A run-in whose days are numbered for a day 1 other than the real one."""
+
     numbered_for: date
     day_one: date
     dated: bool  # Whether the ratings' own dates show it, rather than the start of the run-in.
@@ -22,7 +24,10 @@ class Slip(NamedTuple):
 
 
 def find_slip(design: TnssDesign, casebook: Casebook, diary: Diary) -> Slip | None:
-    """Before randomization, a run-in that goes on past day 1 ends with its last morning: that is the visit."""
+    """The slip of day 1, if the diary shows one.
+
+    Day 1 is the date of randomization. Before that, a run-in that goes past day 1 is taken to end on its last morning.
+    """
     entered = [rating for rating in diary.values() if rating.record.values]
     if not entered or entered[0].slot.day > 0:
         return None
@@ -44,7 +49,10 @@ def find_slip(design: TnssDesign, casebook: Casebook, diary: Diary) -> Slip | No
 
 
 def renumbering(design: TnssDesign, casebook: Casebook, diary: Diary, slip: Slip) -> SubjectAction | None:
-    """None if two ratings would land on one line, or one outside the diary: their dates need correcting first."""
+    """The edits that move each rating to its right line.
+
+    None if two ratings would land on one line, or one outside the diary: their dates need correcting first.
+    """
     entered = [rating for rating in diary.values() if rating.record.values]
     moved = {_destination(rating, slip): rating for rating in entered}
     if len(moved) < len(entered) or not moved.keys() <= diary.keys():

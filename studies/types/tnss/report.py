@@ -42,12 +42,12 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
             blocks.append(NOT_TESTED_WHILE_BLIND)
         return Section(title, (*blocks, _means(recall, {"PP": pp, "mITT": mitt})))
 
-    members = population_table(subjects, ARMS, blind, lambda result: result.populations)
+    memberships = population_table(subjects, ARMS, blind, lambda result: result.populations)
     sections = (
         endpoint("Primary endpoint: reflective TNSS", REFLECTIVE),
         endpoint("Secondary endpoint: instantaneous TNSS", INSTANTANEOUS),
         Section("Daily means", _daily(design, mitt)),
-        Section("Subjects", (_run_in(design, subjects), members)),
+        Section("Subjects", (_run_in(design, subjects), memberships)),
     )
     return Report(sections, (*tests[REFLECTIVE], *tests[INSTANTANEOUS]))
 

@@ -26,7 +26,7 @@ FEW_TREATMENT_RATINGS = Cause("Too few ratings on treatment", letter="D")
 
 
 class Average(NamedTuple):
-    """The totals that exist among some scheduled ratings."""
+    """The sum and count of the totals that exist among some scheduled ratings."""
 
     sum: int
     ratings: int
@@ -51,8 +51,8 @@ class SymptomMeans(NamedTuple):
         return None if before is None or after is None else after - before
 
 
-class Conduct(NamedTuple):
-    """How the treatment period was kept, over the part of it that is judged."""
+class Adherence(NamedTuple):
+    """The ratings made and doses taken, over the part of the treatment period that is judged for PP."""
 
     ratings: Average
     doses: tuple[bool, ...]  # By day, from day 1.
@@ -71,7 +71,7 @@ class DiaryResult:
     endpoints: Mapping[Recall, SymptomMeans]
     responder: bool | None  # None with no baseline.
     baseline_final: bool  # Whether the baseline's ratings are all in, under their right numbers.
-    conduct: Conduct
+    adherence: Adherence
     populations: Populations
 
     def doses(self, period: int) -> list[Rating]:
@@ -91,12 +91,12 @@ def derive_subject(design: TnssDesign, casebook: Casebook) -> DiaryResult:
     primary = endpoints[REFLECTIVE]
     responder = None if primary.baseline.mean is None else primary.baseline.mean < design.threshold
     final = not slip and not any(_awaited(diary[slot]) for slot in design.baseline_slots)
-    conduct = _conduct(design, casebook, day_one, diary)
+    adherence = _adherence(design, casebook, day_one, diary)
     excluded = [PLACEBO_RESPONDER] if responder and (final or stage(casebook) != ONGOING) else []
-    excluded += [*_shortfalls(design, primary, conduct), *noncompletion(casebook, (LACK_OF_EFFICACY, ADVERSE_EVENT))]
+    excluded += [*_shortfalls(design, primary, adherence), *noncompletion(casebook, (LACK_OF_EFFICACY, ADVERSE_EVENT))]
     dosed = any(rating.dosed for rating in diary.values() if rating.slot.day > 0)
-    members = populations(casebook, dosed, pp=excluded, analysable=primary.change is not None)
-    return DiaryResult(casebook, day_one, diary, slip, endpoints, responder, final, conduct, members)
+    memberships = populations(casebook, dosed, pp=excluded, analysable=primary.change is not None)
+    return DiaryResult(casebook, day_one, diary, slip, endpoints, responder, final, adherence, memberships)
 
 
 def average(diary: Diary, slots: Sequence[DiarySlot], recall: Recall) -> Average:
@@ -108,7 +108,7 @@ def _awaited(rating: Rating) -> bool:
     return rating.blank == Mark.PENDING and bool(rating.blanks(field.name for field in SCORES[REFLECTIVE]))
 
 
-def _conduct(design: TnssDesign, casebook: Casebook, day_one: date | None, diary: Diary) -> Conduct:
+def _adherence(design: TnssDesign, casebook: Casebook, day_one: date | None, diary: Diary) -> Adherence:
     """A subject who left is judged on the days before leaving, and one still in the study on what is in so far."""
     slots, mornings = design.treatment_slots, [diary[DiarySlot(day, AM)] for day in range(1, design.treatment_days + 1)]
     if stage(casebook) == ONGOING:
@@ -125,17 +125,17 @@ def _conduct(design: TnssDesign, casebook: Casebook, day_one: date | None, diary
             unjudged_from = 1
         slots = tuple(slot for slot in slots if slot.day < unjudged_from)
         mornings = [each for each in mornings if each.slot.day < unjudged_from]
-    return Conduct(average(diary, slots, REFLECTIVE), tuple(each.dosed for each in mornings))
+    return Adherence(average(diary, slots, REFLECTIVE), tuple(each.dosed for each in mornings))
 
 
-def _shortfalls(design: TnssDesign, endpoint: SymptomMeans, conduct: Conduct) -> Iterator[Cause]:
+def _shortfalls(design: TnssDesign, endpoint: SymptomMeans, adherence: Adherence) -> Iterator[Cause]:
     baseline, treatment = endpoint
     checks = (
         (baseline.ratings, NO_BASELINE),
         (treatment.ratings, NO_TREATMENT_MEAN),
         (design.complies(baseline.ratings, baseline.scheduled), FEW_BASELINE_RATINGS),
-        (design.complies(conduct.ratings.ratings, conduct.ratings.scheduled), FEW_TREATMENT_RATINGS),
-        (design.complies(sum(conduct.doses), len(conduct.doses)), NONCOMPLIANT),
-        (conduct.longest_gap <= design.max_missed_days, MISSED_DOSES),
+        (design.complies(adherence.ratings.ratings, adherence.ratings.scheduled), FEW_TREATMENT_RATINGS),
+        (design.complies(sum(adherence.doses), len(adherence.doses)), NONCOMPLIANT),
+        (adherence.longest_gap <= design.max_missed_days, MISSED_DOSES),
     )
     return (cause for met, cause in checks if not met)

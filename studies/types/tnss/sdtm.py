@@ -16,12 +16,12 @@ def arm(letter: str) -> Arm:
 
 
 def dose_time(rating: Rating) -> str:
-    """As stored: the time of the morning's dose, else its day, else blank."""
+    """The time of the morning's dose as stored, else its day, else blank."""
     return rating.record.text(DOSED_AT.name) or str(rating.on or "")
 
 
 def exposures(result: DiaryResult, code: Code) -> Iterator[Exposure]:
-    """One for each dose. That the run-in is on placebo is no secret."""
+    """An exposure for each dose. The run-in's are placebo even while blind, since that is no secret."""
     for period, epoch, letter in ((1, RUN_IN, PLACEBO), (2, TREATMENT, actual_letter(code))):
         for rating in result.doses(period):
             taken = dose_time(rating)
@@ -45,7 +45,7 @@ PANEL = Panel(
 
 
 def time_points(result: DiaryResult) -> Iterator[TimePoint]:
-    """The subject rates at home, so a line is a time point and no visit."""
+    """A time point for each line of the diary. The subject rates at home, so none belongs to a visit."""
     for place, (slot, rating) in enumerate(result.diary.items()):
         if observations := PANEL.observations(rating.record, place):
             timing: Row = {

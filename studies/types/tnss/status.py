@@ -21,7 +21,7 @@ _VISIT_WINDOW = 24 * 60  # Minutes. A diary comes back at a visit, whatever the 
 
 
 def tnss_status(design: TnssDesign, result: DiaryResult, zone: ZoneInfo, with_scores: bool) -> Status:
-    """Staff see standings even where the protocol hides scores from them, so then these give no mean."""
+    """The subject's status. Staff always see its badges, so without `with_scores` they quote no mean."""
     blanks = [(rating, len(rating.blanks())) for rating in result.diary.values() if rating.blank != Mark.CLOSED]
     standings = [_qualification(design, result, with_scores)]
     if result.casebook.subject.text("randomized"):
@@ -37,6 +37,7 @@ def tnss_status(design: TnssDesign, result: DiaryResult, zone: ZoneInfo, with_sc
 
 
 def actions(design: TnssDesign, result: DiaryResult) -> Iterator[SubjectAction]:
+    """Renumbering the run-in if day 1 slipped, and otherwise marking the missed scores not done."""
     casebook = result.casebook
     if result.slip and (renumber := renumbering(design, casebook, result.diary, result.slip)):
         yield renumber
@@ -80,12 +81,12 @@ def _qualification(design: TnssDesign, result: DiaryResult, with_scores: bool) -
 
 
 def _shown(mean: Fraction, threshold: Fraction) -> str:
-    """With as many decimals as it takes not to look like the threshold."""
+    """The mean, with as many decimals as it takes not to look like the threshold."""
     return fixed(mean, 4 if mean != threshold and fixed(mean) == fixed(threshold) else 2)
 
 
 def _compliance(design: TnssDesign, result: DiaryResult, with_scores: bool) -> Standing:
-    (ratings, doses), endpoint = result.conduct, result.endpoints[REFLECTIVE]
+    (ratings, doses), endpoint = result.adherence, result.endpoints[REFLECTIVE]
     sentences = []
     if with_scores and endpoint.treatment.mean is not None:
         change = "" if endpoint.change is None else f", a change of {fixed(endpoint.change)}"
@@ -95,7 +96,7 @@ def _compliance(design: TnssDesign, result: DiaryResult, with_scores: bool) -> S
         return Standing("Compliance –", None, " ".join([*sentences, "No day of treatment counts toward compliance."]))
     sentences.append(f"Rated {ratings.ratings} of {ratings.scheduled}, dosed {sum(doses)} of {len(doses)}.")
     lowest = min(100 * done // scheduled for done, scheduled in counts)
-    good = all(design.complies(*each) for each in counts) and result.conduct.longest_gap <= design.max_missed_days
+    good = all(design.complies(*each) for each in counts) and result.adherence.longest_gap <= design.max_missed_days
     return Standing(f"Compliance {lowest}%", good, " ".join(sentences))
 
 

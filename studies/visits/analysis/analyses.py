@@ -33,7 +33,7 @@ def _percent_changes(plan: Plan, endpoint: Endpoint) -> Rows:
 
 def _successes(plan: Plan, endpoint: Endpoint) -> Rows:
     """From ADSL, since a treatment failure is tested without a row of the primary visit."""
-    [flag] = (each.flag[0] for each in plan.computed if each.code == endpoint.code and each.flag)
+    [flag] = (each.flag[0] for each in plan.derived if each.code == endpoint.code and each.flag)
     meaning = f"{endpoint.title}. {flag} is N for a treatment failure."
     return Rows(meaning, "ADSL", {flag: ("Y", "N")}, arm="TRT01P", value=flag)
 

@@ -19,6 +19,8 @@ Subjects = Sequence[Subject[VisitResult]]
 
 
 def outcomes(protocol: Protocol, plan: Plan, endpoint: Endpoint, subjects: Subjects) -> tuple[Outcome, ...]:
+    """The results of an endpoint's tests, which depend on its kind."""
+
     def pp_and_mitt(value: Callable[[Subject[VisitResult]], Value | None]) -> tuple[Arms[Value], Arms[Value]]:
         return by_arm(filter(in_pp, subjects), value), by_arm(filter(in_mitt, subjects), value)
 
@@ -52,6 +54,7 @@ def tested_rows(subject: Subject[VisitResult]) -> set[tuple[VisitSlot, str]]:
 
 
 def time_point_name(endpoint: EachTime, slot: VisitSlot) -> str:
+    """The name in results.json of the test at one time."""
     return "/".join([endpoint.code, slot.visit.name, *([] if slot.hour is None else [plain(slot.hour)])])
 
 

@@ -40,7 +40,7 @@ def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Met
 
 
 def method_note(plan: Plan, endpoint: Endpoint) -> str:
-    """For the foot of the endpoint's table in the report."""
+    """How the endpoint is tested, for the foot of its table in the report."""
     visit = plan.design.names[plan.design.primary - 1]
     match endpoint:
         case PercentChange():

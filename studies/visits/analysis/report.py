@@ -16,8 +16,8 @@ from studies.visits.analysis.summaries import (
     ArmsByPopulation,
     above_zero,
     arms_by_population,
-    known,
-    mean_and_spread,
+    mean_and_sd,
+    values_by_arm,
 )
 from studies.visits.definition.declarations import (
     UNSCHEDULED,
@@ -32,8 +32,8 @@ from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
 
 OUTCOMES_SECTION, REACTIONS_SECTION = "Outcomes", "Skin reactions"
-Additions = Mapping[str, Iterable[Block]]
-"""By title. Blocks join the section that has it, or else make a new one at the end."""
+ReportAdditions = Mapping[str, Iterable[Block]]
+"""A type's own blocks, by section title. They join the section of that title, or make a new one at the end."""
 
 
 def visit_report(
@@ -42,7 +42,7 @@ def visit_report(
     treatments: tuple[str, ...],
     subjects: Subjects,
     blind: bool,
-    additions: Callable[[ArmsByPopulation, bool], Additions],
+    additions: Callable[[ArmsByPopulation, bool], ReportAdditions],
 ) -> Report:
     safety, mitt, pp = arms = arms_by_population(subjects, treatments, blind)
     tests = {} if blind else {each: outcomes(protocol, plan, each, subjects) for each in plan.endpoints}
@@ -56,7 +56,7 @@ def visit_report(
     sections: dict[str, list[Block]] = {
         "Primary endpoints": primary,
         "Populations": [populations, _conduct(safety)],
-        OUTCOMES_SECTION: [_success_table(each, mitt, pp) for each in plan.computed if each.yes_no],
+        OUTCOMES_SECTION: [_success_table(each, mitt, pp) for each in plan.derived if each.yes_no],
         "Means by visit": list(_means(plan, mitt)),
         REACTIONS_SECTION: list(_reactions(plan, safety)),
     }
@@ -66,9 +66,9 @@ def visit_report(
 
 
 def _untested(plan: Plan, mitt: Arms) -> Iterator[Block]:
-    courses = [result for arm in mitt.values() for result in arm]
+    results = [result for arm in mitt.values() for result in arm]
     for endpoint in (each for each in plan.endpoints if not isinstance(each, EachTime)):
-        if lacking := sum(not result.has_value(endpoint) for result in courses):
+        if lacking := sum(not result.has_value(endpoint) for result in results):
             why = "a value is lacking" + (", or the baseline is 0" if isinstance(endpoint, PercentChange) else "")
             yield Paragraph(f"{endpoint.title}: the tests leave out {counted(lacking, 'subject')} in mITT: {why}.")
 
@@ -90,14 +90,14 @@ def _conduct(safety: Arms) -> ReportTable:
 
 def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportTable:
     rows = tuple(
-        (label, *map(above_zero, known(arms, lambda result: result.outcome(parameter.code))))
+        (label, *map(above_zero, values_by_arm(arms, lambda result: result.outcome(parameter.code))))
         for label, arms in (("mITT", mitt), ("PP", pp))
     )
     note = (
         f"Yes if {parameter.rule} at the primary visit, carried forward if need be. A treatment failure counts as No."
     )
-    courses = (result for arm in mitt.values() for result in arm if not result.failure)
-    if awaiting := sum(result.awaited(result.primary, parameter.code) is not None for result in courses):
+    results = (result for arm in mitt.values() for result in arm if not result.failure)
+    if awaiting := sum(result.awaited(result.primary, parameter.code) is not None for result in results):
         note += f" These figures are provisional: a laboratory result is awaited for {counted(awaiting, 'subject')}."
     return ReportTable(f"{parameter.label}, n/N (%)", ("Population", *mitt), rows, note=note)
 
@@ -105,14 +105,14 @@ def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportT
 def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
     for parameter in filter(_is_averaged, plan.parameters):
         code, rows = parameter.code, []
-        numbers = [known(mitt, partial(_analysed, index, code)) for index in range(len(plan.slots))]
+        numbers = [values_by_arm(mitt, partial(_analysed, index, code)) for index in range(len(plan.slots))]
         for index, (slot, arms) in enumerate(zip(plan.slots, numbers, strict=True)):
             if not any(arms):
                 continue
-            rows.append((slot.label, *map(mean_and_spread, arms)))
+            rows.append((slot.label, *map(mean_and_sd, arms)))
             if code in plan.percent_changes and slot.after_baseline:
-                changes = known(mitt, partial(_percent_change, index, code))
-                rows.append((f"{slot.label}, % change", *map(mean_and_spread, changes)))
+                changes = values_by_arm(mitt, partial(_percent_change, index, code))
+                rows.append((f"{slot.label}, % change", *map(mean_and_sd, changes)))
         if not rows:
             continue
         carried = plan.declared.carries if isinstance(parameter, DerivedParameter) else code in plan.carried
@@ -123,14 +123,14 @@ def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
 
 
 def _is_averaged(parameter: EnteredParameter | DerivedParameter) -> bool:
-    """Yes/no outcomes and skin reactions have tables of their own."""
+    """Whether the parameter gets a table of means. Yes/no outcomes and skin reactions have other tables."""
     if isinstance(parameter, DerivedParameter):
         return not parameter.yes_no
-    return parameter.role != ParameterCategory.REACTION
+    return parameter.category != ParameterCategory.REACTION
 
 
 def _is_charted(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> bool:
-    """An endpoint, or a count from which one comes."""
+    """Whether the parameter is an endpoint, or a count from which one is derived."""
     if any(endpoint.code == parameter.code for endpoint in plan.endpoints):
         return True
     is_number = isinstance(parameter, EnteredParameter) and isinstance(parameter.kind, Number)
@@ -163,9 +163,9 @@ def _reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
 
     rows = []
     for parameter in plan.entered:
-        if parameter.role != ParameterCategory.REACTION or isinstance(parameter.kind, Number):
+        if parameter.category != ParameterCategory.REACTION or isinstance(parameter.kind, Number):
             continue
-        arms = known(safety, partial(worst, parameter.code))
+        arms = values_by_arm(safety, partial(worst, parameter.code))
         for code, meaning in parameter.kind.options if any(arms) else ():
             shares = (share(arm.count(int(code)), len(arm)) for arm in arms)
             rows.append((parameter.row_label, f"{code} {meaning.partition(':')[0]}", *shares))

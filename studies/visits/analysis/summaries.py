@@ -15,7 +15,7 @@ from studies.visits.definition.declarations import Quantity
 from studies.visits.rules.subject_result import VisitResult
 
 Arms = Mapping[str, Sequence[VisitResult]]
-"""Courses by the name of their arm."""
+"""Subjects' results, by the name of their arm."""
 
 
 class ArmsByPopulation(NamedTuple):
@@ -33,14 +33,15 @@ def arms_by_population(subjects: Subjects, treatments: tuple[str, ...], blind: b
     return ArmsByPopulation(among(lambda each: each.result.populations.safety.included), among(in_mitt), among(in_pp))
 
 
-def known(arms: Arms, read: Callable[[VisitResult], Quantity | None]) -> list[list[Quantity]]:
+def values_by_arm(arms: Arms, read: Callable[[VisitResult], Quantity | None]) -> list[list[Quantity]]:
     """Each arm's values, without the subjects who have none."""
     return [[number for result in arm if (number := read(result)) is not None] for arm in arms.values()]
 
 
-def mean_and_spread(numbers: Sequence[Quantity], places: int = 1) -> str:
-    spread = f" ± {fixed(stdev(map(float, numbers)), places)}" if len(numbers) > 1 else ""
-    return f"{fixed(mean(numbers), places)}{spread} ({len(numbers)})" if numbers else "–"
+def mean_and_sd(numbers: Sequence[Quantity], places: int = 1) -> str:
+    """A cell of the form mean ± SD (n), or a dash for no numbers."""
+    sd = f" ± {fixed(stdev(map(float, numbers)), places)}" if len(numbers) > 1 else ""
+    return f"{fixed(mean(numbers), places)}{sd} ({len(numbers)})" if numbers else "–"
 
 
 def median_and_range(numbers: Sequence[Quantity], places: int = 1) -> str:
@@ -51,6 +52,6 @@ def median_and_range(numbers: Sequence[Quantity], places: int = 1) -> str:
 
 
 def above_zero(numbers: Sequence[Quantity]) -> str:
-    """As n/N (%). Of yes/no outcomes, these are the successes."""
+    """A cell of the form n/N (%), counting the numbers over 0. For yes/no outcomes, those are the successes."""
     count = sum(number > 0 for number in numbers)
     return f"{count}/{len(numbers)} ({fixed(Fraction(100 * count, len(numbers)), 1)})" if numbers else "–"

@@ -19,6 +19,7 @@ from studies.visits.rules.subject_result import VisitResult
 
 
 def subject_columns(plan: Plan) -> Iterator[DatasetColumn[VisitResult]]:
+    """The ADSL columns that every visit study has: dosing, rescue, final outcomes and the subject's plain fields."""
     design = plan.design
     duration = "The date of the last dose minus that of the first, plus 1."
     yield DatasetColumn(
@@ -53,14 +54,14 @@ def subject_columns(plan: Plan) -> Iterator[DatasetColumn[VisitResult]]:
     yield DatasetColumn(
         flag("TRTFAIFL", "Treatment Failure Flag", failure), lambda result: yes_no(bool(result.failure))
     )
-    for parameter in plan.computed:
+    for parameter in plan.derived:
         if parameter.flag:
             rule = (
                 f"N for a treatment failure. Otherwise Y if {parameter.rule} at the primary visit, "
                 "with values carried forward if need be; blank with no value."
             )
             yield DatasetColumn(flag(*parameter.flag, rule), partial(_outcome, parameter.code))
-    yield from (_subject_fact(fact) for fact in plan.crf_fields if fact.form != VISITS)
+    yield from (_subject_field_column(crf_field) for crf_field in plan.crf_fields if crf_field.form != VISITS)
     yield DatasetColumn(
         collected("EVAL", "Evaluator Initials", DataType.TEXT, "Visits: evaluator at the baseline visit."),
         lambda result: result.baseline.record.text("evaluator"),
@@ -103,6 +104,6 @@ def _outcome(code: str, result: VisitResult) -> str:
     return yes_no_or_blank(result.outcome(code))
 
 
-def _subject_fact(fact: CrfField) -> DatasetColumn[VisitResult]:
-    variable, read = field_column(fact)
-    return DatasetColumn(variable, lambda result: read(result.casebook.record(fact.form)))
+def _subject_field_column(crf_field: CrfField) -> DatasetColumn[VisitResult]:
+    variable, read = field_column(crf_field)
+    return DatasetColumn(variable, lambda result: read(result.casebook.record(crf_field.form)))

@@ -26,7 +26,7 @@ class RecordSource(NamedTuple):
 
 
 class DatasetColumn(NamedTuple, Generic[Source]):
-    """A variable of ADSL, read from a Course, or of the analysis dataset, read from a Line."""
+    """A variable with the function that reads its value: from a VisitResult for ADSL, else from a RecordSource."""
 
     variable: Variable
     read: Callable[[Source], Datum]
@@ -38,6 +38,7 @@ class Listing(NamedTuple):
 
 
 def at_baseline(name: str, label: str, parameter: EnteredParameter, original: str = "") -> DatasetColumn[VisitResult]:
+    """An ADSL column with a parameter's value as observed at the baseline visit."""
     variable = parameter_variable(parameter, f"Visits: {parameter.field.name} at the baseline visit.")
     return DatasetColumn(
         replace(variable, name=name, label=label, original=original),
@@ -51,15 +52,15 @@ def parameter_variable(parameter: EnteredParameter, source: str) -> Variable:
     return collected(code, parameter.label, DataType.INTEGER if parameter.whole else DataType.FLOAT, source, codelist)
 
 
-def field_column(fact: CrfField) -> DatasetColumn[Record]:
-    """It reads the record of the fact's form."""
-    name, kind = fact.field.name, fact.kind
+def field_column(crf_field: CrfField) -> DatasetColumn[Record]:
+    """The column of a plain field. It reads a record of that field's form."""
+    name, kind = crf_field.field.name, crf_field.kind
 
     def column(
         type: DataType, read: Callable[[Record, str], Datum], codelist: Codelist | None = None
     ) -> DatasetColumn[Record]:
-        variable = collected(fact.name, fact.label, type, f"{fact.form.capitalize()}: {name}.", codelist)
-        return DatasetColumn(replace(variable, original=fact.original), lambda record: read(record, name))
+        variable = collected(crf_field.name, crf_field.label, type, f"{crf_field.form.capitalize()}: {name}.", codelist)
+        return DatasetColumn(replace(variable, original=crf_field.original), lambda record: read(record, name))
 
     match kind:
         case Number(decimals=True):
@@ -71,7 +72,7 @@ def field_column(fact: CrfField) -> DatasetColumn[Record]:
         case Moment():
             return column(DataType.DATETIME, Record.moment)
         case Choice():
-            codelist = NO_YES if kind == YES_NO else Codelist.of(f"FIELD.{fact.name}", fact.label, kind)
+            codelist = NO_YES if kind == YES_NO else Codelist.of(f"FIELD.{crf_field.name}", crf_field.label, kind)
             return column(DataType.TEXT, Record.text, codelist)
     return column(DataType.TEXT, Record.text)
 

@@ -13,14 +13,14 @@ from studies.visits.rules.scores import entered_number
 from studies.visits.rules.subject_result import VisitResult
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
-_WHO = (
+_SUBJECT_KEYS = (
     collected("SITEID", "Site", TEXT, "Demographics: site."),
     collected("SUBJID", "Subject", TEXT, "Demographics: subject."),
 )
 
 
 def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
-    facts = [field_column(fact) for fact in plan.fields_on(VISITS)]
+    field_columns = [field_column(crf_field) for crf_field in plan.fields_on(VISITS)]
 
     def observations(form: str) -> Iterator[Variable]:
         yield collected("VISITDT", "Date", DataType.DATE, f"{form}: date.")
@@ -28,7 +28,7 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
             yield collected("CLOCK", "Time", TEXT, f"{form}: time.")
         yield collected("EVAL", "Evaluator", TEXT, f"{form}: evaluator.")
         yield from (_score_variable(each, form) for each in plan.entered)
-        yield from (column.variable for column in facts)
+        yield from (column.variable for column in field_columns)
         yield derived("NOTDONE", "Not done", TEXT, "The codes of the parameters marked not done.")
 
     def observed(subject: Subject[VisitResult], record: Record) -> Row:
@@ -39,7 +39,7 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
             **({"CLOCK": record.text("time")} if plan.clocked else {}),
             "EVAL": record.text("evaluator"),
             **{each.code: entered_number(each, record) for each in plan.entered},
-            **read_columns(facts, record),
+            **read_columns(field_columns, record),
             "NOTDONE": " ".join(each.code for each in plan.entered if record.not_done(each.field.name)),
         }
 
@@ -80,7 +80,7 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
         "Scheduled Visits as Observed",
         f"One record per subject and {'reading' if plan.timed else 'visit'}",
         tuple(keys),
-        (*_WHO, *when, *observations("Visits")),
+        (*_SUBJECT_KEYS, *when, *observations("Visits")),
         note="Nothing is carried forward in this listing.",
     )
     others = Dataset(
@@ -88,17 +88,21 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
         "Unscheduled Visits",
         "One record per unscheduled visit",
         ("SITEID", "SUBJID", "SEQ"),
-        (*_WHO, *why, *observations("Unscheduled")),
+        (*_SUBJECT_KEYS, *why, *observations("Unscheduled")),
         note="No analysis uses these visits.",
     )
     return Listing(visits, scheduled), Listing(others, unscheduled)
 
 
 def _score_variable(parameter: EnteredParameter, form: str) -> Variable:
-    """Under its short name where a transport file can hold that, so that a visit fits across a page."""
+    """A score's variable, labelled by its short name if a transport file allows, so that a visit fits a page."""
     variable = parameter_variable(parameter, f"{form}: {parameter.field.name}.")
-    return replace(variable, label=parameter.row_label.replace("/", ", ")) if _fits(parameter.row_label) else variable
+    return (
+        replace(variable, label=parameter.row_label.replace("/", ", "))
+        if _fits_a_label(parameter.row_label)
+        else variable
+    )
 
 
-def _fits(lane: str) -> bool:
-    return lane.isascii() and len(lane) + lane.count("/") <= 40
+def _fits_a_label(row_label: str) -> bool:
+    return row_label.isascii() and len(row_label) + row_label.count("/") <= 40

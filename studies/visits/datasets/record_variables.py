@@ -81,8 +81,8 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
 
 
 def derivation_types(plan: Plan) -> list[str]:
-    """Those that this study's rows can have. With none, the dataset has no DTYPE."""
-    own = sorted({each.derivation_type for each in plan.computed if each.derivation_type})
+    """The values of DTYPE that this study's rows can have. With none, the dataset has no DTYPE."""
+    own = sorted({each.derivation_type for each in plan.derived if each.derivation_type})
     return [LOCF, *own] if plan.declared.carries else own
 
 
@@ -110,11 +110,13 @@ def _timing(plan: Plan) -> Iterator[Variable]:
 
 def _values(plan: Plan) -> Iterator[Variable]:
     codes = Codelist("PARAMCD", "Parameter Code", tuple(Option(each.code, each.label) for each in plan.parameters))
-    categories = dict.fromkeys((*plan.declared.categories.values(), *(role.value for role in ParameterCategory)))
-    roles = Codelist.of("PARCAT1", "Parameter Category", Choice.of(*categories))
+    categories = dict.fromkeys(
+        (*plan.declared.categories.values(), *(category.value for category in ParameterCategory))
+    )
+    category_codes = Codelist.of("PARCAT1", "Parameter Category", Choice.of(*categories))
     yield assigned("PARAM", "Parameter", TEXT, "PARAMCD in words.")
     yield assigned("PARAMCD", "Parameter Code", TEXT, "The parameter's code.", codes)
-    yield assigned("PARCAT1", "Parameter Category 1", TEXT, "The parameter's role in the study.", roles)
+    yield assigned("PARCAT1", "Parameter Category 1", TEXT, "The parameter's role in the study.", category_codes)
     yield derived("AVAL", "Analysis Value", FLOAT, "As described for each parameter.")
     yield flag("ABLFL", "Baseline Record Flag", "Y at the baseline visit.")
     base = "AVAL at the baseline visit, at the same hour." if plan.timed else "AVAL at the baseline visit."

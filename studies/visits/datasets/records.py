@@ -36,14 +36,15 @@ def subject_values(protocol: Protocol, subject: Subject[VisitResult]) -> Row:
 def record_rows(
     protocol: Protocol,
     subject: Subject[VisitResult],
-    facts: Sequence[DatasetColumn[Record]],
+    field_columns: Sequence[DatasetColumn[Record]],
     columns: Sequence[DatasetColumn[RecordSource]],
 ) -> Iterator[Row]:
+    """A row for each parameter at each scheduled time at which it has a value, observed or carried."""
     result, zone = subject.result, protocol.zone(subject.casebook.site)
     plan, events, tested = result.plan, EventDays(result.casebook), tested_rows(subject)
     for place, assessment in enumerate(result.assessments):
         shared, own = _visit_values(result, assessment, events), _own_values(assessment)
-        own |= read_columns(facts, assessment.record)
+        own |= read_columns(field_columns, assessment.record)
         if plan.clocked and assessment.date:
             clock = assessment.record.text("time")
             own["ADTM"] = datetime.combine(assessment.date, time.fromisoformat(clock or "00:00"), zone)
@@ -89,7 +90,7 @@ def visit_flags(result: VisitResult, assessment: Assessment, events: EventDays) 
 
 
 def _own_values(assessment: Assessment) -> dict[str, Datum]:
-    """What a carried value does not have."""
+    """The values that only an observed row has. A carried row leaves them blank."""
     return {
         "ADT": assessment.date,
         "ADY": assessment.day,
@@ -102,11 +103,11 @@ def _own_values(assessment: Assessment) -> dict[str, Datum]:
 def _parameter_values(
     result: VisitResult, assessment: Assessment, parameter: EnteredParameter | DerivedParameter, value: Value
 ) -> Row:
-    role = parameter.role if isinstance(parameter, EnteredParameter) else ParameterCategory.EFFICACY
+    category = parameter.category if isinstance(parameter, EnteredParameter) else ParameterCategory.EFFICACY
     row: dict[str, Datum] = {
         "PARAM": parameter.label,
         "PARAMCD": parameter.code,
-        "PARCAT1": result.plan.declared.categories.get(parameter.code, role.value),
+        "PARCAT1": result.plan.declared.categories.get(parameter.code, category.value),
         "AVAL": value.number,
         "BASE": value.base,
     }

@@ -31,7 +31,7 @@ def time_points(result: VisitResult) -> Iterator[TimePoint]:
     for place, assessment in enumerate(result.assessments):
         slot, record = assessment.slot, assessment.record
         timing: Row = {
-            **_seen(plan, record),
+            **_evaluator_and_time(plan, record),
             "--BLFL": "Y" if slot.number == plan.design.baseline else "",
             "VISITNUM": slot.number,
             "VISIT": slot.visit.name,
@@ -53,11 +53,15 @@ def _unscheduled(result: VisitResult) -> Iterator[TimePoint]:
         )
         since[before] += 1
         number = before + Fraction(since[before], 100)
-        timing = {**_seen(result.plan, record), "VISITNUM": number, "VISIT": f"Unscheduled {fixed(number)}"}
+        timing = {
+            **_evaluator_and_time(result.plan, record),
+            "VISITNUM": number,
+            "VISIT": f"Unscheduled {fixed(number)}",
+        }
         yield TimePoint(timing, result.plan.panels[VISITS].observations(record), record.text("reason"))
 
 
-def _seen(plan: Plan, record: Record) -> Row:
+def _evaluator_and_time(plan: Plan, record: Record) -> Row:
     day = record.text("date")
     time = record.text("time") if plan.clocked else ""  # Otherwise a protocol may add any field by that name.
     return {**evaluated_by(record), "--DTC": f"{day}T{time}" if day and time else day}

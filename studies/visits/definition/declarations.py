@@ -16,11 +16,11 @@ VISITS, UNSCHEDULED, BASELINE, DOSING = "visits", "unscheduled", "baseline", "do
 
 Quantity = Fraction | int
 Quantities = Mapping[str, Quantity]
-"""By parameter code."""
+"""Values by parameter code."""
 
 
 def scale(*meanings: str) -> Scale:
-    """Scores from 0."""
+    """A scale with these meanings, scored from 0."""
     return Scale(tuple(Option(str(score), meaning) for score, meaning in enumerate(meanings)))
 
 
@@ -31,7 +31,7 @@ REACTION_SCALE = scale(
 
 
 class ParameterCategory(Enum):
-    """Only efficacy is ever carried forward. The values are PARCAT1."""
+    """A parameter's PARCAT1. Only efficacy parameters are ever carried forward."""
 
     EFFICACY = "Efficacy"
     REACTION = "Skin reaction"
@@ -59,7 +59,7 @@ class DemoProfile(NamedTuple):
 
 
 class SdtmMapping(NamedTuple):
-    """Where a parameter or fact goes in SDTM, if not to FA under its own code and label."""
+    """Where a parameter or plain field goes in SDTM, if not to FA under its own code and label."""
 
     domain: str
     constants: Row  # Named as --ORRESU is.
@@ -77,7 +77,7 @@ class EnteredParameter:
     label: str  # PARAM: up to 40 ASCII characters.
     row_label: str  # Its short name on screen.
     kind: Scale | Number
-    role: ParameterCategory = ParameterCategory.EFFICACY
+    category: ParameterCategory = ParameterCategory.EFFICACY
     at: CollectedAt = CollectedAt.EVERY_VISIT
     awaited_days: int = 0  # For a result that comes back from a laboratory: how long it may take.
     demo_profile: DemoProfile = _SLIGHT
@@ -93,6 +93,7 @@ class EnteredParameter:
 
 
 def reaction(code: str, name: str) -> EnteredParameter:
+    """A skin reaction, scored from 0 to 3 and never carried forward."""
     return EnteredParameter(
         code, f"Skin reaction {name.lower()} score", name, REACTION_SCALE, ParameterCategory.REACTION
     )
@@ -106,7 +107,7 @@ SKIN_REACTIONS = (
     reaction("PAIN", "Pain"),
     reaction("ITCH", "Itching"),
 )
-"""Those of ADLC and ADAK."""
+"""The skin reactions of ADLC and ADAK."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,7 @@ class DerivedParameter:
     code: str
     label: str
     row_label: str
-    inputs: tuple[str, ...]  # Entered parameters, or computed ones declared before this.
+    inputs: tuple[str, ...]  # Entered parameters, or derived ones declared before this.
     compute: Callable[[Quantities, Quantities], Quantity]  # From the inputs now, and `baseline_inputs` at baseline.
     rule: str  # Words that complete “Yes if …” for a yes/no parameter, and “It is …” for another.
     yes_no: bool = False  # It exists only after baseline, and is No in the end for a treatment failure.
@@ -153,12 +154,12 @@ class Endpoint:
 
 @dataclass(frozen=True)
 class PercentChange(Endpoint):
-    """Fieller's interval in PP and least squares against placebo in mITT. Its parameter gets PCHG."""
+    """An endpoint with PCHG, tested by Fieller's interval in PP and by least squares against placebo in mITT."""
 
 
 @dataclass(frozen=True)
 class Success(Endpoint):
-    """Yates's interval in PP and Fisher's test against placebo in mITT."""
+    """A yes/no endpoint, tested by Yates's interval in PP and by Fisher's test against placebo in mITT."""
 
 
 @dataclass(frozen=True)
@@ -171,6 +172,8 @@ class EachTime(Endpoint):
 
 @dataclass(frozen=True)
 class Declaration:
+    """Everything that sets one type of visit study apart from the others."""
+
     dataset: str
     dataset_label: str
     parameters: tuple[EnteredParameter | DerivedParameter, ...]  # In the order of the grid's lanes.
@@ -182,5 +185,7 @@ class Declaration:
     window_minutes: int = 30  # How far from its hour a reading may be without a finding.
     clocked: bool = False  # Whether a visit has a time of day, and ADTM. With `hours` it always has.
     carries: bool = True  # Whether a missed efficacy parameter takes its last value.
-    categories: Mapping[str, str] = field(default_factory=dict)  # PARCAT1 by code, where it is not the role.
+    categories: Mapping[str, str] = field(
+        default_factory=dict
+    )  # PARCAT1 by code, where it is not the parameter's category.
     laboratory: tuple[str, ...] = ()  # The visit form's columns that hold a laboratory's results, for LBRFL.

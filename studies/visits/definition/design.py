@@ -86,7 +86,7 @@ class AddedField(Settings):
 
     @model_validator(mode="after")
     def _name_suits_kind(self) -> Self:
-        """The export would refuse it, and by then its values stand in the way of a new name."""
+        """Refuse a name that the export would refuse. By then, saved values would prevent renaming it."""
         for ending, (meaning, kind) in _ADAM_ENDINGS.items():
             if self.name[1:].endswith(ending) and self.kind != kind:
                 remedy = "choose another name" + (f', or kind = "{kind}"' if kind else "")
@@ -94,23 +94,25 @@ class AddedField(Settings):
         return self
 
 
-def usual_visits(*visits: tuple[str, int, int]) -> Any:
+def visits_setting(*visits: tuple[str, int, int]) -> Any:
     """The `visits` setting with a type's own default: each visit's name, day and window."""
     default = [Visit(name=name, day=day, window=window) for name, day, window in visits]
     meaning = "The visits in order, each with a name, a study day, and a window in days either side."
     return Field(default, min_length=2, max_length=40, description=meaning)
 
 
-def usual_days(days: int) -> Any:
+def treatment_days_setting(days: int) -> Any:
+    """The `treatment_days` setting with a type's own default."""
     return Field(days, ge=1, le=3650, description="The planned days of treatment.")
 
 
-def usual_doses(doses: int) -> Any:
+def doses_per_day_setting(doses: int) -> Any:
+    """The `doses_per_day` setting with a type's own default."""
     return Field(doses, ge=1, le=24, description="The planned doses a day.")
 
 
 class VisitDesign(Settings):
-    """A type gives the first three their defaults with the `usual_` functions, and adds its cut-offs."""
+    """A type declares the first three again with the `_setting` functions, for its defaults, and adds its cut-offs."""
 
     visits: list[Visit]
     treatment_days: int

@@ -1,4 +1,4 @@
-"""What a visit study collects: scheduled visits, unscheduled ones, facts at baseline, and dosing."""
+"""What a visit study collects: scheduled visits, unscheduled ones, baseline characteristics and dosing."""
 
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
@@ -30,23 +30,23 @@ class _VisitName(Choice):
 
 
 def visit_forms(plan: Plan) -> tuple[Form, ...]:
-    def facts(form: str) -> tuple[Field, ...]:
-        return tuple(fact.field for fact in plan.fields_on(form))
+    def plain_fields(form: str) -> tuple[Field, ...]:
+        return tuple(crf_field.field for crf_field in plan.fields_on(form))
 
     key = [Field("visit", "Visit", _VisitName(tuple(map(Option, plan.design.names))), required=True)]
     if plan.timed:
         key.append(Field("hour", "Hour", Choice.of(*map(plain, plan.declared.hours)), required=True))
     time = (TIME,) if plan.clocked else ()
-    seen = (_EVALUATOR, *(parameter.field for parameter in plan.entered), *facts(VISITS))
-    scheduled = (*key, Field("date", "Date", Day()), *time, *seen)
-    occasion = (Field("date", "Date", Day(), required=True), *time)
-    unscheduled = (*occasion, Field("reason", "Reason for the visit", Text()), *seen)
+    observations = (_EVALUATOR, *(parameter.field for parameter in plan.entered), *plain_fields(VISITS))
+    scheduled = (*key, Field("date", "Date", Day()), *time, *observations)
+    when = (Field("date", "Date", Day(), required=True), *time)
+    unscheduled = (*when, Field("reason", "Reason for the visit", Text()), *observations)
     stamp = Stamp("date", "evaluator", *_names(*time))
     return (
         Form(VISITS, "Visits", scheduled, _names(*key), stamp=stamp, clock_optional=not plan.timed, in_grid=True),
-        *([Form(BASELINE, "Baseline", facts(BASELINE))] if facts(BASELINE) else []),
-        Form(DOSING, "Dosing", (*_DOSES, *facts(DOSING))),
-        Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*occasion), log=True, scored=True),
+        *([Form(BASELINE, "Baseline", plain_fields(BASELINE))] if plain_fields(BASELINE) else []),
+        Form(DOSING, "Dosing", (*_DOSES, *plain_fields(DOSING))),
+        Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*when), log=True, scored=True),
     )
 
 

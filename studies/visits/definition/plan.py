@@ -63,17 +63,19 @@ class VisitSlot:
 
 
 class Plan:
+    """One study's parameters, plain fields, endpoints and scheduled times, worked out once from its protocol."""
+
     def __init__(self, declared: Declaration, design: VisitDesign) -> None:
         self.declared, self.design = declared, design
-        self.parameters = (*declared.parameters, *map(_sign, design.signs))
+        self.parameters = (*declared.parameters, *map(_added_sign, design.signs))
         self.by_code = {parameter.code: parameter for parameter in self.parameters}
         self.entered = tuple(each for each in self.parameters if isinstance(each, EnteredParameter))
-        self.computed = tuple(each for each in self.parameters if isinstance(each, DerivedParameter))
-        self.crf_fields = (*declared.crf_fields, *map(_fact, design.fields))
+        self.derived = tuple(each for each in self.parameters if isinstance(each, DerivedParameter))
+        self.crf_fields = (*declared.crf_fields, *map(_added_field, design.fields))
         self.endpoints = declared.endpoints
         self.timed, self.clocked = bool(declared.hours), declared.clocked or bool(declared.hours)
         self.carried = {
-            each.code for each in self.entered if declared.carries and each.role == ParameterCategory.EFFICACY
+            each.code for each in self.entered if declared.carries and each.category == ParameterCategory.EFFICACY
         }
         self.percent_changes = {each.code for each in self.endpoints if isinstance(each, PercentChange)}
         self.primary_inputs = {code for each in self.endpoints for code in self.inputs_of(each.code)}
@@ -83,10 +85,10 @@ class Plan:
         self.panels = {form: Panel(self._measurements(form)) for form in (VISITS, BASELINE, DOSING)}
 
     def fields_on(self, form: str) -> list[CrfField]:
-        return [fact for fact in self.crf_fields if fact.form == form]
+        return [crf_field for crf_field in self.crf_fields if crf_field.form == form]
 
     def inputs_of(self, code: str) -> list[str]:
-        """The entered parameters from which this one comes."""
+        """The codes of the entered parameters from which this one is derived; for an entered one, its own."""
         parameter = self.by_code[code]
         if isinstance(parameter, EnteredParameter):
             return [code]
@@ -110,10 +112,10 @@ class Plan:
     def _measurements(self, form: str) -> Iterator[tuple[str, Measurement]]:
         about = STUDY_TREATMENT if form == DOSING else self.declared.condition
         for each in self.entered if form == VISITS else ():
-            usual = {"--OBJ": APPLICATION_SITE if each.role == ParameterCategory.REACTION else about}
+            usual = {"--OBJ": APPLICATION_SITE if each.category == ParameterCategory.REACTION else about}
             yield _measurement(each, each.code, SdtmMapping(FINDINGS_ABOUT, usual))
         domain = SdtmMapping(CHARACTERISTICS, {}) if form == BASELINE else SdtmMapping(FINDINGS_ABOUT, {"--OBJ": about})
-        yield from (_measurement(fact, fact.name, domain) for fact in self.fields_on(form))
+        yield from (_measurement(crf_field, crf_field.name, domain) for crf_field in self.fields_on(form))
 
     def _slots(self) -> Iterator[VisitSlot]:
         for number, visit in enumerate(self.design.visits, 1):
@@ -143,11 +145,11 @@ def _measurement(declared: EnteredParameter | CrfField, code: str, usual: SdtmMa
     return declared.field.name, Measurement(domain, *test or (code, declared.label), declared.kind, constants)
 
 
-def _sign(added: AddedSign) -> EnteredParameter:
+def _added_sign(added: AddedSign) -> EnteredParameter:
     return EnteredParameter(
         added.code, added.label, added.label, scale(*added.levels), ParameterCategory[added.role.upper()]
     )
 
 
-def _fact(added: AddedField) -> CrfField:
+def _added_field(added: AddedField) -> CrfField:
     return CrfField(added.name, added.label, _KINDS.get(added.kind) or Choice.of(*added.choices), added.form)

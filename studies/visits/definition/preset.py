@@ -24,16 +24,19 @@ _QUESTIONS = (
 def visit_preset(
     settings: type[VisitDesign], questions: Sequence[Field] = (), criteria: tuple[Mapping[str, Any], ...] = ()
 ) -> Preset:
-    """Each question is named after a setting, whose default it starts with. One of kind Text is a list of numbers."""
-    usual, asked = settings.model_validate({}), (*_QUESTIONS, *questions)
-    defaults = {field.name: _written(getattr(usual, field.name)) for field in asked}
-    schedule = "; ".join(map(_written_visit, usual.visits))
+    """The wizard's page: the schedule, dosing, and the type's own `questions`.
+
+    Each question is named after a setting, and starts with its default. One of kind Text takes a list of numbers.
+    """
+    default_design, fields = settings.model_validate({}), (*_QUESTIONS, *questions)
+    defaults = {field.name: _written(getattr(default_design, field.name)) for field in fields}
+    schedule = "; ".join(map(_written_visit, default_design.visits))
 
     def design(answers: Answers) -> dict[str, Any]:
         visits = [_visit(text.strip()) for text in answers["visits"].split(";") if text.strip()]
-        return {"visits": visits, **{field.name: _setting(field, answers[field.name]) for field in asked}}
+        return {"visits": visits, **{field.name: _setting(field, answers[field.name]) for field in fields}}
 
-    return Preset((_SCHEDULE, *asked), {"visits": schedule, **defaults}, design, criteria=criteria)
+    return Preset((_SCHEDULE, *fields), {"visits": schedule, **defaults}, design, criteria=criteria)
 
 
 def _written(setting: str | float | list[float]) -> str:

@@ -28,6 +28,7 @@ class Rescue(NamedTuple):
 
 
 def dosing_of(design: VisitDesign, casebook: Casebook) -> Dosing:
+    """The subject's days of treatment and compliance. One who discontinued is judged on the days treated."""
     record = casebook.record(DOSING)
     first, last = record.day("first_dose"), imputed_day(record.text("last_dose"), latest=True).value
     taken = record.whole("doses_taken")
@@ -43,5 +44,5 @@ def dosing_of(design: VisitDesign, casebook: Casebook) -> Dosing:
 
 
 def rescues_of(casebook: Casebook) -> tuple[Rescue, ...]:
-    """In the order of their starts."""
+    """The subject's rescue medications, in order of their start."""
     return tuple(sorted(Rescue(widest_span(each)[0], each.text("drug")) for each in rescue_medications(casebook)))

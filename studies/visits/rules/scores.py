@@ -1,4 +1,4 @@
-"""One subject's scheduled visits: their windows, and each parameter as observed, carried or computed."""
+"""One subject's scheduled visits: their windows, and each parameter as observed, carried or derived."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ class ValueState(Enum):
 
 class Value(NamedTuple):
     number: Quantity
-    carried_from: VisitSlot | None = None  # For a computed parameter, where its first carried input is from.
+    carried_from: VisitSlot | None = None  # For a derived parameter, where its first carried input is from.
     base: Quantity | None = None
 
     @property
@@ -53,6 +53,8 @@ class VisitWindow(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Assessment:
+    """One scheduled time of one subject: its date, its window, and each parameter's state and value."""
+
     slot: VisitSlot
     record: Record
     date: date | None
@@ -83,10 +85,11 @@ class Assessment:
         return "" if self.day is None else yes_no(self.in_window)
 
     def number(self, code: str) -> Quantity | None:
-        """As analysed: observed or carried."""
+        """The parameter's value as analysed, whether observed or carried."""
         return self.values[code].number if code in self.values else None
 
     def observed(self, code: str) -> Quantity | None:
+        """The parameter's value, unless it is carried or derived from a carried one."""
         value = self.values.get(code)
         return value.number if value and not value.carried_from else None
 
@@ -102,7 +105,7 @@ class VisitScores:
 
     @property
     def baseline(self) -> Assessment:
-        """At its first hour, if it has several."""
+        """The assessment of the baseline visit: its first, if the visit has several hours."""
         return self.of_visit(self.plan.design.baseline)[0]
 
     @property
@@ -111,12 +114,12 @@ class VisitScores:
 
     @property
     def unscheduled(self) -> list[Record]:
-        """By date and time, and then by their values: the order of entry decides nothing."""
+        """The unscheduled visits by date, time and then values, so that the order of entry decides nothing."""
         records = self.casebook.records(UNSCHEDULED)
         return sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items())))
 
     def every_visit(self) -> Iterator[tuple[str, Record]]:
-        """Scheduled or not, each with the words that begin a finding about it."""
+        """The record of each visit, scheduled or not, with the words that begin a finding about it."""
         yield from ((each.slot.label, each.record) for each in self.assessments)
         yield from (("An unscheduled visit", record) for record in self.unscheduled)
 
@@ -142,8 +145,9 @@ class VisitScores:
 
 
 def assess(plan: Plan, casebook: Casebook) -> VisitScores:
+    """Assess each scheduled time. A missed efficacy value is carried forward from baseline on, if the type does so."""
     records = [casebook.record(VISITS, slot.row) for slot in plan.slots]
-    baseline, standing = plan.design.baseline, stage(casebook)
+    baseline, status = plan.design.baseline, stage(casebook)
     at_baseline = [pair for pair in zip(plan.slots, records, strict=True) if pair[0].number == baseline]
     day_one = next(filter(None, (record.day("date") for _, record in at_baseline)), None)
     anchor = day_one or casebook.subject.day("randomized")
@@ -152,7 +156,7 @@ def assess(plan: Plan, casebook: Casebook) -> VisitScores:
     to_carry: dict[Fraction | None, dict[str, Value]] = {hour: {} for hour in bases}
     assessments = []
     for index, (slot, record) in enumerate(zip(plan.slots, records, strict=True)):
-        blank, base, day = _blank_state(index, latest, standing), bases[slot.hour], record.day("date")
+        blank, base, day = _blank_state(index, latest, status), bases[slot.hour], record.day("date")
         observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
         states = {each.code: _state(each, slot, record, observed, blank) for each in plan.entered}
         values = observed | _carried(to_carry[slot.hour], slot, states, blank)
@@ -160,7 +164,7 @@ def assess(plan: Plan, casebook: Casebook) -> VisitScores:
             to_carry[slot.hour] |= {
                 code: value._replace(carried_from=slot) for code, value in observed.items() if code in plan.carried
             }
-        _add_computed(plan, values, base, slot.after_baseline)
+        _add_derived(plan, values, base, slot.after_baseline)
         relative = study_day(day, day_one) if day and day_one else None
         window = _window(slot.visit, anchor) if anchor else None
         assessments.append(Assessment(slot, record, day, relative, window, states, values))
@@ -168,6 +172,7 @@ def assess(plan: Plan, casebook: Casebook) -> VisitScores:
 
 
 def entered_number(parameter: EnteredParameter, record: Record) -> Quantity | None:
+    """The parameter's value in a visit's record, or None if it is blank or not done."""
     name = parameter.field.name
     return record.whole(name) if parameter.whole else record.number(name)
 
@@ -178,17 +183,17 @@ def _observed(plan: Plan, record: Record) -> dict[str, Value]:
 
 def _baseline_numbers(plan: Plan, record: Record) -> dict[str, Quantity]:
     values = _observed(plan, record)
-    _add_computed(plan, values, {code: value.number for code, value in values.items()}, after_baseline=False)
+    _add_derived(plan, values, {code: value.number for code, value in values.items()}, after_baseline=False)
     return {code: value.number for code, value in values.items()}
 
 
-def _blank_state(index: int, latest: int, standing: str) -> ValueState:
+def _blank_state(index: int, latest: int, status: str) -> ValueState:
     """What a blank means in this slot, where `latest` is the last slot that has any entry."""
     if index < latest:
         return ValueState.MISSED
-    if standing == ONGOING:
+    if status == ONGOING:
         return ValueState.PENDING
-    return ValueState.MISSED if index == latest or standing == COMPLETED else ValueState.LEFT
+    return ValueState.MISSED if index == latest or status == COMPLETED else ValueState.LEFT
 
 
 def _carried(
@@ -211,13 +216,15 @@ def _state(
     return ValueState.AWAITED if parameter.awaited_days and (observed or record.text("date")) else blank
 
 
-def _add_computed(plan: Plan, values: dict[str, Value], base: Mapping[str, Quantity], after_baseline: bool) -> None:
-    for parameter in plan.computed:
-        if (after_baseline or not parameter.yes_no) and (value := _computed(parameter, values, base)):
+def _add_derived(plan: Plan, values: dict[str, Value], base: Mapping[str, Quantity], after_baseline: bool) -> None:
+    for parameter in plan.derived:
+        if (after_baseline or not parameter.yes_no) and (value := _derived_value(parameter, values, base)):
             values[parameter.code] = value
 
 
-def _computed(parameter: DerivedParameter, values: Mapping[str, Value], base: Mapping[str, Quantity]) -> Value | None:
+def _derived_value(
+    parameter: DerivedParameter, values: Mapping[str, Value], base: Mapping[str, Quantity]
+) -> Value | None:
     if not (values.keys() >= set(parameter.inputs) and base.keys() >= set(parameter.baseline_inputs)):
         return None
     now = {code: values[code].number for code in parameter.inputs}

@@ -1,4 +1,4 @@
-"""One subject's course, blind: rescue, treatment failure, populations, and the values that the tests use."""
+"""What the rules derive for one subject, blind: rescue, treatment failure, populations, and the values tested."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -59,8 +59,8 @@ class VisitResult(VisitScores):
         return None if number is None else bool(number)
 
     def percent_change(self, code: str) -> Tested | None:
-        """At the primary visit; after a rescue, at the last observation up to the day that it started."""
-        source = self._before_rescue(code) if self.rescued else self.primary
+        """The change that is tested: at the primary visit, or the last observed up to the day that a rescue started."""
+        source = self._last_before_rescue(code) if self.rescued else self.primary
         value = source.values.get(code)
         return None if value is None or value.percent_change is None else Tested(value.percent_change, source)
 
@@ -69,7 +69,7 @@ class VisitResult(VisitScores):
         return [
             Tested(Fraction(number), each)
             for each in self.assessments
-            if each.slot.after_baseline and each.in_window and self._is_unaided(each)
+            if each.slot.after_baseline and each.in_window and self._is_before_rescue(each)
             if (number := each.observed(code)) is not None
         ]
 
@@ -80,15 +80,15 @@ class VisitResult(VisitScores):
         read = self.percent_change if isinstance(endpoint, PercentChange) else self.outcome
         return read(endpoint.code) is not None
 
-    def _is_unaided(self, assessment: Assessment) -> bool:
+    def _is_before_rescue(self, assessment: Assessment) -> bool:
         return not self.rescues or (assessment.date or date.max) <= self.rescues[0].start
 
-    def _before_rescue(self, code: str) -> Assessment:
+    def _last_before_rescue(self, code: str) -> Assessment:
         usable = [
             each
             for each in self.assessments
             if each.slot.after_baseline and each.slot.number <= self.plan.design.primary
-            if each.observed(code) is not None and self._is_unaided(each)
+            if each.observed(code) is not None and self._is_before_rescue(each)
         ]
         last, primary = usable[-1] if usable else self.baseline, self.primary
         carried_to_primary = code in primary.values and primary.values[code].carried_from is last.slot
@@ -96,13 +96,21 @@ class VisitResult(VisitScores):
 
 
 def derive_subject(scores: VisitScores, mitt: Iterable[Cause]) -> VisitResult:
-    """`mitt` are the type's own causes of exclusion that apply."""
+    """Add dosing, rescue, treatment failure and PP's causes to the scores. `mitt` are the type's own causes."""
     design, casebook = scores.plan.design, scores.casebook
     dosing, rescues = dosing_of(design, casebook), rescues_of(casebook)
-    seen = next(filter(None, (each.date for each in scores.of_visit(design.primary))), None)
-    rescued = bool(rescues) and (seen is None or rescues[0].start < seen)
-    gave_up = stage(casebook) == DISCONTINUED and casebook.record(DISPOSITION.name).text("reason") == "LACK OF EFFICACY"
-    failure = f"rescued with {rescues[0].drug}" if rescued else "discontinued for lack of efficacy" if gave_up else ""
+    primary_date = next(filter(None, (each.date for each in scores.of_visit(design.primary))), None)
+    rescued = bool(rescues) and (primary_date is None or rescues[0].start < primary_date)
+    lack_of_efficacy = (
+        stage(casebook) == DISCONTINUED and casebook.record(DISPOSITION.name).text("reason") == "LACK OF EFFICACY"
+    )
+    failure = (
+        f"rescued with {rescues[0].drug}"
+        if rescued
+        else "discontinued for lack of efficacy"
+        if lack_of_efficacy
+        else ""
+    )
     if failure:
         pp = [EARLY_FAILURE] if (dosing.days or 0) < design.min_failure_days else []
     else:

@@ -9,17 +9,17 @@ from studies.visits.rules.subject_result import VisitResult
 
 
 def visit_date(result: VisitResult, assessment: Assessment) -> date | None:
-    """Its own, or else that of another hour of the same visit."""
+    """The assessment's date, or else that of another hour of the same visit."""
     return assessment.date or next((each.date for each in result.of_visit(assessment.slot.number) if each.date), None)
 
 
 def noon(day: date, zone: ZoneInfo) -> datetime:
-    """A window of whole days lies evenly about it."""
+    """Noon on the site's clock, which is the middle of a window of whole days."""
     return datetime.combine(day, time(12), zone)
 
 
 def due_at(result: VisitResult, assessment: Assessment, zone: ZoneInfo) -> datetime | None:
-    """On the visit's date, or else its scheduled day: at the reading's hour if it has one, and otherwise at noon."""
+    """When an assessment is due: on the visit's date or else its scheduled day, at its hour or else at noon."""
     if not (day := visit_date(result, assessment) or assessment.scheduled_date):
         return None
     return result.plan.scheduled(assessment.slot, day).replace(tzinfo=zone) if result.plan.timed else noon(day, zone)

@@ -21,7 +21,7 @@ _MARKS = {
     ValueState.MISSED: Mark.MISSED,
     ValueState.AWAITED: Mark.AWAITED,
 }
-_STAND_INS = {ValueState.NOT_DONE: NOT_DONE, ValueState.AWAITED: "awaited"}
+_PLACEHOLDERS = {ValueState.NOT_DONE: NOT_DONE, ValueState.AWAITED: "awaited"}
 _ABSENCES = {
     ValueState.NOT_DONE: "It was not done.",
     ValueState.MISSED: "It was missed.",
@@ -45,7 +45,7 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
         yield Lane(TIME.label, tuple(_time_cell(result, each) for each in assessments))
     for parameter in plan.parameters:
         if isinstance(parameter, DerivedParameter):
-            cells = tuple(_computed_cell(result, each, parameter) for each in assessments)
+            cells = tuple(_derived_cell(result, each, parameter) for each in assessments)
             yield Lane(
                 parameter.row_label, cells, summary=_outcome_cell(result, parameter) if parameter.yes_no else None
             )
@@ -89,7 +89,7 @@ def _time_cell(result: VisitResult, assessment: Assessment) -> Cell:
 
 def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: str, due: datetime | None) -> Cell:
     state, value, name = assessment.states[parameter.code], assessment.values.get(parameter.code), parameter.field.name
-    text, sentence = _STAND_INS.get(state, ""), _ABSENCES.get(state, window)
+    text, sentence = _PLACEHOLDERS.get(state, ""), _ABSENCES.get(state, window)
     if state == ValueState.OBSERVED:
         text = assessment.record.text(name)
         if isinstance(parameter.kind, Scale):
@@ -98,12 +98,12 @@ def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: s
         lead = "Until then it is" if state == ValueState.AWAITED else "It is"
         sentence += f" {lead} analysed as {plain(value.number)}, carried from {value.carried_from.label}."
     elif state in (ValueState.NOT_DONE, ValueState.MISSED):
-        is_efficacy = parameter.role == ParameterCategory.EFFICACY
+        is_efficacy = parameter.category == ParameterCategory.EFFICACY
         sentence += " No value is carried here." if is_efficacy else " This parameter is never carried forward."
     return Cell(text, _MARKS.get(state, Mark.CLOSED), sentence, assessment.record.at(name), due)
 
 
-def _computed_cell(result: VisitResult, assessment: Assessment, parameter: DerivedParameter) -> Cell:
+def _derived_cell(result: VisitResult, assessment: Assessment, parameter: DerivedParameter) -> Cell:
     rule = f"{'Yes if' if parameter.yes_no else 'It is'} {parameter.rule}."
     value, by_code = assessment.values.get(parameter.code), result.plan.by_code
     too_early = parameter.yes_no and not assessment.slot.after_baseline
@@ -129,7 +129,7 @@ def _computed_cell(result: VisitResult, assessment: Assessment, parameter: Deriv
 
 def _awaiting_cell(rule: str, source: Assessment) -> Cell:
     sentence = f"{rule} It is undecided until the laboratory's result of {source.slot.label} comes."
-    return Cell(_STAND_INS[ValueState.AWAITED], Mark.COMPUTED, sentence)
+    return Cell(_PLACEHOLDERS[ValueState.AWAITED], Mark.COMPUTED, sentence)
 
 
 def _shown(parameter: EnteredParameter | DerivedParameter, number: Quantity) -> str:

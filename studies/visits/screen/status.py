@@ -82,9 +82,9 @@ def _next_steps(result: VisitResult) -> Iterator[Task]:
     casebook, dosing = result.casebook, result.dosing
     if stage(casebook) != ONGOING:
         return
-    facts = casebook.record(BASELINE)
-    if result.baseline.attended and not facts.values and (asked := result.plan.fields_on(BASELINE)):
-        yield Task("Fill in the baseline form", facts.at(asked[0].field.name))
+    baseline = casebook.record(BASELINE)
+    if result.baseline.attended and not baseline.values and (fields := result.plan.fields_on(BASELINE)):
+        yield Task("Fill in the baseline form", baseline.at(fields[0].field.name))
     if casebook.subject.text("randomized") and not dosing.record.values:
         yield Task("Record the first dose", dosing.record.at("first_dose"))
     last = result.assessments[-1]

@@ -44,10 +44,10 @@ def simulated(name):
 
 
 def test_case_report_has_its_own_patchs_reason_scores_and_deviations():
-    *_, facts, scores = adhesion(blind=False).case_reports().blocks
-    assert facts.title == "Subject 007 (site 01), patch 2"
-    assert facts.headings == ("Out of PP", "Patch removed early for irritation.")
-    assert facts.rows == (
+    *_, details, scores = adhesion(blind=False).case_reports().blocks
+    assert details.title == "Subject 007 (site 01), patch 2"
+    assert details.headings == ("Out of PP", "Patch removed early for irritation.")
+    assert details.rows == (
         ("Treatment", "Reference"),
         ("End of study", "Ongoing"),
         ("Deviation", "Swam"),
@@ -59,9 +59,9 @@ def test_case_report_has_its_own_patchs_reason_scores_and_deviations():
 
 def test_blind_reports_name_no_treatment_and_leave_out_a_patch_still_on():
     trial = adhesion(blind=True)
-    opening, facts, _ = trial.case_reports().blocks
+    opening, details, _ = trial.case_reports().blocks
     assert "population: 1 patch." in opening.text
-    assert "Treatment" not in dict(facts.rows)
+    assert "Treatment" not in dict(details.rows)
     (counts,) = population_counts(trial.study_type, trial.subjects)
     assert counts.headings == ("Patches", "All")
     assert counts.rows == (

@@ -94,7 +94,7 @@ def test_patch_that_loses_its_scores_lapses_with_a_finding():
 
 def test_irritation_populations_are_overridden_apart_and_show_every_reason():
     stopped = irritation.patch("0 1", "DISCONTINUED", "OTHER")
-    kind, result = irritation.followed(stopped, stopped, deviations=[{"description": "x", "major": "Y"}])
+    kind, result = irritation.derived(stopped, stopped, deviations=[{"description": "x", "major": "Y"}])
     own = rulings(kind, overridden(kind, result.casebook, "Irritation PP of patch 1", IN))
     assert [each.included for each in own.values()] == [True, False, False, False]
     assert own["Irritation PP of patch 1"].waived == [

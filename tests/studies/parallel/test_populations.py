@@ -97,7 +97,7 @@ def test_populations_are_counted_by_planned_arm():
 def test_simulated_arms_are_balanced_and_half_are_on_their_last_day():
     sheets, now = {}, datetime(2026, 3, 9, 15, tzinfo=UTC)
     protocol = study_type_of("adhesion").protocol
-    participants = simulate_subjects(sheets, protocol, ARMS, 15, 12, Random(1), now, finished=False)
-    assert Counter(each.treatment for each in participants) == dict.fromkeys(ARMS, 4)
-    assert [each.on(15) for each in participants if not each.status] == [now.date()] * 6
+    subjects = simulate_subjects(sheets, protocol, ARMS, 15, 12, Random(1), now, finished=False)
+    assert Counter(each.treatment for each in subjects) == dict.fromkeys(ARMS, 4)
+    assert [each.on(15) for each in subjects if not each.status] == [now.date()] * 6
     assert (len(sheets["randomization"]), len(sheets["disposition"])) == (12, 6)

@@ -164,19 +164,19 @@ def test_ie_has_only_the_criteria_not_met():
 
 @pytest.mark.parametrize(("consented", "start"), [("2026-02-14", "2026-02-14"), ("2026-02", "2026-03-02")])
 def test_ts_has_a_whole_start_date_and_the_protocols_facts(consented, start):
-    facts = {"country": "USA", "site_countries": {"01": "CAN"}, "test_product": "Adapalene gel"}
-    whole = one_subject(study(tabulation=facts), subjects=[RANDOMIZED | {"consented": consented}])
+    settings = {"country": "USA", "site_countries": {"01": "CAN"}, "test_product": "Adapalene gel"}
+    whole = one_subject(study(tabulation=settings), subjects=[RANDOMIZED | {"consented": consented}])
     wanted = {("SSTDTC", start), ("SENDTC", ""), ("FCNTRY", "CAN"), ("FCNTRY", "USA"), ("TRT", "Adapalene gel")}
     assert wanted <= set(values(whole, "TS", "TSPARMCD TSVAL"))
     assert values(whole, "DM", "COUNTRY") == [("CAN",)]
 
 
 @pytest.mark.parametrize(
-    ("facts", "cause"), [({"country": "US"}, "three"), ({"site_countries": {"9": "USA"}}, "names 9")]
+    ("settings", "cause"), [({"country": "US"}, "three"), ({"site_countries": {"9": "USA"}}, "names 9")]
 )
-def test_wrong_country_is_refused(facts, cause):
+def test_wrong_country_is_refused(settings, cause):
     with pytest.raises(UserError, match=cause):
-        study(tabulation=facts)
+        study(tabulation=settings)
 
 
 @pytest.fixture(scope="module")

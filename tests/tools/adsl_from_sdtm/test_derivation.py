@@ -25,7 +25,7 @@ def values(derived, names):
 
 
 def told(derived, variable):
-    return " ".join(each.account for each in derived.fallbacks if variable in each.variables)
+    return " ".join(each.description for each in derived.fallbacks if variable in each.variables)
 
 
 def test_sdtm_that_has_everything_gives_the_forty_variables_with_no_fallback(derive):

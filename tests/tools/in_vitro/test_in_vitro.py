@@ -7,7 +7,7 @@ from tests.support.r_program import requires_r, run_r
 from tools.in_vitro import measures
 from tools.in_vitro.analysis import analyse_in_vitro
 from tools.in_vitro.measures import InVitroData, InVitroMeasure, Unit, usual_test
-from tools.in_vitro.population import population
+from tools.in_vitro.population import population_bioequivalence
 from tools.output import InputFile
 
 
@@ -45,19 +45,23 @@ def test_unbalanced_bound_agrees_with_mean_squares_from_r(sd, scaled):
         H <- c((gap + qt(0.95, 27) * sqrt(a[1, 3] / 36 + b[1, 3] / 51))^2,
             E[2:3] * a[, 1] / qchisq(0.05, a[, 1]), E[4:5] * b[, 1] / qchisq(0.95, b[, 1]))
         cat(sprintf("%.12g", sum(E) - (!scaled) * theta * 0.01 + sqrt(sum((H - E)^2))))""".format(*vectors)
-    found = population(test, reference)
+    found = population_bioequivalence(test, reference)
     assert found.reference_scaled is scaled
     assert found.criterion.bound == pytest.approx(float(run_r(program)), abs=1e-6)
 
 
 def test_one_sided_form_forgives_a_lower_mean_and_no_higher_one():
     lower, higher = units(30, 3, 0.03), units(31, 4, 0.03)
-    assert population(lower, higher, one_sided=True).criterion.bound < 0 < population(lower, higher).criterion.bound
-    assert population(higher, lower, one_sided=True) == population(higher, lower)
+    assert (
+        population_bioequivalence(lower, higher, one_sided=True).criterion.bound
+        < 0
+        < population_bioequivalence(lower, higher).criterion.bound
+    )
+    assert population_bioequivalence(higher, lower, one_sided=True) == population_bioequivalence(higher, lower)
 
 
 def test_one_life_stage_has_no_terms_within_units():
-    found = population([[0.1], [0.3]], [[0.1], [0.1]])
+    found = population_bioequivalence([[0.1], [0.3]], [[0.1], [0.1]])
     assert {term.name: term.estimate for term in found.criterion.terms} == pytest.approx(
         {"D": 0.01, "1": 0.02, "3c": 0}
     )

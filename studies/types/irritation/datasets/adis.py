@@ -45,8 +45,8 @@ def adis_rows(
 def _phase_rows(
     result: IrritationResult, patch: Patch, phase: Phase, readings: Readings, zone: ZoneInfo
 ) -> Iterator[Row]:
-    series, events = patch.series[phase], EventDays(result.casebook)
-    days = [day_span(series.first_exposure)[0]] if series.first_exposure else []
+    patch_phase, events = patch.phases[phase], EventDays(result.casebook)
+    days = [day_span(patch_phase.first_exposure)[0]] if patch_phase.first_exposure else []
     for place, (visit, analysed) in enumerate(patch.visits(phase), 1):
         if not analysed.value and not visit.readings:
             continue
@@ -60,7 +60,7 @@ def _phase_rows(
         if today := _day_of(visit, zone):
             time |= events.flags(min([*days[-1:], today]), today)
             days.append(today)
-        yield from ({**time, **row} for row in _visit_rows(result, series, visit, analysed, readings, zone))
+        yield from ({**time, **row} for row in _visit_rows(result, patch_phase, visit, analysed, readings, zone))
     summary: Row = {
         "AVISIT": f"{phase} Overall",
         "AVISITN": 100 * phase.number + _SUMMARY,
@@ -77,25 +77,25 @@ def _phase_rows(
 
 def _visit_rows(
     result: IrritationResult,
-    series: PatchPhase,
+    patch_phase: PatchPhase,
     visit: PatchVisit,
     analysed: Analysed,
     readings: Readings,
     zone: ZoneInfo,
 ) -> Iterator[Row]:
-    stands, original = analysed.rule == IrritationRule.STANDS, visit.readings.get(0)
+    as_observed, original = analysed.rule == IrritationRule.AS_OBSERVED, visit.readings.get(0)
     moved = {move: reading for move, reading in visit.readings.items() if move}
 
     def context(reading: SkinReading | None) -> Row:
         record = reading.record if reading else visit.record
-        wear = _wear(series.wear(visit, record), zone) if record.values else {}
+        wear = _wear(patch_phase.wear(visit, record), zone) if record.values else {}
         return {**wear, **(_assessment(result, record, zone) if reading else {})}
 
     if original:
-        observed = {**context(original), "ANL01FL": "Y" if stands else ""}
+        observed = {**context(original), "ANL01FL": "Y" if as_observed else ""}
         for scores in _parameters(original, {} if analysed.value else moved):
             yield {**observed, **scores, **readings.source(original.record, str(scores["PARAMCD"]))}
-    if analysed.value and not stands:
+    if analysed.value and not as_observed:
         carried = {**context(moved[max(moved)] if moved else None), "DTYPE": "LOCF", "ANL01FL": "Y"}
         yield from ({**carried, **scores} for scores in _parameters(analysed.value, moved))
     elif not original:  # There is nothing to carry, yet the moved site's scores are still submitted.

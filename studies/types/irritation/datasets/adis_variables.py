@@ -52,7 +52,7 @@ _CARRYING = (
 
 
 def adis_dataset(moves: int) -> Dataset:
-    """With SCOREi and OTHERi for so many moves."""
+    """Declare ADIS, with SCOREi and OTHERi for so many moves."""
     variables = (
         *IDENTIFIERS,
         *treatment_variables(TREATMENTS),

@@ -37,7 +37,7 @@ _REASONS = Codelist.of("DCTRS", "Reason for Discontinuing a Phase", STOPPING_REA
 
 
 def adsl_dataset(moves: int) -> Dataset:
-    """With MOViDTM for so many moves."""
+    """Declare ADSL, with MOViDTM for so many moves."""
     letters, numbers = treatment_codelists(TREATMENTS)
     actual = "The randomization's actual treatment; else that of the kit dispensed; else TRT01P. Blank if not applied."
     dataset = adsl(
@@ -153,23 +153,23 @@ def _patch_values(patch: Patch, zone: ZoneInfo) -> dict[str, Datum]:
     for move in patch.moves:
         names = (f"MOV{move.number}{part}" for part in ("DTM", "DTFL", "TMFL"))
         row |= zip(names, imputed_moment(move.applied, zone), strict=True)
-    for phase, series in patch.series.items():
-        row[f"COMPL{phase.number}FL"] = yes_no(series.completed)
-        row |= _phase_values(series, zone) if series.begun else {}
+    for phase, patch_phase in patch.phases.items():
+        row[f"COMPL{phase.number}FL"] = yes_no(patch_phase.completed)
+        row |= _phase_values(patch_phase, zone) if patch_phase.begun else {}
     return row
 
 
-def _phase_values(series: PatchPhase, zone: ZoneInfo) -> Row:
-    w, own, stopped = series.phase.number, series.record, series.outcome == DISCONTINUED
-    started, ended = series.first_exposure, series.last_exposure if series.outcome else ""
-    ends = (ended, *(record.text("assessed") for record in series.records() if series.outcome))
+def _phase_values(patch_phase: PatchPhase, zone: ZoneInfo) -> Row:
+    w, own, stopped = patch_phase.phase.number, patch_phase.record, patch_phase.outcome == DISCONTINUED
+    started, ended = patch_phase.first_exposure, patch_phase.last_exposure if patch_phase.outcome else ""
+    ends = (ended, *(record.text("assessed") for record in patch_phase.records() if patch_phase.outcome))
     return {
         **moment_values(f"TR{w}S", started, zone),
         **moment_values(f"TR{w}E", ended, zone, latest=True),
         f"TR{w}DURD": (day_span(ended)[1] - day_span(started)[0]).days + 1 if started and ended else None,
         f"PH{w}SDTM": imputed_moment(started, zone).value,
         f"PH{w}EDTM": max(filter(None, (imputed_moment(end, zone, latest=True).value for end in ends)), default=None),
-        f"EOT{w}STT": series.outcome or ONGOING,
+        f"EOT{w}STT": patch_phase.outcome or ONGOING,
         f"DCT{w}RS": own.text("reason") if stopped else "",
         f"DCT{w}RSP": own.text("detail") if stopped else "",
         f"LOC{w}": own.text("location"),

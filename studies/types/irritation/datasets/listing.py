@@ -105,27 +105,27 @@ def _only(names: Collection[str], lines: Sequence[Row]) -> list[Row]:
 def _lines(subject: Subject[IrritationResult], form: Form) -> list[Row]:
     casebook, rows = subject.casebook, list[Row]()
     for patch in subject.result.patches:
-        whose: Row = {
+        keys: Row = {
             "SUBJID": casebook.number,
             "SITEID": casebook.site,
             "TRTA": actual_letter(subject.code, patch.number),
             "PATCH": int(patch.number),
         }
-        strays = [each for each in subject.result.unscheduled if form.key_of(each.row)["patch"] == patch.number]
-        lines = [*_scheduled(patch, form), *(_entered(each, form, "Unscheduled") for each in strays)]
-        rows += [{**whose, **line, "LINE": number} for number, line in enumerate(lines, 1)]
+        unscheduled = [each for each in subject.result.unscheduled if form.key_of(each.row)["patch"] == patch.number]
+        lines = [*_scheduled(patch, form), *(_entered(each, form, "Unscheduled") for each in unscheduled)]
+        rows += [{**keys, **line, "LINE": number} for number, line in enumerate(lines, 1)]
     return rows
 
 
 def _scheduled(patch: Patch, form: Form) -> Iterator[Row]:
     for phase in Phase:
-        series = patch.series[phase]
+        patch_phase = patch.phases[phase]
         for visit, analysed in patch.visits(phase):
             records = list(visit.records.values()) or ([visit.record] if analysed.value else [])
             for record in records:
                 value = analysed.value if record is records[-1] else None
-                carried = "LOCF" if value and analysed.rule != IrritationRule.STANDS else ""
-                entered = _entered(series.wear(visit, record), form, carried)
+                carried = "LOCF" if value and analysed.rule != IrritationRule.AS_OBSERVED else ""
+                entered = _entered(patch_phase.wear(visit, record), form, carried)
                 imputed = "ANALYSED" if carried else ""
                 yield {**entered, "ANALYSED": value.combined if value else None, IMPUTED_VALUES: imputed}
 

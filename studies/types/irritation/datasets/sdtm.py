@@ -20,12 +20,12 @@ def arm(given: Mapping[str, str]) -> Arm:
 
 
 def exposures(result: IrritationResult, code: Code) -> Iterator[Exposure]:
-    """One for each phase of each patch. The single applications go with their readings."""
+    """An exposure for each phase of each patch. The single applications are in FA, with their readings."""
     for phase in Phase:
         for patch in result.patches:
-            if (series := patch.series[phase]).begun:
-                details = exposure_details(series.record)
-                start, end = series.first_exposure, series.last_exposure if series.outcome else ""
+            if (patch_phase := patch.phases[phase]).begun:
+                details = exposure_details(patch_phase.record)
+                start, end = patch_phase.first_exposure, patch_phase.last_exposure if patch_phase.outcome else ""
                 yield Exposure(start, end, actual_letter(code, patch.number), patch.number, phase.upper(), details)
 
 
@@ -43,7 +43,7 @@ _TESTS = {
 
 
 class Readings:
-    """A subject's records in the order of the schedule, those that it has no place for included."""
+    """A subject's reading records in the order of the schedule, including those that are off it."""
 
     def __init__(self, design: IrritationDesign, form: Form, casebook: Casebook) -> None:
         self._design, self._form = design, form
@@ -72,7 +72,7 @@ class Readings:
             yield TimePoint(timing, self._panel.observations(record, place))
 
     def source(self, record: Record, parameter: str) -> Row:
-        """The combined score has none, nor has a 0 that stands for no letter."""
+        """The pointer from a row of ADIS to its score in FA. Empty for a combined score, or if nothing was entered."""
         field = parameter.lower()
         entered = record.text(field) and not record.not_done(field)
         return self._panel.source(field, self._places[record.row]) if entered else {}

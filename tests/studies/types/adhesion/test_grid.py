@@ -2,16 +2,16 @@ import pytest
 
 from scoring.casebook import Edit
 from scoring.grid import FollowUp
-from tests.support.adhesion_examples import followed, patch
+from tests.support.adhesion_examples import derived, patch
 
 
 def follow_up(one, hour, **values):
-    study_type, result = followed(one)
+    study_type, result = derived(one)
     return study_type.follow_up(result.casebook, Edit("001", "adhesion", f"1|{hour}", values))
 
 
 def test_cells_show_what_was_entered_and_what_is_analysed():
-    study_type, result = followed(patch("2 - 1 ND"), patch("4"))
+    study_type, result = derived(patch("2 - 1 ND"), patch("4"))
     lanes = study_type.grids(result)[0].lanes
     assert [[f"{cell.text} {cell.mark.name}".strip() for cell in lane.cells] for lane in lanes] == [
         ["2 OBSERVED", "MISSED", "1 OBSERVED", "ND NOT_DONE"],

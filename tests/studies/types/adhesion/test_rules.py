@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 
 from scoring.casebook import Casebook, Edit
 from studies.types.adhesion.rules import AdhesionExclusion
-from tests.support.adhesion_examples import HOURS, at, followed, patch, subject, trial
+from tests.support.adhesion_examples import HOURS, at, derived, patch, subject, trial
 from tests.support.studies_in_memory import rows_of
 
 
 def wear(one, **design):
-    return followed(one, **design)[1].wears[0]
+    return derived(one, **design)[1].wears[0]
 
 
 def analysed(one, **design):
@@ -84,7 +84,7 @@ def test_hours_are_real_across_a_clock_change(applied, ended, expected, hours):
 
 
 def test_weights_are_those_of_the_guidances_example():
-    study_type, result = followed(patch("0 1 1 2 3"), hours=(2, 4, 8, 12, 24))
+    study_type, result = derived(patch("0 1 1 2 3"), hours=(2, 4, 8, 12, 24))
     twelfths = [weight / 2 for weight in study_type.design.weights]
     assert twelfths == [1, 1, 2, 2, 6]
     assert result.wears[0].mean.value == Fraction(0 + 1 + 2 + 4 + 18, 12)
@@ -154,7 +154,7 @@ def test_values_never_fall_nor_lie_under_their_score(one):
 
 @given(patches, st.randoms())
 def test_order_of_entry_does_not_matter(one, random):
-    study_type, result = followed(one)
+    study_type, result = derived(one)
     edits = [
         Edit("001", form, row, {field: value})
         for form, rows in result.casebook.forms.items()

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.support.adhesion_examples import at, followed, patch, worn
+from tests.support.adhesion_examples import at, derived, patch, worn
 
 
 def status(*patches, **forms):
-    study_type, result = followed(*patches, **forms)
+    study_type, result = derived(*patches, **forms)
     return study_type.status(result)
 
 

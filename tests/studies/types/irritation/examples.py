@@ -56,7 +56,7 @@ def trial(*subjects, blind=False, **design):
     )
 
 
-def followed(*patches, carry="last", **forms):
+def derived(*patches, carry="last", **forms):
     """The study type, and what its rules make of one subject."""
     whole = trial(subject(*patches, **forms), blind=True, carry=carry)
     return whole.study_type, whole.subjects[0].result

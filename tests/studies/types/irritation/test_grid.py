@@ -2,13 +2,13 @@ import pytest
 
 from scoring.casebook import Edit
 from scoring.grid import Mark
-from tests.studies.types.irritation.examples import followed, patch
+from tests.studies.types.irritation.examples import derived, patch
 
 MOVED = {("Induction", 5, 0): {"moved": "Y"}}
 
 
 def lanes(one, grid=0):
-    study_type, result = followed(one)
+    study_type, result = derived(one)
     return study_type.grids(result)[grid].lanes[:3]
 
 
@@ -17,7 +17,7 @@ def texts(lane):
 
 
 def typing(one, row, **values):
-    study_type, result = followed(one)
+    study_type, result = derived(one)
     return study_type.follow_up(result.casebook, Edit("001", "irritation", row, values))
 
 

@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from studies.types.irritation.design import Phase
 from studies.types.irritation.rules import IrritationExclusion
-from tests.studies.types.irritation.examples import DAYS, followed, on, patch
+from tests.studies.types.irritation.examples import DAYS, derived, on, patch
 
 STOPPED = {"outcome": "DISCONTINUED", "reason": "IRRITATION"}
 LEFT = {"outcome": "DISCONTINUED", "reason": "SUBJECT DISCONTINUED"}
 
 
 def ruled(*arguments, carry="last", deviations=(), **more):
-    return followed(patch(*arguments, **more), carry=carry, deviations=deviations)[1].patches[0]
+    return derived(patch(*arguments, **more), carry=carry, deviations=deviations)[1].patches[0]
 
 
 def values(one, phase=Phase.INDUCTION):

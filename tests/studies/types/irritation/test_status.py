@@ -3,13 +3,13 @@ from datetime import UTC, datetime
 import pytest
 
 from scoring.casebook import Edit
-from tests.studies.types.irritation.examples import followed, on, patch
+from tests.studies.types.irritation.examples import derived, on, patch
 
 WHOLE = "0 0 0 0 0"
 
 
 def status(*patches, **forms):
-    study_type, result = followed(*patches, **forms)
+    study_type, result = derived(*patches, **forms)
     return study_type.status(result)
 
 
@@ -58,7 +58,7 @@ def test_tasks_follow_a_patch_through_its_phases():
 
 
 def test_induction_visits_keep_to_the_wall_clock_across_a_clock_change():
-    study_type, result = followed(patch(outcome=""))
+    study_type, result = derived(patch(outcome=""))
     applied = Edit("001", "phases", "Induction|1", {"applied": "2026-03-07T08:00-05:00"})
     first = study_type.status(study_type.derive_subject(result.casebook.after([applied]))).tasks[0]
     assert first.due == datetime(2026, 3, 9, 12, tzinfo=UTC)

@@ -6,7 +6,7 @@ import pytest
 
 from studies.types.tnss.design import DiarySlot
 from studies.types.tnss.forms import REFLECTIVE
-from tests.support.tnss_examples import DAY_ONE, STUDY, course_of, line
+from tests.support.tnss_examples import DAY_ONE, STUDY, line, result_of
 
 START = DAY_ONE - timedelta(7)
 
@@ -34,7 +34,7 @@ def entered(result):
 @pytest.mark.parametrize("dated", [True, False])
 @pytest.mark.parametrize("days", [4, 6, 8, 9, 14])
 def test_the_visit_becomes_day_1_and_nothing_else_changes(days, dated):
-    result = course_of(run_in(days, dated), end="", run_in_start=str(START), randomized=str(START + timedelta(days)))
+    result = result_of(run_in(days, dated), end="", run_in_start=str(START), randomized=str(START + timedelta(days)))
     assert [finding.rule for finding in STUDY.status(result).findings if finding.rule != "missed"] == ["day-1-moved"]
     after = renumbered(result)
     assert list(entered(after).values()) == list(entered(result).values())
@@ -45,7 +45,7 @@ def test_the_visit_becomes_day_1_and_nothing_else_changes(days, dated):
 
 @pytest.mark.parametrize("dated", [True, False])
 def test_a_late_visit_is_judged_before_randomization(dated):
-    result = course_of(run_in(9, dated), end="", run_in_start=str(START), randomized="")
+    result = result_of(run_in(9, dated), end="", run_in_start=str(START), randomized="")
     assert STUDY.status(result).standings[0].label == "Day 1 moved"
     after = renumbered(result)
     assert after.endpoints[REFLECTIVE].baseline == (2 * (6 + 7 + 8) + 9, 7, 7)
@@ -54,18 +54,18 @@ def test_a_late_visit_is_judged_before_randomization(dated):
 
 def test_a_diary_typed_under_the_right_numbers_is_left_alone():
     lines = {slot: line(slot, 8) for slot in STUDY.design.slots if (-9, "AM") <= slot <= (1, "AM")}
-    assert STUDY.actions(course_of(lines, end="", run_in_start=str(DAY_ONE - timedelta(9)))) == ()
+    assert STUDY.actions(result_of(lines, end="", run_in_start=str(DAY_ONE - timedelta(9)))) == ()
 
 
 def test_one_mistyped_date_is_no_slip():
     lines = run_in(7, dated=True)
     lines[DiarySlot(-7, "AM")]["recorded"] = "2026-04-06 08:00"
-    assert course_of(lines, end="").slip is None
+    assert result_of(lines, end="").slip is None
 
 
 def test_two_ratings_are_never_put_on_one_line():
     lines = run_in(9, dated=True)
     lines[DiarySlot(-7, "AM")]["recorded"] = lines[DiarySlot(-6, "AM")]["recorded"]
-    result = course_of(lines, end="", randomized=str(START + timedelta(9)))
+    result = result_of(lines, end="", randomized=str(START + timedelta(9)))
     assert result.slip
     assert STUDY.actions(result) == ()

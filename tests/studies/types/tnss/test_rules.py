@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scoring.errors import UserError
 from studies.types.tnss.forms import INSTANTANEOUS, REFLECTIVE
 from tests.support.studies_in_memory import study_type_of
-from tests.support.tnss_examples import RUN_IN, STUDY, TREATMENT, course_of, diary, line
+from tests.support.tnss_examples import RUN_IN, STUDY, TREATMENT, diary, line, result_of
 
 
 def undosed(*days):
@@ -26,7 +26,7 @@ def until(day, lines):
 
 def test_baseline_is_the_last_seven_scheduled_and_a_gap_does_not_reach_back():
     changed = {(-4, "PM"): {"total": 0}, (-2, "AM"): {"total": 8, "r_runny": "ND"}, (1, "AM"): {"total": 11}}
-    endpoints = course_of(diary(changed=changed)).endpoints
+    endpoints = result_of(diary(changed=changed)).endpoints
     assert endpoints[REFLECTIVE].baseline == (5 * 8 + 11, 6, 7)
     assert endpoints[INSTANTANEOUS].baseline == (6 * 8 + 11, 7, 7)
     assert endpoints[REFLECTIVE].change == 4 - Fraction(51, 6)
@@ -34,12 +34,12 @@ def test_baseline_is_the_last_seven_scheduled_and_a_gap_does_not_reach_back():
 
 def test_treatment_mean_runs_from_the_evening_of_day_1_to_that_of_day_14():
     changed = {(1, "PM"): {"total": 10}, (14, "PM"): {"total": 1}, (15, "AM"): {"total": 12}}
-    assert course_of(diary(changed=changed)).endpoints[REFLECTIVE].treatment == (25 * 4 + 11, 27, 27)
+    assert result_of(diary(changed=changed)).endpoints[REFLECTIVE].treatment == (25 * 4 + 11, 27, 27)
 
 
 @pytest.mark.parametrize(("last", "responder"), [(6, False), (5, True)])
 def test_a_baseline_of_exactly_six_qualifies(last, responder):
-    assert course_of(diary(6, changed={(1, "AM"): {"total": last}})).responder is responder
+    assert result_of(diary(6, changed={(1, "AM"): {"total": last}})).responder is responder
 
 
 @pytest.mark.parametrize(
@@ -66,18 +66,18 @@ def test_a_baseline_of_exactly_six_qualifies(last, responder):
     ],
 )
 def test_per_protocol(lines, details, reason):
-    assert course_of(lines, **details).populations.pp.reason == reason
+    assert result_of(lines, **details).populations.pp.reason == reason
 
 
 @pytest.mark.parametrize(("days", "included"), [((11, 12, 13), True), ((11, 12, 13, 14), False)])
 def test_days_in_a_row_without_a_dose(days, included):
     lenient = study_type_of("tnss", min_compliance=50)
-    assert course_of(diary(changed=undosed(*days)), lenient).populations.pp.included is included
+    assert result_of(diary(changed=undosed(*days)), lenient).populations.pp.included is included
 
 
 def test_a_dose_on_an_evening_line_is_no_dose():
     lines = diary(changed=undosed(*range(1, 15)) | {(2, "PM"): {"total": 4, "dosed": "Y"}})
-    assert not course_of(lines).populations.safety.included
+    assert not result_of(lines).populations.safety.included
 
 
 def test_a_baseline_longer_than_the_run_in_is_refused():
@@ -93,6 +93,6 @@ def test_departures_from_the_guidance_are_cautioned():
 @given(st.lists(st.none() | st.integers(0, 12), min_size=42, max_size=42))
 def test_means_are_those_of_the_totals_present_in_their_windows(totals):
     lines = {slot: line(slot, total) for slot, total in zip(STUDY.design.schedule, totals, strict=True)}
-    for average, window in zip(course_of(lines).endpoints[REFLECTIVE], (totals[8:15], totals[15:]), strict=True):
+    for average, window in zip(result_of(lines).endpoints[REFLECTIVE], (totals[8:15], totals[15:]), strict=True):
         present = [total for total in window if total is not None]
         assert average.mean == (Fraction(sum(present), len(present)) if present else None)

@@ -7,14 +7,14 @@ import pytest
 from scoring.grid import Mark
 from studies.types.tnss import Tnss
 from tests.support.studies_in_memory import study_type_of, trial_of
-from tests.support.tnss_examples import STUDY, course_of, diary, sheets
+from tests.support.tnss_examples import STUDY, diary, result_of, sheets
 
 SCREENING = {"end": "", "randomized": "", "run_in_start": "2026-04-08"}
 UNSCORED = {"total": None, "dosed": ""}
 
 
 def at_the_visit(run_in, morning, changed=None):
-    return course_of(diary(run_in, None, {(1, "AM"): {"dosed": "", **morning}, **(changed or {})}), **SCREENING)
+    return result_of(diary(run_in, None, {(1, "AM"): {"dosed": "", **morning}, **(changed or {})}), **SCREENING)
 
 
 def messages(result):
@@ -45,18 +45,18 @@ def test_the_day_1_visit(result, label, words, task):
 
 def test_compliance_counts_only_what_has_passed():
     lines = diary(changed={(2, "AM"): {"total": 1, "dosed": "N"}})
-    result = course_of({slot: each for slot, each in lines.items() if slot.day < 4}, end="")
+    result = result_of({slot: each for slot, each in lines.items() if slot.day < 4}, end="")
     reason = "Treatment rTNSS 3.40, a change of -4.60. Rated 5 of 5, dosed 2 of 3."
     assert STUDY.status(result).standings[1] == ("Compliance 66%", False, reason)
 
 
 def test_standings_give_no_mean_where_scores_are_hidden():
     hiding = Tnss(STUDY.protocol.model_copy(update={"hide_earlier_scores": True}))
-    assert not re.search(r"\d\.\d", repr(hiding.status(course_of(diary())).standings))
+    assert not re.search(r"\d\.\d", repr(hiding.status(result_of(diary())).standings))
 
 
 def test_a_diary_not_yet_typed_is_pending_though_the_subject_is_randomized():
-    status = STUDY.status(course_of({}, end=""))
+    status = STUDY.status(result_of({}, end=""))
     assert (status.pending, status.findings) == (42 * 8, ())
 
 
@@ -79,7 +79,7 @@ def test_a_diary_not_yet_typed_is_pending_though_the_subject_is_randomized():
     ],
 )
 def test_findings_of_a_rating(slot, values, expected):
-    assert messages(course_of(diary(changed={slot: {"total": 4, **values}}))) == expected
+    assert messages(result_of(diary(changed={slot: {"total": 4, **values}}))) == expected
 
 
 def test_a_randomized_responder_and_a_rescue_are_findings():
@@ -92,7 +92,7 @@ def test_a_randomized_responder_and_a_rescue_are_findings():
 
 def test_missed_scores_are_marked_not_done_and_pending_ones_left():
     lines = diary(treatment=None, changed={(-6, "PM"): UNSCORED, (-2, "AM"): {"total": 8, "i_runny": ""}})
-    result = course_of(lines, end="")
+    result = result_of(lines, end="")
     (action,) = STUDY.actions(result)
     assert "9 missed scores in 2 ratings, from Day -6 PM" in action.explanation
     after = STUDY.derive_subject(result.casebook.after(action.edits))
@@ -103,5 +103,5 @@ def test_missed_scores_are_marked_not_done_and_pending_ones_left():
 @pytest.mark.parametrize(("clock_times", "mark"), [(False, Mark.COMPUTED), (True, Mark.PENDING)])
 def test_the_cursor_stops_for_the_time_only_if_the_diary_has_one(clock_times, mark):
     study = study_type_of("tnss", clock_times=clock_times)
-    cell = study.grids(course_of({}, study, **SCREENING))[0].lanes[0].cells[0]
+    cell = study.grids(result_of({}, study, **SCREENING))[0].lanes[0].cells[0]
     assert (cell.text, cell.mark) == ("04-08", mark)

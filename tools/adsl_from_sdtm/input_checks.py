@@ -1,4 +1,4 @@
-"""What no fallback can mend: SDTM that does not say whose a record is, or what its numbers mean."""
+"""The errors that no fallback can mend: SDTM that does not say whose a record is, or what its numbers mean."""
 
 from collections.abc import Iterator
 
@@ -11,12 +11,12 @@ PER_YEAR = {"YEARS": 1, "MONTHS": 12, "WEEKS": 365.25 / 7, "DAYS": 365.25, "HOUR
 QUALIFIERS = ("RACE1", "RACE2", "RACESP")
 
 
-def faults(sdtm: Sdtm) -> Iterator[Problem]:
-    yield from _of_subjects(sdtm)
+def input_problems(sdtm: Sdtm) -> Iterator[Problem]:
+    yield from _dm_problems(sdtm)
     for domain in (sdtm.suppdm, sdtm.ds, sdtm.vs):
         for record in domain.records:
-            if not sdtm.dm.of(who := record.text("USUBJID")) and record is domain.of(who)[0]:
-                yield Problem(record.place, f"USUBJID {who} is not in DM")
+            if not sdtm.dm.of(usubjid := record.text("USUBJID")) and record is domain.of(usubjid)[0]:
+                yield Problem(record.place, f"USUBJID {usubjid} is not in DM")
     for record in sdtm.suppdm.records:
         name = record.term("QNAM")
         first = next(each for each in sdtm.suppdm.of(record.text("USUBJID")) if each.term("QNAM") == name)
@@ -28,13 +28,15 @@ def faults(sdtm: Sdtm) -> Iterator[Problem]:
             yield Problem(record.place, f"VSSTRESU “{unit}” is not {listed(list(units), 'or')}")
 
 
-def _of_subjects(sdtm: Sdtm) -> Iterator[Problem]:
+def _dm_problems(sdtm: Sdtm) -> Iterator[Problem]:
     if not sdtm.dm.records:
         yield Problem("DM", "it has no subjects")
     for record in sdtm.dm.records:
-        who, study, first = record.text("USUBJID"), record.text("STUDYID"), sdtm.dm.records[0]
-        if record is not sdtm.dm.of(who)[0]:
-            yield Problem(record.place, f"USUBJID {who} is also in {sdtm.dm.of(who)[0].place}: DM has each once")
+        usubjid, study, first = record.text("USUBJID"), record.text("STUDYID"), sdtm.dm.records[0]
+        if record is not sdtm.dm.of(usubjid)[0]:
+            yield Problem(
+                record.place, f"USUBJID {usubjid} is also in {sdtm.dm.of(usubjid)[0].place}: DM has each once"
+            )
         if study != first.text("STUDYID"):
             yield Problem(record.place, f"STUDYID is {study}, but {first.text('STUDYID')} in {first.place}")
         if record.text("AGE") and record.text("AGEU") and record.term("AGEU") not in PER_YEAR:

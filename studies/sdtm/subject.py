@@ -43,7 +43,7 @@ class SdtmSubject:
 
     @cached_property
     def safety(self) -> bool:
-        """ADSL's SAFFL, of any patch. A patch study counts a wear even with no date of randomization."""
+        """ADSL's SAFFL, for any of the subject's patches. A patch counts even with no date of randomization."""
         return bool(self.treatments and (self.study_type.patches or self.casebook.subject.text("randomized")))
 
     @cached_property
@@ -60,7 +60,7 @@ class SdtmSubject:
         return self._arm({each.patch: each.treatment for each in self.treatments if each.treatment and self.safety})
 
     def study_day(self, stored: str) -> int | None:
-        """None unless both it and the reference start are known to the day."""
+        """The study day of a stored date. None unless both it and the reference start are known to the day."""
         if not (day := whole_day(stored)) or not self._day_one:
             return None
         return study_day(day, self._day_one)
@@ -81,4 +81,5 @@ class SdtmSubject:
 
 
 def whole_day(stored: str) -> date | None:
+    """The date of a stored date or moment, or None if it is blank or only a month or a year."""
     return date.fromisoformat(stored[:_WHOLE_DATE]) if len(stored) >= _WHOLE_DATE else None
