@@ -42,6 +42,11 @@ def tidy(text: str) -> str:
     return line
 
 
+def split_list(text: str) -> list[str]:
+    """The items of a list that a person typed, with spaces, commas or semicolons between them."""
+    return re.findall(r"[^\s,;]+", text)
+
+
 class Kind(ABC):
     @property
     @abstractmethod
@@ -107,7 +112,7 @@ class Number(Kind):
         return _canonical(number)
 
     def _refuse_thousands(self, text: str) -> None:
-        """1,000 may be one or a thousand. Where decimals are taken, a point is theirs, as is a comma if need be."""
+        """Refuse a number such as 1,000 where it could mean either one or a thousand."""
         if not (parts := _THOUSANDS.fullmatch(text)):
             return
         whole = int(parts[1] + parts[3])
@@ -160,7 +165,7 @@ class Choice(Kind):
 
 @dataclass(frozen=True)
 class Scale(Choice):
-    """A score typed with one key. Unlike other choices it can be not done."""
+    """A score typed with one key. Unlike other choices, it can be marked not done."""
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         if code := self._find(text):

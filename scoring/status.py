@@ -39,21 +39,26 @@ class Task(NamedTuple):
 
 
 class Unconfirmed(NamedTuple):
-    """What double entry has still to confirm in one form."""
+    """The values of one form that double entry has not yet confirmed."""
 
     form: str
     to_type: int
     to_settle: int
-    first_typists: tuple[str, ...] = ()  # Those who entered every value that is to be typed, and so can type none.
+    first_typists: tuple[str, ...] = ()  # The users who entered all these values, and so can retype none.
 
     def __str__(self) -> str:
-        typing = [f"{counted(self.to_type, 'value')} to type a second time"] if self.to_type else []
-        settling = [f"{counted(self.to_settle, 'difference')} to settle"] if self.to_settle else []
-        return " and ".join([*typing, *settling])
+        parts = []
+        if self.to_type:
+            parts.append(f"{counted(self.to_type, 'value')} to type a second time")
+        if self.to_settle:
+            parts.append(f"{counted(self.to_settle, 'difference')} to settle")
+        return " and ".join(parts)
 
 
 @dataclass(frozen=True, slots=True)
 class Status:
+    """A subject's progress, badges, findings and tasks, as the lists and the subject's page show them."""
+
     stage: str  # ONGOING, COMPLETED or DISCONTINUED.
     standings: tuple[Standing, ...]
     findings: tuple[Finding, ...]

@@ -43,50 +43,59 @@ from studies.protocol import Protocol
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
 STATUSES = Codelist.of("STATUS", "Completion Status", Choice.of(COMPLETED, DISCONTINUED, ONGOING))
 LEAVING_REASONS = Codelist.of("DCSREAS", "Reason for Discontinuation", LEAVING_REASON)
-_RACES = Codelist.of("RACE", "Race", RACE)
+RACE_CODELIST = Codelist.of("RACE", "Race", RACE)
+AGE_UNITS = Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
 _POOL = "The site's pool in the protocol, else SITEID; blank if the protocol pools no sites."
 
+STUDYID = Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier.")
+USUBJID = derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens.")
 IDENTIFIERS = (
-    Variable("STUDYID", "Study Identifier", TEXT, Origin.PROTOCOL, "The protocol's study identifier."),
-    derived("USUBJID", "Unique Subject Identifier", TEXT, "STUDYID, SITEID and SUBJID, joined by hyphens."),
+    STUDYID,
+    USUBJID,
     collected("SUBJID", "Subject Identifier for the Study", TEXT, "Demographics: subject."),
     collected("SITEID", "Study Site Identifier", TEXT, "Demographics: site."),
 )
 
 
 def identifiers(protocol: Protocol, casebook: Casebook) -> Row:
+    """The values of IDENTIFIERS."""
     unique = f"{protocol.study}-{casebook.site}-{casebook.number}"
     return {"STUDYID": protocol.study, "USUBJID": unique, "SUBJID": casebook.number, "SITEID": casebook.site}
 
 
+def site_group(protocol: Protocol, casebook: Casebook) -> str:
+    """SITEGR1: the site's pool, else the site itself. Blank if the protocol pools no sites."""
+    return protocol.analysis_site(casebook.site) if protocol.pooled_sites else ""
+
+
+EACH_RACE = tuple(
+    collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", RACE_CODELIST)
+    for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
+)
 DEMOGRAPHICS = (
     collected("AGE", "Age", INTEGER, "Demographics: age."),
-    assigned(
-        "AGEU", "Age Units", TEXT, "YEARS where there is an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))
-    ),
+    assigned("AGEU", "Age Units", TEXT, "YEARS where there is an age.", AGE_UNITS),
     *AGE_GROUP_VARIABLES,
     collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
-    collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", _RACES),
-    *(
-        conditional(collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES))
-        for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
-    ),
+    collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", RACE_CODELIST),
+    *map(conditional, EACH_RACE),
     conditional(collected("RACESP", "Race Other Specify", TEXT, "Demographics: other race.")),
 )
 
 
 def race(casebook: Casebook) -> str:
+    """RACE: the subject's one race, or MULTIPLE."""
     races = casebook.subject.text("race")
     return "MULTIPLE" if len(Several.split(races)) > 1 else races
 
 
 def demographics(casebook: Casebook) -> Row:
+    """The demographic values that DM and ADSL share: age, sex and race."""
     subject = casebook.subject
     age, races = subject.whole("age"), Several.split(subject.text("race"))
     return {
         "AGE": age,
         "AGEU": "" if age is None else "YEARS",
-        **age_group(age),
         "SEX": subject.text("sex"),
         "RACE": race(casebook),
         **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
@@ -122,6 +131,7 @@ PARTICIPATION = (
 
 
 def participation(casebook: Casebook) -> Row:
+    """The values of PARTICIPATION: consent, enrolment, randomization and the end of study."""
     subject, end = casebook.subject, casebook.record(DISPOSITION.name)
     left = stage(casebook) == DISCONTINUED
     return {
@@ -146,11 +156,13 @@ def participation(casebook: Casebook) -> Row:
 
 
 def exclusion_reason(rule: str) -> Variable:
+    """The variable PPREAS, with the study type's own rule as its derivation."""
     variable = derived("PPREAS", "Reason for Exclusion from PP Population", TEXT, rule)
     return shortened(variable, "Reason for Exclusion from Per-Protocol Population")
 
 
 def adsl(*own: Variable) -> Dataset:
+    """Declare ADSL: the variables that every study has, around the study type's own."""
     pool = conditional(derived("SITEGR1", "Pooled Site Group 1", TEXT, _POOL))
     exposure = exposure_variables({variable.name for variable in own})
     variables = (*IDENTIFIERS, pool, *DEMOGRAPHICS, *own, *exposure, *PARTICIPATION)
@@ -160,7 +172,12 @@ def adsl(*own: Variable) -> Dataset:
 
 
 def adsl_values(protocol: Protocol, casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
-    """The values of every variable that `adsl` adds to a type's own, but for the dates of its periods."""
-    pool = protocol.analysis_site(casebook.site) if protocol.pooled_sites else ""
-    who = {**identifiers(protocol, casebook), "SITEGR1": pool, **demographics(casebook)}
-    return {**who, **exposure_values(casebook, exposures), **participation(casebook)}
+    """The values of the variables that `adsl` adds, except the dates of periods: see `exposure_dates`."""
+    return {
+        **identifiers(protocol, casebook),
+        "SITEGR1": site_group(protocol, casebook),
+        **demographics(casebook),
+        **age_group(casebook.subject.whole("age")),
+        **exposure_values(casebook, exposures),
+        **participation(casebook),
+    }

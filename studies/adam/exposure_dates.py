@@ -5,7 +5,7 @@ from datetime import datetime
 
 from scoring.casebook import Casebook
 from scoring.datasets import DataType, Datum, Row, Variable, conditional, derived
-from scoring.times import imputed_day
+from scoring.times import duration_in_days, imputed_day
 from studies.adam.imputation import EARLIEST, LATEST, date_flag
 from studies.crf.exposure import Exposure, first_start, last_end
 from studies.crf.logs import VITAL_SIGNS, baseline_record
@@ -29,7 +29,10 @@ _PERIOD_DATES = {
 
 
 def exposure_variables(declared: Collection[str]) -> Iterator[Variable]:
-    """Those that the type has not `declared` itself. A type with periods has declared their datetimes."""
+    """ADSL's exposure variables, less those that the study type has `declared` itself.
+
+    A type with several periods declares their datetimes, and gets a date for each.
+    """
     for name, label in _PERIOD_DATES.items():
         if f"{name}M" in declared:
             yield derived(name, label, DATE, f"The date of {name}M.")
@@ -39,12 +42,12 @@ def exposure_variables(declared: Collection[str]) -> Iterator[Variable]:
 
 
 def exposure_values(casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
+    """The dates and duration of treatment, and the baseline height and weight. Partial dates are imputed."""
     start = first_start(exposures)
     first, last = imputed_day(start), imputed_day(last_end(exposures), latest=True)
     row: dict[str, Datum] = {"TRTSDT": first.value, "TRTSDTF": first.date_flag}
     row |= {"TRTEDT": last.value, "TRTEDTF": last.date_flag}
-    if first.value and last.value and first.value <= last.value:
-        row["TRTDURD"] = (last.value - first.value).days + 1
+    row["TRTDURD"] = duration_in_days(first.value, last.value)
     dated = (each for each in casebook.records(VITAL_SIGNS.name) if each.text("date"))
     vitals = sorted(dated, key=lambda each: (each.text("date"), each.text("visit"), sorted(each.values.items())))
     for field in ("height", "weight"):
@@ -54,6 +57,7 @@ def exposure_values(casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
 
 
 def one_period(row: Row) -> Row:
+    """The row of a study with one period, with that period's dates copied from TRTSDT and TRTEDT."""
     return {**row, "TR01SDT": row["TRTSDT"], "TR01EDT": row["TRTEDT"]}
 
 

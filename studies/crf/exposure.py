@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from scoring.datasets import Row
+from scoring.times import latest_stored
 from studies.crf.treatments import TREATMENT_NAMES, Code
 
 TREATMENT, RUN_IN = "TREATMENT", "RUN-IN"
@@ -31,6 +32,7 @@ NO_ARM = Arm("", "", {})
 
 
 def actual_letter(code: Code, patch: str = "") -> str:
+    """The letter of the treatment actually given, to the patch or else to the subject. Blank while blind."""
     return code[patch].actual if patch in code else ""
 
 
@@ -46,12 +48,11 @@ def first_start(exposures: Sequence[Exposure]) -> str:
 
 
 def last_end(exposures: Sequence[Exposure]) -> str:
-    """RFXENDTC as stored: blank while the last to start has no end."""
+    """RFXENDTC as stored. It is blank while the last exposure to start has no end."""
     latest = max((each.start for each in exposures), default="")
     if any(each.start == latest and not each.end for each in exposures):
         return ""
-    # A bare day or month sorts after the times within it.
-    return max((each.end for each in exposures), key=lambda end: end and f"{end}~", default="")
+    return latest_stored(each.end for each in exposures)
 
 
 def iso_8601(stored: str) -> str:

@@ -8,7 +8,7 @@ from scoring.datasets import NO_YES, Dataset, DataType, Row, Table, assigned, co
 from scoring.report import ReportTable, Section
 from scoring.status import Finding, Standing, Status
 from scoring.wording import yes_no
-from studies.overrides.rulings import BLIND, DECISION, IN, OVERRIDE_FORM, REASON, Force, Ruling, lowered
+from studies.overrides.rulings import BLIND, DECISION, IN, REASON, Force, Ruling, lowered
 
 TEXT = DataType.TEXT
 Overridden = Sequence[tuple[Casebook, Ruling]]
@@ -36,7 +36,10 @@ LISTING = Dataset(
 
 
 def sentence(ruling: Ruling) -> str:
-    """Evaluators see it, so it leaves out the data manager's own words, which may quote a score."""
+    """An override and its present effect, in a sentence.
+
+    Evaluators see it, so it leaves out the data manager's own words, which may quote a score.
+    """
     done = f"{ruling.name}: {DECISION.show(ruling.decision).lower()} at data review"
     if ruling.force == Force.LAPSED:
         return f"{done}, but that has lapsed ({lowered(ruling.obstacle)})."
@@ -46,21 +49,24 @@ def sentence(ruling: Ruling) -> str:
 
 
 def with_overrides(status: Status, casebook: Casebook, rulings: Sequence[Ruling]) -> Status:
-    """One more badge; and a finding while an override has lapsed, so that the lock does not pass over it."""
+    """Add a badge if the subject has any override, and a finding if one has lapsed, so that the lock notices it."""
     overridden = [ruling for ruling in rulings if ruling.force]
     if not overridden:
         return status
+    reason = " ".join(map(sentence, overridden))
     lapsed = " ".join(sentence(ruling) for ruling in overridden if ruling.force == Force.LAPSED)
-    label, good = ("Override lapsed", False) if lapsed else ("Overridden", None)
+    if not lapsed:
+        return replace(status, standings=(*status.standings, Standing("Overridden", None, reason)))
     message = f"{lapsed} The data manager must decide again, or take it back."
     return replace(
         status,
-        standings=(*status.standings, Standing(label, good, " ".join(map(sentence, overridden)))),
-        findings=(*status.findings, *([Finding("override", casebook.subject.at("subject"), message)] * bool(lapsed))),
+        standings=(*status.standings, Standing("Override lapsed", False, reason)),
+        findings=(*status.findings, Finding("override", casebook.subject.at("subject"), message)),
     )
 
 
 def override_listing(overridden: Overridden) -> Table:
+    """OVLIST, with a row for each override."""
     table = Table(LISTING)
     table.extend(list(_rows(overridden)))
     return table
@@ -68,13 +74,14 @@ def override_listing(overridden: Overridden) -> Table:
 
 def override_section(overridden: Overridden) -> Section:
     # One long column: with two, a page is too narrow and the table is cut in halves.
-    rows = tuple((casebook.number, ruling.name, _account(ruling)) for casebook, ruling in overridden)
+    """The report's table of the overrides, with what the rules alone would have decided."""
+    rows = tuple((casebook.number, ruling.name, _decision_and_reason(ruling)) for casebook, ruling in overridden)
     headings, note = ("Subject", "Population", "Decision and reason"), f"This report follows them. {LISTING.note}"
     table = ReportTable("Decided by the data manager at data review", headings, rows, note=note)
     return Section("Overrides of populations", (table,))
 
 
-def _account(ruling: Ruling) -> str:
+def _decision_and_reason(ruling: Ruling) -> str:
     blind = "" if ruling.override.yes(BLIND.name) else ", not blind (the randomization had been loaded)"
     rules = f"out ({'; '.join(map(lowered, ruling.causes))})" if ruling.causes else "in"
     return (
@@ -85,11 +92,10 @@ def _account(ruling: Ruling) -> str:
 
 def _rows(overridden: Overridden) -> Iterator[Row]:
     for casebook, ruling in overridden:
-        patch = OVERRIDE_FORM.key_of(ruling.override.row)["patch"]
         yield {
             "SUBJID": casebook.number,
             "SITEID": casebook.site,
-            "PATCH": int(patch) if patch else None,
+            "PATCH": int(ruling.patch) if ruling.patch else None,
             "POP": ruling.population,
             "RULEREAS": ruling.causes[0] if ruling.causes else "",
             "DECISION": ruling.decision,

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import TypeVar
 
 from scoring.least_squares import Response, fit
-from scoring.statistics import Figures, Incomputable, Interval, Outcome, fisher_test, pooled_interval, yates_interval
+from scoring.linear_models import pooled_interval
+from scoring.statistics import Figures, Incomputable, Interval, Outcome, fisher_test, yates_interval
 from studies.crf.treatments import PLACEBO, REFERENCE, TEST, TREATMENT_NAMES
 from studies.study_type import Subject, SubjectResult
 
@@ -41,9 +42,9 @@ def mean_outcomes(name: str, title: str, pp: Arms[Response], mitt: Arms[Response
     def superiority(drug: Sequence[Response], placebo: Sequence[Response]) -> _Result:
         model = fit(drug, placebo)
         figures = model.difference()
-        return figures, _significant(figures) and model.first < model.second, model.note
+        return figures, _significant(figures) and (figures.estimate or 0) < 0, model.note
 
-    return _three(name, title, pp, mitt, equivalence, superiority)
+    return _three_outcomes(name, title, pp, mitt, equivalence, superiority)
 
 
 def success_outcomes(name: str, title: str, pp: Arms[bool], mitt: Arms[bool]) -> tuple[Outcome, ...]:
@@ -59,7 +60,7 @@ def success_outcomes(name: str, title: str, pp: Arms[bool], mitt: Arms[bool]) ->
         figures = fisher_test(drug, placebo)
         return figures, _significant(figures) and (figures.estimate or 0) > 0, ""
 
-    return _three(name, title, pp, mitt, equivalence, superiority)
+    return _three_outcomes(name, title, pp, mitt, equivalence, superiority)
 
 
 def difference_outcome(name: str, title: str, arms: Arms[Fraction], margin: Fraction) -> Outcome:
@@ -72,7 +73,7 @@ def difference_outcome(name: str, title: str, arms: Arms[Fraction], margin: Frac
     return _outcome(name, title, arms, TEST, REFERENCE, equivalence)
 
 
-def _three(
+def _three_outcomes(
     name: str,
     title: str,
     pp: Arms[Value],

@@ -6,6 +6,7 @@ from random import Random
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
+from scoring.times import offset_of
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION
 from studies.protocol import Protocol
 from studies.simulation import simulate_enrolment, subject_numbers
@@ -26,7 +27,7 @@ class SimulatedSubject(NamedTuple):
 
     def on(self, day: int) -> date:
         """The date of a study day, of which there is no day 0."""
-        return self.first_day + timedelta(day - (day > 0))
+        return self.first_day + timedelta(offset_of(day))
 
 
 def simulate_subjects(
@@ -44,7 +45,7 @@ def simulate_subjects(
     Sites randomize in blocks. Under way, the later half are on their last day, with its scores still to enter.
     """
     blocks = {site: _blocks(treatments, random) for site in protocol.sites}
-    participants = []
+    subjects = []
     for index, subject in enumerate(subject_numbers(count)):
         site = protocol.sites[index // len(treatments) % len(protocol.sites)]
         zone, treatment = protocol.zone(site), next(blocks[site])
@@ -60,8 +61,8 @@ def simulate_subjects(
         if status:
             end = {"subject": subject, "status": status, "date": str(last), "reason": reason}
             sheets.setdefault(DISPOSITION.name, []).append(end)
-        participants.append(SimulatedSubject(subject, zone, treatment, first, last, status, reason))
-    return participants
+        subjects.append(SimulatedSubject(subject, zone, treatment, first, last, status, reason))
+    return subjects
 
 
 def _blocks(treatments: tuple[str, ...], random: Random) -> Iterator[str]:

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from scoring.casebook import Record
 from scoring.datasets import Codelist, Row
-from scoring.kinds import Choice, Option, Scale, Unreadable
+from scoring.kinds import Choice, Option, Scale, Unreadable, split_list
 from scoring.wording import plain
-from studies.protocol import exact
+from studies.protocol import as_toml_number, exact
 
 OFF = 4  # The adhesion score of a patch that has come off.
 ADHESION_SCALE = Scale(
@@ -38,21 +38,23 @@ def exposure_details(wear: Record) -> Row:
 
 
 def typed_hours(answer: str) -> list[float]:
+    """The numbers in a typed list of hours. Raises Unreadable."""
     return _typed(answer, r"[0-9]+(\.[0-9]+)?", "a number of hours")
 
 
 def typed_days(answer: str) -> list[float]:
+    """The numbers in a typed list of whole days. Raises Unreadable."""
     return _typed(answer, r"[0-9]+", "a whole day")
 
 
 def check_decimals(hours: Sequence[float]) -> None:
-    """A score is stored under its hour as `plain` writes it, which must lose nothing."""
+    """Raise ValueError if an hour has more than six decimals, which the key of its scores could not keep."""
     if any(exact(hour) != Fraction(plain(hour)) for hour in hours):
         raise ValueError("an hour can have at most six decimals")
 
 
 def _typed(answer: str, pattern: str, what: str) -> list[float]:
-    words = re.findall(r"[^\s,;]+", answer)
+    words = split_list(answer)
     if odd := [word for word in words if not re.fullmatch(pattern, word)]:
         raise Unreadable(f"“{odd[0]}” is not {what}")
-    return [float(word) if "." in word else int(word) for word in words]
+    return list(map(as_toml_number, words))

@@ -14,61 +14,56 @@ from scoring.datasets import (
     collected,
     derived,
 )
-from scoring.kinds import Choice, Several
-from studies.adam.adsl import race
+from scoring.kinds import Choice
+from studies.adam.adsl import AGE_UNITS, EACH_RACE, RACE_CODELIST, demographics
 from studies.crf.exposure import first_start, last_end
-from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, RACE, RACES, SEX, stage
+from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
 from studies.parallel.adsl import end_of_treatment
-from studies.sdtm.domain import Domain, entered, study_day
-from studies.sdtm.participant import SdtmSubject
+from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
-_RACES = Codelist.of("RACE", "Race", RACE)
+
 _MILESTONE, _EVENT = "PROTOCOL MILESTONE", "DISPOSITION EVENT"
 _END_OF_TREATMENT, _END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
 _MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
 
 
-def _demographics(participant: SdtmSubject) -> Iterator[Row]:
-    casebook, planned, actual = participant.casebook, participant.planned_arm, participant.actual_arm
-    subject, end = casebook.subject, casebook.record(DISPOSITION.name)
-    age, races, died = subject.whole("age"), Several.split(subject.text("race")), end.text("reason") == "DEATH"
+def _demographics(subject: SdtmSubject) -> Iterator[Row]:
+    casebook, planned, actual = subject.casebook, subject.planned_arm, subject.actual_arm
+    enrolment, end = casebook.subject, casebook.record(DISPOSITION.name)
+    died = end.text("reason") == "DEATH"
     yield {
         "SUBJID": casebook.number,
-        "RFSTDTC": participant.reference_start,
-        "RFENDTC": end.text("date") if participant.treatments else "",
-        "RFXSTDTC": first_start(participant.exposures),
-        "RFXENDTC": last_end(participant.exposures),
-        "RFICDTC": subject.text("consented"),
+        "RFSTDTC": subject.reference_start,
+        "RFENDTC": end.text("date") if subject.treatments else "",
+        "RFXSTDTC": first_start(subject.exposures),
+        "RFXENDTC": last_end(subject.exposures),
+        "RFICDTC": enrolment.text("consented"),
         "RFPENDTC": end.text("date"),
         "DTHDTC": end.text("date") if died else "",
         "DTHFL": "Y" if died else "",
         "SITEID": casebook.site,
-        "AGE": age,
-        "AGEU": "" if age is None else "YEARS",
-        "SEX": subject.text("sex"),
-        "RACE": race(casebook),
+        **demographics(casebook),
         "ARMCD": planned.code,
         "ARM": planned.name,
         "ACTARMCD": actual.code,
         "ACTARM": actual.name,
-        "ARMNRS": _why_no_arm(participant),
-        "COUNTRY": participant.study_type.protocol.tabulation.country_of(casebook.site),
-        **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
-        "RACESP": subject.text("race_other"),
-        "INEXFL": subject.text("eligible"),
-        "RANDNUM": subject.text("number"),
-        "KIT": subject.text("kit"),
+        "ARMNRS": _why_no_arm(subject),
+        "COUNTRY": subject.study_type.protocol.tabulation.country_of(casebook.site),
+        "INEXFL": enrolment.text("eligible"),
+        "RANDNUM": enrolment.text("number"),
+        "KIT": enrolment.text("kit"),
     }
 
 
-def _why_no_arm(participant: SdtmSubject) -> str:
-    subject, end = participant.casebook.subject, participant.casebook.record(DISPOSITION.name)
-    if participant.planned_arm.code:
-        return "" if participant.actual_arm.code else "ASSIGNED, NOT TREATED"
-    if subject.text("randomized"):
+def _why_no_arm(subject: SdtmSubject) -> str:
+    enrolment, end = subject.casebook.subject, subject.casebook.record(DISPOSITION.name)
+    if subject.planned_arm.code:
+        return "" if subject.actual_arm.code else "ASSIGNED, NOT TREATED"
+    if enrolment.text("randomized"):
         return ""  # The study is blind.
-    failed = end.text("reason") == "SCREEN FAILURE" or subject.text("eligible") == "N"
+    failed = end.text("reason") == "SCREEN FAILURE" or enrolment.text("eligible") == "N"
     return "SCREEN FAILURE" if failed else "NOT ASSIGNED"
 
 
@@ -94,9 +89,11 @@ DM = Domain(
         derived("DTHFL", "Subject Death Flag", TEXT, "Y where the end of study's reason is DEATH.", NO_YES),
         entered("SITEID", "Study Site Identifier", "Demographics: site."),
         collected("AGE", "Age", DataType.INTEGER, "Demographics: age."),
-        assigned("AGEU", "Age Units", TEXT, "YEARS, with an age.", Codelist.of("AGEU", "Age Unit", Choice.of("YEARS"))),
+        assigned("AGEU", "Age Units", TEXT, "YEARS, with an age.", AGE_UNITS),
         collected("SEX", "Sex", TEXT, "Demographics: sex.", Codelist.of("SEX", "Sex", SEX)),
-        collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several, which SUPPDM has.", _RACES),
+        collected(
+            "RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several, which SUPPDM has.", RACE_CODELIST
+        ),
         assigned("ARMCD", "Planned Arm Code", TEXT, "The planned treatments' letters: + if together, - if in turn."),
         assigned("ARM", "Description of Planned Arm", TEXT, "From the randomization. Blank while blind."),
         assigned("ACTARMCD", "Actual Arm Code", TEXT, "The letters of the treatments given, likewise."),
@@ -116,10 +113,7 @@ DM = Domain(
     ),
     _demographics,
     qualifiers=(
-        *(
-            collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", _RACES)
-            for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
-        ),
+        *EACH_RACE,
         entered("RACESP", "Race Other Specify", "Demographics: race, if other."),
         collected("INEXFL", "Meets All Criteria", TEXT, "Demographics: meets all criteria.", NO_YES),
         entered("RANDNUM", "Randomization Number", "Demographics: randomization number."),
@@ -129,14 +123,14 @@ DM = Domain(
 )
 
 
-def _disposition(participant: SdtmSubject) -> Iterator[Row]:
-    casebook = participant.casebook
+def _disposition(subject: SdtmSubject) -> Iterator[Row]:
+    casebook = subject.casebook
     for field, term in _MILESTONES.items():
         if day := casebook.subject.text(field):
             yield {"DSTERM": term, "DSDECOD": term, "DSCAT": _MILESTONE, "DSSTDTC": day}
     end = casebook.record(DISPOSITION.name)
-    if participant.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
-        day = end.text("treatment_ended") or last_end(participant.exposures).partition("T")[0]
+    if subject.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
+        day = end.text("treatment_ended") or last_end(subject.exposures).partition("T")[0]
         yield _ending(_END_OF_TREATMENT, day, *treatment)
     if stage(casebook) != ONGOING:
         yield _ending(_END_OF_STUDY, end.text("date"), stage(casebook), end.text("reason"), end.text("detail"))
@@ -180,7 +174,7 @@ DS = Domain(
             "Start Date/Time of Disposition Event",
             "Demographics, or End of study. An end of treatment with no date of its own has that of DM.RFXENDTC.",
         ),
-        study_day("DSSTDY", "Study Day of Start of Disposition Event"),
+        study_day_variable("DSSTDY", "Study Day of Start of Disposition Event"),
     ),
     _disposition,
 )

@@ -7,17 +7,23 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-import scipy
-
-from scoring.kinds import Choice, Number, Option, Text
-from scoring.statistics import Incomputable, Interval, Outcome, crossover_interval
+from scoring.kinds import Choice, Number, Option
+from scoring.linear_models import (
+    CROSSOVER_PERIOD,
+    CROSSOVER_TREATMENT,
+    DIFFERENCE,
+    GroupMeans,
+    crossover_model,
+)
+from scoring.statistics import Incomputable, Interval, Outcome
 from scoring.wording import fixed
 from tools.output import InputFile
 from tools.pk.curves import Sample
+from tools.products import TEST_CODE, product_name
 from tools.settings import needed, optional
 
 LIMITS = (Fraction(4, 5), Fraction(5, 4))
-TEST_CODE = optional("test", "The test product's code, if not T, A or 1", Text())
+
 _TRAPEZOIDS = Choice((Option("log-down", "Linear up, logarithmic down"), Option("linear", "Linear throughout")))
 SETTINGS = (
     TEST_CODE,
@@ -39,7 +45,7 @@ class SubjectPeriod(NamedTuple):
 
     @property
     def treatment(self) -> str:
-        return "Test" if self.is_test else "Reference"
+        return product_name(self.is_test)
 
     def __str__(self) -> str:
         return f"subject {self.subject}, period {self.period}"
@@ -53,7 +59,7 @@ class PkParameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Crossover:
-    """As read from a file: with samples, or else with parameters."""
+    """A crossover's data as read from a file: concentrations, or else parameters already derived."""
 
     source: InputFile
     dosings: Sequence[SubjectPeriod]
@@ -63,7 +69,7 @@ class Crossover:
 
 
 class Model(NamedTuple):
-    """What least squares on the logarithms gives, beside the interval."""
+    """What least squares on the logarithms gives, beside the interval. The fields' names are keys of results.json."""
 
     test_mean: float  # Geometric, with the sequences weighted equally.
     reference_mean: float
@@ -82,20 +88,22 @@ class PkComparison(NamedTuple):
 
 
 def compare(parameter: PkParameter) -> PkComparison:
-    """Subjects with both periods. With subjects as fixed effects, any other adds nothing to the estimate."""
+    """Test one parameter for equivalence. If the data cannot give an interval, the outcome's note says why.
+
+    Only subjects with both periods are used: with subjects as fixed effects, any other adds nothing to the estimate.
+    """
     values = parameter.values
     pairs: dict[str, tuple[float, float]] = {}
     logs: dict[str, list[tuple[float, float]]] = {"TR": [], "RT": []}
-    for dosing, value in values.items():
-        if dosing.is_test and (other := values.get(SubjectPeriod(dosing.subject, 3 - dosing.period, False))):
-            pairs[dosing.subject] = value, other
-            logs[dosing.sequence].append((math.log(value), math.log(other)))
+    for subject_period, value in values.items():
+        if subject_period.is_test and (
+            other := values.get(SubjectPeriod(subject_period.subject, 3 - subject_period.period, False))
+        ):
+            pairs[subject_period.subject] = value, other
+            logs[subject_period.sequence].append((math.log(value), math.log(other)))
     name, title = f"{parameter.name}/equivalence", f"{parameter.name}: test over reference"
-    test_first, reference_first = ([Fraction(t - r) for t, r in each] for each in logs.values())
     try:
-        logged = crossover_interval(test_first, reference_first)
-        interval = Interval(math.exp(logged.estimate), math.exp(logged.lower), math.exp(logged.upper))
-        model = _model(*logs.values())
+        interval, model = _fit(*logs.values())
     except Incomputable as reason:
         return PkComparison(parameter, Outcome(name, title, len(pairs), None, False, str(reason)), pairs, None)
     except OverflowError:
@@ -107,22 +115,23 @@ def compare(parameter: PkParameter) -> PkComparison:
     return PkComparison(parameter, Outcome(name, title, len(pairs), interval, passed, note), pairs, model)
 
 
-def _model(*sequences: Sequence[tuple[float, float]]) -> Model:
-    freedom = sum(map(len, sequences)) - 2
+def _fit(*sequences: Sequence[tuple[float, float]]) -> tuple[Interval, Model]:
+    """The 90% interval for the ratio, and the model, from each sequence's logarithms of test and reference."""
 
-    def variance(groups: Sequence[Sequence[float]]) -> float:
-        return sum(len(each) * statistics.pvariance(each) for each in groups) / freedom
+    def geometric_mean(product: int) -> float:
+        return math.exp(statistics.fmean(statistics.fmean(pair[product] for pair in each) for each in sequences))
 
-    def p(groups: Sequence[Sequence[float]], sign: int) -> float | None:
-        """Each effect is the sum or the difference of the two sequences' means."""
-        error = math.sqrt(variance(groups) * sum(1 / len(each) for each in groups))
-        effect = statistics.fmean(groups[0]) + sign * statistics.fmean(groups[1])
-        return 2 * float(scipy.stats.t.sf(abs(effect) / error, freedom)) if error else None
-
-    def geometric(index: int) -> float:
-        return math.exp(statistics.fmean(statistics.fmean(pair[index] for pair in each) for each in sequences))
-
-    differences = [[test - reference for test, reference in each] for each in sequences]
-    totals = [[test + reference for test, reference in each] for each in sequences]
-    within_cv = math.sqrt(math.expm1(variance(differences) / 2))
-    return Model(geometric(0), geometric(1), within_cv, freedom, p(differences, 1), p(differences, -1), p(totals, -1))
+    differences = crossover_model(*([Fraction(test - reference) for test, reference in each] for each in sequences))
+    # The sequence effect is tested between subjects, so it comes from each subject's total.
+    totals = GroupMeans(*([Fraction(test + reference) for test, reference in each] for each in sequences))
+    logged = differences.interval(CROSSOVER_TREATMENT, 0.90)
+    interval = Interval(math.exp(logged.estimate), math.exp(logged.lower), math.exp(logged.upper))
+    return interval, Model(
+        test_mean=geometric_mean(0),
+        reference_mean=geometric_mean(1),
+        within_cv=math.sqrt(math.expm1(differences.residual_variance / 2)),
+        freedom=differences.degrees_of_freedom,
+        treatment_p=differences.p_value(CROSSOVER_TREATMENT),
+        period_p=differences.p_value(CROSSOVER_PERIOD),
+        sequence_p=totals.p_value(DIFFERENCE),
+    )

@@ -9,7 +9,7 @@ from pydantic import Field
 from scoring.datasets import DataType, collected, flag
 from scoring.kinds import Text
 from scoring.status import Finding
-from scoring.wording import yes_no
+from scoring.wording import yes_no_or_blank
 from studies.method import SPECIFICATION
 from studies.study_type import Sheets
 from studies.visits.datasets.columns import DatasetColumn, RecordSource, at_baseline
@@ -27,7 +27,13 @@ from studies.visits.definition.declarations import (
     ParameterCategory,
     Success,
 )
-from studies.visits.definition.design import Visit, VisitDesign, usual_days, usual_doses, usual_visits
+from studies.visits.definition.design import (
+    Visit,
+    VisitDesign,
+    doses_per_day_setting,
+    treatment_days_setting,
+    visits_setting,
+)
 from studies.visits.definition.preset import visit_preset
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
@@ -57,14 +63,16 @@ _SUBSETS = (AK4, NEWAK)  # Their lesions are counted in AK too.
 
 
 class ActinicKeratosisDesign(VisitDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
-    treatment_days: int = usual_days(14)
-    doses_per_day: int = usual_doses(1)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
+    treatment_days: int = treatment_days_setting(14)
+    doses_per_day: int = doses_per_day_setting(1)
     clearance: int = Field(100, ge=1, le=100, description="The percent fall in the count of lesions that is a success.")
 
     def cautions(self) -> list[str]:
-        partial = ["The guidance's endpoint is 100% clearance of the lesions."] if self.clearance < 100 else []
-        return [*super().cautions(), *partial]
+        cautions = super().cautions()
+        if self.clearance < 100:
+            cautions.append("The guidance's endpoint is 100% clearance of the lesions.")
+        return cautions
 
 
 class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
@@ -109,16 +117,16 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
         yield at_baseline("AKNUM4BL", "AK Lesions of at Least 4 mm at Baseline", AK4, large)
 
     def own_record_columns(self) -> Iterator[DatasetColumn[RecordSource]]:
-        def new(line: RecordSource) -> int | None:
-            return line.assessment.record.whole(NEWAK.field.name)
+        def new(source: RecordSource) -> int | None:
+            return source.assessment.record.whole(NEWAK.field.name)
 
         rule = "Y if NEWAK is over 0, N if it is 0, and blank with no count."
         yield DatasetColumn(
             flag("NEWAKFL", "New AK Lesion Appears", rule),
-            lambda line: "" if (count := new(line)) is None else yes_no(count > 0),
+            lambda source: yes_no_or_blank(new(source)),
         )
-        source = "Visits: newak, on each of the visit's rows. It is never carried forward."
-        yield DatasetColumn(collected("NEWAK", "Number of New AK Lesions", DataType.INTEGER, source), new)
+        origin = "Visits: newak, on each of the visit's rows. It is never carried forward."
+        yield DatasetColumn(collected("NEWAK", "Number of New AK Lesions", DataType.INTEGER, origin), new)
 
     def own_findings(self, result: VisitResult) -> Iterator[Finding]:
         for each in result.assessments:

@@ -2,19 +2,24 @@
 
 import re
 from datetime import time
-from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from studies.protocol import exact
-from studies.visits.definition.design import Visit, VisitDesign, usual_days, usual_doses, usual_visits
+from studies.protocol import exact, is_rising
+from studies.visits.definition.design import (
+    Visit,
+    VisitDesign,
+    doses_per_day_setting,
+    treatment_days_setting,
+    visits_setting,
+)
 
 
 class IopDesign(VisitDesign):
-    visits: list[Visit] = usual_visits(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
-    treatment_days: int = usual_days(42)
-    doses_per_day: int = usual_doses(2)
+    visits: list[Visit] = visits_setting(("Baseline", 1, 0), ("Week 2", 15, 2), ("Week 6", 43, 4))
+    treatment_days: int = treatment_days_setting(42)
+    doses_per_day: int = doses_per_day_setting(2)
     hours: list[Annotated[float, Field(ge=0, lt=24)]] = Field(
         [0, 2], min_length=1, max_length=12, description="The hours of the readings at each visit, from hour 0."
     )
@@ -38,7 +43,7 @@ class IopDesign(VisitDesign):
 
     @model_validator(mode="after")
     def _readings_agree(self) -> Self:
-        if any(first >= second for first, second in pairwise(self.hours)):
+        if not is_rising(self.hours):
             raise ValueError("the hours must rise")
         if any((60 * exact(hour)).denominator > 1 for hour in self.hours):
             raise ValueError("each of the hours must be a whole number of minutes, such as 0.25")
@@ -49,6 +54,7 @@ class IopDesign(VisitDesign):
         return self
 
     def cautions(self) -> list[str]:
-        wide = self.margin > 1.5 or self.majority_margin > 1
-        margins = "The margins are usually 1.5 mmHg for every interval, and 1.0 for most."
-        return [*super().cautions(), *[margins] * wide]
+        cautions = super().cautions()
+        if self.margin > 1.5 or self.majority_margin > 1:
+            cautions.append("The margins are usually 1.5 mmHg for every interval, and 1.0 for most.")
+        return cautions

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from scoring.casebook import Casebook, Record
 from scoring.forms import Form, row_key
-from scoring.times import day_span, hours_after, hours_between
+from scoring.times import day_span, hours_after, hours_between, latest_stored
 from studies.crf.forms import COMPLETED
 from studies.patch.forms import OFF
 from studies.types.irritation.design import IrritationDesign, Phase
@@ -41,8 +41,8 @@ class PatchVisit:
     time: Fraction
     label: str
     due: datetime | None
-    records: Mapping[int, Record]  # Those that hold anything, by move.
-    readings: Mapping[int, SkinReading]  # Those with a dermal score, likewise.
+    records: Mapping[int, Record]  # The records that have any value, by move.
+    readings: Mapping[int, SkinReading]  # The records that have a dermal score, by move.
     move: int  # Where the patch was worn: 0 at the original site.
     record: Record  # That site's record, which may be empty.
 
@@ -78,7 +78,7 @@ class PatchPhase:
 
     @property
     def first_exposure(self) -> str:
-        """This and the other times given as text may be partial, and are made whole only for export."""
+        """The first application on record, as stored. It may be partial, and is imputed only for export."""
         return min(filter(None, (record.text("applied") for record in (self.record, *self.records()))), default="")
 
     @property
@@ -87,15 +87,15 @@ class PatchPhase:
         records, last_removed = self.records(), self.record.text("removed")
         if self.phase != Phase.INDUCTION:
             fell_off = next(filter(None, map(_lost_at, records)), "")
-            return fell_off or _latest([last_removed, *(record.text("removed") for record in records)])
+            return fell_off or latest_stored([last_removed, *(record.text("removed") for record in records)])
         ends = (_lost_at(record) or record.text("removed") for record in records)
-        return _lost_at(self.visits[-1].record) or _latest([last_removed, *ends])
+        return _lost_at(self.visits[-1].record) or latest_stored([last_removed, *ends])
 
     def records(self) -> list[Record]:
         return [record for visit in self.visits for record in visit.records.values()]
 
     def moments(self, field: str) -> list[datetime]:
-        """Those known to the minute."""
+        """The field's values throughout the phase, leaving out partial ones."""
         return [moment for record in (self.record, *self.records()) if (moment := record.moment(field))]
 
     def wear(self, visit: PatchVisit, record: Record) -> Record:
@@ -107,17 +107,18 @@ class PatchPhase:
 
 
 class Timetable(NamedTuple):
-    series: Mapping[tuple[str, Phase], PatchPhase]  # By patch and phase.
+    phases: Mapping[tuple[str, Phase], PatchPhase]  # By patch and phase.
     first_applied: datetime | None
     unscheduled: tuple[Record, ...]  # Records that the schedule has no place for.
 
 
 def detached(record: Record) -> bool:
+    """Whether the record shows that the patch came off, by a time or by its adhesion score."""
     return bool(record.text("detached")) or record.whole("adhesion") == OFF
 
 
 def detached_too_long(record: Record) -> bool:
-    """With a partial time, only if it must have been so."""
+    """Whether the patch was off for over 24 hours. With a partial time, only if it certainly was."""
     found = "reapplied" if record.text("reapplied") else "assessed"
     if not record.text("detached") or not record.text(found):
         return False
@@ -131,29 +132,26 @@ def _lost_at(record: Record) -> str:
     return "" if record.text("reapplied") else record.text("detached")
 
 
-def _latest(times: Sequence[str]) -> str:
-    return max(filter(None, times), key=lambda time: f"{time}~", default="")  # A bare day sorts after its hours.
-
-
 def timetable(design: IrritationDesign, form: Form, casebook: Casebook, zone: ZoneInfo) -> Timetable:
-    held: dict[tuple[str, str, str], dict[int, Record]] = defaultdict(dict)
+    """Place each reading record at its patch, phase and time, and set apart those that fit none."""
+    by_time: dict[tuple[str, str, str], dict[int, Record]] = defaultdict(dict)
     for record in sorted(casebook.records(READINGS), key=lambda record: record.row):
         key = form.key_of(record.row)
-        held[key["patch"], key["phase"], key["time"]][int(key["move"])] = record
+        by_time[key["patch"], key["phase"], key["time"]][int(key["move"])] = record
     first_applied = min(_first_applications(design, casebook), default=None)
-    series = {}
+    phases = {}
     for patch in design.patch_numbers:
         for phase, times in design.schedule.items():
             own = casebook.record(PHASES, row_key(phase, patch))
-            found = [held.get((patch, phase, code), {}) for code in times]
+            found = [by_time.get((patch, phase, code), {}) for code in times]
             if phase == Phase.INDUCTION:
                 visits = tuple(_induction(patch, times, found, first_applied, zone))
             else:
                 visits = tuple(_challenge(patch, phase, times, found, own))
-            series[patch, phase] = PatchPhase(phase, own, visits)
-    placed = {record.row for each in series.values() for record in each.records()}
-    unscheduled = tuple(record for sites in held.values() for record in sites.values() if record.row not in placed)
-    return Timetable(series, first_applied, unscheduled)
+            phases[patch, phase] = PatchPhase(phase, own, visits)
+    placed = {record.row for each in phases.values() for record in each.records()}
+    unscheduled = tuple(record for sites in by_time.values() for record in sites.values() if record.row not in placed)
+    return Timetable(phases, first_applied, unscheduled)
 
 
 def _first_applications(design: IrritationDesign, casebook: Casebook) -> Iterator[datetime]:
@@ -179,7 +177,8 @@ def _induction(
         due = first_applied.astimezone(zone) + timedelta(days=int(day) - 1) if first_applied else None
         record = records.get(move) or Record(READINGS, reading_row(patch, Phase.INDUCTION, code, move))
         yield _visit(Phase.INDUCTION, day, due, records, move, record)
-        move = min(move + record.yes("moved"), MOST_MOVES)
+        if record.yes("moved"):
+            move = min(move + 1, MOST_MOVES)
 
 
 def _challenge(

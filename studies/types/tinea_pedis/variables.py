@@ -5,7 +5,7 @@ from functools import partial
 
 from scoring.datasets import Codelist, DataType, assigned, collected, flag
 from scoring.kinds import Choice
-from scoring.wording import yes_no
+from scoring.wording import yes_no, yes_no_or_blank
 from studies.types.tinea_pedis.cure import RESULT, SIGNS, cures, entry_rule, qualifies
 from studies.types.tinea_pedis.design import TineaPedisDesign
 from studies.visits.datasets.columns import DatasetColumn, RecordSource, at_baseline
@@ -25,26 +25,26 @@ def baseline_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[VisitRe
     rule = f"Y if {entry_rule(design)}. Blank if one of the six scores is lacking."
     yield DatasetColumn(
         flag("SSINCFL", "Sign and Symptom Inclusion Criteria Flag", rule),
-        lambda result: "" if (met := qualifies(design, result)) is None else yes_no(met),
+        lambda result: yes_no_or_blank(qualifies(design, result)),
     )
 
 
 def population_columns() -> Iterator[DatasetColumn[RecordSource]]:
     yield DatasetColumn(
         flag("ITTRFL", "Intent-To-Treat Record-Level Flag", "The subject's ITTFL."),
-        lambda line: yes_no(bool(line.subject.casebook.subject.text("randomized"))),
+        lambda source: yes_no(bool(source.subject.casebook.subject.text("randomized"))),
     )
     yield DatasetColumn(
         flag("MITTRFL", "Modified ITT Record-Level Flag", "The subject's MITTFL."),
-        lambda line: line.subject.result.populations.mitt.flag,
+        lambda source: source.subject.result.populations.mitt.flag,
     )
     yield DatasetColumn(
         flag("SAFRFL", "Safety Analysis Record-Level Flag", "The subject's SAFFL."),
-        lambda line: line.subject.result.populations.safety.flag,
+        lambda source: source.subject.result.populations.safety.flag,
     )
     yield DatasetColumn(
         flag("PPROTRFL", "Per-Protocol Record-Level Flag", "The subject's PPROTFL."),
-        lambda line: line.subject.result.populations.given(line.subject.code).pp.flag,
+        lambda source: source.subject.result.populations.with_code(source.subject.code).pp.flag,
     )
 
 
@@ -64,10 +64,9 @@ def _result_at_baseline(code: str, result: VisitResult) -> str:
     return "" if value is None else RESULT.options[int(value)].meaning
 
 
-def _condition(cure: DerivedParameter, line: RecordSource) -> str:
+def _condition(cure: DerivedParameter, source: RecordSource) -> str:
     return cure.label.title()
 
 
-def _is_met(cure: DerivedParameter, line: RecordSource) -> str:
-    met = line.assessment.number(cure.code)
-    return "" if met is None else yes_no(bool(met))
+def _is_met(cure: DerivedParameter, source: RecordSource) -> str:
+    return yes_no_or_blank(source.assessment.number(cure.code))

@@ -8,6 +8,7 @@ from scoring.least_squares import Response
 from scoring.statistics import Figures, Interval, Outcome
 from scoring.wording import plain
 from studies.parallel.outcomes import Arms, Value, by_arm, difference_outcome, mean_outcomes, success_outcomes
+from studies.parallel.populations import in_mitt, in_pp
 from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.visits.definition.declarations import EachTime, Endpoint, PercentChange
@@ -17,15 +18,9 @@ from studies.visits.rules.subject_result import VisitResult
 Subjects = Sequence[Subject[VisitResult]]
 
 
-def in_pp(subject: Subject[VisitResult]) -> bool:
-    return subject.result.populations.given(subject.code).pp.included
-
-
-def in_mitt(subject: Subject[VisitResult]) -> bool:
-    return subject.result.populations.mitt.included
-
-
 def outcomes(protocol: Protocol, plan: Plan, endpoint: Endpoint, subjects: Subjects) -> tuple[Outcome, ...]:
+    """The results of an endpoint's tests, which depend on its kind."""
+
     def pp_and_mitt(value: Callable[[Subject[VisitResult]], Value | None]) -> tuple[Arms[Value], Arms[Value]]:
         return by_arm(filter(in_pp, subjects), value), by_arm(filter(in_mitt, subjects), value)
 
@@ -59,6 +54,7 @@ def tested_rows(subject: Subject[VisitResult]) -> set[tuple[VisitSlot, str]]:
 
 
 def time_point_name(endpoint: EachTime, slot: VisitSlot) -> str:
+    """The name in results.json of the test at one time."""
     return "/".join([endpoint.code, slot.visit.name, *([] if slot.hour is None else [plain(slot.hour)])])
 
 

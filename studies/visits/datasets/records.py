@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from scoring.casebook import Record
 from scoring.datasets import Datum, Row
 from scoring.wording import yes_no
-from studies.adam.adsl import identifiers
+from studies.adam.adsl import identifiers, site_group
 from studies.adam.bds import EventDays, treatment_values
 from studies.protocol import Protocol
 from studies.study_type import Subject
@@ -21,10 +21,10 @@ from studies.visits.rules.subject_result import VisitResult
 def subject_values(protocol: Protocol, subject: Subject[VisitResult]) -> Row:
     """What all of a subject's rows share."""
     casebook, result, code = subject
-    safety, mitt, pp = result.populations.given(code)
+    safety, mitt, pp = result.populations.with_code(code)
     return {
         **identifiers(protocol, casebook),
-        "SITEGR1": protocol.analysis_site(casebook.site) if protocol.pooled_sites else "",
+        "SITEGR1": site_group(protocol, casebook),
         "SAFFL": safety.flag,
         "MITTFL": mitt.flag,
         "PPROTFL": pp.flag,
@@ -36,14 +36,15 @@ def subject_values(protocol: Protocol, subject: Subject[VisitResult]) -> Row:
 def record_rows(
     protocol: Protocol,
     subject: Subject[VisitResult],
-    facts: Sequence[DatasetColumn[Record]],
+    field_columns: Sequence[DatasetColumn[Record]],
     columns: Sequence[DatasetColumn[RecordSource]],
 ) -> Iterator[Row]:
+    """A row for each parameter at each scheduled time at which it has a value, observed or carried."""
     result, zone = subject.result, protocol.zone(subject.casebook.site)
     plan, events, tested = result.plan, EventDays(result.casebook), tested_rows(subject)
     for place, assessment in enumerate(result.assessments):
         shared, own = _visit_values(result, assessment, events), _own_values(assessment)
-        own |= read_columns(facts, assessment.record)
+        own |= read_columns(field_columns, assessment.record)
         if plan.clocked and assessment.date:
             clock = assessment.record.text("time")
             own["ADTM"] = datetime.combine(assessment.date, time.fromisoformat(clock or "00:00"), zone)
@@ -89,12 +90,12 @@ def visit_flags(result: VisitResult, assessment: Assessment, events: EventDays) 
 
 
 def _own_values(assessment: Assessment) -> dict[str, Datum]:
-    """What a carried value does not have."""
+    """The values that only an observed row has. A carried row leaves them blank."""
     return {
         "ADT": assessment.date,
         "ADY": assessment.day,
         "AWDAYS": assessment.days_off,
-        "AWFL": "" if assessment.day is None else yes_no(assessment.in_window),
+        "AWFL": assessment.window_flag,
         "EVAL": assessment.record.text("evaluator"),
     }
 
@@ -102,11 +103,11 @@ def _own_values(assessment: Assessment) -> dict[str, Datum]:
 def _parameter_values(
     result: VisitResult, assessment: Assessment, parameter: EnteredParameter | DerivedParameter, value: Value
 ) -> Row:
-    role = parameter.role if isinstance(parameter, EnteredParameter) else ParameterCategory.EFFICACY
+    category = parameter.category if isinstance(parameter, EnteredParameter) else ParameterCategory.EFFICACY
     row: dict[str, Datum] = {
         "PARAM": parameter.label,
         "PARAMCD": parameter.code,
-        "PARCAT1": result.plan.declared.categories.get(parameter.code, role.value),
+        "PARCAT1": result.plan.declared.categories.get(parameter.code, category.value),
         "AVAL": value.number,
         "BASE": value.base,
     }

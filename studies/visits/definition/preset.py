@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scoring.forms import Field
-from scoring.kinds import Number, Text, Unreadable
+from scoring.kinds import Number, Text, Unreadable, split_list
 from scoring.wording import plain
+from studies.protocol import as_toml_number
 from studies.study_type import Answers, Preset
-from studies.visits.definition.design import VisitDesign
+from studies.visits.definition.design import Visit, VisitDesign
 
 _VISIT = re.compile(r"(.+): ?(?:day )?(-?[0-9]{1,4})(?: ?(?:±|\+/?-) ?([0-9]{1,3}))?", re.IGNORECASE)
 _SCHEDULE = Field("visits", "Visits (name: day +-window; …)", Text(2000), required=True)
@@ -23,22 +24,30 @@ _QUESTIONS = (
 def visit_preset(
     settings: type[VisitDesign], questions: Sequence[Field] = (), criteria: tuple[Mapping[str, Any], ...] = ()
 ) -> Preset:
-    """Each question is named after a setting, whose default it starts with. One of kind Text is a list of numbers."""
-    usual, asked = settings.model_validate({}), (*_QUESTIONS, *questions)
-    defaults = {field.name: _written(getattr(usual, field.name)) for field in asked}
-    schedule = "; ".join(f"{each.name}: {each.day}{f' +-{each.window}' * bool(each.window)}" for each in usual.visits)
+    """The wizard's page: the schedule, dosing, and the type's own `questions`.
+
+    Each question is named after a setting, and starts with its default. One of kind Text takes a list of numbers.
+    """
+    default_design, fields = settings.model_validate({}), (*_QUESTIONS, *questions)
+    defaults = {field.name: _written(getattr(default_design, field.name)) for field in fields}
+    schedule = "; ".join(map(_written_visit, default_design.visits))
 
     def design(answers: Answers) -> dict[str, Any]:
         visits = [_visit(text.strip()) for text in answers["visits"].split(";") if text.strip()]
-        return {"visits": visits, **{field.name: _setting(field, answers[field.name]) for field in asked}}
+        return {"visits": visits, **{field.name: _setting(field, answers[field.name]) for field in fields}}
 
-    return Preset((_SCHEDULE, *asked), {"visits": schedule, **defaults}, design, criteria=criteria)
+    return Preset((_SCHEDULE, *fields), {"visits": schedule, **defaults}, design, criteria=criteria)
 
 
 def _written(setting: str | float | list[float]) -> str:
     if isinstance(setting, str):
         return setting
     return ", ".join(map(plain, setting)) if isinstance(setting, list) else plain(setting)
+
+
+def _written_visit(visit: Visit) -> str:
+    window = f" +-{visit.window}" if visit.window else ""
+    return f"{visit.name}: {visit.day}{window}"
 
 
 def _visit(text: str) -> dict[str, Any]:
@@ -52,10 +61,10 @@ def _setting(field: Field, answer: str) -> str | float | list[float]:
         return _number(answer)
     if not isinstance(field.kind, Text):
         return answer
-    return [_number(word) for word in re.findall(r"[^\s,;]+", answer)]
+    return [_number(word) for word in split_list(answer)]
 
 
 def _number(word: str) -> float:
     if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", word):
         raise Unreadable(f"“{word}” is not a number")
-    return float(word) if "." in word else int(word)
+    return as_toml_number(word)

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from scoring.status import Finding, Standing, Status, Task
 from scoring.times import imputed_day
 from scoring.wording import fixed, listed, plain
-from studies.crf.forms import DISPOSITION, ONGOING, stage
+from studies.crf.forms import DISPOSITION, ONGOING, end_of_study_task, stage
 from studies.visits.definition.declarations import BASELINE, EnteredParameter
 from studies.visits.rules.scores import Assessment, ValueState
 from studies.visits.rules.subject_result import VisitResult
@@ -82,16 +82,16 @@ def _next_steps(result: VisitResult) -> Iterator[Task]:
     casebook, dosing = result.casebook, result.dosing
     if stage(casebook) != ONGOING:
         return
-    facts = casebook.record(BASELINE)
-    if result.baseline.attended and not facts.values and (asked := result.plan.fields_on(BASELINE)):
-        yield Task("Fill in the baseline form", facts.at(asked[0].field.name))
+    baseline = casebook.record(BASELINE)
+    if result.baseline.attended and not baseline.values and (fields := result.plan.fields_on(BASELINE)):
+        yield Task("Fill in the baseline form", baseline.at(fields[0].field.name))
     if casebook.subject.text("randomized") and not dosing.record.values:
         yield Task("Record the first dose", dosing.record.at("first_dose"))
     last = result.assessments[-1]
     if last.record.values and ValueState.PENDING not in last.states.values():
         if dosing.dosed and dosing.compliance is None:
             yield Task("Record the last dose and the doses taken", dosing.record.at("last_dose"))
-        yield Task("Record the end of study", casebook.record(DISPOSITION.name).at("status"))
+        yield end_of_study_task(casebook)
 
 
 def _visit_findings(result: VisitResult) -> Iterator[Finding]:
