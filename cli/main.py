@@ -35,7 +35,7 @@ _COMMANDS = [
     *(entering.new, entering.import_sheets, entering.blank),
     *(amending.amend, amending.protocol_versions),
     *(locking.code_break, locking.freeze, locking.unfreeze, locking.lock, locking.certificate, locking.unlock),
-    *(submitting.unblind, submitting.export, submitting.verify),
+    *(submitting.unblind, submitting.export, submitting.extract, submitting.verify),
     *(archiving.audit, archiving.casebook),
     *(backing_up.backup, backing_up.backups, backing_up.backup_folder, backing_up.restore),
     *(copying.issue_copy, copying.retire_copy, copying.copies),

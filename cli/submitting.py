@@ -1,4 +1,4 @@
-"""The commands that end a study: unblind, export and verify."""
+"""The commands that end a study: unblind, export, extract and verify."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -65,6 +65,22 @@ def export(study: Path, folder: Path, draft: bool, only: str | None, pk: Path | 
     """
     with signed_in(study, user) as session:
         export_and_tell(session, folder, draft, only_adam=only == "adam", pk=pk)
+
+
+@click.command()
+@study_argument
+@click.argument("file", type=PATH)
+@user_option
+def extract(study: Path, file: Path, user: str | None) -> None:
+    """Save the data as a new SQLite file, to query.
+
+    It has a table for each form and for each ADaM dataset. It holds only your sites, and is blind whenever your
+    listings are.
+    """
+    from exporters.extract import save_extract
+
+    with signed_in(study, user) as session:
+        say(f"Saved {save_extract(session, file)} to {file}.")
 
 
 @click.command()

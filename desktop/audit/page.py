@@ -103,7 +103,7 @@ class AuditPage(Page):
         return self.filters.selection(), self.table is self.accesses
 
     def _save_casebooks(self) -> None:
-        self.saving.ask("A casebook for each subject, in the new folder", "casebooks", "", tasks.save_casebooks, tuple)
+        self.saving.ask("A casebook for each subject, in the new folder", "casebooks", "", tasks.save_casebooks)
 
     def _saving_ended(self) -> None:
         if self.table is self.accesses:

@@ -147,7 +147,7 @@ class LockStep(Step):
 
     def _save_certificate(self) -> None:
         name = f"lock-{len(self.context.session.study_state.locks)}"
-        self._saving.ask("Save the certificate to", name, ".pdf", tasks.save_certificate, tuple)
+        self._saving.ask("Save the certificate to", name, ".pdf", tasks.save_certificate)
 
 
 def _in_words(lock: Lock) -> str:

@@ -30,7 +30,12 @@ class SaveBar(QWidget):
         self.hide()
 
     def ask(
-        self, what: str, name: str, suffix: str, task: Callable[..., str], arguments: Callable[[], tuple[object, ...]]
+        self,
+        what: str,
+        name: str,
+        suffix: str,
+        task: Callable[..., str],
+        arguments: Callable[[], tuple[object, ...]] = lambda: (),
     ) -> None:
         """The task gets the path, and the arguments as they are by then. With no suffix, the path is a folder."""
         if self.job.busy:

@@ -1,12 +1,13 @@
-"""Each listing of the export, to read on the screen."""
+"""Each listing of the export, to read on the screen, and the extract for those who would rather query."""
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
+from desktop.jobs.save_bar import SaveBar
 from desktop.results import tasks
 from exporters.listings.text import ListingPreview
-from widgets.base.building_blocks import column, label, row, start_focus_at
+from widgets.base.building_blocks import button, column, label, row, start_focus_at
 from widgets.fields.editors import DropDown
 from widgets.tables.line_table import LineTable, TableLine
 
@@ -25,8 +26,10 @@ class ListingsTab(QWidget):
         self.subject.returnPressed.connect(self.refresh)
         self._previews: list[ListingPreview] = []
         self._made_from: tuple[int, str] | None = None
-        choices = row(self.listing, label("Subject"), self.subject, None)
-        self.setLayout(column(choices, self.job, (self.table, 1), self.notes))
+        self.saving = SaveBar(context)
+        extract = button("Save an extract for SQL…", self._save_extract)
+        choices = row(self.listing, label("Subject"), self.subject, None, extract)
+        self.setLayout(column(choices, self.saving, self.job, (self.table, 1), self.notes))
         self.setContentsMargins(0, 8, 0, 0)
         start_focus_at(self, self.listing)
 
@@ -49,6 +52,9 @@ class ListingsTab(QWidget):
             self.job.notice.say(_BLIND * blind if self._previews else empty)
 
         self.job.start("Drawing up the listings", tasks.listings, session.ticket(), subject, done=done)
+
+    def _save_extract(self) -> None:
+        self.saving.ask("Save every form and dataset to the SQLite file", "extract", ".sqlite", tasks.save_extract)
 
     def _show(self) -> None:
         shown = self._previews[self.listing.currentIndex()] if self._previews else ListingPreview("", [], [], "")

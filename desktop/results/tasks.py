@@ -1,5 +1,6 @@
 """The Results page's work, as background tasks. No Qt here."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from desktop.jobs.task_kinds import Progress, killable
@@ -24,3 +25,9 @@ def listings(progress: Progress, session: Session, subject: str) -> tuple[list[L
     """Each listing, and whether they are blind."""
     trial = snapshots.for_results(session)
     return [preview(table, subject) for table in trial.tables().listings if len(table)], trial.blind
+
+
+def save_extract(progress: Progress, session: Session, path: Path) -> str:
+    from exporters import extract
+
+    return f"Saved {extract.save_extract(session, path, progress)} to {path}."

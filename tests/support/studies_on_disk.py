@@ -54,7 +54,7 @@ class Clinic:
     def __exit__(self, *exception):
         self.file.close()
 
-    def enrol(self, number, site="01", **values):
+    def enrol(self, number, /, site="01", **values):
         subject = new_id()
         self.save(subject, "subjects", "", subject_number=number, site=site, **values)
         return subject
