@@ -1,7 +1,7 @@
 """Time to open a very large study and its audit trail: python benchmarks/audit_trail.py [STUDY] [ENTRIES]
 
-Every entry is checked, signed and projected by `entry.save`, as on screen. Only the flush after each act is left out,
-by saving many in one transaction. A STUDY that is named is kept, and used again if it is there.
+Every entry is checked, signed and projected by `saving.save`, as on screen. Only the flush after each change is left
+out, by saving many in one transaction. A STUDY that is named is kept, and used again if it is there.
 """
 
 import os
@@ -56,7 +56,10 @@ def scores(subject: str) -> Iterator[Edit]:
 
 
 def build(path: Path, entries: int) -> None:
-    """Three subjects in ten are typed, an act for each score; the rest are imported. What is rare comes first."""
+    """Make the study. Three subjects in ten are typed, a change for each score, and the rest are imported.
+
+    The entries that the filters find rare come first, so that a search for them has the farthest to go.
+    """
     create_study(path, PROTOCOL, NewAccount("manager", PASSWORD, FOUNDER_GRANTS))
     with StudyFile(path) as file:
         manager = sign_in(file, "manager", PASSWORD)
@@ -80,7 +83,7 @@ def build(path: Path, entries: int) -> None:
 
 
 def report(name: str, work: Callable[[], object]) -> None:
-    """Processor time is given too, since other programs stretch it far less than the time on the clock."""
+    """Print the work's median time, and its processor time, which other programs disturb far less."""
     times, processor = [], time.process_time()
     for _ in range(REPEATS):
         start = time.perf_counter()

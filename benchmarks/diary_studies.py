@@ -12,19 +12,17 @@ from random import Random
 
 import tomli_w
 
-from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
+from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_empty_demo
 from importers.crf.pipeline import prepare
 from importers.readers.csv_files import write_csv
 from importers.setup.randomization import read_randomization
-from storage.accounts.administration import NewAccount, add_account
-from storage.accounts.new_study import create_study
 from storage.closeout.locking import lock
 from storage.closeout.unblinding import unblind
 from storage.entry import saving, subject_views
 from storage.files.study_file import SUFFIX, StudyFile
 from storage.policy.change_types import ChangeType
 from storage.policy.changes import Entry, site_scope
-from storage.policy.roles import Grant, Role
+from storage.policy.roles import Role
 from storage.session.user_session import Session, sign_in
 from studies.registry import STUDY_TYPES, read_protocol
 
@@ -32,7 +30,7 @@ STILL_TO_TYPE = 10
 
 
 def write_sheets(folder: Path, subjects: int) -> dict[str, Path]:
-    """With protocol.toml beside them."""
+    """Write a simulated study's sheets and its protocol.toml into a new folder. Returns the sheets by form."""
     preset = STUDY_TYPES["tnss"].preset
     settings = {"study": "DEMO-001", "title": "A diary study (simulated data)", "type": "tnss", "time_zone": "UTC"}
     protocol = tomli_w.dumps(
@@ -52,7 +50,7 @@ def write_sheets(folder: Path, subjects: int) -> dict[str, Path]:
 
 
 def type_in(session: Session, diary: Path) -> None:
-    """In one transaction, which spares only the waits for the disk."""
+    """Save each value as a change of its own. One transaction holds them all, which saves only waits for the disk."""
     scopes = {subject.id: site_scope(subject.site) for subject in subject_views.subjects(session)}
     with session.writing():
         for subject, form, row, values in prepare(session, [diary]).edits:
@@ -67,17 +65,9 @@ def make(folder: Path, subjects: int, typed: bool) -> list[Path]:
         folder / f"{name}{SUFFIX}",
         folder / f"{name}-locked{SUFFIX}",
     )
-    accounts = {role: NewAccount(user, DEMO_PASSWORD, [Grant(role)], role.value) for role, user in DEMO_USERS.items()}
-    create_study(
-        study,
-        (folder / name / "protocol.toml").read_text(encoding="utf-8"),
-        accounts.pop(Role.ADMINISTRATOR),
-        demo=True,
-    )
+    create_empty_demo(study, (folder / name / "protocol.toml").read_text(encoding="utf-8"))
     randomization, diary = sheets.pop("randomization"), sheets.pop("diary") if typed else None
     with StudyFile(study) as file:
-        for account in accounts.values():
-            add_account(sign_in(file, DEMO_USERS[Role.ADMINISTRATOR], DEMO_PASSWORD), account)
         staff = sign_in(file, DEMO_USERS[Role.SITE_STAFF], DEMO_PASSWORD)
         prepared = prepare(staff, list(sheets.values()))
         saving.save(staff, prepared.edits, sources=prepared.sources)

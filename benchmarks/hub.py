@@ -40,9 +40,11 @@ _numbers = count(1)
 Medians = dict[int, tuple[float, float]]  # By the number of new changes: the site's seconds, and the centre's.
 
 
-def set_up(held: ExitStack, folder: Path, server: Postgres, sites: Sequence[str]) -> tuple[Session, list[Session]]:
+def set_up(
+    open_files: ExitStack, folder: Path, server: Postgres, sites: Sequence[str]
+) -> tuple[Session, list[Session]]:
     def opened(name: str, user: str) -> Session:
-        return sign_in(held.enter_context(StudyFile(folder / name)), user, PASSWORD)
+        return sign_in(open_files.enter_context(StudyFile(folder / name)), user, PASSWORD)
 
     protocol = f'study = "BENCH-1"\ntype = "adhesion"\ntime_zone = "UTC"\nsites = {sites}\n[design]\nhours = {HOURS}'
     create_study(folder / "centre", protocol, NewAccount("manager", PASSWORD, FOUNDER_GRANTS))
@@ -87,7 +89,7 @@ def timed_with_the_others(ticket: SessionTicket, start: Barrier) -> tuple[float,
 
 
 def at_once(name: str, centre: Session, copies: Sequence[Session]) -> None:
-    """A process for each site, all let go together."""
+    """Time all sites syncing at the same moment, each in a process of its own."""
     context = multiprocessing.get_context("spawn")
     with context.Manager() as manager, ProcessPoolExecutor(len(copies), context) as pool:
         start = manager.Barrier(len(copies))
@@ -131,9 +133,9 @@ def main(sites: int = 40, subjects: int = 2000) -> None:
     signing.PASSWORD_COST = signing.TOKEN_COST  # Signing in is not what is timed.
     each = max(2, subjects // sites)
     first = max(1, each // 10)
-    with tempfile.TemporaryDirectory(dir=".") as home, Postgres(durable=True) as server, ExitStack() as held:
+    with tempfile.TemporaryDirectory(dir=".") as home, Postgres(durable=True) as server, ExitStack() as open_files:
         os.environ["TRIALSCORE_HOME"] = home
-        centre, copies = set_up(held, Path(home), server, [f"{number:02}" for number in range(1, sites + 1)])
+        centre, copies = set_up(open_files, Path(home), server, [f"{number:02}" for number in range(1, sites + 1)])
         small, whole = measure(centre, copies, first), measure(centre, copies, each - first)
         heads = {scope: ids for copy in copies for scope, ids in projection.site_heads(copy.database).items()}
         assert projection.site_heads(centre.database) == heads and len(heads) == sites

@@ -17,7 +17,10 @@ from storage.policy.roles import Role
 
 
 def studies_named(arguments: Sequence[str]) -> list[Path | tuple[str, int]]:
-    """Each is the path of a demo, or a number of subjects, of the type last named. By default, a diary of 1,000."""
+    """The studies that the arguments name: a demo's path, or a number of subjects of the type last named.
+
+    With none, it is a diary study of 1,000 subjects.
+    """
     type_name, studies = "tnss", []
     for argument in arguments:
         if argument.isdigit():
@@ -31,7 +34,7 @@ def studies_named(arguments: Sequence[str]) -> list[Path | tuple[str, int]]:
 
 @contextmanager
 def own_copy(study: Path | tuple[str, int]) -> Iterator[Path]:
-    """In the current folder, so run a benchmark on the disk to be measured. A study that is named is left as it is."""
+    """A temporary copy of the study, in the current folder. Run a benchmark on the disk that is to be measured."""
     with tempfile.TemporaryDirectory(dir=".") as home:
         os.environ["TRIALSCORE_HOME"] = home
         path = Path(home).resolve() / "benchmark.trialscore"

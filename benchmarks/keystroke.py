@@ -34,7 +34,7 @@ KEYS = 300
 TARGET_MILLISECONDS, TARGET_GROWTH = 16, 1.25
 
 
-class Taken(NamedTuple):
+class KeyTiming(NamedTuple):
     """Milliseconds."""
 
     elapsed: float
@@ -49,8 +49,8 @@ class PaintCounter(QObject):
         return False
 
 
-def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> Taken:
-    """Having checked that the key did save a change and repaint the grid."""
+def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> KeyTiming:
+    """Time one key press, and check that it did save a change and repaint the grid."""
     file, counter = workspace.context.session.file, PaintCounter()
     key = random.choice(panel.table.spot().field.kind.codes[:2])
     for _ in range(4):  # A subject just opened is laid out and painted before anyone can type.
@@ -60,9 +60,9 @@ def time_key(workspace: Workspace, panel: GridPanel, random: Random) -> Taken:
     QTest.keyClick(panel.table, key)
     QApplication.processEvents()
     QApplication.processEvents()  # A second turn paints what the first one's timers changed.
-    taken = Taken(1000 * (time.perf_counter() - start), 1000 * (time.process_time() - processor))
+    timing = KeyTiming(1000 * (time.perf_counter() - start), 1000 * (time.process_time() - processor))
     assert file.revision == revision + 1 and counter.paints
-    return taken
+    return timing
 
 
 def takes_a_score(panel: GridPanel) -> bool:
@@ -77,7 +77,7 @@ def is_due(workspace: Workspace, panel: GridPanel) -> bool:
     return not stamped or not cell.due or abs(cell.due - workspace.context.now()) < timedelta(hours=2)
 
 
-def in_a_round(workspace: Workspace, random: Random) -> Iterator[Taken]:
+def in_a_round(workspace: Workspace, random: Random) -> Iterator[KeyTiming]:
     workspace.go_to(RoundPage)
     workspace.context.statuses.finish()
     page = workspace.page
@@ -89,8 +89,8 @@ def in_a_round(workspace: Workspace, random: Random) -> Iterator[Taken]:
             yield time_key(workspace, page.panel, random)
 
 
-def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[Taken]:
-    """From the last subject, as the round began with the first."""
+def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[KeyTiming]:
+    """Time keys in subjects' grids, from the last subject backwards, since the round began with the first."""
     for subject in reversed(subject_views.subjects(workspace.context.session)):
         workspace.open_subject(subject.id, None)
         while takes_a_score(panel := workspace.page.tab.panel) and is_due(workspace, panel):
@@ -98,7 +98,7 @@ def in_subject_grids(workspace: Workspace, random: Random) -> Iterator[Taken]:
 
 
 def wait_for_quiet() -> None:
-    """Until the process that the window keeps ready for background work has loaded its libraries."""
+    """Wait until the process that the window keeps ready for background work has loaded its libraries."""
     used = -1.0
     while used != (used := sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children())):
         QTest.qWait(500)
@@ -115,23 +115,23 @@ def disk_alone(folder: Path) -> Iterator[float]:
             yield 1000 * (time.perf_counter() - start)
 
 
-def slow(times: list[float]) -> float:
-    """The 95th percentile."""
+def percentile_95(times: list[float]) -> float:
     return statistics.quantiles(times, n=20)[-1]
 
 
-def report(name: str, keys: Iterator[Taken]) -> float | None:
-    taken = list(islice(keys, KEYS))
-    if len(taken) < 20:
-        print(f"  {name:<13} only {len(taken)} cells are due that take one key: too few to judge")
+def report(name: str, keys: Iterator[KeyTiming]) -> float | None:
+    timing = list(islice(keys, KEYS))
+    if len(timing) < 20:
+        print(f"  {name:<13} only {len(timing)} cells are due that take one key: too few to judge")
         return None
-    elapsed, processor = map(list, zip(*taken, strict=True))
+    elapsed, processor = map(list, zip(*timing, strict=True))
+    slow = percentile_95(elapsed)
     print(
-        f"  {name:<13} {len(taken)} keys: median {statistics.median(elapsed):.1f} ms, "
-        f"95th percentile {slow(elapsed):.1f} ({verdict(slow(elapsed), TARGET_MILLISECONDS, ' ms')}); "
-        f"processor alone {statistics.median(processor):.1f} and {slow(processor):.1f}"
+        f"  {name:<13} {len(timing)} keys: median {statistics.median(elapsed):.1f} ms, "
+        f"95th percentile {slow:.1f} ({verdict(slow, TARGET_MILLISECONDS, ' ms')}); "
+        f"processor alone {statistics.median(processor):.1f} and {percentile_95(processor):.1f}"
     )
-    return slow(elapsed)
+    return slow
 
 
 def measure(study: Path) -> dict[str, float | None]:
@@ -139,8 +139,8 @@ def measure(study: Path) -> dict[str, float | None]:
         workspace = open_as(window, study, Role.SITE_STAFF)
         print(describe(window))
         wait_for_quiet()
-        ways = {"Round": in_a_round, "Subject grid": in_subject_grids}
-        figures = {name: report(name, way(workspace, Random(1))) for name, way in ways.items()}
+        views = {"Round": in_a_round, "Subject grid": in_subject_grids}
+        figures = {name: report(name, view(workspace, Random(1))) for name, view in views.items()}
     print(f"  One flush     median {statistics.median(islice(disk_alone(study.parent), KEYS)):.1f} ms")
     return figures
 

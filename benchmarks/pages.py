@@ -54,8 +54,8 @@ def pages(workspace: Workspace) -> Iterator[tuple[str, Step]]:
     for item in map(rail.item, range(rail.count())):
         yield item.text(), partial(rail.itemActivated.emit, item)
         if isinstance(page := workspace.page, ReviewPage):
-            for part in page.parts[1:]:
-                yield f"  {part.title}", partial(page.tabs.setCurrentWidget, part)
+            for tab in page.parts[1:]:
+                yield f"  {tab.title}", partial(page.tabs.setCurrentWidget, tab)
     yield "A subject", partial(workspace.open_subject, subject_views.subjects(workspace.context.session)[0].id, None)
     for tab in workspace.page.tabs[1:]:
         yield f"  {tab.title}", partial(workspace.page.show_tab, tab)

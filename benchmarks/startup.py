@@ -70,8 +70,8 @@ def main(runs: int = 9) -> None:
     for package in PACKAGES:  # As installing does.
         compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as home:
-        rounds = [[seconds(program, home) for program in PROGRAMS.values()] for _ in range(runs)]
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+        timings = [[seconds(program, home) for program in PROGRAMS.values()] for _ in range(runs)]
+    medians = [statistics.median(times) for times in zip(*timings, strict=True)]
     for name, median in zip(PROGRAMS, medians, strict=True):
         against = f"  {median / medians[0]:.1f} times (target: {TARGET})" if PROGRAMS[name] is not EMPTY else ""
         print(f"{name:22}{median:5.2f} s{against}")

@@ -13,7 +13,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def accept_any_text() -> None:
-    """Have what the console's encoding lacks spelled in ASCII: a message must never fail for a quotation mark."""
+    """Spell in ASCII what the console's encoding lacks, so that no message fails over a quotation mark."""
     codecs.register_error("anyascii", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -22,11 +22,11 @@ def accept_any_text() -> None:
 
 def say(*lines: str) -> None:
     for line in lines:
-        click.echo(_inert(line), sys.stdout)
+        click.echo(_without_control_characters(line), sys.stdout)
 
 
-def complain(message: str) -> None:
-    click.echo(_inert(message), sys.stderr, err=True)
+def say_on_stderr(message: str) -> None:
+    click.echo(_without_control_characters(message), sys.stderr, err=True)
 
 
 def aligned(rows: Iterable[Sequence[object]]) -> list[str]:
@@ -36,8 +36,8 @@ def aligned(rows: Iterable[Sequence[object]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in texts]
 
 
-def _inert(text: str) -> str:
-    """A message may quote a file, whose control characters the terminal would obey."""
+def _without_control_characters(text: str) -> str:
+    """A message may quote a file, and the terminal would obey any control characters in it."""
     return _CONTROL.sub(" ", text)
 
 

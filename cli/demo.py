@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 import click
 
 from cli.console import say
-from cli.signing_in import PATH
-from cli.submitting import export_and_tell
+from cli.export import export_and_say
+from cli.options import PATH
 
 
 @click.command()
@@ -29,7 +29,7 @@ def demo(type_name: str, subjects: int, save: Path | None, folder: Path | None) 
         create_demo(study, type_name, subjects, finished=folder is not None)
         try:
             if folder:
-                _submit(study, folder)
+                _lock_unblind_and_export(study, folder)
         except BaseException:
             study.unlink()
             randomization_path(study).unlink()
@@ -42,7 +42,7 @@ def demo(type_name: str, subjects: int, save: Path | None, folder: Path | None) 
         )
 
 
-def _submit(study: Path, folder: Path) -> None:
+def _lock_unblind_and_export(study: Path, folder: Path) -> None:
     from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, randomization_path
     from importers.setup.randomization import read_randomization
     from storage.closeout.locking import lock
@@ -55,4 +55,4 @@ def _submit(study: Path, folder: Path) -> None:
         session = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
         lock(session, despite="Simulated data is not monitored")
         unblind(session, *read_randomization(session, randomization_path(study)))
-        export_and_tell(session, folder)
+        export_and_say(session, folder)

@@ -1,4 +1,4 @@
-"""The hub on PostgreSQL."""
+"""The commands for a hub on PostgreSQL: hub init, hub forget and sync."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from cli.console import aligned, complain, say
-from cli.signing_in import PATH, has_terminal, signed_in, study_argument, user_option
+from cli.console import aligned, say, say_on_stderr
+from cli.options import PATH, has_terminal, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted
 
@@ -36,7 +36,7 @@ def init(url: str, study: Path | None, renew: tuple[str, ...]) -> None:
     from storage.sync.hub.setup import prepare
 
     named = _study_state(study) if study else None
-    prepared = _with_password(lambda password: prepare(url, password, named, renew, otherwise=_study_here))
+    prepared = _with_password(lambda password: prepare(url, password, named, renew, otherwise=_study_in_current_folder))
     rows = [(each.holder, each.url, each.password or "(unchanged)") for each in prepared.logins]
     say(f"The hub is ready for {prepared.study or 'a study'}.", *aligned([("For", "URL", "Password"), *rows]))
     if any(each.password for each in prepared.logins):
@@ -76,9 +76,11 @@ def sync(study: Path, url: str | None, keep_password: bool, last: bool, user: st
     with signed_in(study, user) as session:
         chosen = url or link.url(session) or _ask_for_url(study)
         synced = _with_password(lambda password: _sync(session, chosen, password, keep_password, last))
-    say(synced.summary, *["The centre is told that this copy has made its last change."] * last)
+    say(synced.summary)
+    if last:
+        say("The centre is told that this copy has made its last change.")
     for caution in synced.received.cautions:
-        complain(f"Caution: {caution}")
+        say_on_stderr(f"Caution: {caution}")
 
 
 def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -> "HubSyncResult":
@@ -93,7 +95,7 @@ def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -
 
 
 def _with_password(attempt: Callable[[str], _Result]) -> _Result:
-    """First with whatever password is at hand, and then with one asked for."""
+    """Try with the hub's saved password. If that is missing or wrong, ask for one and try again."""
     from storage.sync.hub.hub_connection import PasswordNeeded
     from storage.sync.hub.saved_passwords import VARIABLE
 
@@ -102,7 +104,7 @@ def _with_password(attempt: Callable[[str], _Result]) -> _Result:
     except PasswordNeeded as needed:
         if not has_terminal():
             raise UserError(f"{needed} There is no terminal on which to ask for it. Set {VARIABLE}.") from None
-        complain(str(needed))
+        say_on_stderr(str(needed))
     return attempt(click.prompt("Password at the hub", hide_input=True, err=True))
 
 
@@ -114,7 +116,7 @@ def _ask_for_url(study: Path) -> str:
     return str(click.prompt("The hub's URL, from the data manager", err=True))
 
 
-def _study_here() -> "StudyState | None":
+def _study_in_current_folder() -> "StudyState | None":
     from storage.files.study_file import SUFFIX
 
     studies = list(Path().glob(f"*{SUFFIX}"))

@@ -1,4 +1,4 @@
-"""The commands that hold a study's data still, and let it go again: freeze, lock, unlock and their records."""
+"""The commands that stop data from changing: freeze, unfreeze, lock, certificate and unlock; and code-break."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cli.console import say
-from cli.signing_in import PATH, signed_in, study_argument, user_option
+from cli.options import PATH, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 
@@ -37,8 +37,8 @@ def freeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason: s
     from storage.closeout import freezing
 
     with signed_in(study, user) as session:
-        freezing.freeze(session, _places(session, sites, subjects), reason)
-    say(f"Froze {_named(sites, subjects)}.")
+        freezing.freeze(session, _freeze_targets(session, sites, subjects), reason)
+    say(f"Froze {_targets_in_words(sites, subjects)}.")
 
 
 @click.command()
@@ -52,8 +52,8 @@ def unfreeze(study: Path, sites: Sequence[str], subjects: Sequence[str], reason:
     from storage.closeout import freezing
 
     with signed_in(study, user) as session:
-        freezing.unfreeze(session, _places(session, sites, subjects), reason)
-    say(f"Unfroze {_named(sites, subjects)}.")
+        freezing.unfreeze(session, _freeze_targets(session, sites, subjects), reason)
+    say(f"Unfroze {_targets_in_words(sites, subjects)}.")
 
 
 @click.command("code-break")
@@ -93,9 +93,9 @@ def lock(study: Path, despite: str, user: str | None) -> None:
             left_open = locking.lock(session, despite, rehearse=rehearse)
         except locking.ItemsOpen as refusal:
             advice = "Settle them, or record why it is locked all the same with --despite REASON."
-            lines = _checklist(refusal.items)
+            lines = _checklist_lines(refusal.items)
             raise UserError("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
-        say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist(left_open))
+        say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist_lines(left_open))
         say(f"Signed by {session.account.name}: “{locking.MEANING}”")
     say("Save its certificate with `trialscore certificate`, and keep it apart from the study file.")
 
@@ -128,14 +128,15 @@ def unlock(study: Path, reason: str, user: str | None) -> None:
             say("It has been unblinded, so each change from now on is listed in the report and the certificate.")
 
 
-def _checklist(items: "Sequence[ChecklistItem]") -> list[str]:
+def _checklist_lines(items: "Sequence[ChecklistItem]") -> list[str]:
     from storage.closeout.checklist import tally
 
     counts, lines = tally(items), []
     for line, group in groupby(items, key=lambda item: item.line):
         own = list(group)
-        more = [f"and {counted(len(own) - _MOST_LISTED, 'more item')}"] * (len(own) > _MOST_LISTED)
-        lines += [f"  {line}: {counts[line]}", *(f"    {each}" for each in (*own[:_MOST_LISTED], *more))]
+        lines += [f"  {line}: {counts[line]}", *(f"    {each}" for each in own[:_MOST_LISTED])]
+        if len(own) > _MOST_LISTED:
+            lines.append(f"    and {counted(len(own) - _MOST_LISTED, 'more item')}")
     return lines
 
 
@@ -147,12 +148,12 @@ def _subject(session: "Session", number: str) -> "EnrolledSubject":
     raise UserError(f"There is no subject {number} at the sites that {session.user} may see.")
 
 
-def _places(session: "Session", sites: Sequence[str], numbers: Sequence[str]) -> "list[FreezeTarget]":
+def _freeze_targets(session: "Session", sites: Sequence[str], numbers: Sequence[str]) -> "list[FreezeTarget]":
     if not sites and not numbers:
         raise UserError("Name a site with --site, or a subject with --subject.")
     subjects = (_subject(session, number) for number in numbers)
     return [*((site, "") for site in sites), *((subject.site, subject.id) for subject in subjects)]
 
 
-def _named(sites: Sequence[str], numbers: Sequence[str]) -> str:
+def _targets_in_words(sites: Sequence[str], numbers: Sequence[str]) -> str:
     return listed([*(f"site {site}" for site in sites), *(f"subject {number}" for number in numbers)])

@@ -4,48 +4,77 @@ import multiprocessing
 import sys
 import traceback
 from collections.abc import Sequence
-from datetime import datetime
 from pathlib import Path
 
 import click
 
 from cli import (
-    amending,
-    archiving,
-    backing_up,
-    copying,
+    audit,
+    backups,
+    conflicts,
+    copies,
     demo,
-    deriving,
-    entering,
+    export,
     hub,
+    importing,
     locking,
     passwords,
-    qualifying,
-    settling,
-    submitting,
+    protocol,
+    qualify,
     tools,
+    unblind,
 )
-from cli.console import accept_any_text, complain
-from cli.signing_in import PATH
+from cli.console import accept_any_text, say_on_stderr
+from cli.options import PATH
 from scoring.errors import UserError
 
 # In the order of a study's life, which is that of --help.
 _COMMANDS = [
     demo.demo,
-    *(entering.new, entering.import_sheets, entering.blank),
-    *(amending.amend, amending.protocol_versions),
-    *(locking.code_break, locking.freeze, locking.unfreeze, locking.lock, locking.certificate, locking.unlock),
-    *(submitting.unblind, submitting.export, submitting.extract, submitting.verify),
-    *(archiving.audit, archiving.casebook),
-    *(backing_up.backup, backing_up.backups, backing_up.backup_folder, backing_up.restore),
-    *(copying.issue_copy, copying.retire_copy, copying.copies),
-    *(copying.send, copying.receive, copying.let_in, copying.exchange),
-    *(settling.list_conflicts, settling.settle, settling.held, settling.admit),
-    *(hub.hub, hub.sync),
-    deriving.adsl,
-    *(tools.plan, tools.randomize, tools.pk, tools.in_vitro),
-    *(passwords.password, passwords.reset, passwords.confirm, passwords.recover),
-    qualifying.qualify,
+    protocol.new,
+    importing.import_sheets,
+    importing.blank,
+    protocol.amend,
+    protocol.protocol_versions,
+    locking.code_break,
+    locking.freeze,
+    locking.unfreeze,
+    locking.lock,
+    locking.certificate,
+    locking.unlock,
+    unblind.unblind,
+    export.export,
+    export.extract,
+    export.verify,
+    audit.audit,
+    audit.casebook,
+    backups.backup,
+    backups.backups,
+    backups.backup_folder,
+    backups.restore,
+    copies.issue_copy,
+    copies.retire_copy,
+    copies.copies,
+    copies.send,
+    copies.receive,
+    copies.let_in,
+    copies.exchange,
+    conflicts.list_conflicts,
+    conflicts.settle,
+    conflicts.held,
+    conflicts.admit,
+    hub.hub,
+    hub.sync,
+    tools.adsl,
+    tools.plan,
+    tools.randomize,
+    tools.pk,
+    tools.in_vitro,
+    passwords.password,
+    passwords.reset,
+    passwords.confirm,
+    passwords.recover,
+    qualify.qualify,
 ]
 
 
@@ -96,12 +125,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         trialscore.main(arguments, prog_name="trialscore")
     except UserError as refusal:
-        complain(str(refusal))
+        say_on_stderr(str(refusal))
         sys.exit(1)
     except Exception as error:
-        complain(
+        say_on_stderr(
             f"Trialscore stopped on an unexpected error ({type(error).__name__}: {error}). "
-            f"What was saved before is safe, and nothing is half written. {_keep_traceback()}"
+            f"What was saved before is safe, and nothing is half written. {_log_traceback(error)}"
         )
         sys.exit(1)
 
@@ -112,16 +141,12 @@ def _open_window(study: Path | None) -> None:
     sys.exit(open_window(study))
 
 
-def _keep_traceback() -> str:
+def _log_traceback(error: Exception) -> str:
     """Write the traceback to the log, and say where it is. With no log to write, give the traceback itself."""
-    from desktop.common.folders import log_file
+    from desktop.common.error_log import log_error
 
     details = traceback.format_exc()
     try:
-        path = log_file()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
-            log.write(f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}\n{details}\n")
-    except OSError as error:
-        return f"The log cannot be written ({error.strerror}), so here are the details.\n{details}"
-    return f"The details are in {path}."
+        return f"The details are in {log_error(error)}."
+    except OSError as failure:
+        return f"The log cannot be written ({failure.strerror}), so here are the details.\n{details}"

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from cli.console import say
-from cli.signing_in import USER_VARIABLE, credentials, has_terminal, signed_in, study_argument, user_option
+from cli.options import USER_VARIABLE, credentials, has_terminal, signed_in, study_argument, user_option
 from scoring.errors import UserError
 
 NEW_PASSWORD_VARIABLE, RECOVERY_VARIABLE = "TRIALSCORE_NEW_PASSWORD", "TRIALSCORE_RECOVERY_KEY"

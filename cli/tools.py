@@ -1,4 +1,4 @@
-"""The analyses that need no study file: plan, randomize, pk and in-vitro."""
+"""The commands that need no study file: plan, randomize, pk, in-vitro and adsl."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cli.console import say
-from cli.signing_in import PATH
+from cli.options import PATH
 from scoring.errors import UserError
 from scoring.wording import listed, yes_no
 
@@ -66,7 +66,7 @@ def plan(type_name: str, out_folder: Path | None, **typed: str | None) -> None:
 
     if type_name not in PLANNED:
         raise UserError(f"“{type_name}” is not a type that can be planned: use {listed(list(PLANNED), 'or')}.")
-    _deliver(plan_study(type_name, read_settings(PLANNED[type_name].settings, typed)), out_folder)
+    _write_and_say(plan_study(type_name, read_settings(PLANNED[type_name].settings, typed)), out_folder)
 
 
 @click.command()
@@ -90,7 +90,7 @@ def randomize(out_folder: Path, **typed: str | None) -> None:
     from tools.planning.sealed_list import draw_schedule
     from tools.settings import read_settings
 
-    _deliver(draw_schedule(scheme_of(read_settings(SETTINGS, typed))), out_folder)
+    _write_and_say(draw_schedule(scheme_of(read_settings(SETTINGS, typed))), out_folder)
 
 
 @click.command()
@@ -111,7 +111,7 @@ def pk(file: Path, out_folder: Path, **typed: str | None) -> None:
     from tools.pk.crossover import SETTINGS
     from tools.settings import read_settings
 
-    _deliver(analyse_pk(read_pk(file, read_settings(SETTINGS, typed))), out_folder)
+    _write_and_say(analyse_pk(read_pk(file, read_settings(SETTINGS, typed))), out_folder)
 
 
 @click.command("in-vitro")
@@ -130,10 +130,26 @@ def in_vitro(file: Path, out_folder: Path, logged: bool, **typed: str | None) ->
     from tools.settings import read_settings
 
     answers = read_settings(SETTINGS, {**typed, "logged": yes_no(logged)})
-    _deliver(analyse_in_vitro(read_in_vitro(file, answers)), out_folder)
+    _write_and_say(analyse_in_vitro(read_in_vitro(file, answers)), out_folder)
 
 
-def _deliver(output: "ToolOutput", folder: Path | None) -> None:
+@click.command()
+@click.argument("sdtm_folder", type=PATH)
+@click.argument("out_folder", type=PATH)
+def adsl(sdtm_folder: Path, out_folder: Path) -> None:
+    """Derive ADSL from any study's SDTM.
+
+    Reads DM, SUPPDM, DS and VS (XPT or CSV) from SDTM_FOLDER, and writes adsl.xpt and define.xml to OUT_FOLDER,
+    which must be new or empty. Reports each fallback used and each variable left empty.
+    """
+    from exporters.tools.adsl_from_sdtm import write_adsl
+    from importers.sdtm.domains import read_sdtm
+
+    sdtm, notices = read_sdtm(sdtm_folder)
+    say(*write_adsl(sdtm, out_folder), *(f"Note: {notice}" for notice in notices))
+
+
+def _write_and_say(output: "ToolOutput", folder: Path | None) -> None:
     written = []
     if folder:
         from exporters.tools.tool_folder import write_tool_output

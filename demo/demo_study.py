@@ -31,12 +31,12 @@ _FALLBACK_ZONE = "America/New_York"
 
 
 def randomization_path(study: Path) -> Path:
-    """Where a demo's randomization list lies, so that a user can try unblinding."""
+    """Where a demo's randomization list is saved, so that a user can try unblinding."""
     return study.with_name(f"{study.stem}-randomization.csv")
 
 
 def create_demo(path: Path, type_name: str = "adhesion", subjects: int = 24, finished: bool = False) -> None:
-    """The study and its randomization list appear whole or not at all, and replace nothing."""
+    """Write a simulated study and its randomization list. They appear whole or not at all, and replace nothing."""
     if type_name not in STUDY_TYPES:
         raise UserError(f"“{type_name}” is not a study type of this version: use {listed(list(STUDY_TYPES), 'or')}.")
     if not FEWEST_SUBJECTS <= subjects <= MOST_SUBJECTS:
@@ -52,7 +52,8 @@ def create_demo(path: Path, type_name: str = "adhesion", subjects: int = 24, fin
         sheets = study_type.demo(subjects, Random(_SEED), datetime.now(UTC), finished)
         write_csv(randomization, sheets.pop(study_type.randomization.name))
         study.unlink()  # Creation wants the name free.
-        _fill(study, protocol, sheets)
+        create_empty_demo(study, protocol)
+        _import_sheets(study, sheets)
         put_in_place(randomization, randomization_path(path))
         unfinished.append(randomization_path(path))
         put_in_place(study, path)
@@ -85,13 +86,18 @@ def _local_zone() -> str:
     return next((name for name in names if name in time_zones()), _FALLBACK_ZONE)
 
 
-def _fill(path: Path, protocol: str, sheets: Mapping[str, Sequence[Mapping[str, str]]]) -> None:
+def create_empty_demo(path: Path, protocol: str) -> None:
+    """A study that is marked as simulated, with an account for each role and no subjects."""
     accounts = {role: NewAccount(user, DEMO_PASSWORD, [Grant(role)], role.value) for role, user in DEMO_USERS.items()}
     create_study(path, protocol, accounts.pop(Role.ADMINISTRATOR), demo=True)
-    with StudyFile(path) as file, TemporaryDirectory() as folder:
+    with StudyFile(path) as file:
         administrator = sign_in(file, DEMO_USERS[Role.ADMINISTRATOR], DEMO_PASSWORD)
         for account in accounts.values():
             add_account(administrator, account)
+
+
+def _import_sheets(path: Path, sheets: Mapping[str, Sequence[Mapping[str, str]]]) -> None:
+    with StudyFile(path) as file, TemporaryDirectory() as folder:
         files = {Path(folder, f"{name}.csv"): rows for name, rows in sheets.items() if rows}
         for sheet, rows in files.items():
             write_csv(sheet, rows)

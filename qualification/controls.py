@@ -11,9 +11,17 @@ from exporters.reports.lock_certificate import save_certificate
 from exporters.submission import package
 from exporters.submission.verify_folder import check_folder
 from importers.setup.randomization import read_randomization
-from qualification.practice_study import ADMINISTRATOR, INVESTIGATOR, MONITOR, SCORE, STAFF, Practice, Template
+from qualification.practice_study import (
+    ADMINISTRATOR,
+    INVESTIGATOR,
+    MONITOR,
+    SCORE,
+    STAFF,
+    PracticeStudy,
+    PracticeTemplate,
+)
 from qualification.reference_studies import MANAGER, PASSWORD
-from qualification.requirements import Requirement, Unmet, expect, refusal_of
+from qualification.requirements import Requirement, RequirementNotMet, expect, expect_refusal
 from storage.accounts.administration import change_account
 from storage.audit import audit_trail
 from storage.closeout import locking, snapshots, unblinding
@@ -33,9 +41,9 @@ _REASON, _DESPITE = "Misread the source", "Simulated data is not monitored"
 
 
 def requirements() -> list[Requirement]:
-    template = Template()
+    template = PracticeTemplate()
 
-    def on_a_copy(check: Callable[[Practice], str], folder: Path) -> str:
+    def on_a_copy(check: Callable[[PracticeStudy], str], folder: Path) -> str:
         with template.copied_to(folder) as study:
             return check(study)
 
@@ -45,17 +53,17 @@ def requirements() -> list[Requirement]:
     ]
 
 
-def _scale(study: Practice) -> str:
-    refusal = refusal_of("An adhesion score of 5", study.score, STAFF, "5")
+def _scale(study: PracticeStudy) -> str:
+    refusal = expect_refusal("An adhesion score of 5", study.score, STAFF, "5")
     study.score(STAFF, "4")
     expect("The score in the file", study.saved_score(), "4")
     return f"4 was saved, and read back from the file. For 5: {refusal}"
 
 
-def _audit_trail(study: Practice) -> str:
+def _audit_trail(study: PracticeStudy) -> str:
     began = datetime.now(UTC)
     study.score(STAFF, "1")
-    refusal = refusal_of("A correction with no reason", study.score, INVESTIGATOR, "2")
+    refusal = expect_refusal("A correction with no reason", study.score, INVESTIGATOR, "2")
     study.score(INVESTIGATOR, "2", _REASON)
     lines = audit_trail.trail(
         study.session(MONITOR), audit_trail.AuditFilter(study.subject, SCORE.form, field=SCORE.field)
@@ -67,27 +75,27 @@ def _audit_trail(study: Practice) -> str:
     return f"The trail has 1 by {STAFF}, then 1 to 2 by {INVESTIGATOR} with the reason. Without one: {refusal}"
 
 
-def _passwords(study: Practice) -> str:
-    refusal = refusal_of("Signing in with a wrong password", sign_in, study.file, STAFF, PASSWORD.upper())
+def _passwords(study: PracticeStudy) -> str:
+    refusal = expect_refusal("Signing in with a wrong password", sign_in, study.file, STAFF, PASSWORD.upper())
     sign_in(study.file, STAFF, PASSWORD)
     latest = [(each.user, each.event) for each in audit_trail.accesses(study.session(MANAGER))[:2]]
     expect("The access log", latest, [(STAFF, Event.SIGNED_IN), (STAFF, Event.FAILED)])
     return f"The access log has the failure and the sign-in. {refusal}"
 
 
-def _deactivation(study: Practice) -> str:
+def _deactivation(study: PracticeStudy) -> str:
     study.score(STAFF, "1")
     change_account(study.session(ADMINISTRATOR), STAFF, study.session(STAFF).account.grants, False, "Has left")
-    refusal_of("Entry by a deactivated account", study.score, STAFF, "2", _REASON)
-    return refusal_of("Signing in to a deactivated account", sign_in, study.file, STAFF, PASSWORD)
+    expect_refusal("Entry by a deactivated account", study.score, STAFF, "2", _REASON)
+    return expect_refusal("Signing in to a deactivated account", sign_in, study.file, STAFF, PASSWORD)
 
 
-def _roles(study: Practice) -> str:
+def _roles(study: PracticeStudy) -> str:
     refusals = [
-        refusal_of("Entry by a monitor", study.score, MONITOR, "1"),
-        refusal_of("Entry at another site", study.score, STAFF, "1", "", "02"),
-        refusal_of("Reading by an administrator", subject_views.view, study.session(ADMINISTRATOR), study.subject),
-        refusal_of("Locking by site staff", locking.lock, study.session(STAFF), _DESPITE),
+        expect_refusal("Entry by a monitor", study.score, MONITOR, "1"),
+        expect_refusal("Entry at another site", study.score, STAFF, "1", "", "02"),
+        expect_refusal("Reading by an administrator", subject_views.view, study.session(ADMINISTRATOR), study.subject),
+        expect_refusal("Locking by site staff", locking.lock, study.session(STAFF), _DESPITE),
     ]
     study.score(STAFF, "1")
     study.score(INVESTIGATOR, "1", "", "02")
@@ -100,41 +108,41 @@ def _roles(study: Practice) -> str:
     return f"Each was allowed to the right role, and refused to a wrong one: {' '.join(refusals)}"
 
 
-def _signatures(study: Practice) -> str:
+def _signatures(study: PracticeStudy) -> str:
     study.score(STAFF, "1")
     monitor, investigator = study.session(MONITOR), study.session(INVESTIGATOR)
 
-    def standing() -> tuple[str, list[str]]:
+    def review_state() -> tuple[str, list[str]]:
         review = subject_views.view(monitor, study.subject).review
         return review.check(SCORE).name, [signature.user for signature in review.in_force]
 
     sdv_and_signatures.verify_values(monitor, monitor.subject(study.subject), [SCORE])
     sign = partial(sdv_and_signatures.sign, investigator, [investigator.subject(study.subject)], INVESTIGATOR)
-    refusal_of("Signing with a wrong password", sign, PASSWORD.upper())
+    expect_refusal("Signing with a wrong password", sign, PASSWORD.upper())
     sign(PASSWORD)
-    expect("After verifying and signing", standing(), (SdvState.VERIFIED.name, [INVESTIGATOR]))
+    expect("After verifying and signing", review_state(), (SdvState.VERIFIED.name, [INVESTIGATOR]))
     study.score(STAFF, "2", _REASON)
-    expect("After a correction", standing(), (SdvState.CHANGED.name, []))
+    expect("After a correction", review_state(), (SdvState.CHANGED.name, []))
     return "A wrong password did not sign. A correction voided the signature, and marked the value as changed."
 
 
-def _lock(study: Practice) -> str:
+def _lock(study: PracticeStudy) -> str:
     manager = study.session(MANAGER)
-    refusal_of("Locking with open items and no reason", locking.lock, manager)
+    expect_refusal("Locking with open items and no reason", locking.lock, manager)
     locking.lock(manager, _DESPITE)
-    refusal = refusal_of("Entry after the lock", study.score, STAFF, "1")
-    refusal_of("Unlocking with no reason", locking.unlock, manager, "")
+    refusal = expect_refusal("Entry after the lock", study.score, STAFF, "1")
+    expect_refusal("Unlocking with no reason", locking.unlock, manager, "")
     expect("The score in the locked file", study.saved_score(), "")
     locking.unlock(manager, "A score was left out")
     study.score(STAFF, "1")
     return f"Entry worked again only after an unlock with a reason. While locked: {refusal}"
 
 
-def _blind(study: Practice) -> str:
+def _blind(study: PracticeStudy) -> str:
     manager = study.session(MANAGER)
     refusals = [
-        refusal_of("Unblinding before the lock", _unblind, study),
-        refusal_of("A final export before the lock", package.export, manager, study.folder / "early"),
+        expect_refusal("Unblinding before the lock", _unblind, study),
+        expect_refusal("A final export before the lock", package.export, manager, study.folder / "early"),
     ]
     locking.lock(manager, _DESPITE)
     expect("Blind before unblinding", snapshots.for_results(manager).blind, True)
@@ -143,31 +151,31 @@ def _blind(study: Practice) -> str:
     return f"Results by treatment came only after the lock and unblinding. Before: {' '.join(refusals)}"
 
 
-def _tampering(study: Practice) -> str:
+def _tampering(study: PracticeStudy) -> str:
     study.score(STAFF, "1")
     study.score(STAFF, "2", _REASON)
-    expect("Faults in the untouched file", _faults(study.file.path), "")
+    expect("Faults in the untouched file", _first_problem(study.file.path), "")
     content, altered = study.file.path.read_bytes(), study.folder / f"altered{SUFFIX}"
     if _REASON.encode() not in content:
-        raise Unmet("The reason for a correction is not in the file, so it could not be altered.")
+        raise RequirementNotMet("The reason for a correction is not in the file, so it could not be altered.")
     altered.write_bytes(content.replace(_REASON.encode(), _REASON.upper().encode()))
-    if not (faults := _faults(altered)):
-        raise Unmet("A file whose bytes had been altered passed verification.")
-    return f"The file was sound. With a reason rewritten in its bytes: “{faults}”"
+    if not (problems := _first_problem(altered)):
+        raise RequirementNotMet("A file whose bytes had been altered passed verification.")
+    return f"The file was sound. With a reason rewritten in its bytes: “{problems}”"
 
 
-def _older_file(study: Practice) -> str:
+def _older_file(study: PracticeStudy) -> str:
     older = shutil.copyfile(study.file.path, study.folder / f"older{SUFFIX}")
     study.score(STAFF, "1")
     locking.lock(study.session(MANAGER), _DESPITE)
     save_certificate(study.session(MANAGER), certificate := study.folder / "certificate.pdf")
-    expect("Faults in the locked file", _faults(study.file.path, read_anchor(certificate)), "")
-    if not (faults := _faults(older, read_anchor(certificate))):
-        raise Unmet("An older file passed against the lock's certificate.")
-    return f"The locked file matched its certificate. The older one: “{faults}”"
+    expect("Faults in the locked file", _first_problem(study.file.path, read_anchor(certificate)), "")
+    if not (problems := _first_problem(older, read_anchor(certificate))):
+        raise RequirementNotMet("An older file passed against the lock's certificate.")
+    return f"The locked file matched its certificate. The older one: “{problems}”"
 
 
-def _exports(study: Practice) -> str:
+def _exports(study: PracticeStudy) -> str:
     study.score(STAFF, "1")
     locking.lock(study.session(MANAGER), _DESPITE)
     _unblind(study)
@@ -177,36 +185,36 @@ def _exports(study: Practice) -> str:
     expect("Faults in the untouched export", check_folder(first.folder).problems, [])
     dataset = next(first.folder.rglob("adsl.xpt"))
     dataset.write_bytes(dataset.read_bytes().replace(b"101", b"102"))
-    faults = [(Path(place).name, cause) for place, cause in check_folder(first.folder).problems]
-    expect("Faults in the altered export", faults, [(dataset.name, "changed")])
+    problems = [(Path(place).name, cause) for place, cause in check_folder(first.folder).problems]
+    expect("Faults in the altered export", problems, [(dataset.name, "changed")])
     return f"Two exports had the same {len(first.files)} files. A subject number changed in {dataset.name} was found."
 
 
-def _backups(study: Practice) -> str:
+def _backups(study: PracticeStudy) -> str:
     study.score(STAFF, "3")
     backup = back_up(study.session(STAFF), BackupOccasion.REQUEST).backup.path
     study.file.close()
     study.file.path.write_bytes(study.file.path.read_bytes()[:5000])
-    refusal_of("Opening a file that was cut short", StudyFile, study.file.path)
-    refusal_of("Restoring by site staff", restore, study.file.path, backup, STAFF, PASSWORD)
+    expect_refusal("Opening a file that was cut short", StudyFile, study.file.path)
+    expect_refusal("Restoring by site staff", restore, study.file.path, backup, STAFF, PASSWORD)
     restore(study.file.path, backup, MANAGER, PASSWORD)
     expect("The score in the restored file", study.saved_score(), "3")
-    expect("Faults in the restored file", _faults(study.file.path), "")
+    expect("Faults in the restored file", _first_problem(study.file.path), "")
     return "The file was cut short, and refused. The data manager restored it: it was sound, and held the last score."
 
 
-def _unblind(study: Practice) -> None:
+def _unblind(study: PracticeStudy) -> None:
     manager = study.session(MANAGER)
     unblinding.unblind(manager, *read_randomization(manager, study.randomization()))
 
 
-def _faults(path: Path, anchor: Anchor | None = None) -> str:
-    """The first that verification finds, or ""."""
+def _first_problem(path: Path, anchor: Anchor | None = None) -> str:
+    """The first problem that verification finds in the study file, or ""."""
     with StudyFile(path) as file:
         return next(map(str, verify(sign_in(file, MANAGER, PASSWORD), anchor).problems), "")
 
 
-_CONTROLS: dict[Callable[[Practice], str], str] = {
+_CONTROLS: dict[Callable[[PracticeStudy], str], str] = {
     _scale: "A score is saved as it is entered, and one outside its scale is refused.",
     _audit_trail: "A correction needs a reason. The audit trail keeps who, when, and the old and new values.",
     _passwords: "Signing in takes the right password, and each attempt is logged.",

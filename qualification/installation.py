@@ -12,7 +12,7 @@ from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 
-from qualification.requirements import Requirement, Unmet
+from qualification.requirements import Requirement, RequirementNotMet
 from qualification.shipped import BUNDLED, EXAMPLES, SHIPPED
 from storage.policy.changes import software_version, workstation
 
@@ -21,7 +21,11 @@ _HUB_DRIVER = "psycopg"  # An extra of the Python package. The bundle always has
 
 
 def requirements() -> list[Requirement]:
-    return [Requirement("I1", "The code that stores, derives, imports and exports is all there, and loads.", _loads)]
+    return [
+        Requirement(
+            "I1", "The code that stores, derives, imports and exports is all there, and loads.", _load_every_module
+        )
+    ]
 
 
 def facts() -> dict[str, str]:
@@ -43,7 +47,7 @@ def operator() -> str:
 
 
 def libraries() -> dict[str, str]:
-    """The version of each that Trialscore itself asks for."""
+    """The installed version of each library that Trialscore depends on directly."""
     versions = {}
     for requirement in sorted(metadata.requires("trialscore") or (), key=str.casefold):
         name = re.split(r"[^\w.-]", requirement)[0]
@@ -60,16 +64,18 @@ def reference_digest() -> str:
     return digest.hexdigest()
 
 
-def _loads(folder: Path) -> str:
+def _load_every_module(folder: Path) -> str:
     """Commands load their code only when used, so a missing library could otherwise lie hidden until the lock."""
     names = []
     for package in map(importlib.import_module, _PACKAGES):
         found = [module.name for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")]
         if not found:
-            raise Unmet(f"The package {package.__name__} is empty.")
+            raise RequirementNotMet(f"The package {package.__name__} is empty.")
         names += found
     with_hub = BUNDLED or importlib.util.find_spec(_HUB_DRIVER) is not None
-    for name in [*names, *[_HUB_DRIVER] * with_hub]:
+    for name in names:
         importlib.import_module(name)
+    if with_hub:
+        importlib.import_module(_HUB_DRIVER)
     hub = "So did the driver for a hub." if with_hub else "The optional driver for a hub is not installed."
     return f"{len(names)} modules loaded, with the libraries that they name. {hub}"

@@ -39,7 +39,7 @@ _RANDOMIZATION = "subject,patch,treatment\n101,1,A\n101,2,B\n201,1,B\n201,2,A\n"
 
 
 @dataclass(frozen=True)
-class Practice:
+class PracticeStudy:
     file: StudyFile
     keys: Mapping[str, PrivateKey]
     subjects: Mapping[str, str]  # The id of each site's subject.
@@ -60,7 +60,7 @@ class Practice:
         saving.save(self.session(user), [edit], reason)
 
     def saved_score(self) -> str:
-        """As a program that opens the file afresh reads it."""
+        """The score as a program that opens the file afresh reads it."""
         with StudyFile(self.file.path, read_only=True) as file:
             return Session(file, MANAGER, self.keys[MANAGER]).casebook(self.subject).value(SCORE)
 
@@ -70,8 +70,8 @@ class Practice:
         return path
 
 
-class Template:
-    """Made once, as opening a key takes a while by design. Each check works on a copy, so none depends on another."""
+class PracticeTemplate:
+    """The practice study is made once, as opening a key is slow by design. Each check gets a copy of its own."""
 
     def __init__(self) -> None:
         self._path: Path | None = None
@@ -79,10 +79,10 @@ class Template:
         self._subjects = {"01": new_id(), "02": new_id()}
 
     @contextmanager
-    def copied_to(self, folder: Path) -> Iterator[Practice]:
+    def copied_to(self, folder: Path) -> Iterator[PracticeStudy]:
         self._path = self._path or self._create(folder / f"template{SUFFIX}")
         with StudyFile(shutil.copyfile(self._path, folder / f"study{SUFFIX}")) as file:
-            yield Practice(file, self._keys, self._subjects)
+            yield PracticeStudy(file, self._keys, self._subjects)
 
     def _create(self, path: Path) -> Path:
         create_study(path, _PROTOCOL, NewAccount(MANAGER, PASSWORD, FOUNDER_GRANTS))

@@ -11,7 +11,7 @@ from importers.crf.pipeline import prepare
 from importers.setup.protocol_file import read_protocol_file
 from importers.setup.randomization import read_randomization
 from qualification.expected import compare_dataset, compare_results
-from qualification.requirements import Requirement, Unmet, expect
+from qualification.requirements import Requirement, RequirementNotMet, expect
 from qualification.shipped import EXAMPLES
 from scoring.wording import counted, listed
 from storage.accounts.administration import NewAccount
@@ -28,7 +28,7 @@ _RANDOMIZATION = "randomization.csv"
 
 
 def requirements() -> list[Requirement]:
-    """A study type's reference studies have names that begin with its own. A type that has none fails."""
+    """One requirement for each reference study. Its name begins with its type's, and a type that has none fails."""
     checks = [
         (f"{study_type.title}: “{example.name}” gives the expected datasets and tests.", partial(_reproduce, example))
         for name, study_type in STUDY_TYPES.items()
@@ -52,7 +52,7 @@ def _unblinded(example: Path, path: Path) -> Iterator[Session]:
 def _reproduce(example: Path, folder: Path) -> str:
     datasets = sorted(example.glob("expected/*.csv"))
     if len(datasets) < 2:
-        raise Unmet(f"{example} lacks its expected datasets. Install Trialscore again.")
+        raise RequirementNotMet(f"{example} lacks its expected datasets. Install Trialscore again.")
     with _unblinded(example, folder / f"study{SUFFIX}") as session:
         subjects, export = len(subject_views.subjects(session)), package.export(session, folder / "export").folder
     checked = check_folder(export)

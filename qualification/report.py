@@ -13,7 +13,7 @@ from exporters.pdf.pages import INK, Pages
 from exporters.pdf.report_tables import CELL, RULED, text
 from exporters.reports.study_report import titled, write_sections
 from qualification import installation
-from qualification.requirements import Result, conclusion
+from qualification.requirements import CheckResult, conclusion
 from scoring.report import Paragraph, ReportTable, Section
 from storage.policy.changes import software_version, workstation
 
@@ -32,11 +32,13 @@ _SCOPE = (
 )
 
 
-def write_report(path: Path, results: Mapping[str, Sequence[Result]], began: datetime) -> None:
+def write_report(path: Path, results: Mapping[str, Sequence[CheckResult]], began: datetime) -> None:
     every = [result for own in results.values() for result in own]
     passed, software = all(result.met for result in every), f"Trialscore {software_version()}"
     warning, footer = "" if passed else conclusion(every), f"{workstation()}  ·  {instant(began)}"
-    imprint = DocumentInfo(software, footer, software, began.astimezone(UTC), [] if passed else ["FAILED"], warning)
+    document_info = DocumentInfo(
+        software, footer, software, began.astimezone(UTC), [] if passed else ["FAILED"], warning
+    )
     facts = {
         "Result": conclusion(every),
         **installation.facts(),
@@ -49,10 +51,10 @@ def write_report(path: Path, results: Mapping[str, Sequence[Result]], began: dat
     }
     opening = [*titled(_NAME, software, facts, warning), Spacer(0, 18), _lines_to_sign()]
     sections = [_section(title, own) for title, own in results.items()]
-    write_sections(path, Pages(path, LETTER, imprint, _NAME), opening, sections)
+    write_sections(path, Pages(path, LETTER, document_info, _NAME), opening, sections)
 
 
-def _section(title: str, results: Sequence[Result]) -> Section:
+def _section(title: str, results: Sequence[CheckResult]) -> Section:
     rows = tuple((each.id, each.statement, each.seen, each.verdict) for each in results)
     table = ReportTable("", ("No.", "Requirement", "What was seen", "Result"), rows)
     return Section(title, (Paragraph(_ABOUT[title]), table) if title in _ABOUT else (table,))

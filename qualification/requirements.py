@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scoring.errors import UserError
 
 
-class Unmet(Exception):
+class RequirementNotMet(Exception):
     """The software did not do what is required. The message says what it did."""
 
 
@@ -16,18 +16,18 @@ class Requirement(NamedTuple):
     statement: str
     check: Callable[[Path], str]  # Works in the empty folder given, and returns what it saw.
 
-    def result(self, folder: Path) -> "Result":
+    def result(self, folder: Path) -> "CheckResult":
         try:
             folder.mkdir()
-            return Result(self.id, self.statement, True, self.check(folder))
-        except (Unmet, UserError) as failure:
+            return CheckResult(self.id, self.statement, True, self.check(folder))
+        except (RequirementNotMet, UserError) as failure:
             seen = str(failure)
         except Exception as error:  # A crash is a result too, and the other requirements are still worth checking.
             seen = f"It stopped on an error: {type(error).__name__}: {error}"
-        return Result(self.id, self.statement, False, seen)
+        return CheckResult(self.id, self.statement, False, seen)
 
 
-class Result(NamedTuple):
+class CheckResult(NamedTuple):
     id: str
     statement: str
     met: bool
@@ -39,21 +39,24 @@ class Result(NamedTuple):
 
 
 def expect(what: str, found: object, wanted: object) -> None:
-    """Not `assert`, which an optimised interpreter would skip."""
+    """Fail the requirement unless the two are equal. An optimised interpreter would skip an `assert`."""
     if found != wanted:
-        raise Unmet(f"{what}: found {found}, expected {wanted}.")
+        raise RequirementNotMet(f"{what}: found {found}, expected {wanted}.")
 
 
-def refusal_of(what: str, action: Callable[..., object], *arguments: object) -> str:
-    """The words with which the action is refused. Whoever calls this also shows that, done rightly, it is allowed."""
+def expect_refusal(what: str, action: Callable[..., object], *arguments: object) -> str:
+    """Fail the requirement unless the action is refused, and return the refusal's words.
+
+    The caller should also show that the action is allowed when it is done rightly.
+    """
     try:
         action(*arguments)
     except UserError as refusal:
         return f"“{refusal}”"
-    raise Unmet(f"{what} was allowed.")
+    raise RequirementNotMet(f"{what} was allowed.")
 
 
-def conclusion(results: Sequence[Result]) -> str:
+def conclusion(results: Sequence[CheckResult]) -> str:
     if unmet := [result.id for result in results if not result.met]:
         return (
             f"Failed: {len(unmet)} of {len(results)} requirements not met ({', '.join(unmet)}). Do not use this copy."

@@ -7,16 +7,17 @@ from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from exporters.common.progress import Progress, ignore_progress
 from qualification import controls, installation, reference_studies
 from qualification.report import write_report
-from qualification.requirements import Requirement, Result
+from qualification.requirements import CheckResult, Requirement
 from system.atomic_files import staged_file
 
 _HOME = "TRIALSCORE_HOME"
 
 
 def requirements() -> dict[str, list[Requirement]]:
-    """By the section of the report that they go in."""
+    """Every requirement, by the section of the report that it goes in."""
     return {
         "Installation": installation.requirements(),
         "Reference studies": reference_studies.requirements(),
@@ -26,25 +27,25 @@ def requirements() -> dict[str, list[Requirement]]:
 
 def qualify(
     report: Path,
-    progress: Callable[[str], None] = lambda step: None,
-    heard: Callable[[Result], None] = lambda result: None,
-) -> list[Result]:
-    """Write the report, pass or fail. `progress` hears of each check before it starts, and may raise to cancel."""
+    progress: Progress = ignore_progress,
+    on_result: Callable[[CheckResult], None] = lambda result: None,
+) -> list[CheckResult]:
+    """Run every check and write the report, pass or fail. `on_result` is called as each check ends."""
     sections, began = requirements(), datetime.now().astimezone()
     waiting = [(section, requirement) for section, own in sections.items() for requirement in own]
-    results: dict[str, list[Result]] = {section: [] for section in sections}
-    with staged_file(report) as unfinished, _scratch() as scratch:
+    results: dict[str, list[CheckResult]] = {section: [] for section in sections}
+    with staged_file(report) as unfinished, _temporary_home() as scratch:
         for number, (section, requirement) in enumerate(waiting, 1):
             progress(f"Checking {requirement.id}, {number} of {len(waiting)}")
             results[section].append(requirement.result(scratch / requirement.id))
-            heard(results[section][-1])
+            on_result(results[section][-1])
         progress("Writing the report")
         write_report(unfinished, results, began)
     return [result for own in results.values() for result in own]
 
 
 @contextmanager
-def _scratch() -> Iterator[Path]:
+def _temporary_home() -> Iterator[Path]:
     """A folder that also stands in for the user's own, so that no preference or backup of theirs is read or written."""
     usual = os.environ.get(_HOME)
     with TemporaryDirectory(prefix="trialscore-", ignore_cleanup_errors=True) as folder:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog
 from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
+from exporters.common.export_info import head_label
 from scoring.wording import counted
 from storage.policy.verification_result import Verification
 from widgets.base.building_blocks import button, row, start_focus_at
@@ -73,5 +74,5 @@ class VerifyStep(Step):
             self.findings.show_lines([TableLine(problem, tone="bad") for problem in found.problems])
             return
         self.job.notice.say(f"The file is sound: {counted(found.changes, 'signed change')} checked.", "good")
-        heads = [(f"Head of {scope.replace(':', ' ')}", head) for scope, ids in found.heads.items() for head in ids]
+        heads = [(head_label(scope), head) for scope, ids in found.heads.items() for head in ids]
         self.findings.show_lines([TableLine(line) for line in (("Fingerprint", found.fingerprint), *heads)])

@@ -1,14 +1,12 @@
 """What happens to an error that no page expected: its traceback goes to the log, and the user gets a message."""
 
 import sys
-import traceback
-from datetime import datetime
 from types import TracebackType
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from desktop.common.folders import log_file
+from desktop.common.error_log import log_error
 from scoring.errors import UserError
 
 
@@ -17,11 +15,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, UserError):
         return str(error)
     try:
-        with log_file().open("a", encoding="utf-8") as log:
-            log.write(
-                f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}\n{''.join(traceback.format_exception(error))}\n"
-            )
-        details = f"The details are in {log_file()}."
+        details = f"The details are in {log_error(error)}."
     except OSError:
         details = f"It was: {error!r}."
     return f"Trialscore met an error of its own. All that was shown as saved is safe; check your last step. {details}"

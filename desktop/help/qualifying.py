@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog
 from desktop.common.folders import studies_folder
 from desktop.help import tasks
 from desktop.tools.screen import ToolScreen
-from qualification.requirements import Result, conclusion
+from qualification.requirements import CheckResult, conclusion
 from widgets.base.building_blocks import button, card, column, label, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.tables.line_table import LineTable, TableLine
@@ -51,7 +51,7 @@ class Qualifying(ToolScreen):
         else:
             self.job.notice.say("Name a file for the report first.", "bad")
 
-    def _show(self, path: Path, results: list[Result]) -> None:
+    def _show(self, path: Path, results: list[CheckResult]) -> None:
         self._written, passed = path, all(result.met for result in results)
         self.job.notice.say(f"{conclusion(results)} The report is {path}.", "good" if passed else "bad")
         failures_first = sorted(results, key=lambda result: result.met)
@@ -60,6 +60,6 @@ class Qualifying(ToolScreen):
         self._open.setFocus()
 
 
-def _line(result: Result) -> TableLine:
+def _line(result: CheckResult) -> TableLine:
     texts = result.verdict, result.id, result.statement, result.seen
     return TableLine(texts, result, "good" if result.met else "bad")

@@ -67,7 +67,12 @@ class ExportInfo:
     def heads(self) -> dict[str, str]:
         """By the label that each is printed under."""
         scopes = self.provenance.heads.items()
-        return {f"Head of {scope.replace(':', ' ')}": " ".join(sorted(ids)) for scope, ids in scopes}
+        return {head_label(scope): " ".join(sorted(ids)) for scope, ids in scopes}
 
     def marked(self, title: str) -> str:
         return " ".join([*self.marks, title])
+
+
+def head_label(scope: str) -> str:
+    """What the newest change of a part of the ledger is printed under: “Head of site 01”."""
+    return f"Head of {scope.replace(':', ' ')}"

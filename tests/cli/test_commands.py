@@ -1,6 +1,6 @@
 import pytest
 
-from cli import signing_in
+from cli import options
 from storage.files.study_file import StudyFile
 from storage.session.user_session import sign_in
 from tests.support.studies_on_disk import PROTOCOL
@@ -27,7 +27,7 @@ def test_new_prints_the_keys_and_the_cautions_and_never_replaces_a_study(trialsc
 def test_a_new_password_is_asked_for_until_it_is_typed_twice_alike(trialscore, write, tmp_path, monkeypatch):
     typed = iter(["first attempt", "first atempt", "second attempt", "second attempt"])
     monkeypatch.delenv("TRIALSCORE_PASSWORD")
-    monkeypatch.setattr(signing_in, "has_terminal", lambda: True)
+    monkeypatch.setattr(options, "has_terminal", lambda: True)
     monkeypatch.setattr("getpass.getpass", lambda prompt: next(typed))
     trialscore("new", tmp_path / "a.trialscore", "--protocol", write("p.toml", PROTOCOL), "--user", "founder")
     with StudyFile(tmp_path / "a.trialscore") as file:

@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 from qualification.expected import compare_dataset, compare_results
-from qualification.requirements import Unmet
+from qualification.requirements import RequirementNotMet
 
 HEADING = "SUBJID,PARAMCD,AVAL,ADT\n"
 ROWS = "001,MEAN,0.3333333333,1960-01-11\n002,MEAN,,\n"
@@ -39,7 +39,7 @@ def test_rows_agree_in_any_order_and_other_parameters_are_passed_over(tmp_path):
     ],
 )
 def test_any_difference_is_named(tmp_path, expected, seen):
-    with pytest.raises(Unmet, match=seen):
+    with pytest.raises(RequirementNotMet, match=seen):
         compare(tmp_path, expected)
 
 
@@ -47,5 +47,5 @@ def test_any_difference_is_named(tmp_path, expected, seen):
 def test_a_result_that_differs_or_is_absent_is_named(tmp_path, found):
     (tmp_path / "expected.json").write_text(json.dumps({"T": {"upper": 0.15, "p": None, "passed": True}}))
     (tmp_path / "results.json").write_text(json.dumps({"T": found}))
-    with pytest.raises(Unmet, match="The test T gives"):
+    with pytest.raises(RequirementNotMet, match="The test T gives"):
         compare_results(tmp_path / "expected.json", tmp_path / "results.json")

@@ -16,7 +16,7 @@ from desktop.help.manual import Manual
 from desktop.help.topics import TOPICS
 from desktop.review.tab import ReviewTab
 from desktop.tools.screen import ToolScreen
-from qualification.requirements import Result
+from qualification.requirements import CheckResult
 from storage.policy.changes import software_version
 from studies.registry import STUDY_TYPES
 
@@ -119,7 +119,10 @@ def test_about_gives_the_version(user):
 
 
 def one_failure(progress, report):
-    return [Result("R1", "Holds.", True, ""), Result("C7", "The lock holds.", False, f"It did not, for {report.name}.")]
+    return [
+        CheckResult("R1", "Holds.", True, ""),
+        CheckResult("C7", "The lock holds.", False, f"It did not, for {report.name}."),
+    ]
 
 
 @pytest.mark.parametrize("exists", [False, True])

@@ -1,44 +1,16 @@
-"""The commands that create a study and fill it: new, import and blank."""
+"""The commands that fill a study from sheets: import and blank."""
 
 from pathlib import Path
 
 import click
 
-from cli.console import complain, say
-from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
+from cli.console import say, say_on_stderr
+from cli.options import PATH, signed_in, study_argument, user_option
 from importers.parsing.options import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, ImportOptions, map_key
 from scoring.errors import UserError
 
 
-@click.command()
-@study_argument
-@click.option("--protocol", type=PATH, required=True, metavar="FILE", help="The study's protocol.toml.")
-@user_option
-def new(study: Path, protocol: Path, user: str | None) -> None:
-    """Create a study from a protocol.
-
-    Its first account is administrator and data manager. The recovery key is printed once, and kept nowhere.
-    """
-    from importers.setup.protocol_file import read_protocol_file
-    from storage.accounts.administration import NewAccount
-    from storage.accounts.new_study import FOUNDER_GRANTS, create_study
-    from studies.registry import read_protocol
-    from system.atomic_files import reserve_beside
-
-    text = read_protocol_file(protocol)
-    reserve_beside(study).unlink()  # Refuse a name that is taken before anyone types a password twice.
-    founder = NewAccount(*credentials(user, new=True), FOUNDER_GRANTS)
-    founding = create_study(study, text, founder)
-    say(
-        f"Created {study}, with {founder.user} as administrator and data manager.",
-        f"Fingerprint:  {founding.fingerprint}",
-        f"Recovery key: {founding.recovery_key}",
-        "Keep both away from the study file. The recovery key is not shown again.",
-        *(f"Caution: {caution}" for caution in read_protocol(text).cautions()),
-    )
-
-
-def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+def _parse_pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     if lacking := [each for each in given if "=" not in each]:
         raise click.BadParameter(f"write {option.metavar}, or {lacking[0]}= to leave it out")
     return {name.strip(): meaning.strip() for name, meaning in (each.rsplit("=", 1) for each in given)}
@@ -48,8 +20,10 @@ def _pairs(context: click.Context, option: click.Parameter, given: tuple[str, ..
 @study_argument
 @click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
 @click.option("--form", metavar="NAME", default="", help="The form of every file; else its name or columns tell.")
-@click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=_pairs, help="One sheet's form.")
-@click.option("--map", "columns", metavar="COLUMN=FIELD", multiple=True, callback=_pairs, help="One column's field.")
+@click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=_parse_pairs, help="One sheet's form.")
+@click.option(
+    "--map", "columns", metavar="COLUMN=FIELD", multiple=True, callback=_parse_pairs, help="One column's field."
+)
 @click.option("--ignore-others", is_flag=True, help="Leave out the columns that match no field.")
 @click.option("--keep-map", is_flag=True, help="Read such columns the same way in this study's later imports.")
 @click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="How to read 03/04/2026 and 03/04/26.")
@@ -89,7 +63,7 @@ def import_sheets(
     from system.gc_pause import gc_paused
 
     with signed_in(study, user) as session, gc_paused():
-        choices = ImportOptions(
+        options = ImportOptions(
             form=form,
             sheets=sheets,
             columns={ANY_FORM: {map_key(heading): field for heading, field in columns.items()}},
@@ -99,14 +73,14 @@ def import_sheets(
             ignore_zeros=ignore_zeros,
             repeated_hour=repeated_hour or "",
         )
-        examined = examine(session, files, choices)
+        examined = examine(session, files, options)
         edits, sources, notices = examined.whole()
         if keep_map:
             save_mappings(saved_mappings_file(session), examined.layouts)
             say(f"Kept the mapping in {saved_mappings_file(session)}.")
         say(*(f"Note: {notice}" for notice in notices))
         if not dry_run and (caution := backups.back_up(session, BackupOccasion.IMPORT).caution):
-            complain(f"Caution: {caution}")
+            say_on_stderr(f"Caution: {caution}")
         try:
             effect = (
                 saving.preview(session, edits, importing=True)

@@ -1,12 +1,40 @@
-"""The commands for a study's protocol: amend and protocol."""
+"""The commands that take or show a protocol: new, amend and protocol."""
 
 from pathlib import Path
 
 import click
 
 from cli.console import aligned, say
-from cli.signing_in import PATH, signed_in, study_argument, user_option
+from cli.options import PATH, credentials, signed_in, study_argument, user_option
 from scoring.errors import UserError
+
+
+@click.command()
+@study_argument
+@click.option("--protocol", type=PATH, required=True, metavar="FILE", help="The study's protocol.toml.")
+@user_option
+def new(study: Path, protocol: Path, user: str | None) -> None:
+    """Create a study from a protocol.
+
+    Its first account is administrator and data manager. The recovery key is printed once, and kept nowhere.
+    """
+    from importers.setup.protocol_file import read_protocol_file
+    from storage.accounts.administration import NewAccount
+    from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+    from studies.registry import read_protocol
+    from system.atomic_files import reserve_beside
+
+    text = read_protocol_file(protocol)
+    reserve_beside(study).unlink()  # Refuse a name that is taken before anyone types a password twice.
+    first_account = NewAccount(*credentials(user, new=True), FOUNDER_GRANTS)
+    created = create_study(study, text, first_account)
+    say(
+        f"Created {study}, with {first_account.user} as administrator and data manager.",
+        f"Fingerprint:  {created.fingerprint}",
+        f"Recovery key: {created.recovery_key}",
+        "Keep both away from the study file. The recovery key is not shown again.",
+        *(f"Caution: {caution}" for caution in read_protocol(text).cautions()),
+    )
 
 
 @click.command()

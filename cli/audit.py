@@ -1,4 +1,4 @@
-"""The commands that save the audit trail and the casebooks."""
+"""The commands that save records for an archive: audit and casebook."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from cli.console import say
-from cli.signing_in import PATH, signed_in, study_argument, user_option
+from cli.options import PATH, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 
@@ -83,7 +83,7 @@ def casebook(study: Path, target: Path, subject: str | None, user: str | None) -
 
 
 def _one_of(titles: Mapping[str, str], typed: str | None, noun: str) -> str | None:
-    """By name or by title. A slip must not pass for a filter that nothing matches."""
+    """The name of the choice whose name or title was typed. A typing error is refused, not left to match nothing."""
     if typed is None:
         return None
     for name, title in titles.items():

@@ -1,4 +1,4 @@
-"""The study and the account that a command works with."""
+"""The options that most commands share, and signing in with them."""
 
 import os
 import sys
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cli.console import complain
+from cli.console import say_on_stderr
 from scoring.errors import UserError
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
         except NewPasswordNeeded as needed:
             raise UserError(f"{needed} Choose another with “trialscore password”.") from None
         for warning in filter(None, (network_drives.unsafe_place_warning(study), clock_warning(session))):
-            complain(f"Caution: {warning}")
+            say_on_stderr(f"Caution: {warning}")
         yield session
 
 

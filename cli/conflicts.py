@@ -1,4 +1,7 @@
-"""Conflicts and held changes. Each is named by a hash of what it is, so a name never comes to mean another."""
+"""The commands for conflicts and held changes: conflicts, settle, held and admit.
+
+Each conflict or change is named by a hash of its content, so a name never comes to mean another.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -8,7 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from cli.console import aligned, say
-from cli.signing_in import signed_in, study_argument, user_option
+from cli.options import signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted
 
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
     from storage.session.user_session import Session
 
 _NAME_LENGTH = 8
-_WAYS = {
+_FLAGS_TO_SETTLE = {
     "VALUE": "--keep SIDE",
     "NUMBER": "--renumber SIDE NUMBER if they are two people, or --unite SIDE if they are one",
     "ACCOUNT": "--uphold",
@@ -37,11 +40,14 @@ def list_conflicts(study: Path, user: str | None) -> None:
     with signed_in(study, user) as session:
         for conflict in (found := conflicts.find(session)):
             number, name = subject_and_sites(conflict)[0], _name_of(conflict)
-            sides = ((nth, *side_texts(session, conflict, side)) for nth, side in enumerate(conflict.sides, 1))
+            sides = (
+                (side_number, *side_texts(session, conflict, side))
+                for side_number, side in enumerate(conflict.sides, 1)
+            )
             say(f"{name}  {f'Subject {number}. ' if number else ''}{conflict.text}")
             say(*(f"    {line}" for line in aligned([("Side", *SIDE_HEADINGS), *sides])))
             if (why_not := resolving.why_not(session, conflict)) != conflict.text:
-                say(f"    {why_not or f'Settle it with {_WAYS[conflict.kind.name]}.'}")
+                say(f"    {why_not or f'Settle it with {_FLAGS_TO_SETTLE[conflict.kind.name]}.'}")
     say(f"{counted(len(found), 'conflict')}." if found else "There is no conflict.")
 
 
@@ -75,23 +81,23 @@ def settle(
     if sum(map(bool, (keep, renumber, unite, uphold))) != 1:
         raise UserError("Give one of --keep, --renumber, --unite and --uphold.")
     with signed_in(study, user) as session:
-        conflict, nth = _conflict_named(session, name), keep or unite or (renumber[0] if renumber else 1)
-        if nth > len(conflict.sides):
-            raise UserError(f"That conflict has no side {nth}: it has {len(conflict.sides)}.")
-        side = conflict.sides[nth - 1]
-        act: Callable[[str], None]
+        conflict, side_number = _conflict_named(session, name), keep or unite or (renumber[0] if renumber else 1)
+        if side_number > len(conflict.sides):
+            raise UserError(f"That conflict has no side {side_number}: it has {len(conflict.sides)}.")
+        side = conflict.sides[side_number - 1]
+        resolve: Callable[[str], None]
         if uphold:
-            act = partial(resolving.confirm_account, session, conflict)
+            resolve = partial(resolving.confirm_account, session, conflict)
         elif keep or not side.subject:  # Which refuses a conflict of another kind.
-            act = partial(resolving.keep_side, session, conflict, side)
+            resolve = partial(resolving.keep_side, session, conflict, side)
         elif renumber:
-            act = partial(resolving.renumber, session, conflict, side.subject, renumber[1])
+            resolve = partial(resolving.renumber, session, conflict, side.subject, renumber[1])
         else:
-            act = partial(resolving.merge_subjects, session, conflict, side.subject)
-        lost = resolving.voided_by_resolving(session, conflict, act)
+            resolve = partial(resolving.merge_subjects, session, conflict, side.subject)
+        voided = resolving.voided_by_resolving(session, conflict, resolve)
         if not dry_run:
-            act(reason)
-    say("Dry run, nothing settled." if dry_run else "Settled.", *lost)
+            resolve(reason)
+    say("Dry run, nothing settled." if dry_run else "Settled.", *voided)
 
 
 @click.command()
@@ -108,7 +114,7 @@ def held(study: Path, user: str | None) -> None:
     with signed_in(study, user) as session:
         for each in (found := held_changes.find(session)):
             lines = held_changes.content(session, each)
-            say(f"{each.id[:_NAME_LENGTH]}  {each}", *trail(lines))
+            say(f"{each.id[:_NAME_LENGTH]}  {each}", *trail_table(lines))
             if len(lines) >= audit_trail.PAGE:
                 say(f"    Those are its last {audit_trail.PAGE} lines. The audit trail has them all.")
     say(f"{counted(len(found), 'change is', 'changes are')} held." if found else "No change is held.")
@@ -142,14 +148,15 @@ def admit(study: Path, names: Sequence[str], every: bool, reason: str, user: str
     say(f"Admitted {counted(len(found) - left, 'change')}. Still held: {left}.")
 
 
-def trail(lines: Sequence["AuditLine"]) -> list[str]:
+def trail_table(lines: Sequence["AuditLine"]) -> list[str]:
+    """Lines of the audit trail, as an indented table."""
     from presenters.conflict_text import LINE_HEADINGS, line_texts
 
     return [f"    {text}" for text in aligned([LINE_HEADINGS, *map(line_texts, lines)])] if lines else []
 
 
 def _name_of(conflict: "Conflict") -> str:
-    """It changes when a further side arrives, so that nobody settles what they have not seen."""
+    """A short hash of the conflict. It changes when another side arrives, so nobody settles what they have not seen."""
     from storage.policy.changes import canonical_json, digest
 
     subjects, changes = [each.id for each in conflict.subjects], [side.change for side in conflict.sides]

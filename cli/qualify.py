@@ -1,12 +1,12 @@
-"""Qualifying an installed copy."""
+"""The command that checks an installed copy: qualify."""
 
 from pathlib import Path
 
 import click
 
 from cli.console import say
-from cli.signing_in import PATH
-from qualification.requirements import Result, conclusion
+from cli.options import PATH
+from qualification.requirements import CheckResult, conclusion
 from scoring.errors import UserError
 
 
@@ -20,12 +20,12 @@ def qualify(report: Path) -> None:
     """
     from qualification import run
 
-    results = run.qualify(report, heard=_tell)
+    results = run.qualify(report, on_result=_say_result)
     outcome = f"{conclusion(results)} The report is {report}."
     if not all(result.met for result in results):
         raise UserError(outcome)
     say(outcome)
 
 
-def _tell(result: Result) -> None:
+def _say_result(result: CheckResult) -> None:
     say(f"{result.verdict}  {result.id:<4} {result.statement}", *([] if result.met else [f"           {result.seen}"]))

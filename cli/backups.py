@@ -1,11 +1,11 @@
-"""Backups and restoring."""
+"""The commands for backups: backup, backups, backup-folder and restore."""
 
 from pathlib import Path
 
 import click
 
-from cli.console import aligned, complain, say
-from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
+from cli.console import aligned, say, say_on_stderr
+from cli.options import PATH, credentials, signed_in, study_argument, user_option
 from scoring.errors import UserError
 
 
@@ -20,7 +20,7 @@ def backup(study: Path, user: str | None) -> None:
     with signed_in(study, user) as session:
         made = back_up(session, BackupOccasion.REQUEST)
     if made.caution:
-        complain(f"Caution: {made.caution}")
+        say_on_stderr(f"Caution: {made.caution}")
     say(f"Backed up and verified: {made.backup.path}")
 
 

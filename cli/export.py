@@ -1,4 +1,4 @@
-"""The commands that end a study: unblind, export, extract and verify."""
+"""The commands that write a study's data out, and check it: export, extract and verify."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -6,49 +6,12 @@ from typing import TYPE_CHECKING
 import click
 
 from cli.console import aligned, say
-from cli.signing_in import PATH, signed_in, study_argument, user_option
+from cli.options import PATH, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted
 
 if TYPE_CHECKING:
-    from storage.closeout.unblinding import AssignedSubject
     from storage.session.user_session import Session
-    from studies.crf.treatments import Treatment
-
-
-@click.command()
-@study_argument
-@click.argument("file", type=PATH)
-@click.option("--ignore-zeros", is_flag=True, help="Take subject 7 for 007, and number 101 for 0101.")
-@click.option("--ignore-others", is_flag=True, help="Leave out the columns that match no field, such as a block.")
-@click.option("--reason", metavar="TEXT", default="", help="Why this list replaces the one already loaded.")
-@click.option("--dry-run", is_flag=True, help="Print each subject's treatments, and save nothing.")
-@user_option
-def unblind(
-    study: Path, file: Path, ignore_zeros: bool, ignore_others: bool, reason: str, dry_run: bool, user: str | None
-) -> None:
-    """Load the randomization list.
-
-    A blinded study must be locked first. It prints the treatments that the list gives each subject.
-    """
-    from importers.parsing.options import ImportOptions
-    from importers.setup.randomization import read_randomization
-    from storage.closeout import unblinding
-    from storage.entry.saving import ReasonNeeded
-
-    with signed_in(study, user) as session:
-        lines, source = read_randomization(
-            session, file, ImportOptions(ignore_zeros=ignore_zeros, ignore_others=ignore_others)
-        )
-        try:
-            joined = (
-                unblinding.preview(session, lines) if dry_run else unblinding.unblind(session, lines, source, reason)
-            )
-        except ReasonNeeded as refusal:
-            raise UserError(f"{refusal} Give --reason.") from None
-        say(*_join_table(joined, session.study_type.patches or ("",)))
-    outcome = "Dry run, nothing saved" if dry_run else f"Loaded {source.name}"
-    say(f"{outcome}: it assigns {sum(bool(each.code) for each in joined)} of {counted(len(joined), 'subject')}.")
 
 
 @click.command()
@@ -64,7 +27,7 @@ def export(study: Path, folder: Path, draft: bool, only: str | None, pk: Path | 
     The study must be locked and unblinded, except for a --draft.
     """
     with signed_in(study, user) as session:
-        export_and_tell(session, folder, draft, only_adam=only == "adam", pk=pk)
+        export_and_say(session, folder, draft, only_adam=only == "adam", pk=pk)
 
 
 @click.command()
@@ -93,6 +56,7 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
     In a study file it checks the chains, signatures and values. One that was cut short or wholly rewritten shows only
     against a fingerprint and heads kept outside it. A folder is checked against its manifest, with no account.
     """
+    from exporters.common.export_info import head_label
     from exporters.common.manifest import read_anchor
     from storage.integrity import verification
 
@@ -103,14 +67,14 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
     with signed_in(study, user) as session:
         found = verification.verify(session, anchor)
     found.require_sound(study)
-    heads = [(f"Head of {scope.replace(':', ' ')}:", head) for scope, ids in found.heads.items() for head in ids]
+    heads = [(f"{head_label(scope)}:", head) for scope, ids in found.heads.items() for head in ids]
     say(f"{study} is sound: {counted(found.changes, 'change')} checked.")
     say(*aligned([("Fingerprint:", found.fingerprint), *heads]))
     if against:
         say(f"It holds the history that {against} was made from.")
 
 
-def export_and_tell(
+def export_and_say(
     session: "Session", folder: Path, draft: bool = False, only_adam: bool = False, pk: Path | None = None
 ) -> None:
     from exporters.submission import package
@@ -133,16 +97,3 @@ def _verify_export(folder: Path, against: Path | None) -> None:
         raise UserError.listing(f"{folder} is not as it was exported.", found.problems)
     say(f"{folder} is as its manifest describes it: {counted(found.files, 'file')} checked.")
     say(*aligned([(f"{name}:", value) for name, value in found.facts]))
-
-
-def _join_table(joined: "list[AssignedSubject]", patches: tuple[str, ...]) -> list[str]:
-    headings = ["Subject", "Site", "Number", *(f"Patch {patch}" if patch else "Treatment" for patch in patches)]
-    rows = ([*each[:3], *(_spelled(each.code.get(patch)) for patch in patches)] for each in joined)
-    return aligned([headings, *rows])
-
-
-def _spelled(treatment: "Treatment | None") -> str:
-    if treatment is None:
-        return "none"
-    planned, actual = treatment
-    return planned if actual == planned else f"{planned} (actual {actual})"

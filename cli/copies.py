@@ -1,4 +1,4 @@
-"""Copies of a study, the packets between them, and what is left for a person to settle."""
+"""The commands for a study's copies: issue-copy, retire-copy, copies, send, receive, let-in and exchange."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cli import settling
-from cli.console import aligned, complain, say
-from cli.signing_in import PATH, credentials, signed_in, study_argument, user_option
+from cli import conflicts
+from cli.console import aligned, say, say_on_stderr
+from cli.options import PATH, credentials, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 
@@ -43,16 +43,17 @@ def issue_copy(
     """
     from storage.sync import issuing, manual_transfer
 
-    given = None if numbers in (None, "any") else manual_transfer.read_numbers(numbers or "")
+    given_range = None if numbers in (None, "any") else manual_transfer.read_numbers(numbers or "")
     with signed_in(study, user) as session:
-        own = issuing.free_numbers(session) if numbers is None else given
-        copy = issuing.issue(session, file, name, sites, own, users)
+        own_range = issuing.free_numbers(session) if numbers is None else given_range
+        copy = issuing.issue(session, file, name, sites, own_range, users)
         accounts = session.study_state.accounts.values()
-        openers = [each.user for each in accounts if each.active and copy.keeps_key_of(each)]
-    held = f"site{'s' * (len(copy.sites) > 1)} {listed(copy.sites)}"
+        key_holders = [each.user for each in accounts if each.active and copy.keeps_key_of(each)]
+    which_numbers = f"the numbers {own_range}" if own_range else "any numbers"
+    where = f"{'sites' if len(copy.sites) > 1 else 'site'} {listed(copy.sites)}"
     say(
-        f"Issued “{copy.name}” as {file}, for {held}, with {f'the numbers {own}' if own else 'any numbers'}.",
-        f"It opens for {listed(openers)}. Give it to one workstation, and never to two.",
+        f"Issued “{copy.name}” as {file}, for {where}, with {which_numbers}.",
+        f"It opens for {listed(key_holders)}. Give it to one workstation, and never to two.",
     )
 
 
@@ -142,14 +143,14 @@ def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None)
         for file in files:
             try:
                 if dry_run:
-                    _preview(packets.receive(session, file, dry_run=True))
+                    _say_preview(packets.receive(session, file, dry_run=True))
                 else:
-                    _received(*manual_transfer.receive_backed_up(session, file))
+                    _say_received(*manual_transfer.receive_backed_up(session, file))
             except UserError as refusal:
                 if len(files) == 1:
                     raise
                 refused += 1
-                complain(str(refusal))
+                say_on_stderr(str(refusal))
     if refused:
         raise UserError(f"Of {len(files)} packets, {counted(refused, 'was', 'were')} refused.")
 
@@ -201,22 +202,22 @@ def exchange(study: Path, folder: Path | None, keep: bool, forget: bool, last: b
             peer_status.confirm_last_change(session)
         summaries, sent, problems = shared_folder.exchange(session, folder)
     for received in summaries:
-        _received(received)
+        _say_received(received)
     say(f"Took {counted(len(summaries), 'packet')} from {folder}, and left {sent}.")
     if problems:
         raise UserError("\n".join(problems))
 
 
-def _received(received: "ReceiveSummary", caution: str = "") -> None:
+def _say_received(received: "ReceiveSummary", caution: str = "") -> None:
     say(f"Received from “{received.sender}”: {received.summary}")
     for each in filter(None, (caution, *received.cautions)):
         say(f"Caution: {each}")
 
 
-def _preview(received: "ReceiveSummary") -> None:
+def _say_preview(received: "ReceiveSummary") -> None:
     from storage.sync.receive_summary import MOST_LINES
 
     say(f"Dry run, nothing received. From “{received.sender}”: {received.summary}")
-    say(*(f"Caution: {each}" for each in received.cautions), *settling.trail(received.lines[::-1]))
+    say(*(f"Caution: {each}" for each in received.cautions), *conflicts.trail_table(received.lines[::-1]))
     if len(received.lines) >= MOST_LINES:
         say(f"Those are the newest {MOST_LINES} lines.")
