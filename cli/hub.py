@@ -95,7 +95,7 @@ def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -
 
 
 def _with_password(attempt: Callable[[str], _Result]) -> _Result:
-    """Try with the hub's saved password. If that is missing or wrong, ask for one and try again."""
+    """Try with the hub's password that is saved or in the environment. If that fails, ask for one."""
     from storage.sync.hub.hub_connection import PasswordNeeded
     from storage.sync.hub.saved_passwords import VARIABLE
 

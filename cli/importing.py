@@ -52,9 +52,8 @@ def import_sheets(
     The files can come in any order. A blank never erases a saved value, and a changed one needs --reason.
     With nothing after the =, --sheet and --map leave that sheet or column out.
     """
-    from desktop.importing.tasks import saved_mappings_file
-    from importers.crf.pipeline import examine
-    from importers.crf.saved_mappings import read_saved_mappings, save_mappings
+    from importers.crf.pipeline import read_files
+    from importers.crf.saved_mappings import read_saved_mappings, save_mappings, saved_mappings_file
     from importers.crf.summary import changed_values, tally
     from scoring.wording import counted
     from storage.entry import saving
@@ -73,10 +72,10 @@ def import_sheets(
             ignore_zeros=ignore_zeros,
             repeated_hour=repeated_hour or "",
         )
-        examined = examine(session, files, options)
-        edits, sources, notices = examined.whole()
+        reading = read_files(session, files, options)
+        edits, sources, notices = reading.require_whole()
         if keep_map:
-            save_mappings(saved_mappings_file(session), examined.layouts)
+            save_mappings(saved_mappings_file(session), reading.mappings)
             say(f"Kept the mapping in {saved_mappings_file(session)}.")
         say(*(f"Note: {notice}" for notice in notices))
         if not dry_run and (caution := backups.back_up(session, BackupOccasion.IMPORT).caution):

@@ -85,7 +85,7 @@ class ExportStep(Step):
 
         self.files.show_lines([TableLine((file.as_posix(),), exported.folder / file) for file in exported.files])
         written = f"Wrote {counted(len(exported.files), 'file')} to {exported.folder}."
-        breaches, lines = exported.breaches, set(map(str, exported.breaches))
+        breaches = exported.breaches
         found = f" The check found {tally(breaches)}: see Conformance (Alt+C)." if breaches else ""
-        others = (notice for notice in exported.notices if notice not in lines)
+        others = *exported.data_notices, *exported.held_notices
         self.job.notice.say("\n".join([written + found, *others]), "warn" if errors(breaches) else "good")

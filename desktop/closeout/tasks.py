@@ -59,20 +59,20 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
 
 @killable
 def preview_unblinding(
-    progress: Progress, session: Session, file: Path, choices: ImportOptions
+    progress: Progress, session: Session, file: Path, options: ImportOptions
 ) -> list[unblinding.AssignedSubject]:
-    return unblinding.preview(session, read_randomization(session, file, choices)[0])
+    return unblinding.preview(session, read_randomization(session, file, options)[0])
 
 
 def unblind(
     progress: Progress,
     session: Session,
     file: Path,
-    choices: ImportOptions,
+    options: ImportOptions,
     shown: list[unblinding.AssignedSubject],
     reason: str,
 ) -> None:
-    allocations, source = read_randomization(session, file, choices)
+    allocations, source = read_randomization(session, file, options)
     if unblinding.preview(session, allocations) != shown:
         raise UserError(f"Nothing was loaded: {file.name} no longer gives the treatments shown. Preview it again.")
     progress("Loading the randomization")

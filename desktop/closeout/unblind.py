@@ -62,7 +62,7 @@ class UnblindStep(Step):
         self.join.show_lines([], _GUIDE)
         self._footer.hide()
 
-    def _choices(self) -> ImportOptions:
+    def _options(self) -> ImportOptions:
         return ImportOptions(ignore_zeros=self.zeros.isChecked(), ignore_others=self.others.isChecked())
 
     def _preview(self) -> None:
@@ -70,15 +70,15 @@ class UnblindStep(Step):
             self.job.notice.say("Name the randomization list first.", "bad")
             return
         self._clear()
-        ticket, choices = self.context.session.ticket(), self._choices()
+        ticket, options = self.context.session.ticket(), self._options()
         self.job.start(
-            "Reading", tasks.preview_unblinding, ticket, path, choices, done=partial(self._show, path, choices)
+            "Reading", tasks.preview_unblinding, ticket, path, options, done=partial(self._show, path, options)
         )
 
-    def _show(self, path: Path, choices: ImportOptions, joined: list[AssignedSubject]) -> None:
-        if (path, choices) != (self.file.path(), self._choices()):  # Either may have changed meanwhile.
+    def _show(self, path: Path, options: ImportOptions, joined: list[AssignedSubject]) -> None:
+        if (path, options) != (self.file.path(), self._options()):  # Either may have changed meanwhile.
             return
-        self._previewed = path, choices, joined
+        self._previewed = path, options, joined
         self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in joined], "The study has no subjects.")
         given = f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
         if left_out := [each.subject for each in joined if not each.code]:

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from desktop.common.study_context import StudyContext
-from desktop.grid.record_card import fixed_records
+from exporters.blank_forms.fixed_records import fixed_records
 from scoring.casebook import Address
 from scoring.errors import UserError
 from scoring.forms import Form

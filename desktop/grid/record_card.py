@@ -1,7 +1,5 @@
 """One record as a form that saves each field as it is left."""
 
-from itertools import product
-
 from PySide6.QtWidgets import QFrame
 
 from desktop.common.save_with_reason import save_or_ask
@@ -10,8 +8,8 @@ from desktop.common.sync_state import CONFLICT_MARK
 from desktop.grid.review_marks import in_words, review_mark
 from scoring.casebook import Address, Edit
 from scoring.errors import UserError
-from scoring.forms import WITHDRAWN, Form, row_key
-from scoring.kinds import YES_NO, Choice
+from scoring.forms import WITHDRAWN, Form
+from scoring.kinds import YES_NO
 from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import Notice, button, column, label, row
 from widgets.fields.prompt_bar import PromptBar
@@ -20,17 +18,6 @@ from widgets.fields.record_form import RecordForm
 
 def is_checklist(form: Form) -> bool:
     return bool(form.row_fields) and [field.kind for field in form.entered_fields] == [YES_NO]
-
-
-def fixed_records(form: Form) -> dict[str, str]:
-    """The rows of a form that is not a log, each with its heading."""
-    keys = product(*(field.kind.options for field in form.row_fields if isinstance(field.kind, Choice)))
-    return {
-        row_key(*(code for code, _ in key)): ", ".join(
-            meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
-        )
-        for key in keys
-    }
 
 
 class RecordCard(QFrame):

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from importers.crf.column_mapping import ColumnMapping, MappedColumn, MatchedBy
-from importers.crf.headings import VALUE, Meaning, Vocabulary, sheet_fields
+from importers.crf.headings import VALUE, ColumnMeaning, FormHeadings, sheet_fields
 from importers.parsing.options import LEFT_OUT
 from scoring.forms import Form
 from widgets.base.building_blocks import button, column, holder, label, row, start_focus_at
@@ -31,7 +31,7 @@ class ColumnMap(QWidget):
         self.sheets: dict[str, str] = {}
         self.columns: dict[str, dict[str, str]] = {}
         self._forms = forms
-        self._layouts: Sequence[ColumnMapping] = ()
+        self._mappings: Sequence[ColumnMapping] = ()
         self.table = LineTable("Columns", ("Sheet and column", "Read as", "Why", "First values"))
         self.table.moved.connect(self._show_choice)
         self.form, self.field = DropDown("Form of the sheet"), DropDown("Field of the column")
@@ -57,68 +57,68 @@ class ColumnMap(QWidget):
 
     def forget(self) -> None:
         self.sheets, self.columns = {}, {}
-        self.show_layouts(())
+        self.show_mappings(())
 
-    def show_layouts(self, layouts: Sequence[ColumnMapping]) -> None:
-        self._layouts, lines = layouts, []
-        for number, layout in enumerate(layouts):
-            lines.append(self._sheet_line(number, layout))
-            shown = (each for each in enumerate(layout.columns) if each[1].heading or each[1].filled)
-            lines += [self._column_line(_Spot(number, index), layout, each) for index, each in shown]
+    def show_mappings(self, mappings: Sequence[ColumnMapping]) -> None:
+        self._mappings, lines = mappings, []
+        for number, mapping in enumerate(mappings):
+            lines.append(self._sheet_line(number, mapping))
+            shown = (each for each in enumerate(mapping.columns) if each[1].heading or each[1].filled)
+            lines += [self._column_line(_Spot(number, index), mapping, each) for index, each in shown]
         passing = self.field.currentIndex() if self.field.hasFocus() else -1
         self.table.show_lines(lines)
         if lines and self.table.item() is None:
             self.table.select(next((line.item for line in lines if line.tone == "bad"), lines[0].item))
         self._rest.setEnabled(bool(self._unknown()))
-        self._keep.setEnabled(any(each.how is MatchedBy.MAPPED for layout in layouts for each in layout.columns))
+        self._keep.setEnabled(any(each.how is MatchedBy.MAPPED for mapping in mappings for each in mapping.columns))
         self._show_choice()
         if passing >= 0:  # The arrow keys must get past a field that this column cannot be.
             self.field.setCurrentIndex(passing)
 
-    def _sheet_line(self, number: int, layout: ColumnMapping) -> TableLine:
-        if layout.form or layout.left_out:
-            read_as = self._forms[layout.form].title if layout.form else "Left out"
-            return TableLine((layout.sheet, read_as, "", ""), _Spot(number), "good" if layout.form else "plain")
-        return TableLine((layout.sheet, "? Choose its form", "", ""), _Spot(number), "bad")
+    def _sheet_line(self, number: int, mapping: ColumnMapping) -> TableLine:
+        if mapping.form or mapping.left_out:
+            read_as = self._forms[mapping.form].title if mapping.form else "Left out"
+            return TableLine((mapping.sheet, read_as, "", ""), _Spot(number), "good" if mapping.form else "plain")
+        return TableLine((mapping.sheet, "? Choose its form", "", ""), _Spot(number), "bad")
 
-    def _column_line(self, spot: _Spot, layout: ColumnMapping, each: MappedColumn) -> TableLine:
-        unknown = bool(layout.form) and each.how is MatchedBy.UNKNOWN and each.filled
+    def _column_line(self, spot: _Spot, mapping: ColumnMapping, each: MappedColumn) -> TableLine:
+        unknown = bool(mapping.form) and each.how is MatchedBy.UNKNOWN and each.filled
         read_as = "? Choose its field" if unknown else "" if each.how is MatchedBy.UNKNOWN else "Left out"
         if each.meaning:
-            fields = sheet_fields(self._forms[layout.form])
+            fields = sheet_fields(self._forms[mapping.form])
             keys = (f"{fields[name].label.lower()} {code}" for name, code in each.meaning.keys)
             read_as = ", ".join([fields[each.meaning.field].label, *keys])
-        why = each.how.value if layout.form else ""
+        why = each.how.value if mapping.form else ""
         texts = (f"      {each.heading or each.key}", read_as, why, ", ".join(each.sample))
         return TableLine(texts, spot, "bad" if unknown else "plain")
 
     def _selected(self) -> tuple[ColumnMapping | None, MappedColumn | None]:
-        if (spot := self.table.item()) is None or spot.sheet >= len(self._layouts):
+        if (spot := self.table.item()) is None or spot.sheet >= len(self._mappings):
             return None, None
-        layout = self._layouts[spot.sheet]
-        return layout, layout.columns[spot.column] if layout.form and spot.column is not None else None
+        mapping = self._mappings[spot.sheet]
+        return mapping, mapping.columns[spot.column] if mapping.form and spot.column is not None else None
 
     def _show_choice(self) -> None:
-        layout, chosen = self._selected()
-        self.form.setEnabled(layout is not None)
+        mapping, chosen = self._selected()
+        self.form.setEnabled(mapping is not None)
         self.form.setCurrentIndex(
-            self.form.findData(layout.form) if layout and (layout.form or layout.left_out) else -1
+            self.form.findData(mapping.form) if mapping and (mapping.form or mapping.left_out) else -1
         )
         self.field.setEnabled(chosen is not None)
         self.field.clear()
         open_keys, given = {}, dict(chosen.meaning.keys) if chosen and chosen.meaning else {}
-        if layout and chosen:
-            vocabulary = Vocabulary(self._forms[layout.form])
+        if mapping and chosen:
+            form_headings = FormHeadings(self._forms[mapping.form])
             for title, name in (
-                *((each.label, each.name) for each in vocabulary.fields.values()),
+                *((each.label, each.name) for each in form_headings.fields.values()),
                 ("Leave it out", ""),
             ):
                 self.field.addItem(title, name)
             name = chosen.meaning.field if chosen.meaning else LEFT_OUT
             self.field.setCurrentIndex(-1 if chosen.how is MatchedBy.UNKNOWN else self.field.findData(name))
-            plain = {each.meaning.field for each in layout.columns if each.meaning and not each.meaning.keys}
-            if _can_be_timed(name, vocabulary.form):
-                open_keys = {key: kind for key, kind in vocabulary.time_keys.items() if key not in plain}
+            plain = {each.meaning.field for each in mapping.columns if each.meaning and not each.meaning.keys}
+            if _can_be_timed(name, form_headings.form):
+                open_keys = {key: kind for key, kind in form_headings.time_keys.items() if key not in plain}
         for drop_down, (key, kind) in zip(self.keys, open_keys.items(), strict=False):
             drop_down.clear()
             drop_down.setAccessibleName(f"{key.capitalize()} of the column")
@@ -131,24 +131,26 @@ class ColumnMap(QWidget):
             drop_down.setVisible(index < len(open_keys))
 
     def _choose_form(self) -> None:
-        if layout := self._selected()[0]:
-            self.sheets[layout.sheet] = self.form.currentData()
+        if mapping := self._selected()[0]:
+            self.sheets[mapping.sheet] = self.form.currentData()
             self.changed.emit()
 
     def _choose_meaning(self) -> None:
-        layout, chosen = self._selected()
-        if layout and chosen:
+        mapping, chosen = self._selected()
+        if mapping and chosen:
             name = self.field.currentData()
             timed = [
-                each for each in self.keys if _can_be_timed(name, self._forms[layout.form]) and not each.isHidden()
+                each for each in self.keys if _can_be_timed(name, self._forms[mapping.form]) and not each.isHidden()
             ]
             keys = tuple((each.property("key"), each.currentData()) for each in timed if each.currentData())
-            self._map([(layout, chosen)], str(Meaning(name, keys)))
+            self._map([(mapping, chosen)], str(ColumnMeaning(name, keys)))
 
     def _unknown(self) -> list[tuple[ColumnMapping, MappedColumn]]:
-        columns = ((layout, each) for layout in self._layouts if layout.form for each in layout.columns)
+        columns = ((mapping, each) for mapping in self._mappings if mapping.form for each in mapping.columns)
         return [
-            (layout, each) for layout, each in columns if each.how is MatchedBy.UNKNOWN and each.filled and each.heading
+            (mapping, each)
+            for mapping, each in columns
+            if each.how is MatchedBy.UNKNOWN and each.filled and each.heading
         ]
 
     def _leave_out_the_rest(self) -> None:
@@ -156,9 +158,9 @@ class ColumnMap(QWidget):
         self._map(self._unknown(), LEFT_OUT)
 
     def _map(self, columns: Sequence[tuple[ColumnMapping, MappedColumn]], target: str) -> None:
-        for layout, each in columns:
-            self.sheets[layout.sheet] = layout.form  # Or what is mapped could make it look like another form.
-            self.columns.setdefault(layout.form, {})[each.key] = target
+        for mapping, each in columns:
+            self.sheets[mapping.sheet] = mapping.form  # Or what is mapped could make it look like another form.
+            self.columns.setdefault(mapping.form, {})[each.key] = target
         self.changed.emit()
 
 

@@ -14,7 +14,7 @@ from desktop.importing.column_map import ColumnMap
 from desktop.importing.preview_tabs import PreviewTabs
 from desktop.jobs.job_bar import JobBar
 from importers.crf.preview import ImportEffect, ImportPreview
-from importers.crf.saved_mappings import save_mappings
+from importers.crf.saved_mappings import save_mappings, saved_mappings_file
 from importers.parsing.options import DATE_ORDERS, REPEATED_HOURS, ImportOptions
 from scoring.errors import UserError
 from scoring.wording import counted, listed
@@ -134,7 +134,7 @@ class ImportPage(Page):
         self._outdated = self.job.busy  # Arrow keys choose in quick succession, and a new process for each is slow.
         if self._outdated:
             return
-        choices = ImportOptions(
+        options = ImportOptions(
             sheets=self.columns.sheets,
             columns=self.columns.columns,
             date_order=self.date_order.currentData(),
@@ -142,7 +142,7 @@ class ImportPage(Page):
             repeated_hour=self.repeated_hour.currentData(),
         )
         ticket = self.context.session.ticket()
-        self.job.start("Reading", tasks.preview_import, ticket, self._files, choices, done=self._show)
+        self.job.start("Reading", tasks.preview_import, ticket, self._files, options, done=self._show)
 
     def _show(self, preview: ImportPreview) -> None:
         if self._outdated:
@@ -178,7 +178,7 @@ class ImportPage(Page):
     def _keep_mapping(self) -> None:
         if self._preview:
             try:
-                save_mappings(tasks.saved_mappings_file(self.context.session), self._preview.layouts)
+                save_mappings(saved_mappings_file(self.context.session), self._preview.mappings)
                 self.job.notice.say("This computer will read such columns the same way in this study.", "good")
             except UserError as refusal:
                 self.job.complain(refusal)

@@ -52,7 +52,7 @@ class PreviewTabs(QTabWidget):
         self.unchanged.show_lines(_lines(preview, ImportEffect.UNCHANGED), "The study holds none of these values yet.")
         self.refused.show_sentences(preview.refused, "Nothing is refused.")
         self.notes.show_sentences(notes, "There is nothing to note.")
-        self.columns.show_layouts(preview.layouts)
+        self.columns.show_mappings(preview.mappings)
         titles = (
             f"New ({counts[ImportEffect.NEW]:,}) and changed ({counts[ImportEffect.CHANGED]:,})",
             f"Unchanged ({counts[ImportEffect.UNCHANGED]:,})",
@@ -69,9 +69,11 @@ class PreviewTabs(QTabWidget):
         )
 
 
-def _lines(preview: ImportPreview, fate: ImportEffect) -> list[TableLine]:
-    shown = preview.values[fate]
-    lines = [TableLine((fate.value, *each), tone="warn" if fate is ImportEffect.CHANGED else "plain") for each in shown]
-    if more := preview.counts[fate] - len(shown):
-        lines.append(TableLine((fate.value, "", f"and {more:,} more", "", "", "")))
+def _lines(preview: ImportPreview, effect: ImportEffect) -> list[TableLine]:
+    shown = preview.values[effect]
+    lines = [
+        TableLine((effect.value, *each), tone="warn" if effect is ImportEffect.CHANGED else "plain") for each in shown
+    ]
+    if more := preview.counts[effect] - len(shown):
+        lines.append(TableLine((effect.value, "", f"and {more:,} more", "", "", "")))
     return lines

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from desktop.common.folders import preferences_file
 from desktop.jobs.task_kinds import Progress, killable
 from importers.crf import preview
 from importers.crf.pipeline import PreparedImport
-from importers.crf.saved_mappings import read_saved_mappings
+from importers.crf.saved_mappings import read_saved_mappings, saved_mappings_file
 from importers.parsing.options import ImportOptions
 from storage.entry import saving
 from storage.files.backup_folders import BackupOccasion
@@ -16,15 +15,11 @@ from storage.integrity import backups
 from storage.session.user_session import Session
 
 
-def saved_mappings_file(session: Session) -> Path:
-    return preferences_file().with_name("mappings") / f"{session.study_state.fingerprint[:16]}.toml"
-
-
 @killable
 def preview_import(
-    progress: Progress, session: Session, files: Sequence[Path], choices: ImportOptions
+    progress: Progress, session: Session, files: Sequence[Path], options: ImportOptions
 ) -> preview.ImportPreview:
-    return preview.preview(session, files, replace(choices, kept=read_saved_mappings(saved_mappings_file(session))))
+    return preview.preview(session, files, replace(options, kept=read_saved_mappings(saved_mappings_file(session))))
 
 
 def save_import(progress: Progress, session: Session, prepared: PreparedImport, reason: str) -> tuple[int, str]:

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
 from desktop.common.study_context import StudyContext
 from desktop.common.subject_tab import SubjectTab
 from desktop.grid.history import History
-from desktop.grid.record_card import RecordCard, fixed_records, is_checklist
+from desktop.grid.record_card import RecordCard, is_checklist
+from exporters.blank_forms.fixed_records import fixed_records
 from scoring.casebook import SUBJECTS, Address
 from scoring.forms import Form
 from storage.entry.subject_views import SubjectView

@@ -1,12 +1,13 @@
 """The audit trail or the access log, as filtered, in a CSV or PDF file."""
 
 import csv
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import chain, groupby, islice
 from pathlib import Path
 
 from exporters.common.export_info import ExportInfo
+from exporters.common.progress import Progress, ignore_progress
 from exporters.pdf.long_tables import RecordPdf, instant
 from scoring.errors import UserError
 from scoring.wording import counted
@@ -23,29 +24,27 @@ _FORMULA_MARKS = ("=", "+", "-", "@", "'")  # The apostrophe too, so that taking
 _CHANGE_HEADINGS = ("Entry", "When", "Who", "Workstation", "Action", "Subject", "Record", "Field", "Before", "After")
 _CHANGE_COLUMNS = (*_CHANGE_HEADINGS, "Reason", "Imported from")
 _ACCESS_COLUMNS = ("When", "Who", "Workstation", "Event", "Detail")
-_ACCESS_LOG = "Access log"
 _ACCESS_WIDTHS = (128, 90, 100, 120, 246)
-Progress = Callable[[str], None]
 
 
 def save_trail(
-    session: Session, path: Path, selection: AuditFilter, accesses: bool = False, progress: Progress = lambda step: None
+    session: Session, path: Path, selection: AuditFilter, accesses: bool = False, progress: Progress = ignore_progress
 ) -> int:
     """Write the format that the file's name ends in, newest line first, and return the number of lines."""
     if path.suffix.lower() not in (".csv", ".pdf"):
         raise UserError(f"Nothing was saved: the name {path.name} must end in .csv or .pdf.")
-    title, filters = _ACCESS_LOG if accesses else "Audit trail", describe(session, selection)
+    filters = describe(session, selection)
     with staged_file(path) as stage:
-        with site_archive.snapshot_session(session) as still:
+        with site_archive.snapshot_session(session) as snapshot:
             search = audit_trail.search_accesses if accesses else audit_trail.search
-            lines = _reported(chain.from_iterable(search(still, selection, size=_BATCH)), "Reading", progress)
+            lines = _with_progress(chain.from_iterable(search(snapshot, selection, size=_BATCH)), "Reading", progress)
             if path.suffix.lower() == ".csv":
                 count = _write_csv(stage, _ACCESS_COLUMNS if accesses else _CHANGE_COLUMNS, lines)
             else:
-                count = _write_pdf(stage, still, title, filters, lines, progress)
+                count = _write_pdf(stage, snapshot, accesses, filters, lines, progress)
         progress("Finishing")
         # Before it appears, so that no copy exists which the log does not know of.
-        session.log(Event.EXPORTED, f"{title} ({filters}), {counted(count, 'line')}, to {path.absolute()}")
+        session.log(Event.EXPORTED, f"{_title(accesses)} ({filters}), {counted(count, 'line')}, to {path.absolute()}")
     return count
 
 
@@ -67,7 +66,7 @@ def saved_by(session: Session) -> str:
 
 
 def draw_changes(pdf: RecordPdf, lines: Iterable[AuditLine], with_subject: bool = True) -> None:
-    """What the lines of one act share is said once, above them."""
+    """Draw lines of the audit trail. The time, author and reason of each change are printed once, above its lines."""
     columns = {"Action": 76, "Subject": 60, "Record": 160, "Field": 138, "Before": 110, "After": 140}
     if not with_subject:
         columns["Record"] += columns.pop("Subject")
@@ -77,15 +76,20 @@ def draw_changes(pdf: RecordPdf, lines: Iterable[AuditLine], with_subject: bool 
         return " · ".join(filter(None, (instant(line.at), f"{line.author} at {line.workstation}", *why)))
 
     def cells(line: AuditLine) -> list[str]:
-        return [line.action, *[line.subject] * with_subject, line.record, line.field, line.before, line.value]
+        subject = [line.subject] if with_subject else []
+        return [line.action, *subject, line.record, line.field, line.before, line.value]
 
-    acts = ((shared, map(cells, act)) for shared, act in groupby(lines, caption))
-    pdf.stream("", list(columns), list(columns.values()), acts)
+    changes = ((shared, map(cells, group)) for shared, group in groupby(lines, caption))
+    pdf.stream("", list(columns), list(columns.values()), changes)
 
 
 def as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula, quoted or not."""
+    """Put an apostrophe before a cell that begins like a formula, which a spreadsheet would run even if quoted."""
     return f"'{cell}" if cell.lstrip().startswith(_FORMULA_MARKS) else cell
+
+
+def _title(accesses: bool) -> str:
+    return "Access log" if accesses else "Audit trail"
 
 
 def _write_csv(path: Path, headings: Sequence[str], lines: Iterable[AuditLine | Access]) -> int:
@@ -101,7 +105,7 @@ def _write_csv(path: Path, headings: Sequence[str], lines: Iterable[AuditLine | 
 
 
 def _write_pdf(
-    path: Path, session: Session, title: str, filters: str, found: Iterable[AuditLine | Access], progress: Progress
+    path: Path, session: Session, accesses: bool, filters: str, found: Iterable[AuditLine | Access], progress: Progress
 ) -> int:
     lines = list(islice(found, MOST_IN_A_PDF + 1))
     if len(lines) > MOST_IN_A_PDF:
@@ -110,16 +114,16 @@ def _write_pdf(
         session.study_type.protocol, site_archive.provenance(session, audit_trail.visible_scopes(session))
     )
     facts = {"Filter": filters, "Lines": f"{len(lines):,}, newest first", "Saved by": saved_by(session)}
-    pdf = RecordPdf(path, export_info, title, facts)
-    if title == _ACCESS_LOG:
-        pdf.stream("", _ACCESS_COLUMNS, _ACCESS_WIDTHS, [("", map(_texts, _reported(lines, "Drawing", progress)))])
+    pdf = RecordPdf(path, export_info, _title(accesses), facts)
+    if accesses:
+        pdf.stream("", _ACCESS_COLUMNS, _ACCESS_WIDTHS, [("", map(_texts, _with_progress(lines, "Drawing", progress)))])
     else:
-        draw_changes(pdf, (line for line in _reported(lines, "Drawing", progress) if isinstance(line, AuditLine)))
+        draw_changes(pdf, (line for line in _with_progress(lines, "Drawing", progress) if isinstance(line, AuditLine)))
     pdf.save()
     return len(lines)
 
 
-def _reported(lines: Iterable[AuditLine | Access], doing: str, progress: Progress) -> Iterator[AuditLine | Access]:
+def _with_progress(lines: Iterable[AuditLine | Access], doing: str, progress: Progress) -> Iterator[AuditLine | Access]:
     for number, line in enumerate(lines):
         if number % _BATCH == 0:
             progress(f"{doing} line {number + 1:,}")

@@ -1,7 +1,7 @@
 """A PDF casebook for each subject: the site's own archive. It never holds a treatment."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -10,7 +10,8 @@ from anyascii import anyascii
 from exporters.archive import casebook_sections
 from exporters.archive.audit_file import draw_changes, saved_by
 from exporters.common.export_info import ExportInfo
-from exporters.common.staging import staged
+from exporters.common.progress import Progress, ignore_progress
+from exporters.common.staging import staged_folder
 from exporters.pdf.long_tables import RecordPdf
 from scoring.errors import UserError
 from scoring.wording import counted
@@ -23,38 +24,39 @@ from storage.policy.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
 
-Progress = Callable[[str], None]
 
-
-def save_casebook(session: Session, subject: str, path: Path, progress: Progress = lambda step: None) -> None:
+def save_casebook(session: Session, subject: str, path: Path, progress: Progress = ignore_progress) -> None:
     number = session.subject(subject).number
     if path.suffix.lower() != ".pdf":
         raise UserError(f"Nothing was saved: the name {path.name} must end in .pdf.")
     with staged_file(path) as stage:
-        with site_archive.snapshot_session(session) as still:
-            _write(stage, still, subject)
+        with site_archive.snapshot_session(session) as snapshot:
+            _write(stage, snapshot, subject)
         progress("Finishing")
         session.log(Event.EXPORTED, f"Casebook of subject {number}, to {path.absolute()}")
 
 
-def save_casebooks(session: Session, folder: Path, progress: Progress = lambda step: None) -> int:
-    """One for each subject of the user's sites, those enrolled by mistake too, in a new folder. Returns how many."""
+def save_casebooks(session: Session, folder: Path, progress: Progress = ignore_progress) -> int:
+    """Save a casebook for each subject of the user's sites, in a new folder, and return how many.
+
+    Subjects who were enrolled by mistake get one too.
+    """
     if not session.sites(roles.READ):
         session.require(roles.READ)
-    with staged(folder) as stage, site_archive.snapshot_session(session) as still:
-        subjects = [*subject_views.subjects(still), *subject_views.withdrawn_subjects(still)]
+    with staged_folder(folder) as stage, site_archive.snapshot_session(session) as snapshot:
+        subjects = [*subject_views.subjects(snapshot), *subject_views.withdrawn_subjects(snapshot)]
         if not subjects:
             raise UserError("Nothing was saved: your sites have no subjects yet.")
         for number, (subject, name) in enumerate(zip(subjects, _file_names(subjects), strict=True), 1):
             progress(f"Casebook {number} of {len(subjects)}")
-            _write(stage / name, still, subject.id)
+            _write(stage / name, snapshot, subject.id)
         progress("Finishing")
         session.log(Event.EXPORTED, f"{counted(len(subjects), 'casebook')}, to {folder.absolute()}")
     return len(subjects)
 
 
 def _file_names(subjects: Sequence[EnrolledSubject]) -> Iterator[str]:
-    """Safe on any system, and distinct even where case is ignored."""
+    """A file name for each subject that is safe on any system, and distinct even where case is ignored."""
     taken = set()
     for subject in subjects:
         stem = re.sub(r"[^A-Za-z0-9-]+", "_", anyascii(f"site-{subject.site}-subject-{subject.number}"))[:120]
@@ -65,24 +67,24 @@ def _file_names(subjects: Sequence[EnrolledSubject]) -> Iterator[str]:
 
 
 def _write(path: Path, session: Session, subject: str) -> None:
-    output, protocol = site_archive.subject_archive(session, subject), session.study_type.protocol
-    enrolled, status = output.view.subject, output.view.status
+    archive, protocol = site_archive.subject_archive(session, subject), session.study_type.protocol
+    enrolled, status = archive.view.subject, archive.view.status
     hidden = "The protocol hides saved scores from this user: each shows as •, and nothing derived from one is shown."
     facts = {
         "Site": f"{enrolled.site}. Observations are timed on its clock, {protocol.zone(enrolled.site).key}.",
-        "Status": status.stage.capitalize() if output.shown.subject.values else "Enrolled by mistake, and withdrawn",
+        "Status": status.stage.capitalize() if archive.shown.subject.values else "Enrolled by mistake, and withdrawn",
         "Standing": " ".join(each.reason or f"{each.label}." for each in status.standings),
         "Hidden scores": hidden if session.hides_scores(enrolled.site) else "",
         "Saved by": saved_by(session),
     }
     export_info = ExportInfo.of(protocol, site_archive.provenance(session, [STUDY, site_scope(enrolled.site)]))
     pdf = RecordPdf(path, export_info, f"Casebook of subject {enrolled.number}", facts)
-    for title, tables, when_empty in casebook_sections.sections(output):
+    for title, tables, when_empty in casebook_sections.sections(archive):
         pdf.begin_section(title)
         for table in tables:
             pdf.draw_table(table)
         pdf.say("" if tables else when_empty)
     pdf.begin_section("History")
     pdf.say("Every entry about this subject, oldest first, timed on its author's clock.")
-    draw_changes(pdf, output.history, with_subject=False)
+    draw_changes(pdf, archive.history, with_subject=False)
     pdf.save()

@@ -30,22 +30,26 @@ class CasebookSection(NamedTuple):
     when_empty: str = ""
 
 
-def sections(output: SubjectArchive) -> list[CasebookSection]:
-    view = output.view
+def sections(archive: SubjectArchive) -> list[CasebookSection]:
+    view = archive.view
     return [
-        CasebookSection("Signatures", list(_signatures(output)), "Nobody has signed this subject."),
+        CasebookSection("Signatures", list(_signatures(archive)), "Nobody has signed this subject."),
         CasebookSection("Scores, as observed and as analysed", [table for grid in view.grids for table in _grid(grid)]),
         CasebookSection(
-            "Forms", [(_records if form.key or form.log else _record)(output, form) for form in output.forms]
+            "Forms",
+            [
+                (_records_table if form.key or form.log else _single_record_table)(archive, form)
+                for form in archive.forms
+            ],
         ),
-        CasebookSection("Queries", [_query(output, each) for each in view.review.queries], "There are none."),
-        CasebookSection("Verification against source", list(_verification(output)), "No value has been verified."),
-        CasebookSection("Photographs", list(_photographs(output)), "There are none."),
+        CasebookSection("Queries", [_query(archive, each) for each in view.review.queries], "There are none."),
+        CasebookSection("Verification against source", list(_verification(archive)), "No value has been verified."),
+        CasebookSection("Photographs", list(_photographs(archive)), "There are none."),
     ]
 
 
-def _signatures(output: SubjectArchive) -> Iterator[ReportTable]:
-    review = output.view.review
+def _signatures(archive: SubjectArchive) -> Iterator[ReportTable]:
+    review = archive.view.review
     rows = tuple(
         (
             f"{each.name} ({each.user})",
@@ -91,8 +95,8 @@ def _cell(cell: Cell | None) -> str:
     return _CARRIED + cell.text if cell.mark == Mark.CARRIED else cell.text
 
 
-def _record(output: SubjectArchive, form: Form) -> ReportTable:
-    values, review = output.shown.forms.get(form.name, {}).get("", {}), output.view.review
+def _single_record_table(archive: SubjectArchive, form: Form) -> ReportTable:
+    values, review = archive.shown.forms.get(form.name, {}).get("", {}), archive.view.review
     rows = []
     for field in form.fields:
         value, check = values.get(field.name, ""), review.check(Address(form.name, "", field.name))
@@ -101,25 +105,25 @@ def _record(output: SubjectArchive, form: Form) -> ReportTable:
     return ReportTable(title, ("Field", "Value", "Verification"), tuple(rows))
 
 
-def _records(output: SubjectArchive, form: Form) -> ReportTable:
-    """A line for each, and a column for each field that any of them fills."""
-    records = output.shown.forms.get(form.name, {})
+def _records_table(archive: SubjectArchive, form: Form) -> ReportTable:
+    """A table with a row for each of the form's records, and a column for each field that any of them fills."""
+    records = archive.shown.forms.get(form.name, {})
     if not records:
         return ReportTable(form.title, ("Nothing has been entered.",), ())
     filled = [field for field in form.entered_fields if any(field.name in values for values in records.values())]
     blank = "; ".join(field.label for field in form.entered_fields if field not in filled)
     rows = []
-    for number, row in enumerate(_in_order(output, form), 1):
+    for number, row in enumerate(_in_order(archive, form), 1):
         place = str(number) if form.log else form.describe(row).removeprefix(f"{form.title}, ")
         values = (records[row].get(field.name, "") for field in filled)
-        rows.append((place, *values, _state(output, form, row)))
+        rows.append((place, *values, _verification_state(archive, form, row)))
     headings = ("Record", *(field.label for field in filled), "Verification")
     return ReportTable(form.title, headings, tuple(rows), note=blank and f"No record has a value for: {blank}.")
 
 
-def _in_order(output: SubjectArchive, form: Form) -> list[str]:
-    """By key, with hour 12 before hour 108. A grid's records come in the order of its times."""
-    records, grids = output.shown.forms[form.name], output.view.grids
+def _in_order(archive: SubjectArchive, form: Form) -> list[str]:
+    """The form's rows by key, with hour 12 before hour 108. A grid's records come in the order of its times."""
+    records, grids = archive.shown.forms[form.name], archive.view.grids
     times = {
         cell.address.row: (number, time)
         for number, grid in enumerate(grids)
@@ -135,11 +139,11 @@ def _in_order(output: SubjectArchive, form: Form) -> list[str]:
     return sorted(records, key=position)
 
 
-def _state(output: SubjectArchive, form: Form, row: str) -> str:
-    values = output.shown.forms[form.name][row]
+def _verification_state(archive: SubjectArchive, form: Form, row: str) -> str:
+    values = archive.shown.forms[form.name][row]
     if WITHDRAWN in values:
         return "Record withdrawn"
-    checks = {field: output.view.review.check(Address(form.name, row, field.name)) for field in form.entered_fields}
+    checks = {field: archive.view.review.check(Address(form.name, row, field.name)) for field in form.entered_fields}
     if changed := [field.label for field, check in checks.items() if check == SdvState.CHANGED]:
         return f"{_CHECKS[SdvState.CHANGED]}: {', '.join(changed)}"
     verified = sum(check == SdvState.VERIFIED for field, check in checks.items() if field.name in values)
@@ -148,9 +152,9 @@ def _state(output: SubjectArchive, form: Form, row: str) -> str:
     return _CHECKS[SdvState.VERIFIED if verified else SdvState.UNVERIFIED]
 
 
-def _query(output: SubjectArchive, query: Query) -> ReportTable:
+def _query(archive: SubjectArchive, query: Query) -> ReportTable:
     name, row, field = query.address
-    form = next((form for form in output.forms if form.name == name), None)
+    form = next((form for form in archive.forms if form.name == name), None)
     declared = form.by_name.get(field) if form else None
     about = ", ".join(filter(None, (form.describe(row) if form else name, declared.label if declared else field)))
     rows = [
@@ -163,29 +167,36 @@ def _query(output: SubjectArchive, query: Query) -> ReportTable:
     )
 
 
-def _verification(output: SubjectArchive) -> Iterator[ReportTable]:
-    review = output.view.review
+def _verification(archive: SubjectArchive) -> Iterator[ReportTable]:
+    review = archive.view.review
     if not review.checks:
         return
     changed = {address for address, check in review.checks.items() if check == SdvState.CHANGED}
-    counts = Counter((address.form, review.check(address)) for address in {*values_to_verify(output.shown), *changed})
-    rows = tuple((form.title, *(str(counts[form.name, check]) for check in _CHECKS)) for form in output.forms)
+    counts = Counter((address.form, review.check(address)) for address in {*values_to_verify(archive.shown), *changed})
+    rows = tuple((form.title, *(str(counts[form.name, check]) for check in _CHECKS)) for form in archive.forms)
     note = "Numbers of values. The history says who verified each, and when."
     yield ReportTable("", ("Form", *_CHECKS.values()), rows, note=note)
 
 
-def _photographs(output: SubjectArchive) -> Iterator[ReportTable]:
-    forms = {form.name: form for form in output.forms}
+def _photographs(archive: SubjectArchive) -> Iterator[ReportTable]:
+    forms = {form.name: form for form in archive.forms}
     rows = tuple(
-        (str(each.number), each.shows(forms), each.caption, each.name, f"{each.by}, {instant(each.at)}", *_kept(each))
-        for each in output.photographs
+        (
+            str(each.number),
+            each.shows(forms),
+            each.caption,
+            each.name,
+            f"{each.by}, {instant(each.at)}",
+            *_state_and_hash(each),
+        )
+        for each in archive.photographs
     )
     if rows:
         headings = ("No.", "Shows", "Caption", "File", "Added", "State", "SHA-256")
         yield ReportTable("", headings, rows, note="The pictures themselves stay in the study file.")
 
 
-def _kept(photograph: Photograph) -> tuple[str, str]:
+def _state_and_hash(photograph: Photograph) -> tuple[str, str]:
     if purge := photograph.purge:
         return f"Purged by {purge.by}, {instant(purge.at)}: {purge.reason}", photograph.sha256
     return "Withdrawn" if photograph.withdrawn else "Kept", photograph.sha256

@@ -25,13 +25,13 @@ _ADVICE = (
 )
 
 
-def blank_workbook(study_type: AnyStudy, export_info: str) -> bytes:
+def blank_workbook(study_type: AnyStudy, version: str) -> bytes:
     content, protocol = BytesIO(), study_type.protocol
     forms = sorted(study_type.forms.values(), key=lambda form: (form.name != SUBJECTS, not form.in_grid))
     subject = study_type.forms[SUBJECTS].by_name["subject"]
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": f"{protocol.study}: blank workbook"})
-        _fill_guide(book, f"Study {protocol.study}: {protocol.title}".removesuffix(": "), export_info, forms)
+        _fill_guide(book, f"Study {protocol.study}: {protocol.title}".removesuffix(": "), version, forms)
         sheets = [book.add_worksheet(form.title) for form in forms]
         lists = _Lists(book.add_worksheet(_LISTS))
         for sheet, form in zip(sheets, forms, strict=True):
@@ -41,7 +41,7 @@ def blank_workbook(study_type: AnyStudy, export_info: str) -> bytes:
 
 
 class _Lists:
-    """The drop-downs' options, on a hidden worksheet: within a rule, they could not be long or hold a comma."""
+    """The drop-downs' options, on a hidden worksheet. Written in a rule, they could not be long or hold a comma."""
 
     def __init__(self, sheet: Any) -> None:
         self._sheet, self._columns = sheet, dict[tuple[str, ...], int]()
@@ -54,9 +54,9 @@ class _Lists:
         return f"={_LISTS}!{xl_range_abs(0, column, len(options) - 1, column)}"
 
 
-def _fill_guide(book: Any, title: str, export_info: str, forms: list[Form]) -> None:
+def _fill_guide(book: Any, title: str, version: str, forms: list[Form]) -> None:
     sheet, bold, plain = book.add_worksheet("Read me"), book.add_format({"bold": True}), book.add_format()
-    lines = [(title, bold), (export_info, plain), ("", plain), *((sentence, plain) for sentence in _ADVICE)]
+    lines = [(title, bold), (version, plain), ("", plain), *((sentence, plain) for sentence in _ADVICE)]
     scales: dict[Scale, dict[str, None]] = {}
     for field in (field for form in forms for field in form.fields):
         if isinstance(field.kind, Scale):
@@ -79,30 +79,31 @@ def _fill_form(book: Any, sheet: Any, fields: tuple[Field, ...], lists: _Lists) 
         sheet.write_string(0, column, heading, book.add_format(_HEADING | colour))
         sheet.set_column(column, column, _width(field), book.add_format({"num_format": _number_format(field)}))
         prompt = "\n".join(_meanings(field.kind)) if isinstance(field.kind, Choice) else ""
-        told = {
+        messages = {
             "input_title": field.label[:_LONGEST_TITLE],
             "input_message": prompt if 0 < len(prompt) <= _LONGEST_MESSAGE else _hint(field),
             "error_message": _hint(field),
         }
-        sheet.data_validation(1, column, _LAST_ROW, column, told | _rule(field, lists))
+        sheet.data_validation(1, column, _LAST_ROW, column, messages | _validation(field, lists))
     sheet.set_row(0, 48)
 
 
-def _rule(field: Field, lists: _Lists) -> dict[str, object]:
+def _validation(field: Field, lists: _Lists) -> dict[str, object]:
     kind = field.kind
     if isinstance(kind, Choice):
-        return {"validate": "list", "source": lists.range_of(kind.codes + (NOT_DONE,) * isinstance(kind, Scale))}
+        codes = (*kind.codes, NOT_DONE) if isinstance(kind, Scale) else kind.codes
+        return {"validate": "list", "source": lists.range_of(codes)}
     if isinstance(kind, Number):
         bounds = {"criteria": "between", "minimum": kind.lowest, "maximum": kind.highest}
-        insistence = "warning" if kind.may_be_not_done else "stop"
-        return {"validate": "decimal" if kind.decimals else "integer", **bounds, "error_type": insistence}
+        error_type = "warning" if kind.may_be_not_done else "stop"
+        return {"validate": "decimal" if kind.decimals else "integer", **bounds, "error_type": error_type}
     if kind == Day():
         return {"validate": "date", "criteria": ">", "value": date(1901, 1, 1)}
     return {"validate": "any"}
 
 
 def _number_format(field: Field) -> str:
-    """Text, or a spreadsheet would make 007 into 7, 2026-03 into its first day, and a missing time into midnight."""
+    """Most columns are text, or Excel would make 007 into 7, 2026-03 into a day, and no time into midnight."""
     return "General" if isinstance(field.kind, Number) else "yyyy-mm-dd" if field.kind == Day() else "@"
 
 

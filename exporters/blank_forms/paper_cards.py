@@ -1,16 +1,16 @@
 """On paper, a form that has a tab of its own: a card for each record, or a page of cards for a log."""
 
 from collections.abc import Sequence
-from itertools import product
 from typing import Any
 
 from reportlab.platypus import Flowable, KeepTogether, Table
 
-from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, answer, boxed, legend, named
+from exporters.blank_forms.fixed_records import fixed_records
+from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, answer_box, boxed, field_label, legend
 from exporters.pdf.pages import TINT
 from exporters.pdf.report_tables import text
 from scoring.forms import Field, Form
-from scoring.kinds import Choice, Scale
+from scoring.kinds import Scale
 
 _LABEL_WIDTH = 120
 _ROOM = 400  # For a log's cards, under the title.
@@ -23,21 +23,15 @@ def cards(form: Form) -> list[Flowable]:
         height = _card(fields).wrap(WIDTH, _ROOM)[1] + 10
         room = _ROOM - sum(each.wrap(WIDTH, _ROOM)[1] + 4 for each in scales)
         return [*(KeepTogether([_card(fields)]) for _ in range(max(1, int(room // height)))), *scales]
-    keys = product(*(each.kind.options for each in form.row_fields if isinstance(each.kind, Choice)))
-    headings = [
-        ", ".join(
-            meaning or f"{field.label} {code}" for field, (code, meaning) in zip(form.row_fields, key, strict=True)
-        )
-        for key in keys
-    ]
+    headings = list(fixed_records(form).values())
     if form.row_fields and len(fields) == 1:
         return [_checklist(form, headings)]
     return [*(KeepTogether([_card(fields, heading)]) for heading in headings), *scales]
 
 
 def _card(fields: Sequence[Field], heading: str = "") -> Table:
-    """Two fields to a line, read across."""
-    boxes: list[Any] = [part for field in fields for part in (named(field), answer(field))]
+    """One record's boxes, two fields to a line."""
+    boxes: list[Any] = [part for field in fields for part in (field_label(field), answer_box(field))]
     boxes += [""] * (-len(boxes) % 4)
     rows = [boxes[start : start + 4] for start in range(0, len(boxes), 4)]
     style: list[Any] = [("BACKGROUND", (column, 0), (column, -1), TINT) for column in (0, 2)]
@@ -50,5 +44,5 @@ def _card(fields: Sequence[Field], heading: str = "") -> Table:
 def _checklist(form: Form, questions: Sequence[str]) -> Table:
     (field,) = form.entered_fields
     heading = [text(each.label, HEAD) for each in (form.row_fields[0], field)]
-    rows = [[text(question, LABEL), answer(field)] for question in questions]
+    rows = [[text(question, LABEL), answer_box(field)] for question in questions]
     return boxed([heading, *rows], [WIDTH - 130, 130], [("BACKGROUND", (0, 0), (-1, 0), TINT)], heading=True)

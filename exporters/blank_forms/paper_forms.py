@@ -20,19 +20,25 @@ _TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=14, leading=18, t
 _BAND = 24  # The height of the lines for whose page it is, and for who filled it.
 
 
-def write_paper_forms(path: Path, study_type: AnyStudy, imprint: DocumentInfo) -> None:
+def write_paper_forms(path: Path, study_type: AnyStudy, document_info: DocumentInfo) -> None:
     story: list[Flowable] = []
     for title, pages in _sections(study_type):
         for number, page in enumerate(pages):
-            story += [PageBreak()] * bool(story) + [Bookmark(title)] * (number == 0) + [text(title, _TITLE), *page]
+            if story:
+                story.append(PageBreak())
+            if number == 0:
+                story.append(Bookmark(title))
+            story += [text(title, _TITLE), *page]
     height = PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN - 2 * _BAND
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + _BAND, WIDTH, height, 0, 0, 0, 0)
-    document = BaseDocTemplate(str(path), pagesize=PAGE, pageTemplates=[PageTemplate(frames=[frame], onPage=_sign)])
-    document.build(story, canvasmaker=lambda *_, **__: Pages(path, PAGE, imprint, "Paper forms"))
+    document = BaseDocTemplate(
+        str(path), pagesize=PAGE, pageTemplates=[PageTemplate(frames=[frame], onPage=_draw_signature_lines)]
+    )
+    document.build(story, canvasmaker=lambda *_, **__: Pages(path, PAGE, document_info, "Paper forms"))
 
 
 def _sections(study_type: AnyStudy) -> Iterator[tuple[str, list[list[Flowable]]]]:
-    """In the order of a subject's tabs."""
+    """The title and pages of each grid and form, in the order of a subject's tabs."""
     for grid in study_type.grids(study_type.derive_subject(Casebook(""))):
         yield grid.title, grid_pages(grid, study_type.forms, study_type.protocol.hide_earlier_scores)
     for form in study_type.forms.values():
@@ -40,8 +46,8 @@ def _sections(study_type: AnyStudy) -> Iterator[tuple[str, list[list[Flowable]]]
             yield form.title, [cards(form)]
 
 
-def _sign(canvas: Any, document: object) -> None:
-    """Pages get parted, so each says whose it is and who filled it."""
+def _draw_signature_lines(canvas: Any, document: object) -> None:
+    """Pages get separated, so each has lines for whose it is and who filled it in."""
     canvas.saveState()
     canvas.setFillColor(INK)
     canvas.setStrokeColor(INK)
@@ -53,7 +59,7 @@ def _sign(canvas: Any, document: object) -> None:
     ):
         for place, label in enumerate(labels):
             if label:
-                left = SIDE_MARGIN + place * WIDTH / 3 + 12 * bool(place)
+                left = SIDE_MARGIN + place * WIDTH / 3 + (12 if place else 0)
                 canvas.drawString(left, height, label)
                 start = left + canvas.stringWidth(label) + 4
                 canvas.line(start, height - 1, SIDE_MARGIN + (place + 1) * WIDTH / 3, height - 1)

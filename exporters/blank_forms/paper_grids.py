@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from reportlab.platypus import Flowable, Table
 
-from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, answer, boxed, legend, named
+from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, answer_box, boxed, field_label, legend
 from exporters.pdf.pages import RULE, TINT
 from exporters.pdf.report_tables import NOTE, text
 from scoring.forms import Field, Form
@@ -69,7 +69,7 @@ def _blocks(grid: Grid, forms: Mapping[str, Form]) -> dict[str, list[_Line]]:
 
 def _across(grid: Grid, title: str, lines: Sequence[_Line], span: range) -> Table:
     rows: list[list[Any]] = [[text(words, HEAD) for words in (title, *(grid.times[time] for time in span))]]
-    rows += [[named(line.field), *(_box(line, time) for time in span)] for line in lines]
+    rows += [[field_label(line.field), *(_box(line, time) for time in span)] for line in lines]
     closed = [
         (column, row)
         for row, line in enumerate(lines, 1)
@@ -95,7 +95,7 @@ def _down(grid: Grid, title: str, lines: Sequence[_Line], span: range) -> Table:
 
 
 def _box(line: _Line, time: int) -> Flowable | str:
-    return answer(line.field, narrow=True) if line.asked[time] else ""
+    return answer_box(line.field, narrow=True) if line.asked[time] else ""
 
 
 def _table(rows: Sequence[list[Any]], widths: Sequence[float], closed: Sequence[tuple[int, int]]) -> Table:

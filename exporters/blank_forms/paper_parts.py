@@ -44,7 +44,7 @@ def boxed(rows: Sequence[list[Any]], widths: Sequence[float], style: Iterable[An
     )
 
 
-def named(field: Field, words: str = "") -> list[Flowable]:
+def field_label(field: Field, words: str = "") -> list[Flowable]:
     """A field's label, over what to write in it where its box does not show that."""
     kind = field.kind
     hint = "" if isinstance(kind, Choice | Text) else "any that apply" if isinstance(kind, Several) else kind.hint
@@ -53,7 +53,7 @@ def named(field: Field, words: str = "") -> list[Flowable]:
     return [text(words or field.label, LABEL), *([text(hint, HINT)] if hint else [])]
 
 
-def answer(field: Field, narrow: bool = False) -> Flowable | str:
+def answer_box(field: Field, narrow: bool = False) -> Flowable | str:
     """Codes to circle, boxes to tick, or room to write."""
     kind = field.kind
     if isinstance(kind, Scale) or (narrow and isinstance(kind, Choice)):

@@ -12,18 +12,19 @@ from system.atomic_files import staged_file
 
 
 def save_blank(session: Session, path: Path) -> None:
-    """Its name says which: .xlsx or .pdf."""
+    """Save a workbook if the name ends in .xlsx, or paper forms if it ends in .pdf."""
     if path.suffix.lower() not in (".xlsx", ".pdf"):
         raise UserError(f"Nothing was saved: the name {path.name} must end in .xlsx for a workbook, or .pdf for paper.")
     study_type, provenance = session.study_type, site_archive.provenance(session, [])
     version = provenance.versions[-1]
-    export_info = f"Protocol version {version.number}"
+    footer = f"Protocol version {version.number}"
     with staged_file(path) as stage:
         if path.suffix.lower() == ".xlsx":
-            stage.write_bytes(blank_workbook(study_type, export_info))
+            stage.write_bytes(blank_workbook(study_type, footer))
         else:
             from exporters.blank_forms.paper_forms import write_paper_forms  # Its libraries take a second to load.
 
-            marks, software = ["SIMULATED"] * provenance.demo, f"Trialscore {provenance.software}"
-            imprint = DocumentInfo(study_type.protocol.study, export_info, software, version.at.astimezone(UTC), marks)
-            write_paper_forms(stage, study_type, imprint)
+            marks = ["SIMULATED"] if provenance.demo else []
+            software = f"Trialscore {provenance.software}"
+            document_info = DocumentInfo(study_type.protocol.study, footer, software, version.at.astimezone(UTC), marks)
+            write_paper_forms(stage, study_type, document_info)

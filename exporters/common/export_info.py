@@ -11,7 +11,7 @@ from studies.protocol import Protocol
 
 @dataclass(frozen=True)
 class DocumentInfo:
-    """What a PDF that is of no state of a study says of itself, in place of an Edition."""
+    """What heads and foots a PDF that is not made from a study's data, and so has no ExportInfo."""
 
     study: str  # Or whatever else heads each page.
     footer: str
@@ -46,14 +46,13 @@ class ExportInfo:
 
     @property
     def marks(self) -> list[str]:
-        return ["DRAFT"] * self.provenance.draft + ["SIMULATED"] * self.provenance.demo
+        """DRAFT and SIMULATED, where they apply. A final export of a real study has neither."""
+        return list(self._warning_by_mark())
 
     @property
     def warning(self) -> str:
-        """The marks in sentences. A final export of a real study has none."""
-        what = "unblinded, treatments left out" if self.provenance.history.unblinded else "blind to treatment"
-        draft = [f"DRAFT: {what}, and not for submission."] * self.provenance.draft
-        return " ".join(draft + ["SIMULATED: no real subject is in this study."] * self.provenance.demo)
+        """The marks, explained in sentences."""
+        return " ".join(f"{mark}: {meaning}" for mark, meaning in self._warning_by_mark().items())
 
     @property
     def state(self) -> str:
@@ -65,12 +64,21 @@ class ExportInfo:
 
     @property
     def heads(self) -> dict[str, str]:
-        """By the label that each is printed under."""
+        """The ledger's heads, by the label that each is printed under."""
         scopes = self.provenance.heads.items()
         return {head_label(scope): " ".join(sorted(ids)) for scope, ids in scopes}
 
     def marked(self, title: str) -> str:
         return " ".join([*self.marks, title])
+
+    def _warning_by_mark(self) -> dict[str, str]:
+        warnings = {}
+        if self.provenance.draft:
+            what = "unblinded, treatments left out" if self.provenance.history.unblinded else "blind to treatment"
+            warnings["DRAFT"] = f"{what}, and not for submission."
+        if self.provenance.demo:
+            warnings["SIMULATED"] = "no real subject is in this study."
+        return warnings
 
 
 def head_label(scope: str) -> str:

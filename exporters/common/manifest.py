@@ -29,7 +29,7 @@ def files_in(folder: Path) -> list[Path]:
 def write_manifest(
     folder: Path, export_info: ExportInfo, notices: Sequence[str], transliterations: Sequence[Mapping[str, str]]
 ) -> None:
-    """Describe all that is in the folder by now."""
+    """Write manifest.json, with the hash of every file that is in the folder by now."""
     provenance, lock = export_info.provenance, export_info.provenance.lock
     content = {
         "format": _FORMAT,
@@ -56,14 +56,14 @@ def write_manifest(
 
 
 def anchor_keywords(provenance: Provenance) -> str:
-    """As much of a manifest as `read_anchor` needs, in a form that a PDF's keywords hold verbatim."""
+    """The part of a manifest that `read_anchor` needs, encoded so that a PDF's keywords hold it unchanged."""
     heads = {scope: sorted(ids) for scope, ids in sorted(provenance.heads.items())}
     content = {"format": _FORMAT, "format_version": _VERSION, "fingerprint": provenance.fingerprint, "heads": heads}
     return _KEYWORD + base64.b64encode(json.dumps(content).encode()).decode()
 
 
 def read_anchor(path: Path) -> Anchor:
-    """The fingerprint and heads in a lock's certificate, in a manifest, or in that of an export's folder."""
+    """The fingerprint and heads from a lock's certificate, a manifest, or an export's folder."""
     content = read_manifest(path)
     fingerprint, heads = content.get("fingerprint"), content.get("heads")
     if not (_are_ids([fingerprint]) and isinstance(heads, dict) and heads and all(map(_are_ids, heads.values()))):
@@ -73,7 +73,7 @@ def read_anchor(path: Path) -> Anchor:
 
 
 def read_manifest(path: Path) -> Mapping[str, object]:
-    """A manifest, that of an export's folder, or the part of one that a certificate holds."""
+    """Read a manifest from its file or its export's folder, or the part of one that a certificate holds."""
     try:
         file = path / MANIFEST if path.is_dir() else path
         if not file.is_file():

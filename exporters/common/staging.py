@@ -14,18 +14,21 @@ _UNFINISHED = ".unfinished-export-"
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A place to write what becomes `folder`. An unusable folder is refused at once, and failure leaves nothing."""
+def staged_folder(folder: Path) -> Iterator[Path]:
+    """Yield a hidden folder to write in, which becomes `folder` at the end.
+
+    An unusable `folder` is refused at once, and a failure leaves nothing.
+    """
     try:
         target = folder.resolve()
-        _require_vacant(folder)
-        stage = _workplace(target) / f"{_UNFINISHED}{secrets.token_hex(4)}"
+        _require_empty(folder)
+        stage = _staging_parent(target) / f"{_UNFINISHED}{secrets.token_hex(4)}"
         remove_abandoned(stage.parent, f"{_UNFINISHED}*")
         stage.mkdir()
         try:
             yield stage
             _flush(stage)
-            _require_vacant(folder, but=stage)
+            _require_empty(folder, but=stage)
             _publish(stage, target)
             flush_folder(stage.parent)
         finally:
@@ -37,7 +40,7 @@ def staged(folder: Path) -> Iterator[Path]:
         ) from error
 
 
-def _require_vacant(folder: Path, but: Path | None = None) -> None:
+def _require_empty(folder: Path, but: Path | None = None) -> None:
     if not folder.exists():
         return
     if not folder.is_dir():
@@ -48,8 +51,8 @@ def _require_vacant(folder: Path, but: Path | None = None) -> None:
         raise PermissionError("Permission denied")
 
 
-def _workplace(target: Path) -> Path:
-    """Beside the target, so that one rename publishes it; inside only where the target cannot be replaced."""
+def _staging_parent(target: Path) -> Path:
+    """Stage beside the target, so that one rename publishes it; inside it only if it cannot be replaced."""
     if target.exists() and (os.path.ismount(target) or target == Path.cwd() or not os.access(target.parent, os.W_OK)):
         return target
     return next(parent for parent in target.parents if parent.exists())

@@ -17,7 +17,7 @@ def is_plain(text: str) -> bool:
 
 
 def to_ascii(text: str) -> str:
-    """Printable ASCII. A character with no spelling is given by its number, as <U+E000>."""
+    """Spell the text in printable ASCII. A character with no spelling is given by its number, as <U+E000>."""
     if is_plain(text):
         return text
     return "".join(map(transliterate, _EXPONENT.sub(r"^\g<0>", _MIXED_NUMBER.sub(" ", text))))

@@ -7,9 +7,9 @@ from exporters.conformance.adam_values import ADAM_VALUES
 from exporters.conformance.any_dataset import ANY_DATASET
 from exporters.conformance.breach import Breach, Severity, errors, tally
 from exporters.conformance.columns import Columns
+from exporters.conformance.data_warnings import DATA_WARNINGS
 from exporters.conformance.define_rules import DEFINE, check_define
 from exporters.conformance.departures import DEPARTURES
-from exporters.conformance.oddities import ODDITIES
 from exporters.conformance.rule import ConformanceRule, breaches_in
 from exporters.conformance.sdtm import SDTM
 from exporters.xpt.limits import transport_problems
@@ -19,24 +19,24 @@ __all__ = [
     "RULES",
     "TRANSPORT",
     "Breach",
-    "Rule",
+    "ConformanceRule",
     "Severity",
+    "by_severity",
     "check_define",
     "check_tables",
     "errors",
-    "gravest_first",
     "tally",
 ]
 
 TRANSPORT = ConformanceRule("TR01", Severity.ERROR, "Names, labels and numbers fit a SAS transport file of version 5.")
-_ADAM = (ANY_DATASET, ADAM_STRUCTURE, ADAM_VALUES, ODDITIES, DEPARTURES)
+_ADAM = (ANY_DATASET, ADAM_STRUCTURE, ADAM_VALUES, DATA_WARNINGS, DEPARTURES)
 RULES = (TRANSPORT, *(rule for book in (*_ADAM, SDTM) for rule in book.finders), *DEFINE.finders)
 
 
 def check_tables(
     analysis: Sequence[Table], tabulations: Sequence[Table] = (), legacy: Sequence[Table] = ()
 ) -> list[Breach]:
-    """Every breach in a trial's ADaM datasets, its SDTM domains and its listings, the gravest first.
+    """Every breach in a trial's ADaM datasets, its SDTM domains and its listings, errors first.
 
     Where a table does not fit a transport file, that is all that is reported: the other rules trust the types.
     """
@@ -49,8 +49,8 @@ def check_tables(
         *((standard[table.dataset.name], (ANY_DATASET, SDTM)) for table in tabulations),
         *((Columns(table, standard), (ANY_DATASET,)) for table in legacy),
     ]
-    return gravest_first(breach for data, books in examined for breach in breaches_in(data, books))
+    return by_severity(breach for data, books in examined for breach in breaches_in(data, books))
 
 
-def gravest_first(breaches: Iterable[Breach]) -> list[Breach]:
+def by_severity(breaches: Iterable[Breach]) -> list[Breach]:
     return sorted(breaches, key=lambda breach: (list(Severity).index(breach.severity), breach.rule))

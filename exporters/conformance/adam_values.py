@@ -114,6 +114,8 @@ def _disagreements(data: Columns, source: Columns, names: Sequence[str]) -> Iter
         return
     subjects = set(source.values(*keys))  # One who is not there at all breaks another rule.
     for name in shared:
-        held = set(source.values(*keys, name))
-        rows = data.where(lambda *values, held=held: values[:-1] in subjects and values not in held, *keys, name)
+        in_source = set(source.values(*keys, name))
+        rows = data.where(
+            lambda *values, in_source=in_source: values[:-1] in subjects and values not in in_source, *keys, name
+        )
         yield Fault(name, f"it differs from {source.name}", rows)

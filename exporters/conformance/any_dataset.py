@@ -58,10 +58,10 @@ def _integers(data: Columns) -> Iterator[Fault]:
 
 @_rule("DS05", Severity.ERROR, "Every subject of any dataset is in ADSL, and in DM.")
 def _known_subjects(data: Columns) -> Iterator[Fault]:
-    for roll in ("ADSL", "DM"):
-        if roll != data.name and (other := data.others.get(roll)) and other.has("USUBJID"):
+    for parent in ("ADSL", "DM"):
+        if parent != data.name and (other := data.others.get(parent)) and other.has("USUBJID"):
             rows = data.where(partial(_outside, set(other["USUBJID"])), "USUBJID")
-            yield Fault("USUBJID", f"the subject is not in {roll}", rows)
+            yield Fault("USUBJID", f"the subject is not in {parent}", rows)
 
 
 def _codes(codelist: Codelist | None) -> set[str]:

@@ -8,7 +8,7 @@ from scoring.wording import counted
 
 
 class Severity(Enum):
-    """An error stops a final export, and locked data cannot be corrected: so nothing that a user can enter is one."""
+    """An error stops a final export. Locked data cannot be corrected, so nothing that a user can enter is an error."""
 
     ERROR = "Error"  # Trialscore's own fault, or more than a transport file can hold.
     WARNING = "Warning"  # The data is odd, and is submitted as it was recorded.

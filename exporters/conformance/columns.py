@@ -1,4 +1,4 @@
-"""A dataset as the rules see it. They judge each distinct value once, and look for rows only when one is at fault."""
+"""A dataset as the rules see it. A rule tests each distinct value once, and looks for rows only if one fails."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ class Columns:
                 self._columns[name] = [text or "" for text in column]
 
     def __getitem__(self, name: str) -> list[Any]:
-        """Blank text is "", and any other blank is None."""
+        """A variable's values. Blank text is "", and any other blank is None."""
         return self._columns[name]
 
     def has(self, *names: str) -> bool:
@@ -46,7 +46,7 @@ class Columns:
             found = {(value,) for value in set(self[names[0]]) if wrong(value)}
         else:
             found = {values for values in set(self.values(*names)) if wrong(*values)}
-        return self._holding(found, names)
+        return self._rows_with(found, names)
 
     def repeated(self, *names: str) -> list[int]:
         frame = pd.DataFrame({name: self[name] for name in names}, dtype=object)  # A set of tuples is far larger.
@@ -55,7 +55,7 @@ class Columns:
     def subjects(self, rows: Sequence[int]) -> list[str]:
         return sorted({self["USUBJID"][row] for row in rows} - {""}) if self.has("USUBJID") else []
 
-    def _holding(self, found: set[Values], names: Sequence[str]) -> list[int]:
+    def _rows_with(self, found: set[Values], names: Sequence[str]) -> list[int]:
         return list(compress(range(self.rows), map(found.__contains__, self.values(*names)))) if found else []
 
 

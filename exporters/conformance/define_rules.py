@@ -1,4 +1,4 @@
-"""define.xml as it was written, against itself and against the transport files beside it."""
+"""Rules that check define.xml, once written, against itself and against the transport files beside it."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ class DefineFolder:
 
     @cached_property
     def definitions(self) -> list[tuple[str, str]]:
-        """The kind and the id of each."""
+        """The kind and the id of each element that define.xml defines."""
         named = ((_local(each.tag), each.get("OID") or each.get("ID")) for each in self.root.iter(etree.Element))
         return [(kind, id) for kind, id in named if id and kind in {*_TARGETS.values(), "ItemGroupDef"}]
 
@@ -53,7 +53,7 @@ class DefineFolder:
         return [(_TARGETS[name], str(id)) for name, id in attributes if name in _TARGETS]
 
     def described(self) -> Iterator[tuple[str, Any, dict[str, Element]]]:
-        """Each dataset that has both: its name, its file's header, and its variables' definitions in order."""
+        """For each dataset that has both a file and a definition: its name, the file's header, and its variables."""
         items = {item.get("OID"): item for item in self.root.iter(f"{_ODM}ItemDef")}
         for name in sorted(self.groups.keys() & self.headers.keys()):
             own = (items.get(each.get("ItemOID")) for each in self.groups[name].findall(f"{_ODM}ItemRef"))

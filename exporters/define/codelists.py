@@ -32,7 +32,7 @@ _CONTROLLED = {
 
 
 class Codelists:
-    """Those that variables have referred to. One that serves both text and numbers is defined once for each."""
+    """The codelists that variables have referred to. One that serves both text and numbers is defined twice."""
 
     def __init__(self, dictionaries: Mapping[str, str]) -> None:
         self._versions = dictionaries

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from exporters.common.export_info import ExportInfo
 
 
-class Heading(NamedTuple):
+class DefineHeader(NamedTuple):
     study: str
     title: str
     description: str
@@ -18,7 +18,7 @@ class Heading(NamedTuple):
     dictionaries: Mapping[str, str] = MappingProxyType({})  # The version of each, by name.
 
     @classmethod
-    def of(cls, export_info: ExportInfo) -> "Heading":
+    def of(cls, export_info: ExportInfo) -> "DefineHeader":
         provenance, state = export_info.provenance, f"{export_info.state}. {export_info.protocol_version}"
         description = f"{export_info.warning} {state}. Study fingerprint {provenance.fingerprint}.".strip()
         title = export_info.protocol.title or export_info.study

@@ -12,7 +12,7 @@ from lxml import etree
 from exporters.common.export_info import ExportInfo
 from exporters.define.codelists import TERMINOLOGY, TERMINOLOGY_VERSION, Codelists
 from exporters.define.elements import Element, element, translated
-from exporters.define.header import Heading
+from exporters.define.header import DefineHeader
 from exporters.xpt.tables import Numbers, TransportTable
 from exporters.xpt.writer import SAS_FORMATS
 from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Parameter, Variable
@@ -51,11 +51,11 @@ def write_define(
     adam: bool,
     guide: str = "",
 ) -> None:
-    write_define_under(Heading.of(export_info), folder, tables, lengths, adam, guide)
+    write_define_with_header(DefineHeader.of(export_info), folder, tables, lengths, adam, guide)
 
 
-def write_define_under(
-    heading: Heading,
+def write_define_with_header(
+    header: DefineHeader,
     folder: Path,
     tables: Sequence[TransportTable],
     lengths: Mapping[str, int],
@@ -68,15 +68,15 @@ def write_define_under(
     """
     standard = _ADAM if adam else _SDTM if all(table.dataset.kind for table in tables) else _LEGACY
     kind, subject = standard.name, standard.subject
-    definitions = _Definitions(lengths, standard, heading.dictionaries)
+    definitions = _Definitions(lengths, standard, header.dictionaries)
     for table in tables:
         definitions.add(table)
     metadata = element(
         "MetaDataVersion",
         *definitions.in_schema_order(),
-        OID=f"MDV.{heading.study}.{kind}",
-        Name=heading.marked(f"{subject} of study {heading.study}"),
-        Description=heading.description,
+        OID=f"MDV.{header.study}.{kind}",
+        Name=header.marked(f"{subject} of study {header.study}"),
+        Description=header.description,
         def_DefineVersion="2.1.0",
     )
     if guide:
@@ -85,20 +85,20 @@ def write_define_under(
         metadata.append(element("def_leaf", title, ID="LF.ADRG", xlink_href=guide))
     names = element(
         "GlobalVariables",
-        element("StudyName", heading.marked(heading.study)),
-        element("StudyDescription", heading.title),
-        element("ProtocolName", heading.study),
+        element("StudyName", header.marked(header.study)),
+        element("StudyDescription", header.title),
+        element("ProtocolName", header.study),
     )
     root = element(
         "ODM",
-        element("Study", names, metadata, OID=f"STUDY.{heading.study}"),
+        element("Study", names, metadata, OID=f"STUDY.{header.study}"),
         ODMVersion="1.3.2",
         FileType="Snapshot",
-        FileOID=f"DEFINE.{heading.study}.{kind}",
-        CreationDateTime=heading.stamp.isoformat(),
+        FileOID=f"DEFINE.{header.study}.{kind}",
+        CreationDateTime=header.stamp.isoformat(),
         SourceSystem="Trialscore",
-        SourceSystemVersion=heading.software,
-        def_Context="Other" if heading.marks else "Submission",
+        SourceSystemVersion=header.software,
+        def_Context="Other" if header.marks else "Submission",
     )
     root.addprevious(etree.ProcessingInstruction("xml-stylesheet", f'type="text/xsl" href="{_STYLESHEET}"'))
     document = etree.tostring(root.getroottree(), xml_declaration=True, encoding="UTF-8", pretty_print=True)

@@ -4,12 +4,13 @@ If the columns do not fit side by side, rows are grouped by the leading keys, an
 group is printed once above it. Columns that still do not fit continue in further panels, which repeat the keys.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from exporters.listings import text
 from exporters.listings.text import heading_mark
+from exporters.pdf.column_widths import split_into_panels, stretch
 from exporters.pdf.fast_tables import GUTTER, HEADING_SIZE, TYPE_SIZE
 from exporters.pdf.pages import BOLD, REGULAR, printable, text_width
 from scoring.datasets import DataType, Table, Variable
@@ -53,7 +54,9 @@ def lay_out(table: Table, width: float) -> ListingLayout:
         others = [column for name, column in filled.items() if name not in keys]
         constant = {each.variable.name: each for each in others if depth and _is_constant(each, groups)}
         varying = [column for column in others if column.variable.name not in constant]
-        panels = list(_panels([filled[name] for name in keys[depth:]], varying, width))
+        repeated = [filled[name] for name in keys[depth:]]
+        split = split_into_panels(repeated, ([column] for column in varying), lambda column: column.width, width)
+        panels = [_stretched(panel, width) for panel in split]
         if len(panels) == 1:
             break
     return ListingLayout(groups, naming, list(constant.values()), panels, blank)
@@ -88,23 +91,11 @@ def _is_constant(column: ListingColumn, groups: Sequence[range]) -> bool:
     return all(len(set(column.cells[group.start : group.stop])) == 1 for group in groups)
 
 
-def _panels(keys: list[ListingColumn], columns: Sequence[ListingColumn], width: float) -> Iterator[list[ListingColumn]]:
-    panel = list(keys)
-    for column in columns:
-        if len(panel) > len(keys) and sum(each.width for each in panel) + column.width > width:
-            yield _stretched(panel, width)
-            panel = list(keys)
-        panel.append(column)
-    yield _stretched(panel, width)
-
-
 def _stretched(panel: Sequence[ListingColumn], width: float) -> list[ListingColumn]:
-    """Spare room goes first to headings that would take more than two lines, and the rest to all alike."""
-    spare = width - sum(each.width for each in panel)
-    wants = [max(0, _in_two_lines(each.heading) + GUTTER + 1 - each.width) for each in panel]
-    granted = min(1, spare / (sum(wants) or 1))
-    rest = (spare - granted * sum(wants)) / (len(panel) or 1)
-    return [each._replace(width=each.width + granted * want + rest) for each, want in zip(panel, wants, strict=True)]
+    """Fill the page's width, first widening the columns whose headings would take more than two lines."""
+    wanted = [max(0, _in_two_lines(each.heading) + GUTTER + 1 - each.width) for each in panel]
+    widths = stretch([each.width for each in panel], wanted, width)
+    return [each._replace(width=stretched) for each, stretched in zip(panel, widths, strict=True)]
 
 
 def _in_two_lines(heading: str) -> float:

@@ -55,9 +55,9 @@ def _value(column: ListingColumn, left: float, text: str) -> TypesetCell:
 
 def write_listing_pdf(path: Path, table: Table, export_info: ExportInfo) -> None:
     layout, pages = lay_out(table, WIDTH), Pages(path, PAGE, export_info, table.dataset.label)
-    sheet, subjects = PageFiller(pages), subject_starts(table, layout)
-    _bookmark(sheet, "top", printable(table.dataset.label))
-    sheet.draw(*_preface(table, layout, export_info))
+    filler, subjects = PageFiller(pages), subject_starts(table, layout)
+    _bookmark(filler, "top", printable(table.dataset.label))
+    filler.draw(*_preface(table, layout, export_info))
     panels = [(columns, _Panel(columns)) for columns in layout.panels if columns]
     for group in layout.groups:
         name = "  ·  ".join(
@@ -68,13 +68,13 @@ def write_listing_pdf(path: Path, table: Table, export_info: ExportInfo) -> None
             part = f"Columns, part {number} of {len(own)}" if len(own) > 1 else ""
             facts = list(_facts(layout.constant, group.start)) if number == 1 else []
             title = "  ·  ".join(filter(None, (name, part)))
-            _draw_table(sheet, title, facts, panel, group, f"{group.start}.{number}", subjects)
-    sheet.turn()
+            _draw_table(filler, title, facts, panel, group, f"{group.start}.{number}", subjects)
+    filler.new_page()
     pages.save()
 
 
 def _has_values(table: Table, columns: Sequence[ListingColumn], rows: range) -> bool:
-    """Besides the keys, which every panel repeats."""
+    """Whether these rows have a value in the panel, other than in the keys that every panel repeats."""
     others = (each for each in columns if each.variable.name not in table.dataset.keys)
     return any(any(each.cells[rows.start : rows.stop]) for each in others)
 
@@ -118,7 +118,7 @@ def _label(column: ListingColumn) -> str:
 
 
 def _draw_table(
-    sheet: PageFiller,
+    filler: PageFiller,
     name: str,
     facts: list[Strip],
     panel: _Panel,
@@ -137,21 +137,21 @@ def _draw_table(
     )
     first = list(islice(lines, _KEPT_WHOLE if len(rows) <= _KEPT_WHOLE else 3))
     opening = [*band(name), *(part for fact in facts for part in fact.parts()), headings]
-    sheet.top -= _GROUP_GAP
-    if not sheet.fits(*opening, *(line for line, _ in first)):
-        sheet.turn()
+    filler.top -= _GROUP_GAP
+    if not filler.fits(*opening, *(line for line, _ in first)):
+        filler.new_page()
     if name:
-        _bookmark(sheet, key, name)
-    sheet.draw(*opening)
+        _bookmark(filler, key, name)
+    filler.draw(*opening)
     for line, subject in chain(first, lines):
-        if not sheet.fits(line):
-            sheet.turn()
-            sheet.draw(*band(f"{name}  (continued)"), headings)
+        if not filler.fits(line):
+            filler.new_page()
+            filler.draw(*band(f"{name}  (continued)"), headings)
         if subject:
-            _bookmark(sheet, f"{key} {subject}", subject, level=1)
-        sheet.draw(line)
+            _bookmark(filler, f"{key} {subject}", subject, level=1)
+        filler.draw(line)
 
 
-def _bookmark(sheet: PageFiller, key: str, title: str, level: int = 0) -> None:
-    sheet.pages.bookmarkHorizontalAbsolute(key, sheet.top)
-    sheet.pages.addOutlineEntry(title, key, level)
+def _bookmark(filler: PageFiller, key: str, title: str, level: int = 0) -> None:
+    filler.pages.bookmarkHorizontalAbsolute(key, filler.top)
+    filler.pages.addOutlineEntry(title, key, level)

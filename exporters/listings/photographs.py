@@ -32,9 +32,9 @@ _INDEX = Dataset(
 )
 
 
-def photograph_index(trial: Trial, pictures: StudyPhotographs) -> Table:
+def photograph_index(trial: Trial, photographs: StudyPhotographs) -> Table:
     table, study_type = Table(_INDEX), trial.study_type
-    for casebook, photograph in _in_order(trial, pictures):
+    for casebook, photograph in _in_order(trial, photographs):
         added = photograph.at.astimezone(study_type.protocol.zone(casebook.site))
         row: Row = {
             "PHSEQ": photograph.number,
@@ -51,21 +51,23 @@ def photograph_index(trial: Trial, pictures: StudyPhotographs) -> Table:
     return table.trimmed()
 
 
-def write_photographs(root: Path, trial: Trial, pictures: StudyPhotographs) -> Iterator[str]:
-    """Yields each file's name before writing it."""
-    for casebook, photograph in _in_order(trial, pictures):
+def write_photographs(root: Path, trial: Trial, photographs: StudyPhotographs) -> Iterator[str]:
+    """Write each photograph. It yields the file's name first, so that the caller can show progress."""
+    for casebook, photograph in _in_order(trial, photographs):
         if not photograph.purge:
             path = root / _FOLDER / _file_name(casebook, photograph)
             yield path.name
             path.parent.mkdir(exist_ok=True)
-            path.write_bytes(pictures.content(photograph.sha256))
+            path.write_bytes(photographs.content(photograph.sha256))
 
 
-def _in_order(trial: Trial, pictures: StudyPhotographs) -> Iterator[tuple[Casebook, Photograph]]:
+def _in_order(trial: Trial, photographs: StudyPhotographs) -> Iterator[tuple[Casebook, Photograph]]:
     for subject in trial.subjects:
-        yield from ((subject.casebook, each) for each in pictures.by_subject[subject.casebook.id] if not each.withdrawn)
+        yield from (
+            (subject.casebook, each) for each in photographs.by_subject[subject.casebook.id] if not each.withdrawn
+        )
 
 
 def _file_name(casebook: Casebook, photograph: Photograph) -> str:
-    """Never from the original's name. A subject's number is plain ASCII, and unique whatever its case."""
+    """Made from the subject's number, which is plain ASCII and unique in any case, and never the original's name."""
     return f"subject-{casebook.number}-{photograph.number:03}.{SUFFIXES[photograph.format]}"

@@ -24,14 +24,17 @@ def heading_mark(variable: Variable) -> str:
 
 
 def legend(table: Table) -> str:
-    """What the marks mean that this listing has."""
-    derived = [f"{DERIVED_MARK} marks a column that is derived, not entered."]
-    imputed = [f"{IMPUTED_MARK} marks a value that a rule carried or imputed."]
-    return " ".join(derived * any(map(heading_mark, table.dataset.variables)) + imputed * bool(table.imputed))
+    """A sentence for each mark that appears in this listing."""
+    sentences = []
+    if any(map(heading_mark, table.dataset.variables)):
+        sentences.append(f"{DERIVED_MARK} marks a column that is derived, not entered.")
+    if table.imputed:
+        sentences.append(f"{IMPUTED_MARK} marks a value that a rule carried or imputed.")
+    return " ".join(sentences)
 
 
 def decodes(dataset: Dataset) -> list[str]:
-    """A sentence for each list of codes that do not speak for themselves."""
+    """A sentence that spells out the codes of each codelist, other than Y and N."""
     meanings = {
         codelist.title: "; ".join(f"{code} ({meaning})" for code, meaning in codelist.options if meaning)
         for codelist in (variable.codelist for variable in dataset.variables)
@@ -53,19 +56,19 @@ def cells(table: Table, variable: Variable) -> list[str]:
 
 
 def preview(table: Table, subject: str = "") -> ListingPreview:
-    """Its first rows, or those of the subject with this number."""
+    """The listing's first rows for the screen, or only the rows of the subject with this number."""
     dataset = table.dataset
     chosen: Sequence[int] = [row for row, number in enumerate(table.columns["SUBJID"]) if subject in ("", number)]
     columns = [cells(table, variable) for variable in dataset.variables]
     rows = [tuple(column[row] for column in columns) for row in chosen[:PREVIEWED_ROWS]]
-    rest = f"The first {len(rows)} are shown: name a subject to see the others." * (len(rows) < len(chosen))
+    rest = f"The first {len(rows)} are shown: name a subject to see the others." if len(rows) < len(chosen) else ""
     notes = f"{dataset.structure}: {counted(len(chosen), 'record')}.", rest, dataset.note, legend(table)
     headings = [variable.heading + heading_mark(variable) for variable in dataset.variables]
     return ListingPreview(f"{dataset.label} ({dataset.name})", headings, rows, " ".join(filter(None, notes)))
 
 
 def _shown(values: set[Datum]) -> dict[Datum, str]:
-    """A column's numbers all have as many decimals as any needs, so that their points line up."""
+    """The text for each value. All numbers get as many decimals as any needs, so that their points line up."""
     numbers = [value for value in values if not isinstance(value, str | date | None)]
     places = max((len(fixed(each, _MOST_DECIMALS).rstrip("0").partition(".")[2]) for each in numbers), default=0)
     texts: dict[Datum, str] = {value: value for value in values if isinstance(value, str)}

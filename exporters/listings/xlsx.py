@@ -32,7 +32,7 @@ def workbook(table: Table, export_info: ExportInfo) -> bytes:
 
 
 def _fill_data(book: Any, sheet: Any, table: Table, rows: slice) -> None:
-    """The marks are in the cells' formats, so that a value stays a number or a date, and a heading the guidance's."""
+    """Write the rows. Marks go in the cells' formats, so that values stay numbers or dates and headings stay exact."""
     variables = table.dataset.variables
     for index, variable in enumerate(variables):
         column = table.columns[variable.name][rows]
@@ -84,7 +84,7 @@ def _fill_notes(book: Any, sheet: Any, table: Table, export_info: ExportInfo) ->
 
 
 def _write(sheet: Any, row: int, column: int, value: Datum, style: Any) -> None:
-    """Never the library's own `write`, which turns text into formulas and links."""
+    """Write one cell by its type. The library's own `write` would turn text into formulas and links."""
     if isinstance(value, date):
         if value.year >= _FIRST_YEAR:
             sheet.write_datetime(row, column, value, style)

@@ -41,7 +41,7 @@ HEADING, GROUP = Pen(BOLD, HEADING_SIZE, INK), Pen(BOLD, TYPE_SIZE, ACCENT)
 
 @dataclass(slots=True)
 class TypesetCell:
-    """It is typeset once, however many strips of one document hold it: a listing is mostly the same few cells."""
+    """A text at its place in a row. It is typeset once and reused, as a listing is mostly the same few cells."""
 
     text: str
     left: float
@@ -55,7 +55,7 @@ class TypesetCell:
         self.lines = wrapped(self.text, self.pen.font, self.pen.size, self.width)
 
     def typeset(self, pages: Pages) -> str:
-        """PDF's operators for it, with its first baseline at height 0."""
+        """The PDF operators that draw the cell, with its first baseline at height 0."""
         font, size, colour = self.pen
         text = pages.beginText(self._start(self.lines[0]), 0)
         text.setFont(font, size)
@@ -73,7 +73,7 @@ class TypesetCell:
 
 
 class Strip:
-    """Cells side by side, as high as the one with the most lines."""
+    """One row of a table: cells side by side, as high as the one with the most lines."""
 
     def __init__(
         self, cells: Iterable[TypesetCell], pad: float = 0.6, rule: Color | None = None, tint: bool = False
@@ -84,7 +84,7 @@ class Strip:
         self.height = self.depth * self.size * _LEADING + 2 * pad
 
     def parts(self) -> list["Strip"]:
-        """Itself; or, if a text is so long that a page might not hold it, its lines one by one."""
+        """The strip whole; or, if its text is so long that a page might not hold it, a strip for each line."""
         if self.depth <= _MOST_LINES:
             return [self]
         by_line = (
@@ -104,14 +104,14 @@ class PageFiller:
     def fits(self, *strips: Strip) -> bool:
         return self.top - sum(strip.height for strip in strips) >= BOTTOM_MARGIN
 
-    def turn(self) -> None:
+    def new_page(self) -> None:
         self.pages.showPage()
         self.top, self._rule = _TOP, None
 
     def draw(self, *strips: Strip) -> None:
         for strip in strips:
             if not self.fits(strip):
-                self.turn()
+                self.new_page()
             bottom, baseline = self.top - strip.height, self.top - strip.pad - 0.95 * strip.size
             if strip.tint:
                 self.pages.setFillColor(TINT)

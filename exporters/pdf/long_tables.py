@@ -1,11 +1,12 @@
 """A PDF of long tables of text, such as an audit trail or a casebook, drawn as the listings are."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import accumulate, islice
 from pathlib import Path
 
 from exporters.common.export_info import ExportInfo
+from exporters.pdf.column_widths import split_into_panels
 from exporters.pdf.fast_tables import (
     GROUP,
     GUTTER,
@@ -38,13 +39,13 @@ def instant(at: datetime) -> str:
 
 class RecordPdf:
     def __init__(self, path: Path, export_info: ExportInfo, title: str, facts: Mapping[str, str]) -> None:
-        """It opens with the title, the facts that are not blank, and the state of the study that it was made from."""
+        """Begin with the title, the facts that are not blank, and the state of the study that it is made from."""
         self._pages = Pages(path, PAGE, export_info, title)
-        self._sheet = PageFiller(self._pages)
+        self._filler = PageFiller(self._pages)
         self.say(title, _TITLE)
         self.say(" · ".join(filter(None, (f"Study {export_info.study}", export_info.protocol.title))), _SUBTITLE)
         self.say(export_info.warning, _WARNING)
-        self._sheet.top -= 6
+        self._filler.top -= 6
         origin = {
             "Fingerprint": export_info.provenance.fingerprint,
             **export_info.heads,
@@ -59,10 +60,10 @@ class RecordPdf:
             self._draw(Strip([TypesetCell(_drawable(text), 0, WIDTH, pen)], pad=2))
 
     def begin_section(self, title: str) -> None:
-        self._sheet.top -= 14
-        if not self._sheet.fits(Strip([TypesetCell("", 0, WIDTH)], pad=_ROOM_TO_BEGIN / 2)):
-            self._sheet.turn()
-        self._pages.bookmarkHorizontalAbsolute(title, self._sheet.top)
+        self._filler.top -= 14
+        if not self._filler.fits(Strip([TypesetCell("", 0, WIDTH)], pad=_ROOM_TO_BEGIN / 2)):
+            self._filler.new_page()
+        self._pages.bookmarkHorizontalAbsolute(title, self._filler.top)
         self._pages.addOutlineEntry(printable(title), title)
         self.say(title, _SECTION)
 
@@ -70,37 +71,38 @@ class RecordPdf:
         """Columns that do not fit continue in further panels, each of which repeats the first."""
         columns = list(zip(table.headings, *table.rows, strict=True))
         needs = [_need(heading, cells) for heading, *cells in columns]
-        for number, panel in enumerate(_panels([least for least, _ in needs])):
+        others = ([column] for column in range(1, len(columns)))
+        for number, panel in enumerate(split_into_panels([0], others, lambda column: needs[column][0], WIDTH)):
             headings, *rows = zip(*(columns[each] for each in panel), strict=True)
             title = f"{table.title}, further columns" if number else table.title
             self.stream(title, headings, _widths([needs[each] for each in panel]), [("", rows)])
         self.say(table.note, LABEL)
 
     def stream(self, title: str, headings: Sequence[str], widths: Sequence[float], groups: Iterable[Group]) -> None:
-        """A table of any length. Its title, its headings and a group's caption are repeated on every page."""
-        sheet, ruled = self._sheet, _row(headings, widths, HEADING)
+        """Draw a table of any length. Its title, its headings and a group's caption are repeated on every page."""
+        filler, ruled = self._filler, _row(headings, widths, HEADING)
         head, head_again = [*_band(title, GROUP), ruled], [*_band(title and f"{title} (continued)", GROUP), ruled]
-        sheet.top -= 6
+        filler.top -= 6
         for caption, rows in groups:
             lines = (part for row in rows for part in _row(row, widths, VALUE).parts())
             opening = [*head, *_band(caption, VALUE), *islice(lines, 2)]
-            if not sheet.fits(*opening):
-                sheet.turn()
-                sheet.draw(*([] if head else head_again))
-            sheet.draw(*opening)
+            if not filler.fits(*opening):
+                filler.new_page()
+                filler.draw(*([] if head else head_again))
+            filler.draw(*opening)
             head = []
             for line in lines:
-                if not sheet.fits(line):
-                    sheet.turn()
-                    sheet.draw(*head_again, *_band(caption and f"(continued) {caption}", VALUE)[:1])
-                sheet.draw(line)
+                if not filler.fits(line):
+                    filler.new_page()
+                    filler.draw(*head_again, *_band(caption and f"(continued) {caption}", VALUE)[:1])
+                filler.draw(line)
 
     def save(self) -> None:
-        self._sheet.turn()
+        self._filler.new_page()
         self._pages.save()
 
     def _draw(self, strip: Strip) -> None:
-        self._sheet.draw(*strip.parts())
+        self._filler.draw(*strip.parts())
 
 
 def _drawable(text: str) -> str:
@@ -118,7 +120,7 @@ def _row(texts: Sequence[str], widths: Sequence[float], pen: Pen) -> Strip:
 
 
 def _need(heading: str, cells: Sequence[str]) -> tuple[float, float]:
-    """A column's least width, and that at which nothing in it wraps."""
+    """A column's least width, and the width at which nothing in it wraps."""
 
     def widest(texts: Iterable[str], pen: Pen) -> float:
         return max((text_width(_drawable(text), pen.font, pen.size) for text in set(texts)), default=0) + GUTTER + 1
@@ -126,16 +128,6 @@ def _need(heading: str, cells: Sequence[str]) -> tuple[float, float]:
     whole, words = widest(cells, VALUE), widest((word for cell in cells for word in cell.split()), VALUE)
     least = max(widest(heading.split(), HEADING), min(whole, max(_NARROWEST_WRAPPED, words), WIDTH / 5))
     return least, max(least, whole, widest([heading], HEADING))
-
-
-def _panels(least: Sequence[float]) -> Iterator[list[int]]:
-    panel = [0]
-    for column in range(1, len(least)):
-        if len(panel) > 1 and sum(least[each] for each in panel) + least[column] > WIDTH:
-            yield panel
-            panel = [0]
-        panel.append(column)
-    yield panel
 
 
 def _widths(needs: Sequence[tuple[float, float]]) -> list[float]:

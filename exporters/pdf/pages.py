@@ -62,7 +62,8 @@ def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
         if text_width(longer := f"{lines[-1]} {word}".lstrip(), font, size) <= width:
             lines[-1] = longer
             continue
-        lines += [""] * bool(lines[-1])
+        if lines[-1]:
+            lines.append("")
         for character in word:
             if lines[-1] and text_width(lines[-1] + character, font, size) > width:
                 lines.append("")
@@ -71,7 +72,7 @@ def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
 
 
 class Bookmark(Flowable):
-    """An entry of the outline, which leads to where it stands."""
+    """An entry in the PDF's outline, which leads to this place on the page."""
 
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -116,7 +117,7 @@ class Pages(Canvas):
         super().showPage()
 
     def save(self) -> None:
-        """Only now is the number of pages known."""
+        """Fill in “Page 1 of N”, now that N is known, and write the file."""
         total, export_info = self.getPageNumber() - 1, self._export_info
         for page in range(1, total + 1):
             self.beginForm(f"folio{page}")

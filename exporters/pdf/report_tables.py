@@ -10,6 +10,7 @@ from reportlab.lib.enums import TA_CENTER, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph, Spacer, Table
 
+from exporters.pdf.column_widths import granted_share, split_into_panels, stretch
 from exporters.pdf.pages import BOLD, INK, MUTED, REGULAR, RULE, TINT, printable, text_width
 from scoring.report import ReportTable
 
@@ -35,52 +36,47 @@ RULED: list[Any] = [
 
 
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """Never markup. No line ends within N = 24 or p < 0.0001."""
+    """A paragraph of plain text, never read as markup. No line breaks within N = 24 or p < 0.0001."""
     return Paragraph(escape(_STATED_FIGURE.sub("\\1\xa0\\2\xa0", printable(words))), style)
 
 
-def table_panels(tabulation: ReportTable, width: float) -> Iterator[list[Flowable]]:
-    """One panel if the columns fit. Else several, split between groups, each repeating the first column."""
-    unwrapped = [_need(tabulation, column) for column in range(len(tabulation.headings))]
+def table_panels(table: ReportTable, width: float) -> Iterator[list[Flowable]]:
+    """The table in one panel if it fits; else in several, split between groups, each repeating the first column."""
+    unwrapped = [_need(table, column) for column in range(len(table.headings))]
     options = [[min(need, widest) + 2 * _PADDING + 1 for need in unwrapped] for widest in _WIDEST_TEXTS]
     needs = next((needs for needs in options if sum(needs) <= width), options[0])
-    panels = list(_split(tabulation, needs, width))
+    panels = list(_split(table, needs, width))
     for number, columns in enumerate(panels, 1):
-        title = tabulation.title if number == 1 else f"{tabulation.title} (continued)"
-        caption = text(title, CAPTION) if tabulation.title else Spacer(0, 4)
-        ending = text(tabulation.note, NOTE) if tabulation.note and number == len(panels) else Spacer(0, 0)
-        yield [caption, _table(tabulation, columns, needs, width), ending]
+        title = table.title if number == 1 else f"{table.title} (continued)"
+        caption = text(title, CAPTION) if table.title else Spacer(0, 4)
+        ending = text(table.note, NOTE) if table.note and number == len(panels) else Spacer(0, 0)
+        yield [caption, _table(table, columns, needs, width), ending]
 
 
-def _need(tabulation: ReportTable, column: int) -> float:
-    cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in tabulation.rows)
-    words = (text_width(word, BOLD, CELL.fontSize) for word in printable(tabulation.headings[column]).split())
+def _need(table: ReportTable, column: int) -> float:
+    cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in table.rows)
+    words = (text_width(word, BOLD, CELL.fontSize) for word in printable(table.headings[column]).split())
     return max([0, *cells, *words])
 
 
-def _group_numbers(tabulation: ReportTable) -> list[int]:
+def _group_numbers(table: ReportTable) -> list[int]:
     """For each column, which group it is under. Without groups, each stands alone."""
-    spans = [span for _, span in tabulation.groups] or [1] * len(tabulation.headings)
+    spans = [span for _, span in table.groups] or [1] * len(table.headings)
     return [number for number, span in enumerate(spans) for _ in range(span)]
 
 
-def _split(tabulation: ReportTable, needs: Sequence[float], width: float) -> Iterator[list[int]]:
-    def fit(columns: list[int]) -> bool:
-        return sum(needs[column] for column in columns) <= width
-
-    panel = [0]
-    for _, members in groupby(range(1, len(needs)), _group_numbers(tabulation).__getitem__):
+def _split(table: ReportTable, needs: Sequence[float], width: float) -> Iterator[list[int]]:
+    """The columns of each panel. A group of columns stays together, unless it is too wide for any panel."""
+    units = []
+    for _, members in groupby(range(1, len(needs)), _group_numbers(table).__getitem__):
         group = list(members)
-        for unit in [group] if fit([0, *group]) else [[column] for column in group]:
-            if len(panel) > 1 and not fit(panel + unit):
-                yield panel
-                panel = [0]
-            panel += unit
-    yield panel
+        fits = sum(needs[column] for column in (0, *group)) <= width
+        units += [group] if fits else [[column] for column in group]
+    return split_into_panels([0], units, needs.__getitem__, width)
 
 
-def _table(tabulation: ReportTable, columns: Sequence[int], needs: Sequence[float], width: float) -> Table:
-    figures, widths = _flush_right(tabulation, columns), _widths(tabulation, columns, needs, width)
+def _table(table: ReportTable, columns: Sequence[int], needs: Sequence[float], width: float) -> Table:
+    figures, widths = _flush_right(table, columns), _widths(table, columns, needs, width)
 
     def line(cells: Sequence[str], style: ParagraphStyle) -> list[Flowable | str]:
         return [text(cells[column], _FLUSH_RIGHT[style] if column in figures else style) for column in columns]
@@ -92,18 +88,18 @@ def _table(tabulation: ReportTable, columns: Sequence[int], needs: Sequence[floa
             fits = text_width(words, REGULAR, CELL.fontSize) <= room - 2 * _PADDING
             yield words if fits else text(words, _FLUSH_RIGHT[CELL] if column in figures else CELL)
 
-    head = [line(tabulation.headings, HEADING)]
+    head = [line(table.headings, HEADING)]
     style = [
         *RULED,
         ("FONT", (0, 0), (-1, -1), REGULAR, CELL.fontSize, CELL.leading),
         ("TEXTCOLOR", (0, 0), (-1, -1), INK),
     ]
     style += [("ALIGN", (place, 0), (place, -1), "RIGHT") for place, column in enumerate(columns) if column in figures]
-    if tabulation.groups:
+    if table.groups:
         spanning: list[Flowable | str] = []
-        for number, members in groupby(columns, _group_numbers(tabulation).__getitem__):
+        for number, members in groupby(columns, _group_numbers(table).__getitem__):
             start, span = len(spanning), len(list(members))
-            spanning += [text(tabulation.groups[number][0], _SPANNING), *[""] * (span - 1)]
+            spanning += [text(table.groups[number][0], _SPANNING), *[""] * (span - 1)]
             style.append(("SPAN", (start, 0), (start + span - 1, 0)))
             style += [("LINEBEFORE", (start, 0), (start, -1), 0.3, RULE)] if start else []
         head.insert(0, spanning)
@@ -115,32 +111,30 @@ def _table(tabulation: ReportTable, columns: Sequence[int], needs: Sequence[floa
         ("LINEBELOW", (0, last), (-1, last), 0.5, INK),
         ("LINEBELOW", (0, -1), (-1, -1), 0.7, INK),
     ]
-    rows = [*head, *(list(body(row)) for row in tabulation.rows)]
+    rows = [*head, *(list(body(row)) for row in table.rows)]
     return Table(rows, widths, style=style, repeatRows=len(head), splitInRow=1)
 
 
-def _flush_right(tabulation: ReportTable, columns: Sequence[int]) -> set[int]:
-    """Columns of figures, and any of a word or two that follow one, which would otherwise crowd it."""
-    chosen = set(columns[1:] if tabulation.figures else ())
+def _flush_right(table: ReportTable, columns: Sequence[int]) -> set[int]:
+    """The columns to align right: figures, and short words after figures, which would otherwise crowd them."""
+    chosen = set(columns[1:] if table.figures else ())
     for before, column in pairwise(columns):
-        cells = [row[column] for row in tabulation.rows]
+        cells = [row[column] for row in table.rows]
         if all(_FIGURE.fullmatch(cell) or (before in chosen and len(cell) <= _BRIEF) for cell in cells):
             chosen.add(column)
     return chosen
 
 
-def _widths(tabulation: ReportTable, columns: Sequence[int], needs: Sequence[float], width: float) -> list[float]:
-    """Spare room goes first to columns whose text or heading would wrap, and the rest to all alike."""
-    spare = width - sum(needs[column] for column in columns)
-    wants = [max(0, _unwrapped(tabulation, column) - needs[column]) for column in columns]
-    granted = min(1, spare / (sum(wants) or 1))
-    if len(columns) == 2 and not _flush_right(tabulation, columns):  # Labels and their text.
-        label = needs[columns[0]] + granted * wants[0]
+def _widths(table: ReportTable, columns: Sequence[int], needs: Sequence[float], width: float) -> list[float]:
+    """Fill the page's width, first widening the columns whose text or heading would wrap."""
+    least = [needs[column] for column in columns]
+    wanted = [max(0, _unwrapped(table, column) - needs[column]) for column in columns]
+    if len(columns) == 2 and not _flush_right(table, columns):  # Labels and their text.
+        label = least[0] + granted_share(least, wanted, width) * wanted[0]
         return [label, width - label]
-    rest = (spare - granted * sum(wants)) / len(columns)
-    return [needs[column] + granted * want + rest for column, want in zip(columns, wants, strict=True)]
+    return stretch(least, wanted, width)
 
 
-def _unwrapped(tabulation: ReportTable, column: int) -> float:
-    cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in tabulation.rows)
-    return max([text_width(printable(tabulation.headings[column]), BOLD, CELL.fontSize), *cells]) + 2 * _PADDING + 1
+def _unwrapped(table: ReportTable, column: int) -> float:
+    cells = (text_width(printable(row[column]), REGULAR, CELL.fontSize) for row in table.rows)
+    return max([text_width(printable(table.headings[column]), BOLD, CELL.fontSize), *cells]) + 2 * _PADDING + 1

@@ -27,7 +27,7 @@ _SHARED_CODE = {
 
 
 def r_program(heading: Sequence[str], analyses: Sequence[Analysis]) -> str:
-    """It defines only the procedures that these tests use."""
+    """The program's text. It defines only the procedures that these tests use."""
     datasets = dict.fromkeys(["ADSL", *(each.rows.dataset for each in analyses if isinstance(each, Comparison))])
     procedures = dict.fromkeys(name for each in analyses for name in _code_for(each))
     paragraphs = (

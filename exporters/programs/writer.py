@@ -10,7 +10,7 @@ from studies.trial import Trial
 
 
 def write_programs(study_folder: Path, trial: Trial, export_info: ExportInfo) -> None:
-    """For the transport files that are in the study's folder by now. A blind draft has no tests to repeat."""
+    """Write the programs for the transport files that are there by now. A blind draft has no tests, so no R."""
     study = ": ".join(filter(None, (f"Study {export_info.study}", export_info.protocol.title)))
     state = f"{export_info.protocol_version}. {export_info.state}. Written by {export_info.software}."
     heading = list(filter(None, (study, state, export_info.warning)))

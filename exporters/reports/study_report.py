@@ -126,7 +126,7 @@ def _setting(value: object) -> str:
 
 
 def _joined(blocks: Iterable[Block]) -> list[list[Flowable]]:
-    """A table with no title stays with what comes before it."""
+    """The blocks in groups that should each stay on one page. A table with no title joins the group before it."""
     units: list[list[Flowable]] = []
     for block in blocks:
         for unit in _units(block):

@@ -48,13 +48,13 @@ def write_code_list(path: Path, datasets: Sequence[FileDescription], export_info
     pdf.save()
 
 
-def _coded(filed: FileDescription) -> Iterator[tuple[str, str, str]]:
-    for variable in filed.dataset.variables:
-        if variable.name not in filed.blank:
+def _coded(description: FileDescription) -> Iterator[tuple[str, str, str]]:
+    for variable in description.dataset.variables:
+        if variable.name not in description.blank:
             yield from _codes(variable.name, variable)
         elif variable.codelist:
             yield variable.name, variable.heading, "No record has a value."
-    for code, value, derivation_types in filed.dataset.parameters:
+    for code, value, derivation_types in description.dataset.parameters:
         only = f", with DTYPE {' or '.join(derivation_types)}" if derivation_types else ""
         yield from _codes(f"{value.name} of {code}{only}", value)
 

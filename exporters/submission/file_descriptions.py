@@ -38,7 +38,7 @@ class FileDescription(NamedTuple):
 
     @classmethod
     def of(cls, folder: Path, table: TransportTable, declared: Dataset) -> "FileDescription":
-        """It keeps the declared label, which a mark such as DRAFT may have cut short. Each page bears the marks."""
+        """Describe the table under its declared label, which a mark such as DRAFT may have cut short in the file."""
         blank = {name for name, texts in table.texts.items() if not any(texts.distinct)}
         blank |= {name for name, numbers in table.numbers.items() if np.isnan(numbers).all()}
         dataset = replace(table.dataset, label=declared.label, note=declared.note)

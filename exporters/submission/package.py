@@ -1,6 +1,6 @@
 """The export: a study's submission package, whole or not at all."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from exporters.common.export_info import ExportInfo
 from exporters.common.manifest import files_in, write_manifest
-from exporters.common.staging import staged
-from exporters.conformance import TRANSPORT, Breach, check_define, check_tables, errors, gravest_first
+from exporters.common.progress import Progress, ignore_progress
+from exporters.common.staging import staged_folder
+from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
 from exporters.define.writer import write_define
 from exporters.listings.photographs import photograph_index, write_photographs
@@ -40,8 +41,14 @@ CELLS_WORTH_A_PROCESS = 200_000
 class ExportResult(NamedTuple):
     folder: Path
     files: list[Path]  # Relative to the folder.
-    notices: list[str]  # With a line for each breach.
+    data_notices: list[str]  # Such as text that was respelled or continued.
     breaches: list[Breach]
+    held_notices: list[str]  # These are in no file, since a locked study's export must never vary.
+
+    @property
+    def notices(self) -> list[str]:
+        """Everything to tell the user, with a line for each breach."""
+        return [*self.data_notices, *map(str, self.breaches), *self.held_notices]
 
 
 def export(
@@ -51,73 +58,80 @@ def export(
     draft: bool = False,
     only_adam: bool = False,
     pk: Crossover | None = None,
-    progress: Callable[[str], None] = lambda step: None,
+    progress: Progress = ignore_progress,
 ) -> ExportResult:
-    """Write into a new or empty folder. `progress` hears of each step before it starts, and may raise to cancel."""
+    """Write the package into a new or empty folder, whole or not at all."""
     session.require(roles.EXPORT)
     if pk and only_adam:
         raise UserError("An export of ADaM alone has no report, so it cannot carry pharmacokinetics.")
-    with staged(folder) as stage:
+    with staged_folder(folder) as stage:
         progress("Verifying the study file")
-        trial, provenance, pictures = for_export(session, draft)
+        trial, provenance, photographs = for_export(session, draft)
         combined = combine(trial, pk) if pk else None
         package = Package(stage, ExportInfo.of(trial.study_type.protocol, provenance), progress, combined)
-        notices = package.write(trial, pictures, only_adam)
-        if held := len(held_changes.find(session)):  # Told, but in no file: a locked study's bytes never vary.
-            changes = counted(held, "change from another copy is", "changes from other copies are")
-            notices.append(f"{changes} held, and not in this export.")
+        notices = package.write(trial, photographs, only_adam)
+        held_notices = []
+        if held_count := len(held_changes.find(session)):
+            changes = counted(held_count, "change from another copy is", "changes from other copies are")
+            held_notices.append(f"{changes} held, and not in this export.")
         files = files_in(stage)
         progress("Finishing")
         # Before it appears, so that no export exists which the log does not know of.
         kind = f"{'Draft' if draft else 'Final'}{', ADaM only' if only_adam else ''}"
         session.log(Event.EXPORTED, f"{kind}, to {folder.absolute()}")
-    return ExportResult(folder, files, notices, package.breaches)
+    return ExportResult(folder, files, notices, package.breaches, held_notices)
 
 
 class _Written(NamedTuple):
     lengths: Mapping[str, int]
     notices: list[str]
-    respellings: list[Transliteration]
+    transliterations: list[Transliteration]
 
 
 @dataclass(frozen=True)
 class Package:
     root: Path
     export_info: ExportInfo
-    progress: Callable[[str], None]
+    progress: Progress
     pk: Combined | None = None
     breaches: list[Breach] = field(default_factory=list)  # What the conformance check has found so far.
-    filed: list[FileDescription] = field(default_factory=list)
+    descriptions: list[FileDescription] = field(default_factory=list)
 
-    def write(self, trial: Trial, pictures: StudyPhotographs, only_adam: bool, documents: bool = True) -> list[str]:
-        """Returns the notices. Without `documents` it stops at the datasets and their define.xml."""
+    def write(self, trial: Trial, photographs: StudyPhotographs, only_adam: bool, documents: bool = True) -> list[str]:
+        """Write the files, and return the notices about the data. Without `documents`, only datasets and define.xml."""
         with gc_paused():
             self.progress("Deriving the datasets")
             analysis, listings = trial.tables()
-            listings += filter(len, [photograph_index(trial, pictures)])
+            listings += filter(len, [photograph_index(trial, photographs)])
             if only_adam:
                 listings.clear()
-                self._check(analysis)
-                return [*self._datasets(analysis, {}, _ADAM).notices, *map(str, self.breaches)]
+                self._check_conformance(analysis)
+                return self._write_datasets(analysis, {}, _ADAM).notices
         with self._workbooks(listings if documents else []) as workbooks:
-            written = self._every_dataset(trial, analysis, listings)
+            written = self._write_every_dataset(trial, analysis, listings)
             analysis.clear()  # With SDTM, most of the memory in use.
             if documents:
-                self._documents(trial, pictures, listings, workbooks, written)
-        return [*written.notices, *map(str, self.breaches)]
+                self._write_documents(trial, photographs, listings, workbooks, written)
+        return written.notices
 
     @gc_paused()
-    def _every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
+    def _write_every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
         randomization, tabulations = trial.randomization(), trial.tabulations()
         legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
-        self._check(analysis, tabulations, legacy)
-        first = self._datasets(analysis, {}, _ADAM, GUIDE)
-        parts = first, self._datasets(legacy, first.lengths, _LEGACY), self._datasets(tabulations, first.lengths, _SDTM)
+        self._check_conformance(analysis, tabulations, legacy)
+        first = self._write_datasets(analysis, {}, _ADAM, GUIDE)
+        parts = (
+            first,
+            self._write_datasets(legacy, first.lengths, _LEGACY),
+            self._write_datasets(tabulations, first.lengths, _SDTM),
+        )
         notices = [notice for part in parts for notice in part.notices]
         notices += [self.pk.notice, *self.pk.output.warnings] if self.pk else []
-        return _Written(first.lengths, notices, [each for part in parts for each in part.respellings])
+        return _Written(first.lengths, notices, [each for part in parts for each in part.transliterations])
 
-    def _datasets(self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = "") -> _Written:
+    def _write_datasets(
+        self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = ""
+    ) -> _Written:
         if not tables:
             return _Written({}, [], [])
         folder = self._study_folder(place)
@@ -126,28 +140,28 @@ class Package:
         for declared, table in zip(tables, converted, strict=True):
             self.progress(f"Writing {table.file_name}")
             write_transport(folder / table.file_name, table, lengths, self.export_info.stamp)
-            self.filed.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
+            self.descriptions.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
         self.progress("Writing define.xml")
         write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide)
-        self._found(check_define(folder))
+        self._record_breaches(check_define(folder))
         notices = [notice for table in converted for notice in table.notices]
-        return _Written(lengths, notices, [each for table in converted for each in table.respellings])
+        return _Written(lengths, notices, [each for table in converted for each in table.transliterations])
 
-    def _check(
+    def _check_conformance(
         self, analysis: Sequence[Table], tabulations: Sequence[Table] = (), legacy: Sequence[Table] = ()
     ) -> None:
         self.progress("Checking conformance")
-        self._found(check_tables(analysis, tabulations, legacy))
+        self._record_breaches(check_tables(analysis, tabulations, legacy))
 
-    def _found(self, breaches: Sequence[Breach]) -> None:
+    def _record_breaches(self, breaches: Sequence[Breach]) -> None:
         unwritable = any(breach.rule == TRANSPORT.id for breach in breaches)
         if unwritable or (errors(breaches) and not self.export_info.provenance.draft):
             headline = "Nothing was exported: the conformance check found errors. Report them; the study is unharmed."
             raise UserError("\n  ".join([headline, *map(str, errors(breaches))]))
-        self.breaches[:] = gravest_first([*self.breaches, *breaches])
+        self.breaches[:] = by_severity([*self.breaches, *breaches])
 
     def _workbooks(self, listings: Sequence[Table]) -> AbstractContextManager[Iterator[bytes]]:
-        """Those of a large study take a third of its export's time, which the second core can spare the first."""
+        """The listings as workbooks. A large study's take a third of the export, so another process makes them."""
         from exporters.listings.xlsx import workbook
 
         make, cells = (
@@ -156,10 +170,10 @@ class Package:
         )
         return map_in_background(make, listings) if cells > CELLS_WORTH_A_PROCESS else nullcontext(map(make, listings))
 
-    def _documents(
+    def _write_documents(
         self,
         trial: Trial,
-        pictures: StudyPhotographs,
+        photographs: StudyPhotographs,
         listings: Sequence[Table],
         workbooks: Iterator[bytes],
         written: _Written,
@@ -175,19 +189,19 @@ class Package:
         for stem, table in zip(stems, listings, strict=True):
             self.progress(f"Writing {stem}.pdf")
             write_listing_pdf(self._folder("listings") / f"{stem}.pdf", table, self.export_info)
-        self._results(trial)
+        self._write_results(trial)
         for stem in stems:
             self.progress(f"Writing {stem}.xlsx")
             (self._folder("listings") / f"{stem}.xlsx").write_bytes(next(workbooks))
-        for name in write_photographs(self.root, trial, pictures):
+        for name in write_photographs(self.root, trial, photographs):
             self.progress(f"Writing {name}")
         self.progress("Writing the reviewer's guide and the lists of files and codes")
-        write_documents(self.root, trial, self.export_info, self.filed, self.breaches, written.notices)
+        write_documents(self.root, trial, self.export_info, self.descriptions, self.breaches, written.notices)
         self.progress("Writing the manifest")
         notices = [*written.notices, *map(str, self.breaches)]
-        write_manifest(self.root, self.export_info, notices, [each._asdict() for each in written.respellings])
+        write_manifest(self.root, self.export_info, notices, [each._asdict() for each in written.transliterations])
 
-    def _results(self, trial: Trial) -> None:
+    def _write_results(self, trial: Trial) -> None:
         from exporters.reports.lock_certificate import CERTIFICATE, write_certificate
         from exporters.reports.study_report import write_report_pdf
 

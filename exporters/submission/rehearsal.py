@@ -1,6 +1,6 @@
 """The export tried out before the lock, so that nothing comes to light only after unblinding."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle, islice, product
 from pathlib import Path
@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from exporters.common.export_info import ExportInfo
+from exporters.common.progress import Progress, ignore_progress
 from exporters.conformance import Breach, errors
 from exporters.submission.package import Package
 from scoring.casebook import Casebook
@@ -22,7 +23,6 @@ from studies.study_type import AnyStudy
 from studies.trial import Trial
 
 _MOST_CODES = 24
-Progress = Callable[[str], None]
 
 
 class NamedSubject(NamedTuple):
@@ -38,23 +38,25 @@ class ConformanceResult(NamedTuple):
 
 
 class _Interrupted(BaseException):
-    """Carries the user's cancelling past the handler that takes any failure for a finding."""
+    """Carries the user's cancelling past the handler that reports every Exception as a finding."""
 
 
-def check_study(session: Session, progress: Progress = lambda step: None) -> ConformanceResult:
+def check_study(session: Session, progress: Progress = ignore_progress) -> ConformanceResult:
     """The conformance check on its own: on the real treatment code if a final export could be made, else a dummy."""
     dummy = not (session.study_state.lock and unblinding.is_unblinded(session))
     progress("Verifying the study file")
-    trial, provenance, pictures = for_export(session, draft=dummy)
+    trial, provenance, photographs = for_export(session, draft=dummy)
     try:
-        breaches = _try_out(with_dummy_code(trial) if dummy else trial, provenance, pictures, progress, documents=False)
+        breaches = _export_and_discard(
+            with_dummy_code(trial) if dummy else trial, provenance, photographs, progress, documents=False
+        )
     except OSError as error:
         raise UserError(f"Nothing was checked: the temporary folder cannot be written ({error}).") from error
     return ConformanceResult(breaches, _by_usubjid(trial), dummy)
 
 
-def rehearse(session: Session, progress: Progress = lambda step: None) -> list[ChecklistItem]:
-    """What would stop the final export, as items of the lock's checklist. `progress` may raise to cancel."""
+def rehearse(session: Session, progress: Progress = ignore_progress) -> list[ChecklistItem]:
+    """Try the export, and return what would stop it as items of the lock's checklist."""
 
     def step(name: str) -> None:
         try:
@@ -62,9 +64,9 @@ def rehearse(session: Session, progress: Progress = lambda step: None) -> list[C
         except Exception as cancelled:
             raise _Interrupted(cancelled) from None
 
-    trial, provenance, pictures = for_export(session, draft=True)
+    trial, provenance, photographs = for_export(session, draft=True)
     try:
-        breaches = _try_out(with_dummy_code(trial), provenance, pictures, step, documents=True)
+        breaches = _export_and_discard(with_dummy_code(trial), provenance, photographs, step, documents=True)
     except _Interrupted as interrupted:
         raise interrupted.args[0] from None
     except Exception as error:  # A fault of Trialscore's own too: it is what is looked for, and must not bar a lock.
@@ -75,20 +77,20 @@ def rehearse(session: Session, progress: Progress = lambda step: None) -> list[C
 
 
 def with_dummy_code(trial: Trial) -> Trial:
-    """Deal the codes that the design allows to the randomized subjects in turn. No real list is looked at."""
+    """Give the randomized subjects, in turn, the codes that the design allows. No real list is looked at."""
     randomized = [book for book in trial.casebooks if book.subject.text("randomized")]
-    dealt = zip(randomized, cycle(islice(_possible_codes(trial.study_type), _MOST_CODES)), strict=False)
-    return replace(trial, allocations=[line for book, code in dealt for line in _lines(book, code)])
+    assigned = zip(randomized, cycle(islice(_possible_codes(trial.study_type), _MOST_CODES)), strict=False)
+    return replace(trial, allocations=[line for book, code in assigned for line in _allocations(book, code)])
 
 
-def _try_out(
-    trial: Trial, provenance: Provenance, pictures: StudyPhotographs, progress: Progress, documents: bool
+def _export_and_discard(
+    trial: Trial, provenance: Provenance, photographs: StudyPhotographs, progress: Progress, documents: bool
 ) -> list[Breach]:
-    """The files are marked as a draft, and are deleted unread."""
+    """Export a draft to a temporary folder, delete it unread, and return the breaches that were found."""
     export_info = ExportInfo.of(trial.study_type.protocol, replace(provenance, draft=True))
     with TemporaryDirectory(prefix="trialscore-rehearsal-") as folder:
         package = Package(Path(folder), export_info, progress)
-        package.write(trial, pictures, only_adam=False, documents=documents)
+        package.write(trial, photographs, only_adam=False, documents=documents)
     return package.breaches
 
 
@@ -112,7 +114,7 @@ def _possible_codes(study_type: AnyStudy) -> Iterator[Code]:
             yield code
 
 
-def _lines(casebook: Casebook, code: Code) -> Iterator[Allocation]:
-    """By randomization number where there is one, as a real list is, so that a number given twice shows."""
+def _allocations(casebook: Casebook, code: Code) -> Iterator[Allocation]:
+    """The subject's lines of a dummy list. Like a real list it goes by number, so a number given twice shows."""
     number = casebook.subject.text("number")
     return (Allocation("" if number else casebook.id, number, patch, *given) for patch, given in code.items())

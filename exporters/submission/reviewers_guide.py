@@ -73,17 +73,7 @@ def _method(method: Method) -> Iterator[Block]:
 def _rules(analysis: Sequence[Dataset]) -> Iterator[Block]:
     yield Paragraph(f"These are the rules as they were applied, the choices above among them. {_CONVENTIONS}")
     for dataset in analysis:
-        names = _parameter_names(dataset)
-        values = [
-            (
-                code,
-                names.get((code, value.label), value.label)
-                + f" (DTYPE {listed(kinds, 'or')})" * bool(kinds)
-                + f". {value.derivation}",
-            )
-            for code, value, kinds in dataset.parameters
-            if value.origin is Origin.DERIVED
-        ]
+        values = list(_parameter_rules(dataset))
         variables = [
             (each.name, f"{each.label}. {each.derivation}")
             for each in dataset.variables
@@ -91,11 +81,23 @@ def _rules(analysis: Sequence[Dataset]) -> Iterator[Block]:
             and (each.codelist == NO_YES or each.name.endswith("FL") or each.name in _CENTRAL)
         ]
         if rows := (*values, *variables):
-            yield ReportTable(f"{dataset.name}: {'parameters and ' * bool(values)}flags", ("Name", "Rule"), rows)
+            what = "parameters and flags" if values else "flags"
+            yield ReportTable(f"{dataset.name}: {what}", ("Name", "Rule"), rows)
+
+
+def _parameter_rules(dataset: Dataset) -> Iterator[tuple[str, str]]:
+    """Each derived parameter's code, with its name and its rule."""
+    names = _parameter_names(dataset)
+    for code, value, derivation_types in dataset.parameters:
+        if value.origin is Origin.DERIVED:
+            name = names.get((code, value.label), value.label)
+            if derivation_types:
+                name += f" (DTYPE {listed(derivation_types, 'or')})"
+            yield code, f"{name}. {value.derivation}"
 
 
 def _parameter_names(dataset: Dataset) -> dict[tuple[str, str], str]:
-    """By code and label, where a parameter's value has only AVAL's own label, which says nothing of it."""
+    """Each parameter's name from PARAMCD's codelist, to stand in for the bare label “Analysis Value”."""
     variables = {each.name: each for each in dataset.variables}
     codes = variables["PARAMCD"].codelist if dataset.parameters else None
     return {(code, "Analysis Value"): name for code, name in (codes.options if codes else ()) if name}
@@ -103,17 +105,19 @@ def _parameter_names(dataset: Dataset) -> dict[tuple[str, str], str]:
 
 def _populations(trial: Trial) -> Iterator[Block]:
     counts = "Patches are counted by actual" if trial.study_type.patches else "Subjects are counted by planned"
-    overrides = f" The data manager made {counted(len(trial.overridden), 'override')}: see OVLIST."
-    yield Paragraph(
+    sentences = (
         f"The study has {counted(len(trial.subjects), 'subject')}. "
         f"{'The counts pool the treatments' if trial.blind else f'{counts} treatment'}. An exclusion has one reason, "
-        f"the first that applies. The report describes each exclusion from PP.{overrides * bool(trial.overridden)}"
+        f"the first that applies. The report describes each exclusion from PP."
     )
+    if trial.overridden:
+        sentences += f" The data manager made {counted(len(trial.overridden), 'override')}: see OVLIST."
+    yield Paragraph(sentences)
     yield from population_counts(trial.study_type, trial.subjects)
 
 
 def _datasets(datasets: Sequence[FileDescription]) -> Iterator[Block]:
-    for folder, filed in groupby(datasets, lambda each: each.path.parent):
+    for folder, in_folder in groupby(datasets, lambda each: each.path.parent):
         rows = tuple(
             (
                 each.path.name,
@@ -121,7 +125,7 @@ def _datasets(datasets: Sequence[FileDescription]) -> Iterator[Block]:
                 ", ".join(each.dataset.keys),
                 str(each.rows),
             )
-            for each in filed
+            for each in in_folder
         )
         yield ReportTable("/".join(folder.parts[3:]), ("File", "Holds", "Keys", "Records"), rows)
 
@@ -134,7 +138,7 @@ def _shortened(method: Method, datasets: Sequence[FileDescription], notices: Seq
         if variable.original
     )
     limits = "A transport file holds names of 8 characters, labels of 40, and ASCII text of 200 bytes."
-    yield Paragraph(f"{limits}{' No label had to be shortened.' * (not rows)}")
+    yield Paragraph(limits if rows else f"{limits} No label had to be shortened.")
     if method.renamed:
         yield ReportTable("Names", ("In the guidance", "Here"), method.renamed)
     if rows:

@@ -1,4 +1,4 @@
-"""An export against its manifest. It needs no study file and no account, so whoever receives the export can do it."""
+"""Checking an export against its manifest. It needs no study file or account, so any recipient can do it."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -8,13 +8,13 @@ from scoring.errors import Problem, UserError
 
 
 class FolderCheck(NamedTuple):
-    files: int  # That the manifest lists.
+    files: int  # How many the manifest lists.
     problems: list[Problem]
     facts: list[tuple[str, str]]  # What the export says of itself, to compare with a record kept elsewhere.
 
 
 def check_folder(folder: Path) -> FolderCheck:
-    """Every changed, missing and extra file. Only files in the folder are opened, whatever the manifest names."""
+    """Find every changed, missing and extra file. Only files in the folder are opened, whatever the manifest names."""
     if not (folder / MANIFEST).is_file():
         raise UserError(f"{folder} has no {MANIFEST}. Name the top folder of an export; one of ADaM alone has none.")
     manifest = read_manifest(folder)

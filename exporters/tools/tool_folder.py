@@ -1,6 +1,5 @@
 """A tool's folder: report.pdf, results.json and its data as XPT, whole or not at all."""
 
-from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -9,7 +8,8 @@ from reportlab.platypus import PageBreak
 
 from exporters.common.export_info import DocumentInfo
 from exporters.common.manifest import write_json
-from exporters.common.staging import staged
+from exporters.common.progress import Progress, ignore_progress
+from exporters.common.staging import staged_folder
 from exporters.pdf.pages import Pages
 from exporters.reports.results_json import result_entry
 from exporters.reports.study_report import titled, write_sections
@@ -23,28 +23,25 @@ from tools.output import ToolOutput
 REPORT = "report.pdf"
 
 
-def write_tool_output(
-    output: ToolOutput, folder: Path, progress: Callable[[str], None] = lambda step: None
-) -> list[str]:
+def write_tool_output(output: ToolOutput, folder: Path, progress: Progress = ignore_progress) -> list[str]:
     """Write into a new or empty folder. Returns what was written, and then any respellings."""
     software, now = f"Trialscore {software_version()}", datetime.now(UTC).replace(microsecond=0)
-    imprint = DocumentInfo(output.title, f"{software}  ·  Made {wall_clock(now)} UTC", software, now)
-    with staged(folder) as stage:
+    document_info = DocumentInfo(output.title, f"{software}  ·  Made {wall_clock(now)} UTC", software, now)
+    with staged_folder(folder) as stage:
         progress("Writing the data")
         require_transportable(output.tables)
         tables = [for_transport(table) for table in output.tables]
         for table in tables:
-            write_transport(stage / table.file_name, table, text_lengths(tables), imprint.stamp)
+            write_transport(stage / table.file_name, table, text_lengths(tables), document_info.stamp)
         for name, content in output.sheets.items():
             (stage / name).write_bytes(content)
         results = {each.name: {**result_entry(each), **output.details.get(each.name, {})} for each in output.outcomes}
         write_json(stage / "results.json", results)
         progress("Writing the report")
-        cover = [
-            *titled(output.title, output.subtitle, output.facts, output.seal),
-            *[PageBreak()] * bool(output.seal),
-        ]
-        pages = Pages(stage / REPORT, LETTER, imprint, output.subtitle)
+        cover = list(titled(output.title, output.subtitle, output.facts, output.seal))
+        if output.seal:  # Nothing that is sealed may show on the cover.
+            cover.append(PageBreak())
+        pages = Pages(stage / REPORT, LETTER, document_info, output.subtitle)
         write_sections(stage / REPORT, pages, cover, [*output.sections, *output.appendices])
         written = sorted(path.name for path in stage.iterdir())
         progress("Finishing")

@@ -13,7 +13,7 @@ from scoring.errors import Problem, UserError
 
 LONGEST_NAME, LONGEST_LABEL, LONGEST_TEXT = 8, 40, 200
 _SMALLEST, _LARGEST = 1e-78, 1e74  # Within IBM floating point, as the library writes it.
-_HELD_AS: dict[DataType, set[type]] = {
+_PYTHON_TYPES: dict[DataType, set[type]] = {
     DataType.TEXT: {str},
     DataType.INTEGER: {int, float, Fraction},
     DataType.FLOAT: {int, float, Fraction},
@@ -23,13 +23,13 @@ _HELD_AS: dict[DataType, set[type]] = {
 
 
 def require_transportable(tables: Sequence[Table]) -> None:
-    """Refuse with every problem at once. Text values are never one: any can be spelled and continued."""
+    """Refuse, listing every problem. No text value is a problem: any can be respelled and continued."""
     if problems := transport_problems(tables):
         raise UserError.listing("Nothing was exported: the datasets do not fit SAS transport files.", problems)
 
 
 def transport_problems(tables: Sequence[Table]) -> list[Problem]:
-    """Each is placed at a dataset, or at DATASET.VARIABLE."""
+    """Whatever does not fit a transport file. Each problem's place is DATASET or DATASET.VARIABLE."""
     problems = [problem for table in tables for problem in _table_problems(table)]
     return [*problems, *_repeats("", [table.dataset.name for table in tables]), *_codelist_problems(tables)]
 
@@ -62,9 +62,9 @@ def _naming_faults(name: str, label: str) -> Iterator[str]:
 
 
 def _value_faults(variable: Variable, column: Sequence[Datum]) -> Iterator[str]:
-    kinds = set(map(type, column)) - {NoneType} - _HELD_AS[variable.type]
+    kinds = set(map(type, column)) - {NoneType} - _PYTHON_TYPES[variable.type]
     if variable.type not in (DataType.DATE, DataType.DATETIME):  # To Python, a datetime is a date.
-        kinds = {kind for kind in kinds if not issubclass(kind, tuple(_HELD_AS[variable.type]))}
+        kinds = {kind for kind in kinds if not issubclass(kind, tuple(_PYTHON_TYPES[variable.type]))}
     if kinds:
         row, value = next((row, value) for row, value in enumerate(column, 1) if type(value) in kinds)
         yield f"row {row} holds {value!r}, which is no {variable.type.value} value"

@@ -43,7 +43,7 @@ class TransportTable:
     rows: int
     numbers: dict[str, Numbers] = field(default_factory=dict)
     texts: dict[str, Texts] = field(default_factory=dict)
-    respellings: list[Transliteration] = field(default_factory=list)
+    transliterations: list[Transliteration] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
     @property
@@ -105,10 +105,10 @@ def _add_text(table: TransportTable, variable: Variable, column: Sequence[str | 
     spellings = {text: to_ascii(str(text or "")).rstrip() for text in dict.fromkeys(column)}
     changed = [(text, spelt) for text, spelt in spellings.items() if text and text.rstrip() != spelt]
     if changed:
-        table.respellings += (Transliteration(dataset, variable.name, *each) for each in changed)
+        table.transliterations += (Transliteration(dataset, variable.name, *each) for each in changed)
         table.notices.append(
             f"{dataset}.{variable.name}: {counted(len(changed), 'text')} respelled in ASCII, such as "
-            f"“{_glimpse(changed[0][0])}” as “{_glimpse(changed[0][1])}”."
+            f"“{_excerpt(changed[0][0])}” as “{_excerpt(changed[0][1])}”."
         )
     place_of = {text: place for place, text in enumerate(spellings)}
     places = np.fromiter(map(place_of.__getitem__, column), np.min_scalar_type(len(place_of)), len(column))
@@ -125,12 +125,12 @@ def _add_text(table: TransportTable, variable: Variable, column: Sequence[str | 
     return variables
 
 
-def _glimpse(text: str) -> str:
+def _excerpt(text: str) -> str:
     return text if len(text) <= 40 else f"{text[:39]}…"
 
 
 def _pieces(text: str) -> Iterator[str]:
-    """Joined end to end they are the text. None ends in a space, which a reader would take for padding."""
+    """Split text into pieces of up to 200 bytes. None ends in a space, which a reader would take for padding."""
     while len(text) > LONGEST_TEXT:
         piece = text[:LONGEST_TEXT].rstrip() or text[:LONGEST_TEXT]
         yield piece

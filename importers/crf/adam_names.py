@@ -82,10 +82,10 @@ _CODES = {("diary", "time"): {"0H": "AM", "12H": "PM"}}
 
 
 def own_code(form: Form, field: str, text: str) -> str:
-    """The form's code for a value that ADaM spells otherwise. Any other text stays as it is."""
+    """The form's code for a value that ADaM spells differently. Any other text is returned as it is."""
     return _CODES.get((form.name, field), {}).get(text.upper(), text)
 
 
 def adam_names(form: Form, field: str) -> list[str]:
-    """The variables and parameter codes that hold a field, the surest first. Many fields bear theirs already."""
+    """The ADaM variables and parameter codes that hold a field, the most reliable first."""
     return (_BY_FORM.get(form.name, {}).get(field) or _EVERY_FORM.get(field, "")).split()

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from importers.crf.adam_names import adam_names
-from importers.crf.headings import PARAMETER, VALUE, Meaning, Vocabulary
+from importers.crf.headings import PARAMETER, VALUE, ColumnMeaning, FormHeadings
 from importers.parsing.columns import nearest_name, refuse_values_under_no_heading
 from importers.parsing.options import ANY_FORM, LEFT_OUT, SET_MAP, ImportOptions, map_key
 from importers.parsing.values import SUBJECT
@@ -32,7 +32,7 @@ class MatchedBy(Enum):
 class MappedColumn(NamedTuple):
     heading: str
     key: str  # What a map calls it: its heading, or “column c” where that is blank or is another's too.
-    meaning: Meaning | None  # None for one that is left out, or UNKNOWN.
+    meaning: ColumnMeaning | None  # None for one that is left out, or UNKNOWN.
     how: MatchedBy
     filled: bool
     sample: tuple[str, ...]
@@ -59,56 +59,62 @@ def bare_columns(table: TextTable) -> list[MappedColumn]:
 
 
 def match_columns(
-    bare: Sequence[MappedColumn], labels: Mapping[str, str], vocabulary: Vocabulary, choices: ImportOptions
+    bare: Sequence[MappedColumn], labels: Mapping[str, str], form_headings: FormHeadings, options: ImportOptions
 ) -> list[MappedColumn]:
-    """Plain headings come first: they tell which parts of the key are left for the others to give."""
-    names = [list(_names(column, labels, vocabulary.form.name, choices)) for column in bare]
-    plain = (next(filter(None, (vocabulary.plain(name) for name, _ in each)), None) for each in names)
-    settled = {meaning.field for meaning in plain if meaning}
-    columns = [_matched(column, each, vocabulary, settled) for column, each in zip(bare, names, strict=True)]
-    if choices.ignore_others:
+    """Give each column its meaning on the form.
+
+    Plain headings are matched first, since they tell which parts of the key are left for the other headings to give.
+    """
+    names = [list(_names(column, labels, form_headings.form.name, options)) for column in bare]
+    plain = (next(filter(None, (form_headings.plain(name) for name, _ in each)), None) for each in names)
+    given_keys = {meaning.field for meaning in plain if meaning}
+    columns = [_matched(column, each, form_headings, given_keys) for column, each in zip(bare, names, strict=True)]
+    if options.ignore_others:
         columns = [
             each._replace(how=MatchedBy.OTHER) if each.how is MatchedBy.UNKNOWN and each.heading else each
             for each in columns
         ]
     return [
-        each._replace(meaning=None, how=MatchedBy.REPEATED) if _is_repeated(each, columns, vocabulary) else each
+        each._replace(meaning=None, how=MatchedBy.REPEATED) if _is_repeated(each, columns, form_headings) else each
         for each in columns
     ]
 
 
 def check_columns(
-    table: TextTable, columns: Sequence[MappedColumn], vocabulary: Vocabulary, remarks: ImportMessages
+    table: TextTable, columns: Sequence[MappedColumn], form_headings: FormHeadings, messages: ImportMessages
 ) -> bool:
-    """Whether rows can be read. A column that holds values and has no field is a fault: nothing is dropped unseen."""
-    seen = set[Meaning]()
+    """Report what is wrong with the columns, and return whether rows can be read.
+
+    A column that holds values and has no field is an error: nothing is dropped unseen.
+    """
+    seen = set[ColumnMeaning]()
     for index, column in enumerate(columns):
         place = table.place.at(column.heading)
         if not column.filled:
             continue
         if column.meaning in seen:
-            remarks.fault(place, f"the sheet has two columns for {column.meaning}: keep one, or {SET_MAP}")
+            messages.error(place, f"the sheet has two columns for {column.meaning}: keep one, or {SET_MAP}")
         elif column.meaning:
             seen.add(column.meaning)
         elif column.how is MatchedBy.UNKNOWN and (column.heading or column.target):
-            remarks.fault(place, _unknown(column, vocabulary))
+            messages.error(place, _unknown(column, form_headings))
         elif column.how is MatchedBy.UNKNOWN:
-            refuse_values_under_no_heading(table, index, remarks)
-    _tell_of_choices(table, columns, remarks)
-    lacking = _lacking([each.meaning for each in columns if each.meaning], vocabulary)
+            refuse_values_under_no_heading(table, index, messages)
+    _note_mapped_and_left_out(table, columns, messages)
+    lacking = _lacking([each.meaning for each in columns if each.meaning], form_headings)
     for name in lacking:
-        remarks.fault(table.place, f"the sheet needs a column {name}")
+        messages.error(table.place, f"the sheet needs a column {name}")
     return not lacking
 
 
 def _names(
-    column: MappedColumn, labels: Mapping[str, str], form: str, choices: ImportOptions
+    column: MappedColumn, labels: Mapping[str, str], form: str, options: ImportOptions
 ) -> Iterator[tuple[str, MatchedBy]]:
-    """What the column may be read as, in order. A map for any form gives way on a form where it means nothing."""
+    """The names that the column may be read as, in order: the user's mappings, then its own heading and label."""
     for maps, scope, how in (
-        (choices.columns, form, MatchedBy.MAPPED),
-        (choices.columns, ANY_FORM, MatchedBy.MAPPED),
-        (choices.kept, form, MatchedBy.KEPT),
+        (options.columns, form, MatchedBy.MAPPED),
+        (options.columns, ANY_FORM, MatchedBy.MAPPED),
+        (options.kept, form, MatchedBy.KEPT),
     ):
         targets = maps.get(scope, {})
         if (target := targets.get(column.key, targets.get(map_key(column.heading)))) is not None:
@@ -119,53 +125,59 @@ def _names(
 
 
 def _matched(
-    column: MappedColumn, names: Sequence[tuple[str, MatchedBy]], vocabulary: Vocabulary, settled: set[str]
+    column: MappedColumn, names: Sequence[tuple[str, MatchedBy]], form_headings: FormHeadings, given_keys: set[str]
 ) -> MappedColumn:
     for name, how in names:
-        meaning = vocabulary.plain(name) or vocabulary.timed(name, settled)
-        if meaning and meaning.field == VALUE.name and PARAMETER.name not in settled:
-            meaning = meaning._replace(field=vocabulary.sole_score) if vocabulary.sole_score else None
+        meaning = form_headings.plain(name) or form_headings.timed(name, given_keys)
+        if meaning and meaning.field == VALUE.name and PARAMETER.name not in given_keys:
+            meaning = meaning._replace(field=form_headings.sole_score) if form_headings.sole_score else None
         if meaning or name == LEFT_OUT:
             return column._replace(meaning=meaning, how=how)
     return column._replace(target=next((name for name, how in names if how is MatchedBy.MAPPED), ""))
 
 
-def _is_repeated(column: MappedColumn, columns: Sequence[MappedColumn], vocabulary: Vocabulary) -> bool:
-    """ADaM gives a key twice, as SUBJID and USUBJID or as ATPTN and ATPT. The surer is read."""
-    if not column.meaning or column.meaning.field not in (SUBJECT.name, PARAMETER.name, *vocabulary.time_keys):
+def _is_repeated(column: MappedColumn, columns: Sequence[MappedColumn], form_headings: FormHeadings) -> bool:
+    """Whether a more reliable column gives the same key, as SUBJID does for USUBJID and ATPTN for ATPT."""
+    if not column.meaning or column.meaning.field not in (SUBJECT.name, PARAMETER.name, *form_headings.time_keys):
         return False
-    names = [folded(name) for name in adam_names(vocabulary.form, column.meaning.field)]
+    names = [folded(name) for name in adam_names(form_headings.form, column.meaning.field)]
 
-    def doubt(each: MappedColumn) -> int:
+    def rank(each: MappedColumn) -> int:
         return names.index(folded(each.heading)) if folded(each.heading) in names else -1
 
-    return any(each.meaning == column.meaning and each.filled and doubt(each) < doubt(column) for each in columns)
+    return any(each.meaning == column.meaning and each.filled and rank(each) < rank(column) for each in columns)
 
 
-def _unknown(column: MappedColumn, vocabulary: Vocabulary) -> str:
-    near = nearest_name(column.target or column.heading, vocabulary.known)
-    cause = f"it is mapped to “{column.target}”, and " * bool(column.target) + "the form has no such column"
+def _unknown(column: MappedColumn, form_headings: FormHeadings) -> str:
+    near = nearest_name(column.target or column.heading, form_headings.known)
+    cause = "the form has no such column"
+    if column.target:
+        cause = f"it is mapped to “{column.target}”, and {cause}"
     if near:
         return f"{cause}; did you mean {near}? If not, {SET_MAP}"
-    return f"{cause}; name it {listed([each.name for each in vocabulary.form.fields], 'or')}, or {SET_MAP}"
+    return f"{cause}; name it {listed([each.name for each in form_headings.form.fields], 'or')}, or {SET_MAP}"
 
 
-def _tell_of_choices(table: TextTable, columns: Sequence[MappedColumn], remarks: ImportMessages) -> None:
+def _note_mapped_and_left_out(table: TextTable, columns: Sequence[MappedColumn], messages: ImportMessages) -> None:
     if kept := [
         f"“{each.heading}” as {each.meaning}" for each in columns if each.meaning and each.how is MatchedBy.KEPT
     ]:
-        remarks.notice(table.place._replace(row=0), f"the kept mapping read {listed(kept)}")
+        messages.notice(table.place._replace(row=0), f"the kept mapping read {listed(kept)}")
     left_out = [each for each in columns if each.filled and not each.meaning and each.how is not MatchedBy.UNKNOWN]
     if left_out:
         names = listed([f"“{each.heading or each.key}”" for each in left_out])
-        remarks.notice(table.place._replace(row=0), f"{names} {'were' if left_out[1:] else 'was'} left out")
+        messages.notice(table.place._replace(row=0), f"{names} {'were' if left_out[1:] else 'was'} left out")
 
 
-def _lacking(meanings: Sequence[Meaning], vocabulary: Vocabulary) -> list[str]:
-    """What has no column, though every row needs it. A part of the key can be in the headings instead."""
-    form, plain = vocabulary.form, {each.field for each in meanings if not each.keys}
+def _lacking(meanings: Sequence[ColumnMeaning], form_headings: FormHeadings) -> list[str]:
+    """The required fields that have no column. A part of the key may be in the headings instead."""
+    form, plain = form_headings.form, {each.field for each in meanings if not each.keys}
     timed = [dict(each.keys) for each in meanings if each.keys]
     needed = [SUBJECT.name, *(name for name in form.key if form.by_name[name].required)]
-    if PARAMETER.name in plain and vocabulary.sole_score == "" and all(each.field != VALUE.name for each in meanings):
+    if (
+        PARAMETER.name in plain
+        and form_headings.sole_score == ""
+        and all(each.field != VALUE.name for each in meanings)
+    ):
         needed.append(VALUE.name)
     return [name for name in needed if name not in plain and not (timed and all(name in keys for keys in timed))]

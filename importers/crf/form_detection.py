@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from importers.crf.column_mapping import ColumnMapping, MappedColumn, bare_columns, check_columns, match_columns
-from importers.crf.headings import VALUE, Vocabulary
+from importers.crf.headings import VALUE, FormHeadings
 from importers.crf.reshape import reshape_rows
 from importers.parsing.columns import Row
 from importers.parsing.options import LEFT_OUT, SET_FORM, ImportOptions, map_key
@@ -26,29 +26,29 @@ _USE_UNBLIND = "a randomization list is not imported: load it with `trialscore u
 
 
 class DetectedSheet(NamedTuple):
-    layout: ColumnMapping
+    mapping: ColumnMapping
     source: Source
     rows: Sequence[Row] = ()
 
 
 class FormDetector:
-    def __init__(self, study_type: AnyStudy, choices: ImportOptions, remarks: ImportMessages) -> None:
+    def __init__(self, study_type: AnyStudy, options: ImportOptions, messages: ImportMessages) -> None:
         self._study, self._forms = study_type.protocol.study, study_type.forms
-        self._choices, self._remarks = choices, remarks
-        self._vocabularies = {name: Vocabulary(form) for name, form in self._forms.items()}
-        mapped = (folded(key) for maps in (choices.columns, choices.kept) for each in maps.values() for key in each)
-        self._headings = {*mapped, *(word for each in self._vocabularies.values() for word in each.known)} - {""}
-        self._form = self._chosen(choices.form)
-        self._sheets = {map_key(sheet): self._chosen(form) for sheet, form in choices.sheets.items()}
+        self._options, self._messages = options, messages
+        self._form_headings = {name: FormHeadings(form) for name, form in self._forms.items()}
+        mapped = (folded(key) for maps in (options.columns, options.kept) for each in maps.values() for key in each)
+        self._headings = {*mapped, *(word for each in self._form_headings.values() for word in each.known)} - {""}
+        self._form = self._chosen(options.form)
+        self._sheets = {map_key(sheet): self._chosen(form) for sheet, form in options.sheets.items()}
 
     def read(self, files: Sequence[Path]) -> Iterator[DetectedSheet]:
-        namesakes = Counter(path.name for path in files)
+        name_counts = Counter(path.name for path in files)
         for path in files:
-            name = path.name if namesakes[path.name] == 1 else str(path)
+            name = path.name if name_counts[path.name] == 1 else str(path)
             try:
                 yield from self._read_file(path, name)
             except UserError as refusal:
-                self._remarks.fault(SheetPlace(""), str(refusal))
+                self._messages.error(SheetPlace(""), str(refusal))
 
     def _chosen(self, name: str) -> str:
         if name and not _named(name, self._forms):
@@ -57,19 +57,19 @@ class FormDetector:
         return _named(name, self._forms)
 
     def _read_file(self, path: Path, name: str) -> Iterator[DetectedSheet]:
-        if _names_the_code(path.stem) and not (self._form or _mentioned(path.stem, self._forms)):
-            self._remarks.fault(SheetPlace(name), _USE_UNBLIND)
+        if _is_randomization_name(path.stem) and not (self._form or _mentioned(path.stem, self._forms)):
+            self._messages.error(SheetPlace(name), _USE_UNBLIND)
             return
         sheets = read_sheets(path, name, self._headings | DM_HEADINGS)
         for sheet in sheets:
             if sheet.hidden:
-                self._remarks.notice(SheetPlace(sheet.name), "it is hidden, and was not read")
+                self._messages.notice(SheetPlace(sheet.name), "it is hidden, and was not read")
         sheets = [sheet for sheet in sheets if not is_empty(sheet)]
         if not sheets:
-            self._remarks.fault(SheetPlace(name), "the sheet is empty")
+            self._messages.error(SheetPlace(name), "the sheet is empty")
         read = [self._read_sheet(sheet, path, alone=len(sheets) == 1) for sheet in sheets]
-        if len(read) > 1 and all(each.layout.left_out for each in read):
-            self._remarks.fault(SheetPlace(name), f"no worksheet of it was read: {SET_FORM}")
+        if len(read) > 1 and all(each.mapping.left_out for each in read):
+            self._messages.error(SheetPlace(name), f"no worksheet of it was read: {SET_FORM}")
         yield from read
 
     def _read_sheet(self, sheet: Sheet, path: Path, alone: bool) -> DetectedSheet:
@@ -80,15 +80,15 @@ class FormDetector:
         if chosen == LEFT_OUT:
             return self._leave_out(sheet, "it was left out")
         if alone and is_demographics(sheet, path, named):
-            sheet, named = as_subjects(sheet, self._study, self._remarks), SUBJECTS
+            sheet, named = as_subjects(sheet, self._study, self._messages), SUBJECTS
         header = header_of(sheet, self._headings) or fullest_row(sheet)
         if header is None:
             raise UserError(f"{sheet.name} begins with too many empty rows. Move its header to the top.")
-        aside = ImportMessages()  # Of no interest, should the sheet prove to hold no form.
-        table = table_under(sheet, header, aside)
+        pending = ImportMessages()  # Of no interest, should the sheet prove to hold no form.
+        table = table_under(sheet, header, pending)
         bare = bare_columns(table)
         matches = {
-            name: match_columns(bare, sheet.labels, self._vocabularies[name], self._choices)
+            name: match_columns(bare, sheet.labels, self._form_headings[name], self._options)
             for name in ([named] if named else self._forms)
         }
         if not (alone or named or (table.rows and any(map(self._is_data, matches.items())))):
@@ -96,31 +96,31 @@ class FormDetector:
         given = named or self._form
         likeliest = [given] if given else self._likeliest(matches, f"{sheet.title} {path.stem}")
         form = likeliest[0] if len(likeliest) == 1 else ""
-        layout = ColumnMapping(sheet.name, form, matches[form] if form else bare)
-        if any(folded(each.heading) == "treatment" and not each.meaning for each in layout.columns):
-            self._remarks.fault(SheetPlace(sheet.name), _USE_UNBLIND)
+        mapping = ColumnMapping(sheet.name, form, matches[form] if form else bare)
+        if any(folded(each.heading) == "treatment" and not each.meaning for each in mapping.columns):
+            self._messages.error(SheetPlace(sheet.name), _USE_UNBLIND)
         elif not header.known:
-            self._remarks.fault(
+            self._messages.error(
                 SheetPlace(sheet.name), "no row names the columns, such as subject: add one, or map them"
             )
         elif not form:
             fitting = f"its columns fit {listed(likeliest)}" if likeliest else "its columns fit no form"
-            self._remarks.fault(SheetPlace(sheet.name), f"{fitting}: name it after its form, or {SET_FORM}")
+            self._messages.error(SheetPlace(sheet.name), f"{fitting}: name it after its form, or {SET_FORM}")
         else:
-            self._remarks.extend(aside)
+            self._messages.extend(pending)
             if not given:
-                self._remarks.notice(SheetPlace(sheet.name), f"its columns are those of {self._forms[form].title}")
-            if check_columns(table, layout.columns, self._vocabularies[form], self._remarks):
-                rows = reshape_rows(table, layout.columns, self._vocabularies[form], self._remarks)
-                return DetectedSheet(layout, sheet.source, rows)
-        return DetectedSheet(layout, sheet.source)
+                self._messages.notice(SheetPlace(sheet.name), f"its columns are those of {self._forms[form].title}")
+            if check_columns(table, mapping.columns, self._form_headings[form], self._messages):
+                rows = reshape_rows(table, mapping.columns, self._form_headings[form], self._messages)
+                return DetectedSheet(mapping, sheet.source, rows)
+        return DetectedSheet(mapping, sheet.source)
 
-    def _leave_out(self, sheet: Sheet, remark: str) -> DetectedSheet:
-        self._remarks.notice(SheetPlace(sheet.name), remark)
+    def _leave_out(self, sheet: Sheet, text: str) -> DetectedSheet:
+        self._messages.notice(SheetPlace(sheet.name), text)
         return DetectedSheet(ColumnMapping(sheet.name, "", (), left_out=True), sheet.source)
 
     def _likeliest(self, matches: Mapping[str, Sequence[MappedColumn]], name: str) -> list[str]:
-        """The forms that have most of the columns. Among equals, a name such as “adhesion (week 2)” decides."""
+        """The forms that match most of the columns. Among equals, a name such as “adhesion (week 2)” decides."""
         counts = {form: self._own_columns(form, columns) for form, columns in matches.items()}
         best = [form for form, count in counts.items() if count == max(counts.values())]
         mentioned = [form for form in best if form in _mentioned(name, self._forms)]
@@ -144,5 +144,5 @@ def _mentioned(name: str, forms: Mapping[str, Form]) -> list[str]:
     return [form for form in forms if f"_{folded(form)}_" in f"_{folded(name)}_"]
 
 
-def _names_the_code(name: str) -> bool:
+def _is_randomization_name(name: str) -> bool:
     return "randomization" in folded(name).replace("randomis", "randomiz")

@@ -26,12 +26,12 @@ _MOST_DOUBTFUL_HYPHENS = 4
 Words = tuple[str, ...]
 
 
-class Meaning(NamedTuple):
+class ColumnMeaning(NamedTuple):
     field: str
     keys: tuple[tuple[str, str], ...] = ()  # The parts of the record's key that the heading gives, with their codes.
 
     def __str__(self) -> str:
-        """A heading that means this."""
+        """A heading that would be read with this meaning."""
         return " ".join([self.field, *(f"{name} {code}" for name, code in self.keys)])
 
 
@@ -41,7 +41,7 @@ def sheet_fields(form: Form) -> dict[str, Field]:
     return {each.name: each for each in (SUBJECT, *form.fields, SITE, STUDY, *by_parameter)} | dict(form.by_name)
 
 
-class Vocabulary:
+class FormHeadings:
     """The headings that one form's sheet can have."""
 
     def __init__(self, form: Form) -> None:
@@ -60,17 +60,20 @@ class Vocabulary:
         leads = isinstance(first.kind, Scale) and not any(isinstance(each.kind, Scale) for each in others)
         return first.name if leads or not others else ""
 
-    def plain(self, heading: str) -> Meaning | None:
+    def plain(self, heading: str) -> ColumnMeaning | None:
         field = self.known.get(folded(heading))
-        return Meaning(field.name) if field else None
+        return ColumnMeaning(field.name) if field else None
 
-    def timed(self, heading: str, settled: Collection[str] = ()) -> Meaning | None:
-        """Its one meaning with a time point, where other columns give the `settled` keys. Two meanings are none."""
+    def timed(self, heading: str, given_keys: Collection[str] = ()) -> ColumnMeaning | None:
+        """The meaning of a heading that names a time point, or None unless it has exactly one.
+
+        `given_keys` are the parts of the key that other columns give.
+        """
         for fillers in ((), _FILLERS):  # “Dosed at day 1” is of dosed_at, though it could be of dosed.
             meanings = {
-                Meaning(parts.get("", VALUE.name), keys)
+                ColumnMeaning(parts.get("", VALUE.name), keys)
                 for words in _spellings(heading)
-                for parts in self._parses(words, frozenset(settled), fillers)
+                for parts in self._parses(words, frozenset(given_keys), fillers)
                 if (keys := tuple((name, parts[name]) for name in self.time_keys if name in parts))
             }
             if meanings:
@@ -78,7 +81,7 @@ class Vocabulary:
         return None
 
     def code(self, key: str, text: str) -> str:
-        """A key's code, from a cell such as “12 h” or “Day 3”. Any other text is left for its field to judge."""
+        """A key's code, from a cell such as “12 h” or “Day 3”. Any other text is left for its field to parse."""
         text = own_code(self.form, key, text)
         codes = {code for words in _spellings(text) for name, code in self._phrases.get(words, ()) if name == key}
         return codes.pop() if len(codes) == 1 and text not in self.time_keys[key].codes else text
@@ -108,7 +111,7 @@ class Vocabulary:
 
 
 def _spellings(text: str) -> list[Words]:
-    """Its words and numbers. The hyphen of “Day-7” may be a minus or not, so that is spelled both ways."""
+    """The text as words and numbers. The hyphen of “Day-7” may or may not be a minus, so both readings are given."""
     text = text.casefold().replace("−", "-").replace("–", "-")
     options: list[Words] = []
     for word in _WORD.finditer(text):

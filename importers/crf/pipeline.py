@@ -24,37 +24,38 @@ class PreparedImport(NamedTuple):
     notices: list[str]
 
 
-class ExaminedImport(NamedTuple):
-    sound: PreparedImport  # What can be read, which is all of it only if there is no fault.
-    layouts: list[ColumnMapping]
-    remarks: ImportMessages
+class ImportReading(NamedTuple):
+    readable: PreparedImport  # What can be read, which is all of it only if there is no error.
+    mappings: list[ColumnMapping]
+    messages: ImportMessages
 
-    def whole(self) -> PreparedImport:
-        """One refusal lists every error, with its file, row and column."""
-        self.remarks.require_faultless("Nothing was imported")
-        return self.sound
+    def require_whole(self) -> PreparedImport:
+        """The import, if it has no error. Otherwise refuse, listing every error with its file, row and column."""
+        self.messages.require_no_errors("Nothing was imported")
+        return self.readable
 
 
-def prepare(session: Session, files: Sequence[Path], choices: ImportOptions | None = None) -> PreparedImport:
+def prepare(session: Session, files: Sequence[Path], options: ImportOptions | None = None) -> PreparedImport:
     """The edits that the files make, in any order, or a refusal."""
-    return examine(session, files, choices or ImportOptions()).whole()
+    return read_files(session, files, options or ImportOptions()).require_whole()
 
 
 @gc_paused()
-def examine(session: Session, files: Sequence[Path], choices: ImportOptions) -> ExaminedImport:
+def read_files(session: Session, files: Sequence[Path], options: ImportOptions) -> ImportReading:
+    """Read as much of the files as can be read, and collect the errors instead of raising them."""
     if not session.sites(roles.IMPORT):
         session.require(roles.IMPORT)
     if why_not_now := session.study_state.why_not_now(ChangeType.IMPORT):
         raise UserError(why_not_now)
     if not files:
         raise UserError("There is no file to import.")
-    remarks = ImportMessages()
-    sheets = list(FormDetector(session.study_type, choices, remarks).read(list(dict.fromkeys(files))))
-    reader = RowReader(session, choices, remarks)
-    for sheet in sorted(sheets, key=lambda each: each.layout.form != SUBJECTS):
+    messages = ImportMessages()
+    sheets = list(FormDetector(session.study_type, options, messages).read(list(dict.fromkeys(files))))
+    reader = RowReader(session, options, messages)
+    for sheet in sorted(sheets, key=lambda each: each.mapping.form != SUBJECTS):
         if sheet.rows:
-            reader.read(session.study_type.forms[sheet.layout.form], sheet.rows)
+            reader.read(session.study_type.forms[sheet.mapping.form], sheet.rows)
     sources = list(dict.fromkeys(sheet.source for sheet in sheets))
-    return ExaminedImport(
-        PreparedImport(reader.records.edits(), sources, remarks.notices), [each.layout for each in sheets], remarks
+    return ImportReading(
+        PreparedImport(reader.records.edits(), sources, messages.notices), [each.mapping for each in sheets], messages
     )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from importers.crf.column_mapping import ColumnMapping
-from importers.crf.pipeline import PreparedImport, examine
+from importers.crf.pipeline import PreparedImport, read_files
 from importers.crf.summary import tally
 from importers.parsing.options import ImportOptions
 from scoring.casebook import Address, Edit
@@ -36,7 +36,7 @@ class PreviewValue(NamedTuple):
 
 class ImportPreview(NamedTuple):
     prepared: PreparedImport | None  # None while anything is refused.
-    layouts: list[ColumnMapping]
+    mappings: list[ColumnMapping]
     counts: dict[ImportEffect, int]
     values: dict[ImportEffect, list[PreviewValue]]
     refused: list[str]
@@ -46,27 +46,27 @@ class ImportPreview(NamedTuple):
 
 
 @gc_paused()
-def preview(session: Session, files: Sequence[Path], choices: ImportOptions) -> ImportPreview:
-    sound, layouts, remarks = examine(session, files, choices)
-    refused = [str(Problem(str(place), cause)) for place, cause in remarks.faults_in_order()]
+def preview(session: Session, files: Sequence[Path], options: ImportOptions) -> ImportPreview:
+    readable, mappings, messages = read_files(session, files, options)
+    refused = [str(Problem(str(place), cause)) for place, cause in messages.errors_in_order()]
     try:
-        effect = saving.preview(session, sound.edits, importing=True)
+        effect = saving.preview(session, readable.edits, importing=True)
     except UserError as refusal:
         headline, *problems = str(refusal).splitlines()
-        effect, sound = saving.SaveEffect(), sound._replace(edits=[])
+        effect, readable = saving.SaveEffect(), readable._replace(edits=[])
         refused += [problem.strip() for problem in problems or [headline]]
     changed, new = effect.corrections, (each for each in effect.differences if not each.is_correction)
     values = {
-        fate: [_shown(session, each.number, each.address, each.before.value, each.value) for each in differences]
-        for fate, differences in ((ImportEffect.CHANGED, changed), (ImportEffect.NEW, islice(new, MOST_SHOWN)))
+        kind: [_shown(session, each.number, each.address, each.before.value, each.value) for each in differences]
+        for kind, differences in ((ImportEffect.CHANGED, changed), (ImportEffect.NEW, islice(new, MOST_SHOWN)))
     }
     values[ImportEffect.UNCHANGED] = list(
-        islice(_unchanged(session, sound.edits, effect), min(effect.unchanged, MOST_SHOWN))
+        islice(_unchanged(session, readable.edits, effect), min(effect.unchanged, MOST_SHOWN))
     )
     sizes = (len(refused), len(changed), len(effect.differences) - len(changed), effect.unchanged)
     counts = dict(zip(ImportEffect, sizes, strict=True))
     return ImportPreview(
-        None if refused else sound, layouts, counts, values, refused, tally(effect), effect.voided, sound.notices
+        None if refused else readable, mappings, counts, values, refused, tally(effect), effect.voided, readable.notices
     )
 
 

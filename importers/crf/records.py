@@ -24,9 +24,9 @@ class ImportedRow(NamedTuple):
     values: Values
 
 
-class Records:
-    def __init__(self, session: Session, remarks: ImportMessages) -> None:
-        self._remarks, self._freezes = remarks, session.study_state.freezes
+class EditCollector:
+    def __init__(self, session: Session, messages: ImportMessages) -> None:
+        self._messages, self._freezes = messages, session.study_state.freezes
         self._casebook = cache(session.casebook)
         self._values: dict[tuple[str, str], dict[str, dict[str, str]]] = defaultdict(dict)  # By subject, form, row.
         self._lines: dict[tuple[str, str, str], list[ImportedRow]] = defaultdict(list)
@@ -54,12 +54,12 @@ class Records:
     def _add(self, form: Form, row: str, line: ImportedRow) -> None:
         subject, saved = line.subject.id, self._saved(line.subject.id, form).get(row, {})
         if WITHDRAWN in saved:
-            self._remarks.notice(line.row.place, "this record has been withdrawn, and stays so")
+            self._messages.notice(line.row.place, "this record has been withdrawn, and stays so")
             return
         values = {name: value for name, value in line.values.items() if form.log or name not in form.key}
         freeze = self._freezes and lock_records.freeze_covering(self._freezes, line.subject.site, subject)
         if freeze and (changing := [name for name, value in values.items() if saved.get(name) != value]):
-            self._remarks.fault(line.row.at(changing[0]), str(freeze).removesuffix("."))
+            self._messages.error(line.row.at(changing[0]), str(freeze).removesuffix("."))
         elif values:
             earlier = self._lines[subject, form.name, row]
             gathered = self._values[subject, form.name].setdefault(row, values)
@@ -67,7 +67,7 @@ class Records:
                 if gathered.setdefault(name, value) != value:
                     show, other = form.by_name[name].show, next(each for each in earlier if name in each.values)
                     cause = f"“{show(value)}” contradicts “{show(gathered[name])}” for the same record"
-                    self._remarks.fault(line.row.at(name), f"{cause} in {other.row.place}")
+                    self._messages.error(line.row.at(name), f"{cause} in {other.row.place}")
             earlier.append(line)
 
 
@@ -76,7 +76,10 @@ def _log_key(form: Form, values: Values) -> tuple[str, ...]:
 
 
 def _log_rows(lines: Sequence[ImportedRow], candidates: Mapping[str, Values]) -> list[str]:
-    """For each of the lines that share a key: the record just like it, else the nth that is left, else a new one."""
+    """The log's row for each of the lines that share a key.
+
+    That is the saved record with the same values; failing that, the next saved record that is left; else a new one.
+    """
     left = {
         row: {name: value for name, value in values.items() if name != WITHDRAWN} for row, values in candidates.items()
     }

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from importers.crf.column_mapping import MappedColumn
-from importers.crf.headings import DERIVATION, PARAMETER, VALUE, Vocabulary
+from importers.crf.headings import DERIVATION, PARAMETER, VALUE, FormHeadings
 from importers.parsing.columns import Row
 from importers.readers.header_detection import TextTable
 from importers.readers.sheets import ImportMessages, SheetPlace
@@ -16,28 +16,28 @@ _Keys = tuple[tuple[str, str], ...]
 
 
 def reshape_rows(
-    table: TextTable, columns: Sequence[MappedColumn], vocabulary: Vocabulary, remarks: ImportMessages
+    table: TextTable, columns: Sequence[MappedColumn], form_headings: FormHeadings, messages: ImportMessages
 ) -> list[Row]:
-    """Each row keeps its number and its headings, so that a fault can be found in the file."""
+    """One Row for each record. Each keeps its number and headings, so that an error can be found in the file."""
     by_keys: dict[_Keys, dict[str, int]] = defaultdict(dict)
     for index, column in sorted(enumerate(columns), key=lambda each: not each[1].filled):
         if column.meaning and (column.filled or column.meaning.keys):
             by_keys[column.meaning.keys].setdefault(column.meaning.field, index)
     shared = by_keys.pop((), {})
-    for name in _unshareable(shared, {name for keys in by_keys for name, _ in keys}, vocabulary):
+    for name in _unshareable(shared, {name for keys in by_keys for name, _ in keys}, form_headings):
         cause = f"the sheet has a column for each time point, and this does not say which its {name} is for"
-        remarks.fault(table.place.at(columns[shared.pop(name)].heading), cause)
+        messages.error(table.place.at(columns[shared.pop(name)].heading), cause)
     rows = list(_records(table, columns, shared, by_keys))
     if by_keys:
-        _tell_of_what_has_no_time(table, columns, shared, rows, vocabulary, remarks)
-    code = cache(vocabulary.code)
-    for key in vocabulary.time_keys.keys() & shared.keys():
+        _note_values_without_time_point(table, columns, shared, rows, form_headings, messages)
+    code = cache(form_headings.code)
+    for key in form_headings.time_keys.keys() & shared.keys():
         for row in rows:
             if key in row.texts:
                 row.texts[key] = code(key, row.texts[key])
     if DERIVATION.name in shared:
-        rows = _observed(rows, remarks)
-    return list(_by_parameter(rows, vocabulary, remarks)) if any(VALUE.name in row.texts for row in rows) else rows
+        rows = _observed(rows, messages)
+    return list(_by_parameter(rows, form_headings, messages)) if any(VALUE.name in row.texts for row in rows) else rows
 
 
 def _records(
@@ -57,9 +57,12 @@ def _records(
                 yield Row(place, texts | dict(keys) | values, headings[keys])
 
 
-def _unshareable(shared: dict[str, int], spread: set[str], vocabulary: Vocabulary) -> list[str]:
-    """One evaluator may score a whole row, but copying a score or a date along it would invent observations."""
-    form = vocabulary.form
+def _unshareable(shared: dict[str, int], spread: set[str], form_headings: FormHeadings) -> list[str]:
+    """The fields whose one column cannot serve all of a row's time points.
+
+    One evaluator may score a whole row, but copying a score or a date along it would invent observations.
+    """
+    form = form_headings.form
 
     def holds_for_the_row(name: str) -> bool:
         kind = form.by_name[name].kind
@@ -73,44 +76,44 @@ def _unshareable(shared: dict[str, int], spread: set[str], vocabulary: Vocabular
     return [name for name in entered if not holds_for_the_row(name)] if spread else []
 
 
-def _tell_of_what_has_no_time(
+def _note_values_without_time_point(
     table: TextTable,
     columns: Sequence[MappedColumn],
     shared: dict[str, int],
     rows: Sequence[Row],
-    vocabulary: Vocabulary,
-    remarks: ImportMessages,
+    form_headings: FormHeadings,
+    messages: ImportMessages,
 ) -> None:
-    """A date or an evaluator in a row whose time points are all blank would be dropped unseen."""
-    entered = [shared[each.name] for each in vocabulary.form.entered_fields if each.name in shared]
+    """Note a date or an evaluator in a row whose time points are all blank, or it would be dropped unseen."""
+    entered = [shared[each.name] for each in form_headings.form.entered_fields if each.name in shared]
     read = {row.place.row for row in rows}
     for number, cells in table.rows:
         for index in (each for each in entered if number not in read and cells[each]):
             place = SheetPlace(table.place.sheet, number, columns[index].heading)
-            remarks.notice(place, "no time point of this row has a value, so this was left out")
+            messages.notice(place, "no time point of this row has a value, so this was left out")
 
 
-def _observed(rows: Sequence[Row], remarks: ImportMessages) -> list[Row]:
+def _observed(rows: Sequence[Row], messages: ImportMessages) -> list[Row]:
     if derived := [row for row in rows if DERIVATION.name in row.texts]:
         count = counted(
             len(derived), "row that is derived, not observed, was", "rows that are derived, not observed, were"
         )
-        remarks.notice(derived[0].at(DERIVATION.name), f"{count} left out")
+        messages.notice(derived[0].at(DERIVATION.name), f"{count} left out")
     return [row for row in rows if DERIVATION.name not in row.texts]
 
 
-def _by_parameter(rows: Sequence[Row], vocabulary: Vocabulary, remarks: ImportMessages) -> Iterator[Row]:
+def _by_parameter(rows: Sequence[Row], form_headings: FormHeadings, messages: ImportMessages) -> Iterator[Row]:
     """Put each value in the field that its row names."""
-    entered = [each.name for each in vocabulary.form.entered_fields]
+    entered = [each.name for each in form_headings.form.entered_fields]
     for row in rows:
         if VALUE.name not in row.texts:
             yield row
             continue
         parameter = row.texts.get(PARAMETER.name, "")
-        name = meaning.field if (meaning := vocabulary.plain(parameter)) else ""
+        name = meaning.field if (meaning := form_headings.plain(parameter)) else ""
         if name not in entered:
             cause = f"“{parameter}” is not collected on this form" if parameter else "a value is required"
-            remarks.fault(row.at(PARAMETER.name), f"{cause}: use {listed(entered, 'or')}")
+            messages.error(row.at(PARAMETER.name), f"{cause}: use {listed(entered, 'or')}")
             continue
         if name in row.texts:  # It has a column too, and the two must agree.
             yield row

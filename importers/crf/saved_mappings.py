@@ -10,6 +10,13 @@ from importers.crf.column_mapping import ColumnMapping, MatchedBy
 from importers.parsing.options import LEFT_OUT, ColumnMaps, map_key
 from importers.readers.text_files import read_text
 from scoring.errors import UserError
+from storage.session.user_session import Session
+from system.app_folders import FOLDERS, app_folder
+
+
+def saved_mappings_file(session: Session) -> Path:
+    """Beside this user's preferences, where the window and the command both find it."""
+    return app_folder(FOLDERS.user_config_path) / "mappings" / f"{session.study_state.fingerprint[:16]}.toml"
 
 
 def read_saved_mappings(path: Path) -> ColumnMaps:
@@ -22,13 +29,13 @@ def read_saved_mappings(path: Path) -> ColumnMaps:
         raise UserError(f"The kept mapping of columns is damaged. Delete {path}, and map them again.") from None
 
 
-def save_mappings(path: Path, layouts: Sequence[ColumnMapping]) -> None:
-    """Add what was mapped in these sheets. A column known only by its place may be another in the next file."""
+def save_mappings(path: Path, mappings: Sequence[ColumnMapping]) -> None:
+    """Add what was mapped in these sheets, except columns known only by position, which the next file may move."""
     maps = {form: dict(each) for form, each in read_saved_mappings(path).items()}
-    for layout in layouts:
-        for column in layout.columns:
+    for mapping in mappings:
+        for column in mapping.columns:
             if column.how in (MatchedBy.MAPPED, MatchedBy.OTHER) and column.key == map_key(column.heading):
-                maps.setdefault(layout.form, {})[column.key] = str(column.meaning or LEFT_OUT)
+                maps.setdefault(mapping.form, {})[column.key] = str(column.meaning or LEFT_OUT)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         unfinished = path.with_suffix(".new")

@@ -20,7 +20,7 @@ class SubjectLookup:
         self._by_number: dict[str, EnrolledSubject] = {}
         self._by_digits: dict[str, list[EnrolledSubject]] = {}
         self._ignore_zeros = ignore_zeros
-        self._doubled: set[str] = set()  # By two copies at once.
+        self._doubled: set[str] = set()  # Numbers that two copies gave out at once.
         for subject in subject_views.subjects_at_any_site(session):
             self.add(subject)
         self._withdrawn: dict[str, set[str]] = {}  # Their sites, by number.
@@ -34,7 +34,7 @@ class SubjectLookup:
         self._by_digits.setdefault(without_padding(subject.number), []).append(subject)
 
     def find(self, number: str) -> EnrolledSubject | None:
-        """Raises Unreadable where it would have to guess."""
+        """The subject with this number, if there is one. Raises Unreadable where it would have to guess."""
         if number.casefold() in self._doubled:
             raise Unreadable(f"the number {number} was given to two subjects. Settle that conflict first")
         if subject := self._by_number.get(number.casefold()):
@@ -45,7 +45,7 @@ class SubjectLookup:
         return near[0] if near else None
 
     def is_out_of_place(self, number: str) -> bool:
-        """Whether it is a word among numbers, as is the “Total” under a sheet."""
+        """Whether the number has no digit although every subject's has one, like the “Total” under a sheet."""
         return not _DIGIT.search(number) and bool(self._by_number) and all(map(_DIGIT.search, self._by_number))
 
     def was_withdrawn(self, number: str, site: str = "") -> bool:
@@ -57,7 +57,7 @@ class SubjectLookup:
 
 
 def _lost_zeros(number: str, enrolled: Sequence[str]) -> Unreadable:
-    """7 where 007 is enrolled: it may be that subject, or another."""
+    """The error for a number such as 7 where 007 is enrolled: it may be that subject, or another."""
     if len(enrolled) == 1:
         advice = f"If they are one, write {enrolled[0]} in a column formatted as text, or {SET_ZEROS}"
         return Unreadable(f"there is no subject {number}, but there is {enrolled[0]}. {advice}")

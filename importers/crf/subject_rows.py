@@ -1,14 +1,14 @@
-"""Whose each row is, and its values. A row of the subjects form may enrol its subject."""
+"""Reading each row's subject and values. A row of the subjects form may enrol its subject."""
 
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
 from importers.crf.headings import SITE, STUDY
-from importers.crf.records import ImportedRow, Records
+from importers.crf.records import EditCollector, ImportedRow
 from importers.crf.subject_lookup import SubjectLookup
 from importers.parsing.columns import Row
-from importers.parsing.dates import settle_dates
+from importers.parsing.dates import normalize_dates
 from importers.parsing.options import ImportOptions
 from importers.parsing.values import SUBJECT, ValueReader, has_all
 from importers.readers.sheets import ImportMessages
@@ -22,26 +22,28 @@ from storage.session.user_session import Session
 
 
 class RowReader:
-    def __init__(self, session: Session, choices: ImportOptions, remarks: ImportMessages) -> None:
-        self.records = Records(session, remarks)
+    def __init__(self, session: Session, options: ImportOptions, messages: ImportMessages) -> None:
+        self.records = EditCollector(session, messages)
         self._protocol, site = session.study_type.protocol, session.study_type.forms[SUBJECTS].by_name[SITE.name]
-        self._naming = ValueReader((SUBJECT, site), self._protocol.zone(), remarks, choices)
-        self._objection = cache(lambda site: session.account.why_not(roles.IMPORT, site))
-        self._roster, self._choices, self._remarks = SubjectLookup(session, choices.ignore_zeros), choices, remarks
-        self._faulty: set[str] = set()  # Subjects that failed to enrol. Saying so for their every row would bury it.
+        self._identity_reader = ValueReader((SUBJECT, site), self._protocol.zone(), messages, options)
+        self._why_not = cache(lambda site: session.account.why_not(roles.IMPORT, site))
+        self._subjects, self._options, self._messages = SubjectLookup(session, options.ignore_zeros), options, messages
+        self._failed_to_enrol: set[str] = (
+            set()
+        )  # Subjects that failed to enrol. Saying so for their every row would bury it.
 
     def read(self, form: Form, rows: Sequence[Row]) -> None:
         keys = [form.by_name[name] for name in form.key]
         self._check_study(rows)
-        settle_dates(rows, form.fields, self._remarks, self._choices.date_order)
+        normalize_dates(rows, form.fields, self._messages, self._options.date_order)
         # The number and site say whose row it is. They are values only where they enrol a subject.
         fields = [each for each in form.fields if form.name != SUBJECTS or each.name not in ("subject", "site")]
-        reader_at = cache(lambda site: ValueReader(fields, self._protocol.zone(site), self._remarks, self._choices))
+        reader_at = cache(lambda site: ValueReader(fields, self._protocol.zone(site), self._messages, self._options))
         lines, withdrawn = [], Counter[str]()
         for row in rows:
             subject = self._subject(form, row, withdrawn)
             values = reader_at(subject.site if subject else "").read(row)
-            if has_all(row, values, keys, self._remarks) and subject:
+            if has_all(row, values, keys, self._messages) and subject:
                 if form.name == SUBJECTS:
                     values = {"subject": subject.number, "site": subject.site, **values}
                 if values:
@@ -50,39 +52,41 @@ class RowReader:
         for number, count in withdrawn.items():
             left_out = counted(count, "row was", "rows were")
             sheet = rows[0].place._replace(row=0)
-            self._remarks.notice(sheet, f"subject {number} has been withdrawn, so {left_out} left out")
+            self._messages.notice(sheet, f"subject {number} has been withdrawn, so {left_out} left out")
 
     def _check_study(self, rows: Sequence[Row]) -> None:
         study = self._protocol.study
         named = (row for row in rows if STUDY.name in row.texts)
         if other := next((row for row in named if row.texts[STUDY.name].casefold() != study.casefold()), None):
-            self._remarks.fault(other.at(STUDY.name), f"this is of {other.texts[STUDY.name]}, and the study is {study}")
+            self._messages.error(
+                other.at(STUDY.name), f"this is of {other.texts[STUDY.name]}, and the study is {study}"
+            )
 
     def _subject(self, form: Form, row: Row, withdrawn: Counter[str]) -> EnrolledSubject | None:
-        """The row's subject. With none, a fault or a count in `withdrawn` says why."""
+        """The row's subject. If there is none, an error or a count in `withdrawn` says why."""
         self._split_unique_id(row)
-        values = self._naming.read(row)
-        if not has_all(row, values, [SUBJECT], self._remarks):
+        values = self._identity_reader.read(row)
+        if not has_all(row, values, [SUBJECT], self._messages):
             return None
         number, site = values["subject"], values.get("site", "")
         try:
-            subject = self._roster.find(number)
+            subject = self._subjects.find(number)
         except Unreadable as error:
-            self._remarks.fault(row.at("subject"), str(error))
+            self._messages.error(row.at("subject"), str(error))
             return None
-        if subject is None and self._roster.was_withdrawn(number, site):
+        if subject is None and self._subjects.was_withdrawn(number, site):
             withdrawn[number] += 1
             return None
         if subject is None and form.name == SUBJECTS:
             subject = self._enrol(row, number, site)
-        elif subject is None and number not in self._faulty:
+        elif subject is None and number not in self._failed_to_enrol:
             cause = f"subject {number} is not enrolled, and no subjects sheet of this import has them"
-            self._remarks.fault(row.at("subject"), cause)
-        if subject and (objection := self._objection(subject.site)):
-            self._remarks.fault(row.at("subject"), objection)
+            self._messages.error(row.at("subject"), cause)
+        if subject and (why_not := self._why_not(subject.site)):
+            self._messages.error(row.at("subject"), why_not)
             return None
         if subject and site not in ("", subject.site):
-            self._remarks.fault(row.at("site"), f"subject {number} is at site {subject.site}, and stays there")
+            self._messages.error(row.at("site"), f"subject {number} is at site {subject.site}, and stays there")
         return subject
 
     def _split_unique_id(self, row: Row) -> None:
@@ -96,18 +100,18 @@ class RowReader:
                     return
 
     def _enrol(self, row: Row, number: str, site: str) -> EnrolledSubject | None:
-        if self._roster.is_out_of_place(number):
+        if self._subjects.is_out_of_place(number):
             cause = f"“{number}” has no digit, unlike every other subject's number: remove a row that is no subject"
-            self._remarks.fault(row.at("subject"), cause)
+            self._messages.error(row.at("subject"), cause)
             return None
         sites = self._protocol.sites
         if "site" not in row.texts and len(sites) == 1:
             site = sites[0]
         elif "site" not in row.texts:
-            self._remarks.fault(row.at("site"), f"a new subject needs a site: {listed(sites, 'or')}")
+            self._messages.error(row.at("site"), f"a new subject needs a site: {listed(sites, 'or')}")
         if not site:
-            self._faulty.add(number)
+            self._failed_to_enrol.add(number)
             return None
         subject = EnrolledSubject(new_id(), site, number, 0)
-        self._roster.add(subject)
+        self._subjects.add(subject)
         return subject

@@ -39,7 +39,7 @@ def read_in_vitro(path: Path, answers: Answers) -> InVitroData:
         test = usual_test(own[0].parameter) if answers["method"] == "by-name" else Test(answers["method"])
         if sprays := _sprays(table, own, products, logged):
             measures.append(InVitroMeasure(name, test, sprays))
-    table.require_faultless()
+    table.require_no_errors()
     for measure in measures:
         _require_every_stage(table, measure)
     if all(each.test is Test.NONE for each in measures):
@@ -47,7 +47,7 @@ def read_in_vitro(path: Path, answers: Answers) -> InVitroData:
     headings = {table.headings[own[0].column] for own in cells.values()}
     if not logged and (named := sorted(filter(LOGARITHM.match, headings))):
         table.notice(f"Logarithms were taken of {some(named)}. If the values are logarithms already, give --logged.")
-    return InVitroData(table.provided(), measures, logged)
+    return InVitroData(table.input_file(), measures, logged)
 
 
 def _sprays(
@@ -69,7 +69,7 @@ def _sprays(
             lacking = listed([role for role in ("batch", "stage", "spray") if role not in table.columns], "or")
             advice = f"Tell them apart by a column named {lacking}" if lacking else "Remove one"
             cause = f"{unit} has a second value: the first is in row {first}. {advice}"
-            table.fault(cell.line, cell.column, cause)
+            table.error(cell.line, cell.column, cause)
         sprays.setdefault(unit, {}).setdefault(stage, []).append(log)
     if sprays and (blank := [str(unit) for unit in units if unit not in sprays]):
         table.notice(f"Left out of {cells[0].parameter}, having no value of it: {some(blank)}.")
@@ -81,10 +81,10 @@ def _logarithm(table: LaboratoryTable, cell: ValuePlace, logged: bool) -> float 
     if (value := table.number(line, column)) is None:
         return None
     if logged and abs(value) > _LARGEST_LOGARITHM:
-        table.fault(line, column, f"{line.cells[column]} cannot be a natural logarithm: leave out --logged")
+        table.error(line, column, f"{line.cells[column]} cannot be a natural logarithm: leave out --logged")
     elif not logged and value <= 0:
         cause = f"{line.cells[column]} is not positive, so it has no logarithm. If it is one already, give --logged"
-        table.fault(line, column, cause)
+        table.error(line, column, cause)
     else:
         return value if logged else math.log(value)
     return None

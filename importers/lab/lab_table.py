@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from importers.lab.numbers import MISSING, Numerals, is_number
+from importers.lab.numbers import MISSING, NumberReader, is_number
 from importers.readers.any_table import read_table
 from importers.readers.header_detection import column_letters
 from importers.readers.sheets import ImportMessages, SheetPlace, folded
@@ -34,7 +34,7 @@ _LONGEST_TEXT = 100
 
 
 def squashed(heading: str) -> str:
-    """Without case, punctuation, or a unit in brackets."""
+    """The heading without case, punctuation, or a unit in brackets."""
     return folded(re.sub(r"(?<=.)[(\[].*[)\]]", "", heading)).replace("_", "")
 
 
@@ -43,7 +43,7 @@ def code_of(text: str) -> str:
 
 
 def is_test_word(code: str) -> bool | None:
-    """None where the code does not say by itself which product it is."""
+    """True if the code means the test product, False if the reference, and None if it does not say."""
     return True if _TEST.fullmatch(code) else False if _REFERENCE.fullmatch(code) else None
 
 
@@ -64,15 +64,18 @@ class LaboratoryTable:
     def __init__(self, path: Path, names: Names, unmeasured: str) -> None:
         """`unmeasured` is a pattern for the squashed headings whose numbers are no measurements."""
         self._unmeasured = re.compile(f"{_BOOKKEEPING}|{unmeasured}")
-        self._remarks = ImportMessages()
+        self._messages = ImportMessages()
         spellings = {role: text.split(", ") for role, text in names.items()}
-        hoped = [*names, *(form for group in spellings.values() for name in group for form in (name, squashed(name)))]
-        table = read_table(path, hoped, self._remarks)
-        self.require_faultless()
+        expected = [
+            *names,
+            *(form for group in spellings.values() for name in group for form in (name, squashed(name))),
+        ]
+        table = read_table(path, expected, self._messages)
+        self.require_no_errors()
         assert table is not None
         self._table, self.headings = table, table.headings
         self.lines = [line for row in table.rows if self._is_data(line := LabRow(*row))]
-        self._numerals = Numerals(cell for line in self.lines for cell in line.cells)
+        self._numbers = NumberReader(cell for line in self.lines for cell in line.cells)
         keys = [squashed(heading) if table.filled(index) else "" for index, heading in enumerate(self.headings)]
         self._keys = keys
         self.columns: dict[str, int] = {}
@@ -86,7 +89,10 @@ class LaboratoryTable:
         self._check_shape()
 
     def _labelled(self, role: str, words: Sequence[str]) -> list[int]:
-        """Period No. is the period. But Sample No. only counts the rows, and one Drug name for all is no product."""
+        """The columns whose heading is one of the words plus an ending such as No. or ID: “Period No.” is the period.
+
+        “Sample No.” only counts the rows, and a “Drug name” that is the same in every row is not the product.
+        """
         return [
             index
             for index, key in enumerate(self._keys)
@@ -96,7 +102,7 @@ class LaboratoryTable:
         ]
 
     def _is_data(self, line: LabRow) -> bool:
-        """Spreadsheets often have a row of units under the header, and totals and remarks at the foot."""
+        """False, with a notice, for the row of units under the header and for totals and remarks at the foot."""
         filled = [cell for cell in line.cells if cell.casefold() not in MISSING]
         if len(filled) == len(line.cells):
             return True
@@ -116,21 +122,21 @@ class LaboratoryTable:
                 self.refuse(f"two columns are named {self.headings[index]}")
             if not self.headings[index] and index != filled[0]:  # R and pandas leave their row numbers unnamed.
                 line = next(line for line in self.lines if line.cells[index])
-                self.fault(line, index, "this value is under no heading; a decimal comma needs quotation marks")
-        self.require_faultless()
+                self.error(line, index, "this value is under no heading; a decimal comma needs quotation marks")
+        self.require_no_errors()
 
     def refuse(self, cause: str) -> NoReturn:
         raise UserError(f"Nothing was calculated. {self._table.place.sheet}: {cause}.")
 
-    def fault(self, line: LabRow, column: int | None, cause: str) -> None:
+    def error(self, line: LabRow, column: int | None, cause: str) -> None:
         heading = "" if column is None else self.headings[column] or column_letters(column)
-        self._remarks.fault(SheetPlace(self._table.place.sheet, line.row, heading), cause)
+        self._messages.error(SheetPlace(self._table.place.sheet, line.row, heading), cause)
 
     def notice(self, sentence: str) -> None:
-        self._remarks.notices.append(sentence)
+        self._messages.notices.append(sentence)
 
-    def require_faultless(self) -> None:
-        self._remarks.require_faultless("Nothing was calculated")
+    def require_no_errors(self) -> None:
+        self._messages.require_no_errors("Nothing was calculated")
 
     def require(self, *roles: str) -> None:
         if lacking := [role for role in roles if role not in self.columns]:
@@ -141,43 +147,43 @@ class LaboratoryTable:
         self.refuse(f"it needs {needed}, and has values only under {some(filled)}")
 
     def require_single(self, *roles: str) -> None:
-        """What is in brackets is taken for a unit, but Conc (parent) and Conc (metabolite) differ by more."""
+        """Refuse two columns for one role. Brackets are read as a unit, so Conc (parent) and Conc (other) clash."""
         for key in (self._keys[self.columns[role]] for role in roles if role in self.columns):
             if len(alike := [each for each, own in zip(self.headings, self._keys, strict=True) if own == key]) > 1:
                 self.refuse(f"only one of {listed(alike)} can be read. Rename or remove the rest")
 
     def other_columns(self) -> list[int]:
-        """Those that hold something, and have no role."""
+        """The columns that hold values and have no role."""
         return [index for index in range(len(self.headings)) if index not in self._named and self._table.filled(index)]
 
-    def provided(self) -> InputFile:
-        self.require_faultless()
-        return InputFile(*self._table.source, tuple(self._remarks.notices))
+    def input_file(self) -> InputFile:
+        self.require_no_errors()
+        return InputFile(*self._table.source, tuple(self._messages.notices))
 
     def text(self, line: LabRow, role: str, required: bool = True) -> str:
-        """Blank where there is no such column."""
+        """The row's text in the role's column, or "" if there is no such column."""
         if role not in self.columns:
             return ""
         text = " ".join(line.cells[self.columns[role]].split())
         if required and not text:
-            self.fault(line, self.columns[role], "a value is required")
+            self.error(line, self.columns[role], "a value is required")
         elif len(text) > _LONGEST_TEXT or not text.isprintable():
-            self.fault(line, self.columns[role], f"this must be printable text of up to {_LONGEST_TEXT} characters")
+            self.error(line, self.columns[role], f"this must be printable text of up to {_LONGEST_TEXT} characters")
         return text
 
     def number(self, line: LabRow, column: int, text: str | None = None) -> float | None:
-        """The cell's, or that of a part of its text. None if it is missing, or at fault."""
+        """The number in the cell, or in `text` if that is given. None if it is missing or is an error."""
         try:
-            return self._numerals.read(line.cells[column] if text is None else text)
+            return self._numbers.read(line.cells[column] if text is None else text)
         except Unreadable as error:
-            self.fault(line, column, str(error))
+            self.error(line, column, str(error))
             return None
 
     def products(self, test_code: str) -> dict[str, bool]:
         """For each code in the product column, whether it is the test's."""
         column = self.columns["product"]
         typed = {code_of(text): text for line in self.lines if (text := self.text(line, "product"))}
-        self.require_faultless()
+        self.require_no_errors()
         words = {code: word for code in typed if (word := is_test_word(code)) is not None}
         if not test_code and len(words) == len(typed) and len(set(words.values())) == 2:
             return words
@@ -198,7 +204,7 @@ class LaboratoryTable:
         return products
 
     def cells(self) -> Iterator[ValuePlace]:
-        """In long form, the value of each row. Else every other column of numbers, as a parameter of its name."""
+        """Where each value is: in the value column of a long table, else in every other column of numbers."""
         if "parameter" in self.columns and "value" in self.columns:
             self.require_single("value")
             return (ValuePlace(line, self.columns["value"], self.text(line, "parameter")) for line in self.lines)

@@ -1,4 +1,4 @@
-"""Measurements, which unlike scores have no scale to tell 1,234 from 1.234. The rest of their file may."""
+"""Reading measurements. They have no scale to tell 1,234 from 1.234, so the file's other numbers must."""
 
 import re
 from collections.abc import Iterable
@@ -18,8 +18,8 @@ def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
-class Numerals:
-    """Reads numbers as the given texts write them."""
+class NumberReader:
+    """Reads numbers with the decimal and grouping marks that the given texts use."""
 
     def __init__(self, texts: Iterable[str]) -> None:
         self._decimal_marks: set[str] = set()
@@ -33,7 +33,7 @@ class Numerals:
                 self._decimal_marks |= set(text) & set(".,") - {grouped["mark"]}
 
     def read(self, text: str) -> float | None:
-        """None for a missing value. Raises Unreadable."""
+        """The number, or None for a missing value. Raises Unreadable."""
         if text.casefold() in MISSING:
             return None
         digits = text.translate(_PLAIN_MARKS)

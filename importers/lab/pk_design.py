@@ -9,18 +9,18 @@ _PERIODS = {"1": 1, "i": 1, "first": 1, "2": 2, "ii": 2, "second": 2}
 _LETTERS = {"t": True, "r": False, "a": True, "b": False}
 
 
-def read_dosings(table: LaboratoryTable, test_code: str) -> dict[int, SubjectPeriod]:
-    """By row."""
+def read_subject_periods(table: LaboratoryTable, test_code: str) -> dict[int, SubjectPeriod]:
+    """The subject, period and product of each row, by the row's number."""
     table.require("subject")
     if len(table.columns.keys() & {"sequence", "period", "product"}) < 2:
         table.refuse_lacking("columns for at least two of sequence, period and treatment")
     products = _products(table, test_code)
     dosings = {line.row: dosing for line in table.lines if (dosing := _dosing(table, line, products))}
-    table.require_faultless()
+    table.require_no_errors()
     _require_one_order(table, dosings, "subject")
     if "sequence" in table.columns:
         _require_one_order(table, dosings, "sequence")
-    table.require_faultless()
+    table.require_no_errors()
     return dosings
 
 
@@ -41,7 +41,7 @@ def _period(table: LaboratoryTable, line: LabRow) -> int | None:
 
 
 def _opens_with_test(sequence: str, products: dict[str, bool]) -> bool | None:
-    """None for a mere label, such as 1."""
+    """Whether the sequence gives the test product first. None for a mere label, such as 1."""
     code = code_of(sequence)
     for cut in range(1, len(code)):
         for meaning in (products.get, is_test_word, _LETTERS.get):
@@ -68,13 +68,13 @@ def _dosing(table: LaboratoryTable, line: LabRow, products: dict[str, bool]) -> 
     period = _period(table, line) if "period" in table.columns else None
     if period is None and "period" in table.columns:
         column = table.columns["period"]
-        table.fault(line, column, f"“{line.cells[column]}” is not period 1 or 2: only a 2×2 crossover can be analysed")
+        table.error(line, column, f"“{line.cells[column]}” is not period 1 or 2: only a 2×2 crossover can be analysed")
     elif period and is_test is not None:
         if opens_with_test in (None, (dosing := SubjectPeriod(subject, period, is_test)).sequence == "TR"):
             return dosing
-        table.fault(line, None, f"sequence {sequence} does not give the {dosing.treatment.lower()} in period {period}")
+        table.error(line, None, f"sequence {sequence} does not give the {dosing.treatment.lower()} in period {period}")
     elif opens_with_test is None:
-        table.fault(line, table.columns["sequence"], f"“{sequence}” does not spell an order, as TR and RT do")
+        table.error(line, table.columns["sequence"], f"“{sequence}” does not spell an order, as TR and RT do")
     elif period:
         return SubjectPeriod(subject, period, opens_with_test == (period == 1))
     else:
@@ -83,13 +83,13 @@ def _dosing(table: LaboratoryTable, line: LabRow, products: dict[str, bool]) -> 
 
 
 def _require_one_order(table: LaboratoryTable, dosings: dict[int, SubjectPeriod], role: str) -> None:
-    """Each subject, and each label of a sequence, has one order of the products."""
+    """Report any subject, or any label of a sequence, that has the products in two orders."""
     firsts: dict[str, int] = {}
-    told: set[str] = set()
+    reported: set[str] = set()
     for line in table.lines:
         name, own = table.text(line, role), dosings[line.row]
         first = firsts.setdefault(name, line.row)
-        if dosings[first].sequence != own.sequence and name not in told:
-            told.add(name)
+        if dosings[first].sequence != own.sequence and name not in reported:
+            reported.add(name)
             here, there = (f"the {each.treatment.lower()} in period {each.period}" for each in (own, dosings[first]))
-            table.fault(line, None, f"{role} {name} has {here} here, and {there} in row {first}: no crossover does")
+            table.error(line, None, f"{role} {name} has {here} here, and {there} in row {first}: no crossover does")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from importers.lab.lab_table import LOGARITHM, LONG_FORM, PRODUCT, LaboratoryTable, LabRow, Names, ValuePlace, squashed
-from importers.lab.pk_design import read_dosings
+from importers.lab.pk_design import read_subject_periods
 from importers.lab.sampling_times import parse_sampling_time
 from tools.output import some
 from tools.pk.crossover import SETTINGS, Crossover, PkParameter, SubjectPeriod
@@ -33,18 +33,18 @@ _DESCRIPTIVE = re.compile(r"t(max|lag|last|half|12)|half|kel?$|lam|mrt|r2|rsq|po
 def read_pk(path: Path, answers: Answers | None = None) -> Crossover:
     answers = answers or read_settings(SETTINGS, {})
     table = LaboratoryTable(path, NAMES, _UNMEASURED)
-    by_row = read_dosings(table, answers["test"])
+    by_row = read_subject_periods(table, answers["test"])
     samples = _samples(table, by_row, float(answers["limit"] or 0))
     parameters = [] if samples else _parameters(table, by_row)
     dosings = sorted(set(by_row.values()), key=lambda each: (each.subject.rjust(100), each.period))
     in_order = {dosing: sorted(samples[dosing], key=lambda each: each.time) for dosing in dosings if samples}
-    return Crossover(table.provided(), dosings, in_order, parameters, answers["trapezoids"] == "linear")
+    return Crossover(table.input_file(), dosings, in_order, parameters, answers["trapezoids"] == "linear")
 
 
 def _samples(
     table: LaboratoryTable, dosings: Mapping[int, SubjectPeriod], limit: float
 ) -> dict[SubjectPeriod, list[Sample]]:
-    """None at all where the table has no times."""
+    """Each subject's samples in each period. It is empty if the table has no times."""
     samples: dict[SubjectPeriod, list[Sample]] = {}
     rows: dict[tuple[SubjectPeriod, float], int] = {}
     for line, column, time, nominal in _timed_cells(table):
@@ -52,9 +52,9 @@ def _samples(
         own = samples.setdefault(dosing, [])
         if time is None:
             if level is not None:
-                table.fault(line, None, "this concentration has no time")
+                table.error(line, None, "this concentration has no time")
         elif (dosing, time) in rows:
-            table.fault(
+            table.error(
                 line, None, f"{dosing} has a second sample at {time:g}: the first is in row {rows[dosing, time]}"
             )
         else:
@@ -74,7 +74,7 @@ def _timed_cells(table: LaboratoryTable) -> Iterator[tuple[LabRow, int, float | 
         timed = [columns[role] for role in ("time", "nominal") if role in columns]
         _require_units(table, (line.cells[column] for line in table.lines for column in timed))
         times = [[_time(table, line, columns.get(role)) for role in ("time", "nominal")] for line in table.lines]
-        table.require_faultless()
+        table.require_no_errors()
         for line, (actual, nominal) in zip(table.lines, times, strict=True):
             yield line, level, nominal if actual is None else actual, nominal
     elif "concentration" in columns:
@@ -85,7 +85,10 @@ def _timed_cells(table: LaboratoryTable) -> Iterator[tuple[LabRow, int, float | 
 
 
 def _headed_times(table: LaboratoryTable) -> dict[int, float]:
-    """By column. No other column is passed over in silence, since a sample left out would change every area."""
+    """The sampling time of each column that is headed by one.
+
+    Any other column is noted or refused, since a sample left out would change every area.
+    """
     others = {column: table.headings[column] for column in table.other_columns()}
     stated = {column: time for column, heading in enumerate(table.headings) if (time := parse_sampling_time(heading))}
     if stated and (unread := [heading for column, heading in others.items() if heading and column not in stated]):
@@ -124,7 +127,7 @@ def _concentration(table: LaboratoryTable, line: LabRow, column: int, limit: flo
         return 0
     level = table.number(line, column)
     if level is not None and level < 0:
-        table.fault(line, column, "a concentration cannot be negative: write BLQ if it is below the limit")
+        table.error(line, column, "a concentration cannot be negative: write BLQ if it is below the limit")
     if "limit" in table.columns:
         limit = limit or table.number(line, table.columns["limit"]) or 0
     return 0 if level and level < limit else level
@@ -152,12 +155,12 @@ def _parameter(
     for line, column, _ in cells:
         dosing, text = dosings[line.row], line.cells[column]
         if (first := rows.setdefault(dosing, line.row)) != line.row:
-            table.fault(line, column, f"{dosing} has a second {name}: the first is in row {first}")
+            table.error(line, column, f"{dosing} has a second {name}: the first is in row {first}")
         elif (value := table.number(line, column)) is not None:
             values[dosing] = value
             if tested and value <= 0:
                 cause = (
                     f"{text} is not positive, so it has no logarithm. Blank it to leave subject {dosing.subject} out"
                 )
-                table.fault(line, column, cause)
+                table.error(line, column, cause)
     return PkParameter(name, values, tested)

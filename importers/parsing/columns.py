@@ -25,17 +25,17 @@ def read_rows(
     sheet: Sheet,
     fields: Sequence[Field],
     needed: Sequence[Sequence[str]],
-    remarks: ImportMessages,
+    messages: ImportMessages,
     ignore_others: bool = False,
 ) -> list[Row]:
     """The rows below the header. It must have a column from each group in `needed`, or there are none."""
-    table = table_in(sheet, [*(each.name for each in fields), *(each.label for each in fields)], remarks)
+    table = table_in(sheet, [*(each.name for each in fields), *(each.label for each in fields)], messages)
     if table is None:
         return []
-    names = _match_columns(table, fields, remarks, ignore_others)
+    names = _match_columns(table, fields, messages, ignore_others)
     lacking = [group for group in needed if not set(group) & set(names.values())]
     for group in lacking:
-        remarks.fault(table.place, f"the sheet needs a column {listed(group, 'or')}")
+        messages.error(table.place, f"the sheet needs a column {listed(group, 'or')}")
     if lacking:
         return []
     rows = (
@@ -45,11 +45,11 @@ def read_rows(
     return [row for row in rows if row.texts]
 
 
-def refuse_values_under_no_heading(table: TextTable, index: int, remarks: ImportMessages) -> None:
+def refuse_values_under_no_heading(table: TextTable, index: int, messages: ImportMessages) -> None:
     cause = "this value is under no heading; text that holds the delimiter needs quotation marks"
     for number, cells in table.rows:
         if cells[index]:
-            remarks.fault(SheetPlace(table.place.sheet, number, column_letters(index)), cause)
+            messages.error(SheetPlace(table.place.sheet, number, column_letters(index)), cause)
 
 
 def nearest_name(heading: str, known: Mapping[str, Field]) -> str:
@@ -57,11 +57,11 @@ def nearest_name(heading: str, known: Mapping[str, Field]) -> str:
 
 
 def _match_columns(
-    table: TextTable, fields: Sequence[Field], remarks: ImportMessages, ignore_others: bool
+    table: TextTable, fields: Sequence[Field], messages: ImportMessages, ignore_others: bool
 ) -> dict[int, str]:
-    """Field names by column. A column that holds values and has no field is a fault: nothing is dropped unseen.
+    """The field's name for each column. A column that holds values and has no field is an error.
 
-    One that looks like a field which the sheet lacks is never ignored, since it is likely that field, misspelled.
+    Even with `ignore_others`, a column is not ignored if it looks like a misspelling of a field that the sheet lacks.
     """
     known, names = by_heading(fields), dict[int, str]()
     matched = {known[word].name for heading in table.headings if (word := folded(heading)) in known}
@@ -72,12 +72,12 @@ def _match_columns(
         elif not table.filled(index):
             continue
         elif field:
-            remarks.fault(place, f"the sheet has two columns for {field.name}: keep one")
+            messages.error(place, f"the sheet has two columns for {field.name}: keep one")
         elif not heading:
-            refuse_values_under_no_heading(table, index, remarks)
+            refuse_values_under_no_heading(table, index, messages)
         elif (near := nearest_name(heading, known)) and near not in matched:
-            remarks.fault(place, f"the form has no such column; did you mean {near}?")
+            messages.error(place, f"the form has no such column; did you mean {near}?")
         elif not ignore_others:
             choice = listed([each.name for each in fields], "or")
-            remarks.fault(place, f"the form has no such column; name it {choice}, or {SET_OTHERS}")
+            messages.error(place, f"the form has no such column; name it {choice}, or {SET_OTHERS}")
     return names

@@ -1,4 +1,4 @@
-"""Dates that only their sheet makes plain: 03/04/2026 beside 21/03/2026, and a spreadsheet's date numbers."""
+"""Dates that need the rest of their sheet to be read: 03/04/2026 beside 21/03/2026, and Excel's date numbers."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -18,34 +18,36 @@ _DAY_ZERO = datetime(1899, 12, 30)
 _DATE_NUMBERS = range(36526, 73051)  # 2000 to 2099. SAS numbers the days of those years from 14610.
 
 
-def settle_dates(rows: Sequence[Row], fields: Sequence[Field], remarks: ImportMessages, order: str = "") -> None:
-    """Respell such dates in place, year first. Any that are left in doubt stay, for their field to refuse.
+def normalize_dates(rows: Sequence[Row], fields: Sequence[Field], messages: ImportMessages, order: str = "") -> None:
+    """Rewrite such dates in place, year first. Any that stay ambiguous are left for their field to refuse.
 
     `order` is the one of DATE_ORDERS that the user has given, if any.
     """
     cells = _cells(rows, [each.name for each in fields if isinstance(each.kind, Day | Moment)])
     if order:
-        _lengthen_years(cells, order, remarks)
-    _settle_order(cells, {"dmy": "day", "mdy": "month"}.get(order, ""), remarks)
-    _respell(cells, _from_date_number, "date numbers were read as Excel's", remarks)
+        _lengthen_years(cells, order, messages)
+    _put_year_first(cells, {"dmy": "day", "mdy": "month"}.get(order, ""), messages)
+    _respell(cells, _from_date_number, "date numbers were read as Excel's", messages)
     clocks = _cells(rows, [each.name for each in fields if isinstance(each.kind, TimeOfDay)])
     if any(_DAY_FRACTION.fullmatch(row.texts[name]) for row, name in clocks):  # Alone, 0.25 may be 00:25.
-        _respell(clocks, _from_day_fraction, "times were read as fractions of a day", remarks)
+        _respell(clocks, _from_day_fraction, "times were read as fractions of a day", messages)
 
 
 def _cells(rows: Sequence[Row], names: Sequence[str]) -> list[tuple[Row, str]]:
     return [(row, name) for row in rows for name in names if name in row.texts]
 
 
-def _respell(cells: Sequence[tuple[Row, str]], spell: Callable[[str], str], what: str, remarks: ImportMessages) -> None:
+def _respell(
+    cells: Sequence[tuple[Row, str]], spell: Callable[[str], str], what: str, messages: ImportMessages
+) -> None:
     found = [(row, name, spelled) for row, name in cells if (spelled := spell(row.texts[name]))]
     for row, name, spelled in found[:1]:
-        remarks.notice(row.at(name), f"{what}: {row.texts[name]} is {spelled}")
+        messages.notice(row.at(name), f"{what}: {row.texts[name]} is {spelled}")
     for row, name, spelled in found:
         row.texts[name] = spelled
 
 
-def _lengthen_years(cells: Sequence[tuple[Row, str]], order: str, remarks: ImportMessages) -> None:
+def _lengthen_years(cells: Sequence[tuple[Row, str]], order: str, messages: ImportMessages) -> None:
     def lengthened(text: str) -> str:
         if not (parts := _SHORT_YEAR.match(text)):
             return ""
@@ -55,10 +57,10 @@ def _lengthen_years(cells: Sequence[tuple[Row, str]], order: str, remarks: Impor
         day = f"{year}-{middle}-{last}" if order == "ymd" else f"{first}-{middle}-{year}"
         return day + text[parts.end() :]
 
-    _respell(cells, lengthened, "years of two digits were read as 1950 to 2049", remarks)
+    _respell(cells, lengthened, "years of two digits were read as 1950 to 2049", messages)
 
 
-def _settle_order(cells: Sequence[tuple[Row, str]], given: str, remarks: ImportMessages) -> None:
+def _put_year_first(cells: Sequence[tuple[Row, str]], given: str, messages: ImportMessages) -> None:
     found = [(row, name, parts) for row, name in cells if (parts := YEAR_LAST.match(row.texts[name]))]
     proofs: dict[str, tuple[SheetPlace, str]] = {}
     for row, name, parts in found:
@@ -68,12 +70,12 @@ def _settle_order(cells: Sequence[tuple[Row, str]], given: str, remarks: ImportM
     if contrary := [other for other in proofs if other != order]:
         place, text = proofs[contrary[0]]
         witness = "the date order that was set" if given else f"“{proofs[order][1]}” in row {proofs[order][0].row}"
-        remarks.fault(
+        messages.error(
             place, f"“{text}” has the {contrary[0]} first, but {witness} has the {order} first: write YYYY-MM-DD"
         )
     elif order and not given:
         place, text = proofs[order]
-        remarks.notice(place, f"“{text}” has the {order} first, so the sheet's other dates were read that way")
+        messages.notice(place, f"“{text}” has the {order} first, so the sheet's other dates were read that way")
     for row, name, parts in found:
         day, month = parts.group(1, 2) if order == "day" else parts.group(2, 1)
         if contrary:

@@ -1,4 +1,4 @@
-"""What a person says of some files, where the files themselves leave it open."""
+"""The options of an import: what the user says where the files are ambiguous."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -33,5 +33,5 @@ class ImportOptions:
 
 
 def map_key(heading: str) -> str:
-    """Punctuation stays, since Day -7 is not Day 7."""
+    """The heading as a mapping names it, without case or extra spaces. Punctuation stays: Day -7 is not Day 7."""
     return " ".join(heading.casefold().split())

@@ -16,11 +16,11 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(ERROR|REF|VALUE|DIV/0|NUM|NULL|S
 
 
 def read_values(
-    row: Row, fields: Iterable[Field], zone: ZoneInfo, remarks: ImportMessages, choices: ImportOptions | None = None
+    row: Row, fields: Iterable[Field], zone: ZoneInfo, messages: ImportMessages, options: ImportOptions | None = None
 ) -> dict[str, str]:
-    """The values that are there and can be read. Each that cannot is a fault.
+    """The row's canonical values by field. Each value that cannot be read is an error.
 
-    Where the user has `choices`, the fault of an ambiguous value names the one that settles it.
+    Where the user has `options`, the error for an ambiguous value names the option that resolves it.
     """
     values = {}
     for field in fields:
@@ -31,13 +31,13 @@ def read_values(
             if value := field.parse(text, zone):
                 values[field.name] = value
         except RepeatedHour as error:
-            if choices and choices.repeated_hour:
-                values[field.name] = error.first if choices.repeated_hour == "first" else error.second
+            if options and options.repeated_hour:
+                values[field.name] = error.first if options.repeated_hour == "first" else error.second
             else:
-                remarks.fault(row.at(field.name), f"{error}, or {SET_REPEATED_HOUR}" if choices else str(error))
+                messages.error(row.at(field.name), f"{error}, or {SET_REPEATED_HOUR}" if options else str(error))
         except Unreadable as error:
-            settles = choices and isinstance(error, OpenOrder)
-            remarks.fault(row.at(field.name), f"{error}, or {SET_DATE_ORDER}" if settles else str(error))
+            option_helps = options and isinstance(error, OpenOrder)
+            messages.error(row.at(field.name), f"{error}, or {SET_DATE_ORDER}" if option_helps else str(error))
     return values
 
 
@@ -45,16 +45,16 @@ class ValueReader:
     """`read_values` for many rows. A sheet has few different texts, so each is parsed once."""
 
     def __init__(
-        self, fields: Iterable[Field], zone: ZoneInfo, remarks: ImportMessages, choices: ImportOptions
+        self, fields: Iterable[Field], zone: ZoneInfo, messages: ImportMessages, options: ImportOptions
     ) -> None:
         self._fields = [(field.name, field, dict[str, str]()) for field in fields]
-        self._zone, self._remarks, self._choices = zone, remarks, choices
+        self._zone, self._messages, self._options = zone, messages, options
 
     def read(self, row: Row) -> dict[str, str]:
         values, texts = {}, row.texts
         for name, field, parsed in self._fields:
             if (value := parsed.get(text := texts.get(name, ""))) is None:
-                value = read_values(row, (field,), self._zone, self._remarks, self._choices).get(name, "")
+                value = read_values(row, (field,), self._zone, self._messages, self._options).get(name, "")
                 if value or not text:  # One that is refused must be so in every row.
                     parsed[text] = value
             if value:
@@ -62,10 +62,10 @@ class ValueReader:
         return values
 
 
-def has_all(row: Row, values: dict[str, str], fields: Iterable[Field], remarks: ImportMessages) -> bool:
-    """Whether each of the fields was read, or else is blank and may be. One that may not is a fault."""
+def has_all(row: Row, values: dict[str, str], fields: Iterable[Field], messages: ImportMessages) -> bool:
+    """Whether each of the fields was read, or is blank and optional. A blank required field is an error."""
     lacking = [each for each in fields if each.name not in values and (each.required or row.texts.get(each.name))]
     for field in lacking:
         if not row.texts.get(field.name, "").strip():
-            remarks.fault(row.at(field.name), "a value is required")
+            messages.error(row.at(field.name), "a value is required")
     return not lacking

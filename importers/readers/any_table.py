@@ -15,13 +15,13 @@ from scoring.wording import listed
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: Path, headings: Iterable[str], remarks: ImportMessages) -> TextTable | None:
+def read_table(path: Path, headings: Iterable[str], messages: ImportMessages) -> TextTable | None:
     """The rows of text under the row that has most of the `headings`, however they are capitalized or punctuated.
 
-    A file that cannot be read is a Refusal. With no such row there is no table, and a fault says why.
+    A file that cannot be read raises UserError. With no such row there is no table, and `messages` gets an error.
     """
     headings = list(headings)
-    return table_in(read_sheet(path, path.name, {folded(each) for each in headings}), headings, remarks)
+    return table_in(read_sheet(path, path.name, {folded(each) for each in headings}), headings, messages)
 
 
 def read_sheet(path: Path, name: str, headings: Collection[str]) -> Sheet:

@@ -19,7 +19,7 @@ _LINES_SAMPLED = 100
 
 def read_delimited(text: str, name: str, headings: Collection[str]) -> list[list[str]]:
     """Split the text at whichever delimiter brings out most of the folded `headings` in one row, or most columns."""
-    delimiter = max(_DELIMITERS, key=lambda each: _merit(text, each, headings))
+    delimiter = max(_DELIMITERS, key=lambda each: _delimiter_score(text, each, headings))
     require_within_limits(name, text.count("\n"), text.count(delimiter))
     # A space between a closing quote and the delimiter is no fault, though the csv module finds it one.
     text = re.sub(r'("[^"]*(?:""[^"]*)*")( +(?=[,;\t|\n]|\Z))?', r"\1", text) if '" ' in text else text
@@ -41,7 +41,7 @@ def write_csv(path: Path, rows: Sequence[Mapping[str, str]]) -> None:
         writer.writerows(rows)
 
 
-def _merit(text: str, delimiter: str, headings: Collection[str]) -> tuple[int, int]:
+def _delimiter_score(text: str, delimiter: str, headings: Collection[str]) -> tuple[int, int]:
     rows: list[list[str]] = []
     with suppress(csv.Error):
         rows.extend(filter(None, islice(_rows(text[:100_000], delimiter, strict=False), _LINES_SAMPLED)))

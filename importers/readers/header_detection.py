@@ -30,7 +30,7 @@ class TextTable(NamedTuple):
 
 
 def header_of(sheet: Sheet, headings: Collection[str]) -> Header | None:
-    """The fullest of the rows that have most of the folded `headings`: a title above it may well have one."""
+    """The row that has most of the folded `headings`. Of equals it is the fullest, since a title may have one too."""
     rows = sheet.cells[: _ROWS_SEARCHED if sheet.first_row else 1]
     ranks = [(len({word for cell in row if (word := folded(cell)) in headings}), len(_filled(row))) for row in rows]
     if not ranks or not (best := max(ranks))[0]:
@@ -48,20 +48,20 @@ def fullest_row(sheet: Sheet) -> Header | None:
     return Header(counts.index(max(counts)) + 1, sheet.cells[counts.index(max(counts))], 0) if any(counts) else None
 
 
-def table_in(sheet: Sheet, headings: Sequence[str], remarks: ImportMessages) -> TextTable | None:
+def table_in(sheet: Sheet, headings: Sequence[str], messages: ImportMessages) -> TextTable | None:
     if header := header_of(sheet, {folded(each) for each in headings}):
-        return table_under(sheet, header, remarks)
+        return table_under(sheet, header, messages)
     spellings: dict[str, str] = {}
     for heading in headings:
         spellings.setdefault(folded(heading), heading)
     such_as = listed(list(spellings.values())[:6])
     cause = "the sheet is empty" if is_empty(sheet) else f"no row names the columns, such as {such_as}"
-    remarks.fault(SheetPlace(sheet.name), cause)
+    messages.error(SheetPlace(sheet.name), cause)
     return None
 
 
-def table_under(sheet: Sheet, header: Header, remarks: ImportMessages) -> TextTable:
-    _pass_over_titles(sheet, header, remarks)
+def table_under(sheet: Sheet, header: Header, messages: ImportMessages) -> TextTable:
+    _skip_titles(sheet, header, messages)
     headings = [cell.strip() for cell in header.cells]
     rows = [
         (number, cells)
@@ -80,16 +80,18 @@ def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def _pass_over_titles(sheet: Sheet, header: Header, remarks: ImportMessages) -> None:
-    """A full row that begins with a number is no title: sorting a sheet can put its header below its data."""
+def _skip_titles(sheet: Sheet, header: Header, messages: ImportMessages) -> None:
+    """Note the rows above the header. A full one that begins with a number is data that sorting has misplaced."""
     above_header = enumerate(sheet.cells[: header.row - 1], 1)
     titles = {number: filled for number, row in above_header if (filled := _filled(row))}
     for number, filled in titles.items():
         if len(filled) > len(_filled(header.cells)) / 2 and _NUMBER.fullmatch(filled[0]):
-            remarks.fault(SheetPlace(sheet.name, number), f"this looks like data, above the header in row {header.row}")
+            messages.error(
+                SheetPlace(sheet.name, number), f"this looks like data, above the header in row {header.row}"
+            )
     if titles:
         above = counted(len(titles), "row above it was", "rows above it were")
-        remarks.notice(SheetPlace(sheet.name), f"the header is row {header.row}, and {above} not read")
+        messages.notice(SheetPlace(sheet.name), f"the header is row {header.row}, and {above} not read")
 
 
 def _filled(row: Sequence[str]) -> list[str]:

@@ -45,27 +45,27 @@ class SheetPlace(NamedTuple):
 
 @dataclass
 class ImportMessages:
-    """What reading has to say: faults, which stop the import, and notices, which do not."""
+    """What reading has to say: errors, which stop the import, and notices, which do not."""
 
-    faults: list[tuple[SheetPlace, str]] = field(default_factory=list)
+    errors: list[tuple[SheetPlace, str]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
-    def fault(self, place: SheetPlace, cause: str) -> None:
-        self.faults.append((place, cause))
+    def error(self, place: SheetPlace, cause: str) -> None:
+        self.errors.append((place, cause))
 
-    def notice(self, place: SheetPlace, remark: str) -> None:
-        self.notices.append(f"{place}: {remark}.")
+    def notice(self, place: SheetPlace, text: str) -> None:
+        self.notices.append(f"{place}: {text}.")
 
     def extend(self, others: "ImportMessages") -> None:
-        self.faults += others.faults
+        self.errors += others.errors
         self.notices += others.notices
 
-    def faults_in_order(self) -> list[tuple[SheetPlace, str]]:
-        """Each once, though a row that holds several records may have come upon it for each."""
-        return sorted(dict.fromkeys(self.faults), key=lambda fault: fault[0][:2])
+    def errors_in_order(self) -> list[tuple[SheetPlace, str]]:
+        """The errors by sheet and row. Each is listed once, though a row of several records may repeat it."""
+        return sorted(dict.fromkeys(self.errors), key=lambda error: error[0][:2])
 
-    def require_faultless(self, outcome: str) -> None:
-        if not (in_order := self.faults_in_order()):
+    def require_no_errors(self, outcome: str) -> None:
+        if not (in_order := self.errors_in_order()):
             return
         problems = [Problem(str(place), cause) for place, cause in in_order[:MOST_LISTED]]
         if len(in_order) > MOST_LISTED:

@@ -15,10 +15,10 @@ from importers.readers import limits
 from importers.readers.cell_text import ERROR, cell_text
 from importers.readers.sheets import Worksheet
 from importers.readers.text_files import MEGABYTE
-from importers.readers.xlsx_metadata import WorksheetMetadata, read_metadata, telling_formats, worksheet_parts
+from importers.readers.xlsx_metadata import WorksheetMetadata, informative_formats, read_metadata, worksheet_parts
 from scoring.errors import UserError
 
-_MOST_SWELLING = 200  # Real workbooks unpack to some 10 or 20 times their size.
+_MOST_EXPANSION = 200  # Real workbooks unpack to some 10 or 20 times their size.
 _MOST_TEXT = 2000 * MEGABYTE
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
@@ -34,7 +34,7 @@ def read_xlsx(content: bytes, name: str) -> list[Worksheet]:
 
 
 def _unpacked(content: bytes, name: str) -> dict[str, bytes]:
-    """Python never unpacks more of a member than the size that the archive declares for it."""
+    """The workbook's XML parts, if their declared sizes are reasonable. Python never unpacks more than is declared."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = {each.filename.lower().replace("\\", "/"): each for each in archive.infolist()}
         if "xl/workbook.xml" not in members:
@@ -42,7 +42,7 @@ def _unpacked(content: bytes, name: str) -> dict[str, bytes]:
                 f"{name} is a document or an archive, not an XLSX workbook. Save its tables as XLSX or CSV."
             )
         members = {part: each for part, each in members.items() if part.endswith((".xml", ".rels"))}
-        most = min(limits.MOST_UNPACKED_MEGABYTES * MEGABYTE, max(10 * MEGABYTE, _MOST_SWELLING * len(content)))
+        most = min(limits.MOST_UNPACKED_MEGABYTES * MEGABYTE, max(10 * MEGABYTE, _MOST_EXPANSION * len(content)))
         if (size := sum(each.file_size for each in members.values())) > most:
             raise UserError(
                 f"{name} would unpack to {size // MEGABYTE:,} MB, and a workbook of its size can unpack to "
@@ -54,7 +54,7 @@ def _unpacked(content: bytes, name: str) -> dict[str, bytes]:
 def _worksheets(parts: Mapping[str, bytes], name: str) -> Iterator[Worksheet]:
     if any(b"<!ENTITY" in part for part in parts.values()):
         raise ValueError("No spreadsheet declares entities, which can swell without limit.")
-    formats, members, cells = telling_formats(parts), worksheet_parts(parts), 0
+    formats, members, cells = informative_formats(parts), worksheet_parts(parts), 0
     longest_text = max(map(len, re.split(rb"</(?:\w+:)?si>", parts.get("xl/sharedstrings.xml", b""))))
     with CalamineWorkbook.from_filelike(_repacked(parts)) as book:
         for sheet in book.sheets_metadata:
@@ -69,7 +69,7 @@ def _worksheets(parts: Mapping[str, bytes], name: str) -> Iterator[Worksheet]:
 
 
 def _repacked(parts: Mapping[str, bytes]) -> io.BytesIO:
-    """Just what has been measured, whatever else the first archive may hide."""
+    """A new archive of only the parts that were measured, whatever else the first one may hide."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for part, content in parts.items():

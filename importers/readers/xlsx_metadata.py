@@ -36,7 +36,7 @@ def worksheet_parts(parts: Mapping[str, bytes]) -> dict[str, str]:
     }
 
 
-def telling_formats(parts: Mapping[str, bytes]) -> dict[str, str]:
+def informative_formats(parts: Mapping[str, bytes]) -> dict[str, str]:
     """The number formats that tell something of a value, by the number of their style."""
     styles = parts.get("xl/styles.xml", b"<styleSheet/>")
     own = {each.get("numFmtId", ""): each.get("formatCode", "") for each in _elements(styles, "{*}numFmts/{*}numFmt")}

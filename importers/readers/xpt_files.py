@@ -25,7 +25,7 @@ _TIMES: dict[str, Callable[[float], str]] = {
 
 
 def read_transport(content: bytes, name: str, source: Source) -> Sheet:
-    """The variables' names, then a row for each observation."""
+    """The file as a sheet: the variables' names, then a row for each observation."""
     import pyreadstat  # It loads slowly, and most imports are of CSV.
 
     if not content.startswith(LIBRARY):
@@ -56,13 +56,13 @@ def read_transport(content: bytes, name: str, source: Source) -> Sheet:
 
 
 def _is_whole(content: bytes, read: int) -> bool:
-    """The library stops silently at part of a row. In a whole file, only padding follows the last."""
+    """Whether only padding follows the rows that were read. The library stops silently at a row that is cut short."""
     start = content.find(_OBSERVATIONS)
     return start > 0 and not len(content) % _RECORD and not content[start + _RECORD + read :].strip(b" \0")
 
 
 def _texts(values: list[Any], sas_format: str) -> list[str]:
-    """Only its format tells a date or a time from any other number."""
+    """A column as text. Only its SAS format tells a date or a time from any other number."""
     spell = next(
         (spell for names, spell in _TIMES.items() if re.fullmatch(rf"({names})[\d.]*", sas_format, re.I)), None
     )

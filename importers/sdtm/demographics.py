@@ -29,26 +29,28 @@ def is_demographics(sheet: Sheet, path: Path, form: str) -> bool:
     return form == SUBJECTS and (words == ["dm"] or not sheet.first_row) if form else "dm" in words
 
 
-def as_subjects(sheet: Sheet, study: str, remarks: ImportMessages) -> Sheet:
-    """Each row keeps its number, so that what the subjects form refuses can be found in the file."""
+def as_subjects(sheet: Sheet, study: str, messages: ImportMessages) -> Sheet:
+    """DM as a subjects sheet. Each row keeps its number, so that an error can be found in the file."""
     name = sheet.name
-    columns, rows = domain_rows(sheet, _LAYOUT, remarks)
-    rows = canonical(rows, _LAYOUT.fields, remarks)
-    _check(rows, study, remarks)
+    columns, rows = domain_rows(sheet, _LAYOUT, messages)
+    rows = canonical(rows, _LAYOUT.fields, messages)
+    _check(rows, study, messages)
     if unread := [column for column in columns if column not in (*_COLUMNS, *_CHECKED)]:
-        remarks.notice(SheetPlace(name), f"the subjects form has no place for {listed(unread)}, so that was not read")
+        messages.notice(SheetPlace(name), f"the subjects form has no place for {listed(unread)}, so that was not read")
     by_number = {row.place.row: [row.texts.get(column, "") for column in _COLUMNS] for row in rows}
     cells = [by_number.get(number, []) for number in range(1, max(by_number, default=0) + 1)]
     return Sheet(name, sheet.source, [list(_COLUMNS.values()), *cells], first_row=0)
 
 
-def _check(rows: list[Row], study: str, remarks: ImportMessages) -> None:
+def _check(rows: list[Row], study: str, messages: ImportMessages) -> None:
     if other := next((row for row in rows if row.texts.get("STUDYID", study) != study), None):
-        remarks.notice(other.place.at("STUDYID"), f"the file is of {other.texts['STUDYID']}, and this study is {study}")
+        messages.notice(
+            other.place.at("STUDYID"), f"the file is of {other.texts['STUDYID']}, and this study is {study}"
+        )
     first: dict[str, SheetPlace] = {}
     for place, texts, _ in rows:
         if "AGE" in texts and texts.get("AGEU", "YEARS").upper() != "YEARS":
-            remarks.fault(place.at("AGEU"), f"the age is in {texts['AGEU']}, and a study records it in years")
+            messages.error(place.at("AGEU"), f"the age is in {texts['AGEU']}, and a study records it in years")
         if (earlier := first.setdefault(texts["SUBJID"], place)) != place:
             cause = f"subject {texts['SUBJID']} is also in row {earlier.row}, and a study has each number once"
-            remarks.fault(place.at("SUBJID"), cause)
+            messages.error(place.at("SUBJID"), cause)

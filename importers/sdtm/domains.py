@@ -9,7 +9,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from importers.parsing.columns import Row, read_rows
-from importers.parsing.dates import settle_dates
+from importers.parsing.dates import normalize_dates
 from importers.parsing.values import has_all, read_values
 from importers.readers.any_table import read_sheet
 from importers.readers.header_detection import header_of
@@ -94,67 +94,67 @@ _LAYOUTS = (
 
 
 def read_sdtm(folder: Path) -> tuple[Sdtm, list[str]]:
-    """DM, and those of SUPPDM, DS and VS that the folder has; and notices. One refusal lists every error."""
+    """Read DM and whichever of SUPPDM, DS and VS the folder has, with notices. One refusal lists every error."""
     try:
         files = sorted(path for path in folder.iterdir() if path.suffix.lower() in _SUFFIXES)
     except (FileNotFoundError, NotADirectoryError):
         raise UserError(f"{NOT_DERIVED}: {folder} is not a folder. Name the one that holds dm.xpt or dm.csv.") from None
     except OSError as error:
         raise UserError(f"{NOT_DERIVED}: {folder} cannot be read ({error.strerror}).") from None
-    remarks = ImportMessages()
-    sdtm = Sdtm(*(_domain(folder, files, layout, remarks) for layout in _LAYOUTS))
-    remarks.require_faultless(NOT_DERIVED)
-    return sdtm, remarks.notices
+    messages = ImportMessages()
+    sdtm = Sdtm(*(_domain(folder, files, layout, messages) for layout in _LAYOUTS))
+    messages.require_no_errors(NOT_DERIVED)
+    return sdtm, messages.notices
 
 
-def domain_rows(sheet: Sheet, layout: DomainLayout, remarks: ImportMessages) -> tuple[list[str], list[Row]]:
-    """The sheet's columns, those of the layout by its spelling; and its rows, as text."""
+def domain_rows(sheet: Sheet, layout: DomainLayout, messages: ImportMessages) -> tuple[list[str], list[Row]]:
+    """The sheet's column names, spelled as the layout spells those that it knows, and its rows as text."""
     known = by_heading(layout.fields)
     header = header_of(sheet, known)
     if header and header.row == 1 and not header.cells[0].strip():  # R and pandas number the rows in a first column.
         sheet = sheet._replace(cells=[row[1:] for row in sheet.cells])
     headings = [cell.strip() for cell in header.cells if folded(cell)] if header else []
     others = [Field(each, each, _TEXT) for each in headings if folded(each) not in known]
-    rows = read_rows(sheet, (*layout.fields, *others), layout.needed, remarks)
+    rows = read_rows(sheet, (*layout.fields, *others), layout.needed, messages)
     if stray := next((row for row in rows if row.texts.get("DOMAIN", layout.name).upper() != layout.name), None):
-        remarks.fault(stray.place.at("DOMAIN"), f"this is a record of {stray.texts['DOMAIN']}, not of {layout.name}")
+        messages.error(stray.place.at("DOMAIN"), f"this is a record of {stray.texts['DOMAIN']}, not of {layout.name}")
         return [], []
-    _drop_missing(rows, [each.name for each in layout.fields if not each.name.endswith("ID")], remarks)
+    _drop_missing(rows, [each.name for each in layout.fields if not each.name.endswith("ID")], messages)
     return [known[folded(each)].name if folded(each) in known else each for each in headings], rows
 
 
-def canonical(rows: Sequence[Row], fields: Sequence[Field], remarks: ImportMessages) -> list[Row]:
-    """With just these fields, their numbers and dates as a Record has them."""
-    settle_dates(rows, fields, remarks)
-    read = [(row, read_values(row, fields, ZoneInfo("UTC"), remarks)) for row in rows]
+def canonical(rows: Sequence[Row], fields: Sequence[Field], messages: ImportMessages) -> list[Row]:
+    """The rows with only these fields, and with numbers and dates in their canonical form."""
+    normalize_dates(rows, fields, messages)
+    read = [(row, read_values(row, fields, ZoneInfo("UTC"), messages)) for row in rows]
     required = [each for each in fields if each.required]
-    return [Row(row.place, values) for row, values in read if has_all(row, values, required, remarks)]
+    return [Row(row.place, values) for row, values in read if has_all(row, values, required, messages)]
 
 
-def _domain(folder: Path, files: Iterable[Path], layout: DomainLayout, remarks: ImportMessages) -> InputDomain:
+def _domain(folder: Path, files: Iterable[Path], layout: DomainLayout, messages: ImportMessages) -> InputDomain:
     stem = layout.name.lower()
     found = [path for suffix in _SUFFIXES for path in files if path.name.lower() == stem + suffix]
     if not found:
-        say = remarks.fault if layout is DM else remarks.notice
+        say = messages.error if layout is DM else messages.notice
         say(SheetPlace(str(folder)), f"it has no {stem}.xpt or {stem}.csv")
         return InputDomain()
     path, *others = found
     if others:
-        remarks.notice(SheetPlace(path.name), f"it was read in place of {listed([each.name for each in others])}")
+        messages.notice(SheetPlace(path.name), f"it was read in place of {listed([each.name for each in others])}")
     try:
-        columns, rows = domain_rows(read_sheet(path, path.name, by_heading(layout.fields)), layout, remarks)
+        columns, rows = domain_rows(read_sheet(path, path.name, by_heading(layout.fields)), layout, messages)
     except UserError as refusal:
-        remarks.fault(SheetPlace(""), str(refusal))
+        messages.error(SheetPlace(""), str(refusal))
         return InputDomain()
     if layout.name == "VS":
         rows = [row for row in rows if row.texts.get("VSTESTCD", "").upper() in UNITS]
-    records = [InputRecord(str(row.place), row.texts) for row in canonical(rows, layout.fields, remarks)]
+    records = [InputRecord(str(row.place), row.texts) for row in canonical(rows, layout.fields, messages)]
     return InputDomain(frozenset(columns), records)
 
 
-def _drop_missing(rows: Sequence[Row], names: Sequence[str], remarks: ImportMessages) -> None:
+def _drop_missing(rows: Sequence[Row], names: Sequence[str], messages: ImportMessages) -> None:
     cells = [(row, name) for row in rows for name in names if row.texts.get(name, "").upper() in _MISSING]
     for row, name in cells[:1]:
-        remarks.notice(row.place.at(name), f"“{row.texts[name]}” was read as a missing value, here and elsewhere")
+        messages.notice(row.place.at(name), f"“{row.texts[name]}” was read as a missing value, here and elsewhere")
     for row, name in cells:
         del row.texts[name]

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 Schema = Mapping[str, Any]
-_TRUTHS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
+_BOOLEANS = {"true": True, "yes": True, "y": True, "false": False, "no": False, "n": False}
 _NUMBER = re.compile(r"[+-]?[0-9]{1,15}([.,][0-9]{1,15})?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 
@@ -24,7 +24,7 @@ def normalized(value: Any, schema: Schema, definitions: Schema | None = None) ->
         case "array", list():
             return [normalized(each, schema.get("items", {}), definitions) for each in value]
         case "boolean", str():
-            return _TRUTHS.get(value.strip().casefold(), value)
+            return _BOOLEANS.get(value.strip().casefold(), value)
         case "integer" | "number", str() if _NUMBER.fullmatch(text := value.strip()) and not _THOUSANDS.fullmatch(text):
             return normalized(float(text.replace(",", ".")), {"type": "integer"})
         case "integer", float() if value.is_integer():
@@ -35,7 +35,7 @@ def normalized(value: Any, schema: Schema, definitions: Schema | None = None) ->
 
 
 def same_word(typed: str, words: Collection[str]) -> str:
-    """The one of the words that differs from it only in letter case, spaces, - or _. With none, it as it is."""
+    """The one word that differs from `typed` only in case, spaces, - or _. Failing that, `typed` itself."""
     if typed in words:
         return typed
     alike = [word for word in words if _plain(word) == _plain(typed)]
@@ -43,13 +43,19 @@ def same_word(typed: str, words: Collection[str]) -> str:
 
 
 def _table(table: Mapping[str, Any], schema: Schema, definitions: Schema) -> dict[str, Any]:
-    known, others, mended = schema.get("properties", {}), schema.get("additionalProperties"), dict[str, Any]()
+    known, others, normalized_settings = (
+        schema.get("properties", {}),
+        schema.get("additionalProperties"),
+        dict[str, Any](),
+    )
     for typed, value in table.items():
         key = same_word(typed, known)
-        if key != typed and (key in table or key in mended):  # Given twice: neither may win unseen.
+        if key != typed and (key in table or key in normalized_settings):  # Given twice: neither may win unseen.
             key = typed
-        mended[key] = normalized(value, known.get(key, others if isinstance(others, Mapping) else {}), definitions)
-    return mended
+        normalized_settings[key] = normalized(
+            value, known.get(key, others if isinstance(others, Mapping) else {}), definitions
+        )
+    return normalized_settings
 
 
 def _plain(word: str) -> str:

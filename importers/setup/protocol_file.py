@@ -25,8 +25,8 @@ def read_protocol_file(path: Path) -> str:
     attempts = (text, straight := _with_straight_quotes(text), _BARE_VALUE.sub(_quoted, straight))
     text = next((each for each in attempts if _parsed(each) is not None), attempts[-1])
     # Compared as text, since 2.0 equals 2.
-    if (settings := _parsed(text)) and repr(mended := _mended(settings)) != repr(settings):
-        text = tomli_w.dumps(mended)
+    if (settings := _parsed(text)) and repr(normalized_settings := _normalized_protocol(settings)) != repr(settings):
+        text = tomli_w.dumps(normalized_settings)
     read_protocol(text, str(path))
     return text
 
@@ -39,18 +39,20 @@ def _with_straight_quotes(text: str) -> str:
 
 
 def _quoted(line: re.Match[str]) -> str:
-    """Yes, 0,15 and adhesion are no values of TOML's. As text, they can be read for what their key takes."""
+    """Put quotes around a value that TOML cannot read, such as Yes, 0,15 or adhesion, so that it can be normalized."""
     return line[0] if _parsed(line[0]) else f'{line[1]}"{line[2].strip()}"'
 
 
-def _mended(settings: dict[str, Any]) -> dict[str, Any]:
-    mended: dict[str, Any] = normalized(settings, Protocol.model_json_schema())
+def _normalized_protocol(settings: dict[str, Any]) -> dict[str, Any]:
+    normalized_settings: dict[str, Any] = normalized(settings, Protocol.model_json_schema())
     for key, words in (("type", STUDY_TYPES), ("time_zone", time_zones())):
-        if isinstance(mended.get(key), str):
-            mended[key] = same_word(mended[key], words)
-    if "design" in mended and (study_type := STUDY_TYPES.get(str(mended.get("type")))):
-        mended["design"] = normalized(mended["design"], study_type.settings.model_json_schema())
-    return mended
+        if isinstance(normalized_settings.get(key), str):
+            normalized_settings[key] = same_word(normalized_settings[key], words)
+    if "design" in normalized_settings and (study_type := STUDY_TYPES.get(str(normalized_settings.get("type")))):
+        normalized_settings["design"] = normalized(
+            normalized_settings["design"], study_type.settings.model_json_schema()
+        )
+    return normalized_settings
 
 
 def _parsed(text: str) -> dict[str, Any] | None:

@@ -19,39 +19,39 @@ from studies.crf.treatments import Allocation
 
 
 def read_randomization(
-    session: Session, path: Path, choices: ImportOptions | None = None
+    session: Session, path: Path, options: ImportOptions | None = None
 ) -> tuple[list[Allocation], Source]:
-    """The list's lines. The file is not so much as opened unless this user may unblind now.
+    """Read the list's lines. The file is not even opened unless this user may unblind now.
 
-    Of the choices, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited.
+    Of the options, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited.
     """
     require_may_unblind(session)
-    choices = choices or ImportOptions()
-    form, remarks = session.study_type.randomization, ImportMessages()
+    options = options or ImportOptions()
+    form, messages = session.study_type.randomization, ImportMessages()
     fields = (replace(SUBJECT, required=False), *form.fields)
     sheet = read_sheet(path, path.name, by_heading(fields))
     needed = [["subject", "number"], *([each.name] for each in fields if each.required)]
-    holders, zone = _Holders(session, choices.ignore_zeros), session.study_type.protocol.zone()
+    assignees, zone = _Assignees(session, options.ignore_zeros), session.study_type.protocol.zone()
     lines: dict[tuple[str, ...], tuple[Allocation, SheetPlace]] = {}
-    for row in read_rows(sheet, fields, needed, remarks, choices.ignore_others):
-        values = read_values(row, fields, zone, remarks)
-        if not has_all(row, values, fields, remarks) or not (holder := holders.of(row, values, remarks)):
+    for row in read_rows(sheet, fields, needed, messages, options.ignore_others):
+        values = read_values(row, fields, zone, messages)
+        if not has_all(row, values, fields, messages) or not (assignee := assignees.of(row, values, messages)):
             continue
-        line = Allocation(*holder, values.get("patch", ""), values["treatment"], values.get("actual", ""))
+        line = Allocation(*assignee, values.get("patch", ""), values["treatment"], values.get("actual", ""))
         first_place = lines.setdefault(line[:3], (line, row.place))[1]
         if first_place != row.place:
-            remarks.fault(row.place, f"this is a second assignment: the first is in row {first_place.row}")
-    if not lines and not remarks.faults:
-        remarks.fault(SheetPlace(sheet.name), "the list has no rows")
-    remarks.require_faultless("The randomization was not loaded")
+            messages.error(row.place, f"this is a second assignment: the first is in row {first_place.row}")
+    if not lines and not messages.errors:
+        messages.error(SheetPlace(sheet.name), "the list has no rows")
+    messages.require_no_errors("The randomization was not loaded")
     return [line for line, _ in lines.values()], sheet.source
 
 
-class _Holders:
-    """Whom a line is for: a subject's id or a randomization number, never both."""
+class _Assignees:
+    """Finds whom a line is for: a subject's id or a randomization number, never both."""
 
     def __init__(self, session: Session, ignore_zeros: bool) -> None:
-        self._roster, self._ignore_zeros = SubjectLookup(session, ignore_zeros), ignore_zeros
+        self._subjects, self._ignore_zeros = SubjectLookup(session, ignore_zeros), ignore_zeros
         self._numbers = {
             subject.id: session.casebook(subject.id).subject.text("number")
             for subject in subject_views.subjects_at_any_site(session)
@@ -61,17 +61,17 @@ class _Holders:
         for number in sorted(self._taken):
             self._by_digits.setdefault(without_padding(number), []).append(number)
 
-    def of(self, row: Row, values: dict[str, str], remarks: ImportMessages) -> tuple[str, str] | None:
+    def of(self, row: Row, values: dict[str, str], messages: ImportMessages) -> tuple[str, str] | None:
         name, number = values.get("subject", ""), values.get("number", "")
         try:
             number = self._as_recorded(number)
         except Unreadable as error:
-            remarks.fault(row.place.at("number"), str(error))
+            messages.error(row.place.at("number"), str(error))
             return None
         try:
             return self._by_subject(name, number) if name else self._by_number(number)
         except Unreadable as error:
-            remarks.fault(row.place.at("subject" if name else "number"), str(error))
+            messages.error(row.place.at("subject" if name else "number"), str(error))
             return None
 
     def _as_recorded(self, number: str) -> str:
@@ -86,7 +86,7 @@ class _Holders:
         return near[0]
 
     def _by_subject(self, name: str, number: str) -> tuple[str, str]:
-        subject = self._roster.find(name)
+        subject = self._subjects.find(name)
         if subject is None and number and number not in self._taken:
             return self._by_number(number)  # The list is older than the subjects, and this line was never used.
         if subject is None:

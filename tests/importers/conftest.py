@@ -14,7 +14,7 @@ class Importer:
 
     def __init__(self, clinic, folder):
         self.clinic, self.folder, self.user = clinic, folder, "manager"
-        self.choices = ImportOptions()
+        self.options = ImportOptions()
 
     def write(self, name, content):
         path = self.folder / name
@@ -23,7 +23,7 @@ class Importer:
 
     def prepare(self, form=None, **sheets):
         files = [self.write(stem if "." in stem else f"{stem}.csv", content) for stem, content in sheets.items()]
-        return prepare(self.clinic.session(self.user), files, replace(self.choices, form=form or ""))
+        return prepare(self.clinic.session(self.user), files, replace(self.options, form=form or ""))
 
     def take(self, because="", **sheets):
         edits, sources, self.notices = self.prepare(**sheets)

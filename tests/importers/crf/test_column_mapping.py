@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from importers.crf.adam_names import _BY_FORM, _EVERY_FORM
-from importers.crf.headings import Meaning, Vocabulary
-from importers.crf.pipeline import examine
+from importers.crf.headings import ColumnMeaning, FormHeadings
+from importers.crf.pipeline import read_files
 from importers.crf.saved_mappings import read_saved_mappings, save_mappings
 from importers.parsing.options import ANY_FORM, ImportOptions
 from scoring.errors import UserError
@@ -125,10 +125,10 @@ def test_a_vendors_diary_is_read_by_day_by_symptom_or_by_value(tmp_path, sheet):
     (diary := tmp_path / "vendor.csv").write_text(sheet)
     with Clinic(tmp_path / "diary.trialscore", preset_protocol("tnss")) as clinic:
         clinic.enrol("1")
-        examined = examine(
+        reading = read_files(
             clinic.session("manager"), [diary], ImportOptions(columns={ANY_FORM: {"symptom": "parameter"}})
         )
-    assert records(examined.whole()) == {"-7|AM": {"r_runny": "2"}, "-7|PM": {"r_runny": "1", "i_sneezing": "3"}}
+    assert records(reading.require_whole()) == {"-7|AM": {"r_runny": "2"}, "-7|PM": {"r_runny": "1", "i_sneezing": "3"}}
 
 
 def test_a_worksheet_can_be_given_a_form_or_left_out_but_never_holds_the_code(importer):
@@ -136,7 +136,7 @@ def test_a_worksheet_can_be_given_a_form_or_left_out_but_never_holds_the_code(im
     files = {"all.xlsx": xlsx(One=events, Two=code)}
     unknown, unblinding = importer.errors(**files)
     assert "sheet One: its columns fit" in unknown and "sheet Two: a randomization list is not imported" in unblinding
-    importer.choices = ImportOptions(sheets={"one": "History", "all.xlsx, sheet Two": ""})
+    importer.options = ImportOptions(sheets={"one": "History", "all.xlsx, sheet Two": ""})
     assert [(edit.form, edit.values) for edit in importer.prepare(**files).edits] == [
         ("medical_history", {"term": "Asthma"})
     ]
@@ -144,11 +144,11 @@ def test_a_worksheet_can_be_given_a_form_or_left_out_but_never_holds_the_code(im
 
 def test_columns_are_mapped_or_left_out_and_the_mapping_can_be_kept(importer, tmp_path):
     session, file = importer.clinic.session("manager"), importer.write("vendor.csv", VENDORS)
-    examined = examine(session, [file], ImportOptions(columns=MAP))
-    assert records(examined.whole()) == SCORES
-    assert "vendor.csv: “Checked” was left out." in examined.sound.notices
-    save_mappings(kept := tmp_path / "mappings" / "study.toml", examined.layouts)
-    importer.choices = ImportOptions(kept=read_saved_mappings(kept))
+    reading = read_files(session, [file], ImportOptions(columns=MAP))
+    assert records(reading.require_whole()) == SCORES
+    assert "vendor.csv: “Checked” was left out." in reading.readable.notices
+    save_mappings(kept := tmp_path / "mappings" / "study.toml", reading.mappings)
+    importer.options = ImportOptions(kept=read_saved_mappings(kept))
     later = importer.prepare(later=VENDORS.replace("T1", " t1"))
     assert records(later) == SCORES
     assert "the kept mapping read “Pt No” as subject, “t1” as score hour 12 and" in later.notices[1]
@@ -160,13 +160,13 @@ def test_columns_are_mapped_or_left_out_and_the_mapping_can_be_kept(importer, tm
 def test_unmatched_columns_are_left_out_only_on_request_and_never_unseen(importer):
     sheet = "subject,patch,12,Weather,Mood\n007,1,1,Rain,Fine\n"
     assert len(importer.errors(adhesion=sheet)) == 2
-    importer.choices = ImportOptions(ignore_others=True)
+    importer.options = ImportOptions(ignore_others=True)
     edits, _, notices = importer.prepare(adhesion=sheet)
     assert (edits[0].values, notices) == ({"score": "1"}, ["adhesion.csv: “Weather” and “Mood” were left out."])
 
 
 def test_a_map_to_no_field_says_so(importer):
-    importer.choices = ImportOptions(columns={ANY_FORM: {"who": "evalutor"}})
+    importer.options = ImportOptions(columns={ANY_FORM: {"who": "evalutor"}})
     (error,) = importer.errors(adhesion="subject,patch,hour,Who\n007,1,12,EV\n")
     assert "it is mapped to “evalutor”, and the form has no such column; did you mean evaluator?" in error
 
@@ -186,7 +186,7 @@ def test_a_map_to_no_field_says_so(importer):
     ],
 )
 def test_a_heading_names_a_field_and_a_time_point_or_is_not_guessed_at(study, form, heading, meaning):
-    found = Vocabulary(preset_study(study).forms[form]).timed(heading)
+    found = FormHeadings(preset_study(study).forms[form]).timed(heading)
     assert (found and str(found)) == meaning
 
 
@@ -194,11 +194,11 @@ def test_a_heading_names_a_field_and_a_time_point_or_is_not_guessed_at(study, fo
 def test_any_meaning_that_a_person_can_choose_reads_back_as_itself(study):
     random = Random(1)
     for form in preset_study(study).forms.values():
-        vocabulary = Vocabulary(form)
-        assert all(vocabulary.plain(name) == Meaning(name) for name in vocabulary.fields)
+        vocabulary = FormHeadings(form)
+        assert all(vocabulary.plain(name) == ColumnMeaning(name) for name in vocabulary.fields)
         for field in form.entered_fields if vocabulary.time_keys else ():
             keys = tuple((name, random.choice(kind.codes)) for name, kind in vocabulary.time_keys.items())
-            assert vocabulary.timed(str(Meaning(field.name, keys))) == Meaning(field.name, keys)
+            assert vocabulary.timed(str(ColumnMeaning(field.name, keys))) == ColumnMeaning(field.name, keys)
 
 
 def test_every_adam_name_is_one_that_an_export_declares_and_is_for_a_field_that_exists():

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from importers.lab.in_vitro_file import read_in_vitro
-from importers.lab.numbers import Numerals
+from importers.lab.numbers import NumberReader
 from importers.lab.pk_file import read_pk
 from scoring.errors import UserError
 from scoring.kinds import Unreadable
@@ -188,7 +188,7 @@ def test_doubtful_curves_and_subjects_left_out_are_named(pk):
     ],
 )
 def test_number_is_read_as_its_file_writes_numbers(text, others, number):
-    assert Numerals([text, *others]).read(text) == number
+    assert NumberReader([text, *others]).read(text) == number
 
 
 @pytest.mark.parametrize(
@@ -196,7 +196,7 @@ def test_number_is_read_as_its_file_writes_numbers(text, others, number):
 )
 def test_number_that_could_be_a_thousand_times_another_is_refused(text, others):
     with pytest.raises(Unreadable, match="may be 1234 or 1"):
-        Numerals([text, *others]).read(text)
+        NumberReader([text, *others]).read(text)
 
 
 def test_sprays_are_averaged_and_each_distance_is_a_parameter(in_vitro):

@@ -1,4 +1,4 @@
-"""What a reviewer's validator would remark on in data that Trialscore accepts. It can be corrected until the lock."""
+"""Warnings about data that Trialscore accepts but a reviewer's validator would flag. Correct it before the lock."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -7,8 +7,8 @@ from exporters.conformance.breach import Severity
 from exporters.conformance.columns import Columns, blank
 from exporters.conformance.rule import DatasetRules, Fault
 
-ODDITIES = DatasetRules()
-_rule = ODDITIES.rule
+DATA_WARNINGS = DatasetRules()
+_rule = DATA_WARNINGS.rule
 
 _AS_RECORDED = "The values are submitted as the site recorded them."
 _MILESTONES = (
