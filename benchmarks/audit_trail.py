@@ -145,7 +145,7 @@ def time_page(session: Session) -> None:
         page = AuditPage(StudyContext(session, application))
         page.resize(1180, 660)
         page.show()
-        page.arrive()
+        page.activate()
         application.processEvents()
         page.close()
         return f"{len(page.changes.lines)} lines"

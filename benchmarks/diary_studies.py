@@ -60,11 +60,9 @@ def type_in(session: Session, diary: Path) -> None:
 
 def make(folder: Path, subjects: int, typed: bool) -> list[Path]:
     name = f"{'typed' if typed else 'imported'}-{subjects}"
-    sheets, study, locked = (
-        write_sheets(folder / name, subjects),
-        folder / f"{name}{SUFFIX}",
-        folder / f"{name}-locked{SUFFIX}",
-    )
+    sheets = write_sheets(folder / name, subjects)
+    study = folder / f"{name}{SUFFIX}"
+    locked = folder / f"{name}-locked{SUFFIX}"
     create_empty_demo(study, (folder / name / "protocol.toml").read_text(encoding="utf-8"))
     randomization, diary = sheets.pop("randomization"), sheets.pop("diary") if typed else None
     with StudyFile(study) as file:

@@ -54,7 +54,7 @@ def pages(workspace: Workspace) -> Iterator[tuple[str, Step]]:
     for item in map(rail.item, range(rail.count())):
         yield item.text(), partial(rail.itemActivated.emit, item)
         if isinstance(page := workspace.page, ReviewPage):
-            for tab in page.parts[1:]:
+            for tab in page.all_tabs[1:]:
                 yield f"  {tab.title}", partial(page.tabs.setCurrentWidget, tab)
     yield "A subject", partial(workspace.open_subject, subject_views.subjects(workspace.context.session)[0].id, None)
     for tab in workspace.page.tabs[1:]:
@@ -74,7 +74,7 @@ def measure(study: Path) -> None:
     with shown_window() as window:
         for name in ("Open, the first time", "Open, later"):
             window.close_study()
-            while window.parting.busy:  # The backup that closing makes is no part of opening.
+            while window.closing_backup.busy:  # The backup that closing makes is no part of opening.
                 seconds(partial(time.sleep, 0.02))
             report(window, name, partial(open_with_list, window, study), TARGET_OPENING)
         for name, step in pages(window.current):

@@ -146,11 +146,11 @@ def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None)
                     _say_preview(packets.receive(session, file, dry_run=True))
                 else:
                     _say_received(*manual_transfer.receive_backed_up(session, file))
-            except UserError as refusal:
+            except UserError as error:
                 if len(files) == 1:
                     raise
                 refused += 1
-                say_on_stderr(str(refusal))
+                say_on_stderr(str(error))
     if refused:
         raise UserError(f"Of {len(files)} packets, {counted(refused, 'was', 'were')} refused.")
 

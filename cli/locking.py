@@ -91,9 +91,9 @@ def lock(study: Path, despite: str, user: str | None) -> None:
     with signed_in(study, user) as session:
         try:
             left_open = locking.lock(session, despite, rehearse=rehearse)
-        except locking.ItemsOpen as refusal:
+        except locking.ItemsOpen as error:
             advice = "Settle them, or record why it is locked all the same with --despite REASON."
-            lines = _checklist_lines(refusal.items)
+            lines = _checklist_lines(error.items)
             raise UserError("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
         say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist_lines(left_open))
         say(f"Signed by {session.account.name}: “{locking.MEANING}”")

@@ -124,8 +124,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     accept_any_text()
     try:
         trialscore.main(arguments, prog_name="trialscore")
-    except UserError as refusal:
-        say_on_stderr(str(refusal))
+    except UserError as error:
+        say_on_stderr(str(error))
         sys.exit(1)
     except Exception as error:
         say_on_stderr(

@@ -45,8 +45,8 @@ def unblind(
                 if dry_run
                 else unblinding.unblind(session, allocations, source, reason)
             )
-        except ReasonNeeded as refusal:
-            raise UserError(f"{refusal} Give --reason.") from None
+        except ReasonNeeded as error:
+            raise UserError(f"{error} Give --reason.") from None
         say(*_assignment_table(assigned, session.study_type.patches or ("",)))
     outcome = "Dry run, nothing saved" if dry_run else f"Loaded {source.name}"
     say(f"{outcome}: it assigns {sum(bool(each.code) for each in assigned)} of {counted(len(assigned), 'subject')}.")

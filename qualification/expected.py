@@ -40,10 +40,8 @@ def compare_dataset(expected_file: Path, transport_file: Path) -> int:
         rows = [row for row, parameter in zip(rows, columns["PARAMCD"], strict=True) if parameter in parameters]
     found = Counter(rows)
     if found != wanted:
-        lacking, unexpected = (
-            _example_of("lacking", variables, wanted - found),
-            _example_of("extra", variables, found - wanted),
-        )
+        lacking = _example_of("lacking", variables, wanted - found)
+        unexpected = _example_of("extra", variables, found - wanted)
         raise RequirementNotMet(f"{name} differs from the {len(expected):,} rows expected.{lacking}{unexpected}")
     return len(expected)
 

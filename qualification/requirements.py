@@ -51,8 +51,8 @@ def expect_refusal(what: str, action: Callable[..., object], *arguments: object)
     """
     try:
         action(*arguments)
-    except UserError as refusal:
-        return f"“{refusal}”"
+    except UserError as error:
+        return f"“{error}”"
     raise RequirementNotMet(f"{what} was allowed.")
 
 

@@ -55,9 +55,9 @@ class AccountEditor(QFrame):
         self.fields = FieldPanel(reason, 1) if account else FieldPanel(ACCOUNT_FIELDS, 3)
         self.fields.submitted.connect(self._save)
         self.roles = {role: (QCheckBox(role.value), QLineEdit(placeholderText="All sites")) for role in Role}
-        for role, (held, sites) in self.roles.items():
+        for role, (box, sites) in self.roles.items():
             granted = [site for each, site in (account.grants if account else ()) if each == role]
-            held.setChecked(bool(granted))
+            box.setChecked(bool(granted))
             sites.setText(", ".join(granted) if all(granted) else "")
             sites.setAccessibleName(f"Sites as {role.lower()}")
             sites.setEnabled(role != Role.DATA_MANAGER)
@@ -83,8 +83,8 @@ class AccountEditor(QFrame):
             return
         grants = [
             Grant(role, site)
-            for role, (held, sites) in self.roles.items()
-            if held.isChecked()
+            for role, (box, sites) in self.roles.items()
+            if box.isChecked()
             for site in sites.text().replace(",", " ").split() or [""]
         ]
         try:
@@ -94,7 +94,7 @@ class AccountEditor(QFrame):
                 )
             else:
                 administration.add_account(self._session, replace(new_account(values, grants), temporary=True))
-        except UserError as refusal:
-            self._problem.say(str(refusal), "bad")
+        except UserError as error:
+            self._problem.say(str(error), "bad")
         else:
             self.closed.emit(f"The account {self._account.user if self._account else values['user']} is saved.")

@@ -43,10 +43,10 @@ _BY_PACKET = "If {} brings your reset password or your new account, give the tem
 
 class SignIn(QWidget):
     signed_in = Signal(Session)
-    abandoned = Signal()
+    back_wanted = Signal()
 
     def __init__(self, file: StudyFile, study_state: StudyState, locked_for: str = "") -> None:
-        """It reads nothing from the file: the window must lock even while a network drive is away."""
+        """This reads nothing from the file, since the window must be able to lock while a network drive is away."""
         super().__init__()
         self._file, self._locked_for, protocol = file, locked_for, study_state.study_type.protocol
         self._guide, self.problem, self.fields = label(wrap=True), Notice(), FieldPanel(CREDENTIALS)
@@ -57,7 +57,7 @@ class SignIn(QWidget):
                 f"A demo. Its users are {listed(list(DEMO_USERS.values()))}, with the password “{DEMO_PASSWORD}”."
             )
         self._forgotten, self._back = button("&Forgotten?", self._ask_key), button("Back (Esc)", self._ask_password)
-        leave = button("Another study", self.abandoned.emit)
+        leave = button("Another study", self.back_wanted.emit)
         self._by_packet = button("Sign in with a &packet…", self._ask_with_packet)
         self._takes_packets = bool(study_state.copies) and not locked_for
         enter = button("Sign in", self._submit, primary=True)
@@ -135,8 +135,8 @@ class SignIn(QWidget):
                 session = self._enter(values)
             except NewPasswordNeeded as needed:
                 self._ask_new_password(str(needed), values["user"], values["password"])
-            except UserError as refusal:
-                self.problem.say(str(refusal), "bad")
+            except UserError as error:
+                self.problem.say(str(error), "bad")
                 self.fields.fill({"password": "", "again": ""})
                 self.fields.focus_on("password")
             else:

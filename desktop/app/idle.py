@@ -1,4 +1,4 @@
-"""Noticing that nobody is at the window, and keeping each user's place while it is locked."""
+"""Noticing that nobody is at the window, and keeping each user's workspace while it is locked."""
 
 import time
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ _TICK_MILLISECONDS = 2000
 
 
 def clocks() -> tuple[float, float]:
-    """In seconds. The first cannot be set back, and the second goes on while the computer sleeps."""
+    """Two clocks, in seconds. The first cannot be set back, and the second goes on while the computer sleeps."""
     return time.monotonic(), time.time()
 
 
@@ -47,20 +47,20 @@ class IdleWatch(QObject):
         return False
 
 
-class KeptPlaces(QObject):
+class SuspendedWorkspaces(QObject):
     """The workspaces of the users whom the lock interrupted, exactly as they left them."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._places: dict[str, tuple[Workspace, QWidget | None]] = {}
+        self._workspaces: dict[str, tuple[Workspace, QWidget | None]] = {}
 
     def __contains__(self, screen: QWidget) -> bool:
-        return any(screen is workspace for workspace, _ in self._places.values())
+        return any(screen is workspace for workspace, _ in self._workspaces.values())
 
     @property
     def unsaved(self) -> list[str]:
         """The users who were in the middle of typing something."""
-        return [user for user, (workspace, _) in self._places.items() if workspace.is_being_typed_in()]
+        return [user for user, (workspace, _) in self._workspaces.items() if workspace.is_being_typed_in()]
 
     def keep(self, workspace: Workspace) -> None:
         if popup := QApplication.activePopupWidget():
@@ -69,20 +69,20 @@ class KeptPlaces(QObject):
             if dialog.isVisible():
                 dialog.reject()
         focus = workspace.focusWidget()
-        self._places[workspace.context.session.user] = workspace, focus
+        self._workspaces[workspace.context.session.user] = workspace, focus
         if focus:
             focus.installEventFilter(self)
-        workspace.set_aside()
+        workspace.suspend()
         if focus:
             focus.removeEventFilter(self)
 
     def take(self, user: str) -> tuple[Workspace, QWidget | None] | None:
-        """The user's workspace, and what had the focus in it."""
-        return self._places.pop(user, None)
+        """Remove and return the user's workspace, with the widget that had the focus in it."""
+        return self._workspaces.pop(user, None)
 
     def take_all(self) -> Iterator[Workspace]:
-        while self._places:
-            yield self._places.popitem()[1][0]
+        while self._workspaces:
+            yield self._workspaces.popitem()[1][0]
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         # A field saves when it loses the focus, and half a value must never be saved.

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
 from desktop.accounts.sign_in import SignIn
-from desktop.app.idle import IdleWatch, KeptPlaces
+from desktop.app.idle import IdleWatch, SuspendedWorkspaces
 from desktop.app.workspace import Workspace
 from desktop.backups.automatic import AutomaticBackups
 from desktop.common.file_watch import FileWatch
@@ -25,31 +25,32 @@ from widgets.base.building_blocks import Notice
 
 
 class OpenStudy(QObject):
-    abandoned = Signal()
-    lost = Signal()  # Another file has taken its place, so it must be closed whatever is being typed.
+    back_wanted = Signal()
+    file_replaced = Signal()  # Another file has taken its place, so it must be closed whatever is being typed.
     restore_wanted = Signal(object)  # A backup's path, or None.
 
-    def __init__(self, file: StudyFile, screens: Screens, warnings: Notice, parting: JobBar) -> None:
+    def __init__(self, file: StudyFile, screens: Screens, warnings: Notice, closing_backup: JobBar) -> None:
         super().__init__(screens)
         self._file, self._screens, self._warnings = file, screens, warnings
-        self.idle, self._kept, self._warned_of_unsaved = IdleWatch(self), KeptPlaces(self), False
-        self._watch, self._backups = FileWatch(file), AutomaticBackups(parting)
-        self._caution, self._clock = "" if file.read_only else network_drives.unsafe_place_warning(file.path), ""
+        self.idle, self._suspended, self._warned_of_unsaved = IdleWatch(self), SuspendedWorkspaces(self), False
+        self._watch, self._backups = FileWatch(file), AutomaticBackups(closing_backup)
+        self._place_warning = "" if file.read_only else network_drives.unsafe_place_warning(file.path)
+        self._clock_warning = ""
         self._background_sync = BackgroundSync(self)
-        self.idle.ticked.connect(self._keep_watch)
-        screens.discarding.connect(self._put_away)
+        self.idle.ticked.connect(self._check_idle_time_and_file)
+        screens.discarding.connect(self._shut_down)
 
     @property
     def workspace(self) -> Workspace | None:
-        """The one on screen."""
-        return screen if isinstance(screen := self._screens.on_show(), Workspace) else None
+        """The workspace on screen, if there is one."""
+        return screen if isinstance(screen := self._screens.current_screen(), Workspace) else None
 
     def begin(self, user: str, password: str) -> None:
         if self._file.study_state.demo and not user:
             user, password = DEMO_USERS[Role.SITE_STAFF], DEMO_PASSWORD
         self._ask_to_sign_in(user, password)
-        if self.workspace and self._caution:  # The sign-in screen, which says so, was passed by.
-            self.workspace.news.say(self._caution, "warn")
+        if self.workspace and self._place_warning:  # The sign-in screen, which says so, was passed by.
+            self.workspace.notice.say(self._place_warning, "warn")
 
     def sign_out(self) -> None:
         if self._may_leave():
@@ -59,121 +60,121 @@ class OpenStudy(QObject):
         """Hide the study behind the sign-in screen. Nothing is saved and nothing is dropped."""
         if workspace := self.workspace:
             screen = SignIn(self._file, workspace.study_state, workspace.context.session.user)
-            self._handle().removeEventFilter(workspace.scan_guard)
-            self._kept.keep(workspace)
+            self._native_window().removeEventFilter(workspace.scan_guard)
+            self._suspended.keep(workspace)
             self._warned_of_unsaved = False
-            self._offer(screen)
+            self._go_to_sign_in(screen)
 
     def restyle(self) -> None:
-        if (workspace := self.workspace) and workspace.settle():  # Its sizes were worked out from the old font.
+        if (workspace := self.workspace) and workspace.finish_typing():  # Its sizes were worked out from the old font.
             self._rebuild(workspace.context.session)
 
     def may_close(self) -> bool:
-        """Someone else's half-typed work cannot hold the window open for ever, but it is not dropped unannounced."""
-        if (users := self._kept.unsaved) and not self._warned_of_unsaved:
+        """False while something typed is unsaved. Another user's unsaved typing stops only the first attempt."""
+        if (users := self._suspended.unsaved) and not self._warned_of_unsaved:
             self._warned_of_unsaved = True
-            self._tell(
+            self._show_warning(
                 f"{listed(users)} left something unsaved, and can sign in to finish it. To drop it, close again."
             )
             return False
         return self._may_leave()
 
     def close(self) -> str:
-        """Once its screen has been left. Says what became of the file, if it is no longer where it was."""
-        self.idle.ticked.disconnect(self._keep_watch)
-        for workspace in self._kept.take_all():
+        """Close the file, once its screen has been left. Returns a warning if the file was moved or replaced."""
+        self.idle.ticked.disconnect(self._check_idle_time_and_file)
+        for workspace in self._suspended.take_all():
             self._screens.discard(workspace)
-        self._screens.discarding.disconnect(self._put_away)
+        self._screens.discarding.disconnect(self._shut_down)
         self._background_sync.end()
-        fate = self._watch.end()
+        problem = self._watch.end()
         self._backups.end()
         self._file.close()
         self.deleteLater()
-        return fate
+        return problem
 
-    def _handle(self) -> QWindow:
+    def _native_window(self) -> QWindow:
         return self._screens.window().windowHandle()
 
     def _may_leave(self) -> bool:
         return self.workspace is None or self.workspace.may_leave()
 
-    def _tell(self, warning: str) -> None:
-        if isinstance(screen := self._screens.on_show(), Workspace | SignIn):
-            (screen.news if isinstance(screen, Workspace) else screen.problem).say(warning, "warn")
+    def _show_warning(self, warning: str) -> None:
+        if isinstance(screen := self._screens.current_screen(), Workspace | SignIn):
+            (screen.notice if isinstance(screen, Workspace) else screen.problem).say(warning, "warn")
 
-    def _keep_watch(self) -> None:
+    def _check_idle_time_and_file(self) -> None:
         if workspace := self.workspace:
             if self.idle.minutes >= workspace.study_state.study_type.protocol.accounts.idle_minutes:
                 self.lock()
                 return
             if not any(job.busy for job in workspace.findChildren(JobBar)):
                 with suppress(UserError):  # A busy file is reported when the user next does something.
-                    self._clock = clock_warning(workspace.context.session)
-        self._watch.look()
+                    self._clock_warning = clock_warning(workspace.context.session)
+        self._watch.check()
         if self._watch.replaced:
-            self.lost.emit()
+            self.file_replaced.emit()
             return
-        self._backups.consider(self.idle.minutes)
+        self._backups.back_up_if_due(self.idle.minutes)
         self._warn()
 
     def _warn(self) -> None:
-        of_screen = self._clock if self.workspace else self._caution
-        warnings = self._watch.fate or self._watch.company, self._backups.trouble, of_screen
-        self._warnings.say("\n".join(filter(None, warnings)), "bad" if self._watch.fate else "warn")
+        of_screen = self._clock_warning if self.workspace else self._place_warning
+        warnings = self._watch.problem or self._watch.shared_warning, self._backups.problem, of_screen
+        self._warnings.say("\n".join(filter(None, warnings)), "bad" if self._watch.problem else "warn")
 
     def _ask_to_sign_in(self, user: str, password: str) -> None:
-        """With a password given, the sign-in screen shows only if it fails."""
+        """Show the sign-in screen. With a password given, it shows only if signing in with that fails."""
         if not self._may_leave():
             return
         if not password:
             self._show_sign_in()
             return
         try:
-            self._admit(sign_in(self._file, user, password))
-        except UserError as refusal:
-            self._show_sign_in(str(refusal))
+            self._begin_session(sign_in(self._file, user, password))
+        except UserError as error:
+            self._show_sign_in(str(error))
 
     def _show_sign_in(self, problem: str = "") -> None:
         screen = SignIn(self._file, self._file.study_state)
-        self._offer(screen)
-        self._background_sync.part()
-        self._backups.part()
+        self._go_to_sign_in(screen)
+        self._background_sync.user_left()
+        self._backups.user_left()
         if problem:
             screen.problem.say(problem, "bad")
 
-    def _offer(self, screen: SignIn) -> None:
-        screen.signed_in.connect(self._admit)
-        screen.abandoned.connect(self.abandoned)
-        self._screens.go_to(screen, keep_last=self._screens.on_show() in self._kept)
+    def _go_to_sign_in(self, screen: SignIn) -> None:
+        screen.signed_in.connect(self._begin_session)
+        screen.back_wanted.connect(self.back_wanted)
+        self._screens.go_to(screen, keep_last=self._screens.current_screen() in self._suspended)
         self._warn()
 
-    def _admit(self, session: Session) -> None:
-        """To the place that the lock kept for this user, if there is one."""
+    def _begin_session(self, session: Session) -> None:
+        """Show the user's workspace: the one that the idle lock suspended, if there is one, or else a new one."""
         self.idle.restart()
-        self.idle.follow(self._handle())
-        self._backups.session, self._clock = session, ""
-        self._background_sync.work_for(session)
-        workspace, focus = self._kept.take(session.user) or (None, None)
+        self.idle.follow(self._native_window())
+        self._backups.session, self._clock_warning = session, ""
+        self._background_sync.start_for(session)
+        workspace, focus = self._suspended.take(session.user) or (None, None)
         if workspace and not workspace.context.session.superseded:
             self._screens.go_to(workspace)
-            self._handle().installEventFilter(workspace.scan_guard)
-            workspace.take_up(focus)
+            self._native_window().installEventFilter(workspace.scan_guard)
+            workspace.resume(focus)
         else:
             if workspace:
                 self._screens.discard(workspace)
-            self._work_as(session)
-        self._keep_watch()
+            self._open_workspace(session)
+        self._check_idle_time_and_file()
 
-    def _work_as(self, session: Session) -> None:
+    def _open_workspace(self, session: Session) -> None:
         page = self.workspace.page if self.workspace else None
         workspace = Workspace(session)
         # Bound methods, not lambdas: a closure on a screen being deleted could hold the last reference to the window.
         workspace.demo_user_wanted.connect(self._become_demo_user)
         workspace.outdated.connect(self._rebuild)
-        self._background_sync.serve(workspace.context.copies)
+        self._background_sync.connect_to(workspace.context.sync)
         workspace.context.restore_wanted.connect(self.restore_wanted)
         self._screens.go_to(workspace)
-        self._handle().installEventFilter(workspace.scan_guard)
+        self._native_window().installEventFilter(workspace.scan_guard)
         workspace.begin(type(page) if page else None)
 
     def _become_demo_user(self, user: str) -> None:
@@ -182,12 +183,12 @@ class OpenStudy(QObject):
     def _rebuild(self, session: Session) -> None:
         if session.account.active and not session.superseded:
             before = self.workspace
-            self._work_as(session)
+            self._open_workspace(session)
             if before and self.workspace:
-                self.workspace.resume(before)
+                self.workspace.continue_from(before)
         else:
             self._show_sign_in(session.superseded or f"The account {session.user} has been deactivated.")
 
-    def _put_away(self, screen: QWidget) -> None:
+    def _shut_down(self, screen: QWidget) -> None:
         if isinstance(screen, Workspace):
-            screen.put_away()
+            screen.shut_down()

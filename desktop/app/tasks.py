@@ -1,13 +1,9 @@
-"""Making a demo study, as background tasks. No Qt here."""
+"""Making a demo study in the background. No Qt here."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from demo import demo_study
 from desktop.jobs.task_kinds import Progress
-
-if TYPE_CHECKING:
-    pass
 
 
 def make_demo(progress: Progress, path: Path, type_name: str, subjects: int) -> Path:

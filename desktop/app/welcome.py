@@ -14,7 +14,7 @@ from widgets.tables.line_table import LineTable, TableLine
 
 
 class DemoTypes(DropDown):
-    """Loading the study types takes longer than all the rest of the window, so it comes just after it is drawn."""
+    """The study types to choose a demo from. They are slow to load, so the list is filled after it is first drawn."""
 
     def __init__(self) -> None:
         super().__init__("Type of demo study")

@@ -39,12 +39,12 @@ class MainWindow(QMainWindow):
         self._wizard: Wizard | None = None
         self._last_wanted: Path | None = None
         self.welcome, self._warnings = Welcome(), Notice()
-        self.parting = JobBar()  # The backup on closing, which outlasts the study's screens.
-        self.parting.setContentsMargins(12, 0, 12, 0)
+        self.closing_backup = JobBar()  # The backup on closing, which outlasts the study's screens.
+        self.closing_backup.setContentsMargins(12, 0, 12, 0)
         self._screens = Screens(self.welcome)
-        self._screens.shown.connect(self._suit_menus)
+        self._screens.shown.connect(self._update_menus)
         self._screens.discarding.connect(self._stop_tool)
-        self.setCentralWidget(holder(column(self._warnings, (self._screens, 1), self.parting, spacing=0)))
+        self.setCentralWidget(holder(column(self._warnings, (self._screens, 1), self.closing_backup, spacing=0)))
         self.welcome.new_wanted.connect(self.new_study)
         self.welcome.browse_wanted.connect(self._browse)
         self.welcome.restore_wanted.connect(self.restore)
@@ -61,32 +61,32 @@ class MainWindow(QMainWindow):
         study.addAction("&Quit", QKeySequence("Ctrl+Q"), self.close)
         fill_tools_menu(self.menuBar().addMenu("&Tools"), self.show_tool)
         fill_appearance_menu(self.menuBar().addMenu("&Appearance"), self._preferences, self._restyle)
-        fill_help_menu(self.menuBar().addMenu("&Help"), self._screens.on_show, self.show_tool)
+        fill_help_menu(self.menuBar().addMenu("&Help"), self._screens.current_screen, self.show_tool)
         self.setMinimumSize(900, 480)
         self.resize(QApplication.primaryScreen().availableSize().boundedTo(QSize(1340, 720)))
         self.close_study()
 
     @property
     def current(self) -> QWidget:
-        return self._screens.on_show()
+        return self._screens.current_screen()
 
     def new_study(self) -> None:
         from desktop.wizard.wizard import Wizard
 
         if self.close_study():
             wizard = self._wizard = Wizard()
-            wizard.abandoned.connect(self.close_study)
+            wizard.back_wanted.connect(self.close_study)
             wizard.created.connect(self.open_study)
             self._screens.go_to(wizard)
 
     def show_tool(self, tool: type[ToolScreen]) -> None:
         if self.close_study():
             screen = tool()
-            screen.abandoned.connect(self.close_study)
+            screen.back_wanted.connect(self.close_study)
             self._screens.go_to(screen)
 
     def restore(self, backup: Path | None = None) -> None:
-        """Of the study that was last opened, or that last failed to open."""
+        """Show the restore screen for the study that was last opened, or that last failed to open."""
         from desktop.backups.restore import RestoreScreen
 
         self.show_tool(RestoreScreen)
@@ -103,13 +103,13 @@ class MainWindow(QMainWindow):
             return
         try:
             file = StudyFile(path)
-        except UserError as refusal:
+        except UserError as error:
             if self.study and self.study.workspace:
-                self.study.workspace.news.say(str(refusal), "bad")
+                self.study.workspace.notice.say(str(error), "bad")
             else:
                 self.close_study()
                 self._last_wanted = path
-                self.welcome.job.complain(refusal)
+                self.welcome.job.show_error(error)
             return
         self.close_study()
         if path != self._last_wanted:  # A study's next backup may cut its last one short, but never another's.
@@ -120,14 +120,14 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(
             f"{study_state.study_type.protocol.study}{' (demo)' if study_state.demo else ''} – Trialscore"
         )
-        self.study = OpenStudy(file, self._screens, self._warnings, self.parting)
-        self.study.abandoned.connect(self.close_study)
-        self.study.lost.connect(self._close)
+        self.study = OpenStudy(file, self._screens, self._warnings, self.closing_backup)
+        self.study.back_wanted.connect(self.close_study)
+        self.study.file_replaced.connect(self._close)
         self.study.restore_wanted.connect(self.restore)
         self.study.begin(user, password)
 
     def open_demo(self, type_name: str, subjects: int = _DEMO_SUBJECTS) -> None:
-        """A fresh one each time, so that its scores are due now."""
+        """Make and open a new demo. It is new each time, so that its scores are due now."""
         from desktop.app import tasks
         from storage.files.study_file import SUFFIX
 
@@ -150,15 +150,17 @@ class MainWindow(QMainWindow):
         return True
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        """It stays open once, to say so, if the last backup or the file itself has just met trouble."""
-        was_open, backing_up = self.study is not None, self.study is not None or self.parting.busy
+        """Close, unless the closing backup or the file has just had a problem: then stay open once, to show it."""
+        was_open, backing_up = self.study is not None, self.study is not None or self.closing_backup.busy
         if not self._screens.isEnabled() or not self.close_study():
             event.ignore()
             return
         self.welcome.job.stop()
         self._await_backup()
-        troubled = (backing_up and self.parting.notice.text()) or (was_open and self.welcome.job.notice.text())
-        event.setAccepted(not troubled)
+        has_problem = (backing_up and self.closing_backup.notice.text()) or (
+            was_open and self.welcome.job.notice.text()
+        )
+        event.setAccepted(not has_problem)
 
     def _may_close(self) -> bool:
         return self.study.may_close() if self.study else self._wizard is None or self._wizard.may_leave()
@@ -172,12 +174,12 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("Trialscore")
 
     def _await_backup(self) -> None:
-        if self.parting.busy:
-            focus, held = self.focusWidget(), (self._screens, self.menuBar())
-            for each in held:
+        if self.closing_backup.busy:
+            focus, blocked = self.focusWidget(), (self._screens, self.menuBar())
+            for each in blocked:
                 each.setEnabled(False)
-            self.parting.finish()
-            for each in held:
+            self.closing_backup.finish()
+            for each in blocked:
                 each.setEnabled(True)
             if focus:
                 focus.setFocus()
@@ -195,7 +197,7 @@ class MainWindow(QMainWindow):
         if self.study:
             self.study.restyle()
 
-    def _suit_menus(self, screen: QWidget) -> None:
+    def _update_menus(self, screen: QWidget) -> None:
         working = bool(self.study and self.study.workspace)
         # In a study, Ctrl+N would be pressed for a new subject, and close it.
         self._new.setShortcut(QKeySequence("Ctrl+N" if screen is self.welcome else ""))

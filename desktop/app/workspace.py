@@ -14,9 +14,10 @@ from desktop.app.footer import Footer
 from desktop.audit.page import AuditPage
 from desktop.closeout.page import ExportPage
 from desktop.common.page import Page
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.scanner import ScanGuard
 from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CopiesLink
 from desktop.copies.page import CopiesPage
 from desktop.double_entry.page import DoubleEntryPage
 from desktop.importing.page import ImportPage
@@ -64,7 +65,7 @@ class Workspace(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.context, self._account = StudyContext(session, self), session.account
-        self._version, self.news = session.study_state.version, Notice()
+        self._version, self.notice = session.study_state.version, Notice()
         self.study_state = session.study_state  # As it was built on.
         self._missed_a_change = False  # While it was set aside.
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
@@ -80,10 +81,10 @@ class Workspace(QWidget):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.study_state.demo else ()
         body = row(self._side(), (self._stack, 1), spacing=0)
-        self.setLayout(column(*banner, self.news, (body, 1), self.footer, spacing=0))
+        self.setLayout(column(*banner, self.notice, (body, 1), self.footer, spacing=0))
         self.context.subject_wanted.connect(self.open_subject)
-        self.context.chore_wanted.connect(self._open_chore)
-        self.context.copies.wanted.connect(self._open_copies)
+        self.context.double_entry_wanted.connect(self._open_double_entry)
+        self.context.copies_wanted.connect(self._open_copies)
         self.context.study_changed.connect(self._study_changed)
         self.scan_guard = ScanGuard(self.context, self)
         self.scan_guard.scanned.connect(self._go_to_scanned)
@@ -101,7 +102,7 @@ class Workspace(QWidget):
         wanted = [each for each in self._listed if page and each.title == page.title]
         self.go_to(wanted[0] if wanted else TodayPage if TodayPage in self._listed else SetupPage)
 
-    def resume(self, before: "Workspace") -> None:
+    def continue_from(self, before: "Workspace") -> None:
         """Go on from where the same user was in the workspace that this one replaces."""
         self.context.last_evaluator = before.context.last_evaluator
         if isinstance(page := before.page, SubjectPage) and page.view and SubjectsPage in self._listed:
@@ -111,43 +112,43 @@ class Workspace(QWidget):
         elif isinstance(page, SetupPage) and isinstance(self.page, SetupPage):
             self.page.tabs.setCurrentIndex(page.tabs.currentIndex())
         if (version := self._version) != before._version:
-            self.news.say(
+            self.notice.say(
                 f"{version.by} has amended the protocol to version {version.number}: {version.reason}", "warn"
             )
 
     def go_to(self, page: type[Page]) -> None:
         if shown := self._show(page):
-            shown.arrive()
+            shown.activate()
 
     def open_subject(self, subject: str, address: Address | None) -> None:
         if shown := self._show(SubjectPage):
             shown.open(subject, address)
 
-    def settle(self) -> bool:
-        """Whether the user can leave the page without losing anything typed."""
-        return self.page is None or settle(self.page)
+    def finish_typing(self) -> bool:
+        """Save what is being typed, and return whether the user can leave the page without losing anything."""
+        return self.page is None or finish_typing(self.page)
 
     def may_leave(self) -> bool:
-        """Likewise for the study: a draft of the protocol outlasts a change of page, but not this."""
-        if not self.settle():
+        """Whether the user can leave the study without losing anything typed, a draft amendment included."""
+        if not self.finish_typing():
             return False
         setup = self._pages.get(SetupPage)
         if isinstance(setup, SetupPage) and setup.protocol.is_edited:
             self.go_to(SetupPage)
             setup.tabs.setCurrentWidget(setup.protocol)
-            self.news.say("This amendment is not saved. Accept or discard it first.", "warn")
+            self.notice.say("This amendment is not saved. Accept or discard it first.", "warn")
             return False
         return True
 
     def is_being_typed_in(self) -> bool:
         return self.page is not None and _is_being_typed_in(self.page)
 
-    def set_aside(self) -> None:
-        """Behind the idle lock, it takes no keys and no focus, and stays as it is."""
+    def suspend(self) -> None:
+        """For the idle lock: take no keys and no focus, and otherwise stay as it is."""
         self._watch.stop()
         self.setEnabled(False)
 
-    def take_up(self, focus: QWidget | None) -> None:
+    def resume(self, focus: QWidget | None) -> None:
         self.setEnabled(True)
         if focus and isValid(focus):  # A job that ended meanwhile may have replaced it.
             focus.setFocus()
@@ -158,20 +159,20 @@ class Workspace(QWidget):
         else:
             self._look_for_changes()
 
-    def put_away(self) -> None:
+    def shut_down(self) -> None:
         self._watch.stop()
         self.context.statuses.stop()
         for job in self.findChildren(JobBar):
             job.stop()
-        self.context.statuses.statuses.keep()
+        self.context.statuses.cache.keep()
 
     def _show(self, page: type[Shown]) -> Shown | None:
         """Bring the page forward, unless the present one holds something unsaved."""
-        if self.page and not self.settle():
+        if self.page and not self.finish_typing():
             self._mark_on_rail(self.page)
             return None
         self.context.statuses.stop()
-        self.news.say("")
+        self.notice.say("")
         shown = self._pages.get(page)
         if not isinstance(shown, page):
             shown = self._pages[page] = page(self.context)
@@ -180,13 +181,13 @@ class Workspace(QWidget):
         self._mark_on_rail(shown)
         return shown
 
-    def _open_chore(self, subject: EnrolledSubject, chore: DoubleEntryTask) -> None:
+    def _open_double_entry(self, subject: EnrolledSubject, entry_task: DoubleEntryTask) -> None:
         if shown := self._show(DoubleEntryPage):
-            shown.open(subject, chore)
+            shown.open(subject, entry_task)
 
-    def _open_copies(self, place: str, text: str) -> None:
+    def _open_copies(self, link: CopiesLink) -> None:
         if shown := self._show(CopiesPage):
-            shown.open(place, text)
+            shown.open(link)
 
     def _go_to_scanned(self, number: str) -> None:
         if isinstance(self.page, RoundPage):
@@ -194,9 +195,9 @@ class Workspace(QWidget):
             return
         try:
             subject = subject_views.find_by_number(subject_views.subjects(self.context.session), number)
-        except UserError as refusal:
+        except UserError as error:
             self.go_to(SubjectsPage)  # Else the next score would land in the last subject's grid.
-            self.news.say(str(refusal), "bad")
+            self.notice.say(str(error), "bad")
             return
         if subject and isinstance(self.page, DoubleEntryPage):
             self.page.open_subject(subject)

@@ -32,7 +32,7 @@ class AuditFilters(QWidget):
         )
 
     def offer(self, accesses: bool) -> None:
-        """The choices that the access log has, or that changes have. What was chosen stays, if it is among them."""
+        """Fill the filters for the access log, or for changes. What was chosen stays, if it is still offered."""
         self._accesses = accesses
         for of_changes in (self.subject, self.form, self.corrections):
             of_changes.setEnabled(not accesses)
@@ -43,7 +43,7 @@ class AuditFilters(QWidget):
         )
 
     def selection(self) -> audit_trail.AuditFilter:
-        """Refuses a subject or a day that is none, as while it is being typed."""
+        """The filter as it stands. Raises UserError for an unknown subject or a half-typed day."""
         first, last = _day(self.first), _day(self.last)
         if first and last and first > last:
             raise UserError("The first day is later than the last.")

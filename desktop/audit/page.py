@@ -2,7 +2,6 @@
 
 from datetime import datetime
 
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget, QTabBar
 
 from desktop.audit import tasks
@@ -14,7 +13,7 @@ from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.policy import roles
 from storage.policy.access_events import Access, Event
-from widgets.base.building_blocks import Notice, button, give_focus, label, start_focus_at
+from widgets.base.building_blocks import Notice, add_tab_shortcuts, button, give_focus, label, start_focus_at
 from widgets.tables.line_table import TableLine
 from widgets.tables.long_table import LongTable
 
@@ -30,7 +29,7 @@ class AuditPage(Page):
         super().__init__(context)
         self.tabs, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         self.tabs.setAccessibleName("Changes or access log")
-        self.filters, self.saving, self.fault = AuditFilters(context.session), SaveBar(context), Notice()
+        self.filters, self.saving, self.problem = AuditFilters(context.session), SaveBar(context), Notice()
         self.changes = LongTable("Changes", _CHANGE_HEADINGS, favoured="Record")
         self.accesses = LongTable("Access log", _ACCESS_HEADINGS)
         self.detail = label(role="muted", wrap=True)
@@ -38,10 +37,9 @@ class AuditPage(Page):
             self.tabs.addTab(table.accessibleName())
             self._stack.addWidget(table)
             table.moved.connect(self._show_detail)
-            table.failed.connect(lambda error: self.fault.say(str(error), "bad"))
+            table.failed.connect(lambda error: self.problem.say(str(error), "bad"))
         self.tabs.currentChanged.connect(self.refresh)
-        for keys in ("Ctrl+Tab", "Ctrl+Shift+Tab"):
-            QShortcut(QKeySequence(keys), self, self._turn)
+        add_tab_shortcuts(self, self._step_tab)
         self.filters.changed.connect(self._search)
         self.saving.job.ended.connect(self._saving_ended)
         buttons = [
@@ -50,7 +48,7 @@ class AuditPage(Page):
         ]
         if context.session.sites(roles.READ):
             buttons.append(button("Save all casebooks…", self._save_casebooks))
-        parts = self.saving, self.tabs, self.filters, self.fault, (self._stack, 1), self.detail
+        parts = self.saving, self.tabs, self.filters, self.problem, (self._stack, 1), self.detail
         self.lay_out(*parts, beside_title=tuple(buttons))
         start_focus_at(self, self.filters.subject)
 
@@ -64,17 +62,17 @@ class AuditPage(Page):
         start_focus_at(self, self.filters.author if self.table is self.accesses else self.filters.subject)
         self._search()
 
-    def _turn(self) -> None:
-        self.tabs.setCurrentIndex(1 - self.tabs.currentIndex())
+    def _step_tab(self, step: int) -> None:
+        self.tabs.setCurrentIndex((self.tabs.currentIndex() + step) % self.tabs.count())
         give_focus(self)
 
     def _search(self) -> None:
         session = self.context.session
-        self.fault.say("")
+        self.problem.say("")
         try:
             selection = self.filters.selection()
-        except UserError as refusal:
-            self.table.show_batches(iter(()), str(refusal))
+        except UserError as error:
+            self.table.show_batches(iter(()), str(error))
         else:
             if self.table is self.accesses:
                 batches = (list(map(_access, each)) for each in audit_trail.search_accesses(session, selection))

@@ -1,15 +1,11 @@
 """Saving the audit trail and casebooks, as background tasks. No Qt here."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from desktop.jobs.task_kinds import Progress
 from scoring.wording import counted
 from storage.audit import audit_trail
 from storage.session.user_session import Session
-
-if TYPE_CHECKING:
-    pass
 
 
 def save_trail(

@@ -10,30 +10,30 @@ from storage.files.backup_writer import BackupResult
 from storage.session.user_session import Session
 
 _PAUSE_MINUTES = 0.25
-_RECONSIDER_MILLISECONDS = 3_600_000
+_CHECK_EVERY_MILLISECONDS = 3_600_000
 
 
 class AutomaticBackups:
-    def __init__(self, parting: JobBar) -> None:
+    def __init__(self, closing_backup: JobBar) -> None:
         self.session: Session | None = None  # Of whoever last signed in, and has not signed out.
-        self.trouble = ""
-        self._parting, self._daily = parting, JobBar()
-        self._daily.setParent(parting)
+        self.problem = ""
+        self._closing_backup, self._daily = closing_backup, JobBar()
+        self._daily.setParent(closing_backup)
         self._daily.hide()  # A bar that came and went would move the grid under the user's eyes.
-        self._considered = QDeadlineTimer(0)
+        self._next_check = QDeadlineTimer(0)
 
-    def consider(self, idle_minutes: float) -> None:
-        ready = idle_minutes >= _PAUSE_MINUTES and self._considered.hasExpired() and not self._parting.busy
-        if ready and (session := self._able()):
-            self._considered.setRemainingTime(_RECONSIDER_MILLISECONDS)
+    def back_up_if_due(self, idle_minutes: float) -> None:
+        ready = idle_minutes >= _PAUSE_MINUTES and self._next_check.hasExpired() and not self._closing_backup.busy
+        if ready and (session := self._usable_session()):
+            self._next_check.setRemainingTime(_CHECK_EVERY_MILLISECONDS)
             self._daily.start("", tasks.back_up_if_due, session.ticket(), done=self._made, failed=self._failed)
 
-    def part(self) -> None:
-        """The user has left."""
-        session, self.session, notice = self._able(), None, self._parting.notice
+    def user_left(self) -> None:
+        """Make the closing backup for the user who has just signed out or closed the study."""
+        session, self.session, notice = self._usable_session(), None, self._closing_backup.notice
         if session:
             self._daily.stop()
-            self._parting.start(
+            self._closing_backup.start(
                 f"Backing up {session.file.path.name}",
                 tasks.back_up,
                 session.ticket(),
@@ -42,16 +42,16 @@ class AutomaticBackups:
             )
 
     def end(self) -> None:
-        self.part()
+        self.user_left()
         self._daily.stop()
         self._daily.deleteLater()
 
-    def _able(self) -> Session | None:
+    def _usable_session(self) -> Session | None:
         file = self.session.file if self.session else None
         return None if not file or file.read_only or file.vanished or file.replaced else self.session
 
     def _made(self, made: BackupResult | None) -> None:
-        self.trouble = made.caution if made else ""
+        self.problem = made.caution if made else ""
 
     def _failed(self, error: Exception) -> None:
-        self.trouble = f"Today's backup failed. {explain(error)}"
+        self.problem = f"Today's backup failed. {explain(error)}"

@@ -45,7 +45,7 @@ class RestoreScreen(ToolScreen):
         self._open = button("Open the study", lambda: self.study_wanted.emit(self.study.path()))
         self._open.hide()
         restore = button("Restore…", self._preview, primary=True)
-        choice = card("", holder(fields), row(button("Back", self.abandoned.emit), None, self._open, restore))
+        choice = card("", holder(fields), row(button("Back", self.back_wanted.emit), None, self._open, restore))
         parts = label("Restore a backup", "title"), label(_ABOUT, "muted", wrap=True), choice, self.prompt, self.job
         self.setLayout(column(centred(holder(column(*parts)), 130)))
         start_focus_at(self, self.study)
@@ -80,10 +80,10 @@ class RestoreScreen(ToolScreen):
 
     def _ask(self, study: Path, backup: Path, loss: str) -> None:
         def answered(values: dict[str, str]) -> None:
-            claim = OpenFileMarker(study)
-            if claim.is_anothers():
+            marker = OpenFileMarker(study)
+            if marker.is_taken_by_another_window():
                 raise UserError(f"{study.name} is open in another window. Close it there first.")
-            claim.release()
+            marker.release()
             signature = values["user"], values["password"]
             self.job.start("Restoring", tasks.restore, None, study, backup, *signature, done=self._restored)
 

@@ -1,9 +1,10 @@
 """Setup's Backups tab: where they go, those that there are, and one more now."""
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog
 
 from desktop.backups import tasks
 from desktop.backups.table import BackupTable
+from desktop.common.page_tabs import PageTab
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
 from scoring.errors import UserError
@@ -11,7 +12,7 @@ from storage.files import backup_folders
 from storage.files.backup_folders import BackupOccasion
 from storage.files.backup_writer import BackupResult
 from system import network_drives
-from widgets.base.building_blocks import Notice, button, column, label, row, start_focus_at
+from widgets.base.building_blocks import Notice, button, label, row, start_focus_at
 from widgets.fields.path_field import PathField
 
 _ABOUT = (
@@ -21,23 +22,21 @@ _ABOUT = (
 _SAME_DISK = "Backups are beside the study, and would be lost with its disk. Choose a folder on another."
 
 
-class BackupsTab(QWidget):
+class BackupsTab(PageTab):
     def __init__(self, context: StudyContext) -> None:
-        super().__init__()
-        self._context, self.job, self._cautions, self.table = context, JobBar(), Notice(), BackupTable()
+        super().__init__(context)
+        self.job, self._cautions, self.table = JobBar(), Notice(), BackupTable()
         self.folder = PathField("Folder for backups", self._browse)
         self.folder.line.setPlaceholderText("Beside each study")
         self.folder.line.returnPressed.connect(self._choose)
         place = row(label("This computer's backups go to"), (self.folder, 1), button("Use this folder", self._choose))
         restore = button("Restore the chosen one…", lambda: context.restore_wanted.emit(self.table.item()))
         buttons = row(button("Back up now", self._back_up, primary=True), restore, None)
-        layout = column(label(_ABOUT, "muted", wrap=True), place, self._cautions, buttons, self.job, (self.table, 1))
-        layout.setContentsMargins(0, 8, 0, 0)
-        self.setLayout(layout)
+        self.lay_out(label(_ABOUT, "muted", wrap=True), place, self._cautions, buttons, self.job, (self.table, 1))
         start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
-        study, chosen = self._context.session.file.path, backup_folders.chosen_folder()
+        study, chosen = self.context.session.file.path, backup_folders.chosen_folder()
         if not self.folder.line.isModified():
             self.folder.line.setText(str(chosen or ""))
         missing = f"{chosen} is not there. Until it is, backups go beside the study."
@@ -51,15 +50,15 @@ class BackupsTab(QWidget):
     def _choose(self) -> None:
         try:
             backup_folders.choose_folder(self.folder.path())
-        except UserError as refusal:
-            self.job.complain(refusal)
+        except UserError as error:
+            self.job.show_error(error)
             return
         self.folder.line.setModified(False)
         self.job.notice.say(f"Backups go to {backup_folders.chosen_folder() or 'a folder beside each study'}.", "good")
         self.refresh()
 
     def _back_up(self) -> None:
-        ticket = self._context.session.ticket()
+        ticket = self.context.session.ticket()
         self.job.start("Backing up and verifying", tasks.back_up, ticket, BackupOccasion.REQUEST, done=self._made)
 
     def _made(self, made: BackupResult) -> None:

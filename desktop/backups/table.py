@@ -7,7 +7,7 @@ from widgets.tables.line_table import LineTable, TableLine
 
 
 class BackupTable(LineTable):
-    """Each line stands for a backup's path."""
+    """A study's backups. The item of each line is the backup's path."""
 
     def __init__(self) -> None:
         super().__init__("Backups", (*HEADINGS, "Folder"))

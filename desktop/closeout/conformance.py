@@ -12,7 +12,6 @@ from widgets.tables.line_table import LineTable, TableLine
 if TYPE_CHECKING:
     from exporters.submission.rehearsal import ConformanceResult
 
-_TONES: dict[str, Tone] = {"Error": "bad", "Warning": "warn", "Departure": "plain"}
 _NOT_YET = "Press Check the datasets."
 
 
@@ -39,24 +38,25 @@ class ConformanceStep(Step):
         start_focus_at(self, self.button)
 
     def refresh(self) -> None:
-        objection = self.objection(roles.EXPORT, writes=False)
+        why_not = self.why_not(roles.EXPORT, writes=False)
         stale = self._checked and self._revision != self.context.session.file.revision
-        self.controls.setVisible(not objection)
-        self.state.say(objection or ("The study has changed since this check. Check again." if stale else ""))
+        self.controls.setVisible(not why_not)
+        self.state.say(why_not or ("The study has changed since this check. Check again." if stale else ""))
 
     def _check(self) -> None:
         session, revision = self.context.session, self.context.session.file.revision
         self.job.start("Checking", tasks.check_conformance, session.ticket(), done=lambda it: self._show(it, revision))
 
     def _show(self, checked: "ConformanceResult", revision: int) -> None:
-        from exporters.conformance import tally
+        from exporters.conformance import Severity, tally
 
+        tones: dict[Severity, Tone] = {Severity.ERROR: "bad", Severity.WARNING: "warn", Severity.DEPARTURE: "plain"}
         self._checked, self._revision = checked, revision
         lines = [
             TableLine(
                 (each.severity.value, each.rule, each.place, str(each.count or ""), each.message),
                 each,
-                _TONES[each.severity.value],
+                tones[each.severity],
             )
             for each in checked.breaches
         ]

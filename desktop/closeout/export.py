@@ -49,15 +49,15 @@ class ExportStep(Step):
         start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
-        session, objection = self.context.session, self.objection(roles.EXPORT, writes=False)
+        session, why_not = self.context.session, self.why_not(roles.EXPORT, writes=False)
         was_final, self._final = self._final, bool(session.study_state.lock) and unblinding.is_unblinded(session)
         if self._final != was_final:
             self.job.notice.say("")
             self.files.show_lines([], _NO_FILES)
-        self.controls.setVisible(not objection)
+        self.controls.setVisible(not why_not)
         self.pk.setVisible(self._final and may_carry_pk(session.study_type))
         draft = _UNLOCKED if unblinding.is_unblinded(session) else _BLIND
-        self.state.say(objection or ("" if self._final else draft))
+        self.state.say(why_not or ("" if self._final else draft))
         self.button.setText("Export" if self._final else "Export a draft")
         self.folder.suggest(self._unused_in(session.file.path.absolute().parent))
 

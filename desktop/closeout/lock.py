@@ -9,6 +9,7 @@ from desktop.closeout import tasks
 from desktop.closeout.checklist import ChecklistView
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CopiesLink, CopiesTopic
 from desktop.copies.limits import why_not_here
 from desktop.jobs.save_bar import SaveBar
 from scoring.forms import Field
@@ -24,6 +25,7 @@ from widgets.base.building_blocks import button, column, give_focus, holder, row
 from widgets.fields.prompt_bar import PromptBar
 
 _REASON = Field("reason", "Reason for unlocking", Text(), required=True)
+_COPIES_TOPICS = {CONFLICTS: CopiesTopic.CONFLICTS, HELD: CopiesTopic.HELD_CHANGES, UNCONFIRMED: CopiesTopic.COPIES}
 _NOT_AS_SIGNED = "The study was not locked: its checklist has changed since it was shown. Look at it again."
 
 
@@ -56,14 +58,14 @@ class LockStep(Step):
         lock, unseen = session.study_state.lock, session.account.why_not(roles.READ)
         self.controls.setVisible(not unseen)
         self.checklist.setVisible(not lock)
-        self._signing.setVisible(not lock and not self.objection(roles.LOCK))
+        self._signing.setVisible(not lock and not self.why_not(roles.LOCK))
         self._locked.setVisible(bool(lock))
-        self.unlock.setVisible(not self.objection(roles.UNLOCK))
+        self.unlock.setVisible(not self.why_not(roles.UNLOCK))
         start_focus_at(self, self.certificate if lock else self.checklist.lines)
         if lock:
             self.state.say(_in_words(lock), "good")
         elif unseen:
-            self.state.say(f"The study is open. {self.objection(roles.LOCK)}")
+            self.state.say(f"The study is open. {self.why_not(roles.LOCK)}")
         elif (revision := session.file.revision) != self._checked_revision:
             self.state.say("")
             self.checklist.clear()
@@ -73,8 +75,8 @@ class LockStep(Step):
             )
 
     def _open(self, item: ChecklistItem) -> None:
-        if item.line in (CONFLICTS, HELD, UNCONFIRMED):
-            self.context.copies.wanted.emit(item.line, f"{item.subject} {item.text}".strip())
+        if topic := _COPIES_TOPICS.get(item.line):
+            self.context.copies_wanted.emit(CopiesLink(topic, item.text, item.subject))
         elif item.subject:  # A failed rehearsal may be nobody's.
             self.context.subject_wanted.emit(item.subject, item.address)
 

@@ -21,18 +21,16 @@ class ExportPage(Page):
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
         self.lock, self.unblind, self.export = LockStep(context), UnblindStep(context), ExportStep(context)
-        self.conformance, self.verify, self.history = (
-            ConformanceStep(context),
-            VerifyStep(context),
-            HistoryStep(context),
-        )
+        self.conformance = ConformanceStep(context)
+        self.verify = VerifyStep(context)
+        self.history = HistoryStep(context)
         self._steps = (self.lock, self.unblind, self.export, self.conformance, self.verify, self.history)
         self._stage: tuple[bool, bool] | None = None
         self.tabs = PageTabs(self, {step.title: step for step in self._steps})
         for step in self._steps:
             letter = "Y" if step is self.history else step.title[0]  # Alt+H is the Help menu's.
             QShortcut(QKeySequence(f"Alt+{letter}"), self, lambda step=step: self.tabs.setCurrentWidget(step))
-        self.tabs.turned.connect(self._show_step)
+        self.tabs.switched.connect(self._show_step)
         self.lay_out((self.tabs, 1))
 
     def refresh(self) -> None:

@@ -1,4 +1,4 @@
-"""What the steps share."""
+"""The base of the Export page's steps."""
 
 from collections.abc import Callable
 
@@ -28,7 +28,7 @@ class Step(QFrame):
         parts = label(explanation, "muted", wrap=True), self.state, self.job, (self.controls, 100), None
         self.setLayout(column(*parts, margin=14))
 
-    def objection(self, permission: Permission, writes: bool = True) -> str:
+    def why_not(self, permission: Permission, writes: bool = True) -> str:
         session = self.context.session
         why_not = session.account.why_not(permission) or why_not_here(session, permission)
         return why_not or (session.file.read_only if writes else "")

@@ -29,7 +29,7 @@ def rehearse(progress: Progress, session: Session) -> Sequence[ChecklistItem]:
 def lock(
     progress: Progress, session: Session, despite: str, shown: Mapping[str, int]
 ) -> Sequence[ChecklistItem] | None:
-    """None once it is locked; else the checklist, which is no longer the one that was `shown`."""
+    """Lock the study and return None; or, if the checklist is no longer as it was `shown`, return it instead."""
 
     def rehearsed(session: Session) -> Sequence[ChecklistItem]:
         found = rehearse(progress, session)
@@ -39,8 +39,8 @@ def lock(
     progress("Verifying the file")
     try:
         locking.lock(session, despite, shown, rehearsed)
-    except locking.ItemsOpen as refusal:
-        return refusal.items
+    except locking.ItemsOpen as error:
+        return error.items
     return None
 
 

@@ -51,7 +51,7 @@ class UnblindStep(Step):
 
     def refresh(self) -> None:
         session = self.context.session
-        why_not = session.study_state.why_not_now(ChangeType.UNBLIND) or self.objection(roles.UNBLIND)
+        why_not = session.study_state.why_not_now(ChangeType.UNBLIND) or self.why_not(roles.UNBLIND)
         loaded = unblinding.is_unblinded(session)
         self.controls.setVisible(not why_not)
         self.reason.setVisible(loaded)

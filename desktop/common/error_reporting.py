@@ -11,7 +11,7 @@ from scoring.errors import UserError
 
 
 def explain(error: BaseException) -> str:
-    """Words for the user. Anything but a refusal is logged first."""
+    """The error in words for the user. Anything but a UserError is logged first."""
     if isinstance(error, UserError):
         return str(error)
     try:

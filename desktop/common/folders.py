@@ -18,7 +18,7 @@ def demo_folder() -> Path:
     return app_folder(FOLDERS.user_cache_path, "demos")
 
 
-def claims_folder() -> Path:
+def markers_folder() -> Path:
     """Where a window notes which study it has open."""
     return app_folder(FOLDERS.user_cache_path, "open")
 

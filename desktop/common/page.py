@@ -13,7 +13,7 @@ class Page(QWidget):
         super().__init__()
         self.context = context
 
-    def arrive(self) -> None:
+    def activate(self) -> None:
         self.refresh()
         give_focus(self)
 

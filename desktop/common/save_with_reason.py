@@ -21,7 +21,7 @@ _RESTORATIONS = {"M": "Withdrawn by mistake"}
 
 
 def save_or_ask(
-    context: StudyContext, prompt: PromptBar, edits: Sequence[Edit], saved: Action, dropped: Action, notice: str = ""
+    context: StudyContext, prompt: PromptBar, edits: Sequence[Edit], saved: Action, cancelled: Action, notice: str = ""
 ) -> None:
     """Save, at once or when a reason has been given; then call `saved`. Other refusals are the caller's to show."""
     try:
@@ -38,12 +38,12 @@ def save_or_ask(
         common = _CORRECTIONS if first.address.field != WITHDRAWN else _WITHDRAWALS if first.value else _RESTORATIONS
         common = common if effect.corrections else _ADDITIONS
         question = " ".join(filter(None, (_describe(context, corrections), notice, *effect.voided, "Why?")))
-        prompt.ask_reason(question, common, answered, dropped)
+        prompt.ask_reason(question, common, answered, cancelled)
     else:
         saved()
 
 
-def settle(page: QWidget) -> bool:
+def finish_typing(page: QWidget) -> bool:
     """Save what is being typed on the page. False, with the user drawn back to it, if something is still unsaved."""
     forms = [form for form in page.findChildren(RecordForm) if form.isVisibleTo(page)]
     for form in forms:
@@ -52,7 +52,7 @@ def settle(page: QWidget) -> bool:
     waiting: list[PromptBar | RecordForm] = [bar for bar in page.findChildren(PromptBar) if bar.isVisibleTo(page)]
     waiting += [form for form in forms if form.unsaved()]
     if waiting:
-        waiting[0].insist()
+        waiting[0].demand_attention()
     return not waiting
 
 

@@ -30,7 +30,7 @@ class ScanGuard(QObject):
         self._begun_in: QWidget | None = None
         self._saved: list[ValueChange] = []
         self._undoing: list[Action] = []
-        context.effected.connect(self._note)
+        context.values_changed.connect(self._note)
         context.undoable.connect(self._undoing.append)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -68,7 +68,7 @@ class ScanGuard(QObject):
             )
             return True
         for bar in prompts:
-            bar.drop()
+            bar.cancel()
         undone = [
             Edit(each.subject, *each.address[:2], {each.address.field: each.before.value}) for each in self._saved
         ]

@@ -17,11 +17,11 @@ class Screens(QStackedWidget):
         # The screen sets the size: large text or a long row of buttons must not push the window off it.
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def on_show(self) -> QWidget:
+    def current_screen(self) -> QWidget:
         return self.currentWidget() or self._welcome
 
     def go_to(self, screen: QWidget, keep_last: bool = False) -> None:
-        before = self.on_show()
+        before = self.current_screen()
         if screen is not self._welcome:
             self.addWidget(screen)
         self.setCurrentWidget(screen)

@@ -1,4 +1,4 @@
-"""What the pages of an open study share: the session, the way of scoring, and word of what changed."""
+"""What the pages of an open study share: the session, the scoring mode, and signals of what has changed."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -19,18 +19,19 @@ from widgets.fields.field_panel import SiteClock
 
 class StudyContext(QObject):
     saved = Signal(set)  # The ids of the subjects that this window has just changed.
-    effected = Signal(saving.SaveEffect)  # The values that it changed.
+    values_changed = Signal(saving.SaveEffect)  # The values that it changed.
     undoable = Signal(object)  # What takes back a second entry's key, should it prove part of a scan.
     study_changed = Signal()  # Anything may have: after an import, the lock, or another window's work.
     subject_wanted = Signal(str, object)  # An id, and the address to open or None.
-    chore_wanted = Signal(object, object)  # A subject, and a chore of its double entry.
+    double_entry_wanted = Signal(object, object)  # A subject, and one of its DoubleEntryTasks.
+    copies_wanted = Signal(object)  # A CopiesLink.
     restore_wanted = Signal(object)  # A backup's path, or None.
     mode_changed = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
         self.session, self.statuses = session, SubjectStatuses(session, self)
-        self.copies = SyncState(session, self, self.study_changed)
+        self.sync = SyncState(session, self, self.study_changed)
         self._mode_preference = f"scoring/{session.study_state.fingerprint}"
         self.live = Preferences().get(self._mode_preference, "live") == "live"
         self.last_evaluator = ""  # As last typed while transcribing.
@@ -46,13 +47,13 @@ class StudyContext(QObject):
         self.mode_changed.emit()
 
     def clock(self, site: str, near: datetime | None = None) -> SiteClock:
-        """Scoring live, a bare time is near the present; transcribing, only near what the rules expect."""
+        """The clock for reading a typed time. Scoring live, a bare time is taken near now; else only near `near`."""
         return SiteClock(
             self.session.study_type.protocol.zone(site), self.now(), near or (self.now() if self.live else None)
         )
 
     def future_dates(self, record: Record, site: str) -> list[str]:
-        """A caution for each. It is no finding, as the rules never consult the clock."""
+        """A caution for each of the record's dates that is in the future. The rules have no clock to find these."""
         clock, fields = self.clock(site), self.session.study_type.forms[record.form].by_name
         return [
             f"{fields[name].label}: {fields[name].show(value)} is in the future."
@@ -77,7 +78,7 @@ class StudyContext(QObject):
     def view(self, subject: str) -> SubjectView:
         with self.session.reading():
             view = subject_views.view(self.session, subject)
-            self.statuses.statuses.note(view.subject, view.status)
+            self.statuses.cache.note(view.subject, view.status)
         return view
 
     def save(self, edits: Sequence[Edit], reason: str = "") -> saving.SaveEffect:
@@ -89,7 +90,7 @@ class StudyContext(QObject):
             self._revision = revision
         if effect.differences:
             self.saved_at = self.now()
-            self.effected.emit(effect)
+            self.values_changed.emit(effect)
             self.saved.emit({difference.subject for difference in effect.differences})
         return effect
 

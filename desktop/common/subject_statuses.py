@@ -12,14 +12,14 @@ from storage.policy.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 Item = TypeVar("Item")
-Entries = list[tuple[EnrolledSubject, Status]]
+SubjectsWithStatus = list[tuple[EnrolledSubject, Status]]
 _FIRST_SLICE, _SLICE = 80, 8  # Milliseconds.
 
 
 class SubjectStatuses(QObject):
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
-        self._session, self.statuses = session, StatusCache(session)
+        self._session, self.cache = session, StatusCache(session)
         self._waiting: list[EnrolledSubject] = []
         self._take: Callable[[EnrolledSubject], None] = lambda subject: None
         self._ready: Callable[[], None] = lambda: None
@@ -30,17 +30,17 @@ class SubjectStatuses(QObject):
     def loading(self) -> bool:
         return self._timer.isActive()
 
-    def load(self, ready: Callable[[Entries], None]) -> None:
-        """Call back with all of the user's subjects: at once in most studies. A later load replaces this one."""
+    def load(self, ready: Callable[[SubjectsWithStatus], None]) -> None:
+        """Call `ready` with each of the user's subjects and its status: at once in most studies, else later."""
         self.gather(lambda subject, status: [(subject, status)], ready)
 
     def gather(
         self, each: Callable[[EnrolledSubject, Status], Iterable[Item]], ready: Callable[[list[Item]], None]
     ) -> None:
-        """Likewise, with whatever `each` makes of the subjects."""
+        """Call `ready` with all that `each` makes of the user's subjects. A later call replaces this one."""
         items: list[Item] = []
         self._waiting = subject_views.subjects(self._session)[::-1]
-        self._take = lambda subject: items.extend(each(subject, self.statuses.status(subject)))
+        self._take = lambda subject: items.extend(each(subject, self.cache.status(subject)))
         self._ready = lambda: ready(items)
         self._work(_FIRST_SLICE)
 

@@ -10,7 +10,7 @@ from storage.entry.subject_views import SubjectView
 
 
 class SubjectTab(QWidget):
-    """It is built when it is first shown: building all of a subject's would take a second. `shows` works before."""
+    """A tab is built when it is first shown, as building all would take a second. `shows` works before that."""
 
     view: SubjectView
 
@@ -19,7 +19,7 @@ class SubjectTab(QWidget):
         self.context, self.title = context, title
 
     def build(self) -> None:
-        """Make its parts, and lay them out."""
+        """Make the tab's widgets, and lay them out."""
         raise NotImplementedError
 
     def shows(self, address: Address) -> bool:

@@ -1,6 +1,8 @@
 """What the pages of an open study know of its other copies."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
@@ -11,25 +13,39 @@ from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
 from storage.session.user_session import Session
 
-CONFLICT_MARK = "≠"
+
+class CopiesTopic(Enum):
+    """The tabs of the Copies page that other pages link to."""
+
+    COPIES = auto()
+    SETTINGS = auto()
+    CONFLICTS = auto()
+    HELD_CHANGES = auto()
+
+
+class CopiesLink(NamedTuple):
+    """A tab of the Copies page, and perhaps an item to select in it."""
+
+    topic: CopiesTopic
+    item: str = ""  # As the lock's checklist has it, since neither a conflict nor a checklist item has an id.
+    subject: str = ""  # The id of a conflict's subject: two subjects' conflicts can read alike.
 
 
 class SyncState(QObject):
-    wanted = Signal(str, str)  # A place on the Copies page, by its line in the lock's checklist; and an item's text.
     exchange_wanted = Signal()  # At once.
     password_typed = Signal(str, str)  # A hub's address, and a password that is not kept on this computer.
-    heard = Signal()
+    status_changed = Signal()
 
     def __init__(self, session: Session, parent: QObject, study_changed: SignalInstance) -> None:
         super().__init__(parent)
-        self._session, self.sync_status = session, SyncStatus()
+        self._session, self.status = session, SyncStatus()
         self._conflicts: dict[str, tuple[EnrolledSubject, Mapping[Address, str]]] = {}
         self._has_copies = bool(session.study_state.copies)
         study_changed.connect(self._notice_first_copy)
 
-    def update_status(self, sync_status: SyncStatus) -> None:
-        self.sync_status = sync_status
-        self.heard.emit()
+    def update_status(self, status: SyncStatus) -> None:
+        self.status = status
+        self.status_changed.emit()
 
     def conflicts_of(self, subject: EnrolledSubject) -> Mapping[Address, str]:
         """Each value that is in conflict, with its sides in words. Quick enough to ask for every cell painted."""
@@ -40,7 +56,7 @@ class SyncState(QObject):
         return known[1]
 
     def conflicts_at(self, subject: EnrolledSubject, cell: Address | None, in_cells: Sequence[Field]) -> list[str]:
-        """Those of a grid's cell, and of the parts of its record that have no cell."""
+        """A sentence for each conflict in a grid's cell, or in a field of its record that has no cell."""
         return [
             f"In conflict: {text}"
             for address, text in self.conflicts_of(subject).items()

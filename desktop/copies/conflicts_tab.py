@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CopiesLink
 from desktop.copies.limits import next_number, numbers_in_words
 from desktop.copies.tab import CopiesPageTab
 from presenters import conflict_text
@@ -15,11 +16,10 @@ from storage.closeout.copies_checklist import CONFLICTS
 from storage.reconcile import conflicts, resolving
 from storage.reconcile.conflicts import Conflict, ConflictKind, ConflictSide
 from widgets.base.building_blocks import Notice, button, column, holder, label, row, shortcut_in, start_focus_at
-from widgets.fields.prompt_bar import PromptBar
+from widgets.fields.prompt_bar import REASON_FIELD, PromptBar
 from widgets.tables.line_table import LineTable, TableLine
 
 _NUMBER = Field("number", "New number", Text(), required=True)
-_REASON = Field("reason", "Reason", Text(190), required=True)
 _KEPT_BECAUSE = {"S": "Agrees with the source", "T": "The other is a typing error"}
 _UNITED_BECAUSE = {"E": "Enrolled on two workstations"}
 _ADVICE = {
@@ -71,11 +71,10 @@ class ConflictsTab(CopiesPageTab):
         self.table.keep_a_line_chosen()
         self._show_sides()
 
-    def point_to(self, text: str) -> None:
-        """Two subjects' conflicts can read alike, so the text may begin with the subject's id."""
-        for line in self.table.lines:
-            if text in (line.item.text, *(f"{subject.id} {line.item.text}" for subject in line.item.subjects)):
-                self.table.select(line.item)
+    def select_linked(self, link: CopiesLink) -> None:
+        for conflict in (line.item for line in self.table.lines):
+            if conflict.text == link.item and link.subject in ("", *(subject.id for subject in conflict.subjects)):
+                self.table.select(conflict)
                 self.sides.setFocus()
                 return
 
@@ -92,12 +91,12 @@ class ConflictsTab(CopiesPageTab):
                 self._buttons[key].setVisible(conflict.kind in kinds and (key == "G" or not why_not))
 
     def _press(self, key: str) -> None:
-        if self._buttons[key].isVisible() and settle(self):
+        if self._buttons[key].isVisible() and finish_typing(self):
             self.notice.say("")
             try:
                 self._actions[key][2](self.table.item(), self.sides.item())
-            except UserError as refusal:
-                self.notice.say(str(refusal), "bad")
+            except UserError as error:
+                self.notice.say(str(error), "bad")
 
     def _go_to_subject(self, conflict: Conflict, side: ConflictSide) -> None:
         if side.subject:
@@ -117,7 +116,7 @@ class ConflictsTab(CopiesPageTab):
         opening = f"Give another number to the subject whom {side.by} enrolled at site {subject.site}."
         title = " ".join([opening, *resolving.voided_by_renumbering(session, subject)])
         title = f"{title} {numbers_in_words(session)}"
-        self.prompt.ask_values(title, [_NUMBER, _REASON], {"number": next_number(session)}, answered)
+        self.prompt.ask_values(title, [_NUMBER, REASON_FIELD], {"number": next_number(session)}, answered)
 
     def _ask_to_unite(self, conflict: Conflict, side: ConflictSide) -> None:
         assert side.subject
@@ -131,13 +130,13 @@ class ConflictsTab(CopiesPageTab):
     def _ask_to_uphold(self, conflict: Conflict, side: ConflictSide) -> None:
         uphold = partial(resolving.confirm_account, self.context.session, conflict)
         title = f"Uphold the account as it now stands. {conflict_text.account_text(self.context.session, conflict)}"
-        self.prompt.ask_values(title, [_REASON], {}, lambda values: self._settle(uphold, values["reason"]))
+        self.prompt.ask_values(title, [REASON_FIELD], {}, lambda values: self._settle(uphold, values["reason"]))
 
-    def _question(self, opening: str, conflict: Conflict, act: Callable[[str], None]) -> str:
-        return " ".join([opening, *resolving.voided_by_resolving(self.context.session, conflict, act), "Why?"])
+    def _question(self, opening: str, conflict: Conflict, resolve: Callable[[str], None]) -> str:
+        return " ".join([opening, *resolving.voided_by_resolving(self.context.session, conflict, resolve), "Why?"])
 
-    def _settle(self, act: Callable[[str], None], reason: str) -> None:
-        act(reason)
+    def _settle(self, resolve: Callable[[str], None], reason: str) -> None:
+        resolve(reason)
         self.context.look_for_changes()
         self.table.setFocus()
         self.notice.say("Settled. The other copies learn of it with the next exchange.", "good")

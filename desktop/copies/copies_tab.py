@@ -6,8 +6,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from desktop.common.preferences import Preferences
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CopiesLink
 from desktop.copies import tasks
 from desktop.copies.issue_form import IssueForm
 from desktop.copies.limits import why_not_here
@@ -37,18 +38,18 @@ class CopiesTab(CopiesPageTab):
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
         self.table, self.prompt, self.job = LineTable(self.title, manual_transfer.HEADINGS), PromptBar(), JobBar()
-        self.table.moved.connect(self._offer)
-        self.form, self._confirmed, self._looking = IssueForm(context, self.job), Notice(), JobBar()
-        self._looking.setParent(self)
-        self._looking.hide()  # A bar that came and went would move the table under the user's eyes.
+        self.table.moved.connect(self._update_buttons)
+        self.form, self._confirmed, self._status_job = IssueForm(context, self.job), Notice(), JobBar()
+        self._status_job.setParent(self)
+        self._status_job.hide()  # A bar that came and went would move the table under the user's eyes.
         self._wanted, self._outdated = "", False
-        for job in (self._looking, self.job):
+        for job in (self._status_job, self.job):
             job.ended.connect(self._catch_up)
         self.form.closed.connect(self._issued)
         self.folder = PathField("Folder for packets", lambda: QFileDialog.getExistingDirectory(self, "Packets go to"))
         self.folder.suggest(Path(Preferences().get(_PACKETS_FOLDER) or context.session.file.path.absolute().parent))
         self._buttons = {
-            key: button(f"{text} ({key})", self._keyed(key, action), primary=key == "S")
+            key: button(f"{text} ({key})", self._with_key(key, action), primary=key == "S")
             for key, text, action in (
                 ("I", "Issue a copy…", self._ask_to_issue),
                 ("R", "Retire…", self._ask_to_retire),
@@ -63,23 +64,27 @@ class CopiesTab(CopiesPageTab):
         heading = row((label(_ABOUT, "muted", wrap=True), 1), issue, retire, confirm)
         self.lay_out(heading, self._confirmed, self.form, self.prompt, (self.table, 1), self.job, self._sending)
         start_focus_at(self, self.table)
-        context.copies.heard.connect(self._refresh_if_shown)
+        context.sync.status_changed.connect(self._refresh_if_shown)
 
     def refresh(self) -> None:
         session = self.context.session
         who = peer_status.confirmed_by(session)
         self._confirmed.say(who and f"{who} has confirmed this copy's last change. Any later one undoes that.", "good")
-        self._offer()
+        self._update_buttons()
         if session.study_state.copies:
-            self._looking.start("", tasks.survey, session.ticket(), done=self._show, failed=self.job.complain)
+            self._status_job.start(
+                "", tasks.statuses_of_peers, session.ticket(), done=self._show, failed=self.job.show_error
+            )
         if not self.table.lines:
             self.table.show_lines([], "Looking…" if session.study_state.copies else _NONE_YET)
 
-    def point_to(self, text: str) -> None:
-        self._wanted = text
+    def select_linked(self, link: CopiesLink) -> None:
+        """The checklist's item quotes the copy's name, and has no other way to say which copy it means."""
+        copies = self.context.session.study_state.copies.values()
+        self._wanted = next((copy.name for copy in copies if f"“{copy.name}”" in link.item), "")
 
     def _refresh_if_shown(self) -> None:
-        self._outdated = self._looking.busy or self.job.busy
+        self._outdated = self._status_job.busy or self.job.busy
         if self.isVisible() and not self._outdated:
             self.refresh()
 
@@ -87,15 +92,15 @@ class CopiesTab(CopiesPageTab):
         if self._outdated:
             self._refresh_if_shown()
 
-    def _show(self, standings: Sequence[peer_status.PeerStatus]) -> None:
-        lines = [TableLine(texts, copy) for copy, texts in manual_transfer.copy_rows(self.context.session, standings)]
+    def _show(self, statuses: Sequence[peer_status.PeerStatus]) -> None:
+        lines = [TableLine(texts, copy) for copy, texts in manual_transfer.copy_rows(self.context.session, statuses)]
         self.table.show_lines(lines)
-        self.table.select(next((line.item for line in lines if f"“{line.item.name}”" in self._wanted), None))
+        self.table.select(next((line.item for line in lines if line.item.name == self._wanted), None))
         self._wanted = ""
         self.table.keep_a_line_chosen()
-        self._offer()
+        self._update_buttons()
 
-    def _offer(self) -> None:
+    def _update_buttons(self) -> None:
         session, chosen = self.context.session, self.table.item()
         writable, peers = not session.file.read_only, outgoing.peers(session)
         may_issue = writable and session.account.may(roles.ISSUE)
@@ -108,18 +113,18 @@ class CopiesTab(CopiesPageTab):
             self._buttons[key].setEnabled(chosen in peers)
         self._sending.setVisible(writable and bool(peers))
 
-    def _keyed(self, key: str, action: Callable[[], None]) -> Callable[[], None]:
-        def act() -> None:
+    def _with_key(self, key: str, action: Callable[[], None]) -> Callable[[], None]:
+        def press() -> None:
             offered = self._buttons[key].isVisible() and self._buttons[key].isEnabled()
-            if offered and not self.job.busy and settle(self):
+            if offered and not self.job.busy and finish_typing(self):
                 self.job.notice.say("")
                 try:
                     action()
-                except UserError as refusal:
-                    self.job.complain(refusal)
+                except UserError as error:
+                    self.job.show_error(error)
 
-        shortcut_in(self.table, key, act)
-        return act
+        shortcut_in(self.table, key, press)
+        return press
 
     def _require_centre(self) -> None:
         if why_not := why_not_here(self.context.session, roles.ISSUE):
@@ -131,7 +136,7 @@ class CopiesTab(CopiesPageTab):
 
     def _issued(self, name: str) -> None:
         self.table.setFocus()
-        self._wanted = f"“{name}”"
+        self._wanted = name
         self.context.look_for_changes()
 
     def _ask_to_retire(self) -> None:

@@ -2,24 +2,22 @@
 
 from PySide6.QtWidgets import QAbstractItemView
 
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CopiesLink
 from desktop.copies.limits import why_not_here
 from desktop.copies.tab import CopiesPageTab
 from desktop.copies.trail_table import TrailTable
 from presenters import conflict_text
-from scoring.forms import Field
-from scoring.kinds import Text
 from scoring.wording import counted
 from storage.closeout.copies_checklist import HELD
 from storage.policy import roles
 from storage.reconcile import held_changes
 from storage.reconcile.held_changes import HeldChange
 from widgets.base.building_blocks import Notice, button, label, row, shortcut_in, start_focus_at
-from widgets.fields.prompt_bar import PromptBar
+from widgets.fields.prompt_bar import REASON_FIELD, PromptBar
 from widgets.tables.line_table import LineTable, TableLine
 
-_REASON = Field("reason", "Reason", Text(190), required=True)
 _ABOUT = "These were made before their copy heard of a lock, a freeze, an amendment or a lost role. None is applied."
 
 
@@ -48,8 +46,8 @@ class HeldChangesTab(CopiesPageTab):
         self.table.keep_a_line_chosen()
         self._show_content()
 
-    def point_to(self, text: str) -> None:
-        self.table.select(next((line.item for line in self.table.lines if str(line.item) == text), None))
+    def select_linked(self, link: CopiesLink) -> None:
+        self.table.select(next((line.item for line in self.table.lines if str(line.item) == link.item), None))
 
     def _show_content(self) -> None:
         held = self.table.item()
@@ -63,7 +61,7 @@ class HeldChangesTab(CopiesPageTab):
 
         session = self.context.session
         chosen: list[HeldChange] = [line.item for line in self.table.chosen_lines()]
-        if not chosen or not settle(self):
+        if not chosen or not finish_typing(self):
             return
         wanted = [each for each in chosen if each.can_be_admitted]
         why_not = session.account.why_not(roles.ADMIT) or why_not_here(session, roles.ADMIT) or session.file.read_only
@@ -71,4 +69,4 @@ class HeldChangesTab(CopiesPageTab):
         self.notice.say(why_not, "warn")
         if not why_not:
             title = f"Admit {counted(len(wanted), 'change')} into the data, with any that only build on that?"
-            self.prompt.ask_values(title, [_REASON], {}, answered)
+            self.prompt.ask_values(title, [REASON_FIELD], {}, answered)

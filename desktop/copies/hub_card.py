@@ -35,7 +35,7 @@ class HubCard(QFrame):
         self.keep.setChecked(True)
         self.fields.submitted.connect(self._connect)
         connect = button("Connect", self._connect)
-        self._now = button("Sync now", context.copies.exchange_wanted.emit)
+        self._now = button("Sync now", context.sync.exchange_wanted.emit)
         self._leave, self._prepare = button("Disconnect", self._forget), button("Prepare a hub…", self._ask_to_prepare)
         self.logins = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.logins.setAccessibleName("The hub's logins")
@@ -58,7 +58,7 @@ class HubCard(QFrame):
         def done(nothing: None) -> None:
             self.fields.fill({"password": ""})
             self.refresh()
-            self._context.copies.password_typed.emit(values["url"], "" if keep else values["password"])
+            self._context.sync.password_typed.emit(values["url"], "" if keep else values["password"])
 
         values, keep = self.fields.read_all() or {}, self.keep.isChecked()
         if values:
@@ -68,8 +68,8 @@ class HubCard(QFrame):
     def _forget(self) -> None:
         try:
             link.forget(self._context.session)
-        except UserError as refusal:
-            self.job.complain(refusal)
+        except UserError as error:
+            self.job.show_error(error)
         self.fields.setFocus()
         self.refresh()
 

@@ -7,63 +7,64 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from desktop.common.study_context import StudyContext
-from desktop.common.sync_state import CONFLICT_MARK
+from desktop.common.sync_state import CopiesLink, CopiesTopic
 from scoring.wording import counted
-from storage.closeout.copies_checklist import CONFLICTS, HELD, UNCONFIRMED
 from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
 from widgets.base.building_blocks import Notice, button, row
+from widgets.grid.review_mark import ReviewMark
 
-ROUTES = "Folder and hub"
 _MOST_SHOWN = 2
 _LONGEST_NAME = 24
 
 
 class SyncIndicator(QWidget):
-    """It takes no room in a study that has no copies."""
+    """The footer's buttons for this copy's state and its open items. A study that has no copies shows none."""
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__()
         self._context = context
-        self.to_settle = _unfocused(button("", self._open_unsettled, primary=True))
-        self.standing = _unfocused(button("", self._open_standing))
-        self.setLayout(row(self.to_settle, self.standing, spacing=6))
-        context.copies.heard.connect(self._refresh)
+        self.open_items_button = _unfocused(button("", self._go_to_open_items, primary=True))
+        self.copy_button = _unfocused(button("", self._go_to_copies))
+        self.setLayout(row(self.open_items_button, self.copy_button, spacing=6))
+        context.sync.status_changed.connect(self._refresh)
         context.study_changed.connect(self._name_the_copy)
         self._name_the_copy()
 
     def _name_the_copy(self) -> None:
         session, room = self._context.session, _LONGEST_NAME * self.fontMetrics().averageCharWidth()
         self._name = self.fontMetrics().elidedText(session.copy.name, Qt.TextElideMode.ElideRight, room)
-        self.standing.setVisible(bool(session.study_state.copies))
+        self.copy_button.setVisible(bool(session.study_state.copies))
         self._refresh()
 
     def _refresh(self) -> None:
-        sync_status = self._context.copies.sync_status
+        sync_status = self._context.sync.status
         parts = (
             self._name,
             sync_status.unsent and f"{sync_status.unsent:,} unsent",
-            sync_status.troubles and "⚠ Offline",
+            sync_status.problems and "⚠ Offline",
         )
-        self.standing.setText(" · ".join(str(part) for part in parts if part).replace("&", "&&"))
-        self.standing.setAccessibleDescription(cause := " ".join(sync_status.troubles))
-        self.standing.setToolTip(f"<p>{html.escape(cause or 'Copies (Ctrl+9)')}</p>")
+        self.copy_button.setText(" · ".join(str(part) for part in parts if part).replace("&", "&&"))
+        self.copy_button.setAccessibleDescription(cause := " ".join(sync_status.problems))
+        self.copy_button.setToolTip(f"<p>{html.escape(cause or 'Copies (Ctrl+9)')}</p>")
         open_items = (
-            sync_status.conflicts and f"{CONFLICT_MARK} {counted(sync_status.conflicts, 'conflict')}",
+            sync_status.conflicts and f"{ReviewMark.CONFLICT} {counted(sync_status.conflicts, 'conflict')}",
             sync_status.held and f"{sync_status.held:,} held",
         )
-        self.to_settle.setText(" · ".join(str(part) for part in open_items if part))
-        self.to_settle.setVisible(any(open_items))
+        self.open_items_button.setText(" · ".join(str(part) for part in open_items if part))
+        self.open_items_button.setVisible(any(open_items))
 
-    def _open_unsettled(self) -> None:
-        self._context.copies.wanted.emit(CONFLICTS if self._context.copies.sync_status.conflicts else HELD, "")
+    def _go_to_open_items(self) -> None:
+        topic = CopiesTopic.CONFLICTS if self._context.sync.status.conflicts else CopiesTopic.HELD_CHANGES
+        self._context.copies_wanted.emit(CopiesLink(topic))
 
-    def _open_standing(self) -> None:
-        self._context.copies.wanted.emit(ROUTES if self._context.copies.sync_status.troubles else UNCONFIRMED, "")
+    def _go_to_copies(self) -> None:
+        topic = CopiesTopic.SETTINGS if self._context.sync.status.problems else CopiesTopic.COPIES
+        self._context.copies_wanted.emit(CopiesLink(topic))
 
 
 class ConflictNotice(QWidget):
-    """It takes no room while the subject is in no conflict."""
+    """A subject's conflicts, above their tabs. It takes no room while there are none."""
 
     def __init__(self, context: StudyContext, page: QWidget) -> None:
         super().__init__()
@@ -76,7 +77,7 @@ class ConflictNotice(QWidget):
     def show_subject(self, subject: EnrolledSubject) -> None:
         self._subject = subject.id
         of_number = (each.text for each in conflicts.of_number(self._context.session, subject))
-        self._texts = [*of_number, *self._context.copies.conflicts_of(subject).values()]
+        self._texts = [*of_number, *self._context.sync.conflicts_of(subject).values()]
         if self._texts:
             further = len(self._texts) - _MOST_SHOWN
             said = [*self._texts[:_MOST_SHOWN], *([f"And {further} more."] if further > 0 else [])]
@@ -85,7 +86,7 @@ class ConflictNotice(QWidget):
 
     def _open(self) -> None:
         if self._texts:
-            self._context.copies.wanted.emit(CONFLICTS, f"{self._subject} {self._texts[0]}")
+            self._context.copies_wanted.emit(CopiesLink(CopiesTopic.CONFLICTS, self._texts[0], self._subject))
 
 
 def _unfocused(made: QPushButton) -> QPushButton:

@@ -87,8 +87,8 @@ class IssueForm(QFrame):
             numbers = manual_transfer.read_numbers(values["numbers"]) if values["numbers"] else None
             if not (path := self.file.path()):
                 raise UserError("Say where to save the copy.")
-        except UserError as refusal:
-            self._job.complain(refusal)
+        except UserError as error:
+            self._job.show_error(error)
             return
         sites, users = ([*filter(None, map(str.strip, values[name].split(",")))] for name in ("sites", "users"))
         ticket = self._context.session.ticket()

@@ -9,21 +9,23 @@ from storage.session.user_session import Session
 
 
 def why_not_here(session: Session, permission: roles.Permission) -> str:
-    """That only the centre's file may do what takes this permission, or ""."""
+    """Why this copy cannot do what takes this permission, which is that only the centre can; or ""."""
     try:
-        for act in (
-            act for act, power in CHANGE_RULES.items() if power.permission == permission and act != ChangeType.RECOVER
+        for change_type in (
+            change_type
+            for change_type, rule in CHANGE_RULES.items()
+            if rule.permission == permission and change_type != ChangeType.RECOVER
         ):
-            session.require_possible_here(act)
+            session.require_possible_here(change_type)
         if permission == roles.EXPORT:
             session.require(permission)
-    except UserError as refusal:
-        return str(refusal)
+    except UserError as error:
+        return str(error)
     return ""
 
 
 def next_number(session: Session) -> str:
-    """After the highest in this copy's range, and spelt like it. Blank if there is no range, or it is used up."""
+    """The subject number after the highest in this copy's range, spelled like it. Blank if there is none left."""
     if not (numbers := session.copy.numbers):
         return ""
     subjects = *subject_views.subjects_at_any_site(session), *subject_views.withdrawn_at_any_site(session)
@@ -32,12 +34,12 @@ def next_number(session: Session) -> str:
     }
     if not used:
         return str(numbers.first)
-    place = max(used) + 1
-    if place > numbers.last:
+    following = max(used) + 1
+    if following > numbers.last:
         return ""
-    last = used[place - 1]
+    last = used[following - 1]
     prefix = last.rstrip("0123456789")
-    return f"{prefix}{place:0{len(last) - len(prefix)}}"
+    return f"{prefix}{following:0{len(last) - len(prefix)}}"
 
 
 def numbers_in_words(session: Session) -> str:

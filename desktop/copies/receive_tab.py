@@ -13,7 +13,7 @@ from desktop.jobs.job_bar import JobBar
 from storage.sync.packets import SUFFIX
 from storage.sync.receive_summary import MOST_LINES, ReceiveSummary
 from widgets.base.building_blocks import Tone, button, holder, label, row, start_focus_at
-from widgets.fields.path_field import PathField
+from widgets.fields.path_field import PathField, dragged_files
 
 _GUIDE = "Name a packet and press Enter, or drop it here, to see what it will change."
 _MOST_CAUTIONS = 5
@@ -40,10 +40,10 @@ class ReceiveTab(CopiesPageTab):
             self.job.notice.say(f"Nothing can be received. {why_not}", "warn")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+        event.setAccepted(bool(dragged_files(event)))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.file.line.setText(next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()))
+        self.file.line.setText(str(dragged_files(event)[0]))
         self._preview()
 
     def _browse(self) -> str:

@@ -14,7 +14,7 @@ from storage.sync.receive_summary import ReceiveSummary
 
 
 @killable
-def survey(progress: Progress, session: Session) -> list[PeerStatus]:
+def statuses_of_peers(progress: Progress, session: Session) -> list[PeerStatus]:
     return peer_statuses(session)
 
 

@@ -1,1 +1,1 @@
-"""The parts of the Double entry page."""
+"""The Double entry page."""

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from desktop.common.study_context import StudyContext
-from desktop.review.thread import place
+from desktop.review.thread import describe_address
 from scoring.errors import UserError
 from scoring.forms import Field, Form
 from storage.entry import double_entry
@@ -31,15 +31,15 @@ class Differences(QWidget):
         super().__init__()
         self._context, self._subject, self._form, self._prompt, self._message = context, subject, form, prompt, message
         self.table = LineTable("Differences", _HEADINGS)
-        ways: dict[str, tuple[str, Callable[[EntryPair], None]]] = {
+        actions: dict[str, tuple[str, Callable[[EntryPair], None]]] = {
             "F": ("Keep the first", lambda pair: self._ask_why(pair, pair.first)),
             "S": ("Take the second", lambda pair: self._ask_why(pair, pair.second)),
             "T": ("Type a third", self._ask_third),
         }
         buttons = []
-        for key, (text, way) in ways.items():
-            buttons.append(button(f"{text} ({key})", partial(self._at_cursor, way)))
-            shortcut_in(self.table, key, partial(self._at_cursor, way))
+        for key, (text, action) in actions.items():
+            buttons.append(button(f"{text} ({key})", partial(self._at_cursor, action)))
+            shortcut_in(self.table, key, partial(self._at_cursor, action))
         self.setLayout(column((self.table, 1), row(*buttons, None, spacing=6)))
         start_focus_at(self, self.table)
         self.refresh()
@@ -60,18 +60,18 @@ class Differences(QWidget):
     def _shown(self, pair: EntryPair, value: str) -> str:
         return self._field(pair).show(value) or "(blank)"
 
-    def _at_cursor(self, way: Callable[[EntryPair], None]) -> None:
+    def _at_cursor(self, action: Callable[[EntryPair], None]) -> None:
         try:
             if self._prompt.is_open:
-                self._prompt.insist()
+                self._prompt.demand_attention()
             elif pair := self.table.item():
-                way(pair)
-        except UserError as refusal:
-            self._message.say(str(refusal), "bad")
+                action(pair)
+        except UserError as error:
+            self._message.say(str(error), "bad")
 
     def _ask_third(self, pair: EntryPair) -> None:
         self._prompt.ask_values(
-            f"{place(self._context, pair.address)}: what does the source say?",
+            f"{describe_address(self._context, pair.address)}: what does the source say?",
             [replace(self._field(pair), required=False)],
             {},
             lambda values: self._ask_why(pair, values[pair.address.field]),
@@ -85,12 +85,12 @@ class Differences(QWidget):
         def answered(reason: str) -> None:
             double_entry.settle(session, subject, pair, value, reason)
             self._context.note_saved({subject})
-            self._message.say(f"{place(self._context, pair.address)}: settled as {settled}.", "good")
+            self._message.say(f"{describe_address(self._context, pair.address)}: settled as {settled}.", "good")
             self.refresh()
             if not self.table.lines:
                 self.all_settled.emit()
 
         change = f"keep {first}" if value == pair.first else f"change {first} to {settled}"
         besides = double_entry.consequences(session, subject, pair, value)
-        question = " ".join([f"{place(self._context, pair.address)}: {change}.", *besides, "Why?"])
+        question = " ".join([f"{describe_address(self._context, pair.address)}: {change}.", *besides, "Why?"])
         self._prompt.ask_reason(question, _REASONS, answered)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QStackedWidget
 
 from desktop.common.page import Page
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from desktop.double_entry.differences import Differences
 from desktop.double_entry.second_form import SecondForm
@@ -44,7 +44,7 @@ class DoubleEntryPage(Page):
             (self._stack, 1), self.prompt, self.message, beside_title=(self._heading, self._finish, self._back)
         )
 
-    def arrive(self) -> None:
+    def activate(self) -> None:
         self._show_list()
 
     def refresh(self) -> None:
@@ -53,36 +53,38 @@ class DoubleEntryPage(Page):
             return
         try:
             self.work.refresh()
-        except UserError as refusal:
-            self._show_list(str(refusal), "bad")
+        except UserError as error:
+            self._show_list(str(error), "bad")
 
-    def open(self, subject: EnrolledSubject, chore: DoubleEntryTask) -> None:
-        form = self.context.session.study_type.forms[chore.form]
+    def open(self, subject: EnrolledSubject, entry_task: DoubleEntryTask) -> None:
+        form = self.context.session.study_type.forms[entry_task.form]
         try:
             if why_not := self.context.cannot_enter(subject.site, subject.id):
                 raise UserError(why_not)
-            if chore.settling:
+            if entry_task.settling:
                 work: Work = Differences(self.context, subject, form, self.prompt, self.message)
             elif form.in_grid:
                 work = SecondGrid(self.context, subject, form.name, self.prompt, self.message)
             else:
                 work = SecondForm(self.context, subject, form, self.message)
-        except UserError as refusal:
-            self._show_list(str(refusal), "bad")
+        except UserError as error:
+            self._show_list(str(error), "bad")
             return
         if isinstance(work, Differences):
             work.all_settled.connect(lambda: self._show_list(f"Subject {subject.number}: all are settled.", "good"))
         elif isinstance(work, SecondGrid):
-            work.ran_out.connect(self._ask_finish)
-        self._opened = subject, chore
+            work.reached_end.connect(self._ask_finish)
+        self._opened = subject, entry_task
         self._heading.setText(f"Subject {subject.number} · {form.title}")
         self._put(work)
-        self.message.say("Look at the source for each." if chore.settling else "Type what the source says.")
+        self.message.say("Look at the source for each." if entry_task.settling else "Type what the source says.")
 
     def open_subject(self, subject: EnrolledSubject) -> None:
-        """At the first thing that this user can do for the subject."""
-        if chores := double_entry.pending_tasks(self.context.session, subject, self.context.view(subject.id).status):
-            self.open(subject, chores[0])
+        """Open the first task that this user can do for the subject."""
+        if entry_tasks := double_entry.pending_tasks(
+            self.context.session, subject, self.context.view(subject.id).status
+        ):
+            self.open(subject, entry_tasks[0])
         else:
             self._show_list(f"Nothing of subject {subject.number} awaits you.")
 
@@ -93,8 +95,8 @@ class DoubleEntryPage(Page):
             super().keyPressEvent(event)
 
     def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
-        for chore in double_entry.pending_tasks(self.context.session, subject, status):
-            yield TableLine((subject.number, subject.site, chore.text), (subject, chore))
+        for entry_task in double_entry.pending_tasks(self.context.session, subject, status):
+            yield TableLine((subject.number, subject.site, entry_task.text), (subject, entry_task))
 
     def _show_lines(self, lines: list[TableLine]) -> None:
         self.table.show_lines(lines, _NOTHING)
@@ -120,16 +122,16 @@ class DoubleEntryPage(Page):
         self.refresh()
 
     def _leave(self) -> None:
-        if settle(self):
+        if finish_typing(self):
             self._show_list()
 
     def _ask_finish(self) -> None:
-        if not self._opened or not isinstance(self.work, SecondGrid | SecondForm) or not settle(self):
+        if not self._opened or not isinstance(self.work, SecondGrid | SecondForm) or not finish_typing(self):
             return
-        subject, chore = self._opened
-        second = double_entry.second_entry(self.context.session, subject.id, chore.form)
+        subject, entry_task = self._opened
+        second = double_entry.second_entry(self.context.session, subject.id, entry_task.form)
         typed = counted(len(second.values.keys() - second.closed.keys()), "value")
-        choices: dict[str, tuple[str, Action]] = {"F": ("Finish", lambda: self._compare(subject, chore))}
+        choices: dict[str, tuple[str, Action]] = {"F": ("Finish", lambda: self._compare(subject, entry_task))}
         if isinstance(self.work, SecondGrid) and self.work.has_next_grid:
             choices["Enter"] = "Go on to the next grid", self.work.next_grid
         self.prompt.ask_choice(
@@ -138,15 +140,15 @@ class DoubleEntryPage(Page):
             choices,
         )
 
-    def _compare(self, subject: EnrolledSubject, chore: DoubleEntryTask) -> None:
-        double_entry.finish(self.context.session, subject.id, chore.form)
+    def _compare(self, subject: EnrolledSubject, entry_task: DoubleEntryTask) -> None:
+        double_entry.finish(self.context.session, subject.id, entry_task.form)
         self.context.note_saved({subject.id})
         status = self.context.view(subject.id).status
-        if not any(each.to_settle for each in status.unconfirmed if each.form == chore.form):
+        if not any(each.to_settle for each in status.unconfirmed if each.form == entry_task.form):
             self._show_list(f"Subject {subject.number}: the two entries agree.", "good")
             return
-        chores = double_entry.pending_tasks(self.context.session, subject, status)
-        if settling := [each for each in chores if each.form == chore.form and each.settling]:
+        entry_tasks = double_entry.pending_tasks(self.context.session, subject, status)
+        if settling := [each for each in entry_tasks if each.form == entry_task.form and each.settling]:
             self.open(subject, settling[0])
         else:
             self._show_list(f"Subject {subject.number}: an investigator will settle the differences.", "warn")

@@ -56,8 +56,8 @@ class SecondForm(QWidget):
                 double_entry.type_second(
                     self._context.session, self._subject.id, Address(self._form.name, row, name), value
                 )
-            except UserError as refusal:
-                record.complain(name, str(refusal))
+            except UserError as error:
+                record.show_error(name, str(error))
             else:
                 saved.append(name)
                 self._context.note_saved({self._subject.id})

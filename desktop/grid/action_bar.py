@@ -14,7 +14,7 @@ from widgets.base.building_blocks import button, row
 
 
 class ActionBar(QWidget):
-    """It takes no room while no action applies. A button changes nothing until its explanation is confirmed."""
+    """The buttons take no room while no action applies. None changes anything until the user confirms it."""
 
     def __init__(self, context: StudyContext, panel: GridPanel) -> None:
         super().__init__()
@@ -42,7 +42,7 @@ class ActionBar(QWidget):
     def _ask(self, index: int) -> None:
         action, prompt = self._actions[index], self._panel.prompt
         if prompt.is_open:
-            prompt.insist()
+            prompt.demand_attention()
             return
         self._panel.table.setFocus()  # The prompt hands the focus back, and by then the button may be gone.
         prompt.ask_choice(action.explanation, {"Enter": (action.label, partial(self._take, self._subject, action))})

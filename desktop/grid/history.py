@@ -18,7 +18,7 @@ _PAUSE = 250  # Milliseconds.
 
 
 class History(LineTable):
-    """It asks for some lines of height, and is the first to give them up where the window is short."""
+    """The audit trail of one record or cell. In a short window it is the first thing to give up its height."""
 
     def __init__(self, context: StudyContext, lines_high: int = 7) -> None:
         super().__init__("History", ("Saved", "By", "Change"))
@@ -50,12 +50,12 @@ class History(LineTable):
         self._soon.start(0)
 
     def show_cell(self, subject: str, address: Address, label: str, other_cells: Collection[str]) -> None:
-        """A line for each act, without the fields (by label) that have cells, and so histories, of their own."""
+        """Show a line for each change, without the fields (by label) that have cells and histories of their own."""
         self.show_record(subject, address.form, address.row)
         self._own, self._other_cells = label, other_cells
 
     def wait_for_a_pause(self) -> None:
-        """Put off what was just asked for: in a run of scores, nobody reads the history of the next blank."""
+        """Delay the look-up: during a run of scores, nobody reads the history of the next blank cell."""
         if self._soon.isActive():
             self._soon.start(_PAUSE)
 
@@ -76,8 +76,8 @@ class History(LineTable):
         if self._other_cells is None:
             return [[line] for line in lines]
         own = (line for line in lines if line.field not in self._other_cells)
-        acts = groupby(own, lambda line: (line.at, line.author, line.reason, line.sources))
-        return [sorted(act, key=lambda line: (line.field != self._own, line.id)) for _, act in acts]
+        changes = groupby(own, lambda line: (line.at, line.author, line.reason, line.sources))
+        return [sorted(group, key=lambda line: (line.field != self._own, line.id)) for _, group in changes]
 
 
 def _texts(lines: list[audit_trail.AuditLine], zone: ZoneInfo) -> tuple[str, ...]:

@@ -33,6 +33,15 @@ def takes_one_key(field: Field) -> bool:
     return isinstance(field.kind, Choice) and all(len(code) == 1 for code in field.kind.codes)
 
 
+def is_code_of(field: Field, key: str) -> bool:
+    """Whether this one key is a whole value of the field."""
+    return isinstance(field.kind, Choice) and takes_one_key(field) and key.upper() in field.kind.codes
+
+
+def not_on_the_scale(field: Field, key: str) -> UserError:
+    return UserError(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+
+
 def may_be_not_done(field: Field) -> bool:
     return isinstance(field.kind, Scale) or (isinstance(field.kind, Number) and field.kind.may_be_not_done)
 
@@ -55,15 +64,15 @@ class GridKeys(QObject):
     refused = Signal(str)
     saved = Signal(tuple)  # The cell's position, as soon as its value is in the file.
     answered = Signal(str)  # What a follow-up question's answer was taken to be.
-    finished = Signal(tuple)  # The same, once its questions are over and the cursor may move on.
+    finished = Signal(tuple)  # The cell's position, once its questions are over and the cursor may move on.
 
     def __init__(
         self, context: StudyContext, table: ScoreTable, prompt: PromptBar, view_of: Callable[[str], SubjectView]
     ) -> None:
         super().__init__(table)
         self._context, self._table, self._prompt, self._view_of = context, table, prompt, view_of
-        table.typed.connect(lambda key: self.at_cursor(lambda cell: self._key(cell, key)))
-        table.cleared.connect(lambda: self.at_cursor(lambda cell: self._enter(cell, cell.address, "")))
+        table.typed.connect(lambda key: self.at_cursor(lambda target: self._key(target, key)))
+        table.cleared.connect(lambda: self.at_cursor(lambda target: self._enter(target, target.address, "")))
         table.opened.connect(lambda: self.at_cursor(self._ask_details))
 
     def at_cursor(self, action: Callable[[KeyTarget], object]) -> None:
@@ -71,7 +80,7 @@ class GridKeys(QObject):
         spot = self._table.spot()
         try:
             if self._prompt.is_open:
-                self._prompt.insist()
+                self._prompt.demand_attention()
             elif not spot or not spot.field or not spot.cell.address:
                 raise UserError("This cell is worked out from the others, and cannot be typed in.")
             elif why_not := self._context.cannot_enter(site := self._view_of(spot.subject).subject.site, spot.subject):
@@ -79,182 +88,185 @@ class GridKeys(QObject):
             else:
                 form = self._context.session.study_type.forms[spot.cell.address.form]
                 action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, site))
-        except UserError as refusal:
-            self.refused.emit(str(refusal))
+        except UserError as error:
+            self.refused.emit(str(error))
 
-    def _key(self, cell: KeyTarget, key: str) -> None:
-        field, upper = cell.field, key.upper()
-        if isinstance(field.kind, Choice) and takes_one_key(field) and upper in field.kind.codes:
-            self._enter(cell, cell.address, upper)
+    def _key(self, target: KeyTarget, key: str) -> None:
+        field, upper = target.field, key.upper()
+        if is_code_of(field, key):
+            self._enter(target, target.address, upper)
         elif upper in NOT_DONE_KEYS and may_be_not_done(field):
-            title = f"{cell.spot.name} was not done. Why?"
+            title = f"{target.spot.name} was not done. Why?"
             self._prompt.ask_reason(
-                title, _NOT_DONE_REASONS, lambda why: self._enter(cell, cell.address, not_done(why))
+                title, _NOT_DONE_REASONS, lambda why: self._enter(target, target.address, not_done(why))
             )
-        elif other := next((each for each in cell.form.fields if each.shortcut == upper), None):
-            self._ask_value(cell, other)
+        elif other := next((each for each in target.form.fields if each.shortcut == upper), None):
+            self._ask_value(target, other)
         elif takes_one_key(field):
-            raise UserError(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+            raise not_on_the_scale(field, key)
         else:
-            self._ask_value(cell, field, begun_with=key)
+            self._ask_value(target, field, begun_with=key)
 
-    def _ask_value(self, cell: KeyTarget, field: Field, begun_with: str = "") -> None:
+    def _ask_value(self, target: KeyTarget, field: Field, begun_with: str = "") -> None:
         def answered(values: dict[str, str]) -> None:
-            self._enter(cell, cell.address._replace(field=field.name), values[field.name])
+            self._enter(target, target.address._replace(field=field.name), values[field.name])
 
         # An event, such as a detachment, does not happen when the cell's score is due.
-        near = self._context.now() if self._context.live and field != cell.field else None
+        near = self._context.now() if self._context.live and field != target.field else None
         fields = [replace(field, required=True)]
-        self._ask(cell, cell.spot.name, fields, {}, answered, near=near, begun_with=begun_with)
+        self._ask(target, target.spot.name, fields, {}, answered, near=near, begun_with=begun_with)
 
-    def _ask_details(self, cell: KeyTarget) -> None:
-        """Everything in the cell's record that has no cell of its own, and its times whether or not they have."""
-        session, sheet = self._context.session, self._table.sheet
-        in_cells = {field.name for field in sheet.fields if not isinstance(field.kind, Moment)} if sheet else set()
-        hidden = session.hides_scores(cell.site)
+    def _ask_details(self, target: KeyTarget) -> None:
+        """Ask for the record's fields that have no cell of their own, and for its times whether or not they have."""
+        session, grid_layout = self._context.session, self._table.grid_layout
+        in_cells = (
+            {field.name for field in grid_layout.fields if not isinstance(field.kind, Moment)} if grid_layout else set()
+        )
+        hidden = session.hides_scores(target.site)
         fields = [
             field
-            for field in cell.form.entered_fields
+            for field in target.form.entered_fields
             if field.name not in in_cells
-            and not (hidden and subject_views.reveals_score(session, cell.form.name, field.name))
+            and not (hidden and subject_views.reveals_score(session, target.form.name, field.name))
         ]
         if not fields:
-            return self._ask_value(cell, cell.field)
-        saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row).values
+            return self._ask_value(target, target.field)
+        saved = self._view_of(target.spot.subject).casebook.record(target.form.name, target.address.row).values
 
         def answered(values: dict[str, str]) -> None:
             changed = {name: value for name, value in values.items() if value != saved.get(name, "")}
-            strokes = [
-                self._stroke(cell, cell.address._replace(field=name), text, None) for name, text in changed.items()
+            keystrokes = [
+                self._keystroke(target, target.address._replace(field=name), text, None)
+                for name, text in changed.items()
             ]
             # What was typed goes last, so that it wins over anything that follows from it.
-            edits = [*(edit for stroke in strokes for edit in stroke.edits), cell.edit(changed)]
-            question = next((stroke.question for stroke in strokes if stroke.question), None)
-            notice = " ".join(stroke.notice for stroke in strokes if stroke.notice)
-            self._save(cell, edits, notice, lambda: self._ask_question(cell, question, lambda: None))
+            edits = [*(edit for keystroke in keystrokes for edit in keystroke.edits), target.edit(changed)]
+            question = next((keystroke.question for keystroke in keystrokes if keystroke.question), None)
+            notice = " ".join(keystroke.notice for keystroke in keystrokes if keystroke.notice)
+            self._save(target, edits, notice, lambda: self._ask_question(target, question, lambda: None))
 
-        return self._ask(cell, cell.form.describe(cell.address.row), fields, dict(saved), answered)
+        return self._ask(target, target.form.describe(target.address.row), fields, dict(saved), answered)
 
-    def _stroke(self, cell: KeyTarget, address: Address, text: str, live_at: datetime | None) -> Keystroke:
-        return grid_entry.keystroke(self._context.session, cell.spot.subject, address, text, live_at)
+    def _keystroke(self, target: KeyTarget, address: Address, text: str, live_at: datetime | None) -> Keystroke:
+        return grid_entry.keystroke(self._context.session, target.spot.subject, address, text, live_at)
 
-    def _enter(self, cell: KeyTarget, address: Address, text: str) -> None:
-        own = address == cell.address
+    def _enter(self, target: KeyTarget, address: Address, text: str) -> None:
+        own = address == target.address
         is_score = own or subject_views.reveals_score(self._context.session, address.form, address.field)
         live = self._context.live
-        stroke = self._stroke(cell, address, text, self._context.now() if live and is_score else None)
-        moves_on = bool(text) and (own or (is_score and cell.spot.cell.mark in (Mark.PENDING, Mark.MISSED)))
+        keystroke = self._keystroke(target, address, text, self._context.now() if live and is_score else None)
+        moves_on = bool(text) and (own or (is_score and target.spot.cell.mark in (Mark.PENDING, Mark.MISSED)))
 
         def move_on() -> None:
-            if moves_on and (rest := self._follow_on(cell)):
+            if moves_on and (rest := self._follow_on(target)):
                 self._table.move_to(rest)
             elif moves_on:
-                self.finished.emit(cell.position)
+                self.finished.emit(target.position)
 
         def finish() -> None:
-            self._ask_question(cell, stroke.question, move_on)
+            self._ask_question(target, keystroke.question, move_on)
 
         def after_saving() -> None:
-            if stroke.unstamped and is_score and not live and self._leaves_record(cell):
-                self._ask_stamp(cell, finish)
+            if keystroke.unstamped and is_score and not live and self._leaves_record(target):
+                self._ask_stamp(target, finish)
             else:
                 finish()
 
         def save() -> None:
-            self._save(cell, stroke.edits, stroke.notice, after_saving)
+            self._save(target, keystroke.edits, keystroke.notice, after_saving)
 
         def transcribe() -> None:
             self._context.set_live(False)
-            self._enter(cell, address, text)
+            self._enter(target, address, text)
 
-        if text and is_score and (doubt := self._doubt(cell, stroke)):
+        if text and is_score and (doubt := self._why_doubtful(target, keystroke)):
             choices = {"S": (f"Save {text}", save)} | (
-                {"T": ("I am transcribing", transcribe)} if stroke.stamped_now else {}
+                {"T": ("I am transcribing", transcribe)} if keystroke.stamped_now else {}
             )
             self._prompt.ask_choice(
-                f"{cell.spot.name}: {doubt}", choices, lambda: self.refused.emit("Nothing was saved.")
+                f"{target.spot.name}: {doubt}", choices, lambda: self.refused.emit("Nothing was saved.")
             )
         else:
             save()
 
-    def _doubt(self, cell: KeyTarget, stroke: Keystroke) -> str:
-        """Why this key may be a slip: in the wrong cell, or stamped now when it was observed long ago."""
-        if cell.spot.cell.mark == Mark.CLOSED:
-            return f"no value is expected here. {cell.spot.cell.explanation}".strip()
-        due, tasks = cell.spot.cell.due, self._view_of(cell.spot.subject).status.tasks
-        if not stroke.stamped_now or due is None:
+    def _why_doubtful(self, target: KeyTarget, keystroke: Keystroke) -> str:
+        """Why this key may be a mistake, or "": no value is expected in the cell, or it is far from its due time."""
+        if target.spot.cell.mark == Mark.CLOSED:
+            return f"no value is expected here. {target.spot.cell.explanation}".strip()
+        due, tasks = target.spot.cell.due, self._view_of(target.spot.subject).status.tasks
+        if not keystroke.stamped_now or due is None:
             return ""
-        window = max((task.window_minutes for task in tasks if task.address[:2] == cell.address[:2]), default=0)
-        timed = cell.form.stamp and isinstance(cell.form.by_name[cell.form.stamp.when].kind, Moment)
+        window = max((task.window_minutes for task in tasks if task.address[:2] == target.address[:2]), default=0)
+        timed = target.form.stamp and isinstance(target.form.by_name[target.form.stamp.when].kind, Moment)
         gap, allowed = self._context.now() - due, timedelta(minutes=window) + (_LEEWAY if timed else _LEEWAY_IN_DAYS)
         return f"stamped now, this would be {lateness(gap)}." if abs(gap) > allowed else ""
 
-    def _save(self, cell: KeyTarget, edits: Sequence[Edit], notice: str, then: Action) -> None:
+    def _save(self, target: KeyTarget, edits: Sequence[Edit], notice: str, then: Action) -> None:
         def saved() -> None:
-            self.saved.emit(cell.position)
+            self.saved.emit(target.position)
             then()
 
         save_or_ask(
             self._context, self._prompt, edits, saved, lambda: self.refused.emit("Nothing was changed."), notice
         )
 
-    def _follow_on(self, cell: KeyTarget) -> Position | None:
-        sheet = self._table.sheet
-        following = sheet.after(cell.position) if sheet else None
-        spot = sheet.spot(following) if sheet and following else None
+    def _follow_on(self, target: KeyTarget) -> Position | None:
+        grid_layout = self._table.grid_layout
+        following = grid_layout.after(target.position) if grid_layout else None
+        spot = grid_layout.spot(following) if grid_layout and following else None
         return following if spot and spot.cell.follows_on else None
 
-    def _leaves_record(self, cell: KeyTarget) -> bool:
-        sheet = self._table.sheet
-        following = (self._follow_on(cell) or sheet.next_open(cell.position)) if sheet else None
-        spot = sheet.spot(following) if sheet and following else None
-        return not spot or not spot.cell.address or spot.cell.address[:2] != cell.address[:2]
+    def _leaves_record(self, target: KeyTarget) -> bool:
+        grid_layout = self._table.grid_layout
+        following = (self._follow_on(target) or grid_layout.next_open(target.position)) if grid_layout else None
+        spot = grid_layout.spot(following) if grid_layout and following else None
+        return not spot or not spot.cell.address or spot.cell.address[:2] != target.address[:2]
 
-    def _ask_stamp(self, cell: KeyTarget, then: Action) -> None:
-        when, who, clock = cell.form.stamp or ("", "", "")
-        saved = self._view_of(cell.spot.subject).casebook.record(cell.form.name, cell.address.row)
+    def _ask_stamp(self, target: KeyTarget, then: Action) -> None:
+        when, who, clock = target.form.stamp or ("", "", "")
+        saved = self._view_of(target.spot.subject).casebook.record(target.form.name, target.address.row)
         evaluator = {name: saved.text(name) or self._context.last_evaluator for name in (who,) if name}
 
         def answered(values: dict[str, str]) -> None:
             self._context.last_evaluator = next((values[name] for name in evaluator), self._context.last_evaluator)
-            self._save(cell, [cell.edit(values)], "", then)
+            self._save(target, [target.edit(values)], "", then)
 
-        optional = clock if cell.form.clock_optional else ""
-        fields = [replace(cell.form.by_name[name], required=name != optional) for name in (when, clock, who) if name]
-        takes_time = cell.spot.cell.due and isinstance(fields[0].kind, Moment)
+        optional = clock if target.form.clock_optional else ""
+        fields = [replace(target.form.by_name[name], required=name != optional) for name in (when, clock, who) if name]
+        takes_time = target.spot.cell.due and isinstance(fields[0].kind, Moment)
         hint = " A time alone, such as 2003, is taken on the day that it was due." if takes_time else ""
         known = evaluator | ({clock: saved.text(clock)} if clock else {})
-        self._ask(cell, f"{cell.spot.name} is saved. When was it observed?{hint}", fields, known, answered, then)
+        self._ask(target, f"{target.spot.name} is saved. When was it observed?{hint}", fields, known, answered, then)
 
-    def _ask_question(self, cell: KeyTarget, question: Question | None, then: Action) -> None:
+    def _ask_question(self, target: KeyTarget, question: Question | None, then: Action) -> None:
         if question is None:
             then()
             return
         form, row, name = question.address
 
         def answered(values: dict[str, str]) -> None:
-            self._context.save([Edit(cell.spot.subject, form, row, {**question.implied, **values})], question.reason)
-            self.saved.emit(cell.position)
+            self._context.save([Edit(target.spot.subject, form, row, {**question.implied, **values})], question.reason)
+            self.saved.emit(target.position)
             self.answered.emit(f"{field.label}: {field.show(values[name])}.")
             then()
 
         field = replace(self._context.session.study_type.forms[form].by_name[name], required=True)
         self._ask(
-            cell, f"{cell.spot.name} is saved. {question.prompt}", [field], {}, answered, then, near=question.near
+            target, f"{target.spot.name} is saved. {question.prompt}", [field], {}, answered, then, near=question.near
         )
 
     def _ask(
         self,
-        cell: KeyTarget,
+        target: KeyTarget,
         title: str,
         fields: Sequence[Field],
         values: dict[str, str],
         answered: Callable[[dict[str, str]], None],
-        dropped: Action = lambda: None,
+        cancelled: Action = lambda: None,
         near: datetime | None = None,
         begun_with: str = "",
     ) -> None:
-        expected = near or cell.spot.cell.due
+        expected = near or target.spot.cell.due
         self._prompt.ask_values(
-            title, fields, values, answered, dropped, lambda: self._context.clock(cell.site, expected), begun_with
+            title, fields, values, answered, cancelled, lambda: self._context.clock(target.site, expected), begun_with
         )

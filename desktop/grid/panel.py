@@ -6,11 +6,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from desktop.common.study_context import StudyContext
-from desktop.common.sync_state import CONFLICT_MARK
 from desktop.grid.history import History
 from desktop.grid.keys import GridKeys, may_be_not_done
 from desktop.grid.pasting import offer_paste
-from desktop.grid.review_marks import in_words, review_mark
+from desktop.grid.review_marks import finding_text, review_mark
 from scoring.grid import Mark
 from scoring.status import Finding
 from storage.entry.subject_views import SubjectView
@@ -19,14 +18,15 @@ from widgets.base.steady_label import SteadyLabel
 from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.cell_painter import cell_text
 from widgets.grid.grid_layouts import GridLayout, Position, Spot
+from widgets.grid.review_mark import ReviewMark
 from widgets.grid.scale_legend import ScaleLegend
 from widgets.grid.score_table import ScoreTable
 
 
 class GridPanel(QObject):
-    """It wires the parts together; its page lays them out."""
+    """Connects a grid to the widgets around it. Its page lays them out."""
 
-    ran_out = Signal()  # A value was saved, and the sheet has no next cell for the cursor.
+    reached_end = Signal()  # A value was saved, and the layout has no next cell for the cursor.
 
     def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
@@ -43,13 +43,12 @@ class GridPanel(QObject):
         keys.finished.connect(self._advance)
         self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
         self.table.moved.connect(self._cursor_moved)
-        self.prompt.opened.connect(self._forget_refusal)
-        context.study_changed.connect(
-            self._explain_again, Qt.ConnectionType.QueuedConnection
-        )  # Once the page has refreshed.
+        self.prompt.opened.connect(self._clear_error)
+        # Queued, so that the page has refreshed by then.
+        context.study_changed.connect(self._explain_again, Qt.ConnectionType.QueuedConnection)
 
-    def show_sheet(self, sheet: GridLayout) -> None:
-        self.table.show_sheet(sheet)
+    def show_layout(self, grid_layout: GridLayout) -> None:
+        self.table.show_layout(grid_layout)
 
     def go_to(self, position: Position) -> None:
         if position == self.table.position:
@@ -60,44 +59,48 @@ class GridPanel(QObject):
         if self.table.isVisible() and self.table.spot():
             self._cursor_moved()
 
-    def _forget_refusal(self) -> None:
-        """That of an earlier key would seem to be about the question."""
+    def _clear_error(self) -> None:
+        """Clear an earlier key's error when a question opens, or it would seem to be about the question."""
         if self.message.property("tone") == "bad":
             self._explain_again()
 
     def _cursor_moved(self) -> None:
-        spot, sheet = self.table.spot(), self.table.sheet
+        spot, grid_layout = self.table.spot(), self.table.grid_layout
         if spot and not self._advancing:  # After a save, the message stays on the score just typed.
             self._explain(spot, _opening(spot), saved=False)
         self._show_history(spot)
-        self.legend.show_scales(sheet.fields if sheet else (), spot.field if spot else None, self._other_keys(spot))
+        self.legend.show_scales(
+            grid_layout.fields if grid_layout else (), spot.field if spot else None, self._other_keys(spot)
+        )
 
     def _show_history(self, spot: Spot | None) -> None:
-        if spot and spot.field and spot.cell.address and (sheet := self.table.sheet):
-            other_cells = {field.label for field in sheet.fields if field.name != spot.field.name}
+        if spot and spot.field and spot.cell.address and (grid_layout := self.table.grid_layout):
+            other_cells = {field.label for field in grid_layout.fields if field.name != spot.field.name}
             self.history.show_cell(spot.subject, spot.cell.address, spot.field.label, other_cells)
         else:
             self.history.show_nothing("Move to an entered cell to see its history.")
 
     def _other_keys(self, spot: Spot | None) -> list[tuple[str, str]]:
-        sheet = self.table.sheet
-        if not sheet or (spot and self._context.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)):
+        grid_layout = self.table.grid_layout
+        if not grid_layout or (
+            spot and self._context.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)
+        ):
             return []
-        own = [self._context.session.study_type.forms[name] for name in sheet.forms]
+        own = [self._context.session.study_type.forms[name] for name in grid_layout.forms]
         shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
-        not_done = [("X", "Not done")] if any(map(may_be_not_done, sheet.fields)) else []
+        not_done = [("X", "Not done")] if any(map(may_be_not_done, grid_layout.fields)) else []
         return [*not_done, *shortcuts.items(), ("Enter", "Time and details"), ("Del", "Clear")]
 
     def _findings(self, spot: Spot) -> list[Finding]:
-        """Those about the cell itself, and about the parts of its record that have no cell."""
-        address, sheet = spot.cell.address, self.table.sheet
-        if address is None or sheet is None:
+        """The findings about the cell itself, and about the fields of its record that have no cell."""
+        address, grid_layout = spot.cell.address, self.table.grid_layout
+        if address is None or grid_layout is None:
             return []
         findings = (each for each in self._view_of(spot.subject).status.findings if each.address[:2] == address[:2])
         return [
             each
             for each in findings
-            if each.address == address or all(each.address.field != f.name for f in sheet.fields)
+            if each.address == address or all(each.address.field != f.name for f in grid_layout.fields)
         ]
 
     def _future_dates(self, spot: Spot) -> list[str]:
@@ -105,40 +108,42 @@ class GridPanel(QObject):
         return self._context.future_dates(view.casebook.record(*address[:2]), view.subject.site) if address else []
 
     def _conflicts(self, spot: Spot) -> list[str]:
-        in_cells = self.table.sheet.fields if self.table.sheet else ()
-        return self._context.copies.conflicts_at(self._view_of(spot.subject).subject, spot.cell.address, in_cells)
+        in_cells = self.table.grid_layout.fields if self.table.grid_layout else ()
+        return self._context.sync.conflicts_at(self._view_of(spot.subject).subject, spot.cell.address, in_cells)
 
     def _has_corners(self, subject: str) -> Container[tuple[str, str]]:
         """The records, by form and row, that may have a mark."""
         view = self._view_of(subject)
         flagged = (finding.address for finding in view.status.findings)
-        return {each[:2] for each in (*view.review.checks, *flagged, *self._context.copies.conflicts_of(view.subject))}
+        return {each[:2] for each in (*view.review.checks, *flagged, *self._context.sync.conflicts_of(view.subject))}
 
-    def _corner(self, spot: Spot) -> str:
+    def _corner(self, spot: Spot) -> ReviewMark:
         if spot.cell.address is None:
-            return ""
+            return ReviewMark.NONE
         if self._conflicts(spot):
-            return CONFLICT_MARK
+            return ReviewMark.CONFLICT
         # What concerns a whole record, such as its date, is marked on its first cell only.
-        leads = self.table.sheet is not None and spot.field in self.table.sheet.fields[:1]
+        leads = self.table.grid_layout is not None and spot.field in self.table.grid_layout.fields[:1]
         about = [spot.cell.address, *(finding.address for finding in self._findings(spot) if leads)]
         mark = review_mark(self._view_of(spot.subject), about)
-        return "" if (mark, spot.cell.mark) == ("⚑", Mark.MISSED) else mark  # The word says it already.
+        if mark is ReviewMark.FLAGGED and spot.cell.mark == Mark.MISSED:  # The cell says “missed” already.
+            return ReviewMark.NONE
+        return mark
 
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
-        findings = [*self._conflicts(spot), *map(in_words, self._findings(spot)), *self._future_dates(spot)]
+        findings = [*self._conflicts(spot), *map(finding_text, self._findings(spot)), *self._future_dates(spot)]
         sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 
     def _report_saved(self, position: Position) -> None:
-        if self.table.sheet and (spot := self.table.sheet.spot(position)):
+        if self.table.grid_layout and (spot := self.table.grid_layout.spot(position)):
             self._explain(spot, f"{spot.name}: saved {cell_text(spot.cell) or 'as blank'}.", saved=True)
             self._show_history(self.table.spot())
 
     def _advance(self, position: Position) -> None:
-        following = self.table.sheet.next_open(position) if self.table.sheet else None
+        following = self.table.grid_layout.next_open(position) if self.table.grid_layout else None
         if following is None:
-            self.ran_out.emit()
+            self.reached_end.emit()
             return
         self._advancing = True
         self.table.move_to(following)

@@ -15,20 +15,20 @@ _MOST_LISTED = 5
 
 
 def offer_paste(context: StudyContext, table: ScoreTable, prompt: PromptBar, text: str, saved: Action) -> None:
-    """Nothing pasted is stamped: the scores were not observed now."""
-    sheet = table.sheet
-    texts = dict(_placed(sheet, table.position, text)) if sheet else {}
-    if not sheet or not texts:
+    """Preview the block in the grid, and ask whether to save it. It gets no time stamp, as it was not observed now."""
+    grid_layout = table.grid_layout
+    texts = dict(_placed(grid_layout, table.position, text)) if grid_layout else {}
+    if not grid_layout or not texts:
         raise UserError("There is nothing on the clipboard to paste.")
     edits, notices, problems = [], [], []
     for position, value in texts.items():
-        if (spot := sheet.spot(position)) and spot.cell.address:
+        if (spot := grid_layout.spot(position)) and spot.cell.address:
             try:
                 stroke = grid_entry.keystroke(context.session, spot.subject, spot.cell.address, value, None)
                 edits += stroke.edits
                 notices.append(stroke.notice)
-            except UserError as refusal:
-                problems.append(Problem("", str(refusal)))
+            except UserError as error:
+                problems.append(Problem("", str(error)))
     if problems:
         raise UserError.listing(
             f"Nothing was pasted: {counted(len(problems), 'value')} cannot be used.", problems[:_MOST_LISTED]
@@ -47,14 +47,14 @@ def offer_paste(context: StudyContext, table: ScoreTable, prompt: PromptBar, tex
     prompt.ask_choice(title, {"Enter": ("Paste", accept)}, clear)
 
 
-def _placed(sheet: GridLayout, corner: Position, text: str) -> Iterator[tuple[Position, str]]:
+def _placed(grid_layout: GridLayout, corner: Position, text: str) -> Iterator[tuple[Position, str]]:
     """Lay the block over the cells that can be typed in, passing over derived rows and columns. Blanks are skipped."""
 
     def typeable(position: Position) -> bool:
-        return bool((spot := sheet.spot(position)) and spot.field)
+        return bool((spot := grid_layout.spot(position)) and spot.field)
 
-    rows = (row for row in range(corner[0], len(sheet.rows)) if typeable((row, corner[1])))
-    columns = [column for column in range(corner[1], len(sheet.columns)) if typeable((corner[0], column))]
+    rows = (row for row in range(corner[0], len(grid_layout.rows)) if typeable((row, corner[1])))
+    columns = [column for column in range(corner[1], len(grid_layout.columns)) if typeable((corner[0], column))]
     for line in text.rstrip().splitlines():
         row, values = next(rows, None), line.rstrip().split("\t")
         if row is None or len(values) > len(columns):

@@ -4,8 +4,7 @@ from PySide6.QtWidgets import QFrame
 
 from desktop.common.save_with_reason import save_or_ask
 from desktop.common.study_context import StudyContext
-from desktop.common.sync_state import CONFLICT_MARK
-from desktop.grid.review_marks import in_words, review_mark
+from desktop.grid.review_marks import finding_text, review_mark
 from scoring.casebook import Address, Edit
 from scoring.errors import UserError
 from scoring.forms import WITHDRAWN, Form
@@ -14,6 +13,7 @@ from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import Notice, button, column, label, row
 from widgets.fields.prompt_bar import PromptBar
 from widgets.fields.record_form import RecordForm
+from widgets.grid.review_mark import ReviewMark
 
 
 def is_checklist(form: Form) -> bool:
@@ -49,14 +49,14 @@ class RecordCard(QFrame):
         self._withdrawn = WITHDRAWN in values
         may_enter = not self._context.cannot_enter(view.subject.site, view.subject.id)
         self.fields.show_saved(values, editable=may_enter and not self._withdrawn)
-        contested = self._context.copies.conflicts_of(view.subject)
+        in_conflict = self._context.sync.conflicts_of(view.subject)
         self.fields.show_marks(
-            {at.field: CONFLICT_MARK if at in contested else review_mark(view, [at]) for at in self.places(row)}
+            {at.field: ReviewMark.CONFLICT if at in in_conflict else review_mark(view, [at]) for at in self.places(row)}
         )
         self.heading.setVisible(bool(self.heading.text()))
         self._withdraw.setText("Restore" if self._withdrawn else self._withdrawal)
         self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
-        findings = [in_words(each) for each in view.status.findings if each.address[:2] == (self._form.name, row)]
+        findings = [finding_text(each) for each in view.status.findings if each.address[:2] == (self._form.name, row)]
         findings += self._context.future_dates(view.casebook.record(self._form.name, row), view.subject.site)
         self._findings.say("Withdrawn: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
         self._problem.say("")
@@ -86,11 +86,11 @@ class RecordCard(QFrame):
             self._send({WITHDRAWN: "" if self._withdrawn else "Y"})
 
     def _send(self, values: dict[str, str]) -> None:
-        def settled() -> None:
+        def show_saved_values() -> None:
             self.fields.revert([name for name in values if name != WITHDRAWN])
 
         try:
             edit = Edit(self._view.subject.id, self._form.name, self.row, values)
-            save_or_ask(self._context, self._prompt, [edit], saved=settled, dropped=settled)
-        except UserError as refusal:
-            self._problem.say(f"Not saved. {refusal}", "bad")
+            save_or_ask(self._context, self._prompt, [edit], saved=show_saved_values, cancelled=show_saved_values)
+        except UserError as error:
+            self._problem.say(f"Not saved. {error}", "bad")

@@ -31,7 +31,7 @@ class Passage(NamedTuple):
 
 
 def as_html(page: Path) -> str:
-    """Each heading has the anchor that GitHub would give it, so that one link serves both."""
+    """The page as HTML. Each heading has the anchor that GitHub would give it, so that one link serves both."""
     html = []
     for _, anchor, (opening, *rest) in passages(page):
         named = Token("html_inline", "", 0, content=f'<a name="{anchor}"></a>')
@@ -65,7 +65,7 @@ def contents() -> dict[str, list[ManualLink]]:
 
 
 def search(words: str) -> list[ManualLink]:
-    """The passages that have every word, first those with the most of them in their headings."""
+    """The passages that have every word, beginning with those whose headings have the most of them."""
     wanted, found = words.casefold().split(), []
     for page in sorted(DOCS.rglob("*.md")):
         for title, anchor, tokens in passages(page):
@@ -78,7 +78,7 @@ def search(words: str) -> list[ManualLink]:
 
 
 def targets(token: Token) -> Iterator[str]:
-    """Where its links and images lead."""
+    """Where the token's links and images lead."""
     for child in token.children or ():
         if target := child.attrs.get("href") or child.attrs.get("src"):
             yield str(target)

@@ -28,7 +28,7 @@ class Qualifying(ToolScreen):
         self.report, self._written = PathField("A new file for the report", self._browse), Path()
         self.report.suggest(studies_folder() / f"trialscore-qualification-{datetime.now():%Y-%m-%d-%H%M}.pdf")
         self.report.line.returnPressed.connect(self._run)
-        run, back = button("Run the checks", self._run, primary=True), button("Back", self.abandoned.emit)
+        run, back = button("Run the checks", self._run, primary=True), button("Back", self.back_wanted.emit)
         self._open = button("Open the report", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._written)))
         self.results = LineTable("Results", ("Result", "No.", "Requirement", "What was seen"), widest=100)
         self._clear()

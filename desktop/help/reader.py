@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QTextBrowser
 from desktop.help.pages import as_html
 from widgets.base.theme import colours
 
-_SHEET = Template("""
+_STYLE_SHEET = Template("""
 h1, h2, h3 { margin-top: 18px; margin-bottom: 6px; }
 h1 { margin-top: 0; }
 a { color: $accent; }
@@ -47,11 +47,11 @@ class Reader(QTextBrowser):
             self.moveCursor(QTextCursor.MoveOperation.Start)
 
     def loadResource(self, type: int, name: QUrl | str) -> object:
-        """Only ever from the disk: the manual never reaches for the network."""
+        """Load a page or a picture from the disk. The manual never uses the network."""
         path = Path(self.source().resolved(name).toLocalFile())
         if type == QTextDocument.ResourceType.ImageResource.value:
             return self._fitted(QImage(path))
-        self.document().setDefaultStyleSheet(_SHEET.substitute(asdict(colours())))
+        self.document().setDefaultStyleSheet(_STYLE_SHEET.substitute(asdict(colours())))
         if not path.is_file():
             return "<h1>This page is missing</h1><p>Install Trialscore again to restore it.</p>"
         return as_html(path) if path.suffix == ".md" else _verbatim(path)

@@ -1,1 +1,1 @@
-"""The parts of the Import page."""
+"""The Import page."""

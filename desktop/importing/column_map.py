@@ -52,7 +52,7 @@ class ColumnMap(QWidget):
 
     @property
     def unmatched(self) -> int:
-        """Sheets that have no form, and columns that have values and no field."""
+        """How many sheets have no form, and how many columns have values and no field."""
         return sum(line.tone == "bad" for line in self.table.lines)
 
     def forget(self) -> None:

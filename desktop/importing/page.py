@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from desktop.common.folders import studies_folder
@@ -19,8 +19,18 @@ from importers.parsing.options import DATE_ORDERS, REPEATED_HOURS, ImportOptions
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 from storage.policy.change_types import ChangeType
-from widgets.base.building_blocks import button, centred, give_focus, holder, label, row, start_focus_at
+from widgets.base.building_blocks import (
+    add_tab_shortcuts,
+    button,
+    centred,
+    give_focus,
+    holder,
+    label,
+    row,
+    start_focus_at,
+)
 from widgets.fields.editors import DropDown
+from widgets.fields.path_field import dragged_files
 
 _GUIDE = (
     "Choose or drop files: CSV, TSV, Excel workbooks or SAS transport files. Each sheet holds one form, with a row or "
@@ -51,8 +61,8 @@ class ImportPage(Page):
         self.columns = ColumnMap(context.session.study_type.forms)
         self.columns.changed.connect(self._read)
         self.columns.keep_wanted.connect(self._keep_mapping)
-        self.outcome = PreviewTabs(self.columns)
-        self.table, self.problems = self.outcome.changes, self.outcome.refused.table
+        self.preview_tabs = PreviewTabs(self.columns)
+        self.table, self.problems = self.preview_tabs.changes, self.preview_tabs.refused.table
         self.reason = QLineEdit(placeholderText="Why are saved values changing?")
         self.reason.setAccessibleName("Reason")
         self.reason.returnPressed.connect(self._save)
@@ -63,9 +73,10 @@ class ImportPage(Page):
             button("Paper forms…", lambda: self._ask_for_blank("forms.pdf")),
             self._choose,
         )
-        self.lay_out(self._options, self.job, (self._guide, 1), (self.outcome, 1), self._footer, beside_title=beside)
-        QShortcut(QKeySequence("Ctrl+Tab"), self, lambda: self._turn(1))
-        QShortcut(QKeySequence("Ctrl+Shift+Tab"), self, lambda: self._turn(-1))
+        self.lay_out(
+            self._options, self.job, (self._guide, 1), (self.preview_tabs, 1), self._footer, beside_title=beside
+        )
+        add_tab_shortcuts(self, self._step_tab)
         start_focus_at(self, self._choose)
         self._clear()
 
@@ -87,10 +98,10 @@ class ImportPage(Page):
         self.job.start("Writing", tasks.save_blank, ticket, path, done=lambda said: self.job.notice.say(said, "good"))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+        event.setAccepted(bool(dragged_files(event)))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.preview([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+        self.preview(dragged_files(event))
 
     def _option(self, name: str, meanings: Mapping[str, str]) -> DropDown:
         option = DropDown(name)
@@ -112,19 +123,19 @@ class ImportPage(Page):
         if name:
             self.save_blank(Path(name if name.lower().endswith(proposed.suffix) else name + proposed.suffix))
 
-    def _turn(self, step: int) -> None:
-        if self.outcome.isVisible():
-            self.outcome.turn(step)
-            give_focus(self.outcome.currentWidget())
+    def _step_tab(self, step: int) -> None:
+        if self.preview_tabs.isVisible():
+            self.preview_tabs.step_tab(step)
+            give_focus(self.preview_tabs.currentWidget())
 
     def _clear(self) -> None:
-        """What was said of the last files does not hold for the next."""
+        """Forget the files, and the options and mappings that were chosen for them."""
         self._files, self._preview = (), None
         self.columns.forget()
         self.reason.clear()
         for option in (self.date_order, self.zeros, self.repeated_hour):
             option.setCurrentIndex(0)
-        for part in (self._options, self.outcome, self._footer):
+        for part in (self._options, self.preview_tabs, self._footer):
             part.hide()
         self._guide.show()
 
@@ -148,11 +159,11 @@ class ImportPage(Page):
         if self._outdated:
             self._read()
             return
-        self._preview, is_first = preview, self.outcome.isHidden()
-        self.outcome.show_preview(preview)
+        self._preview, is_first = preview, self.preview_tabs.isHidden()
+        self.preview_tabs.show_preview(preview)
         self._guide.hide()
         self._options.show()
-        self.outcome.show()
+        self.preview_tabs.show()
         self._say(preview)
         needs_reason = bool(preview.counts[ImportEffect.CHANGED] or preview.voided)
         can_save = bool(preview.prepared and (preview.counts[ImportEffect.CHANGED] or preview.counts[ImportEffect.NEW]))
@@ -160,10 +171,12 @@ class ImportPage(Page):
         self._footer.setVisible(can_save)
         self.reason.setVisible(needs_reason)
         if is_first:  # Later, the user is in the middle of choosing something.
-            self.outcome.show_what_matters(preview)
-            give_focus((self.reason if needs_reason else self.confirm) if can_save else self.outcome.currentWidget())
-        elif self.outcome.currentWidget() is self.outcome.refused:
-            self.outcome.show_what_matters(preview)
+            self.preview_tabs.show_what_matters(preview)
+            give_focus(
+                (self.reason if needs_reason else self.confirm) if can_save else self.preview_tabs.currentWidget()
+            )
+        elif self.preview_tabs.currentWidget() is self.preview_tabs.refused:
+            self.preview_tabs.show_what_matters(preview)
 
     def _say(self, preview: ImportPreview) -> None:
         names = listed([file.name for file in self._files]) if len(self._files) < 4 else f"{len(self._files)} files"
@@ -171,8 +184,9 @@ class ImportPage(Page):
             self.job.notice.say(f"{names}: nothing can be imported, because of {counted(errors, 'error')}.", "bad")
             return
         notes = [*preview.voided, *preview.notices]
-        more = ["There is more under Notes."] * (len(notes) > _NOTES_IN_VIEW)
-        sentences = [f"{names}: {preview.tally}. Nothing is saved yet.", *notes[:_NOTES_IN_VIEW], *more]
+        sentences = [f"{names}: {preview.tally}. Nothing is saved yet.", *notes[:_NOTES_IN_VIEW]]
+        if len(notes) > _NOTES_IN_VIEW:
+            sentences.append("There is more under Notes.")
         self.job.notice.say(" ".join(sentences), "warn" if preview.voided else "plain")
 
     def _keep_mapping(self) -> None:
@@ -180,8 +194,8 @@ class ImportPage(Page):
             try:
                 save_mappings(saved_mappings_file(self.context.session), self._preview.mappings)
                 self.job.notice.say("This computer will read such columns the same way in this study.", "good")
-            except UserError as refusal:
-                self.job.complain(refusal)
+            except UserError as error:
+                self.job.show_error(error)
 
     def _save(self) -> None:
         if self._preview and self._preview.prepared:

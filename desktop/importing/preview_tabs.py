@@ -13,7 +13,7 @@ _HEADINGS = ("", "Subject", "Record", "Field", "Saved", "In the file")
 
 
 class Sentences(QWidget):
-    """A line for each, and under them the one that is selected, in full."""
+    """A list of sentences, with the selected one shown in full beneath it."""
 
     def __init__(self, name: str, heading: str) -> None:
         super().__init__()
@@ -40,7 +40,7 @@ class PreviewTabs(QTabWidget):
         for part in (self.changes, self.unchanged, self.refused, self.columns, self.notes):
             self.addTab(part, "")
 
-    def turn(self, step: int) -> None:
+    def step_tab(self, step: int) -> None:
         self.setCurrentIndex((self.currentIndex() + step) % self.count())
 
     def show_preview(self, preview: ImportPreview) -> None:

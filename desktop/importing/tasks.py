@@ -1,4 +1,4 @@
-"""The Import page's background work, and where the window and the command both keep mappings. No Qt here."""
+"""The Import page's background tasks. No Qt here."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ def preview_import(
 
 
 def save_import(progress: Progress, session: Session, prepared: PreparedImport, reason: str) -> tuple[int, str]:
-    """How many values were saved, and any caution about the backup that went before."""
+    """Back up, then import. Returns how many values were saved, and any caution about the backup."""
     progress("Backing up")
     backup = backups.back_up(session, BackupOccasion.IMPORT)
     progress("Importing")

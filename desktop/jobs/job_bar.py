@@ -23,7 +23,7 @@ _POLL_MILLISECONDS = 25
 @dataclass
 class _Running:
     worker: workers.Worker
-    harmless: bool
+    killable: bool
     done: Callable[[Any], object]
     failed: Callable[[Exception], object]
 
@@ -33,10 +33,10 @@ class JobBar(QWidget):
 
     ended = Signal()
 
-    def __init__(self, sees_through: bool = False) -> None:
-        """If it `sees_through`, leaving the screen waits for its task instead of cancelling it."""
+    def __init__(self, finish_on_leaving: bool = False) -> None:
+        """With `finish_on_leaving`, leaving the screen waits for the task instead of cancelling it."""
         super().__init__()
-        self._sees_through = sees_through
+        self._finish_on_leaving = finish_on_leaving
         self.notice, self._step, bar = ListingNotice(), label(role="muted"), QProgressBar()
         bar.setRange(0, 0)
         bar.setAccessibleName("Progress")
@@ -60,23 +60,23 @@ class JobBar(QWidget):
         done: Callable[[Result], object],
         failed: Callable[[Exception], object] | None = None,
     ) -> None:
-        """A harmless task gives way to a new one; while any other runs, this does nothing."""
-        if self._running and not self._running.harmless:
+        """Start the task, killing a killable one that is running. While any other kind runs, this does nothing."""
+        if self._running and not self._running.killable:
             return
         self.stop()
         worker = workers.acquire_worker()
         worker.begin(task, ticket, arguments)
-        self._running = _Running(worker, is_killable(task), done, failed or self.complain)
+        self._running = _Running(worker, is_killable(task), done, failed or self.show_error)
         self.notice.say("")
         self._step.setText(f"{step}…")
         self._progress.show()
         self._timer.start()
 
-    def complain(self, error: Exception) -> None:
+    def show_error(self, error: Exception) -> None:
         self.notice.say(explain(error), "warn" if isinstance(error, Cancelled) else "bad")
 
     def cancel(self) -> None:
-        if self._running and self._running.harmless:
+        if self._running and self._running.killable:
             self.stop()
             self.notice.say("Cancelled.", "warn")
             self.ended.emit()
@@ -95,9 +95,9 @@ class JobBar(QWidget):
         """End the task now, waiting if it must tidy up first, and drop its result."""
         if not (running := self._running):
             return
-        if not self._sees_through:
+        if not self._finish_on_leaving:
             running.worker.ask_to_stop()
-        while not running.harmless or running.worker.has_message:
+        while not running.killable or running.worker.has_message:
             if running.worker.receive().kind != "progress":
                 break
         else:

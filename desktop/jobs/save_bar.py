@@ -37,7 +37,10 @@ class SaveBar(QWidget):
         task: Callable[..., str],
         arguments: Callable[[], tuple[object, ...]] = lambda: (),
     ) -> None:
-        """The task gets the path, and the arguments as they are by then. With no suffix, the path is a folder."""
+        """Ask for a path, then run `task` with it and with what `arguments` returns by then.
+
+        With no suffix, the path is a folder.
+        """
         if self.job.busy:
             return
 
@@ -57,7 +60,7 @@ class SaveBar(QWidget):
         self._put_question()
 
     def dismiss(self) -> None:
-        """Work that has begun goes on."""
+        """Hide the question. A save that has begun goes on."""
         self._withdraw_question()
         self.setVisible(self.job.busy)
 
@@ -86,8 +89,8 @@ class SaveBar(QWidget):
             if not (path := self.target.path()):
                 raise UserError("Say where to save it first.")
             self._start(path)
-        except UserError as refusal:
-            self.job.complain(refusal)
+        except UserError as error:
+            self.job.show_error(error)
         else:
             self._withdraw_question()
 
@@ -100,5 +103,5 @@ class SaveBar(QWidget):
         self.job.notice.say(outcome + unlogged, "good")
 
     def _failed(self, error: Exception) -> None:
-        self.job.complain(error)
+        self.job.show_error(error)
         self._question.show()  # Without the focus: the user may be scoring by now.

@@ -20,9 +20,9 @@ class Cancelled(UserError):
 
 def killable(task: Task) -> Task:
     """Marks a task that can be killed at any moment. The others stop at their next step, so that they can tidy up."""
-    vars(task)["harmless"] = True
+    vars(task)["killable"] = True
     return task
 
 
 def is_killable(task: Callable[..., object]) -> bool:
-    return hasattr(task, "harmless")
+    return hasattr(task, "killable")

@@ -59,7 +59,7 @@ class Worker:
             return WorkerMessage("failed", RuntimeError("The background process ended without an answer."))
 
     def release(self) -> None:
-        """Its task has ended: keep it for another, or let it go."""
+        """Keep the process for another task now that its own has ended, or close it."""
         import psutil
 
         with suppress(psutil.Error):
@@ -111,8 +111,8 @@ def _run_task(request: bytes, progress: Progress) -> bytes:
             return pickle.dumps(("done", task(progress, *arguments)))
         with ticket.session() as session:
             return pickle.dumps(("done", task(progress, session, *arguments)))
-    except UserError as refusal:
-        return pickle.dumps(("failed", refusal))
+    except UserError as error:
+        return pickle.dumps(("failed", error))
     except Exception:
         return pickle.dumps(("failed", RuntimeError(traceback.format_exc())))
     finally:

@@ -17,6 +17,7 @@ from storage.entry.photographs import RecordKey
 from storage.policy.enrolment import EnrolledSubject
 from storage.policy.photograph_records import CAPTION
 from widgets.base.building_blocks import button
+from widgets.fields.path_field import dragged_files
 from widgets.fields.prompt_bar import PromptBar
 
 _FILTERS = "Images (*.jpg *.jpeg *.png *.tif *.tiff *.webp *.bmp);;All files (*)"
@@ -28,7 +29,10 @@ class PhotoTarget(NamedTuple):
 
 
 class PhotoAdder(QObject):
-    """Its tab lays out the button and the job. `target` is told where on the tab files were dropped, if they were."""
+    """Adds photographs to a tab, which lays out `button` and `job`.
+
+    `target` gives the subject and record to add them to, from where on the tab they were dropped, if they were.
+    """
 
     def __init__(
         self, context: StudyContext, tab: QWidget, prompt: PromptBar, target: Callable[[QPoint | None], PhotoTarget]
@@ -37,7 +41,7 @@ class PhotoAdder(QObject):
         self._context, self._tab, self._prompt, self._target = context, tab, prompt, target
         self.button = button("Add a photo (Ctrl+P)", self._browse)
         # Signing out waits for the photographs: whoever added them takes them to be saved.
-        self.job = JobBar(sees_through=True)
+        self.job = JobBar(finish_on_leaving=True)
         self.button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click must not take the keys from the grid.
         self.job.hide()
         self._folder = ""
@@ -46,7 +50,7 @@ class PhotoAdder(QObject):
         tab.installEventFilter(self)
 
     def begin(self, subject: EnrolledSubject) -> None:
-        """For another subject. An outcome that has not been seen yet stays: it names its own subject."""
+        """Prepare for another subject. A message that has not been seen yet stays, since it names its own subject."""
         self.button.setVisible(not self._context.cannot_enter(subject.site, subject.id))
         if self.job.isVisible() and not self.job.busy:
             self.job.hide()
@@ -54,7 +58,7 @@ class PhotoAdder(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QDropEvent):
             return False
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        paths = dragged_files(event)
         event.setDropAction(Qt.DropAction.CopyAction)  # A move would have the file manager delete the original.
         event.setAccepted(bool(paths))
         if paths and event.type() == QEvent.Type.Drop and self._is_free():
@@ -65,7 +69,7 @@ class PhotoAdder(QObject):
     def _is_free(self) -> bool:
         """Whether a photograph can be added now. If not, the user has been told why."""
         if self._prompt.is_open:
-            self._prompt.insist()
+            self._prompt.demand_attention()
             return False
         busy = "Wait until the last photographs are in, and add these again." if self.job.busy else ""
         subject = self._target(None).subject

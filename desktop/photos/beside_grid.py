@@ -21,9 +21,9 @@ class RecordPhotographs(PictureStrip):
         self.opened.connect(self._enlarge)
 
     def show_record(self, view: SubjectView, record: RecordKey | None) -> None:
-        """It runs on each keystroke, so the file is asked only if the casebook has a photograph of the record."""
-        held = view.casebook.records(PHOTOGRAPHS.name)
-        ids = {each.row for each in held if (each.text("form"), each.text("row")) == record}
+        """Show the record's photographs. This runs on each key, so the file is read only if the casebook has any."""
+        records = view.casebook.records(PHOTOGRAPHS.name)
+        ids = {each.row for each in records if (each.text("form"), each.text("row")) == record}
         if ids or self._shown:
             found = photographs.of_subject(self._session, view.subject.id) if ids else ()
             self._shown = [each for each in found if each.id in ids]

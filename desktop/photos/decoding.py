@@ -30,7 +30,7 @@ class Decoder(QObject):
         self._timer.timeout.connect(self._poll)
 
     def pictures(self, wanted: Sequence[Photograph]) -> list[Picture]:
-        """At once: each image, or why there is none yet. Those asked for before, and not begun, are dropped."""
+        """Return at once each image, or why there is none yet. Earlier requests that have not begun are cancelled."""
         hashes = {each.sha256 for each in wanted}
         for age, (sha256, future) in enumerate(reversed(list(self._decoded.items()))):
             failed = future.done() and future.exception()  # It is tried again next time: the file may have been busy.
@@ -46,8 +46,8 @@ class Decoder(QObject):
             self._decoded[photograph.sha256] = future
             if future.done():
                 return future.result()
-        except UserError as refusal:
-            return str(refusal)
+        except UserError as error:
+            return str(error)
         self._awaited.append(future)
         self._timer.start()
         return LOADING

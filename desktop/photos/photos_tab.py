@@ -125,11 +125,11 @@ class PhotosTab(SubjectTab):
         if not (chosen := self._chosen):
             return
         if chosen.withdrawn:
-            question, reasons, act = f"Restore photograph {chosen.number}.", _RESTORATIONS, photographs.restore
+            question, reasons, operation = f"Restore photograph {chosen.number}.", _RESTORATIONS, photographs.restore
         else:
             question = f"Withdraw photograph {chosen.number}. It stays in the file, and leaves the grid and the export."
-            reasons, act = _WITHDRAWALS, photographs.withdraw
-        self.prompt.ask_reason(f"{question} Why?", reasons, lambda reason: self._do(act, chosen, reason))
+            reasons, operation = _WITHDRAWALS, photographs.withdraw
+        self.prompt.ask_reason(f"{question} Why?", reasons, lambda reason: self._do(operation, chosen, reason))
 
     def _ask_to_purge(self) -> None:
         if not (chosen := self._chosen):
@@ -142,7 +142,7 @@ class PhotosTab(SubjectTab):
         title = f"Purge photograph {chosen.number}: the picture is erased, and only its record stays."
         self.prompt.ask_values(title, [replace(_REASON, label="Reason for purging")], {}, confirm)
 
-    def _do(self, act: Callable[[Session, Photograph, str], None], photograph: Photograph, reason: str) -> None:
-        act(self.context.session, photograph, reason)
+    def _do(self, operation: Callable[[Session, Photograph, str], None], photograph: Photograph, reason: str) -> None:
+        operation(self.context.session, photograph, reason)
         self.table.setFocus()
         self.context.look_for_changes()

@@ -1,16 +1,12 @@
-"""Adding photographs, as background tasks. No Qt here."""
+"""Adding photographs in the background. No Qt here."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from desktop.jobs.task_kinds import Progress
 from storage.entry import photographs
 from storage.session.user_session import Session
 from system import images
-
-if TYPE_CHECKING:
-    pass
 
 
 def add_photographs(

@@ -1,23 +1,24 @@
 """Each listing of the export, to read on the screen, and the extract for those who would rather query."""
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit
 
+from desktop.common.page_tabs import PageTab
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
 from desktop.jobs.save_bar import SaveBar
 from desktop.results import tasks
 from exporters.listings.text import ListingPreview
-from widgets.base.building_blocks import button, column, label, row, start_focus_at
+from widgets.base.building_blocks import button, label, row, start_focus_at
 from widgets.fields.editors import DropDown
 from widgets.tables.line_table import LineTable, TableLine
 
 _BLIND = "These listings are blind. Those who read all sites see treatments while the study is locked and unblinded."
 
 
-class ListingsTab(QWidget):
+class ListingsTab(PageTab):
     def __init__(self, context: StudyContext) -> None:
-        super().__init__()
-        self.context, self.job, self.notes = context, JobBar(), label(role="muted", wrap=True)
+        super().__init__(context)
+        self.job, self.notes = JobBar(), label(role="muted", wrap=True)
         self.listing, self.subject, self.table = DropDown("Listing"), QLineEdit(), LineTable("Records", ())
         self.listing.setMinimumContentsLength(42)
         self.listing.activated.connect(self._show)
@@ -29,8 +30,7 @@ class ListingsTab(QWidget):
         self.saving = SaveBar(context)
         extract = button("Save an extract for SQL…", self._save_extract)
         choices = row(self.listing, label("Subject"), self.subject, None, extract)
-        self.setLayout(column(choices, self.saving, self.job, (self.table, 1), self.notes))
-        self.setContentsMargins(0, 8, 0, 0)
+        self.lay_out(choices, self.saving, self.job, (self.table, 1), self.notes)
         start_focus_at(self, self.listing)
 
     def refresh(self) -> None:
@@ -48,8 +48,10 @@ class ListingsTab(QWidget):
             self.listing.addItems([each.title for each in self._previews])
             self.listing.setCurrentIndex(max(0, self.listing.findText(chosen)))
             self._show()
-            empty = "There are no listings yet. Enrol subjects and score them, and they form here."
-            self.job.notice.say(_BLIND * blind if self._previews else empty)
+            if not self._previews:
+                self.job.notice.say("There are no listings yet. Enrol subjects and score them, and they form here.")
+            elif blind:
+                self.job.notice.say(_BLIND)
 
         self.job.start("Drawing up the listings", tasks.listings, session.ticket(), subject, done=done)
 
@@ -59,5 +61,5 @@ class ListingsTab(QWidget):
     def _show(self) -> None:
         shown = self._previews[self.listing.currentIndex()] if self._previews else ListingPreview("", [], [], "")
         self.table.set_headings(shown.headings)
-        self.table.show_lines([TableLine(texts) for texts in shown.rows], "No record." * bool(self._previews))
+        self.table.show_lines([TableLine(texts) for texts in shown.rows], "No record." if self._previews else "")
         self.notes.setText(shown.notes)

@@ -24,9 +24,9 @@ class ResultsPage(Page):
         self.job, self.report = JobBar(), ReportView()
         self._shown_revision: int | None = None
         self.listings = ListingsTab(context)
-        self.parts = {"Report": holder(column(self.job, (self.report, 1), margin=4)), "Listings": self.listings}
-        self.tabs = PageTabs(self, self.parts)
-        self.tabs.turned.connect(self.refresh)
+        report_tab = holder(column(self.job, (self.report, 1), margin=4))
+        self.tabs = PageTabs(self, {"Report": report_tab, "Listings": self.listings})
+        self.tabs.switched.connect(self.refresh)
         self.lay_out((self.tabs, 1))
 
     def refresh(self) -> None:

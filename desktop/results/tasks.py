@@ -1,16 +1,12 @@
-"""The Results page's work, as background tasks. No Qt here."""
+"""The Results page's background tasks. No Qt here."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from desktop.jobs.task_kinds import Progress, killable
 from exporters.listings.text import ListingPreview, preview
 from scoring.report import Report
 from storage.closeout import snapshots
 from storage.session.user_session import Session
-
-if TYPE_CHECKING:
-    pass
 
 
 @killable
@@ -22,7 +18,7 @@ def results(progress: Progress, session: Session) -> tuple[Report, bool]:
 
 @killable
 def listings(progress: Progress, session: Session, subject: str) -> tuple[list[ListingPreview], bool]:
-    """Each listing, and whether they are blind."""
+    """A preview of each listing, and whether the listings are blind."""
     trial = snapshots.for_results(session)
     return [preview(table, subject) for table in trial.tables().listings if len(table)], trial.blind
 

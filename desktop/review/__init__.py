@@ -1,1 +1,1 @@
-"""Monitoring: the parts of the Review page, and the review of one subject."""
+"""Monitoring: the Review page with its tabs, and the review of one subject."""

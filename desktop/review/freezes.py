@@ -34,8 +34,8 @@ class FreezesTab(ReviewTab):
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.table.opened.connect(lambda place: context.subject_wanted.emit(place[1], None) if place[1] else None)
         self._buttons = []
-        for verb, act, needs_reason in (("Freeze", freezing.freeze, False), ("Unfreeze", freezing.unfreeze, True)):
-            ask = partial(self._ask, verb, act, Field("reason", "Reason", Text(), required=needs_reason))
+        for verb, action, needs_reason in (("Freeze", freezing.freeze, False), ("Unfreeze", freezing.unfreeze, True)):
+            ask = partial(self._ask, verb, action, Field("reason", "Reason", Text(), required=needs_reason))
             self._buttons.append(button(f"{verb} ({verb[0]})", ask))
             shortcut_in(self.table, verb[0], ask)
         heading = row((label(_MEANING, "muted", wrap=True), 1), *self._buttons)
@@ -66,7 +66,7 @@ class FreezesTab(ReviewTab):
         self.table.show_lines([*(self._line((site, ""), ("Whole site", *[""] * 4)) for site in sites), *subjects])
         self.table.keep_a_line_chosen()
 
-    def _ask(self, verb: str, act: Callable[[Session, list[FreezeTarget], str], int], reason: Field) -> None:
+    def _ask(self, verb: str, action: Callable[[Session, list[FreezeTarget], str], int], reason: Field) -> None:
         lines = self.table.chosen_lines()
         why_not = freezing.why_not(self.context.session) or ("" if lines else "Select sites or subjects first.")
         self._notice.say(why_not, "warn")
@@ -74,7 +74,7 @@ class FreezesTab(ReviewTab):
             return
 
         def answered(values: dict[str, str]) -> None:
-            act(self.context.session, [line.item for line in lines], values["reason"])
+            action(self.context.session, [line.item for line in lines], values["reason"])
             self.context.look_for_changes()
 
         names = [f"subject {line.texts[2]}" if line.item[1] else f"all of site {line.item[0]}" for line in lines]

@@ -15,7 +15,7 @@ from storage.policy import roles
 from widgets.base.building_blocks import start_focus_at
 from widgets.fields.editors import DropDown
 
-_PARTS: tuple[type[ReviewTab], ...] = (
+_TABS: tuple[type[ReviewTab], ...] = (
     MatrixTab,
     QueriesTab,
     ChangedTab,
@@ -31,26 +31,26 @@ class ReviewPage(Page):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self.parts = [part(context) for part in _PARTS]
+        self.all_tabs = [tab(context) for tab in _TABS]
         self.site = DropDown("Site")
         self.site.addItem("All sites", "")
         for site in context.session.sites(roles.READ):
             self.site.addItem(f"Site {site}", site)
         self.site.activated.connect(self.refresh)
-        self.tabs = PageTabs(self, {part.title: part for part in self.parts})
-        self.tabs.turned.connect(self.refresh)
+        self.tabs = PageTabs(self, {tab.title: tab for tab in self.all_tabs})
+        self.tabs.switched.connect(self.refresh)
         self.lay_out((self.tabs, 1), beside_title=(self.site,))
         context.saved.connect(self._saved)
 
     @property
-    def part(self) -> ReviewTab:
-        return self.parts[self.tabs.currentIndex()]
+    def current_tab(self) -> ReviewTab:
+        return self.all_tabs[self.tabs.currentIndex()]
 
     def refresh(self) -> None:
         self.context.statuses.stop()
-        self.part.site = self.site.currentData()
-        self.part.refresh()
-        start_focus_at(self, self.part)
+        self.current_tab.site = self.site.currentData()
+        self.current_tab.refresh()
+        start_focus_at(self, self.current_tab)
 
     def _saved(self) -> None:
         if self.isVisible():

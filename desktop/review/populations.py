@@ -48,9 +48,9 @@ class PopulationsTab(ReviewTab):
         actions = []
         may_override = bool(context.session.sites(roles.OVERRIDE))
         for key, text, decision in (("I", "Put in", IN), ("X", "Leave out", OUT), ("B", "Take back", "")):
-            shortcut_in(self.table, key, act := self._asking(decision))
+            shortcut_in(self.table, key, action := self._asking(decision))
             if may_override:
-                actions.append(button(f"{text} ({key})", act))
+                actions.append(button(f"{text} ({key})", action))
         self.lay_out(row(self.shown, None, *actions), self._totals, (self.table, 1), self.notice, self.prompt)
         start_focus_at(self, self.table)
 

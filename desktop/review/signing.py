@@ -31,19 +31,12 @@ def ask_to_sign(context: StudyContext, prompt: PromptBar, subjects: Sequence[tup
         context.note_saved({subject.id for subject, _ in subjects})
 
     numbers = [subject.number for subject, _ in subjects]
-    who = (
-        f"subject{'s' * (len(numbers) > 1)} {listed(numbers)}"
-        if len(numbers) <= _MOST_NAMED
-        else f"{len(numbers)} subjects"
-    )
-    unfinished = sum(status.stage == ONGOING or bool(status.findings or status.pending) for _, status in subjects)
-    caution = (
-        f"\n⚠ {counted(unfinished, 'subject is', 'subjects are')} ongoing, or with scores or queries open."
-        * bool(unfinished)
-    )
-    title = (
-        f"Sign {who} as {context.session.account.name}. Your signature means: “{sdv_and_signatures.MEANING}”{caution}"
-    )
+    who = f"{'subjects' if len(numbers) > 1 else 'subject'} {listed(numbers)}"
+    if len(numbers) > _MOST_NAMED:
+        who = f"{len(numbers)} subjects"
+    title = f"Sign {who} as {context.session.account.name}. Your signature means: “{sdv_and_signatures.MEANING}”"
+    if unfinished := sum(status.stage == ONGOING or bool(status.findings or status.pending) for _, status in subjects):
+        title += f"\n⚠ {counted(unfinished, 'subject is', 'subjects are')} ongoing, or with scores or queries open."
     prompt.ask_values(title, CREDENTIALS, {}, signed)
 
 

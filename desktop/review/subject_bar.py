@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from desktop.common.subject_tab import SubjectTab
 from desktop.review.signing import ask_to_sign
@@ -24,11 +24,11 @@ from storage.review.queries import QueryState
 from storage.review.review_status import SdvState, values_to_verify
 from widgets.base.building_blocks import Notice, button, column, holder, label, row
 from widgets.base.wrapping import WrappingRow
-from widgets.fields.prompt_bar import GivesWay, PromptBar
+from widgets.fields.prompt_bar import HiddenWhileAsking, PromptBar
 
 
 class SubjectReviewBar(QWidget):
-    """It shows only the buttons that this user has a use for, and takes no room if there are none."""
+    """The review buttons that this user has a use for. The bar takes no room if there are none."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class SubjectReviewBar(QWidget):
                 QShortcut(QKeySequence(key), page, partial(self._do, action))
         self._state.setMinimumWidth(9 * self.fontMetrics().height())
         self._buttons_row = holder(row((self._state, 1), WrappingRow(*self._buttons, flush_right=True)))
-        self.setLayout(column(GivesWay(self._buttons_row), self.problem, self.prompt, spacing=6))
+        self.setLayout(column(HiddenWhileAsking(self._buttons_row), self.problem, self.prompt, spacing=6))
 
     def show_subject(self, view: SubjectView) -> None:
         self._view, session, review = view, self._context.session, view.review
@@ -82,10 +82,10 @@ class SubjectReviewBar(QWidget):
 
     def _do(self, action: Callable[[], None]) -> None:
         try:
-            if settle(self._page):
+            if finish_typing(self._page):
                 action()
-        except UserError as refusal:
-            self.problem.say(str(refusal), "bad")
+        except UserError as error:
+            self.problem.say(str(error), "bad")
 
     def _at_cursor(self) -> Sequence[Address]:
         if not (addresses := self._tab().at_cursor()):
@@ -105,7 +105,7 @@ class SubjectReviewBar(QWidget):
         ]
 
     def _verify_value(self) -> None:
-        """On a value already verified, this takes the mark back. Either way the cursor goes on."""
+        """Verify the value at the cursor and move on; or, if it is verified already, take the mark back."""
         addresses, waiting = self._at_cursor(), self._waiting()
         done = not set(addresses) & set(waiting) and self._view.review.check(addresses[0]) == SdvState.VERIFIED
         self._mark(addresses if done else [at for at in addresses if at in waiting], verified=not done)
@@ -137,8 +137,8 @@ class SubjectReviewBar(QWidget):
         about = (address,) if whole_record else (*addresses, address._replace(field=""))
         here = [query for query in view.review.queries if query.address in about]
         if here:
-            foremost = min(here[::-1], key=lambda query: (query.state == QueryState.CLOSED, query.automatic))
-            open_thread(self._context, self.prompt, view, foremost, ask if may_ask else None)
+            most_pressing = min(here[::-1], key=lambda query: (query.state == QueryState.CLOSED, query.automatic))
+            open_thread(self._context, self.prompt, view, most_pressing, ask if may_ask else None)
         elif may_ask:
             ask()
         else:

@@ -1,15 +1,10 @@
-"""The Review page's work, as background tasks. No Qt here."""
-
-from typing import TYPE_CHECKING
+"""The Review page's background tasks. No Qt here."""
 
 from desktop.jobs.task_kinds import Progress, killable
 from scoring.report import Bars
 from storage.closeout import snapshots
 from storage.session.user_session import Session
 from studies.monitoring.scoring_review import scoring_review
-
-if TYPE_CHECKING:
-    pass
 
 
 @killable

@@ -14,10 +14,10 @@ from storage.session.user_session import Session
 from widgets.fields.prompt_bar import Action, PromptBar
 
 _MOST_SHOWN = 6
-_Move = Callable[[Session, str, str, str], None]
+_QueryAction = Callable[[Session, str, str, str], None]
 
 
-def place(context: StudyContext, address: Address) -> str:
+def describe_address(context: StudyContext, address: Address) -> str:
     form = context.session.study_type.forms.get(address.form)
     if form is None:
         return address.form
@@ -38,7 +38,7 @@ def ask_question(context: StudyContext, prompt: PromptBar, view: SubjectView, ad
         queries.raise_query(context.session, view.subject.id, address, values["text"])
         context.note_saved({view.subject.id})
 
-    prompt.ask_values(f"Query: {place(context, address)}", [_words("Question", required=True)], {}, asked)
+    prompt.ask_values(f"Query: {describe_address(context, address)}", [_words("Question", required=True)], {}, asked)
 
 
 def open_thread(
@@ -47,12 +47,12 @@ def open_thread(
     """Show the thread with what this user can do next. One who can only answer is asked for the answer at once."""
     lines = thread_lines(query)
     lines = [lines[0], "…", *lines[1 - _MOST_SHOWN :]] if len(lines) > _MOST_SHOWN + 1 else lines
-    title = f"Subject {view.subject.number}, {place(context, query.address)}: {query.state.lower()}"
+    title = f"Subject {view.subject.number}, {describe_address(context, query.address)}: {query.state.lower()}"
     text = "\n".join([title, *lines])
 
-    def write(move: _Move, field: Field) -> None:
+    def write(action: _QueryAction, field: Field) -> None:
         def written(values: dict[str, str]) -> None:
-            move(context.session, view.subject.id, query.id, values["text"])
+            action(context.session, view.subject.id, query.id, values["text"])
             context.note_saved({view.subject.id})
 
         prompt.ask_values(text, [field], {}, written)
@@ -60,14 +60,14 @@ def open_thread(
     closing = (
         ("Accept", _words("Why it can stand", True)) if query.automatic else ("Close", _words("Comment, if any", False))
     )
-    offers: dict[QueryState, tuple[str, str, _Move, Field]] = {
+    offers: dict[QueryState, tuple[str, str, _QueryAction, Field]] = {
         QueryState.ANSWERED: ("A", "Answer", queries.answer, _words("Answer", True)),
         QueryState.CLOSED: ("C", closing[0], queries.close, closing[1]),
         QueryState.REOPENED: ("R", "Reopen", queries.reopen, _words("Why", True)),
     }
     possible = [offers[state] for state in queries.allowed_states(context.session, view.subject.site, query)]
     choices: dict[str, tuple[str, Action]] = {
-        key: (verb, partial(write, move, field)) for key, verb, move, field in possible
+        key: (verb, partial(write, action, field)) for key, verb, action, field in possible
     }
     if list(choices) == ["A"]:
         choices["A"][1]()

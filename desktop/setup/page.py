@@ -10,13 +10,12 @@ from desktop.common.page_tabs import PageTabs
 from desktop.common.study_context import StudyContext
 from desktop.setup.protocol_tab import ProtocolTab
 from scoring.forms import Field
-from scoring.kinds import Text
 from storage.accounts import credentials
 from storage.policy import roles
 from storage.policy.roles import Account, spell_grants
 from widgets.base.building_blocks import Notice, button, column, holder, row, start_focus_at
 from widgets.fields.editors import Secret
-from widgets.fields.prompt_bar import PromptBar
+from widgets.fields.prompt_bar import REASON_FIELD, PromptBar
 from widgets.tables.line_table import LineTable, TableLine
 
 
@@ -42,7 +41,7 @@ class SetupPage(Page):
         accounts = holder(self._accounts)
         start_focus_at(accounts, self.table)
         self.tabs = PageTabs(self, {"Accounts": accounts, "Protocol": self.protocol, "Backups": self.backups})
-        self.tabs.turned.connect(self._show_tab)
+        self.tabs.switched.connect(self._show_tab)
         self.lay_out((self.tabs, 1))
 
     def refresh(self) -> None:
@@ -100,7 +99,7 @@ class SetupPage(Page):
             then = " It cannot sign until a second person confirms its owner." if account.awaits_confirmation else ""
             self._close_editor(f"The account {user} has a temporary password, to be replaced at first use.{then}")
 
-        fields = (*PASSWORD_FIELDS, Field("reason", "Reason", Text(190), required=True))
+        fields = (*PASSWORD_FIELDS, REASON_FIELD)
         self.prompt.ask_values(f"Give {user} a new key and a temporary password", fields, {}, answered)
 
     def _ask_confirmation(self) -> None:
@@ -111,9 +110,9 @@ class SetupPage(Page):
             credentials.confirm_owner(session, account, values["user"], values["password"])
             self._close_editor(f"The account {account.user} is confirmed.")
 
-        objection = session.study_state.account_rules.why_not_confirm(session.account, account)
-        self.notice.say(objection, "bad")
-        if not objection:
+        why_not = session.study_state.account_rules.why_not_confirm(session.account, account)
+        self.notice.say(why_not, "bad")
+        if not why_not:
             meaning = f"{account.name} has told me in person that they chose the present password of {account.user}."
             self.prompt.ask_values(f"Sign as the second person: “{meaning}”", CREDENTIALS, {}, answered)
 

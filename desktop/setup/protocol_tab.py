@@ -61,7 +61,7 @@ class ProtocolTab(QWidget):
         return self._drafting and self.text.toPlainText() != self._begun_with
 
     def refresh(self) -> None:
-        """A draft stays as it is."""
+        """Show the versions as they now are. A draft amendment stays as it is."""
         session = self._context.session
         self.versions.show_lines([_line(version) for version in reversed(session.study_state.versions)])
         self.versions.keep_a_line_chosen()
@@ -103,13 +103,13 @@ class ProtocolTab(QWidget):
     def _load(self, name: str) -> None:
         try:
             self.text.setPlainText(read_protocol_file(Path(name)))
-        except UserError as refusal:
-            self.job.complain(refusal)
+        except UserError as error:
+            self.job.show_error(error)
         else:
             self._preview()
 
     def _forget_preview(self) -> None:
-        """Only the very text that was previewed can be accepted."""
+        """Drop the preview when the text changes: only the very text that was previewed can be accepted."""
         if self._drafting:
             self.job.stop()
             self._amendment = None

@@ -1,13 +1,8 @@
-"""The Setup page's work, as background tasks. No Qt here."""
-
-from typing import TYPE_CHECKING
+"""The Setup page's background tasks. No Qt here."""
 
 from desktop.jobs.task_kinds import Progress, killable
 from storage.amendments import amending
 from storage.session.user_session import Session
-
-if TYPE_CHECKING:
-    pass
 
 
 @killable

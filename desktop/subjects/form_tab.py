@@ -13,7 +13,7 @@ from scoring.casebook import SUBJECTS, Address
 from scoring.forms import Form
 from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import column, holder, scrolling, start_focus_at
-from widgets.fields.prompt_bar import GivesWay, PromptBar
+from widgets.fields.prompt_bar import HiddenWhileAsking, PromptBar
 
 
 class FormTab(SubjectTab):
@@ -37,7 +37,7 @@ class FormTab(SubjectTab):
         self._current = next(iter(self.cards))
         self._scroller = scrolling(holder(column(grid, None)))
         self._scroller.setMinimumHeight(7 * self.fontMetrics().height())
-        self.setLayout(column((self._scroller, 1), self.prompt, GivesWay(self._history)))
+        self.setLayout(column((self._scroller, 1), self.prompt, HiddenWhileAsking(self._history)))
         start_focus_at(self, self.cards[self._current])
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow_focus)

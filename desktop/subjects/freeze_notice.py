@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from scoring.forms import Field
 from scoring.kinds import Text
@@ -17,7 +17,7 @@ from widgets.fields.prompt_bar import PromptBar
 _FIELDS = code_breaks.BROKEN, Field("reason", "Why it was needed", Text(), required=True)
 
 
-class SubjectNotice:
+class FreezeNotice:
     """The page lays out `button` and `layout`, neither of which takes room until it has a use."""
 
     def __init__(self, context: StudyContext, page: QWidget) -> None:
@@ -46,6 +46,6 @@ class SubjectNotice:
 
         if why_not := code_breaks.why_not(context.session, subject.site):
             self.notice.say(why_not, "bad")
-        elif settle(self._page):
+        elif finish_typing(self._page):
             title = f"Record that subject {subject.number}'s code was broken.\n⚠ {code_breaks.WARNING}"
             self.prompt.ask_values(title, _FIELDS, {}, answered, clock=lambda: context.clock(subject.site))

@@ -16,7 +16,7 @@ from scoring.grid import Grid, Mark
 from storage.entry.photographs import RecordKey
 from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import column, give_focus, holder, row, start_focus_at
-from widgets.fields.prompt_bar import GivesWay
+from widgets.fields.prompt_bar import HiddenWhileAsking
 from widgets.grid.grid_layouts import SubjectLayout
 from widgets.views.chart_view import ChartView
 
@@ -24,10 +24,10 @@ _CARD_MARGIN = 8
 
 
 class GridTab(SubjectTab):
-    def __init__(self, context: StudyContext, index: int, layout: Grid) -> None:
-        super().__init__(context, layout.title)
+    def __init__(self, context: StudyContext, index: int, blank_grid: Grid) -> None:
+        super().__init__(context, blank_grid.title)
         self._index, self._forms = index, context.session.study_type.forms
-        self._records = {self._place(cell.address) for lane in layout.lanes for cell in lane.cells if cell.address}
+        self._records = {self._place(cell.address) for lane in blank_grid.lanes for cell in lane.cells if cell.address}
 
     def build(self) -> None:
         context = self.context
@@ -41,13 +41,15 @@ class GridTab(SubjectTab):
         panel.history.installEventFilter(self)
         beneath = row((self._chart_card, 2), (panel.history, 3))
         scores = column(
-            (panel.table, 1), self._actions, panel.prompt, GivesWay(panel.message_place, (beneath, 1)), spacing=8
+            (panel.table, 1),
+            self._actions,
+            panel.prompt,
+            HiddenWhileAsking(panel.message_place, (beneath, 1)),
+            spacing=8,
         )
         scores.setAlignment(panel.prompt, Qt.AlignmentFlag.AlignTop)  # Spare room goes to the history, not to it.
-        self.photographs, self._adder = (
-            RecordPhotographs(context.session),
-            PhotoAdder(context, self, panel.prompt, self._target),
-        )
+        self.photographs = RecordPhotographs(context.session)
+        self._adder = PhotoAdder(context, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
         beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
         beside.setFixedWidth(panel.legend.width())
@@ -62,15 +64,15 @@ class GridTab(SubjectTab):
         return spot.cell.address if spot else None
 
     def at_cursor(self) -> Sequence[Address]:
-        """With a score go the parts of its record that have no cell, such as its time."""
-        address, in_cells = self.address(), {field.name for field in self._sheet.fields}
+        """The score at the cursor, then the fields of its record that have no cell, such as its time."""
+        address, in_cells = self.address(), {field.name for field in self._grid_layout.fields}
         if address is None:
             return []
         record = self.view.casebook.record(*address[:2])
         return [address, *(record.at(name) for name in record.values if name not in in_cells)]
 
     def places(self) -> Sequence[Address]:
-        spots = map(self._sheet.spot, self._sheet.entry_order())
+        spots = map(self._grid_layout.spot, self._grid_layout.entry_order())
         return [spot.cell.address for spot in spots if spot and spot.cell.address]
 
     def _place(self, address: Address) -> tuple[str, ...]:
@@ -78,8 +80,8 @@ class GridTab(SubjectTab):
 
     def show_subject(self, view: SubjectView) -> None:
         self.view, grid = view, view.grids[self._index]
-        self._sheet = SubjectLayout(view.subject.id, grid)
-        self.panel.show_sheet(self._sheet)
+        self._grid_layout = SubjectLayout(view.subject.id, grid)
+        self.panel.show_layout(self._grid_layout)
         self._actions.show_subject(view)
         self._chart.show_chart(grid.chart)
         self._offer_chart()
@@ -88,9 +90,9 @@ class GridTab(SubjectTab):
     def begin(self, view: SubjectView, address: Address | None) -> None:
         self.show_subject(view)
         self._adder.begin(view.subject)
-        order = list(self._sheet.entry_order())
-        wanted = self._sheet.find(address) if address else None
-        self.panel.go_to(wanted or self._sheet.first_with(order, Mark.PENDING) or order[0])
+        order = list(self._grid_layout.entry_order())
+        wanted = self._grid_layout.find(address) if address else None
+        self.panel.go_to(wanted or self._grid_layout.first_with(order, Mark.PENDING) or order[0])
         give_focus(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -99,7 +101,7 @@ class GridTab(SubjectTab):
         return False
 
     def _offer_chart(self) -> None:
-        """Only where there is room to read it: the history beside it is as high."""
+        """Show the chart only if there is room to read it. The history beside it has the same height."""
         self._chart_card.setVisible(self._chart.is_legible(self.panel.history.height() - 2 * _CARD_MARGIN - 2))
 
     def _record(self) -> RecordKey | None:
@@ -110,7 +112,7 @@ class GridTab(SubjectTab):
         self.photographs.show_record(self.view, self._record())
 
     def _target(self, dropped_at: QPoint | None) -> PhotoTarget:
-        """The cell that files were dropped on, which takes the cursor; else the cursor's."""
+        """The record of the cell that files were dropped on, which takes the cursor; else that of the cursor's cell."""
         table = self.panel.table
         if dropped_at is not None:
             at = table.viewport().mapFrom(self, dropped_at)

@@ -4,7 +4,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 
 from desktop.common.page import Page
 from desktop.common.study_context import StudyContext
-from desktop.common.subject_statuses import Entries
+from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.copies.limits import next_number, numbers_in_words
 from scoring.casebook import SUBJECTS, Edit, new_id
 from scoring.status import Status
@@ -38,10 +38,10 @@ class SubjectsPage(Page):
         self.lay_out(self.prompt, self._notice, (self.table, 1), beside_title=(self.search, self._enrol))
         start_focus_at(self, self.search)
 
-    def arrive(self) -> None:
+    def activate(self) -> None:
         self._notice.say("")
         self.search.clear()
-        super().arrive()
+        super().activate()
 
     def refresh(self) -> None:
         self._enrol.setVisible(bool(self._sites()))
@@ -53,7 +53,7 @@ class SubjectsPage(Page):
     def _sites(self) -> list[str]:
         return [site for site in self.context.session.sites(roles.ENTER) if not self.context.cannot_enter(site)]
 
-    def _loaded(self, entries: Entries) -> None:
+    def _loaded(self, entries: SubjectsWithStatus) -> None:
         self._statuses = {subject.id: status for subject, status in entries}
         self._show()
 
@@ -98,7 +98,7 @@ class SubjectsPage(Page):
     def _enrol_subject(self, values: dict[str, str]) -> None:
         subject = new_id()
         self.context.save([Edit(subject, SUBJECTS, "", values)])
-        self.arrive()
+        self.activate()
         self.table.select(subject)
         self.table.setFocus()
         self._notice.say(

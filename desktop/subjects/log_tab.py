@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtGui import QKeySequence, QShortcut
 
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from desktop.common.subject_tab import SubjectTab
 from desktop.grid.history import History
@@ -82,12 +82,12 @@ class LogTab(SubjectTab):
         chosen = self.table.item()
         if self._listing or chosen in (None, self.card.row):
             return
-        if settle(self):
+        if finish_typing(self):
             self._show_record(chosen)
         self.show_subject(self.view)
 
     def _begin_new(self) -> None:
-        if not self._add.isHidden() and settle(self):
+        if not self._add.isHidden() and finish_typing(self):
             self.card.row = new_id()
             self.show_subject(self.view)
             self.card.setFocus()

@@ -7,7 +7,7 @@ from itertools import chain
 from PySide6.QtWidgets import QLineEdit
 
 from desktop.common.page import Page
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from desktop.grid.panel import GridPanel
 from scoring.errors import UserError
@@ -17,7 +17,7 @@ from storage.entry import subject_views
 from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import column, label, row, shortcut_in, start_focus_at
 from widgets.fields.editors import DropDown
-from widgets.fields.prompt_bar import GivesWay
+from widgets.fields.prompt_bar import HiddenWhileAsking
 from widgets.grid.grid_layouts import RoundLayout
 
 
@@ -26,15 +26,17 @@ class RoundPage(Page):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self._layouts = subject_views.blank_grids(context.session)
-        self._times = [(grid, time) for grid, layout in enumerate(self._layouts) for time in range(len(layout.times))]
+        self._blank_grids = subject_views.blank_grids(context.session)
+        self._times = [
+            (grid, time) for grid, blank_grid in enumerate(self._blank_grids) for time in range(len(blank_grid.times))
+        ]
         self._views: dict[str, SubjectView] = {}
         self._chosen: int | None = None
         forms = context.session.study_type.forms
         self._time_at = {
             forms[address.form].place(address.row): index
             for index, (grid, time) in enumerate(self._times)
-            for lane in self._layouts[grid].lanes
+            for lane in self._blank_grids[grid].lanes
             if (address := lane.cells[time].address)
         }
         self._owed: dict[str, dict[int, datetime | None]] = {}  # By subject: time points, with when they are due.
@@ -42,19 +44,21 @@ class RoundPage(Page):
         self.time = DropDown("Time point")
         self.time.setMinimumContentsLength(22)
         for grid, time in self._times:
-            self.time.addItem(f"{self._layouts[grid].title}, {self._layouts[grid].times[time]}")
+            self.time.addItem(f"{self._blank_grids[grid].title}, {self._blank_grids[grid].times[time]}")
         self.time.activated.connect(self._time_chosen)
         self.subject = QLineEdit()
         self.subject.setAccessibleName("Subject number")
         self.subject.returnPressed.connect(self._subject_named)
         panel = self.panel = GridPanel(context, self._view, self)
-        panel.ran_out.connect(self._ask_for_subject)
+        panel.reached_end.connect(self._ask_for_subject)
         shortcut_in(panel.table, "Esc", self._ask_for_subject)
         self.progress = label(role="strong")
         # Of a fixed size, so that counting down does not have the window laid out again.
         self.progress.setFixedSize(6 * self.fontMetrics().height(), self.subject.sizeHint().height())
         naming = row(label("Subject", "strong"), self.subject, self.progress)
-        scores = column(naming, panel.prompt, (panel.table, 1), GivesWay(panel.message_place, panel.history), spacing=8)
+        scores = column(
+            naming, panel.prompt, (panel.table, 1), HiddenWhileAsking(panel.message_place, panel.history), spacing=8
+        )
         self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
         start_focus_at(self, self.subject)
         context.saved.connect(self._saved)
@@ -63,15 +67,15 @@ class RoundPage(Page):
         spot, (_, lane) = self.panel.table.spot(), self.panel.table.position
         self._views = {}
         self._show_round()
-        if spot and spot.subject in self._sheet.subjects:  # One enrolled in another copy may have moved the rows.
-            self.panel.table.move_to((self._sheet.subjects.index(spot.subject), lane))
+        if spot and spot.subject in self._grid_layout.subjects:  # One enrolled in another copy may have moved the rows.
+            self.panel.table.move_to((self._grid_layout.subjects.index(spot.subject), lane))
         self.context.statuses.gather(lambda subject, status: [(subject.id, self._times_owed(status))], self._loaded)
 
-    def arrive(self) -> None:
+    def activate(self) -> None:
         if self.context.live:
             self._chosen = None  # It may be time for the next round by now.
         self.subject.clear()
-        super().arrive()
+        super().activate()
 
     def _times_owed(self, status: Status) -> dict[int, datetime | None]:
         forms, tasks = self.context.session.study_type.forms, (task for task in status.tasks if not task.awaited)
@@ -89,7 +93,7 @@ class RoundPage(Page):
             self._find_waiting()
 
     def _time_chosen(self, index: int) -> None:
-        if settle(self):
+        if finish_typing(self):
             self._chosen = index
             self._show_round()
         else:
@@ -100,7 +104,7 @@ class RoundPage(Page):
         grid, time = self._times[self._shown]
         subjects = self._subjects = subject_views.subjects(self.context.session)
         hidden = any(map(self.context.session.hides_scores, {subject.site for subject in subjects}))
-        layout = subject_views.without_scores(self._layouts[grid]) if hidden else self._layouts[grid]
+        blank_grid = subject_views.without_scores(self._blank_grids[grid]) if hidden else self._blank_grids[grid]
 
         def fetch(subject: str) -> tuple[Grid, str]:
             view = self._view(subject)
@@ -110,9 +114,9 @@ class RoundPage(Page):
             zone = self.context.session.study_type.protocol.zone(view.subject.site)
             return own, f"{due.astimezone(zone):%m-%d %H:%M}" if due else ""
 
-        self._sheet = RoundLayout([(subject.id, subject.number) for subject in subjects], layout, time, fetch)
-        self.panel.show_sheet(self._sheet)
-        self.panel.legend.show_scales(self._sheet.fields, None, ())
+        self._grid_layout = RoundLayout([(subject.id, subject.number) for subject in subjects], blank_grid, time, fetch)
+        self.panel.show_layout(self._grid_layout)
+        self.panel.legend.show_scales(self._grid_layout.fields, None, ())
         nobody = "No subject is enrolled yet. Enrol the first under Subjects."
         self.panel.message.say(
             f"This round is {self.time.currentText()}. Name a subject, or press Enter for the next."
@@ -130,17 +134,17 @@ class RoundPage(Page):
 
     def _rows_in_turn(self) -> Iterator[int]:
         after = self.panel.table.position[0] + 1
-        return chain(range(after, len(self._sheet.rows)), range(after))
+        return chain(range(after, len(self._grid_layout.rows)), range(after))
 
     def _rows_waiting(self) -> Iterator[int]:
-        return (row for row in self._rows_in_turn() if self._sheet.subjects[row] in self._waiting)
+        return (row for row in self._rows_in_turn() if self._grid_layout.subjects[row] in self._waiting)
 
     def _next_waiting(self) -> int | None:
         return next(self._rows_waiting(), None) if self._waiting else None
 
     def _show_progress(self) -> None:
         self.progress.setText(f"{len(self._waiting)} to go" if self._waiting else "")
-        following = "the next" if (row := self._next_waiting()) is None else self._sheet.rows[row]
+        following = "the next" if (row := self._next_waiting()) is None else self._grid_layout.rows[row]
         self.subject.setPlaceholderText(f"Enter for {following}, or type or scan a number")
 
     def _view(self, subject: str) -> SubjectView:
@@ -153,10 +157,10 @@ class RoundPage(Page):
             self._chosen = self._shown
             for subject in subjects:
                 self._views.pop(subject, None)
-                self._sheet.forget(subject)
+                self._grid_layout.forget(subject)
                 self._owed[subject] = self._times_owed(self._view(subject).status)
                 (self._waiting.add if self._shown in self._owed[subject] else self._waiting.discard)(subject)
-            self.panel.table.show_sheet(self._sheet, lambda row: self._sheet.subjects[row] in subjects)
+            self.panel.table.show_layout(self._grid_layout, lambda row: self._grid_layout.subjects[row] in subjects)
 
     def _ask_for_subject(self) -> None:
         self.panel.history.wait_for_a_pause()
@@ -170,31 +174,31 @@ class RoundPage(Page):
         self._subject_named()
 
     def _rows_numbered(self, number: str) -> list[int]:
-        """Only the whole number will do: a score typed here by mistake must not pick a subject."""
+        """The row of the subject with exactly this number. A score typed here by mistake must not pick a subject."""
         subject = subject_views.find_by_number(self._subjects, number)
-        return [self._sheet.subjects.index(subject.id)] if subject else []
+        return [self._grid_layout.subjects.index(subject.id)] if subject else []
 
     def _subject_named(self) -> None:
         panel, typed = self.panel, self.subject.text().strip()
-        if not settle(self):
+        if not finish_typing(self):
             return
         self.context.statuses.finish()  # The time point that is due may not be chosen yet.
-        sheet, self._chosen = self._sheet, self._shown
+        grid_layout, self._chosen = self._grid_layout, self._shown
         self.subject.selectAll()
         try:
             rows = self._rows_numbered(typed) if typed else [*self._rows_waiting(), *self._rows_in_turn()]
-        except UserError as refusal:
-            panel.message.say(str(refusal), "bad")
+        except UserError as error:
+            panel.message.say(str(error), "bad")
             return
-        open_cells = (sheet.first_with(list(sheet.entry_order((index, 0))), Mark.PENDING) for index in rows)
+        open_cells = (grid_layout.first_with(list(grid_layout.entry_order((index, 0))), Mark.PENDING) for index in rows)
         if position := next(filter(None, open_cells), None):
-            self.subject.setText(sheet.rows[position[0]])
+            self.subject.setText(grid_layout.rows[position[0]])
             panel.table.centre_on(position[0])
             panel.go_to(position)
             panel.table.setFocus()
         elif typed and rows:
-            cells = list(sheet.entry_order((rows[0], 0)))
-            latest = sheet.first_with(cells[::-1], Mark.OBSERVED, Mark.HIDDEN, Mark.NOT_DONE, Mark.MISSED)
+            cells = list(grid_layout.entry_order((rows[0], 0)))
+            latest = grid_layout.first_with(cells[::-1], Mark.OBSERVED, Mark.HIDDEN, Mark.NOT_DONE, Mark.MISSED)
             panel.go_to(latest or (rows[0], 0))
             panel.message.say(
                 f"Subject {typed} has nothing due in this round. To change a score, Tab to the grid.", "warn"

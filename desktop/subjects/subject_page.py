@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
 from desktop.audit.tasks import save_casebook
 from desktop.common.page import Page
-from desktop.common.save_with_reason import settle
+from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from desktop.common.subject_tab import SubjectTab
 from desktop.copies.indicators import ConflictNotice
@@ -15,17 +15,17 @@ from desktop.jobs.save_bar import SaveBar
 from desktop.photos.photos_tab import PhotosTab
 from desktop.review.subject_bar import SubjectReviewBar
 from desktop.subjects.form_tab import FormTab
-from desktop.subjects.freeze_notice import SubjectNotice
+from desktop.subjects.freeze_notice import FreezeNotice
 from desktop.subjects.grid_tab import GridTab
 from desktop.subjects.log_tab import LogTab
 from scoring.casebook import Address
 from scoring.status import Standing
 from storage.entry import subject_views
 from storage.entry.subject_views import SubjectView
-from widgets.base.building_blocks import Notice, Tone, button, column, label, row, start_focus_at
+from widgets.base.building_blocks import Notice, Tone, add_tab_shortcuts, button, column, label, row, start_focus_at
 from widgets.base.steady_label import SteadyLabel
 from widgets.base.wrapping import WrappingRow
-from widgets.fields.prompt_bar import GivesWay
+from widgets.fields.prompt_bar import HiddenWhileAsking
 
 _TONES: dict[bool | None, Tone] = {True: "good", False: "bad", None: "plain"}
 
@@ -55,13 +55,13 @@ class SubjectPage(Page):
             self._step_button("›", "Next subject", "Alt+Right", 1),
         ]
         self.saving = SaveBar(context)
-        self.held = SubjectNotice(context, self)
+        self.freeze_notice = FreezeNotice(context, self)
         self.conflicts = ConflictNotice(context, self)
         heading = row(
             self._name,
             self._about,
             (self._badge_row, 1),
-            self.held.button,
+            self.freeze_notice.button,
             button("Casebook…", self._save_casebook),
             *steps,
         )
@@ -69,12 +69,13 @@ class SubjectPage(Page):
         above = (
             heading,
             self.saving,
-            GivesWay(SteadyLabel(self.reasons, self.fontMetrics().height())),
+            HiddenWhileAsking(SteadyLabel(self.reasons, self.fontMetrics().height())),
             self.conflicts,
-            self.held.layout,
+            self.freeze_notice.layout,
         )
         self.setLayout(column(*above, self._bar, (self._stack, 1), self.review, margin=16, spacing=8))
-        for keys, step in (("Ctrl+Tab", 1), ("Ctrl+PgDown", 1), ("Ctrl+Shift+Tab", -1), ("Ctrl+PgUp", -1)):
+        add_tab_shortcuts(self, self._step_tab)
+        for keys, step in (("Ctrl+PgDown", 1), ("Ctrl+PgUp", -1)):
             QShortcut(QKeySequence(keys), self, lambda step=step: self._step_tab(step))
         context.saved.connect(self._saved)
 
@@ -114,7 +115,7 @@ class SubjectPage(Page):
             tab.begin(self.view, address)
 
     def _go_to_first(self, wanted: Collection[Address]) -> None:
-        """The first of these values in the tabs that follow this one, if any of them has one."""
+        """Go to the first of these values in the tabs that follow this one, if any of them has one."""
         here = self._stack.currentIndex()
         for tab in (*self.tabs[here + 1 :], *self.tabs[:here]):
             if self.view and any(map(tab.shows, wanted)):
@@ -126,7 +127,7 @@ class SubjectPage(Page):
     def _tab_chosen(self, index: int) -> None:
         if index == self._stack.currentIndex():
             return
-        if settle(self):
+        if finish_typing(self):
             on_bar = self._bar.hasFocus()
             self._enter(self.tabs[index], None)
             if on_bar:
@@ -146,11 +147,11 @@ class SubjectPage(Page):
 
     def _step_subject(self, step: int) -> None:
         ids = [subject.id for subject in subject_views.subjects(self.context.session)]
-        if self.view and self.view.subject.id in ids and settle(self):
+        if self.view and self.view.subject.id in ids and finish_typing(self):
             self.open(ids[(ids.index(self.view.subject.id) + step) % len(ids)], None)
 
     def _save_casebook(self) -> None:
-        if self.view and settle(self):
+        if self.view and finish_typing(self):
             id, _, number, _ = self.view.subject
             self.saving.ask("Save the casebook to", f"subject-{number}", ".pdf", save_casebook, lambda: (id,))
 
@@ -168,7 +169,7 @@ class SubjectPage(Page):
         self.reasons.setText(" ".join(standing.reason for standing in status.standings))
         self._show_badges(status.standings)
         self.conflicts.show_subject(view.subject)
-        self.held.show_subject(view.subject)
+        self.freeze_notice.show_subject(view.subject)
         self.review.show_subject(view)
         for index, tab in enumerate(self.tabs):
             flagged = sum(tab.shows(finding.address) for finding in status.findings)

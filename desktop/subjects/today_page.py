@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QButtonGroup
 
 from desktop.common.page import Page
 from desktop.common.study_context import StudyContext
-from desktop.common.subject_statuses import Entries
-from desktop.review.thread import open_thread, place
+from desktop.common.subject_statuses import SubjectsWithStatus
+from desktop.common.sync_state import CopiesLink, CopiesTopic
+from desktop.review.thread import describe_address, open_thread
 from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
-from storage.closeout.copies_checklist import CONFLICTS
 from storage.entry.double_entry import DoubleEntryTask, pending_tasks
 from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
@@ -58,7 +58,7 @@ class AgendaItem(NamedTuple):
     address: Address
     text: str
     query: str = ""
-    chore: DoubleEntryTask | None = None
+    entry_task: DoubleEntryTask | None = None
 
 
 def urgency(task: Task, now: datetime) -> Urgency | None:
@@ -73,7 +73,7 @@ def urgency(task: Task, now: datetime) -> Urgency | None:
     return Urgency.COMING if task.due - window - now <= _HORIZON else None
 
 
-def agenda(session: Session, entries: Entries, now: datetime) -> list[AgendaItem]:
+def agenda(session: Session, entries: SubjectsWithStatus, now: datetime) -> list[AgendaItem]:
     def items() -> Iterator[AgendaItem]:
         for conflict in conflicts.find(session):
             if conflict.subjects and conflict.address:
@@ -87,9 +87,14 @@ def agenda(session: Session, entries: Entries, now: datetime) -> list[AgendaItem
                     Urgency.ANSWERED if each.answered else Urgency.QUERY if each.rule == QUERIED else Urgency.FINDING
                 )
                 yield AgendaItem(level, None, subject, each.address, each.message, each.query)
-            for chore in pending_tasks(session, subject, status):
+            for entry_task in pending_tasks(session, subject, status):
                 yield AgendaItem(
-                    Urgency.DOUBLE_ENTRY, None, subject, Address(chore.form, "", ""), chore.text, chore=chore
+                    Urgency.DOUBLE_ENTRY,
+                    None,
+                    subject,
+                    Address(entry_task.form, "", ""),
+                    entry_task.text,
+                    entry_task=entry_task,
                 )
 
     order = list(Urgency)
@@ -137,7 +142,7 @@ class TodayPage(Page):
         self._show()
         self.context.statuses.load(self._loaded)
 
-    def _loaded(self, entries: Entries) -> None:
+    def _loaded(self, entries: SubjectsWithStatus) -> None:
         self._items = agenda(self.context.session, entries, self.context.now())
         nobody = "No subject is enrolled yet. Enrol the first under Subjects, or bring in sheets under Import."
         self._when_empty = "Nothing here needs doing. See Subjects for where each one stands." if entries else nobody
@@ -149,9 +154,9 @@ class TodayPage(Page):
 
     def _open(self, item: AgendaItem) -> None:
         if item.urgency == Urgency.CONFLICT:
-            self.context.copies.wanted.emit(CONFLICTS, f"{item.subject.id} {item.text}")
-        elif item.chore:
-            self.context.chore_wanted.emit(item.subject, item.chore)
+            self.context.copies_wanted.emit(CopiesLink(CopiesTopic.CONFLICTS, item.text, item.subject.id))
+        elif item.entry_task:
+            self.context.double_entry_wanted.emit(item.subject, item.entry_task)
         else:
             self.context.subject_wanted.emit(item.subject.id, item.address)
 
@@ -189,6 +194,10 @@ class TodayPage(Page):
     def _line(self, item: AgendaItem) -> TableLine:
         subject = item.subject
         due = wall_clock(item.due.astimezone(self._protocol.zone(subject.site))) if item.due else ""
-        text = f"{place(self.context, item.address)}: {item.text}" if item.urgency == Urgency.QUERY else item.text
+        text = (
+            f"{describe_address(self.context, item.address)}: {item.text}"
+            if item.urgency == Urgency.QUERY
+            else item.text
+        )
         texts = (item.urgency.value, due, subject.number, subject.site, text)
         return TableLine(texts, item, _TONES.get(item.urgency, "plain"))

@@ -24,7 +24,7 @@ class AdslFromSdtm(ToolScreen):
         for title, field in (("Read from", self.source), ("Write to", self.target)):
             fields.addRow(title, field)
             field.line.returnPressed.connect(self._derive)
-        buttons = row(button("Back", self.abandoned.emit), None, button("Derive ADSL", self._derive, primary=True))
+        buttons = row(button("Back", self.back_wanted.emit), None, button("Derive ADSL", self._derive, primary=True))
         self.report = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.report.setAccessibleName("Report")
         self.report.setPlaceholderText("Each fallback used and each variable left empty is listed here.")

@@ -30,9 +30,9 @@ class _FileAnalysis(AnalysisScreen):
 
     def run(self) -> None:
         self._suggest_folder()
-        if not (file := self.named(self.file, "the file")):
+        if not (file := self.required_path(self.file, "the file")):
             return
-        if (answers := self.settings.read_all()) and (folder := self.named(self.folder, "a new folder")):
+        if (answers := self.settings.read_all()) and (folder := self.required_path(self.folder, "a new folder")):
             self.start(self._task, file, answers, folder)
 
     def _suggest_folder(self) -> None:

@@ -57,5 +57,5 @@ class Randomization(AnalysisScreen):
         self.lay_out(self.settings)
 
     def run(self) -> None:
-        if (answers := self.settings.read_all()) and (folder := self.named(self.folder, "a new folder")):
+        if (answers := self.settings.read_all()) and (folder := self.required_path(self.folder, "a new folder")):
             self.start(tasks.randomize, answers, folder)

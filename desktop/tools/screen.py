@@ -7,7 +7,7 @@ from desktop.jobs.job_bar import JobBar
 
 
 class ToolScreen(QWidget):
-    abandoned = Signal()
+    back_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()

@@ -19,12 +19,12 @@ def plan(progress: Progress, type_name: str, answers: Answers, folder: Path | No
     from tools.planning.plan import plan_study
 
     progress("Simulating trials")
-    return _deliver(progress, plan_study(type_name, answers), folder)
+    return _write_and_summarize(progress, plan_study(type_name, answers), folder)
 
 
 @killable
 def try_plan(progress: Progress, type_name: str, answers: Answers) -> ToolResult:
-    """It writes nothing, so Cancel need not wait for the simulation."""
+    """Plan without writing anything, so that Cancel need not wait for the simulation."""
     return plan(progress, type_name, answers, None)
 
 
@@ -32,7 +32,7 @@ def randomize(progress: Progress, answers: Answers, folder: Path) -> ToolResult:
     from tools.planning.schedule import scheme_of
     from tools.planning.sealed_list import draw_schedule
 
-    return _deliver(progress, draw_schedule(scheme_of(answers)), folder)
+    return _write_and_summarize(progress, draw_schedule(scheme_of(answers)), folder)
 
 
 def pk(progress: Progress, file: Path, answers: Answers, folder: Path) -> ToolResult:
@@ -40,7 +40,7 @@ def pk(progress: Progress, file: Path, answers: Answers, folder: Path) -> ToolRe
     from tools.pk.analysis import analyse_pk
 
     progress(f"Reading {file.name}")
-    return _deliver(progress, analyse_pk(read_pk(file, answers)), folder)
+    return _write_and_summarize(progress, analyse_pk(read_pk(file, answers)), folder)
 
 
 def in_vitro(progress: Progress, file: Path, answers: Answers, folder: Path) -> ToolResult:
@@ -48,10 +48,10 @@ def in_vitro(progress: Progress, file: Path, answers: Answers, folder: Path) -> 
     from tools.in_vitro.analysis import analyse_in_vitro
 
     progress(f"Reading {file.name}")
-    return _deliver(progress, analyse_in_vitro(read_in_vitro(file, answers)), folder)
+    return _write_and_summarize(progress, analyse_in_vitro(read_in_vitro(file, answers)), folder)
 
 
-def _deliver(progress: Progress, output: ToolOutput, folder: Path | None) -> ToolResult:
+def _write_and_summarize(progress: Progress, output: ToolOutput, folder: Path | None) -> ToolResult:
     report = Report(tuple(output.sections))
     if folder is None:
         return ToolResult(report, [], None)

@@ -36,7 +36,7 @@ class AnalysisScreen(ToolScreen):
         self.report = ReportView()
         form = scrolling(holder(column(card("", *inputs, captioned("Write to", self.folder)), None)))
         buttons = row(
-            button(self.verb, self.run, primary=True), self.open_button, None, button("Back", self.abandoned.emit)
+            button(self.verb, self.run, primary=True), self.open_button, None, button("Back", self.back_wanted.emit)
         )
         side = holder(column(label(self.title, "title"), (form, 1), buttons))
         side.setFixedWidth(_SIDE_CHARACTERS * self.fontMetrics().averageCharWidth())
@@ -56,12 +56,12 @@ class AnalysisScreen(ToolScreen):
         return panel
 
     def start(self, task: Callable[..., ToolResult], *arguments: str | Answers | Path) -> None:
-        """An earlier report is cleared first, so that it is never read as the answer to these settings."""
+        """Start the task. An earlier report is cleared first, so that it is not taken for the new answer."""
         if not self.job.busy:
             self._clear()
             self.job.start("Starting", task, None, *arguments, done=self._show)
 
-    def named(self, field: PathField, what: str) -> Path | None:
+    def required_path(self, field: PathField, what: str) -> Path | None:
         if not (path := field.path()):
             self.job.notice.say(f"Name {what} first.", "bad")
             field.setFocus()
@@ -71,11 +71,11 @@ class AnalysisScreen(ToolScreen):
         self.open_button.setEnabled(False)
         self.report.show_report(Report((prose("About this tool", self.about),)))
 
-    def _show(self, delivered: ToolResult) -> None:
-        self._pdf = delivered.pdf
-        self.open_button.setEnabled(bool(delivered.pdf))
-        self.report.show_report(delivered.report)
-        self.job.notice.say(" ".join(delivered.lines), "good")
+    def _show(self, result: ToolResult) -> None:
+        self._pdf = result.pdf
+        self.open_button.setEnabled(bool(result.pdf))
+        self.report.show_report(result.report)
+        self.job.notice.say(" ".join(result.lines), "good")
 
     def _open(self) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._pdf)))

@@ -31,7 +31,7 @@ class CriteriaStep(QWidget):
             start_focus_at(self, self._usual[0][0])
 
     def criteria(self) -> list[dict[str, Any]]:
-        """As [[criteria]] tables, numbered I1, I2… and E1, E2…"""
+        """The chosen criteria as [[criteria]] tables, numbered I1, I2… and E1, E2…"""
         tables = []
         for kind in _KINDS:
             ticked = [each for box, each in self._usual if box.isChecked() and each["kind"] == kind]

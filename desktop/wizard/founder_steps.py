@@ -48,20 +48,18 @@ class AccountStep(QWidget):
 
 
 class RecoveryStep(QWidget):
-    def __init__(self, founding: CreatedStudy) -> None:
+    def __init__(self, created: CreatedStudy) -> None:
         super().__init__()
-        self.key, self.kept = (
-            label(founding.recovery_key, "code", wrap=True),
-            QCheckBox("I have kept the key somewhere safe"),
-        )
-        fingerprint = label(f"The study's fingerprint is\n{founding.fingerprint}", "muted")
+        self.key = label(created.recovery_key, "code", wrap=True)
+        self.kept = QCheckBox("I have kept the key somewhere safe")
+        fingerprint = label(f"The study's fingerprint is\n{created.fingerprint}", "muted")
         for each in (self.key, fingerprint):
             each.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         guide = (
             "The study is created. Copy or write down its recovery key and its fingerprint, and keep them apart "
             "from the study file. The key is not in the file, and is shown only this once."
         )
-        both = f"Recovery key: {founding.recovery_key}\nFingerprint: {founding.fingerprint}\n"
+        both = f"Recovery key: {created.recovery_key}\nFingerprint: {created.fingerprint}\n"
         copied = Notice()
 
         def copy() -> None:

@@ -50,7 +50,7 @@ class StudyStep(FieldPanel):
 
 
 class DesignStep(QWidget):
-    """It proposes answers that follow from others, and warns as soon as the design departs from the guidance."""
+    """The type's own questions. It proposes answers that follow from others, and warns of departures from guidance."""
 
     def __init__(self, settings: dict[str, Any]) -> None:
         super().__init__()
@@ -80,12 +80,12 @@ class DesignStep(QWidget):
     def _advise(self) -> None:
         try:
             cautions = read_protocol(self.protocol_text(), "This design").cautions()
-        except UserError as refusal:
-            self.advice.say(str(refusal), "bad")
+        except UserError as error:
+            self.advice.say(str(error), "bad")
         else:
             self.advice.say("\n".join(cautions) or "This design follows the guidance.", "warn" if cautions else "good")
 
 
 def _is_schedule(question: Field) -> bool:
-    """Only a list of times or visits is given more room than a text usually has."""
+    """Whether the question takes a list of times or visits. Only those allow more text than usual."""
     return isinstance(question.kind, Text) and question.kind.longest > Text().longest

@@ -30,13 +30,13 @@ class _Stage(NamedTuple):
 
 class Wizard(QWidget):
     created = Signal(Path, str, str)  # With the first account's user name and password.
-    abandoned = Signal()
+    back_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.study, self.account = StudyStep(), AccountStep()
         self._steps_of_type: dict[str, tuple[DesignStep, CriteriaStep]] = {}  # Kept, so that Back loses nothing.
-        self._trail: list[_Stage] = []
+        self._stages: list[_Stage] = []
         self._title, self._steps, self.problem = label(role="title"), column(), Notice()
         self._next, self._back = button("", self._go_on, primary=True), button("Back", self._go_back)
         self._from_file = button("Use a protocol.toml…", self._browse)
@@ -48,18 +48,18 @@ class Wizard(QWidget):
 
     @property
     def step(self) -> QWidget:
-        return self._trail[-1].step
+        return self._stages[-1].step
 
     def use_protocol_file(self, path: Path) -> None:
         try:
             text = read_protocol_file(path)
             self._to_account(text)
             self.problem.say("\n".join(read_protocol(text).cautions()), "warn")
-        except UserError as refusal:
-            self.problem.say(str(refusal), "bad")
+        except UserError as error:
+            self.problem.say(str(error), "bad")
 
     def may_leave(self) -> bool:
-        """Not while the recovery key is shown and not yet kept."""
+        """False while the recovery key is shown and the user has not said that it is kept."""
         if isinstance(self.step, RecoveryStep) and not self.step.kept.isChecked():
             self.problem.say("Keep the key first, and tick the box: it cannot be shown again.", "bad")
             return False
@@ -75,26 +75,26 @@ class Wizard(QWidget):
 
     def _go_on(self) -> None:
         try:
-            self._trail[-1].go_on()
-        except UserError as refusal:
-            self.problem.say(str(refusal), "bad")
+            self._stages[-1].go_on()
+        except UserError as error:
+            self.problem.say(str(error), "bad")
 
     def _go_back(self) -> None:
-        if len(self._trail) == 1:
-            self.abandoned.emit()
+        if len(self._stages) == 1:
+            self.back_wanted.emit()
         else:
-            self._trail.pop().step.hide()
+            self._stages.pop().step.hide()
             self._show()
 
     def _advance(self, stage: _Stage) -> None:
-        if self._trail:
+        if self._stages:
             self.step.hide()
-        self._trail.append(stage)
+        self._stages.append(stage)
         self._steps.addWidget(stage.step)
         self._show()
 
     def _show(self) -> None:
-        step, title, verb, _ = self._trail[-1]
+        step, title, verb, _ = self._stages[-1]
         self._title.setText(title)
         self._next.setText(f"{verb} (Enter)")
         self._back.setVisible(not isinstance(step, RecoveryStep))

@@ -65,7 +65,7 @@ def answer_box(field: Field, narrow: bool = False) -> Flowable | str:
 
 
 def legend(fields: Iterable[Field]) -> Iterator[Flowable]:
-    """Each scale once, with the fields that it is for."""
+    """A note that spells out each scale once, with the fields that use it."""
     scales: dict[Scale | Several, dict[str, None]] = {}
     for field in fields:
         if isinstance(field.kind, Scale | Several):

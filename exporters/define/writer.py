@@ -107,7 +107,7 @@ def write_define_with_header(
 
 
 class _Definitions:
-    """Each method that defines something returns the reference to it, so that no OID can dangle."""
+    """Collects define.xml's definitions. A method that defines something returns its reference, so no OID dangles."""
 
     def __init__(self, lengths: Mapping[str, int], standard: _Standard, dictionaries: Mapping[str, str]) -> None:
         self._lengths, self._standard = lengths, standard

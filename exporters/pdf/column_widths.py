@@ -9,7 +9,7 @@ Column = TypeVar("Column")
 def split_into_panels(
     repeated: Sequence[Column], groups: Iterable[Sequence[Column]], width_of: Callable[[Column], float], room: float
 ) -> Iterator[list[Column]]:
-    """Each panel begins with the `repeated` columns, and then has as many whole groups as fit, but at least one."""
+    """The columns of each panel: the `repeated` ones, then as many whole groups as fit, but at least one."""
     panel = list(repeated)
     for group in groups:
         if len(panel) > len(repeated) and sum(map(width_of, (*panel, *group))) > room:

@@ -164,10 +164,8 @@ class Package:
         """The listings as workbooks. A large study's take a third of the export, so another process makes them."""
         from exporters.listings.xlsx import workbook
 
-        make, cells = (
-            partial(workbook, export_info=self.export_info),
-            sum(len(each) * len(each.columns) for each in listings),
-        )
+        make = partial(workbook, export_info=self.export_info)
+        cells = sum(len(each) * len(each.columns) for each in listings)
         return map_in_background(make, listings) if cells > CELLS_WORTH_A_PROCESS else nullcontext(map(make, listings))
 
     def _write_documents(

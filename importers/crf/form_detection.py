@@ -47,8 +47,8 @@ class FormDetector:
             name = path.name if name_counts[path.name] == 1 else str(path)
             try:
                 yield from self._read_file(path, name)
-            except UserError as refusal:
-                self._messages.error(SheetPlace(""), str(refusal))
+            except UserError as error:
+                self._messages.error(SheetPlace(""), str(error))
 
     def _chosen(self, name: str) -> str:
         if name and not _named(name, self._forms):

@@ -16,7 +16,7 @@ from storage.entry import saving, subject_views
 from storage.session.user_session import Session
 from system.gc_pause import gc_paused
 
-MOST_SHOWN = 5000  # Of the new and of the unchanged. Every change and every refusal is shown.
+MOST_SHOWN = 5000  # New values, and unchanged ones. Every change and every refusal is shown.
 
 
 class ImportEffect(StrEnum):
@@ -51,8 +51,8 @@ def preview(session: Session, files: Sequence[Path], options: ImportOptions) -> 
     refused = [str(Problem(str(place), cause)) for place, cause in messages.errors_in_order()]
     try:
         effect = saving.preview(session, readable.edits, importing=True)
-    except UserError as refusal:
-        headline, *problems = str(refusal).splitlines()
+    except UserError as error:
+        headline, *problems = str(error).splitlines()
         effect, readable = saving.SaveEffect(), readable._replace(edits=[])
         refused += [problem.strip() for problem in problems or [headline]]
     changed, new = effect.corrections, (each for each in effect.differences if not each.is_correction)

@@ -14,10 +14,10 @@ class FormatKind(Enum):
     """What a number format tells of the value."""
 
     PLAIN = auto()
-    PERCENTAGE = auto()  # 87.5% is held as 0.875.
-    PADDED = auto()  # 007 is held as 7.
-    MONTH = auto()  # 2026-03 is held as its first day.
-    CLOCKED = auto()  # Midnight is held as a plain date is.
+    PERCENTAGE = auto()  # 87.5% is stored as 0.875.
+    PADDED = auto()  # 007 is stored as 7.
+    MONTH = auto()  # 2026-03 is stored as its first day.
+    CLOCKED = auto()  # Midnight is stored as a plain date is.
 
 
 @cache

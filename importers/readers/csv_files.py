@@ -21,7 +21,7 @@ def read_delimited(text: str, name: str, headings: Collection[str]) -> list[list
     """Split the text at whichever delimiter brings out most of the folded `headings` in one row, or most columns."""
     delimiter = max(_DELIMITERS, key=lambda each: _delimiter_score(text, each, headings))
     require_within_limits(name, text.count("\n"), text.count(delimiter))
-    # A space between a closing quote and the delimiter is no fault, though the csv module finds it one.
+    # A space between a closing quote and the delimiter is harmless, but the csv module refuses it.
     text = re.sub(r'("[^"]*(?:""[^"]*)*")( +(?=[,;\t|\n]|\Z))?', r"\1", text) if '" ' in text else text
     cells: list[list[str]] = []
     try:

@@ -143,8 +143,8 @@ def _domain(folder: Path, files: Iterable[Path], layout: DomainLayout, messages:
         messages.notice(SheetPlace(path.name), f"it was read in place of {listed([each.name for each in others])}")
     try:
         columns, rows = domain_rows(read_sheet(path, path.name, by_heading(layout.fields)), layout, messages)
-    except UserError as refusal:
-        messages.error(SheetPlace(""), str(refusal))
+    except UserError as error:
+        messages.error(SheetPlace(""), str(error))
         return InputDomain()
     if layout.name == "VS":
         rows = [row for row in rows if row.texts.get("VSTESTCD", "").upper() in UNITS]

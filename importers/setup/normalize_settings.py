@@ -43,11 +43,9 @@ def same_word(typed: str, words: Collection[str]) -> str:
 
 
 def _table(table: Mapping[str, Any], schema: Schema, definitions: Schema) -> dict[str, Any]:
-    known, others, normalized_settings = (
-        schema.get("properties", {}),
-        schema.get("additionalProperties"),
-        dict[str, Any](),
-    )
+    known = schema.get("properties", {})
+    others = schema.get("additionalProperties")
+    normalized_settings = dict[str, Any]()
     for typed, value in table.items():
         key = same_word(typed, known)
         if key != typed and (key in table or key in normalized_settings):  # Given twice: neither may win unseen.

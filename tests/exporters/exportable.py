@@ -1,4 +1,4 @@
-"""Studies, tables and editions to export."""
+"""Studies, tables and their ExportInfo, to export."""
 
 from contextlib import contextmanager
 from datetime import UTC, datetime

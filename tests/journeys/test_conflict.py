@@ -19,9 +19,9 @@ def test_conflict_arrives_by_packet_is_seen_everywhere_and_is_settled(user, clin
     assert "1 new conflict to settle" in user.words()
     assert conflicts.count(desk.session("staff")) == 0
     user.type("{Enter}")
-    footer = user.workspace.footer.copies
-    user.wait(lambda: footer.to_settle.text() == "≠ 1 conflict")
-    assert footer.standing.text() == "Desk · 3 unsent"  # Both scores, and the issue of Ward, as far as it knows.
+    footer = user.workspace.footer.sync
+    user.wait(lambda: footer.open_items_button.text() == "≠ 1 conflict")
+    assert footer.copy_button.text() == "Desk · 3 unsent"  # Both scores, and the issue of Ward, as far as it knows.
 
     user.open_subject("014")
     assert "1 conflict between copies" in user.words()
@@ -35,11 +35,11 @@ def test_conflict_arrives_by_packet_is_seen_everywhere_and_is_settled(user, clin
     user.type("{Enter}")
     sides = user.page.conflicts.sides
     assert sorted(line.texts[:2] for line in sides.lines) == [("1", "staff"), ("3", "investigator")]
-    user.type("{Down}" * (sides.lines[0].texts[0] != "3") + "k")
+    user.type("k" if sides.lines[0].texts[0] == "3" else "{Down}k")
     assert "Keep 3, by investigator. Why?" in user.words()
     user.type("s")
     assert "Settled" in user.words()
-    user.wait(footer.to_settle.isHidden)
+    user.wait(footer.open_items_button.isHidden)
 
     user.open_subject("014")
     assert user.grid()[0][0] == "3"

@@ -145,8 +145,11 @@ class Driver:
 
     def grid(self):
         """The grid as it reads: a list of texts for each row."""
-        sheet = self.panel.table.sheet
-        spots = ([sheet.spot((row, column)) for column in range(len(sheet.columns))] for row in range(len(sheet.rows)))
+        grid_layout = self.panel.table.grid_layout
+        spots = (
+            [grid_layout.spot((row, column)) for column in range(len(grid_layout.columns))]
+            for row in range(len(grid_layout.rows))
+        )
         return [[cell_text(spot.cell) if spot else "" for spot in row] for row in spots]
 
     def words(self):

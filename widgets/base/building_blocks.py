@@ -80,6 +80,12 @@ def shortcut_in(widget: QWidget, keys: str, action: Callable[[], object]) -> Non
     QShortcut(QKeySequence(keys), widget, action).setContext(Qt.ShortcutContext.WidgetShortcut)
 
 
+def add_tab_shortcuts(widget: QWidget, step: Callable[[int], object]) -> None:
+    """Have Ctrl+Tab call `step(1)`, and Ctrl+Shift+Tab `step(-1)`, while the widget is in view."""
+    QShortcut(QKeySequence("Ctrl+Tab"), widget, lambda: step(1))
+    QShortcut(QKeySequence("Ctrl+Shift+Tab"), widget, lambda: step(-1))
+
+
 def start_focus_at(container: QWidget, target: QWidget) -> None:
     """Say where `give_focus` lands. A focus proxy would make Tab skip all that comes before the target."""
     container.setProperty("focus_starts_at", target)

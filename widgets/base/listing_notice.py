@@ -9,7 +9,7 @@ _LINES_HIGH = 10
 
 
 class ListingNotice(Notice):
-    """A long list scrolls in `details`, which is to be laid out beneath it, so that no line is cut off."""
+    """A notice whose long list scrolls in `details`, so that no line is cut off. Lay that out beneath it."""
 
     def __init__(self) -> None:
         self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QLabel, QWidget
 
 
 class SteadyLabel(QWidget):
-    """New text in a laid-out label has the whole window laid out again. Here only a new height does."""
+    """Holds a label so that only a new height, and not every new text, has the whole window laid out again."""
 
     def __init__(self, label: QLabel, least_height: int = 0) -> None:
         super().__init__()

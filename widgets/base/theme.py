@@ -43,7 +43,7 @@ DARK = Colours(
     series=("#62b0f2", "#f2a05c", "#74d39a", "#c79bea"),
 )  # fmt: skip
 
-_SHEET = Template("""
+_STYLE_SHEET = Template("""
 QLabel[role="title"] { font-size: ${title}pt; font-weight: 600; }
 QLabel[role="heading"] { font-size: ${heading}pt; font-weight: 600; }
 QLabel[role="strong"] { font-weight: 600; }
@@ -110,8 +110,8 @@ def colours() -> Colours:
 
 def apply_theme(application: QApplication, theme: Colours, scale: float = 1) -> None:
     points = _BASE_POINTS * scale
-    sheet = _SHEET.substitute(asdict(theme), title=1.6 * points, heading=1.15 * points)
-    if sheet == application.styleSheet():  # Setting it again would restyle every widget.
+    style_sheet = _STYLE_SHEET.substitute(asdict(theme), title=1.6 * points, heading=1.15 * points)
+    if style_sheet == application.styleSheet():  # Setting it again would restyle every widget.
         return
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.surface), QColor(theme.window))
@@ -133,4 +133,4 @@ def apply_theme(application: QApplication, theme: Colours, scale: float = 1) -> 
         application.setStyle("Fusion")
     application.setPalette(palette)
     application.setFont(font)
-    application.setStyleSheet(sheet)
+    application.setStyleSheet(style_sheet)

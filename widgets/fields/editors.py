@@ -14,7 +14,7 @@ from widgets.base.theme import colours
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 # Looking at another window, or at a menu, does not finish a half-typed value.
-_GLANCES = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
+_BRIEF_FOCUS_LOSSES = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def _is_ctrl_e(event: QKeyEvent) -> bool:
 
 
 class LineEdit(QLineEdit):
-    """It leaves Ctrl+E to the page: on X11 a line edit would take it for “end of line”."""
+    """A line edit that leaves Ctrl+E to the page. On X11, Qt's own would take it for “end of line”."""
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and _is_ctrl_e(event):
@@ -48,14 +48,14 @@ class TextEditor(LineEdit):
             self.setEchoMode(QLineEdit.EchoMode.Password)
         elif isinstance(field.kind, Moment | Day):
             word, whole = ("now", Moment().hint) if isinstance(field.kind, Moment) else ("today", Day().hint)
-            self.setPlaceholderText(f"{word}, or {whole}{' or part' * field.kind.partial}")
+            self.setPlaceholderText(f"{word}, or {whole} or part" if field.kind.partial else f"{word}, or {whole}")
             self.setToolTip(field.kind.hint)
         elif isinstance(field.kind, Number):
             self.setPlaceholderText(f"{field.kind.lowest} to {field.kind.highest}")
         self._hint = self.placeholderText()
 
     def value(self) -> str:
-        """What was typed; or the stored value while its text stands, since showing a time drops its offset."""
+        """What was typed; or, while the text is unchanged, the stored value, as a time is shown without its offset."""
         return self._stored if self.text() == self._field.show(self._stored) else self.text()
 
     def set_value(self, value: str) -> None:
@@ -70,7 +70,7 @@ class TextEditor(LineEdit):
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
-        if event.reason() not in _GLANCES:
+        if event.reason() not in _BRIEF_FOCUS_LOSSES:
             self.finished.emit()
 
 
@@ -121,7 +121,7 @@ class ChoiceEditor(DropDown):
         self.setCurrentIndex(self.findData(value))
 
     def set_editable(self, editable: bool) -> None:
-        """It keeps taking the focus either way, since that is how a monitor points at a value."""
+        """A locked editor still takes the focus, since that is how a monitor points at a value."""
         if editable == self._locked:
             self._locked = not editable
             self.setProperty("locked", self._locked)
@@ -153,7 +153,7 @@ class ChoiceEditor(DropDown):
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
         self._spelled = ""
-        if event.reason() not in _GLANCES:
+        if event.reason() not in _BRIEF_FOCUS_LOSSES:
             self.finished.emit()
 
     def _spell(self, spelled: str, letter: str) -> None:

@@ -61,6 +61,7 @@ class FieldPanel(QWidget):
         self.fields = {field.name: field for field in fields}
         self.editors = {field.name: editor_for(field) for field in fields}
         self._errors = {field.name: label(role="error", wrap=True) for field in fields}
+        self.causes = dict.fromkeys(self.fields, "")  # Of the error that each field shows.
         self._labels = {field.name: label(field.label, "muted") for field in fields}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -74,7 +75,7 @@ class FieldPanel(QWidget):
             grid.addLayout(column(*parts, spacing=2), *divmod(place, columns), 1, span)
             place += span
             self._errors[name].hide()
-            editor.edited.connect(lambda name=name: self.complain(name, ""))
+            editor.edited.connect(lambda name=name: self.show_error(name, ""))
             editor.edited.connect(lambda name=name: self.edited.emit(name))
             editor.finished.connect(lambda name=name: self.finished.emit(name))
         for index in range(columns):
@@ -95,10 +96,10 @@ class FieldPanel(QWidget):
         """Set the fields named, and clear their errors."""
         for name in values.keys() & self.editors.keys():
             self.editors[name].set_value(values[name])
-            self.complain(name, "")
+            self.show_error(name, "")
 
-    def invite_bare_times(self) -> None:
-        """Say that a time alone will do, as it does when the clock knows what it is near."""
+    def hint_that_a_time_will_do(self) -> None:
+        """Say in each time's placeholder that HH:MM alone will do."""
         for name, editor in self.editors.items():
             if isinstance(self.fields[name].kind, Moment):
                 editor.setPlaceholderText("HH:MM, now, or YYYY-MM-DD HH:MM")
@@ -115,9 +116,9 @@ class FieldPanel(QWidget):
                 if self.fields[name].required and not value:
                     raise Unreadable("this is needed")
             except Unreadable as error:
-                self.complain(name, str(error))
+                self.show_error(name, str(error))
             else:
-                self.complain(name, "")
+                self.show_error(name, "")
                 values[name] = value
         return values
 
@@ -129,16 +130,18 @@ class FieldPanel(QWidget):
             return None
         return values
 
-    def complain(self, name: str, cause: str) -> None:
-        self._errors[name].setText(f"✕ {cause[:1].upper()}{cause[1:].rstrip('.')}." if cause else "")
-        self._errors[name].setVisible(bool(cause))
-        self.editors[name].setAccessibleDescription(cause)
+    def show_error(self, name: str, cause: str, advice: str = "") -> None:
+        """Show an error beneath the field. A blank cause clears it."""
+        self.causes[name], text = cause, f"{cause}. {advice}" if advice else cause
+        self._errors[name].setText(f"✕ {text[:1].upper()}{text[1:].rstrip('.')}." if text else "")
+        self._errors[name].setVisible(bool(text))
+        self.editors[name].setAccessibleDescription(text)
 
     def focus_on(self, name: str) -> None:
         self.editors.get(name, self).setFocus(Qt.FocusReason.TabFocusReason)
 
     def focus_on_password(self) -> None:
-        """If there is one: typed again in another field, it would show."""
+        """Focus the password field, if there is one: typed again in another field, the password would show."""
         if name := next((name for name, field in self.fields.items() if isinstance(field.kind, Secret)), None):
             self.editors[name].clearFocus()  # So that its text is selected, even if it had the focus.
             self.focus_on(name)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from widgets.base.building_blocks import button, row
@@ -31,3 +32,8 @@ class PathField(QWidget):
         if browsed:
             self.line.setText(browsed)
             self.line.setModified(True)
+
+
+def dragged_files(event: QDropEvent) -> list[Path]:
+    """The files on this computer that are being dragged over a widget, or have been dropped on it."""
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

@@ -1,4 +1,4 @@
-"""A question asked in place, beside what it is about. Enter answers it and Esc drops it."""
+"""A question asked in place, beside what it is about. Enter answers it and Esc cancels it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -16,7 +16,7 @@ from widgets.fields.editors import ENTER_KEYS
 from widgets.fields.field_panel import NO_SITE, FieldPanel, SiteClock
 
 Action = Callable[[], object]
-_REASON = Field("reason", "Reason", Text(190), required=True)
+REASON_FIELD = Field("reason", "Reason", Text(190), required=True)
 _ROOMY_LINES = 42  # Of text, in the height of the window.
 
 
@@ -24,8 +24,8 @@ def _nothing() -> None:
     pass
 
 
-class GivesWay(QFrame):
-    """Holds what can be done without while a question is open, in a window too short for both."""
+class HiddenWhileAsking(QFrame):
+    """Holds widgets that are hidden while a question is open, if the window is too short for both."""
 
     def __init__(self, *parts: Part) -> None:
         super().__init__()
@@ -33,7 +33,7 @@ class GivesWay(QFrame):
 
 
 class PromptBar(QFrame):
-    """It closes before it calls back. If the callback raises Refusal, it reopens with the answer still in it."""
+    """The bar closes before it calls back. If the callback raises UserError, it reopens with the answer still in it."""
 
     opened = Signal()
 
@@ -46,10 +46,10 @@ class PromptBar(QFrame):
         self._column = column(self.title, self._body, self.problem, margin=10, spacing=6)
         self.setLayout(self._column)
         self._keys: Mapping[str, Action] = {}
-        self._dropped: Action = _nothing
+        self._cancelled: Action = _nothing
         self._focus: QWidget = self
         self._came_from: QWidget | None = None
-        self._displaced: list[GivesWay] = []
+        self._displaced: list[HiddenWhileAsking] = []
         self.hide()
 
     @property
@@ -62,7 +62,7 @@ class PromptBar(QFrame):
         fields: Sequence[Field],
         values: Mapping[str, str],
         answered: Callable[[dict[str, str]], object],
-        dropped: Action = _nothing,
+        cancelled: Action = _nothing,
         clock: Callable[[], SiteClock] = lambda: NO_SITE,
         begun_with: str = "",
     ) -> None:
@@ -75,11 +75,11 @@ class PromptBar(QFrame):
                 self._answer(lambda: answered(read))
 
         panel.submitted.connect(submit)
-        buttons = row(button("OK (Enter)", submit, primary=True), button("Cancel (Esc)", self.drop), spacing=6)
+        buttons = row(button("OK (Enter)", submit, primary=True), button("Cancel (Esc)", self.cancel), spacing=6)
         body = row((panel, 1), column(None, buttons)) if len(fields) <= 2 else column(panel, row(None, buttons))
-        self._open(title, body, panel, {}, dropped)
+        self._open(title, body, panel, {}, cancelled)
         if clock().near:
-            panel.invite_bare_times()
+            panel.hint_that_a_time_will_do()
         if begun_with and isinstance(first := panel.focusProxy(), QLineEdit):
             first.setText(begun_with)
 
@@ -87,46 +87,46 @@ class PromptBar(QFrame):
         """What a field that is being asked for holds so far."""
         return self._focus.typed()[name] if isinstance(self._focus, FieldPanel) else ""
 
-    def ask_choice(self, title: str, choices: Mapping[str, tuple[str, Action]], dropped: Action = _nothing) -> None:
+    def ask_choice(self, title: str, choices: Mapping[str, tuple[str, Action]], cancelled: Action = _nothing) -> None:
         """Offer a few answers, each a key away: a capital letter, or "Enter". Any other key does nothing."""
         keys = {key: partial(self._answer, action) for key, (_, action) in choices.items()}
         buttons = [button(f"{text} ({key})", keys[key]) for key, (text, _) in choices.items()]
-        buttons.append(button("Cancel (Esc)", self.drop))
-        self._open(title, WrappingRow(*buttons), self, keys, dropped)
+        buttons.append(button("Cancel (Esc)", self.cancel))
+        self._open(title, WrappingRow(*buttons), self, keys, cancelled)
 
     def ask_reason(
-        self, title: str, common: Mapping[str, str], answered: Callable[[str], object], dropped: Action = _nothing
+        self, title: str, common: Mapping[str, str], answered: Callable[[str], object], cancelled: Action = _nothing
     ) -> None:
         """Offer the common reasons by letter, so that a hurried run of digits can never answer."""
 
         def other() -> None:
-            self.ask_values(title, [_REASON], {}, lambda values: answered(values["reason"]), dropped)
+            self.ask_values(title, [REASON_FIELD], {}, lambda values: answered(values["reason"]), cancelled)
 
         choices: dict[str, tuple[str, Action]] = {
             key: (reason or "No reason", partial(answered, reason)) for key, reason in common.items()
         }
-        self.ask_choice(title, {**choices, "O": ("Other…", other)}, dropped)
+        self.ask_choice(title, {**choices, "O": ("Other…", other)}, cancelled)
 
-    def drop(self) -> None:
+    def cancel(self) -> None:
         self._close()
-        self._dropped()
+        self._cancelled()
 
-    def insist(self) -> None:
+    def demand_attention(self) -> None:
         self.problem.say("Answer this first, or press Esc to drop it.", "warn")
         self._focus.setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = "Enter" if event.key() in ENTER_KEYS else event.text().upper()
         if event.key() == Qt.Key.Key_Escape:
-            self.drop()
+            self.cancel()
         elif key in self._keys and not event.isAutoRepeat():
             self._keys[key]()
         elif key.isalnum() and self._keys and not event.isAutoRepeat():
-            self.insist()
+            self.demand_attention()
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._displaced and self.window().height() < _ROOMY_LINES * self.fontMetrics().height():
-            self._displaced = [each for each in self.window().findChildren(GivesWay) if each.isVisible()]
+            self._displaced = [each for each in self.window().findChildren(HiddenWhileAsking) if each.isVisible()]
             for each in self._displaced:
                 each.hide()
 
@@ -134,7 +134,7 @@ class PromptBar(QFrame):
         while self._displaced:
             self._displaced.pop().show()
 
-    def _open(self, title: str, body: Part, focus: QWidget, keys: Mapping[str, Action], dropped: Action) -> None:
+    def _open(self, title: str, body: Part, focus: QWidget, keys: Mapping[str, Action], cancelled: Action) -> None:
         if not self.is_open:
             self._came_from = self.window().focusWidget()
         old, self._body = self._body, holder(column(body))
@@ -144,7 +144,7 @@ class PromptBar(QFrame):
         self.title.setText(title)
         self.setAccessibleName(title)
         self.problem.say("")
-        self._keys, self._dropped, self._focus = keys, dropped, focus
+        self._keys, self._cancelled, self._focus = keys, cancelled, focus
         self._body.show()
         self.show()
         focus.setFocus(Qt.FocusReason.TabFocusReason)
@@ -159,9 +159,9 @@ class PromptBar(QFrame):
         self._close()
         try:
             action()
-        except UserError as refusal:
+        except UserError as error:
             self.show()
-            self.problem.say(str(refusal), "bad")
+            self.problem.say(str(error), "bad")
             self._focus.setFocus()
             if isinstance(self._focus, FieldPanel):
                 self._focus.focus_on_password()

@@ -8,11 +8,9 @@ from PySide6.QtGui import QKeyEvent
 from scoring.forms import Field
 from widgets.fields.field_panel import FieldPanel
 
-_WAY_OUT = ". Mend it, or press Esc to undo it"
-
 
 class RecordForm(FieldPanel):
-    """It knows which fields differ from what is saved, and never overwrites those with a refresh."""
+    """A panel that knows which fields differ from what is saved, and never overwrites those in a refresh."""
 
     def __init__(self, fields: Sequence[Field], columns: int) -> None:
         super().__init__(fields, columns)
@@ -31,12 +29,11 @@ class RecordForm(FieldPanel):
     def revert(self, names: Sequence[str] | None = None) -> None:
         self.fill({name: self._saved[name] for name in names or self.fields})
 
-    def insist(self) -> None:
+    def demand_attention(self) -> None:
         """Draw the user back to what is not saved."""
         name = self.unsaved()[0]
         self.focus_on(name)
-        cause = self.editors[name].accessibleDescription() or "this is not saved"
-        self.complain(name, f"{cause.partition(_WAY_OUT)[0]}{_WAY_OUT}")
+        self.show_error(name, self.causes[name] or "this is not saved", advice="Mend it, or press Esc to undo it")
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.unsaved():

@@ -5,6 +5,7 @@ from PySide6.QtGui import QBrush, QColor, QFont, QPainter, QPen
 
 from scoring.grid import Cell, Mark
 from widgets.base.theme import Colours
+from widgets.grid.review_mark import ReviewMark
 
 _PREFIX = {Mark.CARRIED: "↦"}
 _STAND_IN = {Mark.MISSED: "missed"}
@@ -14,7 +15,7 @@ def cell_text(cell: Cell) -> str:
     return _PREFIX.get(cell.mark, "") + cell.text if cell.text else _STAND_IN.get(cell.mark, "")
 
 
-def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: QFont, corner: str) -> None:
+def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: QFont, corner: ReviewMark) -> None:
     paper, ink = {
         Mark.COMPUTED: (theme.sunken, theme.muted),
         Mark.CARRIED: (theme.accent_wash, theme.accent),
@@ -22,7 +23,7 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         Mark.AWAITED: (theme.surface, theme.muted),
         Mark.NOT_DONE: (theme.surface, theme.warn),
     }.get(cell.mark, (theme.surface, theme.text))
-    if corner == "≠":  # In conflict between copies.
+    if corner is ReviewMark.CONFLICT:
         paper, ink = theme.bad_wash, theme.bad
     painter.fillRect(box, QColor(paper))
     if cell.mark == Mark.CLOSED:
@@ -37,12 +38,14 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, shown)
     if corner:
         painter.setFont(font)
-        painter.setPen(QColor({"✓": theme.good, "≠": theme.bad}.get(corner, theme.warn)))
+        painter.setPen(
+            QColor({ReviewMark.VERIFIED: theme.good, ReviewMark.CONFLICT: theme.bad}.get(corner, theme.warn))
+        )
         painter.drawText(box.adjusted(0, 0, -4, 0), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, corner)
 
 
 def paint_cursor(painter: QPainter, box: QRect, theme: Colours, has_focus: bool) -> None:
-    """Solid only while a key would land in the cell."""
+    """Outline the cursor's cell. The line is solid only while a key would land in the cell."""
     pen = QPen(QColor(theme.accent), 3) if has_focus else QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine)
     pen.setJoinStyle(Qt.PenJoinStyle.MiterJoin)
     painter.setPen(pen)

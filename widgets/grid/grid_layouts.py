@@ -13,7 +13,7 @@ Position = tuple[int, int]
 
 
 class Spot(NamedTuple):
-    """A cell as it sits in a sheet."""
+    """A cell with its context in a layout: whose it is, the field that is typed in it, and its name."""
 
     subject: str
     cell: Cell
@@ -27,18 +27,18 @@ class GridLayout(ABC):
     columns: Sequence[str]
     widest: Sequence[str]  # For each column, a text that it must have room for.
     fields: Sequence[Field]  # Of the lanes that can be typed in.
-    forms: Sequence[str]  # The names of those that the fields belong to.
+    forms: Sequence[str]  # The names of the forms that the fields belong to.
 
     @abstractmethod
     def cell(self, position: Position) -> tuple[str, Cell | None]:
-        """Whose it is, and the cell alone: this is asked of every cell in view on each key."""
+        """The subject's id and the bare cell. Unlike `spot`, it is cheap enough for every cell in view on each key."""
 
     @abstractmethod
     def spot(self, position: Position) -> Spot | None: ...
 
     @abstractmethod
     def entry_order(self, start: Position) -> Iterator[Position]:
-        """The places to type in that the cursor may move through by itself, from a start anywhere among them."""
+        """The positions that the cursor moves through by itself, in order, for a cursor that is at `start`."""
 
     def next_open(self, after: Position) -> Position | None:
         """The next blank that is expected, after this place."""
@@ -82,12 +82,12 @@ class SubjectLayout(GridLayout):
         self.widest = widest if grid.times_run_down else [max(widest, key=len)] * len(times)
 
     def cell(self, position: Position) -> tuple[str, Cell | None]:
-        lane, time = self._turned(position)
+        lane, time = self._transposed(position)
         own = self.grid.lanes[lane]
         return self.subject, own.cells[time] if time < len(own.cells) else own.summary
 
     def spot(self, position: Position) -> Spot | None:
-        lane, time = self._turned(position)
+        lane, time = self._transposed(position)
         if time < len(self.grid.times):
             return _spot(self.subject, self.grid, lane, time)
         own = self.grid.lanes[lane]
@@ -97,7 +97,9 @@ class SubjectLayout(GridLayout):
     def entry_order(self, start: Position = (0, 0)) -> Iterator[Position]:
         lanes, times = self.grid.lanes, range(len(self.grid.times))
         places = [(index, time) for index, lane in enumerate(lanes) for time in times if lane.cells[time].address]
-        return map(self._turned, places if self.grid.entered_by_lane else sorted(places, key=lambda place: place[1]))
+        return map(
+            self._transposed, places if self.grid.entered_by_lane else sorted(places, key=lambda place: place[1])
+        )
 
     def next_open(self, after: Position) -> Position | None:
         _, cell = self.cell(after)
@@ -111,32 +113,34 @@ class SubjectLayout(GridLayout):
     def _onward(self, after: Position) -> Iterator[tuple[Position, Cell]]:
         """The rest of the entry order, without listing it all: a diary has hundreds, and this runs on each key."""
         lanes, times, by_lane = self.grid.lanes, len(self.grid.times), self.grid.entered_by_lane
-        lane, time = self._turned(after)
+        lane, time = self._transposed(after)
         for step in range(1 + (lane * times + time if by_lane else time * len(lanes) + lane), len(lanes) * times):
             lane, time = divmod(step, times) if by_lane else divmod(step, len(lanes))[::-1]
             if (cell := lanes[lane].cells[time]).address:
-                yield self._turned((lane, time)), cell
+                yield self._transposed((lane, time)), cell
 
     def find(self, address: Address) -> Position | None:
         """The address's own cell, or failing that the first cell of its record."""
-        held = {spot.cell.address: each for each in self.entry_order() if (spot := self.spot(each))}
-        return held.get(address) or next((each for at, each in held.items() if at and at[:2] == address[:2]), None)
+        positions = {spot.cell.address: each for each in self.entry_order() if (spot := self.spot(each))}
+        return positions.get(address) or next(
+            (each for at, each in positions.items() if at and at[:2] == address[:2]), None
+        )
 
-    def _turned(self, position: Position) -> Position:
+    def _transposed(self, position: Position) -> Position:
         return (position[1], position[0]) if self.grid.times_run_down else position
 
 
 class RoundLayout(GridLayout):
-    """Subjects' grids are fetched only as their rows come into view."""
+    """One time point down all subjects. A subject's grid is fetched only when their row comes into view."""
 
     def __init__(
-        self, subjects: Sequence[tuple[str, str]], layout: Grid, time: int, fetch: Callable[[str], tuple[Grid, str]]
+        self, subjects: Sequence[tuple[str, str]], blank_grid: Grid, time: int, fetch: Callable[[str], tuple[Grid, str]]
     ) -> None:
         """`subjects` are ids with their numbers; `fetch` gives a subject's grid, and when the time is due."""
         self.subjects, self.rows = [id for id, _ in subjects], [number for _, number in subjects]
-        self.columns, self.fields = ["When due", *(lane.label for lane in layout.lanes)], _entered(layout.lanes)
-        self.widest = ["00-00 00:00", *(lane.widest for lane in layout.lanes)]
-        self.forms, self._time, self._fetch = _forms(layout.lanes), time, fetch
+        self.columns, self.fields = ["When due", *(lane.label for lane in blank_grid.lanes)], _entered(blank_grid.lanes)
+        self.widest = ["00-00 00:00", *(lane.widest for lane in blank_grid.lanes)]
+        self.forms, self._time, self._fetch = _forms(blank_grid.lanes), time, fetch
         self._fetched: dict[str, tuple[Grid, str]] = {}
 
     def forget(self, subject: str) -> None:
@@ -160,7 +164,7 @@ class RoundLayout(GridLayout):
         return spot._replace(name=f"Subject {self.rows[position[0]]}, {spot.name}")
 
     def entry_order(self, start: Position) -> Iterator[Position]:
-        """One subject only: the next is always named first, so that a scanned number cannot land in the grid."""
+        """Only this subject's row. The next subject is always named first, so a scan cannot land in the grid."""
         places = ((start[0], column) for column in range(len(self.columns)))
         return (each for each in places if (spot := self.spot(each)) and spot.field)
 

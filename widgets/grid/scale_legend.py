@@ -28,7 +28,7 @@ class ScaleLegend(QScrollArea):
         self.setFixedWidth(16 * self.fontMetrics().height())
 
     def show_scales(self, fields: Sequence[Field], current: Field | None, keys: Sequence[tuple[str, str]]) -> None:
-        """All of the grid's scales where it has few, else the one at the cursor."""
+        """Show all of the grid's scales if it has few, else the one at the cursor; and then the other keys."""
         scales = {field.kind: field for field in fields if isinstance(field.kind, Scale)}
         choices = scales | {field.kind: field for field in fields if field.kind is YES_NO}
         shown = next((list(each.values()) for each in (choices, scales) if len(each) <= _MOST_SCALES), [])
@@ -45,7 +45,7 @@ class ScaleLegend(QScrollArea):
             self.ensureWidgetVisible(drawn[[field.kind for field in shown].index(current.kind)], 0, 8)
 
     def _show_card(self, content: _Content) -> None:
-        """Each is built once: the cursor goes back and forth between scales, and a key must not wait for that."""
+        """Each card is built once and kept, so that a key never waits while the cursor moves between scales."""
         for card, _ in self._cards.values():
             card.hide()
         if content not in self._cards:

@@ -1,4 +1,4 @@
-"""The grid that scores are typed in. It draws a sheet and reports keys; it never changes a value itself."""
+"""The grid that scores are typed in. It draws a GridLayout and reports keys; it never changes a value itself."""
 
 from collections.abc import Callable, Container, Mapping
 from functools import cache, lru_cache
@@ -13,30 +13,33 @@ from widgets.base.theme import colours
 from widgets.fields.editors import ENTER_KEYS
 from widgets.grid.cell_painter import cell_text, paint_cell, paint_cursor
 from widgets.grid.grid_layouts import GridLayout, Position, Spot
+from widgets.grid.review_mark import ReviewMark
 from widgets.tables.line_table import Index
 
 _ROOT = QModelIndex()
 _COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.MetaModifier
 
 
-class _SheetModel(QAbstractTableModel):
-    sheet: GridLayout | None = None
+class _GridModel(QAbstractTableModel):
+    grid_layout: GridLayout | None = None
 
     def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.sheet.rows) if self.sheet else 0
+        return len(self.grid_layout.rows) if self.grid_layout else 0
 
     def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self.sheet.columns) if self.sheet else 0
+        return len(self.grid_layout.columns) if self.grid_layout else 0
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        if role != Qt.ItemDataRole.DisplayRole or not self.sheet:
+        if role != Qt.ItemDataRole.DisplayRole or not self.grid_layout:
             return None
-        return (self.sheet.columns if orientation == Qt.Orientation.Horizontal else self.sheet.rows)[section]
+        return (self.grid_layout.columns if orientation == Qt.Orientation.Horizontal else self.grid_layout.rows)[
+            section
+        ]
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        if role != Qt.ItemDataRole.AccessibleTextRole or not self.sheet:
+        if role != Qt.ItemDataRole.AccessibleTextRole or not self.grid_layout:
             return None
-        spot = self.sheet.spot((index.row(), index.column()))
+        spot = self.grid_layout.spot((index.row(), index.column()))
         return f"{spot.name}: {cell_text(spot.cell) or 'blank'}. {spot.cell.explanation}" if spot else None
 
 
@@ -58,7 +61,7 @@ class ScoreTable(QTableView):
 
     def __init__(
         self,
-        corner_of: Callable[[Spot], str] = lambda spot: "",
+        corner_of: Callable[[Spot], ReviewMark] = lambda spot: ReviewMark.NONE,
         marked: Callable[[str], Container[tuple[str, str]]] = lambda subject: (),
     ) -> None:
         """`corner_of` gives the small mark in a cell's corner. It is asked only in a subject's `marked` records."""
@@ -69,8 +72,8 @@ class ScoreTable(QTableView):
         self._style: object = None
         self._cursor: Position = -1, -1
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # So that scrolling moves what is drawn.
-        self._model, self._delegate, self._corner_of = _SheetModel(), _CellDelegate(self._paint), corner_of
-        self._drawn: dict[Position, tuple[str, Mark, str]] = {}
+        self._model, self._delegate, self._corner_of = _GridModel(), _CellDelegate(self._paint), corner_of
+        self._drawn: dict[Position, tuple[str, Mark, ReviewMark]] = {}
         self._preview: Mapping[Position, str] = {}
         self.setModel(self._model)
         self.setItemDelegate(self._delegate)
@@ -89,15 +92,15 @@ class ScoreTable(QTableView):
         self.selectionModel().currentChanged.connect(self.moved)
 
     @property
-    def sheet(self) -> GridLayout | None:
-        return self._model.sheet
+    def grid_layout(self) -> GridLayout | None:
+        return self._model.grid_layout
 
     @property
     def position(self) -> Position:
         return self.currentIndex().row(), self.currentIndex().column()
 
     def spot(self) -> Spot | None:
-        return self.sheet.spot(self.position) if self.sheet and self.currentIndex().isValid() else None
+        return self.grid_layout.spot(self.position) if self.grid_layout and self.currentIndex().isValid() else None
 
     def move_to(self, position: Position) -> None:
         self.setCurrentIndex(self._model.index(*position))
@@ -106,13 +109,15 @@ class ScoreTable(QTableView):
         """Scroll so that the rows which come next are in view too."""
         self.scrollTo(self._model.index(row, 0), QAbstractItemView.ScrollHint.PositionAtCenter)
 
-    def show_sheet(self, sheet: GridLayout, may_differ: Callable[[int], bool] = lambda row: True) -> None:
+    def show_layout(self, grid_layout: GridLayout, may_differ: Callable[[int], bool] = lambda row: True) -> None:
         """With the same headings as before, the cursor stays and only the cells that look different are redrawn."""
-        before = self.sheet
+        before = self.grid_layout
         self._marked.cache_clear()
-        if before and (before is sheet or (before.rows, before.columns) == (sheet.rows, sheet.columns)):
-            self._model.sheet = sheet
-            rows = range(self.rowAt(0), self.rowAt(self.viewport().height() - 1) + 1 or len(sheet.rows))
+        if before and (
+            before is grid_layout or (before.rows, before.columns) == (grid_layout.rows, grid_layout.columns)
+        ):
+            self._model.grid_layout = grid_layout
+            rows = range(self.rowAt(0), self.rowAt(self.viewport().height() - 1) + 1 or len(grid_layout.rows))
             changed = set(filter(may_differ, rows))
             for position, look in list(self._drawn.items()):
                 if position[0] not in rows:
@@ -121,7 +126,7 @@ class ScoreTable(QTableView):
                     self.update(self._model.index(*position))
             return
         self._model.beginResetModel()
-        self._model.sheet, self._drawn = sheet, {}
+        self._model.grid_layout, self._drawn = grid_layout, {}
         self._model.endResetModel()
         self._fit()
         self.updateGeometry()
@@ -157,7 +162,7 @@ class ScoreTable(QTableView):
         super().paintEvent(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        """Only the cursor shows the focus. Qt would repaint every cell, after each subject of a round."""
+        """Repaint only the cursor's cell. Qt would repaint every cell, after each subject of a round."""
         self.update(self.currentIndex())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -171,18 +176,18 @@ class ScoreTable(QTableView):
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.cleared.emit()
         elif text.strip() and text.isprintable():
-            if not event.isAutoRepeat():  # A key held down by a gloved finger is one score, not a row of them.
+            if not event.isAutoRepeat():  # A key that repeats under a gloved finger is one score, not a row of them.
                 self.typed.emit(text)
         else:
             super().keyPressEvent(event)
 
-    def _look(self, position: Position) -> tuple[str, Mark, str]:
-        sheet = self._model.sheet
-        subject, cell = sheet.cell(position) if sheet else ("", None)
-        if sheet is None or cell is None:
-            return "", Mark.COMPUTED, ""
-        spot = sheet.spot(position) if cell.address and cell.address[:2] in self._marked(subject) else None
-        return cell.text, cell.mark, self._corner_of(spot) if spot else ""
+    def _look(self, position: Position) -> tuple[str, Mark, ReviewMark]:
+        grid_layout = self._model.grid_layout
+        subject, cell = grid_layout.cell(position) if grid_layout else ("", None)
+        if grid_layout is None or cell is None:
+            return "", Mark.COMPUTED, ReviewMark.NONE
+        spot = grid_layout.spot(position) if cell.address and cell.address[:2] in self._marked(subject) else None
+        return cell.text, cell.mark, self._corner_of(spot) if spot else ReviewMark.NONE
 
     def _paint(self, painter: QPainter, option: QStyleOptionViewItem, position: Position) -> None:
         text, mark, corner = self._drawn[position] = self._look(position)
@@ -195,7 +200,7 @@ class ScoreTable(QTableView):
             paint_cursor(painter, box, colours(), self.hasFocus())
             painter.restore()
 
-    def _draw(self, text: str, mark: Mark, corner: str, width: int, height: int) -> QPixmap:
+    def _draw(self, text: str, mark: Mark, corner: ReviewMark, width: int, height: int) -> QPixmap:
         ratio = self.devicePixelRatioF()
         picture = QPixmap(ceil(width * ratio), ceil(height * ratio))
         picture.setDevicePixelRatio(ratio)
@@ -206,14 +211,14 @@ class ScoreTable(QTableView):
 
     def _fit(self) -> None:
         """Share the width among the columns, none narrower than its heading or its texts, nor absurdly wide."""
-        if not self.sheet:
+        if not self.grid_layout:
             return
         metrics, header = self.fontMetrics(), self.horizontalHeader()
         line = metrics.height()
-        self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.sheet.rows) <= 8 else 1.6)))
+        self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.grid_layout.rows) <= 8 else 1.6)))
         least = [
             max(round(3.1 * line), header.sectionSizeHint(index), metrics.horizontalAdvance(f" {text} "))
-            for index, text in enumerate(self.sheet.widest)
+            for index, text in enumerate(self.grid_layout.widest)
         ]
         spare = max(0, self.viewport().width() - sum(least)) // len(least)
         for index, width in enumerate(least):

@@ -103,7 +103,7 @@ class LineTable(QTableView):
         self.verticalScrollBar().setValue(scrolled)
 
     def set_headings(self, headings: Sequence[str]) -> None:
-        """The lines go with the old headings."""
+        """Replace the headings, and clear the lines."""
         self._lines.beginResetModel()
         self._lines.headings, self._lines.lines = headings, []
         self._lines.endResetModel()
@@ -128,7 +128,7 @@ class LineTable(QTableView):
             self.selectRow(0)
 
     def chosen_lines(self) -> list[TableLine]:
-        """Those that are selected, from the top down."""
+        """The selected lines, from the top down."""
         return [self.lines[row] for row in sorted(index.row() for index in self.selectionModel().selectedRows())]
 
     def make_room_for_columns(self) -> None:

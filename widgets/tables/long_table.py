@@ -57,9 +57,9 @@ class LongTable(LineTable):
     def _take_batch(self) -> None:
         try:
             batch = next(self._batches, None) if self._batches else None
-        except UserError as refusal:
+        except UserError as error:
             batch, self._when_none = None, ""
-            self.failed.emit(refusal)
+            self.failed.emit(error)
         if batch is None:
             self._batches = None
             self.show_lines(self.lines, self._when_none)

@@ -133,6 +133,6 @@ def _paint_series(painter: QPainter, series: Series, points: list[QPointF], them
         painter.drawPolyline(path)
     if series.trace != Trace.STEPS:
         painter.setPen(QPen(colour, 2))
-        radius = 3 + 1.5 * (series.colour % 2) * (series.trace == Trace.POINTS)
+        radius = 4.5 if series.trace == Trace.POINTS and series.colour % 2 else 3  # So that equal points both show.
         for point in points:
             painter.drawEllipse(point, radius, radius)

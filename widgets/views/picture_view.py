@@ -53,7 +53,7 @@ class PictureView(QWidget):
 
 
 class PictureStrip(QFrame):
-    """It takes no room while it has nothing to show."""
+    """A row of thumbnails. It takes no room while it has nothing to show."""
 
     opened = Signal(int)
 
@@ -69,7 +69,7 @@ class PictureStrip(QFrame):
         self.hide()
 
     def show_pictures(self, pictures: Sequence[tuple[str, Picture]]) -> None:
-        """Each with its name."""
+        """Show the pictures, each given with its accessible name."""
         while len(self.thumbnails) < len(pictures):
             self._add_thumbnail()
         for thumbnail, (name, picture) in zip(self.thumbnails, pictures, strict=False):

@@ -1,4 +1,4 @@
-"""Keeps a study exchanging while someone is signed in to it. That takes a process: a thread would slow each key."""
+"""Keeps a study syncing while someone is signed in to it. That takes a process: a thread would slow each key."""
 
 from PySide6.QtCore import QDeadlineTimer, QObject, QTimer, Signal
 
@@ -11,7 +11,7 @@ from system.child_process import ChildProcess, ProcessEndedError
 
 _POLL_MILLISECONDS = 300
 _RESTART_MILLISECONDS = 30_000
-_PARTING_SECONDS = 6
+_FINAL_SYNC_SECONDS = 6
 
 
 def _next_status(process: ChildProcess, wait_seconds: float = 0) -> SyncStatus | Exception | None:
@@ -22,8 +22,8 @@ def _next_status(process: ChildProcess, wait_seconds: float = 0) -> SyncStatus |
         return RuntimeError("The exchanging process ended without an answer.")
 
 
-def _end(process: ChildProcess, wait_seconds: float = 0) -> None:
-    """Kill it once it has finished or the time is up. Each of its writes is whole, however it ends."""
+def _kill_when_done(process: ChildProcess, wait_seconds: float = 0) -> None:
+    """Kill the process once it has finished or the time is up. Each of its writes is whole, however it ends."""
     deadline = QDeadlineTimer(round(1000 * wait_seconds))
     while not deadline.hasExpired():
         if isinstance(_next_status(process, deadline.remainingTime() / 1000), Exception):
@@ -32,81 +32,81 @@ def _end(process: ChildProcess, wait_seconds: float = 0) -> None:
 
 
 class BackgroundSync(QObject):
-    """It starts no process for a study that has no copies."""
+    """Starts, watches and stops the sync process. A study that has no copies gets none."""
 
-    told = Signal(SyncStatus)
+    status_changed = Signal(SyncStatus)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._session: Session | None = None
         self._process: ChildProcess | None = None
-        self._leaving: ChildProcess | None = None
-        self._sync_status, self._rested = SyncStatus(), QDeadlineTimer(0)
+        self._final_sync: ChildProcess | None = None
+        self._sync_status, self._restart_delay = SyncStatus(), QDeadlineTimer(0)
         self._passwords: dict[str, str] = {}
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self._poll)
 
-    def serve(self, sync_state: SyncState) -> None:
-        """Tell this workspace how things go, for as long as it lasts."""
-        self.told.connect(sync_state.update_status)
+    def connect_to(self, sync_state: SyncState) -> None:
+        """Keep a workspace's SyncState up to date, and obey its requests, for as long as it lasts."""
+        self.status_changed.connect(sync_state.update_status)
         sync_state.exchange_wanted.connect(self._exchange_now)
         sync_state.password_typed.connect(self._take_password)
         sync_state.update_status(self._sync_status)
 
-    def work_for(self, session: Session) -> None:
-        """What is counted depends on who is looking, so another user takes another process."""
+    def start_for(self, session: Session) -> None:
+        """Sync as this user. The counts depend on who is looking, so another user gets another process."""
         if self._session and self._session.ticket() != session.ticket():
-            self.part()
+            self.user_left()
         self._session = session
         if session.study_state.copies:
             self._timer.start()
             self._poll()
 
-    def part(self) -> None:
-        """The user has left, and their key must too. One last try goes on meanwhile."""
+    def user_left(self) -> None:
+        """Stop syncing, since the user's key must leave with them. One final sync goes on in the background."""
         self._session, self._sync_status = None, SyncStatus()
         if self._process:
-            self._await_parting()
-            self._leaving, self._process = self._process, None
-            self._leaving.send(SyncRequest(self._passwords, last=True))
+            self._await_final_sync()
+            self._final_sync, self._process = self._process, None
+            self._final_sync.send(SyncRequest(self._passwords, last=True))
 
     def end(self) -> None:
-        """Wait a little for the last try."""
-        self.part()
-        self._await_parting()
+        """Stop syncing, and wait a few seconds for the final sync."""
+        self.user_left()
+        self._await_final_sync()
         self._timer.stop()
 
-    def _await_parting(self) -> None:
-        if self._leaving:
-            _end(self._leaving, _PARTING_SECONDS)
-            self._leaving = None
+    def _await_final_sync(self) -> None:
+        if self._final_sync:
+            _kill_when_done(self._final_sync, _FINAL_SYNC_SECONDS)
+            self._final_sync = None
 
     def _take_password(self, url: str, password: str) -> None:
         self._passwords = {url: password}
         self._exchange_now()
 
     def _exchange_now(self) -> None:
-        self._rested.setRemainingTime(0)
+        self._restart_delay.setRemainingTime(0)
         self._timer.start()
         if self._process:
             self._process.send(SyncRequest(self._passwords))
 
     def _poll(self) -> None:
-        """It never reads the study, which would hold up the window while another process writes."""
-        if self._leaving and isinstance(_next_status(self._leaving), Exception):
-            self._await_parting()
-        if self._session and not self._process and not self._leaving and self._rested.hasExpired():
+        """Restart the process if need be, and take its messages. Reading the study here could block the window."""
+        if self._final_sync and isinstance(_next_status(self._final_sync), Exception):
+            self._await_final_sync()
+        if self._session and not self._process and not self._final_sync and self._restart_delay.hasExpired():
             self._start(self._session)
-        while self._process and (news := _next_status(self._process)) is not None:
-            if isinstance(news, Exception):
-                _end(self._process)
+        while self._process and (message := _next_status(self._process)) is not None:
+            if isinstance(message, Exception):
+                _kill_when_done(self._process)
                 self._process = None
-                self._rested.setRemainingTime(_RESTART_MILLISECONDS)
-                news = self._sync_status._replace(
-                    fault=f"Exchanging has stopped, and will begin again. {explain(news)}"
+                self._restart_delay.setRemainingTime(_RESTART_MILLISECONDS)
+                message = self._sync_status._replace(
+                    stopped=f"Exchanging has stopped, and will begin again. {explain(message)}"
                 )
-            self._sync_status = news
-            self.told.emit(news)
+            self._sync_status = message
+            self.status_changed.emit(message)
 
     def _start(self, session: Session) -> None:
         if not session.file.vanished and not session.file.replaced:

@@ -1,4 +1,4 @@
-"""The process that exchanges while a study is open. It needs no Qt, and does little while nothing moves."""
+"""The process that syncs while a study is open. It needs no Qt, and does little while nothing changes."""
 
 import time
 import traceback
@@ -22,9 +22,9 @@ _MOST_EVENTS = 100
 
 
 class SyncRequest(NamedTuple):
-    """To exchange at once."""
+    """The window's request to sync at once."""
 
-    passwords: Mapping[str, str] = {}  # See HubRoute.
+    passwords: Mapping[str, str] = {}  # See HubTransport.
     last: bool = False
 
 
@@ -34,38 +34,41 @@ class SyncLoop:
         self.folder = FolderTransport(session, self._events.appendleft)
         self.hub = HubTransport(session, self._events.appendleft)
         self._written = session.file.others_writes
-        self._unserved_since: float | None = None  # When another process first wrote what no route has yet seen.
+        self._unsynced_since: float | None = None  # When another process first wrote what no transport has yet seen.
         self._sync_status: SyncStatus | None = None
 
-    def make(self, now: float, order: SyncRequest | None = None) -> SyncStatus | None:
-        """Do whatever is due. None while someone is saving key after key, since receiving would hold up the next."""
+    def step(self, now: float, request: SyncRequest | None = None) -> SyncStatus | None:
+        """Sync wherever that is due, and return the status.
+
+        While someone is saving key after key it waits and returns None, since receiving would delay the next key.
+        """
         before, self._written = self._written, self._session.file.others_writes
         if self._written != before:
-            self._unserved_since = now if self._unserved_since is None else self._unserved_since
-            if not order and now - self._unserved_since < _LONGEST_DEFERRAL:
+            self._unsynced_since = now if self._unsynced_since is None else self._unsynced_since
+            if not request and now - self._unsynced_since < _LONGEST_DEFERRAL:
                 return None
-        news, revision = self._unserved_since is not None, self._session.file.revision
+        has_changes, revision = self._unsynced_since is not None, self._session.file.revision
         tried = False
-        for route in self._routes():
-            has_news = news or self._session.file.revision != revision
-            tried |= route.consider(now, has_news, order is not None, bool(order and order.last))
-        if self._sync_status is None or news or tried:
-            self._sync_status = self._tally()
-        self._unserved_since = None
+        for transport in self._transports():
+            anything_to_send = has_changes or self._session.file.revision != revision
+            tried |= transport.sync_if_due(now, anything_to_send, request is not None, bool(request and request.last))
+        if self._sync_status is None or has_changes or tried:
+            self._sync_status = self._current_status()
+        self._unsynced_since = None
         return self._sync_status
 
-    def _routes(self) -> tuple[Transport, ...]:
+    def _transports(self) -> tuple[Transport, ...]:
         return () if self._session.file.read_only else (self.folder, self.hub)
 
-    def _tally(self) -> SyncStatus:
+    def _current_status(self) -> SyncStatus:
         session = self._session
         counts = self._unsent(), conflicts.count(session), len(held_changes.find(session))
-        return SyncStatus(*counts, self.folder.outcome, self.hub.outcome, tuple(self._events))
+        return SyncStatus(*counts, self.folder.status, self.hub.status, tuple(self._events))
 
     def _unsent(self) -> int:
-        """What the hub lacks; with no hub, what the centre does or, at the centre, any copy."""
+        """How many changes the hub lacks. With no hub, how many the centre lacks or, at the centre, any copy does."""
         session = self._session
-        if self.hub.outcome:
+        if self.hub.status:
             return link.unsent(session)
         peers = (peer for peer in outgoing.peers(session) if peer.is_centre or session.copy.is_centre)
         return len({seq for peer in peers for seq in outgoing.unsent_changes(session, peer)})
@@ -83,20 +86,20 @@ def serve(pipe: Pipe, ticket: SessionTicket) -> None:
 
 
 def _keep_syncing(pipe: Pipe, session: Session) -> None:
-    rounds, told = SyncLoop(session), None
-    order: SyncRequest | None = None
+    loop, last_sent = SyncLoop(session), None
+    request: SyncRequest | None = None
     while not session.file.replaced:
         while pipe.poll():
-            order = pipe.recv()
-            rounds.hub.passwords = order.passwords
+            request = pipe.recv()
+            loop.hub.passwords = request.passwords
         if not session.file.vanished:
             try:
-                sync_status = rounds.make(time.monotonic(), order)
+                sync_status = loop.step(time.monotonic(), request)
             except InaccessibleFileError:  # The window reports that when the user next does something.
                 sync_status = None
-            if sync_status and sync_status != told:
-                pipe.send(told := sync_status)
-        if order and order.last:
+            if sync_status and sync_status != last_sent:
+                pipe.send(last_sent := sync_status)
+        if request and request.last:
             return
-        order = None
+        request = None
         pipe.poll(_TICK)

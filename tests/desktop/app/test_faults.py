@@ -144,7 +144,7 @@ def test_a_study_replaced_while_open_is_rescued_and_closed(nurse, clinic, tmp_pa
 
 def test_a_second_window_is_told_of_the_first_for_as_long_as_it_is_open(user, clinic):
     first = OpenFileMarker(clinic.path)
-    assert not first.is_anothers()
+    assert not first.is_taken_by_another_window()
     user.open(clinic.path, "staff")
     assert "study.trialscore is open in another window too" in user.words()
     first.release()

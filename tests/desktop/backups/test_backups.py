@@ -71,7 +71,7 @@ def test_a_damaged_study_is_restored_from_the_welcome_screen_unless_it_is_open_e
     user.window.open_study(clinic.path)
     assert "restore it from a backup" in user.words()
     elsewhere = OpenFileMarker(clinic.path)
-    assert not elsewhere.is_anothers()
+    assert not elsewhere.is_taken_by_another_window()
     user.tab_to("&Restore")
     user.type(" {Enter}")
     user.wait()

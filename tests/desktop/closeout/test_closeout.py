@@ -13,11 +13,11 @@ from tests.support.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 def test_data_manager_freezes_a_subject_and_unfreezes_with_a_reason(user, clinic, worn):
     user.open(clinic.path, "manager")
     user.type("{Ctrl+R}")
-    while user.page.part.title != "Freezes":
+    while user.page.current_tab.title != "Freezes":
         user.type("{Ctrl+Tab}")
     user.type("{Down}{Down}f{Enter}")
     assert list(clinic.file.study_state.freezes) == [("01", worn[0])]
-    assert [line.texts[0] for line in user.page.part.table.lines] == ["Open", "Open", "❄ Frozen", "Open"]
+    assert [line.texts[0] for line in user.page.current_tab.table.lines] == ["Open", "Open", "❄ Frozen", "Open"]
     user.type("u{Enter}")
     assert clinic.file.study_state.freezes
     user.type("A late diary{Enter}")

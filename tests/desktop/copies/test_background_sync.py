@@ -28,63 +28,63 @@ def pair(network, worn, folder):
 
 
 @pytest.fixture
-def rounds(pair):
-    """The first of the pair's, on a connection of their own, as in their own process."""
+def loop(pair):
+    """The first copy's sync loop, on a connection of its own, as in its own process."""
     with pair[0].session("staff").ticket().session() as session:
         yield SyncLoop(session)
 
 
-def test_idle_rounds_leave_the_folder_alone(rounds, monkeypatch):
+def test_an_idle_loop_leaves_the_folder_alone(loop, monkeypatch):
     for now in range(3):
-        rounds.make(now)
+        loop.step(now)
     tries = []
     monkeypatch.setattr(shared_folder, "exchange", lambda *given: tries.append(given) or ([], 0, []))
     for now in range(3, 15):
-        rounds.make(now)
+        loop.step(now)
     assert not tries
-    rounds.make(30)
+    loop.step(30)
     assert len(tries) == 1
 
 
-def test_rounds_wait_for_a_pause_in_the_typing_but_not_for_long(rounds, pair, worn):
-    assert rounds.make(0).unsent == 0
+def test_the_loop_waits_for_a_pause_in_the_typing_but_not_for_long(loop, pair, worn):
+    assert loop.step(0).unsent == 0
     for now, hour in ((1, 12), (2, 24), (3, 36)):
         pair[0].score(worn[0], "1", hour)
-        assert rounds.make(now) is None
+        assert loop.step(now) is None
     pair[0].score(worn[0], "1", 48)
-    assert rounds.make(4).unsent == 4
+    assert loop.step(4).unsent == 4
     pair[0].score(worn[1], "1")
-    assert rounds.make(5, SyncRequest(last=True)).unsent == 5
+    assert loop.step(5, SyncRequest(last=True)).unsent == 5
 
 
-def test_folder_that_is_away_is_shown_and_tried_again(rounds, pair, folder, worn):
+def test_folder_that_is_away_is_shown_and_tried_again(loop, pair, folder, worn):
     away = folder.rename(folder.with_name("away"))
-    assert "cannot be reached" in rounds.make(0).troubles[0]
+    assert "cannot be reached" in loop.step(0).problems[0]
     away.rename(folder)
     pair[1].score(worn[0], "2")
     shared_folder.exchange(pair[1].session("staff"), folder)
-    assert rounds.make(1).troubles
-    sync_status = rounds.make(2)
-    assert not sync_status.troubles
+    assert loop.step(1).problems
+    sync_status = loop.step(2)
+    assert not sync_status.problems
     assert sync_status.events[0].text.startswith("From Ward: ")
     assert data(pair[0]) == data(pair[1])
 
 
-def test_password_typed_for_one_hub_is_never_sent_to_another(rounds, monkeypatch):
+def test_password_typed_for_one_hub_is_never_sent_to_another(loop, monkeypatch):
     def sync(session, password, background):
         sent.append(password)
         raise HubUnreachableError("No answer.")
 
-    sent, rounds.hub.passwords = [], {"first": "secret"}
+    sent, loop.hub.passwords = [], {"first": "secret"}
     monkeypatch.setattr(link, "sync", sync)
     monkeypatch.setattr(link, "unsent", lambda session: 0)
     for url in ("first", "second"):
         monkeypatch.setattr(link, "url", lambda session, url=url: url)
-        assert rounds.make(0, SyncRequest(last=True)).troubles == ["No answer."]
+        assert loop.step(0, SyncRequest(last=True)).problems == ["No answer."]
     assert sent == ["secret", ""]
 
 
-def test_hub_that_keeps_silent_does_not_hold_up_the_folder(rounds, pair, folder, worn, monkeypatch):
+def test_hub_that_keeps_silent_does_not_hold_up_the_folder(loop, pair, folder, worn, monkeypatch):
     def sync(session, password, background):
         assert timed_out.wait(20)
         raise HubUnreachableError("No answer.")
@@ -93,13 +93,13 @@ def test_hub_that_keeps_silent_does_not_hold_up_the_folder(rounds, pair, folder,
     monkeypatch.setattr(link, "sync", sync)
     monkeypatch.setattr(link, "url", lambda session: "silent")
     monkeypatch.setattr(link, "unsent", lambda session: 0)
-    rounds.make(0)
+    loop.step(0)
     pair[1].score(worn[0], "2")
     shared_folder.exchange(pair[1].session("staff"), folder)
-    assert not rounds.make(1).troubles
+    assert not loop.step(1).problems
     assert data(pair[0]) == data(pair[1])
     timed_out.set()
-    assert rounds.make(2, SyncRequest(last=True)).troubles == ["No answer."]
+    assert loop.step(2, SyncRequest(last=True)).problems == ["No answer."]
 
 
 @pytest.mark.thorough
@@ -141,13 +141,13 @@ def test_process_starts_with_the_first_copy_owns_up_to_dying_and_leaves_with_the
     assert background_sync._process is None
     network.issue("Desk")
     clinic.enrol("1")
-    user.wait(lambda: context.copies.sync_status.unsent == 1)
+    user.wait(lambda: context.sync.status.unsent == 1)
 
     background_sync._process.kill()
-    user.wait(lambda: "Offline" in user.workspace.footer.copies.standing.text())
-    assert "Exchanging has stopped" in context.copies.sync_status.fault
-    context.copies.exchange_wanted.emit()
-    user.wait(lambda: not context.copies.sync_status.fault)
+    user.wait(lambda: "Offline" in user.workspace.footer.sync.copy_button.text())
+    assert "Exchanging has stopped" in context.sync.status.stopped
+    context.sync.exchange_wanted.emit()
+    user.wait(lambda: not context.sync.status.stopped)
 
     process = background_sync._process
     user.type("{Ctrl+L}")

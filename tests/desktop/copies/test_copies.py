@@ -25,8 +25,8 @@ def no_background_exchange(monkeypatch):
 
 
 def listed(user):
-    user.wait(lambda: bool(user.page.register.table.lines))
-    return [line.texts for line in user.page.register.table.lines]
+    user.wait(lambda: bool(user.page.other_copies.table.lines))
+    return [line.texts for line in user.page.other_copies.table.lines]
 
 
 def test_copy_is_issued_with_the_numbers_proposed_and_retired(user, clinic):
@@ -47,7 +47,7 @@ def test_refused_issue_keeps_what_was_typed(user, clinic):
     user.type("{Ctrl+A}1-9{Shift+Tab}07{Enter}")
     user.wait()
     assert "The protocol has no site 07" in user.words()
-    assert user.page.register.form.fields.typed()["name"] == "Ward"
+    assert user.page.other_copies.form.fields.typed()["name"] == "Ward"
 
 
 @pytest.mark.thorough
@@ -147,7 +147,7 @@ def test_withdrawal_that_overlooked_a_value_is_undone_from_today(user, clinic, n
     send(site, clinic)
     user.open(clinic.path, "staff")
     user.type("{Enter}")
-    user.type("{Down}" * (user.page.conflicts.sides.item().shown != "Restored") + "ks")
+    user.type("ks" if user.page.conflicts.sides.item().shown == "Restored" else "{Down}ks")
     assert [each.id for each in subject_views.subjects(clinic.session("staff"))] == [subject]
 
 
@@ -171,11 +171,11 @@ def late(clinic, network, worn):
     send(site, clinic)
 
 
-def open_from_the_checklist(user, line):
+def open_from_the_checklist(user, line, keys_to_item=""):
     user.type("{Ctrl+6}")
     user.wait()
     user.page.lock.checklist.lines.select(line)
-    user.type("{Enter}{Enter}")
+    user.type(f"{{Enter}}{keys_to_item}{{Enter}}")
 
 
 def test_held_change_is_reached_from_the_checklist_shown_and_admitted(user, clinic, late, saved):
@@ -189,10 +189,11 @@ def test_held_change_is_reached_from_the_checklist_shown_and_admitted(user, clin
 
 def test_unconfirmed_copy_is_reached_from_the_checklist(user, clinic, network):
     network.issue("Desk")
+    network.issue("Ward")
     user.open(clinic.path, "manager")
-    open_from_the_checklist(user, "Copies not confirmed")
+    open_from_the_checklist(user, "Copies not confirmed", "{Down}")
     user.wait()
-    assert user.page.register.table.item().name == "Desk"
+    assert user.page.other_copies.table.item().name == "Ward"
 
 
 def test_what_only_the_centre_may_do_says_so_at_once(user, network):
@@ -201,7 +202,7 @@ def test_what_only_the_centre_may_do_says_so_at_once(user, network):
     user.open(copy.path, "manager")
     user.type("{Ctrl+9}i")
     assert "only in the centre's study file" in user.words()
-    assert user.page.register.form.isHidden()
+    assert user.page.other_copies.form.isHidden()
     user.type("{Ctrl+6}")
     user.wait()
     assert "only in the centre's study file" in user.words()
@@ -271,4 +272,4 @@ def test_copys_file_follows_its_name_in_the_folder_browsed_for(user, clinic, tmp
     user.tab_to("Browse")
     user.type(" ")
     user.fill("Name of the workstation", "Ward")
-    assert user.page.register.form.file.path() == tmp_path / "stick/ADH-1-Ward.trialscore"
+    assert user.page.other_copies.form.file.path() == tmp_path / "stick/ADH-1-Ward.trialscore"

@@ -16,11 +16,11 @@ def test_window_connects_syncs_by_itself_and_outlasts_the_server(user, clinic, n
     hub.join(clinic.session("investigator"))
     login = hub.logins["01",]
     user.open(site.path, "staff")
-    sync_status = lambda: user.workspace.context.copies.sync_status  # noqa: E731
+    sync_status = lambda: user.workspace.context.sync.status  # noqa: E731
     user.type(TO_THE_HUB)
     user.fill("The hub's address", f"{login.url}{{Tab}}wrong{{Enter}}")
     user.wait()
-    assert user.page.ways.hub.job.notice.text().startswith("✕")
+    assert user.page.settings.hub.job.notice.text().startswith("✕")
     user.type(f"{{Ctrl+A}}{login.password}{{Tab}} {{Shift+Tab}}{{Enter}}")
     user.wait(lambda: bool(sync_status().hub and sync_status().hub.worked_at))
     assert link.url(site.session("staff")) == login.url
@@ -29,9 +29,9 @@ def test_window_connects_syncs_by_itself_and_outlasts_the_server(user, clinic, n
     hub.server.stop()
     user.open_subject("014")
     user.type("2")
-    user.wait(lambda: user.workspace.footer.copies.standing.text() == "Desk · 1 unsent · ⚠ Offline")
+    user.wait(lambda: user.workspace.footer.sync.copy_button.text() == "Desk · 1 unsent · ⚠ Offline")
     hub.server.start()
-    user.wait(lambda: user.workspace.footer.copies.standing.text() == "Desk")
+    user.wait(lambda: user.workspace.footer.sync.copy_button.text() == "Desk")
 
     site.enrol("016")
     user.window.close_study()
@@ -46,7 +46,7 @@ def test_data_manager_prepares_a_hub_and_is_shown_its_logins(user, clinic, netwo
     user.tab_to("Prepare a hub")
     user.type(f"{{Enter}}{hub.url}{{Tab}}{OWNER_PASSWORD}{{Enter}}")
     user.wait()
-    lines = user.page.ways.hub.logins.toPlainText().splitlines()
+    lines = user.page.settings.hub.logins.toPlainText().splitlines()
     assert [line.partition(":")[0] for line in lines] == ["The centre", "Site 01", "Site 02"]
     *_, url, _, password = lines[0].split()
     link.connect(clinic.session("manager"), url, password)

@@ -21,8 +21,8 @@ def typist(user, clinic, worn):
 
 
 def cells(typist):
-    sheet = typist.page.work.table.sheet
-    return [[sheet.spot((row, column)).cell.text for column in range(4)] for row in range(len(sheet.rows))]
+    grid_layout = typist.page.work.table.grid_layout
+    return [[grid_layout.spot((row, column)).cell.text for column in range(4)] for row in range(len(grid_layout.rows))]
 
 
 def test_today_leads_to_a_blank_grid_and_each_difference_takes_two_keys(typist, saved):

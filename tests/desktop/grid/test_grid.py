@@ -32,7 +32,7 @@ def test_key_outside_the_scale_is_refused_in_place(nurse, saved):
     assert (saved("adhesion", "1|12"), nurse.panel.table.position) == ({}, (0, 0))
 
 
-def test_held_key_is_one_score(nurse):
+def test_a_key_that_repeats_is_one_score(nurse):
     nurse.type("1")
     repeat = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_1, Qt.KeyboardModifier.NoModifier, "1", True)
     QApplication.sendEvent(nurse.panel.table, repeat)

@@ -26,7 +26,7 @@ def pick(user, name, keys):
 def test_the_preview_parts_the_new_the_changed_the_unchanged_and_the_refused(nurse, clinic, worn, tmp_path):
     clinic.score(worn[0], "0"), clinic.score(worn[0], "1", hour=24)
     choose(nurse, tmp_path / "site.xlsx", xlsx(Scores=[["Subject", "Patch", 12, 24, 36, 48], ["014", 1, 0, 2, 3, 9]]))
-    outcome = nurse.page.outcome
+    outcome = nurse.page.preview_tabs
     assert [(line[0], line[2], *line[4:]) for line in (*texts(outcome.changes), *texts(outcome.unchanged))] == [
         ("Changed", "Adhesion, patch 1, hour 24", "1", "2"),
         ("New", "Adhesion, patch 1, hour 36", "", "3"),

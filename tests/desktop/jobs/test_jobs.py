@@ -86,7 +86,7 @@ def test_work_goes_on_after_a_process_dies_or_is_killed(bar, run):
 
 @pytest.mark.parametrize(("count", "cause"), [(121, "no such subject"), (4, "no such subject"), (2, "too long " * 20)])
 def test_long_refusal_scrolls_under_its_headline_until_something_else_is_said(bar, count, cause):
-    bar.complain(UserError.listing("Nothing was loaded.", [Problem(f"Row {row}", cause) for row in range(count)]))
+    bar.show_error(UserError.listing("Nothing was loaded.", [Problem(f"Row {row}", cause) for row in range(count)]))
     details = bar.notice.details
     assert (bar.notice.text(), details.isHidden()) == ("✕ Nothing was loaded.", False)
     assert details.toPlainText().splitlines()[-1] == f"• Row {count - 1}: {cause.strip()}"
@@ -95,6 +95,6 @@ def test_long_refusal_scrolls_under_its_headline_until_something_else_is_said(ba
 
 
 def test_short_refusal_is_said_whole(bar):
-    bar.complain(UserError.listing("Nothing was loaded.", [Problem("Row 2", "no such subject")]))
+    bar.show_error(UserError.listing("Nothing was loaded.", [Problem("Row 2", "no such subject")]))
     assert bar.notice.text() == "✕ Nothing was loaded.\n• Row 2: no such subject"
     assert bar.notice.details.isHidden()

@@ -13,7 +13,7 @@ AT_12_H = ("adhesion", "1|12")
 
 
 @pytest.fixture
-def held(clinic, worn):
+def stored_photographs(clinic, worn):
     return lambda: photographs.of_subject(clinic.session("monitor"), worn[0])
 
 
@@ -31,12 +31,14 @@ def decoded(user, view):
     return view.picture
 
 
-def test_a_photograph_added_by_keys_shows_upright_beside_its_score_alone(nurse, held, saved, tmp_path):
+def test_a_photograph_added_by_keys_shows_upright_beside_its_score_alone(nurse, stored_photographs, saved, tmp_path):
     strip = nurse.page.tab.photographs
     assert strip.isHidden()
     nurse.type(f"{{Ctrl+P}}{picture(tmp_path / 'a.jpg', sideways=True)}{{Enter}}Edge lifting{{Enter}}")
     nurse.wait(strip.isVisible)
-    assert [(each.name, each.caption, each.record) for each in held()] == [("a.jpg", "Edge lifting", AT_12_H)]
+    assert [(each.name, each.caption, each.record) for each in stored_photographs()] == [
+        ("a.jpg", "Edge lifting", AT_12_H)
+    ]
     assert decoded(nurse, strip.thumbnails[0]).size().toTuple() == (40, 60)
 
     nurse.type("1")
@@ -58,7 +60,7 @@ def test_a_colour_profile_is_applied(nurse, clinic, worn, tmp_path):
     assert decoded(nurse, nurse.page.tab.picture).pixelColor(0, 0).getRgb() == (188, 0, 0, 255)
 
 
-def test_a_dropped_file_goes_to_the_cell_under_it_unless_it_is_no_image(nurse, held, tmp_path):
+def test_a_dropped_file_goes_to_the_cell_under_it_unless_it_is_no_image(nurse, stored_photographs, tmp_path):
     (tmp_path / "notes.jpg").write_text("No picture")
     drop_on_cell(nurse, tmp_path / "notes.jpg", (0, 2))
     nurse.type("{Enter}")
@@ -68,16 +70,16 @@ def test_a_dropped_file_goes_to_the_cell_under_it_unless_it_is_no_image(nurse, h
     assert "Add a.png to subject 014, Adhesion, patch 1, hour 36?" in nurse.words()
     nurse.type("{Enter}")
     nurse.wait()
-    assert [each.record for each in held()] == [("adhesion", "1|36")]
+    assert [each.record for each in stored_photographs()] == [("adhesion", "1|36")]
 
 
-def test_signing_out_at_once_does_not_lose_a_photograph(nurse, held, tmp_path):
+def test_signing_out_at_once_does_not_lose_a_photograph(nurse, stored_photographs, tmp_path):
     drop_on_cell(nurse, picture(tmp_path / "a.png"), (0, 0))
     nurse.type("{Enter}{Ctrl+L}")
-    assert [each.name for each in held()] == ["a.png"]
+    assert [each.name for each in stored_photographs()] == ["a.png"]
 
 
-def test_staff_correct_and_withdraw_and_the_data_manager_purges(user, clinic, worn, held, tmp_path):
+def test_staff_correct_and_withdraw_and_the_data_manager_purges(user, clinic, worn, stored_photographs, tmp_path):
     photographs.add(clinic.session("staff"), worn[0], [read_image(picture(tmp_path / "a.png"))], "Lfit", AT_12_H)
     user.open(clinic.path, "staff")
     user.open_subject("014")
@@ -96,9 +98,9 @@ def test_staff_correct_and_withdraw_and_the_data_manager_purges(user, clinic, wo
     decoded(user, user.page.tab.picture)
     user.tab_to("Purge")
     user.type("{Enter}A face{Enter}{Enter}")
-    assert held()[0].purge is None
+    assert stored_photographs()[0].purge is None
     user.type("E")
-    assert held()[0].purge.reason == "A face"
+    assert stored_photographs()[0].purge.reason == "A face"
     assert user.page.tab.picture.picture.startswith("Purged by manager")
 
 

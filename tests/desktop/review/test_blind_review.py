@@ -11,10 +11,10 @@ def ended(clinic, worn):
 def open_part(user, clinic, who, title):
     user.open(clinic.path, who)
     user.type("{Ctrl+R}")
-    for _ in user.page.parts:
-        if user.page.part.title != title:
+    for _ in user.page.all_tabs:
+        if user.page.current_tab.title != title:
             user.type("{Ctrl+Tab}")
-    return user.page.part
+    return user.page.current_tab
 
 
 def test_data_manager_overrides_and_takes_back_from_the_keyboard(user, clinic, ended):

@@ -34,7 +34,7 @@ def test_a_typed_amendment_is_previewed_and_accepted_and_the_old_version_can_be_
     user.type("{Down}")
     assert user.page.protocol.text.toPlainText() == PROTOCOL
     user.open_subject("014")
-    assert "60 h" in user.panel.table.sheet.columns
+    assert "60 h" in user.panel.table.grid_layout.columns
 
 
 def test_a_loaded_file_that_would_orphan_a_score_cannot_be_accepted(user, clinic, worn, tmp_path):
@@ -61,7 +61,7 @@ def test_another_window_is_rebuilt_at_the_same_cell_once_its_question_is_answere
     assert saved("adhesion", "1|12")["score"] == "2"
     position = nurse.panel.table.position
     nurse.wait(lambda: nurse.workspace is not before)
-    assert "60 h" in nurse.panel.table.sheet.columns
+    assert "60 h" in nurse.panel.table.grid_layout.columns
     assert (nurse.panel.table.position, nurse.focus(), nurse.workspace.context.live) == (
         position,
         nurse.panel.table,

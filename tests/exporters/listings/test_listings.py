@@ -63,7 +63,7 @@ def test_wide_long_listing_prints_every_value_under_repeated_headings(tmp_path):
 
 def test_further_columns_are_printed_only_for_a_group_that_fills_them(tmp_path):
     rows = [
-        {"ID": id, "DAY": day, **{f"V{n}": day * 20 for n in range(5)}, "WHY": "Away " * 9 * (id + day == "b2")}
+        {"ID": id, "DAY": day, **{f"V{n}": day * 20 for n in range(5)}, "WHY": "Away " * 9 if id + day == "b2" else ""}
         for id in "ab"
         for day in "12"
     ]

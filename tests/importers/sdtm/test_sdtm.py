@@ -91,7 +91,7 @@ def test_study_imports_its_subjects_from_dm_but_never_their_arms(importer, name)
     assert sources[0].name == name
 
 
-def test_faults_of_a_dm_import_name_the_row_of_the_file(importer):
+def test_errors_of_a_dm_import_name_the_row_of_the_file(importer):
     bad = DM.replace("008,02", "008,77").replace("18,YEARS", "18,MONTHS").replace("U3,009", "U3,007")
     places = [error.split(":")[0] for error in importer.errors(dm=bad)]
     assert {"dm.csv, row 2, column site", "dm.csv, row 4, column SUBJID", "dm.csv, row 5, column AGEU"} <= set(places)

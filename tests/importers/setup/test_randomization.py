@@ -12,8 +12,8 @@ from tests.importers.table_makers import xlsx
 def read(importer):
     session = importer.clinic.session("manager")
     lock(session, "A test")
-    return lambda content, **choices: read_randomization(
-        session, importer.write("list.csv", content), ImportOptions(**choices)
+    return lambda content, **options: read_randomization(
+        session, importer.write("list.csv", content), ImportOptions(**options)
     )[0]
 
 
