@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from desktop.common.study_context import StudyContext
-from desktop.grid.record_card import fixed_records
+from exporters.blank_forms.fixed_records import fixed_records
 from scoring.casebook import Address
 from scoring.errors import UserError
 from scoring.forms import Form
@@ -56,8 +56,8 @@ class SecondForm(QWidget):
                 double_entry.type_second(
                     self._context.session, self._subject.id, Address(self._form.name, row, name), value
                 )
-            except UserError as refusal:
-                record.complain(name, str(refusal))
+            except UserError as error:
+                record.show_error(name, str(error))
             else:
                 saved.append(name)
                 self._context.note_saved({self._subject.id})
