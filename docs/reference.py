@@ -1,4 +1,4 @@
-"""Rewrite the generated tables of docs/forms.md and docs/studies/<type>.md from the study types' declarations.
+"""Rewrite the tables of docs/reference/forms.md and docs/studies/<type>.md from the study types' declarations.
 
     uv run python docs/reference.py [TYPE...]
 
@@ -21,7 +21,7 @@ from studies.registry import STUDY_TYPES
 from studies.study_type import AnyStudy
 
 PAGES = Path(__file__).parent / "studies"
-FORMS_PAGE = PAGES.with_name("forms.md")
+FORMS_PAGE = PAGES.parent / "reference" / "forms.md"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -39,13 +39,13 @@ def settings_table(model: type[BaseModel]) -> str:
 
 def settings(study_type: AnyStudy) -> Iterator[str]:
     yield settings_table(study_type.settings)
-    yield "The protocol's [criteria](../protocol.md#criteria) can set bounds to these measures."
+    yield "The protocol's [criteria](../reference/protocol.md#criteria) can set bounds to these measures."
     yield table(("Measure", "Meaning"), ((f"`{name}`", each.meaning) for name, each in study_type.measures.items()))
 
 
 def forms(study_type: AnyStudy) -> Iterator[str]:
     yield from _forms(study_type.own_forms())
-    yield "The study also has the [forms of every study](../forms.md)."
+    yield "The study also has the [forms of every study](../reference/forms.md)."
 
 
 def shared_forms(study_type: AnyStudy) -> Iterator[str]:
@@ -89,8 +89,9 @@ def refreshed(name: str, page: str) -> str:
 
 
 def refreshed_forms(page: str) -> str:
-    """docs/forms.md, as the first study type has the shared forms."""
-    return _filled(page, "docs/forms.md", _example(next(iter(STUDY_TYPES))), (shared_forms, shared_listings))
+    """docs/reference/forms.md, as the first study type has the shared forms."""
+    first = _example(next(iter(STUDY_TYPES)))
+    return _filled(page, "docs/reference/forms.md", first, (shared_forms, shared_listings))
 
 
 def _example(name: str) -> AnyStudy:

@@ -9,14 +9,17 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from PIL import Image
-from PySide6.QtCore import QEventLoop
+from PySide6.QtCore import QEvent, QEventLoop, QPoint, QRect
+from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QPushButton, QWidget
 
 from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo
 from desktop.app.window import MainWindow
@@ -39,15 +42,20 @@ from storage.files.study_file import StudyFile
 from storage.policy.roles import Role
 from storage.session.user_session import sign_in
 
-ENTER = "\r"
+ENTER = "{Return}"
 _SETTLING_MILLISECONDS = 100  # A layout takes a turn of the event loop for each level that it is nested.
 IMAGES = Path(__file__).parent / "images"
-IN_THE_MANUAL = {"today": "today", "carried": "subject", "round": "round", "lock": "lock"}
 
 
 def press(keys: str) -> None:
-    for key in keys:
-        QTest.keyClick(QApplication.focusWidget(), key)
+    """Plain characters, and named keys in braces: "014{Return}2{Ctrl+E}"."""
+    for named, plain in re.findall(r"\{([^}]+)\}|(.)", keys):
+        if plain:
+            QTest.keyClick(QApplication.focusWidget(), plain)
+        else:
+            key = QKeySequence(named)[0]
+            QTest.keyClick(QApplication.focusWidget(), key.key(), key.keyboardModifiers())
+        QApplication.processEvents()
 
 
 def wait_for_jobs(window: MainWindow) -> None:
@@ -66,14 +74,13 @@ def most_carried(session) -> str:
 
 def a_carried_score(workspace) -> Iterator[str]:
     """The cursor on a score that is analysed as another, so that the rule's sentence shows."""
-    session, before = workspace.context.session, workspace.page.view.subject.id
+    session = workspace.context.session
     for subject in subject_views.subjects(session):
         for typed, analysed in pairwise(subject_views.view(session, subject.id).grids[0].lanes):
             for cell, beneath in zip(typed.cells, analysed.cells, strict=True):
                 if (cell.mark, beneath.mark) == (Mark.OBSERVED, Mark.CARRIED):
                     workspace.open_subject(subject.id, cell.address)
                     yield "carried"
-                    workspace.open_subject(before, None)
                     return
 
 
@@ -103,8 +110,8 @@ def at_the_site(window: MainWindow, study: Path) -> Iterator[str]:
     yield "today"
     workspace.go_to(SubjectsPage)
     yield "subjects"
-    workspace.open_subject(most_carried(workspace.context.session), None)
     yield from a_carried_score(workspace)
+    workspace.open_subject(most_carried(workspace.context.session), None)
     for tab in workspace.page.tabs:
         workspace.page.show_tab(tab)
         yield f"subject {tab.title}"
@@ -182,41 +189,216 @@ def at_the_close(window: MainWindow, study: Path) -> Iterator[str]:
     yield "results-unblinded"
 
 
-def tour(type_name: str, theme: str, size: tuple[int, int], destination: Callable[[str], Path | None]) -> None:
-    with tempfile.TemporaryDirectory() as home:
+@contextmanager
+def demo_window(type_name: str, theme: str, size: tuple[int, int]) -> Iterator[tuple[MainWindow, Path]]:
+    """It works in a temporary folder, by relative paths, so that no picture shows a folder of this computer."""
+    with tempfile.TemporaryDirectory() as home, chdir(home):
         os.environ["TRIALSCORE_HOME"] = home
         Preferences().set("theme", theme)
-        study = Path(home) / f"{type_name}.trialscore"
+        study = Path(f"{type_name}.trialscore")
         create_demo(study, type_name)
         window = MainWindow()
         window.resize(*size)
         window.show()
         QTest.qWaitForWindowActive(window)
-        for part in (before_the_study, at_the_site, in_review, with_double_entry, at_the_close, the_tools):
-            for name in part(window, study):
-                wait_for_jobs(window)
-                QTest.qWait(_SETTLING_MILLISECONDS)
-                if path := destination("-".join(re.findall(r"[\w&]+", name.lower())).replace("&", "")):
-                    window.grab().save(str(path))
+        yield window, study
         window.close()
+        window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def let_it_settle(window: MainWindow) -> None:
+    wait_for_jobs(window)
+    QTest.qWait(_SETTLING_MILLISECONDS)
 
 
 def every_page(folder: Path, type_name: str = "adhesion") -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    size = 1366, 705  # What a title bar and a task bar leave of 768.
     for theme in ("light", "dark"):
-        size = 1366, 705  # What a title bar and a task bar leave of 768.
-        tour(type_name, theme, size, lambda name, theme=theme: folder / f"{name}-{theme}.png")
+        with demo_window(type_name, theme, size) as (window, study):
+            for part in (before_the_study, at_the_site, in_review, with_double_entry, at_the_close, the_tools):
+                for title in part(window, study):
+                    let_it_settle(window)
+                    name = "-".join(re.findall(r"\w+", title.lower().replace("&", "")))
+                    window.grab().save(str(folder / f"{name}-{theme}.png"))
 
 
-def for_the_manual() -> None:
-    IMAGES.mkdir(exist_ok=True)
-    paths = {page: IMAGES / f"{name}.png" for page, name in IN_THE_MANUAL.items()}
-    tour("adhesion", "light", (1280, 660), paths.get)
-    for path in paths.values():  # A palette takes a third of the room.
-        Image.open(path).convert("RGB").quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
+# The manual's pictures. Each is reached by the keys that its guide gives.
+
+
+class Picture(NamedTuple):
+    name: str
+    says: str  # Words that must be in view, or the keys have led somewhere else.
+    height: int = 0  # How many pixels to keep from the top of the page. With 0, the picture is of the whole window.
+    part: QWidget | None = None  # What to photograph in place of the window.
+
+
+def work_as(window: MainWindow, study: Path, role: Role) -> None:
+    window.open_study(study, DEMO_USERS[role], DEMO_PASSWORD)
+    window.current.context.statuses.finish()
+
+
+def click(window: MainWindow, text: str) -> None:
+    window.current.context.statuses.finish()
+    buttons = (button for button in window.findChildren(QPushButton) if button.isVisible())
+    next(button for button in buttons if button.text().replace("&", "") == text).click()
+
+
+def show_tab(window: MainWindow, title: str) -> None:
+    page = window.current.page
+    for _ in page.tabs:
+        if page.tab.title != title:
+            press("{Ctrl+Tab}")
+
+
+def site_staff_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.SITE_STAFF)
+    yield Picture("today", "Today")
+    for _ in a_carried_score(window.current):
+        yield Picture("subject", "the highest score so far")
+    press("{Ctrl+3}016{Return}0")
+    yield Picture("round", "saved 0", 518)
+    press("{Ctrl+2}017{Return}X")
+    yield Picture("not-done", "was not done. Why?", 400)
+    press("{Esc}4")
+    yield Picture("detachment", "come off?", 390)
+    press("now{Return}{Left}1")
+    yield Picture("correction", "Why?", 400)
+    press("{Esc}{Ctrl+2}020{Return}")
+    show_tab(window, "Patches")
+    yield Picture("patches", "Applied", 335)
+    show_tab(window, "Adverse events")
+    press("{Ctrl+E}Headache{Tab}today{Tab}{Tab}Mi{Tab}N{Tab}")
+    yield Picture("adverse-event", "Severity", 452)
+    show_tab(window, "Patches")
+    press("Rem{Tab}now{Tab}Sub{Tab}")
+    show_tab(window, "End of study")
+    press("D{Tab}today{Tab}With{Tab}")
+    yield Picture("end-of-study", "discontinued", 260)
+    press("{Ctrl+2}{Ctrl+E}{Ctrl+A}025{Tab}{Tab}34{Tab}F{Tab}Wh{Tab}today{Tab}today{Tab}Y{Tab}today{Tab}025")
+    yield Picture("enrol", "Enrol a subject", 310)
+    press(ENTER)
+
+
+def monitor_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.MONITOR)
+    press("{Ctrl+R}")
+    yield Picture("review-status", "Enter opens a box", 600)
+    press("{Return}{F6}{F9}The source says 1. Please check.")
+    yield Picture("verify-and-query", "Query: Adhesion", 600)
+    press(ENTER)
+    work_as(window, study, Role.SITE_STAFF)
+    press("{Ctrl+1}")
+    click(window, "Queried  1")
+    click(window, "Answer (A)")
+    press("I checked the source, and it says 0.")
+    yield Picture("answer-query", "monitor asked", 600)
+    press(ENTER)
+
+
+def investigator_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.INVESTIGATOR)
+    press("{Ctrl+R}" + "{Ctrl+Tab}" * 3)
+    click(window, "Sign all that are ready")
+    yield Picture("signing", "Your signature means", 400)
+    press("{Esc}")
+
+
+def administrator_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.ADMINISTRATOR)
+    press(f"{{Ctrl+8}}{{Ctrl+E}}nurse{{Tab}}Study nurse{{Tab}}SN{{Tab}}{DEMO_PASSWORD}{{Tab}}{DEMO_PASSWORD}")
+    press("{Tab}{Space}{Tab}01")
+    yield Picture("add-account", "Add an account", 420)
+    press("{Return}{Down}")
+    click(window, "Reset password…")
+    yield Picture("reset-password", "a temporary password", 440)
+    press("{Esc}")
+
+
+def data_manager_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
+    window.new_study()
+    press("ADH-001")
+    window.current.study.fill({"time_zone": "America/New_York"})
+    yield Picture("new-study", "New study", part=window.current.study.parentWidget())
+    work_as(window, study, Role.DATA_MANAGER)
+    press("{Ctrl+R}" + "{Ctrl+Tab}" * 4)
+    window.current.page.tabs.currentWidget().findChild(QComboBox).setFocus()
+    press("{Down}")
+    yield Picture("populations", "Overridden", 320)
+    press("{Ctrl+6}")
+    yield Picture("lock", "Items are open", 600)
+    press("{Ctrl+9}I{Tab}{Tab}{Tab}site-staff{Tab}{Ctrl+A}DEMO-001-Site-01.trialscore")
+    yield Picture("issue-copy", "Issue a copy for one workstation", 265)
+    press(ENTER)
+    wait_for_jobs(window)
+
+
+def sending_a_packet(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, Path("DEMO-001-Site-01.trialscore"), Role.SITE_STAFF)
+    press("{Ctrl+3}019{Return}0{Ctrl+9}{Tab}{Ctrl+A}packets")
+    yield Picture("send-packet", "Packets go to")
+
+
+def irritation_reading(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.SITE_STAFF)
+    press("{Return}2B")
+    yield Picture("irritation", "Is it moved to a new site?", 456)
+    press("Y{Return}")
+
+
+def diary(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.SITE_STAFF)
+    press("{Return}22112211")
+    yield Picture("diary", "Qualifies", 455)
+
+
+def visit(window: MainWindow, study: Path) -> Iterator[Picture]:
+    work_as(window, study, Role.SITE_STAFF)
+    press("{Return}21{Return}30{Return}0{Return}")
+    yield Picture("visit", "saved 0", 452)
+
+
+SCENES = {
+    "adhesion": (
+        site_staff_guide,
+        monitor_guide,
+        investigator_guide,
+        administrator_guide,
+        data_manager_guide,
+        sending_a_packet,
+    ),
+    "irritation": (irritation_reading,),
+    "tnss": (diary,),
+    "lesion-count": (visit,),
+}
+
+
+def take(window: MainWindow, picture: Picture, folder: Path) -> None:
+    if statuses := getattr(getattr(window.current, "context", None), "statuses", None):
+        statuses.finish()
+    let_it_settle(window)
+    if not any(picture.says in label.text() for label in window.findChildren(QLabel) if label.isVisible()):
+        raise SystemExit(f"The picture {picture.name} should show “{picture.says}”, and does not.")
+    part = window.current.page if picture.height else picture.part or window
+    area = QRect(part.mapTo(window, QPoint()), part.size())
+    if picture.height:
+        area.setHeight(min(picture.height, part.height()))
+    path = folder / f"{picture.name}.png"
+    window.grab(area).save(str(path))
+    # A palette takes a third of the room.
+    Image.open(path).convert("RGB").quantize(128, dither=Image.Dither.NONE).save(path, optimize=True)
+
+
+def for_the_manual(folder: Path) -> None:
+    for type_name, scenes in SCENES.items():
+        with demo_window(type_name, "light", (1240 if type_name == "tnss" else 1140, 680)) as (window, study):
+            for scene in scenes:
+                for picture in scene(window, study):
+                    take(window, picture, folder)
 
 
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application = QApplication([])
-    every_page(Path(sys.argv[1]), *sys.argv[2:]) if sys.argv[1:] else for_the_manual()
+    every_page(Path(sys.argv[1]).resolve(), *sys.argv[2:]) if sys.argv[1:] else for_the_manual(IMAGES.resolve())

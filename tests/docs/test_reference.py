@@ -22,6 +22,6 @@ def test_page_without_its_markers_is_refused():
 
 
 def test_protocol_page_has_every_key_and_an_example_that_works():
-    page = (PAGES.parent / "protocol.md").read_text(encoding="utf-8")
+    page = FORMS_PAGE.with_name("protocol.md").read_text(encoding="utf-8")
     assert [key for key in Protocol.model_fields if f"| `{key}` |" not in page] == []
     assert read_protocol(page.split("```")[1].removeprefix("toml")).protocol.study == "ADH-001"

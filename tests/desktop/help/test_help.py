@@ -21,6 +21,7 @@ from storage.policy.changes import software_version
 from studies.registry import STUDY_TYPES
 
 EVERY_PAGE = [pages.FRONT_PAGE, pages.SHIPPED / "examples/README.md", *sorted(pages.DOCS.rglob("*.md"))]
+INSTALLED = ("docs", "examples", "README.md", "CHANGELOG.md", "LICENSE")
 
 
 def kinds_of(base):
@@ -30,7 +31,7 @@ def kinds_of(base):
 def leads_somewhere(page, target):
     name, _, anchor = target.partition("#")
     path = (page.parent / name).resolve() if name else page
-    shipped = path.exists() and path.relative_to(pages.SHIPPED).parts[0] in ("docs", "examples", "README.md", "LICENSE")
+    shipped = path.exists() and path.relative_to(pages.SHIPPED).parts[0] in INSTALLED
     return shipped and (not anchor or anchor in [passage.anchor for passage in pages.passages(path)])
 
 
@@ -83,10 +84,10 @@ def test_f1_opens_the_part_of_the_manual_about_what_is_on_screen(user, clinic):
     user.open(clinic.path, "staff")
     user.open_subject("001")
     manual = help_here(user)
-    assert shown(manual) == ("docs/window.md", "typing-in-a-grid")
+    assert shown(manual) == ("docs/reference/window.md", "keys-in-a-grid")
     assert manual.reader.verticalScrollBar().value() > 0
     user.type("{Ctrl+4}")
-    assert shown(help_here(user)) == ("docs/sheets.md", "")
+    assert shown(help_here(user)) == ("docs/tasks/importing.md", "")
     assert len(user.window.findChildren(Manual)) == 1
 
 
@@ -99,15 +100,15 @@ def test_links_pictures_search_and_back_work(user):
     assert 0 < picture.width() < manual.reader.width()
     manual.reader.anchorClicked.emit(QUrl("docs/roles/monitor.md"))
     assert manual.index.currentItem().text(0) == "Monitor"
-    manual.reader.anchorClicked.emit(QUrl("../locking.md#unlocking"))
-    assert shown(manual) == ("docs/locking.md", "unlocking")
-    assert manual.index.currentItem().text(0) == "Freezing, locking and unlocking"
+    manual.reader.anchorClicked.emit(QUrl("../tasks/locking.md#unlock-the-study"))
+    assert shown(manual) == ("docs/tasks/locking.md", "unlock-the-study")
+    assert manual.index.currentItem().text(0) == "Locking and unblinding"
     QTest.keyClicks(manual.words, "emergency BREAK")
     QTest.keyClick(manual.words, "\r")
-    assert shown(manual) == ("docs/locking.md", "an-emergency-code-break")
+    assert shown(manual) == ("docs/tasks/locking.md", "record-an-emergency-code-break")
     manual.reader.backward()
-    assert shown(manual) == ("docs/locking.md", "unlocking")
-    manual.reader.anchorClicked.emit(QUrl("../LICENSE"))
+    assert shown(manual) == ("docs/tasks/locking.md", "unlock-the-study")
+    manual.reader.anchorClicked.emit(QUrl("../../LICENSE"))
     assert "Permission is hereby granted" in manual.reader.toPlainText()
 
 

@@ -203,7 +203,7 @@ def test_breaches_name_their_subjects_and_the_gravest_comes_first():
 
 
 def test_every_rule_is_broken_here_explained_and_documented():
-    page = (Path(__file__).parents[3] / "docs" / "conformance.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "conformance.md").read_text("utf-8")
     assert {rule for rule, *_ in BREAKS} == {rule.id for rule in RULES if not rule.id.startswith("DF")}
     assert len({rule.id for rule in RULES}) == len(RULES)
     for rule in RULES:
