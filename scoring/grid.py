@@ -57,6 +57,7 @@ class Grid:
     times_run_down: bool = False  # As in a paper diary; otherwise they run across.
     entered_by_lane: bool = False  # The cursor follows a lane through time; otherwise it finishes each time first.
     chart: Chart | None = None
+    phase: str = ""  # Tells its times from those of the study's other grids, in a cell's name.
 
 
 class Question(NamedTuple):
@@ -66,7 +67,6 @@ class Question(NamedTuple):
     address: Address
     implied: Mapping[str, str]  # Saved in the same record along with the answer.
     reason: str  # Recorded if the answer replaces a saved value.
-    near: datetime | None = None  # A bare time is taken on the day that puts it nearest to this.
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """Where a subject stands, blind: populations, findings and what is still to do."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from scoring.casebook import Address
@@ -36,6 +36,18 @@ class Task(NamedTuple):
     due: datetime | None = None
     window_minutes: int = 0  # On either side of `due`.
     awaited: bool = False  # It comes from elsewhere, such as a laboratory: there is nothing to do until `due`.
+    all_day: bool = False  # It is on time throughout the day of `due`, which is on the site's clock.
+
+    @property
+    def on_time(self) -> tuple[datetime, datetime] | None:
+        """The first and the last moment at which it is on time."""
+        if self.due is None:
+            return None
+        if self.all_day:
+            day, zone = self.due.date(), self.due.tzinfo
+            return datetime.combine(day, time.min, zone), datetime.combine(day, time.max, zone)
+        window = timedelta(minutes=self.window_minutes)
+        return self.due - window, self.due + window
 
 
 class Unconfirmed(NamedTuple):

@@ -163,13 +163,34 @@ def on_site_clock(wall: datetime, zone: ZoneInfo) -> datetime:
 
 def with_nearest_day(text: str, near: datetime, zone: ZoneInfo) -> str:
     """Give a bare time (2003, 20:03) the date that puts it nearest to `near`. Other text is returned as it is."""
-    parts = re.fullmatch(_CLOCK, text.strip(), re.ASCII | re.IGNORECASE)
-    if not parts or re.fullmatch(r"\d{3}", text.strip()):  # 017 is more likely a subject than 00:17.
+    if (clock := _bare_time(text)) is None:
         return text
     local = near.astimezone(zone).replace(tzinfo=None)
-    same_day = datetime.combine(local.date(), _read_time(text, *parts.groups()))
+    same_day = datetime.combine(local.date(), clock)
     nearest = min((same_day + timedelta(days) for days in (0, -1, 1)), key=lambda wall: abs(wall - local))
     return stored(nearest)
+
+
+def with_latest_day(text: str, until: datetime, doubt: timedelta, zone: ZoneInfo) -> str:
+    """Give a bare time the latest date that does not put it after `until`. Other text is returned as it is.
+
+    A time within `doubt` after `until` is refused: it is as likely to be meant for that day as for the day before.
+    """
+    if (clock := _bare_time(text)) is None:
+        return text
+    local = until.astimezone(zone).replace(tzinfo=None)
+    same_day = datetime.combine(local.date(), clock)
+    latest = same_day if same_day <= local else same_day - timedelta(days=1)
+    if latest + timedelta(days=1) - local <= doubt:
+        raise Unreadable(f"{clock:%H:%M} is just after {local:%H:%M}, so its day is in doubt: give the date too")
+    return stored(latest)
+
+
+def _bare_time(text: str) -> time | None:
+    parts = re.fullmatch(_CLOCK, text.strip(), re.ASCII | re.IGNORECASE)
+    if not parts or re.fullmatch(r"\d{3}", text.strip()):  # 017 is more likely a subject than 00:17.
+        return None
+    return _read_time(text, *parts.groups())
 
 
 def day_span(value: str) -> tuple[date, date]:

@@ -139,6 +139,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """What else follows from typing `edit` in a grid, given the casebook before it."""
         return FollowUp()
 
+    def patch_place(self, casebook: Casebook, form: str, row: str) -> str:
+        """Where on the body the patch of this record is. Blank if that is not on record, or it is about no patch."""
+        return ""
+
     def subject_fields(self) -> tuple[Field, ...]:
         """The type's own columns of the subjects sheet. Its own datasets report them."""
         return ()

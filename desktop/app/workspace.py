@@ -88,6 +88,7 @@ class Workspace(QWidget):
         self.context.study_changed.connect(self._study_changed)
         self.scan_guard = ScanGuard(self.context, self)
         self.scan_guard.scanned.connect(self._go_to_scanned)
+        self.scan_guard.refused.connect(self._refuse)
         self._watch = QTimer(self, interval=_WATCH_MILLISECONDS)
         self._watch.timeout.connect(self._look_for_changes)
         self._watch.start()
@@ -199,10 +200,20 @@ class Workspace(QWidget):
             self.go_to(SubjectsPage)  # Else the next score would land in the last subject's grid.
             self.notice.say(str(error), "bad")
             return
-        if subject and isinstance(self.page, DoubleEntryPage):
+        if subject is None:
+            self._refuse(f"There is no subject “{number}”, so the scan was not kept. Check who is in front of you.")
+        elif isinstance(self.page, DoubleEntryPage):
             self.page.open_subject(subject)
-        elif subject:
+        else:
             self.open_subject(subject.id, None)
+
+    def _refuse(self, why: str) -> None:
+        """Stop the page from taking keys until the person has read this, if it is a page that takes any."""
+        bars = self.page.findChildren(PromptBar) if self.page else []
+        if bar := next((bar for bar in bars if (around := bar.parentWidget()) and around.isVisible()), None):
+            bar.refuse(why)
+        else:
+            self.notice.say(why, "bad")
 
     def _mark_on_rail(self, page: Page) -> None:
         self.rail.setCurrentRow([each.title for each in self._listed].index(page.title))

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from desktop.common.study_context import StudyContext
 from scoring.casebook import Edit
 from scoring.forms import WITHDRAWN
-from scoring.wording import counted
+from scoring.wording import counted, listed
 from storage.entry import saving
 from storage.entry.saving import ReasonNeeded, ValueChange
 from widgets.fields.prompt_bar import Action, PromptBar
@@ -17,27 +17,37 @@ from widgets.fields.record_form import RecordForm
 _CORRECTIONS = {"T": "Typing error", "W": "Wrong subject or place", "S": "Source was corrected"}
 _ADDITIONS = {"L": "Late information"}
 _WITHDRAWALS = {"M": "Entered by mistake", "D": "Duplicate record"}
-_RESTORATIONS = {"M": "Withdrawn by mistake"}
+_RESTORATIONS = {"M": "Struck out by mistake"}
 
 
 def save_or_ask(
-    context: StudyContext, prompt: PromptBar, edits: Sequence[Edit], saved: Action, cancelled: Action, notice: str = ""
+    context: StudyContext,
+    prompt: PromptBar,
+    edits: Sequence[Edit],
+    saved: Action,
+    cancelled: Action,
+    notice: str = "",
+    cell: str = "",
+    continues: bool = False,
 ) -> None:
-    """Save, at once or when a reason has been given; then call `saved`. Other refusals are the caller's to show."""
+    """Save, at once or when a reason has been given; then call `saved`. Other refusals are the caller's to show.
+
+    `cell` is a grid's name for the first edit's cell, and `continues` is as in `SavedEntry`.
+    """
     try:
-        context.save(edits)
+        context.save(edits, continues=continues)
     except ReasonNeeded:
         effect = saving.preview(context.session, edits)
         corrections = effect.corrections or effect.differences
 
         def answered(reason: str) -> None:
-            context.save(edits, reason)
+            context.save(edits, reason, continues)
             saved()
 
         first = corrections[0]
         common = _CORRECTIONS if first.address.field != WITHDRAWN else _WITHDRAWALS if first.value else _RESTORATIONS
         common = common if effect.corrections else _ADDITIONS
-        question = " ".join(filter(None, (_describe(context, corrections), notice, *effect.voided, "Why?")))
+        question = " ".join(filter(None, (_describe(context, corrections, cell), notice, *effect.voided, "Why?")))
         prompt.ask_reason(question, common, answered, cancelled)
     else:
         saved()
@@ -56,16 +66,17 @@ def finish_typing(page: QWidget) -> bool:
     return not waiting
 
 
-def _describe(context: StudyContext, corrections: Sequence[ValueChange]) -> str:
+def _describe(context: StudyContext, corrections: Sequence[ValueChange], cell: str) -> str:
     first = corrections[0]
     form = context.session.study_type.forms[first.address.form]
     if first.address.field == WITHDRAWN:
-        return "Withdraw this record. It stays in the audit trail." if first.value else "Restore this record."
+        act = "strike out this record. It stays in the audit trail" if first.value else "restore this record"
+        return f"{context.describe(first.subject, first.address)}: {act}."
     if len({(each.subject, each.address.row) for each in corrections if each.address.form == form.name}) > 1:
-        return f"Change {counted(len(corrections), 'saved value')}."
+        whose = listed(list(dict.fromkeys(each.number for each in corrections)))
+        return f"Subject {whose}: change {counted(len(corrections), 'saved value')}."
     field = form.by_name[first.address.field]
-    before = field.show(first.before.value)
+    place, before = context.describe(first.subject, first.address, cell), field.show(first.before.value)
     if not before:
-        return f"{form.describe(first.address.row)}, {field.label.lower()}: add {field.show(first.value)}."
-    change = f"change {before} to {field.show(first.value)}" if first.value else f"clear {before}"
-    return f"{form.describe(first.address.row)}, {field.label.lower()}: {change}."
+        return f"{place}: add {field.show(first.value)}."
+    return f"{place}: change {before} to {field.show(first.value)}." if first.value else f"{place}: clear {before}."

@@ -1,15 +1,19 @@
 """What the pages of an open study share: the session, the scoring mode, and signals of what has changed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
+from typing import NamedTuple
+from urllib.parse import quote
 
 from PySide6.QtCore import QObject, Signal
 
 from desktop.common.preferences import Preferences
 from desktop.common.subject_statuses import SubjectStatuses
 from desktop.common.sync_state import SyncState
-from scoring.casebook import Edit, Record
-from storage.entry import saving, subject_views
+from presenters import places
+from scoring.casebook import Address, Edit, Record
+from storage.entry import saving, subject_views, undoing
+from storage.entry.saving import SaveEffect, ValueChange
 from storage.entry.subject_views import SubjectView
 from storage.policy import lock_records, roles
 from storage.policy.change_types import ChangeType
@@ -17,9 +21,13 @@ from storage.session.user_session import Session
 from widgets.fields.field_panel import SiteClock
 
 
+class SavedEntry(NamedTuple):
+    changes: list[ValueChange]
+    continues: bool  # It answers a question that the entry before it raised, and is taken back along with that.
+
+
 class StudyContext(QObject):
     saved = Signal(set)  # The ids of the subjects that this window has just changed.
-    values_changed = Signal(saving.SaveEffect)  # The values that it changed.
     undoable = Signal(object)  # What takes back a second entry's key, should it prove part of a scan.
     study_changed = Signal()  # Anything may have: after an import, the lock, or another window's work.
     subject_wanted = Signal(str, object)  # An id, and the address to open or None.
@@ -32,9 +40,10 @@ class StudyContext(QObject):
         super().__init__(parent)
         self.session, self.statuses = session, SubjectStatuses(session, self)
         self.sync = SyncState(session, self, self.study_changed)
-        self._mode_preference = f"scoring/{session.study_state.fingerprint}"
+        self._mode_preference = f"scoring/{session.study_state.fingerprint}-{quote(session.user, safe='')}"
         self.live = Preferences().get(self._mode_preference, "live") == "live"
         self.last_evaluator = ""  # As last typed while transcribing.
+        self.entries: list[SavedEntry] = []  # What this user has saved, and can take back.
         self.saved_at: datetime | None = None
         self._revision = session.file.revision
 
@@ -46,11 +55,14 @@ class StudyContext(QObject):
         Preferences().set(self._mode_preference, "live" if live else "transcribing")
         self.mode_changed.emit()
 
-    def clock(self, site: str, near: datetime | None = None) -> SiteClock:
-        """The clock for reading a typed time. Scoring live, a bare time is taken near now; else only near `near`."""
-        return SiteClock(
-            self.session.study_type.protocol.zone(site), self.now(), near or (self.now() if self.live else None)
-        )
+    def clock(self, site: str) -> SiteClock:
+        """The clock for reading a typed time. A bare time is of the last 24 hours, and refused when transcribing."""
+        return SiteClock(self.session.study_type.protocol.zone(site), self.now(), self.now() if self.live else None)
+
+    def describe(self, subject: str, address: Address | None, name: str = "") -> str:
+        """See `places.describe`."""
+        with self.session.reading():
+            return places.describe(self.session.study_type, self.session.casebook(subject), address, name)
 
     def future_dates(self, record: Record, site: str) -> list[str]:
         """A caution for each of the record's dates that is in the future. The rules have no clock to find these."""
@@ -81,16 +93,28 @@ class StudyContext(QObject):
             self.statuses.cache.note(view.subject, view.status)
         return view
 
-    def save(self, edits: Sequence[Edit], reason: str = "") -> saving.SaveEffect:
+    def save(self, edits: Sequence[Edit], reason: str = "", continues: bool = False) -> SaveEffect:
+        effect = self._write(lambda: saving.save(self.session, edits, reason))
+        if effect.differences:
+            self.entries.append(SavedEntry(effect.differences, continues))
+        return effect
+
+    def take_back(self, since: int, reason: str) -> SaveEffect:
+        """Take back `entries[since:]`, as one correction."""
+        changes = [change for entry in self.entries[since:] for change in entry.changes]
+        effect = self._write(lambda: undoing.take_back(self.session, changes, reason)) if changes else SaveEffect()
+        del self.entries[since:]
+        return effect
+
+    def _write(self, operation: Callable[[], SaveEffect]) -> SaveEffect:
         with self.session.writing():
             in_step = self.session.file.revision == self._revision
-            effect = saving.save(self.session, edits, reason)
+            effect = operation()
             revision = self.session.file.revision
         if in_step:
             self._revision = revision
         if effect.differences:
             self.saved_at = self.now()
-            self.values_changed.emit(effect)
             self.saved.emit({difference.subject for difference in effect.differences})
         return effect
 

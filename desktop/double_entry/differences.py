@@ -8,7 +8,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from desktop.common.study_context import StudyContext
-from desktop.review.thread import describe_address
 from scoring.errors import UserError
 from scoring.forms import Field, Form
 from storage.entry import double_entry
@@ -71,11 +70,11 @@ class Differences(QWidget):
 
     def _ask_third(self, pair: EntryPair) -> None:
         self._prompt.ask_values(
-            f"{describe_address(self._context, pair.address)}: what does the source say?",
+            f"{self._context.describe(self._subject.id, pair.address)}: what does the source say?",
             [replace(self._field(pair), required=False)],
             {},
             lambda values: self._ask_why(pair, values[pair.address.field]),
-            clock=lambda: self._context.clock(self._subject.site)._replace(near=None),
+            clock=lambda: self._context.clock(self._subject.site)._replace(until=None),
         )
 
     def _ask_why(self, pair: EntryPair, value: str) -> None:
@@ -85,12 +84,14 @@ class Differences(QWidget):
         def answered(reason: str) -> None:
             double_entry.settle(session, subject, pair, value, reason)
             self._context.note_saved({subject})
-            self._message.say(f"{describe_address(self._context, pair.address)}: settled as {settled}.", "good")
+            self._message.say(
+                f"{self._context.describe(self._subject.id, pair.address)}: settled as {settled}.", "good"
+            )
             self.refresh()
             if not self.table.lines:
                 self.all_settled.emit()
 
         change = f"keep {first}" if value == pair.first else f"change {first} to {settled}"
         besides = double_entry.consequences(session, subject, pair, value)
-        question = " ".join([f"{describe_address(self._context, pair.address)}: {change}.", *besides, "Why?"])
+        question = " ".join([f"{self._context.describe(self._subject.id, pair.address)}: {change}.", *besides, "Why?"])
         self._prompt.ask_reason(question, _REASONS, answered)

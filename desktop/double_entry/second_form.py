@@ -50,7 +50,7 @@ class SecondForm(QWidget):
 
     def _save(self, row: str) -> None:
         record, saved = self.records[row], []
-        clock = self._context.clock(self._subject.site)._replace(near=None)  # The source may be of any day.
+        clock = self._context.clock(self._subject.site)._replace(until=None)  # The source may be of any day.
         for name, value in record.read(clock, record.unsaved()).items():
             try:
                 double_entry.type_second(
@@ -61,7 +61,9 @@ class SecondForm(QWidget):
             else:
                 saved.append(name)
                 self._context.note_saved({self._subject.id})
-                self._message.say(f"{record.fields[name].label}: saved.", "good")
+                self._message.say(
+                    f"{self._context.describe(self._subject.id, Address(self._form.name, row, name))}: saved.", "good"
+                )
         if saved:
             self.refresh()
             record.revert(saved)

@@ -19,7 +19,7 @@ from storage.entry import double_entry
 from storage.policy.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, add_tab_shortcuts, column, row, shortcut_in, start_focus_at
 from widgets.fields.prompt_bar import PromptBar
-from widgets.grid.grid_layouts import Position, SubjectLayout
+from widgets.grid.grid_layouts import Position, Spot, SubjectLayout
 from widgets.grid.scale_legend import ScaleLegend
 from widgets.grid.score_table import ScoreTable
 
@@ -35,7 +35,7 @@ class SecondGrid(QWidget):
         super().__init__()
         self._context, self._subject, self._form, self._prompt, self._message = context, subject, form, prompt, message
         self._grids: list[Grid] = double_entry_grids.empty_grids(context.session, subject.id, form)
-        self.table, self._legend, self.tabs = ScoreTable(), ScaleLegend(), QTabBar()
+        self.table, self._legend, self.tabs = ScoreTable(prompt, self._name), ScaleLegend(), QTabBar()
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -49,7 +49,11 @@ class SecondGrid(QWidget):
         self.table.opened.connect(lambda: self._at_cursor(partial(self._ask, "")))
         self.table.cleared.connect(lambda: self._at_cursor(lambda at, address, field: self._enter(at, address, "")))
         self.table.moved.connect(self._show_scale)
-        shortcut_in(self.table, "Space", lambda: self._advance(self.table.position))
+        shortcut_in(
+            self.table,
+            "Space",
+            lambda: prompt.demand_attention() if prompt.is_open else self._advance(self.table.position),
+        )
         start_focus_at(self, self.table)
         self._begin()
 
@@ -95,7 +99,11 @@ class SecondGrid(QWidget):
             else:
                 action(self.table.position, spot.cell.address, spot.field)
         except UserError as error:
-            self._message.say(str(error), "bad")
+            self._message.say("")
+            self._prompt.refuse(f"{self._name(spot)}: {error}" if spot else str(error))
+
+    def _name(self, spot: Spot) -> str:
+        return self._context.describe(self._subject.id, spot.about, spot.name)
 
     def _key(self, key: str, at: Position, address: Address, field: Field) -> None:
         if is_code_of(field, key):
@@ -109,12 +117,13 @@ class SecondGrid(QWidget):
 
     def _ask(self, begun_with: str, at: Position, address: Address, field: Field) -> None:
         if spot := self._grid_layout.spot(at):
+            due = (field.name, spot.cell.due) if spot.cell.due else None
             self._prompt.ask_values(
-                spot.name,
+                self._name(spot),
                 [replace(field, required=True)],
                 {},
                 lambda values: self._enter(at, address, values[field.name]),
-                clock=lambda: self._context.clock(self._subject.site)._replace(near=spot.cell.due),
+                clock=lambda: self._context.clock(self._subject.site)._replace(until=None, due=due),
                 begun_with=begun_with,
             )
 
@@ -122,7 +131,7 @@ class SecondGrid(QWidget):
         before = self._save(address, text)
         self._context.undoable.emit(partial(self._save, address, before))
         if spot := self._grid_layout.spot(at):
-            self._message.say(f"{spot.name}: saved {spot.cell.text or 'as blank'}.", "good")
+            self._message.say(f"{self._name(spot)}: saved {spot.cell.text or 'as blank'}.", "good")
         if text:
             self._advance(at)
 

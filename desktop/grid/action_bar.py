@@ -45,7 +45,8 @@ class ActionBar(QWidget):
             prompt.demand_attention()
             return
         self._panel.table.setFocus()  # The prompt hands the focus back, and by then the button may be gone.
-        prompt.ask_choice(action.explanation, {"Enter": (action.label, partial(self._take, self._subject, action))})
+        title = f"{self._context.describe(self._subject, None)}. {action.explanation}"
+        prompt.ask_choice(title, {"Enter": (action.label, partial(self._take, self._subject, action))})
 
     def _take(self, subject: str, action: SubjectAction) -> None:
         if action not in self._context.view(subject).actions:

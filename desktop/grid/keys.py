@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from desktop.common.save_with_reason import save_or_ask
 from desktop.common.study_context import StudyContext
+from presenters.places import describe
 from scoring.casebook import Address, Edit
 from scoring.errors import UserError
 from scoring.forms import Field, Form
@@ -19,6 +21,8 @@ from scoring.wording import lateness
 from storage.entry import grid_entry, subject_views
 from storage.entry.grid_entry import Keystroke
 from storage.entry.subject_views import SubjectView
+from studies.crf.forms import DISCONTINUED
+from widgets.fields.field_panel import SiteClock
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.grid.grid_layouts import Position, Spot
 from widgets.grid.score_table import ScoreTable
@@ -46,6 +50,10 @@ def may_be_not_done(field: Field) -> bool:
     return isinstance(field.kind, Scale) or (isinstance(field.kind, Number) and field.kind.may_be_not_done)
 
 
+def _moment_in(form: Form) -> str:
+    return next((field.name for field in form.fields if isinstance(field.kind, Moment)), "")
+
+
 class KeyTarget(NamedTuple):
     """The cell that a key was pressed in, which stays its target wherever the cursor goes meanwhile."""
 
@@ -55,15 +63,15 @@ class KeyTarget(NamedTuple):
     field: Field
     form: Form
     site: str
+    name: str  # With the subject and the patch's place.
 
     def edit(self, values: dict[str, str]) -> Edit:
         return Edit(self.spot.subject, self.address.form, self.address.row, values)
 
 
 class GridKeys(QObject):
-    refused = Signal(str)
-    saved = Signal(tuple)  # The cell's position, as soon as its value is in the file.
-    answered = Signal(str)  # What a follow-up question's answer was taken to be.
+    not_saved = Signal(str)  # Why, where that is no surprise. A refused key is shown in the prompt.
+    saved = Signal(tuple, object)  # The cell's position and what was typed, by address, as soon as it is in the file.
     finished = Signal(tuple)  # The cell's position, once its questions are over and the cursor may move on.
 
     def __init__(
@@ -71,6 +79,7 @@ class GridKeys(QObject):
     ) -> None:
         super().__init__(table)
         self._context, self._table, self._prompt, self._view_of = context, table, prompt, view_of
+        self._typed: dict[Address, str] = {}  # By the last key, and in answer to the questions that followed it.
         table.typed.connect(lambda key: self.at_cursor(lambda target: self._key(target, key)))
         table.cleared.connect(lambda: self.at_cursor(lambda target: self._enter(target, target.address, "")))
         table.opened.connect(lambda: self.at_cursor(self._ask_details))
@@ -78,25 +87,31 @@ class GridKeys(QObject):
     def at_cursor(self, action: Callable[[KeyTarget], object]) -> None:
         """Do something to the cell at the cursor, or say why it cannot be done."""
         spot = self._table.spot()
+        if self._prompt.is_open:
+            self._prompt.demand_attention()
+            return
+        if spot is None:
+            return
+        view = self._view_of(spot.subject)
+        if why_not := self._context.cannot_enter(view.subject.site, spot.subject):
+            self.not_saved.emit(why_not)
+            return
+        study_type, self._typed = self._context.session.study_type, {}
+        name = describe(study_type, view.casebook, spot.about, spot.name)
         try:
-            if self._prompt.is_open:
-                self._prompt.demand_attention()
-            elif not spot or not spot.field or not spot.cell.address:
+            if not spot.field or not spot.cell.address:
                 raise UserError("This cell is worked out from the others, and cannot be typed in.")
-            elif why_not := self._context.cannot_enter(site := self._view_of(spot.subject).subject.site, spot.subject):
-                raise UserError(why_not)
-            else:
-                form = self._context.session.study_type.forms[spot.cell.address.form]
-                action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, site))
+            form = study_type.forms[spot.cell.address.form]
+            action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, view.subject.site, name))
         except UserError as error:
-            self.refused.emit(str(error))
+            self._prompt.refuse(f"{name}: {error}")
 
     def _key(self, target: KeyTarget, key: str) -> None:
         field, upper = target.field, key.upper()
         if is_code_of(field, key):
             self._enter(target, target.address, upper)
         elif upper in NOT_DONE_KEYS and may_be_not_done(field):
-            title = f"{target.spot.name} was not done. Why?"
+            title = f"{target.name} was not done. Why?"
             self._prompt.ask_reason(
                 title, _NOT_DONE_REASONS, lambda why: self._enter(target, target.address, not_done(why))
             )
@@ -111,10 +126,10 @@ class GridKeys(QObject):
         def answered(values: dict[str, str]) -> None:
             self._enter(target, target.address._replace(field=field.name), values[field.name])
 
-        # An event, such as a detachment, does not happen when the cell's score is due.
-        near = self._context.now() if self._context.live and field != target.field else None
         fields = [replace(field, required=True)]
-        self._ask(target, target.spot.name, fields, {}, answered, near=near, begun_with=begun_with)
+        self._prompt.ask_values(
+            target.name, fields, {}, answered, clock=partial(self._clock, target), begun_with=begun_with
+        )
 
     def _ask_details(self, target: KeyTarget) -> None:
         """Ask for the record's fields that have no cell of their own, and for its times whether or not they have."""
@@ -143,9 +158,9 @@ class GridKeys(QObject):
             edits = [*(edit for keystroke in keystrokes for edit in keystroke.edits), target.edit(changed)]
             question = next((keystroke.question for keystroke in keystrokes if keystroke.question), None)
             notice = " ".join(keystroke.notice for keystroke in keystrokes if keystroke.notice)
-            self._save(target, edits, notice, lambda: self._ask_question(target, question, lambda: None))
+            self._save(target, changed, edits, notice, lambda: self._ask_question(target, question, lambda: None))
 
-        return self._ask(target, target.form.describe(target.address.row), fields, dict(saved), answered)
+        return self._prompt.ask_values(target.name, fields, saved, answered, clock=partial(self._clock, target))
 
     def _keystroke(self, target: KeyTarget, address: Address, text: str, live_at: datetime | None) -> Keystroke:
         return grid_entry.keystroke(self._context.session, target.spot.subject, address, text, live_at)
@@ -173,7 +188,7 @@ class GridKeys(QObject):
                 finish()
 
         def save() -> None:
-            self._save(target, keystroke.edits, keystroke.notice, after_saving)
+            self._save(target, {address.field: text}, keystroke.edits, keystroke.notice, after_saving)
 
         def transcribe() -> None:
             self._context.set_live(False)
@@ -184,7 +199,7 @@ class GridKeys(QObject):
                 {"T": ("I am transcribing", transcribe)} if keystroke.stamped_now else {}
             )
             self._prompt.ask_choice(
-                f"{target.spot.name}: {doubt}", choices, lambda: self.refused.emit("Nothing was saved.")
+                f"{target.name}: {doubt}", choices, lambda: self.not_saved.emit(f"{target.name}: nothing was saved.")
             )
         else:
             save()
@@ -193,22 +208,31 @@ class GridKeys(QObject):
         """Why this key may be a mistake, or "": no value is expected in the cell, or it is far from its due time."""
         if target.spot.cell.mark == Mark.CLOSED:
             return f"no value is expected here. {target.spot.cell.explanation}".strip()
-        due, tasks = target.spot.cell.due, self._view_of(target.spot.subject).status.tasks
+        due, status = target.spot.cell.due, self._view_of(target.spot.subject).status
+        if keystroke.stamped_now and status.stage == DISCONTINUED:
+            return "the subject has left the study."
         if not keystroke.stamped_now or due is None:
             return ""
-        window = max((task.window_minutes for task in tasks if task.address[:2] == target.address[:2]), default=0)
+        spans = [task.on_time for task in status.tasks if task.address[:2] == target.address[:2] and task.on_time]
+        opens, closes = min([due, *(span[0] for span in spans)]), max([due, *(span[1] for span in spans)])
         timed = target.form.stamp and isinstance(target.form.by_name[target.form.stamp.when].kind, Moment)
-        gap, allowed = self._context.now() - due, timedelta(minutes=window) + (_LEEWAY if timed else _LEEWAY_IN_DAYS)
-        return f"stamped now, this would be {lateness(gap)}." if abs(gap) > allowed else ""
+        now, leeway = self._context.now(), _LEEWAY if timed else _LEEWAY_IN_DAYS
+        return "" if opens - leeway <= now <= closes + leeway else f"stamped now, this would be {lateness(now - due)}."
 
-    def _save(self, target: KeyTarget, edits: Sequence[Edit], notice: str, then: Action) -> None:
+    def _save(self, target: KeyTarget, typed: dict[str, str], edits: Sequence[Edit], notice: str, then: Action) -> None:
         def saved() -> None:
-            self.saved.emit(target.position)
+            self._report(target, {target.address._replace(field=name): text for name, text in typed.items()})
             then()
 
-        save_or_ask(
-            self._context, self._prompt, edits, saved, lambda: self.refused.emit("Nothing was changed."), notice
-        )
+        def cancelled() -> None:
+            self.not_saved.emit(f"{target.name}: nothing was changed.")
+
+        cell = target.spot.name if target.address.field in typed else ""
+        save_or_ask(self._context, self._prompt, edits, saved, cancelled, notice, cell, continues=bool(self._typed))
+
+    def _report(self, target: KeyTarget, typed: dict[Address, str]) -> None:
+        self._typed |= typed
+        self.saved.emit(target.position, self._typed)
 
     def _follow_on(self, target: KeyTarget) -> Position | None:
         grid_layout = self._table.grid_layout
@@ -229,14 +253,16 @@ class GridKeys(QObject):
 
         def answered(values: dict[str, str]) -> None:
             self._context.last_evaluator = next((values[name] for name in evaluator), self._context.last_evaluator)
-            self._save(target, [target.edit(values)], "", then)
+            self._save(target, values, [target.edit(values)], "", then)
 
         optional = clock if target.form.clock_optional else ""
         fields = [replace(target.form.by_name[name], required=name != optional) for name in (when, clock, who) if name]
         takes_time = target.spot.cell.due and isinstance(fields[0].kind, Moment)
         hint = " A time alone, such as 2003, is taken on the day that it was due." if takes_time else ""
         known = evaluator | ({clock: saved.text(clock)} if clock else {})
-        self._ask(target, f"{target.spot.name} is saved. When was it observed?{hint}", fields, known, answered, then)
+        title = f"{target.name} is saved. When was it observed?{hint}"
+        self._prompt.ask_values(title, fields, known, answered, then, partial(self._clock, target))
+        self._prompt.follows_an_entry = True
 
     def _ask_question(self, target: KeyTarget, question: Question | None, then: Action) -> None:
         if question is None:
@@ -245,28 +271,28 @@ class GridKeys(QObject):
         form, row, name = question.address
 
         def answered(values: dict[str, str]) -> None:
-            self._context.save([Edit(target.spot.subject, form, row, {**question.implied, **values})], question.reason)
-            self.saved.emit(target.position)
-            self.answered.emit(f"{field.label}: {field.show(values[name])}.")
+            edit = Edit(target.spot.subject, form, row, {**question.implied, **values})
+            self._context.save([edit], question.reason, continues=True)
+            self._report(target, {question.address: values[name]})
             then()
 
-        field = replace(self._context.session.study_type.forms[form].by_name[name], required=True)
-        self._ask(
-            target, f"{target.spot.name} is saved. {question.prompt}", [field], {}, answered, then, near=question.near
-        )
+        def clock() -> SiteClock:
+            """What a score shows to have happened, such as a detachment, happened no later than the score."""
+            return self._context.clock(target.site)._replace(until=self._observed_at(target))
 
-    def _ask(
-        self,
-        target: KeyTarget,
-        title: str,
-        fields: Sequence[Field],
-        values: dict[str, str],
-        answered: Callable[[dict[str, str]], None],
-        cancelled: Action = lambda: None,
-        near: datetime | None = None,
-        begun_with: str = "",
-    ) -> None:
-        expected = near or target.spot.cell.due
-        self._prompt.ask_values(
-            title, fields, values, answered, cancelled, lambda: self._context.clock(target.site, expected), begun_with
-        )
+        field = replace(self._context.session.study_type.forms[form].by_name[name], required=True)
+        self._prompt.ask_values(f"{target.name} is saved. {question.prompt}", [field], {}, answered, then, clock)
+        self._prompt.follows_an_entry = True
+
+    def _observed_at(self, target: KeyTarget) -> datetime | None:
+        record = self._view_of(target.spot.subject).casebook.record(*target.address[:2])
+        return record.moment(target.form.stamp.when) if target.form.stamp else None
+
+    def _clock(self, target: KeyTarget) -> SiteClock:
+        """The record's own time is near when it was due. Its events, such as a removal, lead up to that time."""
+        clock, due, observed = self._context.clock(target.site), target.spot.cell.due, self._observed_at(target)
+        if not target.form.stamp:  # A diary, which is never typed as it is kept.
+            return clock._replace(until=None, due=(_moment_in(target.form), due) if due else None)
+        if observed and not (self._context.live and timedelta() <= clock.now - observed <= _LEEWAY):
+            clock = clock._replace(until=observed, doubt=_LEEWAY)  # A patch may be put back just after its reading.
+        return clock._replace(due=(target.form.stamp.when, due) if due else None)

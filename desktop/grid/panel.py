@@ -1,6 +1,6 @@
 """A grid with all that surrounds it: scale, questions, explanation and history. Subject and round both use it."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
@@ -10,13 +10,14 @@ from desktop.grid.history import History
 from desktop.grid.keys import GridKeys, may_be_not_done
 from desktop.grid.pasting import offer_paste
 from desktop.grid.review_marks import finding_text, review_mark
+from presenters.places import describe
+from scoring.casebook import Address
 from scoring.grid import Mark
 from scoring.status import Finding
 from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import Notice
 from widgets.base.steady_label import SteadyLabel
 from widgets.fields.prompt_bar import PromptBar
-from widgets.grid.cell_painter import cell_text
 from widgets.grid.grid_layouts import GridLayout, Position, Spot
 from widgets.grid.review_mark import ReviewMark
 from widgets.grid.scale_legend import ScaleLegend
@@ -31,24 +32,27 @@ class GridPanel(QObject):
     def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._context, self._view_of = context, view_of
-        self.table = ScoreTable(self._corner, self._has_corners)
         self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(context, 4)
+        self.table = ScoreTable(self.prompt, self.name_of, self._corner, self._has_corners)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
         self.message_place = SteadyLabel(self.message, 2 * self.message.fontMetrics().lineSpacing() + 16)
         self._advancing = False
         keys = GridKeys(context, self.table, self.prompt, view_of)
-        keys.refused.connect(lambda why: self.message.say(why, "bad"))
+        keys.not_saved.connect(lambda why: self.message.say(why, "bad"))
         keys.saved.connect(self._report_saved)
-        keys.answered.connect(lambda answer: self.message.setText(f"{self.message.text()} {answer}"))
         keys.finished.connect(self._advance)
         self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
         self.table.moved.connect(self._cursor_moved)
         self.prompt.opened.connect(self._clear_error)
+        self.prompt.refused.connect(self._explain_again)  # The last key's green tick must not outlast it.
         # Queued, so that the page has refreshed by then.
         context.study_changed.connect(self._explain_again, Qt.ConnectionType.QueuedConnection)
 
     def show_layout(self, grid_layout: GridLayout) -> None:
         self.table.show_layout(grid_layout)
+
+    def name_of(self, spot: Spot) -> str:
+        return describe(self._context.session.study_type, self._view_of(spot.subject).casebook, spot.about, spot.name)
 
     def go_to(self, position: Position) -> None:
         if position == self.table.position:
@@ -67,7 +71,7 @@ class GridPanel(QObject):
     def _cursor_moved(self) -> None:
         spot, grid_layout = self.table.spot(), self.table.grid_layout
         if spot and not self._advancing:  # After a save, the message stays on the score just typed.
-            self._explain(spot, _opening(spot), saved=False)
+            self._explain(spot, _opening(self.name_of(spot), spot), saved=False)
         self._show_history(spot)
         self.legend.show_scales(
             grid_layout.fields if grid_layout else (), spot.field if spot else None, self._other_keys(spot)
@@ -135,10 +139,19 @@ class GridPanel(QObject):
         sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 
-    def _report_saved(self, position: Position) -> None:
-        if self.table.grid_layout and (spot := self.table.grid_layout.spot(position)):
-            self._explain(spot, f"{spot.name}: saved {cell_text(spot.cell) or 'as blank'}.", saved=True)
-            self._show_history(self.table.spot())
+    def _report_saved(self, position: Position, typed: Mapping[Address, str]) -> None:
+        spot = self.table.grid_layout.spot(position) if self.table.grid_layout else None
+        if spot is None or not typed:
+            return
+        values: list[str] = []
+        for address, text in typed.items():
+            field = self._context.session.study_type.forms[address.form].by_name[address.field]
+            if address == spot.cell.address:  # Whoever has just typed a hidden score can still check it.
+                values.insert(0, text if spot.cell.mark == Mark.HIDDEN else spot.cell.text if text else "as blank")
+            elif text or len(typed) == 1:
+                values.append(f"{field.label.lower()} {field.show(text) or 'as blank'}")
+        self._explain(spot, f"{self.name_of(spot)}: saved {', '.join(values) or 'as blank'}.", saved=True)
+        self._show_history(self.table.spot())
 
     def _advance(self, position: Position) -> None:
         following = self.table.grid_layout.next_open(position) if self.table.grid_layout else None
@@ -158,9 +171,9 @@ class GridPanel(QObject):
         offer_paste(self._context, self.table, self.prompt, QApplication.clipboard().text(), saved)
 
 
-def _opening(spot: Spot) -> str:
+def _opening(name: str, spot: Spot) -> str:
     """The cell's name, without its time where the explanation begins with that."""
-    lane, _, time = spot.name.rpartition(", ")
+    lane, _, time = name.rpartition(", ")
     if lane and spot.cell.explanation.startswith(f"{time} "):
         return f"{lane},"
-    return f"{spot.name}:" if spot.cell.explanation else f"{spot.name}."
+    return f"{name}:" if spot.cell.explanation else f"{name}."

@@ -42,7 +42,9 @@ def offer_paste(context: StudyContext, table: ScoreTable, prompt: PromptBar, tex
         save_or_ask(context, prompt, edits, saved, clear, " ".join(filter(None, notices)))
 
     replaced = len(saving.preview(context.session, edits).corrections)
-    title = f"Paste {counted(len(texts), 'value')} as shown? {counted(replaced, 'saved value')} would change."
+    corner = table.spot()
+    start = f"From {context.describe(corner.subject, corner.about, corner.name)}. " if corner else ""
+    title = f"{start}Paste {counted(len(texts), 'value')} as shown? {counted(replaced, 'saved value')} would change."
     table.show_preview(texts)
     prompt.ask_choice(title, {"Enter": ("Paste", accept)}, clear)
 

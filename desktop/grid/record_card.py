@@ -37,6 +37,7 @@ class RecordCard(QFrame):
             self.heading = label(wrap=True)
             self.setLayout(column(row((self.heading, 4), (self.fields, 1)), *notes, margin=6, spacing=4))
             self.fields.edited.connect(self._submit)
+            self.fields.refused.connect(self._refuse)
         else:
             self.setLayout(column(self.heading, self.fields, *notes, None, margin=12))
         self.setFocusProxy(self.fields)
@@ -58,7 +59,7 @@ class RecordCard(QFrame):
         self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
         findings = [finding_text(each) for each in view.status.findings if each.address[:2] == (self._form.name, row)]
         findings += self._context.future_dates(view.casebook.record(self._form.name, row), view.subject.site)
-        self._findings.say("Withdrawn: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
+        self._findings.say("Struck out: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
         self._problem.say("")
 
     def address(self) -> Address:
@@ -73,6 +74,11 @@ class RecordCard(QFrame):
         self._save()
         if not self._prompt.is_open and not self.fields.unsaved():
             self.focusNextChild()
+
+    def _refuse(self, name: str, key: str) -> None:
+        """Else the answers that follow would each land a line early."""
+        place = self._context.describe(self._view.subject.id, self.address())
+        self._prompt.refuse(f"{place}: “{key}” was not saved. Use {self.fields.fields[name].kind.hint}.")
 
     def _save(self) -> None:
         if self._prompt.is_open or not (unsaved := self.fields.unsaved()):

@@ -12,6 +12,7 @@ from desktop.common.error_reporting import explain
 from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
 from desktop.photos import tasks
+from scoring.casebook import Address
 from scoring.wording import counted
 from storage.entry.photographs import RecordKey
 from storage.policy.enrolment import EnrolledSubject
@@ -93,10 +94,10 @@ class PhotoAdder(QObject):
     def _ask_caption(self, paths: Sequence[Path], target: PhotoTarget) -> None:
         (subject, record), session = target, self._context.session
         what = paths[0].name if len(paths) == 1 else counted(len(paths), "photograph")
-        place = f", {session.study_type.forms[record[0]].describe(record[1])}" if record else ""
+        place = self._context.describe(subject.id, Address(*record, "") if record else None)
 
         def done(_: None) -> None:
-            self.job.notice.say(f"Added {what} to subject {subject.number}{place}.", "good")
+            self.job.notice.say(f"Added {what} to {place}.", "good")
             self._context.look_for_changes()
 
         def failed(error: Exception) -> None:
@@ -107,4 +108,4 @@ class PhotoAdder(QObject):
             self.job.show()
             self.job.start("Adding", tasks.add_photographs, session.ticket(), *arguments, done=done, failed=failed)
 
-        self._prompt.ask_values(f"Add {what} to subject {subject.number}{place}?", [CAPTION], {}, answered)
+        self._prompt.ask_values(f"Add {what} to {place}?", [CAPTION], {}, answered)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from desktop.common.study_context import StudyContext
 from desktop.review.tab import ReviewTab
-from desktop.review.thread import describe_address, open_thread, thread_lines
+from desktop.review.thread import open_thread, thread_lines
+from presenters.places import name_of
 from scoring.status import Status
 from storage.policy.enrolment import EnrolledSubject
 from storage.review import queries
@@ -61,7 +62,7 @@ class QueriesTab(ReviewTab):
         for query in self.context.view(subject.id).review.queries:
             if query.state in states:
                 raised_by = "The rules" if query.automatic else query.thread[0].author
-                about = subject.number, describe_address(self.context, query.address), raised_by, query.text
+                about = subject.number, name_of(self.context.session.study_type, query.address), raised_by, query.text
                 texts = query.state.value, self._days_open(subject, query), *about
                 yield TableLine(texts, (subject.id, query), _TONES[query.state])
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from desktop.common.study_context import StudyContext
+from presenters.places import describe
 from scoring.casebook import Address
 from scoring.forms import Field
 from scoring.kinds import Text
@@ -15,14 +16,6 @@ from widgets.fields.prompt_bar import Action, PromptBar
 
 _MOST_SHOWN = 6
 _QueryAction = Callable[[Session, str, str, str], None]
-
-
-def describe_address(context: StudyContext, address: Address) -> str:
-    form = context.session.study_type.forms.get(address.form)
-    if form is None:
-        return address.form
-    field = form.by_name.get(address.field)
-    return f"{form.describe(address.row)}, {field.label.lower()}" if field else form.describe(address.row)
 
 
 def thread_lines(query: Query) -> list[str]:
@@ -38,7 +31,8 @@ def ask_question(context: StudyContext, prompt: PromptBar, view: SubjectView, ad
         queries.raise_query(context.session, view.subject.id, address, values["text"])
         context.note_saved({view.subject.id})
 
-    prompt.ask_values(f"Query: {describe_address(context, address)}", [_words("Question", required=True)], {}, asked)
+    title = f"Query: {describe(context.session.study_type, view.casebook, address)}"
+    prompt.ask_values(title, [_words("Question", required=True)], {}, asked)
 
 
 def open_thread(
@@ -47,7 +41,7 @@ def open_thread(
     """Show the thread with what this user can do next. One who can only answer is asked for the answer at once."""
     lines = thread_lines(query)
     lines = [lines[0], "…", *lines[1 - _MOST_SHOWN :]] if len(lines) > _MOST_SHOWN + 1 else lines
-    title = f"Subject {view.subject.number}, {describe_address(context, query.address)}: {query.state.lower()}"
+    title = f"{describe(context.session.study_type, view.casebook, query.address)}: {query.state.lower()}"
     text = "\n".join([title, *lines])
 
     def write(action: _QueryAction, field: Field) -> None:

@@ -12,7 +12,7 @@ from desktop.grid.panel import GridPanel
 from desktop.photos.adding import PhotoAdder, PhotoTarget
 from desktop.photos.beside_grid import RecordPhotographs
 from scoring.casebook import Address
-from scoring.grid import Grid, Mark
+from scoring.grid import Grid
 from storage.entry.photographs import RecordKey
 from storage.entry.subject_views import SubjectView
 from widgets.base.building_blocks import column, give_focus, holder, row, start_focus_at
@@ -90,9 +90,8 @@ class GridTab(SubjectTab):
     def begin(self, view: SubjectView, address: Address | None) -> None:
         self.show_subject(view)
         self._adder.begin(view.subject)
-        order = list(self._grid_layout.entry_order())
         wanted = self._grid_layout.find(address) if address else None
-        self.panel.go_to(wanted or self._grid_layout.first_with(order, Mark.PENDING) or order[0])
+        self.panel.go_to(wanted or self._grid_layout.start())
         give_focus(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -12,7 +12,7 @@ from storage.entry import subject_views
 from storage.policy import roles
 from storage.policy.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, button, shortcut_in, start_focus_at
-from widgets.fields.editors import LineEdit
+from widgets.fields.editors import SubjectBox
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
 
@@ -24,8 +24,9 @@ class SubjectsPage(Page):
         super().__init__(context)
         self._subjects: list[EnrolledSubject] = []
         self._statuses: dict[str, Status] = {}
-        self.search = LineEdit(placeholderText="Type or scan a number", clearButtonEnabled=True)
-        self.search.setAccessibleName("Find a subject")
+        self.search = SubjectBox("Find a subject")
+        self.search.setPlaceholderText("Type or scan a number")
+        self.search.setClearButtonEnabled(True)
         self.search.setMinimumWidth(14 * self.fontMetrics().height())
         self.search.textChanged.connect(self._show)
         self.search.returnPressed.connect(self._open_found)

@@ -73,7 +73,7 @@ class LogTab(SubjectTab):
         lines = []
         for row_id in sorted(records, key=lambda each: [records[each].get(key, "") for key in self._form.key[::-1]]):
             values = records[row_id]
-            mark = "Withdrawn" if WITHDRAWN in values else "⚑" if (name, row_id) in flagged else ""
+            mark = "Struck out" if WITHDRAWN in values else "⚑" if (name, row_id) in flagged else ""
             texts = (mark, *(field.show(values.get(field.name, "")) for field in self._form.fields))
             lines.append(TableLine(texts, row_id, "warn"))
         return lines

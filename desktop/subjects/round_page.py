@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import chain
 
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 
 from desktop.common.page import Page
 from desktop.common.save_with_reason import finish_typing
@@ -15,10 +16,26 @@ from scoring.grid import Grid, Mark
 from scoring.status import Status
 from storage.entry import subject_views
 from storage.entry.subject_views import SubjectView
-from widgets.base.building_blocks import column, label, row, shortcut_in, start_focus_at
-from widgets.fields.editors import DropDown
+from studies.crf.forms import DISCONTINUED
+from widgets.base.building_blocks import column, label, row, start_focus_at
+from widgets.fields.editors import ENTER_KEYS, DropDown, SubjectBox
 from widgets.fields.prompt_bar import HiddenWhileAsking
-from widgets.grid.grid_layouts import RoundLayout
+from widgets.grid.grid_layouts import OPEN, Position, RoundLayout
+
+
+class _TimeList(DropDown):
+    """Arrows choose a time point. Anything that is typed is the start of a subject's number."""
+
+    typed = Signal(str)
+    by_key = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER_KEYS or event.text().isalnum():
+            self.typed.emit(event.text().strip())
+        else:
+            self.by_key = True
+            super().keyPressEvent(event)
+            self.by_key = False
 
 
 class RoundPage(Page):
@@ -41,17 +58,18 @@ class RoundPage(Page):
         }
         self._owed: dict[str, dict[int, datetime | None]] = {}  # By subject: time points, with when they are due.
         self._waiting: set[str] = set()  # The subjects who owe this round a score.
-        self.time = DropDown("Time point")
+        self.time = _TimeList("Time point")
         self.time.setMinimumContentsLength(22)
         for grid, time in self._times:
             self.time.addItem(f"{self._blank_grids[grid].title}, {self._blank_grids[grid].times[time]}")
         self.time.activated.connect(self._time_chosen)
-        self.subject = QLineEdit()
-        self.subject.setAccessibleName("Subject number")
+        self.subject = SubjectBox("Subject number")
+        self.time.typed.connect(self._begin_number)
         self.subject.returnPressed.connect(self._subject_named)
         panel = self.panel = GridPanel(context, self._view, self)
         panel.reached_end.connect(self._ask_for_subject)
-        shortcut_in(panel.table, "Esc", self._ask_for_subject)
+        panel.table.moved.connect(self._follow_cursor)
+        panel.table.focused.connect(self._follow_cursor)
         self.progress = label(role="strong")
         # Of a fixed size, so that counting down does not have the window laid out again.
         self.progress.setFixedSize(6 * self.fontMetrics().height(), self.subject.sizeHint().height())
@@ -77,6 +95,12 @@ class RoundPage(Page):
         self.subject.clear()
         super().activate()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._ask_for_subject()
+        else:
+            super().keyPressEvent(event)
+
     def _times_owed(self, status: Status) -> dict[int, datetime | None]:
         forms, tasks = self.context.session.study_type.forms, (task for task in status.tasks if not task.awaited)
         places = ((forms[task.address.form].place(task.address.row), task.due) for task in tasks)
@@ -96,8 +120,33 @@ class RoundPage(Page):
         if finish_typing(self):
             self._chosen = index
             self._show_round()
+            self.subject.clear()
+            if not self.time.by_key:
+                self.subject.setFocus()
         else:
             self.time.setCurrentIndex(self._shown)
+
+    def _begin_number(self, key: str) -> None:
+        self._ask_for_subject()
+        self.subject.insert(key)
+        if not key:
+            self._subject_named()
+
+    def _follow_cursor(self) -> None:
+        """While a key would land in the grid, the box names the subject that it would land on."""
+        table = self.panel.table
+        if table.hasFocus() and table.spot():
+            self._chosen = self._shown  # The time point must not change under the cursor.
+            self.subject.setText(self._grid_layout.rows[table.position[0]])
+
+    def _has_left(self, row: int) -> bool:
+        return self._view(self._grid_layout.subjects[row]).status.stage == DISCONTINUED
+
+    def _first_blank(self, row: int, *wanted: Mark) -> Position | None:
+        """The row's first blank, missed or not, provided that it has a cell with one of the `wanted` marks."""
+        cells = list(self._grid_layout.entry_order((row, 0)))
+        is_wanted = self._grid_layout.first_with(cells, *wanted) and not self._has_left(row)
+        return self._grid_layout.first_with(cells, *OPEN) if is_wanted else None
 
     def _show_round(self) -> None:
         self._shown = self.time.currentIndex()
@@ -111,6 +160,8 @@ class RoundPage(Page):
             own = subject_views.without_scores(view.grids[grid]) if hidden else view.grids[grid]
             cells = (lane.cells[time] for lane in own.lanes)
             due = next((cell.due for cell in cells if cell.mark == Mark.PENDING and cell.due), None)
+            if view.status.stage == DISCONTINUED:
+                return own, "left study"
             zone = self.context.session.study_type.protocol.zone(view.subject.site)
             return own, f"{due.astimezone(zone):%m-%d %H:%M}" if due else ""
 
@@ -190,9 +241,8 @@ class RoundPage(Page):
         except UserError as error:
             panel.message.say(str(error), "bad")
             return
-        open_cells = (grid_layout.first_with(list(grid_layout.entry_order((index, 0))), Mark.PENDING) for index in rows)
-        if position := next(filter(None, open_cells), None):
-            self.subject.setText(grid_layout.rows[position[0]])
+        wanted = OPEN if typed else (Mark.PENDING,)
+        if position := next(filter(None, (self._first_blank(index, *wanted) for index in rows)), None):
             panel.table.centre_on(position[0])
             panel.go_to(position)
             panel.table.setFocus()
@@ -200,9 +250,8 @@ class RoundPage(Page):
             cells = list(grid_layout.entry_order((rows[0], 0)))
             latest = grid_layout.first_with(cells[::-1], Mark.OBSERVED, Mark.HIDDEN, Mark.NOT_DONE, Mark.MISSED)
             panel.go_to(latest or (rows[0], 0))
-            panel.message.say(
-                f"Subject {typed} has nothing due in this round. To change a score, Tab to the grid.", "warn"
-            )
+            why = "has left the study" if self._has_left(rows[0]) else "has nothing due in this round"
+            panel.message.say(f"Subject {typed} {why}. To change a score, touch its cell or Tab to the grid.", "warn")
         elif typed:
             panel.message.say(f"There is no subject “{typed}”. Type the whole number.", "bad")
         else:

@@ -7,13 +7,15 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QButtonGroup
 
 from desktop.common.page import Page
 from desktop.common.study_context import StudyContext
 from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.common.sync_state import CopiesLink, CopiesTopic
-from desktop.review.thread import describe_address, open_thread
+from desktop.review.thread import open_thread
+from presenters.places import name_of
 from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
@@ -21,7 +23,7 @@ from storage.entry.double_entry import DoubleEntryTask, pending_tasks
 from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
 from storage.session.user_session import Session
-from widgets.base.building_blocks import Notice, Tone, button, shortcut_in, start_focus_at
+from widgets.base.building_blocks import Notice, Tone, button, start_focus_at
 from widgets.base.wrapping import WrappingRow
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
@@ -65,12 +67,12 @@ def urgency(task: Task, now: datetime) -> Urgency | None:
     """None for what is more than a day off."""
     if task.awaited:
         return Urgency.OVERDUE if task.due and now > task.due else Urgency.AWAITED
-    if task.due is None:
+    if task.on_time is None:
         return Urgency.UNTIMED
-    window = timedelta(minutes=task.window_minutes)
-    if now >= task.due - window:
-        return Urgency.OVERDUE if now > task.due + window else Urgency.DUE
-    return Urgency.COMING if task.due - window - now <= _HORIZON else None
+    opens, closes = task.on_time
+    if now >= opens:
+        return Urgency.OVERDUE if now > closes else Urgency.DUE
+    return Urgency.COMING if opens - now <= _HORIZON else None
 
 
 def agenda(session: Session, entries: SubjectsWithStatus, now: datetime) -> list[AgendaItem]:
@@ -120,7 +122,7 @@ class TodayPage(Page):
         self._filters[None].setChecked(True)
         self._notice, self.prompt = Notice(), PromptBar()
         self._answer = button("Answer (A)", self._open_thread)
-        shortcut_in(self.table, "A", self._open_thread)
+        QShortcut(QKeySequence("A"), self, self._open_thread)
         self.table.moved.connect(self._offer_answer)
         context.saved.connect(self._saved)
         self.lay_out(
@@ -165,7 +167,9 @@ class TodayPage(Page):
         self._answer.setVisible(bool(item and item.query))
 
     def _open_thread(self) -> None:
-        if (item := self.table.item()) and item.query:
+        if self.prompt.is_open:
+            self.prompt.demand_attention()
+        elif (item := self.table.item()) and item.query:
             view = self.context.view(item.subject.id)
             for query in view.review.queries:
                 if query.id == item.query:
@@ -174,6 +178,8 @@ class TodayPage(Page):
     def _filter(self, level: Urgency | None) -> None:
         self._only = level
         self._show()
+        if not self.prompt.is_open:
+            self.table.setFocus()
 
     def _show(self) -> None:
         for level, each in self._filters.items():
@@ -195,7 +201,7 @@ class TodayPage(Page):
         subject = item.subject
         due = wall_clock(item.due.astimezone(self._protocol.zone(subject.site))) if item.due else ""
         text = (
-            f"{describe_address(self.context, item.address)}: {item.text}"
+            f"{name_of(self.context.session.study_type, item.address)}: {item.text}"
             if item.urgency == Urgency.QUERY
             else item.text
         )

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 from scoring.errors import UserError
 from scoring.wording import yes_no
@@ -32,10 +33,10 @@ class NewAccount:
 
 
 def add_account(session: Session, new: NewAccount) -> None:
-    """Add an account with a new key, wrapped by its password. Refuses a user name or a full name that is taken."""
+    """Add an account with a new key, wrapped by its password. Refuses a user name, name or initials that are taken."""
     key = signing.PrivateKey.generate()
-    entries = account_entries(new, key, session.study_type.protocol)
     with session.writing():
+        entries = account_entries(replace(new, initials=_free_initials(session, new)), key, session.study_type.protocol)
         session.commit(ChangeType.ACCOUNT, {STUDY: entries})
         save_key(session.database, key, new.password, session.study_state.demo)
 
@@ -82,10 +83,32 @@ def account_entries(new: NewAccount, key: signing.PrivateKey, protocol: Protocol
     check_password(new.password, protocol.accounts)
     _check_grants(new.grants, protocol.sites)
     name = clean_line("full name", new.name, 100) or user
-    initials = clean_line("initials", new.initials, 20) or "".join(word[0] for word in name.split()[:4]).upper()
-    values = {"name": name, "initials": initials, "roles": spell_grants(new.grants), "active": "Y"}
+    values = {"name": name, "initials": _initials(new), "roles": spell_grants(new.grants), "active": "Y"}
     values |= {"key": signing.public_key(key), "password": TEMPORARY if new.temporary else CHOSEN}
     return [Entry("", ACCOUNT, user, *each) for each in values.items()]
+
+
+def _initials(new: NewAccount) -> str:
+    words = (new.name.strip() or new.user).split()
+    return clean_line("initials", new.initials, 20) or "".join(word[0] for word in words[:4]).upper()
+
+
+def _free_initials(session: Session, new: NewAccount) -> str:
+    """Refuses initials that were typed and are taken. Those that are taken from the name get a number.
+
+    This is no rule of the ledger, which must go on accepting the accounts that earlier releases made.
+    """
+    others = (each for each in session.study_state.accounts.values() if each.user != user_name(new.user))
+    holders, initials = {each.initials.casefold(): each.user for each in others}, _initials(new)
+    if initials.casefold() not in holders:
+        return initials
+    free = next(f"{initials}{n}" for n in count(2) if f"{initials}{n}".casefold() not in holders)
+    if new.initials.strip():
+        raise UserError(
+            f"The initials {initials} are those of {holders[initials.casefold()]}, and a score must show who took it. "
+            f"Choose others, such as {free}."
+        )
+    return free
 
 
 def _check_grants(grants: Sequence[Grant], sites: Sequence[str]) -> None:

@@ -12,6 +12,8 @@ from scoring.times import Day, stamp
 from storage.policy import roles
 from storage.session.user_session import Session
 
+_LONGEST_EVALUATOR = 20
+
 
 class Keystroke(NamedTuple):
     edits: list[Edit]  # To be saved as one act.
@@ -47,14 +49,21 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
     elif live_at and not stamped and _is_first_value(casebook, edits):
         moment = stamp(live_at, zone)
         stamps = {when: moment[:10] if isinstance(form.by_name[when].kind, Day) else moment}
-        for name, value in ((who, session.account.initials), (clock, moment[11:16])):
+        for name, value in ((who, _evaluator(session)), (clock, moment[11:16])):
             if not casebook.value(address._replace(field=name)):
                 stamps[name] = value
     edits.append(edit._replace(values={name: value for name, value in stamps.items() if name}))
-    question = follow_up.question
-    if question and stamps.get(when) and live_at:
-        question = question._replace(near=live_at)
-    return Keystroke(edits, follow_up.notice, question, observed and not stamped and not stamps, bool(stamps.get(when)))
+    unstamped = observed and not stamped and not stamps
+    return Keystroke(edits, follow_up.notice, follow_up.question, unstamped, bool(stamps.get(when)))
+
+
+def _evaluator(session: Session) -> str:
+    """The user's initials. Accounts from an earlier release, or made in two copies at once, can share theirs."""
+    own, accounts = session.account, session.study_state.accounts.values()
+    if sum(each.initials.casefold() == own.initials.casefold() for each in accounts) == 1:
+        return own.initials
+    qualified = f"{own.initials} ({own.user})"
+    return qualified if len(qualified) <= _LONGEST_EVALUATOR else own.user[:_LONGEST_EVALUATOR]
 
 
 def _is_first_value(casebook: Casebook, edits: list[Edit]) -> bool:

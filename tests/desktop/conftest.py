@@ -1,6 +1,7 @@
 import pytest
 
 from storage.entry import subject_views
+from tests.support.bedside_studies import IRRITATION, PAIRED, TWO_IN_INDUCTION, TWO_PATCHES_ON, Ward
 
 
 @pytest.fixture
@@ -26,3 +27,17 @@ def nurse(user, clinic, worn):
     user.open(clinic.path, "staff")
     user.open_subject("014")
     return user
+
+
+@pytest.fixture
+def paired(user, tmp_path):
+    """Subjects 104 to 106, whose two 24 h scores are due at 08:00, which the clock says."""
+    with Ward(tmp_path, user, PAIRED, TWO_PATCHES_ON) as ward:
+        yield ward
+
+
+@pytest.fixture
+def irritation(user, tmp_path):
+    """The same subjects, whose two day 3 readings are due at 08:00."""
+    with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION) as ward:
+        yield ward

@@ -56,7 +56,7 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     assert user.grid() == [["1", "4", "", ""], ["1", "4", "↦4", "3.00"], ["0", "1", "1", ""], ["0", "1", "1", "0.67"]]
     assert "✓ Patch 1 in PP" in user.words()
     user.type("{Down}{Down}{Right}{Right}2")
-    assert "score: change 1 to 2. Why?" in user.words()
+    assert "Subject 002, RIGHT ARM, Patch 2, 12 h: change 1 to 2. Why?" in user.words()
     user.type("T")
 
     user.set_clock("2026-03-02T20:10-05:00")

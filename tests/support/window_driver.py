@@ -2,11 +2,12 @@
 
 import re
 from datetime import datetime
+from itertools import chain, repeat
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 from desktop.app.window import MainWindow
 from desktop.common.study_context import StudyContext
@@ -17,7 +18,7 @@ from widgets.grid.cell_painter import cell_text
 
 class Driver:
     def __init__(self, qtbot, monkeypatch):
-        self.qtbot, self._scanned_at = qtbot, 0
+        self.qtbot, self._scanned_at, self.clicks = qtbot, 0, 0
         self.set_clock("2026-03-02T08:00-05:00")
         monkeypatch.setattr(StudyContext, "now", lambda context: self._now)
         self.window = MainWindow()
@@ -156,11 +157,42 @@ class Driver:
         """All the labels in view."""
         return "\n".join(label.text() for label in self.window.findChildren(QLabel) if label.isVisible())
 
-    def scan(self, number):
-        """A barcode, as it reaches the window from the system: its keys a millisecond apart, then Enter."""
-        self._scanned_at += 10_000
-        for offset, character in enumerate(f"{number}\r"):
-            key = Qt.Key.Key_Return if character == "\r" else Qt.Key(ord(character.upper()))
+    def scan(self, number, gaps=(), end="\r", pause=10_000):
+        """A barcode, as it reaches the window from the system: its keys a millisecond apart, then Enter.
+
+        `gaps` are the milliseconds after its first keys, where a busy computer holds them up or a person types them.
+        """
+        self._scanned_at += pause
+        for character, gap in zip(f"{number}{end}", chain(gaps, repeat(1)), strict=False):
+            key = {"\r": Qt.Key.Key_Return, "\t": Qt.Key.Key_Tab}.get(character) or Qt.Key(ord(character.upper()))
             event = QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier, character)
-            event.setTimestamp(self._scanned_at + offset)
+            event.setTimestamp(self._scanned_at)
             QApplication.sendEvent(self.window.windowHandle(), event)
+            self._scanned_at += gap
+
+    def click(self, widget, at=None):
+        """One click, sent to the window as the system sends it. It must be able to reach the widget."""
+        for _ in range(4):  # Each layout tells the one above it on the next turn.
+            QApplication.processEvents()
+        window = widget.window()
+        point = widget.mapTo(window, at or widget.rect().center())
+        hit = window.childAt(point)
+        assert hit is widget or widget.isAncestorOf(hit), f"{widget} is out of view, or under {hit}"
+        QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=point)
+        QApplication.processEvents()
+        self.clicks += 1
+
+    def click_cell(self, row, column, table=None):
+        table = table or self.panel.table
+        self.click(table.viewport(), table.visualRect(table.model().index(row, column)).center())
+
+    def press(self, *names):
+        """Click the buttons whose names start so, one after the other. A whole name is preferred."""
+        for name in names:
+            QApplication.processEvents()
+            shown = [each for each in self.window.findChildren(QPushButton) if each.isVisible()]
+            named = [(each.accessibleName() or each.text(), each) for each in reversed(shown)]
+            found = [each for text, each in named if text == name]
+            found += [each for text, each in named if text.startswith(name)]
+            assert found, f"There is no button {name} among {[text for text, _ in named]}"
+            self.click(found[0])

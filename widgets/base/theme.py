@@ -56,6 +56,7 @@ QLabel[tone="warn"] { color: $warn; background: $warn_wash; }
 QLabel[tone="bad"] { color: $bad; background: $bad_wash; }
 QFrame#card { background: $surface; border: 1px solid $line; border-radius: 7px; }
 QFrame#prompt { background: $accent_wash; border: 1px solid $accent; border-radius: 7px; }
+QFrame#prompt[tone="bad"] { background: $bad_wash; border: 2px solid $bad; }
 QFrame#rule { background: $line; }
 QFrame#demo { background: $warn_wash; }
 QFrame#footer { background: $surface; border-top: 1px solid $line; }

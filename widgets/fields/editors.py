@@ -35,13 +35,21 @@ class LineEdit(QLineEdit):
         return super().event(event)
 
 
+class SubjectBox(LineEdit):
+    """Where a subject's number is typed or scanned."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+
+
 class TextEditor(LineEdit):
     edited = Signal()
     finished = Signal()
 
     def __init__(self, field: Field) -> None:
         super().__init__()
-        self._field, self._stored = field, ""
+        self.field, self._stored = field, ""
         self.setAccessibleName(field.label)
         self.textEdited.connect(self.edited)
         if isinstance(field.kind, Secret):
@@ -56,12 +64,12 @@ class TextEditor(LineEdit):
 
     def value(self) -> str:
         """What was typed; or, while the text is unchanged, the stored value, as a time is shown without its offset."""
-        return self._stored if self.text() == self._field.show(self._stored) else self.text()
+        return self._stored if self.text() == self.field.show(self._stored) else self.text()
 
     def set_value(self, value: str) -> None:
         self._stored = value
-        if self.text() != self._field.show(value):
-            self.setText(self._field.show(value))
+        if self.text() != self.field.show(value):
+            self.setText(self.field.show(value))
             self.setCursorPosition(0)
 
     def set_editable(self, editable: bool) -> None:
@@ -103,10 +111,11 @@ class ChoiceEditor(DropDown):
 
     edited = Signal()
     finished = Signal()
+    refused = Signal(str)  # A key that begins no option.
 
     def __init__(self, field: Field, options: Sequence[Option]) -> None:
         super().__init__(field.label)
-        self._field, self._spelled, self._by_key, self._locked = field, "", False, False
+        self.field, self._spelled, self._by_key, self._locked = field, "", False, False
         self.addItem("", "")
         for code, meaning in options:
             self.addItem(f"{code}  {meaning}" if isinstance(field.kind, Scale) else meaning or code, code)
@@ -117,7 +126,7 @@ class ChoiceEditor(DropDown):
 
     def set_value(self, value: str) -> None:
         if self.findData(value) < 0:
-            self.addItem(self._field.show(value), value)
+            self.addItem(self.field.show(value), value)
         self.setCurrentIndex(self.findData(value))
 
     def set_editable(self, editable: bool) -> None:
@@ -169,6 +178,8 @@ class ChoiceEditor(DropDown):
                     self.setCurrentIndex(index)
                     self.edited.emit()
                     return
+        if not spelled:
+            self.refused.emit(letter)
 
     def _chosen(self) -> None:
         self.edited.emit()

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -11,9 +12,9 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from scoring.forms import Field
 from scoring.kinds import Unreadable
-from scoring.times import Day, Moment, day_span, has_time, stamp, with_nearest_day
+from scoring.times import Day, Moment, TimeOfDay, day_span, has_time, stamp, with_latest_day, with_nearest_day
 from widgets.base.building_blocks import column, label
-from widgets.fields.editors import ENTER_KEYS, Secret, editor_for
+from widgets.fields.editors import ENTER_KEYS, ChoiceEditor, Secret, editor_for
 
 _CLOCKS_MAY_DIFFER_BY = timedelta(minutes=5)
 
@@ -23,7 +24,12 @@ class SiteClock(NamedTuple):
 
     zone: ZoneInfo
     now: datetime
-    near: datetime | None = None  # Without it, a bare time is refused: its day would be a guess.
+    until: datetime | None = None  # A bare time is its latest occurrence up to this. Without it, one is refused.
+    doubt: timedelta = _CLOCKS_MAY_DIFFER_BY  # How soon after `until` a bare time is refused as well.
+    due: tuple[str, datetime] | None = None  # A scheduled field, whose bare time is the nearest to when it was due.
+
+    def takes_a_bare_time(self, field: Field) -> bool:
+        return isinstance(field.kind, Moment) and bool(self.until or (self.due and self.due[0] == field.name))
 
     def read(self, field: Field, text: str) -> str:
         """The field's canonical value, allowing “now”, “today” and a bare time. Raises Unreadable."""
@@ -31,11 +37,18 @@ class SiteClock(NamedTuple):
         may_be_a_time = ":" in word or not (isinstance(field.kind, Moment) and field.kind.partial)  # 2026 is a year.
         if isinstance(field.kind, Moment) and word == "now":
             text = stamp(self.now, self.zone)
-        elif isinstance(field.kind, Moment) and self.near and may_be_a_time:
-            text = with_nearest_day(text, self.near, self.zone)
+        elif isinstance(field.kind, Moment) and may_be_a_time:
+            text = self._with_day(field, text)
         elif isinstance(field.kind, Day) and word in ("now", "today"):
             text = str(self.now.astimezone(self.zone).date())
+        elif isinstance(field.kind, TimeOfDay) and word == "now":
+            text = f"{self.now.astimezone(self.zone):%H:%M}"
         return text if isinstance(field.kind, Secret) else field.parse(text, self.zone)
+
+    def _with_day(self, field: Field, text: str) -> str:
+        if self.due and self.due[0] == field.name:
+            return with_nearest_day(text, self.due[1], self.zone)
+        return with_latest_day(text, self.until, self.doubt, self.zone) if self.until else text
 
     def is_future(self, field: Field, value: str) -> bool:
         """Whether a saved value is a date or time that is wholly yet to come."""
@@ -54,6 +67,7 @@ class FieldPanel(QWidget):
     edited = Signal(str)  # A field's name, at each keystroke.
     finished = Signal(str)  # A field's name, when the user leaves it.
     submitted = Signal()  # Enter.
+    refused = Signal(str, str)  # A list's name, and a key that begins none of its options.
 
     def __init__(self, fields: Sequence[Field], columns: int = 1, wide: Collection[str] = ()) -> None:
         """The fields named in `wide` have a line to themselves."""
@@ -78,6 +92,8 @@ class FieldPanel(QWidget):
             editor.edited.connect(lambda name=name: self.show_error(name, ""))
             editor.edited.connect(lambda name=name: self.edited.emit(name))
             editor.finished.connect(lambda name=name: self.finished.emit(name))
+            if isinstance(editor, ChoiceEditor):
+                editor.refused.connect(partial(self.refused.emit, name))
         for index in range(columns):
             grid.setColumnStretch(index, 1)
         self.setFocusProxy(next(iter(self.editors.values())))
@@ -98,10 +114,10 @@ class FieldPanel(QWidget):
             self.editors[name].set_value(values[name])
             self.show_error(name, "")
 
-    def hint_that_a_time_will_do(self) -> None:
-        """Say in each time's placeholder that HH:MM alone will do."""
+    def hint_where_a_time_will_do(self, clock: SiteClock) -> None:
+        """Say that HH:MM alone will do, in the placeholder of each time for which it will."""
         for name, editor in self.editors.items():
-            if isinstance(self.fields[name].kind, Moment):
+            if clock.takes_a_bare_time(self.fields[name]):
                 editor.setPlaceholderText("HH:MM, now, or YYYY-MM-DD HH:MM")
 
     def typed(self) -> dict[str, str]:

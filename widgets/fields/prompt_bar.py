@@ -4,13 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QHideEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
+from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QWidget
+from shiboken6 import isValid
 
 from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Text
-from widgets.base.building_blocks import Notice, Part, button, column, holder, label, row
+from scoring.wording import counted
+from widgets.base.building_blocks import Notice, Part, Tone, button, column, holder, label, row
 from widgets.base.wrapping import WrappingRow
 from widgets.fields.editors import ENTER_KEYS
 from widgets.fields.field_panel import NO_SITE, FieldPanel, SiteClock
@@ -36,6 +38,7 @@ class PromptBar(QFrame):
     """The bar closes before it calls back. If the callback raises UserError, it reopens with the answer still in it."""
 
     opened = Signal()
+    refused = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -50,6 +53,12 @@ class PromptBar(QFrame):
         self._focus: QWidget = self
         self._came_from: QWidget | None = None
         self._displaced: list[HiddenWhileAsking] = []
+        self._clock: Callable[[], SiteClock] = lambda: NO_SITE
+        self._ignored: int | None = None  # While a refusal shows: how many keys have come since.
+        self.follows_an_entry = False  # The question is about a value that has just been saved.
+        # Wherever the focus is. With two bars open, each press goes to one of them.
+        escape = QShortcut(QKeySequence("Esc"), self, self.cancel)
+        escape.activatedAmbiguously.connect(self.cancel)
         self.hide()
 
     @property
@@ -78,14 +87,30 @@ class PromptBar(QFrame):
         buttons = row(button("OK (Enter)", submit, primary=True), button("Cancel (Esc)", self.cancel), spacing=6)
         body = row((panel, 1), column(None, buttons)) if len(fields) <= 2 else column(panel, row(None, buttons))
         self._open(title, body, panel, {}, cancelled)
-        if clock().near:
-            panel.hint_that_a_time_will_do()
+        self._clock = clock
+        panel.hint_where_a_time_will_do(clock())
         if begun_with and isinstance(first := panel.focusProxy(), QLineEdit):
             first.setText(begun_with)
 
     def typed(self, name: str) -> str:
         """What a field that is being asked for holds so far."""
         return self._focus.typed()[name] if isinstance(self._focus, FieldPanel) else ""
+
+    def is_answered(self) -> bool:
+        """Whether Enter would now answer the question."""
+        if isinstance(self._focus, FieldPanel):
+            return len(self._focus.read(self._clock())) == len(self._focus.fields)
+        return "Enter" in self._keys
+
+    def refuse(self, why: str) -> None:
+        """Say why a key was refused, and take no other until the person has seen that.
+
+        Only Esc or the button ends it. Any other key, Enter too, may be part of a run that is typed without looking.
+        """
+        self._open(f"✕ {why}", row(button("Go on (Esc)", self.cancel, primary=True), None), self, {}, _nothing, "bad")
+        self._ignored = 0
+        self.refused.emit()
+        QApplication.beep()
 
     def ask_choice(self, title: str, choices: Mapping[str, tuple[str, Action]], cancelled: Action = _nothing) -> None:
         """Offer a few answers, each a key away: a capital letter, or "Enter". Any other key does nothing."""
@@ -112,13 +137,18 @@ class PromptBar(QFrame):
         self._cancelled()
 
     def demand_attention(self) -> None:
-        self.problem.say("Answer this first, or press Esc to drop it.", "warn")
+        if self._ignored is None:
+            self.problem.say("Answer this first, or press Esc to drop it.", "warn")
+        elif not self._ignored:
+            self.problem.say("Nothing is saved until you have read this and pressed Esc.", "bad")
         self._focus.setFocus()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = "Enter" if event.key() in ENTER_KEYS else event.text().upper()
-        if event.key() == Qt.Key.Key_Escape:
-            self.cancel()
+        if self._ignored is not None and event.text():
+            self._ignored += 1
+            self.problem.say(f"Nothing has been saved since: {counted(self._ignored, 'key')} ignored.", "bad")
+            QApplication.beep()
         elif key in self._keys and not event.isAutoRepeat():
             self._keys[key]()
         elif key.isalnum() and self._keys and not event.isAutoRepeat():
@@ -134,7 +164,15 @@ class PromptBar(QFrame):
         while self._displaced:
             self._displaced.pop().show()
 
-    def _open(self, title: str, body: Part, focus: QWidget, keys: Mapping[str, Action], cancelled: Action) -> None:
+    def _open(
+        self,
+        title: str,
+        body: Part,
+        focus: QWidget,
+        keys: Mapping[str, Action],
+        cancelled: Action,
+        tone: Tone = "plain",
+    ) -> None:
         if not self.is_open:
             self._came_from = self.window().focusWidget()
         old, self._body = self._body, holder(column(body))
@@ -145,13 +183,17 @@ class PromptBar(QFrame):
         self.setAccessibleName(title)
         self.problem.say("")
         self._keys, self._cancelled, self._focus = keys, cancelled, focus
+        self._ignored, self.follows_an_entry = None, False
+        if self.property("tone") != tone:
+            self.setProperty("tone", tone)
+            QApplication.style().polish(self)
         self._body.show()
         self.show()
         focus.setFocus(Qt.FocusReason.TabFocusReason)
         self.opened.emit()
 
     def _close(self) -> None:
-        if self._came_from:
+        if self._came_from and isValid(self._came_from):
             self._came_from.setFocus()
         self.hide()
 

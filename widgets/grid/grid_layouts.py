@@ -10,6 +10,7 @@ from scoring.forms import Field
 from scoring.grid import Cell, Grid, Lane, Mark
 
 Position = tuple[int, int]
+OPEN = (Mark.PENDING, Mark.MISSED)  # The cursor never passes over these, or a score would land on its neighbour.
 
 
 class Spot(NamedTuple):
@@ -20,6 +21,7 @@ class Spot(NamedTuple):
     field: Field | None = None  # Where the cell can be typed in.
     name: str = ""  # In words: “Patch 1, 24 h”.
     consequences: str = ""  # The explanation of the summary that it feeds.
+    about: Address | None = None  # Its own address or, in a derived lane, that of the patch's score.
 
 
 class GridLayout(ABC):
@@ -43,7 +45,7 @@ class GridLayout(ABC):
     def next_open(self, after: Position) -> Position | None:
         """The next blank that is expected, after this place."""
         order = list(self.entry_order(after))
-        return self.first_with(order[order.index(after) + 1 :] if after in order else order, Mark.PENDING, Mark.MISSED)
+        return self.first_with(order[order.index(after) + 1 :] if after in order else order, *OPEN)
 
     def after(self, position: Position) -> Position | None:
         """The place that follows this one, whatever it holds."""
@@ -58,8 +60,10 @@ def _spot(subject: str, grid: Grid, lane: int, time: int) -> Spot:
     summary = next((each.summary for each in grid.lanes[lane : lane + 2] if each.summary), None)
     cell = own.cells[time]
     field = own.field if cell.address else None
-    name = f"{own.name or own.label}, {grid.times[time]}".replace("\n", " ")  # A heading may take two lines.
-    return Spot(subject, cell, field, name, summary.explanation if summary else "")
+    when = f"{grid.phase} {grid.times[time].lower()}" if grid.phase else grid.times[time]
+    name = f"{own.name or own.label}, {when}".replace("\n", " ")  # A heading may take two lines.
+    about = cell.address or next((each.cells[time].address for each in grid.lanes if each.patch == own.patch), None)
+    return Spot(subject, cell, field, name, summary.explanation if summary else "", about)
 
 
 def _entered(lanes: Sequence[Lane]) -> list[Field]:
@@ -105,7 +109,7 @@ class SubjectLayout(GridLayout):
         _, cell = self.cell(after)
         if cell is None or not cell.address:
             return super().next_open(after)
-        return next((each for each, cell in self._onward(after) if cell.mark in (Mark.PENDING, Mark.MISSED)), None)
+        return next((each for each, cell in self._onward(after) if cell.mark in OPEN), None)
 
     def after(self, position: Position) -> Position | None:
         return next((each for each, _ in self._onward(position)), None)
@@ -118,6 +122,15 @@ class SubjectLayout(GridLayout):
             lane, time = divmod(step, times) if by_lane else divmod(step, len(lanes))[::-1]
             if (cell := lanes[lane].cells[time]).address:
                 yield self._transposed((lane, time)), cell
+
+    def start(self) -> Position:
+        """Where the work goes on: the first blank of the first time at which a value is still expected."""
+        order = list(self.entry_order())
+        pending = self.first_with(order, Mark.PENDING)
+        if pending is None or self.grid.entered_by_lane:
+            return pending or order[0]
+        _, time = self._transposed(pending)
+        return self.first_with([each for each in order if self._transposed(each)[1] == time], *OPEN) or pending
 
     def find(self, address: Address) -> Position | None:
         """The address's own cell, or failing that the first cell of its record."""
@@ -160,8 +173,7 @@ class RoundLayout(GridLayout):
         subject, cell = self.cell(position)
         if cell is None or position[1] == 0:
             return Spot(subject, cell, name="Due") if cell else None
-        spot = _spot(subject, self._fetched[subject][0], position[1] - 1, self._time)
-        return spot._replace(name=f"Subject {self.rows[position[0]]}, {spot.name}")
+        return _spot(subject, self._fetched[subject][0], position[1] - 1, self._time)
 
     def entry_order(self, start: Position) -> Iterator[Position]:
         """Only this subject's row. The next subject is always named first, so a scan cannot land in the grid."""
@@ -169,4 +181,4 @@ class RoundLayout(GridLayout):
         return (each for each in places if (spot := self.spot(each)) and spot.field)
 
     def next_open(self, after: Position) -> Position | None:
-        return self.first_with([each for each in self.entry_order(after) if each > after], Mark.PENDING)
+        return self.first_with([each for each in self.entry_order(after) if each > after], *OPEN)

@@ -4,13 +4,34 @@ from collections.abc import Callable, Container, Mapping
 from functools import cache, lru_cache
 from math import ceil
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QMargins, QModelIndex, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QItemSelectionModel,
+    QMargins,
+    QModelIndex,
+    QRect,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from scoring.grid import Cell, Mark
 from widgets.base.theme import colours
 from widgets.fields.editors import ENTER_KEYS
+from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.cell_painter import cell_text, paint_cell, paint_cursor
 from widgets.grid.grid_layouts import GridLayout, Position, Spot
 from widgets.grid.review_mark import ReviewMark
@@ -22,6 +43,7 @@ _COMMAND_KEYS = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltMod
 
 class _GridModel(QAbstractTableModel):
     grid_layout: GridLayout | None = None
+    name_of: Callable[[Spot], str]
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.grid_layout.rows) if self.grid_layout else 0
@@ -40,7 +62,7 @@ class _GridModel(QAbstractTableModel):
         if role != Qt.ItemDataRole.AccessibleTextRole or not self.grid_layout:
             return None
         spot = self.grid_layout.spot((index.row(), index.column()))
-        return f"{spot.name}: {cell_text(spot.cell) or 'blank'}. {spot.cell.explanation}" if spot else None
+        return f"{self.name_of(spot)}: {cell_text(spot.cell) or 'blank'}. {spot.cell.explanation}" if spot else None
 
 
 class _CellDelegate(QStyledItemDelegate):
@@ -58,14 +80,21 @@ class ScoreTable(QTableView):
     opened = Signal()
     pasted = Signal()
     moved = Signal()
+    focused = Signal()
 
     def __init__(
         self,
+        prompt: PromptBar,
+        name_of: Callable[[Spot], str],
         corner_of: Callable[[Spot], ReviewMark] = lambda spot: ReviewMark.NONE,
         marked: Callable[[str], Container[tuple[str, str]]] = lambda subject: (),
     ) -> None:
-        """`corner_of` gives the small mark in a cell's corner. It is asked only in a subject's `marked` records."""
+        """`corner_of` gives the small mark in a cell's corner. It is asked only in a subject's `marked` records.
+
+        While `prompt` is open, the cursor stays on the cell that the question is about.
+        """
         super().__init__()
+        self._prompt = prompt
         self._marked = cache(marked)
         # A grid has hundreds of cells in view, and only a few looks among them.
         self._picture = lru_cache(maxsize=400)(self._draw)
@@ -73,6 +102,7 @@ class ScoreTable(QTableView):
         self._cursor: Position = -1, -1
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # So that scrolling moves what is drawn.
         self._model, self._delegate, self._corner_of = _GridModel(), _CellDelegate(self._paint), corner_of
+        self._model.name_of = name_of
         self._drawn: dict[Position, tuple[str, Mark, ReviewMark]] = {}
         self._preview: Mapping[Position, str] = {}
         self.setModel(self._model)
@@ -161,13 +191,25 @@ class ScoreTable(QTableView):
             painter.fillRect(event.rect(), QColor(colours().surface))
         super().paintEvent(event)
 
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and event.buttons() and self._prompt.is_open:
+            self._prompt.demand_attention()
+            return True
+        return super().viewportEvent(event)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        self.focused.emit()
+
     def focusOutEvent(self, event: QFocusEvent) -> None:
         """Repaint only the cursor's cell. Qt would repaint every cell, after each subject of a round."""
         self.update(self.currentIndex())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         text = event.text()
-        if event.matches(QKeySequence.StandardKey.Paste):
+        if self._prompt.is_open:
+            self._prompt.demand_attention()
+        elif event.matches(QKeySequence.StandardKey.Paste):
             self.pasted.emit()
         elif event.key() == Qt.Key.Key_Escape or (event.modifiers() & _COMMAND_KEYS and text):
             event.ignore()

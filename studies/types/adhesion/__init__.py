@@ -24,7 +24,7 @@ from studies.types.adhesion.adad import adad_dataset, adad_rows
 from studies.types.adhesion.adsl import adsl_dataset, adsl_row
 from studies.types.adhesion.analyses import adhesion_analyses
 from studies.types.adhesion.design import PRESET, AdhesionDesign
-from studies.types.adhesion.forms import adhesion_forms
+from studies.types.adhesion.forms import ADHESION, PATCHES, adhesion_forms
 from studies.types.adhesion.listing import LISTING, listing_rows
 from studies.types.adhesion.method import adhesion_method
 from studies.types.adhesion.report import adhesion_report
@@ -51,6 +51,11 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
 
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
         return grid.follow_up(self.design, casebook, edit)
+
+    def patch_place(self, casebook: Casebook, form: str, row: str) -> str:
+        if form not in (ADHESION, PATCHES):
+            return ""
+        return casebook.record(PATCHES, self.forms[form].key_of(row)["patch"]).text("location")
 
     def method(self) -> Method:
         return adhesion_method(self.design)

@@ -86,9 +86,7 @@ def follow_up(design: AdhesionDesign, casebook: Casebook, edit: Edit) -> FollowU
     if reading.score == OFF and after.outcome != DETACHED:
         reason = f"Scored {OFF} at {reading.label}"
         prompt = f"When did {label} come off?"
-        return FollowUp(
-            edits, "", Question(prompt, after.record.at("ended"), {"outcome": DETACHED}, reason, reading.moment)
-        )
+        return FollowUp(edits, "", Question(prompt, after.record.at("ended"), {"outcome": DETACHED}, reason))
     if was.score == OFF and after.outcome == DETACHED and all(each.score != OFF for each in after.readings):
         ended = after.detached_at
         reopened = Edit(edit.subject, PATCHES, row_key(after.article.number), {"outcome": "", "ended": ""})

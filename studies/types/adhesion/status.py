@@ -45,7 +45,9 @@ def _standing(wear: Wear) -> Standing:
 
 
 def _tasks(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Task]:
-    window, ongoing = design.window_minutes, stage(result.casebook) == ONGOING
+    if stage(result.casebook) != ONGOING:  # A patch that is left without an outcome is a finding.
+        return
+    window = design.window_minutes
     unfinished = [wear for wear in result.wears if not wear.outcome]
     for wear in unfinished:
         label = wear.article.label.lower()
@@ -55,9 +57,9 @@ def _tasks(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Task]:
                     yield Task(f"Score {label} at {reading.label}", reading.record.at("score"), reading.due, window)
             if not wear.detached:
                 yield Task(f"End {label}", wear.record.at("outcome"), wear.readings[-1].due, window)
-        elif ongoing and wear.article.period == min(each.article.period for each in unfinished):
+        elif wear.article.period == min(each.article.period for each in unfinished):
             yield Task(f"Apply {label}", wear.record.at("location"))
-    if ongoing and not unfinished:
+    if not unfinished:
         yield end_of_study_task(result.casebook)
 
 

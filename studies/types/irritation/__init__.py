@@ -7,7 +7,7 @@ from random import Random
 from scoring.analyses import Analysis
 from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
-from scoring.forms import Form
+from scoring.forms import Form, row_key
 from scoring.grid import FollowUp, Grid
 from scoring.report import Report
 from scoring.status import Status
@@ -27,7 +27,7 @@ from studies.types.irritation.datasets.adis_variables import TREATMENTS, adis_da
 from studies.types.irritation.datasets.adsl import adsl_dataset, adsl_rows
 from studies.types.irritation.datasets.listing import listings
 from studies.types.irritation.design import PRESET, IrritationDesign, Phase
-from studies.types.irritation.forms import READINGS, irritation_forms
+from studies.types.irritation.forms import PHASES, READINGS, irritation_forms
 from studies.types.irritation.grid import irritation_grid
 from studies.types.irritation.method import irritation_method
 from studies.types.irritation.report import irritation_report
@@ -57,6 +57,15 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
             return FollowUp()
         cleared = moving.clear_dependent_values(casebook, edit)
         return cleared or moving.ask_about_move(self.design, self.derive_subject(casebook.after([edit])), edit)
+
+    def patch_place(self, casebook: Casebook, form: str, row: str) -> str:
+        key = self.forms[form].key_of(row) if form in (READINGS, PHASES) else {}
+        if "phase" not in key:
+            return ""
+        first = casebook.record(PHASES, row_key(key["phase"], key["patch"])).text("location")
+        if key.get("move", "0") == "0":
+            return first
+        return f"site of move {key['move']} from {first}" if first else f"site of move {key['move']}"
 
     def method(self) -> Method:
         return irritation_method(self.design)

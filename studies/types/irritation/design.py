@@ -53,7 +53,10 @@ class IrritationDesign(Settings):
     )
     margin: float = Field(0.2, gt=0, le=HIGHEST_COMBINED, description="The non-inferiority margin.")
     window_minutes: int = Field(
-        30, ge=0, le=1440, description="How far from its hour a reading is on time. For findings and Today only."
+        30,
+        ge=0,
+        le=1440,
+        description="How far from its hour a challenge reading is on time, in findings and Today.",
     )
 
     @field_validator("induction_days")

@@ -25,12 +25,17 @@ def irritation_grid(design: IrritationDesign, result: IrritationResult, phase: P
     times = design.schedule[phase].values()
     labels = tuple(map(phase.label, times))
     if phase != Phase.INDUCTION:
-        return Grid(str(phase), labels, lanes, summary_title="Sensitization conditions")
+        return Grid(str(phase), labels, lanes, summary_title="Sensitization conditions", phase=phase.lower())
     lines = tuple(line for colour, patch in enumerate(result.patches) if (line := _line(patch, colour)).points)
     highest = max([design.move_at, *(y for line in lines for _, y in line.points)])
     chart = Chart("Analysed combined scores", "Day", "Score", lines, tuple(map(float, times)), (0, highest))
     return Grid(
-        str(phase), labels, lanes, summary_title="Mean", chart=chart if design.patches <= _ROOM_FOR_CHART else None
+        str(phase),
+        labels,
+        lanes,
+        summary_title="Mean",
+        chart=chart if design.patches <= _ROOM_FOR_CHART else None,
+        phase=phase.lower(),
     )
 
 

@@ -39,9 +39,6 @@ def ask_about_move(design: IrritationDesign, after: IrritationResult, edit: Edit
         for visit in patch.induction.visits:
             record = visit.record
             if record.row == edit.row and record.text("other") and move_proposed(design, patch.induction, visit):
-                prompt = (
-                    f"{patch.label} has a combined score of {design.move_at} or more. "
-                    "Is it moved to a new site? Type Y or N, then Enter."
-                )
+                prompt = f"{patch.label} has a combined score of {design.move_at} or more. Is it moved to a new site?"
                 return FollowUp(question=Question(prompt, record.at("moved"), {}, "Move proposed"))
     return FollowUp()

@@ -89,6 +89,8 @@ def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patc
     for visit in pending:
         if visit.due or visit is pending[0]:
             what = f"Read {label}: {name}, {visit.label.lower()}"
-            yield Task(what, visit.record.at("dermal"), visit.due, design.window_minutes)
+            yield Task(
+                what, visit.record.at("dermal"), visit.due, design.window_minutes, all_day=phase == Phase.INDUCTION
+            )
     if not pending:
         yield Task(f"Record the outcome of {name} for {label}", patch_phase.record.at("outcome"))

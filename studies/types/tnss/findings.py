@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from scoring.grid import Mark
 from scoring.status import Finding
-from scoring.wording import counted
+from scoring.wording import counted, late_or_early
 from studies.crf.forms import DISPOSITION, rescue_medications
 from studies.types.tnss.design import PM, TnssDesign
 from studies.types.tnss.diary import Rating, own_date
@@ -82,4 +82,4 @@ def _timing_faults(design: TnssDesign, rating: Rating, left: date | None, zone: 
     if own_date(rating.slot, rating.record) != rating.on:
         yield "out-of-window", RECORDED.name, f"falls on {rating.on}, but is dated {rated.date()}"
     elif abs(minutes) > design.window_minutes:
-        yield "out-of-window", RECORDED.name, f"was rated {abs(minutes)} minutes {'late' if minutes > 0 else 'early'}"
+        yield "out-of-window", RECORDED.name, f"was rated {late_or_early(minutes, 'minute')}"

@@ -32,7 +32,7 @@ def test_today_leads_to_a_blank_grid_and_each_difference_takes_two_keys(typist, 
     assert cells(typist) == [[""] * 4] * 2
     typist.type("7")
     assert "“7” is not on the scale" in typist.words()
-    typist.type("3{Left}12 3")
+    typist.type("2 {Esc}3{Left}12 3")
     assert cells(typist)[0] == ["1", "2", "", "3"]
     typist.type("{F9}")
     assert "with 3 values typed" in typist.words()

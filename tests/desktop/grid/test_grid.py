@@ -188,10 +188,10 @@ def test_score_transcribed_with_a_time_to_come_gets_a_caution(nurse):
     assert "Assessed: 2026-03-02 08:06 is in the future." in nurse.words()
 
 
-def test_refusal_goes_when_the_next_key_asks_something(nurse):
+def test_refusal_goes_once_it_is_acknowledged(nurse):
     nurse.type("{Right}5")
     assert "not on the scale" in nurse.words()
-    nurse.type("2")
+    nurse.type("{Esc}2")
     assert "12 hours early" in nurse.words() and "not on the scale" not in nurse.words()
 
 

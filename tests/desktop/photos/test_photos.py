@@ -67,7 +67,7 @@ def test_a_dropped_file_goes_to_the_cell_under_it_unless_it_is_no_image(nurse, s
     nurse.wait()
     assert "Nothing was added to subject 014. notes.jpg is not an image" in nurse.words()
     drop_on_cell(nurse, picture(tmp_path / "a.png"), (0, 2))
-    assert "Add a.png to subject 014, Adhesion, patch 1, hour 36?" in nurse.words()
+    assert "Add a.png to Subject 014, Adhesion, patch 1, hour 36?" in nurse.words()
     nurse.type("{Enter}")
     nurse.wait()
     assert [each.record for each in stored_photographs()] == [("adhesion", "1|36")]

@@ -39,8 +39,8 @@ def test_score_taken_back_takes_its_stamp_with_it(press, text, left):
     assert press(text)[0] == left
 
 
-def test_live_4_asks_for_a_time_near_now(press):
-    assert press("4")[1].question.near == NOW
+def test_4_asks_when_the_patch_came_off(press):
+    assert press("4")[1].question.address == ("patches", "1", "ended")
 
 
 def test_key_outside_the_scale_is_refused_in_place(press):
