@@ -25,10 +25,10 @@ from storage.audit import audit_trail
 from storage.audit.audit_trail import AuditFilter
 from storage.entry import saving
 from storage.files.study_file import StudyFile
-from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Source
 from storage.policy.roles import Grant, Role
+from storage.records.access_events import Event
+from storage.records.changes import Source
 from storage.session.user_session import Session, sign_in
 
 PASSWORD = "a million entries long"

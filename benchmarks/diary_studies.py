@@ -21,8 +21,8 @@ from storage.closeout.unblinding import unblind
 from storage.entry import saving, subject_views
 from storage.files.study_file import SUFFIX, StudyFile
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Entry, site_scope
 from storage.policy.roles import Role
+from storage.records.changes import Entry, site_scope
 from storage.session.user_session import Session, sign_in
 from studies.registry import STUDY_TYPES, read_protocol
 

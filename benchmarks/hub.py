@@ -23,8 +23,8 @@ from storage.accounts.new_study import FOUNDER_GRANTS, create_study
 from storage.entry import saving
 from storage.files.study_file import StudyFile
 from storage.ledger import projection
-from storage.policy import signing
 from storage.policy.roles import Grant, Role
+from storage.records import signing
 from storage.session.user_session import Session, SessionTicket, sign_in
 from storage.sync import issuing
 from storage.sync.hub import link, setup

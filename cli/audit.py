@@ -42,7 +42,7 @@ def audit(
     """Save the audit trail to a new .csv or .pdf file."""
     from exporters.archive.audit_file import save_trail
     from storage.audit import audit_trail as trail
-    from storage.policy.access_events import Event
+    from storage.records.access_events import Event
 
     if access_log and (subject or form or corrections):
         raise click.UsageError("The access log has no subjects, forms or corrections.")

@@ -1,4 +1,4 @@
-"""The commands for backups: backup, backups, backup-folder and restore."""
+"""The commands for backups: backup, backups, backup-folder, restore and stop-waiting."""
 
 from pathlib import Path
 
@@ -51,16 +51,39 @@ def backup_folder(folder: Path | None, beside: bool) -> None:
 @click.command()
 @study_argument
 @click.argument("source", metavar="BACKUP", type=PATH)
+@click.option(
+    "--reason", metavar="TEXT", default="", help="Why. It is needed to go back before a lock or an unblinding."
+)
 @click.option("--dry-run", is_flag=True, help="Say what the backup lacks, and change nothing.")
 @user_option
-def restore(study: Path, source: Path, dry_run: bool, user: str | None) -> None:
+def restore(study: Path, source: Path, reason: str, dry_run: bool, user: str | None) -> None:
     """Put a backup in the study's place.
 
     The file that it replaces is kept. The password is the one that the account had when the backup was made.
     """
+    from storage.errors import ReasonNeeded
     from storage.integrity import restoring
 
     if dry_run:
         say(f"Dry run, nothing restored. {restoring.preview(study, source)}")
-    else:
-        say(f"Restored {study}. {restoring.restore(study, source, *credentials(user))}")
+        return
+    try:
+        say(f"Restored {study}. {restoring.restore(study, source, *credentials(user), reason)}")
+    except ReasonNeeded as error:
+        raise UserError(f"{error} Give --reason.") from None
+
+
+@click.command("stop-waiting")
+@study_argument
+@click.option("--reason", metavar="TEXT", required=True, help="Why. It goes in every later report and certificate.")
+@user_option
+def stop_waiting(study: Path, reason: str, user: str | None) -> None:
+    """Go on after a restore without hearing from every copy.
+
+    Until then a restored centre does not lock, unlock, freeze, amend, unblind or make a final export.
+    """
+    from storage.closeout import waivers
+
+    with signed_in(study, user) as session:
+        waivers.stop_waiting(session, reason)
+    say("Recorded. This file no longer waits to hear from its copies.")

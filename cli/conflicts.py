@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 _NAME_LENGTH = 8
 _FLAGS_TO_SETTLE = {
     "VALUE": "--keep SIDE",
+    "DUPLICATE": "--keep SIDE if they are one, or --keep-all if they are not",
     "NUMBER": "--renumber SIDE NUMBER if they are two people, or --unite SIDE if they are one",
-    "ACCOUNT": "--uphold",
+    "ACCOUNT": "--keep SIDE, or --uphold",
 }
 _SIDE = click.IntRange(1)
 
@@ -54,9 +55,10 @@ def list_conflicts(study: Path, user: str | None) -> None:
 @click.command()
 @study_argument
 @click.argument("name", metavar="CONFLICT")
-@click.option("--keep", type=_SIDE, metavar="SIDE", help="Keep that side's value.")
+@click.option("--keep", type=_SIDE, metavar="SIDE", help="Keep that side's value or record.")
+@click.option("--keep-all", is_flag=True, help="Keep each of the records that seem to be duplicates.")
 @click.option("--renumber", type=(_SIDE, str), metavar="SIDE NUMBER", help="Give that side's subject another number.")
-@click.option("--unite", type=_SIDE, metavar="SIDE", help="Keep that side's subject, with the other's values added.")
+@click.option("--unite", type=_SIDE, metavar="SIDE", help="Keep that side's subject, with all that the other has.")
 @click.option("--uphold", is_flag=True, help="Sign the account as it now stands.")
 @click.option("--reason", metavar="TEXT", default="", help="Why.")
 @click.option("--dry-run", is_flag=True, help="Say what it would void, and change nothing.")
@@ -65,6 +67,7 @@ def settle(
     study: Path,
     name: str,
     keep: int | None,
+    keep_all: bool,
     renumber: tuple[int, str] | None,
     unite: int | None,
     uphold: bool,
@@ -78,8 +81,8 @@ def settle(
     """
     from storage.reconcile import resolving
 
-    if sum(map(bool, (keep, renumber, unite, uphold))) != 1:
-        raise UserError("Give one of --keep, --renumber, --unite and --uphold.")
+    if sum(map(bool, (keep, keep_all, renumber, unite, uphold))) != 1:
+        raise UserError("Give one of --keep, --keep-all, --renumber, --unite and --uphold.")
     with signed_in(study, user) as session:
         conflict, side_number = _conflict_named(session, name), keep or unite or (renumber[0] if renumber else 1)
         if side_number > len(conflict.sides):
@@ -88,6 +91,8 @@ def settle(
         resolve: Callable[[str], None]
         if uphold:
             resolve = partial(resolving.confirm_account, session, conflict)
+        elif keep_all:
+            resolve = partial(resolving.keep_all, session, conflict)
         elif keep or not side.subject:  # Which refuses a conflict of another kind.
             resolve = partial(resolving.keep_side, session, conflict, side)
         elif renumber:
@@ -157,7 +162,7 @@ def trail_table(lines: Sequence["AuditLine"]) -> list[str]:
 
 def _name_of(conflict: "Conflict") -> str:
     """A short hash of the conflict. It changes when another side arrives, so nobody settles what they have not seen."""
-    from storage.policy.changes import canonical_json, digest
+    from storage.records.changes import canonical_json, digest
 
     subjects, changes = [each.id for each in conflict.subjects], [side.change for side in conflict.sides]
     return digest(canonical_json([conflict.text, subjects, changes]))[:_NAME_LENGTH]

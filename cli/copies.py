@@ -61,19 +61,26 @@ def issue_copy(
 @study_argument
 @click.argument("name")
 @click.option("--reason", required=True, metavar="TEXT", help="Why it is retired.")
+@click.option("--file", metavar="ID", default="", help="Only this one of its files, as “trialscore copies” names it.")
 @user_option
-def retire_copy(study: Path, name: str, reason: str, user: str | None) -> None:
+def retire_copy(study: Path, name: str, reason: str, file: str, user: str | None) -> None:
     """Refuse a copy's packets from now on.
 
-    The lock no longer waits for that copy.
+    The lock no longer waits for that copy. With --file, the copy stays in use, and the lock stops waiting for the
+    file that it left behind when it was moved to another computer.
     """
     from storage.policy.change_types import ChangeType
     from storage.sync import issuing, outgoing
 
     with signed_in(study, user) as session:
         session.require_possible_here(ChangeType.ISSUE)
-        issuing.retire(session, copy := outgoing.peer_named(session, name), reason)
-    say(f"Retired “{copy.name}”.")
+        is_own_twin = file and name.strip().casefold() in (session.copy.name.casefold(), session.copy.id)
+        copy = session.copy if is_own_twin else outgoing.peer_named(session, name)
+        if file:
+            issuing.retire_file(session, copy, file, reason)
+        else:
+            issuing.retire(session, copy, reason)
+    say(f"Retired file {file} of “{copy.name}”." if file else f"Retired “{copy.name}”.")
 
 
 @click.command()
@@ -119,7 +126,8 @@ def send(
         if dry_run:
             say("Dry run, nothing written.")
             for peer in peers:
-                say(f"{counted(len(outgoing.unsent_changes(session, peer, everything)), 'change')} for “{peer.name}”")
+                changes = outgoing.changes_for_packet(session, peer, everything)
+                say(f"{counted(len(changes), 'change')} for “{peer.name}”")
             return
         if last:
             peer_status.confirm_last_change(session)

@@ -20,14 +20,28 @@ if TYPE_CHECKING:
 @click.option("--draft", is_flag=True, help="Without treatments, and marked as a draft. It needs no lock.")
 @click.option("--only", type=click.Choice(["adam"], case_sensitive=False), help="Just the ADaM files and define.xml.")
 @click.option("--pk", type=PATH, metavar="FILE", help="A combined study's pharmacokinetic data, to carry beside it.")
+@click.option(
+    "--waive-held", metavar="REASON", default="", help="Leave out what arrived after the lock, and record why."
+)
 @user_option
-def export(study: Path, folder: Path, draft: bool, only: str | None, pk: Path | None, user: str | None) -> None:
+def export(
+    study: Path, folder: Path, draft: bool, only: str | None, pk: Path | None, waive_held: str, user: str | None
+) -> None:
     """Write the submission package to a new folder.
 
     The study must be locked and unblinded, except for a --draft.
     """
+    from storage.closeout import waivers
+
+    if draft and waive_held:
+        raise click.UsageError("A draft needs no waiver.")
     with signed_in(study, user) as session:
-        export_and_say(session, folder, draft, only_adam=only == "adam", pk=pk)
+        if waive_held:
+            waivers.waive_late_changes(session, waive_held)
+        try:
+            export_and_say(session, folder, draft, only_adam=only == "adam", pk=pk)
+        except waivers.LateChangesHeld as error:
+            raise UserError(f"{error} See “trialscore held”, and give --waive-held REASON.") from None
 
 
 @click.command()
@@ -79,11 +93,11 @@ def export_and_say(
 ) -> None:
     from exporters.submission import package
     from importers.lab.pk_file import read_pk
-    from storage.closeout.unblinding import is_unblinded
+    from storage.closeout.unblinding import was_ever_unblinded
 
     exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=read_pk(pk) if pk else None)
     say(*(f"Note: {notice}" for notice in exported.notices))
-    kind = "a draft of " if is_unblinded(session) else "a blind draft of "
+    kind = "a draft of " if was_ever_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")
 
 

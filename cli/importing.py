@@ -57,6 +57,7 @@ def import_sheets(
     from importers.crf.summary import changed_values, tally
     from scoring.wording import counted
     from storage.entry import saving
+    from storage.errors import ReasonNeeded
     from storage.files.backup_folders import BackupOccasion
     from storage.integrity import backups
     from system.gc_pause import gc_paused
@@ -86,7 +87,7 @@ def import_sheets(
                 if dry_run
                 else saving.save(session, edits, reason, sources)
             )
-        except saving.ReasonNeeded:
+        except ReasonNeeded:
             effect = saving.preview(session, edits, importing=True)
             changes, count = changed_values(session, effect), len(effect.corrections)
             what = counted(count, "saved value") if count else "signed data"

@@ -15,7 +15,7 @@ from scoring.wording import counted, listed
 if TYPE_CHECKING:
     from storage.closeout.checklist import ChecklistItem
     from storage.closeout.freezing import FreezeTarget
-    from storage.policy.enrolment import EnrolledSubject
+    from storage.records.enrolment import EnrolledSubject
     from storage.session.user_session import Session
 
 _MOST_LISTED = 10  # On each line of the checklist. The window lists them all.
@@ -76,9 +76,14 @@ def code_break(study: Path, subject: str, when: str, reason: str, user: str | No
 
 @click.command()
 @study_argument
-@click.option("--despite", metavar="REASON", default="", help="Lock although items are open, and record why.")
+@click.option("--despite", metavar="REASON", default="", help="Lock although scores, queries or the like are open.")
+@click.option("--waive-unconfirmed", metavar="REASON", default="", help="Lock although a copy has not confirmed.")
+@click.option("--waive-held", metavar="REASON", default="", help="Lock although changes are held.")
+@click.option("--waive-rehearsal", metavar="REASON", default="", help="Lock although the rehearsed export has errors.")
 @user_option
-def lock(study: Path, despite: str, user: str | None) -> None:
+def lock(
+    study: Path, despite: str, waive_unconfirmed: str, waive_held: str, waive_rehearsal: str, user: str | None
+) -> None:
     """Sign the lock, after which no data can change.
 
     It rehearses the export on a dummy treatment code, and refuses while that fails or anything else on its checklist
@@ -87,12 +92,16 @@ def lock(study: Path, despite: str, user: str | None) -> None:
     """
     from exporters.submission.rehearsal import rehearse
     from storage.closeout import locking
+    from storage.closeout.checklist import HELD, REHEARSAL, UNCONFIRMED
 
+    waivers = {UNCONFIRMED: waive_unconfirmed, HELD: waive_held, REHEARSAL: waive_rehearsal}
+    flags = {UNCONFIRMED: "--waive-unconfirmed", HELD: "--waive-held", REHEARSAL: "--waive-rehearsal"}
     with signed_in(study, user) as session:
         try:
-            left_open = locking.lock(session, despite, rehearse=rehearse)
+            left_open = locking.lock(session, despite, rehearse=rehearse, waivers=waivers)
         except locking.ItemsOpen as error:
-            advice = "Settle them, or record why it is locked all the same with --despite REASON."
+            needed = dict.fromkeys(f"{flags.get(line, '--despite')} REASON" for line in error.lacking)
+            advice = f"Settle them, or record why it is locked all the same with {listed(list(needed))}."
             lines = _checklist_lines(error.items)
             raise UserError("\n".join(["The study was not locked: items are open.", *lines, advice])) from None
         say(f"Locked {study}{', despite these open items:' if left_open else '.'}", *_checklist_lines(left_open))
@@ -124,7 +133,7 @@ def unlock(study: Path, reason: str, user: str | None) -> None:
     with signed_in(study, user) as session:
         locking.unlock(session, reason)
         say(f"Unlocked {study}.")
-        if unblinding.is_unblinded(session):
+        if unblinding.was_ever_unblinded(session):
             say("It has been unblinded, so each change from now on is listed in the report and the certificate.")
 
 

@@ -52,6 +52,7 @@ _COMMANDS = [
     backups.backups,
     backups.backup_folder,
     backups.restore,
+    backups.stop_waiting,
     copies.issue_copy,
     copies.retire_copy,
     copies.copies,

@@ -24,9 +24,10 @@ user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=
 
 @contextmanager
 def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
+    from presenters.file_warnings import file_warnings
     from storage.files.study_file import StudyFile
     from storage.session.passwords import NewPasswordNeeded
-    from storage.session.user_session import clock_warning, sign_in
+    from storage.session.user_session import sign_in
     from system import network_drives
 
     with StudyFile(study) as file:
@@ -34,7 +35,7 @@ def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
             session = sign_in(file, *credentials(user))
         except NewPasswordNeeded as needed:
             raise UserError(f"{needed} Choose another with “trialscore password”.") from None
-        for warning in filter(None, (network_drives.unsafe_place_warning(study), clock_warning(session))):
+        for warning in filter(None, (network_drives.unsafe_place_warning(study), *file_warnings(session))):
             say_on_stderr(f"Caution: {warning}")
         yield session
 

@@ -8,7 +8,6 @@ import click
 from cli.console import aligned, say
 from cli.options import PATH, signed_in, study_argument, user_option
 from scoring.errors import UserError
-from scoring.wording import counted
 
 if TYPE_CHECKING:
     from storage.closeout.unblinding import AssignedSubject
@@ -21,35 +20,33 @@ if TYPE_CHECKING:
 @click.option("--ignore-zeros", is_flag=True, help="Take subject 7 for 007, and number 101 for 0101.")
 @click.option("--ignore-others", is_flag=True, help="Leave out the columns that match no field, such as a block.")
 @click.option("--reason", metavar="TEXT", default="", help="Why this list replaces the one already loaded.")
-@click.option("--dry-run", is_flag=True, help="Print each subject's treatments, and save nothing.")
+@click.option("--dry-run", is_flag=True, help="Say only whether the list fits. It shows no treatment.")
 @user_option
 def unblind(
     study: Path, file: Path, ignore_zeros: bool, ignore_others: bool, reason: str, dry_run: bool, user: str | None
 ) -> None:
     """Load the randomization list.
 
-    A blinded study must be locked first. It prints the treatments that the list gives each subject.
+    A blinded study must be locked first. Once the list is loaded, it prints each subject's treatments.
     """
     from importers.parsing.options import ImportOptions
     from importers.setup.randomization import read_randomization
     from storage.closeout import unblinding
-    from storage.entry.saving import ReasonNeeded
+    from storage.errors import ReasonNeeded
 
     with signed_in(study, user) as session:
         allocations, source = read_randomization(
             session, file, ImportOptions(ignore_zeros=ignore_zeros, ignore_others=ignore_others)
         )
+        if dry_run:
+            say(f"Dry run, nothing saved. The list fits: {unblinding.check_fit(session, allocations)}.")
+            return
         try:
-            assigned = (
-                unblinding.preview(session, allocations)
-                if dry_run
-                else unblinding.unblind(session, allocations, source, reason)
-            )
+            assigned = unblinding.unblind(session, allocations, source, reason)
         except ReasonNeeded as error:
             raise UserError(f"{error} Give --reason.") from None
         say(*_assignment_table(assigned, session.study_type.patches or ("",)))
-    outcome = "Dry run, nothing saved" if dry_run else f"Loaded {source.name}"
-    say(f"{outcome}: it assigns {sum(bool(each.code) for each in assigned)} of {counted(len(assigned), 'subject')}.")
+    say(f"Loaded {source.name}: {unblinding.fit_of(assigned)}.")
 
 
 def _assignment_table(assigned: "list[AssignedSubject]", patches: tuple[str, ...]) -> list[str]:

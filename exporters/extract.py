@@ -22,8 +22,8 @@ from scoring.kinds import Choice, Number, is_not_done
 from scoring.wording import counted, listed, yes_no
 from storage.closeout import site_archive, snapshots
 from storage.policy import roles
-from storage.policy.access_events import Event
-from storage.policy.changes import software_version
+from storage.records.access_events import Event
+from storage.records.changes import software_version
 from storage.session.user_session import Session
 from studies.trial import Trial
 from system.atomic_files import staged_file

@@ -2,10 +2,10 @@
 
 from scoring.wording import counted, wall_clock
 from storage.audit.audit_trail import AuditLine
-from storage.policy.enrolment import EnrolledSubject
 from storage.policy.roles import spell_grants
 from storage.reconcile.conflicts import Conflict, ConflictKind, ConflictSide
 from storage.reconcile.held_changes import HeldChange
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 SIDE_HEADINGS = ("Value", "Who", "When, by their clock", "Site", "Workstation", "Their reason")

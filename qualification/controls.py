@@ -31,8 +31,8 @@ from storage.files.study_file import SUFFIX, StudyFile
 from storage.integrity.backups import back_up
 from storage.integrity.restoring import restore
 from storage.integrity.verification import verify
-from storage.policy.access_events import Event
-from storage.policy.verification_result import Anchor
+from storage.records.access_events import Event
+from storage.records.verification_result import Anchor
 from storage.review import sdv_and_signatures
 from storage.review.review_status import SdvState
 from storage.session.user_session import sign_in

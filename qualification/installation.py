@@ -14,7 +14,7 @@ from pathlib import Path
 
 from qualification.requirements import Requirement, RequirementNotMet
 from qualification.shipped import BUNDLED, EXAMPLES, SHIPPED
-from storage.policy.changes import software_version, workstation
+from storage.records.changes import software_version, workstation
 
 _PACKAGES = ("demo", "exporters", "importers", "presenters", "storage", "tools", "studies", "system", "scoring")
 _HUB_DRIVER = "psycopg"  # An extra of the Python package. The bundle always has it.

@@ -11,9 +11,10 @@ from scoring.casebook import SUBJECTS, Address, Edit, new_id
 from storage.accounts.administration import NewAccount, add_account
 from storage.accounts.new_study import FOUNDER_GRANTS, create_study
 from storage.entry import saving
+from storage.files import computer_memory
 from storage.files.study_file import SUFFIX, StudyFile
 from storage.policy.roles import Grant, Role
-from storage.policy.signing import PrivateKey
+from storage.records.signing import PrivateKey
 from storage.session.user_session import Session, sign_in
 
 STAFF, INVESTIGATOR, MONITOR, ADMINISTRATOR = "staff", "investigator", "monitor", "administrator"
@@ -82,7 +83,11 @@ class PracticeTemplate:
     def copied_to(self, folder: Path) -> Iterator[PracticeStudy]:
         self._path = self._path or self._create(folder / f"template{SUFFIX}")
         with StudyFile(shutil.copyfile(self._path, folder / f"study{SUFFIX}")) as file:
-            yield PracticeStudy(file, self._keys, self._subjects)
+            fingerprint = file.study_state.fingerprint
+            try:
+                yield PracticeStudy(file, self._keys, self._subjects)
+            finally:
+                computer_memory.forget(fingerprint)  # Or the next copy would inherit this one's locks.
 
     def _create(self, path: Path) -> Path:
         create_study(path, _PROTOCOL, NewAccount(MANAGER, PASSWORD, FOUNDER_GRANTS))

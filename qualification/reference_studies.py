@@ -19,6 +19,7 @@ from storage.accounts.new_study import FOUNDER_GRANTS, create_study
 from storage.closeout.locking import lock
 from storage.closeout.unblinding import unblind
 from storage.entry import saving, subject_views
+from storage.files import computer_memory
 from storage.files.study_file import SUFFIX, StudyFile
 from storage.session.user_session import Session, sign_in
 from studies.registry import STUDY_TYPES
@@ -46,7 +47,10 @@ def _unblinded(example: Path, path: Path) -> Iterator[Session]:
         saving.save(session, prepared.edits, sources=prepared.sources)
         lock(session, "Simulated data is not monitored")
         unblind(session, *read_randomization(session, example / _RANDOMIZATION))
-        yield session
+        try:
+            yield session
+        finally:
+            computer_memory.forget(session.study_state.fingerprint)
 
 
 def _reproduce(example: Path, folder: Path) -> str:

@@ -15,7 +15,7 @@ from exporters.reports.study_report import titled, write_sections
 from qualification import installation
 from qualification.requirements import CheckResult, conclusion
 from scoring.report import Paragraph, ReportTable, Section
-from storage.policy.changes import software_version, workstation
+from storage.records.changes import software_version, workstation
 
 _NAME = "Qualification report"
 _ABOUT = {

@@ -1,4 +1,4 @@
-"""What can go wrong with a study file itself, as errors that a user can act on."""
+"""The errors of storage that its callers tell apart."""
 
 import sqlite3
 
@@ -32,3 +32,7 @@ class InaccessibleFileError(UserError):
     def busy(self) -> bool:
         """Whether another window or command is writing, so that trying again will do."""
         return self.sqlite_code == sqlite3.SQLITE_BUSY
+
+
+class ReasonNeeded(UserError):
+    """What was asked would replace or undo something that is saved. Ask why, and try again with the reason."""

@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from storage.policy import signing
+from storage.records import signing
 from tests.support.copies_on_disk import Network
 from tests.support.studies_on_disk import Clinic
 

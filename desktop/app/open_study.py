@@ -15,11 +15,12 @@ from desktop.common.file_watch import FileWatch
 from desktop.common.screens import Screens
 from desktop.copies.background.background_sync import BackgroundSync
 from desktop.jobs.job_bar import JobBar
+from presenters.file_warnings import file_warnings
 from scoring.errors import UserError
 from scoring.wording import listed
 from storage.files.study_file import StudyFile
 from storage.policy.roles import Role
-from storage.session.user_session import Session, clock_warning, sign_in
+from storage.session.user_session import Session, sign_in
 from system import network_drives
 from widgets.base.building_blocks import Notice
 
@@ -35,7 +36,7 @@ class OpenStudy(QObject):
         self.idle, self._suspended, self._warned_of_unsaved = IdleWatch(self), SuspendedWorkspaces(self), False
         self._watch, self._backups = FileWatch(file), AutomaticBackups(closing_backup)
         self._place_warning = "" if file.read_only else network_drives.unsafe_place_warning(file.path)
-        self._clock_warning = ""
+        self._session_warnings = ""
         self._background_sync = BackgroundSync(self)
         self.idle.ticked.connect(self._check_idle_time_and_file)
         screens.discarding.connect(self._shut_down)
@@ -109,7 +110,7 @@ class OpenStudy(QObject):
                 return
             if not any(job.busy for job in workspace.findChildren(JobBar)):
                 with suppress(UserError):  # A busy file is reported when the user next does something.
-                    self._clock_warning = clock_warning(workspace.context.session)
+                    self._session_warnings = "\n".join(file_warnings(workspace.context.session))
         self._watch.check()
         if self._watch.replaced:
             self.file_replaced.emit()
@@ -118,7 +119,7 @@ class OpenStudy(QObject):
         self._warn()
 
     def _warn(self) -> None:
-        of_screen = self._clock_warning if self.workspace else self._place_warning
+        of_screen = self._session_warnings if self.workspace else self._place_warning
         warnings = self._watch.problem or self._watch.shared_warning, self._backups.problem, of_screen
         self._warnings.say("\n".join(filter(None, warnings)), "bad" if self._watch.problem else "warn")
 
@@ -152,7 +153,7 @@ class OpenStudy(QObject):
         """Show the user's workspace: the one that the idle lock suspended, if there is one, or else a new one."""
         self.idle.restart()
         self.idle.follow(self._native_window())
-        self._backups.session, self._clock_warning = session, ""
+        self._backups.session, self._session_warnings = session, ""
         self._background_sync.start_for(session)
         workspace, focus = self._suspended.take(session.user) or (None, None)
         if workspace and not workspace.context.session.superseded:

@@ -34,7 +34,7 @@ from scoring.errors import UserError
 from storage.entry import subject_views
 from storage.entry.double_entry import DoubleEntryTask
 from storage.policy import roles
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from widgets.base.building_blocks import Notice, button, column, holder, label, row
 from widgets.base.rail import Rail

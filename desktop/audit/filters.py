@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from scoring.errors import UserError
 from storage.audit import audit_trail
-from storage.policy.access_events import Event
+from storage.records.access_events import Event
 from storage.session.user_session import Session
 from widgets.base.wrapping import WrappingRow
 from widgets.fields.editors import DropDown

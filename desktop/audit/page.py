@@ -12,7 +12,7 @@ from desktop.jobs.save_bar import SaveBar
 from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.policy import roles
-from storage.policy.access_events import Access, Event
+from storage.records.access_events import Access, Event
 from widgets.base.building_blocks import Notice, add_tab_shortcuts, button, give_focus, label, start_focus_at
 from widgets.tables.line_table import TableLine
 from widgets.tables.long_table import LongTable

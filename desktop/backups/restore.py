@@ -13,14 +13,18 @@ from desktop.common.file_watch import OpenFileMarker
 from desktop.common.folders import studies_folder
 from desktop.tools.screen import ToolScreen
 from scoring.errors import UserError
+from scoring.forms import Field
+from scoring.kinds import Text
 from storage.file_names import BACKUP_SUFFIX
 from storage.files.study_file import SUFFIX
-from storage.integrity.restoring import Restored
+from storage.integrity.restoring import Restored, RestorePreview
 from widgets.base.building_blocks import button, card, centred, column, holder, label, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.fields.prompt_bar import PromptBar
 
 _ABOUT = "The backup is verified and put in the study's place. The file that it replaces is kept beside it."
+_REASON = Field("reason", "Reason for going back", Text(), required=True)
+_WHY = "That stays in the history, with this restore and your reason."
 _WHO = "To restore it, give your user name and the password that you had when it was made."
 
 
@@ -78,17 +82,20 @@ class RestoreScreen(ToolScreen):
         else:
             self.job.notice.say("Name the study and the backup first.", "bad")
 
-    def _ask(self, study: Path, backup: Path, loss: str) -> None:
+    def _ask(self, study: Path, backup: Path, found: RestorePreview) -> None:
         def answered(values: dict[str, str]) -> None:
             marker = OpenFileMarker(study)
             if marker.is_taken_by_another_window():
                 raise UserError(f"{study.name} is open in another window. Close it there first.")
             marker.release()
-            signature = values["user"], values["password"]
+            signature = values["user"], values["password"], values.get(_REASON.name, "")
             self.job.start("Restoring", tasks.restore, None, study, backup, *signature, done=self._restored)
 
         if (study, backup) == (self.study.path(), self.backup.path()):  # Either may have changed meanwhile.
-            self.prompt.ask_values(f"{loss} {_WHO}", CREDENTIALS, {}, answered)
+            if found.needs_reason:
+                self.prompt.ask_values(f"{found} {_WHY} {_WHO}", [_REASON, *CREDENTIALS], {}, answered)
+            else:
+                self.prompt.ask_values(f"{found} {_WHO}", CREDENTIALS, {}, answered)
 
     def _restored(self, restored: Restored) -> None:
         self.job.notice.say(f"Restored. {restored}", "good")

@@ -20,9 +20,9 @@ def back_up_if_due(progress: Progress, session: Session) -> BackupResult | None:
 
 
 @killable
-def preview(progress: Progress, study: Path, backup: Path) -> str:
+def preview(progress: Progress, study: Path, backup: Path) -> restoring.RestorePreview:
     return restoring.preview(study, backup)
 
 
-def restore(progress: Progress, study: Path, backup: Path, user: str, password: str) -> restoring.Restored:
-    return restoring.restore(study, backup, user, password, progress)
+def restore(progress: Progress, study: Path, backup: Path, user: str, password: str, reason: str) -> restoring.Restored:
+    return restoring.restore(study, backup, user, password, reason, progress)

@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QCheckBox, QFileDialog
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QLineEdit
 
 from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
+from desktop.common.sync_state import CopiesLink, CopiesTopic
+from scoring.errors import UserError
 from scoring.wording import counted
-from storage.closeout import unblinding
+from storage.closeout import unblinding, waivers
 from storage.policy import roles
 from system.atomic_files import unused_path
 from tools.pk.combined import may_carry_pk
-from widgets.base.building_blocks import button, row, start_focus_at
+from widgets.base.building_blocks import button, holder, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.tables.line_table import LineTable, TableLine
 
@@ -24,7 +26,8 @@ if TYPE_CHECKING:
 
 _NO_FILES = "The files appear here. Enter opens one."
 _BLIND = "Until the study is locked and unblinded, an export is a blind draft, and marked so."
-_UNLOCKED = "Until the study is locked again, an export is a draft without treatments, and marked so."
+_LATE = "arrived after the lock. Unlock the study to take in what is held, or say why the export leaves it out."
+_UNLOCKED = "Until the study is locked and its list is loaded, an export is a draft without treatments, and marked so."
 
 
 class ExportStep(Step):
@@ -33,6 +36,12 @@ class ExportStep(Step):
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
         self._final = False
+        self._late: list[str] = []  # The changes that arrived after the lock, as last shown.
+        self.waiver = QLineEdit(placeholderText="To export without them, say why")
+        self.waiver.setAccessibleName("Reason for leaving out the changes that arrived after the lock")
+        self.waiver.returnPressed.connect(self._export)
+        see_them = button("See them", lambda: context.copies_wanted.emit(CopiesLink(CopiesTopic.HELD_CHANGES)))
+        self._waiving = holder(row((self.waiver, 1), see_them))
         self.folder = PathField("A new folder for the export", self._browse)
         self.folder.line.returnPressed.connect(self._export)
         self.pk = PathField("Pharmacokinetic data to carry, if this is a combined study", self._browse_pk)
@@ -45,7 +54,8 @@ class ExportStep(Step):
         explanation = (
             "Datasets, listings, the report, the lock's certificate and a manifest. An export never overwrites another."
         )
-        self.lay_out(explanation, self.folder, self.pk, row(self.only_adam, None, self.button), (self.files, 1))
+        starting = row(self.only_adam, None, self.button)
+        self.lay_out(explanation, self._waiving, self.folder, self.pk, starting, (self.files, 1))
         start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
@@ -56,8 +66,13 @@ class ExportStep(Step):
             self.files.show_lines([], _NO_FILES)
         self.controls.setVisible(not why_not)
         self.pk.setVisible(self._final and may_carry_pk(session.study_type))
-        draft = _UNLOCKED if unblinding.is_unblinded(session) else _BLIND
-        self.state.say(why_not or ("" if self._final else draft))
+        self._late = waivers.unwaived_late_changes(session) if self._final else []
+        self._waiving.setVisible(bool(self._late))
+        if self._late and not why_not:
+            self.state.say(f"{counted(len(self._late), 'change')} {_LATE}", "warn")
+        else:
+            draft = _UNLOCKED if unblinding.was_ever_unblinded(session) else _BLIND
+            self.state.say(why_not or ("" if self._final else draft))
         self.button.setText("Export" if self._final else "Export a draft")
         self.folder.suggest(self._unused_in(session.file.path.absolute().parent))
 
@@ -76,9 +91,24 @@ class ExportStep(Step):
         if not (folder := self.folder.path()):
             self.job.notice.say("Name a folder for the export first.", "bad")
             return
+        if self._late and not self._waive():
+            return
         ticket, only_adam = self.context.session.ticket(), self.only_adam.isChecked()
         pk = None if self.pk.isHidden() else self.pk.path()
         self.job.start("Starting", tasks.export, ticket, folder, not self._final, only_adam, pk, done=self._show)
+
+    def _waive(self) -> bool:
+        """Record why the late changes are left out. False, with the cause on screen, if that cannot be done."""
+        try:
+            waivers.waive_late_changes(self.context.session, self.waiver.text(), self._late)
+        except UserError as error:
+            self.job.notice.say(str(error), "bad")
+            self.refresh()
+            self.waiver.setFocus()
+            return False
+        self.waiver.clear()
+        self.context.look_for_changes()
+        return True
 
     def _show(self, exported: "ExportResult") -> None:
         from exporters.conformance import errors, tally

@@ -1,4 +1,4 @@
-"""Each lock, unlock and code break, and every change made after unblinding."""
+"""Each lock, unlock, waiver, restore, code break and held change, and every change made after unblinding."""
 
 from datetime import datetime
 
@@ -15,7 +15,9 @@ class HistoryStep(Step):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self.events = LineTable("Locks, unblinding and code breaks", ("Event", "When", "By", "Reason"))
+        self.events = LineTable(
+            "Locks, waivers, unblinding and code breaks", ("Event", "When", "By", "Reason and details")
+        )
         headings = ("Subject", "What", "Before", "After", "When", "By", "Reason")
         self.changes = LineTable("Changes after unblinding", headings)
         for table in (self.events, self.changes):
@@ -26,10 +28,14 @@ class HistoryStep(Step):
 
     def refresh(self) -> None:
         history = lock_history.for_user(self.context.session)
-        events = [TableLine((each.what, self._when(each.at), each.by, each.reason)) for each in history.milestones]
+        events = [TableLine((each.what, self._when(each.at), each.by, each.explanation)) for each in history.milestones]
         events += [
             TableLine((f"Code break, subject {subject.number}", each.broken, each.by, each.reason), (subject.id, None))
             for subject, each in history.code_breaks
+        ]
+        events += [
+            TableLine((f"Held change, site {each.site}", self._when(each.at), each.by, f"{each.content} {each.why}"))
+            for each in history.held
         ]
         self.events.show_lines(events, "The study has never been locked, and no code break is recorded.")
         changes = [

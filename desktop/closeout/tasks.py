@@ -11,7 +11,8 @@ from scoring.errors import UserError
 from storage.closeout import locking, unblinding
 from storage.closeout.checklist import ChecklistItem
 from storage.integrity import verification
-from storage.policy.verification_result import Verification
+from storage.records.changes import Source
+from storage.records.verification_result import Verification
 from storage.session.user_session import Session
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def rehearse(progress: Progress, session: Session) -> Sequence[ChecklistItem]:
 
 
 def lock(
-    progress: Progress, session: Session, despite: str, shown: Mapping[str, int]
+    progress: Progress, session: Session, despite: str, waivers: Mapping[str, str], shown: Mapping[str, int]
 ) -> Sequence[ChecklistItem] | None:
     """Lock the study and return None; or, if the checklist is no longer as it was `shown`, return it instead."""
 
@@ -38,7 +39,7 @@ def lock(
 
     progress("Verifying the file")
     try:
-        locking.lock(session, despite, shown, rehearsed)
+        locking.lock(session, despite, shown, rehearsed, waivers)
     except locking.ItemsOpen as error:
         return error.items
     return None
@@ -58,25 +59,21 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
 
 
 @killable
-def preview_unblinding(
+def check_list(
     progress: Progress, session: Session, file: Path, options: ImportOptions
-) -> list[unblinding.AssignedSubject]:
-    return unblinding.preview(session, read_randomization(session, file, options)[0])
+) -> tuple[unblinding.ListFit, Source]:
+    allocations, source = read_randomization(session, file, options)
+    return unblinding.check_fit(session, allocations), source
 
 
 def unblind(
-    progress: Progress,
-    session: Session,
-    file: Path,
-    options: ImportOptions,
-    shown: list[unblinding.AssignedSubject],
-    reason: str,
-) -> None:
+    progress: Progress, session: Session, file: Path, options: ImportOptions, checked: Source, reason: str
+) -> list[unblinding.AssignedSubject]:
     allocations, source = read_randomization(session, file, options)
-    if unblinding.preview(session, allocations) != shown:
-        raise UserError(f"Nothing was loaded: {file.name} no longer gives the treatments shown. Preview it again.")
+    if source != checked:
+        raise UserError(f"Nothing was loaded: {file.name} has changed since it was checked. Check it again.")
     progress("Loading the randomization")
-    unblinding.unblind(session, allocations, source, reason)
+    return unblinding.unblind(session, allocations, source, reason)
 
 
 def export(

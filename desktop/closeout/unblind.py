@@ -1,4 +1,4 @@
-"""Loading the randomization, after a look at how it joins to the subjects."""
+"""Loading the randomization, after a check that it fits the subjects. No treatment shows until it is loaded."""
 
 from functools import partial
 from pathlib import Path
@@ -10,17 +10,18 @@ from desktop.closeout import tasks
 from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
 from importers.parsing.options import ImportOptions
-from scoring.wording import counted, listed
+from scoring.wording import listed
 from storage.closeout import unblinding
-from storage.closeout.unblinding import AssignedSubject
+from storage.closeout.unblinding import AssignedSubject, ListFit
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
+from storage.records.changes import Source
 from studies.crf.treatments import TREATMENT_NAMES, Treatment
 from widgets.base.building_blocks import button, holder, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.tables.line_table import LineTable, TableLine
 
-_GUIDE = "Name the list and press Enter to see what it gives each subject."
+_GUIDE = "Name the list and press Enter to check that it fits. Treatments show only once it is loaded."
 
 
 class UnblindStep(Step):
@@ -28,9 +29,9 @@ class UnblindStep(Step):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self._previewed: tuple[Path, ImportOptions, list[AssignedSubject]] | None = None
+        self._checked: tuple[Path, ImportOptions, Source] | None = None
         self.file = PathField("The randomization list", lambda: QFileDialog.getOpenFileName(self, "Randomization")[0])
-        self.file.line.returnPressed.connect(self._preview)
+        self.file.line.returnPressed.connect(self._check)
         self.file.line.textChanged.connect(self._clear)
         self.zeros = QCheckBox("Ignore leading zeros: 7 is 007")
         self.others = QCheckBox("Leave out the unmatched columns")
@@ -42,7 +43,7 @@ class UnblindStep(Step):
         self.button = button("Unblind the study…", self._ask, primary=True)
         self._footer = holder(row((self.reason, 100), None, self.button))
         explanation = "The treatment code is not in the study file until the randomization list is loaded here."
-        source = row((self.file, 1), button("Preview", self._preview))
+        source = row((self.file, 1), button("Check the list", self._check))
         self.lay_out(explanation, source, row(self.zeros, self.others, None), (self.join, 1), self._footer)
         start_focus_at(self, self.file)
         self._clear()
@@ -58,34 +59,31 @@ class UnblindStep(Step):
         self.state.say("The randomization is loaded." if loaded else why_not, "good" if loaded else "plain")
 
     def _clear(self) -> None:
-        self._previewed = None
+        self._checked = None
         self.join.show_lines([], _GUIDE)
         self._footer.hide()
 
     def _options(self) -> ImportOptions:
         return ImportOptions(ignore_zeros=self.zeros.isChecked(), ignore_others=self.others.isChecked())
 
-    def _preview(self) -> None:
+    def _check(self) -> None:
         if not (path := self.file.path()):
             self.job.notice.say("Name the randomization list first.", "bad")
             return
         self._clear()
         ticket, options = self.context.session.ticket(), self._options()
-        self.job.start(
-            "Reading", tasks.preview_unblinding, ticket, path, options, done=partial(self._show, path, options)
-        )
+        self.job.start("Reading", tasks.check_list, ticket, path, options, done=partial(self._show, path, options))
 
-    def _show(self, path: Path, options: ImportOptions, joined: list[AssignedSubject]) -> None:
+    def _show(self, path: Path, options: ImportOptions, checked: tuple[ListFit, Source]) -> None:
         if (path, options) != (self.file.path(), self._options()):  # Either may have changed meanwhile.
             return
-        self._previewed = path, options, joined
-        self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in joined], "The study has no subjects.")
-        given = f"The list gives {counted(sum(bool(each.code) for each in joined), 'subject')} a treatment."
-        if left_out := [each.subject for each in joined if not each.code]:
-            none = f"It gives none to {listed(left_out)}, never randomized: any scores of theirs enter no test."
-            self.job.notice.say(f"{given} {none}", "warn")
+        fit, source = checked
+        self._checked = path, options, source
+        if fit.unassigned:
+            none = f"It gives no treatment to {listed(fit.unassigned)}, never randomized: their scores enter no test."
+            self.job.notice.say(f"The list fits: {fit}. {none}", "warn")
         else:
-            self.job.notice.say(given)
+            self.job.notice.say(f"The list fits: {fit}.")
         self._footer.show()
         self.button.setFocus()
 
@@ -93,13 +91,14 @@ class UnblindStep(Step):
         self.confirm("Load the randomization? The study cannot be made blind again.", "Unblind", self._unblind)
 
     def _unblind(self) -> None:
-        def done(nothing: None) -> None:
+        def done(assigned: list[AssignedSubject]) -> None:
             self._clear()
+            self.join.show_lines([TableLine((*each[:3], _in_words(each))) for each in assigned], _GUIDE)
             self.context.look_for_changes()
 
-        if self._previewed:
+        if self._checked:
             ticket = self.context.session.ticket()
-            self.job.start("Loading", tasks.unblind, ticket, *self._previewed, self.reason.text(), done=done)
+            self.job.start("Loading", tasks.unblind, ticket, *self._checked, self.reason.text(), done=done)
 
 
 def _in_words(joined: AssignedSubject) -> str:

@@ -9,7 +9,7 @@ from desktop.closeout.step import Step
 from desktop.common.study_context import StudyContext
 from exporters.common.export_info import head_label
 from scoring.wording import counted
-from storage.policy.verification_result import Verification
+from storage.records.verification_result import Verification
 from widgets.base.building_blocks import button, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.tables.line_table import LineTable, TableLine

@@ -9,7 +9,7 @@ from desktop.common.folders import markers_folder
 from scoring.errors import UserError
 from storage.files.study_file import StudyFile
 from storage.integrity import backups
-from storage.policy.changes import digest
+from storage.records.changes import digest
 
 
 class OpenFileMarker:

@@ -9,7 +9,8 @@ from scoring.casebook import Edit
 from scoring.forms import WITHDRAWN
 from scoring.wording import counted
 from storage.entry import saving
-from storage.entry.saving import ReasonNeeded, ValueChange
+from storage.entry.saving import ValueChange
+from storage.errors import ReasonNeeded
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.fields.record_form import RecordForm
 

@@ -11,8 +11,9 @@ from desktop.common.sync_state import SyncState
 from scoring.casebook import Edit, Record
 from storage.entry import saving, subject_views
 from storage.entry.subject_views import SubjectView
-from storage.policy import lock_records, roles
+from storage.policy import roles
 from storage.policy.change_types import ChangeType
+from storage.records import lock_records
 from storage.session.user_session import Session
 from widgets.fields.field_panel import SiteClock
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QDeadlineTimer, QObject, QTimer
 from scoring.status import Status
 from storage.entry import subject_views
 from storage.entry.status_cache import StatusCache
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 Item = TypeVar("Item")

@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, Signal, SignalInstance
 from desktop.common.sync_events import SyncStatus
 from scoring.casebook import Address
 from scoring.forms import Field
-from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 

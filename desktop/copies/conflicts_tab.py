@@ -12,7 +12,7 @@ from presenters import conflict_text
 from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Text
-from storage.closeout.copies_checklist import CONFLICTS
+from storage.closeout.checklist import CONFLICTS
 from storage.reconcile import conflicts, resolving
 from storage.reconcile.conflicts import Conflict, ConflictKind, ConflictSide
 from widgets.base.building_blocks import Notice, button, column, holder, label, row, shortcut_in, start_focus_at
@@ -21,13 +21,15 @@ from widgets.tables.line_table import LineTable, TableLine
 
 _NUMBER = Field("number", "New number", Text(), required=True)
 _KEPT_BECAUSE = {"S": "Agrees with the source", "T": "The other is a typing error"}
-_UNITED_BECAUSE = {"E": "Enrolled on two workstations"}
+_UNITED_BECAUSE = {"E": "Entered on two workstations"}
+_SEPARATE_BECAUSE = {"S": "The source has both"}
 _ADVICE = {
     ConflictKind.VALUE: "Choose the side to keep. To keep neither, correct the value on the subject's page.",
+    ConflictKind.DUPLICATE: "If they are one, choose the record to keep. Its blanks are filled from the other.",
     ConflictKind.NUMBER: (
         "If they are two people, renumber one. If they are one, choose the record to keep, and unite them."
     ),
-    ConflictKind.ACCOUNT: "Uphold the account as it now stands, or change it under Setup.",
+    ConflictKind.ACCOUNT: "Keep one side, uphold the account as it now stands, or change it under Setup.",
 }
 _NONE = "There is no conflict. One arises when two copies change a value, or give a number, at once."
 
@@ -46,11 +48,20 @@ class ConflictsTab(CopiesPageTab):
         self.sides.opened.connect(lambda: self._press("K"))
         shortcut_in(self.sides, "Esc", self.table.setFocus)
         self._actions: Mapping[str, tuple[str, tuple[ConflictKind, ...], Callable[[Conflict, ConflictSide], None]]] = {
-            "K": ("Keep this value…", (ConflictKind.VALUE,), self._ask_to_keep),
+            "K": (
+                "Keep this one…",
+                (ConflictKind.VALUE, ConflictKind.DUPLICATE, ConflictKind.ACCOUNT),
+                self._ask_to_keep,
+            ),
+            "B": ("Keep both…", (ConflictKind.DUPLICATE,), self._ask_to_keep_all),
             "N": ("Renumber this one…", (ConflictKind.NUMBER,), self._ask_to_renumber),
             "U": ("Unite into this one…", (ConflictKind.NUMBER,), self._ask_to_unite),
             "H": ("Uphold…", (ConflictKind.ACCOUNT,), self._ask_to_uphold),
-            "G": ("Go to the subject", (ConflictKind.VALUE, ConflictKind.NUMBER), self._go_to_subject),
+            "G": (
+                "Go to the subject",
+                (ConflictKind.VALUE, ConflictKind.DUPLICATE, ConflictKind.NUMBER),
+                self._go_to_subject,
+            ),
         }
         self._buttons = {
             key: button(f"{text} ({key})", partial(self._press, key)) for key, (text, *_) in self._actions.items()
@@ -105,7 +116,13 @@ class ConflictsTab(CopiesPageTab):
     def _ask_to_keep(self, conflict: Conflict, side: ConflictSide) -> None:
         keep = partial(resolving.keep_side, self.context.session, conflict, side)
         question = self._question(f"Keep {side.shown or 'the blank'}, by {side.by}.", conflict, keep)
-        self.prompt.ask_reason(question, _KEPT_BECAUSE, partial(self._settle, keep))
+        reasons = _UNITED_BECAUSE if conflict.kind == ConflictKind.DUPLICATE else _KEPT_BECAUSE
+        self.prompt.ask_reason(question, reasons, partial(self._settle, keep))
+
+    def _ask_to_keep_all(self, conflict: Conflict, side: ConflictSide) -> None:
+        keep_all = partial(resolving.keep_all, self.context.session, conflict)
+        question = self._question("Keep them as separate records.", conflict, keep_all)
+        self.prompt.ask_reason(question, _SEPARATE_BECAUSE, partial(self._settle, keep_all))
 
     def _ask_to_renumber(self, conflict: Conflict, side: ConflictSide) -> None:
         def answered(values: dict[str, str]) -> None:
@@ -122,8 +139,8 @@ class ConflictsTab(CopiesPageTab):
         assert side.subject
         unite = partial(resolving.merge_subjects, self.context.session, conflict, side.subject)
         opening = (
-            f"Keep the subject whom {side.by} enrolled, add the other's values, and withdraw the other. "
-            "Photographs stay with the one withdrawn, as do queries, overrides and code breaks."
+            f"Keep the subject whom {side.by} enrolled, and withdraw the other. "
+            "The other's values, queries, photographs, overrides and code breaks all move to the one who is kept."
         )
         self.prompt.ask_reason(self._question(opening, conflict, unite), _UNITED_BECAUSE, partial(self._settle, unite))
 

@@ -18,6 +18,7 @@ from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Text
 from scoring.wording import counted
+from storage.closeout import waivers
 from storage.policy import roles
 from storage.policy.copy_records import Copy
 from storage.sync import issuing, manual_transfer, outgoing, peer_status
@@ -54,15 +55,20 @@ class CopiesTab(CopiesPageTab):
                 ("I", "Issue a copy…", self._ask_to_issue),
                 ("R", "Retire…", self._ask_to_retire),
                 ("L", "Confirm the last change…", self._ask_to_confirm),
-                ("S", "Send a packet", lambda: self._send([self.table.item()])),
+                ("W", "Stop waiting…", self._ask_to_stop_waiting),
+                ("S", "Send a packet", lambda: self._send([self.table.item().copy])),
                 ("A", "Send to all", lambda: self._send(outgoing.peers(context.session))),
-                ("E", "Send everything", lambda: self._send([self.table.item()], everything=True)),
+                ("E", "Send everything", lambda: self._send([self.table.item().copy], everything=True)),
             )
         }
-        issue, retire, confirm, send, send_all, resend = self._buttons.values()
+        issue, retire, confirm, stop_waiting, send, send_all, resend = self._buttons.values()
         self._sending = holder(row(label("Packets go to"), (self.folder, 1), send, send_all, resend))
         heading = row((label(_ABOUT, "muted", wrap=True), 1), issue, retire, confirm)
-        self.lay_out(heading, self._confirmed, self.form, self.prompt, (self.table, 1), self.job, self._sending)
+        self._restored = Notice()
+        self._waiting = holder(row((self._restored, 1), stop_waiting))
+        self.lay_out(
+            heading, self._waiting, self._confirmed, self.form, self.prompt, (self.table, 1), self.job, self._sending
+        )
         start_focus_at(self, self.table)
         context.sync.status_changed.connect(self._refresh_if_shown)
 
@@ -70,6 +76,8 @@ class CopiesTab(CopiesPageTab):
         session = self.context.session
         who = peer_status.confirmed_by(session)
         self._confirmed.say(who and f"{who} has confirmed this copy's last change. Any later one undoes that.", "good")
+        self._restored.say(waiting := session.why_waiting(), "warn")
+        self._waiting.setVisible(bool(waiting))
         self._update_buttons()
         if session.study_state.copies:
             self._status_job.start(
@@ -80,8 +88,7 @@ class CopiesTab(CopiesPageTab):
 
     def select_linked(self, link: CopiesLink) -> None:
         """The checklist's item quotes the copy's name, and has no other way to say which copy it means."""
-        copies = self.context.session.study_state.copies.values()
-        self._wanted = next((copy.name for copy in copies if f"“{copy.name}”" in link.item), "")
+        self._wanted = link.item
 
     def _refresh_if_shown(self) -> None:
         self._outdated = self._status_job.busy or self.job.busy
@@ -93,9 +100,11 @@ class CopiesTab(CopiesPageTab):
             self._refresh_if_shown()
 
     def _show(self, statuses: Sequence[peer_status.PeerStatus]) -> None:
-        lines = [TableLine(texts, copy) for copy, texts in manual_transfer.copy_rows(self.context.session, statuses)]
+        chosen: peer_status.PeerStatus | None = self.table.item()
+        wanted = self._wanted or (f"“{chosen.name}”" if chosen else "")
+        lines = [TableLine(texts, each) for each, texts in manual_transfer.copy_rows(self.context.session, statuses)]
         self.table.show_lines(lines)
-        self.table.select(next((line.item for line in lines if line.item.name == self._wanted), None))
+        self.table.select(next((line.item for line in lines if f"“{line.item.name}”" in wanted), None))
         self._wanted = ""
         self.table.keep_a_line_chosen()
         self._update_buttons()
@@ -109,8 +118,11 @@ class CopiesTab(CopiesPageTab):
         self._buttons["L"].setVisible(writable and not session.copy.is_centre)
         self._buttons["A"].setVisible(len(peers) > 1)
         self._buttons["E"].setVisible(not session.copy.is_centre)
-        for key in "RSE":
-            self._buttons[key].setEnabled(chosen in peers)
+        self._buttons["W"].setVisible(writable and session.account.may(roles.WAIVE))
+        is_peer = bool(chosen) and chosen.copy.id in {peer.id for peer in peers}
+        self._buttons["R"].setEnabled(is_peer or bool(chosen and chosen.twin))
+        for key in "SE":
+            self._buttons[key].setEnabled(is_peer)
         self._sending.setVisible(writable and bool(peers))
 
     def _with_key(self, key: str, action: Callable[[], None]) -> Callable[[], None]:
@@ -136,20 +148,33 @@ class CopiesTab(CopiesPageTab):
 
     def _issued(self, name: str) -> None:
         self.table.setFocus()
-        self._wanted = name
+        self._wanted = f"“{name}”"
         self.context.look_for_changes()
 
     def _ask_to_retire(self) -> None:
         def answered(values: dict[str, str]) -> None:
-            issuing.retire(self.context.session, copy, values["reason"])
+            if chosen.twin:
+                issuing.retire_file(self.context.session, chosen.copy, chosen.twin, values["reason"])
+            else:
+                issuing.retire(self.context.session, chosen.copy, values["reason"])
             self.context.look_for_changes()
 
         self._require_centre()
-        copy: Copy = self.table.item()
-        title = (
-            f"Retire “{copy.name}” for good? Its packets will be refused, and the lock will not wait for it. "
-            "Receive its last packet first, if it can still send one."
+        chosen: peer_status.PeerStatus = self.table.item()
+        if chosen.twin:
+            title = f"Is “{chosen.name}” out of use? The lock will not wait for it, unless it is heard from again."
+        else:
+            title = f"Retire “{chosen.name}” for good? Its packets will be refused, and the lock will not wait for it."
+        self.prompt.ask_values(
+            f"{title} Receive its last packet first, if it can still send one.", [_REASON], {}, answered
         )
+
+    def _ask_to_stop_waiting(self) -> None:
+        def answered(values: dict[str, str]) -> None:
+            waivers.stop_waiting(self.context.session, values["reason"])
+            self.context.look_for_changes()
+
+        title = "Go on without hearing from every copy? The reason goes in every later report and certificate."
         self.prompt.ask_values(title, [_REASON], {}, answered)
 
     def _ask_to_confirm(self) -> None:

@@ -10,7 +10,7 @@ from desktop.copies.tab import CopiesPageTab
 from desktop.copies.trail_table import TrailTable
 from presenters import conflict_text
 from scoring.wording import counted
-from storage.closeout.copies_checklist import HELD
+from storage.closeout.checklist import HELD
 from storage.policy import roles
 from storage.reconcile import held_changes
 from storage.reconcile.held_changes import HeldChange

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from desktop.common.study_context import StudyContext
 from desktop.common.sync_state import CopiesLink, CopiesTopic
 from scoring.wording import counted
-from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
+from storage.records.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, button, row
 from widgets.grid.review_mark import ReviewMark
 

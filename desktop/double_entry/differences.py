@@ -12,7 +12,7 @@ from desktop.review.thread import describe_address
 from scoring.errors import UserError
 from scoring.forms import Field, Form
 from storage.entry import double_entry
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.review.double_entry_status import EntryPair
 from widgets.base.building_blocks import Notice, button, column, row, shortcut_in, start_focus_at
 from widgets.fields.prompt_bar import PromptBar

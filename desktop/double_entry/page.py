@@ -17,7 +17,7 @@ from scoring.status import Status
 from scoring.wording import counted
 from storage.entry import double_entry
 from storage.entry.double_entry import DoubleEntryTask
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, Tone, button, give_focus, label, start_focus_at
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.tables.line_table import LineTable, TableLine

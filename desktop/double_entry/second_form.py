@@ -10,7 +10,7 @@ from scoring.casebook import Address
 from scoring.errors import UserError
 from scoring.forms import Form
 from storage.entry import double_entry
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from studies.double_entry import doubled_fields
 from widgets.base.building_blocks import Notice, card, column, holder, scrolling, start_focus_at
 from widgets.fields.record_form import RecordForm

@@ -16,7 +16,7 @@ from scoring.forms import Field
 from scoring.grid import Grid, Mark
 from scoring.kinds import NOT_DONE
 from storage.entry import double_entry
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, add_tab_shortcuts, column, row, shortcut_in, start_focus_at
 from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.grid_layouts import Position, SubjectLayout

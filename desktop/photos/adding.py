@@ -14,8 +14,8 @@ from desktop.jobs.job_bar import JobBar
 from desktop.photos import tasks
 from scoring.wording import counted
 from storage.entry.photographs import RecordKey
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.photograph_records import CAPTION
+from storage.records.enrolment import EnrolledSubject
+from storage.records.photograph_records import CAPTION
 from widgets.base.building_blocks import button
 from widgets.fields.path_field import dragged_files
 from widgets.fields.prompt_bar import PromptBar

@@ -5,7 +5,7 @@ from desktop.photos.viewer import Viewer
 from storage.entry import photographs
 from storage.entry.photographs import RecordKey
 from storage.entry.subject_views import SubjectView
-from storage.policy.photograph_records import PHOTOGRAPHS, Photograph
+from storage.records.photograph_records import PHOTOGRAPHS, Photograph
 from storage.session.user_session import Session
 from widgets.views.picture_view import Picture, PictureStrip
 

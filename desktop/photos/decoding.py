@@ -8,7 +8,7 @@ from PySide6.QtGui import QColorSpace, QImage
 
 from scoring.errors import UserError
 from storage.entry import photographs
-from storage.policy.photograph_records import Photograph
+from storage.records.photograph_records import Photograph
 from storage.session.user_session import Session
 from system import images
 from widgets.views.picture_view import Picture

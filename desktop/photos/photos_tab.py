@@ -18,7 +18,7 @@ from scoring.kinds import Text
 from storage.entry import photographs
 from storage.entry.subject_views import SubjectView
 from storage.policy import roles
-from storage.policy.photograph_records import CAPTION, PHOTOGRAPHS, Photograph
+from storage.records.photograph_records import CAPTION, PHOTOGRAPHS, Photograph
 from storage.session.user_session import Session
 from widgets.base.building_blocks import button, column, give_focus, row, start_focus_at
 from widgets.fields.prompt_bar import PromptBar

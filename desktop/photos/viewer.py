@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QWidget
 
 from desktop.photos.decoding import Decoder
-from storage.policy.photograph_records import Photograph
+from storage.records.photograph_records import Photograph
 from storage.session.user_session import Session
 from widgets.base.building_blocks import button, column, label, row
 from widgets.views.picture_view import PictureView

@@ -6,7 +6,7 @@ from desktop.common.study_context import StudyContext
 from desktop.review.tab import ReviewTab
 from scoring.status import Status
 from storage.audit import audit_trail
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.review.review_status import SdvState
 from widgets.base.building_blocks import start_focus_at
 from widgets.tables.line_table import LineTable, TableLine

@@ -13,8 +13,9 @@ from scoring.status import Status
 from scoring.wording import counted, listed
 from storage.closeout import freezing
 from storage.closeout.freezing import FreezeTarget
-from storage.policy import lock_records, roles
-from storage.policy.enrolment import EnrolledSubject
+from storage.policy import roles
+from storage.records import lock_records
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from widgets.base.building_blocks import Notice, button, label, row, shortcut_in, start_focus_at
 from widgets.fields.prompt_bar import PromptBar

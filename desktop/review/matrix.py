@@ -5,7 +5,7 @@ from desktop.review.tab import ReviewTab
 from presenters import review_matrix
 from presenters.review_matrix import MatrixCell, ReviewState
 from storage.entry import subject_views
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from widgets.base.building_blocks import label, start_focus_at
 from widgets.tables.status_matrix import CellStyle, StatusMatrix
 

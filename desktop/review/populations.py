@@ -9,7 +9,7 @@ from desktop.review.tab import ReviewTab
 from scoring.status import Status
 from storage.closeout import population_overrides
 from storage.policy import roles
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from studies.overrides.disclosure import sentence
 from studies.overrides.rulings import DECISION, IN, OUT, REASON, Force, Ruling
 from widgets.base.building_blocks import Notice, Tone, button, label, row, shortcut_in, start_focus_at

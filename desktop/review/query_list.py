@@ -6,7 +6,7 @@ from desktop.common.study_context import StudyContext
 from desktop.review.tab import ReviewTab
 from desktop.review.thread import describe_address, open_thread, thread_lines
 from scoring.status import Status
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.review import queries
 from storage.review.queries import QueryState
 from widgets.base.building_blocks import Tone, button, label, row, start_focus_at

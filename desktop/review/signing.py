@@ -13,7 +13,7 @@ from scoring.status import Status
 from scoring.wording import counted, listed
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.review import sdv_and_signatures
 from studies.crf.forms import ONGOING
 from widgets.base.building_blocks import Notice, button, row, start_focus_at

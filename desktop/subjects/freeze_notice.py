@@ -8,8 +8,8 @@ from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from scoring.forms import Field
 from scoring.kinds import Text
-from storage.policy import lock_records
-from storage.policy.enrolment import EnrolledSubject
+from storage.records import lock_records
+from storage.records.enrolment import EnrolledSubject
 from storage.review import code_breaks
 from widgets.base.building_blocks import Notice, button, column
 from widgets.fields.prompt_bar import PromptBar

@@ -10,7 +10,7 @@ from scoring.casebook import SUBJECTS, Edit, new_id
 from scoring.status import Status
 from storage.entry import subject_views
 from storage.policy import roles
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from widgets.base.building_blocks import Notice, button, shortcut_in, start_focus_at
 from widgets.fields.editors import LineEdit
 from widgets.fields.prompt_bar import PromptBar

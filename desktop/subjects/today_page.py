@@ -18,8 +18,8 @@ from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
 from storage.entry.double_entry import DoubleEntryTask, pending_tasks
-from storage.policy.enrolment import EnrolledSubject
 from storage.reconcile import conflicts
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from widgets.base.building_blocks import Notice, Tone, button, shortcut_in, start_focus_at
 from widgets.base.wrapping import WrappingRow

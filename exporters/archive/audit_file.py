@@ -14,7 +14,7 @@ from scoring.wording import counted
 from storage.audit import audit_trail
 from storage.audit.audit_trail import AuditFilter, AuditLine
 from storage.closeout import site_archive
-from storage.policy.access_events import Access, Event
+from storage.records.access_events import Access, Event
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
 

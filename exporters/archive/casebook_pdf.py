@@ -18,9 +18,9 @@ from scoring.wording import counted
 from storage.closeout import site_archive
 from storage.entry import subject_views
 from storage.policy import roles
-from storage.policy.access_events import Event
-from storage.policy.changes import STUDY, site_scope
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.access_events import Event
+from storage.records.changes import STUDY, site_scope
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
 

@@ -11,7 +11,7 @@ from scoring.forms import WITHDRAWN, Form
 from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.report import ReportTable
 from storage.closeout.site_archive import SubjectArchive
-from storage.policy.photograph_records import Photograph
+from storage.records.photograph_records import Photograph
 from storage.review.queries import Query
 from storage.review.review_status import SdvState, values_to_verify
 

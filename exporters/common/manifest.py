@@ -9,8 +9,10 @@ from pathlib import Path
 
 from exporters.common.export_info import ExportInfo
 from scoring.errors import UserError
+from storage.closeout.lock_history import LockHistory
 from storage.closeout.snapshots import Provenance
-from storage.policy.verification_result import Anchor
+from storage.records.lock_records import Lock
+from storage.records.verification_result import Anchor
 
 MANIFEST = "manifest.json"
 _FORMAT, _VERSION = "trialscore-export", 1
@@ -45,7 +47,8 @@ def write_manifest(
             {"version": each.number, "id": each.id, "by": each.by, "at": each.at.isoformat(), "reason": each.reason}
             for each in provenance.versions[1:]
         ],
-        "lock": lock and {"id": lock.id, "by": lock.by, "at": export_info.stamp.isoformat(), "despite": lock.despite},
+        "lock": lock and _lock_entry(lock, export_info),
+        "history": _history_entry(provenance.history),
         "unblinding": sorted(provenance.unblinding),
         "heads": {scope: sorted(heads) for scope, heads in sorted(provenance.heads.items())},
         "files": {path.as_posix(): sha256(folder / path) for path in files_in(folder)},
@@ -53,6 +56,37 @@ def write_manifest(
         "transliterations": transliterations,
     }
     write_json(folder / MANIFEST, content)
+
+
+def _lock_entry(lock: Lock, export_info: ExportInfo) -> dict[str, object]:
+    signed = {"id": lock.id, "by": lock.by, "at": export_info.stamp.isoformat()}
+    return {**signed, "despite": lock.despite, "open": dict(lock.checklist), "waivers": dict(lock.waivers)}
+
+
+def _history_entry(history: LockHistory) -> dict[str, object]:
+    return {
+        "events": [
+            {"event": each.what, "at": each.at.isoformat(), "by": each.by, "reason": each.reason, "detail": each.detail}
+            for each in history.milestones
+        ],
+        "held_changes": [{**each._asdict(), "at": each.at.isoformat()} for each in history.held],
+        "code_breaks": [
+            {"subject": subject.number, "broken": each.broken, "by": each.by, "reason": each.reason}
+            for subject, each in history.code_breaks
+        ],
+        "changes_after_unblinding": [
+            {
+                "subject": each.subject.number if each.subject else "",
+                "what": each.place,
+                "before": each.before,
+                "after": each.value,
+                "at": each.at.isoformat(),
+                "by": each.by,
+                "reason": each.reason,
+            }
+            for each in history.late_changes
+        ],
+    }
 
 
 def anchor_keywords(provenance: Provenance) -> str:

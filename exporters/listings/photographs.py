@@ -6,7 +6,7 @@ from pathlib import Path
 from scoring.casebook import Casebook
 from scoring.datasets import Dataset, DataType, Row, Table, assigned, collected, conditional, derived
 from storage.closeout.snapshots import StudyPhotographs
-from storage.policy.photograph_records import Photograph
+from storage.records.photograph_records import Photograph
 from studies.adam.adsl import IDENTIFIERS, identifiers
 from studies.trial import Trial
 from system.images import SUFFIXES

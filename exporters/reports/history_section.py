@@ -1,23 +1,31 @@
-"""The locks, code breaks and changes after unblinding, as the report and the certificate both print them."""
+"""The history of the lock and the blind, as the certificate, the report and the reviewer's guide all print it."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import counted, wall_clock
-from storage.closeout.lock_history import LateChange, LockHistory
+from storage.closeout.late_changes import LateChange
+from storage.closeout.lock_history import LockHistory
 
 
 def history_section(history: LockHistory) -> Section:
-    return Section("Locks, unblinding and code breaks", tuple(_blocks(history)))
+    return Section("Locks, waivers, unblinding and code breaks", tuple(_blocks(history)))
 
 
 def _blocks(history: LockHistory) -> Iterator[Block]:
     if history.milestones:
-        rows = tuple((each.what, _utc(each.at), each.by, each.reason) for each in history.milestones)
-        yield ReportTable("Each lock, unlock and unblinding", ("Event", "When (UTC)", "By", "Reason"), rows)
+        rows = tuple((each.what, _utc(each.at), each.by, each.explanation) for each in history.milestones)
+        headings = "Event", "When (UTC)", "By", "Reason and details"
+        yield ReportTable("Each lock, unlock, waiver, restore and unblinding", headings, rows)
     else:
         yield Paragraph("The study has never been locked.")
+    if history.held:
+        title = f"{counted(len(history.held), 'change')} held, and not in the data"
+        held = tuple(
+            (each.content, f"{each.by} at site {each.site}, {_utc(each.at)}", each.why) for each in history.held
+        )
+        yield ReportTable(title, ("What it would write", "By, when (UTC)", "Why it is held"), held)
     if history.code_breaks:
         breaks = tuple(
             (subject.number, each.broken, f"{each.by}, {_utc(each.at)}", each.reason)

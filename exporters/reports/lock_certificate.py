@@ -13,8 +13,8 @@ from exporters.reports.history_section import history_section
 from exporters.reports.study_report import title_block, write_sections
 from scoring.report import Block, Paragraph, ReportTable, Section
 from storage.closeout.snapshots import for_certificate
-from storage.policy.access_events import Event
-from storage.policy.lock_records import Lock
+from storage.records.access_events import Event
+from storage.records.lock_records import Lock
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
 
@@ -59,8 +59,7 @@ def write_certificate(path: Path, export_info: ExportInfo) -> None:
 
 
 def _checklist(lock: Lock) -> Iterator[Block]:
-    rows = tuple((line, str(count)) for line, count in lock.checklist.items())
-    yield ReportTable("As it stood at the lock", ("Check", "Open"), rows)
-    if lock.despite:
-        why = "Locked despite the open items" if any(lock.checklist.values()) else "Reason given"
-        yield Paragraph(f"{why}: {lock.despite}")
+    rows = tuple((line, str(count), lock.reason_for(line) if count else "") for line, count in lock.checklist.items())
+    yield ReportTable("As it stood at the lock", ("Check", "Open", "Why it was locked all the same"), rows)
+    if lock.despite and not any(lock.checklist.values()):
+        yield Paragraph(f"Reason given: {lock.despite}")

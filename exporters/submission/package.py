@@ -25,8 +25,7 @@ from scoring.errors import UserError
 from scoring.wording import counted
 from storage.closeout.snapshots import StudyPhotographs, for_export
 from storage.policy import roles
-from storage.policy.access_events import Event
-from storage.reconcile import held_changes
+from storage.records.access_events import Event
 from storage.session.user_session import Session
 from studies.trial import Trial
 from system.background_map import map_in_background
@@ -43,7 +42,7 @@ class ExportResult(NamedTuple):
     files: list[Path]  # Relative to the folder.
     data_notices: list[str]  # Such as text that was respelled or continued.
     breaches: list[Breach]
-    held_notices: list[str]  # These are in no file, since a locked study's export must never vary.
+    held_notices: list[str]  # The documents list the changes themselves.
 
     @property
     def notices(self) -> list[str]:
@@ -71,7 +70,7 @@ def export(
         package = Package(stage, ExportInfo.of(trial.study_type.protocol, provenance), progress, combined)
         notices = package.write(trial, photographs, only_adam)
         held_notices = []
-        if held_count := len(held_changes.find(session)):
+        if held_count := len(provenance.history.held):
             changes = counted(held_count, "change from another copy is", "changes from other copies are")
             held_notices.append(f"{changes} held, and not in this export.")
         files = files_in(stage)

@@ -13,7 +13,7 @@ from exporters.conformance import Breach, errors
 from exporters.submission.package import Package
 from scoring.casebook import Casebook
 from scoring.errors import UserError
-from storage.closeout import unblinding
+from storage.closeout import unblinding, waivers
 from storage.closeout.checklist import REHEARSAL, ChecklistItem
 from storage.closeout.snapshots import Provenance, StudyPhotographs, for_export
 from storage.session.user_session import Session
@@ -43,7 +43,8 @@ class _Interrupted(BaseException):
 
 def check_study(session: Session, progress: Progress = ignore_progress) -> ConformanceResult:
     """The conformance check on its own: on the real treatment code if a final export could be made, else a dummy."""
-    dummy = not (session.study_state.lock and unblinding.is_unblinded(session))
+    is_final = session.study_state.lock and unblinding.is_unblinded(session)
+    dummy = not is_final or bool(waivers.unwaived_late_changes(session))
     progress("Verifying the study file")
     trial, provenance, photographs = for_export(session, draft=dummy)
     try:

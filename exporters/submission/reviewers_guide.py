@@ -9,6 +9,7 @@ from reportlab.lib.pagesizes import LETTER
 from exporters.common.export_info import ExportInfo
 from exporters.conformance import Breach, Severity, tally
 from exporters.pdf.pages import Pages
+from exporters.reports.history_section import history_section
 from exporters.reports.study_report import design_section, study_facts, title_block, write_sections
 from exporters.submission.file_descriptions import CODE_LIST, FILE_LIST, FileDescription, describe
 from scoring.datasets import NO_YES, Dataset, Origin
@@ -44,6 +45,7 @@ def write_guide(
         Section("Tests and choices", tuple(_method(method))),
         Section("Rules", tuple(_rules(analysis))),
         Section("Populations", tuple(_populations(trial))),
+        history_section(export_info.provenance.history),
         Section("Datasets", tuple(_datasets(datasets))),
         Section("Shortened names and respelled text", tuple(_shortened(method, datasets, notices))),
         Section("Where FDA's specification departs from ADaM", tuple(_departures(breaches))),

@@ -11,7 +11,7 @@ from exporters.xpt.limits import require_transportable
 from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.wording import counted, listed
-from storage.policy.changes import software_version
+from storage.records.changes import software_version
 from tools.adsl_from_sdtm.derivation import derive_adsl
 from tools.adsl_from_sdtm.domains import Sdtm
 

@@ -17,7 +17,7 @@ from exporters.xpt.limits import require_transportable
 from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.wording import listed, wall_clock
-from storage.policy.changes import software_version
+from storage.records.changes import software_version
 from tools.output import ToolOutput
 
 REPORT = "report.pdf"

@@ -19,7 +19,7 @@ from scoring.casebook import SUBJECTS
 from scoring.errors import UserError
 from scoring.forms import Form
 from scoring.wording import listed
-from storage.policy.changes import Source
+from storage.records.changes import Source
 from studies.study_type import AnyStudy
 
 _USE_UNBLIND = "a randomization list is not imported: load it with `trialscore unblind`, or Unblind in the window"

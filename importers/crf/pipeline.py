@@ -13,7 +13,7 @@ from scoring.casebook import SUBJECTS, Edit
 from scoring.errors import UserError
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Source
+from storage.records.changes import Source
 from storage.session.user_session import Session
 from system.gc_pause import gc_paused
 

@@ -9,8 +9,8 @@ from importers.parsing.columns import Row
 from importers.readers.sheets import ImportMessages
 from scoring.casebook import Edit, new_id
 from scoring.forms import WITHDRAWN, Form
-from storage.policy import lock_records
-from storage.policy.enrolment import EnrolledSubject
+from storage.records import lock_records
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 Values = Mapping[str, str]

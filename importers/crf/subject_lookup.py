@@ -7,7 +7,7 @@ from importers.parsing.options import SET_ZEROS
 from scoring.kinds import Unreadable
 from scoring.wording import listed
 from storage.entry import subject_views
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 _DIGIT = re.compile("[0-9]")

@@ -17,7 +17,7 @@ from scoring.forms import Form
 from scoring.kinds import Unreadable
 from scoring.wording import counted, listed
 from storage.policy import roles
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from importers.readers import limits
 from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, folded
 from scoring.wording import counted, listed
-from storage.policy.changes import Source
+from storage.records.changes import Source
 
 _ROWS_SEARCHED = 100
 _NUMBER = re.compile(r"[^\s0-9]*[0-9]\S*")  # A word with a digit in it, as subjects' numbers are.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from scoring.errors import Problem, UserError
 from scoring.forms import Field
 from scoring.wording import counted
-from storage.policy.changes import Source
+from storage.records.changes import Source
 
 MOST_LISTED = 1000
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scoring.errors import UserError
-from storage.policy.changes import Source, digest
+from storage.records.changes import Source, digest
 
 MEGABYTE = 2**20
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.

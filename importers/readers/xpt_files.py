@@ -12,7 +12,7 @@ from importers.readers.cell_text import cell_text
 from importers.readers.limits import require_within_limits
 from importers.readers.sheets import Sheet
 from scoring.errors import UserError
-from storage.policy.changes import Source
+from storage.records.changes import Source
 
 _RECORD = 80
 LIBRARY, _MEMBER, _OBSERVATIONS = b"HEADER RECORD*******LIB", b"HEADER RECORD*******MEMB", b"HEADER RECORD*******OBS"

@@ -1,7 +1,9 @@
 """Reading the randomization list."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from importers.crf.subject_lookup import SubjectLookup, without_padding
 from importers.parsing.columns import Row, read_rows
@@ -9,11 +11,12 @@ from importers.parsing.options import SET_ZEROS, ImportOptions
 from importers.parsing.values import SUBJECT, has_all, read_values
 from importers.readers.any_table import read_sheet
 from importers.readers.sheets import ImportMessages, SheetPlace, by_heading
-from scoring.kinds import Unreadable
+from scoring.forms import Field
+from scoring.kinds import Choice, Unreadable
 from scoring.wording import listed
 from storage.closeout.unblinding import require_may_unblind
 from storage.entry import subject_views
-from storage.policy.changes import Source
+from storage.records.changes import Source
 from storage.session.user_session import Session
 from studies.crf.treatments import Allocation
 
@@ -23,7 +26,8 @@ def read_randomization(
 ) -> tuple[list[Allocation], Source]:
     """Read the list's lines. The file is not even opened unless this user may unblind now.
 
-    Of the options, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited.
+    Of the options, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited. No error
+    tells a treatment, since seeing one is an unblinding.
     """
     require_may_unblind(session)
     options = options or ImportOptions()
@@ -34,7 +38,7 @@ def read_randomization(
     assignees, zone = _Assignees(session, options.ignore_zeros), session.study_type.protocol.zone()
     lines: dict[tuple[str, ...], tuple[Allocation, SheetPlace]] = {}
     for row in read_rows(sheet, fields, needed, messages, options.ignore_others):
-        values = read_values(row, fields, zone, messages)
+        values = _read_unquoted(row, fields, zone, messages)
         if not has_all(row, values, fields, messages) or not (assignee := assignees.of(row, values, messages)):
             continue
         line = Allocation(*assignee, values.get("patch", ""), values["treatment"], values.get("actual", ""))
@@ -45,6 +49,18 @@ def read_randomization(
         messages.error(SheetPlace(sheet.name), "the list has no rows")
     messages.require_no_errors("The randomization was not loaded")
     return [line for line, _ in lines.values()], sheet.source
+
+
+def _read_unquoted(row: Row, fields: Sequence[Field], zone: ZoneInfo, messages: ImportMessages) -> dict[str, str]:
+    """As `read_values`, but an error never quotes its cell: that may hold a treatment, in whichever column."""
+    values: dict[str, str] = {}
+    for field in fields:
+        unseen = ImportMessages()
+        values |= read_values(row, (field,), zone, unseen)
+        if unseen.errors:
+            advice = f": use {field.kind.hint}" if isinstance(field.kind, Choice) else ""
+            messages.error(row.at(field.name), f"this cannot be read as the {field.label.lower()}{advice}")
+    return values
 
 
 class _Assignees:
@@ -90,10 +106,11 @@ class _Assignees:
         if subject is None and number and number not in self._taken:
             return self._by_number(number)  # The list is older than the subjects, and this line was never used.
         if subject is None:
-            raise Unreadable(f"subject {name} is not enrolled")
+            # Anything but a plain number may be, or may hold, a treatment.
+            raise Unreadable(f"subject {name} is not enrolled" if name.isdecimal() else "this subject is not enrolled")
         recorded = self._numbers[subject.id]
         if number and recorded not in ("", number):
-            raise Unreadable(f"subject {name} was randomized as number {recorded}, not {number}")
+            raise Unreadable(f"subject {name} was randomized as number {recorded}, and this row has another")
         # By number where it can be, so that a kit dispensed to another subject is found.
         return ("", number) if number and recorded else (subject.id, "")
 

@@ -7,15 +7,16 @@ from dataclasses import dataclass, field, replace
 from scoring.errors import UserError
 from scoring.wording import yes_no
 from storage.ledger import projection
-from storage.ledger.key_store import save_key
 from storage.ledger.projection import CurrentValue
-from storage.policy import roles, signing
+from storage.local.key_store import save_key
+from storage.policy import roles
 from storage.policy.change_types import ACCOUNT, ChangeType
-from storage.policy.changes import STUDY, Entry
-from storage.policy.free_text import clean_line
 from storage.policy.key_history import CHOSEN, TEMPORARY
-from storage.policy.lock_records import ACCEPTED
 from storage.policy.roles import Grant, Role, spell_grants
+from storage.records import signing
+from storage.records.changes import STUDY, Entry
+from storage.records.free_text import clean_line
+from storage.records.lock_records import ACCEPTED, Heads, accepted_heads
 from storage.session.passwords import check_password
 from storage.session.user_session import Session, user_name
 from studies.protocol import Protocol
@@ -52,7 +53,8 @@ def change_account(
         if user not in accounts:
             raise UserError(f"There is no account {user}.")
         _check_grants(grants, session.study_type.protocol.sites)
-        accounts[user] = replace(accounts[user], grants=tuple(grants), active=active)
+        was_suspended = accounts[user].suspended
+        accounts[user] = replace(accounts[user], grants=tuple(grants), active=active, suspended=False)
         if not any(account.may(roles.ADMINISTER) for account in accounts.values()):
             raise UserError(
                 "That would leave the study with no administrator. Give that role to another account first."
@@ -64,12 +66,17 @@ def change_account(
             if (before := current.get((ACCOUNT, user, name), CurrentValue())).value != value
             or restating
             or len(before.changes) > 1
+            or was_suspended
         ]
         if not entries:
             return
         if not reason.strip():
             raise UserError("Changing an account needs a reason.")
-        heads, earlier = projection.site_heads(session.database), current.get((ACCOUNT, user, ACCEPTED), CurrentValue())
+        earlier = current.get((ACCOUNT, user, ACCEPTED), CurrentValue())
+        heads: Heads = projection.site_heads(session.database)
+        for doubt in session.study_state.doubtful_changes:
+            if doubt.user == user and doubt.suspends:  # What it did meanwhile stays held, unless it keeps the right.
+                heads = accepted_heads(doubt.dismissal.change)
         entries.append(Entry("", ACCOUNT, user, ACCEPTED, json.dumps(heads), earlier.changes))
         session.commit(ChangeType.ACCOUNT, {STUDY: entries}, reason)
 

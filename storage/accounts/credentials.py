@@ -8,15 +8,15 @@ from scoring.errors import UserError
 from storage.files.study_file import StudyFile
 from storage.ledger import change_store, projection
 from storage.ledger.entry_builder import replacement_entries
-from storage.ledger.key_store import delete_key, save_key
-from storage.policy import signing
-from storage.policy.access_events import Event
+from storage.local.key_store import delete_key, save_key
 from storage.policy.change_types import ACCOUNT, ChangeType
-from storage.policy.changes import STUDY, Entry
-from storage.policy.free_text import clean_line
 from storage.policy.key_history import CHOSEN, TEMPORARY
-from storage.policy.lock_records import ACCEPTED
 from storage.policy.roles import Account
+from storage.records import signing
+from storage.records.access_events import Event
+from storage.records.changes import STUDY, Entry
+from storage.records.free_text import clean_line
+from storage.records.lock_records import ACCEPTED
 from storage.session.passwords import check_password, failure, open_key
 from storage.session.user_session import Session, confirm_identity, sign_in, user_name
 

@@ -9,12 +9,12 @@ from storage.accounts.administration import NewAccount, account_entries
 from storage.db import schema
 from storage.db.connection import Database
 from storage.ledger import change_store
-from storage.ledger.key_store import save_key
-from storage.policy import signing
+from storage.local.key_store import save_key
 from storage.policy.change_types import ORIGIN, PROTOCOL, ChangeType
-from storage.policy.changes import STUDY, Entry
 from storage.policy.roles import Grant, Role
 from storage.policy.study_state import StudyState
+from storage.records import signing
+from storage.records.changes import STUDY, Entry
 from studies.registry import read_protocol
 from system.atomic_files import staged_file
 

@@ -12,8 +12,8 @@ from storage.ledger.entry_builder import replacement_entries
 from storage.policy import roles
 from storage.policy.authorization import why_not_amendable
 from storage.policy.change_types import PROTOCOL, ChangeType
-from storage.policy.changes import STUDY
-from storage.policy.lock_records import ACCEPTED
+from storage.records.changes import STUDY
+from storage.records.lock_records import ACCEPTED
 from storage.session.user_session import Session
 from studies.protocol_diff import Consequence, SettingChange, changed_settings, consequences
 from studies.registry import read_protocol

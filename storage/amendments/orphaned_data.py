@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
-from scoring.casebook import SUBJECTS, Casebook
+from scoring.casebook import Casebook
 from scoring.errors import Problem, UserError
 from scoring.forms import WITHDRAWN, Form
 from scoring.times import Moment, has_time
 from scoring.wording import counted, wall_clock
 from storage.closeout.unblinding import check_lines, stored_allocations
 from storage.db.connection import Database
-from storage.ledger import concurrent_edits, hold_rules, projection
-from storage.policy.changes import CODE
-from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.ledger import casebook_reader, concurrent_edits, hold_rules, projection
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.study_state import StudyState
+from storage.records.changes import CODE
+from storage.records.photograph_records import PHOTOGRAPHS
 from studies.adam.randomization import assign
 from studies.crf.treatments import Allocation
 from studies.overrides.rulings import OVERRIDE_FORM
@@ -32,7 +32,7 @@ def require_no_orphans(database: Database, study_state: StudyState, amended: Any
     if database.value("SELECT 1 FROM changes WHERE scope = ? AND seq > ?", CODE, since):
         since = 0
     subjects = [*projection.enrolled(database), *projection.withdrawn(database)]
-    casebooks = [projection.casebook(database, subject.id) for subject in subjects if subject.revision > since]
+    casebooks = [casebook_reader.casebook(database, subject.id) for subject in subjects if subject.revision > since]
     present, checker = study_state.study_type, ProtocolChecker(amended)
     problems = [
         *_roles(study_state, amended),
@@ -109,31 +109,28 @@ def _records(present: AnyStudy, amended: AnyStudy, checker: ProtocolChecker, cas
 
 def _held_changes(database: Database, present: AnyStudy, checker: ProtocolChecker) -> Iterator[Problem]:
     """Held changes must fit too: they may yet be released, and the amendment would not hold them again."""
-    sql = (
-        "SELECT value FROM entries WHERE subject = ? AND form = ? AND field = 'subject' ORDER BY current DESC, id DESC"
-    )
     for (seq,) in database.rows("SELECT change FROM withheld ORDER BY change"):
         _, change = hold_rules.read_change(database, seq)
         if hold_rules.protocol_mismatch(present, change):
             continue  # An earlier amendment holds it until there is a place for all of it.
         for entry in (each for each in change.entries if each.value and each.form in present.forms):
             if mismatch := checker.entries([entry]):
-                number, record = database.value(sql, entry.subject, SUBJECTS), present.forms[entry.form]
+                number, record = projection.any_number(database, entry.subject), present.forms[entry.form]
                 place = f"Subject {number}, {record.describe(entry.row)}, in a held change"
                 yield Problem(place, f"the new version {mismatch.cause}")
                 break
 
 
 def _conflicting_values(database: Database, present: AnyStudy, checker: ProtocolChecker) -> Iterator[Problem]:
-    """A casebook has only one side of a conflict, and the other may be the one that is kept."""
+    """A casebook has neither side of a conflict, and either may be the one that is kept."""
     sql = """SELECT DISTINCT value FROM entries WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current
              ORDER BY value"""
     for subject, number in database.rows("SELECT id, number FROM subjects WHERE contested"):
         for form, row, field in concurrent_edits.conflicting_fields(database, subject):
-            if form not in present.forms or checker.record(form, row):
+            if form not in present.forms:
                 continue
-            for (value,) in database.rows(sql, subject, form, row, field)[:-1]:
-                if value and (mismatch := checker.value(form, field, value)):
+            for (value,) in database.rows(sql, subject, form, row, field):
+                if value and (mismatch := checker.record(form, row) or checker.value(form, field, value)):
                     place = f"Subject {number}, {present.forms[form].describe(row)}, in a conflict"
                     yield Problem(place, f"the new version {mismatch}")
 

@@ -17,11 +17,13 @@ from storage.audit.formatting import CHANGE_TYPE_NAMES, EntryFormatter, StoredEn
 from storage.db.connection import Database
 from storage.entry import subject_views
 from storage.errors import DamagedFileError
-from storage.ledger import access_log, projection
-from storage.policy import lock_records, roles
-from storage.policy.access_events import Access
+from storage.ledger import projection
+from storage.local import access_log
+from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import CODE, STUDY, site_scope
+from storage.records import lock_records
+from storage.records.access_events import Access
+from storage.records.changes import CODE, STUDY, site_scope
 from storage.review import review_records
 from storage.session.user_session import Session
 
@@ -191,7 +193,9 @@ def _tests_of_entries(selection: AuditFilter) -> dict[str, object]:
             "row = ?": selection.row,
             "field = ?": selection.field,
             "previous != ? AND form < '~'": "" if selection.corrections_only else None,
-            "field != ?": lock_records.ACCEPTED,  # Hashes, which are for verification and tell a reader nothing.
+            # Hashes, which are for verification and tell a reader nothing.
+            "field != ?": lock_records.ACCEPTED,
+            f"(form != '{lock_records.LOCK}' OR field != ?)": lock_records.HELD,
         }
     )
 

@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 from scoring.casebook import Address
 from scoring.forms import Form
-from scoring.wording import counted
+from scoring.wording import counted, wall_clock
 from storage.entry.saving import field_of
 from storage.entry.subject_views import HIDDEN_VALUE, reveals_score
 from storage.ledger.projection import VALUE_SEPARATOR
-from storage.policy import lock_records, roles
+from storage.policy import roles
 from storage.policy.change_types import (
     ADMISSION,
     CODE_BREAK,
     FINISHED,
+    MERGED,
     PROTOCOL,
     PURGE,
     QUERY,
@@ -28,10 +29,12 @@ from storage.policy.change_types import (
     VERIFIED,
     ChangeType,
 )
-from storage.policy.changes import CODE, site_of, site_scope
 from storage.policy.copy_records import COPY
-from storage.policy.photograph_records import PHOTOGRAPHS
 from storage.policy.study_state import study_type_of
+from storage.records import lock_records
+from storage.records.changes import CODE, site_of, site_scope
+from storage.records.milestones import HISTORY, parse_milestone
+from storage.records.photograph_records import PHOTOGRAPHS
 from storage.review import review_records
 from storage.review.code_breaks import BROKEN
 from storage.session.user_session import Session
@@ -67,6 +70,10 @@ CHANGE_TYPE_NAMES: dict[str, str] = {
     ChangeType.ISSUE: "Copy",
     ChangeType.ADMIT: "Admitted",
     ChangeType.RESOLVE: "Settled a conflict",
+    ChangeType.MERGE: "United",
+    ChangeType.REVEAL: "Announced unblinding",
+    ChangeType.RESTORE: "Restored",
+    ChangeType.WAIVE: "Waived",
 }
 
 
@@ -225,6 +232,16 @@ def _copy(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry)
     return plain._replace(record=f"Copy “{formatter.session.study_state.copies[stored.row].name}”", value=value)
 
 
+def _milestone(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+    milestone = parse_milestone(stored.value)
+    said = " ".join(filter(None, (f"By {milestone.by} on {wall_clock(milestone.at)}.", milestone.detail)))
+    return plain._replace(record="The study's history", field=milestone.kind.value, value=said)
+
+
+def _merge(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
+    return plain._replace(record="Second enrolment", field="Queries, photographs and code breaks", value="Moved here")
+
+
 def _admission(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     return plain._replace(record=f"Held change {stored.row[:12]}")
 
@@ -233,6 +250,8 @@ _BY_FORM: dict[str, Callable[[EntryFormatter, StoredEntry, FormattedEntry], Form
     PROTOCOL: _protocol,
     PURGE: _purge,
     COPY: _copy,
+    HISTORY: _milestone,
+    MERGED: _merge,
     ADMISSION: _admission,
     lock_records.FREEZE: _freeze,
     CODE_BREAK: _code_break,

@@ -84,8 +84,14 @@ def _unconfirmed(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
         yield OpenItem(f"{subject.study_type.forms[each.form].title} has {each}.", first, each.to_type + each.to_settle)
 
 
+CONFLICTS, HELD, UNCONFIRMED = "Conflicts", "Held changes", "Copies not confirmed"
+"""Their items come from copies_checklist. A conflict cannot be waived at all."""
+
 REHEARSAL = "Errors in a rehearsed export"
 """The last line. Its items come from exporters.submission.rehearsal."""
+
+NEED_OWN_WAIVER = (UNCONFIRMED, HELD, REHEARSAL)
+"""Each of these means that data may be missing from the package, or wrong in it. One reason covers the other lines."""
 _DOUBLE_ENTRY = "Awaiting double entry"
 _LINES: Mapping[str, Callable[[SubjectUnderCheck], Iterable[OpenItem]]] = {
     "Pending scores": _pending,
@@ -118,8 +124,3 @@ def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, 
     for item in found:
         counts[item.line] = counts.get(item.line, 0) + item.amount
     return {line: count for line, count in counts.items() if count or line != _DOUBLE_ENTRY}
-
-
-def in_words(counts: Mapping[str, int]) -> str:
-    """“Open queries: 2; unsigned subjects: 1”, or "" if nothing is open."""
-    return "; ".join(f"{line}: {count}" for line, count in counts.items() if count).capitalize()

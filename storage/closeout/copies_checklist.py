@@ -1,11 +1,9 @@
 """The lines of the lock's checklist that come of there being several copies."""
 
-from storage.closeout.checklist import ChecklistItem
+from storage.closeout.checklist import CONFLICTS, HELD, UNCONFIRMED, ChecklistItem
 from storage.reconcile import conflicts, held_changes
 from storage.session.user_session import Session
 from storage.sync.peer_status import peer_statuses
-
-CONFLICTS, HELD, UNCONFIRMED = "Conflicts", "Held changes", "Copies not confirmed"
 
 
 def items(session: Session) -> list[ChecklistItem]:
@@ -18,6 +16,9 @@ def items(session: Session) -> list[ChecklistItem]:
     found += [ChecklistItem(HELD, "", "", each.site, str(each), None, 1) for each in held_changes.find(session)]
     for each in peer_statuses(session) if session.copy.is_centre else ():
         if not each.confirmed_by:
-            text = f"“{each.copy.name}” has not confirmed its last change; it was {each.last_heard}."
+            lacks = (
+                "may have changes that it has not sent" if each.copy.is_centre else "has not confirmed its last change"
+            )
+            text = f"“{each.name}” {lacks}; it was {each.last_heard}."
             found.append(ChecklistItem(UNCONFIRMED, "", "", "", text, None, 1))
     return found

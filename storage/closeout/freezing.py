@@ -8,8 +8,8 @@ from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY, Entry, site_scope
-from storage.policy.lock_records import ACCEPTED, FREEZE, FROZEN, STATE, UNFROZEN, freeze_row
+from storage.records.changes import STUDY, Entry, site_scope
+from storage.records.lock_records import ACCEPTED, FREEZE, FROZEN, STATE, UNFROZEN, freeze_row
 from storage.session.user_session import Session
 
 FreezeTarget = tuple[str, str]

@@ -1,118 +1,135 @@
-"""What bears on the blind: each lock, unlock and unblinding, the code breaks, and what changed after unblinding.
+"""What bears on the lock and the blind, as the certificate, the report and the manifest give it.
 
 It never holds a treatment, so that it can be shown while the study is unlocked, and go in a draft.
 """
 
-import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise
 from typing import NamedTuple
 
-from scoring.casebook import Address
+from scoring.wording import counted
 from storage.audit.formatting import EntryFormatter, StoredEntry
-from storage.closeout import checklist
+from storage.closeout import late_changes
+from storage.closeout.late_changes import LateChange
 from storage.db.connection import Database
-from storage.ledger import ancestry, projection
+from storage.ledger import history, hold_rules, merged_subjects, projection
 from storage.policy import roles
-from storage.policy.changes import CODE, Change, site_scope
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.lock_records import Lock
-from storage.policy.study_state import StudyState, study_type_of
+from storage.policy.change_types import ChangeType
+from storage.policy.study_state import StudyState
+from storage.records.changes import Change, site_of
+from storage.records.enrolment import EnrolledSubject
+from storage.records.milestones import Milestone, MilestoneKind, carried_by
 from storage.review import code_breaks
 from storage.review.code_breaks import CodeBreak
 from storage.session.user_session import Session
-from studies.protocol_diff import SettingChange, changed_settings
 
-_LOADS = "SELECT body FROM changes WHERE scope = ? ORDER BY seq"
+_MOST_VALUES = 40  # Of one held change. An import can hold many thousands.
 
 
-class Milestone(NamedTuple):
+class HistoryLine(NamedTuple):
     at: datetime
     by: str
     what: str
     reason: str
+    detail: str
+
+    @property
+    def explanation(self) -> str:
+        return (
+            f"{self.reason} ({self.detail.removesuffix('.')})"
+            if self.reason and self.detail
+            else self.reason or self.detail
+        )
 
 
-class LateChange(NamedTuple):
+class HeldLine(NamedTuple):
+    """A change that is in the file, and not in its data."""
+
+    id: str
+    site: str
     at: datetime
     by: str
-    subject: EnrolledSubject | None  # None for a setting of the protocol.
-    address: Address | None
-    place: str
-    before: str
-    value: str
-    reason: str
+    why: str
+    content: str  # What it would write.
 
 
 class LockHistory(NamedTuple):
-    milestones: Sequence[Milestone] = ()
+    milestones: Sequence[HistoryLine] = ()
     code_breaks: Sequence[tuple[EnrolledSubject, CodeBreak]] = ()
     late_changes: Sequence[LateChange] = ()
     unblinded: bool = False  # Once true, true for good.
+    held: Sequence[HeldLine] = ()
 
 
 def for_user(session: Session) -> LockHistory:
     return read(session, session.database, session.study_state)
 
 
-def read(session: Session, database: Database, study_state: StudyState) -> LockHistory:
-    """Of the user's sites, oldest first. While the study stays locked, only a new randomization can add to it."""
+def locks_so_far(session: Session) -> int:
+    """How many times the study has been locked, counting any lock that a restore went back on."""
+    return sum(each.kind == MilestoneKind.LOCK for each in history.milestones(session.database, session.study_state))
+
+
+def restore_warning(session: Session) -> str:
+    """Says so if the file's last change records that an older file was put in use."""
+    sql = "SELECT body FROM acts JOIN changes ON seq = change WHERE change = ? AND kind = ?"
+    if not session.copy.is_centre or not (
+        body := session.database.value(sql, session.file.revision, ChangeType.RESTORE)
+    ):
+        return ""
+    *_, restore = carried_by(Change.decode(body))
+    return f"This file is an earlier state of the study, and its history says so. {restore.detail}"
+
+
+def read(session: Session, database: Database, state: StudyState) -> LockHistory:
+    """The history of the study, with the subjects and data of the user's sites. Each part is oldest first."""
     if not (sites := session.sites(roles.READ)):
         session.require(roles.READ)
-    loads = [Change.decode(body) for (body,) in database.rows(_LOADS, CODE)]
+    milestones, formatter = history.milestones(database, state), EntryFormatter(session)
+    merged = merged_subjects.all_merged(database)
     everyone = *projection.enrolled(database), *projection.withdrawn(database)
-    subjects = [each for each in everyone if each.site in sites]
-    breaks = [(subject, each) for subject in subjects for each in code_breaks.recorded(database, subject.id)]
-    late: list[LateChange] = []
-    if loads and (lock := _revealing_lock(study_state, loads[0])):
-        late += _amendments_since(lock, study_state)
-        late += [
-            each for site in sorted(sites) for each in _entries_since(lock, database, EntryFormatter(session), site)
-        ]
-    return LockHistory(_milestones(study_state, loads), breaks, sorted(late, key=lambda each: each.at), bool(loads))
+    subjects = [each for each in everyone if each.site in sites and each.id not in merged]
+    return LockHistory(
+        milestones=list(_lines(database, milestones)),
+        code_breaks=[(subject, each) for subject in subjects for each in code_breaks.recorded(database, subject.id)],
+        late_changes=late_changes.since_unblinding(database, state, milestones, formatter, sites),
+        unblinded=any(each.kind == MilestoneKind.UNBLINDING for each in milestones),
+        held=list(_held(database, formatter, sites)),
+    )
 
 
-def _revealing_lock(study_state: StudyState, first_load: Change) -> Lock | None:
-    """The lock under which results by treatment first showed. An open-label study may load its list before it."""
-    seen = study_state.as_of(first_load.study_heads)
-    return seen.lock or next(iter(study_state.locks[len(seen.locks) :]), None)
+def _lines(database: Database, milestones: Sequence[Milestone]) -> Iterator[HistoryLine]:
+    locks = 0
+    for each in milestones:
+        what, detail = each.kind.value, each.detail
+        if each.kind == MilestoneKind.LOCK:
+            locks += 1
+            what = f"Lock {locks}"
+        elif each.kind == MilestoneKind.CODE_BREAK:
+            if projection.position_of(database, each.id):
+                continue  # It is listed with its subject, or among the held changes.
+            detail = f"{detail} Its record was lost in a restore."
+        yield HistoryLine(each.at, each.by, what, each.reason, detail)
 
 
-def _milestones(study_state: StudyState, loads: Sequence[Change]) -> list[Milestone]:
-    """In the order in which they were cited, which no clock decides."""
-    placed: list[tuple[int, Milestone]] = []
-    for number, lock in enumerate(study_state.locks, 1):
-        left_open = checklist.in_words(lock.checklist)
-        why = f"{lock.despite} ({left_open})" if left_open else lock.despite
-        placed.append((2 * number - 1, Milestone(lock.at, lock.by, f"Lock {number}", why)))
-        if unlock := lock.unlock:
-            placed.append((2 * number, Milestone(unlock.at, unlock.by, "Unlock", unlock.reason)))
-    for number, load in enumerate(loads):
-        seen, what = study_state.as_of(load.study_heads), "Randomization replaced" if number else "Unblinding"
-        stage = 2 * len(seen.locks) - bool(seen.lock)
-        placed.append((stage, Milestone(load.at.local, load.author, what, load.reason)))
-    return [milestone for _, milestone in sorted(placed, key=lambda each: each[0])]
+def _held(database: Database, formatter: EntryFormatter, sites: Sequence[str]) -> Iterator[HeldLine]:
+    sql = """SELECT seq, id, acts.scope, kind, at, author, why
+             FROM withheld JOIN acts USING (change) JOIN changes ON seq = change ORDER BY acts.scope, depth, id"""
+    for seq, id, scope, kind, at, by, why in database.rows(sql):
+        if (site := site_of(scope)) and site in sites:
+            content = _content(database, formatter, seq, kind, scope)
+            yield HeldLine(id, site, datetime.fromisoformat(at), by, why, content)
 
 
-def _amendments_since(lock: Lock, study_state: StudyState) -> Iterator[LateChange]:
-    locked = study_state.as_of([lock.id]).version.number
-    for old, new in pairwise(study_state.versions[locked - 1 :]):
-        settings = changed_settings(study_type_of(old.text), study_type_of(new.text))
-        for name, before, value in settings or [SettingChange("its wording", "", "")]:
-            place = f"Protocol version {new.number}, {name}"
-            yield LateChange(new.at, new.by, None, None, place, before, value, new.reason)
-
-
-def _entries_since(lock: Lock, database: Database, formatter: EntryFormatter, site: str) -> Iterator[LateChange]:
-    """Queries, verifications and signatures are left to the audit trail: they change no result."""
-    scope = site_scope(site)
-    since = list(ancestry.beyond(database, projection.heads(database).get(scope, ()), lock.heads.get(scope, ())))
-    sql = f"""SELECT at, author, reason, subject, kind, form, row, field, previous, value
-              FROM entries JOIN acts USING (change) JOIN changes ON seq = change
-              WHERE change IN (SELECT value FROM json_each(?)) AND form < '~' AND {projection.APPLIED}
-              {projection.IN_AGREED_ORDER}"""
-    for at, by, reason, id, kind, *stored in database.rows(sql, json.dumps(since)) if since else ():
-        subject, words = projection.subject_by_id(database, id), formatter(StoredEntry(kind, scope, "", *stored))
-        what = Address(*stored[:3]), f"{words.record}, {words.field}", words.before, words.value
-        yield LateChange(datetime.fromisoformat(at), by, subject, *what, reason)
+def _content(database: Database, formatter: EntryFormatter, seq: int, kind: str, scope: str) -> str:
+    """Such as “Subject 014, Adverse event: Event Rash, Serious Yes.”"""
+    _, change = hold_rules.read_change(database, seq)
+    by_record: dict[str, list[str]] = {}
+    for subject, form, row, field, value, _ in change.entries[:_MOST_VALUES]:
+        words = formatter(StoredEntry(kind, scope, "", form, row, field, "", value))
+        record = f"Subject {projection.any_number(database, subject)}, {words.record}"
+        by_record.setdefault(record, []).append(f"{words.field} {words.value or 'blank'}")
+    sentences = [f"{record}: {', '.join(values)}." for record, values in by_record.items()]
+    if (more := len(change.entries) - _MOST_VALUES) > 0:
+        sentences.append(f"And {counted(more, 'more value')}, which the audit trail lists.")
+    return " ".join(sentences)

@@ -9,12 +9,12 @@ from scoring.casebook import Casebook, Edit
 from scoring.errors import UserError
 from scoring.kinds import Unreadable
 from scoring.wording import yes_no
-from storage.closeout.unblinding import stored_allocations
+from storage.closeout.unblinding import was_ever_unblinded
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Entry, site_scope
+from storage.records.changes import Entry, site_scope
 from storage.session.user_session import Session
 from studies.overrides.rulings import BLIND, CAUSES, DECISION, IN, OUT, OVERRIDE_FORM, REASON, Force, Ruling, lowered
 
@@ -53,7 +53,7 @@ def override(session: Session, subject: str, seen: Ruling, decision: str, reason
             DECISION.name: decision,
             REASON.name: reason,
             CAUSES.name: "; ".join(seen.causes),
-            BLIND.name: yes_no(not stored_allocations(session.database)),
+            BLIND.name: yes_no(not was_ever_unblinded(session)),
         }
         _write(session, casebook, seen, values, reason)
 

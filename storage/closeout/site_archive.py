@@ -14,8 +14,8 @@ from storage.closeout.snapshots import Provenance
 from storage.entry import photographs, subject_views
 from storage.entry.subject_views import SubjectView
 from storage.ledger import projection
-from storage.policy.changes import site_scope, software_version
-from storage.policy.photograph_records import PHOTOGRAPHS, Photograph
+from storage.records.changes import site_scope, software_version
+from storage.records.photograph_records import PHOTOGRAPHS, Photograph
 from storage.session.user_session import Session
 
 

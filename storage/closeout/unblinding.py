@@ -7,19 +7,32 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.forms import row_key
+from scoring.wording import counted
+from storage.closeout.locking import require_sound_lock
 from storage.db.connection import Database
-from storage.entry.saving import ReasonNeeded
-from storage.ledger import projection
+from storage.errors import ReasonNeeded
+from storage.ledger import history, projection
 from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import CODE, Entry, Source
+from storage.records.changes import CODE, STUDY, Entry, Source
+from storage.records.milestones import MilestoneKind, milestone_entries
 from storage.session.user_session import Session
 from studies.adam.randomization import assign
 from studies.crf.treatments import Allocation, Code
 from studies.study_type import AnyStudy
 
 _FORM = "randomization"
+
+
+class ListFit(NamedTuple):
+    """How a randomization list fits the subjects. It says nothing of any treatment."""
+
+    subjects: int
+    unassigned: Sequence[str]  # The numbers of those who were never randomized, and whom the list does not name.
+
+    def __str__(self) -> str:
+        return f"it assigns {self.subjects - len(self.unassigned)} of {counted(self.subjects, 'subject')}"
 
 
 class AssignedSubject(NamedTuple):
@@ -36,16 +49,31 @@ def is_unblinded(session: Session) -> bool:
     return bool(session.database.value("SELECT 1 FROM changes WHERE scope = ? LIMIT 1", CODE))
 
 
+def was_ever_unblinded(session: Session) -> bool:
+    """Whether anyone has seen the treatments, even if the file has since been restored to before that."""
+    milestones = history.milestones(session.database, session.study_state)
+    return any(each.kind == MilestoneKind.UNBLINDING for each in milestones)
+
+
 def require_may_unblind(session: Session) -> None:
     """Refuse unless this user may load the randomization now. Ask before so much as reading the list."""
     session.require(roles.UNBLIND)
     session.require_possible_here(ChangeType.UNBLIND)
     if why_not_now := session.study_state.why_not_now(ChangeType.UNBLIND):
         raise UserError(why_not_now)
+    require_sound_lock(session)
 
 
-def preview(session: Session, allocations: Sequence[Allocation]) -> list[AssignedSubject]:
-    """The join of the list to the subjects. Refuses a randomized subject with no assignment or two."""
+def check_fit(session: Session, allocations: Sequence[Allocation]) -> ListFit:
+    """Refuses a list that does not fit, as `unblind` would. Neither the answer nor a refusal tells a treatment."""
+    return fit_of(_join(session, allocations))
+
+
+def fit_of(assigned: Sequence[AssignedSubject]) -> ListFit:
+    return ListFit(len(assigned), [each.subject for each in assigned if not each.code])
+
+
+def _join(session: Session, allocations: Sequence[Allocation]) -> list[AssignedSubject]:
     require_may_unblind(session)
     check_lines(session.study_type, allocations)
     with closing(session.database.snapshot()) as snapshot:
@@ -57,8 +85,8 @@ def preview(session: Session, allocations: Sequence[Allocation]) -> list[Assigne
 def unblind(
     session: Session, allocations: Sequence[Allocation], source: Source, reason: str = ""
 ) -> list[AssignedSubject]:
-    """Store the list. It replaces any list loaded before, which needs a reason where they differ."""
-    joined = preview(session, allocations)
+    """Store the list, and only then return each subject's treatments. Replacing a different list needs a reason."""
+    joined = _join(session, allocations)
     wanted = {
         (_FORM, row_key(line.subject, line.number, line.patch), name): value
         for line in allocations
@@ -80,6 +108,9 @@ def unblind(
         ]
         if entries:
             session.commit(ChangeType.UNBLIND, {CODE: entries}, reason.strip(), [source])
+            *_, (_, milestone) = history.unblindings(session.database, session.study_state)
+            session.commit(ChangeType.REVEAL, {STUDY: milestone_entries([milestone])})
+    session.compare_with_computer()
     return joined
 
 
@@ -105,7 +136,7 @@ def check_lines(study_type: AnyStudy, allocations: Sequence[Allocation]) -> None
     for line in allocations:
         known = line.patch in (study_type.patches or ("",)) and bool(line.subject) != bool(line.number)
         if not known or line.treatment not in study_type.treatments or line.actual not in ("", *study_type.treatments):
-            raise UserError(f"The randomization list has a line that this protocol cannot use: {', '.join(line)}.")
+            raise UserError("The randomization list has a line that this protocol cannot use.")
     for (subject, number, _), count in Counter(line[:3] for line in allocations).items():
         if count > 1 and not subject:
             raise UserError(f"The randomization list gives number {number} more than one assignment.")

@@ -2,8 +2,16 @@
 
 STATEMENTS = (
     "ALTER TABLE withheld ADD COLUMN cause TEXT NOT NULL DEFAULT 'access'",
-    # The latest report of each copy that named changes which had not come here.
-    """CREATE TABLE reports_ahead (
-        copy TEXT NOT NULL, scope TEXT NOT NULL, generation INTEGER NOT NULL, PRIMARY KEY (copy, scope)
+    # A copy's file can be duplicated, so each file of it acknowledges for itself. Format 1 did not tell them apart.
+    """CREATE TABLE acknowledgements (
+        copy TEXT NOT NULL, file TEXT NOT NULL, scope TEXT NOT NULL, body BLOB NOT NULL, signature BLOB NOT NULL,
+        PRIMARY KEY (copy, file, scope)
+    ) STRICT""",
+    "INSERT INTO acknowledgements SELECT copy, '', scope, body, signature FROM reports",
+    "DROP TABLE reports",
+    # The latest acknowledgement of each file that named changes which had not come here.
+    """CREATE TABLE acknowledgements_ahead (
+        copy TEXT NOT NULL, file TEXT NOT NULL, scope TEXT NOT NULL, generation INTEGER NOT NULL,
+        PRIMARY KEY (copy, file, scope)
     ) STRICT""",
 )

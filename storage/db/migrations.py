@@ -41,5 +41,6 @@ def _move_reports_ahead(db: sqlite_utils.Database) -> None:
     settings = db.table("this_copy")
     for row in list(settings.rows):
         if key := re.fullmatch(r"unmatched report of (?P<copy>\S+) on (?P<scope>.+)", row["name"]):
-            db.table("reports_ahead").insert({**key.groupdict(), "generation": int(row["value"])})
+            db.table("acknowledgements_ahead").insert({**key.groupdict(), "file": "", "generation": int(row["value"])})
             settings.delete(row["name"])
+    settings.delete_where("name LIKE 'offered to %'")  # Those packets stay in the shared folder until they are read.

@@ -15,9 +15,9 @@ from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import FINISHED, SECOND, SETTLED, ChangeType
-from storage.policy.changes import Entry, site_scope
-from storage.policy.enrolment import EnrolledSubject
 from storage.policy.protocol_check import is_row
+from storage.records.changes import Entry, site_scope
+from storage.records.enrolment import EnrolledSubject
 from storage.review import review_records
 from storage.review.double_entry_status import EntryPair, PairStage, Settlement, entry_about, entry_pairs
 from storage.session.user_session import Session

@@ -33,7 +33,11 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
         raise UserError(f"{form.describe(address.row)}: {error}.") from None
     follow_up = study_type.follow_up(casebook, edit)
     edits = [edit, *follow_up.edits]
-    if not form.stamp or address.field in form.stamp:
+    # Typing over a conflict chooses a value for an earlier observation, so it stamps nothing.
+    in_conflict = any(
+        each[:2] == address[:2] and each.field in (address.field, *(form.stamp or ())) for each in casebook.conflicts
+    )
+    if not form.stamp or address.field in form.stamp or in_conflict:
         return Keystroke(edits, follow_up.notice, follow_up.question, unstamped=False)
 
     when, who, clock = form.stamp

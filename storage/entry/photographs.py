@@ -9,15 +9,15 @@ from scoring.forms import WITHDRAWN, Field
 from scoring.kinds import Unreadable
 from storage.db.connection import Database
 from storage.entry.subject_views import HIDDEN_VALUE
-from storage.ledger import photograph_store, projection
+from storage.ledger import merged_subjects, photograph_store, projection
 from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import PURGE, ChangeType
-from storage.policy.changes import STUDY, Entry, digest, site_scope
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS, Photograph
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.roles import Permission
+from storage.records.changes import STUDY, Entry, digest, site_scope
+from storage.records.enrolment import EnrolledSubject
+from storage.records.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS, Photograph
 from storage.session.user_session import Session
 from system.images import ImageFile
 
@@ -121,7 +121,8 @@ def _subject(session: Session, id: str, permission: Permission) -> EnrolledSubje
 
 def _editable(session: Session, id: str) -> EnrolledSubject:
     subject = _subject(session, id, roles.ENTER)
-    if subject in projection.withdrawn(session.database):
+    is_merged = id in merged_subjects.all_merged(session.database)  # Their photographs are the kept subject's.
+    if subject in projection.withdrawn(session.database) and not is_merged:
         raise UserError(f"Subject {subject.number} has been withdrawn; restore them first.")
     return subject
 

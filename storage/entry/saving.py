@@ -14,12 +14,13 @@ from scoring.errors import Problem, UserError
 from scoring.forms import WITHDRAWN, Field, Form
 from scoring.kinds import Choice, Unreadable
 from storage.entry.subject_views import HIDDEN_VALUE, reveals_score
+from storage.errors import ReasonNeeded
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
-from storage.policy import lock_records
 from storage.policy.change_types import CHANGE_RULES, ChangeType
-from storage.policy.changes import Entry, Source, site_scope
 from storage.policy.protocol_check import is_row
+from storage.records import lock_records
+from storage.records.changes import Entry, Source, site_scope
 from storage.review import review_records
 from storage.session.user_session import Session
 from system.gc_pause import gc_paused
@@ -53,10 +54,6 @@ class SaveEffect:
     @property
     def corrections(self) -> list[ValueChange]:
         return [difference for difference in self.differences if difference.is_correction]
-
-
-class ReasonNeeded(UserError):
-    """The edits would replace saved values, or void a signature. Ask why, and save them again with the reason."""
 
 
 @gc_paused()
@@ -182,7 +179,7 @@ class _SubjectEdits:
                 if value != before.value:
                     address = _address(name, row, field_name)
                     if self.hiding and before.value and reveals_score(self.session, name, field_name):
-                        before = before._replace(value=HIDDEN_VALUE)
+                        before = before._replace(values=(HIDDEN_VALUE,))
                     effect.differences.append(ValueChange(self.subject, self.site, self.number, address, before, value))
                 elif value:
                     effect.unchanged += 1

@@ -10,8 +10,8 @@ from scoring.errors import UserError
 from scoring.status import Status
 from storage.entry.subject_views import working_status
 from storage.policy import roles
-from storage.policy.changes import digest, software_version
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.changes import digest, software_version
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
 _CODEC = TypeAdapter(Status)

@@ -12,14 +12,15 @@ from scoring.status import Status
 from storage.db.connection import Database
 from storage.ledger import projection
 from storage.policy import roles
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS
+from storage.records.enrolment import EnrolledSubject
+from storage.records.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.review.double_entry_status import with_double_entry
 from storage.review.review_status import SubjectReview, review_of, with_review
 from storage.session.user_session import Session
 from studies.study_type import AnyStudy
 
 HIDDEN_VALUE = "•"
+IN_CONFLICT = "Two copies gave this different values. It has no value until someone settles the conflict."
 _HIDDEN_BECAUSE = "The protocol hides saved scores, so that each reading is independent."
 
 
@@ -80,6 +81,8 @@ def _view(session: Session, id: str) -> SubjectView:
     grids, status, actions = study_type.grids(result), study_type.status(result), study_type.actions(result)
     status = with_double_entry(status, study_type, session.database, casebook)
     checked = review_of(session.database, casebook, status)
+    if casebook.conflicts:
+        grids = tuple(_with_conflicts(grid, casebook) for grid in grids)
     if session.hides_scores(subject.site):
         casebook, grids = _masked_casebook(session, casebook), tuple(map(without_scores, grids))
     return SubjectView(subject, casebook, grids, with_review(status, checked), checked, actions)
@@ -103,6 +106,15 @@ def reveals_score(session: Session, form_name: str, field: str) -> bool:
     form = session.study_type.forms.get(form_name)
     declared = form.by_name.get(field) if form and (form.in_grid or form.scored) else None
     return declared is not None and isinstance(declared.kind, Scale | Number)
+
+
+def _with_conflicts(grid: Grid, casebook: Casebook) -> Grid:
+    def marked(cell: Cell) -> Cell:
+        if cell.address not in casebook.conflicts:
+            return cell
+        return cell._replace(text="", mark=Mark.CONFLICT, explanation=IN_CONFLICT)
+
+    return replace(grid, lanes=tuple(lane._replace(cells=tuple(map(marked, lane.cells))) for lane in grid.lanes))
 
 
 def _masked_casebook(session: Session, casebook: Casebook) -> Casebook:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.file_names import BACKUP_SUFFIX
-from storage.policy.changes import Instant, digest, workstation
+from storage.ledger import projection
+from storage.records.changes import Instant, digest, workstation
 from system.app_folders import FOLDERS, app_folder
 
 HEADINGS = ("Made", "Occasion", "Changes")
@@ -57,15 +58,20 @@ class Backup(NamedTuple):
 
 
 class BackupContents(NamedTuple):
-    fingerprint: str
     changes: int
+    log_lines: int
+    heads: list[str]
     state: object  # Equal in two files only if their ledgers and passwords are.
 
     @classmethod
     def of(cls, database: Database) -> "BackupContents":
-        first = database.value("SELECT id FROM changes ORDER BY seq LIMIT 1")
         last = database.rows("SELECT seq, id FROM changes ORDER BY seq DESC LIMIT 1")
-        return cls(first, last[0][0] if last else 0, (last, database.rows("SELECT * FROM private_keys ORDER BY 1")))
+        return cls(
+            changes=last[0][0] if last else 0,
+            log_lines=database.value("SELECT max(seq) FROM access_log") or 0,
+            heads=[id for (id,) in database.rows("SELECT id FROM heads")],
+            state=(last, database.rows("SELECT * FROM private_keys ORDER BY 1")),
+        )
 
 
 def contents(backup: Backup) -> BackupContents | None:
@@ -128,21 +134,31 @@ def next_backup(study: Path, folder: Path, occasion: BackupOccasion) -> Backup:
 
 
 def delete_spare(study: Path, made: Backup) -> None:
-    """Delete the backups that the new one makes spare. Another study's, and any that cannot be read, are left alone."""
+    """Delete the backups that the new one makes spare. One that holds any change which it lacks is never spare.
+
+    Which are the latest goes by what they hold, since a clock that was set back gives a new backup an old date.
+    """
     found = {backup: contents(backup) for backup in _own(study, made.path.parent)}
-    if newest := found.get(made):
-        same_study = [backup for backup, each in found.items() if each and each.fingerprint == newest.fingerprint]
-        for backup in spare_backups(same_study) - {made}:
+    with suppress(UserError), closing(Database.open(made.path, "ro")) as newest:
+        contained = [
+            (each.changes, each.log_lines, backup.at, backup)
+            for backup, each in found.items()
+            if each and all(projection.position_of(newest, head) for head in each.heads)
+        ]
+        for backup in spare_backups([backup for *_, backup in sorted(contained)]) - {made}:
             with suppress(OSError):
                 backup.path.unlink()
 
 
 def spare_backups(backups: Sequence[Backup]) -> set[Backup]:
-    oldest_first = sorted((each for each in backups if each.occasion not in _KEPT_FOR_GOOD), key=lambda each: each.at)
+    """Of backups given oldest first, those that no period keeps."""
+    oldest_first = [each for each in backups if each.occasion not in _KEPT_FOR_GOOD]
     kept: set[Backup] = set()
     for period, count in _PERIODS:
-        newest_of_each = {period(backup.at): backup for backup in oldest_first}
-        kept.update(list(newest_of_each.values())[::-1][:count])
+        newest_of_each: dict[object, Backup] = {}
+        for backup in reversed(oldest_first):
+            newest_of_each.setdefault(period(backup.at), backup)
+        kept.update(list(newest_of_each.values())[:count])
     return set(oldest_first) - kept
 
 

@@ -11,8 +11,9 @@ from storage.db.connection import Database
 from storage.errors import InaccessibleFileError
 from storage.files import backup_folders
 from storage.files.backup_folders import Backup, BackupOccasion
+from storage.files.upgrading import upgrade
 from storage.ledger.replay import verify_ledger
-from storage.policy.verification_result import Verification
+from storage.records.verification_result import Verification
 from system.atomic_files import put_in_place, reserve_beside
 
 Check = Callable[[Database], Verification]
@@ -32,7 +33,7 @@ def verify_any_format(database: Database) -> Verification:
     if database.value("PRAGMA user_version") == schema.FORMAT:
         return verify_ledger(database)
     with closing(database.snapshot()) as rehearsal:
-        schema.migrate(rehearsal)
+        upgrade(rehearsal)
         return verify_ledger(rehearsal)
 
 

@@ -12,10 +12,11 @@ from storage.db.connection import Database
 from storage.errors import DamagedFileError, InaccessibleFileError
 from storage.file_names import is_backup
 from storage.files.backup_writer import before_migration
+from storage.files.upgrading import upgrade
 from storage.ledger import change_store
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY
 from storage.policy.study_state import StudyState
+from storage.records.changes import STUDY
 
 SUFFIX = ".trialscore"
 _MOST_ROWS_CHECKED = 50_000
@@ -28,8 +29,8 @@ class StudyFile:
     """An open study. Its protocol and account names can be read by anyone; its data needs a Session."""
 
     def __init__(self, path: Path, read_only: bool = False) -> None:
-        self.path, self._real_path = path, os.path.realpath(path)
-        first = _OPEN_HERE.get(self._real_path)
+        self.path, self.real_path = path, os.path.realpath(path)
+        first = _OPEN_HERE.get(self.real_path)
         already_open = bool(first and not first.vanished and not first.replaced)
         if not already_open:
             _check_header(path)
@@ -45,7 +46,7 @@ class StudyFile:
             self.close()
             raise
         if not already_open:
-            _OPEN_HERE[self._real_path] = self
+            _OPEN_HERE[self.real_path] = self
 
     def __enter__(self) -> Self:
         return self
@@ -55,8 +56,8 @@ class StudyFile:
 
     def close(self) -> None:
         self.database.close()
-        if _OPEN_HERE.get(self._real_path) is self:
-            del _OPEN_HERE[self._real_path]
+        if _OPEN_HERE.get(self.real_path) is self:
+            del _OPEN_HERE[self.real_path]
 
     @property
     def study_state(self) -> StudyState:
@@ -127,7 +128,7 @@ class StudyFile:
             on_disk, self.database = self.database, Database.in_memory(self.database.name)
             with closing(on_disk):
                 on_disk.copy_to(self.database)
-        schema.migrate(self.database)
+        upgrade(self.database)
 
 
 def _check_header(path: Path) -> None:

@@ -11,8 +11,8 @@ from storage.files.backup_folders import Backup, BackupContents, BackupOccasion
 from storage.files.backup_writer import BackupResult, usual_folders, write_backup
 from storage.files.study_file import StudyFile
 from storage.integrity.checkpoints import verify_since_checkpoint
-from storage.policy.changes import Instant
-from storage.policy.verification_result import Verification
+from storage.records.changes import Instant
+from storage.records.verification_result import Verification
 from storage.session.user_session import Session
 
 _DAY = timedelta(days=1)

@@ -11,9 +11,10 @@ from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.ledger import change_store
 from storage.ledger.replay import ENTRY_COLUMNS, Checkpoint, verify_ledger
-from storage.policy import roles, signing
-from storage.policy.changes import CODE, STUDY, canonical_json
-from storage.policy.verification_result import Verification
+from storage.policy import roles
+from storage.records import signing
+from storage.records.changes import CODE, STUDY, canonical_json
+from storage.records.verification_result import Verification
 from storage.session.user_session import Session
 
 _SIGNED_AS = b"trialscore checkpoint\n"

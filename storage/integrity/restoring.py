@@ -11,46 +11,80 @@ from typing import NamedTuple
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 from storage.db.connection import Database
-from storage.errors import InaccessibleFileError
+from storage.errors import InaccessibleFileError, ReasonNeeded
 from storage.file_names import is_backup
-from storage.files.backup_writer import verify_any_format
+from storage.files import computer_memory
 from storage.files.study_file import StudyFile
-from storage.ledger import access_log, key_store
-from storage.ledger.local_settings import this_copy
-from storage.policy.access_events import Event
+from storage.files.upgrading import upgrade
+from storage.ledger import change_store, history
+from storage.ledger.replay import verify_ledger
+from storage.local import access_log, acknowledgement_store, key_store
+from storage.local.local_settings import this_copy
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Instant
 from storage.policy.copy_records import Copy
 from storage.policy.roles import ENTER, Account, Role
+from storage.records.access_events import Event
+from storage.records.changes import Instant
+from storage.records.free_text import clean_line
+from storage.records.milestones import Milestone, decisive_in_words
 from storage.session.passwords import open_key
 from storage.session.user_session import user_name
 from system.atomic_files import flush_folder, put_in_place, reserve_beside
 
 _MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
-_MILESTONES = {ChangeType.AMEND: "an amendment", ChangeType.LOCK: "the lock", ChangeType.UNBLIND: "the unblinding"}
+
+
+class RestorePreview(NamedTuple):
+    loss: str  # How much the backup lacks, in words.
+    milestones: Sequence[Milestone]  # Those that it lacks.
+    may_lose_changes: bool
+
+    @property
+    def needs_reason(self) -> bool:
+        return bool(decisive_in_words(self.milestones))
+
+    def __str__(self) -> str:
+        decisive = decisive_in_words(self.milestones)
+        return f"{self.loss} It is from before {listed(decisive)}." if decisive else self.loss
 
 
 class Restored(NamedTuple):
     kept: Path | None  # The file that was replaced.
     loss: str
+    waits_for_copies: bool = False
 
     def __str__(self) -> str:
-        return f"{self.loss} The replaced file is kept as {self.kept}." if self.kept else self.loss
+        sentences = [self.loss]
+        if self.kept:
+            sentences.append(f"The replaced file is kept as {self.kept}.")
+        if self.waits_for_copies:
+            sentences.append("Exchange with each copy next: until then, this file decides nothing for the whole study.")
+        return " ".join(sentences)
 
 
-def preview(study: Path, backup: Path) -> str:
-    """What restoring would leave behind, in a sentence."""
+def preview(study: Path, backup: Path) -> RestorePreview:
+    """What restoring would leave behind."""
     _require_two_files(study, backup)
     with StudyFile(backup, read_only=True) as older, _present(study) as present:
-        return _loss(study, present, older)
+        return _compare(study, present, older)
 
 
 def restore(
-    study: Path, backup: Path, user: str, password: str, progress: Callable[[str], None] = lambda step: None
+    study: Path,
+    backup: Path,
+    user: str,
+    password: str,
+    reason: str = "",
+    progress: Callable[[str], None] = lambda step: None,
 ) -> Restored:
-    """The study may be damaged or gone, so the password is the one that the user had when the backup was made."""
+    """Put a verified backup in the study's place. Going back before a lock or an unblinding needs a reason.
+
+    At the centre, those are carried into the restored file's history, with the restore itself. The study may be
+    damaged or gone, so the password is the one that the user had when the backup was made.
+    """
     _require_two_files(study, backup)
     study, user = Path(os.path.realpath(study)), user_name(user)  # A link to the study stays a link.
+    reason = clean_line("reason", reason)
     with StudyFile(backup, read_only=True) as older:
         key = open_key(older, older.study_state.accounts.get(user), password)
         roles = _restorers(older)
@@ -61,13 +95,21 @@ def restore(
         _copy(backup, unfinished, study)
         progress("Verifying it")
         with closing(Database.open(unfinished, "rw", known_as=backup)) as copy:
-            verify_any_format(copy).require_sound(backup)
+            upgrade(copy)
+            verify_ledger(copy).require_sound(backup)
             progress("Restoring")
             with StudyFile(backup, read_only=True) as older, _present(study) as present:
-                restored = Restored(_name_to_keep(study), _loss(study, present, older))
+                found = _compare(study, present, older)
                 if present and (account := present.study_state.accounts.get(user)):
                     _require(account, roles)  # A role that has been taken away does not come back with a backup.
-            access_log.record(copy, user, key, Event.RESTORED, f"{backup.name}. {restored}")
+            if found.needs_reason and not reason:
+                raise ReasonNeeded(f"Nothing was restored. {found} Going back before that needs a reason.")
+            restored, state = Restored(_name_to_keep(study), str(found)), change_store.read_study_state(copy)
+            if this_copy(copy, state).is_centre and (found.milestones or (found.may_lose_changes and state.copies)):
+                history.record_restore(copy, state, user, key, found.milestones, reason, found.loss)
+                unheard = acknowledgement_store.unheard_since_restore(copy, change_store.read_study_state(copy))
+                restored = restored._replace(waits_for_copies=bool(unheard))
+            access_log.record(copy, user, key, Event.RESTORED, f"{backup.name}. {restored} {reason}".strip())
         _swap(study, unfinished, restored.kept)
     finally:
         unfinished.unlink(missing_ok=True)
@@ -84,16 +126,16 @@ def _require_two_files(study: Path, backup: Path) -> None:
 def _restorers(backup: StudyFile) -> Sequence[Role]:
     """A site's copy may hold the key of no data manager or administrator. Then those who work in it restore it."""
     keys = key_store.public_keys(backup.database)
-    managed = any(each.key in keys and _holds(each, _MANAGERS) for each in backup.study_state.accounts.values())
+    managed = any(each.key in keys and _has_role(each, _MANAGERS) for each in backup.study_state.accounts.values())
     return _MANAGERS if managed else (*_MANAGERS, *ENTER.roles)
 
 
-def _holds(account: Account, roles: Sequence[Role]) -> bool:
-    return account.active and not account.temporary and any(role in roles for role, _ in account.grants)
+def _has_role(account: Account, roles: Sequence[Role]) -> bool:
+    return account.usable and not account.temporary and any(role in roles for role, _ in account.grants)
 
 
 def _require(account: Account, roles: Sequence[Role]) -> None:
-    if not _holds(account, roles):
+    if not _has_role(account, roles):
         needed = listed([role.lower() for role in roles], "or")
         raise UserError(f"{account.user} may not restore a backup: that takes the role of {needed}.")
 
@@ -113,23 +155,31 @@ def _present(study: Path) -> Iterator[StudyFile | None]:
         yield file
 
 
-def _loss(study: Path, present: StudyFile | None, older: StudyFile) -> str:
-    holds = f"The backup holds {counted(older.revision, 'change')} of {older.study_state.study_type.protocol.study}"
-    if present and present.study_state.fingerprint != older.study_state.fingerprint:
+def _compare(study: Path, present: StudyFile | None, older: StudyFile) -> RestorePreview:
+    state = older.study_state
+    if present and present.study_state.fingerprint != state.fingerprint:
         raise UserError(f"{older.path} is a backup of another study than {study}. Restore it under a new name.")
     if present and (source := _which_copy(older)).id != _which_copy(present).id:
         raise UserError(f"{older.path} is a backup of another copy, {source.name}. Only its own can replace {study}.")
+    # The computer's memory serves where the study is gone or damaged, or is restored under a new name.
+    known = computer_memory.recall(state.fingerprint) if _which_copy(older).is_centre else []
+    lacking = None
     if present:
         in_backup = {id for (id,) in older.database.stream("SELECT id FROM changes")}
-        with suppress(UserError):  # Damage in a long table shows only now.
+        with suppress(UserError, ValueError):  # Damage in a long table shows only now.
+            known += history.milestones(present.database, present.study_state)
             rows = present.database.rows("SELECT id, kind FROM changes JOIN acts ON change = seq")
-            if not (lacking := [kind for id, kind in rows if id not in in_backup]):
-                return f"{holds}: all that {study.name} has."
-            milestones = [words for act, words in _MILESTONES.items() if act in lacking]
-            among = f", among them {listed(milestones)}" if milestones else ""
-            return f"{holds}, and lacks {len(lacking)} that {study.name} has{among}."
-    unknown = f" {study.name} cannot be read, so what the backup lacks is not known." if study.exists() else ""
-    return f"{holds}.{unknown}"
+            lacking = [kind for id, kind in rows if id not in in_backup]
+    holds = f"The backup holds {counted(older.revision, 'change')} of {state.study_type.protocol.study}"
+    if lacking is None:
+        unknown = f" {study.name} cannot be read, so what the backup lacks is not known." if study.exists() else ""
+        loss = f"{holds}.{unknown}"
+    elif lacking:
+        among = ", among them an amendment" if ChangeType.AMEND in lacking else ""
+        loss = f"{holds}, and lacks {len(lacking)} that {study.name} has{among}."
+    else:
+        loss = f"{holds}: all that {study.name} has."
+    return RestorePreview(loss, history.lacking(known, history.milestones(older.database, state)), lacking != [])
 
 
 def _which_copy(file: StudyFile) -> Copy:

@@ -3,8 +3,8 @@
 from contextlib import closing
 
 from storage.ledger.replay import verify_ledger
-from storage.policy.access_events import Event
-from storage.policy.verification_result import Anchor, Verification
+from storage.records.access_events import Event
+from storage.records.verification_result import Anchor, Verification
 from storage.session.user_session import Session
 
 

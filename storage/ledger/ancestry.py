@@ -27,3 +27,8 @@ def beyond(database: Database, ours: Iterable[str], theirs: Iterable[str]) -> It
                 heapq.heappush(waiting, -parent)
             is_theirs[parent] = is_theirs[seq] or is_theirs.get(parent, False)
             (ours_alone.discard if is_theirs[parent] else ours_alone.add)(parent)
+
+
+def has_seen(database: Database, heads: Iterable[str], changes: Iterable[str]) -> bool:
+    """Whether every one of the changes is among these heads or behind them."""
+    return not any(beyond(database, changes, heads))

@@ -9,10 +9,12 @@ from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.ledger import hold_rules, projection
 from storage.policy import authorization
-from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY, Change, Entry, Instant, SignedChange, Source, software_version, workstation
-from storage.policy.signing import PrivateKey, public_key
+from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType
 from storage.policy.study_state import StudyState
+from storage.records.changes import STUDY, Change, Entry, Instant, SignedChange, Source, software_version, workstation
+from storage.records.signing import PrivateKey, public_key
+
+_MAY_HOLD = (ChangeType.UNLOCK, *ACCOUNT_CHANGES)
 
 
 def append(
@@ -48,8 +50,8 @@ def append(
             raise UserError(why_not)
         signed = SignedChange.by(key, change)
         store(database, signed)
-        # It may release changes, or hold some: unlocking lets the loss of a role that crossed the lock take effect.
-        if scope == STUDY and (kind == ChangeType.UNLOCK or database.value("SELECT 1 FROM withheld LIMIT 1")):
+        # It may release changes, or hold some, as unlocking does if the loss of a role had crossed the lock.
+        if scope == STUDY and (kind in _MAY_HOLD or database.value("SELECT 1 FROM withheld LIMIT 1")):
             hold_rules.refresh_held_changes(database, authorization.validated_state(study_state, signed))
 
 

@@ -5,9 +5,9 @@ from storage.db.connection import Database
 from storage.ledger import projection
 from storage.policy import authorization
 from storage.policy.change_types import CHANGE_RULES, DATA_CHANGES, ChangeType
-from storage.policy.changes import STUDY, Change, SignedChange, site_of
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.study_state import StudyState
+from storage.records.changes import STUDY, Change, SignedChange, site_of
 
 
 class NewerVersionError(ValueError):
@@ -43,10 +43,10 @@ class ChangeValidator:
             return
         if (cited := tuple(change.study_heads)) not in self._seen:
             self._seen[cited] = self.study_state.as_of(cited)
-        if why_not := authorization.why_not_allowed(self._seen[cited], change):
+        if why_not := authorization.why_not_valid(self._seen[cited], change):
             raise ValueError(why_not)
         if change.kind in DATA_CHANGES:
-            self._require_fit(self._seen[cited], change)
+            self._require_fit(self._seen[cited].at_its_most_tolerant, change)
         if (site := site_of(change.scope)) is not None:
             self._require_own_subjects(change, site, seq)
 

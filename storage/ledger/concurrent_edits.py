@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scoring.casebook import SUBJECTS, Address
 from scoring.forms import WITHDRAWN
 from storage.db.connection import Database
-from storage.ledger import ancestry
+from storage.ledger import ancestry, duplicate_records
 from storage.ledger.projection import parse_seqs
 
 
@@ -61,5 +61,9 @@ def value_before(database: Database, subject: str, address: Address, changes: Co
 def refresh_conflict_flags(database: Database, subjects: Iterable[str]) -> None:
     """Flag the subjects that have a conflict, and clear the flag of the rest. Lists and key presses go by the flag."""
     for subject in subjects:
-        contested = bool(conflicting_fields(database, subject) or any(edits_missed_by_withdrawal(database, subject)))
-        database.run("UPDATE subjects SET contested = ? WHERE id = ?", contested, subject)
+        contested = (
+            conflicting_fields(database, subject)
+            or any(edits_missed_by_withdrawal(database, subject))
+            or duplicate_records.find(database, subject)
+        )
+        database.run("UPDATE subjects SET contested = ? WHERE id = ?", bool(contested), subject)

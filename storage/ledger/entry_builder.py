@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from storage.db.connection import Database
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
-from storage.policy.changes import Entry
+from storage.records.changes import Entry
 
 
 def replacement_entries(

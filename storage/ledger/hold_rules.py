@@ -13,13 +13,15 @@ from typing import NamedTuple
 from scoring.casebook import SUBJECTS
 from storage.db.connection import Database
 from storage.ledger import concurrent_edits, projection
-from storage.policy import authorization, lock_records
+from storage.policy.account_conflicts import DoubtfulChange
+from storage.policy.authorization import why_not_authorized
 from storage.policy.change_types import ACCOUNT, DATA_CHANGES, PROTOCOL, ChangeType, is_stopped_by_freeze
-from storage.policy.changes import STUDY, Change, SignedChange, site_of, site_scope
-from storage.policy.hold_causes import HoldCause
-from storage.policy.lock_records import ACCEPTED, Heads
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.study_state import StudyState, study_type_of
+from storage.records import lock_records
+from storage.records.changes import STUDY, Change, SignedChange, site_of, site_scope
+from storage.records.hold_causes import HoldCause
+from storage.records.lock_records import ACCEPTED, Heads
 from studies.study_type import AnyStudy
 
 
@@ -28,6 +30,8 @@ class Hold(NamedTuple):
     why: str  # In a sentence, for people.
 
 
+_UNSEEN = ""
+"""The id of a cutoff that holds late changes whatever their authors had seen."""
 _AFTER_THE_LOCK = Hold(HoldCause.LOCK, "It arrived after the study was locked.")
 _FROZEN = Hold(HoldCause.FREEZE, "It changes data that had been frozen.")
 _BUILT_ON_A_HELD_CHANGE = Hold(HoldCause.DEPENDENT, "It adds to a record that a held change wrote.")
@@ -36,7 +40,7 @@ _BUILT_ON_A_HELD_CHANGE = Hold(HoldCause.DEPENDENT, "It adds to a record that a 
 class Cutoff(NamedTuple):
     """A change of the study's scope, such as a lock, after which some changes from the sites come too late."""
 
-    id: str
+    id: str  # A change whose author had seen this one is never late.
     heads: Heads  # The sites' changes up to these were in time.
     hold_for: Callable[[str, Change], Hold | None]  # Given a late change and its id; None lets it through.
     scope: str = ""  # The only scope that it applies to, if not all.
@@ -80,11 +84,15 @@ def changes_to_hold(database: Database, study_state: StudyState) -> dict[int, Ho
 def cutoffs(study_state: StudyState) -> Iterator[Cutoff]:
     """The cutoffs in force. Under a lock, only those that its signer had seen, so that nothing alters locked data."""
     if lock := study_state.lock:
-        yield Cutoff(lock.id, lock.heads, lambda id, change: _AFTER_THE_LOCK)
+        yield Cutoff(_UNSEEN, lock.heads, lambda id, change: _AFTER_THE_LOCK)
         study_state = study_state.as_of([lock.id])
-    for freeze in study_state.freezes.values():
-        why_not = partial(_frozen, study_state, freeze)
-        yield Cutoff(freeze.id, freeze.heads, why_not, scope=site_scope(freeze.site))
+    for freeze in study_state.freezes_in_force:
+        id = _UNSEEN if freeze.crossed else freeze.id
+        yield Cutoff(id, freeze.heads, partial(_frozen, study_state, freeze), scope=site_scope(freeze.site))
+    for doubt in study_state.doubtful_changes:
+        if doubt.suspends:
+            hold_for = partial(_suspended, study_state, doubt)
+            yield Cutoff(_UNSEEN, lock_records.accepted_heads(doubt.dismissal.change), hold_for, author=doubt.user)
     for signed in study_state.changes:
         for _, form, row, field, value, _ in signed.change.entries:
             if field == ACCEPTED and form == ACCOUNT and lock_records.are_heads(value):
@@ -114,15 +122,22 @@ def _frozen(study_state: StudyState, freeze: lock_records.Freeze, id: str, chang
 
 def _revoked(study_state: StudyState, revocation: SignedChange, id: str, change: Change) -> Hold | None:
     """Holds a change that its author could make before the change to their account, and not after it."""
-    if id in study_state.admitted or authorization.why_not_authorized(
-        study_state.as_of(revocation.change.parents), change
-    ):
+    recorded = study_state.at_its_most_tolerant
+    if id in study_state.admitted or why_not_authorized(recorded.as_of(revocation.change.parents), change):
         return None
-    if not (why_not := authorization.why_not_authorized(study_state.as_of([revocation.id]), change)):
+    if not (why_not := why_not_authorized(recorded.as_of([revocation.id]), change)):
         return None
     if revocation.change.kind != ChangeType.ACCOUNT:
         return Hold(HoldCause.ACCESS, f"It arrived after the password of {change.author} was reset.")
     return Hold(HoldCause.ACCESS, f"It arrived after its author's account changed. {why_not}")
+
+
+def _suspended(study_state: StudyState, doubt: DoubtfulChange, id: str, change: Change) -> Hold | None:
+    """Holds a change that its author could not have made without the doubtful change to their account."""
+    without_it = study_state.at_its_most_tolerant.as_of([doubt.dismissal.id])
+    if id in study_state.admitted or not why_not_authorized(without_it, change):
+        return None
+    return Hold(HoldCause.ACCESS, study_state.accounts[doubt.user].why_unusable)
 
 
 def _orphaned(study_state: StudyState, amendment: SignedChange, id: str, change: Change) -> Hold | None:

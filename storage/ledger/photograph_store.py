@@ -7,22 +7,32 @@ from scoring.errors import Problem, UserError
 from scoring.forms import WITHDRAWN
 from storage.db.connection import Database
 from storage.ledger import change_store, projection
-from storage.policy.changes import digest
-from storage.policy.photograph_records import PHOTOGRAPHS, Photograph, Purge
+from storage.ledger.merged_subjects import with_merged
+from storage.records.changes import digest
+from storage.records.photograph_records import PHOTOGRAPHS, Photograph, Purge
 
 _ALTERED, _MISSING = "its bytes do not match its hash", "its bytes are missing, and no purge is recorded"
 
 
 def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) -> list[Photograph]:
-    """The subject's photographs, in an order on which every copy agrees."""
-    sql = f"""SELECT row, field, value, author, at
+    """The photographs of a subject, and of any merged into them, in an order on which every copy agrees."""
+    subjects = with_merged(database, subject)
+    sql = f"""SELECT subject, row, field, value, author, at
               FROM entries CROSS JOIN acts USING (change) CROSS JOIN changes ON seq = change
-              WHERE subject = ? AND form = ? AND current {projection.IN_AGREED_ORDER}"""
-    records: dict[str, dict[str, str]] = {}
-    for row, field, value, author, at in database.rows(sql, subject, PHOTOGRAPHS.name):
-        record = records.setdefault(row, {"by": author, "at": at})
-        record[field] = max(value, record.get(field, ""))  # Of a conflict's sides, as in the casebook.
-    return [_photograph(subject, number, *record, purges) for number, record in enumerate(records.items(), 1)]
+              WHERE subject IN ({", ".join("?" * len(subjects))}) AND form = ? AND current
+              {projection.IN_AGREED_ORDER}"""
+    records: dict[tuple[str, str], dict[str, str]] = {}
+    disputed = set()
+    for owner, row, field, value, author, at in database.rows(sql, *subjects, PHOTOGRAPHS.name):
+        record = records.setdefault((owner, row), {"by": author, "at": at})
+        if record.setdefault(field, value) != value:
+            disputed.add((owner, row, field))
+    for owner, row, field in disputed:  # As in a casebook: no value, and what may be withdrawn counts for nothing.
+        records[owner, row][field] = "Y" if field == WITHDRAWN else ""
+    return [
+        _photograph(owner, number, row, values, purges)
+        for number, ((owner, row), values) in enumerate(records.items(), 1)
+    ]
 
 
 def save_bytes(database: Database, sha256: str, picture: bytes) -> None:

@@ -1,22 +1,21 @@
 """Current values, worked out from the ledger. An entry is current until another names it as replaced.
 
 So they depend on the set of changes, and not on their order. Where two copies changed a field at once it has several
-current entries, and the rules use the value that sorts last until a person settles it.
+current entries. If those differ, the field is in conflict, and has no value until a person chooses.
 """
 
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
-from sys import intern
 from typing import NamedTuple
 
-from scoring.casebook import SUBJECTS, Casebook
+from scoring.casebook import SUBJECTS
 from scoring.forms import WITHDRAWN
 from storage.db.connection import Database
-from storage.policy.changes import Change, Entry, site_of
-from storage.policy.enrolment import EnrolledSubject
-from system.gc_pause import gc_paused
+from storage.records.changes import Change, Entry, site_of
+from storage.records.enrolment import EnrolledSubject
 
 APPLIED = "change NOT IN (SELECT change FROM withheld)"
 """For a query on entries that does not already ask for the current ones."""
@@ -25,12 +24,10 @@ VALUE_SEPARATOR = " / "
 IN_AGREED_ORDER = "ORDER BY depth, changes.id, entries.id"
 """Each after those that its author had seen, and alike in every copy. It needs acts and changes joined."""
 _AT_PLACE = "subject = ? AND form = ? AND row = ? AND field = ?"
-_CURRENT_VALUES = "SELECT subject, form, row, field, value FROM entries WHERE current AND value != '' AND form < '~'"
 _CURRENT_ENTRIES = """SELECT form, row, field, value, changes.id FROM entries JOIN changes ON seq = change
            WHERE subject = ? AND current"""
 _BATCH = 100
 _FEW_RECORDS = 8  # For more, one query of the whole subject is quicker than one for each.
-_IN_PLACE_ORDER = "ORDER BY subject, form, row, field"
 
 
 class ChangePosition(NamedTuple):
@@ -40,10 +37,15 @@ class ChangePosition(NamedTuple):
 
 
 class CurrentValue(NamedTuple):
-    """A field's current value, and the changes that an entry must name to replace it."""
+    """What a field holds now, and the changes that an entry must name to replace it."""
 
-    value: str = ""
+    values: tuple[str, ...] = ("",)  # Sorted. More than one is a conflict.
     changes: tuple[str, ...] = ()
+
+    @property
+    def value(self) -> str:
+        """As text. In a conflict it gives every side, and so equals none of them."""
+        return VALUE_SEPARATOR.join(self.values)
 
 
 def project(database: Database, seq: int, id: str, change: Change) -> None:
@@ -115,9 +117,17 @@ def reapply(database: Database, subjects: Collection[str]) -> None:
         _project_subject(database, subject, revision)
 
 
-def enrolment(values: Mapping[str, str]) -> tuple[str, str, bool]:
-    """The site, number and withdrawal of a subject whose own record has these values."""
-    return values["site"], values.get("subject", ""), bool(values.get(WITHDRAWN))
+def enrolment(current: Iterable[tuple[str, str]]) -> tuple[str, str, bool] | None:
+    """A subject's site, number and withdrawal, from each current field and value of their own record.
+
+    None if their enrolment is held. A subject needs a name in lists, so a number in conflict gives every side.
+    """
+    values: dict[str, set[str]] = defaultdict(set)
+    for field, value in current:
+        values[field].add(value)
+    if not values["site"]:
+        return None
+    return max(values["site"]), VALUE_SEPARATOR.join(sorted(values["subject"])), any(values[WITHDRAWN])
 
 
 def heads(database: Database) -> dict[str, list[str]]:
@@ -184,39 +194,22 @@ def subject_by_id(database: Database, id: str) -> EnrolledSubject | None:
     return EnrolledSubject(*rows[0]) if rows else None
 
 
-def casebook(database: Database, subject: str) -> Casebook:
-    return _casebook(subject, database.rows(f"{_CURRENT_VALUES} AND subject = ? {_IN_PLACE_ORDER}", subject))
-
-
-@gc_paused()
-def casebooks(snapshot: Database) -> list[Casebook]:
-    """The casebook of every enrolled subject. It holds a read lock throughout, so give it a snapshot."""
-    rows = snapshot.stream(
-        f"{_CURRENT_VALUES} AND subject IN (SELECT id FROM subjects WHERE NOT withdrawn) {_IN_PLACE_ORDER}"
+def any_number(database: Database, subject: str) -> str:
+    """A subject's number, even if their enrolment is held."""
+    sql = (
+        "SELECT value FROM entries WHERE subject = ? AND form = ? AND field = 'subject' ORDER BY current DESC, id DESC"
     )
-    return [_casebook(subject, group) for subject, group in groupby(rows, key=lambda row: str(row[0]))]
+    return str(database.value(sql, subject, SUBJECTS) or "")
 
 
 def _by_address(rows: Iterable[tuple[str, str, str, str, str]]) -> dict[tuple[str, str, str], CurrentValue]:
     found: dict[tuple[str, str, str], CurrentValue] = {}
     for form, row, field, value, change in rows:
-        if other_side := found.get(place := (form, row, field)):
-            found[place] = CurrentValue(max(value, other_side.value), (*other_side.changes, change))
+        if other := found.get(place := (form, row, field)):
+            found[place] = CurrentValue(tuple(sorted({*other.values, value})), (*other.changes, change))
         else:
-            found[place] = CurrentValue(value, (change,))
+            found[place] = CurrentValue((value,), (change,))
     return found
-
-
-def _casebook(subject: str, rows: Iterable[tuple[str, str, str, str, str]]) -> Casebook:
-    forms: dict[str, dict[str, dict[str, str]]] = {}
-    record: dict[str, str] = {}
-    last_form = last_row = None
-    for _, form, row, field, value in rows:
-        if row != last_row or form != last_form:
-            record = forms.setdefault(last_form := form, {})[last_row := row] = {}
-        if field not in record or value > record[field]:
-            record[intern(field)] = intern(value)  # A study repeats them, and would else hold each many times.
-    return Casebook(subject, forms)
 
 
 def _replaced(database: Database, seq: int, entry: Entry) -> tuple[str, str]:
@@ -241,12 +234,11 @@ def _format_seqs(seqs: Iterable[int]) -> str:
 
 
 def _project_subject(database: Database, subject: str, revision: int) -> None:
-    sql = "SELECT field, max(value) FROM entries WHERE subject = ? AND form = ? AND current GROUP BY field"
-    values = dict(database.rows(sql, subject, SUBJECTS))
-    if "site" not in values:  # Their enrolment is held.
+    sql = "SELECT field, value FROM entries WHERE subject = ? AND form = ? AND current"
+    if (enrolled := enrolment(database.rows(sql, subject, SUBJECTS))) is None:
         database.run("DELETE FROM subjects WHERE id = ?", subject)
         return
     sql = """INSERT INTO subjects VALUES (?, ?, ?, ?, ?, FALSE) ON CONFLICT DO UPDATE
              SET site = excluded.site, number = excluded.number, withdrawn = excluded.withdrawn,
                  revision = excluded.revision"""
-    database.run(sql, subject, *enrolment(values), revision)
+    database.run(sql, subject, *enrolled, revision)

@@ -8,12 +8,13 @@ from scoring.casebook import SUBJECTS
 from scoring.errors import Problem
 from storage.db import schema
 from storage.db.connection import Database
-from storage.ledger import access_log, change_store, hold_rules, photograph_store, projection
+from storage.ledger import change_store, hold_rules, photograph_store, projection
 from storage.ledger.change_validator import ChangeValidator, NewerVersionError
-from storage.ledger.local_settings import this_copy
-from storage.policy.changes import SignedChange, site_of
+from storage.ledger.history import sites_lacking
+from storage.local import access_log
 from storage.policy.study_state import StudyState
-from storage.policy.verification_result import Anchor, Verification
+from storage.records.changes import SignedChange
+from storage.records.verification_result import Anchor, Verification
 from system.gc_pause import gc_paused
 
 _MOST_LISTED = 20
@@ -119,14 +120,10 @@ def _after(snapshot: Database, selection: str, key: str, last: int) -> Iterator[
 
 
 def _cut_from_the_lock(snapshot: Database, study_state: StudyState) -> Iterator[Problem]:
-    copy = this_copy(snapshot, study_state)
-    for scope, heads in sorted(study_state.lock.heads.items()) if study_state.lock else ():
-        if (
-            (site := site_of(scope))
-            and copy.has_site(site)
-            and not all(projection.position_of(snapshot, id) for id in heads)
-        ):
-            yield Problem(f"Site {site}", "its changes are not the ones that were locked")
+    for lock in study_state.locks:
+        if not study_state.may_lack_data(lock):
+            for site in sites_lacking(snapshot, study_state, lock.heads):
+                yield Problem(f"Site {site}", "its changes are not the ones that were locked")
 
 
 def _derived_faults(
@@ -144,11 +141,11 @@ def _derived_faults(
     for id, _ in sorted(retired.items() ^ dict.fromkeys(projection.superseded(snapshot), 0).items()):
         (entry,) = snapshot.rows(f"SELECT {ENTRY_COLUMNS} FROM entries WHERE id = ?", id)
         yield _entry_fault(snapshot, study_state, entry, entry)
-    records: dict[str, dict[str, str]] = {}
-    sql = "SELECT subject, field, value FROM entries NOT INDEXED WHERE form = ? AND current ORDER BY value"
+    records: dict[str, list[tuple[str, str]]] = {}
+    sql = "SELECT subject, field, value FROM entries NOT INDEXED WHERE form = ? AND current"
     for subject, name, value in snapshot.rows(sql, SUBJECTS):
-        records.setdefault(subject, {})[name] = value
-    signed = {id: (id, *projection.enrolment(values)) for id, values in records.items() if "site" in values}
+        records.setdefault(subject, []).append((name, value))
+    signed = {id: (id, *enrolled) for id, values in records.items() if (enrolled := projection.enrolment(values))}
     found = {row[0]: row for row in snapshot.rows("SELECT id, site, number, withdrawn FROM subjects")}
     for id in sorted(signed.keys() | found.keys()):
         if found.get(id) != signed.get(id):

@@ -1,1 +1,1 @@
-"""What a signed change is, what the study's own changes say, and who may make which change when. No SQL here."""
+"""What the study's own changes say, and who may make which change when. No SQL here."""

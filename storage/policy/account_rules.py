@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from anyascii import anyascii
 
 from storage.policy import roles
-from storage.policy.changes import Change
 from storage.policy.key_history import (
     CHOSEN,
     CLAIM,
@@ -19,8 +18,9 @@ from storage.policy.key_history import (
     KeyHistory,
     why_not_second_person,
 )
-from storage.policy.lock_records import ACCEPTED
 from storage.policy.roles import Account, read_grants
+from storage.records.changes import Change
+from storage.records.lock_records import ACCEPTED
 
 _FIELDS = {
     RESET: {"key", "password", ACCEPTED},
@@ -44,8 +44,8 @@ class AccountRules:
             records.setdefault(entry.row, {})[entry.field] = entry.value
         if len(records) != 1:
             return "A change to accounts is about exactly one."
-        if not author.active:
-            return author.why_not(roles.ADMINISTER)
+        if not author.active or (author.suspended and change.kind != RECOVER):
+            return author.why_unusable
         ((user, values),) = records.items()
         if change.kind not in _FIELDS:
             return self._beyond_reach(author, user, values) or self._unfit(user, values)
@@ -62,7 +62,7 @@ class AccountRules:
         if change.kind == CLAIM:
             return "" if account == author and account.temporary else "Only its owner replaces a temporary password."
         if change.kind == RECOVER:
-            if account != author or not account.may(roles.ADMINISTER):
+            if account != author or not replace(account, suspended=False).may(roles.ADMINISTER):
                 return "The recovery key opens only the account of an administrator of the whole study."
             return "" if change.reason else "Using the recovery key needs a reason."
         if change.kind == CONFIRM:

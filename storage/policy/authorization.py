@@ -2,7 +2,6 @@
 
 from scoring.errors import UserError
 from scoring.forms import WITHDRAWN
-from storage.policy import lock_records
 from storage.policy.change_types import (
     ACCOUNT_CHANGES,
     ANSWERED,
@@ -13,11 +12,13 @@ from storage.policy.change_types import (
     ChangeType,
     is_stopped_by_freeze,
 )
-from storage.policy.changes import Change, SignedChange, site_of
 from storage.policy.copy_records import copy_record_fault
 from storage.policy.override_rules import override_fault
-from storage.policy.photograph_records import CAPTION
 from storage.policy.study_state import StudyState, study_type_of
+from storage.records import lock_records
+from storage.records.changes import Change, SignedChange, site_of
+from storage.records.milestones import history_fault
+from storage.records.photograph_records import CAPTION
 from studies.protocol import Protocol
 
 
@@ -25,22 +26,29 @@ def validated_state(state: StudyState, signed: SignedChange) -> StudyState:
     """The state with one more change of the study's scope. Raises ValueError if the change does not belong."""
     change = signed.change
     if not state.changes:
-        created = StudyState([signed])
-        founder = created.accounts.get(change.author)
-        if change.kind != ChangeType.CREATE or change.parents or not founder or founder.key != change.key:
+        created = None if change.parents else state.extended_by(signed)
+        founder = created and created.accounts.get(change.author)
+        if change.kind != ChangeType.CREATE or not created or not founder or founder.key != change.key:
             raise ValueError("the study does not begin with its creation")
         return created
     if change.kind == ChangeType.CREATE:
         raise ValueError("it creates the study a second time")
     if list(change.parents) != list(change.study_heads):
         raise ValueError("it does not follow the changes that it cites")
-    if change.kind in CHANGE_RULES and (why_not := why_not_allowed(state.as_of(change.parents), change)):
+    seen = state.as_of(change.parents)
+    if change.kind in CHANGE_RULES and (why_not := why_not_valid(seen, change)):
         raise ValueError(why_not)
     return state.extended_by(signed)
 
 
+def why_not_valid(state: StudyState, change: Change) -> str:
+    """Why a change that has been made, in that state, cannot be part of the study; or ""."""
+    why_not = why_not_allowed(state, change)
+    return why_not and why_not_allowed(state.at_its_most_tolerant, change)
+
+
 def why_not_allowed(state: StudyState, change: Change) -> str:
-    """Why the change is not allowed in that state, or "" if it is."""
+    """Why the change cannot be made in that state, or "" if it can."""
     if (why_not := why_not_authorized(state, change)) or change.kind in ACCOUNT_CHANGES:
         return why_not
     return state.why_not_now(ChangeType(change.kind)) or _content_fault(state, change)
@@ -61,6 +69,8 @@ def why_not_authorized(state: StudyState, change: Change) -> str:
         return f"A change of the kind “{change.kind}” cannot write there."
     if change.kind in ACCOUNT_CHANGES:
         return state.account_rules.why_not_allowed(author, change)
+    if change.kind == ChangeType.RESTORE:  # A role at any one site will do.
+        return author.why_unusable
     return author.why_not(rule.permission, site or "")
 
 
@@ -71,6 +81,10 @@ def _content_fault(state: StudyState, change: Change) -> str:
     match change.kind:
         case ChangeType.LOCK | ChangeType.UNLOCK | ChangeType.FREEZE | ChangeType.UNFREEZE:
             return lock_records.FAULTS[change.kind](change)
+        case ChangeType.WAIVE if not change.reason:
+            return "A waiver needs a reason."
+        case ChangeType.REVEAL | ChangeType.RESTORE | ChangeType.WAIVE:
+            return history_fault(change)
         case ChangeType.CODE_BREAK if not change.reason:
             return "A code break needs a reason."
         case ChangeType.AMEND:

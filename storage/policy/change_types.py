@@ -4,11 +4,12 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from storage.policy import key_history, roles
-from storage.policy.changes import CODE, STUDY, Change
 from storage.policy.copy_records import COPY
-from storage.policy.lock_records import FREEZE, LOCK
-from storage.policy.photograph_records import PHOTOGRAPHS
 from storage.policy.roles import Permission
+from storage.records.changes import CODE, STUDY, Change
+from storage.records.lock_records import FREEZE, LOCK
+from storage.records.milestones import HISTORY
+from storage.records.photograph_records import PHOTOGRAPHS
 from studies.overrides.rulings import OVERRIDE_FORM
 
 
@@ -41,6 +42,10 @@ class ChangeType(StrEnum):
     ISSUE = "issue"
     ADMIT = "admit"
     RESOLVE = "resolve"
+    MERGE = "merge"  # Links a subject who was enrolled twice to the record that is kept.
+    REVEAL = "reveal"  # Tells every copy that there has been an unblinding, which itself never leaves the centre.
+    RESTORE = "restore"
+    WAIVE = "waive"
 
 
 # The forms of the study's scope.
@@ -50,6 +55,7 @@ ADMISSION = "admission"  # A row is the id of a change that is no longer to be h
 VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name
 SECOND, FINISHED, SETTLED = "~second", "~finished", "~settled"  # Of double entry.
 CODE_BREAK = "~code_break"
+MERGED = "~merged"  # A row is the id of a subject who was merged into this one.
 ANSWERED = "Answered"  # The one state that an answer may give a query.
 SITES = "a site"
 
@@ -91,6 +97,10 @@ CHANGE_RULES = {
     ChangeType.ISSUE: ChangeRule(roles.ISSUE, STUDY, COPY),
     ChangeType.ADMIT: ChangeRule(roles.ADMIT, STUDY, ADMISSION),
     ChangeType.RESOLVE: ChangeRule(roles.RESOLVE, SITES),
+    ChangeType.MERGE: ChangeRule(roles.RESOLVE, SITES, MERGED),
+    ChangeType.REVEAL: ChangeRule(roles.UNBLIND, STUDY, HISTORY),
+    ChangeType.RESTORE: ChangeRule(roles.RECORD_RESTORE, STUDY, HISTORY),
+    ChangeType.WAIVE: ChangeRule(roles.WAIVE, STUDY, HISTORY),
 }
 DATA_CHANGES = (ChangeType.ENTER, ChangeType.IMPORT, ChangeType.RESOLVE)  # They write to the protocol's forms.
 
@@ -102,6 +112,6 @@ def is_stopped_by_freeze(change: Change) -> bool:
 
 def is_centre_only(kind: ChangeType) -> bool:
     """Whether only the centre's file may make it, so that no two decisions about the whole study can cross."""
-    return kind == ChangeType.RECOVER or (
+    return kind in (ChangeType.RECOVER, ChangeType.RESTORE) or (
         kind in CHANGE_RULES and CHANGE_RULES[kind].permission.roles == (roles.Role.DATA_MANAGER,)
     )

@@ -5,13 +5,14 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from storage.policy.changes import STUDY, Change, site_scope
-from storage.policy.lock_records import ACCEPTED, are_heads
 from storage.policy.roles import Account
+from storage.records.changes import STUDY, Change, site_scope
+from storage.records.lock_records import ACCEPTED, are_heads
 
 COPY = "copy"  # The form. A row is a copy's id.
 CENTRE = "centre"  # The id of the file in which the study was created.
 _FIELDS = {"name", "sites", "users", "numbers", "key", ACCEPTED}
+_RETIRED_FILE = "retired file "
 _RANGE = re.compile(r"([0-9]{1,15})-([0-9]{1,15})")
 
 
@@ -52,10 +53,16 @@ class Copy(NamedTuple):
     key: str = ""  # Public. See storage.exchange.sealing.
     heads: Mapping[str, list[str]] = {}  # What it had when it was issued.
     retired: bool = False
+    retired_files: Mapping[str, int] = {}  # See `retired_file_field`.
 
     @property
     def is_centre(self) -> bool:
         return self.id == CENTRE
+
+    @property
+    def issued_by(self) -> str:
+        """The id of the change that issued it."""
+        return self.heads[STUDY][0]
 
     def has_site(self, site: str) -> bool:
         return self.is_centre or site in self.sites
@@ -79,11 +86,23 @@ class Copy(NamedTuple):
 THE_CENTRE = Copy(CENTRE, "The centre")
 
 
+def retired_file_field(file: str) -> str:
+    """The field that says one of a copy's files is out of use. It holds the last generation heard from that file."""
+    return _RETIRED_FILE + file
+
+
 def read_copy(id: str, values: Mapping[str, str], issued_by: str) -> Copy:
-    sites, users = (tuple(json.loads(values[name])) for name in ("sites", "users"))
-    heads = {**json.loads(values[ACCEPTED]), STUDY: [issued_by]}
+    retired_files = (name for name in values if name.startswith(_RETIRED_FILE))
     return Copy(
-        id, values["name"], sites, users, NumberRange.read(values["numbers"]), values["key"], heads, "retired" in values
+        id=id,
+        name=values["name"],
+        sites=tuple(json.loads(values["sites"])),
+        users=tuple(json.loads(values["users"])),
+        numbers=NumberRange.read(values["numbers"]),
+        key=values["key"],
+        heads={**json.loads(values[ACCEPTED]), STUDY: [issued_by]},
+        retired="retired" in values,
+        retired_files={name.removeprefix(_RETIRED_FILE): int(values[name]) for name in retired_files},
     )
 
 
@@ -94,7 +113,9 @@ def copy_record_fault(copies: Mapping[str, Copy], change: Change) -> str:
         records.setdefault(entry.row, {})[entry.field] = entry.value
     for id, values in records.items():
         if id in copies:
-            if id == CENTRE or values != {"retired": "Y"} or not change.reason:
+            retires_copy = id != CENTRE and values == {"retired": "Y"}
+            retires_files = all(name.startswith(_RETIRED_FILE) and value.isdecimal() for name, value in values.items())
+            if not (retires_copy or retires_files) or not change.reason:
                 return "A copy that has been issued can only be retired, with a reason."
         elif values.keys() != _FIELDS or not are_heads(values[ACCEPTED]) or not _are_lists(values):
             return "The record of the copy is incomplete."

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from scoring.wording import listed
-from storage.policy.changes import Instant, SignedChange
 from storage.policy.roles import Role, read_grants
+from storage.records.changes import Instant, SignedChange
 
 ACCOUNT = "account"  # The form of the study's scope that holds the accounts.
 RESET, CLAIM, CONFIRM, RECOVER = "reset", "claim", "confirm", "recover"  # Kinds of act.

@@ -1,7 +1,7 @@
 """The rules for an override's entries. Whether the override has any effect is for the study type to say."""
 
 from scoring.kinds import Unreadable
-from storage.policy.changes import Change
+from storage.records.changes import Change
 from studies.overrides.rulings import OVERRIDE_FORM
 from studies.study_type import AnyStudy
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from scoring.forms import WITHDRAWN, Form
 from scoring.kinds import Unreadable
 from scoring.times import Moment
-from storage.policy.changes import Entry
+from storage.records.changes import Entry
 from studies.study_type import AnyStudy
 
 

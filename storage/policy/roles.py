@@ -40,6 +40,8 @@ EXPORT = Permission("export", (Role.DATA_MANAGER,))
 ISSUE = Permission("issue or retire a copy", (Role.DATA_MANAGER,))
 ADMIT = Permission("admit held changes", (Role.DATA_MANAGER,))
 RESOLVE = Permission("settle a conflict", (Role.SITE_STAFF, Role.INVESTIGATOR, Role.DATA_MANAGER))
+WAIVE = Permission("waive a check", (Role.DATA_MANAGER,))
+RECORD_RESTORE = Permission("record a restore", tuple(Role))  # Whoever opens the file may be the first to notice one.
 ADMINISTER = Permission("change accounts", (Role.ADMINISTRATOR,))
 _SIGNING = (SIGN, LOCK, UNLOCK)  # What is done in a person's name, with their password.
 
@@ -73,6 +75,23 @@ class Account:
     key: str
     temporary: bool = False  # An administrator knows its password, so its key can do nothing but replace itself.
     unconfirmed: bool = False  # Its key was replaced, and no second person has yet confirmed who holds it.
+    suspended: bool = False  # It was made or changed by someone who had just lost that right.
+
+    @property
+    def usable(self) -> bool:
+        return self.active and not self.suspended
+
+    @property
+    def why_unusable(self) -> str:
+        """Why nobody can work in this account, or ""."""
+        if not self.active:
+            return f"The account {self.user} has been deactivated."
+        if self.suspended:
+            return (
+                f"The account {self.user} is suspended: it was made or changed by someone who had just lost that "
+                "right. Another administrator must settle that conflict."
+            )
+        return ""
 
     @property
     def awaits_confirmation(self) -> bool:
@@ -82,13 +101,15 @@ class Account:
     def state(self) -> str:
         if not self.active:
             return "Deactivated"
+        if self.suspended:
+            return "Suspended"
         if self.temporary:
             return "Temporary password"
         return "Awaits a second person" if self.awaits_confirmation else "Active"
 
     def may(self, permission: Permission, site: str = "") -> bool:
         """Whether it may at this site or, with no site, across the whole study."""
-        return self.active and any(role in permission.roles and where in ("", site) for role, where in self.grants)
+        return self.usable and any(role in permission.roles and where in ("", site) for role, where in self.grants)
 
     def sites(self, permission: Permission, sites: Collection[str]) -> list[str]:
         """Those of the sites at which the account has the permission."""
@@ -103,8 +124,8 @@ class Account:
                     "person must confirm who now holds it, in Setup or with “trialscore confirm”."
                 )
             return ""
-        if not self.active:
-            return f"The account {self.user} has been deactivated."
+        if not self.usable:
+            return self.why_unusable
         roles = " or ".join(role.lower() for role in permission.roles)
         where = f"at site {site}" if site else "for the whole study"
         return f"{self.user} may not {permission.action}: that takes the role of {roles} {where}."

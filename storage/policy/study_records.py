@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from storage.policy import key_history
 from storage.policy.change_types import ACCOUNT, CHANGE_RULES, PROTOCOL, ChangeType
-from storage.policy.changes import SignedChange
 from storage.policy.key_history import KeyHistory
 from storage.policy.roles import Account, read_grants
+from storage.records.changes import SignedChange
 
 
 class ProtocolVersion(NamedTuple):

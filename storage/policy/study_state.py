@@ -4,10 +4,10 @@ It is read from the signed changes, never from a projection.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, reduce
 
-from storage.policy import key_history, lock_records
+from storage.policy import account_conflicts, key_history
 from storage.policy.account_rules import AccountRules
 from storage.policy.change_types import (
     ADMISSION,
@@ -16,16 +16,22 @@ from storage.policy.change_types import (
     SITES,
     ChangeType,
 )
-from storage.policy.changes import SignedChange
 from storage.policy.copy_records import COPY, Copy, read_copy
-from storage.policy.lock_records import Freezes, Lock
-from storage.policy.photograph_records import Purge
 from storage.policy.roles import Account
 from storage.policy.study_records import ProtocolVersion, StudyRecords
+from storage.records import lock_records
+from storage.records.changes import SignedChange
+from storage.records.lineage import Lineage
+from storage.records.lock_records import Freeze, Freezes, Lock
+from storage.records.photograph_records import Purge
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
 LOCKED = "The study is locked, so its data can no longer change."
+TWO_LOCKS = (
+    "The study has two locks, each signed without knowledge of the other, as after a restore. "
+    "Unlock it, look at what then changes, and lock it again."
+)
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,9 @@ class StudyState:
     """
 
     changes: Sequence[SignedChange]
+    lineage: Lineage = field(default_factory=Lineage, compare=False, repr=False)
     folded: StudyRecords | None = field(default=None, compare=False, repr=False)  # Where that is known already.
+    tolerant: bool = False  # See `at_its_most_tolerant`.
 
     @property
     def fingerprint(self) -> str:
@@ -53,9 +61,12 @@ class StudyState:
         """Whether the data is simulated. The first change says so, and no later one can alter that."""
         return self._record(ORIGIN).get("demo") == "Y"
 
-    @property
+    @cached_property
     def versions(self) -> Sequence[ProtocolVersion]:
-        return self._records.versions
+        """The versions of the protocol. Under a lock, an amendment that its signer had not seen has no effect."""
+        lock = self.lock
+        seen = (each for each in self._records.versions if not lock or self.lineage.saw(lock.id, each.id))
+        return [version._replace(number=number) for number, version in enumerate(seen, 1)]
 
     @property
     def version(self) -> ProtocolVersion:
@@ -75,9 +86,38 @@ class StudyState:
     def study_type(self) -> AnyStudy:
         return study_type_of(self.protocol_text)
 
-    @property
+    @cached_property
     def accounts(self) -> Mapping[str, Account]:
+        """The accounts as they can be used now: a conflict about one leaves it only what is undisputed."""
+        if self.tolerant or not self.has_branched:
+            return self.recorded_accounts
+        return account_conflicts.undisputed_accounts(self.recorded_accounts, self.changes, self.doubtful_changes)
+
+    @property
+    def recorded_accounts(self) -> Mapping[str, Account]:
+        """The accounts whatever conflicts there are about them, for telling which copies keep whose keys."""
         return self._records.accounts
+
+    @cached_property
+    def doubtful_changes(self) -> Sequence[account_conflicts.DoubtfulChange]:
+        if self.tolerant or not self.has_branched:
+            return []
+        return account_conflicts.doubtful_changes(
+            self.changes, self.lineage, lambda heads: self.as_of(heads).recorded_accounts
+        )
+
+    @cached_property
+    def has_branched(self) -> bool:
+        """Whether two copies have ever changed the study's scope at once."""
+        return len(self.heads) > 1 or any(len(signed.change.parents) > 1 for signed in self.changes)
+
+    @cached_property
+    def at_its_most_tolerant(self) -> "StudyState":
+        """This state without the locks, freezes and limits on accounts that come only of two changes crossing.
+
+        Format 1 let people work on in spite of those. What they did is valid, and is held where it should not apply.
+        """
+        return replace(self, tolerant=True)
 
     @property
     def key_histories(self) -> Mapping[str, key_history.KeyHistory]:
@@ -93,20 +133,32 @@ class StudyState:
 
     @cached_property
     def locks(self) -> Sequence[Lock]:
-        return lock_records.read_locks(
-            each for each in self.changes if each.change.kind in (ChangeType.LOCK, ChangeType.UNLOCK)
+        """The locks in force. Two are a conflict."""
+        locks = lock_records.locks_in_force(
+            self.of_kind(ChangeType.LOCK), self.of_kind(ChangeType.UNLOCK), self.lineage
         )
+        return [lock for lock in locks if not (self.tolerant and lock.crossed)]
 
     @property
     def lock(self) -> Lock | None:
-        """The lock in force, if there is one."""
-        return self.locks[-1] if self.locks and not self.locks[-1].unlock else None
+        """The lock that this file's data is under. Of two, the one that came here first, so the data stays put."""
+        return self.locks[0] if self.locks else None
+
+    @cached_property
+    def freezes_in_force(self) -> Sequence[Freeze]:
+        freezes = lock_records.freezes_in_force(self.of_kind(ChangeType.FREEZE, ChangeType.UNFREEZE), self.lineage)
+        return [freeze for freeze in freezes if not (self.tolerant and freeze.crossed)]
 
     @cached_property
     def freezes(self) -> Freezes:
-        return lock_records.read_freezes(
-            each for each in self.changes if each.change.kind in (ChangeType.FREEZE, ChangeType.UNFREEZE)
-        )
+        return {(freeze.site, freeze.subject): freeze for freeze in self.freezes_in_force}
+
+    def of_kind(self, *kinds: ChangeType) -> list[SignedChange]:
+        return [signed for signed in self.changes if signed.change.kind in kinds]
+
+    def may_lack_data(self, lock: Lock) -> bool:
+        """Whether the centre has gone back to a file from before this lock, and so may have lost some of its data."""
+        return any(not self.lineage.saw(lock.id, restore.id) for restore in self.of_kind(ChangeType.RESTORE))
 
     @cached_property
     def copies(self) -> Mapping[str, Copy]:
@@ -136,17 +188,20 @@ class StudyState:
                 seen.append(signed)
         if wanted or not seen:
             raise ValueError("it cites a change of the study that is not in the file")
-        return StudyState(seen[::-1])
+        return StudyState(seen[::-1], self.lineage, tolerant=self.tolerant)
 
     def extended_by(self, signed: SignedChange) -> "StudyState":
         """This state with one more change of the study's scope, which `authorization` has validated."""
+        self.lineage.add(signed)
         changes = [*self.changes, signed]
         if list(signed.change.parents) == self.heads:
-            return StudyState(changes, self._records.after(signed))
-        return StudyState(_in_agreed_order(changes))
+            return StudyState(changes, self.lineage, self._records.after(signed))
+        return StudyState(_in_agreed_order(changes), self.lineage)
 
     def why_not_now(self, kind: ChangeType) -> str:
         """Why nobody can make this kind of change at this stage of the study, or ""."""
+        if kind == ChangeType.UNBLIND and len(self.locks) > 1 and not self.tolerant:
+            return TWO_LOCKS
         if kind == ChangeType.UNBLIND and self.study_type.protocol.blinded and not self.lock:
             return "Under this protocol, the randomization can be loaded only after the lock."
         if kind in (ChangeType.LOCK, ChangeType.FREEZE, ChangeType.UNFREEZE) and self.lock:

@@ -10,13 +10,13 @@ from scoring.casebook import SUBJECTS, Address
 from scoring.forms import WITHDRAWN, Stamp
 from scoring.wording import listed
 from storage.audit.formatting import EntryFormatter
-from storage.ledger import concurrent_edits, projection
+from storage.ledger import ancestry, casebook_reader, concurrent_edits, duplicate_records, projection
+from storage.ledger.duplicate_records import Duplicates
 from storage.policy import roles
-from storage.policy.change_types import ACCOUNT, ACCOUNT_CHANGES, PROTOCOL
-from storage.policy.changes import SignedChange, site_scope
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.lock_records import ACCEPTED
-from storage.policy.study_state import StudyState
+from storage.policy.change_types import ACCOUNT, PROTOCOL
+from storage.policy.study_state import TWO_LOCKS
+from storage.records.changes import site_scope
+from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from studies.overrides.rulings import OVERRIDE_FORM
 
@@ -31,6 +31,7 @@ _STUDY_FIELDS = {
 
 class ConflictKind(Enum):
     VALUE = auto()  # One field was given unequal values, or a record was withdrawn while it was being added to.
+    DUPLICATE = auto()  # One event, medication or the like seems to have been typed twice.
     NUMBER = auto()  # One number was given to two subjects.
     ACCOUNT = auto()  # An administrator settles it, by signing the account's roles as they now stand.
     ELSEWHERE = auto()  # Its text says what settles it.
@@ -44,6 +45,8 @@ class ConflictSide(NamedTuple):
     workstation: str
     reason: str
     change: str
+    row: str = ""  # Of a duplicate, its record.
+    values: Mapping[str, str] = {}  # What keeping this side writes, by field: a value comes with its stamp.
 
 
 class Conflict(NamedTuple):
@@ -52,7 +55,6 @@ class Conflict(NamedTuple):
     sides: Sequence[ConflictSide]  # In no meaningful order.
     address: Address | None = None
     user: str = ""  # Whose account it is about.
-    stamp: Sequence[Address] = ()  # What is kept with the value: its time and evaluator, or the rest of an override.
 
     @property
     def subjects(self) -> list[EnrolledSubject]:
@@ -92,7 +94,7 @@ def stamp_of(session: Session, address: Address) -> Stamp | None:
 
 
 def _is_visible(session: Session, conflict: Conflict) -> bool:
-    if account := session.study_state.accounts.get(conflict.user):
+    if account := session.study_state.recorded_accounts.get(conflict.user):
         ours, theirs = ({site for _, site in each.grants} for each in (session.account, account))
         return "" in ours or "" in theirs or bool(ours & theirs)
     return all(session.account.may(roles.READ, subject.site) for subject in conflict.subjects)
@@ -105,32 +107,100 @@ def _of_values(session: Session, afresh: bool) -> Iterator[Conflict]:
 
 
 def _of_subject(session: Session, subject: EnrolledSubject) -> Iterator[Conflict]:
-    unequal = concurrent_edits.conflicting_fields(session.database, subject.id)
-    overlooked = (
-        list(concurrent_edits.edits_missed_by_withdrawal(session.database, subject.id))
-        if session.study_state.copies
-        else []
-    )
-    if not unequal and not overlooked:
+    database = session.database
+    unequal = concurrent_edits.conflicting_fields(database, subject.id)
+    has_copies = bool(session.study_state.copies)
+    missed = list(concurrent_edits.edits_missed_by_withdrawal(database, subject.id)) if has_copies else []
+    duplicates = duplicate_records.find(database, subject.id) if has_copies else []
+    if not (unequal or missed or duplicates):
         return
-    formatter, casebook = EntryFormatter(session), projection.casebook(session.database, subject.id)
+    casebook = casebook_reader.casebook(database, subject.id)
 
     def counts(address: Address) -> bool:
         """What is withdrawn counts for nothing, until it is restored."""
         withdrawals = Address(SUBJECTS, "", WITHDRAWN), address._replace(field=WITHDRAWN)
         return not any(casebook.value(each) for each in withdrawals if each != address)
 
-    contested = {address: _sides(session, subject, address) for address in filter(counts, unequal)}
-    stamps = {address: _stamp(session, address, contested) for address in contested}
-    for address, sides in contested.items():
-        if any(address in each for each in stamps.values()):
-            continue
-        said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
-        text = f"{', '.join(formatter.place(address))}: {said}."
-        yield Conflict(ConflictKind.VALUE, text, sides, address, stamp=stamps[address])
-    for withdrawal, address in overlooked:
+    yield from _of_fields(session, subject, list(filter(counts, unequal)))
+    for withdrawal, address in missed:
         if counts(withdrawal) and withdrawal not in unequal:
             yield _of_withdrawal(session, subject, withdrawal, address)
+    if casebook.subject.values:
+        yield from (_of_duplicates(session, subject, each) for each in duplicates)
+
+
+def _of_fields(session: Session, subject: EnrolledSubject, addresses: Sequence[Address]) -> Iterator[Conflict]:
+    """A score, its time and its evaluator are one observation, and so one conflict. So are the parts of an override."""
+    contested = {address: _sides(session, subject, address) for address in addresses}
+    included: set[Address] = set()
+    for address in sorted(contested, key=lambda each: _rank(session, each)):
+        if address in included:
+            continue
+        sides = contested[address]
+        for part in _companions(session, address):
+            if paired := _paired(session, sides, contested.get(part, ())):
+                is_shown = _rank(session, address) > 0 and address.form != OVERRIDE_FORM.name
+                sides = [_joined(side, other, is_shown) for side, other in zip(sides, paired, strict=True)]
+                included.add(part)
+        said = listed([f"{side.shown or 'blank'} by {side.by}" for side in sides])
+        text = f"{', '.join(EntryFormatter(session).place(address))}: {said}."
+        yield Conflict(ConflictKind.VALUE, text, sides, address)
+
+
+def _record_fields(session: Session, form_name: str) -> list[str]:
+    """The fields that go with any other value of a record: its stamp, or all of an override."""
+    if form_name == OVERRIDE_FORM.name:
+        return [field.name for field in OVERRIDE_FORM.entered_fields]
+    form = session.study_type.forms.get(form_name)
+    return [name for name in form.stamp if name] if form and form.stamp else []
+
+
+def _rank(session: Session, address: Address) -> int:
+    """0 for a value in its own right, which comes before those that go with it."""
+    fields = _record_fields(session, address.form)
+    return fields.index(address.field) + 1 if address.field in fields else 0
+
+
+def _companions(session: Session, address: Address) -> list[Address]:
+    fields = [] if address.field == WITHDRAWN else _record_fields(session, address.form)
+    return [address._replace(field=name) for name in fields[_rank(session, address) :]]
+
+
+def _paired(
+    session: Session, sides: Sequence[ConflictSide], others: Sequence[ConflictSide]
+) -> list[ConflictSide] | None:
+    """For each side, the side of another field's conflict that was made in the same copy; None if that is unclear."""
+
+    def in_one_line(one: str, other: str) -> bool:
+        database = session.database
+        return ancestry.has_seen(database, [one], [other]) or ancestry.has_seen(database, [other], [one])
+
+    paired = [[other for other in others if in_one_line(side.change, other.change)] for side in sides]
+    return [found[0] for found in paired] if all(len(found) == 1 for found in paired) else None
+
+
+def _joined(side: ConflictSide, companion: ConflictSide, is_shown: bool) -> ConflictSide:
+    shown = ", ".join(filter(None, (side.shown, companion.shown))) if is_shown else side.shown
+    return side._replace(shown=shown, values={**side.values, **companion.values})
+
+
+def _of_duplicates(session: Session, subject: EnrolledSubject, duplicates: Duplicates) -> Conflict:
+    form, formatter = session.study_type.forms[duplicates.form], EntryFormatter(session)
+    current = projection.current_values(session.database, subject.id, form.name)
+    sides = []
+    for row in duplicates.rows:
+        places = (Address(form.name, row, field.name) for field in form.entered_fields)
+        values = {at: current[at].value for at in places if at in current and current[at].value}
+        scope = site_scope(subject.site)
+        shown = "; ".join(
+            f"{formatter.place(at)[1]}: {formatter.shown(scope, at, value)}" for at, value in values.items()
+        )
+        named = _sides(session, subject, Address(form.name, row, duplicates.name_field))[0]
+        sides.append(named._replace(shown=shown, row=row, values={at.field: value for at, value in values.items()}))
+    said = listed([f"by {side.by}" for side in sides])
+    name = sides[0].values[duplicates.name_field]
+    text = f"{form.title}: “{name}” was entered more than once, in different copies: {said}."
+    return Conflict(ConflictKind.DUPLICATE, text, sides, Address(form.name, duplicates.rows[0], duplicates.name_field))
 
 
 def _of_withdrawal(session: Session, subject: EnrolledSubject, withdrawal: Address, unseen: Address) -> Conflict:
@@ -139,21 +209,11 @@ def _of_withdrawal(session: Session, subject: EnrolledSubject, withdrawal: Addre
     place = ", ".join(EntryFormatter(session).place(unseen))
     text = f"{what} was withdrawn by {gone.by}, who had not seen what {kept.by} entered: {place}."
     return Conflict(
-        ConflictKind.VALUE, text, [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored")], withdrawal
+        ConflictKind.VALUE,
+        text,
+        [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored", values={WITHDRAWN: ""})],
+        withdrawal,
     )
-
-
-def _stamp(session: Session, address: Address, contested: Mapping[Address, Sequence[ConflictSide]]) -> list[Address]:
-    """It goes with the value. Settled apart, one evaluator's score could end up under the other's initials."""
-    if address.form == OVERRIDE_FORM.name:  # Likewise, one decision could end up with the other's reason.
-        parts = [address._replace(field=field.name) for field in OVERRIDE_FORM.entered_fields]
-        is_first = address == next(part for part in parts if part in contested)
-        return [part for part in parts if is_first and part != address]
-    if not (stamp := stamp_of(session, address)):
-        return []
-    changes = [side.change for side in contested[address]]
-    parts = [address._replace(field=name) for name in stamp]
-    return [part for part in parts if [side.change for side in contested.get(part, ())] == changes]
 
 
 def _of_numbers(session: Session, only: str | None = None) -> Iterator[Conflict]:
@@ -171,8 +231,12 @@ def _of_numbers(session: Session, only: str | None = None) -> Iterator[Conflict]
 
 
 def _of_the_study(session: Session) -> Iterator[Conflict]:
-    if _is_one_line(session.study_state):
+    state = session.study_state
+    if not state.has_branched:
         return
+    if len(state.locks) > 1:
+        locks = [ConflictSide(None, "Locked", each.by, each.at, "", each.despite, each.id) for each in state.locks]
+        yield Conflict(ConflictKind.ELSEWHERE, TWO_LOCKS, sorted(locks, key=lambda side: side.change))
     for address in concurrent_edits.conflicting_fields(session.database, ""):
         if text := _STUDY_FIELDS.get((address.form, address.field)):
             kind = ConflictKind.ACCOUNT if address.field in ("roles", "active") else ConflictKind.ELSEWHERE
@@ -180,51 +244,11 @@ def _of_the_study(session: Session) -> Iterator[Conflict]:
             if address.field == "key":
                 sides = [side._replace(shown="A new password") for side in sides]
             yield Conflict(kind, text.format(address.row), sides, user=address.row)
-    for user, author in _changed_without_the_right(session.study_state):
+    for user, author in dict.fromkeys((each.user, each.change.change.author) for each in state.doubtful_changes):
         text = f"The account {user} was changed by {author}, who had just lost that right in another copy."
+        if state.accounts[user].suspended:
+            text += " It is suspended until this is settled."
         yield Conflict(ConflictKind.ACCOUNT, text, _sides(session, None, Address(ACCOUNT, user, "roles")), user=user)
-
-
-def _is_one_line(study_state: StudyState) -> bool:
-    return len(study_state.heads) == 1 and all(len(signed.change.parents) < 2 for signed in study_state.changes)
-
-
-def _changed_without_the_right(study_state: StudyState) -> list[tuple[str, str]]:
-    """Each account, with who changed it after losing the right to in another copy; until another has looked at it."""
-    changes = [signed for signed in study_state.changes if signed.change.kind in ACCOUNT_CHANGES]
-    losses = [signed for signed in changes if any(entry.field == ACCEPTED for entry in signed.change.entries)]
-    found = (
-        (_account_of(act), act.change.author)
-        for loss in losses
-        for act in changes
-        if _is_forbidden_by(study_state, loss, act) and not _is_looked_at(study_state, changes, loss, act)
-    )
-    return list(dict.fromkeys(found))
-
-
-def _is_forbidden_by(study_state: StudyState, loss: SignedChange, act: SignedChange) -> bool:
-    """Whether the two crossed, and `loss` left the author of `act` unable to make that change to another's account."""
-    user = act.change.author
-    if user != _account_of(loss) or user == _account_of(act):
-        return False
-    after = study_state.as_of([loss.id])
-    if act.id in after.ids or loss.id in study_state.as_of([act.id]).ids:
-        return False
-    author, grants = after.accounts[user], study_state.accounts[_account_of(act)].grants
-    return author.key != act.change.key or not all(author.may(roles.ADMINISTER, site) for _, site in grants)
-
-
-def _is_looked_at(
-    study_state: StudyState, changes: Sequence[SignedChange], loss: SignedChange, act: SignedChange
-) -> bool:
-    """Whether anyone but its owner has changed the account since, having seen both."""
-    user = _account_of(act)
-    by_others = (each for each in changes if _account_of(each) == user and each.change.author != user)
-    return any({act.id, loss.id} <= study_state.as_of([each.id]).ids for each in by_others)
-
-
-def _account_of(signed: SignedChange) -> str:
-    return signed.change.entries[0].row
 
 
 def _sides(session: Session, subject: EnrolledSubject | None, address: Address) -> list[ConflictSide]:
@@ -233,6 +257,17 @@ def _sides(session: Session, subject: EnrolledSubject | None, address: Address) 
              WHERE subject = ? AND form = ? AND row = ? AND field = ? AND current ORDER BY changes.id"""
     formatter, scope = EntryFormatter(session), site_scope(subject.site) if subject else ""
     return [
-        ConflictSide(subject, formatter.shown(scope, address, value), by, datetime.fromisoformat(at), *rest)
-        for value, by, at, *rest in session.database.rows(sql, subject.id if subject else "", *address)
+        ConflictSide(
+            subject,
+            formatter.shown(scope, address, value),
+            by,
+            datetime.fromisoformat(at),
+            workstation,
+            reason,
+            change,
+            values={address.field: value},
+        )
+        for value, by, at, workstation, reason, change in session.database.rows(
+            sql, subject.id if subject else "", *address
+        )
     ]

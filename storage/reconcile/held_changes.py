@@ -8,8 +8,8 @@ from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.policy import roles
 from storage.policy.change_types import ADMISSION, ChangeType
-from storage.policy.changes import STUDY, Entry, site_of
-from storage.policy.hold_causes import HoldCause
+from storage.records.changes import STUDY, Entry, site_of
+from storage.records.hold_causes import HoldCause
 from storage.session.user_session import Session
 
 

@@ -10,9 +10,10 @@ from scoring.forms import Field
 from scoring.kinds import Unreadable
 from scoring.times import Moment
 from storage.db.connection import Database
+from storage.ledger.merged_subjects import with_merged
 from storage.policy import roles
 from storage.policy.change_types import CODE_BREAK, ChangeType
-from storage.policy.changes import Entry, site_scope
+from storage.records.changes import Entry, site_scope
 from storage.review import review_records
 from storage.session.user_session import Session
 
@@ -72,5 +73,5 @@ def recorded(database: Database, subject: str) -> list[CodeBreak]:
     sql = "SELECT reason FROM acts JOIN changes ON seq = change WHERE id = ?"
     return [
         CodeBreak(BROKEN.show(each.value), each.author, each.at, database.value(sql, each.change))
-        for each in review_records.review_entries(database, subject, CODE_BREAK)
+        for each in review_records.review_entries(database, with_merged(database, subject), CODE_BREAK)
     ]

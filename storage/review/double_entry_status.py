@@ -18,8 +18,8 @@ from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
 from storage.ledger.projection import CurrentValue
 from storage.policy.change_types import FINISHED, SECOND, SETTLED
-from storage.policy.changes import Entry
 from storage.policy.protocol_check import is_row
+from storage.records.changes import Entry
 from storage.review import review_records
 from studies.double_entry import doubled_fields
 from studies.study_type import AnyStudy

@@ -13,11 +13,12 @@ from scoring.status import QUERIED, Finding
 from storage.db.connection import Database
 from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
+from storage.ledger.merged_subjects import with_merged
 from storage.policy import roles
 from storage.policy.change_types import ANSWERED, QUERY, ChangeType
-from storage.policy.changes import canonical_json, digest, site_scope
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.free_text import clean_line
+from storage.records.changes import canonical_json, digest, site_scope
+from storage.records.enrolment import EnrolledSubject
+from storage.records.free_text import clean_line
 from storage.review import review_records
 from storage.session.user_session import Session
 
@@ -65,7 +66,7 @@ def of_subject(database: Database, subject: str, findings: Sequence[Finding]) ->
     unwritten = {_id_of(finding): finding for finding in findings}
     heads: dict[str, dict[str, str]] = {}
     messages: dict[str, dict[str, dict[str, review_records.ReviewEntry]]] = {}
-    for each in review_records.review_entries(database, subject, QUERY):
+    for each in review_records.review_entries(database, with_merged(database, subject), QUERY):
         heads.setdefault(each.row, {}).setdefault(each.field, each.value)
         messages.setdefault(each.row, {}).setdefault(each.change, {})[each.field] = each
     queries = []

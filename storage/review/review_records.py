@@ -15,8 +15,8 @@ from storage.db.connection import Database
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
 from storage.policy.change_types import OVERRIDES, SIGNATURE, VERIFIED
-from storage.policy.changes import Entry, canonical_json, digest
-from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.records.changes import Entry, canonical_json, digest
+from storage.records.photograph_records import PHOTOGRAPHS
 
 NEVER_VERIFIED = (OVERRIDES, PHOTOGRAPHS.name)
 """In a casebook, yet neither verified nor signed: the data manager's decisions, and pictures, which are source."""
@@ -35,14 +35,14 @@ class ReviewEntry(NamedTuple):
     at: datetime
 
 
-def review_entries(database: Database, subject: str, form: str) -> list[ReviewEntry]:
-    """The entries of one of the subject's review forms, oldest first."""
+def review_entries(database: Database, subjects: Sequence[str], form: str) -> list[ReviewEntry]:
+    """The entries of one review form of these subjects, oldest first."""
     sql = f"""SELECT form, row, field, value, changes.id, author, at
-             FROM entries JOIN changes ON seq = entries.change JOIN acts USING (change)
-             WHERE subject = ? AND form = ? AND {projection.APPLIED} {projection.IN_AGREED_ORDER}"""
-    return [
-        ReviewEntry._make((*row[:-1], datetime.fromisoformat(row[-1]))) for row in database.rows(sql, subject, form)
-    ]
+              FROM entries JOIN changes ON seq = entries.change JOIN acts USING (change)
+              WHERE subject IN ({", ".join("?" * len(subjects))}) AND form = ? AND {projection.APPLIED}
+              {projection.IN_AGREED_ORDER}"""
+    rows = database.rows(sql, *subjects, form)
+    return [ReviewEntry._make((*row[:-1], datetime.fromisoformat(row[-1]))) for row in rows]
 
 
 def observations(database: Database, subject: str) -> Observations:
@@ -62,7 +62,9 @@ def entry_version(current: CurrentValue) -> str:
 def content_digest(observed: Observations) -> str:
     """A hash of the values and their versions. A signature is valid while this stays the same."""
     return digest(
-        canonical_json(sorted((*place, current.value, entry_version(current)) for place, current in observed.items()))
+        canonical_json(
+            sorted((*place, max(current.values), entry_version(current)) for place, current in observed.items())
+        )
     )
 
 
@@ -97,7 +99,7 @@ class Signature(NamedTuple):
 def signatures(database: Database, subject: str) -> list[Signature]:
     """Every signature that the subject has had, oldest first."""
     by_row: dict[str, dict[str, ReviewEntry]] = {}
-    for each in review_entries(database, subject, SIGNATURE):
+    for each in review_entries(database, [subject], SIGNATURE):
         by_row.setdefault(each.row, {})[each.field] = each
     return [
         Signature(

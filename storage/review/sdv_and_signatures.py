@@ -13,8 +13,8 @@ from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
 from storage.policy import roles
 from storage.policy.change_types import SIGNATURE, ChangeType
-from storage.policy.changes import Entry, site_scope
-from storage.policy.enrolment import EnrolledSubject
+from storage.records.changes import Entry, site_scope
+from storage.records.enrolment import EnrolledSubject
 from storage.review import review_records
 from storage.session.user_session import Session, confirm_identity
 

@@ -2,7 +2,7 @@
 
 from scoring.casebook import Casebook
 from storage.files.study_file import StudyFile
-from storage.ledger import projection
+from storage.ledger import casebook_reader, projection
 from storage.ledger.stored_value_check import require_parsable
 
 _MOST_KEPT = 64  # More than a round has in view.
@@ -22,7 +22,7 @@ class CasebookCache:
             self._kept, self._protocol = {}, study_state.protocol_text
         known_at, casebook = self._kept.pop(subject, ("", None))
         if casebook is None or known_at != change:
-            known, casebook = casebook, projection.casebook(file.database, subject)
+            known, casebook = casebook, casebook_reader.casebook(file.database, subject)
             require_parsable(file.path, study_state.study_type, [_changed(casebook, known) if known else casebook])
         self._kept[subject] = change, casebook
         if len(self._kept) > _MOST_KEPT:

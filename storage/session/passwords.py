@@ -10,11 +10,11 @@ from math import ceil
 from scoring.errors import UserError
 from scoring.wording import counted
 from storage.files.study_file import StudyFile
-from storage.ledger import access_log, key_store
-from storage.policy import signing
-from storage.policy.access_events import Event
-from storage.policy.changes import Instant
+from storage.local import access_log, key_store
 from storage.policy.roles import Account
+from storage.records import signing
+from storage.records.access_events import Event
+from storage.records.changes import Instant
 from studies.protocol import AccountPolicy
 
 _WRONG = "Wrong password"
@@ -48,8 +48,9 @@ def open_key(file: StudyFile, account: Account | None, password: str, if_wrong: 
         refusal = failure(file, account, _WRONG, wrong)
         raise UserError(f"{wrong} {lockout}") if (lockout := _lockout(file, account)) else refusal
     if not account.active:
-        message = f"The account {account.user} has been deactivated. Ask the study's administrator."
-        raise failure(file, account, "Deactivated account", message)
+        raise failure(file, account, "Deactivated account", f"{account.why_unusable} Ask the study's administrator.")
+    if account.suspended:
+        raise failure(file, account, "Suspended account", account.why_unusable)
     return key
 
 

@@ -8,19 +8,24 @@ from pathlib import Path
 
 from scoring.casebook import Casebook
 from scoring.errors import UserError
+from scoring.wording import listed
 from storage.db.connection import Database
+from storage.files import computer_memory
 from storage.files.study_file import StudyFile
-from storage.ledger import access_log, change_store, local_settings, projection
+from storage.ledger import casebook_reader, change_store, history, projection
 from storage.ledger.stored_value_check import require_parsable
-from storage.policy import roles, signing
-from storage.policy.access_events import Event
+from storage.local import access_log, acknowledgement_store, file_identity, local_settings
+from storage.policy import roles
 from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType, is_centre_only
-from storage.policy.changes import STUDY, Entry, Source, workstation
 from storage.policy.copy_records import Copy
-from storage.policy.enrolment import EnrolledSubject
-from storage.policy.free_text import clean_line
 from storage.policy.roles import Account, Permission
 from storage.policy.study_state import StudyState
+from storage.records import signing
+from storage.records.access_events import Event
+from storage.records.changes import STUDY, Entry, Source, workstation
+from storage.records.enrolment import EnrolledSubject
+from storage.records.free_text import clean_line
+from storage.records.milestones import Milestone, decisive_in_words
 from storage.session.casebook_cache import CasebookCache
 from storage.session.passwords import NewPasswordNeeded, open_key, why_replace
 from studies.study_type import AnyStudy
@@ -85,10 +90,49 @@ class Session:
             raise UserError("This copy does not hold every site, so the study can be exported only at the centre.")
 
     def why_not_here(self, kind: ChangeType) -> str:
-        """Why this copy is not the place for such an act, or ""."""
-        if is_centre_only(kind) and not (copy := self.copy).is_centre:
+        """Why this file is not the place for such an act, or "": it is not the centre, or may lack its decisions."""
+        if not is_centre_only(kind):
+            return ""
+        if not (copy := self.copy).is_centre:
             return f"That can be done only in the centre's study file. This is the copy “{copy.name}”."
-        return ""
+        return "" if kind in (ChangeType.RECOVER, ChangeType.RESTORE, ChangeType.WAIVE) else self.why_waiting()
+
+    def why_waiting(self) -> str:
+        """Why a centre that has been restored cannot yet decide anything for the whole study, or ""."""
+        unheard = acknowledgement_store.unheard_since_restore(self.database, self.study_state)
+        if not unheard or not self.copy.is_centre:
+            return ""
+        names = sorted({f"“{copy.name}”" for copies in unheard.values() for copy in copies})
+        return (
+            f"This file was restored, and {listed(names)} may hold decisions that it lost. Send a packet to each and "
+            "receive its answer, or record why you cannot wait: on the Copies page, or with “trialscore stop-waiting”."
+        )
+
+    def note_place(self) -> None:
+        """Notice if this file has been moved to another computer or duplicated. Call it before writing or syncing."""
+        if self.study_state.copies and not self.file.read_only:
+            file_identity.note_place(self.database, self.file.real_path)
+
+    def compare_with_computer(self) -> list[Milestone]:
+        """Carry into the centre's file any lock or unblinding that this computer has seen and the file lacks.
+
+        That happens when an older file, or a duplicate, is put in place by hand. The computer then remembers all that
+        the file has. Returns what could not be carried, because the file is read-only.
+        """
+        if not self.copy.is_centre:
+            return []
+        with self.reading() if self.file.read_only else self.writing():
+            database, state = self.database, self.study_state
+            in_file = history.milestones(database, state)
+            lost = history.lacking(computer_memory.recall(state.fingerprint), in_file)
+            if decisive := decisive_in_words(lost):
+                if self.file.read_only:
+                    return lost
+                detail = f"This computer had seen {listed(decisive)}, which the file lacked."
+                history.record_restore(database, state, self.user, self.key, lost, history.BY_HAND, detail)
+                in_file = history.milestones(database, self.study_state)
+        computer_memory.remember(state.fingerprint, in_file)
+        return []
 
     def require_possible_here(self, kind: ChangeType) -> None:
         if why := self.why_not_here(kind):
@@ -114,7 +158,7 @@ class Session:
 
     def casebooks(self, snapshot: Database) -> list[Casebook]:
         """As `casebook`, for every subject of a snapshot, by number."""
-        casebooks = sorted(projection.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
+        casebooks = sorted(casebook_reader.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
         require_parsable(self.file.path, self.study_type, casebooks)
         return casebooks
 
@@ -154,9 +198,9 @@ class Session:
                 return
             if kind in ACCOUNT_CHANGES and kind != ChangeType.CLAIM:
                 self._require_own_accounts(entries_by_scope[STUDY])
-            local_settings.set_setting(
-                self.database, local_settings.CONFIRMED_BY, ""
-            )  # This is now the copy's last change.
+            self.note_place()
+            # Whatever was confirmed as the copy's last change no longer is.
+            local_settings.set_setting(self.database, local_settings.CONFIRMED_BY, "")
             access_log.watch_clock(self.database, self.user, self.key)
             change_store.append(
                 self.database, self.study_state, self.user, self.key, kind, entries_by_scope, reason, sources
@@ -208,6 +252,8 @@ def sign_in(file: StudyFile, user: str, password: str) -> Session:
     if cause := why_replace(file, session.account, password):
         raise NewPasswordNeeded(cause)
     session.log(Event.SIGNED_IN)
+    with suppress(ValueError):  # Damage must not keep people from signing in to verify the file.
+        session.compare_with_computer()
     return session
 
 

@@ -12,23 +12,16 @@ from scoring.wording import listed
 from storage.accounts.credentials import account_named
 from storage.db import schema
 from storage.db.connection import Database
-from storage.ledger import (
-    change_store,
-    concurrent_edits,
-    hold_rules,
-    key_store,
-    local_settings,
-    photograph_store,
-    projection,
-)
-from storage.ledger.copy_key import CopyKey
+from storage.ledger import change_store, concurrent_edits, hold_rules, photograph_store, projection
+from storage.local import acknowledgement_store, file_identity, key_store, local_settings
+from storage.local.copy_key import CopyKey
 from storage.policy import roles
-from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY, Change, Entry, SignedChange, site_scope
-from storage.policy.copy_records import CENTRE, COPY, THE_CENTRE, Copy, NumberRange
-from storage.policy.free_text import clean_line
-from storage.policy.lock_records import ACCEPTED
+from storage.policy.copy_records import CENTRE, COPY, THE_CENTRE, Copy, NumberRange, retired_file_field
+from storage.records.access_events import Event
+from storage.records.changes import STUDY, Change, Entry, SignedChange, site_scope
+from storage.records.free_text import clean_line
+from storage.records.lock_records import ACCEPTED
 from storage.session.user_session import Session
 from storage.sync import outgoing
 from storage.sync.parcels import ParcelKind
@@ -67,6 +60,19 @@ def retire(session: Session, copy: Copy, reason: str) -> None:
     session.commit(ChangeType.ISSUE, {STUDY: [Entry("", COPY, copy.id, "retired", "Y")]}, reason.strip())
 
 
+def retire_file(session: Session, copy: Copy, file: str, reason: str) -> None:
+    """Stop waiting for one of the files of a copy that was moved or duplicated, unless it is heard from again."""
+    files = {each.id: each for each in acknowledgement_store.files_of(session.database, copy)}
+    if copy.is_centre and file == file_identity.this_file(session.database):
+        raise UserError("That is this file itself.")
+    if len(files) < 2 and not copy.is_centre:
+        raise UserError(f"“{copy.name}” has only one file in use. To stop waiting for it, retire the copy.")
+    if not file or file not in files:
+        raise UserError(f"“{copy.name}” has no file {file}. It has: {listed(sorted(filter(None, files)))}.")
+    entry = Entry("", COPY, copy.id, retired_file_field(file), str(files[file].generation))
+    session.commit(ChangeType.ISSUE, {STUDY: [entry]}, reason.strip())
+
+
 def free_numbers(session: Session) -> NumberRange:
     """A hundred numbers above all that are in use, or set aside for a copy."""
     ranges = [copy.numbers.last for copy in session.study_state.copies.values() if copy.numbers]
@@ -87,7 +93,7 @@ def _check(session: Session, copy: Copy) -> None:
         overlap = copy.numbers and other.numbers and copy.numbers.overlaps(other.numbers)
         if overlap and copy.sites != other.sites and not other.retired:
             raise UserError(f"The numbers {copy.numbers} overlap those of “{other.name}”, which has {other.numbers}.")
-    if not any(account.active and copy.keeps_key_of(account) for account in study_state.accounts.values()):
+    if not any(account.active and copy.keeps_key_of(account) for account in study_state.recorded_accounts.values()):
         raise UserError(
             f"Nobody could sign in to that copy: no account has a role at site {listed(copy.sites, 'or')}. "
             "Add one first, or name the users who will work in it."
@@ -122,7 +128,7 @@ def _fill(database: Database, session: Session, copy: Copy, key: CopyKey) -> Non
             photograph_store.save_bytes(database, id, body)
     hold_rules.refresh_held_changes(database, study_state)
     concurrent_edits.refresh_conflict_flags(database, [id for (id,) in database.rows("SELECT id FROM subjects")])
-    for account in filter(copy.keeps_key_of, study_state.accounts.values()):
+    for account in filter(copy.keeps_key_of, study_state.recorded_accounts.values()):
         if account.active and (stored_key := key_store.wrapped_key(source, account.key)):
             key_store.save_wrapped_key(database, stored_key)
     local_settings.set_setting(database, local_settings.ID, copy.id)

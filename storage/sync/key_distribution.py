@@ -3,11 +3,11 @@
 import json
 
 from storage.db.connection import Database
-from storage.ledger import key_store, local_settings
-from storage.ledger.key_store import WrappedKey
-from storage.policy.changes import canonical_json, digest, site_scope
+from storage.local import key_store, local_settings
+from storage.local.key_store import WrappedKey
 from storage.policy.copy_records import Copy
 from storage.policy.study_state import StudyState
+from storage.records.changes import canonical_json, digest, site_scope
 from storage.session.user_session import Session
 from storage.sync.parcels import Parcel, ParcelKind
 
@@ -16,7 +16,9 @@ def parcels(session: Session, peer: Copy) -> list[Parcel]:
     """The wrapped keys of the users who work in the peer, each sealed for it alone."""
     copy, key = session.copy, local_settings.own_key(session.database)
     label, scope = canonical_json([copy.id, peer.id]), site_scope((copy.sites or peer.sites)[0])
-    accounts = (each for each in session.study_state.accounts.values() if each.active and peer.keeps_key_of(each))
+    accounts = (
+        each for each in session.study_state.recorded_accounts.values() if each.active and peer.keeps_key_of(each)
+    )
     found = []
     for public, wrapped, generation, signature in filter(
         None, (key_store.wrapped_key(session.database, each.key) for each in accounts)
@@ -53,4 +55,4 @@ def delete_unused_keys(database: Database, study_state: StudyState) -> None:
 
 
 def _kept(study_state: StudyState, copy: Copy) -> set[str]:
-    return {account.key for account in study_state.accounts.values() if copy.keeps_key_of(account)}
+    return {account.key for account in study_state.recorded_accounts.values() if copy.keeps_key_of(account)}

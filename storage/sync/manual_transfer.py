@@ -69,21 +69,21 @@ def describe_this_copy(session: Session) -> str:
     return f"This is the {what} “{copy.name}”, of {sites}{numbers}."
 
 
-def copy_rows(session: Session, standings: Sequence[PeerStatus]) -> list[tuple[Copy, tuple[str, ...]]]:
-    """A line under HEADINGS for each peer, and then for each retired one."""
+def copy_rows(session: Session, statuses: Sequence[PeerStatus]) -> list[tuple[PeerStatus, tuple[str, ...]]]:
+    """The cells under HEADINGS for each file of each peer, and then for each retired copy."""
+    copies = session.study_state.copies.values()
+    retired = (PeerStatus(copy, None, 0, "") for copy in copies if copy.retired and session.copy.exchanges_with(copy))
+    return [(status, _cells(status)) for status in (*statuses, *retired)]
 
-    def about(copy: Copy) -> tuple[str, ...]:
-        return copy.name, ", ".join(copy.sites) or "All", str(copy.numbers or "Any")
 
-    lines = []
-    for copy, heard, unsent, confirmed_by in standings:
-        last = "" if copy.is_centre else f"Confirmed by {confirmed_by}" if confirmed_by else "Not confirmed"
-        when = f"{heard:%Y-%m-%d %H:%M %z}" if heard else "Never"
-        lines.append((copy, (*about(copy), when, f"{unsent:,}", last)))
-    retired = (
-        copy for copy in session.study_state.copies.values() if copy.retired and session.copy.exchanges_with(copy)
-    )
-    return [*lines, *((copy, (*about(copy), "", "", "Retired")) for copy in retired)]
+def _cells(status: PeerStatus) -> tuple[str, ...]:
+    copy = status.copy
+    about = status.name, ", ".join(copy.sites) or "All", str(copy.numbers or "Any")
+    if copy.retired:
+        return *about, "", "", "Retired"
+    heard = f"{status.heard:%Y-%m-%d %H:%M %z}" if status.heard else "Never"
+    confirmed = f"Confirmed by {status.confirmed_by}" if status.confirmed_by else "Not confirmed"
+    return *about, heard, f"{status.unsent:,}", "" if copy.is_centre else confirmed
 
 
 def read_numbers(text: str) -> NumberRange:

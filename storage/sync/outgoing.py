@@ -5,11 +5,13 @@ from datetime import timedelta
 
 from scoring.errors import UserError
 from storage.db.connection import Database
-from storage.ledger import ancestry, local_settings, photograph_store, projection
+from storage.ledger import ancestry, photograph_store, projection
+from storage.local import acknowledgement_store, local_settings
+from storage.local.acknowledgement_store import PeerFile
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Change, digest
 from storage.policy.copy_records import Copy
-from storage.policy.photograph_records import PHOTOGRAPHS
+from storage.records.changes import Change, digest
+from storage.records.photograph_records import PHOTOGRAPHS
 from storage.session.user_session import Session
 from storage.sync import acknowledgements, key_distribution
 from storage.sync.parcels import Parcel, ParcelKind
@@ -35,19 +37,25 @@ def peer_named(session: Session, name: str) -> Copy:
     raise UserError(f"“{name}” is not a copy that this one exchanges with. There are: {names}.")
 
 
-def unsent_changes(session: Session, peer: Copy, everything: bool = False) -> list[int]:
-    """The seq of each change that the peer has not acknowledged, so that one lost on the way goes again.
+def unsent_changes(session: Session, peer: Copy, files: Sequence[PeerFile] | None = None) -> list[int]:
+    """The seq of each change that any of the peer's files, or of those given, has not acknowledged.
 
-    `everything` is for a peer that has lost what it acknowledged, and cannot say so.
+    So a change that was lost on the way goes again.
     """
-    ours, theirs = (
-        projection.heads(session.database),
-        {} if everything else acknowledgements.heads_known_to(session, peer),
-    )
-    scopes = session.copy.scopes_shared_with(peer)
-    return sorted(
-        seq for scope in scopes for seq in ancestry.beyond(session.database, ours.get(scope, ()), theirs.get(scope, ()))
-    )
+    database, ours = session.database, projection.heads(session.database)
+    unsent: set[int] = set()
+    for file in acknowledgement_store.files_of(database, peer) if files is None else files:
+        theirs = acknowledgements.heads_known_to(session, peer, file)
+        for scope in session.copy.scopes_shared_with(peer):
+            unsent.update(ancestry.beyond(database, ours.get(scope, ()), theirs.get(scope, ())))
+    return sorted(unsent)
+
+
+def changes_for_packet(session: Session, peer: Copy, everything: bool) -> list[int]:
+    """The unsent changes or, for a peer that has lost what it acknowledged and cannot say so, `everything`."""
+    if everything:
+        return of_scopes(session.database, session.copy.scopes_shared_with(peer))
+    return unsent_changes(session, peer)
 
 
 def of_scopes(database: Database, scopes: Collection[str]) -> list[int]:
@@ -72,7 +80,9 @@ def status_parcels(session: Session, to: Sequence[Copy], fresh: timedelta = ackn
     scopes = {scope for peer in to for scope in session.copy.scopes_shared_with(peer)}
     acknowledgements.refresh(session, scopes, fresh)
     keys = (parcel for peer in to for parcel in key_distribution.parcels(session, peer))
-    return [*acknowledgements.parcels(session.database, scopes, but=to[0].id if len(to) == 1 else ""), *keys]
+    # A copy needs its own acknowledgements back only to hear of its twin.
+    is_for_one_file = len(to) == 1 and len(acknowledgement_store.files_of(session.database, to[0])) == 1
+    return [*acknowledgements.parcels(session.database, scopes, but=to[0].id if is_for_one_file else ""), *keys]
 
 
 def photographs_in(change: Change) -> list[str]:

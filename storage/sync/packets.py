@@ -17,10 +17,10 @@ from typing import NamedTuple
 from anyascii import anyascii
 
 from scoring.errors import UserError
-from storage.ledger import local_settings
-from storage.policy.access_events import Event
-from storage.policy.changes import Instant, canonical_json
+from storage.local import local_settings
 from storage.policy.copy_records import Copy
+from storage.records.access_events import Event
+from storage.records.changes import Instant, canonical_json
 from storage.session.user_session import Session
 from storage.sync import acknowledgements, outgoing, receiving
 from storage.sync.parcels import Parcel, ParcelKind
@@ -31,7 +31,7 @@ from system.atomic_files import staged_file
 SUFFIX = ".trialpacket"
 LARGEST = 1_500_000_000  # Bytes of parcels. A packet is sealed and opened in memory.
 _FORMAT = b"trialscore packet "
-_VERSION = b"1"
+_VERSION, _EARLIER_VERSIONS = b"2", (b"1",)  # They differ only in the kinds of parcel that they can hold.
 _LENGTHS = struct.Struct(">5I")
 _CHECKSUM = hashlib.sha256().digest_size
 
@@ -52,9 +52,9 @@ def suggested_name(session: Session, peer: Copy) -> str:
 
 
 def send(session: Session, peer: Copy, path: Path, everything: bool = False) -> int:
-    """Write a new file, and say how many changes it holds. Even with none, it tells the peer what this copy holds."""
+    """Write a new packet, and return how many changes it holds. Even with none, it acknowledges what is here."""
     notes = outgoing.status_parcels(session, [peer], acknowledgements.AT_ONCE)
-    seqs = outgoing.unsent_changes(session, peer, everything)
+    seqs = outgoing.changes_for_packet(session, peer, everything)
     with staged_file(path) as unfinished:
         unfinished.write_bytes(packet_bytes(session, peer, [*outgoing.change_parcels(session.database, seqs), *notes]))
     session.log(Event.SENT, f"{len(seqs)} to {peer.name}")
@@ -132,7 +132,7 @@ def _parts(path: Path) -> list[bytes]:
         raise UserError(
             f"{path.name} is damaged or cut short, so nothing was received. Ask its sender for a new packet."
         )
-    if parts[0] != _FORMAT + _VERSION:
+    if parts[0].removeprefix(_FORMAT) not in (_VERSION, *_EARLIER_VERSIONS):
         raise UserError(f"{path.name} was made by a newer Trialscore. Update to receive it.")
     return parts
 

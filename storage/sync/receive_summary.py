@@ -12,8 +12,8 @@ from storage.audit.formatting import CHANGE_TYPE_NAMES
 from storage.ledger import projection
 from storage.policy import roles
 from storage.policy.change_types import DATA_CHANGES
-from storage.policy.changes import Change
 from storage.reconcile import conflicts
+from storage.records.changes import Change
 from storage.review import review_records
 from storage.session.user_session import Session
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from scoring.errors import UserError
 from storage.files.study_file import StudyFile
-from storage.policy import signing
-from storage.policy.access_events import Event
+from storage.records import signing
+from storage.records.access_events import Event
 from storage.session.passwords import open_key
 from storage.session.user_session import Session, user_name
 from storage.sync import packets

@@ -1,5 +1,5 @@
 from storage.files.backup_folders import BackupOccasion, backups_of
-from storage.ledger import projection
+from storage.ledger import casebook_reader
 from tests.importers.table_makers import xlsx
 
 
@@ -13,7 +13,7 @@ def test_every_choice_of_an_import_has_its_flag_and_a_kept_map_serves_again(tria
     assert backups_of(clinic.path) == []
     assert "1 new value," in trialscore(*settled, *mapped, "--repeated-hour", "first")
     assert [each.occasion for each in backups_of(clinic.path)] == [BackupOccasion.IMPORT]
-    casebook = projection.casebook(clinic.file.database, subject)
+    casebook = casebook_reader.casebook(clinic.file.database, subject)
     assert (casebook.forms["adhesion"], casebook.subject.text("age")) == (
         {"1|12": {"assessed": "2026-11-01T01:30-04:00"}},
         "",

@@ -26,7 +26,7 @@ from storage.db import schema
 from storage.entry import double_entry, photographs, saving, subject_views
 from storage.files.backup_folders import BackupOccasion
 from storage.integrity import backups, verification
-from storage.policy import signing
+from storage.records import signing
 from storage.review import code_breaks, queries, sdv_and_signatures
 from storage.sync.peer_status import confirm_last_change
 from studies.registry import STUDY_TYPES

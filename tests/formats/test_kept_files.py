@@ -12,8 +12,8 @@ from storage.entry import photographs, subject_views
 from storage.files.study_file import StudyFile
 from storage.integrity import restoring
 from storage.integrity.verification import verify
-from storage.policy.hold_causes import HoldCause
 from storage.reconcile import conflicts, held_changes
+from storage.records.hold_causes import HoldCause
 from storage.review import queries
 from storage.review.review_status import SdvState
 from storage.session.user_session import sign_in

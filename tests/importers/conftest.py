@@ -6,7 +6,7 @@ from importers.crf.pipeline import prepare
 from importers.parsing.options import ImportOptions
 from scoring.errors import UserError
 from storage.entry import saving
-from storage.ledger import projection
+from storage.ledger import casebook_reader, projection
 
 
 class Importer:
@@ -36,7 +36,7 @@ class Importer:
 
     def casebook(self, number):
         (subject,) = (each for each in projection.enrolled(self.clinic.file.database) if each.number == number)
-        return projection.casebook(self.clinic.file.database, subject.id)
+        return casebook_reader.casebook(self.clinic.file.database, subject.id)
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 from storage.file_names import BACKUP_SUFFIX
 from storage.files.backup_folders import folder_beside
-from storage.policy import signing
+from storage.records import signing
 from tests.kills.victims import BACKED_UP_FIRST, VICTIMS, make_study
 
 # Else most kills would fall while the victim is still loading these.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from storage.db.schema import PROJECTED_TABLES
 from storage.ledger import change_store
-from storage.policy.changes import Change, SignedChange
+from storage.records.changes import Change, SignedChange
 
 
 def alter(path, *statements):

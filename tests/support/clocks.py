@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from storage.policy.changes import Instant
+from storage.records.changes import Instant
 
 
 class Clock:

@@ -1,15 +1,13 @@
 """A real study with copies, for tests."""
 
+import shutil
 from contextlib import ExitStack
-from functools import cache
 from itertools import count
 
-from storage.files.study_file import StudyFile
-from storage.ledger import projection
+from storage.ledger import casebook_reader
 from storage.ledger.replay import verify_ledger
-from storage.session.user_session import sign_in
 from storage.sync import issuing, outgoing, packets
-from tests.support.studies_on_disk import GRANTS, PASSWORD, Clinic
+from tests.support.studies_on_disk import GRANTS, Clinic
 
 _numbers = count()
 
@@ -18,8 +16,8 @@ class Workstation(Clinic):
     """A copy, with Clinic's ways of entering data."""
 
     def __init__(self, path):
-        self.path, self.file = path, StudyFile(path)
-        self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
+        self.path = path
+        self.open()
 
 
 class Network(ExitStack):
@@ -33,6 +31,9 @@ class Network(ExitStack):
         path = self.centre.path.with_name(f"{name}.trialscore")
         issuing.issue(self.centre.session("manager"), path, name, sites, numbers, users)
         return self.enter_context(Workstation(path))
+
+    def duplicate(self, copy, name):
+        return self.enter_context(Workstation(shutil.copyfile(copy.path, copy.path.with_name(f"{name}.trialscore"))))
 
     def issue_whole(self, name):
         return self.issue(name, ("01", "02"), users=("manager", *GRANTS))
@@ -54,7 +55,7 @@ def exchange(one, other):
 
 
 def data(copy):
-    return {book.id: book.forms for book in projection.casebooks(copy.file.database)}
+    return {book.id: book.forms for book in casebook_reader.casebooks(copy.file.database)}
 
 
 def faults(*copies):

@@ -1,6 +1,8 @@
 """A centre and its copies, in which people do legal work at random, and at once. A seed always gives the same run."""
 
+import platform
 import secrets
+import shutil
 import uuid
 from collections import Counter
 from contextlib import suppress
@@ -8,6 +10,7 @@ from datetime import datetime
 from itertools import count, permutations
 from random import Random
 
+from exporters.submission.rehearsal import with_dummy_code
 from presenters import conflict_text
 from scoring.casebook import Address, Edit, new_id
 from scoring.errors import UserError
@@ -15,15 +18,16 @@ from scoring.forms import WITHDRAWN
 from storage.accounts import administration, credentials
 from storage.accounts.administration import NewAccount
 from storage.amendments import amending
-from storage.closeout import freezing, locking, population_overrides
+from storage.closeout import freezing, locking, population_overrides, snapshots, unblinding, waivers
 from storage.entry import double_entry, grid_entry, photographs, saving, subject_views
 from storage.errors import DamagedFileError
-from storage.files.backup_folders import BackupOccasion
-from storage.integrity import backups, restoring
+from storage.files.backup_folders import BackupOccasion, backups_of
 from storage.ledger import change_store, projection
-from storage.policy import signing
+from storage.local import file_identity
 from storage.policy.roles import Grant, Role
 from storage.reconcile import conflicts, held_changes, resolving
+from storage.records import signing
+from storage.records.changes import digest
 from storage.review import code_breaks, queries, review_status, sdv_and_signatures
 from storage.session.user_session import sign_in
 from storage.sync import packets
@@ -31,10 +35,12 @@ from storage.sync.receiving import MissingChangesError
 from studies.double_entry import scored_forms
 from studies.overrides.rulings import IN, OUT
 from studies.registry import read_protocol
+from studies.trial import Trial
 from system.images import read_image
+from tests.support import invariants
 from tests.support.arbitrary_casebooks import any_value
 from tests.support.clocks import Clock
-from tests.support.copies_on_disk import Network, Workstation, packet
+from tests.support.copies_on_disk import Network, packet
 from tests.support.pictures import picture
 from tests.support.studies_on_disk import PASSWORD, SOURCE, Clinic
 
@@ -48,6 +54,21 @@ DESIGNS = {  # Amendments go to and fro among a type's designs, so each takes aw
 _STAFF_GRANTS = [[Grant(Role.SITE_STAFF, "01")], [Grant(Role.MONITOR, "01")], [Grant(Role.INVESTIGATOR, "01")]]
 _TEMPORARY = "for one use only"
 WEIGHTS = {}
+CLOSING_STEPS = (
+    *(
+        "score",
+        "report_an_event",
+        "settle",
+        "send",
+        "freeze_or_unfreeze",
+        "admit",
+        "amend",
+        "lock_or_unlock",
+        "unblind",
+    ),
+    *("back_up_or_restore", "stop_waiting", "duplicate_file", "be_a_newcomer", "dismiss_or_recall_the_administrator"),
+)
+"""With only these, the centre's decisions cross far more often."""
 
 
 def step(weight):
@@ -58,16 +79,19 @@ def step(weight):
     return noted
 
 
-def repeatable(monkeypatch, seed):
-    """Ids, keys, names and times all go into a change's hash, and hashes decide the order on which copies agree."""
+def repeatable(monkeypatch, seed, folder):
+    """Ids, keys, names, paths and times all go into a change's hash, which decides the order on which copies agree."""
     source = Random(seed)
+    monkeypatch.setenv("TRIALSCORE_HOME", str(folder / "home"))
     monkeypatch.setattr(uuid, "uuid4", lambda: uuid.UUID(int=source.getrandbits(128)))
     monkeypatch.setattr(secrets, "token_hex", lambda size: source.randbytes(size).hex())
     monkeypatch.setattr(
         signing.PrivateKey, "generate", lambda: signing.PrivateKey.from_private_bytes(source.randbytes(32))
     )
-    monkeypatch.setattr(change_store, "workstation", lambda: "desk")
+    monkeypatch.setattr(signing, "PASSWORD_COST", signing.TOKEN_COST)
+    monkeypatch.setattr(platform, "node", lambda: "desk")
     monkeypatch.setattr(change_store, "software_version", lambda: "1")
+    monkeypatch.setattr(file_identity, "digest", lambda place: digest(place.replace(bytes(folder.resolve()), b"")))
     clock = Clock(monkeypatch)
     clock.now = datetime.fromisoformat("2026-03-06T12:00Z")
     return clock
@@ -77,11 +101,24 @@ def change_ids(copy):
     return {id for (id,) in copy.file.database.rows("SELECT id FROM changes")}
 
 
+def can_exchange(one, other):
+    """Twins meet only through the others."""
+    return one.session("manager").copy.id != other.session("manager").copy.id
+
+
 class Simulation(Network):
-    """A step may be refused where it is tried. What one copy has saved, no other may refuse."""
+    """A step may be refused where it is tried. What one copy has saved, no other may refuse.
+
+    What must always be true is checked after every step.
+    """
 
     def __init__(self, folder, type, seed, monkeypatch):
-        self.folder, self.type, self.random, self.clock = folder, type, Random(seed), repeatable(monkeypatch, seed)
+        self.folder, self.type, self.random, self.clock = (
+            folder,
+            type,
+            Random(seed),
+            repeatable(monkeypatch, seed, folder),
+        )
         self.options = ""
         self.options = f"double_entry = {scored_forms(read_protocol(self.protocol()))}"
         super().__init__(Clinic(folder / "centre.trialscore", self.protocol()))
@@ -89,15 +126,15 @@ class Simulation(Network):
         self.centre.enrol("1", randomized="2026-03-06")
         self.copies = [self.centre, self.issue_whole("First"), self.issue_whole("Second")]
         self.in_the_post, self.backups, self.saved, self.done = [], {}, set(), Counter()
-        self.numbers = count(10)
+        self.numbers, self.unblinded, self.checked = count(10), None, {}
         self.exchange_all()
 
     def protocol(self):
         heading = f'study = "SIM-1"\ntype = "{self.type}"\ntime_zone = "America/New_York"\nsites = ["01", "02"]'
         return f"{heading}\n{self.options}\n[design]\n{self.pick(DESIGNS[self.type])}"
 
-    def run(self, steps):
-        for name in self.random.choices(list(WEIGHTS), list(WEIGHTS.values()), k=steps):
+    def run(self, steps, among=WEIGHTS):
+        for name in self.random.choices(list(among), [WEIGHTS[name] for name in among], k=steps):
             self.attempt(name, self.pick(self.copies))
 
     def attempt(self, name, copy, *arguments):
@@ -109,7 +146,17 @@ class Simulation(Network):
             raise
         except UserError:
             pass
-        self.saved |= change_ids(copy)
+        self.saved |= change_ids(copy) | change_ids(self.centre)
+        for each in self.copies:
+            if self.checked.get(each.path) != (ids := change_ids(each)):
+                self.checked[each.path] = ids
+                self.check(each)
+
+    def check(self, copy):
+        invariants.assert_locks_and_freezes_stand(copy)
+        invariants.assert_no_value_is_lost(copy)
+        if copy is self.centre and self.unblinded:
+            invariants.assert_unblinding_is_disclosed(copy, self.unblinded)
 
     def pick(self, things):
         if not (things := list(things)):
@@ -166,6 +213,12 @@ class Simulation(Network):
         fields = [each for each in form.entered_fields if each.name not in ("subject", "site", "number", "kit")]
         values = {each.name: self.value(each) for each in fields if each.required or self.random.random() < 0.4}
         saving.save(session, [Edit(view.subject.id, form.name, row, values)], "As on the source")
+
+    @step(3)
+    def report_an_event(self, copy):
+        """There are few to choose from, so that two copies often report the same."""
+        values = {"term": self.pick(["Rash", "rash", "Itch"]), "severity": self.pick(["", "MILD", "SEVERE"])}
+        saving.save(self.typist(copy), [Edit(self.subject(copy).id, "adverse_events", new_id(), values)], "Reported")
 
     @step(4)
     def withdraw_or_restore(self, copy):
@@ -237,6 +290,12 @@ class Simulation(Network):
         active = self.random.random() < 0.8
         administration.change_account(copy.session("admin"), "staff", self.pick(_STAFF_GRANTS), active, "New duties")
 
+    @step(0.7)
+    def dismiss_or_recall_the_administrator(self, copy):
+        manager = self.centre.session("manager")
+        active = not manager.study_state.accounts["admin"].active
+        administration.change_account(manager, "admin", [Grant(Role.ADMINISTRATOR)], active, "New duties")
+
     @step(3)
     def be_a_newcomer(self, copy):
         """Whose account is added, reset and claimed in any copy."""
@@ -255,17 +314,21 @@ class Simulation(Network):
         conflict = conflict or self.pick(conflicts.find(copy.session("manager")))
         session, side = copy.session("investigator"), self.pick(conflict.sides)
         assert conflict_text.side_texts(session, conflict, side)
-        if conflict.kind == conflicts.ConflictKind.VALUE:
+        if conflict.kind == conflicts.ConflictKind.DUPLICATE and self.random.random() < 0.4:
+            resolving.keep_all(session, conflict, "They are two")
+        elif conflict.kind in (conflicts.ConflictKind.VALUE, conflicts.ConflictKind.DUPLICATE):
             session = copy.session(self.pick(["investigator", "manager"]))
             resolving.keep_side(session, conflict, side, "As on the source")
         elif conflict.kind == conflicts.ConflictKind.ACCOUNT:
-            resolving.confirm_account(copy.session("admin"), conflict, "That is right")
+            resolving.confirm_account(copy.session("manager"), conflict, "That is right", self.pick([None, side]))
         elif conflict.user:
-            credentials.reset_password(copy.session("admin"), conflict.user, _TEMPORARY, "It has two")
+            credentials.reset_password(copy.session("manager"), conflict.user, _TEMPORARY, "It has two")
         elif conflict.kind == conflicts.ConflictKind.ELSEWHERE:
             self.amend(copy)
         elif self.random.random() < 0.6:
-            resolving.merge_subjects(session, conflict, side.subject, "One person")
+            resolving.merge_subjects(
+                copy.session(self.pick(["investigator", "manager"])), conflict, side.subject, "One person"
+            )
         else:
             resolving.renumber(session, conflict, side.subject, str(next(self.numbers)), "Two people")
 
@@ -300,17 +363,31 @@ class Simulation(Network):
                 manager, subject, ruling, self.pick([IN, OUT]), f"Meeting {next(self.numbers)}"
             )
 
-    @step(0.7)
-    def lock_for_a_while(self, copy):
-        locking.lock(self.centre.session("manager"), "In a hurry")
-        self.run(self.pick([0, 4, 12]))
-        locking.unlock(self.centre.session("manager"), "Too soon")
+    @step(4)
+    def lock_or_unlock(self, copy):
+        if self.centre.file.study_state.lock:
+            locking.unlock(self.centre.session("manager"), "Too soon")
+        else:
+            self.centre.lock("In a hurry")
+            self.run(self.pick([0, 0, 2]), among=["send", "unblind", "back_up_or_restore"])
+
+    @step(2)
+    def unblind(self, copy):
+        manager = self.centre.session("manager")
+        unblinding.require_may_unblind(manager)
+        trial = Trial(manager.study_type, snapshots.for_results(manager).casebooks)
+        unblinding.unblind(manager, with_dummy_code(trial).allocations, SOURCE, "For those enrolled since")
+        self.unblinded = self.unblinded or invariants.locked_content(self.centre)
+
+    @step(4)
+    def stop_waiting(self, copy):
+        waivers.stop_waiting(self.centre.session("manager"), "It cannot wait")
 
     # Between the copies.
 
-    @step(10)
+    @step(14)
     def send(self, copy):
-        recipient = self.pick(each for each in self.copies if each is not copy)
+        recipient = self.pick(each for each in self.copies if can_exchange(copy, each))
         self.in_the_post.append((self.copies.index(recipient), packet(copy, recipient)))
         if self.random.random() < 0.8:
             index, path = self.in_the_post.pop(self.pick([-1, -1, self.random.randrange(len(self.in_the_post))]))
@@ -318,29 +395,49 @@ class Simulation(Network):
 
     def receive(self, copy, path):
         try:
-            with suppress(MissingChangesError):
+            with invariants.locked_data_stays(copy), suppress(MissingChangesError):
                 packets.receive(copy.session("investigator"), path)
         except UserError as refusal:
             raise AssertionError(f"A legal change was refused: {refusal}") from refusal
 
-    @step(1.5)
+    @step(4)
     def back_up_or_restore(self, copy):
-        if (backup := self.backups.pop(copy.path, None)) is None:
-            self.backups[copy.path] = backups.back_up(copy.session("manager"), BackupOccasion.REQUEST).backup.path
+        copy = self.pick([copy, self.centre])
+        kept = [each.path for each in backups_of(copy.path) if each.occasion == BackupOccasion.LOCK]
+        if (backup := self.pick([self.backups.pop(copy.path, None), *kept[:1]])) is None:
+            self.backups[copy.path] = shutil.copy(copy.path, self.folder / f"{next(self.numbers)}.trialscore-backup")
             return
-        copy.file.close()
-        restoring.restore(copy.path, backup, "manager", PASSWORD)
-        Workstation.__init__(copy, copy.path)
+        way = self.pick(["restore", "restore", "by hand", "by hand on another computer"])
+        if way == "restore":
+            copy.restore(backup, "To go back")
+        else:
+            copy.put_back(backup)
+        if way == "by hand on another computer" and copy is self.centre:
+            shutil.rmtree(self.folder / "home", ignore_errors=True)
+            self.unblinded = None  # Only its copies can tell it now.
         self.saved &= set().union(*map(change_ids, self.copies))  # What had never left it is gone.
 
+    @step(0.7)
+    def duplicate_file(self, copy):
+        if copy is not self.centre and len(self.copies) < 5:
+            self.copies.append(self.duplicate(copy, f"twin-{next(self.numbers)}"))
+
     def exchange_all(self):
-        for _ in range(2):  # A restored copy's first packet only tells the others what it lacks.
+        """A restored copy's first packet only tells the others what it lacks, and a centre may then record that."""
+        for turn in range(6):
+            before = [change_ids(copy) for copy in self.copies]
             for sender, recipient in permutations(self.copies, 2):
-                self.clock.move(minutes=1)
-                self.receive(recipient, packet(sender, recipient))
+                if can_exchange(sender, recipient):
+                    self.clock.move(minutes=1)
+                    self.receive(recipient, packet(sender, recipient))
+            if before == [change_ids(copy) for copy in self.copies] and turn > 0:
+                return
+        raise AssertionError("The copies go on having news for each other.")
 
     def settle_all(self):
         manager = self.centre.session("manager")
+        if manager.why_waiting():
+            waivers.stop_waiting(manager, "There is more to settle")
         if manager.study_state.lock:
             locking.unlock(manager, "There is more to settle")
         if frozen := list(manager.study_state.freezes):

@@ -11,7 +11,7 @@ from importers.setup.randomization import read_randomization
 from qualification.expected import compare_dataset, compare_results
 from qualification.shipped import EXAMPLES
 from storage.accounts.administration import NewAccount, add_account
-from storage.closeout import locking, unblinding
+from storage.closeout import unblinding
 from storage.entry import saving
 from storage.policy.roles import Grant, Role
 from tests.support.copies_on_disk import Network
@@ -41,7 +41,7 @@ class SplitStudy(ExitStack):
     def assert_expected_results(self):
         """Lock, unblind and export at the centre."""
         manager = self.centre.session("manager")
-        locking.lock(manager, "Simulated data is not monitored")
+        self.centre.lock("Simulated data is not monitored")
         unblinding.unblind(manager, *read_randomization(manager, self.example / "randomization.csv"))
         export = package.export(manager, self.folder / "export").folder
         datasets = [

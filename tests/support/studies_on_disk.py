@@ -1,15 +1,19 @@
 """A real study file, for tests."""
 
+import shutil
 from functools import cache
 
 from scoring.casebook import Edit, new_id
 from storage.accounts.administration import NewAccount, add_account
 from storage.accounts.new_study import FOUNDER_GRANTS, create_study
+from storage.closeout import locking
+from storage.closeout.checklist import NEED_OWN_WAIVER
 from storage.entry import saving
 from storage.files.study_file import StudyFile
-from storage.ledger import access_log
-from storage.policy.changes import Source
+from storage.integrity import restoring
+from storage.local import access_log
 from storage.policy.roles import Grant, Role
+from storage.records.changes import Source
 from storage.session.user_session import sign_in
 from studies.crf.treatments import Allocation
 
@@ -43,8 +47,7 @@ class Clinic:
     def __init__(self, path, protocol=PROTOCOL):
         self.path = path
         self.founding = create_study(path, protocol, NewAccount("manager", PASSWORD, FOUNDER_GRANTS))
-        self.file = StudyFile(path)
-        self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
+        self.open()
         for user, grant in GRANTS.items():
             add_account(self.session("manager"), NewAccount(user, PASSWORD, [grant], initials=user[:2].upper()))
 
@@ -53,6 +56,27 @@ class Clinic:
 
     def __exit__(self, *exception):
         self.file.close()
+
+    def open(self):
+        self.file = StudyFile(self.path)
+        self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
+
+    def restore(self, backup, reason="", user="manager"):
+        self.file.close()
+        try:
+            return restoring.restore(self.path, backup, user, PASSWORD, reason)
+        finally:
+            self.open()
+
+    def put_back(self, older):
+        """Copy an older file over this one by hand."""
+        self.file.close()
+        shutil.copyfile(older, self.path)
+        self.open()
+
+    def lock(self, reason="A reason"):
+        """Whatever is open."""
+        return locking.lock(self.session("manager"), reason, waivers=dict.fromkeys(NEED_OWN_WAIVER, reason))
 
     def enrol(self, number, /, site="01", **values):
         subject = new_id()

@@ -103,6 +103,9 @@ class Driver:
 
     def sign_the_lock(self):
         """From the checklist."""
+        for field in self.page.lock.waivers.values():
+            if field.isVisible():
+                self.fill(field.accessibleName(), "Waived in a test")
         if self.page.lock.despite.isVisible():
             self.fill("Reason for locking", "Closing a test")
         self.tab_to("Sign and lock")

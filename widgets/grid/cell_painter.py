@@ -8,7 +8,7 @@ from widgets.base.theme import Colours
 from widgets.grid.review_mark import ReviewMark
 
 _PREFIX = {Mark.CARRIED: "↦"}
-_STAND_IN = {Mark.MISSED: "missed"}
+_STAND_IN = {Mark.MISSED: "missed", Mark.CONFLICT: "conflict"}
 
 
 def cell_text(cell: Cell) -> str:
@@ -20,6 +20,7 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         Mark.COMPUTED: (theme.sunken, theme.muted),
         Mark.CARRIED: (theme.accent_wash, theme.accent),
         Mark.MISSED: (theme.warn_wash, theme.warn),
+        Mark.CONFLICT: (theme.bad_wash, theme.bad),
         Mark.AWAITED: (theme.surface, theme.muted),
         Mark.NOT_DONE: (theme.surface, theme.warn),
     }.get(cell.mark, (theme.surface, theme.text))

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.wording import listed
-from storage.policy.changes import site_of
 from storage.policy.copy_records import THE_CENTRE, Copy
 from storage.policy.study_state import StudyState
+from storage.records.changes import site_of
 from storage.sync.hub import hub_schema
 from storage.sync.hub.hub_connection import Connection
 from storage.sync.parcels import Parcel, ParcelKind

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from storage.db.connection import Database
-from storage.ledger import local_settings
-from storage.policy.changes import CODE
+from storage.local import local_settings
+from storage.records.changes import CODE
 from storage.sync.hub.client import ParcelHeader, ScopeEnd
 
 _NAME = "hub_progress"

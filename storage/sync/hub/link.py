@@ -1,7 +1,7 @@
 """A study file's link to its hub: all that the command and the window need. It imports without psycopg."""
 
 from scoring.errors import UserError
-from storage.ledger import local_settings
+from storage.local import local_settings
 from storage.session.user_session import Session
 from storage.sync.hub import saved_passwords, syncing
 from storage.sync.hub.client import HubClient

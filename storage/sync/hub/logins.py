@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from scoring.errors import UserError
 from scoring.wording import listed
-from storage.policy.changes import STUDY, canonical_json, digest, site_scope
 from storage.policy.study_state import StudyState
+from storage.records.changes import STUDY, canonical_json, digest, site_scope
 from storage.sync.hub import address, hub_schema
 from storage.sync.hub.hub_connection import Connection
 

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from scoring.errors import UserError
-from storage.policy.changes import digest
+from storage.records.changes import digest
 from system.app_folders import FOLDERS, app_folder
 
 VARIABLE = "TRIALSCORE_HUB_PASSWORD"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from scoring.errors import UserError
 from storage.policy import authorization
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY, SignedChange
 from storage.policy.study_state import StudyState
+from storage.records.changes import STUDY, SignedChange
 from storage.sync.hub import address, hub_schema, logins
 from storage.sync.hub.client import MALFORMED
 from storage.sync.hub.hub_connection import Connection, HubUnreachableError, connected

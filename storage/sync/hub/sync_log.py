@@ -3,9 +3,9 @@
 import json
 from datetime import datetime, timedelta
 
-from storage.ledger import local_settings
-from storage.policy.access_events import Event
-from storage.policy.changes import Instant
+from storage.local import local_settings
+from storage.records.access_events import Event
+from storage.records.changes import Instant
 from storage.session.user_session import Session
 
 _WORDS = {Event.SENT: "to the hub", Event.RECEIVED: "from the hub"}

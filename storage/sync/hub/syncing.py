@@ -14,8 +14,8 @@ from typing import NamedTuple
 from scoring.errors import UserError
 from scoring.wording import counted
 from storage.ledger import photograph_store, projection
-from storage.policy.access_events import Event
-from storage.policy.changes import SignedChange, digest
+from storage.records.access_events import Event
+from storage.records.changes import SignedChange, digest
 from storage.session.user_session import Session
 from storage.sync import outgoing, receiving
 from storage.sync.hub import sync_log

@@ -18,16 +18,18 @@ def test_a_list_as_a_spreadsheet_left_it_loads_once_its_options_are_ticked(user,
     (tmp_path / "list.csv").write_text("Subject;Block;Patch;Treatment\n14;1;1;A\n14;1;2;B\n")
     user.type(f"{tmp_path / 'list.csv'}{{Enter}}")
     user.wait()
-    assert not user.page.unblind.join.lines
+    assert not step.button.isVisible()
     for label in ("Ignore leading zeros", "Leave out the unmatched"):
         user.tab_to(label)
         user.type(" ")
     user.fill("The randomization list", f"{tmp_path / 'list.csv'}{{Enter}}")
     user.wait()
-    assert user.page.unblind.join.lines[0].texts[3] == "Patch 1: Test · Patch 2: Reference"
+    assert "The list fits" in user.words()
+    assert not step.join.lines and "Reference" not in user.words()
     user.type("{Enter}{Alt+U}")
     user.wait(user.page.export.isVisible)
     assert is_unblinded(clinic.session("manager"))
+    assert step.join.lines[0].texts[3] == "Patch 1: Test · Patch 2: Reference"
 
 
 def test_a_list_is_not_offered_under_the_name_of_another(user, step, tmp_path):
@@ -38,11 +40,11 @@ def test_a_list_is_not_offered_under_the_name_of_another(user, step, tmp_path):
     assert not step.join.lines and not step.button.isVisible()
 
 
-def test_a_list_that_changed_after_its_preview_is_not_loaded(user, clinic, step, tmp_path):
+def test_a_list_that_changed_after_it_was_checked_is_not_loaded(user, clinic, step, tmp_path):
     (tmp_path / "list.csv").write_text("subject,patch,treatment\n014,1,A\n014,2,B\n")
     user.type(f"{tmp_path / 'list.csv'}{{Enter}}")
     user.wait()
     (tmp_path / "list.csv").write_text("subject,patch,treatment\n014,1,B\n014,2,A\n")
     user.type("{Enter}{Alt+U}")
-    user.wait(lambda: "Preview it again" in user.words() or user.page.export.isVisible())
+    user.wait(lambda: "Check it again" in user.words() or user.page.export.isVisible())
     assert not is_unblinded(clinic.session("manager"))

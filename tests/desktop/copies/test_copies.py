@@ -104,7 +104,7 @@ def test_one_of_two_people_with_one_number_is_renumbered_from_the_subjects_page(
 def test_one_person_enrolled_twice_is_united(user, twice):
     user.open(twice.path, "staff")
     user.type("{Enter}u")
-    assert "Photographs stay" in user.words()
+    assert "photographs, overrides and code breaks all move" in user.words()
     user.type("e")
     (subject,) = subject_views.subjects(session := twice.session("staff"))
     assert dict(session.casebook(subject.id).subject.values) == {"subject": "5", "site": "01", "sex": "F", "age": "40"}
@@ -151,7 +151,7 @@ def test_withdrawal_that_overlooked_a_value_is_undone_from_today(user, clinic, n
     assert [each.id for each in subject_views.subjects(clinic.session("staff"))] == [subject]
 
 
-def test_administrator_upholds_an_account_that_was_changed_in_two_copies(user, clinic, network):
+def test_administrator_settles_an_account_that_was_changed_in_two_copies(user, clinic, network):
     site = network.issue("Desk", users=["investigator", "admin"])
     for copy, role in ((clinic, Role.MONITOR), (site, Role.INVESTIGATOR)):
         administration.change_account(copy.session("admin"), "staff", [Grant(role, "01")], True, "A new job")
@@ -160,7 +160,15 @@ def test_administrator_upholds_an_account_that_was_changed_in_two_copies(user, c
     user.type("{Ctrl+9}{Ctrl+Shift+Tab}{Ctrl+Shift+Tab}h")
     assert "as it now stands. staff: " in user.words()
     user.type("Asked the site{Enter}")
-    assert conflicts.count(clinic.session("admin")) == 0
+    assert "no role in common. Keep one side" in user.words()
+    user.type("{Esc}")
+    user.page.conflicts.sides.setFocus()
+    kept = user.page.conflicts.sides.item().shown
+    user.type("ks")
+    admin = clinic.session("admin")
+    assert conflicts.count(admin) == 0
+    (grant,) = admin.study_state.accounts["staff"].grants
+    assert grant.role in kept
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from desktop.help.topics import TOPICS
 from desktop.review.tab import ReviewTab
 from desktop.tools.screen import ToolScreen
 from qualification.requirements import CheckResult
-from storage.policy.changes import software_version
+from storage.records.changes import software_version
 from studies.registry import STUDY_TYPES
 
 EVERY_PAGE = [pages.FRONT_PAGE, pages.SHIPPED / "examples/README.md", *sorted(pages.DOCS.rglob("*.md"))]

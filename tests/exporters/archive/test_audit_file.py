@@ -7,7 +7,7 @@ from exporters.archive.audit_file import save_trail
 from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.audit.audit_trail import AuditFilter
-from storage.policy.access_events import Event
+from storage.records.access_events import Event
 from tests.exporters.exportable import pdf_pages
 
 SCORES = AuditFilter(form="adhesion")

@@ -23,8 +23,8 @@ from scoring.errors import UserError
 from storage.closeout.snapshots import for_export
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
-from storage.policy import signing
 from storage.policy.roles import Role
+from storage.records import signing
 from storage.session.user_session import sign_in
 from tests.exporters.exportable import pdf_pages, unblinded_example
 from tests.support.studies_on_disk import PASSWORD, accesses

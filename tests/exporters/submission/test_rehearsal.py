@@ -11,8 +11,8 @@ from exporters.conformance import Severity
 from exporters.submission.package import export
 from exporters.submission.rehearsal import check_study, rehearse, with_dummy_code
 from scoring.errors import UserError
-from storage.closeout import locking, unblinding
-from storage.closeout.checklist import REHEARSAL
+from storage.closeout import locking, unblinding, waivers
+from storage.closeout.checklist import REHEARSAL, UNCONFIRMED
 from storage.closeout.snapshots import for_export
 from storage.ledger import projection
 from studies.registry import STUDY_TYPES
@@ -111,14 +111,16 @@ def test_lock_command_lists_what_the_rehearsal_finds(clinic, subject, monkeypatc
     assert f"  {REHEARSAL}: 1\n    The randomization" in capsys.readouterr().err
 
 
-def test_change_that_is_held_after_the_lock_leaves_the_export_as_it_was(clinic, network, manager, subject, tmp_path):
+def test_change_that_is_held_after_the_lock_leaves_the_data_as_it_was(clinic, network, manager, subject, tmp_path):
     site = network.issue("Site")
     site.score(subject, "2")
-    locking.lock(manager, "Stopped early")
+    locking.lock(manager, "Stopped early", waivers={UNCONFIRMED: "The site has closed"})
     unblinding.unblind(manager, RANDOMIZATION, SOURCE)
-    trial, provenance, _ = for_export(manager, draft=False)
+    trial, _, _ = for_export(manager, draft=False)
     assert send(site, clinic).cautions == ["1 change is held, and not applied."]
-    later, its_provenance, _ = for_export(manager, draft=False)
-    assert (later.casebooks, its_provenance) == (trial.casebooks, provenance)
+    waivers.waive_late_changes(manager, "A repeat of a score on paper")
+    later, provenance, _ = for_export(manager, draft=False)
+    assert later.casebooks == trial.casebooks
+    assert len(provenance.history.held) == 1
     notices = export(manager, tmp_path / "out", only_adam=True).notices
     assert notices[-1] == "1 change from another copy is held, and not in this export."

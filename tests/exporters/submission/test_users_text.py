@@ -10,7 +10,7 @@ from desktop.results import tasks
 from exporters.archive.audit_file import save_trail
 from exporters.submission.package import export
 from storage.audit.audit_trail import AuditFilter
-from storage.policy import signing
+from storage.records import signing
 from tests.exporters.exportable import pdf_pages
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 from tests.support.transport_reader import read_xpt

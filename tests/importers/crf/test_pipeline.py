@@ -6,7 +6,7 @@ import pytest
 from importers.crf.summary import changed_values
 from scoring.errors import UserError
 from storage.closeout import freezing
-from storage.entry.saving import ReasonNeeded
+from storage.errors import ReasonNeeded
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 
 SCORES = "subject,patch,hour,score\n"

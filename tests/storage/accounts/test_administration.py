@@ -7,8 +7,8 @@ from storage.accounts.administration import NewAccount, add_account, change_acco
 from storage.accounts.credentials import change_password
 from storage.audit import audit_trail
 from storage.integrity.verification import verify
-from storage.policy import signing
 from storage.policy.roles import Grant, Role
+from storage.records import signing
 from storage.session.user_session import sign_in
 from tests.support.studies_on_disk import GRANTS, PASSWORD
 

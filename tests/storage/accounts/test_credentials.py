@@ -9,13 +9,14 @@ from storage.accounts.new_study import FOUNDER_GRANTS, create_study
 from storage.audit import audit_trail
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
-from storage.ledger import access_log, change_store
+from storage.ledger import change_store
 from storage.ledger.replay import verify_ledger
-from storage.policy import signing
-from storage.policy.access_events import Event
+from storage.local import access_log
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY, Entry
 from storage.policy.roles import LOCK, Grant, Role
+from storage.records import signing
+from storage.records.access_events import Event
+from storage.records.changes import STUDY, Entry
 from storage.review import sdv_and_signatures
 from storage.session.passwords import NewPasswordNeeded, open_key
 from storage.session.user_session import Session, sign_in

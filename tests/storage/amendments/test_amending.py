@@ -7,7 +7,7 @@ from storage.closeout.locking import lock
 from storage.closeout.unblinding import unblind
 from storage.entry import subject_views
 from storage.integrity.verification import verify
-from storage.policy.changes import Entry
+from storage.records.changes import Entry
 from studies.protocol_diff import Consequence, SettingChange
 from tests.support.altered_studies import append, ledger_of
 from tests.support.studies_on_disk import PROTOCOL, RANDOMIZATION, SOURCE, Clinic

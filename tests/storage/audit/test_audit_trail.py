@@ -6,9 +6,9 @@ from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.audit.audit_trail import AuditFilter
 from storage.closeout import freezing
-from storage.policy.access_events import Event
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Instant
+from storage.records.access_events import Event
+from storage.records.changes import Instant
 from storage.session.user_session import sign_in
 
 

@@ -7,7 +7,7 @@ from storage.closeout import freezing, locking
 from storage.entry import photographs, saving, subject_views
 from storage.integrity.verification import verify
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Entry, site_scope
+from storage.records.changes import Entry, site_scope
 from storage.review import queries, sdv_and_signatures
 from system.images import read_image
 from tests.support.altered_studies import append, ledger_of

@@ -10,7 +10,7 @@ from storage.closeout.unblinding import unblind
 from storage.entry import subject_views
 from storage.integrity.verification import verify
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import STUDY, Entry
+from storage.records.changes import STUDY, Entry
 from storage.review import code_breaks, queries, sdv_and_signatures
 from storage.review.review_status import values_to_verify
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic

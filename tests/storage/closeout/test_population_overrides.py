@@ -14,8 +14,8 @@ from storage.entry import saving, subject_views
 from storage.errors import DamagedFileError
 from storage.integrity.verification import verify
 from storage.policy.change_types import ChangeType
-from storage.policy.changes import Entry
 from storage.reconcile import conflicts, resolving
+from storage.records.changes import Entry
 from storage.review import sdv_and_signatures
 from studies.overrides.rulings import IN, OUT
 from tests.support.altered_studies import alter, append, ledger_of

@@ -7,7 +7,7 @@ from storage.accounts.administration import change_account
 from storage.audit import audit_trail
 from storage.closeout import locking, snapshots, unblinding
 from storage.closeout.locking import ItemsOpen
-from storage.entry.saving import ReasonNeeded
+from storage.errors import ReasonNeeded
 from storage.integrity.verification import verify
 from tests.support.studies_on_disk import GRANTS, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
@@ -37,7 +37,7 @@ def test_file_holds_no_treatment_until_it_is_unblinded(clinic, manager):
     with pytest.raises(UserError, match="only after the lock"):
         unblinding.unblind(manager, RANDOMIZATION, SOURCE)
     locking.lock(manager, "A reason")
-    unblinding.preview(manager, RANDOMIZATION)
+    unblinding.check_fit(manager, RANDOMIZATION)
     assert b"treatment" not in clinic.path.read_bytes()
     assert snapshots.for_results(manager).blind
     unblinding.unblind(manager, RANDOMIZATION, SOURCE)
@@ -106,4 +106,4 @@ def test_final_export_needs_lock_and_code_and_then_never_varies(manager):
 def test_list_is_not_even_previewed_away_from_the_centre(clinic, network):
     site = network.issue_whole("Site")
     with pytest.raises(UserError, match="only in the centre's study file"):
-        unblinding.preview(site.session("manager"), RANDOMIZATION)
+        unblinding.check_fit(site.session("manager"), RANDOMIZATION)

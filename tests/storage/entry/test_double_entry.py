@@ -12,9 +12,9 @@ from storage.audit import audit_trail
 from storage.closeout import checklist, freezing, locking
 from storage.entry import double_entry, saving, subject_views
 from storage.integrity import verification
-from storage.ledger import projection
+from storage.ledger import casebook_reader
 from storage.policy.change_types import SECOND, SETTLED, ChangeType
-from storage.policy.changes import site_scope
+from storage.records.changes import site_scope
 from storage.review import sdv_and_signatures
 from storage.review.double_entry_status import entry_about
 from studies.double_entry import doubled_fields, scored_forms
@@ -110,9 +110,9 @@ def test_agreement_shows_only_once_the_typist_has_finished(study):
 def test_second_entry_stays_out_of_the_casebook_and_voids_nothing(study):
     study.first("0")
     sdv_and_signatures.sign(study.clinic.session("investigator"), [study.view.subject], "investigator", PASSWORD)
-    before = projection.casebooks(study.staff.database)
+    before = casebook_reader.casebooks(study.staff.database)
     study.second("3", "4")
-    assert projection.casebooks(study.staff.database) == before and study.view.status.signed
+    assert casebook_reader.casebooks(study.staff.database) == before and study.view.status.signed
 
 
 def test_differences_include_what_only_one_has_and_are_settled_three_ways(study):

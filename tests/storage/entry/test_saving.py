@@ -11,7 +11,7 @@ from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.db import connection
 from storage.entry import saving, subject_views
-from storage.entry.saving import ReasonNeeded
+from storage.errors import ReasonNeeded
 from storage.integrity.verification import verify
 from storage.ledger import projection
 from tests.support.altered_studies import ledger_of

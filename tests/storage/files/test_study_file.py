@@ -17,7 +17,7 @@ from storage.errors import DamagedFileError
 from storage.files.backup_folders import BackupOccasion, backups_of, folder_beside
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
-from storage.policy.signing import PrivateKey, public_key
+from storage.records.signing import PrivateKey, public_key
 from storage.session.user_session import sign_in
 from tests.support.altered_studies import alter, append, ledger_of
 from tests.support.later_format import later_format

@@ -18,11 +18,12 @@ from storage.files.backup_folders import (
     spare_backups,
 )
 from storage.files.study_file import StudyFile
-from storage.integrity import backups
+from storage.integrity import backups, restoring
 from storage.integrity.verification import verify
 from storage.session.user_session import sign_in
 from tests.support.altered_studies import alter
 from tests.support.clocks import Clock
+from tests.support.copies_on_disk import Workstation
 from tests.support.studies_on_disk import PASSWORD, Clinic
 
 
@@ -96,7 +97,7 @@ def test_thinning_keeps_the_last_five_then_a_day_a_week_and_a_month_and_every_lo
     end = datetime(2026, 6, 30, 18, tzinfo=UTC)  # A Tuesday.
     twice_daily = [Backup(Path(), end - timedelta(hours=12 * back), BackupOccasion.CLOSING, "") for back in range(240)]
     made = [*twice_daily, Backup(Path(), datetime(2026, 3, 10, tzinfo=UTC), BackupOccasion.LOCK, "")]
-    assert sorted((f"{each.at:%m-%d %H}" for each in set(made) - spare_backups(made)), reverse=True) == [
+    assert sorted((f"{each.at:%m-%d %H}" for each in set(made) - spare_backups(made[::-1])), reverse=True) == [
         *("06-30 18", "06-30 06", "06-29 18", "06-29 06", "06-28 18"),
         *("06-27 18", "06-26 18", "06-25 18", "06-24 18"),
         *("06-21 18", "06-14 18", "06-07 18"),
@@ -167,3 +168,27 @@ def test_a_chosen_folder_that_proves_full_on_flushing_gives_way_too(clinic, tmp_
     backup, caution = back_up(clinic)
     assert (backup.path.parent, list(drive.iterdir())) == (folder_beside(clinic.path), [])
     assert caution.endswith(f"instead: {drive} is full, or cannot be written to.")
+
+
+def test_thinning_goes_by_content_when_the_clock_has_been_set_back(clinic, monkeypatch):
+    clock, made = Clock(monkeypatch), []
+    clock.now = datetime(2030, 6, 20, 9, tzinfo=UTC)
+    for number in range(12):
+        clock.move(**{"days": -8} if number == 5 else {"minutes": 5})
+        clinic.enrol(f"1{number:02}")
+        made.append(back_up(clinic).backup.path)
+    # The five with the most in them, and the last of the other day.
+    assert [number for number, path in enumerate(made) if path.exists()] == [4, 7, 8, 9, 10, 11]
+
+
+def test_thinning_spares_a_backup_with_changes_that_a_restore_dropped(clinic):
+    early = back_up(clinic).backup.path
+    clinic.enrol("101")
+    only_one_with_101 = back_up(clinic).backup.path
+    clinic.file.close()
+    restoring.restore(clinic.path, early, "manager", PASSWORD)
+    with Workstation(clinic.path) as restored:
+        for number in range(7):
+            restored.enrol(f"2{number:02}")
+            back_up(restored)
+    assert (early.exists(), only_one_with_101.exists()) == (False, True)

@@ -5,7 +5,7 @@ import pytest
 
 from storage.integrity.checkpoints import verify_since_checkpoint
 from storage.ledger.replay import verify_ledger
-from storage.policy import changes
+from storage.records import changes
 from tests.storage.integrity.test_verification import ALTERATIONS
 from tests.support.altered_studies import alter
 

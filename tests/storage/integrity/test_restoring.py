@@ -40,13 +40,13 @@ def files(folder):
 def test_restoring_keeps_the_file_that_it_replaces_and_is_on_record(clinic, backup):
     locking.lock(clinic.session("manager"), "Stopped early")
     clinic.file.close()
-    loss = "The backup holds 7 changes of ADH-1, and lacks 2 that study.trialscore has, among them the lock."
-    assert restoring.preview(clinic.path, backup) == loss
-    first = restoring.restore(clinic.path, backup, "Manager", PASSWORD)
+    loss = "The backup holds 7 changes of ADH-1, and lacks 2 that study.trialscore has. It is from before the lock of"
+    assert str(restoring.preview(clinic.path, backup)).startswith(loss)
+    first = restoring.restore(clinic.path, backup, "Manager", PASSWORD, "Locked too soon")
     with StudyFile(clinic.path) as file:
         line = audit_trail.accesses(sign_in(file, "manager", PASSWORD))[1]
     assert (line.user, line.event) == ("manager", "Restored from a backup") and loss in line.detail
-    second = restoring.restore(clinic.path, backup, "admin", PASSWORD)
+    second = restoring.restore(clinic.path, backup, "admin", PASSWORD, "Once more")
     assert [scores(path) for path in (clinic.path, first.kept, second.kept)] == [["1"], ["1", "2"], ["1"]]
 
 

@@ -8,9 +8,9 @@ from scoring.errors import UserError
 from storage.accounts.administration import change_account
 from storage.closeout import locking, snapshots
 from storage.integrity.verification import verify
-from storage.policy.changes import Entry, SignedChange, digest
-from storage.policy.signing import PrivateKey, public_key
-from storage.policy.verification_result import Anchor
+from storage.records.changes import Entry, SignedChange, digest
+from storage.records.signing import PrivateKey, public_key
+from storage.records.verification_result import Anchor
 from tests.support.altered_studies import alter, append, ledger_of, rebuild
 from tests.support.studies_on_disk import GRANTS
 

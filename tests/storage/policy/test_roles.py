@@ -1,6 +1,7 @@
 """Every operation, crossed with every role, site and stage of the study."""
 
 import shutil
+from datetime import UTC, datetime
 
 import pytest
 
@@ -14,10 +15,11 @@ from storage.closeout import freezing, locking, population_overrides, snapshots,
 from storage.entry import double_entry, photographs, saving, subject_views
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
-from storage.policy import signing
-from storage.policy.change_types import ChangeType
-from storage.policy.changes import Entry
+from storage.policy.change_types import MERGED, ChangeType
 from storage.policy.roles import Grant, Role
+from storage.records import signing
+from storage.records.changes import Entry
+from storage.records.milestones import Milestone, MilestoneKind, milestone_entries
 from storage.review import code_breaks, queries, sdv_and_signatures
 from storage.session.user_session import Session
 from storage.sync import issuing
@@ -85,6 +87,8 @@ def resolving(session):
 
 
 ADMISSION = Entry("", "admission", "0" * 64, "admitted", "Y")
+LINK = Entry("s", MERGED, "other", "merged", "Y")
+WAIVER = Milestone("1", MilestoneKind.WAIVER, "manager", datetime(2026, 3, 1, tzinfo=UTC), "A reason")
 DOUBLED = f'double_entry = ["patches", "disposition"]{PROTOCOL}'
 SCORE, APPLIED = Address("adhesion", "1|12", "score"), Address("patches", "1", "applied")
 ENTERERS, ADMINS, MANAGER = "staff staff-01 investigator investigator-01", "admin admin-01", "manager"
@@ -132,9 +136,12 @@ WRITES = {
         "",
     ),
     "settle a conflict": (resolving, f"{ENTERERS} {MANAGER}", "", ""),
+    "unite subjects": (lambda s: s.commit(ChangeType.MERGE, {"site:01": [LINK]}), f"{ENTERERS} {MANAGER}", "", ""),
+    "waive": (lambda s: s.commit(ChangeType.WAIVE, {"study": milestone_entries([WAIVER])}, "A reason"), *[MANAGER] * 3),
 }
 # These go by who holds a key or knows its owner, whatever their role: see test_credentials.py.
 NOT_BY_ROLE = {ChangeType.CREATE, ChangeType.CLAIM, ChangeType.CONFIRM, ChangeType.RECOVER}
+NOT_BY_ROLE.add(ChangeType.RESTORE)  # Whoever notices one records it: see test_history.py.
 
 
 def fill(clinic):
@@ -161,6 +168,7 @@ def prepared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("roles")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(signing, "PASSWORD_COST", signing.TOKEN_COST)
+        patch.setenv("TRIALSCORE_HOME", str(folder / "home"))
         with Clinic(folder / "locked", DOUBLED) as clinic:
             founder = clinic.session("manager")
             for user, grant in USERS.items():
@@ -199,9 +207,10 @@ def test_who_may_write(prepared, tmp_path, name, stage):
     assert allowed == set(expected[STAGES.index(stage)].split())
 
 
-def test_every_kind_of_act_is_among_those_crossed(prepared, tmp_path):
+def test_every_kind_of_act_is_among_those_crossed(prepared, tmp_path, monkeypatch):
     (folder, user_keys), kinds = prepared, set()
     for index, (write, *expected) in enumerate(WRITES.values()):
+        monkeypatch.setenv("TRIALSCORE_HOME", str(tmp_path / f"home-{index}"))  # No file is an older one of another.
         stage, users = next(each for each in zip(STAGES, expected, strict=True) if each[1])
         with StudyFile(shutil.copy(folder / stage, tmp_path / str(index))) as file:
             before, user = file.revision, users.split()[0]

@@ -48,7 +48,7 @@ def test_unequal_values_are_shown_to_both_and_the_later_does_not_win(clinic, pai
     assert sorted((side.shown, side.by) for side in conflict.sides) == [("1", "investigator"), ("3", "investigator")]
     assert conflict.text.startswith("Adhesion, patch 1, hour 12, ")
     assert [each.text for each in found(pair[1], "staff")] == [conflict.text]
-    assert score(pair[0], subject) == score(pair[1], subject) == "3"
+    assert ["adhesion" in data(copy)[subject] for copy in pair] == [False, False]
     send(pair[0], clinic)
     with pytest.raises(UserError, match="until its conflicts are settled"):
         locking.lock(clinic.session("manager"), "Whatever the reason")
@@ -174,7 +174,13 @@ def test_account_changed_in_two_copies_is_alike_in_both_and_blocks_the_lock(clin
     assert site.file.study_state.accounts == clinic.file.study_state.accounts
     with pytest.raises(UserError, match="roles of staff were changed in two copies"):
         locking.lock(clinic.session("manager"), "A reason")
-    resolving.confirm_account(clinic.session("admin"), found(clinic, "admin")[0], "As the delegation log has it")
+    assert clinic.file.study_state.accounts["staff"].grants == ()  # Neither side wins by itself.
+    (conflict,) = found(clinic, "admin")
+    with pytest.raises(UserError, match="no role in common"):
+        resolving.confirm_account(clinic.session("admin"), conflict, "As it stands")
+    moved = next(side for side in conflict.sides if side.reason == "Moved")
+    resolving.keep_side(clinic.session("admin"), conflict, moved, "As the delegation log has it")
+    assert clinic.file.study_state.accounts["staff"].grants == (Grant(Role.MONITOR, "01"),)
     send(clinic, site)
     assert found(site) == found(clinic) == faults(site, clinic) == []
 
@@ -187,19 +193,6 @@ def test_one_user_name_given_twice_is_settled_by_a_reset(clinic, network):
     assert "Reset its password" in found(clinic)[0].text
     credentials.reset_password(clinic.session("admin"), "nurse", "for one use", "Made twice")
     assert found(clinic) == faults(clinic) == []
-
-
-def test_account_made_by_an_administrator_who_had_been_dismissed_needs_a_second_look(clinic, network):
-    site = network.issue("Site", users=["admin", "investigator"])
-    administration.change_account(clinic.session("manager"), "admin", [Grant(Role.ADMINISTRATOR)], False, "Left")
-    administration.add_account(site.session("admin"), NewAccount("friend", PASSWORD, [Grant(Role.INVESTIGATOR, "01")]))
-    send(site, clinic)
-    (conflict,) = found(clinic, "manager")
-    assert conflict.text.startswith("The account friend was changed by admin, who had just lost that right")
-    administration.change_account(
-        clinic.session("manager"), "friend", [Grant(Role.INVESTIGATOR, "01")], False, "Unknown"
-    )
-    assert found(clinic, "manager") == []
 
 
 def test_uniting_both_ways_at_once_does_not_lose_the_subject_unseen(pair):
@@ -259,7 +252,8 @@ def test_kept_score_keeps_its_own_time_and_evaluator(observed_twice, subject, ke
 
 def test_time_and_evaluator_are_left_to_settle_once_the_score_is_corrected(observed_twice, subject):
     observed_twice.score(subject, "2", because="Looked again")
-    assert [each.address.field for each in found(observed_twice)] == ["assessed", "evaluator"]
+    assert [each.address.field for each in found(observed_twice)] == ["assessed"]
+    assert [list(side.values) for side in found(observed_twice)[0].sides] == [["assessed", "evaluator"]] * 2
 
 
 def test_audit_trail_shows_both_times_that_a_settlement_replaced_and_it_can_be_received(observed_twice, pair, subject):
@@ -283,6 +277,7 @@ def test_protocol_amended_twice_at_once_is_settled_by_amending_it_again(clinic, 
     assert [each.text for each in found(restored)] == [
         "The protocol was amended twice at once. Amend it again to settle that."
     ]
+    exchange(restored, site)  # It has noticed that it is a duplicate, and waits for the site to hear so.
     in_force = str(list(map(int, restored.session("manager").study_type.design.hours)))
     amend(restored, "48, 60, 72]")
     (line,) = send(restored, site).lines
@@ -299,7 +294,8 @@ def test_administrator_of_both_of_an_accounts_sites_settles_its_conflict(clinic,
     administration.change_account(site.session("local"), "staff", at_both(Role.INVESTIGATOR), True, "Promoted")
     administration.change_account(clinic.session("admin"), "staff", at_both(Role.MONITOR), True, "Moved")
     send(site, clinic)
-    resolving.confirm_account(clinic.session("local"), found(clinic, "local")[0], "As the delegation log has it")
+    (conflict,) = found(clinic, "local")
+    resolving.keep_side(clinic.session("local"), conflict, conflict.sides[0], "As the delegation log has it")
     assert found(clinic) == faults(clinic) == []
 
 

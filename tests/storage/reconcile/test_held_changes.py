@@ -47,7 +47,7 @@ def dismiss_staff(manager):
 
 def test_change_after_the_lock_is_held_in_both_copies_until_it_is_unlocked(clinic, site, manager, subject):
     site.score(subject, "2", because="Typing error"), site.enrol("002")
-    locking.lock(manager, "A reason")
+    clinic.lock()
     locked = data(clinic)
     assert send(site, clinic).cautions == ["2 changes are held, and not applied."]
     assert scores(site, subject) == {"1|12": "2"}
@@ -126,7 +126,7 @@ def crossed(clinic, network, manager, subject):
     as_staff(busy, subject, "adhesion", "1|24", score="2")
     send(busy, clinic)
     dismiss_staff(office.session("admin"))
-    locking.lock(manager, "A reason")
+    clinic.lock()
     send(office, clinic)
 
 

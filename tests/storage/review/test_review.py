@@ -7,10 +7,10 @@ from scoring.casebook import Address, Edit
 from scoring.errors import UserError
 from storage.audit import audit_trail
 from storage.entry import saving, subject_views
-from storage.entry.saving import ReasonNeeded
+from storage.errors import ReasonNeeded
 from storage.integrity import verification
 from storage.policy.change_types import QUERY, SIGNATURE, ChangeType
-from storage.policy.changes import Entry, Source, site_scope
+from storage.records.changes import Entry, Source, site_scope
 from storage.review import queries, sdv_and_signatures
 from storage.review.queries import QueryState
 from storage.review.review_status import SdvState

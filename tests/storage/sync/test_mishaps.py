@@ -1,7 +1,5 @@
 """Files that are duplicated or restored, and passwords that are forgotten."""
 
-import shutil
-
 import pytest
 
 from scoring.errors import UserError
@@ -10,30 +8,17 @@ from storage.accounts.administration import NewAccount
 from storage.policy.roles import Grant, Role
 from storage.reconcile import held_changes
 from storage.sync import outgoing, packets, peer_status, sign_in_with_packet
-from tests.support.copies_on_disk import Workstation, data, exchange, faults, packet, send
+from tests.support.copies_on_disk import data, exchange, faults, packet, send
 from tests.support.studies_on_disk import PASSWORD
 
 TEMPORARY = "for one use only"
-
-
-def duplicate(network, copy):
-    return network.enter_context(Workstation(shutil.copy(copy.path, copy.path.with_name("duplicate"))))
-
-
-def test_one_file_on_two_computers_is_noticed(clinic, network):
-    site = network.issue("Site")
-    twin = duplicate(network, site)
-    site.enrol("1"), twin.enrol("2")
-    assert send(site, clinic).cautions == []
-    assert "in use on two computers" in send(twin, clinic).cautions[0]
-    assert len(data(clinic)) == 2
 
 
 def test_restored_centre_does_not_trust_a_confirmation_that_was_since_undone(clinic, network):
     site = network.issue("Site")
     peer_status.confirm_last_change(site.session("staff"))
     send(site, clinic)
-    restored = duplicate(network, clinic)
+    restored = network.duplicate(clinic, "duplicate")
     site.enrol("1")
     exchange(site, clinic)
     peer_status.confirm_last_change(site.session("staff"))
@@ -46,7 +31,7 @@ def test_restored_centre_does_not_trust_a_confirmation_that_was_since_undone(cli
 
 def test_centre_restored_to_before_a_copy_was_issued_gets_its_scores(clinic, network, tmp_path):
     network.issue("First")
-    restored, site = duplicate(network, clinic), network.issue("Second")
+    restored, site = network.duplicate(clinic, "duplicate"), network.issue("Second")
     site.enrol("1")
     with pytest.raises(UserError, match="a packet of everything"):
         send(site, restored)

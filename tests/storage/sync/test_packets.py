@@ -8,8 +8,8 @@ from scoring.errors import UserError
 from storage.amendments import amending
 from storage.closeout import locking
 from storage.entry import photographs, subject_views
-from storage.policy.changes import SignedChange
-from storage.policy.signing import PrivateKey, public_key
+from storage.records.changes import SignedChange
+from storage.records.signing import PrivateKey, public_key
 from storage.review import queries, sdv_and_signatures
 from storage.sync import outgoing, packets, peer_status, receiving
 from storage.sync.parcels import Parcel, ParcelKind

@@ -70,7 +70,8 @@ def test_workstation_restored_to_before_its_neighbour_was_issued_is_told_what_to
     turn(folder, second, first, second)
     second.enrol("001")
     turn(folder, second)
-    (exchanged,) = turn(folder, network.enter_context(Workstation(backup)))
+    first.put_back(backup)
+    (exchanged,) = turn(folder, first)
     assert "Send a packet to the centre" in exchanged.problems[0]
 
 

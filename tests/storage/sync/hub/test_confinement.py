@@ -7,8 +7,8 @@ import pytest
 from psycopg.errors import CheckViolation, InsufficientPrivilege, LockNotAvailable
 
 from scoring.errors import UserError
-from storage.policy.changes import SignedChange, digest
-from storage.policy.signing import PrivateKey, public_key
+from storage.records.changes import Change, SignedChange, digest
+from storage.records.signing import PrivateKey, public_key
 from storage.sync import outgoing
 from storage.sync.hub import link
 from storage.sync.parcels import Parcel
@@ -131,3 +131,17 @@ def test_malformed_rows_stop_neither_syncing_nor_init(copies, hub):
                 append(site, "change", scope, signed.id, signed.body, signed.signature)
     assert sync(one, two, centre).received.changes == 1 and faults(*copies) == []
     assert hub.prepare(None).study == "ADH-1"
+
+
+def test_a_signed_change_of_an_unknown_kind_is_left_out_and_stops_nobody(copies, hub):
+    centre, one, _ = copies
+    one.enrol("001")
+    key = one.session("investigator").key
+    unknown = SignedChange.by(key, replace(Change.decode(latest(one).body), kind="from-the-future"))
+    with hub.connection("01") as site:
+        append(site, "change", unknown.change.scope, unknown.id, unknown.body, unknown.signature)
+    sync(one)
+    (refused,) = sync(centre).received.refused
+    assert "does not know its kind, “from-the-future”; if a newer Trialscore made it, update" in refused.cause
+    centre.enrol("002")
+    assert sync(centre, one).received.refused == [] and len(data(one)) == len(data(centre)) == 2

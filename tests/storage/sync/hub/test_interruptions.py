@@ -1,7 +1,6 @@
 import pytest
 
 from scoring.errors import UserError
-from storage.closeout import locking
 from storage.sync import outgoing
 from storage.sync.hub import client
 from storage.sync.hub.client import HubClient
@@ -85,7 +84,7 @@ def test_hub_restored_from_an_older_backup_heals_though_it_has_grown_past_its_ol
 
 def test_lock_that_reaches_a_new_hub_before_what_it_covers_waits_for_the_centre(copies, hub):
     centre, one, two = copies
-    centre.enrol("1", site="02"), locking.lock(centre.session("manager"), "A test"), sync(centre, one)
+    centre.enrol("1", site="02"), centre.lock(), sync(centre, one)
     hub.drop(), hub.prepare(centre), sync(one)
     with pytest.raises(UserError, match="come with the centre's next sync"):
         sync(two)

@@ -8,11 +8,11 @@ from scoring.errors import UserError
 from storage.accounts import credentials
 from storage.accounts.administration import NewAccount, add_account
 from storage.amendments import amending
-from storage.closeout import locking, unblinding
+from storage.closeout import unblinding
 from storage.entry import photographs, subject_views
-from storage.policy.access_events import Event
 from storage.policy.roles import Grant, Role
 from storage.reconcile import conflicts
+from storage.records.access_events import Event
 from storage.review import queries
 from storage.session.user_session import sign_in
 from storage.sync import issuing, outgoing, peer_status
@@ -96,7 +96,7 @@ def test_treatment_code_never_goes(copies, hub):
     centre, one, _ = copies
     one.enrol("1"), one.enrol("2")
     sync(one, centre)
-    locking.lock(centre.session("manager"), "A test")
+    centre.lock()
     unblinding.unblind(centre.session("manager"), RANDOMIZATION, SOURCE)
     sync(centre, one)
     assert centre.file.database.value("SELECT count(*) FROM changes WHERE scope = 'code'") == 1
@@ -160,7 +160,7 @@ def test_pull_is_of_one_moment_so_a_lock_comes_with_what_it_covers(copies, monke
     centre, one, _ = copies
     centre.enrol("001"), add_account(centre.session("manager"), NewAccount("new", PASSWORD, [Grant(Role.MONITOR)]))
     sync(centre)
-    centre.enrol("002"), locking.lock(centre.session("manager"), "A test")
+    centre.enrol("002"), centre.lock()
     labels = HubClient.labels
 
     def overtaken(*given):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from scoring.errors import Problem
 from storage.db.connection import Database
 from storage.errors import DamagedFileError
-from storage.policy.access_events import Access, Event
-from storage.policy.changes import Instant, canonical_json, digest, workstation
 from storage.policy.key_history import KeyHistory
 from storage.policy.roles import Account
-from storage.policy.signing import PrivateKey, is_signed_by, public_key
+from storage.records.access_events import Access, Event
+from storage.records.changes import Instant, canonical_json, digest, workstation
+from storage.records.signing import PrivateKey, is_signed_by, public_key
 
 _SIGNED_AS = b"trialscore access\n"
 _CLOCK_SLACK = timedelta(minutes=1)  # A time server's corrections are smaller.

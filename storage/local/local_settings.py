@@ -3,7 +3,7 @@
 from scoring.errors import UserError
 from storage.db.connection import Database
 from storage.errors import DamagedFileError
-from storage.ledger.copy_key import CopyKey
+from storage.local.copy_key import CopyKey
 from storage.policy.copy_records import CENTRE, THE_CENTRE, Copy
 from storage.policy.study_state import StudyState
 

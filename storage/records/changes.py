@@ -10,7 +10,7 @@ from functools import cache
 from importlib import metadata
 from typing import NamedTuple
 
-from storage.policy.signing import PrivateKey, is_signed_by
+from storage.records.signing import PrivateKey, is_signed_by
 
 STUDY, CODE = "study", "code"
 _SITE = "site:"

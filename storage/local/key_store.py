@@ -4,8 +4,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from storage.db.connection import Database
-from storage.policy import signing
-from storage.policy.changes import Instant, canonical_json
+from storage.records import signing
+from storage.records.changes import Instant, canonical_json
 
 _SIGNED_AS = b"trialscore wrapping\n"
 

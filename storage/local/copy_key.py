@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
-from storage.policy import signing
+from storage.records import signing
 
 _SALT = 32
 _NONCE = bytes(12)  # Each message has a key of its own, by its salt.

@@ -1,0 +1,115 @@
+"""Everything that makes today's data or protocol differ from what the study had when treatments were first seen."""
+
+import json
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import pairwise
+from typing import NamedTuple
+
+from scoring.casebook import Address
+from storage.audit.formatting import EntryFormatter, StoredEntry
+from storage.db.connection import Database
+from storage.ledger import ancestry, history, projection
+from storage.policy.change_types import ChangeType
+from storage.policy.study_state import StudyState, study_type_of
+from storage.records.changes import site_scope
+from storage.records.enrolment import EnrolledSubject
+from storage.records.milestones import Milestone, MilestoneKind
+from studies.protocol_diff import SettingChange, changed_settings
+
+
+class LateChange(NamedTuple):
+    at: datetime
+    by: str
+    subject: EnrolledSubject | None  # None for a setting of the protocol, or for a site as a whole.
+    address: Address | None
+    place: str
+    before: str
+    value: str
+    reason: str
+
+
+def since_unblinding(
+    database: Database,
+    state: StudyState,
+    milestones: Sequence[Milestone],
+    formatter: EntryFormatter,
+    sites: Sequence[str],
+) -> list[LateChange]:
+    """By their authors' clocks. Queries, verifications and signatures are left out, as they change no result."""
+    if not (lock := _revealing_lock(milestones)):
+        return []
+    later = milestones[milestones.index(lock) :]
+    restore = next((each for each in later if each.kind == MilestoneKind.RESTORE), lock)
+    lost = history.sites_lacking(database, state, lock.heads)
+    late = list(_amendments(state, lock, restore))
+    for site in sorted(sites):
+        scope = site_scope(site)
+        seen = list(lock.heads.get(scope, ()))
+        if site in lost:  # All that the backup had was there before the lock.
+            seen += restore.heads.get(scope, ())
+            late.append(_lost(restore, f"Site {site}, the data that was unblinded"))
+        since = {*ancestry.beyond(database, projection.heads(database).get(scope, ()), seen)}
+        late += _entries(database, formatter, scope, since | _released(database, state, lock))
+        late += _newly_held(database, state, lock, scope, since)
+    return sorted(late, key=lambda each: each.at)
+
+
+def _revealing_lock(milestones: Sequence[Milestone]) -> Milestone | None:
+    """The lock under which results by treatment first showed. An open-label study may load its list before it."""
+    for index, load in enumerate(milestones):
+        if load.kind == MilestoneKind.UNBLINDING:
+            own = (each for each in milestones if each.id in load.about)
+            following = (each for each in milestones[index:] if each.kind == MilestoneKind.LOCK)
+            if lock := next(own, None) or next(following, None):
+                return lock
+    return None
+
+
+def _lost(restore: Milestone, place: str) -> LateChange:
+    return LateChange(
+        restore.at, restore.by, None, None, place, "as locked", "partly lost in a restore", restore.reason
+    )
+
+
+def _amendments(state: StudyState, lock: Milestone, restore: Milestone) -> Iterator[LateChange]:
+    if set(lock.versions) - {version.id for version in state.versions}:
+        yield _lost(restore, "The protocol that was unblinded")
+    for old, new in pairwise(state.versions):
+        if new.id not in lock.versions:
+            settings = changed_settings(study_type_of(old.text), study_type_of(new.text))
+            for name, before, value in settings or [SettingChange("its wording", "", "")]:
+                place = f"Protocol version {new.number}, {name}"
+                yield LateChange(new.at, new.by, None, None, place, before, value, new.reason)
+
+
+def _released(database: Database, state: StudyState, lock: Milestone) -> set[int]:
+    """By seq, the changes that were held at the lock. A lock of format 1 shows them only by their later admission."""
+    admissions = state.of_kind(ChangeType.ADMIT) if lock.id in state.ids else []
+    later = (each.change for each in admissions if state.lineage.saw(each.id, lock.id))
+    ids = [*lock.about, *(entry.row for change in later for entry in change.entries)]
+    return {found.seq for id in ids if (found := projection.position_of(database, id))}
+
+
+def _newly_held(
+    database: Database, state: StudyState, lock: Milestone, scope: str, since: set[int]
+) -> Iterator[LateChange]:
+    """Changes that were part of the unblinded data, and have been held since."""
+    if state.lock and state.lock.id == lock.id:
+        return
+    sql = """SELECT seq, id, at, author, why FROM withheld JOIN acts USING (change) JOIN changes ON seq = change
+             WHERE acts.scope = ? ORDER BY depth, id"""
+    for seq, id, at, by, why in database.rows(sql, scope):
+        if seq not in since and id not in lock.about:
+            yield LateChange(datetime.fromisoformat(at), by, None, None, f"Change {id[:12]}", "applied", "held", why)
+
+
+def _entries(database: Database, formatter: EntryFormatter, scope: str, changes: set[int]) -> Iterator[LateChange]:
+    sql = f"""SELECT at, author, reason, subject, kind, form, row, field, previous, value
+              FROM entries JOIN acts USING (change) JOIN changes ON seq = change
+              WHERE change IN (SELECT value FROM json_each(?)) AND acts.scope = ? AND form < '~'
+              AND {projection.APPLIED} {projection.IN_AGREED_ORDER}"""
+    for at, by, reason, id, kind, *stored in database.rows(sql, json.dumps(sorted(changes)), scope) if changes else ():
+        subject, words = projection.subject_by_id(database, id), formatter(StoredEntry(kind, scope, "", *stored))
+        what = Address(*stored[:3]), f"{words.record}, {words.field}", words.before, words.value
+        yield LateChange(datetime.fromisoformat(at), by, subject, *what, reason)
