@@ -15,8 +15,9 @@ from scoring.casebook import Address, Edit, Record
 from storage.entry import saving, subject_views, undoing
 from storage.entry.saving import SaveEffect, ValueChange
 from storage.entry.subject_views import SubjectView
-from storage.policy import lock_records, roles
+from storage.policy import roles
 from storage.policy.change_types import ChangeType
+from storage.records import lock_records
 from storage.session.user_session import Session
 from widgets.fields.field_panel import SiteClock
 
