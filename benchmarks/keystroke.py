@@ -23,12 +23,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from desktop.app.workspace import Workspace
-from desktop.grid.keys import takes_one_key
 from desktop.grid.panel import GridPanel
 from desktop.subjects.round_page import RoundPage
 from scoring.grid import Mark
 from storage.entry import subject_views
 from storage.policy.roles import Role
+from widgets.grid.score_pad import takes_one_key
 
 KEYS = 300
 TARGET_MILLISECONDS, TARGET_GROWTH = 16, 1.25

@@ -1,4 +1,4 @@
-"""The Appearance menu: theme and text size, remembered between runs."""
+"""The Appearance menu: theme, text size and touch, remembered between runs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -12,6 +12,11 @@ from widgets.base.theme import DARK, LIGHT, apply_theme
 
 _THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 _SIZES = {"1": "Normal text", "1.15": "Large text", "1.3": "Larger text"}
+_TOUCH = {"on": "Large buttons and pads, for touch", "off": "Compact, for the keyboard"}
+
+
+def wants_touch(preferences: Preferences) -> bool:
+    return preferences.get("touch", "on") == "on"
 
 
 def apply_appearance(preferences: Preferences) -> None:
@@ -29,7 +34,7 @@ def fill_appearance_menu(menu: QMenu, preferences: Preferences, chosen: Callable
         preferences.set(name, value)
         chosen()
 
-    for name, choices in (("theme", _THEMES), ("text_size", _SIZES)):
+    for name, choices in (("theme", _THEMES), ("text_size", _SIZES), ("touch", _TOUCH)):
         group = QActionGroup(menu)
         for value, text in choices.items():
             action = menu.addAction(text, partial(choose, name, value))

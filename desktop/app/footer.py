@@ -1,5 +1,6 @@
 """The line at the foot of the window: who is working and how, and the state of the study."""
 
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame
 
@@ -17,6 +18,8 @@ _MODES = {
 
 
 class Footer(QFrame):
+    undo_wanted = Signal()
+
     def __init__(self, context: StudyContext) -> None:
         super().__init__()
         self.setObjectName("footer")
@@ -25,8 +28,12 @@ class Footer(QFrame):
         self.mode = button("", lambda: context.set_live(not context.live))
         self.mode.setCheckable(True)
         QShortcut(QKeySequence("Ctrl+T"), self, lambda: self.mode.click() if self.mode.isVisible() else None)
+        self.mode.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A touch must not take the keys from the grid.
+        self._undo, self._page_has_undo = button("Undo (Ctrl+Z)", self.undo_wanted.emit), False
+        self._undo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        QShortcut(QKeySequence.StandardKey.Undo, self._undo, self._undo.click).setAutoRepeat(False)
         self.sync = SyncIndicator(context)
-        layout = row(self._who, self.mode, None, self.sync, self.state, self._saved)
+        layout = row(self._who, self.mode, self._undo, None, self.sync, self.state, self._saved)
         layout.setContentsMargins(12, 4, 12, 4)
         self.setLayout(layout)
         context.mode_changed.connect(self.refresh)
@@ -42,6 +49,7 @@ class Footer(QFrame):
         self.mode.setToolTip(meaning)
         self.mode.setChecked(not context.live)
         self.mode.setHidden(all(context.cannot_enter(site) for site in session.sites(roles.ENTER)))
+        self.offer_undo(self._page_has_undo)
         blind = "Blinded" if session.study_type.protocol.blinded else "Open-label"
         lock = "Locked" if session.study_state.lock else "Open"
         parts = (
@@ -50,6 +58,10 @@ class Footer(QFrame):
             session.file.read_only and "Read-only",
         )
         self.state.setText(" · ".join(filter(None, parts)))
+
+    def offer_undo(self, page_has_undo: bool) -> None:
+        self._page_has_undo = page_has_undo
+        self._undo.setHidden(self.mode.isHidden() or not page_has_undo)
 
     def _show_saved(self) -> None:
         if self._context.saved_at:

@@ -1,6 +1,7 @@
 """A study from its opening to its closing: signing in and out, the idle lock, and each user's workspace."""
 
 from contextlib import suppress
+from datetime import date
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QWindow
@@ -8,10 +9,12 @@ from PySide6.QtWidgets import QWidget
 
 from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
 from desktop.accounts.sign_in import SignIn
+from desktop.app.appearance import wants_touch
 from desktop.app.idle import IdleWatch, SuspendedWorkspaces
 from desktop.app.workspace import Workspace
 from desktop.backups.automatic import AutomaticBackups
 from desktop.common.file_watch import FileWatch
+from desktop.common.preferences import Preferences
 from desktop.common.screens import Screens
 from desktop.copies.background.background_sync import BackgroundSync
 from desktop.jobs.job_bar import JobBar
@@ -23,6 +26,8 @@ from storage.policy.roles import Role
 from storage.session.user_session import Session, sign_in
 from system import network_drives
 from widgets.base.building_blocks import Notice
+from widgets.base.targets import use_large_targets
+from widgets.touch.popup import PadPopup
 
 
 class OpenStudy(QObject):
@@ -38,6 +43,7 @@ class OpenStudy(QObject):
         self._place_warning = "" if file.read_only else network_drives.unsafe_place_warning(file.path)
         self._session_warnings = ""
         self._background_sync = BackgroundSync(self)
+        self.pads = PadPopup(screens.window(), self._wants_pads, self._today)
         self.idle.ticked.connect(self._check_idle_time_and_file)
         screens.discarding.connect(self._shut_down)
 
@@ -90,8 +96,15 @@ class OpenStudy(QObject):
         problem = self._watch.end()
         self._backups.end()
         self._file.close()
+        self.pads.deleteLater()
         self.deleteLater()
         return problem
+
+    def _wants_pads(self) -> bool:
+        return self.workspace.is_for_touch if self.workspace else wants_touch(Preferences())
+
+    def _today(self) -> date:
+        return self.workspace.context.clock("").today() if self.workspace else date.today()
 
     def _native_window(self) -> QWindow:
         return self._screens.window().windowHandle()
@@ -144,6 +157,7 @@ class OpenStudy(QObject):
             screen.problem.say(problem, "bad")
 
     def _go_to_sign_in(self, screen: SignIn) -> None:
+        use_large_targets(screen, wants_touch(Preferences()))
         screen.signed_in.connect(self._begin_session)
         screen.back_wanted.connect(self.back_wanted)
         self._screens.go_to(screen, keep_last=self._screens.current_screen() in self._suspended)

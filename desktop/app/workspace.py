@@ -5,15 +5,17 @@ from functools import partial
 from typing import TypeVar
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QStackedWidget, QWidget
 from shiboken6 import isValid
 
 from demo.demo_study import DEMO_USERS
+from desktop.app.appearance import wants_touch
 from desktop.app.footer import Footer
 from desktop.audit.page import AuditPage
 from desktop.closeout.page import ExportPage
 from desktop.common.page import Page
+from desktop.common.preferences import Preferences
 from desktop.common.save_with_reason import finish_typing
 from desktop.common.scanner import ScanGuard
 from desktop.common.study_context import StudyContext
@@ -25,10 +27,12 @@ from desktop.jobs.job_bar import JobBar
 from desktop.results.page import ResultsPage
 from desktop.review.page import ReviewPage
 from desktop.setup.page import SetupPage
+from desktop.subjects.grid_tab import GridTab
 from desktop.subjects.list_page import SubjectsPage
 from desktop.subjects.round_page import RoundPage
 from desktop.subjects.subject_page import SubjectPage
 from desktop.subjects.today_page import TodayPage
+from desktop.subjects.undo import undo
 from scoring.casebook import Address
 from scoring.errors import UserError
 from storage.entry import subject_views
@@ -36,8 +40,9 @@ from storage.entry.double_entry import DoubleEntryTask
 from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
-from widgets.base.building_blocks import Notice, button, column, holder, label, row
+from widgets.base.building_blocks import Notice, Tone, button, column, holder, label, row
 from widgets.base.rail import Rail
+from widgets.base.targets import use_large_targets
 from widgets.fields.prompt_bar import PromptBar
 from widgets.fields.record_form import RecordForm
 
@@ -56,6 +61,7 @@ _PAGES: tuple[tuple[type[Page], str, roles.Permission | None], ...] = (
     (CopiesPage, "Ctrl+9", None),
 )
 _WATCH_MILLISECONDS = 2000
+_ROOM_FOR_LARGE_TARGETS = 600  # Pixels of height.
 
 
 class Workspace(QWidget):
@@ -66,7 +72,9 @@ class Workspace(QWidget):
         super().__init__()
         self.context, self._account = StudyContext(session, self), session.account
         self._version, self.notice = session.study_state.version, Notice()
+        self._undo_notice = Notice()
         self.study_state = session.study_state  # As it was built on.
+        self.is_for_touch = wants_touch(Preferences()) and bool(session.sites(roles.ENTER))
         self._missed_a_change = False  # While it was set aside.
         self._pages: dict[type[Page], Page] = {}  # Each is built when it is first shown.
         self._listed = [page for page, _, needs in _PAGES if needs is None or session.sites(needs)]
@@ -81,7 +89,7 @@ class Workspace(QWidget):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.study_state.demo else ()
         body = row(self._side(), (self._stack, 1), spacing=0)
-        self.setLayout(column(*banner, self.notice, (body, 1), self.footer, spacing=0))
+        self.setLayout(column(*banner, self.notice, (body, 1), self._undo_notice, self.footer, spacing=0))
         self.context.subject_wanted.connect(self.open_subject)
         self.context.double_entry_wanted.connect(self._open_double_entry)
         self.context.copies_wanted.connect(self._open_copies)
@@ -89,6 +97,8 @@ class Workspace(QWidget):
         self.scan_guard = ScanGuard(self.context, self)
         self.scan_guard.scanned.connect(self._go_to_scanned)
         self.scan_guard.refused.connect(self._refuse)
+        self.footer.undo_wanted.connect(self._undo)
+        self.context.saved.connect(self._drop_undo_notice)
         self._watch = QTimer(self, interval=_WATCH_MILLISECONDS)
         self._watch.timeout.connect(self._look_for_changes)
         self._watch.start()
@@ -105,7 +115,7 @@ class Workspace(QWidget):
 
     def continue_from(self, before: "Workspace") -> None:
         """Go on from where the same user was in the workspace that this one replaces."""
-        self.context.last_evaluator = before.context.last_evaluator
+        self.context.last_evaluator, self.context.entries = before.context.last_evaluator, before.context.entries
         if isinstance(page := before.page, SubjectPage) and page.view and SubjectsPage in self._listed:
             address, forms = page.tab.address(), self.context.session.study_type.forms
             with suppress(UserError):  # The subject's site may no longer be this user's.
@@ -124,6 +134,9 @@ class Workspace(QWidget):
     def open_subject(self, subject: str, address: Address | None) -> None:
         if shown := self._show(SubjectPage):
             shown.open(subject, address)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        use_large_targets(self, self.is_for_touch and self.height() >= _ROOM_FOR_LARGE_TARGETS)
 
     def finish_typing(self) -> bool:
         """Save what is being typed, and return whether the user can leave the page without losing anything."""
@@ -174,6 +187,8 @@ class Workspace(QWidget):
             return None
         self.context.statuses.stop()
         self.notice.say("")
+        self._drop_undo_notice()
+        self.footer.offer_undo(page in (TodayPage, SubjectsPage, SubjectPage, RoundPage))
         shown = self._pages.get(page)
         if not isinstance(shown, page):
             shown = self._pages[page] = page(self.context)
@@ -181,6 +196,29 @@ class Workspace(QWidget):
         self._stack.setCurrentWidget(shown)
         self._mark_on_rail(shown)
         return shown
+
+    def _undo(self) -> None:
+        """Take back the last entry, and show the place where it was."""
+        if self.page is None:
+            return
+        try:
+            undone = undo(self.context, self.page)
+        except UserError as error:
+            self._tell_of_undo(str(error), "bad")
+            return
+        if undone:
+            if not (isinstance(self.page, RoundPage) and self.page.go_to(undone.subject, undone.address)):
+                self.open_subject(undone.subject, undone.address)
+            self._tell_of_undo(undone.sentence, "warn")
+
+    def _tell_of_undo(self, text: str, tone: Tone) -> None:
+        """Beneath the grid if there is one, where it does not move the pad under the finger."""
+        shown = self.page.tab if isinstance(self.page, SubjectPage) else self.page
+        (shown.panel.message if isinstance(shown, RoundPage | GridTab) else self._undo_notice).say(text, tone)
+
+    def _drop_undo_notice(self) -> None:
+        if self._undo_notice.text():
+            self._undo_notice.say("")
 
     def _open_double_entry(self, subject: EnrolledSubject, entry_task: DoubleEntryTask) -> None:
         if shown := self._show(DoubleEntryPage):

@@ -20,6 +20,7 @@ from desktop.common.study_context import StudyContext
 from scoring.errors import UserError
 from scoring.kinds import Choice, Identifier, Text
 from storage.entry import subject_views
+from widgets.base.building_blocks import enclosing
 from widgets.fields.editors import ENTER_KEYS, ChoiceEditor, Secret, SubjectBox, TextEditor
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.grid.score_table import ScoreTable
@@ -84,7 +85,9 @@ class ScanGuard(QObject):
         spot = focus.spot() if isinstance(focus, ScoreTable) else None
         is_score = bool(spot and spot.field and isinstance(spot.field.kind, Choice))
         saved = len(self._context.entries), len(self._undoing)
-        return _Key(event.text(), event.timestamp(), focus, _restorer(focus), is_score, _bar_around(focus), *saved)
+        return _Key(
+            event.text(), event.timestamp(), focus, _restorer(focus), is_score, enclosing(focus, PromptBar), *saved
+        )
 
     def _caught(self, keys: Sequence[_Key], end: QKeyEvent) -> bool:
         if all(isinstance(key.widget, SubjectBox) for key in keys):
@@ -168,7 +171,7 @@ def _has_a_use_for_enter(focus: QWidget | None, numbers: Collection[str]) -> boo
     """Whether Enter answers a question or names a subject, as it often does straight after some scores."""
     if isinstance(focus, SubjectBox):
         return not focus.text() or focus.text().casefold() in numbers
-    bar = _bar_around(focus)
+    bar = enclosing(focus, PromptBar)
     return bar is not None and bar.is_answered()
 
 
@@ -183,12 +186,6 @@ def _belongs_in(widget: QWidget | None, text: str, is_subject: bool) -> bool:
 
 def _takes(widget: QWidget | None, kind: type) -> bool:
     return isinstance(widget, TextEditor) and isinstance(widget.field.kind, kind)
-
-
-def _bar_around(widget: QWidget | None) -> PromptBar | None:
-    while widget is not None and not isinstance(widget, PromptBar):
-        widget = widget.parentWidget()
-    return widget
 
 
 def _restorer(widget: QWidget | None) -> Callable[[], object]:

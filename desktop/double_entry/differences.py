@@ -29,7 +29,7 @@ class Differences(QWidget):
     ) -> None:
         super().__init__()
         self._context, self._subject, self._form, self._prompt, self._message = context, subject, form, prompt, message
-        self.table = LineTable("Differences", _HEADINGS)
+        self.table = LineTable("Differences", _HEADINGS, touched=True)
         actions: dict[str, tuple[str, Callable[[EntryPair], None]]] = {
             "F": ("Keep the first", lambda pair: self._ask_why(pair, pair.first)),
             "S": ("Take the second", lambda pair: self._ask_why(pair, pair.second)),

@@ -33,15 +33,19 @@ class DoubleEntryPage(Page):
         super().__init__(context)
         self.work: Work | None = None
         self._opened: tuple[EnrolledSubject, DoubleEntryTask] | None = None
-        self.table = LineTable("Forms awaiting double entry", ("Subject", "Site", "What"))
+        self.table = LineTable("Forms awaiting double entry", ("Subject", "Site", "What"), touched=True)
         self.table.opened.connect(lambda item: self.open(*item))
         self.prompt, self.message, self._heading = PromptBar(), Notice(), label(role="heading")
         self._finish, self._back = button("Finish (F9)", self._ask_finish, True), button("List (Esc)", self._leave)
+        self._open = button("Open (Enter)", self.table.open_chosen)
         QShortcut(QKeySequence("F9"), self, self._ask_finish)
         self._stack = QStackedWidget()
         self._stack.addWidget(self.table)
         self.lay_out(
-            (self._stack, 1), self.prompt, self.message, beside_title=(self._heading, self._finish, self._back)
+            (self._stack, 1),
+            self.prompt,
+            self.message,
+            beside_title=(self._heading, self._open, self._finish, self._back),
         )
 
     def activate(self) -> None:
@@ -108,6 +112,7 @@ class DoubleEntryPage(Page):
             self._stack.addWidget(work)
         self._stack.setCurrentWidget(work or self.table)
         self._heading.setVisible(bool(work))
+        self._open.setVisible(not work)
         self._back.setVisible(bool(work))
         self._finish.setVisible(isinstance(work, SecondGrid | SecondForm))
         start_focus_at(self, work or self.table)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from desktop.common.study_context import StudyContext
-from desktop.grid.keys import NOT_DONE_KEYS, is_code_of, may_be_not_done, not_on_the_scale, takes_one_key
+from desktop.grid.keys import NOT_DONE_KEYS, is_code_of, may_be_not_done, not_on_the_scale
 from presenters import double_entry_grids
 from scoring.casebook import Address
 from scoring.errors import UserError
@@ -17,13 +17,13 @@ from scoring.grid import Grid, Mark
 from scoring.kinds import NOT_DONE
 from storage.entry import double_entry
 from storage.records.enrolment import EnrolledSubject
-from widgets.base.building_blocks import Notice, add_tab_shortcuts, column, row, shortcut_in, start_focus_at
+from widgets.base.building_blocks import Notice, add_tab_shortcuts, column, row, start_focus_at
 from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.grid_layouts import Position, Spot, SubjectLayout
-from widgets.grid.scale_legend import ScaleLegend
+from widgets.grid.score_pad import ScorePad, takes_one_key
 from widgets.grid.score_table import ScoreTable
 
-_KEYS = (("X", "Not done"), ("Space", "Leave blank"), ("Del", "Clear"), ("F9", "Finish"))
+_KEYS = (("X", "Not done"), ("Space", "Leave blank"), ("Del", "Clear"))
 
 
 class SecondGrid(QWidget):
@@ -35,13 +35,13 @@ class SecondGrid(QWidget):
         super().__init__()
         self._context, self._subject, self._form, self._prompt, self._message = context, subject, form, prompt, message
         self._grids: list[Grid] = double_entry_grids.empty_grids(context.session, subject.id, form)
-        self.table, self._legend, self.tabs = ScoreTable(prompt, self._name), ScaleLegend(), QTabBar()
+        self.table, self._pad, self.tabs = ScoreTable(prompt, self._name), ScorePad(), QTabBar()
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for grid in self._grids:
             self.tabs.addTab(grid.title)
-        self.setLayout(column(self.tabs, (row((self.table, 1), self._legend), 1), spacing=4))
+        self.setLayout(column(self.tabs, (row((self.table, 1), self._pad), 1), spacing=4))
         self.tabs.setVisible(len(self._grids) > 1)
         self.tabs.currentChanged.connect(self._begin)
         add_tab_shortcuts(self, self._step)
@@ -49,11 +49,8 @@ class SecondGrid(QWidget):
         self.table.opened.connect(lambda: self._at_cursor(partial(self._ask, "")))
         self.table.cleared.connect(lambda: self._at_cursor(lambda at, address, field: self._enter(at, address, "")))
         self.table.moved.connect(self._show_scale)
-        shortcut_in(
-            self.table,
-            "Space",
-            lambda: prompt.demand_attention() if prompt.is_open else self._advance(self.table.position),
-        )
+        self.table.skipped.connect(lambda: self._advance(self.table.position))
+        self._pad.pressed.connect(self.table.press)
         start_focus_at(self, self.table)
         self._begin()
 
@@ -85,7 +82,8 @@ class SecondGrid(QWidget):
 
     def _show_scale(self) -> None:
         spot = self.table.spot()
-        self._legend.show_scales(self._grid_layout.fields, spot.field if spot else None, _KEYS)
+        self._pad.target.setText(self._name(spot) if spot else "")
+        self._pad.show_keys(spot.field if spot else None, _KEYS)
 
     def _at_cursor(self, action: Callable[[Position, Address, Field], None]) -> None:
         spot = self.table.spot()

@@ -25,16 +25,13 @@ from studies.crf.forms import DISCONTINUED
 from widgets.fields.field_panel import SiteClock
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.grid.grid_layouts import Position, Spot
+from widgets.grid.score_pad import takes_one_key
 from widgets.grid.score_table import ScoreTable
 
 # Outside its window a live score is only flagged. This much further out, it is asked about: for a time, and for a date.
 _LEEWAY, _LEEWAY_IN_DAYS = timedelta(hours=2), timedelta(days=3)
 NOT_DONE_KEYS = ("X", "-")
 _NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
-
-
-def takes_one_key(field: Field) -> bool:
-    return isinstance(field.kind, Choice) and all(len(code) == 1 for code in field.kind.codes)
 
 
 def is_code_of(field: Field, key: str) -> bool:

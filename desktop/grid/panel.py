@@ -1,4 +1,4 @@
-"""A grid with all that surrounds it: scale, questions, explanation and history. Subject and round both use it."""
+"""A grid with all that surrounds it: pad, questions, explanation and history. Subject and round both use it."""
 
 from collections.abc import Callable, Container, Mapping
 
@@ -20,7 +20,7 @@ from widgets.base.steady_label import SteadyLabel
 from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.grid_layouts import GridLayout, Position, Spot
 from widgets.grid.review_mark import ReviewMark
-from widgets.grid.scale_legend import ScaleLegend
+from widgets.grid.score_pad import ScorePad
 from widgets.grid.score_table import ScoreTable
 
 
@@ -32,17 +32,19 @@ class GridPanel(QObject):
     def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._context, self._view_of = context, view_of
-        self.legend, self.prompt, self.message, self.history = ScaleLegend(), PromptBar(), Notice(), History(context, 4)
+        self.pad, self.prompt, self.message, self.history = ScorePad(), PromptBar(), Notice(), History(context, 4)
         self.table = ScoreTable(self.prompt, self.name_of, self._corner, self._has_corners)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
         self.message_place = SteadyLabel(self.message, 2 * self.message.fontMetrics().lineSpacing() + 16)
-        self._advancing = False
+        self._advancing, self._waiting_for = False, ""
         keys = GridKeys(context, self.table, self.prompt, view_of)
         keys.not_saved.connect(lambda why: self.message.say(why, "bad"))
         keys.saved.connect(self._report_saved)
         keys.finished.connect(self._advance)
         self.table.pasted.connect(lambda: keys.at_cursor(lambda cell: self._paste()))
+        self.pad.pressed.connect(self._touched)
         self.table.moved.connect(self._cursor_moved)
+        self.table.focused.connect(self._stop_waiting)
         self.prompt.opened.connect(self._clear_error)
         self.prompt.refused.connect(self._explain_again)  # The last key's green tick must not outlast it.
         # Queued, so that the page has refreshed by then.
@@ -69,13 +71,32 @@ class GridPanel(QObject):
             self._explain_again()
 
     def _cursor_moved(self) -> None:
-        spot, grid_layout = self.table.spot(), self.table.grid_layout
+        spot = self.table.spot()
         if spot and not self._advancing:  # After a save, the message stays on the score just typed.
             self._explain(spot, _opening(self.name_of(spot), spot), saved=False)
         self._show_history(spot)
-        self.legend.show_scales(
-            grid_layout.fields if grid_layout else (), spot.field if spot else None, self._other_keys(spot)
-        )
+        self._show_pad()
+
+    def wait_for(self, instruction: str) -> None:
+        """Have the pad say what must come first, and take no score, until the focus is in the grid again."""
+        self._waiting_for = instruction
+        self._show_pad()
+
+    def _stop_waiting(self) -> None:
+        if self._waiting_for:
+            self.wait_for("")
+
+    def _touched(self, key: str) -> None:
+        if self._waiting_for and not self.prompt.is_open:
+            self.prompt.refuse(f"Nothing was saved. {self._waiting_for}")
+        else:
+            self.table.press(key)
+
+    def _show_pad(self) -> None:
+        spot, grid_layout = None if self._waiting_for else self.table.spot(), self.table.grid_layout
+        first = next(iter(grid_layout.fields), None) if grid_layout else None
+        self.pad.target.setText(self.name_of(spot) if spot else self._waiting_for)
+        self.pad.show_keys(spot.field if spot and spot.field else first, self._other_keys(spot))
 
     def _show_history(self, spot: Spot | None) -> None:
         if spot and spot.field and spot.cell.address and (grid_layout := self.table.grid_layout):
@@ -93,7 +114,7 @@ class GridPanel(QObject):
         own = [self._context.session.study_type.forms[name] for name in grid_layout.forms]
         shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
         not_done = [("X", "Not done")] if any(map(may_be_not_done, grid_layout.fields)) else []
-        return [*not_done, *shortcuts.items(), ("Enter", "Time and details"), ("Del", "Clear")]
+        return [*not_done, *shortcuts.items(), ("Enter", "Details"), ("Del", "Clear")]
 
     def _findings(self, spot: Spot) -> list[Finding]:
         """The findings about the cell itself, and about the fields of its record that have no cell."""

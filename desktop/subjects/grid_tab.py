@@ -51,8 +51,8 @@ class GridTab(SubjectTab):
         self.photographs = RecordPhotographs(context.session)
         self._adder = PhotoAdder(context, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
-        beside = holder(column((panel.legend, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
-        beside.setFixedWidth(panel.legend.width())
+        beside = holder(column((panel.pad, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
+        beside.setFixedWidth(panel.pad.width())
         self.setLayout(row((scores, 1), beside))
         start_focus_at(self, panel.table)
 

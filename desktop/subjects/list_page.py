@@ -24,19 +24,26 @@ class SubjectsPage(Page):
         super().__init__(context)
         self._subjects: list[EnrolledSubject] = []
         self._statuses: dict[str, Status] = {}
-        self.search = SubjectBox("Find a subject")
+        self.search = SubjectBox("Find a subject", lambda: [subject.number for subject in self._subjects])
         self.search.setPlaceholderText("Type or scan a number")
         self.search.setClearButtonEnabled(True)
         self.search.setMinimumWidth(14 * self.fontMetrics().height())
         self.search.textChanged.connect(self._show)
         self.search.returnPressed.connect(self._open_found)
-        self.table = LineTable("Subjects", ("Subject", "Site", "Status", "Scored", "Pending", "To check", "Standing"))
+        self.table = LineTable(
+            "Subjects", ("Subject", "Site", "Status", "Scored", "Pending", "To check", "Standing"), touched=True
+        )
         self.table.opened.connect(lambda subject: context.subject_wanted.emit(subject, None))
         self.prompt, self._notice = PromptBar(), Notice()
         self._enrol = button("Enrol a subject (Ctrl+E)", self._ask_to_enrol, primary=True)
         QShortcut(QKeySequence("Ctrl+E"), self, self._enrol.click)
         shortcut_in(self.search, "Down", self.table.setFocus)
-        self.lay_out(self.prompt, self._notice, (self.table, 1), beside_title=(self.search, self._enrol))
+        self.lay_out(
+            self.prompt,
+            self._notice,
+            (self.table, 1),
+            beside_title=(self.search, button("Open", self.table.open_chosen), self._enrol),
+        )
         start_focus_at(self, self.search)
 
     def activate(self) -> None:

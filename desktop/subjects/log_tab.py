@@ -25,7 +25,7 @@ class LogTab(SubjectTab):
     def build(self) -> None:
         context, form = self.context, self._form
         self.prompt, self._history = PromptBar(), History(context)
-        self.table = LineTable(form.title, ("", *(field.label for field in form.fields)))
+        self.table = LineTable(form.title, ("", *(field.label for field in form.fields)), touched=True)
         self.table.moved.connect(self._chosen)
         self.card = RecordCard(context, form, self.prompt, columns=4, withdrawal="Entered by mistake…")
         self.table.opened.connect(lambda row: self.card.setFocus())

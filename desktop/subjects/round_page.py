@@ -11,16 +11,19 @@ from desktop.common.page import Page
 from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from desktop.grid.panel import GridPanel
+from scoring.casebook import Address
 from scoring.errors import UserError
 from scoring.grid import Grid, Mark
 from scoring.status import Status
 from storage.entry import subject_views
 from storage.entry.subject_views import SubjectView
 from studies.crf.forms import DISCONTINUED
-from widgets.base.building_blocks import column, label, row, start_focus_at
+from widgets.base.building_blocks import button, column, label, row, start_focus_at
 from widgets.fields.editors import ENTER_KEYS, DropDown, SubjectBox
 from widgets.fields.prompt_bar import HiddenWhileAsking
 from widgets.grid.grid_layouts import OPEN, Position, RoundLayout
+
+_CHOOSE = "Choose a subject first."
 
 
 class _TimeList(DropDown):
@@ -63,21 +66,28 @@ class RoundPage(Page):
         for grid, time in self._times:
             self.time.addItem(f"{self._blank_grids[grid].title}, {self._blank_grids[grid].times[time]}")
         self.time.activated.connect(self._time_chosen)
-        self.subject = SubjectBox("Subject number")
+        self.subject = SubjectBox("Subject number", self._numbers_in_turn)
         self.time.typed.connect(self._begin_number)
         self.subject.returnPressed.connect(self._subject_named)
         panel = self.panel = GridPanel(context, self._view, self)
         panel.reached_end.connect(self._ask_for_subject)
         panel.table.moved.connect(self._follow_cursor)
         panel.table.focused.connect(self._follow_cursor)
+        panel.table.clicked.connect(lambda cell: self._choose_row(cell.row()) if cell.column() == 0 else None)
+        panel.table.verticalHeader().setSectionsClickable(True)
+        panel.table.verticalHeader().sectionPressed.disconnect()  # It would move the cursor, even under a question.
+        panel.table.verticalHeader().sectionClicked.connect(self._choose_row)
+        self.subject.textEdited.connect(lambda: panel.wait_for(_CHOOSE))
+        self._next = button("Next subject", lambda: self.name_subject(""), primary=True)
+        self._next.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.progress = label(role="strong")
         # Of a fixed size, so that counting down does not have the window laid out again.
         self.progress.setFixedSize(6 * self.fontMetrics().height(), self.subject.sizeHint().height())
-        naming = row(label("Subject", "strong"), self.subject, self.progress)
+        naming = row(label("Subject", "strong"), self.subject, self._next, self.progress)
         scores = column(
             naming, panel.prompt, (panel.table, 1), HiddenWhileAsking(panel.message_place, panel.history), spacing=8
         )
-        self.lay_out((row((scores, 1), panel.legend), 1), beside_title=(label("Time point", "muted"), self.time))
+        self.lay_out((row((scores, 1), panel.pad), 1), beside_title=(label("Time point", "muted"), self.time))
         start_focus_at(self, self.subject)
         context.saved.connect(self._saved)
 
@@ -94,6 +104,7 @@ class RoundPage(Page):
             self._chosen = None  # It may be time for the next round by now.
         self.subject.clear()
         super().activate()
+        self.panel.wait_for(_CHOOSE)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -167,7 +178,7 @@ class RoundPage(Page):
 
         self._grid_layout = RoundLayout([(subject.id, subject.number) for subject in subjects], blank_grid, time, fetch)
         self.panel.show_layout(self._grid_layout)
-        self.panel.legend.show_scales(self._grid_layout.fields, None, ())
+        self.panel.wait_for("" if self.panel.table.hasFocus() and self.panel.table.spot() else _CHOOSE)
         nobody = "No subject is enrolled yet. Enrol the first under Subjects."
         self.panel.message.say(
             f"This round is {self.time.currentText()}. Name a subject, or press Enter for the next."
@@ -216,13 +227,36 @@ class RoundPage(Page):
     def _ask_for_subject(self) -> None:
         self.panel.history.wait_for_a_pause()
         self._show_progress()
+        self.panel.wait_for(_CHOOSE)
         self.subject.clear()
         self.subject.setFocus()
 
     def name_subject(self, number: str) -> None:
-        self._ask_for_subject()
-        self.subject.setText(number)
-        self._subject_named()
+        """Go to this subject's first blank or, with no number, to that of the next subject who is due."""
+        if finish_typing(self):
+            self._ask_for_subject()
+            self.subject.setText(number)
+            self._subject_named()
+
+    def go_to(self, subject: str, address: Address) -> bool:
+        """Put the cursor on the value's cell, or on the first of its record. False if this round has neither."""
+        grid_layout = self._grid_layout
+        if subject not in grid_layout.subjects:
+            return False
+        position = grid_layout.find(address, (grid_layout.subjects.index(subject), 0))
+        if position:
+            self.panel.go_to(position)
+            self.panel.table.setFocus()
+        return position is not None
+
+    def _choose_row(self, row: int) -> None:
+        self.name_subject(self._grid_layout.rows[row])
+
+    def _numbers_in_turn(self) -> list[str]:
+        """Those who are due come first."""
+        grid_layout = self._grid_layout
+        rows = sorted(range(len(grid_layout.rows)), key=lambda row: grid_layout.subjects[row] not in self._waiting)
+        return [grid_layout.rows[row] for row in rows]
 
     def _rows_numbered(self, number: str) -> list[int]:
         """The row of the subject with exactly this number. A score typed here by mistake must not pick a subject."""

@@ -112,7 +112,7 @@ class TodayPage(Page):
         self._only: Urgency | None = None
         self._protocol = context.session.study_type.protocol
         self._when_empty = ""
-        self.table = LineTable("Today's items", ("", "Due", "Subject", "Site", "What"))
+        self.table = LineTable("Today's items", ("", "Due", "Subject", "Site", "What"), touched=True)
         self.table.opened.connect(self._open)
         self._filters = {level: button("", partial(self._filter, level)) for level in (None, *Urgency)}
         group = QButtonGroup(self)
@@ -130,7 +130,7 @@ class TodayPage(Page):
             self._notice,
             (self.table, 1),
             self.prompt,
-            beside_title=(self._answer,),
+            beside_title=(self._answer, button("Open (Enter)", self.table.open_chosen)),
         )
         start_focus_at(self, self.table)
         minutes = QTimer(self, interval=60_000)

@@ -14,7 +14,8 @@ from storage.session.user_session import Session
 def take_back(session: Session, changes: Sequence[ValueChange], reason: str) -> SaveEffect:
     """Put back the values from before these changes, which are in the order that they were saved.
 
-    A record that they began, and that cannot be blank, is struck out. Refuses if a value has been changed again.
+    A record that they began, and that cannot be blank, is struck out. Refuses if a value has been changed, verified
+    or signed since.
     """
     first: dict[tuple[str, Address], ValueChange] = {}
     for change in changes:
@@ -30,6 +31,8 @@ def take_back(session: Session, changes: Sequence[ValueChange], reason: str) -> 
             for (subject, address), change in first.items()
             if (subject, *address[:2]) not in begun
         ]
+        if voided := saving.preview(session, edits).voided:
+            raise UserError(" ".join(["That entry was not taken back: correct it, with a reason.", *voided]))
         return saving.save(session, edits, reason)
 
 

@@ -7,7 +7,7 @@ from itertools import chain, repeat
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QLineEdit, QPushButton, QTabBar
 
 from desktop.app.window import MainWindow
 from desktop.common.study_context import StudyContext
@@ -189,11 +189,42 @@ class Driver:
         table = table or self.panel.table
         self.click(table.viewport(), table.visualRect(table.model().index(row, column)).center())
 
+    def click_line(self, table, text):
+        """The first line of a list that has this text in any column."""
+        row = next(row for row, line in enumerate(table.lines) if text in line.texts)
+        self.click_cell(row, 0, table)
+
+    def click_page(self, title):
+        rail = self.workspace.rail
+        (item,) = rail.findItems(title, Qt.MatchFlag.MatchExactly)
+        self.click(rail.viewport(), rail.visualItemRect(item).center())
+        self.workspace.context.statuses.finish()
+
+    def click_tab(self, title):
+        bar = self.page.findChild(QTabBar)
+        index = next(index for index in range(bar.count()) if bar.tabText(index).startswith(title))
+        self.click(bar, bar.tabRect(index).center())
+
+    def click_field(self, label, nth=0):
+        editors = (*self.window.findChildren(QLineEdit), *self.window.findChildren(QComboBox))
+        self.click([each for each in editors if each.isVisible() and each.accessibleName().startswith(label)][nth])
+
+    def spell(self, text):
+        """On the pad that is open."""
+        for character in text:
+            names = ("Shift", character) if character.isupper() else (character.replace(" ", "Space"),)
+            self.press(*names)
+
     def press(self, *names):
-        """Click the buttons whose names start so, one after the other. A whole name is preferred."""
+        """Click the buttons whose names start so, one after the other. A whole name is preferred.
+
+        While a pad is open, only its own are looked at.
+        """
         for name in names:
             QApplication.processEvents()
-            shown = [each for each in self.window.findChildren(QPushButton) if each.isVisible()]
+            pads = self.window.study and self.window.study.pads
+            within = pads if pads and pads.isVisible() else self.window
+            shown = [each for each in within.findChildren(QPushButton) if each.isVisible()]
             named = [(each.accessibleName() or each.text(), each) for each in reversed(shown)]
             found = [each for text, each in named if text == name]
             found += [each for text, each in named if text.startswith(name)]

@@ -1,7 +1,7 @@
 """The small parts that pages are laid out with. Text is always shown as text, never as markup."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -18,6 +18,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from widgets.base.targets import scroll_by_finger
+
+Around = TypeVar("Around", bound=QWidget)
 Tone = Literal["plain", "good", "warn", "bad"]
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 """A widget or layout, alone or with its stretch; None is empty space that stretches."""
@@ -37,6 +40,15 @@ def button(text: str, action: Callable[[], object], primary: bool = False) -> QP
     made.setProperty("primary", primary)
     made.setAutoDefault(True)  # So that Enter presses it, as Space does.
     made.clicked.connect(lambda: action())
+    return made
+
+
+def pad_button(text: str, action: Callable[[], object], name: str = "") -> QPushButton:
+    """A button of a pad. It leaves the focus on the cell or field that it types in."""
+    made = button(text.replace("&", "&&"), action)
+    made.setObjectName("pad")
+    made.setAccessibleName(name or text)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return made
 
 
@@ -65,6 +77,7 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setWidgetResizable(True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)
+    scroll_by_finger(area)
     return area
 
 
@@ -72,6 +85,13 @@ def centred(content: QWidget, characters: int) -> QScrollArea:
     """The content in the middle of the window, about so many characters wide."""
     content.setMaximumWidth(characters * content.fontMetrics().averageCharWidth())
     return scrolling(holder(column(None, row(None, (content, 100), None), None, margin=16)))
+
+
+def enclosing(widget: QWidget | None, kind: type[Around]) -> Around | None:
+    """The widget, or the nearest one around it, that is of this kind."""
+    while widget is not None and not isinstance(widget, kind):
+        widget = widget.parentWidget()
+    return widget
 
 
 def shortcut_in(widget: QWidget, keys: str, action: Callable[[], object]) -> None:

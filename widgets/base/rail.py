@@ -1,8 +1,10 @@
 """The list of pages down the side of the window, each with the key that opens it."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from widgets.base.targets import least_target
 
 _INK, _INK_CHOSEN = "#93a5b8", "#dbe8f5"  # The rail is dark in both themes.
 
@@ -16,7 +18,16 @@ class Rail(QListWidget):
     def add_page(self, title: str, keys: str) -> None:
         item = QListWidgetItem(title, self)
         item.setToolTip(QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText))
-        item.setSizeHint(QSize(0, 2 * self.fontMetrics().height()))
+        self._fit()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange:
+            self._fit()
+
+    def _fit(self) -> None:
+        for item in map(self.item, range(self.count())):
+            item.setSizeHint(QSize(0, max(2 * self.fontMetrics().height(), least_target(self))))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -46,6 +46,7 @@ DARK = Colours(
 _STYLE_SHEET = Template("""
 QLabel[role="title"] { font-size: ${title}pt; font-weight: 600; }
 QLabel[role="heading"] { font-size: ${heading}pt; font-weight: 600; }
+QLabel[role="score"] { font-size: ${title}pt; font-weight: 600; color: $accent; }
 QLabel[role="strong"] { font-weight: 600; }
 QLabel[role="muted"] { color: $muted; }
 QLabel[role="error"] { color: $bad; }
@@ -73,6 +74,9 @@ QPushButton:hover { border-color: $accent; }
 QPushButton:checked { background: $accent_wash; border-color: $accent; color: $accent; }
 QPushButton[primary="true"] { background: $accent; border-color: $accent; color: $on_accent; font-weight: 600; }
 QPushButton:focus { border: 2px solid $text; padding: 5px 13px; }
+QPushButton#pad { padding: 0; }
+QPushButton#pad:pressed { background: $accent_wash; border-color: $accent; }
+QFrame#popup { background: $sunken; border: 2px solid $accent; border-radius: 7px; }
 QPushButton:disabled { background: $sunken; border-color: $line; color: $muted; }
 QFrame#demo QPushButton, QFrame#footer QPushButton { padding: 2px 10px; }
 QLineEdit, QComboBox, QPlainTextEdit {

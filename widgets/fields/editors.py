@@ -1,11 +1,11 @@
 """An editor for each kind of field."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit, QStyledItemDelegate
 
 from scoring.forms import Field
 from scoring.kinds import Choice, Number, Option, Scale, Several, Text
@@ -22,25 +22,28 @@ class Secret(Text):
     """A password: not echoed, and taken exactly as typed."""
 
 
-def _is_ctrl_e(event: QKeyEvent) -> bool:
-    return event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier
-
-
 class LineEdit(QLineEdit):
-    """A line edit that leaves Ctrl+E to the page. On X11, Qt's own would take it for “end of line”."""
+    """A line edit that leaves Ctrl+E to the page, and Ctrl+Z too unless something is being typed in it.
+
+    On X11, Qt's own would take Ctrl+E for “end of line”.
+    """
 
     def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and _is_ctrl_e(event):
-            return False
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            is_ctrl_e = event.key() == Qt.Key.Key_E and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+            is_being_typed = self.isModified() and self.text()
+            if is_ctrl_e or (event.matches(QKeySequence.StandardKey.Undo) and not is_being_typed):
+                return False
         return super().event(event)
 
 
 class SubjectBox(LineEdit):
-    """Where a subject's number is typed or scanned."""
+    """Where a subject's number is typed, scanned, or chosen on a pad from `choices`."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, choices: Callable[[], Sequence[str]]) -> None:
         super().__init__()
         self.setAccessibleName(name)
+        self.choices = choices
 
 
 class TextEditor(LineEdit):
@@ -71,6 +74,7 @@ class TextEditor(LineEdit):
         if self.text() != self.field.show(value):
             self.setText(self.field.show(value))
             self.setCursorPosition(0)
+        self.setModified(False)
 
     def set_editable(self, editable: bool) -> None:
         self.setReadOnly(not editable)
@@ -92,6 +96,7 @@ class DropDown(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(12)
         self.setMaxVisibleItems(16)
+        self.setItemDelegate(QStyledItemDelegate(self))  # Qt's own for a list ignores the style sheet's heights.
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

@@ -1,7 +1,7 @@
 """Labelled editors for some fields, each with its error beneath it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -28,6 +28,9 @@ class SiteClock(NamedTuple):
     doubt: timedelta = _CLOCKS_MAY_DIFFER_BY  # How soon after `until` a bare time is refused as well.
     due: tuple[str, datetime] | None = None  # A scheduled field, whose bare time is the nearest to when it was due.
 
+    def today(self) -> date:
+        return self.now.astimezone(self.zone).date()
+
     def takes_a_bare_time(self, field: Field) -> bool:
         return isinstance(field.kind, Moment) and bool(self.until or (self.due and self.due[0] == field.name))
 
@@ -40,7 +43,7 @@ class SiteClock(NamedTuple):
         elif isinstance(field.kind, Moment) and may_be_a_time:
             text = self._with_day(field, text)
         elif isinstance(field.kind, Day) and word in ("now", "today"):
-            text = str(self.now.astimezone(self.zone).date())
+            text = str(self.today())
         elif isinstance(field.kind, TimeOfDay) and word == "now":
             text = f"{self.now.astimezone(self.zone):%H:%M}"
         return text if isinstance(field.kind, Secret) else field.parse(text, self.zone)
@@ -56,7 +59,7 @@ class SiteClock(NamedTuple):
             return False
         if has_time(value):
             return datetime.fromisoformat(value) > self.now + _CLOCKS_MAY_DIFFER_BY
-        return day_span(value)[0] > self.now.astimezone(self.zone).date()
+        return day_span(value)[0] > self.today()
 
 
 NO_SITE = SiteClock(ZoneInfo("UTC"), datetime.min.replace(tzinfo=UTC))

@@ -90,7 +90,8 @@ class PromptBar(QFrame):
         self._clock = clock
         panel.hint_where_a_time_will_do(clock())
         if begun_with and isinstance(first := panel.focusProxy(), QLineEdit):
-            first.setText(begun_with)
+            first.selectAll()
+            first.insert(begun_with)
 
     def typed(self, name: str) -> str:
         """What a field that is being asked for holds so far."""

@@ -45,10 +45,12 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         painter.drawText(box.adjusted(0, 0, -4, 0), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, corner)
 
 
-def paint_cursor(painter: QPainter, box: QRect, theme: Colours, has_focus: bool) -> None:
-    """Outline the cursor's cell. The line is solid only while a key would land in the cell."""
-    pen = QPen(QColor(theme.accent), 3) if has_focus else QPen(QColor(theme.muted), 1, Qt.PenStyle.DashLine)
+def paint_cursor(painter: QPainter, box: QRect, theme: Colours, is_target: bool) -> None:
+    """Outline the cursor's cell. It is tinted, with a solid line, only while a key or an answer would land in it."""
+    pen = QPen(QColor(theme.accent), 4) if is_target else QPen(QColor(theme.muted), 2, Qt.PenStyle.DashLine)
     pen.setJoinStyle(Qt.PenJoinStyle.MiterJoin)
+    tint = QColor(theme.accent)
+    tint.setAlpha(70 if is_target else 0)
     painter.setPen(pen)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawRect(box.adjusted(1, 1, -2, -2))
+    painter.setBrush(tint)
+    painter.drawRect(box.adjusted(2, 2, -2, -2))

@@ -51,6 +51,13 @@ class GridLayout(ABC):
         """The place that follows this one, whatever it holds."""
         return next((following for each, following in pairwise(self.entry_order(position)) if each == position), None)
 
+    def find(self, address: Address, start: Position = (0, 0)) -> Position | None:
+        """The address's own cell in the entry order, or failing that the first cell of its record."""
+        positions = {spot.cell.address: each for each in self.entry_order(start) if (spot := self.spot(each))}
+        return positions.get(address) or next(
+            (each for at, each in positions.items() if at and at[:2] == address[:2]), None
+        )
+
     def first_with(self, positions: Sequence[Position], *marks: Mark) -> Position | None:
         return next((each for each in positions if (spot := self.spot(each)) and spot.cell.mark in marks), None)
 
@@ -131,13 +138,6 @@ class SubjectLayout(GridLayout):
             return pending or order[0]
         _, time = self._transposed(pending)
         return self.first_with([each for each in order if self._transposed(each)[1] == time], *OPEN) or pending
-
-    def find(self, address: Address) -> Position | None:
-        """The address's own cell, or failing that the first cell of its record."""
-        positions = {spot.cell.address: each for each in self.entry_order() if (spot := self.spot(each))}
-        return positions.get(address) or next(
-            (each for at, each in positions.items() if at and at[:2] == address[:2]), None
-        )
 
     def _transposed(self, position: Position) -> Position:
         return (position[1], position[0]) if self.grid.times_run_down else position

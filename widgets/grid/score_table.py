@@ -29,12 +29,14 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from scoring.grid import Cell, Mark
+from widgets.base.targets import least_target, scroll_by_finger
 from widgets.base.theme import colours
 from widgets.fields.editors import ENTER_KEYS
 from widgets.fields.prompt_bar import PromptBar
 from widgets.grid.cell_painter import cell_text, paint_cell, paint_cursor
 from widgets.grid.grid_layouts import GridLayout, Position, Spot
 from widgets.grid.review_mark import ReviewMark
+from widgets.grid.score_pad import TYPE_IT
 from widgets.tables.line_table import Index
 
 _ROOT = QModelIndex()
@@ -75,9 +77,10 @@ class _CellDelegate(QStyledItemDelegate):
 
 
 class ScoreTable(QTableView):
-    typed = Signal(str)  # One printable key.
+    typed = Signal(str)  # One printable key, or none to ask for the cell's value.
     cleared = Signal()
     opened = Signal()
+    skipped = Signal()
     pasted = Signal()
     moved = Signal()
     focused = Signal()
@@ -118,6 +121,7 @@ class ScoreTable(QTableView):
             header.setSectionsClickable(False)
             header.setSelectionModel(QItemSelectionModel(self._model, self))  # Else each move repaints it.
         self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        scroll_by_finger(self)
         self.doubleClicked.connect(self.opened)
         self.selectionModel().currentChanged.connect(self.moved)
 
@@ -134,6 +138,17 @@ class ScoreTable(QTableView):
 
     def move_to(self, position: Position) -> None:
         self.setCurrentIndex(self._model.index(*position))
+
+    def press(self, key: str) -> None:
+        """Do as the key does that a ScorePad names so."""
+        if self._prompt.is_open:
+            self._prompt.demand_attention()
+            return
+        self.setFocus()
+        if signal := {"Enter": self.opened, "Del": self.cleared, "Space": self.skipped}.get(key):
+            signal.emit()
+        else:
+            self.typed.emit("" if key == TYPE_IT else key)
 
     def centre_on(self, row: int) -> None:
         """Scroll so that the rows which come next are in view too."""
@@ -182,6 +197,11 @@ class ScoreTable(QTableView):
         if self.hasFocus() or event.size().height() < event.oldSize().height():
             self.scrollTo(self.currentIndex())  # A question that opens must not hide the cell that it is about.
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange and self.model():
+            self._fit()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         if (style := (colours(), self.font(), self.devicePixelRatioF())) != self._style:
             self._style = style
@@ -217,6 +237,8 @@ class ScoreTable(QTableView):
             self.opened.emit()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.cleared.emit()
+        elif event.key() == Qt.Key.Key_Space:
+            self.skipped.emit()
         elif text.strip() and text.isprintable():
             if not event.isAutoRepeat():  # A key that repeats under a gloved finger is one score, not a row of them.
                 self.typed.emit(text)
@@ -239,7 +261,7 @@ class ScoreTable(QTableView):
         painter.drawPixmap(box.topLeft(), self._picture(text, mark, corner, box.width(), box.height()))
         if position == self._cursor:
             painter.save()
-            paint_cursor(painter, box, colours(), self.hasFocus())
+            paint_cursor(painter, box, colours(), self.hasFocus() or self._prompt.is_open)
             painter.restore()
 
     def _draw(self, text: str, mark: Mark, corner: ReviewMark, width: int, height: int) -> QPixmap:
@@ -257,7 +279,10 @@ class ScoreTable(QTableView):
             return
         metrics, header = self.fontMetrics(), self.horizontalHeader()
         line = metrics.height()
-        self.verticalHeader().setDefaultSectionSize(round(line * (2.3 if len(self.grid_layout.rows) <= 8 else 1.6)))
+        target = least_target(self)
+        height = round(line * (2.3 if len(self.grid_layout.rows) <= 8 else 1.6))
+        self.verticalHeader().setDefaultSectionSize(max(height, target + 1))  # A pixel goes to the grid's line.
+        self.verticalHeader().setMinimumWidth(target)
         least = [
             max(round(3.1 * line), header.sectionSizeHint(index), metrics.horizontalAdvance(f" {text} "))
             for index, text in enumerate(self.grid_layout.widest)

@@ -4,11 +4,12 @@ import html
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from widgets.base.building_blocks import Tone
+from widgets.base.targets import least_target, scroll_by_finger
 from widgets.base.theme import colours
 from widgets.fields.editors import ENTER_KEYS
 
@@ -60,11 +61,16 @@ class LineTable(QTableView):
     opened = Signal(object)  # A line's item, on Enter or a double click.
     moved = Signal()
 
-    def __init__(self, name: str, headings: Sequence[str], widest: int = 48) -> None:
-        """No column starts out wider than `widest` characters, but for the last."""
+    def __init__(self, name: str, headings: Sequence[str], widest: int = 48, touched: bool = False) -> None:
+        """No column starts out wider than `widest` characters, but for the last.
+
+        The lines of a table that is `touched` are large targets, where those are in use.
+        """
         super().__init__()
         self._lines, self._when_empty, self._widest = _Lines(headings), "", widest
+        self._touched = touched
         self.setModel(self._lines)
+        scroll_by_finger(self)
         self.setAccessibleName(name)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -78,7 +84,7 @@ class LineTable(QTableView):
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setStretchLastSection(True)
-        self.doubleClicked.connect(lambda: self.opened.emit(self.item()))
+        self.doubleClicked.connect(self.open_chosen)
         self.selectionModel().currentRowChanged.connect(self.moved)
         self._fit_columns()
 
@@ -148,6 +154,15 @@ class LineTable(QTableView):
         else:
             super().keyPressEvent(event)
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.StyleChange and self.model() and self._touched:
+            self._fit_columns()
+
+    def open_chosen(self) -> None:
+        if self.item() is not None:
+            self.opened.emit(self.item())
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.lines:
@@ -157,7 +172,8 @@ class LineTable(QTableView):
                 painter.drawText(self.viewport().rect().adjusted(20, 0, -20, 0), flags, self._when_empty)
 
     def _fit_columns(self) -> None:
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        least = least_target(self) if self._touched else 0
+        self.verticalHeader().setDefaultSectionSize(max(self.fontMetrics().height() + 10, least))
         for column in range(len(self._lines.headings)):
             self.setColumnWidth(column, self._width_for(column))
 
