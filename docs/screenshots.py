@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from PIL import Image
-from PySide6.QtCore import QEvent, QEventLoop, QPoint, QRect
+from PySide6.QtCore import QEvent, QEventLoop, QPoint, QRect, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QPushButton, QWidget
@@ -48,11 +48,13 @@ IMAGES = Path(__file__).parent / "images"
 
 
 def press(keys: str) -> None:
-    """Plain characters, and named keys in braces: "014{Return}2{Ctrl+E}"."""
+    """Plain characters, and named keys in braces: "014{Return}2{Ctrl+E}". {@Review} is that page's key."""
     for named, plain in re.findall(r"\{([^}]+)\}|(.)", keys):
         if plain:
             QTest.keyClick(QApplication.focusWidget(), plain)
         else:
+            if named.startswith("@"):
+                named = QApplication.activeWindow().current.rail.keys_of(named[1:])
             key = QKeySequence(named)[0]
             QTest.keyClick(QApplication.focusWidget(), key.key(), key.keyboardModifiers())
         QApplication.processEvents()
@@ -110,7 +112,6 @@ def at_the_site(window: MainWindow, study: Path) -> Iterator[str]:
     yield "today"
     workspace.go_to(SubjectsPage)
     yield "subjects"
-    yield from a_carried_score(workspace)
     workspace.open_subject(most_carried(workspace.context.session), None)
     for tab in workspace.page.tabs:
         workspace.page.show_tab(tab)
@@ -118,7 +119,7 @@ def at_the_site(window: MainWindow, study: Path) -> Iterator[str]:
     workspace.go_to(RoundPage)
     press(ENTER)
     yield "round"
-    for page in (ImportPage, ResultsPage, AuditPage):
+    for page in (ImportPage, AuditPage):
         workspace.go_to(page)
         yield page.title
 
@@ -126,6 +127,9 @@ def at_the_site(window: MainWindow, study: Path) -> Iterator[str]:
 def in_review(window: MainWindow, study: Path) -> Iterator[str]:
     window.open_study(study, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
     workspace = window.current
+    yield from a_carried_score(workspace)
+    workspace.go_to(ResultsPage)
+    yield "results"
     for page in (ReviewPage, SetupPage, CopiesPage):
         workspace.go_to(page)
         tabs = workspace.page.tabs
@@ -245,6 +249,16 @@ def click(window: MainWindow, text: str) -> None:
     next(button for button in buttons if button.text().replace("&", "") == text).click()
 
 
+def touch(window: MainWindow, *names: str) -> None:
+    """Through the window, as the system does it, so that a pad opens."""
+    for name in names:
+        let_it_settle(window)
+        buttons = (button for button in window.findChildren(QPushButton) if button.isVisible())
+        button = next(button for button in buttons if (button.accessibleName() or button.text()).startswith(name))
+        middle = button.mapTo(window, button.rect().center())
+        QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=middle)
+
+
 def show_tab(window: MainWindow, title: str) -> None:
     page = window.current.page
     for _ in page.tabs:
@@ -255,35 +269,38 @@ def show_tab(window: MainWindow, title: str) -> None:
 def site_staff_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.SITE_STAFF)
     yield Picture("today", "Today")
-    for _ in a_carried_score(window.current):
-        yield Picture("subject", "the highest score so far")
+    press("{Ctrl+2}016{Return}")
+    yield Picture("subject", "Subject 016")
     press("{Ctrl+3}016{Return}0")
-    yield Picture("round", "saved 0", 518)
+    yield Picture("round", "saved 0")
+    touch(window, "Next subject", "4 0% adhered")
+    yield Picture("touch", "come off?")
+    press("{Ctrl+Z}")
     press("{Ctrl+2}017{Return}X")
-    yield Picture("not-done", "was not done. Why?", 400)
+    yield Picture("not-done", "was not done. Why?", 440)
     press("{Esc}4")
-    yield Picture("detachment", "come off?", 390)
+    yield Picture("detachment", "come off?", 440)
     press("now{Return}{Left}1")
-    yield Picture("correction", "Why?", 400)
+    yield Picture("correction", "Why?", 440)
     press("{Esc}{Ctrl+2}020{Return}")
     show_tab(window, "Patches")
-    yield Picture("patches", "Applied", 335)
+    yield Picture("patches", "Applied", 400)
     show_tab(window, "Adverse events")
     press("{Ctrl+E}Headache{Tab}today{Tab}{Tab}Mi{Tab}N{Tab}")
-    yield Picture("adverse-event", "Severity", 452)
+    yield Picture("adverse-event", "Severity", 560)
     show_tab(window, "Patches")
     press("Rem{Tab}now{Tab}Sub{Tab}")
     show_tab(window, "End of study")
     press("D{Tab}today{Tab}With{Tab}")
-    yield Picture("end-of-study", "discontinued", 260)
+    yield Picture("end-of-study", "discontinued", 330)
     press("{Ctrl+2}{Ctrl+E}{Ctrl+A}025{Tab}{Tab}34{Tab}F{Tab}Wh{Tab}today{Tab}today{Tab}Y{Tab}today{Tab}025")
-    yield Picture("enrol", "Enrol a subject", 310)
+    yield Picture("enrol", "Enrol a subject", 385)
     press(ENTER)
 
 
 def monitor_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.MONITOR)
-    press("{Ctrl+R}")
+    press("{@Review}")
     yield Picture("review-status", "Enter opens a box", 600)
     press("{Return}{F6}{F9}The source says 1. Please check.")
     yield Picture("verify-and-query", "Query: Adhesion", 600)
@@ -299,7 +316,7 @@ def monitor_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
 
 def investigator_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.INVESTIGATOR)
-    press("{Ctrl+R}" + "{Ctrl+Tab}" * 3)
+    press("{@Review}" + "{Ctrl+Tab}" * 3)
     click(window, "Sign all that are ready")
     yield Picture("signing", "Your signature means", 400)
     press("{Esc}")
@@ -307,7 +324,7 @@ def investigator_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
 
 def administrator_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.ADMINISTRATOR)
-    press(f"{{Ctrl+8}}{{Ctrl+E}}nurse{{Tab}}Study nurse{{Tab}}SN{{Tab}}{DEMO_PASSWORD}{{Tab}}{DEMO_PASSWORD}")
+    press(f"{{@Setup}}{{Ctrl+E}}nurse{{Tab}}Study nurse{{Tab}}SN{{Tab}}{DEMO_PASSWORD}{{Tab}}{DEMO_PASSWORD}")
     press("{Tab}{Space}{Tab}01")
     yield Picture("add-account", "Add an account", 420)
     press("{Return}{Down}")
@@ -322,13 +339,13 @@ def data_manager_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     window.current.study.fill({"time_zone": "America/New_York"})
     yield Picture("new-study", "New study", part=window.current.study.parentWidget())
     work_as(window, study, Role.DATA_MANAGER)
-    press("{Ctrl+R}" + "{Ctrl+Tab}" * 4)
+    press("{@Review}" + "{Ctrl+Tab}" * 4)
     window.current.page.tabs.currentWidget().findChild(QComboBox).setFocus()
     press("{Down}")
     yield Picture("populations", "Overridden", 320)
-    press("{Ctrl+6}")
+    press("{@Export}")
     yield Picture("lock", "Items are open", 600)
-    press("{Ctrl+9}I{Tab}{Tab}{Tab}site-staff{Tab}{Ctrl+A}DEMO-001-Site-01.trialscore")
+    press("{@Copies}I{Tab}{Tab}{Tab}site-staff{Tab}{Ctrl+A}DEMO-001-Site-01.trialscore")
     yield Picture("issue-copy", "Issue a copy for one workstation", 265)
     press(ENTER)
     wait_for_jobs(window)
@@ -336,27 +353,27 @@ def data_manager_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
 
 def sending_a_packet(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, Path("DEMO-001-Site-01.trialscore"), Role.SITE_STAFF)
-    press("{Ctrl+3}019{Return}0{Ctrl+9}{Tab}{Ctrl+A}packets")
+    press("{Ctrl+3}019{Return}0{@Copies}{Tab}{Ctrl+A}packets")
     yield Picture("send-packet", "Packets go to")
 
 
 def irritation_reading(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.SITE_STAFF)
     press("{Return}2B")
-    yield Picture("irritation", "Is it moved to a new site?", 456)
+    yield Picture("irritation", "Is it moved to a new site?", 560)
     press("Y{Return}")
 
 
 def diary(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.SITE_STAFF)
     press("{Return}22112211")
-    yield Picture("diary", "Qualifies", 455)
+    yield Picture("diary", "Qualifies", 560)
 
 
 def visit(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.SITE_STAFF)
     press("{Return}21{Return}30{Return}0{Return}")
-    yield Picture("visit", "saved 0", 452)
+    yield Picture("visit", "saved 0", 560)
 
 
 SCENES = {
@@ -392,7 +409,7 @@ def take(window: MainWindow, picture: Picture, folder: Path) -> None:
 
 def for_the_manual(folder: Path) -> None:
     for type_name, scenes in SCENES.items():
-        with demo_window(type_name, "light", (1240 if type_name == "tnss" else 1140, 680)) as (window, study):
+        with demo_window(type_name, "light", (1140 if type_name == "adhesion" else 1340, 705)) as (window, study):
             for scene in scenes:
                 for picture in scene(window, study):
                     take(window, picture, folder)

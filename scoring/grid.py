@@ -33,6 +33,7 @@ class Cell(NamedTuple):
     address: Address | None = None  # Where a typed value goes; None in a derived lane.
     due: datetime | None = None
     follows_on: bool = False  # A blank that is not required, where the cursor still lands from the cell before it.
+    at_bedside: str | None = None  # What site staff read in place of an explanation that tells of the analysis.
 
 
 class Lane(NamedTuple):
@@ -45,6 +46,7 @@ class Lane(NamedTuple):
     name: str = ""  # For sentences, where the label makes sense only as a heading.
     widest: str = ""  # A text that each cell must have room for, if they hold more than a score.
     patch: str = ""  # The number of the patch that it is about, in a patch study.
+    is_analysis: bool = False  # Site staff see it only if they ask.
 
 
 @dataclass(frozen=True, slots=True)

@@ -77,6 +77,7 @@ class Status:
     tasks: tuple[Task, ...]
     entered: int  # Scores observed or marked not done.
     pending: int  # Scores that are expected and whose time nothing shows to have passed.
+    at_bedside: tuple[Standing, ...] = ()  # What site staff see in place of the standings: events, and no populations.
     # The rules know nothing of these, which storage fills in from the ledger.
     unverified: int = 0
     changed_since: int = 0  # Values changed since they were verified.

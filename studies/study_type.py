@@ -89,6 +89,8 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     settings: type[Design]
     preset: ClassVar[Preset]
     treatments: tuple[str, ...] = ("A", "B", "C")
+    guidance: ClassVar[str] = ""  # The FDA guidance on this design that `cautions` compares it with, if there is one.
+    hides_scores_by_default: ClassVar[bool] = False  # What the wizard proposes.
 
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol

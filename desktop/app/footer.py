@@ -19,6 +19,7 @@ _MODES = {
 
 class Footer(QFrame):
     undo_wanted = Signal()
+    analysis_toggled = Signal()
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__()
@@ -32,10 +33,16 @@ class Footer(QFrame):
         self._undo, self._page_has_undo = button("Undo (Ctrl+Z)", self.undo_wanted.emit), False
         self._undo.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         QShortcut(QKeySequence.StandardKey.Undo, self._undo, self._undo.click).setAutoRepeat(False)
+        verb = "Hide" if context.shows_analysis else "Show"
+        self._analysis = button(f"{verb} analysis", self.analysis_toggled.emit)
+        self._analysis.setToolTip("The values as they are analysed, the means and the populations (Ctrl+Shift+A)")
+        self._analysis.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        QShortcut(QKeySequence("Ctrl+Shift+A"), self._analysis, self._analysis.click)
         self.sync = SyncIndicator(context)
-        layout = row(self._who, self.mode, self._undo, None, self.sync, self.state, self._saved)
+        layout = row(self._who, self.mode, self._undo, self._analysis, None, self.sync, self.state, self._saved)
         layout.setContentsMargins(12, 4, 12, 4)
         self.setLayout(layout)
+        self._analysis.setHidden(context.reviews or not context.session.sites(roles.READ))
         context.mode_changed.connect(self.refresh)
         context.study_changed.connect(self.refresh)
         context.saved.connect(self._show_saved)

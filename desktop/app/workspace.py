@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
+from itertools import chain, repeat
 from typing import TypeVar
 
 from PySide6.QtCore import QTimer, Signal
@@ -41,32 +42,34 @@ from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from widgets.base.building_blocks import Notice, Tone, button, column, holder, label, row
+from widgets.base.icons import Icon
 from widgets.base.rail import Rail
 from widgets.base.targets import use_large_targets
-from widgets.fields.prompt_bar import PromptBar
+from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.fields.record_form import RecordForm
 
 Shown = TypeVar("Shown", bound=Page)
-_PAGES: tuple[tuple[type[Page], str, roles.Permission | None], ...] = (
-    (TodayPage, "Ctrl+1", roles.READ),
-    (SubjectsPage, "Ctrl+2", roles.READ),
-    (RoundPage, "Ctrl+3", roles.READ),
-    (DoubleEntryPage, "Ctrl+D", roles.ENTER),
-    (ImportPage, "Ctrl+4", roles.IMPORT),
-    (ReviewPage, "Ctrl+R", roles.READ),
-    (ResultsPage, "Ctrl+5", roles.READ),
-    (ExportPage, "Ctrl+6", roles.READ),
-    (AuditPage, "Ctrl+7", None),
-    (SetupPage, "Ctrl+8", None),
-    (CopiesPage, "Ctrl+9", None),
+_PAGES: tuple[tuple[type[Page], Icon, roles.Permission | None], ...] = (
+    (TodayPage, Icon.CLOCK, roles.READ),
+    (SubjectsPage, Icon.PERSON, roles.READ),
+    (RoundPage, Icon.CYCLE, roles.ENTER),
+    (DoubleEntryPage, Icon.TWO_SHEETS, roles.ENTER),
+    (ImportPage, Icon.ARROW_IN, roles.IMPORT),
+    (ReviewPage, Icon.TICK, roles.REVIEW),
+    (ResultsPage, Icon.BARS, roles.REVIEW),
+    (ExportPage, Icon.ARROW_OUT, roles.FOLLOW_CLOSEOUT),
+    (AuditPage, Icon.LIST, None),
+    (SetupPage, Icon.SLIDERS, None),
+    (CopiesPage, Icon.EXCHANGE, None),
 )
+_PAGE_KEYS = [f"Ctrl+{digit}" for digit in "1234567890"]  # For the pages that the user has, from the top.
 _WATCH_MILLISECONDS = 2000
 _ROOM_FOR_LARGE_TARGETS = 600  # Pixels of height.
 
 
 class Workspace(QWidget):
     demo_user_wanted = Signal(str)
-    outdated = Signal(Session)  # The account's roles or the protocol have changed, so every page must be built anew.
+    outdated = Signal(Session)  # The roles, the protocol or what is shown has changed: every page must be built anew.
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -81,10 +84,10 @@ class Workspace(QWidget):
         if DoubleEntryPage in self._listed and not session.study_type.protocol.double_entry:
             self._listed.remove(DoubleEntryPage)
         self._stack, self.rail, self.footer = QStackedWidget(), Rail(), Footer(self.context)
-        for page, keys, _ in _PAGES:
-            if page in self._listed:
-                self.rail.add_page(page.title, keys)
-                QShortcut(QKeySequence(keys), self, lambda page=page: self.go_to(page))
+        icons = {page: icon for page, icon, _ in _PAGES}
+        for page, keys in zip(self._listed, chain(_PAGE_KEYS, repeat("")), strict=False):
+            self.rail.add_page(page.title, icons[page], keys)
+            QShortcut(QKeySequence(keys), self, lambda page=page: self.go_to(page))
         for chosen in (self.rail.itemClicked, self.rail.itemActivated):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.study_state.demo else ()
@@ -97,6 +100,7 @@ class Workspace(QWidget):
         self.scan_guard = ScanGuard(self.context, self)
         self.scan_guard.scanned.connect(self._go_to_scanned)
         self.scan_guard.refused.connect(self._refuse)
+        self.footer.analysis_toggled.connect(self._toggle_analysis)
         self.footer.undo_wanted.connect(self._undo)
         self.context.saved.connect(self._drop_undo_notice)
         self._watch = QTimer(self, interval=_WATCH_MILLISECONDS)
@@ -197,6 +201,11 @@ class Workspace(QWidget):
         self._mark_on_rail(shown)
         return shown
 
+    def _toggle_analysis(self) -> None:
+        if self.finish_typing():
+            self.context.set_analysis_shown(not self.context.shows_analysis)
+            self.outdated.emit(self.context.session)
+
     def _undo(self) -> None:
         """Take back the last entry, and show the place where it was."""
         if self.page is None:
@@ -245,11 +254,11 @@ class Workspace(QWidget):
         else:
             self.open_subject(subject.id, None)
 
-    def _refuse(self, why: str) -> None:
+    def _refuse(self, why: str, keep: Action | None = None) -> None:
         """Stop the page from taking keys until the person has read this, if it is a page that takes any."""
         bars = self.page.findChildren(PromptBar) if self.page else []
         if bar := next((bar for bar in bars if (around := bar.parentWidget()) and around.isVisible()), None):
-            bar.refuse(why)
+            bar.refuse(why, keep)
         else:
             self.notice.say(why, "bad")
 
@@ -285,7 +294,7 @@ class Workspace(QWidget):
             label(protocol.study, "heading", wrap=True), label(protocol.title, "muted", wrap=True), margin=8, spacing=2
         )
         side = holder(column(heading, (self.rail, 1), margin=8), "rail")
-        side.setFixedWidth(round(10.5 * self.fontMetrics().height()))
+        side.setFixedWidth(round(11.5 * self.fontMetrics().height()))
         return side
 
     def _demo_banner(self) -> QFrame:

@@ -20,6 +20,7 @@ from desktop.common.study_context import StudyContext
 from scoring.errors import UserError
 from scoring.kinds import Choice, Identifier, Text
 from storage.entry import subject_views
+from storage.entry.saving import SaveEffect
 from widgets.base.building_blocks import enclosing
 from widgets.fields.editors import ENTER_KEYS, ChoiceEditor, Secret, SubjectBox, TextEditor
 from widgets.fields.prompt_bar import Action, PromptBar
@@ -27,6 +28,7 @@ from widgets.grid.score_table import ScoreTable
 
 _QUICK = 60  # Milliseconds between a scanner's keys, at most. The fastest typists take about 100.
 _PAUSE = 300  # Nobody presses a key and then scans sooner than this.
+_LONGEST_STALL = 5000  # Between two keys of one label, on the busiest computer.
 _LONGEST = 60  # Keys in a label.
 _LABEL = re.compile(r"(?!\d{4}-\d\d-\d\d)\S*\d\S*")  # It has a digit, and is no date.
 _REASON = "A scanned label was taken for values"
@@ -56,7 +58,7 @@ class _Scan(NamedTuple):
 
 class ScanGuard(QObject):
     scanned = Signal(str)  # A label that the workspace should go to. All that its keys did has been taken back.
-    refused = Signal(str)  # Why some keys were taken back, where there is nothing to go to.
+    refused = Signal(str, object)  # Why some keys were taken back, and what would keep them after all, or None.
 
     def __init__(self, context: StudyContext, workspace: QWidget) -> None:
         super().__init__(workspace)
@@ -71,6 +73,8 @@ class ScanGuard(QObject):
         if event.type() != QEvent.Type.KeyPress or not isinstance(event, QKeyEvent) or event.isAutoRepeat():
             return False
         if event.text() and event.text().isprintable():
+            if self._keys and event.timestamp() - self._keys[-1].at > _LONGEST_STALL:
+                self._keys = []
             if not self._keys:
                 self._undoing.clear()
             self._keys = [*self._keys[-_LONGEST:], self._key(event)]
@@ -99,10 +103,12 @@ class ScanGuard(QObject):
         first, is_known = scan.keys[0], scan.text.casefold() in numbers
         if _belongs_in(first.widget, scan.text, is_known):
             return False
+        may_keep = not scan.is_certain and len(self._undoing) == first.second_entries
+        cursor_back = _restorer(first.widget)
         try:
-            self._take_back(scan.keys)
+            effect = self._take_back(scan.keys)
         except UserError as error:
-            self.refused.emit(f"The label {scan.text} was taken for values, which are still saved. {error}")
+            self.refused.emit(f"The label {scan.text} was taken for values, which are still saved. {error}", None)
             return True
         if first.asking and first.asking.is_open:
             whose = f"subject {scan.text}'s label" if is_known else f"the label {scan.text}"
@@ -110,15 +116,20 @@ class ScanGuard(QObject):
         elif scan.is_certain and not _takes(first.widget, Identifier):
             self.scanned.emit(scan.text)
         else:
-            self.refused.emit(f"“{scan.text}” looks like a subject's label, so its keys were not kept as values.")
+            keep = partial(self._keep, effect, cursor_back) if may_keep and effect.differences else None
+            self.refused.emit(f"“{scan.text}” looks like a subject's label, so its keys were not kept as values.", keep)
         return True
 
-    def _take_back(self, keys: Sequence[_Key]) -> None:
+    def _keep(self, taken_back: SaveEffect, cursor_back: Action) -> None:
+        self._context.put_back(taken_back, "The keys were scores, and no label")
+        cursor_back()
+
+    def _take_back(self, keys: Sequence[_Key]) -> SaveEffect:
         first = keys[0]
         for bar in self._workspace.findChildren(PromptBar):
             while bar.isVisible() and bar is not first.asking:  # Dropping one question can raise the next.
                 bar.cancel()
-        self._context.take_back(first.entries, _REASON)
+        effect = self._context.take_back(first.entries, _REASON)
         while len(self._undoing) > first.second_entries:
             self._undoing.pop()()
         for key in reversed(keys):
@@ -126,10 +137,11 @@ class ScanGuard(QObject):
                 key.restore()
         if first.widget and isValid(first.widget):
             first.widget.setFocus()
+        return effect
 
 
 def _find_scan(keys: Sequence[_Key], end: QKeyEvent, numbers: Collection[str]) -> _Scan | None:
-    """The keys that were a label, if any were. A busy computer can hold up some of a scanner's keys for any time."""
+    """The keys that were a label, if any were. A busy computer can hold up some of a scanner's keys."""
     run = _run(keys)
     # A subject's number counts only whole: not as the end of a longer label.
     starts = [index for index in range(len(keys)) if index == 0 or keys[index].at - keys[index - 1].at > _QUICK]

@@ -11,7 +11,10 @@ from desktop.common.preferences import Preferences
 from desktop.common.subject_statuses import SubjectStatuses
 from desktop.common.sync_state import SyncState
 from presenters import places
+from presenters.bedside import without_analysis
 from scoring.casebook import Address, Edit, Record
+from scoring.grid import Grid
+from scoring.status import Standing, Status
 from storage.entry import saving, subject_views, undoing
 from storage.entry.saving import SaveEffect, ValueChange
 from storage.entry.subject_views import SubjectView
@@ -41,8 +44,10 @@ class StudyContext(QObject):
         super().__init__(parent)
         self.session, self.statuses = session, SubjectStatuses(session, self)
         self.sync = SyncState(session, self, self.study_changed)
-        self._mode_preference = f"scoring/{session.study_state.fingerprint}-{quote(session.user, safe='')}"
-        self.live = Preferences().get(self._mode_preference, "live") == "live"
+        self._whose = f"{session.study_state.fingerprint}-{quote(session.user, safe='')}"  # Each user has their own.
+        self.live = Preferences().get(f"scoring/{self._whose}", "live") == "live"
+        self.reviews = bool(session.sites(roles.REVIEW))
+        self.shows_analysis = self.reviews or Preferences().get(f"analysis/{self._whose}") == "shown"
         self.last_evaluator = ""  # As last typed while transcribing.
         self.entries: list[SavedEntry] = []  # What this user has saved, and can take back.
         self.saved_at: datetime | None = None
@@ -53,8 +58,18 @@ class StudyContext(QObject):
 
     def set_live(self, live: bool) -> None:
         self.live = live
-        Preferences().set(self._mode_preference, "live" if live else "transcribing")
+        Preferences().set(f"scoring/{self._whose}", "live" if live else "transcribing")
         self.mode_changed.emit()
+
+    def set_analysis_shown(self, shown: bool) -> None:
+        """It takes effect when the pages are next built."""
+        Preferences().set(f"analysis/{self._whose}", "shown" if shown else "hidden")
+
+    def standings(self, status: Status) -> tuple[Standing, ...]:
+        return status.standings if self.shows_analysis else status.at_bedside
+
+    def as_shown(self, grid: Grid) -> Grid:
+        return grid if self.shows_analysis else without_analysis(grid)
 
     def clock(self, site: str) -> SiteClock:
         """The clock for reading a typed time. A bare time is of the last 24 hours, and refused when transcribing."""
@@ -106,6 +121,11 @@ class StudyContext(QObject):
         effect = self._write(lambda: undoing.take_back(self.session, changes, reason)) if changes else SaveEffect()
         del self.entries[since:]
         return effect
+
+    def put_back(self, taken_back: SaveEffect, reason: str) -> None:
+        """Save again what `take_back` removed, with the times that it had."""
+        effect = self._write(lambda: undoing.take_back(self.session, taken_back.differences, reason))
+        self.entries.append(SavedEntry(effect.differences, continues=False))
 
     def _write(self, operation: Callable[[], SaveEffect]) -> SaveEffect:
         with self.session.writing():

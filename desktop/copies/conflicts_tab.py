@@ -139,7 +139,7 @@ class ConflictsTab(CopiesPageTab):
         assert side.subject
         unite = partial(resolving.merge_subjects, self.context.session, conflict, side.subject)
         opening = (
-            f"Keep the subject whom {side.by} enrolled, and withdraw the other. "
+            f"Keep the subject whom {side.by} enrolled, and strike out the other. "
             "The other's values, queries, photographs, overrides and code breaks all move to the one who is kept."
         )
         self.prompt.ask_reason(self._question(opening, conflict, unite), _UNITED_BECAUSE, partial(self._settle, unite))

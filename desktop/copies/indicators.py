@@ -46,7 +46,7 @@ class SyncIndicator(QWidget):
         )
         self.copy_button.setText(" · ".join(str(part) for part in parts if part).replace("&", "&&"))
         self.copy_button.setAccessibleDescription(cause := " ".join(sync_status.problems))
-        self.copy_button.setToolTip(f"<p>{html.escape(cause or 'Copies (Ctrl+9)')}</p>")
+        self.copy_button.setToolTip(f"<p>{html.escape(cause or 'Open Copies')}</p>")
         open_items = (
             sync_status.conflicts and f"{ReviewMark.CONFLICT} {counted(sync_status.conflicts, 'conflict')}",
             sync_status.held and f"{sync_status.held:,} held",

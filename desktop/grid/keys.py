@@ -105,7 +105,9 @@ class GridKeys(QObject):
 
     def _key(self, target: KeyTarget, key: str) -> None:
         field, upper = target.field, key.upper()
-        if is_code_of(field, key):
+        if not key:
+            self._ask_value(target, field)
+        elif is_code_of(field, key):
             self._enter(target, target.address, upper)
         elif upper in NOT_DONE_KEYS and may_be_not_done(field):
             title = f"{target.name} was not done. Why?"

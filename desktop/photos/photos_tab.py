@@ -28,7 +28,7 @@ from widgets.views.picture_view import PictureView
 _LONGEST_SIDE = 1000
 _REASON = Field("reason", "Reason", Text(), required=True)
 _WITHDRAWALS = {"W": "Wrong subject or place", "M": "Added by mistake", "U": "Unusable picture"}
-_RESTORATIONS = {"M": "Withdrawn by mistake"}
+_RESTORATIONS = {"M": "Struck out by mistake"}
 
 
 class PhotosTab(SubjectTab):
@@ -83,7 +83,7 @@ class PhotosTab(SubjectTab):
         return PhotoTarget(self.view.subject, None)
 
     def _line(self, photograph: Photograph) -> TableLine:
-        state = " Purged" if photograph.purge else " Withdrawn" if photograph.withdrawn else ""
+        state = " Purged" if photograph.purge else " Struck out" if photograph.withdrawn else ""
         shows = photograph.shows(self.context.session.study_type.forms)
         texts = f"{photograph.number}{state}", shows, photograph.caption, photograph.name
         return TableLine(texts, photograph.id, "warn" if state else "plain")
@@ -96,7 +96,7 @@ class PhotosTab(SubjectTab):
         )
         self._caption.setVisible(may_enter)
         self._withdraw.setVisible(may_enter)
-        self._withdraw.setText("Restore…" if chosen and chosen.withdrawn else "Withdraw…")
+        self._withdraw.setText("Restore…" if chosen and chosen.withdrawn else "Strike out…")
         self._purge.setVisible(chosen is not None and not chosen.purge and may_purge)
         self._history.setVisible(chosen is not None)
         self.picture.setVisible(chosen is not None)
@@ -127,7 +127,9 @@ class PhotosTab(SubjectTab):
         if chosen.withdrawn:
             question, reasons, operation = f"Restore photograph {chosen.number}.", _RESTORATIONS, photographs.restore
         else:
-            question = f"Withdraw photograph {chosen.number}. It stays in the file, and leaves the grid and the export."
+            question = (
+                f"Strike out photograph {chosen.number}. It stays in the file, and leaves the grid and the export."
+            )
             reasons, operation = _WITHDRAWALS, photographs.withdraw
         self.prompt.ask_reason(f"{question} Why?", reasons, lambda reason: self._do(operation, chosen, reason))
 

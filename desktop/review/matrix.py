@@ -13,11 +13,11 @@ _LOOKS = {
     progress: CellStyle(progress.value, *look)
     for progress, look in {
         ReviewState.EMPTY: ("·", "muted", "surface"),
-        ReviewState.PARTIAL: ("◐", "muted", "surface"),
-        ReviewState.COMPLETE: ("●", "text", "surface"),
-        ReviewState.QUERIED: ("?", "warn", "warn_wash"),
+        ReviewState.PARTIAL: ("◐", "warn", "warn_wash"),
+        ReviewState.COMPLETE: ("●", "accent", "accent_wash"),
+        ReviewState.QUERIED: ("?", "bad", "bad_wash"),
         ReviewState.VERIFIED: ("✓", "good", "good_wash"),
-        ReviewState.SIGNED: ("✎", "accent", "accent_wash"),
+        ReviewState.SIGNED: ("✎", "surface", "good"),
     }.items()
 }
 

@@ -52,7 +52,8 @@ class GridTab(SubjectTab):
         self._adder = PhotoAdder(context, self, panel.prompt, self._target)
         panel.table.moved.connect(self._show_photographs)
         beside = holder(column((panel.pad, 1), self.photographs, self._adder.job, self._adder.button, spacing=6))
-        beside.setFixedWidth(panel.pad.width())
+        for each in (self.photographs, self._adder.job):  # The pad alone decides the width.
+            each.setSizePolicy(QSizePolicy.Policy.Ignored, each.sizePolicy().verticalPolicy())
         self.setLayout(row((scores, 1), beside))
         start_focus_at(self, panel.table)
 
@@ -79,7 +80,7 @@ class GridTab(SubjectTab):
         return self._forms[address.form].place(address.row)
 
     def show_subject(self, view: SubjectView) -> None:
-        self.view, grid = view, view.grids[self._index]
+        self.view, grid = view, self.context.as_shown(view.grids[self._index])
         self._grid_layout = SubjectLayout(view.subject.id, grid)
         self.panel.show_layout(self._grid_layout)
         self._actions.show_subject(view)

@@ -68,7 +68,7 @@ class SubjectsPage(Page):
     def _show(self) -> None:
         wanted = self.search.text().strip().casefold()
         found = (subject for subject in self._subjects if wanted in subject.number.casefold())
-        lines = [_line(subject, self._statuses.get(subject.id)) for subject in found]
+        lines = [_line(self.context, subject, self._statuses.get(subject.id)) for subject in found]
         lines += [
             TableLine((subject.number, subject.site, "Enrolled by mistake", "", "", "", ""), subject.id, "warn")
             for subject in subject_views.withdrawn_subjects(self.context.session)
@@ -114,9 +114,9 @@ class SubjectsPage(Page):
         )
 
 
-def _line(subject: EnrolledSubject, status: Status | None) -> TableLine:
+def _line(context: StudyContext, subject: EnrolledSubject, status: Status | None) -> TableLine:
     if status is None:
         return TableLine((subject.number, subject.site, "…", "", "", "", ""), subject.id)
     counts = (str(status.entered), str(status.pending or ""), f"⚑ {len(status.findings)}" if status.findings else "")
-    standing = " · ".join(each.label for each in status.standings)
+    standing = " · ".join(each.label for each in context.standings(status))
     return TableLine((subject.number, subject.site, status.stage.capitalize(), *counts, standing), subject.id)

@@ -165,10 +165,11 @@ class RoundPage(Page):
         subjects = self._subjects = subject_views.subjects(self.context.session)
         hidden = any(map(self.context.session.hides_scores, {subject.site for subject in subjects}))
         blank_grid = subject_views.without_scores(self._blank_grids[grid]) if hidden else self._blank_grids[grid]
+        blank_grid = self.context.as_shown(blank_grid)
 
         def fetch(subject: str) -> tuple[Grid, str]:
             view = self._view(subject)
-            own = subject_views.without_scores(view.grids[grid]) if hidden else view.grids[grid]
+            own = self.context.as_shown(subject_views.without_scores(view.grids[grid]) if hidden else view.grids[grid])
             cells = (lane.cells[time] for lane in own.lanes)
             due = next((cell.due for cell in cells if cell.mark == Mark.PENDING and cell.due), None)
             if view.status.stage == DISCONTINUED:

@@ -166,8 +166,9 @@ class SubjectPage(Page):
         self._about.setText(
             " · ".join(filter(None, about)) if subject.values else "enrolled by mistake: restore under Demographics"
         )
-        self.reasons.setText(" ".join(standing.reason for standing in status.standings))
-        self._show_badges(status.standings)
+        standings = self.context.standings(status)
+        self.reasons.setText(" ".join(standing.reason for standing in standings if standing.reason))
+        self._show_badges(standings)
         self.conflicts.show_subject(view.subject)
         self.freeze_notice.show_subject(view.subject)
         self.review.show_subject(view)

@@ -7,7 +7,6 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QButtonGroup
 
 from desktop.common.page import Page
@@ -23,7 +22,7 @@ from storage.entry.double_entry import DoubleEntryTask, pending_tasks
 from storage.reconcile import conflicts
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
-from widgets.base.building_blocks import Notice, Tone, button, start_focus_at
+from widgets.base.building_blocks import Notice, Tone, button, shortcut_in, start_focus_at
 from widgets.base.wrapping import WrappingRow
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
@@ -121,8 +120,10 @@ class TodayPage(Page):
             group.addButton(each)
         self._filters[None].setChecked(True)
         self._notice, self.prompt = Notice(), PromptBar()
+        opening = button("Open (Enter)", self.table.open_chosen)
         self._answer = button("Answer (A)", self._open_thread)
-        QShortcut(QKeySequence("A"), self, self._open_thread)
+        for focusable in (self.table, self._answer, opening, *self._filters.values()):
+            shortcut_in(focusable, "A", self._open_thread)
         self.table.moved.connect(self._offer_answer)
         context.saved.connect(self._saved)
         self.lay_out(
@@ -130,7 +131,7 @@ class TodayPage(Page):
             self._notice,
             (self.table, 1),
             self.prompt,
-            beside_title=(self._answer, button("Open (Enter)", self.table.open_chosen)),
+            beside_title=(self._answer, opening),
         )
         start_focus_at(self, self.table)
         minutes = QTimer(self, interval=60_000)
@@ -178,8 +179,6 @@ class TodayPage(Page):
     def _filter(self, level: Urgency | None) -> None:
         self._only = level
         self._show()
-        if not self.prompt.is_open:
-            self.table.setFocus()
 
     def _show(self) -> None:
         for level, each in self._filters.items():

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Choice, Option, Text, Unreadable
+from scoring.wording import yes_no
 from studies.double_entry import scored_forms
 from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
@@ -32,10 +33,18 @@ class StudyStep(FieldPanel):
         )
         super().__init__(fields, columns=2)
         zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()
-        self.fill(
-            {"type": types.codes[0], "sites": "01", "blinded": "Y", "hide_earlier_scores": "N", "double_entry": "N"}
-        )
+        self.fill({"type": types.codes[0], "sites": "01", "blinded": "Y", "double_entry": "N"})
+        self._hiding_is_chosen = False
+        self._propose_hiding("type")
+        self.edited.connect(self._propose_hiding)
         self.fill({"time_zone": zone if zone in time_zones() else ""})
+
+    def _propose_hiding(self, edited: str) -> None:
+        """A patch's earlier scores sway the next, so a patch study hides them unless the user says otherwise."""
+        self._hiding_is_chosen |= edited == "hide_earlier_scores"
+        study_type = STUDY_TYPES.get(self.typed()["type"])
+        if edited == "type" and study_type and not self._hiding_is_chosen:
+            self.fill({"hide_earlier_scores": yes_no(study_type.hides_scores_by_default)})
 
     def settings(self) -> dict[str, Any] | None:
         """The protocol's common keys, or None while a field is at fault. Refuses what a protocol cannot hold."""
@@ -79,11 +88,16 @@ class DesignStep(QWidget):
 
     def _advise(self) -> None:
         try:
-            cautions = read_protocol(self.protocol_text(), "This design").cautions()
+            study_type = read_protocol(self.protocol_text(), "This design")
         except UserError as error:
             self.advice.say(str(error), "bad")
+            return
+        if cautions := study_type.cautions():
+            self.advice.say("\n".join(cautions), "warn")
+        elif study_type.guidance:
+            self.advice.say(f"These answers follow {study_type.guidance}.", "good")
         else:
-            self.advice.say("\n".join(cautions) or "This design follows the guidance.", "warn" if cautions else "good")
+            self.advice.say("Trialscore has no guidance to check this design against. Compare it with your product's.")
 
 
 def _is_schedule(question: Field) -> bool:

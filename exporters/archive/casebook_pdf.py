@@ -72,7 +72,7 @@ def _write(path: Path, session: Session, subject: str) -> None:
     hidden = "The protocol hides saved scores from this user: each shows as •, and nothing derived from one is shown."
     facts = {
         "Site": f"{enrolled.site}. Observations are timed on its clock, {protocol.zone(enrolled.site).key}.",
-        "Status": status.stage.capitalize() if archive.shown.subject.values else "Enrolled by mistake, and withdrawn",
+        "Status": status.stage.capitalize() if archive.shown.subject.values else "Enrolled by mistake, and struck out",
         "Standing": " ".join(each.reason or f"{each.label}." for each in status.standings),
         "Hidden scores": hidden if session.hides_scores(enrolled.site) else "",
         "Saved by": saved_by(session),

@@ -101,7 +101,7 @@ def _single_record_table(archive: SubjectArchive, form: Form) -> ReportTable:
     for field in form.fields:
         value, check = values.get(field.name, ""), review.check(Address(form.name, "", field.name))
         rows.append((field.label, value, _CHECKS[check] if value or check == SdvState.CHANGED else ""))
-    title = f"{form.title} (withdrawn)" if WITHDRAWN in values else form.title
+    title = f"{form.title} (struck out)" if WITHDRAWN in values else form.title
     return ReportTable(title, ("Field", "Value", "Verification"), tuple(rows))
 
 
@@ -142,7 +142,7 @@ def _in_order(archive: SubjectArchive, form: Form) -> list[str]:
 def _verification_state(archive: SubjectArchive, form: Form, row: str) -> str:
     values = archive.shown.forms[form.name][row]
     if WITHDRAWN in values:
-        return "Record withdrawn"
+        return "Record struck out"
     checks = {field: archive.view.review.check(Address(form.name, row, field.name)) for field in form.entered_fields}
     if changed := [field.label for field, check in checks.items() if check == SdvState.CHANGED]:
         return f"{_CHECKS[SdvState.CHANGED]}: {', '.join(changed)}"
@@ -199,4 +199,4 @@ def _photographs(archive: SubjectArchive) -> Iterator[ReportTable]:
 def _state_and_hash(photograph: Photograph) -> tuple[str, str]:
     if purge := photograph.purge:
         return f"Purged by {purge.by}, {instant(purge.at)}: {purge.reason}", photograph.sha256
-    return "Withdrawn" if photograph.withdrawn else "Kept", photograph.sha256
+    return "Struck out" if photograph.withdrawn else "Kept", photograph.sha256

@@ -19,7 +19,7 @@ _INDEX = Dataset(
     ("STUDYID", "USUBJID", "PHSEQ"),
     (
         *IDENTIFIERS,
-        assigned("PHSEQ", "Photograph Number", DataType.INTEGER, "In the order added. Withdrawn ones leave gaps."),
+        assigned("PHSEQ", "Photograph Number", DataType.INTEGER, "In the order added. Those struck out leave gaps."),
         collected("PHOF", "Photograph Of", _TEXT, "The record that it was added to."),
         conditional(collected("PHCAPT", "Caption", _TEXT, "Typed when it was added.")),
         assigned("PHFILE", "Exported File", _TEXT, f"Its name in the folder {_FOLDER}. Blank if it was purged."),

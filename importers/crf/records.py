@@ -54,7 +54,7 @@ class EditCollector:
     def _add(self, form: Form, row: str, line: ImportedRow) -> None:
         subject, saved = line.subject.id, self._saved(line.subject.id, form).get(row, {})
         if WITHDRAWN in saved:
-            self._messages.notice(line.row.place, "this record has been withdrawn, and stays so")
+            self._messages.notice(line.row.place, "this record has been struck out, and stays so")
             return
         values = {name: value for name, value in line.values.items() if form.log or name not in form.key}
         freeze = self._freezes and lock_records.freeze_covering(self._freezes, line.subject.site, subject)

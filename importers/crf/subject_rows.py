@@ -52,7 +52,7 @@ class RowReader:
         for number, count in withdrawn.items():
             left_out = counted(count, "row was", "rows were")
             sheet = rows[0].place._replace(row=0)
-            self._messages.notice(sheet, f"subject {number} has been withdrawn, so {left_out} left out")
+            self._messages.notice(sheet, f"subject {number} has been struck out, so {left_out} left out")
 
     def _check_study(self, rows: Sequence[Row]) -> None:
         study = self._protocol.study

@@ -81,7 +81,7 @@ def _misassigned(study_type: AnyStudy, allocations: Sequence[Allocation], casebo
 
 
 def _records(present: AnyStudy, amended: AnyStudy, checker: ProtocolChecker, casebook: Casebook) -> Iterator[Problem]:
-    subject = f"Subject {casebook.number}{'' if casebook.subject.values else ' (withdrawn)'}"
+    subject = f"Subject {casebook.number}{'' if casebook.subject.values else ' (struck out)'}"
     if casebook.site not in amended.protocol.sites:
         yield Problem(subject, f"the new version has no site {casebook.site}")
         return
@@ -93,7 +93,7 @@ def _records(present: AnyStudy, amended: AnyStudy, checker: ProtocolChecker, cas
             else:
                 cause = _shifted(present, amended, casebook.site, form, values)
             if cause:
-                yield Problem(f"{subject}, {form.describe(row)}{' (withdrawn)' if WITHDRAWN in values else ''}", cause)
+                yield Problem(f"{subject}, {form.describe(row)}{' (struck out)' if WITHDRAWN in values else ''}", cause)
     for override in casebook.records(OVERRIDE_FORM.name):
         if override.row not in amended.overridable:
             place = f"{subject}, {OVERRIDE_FORM.describe(override.row)}"

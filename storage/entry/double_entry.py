@@ -137,7 +137,7 @@ def _pairs(session: Session, subject: str, form: str) -> list[EntryPair]:
         raise UserError(f"The protocol does not ask for double entry of “{form}”.")
     casebook = session.casebook(subject)
     if not casebook.subject.values:
-        raise UserError(f"Subject {enrolled.number} has been withdrawn; restore them first.")
+        raise UserError(f"Subject {enrolled.number} has been struck out; restore them first.")
     return entry_pairs(session.study_type, session.database, casebook, form)
 
 

@@ -104,7 +104,7 @@ def _correct(session: Session, photograph: Photograph, field: str, value: str, r
         current = projection.current_values_in(session.database, enrolled.id, [place[:2]])
         before = current.get(place, CurrentValue())
         if field != WITHDRAWN and current.get((*place[:2], WITHDRAWN), CurrentValue()).value:
-            raise UserError("The photograph has been withdrawn; restore it first.")
+            raise UserError("The photograph has been struck out; restore it first.")
         if not reason.strip():
             raise UserError("Changing a saved photograph needs a reason.")
         if value != before.value:
@@ -123,7 +123,7 @@ def _editable(session: Session, id: str) -> EnrolledSubject:
     subject = _subject(session, id, roles.ENTER)
     is_merged = id in merged_subjects.all_merged(session.database)  # Their photographs are the kept subject's.
     if subject in projection.withdrawn(session.database) and not is_merged:
-        raise UserError(f"Subject {subject.number} has been withdrawn; restore them first.")
+        raise UserError(f"Subject {subject.number} has been struck out; restore them first.")
     return subject
 
 

@@ -25,7 +25,7 @@ from storage.review import review_records
 from storage.session.user_session import Session
 from system.gc_pause import gc_paused
 
-WITHDRAWN_FIELD = Field(WITHDRAWN, "Withdrawn", Choice.of("Y"))
+WITHDRAWN_FIELD = Field(WITHDRAWN, "Struck out", Choice.of("Y"))
 _NOTHING = CurrentValue()
 _address = lru_cache(maxsize=4096)(Address)  # Every subject has the same ones.
 
@@ -165,7 +165,7 @@ class _SubjectEdits:
     def compare(self, effect: SaveEffect, problems: list[Problem]) -> None:
         withdrawn = self.current.get((SUBJECTS, "", WITHDRAWN), CurrentValue()).value
         if withdrawn and WITHDRAWN not in self.records.get((SUBJECTS, ""), {}):
-            problems.append(Problem(f"Subject {self.number}", "the subject has been withdrawn; restore them first"))
+            problems.append(Problem(f"Subject {self.number}", "the subject has been struck out; restore them first"))
             return
         for (name, row), typed in self.records.items():
             form = self.forms.get(name)
@@ -200,9 +200,9 @@ class _SubjectEdits:
             if each.required and not typed.get(each.name, self._current(form, row, each.name).value).strip():
                 faults.append((each.label.lower(), "a value is required"))
         if form.name == SUBJECTS and values.get("site", self.site) != self.site:
-            faults.append(("site", f"a subject stays at site {self.site}; withdraw this one and enrol them anew"))
+            faults.append(("site", f"a subject stays at site {self.site}; strike this one out and enrol them anew"))
         if self._current(form, row, WITHDRAWN).value and WITHDRAWN not in typed:
-            faults.append(("withdrawn", "the record has been withdrawn; restore it first"))
+            faults.append(("struck out", "the record has been struck out; restore it first"))
         return values, faults
 
 

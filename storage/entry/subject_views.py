@@ -133,8 +133,8 @@ def without_scores(grid: Grid) -> Grid:
 
     def masked(cell: Cell) -> Cell:
         if cell.mark == Mark.OBSERVED:
-            return cell._replace(text=HIDDEN_VALUE, mark=Mark.HIDDEN, explanation=_HIDDEN_BECAUSE)
-        return cell._replace(explanation="")
+            return cell._replace(text=HIDDEN_VALUE, mark=Mark.HIDDEN, explanation=_HIDDEN_BECAUSE, at_bedside=None)
+        return cell._replace(explanation="", at_bedside=None)
 
     lanes = tuple(
         lane._replace(cells=tuple(map(masked, lane.cells)), summary=None) for lane in grid.lanes if lane.field

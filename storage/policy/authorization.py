@@ -110,7 +110,7 @@ def _content_fault(state: StudyState, change: Change) -> str:
         case ChangeType.PHOTOGRAPH if any(
             e.replaces and e.field not in (CAPTION.name, WITHDRAWN) for e in change.entries
         ):
-            return "A photograph cannot be replaced: withdraw it, and add another."
+            return "A photograph cannot be replaced: strike it out, and add another."
     return ""
 
 

@@ -22,6 +22,8 @@ class Permission(NamedTuple):
 
 READ = Permission("see the data", (Role.SITE_STAFF, Role.INVESTIGATOR, Role.MONITOR, Role.DATA_MANAGER))
 SEE_HIDDEN_SCORES = Permission("see earlier scores", (Role.INVESTIGATOR, Role.MONITOR, Role.DATA_MANAGER))
+REVIEW = Permission("review the study", (Role.INVESTIGATOR, Role.MONITOR, Role.DATA_MANAGER))
+FOLLOW_CLOSEOUT = Permission("follow the lock and the export", (Role.MONITOR, Role.DATA_MANAGER))
 ENTER = Permission("enter data", (Role.SITE_STAFF, Role.INVESTIGATOR))
 IMPORT = Permission("import data", (Role.SITE_STAFF, Role.INVESTIGATOR, Role.DATA_MANAGER))
 AMEND = Permission("amend the protocol", (Role.DATA_MANAGER,))

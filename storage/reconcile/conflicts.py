@@ -207,11 +207,11 @@ def _of_withdrawal(session: Session, subject: EnrolledSubject, withdrawal: Addre
     gone, kept = (_sides(session, subject, each)[0] for each in (withdrawal, unseen))
     what = "The subject" if withdrawal.form == SUBJECTS else "The record"
     place = ", ".join(EntryFormatter(session).place(unseen))
-    text = f"{what} was withdrawn by {gone.by}, who had not seen what {kept.by} entered: {place}."
+    text = f"{what} was struck out by {gone.by}, who had not seen what {kept.by} entered: {place}."
     return Conflict(
         ConflictKind.VALUE,
         text,
-        [gone._replace(shown="Withdrawn"), kept._replace(shown="Restored", values={WITHDRAWN: ""})],
+        [gone._replace(shown="Struck out"), kept._replace(shown="Restored", values={WITHDRAWN: ""})],
         withdrawal,
     )
 

@@ -23,8 +23,9 @@ def saved(clinic, worn):
 
 @pytest.fixture
 def nurse(user, clinic, worn):
-    """Site staff, at subject 014's grid."""
+    """Site staff, at subject 014's grid, who have asked to see the analysis."""
     user.open(clinic.path, "staff")
+    user.type("{Ctrl+Shift+A}")
     user.open_subject("014")
     return user
 

@@ -40,7 +40,8 @@ def test_the_steps_in_the_window(user, tmp_path):
 
     user.type("{Enter}7")
     assert "Subject 013" in user.words() and saved(user, "013", "2|48") == ""
-    user.type("2{Left}{Left}3T")
+    user.type("{Esc}2{Left}{Left}3T")
+    choose(user, "Show analysis")
     assert [row[2:4] for row in user.grid()[2:]] == [["3", "2"], ["3", "↦3"]]
     user.type("{Left}")
     assert "48 h is analysed as 3" in user.words()
@@ -56,7 +57,7 @@ def test_the_steps_in_the_window(user, tmp_path):
     table = user.focus()
     user.type("{Down}" * [line.texts[0] for line in table.lines].index("Queried") + "AIt is right{Enter}")
     choose(user, "Monitor")
-    user.type("{Ctrl+R}")
+    user.type("{@Review}")
     user.workspace.context.statuses.finish()
     user.type("{Ctrl+Tab}{Enter}")
     assert "answered: It is right" in user.words()
@@ -66,10 +67,10 @@ def test_the_steps_in_the_window(user, tmp_path):
     choose(user, "Investigator")
     user.type(f"{{Ctrl+2}}001{{Enter}}{{F10}}investigator{{Tab}}{DEMO_PASSWORD}{{Enter}}")
     assert "✎ Signed by Investigator" in user.words()
-    user.type("{Ctrl+7}")
+    user.type("{@Audit trail}")
 
     choose(user, "Data manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     user.fill("Reason for locking", f"Tutorial{{Enter}}data-manager{{Tab}}{DEMO_PASSWORD}{{Enter}}")
     user.wait(user.page.unblind.controls.isVisible)
@@ -80,7 +81,7 @@ def test_the_steps_in_the_window(user, tmp_path):
     user.fill("A new folder", f"{tmp_path / 'export'}{{Enter}}")
     user.wait()
     assert (tmp_path / "export/results/report.pdf").is_file()
-    user.type("{Ctrl+5}")
+    user.type("{@Results}")
     user.wait(lambda: "inferior" in user.words())
 
 

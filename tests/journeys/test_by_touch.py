@@ -119,3 +119,11 @@ def test_diary_line(tablet, tmp_path):
         line = ward.records("105", "diary")["-7|AM"]
         symptoms = [f"{recall}_{name}" for recall in "ri" for name in ("congestion", "runny", "sneezing", "itching")]
         assert "".join(line[name] for name in (*symptoms, "dosed")) == "22103210Y"
+
+
+def test_counts_and_a_grade_of_a_visit(tablet, tmp_path):
+    with Ward(tmp_path, tablet, DIARY.replace("tnss", "lesion-count"), {}) as ward:
+        tablet.click_page("Round")
+        tablet.press("Next subject", "… Type", *"47", "OK", "… Type", *"52", "OK", "… Type", "0", "OK", "3 ")
+        visit = ward.records("104", "visits")["Baseline"]
+        assert [visit[name] for name in ("numinf", "numnon", "iga", "date")] == ["47", "52", "3", "2026-03-02"]

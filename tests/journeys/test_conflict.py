@@ -13,7 +13,7 @@ def test_conflict_arrives_by_packet_is_seen_everywhere_and_is_settled(user, clin
     user.open(desk.path, "staff")
     user.open_subject("014")
     user.type("1")
-    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{packet(ward, desk)}{{Enter}}")
+    user.type(f"{{@Copies}}{{Ctrl+Tab}}{packet(ward, desk)}{{Enter}}")
     user.wait()
     assert "Nothing is received yet" in user.words()
     assert "1 new conflict to settle" in user.words()

@@ -32,7 +32,7 @@ def test_from_a_query_to_the_export(user, clinic, tmp_path):
     user.type("T{Ctrl+1}aCorrected, thank you{Enter}")
 
     hand_over(user, "monitor")
-    user.type("{Ctrl+R}{Ctrl+Tab}{Enter}")
+    user.type("{@Review}{Ctrl+Tab}{Enter}")
     assert "staff answered: Corrected, thank you" in user.words()
     user.type("C{Enter}" + "{Ctrl+Tab}{Enter}{F6}")
     assert "✓ All verified." in user.words()

@@ -36,12 +36,13 @@ class Driver:
         self._now = datetime.fromisoformat(moment)
 
     def type(self, keys):
-        """Plain characters, and named keys in braces: "014{Enter}2{Ctrl+E}"."""
+        """Plain characters, and named keys in braces: "014{Enter}2{Ctrl+E}". {@Review} is that page's key."""
         for named, plain in re.findall(r"\{([^}]+)\}|(.)", keys):
             focus = self.focus()
             if plain:
                 QTest.keyClicks(focus, plain)
             else:
+                named = self.workspace.rail.keys_of(named[1:]) if named.startswith("@") else named
                 key = QKeySequence("Return" if named == "Enter" else named)[0]
                 QTest.keyClick(focus, key.key(), key.keyboardModifiers())
             QApplication.processEvents()
@@ -114,7 +115,7 @@ class Driver:
 
     def lock_unblind_and_export(self, randomization, folder, only_adam=True):
         """Returns the folder of the ADaM datasets."""
-        self.type("{Ctrl+6}")
+        self.type("{@Export}")
         self.wait()
         self.sign_the_lock()
         self.wait(self.page.unblind.controls.isVisible)

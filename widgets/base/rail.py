@@ -1,9 +1,10 @@
-"""The list of pages down the side of the window, each with the key that opens it."""
+"""The list of pages down the side of the window, each with its icon and the key that opens it."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QColor, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from widgets.base.icons import Icon
 from widgets.base.targets import least_target
 
 _INK, _INK_CHOSEN = "#93a5b8", "#dbe8f5"  # The rail is dark in both themes.
@@ -13,12 +14,16 @@ class Rail(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Pages")
+        self.setIconSize(QSize(1, 1) * self.fontMetrics().height())
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
-    def add_page(self, title: str, keys: str) -> None:
-        item = QListWidgetItem(title, self)
+    def add_page(self, title: str, icon: Icon, keys: str) -> None:
+        item = QListWidgetItem(icon.drawn(_INK_CHOSEN), title, self)
         item.setToolTip(QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText))
         self._fit()
+
+    def keys_of(self, title: str) -> str:
+        return self.findItems(title, Qt.MatchFlag.MatchExactly)[0].toolTip()
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -36,7 +41,7 @@ class Rail(QListWidget):
         with QPainter(self.viewport()) as painter:
             painter.setFont(font)
             for item in map(self.item, range(self.count())):
-                box, keys = self.visualItemRect(item).adjusted(12, 0, -6, 0), item.toolTip()
+                box, keys = self.visualItemRect(item).adjusted(18 + self.iconSize().width(), 0, -6, 0), item.toolTip()
                 needed = self.fontMetrics().horizontalAdvance(item.text()) + painter.fontMetrics().horizontalAdvance(
                     keys
                 )

@@ -8,7 +8,7 @@ _PROPERTY = "large_targets"
 _STYLE_SHEET = """
 QPushButton { min-height: 30px; min-width: 14px; }
 QPushButton#pad { min-height: 42px; min-width: 42px; }
-QPushButton#pad[score="true"] { min-height: 52px; }
+QPushButton#pad[score="true"] { min-height: 48px; }
 QFrame#footer QPushButton { min-height: 38px; }
 QFrame#demo QPushButton { min-height: 18px; }
 QLineEdit, QComboBox { min-height: 32px; }

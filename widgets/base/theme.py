@@ -65,7 +65,7 @@ QFrame#rail { background: $rail; }
 QFrame#rail QLabel { color: #ffffff; }
 QFrame#rail QLabel[role="muted"] { color: #aab8c6; }
 QFrame#rail QListWidget { background: transparent; border: none; color: #d4dee8; outline: none; }
-QFrame#rail QListWidget::item { padding: 0 8px; border-radius: 5px; margin: 1px 0; }
+QFrame#rail QListWidget::item { padding: 0 4px; border-radius: 5px; margin: 1px 0; }
 QFrame#rail QListWidget::item:hover { background: #26405a; }
 QFrame#rail QListWidget::item:selected { background: #0b62a8; color: #ffffff; }
 QFrame#rail QListWidget::item:focus { border: 1px solid #ffffff; }

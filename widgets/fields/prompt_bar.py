@@ -19,7 +19,7 @@ from widgets.fields.field_panel import NO_SITE, FieldPanel, SiteClock
 
 Action = Callable[[], object]
 REASON_FIELD = Field("reason", "Reason", Text(190), required=True)
-_ROOMY_LINES = 42  # Of text, in the height of the window.
+_ROOMY_LINES = 36  # Of text, in what a question leaves of the window's height.
 
 
 def _nothing() -> None:
@@ -103,12 +103,16 @@ class PromptBar(QFrame):
             return len(self._focus.read(self._clock())) == len(self._focus.fields)
         return "Enter" in self._keys
 
-    def refuse(self, why: str) -> None:
+    def refuse(self, why: str, keep: Action | None = None) -> None:
         """Say why a key was refused, and take no other until the person has seen that.
 
-        Only Esc or the button ends it. Any other key, Enter too, may be part of a run that is typed without looking.
+        Esc ends it. Any other key, Enter too, may be part of a run that is typed without looking. Where the refusal may
+        be a mistake, K calls `keep`.
         """
-        self._open(f"✕ {why}", row(button("Go on (Esc)", self.cancel, primary=True), None), self, {}, _nothing, "bad")
+        keys: dict[str, Action] = {"K": partial(self._answer, keep)} if keep else {}
+        buttons = [button("Go on (Esc)", self.cancel, primary=True)]
+        buttons += [button("They were scores: keep them (K)", action) for action in keys.values()]
+        self._open(f"✕ {why}", row(*buttons, None), self, keys, _nothing, "bad")
         self._ignored = 0
         self.refused.emit()
         QApplication.beep()
@@ -146,7 +150,7 @@ class PromptBar(QFrame):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = "Enter" if event.key() in ENTER_KEYS else event.text().upper()
-        if self._ignored is not None and event.text():
+        if self._ignored is not None and event.text() and key not in self._keys:
             self._ignored += 1
             self.problem.say(f"Nothing has been saved since: {counted(self._ignored, 'key')} ignored.", "bad")
             QApplication.beep()
@@ -155,8 +159,13 @@ class PromptBar(QFrame):
         elif key.isalnum() and self._keys and not event.isAutoRepeat():
             self.demand_attention()
 
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """Tab does not lead out of a refusal."""
+        return (self.is_open and self._ignored is not None) or super().focusNextPrevChild(next)
+
     def showEvent(self, event: QShowEvent) -> None:
-        if not self._displaced and self.window().height() < _ROOMY_LINES * self.fontMetrics().height():
+        left = self.window().height() - self.sizeHint().height()
+        if not self._displaced and left < _ROOMY_LINES * self.fontMetrics().height():
             self._displaced = [each for each in self.window().findChildren(HiddenWhileAsking) if each.isVisible()]
             for each in self._displaced:
                 each.hide()

@@ -10,11 +10,11 @@ from scoring.forms import Field
 from scoring.kinds import Choice
 from widgets.base.building_blocks import column, holder, label, row
 from widgets.base.steady_label import SteadyLabel
-from widgets.base.targets import scroll_by_finger
+from widgets.base.targets import least_target, scroll_by_finger
 
 Keys = tuple[tuple[str, str], ...]  # Each with its meaning.
 TYPE_IT = "…"  # In place of a key: asks for a value that takes more than one.
-_MOST_IN_ONE_COLUMN = 4
+_MOST_IN_ONE_COLUMN, _MOST_IN_A_NARROW_PAD = 4, 5
 
 
 def takes_one_key(field: Field) -> bool:
@@ -59,6 +59,8 @@ class ScorePad(QScrollArea):
         """Each card is built once and kept, so that a key never waits while the cursor moves between scales."""
         content = _levels(field) if field else (), tuple(others)
         if content not in self._cards:
+            if len(content[0]) > _MOST_IN_A_NARROW_PAD and least_target(self):  # Else they would not all be in view.
+                self.setFixedWidth(26 * self.fontMetrics().height())
             self._cards[content] = self._card(*content)
             self._cards[content].hide()
             self._column.addWidget(self._cards[content])

@@ -187,9 +187,10 @@ class ScoreTable(QTableView):
         return QSize(400, rows + (bar.sizeHint().height() if bar.maximum() else 0))
 
     def minimumSizeHint(self) -> QSize:
-        """Three rows: the cursor's, between its neighbours."""
+        """Three rows: the cursor's, between its neighbours. Of large rows, the cursor's alone."""
         rows = self.verticalHeader()
-        return self.sizeHint().shrunkBy(QMargins(200, max(0, rows.length() - 3 * rows.defaultSectionSize()), 0, 0))
+        kept = (1 if least_target(self) else 3) * rows.defaultSectionSize()
+        return self.sizeHint().shrunkBy(QMargins(200, max(0, rows.length() - kept), 0, 0))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

@@ -37,6 +37,8 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
     title = "Patch adhesion"
     settings = AdhesionDesign
     preset = PRESET
+    guidance = "FDA's 2016 draft guidance on adhesion"
+    hides_scores_by_default = True
     treatments = (TEST, REFERENCE)
 
     @property

@@ -8,7 +8,7 @@ from scoring.grid import Cell, FollowUp, Grid, Lane, Mark, Question
 from scoring.kinds import NOT_DONE
 from scoring.report import Chart, Series, Trace
 from scoring.wording import fixed, wall_clock
-from studies.patch.forms import OFF
+from studies.patch.forms import ADHESION_SCALE, OFF
 from studies.types.adhesion.design import AdhesionDesign
 from studies.types.adhesion.forms import ADHESION, DETACHED, PATCHES, SCORE, score_for
 from studies.types.adhesion.rules import (
@@ -49,7 +49,8 @@ def _lanes(wear: Wear) -> tuple[Lane, Lane]:
         state = mark(wear, reading, analysed)
         text = {Mark.OBSERVED: str(reading.score), Mark.NOT_DONE: NOT_DONE}.get(state, "")
         sentence = analysed.sentence if wear.applied else "Not applied yet: record the application under Patches."
-        entered.append(Cell(text, state, sentence, reading.record.at("score"), reading.due))
+        plainly = _at_bedside(reading, analysed, state) if wear.applied else None
+        entered.append(Cell(text, state, sentence, reading.record.at("score"), reading.due, at_bedside=plainly))
         value = "" if analysed.value is None else str(analysed.value)
         derived.append(
             Cell(
@@ -60,8 +61,16 @@ def _lanes(wear: Wear) -> tuple[Lane, Lane]:
     label, number = wear.article.label, wear.article.number
     return (
         Lane(label, tuple(entered), SCORE, patch=number),
-        Lane("analysed", tuple(derived), summary=mean, name=f"{label} analysed", patch=number),
+        Lane("analysed", tuple(derived), summary=mean, name=f"{label} analysed", patch=number, is_analysis=True),
     )
+
+
+def _at_bedside(reading: AdhesionReading, analysed: Analysed, state: Mark) -> str:
+    if state == Mark.OBSERVED:
+        return f"{dict(ADHESION_SCALE.options)[str(reading.score)]}."
+    if state == Mark.CLOSED:
+        return "The patch has come off." if analysed.rule == AdhesionRule.DETACHMENT else "The patch was removed."
+    return {Mark.MISSED: "This score was missed.", Mark.NOT_DONE: "It was not done."}.get(state, "")
 
 
 def _series(wear: Wear, colour: int) -> Iterator[Series]:

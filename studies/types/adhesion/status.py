@@ -23,6 +23,7 @@ def adhesion_status(design: AdhesionDesign, result: AdhesionResult) -> Status:
         tasks=tuple(_tasks(design, result)),
         entered=marks.count(Mark.OBSERVED) + marks.count(Mark.NOT_DONE),
         pending=marks.count(Mark.PENDING),
+        at_bedside=tuple(map(_wear_so_far, result.patches)),
     )
 
 
@@ -42,6 +43,21 @@ def _standing(wear: Wear) -> Standing:
         case exclusion:
             reason = f"{label} is out of the per-protocol population: {exclusion.lower()}."
             return Standing(f"{label} not in PP", False, reason)
+
+
+def _wear_so_far(wear: Wear) -> Standing:
+    label, ended = wear.article.label, wear.record.moment("ended")
+    at = f" at {wall_clock(ended)}" if ended else ""
+    if wear.detached:
+        return Standing(f"{label}: Detached", False, f"{label} came off{at}.")
+    if wear.outcome == WORN:
+        return Standing(f"{label}: Worn to the end", True, "")
+    if wear.outcome == REMOVED:
+        return Standing(f"{label}: Removed early", False, f"{label} was removed{at}.")
+    if not wear.applied:
+        return Standing(f"{label}: Not applied", None, "")
+    applied = wear.record.moment("applied")
+    return Standing(f"{label}: On", None, f"{label} was applied at {wall_clock(applied)}." if applied else "")
 
 
 def _tasks(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Task]:

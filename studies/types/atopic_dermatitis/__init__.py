@@ -51,6 +51,7 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
         }
     )
     title = "Atopic dermatitis"
+    guidance = "FDA's guidance on tacrolimus ointment"
     settings = AtopicDermatitisDesign
     mitt_rule = "Y if randomized, dosed, eligible, and seen at a scheduled visit after baseline."
     preset = visit_preset(

@@ -40,6 +40,7 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
     title = "Irritation and sensitization"
     settings = IrritationDesign
     preset = PRESET
+    hides_scores_by_default = True
     treatments = TREATMENTS
 
     @property

@@ -14,7 +14,7 @@ from studies.types.irritation.forms import DERMAL, OTHER
 from studies.types.irritation.moving import move_proposed
 from studies.types.irritation.rules import IrritationResult, Patch
 from studies.types.irritation.sensitization import REACTION
-from studies.types.irritation.values import Analysed, IrritationRule, describe_reading
+from studies.types.irritation.values import IrritationRule, describe_reading
 from studies.types.irritation.visits import PatchVisit
 
 _ROOM_FOR_CHART = 3  # Patches. With more, the lanes need the whole of a laptop's screen.
@@ -77,10 +77,11 @@ def _lanes(design: IrritationDesign, result: IrritationResult, patch: Patch, pha
     for (visit, analysed), mark in zip(patch.visits(phase), marks(result, patch, phase), strict=True):
         move, record = _shown(visit)
         proposed = phase == Phase.INDUCTION and move_proposed(design, patch.induction, visit)
-        sentence = _explanation(patch, visit, analysed, proposed)
+        advice = _advice(patch, visit, proposed)
+        sentence = " ".join([analysed.sentence, *_sites(visit), *advice])
         digit = {Mark.OBSERVED: record.text("dermal"), Mark.NOT_DONE: NOT_DONE}.get(mark, "")
         text = f"{digit} (M{move})" if digit and move else digit
-        dermal.append(Cell(text, mark, sentence, record.at("dermal"), visit.due))
+        dermal.append(Cell(text, mark, sentence, record.at("dermal"), visit.due, at_bedside=" ".join(advice)))
         other.append(_letter(record, dermal[-1]))
         note = " M" if patch.moved_after(visit) else " M?" if proposed else ""
         value = f"{analysed.value.combined}{note}" if analysed.value else ""
@@ -94,7 +95,14 @@ def _lanes(design: IrritationDesign, result: IrritationResult, patch: Patch, pha
     summaries = _summaries(patch, phase)
     yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0], patch=patch.number)
     yield Lane("other", tuple(other), OTHER, summaries[1], f"{patch.label}, other effects", patch=patch.number)
-    yield Lane("value", tuple(derived), summary=summaries[2], name=f"{patch.label}, value", patch=patch.number)
+    yield Lane(
+        "value",
+        tuple(derived),
+        summary=summaries[2],
+        name=f"{patch.label}, value",
+        patch=patch.number,
+        is_analysis=True,
+    )
 
 
 def _letter(record: Record, dermal: Cell) -> Cell:
@@ -108,8 +116,8 @@ def _letter(record: Record, dermal: Cell) -> Cell:
     return blank if dermal.mark == Mark.PENDING else blank._replace(mark=Mark.CLOSED)
 
 
-def _explanation(patch: Patch, visit: PatchVisit, analysed: Analysed, proposed: bool) -> str:
-    sentences = [analysed.sentence]
+def _sites(visit: PatchVisit) -> list[str]:
+    sentences = []
     if visit.move:
         sentences.append(f"The patch is at the site of move {visit.move}, whose scores are listed but not analysed.")
         sentences += [
@@ -117,13 +125,18 @@ def _explanation(patch: Patch, visit: PatchVisit, analysed: Analysed, proposed: 
             for move, reading in visit.readings.items()
             if len(visit.readings) > 1
         ]
+    return sentences
+
+
+def _advice(patch: Patch, visit: PatchVisit, proposed: bool) -> list[str]:
+    sentences = []
     if not visit.record.text("dermal"):
-        sentences.append("Type the dermal digit, then the letter of other effects.")
+        sentences.append("Give the dermal response, then the other effects.")
     if patch.moved_after(visit):
         sentences.append("The patch was moved after this reading.")
     elif proposed:
         sentences.append("A move is proposed: press M to say whether it was moved.")
-    return " ".join(sentences)
+    return sentences
 
 
 def _summaries(patch: Patch, phase: Phase) -> tuple[Cell | None, Cell | None, Cell]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from scoring.grid import Mark
 from scoring.status import Standing, Status, Task
 from scoring.wording import listed
-from studies.crf.forms import ONGOING, end_of_study_task, stage
+from studies.crf.forms import DISCONTINUED, ONGOING, end_of_study_task, stage
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.findings import irritation_findings
 from studies.types.irritation.grid import expects_readings, marks
@@ -28,6 +28,7 @@ def irritation_status(design: IrritationDesign, result: IrritationResult) -> Sta
         tasks=tuple(_tasks(design, result)),
         entered=states.count(Mark.OBSERVED) + states.count(Mark.NOT_DONE),
         pending=states.count(Mark.PENDING),
+        at_bedside=tuple(_progress(result)),
     )
 
 
@@ -42,6 +43,22 @@ def _standings(result: IrritationResult) -> Iterator[Standing]:
     elif sensitized := [patch for patch in patches if patch.sensitized.value]:
         reason = " ".join(f"{patch.label}. {patch.sensitized.sentence}" for patch in sensitized)
         yield Standing(f"Potentially sensitized: {_named(sensitized)}", False, reason)
+
+
+def _progress(result: IrritationResult) -> Iterator[Standing]:
+    """The latest phase that has begun, and the patches that were stopped or need a rechallenge."""
+    patches = result.patches
+    begun = [phase for phase in Phase if any(patch.phases[phase].begun for patch in patches)]
+    if not begun:
+        yield Standing("Not applied", None, "")
+        return
+    phase = begun[-1]
+    is_over = all(patch.phases[phase].outcome for patch in patches if patch.phases[phase].begun)
+    yield Standing(f"{phase} ended" if is_over else f"In {phase.lower()}", None, "")
+    if stopped := [patch for patch in patches if patch.phases[phase].outcome == DISCONTINUED]:
+        yield Standing(f"Stopped: {_named(stopped)}", False, "")
+    if called := [patch for patch in patches if patch.needs_rechallenge and stage(result.casebook) == ONGOING]:
+        yield Standing(f"Rechallenge {_named(called)}", False, "")
 
 
 def _named(patches: Sequence[Patch]) -> str:

@@ -34,6 +34,7 @@ from studies.types.tnss.rules import DiaryResult
 class Tnss(StudyType[TnssDesign, DiaryResult]):
     name = "tnss"
     title = "Nasal symptom diary"
+    guidance = "FDA's guidance on mometasone nasal spray"
     settings = TnssDesign
     preset = PRESET
 

@@ -17,7 +17,7 @@ from studies.types.tnss.rules import Average, DiaryResult
 _MEANINGS = {code: f"{meaning}." for code, meaning in SCALE.options}
 _BLANKS = {
     Mark.PENDING: "",
-    Mark.MISSED: "Missed: nothing is imputed in its place.",
+    Mark.MISSED: "This rating was missed.",
     Mark.CLOSED: "The line is off the schedule, after the end of study, or waiting for randomization.",
 }
 _NO_DOSE = Cell("", Mark.CLOSED, "The dose is taken in the morning.")
@@ -121,7 +121,10 @@ def _totals(design: TnssDesign, result: DiaryResult, recall: Recall, ratings: Se
     lacking = Cell("", Mark.COMPUTED, "A total needs all four symptoms.")
     return tuple(
         Cell(
-            str(each.totals[recall]), Mark.COMPUTED, uses.get(each.slot, "The sum of the four. It is in neither mean.")
+            str(each.totals[recall]),
+            Mark.COMPUTED,
+            uses.get(each.slot, "The sum of the four. It is in neither mean."),
+            at_bedside="The sum of the four.",
         )
         if recall in each.totals
         else lacking

@@ -24,7 +24,9 @@ def tnss_status(design: TnssDesign, result: DiaryResult, zone: ZoneInfo, with_sc
     """The subject's status. Staff always see its badges, so without `with_scores` they quote no mean."""
     blanks = [(rating, len(rating.blanks())) for rating in result.diary.values() if rating.blank != Mark.CLOSED]
     standings = [_qualification(design, result, with_scores)]
+    at_bedside = standings.copy()
     if result.casebook.subject.text("randomized"):
+        at_bedside = [standings[0]._replace(reason=""), _compliance(design, result, with_scores=False)]
         standings += [_compliance(design, result, with_scores), result.populations.pp.standing]
     return Status(
         stage=stage(result.casebook),
@@ -33,6 +35,7 @@ def tnss_status(design: TnssDesign, result: DiaryResult, zone: ZoneInfo, with_sc
         tasks=tuple(_tasks(design, result, zone)),
         entered=sum(len(SCORE_NAMES) - count for _, count in blanks),
         pending=sum(count for rating, count in blanks if rating.blank == Mark.PENDING),
+        at_bedside=tuple(at_bedside),
     )
 
 
@@ -75,7 +78,7 @@ def _qualification(design: TnssDesign, result: DiaryResult, with_scores: bool) -
             "Placebo responder", False, f"Responded to placebo, and does not qualify: {mean} is under {needed}."
         )
     if not design.complies(baseline.ratings, baseline.scheduled):
-        reason = f"The {mean} is at least {needed}, but PP needs {plain(design.min_compliance)}% of the ratings."
+        reason = f"The {mean} is at least {needed}, but {plain(design.min_compliance)}% of the ratings are needed."
         return Standing("Too few ratings", False, reason)
     return Standing("Qualifies", True, f"Qualifies: {mean} is at least {needed}.")
 

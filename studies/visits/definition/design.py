@@ -170,6 +170,11 @@ class VisitDesign(Settings):
         baseline, primary = self.visits[self.baseline - 1], self.visits[self.primary - 1]
         if baseline.day != 1:
             cautions.append(f"Days count from {baseline.name}, the baseline visit, so its day should be 1.")
+        last = self.visits[-1]
+        if self.treatment_days > last.day + last.window:
+            cautions.append(f"Treatment lasts {self.treatment_days} days, but the last visit is on day {last.day}.")
+        elif self.treatment_days > primary.day + primary.window:
+            cautions.append(f"Treatment lasts {self.treatment_days} days, but is judged on day {primary.day}.")
         if primary.window > 4:
             cautions.append("The primary visit usually has a window of at most 4 days either side.")
         if self.compliance[0] < 75 or self.compliance[1] > 125:

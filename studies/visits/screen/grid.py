@@ -47,7 +47,10 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
         if isinstance(parameter, DerivedParameter):
             cells = tuple(_derived_cell(result, each, parameter) for each in assessments)
             yield Lane(
-                parameter.row_label, cells, summary=_outcome_cell(result, parameter) if parameter.yes_no else None
+                parameter.row_label,
+                cells,
+                summary=_outcome_cell(result, parameter) if parameter.yes_no else None,
+                is_analysis=parameter.yes_no,
             )
         else:
             columns = zip(assessments, windows, dues, strict=True)
@@ -55,7 +58,7 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
             yield Lane(parameter.row_label, cells, parameter.field)
         if parameter.code in plan.percent_changes:
             cells = tuple(_change_cell(each, parameter.code) for each in assessments)
-            yield Lane("% change", cells, summary=_final_change_cell(result, parameter.code))
+            yield Lane("% change", cells, summary=_final_change_cell(result, parameter.code), is_analysis=True)
 
 
 def _window_cell(assessment: Assessment) -> Cell:
@@ -90,6 +93,7 @@ def _time_cell(result: VisitResult, assessment: Assessment) -> Cell:
 def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: str, due: datetime | None) -> Cell:
     state, value, name = assessment.states[parameter.code], assessment.values.get(parameter.code), parameter.field.name
     text, sentence = _PLACEHOLDERS.get(state, ""), _ABSENCES.get(state, window)
+    at_bedside = None if state == ValueState.OBSERVED else sentence
     if state == ValueState.OBSERVED:
         text = assessment.record.text(name)
         if isinstance(parameter.kind, Scale):
@@ -100,7 +104,7 @@ def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: s
     elif state in (ValueState.NOT_DONE, ValueState.MISSED):
         is_efficacy = parameter.category == ParameterCategory.EFFICACY
         sentence += " No value is carried here." if is_efficacy else " This parameter is never carried forward."
-    return Cell(text, _MARKS.get(state, Mark.CLOSED), sentence, assessment.record.at(name), due)
+    return Cell(text, _MARKS.get(state, Mark.CLOSED), sentence, assessment.record.at(name), due, at_bedside=at_bedside)
 
 
 def _derived_cell(result: VisitResult, assessment: Assessment, parameter: DerivedParameter) -> Cell:

@@ -27,6 +27,7 @@ def visit_status(result: VisitResult, zone: ZoneInfo) -> Status:
         tasks=(*_visit_tasks(result, zone), *_awaited(result, zone), *_next_steps(result)),
         entered=states[ValueState.OBSERVED] + states[ValueState.NOT_DONE],
         pending=states[ValueState.PENDING] + states[ValueState.AWAITED],
+        at_bedside=tuple(_dosing_so_far(result)),
     )
 
 
@@ -39,6 +40,13 @@ def _treatment_standing(result: VisitResult) -> Iterator[Standing]:
         reason = f"{dosing.record.text('doses_taken')} of {dosing.doses_due} doses were taken; PP needs {limits}."
         under_way = stage(result.casebook) == ONGOING and not dosing.record.text("last_dose")
         yield Standing(f"Doses {fixed(dosing.compliance, 1)}%", None if under_way else dosing.compliant, reason)
+
+
+def _dosing_so_far(result: VisitResult) -> Iterator[Standing]:
+    dosing = result.dosing
+    if dosing.dosed and dosing.compliance is not None:
+        reason = f"{dosing.record.text('doses_taken')} of {dosing.doses_due} doses were taken."
+        yield Standing(f"Doses {fixed(dosing.compliance, 1)}%", None, reason)
 
 
 def _having(result: VisitResult, assessment: Assessment, state: ValueState) -> list[EnteredParameter]:

@@ -105,7 +105,7 @@ def test_reset_first_use_and_confirmation(user, clinic):
     assert "until a second person" in user.words()
     user.type(f"{{Ctrl+L}}investigator{{Enter}}just for today{{Enter}}{OWN}{{Enter}}{OWN}{{Enter}}")
     assert user.workspace.context.session.account.state == "Awaits a second person"
-    user.type(f"{{Ctrl+L}}staff{{Enter}}{UNLOCK}{{Ctrl+8}}{{Down}}{{Down}}{{Alt+F}}")
+    user.type(f"{{Ctrl+L}}staff{{Enter}}{UNLOCK}{{@Setup}}{{Down}}{{Down}}{{Alt+F}}")
     user.wait(user.page.prompt.isVisible)
     user.type(f"staff{{Tab}}{UNLOCK}")
     assert clinic.file.study_state.accounts["investigator"].state == "Active"

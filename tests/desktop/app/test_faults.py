@@ -98,7 +98,7 @@ def test_a_score_that_cannot_be_saved_is_not_shown_and_can_be_typed_again(nurse,
         words = nurse.words()
     assert "Nothing was saved" in words and message in words and "Saved 08:00" not in words
     assert (nurse.grid(), saved("adhesion", "1|12")) == (before, {})
-    nurse.type("2")
+    nurse.type("{Esc}2")
     assert (nurse.grid()[0][0], saved("adhesion", "1|12")["score"]) == ("2", "2")
 
 

@@ -36,15 +36,17 @@ def test_today_opens_the_very_field_of_a_finding(nurse, clinic, worn):
 
 
 def test_audit_trail_shows_a_correction_with_both_values_and_its_reason(nurse):
-    nurse.type("2{Left}1T{Ctrl+7}014")
+    nurse.type("2{Left}1T{@Audit trail}014")
     nurse.tab_to("Corrections only")
     nurse.type(" ")
     (line,) = texts(nurse.page.changes)
     assert line[1:] == ("staff", "Corrected", "014", "Adhesion, patch 1, hour 12", "Score", "2", "1", "Typing error")
 
 
-def test_results_are_pooled_before_the_lock(nurse):
-    nurse.type("40715{Enter}{Ctrl+5}")
+def test_results_are_pooled_before_the_lock(nurse, clinic):
+    nurse.type("40715{Enter}")
+    nurse.open(clinic.path, "monitor")
+    nurse.type("{@Results}")
     nurse.wait()
     assert isinstance(nurse.page, ResultsPage)
     assert "Both treatments, pooled (N=1)" in nurse.words() and "Non-inferiority" not in nurse.words()
@@ -53,7 +55,7 @@ def test_results_are_pooled_before_the_lock(nurse):
 def test_import_previews_then_saves_with_a_reason(nurse, saved, tmp_path):
     sheet = tmp_path / "adhesion.csv"
     sheet.write_text("subject,patch,hour,score\n014,1,12,1\n014,1,24,2\n")
-    nurse.type("0{Ctrl+4}")
+    nurse.type("0{@Import}")
     nurse.page.preview([sheet])
     nurse.wait()
     assert [(line[0], *line[4:]) for line in texts(nurse.page.table)] == [("Changed", "0", "1"), ("New", "", "2")]
@@ -66,7 +68,7 @@ def test_import_previews_then_saves_with_a_reason(nurse, saved, tmp_path):
 def test_import_lists_every_problem(nurse, tmp_path):
     sheet = tmp_path / "adhesion.csv"
     sheet.write_text("subject,patch,hour,score\n014,1,12,5\n099,1,24,2\n")
-    nurse.type("{Ctrl+4}")
+    nurse.type("{@Import}")
     nurse.page.preview([sheet])
     nurse.wait()
     first, second = (line[0] for line in texts(nurse.page.problems))
@@ -75,7 +77,7 @@ def test_import_lists_every_problem(nurse, tmp_path):
 
 def test_cancelled_export_leaves_nothing(user, clinic, worn, tmp_path):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}{Alt+E}")
+    user.type("{@Export}{Alt+E}")
     user.fill("A new folder", f"{tmp_path / 'draft'}{{Enter}}")
     user.tab_to("Cancel")
     user.type(" ")
@@ -86,7 +88,7 @@ def test_cancelled_export_leaves_nothing(user, clinic, worn, tmp_path):
 
 def test_enter_alone_does_not_lock(user, clinic):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     user.tab_to("Sign and lock")
     user.type("{Enter}{Enter}")

@@ -41,16 +41,16 @@ def test_site_staff_can_read_every_label_and_question(small, clinic):
 
 def test_monitor_can_read_every_label_and_question(small, clinic):
     small.open(clinic.path, "monitor")
-    for keys in ("{Ctrl+R}", "{Enter}", "{F9}", "Why?{Enter}{F9}", "{Esc}{Ctrl+7}"):
+    for keys in ("{@Review}", "{Enter}", "{F9}", "Why?{Enter}{F9}", "{Esc}{@Audit trail}"):
         small.type(keys)
         assert clipped(small) == [], keys
 
 
 def test_manager_can_read_the_account_editor_and_the_locks_signature(small, clinic):
     small.open(clinic.path, "manager")
-    small.type("{Ctrl+8}{Ctrl+E}")
+    small.type("{@Setup}{Ctrl+E}")
     assert clipped(small) == []
-    small.type("{Esc}{Ctrl+6}")
+    small.type("{Esc}{@Export}")
     small.wait()
     small.fill("Reason for locking", "A test{Enter}")
     assert "Your signature means" in small.words() and clipped(small) == []
@@ -67,7 +67,7 @@ def test_history_gives_way_to_a_question_and_comes_back(small, clinic):
 
 def test_long_history_wraps_and_a_cell_names_its_time_once(small, clinic, worn):
     clinic.score(worn[0], "2", because="Read again by the investigator, in daylight and with a ruler. " * 2)
-    small.open(clinic.path, "staff")
+    small.open(clinic.path, "investigator")
     small.open_subject("014")
     small.type("{Home}")
     history = small.panel.history
@@ -89,7 +89,7 @@ def test_narrow_chart_names_every_series(qtbot):
 
 def test_audit_trail_scrolls_sideways_before_it_cuts_a_name_or_a_heading(small, clinic):
     small.open(clinic.path, "monitor")
-    small.type("{Ctrl+7}")
+    small.type("{@Audit trail}")
     table = small.page.changes
     for column in (1, 2, 3):  # Who, Action and Subject.
         assert table.columnWidth(column) >= table.horizontalHeader().sectionSizeHint(column)
@@ -99,7 +99,7 @@ def test_audit_trail_scrolls_sideways_before_it_cuts_a_name_or_a_heading(small, 
 
 def test_locks_checklist_shows_its_counts(small, clinic):
     small.open(clinic.path, "manager")
-    small.type("{Ctrl+6}")
+    small.type("{@Export}")
     small.wait()
     assert clipped(small) == []
     assert small.page.lock.checklist.lines.horizontalScrollBar().maximum() == 0

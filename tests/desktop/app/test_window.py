@@ -30,7 +30,7 @@ def test_wizard_proposes_the_guidances_schedule_and_warns_of_a_thinner_one(user)
     user.type("Europe/Paris{Enter}")
     user.fill("Labelled wear", "168")
     assert user.window.current.step.fields.typed()["hours"] == "24, 48, 72, 96, 120, 144, 168"
-    assert "This design follows the guidance." in user.words()
+    assert "These answers follow FDA's 2016 draft guidance on adhesion." in user.words()
     user.fill("Score at hours", "56, 112, 168")
     assert "the guidance asks for a score at least every 24 h" in user.words()
 
@@ -67,7 +67,7 @@ def test_demo_is_marked_and_its_roles_are_one_click_apart(user):
 def test_every_input_on_every_page_has_an_accessible_name(user, clinic, worn):
     user.open(clinic.path, "investigator")
     user.open_subject("014")
-    user.type("{Ctrl+3}{Ctrl+4}{Ctrl+6}{Ctrl+7}{Ctrl+8}")
+    user.type("{Ctrl+3}{@Import}{@Review}{@Audit trail}{@Setup}")
     inputs = [each for kind in (QLineEdit, QComboBox, QAbstractItemView) for each in user.window.findChildren(kind)]
     own = [each for each in inputs if each.window() is user.window and not each.inherits("QHeaderView")]
     assert len(own) > 30 and [each for each in own if not each.accessibleName()] == []

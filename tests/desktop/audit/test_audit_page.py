@@ -4,7 +4,7 @@ from widgets.tables.long_table import LongTable
 
 
 def test_filtered_trail_is_saved_from_the_keyboard_and_shows_in_the_access_log(nurse, tmp_path):
-    nurse.type("2{Ctrl+7}")
+    nurse.type("2{@Audit trail}")
     nurse.tab_to("Form")
     nurse.type("Adh")
     nurse.fill("From", "2001-01")
@@ -23,7 +23,7 @@ def test_reason_is_in_view_at_1366_pixels_beside_long_values(nurse, clinic, worn
     for term, because in (("Itching " * 20, ""), ("Redness " * 20, "The source says otherwise " * 5)):
         clinic.save(worn[0], "adverse_events", "a" * 32, because, term=term, start="2026-03-02")
     nurse.window.resize(1366, 705)
-    nurse.type("{Ctrl+7}")
+    nurse.type("{@Audit trail}")
     table = nurse.page.changes
     assert table.columnViewportPosition(8) + table.columnWidth(8) == table.viewport().width()
     assert table.columnWidth(8) > 150

@@ -42,7 +42,7 @@ def test_the_window_stays_open_once_to_say_that_the_last_backup_failed(nurse, cl
 
 def test_a_backup_goes_to_the_chosen_folder_and_is_restored_from_there(user, clinic, tmp_path):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+8}")
+    user.type("{@Setup}")
     user.page.tabs.setCurrentWidget(user.page.backups)
     user.fill("Folder for backups", f"{tmp_path / 'drive'}{{Enter}}")
     user.tab_to("Back up now")

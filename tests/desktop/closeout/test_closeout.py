@@ -12,7 +12,7 @@ from tests.support.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
 def test_data_manager_freezes_a_subject_and_unfreezes_with_a_reason(user, clinic, worn):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+R}")
+    user.type("{@Review}")
     while user.page.current_tab.title != "Freezes":
         user.type("{Ctrl+Tab}")
     user.type("{Down}{Down}f{Enter}")
@@ -48,11 +48,11 @@ def test_investigator_records_a_code_break_and_is_warned(user, clinic, worn):
 
 def test_checklist_opens_a_cell_and_the_lock_takes_the_password(user, clinic, worn, tmp_path):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     user.type("{Enter}{Down}{Enter}")
     assert (user.page.view.subject.number, user.page.tab.address()) == ("015", Address("adhesion", "1|12", "score"))
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.fill("Reason for locking", "Stopped early{Enter}manager{Tab}not it{Enter}")
     user.wait()
     assert "password is wrong" in user.words()
@@ -70,7 +70,7 @@ def test_error_in_the_rehearsed_export_stops_a_lock_that_was_signed_without_it(u
     for number in ("001", "002"):
         clinic.save(clinic.enrol(number, randomized="2026-03-02"), "subjects", "", number="1")
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     lines = user.page.lock.checklist.lines
     assert lines.lines[-1].texts == (f"○ {REHEARSAL}", "Not yet")
@@ -95,7 +95,7 @@ def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):
     locking.lock(manager, "Stopped early")
     unblind(manager, RANDOMIZATION, SOURCE)
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}{Alt+L}")
+    user.type("{@Export}{Alt+L}")
     user.tab_to("Unlock")
     user.type("{Enter}A wrong age{Enter}")
     assert user.workspace.footer.state.text() == "Unblinded · Open"
@@ -109,7 +109,7 @@ def test_an_unlocked_study_stays_unblinded_and_lists_its_changes(user, clinic):
 
 def test_a_half_typed_signature_is_not_left_behind_on_another_tab(user, clinic, worn):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     user.fill("Reason for locking", f"Stopped early{{Enter}}manager{{Tab}}{PASSWORD}")
     for keys in ("{Alt+V}", "{Ctrl+Tab}"):
@@ -122,13 +122,13 @@ def test_a_half_typed_signature_is_not_left_behind_on_another_tab(user, clinic, 
 def test_a_folder_that_was_browsed_for_stays_chosen(user, clinic, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "drive"))
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}{Alt+E}{Tab} {Alt+C}{Alt+E}")
+    user.type("{@Export}{Alt+E}{Tab} {Alt+C}{Alt+E}")
     assert user.page.export.folder.path() == tmp_path / "drive/ADH-1-draft"
 
 
 def test_a_verification_that_fails_does_not_stand_above_the_last_ones_findings(user, clinic, tmp_path):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}{Alt+V}{Enter}")
+    user.type("{@Export}{Alt+V}{Enter}")
     user.wait()
     assert user.page.verify.findings.lines
     user.fill("A lock's certificate", f"{tmp_path / 'missing.json'}{{Enter}}")

@@ -8,7 +8,7 @@ def test_finding_opens_its_subject(user, clinic):
     clinic.enrol("001", age="40", sex="F", race="ASIAN")
     clinic.enrol("002", sex="F", race="ASIAN")
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}{Alt+C}{Enter}")
+    user.type("{@Export}{Alt+C}{Enter}")
     user.wait()
     assert user.page.conformance.findings.lines[0].texts == ("Warning", "DA01", "ADSL.AGE", "1", "it is blank")
     assert "Found 0 errors" in user.words()
@@ -22,7 +22,7 @@ def test_verify_step_names_a_changed_file(user, clinic, tmp_path):
     write_manifest(folder, export_info(), [], [])
     (folder / "adsl.xpt").write_text("two")
     user.open(clinic.path, "monitor")
-    user.type("{Ctrl+6}{Alt+V}")
+    user.type("{@Export}{Alt+V}")
     user.fill("An export's folder", f"{folder}{{Enter}}")
     user.wait()
     assert [tuple(line.texts) for line in user.page.verify.findings.lines] == [("adsl.xpt", "changed")]
@@ -31,7 +31,7 @@ def test_verify_step_names_a_changed_file(user, clinic, tmp_path):
 def test_export_counts_its_findings_and_points_to_them(user, clinic):
     clinic.enrol("001", sex="F", race="ASIAN")
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}{Alt+E}")
+    user.type("{@Export}{Alt+E}")
     user.tab_to("Only the ADaM")
     user.type(" ")
     user.tab_to("Export a draft")

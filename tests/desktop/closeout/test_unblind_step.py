@@ -9,7 +9,7 @@ def step(user, clinic):
     clinic.enrol("014")
     lock(clinic.session("manager"), "A test")
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait(user.page.unblind.controls.isVisible)
     return user.page.unblind
 

@@ -30,7 +30,7 @@ def reasons(clinic):
 
 def test_an_unconfirmed_copy_needs_a_reason_of_its_own(user, clinic, site):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     user.fill("Reason for locking", "Stopped early{Enter}")
     assert user.focus() is user.page.lock.waivers[UNCONFIRMED]
@@ -45,7 +45,7 @@ def test_the_export_asks_why_a_late_change_is_left_out(user, clinic, site, subje
     unblinding.unblind(clinic.session("manager"), RANDOMIZATION, SOURCE)
     send(site, clinic)
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait(user.page.export.isVisible)
     assert "1 change arrived after the lock" in user.words()
     user.tab_to("Only the ADaM")
@@ -68,7 +68,7 @@ def test_restoring_past_a_lock_takes_a_reason_and_so_does_not_waiting(user, clin
     assert "It is from before the lock of" in user.words()
     user.type(f"Locked too soon{{Tab}}manager{{Tab}}{PASSWORD}{{Enter}}")
     user.wait()
-    user.type(f" manager{{Tab}}{PASSWORD}{{Enter}}{{Ctrl+9}}")
+    user.type(f" manager{{Tab}}{PASSWORD}{{Enter}}{{@Copies}}")
     assert "“Desk” may hold decisions that it lost" in user.words()
     user.type("wIt has closed{Enter}")
     assert "may hold decisions" not in user.words()
@@ -92,7 +92,7 @@ def test_one_file_of_a_duplicated_copy_is_retired(user, clinic, network, site):
     exchange(site, clinic)
     send(network.duplicate(site, "laptop"), clinic)
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+9}")
+    user.type("{@Copies}")
     user.wait(lambda: len(user.page.other_copies.table.lines) == 2)
     user.type("rWiped{Enter}")
     (status,) = peer_status.peer_statuses(clinic.session("manager"))

@@ -109,7 +109,7 @@ def test_two_open_windows_exchange_through_a_folder_by_themselves(user, qtbot, m
     try:
         for each, copy in ((user, desk), (other, ward)):
             each.open(copy.path, "staff")
-            each.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{{Ctrl+Tab}}{folder}{{Enter}}")
+            each.type(f"{{@Copies}}{{Ctrl+Tab}}{{Ctrl+Tab}}{folder}{{Enter}}")
             each.open_subject("014")
         user.type("2")
         other.wait(lambda: other.grid()[0][0] == "2")

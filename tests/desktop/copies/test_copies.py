@@ -32,7 +32,7 @@ def listed(user):
 def test_copy_is_issued_with_the_numbers_proposed_and_retired(user, clinic):
     clinic.enrol("120")
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+9}iFront desk{Enter}")
+    user.type("{@Copies}iFront desk{Enter}")
     assert listed(user) == [("Front desk", "01", "201-300", "Never", "0", "Not confirmed")]
     with Workstation(clinic.path.with_name("ADH-1-Front-desk.trialscore")) as copy:
         assert copy.session("staff").copy.numbers == NumberRange(201, 300)
@@ -42,7 +42,7 @@ def test_copy_is_issued_with_the_numbers_proposed_and_retired(user, clinic):
 
 def test_refused_issue_keeps_what_was_typed(user, clinic):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+9}iWard{Tab}{Tab}9 to 1{Enter}")
+    user.type("{@Copies}iWard{Tab}{Tab}9 to 1{Enter}")
     assert "“9 to 1” is not a range" in user.words()
     user.type("{Ctrl+A}1-9{Shift+Tab}07{Enter}")
     user.wait()
@@ -55,14 +55,14 @@ def test_site_confirms_its_last_change_and_the_centre_receives_it_after_a_backup
     site = network.issue("Desk")
     site.enrol("7")
     user.open(site.path, "staff")
-    user.type("{Ctrl+9}")
+    user.type("{@Copies}")
     assert listed(user) == [("The centre", "All", "Any", "Never", "1", "")]
     user.type("l{Enter}s")
     user.wait()
     (path,) = clinic.path.parent.glob(f"*{packets.SUFFIX}")
 
     user.open(clinic.path, "manager")
-    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{path}{{Enter}}")
+    user.type(f"{{@Copies}}{{Ctrl+Tab}}{path}{{Enter}}")
     user.wait()
     assert "7" in {line.texts[7] for line in user.page.receiving.table.lines}
     assert not subject_views.subjects(clinic.session("manager"))
@@ -76,7 +76,7 @@ def test_site_confirms_its_last_change_and_the_centre_receives_it_after_a_backup
 
 def test_file_that_is_no_packet_says_so_and_offers_nothing(user, clinic, network):
     user.open(network.issue("Desk").path, "staff")
-    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{clinic.path}{{Enter}}")
+    user.type(f"{{@Copies}}{{Ctrl+Tab}}{clinic.path}{{Enter}}")
     user.wait()
     assert "is not a Trialscore packet" in user.words()
     assert not user.page.receiving.accept.isVisible()
@@ -157,7 +157,7 @@ def test_administrator_settles_an_account_that_was_changed_in_two_copies(user, c
         administration.change_account(copy.session("admin"), "staff", [Grant(role, "01")], True, "A new job")
     send(site, clinic)
     user.open(clinic.path, "admin")
-    user.type("{Ctrl+9}{Ctrl+Shift+Tab}{Ctrl+Shift+Tab}h")
+    user.type("{@Copies}{Ctrl+Shift+Tab}{Ctrl+Shift+Tab}h")
     assert "as it now stands. staff: " in user.words()
     user.type("Asked the site{Enter}")
     assert "no role in common. Keep one side" in user.words()
@@ -180,7 +180,7 @@ def late(clinic, network, worn):
 
 
 def open_from_the_checklist(user, line, keys_to_item=""):
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     user.page.lock.checklist.lines.select(line)
     user.type(f"{{Enter}}{keys_to_item}{{Enter}}")
@@ -208,10 +208,10 @@ def test_what_only_the_centre_may_do_says_so_at_once(user, network):
     copy = network.issue("Desk", users=["manager"])
     assert limits.why_not_here(copy.session("manager"), roles.QUERY) == ""
     user.open(copy.path, "manager")
-    user.type("{Ctrl+9}i")
+    user.type("{@Copies}i")
     assert "only in the centre's study file" in user.words()
     assert user.page.other_copies.form.isHidden()
-    user.type("{Ctrl+6}")
+    user.type("{@Export}")
     user.wait()
     assert "only in the centre's study file" in user.words()
     assert not user.page.lock.button.isVisible()
@@ -261,13 +261,13 @@ def test_a_packet_is_not_offered_under_the_name_of_another(user, clinic, network
     site = network.issue("Desk")
     site.enrol("7")
     user.open(site.path, "staff")
-    user.type("{Ctrl+9}")
+    user.type("{@Copies}")
     listed(user)
     user.type("s")
     user.wait()
     (path,) = clinic.path.parent.glob(f"*{packets.SUFFIX}")
     user.open(clinic.path, "manager")
-    user.type(f"{{Ctrl+9}}{{Ctrl+Tab}}{path}")
+    user.type(f"{{@Copies}}{{Ctrl+Tab}}{path}")
     user.type_at_once("\r2")
     user.wait()
     assert not user.page.receiving.accept.isVisible()
@@ -276,7 +276,7 @@ def test_a_packet_is_not_offered_under_the_name_of_another(user, clinic, network
 def test_copys_file_follows_its_name_in_the_folder_browsed_for(user, clinic, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(tmp_path / "stick"))
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+9}i")
+    user.type("{@Copies}i")
     user.tab_to("Browse")
     user.type(" ")
     user.fill("Name of the workstation", "Ward")

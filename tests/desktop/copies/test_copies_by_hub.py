@@ -7,7 +7,7 @@ from tests.support.postgres_on_loopback import OWNER_PASSWORD
 
 pytest_plugins = ["tests.support.hub_on_loopback"]
 pytestmark = pytest.mark.thorough
-TO_THE_HUB = "{Ctrl+9}{Ctrl+Tab}{Ctrl+Tab}"
+TO_THE_HUB = "{@Copies}{Ctrl+Tab}{Ctrl+Tab}"
 
 
 def test_window_connects_syncs_by_itself_and_outlasts_the_server(user, clinic, network, worn, hub):

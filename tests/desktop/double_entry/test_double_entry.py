@@ -53,7 +53,7 @@ def test_today_leads_to_a_blank_grid_and_each_difference_takes_two_keys(typist, 
 def test_form_without_a_grid_is_typed_in_its_fields(user, clinic, worn):
     clinic.save(worn[0], "disposition", "", status="Completed", date="2026-03-04")
     user.open(clinic.path, "staff")
-    user.type("{Ctrl+D}{Enter}")
+    user.type("{@Double entry}{Enter}")
     assert not any(user.page.work.records[""].typed().values())
     user.type("c{Enter}2026-13-04{F9}")
     assert "Mend it" in user.words() and not user.page.prompt.is_open
@@ -63,7 +63,7 @@ def test_form_without_a_grid_is_typed_in_its_fields(user, clinic, worn):
 
 def test_scanned_number_is_taken_back_and_opens_that_subjects_second_entry(typist, clinic, worn):
     clinic.score(worn[1], "0")
-    typist.type("{Ctrl+D}{Enter}2")
+    typist.type("{@Double entry}{Enter}2")
     typist.scan("015")
     assert "Subject 015 · Adhesion" in typist.words()
     kept = double_entry.second_entry(clinic.session("staff"), worn[0], "adhesion").values
@@ -72,7 +72,7 @@ def test_scanned_number_is_taken_back_and_opens_that_subjects_second_entry(typis
 
 def test_grid_refuses_the_typists_own_value_and_passes_over_it(typist, clinic, worn):
     saving.save(clinic.session("staff"), [Edit(worn[0], "adhesion", "1|48", {"score": "2"})])
-    typist.type("{Ctrl+D}{Enter}012")
+    typist.type("{@Double entry}{Enter}012")
     assert typist.page.work.table.position == (1, 0)
     typist.type("{Up}{Right}{Right}{Right}2")
     assert "You entered this value" in typist.words() and cells(typist)[0] == ["0", "1", "2", ""]
@@ -92,6 +92,6 @@ def test_second_typing_never_takes_a_bare_time_to_be_todays(user, tmp_path):
     with Clinic(tmp_path / "timed.trialscore", f'double_entry = ["patches"]{PROTOCOL}') as clinic:
         clinic.save(clinic.enrol("014"), "patches", "1", applied="2026-02-20 08:00")
         user.open(clinic.path, "staff")
-        user.type("{Ctrl+D}{Enter}")
+        user.type("{@Double entry}{Enter}")
         user.fill("Applied", "08:00{Enter}")
         assert user.page.work.records["1"].unsaved() == ["applied"]

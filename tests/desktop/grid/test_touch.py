@@ -4,6 +4,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton
 
 from desktop.common.preferences import Preferences
+from widgets.fields.field_panel import FieldPanel
 
 
 def too_small(user):
@@ -23,6 +24,8 @@ def test_every_target_has_44_pixels(user, irritation):
         user.press(button)
         assert too_small(user) == [], button
     assert user.panel.table.rowHeight(0) >= 44
+    asked = user.panel.prompt.findChild(FieldPanel)
+    assert asked.height() >= asked.minimumSizeHint().height()  # The nine details do not overlap.
 
 
 def test_compact_choice_has_no_pads(user, paired):

@@ -95,6 +95,17 @@ def test_number_at_a_persons_speed_leaves_no_score_either(user, paired, number, 
     assert paired.scores("104") == {} and f"“{number}” looks like a subject's label" in user.words()
 
 
+def test_scores_that_happen_to_spell_a_subjects_number_can_be_kept(user, tmp_path):
+    with Ward(tmp_path, user, DIARY, {("subjects", ""): {"run_in_start": "2026-02-20"}}) as ward:
+        ward.enrol("102")
+        user.open_subject("104")
+        user.scan("3102", [400] * 4)
+        assert list(ward.records("104", "diary")["-7|AM"].values()) == ["3"]
+        user.type("k0")
+        line = ward.records("104", "diary")["-7|AM"]
+        assert [line[name] for name in ("r_runny", "r_sneezing", "r_itching", "i_congestion")] == ["1", "0", "2", "0"]
+
+
 def test_score_just_before_a_scan_is_kept(user, paired):
     user.type("{Ctrl+3}104{Enter}")
     user.scan("2", end="")
@@ -146,7 +157,7 @@ def test_kit_can_be_scanned_but_a_wristband_is_no_kit(user, paired):
 def test_nothing_is_saved_after_a_refused_key_until_it_is_acknowledged(user, tmp_path):
     with Ward(tmp_path, user, DIARY, {("subjects", ""): {"run_in_start": "2026-02-20"}}) as ward:
         user.open_subject("104")
-        user.type("2212221y" + "11111111" + "33333333y{Enter} 00")
+        user.type("2212221y" + "11111111" + "33333333y{Tab}{Enter} 00")
         assert {row: len(values) for row, values in ward.records("104", "diary").items()} == {"-7|AM": 7}
         assert "“y” is not on the scale" in user.words() and "21 keys ignored" in user.words()
         assert "saved 1" not in user.words()

@@ -86,7 +86,7 @@ def test_f1_opens_the_part_of_the_manual_about_what_is_on_screen(user, clinic):
     manual = help_here(user)
     assert shown(manual) == ("docs/reference/window.md", "keys-in-a-grid")
     assert manual.reader.verticalScrollBar().value() > 0
-    user.type("{Ctrl+4}")
+    user.type("{@Import}")
     assert shown(help_here(user)) == ("docs/tasks/importing.md", "")
     assert len(user.window.findChildren(Manual)) == 1
 

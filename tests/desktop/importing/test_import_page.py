@@ -12,7 +12,7 @@ def texts(table):
 
 def choose(user, path, content):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    user.type("{Ctrl+4}")
+    user.type("{@Import}")
     user.page.preview([path])
     user.wait()
 
@@ -75,7 +75,7 @@ def test_columns_are_mapped_from_the_keyboard_and_the_mapping_is_kept(nurse, sav
 @pytest.mark.thorough
 def test_the_page_saves_the_blank_workbook_and_the_paper_forms(nurse, tmp_path, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(tmp_path / "blank"), ""))
-    nurse.type("{Ctrl+4}")
+    nurse.type("{@Import}")
     pick(nurse, "Blank workbook", " ")
     pick(nurse, "Paper forms", " ")
     assert [(tmp_path / name).read_bytes()[:2] for name in ("blank.xlsx", "blank.pdf")] == [b"PK", b"%P"]
@@ -83,8 +83,8 @@ def test_the_page_saves_the_blank_workbook_and_the_paper_forms(nurse, tmp_path, 
 
 def test_the_page_stops_saying_that_the_study_is_locked_once_it_is_not(nurse, clinic):
     locking.lock(clinic.session("manager"), "A test")
-    nurse.type("{Ctrl+4}")
+    nurse.type("{@Import}")
     assert "locked" in nurse.page.job.notice.text()
     locking.unlock(clinic.session("manager"), "A late diary")
-    nurse.type("{Ctrl+4}")
+    nurse.type("{@Import}")
     assert nurse.page.job.notice.text() == ""

@@ -86,9 +86,9 @@ def test_staff_correct_and_withdraw_and_the_data_manager_purges(user, clinic, wo
     user.open_tab("Photos")
     user.tab_to("Correct the caption")
     user.type("{Enter}{Ctrl+A}Lift{Tab}Typing error{Enter}")
-    user.tab_to("Withdraw")
+    user.tab_to("Strike out")
     user.type("{Enter}W")
-    assert user.page.tab.table.lines[0].texts == ("1 Withdrawn", "Adhesion, patch 1, hour 12", "Lift", "a.png")
+    assert user.page.tab.table.lines[0].texts == ("1 Struck out", "Adhesion, patch 1, hour 12", "Lift", "a.png")
     user.open_tab("Adhesion")
     assert user.page.tab.photographs.isHidden()
 

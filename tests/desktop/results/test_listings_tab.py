@@ -2,17 +2,24 @@ import pytest
 
 from desktop.results import tasks
 from scoring.errors import UserError
+from storage.accounts.administration import change_account
 from storage.closeout import locking, unblinding
+from storage.policy.roles import Grant, Role
 from tests.support.extracts import query
 from tests.support.studies_on_disk import PROTOCOL, RANDOMIZATION, SOURCE, Clinic
+
+
+def open_as_site_monitor(user, clinic):
+    change_account(clinic.session("admin"), "monitor", [Grant(Role.MONITOR, "01")], True, "One site only")
+    user.open(clinic.path, "monitor")
 
 
 def test_listings_are_read_blind_from_the_keyboard_and_only_for_the_users_sites(user, clinic, worn):
     clinic.enrol("201", site="02")
     clinic.save(worn[0], "adhesion", "1|12", score="2")
     clinic.save(worn[0], "adhesion", "1|24", score="1")
-    user.open(clinic.path, "staff")
-    user.type("{Ctrl+5}{Ctrl+Tab}")
+    open_as_site_monitor(user, clinic)
+    user.type("{@Results}{Ctrl+Tab}")
     user.wait()
     tab = user.page.listings
     assert [line.texts[-2:] for line in tab.table.lines[:2]] == [("2", ""), ("→2", "IMPUTED")]
@@ -33,7 +40,7 @@ def test_evaluator_from_whom_scores_are_hidden_gets_no_listing(tmp_path):
 
 
 def save_extract(user, path=""):
-    user.type("{Ctrl+5}{Ctrl+Tab}")
+    user.type("{@Results}{Ctrl+Tab}")
     user.tab_to("Save an extract")
     user.type(f"{{Enter}}{path}{{Enter}}")
     user.wait()
@@ -42,7 +49,7 @@ def save_extract(user, path=""):
 def test_extract_is_saved_from_the_keyboard_beside_the_study_and_only_for_the_users_sites(user, clinic, worn):
     clinic.score(clinic.enrol("201", site="02"), "0")
     clinic.score(worn[0], "2")
-    user.open(clinic.path, "staff")
+    open_as_site_monitor(user, clinic)
     save_extract(user)
     path = clinic.path.with_name("ADH-1-extract.sqlite")
     assert f"Saved a blind extract of 2 subjects at site 01 to {path}." in user.words()
@@ -57,11 +64,3 @@ def test_extract_of_an_unblinded_study_has_its_treatments(user, clinic, tmp_path
     save_extract(user, tmp_path / "a.sqlite")
     assert "Saved an unblinded extract of 1 subject" in user.words()
     assert query(tmp_path / "a.sqlite", "SELECT TRT01P FROM adsl") == [("B",)]
-
-
-def test_evaluator_from_whom_scores_are_hidden_is_told_why_there_is_no_extract(user, tmp_path):
-    with Clinic(tmp_path / "study.trialscore", f"hide_earlier_scores = true\n{PROTOCOL}") as clinic:
-        user.open(clinic.path, "staff")
-        save_extract(user, tmp_path / "a.sqlite")
-        assert "hides saved scores" in user.page.listings.saving.job.notice.text()
-    assert not (tmp_path / "a.sqlite").exists()

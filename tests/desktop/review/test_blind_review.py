@@ -10,7 +10,7 @@ def ended(clinic, worn):
 
 def open_part(user, clinic, who, title):
     user.open(clinic.path, who)
-    user.type("{Ctrl+R}")
+    user.type("{@Review}")
     for _ in user.page.all_tabs:
         if user.page.current_tab.title != title:
             user.type("{Ctrl+Tab}")

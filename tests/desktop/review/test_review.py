@@ -24,7 +24,7 @@ def texts(table):
 
 def test_matrix_filters_by_site_and_opens_the_very_cell(monitor, clinic):
     clinic.enrol("201", site="02")
-    monitor.type("{Ctrl+R}")
+    monitor.type("{@Review}")
     matrix = monitor.page.current_tab.matrix
     assert (matrix.model().rowCount(), matrix.row_names(0)[:3]) == (3, ["Complete", "Complete", "Empty"])
     monitor.tab_to("Site")
@@ -36,7 +36,7 @@ def test_matrix_filters_by_site_and_opens_the_very_cell(monitor, clinic):
 
 
 def test_matrix_opens_a_form_at_its_first_value_on_screen(monitor):
-    monitor.type("{Ctrl+R}" + "{Right}" * 5 + "{Enter}")
+    monitor.type("{@Review}" + "{Right}" * 5 + "{Enter}")
     assert monitor.page.tab.address() == Address("subjects", "", "subject")
 
 
@@ -67,7 +67,7 @@ def test_change_since_verification_is_listed(monitor, clinic, scored):
     monitor.open_subject("014")
     monitor.type("{F7}")
     clinic.save(scored, "adhesion", "1|12", because="Re-read", score="2")
-    monitor.type("{Ctrl+R}{Ctrl+Tab}{Ctrl+Tab}")
+    monitor.type("{@Review}{Ctrl+Tab}{Ctrl+Tab}")
     (line,) = texts(monitor.page.current_tab.table)
     assert (*line[:5], *line[6:]) == ("014", "Adhesion, patch 1, hour 12", "Score", "1", "2", "investigator", "Re-read")
 
@@ -80,13 +80,15 @@ def test_site_answers_in_place_from_today(user, clinic, scored):
     user.tab_to("Today's items")
     user.type("a")
     assert "monitor asked: <b>Really</b> 1?" in user.words()
-    user.type("Yes, as in the source{Enter}{Ctrl+R}{Ctrl+Tab}")
+    user.type("Yes, as in the source{Enter}")
+    user.open(clinic.path, "monitor")
+    user.type("{@Review}{Ctrl+Tab}")
     assert texts(user.page.current_tab.table)[0][::2] == ("Answered", "014", "monitor")
 
 
 def test_many_subjects_are_signed_at_once_and_a_later_key_warns_first(user, clinic, scored):
     user.open(clinic.path, "investigator")
-    user.type("{Ctrl+R}{Ctrl+Tab}{Ctrl+Tab}{Ctrl+Tab}{Ctrl+A}{F10}")
+    user.type("{@Review}{Ctrl+Tab}{Ctrl+Tab}{Ctrl+Tab}{Ctrl+A}{F10}")
     assert "Sign subjects 014 and 015" in user.words()
     user.type(f"investigator{{Tab}}{PASSWORD}{{Enter}}")
     assert [line[0] for line in texts(user.page.current_tab.table)] == ["✎ Signed"] * 2

@@ -6,7 +6,7 @@ LONGER = PROTOCOL.replace("48]", "48, 60]")
 
 def draft(user, clinic):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+8}")
+    user.type("{@Setup}")
     user.page.tabs.setCurrentWidget(user.page.protocol)
     user.type("{Ctrl+E}")
     return user.page.protocol
@@ -71,7 +71,7 @@ def test_another_window_is_rebuilt_at_the_same_cell_once_its_question_is_answere
 
 def test_setup_gives_the_focus_to_the_tab_that_it_was_left_on(user, clinic):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+8}{Ctrl+Tab}{Ctrl+1}{Ctrl+8}")
+    user.type("{@Setup}{Ctrl+Tab}{Ctrl+1}{@Setup}")
     assert user.focus() is user.page.protocol.versions
 
 

@@ -19,7 +19,7 @@ def test_adsl_is_derived_from_the_menu_with_no_study(user, tmp_path):
 
 def test_import_page_enrols_the_subjects_of_a_dm_file(user, clinic, tmp_path):
     user.open(clinic.path, "manager")
-    user.type("{Ctrl+4}")
+    user.type("{@Import}")
     user.page.preview([write_xpt(tmp_path / "dm.xpt", DM)])
     user.wait()
     assert "no place for ARM" in user.page.job.notice.text()

@@ -100,7 +100,7 @@ def test_a_withdrawn_record_is_not_brought_back(importer):
     for form in sheets:
         importer.clinic.save(casebook.id, form, casebook.records(form)[0].row, "Wrong subject", withdrawn="Y")
     assert importer.take(**sheets).differences == []
-    assert importer.notices == [f"{form}.csv, row 2: this record has been withdrawn, and stays so." for form in sheets]
+    assert importer.notices == [f"{form}.csv, row 2: this record has been struck out, and stays so." for form in sheets]
 
 
 def test_a_withdrawn_subject_is_not_enrolled_again_except_at_another_site(importer):

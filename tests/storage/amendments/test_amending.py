@@ -128,7 +128,7 @@ def test_a_value_or_form_with_no_place_is_refused_even_if_withdrawn(clinic):
     clinic.save(subject, "deviations", "d", description="Late", patch="4")
     clinic.save(subject, "subjects", "", because="Mistake", withdrawn="Y")
     said = refusal(clinic, PROTOCOL)
-    assert "Subject 014 (withdrawn), Criteria, criterion I1: the new version has no such form" in said
+    assert "Subject 014 (struck out), Criteria, criterion I1: the new version has no such form" in said
     assert "does not take “4” as patch" in said
 
 

@@ -150,5 +150,5 @@ def test_no_sheet_or_edit_can_write_a_photograph(clinic, added, tmp_path):
 
 def test_caption_of_a_withdrawn_photograph_waits_for_its_restoring(clinic, added):
     photographs.withdraw(staff := clinic.session("staff"), added, "Blurred")
-    with pytest.raises(UserError, match="has been withdrawn; restore it first"):
+    with pytest.raises(UserError, match="has been struck out; restore it first"):
         photographs.correct_caption(staff, added, "Left arm", "Which one")

@@ -106,7 +106,7 @@ def test_withdrawn_record_is_closed_until_restored(clinic):
 def test_withdrawn_subject_takes_no_scores_and_frees_the_number(clinic):
     first = clinic.enrol("001")
     clinic.save(first, "subjects", "", "Wrong site", withdrawn="Y")
-    with pytest.raises(UserError, match="has been withdrawn"):
+    with pytest.raises(UserError, match="has been struck out"):
         clinic.score(first, "1")
     second = clinic.enrol("001", site="02")
     assert [subject.id for subject in subject_views.subjects(clinic.session("monitor"))] == [second]

@@ -129,12 +129,12 @@ def test_one_person_enrolled_twice_is_united(pair):
     assert data(pair[1])[kept]["subjects"][""] == {"subject": "002", "site": "01", "age": "40", "sex": "F"}
 
 
-@pytest.mark.parametrize(("kept", "remains"), [("Restored", True), ("Withdrawn", False)])
+@pytest.mark.parametrize(("kept", "remains"), [("Restored", True), ("Struck out", False)])
 def test_score_typed_while_its_subject_was_being_withdrawn_is_not_dropped_unseen(pair, subject, kept, remains):
     pair[0].save(subject, "subjects", "", "Enrolled by mistake", withdrawn="Y"), pair[1].score(subject, "2")
     exchange(*pair)
     (conflict,) = found(pair[0])
-    assert conflict.text.startswith("The subject was withdrawn by investigator, who had not seen what investigator")
+    assert conflict.text.startswith("The subject was struck out by investigator, who had not seen what investigator")
     assert [each.text for each in found(pair[1])] == [conflict.text]
     (side,) = (each for each in conflict.sides if each.shown == kept)
     resolving.keep_side(pair[0].session("staff"), conflict, side, "As on the source")
@@ -205,7 +205,7 @@ def test_uniting_both_ways_at_once_does_not_lose_the_subject_unseen(pair):
         resolving.merge_subjects(staff, found(copy)[0], staff.subject(twin), "One person")
     exchange(*pair)
     assert len(found(pair[0])) == 2
-    for kept in ("Restored", "Withdrawn"):
+    for kept in ("Restored", "Struck out"):
         conflict = found(pair[0])[0]
         side = next(each for each in conflict.sides if each.shown == kept)
         resolving.keep_side(pair[0].session("staff"), conflict, side, "One person")
@@ -219,7 +219,7 @@ def test_uniting_puts_no_score_into_a_withdrawn_record(pair):
     pair[0].save(kept, "adhesion", "1|12", "Wrong subject", withdrawn="Y")
     exchange(*pair)
     staff = pair[0].session("staff")
-    with pytest.raises(UserError, match="withdrawn"):
+    with pytest.raises(UserError, match="struck out"):
         resolving.merge_subjects(staff, found(pair[0])[0], staff.subject(kept), "One person")
 
 

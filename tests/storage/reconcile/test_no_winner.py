@@ -138,7 +138,7 @@ def test_keeping_both_makes_them_two_in_every_copy(clinic, site, manager, subjec
 def test_keeping_opposite_ones_at_once_does_not_lose_the_event_unseen(clinic, site, manager, reported_twice):
     keep(manager, "MILD"), keep(site.session("staff"), "SEVERE")
     exchange(site, clinic)
-    assert [each.text.startswith("The record was withdrawn") for each in conflicts.find(manager)] == [True, True]
+    assert [each.text.startswith("The record was struck out") for each in conflicts.find(manager)] == [True, True]
 
 
 def test_other_days_other_drugs_and_records_typed_knowingly_are_not_duplicates(clinic, site, manager, subject):

@@ -73,9 +73,8 @@ def test_wizard_reads_a_schedule_and_says_what_it_cannot_read():
 
 
 def test_overlapping_windows_are_a_caution():
-    assert lesions(visits=[{"name": "A", "day": 1}, {"name": "B", "day": 3, "window": 2}]).cautions() == [
-        "The windows of A and B overlap."
-    ]
+    visits = [{"name": "A", "day": 1}, {"name": "B", "day": 3, "window": 2}]
+    assert lesions(visits=visits, treatment_days=3).cautions() == ["The windows of A and B overlap."]
 
 
 def test_parameter_is_neither_missed_nor_carried_where_it_is_not_collected():

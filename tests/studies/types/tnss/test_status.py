@@ -105,3 +105,9 @@ def test_the_cursor_stops_for_the_time_only_if_the_diary_has_one(clock_times, ma
     study = study_type_of("tnss", clock_times=clock_times)
     cell = study.grids(result_of({}, study, **SCREENING))[0].lanes[0].cells[0]
     assert (cell.text, cell.mark) == ("04-08", mark)
+
+
+def test_one_minute_is_singular():
+    study = study_type_of("tnss", window_minutes=0)
+    result = result_of(diary(changed={(3, "AM"): {"total": 4, "recorded": "2026-04-17 08:01"}}), study)
+    assert [each.message for each in study.status(result).findings] == ["Day 3 AM was rated 1 minute late."]
