@@ -1,6 +1,6 @@
 """The one description of where a value goes, for every question, panel and confirmation."""
 
-from scoring.casebook import Address, Casebook
+from scoring.casebook import SECOND_IDENTIFIER, Address, Casebook
 from studies.study_type import AnyStudy
 
 
@@ -12,7 +12,13 @@ def describe(study_type: AnyStudy, casebook: Casebook, address: Address | None, 
     place = study_type.patch_place(casebook, address.form, address.row) if address else ""
     if address and not name:
         name = name_of(study_type, address)
-    return ", ".join(filter(None, (f"Subject {casebook.number}", place, name)))
+    return ", ".join(filter(None, (name_subject(casebook), place, name)))
+
+
+def name_subject(casebook: Casebook) -> str:
+    """With the second identifier, if the protocol asks for one: “Subject 104 (JS)”."""
+    second = casebook.subject.text(SECOND_IDENTIFIER)
+    return f"Subject {casebook.number} ({second})" if second else f"Subject {casebook.number}"
 
 
 def name_of(study_type: AnyStudy, address: Address) -> str:

@@ -12,6 +12,7 @@ from scoring.kinds import is_not_done
 from scoring.times import day_span, has_time
 
 SUBJECTS = "subjects"  # The form whose record enrols a subject.
+SECOND_IDENTIFIER = "second_identifier"  # A field of that form, which no export may hold.
 
 
 def new_id() -> str:
@@ -116,6 +117,11 @@ class Casebook:
         """The form's records, leaving out those that are empty or withdrawn."""
         rows = self.forms.get(form, {})
         return [Record(form, row, values) for row, values in rows.items() if values and WITHDRAWN not in values]
+
+    def without_second_identifier(self) -> "Casebook":
+        if SECOND_IDENTIFIER not in self.subject.values:
+            return self
+        return self.after([Edit(self.id, SUBJECTS, "", {SECOND_IDENTIFIER: ""})])
 
     def after(self, edits: Iterable[Edit]) -> "Casebook":
         """This casebook as it would be with the edits made."""

@@ -47,6 +47,7 @@ class Lane(NamedTuple):
     widest: str = ""  # A text that each cell must have room for, if they hold more than a score.
     patch: str = ""  # The number of the patch that it is about, in a patch study.
     is_analysis: bool = False  # Site staff see it only if they ask.
+    place: str = ""  # Where that patch is on this subject, for the first of its lanes.
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +71,7 @@ class Question(NamedTuple):
     address: Address
     implied: Mapping[str, str]  # Saved in the same record along with the answer.
     reason: str  # Recorded if the answer replaces a saved value.
+    choices: tuple[str, ...] = ()  # The usual answers, where any text will do.
 
 
 @dataclass(frozen=True, slots=True)

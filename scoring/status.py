@@ -1,10 +1,11 @@
 """Where a subject stands, blind: populations, findings and what is still to do."""
 
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from scoring.casebook import Address
+from scoring.times import whole_day
 from scoring.wording import counted
 
 QUERIED = "queried"  # The rule of a finding that a person raised.
@@ -37,6 +38,8 @@ class Task(NamedTuple):
     window_minutes: int = 0  # On either side of `due`.
     awaited: bool = False  # It comes from elsewhere, such as a laboratory: there is nothing to do until `due`.
     all_day: bool = False  # It is on time throughout the day of `due`, which is on the site's clock.
+    spare_days: int = 0  # It is on time for so many whole days after that, too.
+    activity: str = ""  # What a calendar calls it, where the label names one patch.
 
     @property
     def on_time(self) -> tuple[datetime, datetime] | None:
@@ -44,8 +47,7 @@ class Task(NamedTuple):
         if self.due is None:
             return None
         if self.all_day:
-            day, zone = self.due.date(), self.due.tzinfo
-            return datetime.combine(day, time.min, zone), datetime.combine(day, time.max, zone)
+            return whole_day(self.due)[0], whole_day(self.due + timedelta(self.spare_days))[1]
         window = timedelta(minutes=self.window_minutes)
         return self.due - window, self.due + window
 
@@ -78,6 +80,7 @@ class Status:
     entered: int  # Scores observed or marked not done.
     pending: int  # Scores that are expected and whose time nothing shows to have passed.
     at_bedside: tuple[Standing, ...] = ()  # What site staff see in place of the standings: events, and no populations.
+    cohort: str = ""  # Its name or, lacking one, the day of randomization. Blank before that.
     # The rules know nothing of these, which storage fills in from the ledger.
     unverified: int = 0
     changed_since: int = 0  # Values changed since they were verified.

@@ -202,6 +202,12 @@ def day_span(value: str) -> tuple[date, date]:
     return date(year, first, 1), date(year, last, calendar.monthrange(year, last)[1])
 
 
+def whole_day(moment: datetime) -> tuple[datetime, datetime]:
+    """The first and the last instant of that moment's day, on its own clock."""
+    day, zone = moment.date(), moment.tzinfo
+    return datetime.combine(day, time.min, zone), datetime.combine(day, time.max, zone)
+
+
 def hours_after(start: datetime, hours: Fraction) -> datetime:
     return start.astimezone(UTC) + timedelta(seconds=round(hours * 3600))
 

@@ -123,6 +123,9 @@ class Protocol(Settings):
     hide_earlier_scores: bool = Field(
         False, description="Whether site staff are kept from seeing saved scores, so that readings are independent."
     )
+    second_identifier: Line = Field(
+        "", description="What else identifies a subject at the bedside, such as Initials. It is never exported."
+    )
     double_entry: list[str] = Field([], description="The forms that a second person types again, by name.")
     pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")

@@ -2,7 +2,7 @@
 
 import typing
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from fractions import Fraction
@@ -16,6 +16,7 @@ from scoring.datasets import Table
 from scoring.errors import Problem, UserError
 from scoring.forms import Field, Form
 from scoring.grid import FollowUp, Grid, SubjectAction
+from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
@@ -23,7 +24,7 @@ from studies.crf.coding import coding_findings, coding_forms
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import Arm, Exposure, arm_of
 from studies.crf.findings import common_findings
-from studies.crf.forms import common_forms
+from studies.crf.forms import cohort_of, common_forms
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code, randomization_form
 from studies.method import Method
@@ -145,6 +146,18 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """Where on the body the patch of this record is. Blank if that is not on record, or it is about no patch."""
         return ""
 
+    def patch_places(self, casebook: Casebook, form: str, row: str) -> list[tuple[str, str]]:
+        """The number and the place of each patch that is worn along with this record's, and of that one."""
+        return []
+
+    def next_procedure(self, result: SubjectResult, now: datetime) -> Procedure | None:
+        """What is to be done next to the subject's patches. `now` only chooses among visits that are still open."""
+        return None
+
+    def open_patches(self, result: SubjectResult, off_at: datetime | None) -> Iterable[OpenPatch]:
+        """The patches whose records are closed if the subject withdraws, and has them taken off at `off_at`."""
+        return ()
+
     def subject_fields(self) -> tuple[Field, ...]:
         """The type's own columns of the subjects sheet. Its own datasets report them."""
         return ()
@@ -170,9 +183,8 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         own, criteria = self.own_status(result), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
-        status = replace(
-            own, findings=tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
-        )
+        findings = tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
+        status = replace(own, findings=findings, cohort=cohort_of(result.casebook))
         if conflicts := result.casebook.conflicts:  # What is in conflict was observed, and is not to be scored again.
             status = replace(status, tasks=tuple(task for task in status.tasks if task.address not in conflicts))
         rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()

@@ -1,5 +1,6 @@
 """An open study, as one signed-in user sees it: the rail of pages, the page, and the footer."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import chain, repeat
@@ -14,12 +15,16 @@ from demo.demo_study import DEMO_USERS
 from desktop.app.appearance import wants_touch
 from desktop.app.footer import Footer
 from desktop.audit.page import AuditPage
+from desktop.clinic.calendar_page import CalendarPage
+from desktop.clinic.clock import ClinicClock
+from desktop.clinic.group_page import GroupPage
+from desktop.clinic.patch_round import PatchRoundPage
 from desktop.closeout.page import ExportPage
 from desktop.common.page import Page
 from desktop.common.preferences import Preferences
 from desktop.common.save_with_reason import finish_typing
 from desktop.common.scanner import ScanGuard
-from desktop.common.study_context import StudyContext
+from desktop.common.study_context import ClinicPage, StudyContext
 from desktop.common.sync_state import CopiesLink
 from desktop.copies.page import CopiesPage
 from desktop.double_entry.page import DoubleEntryPage
@@ -62,6 +67,11 @@ _PAGES: tuple[tuple[type[Page], Icon, roles.Permission | None], ...] = (
     (SetupPage, Icon.SLIDERS, None),
     (CopiesPage, Icon.EXCHANGE, None),
 )
+_CLINIC_PAGES: Mapping[ClinicPage, tuple[type[Page], roles.Permission]] = {
+    ClinicPage.PATCH_ROUND: (PatchRoundPage, roles.ENTER),
+    ClinicPage.GROUP: (GroupPage, roles.ENTER),
+    ClinicPage.CALENDAR: (CalendarPage, roles.READ),
+}
 _PAGE_KEYS = [f"Ctrl+{digit}" for digit in "1234567890"]  # For the pages that the user has, from the top.
 _WATCH_MILLISECONDS = 2000
 _ROOM_FOR_LARGE_TARGETS = 600  # Pixels of height.
@@ -88,6 +98,10 @@ class Workspace(QWidget):
         for page, keys in zip(self._listed, chain(_PAGE_KEYS, repeat("")), strict=False):
             self.rail.add_page(page.title, icons[page], keys)
             QShortcut(QKeySequence(keys), self, lambda page=page: self.go_to(page))
+        for each, (_, needs) in _CLINIC_PAGES.items():
+            if session.sites(needs) and (session.study_type.patches or each != ClinicPage.PATCH_ROUND):
+                QShortcut(QKeySequence(each.value[1]), self, partial(self._open_clinic_page, each))
+        self.clock = ClinicClock(self.context) if session.sites(roles.ENTER) else None
         for chosen in (self.rail.itemClicked, self.rail.itemActivated):
             chosen.connect(lambda item: self.go_to(self._listed[self.rail.row(item)]))
         banner = (self._demo_banner(),) if session.study_state.demo else ()
@@ -95,6 +109,7 @@ class Workspace(QWidget):
         self.setLayout(column(*banner, self.notice, (body, 1), self._undo_notice, self.footer, spacing=0))
         self.context.subject_wanted.connect(self.open_subject)
         self.context.double_entry_wanted.connect(self._open_double_entry)
+        self.context.clinic_page_wanted.connect(self._open_clinic_page)
         self.context.copies_wanted.connect(self._open_copies)
         self.context.study_changed.connect(self._study_changed)
         self.scan_guard = ScanGuard(self.context, self)
@@ -116,6 +131,8 @@ class Workspace(QWidget):
         """Show the first page, or the one that the last user was on if this one has it."""
         wanted = [each for each in self._listed if page and each.title == page.title]
         self.go_to(wanted[0] if wanted else TodayPage if TodayPage in self._listed else SetupPage)
+        if self.clock:
+            self.clock.reload()
 
     def continue_from(self, before: "Workspace") -> None:
         """Go on from where the same user was in the workspace that this one replaces."""
@@ -180,6 +197,8 @@ class Workspace(QWidget):
     def shut_down(self) -> None:
         self._watch.stop()
         self.context.statuses.stop()
+        if self.clock:
+            self.clock.stop()
         for job in self.findChildren(JobBar):
             job.stop()
         self.context.statuses.cache.keep()
@@ -192,7 +211,7 @@ class Workspace(QWidget):
         self.context.statuses.stop()
         self.notice.say("")
         self._drop_undo_notice()
-        self.footer.offer_undo(page in (TodayPage, SubjectsPage, SubjectPage, RoundPage))
+        self.footer.offer_undo(page in (TodayPage, SubjectsPage, SubjectPage, RoundPage, PatchRoundPage))
         shown = self._pages.get(page)
         if not isinstance(shown, page):
             shown = self._pages[page] = page(self.context)
@@ -216,14 +235,21 @@ class Workspace(QWidget):
             self._tell_of_undo(str(error), "bad")
             return
         if undone:
-            if not (isinstance(self.page, RoundPage) and self.page.go_to(undone.subject, undone.address)):
+            if isinstance(self.page, PatchRoundPage):
+                self.page.resume(undone.subject)
+            elif not (isinstance(self.page, RoundPage) and self.page.go_to(undone.subject, undone.address)):
                 self.open_subject(undone.subject, undone.address)
             self._tell_of_undo(undone.sentence, "warn")
 
     def _tell_of_undo(self, text: str, tone: Tone) -> None:
         """Beneath the grid if there is one, where it does not move the pad under the finger."""
         shown = self.page.tab if isinstance(self.page, SubjectPage) else self.page
-        (shown.panel.message if isinstance(shown, RoundPage | GridTab) else self._undo_notice).say(text, tone)
+        if isinstance(shown, RoundPage | GridTab):
+            shown.panel.message.say(text, tone)
+        elif isinstance(shown, PatchRoundPage):
+            shown.steps.message.say(text, tone)
+        else:
+            self._undo_notice.say(text, tone)
 
     def _drop_undo_notice(self) -> None:
         if self._undo_notice.text():
@@ -233,12 +259,15 @@ class Workspace(QWidget):
         if shown := self._show(DoubleEntryPage):
             shown.open(subject, entry_task)
 
+    def _open_clinic_page(self, page: ClinicPage) -> None:
+        self.go_to(_CLINIC_PAGES[page][0])
+
     def _open_copies(self, link: CopiesLink) -> None:
         if shown := self._show(CopiesPage):
             shown.open(link)
 
     def _go_to_scanned(self, number: str) -> None:
-        if isinstance(self.page, RoundPage):
+        if isinstance(self.page, RoundPage | PatchRoundPage):
             self.page.name_subject(number)
             return
         try:
@@ -293,7 +322,8 @@ class Workspace(QWidget):
         heading = column(
             label(protocol.study, "heading", wrap=True), label(protocol.title, "muted", wrap=True), margin=8, spacing=2
         )
-        side = holder(column(heading, (self.rail, 1), margin=8), "rail")
+        clock = [self.clock] if self.clock else []
+        side = holder(column(heading, (self.rail, 1), *clock, margin=8), "rail")
         side.setFixedWidth(round(11.5 * self.fontMetrics().height()))
         return side
 

@@ -1,9 +1,9 @@
 """What the workspace needs of a page."""
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
-from desktop.common.study_context import StudyContext
-from widgets.base.building_blocks import Part, column, give_focus, label, row
+from desktop.common.study_context import ClinicPage, StudyContext
+from widgets.base.building_blocks import Part, button, column, give_focus, label, row
 
 
 class Page(QWidget):
@@ -21,5 +21,10 @@ class Page(QWidget):
         """Show the study as it now is. Called on arriving, and when the study changes meanwhile."""
         raise NotImplementedError
 
-    def lay_out(self, *parts: Part, beside_title: tuple[Part, ...] = ()) -> None:
-        self.setLayout(column(row(label(self.title, "title"), None, *beside_title), *parts, margin=16))
+    def button_to(self, page: ClinicPage) -> QPushButton:
+        name, keys = page.value
+        return button(f"{name} ({keys})", lambda: self.context.clinic_page_wanted.emit(page))
+
+    def lay_out(self, *parts: Part, beside_title: tuple[Part, ...] = (), heading: str = "") -> None:
+        """A page that is reached from another has that one's title, for the rail, and a `heading` of its own."""
+        self.setLayout(column(row(label(heading or self.title, "title"), None, *beside_title), *parts, margin=16))

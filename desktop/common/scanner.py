@@ -26,6 +26,7 @@ from widgets.fields.editors import ENTER_KEYS, ChoiceEditor, Secret, SubjectBox,
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.grid.score_table import ScoreTable
 
+TAKES_SINGLE_KEYS = "takes_single_keys"  # The property of a widget that saves each key, as a grid does.
 _QUICK = 60  # Milliseconds between a scanner's keys, at most. The fastest typists take about 100.
 _PAUSE = 300  # Nobody presses a key and then scans sooner than this.
 _LONGEST_STALL = 5000  # Between two keys of one label, on the busiest computer.
@@ -88,6 +89,7 @@ class ScanGuard(QObject):
         focus = QApplication.focusWidget()
         spot = focus.spot() if isinstance(focus, ScoreTable) else None
         is_score = bool(spot and spot.field and isinstance(spot.field.kind, Choice))
+        is_score = is_score or bool(focus and focus.property(TAKES_SINGLE_KEYS))
         saved = len(self._context.entries), len(self._undoing)
         return _Key(
             event.text(), event.timestamp(), focus, _restorer(focus), is_score, enclosing(focus, PromptBar), *saved

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
+from enum import Enum
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -30,6 +31,14 @@ class SavedEntry(NamedTuple):
     continues: bool  # It answers a question that the entry before it raised, and is taken back along with that.
 
 
+class ClinicPage(Enum):
+    """The pages that are reached from another page, and not from the rail. Each has its name and its keys."""
+
+    PATCH_ROUND = "Patch round", "Ctrl+Shift+P"
+    GROUP = "Enrol a group", "Ctrl+G"
+    CALENDAR = "Calendar", "Ctrl+D"
+
+
 class StudyContext(QObject):
     saved = Signal(set)  # The ids of the subjects that this window has just changed.
     undoable = Signal(object)  # What takes back a second entry's key, should it prove part of a scan.
@@ -37,6 +46,7 @@ class StudyContext(QObject):
     subject_wanted = Signal(str, object)  # An id, and the address to open or None.
     double_entry_wanted = Signal(object, object)  # A subject, and one of its DoubleEntryTasks.
     copies_wanted = Signal(object)  # A CopiesLink.
+    clinic_page_wanted = Signal(ClinicPage)
     restore_wanted = Signal(object)  # A backup's path, or None.
     mode_changed = Signal()
 

@@ -17,9 +17,9 @@ _FIRST_SLICE, _SLICE = 80, 8  # Milliseconds.
 
 
 class SubjectStatuses(QObject):
-    def __init__(self, session: Session, parent: QObject) -> None:
+    def __init__(self, session: Session, parent: QObject, cache: StatusCache | None = None) -> None:
         super().__init__(parent)
-        self._session, self.cache = session, StatusCache(session)
+        self._session, self.cache = session, cache or StatusCache(session)
         self._waiting: list[EnrolledSubject] = []
         self._take: Callable[[EnrolledSubject], None] = lambda subject: None
         self._ready: Callable[[], None] = lambda: None
@@ -35,14 +35,17 @@ class SubjectStatuses(QObject):
         self.gather(lambda subject, status: [(subject, status)], ready)
 
     def gather(
-        self, each: Callable[[EnrolledSubject, Status], Iterable[Item]], ready: Callable[[list[Item]], None]
+        self,
+        each: Callable[[EnrolledSubject, Status], Iterable[Item]],
+        ready: Callable[[list[Item]], None],
+        at_once: bool = True,
     ) -> None:
         """Call `ready` with all that `each` makes of the user's subjects. A later call replaces this one."""
         items: list[Item] = []
         self._waiting = subject_views.subjects(self._session)[::-1]
         self._take = lambda subject: items.extend(each(subject, self.cache.status(subject)))
         self._ready = lambda: ready(items)
-        self._work(_FIRST_SLICE)
+        self._work(_FIRST_SLICE if at_once else 0)
 
     def finish(self) -> None:
         while self.loading:

@@ -34,12 +34,14 @@ def next_number(session: Session) -> str:
     }
     if not used:
         return str(numbers.first)
-    following = max(used) + 1
-    if following > numbers.last:
-        return ""
-    last = used[following - 1]
-    prefix = last.rstrip("0123456789")
-    return f"{prefix}{following:0{len(last) - len(prefix)}}"
+    return number_after(used[max(used)]) if max(used) < numbers.last else ""
+
+
+def number_after(number: str) -> str:
+    """The next subject number, spelled like this one: S-010 after S-009. Blank if this one ends in no digit."""
+    prefix = number.rstrip("0123456789")
+    digits = number.removeprefix(prefix)
+    return f"{prefix}{int(digits) + 1:0{len(digits)}}" if digits else ""
 
 
 def numbers_in_words(session: Session) -> str:

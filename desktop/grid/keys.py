@@ -30,8 +30,9 @@ from widgets.grid.score_table import ScoreTable
 
 # Outside its window a live score is only flagged. This much further out, it is asked about: for a time, and for a date.
 _LEEWAY, _LEEWAY_IN_DAYS = timedelta(hours=2), timedelta(days=3)
+CHOICE_KEYS = "ABCDEFGHIJKL"  # Letters, so that a run of scores or a scanned number can never choose.
 NOT_DONE_KEYS = ("X", "-")
-_NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
+NOT_DONE_REASONS = {"Enter": "", "A": "Subject absent", "S": "Subject asleep", "R": "Subject refused"}
 
 
 def is_code_of(field: Field, key: str) -> bool:
@@ -112,7 +113,7 @@ class GridKeys(QObject):
         elif upper in NOT_DONE_KEYS and may_be_not_done(field):
             title = f"{target.name} was not done. Why?"
             self._prompt.ask_reason(
-                title, _NOT_DONE_REASONS, lambda why: self._enter(target, target.address, not_done(why))
+                title, NOT_DONE_REASONS, lambda why: self._enter(target, target.address, not_done(why))
             )
         elif other := next((each for each in target.form.fields if each.shortcut == upper), None):
             self._ask_value(target, other)
@@ -269,19 +270,31 @@ class GridKeys(QObject):
             return
         form, row, name = question.address
 
-        def answered(values: dict[str, str]) -> None:
-            edit = Edit(target.spot.subject, form, row, {**question.implied, **values})
+        def answered(value: str) -> None:
+            edit = Edit(target.spot.subject, form, row, {**question.implied, name: value})
+            further = self._keystroke(target, question.address, value, None).question
             self._context.save([edit], question.reason, continues=True)
-            self._report(target, {question.address: values[name]})
-            then()
+            self._report(target, {question.address: value})
+            self._ask_question(target, further, then)
 
         def clock() -> SiteClock:
             """What a score shows to have happened, such as a detachment, happened no later than the score."""
             return self._context.clock(target.site)._replace(until=self._observed_at(target))
 
         field = replace(self._context.session.study_type.forms[form].by_name[name], required=True)
-        self._prompt.ask_values(f"{target.name} is saved. {question.prompt}", [field], {}, answered, then, clock)
-        self._prompt.follows_an_entry = True
+        title = f"{target.name} is saved. {question.prompt}"
+
+        def ask() -> None:
+            self._prompt.ask_values(title, [field], {}, lambda values: answered(values[name]), then, clock)
+            self._prompt.follows_an_entry = True
+
+        if question.choices:
+            keyed = zip(CHOICE_KEYS, question.choices, strict=False)
+            choices: dict[str, tuple[str, Action]] = {key: (each, partial(answered, each)) for key, each in keyed}
+            self._prompt.ask_choice(title, {**choices, "O": ("Other…", ask)}, then)
+            self._prompt.follows_an_entry = True
+        else:
+            ask()
 
     def _observed_at(self, target: KeyTarget) -> datetime | None:
         record = self._view_of(target.spot.subject).casebook.record(*target.address[:2])

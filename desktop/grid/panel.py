@@ -32,7 +32,8 @@ class GridPanel(QObject):
     def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._context, self._view_of = context, view_of
-        self.pad, self.prompt, self.message, self.history = ScorePad(), PromptBar(), Notice(), History(context, 4)
+        self.pad = ScorePad(shows_body=bool(context.session.study_type.patches))
+        self.prompt, self.message, self.history = PromptBar(), Notice(), History(context, 4)
         self.table = ScoreTable(self.prompt, self.name_of, self._corner, self._has_corners)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
         self.message_place = SteadyLabel(self.message, 2 * self.message.fontMetrics().lineSpacing() + 16)
@@ -97,6 +98,16 @@ class GridPanel(QObject):
         first = next(iter(grid_layout.fields), None) if grid_layout else None
         self.pad.target.setText(self.name_of(spot) if spot else self._waiting_for)
         self.pad.show_keys(spot.field if spot and spot.field else first, self._other_keys(spot))
+        self._show_body(spot)
+
+    def _show_body(self, spot: Spot | None) -> None:
+        study_type = self._context.session.study_type
+        if spot and spot.about and study_type.patches:
+            form, row, _ = spot.about
+            places = study_type.patch_places(self._view_of(spot.subject).casebook, form, row)
+            self.pad.body.show_patches(places, [study_type.forms[form].key_of(row)["patch"]])
+        else:
+            self.pad.body.show_patches([])
 
     def _show_history(self, spot: Spot | None) -> None:
         if spot and spot.field and spot.cell.address and (grid_layout := self.table.grid_layout):

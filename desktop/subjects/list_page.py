@@ -3,7 +3,7 @@
 from PySide6.QtGui import QKeySequence, QShortcut
 
 from desktop.common.page import Page
-from desktop.common.study_context import StudyContext
+from desktop.common.study_context import ClinicPage, StudyContext
 from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.copies.limits import next_number, numbers_in_words
 from scoring.casebook import SUBJECTS, Edit, new_id
@@ -36,13 +36,14 @@ class SubjectsPage(Page):
         self.table.opened.connect(lambda subject: context.subject_wanted.emit(subject, None))
         self.prompt, self._notice = PromptBar(), Notice()
         self._enrol = button("Enrol a subject (Ctrl+E)", self._ask_to_enrol, primary=True)
+        self._group = self.button_to(ClinicPage.GROUP)
         QShortcut(QKeySequence("Ctrl+E"), self, self._enrol.click)
         shortcut_in(self.search, "Down", self.table.setFocus)
         self.lay_out(
             self.prompt,
             self._notice,
             (self.table, 1),
-            beside_title=(self.search, button("Open", self.table.open_chosen), self._enrol),
+            beside_title=(self.search, button("Open", self.table.open_chosen), self._enrol, self._group),
         )
         start_focus_at(self, self.search)
 
@@ -52,7 +53,8 @@ class SubjectsPage(Page):
         super().activate()
 
     def refresh(self) -> None:
-        self._enrol.setVisible(bool(self._sites()))
+        for enrolling in (self._enrol, self._group):
+            enrolling.setVisible(bool(self._sites()))
         self._subjects = subject_views.subjects(self.context.session)
         self.context.statuses.load(self._loaded)
         if self.context.statuses.loading:  # A subject can be found and opened before all statuses are worked out.

@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent
 
 from desktop.common.page import Page
 from desktop.common.save_with_reason import finish_typing
-from desktop.common.study_context import StudyContext
+from desktop.common.study_context import ClinicPage, StudyContext
 from desktop.grid.panel import GridPanel
 from scoring.casebook import Address
 from scoring.errors import UserError
@@ -87,7 +87,8 @@ class RoundPage(Page):
         scores = column(
             naming, panel.prompt, (panel.table, 1), HiddenWhileAsking(panel.message_place, panel.history), spacing=8
         )
-        self.lay_out((row((scores, 1), panel.pad), 1), beside_title=(label("Time point", "muted"), self.time))
+        others = [self.button_to(ClinicPage.PATCH_ROUND)] if context.session.study_type.patches else []
+        self.lay_out((row((scores, 1), panel.pad), 1), beside_title=(*others, label("Time point", "muted"), self.time))
         start_focus_at(self, self.subject)
         context.saved.connect(self._saved)
 

@@ -6,6 +6,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QTabBar
 
 from desktop.audit.tasks import save_casebook
+from desktop.clinic.withdrawing import ask_to_withdraw
 from desktop.common.page import Page
 from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
@@ -18,10 +19,12 @@ from desktop.subjects.form_tab import FormTab
 from desktop.subjects.freeze_notice import FreezeNotice
 from desktop.subjects.grid_tab import GridTab
 from desktop.subjects.log_tab import LogTab
+from presenters.places import name_subject
 from scoring.casebook import Address
 from scoring.status import Standing
 from storage.entry import subject_views
 from storage.entry.subject_views import SubjectView
+from studies.crf.forms import ONGOING
 from widgets.base.building_blocks import Notice, Tone, add_tab_shortcuts, button, column, label, row, start_focus_at
 from widgets.base.steady_label import SteadyLabel
 from widgets.base.wrapping import WrappingRow
@@ -57,11 +60,13 @@ class SubjectPage(Page):
         self.saving = SaveBar(context)
         self.freeze_notice = FreezeNotice(context, self)
         self.conflicts = ConflictNotice(context, self)
+        self._withdraw = button("Withdraw…", self._ask_to_withdraw)
         heading = row(
             self._name,
             self._about,
             (self._badge_row, 1),
             self.freeze_notice.button,
+            self._withdraw,
             button("Casebook…", self._save_casebook),
             *steps,
         )
@@ -150,6 +155,10 @@ class SubjectPage(Page):
         if self.view and self.view.subject.id in ids and finish_typing(self):
             self.open(ids[(ids.index(self.view.subject.id) + step) % len(ids)], None)
 
+    def _ask_to_withdraw(self) -> None:
+        if self.view and finish_typing(self):
+            ask_to_withdraw(self.context, self.review.prompt, self.view)
+
     def _save_casebook(self) -> None:
         if self.view and finish_typing(self):
             id, _, number, _ = self.view.subject
@@ -162,7 +171,9 @@ class SubjectPage(Page):
             f"{subject.text('sex')} {subject.text('age')}".strip(),
             status.stage.lower(),
         )
-        self._name.setText(f"Subject {view.subject.number}")
+        self._name.setText(name_subject(view.casebook) if subject.values else f"Subject {view.subject.number}")
+        may_enter = bool(subject.values) and not self.context.cannot_enter(view.subject.site, view.subject.id)
+        self._withdraw.setVisible(may_enter and status.stage == ONGOING)
         self._about.setText(
             " · ".join(filter(None, about)) if subject.values else "enrolled by mistake: restore under Demographics"
         )

@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QButtonGroup
 
 from desktop.common.page import Page
-from desktop.common.study_context import StudyContext
+from desktop.common.study_context import ClinicPage, StudyContext
 from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.common.sync_state import CopiesLink, CopiesTopic
 from desktop.review.thread import open_thread
@@ -19,6 +19,7 @@ from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
 from storage.entry.double_entry import DoubleEntryTask, pending_tasks
+from storage.policy import roles
 from storage.reconcile import conflicts
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
@@ -126,12 +127,15 @@ class TodayPage(Page):
             shortcut_in(focusable, "A", self._open_thread)
         self.table.moved.connect(self._offer_answer)
         context.saved.connect(self._saved)
+        others = [self.button_to(ClinicPage.CALENDAR)]
+        if context.session.study_type.patches and context.session.sites(roles.ENTER):
+            others.append(self.button_to(ClinicPage.PATCH_ROUND))
         self.lay_out(
             WrappingRow(*self._filters.values()),
             self._notice,
             (self.table, 1),
             self.prompt,
-            beside_title=(self._answer, opening),
+            beside_title=(*others, self._answer, opening),
         )
         start_focus_at(self, self.table)
         minutes = QTimer(self, interval=60_000)

@@ -30,6 +30,7 @@ class StudyStep(FieldPanel):
             Field("blinded", "Blinded until the lock", YES_NO, required=True),
             Field("hide_earlier_scores", "Hide saved scores from site staff", YES_NO, required=True),
             Field("double_entry", "A second person types the scores again", YES_NO, required=True),
+            Field("second_identifier", "A second identifier at the bedside, such as Initials", Text(40)),
         )
         super().__init__(fields, columns=2)
         zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()

@@ -16,7 +16,7 @@ from exporters.pdf.report_tables import BODY, text
 from scoring.casebook import Casebook
 from studies.study_type import AnyStudy
 
-_TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=14, leading=18, textColor=ACCENT, spaceAfter=4)
+TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=14, leading=18, textColor=ACCENT, spaceAfter=4)
 _BAND = 24  # The height of the lines for whose page it is, and for who filled it.
 
 
@@ -28,7 +28,7 @@ def write_paper_forms(path: Path, study_type: AnyStudy, document_info: DocumentI
                 story.append(PageBreak())
             if number == 0:
                 story.append(Bookmark(title))
-            story += [text(title, _TITLE), *page]
+            story += [text(title, TITLE), *page]
     height = PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN - 2 * _BAND
     frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + _BAND, WIDTH, height, 0, 0, 0, 0)
     document = BaseDocTemplate(

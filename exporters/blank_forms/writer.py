@@ -15,16 +15,18 @@ def save_blank(session: Session, path: Path) -> None:
     """Save a workbook if the name ends in .xlsx, or paper forms if it ends in .pdf."""
     if path.suffix.lower() not in (".xlsx", ".pdf"):
         raise UserError(f"Nothing was saved: the name {path.name} must end in .xlsx for a workbook, or .pdf for paper.")
-    study_type, provenance = session.study_type, site_archive.provenance(session, [])
-    version = provenance.versions[-1]
-    footer = f"Protocol version {version.number}"
+    info = document_info(session)
     with staged_file(path) as stage:
         if path.suffix.lower() == ".xlsx":
-            stage.write_bytes(blank_workbook(study_type, footer))
+            stage.write_bytes(blank_workbook(session.study_type, info.footer))
         else:
             from exporters.blank_forms.paper_forms import write_paper_forms  # Its libraries take a second to load.
 
-            marks = ["SIMULATED"] if provenance.demo else []
-            software = f"Trialscore {provenance.software}"
-            document_info = DocumentInfo(study_type.protocol.study, footer, software, version.at.astimezone(UTC), marks)
-            write_paper_forms(stage, study_type, document_info)
+            write_paper_forms(stage, session.study_type, info)
+
+
+def document_info(session: Session) -> DocumentInfo:
+    provenance = site_archive.provenance(session, [])
+    version, marks = provenance.versions[-1], ["SIMULATED"] if provenance.demo else []
+    study, footer = session.study_type.protocol.study, f"Protocol version {version.number}"
+    return DocumentInfo(study, footer, f"Trialscore {provenance.software}", version.at.astimezone(UTC), marks)

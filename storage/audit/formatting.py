@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from scoring.casebook import Address
+from scoring.casebook import SECOND_IDENTIFIER, SUBJECTS, Address
 from scoring.forms import Form
 from scoring.wording import counted, wall_clock
 from storage.entry.saving import field_of
@@ -134,7 +134,9 @@ class EntryFormatter:
         return form.describe(address.row) if form else address.form, field.label if field else address.field
 
     def shown(self, scope: str, address: Address, value: str) -> str:
-        """A value of a form as people read it, or a dot if it is a score that is hidden from this reader."""
+        """A value of a form as people read it, or a dot for a second identifier or a score hidden from this reader."""
+        if value and address == (SUBJECTS, "", SECOND_IDENTIFIER):
+            return HIDDEN_VALUE
         if value and scope in self._hidden_scopes and reveals_score(self.session, address.form, address.field):
             return HIDDEN_VALUE
         form = self.forms.get(address.form)

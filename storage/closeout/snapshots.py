@@ -54,7 +54,7 @@ def for_results(session: Session) -> Trial:
     if any(map(session.hides_scores, sites)):
         raise UserError("The protocol hides saved scores from evaluators, and so also the results.")
     with closing(session.database.snapshot()) as snapshot:
-        casebooks = [casebook for casebook in session.casebooks(snapshot) if casebook.site in sites]
+        casebooks = [each.without_second_identifier() for each in session.casebooks(snapshot) if each.site in sites]
         open_to_user = session.study_state.lock and session.account.may(roles.READ)
         return Trial(session.study_type, casebooks, (stored_allocations(snapshot) or None) if open_to_user else None)
 
@@ -68,7 +68,8 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, StudyP
         verified = verify_since_checkpoint(session, snapshot)
         verified.require_sound(session.file.path)
         study_state, allocations = change_store.read_study_state(snapshot), stored_allocations(snapshot)
-        trial = Trial(study_state.study_type, casebook_reader.casebooks(snapshot), None if draft else allocations)
+        casebooks = [each.without_second_identifier() for each in casebook_reader.casebooks(snapshot)]
+        trial = Trial(study_state.study_type, casebooks, None if draft else allocations)
         photographs = {
             book.id: photograph_store.of_subject(snapshot, book.id, study_state.purges) for book in trial.casebooks
         }

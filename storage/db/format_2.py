@@ -9,6 +9,7 @@ STATEMENTS = (
     ) STRICT""",
     "INSERT INTO acknowledgements SELECT copy, '', scope, body, signature FROM reports",
     "DROP TABLE reports",
+    "DELETE FROM status_cache",  # The rules that worked them out have changed.
     # The latest acknowledgement of each file that named changes which had not come here.
     """CREATE TABLE acknowledgements_ahead (
         copy TEXT NOT NULL, file TEXT NOT NULL, scope TEXT NOT NULL, generation INTEGER NOT NULL,

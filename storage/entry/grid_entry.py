@@ -7,7 +7,7 @@ from scoring.casebook import Address, Casebook, Edit
 from scoring.errors import UserError
 from scoring.forms import Form
 from scoring.grid import Question
-from scoring.kinds import Unreadable, is_not_done
+from scoring.kinds import Number, Unreadable, is_not_done
 from scoring.times import Day, stamp
 from storage.policy import roles
 from storage.session.user_session import Session
@@ -53,7 +53,7 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
     elif live_at and not stamped and _is_first_value(casebook, edits):
         moment = stamp(live_at, zone)
         stamps = {when: moment[:10] if isinstance(form.by_name[when].kind, Day) else moment}
-        for name, value in ((who, _evaluator(session)), (clock, moment[11:16])):
+        for name, value in ((who, initials_of(session)), (clock, moment[11:16])):
             if not casebook.value(address._replace(field=name)):
                 stamps[name] = value
     edits.append(edit._replace(values={name: value for name, value in stamps.items() if name}))
@@ -61,7 +61,7 @@ def keystroke(session: Session, subject: str, address: Address, text: str, live_
     return Keystroke(edits, follow_up.notice, follow_up.question, unstamped, bool(stamps.get(when)))
 
 
-def _evaluator(session: Session) -> str:
+def initials_of(session: Session) -> str:
     """The user's initials. Accounts from an earlier release, or made in two copies at once, can share theirs."""
     own, accounts = session.account, session.study_state.accounts.values()
     if sum(each.initials.casefold() == own.initials.casefold() for each in accounts) == 1:
@@ -84,6 +84,8 @@ def _is_observation(value: str) -> bool:
 
 
 def _is_observed(form: Form, casebook: Casebook, row: str) -> bool:
-    """Whether the record has an observation, apart from its time and evaluator."""
+    """Whether the record has an observation, apart from its stamp and from events such as a detachment."""
     values = casebook.record(form.name, row).values
-    return any(_is_observation(value) for name, value in values.items() if name not in (form.stamp or ()))
+    events = (each.name for each in form.fields if each.shortcut and not isinstance(each.kind, Number))
+    apart = {*(form.stamp or ()), *events}
+    return any(_is_observation(value) for name, value in values.items() if name not in apart)

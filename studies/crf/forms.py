@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from scoring.casebook import SUBJECTS, Casebook, Record
+from scoring.casebook import SECOND_IDENTIFIER, SUBJECTS, Casebook, Record
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
 from scoring.status import Task
@@ -106,6 +106,7 @@ DISPOSITION = Form(
     ),
 )
 DEVIATIONS = "deviations"
+COHORT = "cohort"  # A field of the demographics form.
 
 
 def common_forms(protocol: Protocol, patches: tuple[str, ...]) -> tuple[Form, ...]:
@@ -127,10 +128,18 @@ def end_of_study_task(casebook: Casebook) -> Task:
     return Task("Record the end of study", casebook.record(DISPOSITION.name).at("status"))
 
 
+def cohort_of(casebook: Casebook) -> str:
+    """The cohort's name. Subjects who have none are grouped by their day of randomization."""
+    randomized = casebook.subject.text("randomized")
+    return casebook.subject.text(COHORT) or (randomized and f"Randomized {randomized}")
+
+
 def _subjects(protocol: Protocol) -> Form:
+    second = [Field(SECOND_IDENTIFIER, protocol.second_identifier, Text(40))] if protocol.second_identifier else []
     fields = (
         Field("subject", "Subject", Identifier(), required=True),
         Field("site", "Site", Choice.of(*protocol.sites), required=True),
+        *second,
         Field("age", "Age", Number(0, 120)),
         Field("sex", "Sex", SEX),
         Field("race", "Race", RACES),
@@ -141,6 +150,7 @@ def _subjects(protocol: Protocol) -> Form:
         Field("number", "Randomization number", Identifier()),
         Field("kit", "Kit dispensed", Identifier()),
         Field("race_other", "Race, if other", Text()),
+        Field(COHORT, "Cohort", Text(40)),
     )
     return Form(SUBJECTS, "Demographics", fields)
 

@@ -30,6 +30,7 @@ def exposure_details(wear: Record) -> Row:
     """EX and SUPPEX, from the record of where a patch was worn and how that ended."""
     return {
         "EXDOSFRM": "PATCH",
+        "EXLOT": wear.text("lot"),
         "EXLOC": wear.text("location"),
         "EXOUT": wear.text("outcome"),
         "EXREAS": wear.text("reason"),

@@ -45,6 +45,7 @@ EX = Domain(
         assigned("EXDOSU", "Dose Units", TEXT, _NOT_COLLECTED),
         assigned("EXDOSFRM", "Dose Form", TEXT, "Where the type of study settles it."),
         conditional(assigned("EXROUTE", "Route of Administration", TEXT, "Where the type of study settles it.")),
+        conditional(entered("EXLOT", "Lot Number", "The patch's lot.")),
         conditional(entered("EXLOC", "Location of Dose Administration", "The patch's location, or the area treated.")),
         assigned("EPOCH", "Epoch", TEXT, "The period or phase of the study."),
         entered("EXSTDTC", "Start Date/Time of Treatment", "The first dose or application."),

@@ -20,9 +20,9 @@ TWO_IN_INDUCTION = {
 class Ward(Clinic):
     """Subjects 104 to 106, each with the same records, and `user` signed in as site staff."""
 
-    def __init__(self, folder, user, protocol, records):
+    def __init__(self, folder, user, protocol, records, numbers=("104", "105", "106")):
         super().__init__(folder / "ward.trialscore", protocol)
-        self.ids = {number: self.enrol(number, randomized="2026-02-27") for number in ("104", "105", "106")}
+        self.ids = {number: self.enrol(number, randomized="2026-02-27") for number in numbers}
         for subject in self.ids.values():
             for (form, row), values in records.items():
                 self.save(subject, form, row, **values)
@@ -35,3 +35,6 @@ class Ward(Clinic):
 
     def scores(self, number):
         return {row: values["score"] for row, values in self.records(number, "adhesion").items()}
+
+    def findings(self, number):
+        return [each.message for each in subject_views.view(self.session("monitor"), self.ids[number]).status.findings]

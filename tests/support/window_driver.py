@@ -18,7 +18,7 @@ from widgets.grid.cell_painter import cell_text
 
 class Driver:
     def __init__(self, qtbot, monkeypatch):
-        self.qtbot, self._scanned_at, self.clicks = qtbot, 0, 0
+        self.qtbot, self._scanned_at, self.clicks, self.keys = qtbot, 0, 0, 0
         self.set_clock("2026-03-02T08:00-05:00")
         monkeypatch.setattr(StudyContext, "now", lambda context: self._now)
         self.window = MainWindow()
@@ -39,6 +39,7 @@ class Driver:
         """Plain characters, and named keys in braces: "014{Enter}2{Ctrl+E}". {@Review} is that page's key."""
         for named, plain in re.findall(r"\{([^}]+)\}|(.)", keys):
             focus = self.focus()
+            self.keys += 1
             if plain:
                 QTest.keyClicks(focus, plain)
             else:
@@ -46,6 +47,12 @@ class Driver:
                 key = QKeySequence("Return" if named == "Enter" else named)[0]
                 QTest.keyClick(focus, key.key(), key.keyboardModifiers())
             QApplication.processEvents()
+
+    def count(self, work):
+        """How many keys and clicks the work takes."""
+        before = self.keys + self.clicks
+        work()
+        return self.keys + self.clicks - before
 
     def type_at_once(self, characters):
         """So quickly that a job which one of them starts cannot end before the last. Enter is a carriage return."""

@@ -42,6 +42,9 @@ class GridLayout(ABC):
     def entry_order(self, start: Position) -> Iterator[Position]:
         """The positions that the cursor moves through by itself, in order, for a cursor that is at `start`."""
 
+    def row_heading(self, row: int) -> str:
+        return self.rows[row]
+
     def next_open(self, after: Position) -> Position | None:
         """The next blank that is expected, after this place."""
         order = list(self.entry_order(after))
@@ -91,6 +94,11 @@ class SubjectLayout(GridLayout):
         self.rows, self.columns = (times, lanes) if grid.times_run_down else (lanes, times)
         widest = [lane.widest for lane in grid.lanes]
         self.widest = widest if grid.times_run_down else [max(widest, key=len)] * len(times)
+
+    def row_heading(self, row: int) -> str:
+        """With the patch's place, which differs from one subject to the next."""
+        place = "" if self.grid.times_run_down else self.grid.lanes[row].place
+        return f"{self.rows[row]}, {place}" if place else self.rows[row]
 
     def cell(self, position: Position) -> tuple[str, Cell | None]:
         lane, time = self._transposed(position)

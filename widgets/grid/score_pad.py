@@ -11,6 +11,7 @@ from scoring.kinds import Choice
 from widgets.base.building_blocks import column, holder, label, row
 from widgets.base.steady_label import SteadyLabel
 from widgets.base.targets import least_target, scroll_by_finger
+from widgets.views.body_map import BodyMap
 
 Keys = tuple[tuple[str, str], ...]  # Each with its meaning.
 TYPE_IT = "…"  # In place of a key: asks for a value that takes more than one.
@@ -41,13 +42,17 @@ class _PadKey(QPushButton):
 class ScorePad(QScrollArea):
     pressed = Signal(str)  # A key as the pad names it: a score, a letter, TYPE_IT, “Enter”, “Del” or “Space”.
 
-    def __init__(self) -> None:
+    def __init__(self, shows_body: bool = False) -> None:
         super().__init__()
         self._cards: dict[tuple[Keys, Keys], QWidget] = {}
         self._shown: QWidget | None = None
         self.target = label(role="strong", wrap=True)  # Where a touch would land.
         self.target.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._column = column(SteadyLabel(self.target, 2 * self.fontMetrics().lineSpacing() + 2), margin=6, spacing=4)
+        self.body = BodyMap(3 * self.fontMetrics().lineSpacing() + 10)
+        heading = row((SteadyLabel(self.target, (3 if shows_body else 2) * self.fontMetrics().lineSpacing() + 2), 1))
+        if shows_body:
+            heading.addWidget(self.body)
+        self._column = column(heading, margin=6, spacing=4)
         self.setWidget(holder(column(self._column, None, spacing=0), "card"))
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -55,12 +60,15 @@ class ScorePad(QScrollArea):
         self.setFixedWidth(19 * self.fontMetrics().height())
         scroll_by_finger(self)
 
+    def widen(self) -> None:
+        self.setFixedWidth(26 * self.fontMetrics().height())
+
     def show_keys(self, field: Field | None, others: Sequence[tuple[str, str]]) -> None:
         """Each card is built once and kept, so that a key never waits while the cursor moves between scales."""
         content = _levels(field) if field else (), tuple(others)
         if content not in self._cards:
             if len(content[0]) > _MOST_IN_A_NARROW_PAD and least_target(self):  # Else they would not all be in view.
-                self.setFixedWidth(26 * self.fontMetrics().height())
+                self.widen()
             self._cards[content] = self._card(*content)
             self._cards[content].hide()
             self._column.addWidget(self._cards[content])

@@ -56,9 +56,9 @@ class _GridModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         if role != Qt.ItemDataRole.DisplayRole or not self.grid_layout:
             return None
-        return (self.grid_layout.columns if orientation == Qt.Orientation.Horizontal else self.grid_layout.rows)[
-            section
-        ]
+        if orientation == Qt.Orientation.Horizontal:
+            return self.grid_layout.columns[section]
+        return self.grid_layout.row_heading(section)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         if role != Qt.ItemDataRole.AccessibleTextRole or not self.grid_layout:
@@ -162,6 +162,9 @@ class ScoreTable(QTableView):
             before is grid_layout or (before.rows, before.columns) == (grid_layout.rows, grid_layout.columns)
         ):
             self._model.grid_layout = grid_layout
+            if before is not grid_layout and _row_headings(before) != _row_headings(grid_layout):
+                self._model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(grid_layout.rows) - 1)
+                self._fit()
             rows = range(self.rowAt(0), self.rowAt(self.viewport().height() - 1) + 1 or len(grid_layout.rows))
             changed = set(filter(may_differ, rows))
             for position, look in list(self._drawn.items()):
@@ -291,3 +294,7 @@ class ScoreTable(QTableView):
         spare = max(0, self.viewport().width() - sum(least)) // len(least)
         for index, width in enumerate(least):
             header.resizeSection(index, width + min(spare, 6 * line))
+
+
+def _row_headings(grid_layout: GridLayout) -> list[str]:
+    return [grid_layout.row_heading(row) for row in range(len(grid_layout.rows))]

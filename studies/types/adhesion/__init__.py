@@ -1,6 +1,6 @@
 """Adhesion of transdermal and topical patches, after FDA's draft guidance of June 2016."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from random import Random
 
@@ -9,6 +9,7 @@ from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
+from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
 from scoring.status import Status
 from studies.adam.adsl import adsl_values, identifiers
@@ -19,11 +20,11 @@ from studies.crf.treatments import REFERENCE, TEST, Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
 from studies.study_type import Sheets, StudyType, Subject, Tables
-from studies.types.adhesion import comparison, demo, grid, rules, sdtm
+from studies.types.adhesion import comparison, demo, grid, procedures, rules, sdtm
 from studies.types.adhesion.adad import adad_dataset, adad_rows
 from studies.types.adhesion.adsl import adsl_dataset, adsl_row
 from studies.types.adhesion.analyses import adhesion_analyses
-from studies.types.adhesion.design import PRESET, AdhesionDesign
+from studies.types.adhesion.design import PRESET, AdhesionDesign, Article
 from studies.types.adhesion.forms import ADHESION, PATCHES, adhesion_forms
 from studies.types.adhesion.listing import LISTING, listing_rows
 from studies.types.adhesion.method import adhesion_method
@@ -55,9 +56,19 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
         return grid.follow_up(self.design, casebook, edit)
 
     def patch_place(self, casebook: Casebook, form: str, row: str) -> str:
-        if form not in (ADHESION, PATCHES):
-            return ""
-        return casebook.record(PATCHES, self.forms[form].key_of(row)["patch"]).text("location")
+        article = self._article(form, row)
+        return rules.place_of(article, casebook) if article else ""
+
+    def patch_places(self, casebook: Casebook, form: str, row: str) -> list[tuple[str, str]]:
+        own = self._article(form, row)
+        together = (each for each in self.design.articles if own and each.period == own.period and not each.is_overlay)
+        return [(article.number, rules.place_of(article, casebook)) for article in together]
+
+    def next_procedure(self, result: AdhesionResult, now: datetime) -> Procedure | None:
+        return procedures.next_procedure(self.design, result, now)
+
+    def open_patches(self, result: AdhesionResult, off_at: datetime | None) -> Iterable[OpenPatch]:
+        return procedures.open_patches(self.design, result, off_at)
 
     def method(self) -> Method:
         return adhesion_method(self.design)
@@ -110,3 +121,7 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.design, subjects, random, now, finished)
+
+    def _article(self, form: str, row: str) -> Article | None:
+        number = self.forms[form].key_of(row).get("patch") if form in (ADHESION, PATCHES) else None
+        return next((article for article in self.design.articles if article.number == number), None)

@@ -11,8 +11,9 @@ from pydantic import Field, field_validator
 from scoring import forms
 from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import plain
+from studies.patch import bedside
 from studies.patch.forms import check_decimals, typed_hours
-from studies.protocol import Settings, exact, is_rising
+from studies.protocol import exact, is_rising
 from studies.study_type import Answers, Preset
 
 _GUIDANCE_MARGIN = 0.15
@@ -34,7 +35,7 @@ class Article(NamedTuple):
         return f"Overlay {self.number} (on {self.patch})" if self.is_overlay else f"Patch {self.number}"
 
 
-class AdhesionDesign(Settings):
+class AdhesionDesign(bedside.PatchSettings):
     layout: Literal["crossover", "paired"] = Field(
         "crossover", description="crossover: one product in each of two periods. paired: both at once."
     )
@@ -135,6 +136,7 @@ def _design(answers: Answers) -> dict[str, Any]:
         "window_minutes": int(answers["window_minutes"]),
         "patches_per_product": int(answers["patches_per_product"]),
         "overlays": answers["overlays"] == "Y",
+        **bedside.settings_from(answers),
     }
 
 
@@ -152,6 +154,7 @@ PRESET = Preset(
         forms.Field("margin", "Non-inferiority margin", Number(0, 4, decimals=True), required=True),
         forms.Field("patches_per_product", "Patches of a product at once", Number(1, 4), required=True),
         forms.Field("overlays", "Overlays are scored too", YES_NO, required=True),
+        *bedside.QUESTIONS,
     ),
     defaults={
         "layout": "crossover",
@@ -161,6 +164,7 @@ PRESET = Preset(
         "margin": str(_GUIDANCE_MARGIN),
         "patches_per_product": "1",
         "overlays": "N",
+        **bedside.DEFAULTS,
     },
     design=_design,
     propose=_propose,

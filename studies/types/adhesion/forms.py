@@ -5,6 +5,7 @@ from fractions import Fraction
 from scoring.forms import Field, Form, Stamp
 from scoring.kinds import Choice, Number, Option, Text
 from scoring.times import Moment
+from studies.patch.bedside import HANDLERS, LOT
 from studies.patch.forms import ADHESION_SCALE, OFF, STOPPING_REASON
 from studies.types.adhesion.design import AdhesionDesign
 
@@ -13,6 +14,8 @@ WORN, DETACHED, REMOVED = "WORN", "DETACHED", "REMOVED"
 
 SCORE = Field("score", "Score", ADHESION_SCALE)
 PERCENT = Field("percent", "Percent adhered", Number(0, 100, decimals=True), shortcut="P")
+REINFORCEMENTS = Choice((Option("TAPE", "Taped"), Option("OVERLAY", "Overlaid"), Option("PRESSED", "Pressed back")))
+REINFORCED = Field("reinforced", "Tape or pressing", REINFORCEMENTS, shortcut="R")
 _OUTCOME = Choice((Option(WORN, "Worn to the end"), Option(DETACHED, "Detached"), Option(REMOVED, "Removed early")))
 
 
@@ -31,6 +34,7 @@ def adhesion_forms(design: AdhesionDesign) -> tuple[Form, Form]:
         PERCENT,
         Field("assessed", "Assessed", Moment()),
         Field("evaluator", "Evaluator", Text(20)),
+        REINFORCED,
     )
     wear = (
         patch,
@@ -40,6 +44,8 @@ def adhesion_forms(design: AdhesionDesign) -> tuple[Form, Form]:
         Field("ended", "Ended", Moment()),
         Field("reason", "Reason for removal", STOPPING_REASON),
         Field("detail", "Detail", Text()),
+        LOT,
+        *HANDLERS,
     )
     return (
         Form(ADHESION, "Adhesion", scores, key=("patch", "hour"), stamp=Stamp("assessed", "evaluator"), in_grid=True),

@@ -10,7 +10,7 @@ from scoring.report import Chart, Series, Trace
 from scoring.wording import fixed, wall_clock
 from studies.patch.forms import ADHESION_SCALE, OFF
 from studies.types.adhesion.design import AdhesionDesign
-from studies.types.adhesion.forms import ADHESION, DETACHED, PATCHES, SCORE, score_for
+from studies.types.adhesion.forms import ADHESION, DETACHED, PATCHES, REINFORCED, SCORE, score_for
 from studies.types.adhesion.rules import (
     AdhesionReading,
     AdhesionResult,
@@ -23,7 +23,7 @@ from studies.types.adhesion.rules import (
 
 
 def adhesion_grid(design: AdhesionDesign, result: AdhesionResult) -> Grid:
-    lanes = tuple(lane for wear in result.wears for lane in _lanes(wear))
+    lanes = tuple(lane for wear in result.wears for lane in _lanes(wear, result.place_of(wear)))
     series = tuple(series for colour, wear in enumerate(result.wears) for series in _series(wear, colour))
     chart = Chart(
         "Observed and analysed scores", "Hours", "Score (○ as observed)", series, tuple(design.hours), (0, OFF)
@@ -43,12 +43,14 @@ def mark(wear: Wear, reading: AdhesionReading, analysed: Analysed) -> Mark:
     return Mark.PENDING if analysed.rule == AdhesionRule.PENDING and wear.applied else Mark.CLOSED
 
 
-def _lanes(wear: Wear) -> tuple[Lane, Lane]:
+def _lanes(wear: Wear, place: str) -> tuple[Lane, Lane]:
     entered, derived = [], []
     for reading, analysed in zip(wear.readings, wear.analysed, strict=True):
         state = mark(wear, reading, analysed)
         text = {Mark.OBSERVED: str(reading.score), Mark.NOT_DONE: NOT_DONE}.get(state, "")
-        sentence = analysed.sentence if wear.applied else "Not applied yet: record the application under Patches."
+        if reading.record.text(REINFORCED.name):
+            text = f"{text} {REINFORCED.shortcut}".strip()
+        sentence = analysed.sentence if wear.applied else "Not applied yet: see the patch round, or Patches."
         plainly = _at_bedside(reading, analysed, state) if wear.applied else None
         entered.append(Cell(text, state, sentence, reading.record.at("score"), reading.due, at_bedside=plainly))
         value = "" if analysed.value is None else str(analysed.value)
@@ -60,7 +62,7 @@ def _lanes(wear: Wear) -> tuple[Lane, Lane]:
     mean = Cell("" if wear.mean.value is None else fixed(wear.mean.value), Mark.COMPUTED, wear.mean.sentence)
     label, number = wear.article.label, wear.article.number
     return (
-        Lane(label, tuple(entered), SCORE, patch=number),
+        Lane(label, tuple(entered), SCORE, patch=number, place=place),
         Lane("analysed", tuple(derived), summary=mean, name=f"{label} analysed", patch=number, is_analysis=True),
     )
 

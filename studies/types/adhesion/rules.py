@@ -14,6 +14,7 @@ from scoring.forms import row_key
 from scoring.times import hours_after, hours_between
 from scoring.wording import counted, fixed, wall_clock
 from studies.overrides.rulings import EXCLUDED_AT_REVIEW, NOTHING_TO_ANALYSE, Ruling, override_of
+from studies.patch.bedside import with_place
 from studies.patch.forms import IRRITATION, OFF, SUBJECT_LEFT
 from studies.types.adhesion.design import AdhesionDesign, Article
 from studies.types.adhesion.forms import ADHESION, DETACHED, PATCHES, REMOVED, WORN, score_for
@@ -139,6 +140,19 @@ class AdhesionResult(NamedTuple):
     def patches(self) -> list[Wear]:
         """The wears that the endpoints use, which leaves out overlays."""
         return [wear for wear in self.wears if not wear.article.is_overlay]
+
+    def place_of(self, wear: Wear) -> str:
+        return place_of(wear.article, self.casebook)
+
+    def name_of(self, wear: Wear) -> str:
+        """Such as “patch 1 (Left upper arm)”."""
+        return with_place(wear.article.label.lower(), self.place_of(wear))
+
+
+def place_of(article: Article, casebook: Casebook) -> str:
+    """Blank if it is not on record. An overlay is where its patch is."""
+    own, covered = (casebook.record(PATCHES, number).text("location") for number in (article.number, article.patch))
+    return own or covered
 
 
 def derive_subject(design: AdhesionDesign, casebook: Casebook) -> AdhesionResult:

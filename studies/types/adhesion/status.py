@@ -7,9 +7,10 @@ from scoring.grid import Mark
 from scoring.status import Finding, Standing, Status, Task
 from scoring.wording import lateness, wall_clock
 from studies.crf.forms import COMPLETED, DISPOSITION, ONGOING, end_of_study_task, stage
+from studies.patch.bedside import CHECKED_BY, check_fault
 from studies.patch.forms import OFF
 from studies.types.adhesion.design import AdhesionDesign
-from studies.types.adhesion.forms import DETACHED, REMOVED, WORN, score_for
+from studies.types.adhesion.forms import DETACHED, REINFORCED, REMOVED, WORN, score_for
 from studies.types.adhesion.grid import mark
 from studies.types.adhesion.rules import AdhesionExclusion, AdhesionReading, AdhesionResult, AdhesionRule, Wear
 
@@ -66,13 +67,14 @@ def _tasks(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Task]:
     window = design.window_minutes
     unfinished = [wear for wear in result.wears if not wear.outcome]
     for wear in unfinished:
-        label = wear.article.label.lower()
+        label = result.name_of(wear)
         if wear.applied:
             for reading, analysed in zip(wear.readings, wear.analysed, strict=True):
                 if analysed.rule == AdhesionRule.PENDING:
                     yield Task(f"Score {label} at {reading.label}", reading.record.at("score"), reading.due, window)
             if not wear.detached:
-                yield Task(f"End {label}", wear.record.at("outcome"), wear.readings[-1].due, window)
+                due = wear.readings[-1].due
+                yield Task(f"End {label}", wear.record.at("outcome"), due, window, activity="Remove the patches")
         elif wear.article.period == min(each.article.period for each in unfinished):
             yield Task(f"Apply {label}", wear.record.at("location"))
     if not unfinished:
@@ -95,6 +97,8 @@ def _reading_faults(design: AdhesionDesign, wear: Wear, reading: AdhesionReading
     percent, assessed = reading.record.number("percent"), reading.record.moment("assessed")
     if percent is not None and score_for(percent) != reading.score:
         yield "contradiction", "percent", "has a percent adhered that does not give its score"
+    if reinforced := reading.record.text(REINFORCED.name):
+        yield "reinforced", REINFORCED.name, f"was {REINFORCED.show(reinforced).lower()}, which the guidance forbids"
     if reading.score is None:
         return
     if not assessed:
@@ -126,6 +130,8 @@ def _wear_findings(design: AdhesionDesign, wear: Wear) -> Iterator[Finding]:
             "was scored as off, but not marked detached",
         ),
     )
+    if unchecked := check_fault(design, patch):
+        yield Finding("unchecked", patch.at(CHECKED_BY.name), f"{wear.article.label} {unchecked}.")
     for applies, rule, field, fault in checks:
         if applies:
             yield Finding(rule, patch.at(field), f"{wear.article.label} {fault}.")

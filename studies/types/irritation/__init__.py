@@ -1,14 +1,15 @@
 """Skin irritation and sensitization of patches, after section 2.2 of FDA's datasets specification."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from random import Random
 
 from scoring.analyses import Analysis
 from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
-from scoring.forms import Form, row_key
+from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
+from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
 from scoring.status import Status
 from studies.adam.adsl import adsl_values, identifiers
@@ -19,7 +20,7 @@ from studies.crf.treatments import Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
 from studies.study_type import Sheets, StudyType, Subject, Tables
-from studies.types.irritation import comparison, demo, moving, rules
+from studies.types.irritation import comparison, demo, moving, places, procedures, rules
 from studies.types.irritation.analyses import irritation_analyses
 from studies.types.irritation.datasets import sdtm
 from studies.types.irritation.datasets.adis import adis_rows
@@ -54,6 +55,8 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
         return comparison.code_fault(code)
 
     def follow_up(self, casebook: Casebook, edit: Edit) -> FollowUp:
+        if edit.form == READINGS and "moved" in edit.values:
+            return moving.ask_for_new_site(self.design, casebook, edit)
         if edit.form != READINGS or not {"dermal", "other"} & edit.values.keys():
             return FollowUp()
         cleared = moving.clear_dependent_values(casebook, edit)
@@ -63,10 +66,22 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
         key = self.forms[form].key_of(row) if form in (READINGS, PHASES) else {}
         if "phase" not in key:
             return ""
-        first = casebook.record(PHASES, row_key(key["phase"], key["patch"])).text("location")
-        if key.get("move", "0") == "0":
-            return first
-        return f"site of move {key['move']} from {first}" if first else f"site of move {key['move']}"
+        move = int(key.get("move", 0))
+        place = places.place_of(self.design, casebook, key["patch"], Phase(key["phase"]), move)
+        return place or (f"site of move {move}" if move else "")
+
+    def patch_places(self, casebook: Casebook, form: str, row: str) -> list[tuple[str, str]]:
+        key = self.forms[form].key_of(row) if form in (READINGS, PHASES) else {}
+        if "phase" not in key:
+            return []
+        at = {patch: places.latest_place(self.design, casebook, patch, Phase(key["phase"])) for patch in self.patches}
+        return list({**at, key["patch"]: self.patch_place(casebook, form, row)}.items())
+
+    def next_procedure(self, result: IrritationResult, now: datetime) -> Procedure | None:
+        return procedures.next_procedure(self.design, result, now)
+
+    def open_patches(self, result: IrritationResult, off_at: datetime | None) -> Iterable[OpenPatch]:
+        return procedures.open_patches(self.design, result)
 
     def method(self) -> Method:
         return irritation_method(self.design)

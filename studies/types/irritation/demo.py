@@ -16,7 +16,6 @@ from studies.types.irritation.design import LATE_AFTER, IrritationDesign, Phase
 from studies.types.irritation.forms import MOST_MOVES, OTHER_POINTS, PHASES, READINGS
 
 _WORSENING = {TEST: 0.14, REFERENCE: 0.3, PLACEBO: 0.05, "D": 0.6}  # The chance of it, between two readings.
-_REST, _CHALLENGE_WEAR, _WAIT = timedelta(days=14), timedelta(hours=48), timedelta(minutes=30)
 _LOCATIONS = ("LEFT UPPER BACK", "RIGHT UPPER BACK", "LEFT LOWER BACK", "RIGHT LOWER BACK")
 
 
@@ -26,7 +25,8 @@ def simulate(
     """Under way, half of the subjects have finished, and the rest are in a round past the middle of induction."""
     sheets: Sheets = defaultdict(list)
     induction = timedelta(days=design.induction_days[-1] - 1)
-    challenge = _REST + _CHALLENGE_WEAR + timedelta(days=design.challenge_hours[-1] // 24)
+    rest = timedelta(days=design.rest_days)
+    challenge = rest + timedelta(hours=design.challenge_wear_hours) + timedelta(days=design.challenge_hours[-1] // 24)
     for index, subject in enumerate(subject_numbers(count)):
         site = protocol.sites[index % len(protocol.sites)]
         zone, running = protocol.zone(site), not finished and index >= count // 2
@@ -44,10 +44,10 @@ def simulate(
             if running:
                 continue
             reaction = min(7, max(2, highest + 1)) if treatment == REFERENCE and index % 8 == 2 else 0
-            patch.challenge(Phase.CHALLENGE, start + induction + _REST, reaction)
+            patch.challenge(Phase.CHALLENGE, start + induction + rest, reaction)
             if reaction > highest and design.challenge_hours[-1] > LATE_AFTER:
                 repeated = reaction if index % 16 == 2 else 0
-                patch.challenge(Phase.RECHALLENGE, start + induction + challenge + _REST, repeated)
+                patch.challenge(Phase.RECHALLENGE, start + induction + challenge + rest, repeated)
         if not running:
             left = (start + induction + 2 * challenge + timedelta(days=1)).date()
             sheets["disposition"].append({"subject": subject, "status": COMPLETED, "date": str(left)})
@@ -65,7 +65,7 @@ class _Patch:
 
     def induce(self, start: datetime, worsening: float, until: datetime) -> int:
         """Read the patch up to `until`, moving it whenever that is proposed. Gives the original site's maximum."""
-        random, days = self.random, self.design.induction_days
+        random, days, wait = self.random, self.design.induction_days, timedelta(minutes=self.design.wait_minutes)
         applied, level, move, highest = start, 0, 0, 0
         for day in days:
             due = start + timedelta(days=day - 1)
@@ -78,7 +78,7 @@ class _Patch:
                 level -= 1
             level = max(0, min(4, level))
             letter = random.choice("NNNNNABC") if level > 1 else "N"
-            combined, removed = level + OTHER_POINTS.get(letter, 0), max(applied, due - _WAIT)
+            combined, removed = level + OTHER_POINTS.get(letter, 0), max(applied, due - wait)
             highest = highest if move else max(highest, combined)
             moving = combined >= self.design.move_at and day != days[-1] and move < MOST_MOVES
             reading = {
@@ -87,6 +87,7 @@ class _Patch:
                 "assessed": due,
                 "evaluator": "EV1",
                 "moved": "Y" if moving else "",
+                "moved_to": f"{_LOCATIONS[self.number - 1]}, SITE {move + 2}" if moving else "",
             }
             wear = {"applied": applied, "removed": removed, "adhesion": random.choice("00001"), "reinforced": "N"}
             if random.random() < 0.01 and removed - applied > timedelta(hours=9):
@@ -100,7 +101,7 @@ class _Patch:
 
     def challenge(self, phase: Phase, applied: datetime, reaction: int) -> None:
         """A sensitized site's reaction builds over the first day; any other's fades."""
-        removed = applied.astimezone(UTC) + _CHALLENGE_WEAR
+        removed = applied.astimezone(UTC) + timedelta(hours=self.design.challenge_wear_hours)
         location = _LOCATIONS[self.number - 1].replace("BACK", "ARM" if phase == Phase.CHALLENGE else "LEG")
         self._add(PHASES, phase, location=location, applied=applied, removed=removed, outcome=COMPLETED)
         for code, hour in self.design.schedule[phase].items():

@@ -10,8 +10,9 @@ from pydantic import Field, field_validator
 from scoring import forms
 from scoring.kinds import Choice, Number, Option, Text
 from scoring.wording import plain
+from studies.patch import bedside
 from studies.patch.forms import check_decimals, typed_days, typed_hours
-from studies.protocol import Settings, exact, is_rising
+from studies.protocol import as_toml_number, exact, is_rising
 from studies.study_type import Answers, Preset
 
 HIGHEST_COMBINED = 10
@@ -31,7 +32,7 @@ class Phase(StrEnum):
         return f"Day {plain(time)}" if self == Phase.INDUCTION else f"{plain(time)} h"
 
 
-class IrritationDesign(Settings):
+class IrritationDesign(bedside.PatchSettings):
     patches: int = Field(3, ge=2, le=4, description="How many patches each subject wears at once.")
     induction_days: list[int] = Field(
         [3, 5, 8, 10, 12, 15, 17, 19, 22],
@@ -45,6 +46,11 @@ class IrritationDesign(Settings):
         max_length=20,
         description="The hours after removal at which a challenge or rechallenge is read.",
     )
+    wait_minutes: int = Field(
+        30, ge=0, le=240, description="How long after a patch is taken off its skin is read, in induction."
+    )
+    rest_days: int = Field(14, ge=0, le=365, description="The fewest days from the end of induction to the challenge.")
+    challenge_wear_hours: float = Field(48, gt=0, le=1000, description="How long a challenge patch is worn.")
     move_at: int = Field(
         3, ge=1, le=HIGHEST_COMBINED, description="The combined score from which the screen proposes a move."
     )
@@ -104,6 +110,10 @@ def _design(answers: Answers) -> dict[str, Any]:
         "carry": answers["carry"],
         "margin": float(answers["margin"]),
         "window_minutes": int(answers["window_minutes"]),
+        "wait_minutes": int(answers["wait_minutes"]),
+        "rest_days": int(answers["rest_days"]),
+        "challenge_wear_hours": as_toml_number(answers["challenge_wear_hours"]),
+        **bedside.settings_from(answers),
     }
 
 
@@ -117,6 +127,10 @@ PRESET = Preset(
         forms.Field("move_at", "Propose a move from combined score", Number(1, HIGHEST_COMBINED), required=True),
         forms.Field("carry", "After a move, carry", _CARRIES, required=True),
         forms.Field("margin", "Non-inferiority margin", Number(0, HIGHEST_COMBINED, decimals=True), required=True),
+        forms.Field("wait_minutes", "Wait before a reading (minutes)", Number(0, 240), required=True),
+        forms.Field("rest_days", "Rest before the challenge (days)", Number(0, 365), required=True),
+        forms.Field("challenge_wear_hours", "Wear of a challenge (hours)", Number(1, 1000, decimals=True), True),
+        *bedside.QUESTIONS,
     ),
     defaults={
         "patches": "3",
@@ -126,6 +140,10 @@ PRESET = Preset(
         "move_at": "3",
         "carry": "last",
         "margin": "0.2",
+        "wait_minutes": "30",
+        "rest_days": "14",
+        "challenge_wear_hours": "48",
+        **bedside.DEFAULTS,
     },
     design=_design,
     criteria=(

@@ -9,11 +9,15 @@ from scoring.status import Finding
 from scoring.times import day_span
 from scoring.wording import late_or_early
 from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
+from studies.patch.bedside import CHECKED_BY, check_fault, in_lower_case
 from studies.patch.forms import OFF
+from studies.types.irritation import places, timing
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.grid import marks
 from studies.types.irritation.rules import IrritationResult, Patch
 from studies.types.irritation.visits import PatchPhase, PatchVisit, detached_too_long
+
+_SPARE_WEAR = timedelta(hours=2)  # A cohort is not all seen at once, so a little longer is no fault.
 
 Check = tuple[object, str, str, str]
 """Whether it applies, the rule, the field at fault, and the fault in words."""
@@ -31,6 +35,8 @@ def irritation_findings(design: IrritationDesign, result: IrritationResult) -> I
         for phase, patch_phase in patch.phases.items():
             place = f"{patch.label}, {phase.lower()}"
             yield from _found(patch_phase.record, place, _phase_checks(result, patch, patch_phase))
+            yield from _found(patch_phase.record, place, _challenge_checks(design, result, patch, patch_phase))
+            yield from _found(patch_phase.record, place, _second_check(design, patch_phase.record))
             for visit, mark in zip(patch_phase.visits, marks(result, patch, phase), strict=True):
                 where = f"{place}, {visit.label.lower()}"
                 if mark == Mark.MISSED:
@@ -39,6 +45,8 @@ def irritation_findings(design: IrritationDesign, result: IrritationResult) -> I
                 for move, record in visit.records.items():
                     yield from _found(record, where, _reading_checks(design, patch_phase, visit, move))
                     yield from _found(record, where, _wear_checks(patch_phase, visit, record))
+                    if phase == Phase.INDUCTION and visit is not patch_phase.visits[0]:
+                        yield from _found(record, where, _second_check(design, record))
         yield from _move_findings(patch)
 
 
@@ -79,11 +87,33 @@ def _phase_checks(result: IrritationResult, patch: Patch, patch_phase: PatchPhas
     yield overlaps, "out-of-order", "applied", "began before an earlier phase's last reading"
 
 
+def _challenge_checks(
+    design: IrritationDesign, result: IrritationResult, patch: Patch, own: PatchPhase
+) -> Iterator[Check]:
+    if own.phase == Phase.INDUCTION or not own.begun:
+        return
+    induced = in_lower_case(places.used_places(result.casebook, Phase.INDUCTION))
+    yield own.record.text("location").casefold() in induced, "same-site", "location", "is on a site used in induction"
+    rested = timing.end_of_rest(design, patch.induction, result.zone)
+    if own.phase == Phase.CHALLENGE and rested and own.first_exposure:
+        is_early = day_span(own.first_exposure)[1] < rested.date()
+        yield is_early, "early", "applied", f"was applied before the rest of {design.rest_days} days had ended"
+    due, removed = timing.end_of_wear(design, own), max(own.moments("removed"), default=None)
+    is_overlong = due and removed and removed > due + _SPARE_WEAR
+    yield is_overlong, "overlong", "removed", f"was worn for longer than {design.challenge_wear_hours:g} hours"
+
+
+def _second_check(design: IrritationDesign, record: Record) -> Iterator[Check]:
+    fault = check_fault(design, record)
+    yield fault, "unchecked", CHECKED_BY.name, fault
+
+
 def _reading_checks(design: IrritationDesign, patch_phase: PatchPhase, visit: PatchVisit, move: int) -> Iterator[Check]:
     record, read = visit.records[move], move in visit.readings
     assessed, due, induction = record.moment("assessed"), visit.due, patch_phase.phase == Phase.INDUCTION
     movable = induction and visit is not patch_phase.visits[-1]
     yield record.yes("moved") and not movable, "contradiction", "moved", "has a move with no induction day left"
+    yield movable and record.yes("moved") and not record.text("moved_to"), "incomplete", "moved_to", "has no new site"
     if not read:
         lone = record.text("other") and not record.not_done("other")
         yield lone, "incomplete", "dermal", "has a letter but no dermal score, so it is no reading"

@@ -7,6 +7,7 @@ from scoring.forms import Field, Form, Stamp, row_key
 from scoring.kinds import YES_NO, Choice, Number, Option, Scale, Text
 from scoring.times import Moment
 from studies.crf.forms import COMPLETED, DISCONTINUED
+from studies.patch.bedside import HANDLERS, LOT
 from studies.patch.forms import ADHESION_SCALE, STOPPING_REASON
 from studies.types.irritation.design import IrritationDesign, Phase
 
@@ -60,6 +61,18 @@ class ClinicTime(Moment):
         return Moment(partial=len(text) > len("2003")).parse(text, zone)
 
 
+@dataclass(frozen=True)
+class _ReadingsForm(Form):
+    def describe(self, row: str) -> str:
+        """Such as “Patch 1, induction day 5”."""
+        key = self.key_of(row)
+        if not all(map(key.get, self.key)):
+            return super().describe(row)
+        time = f"day {key['time']}" if key["phase"] == Phase.INDUCTION else f"{key['time']} h"
+        moved = "" if key["move"] == "0" else f", after move {key['move']}"
+        return f"Patch {key['patch']}, {key['phase'].lower()} {time}{moved}"
+
+
 def reading_row(patch: str, phase: Phase, time: str, move: int) -> str:
     return row_key(patch, phase, time, move)
 
@@ -78,13 +91,15 @@ def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
         OTHER,
         Field("assessed", "Assessed", ClinicTime()),
         Field("evaluator", "Evaluator", Text(20)),
-        Field("applied", "Applied", ClinicTime()),
+        Field("applied", "This patch had been on since", ClinicTime()),
         Field("removed", "Removed", ClinicTime()),
         Field("adhesion", "Adhesion", ADHESION_SCALE),
         Field("detached", "Detached", ClinicTime(), shortcut="D"),
         Field("reapplied", "Reapplied", ClinicTime(), shortcut="R"),
         Field("reinforced", "Reinforced", YES_NO),
         Field("moved", "Moved after reading", YES_NO, shortcut="M"),
+        Field("moved_to", "Moved to", Text()),
+        *HANDLERS,
     )
     result = (
         patch,
@@ -95,9 +110,11 @@ def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
         Field("outcome", "Outcome", Choice.of(COMPLETED, DISCONTINUED)),
         Field("reason", "Reason for discontinuing", STOPPING_REASON),
         Field("detail", "Detail", Text()),
+        LOT,
+        *HANDLERS,
     )
     key, stamp = ("patch", "phase", "time", "move"), Stamp("assessed", "evaluator")
     return (
-        Form(READINGS, "Irritation", readings, key=key, stamp=stamp, in_grid=True),
+        _ReadingsForm(READINGS, "Irritation", readings, key=key, stamp=stamp, in_grid=True),
         Form(PHASES, "Phases", result, key=("phase", "patch")),
     )

@@ -9,6 +9,7 @@ from scoring.kinds import NOT_DONE
 from scoring.report import Chart, Series, Trace
 from scoring.wording import fixed
 from studies.crf.forms import DISCONTINUED, ONGOING, stage
+from studies.types.irritation import places
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.forms import DERMAL, OTHER
 from studies.types.irritation.moving import move_proposed
@@ -93,7 +94,8 @@ def _lanes(design: IrritationDesign, result: IrritationResult, patch: Patch, pha
             )
         )
     summaries = _summaries(patch, phase)
-    yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0], patch=patch.number)
+    place = places.latest_place(design, result.casebook, patch.number, phase)
+    yield Lane(patch.label, tuple(dermal), DERMAL, summaries[0], patch=patch.number, place=place)
     yield Lane("other", tuple(other), OTHER, summaries[1], f"{patch.label}, other effects", patch=patch.number)
     yield Lane(
         "value",

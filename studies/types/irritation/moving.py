@@ -3,7 +3,9 @@
 from scoring.casebook import Casebook, Edit
 from scoring.grid import FollowUp, Question
 from scoring.kinds import is_not_done
-from studies.types.irritation.design import IrritationDesign
+from studies.patch.bedside import in_lower_case
+from studies.types.irritation import places
+from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.forms import MOST_MOVES
 from studies.types.irritation.rules import IrritationResult
 from studies.types.irritation.values import stopped_for_irritation
@@ -25,7 +27,7 @@ def clear_dependent_values(casebook: Casebook, edit: Edit) -> FollowUp | None:
     record, typed = casebook.record(edit.form, edit.row), edit.values.get("dermal")
     if typed is None or (typed and not is_not_done(typed)) or record.whole("dermal") is None:
         return None
-    cleared = {name: "" for name in ("other", "assessed", "evaluator", "moved") if record.text(name)}
+    cleared = {name: "" for name in ("other", "assessed", "evaluator", "moved", "moved_to") if record.text(name)}
     lost = [words for name, words in (("other", "letter"), ("moved", "answer about a move")) if name in cleared]
     return FollowUp([edit._replace(values=cleared)], f"This also clears its {' and its '.join(lost)}." if lost else "")
 
@@ -42,3 +44,15 @@ def ask_about_move(design: IrritationDesign, after: IrritationResult, edit: Edit
                 prompt = f"{patch.label} has a combined score of {design.move_at} or more. Is it moved to a new site?"
                 return FollowUp(question=Question(prompt, record.at("moved"), {}, "Move proposed"))
     return FollowUp()
+
+
+def ask_for_new_site(design: IrritationDesign, casebook: Casebook, edit: Edit) -> FollowUp:
+    """Ask where a patch was moved to, among the places that are still free. Taking back a move clears its place."""
+    record = casebook.record(edit.form, edit.row)
+    if edit.values["moved"] != "Y":
+        return FollowUp([edit._replace(values={"moved_to": ""})] if record.text("moved_to") else [])
+    if record.text("moved_to"):
+        return FollowUp()
+    used = in_lower_case(places.used_places(casebook, *Phase))
+    free = tuple(place for place in design.body_sites if place.casefold() not in used)
+    return FollowUp(question=Question("Where is it moved to?", record.at("moved_to"), {}, "Moved", free))

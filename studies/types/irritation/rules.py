@@ -157,6 +157,7 @@ class IrritationResult(NamedTuple):
     patches: tuple[Patch, ...]
     first_applied: datetime | None
     unscheduled: tuple[Record, ...]
+    zone: ZoneInfo  # The site's.
 
     @property
     def day_one(self) -> date | None:
@@ -169,7 +170,7 @@ def derive_subject(design: IrritationDesign, readings: Form, casebook: Casebook,
     patches = tuple(
         _patch(design, casebook, table, number, bool(major & {"", number})) for number in design.patch_numbers
     )
-    return IrritationResult(casebook, patches, table.first_applied, table.unscheduled)
+    return IrritationResult(casebook, patches, table.first_applied, table.unscheduled, zone)
 
 
 def _patch(design: IrritationDesign, casebook: Casebook, table: Timetable, number: str, deviated: bool) -> Patch:

@@ -6,6 +6,8 @@ from scoring.grid import Mark
 from scoring.status import Standing, Status, Task
 from scoring.wording import listed
 from studies.crf.forms import DISCONTINUED, ONGOING, end_of_study_task, stage
+from studies.patch.bedside import with_place
+from studies.types.irritation import places, timing
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.findings import irritation_findings
 from studies.types.irritation.grid import expects_readings, marks
@@ -90,12 +92,16 @@ def _tasks(design: IrritationDesign, result: IrritationResult) -> Iterator[Task]
 
 
 def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patch, phase: Phase) -> Iterator[Task]:
-    patch_phase, label, name = patch.phases[phase], patch.label.lower(), phase.lower()
-    if not patch_phase.begun:
-        yield Task(f"Apply {label} for {name}", patch_phase.record.at("location"))
+    patch_phase, name = patch.phases[phase], phase.lower()
+    label = with_place(patch.label.lower(), places.latest_place(design, result.casebook, patch.number, phase))
+    if not patch_phase.first_exposure and patch_phase.last_read < 0 and not patch_phase.records():
+        due = timing.end_of_rest(design, patch.induction, result.zone) if phase == Phase.CHALLENGE else None
+        task = Task(f"Apply {label} for {name}", patch_phase.record.at("location"), due, activity=f"{phase}: apply")
+        yield task._replace(all_day=True, spare_days=timing.SPARE_REST_DAYS)
         return
     if phase != Phase.INDUCTION and patch_phase.last_read < 0 and not patch_phase.last_exposure:
-        yield Task(f"Record the removal of {label} in {name}", patch_phase.record.at("removed"))
+        what, due = f"Record the removal of {label} in {name}", timing.end_of_wear(design, patch_phase)
+        yield Task(what, patch_phase.record.at("removed"), due, design.window_minutes, activity=f"{phase}: remove")
         return
     if phase == Phase.INDUCTION:
         for visit in patch_phase.visits:
@@ -106,8 +112,8 @@ def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patc
     for visit in pending:
         if visit.due or visit is pending[0]:
             what = f"Read {label}: {name}, {visit.label.lower()}"
-            yield Task(
-                what, visit.record.at("dermal"), visit.due, design.window_minutes, all_day=phase == Phase.INDUCTION
-            )
+            waited = timing.end_of_wait(design, visit) if phase == Phase.INDUCTION else None
+            all_day = phase == Phase.INDUCTION and not waited
+            yield Task(what, visit.record.at("dermal"), waited or visit.due, design.window_minutes, all_day=all_day)
     if not pending:
         yield Task(f"Record the outcome of {name} for {label}", patch_phase.record.at("outcome"))

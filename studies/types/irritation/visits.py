@@ -129,6 +129,11 @@ def detached_too_long(record: Record) -> bool:
     return (day_span(record.text(found))[0] - day_span(record.text("detached"))[1]).days > 1
 
 
+def is_lost(record: Record) -> bool:
+    """Whether the patch came off, and was not put back."""
+    return detached(record) and not record.text("reapplied")
+
+
 def _lost_at(record: Record) -> str:
     return "" if record.text("reapplied") else record.text("detached")
 

@@ -31,7 +31,8 @@ def day_5(**values):
         (day_5(detached=on(3, 1)), [("detached", "detached")]),
         (day_5(detached=on(4, 2), reapplied=on(4, 1)), [("out-of-order", "reapplied")]),
         (day_5(removed=on(5, 1)), [("out-of-order", "assessed")]),
-        (day_5(moved="Y"), [("after-move", "dermal")] * 3),
+        (day_5(moved="Y", moved_to="Left chest"), [("after-move", "dermal")] * 3),
+        (patch("0 0 0 3 -", fields={("Induction", 10, 0): {"moved": "Y"}}, outcome=""), [("incomplete", "moved_to")]),
         (patch("0 0 0 3 1:0"), [("incomplete", "applied")]),
         (patch(WHOLE, fields={("Induction", 12, 0): {"moved": "Y"}}), [("contradiction", "moved")]),
         (patch(WHOLE, fields={("Induction", 24, 0): {"dermal": "1"}}), [("unscheduled", "dermal")]),
@@ -72,3 +73,30 @@ def test_badges_count_the_patches_and_name_the_one_to_rechallenge():
         ("Rechallenge patch 1", False),
     ]
     assert "induction discontinued for another reason" in standings[0].reason
+
+
+@pytest.mark.parametrize(
+    ("challenge", "found"),
+    [
+        ({"applied": "2026-01-30 07:00", "removed": "2026-02-01 09:00"}, []),  # Induction ended on 16 January.
+        ({"applied": "2026-01-29 23:00", "removed": "2026-01-31 23:00"}, ["early"]),
+        ({"applied": "2026-01-30 07:00", "removed": "2026-02-01 09:01"}, ["overlong"]),
+        ({"applied": "2026-01-30 07:00", "location": "LEFT BACK"}, ["same-site"]),
+        ({"applied": "2026-01-30 07:00", "location": "Right back"}, ["same-site"]),  # The other patch's.
+        ({"applied": "2026-01-30 07:00", "location": "Left arm"}, []),
+    ],
+)
+def test_a_challenge_is_queried_if_it_is_early_overlong_or_on_an_induction_site(challenge, found):
+    patches = patch(WHOLE), patch(WHOLE)
+    for (phases, _), place in zip(patches, ("Left back", "Right back"), strict=True):
+        phases[0]["location"] = place
+    patches[0][0].append({"phase": "Challenge", **challenge})
+    assert [each.rule for each in status(*patches).findings] == found
+
+
+def test_a_challenge_is_due_after_the_rest_and_comes_off_after_its_wear():
+    waiting, wearing = patch(WHOLE), patch(WHOLE)
+    wearing[0].append({"phase": "Challenge", "applied": "2026-01-30 07:00"})
+    applying, removing = status(waiting, wearing).tasks
+    assert [f"{each:%m-%d %H:%M}" for each in applying.on_time] == ["01-30 00:00", "02-02 23:59"]
+    assert removing.due == datetime(2026, 2, 1, 12, tzinfo=UTC)
