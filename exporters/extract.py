@@ -44,11 +44,13 @@ class Extract(NamedTuple):
     subjects: int
     sites: Sequence[str]
     blind: bool
+    in_conflict: int = 0  # Values, which are blank until they are settled.
 
     def __str__(self) -> str:
         kind = "a blind extract" if self.blind else "an unblinded extract"
         sites = "site" if len(self.sites) == 1 else "sites"
-        return f"{kind} of {counted(self.subjects, 'subject')} at {sites} {listed(self.sites)}"
+        blank = f" (with {counted(self.in_conflict, 'value')} blank, in conflict)" if self.in_conflict else ""
+        return f"{kind} of {counted(self.subjects, 'subject')} at {sites} {listed(self.sites)}{blank}"
 
 
 class _SqlTable(NamedTuple):
@@ -64,7 +66,8 @@ def save_extract(session: Session, path: Path, progress: Progress = ignore_progr
         progress("Reading the study")
         with site_archive.snapshot_session(session) as snapshot:
             trial = snapshots.for_results(snapshot)
-            extract = Extract(len(trial.casebooks), snapshot.sites(roles.READ), trial.blind)
+            in_conflict = sum(len(casebook.conflicts) for casebook in trial.casebooks)
+            extract = Extract(len(trial.casebooks), snapshot.sites(roles.READ), trial.blind, in_conflict)
             info = _info_table(snapshot, extract)
         progress("Deriving the datasets")
         datasets = [_dataset_table(table) for table in trial.tables().analysis]

@@ -117,5 +117,5 @@ class ExportStep(Step):
         written = f"Wrote {counted(len(exported.files), 'file')} to {exported.folder}."
         breaches = exported.breaches
         found = f" The check found {tally(breaches)}: see Conformance (Alt+C)." if breaches else ""
-        others = *exported.data_notices, *exported.held_notices
+        others = *exported.data_notices, *exported.omissions
         self.job.notice.say("\n".join([written + found, *others]), "warn" if errors(breaches) else "good")

@@ -69,7 +69,8 @@ class VerifyStep(Step):
     def _show(self, found: Verification) -> None:
         if found.problems:
             self.job.notice.say(
-                "The file has been damaged, or changed by another program. Restore it from a backup.", "bad"
+                "The file has been damaged or changed by another program, or is an earlier state. Restore a backup.",
+                "bad",
             )
             self.findings.show_lines([TableLine(problem, tone="bad") for problem in found.problems])
             return

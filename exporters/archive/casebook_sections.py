@@ -21,6 +21,7 @@ _CHECKS = {
     SdvState.UNVERIFIED: "Not verified",
 }
 _MOST_TIMES_ACROSS = 14
+_IN_CONFLICT = "≠ conflict"
 _CARRIED = "→"
 
 
@@ -32,7 +33,11 @@ class CasebookSection(NamedTuple):
 
 def sections(archive: SubjectArchive) -> list[CasebookSection]:
     view = archive.view
+    open_conflicts = ReportTable(
+        "These have no value until they are settled", ("Conflict",), tuple(zip(archive.conflicts))
+    )
     return [
+        *([CasebookSection("Open conflicts", [open_conflicts])] if archive.conflicts else []),
         CasebookSection("Signatures", list(_signatures(archive)), "Nobody has signed this subject."),
         CasebookSection("Scores, as observed and as analysed", [table for grid in view.grids for table in _grid(grid)]),
         CasebookSection(
@@ -90,6 +95,8 @@ def _labelled(lanes: Sequence[Lane]) -> Iterator[tuple[str, Lane]]:
 
 
 def _cell(cell: Cell | None) -> str:
+    if cell and cell.mark == Mark.CONFLICT:
+        return _IN_CONFLICT
     if cell is None or not cell.text:
         return "missed" if cell and cell.mark == Mark.MISSED else ""
     return _CARRIED + cell.text if cell.mark == Mark.CARRIED else cell.text

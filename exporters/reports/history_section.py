@@ -34,7 +34,7 @@ def _blocks(history: LockHistory) -> Iterator[Block]:
         yield ReportTable(
             "Emergency code breaks", ("Subject", "Broken (site time)", "Recorded (UTC)", "Reason"), breaks
         )
-    else:
+    elif not history.lost_code_breaks:
         yield Paragraph("No emergency code break is recorded.")
     if late := history.late_changes:
         title = f"{counted(len(late), 'change')} made after unblinding"

@@ -42,12 +42,12 @@ class ExportResult(NamedTuple):
     files: list[Path]  # Relative to the folder.
     data_notices: list[str]  # Such as text that was respelled or continued.
     breaches: list[Breach]
-    held_notices: list[str]  # The documents list the changes themselves.
+    omissions: list[str]  # What is held, or in conflict.
 
     @property
     def notices(self) -> list[str]:
         """Everything to tell the user, with a line for each breach."""
-        return [*self.data_notices, *map(str, self.breaches), *self.held_notices]
+        return [*self.data_notices, *map(str, self.breaches), *self.omissions]
 
 
 def export(
@@ -69,16 +69,18 @@ def export(
         combined = combine(trial, pk) if pk else None
         package = Package(stage, ExportInfo.of(trial.study_type.protocol, provenance), progress, combined)
         notices = package.write(trial, photographs, only_adam)
-        held_notices = []
+        omissions = []
         if held_count := len(provenance.history.held):
             changes = counted(held_count, "change from another copy is", "changes from other copies are")
-            held_notices.append(f"{changes} held, and not in this export.")
+            omissions.append(f"{changes} held, and not in this export.")
+        if in_conflict := sum(len(casebook.conflicts) for casebook in trial.casebooks):
+            omissions.append(f"{counted(in_conflict, 'value is', 'values are')} in conflict, and blank in this draft.")
         files = files_in(stage)
         progress("Finishing")
         # Before it appears, so that no export exists which the log does not know of.
         kind = f"{'Draft' if draft else 'Final'}{', ADaM only' if only_adam else ''}"
         session.log(Event.EXPORTED, f"{kind}, to {folder.absolute()}")
-    return ExportResult(folder, files, notices, package.breaches, held_notices)
+    return ExportResult(folder, files, notices, package.breaches, omissions)
 
 
 class _Written(NamedTuple):

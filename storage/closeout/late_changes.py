@@ -3,13 +3,13 @@
 import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from scoring.casebook import Address
+from scoring.casebook import SUBJECTS, Address
 from storage.audit.formatting import EntryFormatter, StoredEntry
 from storage.db.connection import Database
-from storage.ledger import ancestry, history, projection
+from storage.ledger import ancestry, casebook_reader, history, lost_changes, projection
 from storage.policy.change_types import ChangeType
 from storage.policy.study_state import StudyState, study_type_of
 from storage.records.changes import site_scope
@@ -37,8 +37,35 @@ def since_unblinding(
     sites: Sequence[str],
 ) -> list[LateChange]:
     """By their authors' clocks. Queries, verifications and signatures are left out, as they change no result."""
-    if not (lock := _revealing_lock(milestones)):
-        return []
+    starts = [*filter(None, [_revealing_lock(milestones)]), *perhaps_unblinded(milestones)]
+    late = (each for start in starts for each in _since(database, state, milestones, start, formatter, sites))
+    return sorted(dict.fromkeys(late), key=lambda each: each.at)
+
+
+def perhaps_unblinded(milestones: Sequence[Milestone]) -> list[Milestone]:
+    """The locks, and restores to just before one, under which a file that is now lost may have been unblinded."""
+    found: list[Milestone] = []
+    in_force: list[Milestone] = []
+    for each in milestones:
+        if each.kind == MilestoneKind.UNBLINDING:
+            break
+        if each.kind == MilestoneKind.LOCK:
+            in_force.append(each)
+        elif each.kind == MilestoneKind.UNLOCK:
+            in_force = []
+        elif each.is_unseen:
+            found += in_force or ([each] if each.is_of_lock_backup else [])
+    return found
+
+
+def _since(
+    database: Database,
+    state: StudyState,
+    milestones: Sequence[Milestone],
+    lock: Milestone,
+    formatter: EntryFormatter,
+    sites: Sequence[str],
+) -> list[LateChange]:
     later = milestones[milestones.index(lock) :]
     restore = next((each for each in later if each.kind == MilestoneKind.RESTORE), lock)
     lost = history.sites_lacking(database, state, lock.heads)
@@ -47,12 +74,12 @@ def since_unblinding(
         scope = site_scope(site)
         seen = list(lock.heads.get(scope, ()))
         if site in lost:  # All that the backup had was there before the lock.
+            late += _undone(database, formatter, restore, site, seen)
             seen += restore.heads.get(scope, ())
-            late.append(_lost(restore, f"Site {site}, the data that was unblinded"))
         since = {*ancestry.beyond(database, projection.heads(database).get(scope, ()), seen)}
         late += _entries(database, formatter, scope, since | _released(database, state, lock))
         late += _newly_held(database, state, lock, scope, since)
-    return sorted(late, key=lambda each: each.at)
+    return late
 
 
 def _revealing_lock(milestones: Sequence[Milestone]) -> Milestone | None:
@@ -70,6 +97,25 @@ def _lost(restore: Milestone, place: str) -> LateChange:
     return LateChange(
         restore.at, restore.by, None, None, place, "as locked", "partly lost in a restore", restore.reason
     )
+
+
+def _undone(
+    database: Database, formatter: EntryFormatter, restore: Milestone, site: str, heads: Sequence[str]
+) -> Iterator[LateChange]:
+    """Each value of the unblinded data that the restore took out, and that has not been entered again."""
+    entries = lost_changes.entries_as_of(database, site_scope(site), heads)
+    if entries is None:
+        yield _lost(restore, f"Site {site}, the data that was unblinded")
+        return
+    numbers = {each.subject: each.value for each in entries if each[1:4] == (SUBJECTS, "", "subject")}
+    for id, own in groupby(entries, key=lambda each: each.subject):
+        subject = projection.subject_by_id(database, id)
+        casebook, number = casebook_reader.casebook(database, id), "" if subject else f"Subject {numbers.get(id)}, "
+        for _, form, row, field, was, _ in own:
+            if (now := casebook.value(address := Address(form, row, field))) != was:
+                words = formatter(StoredEntry(ChangeType.ENTER, site_scope(site), "", *address, was, now))
+                what = f"{number}{words.record}, {words.field}", words.before, words.value
+                yield LateChange(restore.at, restore.by, subject, address, *what, f"Restore: {restore.reason}")
 
 
 def _amendments(state: StudyState, lock: Milestone, restore: Milestone) -> Iterator[LateChange]:

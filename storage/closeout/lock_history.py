@@ -3,7 +3,7 @@
 It never holds a treatment, so that it can be shown while the study is unlocked, and go in a draft.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -23,6 +23,10 @@ from storage.review import code_breaks
 from storage.review.code_breaks import CodeBreak
 from storage.session.user_session import Session
 
+_PERHAPS_UNBLINDED = (
+    "The file that was then in use is lost, and may have been unblinded. So later changes are listed as made after "
+    "unblinding."
+)
 _MOST_VALUES = 40  # Of one held change. An import can hold many thousands.
 
 
@@ -59,6 +63,7 @@ class LockHistory(NamedTuple):
     late_changes: Sequence[LateChange] = ()
     unblinded: bool = False  # Once true, true for good.
     held: Sequence[HeldLine] = ()
+    lost_code_breaks: int = 0  # They are among the milestones.
 
 
 def for_user(session: Session) -> LockHistory:
@@ -89,17 +94,19 @@ def read(session: Session, database: Database, state: StudyState) -> LockHistory
     merged = merged_subjects.all_merged(database)
     everyone = *projection.enrolled(database), *projection.withdrawn(database)
     subjects = [each for each in everyone if each.site in sites and each.id not in merged]
+    lines = list(_lines(database, milestones, {each.id: each.number for each in subjects}))
     return LockHistory(
-        milestones=list(_lines(database, milestones)),
+        milestones=lines,
         code_breaks=[(subject, each) for subject in subjects for each in code_breaks.recorded(database, subject.id)],
         late_changes=late_changes.since_unblinding(database, state, milestones, formatter, sites),
         unblinded=any(each.kind == MilestoneKind.UNBLINDING for each in milestones),
         held=list(_held(database, formatter, sites)),
+        lost_code_breaks=sum(each.what == MilestoneKind.CODE_BREAK for each in lines),
     )
 
 
-def _lines(database: Database, milestones: Sequence[Milestone]) -> Iterator[HistoryLine]:
-    locks = 0
+def _lines(database: Database, milestones: Sequence[Milestone], numbers: Mapping[str, str]) -> Iterator[HistoryLine]:
+    locks, doubted = 0, late_changes.perhaps_unblinded(milestones)
     for each in milestones:
         what, detail = each.kind.value, each.detail
         if each.kind == MilestoneKind.LOCK:
@@ -108,7 +115,10 @@ def _lines(database: Database, milestones: Sequence[Milestone]) -> Iterator[Hist
         elif each.kind == MilestoneKind.CODE_BREAK:
             if projection.position_of(database, each.id):
                 continue  # It is listed with its subject, or among the held changes.
-            detail = f"{detail} Its record was lost in a restore."
+            whose = "".join(f"Subject {numbers[id]}. " for id in each.about if id in numbers)
+            detail = f"{whose}{detail} Its record was lost in a restore."
+        if each in doubted:
+            detail = f"{detail} {_PERHAPS_UNBLINDED}".strip()
         yield HistoryLine(each.at, each.by, what, each.reason, detail)
 
 

@@ -14,6 +14,7 @@ from storage.closeout.snapshots import Provenance
 from storage.entry import photographs, subject_views
 from storage.entry.subject_views import SubjectView
 from storage.ledger import projection
+from storage.reconcile import conflicts
 from storage.records.changes import site_scope, software_version
 from storage.records.photograph_records import PHOTOGRAPHS, Photograph
 from storage.session.user_session import Session
@@ -27,6 +28,7 @@ class SubjectArchive(NamedTuple):
     shown: Casebook  # Its values as people read them, with a dot for each hidden score.
     history: Sequence[audit_trail.AuditLine]  # Oldest first.
     photographs: Sequence[Photograph]
+    conflicts: Sequence[str]  # Each that is open, in words.
 
 
 @contextmanager
@@ -72,4 +74,7 @@ def subject_archive(session: Session, subject: str) -> SubjectArchive:
     forms = [
         form for name, form in formatter.forms.items() if form != PHOTOGRAPHS and (name in declared or name in shown)
     ]
-    return SubjectArchive(view, forms, Casebook(subject, shown), history, photographs.of_subject(session, subject))
+    found = conflicts.find(session) if stored.conflicts else []
+    in_conflict = [each.text for each in found if subject in (one.id for one in each.subjects)]
+    pictures = photographs.of_subject(session, subject)
+    return SubjectArchive(view, forms, Casebook(subject, shown), history, pictures, in_conflict)

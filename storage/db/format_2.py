@@ -9,6 +9,8 @@ STATEMENTS = (
     ) STRICT""",
     "INSERT INTO acknowledgements SELECT copy, '', scope, body, signature FROM reports",
     "DROP TABLE reports",
+    # The sites' signed changes that a restore of the centre went back on, so that the history can list their values.
+    "CREATE TABLE lost_changes (id TEXT PRIMARY KEY, scope TEXT NOT NULL, body BLOB NOT NULL) STRICT",
     # The latest acknowledgement of each file that named changes which had not come here.
     """CREATE TABLE acknowledgements_ahead (
         copy TEXT NOT NULL, file TEXT NOT NULL, scope TEXT NOT NULL, generation INTEGER NOT NULL,

@@ -81,6 +81,12 @@ def contents(backup: Backup) -> BackupContents | None:
     return None
 
 
+def occasion_of(backup: Path) -> BackupOccasion | None:
+    """As its name gives it."""
+    named = _NAME.fullmatch(backup.name)
+    return BackupOccasion(named[3]) if named else None
+
+
 def backup_row(backup: Backup) -> tuple[str, str, str]:
     """The backup's cells under HEADINGS, in this computer's time."""
     changes = f"{found.changes:,}" if (found := contents(backup)) else "Damaged"

@@ -14,9 +14,10 @@ from storage.db.connection import Database
 from storage.errors import InaccessibleFileError, ReasonNeeded
 from storage.file_names import is_backup
 from storage.files import computer_memory
+from storage.files.backup_folders import BackupOccasion, occasion_of
 from storage.files.study_file import StudyFile
 from storage.files.upgrading import upgrade
-from storage.ledger import change_store, history
+from storage.ledger import change_store, history, lost_changes
 from storage.ledger.replay import verify_ledger
 from storage.local import access_log, acknowledgement_store, key_store
 from storage.local.local_settings import this_copy
@@ -26,7 +27,7 @@ from storage.policy.roles import ENTER, Account, Role
 from storage.records.access_events import Event
 from storage.records.changes import Instant
 from storage.records.free_text import clean_line
-from storage.records.milestones import Milestone, decisive_in_words
+from storage.records.milestones import Milestone, MilestoneKind, decisive_in_words
 from storage.session.passwords import open_key
 from storage.session.user_session import user_name
 from system.atomic_files import flush_folder, put_in_place, reserve_beside
@@ -38,14 +39,22 @@ class RestorePreview(NamedTuple):
     loss: str  # How much the backup lacks, in words.
     milestones: Sequence[Milestone]  # Those that it lacks.
     may_lose_changes: bool
+    is_unseen: bool = False  # Neither the centre's present file nor this computer can tell what has happened since.
+    is_of_lock_backup: bool = False
 
     @property
     def needs_reason(self) -> bool:
-        return bool(decisive_in_words(self.milestones))
+        return bool(decisive_in_words(self.milestones)) or (self.is_unseen and self.is_of_lock_backup)
 
     def __str__(self) -> str:
-        decisive = decisive_in_words(self.milestones)
-        return f"{self.loss} It is from before {listed(decisive)}." if decisive else self.loss
+        sentences = [self.loss]
+        if decisive := decisive_in_words(self.milestones):
+            sentences.append(f"It is from before {listed(decisive)}.")
+        elif self.needs_reason:
+            sentences.append("It was made just before a lock.")
+        if breaks := sum(each.kind == MilestoneKind.CODE_BREAK for each in self.milestones):
+            sentences.append(f"It lacks {counted(breaks, 'code break')}, which must be recorded again.")
+        return " ".join(sentences)
 
 
 class Restored(NamedTuple):
@@ -100,13 +109,17 @@ def restore(
             progress("Restoring")
             with StudyFile(backup, read_only=True) as older, _present(study) as present:
                 found = _compare(study, present, older)
+                lost = _lost_changes(present, copy) if found.needs_reason else []
                 if present and (account := present.study_state.accounts.get(user)):
                     _require(account, roles)  # A role that has been taken away does not come back with a backup.
             if found.needs_reason and not reason:
                 raise ReasonNeeded(f"Nothing was restored. {found} Going back before that needs a reason.")
             restored, state = Restored(_name_to_keep(study), str(found)), change_store.read_study_state(copy)
-            if this_copy(copy, state).is_centre and (found.milestones or (found.may_lose_changes and state.copies)):
-                history.record_restore(copy, state, user, key, found.milestones, reason, found.loss)
+            may_lose_a_decision = found.may_lose_changes and (state.copies or (found.is_unseen and state.lock))
+            if this_copy(copy, state).is_centre and (found.milestones or found.needs_reason or may_lose_a_decision):
+                doubts = found.is_unseen, found.is_of_lock_backup
+                history.record_restore(copy, state, user, key, found.milestones, reason, found.loss, *doubts)
+                lost_changes.keep(copy, lost)
                 unheard = acknowledgement_store.unheard_since_restore(copy, change_store.read_study_state(copy))
                 restored = restored._replace(waits_for_copies=bool(unheard))
             access_log.record(copy, user, key, Event.RESTORED, f"{backup.name}. {restored} {reason}".strip())
@@ -179,7 +192,19 @@ def _compare(study: Path, present: StudyFile | None, older: StudyFile) -> Restor
         loss = f"{holds}, and lacks {len(lacking)} that {study.name} has{among}."
     else:
         loss = f"{holds}: all that {study.name} has."
-    return RestorePreview(loss, history.lacking(known, history.milestones(older.database, state)), lacking != [])
+    return RestorePreview(
+        loss=loss,
+        milestones=history.lacking(known, history.milestones(older.database, state)),
+        may_lose_changes=lacking != [],
+        is_unseen=lacking is None and not known and _which_copy(older).is_centre,
+        is_of_lock_backup=occasion_of(older.path) == BackupOccasion.LOCK,
+    )
+
+
+def _lost_changes(present: StudyFile | None, restored: Database) -> list[tuple[str, str, bytes]]:
+    with suppress(UserError):  # A damaged file must still be replaced.
+        return lost_changes.find(present.database, restored) if present else []
+    return []
 
 
 def _which_copy(file: StudyFile) -> Copy:

@@ -1,6 +1,7 @@
 """The milestones of a file: those of its own changes, and those that a restore has carried into it."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 
 from scoring.casebook import new_id
 from storage.db.connection import Database
@@ -14,7 +15,7 @@ from storage.records.lock_records import Heads
 from storage.records.milestones import Milestone, MilestoneKind, carried_by, milestone_entries
 from storage.records.signing import PrivateKey
 
-BY_HAND = "An older file, or a duplicate, was put in use without Trialscore's restore."
+BY_HAND = "An older file, or a duplicate, was put in use, and no restore was recorded at the time."
 
 
 def milestones(database: Database, state: StudyState) -> list[Milestone]:
@@ -22,13 +23,13 @@ def milestones(database: Database, state: StudyState) -> list[Milestone]:
     carried = {each.id for signed in state.changes for each in carried_by(signed.change)}
     loads = list(unblindings(database, state))
     found = []
-    for signed in state.changes:
+    for signed in _in_order(state):
         found += [each for each in _own_milestones(state, signed) if each.id not in carried]
         found += carried_by(signed.change)
         found += [load for last_seen, load in loads if last_seen == signed.id and load.id not in carried]
     for id, change in _changes_of_kind(database, ChangeType.CODE_BREAK):
-        detail = f"A subject of site {site_of(change.scope)}."
-        found.append(Milestone(id, MilestoneKind.CODE_BREAK, change.author, change.at.local, change.reason, detail))
+        made, detail = (change.author, change.at.local, change.reason), f"At site {site_of(change.scope)}."
+        found.append(Milestone(id, MilestoneKind.CODE_BREAK, *made, detail, [change.entries[0].subject]))
     return list({each.id: each for each in found}.values())
 
 
@@ -56,10 +57,13 @@ def record_restore(
     lost: Sequence[Milestone],
     reason: str,
     detail: str,
+    is_unseen: bool = False,
+    is_of_lock_backup: bool = False,
 ) -> None:
     """Sign that the centre has gone back to an older file, and carry into it the milestones that it lacks."""
-    heads = projection.site_heads(database)
-    restore = Milestone(new_id(), MilestoneKind.RESTORE, user, Instant.now().local, reason, detail, heads=heads)
+    heads, versions = projection.site_heads(database), [version.id for version in state.versions]
+    made = user, Instant.now().local, reason, detail
+    restore = Milestone(new_id(), MilestoneKind.RESTORE, *made, (), heads, versions, is_unseen, is_of_lock_backup)
     with database.transaction():
         entries = {STUDY: milestone_entries([*lost, restore])}
         change_store.append(database, state, user, key, ChangeType.RESTORE, entries, reason)
@@ -75,6 +79,17 @@ def sites_lacking(database: Database, state: StudyState, heads: Heads) -> list[s
         and copy.has_site(site)
         and not all(projection.position_of(database, id) for id in ids)
     ]
+
+
+def _in_order(state: StudyState) -> list[SignedChange]:
+    """Each change after those that it saw, and a restore after what it went back on. The clock orders only the rest."""
+    lineage, restores = state.lineage, [each.id for each in state.of_kind(ChangeType.RESTORE)]
+    times: dict[str, datetime] = {}
+    for id, change, *_ in state.changes:
+        others = state.changes if id in restores else ()
+        undone = [each.change.at.local for each in others if lineage.crossed(id, each.id)]
+        times[id] = max([change.at.local, *undone, *(times[parent] for parent in change.parents)])
+    return sorted(state.changes, key=lambda each: (times[each.id], sum(lineage.saw(each.id, id) for id in restores)))
 
 
 def _own_milestones(state: StudyState, signed: SignedChange) -> Iterator[Milestone]:

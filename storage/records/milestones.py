@@ -40,9 +40,11 @@ class Milestone(NamedTuple):
     at: datetime
     reason: str
     detail: str = ""
-    about: Sequence[str] = ()  # The ids of an unblinding's lock, of what a waiver is for, or of a lock's held changes.
+    about: Sequence[str] = ()  # Ids: an unblinding's lock, what is waived or held, a code break's subject.
     heads: Mapping[str, Sequence[str]] = {}  # Of the sites, at a lock or a restore.
-    versions: Sequence[str] = ()  # The ids of the protocol's versions, at a lock.
+    versions: Sequence[str] = ()  # The ids of the protocol's versions, at a lock or a restore.
+    is_unseen: bool = False  # A restore that could not examine the file which it replaced.
+    is_of_lock_backup: bool = False  # A restore of the backup that is made just before a lock.
 
 
 _NOUNS = {MilestoneKind.REPLACED_LIST: "replaced randomization"}

@@ -24,6 +24,6 @@ class Verification:
 
     def require_sound(self, name: object) -> None:
         if self.problems:
-            failed = "fails verification: it has been damaged, or changed by another program."
+            failed = "fails verification: it has been damaged, or changed by another program, or is an earlier state."
             unjudged = "cannot be verified by this version. Update Trialscore, and verify it again."
             raise UserError.listing(f"{name} {unjudged if self.newer else failed}", self.problems)

@@ -133,7 +133,8 @@ class _Receiver:
             detail = (
                 f"Another copy returned {counted(len(unexplained), 'decision')} of the centre that the file lacked."
             )
-            history.record_restore(self._database, state, session.user, session.key, (), history.BY_HAND, detail)
+            signer = session.user, session.key
+            history.record_restore(self._database, state, *signer, (), history.BY_HAND, detail, is_unseen=True)
             self.cautions.add(f"This file is older than the study, or is a duplicate. {detail} That is on record.")
 
     def _require_what_was_locked(self, state: StudyState) -> None:

@@ -4,8 +4,10 @@ import shutil
 
 import pytest
 
+from exporters.reports.history_section import history_section
 from scoring.casebook import Edit
 from scoring.errors import UserError
+from scoring.report import Paragraph
 from storage.accounts import administration
 from storage.amendments import amending
 from storage.closeout import freezing, lock_history, locking, snapshots, unblinding, waivers
@@ -152,7 +154,7 @@ def test_what_a_restore_takes_out_of_the_unblinded_study_is_a_change(clinic, sub
     assert events(clinic) == ["Code break", "Lock 1", "Unblinding", "Restore"]
     assert late(clinic) == [
         ("The protocol that was unblinded", "as locked", "partly lost in a restore"),
-        ("Site 01, the data that was unblinded", "as locked", "partly lost in a restore"),
+        ("Adhesion, patch 1, hour 12, Score", "3", "1"),
     ]
 
 
@@ -269,7 +271,7 @@ def test_not_waiting_needs_a_data_manager_and_a_reason_which_stays_in_the_histor
     )
 
 
-def test_copies_tell_a_centre_that_was_put_back_on_another_computer(clinic, site, subject, monkeypatch, tmp_path):
+def test_copies_tell_a_centre_that_was_put_back_lose_the_computer(clinic, site, subject, monkeypatch, tmp_path):
     older = shutil.copy(clinic.path, tmp_path / "older")
     clinic.lock(), unblind(clinic)
     send(clinic, site)
@@ -292,3 +294,78 @@ def test_a_lock_whose_data_is_lost_does_not_keep_the_rest_of_a_packet_out(clinic
         unblind(clinic)
     locking.unlock(clinic.session("manager"), "To enter it again")
     assert held_changes.find(clinic.session("manager")) == []
+
+
+def lose_the_computer(centre, monkeypatch, tmp_path):
+    on_another_computer(monkeypatch, tmp_path)
+    centre.file.close()
+    centre.path.unlink()
+
+
+def test_a_lock_that_a_copy_returns_may_have_been_unblinded_in_the_file_that_was_lost(
+    clinic, site, subject, monkeypatch, tmp_path
+):
+    backup = back_up(clinic)
+    clinic.lock()
+    send(clinic, site)
+    unblind(clinic)
+    lose_the_computer(clinic, monkeypatch, tmp_path)
+    clinic.restore(backup)
+    exchange(clinic, site)
+    exchange(clinic, site)
+    locking.unlock(clinic.session("manager"), "A late correction")
+    clinic.score(subject, "3", because="Reread")
+
+    assert events(clinic) == ["Lock 1", "Restore", "Unlock"]
+    assert "may have been unblinded" in next(
+        each.detail for each in history(clinic).milestones if each.what == "Lock 1"
+    )
+    assert late(clinic) == [("Adhesion, patch 1, hour 12, Score", "1", "3")]
+
+
+def test_the_backup_of_a_lock_needs_a_reason_even_where_nothing_remembers_the_lock(
+    clinic, subject, monkeypatch, tmp_path
+):
+    clinic.lock()
+    unblind(clinic)
+    backup = before_the_lock(clinic)
+    lose_the_computer(clinic, monkeypatch, tmp_path)
+    with pytest.raises(ReasonNeeded, match="just before a lock"):
+        restoring.restore(clinic.path, backup, "manager", PASSWORD)
+    clinic.restore(backup, "The computer died")
+    clinic.score(subject, "3", because="Reread")
+    assert late(clinic) == [("Adhesion, patch 1, hour 12, Score", "1", "3")]
+
+
+def test_an_ordinary_restore_on_another_computer_raises_no_doubt(clinic, site, subject, monkeypatch, tmp_path):
+    backup = back_up(clinic)
+    lose_the_computer(clinic, monkeypatch, tmp_path)
+    clinic.restore(backup)
+    exchange(clinic, site)
+    clinic.score(subject, "3", because="Reread")
+    clinic.lock()
+    unblind(clinic)
+    assert late(clinic) == []
+
+
+def test_each_unblinded_value_and_code_break_that_a_restore_takes_out_is_listed(clinic, subject):
+    backup = back_up(clinic)
+    clinic.score(subject, "2", because="Reread")
+    clinic.score(subject, "3", because="Reread again")
+    clinic.save(subject, "adverse_events", "event", term="Stroke")
+    clinic.enrol("002")
+    code_breaks.record(clinic.session("investigator"), subject, "2026-03-02 10:00", "An emergency")
+    clinic.lock()
+    unblind(clinic)
+    assert "lacks 1 code break" in str(clinic.restore(backup, "By mistake"))
+    clinic.restore(backup, "And again")
+
+    assert sorted(late(clinic)) == [
+        ("Adhesion, patch 1, hour 12, Score", "3", "1"),
+        ("Adverse events, Event", "Stroke", ""),
+        ("Subject 002, Demographics, Site", "01", ""),
+        ("Subject 002, Demographics, Subject", "002", ""),
+    ]
+    (lost,) = (each for each in history(clinic).milestones if each.what == "Code break")
+    assert lost.detail == "Subject 001. At site 01. Its record was lost in a restore."
+    assert Paragraph("No emergency code break is recorded.") not in history_section(history(clinic)).blocks

@@ -4,6 +4,9 @@ from datetime import UTC, datetime
 
 import pytest
 
+from exporters.archive import casebook_pdf
+from exporters.extract import save_extract
+from exporters.submission import package
 from scoring.casebook import Address, new_id
 from scoring.errors import UserError
 from scoring.grid import Mark
@@ -14,6 +17,7 @@ from storage.reconcile import conflicts, held_changes, resolving
 from storage.review import code_breaks, queries
 from studies.overrides.rulings import OUT
 from system.images import read_image
+from tests.exporters.exportable import pdf_pages
 from tests.support.copies_on_disk import data, exchange, faults, send
 from tests.support.pictures import picture
 
@@ -214,3 +218,14 @@ def test_an_override_moves_too_and_so_takes_the_data_manager(clinic, manager, en
         unite(clinic.session("staff"), kept)
     unite(manager, kept)
     assert population_overrides.rulings(manager, kept)[0].decision == OUT
+
+
+def test_a_casebook_an_extract_and_a_draft_say_that_a_value_is_in_conflict(clinic, site, manager, subject, tmp_path):
+    clinic.score(subject, "1"), site.score(subject, "3")
+    send(site, clinic)
+    casebook_pdf.save_casebook(manager, subject, tmp_path / "casebook.pdf")
+    words = " ".join(pdf_pages(tmp_path / "casebook.pdf"))
+    assert "Open conflicts" in words and "≠ conflict" in words
+    assert "1 value blank, in conflict" in str(save_extract(manager, tmp_path / "extract.sqlite"))
+    draft = package.export(manager, tmp_path / "draft", draft=True, only_adam=True)
+    assert "1 value is in conflict, and blank in this draft." in draft.notices
