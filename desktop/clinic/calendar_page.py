@@ -1,8 +1,8 @@
 """The coming days by cohort, and the round sheets and wristband labels that go with them."""
 
-from textwrap import fill
 from collections import defaultdict
 from datetime import date, timedelta
+from textwrap import fill
 
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
@@ -92,7 +92,9 @@ class CalendarPage(Page):
         self._notice.say("" if self._members else "No subject is in the study at present.")
         self.table.setRowCount(len(cohorts))
         self.table.setHorizontalHeaderLabels([f"{day:%a %Y-%m-%d}" for day in days])
-        self.table.setVerticalHeaderLabels([fill(cohort or "Not started", _NAME_WIDTH, break_on_hyphens=False) for cohort in cohorts])
+        self.table.setVerticalHeaderLabels(
+            [fill(cohort or "Not started", _NAME_WIDTH, break_on_hyphens=False) for cohort in cohorts]
+        )
         for line in range(len(cohorts)):
             for place, day in enumerate(days):
                 own = self._rounds_of(line, day)

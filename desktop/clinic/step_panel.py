@@ -1,6 +1,6 @@
 """One subject's patch procedure, a step at a time. One key or one touch answers a step, and saves it at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -109,7 +109,9 @@ class StepPanel(QFrame):
         self.pad.target.setText(self._question(step))
         keys = [Option(key, words) for key, (words, _) in self._answers.items() if words]
         main = tuple(each for each in keys if each.code not in ("X", "Enter"))
-        self.pad.show_keys(Field("step", step.text, Choice(main)) if main else None, [each for each in keys if each not in main])
+        self.pad.show_keys(
+            Field("step", step.text, Choice(main)) if main else None, [each for each in keys if each not in main]
+        )
 
     def _press(self, key: str) -> None:
         if self._prompt.is_open:
@@ -206,7 +208,12 @@ class StepPanel(QFrame):
         if isinstance(step, AskLot) and value not in self._lots:
             self._lots.append(value)
         offer = step.then if isinstance(step, Ask) and not is_not_done(value) else None
-        self._save(edits, f"{self._question(step)} Saved: {self._field(step).show(value)}.", offer, continues=step is self._offered)
+        self._save(
+            edits,
+            f"{self._question(step)} Saved: {self._field(step).show(value)}.",
+            offer,
+            continues=step is self._offered,
+        )
 
     def _confirm(self, step: Confirm, outcome: Outcome) -> None:
         edits = procedures.confirming(self._context.session, self.subject, step, outcome, self._context.now())
