@@ -303,7 +303,7 @@ def monitor_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     press("{@Review}")
     yield Picture("review-status", "Enter opens a box", 600)
     press("{Return}{F6}{F9}The source says 1. Please check.")
-    yield Picture("verify-and-query", "Query: Adhesion", 600)
+    yield Picture("verify-and-query", "Query: Subject 001", 630)
     press(ENTER)
     work_as(window, study, Role.SITE_STAFF)
     press("{Ctrl+1}")
@@ -409,7 +409,7 @@ def take(window: MainWindow, picture: Picture, folder: Path) -> None:
 
 def for_the_manual(folder: Path) -> None:
     for type_name, scenes in SCENES.items():
-        with demo_window(type_name, "light", (1140 if type_name == "adhesion" else 1340, 705)) as (window, study):
+        with demo_window(type_name, "light", (1240 if type_name == "adhesion" else 1340, 705)) as (window, study):
             for scene in scenes:
                 for picture in scene(window, study):
                     take(window, picture, folder)

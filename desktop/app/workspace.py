@@ -23,6 +23,7 @@ from desktop.common.study_context import StudyContext
 from desktop.common.sync_state import CopiesLink
 from desktop.copies.page import CopiesPage
 from desktop.double_entry.page import DoubleEntryPage
+from desktop.grid.panel import GridPanel
 from desktop.importing.page import ImportPage
 from desktop.jobs.job_bar import JobBar
 from desktop.results.page import ResultsPage
@@ -218,12 +219,19 @@ class Workspace(QWidget):
         if undone:
             if not (isinstance(self.page, RoundPage) and self.page.go_to(undone.subject, undone.address)):
                 self.open_subject(undone.subject, undone.address)
-            self._tell_of_undo(undone.sentence, "warn")
+            spot = panel.table.spot() if (panel := self._grid_panel()) else None
+            cell = spot.name if spot and spot.cell.address == undone.address else ""
+            place = self.context.describe(undone.subject, undone.address, cell)
+            self._tell_of_undo(f"Taken back. {place}: {undone.state}.", "warn")
+
+    def _grid_panel(self) -> GridPanel | None:
+        shown = self.page.tab if isinstance(self.page, SubjectPage) else self.page
+        return shown.panel if isinstance(shown, RoundPage | GridTab) else None
 
     def _tell_of_undo(self, text: str, tone: Tone) -> None:
         """Beneath the grid if there is one, where it does not move the pad under the finger."""
-        shown = self.page.tab if isinstance(self.page, SubjectPage) else self.page
-        (shown.panel.message if isinstance(shown, RoundPage | GridTab) else self._undo_notice).say(text, tone)
+        panel = self._grid_panel()
+        (panel.message if panel else self._undo_notice).say(text, tone)
 
     def _drop_undo_notice(self) -> None:
         if self._undo_notice.text():

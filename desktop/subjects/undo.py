@@ -18,7 +18,7 @@ REASON = "Taken back with Undo"
 class Undone(NamedTuple):
     subject: str
     address: Address
-    sentence: str
+    state: str  # How the value now stands, in words.
 
 
 def undo(context: StudyContext, page: QWidget) -> Undone | None:
@@ -42,8 +42,7 @@ def undo(context: StudyContext, page: QWidget) -> Undone | None:
     first = context.entries[starts[-1]].changes[0]
     effect = context.take_back(starts[-1], REASON)
     now = next((each for each in effect.differences if each.address == first.address), None)
-    place = context.describe(first.subject, first.address)
-    return Undone(first.subject, first.address, f"Taken back. {place}: {_state(context, now)}.")
+    return Undone(first.subject, first.address, _state(context, now))
 
 
 def _state(context: StudyContext, change: ValueChange | None) -> str:

@@ -8,7 +8,7 @@ from tests.support.bedside_studies import PAIRED, TWO_PATCHES_ON, Ward
 def test_last_score_is_taken_back_as_a_correction_and_the_cursor_returns(user, paired):
     user.type("{Ctrl+3}104{Enter}12{Ctrl+Z}")
     assert list(paired.records("104", "adhesion")) == ["1|24"]
-    assert "Taken back. Subject 104, Right arm, Adhesion, patch 2, hour 24, score: blank again." in user.words()
+    assert "Taken back. Subject 104, Right arm, Patch 2, 24 h: blank again." in user.words()
     trail = audit_trail.trail(paired.session("monitor"), audit_trail.AuditFilter(paired.ids["104"], "adhesion", "2|24"))
     assert {(line.before, line.value, line.reason) for line in trail if line.field == "Score"} == {
         ("", "2", ""),
@@ -60,7 +60,7 @@ def test_hidden_score_is_put_back_unseen(user, tmp_path):
         ward.save(ward.ids["104"], "adhesion", "1|24", score="3")
         user.open_subject("104")
         user.type("{Home}1T{Ctrl+Z}")
-        assert ward.scores("104") == {"1|24": "3"} and "score: as it was." in user.words()
+        assert ward.scores("104") == {"1|24": "3"} and "24 h: as it was." in user.words()
 
 
 def test_value_changed_or_verified_by_someone_else_stays(user, paired):
