@@ -288,14 +288,15 @@ def site_staff_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     show_tab(window, "Adverse events")
     press("{Ctrl+E}Headache{Tab}today{Tab}{Tab}Mi{Tab}N{Tab}")
     yield Picture("adverse-event", "Severity", 560)
-    show_tab(window, "Patches")
-    press("Rem{Tab}now{Tab}Sub{Tab}")
-    show_tab(window, "End of study")
-    press("D{Tab}today{Tab}With{Tab}")
-    yield Picture("end-of-study", "discontinued", 330)
+    click(window, "Withdraw…")
+    press("With{Tab}today{Tab}{Tab}now")
+    yield Picture("end-of-study", "leaves the study")
+    press("{Return}n{Return}{Ctrl+Shift+C}")
+    yield Picture("calendar", "Calendar", 440)
     press("{Ctrl+2}{Ctrl+E}{Ctrl+A}025{Tab}{Tab}34{Tab}F{Tab}Wh{Tab}today{Tab}today{Tab}Y{Tab}today{Tab}025")
     yield Picture("enrol", "Enrol a subject", 385)
-    press(ENTER)
+    press("{Esc}{Ctrl+G}0{Tab}today{Tab}today{Tab}today{Tab}B{Tab}025{Tab}34{Tab}F{Tab}Wh{Tab}Y{Tab}025{Return}{Tab}51")
+    yield Picture("enrol-group", "Subject 025 is enrolled", 460)
 
 
 def monitor_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
@@ -303,7 +304,7 @@ def monitor_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     press("{@Review}")
     yield Picture("review-status", "Enter opens a box", 600)
     press("{Return}{F6}{F9}The source says 1. Please check.")
-    yield Picture("verify-and-query", "Query: Adhesion", 600)
+    yield Picture("verify-and-query", "Query: Subject 001", 630)
     press(ENTER)
     work_as(window, study, Role.SITE_STAFF)
     press("{Ctrl+1}")
@@ -361,7 +362,8 @@ def irritation_reading(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, study, Role.SITE_STAFF)
     press("{Return}2B")
     yield Picture("irritation", "Is it moved to a new site?", 560)
-    press("Y{Return}")
+    press("Y{Return}e{Ctrl+Shift+P}020{Return}0")
+    yield Picture("patch-round", "How well is patch 2", 520)
 
 
 def diary(window: MainWindow, study: Path) -> Iterator[Picture]:
@@ -409,7 +411,7 @@ def take(window: MainWindow, picture: Picture, folder: Path) -> None:
 
 def for_the_manual(folder: Path) -> None:
     for type_name, scenes in SCENES.items():
-        with demo_window(type_name, "light", (1140 if type_name == "adhesion" else 1340, 705)) as (window, study):
+        with demo_window(type_name, "light", (1240 if type_name == "adhesion" else 1340, 705)) as (window, study):
             for scene in scenes:
                 for picture in scene(window, study):
                     take(window, picture, folder)

@@ -36,7 +36,7 @@ class ClinicPage(Enum):
 
     PATCH_ROUND = "Patch round", "Ctrl+Shift+P"
     GROUP = "Enrol a group", "Ctrl+G"
-    CALENDAR = "Calendar", "Ctrl+D"
+    CALENDAR = "Calendar", "Ctrl+Shift+C"
 
 
 class StudyContext(QObject):

@@ -19,7 +19,7 @@ def ward(user, tmp_path):
 
 
 def test_the_coming_days_are_shown_by_cohort(user, ward):
-    user.type("{Ctrl+D}")
+    user.type("{Ctrl+Shift+C}")
     table = user.page.table
     shown = {
         table.verticalHeaderItem(line).text(): [table.item(line, day).text() for day in range(4)]
@@ -46,7 +46,7 @@ def test_the_clock_counts_down_to_the_next_reading_that_is_still_owed(user, ward
 
 @pytest.mark.parametrize(("paper", "size"), [("Letter", (612, 792)), ("A4", (595, 842))])
 def test_round_sheets_and_labels_are_saved_for_the_paper_chosen(user, ward, tmp_path, paper, size):
-    user.type("{Ctrl+D}")
+    user.type("{Ctrl+Shift+C}")
     user.tab_to("Paper")
     user.type(paper[0] if user.page.paper.currentText() != paper else "")
     for name in ("Round sheets", "Wristband labels"):
