@@ -83,6 +83,8 @@ class Casebook:
     id: str
     forms: Mapping[str, Mapping[str, Mapping[str, str]]] = field(default_factory=dict)
     """Values by form, row and field, withdrawn records included."""
+    conflicts: frozenset[Address] = frozenset()
+    """Where two copies disagree. Nothing there has a value until a person chooses, and nothing is imputed there."""
 
     @property
     def subject(self) -> Record:
@@ -100,6 +102,10 @@ class Casebook:
     def value(self, address: Address) -> str:
         """The stored value, whether or not its record is withdrawn."""
         return self.forms.get(address.form, {}).get(address.row, {}).get(address.field, "")
+
+    def in_conflict(self, record: Record, *fields: str) -> bool:
+        """Whether any of these fields of the record is in conflict."""
+        return bool(self.conflicts) and any(record.at(name) in self.conflicts for name in fields)
 
     def record(self, form: str, row: str = "") -> Record:
         """The record, which is empty if it was never entered or is withdrawn."""

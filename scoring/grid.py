@@ -20,6 +20,7 @@ class Mark(Enum):
     MISSED = auto()  # Blank, though something later shows that its time has passed.
     CLOSED = auto()  # Blank, and not expected. It can still be typed in; the cursor passes over it.
     AWAITED = auto()  # Blank, until a laboratory answers. The cursor passes over it.
+    CONFLICT = auto()  # Two copies disagree, so it has no value. The cursor passes over it.
     HIDDEN = auto()  # Entered, and kept from this reader.
     COMPUTED = auto()  # Derived from the scores as they were observed.
     CARRIED = auto()  # Derived by a rule that imputes or overrides.

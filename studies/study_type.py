@@ -167,6 +167,8 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         status = replace(
             own, findings=tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
         )
+        if conflicts := result.casebook.conflicts:  # What is in conflict was observed, and is not to be scored again.
+            status = replace(status, tasks=tuple(task for task in status.tasks if task.address not in conflicts))
         rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()
         return with_overrides(status, result.casebook, rulings)
 

@@ -7,7 +7,7 @@ from scoring.grid import Cell, Mark
 from widgets.base.theme import Colours
 
 _PREFIX = {Mark.CARRIED: "↦"}
-_STAND_IN = {Mark.MISSED: "missed"}
+_STAND_IN = {Mark.MISSED: "missed", Mark.CONFLICT: "conflict"}
 
 
 def cell_text(cell: Cell) -> str:
@@ -19,6 +19,7 @@ def paint_cell(painter: QPainter, box: QRect, cell: Cell, theme: Colours, font: 
         Mark.COMPUTED: (theme.sunken, theme.muted),
         Mark.CARRIED: (theme.accent_wash, theme.accent),
         Mark.MISSED: (theme.warn_wash, theme.warn),
+        Mark.CONFLICT: (theme.bad_wash, theme.bad),
         Mark.AWAITED: (theme.surface, theme.muted),
         Mark.NOT_DONE: (theme.surface, theme.warn),
     }.get(cell.mark, (theme.surface, theme.text))

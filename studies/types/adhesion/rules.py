@@ -52,6 +52,7 @@ class AdhesionReading(NamedTuple):
     score: int | None
     due: datetime | None
     moment: datetime | None  # When it was scored, else when it was due.
+    in_conflict: bool = False  # It was scored, and two copies disagree on how.
 
 
 Analysed = Derived[int | None]
@@ -78,7 +79,7 @@ class Wear:
     def applied(self) -> bool:
         """Whether anything on record shows that the patch was applied, even if nobody recorded when."""
         recorded = any(self.record.text(name) for name in ("applied", "ended", "outcome"))
-        return recorded or any(reading.score is not None for reading in self.readings)
+        return recorded or any(reading.score is not None or reading.in_conflict for reading in self.readings)
 
     @property
     def removed_for_irritation(self) -> bool:
@@ -155,7 +156,8 @@ def observed_score(record: Record) -> int | None:
 def analyse(readings: Sequence[AdhesionReading], patch: Record) -> Iterator[Analysed]:
     """Yield each time's value: a patch that has lifted does not stick again, and one that is off stays off."""
     outcome, ended = patch.text("outcome"), patch.moment("ended")
-    last_scored = max((reading.hour for reading in readings if reading.score is not None), default=-1)
+    last_scored = max((each.hour for each in readings if each.score is not None or each.in_conflict), default=-1)
+    disputed = next((reading for reading in readings if reading.in_conflict), None)
     finished = outcome == WORN or _has_detached(readings, patch)
     highest: AdhesionReading | None = None
     came_off = False
@@ -179,6 +181,9 @@ def analyse(readings: Sequence[AdhesionReading], patch: Record) -> Iterator[Anal
         elif outcome == REMOVED and after_end:
             sentence = f"{reading.label} has no value: the patch had been removed."
             yield Derived(None, AdhesionRule.AFTER_REMOVAL, sentence, (patch.at("ended"),))
+        elif disputed and disputed.hour <= reading.hour:  # The highest score so far is not known.
+            sentence = f"{reading.label} has no value until the conflict at {disputed.label} is settled."
+            yield Derived(None, AdhesionRule.PENDING, sentence)
         elif (
             reading.record.not_done("score")
             or reading.hour < last_scored
@@ -209,9 +214,11 @@ def _wear(design: AdhesionDesign, casebook: Casebook, article: Article) -> Wear:
     readings = []
     for hour, code, weight in zip(design.schedule, design.hour_codes, design.weights, strict=True):
         record = casebook.record(ADHESION, row_key(article.number, code))
-        score, due = observed_score(record), hours_after(applied, hour) if applied else None
+        # A score that is undisputed stands, whatever percent came with it.
+        in_conflict = not record.text("score") and casebook.in_conflict(record, "score", "percent")
+        score, due = None if in_conflict else observed_score(record), hours_after(applied, hour) if applied else None
         assessed = None if score is None else record.moment("assessed")
-        readings.append(AdhesionReading(hour, f"{code} h", weight, record, score, due, assessed or due))
+        readings.append(AdhesionReading(hour, f"{code} h", weight, record, score, due, assessed or due, in_conflict))
     analysed = tuple(analyse(readings, patch))
     values = [(reading, each.value) for reading, each in zip(readings, analysed, strict=True) if each.value is not None]
     scores = [(reading, reading.score) for reading in readings if reading.score is not None]

@@ -37,11 +37,19 @@ def analyse(design: IrritationDesign, patch_phase: PatchPhase) -> Iterator[Analy
     induction, last_read = patch_phase.phase == Phase.INDUCTION, patch_phase.last_read
     left = site_left_at(patch_phase) if induction else None
     earlier: list[SkinReading] = []
+    disputed: PatchVisit | None = None  # One in conflict, whose reading might be the one to carry.
     for index, visit in enumerate(patch_phase.visits):
         reading = visit.readings.get(0)
+        if visit.in_conflict and not visit.move:
+            disputed = visit
         if reading and (left is None or index <= left):  # Later ones only watch a bare site heal.
             earlier.append(reading)
-        if left is not None and index >= left:
+            disputed = disputed if design.carry == "highest" else None
+        has_left = left is not None and index >= left
+        if disputed and (has_left or not reading):
+            sentence = f"{visit.label} has no value until the conflict at {disputed.label.lower()} is settled."
+            yield Derived(None, IrritationRule.UNREAD, sentence)
+        elif has_left:
             yield _after_leaving(design, patch_phase, visit, earlier)
         elif reading:
             sentence = f"{visit.label} is analysed as {reading.combined}: {describe_reading(reading)}."

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -45,6 +45,7 @@ class PatchVisit:
     readings: Mapping[int, SkinReading]  # The records that have a dermal score, by move.
     move: int  # Where the patch was worn: 0 at the original site.
     record: Record  # That site's record, which may be empty.
+    in_conflict: bool = False  # Two copies disagree on its reading, so it has none.
 
     @property
     def moved_site_read(self) -> bool:
@@ -148,10 +149,19 @@ def timetable(design: IrritationDesign, form: Form, casebook: Casebook, zone: Zo
                 visits = tuple(_induction(patch, times, found, first_applied, zone))
             else:
                 visits = tuple(_challenge(patch, phase, times, found, own))
+            if casebook.conflicts:
+                visits = tuple(_without_disputed_reading(casebook, visit) for visit in visits)
             phases[patch, phase] = PatchPhase(phase, own, visits)
     placed = {record.row for each in phases.values() for record in each.records()}
     unscheduled = tuple(record for sites in by_time.values() for record in sites.values() if record.row not in placed)
     return Timetable(phases, first_applied, unscheduled)
+
+
+def _without_disputed_reading(casebook: Casebook, visit: PatchVisit) -> PatchVisit:
+    if not casebook.in_conflict(visit.record, "dermal", "other"):
+        return visit
+    readings = {site: reading for site, reading in visit.readings.items() if reading.record.row != visit.record.row}
+    return replace(visit, readings=readings, in_conflict=True)
 
 
 def _first_applications(design: IrritationDesign, casebook: Casebook) -> Iterator[datetime]:

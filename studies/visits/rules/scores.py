@@ -159,6 +159,10 @@ def assess(plan: Plan, casebook: Casebook) -> VisitScores:
         blank, base, day = _blank_state(index, latest, status), bases[slot.hour], record.day("date")
         observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
         states = {each.code: _state(each, slot, record, observed, blank) for each in plan.entered}
+        for each in plan.entered:
+            if casebook.in_conflict(record, each.field.name):  # It has no value, and nothing is carried past it.
+                states[each.code] = ValueState.PENDING
+                to_carry[slot.hour].pop(each.code, None)
         values = observed | _carried(to_carry[slot.hour], slot, states, blank)
         if slot.number >= baseline:
             to_carry[slot.hour] |= {
