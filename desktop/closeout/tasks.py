@@ -29,7 +29,7 @@ def rehearse(progress: Progress, session: Session) -> Sequence[ChecklistItem]:
 def lock(
     progress: Progress, session: Session, despite: str, shown: Mapping[str, int]
 ) -> Sequence[ChecklistItem] | None:
-    """None once it is locked; else the checklist, which is no longer the one that was `shown`."""
+    """Lock the study and return None; or, if the checklist is no longer as it was `shown`, return it instead."""
 
     def rehearsed(session: Session) -> Sequence[ChecklistItem]:
         found = rehearse(progress, session)
@@ -39,8 +39,8 @@ def lock(
     progress("Verifying the file")
     try:
         locking.lock(session, despite, shown, rehearsed)
-    except locking.ItemsOpen as refusal:
-        return refusal.items
+    except locking.ItemsOpen as error:
+        return error.items
     return None
 
 
@@ -59,20 +59,20 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
 
 @killable
 def preview_unblinding(
-    progress: Progress, session: Session, file: Path, choices: ImportOptions
+    progress: Progress, session: Session, file: Path, options: ImportOptions
 ) -> list[unblinding.AssignedSubject]:
-    return unblinding.preview(session, read_randomization(session, file, choices)[0])
+    return unblinding.preview(session, read_randomization(session, file, options)[0])
 
 
 def unblind(
     progress: Progress,
     session: Session,
     file: Path,
-    choices: ImportOptions,
+    options: ImportOptions,
     shown: list[unblinding.AssignedSubject],
     reason: str,
 ) -> None:
-    allocations, source = read_randomization(session, file, choices)
+    allocations, source = read_randomization(session, file, options)
     if unblinding.preview(session, allocations) != shown:
         raise UserError(f"Nothing was loaded: {file.name} no longer gives the treatments shown. Preview it again.")
     progress("Loading the randomization")

@@ -1,14 +1,13 @@
-"""The Import page's background work, and where the window and the command both keep mappings. No Qt here."""
+"""The Import page's background tasks. No Qt here."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from desktop.common.folders import preferences_file
 from desktop.jobs.task_kinds import Progress, killable
 from importers.crf import preview
 from importers.crf.pipeline import PreparedImport
-from importers.crf.saved_mappings import read_saved_mappings
+from importers.crf.saved_mappings import read_saved_mappings, saved_mappings_file
 from importers.parsing.options import ImportOptions
 from storage.entry import saving
 from storage.files.backup_folders import BackupOccasion
@@ -16,19 +15,15 @@ from storage.integrity import backups
 from storage.session.user_session import Session
 
 
-def saved_mappings_file(session: Session) -> Path:
-    return preferences_file().with_name("mappings") / f"{session.study_state.fingerprint[:16]}.toml"
-
-
 @killable
 def preview_import(
-    progress: Progress, session: Session, files: Sequence[Path], choices: ImportOptions
+    progress: Progress, session: Session, files: Sequence[Path], options: ImportOptions
 ) -> preview.ImportPreview:
-    return preview.preview(session, files, replace(choices, kept=read_saved_mappings(saved_mappings_file(session))))
+    return preview.preview(session, files, replace(options, kept=read_saved_mappings(saved_mappings_file(session))))
 
 
 def save_import(progress: Progress, session: Session, prepared: PreparedImport, reason: str) -> tuple[int, str]:
-    """How many values were saved, and any caution about the backup that went before."""
+    """Back up, then import. Returns how many values were saved, and any caution about the backup."""
     progress("Backing up")
     backup = backups.back_up(session, BackupOccasion.IMPORT)
     progress("Importing")
