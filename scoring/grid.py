@@ -1,7 +1,7 @@
 """A subject's scores over time, as a study type lays them out for any screen to draw."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum, auto
 from typing import NamedTuple
@@ -45,6 +45,7 @@ class Lane(NamedTuple):
     name: str = ""  # For sentences, where the label makes sense only as a heading.
     widest: str = ""  # A text that each cell must have room for, if they hold more than a score.
     patch: str = ""  # The number of the patch that it is about, in a patch study.
+    unscheduled: tuple[Cell, ...] = ()  # One for each of the grid's unscheduled times. None can be typed in.
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +59,14 @@ class Grid:
     times_run_down: bool = False  # As in a paper diary; otherwise they run across.
     entered_by_lane: bool = False  # The cursor follows a lane through time; otherwise it finishes each time first.
     chart: Chart | None = None
+    unscheduled_times: tuple[str, ...] = ()  # This subject's own, which only a view of the one subject shows.
+
+    def with_unscheduled(self) -> "Grid":
+        """The grid with the subject's unscheduled times after the others, so that no scheduled cell moves."""
+        if not self.unscheduled_times:
+            return self
+        lanes = tuple(lane._replace(cells=lane.cells + lane.unscheduled, unscheduled=()) for lane in self.lanes)
+        return replace(self, times=self.times + self.unscheduled_times, lanes=lanes, unscheduled_times=())
 
 
 class Question(NamedTuple):

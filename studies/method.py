@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 SPECIFICATION = "FDA's technical specifications for comparative clinical endpoint analysis datasets (September 2018)"
+RULES_VERSION = 2
+"""Of the rules that derive the datasets and tests. It goes up with any release whose results can differ."""
 
 
 class Method(NamedTuple):
@@ -29,4 +31,22 @@ def ratio_tests(name: str, response: str, terms: str) -> dict[str, str]:
         f"In PP, by planned treatment: {response}, by least squares with {terms}, fitted to the two arms alone. "
         "It passes if Fieller's 90% interval for test over reference lies within 0.80 to 1.25."
     )
-    return {f"{name}/equivalence": equivalence, **placebo_tests(name, "the same model")}
+    interaction = (
+        "The F test of adding treatment by site to the equivalence model, on the sites that have both arms. "
+        "It is absent with fewer than two such sites, and decides nothing."
+    )
+    return {
+        f"{name}/equivalence": equivalence,
+        **placebo_tests(name, "the same model"),
+        f"{name}/site-interaction": interaction,
+    }
+
+
+def sensitivity_tests(name: str) -> dict[str, str]:
+    """The entries of `Method.tests` for a parallel-arm endpoint's equivalence on the other analysis sets."""
+    return {
+        f"{name}/equivalence-mitt": "Sensitivity: equivalence in mITT.",
+        f"{name}/equivalence-observed": "Sensitivity: equivalence in the mITT subjects whose value is not carried.",
+        f"{name}/equivalence-unrescued": "Sensitivity: equivalence in PP, without the subjects who were rescued or "
+        "whose baseline is carried forward.",
+    }

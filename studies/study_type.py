@@ -127,6 +127,11 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """The numbers of the patches that each get a treatment. Empty where the subject gets just one."""
         return ()
 
+    @property
+    def models_sites(self) -> bool:
+        """Whether a test has site as a term of its model, so that small sites may need pooling."""
+        return False
+
     def cautions(self) -> list[str]:
         """A sentence for each way in which this design departs from the guidance."""
         return []

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from scoring.casebook import Casebook
+from scoring.conclusion import with_conclusion
 from scoring.datasets import Table
 from scoring.report import Report, Section
 from studies.adam.listings import common_listings
@@ -72,7 +73,8 @@ class Trial:
         return case_reports(self.study_type, self.subjects, self.blind)
 
     def report(self) -> Report:
-        """The study type's report, followed by the safety tables and any overrides."""
+        """The study type's report, followed by the safety tables and any overrides. Its last test is the conclusion."""
         own = self.study_type.report(self.subjects, self.blind)
         overrides = [override_section(self.overridden)] if self.overridden else []
-        return replace(own, sections=(*own.sections, *safety_sections(self.sdtm_subjects, self.blind), *overrides))
+        sections = (*own.sections, *safety_sections(self.sdtm_subjects, self.blind), *overrides)
+        return replace(own, sections=sections, outcomes=with_conclusion(own.outcomes))

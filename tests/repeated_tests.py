@@ -45,7 +45,7 @@ def differences(expected, rows):
 
 def _agree(key, written, expected):
     if key == "passed":
-        return written == str(expected).upper()
+        return written == ("NA" if expected is None else str(expected).upper())
     if written == "NA" or expected is None:
         return written == "NA" and expected is None
     return math.isclose(float(written), expected, rel_tol=1e-8, abs_tol=0 if key == "p" else 1e-10)

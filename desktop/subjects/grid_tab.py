@@ -79,7 +79,7 @@ class GridTab(SubjectTab):
         return self._forms[address.form].place(address.row)
 
     def show_subject(self, view: SubjectView) -> None:
-        self.view, grid = view, view.grids[self._index]
+        self.view, grid = view, view.grids[self._index].with_unscheduled()
         self._grid_layout = SubjectLayout(view.subject.id, grid)
         self.panel.show_layout(self._grid_layout)
         self._actions.show_subject(view)

@@ -27,6 +27,7 @@ from exporters.pdf.report_tables import BODY, CAPTION, CELL, RULED, table_panels
 from exporters.reports.history_section import history_section
 from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Verdict
 from scoring.wording import plain
+from studies.method import RULES_VERSION
 from studies.study_type import AnyStudy
 
 _NAME = "Statistical report"
@@ -80,6 +81,7 @@ def study_facts(study_type: AnyStudy, export_info: ExportInfo) -> dict[str, str]
         "Lock": lock.id if lock else "",
         "Unblinding": " ".join(sorted(provenance.unblinding)) or "Not applied: all figures pool the treatments",
         "Made with": export_info.software,
+        "Rules": f"Version {RULES_VERSION}",
     }
 
 

@@ -11,6 +11,7 @@ from exporters.conformance import Breach, Severity, tally
 from exporters.pdf.pages import Pages
 from exporters.reports.study_report import design_section, study_facts, title_block, write_sections
 from exporters.submission.file_descriptions import CODE_LIST, FILE_LIST, FileDescription, describe
+from scoring.conclusion import CONCLUSION
 from scoring.datasets import NO_YES, Dataset, Origin
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import counted, listed
@@ -65,7 +66,11 @@ def _sources(method: Method) -> Iterator[Block]:
 
 
 def _method(method: Method) -> Iterator[Block]:
-    yield ReportTable("The tests, by their names in results.json", ("Test", "Method"), tuple(method.tests.items()))
+    conclusion = (
+        "It passes if every primary endpoint passes its own test and, with a placebo arm, both against placebo."
+    )
+    tests = (*method.tests.items(), (CONCLUSION, conclusion))
+    yield ReportTable("The tests, by their names in results.json", ("Test", "Method"), tests)
     note = "These are common practice or the software's own choices. None of them is FDA's."
     yield ReportTable("Where FDA's texts are silent", ("Question", "Choice"), tuple(method.choices.items()), note=note)
 

@@ -125,6 +125,10 @@ def without_scores(grid: Grid) -> Grid:
         return cell._replace(explanation="")
 
     lanes = tuple(
-        lane._replace(cells=tuple(map(masked, lane.cells)), summary=None) for lane in grid.lanes if lane.field
+        lane._replace(
+            cells=tuple(map(masked, lane.cells)), unscheduled=tuple(map(masked, lane.unscheduled)), summary=None
+        )
+        for lane in grid.lanes
+        if lane.field
     )
     return replace(grid, lanes=lanes, summary_title="", chart=None)

@@ -92,7 +92,8 @@ def _case_report(study_type: AnyStudy, subject: Subject[Any], patch: str, ruling
     if patch:
         title += f", {rulings[0].unit.lower()}"
     deviations = [each for each in casebook.records(DEVIATIONS) if each.text("patch") in ("", patch)]
-    scored = [(grid, lanes) for grid in study_type.grids(subject.result) if (lanes := _filled_lanes(grid, patch))]
+    grids = (grid.with_unscheduled() for grid in study_type.grids(subject.result))
+    scored = [(grid, lanes) for grid in grids if (lanes := _filled_lanes(grid, patch))]
 
     rows = [(f"Out of {ruling.population}", _reasons(ruling)) for ruling in rulings]
     if given := subject.code.get(patch):

@@ -11,7 +11,7 @@ FINDINGS_ABOUT, QUESTIONNAIRE, EYES, MICROBIOLOGY = "FA", "QS", "OE", "MB"
 LABORATORY, CONCENTRATIONS, CHARACTERISTICS = "LB", "PC", "SC"
 STUDY_TREATMENT, APPLICATION_SITE = "STUDY TREATMENT", "APPLICATION SITE"
 
-_WHERE = "Blank on a row that was not itself observed."
+_WHERE = "On a carried row it is the record carried. Blank where AVAL is worked out from other rows."
 SOURCE = (
     assigned("SRCDOM", "Source Data", DataType.TEXT, f"The SDTM domain that has AVAL. {_WHERE}"),
     assigned("SRCVAR", "Source Variable", DataType.TEXT, "The variable of SRCDOM that has it."),

@@ -1,31 +1,78 @@
-"""The three tests of a parallel-arm endpoint, as a program repeats them from the datasets."""
+"""The tests of a parallel-arm endpoint, as a program repeats them from the datasets."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
+from typing import NamedTuple
 
-from scoring.analyses import Comparison, Procedure, Rows
+from scoring.analyses import Comparison, Having, Procedure, Rows
+from scoring.least_squares import SiteWeights
 from studies.crf.treatments import PLACEBO, REFERENCE, TEST
+from studies.parallel.cases import MITT_SET, OBSERVED_SET, PP_SET, SENSITIVITY_SETS, UNRESCUED_SET, AnalysisSet
 from studies.parallel.outcomes import RATIO_LIMITS, SUCCESS_MARGIN
+from studies.parallel.sites import OTHER_WEIGHTS, WEIGHTS_NAMES
 from studies.protocol import Protocol
 
-
-def mean_analyses(protocol: Protocol, name: str, rows: Rows) -> Iterator[Comparison]:
-    """Fieller's interval for test over reference in PP, then least squares against placebo in mITT."""
-    rows = replace(rows, site="SITEGR1" if protocol.pooled_sites else "SITEID")
-    return _three_comparisons(name, rows, Procedure.FIELLER, RATIO_LIMITS, Procedure.LEAST_SQUARES)
+_DRUGS = (TEST, REFERENCE)
+_RESCUED = Having("ADSL", {"ADDTRTFL": "Y"})
 
 
-def success_analyses(name: str, rows: Rows) -> Iterator[Comparison]:
-    """Yates's interval for test minus reference in PP, then Fisher's test against placebo in mITT."""
-    return _three_comparisons(name, rows, Procedure.YATES, (-SUCCESS_MARGIN, SUCCESS_MARGIN), Procedure.FISHER)
+class Imputation(NamedTuple):
+    """How the datasets show whose value of an endpoint was observed, and whose is the baseline's carried forward."""
+
+    observed: Having
+    baseline_carried: Having
 
 
-def _three_comparisons(
-    name: str, rows: Rows, equivalence: Procedure, limits: tuple[Fraction, Fraction], superiority: Procedure
+def site_variable(protocol: Protocol) -> str:
+    return "SITEGR1" if protocol.pooled_sites else "SITEID"
+
+
+def ratio_analysis(name: str, rows: Rows, weights: SiteWeights, chosen: AnalysisSet = PP_SET) -> Comparison:
+    """Fieller's interval for test over reference."""
+    return Comparison(name, Procedure.FIELLER, _in_set(rows, chosen), _DRUGS, RATIO_LIMITS, {"weights": weights})
+
+
+def mean_analyses(name: str, rows: Rows, weights: SiteWeights, primary: bool = True) -> Iterator[Comparison]:
+    """As `mean_outcomes`."""
+    yield replace(ratio_analysis(f"{name}/equivalence", rows, weights), primary=primary)
+    yield from _against_placebo(name, rows, Procedure.LEAST_SQUARES, primary)
+    yield Comparison(f"{name}/site-interaction", Procedure.SITE_INTERACTION, _in_set(rows, PP_SET), _DRUGS)
+
+
+def mean_sensitivity_analyses(
+    name: str, rows: Rows, weights: SiteWeights, imputation: Imputation
 ) -> Iterator[Comparison]:
-    pp = replace(rows, meaning=f"In PP: {rows.meaning}", where={**rows.where, "PPROTFL": "Y"})
-    mitt = replace(rows, meaning=f"In mITT: {rows.meaning}", where={**rows.where, "MITTFL": "Y"})
-    yield Comparison(f"{name}/equivalence", equivalence, pp, (TEST, REFERENCE), limits)
-    yield Comparison(f"{name}/test-vs-placebo", superiority, mitt, (TEST, PLACEBO))
-    yield Comparison(f"{name}/reference-vs-placebo", superiority, mitt, (REFERENCE, PLACEBO))
+    """As `mean_sensitivities`."""
+    other = OTHER_WEIGHTS[weights]
+    yield ratio_analysis(f"{name}/equivalence-{WEIGHTS_NAMES[other]}", rows, other)
+    for ending, chosen in SENSITIVITY_SETS.items():
+        yield ratio_analysis(f"{name}/equivalence-{ending}", _set_aside(rows, chosen, imputation), weights, chosen)
+
+
+def success_analyses(name: str, rows: Rows, imputation: Imputation) -> Iterator[Comparison]:
+    """As `success_outcomes`."""
+    limits = (-SUCCESS_MARGIN, SUCCESS_MARGIN)
+    yield Comparison(f"{name}/equivalence", Procedure.YATES, _in_set(rows, PP_SET), _DRUGS, limits, primary=True)
+    yield from _against_placebo(name, rows, Procedure.FISHER, primary=True)
+    for ending, chosen in SENSITIVITY_SETS.items():
+        used = _in_set(_set_aside(rows, chosen, imputation), chosen)
+        yield Comparison(f"{name}/equivalence-{ending}", Procedure.YATES, used, _DRUGS, limits)
+
+
+def _against_placebo(name: str, rows: Rows, procedure: Procedure, primary: bool) -> Iterator[Comparison]:
+    mitt = _in_set(rows, MITT_SET)
+    yield Comparison(f"{name}/test-vs-placebo", procedure, mitt, (TEST, PLACEBO), primary=primary)
+    yield Comparison(f"{name}/reference-vs-placebo", procedure, mitt, (REFERENCE, PLACEBO), primary=primary)
+
+
+def _in_set(rows: Rows, chosen: AnalysisSet) -> Rows:
+    flag = "PPROTFL" if chosen.per_protocol else "MITTFL"
+    return replace(rows, meaning=f"In {chosen.label}: {rows.meaning}", where={**rows.where, flag: "Y"})
+
+
+def _set_aside(rows: Rows, chosen: AnalysisSet, imputation: Imputation) -> Rows:
+    if chosen is OBSERVED_SET:
+        return replace(rows, among=(*rows.among, imputation.observed))
+    if chosen is UNRESCUED_SET:
+        return replace(rows, without=(*rows.without, _RESCUED, imputation.baseline_carried))
+    return rows

@@ -1,12 +1,12 @@
 """The blocks that every parallel-arm report has: by planned treatment once unblinded, and until then pooled."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from scoring.report import Paragraph, ReportTable, Verdict
-from scoring.statistics import Figures, Outcome
-from scoring.wording import counted, fixed, share
+from scoring.statistics import Figures, Outcome, Weight
+from scoring.wording import counted, fixed, listed, share
 from studies.crf.treatments import TREATMENT_NAMES
 from studies.overrides.rulings import lowered
 from studies.parallel.populations import Populations
@@ -43,7 +43,7 @@ def verdict(outcome: Outcome) -> Verdict:
     if p is not None:
         figures.append(f"p {_p(p)}" if p < _SMALLEST_P else f"p = {_p(p)}")
     detail = f" ({', '.join(figures)})." if figures else f". {outcome.note}".rstrip()
-    return Verdict(f"{outcome.title} {'passes' if outcome.passed else 'does not pass'}{detail}", outcome.passed)
+    return Verdict(f"{outcome.title} {'passes' if outcome.passed else 'does not pass'}{detail}", bool(outcome.passed))
 
 
 def outcome_table(title: str, outcomes: Sequence[Outcome], method: str) -> ReportTable:
@@ -51,12 +51,22 @@ def outcome_table(title: str, outcomes: Sequence[Outcome], method: str) -> Repor
 
     def row(outcome: Outcome) -> tuple[str, ...]:
         estimate, lower, upper, p = outcome.interval or Figures()
-        result = "Passes" if outcome.passed else "Does not pass" if outcome.interval else "Not computable"
+        verdicts = {True: "Passes", False: "Does not pass", None: "Decides nothing"}
+        result = verdicts[outcome.passed] if outcome.interval else "Not computable"
         return outcome.title, str(outcome.subjects), *map(_figure, (estimate, lower, upper)), _p(p), result
 
     notes = dict.fromkeys(outcome.note for outcome in outcomes if outcome.note)
     headings = ("Analysis", "Subjects", "Estimate", "Lower", "Upper", "p", "Result")
     return ReportTable(title, headings, tuple(map(row, outcomes)), note=" ".join([method, *notes]))
+
+
+def left_out_notes(outcomes: Sequence[Outcome]) -> Iterator[Paragraph]:
+    """For each primary or secondary test, the subjects of its population whom it cannot use."""
+    for outcome in outcomes:
+        named = [f"{each.subject} ({lowered(each.reason)})" for each in outcome.left_out if each.in_population]
+        if named and outcome.weight in (Weight.PRIMARY, Weight.SECONDARY):
+            who = f"{counted(len(named), 'subject')} in {outcome.population}"
+            yield Paragraph(f"{outcome.title} leaves out {who}: {listed(named)}.")
 
 
 def population_table(

@@ -1,9 +1,9 @@
 """What the results of the adhesion and irritation studies share: non-inferiority, and the count of patches."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from scoring.report import Verdict
-from scoring.statistics import Incomputable, Interval, Outcome
+from scoring.statistics import Interval, Outcome
 from scoring.wording import counted, fixed, plain
 from studies.overrides.rulings import lowered
 from studies.protocol import exact
@@ -11,28 +11,15 @@ from studies.protocol import exact
 INTERVAL_HEADINGS = ("Analysis", "Subjects", "Difference", "90% lower", "90% upper")
 
 
-def noninferiority_outcome(
-    name: str, title: str, subjects: int, estimate: Callable[[], Interval], margin: float
-) -> Outcome:
-    """A test that passes if the interval's upper end is at most the margin.
-
-    If `estimate` raises Incomputable, the outcome has no interval and its note says why.
-    """
-    try:
-        interval = estimate()
-    except Incomputable as reason:
-        return Outcome(name, title, subjects, None, passed=False, note=str(reason))
-    note = "The differences do not vary, so the interval is a point." if interval.lower == interval.upper else ""
-    return Outcome(name, title, subjects, interval, interval.upper <= exact(margin), note)
-
-
 def noninferiority_verdict(outcome: Outcome, margin: float) -> Verdict:
-    """A non-inferiority test's conclusion in a sentence."""
+    """A non-inferiority test's conclusion in a sentence, followed by its note."""
     if not isinstance(outcome.interval, Interval):
         return Verdict(f"Non-inferiority cannot be tested. {outcome.note}", passed=False)
-    shown, side = ("is shown", "within") if outcome.passed else ("is not shown", "over")
+    shown = "is shown" if outcome.passed else "is not shown"
+    side = "within" if outcome.interval.upper <= exact(margin) else "over"
     upper = f"the upper end of the 90% interval, {fixed(outcome.interval.upper, 4)}"
-    return Verdict(f"Non-inferiority {shown}: {upper}, is {side} the margin of {plain(margin)}.", outcome.passed)
+    sentence = f"Non-inferiority {shown}: {upper}, is {side} the margin of {plain(margin)}."
+    return Verdict(f"{sentence} {outcome.note}".rstrip(), bool(outcome.passed))
 
 
 def interval_cells(outcome: Outcome) -> tuple[str, ...]:

@@ -89,6 +89,10 @@ class VisitStudy(StudyType[Design, VisitResult]):
     def cautions(self) -> list[str]:
         return self.design.cautions()
 
+    @property
+    def models_sites(self) -> bool:
+        return bool(self.plan.percent_changes)
+
     def method(self) -> Method:
         return visit_method(self.plan, self.source, self.own_choices)
 

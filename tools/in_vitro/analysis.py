@@ -57,7 +57,7 @@ class _TestResult(NamedTuple):
 def analyse_in_vitro(data: InVitroData) -> ToolOutput:
     results = {each.name: _run_test(each) for each in data.measures if each.test is not Test.NONE}
     warnings = [*data.source.notices, *_shortfalls(data.measures)]
-    verdicts = tuple(Verdict(each.conclusion, each.outcome.passed) for each in results.values())
+    verdicts = tuple(Verdict(each.conclusion, bool(each.outcome.passed)) for each in results.values())
     return ToolOutput(
         "In vitro equivalence",
         "Test against reference, by batch, unit and life stage",

@@ -60,7 +60,7 @@ def equivalence(comparisons: Sequence[PkComparison]) -> Section:
             "Sequence is tested against the variance between subjects.",
         ),
     )
-    verdicts = (Verdict(conclusion(each), each.outcome.passed) for each in comparisons)
+    verdicts = (Verdict(conclusion(each), bool(each.outcome.passed)) for each in comparisons)
     return Section("Equivalence", (*verdicts, *(tables if ratios else ())))
 
 

@@ -88,7 +88,7 @@ def plan_study(type_name: str, answers: Answers) -> ToolOutput:
         {"Subjects": str(power.subjects), "Power": percent(power.overall, 1)},
         [conclusion, *remarks],
         [
-            Section("Result", (Verdict(conclusion, outcome.passed), *map(Paragraph, [*remarks, *warnings]))),
+            Section("Result", (Verdict(conclusion, bool(outcome.passed)), *map(Paragraph, [*remarks, *warnings]))),
             Section("Assumptions", (ReportTable("", ("Assumption", "Value"), tuple(assumed.items())),)),
             _curve_section(curve, power, wanted),
             prose("Method", [_METHODS[planned.endpoint], _SEARCH]),

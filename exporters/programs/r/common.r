@@ -15,4 +15,9 @@ result <- function(subjects, estimate = NA, lower = NA, upper = NA, p = NA, pass
 }
 
 results <- NULL
-record <- function(test, result) results <<- rbind(results, data.frame(test, result, stringsAsFactors = FALSE))
+record <- function(test, result) {
+  if (!is.null(result)) results <<- rbind(results, data.frame(test, result, stringsAsFactors = FALSE))
+}
+
+# The study succeeds if each of its primary tests passes.
+conclusion <- function(tests) result(NA, passed = all(results$passed[match(tests, results$test)]))

@@ -1,6 +1,6 @@
 # Non-inferiority in a 2x2 crossover: the 90% interval for first minus second ends at or below the limit.
 # Subjects are nested in sequences, so the subject term takes in the sequence term.
-crossover <- function(rows, limit) {
+crossover <- function(rows, limit, fewest) {
   rows <- complete_pairs(rows)
   rows$first <- as.numeric(rows$arm == levels(rows$arm)[1])
   n <- sum(rows$first)
@@ -9,5 +9,5 @@ crossover <- function(rows, limit) {
   }
   model <- lm(value ~ factor(subject) + factor(period) + first, rows)
   ends <- confint(model, "first", level = 0.90)
-  result(n, coef(model)[["first"]], ends[1], ends[2], passed = ends[2] <= limit + tolerance)
+  noninferior(n, coef(model)[["first"]], ends, limit, fewest)
 }

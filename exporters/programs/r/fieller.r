@@ -1,7 +1,7 @@
 # Equivalence: Fieller's 90% interval for the ratio of the means, first over second, lies within the limits.
-fieller <- function(rows, limits) {
+fieller <- function(rows, limits, weights) {
   n <- nrow(rows)
-  fit <- ls_means(rows)
+  fit <- ls_means(rows, weights)
   if (!is.null(fit$fault)) return(result(n, note = fit$fault))
   m <- fit$means
   v <- fit$covariance * qt(0.95, fit$df)^2

@@ -192,7 +192,14 @@ def _time_rows(wear: Wear, events: EventDays, zone: ZoneInfo) -> Iterator[Row]:
             }
             yield {**time, **seen, "AVAL": reading.score, "ANL01FL": yes_no(as_observed), "ANL02FL": "Y"}
         if not as_observed:
-            yield {**time, "AVAL": analysed.value, "DTYPE": derivation_type(analysed), "ANL01FL": "Y", "ANL02FL": "N"}
+            imputed = {"AVAL": analysed.value, "DTYPE": derivation_type(analysed), **_carried_source(wear, analysed)}
+            yield {**time, **imputed, "ANL01FL": "Y", "ANL02FL": "N"}
+
+
+def _carried_source(wear: Wear, analysed: Analysed) -> Row:
+    """The pointer to the score that is carried. Empty for a 4 that follows from the time of detachment alone."""
+    carried = (each for each in wear.readings if each.record.at("score") in analysed.sources)
+    return next((source(wear, each) for each in carried), {})
 
 
 def _mean_rows(design: AdhesionDesign, wear: Wear, events: EventDays, zone: ZoneInfo) -> Iterator[Row]:

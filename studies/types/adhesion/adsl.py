@@ -19,8 +19,9 @@ from scoring.datasets import (
 from scoring.kinds import Option
 from scoring.wording import yes_no
 from studies.adam.adsl import LEAVING_REASONS, STATUSES, adsl, exclusion_reason
+from studies.crf.exposure import actual_letter
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, stage
-from studies.crf.treatments import combination_name
+from studies.crf.treatments import REFERENCE, TEST, combination_name, treatment_codelists
 from studies.patch.forms import STOPPING_REASON
 from studies.study_type import Subject
 from studies.types.adhesion.design import AdhesionDesign
@@ -45,7 +46,21 @@ def adsl_dataset(design: AdhesionDesign) -> Dataset:
         *(_sequence_variables() if design.layout == "crossover" else ()),
         *(variable for period in design.periods for variable in _period_variables(design, f"{period:02d}")),
         flag("RMFL", "Patch Remove Flag", "Y if a patch was removed early for irritation."),
+        *(each for patch in design.articles if not patch.is_overlay for each in _removal_variables(patch.number)),
     )
+
+
+def _removal_variables(patch: str) -> Iterator[Variable]:
+    """With these, the ITT and worst-case tests can be repeated even for a patch that has no row in ADAD."""
+    lost = (
+        f"The first scheduled hour that the early removal of patch {patch} left without a value: the first with no "
+        "score at or after the removal or, if its time is not recorded, the first blank after the last score. "
+        "Otherwise blank."
+    )
+    yield derived(f"RMTPT{patch}", f"First Hour Lost to Removal of Patch {patch}", FLOAT, lost)
+    given = f"The actual treatment of patch {patch}, where RMTPT{patch} has a value."
+    letters, _ = treatment_codelists((TEST, REFERENCE))
+    yield derived(f"RMTRT{patch}", f"Actual Treatment of Removed Patch {patch}", TEXT, given, letters)
 
 
 def adsl_row(design: AdhesionDesign, subject: Subject[AdhesionResult]) -> Row:
@@ -58,6 +73,10 @@ def adsl_row(design: AdhesionDesign, subject: Subject[AdhesionResult]) -> Row:
         "PPREAS": "" if in_pp else str(applied[0].exclusion if applied else AdhesionExclusion.NOT_APPLIED),
         "RMFL": yes_no(any(wear.removed_for_irritation for wear in patches)),
     }
+    for wear in patches:
+        if (hour := wear.removed_from) is not None:
+            patch = wear.article.number
+            row |= {f"RMTPT{patch}": hour, f"RMTRT{patch}": actual_letter(subject.code, patch)}
     if subject.code:
         row |= _treatments(
             design, "P", "ARM", [(w.article.period, subject.code[w.article.patch].planned) for w in patches]

@@ -12,6 +12,7 @@ from scoring import forms
 from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import plain
 from studies.patch.forms import check_decimals, typed_hours
+from studies.patch.noninferiority import min_subjects_cautions, min_subjects_setting
 from studies.protocol import Settings, exact, is_rising
 from studies.study_type import Answers, Preset
 
@@ -42,6 +43,10 @@ class AdhesionDesign(Settings):
         [12, 24, 36, 48, 60, 72], min_length=1, max_length=200, description="The scheduled hours after application."
     )
     margin: float = Field(_GUIDANCE_MARGIN, gt=0, le=4, description="The non-inferiority margin.")
+    primary_analysis: Literal["both", "pairs", "all-patches"] = Field(
+        "both", description="What decides where a patch lacks its partner: both must pass, or else the one named."
+    )
+    min_subjects: int = min_subjects_setting()
     lifting_score: int = Field(3, ge=1, le=4, description="The lowest score that the secondary endpoints count.")
     window_minutes: int = Field(
         30, ge=0, le=1440, description="How far from its hour a score is on time. For findings and Today only."
@@ -101,7 +106,9 @@ class AdhesionDesign(Settings):
             cautions.append("The guidance recommends a crossover: wearing both products at once needs a justification.")
         if self.margin != _GUIDANCE_MARGIN:
             cautions.append(f"The guidance's non-inferiority margin is {_GUIDANCE_MARGIN}.")
-        return cautions
+        if self.primary_analysis == "pairs":
+            cautions.append("Only pairs decide, so a patch that falls off is not tested if its subject then leaves.")
+        return [*cautions, *min_subjects_cautions(self.min_subjects)]
 
 
 def longest_interval(wear: Fraction) -> int:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from scoring.conclusion import disagreeing
 from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series, Trace
 from scoring.statistics import Outcome, cumulative_incidence
 from scoring.summaries import frequency_cells, mean_series
 from scoring.wording import counted, plain, share
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
+from studies.overrides.rulings import lowered
 from studies.patch.forms import ADHESION_SCALE, OFF
 from studies.patch.report import (
     INTERVAL_HEADINGS,
@@ -88,9 +90,9 @@ def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcom
         "Mean adhesion score, test minus reference",
         (*INTERVAL_HEADINGS, "Result"),
         rows,
-        note=f"{method}, by actual treatment, on subjects with both products. Lower scores are better. {notes}".strip(),
+        note=f"Pairs: {lowered(method)}. By actual treatment. Lower scores are better. {notes}".strip(),
     )
-    if len({outcome.passed for outcome in outcomes}) > 1:
+    if disagreeing(outcomes):
         yield Paragraph(
             "The primary and sensitivity analyses disagree, which the guidance asks to be examined closely."
         )
@@ -98,7 +100,7 @@ def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcom
     alone = sum(wear.in_pp for subject in unpaired for wear in subject.result.patches)
     yield Paragraph(
         f"Per-protocol patches without a partner of the other product: {alone}. "
-        "They are in the tables below, and not in the primary test."
+        "They are in the analysis of all patches, and not in that of pairs."
     )
 
 

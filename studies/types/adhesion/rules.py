@@ -126,6 +126,34 @@ class Wear:
         pairs = zip(self.readings, self.analysed, strict=True)
         return [(reading, analysed.value) for reading, analysed in pairs if analysed.value is not None]
 
+    @property
+    def removed_from(self) -> Fraction | None:
+        """The first scheduled hour that an early removal left without a value, if there is one.
+
+        Where the removal has no time on record, that is the first blank after the last score.
+        """
+        if self.outcome != REMOVED:
+            return None
+        unfilled = (AdhesionRule.AFTER_REMOVAL, AdhesionRule.PENDING)
+        times = zip(self.readings, self.analysed, strict=True)
+        return next((reading.hour for reading, analysed in times if analysed.rule in unfilled), None)
+
+    def mean_past_removal(self, worst_case: bool = False) -> Fraction | None:
+        """The mean, with each time that a removal left empty at the highest score before it, or at worst at 4."""
+        if (removed_from := self.removed_from) is None:
+            return self.mean.value
+        values: list[tuple[AdhesionReading, int]] = []
+        highest = None
+        for reading, analysed in zip(self.readings, self.analysed, strict=True):
+            value = analysed.value
+            if value is not None:
+                highest = value
+            elif reading.hour >= removed_from:
+                value = OFF if worst_case else highest
+            if value is not None:
+                values.append((reading, value))
+        return weighted_mean(values)
+
     def first_hour_at(self, score: int) -> Fraction | None:
         """The first scheduled hour whose analysed value is at least this score, if any is."""
         return next((reading.hour for reading, value in self.values() if value >= score), None)

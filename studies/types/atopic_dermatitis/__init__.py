@@ -34,7 +34,7 @@ from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource
 from studies.visits.definition.declarations import BASELINE, Declaration, Success
 from studies.visits.definition.preset import visit_preset
 from studies.visits.rules.scores import VisitScores
-from studies.visits.rules.subject_result import VisitResult
+from studies.visits.rules.subject_result import VisitResult, treatment_failure
 from studies.visits.study import VisitStudy
 
 NO_RETURN = Cause("No visit after baseline", letter="A")
@@ -48,11 +48,14 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
         {
             "A concentration below the limit of quantification": "It is analysed as 0.",
             "A trough sample off its time": "Beyond trough_window_minutes it is queried. It excludes nobody.",
+            "A treatment failure who is not seen again": "They are in mITT and PP, with no success.",
         }
     )
     title = "Atopic dermatitis"
     settings = AtopicDermatitisDesign
-    mitt_rule = "Y if randomized, dosed, eligible, and seen at a scheduled visit after baseline."
+    mitt_rule = (
+        "Y if randomized, dosed and eligible; and seen after baseline, scheduled or not, or a treatment failure."
+    )
     preset = visit_preset(
         AtopicDermatitisDesign,
         questions=(
@@ -87,7 +90,8 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
 
     def own_mitt_causes(self, scores: VisitScores) -> Iterator[Cause]:
         yield from ineligibility(scores.casebook)
-        if not any(each.attended and each.slot.after_baseline for each in scores.assessments):
+        returned = any(each.attended and each.slot.after_baseline for each in scores.assessments)
+        if not (returned or scores.unscheduled_assessments or treatment_failure(scores)):
             yield NO_RETURN
 
     def own_findings(self, result: VisitResult) -> tuple[Finding, ...]:

@@ -11,4 +11,5 @@ from studies.types.irritation.design import IrritationDesign
 def irritation_analyses(design: IrritationDesign) -> Iterator[Comparison]:
     where = {"PARAMCD": "COMBINED", "DTYPE": "AVERAGE", "IPPRFL": "Y"}
     rows = Rows("The induction mean of each per-protocol patch.", "ADIS", where, arm="TRTA", value="AVAL")
-    yield Comparison("COMBINED/noninferiority", Procedure.PAIRED, rows, (TEST, REFERENCE), (exact(design.margin),))
+    arms, limits, options = (TEST, REFERENCE), (exact(design.margin),), {"fewest": design.min_subjects}
+    yield Comparison("COMBINED/noninferiority", Procedure.PAIRED, rows, arms, limits, options, primary=True)

@@ -1,15 +1,18 @@
 """The non-inferiority test of mean irritation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
-from scoring.linear_models import paired_interval
 from scoring.statistics import Outcome, mean
+from scoring.within_subject import ProductMeans
 from studies.crf.exposure import actual_letter
-from studies.crf.treatments import REFERENCE, TEST, Code
-from studies.patch.report import noninferiority_outcome
+from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES, Code
+from studies.overrides.rulings import lowered
+from studies.patch.noninferiority import Noninferiority, Wearer
+from studies.protocol import exact
 from studies.study_type import Subject
-from studies.types.irritation.design import IrritationDesign
+from studies.types.irritation.design import HIGHEST_COMBINED, IrritationDesign
 from studies.types.irritation.rules import IrritationResult
 
 _NAME, _TITLE = "COMBINED/noninferiority", "Per-protocol patches"
@@ -22,15 +25,22 @@ def product_mean(subject: Subject[IrritationResult], treatment: str) -> Fraction
     return mean(means) if means else None
 
 
-def differences(subjects: Sequence[Subject[IrritationResult]]) -> list[Fraction]:
-    """Test minus reference, for each subject who has both products in the irritation PP."""
-    means = ((product_mean(subject, TEST), product_mean(subject, REFERENCE)) for subject in subjects)
-    return [test - reference for test, reference in means if test is not None and reference is not None]
-
-
 def noninferiority(design: IrritationDesign, subjects: Sequence[Subject[IrritationResult]]) -> Outcome:
-    found = differences(subjects)
-    return noninferiority_outcome(_NAME, _TITLE, len(found), lambda: paired_interval(found), design.margin)
+    test = Noninferiority(exact(design.margin), design.min_subjects, HIGHEST_COMBINED)
+    outcome = test.pairs(_NAME, _TITLE, [_wearer(subject) for subject in subjects if subject.code])
+    return replace(outcome, population="Irritation PP")
+
+
+def _wearer(subject: Subject[IrritationResult]) -> Wearer:
+    means = {letter: product_mean(subject, letter) for letter in (TEST, REFERENCE)}
+    why = "; ".join(_why_lacking(subject, letter) for letter, found in means.items() if found is None)
+    return Wearer(subject.casebook.number, subject.casebook.site, ProductMeans(*means.values()), why)
+
+
+def _why_lacking(subject: Subject[IrritationResult], treatment: str) -> str:
+    worn = [patch for patch in subject.result.patches if actual_letter(subject.code, patch.number) == treatment]
+    reason = (worn[0].irritation_exclusion or "No score") if worn else "Not given"
+    return f"{TREATMENT_NAMES[treatment]}: {lowered(reason)}"
 
 
 def code_fault(code: Code) -> str:

@@ -11,6 +11,7 @@ from scoring import forms
 from scoring.kinds import Choice, Number, Option, Text
 from scoring.wording import plain
 from studies.patch.forms import check_decimals, typed_days, typed_hours
+from studies.patch.noninferiority import min_subjects_cautions, min_subjects_setting
 from studies.protocol import Settings, exact, is_rising
 from studies.study_type import Answers, Preset
 
@@ -52,6 +53,7 @@ class IrritationDesign(Settings):
         "last", description="Which reading of the original site is carried after a move or a stop for irritation."
     )
     margin: float = Field(0.2, gt=0, le=HIGHEST_COMBINED, description="The non-inferiority margin.")
+    min_subjects: int = min_subjects_setting()
     window_minutes: int = Field(
         30, ge=0, le=1440, description="How far from its hour a reading is on time. For findings and Today only."
     )
@@ -82,7 +84,7 @@ class IrritationDesign(Settings):
         return {Phase.INDUCTION: {plain(day): day for day in days}, Phase.CHALLENGE: hours, Phase.RECHALLENGE: hours}
 
     def cautions(self) -> list[str]:
-        cautions = []
+        cautions = min_subjects_cautions(self.min_subjects)
         if self.challenge_hours[-1] <= LATE_AFTER:
             cautions.append(
                 f"No challenge reading is later than {LATE_AFTER} h, so no patch can be judged for sensitization."

@@ -81,7 +81,7 @@ def _test(design: IrritationDesign, subjects: Subjects, outcome: Outcome) -> Ite
         "Mean combined score in induction, test minus reference",
         INTERVAL_HEADINGS,
         (interval_cells(outcome),),
-        note=f"Paired t, by actual treatment. Lower scores are better. {outcome.note}".strip(),
+        note="Paired t, by actual treatment. Lower scores are better.",
     )
     alone = sum((product_mean(each, TEST) is None) != (product_mean(each, REFERENCE) is None) for each in subjects)
     if alone:

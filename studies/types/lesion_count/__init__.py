@@ -7,7 +7,9 @@ from pydantic import Field
 
 from scoring import forms
 from scoring.kinds import Number, Text
+from scoring.least_squares import SiteWeights
 from studies.method import SPECIFICATION
+from studies.parallel.sites import site_weights_cautions, site_weights_setting
 from studies.visits.datasets.columns import DatasetColumn, at_baseline
 from studies.visits.definition.declarations import (
     COUNT,
@@ -60,6 +62,10 @@ class LesionCountDesign(VisitDesign):
     doses_per_day: int = doses_per_day_setting(1)
     success_drop: int = Field(2, ge=1, le=4, description="How many grades under baseline IGA must be for success.")
     success_at_most: int = Field(4, ge=0, le=4, description="The highest IGA that can be a success.")
+    site_weights: SiteWeights = site_weights_setting()
+
+    def cautions(self) -> list[str]:
+        return [*super().cautions(), *site_weights_cautions(self.site_weights)]
 
 
 class LesionCount(VisitStudy[LesionCountDesign]):
@@ -105,8 +111,8 @@ class LesionCount(VisitStudy[LesionCountDesign]):
             "Lesion Count Analysis Dataset",
             parameters=(NUMINF, NUMNON, NUMNOD, IGA, self._success(), *SKIN_REACTIONS),
             endpoints=(
-                PercentChange("NUMINF", "Inflammatory lesions"),
-                PercentChange("NUMNON", "Non-inflammatory lesions"),
+                PercentChange("NUMINF", "Inflammatory lesions", self.design.site_weights),
+                PercentChange("NUMNON", "Non-inflammatory lesions", self.design.site_weights),
             ),
             condition="ACNE",
             crf_fields=(CrfField("EXLOC", "Location of Treatment Area", Text(), DOSING, examples=("FACE",)),),

@@ -29,7 +29,10 @@ def dose_columns(design: TineaPedisDesign) -> Iterator[DatasetColumn[RecordSourc
         return dose if source.subject.casebook.subject.text("randomized") else None
 
     def planned_so_far(source: RecordSource) -> Fraction | None:
-        days = (source.assessment.day or source.assessment.slot.visit.day) - 1
+        visit = source.assessment
+        if visit.day is None and not visit.slot.scheduled:
+            return None
+        days = (visit.day or visit.slot.visit.day) - 1
         return planned(source) and dose * design.doses_per_day * min(max(days, 0), design.treatment_days)
 
     def actual(source: RecordSource) -> Fraction | None:

@@ -75,7 +75,7 @@ def _grown(source: RecordSource) -> list[str]:
     if source.code != "CULTUR" or not source.value.number:
         return []
     slot = source.value.carried_from or source.assessment.slot
-    return Several.split(source.subject.casebook.record(VISITS, slot.row).text("fungi"))
+    return Several.split(source.subject.casebook.record(slot.form, slot.row).text("fungi"))
 
 
 def _options(design: TineaPedisDesign) -> tuple[Option, ...]:

@@ -26,7 +26,7 @@ from studies.types.tnss.adsl import adsl_dataset, adsl_row
 from studies.types.tnss.analyses import tnss_analyses
 from studies.types.tnss.design import PRESET, TnssDesign
 from studies.types.tnss.grid import diary_grids
-from studies.types.tnss.method import METHOD
+from studies.types.tnss.method import tnss_method
 from studies.types.tnss.report import tnss_report
 from studies.types.tnss.rules import DiaryResult
 
@@ -41,7 +41,11 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
         return self.design.cautions()
 
     def method(self) -> Method:
-        return METHOD
+        return tnss_method(self.design)
+
+    @property
+    def models_sites(self) -> bool:
+        return True
 
     def own_forms(self) -> tuple[Form, ...]:
         return (forms.diary_form(self.design),)
@@ -102,7 +106,7 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
         return tnss_report(self.protocol, self.design, subjects, blind)
 
     def analyses(self) -> Iterator[Analysis]:
-        return tnss_analyses(self.protocol)
+        return tnss_analyses(self.protocol, self.design)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.design, subjects, random, now, finished)

@@ -13,14 +13,14 @@ from studies.adam.bds import EventDays, event_flags
 from studies.crf.observations import SOURCE
 from studies.parallel.adsl import period_variables
 from studies.types.tnss.adsl import ARMS, RUN_IN_VARIABLES, population_variables
-from studies.types.tnss.design import TnssDesign
+from studies.types.tnss.design import DiarySlot, TnssDesign
 from studies.types.tnss.diary import Rating
 from studies.types.tnss.forms import RECALLS, RECORDED, REFLECTIVE, SCALE, SCORES, SYMPTOMS, Recall
 from studies.types.tnss.rules import DiaryResult
 from studies.types.tnss.sdtm import PANEL
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
-AVERAGE = "AVERAGE"
+AVERAGE, BOCF = "AVERAGE", "BOCF"
 SYMPTOM_SCORES = Codelist.of("SYMPTOM", "Nasal Symptom Score", SCALE)
 _FLAGS = ("SAFFL", "MITTFL", "PPROTFL")
 _TREATMENTS = (*RUN_IN_VARIABLES, *period_variables(ARMS, 2))
@@ -55,7 +55,7 @@ def adns_dataset(design: TnssDesign) -> Dataset:
     codes = Codelist("PARAMCD", "Parameter Code", tuple(Option(*each) for r in RECALLS for each in _names(r).items()))
     periods = Codelist("APERIOD", "Period", (Option("1", "Placebo run-in"), Option("2", "Active treatment")))
     yes = Codelist("Y", "Yes", (Option("Y", "Yes"),))
-    derivations = Codelist.of("DTYPE", "Derivation Type", Choice.of(AVERAGE))
+    derivations = Codelist.of("DTYPE", "Derivation Type", Choice.of(AVERAGE, BOCF))
     used = "Y on the totals from {0.label} to {1.label}, which make the {2} mean."
     baseline, treatment = design.baseline_slots, design.treatment_slots
     variables = (
@@ -96,7 +96,7 @@ def adns_dataset(design: TnssDesign) -> Dataset:
             "ANL02FL",
             "Analysis Flag 02 for Endpoint Calc",
             TEXT,
-            used.format(treatment[0], treatment[-1], "treatment"),
+            used.format(treatment[0], treatment[-1], "treatment") + " Blank on the days after ADSL.ADDTRTDY.",
             yes,
         ),
         assigned("CRIT1", "Analysis Criterion 1", TEXT, f"{_criterion(design)}, on BRTNSS."),
@@ -105,7 +105,13 @@ def adns_dataset(design: TnssDesign) -> Dataset:
             "Criterion 1 Evaluation Result Flag",
             "Y if CRIT1 is met, and the subject qualifies. N marks a placebo responder, whose ADSL.PLRESPFL is Y.",
         ),
-        derived("DTYPE", "Derivation Type", TEXT, "AVERAGE on the four means.", derivations),
+        derived(
+            "DTYPE",
+            "Derivation Type",
+            TEXT,
+            "AVERAGE on the four means; BOCF where the baseline is carried.",
+            derivations,
+        ),
         *event_flags("of the rating, ADT"),
         *SOURCE,
     )
@@ -130,13 +136,15 @@ def _parameters(recall: Recall) -> Iterator[Parameter]:
         yield Parameter(recall.letter + symptom.code, source)
     yield Parameter(code, derived("AVAL", label, INTEGER, "The sum of the four symptoms, where all four are scored."))
     yield Parameter(f"B{code}", derived("AVAL", label, FLOAT, f"The mean of {code} where ANL01FL is Y."))
-    yield Parameter(f"T{code}", derived("AVAL", label, FLOAT, f"The mean of {code} where ANL02FL is Y."))
+    treatment = f"The mean of {code} where ANL02FL is Y. For a subject in mITT with no such row, B{code} (DTYPE BOCF)."
+    yield Parameter(f"T{code}", derived("AVAL", label, FLOAT, treatment))
 
 
 def adns_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
     """A subject's rows of ADNS: each rating's symptoms and totals, and then the means."""
     events = EventDays(result.casebook)
     bases = {recall: endpoint.baseline.mean for recall, endpoint in result.endpoints.items()}
+    analysed = frozenset(result.analysed_slots)
     for place, (slot, rating) in enumerate(result.diary.items()):
         if rating.record.values:
             shared = {
@@ -149,11 +157,13 @@ def adns_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
                 "ADTM": rating.record.moment(RECORDED.name),
                 **(events.flags(rating.on, rating.on) if rating.on else {}),
             }
-            yield from ({**shared, **row} for row in _rating_rows(design, rating, place, bases))
-    yield from ({**row, "DTYPE": AVERAGE} for row in _mean_rows(design, result))
+            yield from ({**shared, **row} for row in _rating_rows(design, rating, place, bases, analysed))
+    yield from _mean_rows(design, result)
 
 
-def _rating_rows(design: TnssDesign, rating: Rating, place: int, bases: dict[Recall, Fraction | None]) -> Iterator[Row]:
+def _rating_rows(
+    design: TnssDesign, rating: Rating, place: int, bases: dict[Recall, Fraction | None], analysed: frozenset[DiarySlot]
+) -> Iterator[Row]:
     slot, values = rating.slot, rating.record.values
     for recall, fields in SCORES.items():
         for field in fields:
@@ -167,7 +177,7 @@ def _rating_rows(design: TnssDesign, rating: Rating, place: int, bases: dict[Rec
                 "BASE": base,
                 "CHG": total - base if base is not None and slot.period == 2 else None,
                 "ANL01FL": "Y" if slot in design.baseline_slots else "",
-                "ANL02FL": "Y" if slot in design.treatment_slots else "",
+                "ANL02FL": "Y" if slot in analysed else "",
             }
 
 
@@ -178,11 +188,12 @@ def _symptom_row(field: str, score: str, place: int) -> Row:
 
 def _mean_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
     for recall, endpoint in result.endpoints.items():
-        base, mean = endpoint.baseline.mean, endpoint.treatment.mean
+        base, mean = endpoint.baseline.mean, endpoint.treatment_mean
         if base is not None:
-            row: dict[str, Datum] = {"APERIOD": 1, "AVAL": base, "BASE": base, "ABLFL": "Y"}
+            row: dict[str, Datum] = {"APERIOD": 1, "AVAL": base, "BASE": base, "ABLFL": "Y", "DTYPE": AVERAGE}
             if recall == REFLECTIVE:
                 row |= {"CRIT1": _criterion(design), "CRIT1FL": yes_no(not result.responder)}
             yield {**_PARAMETERS[f"B{recall.code}"], **row}
         if mean is not None:
-            yield {**_PARAMETERS[f"T{recall.code}"], "APERIOD": 2, "AVAL": mean, "BASE": base, "CHG": endpoint.change}
+            row = {"APERIOD": 2, "AVAL": mean, "BASE": base, "CHG": endpoint.change}
+            yield {**_PARAMETERS[f"T{recall.code}"], **row, "DTYPE": BOCF if endpoint.carries_baseline else AVERAGE}

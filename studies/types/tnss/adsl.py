@@ -6,7 +6,7 @@ from fractions import Fraction
 from zoneinfo import ZoneInfo
 
 from scoring.datasets import Dataset, DataType, Datum, Row, Variable, collected, derived, flag, shortened
-from scoring.wording import plain, yes_no_or_blank
+from scoring.wording import plain, yes_no, yes_no_or_blank
 from studies.adam.adsl import LEAVING_REASONS, STATUSES, adsl
 from studies.adam.imputation import moment_values, moment_variables
 from studies.crf.forms import COMPLETED
@@ -27,9 +27,10 @@ def population_variables(design: TnssDesign) -> tuple[Variable, ...]:
     pp = (
         f"Not a placebo responder; has RTNSSBL and TRTNSS; has at least {plain(design.min_compliance)}% of the "
         "baseline's reflective ratings, of period 2's reflective ratings and of period 2's doses; has no more than "
-        f"{design.max_missed_days} days in a row without a dose in period 2; and completed, or discontinued for LACK "
-        "OF EFFICACY (period 2's ratings and doses are then not judged) or an ADVERSE EVENT (only those of the days "
-        "before the day of discontinuing are)."
+        f"{design.max_missed_days} days in a row without a dose in period 2; and completed, was rescued (ADDTRTFL), "
+        "or discontinued for LACK OF EFFICACY or an ADVERSE EVENT. After a rescue or LACK OF EFFICACY, period 2's "
+        "ratings and doses are not judged; otherwise, after an ADVERSE EVENT, only those of the days before the day "
+        "of discontinuing are."
     )
     mitt = "Y if randomized and dosed at least once in period 2."
     variables = parallel_variables(ARMS, mitt, pp, period=2)
@@ -41,12 +42,18 @@ def adsl_dataset(design: TnssDesign) -> Dataset:
         f"Y if RTNSSBL is under {plain(design.threshold)}, so that the subject fails ADNS.CRIT1: the symptoms improved "
         "on placebo. N if CRIT1 is met. Blank with no baseline."
     )
+    rescue = (
+        f"The first of days 1 to {design.treatment_days} on which a rescue medication started or, where its start is "
+        "partial or blank, may have started."
+    )
     return adsl(
         *population_variables(design),
         *RUN_IN_VARIABLES,
         *_dosing_variables(1, design.run_in_days),
         *_dosing_variables(2, design.treatment_days),
         *(variable for recall in RECALLS for variable in _rating_variables(design, recall)),
+        flag("ADDTRTFL", "Additional Treatment Required Flag", "Y if ADDTRTDY has a value: the subject was rescued."),
+        derived("ADDTRTDY", "Study Day of Additional Treatment", INTEGER, rescue),
         flag("PLRESPFL", "Placebo Responder Flag", responder),
         collected("EVAL", "Evaluator Initials", TEXT, "Demographics: evaluator. The subject makes the ratings."),
     )
@@ -97,6 +104,8 @@ def adsl_row(design: TnssDesign, subject: Subject[DiaryResult], zone: ZoneInfo, 
         **parallel_values(casebook, result.populations, code, period=2),
         **_dosing(result, 1, design.run_in_days, zone),
         **_dosing(result, 2, design.treatment_days, zone),
+        "ADDTRTFL": yes_no(result.rescue_day is not None),
+        "ADDTRTDY": result.rescue_day,
         "PLRESPFL": yes_no_or_blank(result.responder),
         "EVAL": casebook.subject.text("evaluator"),
     }
@@ -108,9 +117,9 @@ def adsl_row(design: TnssDesign, subject: Subject[DiaryResult], zone: ZoneInfo, 
             row |= period_values(PLACEBO, PLACEBO if result.doses(1) else "", 1)
     if result.populations.safety.included:
         row |= _ending(2, end_of_treatment(casebook))
-    for recall, (baseline, treatment) in result.endpoints.items():
-        row |= {f"{recall.code}BL": baseline.mean, f"T{recall.code}": treatment.mean}
-        for xx, average in (("01", baseline), ("02", treatment)):
+    for recall, endpoint in result.endpoints.items():
+        row |= {f"{recall.code}BL": endpoint.baseline.mean, f"T{recall.code}": endpoint.treatment_mean}
+        for xx, average in (("01", endpoint.baseline), ("02", endpoint.rated)):
             row |= {f"{recall.letter}RT{xx}": average.ratings, f"{recall.letter}RTCMP{xx}": average.compliance}
     return row
 

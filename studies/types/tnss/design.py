@@ -9,7 +9,9 @@ from pydantic import Field, model_validator
 
 from scoring import forms
 from scoring.kinds import YES_NO, Number
+from scoring.least_squares import SiteWeights
 from scoring.times import offset_of, study_day_at
+from studies.parallel.sites import site_weights_cautions, site_weights_setting
 from studies.protocol import Settings, as_toml_number, exact
 from studies.study_type import Answers, Preset
 
@@ -69,6 +71,7 @@ class TnssDesign(Settings):
     )
     min_compliance: float = Field(80, ge=0, le=100, description="The percentage of ratings and of doses that PP needs.")
     max_missed_days: int = Field(3, ge=0, description="The most days in a row without a dose that PP allows.")
+    site_weights: SiteWeights = site_weights_setting()
     morning_hour: int = Field(
         8, ge=4, le=11, description="The hour of the morning rating; the evening's is 12 hours later."
     )
@@ -116,11 +119,12 @@ class TnssDesign(Settings):
         return 100 * done >= exact(self.min_compliance) * scheduled
 
     def cautions(self) -> list[str]:
-        return [
+        departures = [
             f"The guidance recommends {words}."
             for name, (recommended, words) in _GUIDANCE.items()
             if getattr(self, name) != recommended
         ]
+        return [*departures, *site_weights_cautions(self.site_weights)]
 
 
 def _design(answers: Answers) -> dict[str, Any]:

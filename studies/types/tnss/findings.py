@@ -15,6 +15,7 @@ from studies.types.tnss.grid import dose_blank, due
 from studies.types.tnss.rules import DiaryResult
 
 _Fault = tuple[str, str, str]  # The rule, the field, and the end of a sentence about the rating.
+_RESCUE_RULE = "if that is on a day of treatment, the later days are not analysed."
 
 
 def findings(design: TnssDesign, result: DiaryResult, zone: ZoneInfo) -> Iterator[Finding]:
@@ -48,7 +49,7 @@ def _subject_findings(result: DiaryResult) -> Iterator[Finding]:
     if entered and not result.day_one:
         yield Finding("incomplete", subject.at(RUN_IN_START), "The diary has no dates: enter the start of the run-in.")
     for medication in rescue_medications(result.casebook):
-        message = f"{medication.text('drug')} was taken as rescue. If the protocol forbids it, record a deviation."
+        message = f"{medication.text('drug')} was taken as rescue. Check its start: {_RESCUE_RULE}"
         yield Finding("rescue", medication.at("rescue"), message)
 
 

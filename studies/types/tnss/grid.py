@@ -113,10 +113,11 @@ def _dose(slot: DiarySlot, record: Record, blank: Mark, due: datetime | None) ->
 
 
 def _totals(design: TnssDesign, result: DiaryResult, recall: Recall, ratings: Sequence[Rating]) -> tuple[Cell, ...]:
-    baseline, treatment = result.endpoints[recall]
+    endpoint = result.endpoints[recall]
     uses = {
-        **dict.fromkeys(design.baseline_slots, _use("baseline", baseline)),
-        **dict.fromkeys(design.treatment_slots, _use("treatment", treatment)),
+        **dict.fromkeys(design.baseline_slots, _use("baseline", endpoint.baseline)),
+        **dict.fromkeys(design.treatment_slots, "The sum of the four. It is in no mean: it follows a rescue."),
+        **dict.fromkeys(result.analysed_slots, _use("treatment", endpoint.treatment)),
     }
     lacking = Cell("", Mark.COMPUTED, "A total needs all four symptoms.")
     return tuple(

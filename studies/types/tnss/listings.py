@@ -135,10 +135,10 @@ def summary_row(design: TnssDesign, subject: Subject[DiaryResult]) -> Row:
         "COMPLAN": missed_doses if casebook.subject.text("randomized") else None,
     }
     for recall, endpoint in result.endpoints.items():
-        for suffix, average in zip(("BASE", "TRT"), endpoint, strict=True):
+        for suffix, average in (("BASE", endpoint.baseline), ("TRT", endpoint.treatment)):
             row[f"{recall.letter}S_{suffix}"] = average.sum if average.ratings else None
             row[f"{recall.letter}N_{suffix}"] = average.ratings
-        means = endpoint.baseline.mean, endpoint.treatment.mean, endpoint.change
+        means = endpoint.baseline.mean, endpoint.treatment_mean, endpoint.change
         row |= zip((f"{recall.code}_{suffix}" for suffix in ("B", "TT", "CH")), means, strict=True)
     return row
 

@@ -4,16 +4,22 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from statistics import mean, stdev
 
-from scoring.least_squares import Response
 from scoring.report import Block, Chart, Report, ReportTable, Section, Series
-from scoring.statistics import Outcome
+from scoring.statistics import Weight
 from scoring.wording import fixed, plain, share
-from studies.parallel.outcomes import Arms, by_arm, mean_outcomes
 from studies.parallel.populations import in_mitt, in_pp
-from studies.parallel.report import NOT_TESTED_WHILE_BLIND, arm_groups, outcome_table, population_table, verdict
+from studies.parallel.report import (
+    NOT_TESTED_WHILE_BLIND,
+    arm_groups,
+    left_out_notes,
+    outcome_table,
+    population_table,
+    verdict,
+)
 from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.types.tnss.adsl import ARMS
+from studies.types.tnss.comparison import outcomes
 from studies.types.tnss.design import TnssDesign
 from studies.types.tnss.forms import INSTANTANEOUS, RECALLS, REFLECTIVE, Recall
 from studies.types.tnss.rules import DiaryResult
@@ -24,7 +30,8 @@ _METHOD = (
     "Least squares on the change from the baseline mean to the treatment mean, with treatment, site and baseline, "
     "fitted to the two arms compared. Equivalence, in PP: the ratio of test to reference, whose 90% interval "
     "(Fieller's) must lie within 0.80 to 1.25. Against placebo, in mITT: drug minus placebo, which must be negative "
-    "with a two-sided p under 0.05. Nothing is imputed."
+    "with a two-sided p under 0.05. The days after a rescue are left out, and a subject with no rating to use has "
+    "a change of 0."
 )
 
 
@@ -32,12 +39,15 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
     groups = arm_groups(subjects, ARMS, blind)
     mitt = {name: list(filter(in_mitt, group)) for name, group in groups.items()}
     pp = {name: list(filter(in_pp, group)) for name, group in groups.items()}
-    tests = {recall: () if blind else outcomes(protocol, subjects, recall) for recall in RECALLS}
+    tests = {recall: () if blind else outcomes(protocol, design, subjects, recall) for recall in RECALLS}
 
     def endpoint(title: str, recall: Recall) -> Section:
-        blocks: list[Block] = list(map(verdict, tests[recall]))
+        blocks: list[Block] = [
+            verdict(each) for each in tests[recall] if each.weight in (Weight.PRIMARY, Weight.SECONDARY)
+        ]
         if not blind:
             blocks.append(outcome_table(f"Tests of {recall.total}", tests[recall], _METHOD))
+            blocks.extend(left_out_notes(tests[recall]))
         elif recall == REFLECTIVE:
             blocks.append(NOT_TESTED_WHILE_BLIND)
         return Section(title, (*blocks, _means(recall, {"PP": pp, "mITT": mitt})))
@@ -52,22 +62,12 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
     return Report(sections, (*tests[REFLECTIVE], *tests[INSTANTANEOUS]))
 
 
-def outcomes(protocol: Protocol, subjects: Subjects, recall: Recall) -> tuple[Outcome, ...]:
-    def response(subject: Subject[DiaryResult]) -> Response | None:
-        endpoint, site = subject.result.endpoints[recall], protocol.analysis_site(subject.casebook.site)
-        return None if endpoint.change is None else Response(endpoint.change, site, endpoint.baseline.mean)
-
-    pp: Arms[Response] = by_arm(filter(in_pp, subjects), response)
-    mitt: Arms[Response] = by_arm(filter(in_mitt, subjects), response)
-    return mean_outcomes(recall.code, recall.total, pp, mitt)
-
-
 def _means(recall: Recall, populations: Mapping[str, Groups]) -> ReportTable:
     rows = []
     for population, groups in populations.items():
         for name, group in groups.items():
             endpoints = (subject.result.endpoints[recall] for subject in group)
-            values = [(e.baseline.mean, e.treatment.mean, e.change) for e in endpoints if e.change is not None]
+            values = [(e.baseline.mean, e.treatment_mean, e.change) for e in endpoints if e.change is not None]
             columns = ([value for each in values if (value := each[index]) is not None] for index in range(3))
             rows.append((population, name, str(len(values)), *map(_spread, columns)))
     headings = ("Population", "Arm", "Subjects", "Baseline", "Treatment", "Change")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from scoring.casebook import Casebook
 from scoring.grid import Mark
-from scoring.times import study_day
-from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
+from scoring.times import day_span, study_day
+from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, rescue_medications, stage, widest_span
 from studies.parallel.populations import MISSED_DOSES, NONCOMPLIANT, Cause, Populations, noncompletion, populations
 from studies.types.tnss.design import AM, DiarySlot, TnssDesign
 from studies.types.tnss.diary import Diary, Rating, read_diary
@@ -43,11 +43,22 @@ class Average(NamedTuple):
 
 class SymptomMeans(NamedTuple):
     baseline: Average
-    treatment: Average
+    treatment: Average  # Of the ratings that are analysed, which leaves out the days after a rescue.
+    rated: Average  # Of all the treatment period's ratings, for compliance.
+    in_mitt: bool
+
+    @property
+    def carries_baseline(self) -> bool:
+        """Whether the baseline mean stands in for the treatment mean, since there is no total to use."""
+        return self.in_mitt and not self.treatment.ratings and bool(self.baseline.ratings)
+
+    @property
+    def treatment_mean(self) -> Fraction | None:
+        return self.baseline.mean if self.carries_baseline else self.treatment.mean
 
     @property
     def change(self) -> Fraction | None:
-        before, after = self.baseline.mean, self.treatment.mean
+        before, after = self.baseline.mean, self.treatment_mean
         return None if before is None or after is None else after - before
 
 
@@ -62,12 +73,17 @@ class Adherence(NamedTuple):
         return max((len(list(days)) for dosed, days in groupby(self.doses) if not dosed), default=0)
 
 
+_NOT_JUDGED = Adherence(Average(0, 0, 0), ())
+
+
 @dataclass(frozen=True, slots=True)
 class DiaryResult:
     casebook: Casebook
     day_one: date | None
     diary: Diary
     slip: Slip | None  # Where the diary is numbered for another day 1 than the real one.
+    rescue_day: int | None  # The study day on which the subject was rescued, if they were.
+    analysed_slots: tuple[DiarySlot, ...]  # Those of the treatment mean.
     endpoints: Mapping[Recall, SymptomMeans]
     responder: bool | None  # None with no baseline.
     baseline_final: bool  # Whether the baseline's ratings are all in, under their right numbers.
@@ -81,22 +97,40 @@ class DiaryResult:
 
 def derive_subject(design: TnssDesign, casebook: Casebook) -> DiaryResult:
     day_one, diary = read_diary(design, casebook)
-    slip = find_slip(design, casebook, diary)
-    endpoints = {
-        recall: SymptomMeans(
-            average(diary, design.baseline_slots, recall), average(diary, design.treatment_slots, recall)
-        )
-        for recall in RECALLS
-    }
+    slip, rescue_day = find_slip(design, casebook, diary), _rescue_day(design, casebook)
+    analysed = tuple(slot for slot in design.treatment_slots if rescue_day is None or slot.day <= rescue_day)
+    dosed = any(rating.dosed for rating in diary.values() if rating.slot.day > 0)
+    in_mitt = populations(casebook, dosed).mitt.included
+    spans = (design.baseline_slots, analysed, design.treatment_slots)
+    endpoints = {}
+    for recall in RECALLS:
+        baseline, treatment, rated = (average(diary, slots, recall) for slots in spans)
+        endpoints[recall] = SymptomMeans(baseline, treatment, rated, in_mitt)
     primary = endpoints[REFLECTIVE]
     responder = None if primary.baseline.mean is None else primary.baseline.mean < design.threshold
     final = not slip and not any(_awaited(diary[slot]) for slot in design.baseline_slots)
-    adherence = _adherence(design, casebook, day_one, diary)
-    excluded = [PLACEBO_RESPONDER] if responder and (final or stage(casebook) != ONGOING) else []
-    excluded += [*_shortfalls(design, primary, adherence), *noncompletion(casebook, (LACK_OF_EFFICACY, ADVERSE_EVENT))]
-    dosed = any(rating.dosed for rating in diary.values() if rating.slot.day > 0)
+    excluded = [PLACEBO_RESPONDER] if responder and (final or rescue_day or stage(casebook) != ONGOING) else []
+    adherence = _NOT_JUDGED if rescue_day else _adherence(design, casebook, day_one, diary)
+    excluded += _shortfalls(design, primary, adherence)
+    if not rescue_day:
+        excluded += noncompletion(casebook, (LACK_OF_EFFICACY, ADVERSE_EVENT))
     memberships = populations(casebook, dosed, pp=excluded, analysable=primary.change is not None)
-    return DiaryResult(casebook, day_one, diary, slip, endpoints, responder, final, adherence, memberships)
+    return DiaryResult(
+        casebook, day_one, diary, slip, rescue_day, analysed, endpoints, responder, final, adherence, memberships
+    )
+
+
+def _rescue_day(design: TnssDesign, casebook: Casebook) -> int | None:
+    """The first day of treatment on which a rescue medication started, or by a partial or blank date may have."""
+    if not (first := casebook.subject.day("randomized")):
+        return None
+    days = []
+    for medication in rescue_medications(casebook):
+        earliest, ended = widest_span(medication)
+        latest = day_span(start)[1] if (start := medication.text("start")) else ended
+        if latest >= first and (day := study_day(max(earliest, first), first)) <= design.treatment_days:
+            days.append(day)
+    return min(days, default=None)
 
 
 def average(diary: Diary, slots: Sequence[DiarySlot], recall: Recall) -> Average:
@@ -129,10 +163,10 @@ def _adherence(design: TnssDesign, casebook: Casebook, day_one: date | None, dia
 
 
 def _shortfalls(design: TnssDesign, endpoint: SymptomMeans, adherence: Adherence) -> Iterator[Cause]:
-    baseline, treatment = endpoint
+    baseline = endpoint.baseline
     checks = (
         (baseline.ratings, NO_BASELINE),
-        (treatment.ratings, NO_TREATMENT_MEAN),
+        (endpoint.treatment_mean is not None, NO_TREATMENT_MEAN),
         (design.complies(baseline.ratings, baseline.scheduled), FEW_BASELINE_RATINGS),
         (design.complies(adherence.ratings.ratings, adherence.ratings.scheduled), FEW_TREATMENT_RATINGS),
         (design.complies(sum(adherence.doses), len(adherence.doses)), NONCOMPLIANT),

@@ -91,6 +91,8 @@ def _compliance(design: TnssDesign, result: DiaryResult, with_scores: bool) -> S
     if with_scores and endpoint.treatment.mean is not None:
         change = "" if endpoint.change is None else f", a change of {fixed(endpoint.change)}"
         sentences.append(f"Treatment rTNSS {fixed(endpoint.treatment.mean)}{change}.")
+    if result.rescue_day:
+        sentences.append(f"The subject was rescued on day {result.rescue_day}, so later days are not analysed.")
     counts = [each for each in ((ratings.ratings, ratings.scheduled), (sum(doses), len(doses))) if each[1]]
     if not counts:
         return Standing("Compliance –", None, " ".join([*sentences, "No day of treatment counts toward compliance."]))

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from scoring.wording import plain
-from studies.method import Method, placebo_tests, ratio_tests
+from studies.method import Method, placebo_tests, ratio_tests, sensitivity_tests
+from studies.parallel.sites import WEIGHTS_WORDS, reweighted_test
 from studies.visits.definition.declarations import EachTime, Endpoint, PercentChange
 from studies.visits.definition.plan import Plan
 
@@ -16,10 +17,16 @@ def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Met
     for endpoint in plan.endpoints:
         code = endpoint.code
         match endpoint:
-            case PercentChange():
+            case PercentChange(site_weights=weights):
                 tests |= ratio_tests(code, "PCHG at the primary visit", "treatment and site")
+                tests |= reweighted_test(code, weights) | sensitivity_tests(code)
+                tests[f"{code}/equivalence-absolute"] = (
+                    "Sensitivity, only where a baseline of 0 leaves a subject out of the equivalence test: "
+                    "the same on CHG, with BASE in the model."
+                )
+                choices["The least-squares means"] = f"With {WEIGHTS_WORDS[weights]}."
                 choices["The endpoint and its model"] = "Percent change, with treatment and site; Fieller's interval."
-                choices[_RESCUE] = "The tests use the last count up to and on the day that it started."
+                choices[_RESCUE] = "The latest count, scheduled or not, up to and on the day that it started."
             case EachTime(margin=margin, majority_margin=majority):
                 limits = f"±{plain(margin)}", f"±{plain(majority)}"
                 tests[f"{code}/visit/hour"] = (
@@ -27,6 +34,9 @@ def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Met
                     f"for test less reference. It passes within {limits[0]}."
                 )
                 tests[f"{code}/equivalence"] = f"It passes if all of those do, and over half lie within {limits[1]}."
+                tests[f"{code}/visit/hour-mitt, {code}/equivalence-mitt"] = (
+                    "Sensitivity: the same in mITT, within the window or not (ANL02FL)."
+                )
                 choices["The limits"] = f"{limits[0]} at every time, and {limits[1]} at most times."
                 choices[_RESCUE] = "No reading dated after the day that it started is tested."
             case _:
@@ -34,8 +44,12 @@ def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Met
                     "In PP, by planned treatment: the 90% interval for the test success rate less the reference's, "
                     "with Yates's correction, as in FDA's draft guidance on tacrolimus. It passes within ±0.20."
                 )
-                tests |= placebo_tests(code, "Fisher's exact test")
+                tests |= placebo_tests(code, "Fisher's exact test") | sensitivity_tests(code)
                 choices["The test against placebo"] = "Fisher's exact test."
+    choices["An unscheduled or early termination visit"] = (
+        "After baseline, its values are rows with AVISIT Unscheduled. "
+        + ("They can be carried to a missed visit." if plan.declared.carries else "No test uses them.")
+    )
     return Method(source, tests, choices)
 
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
 from scoring.kinds import Number
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section
+from scoring.report import Block, Chart, Report, ReportTable, Section
+from scoring.statistics import Weight
 from scoring.summaries import mean_series, share_row
 from scoring.wording import counted, share
-from studies.parallel.report import NOT_TESTED_WHILE_BLIND, outcome_table, population_table, verdict
+from studies.parallel.report import NOT_TESTED_WHILE_BLIND, left_out_notes, outcome_table, population_table, verdict
 from studies.protocol import Protocol
 from studies.visits.analysis.comparison import Subjects, outcomes
 from studies.visits.analysis.method import method_note
@@ -22,10 +23,8 @@ from studies.visits.analysis.summaries import (
 from studies.visits.definition.declarations import (
     UNSCHEDULED,
     DerivedParameter,
-    EachTime,
     EnteredParameter,
     ParameterCategory,
-    PercentChange,
     Quantity,
 )
 from studies.visits.definition.plan import Plan
@@ -49,9 +48,8 @@ def visit_report(
     every = tuple(outcome for own in tests.values() for outcome in own)
     tables = (outcome_table(endpoint.title, own, method_note(plan, endpoint)) for endpoint, own in tests.items())
 
-    primary: list[Block] = (
-        [NOT_TESTED_WHILE_BLIND] if blind else [*map(verdict, every), *tables, *_untested(plan, mitt)]
-    )
+    verdicts = (verdict(each) for each in every if each.weight is Weight.PRIMARY)
+    primary: list[Block] = [NOT_TESTED_WHILE_BLIND] if blind else [*verdicts, *tables, *left_out_notes(every)]
     populations = population_table(subjects, treatments, blind, lambda result: result.populations)
     sections: dict[str, list[Block]] = {
         "Primary endpoints": primary,
@@ -63,14 +61,6 @@ def visit_report(
     for title, blocks in additions(arms, blind).items():
         sections.setdefault(title, []).extend(blocks)
     return Report(tuple(Section(title, tuple(blocks)) for title, blocks in sections.items() if blocks), every)
-
-
-def _untested(plan: Plan, mitt: Arms) -> Iterator[Block]:
-    results = [result for arm in mitt.values() for result in arm]
-    for endpoint in (each for each in plan.endpoints if not isinstance(each, EachTime)):
-        if lacking := sum(not result.has_value(endpoint) for result in results):
-            why = "a value is lacking" + (", or the baseline is 0" if isinstance(endpoint, PercentChange) else "")
-            yield Paragraph(f"{endpoint.title}: the tests leave out {counted(lacking, 'subject')} in mITT: {why}.")
 
 
 def _conduct(safety: Arms) -> ReportTable:

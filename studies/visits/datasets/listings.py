@@ -1,4 +1,4 @@
-"""The visits as they were entered: the scheduled ones, and those that no analysis uses."""
+"""The visits as they were entered: the scheduled ones, and the unscheduled."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -89,7 +89,7 @@ def visit_listings(plan: Plan) -> tuple[Listing, Listing]:
         "One record per unscheduled visit",
         ("SITEID", "SUBJID", "SEQ"),
         (*_SUBJECT_KEYS, *why, *observations("Unscheduled")),
-        note="No analysis uses these visits.",
+        note=f"The values of a visit after baseline are also in {plan.declared.dataset}, with AVISIT Unscheduled.",
     )
     return Listing(visits, scheduled), Listing(others, unscheduled)
 

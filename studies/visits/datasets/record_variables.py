@@ -39,10 +39,12 @@ _OWN = "Blank on an LOCF row."
 _SINCE = "from the day after the previous dated visit to this visit's date"
 _ZERO_ONE = Codelist("NOYESN", "No Yes (N)", (Option("0", "No"), Option("1", "Yes")))
 _TESTED = {
-    PercentChange: "For a subject in mITT, the row of the primary visit; after a rescue, the row with the last "
-    "observation up to the day of its start. Where that is the baseline's row, the test takes a change of 0.",
-    Success: "For a subject in mITT, the row of the primary visit. A treatment failure has none: it is tested as No.",
-    EachTime: "For a subject in PP, each row after baseline that is in its window and not after a rescue's start.",
+    PercentChange: "For a subject in mITT with a baseline, the row of the primary visit; after a rescue, the row with "
+    "the latest count, scheduled or not, up to the day that it started. If that is the baseline's, the change is 0.",
+    Success: "For a subject in mITT, the endpoint's row at the primary visit, and those of its inputs. "
+    "A treatment failure has none: it is tested as No.",
+    EachTime: "For a subject in PP, each scheduled row after baseline that is in its window and not after a rescue's "
+    "start, with those of its inputs.",
 }
 
 
@@ -74,7 +76,7 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
         plan.declared.dataset,
         plan.declared.dataset_label,
         f"One record per subject, {'visit, time point' if plan.timed else 'visit'} and parameter",
-        ("STUDYID", "USUBJID", *timing, "PARAMCD"),
+        ("STUDYID", "USUBJID", *timing, "PARAMCD", "ADT", "SRCSEQ"),
         variables,
         tuple(entry for parameter in plan.parameters for entry in _value_level(plan, parameter)),
     )
@@ -94,8 +96,8 @@ def _laboratory_flag(plan: Plan) -> Variable:
 
 def _timing(plan: Plan) -> Iterator[Variable]:
     windows = ", ".join(f"{each.name} day {each.day} +/- {each.window}" for each in plan.design.visits)
-    yield assigned("AVISIT", "Analysis Visit", TEXT, "The visit's name in the protocol.")
-    yield assigned("AVISITN", "Analysis Visit (N)", INTEGER, "The visit's place in the protocol, from 1.")
+    yield assigned("AVISIT", "Analysis Visit", TEXT, "The visit's name in the protocol, or Unscheduled.")
+    yield assigned("AVISITN", "Analysis Visit (N)", INTEGER, "Its place in the protocol, from 1; 99 if unscheduled.")
     if plan.timed:
         yield assigned("ATPT", "Analysis Timepoint", TEXT, "The scheduled hour, in words.")
         yield assigned("ATPTN", "Analysis Timepoint (N)", FLOAT, "The scheduled hour.")
@@ -104,8 +106,8 @@ def _timing(plan: Plan) -> Iterator[Variable]:
         yield collected("ADTM", "Analysis Datetime", DataType.DATETIME, f"Visits: date, and time or 00:00. {_OWN}")
         yield time_flag("ATMF", "Analysis Time Imputation Flag", "ADTM")
     yield derived("ADY", "Analysis Relative Day", INTEGER, "1 on the date of the baseline visit, -1 the day before.")
-    yield derived("AWDAYS", "Visit Window Days", INTEGER, "ADY minus the visit's scheduled day.")
-    yield flag("AWFL", "Visit Window Flag", f"Y within the window: {windows}. Blank with no ADY.")
+    yield derived("AWDAYS", "Visit Window Days", INTEGER, "ADY minus the visit's scheduled day, if it has one.")
+    yield flag("AWFL", "Visit Window Flag", f"Y within the window: {windows}. Blank with no AWDAYS.")
 
 
 def _values(plan: Plan) -> Iterator[Variable]:
@@ -119,7 +121,8 @@ def _values(plan: Plan) -> Iterator[Variable]:
     yield assigned("PARCAT1", "Parameter Category 1", TEXT, "The parameter's role in the study.", category_codes)
     yield derived("AVAL", "Analysis Value", FLOAT, "As described for each parameter.")
     yield flag("ABLFL", "Baseline Record Flag", "Y at the baseline visit.")
-    base = "AVAL at the baseline visit, at the same hour." if plan.timed else "AVAL at the baseline visit."
+    hour = ", at the same hour; for an unscheduled visit, at the first" if plan.timed else ""
+    base = f"AVAL at the baseline visit{hour}."
     yield derived("BASE", "Baseline Value", FLOAT, base)
     yield derived("CHG", "Change from Baseline", FLOAT, "AVAL minus BASE, after baseline.")
     if plan.percent_changes:
@@ -130,8 +133,14 @@ def _values(plan: Plan) -> Iterator[Variable]:
         yield derived(
             "DTYPE", "Derivation Type", TEXT, rule, Codelist.of("DTYPE", "Derivation Type", Choice.of(*kinds))
         )
+    if plan.declared.carries:
+        rule = "Y on an LOCF row whose value, or that of any input, is carried from the baseline visit."
+        yield flag("BLCFFL", "Baseline Carried Forward Flag", rule)
     tested = " ".join(dict.fromkeys(_TESTED[type(each)] for each in plan.endpoints))
-    yield flag("ANL01FL", "Analysis Flag 01", f"Y on the rows that a test uses. {tested}")
+    yield flag("ANL01FL", "Analysis Flag 01", f"Y on the rows that a test uses or is worked out from. {tested}")
+    if any(isinstance(each, EachTime) for each in plan.endpoints):
+        rule = "Y on the rows of the tests in mITT: the endpoint at each scheduled time after baseline, up to a rescue."
+        yield flag("ANL02FL", "Analysis Flag 02", rule)
 
 
 def _value_level(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> Iterator[Parameter]:
@@ -149,7 +158,8 @@ def _value_level(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> 
     yield Parameter(code, value)
     if code in plan.carried:
         rule = (
-            "The last value observed from baseline on, where this one is not done, "
-            "or is blank and the subject has a later visit or an end of study."
+            "Where this value is not done, or is blank and the subject has a later scheduled visit or an end of study: "
+            "the latest by date among the earlier scheduled visits from baseline on, and the unscheduled ones after "
+            "baseline up to the end of this visit's window. On one day, the unscheduled one is the later."
         )
         yield Parameter(code, derived("AVAL", parameter.label, value.type, rule, value.codelist), (LOCF,))

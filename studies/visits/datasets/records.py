@@ -10,7 +10,7 @@ from studies.adam.adsl import identifiers, site_group
 from studies.adam.bds import EventDays, treatment_values
 from studies.protocol import Protocol
 from studies.study_type import Subject
-from studies.visits.analysis.comparison import tested_rows
+from studies.visits.analysis.comparison import mitt_time_point_rows, tested_rows
 from studies.visits.datasets.columns import DatasetColumn, RecordSource, read_columns
 from studies.visits.datasets.record_variables import LOCF
 from studies.visits.definition.declarations import VISITS, DerivedParameter, EnteredParameter, ParameterCategory
@@ -39,10 +39,11 @@ def record_rows(
     field_columns: Sequence[DatasetColumn[Record]],
     columns: Sequence[DatasetColumn[RecordSource]],
 ) -> Iterator[Row]:
-    """A row for each parameter at each scheduled time at which it has a value, observed or carried."""
+    """A row for each parameter at each visit, scheduled or not, at which it has a value, observed or carried."""
     result, zone = subject.result, protocol.zone(subject.casebook.site)
-    plan, events, tested = result.plan, EventDays(result.casebook), tested_rows(subject)
-    for place, assessment in enumerate(result.assessments):
+    plan, events = result.plan, EventDays(result.casebook)
+    flagged = {"ANL01FL": tested_rows(subject), "ANL02FL": mitt_time_point_rows(subject)}
+    for assessment in (*result.assessments, *result.unscheduled_assessments):
         shared, own = _visit_values(result, assessment, events), _own_values(assessment)
         own |= read_columns(field_columns, assessment.record)
         if plan.clocked and assessment.date:
@@ -50,15 +51,16 @@ def record_rows(
             own["ADTM"] = datetime.combine(assessment.date, time.fromisoformat(clock or "00:00"), zone)
             own["ATMF"] = "" if clock else "H"
         for parameter in plan.parameters:
-            if value := assessment.values.get(parameter.code):
-                observed = isinstance(parameter, EnteredParameter) and not value.carried_from
+            if value := assessment.values.get(code := parameter.code):
+                source, entered = value.carried_from or assessment.slot, isinstance(parameter, EnteredParameter)
                 yield {
                     **shared,
                     **({"DTYPE": LOCF} if value.carried_from else own),
+                    **({"BLCFFL": "Y"} if value.carried_from and result.carries_baseline(assessment, code) else {}),
                     **_parameter_values(result, assessment, parameter, value),
-                    **(plan.panels[VISITS].source(parameter.code.lower(), place) if observed else {}),
-                    "ANL01FL": "Y" if (assessment.slot, parameter.code) in tested else "",
-                    **read_columns(columns, RecordSource(subject, assessment, parameter.code, value)),
+                    **(plan.panels[VISITS].source(code.lower(), source.place) if entered else {}),
+                    **{name: "Y" for name, rows in flagged.items() if (assessment.slot, code) in rows},
+                    **read_columns(columns, RecordSource(subject, assessment, code, value)),
                 }
 
 
@@ -79,7 +81,7 @@ def _visit_values(result: VisitResult, assessment: Assessment, events: EventDays
 
 
 def visit_flags(result: VisitResult, assessment: Assessment, events: EventDays) -> Row:
-    """AERFL, CMRFL and LBRFL, for the days since the visit before. A visit with no date has none."""
+    """AERFL, CMRFL and LBRFL, for the days since the scheduled visit before. A visit with no date has none."""
     day, record = assessment.date, assessment.record
     if not day:
         return {}

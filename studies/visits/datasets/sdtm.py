@@ -28,7 +28,7 @@ def exposures(result: VisitResult, code: Code) -> Iterator[Exposure]:
 
 def time_points(result: VisitResult) -> Iterator[TimePoint]:
     plan = result.plan
-    for place, assessment in enumerate(result.assessments):
+    for assessment in result.assessments:
         slot, record = assessment.slot, assessment.record
         timing: Row = {
             **_evaluator_and_time(plan, record),
@@ -38,7 +38,7 @@ def time_points(result: VisitResult) -> Iterator[TimePoint]:
             "VISITDY": slot.visit.day,
             **({} if slot.hour is None else {"--TPT": slot.time_point, "--TPTNUM": slot.hour}),
         }
-        yield TimePoint(timing, plan.panels[VISITS].observations(record, place))
+        yield TimePoint(timing, plan.panels[VISITS].observations(record, slot.place))
     yield from _unscheduled(result)
     for form in (BASELINE, DOSING):
         yield TimePoint({}, plan.panels[form].observations(result.casebook.record(form)))
@@ -46,7 +46,7 @@ def time_points(result: VisitResult) -> Iterator[TimePoint]:
 
 def _unscheduled(result: VisitResult) -> Iterator[TimePoint]:
     since = Counter[int]()
-    for record in result.unscheduled:
+    for place, record in enumerate(result.unscheduled, len(result.plan.slots)):
         day = record.day("date")
         before = max(
             (each.slot.number for each in result.assessments if each.date and day and each.date <= day), default=0
@@ -58,7 +58,7 @@ def _unscheduled(result: VisitResult) -> Iterator[TimePoint]:
             "VISITNUM": number,
             "VISIT": f"Unscheduled {fixed(number)}",
         }
-        yield TimePoint(timing, result.plan.panels[VISITS].observations(record), record.text("reason"))
+        yield TimePoint(timing, result.plan.panels[VISITS].observations(record, place), record.text("reason"))
 
 
 def _evaluator_and_time(plan: Plan, record: Record) -> Row:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from scoring.datasets import Row
 from scoring.forms import Field
 from scoring.kinds import Kind, Number, Option, Scale
+from scoring.least_squares import SiteWeights
 
 VISITS, UNSCHEDULED, BASELINE, DOSING = "visits", "unscheduled", "baseline", "dosing"
 
@@ -155,6 +156,8 @@ class Endpoint:
 @dataclass(frozen=True)
 class PercentChange(Endpoint):
     """An endpoint with PCHG, tested by Fieller's interval in PP and by least squares against placebo in mITT."""
+
+    site_weights: SiteWeights = "subjects"
 
 
 @dataclass(frozen=True)

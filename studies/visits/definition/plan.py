@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from fractions import Fraction
+from itertools import count
 
 from scoring.errors import Problem
 from scoring.forms import row_key
@@ -21,6 +22,7 @@ from studies.crf.observations import (
 from studies.visits.definition.declarations import (
     BASELINE,
     DOSING,
+    UNSCHEDULED,
     VISITS,
     CollectedAt,
     CrfField,
@@ -34,6 +36,7 @@ from studies.visits.definition.declarations import (
 )
 from studies.visits.definition.design import AddedField, AddedSign, Visit, VisitDesign
 
+UNSCHEDULED_VISIT, UNSCHEDULED_NUMBER = Visit(name="Unscheduled", day=1), 99  # Its day means nothing.
 _LARGEST = 10**9
 _KINDS: dict[str, Kind] = {
     "text": Text(),
@@ -46,7 +49,7 @@ _KINDS: dict[str, Kind] = {
 
 @dataclass(frozen=True, slots=True, eq=False)
 class VisitSlot:
-    """A scheduled time: a visit, or one hour of it."""
+    """A scheduled time: a visit, or one hour of it. Each of a subject's unscheduled visits has a slot of its own."""
 
     number: int  # AVISITN.
     visit: Visit
@@ -55,6 +58,12 @@ class VisitSlot:
     label: str
     after_baseline: bool
     expected: frozenset[str]  # The codes of the parameters collected at it.
+    place: int  # Among the subject's slots, from 0. SDTM's sequence numbers follow from it.
+    form: str = VISITS
+
+    @property
+    def scheduled(self) -> bool:
+        return self.form == VISITS
 
     @property
     def time_point(self) -> str:
@@ -94,9 +103,20 @@ class Plan:
             return [code]
         return [entered for each in parameter.inputs for entered in self.inputs_of(each)]
 
+    def sources_of(self, code: str) -> set[str]:
+        """This code, and those of all the parameters that it is worked out from, entered or derived."""
+        parameter = self.by_code[code]
+        inputs = () if isinstance(parameter, EnteredParameter) else parameter.inputs
+        return {code}.union(*map(self.sources_of, inputs))
+
     def scheduled(self, slot: VisitSlot, day: date) -> datetime:
         """What the site's clock should read at a timed reading on this day."""
         return datetime.combine(day, self.declared.hour_zero) + timedelta(hours=float(slot.hour or 0))
+
+    def unscheduled_slot(self, index: int, row: str, day: date) -> VisitSlot:
+        """The slot of a visit after baseline, which has this index among all of a subject's unscheduled ones."""
+        label, place = f"the unscheduled visit of {day}", len(self.slots) + index
+        return VisitSlot(UNSCHEDULED_NUMBER, UNSCHEDULED_VISIT, None, row, label, True, frozenset(), place, UNSCHEDULED)
 
     def problems(self) -> Iterator[Problem]:
         """Where the design does not fit this type's parameters."""
@@ -118,14 +138,15 @@ class Plan:
         yield from (_measurement(crf_field, crf_field.name, domain) for crf_field in self.fields_on(form))
 
     def _slots(self) -> Iterator[VisitSlot]:
+        places = count()
         for number, visit in enumerate(self.design.visits, 1):
             expected = frozenset(each.code for each in self.entered if self._is_expected(each, number))
             after = number > self.design.baseline
             for hour in self.declared.hours:
                 row, label = row_key(visit.name, plain(hour)), f"{visit.name}, {plain(hour)} h"
-                yield VisitSlot(number, visit, hour, row, label, after, expected)
+                yield VisitSlot(number, visit, hour, row, label, after, expected, next(places))
             if not self.timed:
-                yield VisitSlot(number, visit, None, visit.name, visit.name, after, expected)
+                yield VisitSlot(number, visit, None, visit.name, visit.name, after, expected, next(places))
 
     def _is_expected(self, parameter: EnteredParameter, number: int) -> bool:
         design = self.design

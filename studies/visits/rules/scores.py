@@ -1,10 +1,11 @@
-"""One subject's scheduled visits: their windows, and each parameter as observed, carried or derived."""
+"""One subject's visits: their windows, and each parameter as observed, carried or derived."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
 from fractions import Fraction
+from itertools import dropwhile
 from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
@@ -53,7 +54,7 @@ class VisitWindow(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Assessment:
-    """One scheduled time of one subject: its date, its window, and each parameter's state and value."""
+    """One visit, or one hour of it, of one subject: its date, its window, and each parameter's state and value."""
 
     slot: VisitSlot
     record: Record
@@ -73,7 +74,7 @@ class Assessment:
 
     @property
     def days_off(self) -> int | None:
-        return None if self.day is None else self.day - self.slot.visit.day
+        return None if self.day is None or not self.slot.scheduled else self.day - self.slot.visit.day
 
     @property
     def in_window(self) -> bool:
@@ -81,8 +82,8 @@ class Assessment:
 
     @property
     def window_flag(self) -> str:
-        """AWFL: blank for a visit that has no study day."""
-        return "" if self.day is None else yes_no(self.in_window)
+        """AWFL: blank for a visit that is unscheduled, or has no study day."""
+        return "" if self.days_off is None else yes_no(self.in_window)
 
     def number(self, code: str) -> Quantity | None:
         """The parameter's value as analysed, whether observed or carried."""
@@ -99,6 +100,7 @@ class VisitScores:
     plan: Plan
     casebook: Casebook
     assessments: tuple[Assessment, ...]  # One for each of the plan's slots.
+    unscheduled_assessments: tuple[Assessment, ...]  # Of the unscheduled visits after baseline, by date.
 
     def of_visit(self, number: int) -> list[Assessment]:
         return [each for each in self.assessments if each.slot.number == number]
@@ -114,9 +116,8 @@ class VisitScores:
 
     @property
     def unscheduled(self) -> list[Record]:
-        """The unscheduled visits by date, time and then values, so that the order of entry decides nothing."""
-        records = self.casebook.records(UNSCHEDULED)
-        return sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items())))
+        """Every unscheduled visit, even one before baseline."""
+        return _unscheduled_records(self.casebook)
 
     def every_visit(self) -> Iterator[tuple[str, Record]]:
         """The record of each visit, scheduled or not, with the words that begin a finding about it."""
@@ -129,23 +130,29 @@ class VisitScores:
             if assessment.states[entered] == ValueState.AWAITED:
                 return assessment
             if (value := assessment.values.get(entered)) and (source := value.carried_from):
-                between = (
-                    each for each in self.assessments if source.number < each.slot.number < assessment.slot.number
-                )
+                earlier = (each for each in self.assessments if each.slot.number < assessment.slot.number)
+                ordered = in_order(earlier, self.unscheduled_assessments)
+                between = dropwhile(lambda each: each.slot is not source, ordered)
                 if found := next((each for each in between if each.states[entered] == ValueState.AWAITED), None):
                     return found
         return None
 
+    def carries_baseline(self, assessment: Assessment, code: str) -> bool:
+        """Whether the parameter's value here, or that of any of its inputs, is carried from the baseline visit."""
+        values = (assessment.values.get(each) for each in self.plan.inputs_of(code))
+        sources = (value.carried_from for value in values if value and code in assessment.values)
+        return any(source and not source.after_baseline for source in sources)
+
     def minutes_off(self, assessment: Assessment) -> int | None:
         """A timed reading's time of day minus the scheduled one, in whole minutes."""
-        if not (clock := assessment.record.text("time")):
+        if not assessment.slot.scheduled or not (clock := assessment.record.text("time")):
             return None
         read = datetime.combine(date.min, time.fromisoformat(clock))
         return int((read - self.plan.scheduled(assessment.slot, date.min)) / timedelta(minutes=1))
 
 
 def assess(plan: Plan, casebook: Casebook) -> VisitScores:
-    """Assess each scheduled time. A missed efficacy value is carried forward from baseline on, if the type does so."""
+    """Assess each visit. A missed efficacy value takes the latest one from baseline on, if the type carries any."""
     records = [casebook.record(VISITS, slot.row) for slot in plan.slots]
     baseline, status = plan.design.baseline, stage(casebook)
     at_baseline = [pair for pair in zip(plan.slots, records, strict=True) if pair[0].number == baseline]
@@ -153,26 +160,55 @@ def assess(plan: Plan, casebook: Casebook) -> VisitScores:
     anchor = day_one or casebook.subject.day("randomized")
     bases = {slot.hour: _baseline_numbers(plan, record) for slot, record in at_baseline}
     latest = max((index for index, record in enumerate(records) if record.values), default=-1)
-    to_carry: dict[Fraction | None, dict[str, Value]] = {hour: {} for hour in bases}
-    assessments = []
-    for index, (slot, record) in enumerate(zip(plan.slots, records, strict=True)):
-        blank, base, day = _blank_state(index, latest, status), bases[slot.hour], record.day("date")
+
+    def as_observed(slot: VisitSlot, record: Record, base: Mapping[str, Quantity], blank: ValueState) -> Assessment:
         observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
         states = {each.code: _state(each, slot, record, observed, blank) for each in plan.entered}
         for each in plan.entered:
             if casebook.in_conflict(record, each.field.name):  # It has no value, and nothing is carried past it.
                 states[each.code] = ValueState.PENDING
-                to_carry[slot.hour].pop(each.code, None)
-        values = observed | _carried(to_carry[slot.hour], slot, states, blank)
-        if slot.number >= baseline:
-            to_carry[slot.hour] |= {
-                code: value._replace(carried_from=slot) for code, value in observed.items() if code in plan.carried
-            }
-        _add_derived(plan, values, base, slot.after_baseline)
+        day = record.day("date")
         relative = study_day(day, day_one) if day and day_one else None
-        window = _window(slot.visit, anchor) if anchor else None
-        assessments.append(Assessment(slot, record, day, relative, window, states, values))
-    return VisitScores(plan, casebook, tuple(assessments))
+        window = _window(slot.visit, anchor) if anchor and slot.scheduled else None
+        return Assessment(slot, record, day, relative, window, states, observed)
+
+    first_hour = at_baseline[0][0].hour  # An unscheduled visit has no hour of its own to be compared at.
+    unscheduled = tuple(
+        as_observed(plan.unscheduled_slot(index, record.row, day), record, bases[first_hour], ValueState.NOT_COLLECTED)
+        for index, record in enumerate(_unscheduled_records(casebook))
+        if (day := record.day("date")) and anchor and day > anchor
+    )
+    assessments: list[Assessment] = []
+    for slot, record in zip(plan.slots, records, strict=True):
+        blank = _blank_state(slot.place, latest, status)
+        own = as_observed(slot, record, bases[slot.hour], blank)
+        values = dict(own.values)
+        if gaps := _gaps(plan, own, blank):
+            earlier = (each for each in assessments if each.slot.number >= baseline and each.slot.hour == slot.hour)
+            in_time = (each for each in unscheduled if each.date and own.window and each.date <= own.window.last)
+            values |= _latest_values(casebook, plan, gaps, in_order(earlier, in_time))
+        _add_derived(plan, values, bases[slot.hour], slot.after_baseline)
+        assessments.append(replace(own, values=values))
+    return VisitScores(plan, casebook, tuple(assessments), unscheduled)
+
+
+def in_order(scheduled: Iterable[Assessment], unscheduled: Iterable[Assessment]) -> list[Assessment]:
+    """The visits by date. On one day, an unscheduled visit is the later.
+
+    A scheduled visit with no date is placed on its scheduled day, but never before the visit that it follows.
+    """
+    dated: list[tuple[date, Assessment]] = []
+    for each in scheduled:
+        previous = dated[-1][0] if dated else date.min
+        dated.append((each.date or max(previous, each.scheduled_date or previous), each))
+    dated += [(each.date or date.min, each) for each in unscheduled]
+    return [each for _, each in sorted(dated, key=lambda pair: pair[0])]
+
+
+def _unscheduled_records(casebook: Casebook) -> list[Record]:
+    """The unscheduled visits by date, time and then values, so that the order of entry decides nothing."""
+    records = casebook.records(UNSCHEDULED)
+    return sorted(records, key=lambda each: (each.text("date"), each.text("time"), sorted(each.values.items())))
 
 
 def entered_number(parameter: EnteredParameter, record: Record) -> Quantity | None:
@@ -200,12 +236,28 @@ def _blank_state(index: int, latest: int, status: str) -> ValueState:
     return ValueState.MISSED if index == latest or status == COMPLETED else ValueState.LEFT
 
 
-def _carried(
-    earlier: Mapping[str, Value], slot: VisitSlot, states: Mapping[str, ValueState], blank: ValueState
-) -> dict[str, Value]:
-    """The earlier values that fill this slot's gaps. Until its time has passed, only “not done” is a gap."""
+def _gaps(plan: Plan, assessment: Assessment, blank: ValueState) -> list[str]:
+    """The parameters to carry forward to this visit. Until its time has passed, only “not done” is a gap."""
     gaps = (ValueState.NOT_DONE,) if blank == ValueState.PENDING else (ValueState.NOT_DONE, ValueState.AWAITED, blank)
-    return {code: value for code, value in earlier.items() if code in slot.expected and states[code] in gaps}
+    slot = assessment.slot
+    expected = plan.carried & slot.expected if slot.after_baseline else ()
+    return [code for code in expected if assessment.states[code] in gaps]
+
+
+def _latest_values(
+    casebook: Casebook, plan: Plan, codes: Sequence[str], visits: Sequence[Assessment]
+) -> dict[str, Value]:
+    """Each parameter's last observation in these visits, unless a later one is in conflict."""
+    values = {}
+    for parameter in (each for each in plan.entered if each.code in codes):
+        code = parameter.code
+        for visit in reversed(visits):
+            if casebook.in_conflict(visit.record, parameter.field.name):
+                break
+            if visit.states[code] == ValueState.OBSERVED:
+                values[code] = visit.values[code]._replace(carried_from=visit.slot)
+                break
+    return values
 
 
 def _state(

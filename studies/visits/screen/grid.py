@@ -29,33 +29,56 @@ _ABSENCES = {
     ValueState.AWAITED: "The result is awaited: type it here when it comes, or X if none will.",
     ValueState.NOT_COLLECTED: "The protocol does not collect it at this visit.",
 }
+_NOT_DERIVED = Cell("", Mark.COMPUTED, "Nothing is derived at an unscheduled visit.")
 
 
 def visit_grid(result: VisitResult, zone: ZoneInfo) -> Grid:
-    times = tuple(slot.label for slot in result.plan.slots)
-    return Grid("Visits", times, tuple(_lanes(result, zone)), summary_title="" if result.plan.timed else "Final")
+    return Grid(
+        "Visits",
+        tuple(slot.label for slot in result.plan.slots),
+        tuple(_lanes(result, zone)),
+        summary_title="" if result.plan.timed else "Final",
+        unscheduled_times=tuple(f"Unscheduled {n}" for n, _ in enumerate(result.unscheduled_assessments, 1)),
+    )
 
 
 def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
-    plan, assessments = result.plan, result.assessments
+    plan, assessments, extra = result.plan, result.assessments, result.unscheduled_assessments
     windows = tuple(map(_window_cell, assessments))
     dues = [due_at(result, each, zone) for each in assessments]
-    yield Lane("Window", windows, widest="May 28–May 30")
+    yield Lane("Window", windows, widest="May 28–May 30", unscheduled=tuple(map(_unscheduled_date_cell, extra)))
     if plan.timed:
-        yield Lane(TIME.label, tuple(_time_cell(result, each) for each in assessments))
+        clocks = tuple(Cell(each.record.text(TIME.name), Mark.COMPUTED, _about(each)) for each in extra)
+        yield Lane(TIME.label, tuple(_time_cell(result, each) for each in assessments), unscheduled=clocks)
     for parameter in plan.parameters:
         if isinstance(parameter, DerivedParameter):
             cells = tuple(_derived_cell(result, each, parameter) for each in assessments)
-            yield Lane(
-                parameter.row_label, cells, summary=_outcome_cell(result, parameter) if parameter.yes_no else None
-            )
+            summary = _outcome_cell(result, parameter) if parameter.yes_no else None
+            yield Lane(parameter.row_label, cells, summary=summary, unscheduled=(_NOT_DERIVED,) * len(extra))
         else:
             columns = zip(assessments, windows, dues, strict=True)
             cells = tuple(_entered_cell(each, parameter, window.explanation, due) for each, window, due in columns)
-            yield Lane(parameter.row_label, cells, parameter.field)
-        if parameter.code in plan.percent_changes:
-            cells = tuple(_change_cell(each, parameter.code) for each in assessments)
-            yield Lane("% change", cells, summary=_final_change_cell(result, parameter.code))
+            scores = tuple(_unscheduled_cell(each, parameter) for each in extra)
+            yield Lane(parameter.row_label, cells, parameter.field, unscheduled=scores)
+        if (code := parameter.code) in plan.percent_changes:
+            cells, changes = (tuple(_change_cell(each, code) for each in visits) for visits in (assessments, extra))
+            yield Lane("% change", cells, summary=_final_change_cell(result, code), unscheduled=changes)
+
+
+def _about(visit: Assessment) -> str:
+    reason = visit.record.text("reason")
+    return f"An unscheduled visit on {visit.date}{f' ({reason})' if reason else ''}. Change it on the Unscheduled tab."
+
+
+def _unscheduled_date_cell(visit: Assessment) -> Cell:
+    return Cell(f"{visit.date:%b %d}" if visit.day is None else f"day {visit.day}", Mark.COMPUTED, _about(visit))
+
+
+def _unscheduled_cell(visit: Assessment, parameter: EnteredParameter) -> Cell:
+    state = visit.states[parameter.code]
+    if state == ValueState.OBSERVED:
+        return Cell(visit.record.text(parameter.field.name), Mark.OBSERVED, _about(visit))
+    return Cell(NOT_DONE if state == ValueState.NOT_DONE else "", Mark.COMPUTED, _about(visit))
 
 
 def _window_cell(assessment: Assessment) -> Cell:

@@ -97,7 +97,8 @@ def _visit_rows(
             yield {**observed, **scores, **readings.source(original.record, str(scores["PARAMCD"]))}
     if analysed.value and not as_observed:
         carried = {**context(moved[max(moved)] if moved else None), "DTYPE": "LOCF", "ANL01FL": "Y"}
-        yield from ({**carried, **scores} for scores in _parameters(analysed.value, moved))
+        for scores in _parameters(analysed.value, moved):
+            yield {**carried, **scores, **readings.source(analysed.value.record, str(scores["PARAMCD"]))}
     elif not original:  # There is nothing to carry, yet the moved site's scores are still submitted.
         bare = context(moved[max(moved)])
         yield from ({**bare, **scores} for scores in _parameters(None, moved))
