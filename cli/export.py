@@ -1,5 +1,6 @@
 """The commands that write a study's data out, and check it: export, extract and verify."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,12 +21,20 @@ if TYPE_CHECKING:
 @click.option("--draft", is_flag=True, help="Without treatments, and marked as a draft. It needs no lock.")
 @click.option("--only", type=click.Choice(["adam"], case_sensitive=False), help="Just the ADaM files and define.xml.")
 @click.option("--pk", type=PATH, metavar="FILE", help="A combined study's pharmacokinetic data, to carry beside it.")
+@click.option("--endogenous", is_flag=True, help="With --pk: keep the periods that are high before the dose.")
 @click.option(
     "--waive-held", metavar="REASON", default="", help="Leave out what arrived after the lock, and record why."
 )
 @user_option
 def export(
-    study: Path, folder: Path, draft: bool, only: str | None, pk: Path | None, waive_held: str, user: str | None
+    study: Path,
+    folder: Path,
+    draft: bool,
+    only: str | None,
+    pk: Path | None,
+    endogenous: bool,
+    waive_held: str,
+    user: str | None,
 ) -> None:
     """Write the submission package to a new folder.
 
@@ -35,11 +44,13 @@ def export(
 
     if draft and waive_held:
         raise click.UsageError("A draft needs no waiver.")
+    if endogenous and not pk:
+        raise click.UsageError("--endogenous goes with --pk.")
     with signed_in(study, user) as session:
         if waive_held:
             waivers.waive_late_changes(session, waive_held)
         try:
-            export_and_say(session, folder, draft, only_adam=only == "adam", pk=pk)
+            export_and_say(session, folder, draft, only_adam=only == "adam", pk=pk, endogenous=endogenous)
         except waivers.LateChangesHeld as error:
             raise UserError(f"{error} See “trialscore held”, and give --waive-held REASON.") from None
 
@@ -89,13 +100,19 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
 
 
 def export_and_say(
-    session: "Session", folder: Path, draft: bool = False, only_adam: bool = False, pk: Path | None = None
+    session: "Session",
+    folder: Path,
+    draft: bool = False,
+    only_adam: bool = False,
+    pk: Path | None = None,
+    endogenous: bool = False,
 ) -> None:
     from exporters.submission import package
     from importers.lab.pk_file import read_pk
     from storage.closeout.unblinding import was_ever_unblinded
 
-    exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=read_pk(pk) if pk else None)
+    data = replace(read_pk(pk), endogenous=endogenous) if pk else None
+    exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=data)
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if was_ever_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")

@@ -96,12 +96,13 @@ def randomize(out_folder: Path, **typed: str | None) -> None:
 @click.command()
 @click.argument("file", type=PATH)
 @click.argument("out_folder", type=PATH)
+@click.option("--endogenous", is_flag=True, help="Keep the periods whose level before the dose is over 5% of Cmax.")
 @_flags(
     test=_TEST,
     limit="X The limit of quantification. Lower concentrations count as below it.",
     trapezoids="NAME log-down, or linear.",
 )
-def pk(file: Path, out_folder: Path, **typed: str | None) -> None:
+def pk(file: Path, out_folder: Path, endogenous: bool, **typed: str | None) -> None:
     """Test pharmacokinetic bioequivalence.
 
     FILE holds a 2×2 crossover's concentrations, or its parameters. OUT_FOLDER must be new or empty.
@@ -111,7 +112,8 @@ def pk(file: Path, out_folder: Path, **typed: str | None) -> None:
     from tools.pk.crossover import SETTINGS
     from tools.settings import read_settings
 
-    _write_and_say(analyse_pk(read_pk(file, read_settings(SETTINGS, typed))), out_folder)
+    answers = read_settings(SETTINGS, {**typed, "endogenous": yes_no(endogenous)})
+    _write_and_say(analyse_pk(read_pk(file, answers)), out_folder)
 
 
 @click.command("in-vitro")

@@ -46,6 +46,9 @@ class ExportStep(Step):
         self.folder.line.returnPressed.connect(self._export)
         self.pk = PathField("Pharmacokinetic data to carry, if this is a combined study", self._browse_pk)
         self.pk.line.returnPressed.connect(self._export)
+        self.endogenous = QCheckBox("Its analyte is endogenous: keep the periods that are high before the dose")
+        self.endogenous.hide()
+        self.pk.line.textChanged.connect(lambda text: self.endogenous.setVisible(bool(text)))
         self.only_adam = QCheckBox("Only the ADaM datasets and their define.xml")
         self.button = button("", self._export, primary=True)
         self.files = LineTable("Files written", ("Written",))
@@ -55,7 +58,7 @@ class ExportStep(Step):
             "Datasets, listings, the report, the lock's certificate and a manifest. An export never overwrites another."
         )
         starting = row(self.only_adam, None, self.button)
-        self.lay_out(explanation, self._waiving, self.folder, self.pk, starting, (self.files, 1))
+        self.lay_out(explanation, self._waiving, self.folder, self.pk, self.endogenous, starting, (self.files, 1))
         start_focus_at(self, self.folder)
 
     def refresh(self) -> None:
@@ -95,7 +98,8 @@ class ExportStep(Step):
             return
         ticket, only_adam = self.context.session.ticket(), self.only_adam.isChecked()
         pk = None if self.pk.isHidden() else self.pk.path()
-        self.job.start("Starting", tasks.export, ticket, folder, not self._final, only_adam, pk, done=self._show)
+        choices = not self._final, only_adam, pk, self.endogenous.isChecked()
+        self.job.start("Starting", tasks.export, ticket, folder, *choices, done=self._show)
 
     def _waive(self) -> bool:
         """Record why the late changes are left out. False, with the cause on screen, if that cannot be done."""

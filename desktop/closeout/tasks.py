@@ -1,6 +1,7 @@
 """The Export page's background tasks. No Qt here. Exporters are slow to import, so each task loads its own."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -77,14 +78,14 @@ def unblind(
 
 
 def export(
-    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None
+    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None, endogenous: bool
 ) -> "ExportResult":
     from exporters.submission import (
         package,  # Its libraries take a second to load, which no other task should wait for.
     )
     from importers.lab.pk_file import read_pk
 
-    data = read_pk(pk) if pk else None
+    data = replace(read_pk(pk), endogenous=endogenous) if pk else None
     return package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, progress=progress)
 
 

@@ -12,6 +12,8 @@ from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject
 from studies.overrides.disclosure import sentence
 from studies.overrides.rulings import DECISION, IN, OUT, REASON, Force, Ruling
+from studies.parallel.populations import MITT
+from studies.parallel.sites import small_sites_note
 from widgets.base.building_blocks import Notice, Tone, button, label, row, shortcut_in, start_focus_at
 from widgets.fields.editors import DropDown
 from widgets.fields.prompt_bar import PromptBar
@@ -45,17 +47,21 @@ class PopulationsTab(ReviewTab):
         self.prompt, self.notice, self._totals = PromptBar(), Notice(), label(role="muted", wrap=True)
         self._known: dict[str, tuple[object, EnrolledSubject, tuple[Ruling, ...]]] = {}
         self._listed: list[Ruling] = []
+        self._sites_in_mitt: list[str] = []
+        self.small_sites = label(wrap=True)
         actions = []
         may_override = bool(context.session.sites(roles.OVERRIDE))
         for key, text, decision in (("I", "Put in", IN), ("X", "Leave out", OUT), ("B", "Take back", "")):
             shortcut_in(self.table, key, action := self._asking(decision))
             if may_override:
                 actions.append(button(f"{text} ({key})", action))
-        self.lay_out(row(self.shown, None, *actions), self._totals, (self.table, 1), self.notice, self.prompt)
+        self.lay_out(
+            row(self.shown, None, *actions), self._totals, self.small_sites, (self.table, 1), self.notice, self.prompt
+        )
         start_focus_at(self, self.table)
 
     def refresh(self) -> None:
-        self._listed = []
+        self._listed, self._sites_in_mitt = [], []
         self.context.statuses.gather(self._lines, self._show)
 
     def _lines(self, subject: EnrolledSubject, status: Status) -> Iterator[TableLine]:
@@ -66,6 +72,7 @@ class PopulationsTab(ReviewTab):
             self._known[subject.id] = made_from, subject, population_overrides.rulings(self.context.session, subject.id)
         rulings = self._known[subject.id][2]
         self._listed += rulings
+        self._sites_in_mitt += [subject.site for each in rulings if each.population == MITT and each.included]
         for ruling in filter(_SHOWN[self.shown.currentText()], rulings):
             place, tone = _standing(ruling)
             decided = DECISION.show(ruling.decision)
@@ -80,6 +87,10 @@ class PopulationsTab(ReviewTab):
         totals = [f"{name}: {within} of {out + within}" for name, (out, within) in counts.items()]
         overridden = f"Overridden: {sum(bool(each.force) for each in self._listed)}"
         self._totals.setText("   ·   ".join([*totals, overridden]))
+        study_type = self.context.session.study_type
+        note = small_sites_note(study_type.protocol, self._sites_in_mitt) if study_type.models_sites else ""
+        self.small_sites.setText(note)
+        self.small_sites.setVisible(bool(note))
         empty = "There are none such." if self._listed else "Populations form here once subjects are enrolled."
         self.table.show_lines(lines, empty)
         self.table.keep_a_line_chosen()

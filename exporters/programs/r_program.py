@@ -109,10 +109,15 @@ def _choosing(rows: Rows) -> Iterator[str]:
 
 def _subset(dataset: str, where: Conditions) -> str:
     conditions = (
-        f"{name} %in% {_vector(wanted)}" if isinstance(wanted, tuple) else f"{name} == {_literal(wanted)}"
+        f"{name} %in% {_vector(wanted)}" if isinstance(wanted, tuple) else f"{name} == {_stored(wanted)}"
         for name, wanted in where.items()
     )
     return f"subset({dataset.lower()}, {' & '.join(conditions)})"
+
+
+def _stored(value: str | int) -> str:
+    """A value as a transport file has it."""
+    return _literal(to_ascii(value) if isinstance(value, str) else value)
 
 
 def _subjects(having: Having) -> str:

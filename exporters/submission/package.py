@@ -181,7 +181,7 @@ class Package:
 
         write_findings(self._folder("results") / FINDINGS, self.breaches, self.export_info)
         self.progress("Writing the programs")
-        write_programs(self._study_folder(), trial, self.export_info)
+        write_programs(self._study_folder(), trial, self.export_info, self.pk.analyses if self.pk else ())
         stems = [table.dataset.name.lower() for table in listings]
         for stem, table in zip(stems, listings, strict=True):
             self.progress(f"Writing {stem}.pdf")

@@ -6,12 +6,14 @@ from importers.lab.lab_table import LaboratoryTable, LabRow, code_of, is_test_wo
 from tools.pk.crossover import SubjectPeriod
 
 _PERIODS = {"1": 1, "i": 1, "first": 1, "2": 2, "ii": 2, "second": 2}
+_REPLICATE_ORDER = re.compile(r"[tr]{3,}|[ab]{3,}")
 _LETTERS = {"t": True, "r": False, "a": True, "b": False}
 
 
 def read_subject_periods(table: LaboratoryTable, test_code: str) -> dict[int, SubjectPeriod]:
     """The subject, period and product of each row, by the row's number."""
     table.require("subject")
+    _refuse_other_designs(table)
     if len(table.columns.keys() & {"sequence", "period", "product"}) < 2:
         table.refuse_lacking("columns for at least two of sequence, period and treatment")
     products = _products(table, test_code)
@@ -22,6 +24,32 @@ def read_subject_periods(table: LaboratoryTable, test_code: str) -> dict[int, Su
         _require_one_order(table, dosings, "sequence")
     table.require_no_errors()
     return dosings
+
+
+def _refuse_other_designs(table: LaboratoryTable) -> None:
+    """Refuse a parallel or a replicate study by name. A slip in a row or two of a 2×2 crossover is neither."""
+    given: dict[str, set[tuple[str, str]]] = {}
+    orders: dict[str, str] = {}
+    for line in table.lines:
+        subject, period, product, sequence = (
+            code_of(line.cells[table.columns[role]]) if role in table.columns else ""
+            for role in ("subject", "period", "product", "sequence")
+        )
+        given.setdefault(subject, set()).add((period, product))
+        orders[subject] = sequence
+    only = "and only a 2×2 crossover can be analysed"
+    has_products = "product" in table.columns
+    repeating = [
+        subject
+        for subject, own in given.items()
+        if _REPLICATE_ORDER.fullmatch(orders[subject])
+        or (len({product for _, product in own}) < len(own) if has_products else len(own) > 2)
+    ]
+    if len(repeating) > 1 and 3 * len(repeating) > len(given):
+        table.refuse(f"this is a replicate design, in which a subject has a product more than once, {only}")
+    dosed_once = all(len(own) == 1 for own in given.values())
+    if dosed_once and len(given) > 2 and table.columns.keys() & {"product", "period"}:
+        table.refuse(f"this is a parallel design, in which no subject has both products, {only}")
 
 
 def _products(table: LaboratoryTable, test_code: str) -> dict[str, bool]:

@@ -38,7 +38,8 @@ def read_pk(path: Path, answers: Answers | None = None) -> Crossover:
     parameters = [] if samples else _parameters(table, by_row)
     dosings = sorted(set(by_row.values()), key=lambda each: (each.subject.rjust(100), each.period))
     in_order = {dosing: sorted(samples[dosing], key=lambda each: each.time) for dosing in dosings if samples}
-    return Crossover(table.input_file(), dosings, in_order, parameters, answers["trapezoids"] == "linear")
+    linear, endogenous = answers["trapezoids"] == "linear", answers["endogenous"] == "Y"
+    return Crossover(table.input_file(), dosings, in_order, parameters, linear, endogenous)
 
 
 def _samples(

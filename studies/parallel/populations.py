@@ -30,6 +30,7 @@ class Cause(NamedTuple):
     awaited: bool = False  # Whether a result that is still to come may lift it, even after the end of study.
 
 
+MITT = "mITT"
 NOT_RANDOMIZED = Cause("Not randomized")
 NOT_DOSED = Cause("Never treated")
 INELIGIBLE = Cause("Inclusion or exclusion criteria not met", permanent=True)
@@ -143,7 +144,7 @@ def populations(
     safety = decide("Safety", "safety", fixed=True)
 
     causes.extend(mitt)
-    modified_itt = decide("mITT", "modified intent-to-treat")
+    modified_itt = decide(MITT, "modified intent-to-treat")
 
     causes.extend(ineligibility(casebook))
     if any(record.yes("major") for record in casebook.records(DEVIATIONS)):

@@ -9,7 +9,9 @@ from scoring.statistics import Figures, Outcome, Weight
 from scoring.wording import counted, fixed, listed, share
 from studies.crf.treatments import TREATMENT_NAMES
 from studies.overrides.rulings import lowered
-from studies.parallel.populations import Populations
+from studies.parallel.populations import ParallelResult, Populations, in_mitt
+from studies.parallel.sites import small_sites_note
+from studies.protocol import Protocol
 from studies.study_type import Subject, SubjectResult
 
 POOLED = "All arms, pooled"
@@ -86,6 +88,12 @@ def population_table(
             rows.append((f"Excluded: {lowered(reason)}", *(str(counts[reason]) for counts in reasons)))
     note = not_randomized_note(len(subjects) - sum(map(len, arms)))
     return ReportTable("Analysis populations, n (%)", ("Population", *groups), tuple(rows), note=note)
+
+
+def small_sites(protocol: Protocol, subjects: Sequence[Subject[ParallelResult]]) -> list[Paragraph]:
+    """A paragraph that names the small sites, if there are any."""
+    note = small_sites_note(protocol, (each.casebook.site for each in subjects if in_mitt(each)))
+    return [Paragraph(note)] if note else []
 
 
 def not_randomized_note(count: int) -> str:

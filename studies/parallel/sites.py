@@ -6,12 +6,11 @@ from typing import Any
 
 from pydantic import Field
 
-from scoring.casebook import Casebook
 from scoring.least_squares import SiteWeights
 from scoring.wording import counted, listed
 from studies.protocol import Protocol
 
-SMALL_SITE = 10  # With fewer randomized subjects than this, an arm has only a handful.
+SMALL_SITE = 10  # With fewer subjects than this, an arm has only a handful.
 OTHER_WEIGHTS: dict[SiteWeights, SiteWeights] = {"subjects": "equal", "equal": "subjects"}
 WEIGHTS_NAMES = {"subjects": "subject-weights", "equal": "equal-weights"}  # As a sensitivity test's name ends.
 WEIGHTS_WORDS = {"subjects": "sites weighted by their subjects", "equal": "sites weighted equally"}
@@ -34,13 +33,13 @@ def reweighted_test(name: str, weights: SiteWeights) -> dict[str, str]:
     return {f"{name}/equivalence-{WEIGHTS_NAMES[other]}": f"Sensitivity: equivalence with {WEIGHTS_WORDS[other]}."}
 
 
-def small_sites_note(protocol: Protocol, casebooks: Iterable[Casebook]) -> str:
-    """Names each site, as pooled, that has few randomized subjects. Blank if none has, or if there is only one site."""
-    sizes = Counter(protocol.analysis_site(each.site) for each in casebooks if each.subject.text("randomized"))
+def small_sites_note(protocol: Protocol, sites_in_mitt: Iterable[str]) -> str:
+    """Names each site, as pooled, with few subjects, given the site of each. Blank if none, or if there is one site."""
+    sizes = Counter(map(protocol.analysis_site, sites_in_mitt))
     small = [f"{site} ({counted(size, 'subject')})" for site, size in sorted(sizes.items()) if size < SMALL_SITE]
     if len(sizes) < 2 or not small:
         return ""
     return (
-        f"Sites with fewer than {SMALL_SITE} randomized subjects: {listed(small)}. "
-        "If the plan pools small sites, put them in the protocol's pooled_sites before the lock."
+        f"Sites with fewer than {SMALL_SITE} subjects in mITT: {listed(small)}. "
+        "A plan that pools small sites needs them in the protocol's pooled_sites before the lock."
     )

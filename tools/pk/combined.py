@@ -1,31 +1,36 @@
 """A combined study: the pharmacokinetics of some or all of a crossover's subjects, carried in its export."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from scoring.analyses import Comparison, Procedure
+from scoring.analyses import Comparison, Procedure, Rows
+from scoring.conclusion import with_conclusion
 from scoring.datasets import Row, Table
 from scoring.errors import Problem, UserError
 from scoring.report import Report, Section
+from scoring.statistics import FEWEST_SUBJECTS, Weight
 from studies.adam.adsl import IDENTIFIERS, identifiers
 from studies.crf.treatments import TEST
 from studies.study_type import AnyStudy
 from studies.trial import Trial
 from tools.output import ToolOutput, prose
 from tools.pk.analysis import analyse_pk
-from tools.pk.crossover import Crossover
+from tools.pk.crossover import LIMITS, Crossover
+from tools.pk.datasets import PARAMETERS
+from tools.products import product_name
 
 
 class Combined(NamedTuple):
     output: ToolOutput
     tables: list[Table]  # With the study's own identifiers, so that they join its datasets.
     notice: str  # Which file it came from.
+    analyses: list[Comparison]
 
     def joined_to(self, report: Report) -> Report:
         own = prose("Source", [self.notice]), *self.output.sections, *self.output.appendices
         sections = (Section(f"Pharmacokinetics: {title.lower()}", blocks) for title, blocks in own)
-        return Report((*report.sections, *sections), (*report.outcomes, *self.output.outcomes))
+        return Report((*report.sections, *sections), with_conclusion((*report.outcomes, *self.output.outcomes)))
 
 
 def may_carry_pk(study_type: AnyStudy) -> bool:
@@ -40,7 +45,21 @@ def combine(trial: Trial, data: Crossover) -> Combined:
         raise UserError("A draft has no treatments, so it cannot carry pharmacokinetics.")
     by_name, output = _study_identifiers(trial, data), analyse_pk(data)
     notice = f"The pharmacokinetics are from {data.source.name}, whose SHA-256 is {data.source.sha256}."
-    return Combined(output, [_with_identifiers(table, by_name) for table in output.tables], notice)
+    return Combined(
+        output, [_with_identifiers(table, by_name) for table in output.tables], notice, list(_analyses(output, data))
+    )
+
+
+def _analyses(output: ToolOutput, data: Crossover) -> Iterator[Comparison]:
+    """The tests, as a program repeats them from PKPARAM."""
+    for outcome in output.outcomes:
+        primary = outcome.weight is Weight.PRIMARY
+        parameter = (outcome.parent or outcome.name).removesuffix("/equivalence")
+        keeps_every_period = primary == data.endogenous
+        where = {"PKPARAM": parameter} | ({} if keeps_every_period else {"PREDOSFL": "N"})
+        rows = Rows(f"{outcome.title}.", PARAMETERS.name, where, arm="PRODUCT", value="PKVALUE", period="PERIOD")
+        arms, options = (product_name(True), product_name(False)), {"fewest": FEWEST_SUBJECTS}
+        yield Comparison(outcome.name, Procedure.LOG_CROSSOVER, rows, arms, LIMITS, options, primary)
 
 
 def _study_identifiers(trial: Trial, data: Crossover) -> dict[str, Row]:

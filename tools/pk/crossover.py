@@ -2,12 +2,12 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from scoring.kinds import Choice, Number, Option
+from scoring.kinds import YES_NO, Choice, Number, Option
 from scoring.linear_models import (
     CROSSOVER_PERIOD,
     CROSSOVER_TREATMENT,
@@ -15,7 +15,7 @@ from scoring.linear_models import (
     GroupMeans,
     crossover_model,
 )
-from scoring.statistics import Incomputable, Interval, Outcome
+from scoring.statistics import FEWEST_SUBJECTS, Incomputable, Interval, Outcome
 from scoring.wording import fixed
 from tools.output import InputFile
 from tools.pk.curves import Sample
@@ -29,6 +29,7 @@ SETTINGS = (
     TEST_CODE,
     optional("limit", "The limit of quantification", Number(0, 10**6, decimals=True)),
     needed("trapezoids", "Trapezoids", _TRAPEZOIDS, "log-down"),
+    needed("endogenous", "The analyte is endogenous: keep high levels before the dose", YES_NO, "N"),
 )
 
 
@@ -56,6 +57,9 @@ class PkParameter(NamedTuple):
     values: Mapping[SubjectPeriod, float]
     tested: bool = True  # If so, every value is over 0.
 
+    def without(self, periods: Collection[SubjectPeriod]) -> "PkParameter":
+        return self._replace(values={key: value for key, value in self.values.items() if key not in periods})
+
 
 @dataclass(frozen=True)
 class Crossover:
@@ -66,6 +70,7 @@ class Crossover:
     samples: Mapping[SubjectPeriod, Sequence[Sample]]
     parameters: Sequence[PkParameter]
     linear: bool = False
+    endogenous: bool = False  # If so, a period is kept whatever its level before the dose.
 
 
 class Model(NamedTuple):
@@ -109,10 +114,19 @@ def compare(parameter: PkParameter) -> PkComparison:
     except OverflowError:
         note = "The ratios differ by too many orders of magnitude for an interval."
         return PkComparison(parameter, Outcome(name, title, len(pairs), None, False, note), pairs, None)
-    # The limits are 80.00 and 125.00%: an interval is rounded to as many places before it is judged.
-    passed = LIMITS[0] <= Fraction(fixed(interval.lower, 4)) and Fraction(fixed(interval.upper, 4)) <= LIMITS[1]
+    passed = is_within_limits(interval)
     note = "The ratios do not vary, so the interval is a point." if interval.lower == interval.upper else ""
-    return PkComparison(parameter, Outcome(name, title, len(pairs), interval, passed, note), pairs, model)
+    if len(pairs) < FEWEST_SUBJECTS:
+        passed, note = False, f"It cannot pass with fewer than {FEWEST_SUBJECTS} subjects. {note}".rstrip()
+    outcome = Outcome(
+        name, title, len(pairs), interval, passed, note, estimand="Test over reference", level=0.90, limits=LIMITS
+    )
+    return PkComparison(parameter, outcome, pairs, model)
+
+
+def is_within_limits(interval: Interval) -> bool:
+    """The limits are 80.00 and 125.00%: an interval is rounded to as many places before it is judged."""
+    return LIMITS[0] <= Fraction(fixed(interval.lower, 4)) and Fraction(fixed(interval.upper, 4)) <= LIMITS[1]
 
 
 def _fit(*sequences: Sequence[tuple[float, float]]) -> tuple[Interval, Model]:

@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -33,6 +34,11 @@ class Curve(NamedTuple):
     @property
     def auc_infinity(self) -> float | None:
         return self.auc_last + self.last / self.slope.rate if self.slope else None
+
+    @property
+    def is_high_before_dose(self) -> bool:
+        """Whether the level before the dose is over 5% of Cmax, compared in decimals as the file has them."""
+        return 20 * Decimal(repr(self.before_dose)) > Decimal(repr(self.cmax))
 
     @property
     def half_life(self) -> float | None:

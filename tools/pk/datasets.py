@@ -36,13 +36,17 @@ PARAMETERS = Dataset(
         *_SUBJECT_PERIOD,
         collected("PKPARAM", "Parameter", DataType.TEXT, "As the file or the report names it."),
         derived("PKVALUE", "Value", DataType.FLOAT, "From the file, or from PKCONC by the report's rules."),
-        flag("TESTEDFL", "Used in a Test of Equivalence", "Y if the parameter is tested and both periods have it."),
+        flag("PREDOSFL", "High Level Before the Dose", "Y if the period's level before the dose is over 5% of Cmax."),
+        flag("TESTEDFL", "Used in a Test of Equivalence", "Y if the parameter's primary test uses both periods."),
     ),
 )
 
 
 def pk_tables(
-    data: Crossover, parameters: Sequence[PkParameter], comparisons: Sequence[PkComparison]
+    data: Crossover,
+    parameters: Sequence[PkParameter],
+    comparisons: Sequence[PkComparison],
+    high_before_dose: Sequence[SubjectPeriod],
 ) -> Iterator[Table]:
     paired = {each.parameter.name: each.pairs for each in comparisons}
     if data.samples:
@@ -63,6 +67,7 @@ def pk_tables(
             **_keys(subject_period),
             "PKPARAM": name,
             "PKVALUE": values.get(subject_period),
+            "PREDOSFL": yes_no(subject_period in high_before_dose),
             "TESTEDFL": yes_no(subject_period.subject in paired.get(name, ())),
         }
         for subject_period in data.dosings

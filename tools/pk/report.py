@@ -5,16 +5,17 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 
 from scoring.report import Block, Chart, ReportTable, Section, Series, Trace, Verdict
-from scoring.statistics import Interval
+from scoring.statistics import FEWEST_SUBJECTS, Interval, Weight
 from scoring.wording import counted, fixed, percent, significant
 from tools.output import prose
-from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod
+from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod, is_within_limits
 from tools.products import PRODUCTS
 
 _MODEL = (
     "Each tested parameter's natural logarithm is fitted by least squares with sequence, subject, period and "
     "treatment, on the subjects who have it in both periods. It passes if the 90% interval for the ratio of geometric "
-    "means, rounded to two decimals of a percent, lies within 80.00 to 125.00%."
+    "means, rounded to two decimals of a percent, lies within 80.00 to 125.00%, and there are at least "
+    f"{FEWEST_SUBJECTS} such subjects."
 )
 _RULES = (
     "A concentration below the limit counts as 0 until the first quantified one after the dose, and is left out from "
@@ -23,15 +24,18 @@ _RULES = (
     "Kel is the fall of a log-linear fit to the last three or more quantified samples after Tmax: the fit with the "
     "best adjusted R² (R2adj), or the one with most samples (Points) within 0.0001 of it. AUCinf is AUCt plus the last "
     "quantified concentration over Kel. Thalf is ln 2 over Kel. Units are the file's.",
+    "A period whose level before the dose is over 5% of its Cmax is left out of the tests, unless the analyte is "
+    "endogenous. Either way, the other result is given as a sensitivity test.",
 )
 
 
 def conclusion(comparison: PkComparison) -> str:
-    name, outcome = comparison.parameter.name, comparison.outcome
+    outcome = comparison.outcome
+    name = f"Sensitivity, {outcome.title}" if outcome.weight is Weight.SENSITIVITY else comparison.parameter.name
     if not isinstance(interval := outcome.interval, Interval):
         return f"{name}: there is no interval. {outcome.note}"
     figures = f"{percent(interval.estimate)} (90% interval {percent(interval.lower)} to {percent(interval.upper)})"
-    verdict = "within" if outcome.passed else "not within"
+    verdict = "within" if is_within_limits(interval) else "not within"
     subjects = counted(outcome.subjects, "subject")
     return f"{name}: {figures} in {subjects}, {verdict} 80.00 to 125.00%. {outcome.note}".strip()
 
@@ -62,6 +66,10 @@ def equivalence(comparisons: Sequence[PkComparison]) -> Section:
     )
     verdicts = (Verdict(conclusion(each), bool(each.outcome.passed)) for each in comparisons)
     return Section("Equivalence", (*verdicts, *(tables if ratios else ())))
+
+
+def sensitivity(comparisons: Sequence[PkComparison]) -> Section:
+    return prose("Sensitivity to the levels before the dose", map(conclusion, comparisons))
 
 
 def concentrations(data: Crossover) -> Section:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from scoring.datasets import Dataset, DataType, Row, derived
 from scoring.errors import UserError
 from scoring.report import Chart, Paragraph, ReportTable, Section, Series, Trace, Verdict
-from scoring.statistics import Interval, Outcome
+from scoring.statistics import FEWEST_SUBJECTS, Interval, Outcome
 from scoring.wording import fixed, percent
 from tools.output import ToolOutput, prose, table_of
 from tools.planning.assumptions import PLANNED, PlannedEndpoint
@@ -21,15 +21,16 @@ _HIGHEST_TYPE_ONE_ERROR = 0.055  # Over 5% by three standard errors of the simul
 _SEARCH = (
     f"Power is the share of {TRIALS:,} simulated trials that pass every primary test. Each subject is left out by "
     "chance, and then of every test. A proposed number is the first found whose power is at least that wanted even at "
-    "the lower end of the simulation's 95% interval."
+    "the lower end of the simulation's 95% interval. "
+    f"It is never under {FEWEST_SUBJECTS}."
 )
 _THREE_ARMS = "Endpoints are independent, and sites and baseline take no degrees of freedom."
 _METHODS = {
     PlannedEndpoint.SCORES: (
         "Each patch's mean is drawn on the discrete scale, from a beta distribution with the mean and SD assumed. A "
         "share of subjects equal to the correlation has both patches at the same quantile; in the rest they are "
-        "independent. The upper end of the 90% t interval must be at most the margin. A proposed number is always "
-        "over that of the normal approximation."
+        "independent. The upper end of the 90% t interval must be at most the margin, with at least "
+        f"{FEWEST_SUBJECTS} subjects analysed. A proposed number is always over that of the normal approximation."
     ),
     PlannedEndpoint.MEANS: (
         "Falls are normal. Fieller's 90% interval must lie within 0.80 to 1.25, and each drug must beat placebo with "
@@ -44,8 +45,8 @@ _METHODS = {
         "margin, and over half of them within the narrower one."
     ),
     PlannedEndpoint.EXPOSURE: (
-        "The parameter is log-normal. Its 90% interval must lie within 80 to 125%. Plan for the most variable "
-        "parameter, which is most often Cmax."
+        f"The parameter is log-normal. Its 90% interval must lie within 80 to 125%, with at least {FEWEST_SUBJECTS} "
+        "subjects analysed. Plan for the most variable parameter, which is most often Cmax."
     ),
 }
 POWER = Dataset(

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from scoring.errors import UserError
+from scoring.statistics import FEWEST_SUBJECTS
 from scoring.wording import plain
 from tools.planning.trials import Numbers, Passes, Simulator, completers, t_quantiles
 
@@ -91,4 +92,4 @@ class PatchSimulator(Simulator):
             weight += 1 / size.clip(1) / len(sizes) ** 2
         freedom = sizes.sum(0) - len(sizes)
         upper = estimate + t_quantiles(0.95, freedom) * np.sqrt(squares.clip(0) / freedom.clip(1) * weight)
-        return {"Non-inferiority": sizes.all(0) & (freedom > 0) & (upper <= self.margin)}
+        return {"Non-inferiority": sizes.all(0) & (sizes.sum(0) >= FEWEST_SUBJECTS) & (upper <= self.margin)}

@@ -7,6 +7,7 @@ from typing import NamedTuple, assert_never
 import numpy as np
 
 from scoring.errors import UserError
+from scoring.statistics import FEWEST_SUBJECTS
 from scoring.wording import plain
 from tools.planning.assumptions import MOST_SUBJECTS, Planned, PlannedEndpoint
 from tools.planning.scores import PatchSimulator
@@ -39,12 +40,13 @@ def power_of(simulator: Simulator, subjects: int, seed: int, trials: int = TRIAL
 def size_for(simulator: Simulator, wanted: float, seed: int) -> Power:
     """The first number of subjects found whose power is at least `wanted`, even at its interval's lower end.
 
-    Short runs find where to start. Raises UserError if no number up to the largest will do.
+    It is never under the fewest with which a test can pass. Short runs find where to start.
+    Raises UserError if no number up to the largest will do.
     """
     unit = simulator.unit
     most = MOST_SUBJECTS // unit
     fewest = simulator.normal_size(wanted) // unit + 1 if isinstance(simulator, PatchSimulator) else 2
-    low = high = max(fewest, 2)
+    low = high = max(fewest, math.ceil(FEWEST_SUBJECTS / unit))
 
     def is_near(units: int) -> bool:
         return power_of(simulator, units * unit, seed, _SCOUTING_TRIALS).interval[1] >= wanted

@@ -12,6 +12,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from scoring.statistics import FEWEST_SUBJECTS
 from studies.parallel.outcomes import RATIO_LIMITS, SUCCESS_MARGIN
 
 Numbers = NDArray[np.float64]
@@ -60,7 +61,7 @@ class PkSimulator(Simulator):
         estimate = random.normal(math.log(self.ratio), error)
         reach = t_quantiles(0.95, freedom) * error * np.sqrt(random.chisquare(freedom) / freedom)
         inside = (math.log(_LOWEST) <= estimate - reach) & (estimate + reach <= math.log(_HIGHEST))
-        return {"Equivalence": _enough(sizes) & inside}
+        return {"Equivalence": _enough(sizes) & (sizes.sum(0) >= FEWEST_SUBJECTS) & inside}
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from studies.parallel.report import (
     left_out_notes,
     outcome_table,
     population_table,
+    small_sites,
     verdict,
 )
 from studies.protocol import Protocol
@@ -57,7 +58,7 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
         endpoint("Primary endpoint: reflective TNSS", REFLECTIVE),
         endpoint("Secondary endpoint: instantaneous TNSS", INSTANTANEOUS),
         Section("Daily means", _daily(design, mitt)),
-        Section("Subjects", (_run_in(design, subjects), memberships)),
+        Section("Subjects", (_run_in(design, subjects), memberships, *small_sites(protocol, subjects))),
     )
     return Report(sections, (*tests[REFLECTIVE], *tests[INSTANTANEOUS]))
 

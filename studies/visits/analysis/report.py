@@ -8,7 +8,14 @@ from scoring.report import Block, Chart, Report, ReportTable, Section
 from scoring.statistics import Weight
 from scoring.summaries import mean_series, share_row
 from scoring.wording import counted, share
-from studies.parallel.report import NOT_TESTED_WHILE_BLIND, left_out_notes, outcome_table, population_table, verdict
+from studies.parallel.report import (
+    NOT_TESTED_WHILE_BLIND,
+    left_out_notes,
+    outcome_table,
+    population_table,
+    small_sites,
+    verdict,
+)
 from studies.protocol import Protocol
 from studies.visits.analysis.comparison import Subjects, outcomes
 from studies.visits.analysis.method import method_note
@@ -53,7 +60,11 @@ def visit_report(
     populations = population_table(subjects, treatments, blind, lambda result: result.populations)
     sections: dict[str, list[Block]] = {
         "Primary endpoints": primary,
-        "Populations": [populations, _conduct(safety)],
+        "Populations": [
+            populations,
+            *(small_sites(protocol, subjects) if plan.percent_changes else ()),
+            _conduct(safety),
+        ],
         OUTCOMES_SECTION: [_success_table(each, mitt, pp) for each in plan.derived if each.yes_no],
         "Means by visit": list(_means(plan, mitt)),
         REACTIONS_SECTION: list(_reactions(plan, safety)),
@@ -148,7 +159,8 @@ def _chart(
 
 def _reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
     def worst(code: str, result: VisitResult) -> Quantity | None:
-        scores = (each.observed(code) for each in result.assessments if each.slot.after_baseline)
+        visits = (*result.assessments, *result.unscheduled_assessments)
+        scores = (each.observed(code) for each in visits if each.slot.after_baseline)
         return max((score for score in scores if score is not None), default=None)
 
     rows = []
