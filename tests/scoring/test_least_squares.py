@@ -10,9 +10,14 @@ def arm(**sites):
     return [Response(Fraction(value), site) for site, values in sites.items() for value in values]
 
 
-def test_means_weight_sites_equally_and_their_covariance_is_as_worked_by_hand():
+def test_means_weight_sites_by_their_subjects():
+    # The sites' means are 3 and 11, with four subjects and two.
+    assert fit(arm(a=[3, 5], b=[12]), arm(a=[1, 3], b=[10])).means == pytest.approx((17 / 3 + 1, 17 / 3 - 1))
+
+
+def test_means_can_weight_sites_equally_and_their_covariance_is_as_worked_by_hand():
     # The arms differ by 2 at both sites. The residuals' squares sum to 4, on 3 degrees of freedom.
-    model = fit(arm(a=[3, 5], b=[12]), arm(a=[1, 3], b=[10]))
+    model = fit(arm(a=[3, 5], b=[12]), arm(a=[1, 3], b=[10]), "equal")
     assert model.means == pytest.approx((8, 6))
     # The sites' mean has the variance 4/3 * (1/4 + 1/2) / 4, and half of the difference 4/3 * (1/3 + 1/3) / 4.
     assert model.covariance.ravel() == pytest.approx([1 / 4 + 2 / 9, 1 / 4 - 2 / 9, 1 / 4 - 2 / 9, 1 / 4 + 2 / 9])

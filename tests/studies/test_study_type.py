@@ -159,7 +159,7 @@ def test_nothing_that_can_be_entered_is_a_conformance_error(trial):
     assert errors(check_tables(analysis, trial.tabulations(), [*listings, trial.randomization()])) == []
 
 
-def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
+def test_sdtm_conforms_and_each_observed_or_carried_row_points_to_its_value(trial):
     few = Trial(trial.study_type, trial.casebooks[:4], trial.allocations)
     analysis, sdtm = few.tables().analysis, {table.dataset.name: table for table in few.tabulations()}
     require_transportable(list(sdtm.values()))
@@ -174,9 +174,8 @@ def test_sdtm_conforms_and_each_observed_row_points_to_its_value(trial):
     for row in rows_of(analysis[1]):
         if row["SRCDOM"]:
             assert records[row["SRCDOM"], row["USUBJID"], row["SRCSEQ"]][row["SRCVAR"]] == row["AVAL"]
-            assert not row.get("DTYPE")
         else:
-            assert row.get("DTYPE") or row["AVAL"] is None or row["PARAMCD"] in computed
+            assert row.get("DTYPE") not in (None, "", "LOCF") or row["AVAL"] is None or row["PARAMCD"] in computed
     for table in analysis:
         for variable in (each for each in table.dataset.variables if each.origin is Origin.PREDECESSOR):
             parent, name = variable.derivation.split(".")

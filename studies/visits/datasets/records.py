@@ -42,7 +42,7 @@ def record_rows(
     """A row for each parameter at each visit, scheduled or not, at which it has a value, observed or carried."""
     result, zone = subject.result, protocol.zone(subject.casebook.site)
     plan, events = result.plan, EventDays(result.casebook)
-    flagged = {"ANL01FL": tested_rows(subject), "ANL02FL": mitt_time_point_rows(subject)}
+    tested, tested_in_mitt = tested_rows(subject), mitt_time_point_rows(subject)
     for assessment in (*result.assessments, *result.unscheduled_assessments):
         shared, own = _visit_values(result, assessment, events), _own_values(assessment)
         own |= read_columns(field_columns, assessment.record)
@@ -59,7 +59,8 @@ def record_rows(
                     **({"BLCFFL": "Y"} if value.carried_from and result.carries_baseline(assessment, code) else {}),
                     **_parameter_values(result, assessment, parameter, value),
                     **(plan.panels[VISITS].source(code.lower(), source.place) if entered else {}),
-                    **{name: "Y" for name, rows in flagged.items() if (assessment.slot, code) in rows},
+                    "ANL01FL": "Y" if (assessment.slot, code) in tested else "",
+                    **({"ANL02FL": "Y"} if (assessment.slot, code) in tested_in_mitt else {}),
                     **read_columns(columns, RecordSource(subject, assessment, code, value)),
                 }
 

@@ -70,12 +70,12 @@ def write(trial, folder):
 
 
 def agreed(trial, folder):
-    """The entries of results.json, once R has given the same."""
+    """The tests of results.json, once R has given the same."""
     write(trial, folder)
     expected, (printed, rows) = expected_tests(folder), repeated(folder)
     assert differences(expected, rows) == []
     assert all(name in printed for name in expected if name.isascii() and "\\" not in name)
-    return expected
+    return {name: test for name, test in expected.items() if name != "STUDY/conclusion"}
 
 
 @requires_r
@@ -154,7 +154,7 @@ def test_r_agrees_where_the_values_do_not_vary(name, sheet, scores, tmp_path):
 @requires_r
 def test_interval_that_ends_exactly_on_the_margin_passes_in_r_too(tmp_path):
     hours = list(range(1, 11))
-    study_type = study("adhesion", {"layout": "paired", "hours": hours, "margin": 0.1})
+    study_type = study("adhesion", {"layout": "paired", "hours": hours, "margin": 0.1, "min_subjects": 3})
     subjects = ("1", "2", "3")
     worn = [{"subject": subject, "patch": patch} for subject in subjects for patch in "12"]
     sheets = {

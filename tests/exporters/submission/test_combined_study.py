@@ -1,6 +1,7 @@
 import csv
 import hashlib
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -10,6 +11,8 @@ from exporters.submission.verify_folder import check_folder
 from importers.lab.pk_file import read_pk
 from scoring.errors import UserError
 from tests.exporters.exportable import EXAMPLES, pdf_pages, unblinded_example
+from tests.repeated_tests import differences, expected_tests, repeated
+from tests.support.r_program import requires_r
 from tests.support.studies_on_disk import PASSWORD
 from tests.support.transport_reader import read_xpt
 
@@ -44,6 +47,24 @@ def test_export_carries_the_tests_the_sections_the_data_and_the_files_hash(sessi
     assert len(subjects & {row["USUBJID"] for row in read_xpt(next(out.rglob("adsl.xpt")))}) == 12
     assert hashlib.sha256(file.read_bytes()).hexdigest() in (out / "manifest.json").read_text(encoding="utf-8")
     assert not check_folder(out).problems
+
+
+@requires_r
+@pytest.mark.thorough
+@pytest.mark.parametrize("endogenous", [False, True])
+def test_r_repeats_the_pharmacokinetics_with_and_without_a_period_high_before_the_dose(session, tmp_path, endogenous):
+    def as_curves(text):
+        rows = [line.rpartition(",") for line in text.splitlines()[1:]]
+        curves = (f"{keys},{0 if n else 20},{int(peak) + n},40,20,10" for n, (keys, _, peak) in enumerate(rows))
+        return "\n".join(["subject,period,treatment,0,1,2,4,8", *curves])
+
+    export(session, tmp_path / "out", pk=replace(read_pk(pk_file(tmp_path, as_curves)), endogenous=endogenous))
+    results = expected_tests(tmp_path / "out")
+    assert differences(results, repeated(tmp_path / "out")[1]) == []
+    assert (results["Cmax/equivalence"]["subjects"], results["Cmax/equivalence"]["passed"]) == (
+        11 + endogenous,
+        endogenous,
+    )
 
 
 def test_file_that_does_not_fit_the_study_or_the_export_is_refused(session, tmp_path):

@@ -168,11 +168,11 @@ def test_column_beside_the_times_is_named_as_not_analysed(pk):
 def test_doubtful_curves_and_subjects_left_out_are_named(pk):
     output = analyse_pk(pk("subject,seq,per,0,1,2,3,4 / 1,TR,1,0,0,0,0,0 / 1,TR,2,1,9,8,7,6 / 2,RT,1,0,9,2,5,6"))
     assert output.warnings[:5] == [
+        "Left out of the tests, since the level before the dose is over 5% of Cmax: subject 1, period 2.",
         "Nothing is quantified after the dose, so there are no parameters: subject 1, period 1.",
         "No terminal slope, so no AUCinf: subject 2, period 1.",
         "Kept, though over 20% of AUCinf is extrapolated: subject 1, period 2.",
-        "Kept, though the level before the dose is over 5% of Cmax: subject 1, period 2.",
-        "AUCt leaves out 2 subjects without a value in both periods: 1; 2.",
+        "AUCt leaves out 2 subjects without a usable value in both periods: 1; 2.",
     ]
 
 

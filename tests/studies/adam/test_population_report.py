@@ -76,9 +76,9 @@ def test_guide_and_case_reports_agree_with_the_datasets_and_the_tests(name):
     trial = simulated(name)
     study_type, adsl = trial.study_type, rows_of(trial.tables().analysis[0])
     named = ", ".join(study_type.method().tests).split(", ")
-    assert {each.name for each in trial.report().outcomes if each.name.count("/") == 1} == {
-        each for each in named if each.count("/") == 1
-    }
+    tests = {each.name for each in trial.report().outcomes if each.name.count("/") == 1} - {"STUDY/conclusion"}
+    conditional = {each for each in named if each.endswith(("-absolute", "/site-interaction"))}
+    assert tests | conditional == {each for each in named if each.count("/") == 1}
     titles = {getattr(block, "title", "").partition(",")[0] for block in trial.case_reports().blocks} - {""}
     out = {f"Subject {row['SUBJID']} (site {row['SITEID']})" for row in adsl if row.get("PPROTFL") == "N"}
     if not study_type.patches:

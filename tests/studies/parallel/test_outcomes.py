@@ -6,8 +6,10 @@ import pytest
 
 from scoring.least_squares import Response
 from scoring.statistics import Figures, Outcome, yates_interval
+from studies.parallel.cases import PP_SET
 from studies.parallel.outcomes import difference_outcome, mean_outcomes, success_outcomes
 from studies.parallel.report import outcome_table, verdict
+from tests.support.parallel_cases import cases
 from tests.support.r_program import requires_r, run_r
 
 R_MODEL = """
@@ -15,12 +17,13 @@ d <- data.frame(y = c({y}), x = c({x}), site = factor(c({site})), arm = c({arm})
 fitted <- function(one, two) {{
   e <- droplevels(d[d$arm %in% c(one, two), ]); e$t <- as.numeric(e$arm == one)
   m <- lm(y ~ {terms}, e)
-  at <- function(t) colMeans(model.matrix(~ {terms}, data.frame(t = t, site = unique(e$site), x = mean(e$x))))
+  at <- function(t) colMeans(model.matrix(~ {terms}, data.frame(t = t, site = {weighted}(e$site), x = mean(e$x))))
   list(m = m, l = rbind(at(1), at(0)))
 }}
 f <- fitted("A", "B"); mu <- f$l %*% coef(f$m); v <- f$l %*% vcov(f$m) %*% t(f$l); q <- qt(0.95, df.residual(f$m))^2
 ends <- sort(Re(polyroot(c(mu[1]^2 - q * v[1, 1], -2 * (mu[1] * mu[2] - q * v[1, 2]), mu[2]^2 - q * v[2, 2]))))
-cat(format(c(mu[1] / mu[2], ends, coef(summary(fitted("A", "C")$m))["t", c(1, 4)]), digits = 15))
+cat(format(c(mu[1] / mu[2], ends, coef(summary(p <- fitted("A", "C")$m))["t", c(1, 4)], confint(p)["t", ],
+  mu, sqrt(diag(v)), sort(drop1(f$m, test = "F")[-1, "F value"])), digits = 15))
 """
 
 
@@ -32,13 +35,16 @@ def successes(count, total):
     return [True] * count + [False] * (total - count)
 
 
-def means(**arms):
-    return mean_outcomes("X", "Change", arms, arms)
+def means(weights="subjects", **arms):
+    return mean_outcomes("X", "Change", cases(arms), weights)
 
 
 @requires_r
-@pytest.mark.parametrize(("terms", "sites"), [("t + site + x", "1123"), ("t + site", "1123"), ("t + x", "1")])
-def test_least_squares_agrees_with_r_where_arms_and_sites_are_unbalanced(terms, sites):
+@pytest.mark.parametrize(
+    ("terms", "sites", "weights"),
+    [("t + site + x", "1123", "subjects"), ("t + site", "1123", "equal"), ("t + x", "1", "subjects")],
+)
+def test_least_squares_agrees_with_r_where_arms_and_sites_are_unbalanced(terms, sites, weights):
     random, rows = Random(4), []
     for letter, effect, count in (("A", -5, 17), ("B", -6, 12), ("C", -3, 9)):
         choices = sites + "4" if letter == "A" and len(sites) > 1 else sites
@@ -50,9 +56,12 @@ def test_least_squares_agrees_with_r_where_arms_and_sites_are_unbalanced(terms, 
         for letter in "ABC"
     }
     y, x, site, letters = (", ".join(map(repr, column)) for column in zip(*rows, strict=True))
-    expected = run_r(R_MODEL.format(y=y, x=x, site=site, arm=letters, terms=terms)).split()
-    equivalence, against_placebo, _ = means(**arms)
+    weighted = "unique" if weights == "equal" else "identity"
+    expected = run_r(R_MODEL.format(y=y, x=x, site=site, arm=letters, terms=terms, weighted=weighted)).split()
+    equivalence, against_placebo, *_ = means(weights, **arms)
     found = [*equivalence.interval[:3], against_placebo.interval.estimate, against_placebo.interval.p]
+    found += [*against_placebo.interval[1:3], *(each.mean for each in equivalence.arms)]
+    found += [*(each.standard_error for each in equivalence.arms), *sorted(row.f for row in equivalence.anova[:-1])]
     assert list(map(float, found)) == pytest.approx(list(map(float, expected)), rel=1e-8)
     assert ("one arm only: 4" if len(sites) > 1 else "one site") in equivalence.note
 
@@ -62,8 +71,8 @@ def test_pooled_interval_and_fishers_test_agree_with_r():
     program = """cat(format(c(t.test(c(17, 19, 22, 18), c(16, 21, 17), var.equal = TRUE)$conf.int,
         fisher.test(matrix(c(12, 3, 8, 14), 2))$p.value), digits = 15))"""
     arms = {"A": list(map(Fraction, (17, 19, 22, 18))), "B": list(map(Fraction, (16, 21, 17)))}
-    pooled = difference_outcome("X", "X", arms, Fraction(3, 2))
-    fisher = success_outcomes("X", "X", {}, {"A": successes(12, 20), "C": successes(3, 17)})[1]
+    pooled = difference_outcome("X", "X", cases(arms), PP_SET, Fraction(3, 2))
+    fisher = success_outcomes("X", "X", cases({"A": successes(12, 20), "C": successes(3, 17)}))[1]
     assert [*pooled.interval[1:3], fisher.interval.p] == pytest.approx(list(map(float, run_r(program).split())))
     assert (pooled.passed, fisher.passed) == (False, True)
 
@@ -77,7 +86,7 @@ def test_a_drug_that_is_significantly_worse_than_placebo_does_not_pass():
     arms = {"A": arm(-9, -8, -10), "B": arm(9, 8, 10), "C": arm(0, 1, -1)}
     assert [each.passed for each in means(**arms)[1:]] == [True, False]
     rates = {"A": successes(20, 20), "B": successes(0, 20), "C": successes(10, 20)}
-    assert [each.passed for each in success_outcomes("X", "X", rates, rates)] == [False, True, False]
+    assert [each.passed for each in success_outcomes("X", "X", cases(rates))[:3]] == [False, True, False]
 
 
 @pytest.mark.parametrize(
@@ -103,9 +112,19 @@ def test_with_no_variance_the_ratio_is_an_exact_point_and_there_is_no_p():
     assert "no p-value" in against_placebo.note
 
 
+def test_treatment_by_site_is_tested_on_the_sites_that_have_both_arms():
+    test = [*arm(1, 3, site="1"), *arm(7, 9, site="2"), *arm(50, site="3")]
+    interaction = means(A=test, B=[*arm(1, 3, site="1"), *arm(1, 3, site="2")])[3]
+    # The arms differ by 0 and by 6, which gives the squares 18 against a residual variance of 2.
+    assert (interaction.name, interaction.subjects, interaction.passed) == ("X/site-interaction", 8, None)
+    assert interaction.anova[0][1:4] == pytest.approx((1, 18, 9))
+    assert interaction.interval.p == pytest.approx(0.03994, abs=1e-5)
+    assert len(means(A=test, B=arm(1, 3, site="1"))) == 3
+
+
 def test_empty_arms_give_notes():
-    outcomes = [*success_outcomes("X", "X", {}, {}), difference_outcome("X", "X", {}, Fraction(1))]
-    assert [(each.interval, each.passed, bool(each.note)) for each in outcomes] == [(None, False, True)] * 4
+    outcomes = [*success_outcomes("X", "X", []), difference_outcome("X", "X", [], PP_SET, Fraction(1))]
+    assert [(each.interval, each.passed, bool(each.note)) for each in outcomes] == [(None, False, True)] * 7
 
 
 def test_outcomes_in_words():

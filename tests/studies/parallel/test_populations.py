@@ -10,7 +10,6 @@ from studies.adam.adsl import adsl
 from studies.crf.treatments import Treatment
 from studies.parallel import populations as causes
 from studies.parallel.adsl import parallel_values, parallel_variables
-from studies.parallel.outcomes import by_arm
 from studies.parallel.populations import noncompletion, populations
 from studies.parallel.reason_codes import leaving_letter, pp_letter, untreated_letter
 from studies.parallel.report import population_table
@@ -89,7 +88,6 @@ def test_populations_are_counted_by_planned_arm():
         ("Excluded: lost to follow-up", "1", "0"),
         ("Excluded: treatment other than the one planned", "0", "1"),
     )
-    assert by_arm(subjects, lambda each: judged(each.result).pp.included)["A"] == [True, False]
     blind = population_table([each._replace(code={}) for each in subjects], ARMS, True, judged)
     assert (blind.headings[1:], blind.rows[3]) == (("All arms, pooled",), ("Per-protocol", "2 (66.7)"))
 

@@ -95,7 +95,8 @@ def test_not_done_has_a_record_and_what_is_blank_or_carried_has_none():
     ]
     assert values(whole, "ADLC", "PARAMCD DTYPE SRCDOM") == [
         ("NUMINF", "", "FA"),
-        ("NUMINF", "LOCF", ""),
+        ("NUMINF", "LOCF", "FA"),
+        ("ERY", "", "FA"),
         ("ERY", "", "FA"),
     ]
 

@@ -108,7 +108,11 @@ def test_additions_and_odd_visit_names_go_from_sheets_to_the_export(tmp_path):
 
     folder = next((tmp_path / "out").glob("**/adam/datasets"))
     rows = [(r["AVISIT"], r["PARAMCD"], r["AVAL"], r["DTYPE"], r["SUNEXP"]) for r in read_xpt(folder / "adlc.xpt")]
-    assert rows == [("Dia 1 | start", "OILY", 2, "", "Y"), ("<End>|2", "OILY", 2, "LOCF", "")]
+    assert rows == [
+        ("Dia 1 | start", "OILY", 2, "", "Y"),
+        ("<End>|2", "OILY", 0, "LOCF", ""),
+        ("Unscheduled", "OILY", 0, "", ""),
+    ]
     assert read_xpt(folder / "adsl.xpt")[0]["TUBES"] == 3
     define = etree.parse(folder / "define.xml")
     assert {"IT.ADLC.SUNEXP", "IT.ADSL.TUBES", "IT.ADLC.AVAL.OILY"} <= {each.get("OID") for each in define.iter()}

@@ -42,13 +42,26 @@ def test_timed_readings_have_a_baseline_for_each_hour_and_are_not_carried():
 def test_readings_after_a_rescue_are_not_tested():
     case = Case(PRESSURES, readings(20), medications=rescue("2026-03-08"))
     assert case.of("M", "ANL01FL") == ["", "", "Y", "Y", "", ""]
+    assert case.of("M", "ANL02FL") == [None, None, "Y", "Y", None, None]
+
+
+def test_verdict_on_all_times_counts_only_the_subjects_whose_readings_are_used():
+    def person(number, arm, rescued_on=None):
+        medications = rescue(rescued_on) if rescued_on else []
+        return sheets_of(readings(20), subject=str(number), treatment=arm, medications=medications)
+
+    sheets = joined([person(1, "A"), person(2, "A", "2026-03-02"), person(3, "B"), person(4, "B", "2026-03-09")])
+    week_1, _, week_2, _, verdict = trial_of(PRESSURES, sheets).report().outcomes[:5]
+    assert [[arm.subjects for arm in each.arms] for each in (week_1, week_2, verdict)] == [[1, 2], [1, 1], [1, 2]]
+    assert (verdict.subjects, [each.subject for each in verdict.left_out]) == (3, ["2"])
+    assert {each.reason for each in week_2.left_out} == {"Read after the start of a rescue"}
 
 
 @pytest.mark.parametrize(("higher", "each", "overall"), [(1, True, True), (1.5, True, False), (2, False, False)])
 def test_equivalence_needs_every_interval_within_the_margin_and_most_within_the_narrower(higher, each, overall):
     arms = [("A", 20 + higher)] * 2 + [("B", 20)] * 2
     sheets = joined([sheets_of(readings(mm), subject=str(n), treatment=arm) for n, (arm, mm) in enumerate(arms)])
-    outcomes = trial_of(PRESSURES, sheets).report().outcomes
+    outcomes = trial_of(PRESSURES, sheets).report().outcomes[:5]
     names = ["M/Week 1/0", "M/Week 1/2", "M/Week 2/0", "M/Week 2/2"]
     assert {one.name: one.passed for one in outcomes} == dict.fromkeys(names, each) | {"M/equivalence": overall}
 

@@ -77,7 +77,7 @@ def test_rescue_with_no_primary_visit_tests_the_carried_row():
 
 def test_baseline_of_zero_has_no_percent_change_and_stays_in_pp():
     case = Case(STUDY, counts(0, 2, 3))
-    assert case.of("NUMINF", "CHG", "PCHG", "ANL01FL", "PPROTFL")[-1] == (3, None, "", "Y")
+    assert case.of("NUMINF", "CHG", "PCHG", "ANL01FL", "PPROTFL")[-1] == (3, None, "Y", "Y")
 
 
 @pytest.mark.parametrize(("least", "pp"), [(0, "Y"), (5, "Y"), (6, "N")])
@@ -123,10 +123,8 @@ def test_events_belong_to_the_visit_that_follows_them():
     assert case.of("NUMINF", "AERFL", "CMRFL", "ADDTRT") == [("N", "N", ""), ("Y", "N", ""), ("N", "Y", "Doxycycline")]
 
 
-def test_unscheduled_visit_is_listed_and_changes_nothing():
-    case = Case(STUDY, counts(40), unscheduled=[{"date": "2026-03-04", "numinf": 1, "reason": "Stinging"}])
-    assert case.rows == Case(STUDY, counts(40)).rows
-    assert [(row["NUMINF"], row["REASON"]) for row in case.listings["UNSLIST"]] == [(1, "Stinging")]
+def test_visit_that_never_happened_is_not_said_to_be_outside_its_window():
+    assert Case(STUDY, counts(40, 30)).result.populations.pp.ruling.causes == ("Primary visit did not take place",)
 
 
 def test_unscheduled_visits_of_one_day_are_listed_alike_whatever_the_order_of_entry():

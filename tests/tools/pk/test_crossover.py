@@ -40,7 +40,13 @@ def test_unbalanced_and_incomplete_data_agrees_with_least_squares_in_r():
 
 @pytest.mark.parametrize(("test", "passed"), [(79.994, False), (79.996, True), (125.004, True), (125.006, False)])
 def test_interval_is_rounded_to_two_decimals_of_a_percent_before_it_is_judged(test, passed):
-    assert compare(parameter(TR=[(test, 100)] * 2, RT=[(100, test)])).outcome.passed is passed
+    assert compare(parameter(TR=[(test, 100)] * 11, RT=[(100, test)])).outcome.passed is passed
+
+
+def test_eleven_subjects_have_an_interval_and_do_not_pass():
+    outcome = compare(parameter(TR=[(99, 100)] * 6, RT=[(100, 101)] * 4 + [(100, 102)])).outcome
+    assert 0.99 < outcome.interval.lower < outcome.interval.upper < 1.01
+    assert (outcome.passed, outcome.note) == (False, "It cannot pass with fewer than 12 subjects.")
 
 
 def test_period_effect_cancels_however_unequal_the_sequences():

@@ -12,6 +12,7 @@ from scoring.least_squares import Response
 from scoring.linear_models import crossover_interval, paired_interval, pooled_interval
 from studies.parallel.outcomes import mean_outcomes, success_outcomes
 from studies.registry import STUDY_TYPES
+from tests.support.parallel_cases import cases
 from tools.planning.assumptions import PLANNED
 from tools.planning.plan import plan_study
 from tools.planning.sizing import power_of, simulator_for, size_for
@@ -74,7 +75,7 @@ def test_power_of_a_diary_study_is_as_promised():
             ]
             for letter, fall, n in (("A", 3.8, 2), ("B", 4, 2), ("C", 3, 1))
         }
-        return all(each.passed for each in mean_outcomes("X", "X", arms, arms))
+        return all(each.passed for each in mean_outcomes("X", "X", cases(arms), "subjects"))
 
     assert_as_promised(simulator("tnss", reference=4, placebo=3, sd=0.8), passes)
 
@@ -90,7 +91,7 @@ def test_power_of_two_rates_of_success_is_as_promised():
             }
             for _ in "12"
         )
-        return all(each.passed for arms in endpoints for each in success_outcomes("X", "X", arms, arms))
+        return all(each.passed for arms in endpoints for each in success_outcomes("X", "X", cases(arms))[:3])
 
     assert_as_promised(simulator("psoriasis", reference=40, placebo=20, difference=2), passes)
 
@@ -117,6 +118,13 @@ def test_pharmacokinetic_power_matches_numerical_integration():
     planned = simulator("pk", cv=30, dropout=0)
     assert size_for(planned, 0.8, seed=1).subjects == 40
     assert power_of(planned, 40, seed=1, trials=200_000).overall == pytest.approx(expected, abs=0.003)
+
+
+@pytest.mark.parametrize(("name", "given"), [("pk", {"cv": 2}), ("adhesion", {"reference": 1, "sd": 0.1, "margin": 1})])
+def test_no_study_is_planned_or_passes_with_under_twelve_subjects(name, given):
+    planned = simulator(name, dropout=0, **given)
+    assert size_for(planned, 0.8, seed=1).subjects == 12
+    assert power_of(planned, 10, seed=1).overall == 0
 
 
 def test_scores_have_exactly_the_mean_and_sd_assumed():

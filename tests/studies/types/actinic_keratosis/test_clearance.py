@@ -56,7 +56,7 @@ def outcomes(**arms):
 
 
 def test_yates_interval_is_worked_by_hand_and_an_empty_arm_is_explained():
-    equivalence, against_placebo, _ = outcomes(A=(5, 10), B=(4, 10))
+    equivalence, against_placebo, *_ = outcomes(A=(5, 10), B=(4, 10))
     reach = 1.645 * (0.025 + 0.024) ** 0.5 + 0.1
     assert list(map(float, equivalence.interval[:3])) == pytest.approx([0.1, 0.1 - reach, 0.1 + reach])
     assert (against_placebo.interval, against_placebo.passed) == (None, False)
@@ -64,6 +64,6 @@ def test_yates_interval_is_worked_by_hand_and_an_empty_arm_is_explained():
 
 @requires_r
 def test_tests_against_placebo_agree_with_r():
-    _, test, reference = outcomes(A=(9, 12), B=(6, 11), C=(1, 8))
+    _, test, reference, *_ = outcomes(A=(9, 12), B=(6, 11), C=(1, 8))
     program = 'for (arm in list(c(9, 3), c(6, 5))) cat(sprintf("%.12g ", fisher.test(rbind(arm, c(1, 7)))$p.value))'
     assert [test.interval.p, reference.interval.p] == pytest.approx(list(map(float, run_r(program).split())))

@@ -139,7 +139,7 @@ def test_several_patches_of_a_product_are_averaged_within_the_subject():
     one = subject(worn(1), worn(2), worn(0), patch("3", "REMOVED", 13), code="AABB")
     two = subject(worn(0), worn(0), worn(0), worn(1), code="ABAB")
     whole = trial(one, two, patches_per_product=2)
-    primary, with_removed, _ = whole.report().outcomes
+    primary, _, _, with_removed, *_ = whole.report().outcomes
     assert primary.interval.estimate == (Fraction(3, 2) - Fraction(1, 2)) / 2
     assert with_removed.interval.estimate == (0 - Fraction(1, 2)) / 2
     assert sorted(set(listing("PATCH APPLSEQ", one, patches_per_product=2))) == ["1 1", "2 2", "3 1", "4 2"]

@@ -22,16 +22,20 @@ def report():
         subject(patch("1 4"), worn(1), code="BA"),
         subject(worn(2), patch("0", "REMOVED", 13, reason="IRRITATION")),
         subject(worn(1), code=""),
+        min_subjects=2,
     ).report()
 
 
 def test_each_test_takes_its_own_patches_and_means(report):
-    assert [(each.name, each.subjects, each.interval.estimate) for each in report.outcomes] == [
-        ("ADHESION/noninferiority", 2, Fraction(-9, 4)),
+    assert [(each.name, each.subjects, each.interval.estimate) for each in report.outcomes[:-1]] == [
+        ("ADHESION/noninferiority", 3, 1 - Fraction(11, 4)),
+        ("ADHESION/noninferiority-pairs", 2, Fraction(-9, 4)),
+        ("ADHESION/noninferiority-all-patches", 3, 1 - Fraction(11, 4)),
         ("ADHESION/noninferiority-itt", 3, (Fraction(-9, 2) + 2) / 3),
-        ("ADHESION/noninferiority-observed", 2, (Fraction(-5, 4) - Fraction(3, 2)) / 2),
+        ("ADHESION/noninferiority-worst-case", 3, (Fraction(-9, 2) + 2) / 3),
+        ("ADHESION/noninferiority-observed", 3, 1 - (Fraction(5, 4) + Fraction(5, 2)) / 2),
     ]
-    assert [each.passed for each in report.outcomes] == [True, False, True]
+    assert [each.passed for each in report.outcomes] == [True, True, True, False, False, False, True]
 
 
 def test_disagreement_and_patches_without_a_partner_are_reported(report):
@@ -58,20 +62,20 @@ def test_crossover_weighs_its_sequences_equally_and_follows_actual_treatment():
     first_worse = subject(worn(1), worn(0))
     swapped = subject(worn(3), worn(0), actual="BA")
     same_twice = subject(worn(3), worn(0), actual="AA")
-    primary = trial(first_worse, first_worse, swapped, same_twice, layout="crossover").report().outcomes[0]
+    primary = trial(first_worse, first_worse, swapped, same_twice, layout="crossover").report().outcomes[1]
     assert (primary.subjects, primary.interval.estimate) == (3, (1 - 3) / 2)
 
 
 @pytest.mark.parametrize(("margin", "passed"), [(0.15, True), (0.149, False)])
 def test_upper_end_exactly_on_the_margin_passes(margin, passed):
     one = subject(patch("0 1", "WORN"), patch("0 0", "WORN"))
-    assert trial(one, one, hours=(17, 20), margin=margin).report().outcomes[0].passed is passed
+    assert trial(*[one] * 12, hours=(17, 20), margin=margin).report().outcomes[0].passed is passed
 
 
 @pytest.mark.parametrize(("layout", "count"), [("paired", 1), ("crossover", 3)])
 def test_test_that_cannot_be_computed_fails_and_says_why(layout, count):
     report = trial(*[subject(worn(0), worn(1))] * count, layout=layout).report()
-    assert [(each.interval, each.passed) for each in report.outcomes] == [(None, False)] * 3
+    assert [(each.interval, each.passed) for each in report.outcomes[:-1]] == [(None, False)] * 6
     assert "cannot be tested. It needs at least" in blocks(report, Verdict)[0].text
 
 

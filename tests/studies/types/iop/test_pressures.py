@@ -79,7 +79,7 @@ def outcomes(arms, study=STUDY):
         sheets_of([reading(name, hour, "", mm, mm) for name in DATES for hour in (0, 2)], str(n), treatment=arm)
         for n, (arm, mm) in enumerate(people)
     ]
-    return trial_of(study, joined(sheets)).report().outcomes
+    return trial_of(study, joined(sheets)).report().outcomes[:5]  # Those in PP.
 
 
 @requires_r

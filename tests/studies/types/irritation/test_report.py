@@ -39,8 +39,13 @@ def test_too_few_pairs_cannot_be_tested(pairs):
 
 @pytest.mark.parametrize(("margin", "passed"), [(0.2, True), (0.19, False)])
 def test_without_variance_the_difference_is_compared_exactly(margin, passed):
-    found = outcome(*[subject(patch("1 1 1 2 2"), patch("1 1 1 1 2"))] * 2, margin=margin)
-    assert (found.passed, found.note) == (passed, "The differences do not vary, so the interval is a point.")
+    found = outcome(*[subject(patch("1 1 1 2 2"), patch("1 1 1 1 2"))] * 12, margin=margin)
+    assert (found.passed, found.note) == (passed, "The differences do not vary, so the interval has no width.")
+
+
+def test_eleven_subjects_do_not_pass():
+    found = outcome(*[subject(patch("1 1 1 1 1"), patch("1 1 1 1 2"))] * 11)
+    assert (found.interval.upper < 0, found.passed) == (True, False)
 
 
 def test_patches_count_by_actual_treatment():

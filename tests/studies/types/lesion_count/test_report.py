@@ -11,11 +11,11 @@ from tests.support.r_program import requires_r, run_r
 from tests.support.studies_in_memory import rows_of, trial_of
 
 STUDY = lesions()
-# From ADLC alone, as a reviewer would. With sum contrasts, the arms' coefficients are their least-squares means.
+# From ADLC alone, as a reviewer would. With site centred, the arms' coefficients are their least-squares means.
 PROGRAM = """
 rows <- subset(read.csv(commandArgs(TRUE)[1]), PARAMCD == "NUMINF" & ANL01FL == "Y")
 rows$SITEID <- factor(rows$SITEID)
-model <- function(d) lm(PCHG ~ 0 + TRTP + SITEID, d, contrasts = list(SITEID = "contr.sum"))
+model <- function(d) lm(PCHG ~ 0 + TRTP + scale(SITEID == 1), d)
 m <- model(subset(rows, PPROTFL == "Y" & TRTP != "C")); b <- coef(m); v <- vcov(m); t2 <- qt(0.95, m$df.residual)^2
 ends <- Re(polyroot(c(b[1]^2 - t2 * v[1, 1], -2 * (b[1] * b[2] - t2 * v[1, 2]), b[2]^2 - t2 * v[2, 2])))
 two <- function(arm) lm(PCHG ~ I(TRTP == arm) + SITEID, subset(rows, TRTP %in% c(arm, "C")))
@@ -67,7 +67,7 @@ def test_means_by_visit_carry_missed_counts():
         ("Week 2", "10.0 ± 0.0 (2)", "2.0 (1)", "–"),
         ("Week 2, % change", "-62.5 ± 17.7 (2)", "–", "–"),
     )
-    assert "the tests leave out 1 subject in mITT" in report.sections[0].blocks[-1].text
+    assert report.outcomes[0].left_out[-1] == ("2", "Reference", "Baseline count of 0", True)
 
 
 def test_success_and_worst_reaction_are_counted():

@@ -89,7 +89,7 @@ d <- read.csv(commandArgs(TRUE)[1], colClasses = c(site = "character"))
 fit <- function(s, first) {
   s$x <- as.numeric(s$arm == first); s$b <- s$base - mean(s$base); s$site <- factor(s$site)
   if (nlevels(s$site) == 1) return(lm(I(mean - base) ~ x + b, s))
-  lm(I(mean - base) ~ x + b + site, s, contrasts = list(site = "contr.sum"))
+  lm(I(mean - base) ~ x + b + scale(model.matrix(~ site)[, -1]), s)
 }
 m <- fit(d[d$pp == "Y" & d$arm != "C", ], "A"); k <- coef(m); v <- vcov(m); t2 <- qt(0.95, m$df.residual)^2
 r <- k[1]; t <- k[1] + k[2]

@@ -57,7 +57,7 @@ def test_a_baseline_of_exactly_six_qualifies(last, responder):
         (diary(changed=undosed(*range(1, 15))), {}, "Never treated"),
         (diary(), {"randomized": ""}, "Not randomized"),
         (until(3, diary()), {"end": "LACK OF EFFICACY", "on_day": 12}, ""),
-        (diary(treatment=None), {"end": "LACK OF EFFICACY", "on_day": 2}, "No treatment mean"),
+        (diary(treatment=None), {"end": "LACK OF EFFICACY", "on_day": 2}, ""),
         (until(5, diary()), {"end": "ADVERSE EVENT", "on_day": 5}, ""),
         (until(5, diary()), {"end": "ADVERSE EVENT", "on_day": 6}, "Too few ratings on treatment"),  # 7 of 9.
         (until(6, diary(changed=undosed(2))), {"end": "ADVERSE EVENT", "on_day": 6}, ""),  # 4 of 5 is 80%.
@@ -93,6 +93,6 @@ def test_departures_from_the_guidance_are_cautioned():
 @given(st.lists(st.none() | st.integers(0, 12), min_size=42, max_size=42))
 def test_means_are_those_of_the_totals_present_in_their_windows(totals):
     lines = {slot: line(slot, total) for slot, total in zip(STUDY.design.schedule, totals, strict=True)}
-    for average, window in zip(result_of(lines).endpoints[REFLECTIVE], (totals[8:15], totals[15:]), strict=True):
+    for average, window in zip(result_of(lines).endpoints[REFLECTIVE][:2], (totals[8:15], totals[15:]), strict=True):
         present = [total for total in window if total is not None]
         assert average.mean == (Fraction(sum(present), len(present)) if present else None)
