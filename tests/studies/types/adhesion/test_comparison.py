@@ -61,15 +61,15 @@ def test_times_after_a_removal_take_the_highest_score_or_at_worst_four(removed, 
 
 
 @requires_r
-@pytest.mark.parametrize("layout", ["crossover", "paired"])
-def test_r_repeats_the_tests_even_of_a_patch_with_no_score(layout, tmp_path):
+@pytest.mark.parametrize(("layout", "deciding"), [("crossover", "all-patches"), ("paired", "both")])
+def test_r_repeats_the_tests_even_of_a_patch_with_no_score(layout, deciding, tmp_path):
     odd = [
         subject(patch("", "REMOVED", 5), worn(1)),
         subject(patch("", "REMOVED", 5), code="BA"),
         subject(patch("- 1", "REMOVED", 30), patch("2", "REMOVED"), code="BA"),
         subject(worn(3), worn(0), actual="AA"),
     ]
-    found = agreed(trial(*ALIKE, *odd, layout=layout), tmp_path)
+    found = agreed(trial(*ALIKE, *odd, layout=layout, primary_analysis=deciding), tmp_path)
     by_arm = [found[f"ADHESION/noninferiority-{name}"]["subjects_by_arm"] for name in ("itt", "worst-case")]
     assert by_arm == [{"Test": 14, "Reference": 14}, {"Test": 15, "Reference": 14}]
 
