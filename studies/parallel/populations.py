@@ -22,7 +22,10 @@ from studies.study_type import HasCasebook, Subject
 
 
 class Cause(NamedTuple):
-    """A reason for exclusion. Declare each once, so that it always has the same words."""
+    """A reason for exclusion. Declare each once, so that it always has the same words.
+
+    A stored override names the reasons that it waives by their words, so new words would make it lapse.
+    """
 
     words: str
     permanent: bool = False  # Whether it applies whatever an ongoing subject goes on to do.

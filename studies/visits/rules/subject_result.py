@@ -24,7 +24,6 @@ from studies.visits.rules.scores import Assessment, ValueState, VisitScores, in_
 EARLY_FAILURE = Cause("Treatment failure after too few days of treatment", letter="A")
 DOSES_UNKNOWN = Cause("Doses taken not recorded")
 LONG_GAP = MISSED_DOSES._replace(permanent=False)  # The subject may yet come in as a treatment failure.
-PRIMARY_NOT_ATTENDED = Cause("Primary visit did not take place")
 PRIMARY_MISSED = Cause("Primary endpoint not observed at the primary visit")
 PRIMARY_AWAITED = Cause("Laboratory result of the primary visit not yet recorded", awaited=True)
 PRIMARY_UNDATED = Cause("Baseline or primary visit has no date")
@@ -143,9 +142,7 @@ def _pp_causes(scores: VisitScores, dosing: Dosing) -> Iterator[Cause]:
     yield from noncompletion(scores.casebook)
     primary = scores.of_visit(scores.plan.design.primary)
     states = {each.states[code] for each in primary for code in scores.plan.primary_inputs}
-    if not any(each.attended for each in primary):
-        yield PRIMARY_NOT_ATTENDED
-    elif lacking := states - {ValueState.OBSERVED}:
+    if lacking := states - {ValueState.OBSERVED}:
         yield PRIMARY_AWAITED if lacking == {ValueState.AWAITED} else PRIMARY_MISSED
     if any(each.attended and each.day is None for each in primary):
         yield PRIMARY_UNDATED

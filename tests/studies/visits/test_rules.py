@@ -124,7 +124,8 @@ def test_events_belong_to_the_visit_that_follows_them():
 
 
 def test_visit_that_never_happened_is_not_said_to_be_outside_its_window():
-    assert Case(STUDY, counts(40, 30)).result.populations.pp.ruling.causes == ("Primary visit did not take place",)
+    ruling = Case(STUDY, counts(40, 30)).result.populations.pp.ruling
+    assert ruling.causes == ("Primary endpoint not observed at the primary visit",)
 
 
 def test_unscheduled_visits_of_one_day_are_listed_alike_whatever_the_order_of_entry():
