@@ -80,8 +80,9 @@ def test_pk_goes_from_concentrations_to_a_report_results_and_datasets(trialscore
     ]
     file, out = tmp_path / "levels.csv", tmp_path / "out"
     file.write_text("\n".join(["subject,sequence,period,time,conc", *rows]), encoding="utf-8")
-    assert "AUCinf: 90.00% (90% interval 90.00% to 90.00%) in 3 subjects, within" in trialscore("pk", file, out)
-    estimates = {name: each["estimate"] for name, each in results(out).items()}
+    printed = trialscore("pk", file, out, "--endogenous")  # Every curve starts at its peak.
+    assert "AUCinf: 90.00% (90% interval 90.00% to 90.00%) in 3 subjects, within 80.00 to 125.00%. It cannot" in printed
+    estimates = {name: each["estimate"] for name, each in results(out).items() if name.endswith("/equivalence")}
     assert estimates == pytest.approx({f"{name}/equivalence": 0.9 for name in ("AUCt", "AUCinf", "Cmax")})
     areas = {row["PKSUBJ"]: row["PKVALUE"] for row in read_xpt(out / "pkparam.xpt") if row["PKPARAM"] == "AUCinf"}
     assert areas == pytest.approx({"007": 400, "<b>8": 360, "9": 360})  # Period 2's.

@@ -48,7 +48,7 @@ def test_it_fails_when_the_highest_score_is_no_longer_carried_forward(only, tmp_
     assert status == 1
     assert "ADAD differs from the 525 rows expected" in printed
     report = " ".join(pdf_pages(tmp_path / "report.pdf"))
-    assert "Failed: 1 of 2 requirements not met (R2)" in report and "FAILED" in report
+    assert "Failed: 1 of 2 requirements not met (R3)" in report and "FAILED" in report
 
 
 def test_a_study_type_with_no_reference_study_fails(tmp_path, monkeypatch):
