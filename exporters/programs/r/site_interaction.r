@@ -1,7 +1,7 @@
 # The F test of adding treatment by site to the model, on the sites that have both arms. It decides nothing,
 # and with fewer than two such sites there is no such test.
 site_interaction <- function(rows) {
-  shared <- Reduce(intersect, split(rows$site, rows$arm))
+  shared <- intersect(rows$site[rows$arm == levels(rows$arm)[1]], rows$site[rows$arm == levels(rows$arm)[2]])
   if (length(shared) < 2) return(NULL)
   rows <- rows[rows$site %in% shared, ]
   n <- nrow(rows)
