@@ -22,7 +22,10 @@ from studies.study_type import HasCasebook, Subject
 
 
 class Cause(NamedTuple):
-    """A reason for exclusion. Declare each once, so that it always has the same words."""
+    """A reason for exclusion. Declare each once, so that it always has the same words.
+
+    A stored override names the reasons that it waives by their words, so new words would make it lapse.
+    """
 
     words: str
     permanent: bool = False  # Whether it applies whatever an ongoing subject goes on to do.
@@ -30,6 +33,7 @@ class Cause(NamedTuple):
     awaited: bool = False  # Whether a result that is still to come may lift it, even after the end of study.
 
 
+MITT = "mITT"
 NOT_RANDOMIZED = Cause("Not randomized")
 NOT_DOSED = Cause("Never treated")
 INELIGIBLE = Cause("Inclusion or exclusion criteria not met", permanent=True)
@@ -143,7 +147,7 @@ def populations(
     safety = decide("Safety", "safety", fixed=True)
 
     causes.extend(mitt)
-    modified_itt = decide("mITT", "modified intent-to-treat")
+    modified_itt = decide(MITT, "modified intent-to-treat")
 
     causes.extend(ineligibility(casebook))
     if any(record.yes("major") for record in casebook.records(DEVIATIONS)):

@@ -13,6 +13,7 @@ from scoring.wording import plain
 from studies.patch import bedside
 from studies.patch.forms import check_decimals, typed_days, typed_hours
 from studies.protocol import as_toml_number, exact, is_rising
+from studies.patch.noninferiority import min_subjects_cautions, min_subjects_setting
 from studies.study_type import Answers, Preset
 
 HIGHEST_COMBINED = 10
@@ -58,6 +59,7 @@ class IrritationDesign(bedside.PatchSettings):
         "last", description="Which reading of the original site is carried after a move or a stop for irritation."
     )
     margin: float = Field(0.2, gt=0, le=HIGHEST_COMBINED, description="The non-inferiority margin.")
+    min_subjects: int = min_subjects_setting()
     window_minutes: int = Field(
         30,
         ge=0,
@@ -91,7 +93,7 @@ class IrritationDesign(bedside.PatchSettings):
         return {Phase.INDUCTION: {plain(day): day for day in days}, Phase.CHALLENGE: hours, Phase.RECHALLENGE: hours}
 
     def cautions(self) -> list[str]:
-        cautions = []
+        cautions = min_subjects_cautions(self.min_subjects)
         if self.challenge_hours[-1] <= LATE_AFTER:
             cautions.append(
                 f"No challenge reading is later than {LATE_AFTER} h, so no patch can be judged for sensitization."
