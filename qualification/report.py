@@ -11,7 +11,7 @@ from exporters.common.export_info import DocumentInfo
 from exporters.pdf.long_tables import instant
 from exporters.pdf.pages import INK, Pages
 from exporters.pdf.report_tables import CELL, RULED, text
-from exporters.reports.study_report import titled, write_sections
+from exporters.pdf.sections import titled, write_sections
 from qualification import installation
 from qualification.requirements import CheckResult, conclusion
 from scoring.report import Paragraph, ReportTable, Section

@@ -1,6 +1,6 @@
-"""Results as plain values, which the Results page and report.pdf both draw."""
+"""Results as plain values, which the Results page, report.pdf and tables.docx all draw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -10,6 +10,14 @@ from scoring.statistics import Outcome
 @dataclass(frozen=True, slots=True)
 class Paragraph:
     text: str
+    title: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    """Labels, each beside its text."""
+
+    rows: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,13 +29,36 @@ class Verdict:
 
 
 @dataclass(frozen=True, slots=True)
-class ReportTable:
+class Caution:
+    """What a reader must not overlook, set apart as a verdict is."""
+
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Captioned:
+    """A table or a figure."""
+
     title: str
+    number: str = field(default="", kw_only=True)  # Such as “Table 14.1.1.1”, once the report is numbered.
+
+    @property
+    def caption(self) -> str:
+        return f"{self.number}. {self.title}" if self.number else self.title
+
+
+@dataclass(frozen=True, slots=True)
+class ReportTable(Captioned):
     headings: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
+    rows: tuple[tuple[str, ...], ...]  # A row of one cell is a subheading, which runs across the table.
     groups: tuple[tuple[str, int], ...] = ()  # A row above the headings: each text, and how many columns it spans.
     note: str = ""
     figures: bool = False  # Every column but the first lines up as figures do, whatever words it holds.
+
+    @property
+    def full_rows(self) -> list[tuple[str, ...]]:
+        """The rows that are not subheadings."""
+        return [row for row in self.rows if len(row) > 1]
 
 
 class Trace(Enum):
@@ -44,13 +75,43 @@ class Series(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Chart:
-    title: str
+class Chart(Captioned):
     x_label: str
     y_label: str
     series: tuple[Series, ...]
     x_ticks: tuple[float, ...] = ()
     y_range: tuple[float, float] | None = None
+
+
+class PlottedInterval(NamedTuple):
+    label: str
+    ends: tuple[float, float, float] | None  # The estimate, the lower end and the upper; None if there is no interval.
+    figures: str
+    result: str
+    passed: bool
+
+
+@dataclass(frozen=True, slots=True)
+class IntervalPlot(Captioned):
+    """Confidence intervals on one axis, against the limits that they must lie within."""
+
+    axis: str
+    lines: tuple[PlottedInterval, ...]
+    limits: tuple[float | None, float | None]
+    no_difference: float  # 0 for differences, and 1 for ratios.
+    note: str = ""
+
+
+FlowBox = tuple[str, ...]
+"""A box's heading, and then its other lines."""
+
+
+@dataclass(frozen=True, slots=True)
+class FlowDiagram(Captioned):
+    """Boxes one under another, which then divide into branches of equal length."""
+
+    trunk: tuple[FlowBox, ...]
+    branches: tuple[tuple[FlowBox, ...], ...]
 
 
 class Bar(NamedTuple):
@@ -72,15 +133,42 @@ class Bars:
     full: float = 1  # The share that fills the width.
 
 
-Block = Paragraph | Verdict | ReportTable | Chart
+Block = Paragraph | Facts | Verdict | Caution | ReportTable | Chart | IntervalPlot | FlowDiagram
+
+
+class ReportPart(Enum):
+    """The parts of a study's report, in order. The numbers and the titles of the middle three are ICH E3's."""
+
+    SUMMARY = "", "Summary"
+    DEMOGRAPHIC = "14.1", "Demographic data"
+    EFFICACY = "14.2", "Efficacy data"
+    SAFETY = "14.3", "Safety data"
+    APPENDICES = "", "Appendices"
+
+    def __init__(self, number: str, title: str) -> None:
+        self.number, self.heading = number, f"{number} {title}".strip()
 
 
 class Section(NamedTuple):
     title: str
     blocks: tuple[Block, ...]
+    part: ReportPart = ReportPart.EFFICACY  # Only a study's report has parts.
+    number: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.number} {self.title}".strip()
+
+
+class Objective(NamedTuple):
+    """What a study sets out to show, in words for the first page of its report."""
+
+    endpoints: str = ""
+    claim: str = ""  # It completes “The study shows that …”.
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
     sections: tuple[Section, ...]
     outcomes: tuple[Outcome, ...] = ()  # Empty while the study is blind.
+    objective: Objective = field(default_factory=Objective)

@@ -64,6 +64,14 @@ class CriterionMeasure(NamedTuple, Generic[SubjectResult]):
     read: Callable[[SubjectResult], Fraction | int | None]  # None until the data gives it.
 
 
+class BaselineMeasure(NamedTuple, Generic[SubjectResult]):
+    """A measure of how severe the condition is at baseline, for the report."""
+
+    label: str
+    read: Callable[[SubjectResult], Fraction | int | None]
+    grades: Sequence[str] = ()  # The names of a scale's scores, from 0. With none, the measure is a quantity.
+
+
 class Subject(NamedTuple, Generic[SubjectResult]):
     """One subject's observations, what the rules derive from them, and their treatment code."""
 
@@ -156,6 +164,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """What criteria can measure besides age, by the name that protocol.toml uses."""
         return {}
 
+    def baseline_measures(self) -> Sequence[BaselineMeasure[SubjectResult]]:
+        """What the report gives beside the demographics. A study of healthy subjects has none."""
+        return ()
+
     def first_exposure(self, result: SubjectResult) -> date | None:
         """The day of the first dose or application, which divides prior medications from concomitant ones."""
         return result.casebook.subject.day("randomized")
@@ -238,7 +250,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     @abstractmethod
     def report(self, subjects: Sequence[Subject[SubjectResult]], blind: bool) -> Report:
-        """The results and their tests. While blind, it has only pooled figures and no tests."""
+        """The type's own sections of the report, and its tests. While blind, it has only pooled figures and no tests."""
 
     @abstractmethod
     def analyses(self) -> Iterator[Analysis]:

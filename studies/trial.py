@@ -13,10 +13,11 @@ from studies.adam.listings import common_listings
 from studies.adam.population_report import case_reports
 from studies.adam.randomization import assign, randomization_table
 from studies.crf.treatments import Allocation, Code
-from studies.overrides.disclosure import Overridden, override_listing, override_section
+from studies.overrides.disclosure import Overridden, override_listing, override_table
+from studies.reporting.outline import Topic, arranged
+from studies.reporting.shared_sections import shared_sections
 from studies.sdtm.adae import adae
 from studies.sdtm.predecessors import with_predecessors
-from studies.sdtm.safety_report import safety_sections
 from studies.sdtm.subject import SdtmSubject
 from studies.sdtm.tabulations import tabulations
 from studies.study_type import AnyStudy, Subject, Tables
@@ -73,8 +74,10 @@ class Trial:
         return case_reports(self.study_type, self.subjects, self.blind)
 
     def report(self) -> Report:
-        """The study type's report, followed by the safety tables and any overrides. Its last test is the conclusion."""
+        """The type's own sections among those of every study, not yet numbered. Its last test is the conclusion."""
         own = self.study_type.report(self.subjects, self.blind)
-        overrides = [override_section(self.overridden)] if self.overridden else []
-        sections = (*own.sections, *safety_sections(self.sdtm_subjects, self.blind), *overrides)
+        overrides = Topic.POPULATIONS.section([override_table(self.overridden)] if self.overridden else [])
+        sections = arranged(
+            (*shared_sections(self.study_type, self.sdtm_subjects, self.blind), *own.sections, overrides)
+        )
         return replace(own, sections=sections, outcomes=with_conclusion(own.outcomes))

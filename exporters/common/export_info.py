@@ -60,7 +60,11 @@ class ExportInfo:
 
     @property
     def footer(self) -> str:
-        return f"{self.state}  ·  {self.protocol_version}  ·  Fingerprint {self.provenance.fingerprint[:16]}"
+        return f"{self.short_footer}  ·  Fingerprint {self.provenance.fingerprint[:16]}"
+
+    @property
+    def short_footer(self) -> str:
+        return f"{self.state}  ·  {self.protocol_version}"
 
     @property
     def heads(self) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """A report's charts as pictures. Series differ in line and marker as well as in colour, for print."""
 
+from functools import lru_cache
 from io import BytesIO
 
 import matplotlib.style
@@ -29,7 +30,8 @@ _STYLE = {
 }
 
 
-def draw_chart(chart: Chart, width: float, height: float) -> BytesIO:
+@lru_cache(maxsize=16)  # The PDF and the Word file have the same pictures, and drawing them is slow.
+def draw_chart(chart: Chart, width: float, height: float) -> bytes:
     """A PNG of that size in points, whatever the user's own matplotlib settings."""
     with matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(width / 72, height / 72), layout="constrained")
@@ -47,8 +49,7 @@ def draw_chart(chart: Chart, width: float, height: float) -> BytesIO:
             figure.legend(loc="outside upper center", ncols=min(len(drawn), 4))
         picture = BytesIO()
         figure.savefig(picture, format="png", dpi=300)
-    picture.seek(0)
-    return picture
+    return picture.getvalue()
 
 
 def _plot(axes: Axes, series: Series, y_range: tuple[float, float] | None) -> None:

@@ -25,11 +25,14 @@ SIDE_MARGIN, TOP_MARGIN, BOTTOM_MARGIN = 54, 56, 48
 rl_config.useA85 = 0  # Streams stay binary. Spelling them in ASCII, in pure Python, is slow and a quarter larger.
 
 
+def font_file(name: str) -> Path:
+    return Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf")
+
+
 @cache
 def _glyphs() -> frozenset[int]:
     """Register the fonts, and return the characters that both can draw."""
-    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
-    regular, bold = (TTFont(name, str(folder / f"{name}.ttf")) for name in (REGULAR, BOLD))
+    regular, bold = (TTFont(name, str(font_file(name))) for name in (REGULAR, BOLD))
     pdfmetrics.registerFont(regular)
     pdfmetrics.registerFont(bold)
     return frozenset(regular.face.charToGlyph.keys() & bold.face.charToGlyph.keys())
@@ -74,20 +77,27 @@ def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
 class Bookmark(Flowable):
     """An entry in the PDF's outline, which leads to this place on the page."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, level: int = 0) -> None:
         super().__init__()
-        self._title = printable(title)
+        self.title, self.level = printable(title), level
+        self.page = 0  # Once it is drawn.
 
     def draw(self) -> None:
-        self.canv.bookmarkHorizontal(self._title, 0, 0)
-        self.canv.addOutlineEntry(self._title, self._title)
+        self.page = self.canv.getPageNumber()
+        self.canv.bookmarkHorizontal(self.title, 0, 0)
+        self.canv.addOutlineEntry(self.title, self.title, self.level)
 
 
 class Pages(Canvas):
     """A canvas that frames each page as it ends, and writes the same bytes for the same content."""
 
     def __init__(
-        self, path: Path, size: tuple[float, float], export_info: ExportInfo | DocumentInfo, title: str
+        self,
+        path: Path,
+        size: tuple[float, float],
+        export_info: ExportInfo | DocumentInfo,
+        title: str,
+        first_footer: str = "",
     ) -> None:
         _glyphs()
         super().__init__(
@@ -99,6 +109,13 @@ class Pages(Canvas):
             lang="en-US",
         )
         self._size, self._export_info, self._title = size, export_info, printable(title)
+        self._first_footer = first_footer or export_info.footer
+        self._referred_to: list[Bookmark] = []
+
+    def draw_page_of(self, bookmark: Bookmark) -> None:
+        """Print the number of the page that a bookmark will be on, ending at the origin."""
+        self.doForm(f"reference{len(self._referred_to)}")
+        self._referred_to.append(bookmark)
 
     def showPage(self) -> None:
         (width, height), export_info = self._size, self._export_info
@@ -110,20 +127,26 @@ class Pages(Canvas):
         self.setFont(REGULAR, 8)
         self.drawString(left, height - 38, f"{export_info.study}  ·  {self._title}")
         self.setFont(REGULAR, 7)
-        self.drawString(left, 29, export_info.footer)
+        self.drawString(left, 29, self._first_footer if self.getPageNumber() == 1 else export_info.footer)
         self.doForm(f"folio{self.getPageNumber()}")
         if export_info.marks:
             self._mark(export_info.marks)
         super().showPage()
 
     def save(self) -> None:
-        """Fill in “Page 1 of N”, now that N is known, and write the file."""
+        """Fill in “Page 1 of N” and the pages referred to, now that they are known, and write the file."""
         total, export_info = self.getPageNumber() - 1, self._export_info
         for page in range(1, total + 1):
             self.beginForm(f"folio{page}")
             self.setFillColor(MUTED)
             self.setFont(REGULAR, 7)
             self.drawRightString(self._size[0] - SIDE_MARGIN, 29, f"Page {page} of {total}")
+            self.endForm()
+        for number, bookmark in enumerate(self._referred_to):
+            self.beginForm(f"reference{number}", -40, -5, 0, 15)
+            self.setFillColor(INK)
+            self.setFont(REGULAR, 9)
+            self.drawRightString(0, 0, str(bookmark.page))
             self.endForm()
         self.setTitle(" ".join([*export_info.marks, f"{export_info.study}: {self._title}"]))
         self.setSubject(export_info.warning)

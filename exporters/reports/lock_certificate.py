@@ -9,8 +9,8 @@ from exporters.common.export_info import ExportInfo
 from exporters.common.manifest import anchor_keywords
 from exporters.pdf.long_tables import instant
 from exporters.pdf.pages import Pages
+from exporters.pdf.sections import title_block, write_sections
 from exporters.reports.history_section import history_section
-from exporters.reports.study_report import title_block, write_sections
 from scoring.report import Block, Paragraph, ReportTable, Section
 from storage.closeout.snapshots import for_certificate
 from storage.policy.access_events import Event

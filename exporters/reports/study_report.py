@@ -1,171 +1,83 @@
-"""report.pdf: what the study is, then every section of its report."""
+"""The whole report, numbered and with its first page, as the window, the PDF and the Word file all show it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
-from typing import assert_never
-
-from reportlab.lib.colors import Color
-from reportlab.lib.pagesizes import LETTER
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, Image, PageTemplate, Spacer, Table
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from exporters.common.export_info import ExportInfo
-from exporters.pdf.charts import draw_chart
-from exporters.pdf.pages import (
-    ACCENT,
-    ALERT,
-    BOLD,
-    BOTTOM_MARGIN,
-    MUTED,
-    SIDE_MARGIN,
-    TINT,
-    TOP_MARGIN,
-    Bookmark,
-    Pages,
-)
-from exporters.pdf.report_tables import BODY, CAPTION, CELL, RULED, table_panels, text
-from exporters.reports.history_section import history_section
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Verdict
-from scoring.wording import plain
+from exporters.reports.design_section import design_section, method_tables, study_facts
+from exporters.reports.history_section import history_line, history_section
+from scoring.report import Block, Caution, Facts, Report, ReportPart, Section
+from scoring.wording import counted, listed
+from storage.closeout.lock_history import LockHistory
+from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, stage
 from studies.method import RULES_VERSION
-from studies.study_type import AnyStudy
+from studies.overrides.rulings import BLIND
+from studies.reporting.conclusion import conclusion_blocks, primary_plots
+from studies.reporting.groups import populations, randomized
+from studies.reporting.narratives import has_died, is_serious
+from studies.reporting.outline import numbered
+from studies.trial import Trial
 
-_NAME = "Statistical report"
-_WIDTH, _HEIGHT = LETTER[0] - 2 * SIDE_MARGIN, LETTER[1] - TOP_MARGIN - BOTTOM_MARGIN - 8
-_CHART_HEIGHT = 215
-_TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=22, leading=27, textColor=ACCENT, spaceBefore=4)
-_SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=13, leading=18, spaceBefore=4)
-_SECTION = ParagraphStyle("section", _TITLE, fontSize=13, leading=17, spaceBefore=22)
-_PARAGRAPH = ParagraphStyle("paragraph", BODY, spaceBefore=8)
-_EMPHASIS = ParagraphStyle("emphasis", BODY, fontName=BOLD)
-_LABEL = ParagraphStyle("label", CELL, textColor=MUTED)
+_NOT_STATED = "Not stated in the protocol"
 
 
-def write_report_pdf(path: Path, report: Report, study_type: AnyStudy, export_info: ExportInfo) -> None:
-    opening = title_block(export_info, export_info.protocol.title or _NAME, study_facts(study_type, export_info))
-    sections = design_section(study_type), *report.sections, history_section(export_info.provenance.history)
-    write_sections(path, Pages(path, LETTER, export_info, _NAME), opening, sections)
-
-
-def write_sections(
-    path: Path, pages: Pages, opening: Iterable[Flowable], sections: Iterable[Section], keywords: str = ""
-) -> None:
-    story = list(opening)
-    for number, section in enumerate(sections, 1):
-        title = f"{number}. {section.title}"
-        first, *rest = _joined(section.blocks) or [[]]
-        if rest and isinstance(section.blocks[0], Paragraph):  # An introduction stays with what it introduces.
-            first = [*first, *rest.pop(0)]
-        for unit in ([Bookmark(title), text(title, _SECTION), *first], *rest):
-            story += _kept_together(unit, pages)
-    frame = Frame(SIDE_MARGIN, BOTTOM_MARGIN + 4, _WIDTH, _HEIGHT, 0, 0, 0, 0)
-    document = BaseDocTemplate(
-        str(path), pagesize=LETTER, pageTemplates=[PageTemplate(frames=[frame])], keywords=[keywords]
+def whole_report(
+    trial: Trial, report: Report, history: LockHistory, warning: str = "", appendices: Sequence[Section] = ()
+) -> Report:
+    """`report` is the trial's own, with anything that has been joined to it. `warning` heads the first page."""
+    study_type = trial.study_type
+    methods = Section("Design and methods", (*design_section(study_type).blocks, *method_tables(study_type.method())))
+    at_the_end = (
+        each._replace(part=ReportPart.APPENDICES) for each in (history_section(history), methods, *appendices)
     )
-    document.build(story, canvasmaker=lambda *_, **__: pages)
-
-
-def study_facts(study_type: AnyStudy, export_info: ExportInfo) -> dict[str, str]:
-    provenance, protocol, lock = export_info.provenance, export_info.protocol, export_info.provenance.lock
-    return {
-        "Study type": study_type.title,
-        "Sites": ", ".join(f"{site} ({protocol.zone(site).key})" for site in protocol.sites),
-        "State": f"{export_info.state} by {lock.by}" if lock else export_info.state,
-        "Protocol": f"Version {provenance.versions[-1].number}",
-        **{
-            f"Version {each.number}": f"Amended on {each.at:%Y-%m-%d} by {each.by}: {each.reason}"
-            for each in provenance.versions[1:]
-        },
-        "Locked despite": lock.despite if lock else "",
-        "Fingerprint": provenance.fingerprint,
-        "Lock": lock.id if lock else "",
-        "Unblinding": " ".join(sorted(provenance.unblinding)) or "Not applied: all figures pool the treatments",
-        "Made with": export_info.software,
-        "Rules": f"Version {RULES_VERSION}",
-    }
-
-
-def title_block(export_info: ExportInfo, subtitle: str, facts: Mapping[str, str]) -> Iterator[Flowable]:
-    return titled(f"Study {export_info.study}", subtitle, facts, export_info.warning)
-
-
-def titled(title: str, subtitle: str, facts: Mapping[str, str], warning: str) -> Iterator[Flowable]:
-    yield text(title, _TITLE)
-    yield text(subtitle, _SUBTITLE)
-    if warning:
-        yield _callout(warning, ALERT)
-    rows = [[text(label, _LABEL), text(value, CELL)] for label, value in facts.items() if value]
-    yield Spacer(0, 12)
-    yield Table(rows, [90, _WIDTH - 90], style=[*RULED, ("LINEABOVE", (0, 0), (-1, 0), 1.2, ACCENT)], splitInRow=1)
-
-
-def design_section(study_type: AnyStudy) -> Section:
-    fields = study_type.settings.model_fields
-    rows = tuple(
-        (name, _setting(value), (fields[name].description or "").replace("`", ""))
-        for name, value in study_type.design.model_dump().items()
+    report = replace(report, sections=numbered((*report.sections, *at_the_end)))
+    blocks = (
+        *([Caution(warning)] if warning else []),
+        Facts(tuple(_facts(trial, report))),
+        *conclusion_blocks(report),
+        *_cautions(trial, history),
+        *primary_plots(report.outcomes),
     )
-    settings = ReportTable("Settings of the protocol", ("Setting", "Value", "Meaning"), rows)
-    return Section("Design", (settings, *map(Paragraph, study_type.cautions())))
+    title = ": ".join(filter(None, (f"Study {study_type.protocol.study}", study_type.protocol.title)))
+    return replace(report, sections=(Section(title, blocks, ReportPart.SUMMARY), *report.sections))
 
 
-def _setting(value: object) -> str:
-    if value in (None, "", [], (), {}):
-        return "–"
-    match value:
-        case bool():
-            return "Yes" if value else "No"
-        case int() | float():
-            return plain(value)
-        case {"name": name, **others}:
-            return f"{name} {_setting(others)}"
-        case Mapping():
-            return f"({', '.join(f'{name} {_setting(part)}' for name, part in value.items())})"
-        case list() | tuple():
-            return ", ".join(map(_setting, value))
-        case _:
-            return str(value)
+def exported_report(trial: Trial, report: Report, export_info: ExportInfo) -> Report:
+    """The whole report with the export's marks, the case reports, and the state of the study that it is made from."""
+    facts = Facts(tuple(study_facts(trial.study_type, export_info).items()))
+    appendices = trial.case_reports(), Section("The data behind this report", (facts,))
+    return whole_report(trial, report, export_info.provenance.history, export_info.warning, appendices)
 
 
-def _joined(blocks: Iterable[Block]) -> list[list[Flowable]]:
-    """The blocks in groups that should each stay on one page. A table with no title joins the group before it."""
-    units: list[list[Flowable]] = []
-    for block in blocks:
-        for unit in _units(block):
-            if units and isinstance(block, ReportTable) and not block.title:
-                units[-1] += unit
-            else:
-                units.append(unit)
-    return units
+def _facts(trial: Trial, report: Report) -> Iterator[tuple[str, str]]:
+    stated, subjects = trial.study_type.protocol.tabulation, trial.sdtm_subjects
+    yield "Sponsor", stated.sponsor or _NOT_STATED
+    if trial.blind:
+        yield "Products", listed(sorted(filter(None, (stated.test_product, stated.reference_product)))) or _NOT_STATED
+    else:
+        yield "Test product", stated.test_product or _NOT_STATED
+        yield "Reference product", stated.reference_product or _NOT_STATED
+    yield "Study type", f"{trial.study_type.title}, by version {RULES_VERSION} of Trialscore's rules"
+    yield "Primary endpoint", report.objective.endpoints
+
+    entered = randomized(subjects)
+    sites = counted(len({each.casebook.site for each in entered}), "site")
+    completed = sum(stage(each.casebook) == COMPLETED for each in entered)
+    sizes = ", ".join(f"{each.name} {len(each.members)}" for each in populations(subjects))
+    yield "Subjects", f"{len(entered)} randomized at {sites}, and {completed} completed. Populations: {sizes}"
+
+    serious = sum(any(map(is_serious, book.records(ADVERSE_EVENTS.name))) for book in trial.casebooks)
+    deaths = counted(sum(map(has_died, trial.casebooks)), "death")
+    yield "Safety", f"{counted(serious, 'subject')} with a serious adverse event, and {deaths}"
 
 
-def _units(block: Block) -> Iterator[list[Flowable]]:
-    """The block in parts, each of which should stay on one page."""
-    match block:
-        case Paragraph():
-            yield [text(block.text, _PARAGRAPH)]
-        case Verdict():
-            yield [_callout(block.text, ACCENT if block.passed else ALERT)]
-        case ReportTable():
-            yield from table_panels(block, _WIDTH)
-        case Chart():
-            yield [text(block.title, CAPTION), Image(draw_chart(block, _WIDTH, _CHART_HEIGHT), _WIDTH, _CHART_HEIGHT)]
-        case _:
-            assert_never(block)
-
-
-def _callout(words: str, colour: Color) -> Table:
-    style = [
-        RULED[0],
-        ("BACKGROUND", (0, 0), (0, 0), TINT),
-        ("LINEBEFORE", (0, 0), (0, 0), 3, colour, "butt"),
-        ("LEFTPADDING", (0, 0), (0, 0), 10),
-        *((side, (0, 0), (0, 0), 7) for side in ("TOPPADDING", "BOTTOMPADDING")),
-    ]
-    return Table([[text(words, _EMPHASIS)]], [_WIDTH], style=style, spaceBefore=10)
-
-
-def _kept_together(unit: Sequence[Flowable], pages: Pages) -> list[Flowable]:
-    """Start a page unless the unit fits. A long table, which will split anyway, needs room only to begin."""
-    height = sum(each.wrapOn(pages, _WIDTH, _HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter() for each in unit)
-    return [CondPageBreak(height if height < 0.7 * _HEIGHT else 160), *unit]
+def _cautions(trial: Trial, history: LockHistory) -> Iterator[Block]:
+    if line := history_line(history):
+        yield Caution(f"The study's history has {line}. See appendix A.")
+    if trial.overridden:
+        late = sum(not ruling.override.yes(BLIND.name) for _, ruling in trial.overridden)
+        after = f", {late} after the randomization was loaded" if late else ""
+        count = counted(len(trial.overridden), "override")
+        yield Caution(f"The data manager made {count} of the populations{after}. See section 14.1.2.")
+    if cautions := trial.study_type.cautions():
+        yield Caution(f"The design departs from what is usual. {' '.join(cautions)} See appendix B.")

@@ -21,6 +21,7 @@ _DESCRIPTIONS = {  # By the first pattern that a path matches.
     "*.sas": "A SAS program that opens the transport files.",
     "*.[rR]": "An R script that repeats each test of results.json from the transport files.",
     "results/report.pdf": "The statistical report, with a case report for each exclusion from PP.",
+    "results/tables.docx": "The report's tables and figures, for Word.",
     "results/results.json": "The figures of each test, for programs to read.",
     "results/lock-certificate.pdf": "The certificate of the database lock.",
     "results/conformance.*": "The findings of the conformance check.",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from exporters.define.writer import write_define
 from exporters.listings.photographs import photograph_index, write_photographs
 from exporters.programs.writer import write_programs
 from exporters.reports.results_json import write_results
+from exporters.reports.study_report import exported_report
 from exporters.submission.file_descriptions import GUIDE, FileDescription
 from exporters.xpt.tables import Transliteration, for_transport, text_lengths
 from exporters.xpt.writer import write_transport
@@ -201,14 +202,17 @@ class Package:
 
     def _write_results(self, trial: Trial) -> None:
         from exporters.reports.lock_certificate import CERTIFICATE, write_certificate
-        from exporters.reports.study_report import write_report_pdf
+        from exporters.reports.report_pdf import write_report_pdf
+        from exporters.word.document import write_tables_docx
 
         self.progress("Writing the report")
         report, folder = trial.report(), self._folder("results")
         report = self.pk.joined_to(report) if self.pk else report
         write_results(folder / "results.json", report.outcomes, self.export_info)
-        report = replace(report, sections=(*report.sections, trial.case_reports()))
-        write_report_pdf(folder / "report.pdf", report, trial.study_type, self.export_info)
+        report = exported_report(trial, report, self.export_info)
+        write_report_pdf(folder / "report.pdf", report, self.export_info)
+        self.progress("Writing tables.docx")
+        write_tables_docx(folder / "tables.docx", report, self.export_info)
         if not self.export_info.provenance.draft:
             write_certificate(folder / CERTIFICATE, self.export_info)
 

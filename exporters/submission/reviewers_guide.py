@@ -9,9 +9,9 @@ from reportlab.lib.pagesizes import LETTER
 from exporters.common.export_info import ExportInfo
 from exporters.conformance import Breach, Severity, tally
 from exporters.pdf.pages import Pages
-from exporters.reports.study_report import design_section, study_facts, title_block, write_sections
+from exporters.pdf.sections import title_block, write_sections
+from exporters.reports.design_section import design_section, method_tables, study_facts
 from exporters.submission.file_descriptions import CODE_LIST, FILE_LIST, FileDescription, describe
-from scoring.conclusion import CONCLUSION
 from scoring.datasets import NO_YES, Dataset, Origin
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import counted, listed
@@ -42,7 +42,7 @@ def write_guide(
     sections = (
         Section("Sources and standards", tuple(_sources(method))),
         design_section(study_type),
-        Section("Tests and choices", tuple(_method(method))),
+        Section("Tests and choices", tuple(method_tables(method))),
         Section("Rules", tuple(_rules(analysis))),
         Section("Populations", tuple(_populations(trial))),
         Section("Datasets", tuple(_datasets(datasets))),
@@ -61,18 +61,9 @@ def _sources(method: Method) -> Iterator[Block]:
     yield Paragraph(
         "The analysis datasets are in ADaM (IG 1.1), as SAS transport files of version 5, and define.xml (Define-XML "
         f"2.1) has the derivation of every variable. In the study's folder, {FILE_LIST} describes each file and "
-        f"variable, and {CODE_LIST} each code. The results are in results/report.pdf."
+        f"variable, and {CODE_LIST} each code. The results are in results/report.pdf, and for Word in "
+        "results/tables.docx."
     )
-
-
-def _method(method: Method) -> Iterator[Block]:
-    conclusion = (
-        "It passes if every primary endpoint passes its own test and, with a placebo arm, both against placebo."
-    )
-    tests = (*method.tests.items(), (CONCLUSION, conclusion))
-    yield ReportTable("The tests, by their names in results.json", ("Test", "Method"), tests)
-    note = "These are common practice or the software's own choices. None of them is FDA's."
-    yield ReportTable("Where FDA's texts are silent", ("Question", "Choice"), tuple(method.choices.items()), note=note)
 
 
 def _rules(analysis: Sequence[Dataset]) -> Iterator[Block]:

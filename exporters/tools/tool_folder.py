@@ -11,8 +11,8 @@ from exporters.common.manifest import write_json
 from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.pdf.pages import Pages
+from exporters.pdf.sections import titled, write_sections
 from exporters.reports.results_json import result_entry
-from exporters.reports.study_report import titled, write_sections
 from exporters.xpt.limits import require_transportable
 from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport

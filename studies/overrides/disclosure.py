@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scoring.casebook import Casebook
 from scoring.datasets import NO_YES, Dataset, DataType, Row, Table, assigned, collected, conditional, derived, flag
-from scoring.report import ReportTable, Section
+from scoring.report import ReportTable
 from scoring.status import Finding, Standing, Status
 from scoring.wording import yes_no
 from studies.overrides.rulings import BLIND, DECISION, IN, REASON, Force, Ruling, lowered
@@ -72,13 +72,12 @@ def override_listing(overridden: Overridden) -> Table:
     return table
 
 
-def override_section(overridden: Overridden) -> Section:
+def override_table(overridden: Overridden) -> ReportTable:
     # One long column: with two, a page is too narrow and the table is cut in halves.
     """The report's table of the overrides, with what the rules alone would have decided."""
     rows = tuple((casebook.number, ruling.name, _decision_and_reason(ruling)) for casebook, ruling in overridden)
     headings, note = ("Subject", "Population", "Decision and reason"), f"This report follows them. {LISTING.note}"
-    table = ReportTable("Decided by the data manager at data review", headings, rows, note=note)
-    return Section("Overrides of populations", (table,))
+    return ReportTable("Overrides of populations, decided by the data manager", headings, rows, note=note)
 
 
 def _decision_and_reason(ruling: Ruling) -> str:

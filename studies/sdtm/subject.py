@@ -53,11 +53,18 @@ class SdtmSubject:
 
     @cached_property
     def planned_arm(self) -> Arm:
-        return self._arm({patch: given.planned for patch, given in self.subject.code.items()})
+        return self.arm_given({patch: given.planned for patch, given in self.subject.code.items()})
 
     @cached_property
     def actual_arm(self) -> Arm:
-        return self._arm({each.patch: each.treatment for each in self.treatments if each.treatment and self.safety})
+        return self.arm_given(
+            {each.patch: each.treatment for each in self.treatments if each.treatment and self.safety}
+        )
+
+    def arm_given(self, letters: dict[str, str]) -> Arm:
+        """The arm of a subject who has these treatments, by patch."""
+        in_order = {patch: letters[patch] for patch in self.study_type.patches or ("",) if patch in letters}
+        return self.study_type.arm(in_order) if in_order else NO_ARM
 
     def study_day(self, stored: str) -> int | None:
         """The study day of a stored date. None unless both it and the reference start are known to the day."""
@@ -74,10 +81,6 @@ class SdtmSubject:
     @cached_property
     def _day_one(self) -> date | None:
         return whole_day(self.reference_start)
-
-    def _arm(self, given: dict[str, str]) -> Arm:
-        in_order = {patch: given[patch] for patch in self.study_type.patches or ("",) if patch in given}
-        return self.study_type.arm(in_order) if in_order else NO_ARM
 
 
 def whole_day(stored: str) -> date | None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from scoring.drawings.shapes import round_ticks
 from scoring.report import Chart, Series, Trace
 from scoring.wording import plain
 from widgets.base.theme import Colours, colours
@@ -14,14 +15,6 @@ from widgets.base.theme import Colours, colours
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 _A_MOMENT = 40  # Milliseconds.
 _Align = Qt.AlignmentFlag
-
-
-def round_ticks(low: float, high: float, most: int = 5) -> list[float]:
-    """Round numbers that span the range."""
-    high = high if high > low else low + 1
-    magnitude = 10 ** math.floor(math.log10((high - low) / most))
-    step = next(magnitude * factor for factor in (1, 2, 5, 10) if (high - low) / (magnitude * factor) <= most)
-    return [step * index for index in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
 
 
 class ChartView(QWidget):

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from statistics import median, stdev
 from typing import NamedTuple
 
-from scoring.statistics import mean
 from scoring.wording import fixed
 from studies.parallel.populations import in_mitt, in_pp
 from studies.parallel.report import arm_groups
@@ -36,19 +34,6 @@ def arms_by_population(subjects: Subjects, treatments: tuple[str, ...], blind: b
 def values_by_arm(arms: Arms, read: Callable[[VisitResult], Quantity | None]) -> list[list[Quantity]]:
     """Each arm's values, without the subjects who have none."""
     return [[number for result in arm if (number := read(result)) is not None] for arm in arms.values()]
-
-
-def mean_and_sd(numbers: Sequence[Quantity], places: int = 1) -> str:
-    """A cell of the form mean ± SD (n), or a dash for no numbers."""
-    sd = f" ± {fixed(stdev(map(float, numbers)), places)}" if len(numbers) > 1 else ""
-    return f"{fixed(mean(numbers), places)}{sd} ({len(numbers)})" if numbers else "–"
-
-
-def median_and_range(numbers: Sequence[Quantity], places: int = 1) -> str:
-    if not numbers:
-        return "–"
-    middle = median(map(Fraction, numbers))
-    return f"{fixed(middle, places)} ({fixed(min(numbers), places)} to {fixed(max(numbers), places)})"
 
 
 def above_zero(numbers: Sequence[Quantity]) -> str:
