@@ -1,6 +1,7 @@
 """The Export page's background tasks. No Qt here. Exporters are slow to import, so each task loads its own."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,8 @@ from scoring.errors import UserError
 from storage.closeout import locking, unblinding
 from storage.closeout.checklist import ChecklistItem
 from storage.integrity import verification
-from storage.policy.verification_result import Verification
+from storage.records.changes import Source
+from storage.records.verification_result import Verification
 from storage.session.user_session import Session
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ def rehearse(progress: Progress, session: Session) -> Sequence[ChecklistItem]:
 
 
 def lock(
-    progress: Progress, session: Session, despite: str, shown: Mapping[str, int]
+    progress: Progress, session: Session, despite: str, waivers: Mapping[str, str], shown: Mapping[str, int]
 ) -> Sequence[ChecklistItem] | None:
     """Lock the study and return None; or, if the checklist is no longer as it was `shown`, return it instead."""
 
@@ -38,7 +40,7 @@ def lock(
 
     progress("Verifying the file")
     try:
-        locking.lock(session, despite, shown, rehearsed)
+        locking.lock(session, despite, shown, rehearsed, waivers)
     except locking.ItemsOpen as error:
         return error.items
     return None
@@ -58,36 +60,32 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
 
 
 @killable
-def preview_unblinding(
+def check_list(
     progress: Progress, session: Session, file: Path, options: ImportOptions
-) -> list[unblinding.AssignedSubject]:
-    return unblinding.preview(session, read_randomization(session, file, options)[0])
+) -> tuple[unblinding.ListFit, Source]:
+    allocations, source = read_randomization(session, file, options)
+    return unblinding.check_fit(session, allocations), source
 
 
 def unblind(
-    progress: Progress,
-    session: Session,
-    file: Path,
-    options: ImportOptions,
-    shown: list[unblinding.AssignedSubject],
-    reason: str,
-) -> None:
+    progress: Progress, session: Session, file: Path, options: ImportOptions, checked: Source, reason: str
+) -> list[unblinding.AssignedSubject]:
     allocations, source = read_randomization(session, file, options)
-    if unblinding.preview(session, allocations) != shown:
-        raise UserError(f"Nothing was loaded: {file.name} no longer gives the treatments shown. Preview it again.")
+    if source != checked:
+        raise UserError(f"Nothing was loaded: {file.name} has changed since it was checked. Check it again.")
     progress("Loading the randomization")
-    unblinding.unblind(session, allocations, source, reason)
+    return unblinding.unblind(session, allocations, source, reason)
 
 
 def export(
-    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None
+    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None, endogenous: bool
 ) -> "ExportResult":
     from exporters.submission import (
         package,  # Its libraries take a second to load, which no other task should wait for.
     )
     from importers.lab.pk_file import read_pk
 
-    data = read_pk(pk) if pk else None
+    data = replace(read_pk(pk), endogenous=endogenous) if pk else None
     return package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, progress=progress)
 
 

@@ -11,6 +11,7 @@ from exporters.conformance import Breach, Severity, tally
 from exporters.pdf.pages import Pages
 from exporters.pdf.sections import title_block, write_sections
 from exporters.reports.design_section import design_section, method_tables, study_facts
+from exporters.reports.history_section import history_section
 from exporters.submission.file_descriptions import CODE_LIST, FILE_LIST, FileDescription, describe
 from scoring.datasets import NO_YES, Dataset, Origin
 from scoring.report import Block, Paragraph, ReportTable, Section
@@ -45,6 +46,7 @@ def write_guide(
         Section("Tests and choices", tuple(method_tables(method))),
         Section("Rules", tuple(_rules(analysis))),
         Section("Populations", tuple(_populations(trial))),
+        history_section(export_info.provenance.history),
         Section("Datasets", tuple(_datasets(datasets))),
         Section("Shortened names and respelled text", tuple(_shortened(method, datasets, notices))),
         Section("Where FDA's specification departs from ADaM", tuple(_departures(breaches))),
