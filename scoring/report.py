@@ -1,10 +1,14 @@
 """Results as plain values, which the Results page, report.pdf and tables.docx all draw."""
 
+import re
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
 from scoring.statistics import Outcome
+
+_BRIEF = 16  # Characters.
+_FIGURE = re.compile(r"(?:[-+±–−→<>≤≥\d\s.,()%/]|to)*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +64,16 @@ class ReportTable(Captioned):
         """The rows that are not subheadings."""
         return [row for row in self.rows if len(row) > 1]
 
+    @property
+    def flush_right(self) -> list[bool]:
+        """Which columns align right: figures, and short words after figures, which would otherwise crowd them."""
+        chosen, rows = [False], self.full_rows
+        for column in range(1, len(self.headings)):
+            cells = {row[column] for row in rows}
+            figures = all(_FIGURE.fullmatch(cell) or (chosen[-1] and len(cell) <= _BRIEF) for cell in cells)
+            chosen.append(self.figures or figures)
+        return chosen
+
 
 class Trace(Enum):
     LINE = auto()
@@ -85,7 +99,7 @@ class Chart(Captioned):
 
 class PlottedInterval(NamedTuple):
     label: str
-    ends: tuple[float, float, float] | None  # The estimate, the lower end and the upper; None if there is no interval.
+    ends: tuple[float, float, float]  # The estimate, the lower end and the upper.
     figures: str
     result: str
     passed: bool

@@ -250,7 +250,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     @abstractmethod
     def report(self, subjects: Sequence[Subject[SubjectResult]], blind: bool) -> Report:
-        """The type's own sections of the report, and its tests. While blind, it has only pooled figures and no tests."""
+        """The type's own sections of the report, and its tests. While blind, the figures are pooled and untested."""
 
     @abstractmethod
     def analyses(self) -> Iterator[Analysis]:

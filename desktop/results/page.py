@@ -6,11 +6,11 @@ from desktop.common.study_context import StudyContext
 from desktop.jobs.job_bar import JobBar
 from desktop.results import tasks
 from desktop.results.listings_tab import ListingsTab
+from desktop.results.report_browser import ReportBrowser
 from scoring.report import Report
 from storage.closeout import unblinding
 from storage.entry import subject_views
 from widgets.base.building_blocks import column, holder, start_focus_at
-from widgets.views.report_view import ReportView
 
 _BLIND = "These figures are pooled. Results by treatment, and the tests, appear after the lock and unblinding."
 _UNLOCKED = "The study has been unblinded. These figures are pooled: results by treatment show only while it is locked."
@@ -21,7 +21,7 @@ class ResultsPage(Page):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self.job, self.report = JobBar(), ReportView()
+        self.job, self.report = JobBar(), ReportBrowser()
         self._shown_revision: int | None = None
         self.listings = ListingsTab(context)
         report_tab = holder(column(self.job, (self.report, 1), margin=4))

@@ -4,8 +4,9 @@ from pathlib import Path
 
 from desktop.jobs.task_kinds import Progress, killable
 from exporters.listings.text import ListingPreview, preview
+from exporters.reports.study_report import whole_report
 from scoring.report import Report
-from storage.closeout import snapshots
+from storage.closeout import lock_history, snapshots
 from storage.session.user_session import Session
 
 
@@ -13,7 +14,7 @@ from storage.session.user_session import Session
 def results(progress: Progress, session: Session) -> tuple[Report, bool]:
     """The report, and whether it is blind."""
     trial = snapshots.for_results(session)
-    return trial.report(), trial.blind
+    return whole_report(trial, trial.report(), lock_history.for_user(session)), trial.blind
 
 
 @killable

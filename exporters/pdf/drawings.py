@@ -26,7 +26,9 @@ def as_vectors(figure: IntervalPlot | FlowDiagram, width: float) -> vector.Drawi
             case Stroke(x1, y1, x2, y2, _, thickness):
                 made.add(vector.Line(x1, height - y1, x2, height - y2, strokeColor=colour, strokeWidth=thickness))
             case Rectangle(left, top, across, down):
-                made.add(vector.Rect(left, height - top - down, across, down, fillColor=colour, strokeColor=None))
+                rectangle = vector.Rect(left, height - top - down, across, down)
+                rectangle.setProperties({"fillColor": colour, "strokeColor": None})
+                made.add(rectangle)
             case Words(left, baseline, text, _, bold):
                 font = _FONTS[bold]
                 made.add(

@@ -1,6 +1,5 @@
 """How a report's table is fitted to a page: its panels, and the width and alignment of each column."""
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -11,8 +10,6 @@ from scoring.report import ReportTable
 
 CELL_SIZE, PADDING = 8.5, 5
 _WIDEST_TEXTS = (190, 150, 110, 80)  # Text wraps at the first of these that keeps a table in one panel.
-_BRIEF = 16  # Characters.
-_FIGURE = re.compile(r"(?:[-+±–−→<>≤≥\d\s.,()%/]| to )*")
 
 
 class Panel(NamedTuple):
@@ -41,9 +38,9 @@ def panels(table: ReportTable, width: float) -> Iterator[Panel]:
     unwrapped = [
         max(cell, _width(heading, BOLD)) + 2 * PADDING + 1 for cell, heading in zip(cells, table.headings, strict=True)
     ]
-    split, group_of = list(_split(table, needs, width)), _group_numbers(table)
+    split, group_of, aligned = list(_split(table, needs, width)), _group_numbers(table), table.flush_right
     for chosen in split:
-        flush_right = _flush_right([columns[each] for each in chosen], table.figures)
+        flush_right = [aligned[each] for each in chosen]
         least, wanted = [needs[each] for each in chosen], [max(0, unwrapped[each] - needs[each]) for each in chosen]
         grouped = groupby(chosen, group_of.__getitem__) if table.groups else ()
         yield Panel(
@@ -75,15 +72,6 @@ def _split(table: ReportTable, needs: Sequence[float], width: float) -> Iterator
         fits = sum(needs[column] for column in (0, *group)) <= width
         units += [group] if fits else [[column] for column in group]
     return split_into_panels([0], units, needs.__getitem__, width)
-
-
-def _flush_right(columns: Sequence[Sequence[str]], all_figures: bool) -> list[bool]:
-    """Which columns align right: figures, and short words after figures, which would otherwise crowd them."""
-    chosen = [False]
-    for cells in columns[1:]:
-        figures = all(_FIGURE.fullmatch(cell) or (chosen[-1] and len(cell) <= _BRIEF) for cell in cells)
-        chosen.append(all_figures or figures)
-    return chosen
 
 
 def _widths(least: Sequence[float], wanted: Sequence[float], flush_right: Sequence[bool], width: float) -> list[float]:

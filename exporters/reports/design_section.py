@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from exporters.common.export_info import ExportInfo
+from scoring.conclusion import CONCLUSION
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import plain
 from studies.method import RULES_VERSION, Method

@@ -1,16 +1,38 @@
 """The history of the lock and the blind, as the certificate, the report and the reviewer's guide all print it."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from scoring.report import Block, Paragraph, ReportTable, Section
-from scoring.wording import counted, wall_clock
+from scoring.wording import counted, listed, wall_clock
 from storage.closeout.late_changes import LateChange
 from storage.closeout.lock_history import LockHistory
+from storage.records.milestones import MilestoneKind
 
 
 def history_section(history: LockHistory) -> Section:
     return Section("Locks, waivers, unblinding and code breaks", tuple(_blocks(history)))
+
+
+def history_line(history: LockHistory) -> str:
+    """Whatever a history holds beyond one clean lock and one unblinding, as “1 unlock and 2 waivers”. Else blank."""
+    kinds = Counter(each.kind for each in history.milestones)
+    with_open_items = sum(each.kind is MilestoneKind.LOCK and bool(each.detail) for each in history.milestones)
+    repeated = {"locks": kinds[MilestoneKind.LOCK], "unblindings": kinds[MilestoneKind.UNBLINDING]}
+    counts = (
+        (with_open_items, "lock with checks still open", "locks with checks still open"),
+        (kinds[MilestoneKind.UNLOCK], "unlock", ""),
+        (kinds[MilestoneKind.WAIVER], "waiver", ""),
+        (kinds[MilestoneKind.RESTORE], "restore", ""),
+        (kinds[MilestoneKind.RETIREMENT], "retired copy", "retired copies"),
+        (kinds[MilestoneKind.REPLACED_LIST], "replaced randomization list", ""),
+        (kinds[MilestoneKind.CODE_BREAK] + len(history.code_breaks), "emergency code break", ""),
+        (len(history.held), "held change", ""),
+        (len(history.late_changes), "change after unblinding", "changes after unblinding"),
+    )
+    words = [f"{count} {plural}" for plural, count in repeated.items() if count > 1]
+    return listed([*words, *(counted(count, *nouns) for count, *nouns in counts if count)])
 
 
 def _blocks(history: LockHistory) -> Iterator[Block]:

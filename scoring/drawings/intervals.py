@@ -46,7 +46,7 @@ def lay_out_intervals(plot: IntervalPlot, width: float, font: Lettering) -> Draw
 def _span(plot: IntervalPlot) -> tuple[float, float]:
     """The ends of the axis, a little beyond every interval and limit."""
     values = [plot.no_difference, *(limit for limit in plot.limits if limit is not None)]
-    values += (value for each in plot.lines for value in each.ends or ())
+    values += (value for each in plot.lines for value in each.ends)
     spare = 0.12 * (max(values) - min(values)) or 1
     return min(values) - spare, max(values) + spare
 
@@ -66,8 +66,7 @@ def _limits(
 
 
 def _interval(plotted: PlottedInterval, scale: _Scale, middle: float, line: float, ink: Ink) -> Iterator[Shape]:
-    if plotted.ends:
-        (estimate, lower, upper), half = map(scale, plotted.ends), line / 4
-        yield Stroke(lower, middle, upper, middle, ink, 1.6)
-        yield from (Stroke(end, middle - half, end, middle + half, ink, 1.2) for end in (lower, upper))
-        yield Rectangle(estimate - half, middle - half, 2 * half, 2 * half, ink)
+    (estimate, lower, upper), half = map(scale, plotted.ends), line / 4
+    yield Stroke(lower, middle, upper, middle, ink, 1.6)
+    yield from (Stroke(end, middle - half, end, middle + half, ink, 1.2) for end in (lower, upper))
+    yield Rectangle(estimate - half, middle - half, 2 * half, 2 * half, ink)

@@ -32,6 +32,7 @@ class HistoryLine(NamedTuple):
     what: str
     reason: str
     detail: str
+    kind: MilestoneKind
 
     @property
     def explanation(self) -> str:
@@ -109,7 +110,7 @@ def _lines(database: Database, milestones: Sequence[Milestone]) -> Iterator[Hist
             if projection.position_of(database, each.id):
                 continue  # It is listed with its subject, or among the held changes.
             detail = f"{detail} Its record was lost in a restore."
-        yield HistoryLine(each.at, each.by, what, each.reason, detail)
+        yield HistoryLine(each.at, each.by, what, each.reason, detail, each.kind)
 
 
 def _held(database: Database, formatter: EntryFormatter, sites: Sequence[str]) -> Iterator[HeldLine]:

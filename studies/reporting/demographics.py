@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 from scoring.report import ReportTable, Section
 from scoring.summaries import breakdown, sized, summary_rows
@@ -41,7 +42,7 @@ def _table(study_type: AnyStudy, groups: Groups, populations: Sequence[Populatio
     return ReportTable(title, ("Characteristic", *sized(groups)), rows, note=" ".join(notes), figures=True)
 
 
-def _rows(groups: Groups, measures: Sequence[BaselineMeasure[object]]) -> Iterator[tuple[str, ...]]:
+def _rows(groups: Groups, measures: Sequence[BaselineMeasure[Any]]) -> Iterator[tuple[str, ...]]:
     members = groups.values()
     yield from summary_rows("Age (years)", members, lambda each: each.casebook.subject.number("age"))
     yield from breakdown("Sex, n (%)", members, lambda each: SEX.show(each.casebook.subject.text("sex")))
@@ -54,6 +55,6 @@ def _rows(groups: Groups, measures: Sequence[BaselineMeasure[object]]) -> Iterat
             yield from summary_rows(measure.label, results, measure.read)
 
 
-def _grade(measure: BaselineMeasure[object], subject: SdtmSubject) -> str:
+def _grade(measure: BaselineMeasure[Any], subject: SdtmSubject) -> str:
     score = measure.read(subject.subject.result)
     return "" if score is None else f"{score} {measure.grades[int(score)]}".strip()

@@ -30,7 +30,7 @@ class Topic(Enum):
 
 
 def arranged(sections: Iterable[Section]) -> tuple[Section, ...]:
-    """The sections by part: the topics first, then others as they come. Namesakes are joined, and empty ones dropped."""
+    """In each part the topics come first, and then the others. Namesakes are joined, and empty sections dropped."""
     blocks: dict[tuple[ReportPart, str], list[Block]] = {topic.value: [] for topic in Topic}
     for section in sections:
         blocks.setdefault((section.part, section.title), []).extend(section.blocks)

@@ -14,7 +14,7 @@ from scoring.datasets import Table
 from scoring.errors import Problem, UserError
 from scoring.forms import Form
 from scoring.grid import Grid
-from scoring.report import Report
+from scoring.report import Report, Section
 from scoring.status import Finding, Status
 from studies.crf.exposure import Exposure
 from studies.crf.observations import TimePoint
@@ -23,11 +23,11 @@ from studies.method import SPECIFICATION, Method
 from studies.overrides.rulings import Ruling
 from studies.parallel.populations import Cause
 from studies.protocol import Protocol
-from studies.study_type import CriterionMeasure, Sheets, StudyType, Subject, Tables
+from studies.study_type import BaselineMeasure, CriterionMeasure, Sheets, StudyType, Subject, Tables
 from studies.visits import demo
 from studies.visits.analysis.analyses import visit_analyses
 from studies.visits.analysis.method import visit_method
-from studies.visits.analysis.report import ReportAdditions, visit_report
+from studies.visits.analysis.report import baseline_measures, visit_report
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets import sdtm
 from studies.visits.datasets.adsl import adsl_dataset, adsl_row, subject_columns
@@ -78,9 +78,9 @@ class VisitStudy(StudyType[Design, VisitResult]):
     def own_findings(self, result: VisitResult) -> Iterable[Finding]:
         return ()
 
-    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> ReportAdditions:
-        """What the type adds to the report."""
-        return {}
+    def own_sections(self, arms: ArmsByPopulation, blind: bool) -> Iterable[Section]:
+        """What the type adds to the report. A section joins any other that has its title."""
+        return ()
 
     @cached_property
     def plan(self) -> Plan:
@@ -107,6 +107,9 @@ class VisitStudy(StudyType[Design, VisitResult]):
             for each in self.plan.parameters
             if not (isinstance(each, DerivedParameter) and each.yes_no)
         }
+
+    def baseline_measures(self) -> Sequence[BaselineMeasure[VisitResult]]:
+        return list(baseline_measures(self.plan))
 
     def derive_subject(self, casebook: Casebook) -> VisitResult:
         scores = assess(self.plan, casebook)
@@ -150,7 +153,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
         return Tables([adsl, records], [table for table, _ in listings if len(table) or not subjects])
 
     def report(self, subjects: Sequence[Subject[VisitResult]], blind: bool) -> Report:
-        return visit_report(self.protocol, self.plan, self.treatments, subjects, blind, self.own_blocks)
+        return visit_report(self.protocol, self.plan, self.treatments, subjects, blind, self.own_sections)
 
     def analyses(self) -> Iterator[Analysis]:
         return visit_analyses(self.protocol, self.plan)

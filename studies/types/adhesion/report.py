@@ -3,26 +3,23 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from scoring.conclusion import disagreeing
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section, Series, Trace
-from scoring.statistics import Outcome, cumulative_incidence
-from scoring.summaries import frequency_cells, mean_series
+from scoring.report import Block, Chart, Objective, Report, ReportTable, Section, Series, Trace
+from scoring.statistics import cumulative_incidence
+from scoring.summaries import breakdown, frequency_cells, mean_series, sized, summary_rows
 from scoring.wording import counted, plain, share
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
-from studies.overrides.rulings import lowered
 from studies.patch.forms import ADHESION_SCALE, OFF
-from studies.patch.report import (
-    INTERVAL_HEADINGS,
-    exclusion_rows,
-    interval_cells,
-    noninferiority_verdict,
-    unrandomized_note,
-)
+from studies.patch.report import MEANS_NOTE, exclusion_rows, unrandomized_note
+from studies.reporting.endpoints import endpoint_section, sensitivity_section
+from studies.reporting.outcome_details import TestedEndpoint
+from studies.reporting.outline import Topic
 from studies.study_type import Subject
 from studies.types.adhesion.adad import lifting_condition
-from studies.types.adhesion.comparison import noninferiority, pair, pairs, pp_mean
+from studies.types.adhesion.comparison import noninferiority, pairs, pp_mean
 from studies.types.adhesion.design import AdhesionDesign
+from studies.types.adhesion.forms import REMOVED
+from studies.types.adhesion.patch_means import by_period, distribution
 from studies.types.adhesion.rules import AdhesionExclusion, AdhesionResult, Wear
 
 Subjects = Sequence[Subject[AdhesionResult]]
@@ -47,19 +44,28 @@ class AdhesionGroup(NamedTuple):
 def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> Report:
     groups = _groups(subjects, blind, overlays=False)
     outcomes = () if blind else noninferiority(design, subjects)
-    scores: list[Block] = [_frequencies(design, groups, "Table 1. Frequency of adhesion scores, per-protocol patches")]
+    scores: list[Block] = [_frequencies(design, groups, "Frequency of adhesion scores, per-protocol patches")]
     scores.append(_mean_over_time(design, groups))
     if design.overlays:
         overlays = _groups(subjects, blind, overlays=True)
         scores.append(_frequencies(design, overlays, "Frequency of adhesion scores, per-protocol overlays"))
-    tests = [] if blind else [Section("Non-inferiority", tuple(_tests(design, subjects, outcomes)))]
+    weighting = "The two sequences count equally. " if design.layout == "crossover" else ""
+    endpoint = TestedEndpoint("Mean adhesion score", outcomes, _method(design), weighting + MEANS_NOTE)
+    patch_means = by_period(design, subjects, blind), *distribution({group.name: group.in_pp for group in groups})
     sections = (
-        *tests,
+        Topic.POPULATIONS.section([_populations(subjects, groups)]),
+        endpoint_section("Primary endpoint: mean adhesion score", endpoint),
+        sensitivity_section([endpoint]),
+        Section("Patch means by period and sequence, and their distribution", patch_means),
         Section("Adhesion scores", tuple(scores)),
         Section("Secondary endpoints", tuple(_secondary(design, subjects, groups, blind))),
-        Section("Patches analysed", (_populations(subjects, groups),)),
+        Topic.EXPOSURE.section([_exposure(groups)]),
     )
-    return Report(sections, outcomes)
+    objective = Objective(
+        f"Mean adhesion score over {plain(design.hours[-1])} hours of wear, from 0 (adhered) to {OFF} (detached)",
+        "the adhesion of the test product is non-inferior to that of the reference",
+    )
+    return Report(sections, outcomes, objective)
 
 
 def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[AdhesionGroup]:
@@ -75,33 +81,35 @@ def _groups(subjects: Subjects, blind: bool, overlays: bool) -> list[AdhesionGro
     ]
 
 
-def _tests(design: AdhesionDesign, subjects: Subjects, outcomes: Sequence[Outcome]) -> Iterator[Block]:
-    yield noninferiority_verdict(outcomes[0], design.margin)
-    rows = tuple(
-        (
-            *interval_cells(outcome),
-            "Non-inferior" if outcome.passed else "Not demonstrated" if outcome.interval else "Not computable",
-        )
-        for outcome in outcomes
+def _method(design: AdhesionDesign) -> str:
+    model = "a paired t" if design.layout == "paired" else "least squares with sequence, subject, period and treatment"
+    deciding = {
+        "both": "Pairs decide if every patch has its partner; otherwise both analyses must pass.",
+        "pairs": "The protocol has the analysis of pairs decide.",
+        "all-patches": "The protocol has the analysis of all patches decide.",
+    }
+    return (
+        f"Patches are analysed by actual treatment, and lower scores are better. The analysis of pairs is {model}, on "
+        "the subjects who have both patches. The analysis of all patches also uses those that have no partner, and "
+        f"has no analysis of variance. {deciding[design.primary_analysis]}"
     )
-    method = "Paired t" if design.layout == "paired" else "Least squares with sequence, subject, period and treatment"
-    notes = " ".join(dict.fromkeys(outcome.note for outcome in outcomes if outcome.note))
-    yield ReportTable(
-        "Mean adhesion score, test minus reference",
-        (*INTERVAL_HEADINGS, "Result"),
-        rows,
-        note=f"Pairs: {lowered(method)}. By actual treatment. Lower scores are better. {notes}".strip(),
+
+
+def _exposure(groups: Sequence[AdhesionGroup]) -> ReportTable:
+    applied = {group.name: group.applied for group in groups}
+    rows = (
+        *summary_rows("Hours worn", applied.values(), lambda wear: wear.hours_worn),
+        *breakdown("End of wear, n (%)", applied.values(), _end_of_wear),
     )
-    if disagreeing(outcomes):
-        yield Paragraph(
-            "The primary and sensitivity analyses disagree, which the guidance asks to be examined closely."
-        )
-    unpaired = [subject for subject in subjects if subject.code and not pair(subject, pp_mean)]
-    alone = sum(wear.in_pp for subject in unpaired for wear in subject.result.patches)
-    yield Paragraph(
-        f"Per-protocol patches without a partner of the other product: {alone}. "
-        "They are in the analysis of all patches, and not in that of pairs."
-    )
+    return ReportTable("Exposure", ("Patches", *sized(applied)), rows, note="All patches applied, by actual treatment.")
+
+
+def _end_of_wear(wear: Wear) -> str:
+    if wear.detached:
+        return "Detached"
+    if wear.outcome == REMOVED:
+        return f"Removed early: {wear.record.text('reason').lower() or 'no reason recorded'}"
+    return "Worn to the end" if wear.outcome else ""
 
 
 def _values_by_time(design: AdhesionDesign, group: AdhesionGroup) -> list[list[int]]:
@@ -124,9 +132,10 @@ def _frequencies(design: AdhesionDesign, groups: Sequence[AdhesionGroup], title:
         tuple(map(tuple, lines)),
         groups=(
             ("", 1),
-            *((f"{group.name} (N={len(group.in_pp)}), n (%)", len(ADHESION_SCALE.codes) + 1) for group in groups),
+            *((f"{group.name} (N = {len(group.in_pp)}), n (%)", len(ADHESION_SCALE.codes) + 1) for group in groups),
         ),
-        note="Analysed scores, with the highest carried forward. All pools every time after application, unweighted.",
+        note="As in the guidance's Table 1. Analysed scores, with the highest carried forward. "
+        "All pools every time after application, unweighted.",
     )
 
 

@@ -1,6 +1,6 @@
 """Atopic dermatitis, after FDA's draft guidance on tacrolimus ointment, in the ADGS layout."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import datetime
 from random import Random
@@ -9,11 +9,13 @@ from types import MappingProxyType
 from scoring.datasets import DataType, derived
 from scoring.forms import Field, Form
 from scoring.kinds import Number
+from scoring.report import ReportPart, Section
 from scoring.status import Finding, Status
 from studies.crf.forms import ONGOING, stage
 from studies.crf.observations import TimePoint
 from studies.method import SPECIFICATION
 from studies.parallel.populations import Cause, ineligibility
+from studies.reporting.outline import Topic
 from studies.study_type import Sheets
 from studies.types.adgs.columns import CriterionFlag, record_columns, subject_units
 from studies.types.adgs.declarations import global_criterion, global_success, treatment_fields
@@ -28,7 +30,7 @@ from studies.types.atopic_dermatitis.report import sign_changes, site_reactions,
 from studies.types.atopic_dermatitis.sdtm import trough_time_points
 from studies.types.atopic_dermatitis.trough import TROUGH, Trough, trough_findings, trough_form, trough_tasks
 from studies.types.atopic_dermatitis.visit_listings import visit_listings
-from studies.visits.analysis.report import OUTCOMES_SECTION, REACTIONS_SECTION, ReportAdditions
+from studies.visits.analysis.report import OUTCOMES_SECTION
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource, at_baseline
 from studies.visits.definition.declarations import BASELINE, Declaration, Success
@@ -116,14 +118,14 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
         study, design = self.protocol.study, self.design
         return summary_listing(study, design), *visit_listings(study, self.plan), trough_listing(study, design)
 
-    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> ReportAdditions:
+    def own_sections(self, arms: ArmsByPopulation, blind: bool) -> Iterable[Section]:
         design, safety = self.design, arms.safety
-        return {
-            OUTCOMES_SECTION: sign_changes(design, arms.mitt),
-            REACTIONS_SECTION: site_reactions(self.plan, safety),
-            "Treatment area": treatment_area(design, safety, lambda result: result.baseline.observed(BSA.code)),
-            "Trough levels": trough_levels(design, safety, blind),
-        }
+        return (
+            treatment_area(design, safety, lambda result: result.baseline.observed(BSA.code)),
+            Section(OUTCOMES_SECTION, tuple(sign_changes(design, arms.mitt))),
+            Topic.REACTIONS.section(site_reactions(self.plan, safety)),
+            Section("Trough levels", tuple(trough_levels(design, safety, blind)), ReportPart.SAFETY),
+        )
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         sheets = super().simulate(subjects, random, now, finished)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 from scoring.report import Block, Paragraph, ReportTable
-from scoring.summaries import share_row
+from scoring.summaries import mean_and_sd, median_and_range, share_row
 from studies.crf.forms import ADVERSE_EVENTS
 from studies.types.atopic_dermatitis.design import AtopicDermatitisDesign
 from studies.types.atopic_dermatitis.parameters import SIGNS
 from studies.types.atopic_dermatitis.trough import Trough
-from studies.visits.analysis.summaries import Arms, above_zero, mean_and_sd, median_and_range, values_by_arm
+from studies.visits.analysis.summaries import IN_SAFETY, Arms, above_zero, values_by_arm
 from studies.visits.definition.declarations import ParameterCategory, Quantity
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
@@ -33,13 +33,13 @@ def site_reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
                 rows.append((reaction.row_label, slot.label, *map(above_zero, arms)))
     if rows:
         title = "Application-site reactions at each visit, n/N (%)"
-        note = "In the safety population: those with a score over 0, of those scored at the visit."
+        note = f"{IN_SAFETY} Those with a score over 0, of those scored at the visit."
         yield ReportTable(title, ("Reaction", "Visit", *safety), tuple(rows), note=note)
     yield ReportTable(
         "Adverse events at the application site, n (%)",
         ("Subjects", *safety),
         (share_row("With at least one", safety.values(), _has_site_event),),
-        note="In the safety population.",
+        note=IN_SAFETY,
     )
 
 
@@ -63,7 +63,7 @@ def trough_levels(design: AtopicDermatitisDesign, safety: Arms, blind: bool) -> 
             (f"Level ({design.trough_unit}): mean ± SD (n)", *(mean_and_sd(arm, 2) for arm in levels)),
             (f"Level ({design.trough_unit}): median (range)", *(median_and_range(arm, 2) for arm in levels)),
         ]
-    note = "In the safety population. A result below the limit of quantification counts as 0. No limits apply."
+    note = f"{IN_SAFETY} A result below the limit of quantification counts as 0. No limits apply."
     yield ReportTable("Trough samples", ("Measure", *safety), tuple(rows), note=note)
 
 

@@ -2,29 +2,37 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from scoring.report import Block, Chart, Paragraph, Report, ReportTable, Section
-from scoring.statistics import Outcome, mean
-from scoring.summaries import frequency_cells, mean_series, share_row
+from scoring.report import Block, Chart, Objective, Paragraph, Report, ReportTable, Section
+from scoring.statistics import mean
+from scoring.summaries import breakdown, frequency_cells, mean_series, share_row, sized, summary_rows
+from scoring.times import duration_in_days
 from scoring.wording import counted, fixed
 from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
-from studies.patch.report import (
-    INTERVAL_HEADINGS,
-    exclusion_rows,
-    interval_cells,
-    noninferiority_verdict,
-    unrandomized_note,
-)
+from studies.patch.report import MEANS_NOTE, exclusion_rows, unrandomized_note
+from studies.reporting.endpoints import endpoint_section, sensitivity_section
+from studies.reporting.outcome_details import TestedEndpoint
+from studies.reporting.outline import Topic
+from studies.sdtm.subject import whole_day
 from studies.study_type import Subject
-from studies.types.irritation.comparison import noninferiority, product_mean
+from studies.types.irritation.comparison import noninferiority
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.rules import IrritationExclusion, IrritationResult, Patch
 from studies.types.irritation.values import stopped_for_irritation
 
 Subjects = Sequence[Subject[IrritationResult]]
 _NONE = "–"
+_OBJECTIVE = Objective(
+    "Mean combined irritation score in induction. Sensitization is described, and not tested",
+    "the test product is non-inferior to the reference in skin irritation",
+)
+_METHOD = (
+    "A paired t interval, on the subjects who have both a test and a reference patch in the irritation PP population. "
+    "Patches are analysed by actual treatment, and lower scores are better."
+)
 
 
 class IrritationGroup(NamedTuple):
@@ -49,14 +57,17 @@ def irritation_report(design: IrritationDesign, subjects: Subjects, blind: bool)
         _sensitized(design, subjects),
         *_frequencies(design, groups, Phase.CHALLENGE),
     )
+    endpoint = TestedEndpoint("Mean combined score in induction", outcomes, _METHOD, MEANS_NOTE)
     sections = (
-        *(Section("Non-inferiority", tuple(_test(design, subjects, outcome))) for outcome in outcomes),
+        Topic.POPULATIONS.section(_populations(subjects, groups)),
+        endpoint_section("Primary endpoint: mean irritation score", endpoint),
+        sensitivity_section([endpoint]),
         Section("Irritation", induction),
         Section("Moves", (_moves(design, groups),)),
         Section("Sensitization", sensitization),
-        Section("Patches analysed", tuple(_populations(subjects, groups))),
+        Topic.EXPOSURE.section([_exposure(groups)]),
     )
-    return Report(sections, outcomes)
+    return Report(sections, outcomes, _OBJECTIVE)
 
 
 def _groups(subjects: Subjects, blind: bool) -> list[IrritationGroup]:
@@ -73,22 +84,25 @@ def _groups(subjects: Subjects, blind: bool) -> list[IrritationGroup]:
     return groups
 
 
-def _test(design: IrritationDesign, subjects: Subjects, outcome: Outcome) -> Iterator[Block]:
-    yield noninferiority_verdict(outcome, design.margin)
-    if not outcome.interval:
-        return
-    yield ReportTable(
-        "Mean combined score in induction, test minus reference",
-        INTERVAL_HEADINGS,
-        (interval_cells(outcome),),
-        note="Paired t, by actual treatment. Lower scores are better.",
+def _exposure(groups: Sequence[IrritationGroup]) -> ReportTable:
+    applied = {group.name: group.applied for group in groups}
+
+    def days(patch: Patch) -> int | None:
+        return duration_in_days(whole_day(patch.induction.first_exposure), whole_day(patch.induction.last_exposure))
+
+    def ending(phase: Phase, patch: Patch) -> str | None:
+        own = patch.phases[phase]
+        if not own.begun:
+            return None
+        return ": ".join(filter(None, (own.outcome, own.record.text("reason")))).capitalize() or "Not ended"
+
+    rows = list(
+        summary_rows("Days of induction, from the first application to the last removal", applied.values(), days)
     )
-    alone = sum((product_mean(each, TEST) is None) != (product_mean(each, REFERENCE) is None) for each in subjects)
-    if alone:
-        yield Paragraph(
-            f"Subjects with only one of test and reference in the per-protocol population: {alone}. "
-            "Their patches are in the tables below, and not in the test."
-        )
+    for phase in Phase:
+        rows += breakdown(f"{phase}, n (%)", applied.values(), partial(ending, phase))
+    note = "All patches applied, by actual treatment."
+    return ReportTable("Exposure", ("Patches", *sized(applied)), tuple(rows), note=note)
 
 
 def _means(groups: Sequence[IrritationGroup]) -> ReportTable:
@@ -155,7 +169,7 @@ def _moves(design: IrritationDesign, groups: Sequence[IrritationGroup]) -> Repor
         for day in design.schedule[Phase.INDUCTION].values()
         if any(counts[day] for counts in days)
     ]
-    headings = ("Patches, n (%)", *(f"{group.name} (N={len(group.applied)})" for group in groups))
+    headings = ("Patches, n (%)", *(f"{group.name} (N = {len(group.applied)})" for group in groups))
     return ReportTable("Moves in induction, all patches applied", headings, tuple(rows))
 
 
@@ -168,7 +182,7 @@ def _sensitization(groups: Sequence[IrritationGroup]) -> ReportTable:
     )
     return ReportTable(
         "Potential sensitization, per protocol",
-        ("Patches, n (%)", *(f"{group.name} (N={len(group.sensitization)})" for group in groups)),
+        ("Patches, n (%)", *(f"{group.name} (N = {len(group.sensitization)})" for group in groups)),
         rows,
         note="The conditions: the last reading is later than 24 hours and at least 2, and the phase's maximum is "
         "over induction's. A completed rechallenge must meet them too.",

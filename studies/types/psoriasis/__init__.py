@@ -1,6 +1,6 @@
 """Treatment success on PGA and clinical success on PASI, after section 2.5 of FDA's dataset specifications of 2018."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from random import Random
 from types import MappingProxyType
@@ -8,6 +8,7 @@ from types import MappingProxyType
 from scoring.datasets import NO_YES, DataType, collected
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Number
+from scoring.report import ReportPart, Section
 from scoring.status import Finding
 from scoring.wording import fixed
 from studies.method import SPECIFICATION
@@ -19,7 +20,6 @@ from studies.types.adgs.treatment_area import treatment_area
 from studies.types.psoriasis.calcium import ALBUMIN, CALCIUM, serum_columns, serum_fields, serum_findings, serum_table
 from studies.types.psoriasis.design import PsoriasisDesign
 from studies.types.psoriasis.parameters import CATEGORIES, criteria, parameters
-from studies.visits.analysis.report import ReportAdditions
 from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import BASELINE, DOSING, Declaration, Success
@@ -110,10 +110,10 @@ class Psoriasis(VisitStudy[PsoriasisDesign]):
     def own_findings(self, result: VisitResult) -> Iterator[Finding]:
         return serum_findings(self.design, result)
 
-    def own_blocks(self, arms: ArmsByPopulation, blind: bool) -> ReportAdditions:
+    def own_sections(self, arms: ArmsByPopulation, blind: bool) -> Iterable[Section]:
         design, safety = self.design, arms.safety
         area = treatment_area(design, safety, lambda result: result.casebook.record(BASELINE).number("bsabl"))
-        return {"Treatment area": area, "Serum calcium": serum_table(design, self.plan, safety)}
+        return area, Section("Serum calcium", tuple(serum_table(design, self.plan, safety)), ReportPart.SAFETY)
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         sheets = super().simulate(subjects, random, now, finished)

@@ -9,12 +9,13 @@ from scoring.datasets import DataType, derived
 from scoring.kinds import Number
 from scoring.report import Block, ReportTable
 from scoring.status import Finding
+from scoring.summaries import mean_and_sd
 from scoring.wording import plain
 from studies.crf.observations import LABORATORY
 from studies.types.adgs.columns import observed_text, unit_column
 from studies.types.adgs.declarations import PromptedField
 from studies.types.psoriasis.design import PsoriasisDesign
-from studies.visits.analysis.summaries import Arms, mean_and_sd
+from studies.visits.analysis.summaries import IN_SAFETY, Arms
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import CrfField, SdtmMapping
 from studies.visits.definition.plan import Plan
@@ -102,7 +103,7 @@ def serum_table(design: PsoriasisDesign, plan: Plan, safety: Arms) -> Iterator[B
             rows.append((slot.label, *(mean_and_sd(arm, 2) for arm in arms)))
     if rows:
         title = f"Albumin-corrected serum calcium ({design.calcium_unit}): mean ± SD (n)"
-        yield ReportTable(title, ("Visit", *safety), tuple(rows), note="In the safety population, as observed.")
+        yield ReportTable(title, ("Visit", *safety), tuple(rows), note=f"{IN_SAFETY} As observed.")
 
 
 def _units(design: PsoriasisDesign) -> dict[str, str]:

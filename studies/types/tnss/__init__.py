@@ -19,7 +19,7 @@ from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
-from studies.study_type import CriterionMeasure, Sheets, StudyType, Subject, Tables
+from studies.study_type import BaselineMeasure, CriterionMeasure, Sheets, StudyType, Subject, Tables
 from studies.types.tnss import demo, forms, listings, rules, sdtm, status
 from studies.types.tnss.adns import FROM_ADSL, adns_dataset, adns_rows
 from studies.types.tnss.adsl import adsl_dataset, adsl_row
@@ -27,7 +27,7 @@ from studies.types.tnss.analyses import tnss_analyses
 from studies.types.tnss.design import PRESET, TnssDesign
 from studies.types.tnss.grid import diary_grids
 from studies.types.tnss.method import tnss_method
-from studies.types.tnss.report import tnss_report
+from studies.types.tnss.report import baseline_measures, tnss_report
 from studies.types.tnss.rules import DiaryResult
 
 
@@ -78,6 +78,9 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
 
     def actions(self, result: DiaryResult) -> tuple[SubjectAction, ...]:
         return tuple(status.actions(self.design, result))
+
+    def baseline_measures(self) -> Sequence[BaselineMeasure[DiaryResult]]:
+        return baseline_measures()
 
     def first_exposure(self, result: DiaryResult) -> date | None:
         return next((rating.on for rating in result.doses(2)), None)

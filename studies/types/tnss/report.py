@@ -2,24 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from statistics import mean, stdev
 
-from scoring.report import Block, Chart, Report, ReportTable, Section, Series
-from scoring.statistics import Weight
+from scoring.report import Block, Chart, Objective, Report, ReportTable, Section, Series
+from scoring.summaries import sized, summary_rows
 from scoring.wording import fixed, plain, share
 from studies.parallel.populations import in_mitt, in_pp
 from studies.parallel.report import (
-    NOT_TESTED_WHILE_BLIND,
+    BETTER_THAN_PLACEBO,
+    EQUIVALENT,
     arm_groups,
-    left_out_notes,
-    outcome_table,
+    least_squares_note,
     population_table,
     small_sites,
-    verdict,
 )
 from studies.protocol import Protocol
-from studies.study_type import Subject
-from studies.types.tnss.adsl import ARMS
+from studies.reporting.endpoints import endpoint_section, sensitivity_section
+from studies.reporting.outcome_details import TestedEndpoint
+from studies.reporting.outline import Topic
+from studies.study_type import BaselineMeasure, Subject
+from studies.types.tnss.adsl import ARMS, scheduled_doses
 from studies.types.tnss.comparison import outcomes
 from studies.types.tnss.design import TnssDesign
 from studies.types.tnss.forms import INSTANTANEOUS, RECALLS, REFLECTIVE, Recall
@@ -27,6 +30,10 @@ from studies.types.tnss.rules import DiaryResult
 
 Subjects = Sequence[Subject[DiaryResult]]
 Groups = Mapping[str, Subjects]
+_OBJECTIVE = Objective(
+    "Reflective total nasal symptom score (rTNSS): change from the baseline mean to the treatment mean",
+    EQUIVALENT + BETTER_THAN_PLACEBO,
+)
 _METHOD = (
     "Least squares on the change from the baseline mean to the treatment mean, with treatment, site and baseline, "
     "fitted to the two arms compared. Equivalence, in PP: the ratio of test to reference, whose 90% interval "
@@ -40,27 +47,60 @@ def tnss_report(protocol: Protocol, design: TnssDesign, subjects: Subjects, blin
     groups = arm_groups(subjects, ARMS, blind)
     mitt = {name: list(filter(in_mitt, group)) for name, group in groups.items()}
     pp = {name: list(filter(in_pp, group)) for name, group in groups.items()}
-    tests = {recall: () if blind else outcomes(protocol, design, subjects, recall) for recall in RECALLS}
+    endpoints = {
+        recall: TestedEndpoint(
+            recall.total,
+            () if blind else outcomes(protocol, design, subjects, recall),
+            _METHOD,
+            f"{least_squares_note(design.site_weights)} Baseline is at its mean.",
+        )
+        for recall in RECALLS
+    }
 
-    def endpoint(title: str, recall: Recall) -> Section:
-        blocks: list[Block] = [
-            verdict(each) for each in tests[recall] if each.weight in (Weight.PRIMARY, Weight.SECONDARY)
-        ]
-        if not blind:
-            blocks.append(outcome_table(f"Tests of {recall.total}", tests[recall], _METHOD))
-            blocks.extend(left_out_notes(tests[recall]))
-        elif recall == REFLECTIVE:
-            blocks.append(NOT_TESTED_WHILE_BLIND)
-        return Section(title, (*blocks, _means(recall, {"PP": pp, "mITT": mitt})))
+    def section(title: str, recall: Recall) -> Section:
+        return endpoint_section(title, endpoints[recall], [_means(recall, {"PP": pp, "mITT": mitt})])
 
     memberships = population_table(subjects, ARMS, blind, lambda result: result.populations)
     sections = (
-        endpoint("Primary endpoint: reflective TNSS", REFLECTIVE),
-        endpoint("Secondary endpoint: instantaneous TNSS", INSTANTANEOUS),
+        Topic.DISPOSITION.section([_run_in(design, subjects)]),
+        Topic.POPULATIONS.section([memberships, *small_sites(protocol, subjects)]),
+        section("Primary endpoint: reflective TNSS", REFLECTIVE),
+        sensitivity_section([endpoints[REFLECTIVE]]),
+        section("Secondary endpoint: instantaneous TNSS", INSTANTANEOUS),
         Section("Daily means", _daily(design, mitt)),
-        Section("Subjects", (_run_in(design, subjects), memberships, *small_sites(protocol, subjects))),
+        Topic.EXPOSURE.section([_exposure(design, arm_groups(subjects, ARMS, blind, actual=True))]),
     )
-    return Report(sections, (*tests[REFLECTIVE], *tests[INSTANTANEOUS]))
+    every = (*endpoints[REFLECTIVE].outcomes, *endpoints[INSTANTANEOUS].outcomes)
+    return Report(sections, every, _OBJECTIVE)
+
+
+def baseline_measures() -> list[BaselineMeasure[DiaryResult]]:
+    def baseline(recall: Recall, result: DiaryResult) -> Fraction | None:
+        return result.endpoints[recall].baseline.mean
+
+    return [BaselineMeasure(f"Mean {recall.total} at baseline", partial(baseline, recall)) for recall in RECALLS]
+
+
+def _exposure(design: TnssDesign, groups: Groups) -> ReportTable:
+    safety = {
+        name: [each.result for each in group if each.result.populations.safety.included]
+        for name, group in groups.items()
+    }
+
+    def days(result: DiaryResult) -> int:
+        dosed = [each.slot.day for each in result.doses(2)]
+        return max(dosed) - min(dosed) + 1
+
+    def compliance(result: DiaryResult) -> Fraction:
+        return Fraction(100 * scheduled_doses(result, 2, design.treatment_days), design.treatment_days)
+
+    rows = (
+        *summary_rows("Days from the first dose to the last", safety.values(), days),
+        *summary_rows("Doses taken", safety.values(), lambda result: len(result.doses(2))),
+        *summary_rows(f"Compliance (% of the {design.treatment_days} doses)", safety.values(), compliance),
+    )
+    note = "In the safety population, by actual treatment. The run-in is not counted."
+    return ReportTable("Exposure and compliance", ("Measure", *sized(safety)), rows, note=note)
 
 
 def _means(recall: Recall, populations: Mapping[str, Groups]) -> ReportTable:

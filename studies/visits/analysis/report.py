@@ -1,45 +1,43 @@
 """The report of a visit study: by planned treatment once unblinded, and until then pooled."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
-from scoring.kinds import Number
-from scoring.report import Block, Chart, Report, ReportTable, Section
-from scoring.statistics import Weight
-from scoring.summaries import mean_series, share_row
-from scoring.wording import counted, share
-from studies.parallel.report import (
-    NOT_TESTED_WHILE_BLIND,
-    left_out_notes,
-    outcome_table,
-    population_table,
-    small_sites,
-    verdict,
-)
+from scoring.kinds import Number, Scale
+from scoring.report import Block, Chart, Objective, Report, ReportTable, Section
+from scoring.summaries import mean_and_sd, mean_series
+from scoring.wording import counted
+from studies.crf.treatments import PLACEBO
+from studies.parallel.report import BETTER_THAN_PLACEBO, EQUIVALENT, least_squares_note, population_table, small_sites
 from studies.protocol import Protocol
+from studies.reporting.endpoints import endpoint_section, sensitivity_section
+from studies.reporting.outcome_details import TestedEndpoint
+from studies.reporting.outline import Topic
+from studies.study_type import BaselineMeasure
 from studies.visits.analysis.comparison import Subjects, outcomes
 from studies.visits.analysis.method import method_note
+from studies.visits.analysis.safety_tables import conduct_table, exposure_table, reaction_tables
 from studies.visits.analysis.summaries import (
     Arms,
     ArmsByPopulation,
     above_zero,
     arms_by_population,
-    mean_and_sd,
     values_by_arm,
 )
 from studies.visits.definition.declarations import (
-    UNSCHEDULED,
     DerivedParameter,
+    EachTime,
+    Endpoint,
     EnteredParameter,
     ParameterCategory,
+    PercentChange,
     Quantity,
+    Success,
 )
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
 
-OUTCOMES_SECTION, REACTIONS_SECTION = "Outcomes", "Skin reactions"
-ReportAdditions = Mapping[str, Iterable[Block]]
-"""A type's own blocks, by section title. They join the section of that title, or make a new one at the end."""
+OUTCOMES_SECTION = "Outcomes"
 
 
 def visit_report(
@@ -48,45 +46,71 @@ def visit_report(
     treatments: tuple[str, ...],
     subjects: Subjects,
     blind: bool,
-    additions: Callable[[ArmsByPopulation, bool], ReportAdditions],
+    additions: Callable[[ArmsByPopulation, bool], Iterable[Section]],
 ) -> Report:
     safety, mitt, pp = arms = arms_by_population(subjects, treatments, blind)
-    tests = {} if blind else {each: outcomes(protocol, plan, each, subjects) for each in plan.endpoints}
-    every = tuple(outcome for own in tests.values() for outcome in own)
-    tables = (outcome_table(endpoint.title, own, method_note(plan, endpoint)) for endpoint, own in tests.items())
-
-    verdicts = (verdict(each) for each in every if each.weight is Weight.PRIMARY)
-    primary: list[Block] = [NOT_TESTED_WHILE_BLIND] if blind else [*verdicts, *tables, *left_out_notes(every)]
+    endpoints = [
+        TestedEndpoint(
+            each.title,
+            () if blind else outcomes(protocol, plan, each, subjects),
+            method_note(plan, each),
+            _means_note(each),
+            yes_no=isinstance(each, Success),
+        )
+        for each in plan.endpoints
+    ]
     populations = population_table(subjects, treatments, blind, lambda result: result.populations)
-    sections: dict[str, list[Block]] = {
-        "Primary endpoints": primary,
-        "Populations": [
-            populations,
-            *(small_sites(protocol, subjects) if plan.percent_changes else ()),
-            _conduct(safety),
-        ],
-        OUTCOMES_SECTION: [_success_table(each, mitt, pp) for each in plan.derived if each.yes_no],
-        "Means by visit": list(_means(plan, mitt)),
-        REACTIONS_SECTION: list(_reactions(plan, safety)),
-    }
-    for title, blocks in additions(arms, blind).items():
-        sections.setdefault(title, []).extend(blocks)
-    return Report(tuple(Section(title, tuple(blocks)) for title, blocks in sections.items() if blocks), every)
+    sections = (
+        Topic.POPULATIONS.section([populations, *(small_sites(protocol, subjects) if plan.percent_changes else ())]),
+        Topic.DEVIATIONS.section([conduct_table(safety)]),
+        *(endpoint_section(f"Primary endpoint: {each.title}", each) for each in endpoints),
+        sensitivity_section(endpoints),
+        Section(OUTCOMES_SECTION, tuple(_success_table(each, mitt, pp) for each in plan.derived if each.yes_no)),
+        Section("Means by visit", tuple(_means(plan, mitt))),
+        Topic.EXPOSURE.section([exposure_table(safety)]),
+        Topic.REACTIONS.section(reaction_tables(plan, safety)),
+        *additions(arms, blind),
+    )
+    every = tuple(outcome for each in endpoints for outcome in each.outcomes)
+    return Report(sections, every, _objective(plan, has_placebo=PLACEBO in treatments))
 
 
-def _conduct(safety: Arms) -> ReportTable:
-    conditions: dict[str, Callable[[VisitResult], object]] = {
-        "Doses within the limits": lambda result: result.dosing.compliant,
-        "Too many days in a row without a dose": lambda result: result.dosing.long_gap,
-        "Rescued": lambda result: result.rescued,
-        "Treatment failure": lambda result: result.failure,
-        "A visit outside its window": lambda result: any(
-            each.day and not each.in_window for each in result.assessments
-        ),
-        "An unscheduled visit": lambda result: result.casebook.records(UNSCHEDULED),
-    }
-    rows = tuple(share_row(label, safety.values(), condition) for label, condition in conditions.items())
-    return ReportTable("Dosing and visits in the safety population, n (%)", ("Subjects", *safety), rows)
+def baseline_measures(plan: Plan) -> Iterator[BaselineMeasure[VisitResult]]:
+    """Each parameter of efficacy and each quantity derived from them, at each time of the baseline visit."""
+    for slot in (each for each in plan.slots if each.number == plan.design.baseline):
+        for parameter in filter(_is_averaged, plan.parameters):
+            grades: Sequence[str] = ()
+            if isinstance(parameter, EnteredParameter):
+                if parameter.category != ParameterCategory.EFFICACY or parameter.code not in slot.expected:
+                    continue
+                if isinstance(parameter.kind, Scale):
+                    grades = [meaning.partition(":")[0] for _, meaning in parameter.kind.options]
+            label = f"{parameter.label} at baseline" + (f", {slot.time_point.lower()}" if slot.time_point else "")
+            yield BaselineMeasure(label, partial(_analysed, slot.place, parameter.code), grades)
+
+
+def _objective(plan: Plan, has_placebo: bool) -> Objective:
+    visit = plan.design.names[plan.design.primary - 1]
+    described = []
+    for each in plan.endpoints:
+        match each:
+            case PercentChange():
+                described.append(f"{each.title}: percent change from baseline at {visit}")
+            case EachTime():
+                described.append(f"{plan.by_code[each.code].label}, at each time after baseline")
+            case _:
+                described.append(f"{each.title}: share of the subjects at {visit}")
+    claim = EQUIVALENT + (BETTER_THAN_PLACEBO if has_placebo else "")
+    return Objective(". ".join(described), claim + (", on each primary endpoint" if len(described) > 1 else ""))
+
+
+def _means_note(endpoint: Endpoint) -> str:
+    match endpoint:
+        case PercentChange():
+            return least_squares_note(endpoint.site_weights)
+        case EachTime():
+            return "The model has only treatment, so these are the arms' plain means, each with its own standard error."
+    return "The standard error is the binomial one."
 
 
 def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportTable:
@@ -155,22 +179,3 @@ def _chart(
     series = tuple(mean_series(arm, days, (by_arm[n] for by_arm in numbers), n) for n, arm in enumerate(arms))
     ticks = tuple(float(visit.day) for visit in plan.design.visits)
     return Chart(f"{parameter.label}: mean in mITT", "Study day", parameter.row_label, series, ticks)
-
-
-def _reactions(plan: Plan, safety: Arms) -> Iterator[Block]:
-    def worst(code: str, result: VisitResult) -> Quantity | None:
-        visits = (*result.assessments, *result.unscheduled_assessments)
-        scores = (each.observed(code) for each in visits if each.slot.after_baseline)
-        return max((score for score in scores if score is not None), default=None)
-
-    rows = []
-    for parameter in plan.entered:
-        if parameter.category != ParameterCategory.REACTION or isinstance(parameter.kind, Number):
-            continue
-        arms = values_by_arm(safety, partial(worst, parameter.code))
-        for code, meaning in parameter.kind.options if any(arms) else ():
-            shares = (share(arm.count(int(code)), len(arm)) for arm in arms)
-            rows.append((parameter.row_label, f"{code} {meaning.partition(':')[0]}", *shares))
-    if rows:
-        note = "In the safety population. Percentages are of the subjects with a score after baseline."
-        yield ReportTable("Worst score after baseline, n (%)", ("Reaction", "Score", *safety), tuple(rows), note=note)

@@ -14,6 +14,7 @@ from studies.visits.rules.subject_result import VisitResult
 
 Arms = Mapping[str, Sequence[VisitResult]]
 """Subjects' results, by the name of their arm."""
+IN_SAFETY = "In the safety population, by actual treatment."
 
 
 class ArmsByPopulation(NamedTuple):
@@ -23,12 +24,14 @@ class ArmsByPopulation(NamedTuple):
 
 
 def arms_by_population(subjects: Subjects, treatments: tuple[str, ...], blind: bool) -> ArmsByPopulation:
-    groups = arm_groups(subjects, treatments, blind)
+    """Safety goes by actual treatment, and the others by planned."""
 
-    def among(included: Callable[[Subject[VisitResult]], bool]) -> Arms:
+    def among(included: Callable[[Subject[VisitResult]], bool], actual: bool = False) -> Arms:
+        groups = arm_groups(subjects, treatments, blind, actual)
         return {arm: [each.result for each in members if included(each)] for arm, members in groups.items()}
 
-    return ArmsByPopulation(among(lambda each: each.result.populations.safety.included), among(in_mitt), among(in_pp))
+    safety = among(lambda each: each.result.populations.safety.included, actual=True)
+    return ArmsByPopulation(safety, among(in_mitt), among(in_pp))
 
 
 def values_by_arm(arms: Arms, read: Callable[[VisitResult], Quantity | None]) -> list[list[Quantity]]:
