@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scoring.statistics import Incomputable, Interval, mean
+from scoring.statistics import AnovaRow, Incomputable, Interval, mean, tested_term
 
 if TYPE_CHECKING:
     from statsmodels.regression.linear_model import RegressionResults
@@ -78,6 +78,14 @@ def pooled_interval(first: Sequence[Fraction], second: Sequence[Fraction], level
     if not first or not second or len(first) + len(second) < 3:
         raise Incomputable("It needs at least three subjects, and one in each arm.")
     return GroupMeans(first, second).interval(DIFFERENCE, level)
+
+
+def one_way_anova(first: Sequence[Fraction], second: Sequence[Fraction]) -> tuple[AnovaRow, ...]:
+    """The analysis of variance behind `pooled_interval`, which must be computable."""
+    model = GroupMeans(first, second)
+    residual = AnovaRow("Residual", model.degrees_of_freedom, model.residual_variance * model.degrees_of_freedom)
+    between = (mean(first) - mean(second)) ** 2 / (Fraction(1, len(first)) + Fraction(1, len(second)))
+    return tested_term("Treatment", 1, float(between), residual), residual
 
 
 def crossover_model(ab: Sequence[Fraction], ba: Sequence[Fraction]) -> GroupMeans:

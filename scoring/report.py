@@ -58,6 +58,7 @@ class ReportTable(Captioned):
     groups: tuple[tuple[str, int], ...] = ()  # A row above the headings: each text, and how many columns it spans.
     note: str = ""
     figures: bool = False  # Every column but the first lines up as figures do, whatever words it holds.
+    listing: bool = False  # Every column lines up as text does, even one of dates or subjects' numbers.
 
     @property
     def full_rows(self) -> list[tuple[str, ...]]:
@@ -71,7 +72,7 @@ class ReportTable(Captioned):
         for column in range(1, len(self.headings)):
             cells = {row[column] for row in rows}
             figures = all(_FIGURE.fullmatch(cell) or (chosen[-1] and len(cell) <= _BRIEF) for cell in cells)
-            chosen.append(self.figures or figures)
+            chosen.append((self.figures or figures) and not self.listing)
         return chosen
 
 

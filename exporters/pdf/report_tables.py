@@ -36,10 +36,9 @@ def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
 
 
 def table_panels(table: ReportTable, width: float) -> Iterator[list[Flowable]]:
-    """Each panel of the table, between its caption and any note."""
+    """Each panel of the table, with any note. Its caption and headings are repeated on each page."""
     for panel in panels(table, width):
-        caption = text(panel.caption, CAPTION) if panel.caption else Spacer(0, 4)
-        yield [caption, _table(panel), text(panel.note, NOTE) if panel.note else Spacer(0, 0)]
+        yield [_table(panel), text(panel.note, NOTE) if panel.note else Spacer(0, 0)]
 
 
 def _table(panel: Panel) -> Table:
@@ -51,20 +50,25 @@ def _table(panel: Panel) -> Table:
         *(("ALIGN", (place, 0), (place, -1), "RIGHT") for place, right in enumerate(panel.flush_right) if right),
     ]
     rows: list[list[Flowable | str]] = []
+    blanks = [""] * (len(panel.headings) - 1)
+    if panel.caption:
+        rows.append([text(panel.caption, CAPTION), *blanks])
+        style += [("SPAN", (0, 0), (-1, 0)), ("LEFTPADDING", (0, 0), (0, 0), 0), ("BOTTOMPADDING", (0, 0), (-1, 0), 5)]
+    top = len(rows)
     if panel.groups:
         rows.append([])
         for words, span in panel.groups:
-            start = len(rows[0])
-            rows[0] += [text(words, _SPANNING), *[""] * (span - 1)]
-            style.append(("SPAN", (start, 0), (start + span - 1, 0)))
-            style += [("LINEBEFORE", (start, 0), (start, -1), 0.3, RULE)] if start else []
+            start = len(rows[top])
+            rows[top] += [text(words, _SPANNING), *[""] * (span - 1)]
+            style.append(("SPAN", (start, top), (start + span - 1, top)))
+            style += [("LINEBEFORE", (start, top), (start, -1), 0.3, RULE)] if start else []
     headings = zip(panel.headings, panel.flush_right, strict=True)
     rows.append([text(words, _FLUSH_RIGHT[HEADING] if right else HEADING) for words, right in headings])
     head = len(rows)
     style += [
-        ("BACKGROUND", (0, 0), (-1, head - 1), TINT),
+        ("BACKGROUND", (0, top), (-1, head - 1), TINT),
         ("VALIGN", (0, 0), (-1, head - 1), "BOTTOM"),
-        ("LINEABOVE", (0, 0), (-1, 0), 0.7, INK),
+        ("LINEABOVE", (0, top), (-1, top), 0.7, INK),
         ("LINEBELOW", (0, head - 1), (-1, head - 1), 0.5, INK),
         ("LINEBELOW", (0, -1), (-1, -1), 0.7, INK),
     ]
@@ -72,10 +76,10 @@ def _table(panel: Panel) -> Table:
         if len(row) > 1:
             rows.append(list(_cells(panel, row)))
         else:
-            rows.append([text(row[0], HEADING), *[""] * (len(panel.headings) - 1)])
+            rows.append([text(row[0], HEADING), *blanks])
             style += [("SPAN", (0, place), (-1, place)), ("NOSPLIT", (0, place), (-1, place + 1))]
     # Splitting within a row is for a cell taller than a page, and is tried only once splitting between rows fails.
-    return Table(rows, panel.widths, style=style, repeatRows=head, splitInRow=1)
+    return Table(rows, panel.widths, style=style, repeatRows=head, splitInRow=1, spaceBefore=12 if panel.caption else 4)
 
 
 def _cells(panel: Panel, row: Sequence[str]) -> Iterator[Flowable | str]:

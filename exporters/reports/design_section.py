@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from exporters.common.export_info import ExportInfo
 from scoring.conclusion import CONCLUSION
-from scoring.report import Block, Paragraph, ReportTable, Section
+from scoring.report import Block, Caution, ReportTable, Section
 from scoring.wording import plain
 from studies.method import RULES_VERSION, Method
 from studies.study_type import AnyStudy
@@ -37,7 +37,7 @@ def design_section(study_type: AnyStudy) -> Section:
         for name, value in study_type.design.model_dump().items()
     )
     settings = ReportTable("Settings of the protocol", ("Setting", "Value", "Meaning"), rows)
-    return Section("Design", (settings, *map(Paragraph, study_type.cautions())))
+    return Section("Design", (*map(Caution, study_type.cautions()), settings))
 
 
 def method_tables(method: Method) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from exporters.common.export_info import ExportInfo
 from exporters.reports.design_section import design_section, method_tables, study_facts
 from exporters.reports.history_section import history_line, history_section
-from scoring.report import Block, Caution, Facts, Report, ReportPart, Section
+from scoring.report import Caution, Facts, Report, ReportPart, Section
 from scoring.wording import counted, listed
 from storage.closeout.lock_history import LockHistory
 from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, stage
@@ -19,6 +19,7 @@ from studies.reporting.outline import numbered
 from studies.trial import Trial
 
 _NOT_STATED = "Not stated in the protocol"
+_MOST_CAUTIONS = 2  # More would push the intervals off the first page.
 
 
 def whole_report(
@@ -31,11 +32,12 @@ def whole_report(
         each._replace(part=ReportPart.APPENDICES) for each in (history_section(history), methods, *appendices)
     )
     report = replace(report, sections=numbered((*report.sections, *at_the_end)))
+    cautions = " ".join(_cautions(trial, history))
     blocks = (
         *([Caution(warning)] if warning else []),
         Facts(tuple(_facts(trial, report))),
         *conclusion_blocks(report),
-        *_cautions(trial, history),
+        *([Caution(cautions)] if cautions else []),
         *primary_plots(report.outcomes),
     )
     title = ": ".join(filter(None, (f"Study {study_type.protocol.study}", study_type.protocol.title)))
@@ -71,13 +73,14 @@ def _facts(trial: Trial, report: Report) -> Iterator[tuple[str, str]]:
     yield "Safety", f"{counted(serious, 'subject')} with a serious adverse event, and {deaths}"
 
 
-def _cautions(trial: Trial, history: LockHistory) -> Iterator[Block]:
+def _cautions(trial: Trial, history: LockHistory) -> Iterator[str]:
     if line := history_line(history):
-        yield Caution(f"The study's history has {line}. See appendix A.")
+        yield f"The study's history has {line} (appendix A)."
     if trial.overridden:
         late = sum(not ruling.override.yes(BLIND.name) for _, ruling in trial.overridden)
         after = f", {late} after the randomization was loaded" if late else ""
-        count = counted(len(trial.overridden), "override")
-        yield Caution(f"The data manager made {count} of the populations{after}. See section 14.1.2.")
+        yield f"The populations have {counted(len(trial.overridden), 'override')}{after} (section 14.1.2)."
     if cautions := trial.study_type.cautions():
-        yield Caution(f"The design departs from what is usual. {' '.join(cautions)} See appendix B.")
+        yield f"The design is unusual in {counted(len(cautions), 'way')} (appendix B)."
+        if len(cautions) <= _MOST_CAUTIONS:
+            yield from cautions

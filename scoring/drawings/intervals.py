@@ -14,17 +14,17 @@ def lay_out_intervals(plot: IntervalPlot, width: float, font: Lettering) -> Draw
     line = font.line
     texts = (_WIDEST_FIGURES, *(text for each in plot.lines for text in (each.figures, each.result)))
     figures_left = width - max(font.width_of(text, False) for text in texts)
-    left, right = 0.29 * width, figures_left - line
+    left, right = 0.34 * width, figures_left - line
     low, high = _span(plot)
 
     def scale(value: float) -> float:
         return left + (value - low) / (high - low) * (right - left)
 
     rows: list[Shape] = []
-    top = bottom = 1.1 * line
+    top = bottom = 0 if plot.limits == (None, None) else 1.1 * line
     for each in plot.lines:
         label = font.wrapped(each.label, left - line / 2)
-        height = (max(2, len(label)) + 0.3) * line
+        height = (max(2, len(label)) + 0.2) * line
         middle, ink = bottom + height / 2, Ink.ACCENT if each.passed else Ink.ALERT
         rows += (font.words(0, middle + (index - len(label) / 2) * line, text) for index, text in enumerate(label))
         rows += _interval(each, scale, middle, line, ink)

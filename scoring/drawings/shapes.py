@@ -58,7 +58,7 @@ class Lettering(NamedTuple):
 
     def wrapped(self, text: str, room: float, bold: bool = False) -> list[str]:
         lines: list[str] = []
-        for word in text.split():
+        for word in text.split(" "):  # A no-break space holds its words together.
             if lines and self.width_of(f"{lines[-1]} {word}", bold) <= room:
                 lines[-1] += f" {word}"
             else:

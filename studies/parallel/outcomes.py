@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 from scoring.least_squares import LeastSquaresFit, Response, SiteWeights, fit, shared_sites, site_interaction
-from scoring.linear_models import pooled_interval
+from scoring.linear_models import one_way_anova, pooled_interval
 from scoring.statistics import Figures, Incomputable, Interval, Outcome, Weight, fisher_test, yates_interval
 from studies.crf.treatments import PLACEBO, REFERENCE, TEST, TREATMENT_NAMES
 from studies.parallel.cases import MITT_SET, PP_SET, SENSITIVITY_SETS, AnalysisSet, Case, TwoArms
@@ -52,6 +52,7 @@ def difference_outcome(name: str, title: str, cases: Sequence[Case], chosen: Ana
 
     def equivalence(outcome: Outcome, arms: TwoArms) -> Outcome:
         interval = pooled_interval(arms.numbers(TEST), arms.numbers(REFERENCE))
+        outcome = replace(outcome, anova=one_way_anova(*map(arms.numbers, arms.letters)))
         return _judged(outcome, interval, 0.95, (-margin, margin), _point_note(interval))
 
     return _outcome(name, title, TwoArms(cases, chosen, _DRUGS), equivalence)

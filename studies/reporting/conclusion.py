@@ -10,7 +10,7 @@ from scoring.wording import counted
 from studies.reporting.endpoints import SENSITIVITY
 from studies.reporting.outcome_words import ends, interval_plots, parts_of, result_words, stated_p
 
-_MOST_NAMED = 4
+_MOST_NAMED = 3
 _SIGNIFICANCE = 0.05
 
 
@@ -26,13 +26,14 @@ def conclusion_blocks(report: Report) -> Iterator[Block]:
         yield Verdict(f"The study succeeded: it shows that {report.objective.claim}.", passed=True)
     else:
         yield Verdict(f"The study did not succeed: it does not show that {report.objective.claim}.", passed=False)
-    if failed := [each for each in _primary(report.outcomes) if not each.passed]:
+    # The plots show which intervals miss their limits. A test with a note may fail for a reason that they cannot show.
+    if failed := [each for each in _primary(report.outcomes) if not each.passed and each.note]:
         yield Caution(_each_in_words(failed, with_notes=True))
     yield from _sensitivity(report)
     for each in report.outcomes:
         p = each.interval.p if each.interval and each.weight is Weight.DESCRIPTIVE else None
         if p is not None and p < _SIGNIFICANCE:
-            yield Caution(f"The sites do not agree on the difference between the drugs ({each.title}, {stated_p(p)}).")
+            yield Caution(f"The result varies between the sites ({each.title}, {stated_p(p)}).")
 
 
 def primary_plots(outcomes: Sequence[Outcome]) -> Iterator[IntervalPlot]:
@@ -40,7 +41,7 @@ def primary_plots(outcomes: Sequence[Outcome]) -> Iterator[IntervalPlot]:
     primary, drawn = _primary(outcomes), []
     for each in primary:
         drawn += [each] if isinstance(each.interval, Interval) else parts_of(each, outcomes)
-    plots = list(interval_plots(drawn, lambda each: f"{each.title} (N = {each.subjects})"))
+    plots = list(interval_plots(drawn, lambda each: f"{each.title} (N\xa0=\xa0{each.subjects})"))
     # The notes of those that do not pass stand with the conclusion.
     if plots and (notes := dict.fromkeys(each.note for each in primary if each.passed and each.note)):
         plots[-1] = replace(plots[-1], note=" ".join(notes))
@@ -64,7 +65,7 @@ def _sensitivity(report: Report) -> Iterator[Block]:
     elif lacking == len(tests):
         yield Paragraph(f"No sensitivity test can be computed. {place}")
     else:
-        yield Paragraph(f"No sensitivity test disagrees with the primary result ({len(tests)} made).{unknown} {place}")
+        yield Paragraph(f"No sensitivity test disagrees with the primary result.{unknown} {place}")
 
 
 def _each_in_words(outcomes: Sequence[Outcome], with_notes: bool = False) -> str:

@@ -30,7 +30,8 @@ def deviations_section(subjects: Subjects, blind: bool) -> Section:
         conditions["Given a treatment other than the one planned"] = _had_other_treatment
     rows = tuple(share_row(label, groups.values(), condition) for label, condition in conditions.items())
     note = (
-        "Of the randomized subjects, by planned treatment. The last lines count whether or not a deviation is logged."
+        "Of the randomized subjects, by planned treatment. "
+        "The lines on criteria and treatment count whether or not a deviation is logged."
     )
     table = ReportTable("Protocol deviations, n (%)", ("Subjects", *sized(groups)), rows, note=note)
     return Topic.DEVIATIONS.section((table, _major_deviations(arms)))
@@ -55,6 +56,8 @@ def medications_section(subjects: Subjects, blind: bool) -> Section:
         rows += (kind,), share_row("Any", taken, bool)
         for drug in sorted({drug for group in taken for drugs in group for drug in drugs}):
             rows.append(share_row(drug, taken, frozenset([drug]).intersection))
+    if not any(each.casebook.records(MEDICATIONS.name) for each in treated(subjects)):
+        return Topic.MEDICATIONS.section([Paragraph("No medication is recorded in the safety population.")])
     note = (
         "Subjects of the safety population, by actual treatment. A medication is concomitant unless it is known to "
         "have ended before the first exposure. A coded one is under its preferred name, and any other as reported."
@@ -83,7 +86,7 @@ def _major_deviations(arms: Groups) -> Block:
         name: [line for each in group for line in lines(each)] for name, group in arms.items()
     }
     if rows := tuple(row for name, own in found.items() if own for row in ((name,), *own)):
-        return ReportTable("Each major deviation", ("Subject", "Site", "Date", "Description"), rows)
+        return ReportTable("Each major deviation", ("Subject", "Site", "Date", "Description"), rows, listing=True)
     return Paragraph("No major deviation is recorded.")
 
 

@@ -9,7 +9,17 @@ from scoring.summaries import breakdown, sized, summary_rows
 from scoring.wording import listed
 from studies.adam.adsl import race
 from studies.crf.forms import SEX
-from studies.reporting.groups import Groups, Population, Subjects, actual, by_arm, planned, randomized, with_total
+from studies.reporting.groups import (
+    ANY_PATCH,
+    Groups,
+    Population,
+    Subjects,
+    actual,
+    by_arm,
+    planned,
+    randomized,
+    with_total,
+)
 from studies.reporting.outline import Topic
 from studies.sdtm.subject import SdtmSubject
 from studies.study_type import AnyStudy, BaselineMeasure
@@ -38,6 +48,8 @@ def _table(study_type: AnyStudy, groups: Groups, populations: Sequence[Populatio
     if len(populations) > 1:
         title += "s"
         notes.append("These populations have the same subjects.")
+    if study_type.patches:
+        notes.append(ANY_PATCH)
     rows = tuple(_rows(groups, measures))
     return ReportTable(title, ("Characteristic", *sized(groups)), rows, note=" ".join(notes), figures=True)
 

@@ -7,7 +7,7 @@ from scoring.report import FlowBox, FlowDiagram, ReportTable, Section
 from scoring.summaries import breakdown, share_row
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, stage
 from studies.parallel.report import POOLED, not_randomized_note
-from studies.reporting.groups import Groups, Population, Subjects, by_arm, planned, randomized, with_total
+from studies.reporting.groups import ANY_PATCH, Groups, Population, Subjects, by_arm, planned, randomized, with_total
 from studies.reporting.outline import Topic
 from studies.sdtm.subject import SdtmSubject
 
@@ -40,8 +40,8 @@ def _diagram(subjects: Subjects, arms: Groups, populations: Sequence[Population]
     others = [each for each in subjects if not each.casebook.subject.text("randomized")]
     enrolled = [f"Enrolled: {len(subjects)}"]
     if others:
-        reasons = Counter(_reason(each) or ("Ongoing" if _at(ONGOING, [each]) else "") for each in others)
-        enrolled.append(f"Not randomized: {len(others)}{_in_brackets(reasons)}")
+        reasons = Counter("Ongoing" if stage(each.casebook) == ONGOING else _reason(each) for each in others)
+        enrolled += f"Not randomized: {len(others)}", *_reason_lines(reasons)
     if len(arms) > _MOST_BRANCHES:
         arms = {POOLED: randomized(subjects)}
     trunk = tuple(enrolled), (f"Randomized: {len(subjects) - len(others)}",)
@@ -55,13 +55,12 @@ def _branch(name: str, group: Subjects, populations: Sequence[Population]) -> It
     ending = [f"Completed: {len(_at(COMPLETED, group))}"]
     if ongoing:
         ending.append(f"Ongoing: {len(ongoing)}")
-    yield *ending, f"Discontinued: {len(left)}{_in_brackets(Counter(map(_reason, left)))}"
+    yield *ending, f"Discontinued: {len(left)}", *_reason_lines(Counter(map(_reason, left)))
     yield "Analysed", *(f"{each.name}: {_count_in(each, group)}" for each in populations)
 
 
-def _in_brackets(reasons: Counter[str]) -> str:
-    counts = [f"{reason.lower() or 'no reason recorded'}: {count}" for reason, count in sorted(reasons.items())]
-    return f" ({'; '.join(counts)})" if counts else ""
+def _reason_lines(reasons: Counter[str]) -> list[str]:
+    return [f"({reason.lower() or 'no reason recorded'}:\xa0{count})" for reason, count in sorted(reasons.items())]
 
 
 def _by_arm(groups: Groups) -> Iterator[tuple[str, ...]]:
@@ -89,4 +88,6 @@ def _by_site(subjects: Subjects, arms: Groups, populations: Sequence[Population]
         rows += (line(name, group) for name, group in with_total(here).items())
     headings = ("Arm", "Randomized", "Completed", "Discontinued", *(each.name for each in populations))
     note = "By planned treatment. The last columns count the randomized subjects in each population."
+    if any(each.study_type.patches for each in subjects):
+        note += f" {ANY_PATCH}"
     return ReportTable("Disposition by site", headings, tuple(rows), note=note)

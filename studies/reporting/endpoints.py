@@ -7,7 +7,7 @@ from scoring.conclusion import disagreeing
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.statistics import Figures, Interval, Outcome, Weight
 from studies.reporting.outcome_details import TestedEndpoint, anova_table, by_site_table, left_out_table, means_table
-from studies.reporting.outcome_words import criterion, ends, figure, interval_plots, p_value, result_words
+from studies.reporting.outcome_words import criterion, ends, figure, interval_plots, p_value, parts_of, result_words
 
 SENSITIVITY = "Sensitivity tests"
 _NOT_TESTED = Paragraph("Without the treatments, the arms are pooled and nothing is tested.")
@@ -61,20 +61,35 @@ def _sensitivity_blocks(endpoint: TestedEndpoint) -> Iterator[Block]:
 def _results(title: str, endpoint: TestedEndpoint, tests: Sequence[Outcome]) -> ReportTable:
     rows: list[tuple[str, ...]] = []
     heading, against = "", disagreeing(endpoint.outcomes)
-    for each in tests:
-        if (own := _heading(each)) not in ("", heading):
+    for each in sorted(tests, key=lambda each: _is_joint(each, endpoint)):
+        if (own := _heading(each, endpoint)) not in ("", heading):
             rows.append((heading := own,))
         estimate, _, _, p = each.interval or Figures()
         result = result_words(each) + (", unlike the primary test" if each in against else "")
         rows.append((endpoint.label(each), str(each.subjects), figure(estimate), ends(each), p_value(p), result))
-    notes = dict.fromkeys(f"{endpoint.label(each)}: {each.note}" for each in tests if each.note)
     headings: tuple[str, ...] = ("Analysis", "Subjects", "Estimate", "Interval", "p", "Result")
     if not any(each.interval and each.interval.p is not None for each in tests):
         headings, *rows = ((*row[:4], *row[5:]) for row in (headings, *rows))
-    return ReportTable(title, headings, tuple(rows), note=" ".join(notes), figures=True)
+    return ReportTable(title, headings, tuple(rows), note=_notes(endpoint, tests), figures=True)
 
 
-def _heading(outcome: Outcome) -> str:
+def _notes(endpoint: TestedEndpoint, tests: Sequence[Outcome]) -> str:
+    """Each note once, after the tests that have it."""
+    sentences = []
+    for note in dict.fromkeys(each.note for each in tests if each.note):
+        labels = [endpoint.label(each) for each in tests if each.note == note]
+        sentences.append(note if len(labels) == len(tests) else f"{'; '.join(labels)} – {note}")
+    return " ".join(sentences)
+
+
+def _is_joint(outcome: Outcome, endpoint: TestedEndpoint) -> bool:
+    """Whether it estimates nothing itself, and is a verdict on its parts."""
+    return not outcome.estimand and bool(parts_of(outcome, endpoint.outcomes))
+
+
+def _heading(outcome: Outcome, endpoint: TestedEndpoint) -> str:
+    if _is_joint(outcome, endpoint):
+        return "The intervals taken together"
     if outcome.weight is Weight.DESCRIPTIVE:
         return "Whether the difference between the drugs varies by site"
     return criterion(outcome) if isinstance(outcome.interval, Interval) else ""

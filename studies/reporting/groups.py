@@ -11,6 +11,7 @@ from studies.sdtm.subject import SdtmSubject
 Subjects = Sequence[SdtmSubject]
 Groups = Mapping[str, Subjects]
 TOTAL = "Total"
+ANY_PATCH = "A subject is in a per-protocol population if any of their patches is."
 
 
 class Population(NamedTuple):

@@ -98,7 +98,7 @@ def _listing(events: Iterable[_Occurrence], deaths_with_no_event: Subjects, blin
         return Paragraph(f"No death, serious event or significant event ({significant}) is recorded.")
     headings = ("Subject", "Actual treatment", "Event", "Onset", "Severity; relation; action; outcome")
     note = f"Whether treatment-emergent or not. A significant event is {significant}."
-    return ReportTable("Each death, serious event and significant event", headings, rows, note=note)
+    return ReportTable("Each death, serious event and significant event", headings, rows, note=note, listing=True)
 
 
 def _narrative(occurrence: _Occurrence) -> Paragraph:
@@ -201,4 +201,4 @@ def _abnormal_results(subjects: Subjects, blind: bool) -> Block:
     if not rows:
         return Paragraph("No result in the laboratory log is marked as out of range or as clinically significant.")
     headings = ("Subject", "Actual treatment", "Date", "Result", "Range", "Significant")
-    return ReportTable("Laboratory results out of range or clinically significant", headings, rows)
+    return ReportTable("Laboratory results out of range or clinically significant", headings, rows, listing=True)

@@ -12,11 +12,12 @@ from studies.crf.treatments import TREATMENT_NAMES
 from studies.reporting.outcome_words import figure, p_value, parts_of
 
 _Row = tuple[str, ...]
+_NOT_IN_POPULATION = "Not in the population"
 
 
 class TestedEndpoint(NamedTuple):
     title: str  # Its tests' titles may begin with this.
-    outcomes: Sequence[Outcome]  # None while blind.
+    outcomes: Sequence[Outcome]  # Empty while blind.
     method: str
     means_note: str = ""  # What the arms' means are.
     yes_no: bool = False
@@ -40,16 +41,12 @@ class TestedEndpoint(NamedTuple):
 
 def means_table(endpoint: TestedEndpoint, tests: Sequence[Outcome]) -> ReportTable:
     cells = _rate_cells if endpoint.yes_no else _mean_cells
-    rows = tuple(
-        ("" if index else endpoint.label(each), arm.arm, str(arm.subjects), *cells(arm))
-        for each in endpoint.detailed(tests)
-        for index, arm in enumerate(each.arms)
-    )
+    rows: list[_Row] = []
+    for each in endpoint.detailed(tests):
+        rows += (endpoint.label(each),), *((arm.arm, str(arm.subjects), *cells(arm)) for arm in each.arms)
     figures = ("Successes", "Rate") if endpoint.yes_no else ("Least-squares mean",)
     title = f"{endpoint.subject_matter}: subjects and {'rates' if endpoint.yes_no else 'means'} by arm"
-    return ReportTable(
-        title, ("Analysis", "Arm", "Subjects", *figures, "Standard error"), rows, note=endpoint.means_note
-    )
+    return ReportTable(title, ("Arm", "Subjects", *figures, "Standard error"), tuple(rows), note=endpoint.means_note)
 
 
 def anova_table(endpoint: TestedEndpoint, tests: Sequence[Outcome]) -> Block:
@@ -84,23 +81,21 @@ def by_site_table(endpoint: TestedEndpoint, tests: Sequence[Outcome]) -> Block:
 
 
 def left_out_table(endpoint: TestedEndpoint, tests: Sequence[Outcome], briefly: bool = False) -> Block:
-    """With `briefly`, those who are not in a test's population are named on one line, without their reasons."""
+    """With `briefly`, an arm's subjects who are not in a test's population are only counted."""
     tests = endpoint.detailed(tests)
+    if not any(each.left_out for each in tests):
+        return Paragraph(f"{endpoint.subject_matter}: no randomized subject of the arms compared is left out.")
     named_above = {each.name: {one.subject for one in each.left_out} for each in tests}
     rows: list[_Row] = []
     for each in sorted(tests, key=lambda each: each.weight is Weight.PART):
         already = named_above.get(each.parent, set()) if each.weight is Weight.PART else set()
-        left_out = [one for one in each.left_out if one.subject not in already]
-        if briefly:
-            left_out = [one if one.in_population else one._replace(reason="Not in the population") for one in left_out]
         rows.append((endpoint.label(each) + (", besides those above" if already else ""),))
-        rows += _reasons(left_out) if left_out else [("Nobody", "", "0", "")]
-    if not any(each.left_out for each in tests):
-        return Paragraph(f"{endpoint.subject_matter}: no randomized subject of the arms compared is left out.")
+        rows += _reasons([one for one in each.left_out if one.subject not in already], briefly)
     headings: _Row = ("Reason", "Arm", "n", "Subjects")
     if not any(one.arm for each in tests for one in each.left_out):
         headings, *rows = ((row[0], *row[2:]) for row in (headings, *rows))
-    return ReportTable(f"{endpoint.subject_matter}: randomized subjects who are left out", headings, tuple(rows))
+    title = f"{endpoint.subject_matter}: randomized subjects who are left out"
+    return ReportTable(title, headings, tuple(rows), listing=True)
 
 
 def _mean_cells(arm: ArmFigures) -> _Row:
@@ -130,10 +125,15 @@ def _term(row: AnovaRow) -> _Row:
     return row.term, str(row.degrees_of_freedom), *squares, "–" if row.f is None else fixed(row.f), p_value(row.p)
 
 
-def _reasons(left_out: Sequence[LeftOut]) -> Iterator[_Row]:
-    order = ["", *TREATMENT_NAMES.values()]
-    for reason, arm in sorted(
-        {(each.reason, each.arm) for each in left_out}, key=lambda key: (key[0], order.index(key[1]))
-    ):
-        subjects = [each.subject for each in left_out if (each.reason, each.arm) == (reason, arm)]
-        yield reason, arm, str(len(subjects)), ", ".join(subjects)
+def _reasons(left_out: Sequence[LeftOut], briefly: bool) -> Iterator[_Row]:
+    subjects: dict[tuple[str, str], list[str]] = {}
+    for each in left_out:
+        only_counted = briefly and each.arm and not each.in_population
+        subjects.setdefault((_NOT_IN_POPULATION if only_counted else each.reason, each.arm), []).append(each.subject)
+    arms = ["", *TREATMENT_NAMES.values()]
+    for reason, arm in sorted(subjects, key=lambda key: (key[0], arms.index(key[1]))):
+        own = subjects[reason, arm]
+        named = "Named with the primary tests" if reason is _NOT_IN_POPULATION else ", ".join(sorted(own))
+        yield reason, arm, str(len(own)), named
+    if not subjects:
+        yield "Nobody", "", "0", ""

@@ -47,7 +47,7 @@ def criterion(outcome: Outcome) -> str:
     lower, upper = outcome.limits
     opening = f"{_estimand(outcome)}: {outcome.level:.0%} interval"
     if upper is None:
-        return f"{opening}, and a two-sided p that must be under 0.05 in the drug's favour"
+        return f"{opening}, with p under 0.05 in the drug's favour to pass"
     if lower is None:
         return f"{opening}, which must end at or below {plain(upper)}"
     return f"{opening}, which must lie within {plain(lower)} to {plain(upper)}"

@@ -6,7 +6,7 @@ from functools import partial
 from scoring.kinds import Number, Scale
 from scoring.report import Block, Chart, Objective, Report, ReportTable, Section
 from scoring.summaries import mean_and_sd, mean_series
-from scoring.wording import counted
+from scoring.wording import counted, plain
 from studies.crf.treatments import PLACEBO
 from studies.parallel.report import BETTER_THAN_PLACEBO, EQUIVALENT, least_squares_note, population_table, small_sites
 from studies.protocol import Protocol
@@ -97,7 +97,8 @@ def _objective(plan: Plan, has_placebo: bool) -> Objective:
             case PercentChange():
                 described.append(f"{each.title}: percent change from baseline at {visit}")
             case EachTime():
-                described.append(f"{plan.by_code[each.code].label}, at each time after baseline")
+                majority = f"over half of the intervals must also lie within ±{plain(each.majority_margin)}"
+                described.append(f"{plan.by_code[each.code].label} at each time after baseline; {majority}")
             case _:
                 described.append(f"{each.title}: share of the subjects at {visit}")
     claim = EQUIVALENT + (BETTER_THAN_PLACEBO if has_placebo else "")
