@@ -82,6 +82,7 @@ analysis = Analysis(
         *data,
         *collect_data_files("anyascii"),
         *collect_data_files("defineutils"),
+        *collect_data_files("docx", include_py_files=True),  # It reaches its templates by way of its modules' folders.
         *copy_metadata("trialscore", recursive=True),  # For the versions in exports and the qualification report.
         *copy_metadata("psycopg"),
     ],

@@ -180,6 +180,7 @@ class Objective(NamedTuple):
 
     endpoints: str = ""
     claim: str = ""  # It completes “The study shows that …”.
+    untested: str = ""  # A finding that no test judges, and that a reader must see beside the conclusion.
 
 
 @dataclass(frozen=True, slots=True)

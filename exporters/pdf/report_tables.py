@@ -1,7 +1,7 @@
 """The report's text styles, and its tables of any width and length."""
 
-import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import Any
 from xml.sax.saxutils import escape
 
@@ -10,7 +10,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph, Spacer, Table
 
 from exporters.pdf.pages import BOLD, INK, MUTED, REGULAR, RULE, TINT, printable, text_width
-from exporters.pdf.table_layout import CELL_SIZE, PADDING, Panel, panels
+from exporters.pdf.table_layout import CELL_SIZE, PADDING, Panel, panels, unbroken
 from scoring.report import ReportTable
 
 BODY = ParagraphStyle("body", fontName=REGULAR, bulletFontName=REGULAR, fontSize=9.5, leading=13.5, textColor=INK)
@@ -20,7 +20,7 @@ CELL = ParagraphStyle("cell", BODY, fontSize=CELL_SIZE, leading=11)
 HEADING = ParagraphStyle("heading", CELL, fontName=BOLD)
 _SPANNING = ParagraphStyle("spanning", HEADING, alignment=TA_CENTER)
 _FLUSH_RIGHT = {style: ParagraphStyle(f"{style.name} right", style, alignment=TA_RIGHT) for style in (CELL, HEADING)}
-_STATED_FIGURE = re.compile(r"\b([Np]) ([=<]) (?=\d)")
+_FEW_ROWS = 9
 RULED: list[Any] = [
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -31,8 +31,8 @@ RULED: list[Any] = [
 
 
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """A paragraph of plain text, never read as markup. No line breaks within N = 24 or p < 0.0001."""
-    return Paragraph(escape(_STATED_FIGURE.sub("\\1\xa0\\2\xa0", printable(words))), style)
+    """A paragraph of plain text, never read as markup."""
+    return Paragraph(escape(unbroken(printable(words))), style)
 
 
 def table_panels(table: ReportTable, width: float) -> Iterator[list[Flowable]]:
@@ -77,9 +77,18 @@ def _table(panel: Panel) -> Table:
             rows.append(list(_cells(panel, row)))
         else:
             rows.append([text(row[0], HEADING), *blanks])
-            style += [("SPAN", (0, place), (-1, place)), ("NOSPLIT", (0, place), (-1, place + 1))]
+            style += [
+                ("SPAN", (0, place), (-1, place)),
+                ("NOSPLIT", (0, place), (-1, place + _kept(panel, place - head))),
+            ]
     # Splitting within a row is for a cell taller than a page, and is tried only once splitting between rows fails.
     return Table(rows, panel.widths, style=style, repeatRows=head, splitInRow=1, spaceBefore=12 if panel.caption else 4)
+
+
+def _kept(panel: Panel, subheading: int) -> int:
+    """How many of the rows under a subheading stay on its page: all of a few, or else the first."""
+    under = list(takewhile(lambda row: len(row) > 1, panel.rows[subheading + 1 : subheading + _FEW_ROWS + 2]))
+    return len(under) if len(under) <= _FEW_ROWS else 1
 
 
 def _cells(panel: Panel, row: Sequence[str]) -> Iterator[Flowable | str]:

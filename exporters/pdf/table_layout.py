@@ -1,5 +1,6 @@
 """How a report's table is fitted to a page: its panels, and the width and alignment of each column."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from scoring.report import ReportTable
 
 CELL_SIZE, PADDING = 8.5, 5
 _WIDEST_TEXTS = (190, 150, 110, 80)  # Text wraps at the first of these that keeps a table in one panel.
+_STATED_FIGURE = re.compile(r"\b([Np]) ([=<]) (?=\d)")
 
 
 class Panel(NamedTuple):
@@ -29,7 +31,7 @@ def panels(table: ReportTable, width: float) -> Iterator[Panel]:
     full_rows = table.full_rows
     columns = [[row[column] for row in full_rows] for column in range(len(table.headings))]
     cells = [max((_width(cell, REGULAR) for cell in set(column)), default=0) for column in columns]
-    words = [max((_width(word, BOLD) for word in heading.split()), default=0) for heading in table.headings]
+    words = [max(_width(word, BOLD) for word in unbroken(heading).split(" ")) for heading in table.headings]
     options = [
         [min(max(pair), widest) + 2 * PADDING + 1 for pair in zip(cells, words, strict=True)]
         for widest in _WIDEST_TEXTS
@@ -52,6 +54,11 @@ def panels(table: ReportTable, width: float) -> Iterator[Panel]:
             flush_right,
             table.note if chosen is split[-1] else "",
         )
+
+
+def unbroken(words: str) -> str:
+    """The words with no line break possible within N = 24 or p < 0.0001."""
+    return _STATED_FIGURE.sub("\\1\xa0\\2\xa0", words)
 
 
 def _width(text: str, font: str) -> float:

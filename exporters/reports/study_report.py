@@ -70,7 +70,8 @@ def _facts(trial: Trial, report: Report) -> Iterator[tuple[str, str]]:
 
     serious = sum(any(map(is_serious, book.records(ADVERSE_EVENTS.name))) for book in trial.casebooks)
     deaths = counted(sum(map(has_died, trial.casebooks)), "death")
-    yield "Safety", f"{counted(serious, 'subject')} with a serious adverse event, and {deaths}"
+    safety = f"{counted(serious, 'subject')} with a serious adverse event, and {deaths}"
+    yield "Safety", ". ".join(filter(None, (safety, report.objective.untested)))
 
 
 def _cautions(trial: Trial, history: LockHistory) -> Iterator[str]:

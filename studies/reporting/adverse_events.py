@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from scoring.report import ReportTable, Section
@@ -46,7 +47,8 @@ def adverse_events_section(subjects: Subjects, blind: bool) -> Section:
 
     rows = [{**row, "USUBJID": each.identifier} for each in subjects for row in analysed_events(each)]
     recorded = pd.DataFrame(rows, columns=_VARIABLES, dtype=str)
-    emergent, at_risk = recorded[recorded.TRTEMFL == "Y"], _at_risk(subjects, blind)
+    emergent = recorded[recorded.TRTEMFL == "Y"]
+    at_risk = _at_risk(subjects, set(emergent.TRTA), blind)
     coded = emergent.AEDECOD != ""
     emergent = emergent.assign(
         term=emergent.AEDECOD.where(coded, emergent.AETERM.map(str.upper)),  # Capitals alone make no other term.
@@ -68,13 +70,18 @@ def adverse_events_section(subjects: Subjects, blind: bool) -> Section:
     return Topic.ADVERSE_EVENTS.section(tables)
 
 
-def _at_risk(subjects: Subjects, blind: bool) -> dict[str, int]:
-    """The number of subjects under each column's name."""
+def _at_risk(subjects: Subjects, with_events: set[str], blind: bool) -> dict[str, int]:
+    """The number of subjects under each column's name.
+
+    Where only some of a subject's patches go on to a later phase, those get a column only if an event began on them.
+    """
     safety = treated(subjects)
-    counts = Counter(given for each in safety for given in set(given_by_epoch(each.treatments).values()))
+    courses = [list(given_by_epoch(each.treatments).values()) for each in safety]
+    counts = Counter(given for course in courses for given in set(course))
     if blind or not counts:
         return {POOLED: len(safety)}
-    columns = {combination_name(given): counts[given] for given in sorted(counts)}
+    whole = {given for course in courses for given in course if not set(given.split("+")) < set(course[0].split("+"))}
+    columns = {combination_name(given): counts[given] for given in sorted(whole | with_events)}
     return {**columns, TOTAL: len(safety)} if len(columns) > 1 else columns
 
 
@@ -116,15 +123,17 @@ def _by_grade(events: "pd.DataFrame", grading: _Grading, at_risk: Mapping[str, i
     for terms in (ranked.assign(term=_ANY), ranked):
         highest = terms.groupby(["term", "column", "USUBJID"]).grade.max().reset_index()
         counts = Counter(zip(highest.term, highest.grade, highest.column, strict=True))
-        for term, grade in sorted(
-            {key[:2] for key in counts}, key=lambda key: (key[0], not grading.grades[key[1]], key)
-        ):
-            cells = (share(counts[term, grade, name], total) for name, total in at_risk.items())
-            rows.append((term, grading.grades[grade].capitalize() or NOT_RECORDED, *cells))
+        # Not recorded comes last, wherever it ranks.
+        in_order = sorted({key[:2] for key in counts}, key=lambda key: (key[0], not grading.grades[key[1]], key[1]))
+        for term, grades in groupby(in_order, lambda key: key[0]):
+            rows.append((term,))
+            for _, grade in grades:
+                cells = (share(counts[term, grade, name], total) for name, total in at_risk.items())
+                rows.append((grading.grades[grade].capitalize() or NOT_RECORDED, *cells))
     outranks = " or ".join(grading.grades[grading.grades.index("") + 1 :]).lower()
     return ReportTable(
         f"Treatment-emergent adverse events by term and {grading.highest}, n (%)",
-        ("Term", grading.name.capitalize(), *(f"{name} (N = {total})" for name, total in at_risk.items())),
+        (grading.name.capitalize(), *(f"{name} (N = {total})" for name, total in at_risk.items())),
         tuple(rows),
         note=f"A subject counts once for each term and actual treatment. One who has an event with no {grading.name} "
         f"counts as not recorded, unless another is {outranks}.",

@@ -25,7 +25,8 @@ def conclusion_blocks(report: Report) -> Iterator[Block]:
     if conclusion.passed:
         yield Verdict(f"The study succeeded: it shows that {report.objective.claim}.", passed=True)
     else:
-        yield Verdict(f"The study did not succeed: it does not show that {report.objective.claim}.", passed=False)
+        why = f"{_failures(_primary(report.outcomes))}, so it does not show that {report.objective.claim}"
+        yield Verdict(f"The study did not succeed: {why}.", passed=False)
     # The plots show which intervals miss their limits. A test with a note may fail for a reason that they cannot show.
     if failed := [each for each in _primary(report.outcomes) if not each.passed and each.note]:
         yield Caution(_each_in_words(failed, with_notes=True))
@@ -50,6 +51,13 @@ def primary_plots(outcomes: Sequence[Outcome]) -> Iterator[IntervalPlot]:
 
 def _primary(outcomes: Sequence[Outcome]) -> list[Outcome]:
     return [each for each in outcomes if each.weight is Weight.PRIMARY]
+
+
+def _failures(primary: Sequence[Outcome]) -> str:
+    if len(primary) == 1:
+        return "its primary test does not pass"
+    failed = sum(not each.passed for each in primary)
+    return f"{failed} of its {len(primary)} primary tests {'does' if failed == 1 else 'do'} not pass"
 
 
 def _sensitivity(report: Report) -> Iterator[Block]:

@@ -30,11 +30,11 @@ def endpoint_section(title: str, endpoint: TestedEndpoint, further: Sequence[Blo
 
 
 def sensitivity_section(endpoints: Sequence[TestedEndpoint]) -> Section:
-    """It has no blocks while the study is blind."""
-    blocks = [block for each in endpoints for block in _sensitivity_blocks(each)]
-    if not blocks and any(each.outcomes for each in endpoints):
-        blocks.append(Paragraph("This type of study has no sensitivity test."))
-    return Section(SENSITIVITY, tuple(blocks))
+    """A draft has the section too, so that the later ones have the numbers that they will keep."""
+    if not any(each.outcomes for each in endpoints):
+        return Section(SENSITIVITY, (_NOT_TESTED,))
+    blocks = tuple(block for each in endpoints for block in _sensitivity_blocks(each))
+    return Section(SENSITIVITY, blocks or (Paragraph("This type of study has no sensitivity test."),))
 
 
 def _is_sensitivity(outcome: Outcome, endpoint: TestedEndpoint) -> bool:
@@ -91,5 +91,5 @@ def _heading(outcome: Outcome, endpoint: TestedEndpoint) -> str:
     if _is_joint(outcome, endpoint):
         return "The intervals taken together"
     if outcome.weight is Weight.DESCRIPTIVE:
-        return "Whether the difference between the drugs varies by site"
+        return "Whether the difference between the drugs varies among the sites that have both"
     return criterion(outcome) if isinstance(outcome.interval, Interval) else ""

@@ -134,12 +134,13 @@ def _introduction(subject: SdtmSubject) -> Iterator[str]:
     described = ", ".join(filter(None, (*known, race_words(subject))))
     when = f"was randomized on {person.text('randomized')}" if person.text("randomized") else "was not randomized"
     yield f"The subject ({described}) {when}." if described else f"The subject {when}."
-    for epoch, letters in given_by_epoch(subject.treatments).items():
+    epochs, courses = given_by_epoch(subject.treatments), []
+    for epoch, letters in epochs.items():
         own = [each for each in subject.treatments if each.epoch == epoch]
         start, end = (_day(each) or "a date not recorded" for each in (first_start(own), last_end(own)))
-        yield f"{combination_name(letters) if letters else 'Treatment'} was given from {start} to {end}."
-    if not subject.treatments:
-        yield "No treatment was given."
+        given = combination_name(letters) if letters else "the study treatment"
+        courses.append(f"{given} from {start} to {end}" + (f" ({epoch.lower()})" if len(epochs) > 1 else ""))
+    yield f"They were given {'; then '.join(courses) or 'no treatment'}."
 
 
 def _context(subject: SdtmSubject, other_events: Iterable[Row]) -> Iterator[str]:

@@ -72,8 +72,7 @@ def by_site_table(endpoint: TestedEndpoint, tests: Sequence[Outcome]) -> Block:
         rows.append((endpoint.label(each),))
         for site, (first, second) in each.sites:
             cells = {arm.arm: _site_cell(arm, endpoint.yes_no) for arm in (first, second)}
-            gap = "–" if first.mean is None or second.mean is None else fixed(first.mean - second.mean, 3)
-            rows.append((site, *(cells.get(name, "") for name in arms), gap))
+            rows.append((site, *(cells.get(name, "") for name in arms), _gap(first, second, endpoint.yes_no)))
     form = "successes/n (%)" if endpoint.yes_no else "mean ± standard error (n)"
     note = "Unadjusted, in the subjects whom the test uses. The difference is the left arm's minus the right's."
     title = f"{endpoint.title}: results by site, {form}"
@@ -118,6 +117,12 @@ def _site_cell(arm: ArmFigures, yes_no: bool) -> str:
         return f"{_successes(arm)}/{arm.subjects} ({fixed(100 * Fraction(arm.mean), 1)})"
     error = "" if arm.standard_error is None else f" ± {fixed(arm.standard_error, 3)}"
     return f"{fixed(arm.mean, 3)}{error} ({arm.subjects})"
+
+
+def _gap(first: ArmFigures, second: ArmFigures, yes_no: bool) -> str:
+    if first.mean is None or second.mean is None:
+        return "–"
+    return fixed(100 * (first.mean - second.mean), 1) if yes_no else fixed(first.mean - second.mean, 3)
 
 
 def _term(row: AnovaRow) -> _Row:

@@ -8,7 +8,7 @@ from scoring.analyses import Comparison, Procedure, Rows
 from scoring.conclusion import with_conclusion
 from scoring.datasets import Row, Table
 from scoring.errors import Problem, UserError
-from scoring.report import Objective, Report, Section
+from scoring.report import Report, Section
 from scoring.statistics import FEWEST_SUBJECTS, Weight
 from studies.adam.adsl import IDENTIFIERS, identifiers
 from studies.crf.treatments import TEST
@@ -30,9 +30,9 @@ class Combined(NamedTuple):
     def joined_to(self, report: Report) -> Report:
         own = prose("Source", [self.notice]), *self.output.sections, *self.output.appendices
         sections = (Section(f"Pharmacokinetics: {each.title.lower()}", each.blocks) for each in own)
-        endpoints, claim = report.objective
-        objective = Objective(
-            f"{endpoints}. Pharmacokinetics", f"{claim} and that their pharmacokinetics are equivalent"
+        objective = report.objective._replace(
+            endpoints=f"{report.objective.endpoints}. Pharmacokinetics",
+            claim=f"{report.objective.claim} and that their pharmacokinetics are equivalent",
         )
         outcomes = with_conclusion((*report.outcomes, *self.output.outcomes))
         return Report((*report.sections, *sections), outcomes, objective)

@@ -25,10 +25,6 @@ from studies.types.irritation.values import stopped_for_irritation
 
 Subjects = Sequence[Subject[IrritationResult]]
 _NONE = "–"
-_OBJECTIVE = Objective(
-    "Mean combined irritation score in induction. Sensitization is described, and not tested",
-    "the test product is non-inferior to the reference in skin irritation",
-)
 _METHOD = (
     "A paired t interval, on the subjects who have both a test and a reference patch in the irritation PP population. "
     "Patches are analysed by actual treatment, and lower scores are better."
@@ -67,7 +63,19 @@ def irritation_report(design: IrritationDesign, subjects: Subjects, blind: bool)
         Section("Sensitization", sensitization),
         Topic.EXPOSURE.section([_exposure(groups)]),
     )
-    return Report(sections, outcomes, _OBJECTIVE)
+    return Report(sections, outcomes, _objective(groups))
+
+
+def _objective(groups: Sequence[IrritationGroup]) -> Objective:
+    def sensitized(group: IrritationGroup) -> str:
+        count = sum(patch.sensitized.value for patch in group.sensitization)
+        return f"{group.name.lower()} {count} of {len(group.sensitization)}"
+
+    return Objective(
+        "Mean combined irritation score in induction",
+        "the test product is non-inferior to the reference in skin irritation",
+        f"Potential sensitization, which is not tested: {'; '.join(map(sensitized, groups))}",
+    )
 
 
 def _groups(subjects: Subjects, blind: bool) -> list[IrritationGroup]:

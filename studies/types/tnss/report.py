@@ -142,6 +142,7 @@ def _daily(design: TnssDesign, groups: Groups) -> tuple[Block, ...]:
     )
     spans = (("", 1), *((recall.total, len(groups)) for recall in RECALLS))
     note = "A subject's day is the mean of the morning's and evening's totals that exist. Day 1's morning is undosed."
+    note += " Ratings after a rescue are counted here, though not in the tests."
     return *charts, ReportTable("Daily mean (subjects), mITT", ("Day", *groups, *groups), rows, spans, note)
 
 

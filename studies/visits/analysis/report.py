@@ -111,7 +111,10 @@ def _means_note(endpoint: Endpoint) -> str:
             return least_squares_note(endpoint.site_weights)
         case EachTime():
             return "The model has only treatment, so these are the arms' plain means, each with its own standard error."
-    return "The standard error is the binomial one."
+    return (
+        "The standard error is the binomial one. The 95% intervals against placebo have Yates's correction, and "
+        "decide nothing: Fisher's test does."
+    )
 
 
 def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportTable:
@@ -131,11 +134,12 @@ def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportT
 def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
     for parameter in filter(_is_averaged, plan.parameters):
         code, rows = parameter.code, []
+        binary = _is_binary(parameter)
         numbers = [values_by_arm(mitt, partial(_analysed, index, code)) for index in range(len(plan.slots))]
         for index, (slot, arms) in enumerate(zip(plan.slots, numbers, strict=True)):
             if not any(arms):
                 continue
-            rows.append((slot.label, *map(mean_and_sd, arms)))
+            rows.append((slot.label, *(above_zero(arm) if binary else mean_and_sd(arm) for arm in arms)))
             if code in plan.percent_changes and slot.after_baseline:
                 changes = values_by_arm(mitt, partial(_percent_change, index, code))
                 rows.append((f"{slot.label}, % change", *map(mean_and_sd, changes)))
@@ -143,7 +147,8 @@ def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
             continue
         carried = plan.declared.carries if isinstance(parameter, DerivedParameter) else code in plan.carried
         note = f"In mITT, {'with missed values carried forward' if carried else 'as observed'}, rescued or not."
-        yield ReportTable(f"{parameter.label}: mean ± SD (n)", ("Visit", *mitt), tuple(rows), note=note)
+        form = "scored 1, n/N (%)" if binary else "mean ± SD (n)"
+        yield ReportTable(f"{parameter.label}: {form}", ("Visit", *mitt), tuple(rows), note=note)
         if _is_charted(plan, parameter):
             yield _chart(plan, parameter, list(mitt), numbers)
 
@@ -153,6 +158,13 @@ def _is_averaged(parameter: EnteredParameter | DerivedParameter) -> bool:
     if isinstance(parameter, DerivedParameter):
         return not parameter.yes_no
     return parameter.category != ParameterCategory.REACTION
+
+
+def _is_binary(parameter: EnteredParameter | DerivedParameter) -> bool:
+    """Whether it is scored 0 or 1, as a culture is."""
+    return (
+        isinstance(parameter, EnteredParameter) and isinstance(parameter.kind, Scale) and len(parameter.kind.codes) == 2
+    )
 
 
 def _is_charted(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> bool:
