@@ -115,6 +115,7 @@ def _add_figure(document: Document, figure: Chart | IntervalPlot | FlowDiagram) 
         BytesIO(draw_chart(figure, WIDTH, CHART_HEIGHT)) if isinstance(figure, Chart) else as_picture(figure, WIDTH)
     )
     shape = _add(document, "", WordStyle.CELL).add_run().add_picture(picture, Pt(WIDTH))
+    shape._inline.attrib.update({"distL": "0", "distR": "0"})  # Or LibreOffice pushes it into the margin.
     shape._inline.docPr.set("descr", writable(figure.title))
     if isinstance(figure, IntervalPlot) and figure.note:
         _add(document, figure.note, WordStyle.NOTE)

@@ -8,7 +8,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.oxml.xmlchemy import BaseOxmlElement
 
-from exporters.pdf.table_layout import Panel
+from exporters.pdf.table_layout import Panel, unbroken
 from exporters.word.styles import TABLE_STYLE, WordStyle
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -35,7 +35,7 @@ def _head(panel: Panel) -> Iterator[str]:
     if panel.groups:
         cells = [_cell(words, WordStyle.HEADING, "center", span, keep=True, head=True) for words, span in panel.groups]
         yield _row(cells, head=True)
-    headings = zip(panel.headings, _alignments(panel), strict=True)
+    headings = zip(map(unbroken, panel.headings), _alignments(panel), strict=True)
     yield _row([_cell(words, WordStyle.HEADING, side, keep=True, head=True) for words, side in headings], head=True)
 
 

@@ -13,7 +13,7 @@ _WIDEST_FIGURES = "-00.0000 (-00.0000 to -00.0000)"  # Plots one above another l
 def lay_out_intervals(plot: IntervalPlot, width: float, font: Lettering) -> Drawing:
     line = font.line
     texts = (_WIDEST_FIGURES, *(text for each in plot.lines for text in (each.figures, each.result)))
-    figures_left = width - max(font.width_of(text, False) for text in texts)
+    figures_left = width - max(font.width_of(text, False) for text in texts) - line / 3
     left, right = 0.34 * width, figures_left - line
     low, high = _span(plot)
 

@@ -39,14 +39,12 @@ def conclusion_blocks(report: Report) -> Iterator[Block]:
 
 def primary_plots(outcomes: Sequence[Outcome]) -> Iterator[IntervalPlot]:
     """Each primary interval against its limits. A test that is a verdict on several intervals is drawn as those."""
-    primary, drawn = _primary(outcomes), []
-    for each in primary:
-        drawn += [each] if isinstance(each.interval, Interval) else parts_of(each, outcomes)
-    plots = list(interval_plots(drawn, lambda each: f"{each.title} (N\xa0=\xa0{each.subjects})"))
-    # The notes of those that do not pass stand with the conclusion.
-    if plots and (notes := dict.fromkeys(each.note for each in primary if each.passed and each.note)):
-        plots[-1] = replace(plots[-1], note=" ".join(notes))
-    yield from plots
+    drawn: list[Outcome] = []
+    for each in _primary(outcomes):
+        note = each.note if each.passed else ""  # That of one which does not pass stands with the conclusion.
+        lines = [each] if isinstance(each.interval, Interval) else parts_of(each, outcomes)
+        drawn += (replace(line, note=note) for line in lines)
+    return interval_plots(drawn, lambda each: f"{each.title} (N\xa0=\xa0{each.subjects})")
 
 
 def _primary(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -50,7 +50,7 @@ class _Occurrence(NamedTuple):
     def treatment(self) -> str:
         """The actual treatment at onset, in words. Blank while blind."""
         if not self.event["TRTEMFL"]:
-            return "None yet"
+            return "None"
         return combination_name(str(self.event["TRTA"])) if self.event["TRTA"] else ""
 
     def grade(self, variable: str) -> str:

@@ -58,7 +58,7 @@ def parts_of(outcome: Outcome, outcomes: Sequence[Outcome]) -> list[Outcome]:
 
 
 def interval_plots(outcomes: Sequence[Outcome], label: Callable[[Outcome], str]) -> Iterator[IntervalPlot]:
-    """The outcomes that have an interval, with those that are judged alike on one axis."""
+    """The outcomes that have an interval, with those that are judged alike on one axis, over their notes."""
     alike: dict[str, list[tuple[Outcome, Interval]]] = {}
     for each in outcomes:
         if isinstance(each.interval, Interval):
@@ -67,9 +67,10 @@ def interval_plots(outcomes: Sequence[Outcome], label: Callable[[Outcome], str])
         first, lines = own[0][0], [_plotted(label(each), each, interval) for each, interval in own]
         lower, upper = (None if limit is None else float(limit) for limit in first.limits)
         is_ratio = lower is not None and lower > 0  # The limits of a difference lie either side of 0.
+        note = " ".join(dict.fromkeys(each.note for each, _ in own if each.note))
         for start in range(0, len(lines), _MOST_LINES):
             shown = tuple(lines[start : start + _MOST_LINES])
-            yield IntervalPlot(title, _estimand(first), shown, (lower, upper), 1 if is_ratio else 0)
+            yield IntervalPlot(title, _estimand(first), shown, (lower, upper), 1 if is_ratio else 0, note)
 
 
 def _estimand(outcome: Outcome) -> str:

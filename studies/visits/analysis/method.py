@@ -73,5 +73,6 @@ def method_note(plan: Plan, endpoint: Endpoint) -> str:
     return (
         f"Success at {visit}, carried forward if missed; a treatment failure counts as no success. Equivalence, in "
         "PP: the 90% interval for test minus reference, with Yates's correction, must lie within ±0.20. Against "
-        "placebo, in mITT: Fisher's exact test must give a two-sided p under 0.05, with the higher rate on the drug."
+        "placebo, in mITT: Fisher's exact test must give a two-sided p under 0.05, with the higher rate on the drug. "
+        "The 95% interval beside it has Yates's correction, and decides nothing."
     )

@@ -111,10 +111,7 @@ def _means_note(endpoint: Endpoint) -> str:
             return least_squares_note(endpoint.site_weights)
         case EachTime():
             return "The model has only treatment, so these are the arms' plain means, each with its own standard error."
-    return (
-        "The standard error is the binomial one. The 95% intervals against placebo have Yates's correction, and "
-        "decide nothing: Fisher's test does."
-    )
+    return "The standard error is the binomial one."
 
 
 def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportTable:

@@ -15,7 +15,7 @@ from studies.visits.rules.subject_result import VisitResult
 
 def conduct_table(safety: Arms) -> ReportTable:
     conditions: dict[str, Callable[[VisitResult], object]] = {
-        "Rescued": lambda result: result.rescued,
+        "Rescued before the primary visit": lambda result: result.rescued,
         "Treatment failure": lambda result: result.failure,
         "A visit outside its window": lambda result: any(
             each.day and not each.in_window for each in result.assessments
