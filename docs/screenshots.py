@@ -21,7 +21,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QPushButton, QWidget
 
-from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo
+from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
 from desktop.app.window import MainWindow
 from desktop.audit.page import AuditPage
 from desktop.closeout.page import ExportPage
@@ -35,8 +35,11 @@ from desktop.review.page import ReviewPage
 from desktop.setup.page import SetupPage
 from desktop.subjects.list_page import SubjectsPage
 from desktop.subjects.round_page import RoundPage
+from importers.setup.randomization import read_randomization
 from scoring.grid import Mark
 from storage.amendments import amending
+from storage.closeout.locking import lock
+from storage.closeout.unblinding import unblind
 from storage.entry import subject_views
 from storage.files.study_file import StudyFile
 from storage.policy.roles import Role
@@ -359,6 +362,18 @@ def visit(window: MainWindow, study: Path) -> Iterator[Picture]:
     yield Picture("visit", "saved 0", 452)
 
 
+def results(window: MainWindow, study: Path) -> Iterator[Picture]:
+    finished = Path("finished.trialscore")
+    create_demo(finished, "lesion-count", subjects=90, finished=True)
+    with StudyFile(finished) as file:
+        session = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+        lock(session, "Simulated data is not monitored")
+        unblind(session, *read_randomization(session, randomization_path(finished)))
+    work_as(window, finished, Role.DATA_MANAGER)
+    press("{Ctrl+5}")
+    yield Picture("results", "The study succeeded")
+
+
 SCENES = {
     "adhesion": (
         site_staff_guide,
@@ -370,7 +385,7 @@ SCENES = {
     ),
     "irritation": (irritation_reading,),
     "tnss": (diary,),
-    "lesion-count": (visit,),
+    "lesion-count": (visit, results),
 }
 
 

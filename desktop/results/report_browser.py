@@ -16,6 +16,7 @@ class ReportBrowser(QWidget):
         self.contents, self.view = QListWidget(), ReportView()
         self.contents.setAccessibleName("Contents")
         self.contents.setWordWrap(True)
+        self.contents.setSpacing(2)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.setMaximumWidth(_CONTENTS_WIDTH * self.fontMetrics().height())
         self.contents.currentRowChanged.connect(self._show_section)

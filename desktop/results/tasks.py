@@ -7,6 +7,7 @@ from exporters.listings.text import ListingPreview, preview
 from exporters.reports.study_report import whole_report
 from scoring.report import Report
 from storage.closeout import lock_history, snapshots
+from storage.policy import roles
 from storage.session.user_session import Session
 
 
@@ -14,7 +15,9 @@ from storage.session.user_session import Session
 def results(progress: Progress, session: Session) -> tuple[Report, bool]:
     """The report, and whether it is blind."""
     trial = snapshots.for_results(session)
-    return whole_report(trial, trial.report(), lock_history.for_user(session)), trial.blind
+    # A waiver or a restore can name any site's subjects.
+    history = lock_history.for_user(session) if session.account.may(roles.READ) else None
+    return whole_report(trial, trial.report(), history), trial.blind
 
 
 @killable

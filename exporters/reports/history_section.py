@@ -11,8 +11,9 @@ from storage.closeout.lock_history import LockHistory
 from storage.records.milestones import MilestoneKind
 
 
-def history_section(history: LockHistory) -> Section:
-    return Section("Locks, waivers, unblinding and code breaks", tuple(_blocks(history)))
+def history_section(history: LockHistory | None) -> Section:
+    blocks = _blocks(history) if history else [Paragraph("Only those who read all sites see the history.")]
+    return Section("Locks, waivers, unblinding and code breaks", tuple(blocks))
 
 
 def history_line(history: LockHistory) -> str:

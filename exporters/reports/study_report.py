@@ -23,9 +23,12 @@ _MOST_CAUTIONS = 2  # More would push the intervals off the first page.
 
 
 def whole_report(
-    trial: Trial, report: Report, history: LockHistory, warning: str = "", appendices: Sequence[Section] = ()
+    trial: Trial, report: Report, history: LockHistory | None, warning: str = "", appendices: Sequence[Section] = ()
 ) -> Report:
-    """`report` is the trial's own, with anything that has been joined to it. `warning` heads the first page."""
+    """`report` is the trial's own, with anything that has been joined to it. `warning` heads the first page.
+
+    `history` is None for a reader who may not see it.
+    """
     study_type = trial.study_type
     methods = Section("Design and methods", (*design_section(study_type).blocks, *method_tables(study_type.method())))
     at_the_end = (
@@ -74,8 +77,8 @@ def _facts(trial: Trial, report: Report) -> Iterator[tuple[str, str]]:
     yield "Safety", ". ".join(filter(None, (safety, report.objective.untested)))
 
 
-def _cautions(trial: Trial, history: LockHistory) -> Iterator[str]:
-    if line := history_line(history):
+def _cautions(trial: Trial, history: LockHistory | None) -> Iterator[str]:
+    if history and (line := history_line(history)):
         yield f"The study's history has {line} (appendix A)."
     if trial.overridden:
         late = sum(not ruling.override.yes(BLIND.name) for _, ruling in trial.overridden)
