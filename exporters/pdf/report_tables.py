@@ -20,7 +20,7 @@ CELL = ParagraphStyle("cell", BODY, fontSize=CELL_SIZE, leading=11)
 HEADING = ParagraphStyle("heading", CELL, fontName=BOLD)
 _SPANNING = ParagraphStyle("spanning", HEADING, alignment=TA_CENTER)
 _FLUSH_RIGHT = {style: ParagraphStyle(f"{style.name} right", style, alignment=TA_RIGHT) for style in (CELL, HEADING)}
-_FEW_ROWS = 9
+_MOST_LINES_KEPT = 9
 RULED: list[Any] = [
     ("FONTNAME", (0, 0), (-1, -1), REGULAR),  # Or the table names Helvetica, which is not embedded.
     ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -86,9 +86,15 @@ def _table(panel: Panel) -> Table:
 
 
 def _kept(panel: Panel, subheading: int) -> int:
-    """How many of the rows under a subheading stay on its page: all of a few, or else the first."""
-    under = list(takewhile(lambda row: len(row) > 1, panel.rows[subheading + 1 : subheading + _FEW_ROWS + 2]))
-    return len(under) if len(under) <= _FEW_ROWS else 1
+    """How many of the rows under a subheading stay on its page. They are never so many lines that they fill one."""
+    kept = lines = 0
+    for row in takewhile(lambda row: len(row) > 1, panel.rows[subheading + 1 : subheading + 1 + _MOST_LINES_KEPT]):
+        cells = zip(row, panel.widths, strict=True)
+        lines += 1 + int(
+            max(text_width(printable(cell), REGULAR, CELL_SIZE) / (room - 2 * PADDING) for cell, room in cells)
+        )
+        kept += lines <= _MOST_LINES_KEPT
+    return kept
 
 
 def _cells(panel: Panel, row: Sequence[str]) -> Iterator[Flowable | str]:

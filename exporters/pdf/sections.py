@@ -8,7 +8,17 @@ from typing import assert_never
 from reportlab.lib.colors import Color
 from reportlab.lib.pagesizes import LETTER
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, Image, PageTemplate, Spacer, Table
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    Image,
+    KeepInFrame,
+    PageTemplate,
+    Spacer,
+    Table,
+)
 
 from exporters.common.export_info import ExportInfo
 from exporters.pdf.charts import draw_chart
@@ -41,6 +51,7 @@ from scoring.report import (
 
 WIDTH, _HEIGHT = LETTER[0] - 2 * SIDE_MARGIN, LETTER[1] - TOP_MARGIN - BOTTOM_MARGIN - 8
 CHART_HEIGHT, LABEL_WIDTH = 215, 105
+_SMALLEST_SCALE = 0.75
 TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=22, leading=27, textColor=ACCENT, spaceBefore=4)
 SECTION = ParagraphStyle("section", TITLE, fontSize=13, leading=17, spaceBefore=22)
 _SUBTITLE = ParagraphStyle("subtitle", BODY, fontSize=13, leading=18, spaceBefore=4)
@@ -75,6 +86,14 @@ def headed(heading: Sequence[Flowable], blocks: Sequence[Block], pages: Pages) -
         first = [*first, *rest.pop(0)]
     for unit in ([*heading, *first], *rest):
         yield from _kept_together(unit, pages)
+
+
+def on_one_page(heading: Sequence[Flowable], blocks: Sequence[Block], pages: Pages) -> Iterable[Flowable]:
+    """The blocks under a heading, made a little smaller if they need that to fit. Far more run on to the next page."""
+    content = [*heading, *(each for unit in _joined(blocks) for each in unit)]
+    if _height(content, pages) * _SMALLEST_SCALE > _HEIGHT:
+        return headed(heading, blocks, pages)
+    return [KeepInFrame(WIDTH, _HEIGHT, content, mode="shrink")]
 
 
 def title_block(export_info: ExportInfo, subtitle: str, facts: Mapping[str, str]) -> Iterator[Flowable]:
@@ -145,8 +164,12 @@ def _callout(words: str, lettering: ParagraphStyle, colour: Color) -> Table:
     return Table([[text(words, lettering)]], [WIDTH], style=style, spaceBefore=7, splitInRow=1)
 
 
+def _height(parts: Sequence[Flowable], pages: Pages) -> float:
+    return sum(each.wrapOn(pages, WIDTH, _HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter() for each in parts)
+
+
 def _kept_together(unit: Sequence[Flowable], pages: Pages) -> list[Flowable]:
     """Start a page unless the unit fits. A long table, which will split anyway, needs room only to begin."""
-    height = sum(each.wrapOn(pages, WIDTH, _HEIGHT)[1] + each.getSpaceBefore() + each.getSpaceAfter() for each in unit)
+    height = _height(unit, pages)
     splits = height > 0.55 * _HEIGHT and any(isinstance(each, Table) for each in unit)
     return [CondPageBreak(200 if splits else height), *unit]

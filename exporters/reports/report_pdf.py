@@ -12,7 +12,7 @@ from reportlab.platypus import Flowable, PageBreak
 from exporters.common.export_info import ExportInfo
 from exporters.pdf.pages import BOLD, INK, REGULAR, Bookmark, Pages
 from exporters.pdf.report_tables import text
-from exporters.pdf.sections import SECTION, TITLE, WIDTH, headed, write_story
+from exporters.pdf.sections import SECTION, TITLE, WIDTH, headed, on_one_page, write_story
 from scoring.report import Report, Section
 
 _STUDY = ParagraphStyle("study", TITLE, fontSize=15, leading=19, spaceBefore=0)
@@ -41,7 +41,7 @@ class _ContentsLine(Flowable):
 def write_report_pdf(path: Path, report: Report, export_info: ExportInfo) -> None:
     pages = Pages(path, LETTER, export_info, "Statistical report", first_footer=export_info.short_footer)
     summary, *others = report.sections
-    opening = headed([Bookmark(summary.part.heading), text(summary.title, _STUDY)], summary.blocks, pages)
+    opening = on_one_page([Bookmark(summary.part.heading), text(summary.title, _STUDY)], summary.blocks, pages)
     body = list(_parts(others, pages))
     contents = [_ContentsLine(each) for each in body if isinstance(each, Bookmark)]
     write_story(path, pages, [*opening, PageBreak(), text("Contents", _PART), *contents, PageBreak(), *body])

@@ -23,7 +23,12 @@ _MOST_CAUTIONS = 2  # More would push the intervals off the first page.
 
 
 def whole_report(
-    trial: Trial, report: Report, history: LockHistory | None, warning: str = "", appendices: Sequence[Section] = ()
+    trial: Trial,
+    report: Report,
+    history: LockHistory | None,
+    warning: str = "",
+    appendices: Sequence[Section] = (),
+    amendments: int = 0,
 ) -> Report:
     """`report` is the trial's own, with anything that has been joined to it. `warning` heads the first page.
 
@@ -35,7 +40,7 @@ def whole_report(
         each._replace(part=ReportPart.APPENDICES) for each in (history_section(history), methods, *appendices)
     )
     report = replace(report, sections=numbered((*report.sections, *at_the_end)))
-    cautions = " ".join(_cautions(trial, history))
+    cautions = " ".join(_cautions(trial, history, amendments))
     blocks = (
         *([Caution(warning)] if warning else []),
         Facts(tuple(_facts(trial, report))),
@@ -50,8 +55,9 @@ def whole_report(
 def exported_report(trial: Trial, report: Report, export_info: ExportInfo) -> Report:
     """The whole report with the export's marks, the case reports, and the state of the study that it is made from."""
     facts = Facts(tuple(study_facts(trial.study_type, export_info).items()))
+    amendments = len(export_info.provenance.versions) - 1
     appendices = trial.case_reports(), Section("The data behind this report", (facts,))
-    return whole_report(trial, report, export_info.provenance.history, export_info.warning, appendices)
+    return whole_report(trial, report, export_info.provenance.history, export_info.warning, appendices, amendments)
 
 
 def _facts(trial: Trial, report: Report) -> Iterator[tuple[str, str]]:
@@ -77,9 +83,11 @@ def _facts(trial: Trial, report: Report) -> Iterator[tuple[str, str]]:
     yield "Safety", ". ".join(filter(None, (safety, report.objective.untested)))
 
 
-def _cautions(trial: Trial, history: LockHistory | None) -> Iterator[str]:
+def _cautions(trial: Trial, history: LockHistory | None, amendments: int) -> Iterator[str]:
     if history and (line := history_line(history)):
         yield f"The study's history has {line} (appendix A)."
+    if amendments:
+        yield f"The protocol has {counted(amendments, 'amendment')} (appendix D)."
     if trial.overridden:
         late = sum(not ruling.override.yes(BLIND.name) for _, ruling in trial.overridden)
         after = f", {late} after the randomization was loaded" if late else ""

@@ -4,7 +4,7 @@ import re
 import zipfile
 
 import pytest
-from PySide6.QtWidgets import QLabel, QTableView
+from PySide6.QtWidgets import QApplication, QLabel, QTableView
 
 from demo.demo_study import DEMO_PASSWORD, create_demo, randomization_path
 from desktop.results.page import ResultsPage
@@ -41,6 +41,11 @@ def on_every_screen(user):
         workspace.rail.itemActivated.emit(workspace.rail.item(row))
         if isinstance(workspace.page, ResultsPage):
             user.wait()
+            contents = workspace.page.report.contents
+            for section in range(contents.count()):
+                contents.setCurrentRow(section)
+                QApplication.processEvents()
+                found |= in_view(user.window)
         for index in range(len(getattr(workspace.page, "parts", ()))):
             workspace.page.tabs.setCurrentIndex(index)
             user.wait()
@@ -61,11 +66,11 @@ def in_datasets(folder):
 
 def parts_of(workbook):
     with zipfile.ZipFile(workbook) as parts:
-        return [parts.read(name).decode() for name in parts.namelist()]
+        return [parts.read(name).decode() for name in parts.namelist() if name.endswith(".xml") and "style" not in name]
 
 
 def in_documents(folder):
-    sheets = (text for path in folder.rglob("*.xlsx") for text in parts_of(path))
+    sheets = (text for kind in ("xlsx", "docx") for path in folder.rglob(f"*.{kind}") for text in parts_of(path))
     # The list of files holds no values, and has SDTM's labels, such as Reference Range Indicator.
     documents = (path for path in folder.rglob("*.pdf") if path.name != "file-list.pdf")
     texts = [*sheets, *(page for path in documents for page in pdf_pages(path))]

@@ -22,6 +22,7 @@ from studies.overrides.rulings import EXCLUDED_AT_REVIEW, IN, OUT, Force
 from studies.registry import STUDY_TYPES
 from studies.trial import Trial
 from studies.visits.study import VisitStudy
+from tests.support import report_blocks
 from tests.support.arbitrary_casebooks import arbitrarily_overridden, arbitrary
 from tests.support.marks import thorough
 from tests.support.overridden import overridden, rulings, with_casebook
@@ -195,7 +196,8 @@ def test_report_tables_are_rectangular(trial):
     for report in (trial.report(), blinded(trial).report()):
         for block in (block for section in report.sections for block in section.blocks):
             if isinstance(block, ReportTable):
-                assert {len(row) for row in block.rows} <= {len(block.headings)}
+                assert {len(row) for row in block.full_rows} <= {len(block.headings)}
+                assert not block.rows or len(block.rows[-1]) > 1  # A subheading has rows under it.
                 assert sum(span for _, span in block.groups) in (0, len(block.headings))
     assert all(outcome.interval or (outcome.note and not outcome.passed) for outcome in trial.report().outcomes)
 
@@ -243,8 +245,8 @@ def test_override_reaches_the_status_datasets_tests_listing_and_report(study_typ
     assert decision == IN or tested > tested_after
     (listing,) = (table for table in after.tables().listings if table.dataset.name == "OVLIST")
     assert listing.columns["POPFL"] == ["Y" if decision == IN else "N"] * len(names)
-    (table,) = blinded(after).report().sections[-1].blocks
-    assert [row[:2] for row in table.rows] == [(book.number, name) for name in names]
+    disclosed = report_blocks.table(blinded(after).report(), "Overrides")
+    assert [row[:2] for row in disclosed.rows] == [(book.number, name) for name in names]
 
 
 def test_rulings_share_their_rows_and_nobody_is_put_in_with_nothing(study_type, trial):

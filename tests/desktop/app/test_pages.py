@@ -47,7 +47,13 @@ def test_results_are_pooled_before_the_lock(nurse):
     nurse.type("40715{Enter}{Ctrl+5}")
     nurse.wait()
     assert isinstance(nurse.page, ResultsPage)
-    assert "Both treatments, pooled (N=1)" in nurse.words() and "Non-inferiority" not in nurse.words()
+    assert "There is no conclusion yet" in nurse.words()
+    nurse.type("{Down}")
+    assert "Table 14.1.1.1. Disposition" in nurse.words()
+    nurse.type("{Down}" * 8)
+    assert "Both treatments, pooled (N = 1)" in nurse.words()
+    nurse.type("{End}{Up}")
+    assert "Only those who read all sites see the history." in nurse.words()
 
 
 def test_import_previews_then_saves_with_a_reason(nurse, saved, tmp_path):

@@ -42,7 +42,9 @@ def test_export_carries_the_tests_the_sections_the_data_and_the_files_hash(sessi
     results = json.loads((out / "results/results.json").read_bytes())
     assert results["Cmax/equivalence"]["estimate"] == pytest.approx(0.9)
     assert "ADHESION/noninferiority" in results
-    assert "Pharmacokinetics: equivalence Cmax: 90.00%" in " ".join(pdf_pages(out / "results/report.pdf"))
+    first, *others = pdf_pages(out / "results/report.pdf")
+    assert "their pharmacokinetics are equivalent" in first and "Cmax: test over reference" in first
+    assert "Pharmacokinetics: equivalence Cmax: 90.00%" in " ".join(others)
     subjects = {row["USUBJID"] for row in read_xpt(next(out.rglob("pkparam.xpt")))}
     assert len(subjects & {row["USUBJID"] for row in read_xpt(next(out.rglob("adsl.xpt")))}) == 12
     assert hashlib.sha256(file.read_bytes()).hexdigest() in (out / "manifest.json").read_text(encoding="utf-8")

@@ -88,6 +88,7 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
         "results/lock-certificate.pdf",
         "results/report.pdf",
         "results/results.json",
+        "results/tables.docx",
     ]
     manifest, found = json.loads((final.folder / "manifest.json").read_bytes()), hashes(final.folder)
     del found["manifest.json"]
@@ -209,7 +210,7 @@ def test_report_shows_table_1_of_the_guidance(final):
         "All 295 (59) 193 (38.6) 11 (2.2) 1 (0.2) 0 (0) 0.44",
     ]
     for name, rows in (("Test", test), ("Reference", reference)):
-        assert f"{name} (N=100), n (%) Time 0 1 2 3 4 Mean {' '.join(rows)}" in report.replace(".0)", ")")
+        assert f"{name} (N = 100), n (%) Time 0 1 2 3 4 Mean {' '.join(rows)}" in report.replace(".0)", ")")
     assert "DRAFT" not in report
 
 

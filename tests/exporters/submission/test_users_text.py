@@ -2,6 +2,7 @@
 
 import csv
 
+import docx
 import openpyxl
 import pytest
 from lxml import etree
@@ -45,6 +46,12 @@ def test_pdf_has_it_in_the_title_and_the_event_and_says_draft_on_every_page(writ
     pages = pdf_pages(written(name))
     assert " ".join(pages).count(TYPED) >= times
     assert all("DRAFT" in page and f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
+
+
+def test_word_file_has_it_in_the_title_and_the_event(written):
+    document = docx.Document(written("tables.docx"))
+    assert TYPED in document.paragraphs[0].text
+    assert TYPED.upper() in {cell.text for table in document.tables for row in table.rows for cell in row.cells}
 
 
 def test_workbook_has_it_as_text_and_no_formula(written):

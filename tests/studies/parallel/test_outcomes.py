@@ -5,10 +5,9 @@ from statistics import NormalDist
 import pytest
 
 from scoring.least_squares import Response
-from scoring.statistics import Figures, Outcome, yates_interval
+from scoring.statistics import yates_interval
 from studies.parallel.cases import PP_SET
 from studies.parallel.outcomes import difference_outcome, mean_outcomes, success_outcomes
-from studies.parallel.report import outcome_table, verdict
 from tests.support.parallel_cases import cases
 from tests.support.r_program import requires_r, run_r
 
@@ -125,25 +124,3 @@ def test_treatment_by_site_is_tested_on_the_sites_that_have_both_arms():
 def test_empty_arms_give_notes():
     outcomes = [*success_outcomes("X", "X", []), difference_outcome("X", "X", [], PP_SET, Fraction(1))]
     assert [(each.interval, each.passed, bool(each.note)) for each in outcomes] == [(None, False, True)] * 7
-
-
-def test_outcomes_in_words():
-    outcomes = [
-        means(A=arm(4, 4), B=arm(5, 5))[0],
-        Outcome("X", "Against placebo", 9, Figures(-2, p=1e-7), passed=True),
-        Outcome("X", "Overall", 9, Figures(), passed=False, note="One interval is too wide."),
-    ]
-    assert [verdict(each).text for each in outcomes] == [
-        "Change: equivalence passes (estimate 0.8000, interval 0.8000 to 0.8000).",
-        "Against placebo passes (estimate -2.0000, p < 0.0001).",
-        "Overall does not pass. One interval is too wide.",
-    ]
-    assert outcome_table("T", outcomes, "").rows[1] == (
-        "Against placebo",
-        "9",
-        "-2.0000",
-        "–",
-        "–",
-        "< 0.0001",
-        "Passes",
-    )

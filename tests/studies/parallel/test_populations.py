@@ -84,12 +84,12 @@ def test_populations_are_counted_by_planned_arm():
     given = [(casebook(), "AA"), (casebook(LOST), "AA"), (casebook(), "BA")]
     subjects = [Subject(book, book, {"": Treatment(*code)}) for book, code in given]
     assert population_table(subjects, ("A", "B"), False, judged).rows[3:] == (
-        ("Per-protocol", "1 (50)", "0 (0)"),
+        ("Per-protocol (PP)", "1 (50)", "0 (0)"),
         ("Excluded: lost to follow-up", "1", "0"),
         ("Excluded: treatment other than the one planned", "0", "1"),
     )
     blind = population_table([each._replace(code={}) for each in subjects], ARMS, True, judged)
-    assert (blind.headings[1:], blind.rows[3]) == (("All arms, pooled",), ("Per-protocol", "2 (66.7)"))
+    assert (blind.headings[1:], blind.rows[3]) == (("All arms, pooled",), ("Per-protocol (PP)", "2 (66.7)"))
 
 
 def test_simulated_arms_are_balanced_and_half_are_on_their_last_day():

@@ -16,6 +16,7 @@ from studies.registry import STUDY_TYPES
 from tests.studies.types.adgs.adgs_examples import atopic, graded, psoriasis, table, trial, visits_of
 from tests.studies.visits.visit_examples import Case, sheets_of
 from tests.support.r_program import requires_r, run_r
+from tests.support.report_blocks import under
 from tests.support.studies_in_memory import rows_of, trial_of
 
 NOW = datetime(2026, 3, 9, tzinfo=UTC)
@@ -130,12 +131,12 @@ def test_treatment_area_is_tabulated_by_arm(make):
     areas = [("A", "neck; arm", 100), ("A", "ARM", 300), ("B", "", "")]
     people = [(arm, (3, 2, 1), {"baseline": [{"exloc": place, "sizetrt": size}]}) for arm, place, size in areas]
     results = trial(study, *people)
-    assert table(results, "Size of the treatment area (in2)").rows == (
+    area = table(results, "Size and location")
+    assert under(area, "Size (in2)") == (
         ("Mean ± SD (n)", "200.0 ± 141.4 (2)", "–", "–"),
-        ("Median", "200.0", "–", "–"),
-        ("Range", "100 to 300", "–", "–"),
+        ("Median (range)", "200.0 (100 to 300)", "–", "–"),
     )
-    assert table(results, "Location").rows == (
+    assert under(area, "Location, n (%)") == (
         ("NECK", "1 (50)", "0 (0)", "0"),
         ("ARM", "2 (100)", "0 (0)", "0"),
         ("Not recorded", "0 (0)", "1 (100)", "0"),

@@ -69,7 +69,7 @@ def test_levels_are_reported_by_arm_but_never_while_blind():
     assert table(trial(STUDY, *people), "Trough").rows[3:] == (
         ("Measurable, n/N (%)", "1/2 (50.0)", "–", "–"),
         ("Level (ng/mL): mean ± SD (n)", "1.50 ± 2.12 (2)", "–", "–"),
-        ("Level (ng/mL): median (range)", "1.50 (0.00 to 3.00)", "–", "–"),
+        ("Level (ng/mL): median (range)", "1.50 (0 to 3)", "–", "–"),
     )
     assert table(trial(STUDY, *people, blind=True), "Trough").rows == (
         ("Sampled, n (%)", "3 (100)"),

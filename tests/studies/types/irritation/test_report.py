@@ -67,3 +67,5 @@ def test_tables_count_scores_moves_and_sensitized_subjects():
     assert {("Moved", "1 (50)", "0 (0)"), ("First moved on day 5", "1", "0")} <= set(table(report, "Moves"))
     assert table(report, "Potential sensitization")[-1] == ("Potentially sensitized", "0 (0)", "1 (50)")
     assert table(report, "Each potentially") == (("001", "2: Reference", "1", "1, –, 2, 2", "None", "–", "Yes"),)
+    assert report.objective.untested == "Potential sensitization, which is not tested: test 0 of 2; reference 1 of 2"
+    assert ("Completed", "2 (100)", "2 (100)") in table(report, "Exposure")

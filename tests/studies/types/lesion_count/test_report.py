@@ -4,10 +4,10 @@ from random import Random
 
 import pytest
 
-from scoring.report import ReportTable
 from studies.protocol import Protocol
 from tests.studies.visits.visit_examples import Case, counts, joined, lesions, sheets_of, visit
 from tests.support.r_program import requires_r, run_r
+from tests.support.report_blocks import table
 from tests.support.studies_in_memory import rows_of, trial_of
 
 STUDY = lesions()
@@ -28,11 +28,6 @@ def trial(*people):
     """Each is a treatment, a site and the counts at the three visits."""
     sheets = [sheets_of(counts(*at), str(n), site, arm) for n, (arm, site, at) in enumerate(people)]
     return trial_of(STUDY, joined(sheets))
-
-
-def table(report, title):
-    blocks = (block for section in report.sections for block in section.blocks)
-    return next(block for block in blocks if isinstance(block, ReportTable) and block.title.startswith(title))
 
 
 @requires_r
@@ -74,7 +69,7 @@ def test_success_and_worst_reaction_are_counted():
     people = [[visit("Baseline", iga=3, ery=3), visit("Week 1", iga=iga, ery=iga)] for iga in (1, 2)]
     report = trial_of(STUDY, joined([sheets_of(visits, str(n)) for n, visits in enumerate(people)])).report()
     assert table(report, "Clinical success").rows[0] == ("mITT", "1/2 (50.0)", "–", "–")
-    assert [row[2] for row in table(report, "Worst score").rows] == ["0 (0)", "1 (50)", "1 (50)", "0 (0)"]
+    assert [row[1] for row in table(report, "Worst score").full_rows] == ["0 (0)", "1 (50)", "1 (50)", "0 (0)"]
 
 
 @pytest.mark.parametrize(
