@@ -90,9 +90,7 @@ def _kept(panel: Panel, subheading: int) -> int:
     kept = lines = 0
     for row in takewhile(lambda row: len(row) > 1, panel.rows[subheading + 1 : subheading + 1 + _MOST_LINES_KEPT]):
         cells = zip(row, panel.widths, strict=True)
-        lines += 1 + int(
-            max(text_width(printable(cell), REGULAR, CELL_SIZE) / (room - 2 * PADDING) for cell, room in cells)
-        )
+        lines += max(len(wrapped(printable(cell), REGULAR, CELL_SIZE, room - 2 * PADDING)) for cell, room in cells)
         kept += lines <= _MOST_LINES_KEPT
     return kept
 

@@ -150,7 +150,7 @@ def _units(block: Block) -> Iterator[list[Flowable]]:
 def _facts(facts: Iterable[tuple[str, str]]) -> Table:
     rows = [[text(label, _LABEL), text(value, CELL)] for label, value in facts if value]
     style = [*RULED, ("TOPPADDING", (0, 0), (-1, -1), 2), ("LINEABOVE", (0, 0), (-1, 0), 1.2, ACCENT)]
-    return Table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH], style=style, splitInRow=1, spaceBefore=8)
+    return Table(rows, [LABEL_WIDTH, WIDTH - LABEL_WIDTH], style=style, splitInRow=1, spaceBefore=8, hAlign="LEFT")
 
 
 def _callout(words: str, lettering: ParagraphStyle, colour: Color) -> Table:
@@ -161,7 +161,7 @@ def _callout(words: str, lettering: ParagraphStyle, colour: Color) -> Table:
         ("LEFTPADDING", (0, 0), (0, 0), 10),
         *((side, (0, 0), (0, 0), 5) for side in ("TOPPADDING", "BOTTOMPADDING")),
     ]
-    return Table([[text(words, lettering)]], [WIDTH], style=style, spaceBefore=7, splitInRow=1)
+    return Table([[text(words, lettering)]], [WIDTH], style=style, spaceBefore=7, splitInRow=1, hAlign="LEFT")
 
 
 def _height(parts: Sequence[Flowable], pages: Pages) -> float:

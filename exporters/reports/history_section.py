@@ -11,15 +11,14 @@ from storage.closeout.lock_history import LockHistory
 from storage.records.milestones import MilestoneKind
 
 
-def history_section(history: LockHistory | None) -> Section:
-    blocks = _blocks(history) if history else [Paragraph("Only those who read all sites see the history.")]
-    return Section("Locks, waivers, unblinding and code breaks", tuple(blocks))
+def history_section(history: LockHistory) -> Section:
+    return Section("Locks, waivers, unblinding and code breaks", tuple(_blocks(history)))
 
 
 def history_line(history: LockHistory) -> str:
     """Whatever a history holds beyond one clean lock and one unblinding, as “1 unlock and 2 waivers”. Else blank."""
     kinds = Counter(each.kind for each in history.milestones)
-    with_open_items = sum(each.kind is MilestoneKind.LOCK and bool(each.detail) for each in history.milestones)
+    with_open_items = sum(each.left_open for each in history.milestones)
     repeated = {"locks": kinds[MilestoneKind.LOCK], "unblindings": kinds[MilestoneKind.UNBLINDING]}
     counts = (
         (with_open_items, "lock with checks still open", "locks with checks still open"),
@@ -57,7 +56,7 @@ def _blocks(history: LockHistory) -> Iterator[Block]:
         yield ReportTable(
             "Emergency code breaks", ("Subject", "Broken (site time)", "Recorded (UTC)", "Reason"), breaks
         )
-    else:
+    elif not history.lost_code_breaks:
         yield Paragraph("No emergency code break is recorded.")
     if late := history.late_changes:
         title = f"{counted(len(late), 'change')} made after unblinding"

@@ -53,7 +53,7 @@ def test_results_are_pooled_before_the_lock(nurse):
     nurse.type("{Down}" * 8)
     assert "Both treatments, pooled (N = 1)" in nurse.words()
     nurse.type("{End}{Up}")
-    assert "Only those who read all sites see the history." in nurse.words()
+    assert "The study has never been locked." in nurse.words()
 
 
 def test_import_previews_then_saves_with_a_reason(nurse, saved, tmp_path):

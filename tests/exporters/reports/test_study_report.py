@@ -29,8 +29,14 @@ CLAIM = (
 )
 
 
-def history(*kinds, detail="", **parts):
-    return LockHistory([HistoryLine(NOW, "manager", kind.value, "", detail, kind) for kind in kinds], **parts)
+def history(*kinds, left_open=False, **parts):
+    return LockHistory(
+        [
+            HistoryLine(NOW, "manager", kind.value, "", "", kind, left_open and kind == MilestoneKind.LOCK)
+            for kind in kinds
+        ],
+        **parts,
+    )
 
 
 def first_page(trial, events=None):
@@ -80,7 +86,7 @@ def test_test_that_cannot_be_computed_says_why_and_is_not_drawn():
 def test_history_has_a_line_only_if_there_is_more_than_a_clean_lock_and_an_unblinding():
     lock, unblinding = MilestoneKind.LOCK, MilestoneKind.UNBLINDING
     assert history_line(history(lock, unblinding)) == ""
-    assert history_line(history(lock, detail="Open queries: 2.")) == "1 lock with checks still open"
+    assert history_line(history(lock, left_open=True)) == "1 lock with checks still open"
     assert all(history_line(history(kind)) for kind in set(MilestoneKind) - {lock, unblinding})
     held = [HeldLine("", "01", NOW, "staff", "", "")] * 2
     eventful = history(lock, MilestoneKind.UNLOCK, MilestoneKind.WAIVER, lock, held=held)
@@ -93,7 +99,7 @@ def test_first_page_holds_every_interval_even_with_much_to_warn_of(tmp_path):
     people = [*(person(arm) for arm in "AAABBB"), person("A", medications=rescue("2026-03-09")), *balanced()[-4:]]
     trial = study(*people, tabulation=NAMES, title="A long title " * 15, compliance=[50, 150])
     info = export_info(demo=True)
-    info = replace(info, provenance=replace(info.provenance, history=history(*MilestoneKind, detail="Open.")))
+    info = replace(info, provenance=replace(info.provenance, history=history(*MilestoneKind, left_open=True)))
     write_report_pdf(tmp_path / "report.pdf", exported_report(trial, trial.report(), info), info)
     first, second, *others = pdf_pages(tmp_path / "report.pdf")
     assert all(words in first for words in ("sensitivity tests disagree", "1 restore", "Compliance is usually"))

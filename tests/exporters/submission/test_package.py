@@ -125,6 +125,12 @@ def test_guide_explains_the_departures_and_names_the_programs(final):
     assert "Case reports of exclusions from PP" in " ".join(pdf_pages(final.folder / "results/report.pdf"))
 
 
+def test_first_page_gives_the_conclusion_and_says_that_checks_were_open_at_the_lock(final):
+    first = pdf_pages(final.folder / "results/report.pdf")[0]
+    assert "The study succeeded: it shows that the adhesion of the test product is non-inferior" in first
+    assert "The study's history has 1 lock with checks still open (appendix A)." in first
+
+
 def test_manifest_anchors_its_own_study_and_no_other(final, session, clinic):
     anchor = read_anchor(final.folder)
     assert anchor == read_anchor(final.folder / "manifest.json")
