@@ -9,7 +9,7 @@ from reportlab.lib.enums import TA_CENTER, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph, Spacer, Table
 
-from exporters.pdf.pages import BOLD, INK, MUTED, REGULAR, RULE, TINT, printable, text_width
+from exporters.pdf.pages import BOLD, INK, MUTED, REGULAR, RULE, TINT, printable, text_width, wrapped
 from exporters.pdf.table_layout import CELL_SIZE, PADDING, Panel, panels, unbroken
 from scoring.report import ReportTable
 
