@@ -36,6 +36,8 @@ class HistoryLine(NamedTuple):
     what: str
     reason: str
     detail: str
+    kind: MilestoneKind
+    left_open: bool = False  # It is a lock that was made with items of the checklist open.
 
     @property
     def explanation(self) -> str:
@@ -119,7 +121,8 @@ def _lines(database: Database, milestones: Sequence[Milestone], numbers: Mapping
             detail = f"{whose}{detail} Its record was lost in a restore."
         if each in doubted:
             detail = f"{detail} {_PERHAPS_UNBLINDED}".strip()
-        yield HistoryLine(each.at, each.by, what, each.reason, detail)
+        left_open = each.kind == MilestoneKind.LOCK and bool(each.detail)
+        yield HistoryLine(each.at, each.by, what, each.reason, detail, each.kind, left_open)
 
 
 def _held(database: Database, formatter: EntryFormatter, sites: Sequence[str]) -> Iterator[HeldLine]:

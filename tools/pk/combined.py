@@ -29,8 +29,13 @@ class Combined(NamedTuple):
 
     def joined_to(self, report: Report) -> Report:
         own = prose("Source", [self.notice]), *self.output.sections, *self.output.appendices
-        sections = (Section(f"Pharmacokinetics: {title.lower()}", blocks) for title, blocks in own)
-        return Report((*report.sections, *sections), with_conclusion((*report.outcomes, *self.output.outcomes)))
+        sections = (Section(f"Pharmacokinetics: {each.title.lower()}", each.blocks) for each in own)
+        objective = report.objective._replace(
+            endpoints=f"{report.objective.endpoints}. Pharmacokinetics",
+            claim=f"{report.objective.claim} and that their pharmacokinetics are equivalent",
+        )
+        outcomes = with_conclusion((*report.outcomes, *self.output.outcomes))
+        return Report((*report.sections, *sections), outcomes, objective)
 
 
 def may_carry_pk(study_type: AnyStudy) -> bool:

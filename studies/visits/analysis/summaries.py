@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from statistics import median, stdev
 from typing import NamedTuple
 
-from scoring.statistics import mean
 from scoring.wording import fixed
 from studies.parallel.populations import in_mitt, in_pp
 from studies.parallel.report import arm_groups
@@ -16,6 +14,7 @@ from studies.visits.rules.subject_result import VisitResult
 
 Arms = Mapping[str, Sequence[VisitResult]]
 """Subjects' results, by the name of their arm."""
+IN_SAFETY = "In the safety population, by actual treatment."
 
 
 class ArmsByPopulation(NamedTuple):
@@ -25,30 +24,19 @@ class ArmsByPopulation(NamedTuple):
 
 
 def arms_by_population(subjects: Subjects, treatments: tuple[str, ...], blind: bool) -> ArmsByPopulation:
-    groups = arm_groups(subjects, treatments, blind)
+    """Safety goes by actual treatment, and the others by planned."""
 
-    def among(included: Callable[[Subject[VisitResult]], bool]) -> Arms:
+    def among(included: Callable[[Subject[VisitResult]], bool], actual: bool = False) -> Arms:
+        groups = arm_groups(subjects, treatments, blind, actual)
         return {arm: [each.result for each in members if included(each)] for arm, members in groups.items()}
 
-    return ArmsByPopulation(among(lambda each: each.result.populations.safety.included), among(in_mitt), among(in_pp))
+    safety = among(lambda each: each.result.populations.safety.included, actual=True)
+    return ArmsByPopulation(safety, among(in_mitt), among(in_pp))
 
 
 def values_by_arm(arms: Arms, read: Callable[[VisitResult], Quantity | None]) -> list[list[Quantity]]:
     """Each arm's values, without the subjects who have none."""
     return [[number for result in arm if (number := read(result)) is not None] for arm in arms.values()]
-
-
-def mean_and_sd(numbers: Sequence[Quantity], places: int = 1) -> str:
-    """A cell of the form mean ± SD (n), or a dash for no numbers."""
-    sd = f" ± {fixed(stdev(map(float, numbers)), places)}" if len(numbers) > 1 else ""
-    return f"{fixed(mean(numbers), places)}{sd} ({len(numbers)})" if numbers else "–"
-
-
-def median_and_range(numbers: Sequence[Quantity], places: int = 1) -> str:
-    if not numbers:
-        return "–"
-    middle = median(map(Fraction, numbers))
-    return f"{fixed(middle, places)} ({fixed(min(numbers), places)} to {fixed(max(numbers), places)})"
 
 
 def above_zero(numbers: Sequence[Quantity]) -> str:

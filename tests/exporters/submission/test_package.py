@@ -88,6 +88,7 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
         "results/lock-certificate.pdf",
         "results/report.pdf",
         "results/results.json",
+        "results/tables.docx",
     ]
     manifest, found = json.loads((final.folder / "manifest.json").read_bytes()), hashes(final.folder)
     del found["manifest.json"]
@@ -122,6 +123,12 @@ def test_guide_explains_the_departures_and_names_the_programs(final):
         assert words in guide
     assert "ADHLIST.ELAPSED Hours since TDS application Number of hours since TDS application" in guide
     assert "Case reports of exclusions from PP" in " ".join(pdf_pages(final.folder / "results/report.pdf"))
+
+
+def test_first_page_gives_the_conclusion_and_says_that_checks_were_open_at_the_lock(final):
+    first = pdf_pages(final.folder / "results/report.pdf")[0]
+    assert "The study succeeded: it shows that the adhesion of the test product is non-inferior" in first
+    assert "The study's history has 1 lock with checks still open (appendix A)." in first
 
 
 def test_manifest_anchors_its_own_study_and_no_other(final, session, clinic):
@@ -209,7 +216,7 @@ def test_report_shows_table_1_of_the_guidance(final):
         "All 295 (59) 193 (38.6) 11 (2.2) 1 (0.2) 0 (0) 0.44",
     ]
     for name, rows in (("Test", test), ("Reference", reference)):
-        assert f"{name} (N=100), n (%) Time 0 1 2 3 4 Mean {' '.join(rows)}" in report.replace(".0)", ")")
+        assert f"{name} (N = 100), n (%) Time 0 1 2 3 4 Mean {' '.join(rows)}" in report.replace(".0)", ")")
     assert "DRAFT" not in report
 
 
