@@ -389,7 +389,7 @@ def results(window: MainWindow, study: Path) -> Iterator[Picture]:
         lock(session, "Simulated data is not monitored")
         unblind(session, *read_randomization(session, randomization_path(finished)))
     work_as(window, finished, Role.DATA_MANAGER)
-    press("{Ctrl+5}")
+    press("{@Results}")
     yield Picture("results", "The study succeeded")
 
 

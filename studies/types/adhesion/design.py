@@ -13,8 +13,8 @@ from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import plain
 from studies.patch import bedside
 from studies.patch.forms import check_decimals, typed_hours
-from studies.protocol import exact, is_rising
 from studies.patch.noninferiority import min_subjects_cautions, min_subjects_setting
+from studies.protocol import exact, is_rising
 from studies.study_type import Answers, Preset
 
 _GUIDANCE_MARGIN = 0.15

@@ -1,6 +1,6 @@
 """The results of an adhesion study: by treatment once unblinded, and until then pooled."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from scoring.report import Block, Chart, Objective, Report, ReportTable, Section, Series, Trace
@@ -18,7 +18,7 @@ from studies.study_type import Subject
 from studies.types.adhesion.adad import lifting_condition
 from studies.types.adhesion.comparison import noninferiority, pairs, pp_mean
 from studies.types.adhesion.design import AdhesionDesign
-from studies.types.adhesion.forms import REMOVED
+from studies.types.adhesion.forms import REINFORCED, REINFORCEMENTS, REMOVED
 from studies.types.adhesion.patch_means import by_period, distribution
 from studies.types.adhesion.rules import AdhesionExclusion, AdhesionResult, Wear
 
@@ -59,7 +59,7 @@ def adhesion_report(design: AdhesionDesign, subjects: Subjects, blind: bool) -> 
         Section("Patch means by period and sequence, and their distribution", patch_means),
         Section("Adhesion scores", tuple(scores)),
         Section("Secondary endpoints", tuple(_secondary(design, subjects, groups, blind))),
-        Topic.EXPOSURE.section([_exposure(groups)]),
+        Topic.EXPOSURE.section([_exposure(groups), _reinforcement(groups)]),
     )
     objective = Objective(
         f"Mean adhesion score over {plain(design.hours[-1])} hours of wear, from 0 (adhered) to {OFF} (detached)",
@@ -102,6 +102,20 @@ def _exposure(groups: Sequence[AdhesionGroup]) -> ReportTable:
         *breakdown("End of wear, n (%)", applied.values(), _end_of_wear),
     )
     return ReportTable("Exposure", ("Patches", *sized(applied)), rows, note="All patches applied, by actual treatment.")
+
+
+def _reinforcement(groups: Sequence[AdhesionGroup]) -> ReportTable:
+    def count(group: AdhesionGroup, codes: Collection[str]) -> str:
+        done = ({reading.record.text(REINFORCED.name) for reading in wear.readings} for wear in group.applied)
+        return share(sum(not each.isdisjoint(codes) for each in done), len(group.applied))
+
+    kinds = {"Any of these": REINFORCEMENTS.codes, **{words: (code,) for code, words in REINFORCEMENTS.options}}
+    return ReportTable(
+        "Patches that were taped, overlaid or pressed back",
+        ("Patches, n (%)", *sized({group.name: group.applied for group in groups})),
+        tuple((words, *(count(group, codes) for group in groups)) for words, codes in kinds.items()),
+        note="The guidance forbids these, since they hold a lifting patch on. Their scores are analysed.",
+    )
 
 
 def _end_of_wear(wear: Wear) -> str:

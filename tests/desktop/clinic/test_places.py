@@ -6,6 +6,7 @@ from exporters.archive import casebook_pdf
 from exporters.extract import save_extract
 from exporters.submission import package
 from storage.audit import audit_trail
+from storage.closeout import snapshots
 from tests.exporters.exportable import pdf_pages
 from tests.support.bedside_studies import IRRITATION, PAIRED, TWO_IN_INDUCTION, TWO_PATCHES_ON, Ward
 from widgets.views.body_map import BodyPoint, body_point
@@ -48,6 +49,10 @@ def test_tape_marks_the_cell_and_raises_a_query_but_stamps_no_score(user, tmp_pa
         assert user.grid()[0][0].startswith("1 R")
         assert ward.records("104", "adhesion")["1|24"]["assessed"] == "2026-03-02T08:00-05:00"
         assert ward.findings("104") == ["Patch 1 at 24 h was taped, which the guidance forbids."]
+        report = snapshots.for_results(ward.session("manager")).report()
+        blocks = (block for section in report.sections for block in section.blocks)
+        (table,) = (each for each in blocks if "taped" in getattr(each, "title", ""))
+        assert [row[1] for row in table.rows] == ["1 (16.7)", "1 (16.7)", "0 (0.0)", "0 (0.0)"]
 
 
 def test_a_second_identifier_is_at_the_bedside_and_in_no_file_that_leaves(user, tmp_path):
