@@ -2,17 +2,10 @@
 
 from dataclasses import replace
 
-from scoring.grid import Cell, Grid
+from scoring.grid import Grid
 
 
 def without_analysis(grid: Grid) -> Grid:
-    lanes = tuple(
-        lane._replace(cells=tuple(map(_at_bedside, lane.cells)), summary=None)
-        for lane in grid.lanes
-        if not lane.is_analysis
-    )
+    """Its cells keep both explanations, since copying every cell of a diary would slow each key."""
+    lanes = tuple(lane._replace(summary=None) if lane.summary else lane for lane in grid.lanes if not lane.is_analysis)
     return replace(grid, lanes=lanes, summary_title="", chart=None)
-
-
-def _at_bedside(cell: Cell) -> Cell:
-    return cell if cell.at_bedside is None else cell._replace(explanation=cell.at_bedside)

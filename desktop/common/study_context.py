@@ -13,7 +13,7 @@ from desktop.common.sync_state import SyncState
 from presenters import places
 from presenters.bedside import without_analysis
 from scoring.casebook import Address, Edit, Record
-from scoring.grid import Grid
+from scoring.grid import Cell, Grid
 from scoring.status import Standing, Status
 from storage.entry import saving, subject_views, undoing
 from storage.entry.saving import SaveEffect, ValueChange
@@ -70,6 +70,9 @@ class StudyContext(QObject):
 
     def as_shown(self, grid: Grid) -> Grid:
         return grid if self.shows_analysis else without_analysis(grid)
+
+    def explanation(self, cell: Cell) -> str:
+        return cell.explanation if self.shows_analysis or cell.at_bedside is None else cell.at_bedside
 
     def clock(self, site: str) -> SiteClock:
         """The clock for reading a typed time. A bare time is of the last 24 hours, and refused when transcribing."""

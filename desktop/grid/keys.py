@@ -89,17 +89,17 @@ class GridKeys(QObject):
             return
         if spot is None:
             return
-        view = self._view_of(spot.subject)
-        if why_not := self._context.cannot_enter(view.subject.site, spot.subject):
-            self.not_saved.emit(why_not)
-            return
-        study_type, self._typed = self._context.session.study_type, {}
-        name = describe(study_type, view.casebook, spot.about, spot.name)
+        study_type, self._typed, name = self._context.session.study_type, {}, spot.name
         try:
-            if not spot.field or not spot.cell.address:
+            view = self._view_of(spot.subject)
+            name, site = describe(study_type, view.casebook, spot.about, spot.name), view.subject.site
+            if why_not := self._context.cannot_enter(site, spot.subject):
+                self.not_saved.emit(why_not)
+            elif not spot.field or not spot.cell.address:
                 raise UserError("This cell is worked out from the others, and cannot be typed in.")
-            form = study_type.forms[spot.cell.address.form]
-            action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, view.subject.site, name))
+            else:
+                form = study_type.forms[spot.cell.address.form]
+                action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, site, name))
         except UserError as error:
             self._prompt.refuse(f"{name}: {error}")
 
@@ -206,7 +206,7 @@ class GridKeys(QObject):
     def _why_doubtful(self, target: KeyTarget, keystroke: Keystroke) -> str:
         """Why this key may be a mistake, or "": no value is expected in the cell, or it is far from its due time."""
         if target.spot.cell.mark == Mark.CLOSED:
-            return f"no value is expected here. {target.spot.cell.explanation}".strip()
+            return f"no value is expected here. {self._context.explanation(target.spot.cell)}".strip()
         due, status = target.spot.cell.due, self._view_of(target.spot.subject).status
         if keystroke.stamped_now and status.stage == DISCONTINUED:
             return "the subject has left the study."

@@ -46,7 +46,7 @@ class GridPanel(QObject):
         self.table.moved.connect(self._cursor_moved)
         self.table.focused.connect(self._stop_waiting)
         self.prompt.opened.connect(self._clear_error)
-        self.prompt.refused.connect(self._explain_again)  # The last key's green tick must not outlast it.
+        self.prompt.refused.connect(self._explain_cell)  # The last key's green tick must not outlast it.
         # Queued, so that the page has refreshed by then.
         context.study_changed.connect(self._explain_again, Qt.ConnectionType.QueuedConnection)
 
@@ -65,16 +65,19 @@ class GridPanel(QObject):
         if self.table.isVisible() and self.table.spot():
             self._cursor_moved()
 
+    def _explain_cell(self) -> None:
+        if spot := self.table.spot():
+            self._explain(spot, _opening(self.name_of(spot), self._context.explanation(spot.cell)), saved=False)
+
     def _clear_error(self) -> None:
         """Clear an earlier key's error when a question opens, or it would seem to be about the question."""
         if self.message.property("tone") == "bad":
             self._explain_again()
 
     def _cursor_moved(self) -> None:
-        spot = self.table.spot()
-        if spot and not self._advancing:  # After a save, the message stays on the score just typed.
-            self._explain(spot, _opening(self.name_of(spot), spot), saved=False)
-        self._show_history(spot)
+        if not self._advancing:  # After a save, the message stays on the score just typed.
+            self._explain_cell()
+        self._show_history(self.table.spot())
         self._show_pad()
 
     def wait_for(self, instruction: str) -> None:
@@ -157,7 +160,7 @@ class GridPanel(QObject):
 
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
         findings = [*self._conflicts(spot), *map(finding_text, self._findings(spot)), *self._future_dates(spot)]
-        sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
+        sentences = filter(None, (opening, self._context.explanation(spot.cell), spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 
     def _report_saved(self, position: Position, typed: Mapping[Address, str]) -> None:
@@ -192,9 +195,9 @@ class GridPanel(QObject):
         offer_paste(self._context, self.table, self.prompt, QApplication.clipboard().text(), saved)
 
 
-def _opening(name: str, spot: Spot) -> str:
+def _opening(name: str, explanation: str) -> str:
     """The cell's name, without its time where the explanation begins with that."""
     lane, _, time = name.rpartition(", ")
-    if lane and spot.cell.explanation.startswith(f"{time} "):
+    if lane and explanation.startswith(f"{time} "):
         return f"{lane},"
-    return f"{name}:" if spot.cell.explanation else f"{name}."
+    return f"{name}:" if explanation else f"{name}."

@@ -148,7 +148,8 @@ class RoundPage(Page):
         table = self.panel.table
         if table.hasFocus() and table.spot():
             self._chosen = self._shown  # The time point must not change under the cursor.
-            self.subject.setText(self._grid_layout.rows[table.position[0]])
+            if (number := self._grid_layout.rows[table.position[0]]) != self.subject.text():  # Spares a repaint.
+                self.subject.setText(number)
 
     def _has_left(self, row: int) -> bool:
         return self._view(self._grid_layout.subjects[row]).status.stage == DISCONTINUED

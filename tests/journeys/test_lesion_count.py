@@ -31,7 +31,7 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     assert "It is analysed as 60, carried from Baseline." in user.words()
     user.type("0{Enter}7")
     assert "“7” is not on the scale" in user.words()
-    user.type("3" + "210000")
+    user.type("{Esc}3" + "210000")
 
     user.set_clock("2026-03-16T09:00-04:00")
     user.open_subject("001")

@@ -50,7 +50,7 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
                 parameter.row_label,
                 cells,
                 summary=_outcome_cell(result, parameter) if parameter.yes_no else None,
-                is_analysis=parameter.yes_no,
+                is_analysis=True,
             )
         else:
             columns = zip(assessments, windows, dues, strict=True)

@@ -52,5 +52,5 @@ def test_no_study_type_speaks_of_the_analysis_to_site_staff(user, tmp_path, type
         view = context.view(line.item)
         said |= {f"{each.label} {each.reason}" for each in context.standings(view.status)}
         lanes = (lane for grid in view.grids for lane in context.as_shown(grid).lanes)
-        said |= {cell.explanation for lane in lanes for cell in lane.cells}
+        said |= {context.explanation(cell) for lane in lanes for cell in lane.cells}
     assert len(said) > 5 and [text for text in said if ANALYSIS.search(text)] == []
