@@ -89,9 +89,9 @@ class GridKeys(QObject):
             return
         if spot is None:
             return
-        study_type, self._typed, name = self._context.session.study_type, {}, spot.name
+        self._typed, name = {}, spot.name
         try:
-            view = self._view_of(spot.subject)
+            study_type, view = self._context.session.study_type, self._view_of(spot.subject)
             name, site = describe(study_type, view.casebook, spot.about, spot.name), view.subject.site
             if why_not := self._context.cannot_enter(site, spot.subject):
                 self.not_saved.emit(why_not)

@@ -32,6 +32,7 @@ class GridPanel(QObject):
     def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._context, self._view_of = context, view_of
+        self._study_type = context.session.study_type  # An amendment rebuilds the page. Asking again reads the file.
         self.pad, self.prompt, self.message, self.history = ScorePad(), PromptBar(), Notice(), History(context, 4)
         self.table = ScoreTable(self.prompt, self.name_of, self._corner, self._has_corners)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
@@ -46,7 +47,7 @@ class GridPanel(QObject):
         self.table.moved.connect(self._cursor_moved)
         self.table.focused.connect(self._stop_waiting)
         self.prompt.opened.connect(self._clear_error)
-        self.prompt.refused.connect(self._explain_cell)  # The last key's green tick must not outlast it.
+        self.prompt.refused.connect(self._drop_confirmation)
         # Queued, so that the page has refreshed by then.
         context.study_changed.connect(self._explain_again, Qt.ConnectionType.QueuedConnection)
 
@@ -54,7 +55,7 @@ class GridPanel(QObject):
         self.table.show_layout(grid_layout)
 
     def name_of(self, spot: Spot) -> str:
-        return describe(self._context.session.study_type, self._view_of(spot.subject).casebook, spot.about, spot.name)
+        return describe(self._study_type, self._view_of(spot.subject).casebook, spot.about, spot.name)
 
     def go_to(self, position: Position) -> None:
         if position == self.table.position:
@@ -64,6 +65,10 @@ class GridPanel(QObject):
     def _explain_again(self) -> None:
         if self.table.isVisible() and self.table.spot():
             self._cursor_moved()
+
+    def _drop_confirmation(self) -> None:
+        """The last key's green tick must not outlast a refusal. This reads nothing, as the file may be the cause."""
+        self.message.say("The last key was not saved.")
 
     def _explain_cell(self) -> None:
         if spot := self.table.spot():
@@ -114,7 +119,7 @@ class GridPanel(QObject):
             spot and self._context.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)
         ):
             return []
-        own = [self._context.session.study_type.forms[name] for name in grid_layout.forms]
+        own = [self._study_type.forms[name] for name in grid_layout.forms]
         shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
         not_done = [("X", "Not done")] if any(map(may_be_not_done, grid_layout.fields)) else []
         return [*not_done, *shortcuts.items(), ("Enter", "Details"), ("Del", "Clear")]
@@ -169,7 +174,7 @@ class GridPanel(QObject):
             return
         values: list[str] = []
         for address, text in typed.items():
-            field = self._context.session.study_type.forms[address.form].by_name[address.field]
+            field = self._study_type.forms[address.form].by_name[address.field]
             if address == spot.cell.address:  # Whoever has just typed a hidden score can still check it.
                 values.insert(0, text if spot.cell.mark == Mark.HIDDEN else spot.cell.text if text else "as blank")
             elif text or len(typed) == 1:
