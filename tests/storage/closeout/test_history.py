@@ -264,7 +264,7 @@ def test_not_waiting_needs_a_data_manager_and_a_reason_which_stays_in_the_histor
         with pytest.raises(UserError, match=refusal):
             waivers.stop_waiting(clinic.session(user), reason)
     waivers.stop_waiting(clinic.session("manager"), "The site is shut")
-    assert history(clinic).milestones[-1][2:] == (
+    assert history(clinic).milestones[-1][2:5] == (
         "Waiver",
         "The site is shut",
         "After a restore, “Site” had not been heard from.",

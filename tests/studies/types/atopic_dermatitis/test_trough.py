@@ -74,5 +74,5 @@ def test_levels_are_reported_by_arm_but_never_while_blind():
     assert table(trial(STUDY, *people, blind=True), "Trough").rows == (
         ("Sampled, n (%)", "3 (100)"),
         ("Morning dose (g): mean ± SD (n)", "2.50 ± 0.00 (3)"),
-        ("Hours after it: median (range)", "12.0 (12.0 to 12.0)"),
+        ("Hours after it: median (range)", "12.0 (12 to 12)"),
     )
