@@ -81,6 +81,7 @@ class Question(NamedTuple):
     implied: Mapping[str, str]  # Saved in the same record along with the answer.
     reason: str  # Recorded if the answer replaces a saved value.
     choices: tuple[str, ...] = ()  # The usual answers, where any text will do.
+    not_before: datetime | None = None  # For a time: when the patch was applied.
 
 
 @dataclass(frozen=True, slots=True)

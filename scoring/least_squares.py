@@ -94,7 +94,7 @@ def fit(first: Sequence[Response], second: Sequence[Response], weights: SiteWeig
         raise Incomputable("No site has subjects in both arms, so treatment cannot be told from site.")
     notes = []
     if one_arm_only := sorted(first_sites ^ second_sites):
-        notes.append(f"Sites with subjects in one arm only: {listed(one_arm_only)}.")
+        notes.append(f"Sites with subjects in only one of the two arms compared: {listed(one_arm_only)}.")
     if len(first_sites | second_sites) == 1:
         notes.append("There is one site, so the model has no site term.")
 

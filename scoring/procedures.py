@@ -14,7 +14,8 @@ class Ask(NamedTuple):
     address: Address
     implied: Mapping[str, str] = {}  # Saved in the same record along with the answer.
     is_reading: bool = False  # It stamps its record with the time and the evaluator.
-    then: "Ask | None" = None  # Offered straight after a score, and never required.
+    usual: str = ""  # The answer that is saved if the person types straight on to the next step.
+    not_before: datetime | None = None  # For a time: when the patch was applied.
 
 
 class AskPlace(NamedTuple):
@@ -40,7 +41,7 @@ class SecondCheck(NamedTuple):
         return self.addresses[0]
 
 
-class Outcome(NamedTuple):
+class Confirmation(NamedTuple):
     key: str
     label: str
     values: Mapping[str, str] = {}
@@ -51,7 +52,7 @@ class Confirm(NamedTuple):
 
     text: str
     addresses: Sequence[Address]  # Each gets the time, unless the outcome has a value for that field.
-    outcomes: Sequence[Outcome]
+    outcomes: Sequence[Confirmation]
     who: str = ""  # The field that gets the user's initials.
     skip: str = ""  # The words for leaving it undone, if that is allowed.
 
@@ -63,7 +64,7 @@ class Confirm(NamedTuple):
 Step = Ask | AskPlace | AskLot | SecondCheck | Confirm
 
 
-class Procedure(NamedTuple):
+class PatchProcedure(NamedTuple):
     """The steps that remain of one sitting. They follow from the casebook, so work them out again after each one."""
 
     title: str  # The same for every subject who is at this point.

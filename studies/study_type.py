@@ -16,7 +16,7 @@ from scoring.datasets import Table
 from scoring.errors import Problem, UserError
 from scoring.forms import Field, Form
 from scoring.grid import FollowUp, Grid, SubjectAction
-from scoring.procedures import OpenPatch, Procedure
+from scoring.procedures import OpenPatch, PatchProcedure
 from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
@@ -163,7 +163,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """The number and the place of each patch that is worn along with this record's, and of that one."""
         return []
 
-    def next_procedure(self, result: SubjectResult, now: datetime) -> Procedure | None:
+    def next_procedure(self, result: SubjectResult, now: datetime) -> PatchProcedure | None:
         """What is to be done next to the subject's patches. `now` only chooses among visits that are still open."""
         return None
 

@@ -273,7 +273,10 @@ class Workspace(QWidget):
             shown.open(link)
 
     def _go_to_scanned(self, number: str) -> None:
-        if isinstance(self.page, RoundPage | PatchRoundPage):
+        if isinstance(self.page, PatchRoundPage):
+            self.page.take_scan(number)
+            return
+        if isinstance(self.page, RoundPage):
             self.page.name_subject(number)
             return
         try:

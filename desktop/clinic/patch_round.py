@@ -13,7 +13,7 @@ from desktop.common.save_with_reason import finish_typing
 from desktop.common.study_context import StudyContext
 from presenters.schedule import in_minutes
 from scoring.errors import UserError
-from scoring.procedures import Procedure
+from scoring.procedures import PatchProcedure
 from scoring.status import Status
 from scoring.wording import wall_clock
 from storage.entry import procedures, subject_views
@@ -33,7 +33,7 @@ _LIVE_ONLY = (
 
 class _Turn(NamedTuple):
     subject: EnrolledSubject
-    procedure: Procedure
+    procedure: PatchProcedure
 
     def doubt(self, now: datetime) -> str:
         """Why it should perhaps not be done now, or ""."""
@@ -93,6 +93,14 @@ class PatchRoundPage(Page):
             self._ask_for_subject()
             self.subject.setText(number)
             self._subject_named()
+
+    def take_scan(self, label: str) -> None:
+        """A label that is no subject's is a lot, if the step asks for one."""
+        is_subject = any(
+            each.number.casefold() == label.casefold() for each in subject_views.subjects(self.context.session)
+        )
+        if is_subject or not self.steps.take_lot(label):
+            self.name_subject(label)
 
     def resume(self, subject: str) -> None:
         """Go back to a subject whose last step has been taken back."""

@@ -1,6 +1,6 @@
 """One subject's patch procedure, a step at a time. One key or one touch answers a step, and saves it at once."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -12,13 +12,14 @@ from desktop.accounts.sign_in import CREDENTIALS
 from desktop.common.save_with_reason import save_or_ask
 from desktop.common.scanner import TAKES_SINGLE_KEYS
 from desktop.common.study_context import StudyContext
-from desktop.grid.keys import CHOICE_KEYS, NOT_DONE_KEYS, NOT_DONE_REASONS, may_be_not_done
+from desktop.grid.keys import CHOICE_KEYS, NOT_DONE_KEYS, NOT_DONE_REASONS, may_be_not_done, refuse_if_before
 from presenters import places
 from scoring.casebook import Address, Edit
 from scoring.errors import UserError
 from scoring.forms import Field
-from scoring.kinds import Choice, Option, is_not_done, not_done
-from scoring.procedures import Ask, AskLot, AskPlace, Confirm, Outcome, Procedure, SecondCheck, Step
+from scoring.kinds import Choice, Option, not_done
+from scoring.procedures import Ask, AskLot, AskPlace, Confirm, Confirmation, PatchProcedure, SecondCheck, Step
+from scoring.times import Moment
 from scoring.wording import listed
 from storage.entry import grid_entry, procedures
 from widgets.base.building_blocks import Notice, column, label, row
@@ -41,14 +42,14 @@ class StepPanel(QFrame):
         self.setProperty(TAKES_SINGLE_KEYS, True)
         self._context, self._prompt = context, prompt
         self.subject, self._name, self._title = "", "", ""
-        self._offered: Ask | None = None  # It follows the score that was just saved.
         self._skipped: set[Address] = set()
         self._lots: list[str] = []  # Those that this user has typed, so that each is a key away.
         self._answers: Answers = {}
-        self._straight_on: Answers = {}  # The next step's, which also pass over the question that is offered.
-        self._saved, self._is_saving = "", False
+        self._step: Step | None = None
+        self._straight_on: Collection[str] = ()  # The next step's keys, which first give this one its usual answer.
+        self._saved, self._is_saving, self._continues = "", False, False
         self.pad, self.body = ScorePad(), BodyMap(9 * self.fontMetrics().height())
-        self._who, self._text = label(role="title"), label(role="heading", wrap=True)
+        self._who, self._text = label(role="title", wrap=True), label(role="heading", wrap=True)
         self._hint, self.message = label(role="muted", wrap=True), Notice()
         words = column(self._who, self._text, self._hint, None, self.message, spacing=6)
         self.setLayout(column(row((words, 1), self.body), margin=12))
@@ -57,15 +58,15 @@ class StepPanel(QFrame):
         context.saved.connect(self._saved_elsewhere)
         self.leave()
 
-    def begin(self, subject: str, procedure: Procedure) -> None:
-        self.subject, self._title, self._offered, self._skipped, self._saved = subject, procedure.title, None, set(), ""
+    def begin(self, subject: str, procedure: PatchProcedure) -> None:
+        self.subject, self._title, self._skipped, self._saved = subject, procedure.title, set(), ""
         self.message.say("")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setFocus()
         self.show_step()
 
     def leave(self) -> None:
-        self.subject, self._answers, self._straight_on = "", {}, {}
+        self.subject, self._step, self._answers, self._straight_on = "", None, {}, ()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._who.setText("No subject is chosen")
         self._text.setText("")
@@ -78,16 +79,23 @@ class StepPanel(QFrame):
         """Work out the next step from what is saved, and show it; or finish."""
         procedure = procedures.next_procedure(self._context.session, self.subject, self._context.now())
         remaining = procedure.steps if procedure and procedure.title == self._title else ()
-        following = next((step for step in remaining if step.address not in self._skipped), None)
-        if not (step := self._offered or following):
+        steps = [step for step in remaining if step.address not in self._skipped]
+        if not steps:
             self.finished.emit(self._saved)
             return
-        self._answers, self._straight_on = self._answers_to(step), {}
+        step, following = steps[0], steps[1] if len(steps) > 1 else None
+        self._step, self._answers, self._straight_on = step, self._answers_to(step), ()
         self._hint.setText("")
-        if self._offered and (isinstance(following, Confirm) or (isinstance(following, Ask) and following.is_reading)):
-            self._straight_on = self._answers_to(following)
+        if isinstance(step, Ask) and step.usual and following and _can_be_typed_ahead(following):
+            self._straight_on = self._answers_to(following).keys()
             self._hint.setText(f"If it has none, you can type straight on: {following.text}")
         self._show(step)
+
+    def take_lot(self, label: str) -> bool:
+        """Save a scanned label as the lot, if that is what the step asks for."""
+        if isinstance(step := self._step, AskLot):
+            self._attempt(partial(self._enter, step, label))
+        return isinstance(step, AskLot)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = "Enter" if event.key() in ENTER_KEYS else event.text().upper()
@@ -120,15 +128,31 @@ class StepPanel(QFrame):
         if not self.subject:
             return
         self.setFocus()
-        place = f"{self._who.text()}. {self._text.text()}"
-        if not (answer := self._answers.get(key) or self._straight_on.get(key)):
+        step = self._step
+        if key in self._answers:
+            self._attempt(self._answers[key][1])
+        elif key in self._straight_on and isinstance(step, Ask):
+            self._attempt(partial(self._type_ahead, step, key))
+        elif key.isdigit() and isinstance(step, Ask) and isinstance(self._field(step).kind, Moment):
+            self._type(step, begun_with=key)
+        elif step:
             keys = listed([key for key, (words, _) in self._answers.items() if words], "or")
-            self._prompt.refuse(f"{place} “{key}” was not saved. Use {keys}.")
-            return
+            self._prompt.refuse(f"{self._question(step)} “{key}” was not saved. Use {keys}.")
+
+    def _attempt(self, answer: Action) -> None:
         try:
-            answer[1]()
+            answer()
         except UserError as error:
-            self._prompt.refuse(f"{place} Nothing was saved. {error}")
+            self._prompt.refuse(f"{self._name}. {self._text.text()} Nothing was saved. {error}")
+
+    def _type_ahead(self, step: Ask, key: str) -> None:
+        """The two answers are one entry, so that Undo goes back to the question that was passed."""
+        self._enter(step, step.usual)
+        self._continues = True
+        try:
+            self._press(key)
+        finally:
+            self._continues = False
 
     def _answers_to(self, step: Step) -> Answers:
         match step:
@@ -154,10 +178,13 @@ class StepPanel(QFrame):
     def _answers_to_question(self, step: Ask) -> Answers:
         field = self._field(step)
         if not (isinstance(field.kind, Choice) and takes_one_key(field)):
-            return {"Enter": (f"Give the {field.label.lower()} time…", partial(self._type, step))}
+            return {
+                "Enter": ("Give the time…", partial(self._type, step)),
+                "X": ("Not known", partial(self._unknown, step)),
+            }
         answers: Answers = {code: (words, partial(self._enter, step, code)) for code, words in field.kind.options}
-        if step is self._offered:
-            answers["Enter"] = "", partial(self._skip, step)
+        if step.usual:
+            answers["Enter"] = "", partial(self._enter, step, step.usual)
         elif may_be_not_done(field):
             why = partial(self._ask_why_not_done, step)
             answers |= {key: ("Not done" if key == "X" else "", why) for key in NOT_DONE_KEYS}
@@ -169,13 +196,18 @@ class StepPanel(QFrame):
     def _question(self, step: Step) -> str:
         return f"{self._name}. {step.text}"
 
-    def _type(self, step: Ask | AskPlace | AskLot) -> None:
+    def _type(self, step: Ask | AskPlace | AskLot, begun_with: str = "") -> None:
         field, clock = (
             replace(self._field(step), required=True),
             self._context.clock(self._context.site_of(self.subject)),
         )
         self._prompt.ask_values(
-            self._question(step), [field], {}, lambda values: self._enter(step, values[field.name]), clock=lambda: clock
+            self._question(step),
+            [field],
+            {},
+            lambda values: self._enter(step, values[field.name]),
+            clock=lambda: clock,
+            begun_with=begun_with,
         )
 
     def _ask_why_not_done(self, step: Ask) -> None:
@@ -188,18 +220,23 @@ class StepPanel(QFrame):
                 self._context.session, self.subject, step, values["user"], values["password"]
             )
             self._saved = f"Checked by {values['user']}."
-            self.message.say(self._saved, "good")
             self._context.note_saved({self.subject})
+            self.message.say(self._saved, "good")
 
         self._prompt.ask_values(f"{self._question(step)} They sign here.", CREDENTIALS, {}, answered)
 
     def _skip(self, step: Step) -> None:
         self._skipped.add(step.address)
-        self._offered = None
         self.show_step()
+
+    def _unknown(self, step: Ask) -> None:
+        """The time stays blank, which raises a query. What the answer would have implied is still so."""
+        self._skipped.add(step.address)
+        self._save([Edit(self.subject, *step.address[:2], step.implied)], f"{self._question(step)} Left blank.")
 
     def _enter(self, step: Ask | AskPlace | AskLot, value: str) -> None:
         context, at = self._context, step.address
+        refuse_if_before(value, step.not_before if isinstance(step, Ask) else None)
         if isinstance(step, Ask) and step.is_reading:
             edits = grid_entry.keystroke(context.session, self.subject, at, value, context.now()).edits
         else:
@@ -207,32 +244,31 @@ class StepPanel(QFrame):
             edits = [Edit(self.subject, at.form, at.row, {at.field: value, **implied})]
         if isinstance(step, AskLot) and value not in self._lots:
             self._lots.append(value)
-        offer = step.then if isinstance(step, Ask) and not is_not_done(value) else None
-        self._save(
-            edits,
-            f"{self._question(step)} Saved: {self._field(step).show(value)}.",
-            offer,
-            continues=step is self._offered,
-        )
+        self._save(edits, f"{self._question(step)} Saved: {self._field(step).show(value)}.")
 
-    def _confirm(self, step: Confirm, outcome: Outcome) -> None:
+    def _confirm(self, step: Confirm, outcome: Confirmation) -> None:
         edits = procedures.confirming(self._context.session, self.subject, step, outcome, self._context.now())
-        self._save(edits, f"{self._question(step)} Saved: {outcome.label.lower()}.", None, continues=False)
+        self._save(edits, f"{self._question(step)} Saved: {outcome.label.lower()}.")
 
-    def _save(self, edits: list[Edit], told: str, offer: Ask | None, continues: bool) -> None:
+    def _save(self, edits: list[Edit], told: str) -> None:
         def saved() -> None:
-            self._offered, self._saved = offer, told
+            self._saved = told
             self.message.say(self._saved, "good")
             self.show_step()
 
         self._is_saving = True
         try:
-            save_or_ask(self._context, self._prompt, edits, saved, lambda: None, continues=continues)
+            save_or_ask(self._context, self._prompt, edits, saved, lambda: None, continues=self._continues)
         finally:
             self._is_saving = False
 
     def _saved_elsewhere(self, subjects: set[str]) -> None:
         """Undo, or a scan that was taken back, moves the procedure to an earlier step."""
         if self.subject in subjects and not self._is_saving and not self._prompt.is_open:
-            self._offered = None
+            self.message.say("")
             self.show_step()
+
+
+def _can_be_typed_ahead(step: Step) -> bool:
+    """A score or an action that the person expects next. Any other question must be seen before it is answered."""
+    return step.is_reading if isinstance(step, Ask) else isinstance(step, Confirm) and not step.skip

@@ -16,8 +16,8 @@ from scoring.errors import UserError
 from scoring.forms import Field, Form
 from scoring.grid import Mark, Question
 from scoring.kinds import Choice, Number, Scale, not_done
-from scoring.times import Moment
-from scoring.wording import lateness
+from scoring.times import Moment, has_time
+from scoring.wording import lateness, wall_clock
 from storage.entry import grid_entry, subject_views
 from storage.entry.grid_entry import Keystroke
 from storage.entry.subject_views import SubjectView
@@ -42,6 +42,12 @@ def is_code_of(field: Field, key: str) -> bool:
 
 def not_on_the_scale(field: Field, key: str) -> UserError:
     return UserError(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+
+
+def refuse_if_before(time: str, applied: datetime | None) -> None:
+    """A time alone is taken as its last occurrence, which can be before the patch went on."""
+    if applied and has_time(time) and (moment := datetime.fromisoformat(time)) < applied:
+        raise UserError(f"{wall_clock(moment)} is before the patch was applied, at {wall_clock(applied)}.")
 
 
 def may_be_not_done(field: Field) -> bool:
@@ -126,6 +132,11 @@ class GridKeys(QObject):
         def answered(values: dict[str, str]) -> None:
             self._enter(target, target.address._replace(field=field.name), values[field.name])
 
+        if isinstance(field.kind, Choice) and not takes_one_key(field) and not begun_with:
+            options = zip(CHOICE_KEYS, field.kind.codes, strict=False)
+            choices = {key: (field.show(code), partial(answered, {field.name: code})) for key, code in options}
+            self._prompt.ask_choice(f"{target.name}: {field.label.lower()}", choices)
+            return
         fields = [replace(field, required=True)]
         self._prompt.ask_values(
             target.name, fields, {}, answered, clock=partial(self._clock, target), begun_with=begun_with
@@ -271,6 +282,7 @@ class GridKeys(QObject):
         form, row, name = question.address
 
         def answered(value: str) -> None:
+            refuse_if_before(value, question.not_before)
             edit = Edit(target.spot.subject, form, row, {**question.implied, name: value})
             further = self._keystroke(target, question.address, value, None).question
             self._context.save([edit], question.reason, continues=True)

@@ -11,7 +11,7 @@ from scoring.status import Status
 from storage.entry import subject_views
 from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject
-from widgets.base.building_blocks import Notice, button, shortcut_in, start_focus_at
+from widgets.base.building_blocks import Notice, button, row, shortcut_in, start_focus_at
 from widgets.fields.editors import SubjectBox
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
@@ -43,7 +43,8 @@ class SubjectsPage(Page):
             self.prompt,
             self._notice,
             (self.table, 1),
-            beside_title=(self.search, button("Open", self.table.open_chosen), self._enrol, self._group),
+            row(None, self._group),
+            beside_title=(self.search, button("Open", self.table.open_chosen), self._enrol),
         )
         start_focus_at(self, self.search)
 

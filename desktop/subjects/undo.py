@@ -8,6 +8,7 @@ from desktop.common.study_context import StudyContext
 from scoring.casebook import Address
 from scoring.errors import UserError
 from scoring.forms import WITHDRAWN
+from scoring.wording import listed
 from storage.entry.saving import ValueChange
 from widgets.fields.prompt_bar import PromptBar
 from widgets.fields.record_form import RecordForm
@@ -42,7 +43,10 @@ def undo(context: StudyContext, page: QWidget) -> Undone | None:
     first = context.entries[starts[-1]].changes[0]
     effect = context.take_back(starts[-1], REASON)
     now = next((each for each in effect.differences if each.address == first.address), None)
-    return Undone(first.subject, first.address, _state(context, now))
+    records = dict.fromkeys(each.address.form for each in effect.differences if each.address.form != first.address.form)
+    others = listed([context.session.study_type.forms[form].title for form in records])
+    along = f", and so is what was saved with it under {others}" if others else ""
+    return Undone(first.subject, first.address, _state(context, now) + along)
 
 
 def _state(context: StudyContext, change: ValueChange | None) -> str:

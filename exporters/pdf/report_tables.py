@@ -10,7 +10,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph, Spacer, Table
 
 from exporters.pdf.pages import BOLD, INK, MUTED, REGULAR, RULE, TINT, printable, text_width, wrapped
-from exporters.pdf.table_layout import CELL_SIZE, PADDING, Panel, panels, unbroken
+from exporters.pdf.table_layout import CELL_SIZE, PADDING, TablePart, panels, unbroken
 from scoring.report import ReportTable
 
 BODY = ParagraphStyle("body", fontName=REGULAR, bulletFontName=REGULAR, fontSize=9.5, leading=13.5, textColor=INK)
@@ -41,7 +41,7 @@ def table_panels(table: ReportTable, width: float) -> Iterator[list[Flowable]]:
         yield [_table(panel), text(panel.note, NOTE) if panel.note else Spacer(0, 0)]
 
 
-def _table(panel: Panel) -> Table:
+def _table(panel: TablePart) -> Table:
     style = [
         *RULED,
         ("FONT", (0, 0), (-1, -1), REGULAR, CELL.fontSize, CELL.leading),
@@ -85,7 +85,7 @@ def _table(panel: Panel) -> Table:
     return Table(rows, panel.widths, style=style, repeatRows=head, splitInRow=1, spaceBefore=12 if panel.caption else 4)
 
 
-def _kept(panel: Panel, subheading: int) -> int:
+def _kept(panel: TablePart, subheading: int) -> int:
     """How many of the rows under a subheading stay on its page. They are never so many lines that they fill one."""
     kept = lines = 0
     for row in takewhile(lambda row: len(row) > 1, panel.rows[subheading + 1 : subheading + 1 + _MOST_LINES_KEPT]):
@@ -95,7 +95,7 @@ def _kept(panel: Panel, subheading: int) -> int:
     return kept
 
 
-def _cells(panel: Panel, row: Sequence[str]) -> Iterator[Flowable | str]:
+def _cells(panel: TablePart, row: Sequence[str]) -> Iterator[Flowable | str]:
     """What fits on a line goes as a plain string, which the library lays out far faster, and never as markup."""
     for cell, room, right in zip(row, panel.widths, panel.flush_right, strict=True):
         words = printable(" ".join(cell.split()))

@@ -14,7 +14,7 @@ _WIDEST_TEXTS = (190, 150, 110, 80)  # Text wraps at the first of these that kee
 _STATED_FIGURE = re.compile(r"\b([Np]) ([=<]) (?=\d)")
 
 
-class Panel(NamedTuple):
+class TablePart(NamedTuple):
     """As many of a table's columns as fit across the page."""
 
     caption: str
@@ -26,7 +26,7 @@ class Panel(NamedTuple):
     note: str
 
 
-def panels(table: ReportTable, width: float) -> Iterator[Panel]:
+def panels(table: ReportTable, width: float) -> Iterator[TablePart]:
     """The table in one panel if it fits; else in several, split between groups, each repeating the first column."""
     full_rows = table.full_rows
     columns = [[row[column] for row in full_rows] for column in range(len(table.headings))]
@@ -45,7 +45,7 @@ def panels(table: ReportTable, width: float) -> Iterator[Panel]:
         flush_right = [aligned[each] for each in chosen]
         least, wanted = [needs[each] for each in chosen], [max(0, unwrapped[each] - needs[each]) for each in chosen]
         grouped = groupby(chosen, group_of.__getitem__) if table.groups else ()
-        yield Panel(
+        yield TablePart(
             f"{table.caption} (continued)" if table.title and chosen is not split[0] else table.caption,
             [(table.groups[number][0], len(list(members))) for number, members in grouped],
             tuple(table.headings[each] for each in chosen),

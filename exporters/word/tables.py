@@ -8,7 +8,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.oxml.xmlchemy import BaseOxmlElement
 
-from exporters.pdf.table_layout import Panel, unbroken
+from exporters.pdf.table_layout import TablePart, unbroken
 from exporters.word.styles import TABLE_STYLE, WordStyle
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -21,7 +21,7 @@ def writable(text: str) -> str:
     return _NOT_IN_XML.sub(" ", text)
 
 
-def panel_table(panel: Panel) -> BaseOxmlElement:
+def panel_table(panel: TablePart) -> BaseOxmlElement:
     """A table whose headings repeat on each page, and which stays on one page if it is short."""
     return _table(panel.widths, [*_head(panel), *_body(panel)])
 
@@ -31,7 +31,7 @@ def facts_table(facts: Sequence[tuple[str, str]], widths: Sequence[float]) -> Ba
     return _table(widths, rows)
 
 
-def _head(panel: Panel) -> Iterator[str]:
+def _head(panel: TablePart) -> Iterator[str]:
     if panel.groups:
         cells = [_cell(words, WordStyle.HEADING, "center", span, keep=True, head=True) for words, span in panel.groups]
         yield _row(cells, head=True)
@@ -39,7 +39,7 @@ def _head(panel: Panel) -> Iterator[str]:
     yield _row([_cell(words, WordStyle.HEADING, side, keep=True, head=True) for words, side in headings], head=True)
 
 
-def _body(panel: Panel) -> Iterator[str]:
+def _body(panel: TablePart) -> Iterator[str]:
     short, sides = len(panel.rows) <= _MOST_ROWS_KEPT_TOGETHER, _alignments(panel)
     for number, row in enumerate(panel.rows, 1):
         keep = short if number < len(panel.rows) else bool(panel.note)
@@ -49,7 +49,7 @@ def _body(panel: Panel) -> Iterator[str]:
             yield _row([_cell(row[0], WordStyle.HEADING, span=len(sides), keep=True)])
 
 
-def _alignments(panel: Panel) -> list[str]:
+def _alignments(panel: TablePart) -> list[str]:
     return ["right" if right else "left" for right in panel.flush_right]
 
 

@@ -37,7 +37,7 @@ def since_unblinding(
     sites: Sequence[str],
 ) -> list[LateChange]:
     """By their authors' clocks. Queries, verifications and signatures are left out, as they change no result."""
-    starts = [*filter(None, [_revealing_lock(milestones)]), *perhaps_unblinded(milestones)]
+    starts = [*_revealing_locks(milestones), *perhaps_unblinded(milestones)]
     late = (each for start in starts for each in _since(database, state, milestones, start, formatter, sites))
     return sorted(dict.fromkeys(late), key=lambda each: each.at)
 
@@ -82,15 +82,17 @@ def _since(
     return late
 
 
-def _revealing_lock(milestones: Sequence[Milestone]) -> Milestone | None:
-    """The lock under which results by treatment first showed. An open-label study may load its list before it."""
+def _revealing_locks(milestones: Sequence[Milestone]) -> Iterator[Milestone]:
+    """For each unblinding, the lock under which its results showed. An open-label study may load its list earlier.
+
+    Each counts, and not only the first: a restore can go back to the data of the first after a later one was seen.
+    """
     for index, load in enumerate(milestones):
         if load.kind == MilestoneKind.UNBLINDING:
             own = (each for each in milestones if each.id in load.about)
             following = (each for each in milestones[index:] if each.kind == MilestoneKind.LOCK)
             if lock := next(own, None) or next(following, None):
-                return lock
-    return None
+                yield lock
 
 
 def _lost(restore: Milestone, place: str) -> LateChange:

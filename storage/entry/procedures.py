@@ -5,7 +5,7 @@ from datetime import datetime
 
 from scoring.casebook import Edit
 from scoring.errors import UserError
-from scoring.procedures import Confirm, OpenPatch, Outcome, Procedure, SecondCheck
+from scoring.procedures import Confirm, Confirmation, OpenPatch, PatchProcedure, SecondCheck
 from scoring.times import stamp
 from storage.entry import saving
 from storage.entry.grid_entry import initials_of
@@ -14,14 +14,14 @@ from studies.crf.forms import DISCONTINUED, DISPOSITION
 from studies.patch.forms import IRRITATION, SUBJECT_LEFT
 
 
-def next_procedure(session: Session, subject: str, now: datetime) -> Procedure | None:
+def next_procedure(session: Session, subject: str, now: datetime) -> PatchProcedure | None:
     """What is next for the subject's patches. It quotes no score, so it suits a user from whom scores are hidden."""
     with session.reading():
         study_type = session.study_type
         return study_type.next_procedure(study_type.derive_subject(session.casebook(subject)), now)
 
 
-def confirming(session: Session, subject: str, step: Confirm, outcome: Outcome, now: datetime) -> list[Edit]:
+def confirming(session: Session, subject: str, step: Confirm, outcome: Confirmation, now: datetime) -> list[Edit]:
     """The edits which record that the user has just done this."""
     time = stamp(now, session.study_type.protocol.zone(session.subject(subject).site))
     who = {step.who: initials_of(session)} if step.who else {}

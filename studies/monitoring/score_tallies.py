@@ -93,7 +93,7 @@ def _readings(study_type: AnyStudy, casebook: Casebook) -> Iterator[tuple[str, T
                     stamp = study_type.forms[address.form].stamp
                     evaluator = casebook.record(*address[:2]).text(stamp.who) if stamp and stamp.who else None
                     # A score can be given by another field, as by the percent adhered: then only the cell has it.
-                    yield address.field, (grid.title, time), mark, casebook.value(address) or shown, evaluator
+                    yield address.field, (grid.title, time), mark, casebook.value(address) or shown[:1], evaluator
 
 
 @lru_cache(maxsize=4096)

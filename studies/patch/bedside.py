@@ -8,7 +8,7 @@ import pydantic
 from scoring.casebook import Casebook, Record
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Several, Text
-from scoring.procedures import AskLot, AskPlace, Confirm, Outcome, SecondCheck, Step
+from scoring.procedures import AskLot, AskPlace, Confirm, Confirmation, SecondCheck, Step
 from scoring.wording import listed
 from studies.protocol import Line, Settings
 
@@ -89,13 +89,13 @@ def applying(settings: PatchSettings, records: Mapping[str, Record]) -> Iterator
         yield SecondCheck(f"A second person checks the subject, and {names}.", unchecked)
     if records:
         times = [each.at("applied") for each in records.values()]
-        yield Confirm(f"Apply {names}.", times, [Outcome("P", "Put on just now")], APPLIED_BY.name)
+        yield Confirm(f"Apply {names}.", times, [Confirmation("P", "Put on just now")], APPLIED_BY.name)
 
 
 def removing(records: Mapping[str, Record], time: str, values: Mapping[str, str]) -> Sequence[Step]:
     """Taking off these patches, if there are any. `time` names the field for when."""
     times = [each.at(time) for each in records.values()]
-    outcomes = [Outcome("T", "Taken off just now", values)]
+    outcomes = [Confirmation("T", "Taken off just now", values)]
     return [Confirm(f"Take off {listed(list(records))}.", times, outcomes, REMOVED_BY.name)] if records else []
 
 

@@ -27,9 +27,13 @@ def conclusion_blocks(report: Report) -> Iterator[Block]:
     else:
         why = f"{_failures(_primary(report.outcomes))}, so it does not show that {report.objective.claim}"
         yield Verdict(f"The study did not succeed: {why}.", passed=False)
-    # The plots show which intervals miss their limits. A test with a note may fail for a reason that they cannot show.
-    if failed := [each for each in _primary(report.outcomes) if not each.passed and each.note]:
+    # The sentence has already named a study's only test, unless that fails for a reason which the plot cannot show.
+    primary = _primary(report.outcomes)
+    if failed := [each for each in primary if not each.passed and (each.note or len(primary) > 1)]:
         yield Caution(_each_in_words(failed, with_notes=True))
+    if dropped := {one.subject for each in primary for one in each.left_out if one.in_population}:
+        who = counted(len(dropped), "subject who is", "subjects who are")
+        yield Caution(f"{who} in a test's population cannot be used in that test. Each test's section says why.")
     yield from _sensitivity(report)
     for each in report.outcomes:
         p = each.interval.p if each.interval and each.weight is Weight.DESCRIPTIVE else None
@@ -44,7 +48,12 @@ def primary_plots(outcomes: Sequence[Outcome]) -> Iterator[IntervalPlot]:
         note = each.note if each.passed else ""  # That of one which does not pass stands with the conclusion.
         lines = [each] if isinstance(each.interval, Interval) else parts_of(each, outcomes)
         drawn += (replace(line, note=note) for line in lines)
-    return interval_plots(drawn, lambda each: f"{each.title} (N\xa0=\xa0{each.subjects})")
+    return interval_plots(drawn, _with_subjects)
+
+
+def _with_subjects(outcome: Outcome) -> str:
+    population = f"{outcome.population}, " if outcome.population else ""
+    return f"{outcome.title} ({population}N\xa0=\xa0{outcome.subjects} analysed)"
 
 
 def _primary(outcomes: Sequence[Outcome]) -> list[Outcome]:

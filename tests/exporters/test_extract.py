@@ -45,10 +45,10 @@ def path(tmp_path):
 def test_a_form_is_headed_as_its_sheet_is_with_numbers_as_numbers_and_text_as_text(clinic, scored, path):
     assert str(save_extract(clinic.session("monitor"), path)) == "a blind extract of 2 subjects at sites 01 and 02"
     assert query(path, "SELECT * FROM adhesion", headings=True) == [
-        ("subject", "patch", "hour", "score", "percent", "assessed", "evaluator"),
-        ("007", 1, 12, 1, 87.5, "2026-03-02T08:03-05:00", "12"),
-        ("007", 1, 24, 0, None, None, None),
-        ("007", 1, 36, "ND: Subject absent", None, None, None),
+        ("subject", "patch", "hour", "score", "percent", "assessed", "evaluator", "reinforced"),
+        ("007", 1, 12, 1, 87.5, "2026-03-02T08:03-05:00", "12", None),
+        ("007", 1, 24, 0, None, None, None, None),
+        ("007", 1, 36, "ND: Subject absent", None, None, None, None),
     ]
     assert query(path, "SELECT subject, site, age, kit FROM subjects") == [
         ("007", "01", 41, "0042"),

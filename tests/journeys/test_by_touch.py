@@ -52,10 +52,10 @@ def test_irritation_reading(tablet, tmp_path):
     with Ward(tmp_path, tablet, IRRITATION, TWO_IN_INDUCTION) as ward:
         tablet.click_page("Today")
         tablet.click_line(tablet.page.table, "105")
-        tablet.press("Open", "2 Definite erythema", "B Marked glazing", "Yes")
+        tablet.press("Open", "2 Definite erythema", "B Marked glazing", "Yes", "Left chest")
         tablet.press("Detached", *"2300", "OK", "Reapplied", "Now", "0 No irritation", "N None")
         assert ward.records("105", "irritation") == {
-            "1|Induction|3|0": {"dermal": "2", "other": "B", "moved": "Y", **STAMP},
+            "1|Induction|3|0": {"dermal": "2", "other": "B", "moved": "Y", "moved_to": "Left chest", **STAMP},
             "2|Induction|3|0": {
                 "dermal": "0",
                 "other": "N",

@@ -111,24 +111,24 @@ def visit_by_clicks(nurse):
     nurse.press("Y Yes", "G Left lower back", "P Put on")
 
 
-@pytest.mark.parametrize(("visit", "none"), [(visit_by_keys, {}), (visit_by_clicks, {"other": "N"})])
-def test_a_cohorts_irritation_visit_runs_from_adhesion_to_the_next_application(nurse, tmp_path, visit, none):
+@pytest.mark.parametrize("visit", [visit_by_keys, visit_by_clicks])
+def test_a_cohorts_irritation_visit_runs_from_adhesion_to_the_next_application(nurse, tmp_path, visit):
     with Ward(tmp_path, nurse, THREE_PATCHES, THREE_IN_INDUCTION, numbers=("104", "105")) as ward:
         visit(nurse)
 
         seen = {"removed": at(2, "08:00"), "removed_by": "ST", "assessed": at(2, "08:30"), "evaluator": "ST"}
         applied = {"applied": at(2, "08:30"), "applied_by": "ST"}
         assert ward.records("104", "irritation") == {
-            "1|Induction|3|0": {"adhesion": "0", "dermal": "1", **none, **seen},
-            "2|Induction|3|0": {"adhesion": "1", "dermal": "0", **none, **seen},
-            "3|Induction|3|0": {"adhesion": "0", "dermal": "2", **none, **seen},
+            "1|Induction|3|0": {"adhesion": "0", "dermal": "1", "other": "N", **seen},
+            "2|Induction|3|0": {"adhesion": "1", "dermal": "0", "other": "N", **seen},
+            "3|Induction|3|0": {"adhesion": "0", "dermal": "2", "other": "N", **seen},
             **{f"{patch}|Induction|5|0": applied for patch in "123"},
         }
         moved = {"moved": "Y", "moved_to": "Left lower back"}
         assert ward.records("105", "irritation") == {
-            "1|Induction|3|0": {"adhesion": "2", "dermal": "0", **none, **seen},
+            "1|Induction|3|0": {"adhesion": "2", "dermal": "0", "other": "N", **seen},
             "2|Induction|3|0": {"adhesion": "0", "dermal": "2", "other": "B", **moved, **seen},
-            "3|Induction|3|0": {"adhesion": "0", "dermal": "1", **none, **seen},
+            "3|Induction|3|0": {"adhesion": "0", "dermal": "1", "other": "N", **seen},
             **dict.fromkeys(("1|Induction|5|0", "2|Induction|5|1", "3|Induction|5|0"), applied),
         }
         assert [ward.findings(number) for number in ward.ids] == [[], []]

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QBoxLayout, QGridLayout, QPushButton, QScrollArea, QSizePolicy, QWidget
 
 from scoring.forms import Field
@@ -15,6 +16,8 @@ from widgets.views.body_map import BodyMap
 
 Keys = tuple[tuple[str, str], ...]  # Each with its meaning.
 TYPE_IT = "…"  # In place of a key: asks for a value that takes more than one.
+_PRESSES = (QEvent.Type.MouseButtonPress, QEvent.Type.MouseButtonDblClick)
+_BOUNCE = 250  # Milliseconds. Nobody means two scores as quickly as this.
 _MOST_IN_ONE_COLUMN, _MOST_IN_A_NARROW_PAD = 4, 5
 
 
@@ -46,6 +49,7 @@ class ScorePad(QScrollArea):
         super().__init__()
         self._cards: dict[tuple[Keys, Keys], QWidget] = {}
         self._shown: QWidget | None = None
+        self._pressed_at = -_BOUNCE
         self.target = label(role="strong", wrap=True)  # Where a touch would land.
         self.target.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.body = BodyMap(3 * self.fontMetrics().lineSpacing() + 10)
@@ -78,6 +82,13 @@ class ScorePad(QScrollArea):
             self._shown = card
             card.show()
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Drop the second half of a double tap, which would give the next cell a score that nobody meant."""
+        if isinstance(watched, _PadKey) and isinstance(event, QMouseEvent) and event.type() in _PRESSES:
+            since, self._pressed_at = event.timestamp() - self._pressed_at, event.timestamp()
+            return 0 < since < _BOUNCE
+        return super().eventFilter(watched, event)
+
     def _card(self, levels: Keys, others: Keys) -> QWidget:
         scores = [
             _PadKey(f"{key} {meaning}", row(label(key, "score"), (label(meaning, wrap=True), 1), spacing=10))
@@ -86,6 +97,7 @@ class ScorePad(QScrollArea):
         rest = [_PadKey(meaning, row(label(f"{meaning} ({key})", wrap=True))) for key, meaning in others]
         for made, (key, _) in zip([*scores, *rest], [*levels, *others], strict=True):
             made.clicked.connect(partial(self._press, key))
+            made.installEventFilter(self)
         for made in scores:
             made.setProperty("score", True)
         across = 1 if len(scores) <= _MOST_IN_ONE_COLUMN else 2

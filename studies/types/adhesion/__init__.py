@@ -9,7 +9,7 @@ from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
-from scoring.procedures import OpenPatch, Procedure
+from scoring.procedures import OpenPatch, PatchProcedure
 from scoring.report import Report
 from scoring.status import Status
 from studies.adam.adsl import adsl_values, identifiers
@@ -64,7 +64,7 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
         together = (each for each in self.design.articles if own and each.period == own.period and not each.is_overlay)
         return [(article.number, rules.place_of(article, casebook)) for article in together]
 
-    def next_procedure(self, result: AdhesionResult, now: datetime) -> Procedure | None:
+    def next_procedure(self, result: AdhesionResult, now: datetime) -> PatchProcedure | None:
         return procedures.next_procedure(self.design, result, now)
 
     def open_patches(self, result: AdhesionResult, off_at: datetime | None) -> Iterable[OpenPatch]:

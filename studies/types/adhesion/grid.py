@@ -50,7 +50,7 @@ def _lanes(wear: Wear, place: str) -> tuple[Lane, Lane]:
         text = {Mark.OBSERVED: str(reading.score), Mark.NOT_DONE: NOT_DONE}.get(state, "")
         if reading.record.text(REINFORCED.name):
             text = f"{text} {REINFORCED.shortcut}".strip()
-        sentence = analysed.sentence if wear.applied else "Not applied yet: see the patch round, or Patches."
+        sentence = analysed.sentence if wear.applied else "Not applied yet: record the application under Patches."
         plainly = _at_bedside(reading, analysed, state) if wear.applied else None
         entered.append(Cell(text, state, sentence, reading.record.at("score"), reading.due, at_bedside=plainly))
         value = "" if analysed.value is None else str(analysed.value)
@@ -97,7 +97,8 @@ def follow_up(design: AdhesionDesign, casebook: Casebook, edit: Edit) -> FollowU
     if reading.score == OFF and after.outcome != DETACHED:
         reason = f"Scored {OFF} at {reading.label}"
         prompt = f"When did {label} come off?"
-        return FollowUp(edits, "", Question(prompt, after.record.at("ended"), {"outcome": DETACHED}, reason))
+        when, applied = after.record.at("ended"), after.record.moment("applied")
+        return FollowUp(edits, "", Question(prompt, when, {"outcome": DETACHED}, reason, not_before=applied))
     if was.score == OFF and after.outcome == DETACHED and all(each.score != OFF for each in after.readings):
         ended = after.detached_at
         reopened = Edit(edit.subject, PATCHES, row_key(after.article.number), {"outcome": "", "ended": ""})

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
-from scoring.procedures import Ask, Confirm, OpenPatch, Outcome, Procedure, Step
+from scoring.procedures import Ask, Confirm, Confirmation, OpenPatch, PatchProcedure, Step
 from studies.crf.forms import ONGOING, stage
 from studies.patch import bedside
 from studies.patch.forms import IRRITATION
@@ -12,12 +12,12 @@ from studies.types.adhesion.forms import DETACHED, REMOVED, WORN
 from studies.types.adhesion.rules import AdhesionResult, Wear
 
 _EARLY_OUTCOMES = (
-    Outcome("I", "Taken off just now, for irritation", {"outcome": REMOVED, "reason": IRRITATION}),
-    Outcome("O", "Taken off just now, for another reason", {"outcome": REMOVED, "reason": "OTHER"}),
+    Confirmation("I", "Taken off just now, for irritation", {"outcome": REMOVED, "reason": IRRITATION}),
+    Confirmation("O", "Taken off just now, for another reason", {"outcome": REMOVED, "reason": "OTHER"}),
 )
 
 
-def next_procedure(design: AdhesionDesign, result: AdhesionResult, now: datetime) -> Procedure | None:
+def next_procedure(design: AdhesionDesign, result: AdhesionResult, now: datetime) -> PatchProcedure | None:
     """Applying the patches of the first period that has not ended, or else removing them."""
     unfinished = [wear for wear in result.wears if not wear.outcome]
     if stage(result.casebook) != ONGOING or not unfinished:
@@ -27,12 +27,12 @@ def next_procedure(design: AdhesionDesign, result: AdhesionResult, now: datetime
     ending = f", period {period}" if len(design.periods) > 1 else ""
     if bare := [wear for wear in wears if not wear.applied]:
         steps = list(_application(design, result, bare))
-        return Procedure(f"Apply{ending}", steps, doubt=bedside.why_not_to_apply(result.casebook))
+        return PatchProcedure(f"Apply{ending}", steps, doubt=bedside.why_not_to_apply(result.casebook))
     steps = list(_removal(design, result, wears, now))
     if not (due := min((due for wear in wears if (due := wear.readings[-1].due)), default=None)):
-        return Procedure(f"Remove{ending}", steps, doubt="The time of application is not on record.")
+        return PatchProcedure(f"Remove{ending}", steps, doubt="The time of application is not on record.")
     window = timedelta(minutes=design.window_minutes)
-    return Procedure(f"Remove{ending}", steps, due - window, due + window)
+    return PatchProcedure(f"Remove{ending}", steps, due - window, due + window)
 
 
 def open_patches(design: AdhesionDesign, result: AdhesionResult, off_at: datetime | None) -> Iterator[OpenPatch]:
@@ -57,7 +57,8 @@ def _removal(design: AdhesionDesign, result: AdhesionResult, wears: Sequence[Wea
     for wear in wears:
         name, last = result.name_of(wear), wear.readings[-1]
         if wear.detached:
-            yield Ask(f"When did {name} come off?", wear.record.at("ended"), {"outcome": DETACHED})
+            when, applied = wear.record.at("ended"), wear.record.moment("applied")
+            yield Ask(f"When did {name} come off?", when, {"outcome": DETACHED}, not_before=applied)
         elif last.due and not _has_run_its_course(design, wear, now):
             question = f"Is {name} coming off early?"
             yield Confirm(question, [wear.record.at("ended")], _EARLY_OUTCOMES, bedside.REMOVED_BY.name, "It stays on")

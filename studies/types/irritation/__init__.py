@@ -9,7 +9,7 @@ from scoring.casebook import Casebook, Edit
 from scoring.datasets import Table
 from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
-from scoring.procedures import OpenPatch, Procedure
+from scoring.procedures import OpenPatch, PatchProcedure
 from scoring.report import Report
 from scoring.status import Status
 from studies.adam.adsl import adsl_values, identifiers
@@ -77,7 +77,7 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
         at = {patch: places.latest_place(self.design, casebook, patch, Phase(key["phase"])) for patch in self.patches}
         return list({**at, key["patch"]: self.patch_place(casebook, form, row)}.items())
 
-    def next_procedure(self, result: IrritationResult, now: datetime) -> Procedure | None:
+    def next_procedure(self, result: IrritationResult, now: datetime) -> PatchProcedure | None:
         return procedures.next_procedure(self.design, result, now)
 
     def open_patches(self, result: IrritationResult, off_at: datetime | None) -> Iterable[OpenPatch]:

@@ -137,6 +137,7 @@ def _wear_checks(patch_phase: PatchPhase, visit: PatchVisit, record: Record) -> 
     for name in ("applied", "removed", "detached", "reapplied", "assessed"):
         if text := record.text(name):
             yield len(set(day_span(text))) > 1, "incomplete", name, f"gives no day for when it was {name}"
+    yield record.text("removed_by") and not wear.text("applied"), "incomplete", "applied", "has no time of application"
     came_off = record.text("reapplied") or record.whole("adhesion") == OFF
     yield applied and removed and removed < applied, "out-of-order", "removed", "was removed before it was applied"
     yield (

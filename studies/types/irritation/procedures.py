@@ -1,15 +1,15 @@
 """An irritation visit, step by step: adhesion, removal, a timed wait, the reading, and the next application."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from scoring.casebook import Record
-from scoring.procedures import Ask, AskPlace, Confirm, OpenPatch, Outcome, Procedure, Step
+from scoring.procedures import Ask, AskPlace, Confirm, Confirmation, OpenPatch, PatchProcedure, Step
 from scoring.times import whole_day
 from studies.crf.forms import COMPLETED, DISCONTINUED
 from studies.patch import bedside
-from studies.patch.forms import OFF
+from studies.patch.forms import IRRITATION, OFF
 from studies.types.irritation import places, timing
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.grid import expects_readings
@@ -20,7 +20,7 @@ from studies.types.irritation.visits import PatchPhase, PatchVisit, is_lost
 _LONGEST_VISIT = timedelta(hours=12)  # What was left undone longer ago than this cannot be stamped as done now.
 
 
-def next_procedure(design: IrritationDesign, result: IrritationResult, now: datetime) -> Procedure | None:
+def next_procedure(design: IrritationDesign, result: IrritationResult, now: datetime) -> PatchProcedure | None:
     """What is next in the first phase that has not ended. After a missed visit, that is the visit nearest to now."""
     for phase in Phase:
         if patches := [patch for patch in result.patches if expects_readings(result, patch, phase)]:
@@ -47,7 +47,7 @@ class _PhaseAtBedside:
     patches: Sequence[Patch]  # Those that are still in this phase.
     now: datetime
 
-    def procedure(self) -> Procedure:
+    def procedure(self) -> PatchProcedure:
         if bare := [patch for patch in self.patches if not _was_applied(patch.phases[self.phase])]:
             return self._application(bare)
         if self.phase != Phase.INDUCTION and (removal := self._challenge_removal()):
@@ -55,13 +55,13 @@ class _PhaseAtBedside:
         count = len(self.design.schedule[self.phase])
         done = max((index for index in range(count) if self._has_scores(index)), default=-1)
         if done >= 0 and self._is_under_way(done) and (steps := [*self._reading(done), *self._after_reading(done)]):
-            return Procedure(self._title(done, "read"), steps, self.now, self.now)
+            return PatchProcedure(self._title(done, "read"), steps, self.now, self.now)
         if done == count - 1:
-            return Procedure(f"End the {self.phase.lower()}", [self._ending()])
+            return PatchProcedure(f"End the {self.phase.lower()}", [self._ending()])
         index = min(range(done + 1, count), key=self._distance)
         return self._induction_visit(index) if self.phase == Phase.INDUCTION else self._challenge_reading(index)
 
-    def _application(self, bare: Sequence[Patch]) -> Procedure:
+    def _application(self, bare: Sequence[Patch]) -> PatchProcedure:
         casebook, steps = self.result.casebook, list[Step]()
         used = places.used_places(casebook, *Phase)  # A challenge goes on skin that has had no patch.
         for patch in bare:
@@ -70,42 +70,60 @@ class _PhaseAtBedside:
         title, doubt = f"{self.phase}: apply", bedside.why_not_to_apply(casebook)
         rested = (timing.end_of_rest(self.design, patch.induction, self.result.zone) for patch in bare)
         if self.phase == Phase.CHALLENGE and (opens := max(filter(None, rested), default=None)):
-            return Procedure(title, steps, opens, whole_day(opens + timedelta(timing.SPARE_REST_DAYS))[1], doubt)
-        return Procedure(title, steps, doubt=doubt)
+            return PatchProcedure(title, steps, opens, whole_day(opens + timedelta(timing.SPARE_REST_DAYS))[1], doubt)
+        return PatchProcedure(title, steps, doubt=doubt)
 
-    def _induction_visit(self, index: int) -> Procedure:
+    def _induction_visit(self, index: int) -> PatchProcedure:
         visits = self._visits(index)
         on = {name: visit.record for name, visit in visits.items() if not visit.record.text("removed")}
         staying = {name: record for name, record in on.items() if not is_lost(record)}
-        if steps := [*_adhesion(on), *bedside.removing(staying, "removed", {})]:
-            due = self._due(index)
-            return Procedure(self._title(index, "remove"), steps, *(whole_day(due) if due else (None, None)))
+        if any(not record.text("adhesion") for record in on.values()) or staying:
+            steps, due = [*self._adhesion(on), *bedside.removing(staying, "removed", {})], self._due(index)
+            return PatchProcedure(self._title(index, "remove"), steps, *(whole_day(due) if due else (None, None)))
         waits = (timing.end_of_wait(self.design, visit) for visit in visits.values())
         opens = max(filter(None, waits), default=self.now)
-        return Procedure(self._title(index, "read"), list(self._reading(index)), opens, opens + self._window)
+        return PatchProcedure(self._title(index, "read"), list(self._reading(index)), opens, opens + self._window)
 
-    def _challenge_removal(self) -> Procedure | None:
+    def _challenge_removal(self) -> PatchProcedure | None:
         on = {self._name(patch): patch.phases[self.phase] for patch in self.patches if _is_on(patch.phases[self.phase])}
         staying = {name: own.record for name, own in on.items() if not is_lost(own.visits[0].record)}
-        scoring = _adhesion({name: own.visits[0].record for name, own in on.items()})
-        if not (steps := [*scoring, *bedside.removing(staying, "removed", {})]):
+        if not staying:
             return None
+        scoring = self._adhesion({name: own.visits[0].record for name, own in on.items()})
+        steps = [*scoring, *bedside.removing(staying, "removed", {})]
         due = min(filter(None, (timing.end_of_wear(self.design, own) for own in on.values())), default=None)
         times = (due - self._window, due + self._window) if due else (None, None)
-        return Procedure(f"{self.phase}: remove", steps, *times)
+        return PatchProcedure(f"{self.phase}: remove", steps, *times)
 
-    def _challenge_reading(self, index: int) -> Procedure:
+    def _challenge_reading(self, index: int) -> PatchProcedure:
         title, steps = self._title(index, "read"), list(self._reading(index))
         if not (due := self._due(index)):
-            return Procedure(title, steps, doubt="The time of removal is not on record.")
+            return PatchProcedure(title, steps, doubt="The time of removal is not on record.")
         # The first reading waits its whole time, as the redness of taking the patch off must fade.
-        return Procedure(title, steps, due - self._window if index else due, due + self._window)
+        return PatchProcedure(title, steps, due - self._window if index else due, due + self._window)
 
     def _reading(self, index: int) -> Iterator[Step]:
-        for name, visit in self._visits(index).items():
-            if not visit.record.text("dermal") and not visit.in_conflict:
-                letter = Ask(f"Has the skin of {name} any other effect?", visit.record.at("other"))
-                yield Ask(f"Read the skin of {name}.", visit.record.at("dermal"), is_reading=True, then=letter)
+        visits = self._visits(index)
+        if not self._has_scores(index):  # If every patch has come off, there was no removal to ask this in.
+            off = {name: each.record for name, each in visits.items() if each.record.whole("adhesion") == OFF}
+            yield from self._adhesion(off)
+        for name, visit in visits.items():
+            record = visit.record
+            if visit.in_conflict:
+                continue
+            if not record.text("dermal"):
+                yield Ask(f"Read the skin of {name}.", record.at("dermal"), is_reading=True)
+            elif not record.text("other") and not record.not_done("dermal"):
+                yield Ask(f"Has the skin of {name} any other effect?", record.at("other"), usual="N")
+
+    def _adhesion(self, records: Mapping[str, Record]) -> Iterator[Step]:
+        first_applied = min(self.patches[0].phases[self.phase].moments("applied"), default=None)
+        for name, record in records.items():
+            if record.whole("adhesion") == OFF and not record.text("detached"):
+                applied = record.moment("applied") or first_applied
+                yield Ask(f"When did {name} come off?", record.at("detached"), not_before=applied)
+            elif not record.text("adhesion"):
+                yield Ask(f"How well is {name} sticking?", record.at("adhesion"))
 
     def _after_reading(self, index: int) -> Iterator[Step]:
         if index == len(self.design.schedule[self.phase]) - 1:
@@ -125,10 +143,17 @@ class _PhaseAtBedside:
         elif visit.record.yes("moved") and not visit.record.text("moved_to"):
             used = bedside.in_lower_case(places.used_places(self.result.casebook, *Phase))
             yield AskPlace(f"Where does {name} move to?", visit.record.at("moved_to"), self.design.body_sites, used)
+        elif visit.record.text("moved") == "N" and not self._is_reapplied(patch, visit):
+            stopped = Confirmation("S", "Stop it, for irritation", {"outcome": DISCONTINUED, "reason": IRRITATION})
+            outcome = patch.induction.record.at("outcome")
+            yield Confirm(f"Is {name} stopped for good?", [outcome], [stopped], skip="It goes on again")
+
+    def _is_reapplied(self, patch: Patch, visit: PatchVisit) -> bool:
+        return any(each.record.text("applied") for each in patch.induction.visits if each.time > visit.time)
 
     def _ending(self) -> Step:
         outcomes = [patch.phases[self.phase].record.at("outcome") for patch in self.patches]
-        completed = Outcome("E", f"End the {self.phase.lower()}", {"outcome": COMPLETED})
+        completed = Confirmation("E", f"End the {self.phase.lower()}", {"outcome": COMPLETED})
         return Confirm(f"That was the last reading of the {self.phase.lower()}.", outcomes, [completed])
 
     def _visits(self, index: int) -> dict[str, PatchVisit]:
@@ -165,14 +190,6 @@ class _PhaseAtBedside:
     @property
     def _window(self) -> timedelta:
         return timedelta(minutes=self.design.window_minutes)
-
-
-def _adhesion(records: dict[str, Record]) -> Iterator[Step]:
-    for name, record in records.items():
-        if record.whole("adhesion") == OFF and not record.text("detached"):
-            yield Ask(f"When did {name} come off?", record.at("detached"))
-        elif not record.text("adhesion"):
-            yield Ask(f"How well is {name} sticking?", record.at("adhesion"))
 
 
 def _was_applied(own: PatchPhase) -> bool:

@@ -1,6 +1,7 @@
 """Where an irritation subject stands: populations, sensitization, and what is due."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from scoring.grid import Mark
 from scoring.status import Standing, Status, Task
@@ -107,6 +108,11 @@ def _phase_tasks(design: IrritationDesign, result: IrritationResult, patch: Patc
         for visit in patch_phase.visits:
             if move_proposed(design, patch_phase, visit):
                 yield Task(f"Say whether {label} was moved on {visit.label.lower()}", visit.record.at("moved"))
+        for visit, following in pairwise(patch_phase.visits):
+            if visit.readings and visit.record.text("removed_by") and not following.records:
+                yield Task(
+                    f"Record the application of {label} on {visit.label.lower()}", following.record.at("applied")
+                )
     states = zip(patch_phase.visits, marks(result, patch, phase), strict=True)
     pending = [visit for visit, mark in states if mark == Mark.PENDING]
     for visit in pending:

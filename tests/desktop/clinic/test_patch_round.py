@@ -1,4 +1,7 @@
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
 
 from storage.audit import audit_trail
 from tests.support.bedside_studies import IRRITATION, PAIRED, TWO_IN_INDUCTION, TWO_PATCHES_ON, Ward
@@ -33,7 +36,7 @@ def test_after_a_missed_visit_the_scores_go_to_todays(user, tmp_path):
 
 def test_a_patch_that_came_off_is_timed_and_is_not_taken_off(user, tmp_path):
     with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION) as ward:
-        user.type(OPEN + "{Enter}4{Enter}2130{Enter}0t")
+        user.type(OPEN + "{Enter}42130{Enter}0t")
         assert ward.records("104", "irritation") == {
             "1|Induction|3|0": {"adhesion": "4", "detached": "2026-03-01T21:30-05:00"},
             "2|Induction|3|0": {"adhesion": "0", "removed": NOW, "removed_by": "ST"},
@@ -80,7 +83,7 @@ def test_a_scan_in_the_middle_of_a_subject_leaves_no_score(user, tmp_path, gaps)
 def test_a_refused_key_stops_the_rest_until_it_is_seen(user, tmp_path):
     with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION) as ward:
         user.type(OPEN + "{Enter}71t")
-        assert "Subject 104 · Induction, day 3: remove. How well is patch 1 (Left back) sticking?" in user.words()
+        assert "Subject 104. How well is patch 1 (Left back) sticking?" in user.words()
         assert ward.records("104", "irritation") == {}
 
 
@@ -135,3 +138,69 @@ def test_the_second_check_is_signed_by_another_person(user, tmp_path):
         assert ward.findings("104") == []
         ward.save(ward.ids["105"], "patches", "1", applied=NOW)
         assert ward.findings("105") == ["Patch 1 was applied with no second person's check."]
+
+
+def at_the_reading(user):
+    user.type(OPEN + "{Enter}00t")
+    user.set_clock("2026-03-02T08:30-05:00")
+    user.type("{Enter}")
+
+
+def test_the_other_effect_is_still_asked_for_after_leaving_the_subject(user, tmp_path):
+    with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION, ["104"]) as ward:
+        at_the_reading(user)
+        user.type("2{Esc}104{Enter}b")
+        assert ward.records("104", "irritation")["1|Induction|3|0"]["other"] == "B"
+
+
+def test_a_patch_that_is_not_moved_can_be_stopped_and_is_not_applied_again(user, tmp_path):
+    with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION, ["104"]) as ward:
+        at_the_reading(user)
+        user.type("7h0nnsp")
+        stopped = ward.records("104", "phases")["Induction|1"]
+        assert (stopped["outcome"], stopped["reason"]) == ("DISCONTINUED", "IRRITATION")
+        assert [row for row in ward.records("104", "irritation") if "|5|" in row] == ["2|Induction|5|0"]
+
+
+def test_an_application_that_was_not_confirmed_is_listed_in_today(user, tmp_path):
+    with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION, ["104"]):
+        at_the_reading(user)
+        user.type("00n{Esc}{@Today}")
+        user.wait(lambda: bool(user.page.table.lines))
+        assert "Record the application of patch 1 (Left back) on day 3" in [e.texts[-1] for e in user.page.table.lines]
+
+
+@pytest.mark.parametrize(("keys", "wait"), [("4x0t", "08:30"), ("4x4", "08:00")])
+def test_a_visit_goes_on_when_nobody_knows_when_a_patch_came_off(user, tmp_path, keys, wait):
+    with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION, ["104"]) as ward:
+        user.type(OPEN + "{Enter}" + keys)
+        user.set_clock(f"2026-03-02T{wait}-05:00")
+        user.type("{Enter}" + "x" * keys.count("4") + "1")
+        assert ward.records("104", "irritation")["1|Induction|3|0"]["dermal"] == "1"
+        assert "Patch 1, induction, day 3 has no time of detachment." in ward.findings("104")
+
+
+def test_a_time_of_detachment_before_the_application_is_refused(user, tmp_path):
+    with Ward(
+        tmp_path, user, PAIRED.replace("24, 48, 72", "2"), {("patches", "1"): {"applied": "2026-03-02 06:00"}}
+    ) as ward:
+        user.type("{@Round}104{Enter}40830{Enter}")
+        assert "2026-03-01 08:30 is before the patch was applied, at 2026-03-02 06:00." in user.words()
+        assert "ended" not in ward.records("104", "patches")["1"]
+
+
+def test_a_lot_can_be_scanned_straight_away(user, tmp_path):
+    with Ward(tmp_path, user, PAIRED, {}) as ward:
+        user.type(OPEN + "{Enter}a")
+        user.scan("LOT88")
+        assert ward.records("104", "patches") == {"1": {"location": "Left upper arm", "lot": "LOT88"}}
+
+
+def test_a_double_tap_gives_one_score(user, tmp_path):
+    with Ward(tmp_path, user, IRRITATION, TWO_IN_INDUCTION) as ward:
+        user.type(OPEN + "{Enter}")
+        user.wait()
+        (zero,) = (each for each in user.page.findChildren(QPushButton) if each.accessibleName().startswith("0 ≥"))
+        middle = zero.mapTo(user.window, zero.rect().center())
+        QTest.mouseDClick(user.window.windowHandle(), Qt.MouseButton.LeftButton, pos=middle, delay=20)
+        assert ward.records("104", "irritation") == {"1|Induction|3|0": {"adhesion": "0"}}

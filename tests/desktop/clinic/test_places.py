@@ -43,7 +43,7 @@ def test_a_move_asks_for_the_new_site_and_later_readings_name_it(user, tmp_path)
 def test_tape_marks_the_cell_and_raises_a_query_but_stamps_no_score(user, tmp_path):
     with Ward(tmp_path, user, PAIRED, TWO_PATCHES_ON) as ward:
         user.open_subject("104")
-        user.type("rt{Enter}")
+        user.type("ra")
         assert ward.records("104", "adhesion") == {"1|24": {"reinforced": "TAPE"}}
         user.type("1")
         assert user.grid()[0][0].startswith("1 R")
@@ -52,7 +52,7 @@ def test_tape_marks_the_cell_and_raises_a_query_but_stamps_no_score(user, tmp_pa
         report = snapshots.for_results(ward.session("manager")).report()
         blocks = (block for section in report.sections for block in section.blocks)
         (table,) = (each for each in blocks if "taped" in getattr(each, "title", ""))
-        assert [row[1] for row in table.rows] == ["1 (16.7)", "1 (16.7)", "0 (0.0)", "0 (0.0)"]
+        assert [row[1] for row in table.rows] == ["1 (16.7)", "1 (16.7)", "0 (0)", "0 (0)"]
 
 
 def test_a_second_identifier_is_at_the_bedside_and_in_no_file_that_leaves(user, tmp_path):

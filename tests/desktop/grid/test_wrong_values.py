@@ -50,8 +50,9 @@ def test_question_names_the_subject_and_the_place(user, paired, keys, question):
 def test_correction_in_a_form_names_the_subject_and_the_place(user, paired):
     user.open_subject("104")
     user.open_tab("Patches")
-    user.fill("Applied", "2026-03-01 08:05{Enter}")
-    assert "Subject 104, Right arm, Patches, patch 2, applied: change 2026-03-01 08:00 to" in user.words()
+    user.click_field("Applied")
+    user.type("{Ctrl+A}2026-03-01 08:05{Enter}")
+    assert "Subject 104, Left arm, Patches, patch 1, applied: change 2026-03-01 08:00 to" in user.words()
 
 
 def test_click_on_the_grid_leaves_the_cursor_with_its_question_and_escape_drops_it(user, paired):

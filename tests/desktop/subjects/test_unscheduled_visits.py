@@ -36,6 +36,6 @@ def test_grid_shows_the_visit_and_takes_no_score_there(user, lesions):
 
 def test_blind_review_names_the_small_sites(user, lesions):
     user.open(lesions.path, "manager")
-    user.type("{Ctrl+R}")
+    user.type("{@Review}")
     user.type("{Ctrl+Tab}" * [tab.title for tab in user.page.all_tabs].index("Populations"))
     assert "fewer than 10 subjects in mITT: 01 (1 subject) and 02 (1 subject)." in user.words()

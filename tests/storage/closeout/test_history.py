@@ -369,3 +369,15 @@ def test_each_unblinded_value_and_code_break_that_a_restore_takes_out_is_listed(
     (lost,) = (each for each in history(clinic).milestones if each.what == "Code break")
     assert lost.detail == "Subject 001. At site 01. Its record was lost in a restore."
     assert Paragraph("No emergency code break is recorded.") not in history_section(history(clinic)).blocks
+
+
+def test_going_back_to_the_first_unblinded_data_lists_what_the_second_unblinding_saw(clinic, subject):
+    clinic.lock()
+    unblind(clinic)
+    first = before_the_lock(clinic)
+    clinic.restore(first, "To correct a score")
+    clinic.score(subject, "3", because="Reread")
+    clinic.lock()
+    unblind(clinic)
+    clinic.restore(first, "The first result was better")
+    assert late(clinic) == [("Adhesion, patch 1, hour 12, Score", "3", "1")]

@@ -31,7 +31,7 @@ def failing_rehearsal(session):
 
 
 def lines(manager):
-    return [each[2:] for each in lock_history.for_user(manager).milestones]
+    return [each[2:5] for each in lock_history.for_user(manager).milestones]
 
 
 def test_despite_covers_none_of_the_three_and_each_waiver_covers_only_its_own(clinic, site, manager, subject):

@@ -62,7 +62,7 @@ def test_least_squares_agrees_with_r_where_arms_and_sites_are_unbalanced(terms, 
     found += [*against_placebo.interval[1:3], *(each.mean for each in equivalence.arms)]
     found += [*(each.standard_error for each in equivalence.arms), *sorted(row.f for row in equivalence.anova[:-1])]
     assert list(map(float, found)) == pytest.approx(list(map(float, expected)), rel=1e-8)
-    assert ("one arm only: 4" if len(sites) > 1 else "one site") in equivalence.note
+    assert ("two arms compared: 4" if len(sites) > 1 else "one site") in equivalence.note
 
 
 @requires_r
