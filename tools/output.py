@@ -54,7 +54,7 @@ def data_notes(warnings: Sequence[str]) -> list[Section]:
     return [prose("Notes on the data", warnings)] if warnings else []
 
 
-def some(names: Sequence[str]) -> str:
+def first_few(names: Sequence[str]) -> str:
     """The first few of a list that may be long."""
     rest = len(names) - _MOST_NAMED
     return "; ".join(names[:_MOST_NAMED]) + (f"; and {rest} more" if rest > 0 else "")

@@ -10,7 +10,7 @@ from scoring.status import Status
 from storage.closeout import population_overrides
 from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject
-from studies.overrides.disclosure import sentence
+from studies.overrides.disclosure import override_sentence
 from studies.overrides.rulings import DECISION, IN, OUT, REASON, Force, Ruling
 from studies.parallel.populations import MITT
 from studies.parallel.sites import small_sites_note
@@ -109,7 +109,7 @@ class PopulationsTab(ReviewTab):
     def _explain(self) -> None:
         current = self._current()
         if current and (ruling := current[1]).force:
-            words = f"{sentence(ruling)} Reason: {ruling.override.text(REASON.name)}"
+            words = f"{override_sentence(ruling)} Reason: {ruling.override.text(REASON.name)}"
             self.notice.say(words, "warn" if ruling.force == Force.LAPSED else "plain")
         else:
             self.notice.say("; ".join(current[1].causes) if current else "")

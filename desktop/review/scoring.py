@@ -9,7 +9,7 @@ from desktop.jobs.job_bar import JobBar
 from desktop.review import tasks
 from desktop.review.tab import ReviewTab
 from scoring.report import Bars
-from studies.monitoring.score_tallies import scores
+from studies.monitoring.score_tallies import score_fields
 from widgets.base.building_blocks import column, holder, label, row, start_focus_at
 from widgets.fields.editors import DropDown
 from widgets.views.bars_view import bars_card
@@ -40,7 +40,7 @@ class ScoringTab(ReviewTab):
             return
         chosen = self.score.currentData()
         self.score.clear()
-        for score in scores(session.study_type):
+        for score in score_fields(session.study_type):
             self.score.addItem(score.label, score.name)
         self.score.setCurrentIndex(max(0, self.score.findData(chosen)))
         self._charts, self._made_from = {}, None

@@ -7,7 +7,7 @@ from pathlib import Path
 from importers.lab.lab_table import LOGARITHM, LONG_FORM, PRODUCT, LaboratoryTable, Names, ValuePlace, code_of
 from scoring.wording import listed
 from tools.in_vitro.measures import InVitroData, InVitroMeasure, Test, Unit, usual_test
-from tools.output import some
+from tools.output import first_few
 from tools.settings import Answers
 
 NAMES: Names = {
@@ -46,7 +46,8 @@ def read_in_vitro(path: Path, answers: Answers) -> InVitroData:
         table.refuse("it has no values of a parameter that the guidance tests")
     headings = {table.headings[own[0].column] for own in cells.values()}
     if not logged and (named := sorted(filter(LOGARITHM.match, headings))):
-        table.notice(f"Logarithms were taken of {some(named)}. If the values are logarithms already, give --logged.")
+        advice = "If the values are logarithms already, give --logged."
+        table.notice(f"Logarithms were taken of {first_few(named)}. {advice}")
     return InVitroData(table.input_file(), measures, logged)
 
 
@@ -72,7 +73,7 @@ def _sprays(
             table.error(cell.line, cell.column, cause)
         sprays.setdefault(unit, {}).setdefault(stage, []).append(log)
     if sprays and (blank := [str(unit) for unit in units if unit not in sprays]):
-        table.notice(f"Left out of {cells[0].parameter}, having no value of it: {some(blank)}.")
+        table.notice(f"Left out of {cells[0].parameter}, having no value of it: {first_few(blank)}.")
     return sprays
 
 
@@ -97,5 +98,6 @@ def _require_every_stage(table: LaboratoryTable, measure: InVitroMeasure) -> Non
     ]
     if gaps:
         table.refuse(
-            f"{measure.name} needs the same life stages of every unit, but {some(gaps)}. Add them, or remove the unit"
+            f"{measure.name} needs the same life stages of every unit, but {first_few(gaps)}. "
+            "Add them, or remove the unit"
         )

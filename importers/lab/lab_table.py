@@ -13,7 +13,7 @@ from importers.readers.sheets import ImportMessages, SheetPlace, folded
 from scoring.errors import UserError
 from scoring.kinds import Unreadable
 from scoring.wording import listed
-from tools.output import InputFile, some
+from tools.output import InputFile, first_few
 
 Names = Mapping[str, str]
 """For each role, the headings that mean it, with commas between. The first found wins."""
@@ -144,7 +144,7 @@ class LaboratoryTable:
 
     def refuse_lacking(self, needed: str) -> NoReturn:
         filled = [heading for index, heading in enumerate(self.headings) if self._table.filled(index)]
-        self.refuse(f"it needs {needed}, and has values only under {some(filled)}")
+        self.refuse(f"it needs {needed}, and has values only under {first_few(filled)}")
 
     def require_single(self, *roles: str) -> None:
         """Refuse two columns for one role. Brackets are read as a unit, so Conc (parent) and Conc (other) clash."""
@@ -187,7 +187,7 @@ class LaboratoryTable:
         words = {code: word for code in typed if (word := is_test_word(code)) is not None}
         if not test_code and len(words) == len(typed) and len(set(words.values())) == 2:
             return words
-        found = f"column {self.headings[column]} has {some(sorted(typed.values()))}"
+        found = f"column {self.headings[column]} has {first_few(sorted(typed.values()))}"
         if len(typed) != 2 or (not test_code and len(words) == 2):
             self.refuse(f"there must be two products, test and reference, and {found}")
         if test_code:
@@ -211,7 +211,7 @@ class LaboratoryTable:
         others = self.other_columns()
         measured = [index for index in others if self._is_measured(index)]
         if passed_over := [self.headings[index] or column_letters(index) for index in others if index not in measured]:
-            self.notice(f"Columns not analysed: {some(passed_over)}.")
+            self.notice(f"Columns not analysed: {first_few(passed_over)}.")
         if not measured:
             self.refuse("no column holds measurements")
         return (

@@ -17,13 +17,13 @@ def read_subject_periods(table: LaboratoryTable, test_code: str) -> dict[int, Su
     if len(table.columns.keys() & {"sequence", "period", "product"}) < 2:
         table.refuse_lacking("columns for at least two of sequence, period and treatment")
     products = _products(table, test_code)
-    dosings = {line.row: dosing for line in table.lines if (dosing := _dosing(table, line, products))}
+    periods = {line.row: dosing for line in table.lines if (dosing := _dosing(table, line, products))}
     table.require_no_errors()
-    _require_one_order(table, dosings, "subject")
+    _require_one_order(table, periods, "subject")
     if "sequence" in table.columns:
-        _require_one_order(table, dosings, "sequence")
+        _require_one_order(table, periods, "sequence")
     table.require_no_errors()
-    return dosings
+    return periods
 
 
 def _refuse_other_designs(table: LaboratoryTable) -> None:
@@ -110,14 +110,14 @@ def _dosing(table: LaboratoryTable, line: LabRow, products: dict[str, bool]) -> 
     return None
 
 
-def _require_one_order(table: LaboratoryTable, dosings: dict[int, SubjectPeriod], role: str) -> None:
+def _require_one_order(table: LaboratoryTable, periods: dict[int, SubjectPeriod], role: str) -> None:
     """Report any subject, or any label of a sequence, that has the products in two orders."""
     firsts: dict[str, int] = {}
     reported: set[str] = set()
     for line in table.lines:
-        name, own = table.text(line, role), dosings[line.row]
+        name, own = table.text(line, role), periods[line.row]
         first = firsts.setdefault(name, line.row)
-        if dosings[first].sequence != own.sequence and name not in reported:
+        if periods[first].sequence != own.sequence and name not in reported:
             reported.add(name)
-            here, there = (f"the {each.treatment.lower()} in period {each.period}" for each in (own, dosings[first]))
+            here, there = (f"the {each.treatment.lower()} in period {each.period}" for each in (own, periods[first]))
             table.error(line, None, f"{role} {name} has {here} here, and {there} in row {first}: no crossover does")

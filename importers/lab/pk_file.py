@@ -7,7 +7,7 @@ from pathlib import Path
 from importers.lab.lab_table import LOGARITHM, LONG_FORM, PRODUCT, LaboratoryTable, LabRow, Names, ValuePlace, squashed
 from importers.lab.pk_design import read_subject_periods
 from importers.lab.sampling_times import parse_sampling_time
-from tools.output import some
+from tools.output import first_few
 from tools.pk.crossover import SETTINGS, Crossover, PkParameter, SubjectPeriod
 from tools.pk.curves import Sample
 from tools.settings import Answers, read_settings
@@ -36,20 +36,20 @@ def read_pk(path: Path, answers: Answers | None = None) -> Crossover:
     by_row = read_subject_periods(table, answers["test"])
     samples = _samples(table, by_row, float(answers["limit"] or 0))
     parameters = [] if samples else _parameters(table, by_row)
-    dosings = sorted(set(by_row.values()), key=lambda each: (each.subject.rjust(100), each.period))
-    in_order = {dosing: sorted(samples[dosing], key=lambda each: each.time) for dosing in dosings if samples}
+    periods = sorted(set(by_row.values()), key=lambda each: (each.subject.rjust(100), each.period))
+    in_order = {dosing: sorted(samples[dosing], key=lambda each: each.time) for dosing in periods if samples}
     linear, endogenous = answers["trapezoids"] == "linear", answers["endogenous"] == "Y"
-    return Crossover(table.input_file(), dosings, in_order, parameters, linear, endogenous)
+    return Crossover(table.input_file(), periods, in_order, parameters, linear, endogenous)
 
 
 def _samples(
-    table: LaboratoryTable, dosings: Mapping[int, SubjectPeriod], limit: float
+    table: LaboratoryTable, periods: Mapping[int, SubjectPeriod], limit: float
 ) -> dict[SubjectPeriod, list[Sample]]:
     """Each subject's samples in each period. It is empty if the table has no times."""
     samples: dict[SubjectPeriod, list[Sample]] = {}
     rows: dict[tuple[SubjectPeriod, float], int] = {}
     for line, column, time, nominal in _timed_cells(table):
-        dosing, level = dosings[line.row], _concentration(table, line, column, limit)
+        dosing, level = periods[line.row], _concentration(table, line, column, limit)
         own = samples.setdefault(dosing, [])
         if time is None:
             if level is not None:
@@ -94,8 +94,8 @@ def _headed_times(table: LaboratoryTable) -> dict[int, float]:
     stated = {column: time for column, heading in enumerate(table.headings) if (time := parse_sampling_time(heading))}
     if stated and (unread := [heading for column, heading in others.items() if heading and column not in stated]):
         if doubtful := [heading for heading in unread if heading[0].isdigit()]:
-            table.refuse(f"{some(doubtful)} cannot be read as a time. Write it as 0.5, 0.5 h or 30 min")
-        table.notice(f"Columns not analysed: {some(unread)}.")
+            table.refuse(f"{first_few(doubtful)} cannot be read as a time. Write it as 0.5, 0.5 h or 30 min")
+        table.notice(f"Columns not analysed: {first_few(unread)}.")
     _require_units(table, table.headings)
     return {column: time.scaled(float(time.digits.replace(",", "."))) for column, time in stated.items()}
 
@@ -103,7 +103,9 @@ def _headed_times(table: LaboratoryTable) -> dict[int, float]:
 def _require_units(table: LaboratoryTable, texts: Iterable[str]) -> None:
     times = [time for text in dict.fromkeys(texts) if (time := parse_sampling_time(text))]
     if any(time.in_minutes for time in times) and (bare := [time.digits for time in times if time.lacks_unit]):
-        table.refuse(f"some times are in minutes, and {some(bare)} may be minutes or hours. Give every time its unit")
+        table.refuse(
+            f"some times are in minutes, and {first_few(bare)} may be minutes or hours. Give every time its unit"
+        )
 
 
 def _only_measurement(table: LaboratoryTable) -> int:
@@ -134,27 +136,27 @@ def _concentration(table: LaboratoryTable, line: LabRow, column: int, limit: flo
     return 0 if level and level < limit else level
 
 
-def _parameters(table: LaboratoryTable, dosings: Mapping[int, SubjectPeriod]) -> list[PkParameter]:
+def _parameters(table: LaboratoryTable, periods: Mapping[int, SubjectPeriod]) -> list[PkParameter]:
     cells: dict[str, list[ValuePlace]] = {}
     for cell in table.cells():
         cells.setdefault(cell.parameter, []).append(cell)
     if logged := [name for name in cells if LOGARITHM.match(name)]:
-        table.notice(f"Not analysed, being logarithms by their names: {some(logged)}.")
+        table.notice(f"Not analysed, being logarithms by their names: {first_few(logged)}.")
     names = [name for name in cells if name not in logged]
     tested = list(filter(_EXPOSURE.match, names)) or [name for name in names if not _DESCRIPTIVE.match(squashed(name))]
     if not tested:
         table.refuse("it has no parameter to test, such as AUC or Cmax, as measured and not as a logarithm")
     if described := [name for name in names if name not in tested]:
-        table.notice(f"Summarized, and not tested: {some(described)}.")
-    return [_parameter(table, name, cells[name], dosings, name in tested) for name in names]
+        table.notice(f"Summarized, and not tested: {first_few(described)}.")
+    return [_parameter(table, name, cells[name], periods, name in tested) for name in names]
 
 
 def _parameter(
-    table: LaboratoryTable, name: str, cells: list[ValuePlace], dosings: Mapping[int, SubjectPeriod], tested: bool
+    table: LaboratoryTable, name: str, cells: list[ValuePlace], periods: Mapping[int, SubjectPeriod], tested: bool
 ) -> PkParameter:
     values, rows = {}, dict[SubjectPeriod, int]()
     for line, column, _ in cells:
-        dosing, text = dosings[line.row], line.cells[column]
+        dosing, text = periods[line.row], line.cells[column]
         if (first := rows.setdefault(dosing, line.row)) != line.row:
             table.error(line, column, f"{dosing} has a second {name}: the first is in row {first}")
         elif (value := table.number(line, column)) is not None:

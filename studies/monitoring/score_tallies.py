@@ -58,7 +58,7 @@ class Tallies:
     by_evaluator: dict[Rater, Tally] = field(default_factory=lambda: defaultdict(Tally))  # If its form names one.
 
 
-def scores(study_type: AnyStudy) -> list[Field]:
+def score_fields(study_type: AnyStudy) -> list[Field]:
     """Each score or count that is typed in a grid."""
     lanes = (lane for grid in study_type.grids(study_type.derive_subject(Casebook(""))) for lane in grid.lanes)
     return list({each.field.name: each.field for each in lanes if _is_score(each.field)}.values())
@@ -66,7 +66,7 @@ def scores(study_type: AnyStudy) -> list[Field]:
 
 def tallies(study_type: AnyStudy, casebooks: Iterable[Casebook]) -> list[Tallies]:
     """Count each score's values and gaps, by site and by evaluator."""
-    found = {score.name: Tallies(score) for score in scores(study_type)}
+    found = {score.name: Tallies(score) for score in score_fields(study_type)}
     for casebook in casebooks:
         site = Rater(casebook.site)
         for name, time, mark, text, evaluator in _readings(study_type, casebook):

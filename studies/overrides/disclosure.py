@@ -35,7 +35,7 @@ LISTING = Dataset(
 )
 
 
-def sentence(ruling: Ruling) -> str:
+def override_sentence(ruling: Ruling) -> str:
     """An override and its present effect, in a sentence.
 
     Evaluators see it, so it leaves out the data manager's own words, which may quote a score.
@@ -53,8 +53,8 @@ def with_overrides(status: Status, casebook: Casebook, rulings: Sequence[Ruling]
     overridden = [ruling for ruling in rulings if ruling.force]
     if not overridden:
         return status
-    reason = " ".join(map(sentence, overridden))
-    lapsed = " ".join(sentence(ruling) for ruling in overridden if ruling.force == Force.LAPSED)
+    reason = " ".join(map(override_sentence, overridden))
+    lapsed = " ".join(override_sentence(ruling) for ruling in overridden if ruling.force == Force.LAPSED)
     if not lapsed:
         return replace(status, standings=(*status.standings, Standing("Overridden", None, reason)))
     message = f"{lapsed} The data manager must decide again, or take it back."

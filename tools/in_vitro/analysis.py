@@ -12,7 +12,7 @@ from scoring.statistics import Figures, Incomputable, Outcome
 from scoring.wording import counted, fixed, percent, significant
 from tools.in_vitro.measures import InVitroData, InVitroMeasure, Test
 from tools.in_vitro.population import SIGMA_T0, THETA_P, PbeCriterion, PbeResult, population_bioequivalence
-from tools.output import ToolOutput, data_notes, prose, some, table_of
+from tools.output import ToolOutput, data_notes, first_few, prose, table_of
 from tools.products import PRODUCTS
 
 RATIO_LIMITS = (0.90, 1.11)
@@ -176,7 +176,7 @@ def _shortfalls(measures: Sequence[InVitroMeasure]) -> Iterator[str]:
     for (product, sizes), names in parameters.items():
         units = f", of {', '.join(map(str, sizes))} units" if sizes else ""
         yield (
-            f"The {product.lower()} product has {counted(len(sizes), 'batch', 'batches')}{units} ({some(names)}). "
+            f"The {product.lower()} product has {counted(len(sizes), 'batch', 'batches')}{units} ({first_few(names)}). "
             "The guidance asks for three batches or more, with no fewer than ten units each."
         )
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scoring.statistics import Weight
 from scoring.wording import counted
-from tools.output import ToolOutput, data_notes, some
+from tools.output import ToolOutput, data_notes, first_few
 from tools.pk import report
 from tools.pk.crossover import Crossover, PkComparison, PkParameter, SubjectPeriod, compare
 from tools.pk.curves import Curve, curve_of
@@ -44,7 +44,7 @@ def analyse_pk(data: Crossover) -> ToolOutput:
     dropped = () if data.endogenous else high
     comparisons = [compare(each.without(dropped)) for each in parameters if each.tested]
     others = [_sensitivity(each, high, data.endogenous) for each in parameters if each.tested and high]
-    subjects = {each.subject: each.sequence for each in data.dosings}
+    subjects = {each.subject: each.sequence for each in data.periods}
     warnings = [
         *data.source.notices,
         *_high_before_dose(high, data.endogenous),
@@ -99,14 +99,15 @@ def _high_before_dose(high: Sequence[SubjectPeriod], endogenous: bool) -> Iterat
 
 def _curve_warnings(data: Crossover, curves: _Curves) -> Iterator[str]:
     if flat := [str(subject_period) for subject_period in data.samples if subject_period not in curves]:
-        yield f"Nothing is quantified after the dose, so there are no parameters: {some(flat)}."
+        yield f"Nothing is quantified after the dose, so there are no parameters: {first_few(flat)}."
     for warning, applies in _CURVE_WARNINGS.items():
         if found := [str(subject_period) for subject_period, curve in curves.items() if applies(curve)]:
-            yield f"{warning}: {some(found)}."
+            yield f"{warning}: {first_few(found)}."
 
 
 def _left_out(subjects: Sequence[str], comparisons: Sequence[PkComparison]) -> Iterator[str]:
     for each in comparisons:
         if lacking := [subject for subject in subjects if subject not in each.pairs]:
             count = counted(len(lacking), "subject")
-            yield f"{each.parameter.name} leaves out {count} without a usable value in both periods: {some(lacking)}."
+            names = first_few(lacking)
+            yield f"{each.parameter.name} leaves out {count} without a usable value in both periods: {names}."

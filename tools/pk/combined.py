@@ -76,7 +76,7 @@ def _study_identifiers(trial: Trial, data: Crossover) -> dict[str, Row]:
         for subject in trial.subjects
     }
     by_name, problems = dict[str, Row](), list[Problem]()
-    for name, sequence in {each.subject: each.sequence for each in data.dosings}.items():
+    for name, sequence in {each.subject: each.sequence for each in data.periods}.items():
         if not (subject := known.get(name)) or not subject.code:
             cause = "the study has no randomized subject with this number; leading zeros count"
         elif (actual := "TR" if subject.code[first_patch].actual == TEST else "RT") != sequence:

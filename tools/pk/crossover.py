@@ -66,7 +66,7 @@ class Crossover:
     """A crossover's data as read from a file: concentrations, or else parameters already derived."""
 
     source: InputFile
-    dosings: Sequence[SubjectPeriod]
+    periods: Sequence[SubjectPeriod]
     samples: Mapping[SubjectPeriod, Sequence[Sample]]
     parameters: Sequence[PkParameter]
     linear: bool = False

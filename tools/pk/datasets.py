@@ -58,7 +58,7 @@ def pk_tables(
                 "CONC": level or None,
                 "BLQFL": yes_no(level == 0),
             }
-            for subject_period in data.dosings
+            for subject_period in data.periods
             for time, level, nominal in data.samples[subject_period]
         ]
         yield table_of(CONCENTRATIONS, samples)
@@ -70,7 +70,7 @@ def pk_tables(
             "PREDOSFL": yes_no(subject_period in high_before_dose),
             "TESTEDFL": yes_no(subject_period.subject in paired.get(name, ())),
         }
-        for subject_period in data.dosings
+        for subject_period in data.periods
         for name, values, _ in parameters
     ]
     yield table_of(PARAMETERS, rows)

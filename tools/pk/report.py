@@ -131,7 +131,7 @@ def listings(data: Crossover, parameters: Sequence[PkParameter]) -> Iterator[Sec
     headings = "Subject", "Period", "Product"
     rows = tuple(
         (*keys(subject_period), *(significant(each.values.get(subject_period)) for each in parameters))
-        for subject_period in data.dosings
+        for subject_period in data.periods
     )
     yield Section("Each subject's parameters", (ReportTable("", (*headings, *(p.name for p in parameters)), rows),))
     if data.samples:

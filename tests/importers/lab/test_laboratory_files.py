@@ -130,7 +130,7 @@ def test_actual_time_is_used_where_there_is_one_and_the_limit_may_be_a_column(pk
 
 def test_test_code_that_no_sequence_has_is_refused_rather_than_passed_over(pk):
     text = "subject,sequence,period,AUC / 1,AB,1,5 / 1,AB,2,6"
-    assert [each.treatment for each in pk(text, test="B").dosings] == ["Reference", "Test"]
+    assert [each.treatment for each in pk(text, test="B").periods] == ["Reference", "Test"]
     for code in ("2", "R"):
         with pytest.raises(UserError, match=f"no column for treatment.*not {code}"):
             pk(text, test=code)
