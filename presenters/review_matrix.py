@@ -18,6 +18,7 @@ class ReviewState(StrEnum):
     QUERIED = "Queried"
     VERIFIED = "Verified"
     SIGNED = "Signed"
+    NOT_PLANNED = "Nothing to verify"  # It is complete, and the monitoring plan has none of it verified.
 
 
 class MatrixCell(NamedTuple):
@@ -32,6 +33,7 @@ def headings(layouts: Sequence[Grid], forms: Sequence[Form]) -> list[str]:
 
 def matrix_row(view: SubjectView, forms: Sequence[Form]) -> Iterator[MatrixCell]:
     """In the order of the headings. A query shows over all else, then a signature, then verification."""
+    waiting = set(view.review.waiting(view.casebook))
     by_record: dict[tuple[str, str], list[Address]] = {}
     for address in values_to_verify(view.casebook):
         by_record.setdefault(address[:2], []).append(address)
@@ -44,14 +46,14 @@ def matrix_row(view: SubjectView, forms: Sequence[Form]) -> Iterator[MatrixCell]
             values = [address for record in records for address in by_record.get(record, ())]
             values = _in_order(values, places)
             queried = [each.address for each in view.status.findings if each.address[:2] in records]
-            yield _box(view, values, blank, queried, places[0] if places else None)
+            yield _box(view, waiting, values, blank, queried, places[0] if places else None)
     for form in forms:
         values = [address for record, addresses in by_record.items() if record[0] == form.name for address in addresses]
         rows = sorted({address.row for address in values})
         values = _in_order(values, [Address(form.name, row, name) for row in rows for name in form.by_name])
         blank = [task.address for task in view.status.tasks if task.address.form == form.name]
         queried = [each.address for each in view.status.findings if each.address.form == form.name]
-        yield _box(view, values, blank, queried, Address(form.name, "", ""))
+        yield _box(view, waiting, values, blank, queried, Address(form.name, "", ""))
 
 
 def _in_order(values: list[Address], places: Sequence[Address]) -> list[Address]:
@@ -61,9 +63,14 @@ def _in_order(values: list[Address], places: Sequence[Address]) -> list[Address]
 
 
 def _box(
-    view: SubjectView, values: list[Address], blank: list[Address], queried: list[Address], first: Address | None
+    view: SubjectView,
+    waiting: set[Address],
+    values: list[Address],
+    blank: list[Address],
+    queried: list[Address],
+    first: Address | None,
 ) -> MatrixCell:
-    unverified = [address for address in values if view.review.check(address) != SdvState.VERIFIED]
+    unverified = [address for address in values if address in waiting]
     if queried:
         return MatrixCell(ReviewState.QUERIED, queried[0])
     if not values:
@@ -72,6 +79,8 @@ def _box(
         return MatrixCell(ReviewState.SIGNED, (unverified or values)[0])
     if blank:
         return MatrixCell(ReviewState.PARTIAL, blank[0])
-    return (
-        MatrixCell(ReviewState.COMPLETE, unverified[0]) if unverified else MatrixCell(ReviewState.VERIFIED, values[0])
-    )
+    if unverified:
+        return MatrixCell(ReviewState.COMPLETE, unverified[0])
+    if any(view.review.check(address) == SdvState.VERIFIED for address in values):
+        return MatrixCell(ReviewState.VERIFIED, values[0])
+    return MatrixCell(ReviewState.NOT_PLANNED, values[0])

@@ -112,6 +112,14 @@ class SdtmSettings(Settings):
         return self.site_countries.get(site, self.country)
 
 
+class MonitoringPlan(Settings):
+    critical: list[str] = Field(
+        min_length=1, description="What is verified for every subject: forms, or fields as form.field."
+    )
+    sample_percent: float = Field(20, ge=0, le=100, description="The share of the subjects who are verified in full.")
+    seed: int = Field(ge=0, description="Any whole number. It decides which subjects those are.")
+
+
 class Protocol(Settings):
     study: Name = Field(description="The study identifier, STUDYID.")
     title: str = Field("", max_length=200, description="The study's title.")
@@ -129,6 +137,7 @@ class Protocol(Settings):
     double_entry: list[str] = Field([], description="The forms that a second person types again, by name.")
     pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
+    monitoring: MonitoringPlan | None = Field(None, description="What is verified against source, if not everything.")
     accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
     tabulation: SdtmSettings = Field(SdtmSettings(), description="What SDTM states and no form collects.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")

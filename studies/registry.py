@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from scoring.errors import Problem, UserError
 from scoring.wording import listed
 from studies.double_entry import double_entry_problems
+from studies.monitoring.verification_plan import plan_problems
 from studies.protocol import Protocol
 from studies.study_type import AnyStudy
 from studies.types.actinic_keratosis import ActinicKeratosis
@@ -53,7 +54,7 @@ def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
         configured = study_type(protocol)
     except ValidationError as error:
         raise UserError.listing(headline, _problems(error, study_type.settings, ("design",))) from None
-    if problems := list(double_entry_problems(configured)):
+    if problems := [*double_entry_problems(configured), *plan_problems(configured)]:
         raise UserError.listing(headline, problems)
     return configured
 

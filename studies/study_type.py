@@ -187,6 +187,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """What the report gives beside the demographics. A study of healthy subjects has none."""
         return ()
 
+    def endpoint_sources(self) -> list[str]:
+        """The type's own forms, or fields as form.field, that decide its primary endpoints and populations."""
+        return [form.name for form in self.own_forms()]
+
     def first_exposure(self, result: SubjectResult) -> date | None:
         """The day of the first dose or application, which divides prior medications from concomitant ones."""
         return result.casebook.subject.day("randomized")

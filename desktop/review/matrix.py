@@ -18,6 +18,7 @@ _LOOKS = {
         ReviewState.QUERIED: ("?", "bad", "bad_wash"),
         ReviewState.VERIFIED: ("✓", "good", "good_wash"),
         ReviewState.SIGNED: ("✎", "surface", "good"),
+        ReviewState.NOT_PLANNED: ("○", "muted", "good_wash"),
     }.items()
 }
 
@@ -40,7 +41,9 @@ class MatrixTab(ReviewTab):
         headings = review_matrix.headings(subject_views.blank_grids(session), self._forms)
         numbers = [subject.number for subject in self._subjects]
         self.matrix.show_rows(numbers, headings, lambda row: [_LOOKS[box.progress] for box in self._boxes(row)])
-        key = "     ".join(f"{look.symbol} {look.name}" for look in _LOOKS.values())
+        has_plan = session.study_type.protocol.monitoring is not None
+        looks = (look for state, look in _LOOKS.items() if has_plan or state != ReviewState.NOT_PLANNED)
+        key = "     ".join(f"{look.symbol} {look.name}" for look in looks)
         self._key.setText(f"{key}     Enter opens a box." if numbers else "No subject is enrolled here yet.")
 
     def _boxes(self, row: int) -> list[MatrixCell]:

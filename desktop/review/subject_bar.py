@@ -22,6 +22,7 @@ from storage.policy.roles import Permission
 from storage.review import sdv_and_signatures
 from storage.review.queries import QueryState
 from storage.review.review_status import SdvState, values_to_verify
+from studies.monitoring.verification_plan import critical_in_words
 from widgets.base.building_blocks import Notice, button, column, holder, label, row
 from widgets.base.wrapping import WrappingRow
 from widgets.fields.prompt_bar import HiddenWhileAsking, PromptBar
@@ -74,11 +75,21 @@ class SubjectReviewBar(QWidget):
         if review.signatures and not review.in_force:
             said = [f"⚠ {review.signatures[-1].name}'s signature was voided by a later change."]
         if may[roles.VERIFY] or review.checks:
-            said.append(f"{counted(review.unverified, 'value')} to verify." if review.unverified else "✓ All verified.")
+            said.append(self._left_to_verify(may[roles.VERIFY]))
         self._state.setText(" ".join(said))
         self._state.setVisible(bool(said))
         self._buttons_row.setVisible(bool(said) or any(may.values()))
         self.problem.say("")
+
+    def _left_to_verify(self, is_monitor: bool) -> str:
+        """Only a monitor is told who is in the sample, so that a site takes the same care over everyone."""
+        review = self._view.review
+        if self._context.session.study_type.protocol.monitoring is None:
+            return f"{counted(review.unverified, 'value')} to verify." if review.unverified else "✓ All verified."
+        left = f"{counted(review.unverified, 'value')} to verify." if review.unverified else "✓ Verified as planned."
+        if not is_monitor:
+            return left
+        return f"{'In the sample' if review.planned.everything else 'Critical values only'}: {left}"
 
     def _do(self, action: Callable[[], None]) -> None:
         try:
@@ -97,18 +108,15 @@ class SubjectReviewBar(QWidget):
         self._context.note_saved({self._view.subject.id})
 
     def _waiting(self) -> list[Address]:
-        review = self._view.review
-        return [
-            at
-            for at in {*values_to_verify(self._view.casebook), *review.checks}
-            if review.check(at) != SdvState.VERIFIED
-        ]
+        return self._view.review.waiting(self._view.casebook)
 
     def _verify_value(self) -> None:
         """Verify the value at the cursor and move on; or, if it is verified already, take the mark back."""
-        addresses, waiting = self._at_cursor(), self._waiting()
-        done = not set(addresses) & set(waiting) and self._view.review.check(addresses[0]) == SdvState.VERIFIED
-        self._mark(addresses if done else [at for at in addresses if at in waiting], verified=not done)
+        addresses, review = self._at_cursor(), self._view.review
+        entered = {*values_to_verify(self._view.casebook), *review.checks}  # Those outside the plan too.
+        unmarked = [at for at in addresses if at in entered and review.check(at) != SdvState.VERIFIED]
+        done = not unmarked and review.check(addresses[0]) == SdvState.VERIFIED
+        self._mark(addresses if done else unmarked, verified=not done)
         if not done:
             self._move_on()
 
@@ -127,6 +135,8 @@ class SubjectReviewBar(QWidget):
         self._context.session.require(roles.VERIFY, self._view.subject.site)
         waiting = self._waiting()
         title = f"Mark {counted(len(waiting), 'value')}, on all of this subject's forms, as checked against source?"
+        if not self._view.review.planned.everything:
+            title += f" The critical values are: {critical_in_words(self._context.session.study_type)}."
         self.prompt.ask_choice(title, {"Enter": ("Verify", lambda: self._mark(waiting))})
 
     def _query(self, whole_record: bool) -> None:

@@ -1,6 +1,7 @@
 """The wizard's two steps that write a protocol: the study, and its type's design."""
 
 from collections.abc import Sequence
+from random import randrange
 from typing import Any
 
 import tomli_w
@@ -9,9 +10,10 @@ from PySide6.QtWidgets import QWidget
 
 from scoring.errors import UserError
 from scoring.forms import Field
-from scoring.kinds import YES_NO, Choice, Option, Text, Unreadable
+from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import yes_no
 from studies.double_entry import scored_forms
+from studies.monitoring.verification_plan import usual_critical
 from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
 from widgets.base.building_blocks import Notice, column
@@ -31,10 +33,16 @@ class StudyStep(FieldPanel):
             Field("hide_earlier_scores", "Hide saved scores from site staff", YES_NO, required=True),
             Field("double_entry", "A second person types the scores again", YES_NO, required=True),
             Field("second_identifier", "A second identifier at the bedside, such as Initials", Text(40)),
+            Field(
+                "sample_percent",
+                "Verified in full against source, % of subjects",
+                Number(0, 100),
+                required=True,
+            ),
         )
         super().__init__(fields, columns=2)
         zone = bytes(QTimeZone.systemTimeZoneId().data()).decode()
-        self.fill({"type": types.codes[0], "sites": "01", "blinded": "Y", "double_entry": "N"})
+        self.fill({"type": types.codes[0], "sites": "01", "blinded": "Y", "double_entry": "N", "sample_percent": "100"})
         self._hiding_is_chosen = False
         self._propose_hiding("type")
         self.edited.connect(self._propose_hiding)
@@ -55,7 +63,10 @@ class StudyStep(FieldPanel):
         settings: dict[str, Any] = {**values, "sites": values["sites"].replace(",", " ").split(), **flags}
         preset = STUDY_TYPES[values["type"]].preset
         doubled = settings.pop("double_entry") == "Y"
+        percent = int(settings.pop("sample_percent"))
         study_type = read_protocol(tomli_w.dumps({**settings, "design": preset.design(preset.defaults)}), "This")
+        if percent < 100:  # The plan's critical values follow from the design, which comes next.
+            settings["monitoring"] = {"sample_percent": percent, "seed": randrange(1_000_000)}
         return settings | ({"double_entry": scored_forms(study_type)} if doubled else {})
 
 
@@ -79,9 +90,13 @@ class DesignStep(QWidget):
             raise UserError("Mend the fields marked above.")
         checklist = {"criteria": criteria} if criteria else {}
         try:
-            return tomli_w.dumps({**self.settings, "design": self._preset.design(values), **checklist})
+            protocol = {**self.settings, "design": self._preset.design(values), **checklist}
         except Unreadable as error:
             raise UserError(f"This design cannot be used: {error}.") from None
+        if sample := protocol.pop("monitoring", None):
+            critical = usual_critical(read_protocol(tomli_w.dumps(protocol), "This design"))
+            protocol["monitoring"] = {"critical": critical, **sample}
+        return tomli_w.dumps(protocol)
 
     def _edited(self, name: str) -> None:
         self.fields.fill(self._preset.propose(name, self.fields.typed()))

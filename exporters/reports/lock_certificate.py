@@ -13,9 +13,11 @@ from exporters.pdf.sections import title_block, write_sections
 from exporters.reports.history_section import history_section
 from scoring.report import Block, Paragraph, ReportTable, Section
 from storage.closeout.snapshots import for_certificate
+from storage.policy.study_state import study_type_of
 from storage.records.access_events import Event
 from storage.records.lock_records import Lock
 from storage.session.user_session import Session
+from studies.monitoring.verification_plan import plan_in_words
 from system.atomic_files import staged_file
 
 CERTIFICATE = "lock-certificate.pdf"
@@ -51,6 +53,9 @@ def write_certificate(path: Path, export_info: ExportInfo) -> None:
     }
     sections = (
         Section("Checklist", tuple(_checklist(lock))),
+        Section(
+            "Verification against source", (Paragraph(plan_in_words(study_type_of(provenance.versions[-1].text))),)
+        ),
         history_section(provenance.history),
         Section("Checking a study file", (Paragraph(_HOW_TO_CHECK),)),
     )

@@ -10,7 +10,7 @@ from scoring.wording import counted
 from storage.db.connection import Database
 from storage.entry.subject_views import working_status
 from storage.review.double_entry_status import PairStage, entry_pairs
-from storage.review.review_status import SdvState, review_of, values_to_verify
+from storage.review.review_status import review_of
 from studies.crf.forms import DISPOSITION, ONGOING
 from studies.study_type import AnyStudy
 
@@ -58,13 +58,9 @@ def _queried(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
 
 def _unverified(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
     if count := subject.status.unverified:
-        checked = review_of(subject.snapshot, subject.casebook, subject.status)
-        waiting = (
-            at
-            for at in (*values_to_verify(subject.casebook), *checked.checks)
-            if checked.check(at) != SdvState.VERIFIED
-        )
-        yield OpenItem(f"{counted(count, 'value is', 'values are')} not verified.", next(waiting), count)
+        review = review_of(subject.study_type.protocol, subject.snapshot, subject.casebook, subject.status)
+        first = review.waiting(subject.casebook)[0]
+        yield OpenItem(f"{counted(count, 'value is', 'values are')} not verified.", first, count)
 
 
 def _unsigned(subject: SubjectUnderCheck) -> Iterator[OpenItem]:

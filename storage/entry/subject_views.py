@@ -80,7 +80,7 @@ def _view(session: Session, id: str) -> SubjectView:
     result = study_type.derive_subject(casebook)
     grids, status, actions = study_type.grids(result), study_type.status(result), study_type.actions(result)
     status = with_double_entry(status, study_type, session.database, casebook)
-    checked = review_of(session.database, casebook, status)
+    checked = review_of(study_type.protocol, session.database, casebook, status)
     if casebook.conflicts:
         grids = tuple(_with_conflicts(grid, casebook) for grid in grids)
     if session.hides_scores(subject.site):
@@ -91,7 +91,7 @@ def _view(session: Session, id: str) -> SubjectView:
 def working_status(study_type: AnyStudy, database: Database, casebook: Casebook) -> Status:
     """A subject's status with their queries, verification and double entry. The caller checks permission."""
     status = with_double_entry(study_type.status(study_type.derive_subject(casebook)), study_type, database, casebook)
-    return with_review(status, review_of(database, casebook, status))
+    return with_review(status, review_of(study_type.protocol, database, casebook, status))
 
 
 def blank_grids(session: Session) -> tuple[Grid, ...]:

@@ -1,6 +1,6 @@
 """How far a subject's data has been checked: verified against source, queried, signed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -10,6 +10,8 @@ from storage.db.connection import Database
 from storage.review import queries, review_records
 from storage.review.queries import Query, QueryState
 from storage.review.review_records import Signature
+from studies.monitoring.verification_plan import PlannedValues, planned_values
+from studies.protocol import Protocol
 
 
 class SdvState(Enum):
@@ -21,13 +23,19 @@ class SdvState(Enum):
 @dataclass(frozen=True, slots=True)
 class SubjectReview:
     checks: Mapping[Address, SdvState]  # Only of the values that were ever verified.
-    unverified: int  # Values that count and are not verified, those changed since included.
+    unverified: int  # Values that the plan has verified and that are not yet, and any changed since they were.
     queries: tuple[Query, ...]
     signatures: tuple[Signature, ...]  # All that were ever given.
     in_force: tuple[Signature, ...]
+    planned: PlannedValues
 
     def check(self, address: Address) -> SdvState:
         return self.checks.get(address, SdvState.UNVERIFIED)
+
+    def waiting(self, casebook: Casebook) -> list[Address]:
+        """The values that `unverified` counts."""
+        planned = (at for at in values_to_verify(casebook) if self.planned.includes(at.form, at.field))
+        return [at for at in dict.fromkeys((*planned, *self.checks)) if self.check(at) != SdvState.VERIFIED]
 
     @property
     def unsettled(self) -> list[Query]:
@@ -35,11 +43,11 @@ class SubjectReview:
 
 
 def values_to_verify(casebook: Casebook) -> list[Address]:
-    """The values that count: the site's observations, but for withdrawn records."""
+    """The values that can be verified, whatever the plan: the site's observations, but for withdrawn records."""
     return [record.at(field) for record in _vouchable(casebook) for field in record.values]
 
 
-def review_of(database: Database, casebook: Casebook, status: Status) -> SubjectReview:
+def review_of(protocol: Protocol, database: Database, casebook: Casebook, status: Status) -> SubjectReview:
     """The subject's verifications, queries and signatures. Give it the rules' own status, and an unmasked casebook."""
     verified, given = (
         review_records.verifications(database, casebook.id),
@@ -54,18 +62,24 @@ def review_of(database: Database, casebook: Casebook, status: Status) -> Subject
         if version.value and address in observed
     }
     asked = tuple(queries.of_subject(database, casebook.id, status.findings))
+    planned = planned_values(protocol, casebook.number)
     return SubjectReview(
         checks,
-        _unverified(casebook, checks),
+        _unverified(casebook, checks, planned),
         asked,
         tuple(given),
         tuple(review_records.valid_signatures(given, observed)),
+        planned,
     )
 
 
-def _unverified(casebook: Casebook, checks: Mapping[Address, SdvState]) -> int:
+def _unverified(casebook: Casebook, checks: Mapping[Address, SdvState], planned: PlannedValues) -> int:
     """Counted by record, and not by listing each value's address: this runs on every key."""
-    counting = {(record.form, record.row): record.values for record in _vouchable(casebook)}
+    counting: dict[tuple[str, str], Collection[str]] = {
+        (record.form, record.row): record.values for record in _vouchable(casebook)
+    }
+    if not planned.everything:
+        counting = {at: [name for name in fields if planned.includes(at[0], name)] for at, fields in counting.items()}
     checked = {at: check for at, check in checks.items() if at.field in counting.get(at[:2], ())}
     changed = sum(check == SdvState.CHANGED for check in checks.values())
     return sum(map(len, counting.values())) - len(checked) + changed

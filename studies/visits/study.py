@@ -35,7 +35,7 @@ from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource
 from studies.visits.datasets.listings import visit_listings
 from studies.visits.datasets.record_variables import record_dataset
 from studies.visits.datasets.records import record_rows, subject_values
-from studies.visits.definition.declarations import VISITS, Declaration, DerivedParameter, Quantity
+from studies.visits.definition.declarations import DOSING, UNSCHEDULED, VISITS, Declaration, DerivedParameter, Quantity
 from studies.visits.definition.design import VisitDesign
 from studies.visits.definition.forms import visit_forms
 from studies.visits.definition.plan import Plan
@@ -114,6 +114,12 @@ class VisitStudy(StudyType[Design, VisitResult]):
     def derive_subject(self, casebook: Casebook) -> VisitResult:
         scores = assess(self.plan, casebook)
         return subject_result.derive_subject(scores, self.own_mitt_causes(scores))
+
+    def endpoint_sources(self) -> list[str]:
+        plan = self.plan
+        scores = [each.field.name for each in plan.entered if each.code in plan.primary_inputs]
+        fields = ["date", *(["time"] if plan.timed else []), *scores]
+        return [*(f"{form}.{field}" for form in (VISITS, UNSCHEDULED) for field in fields), DOSING]
 
     def first_exposure(self, result: VisitResult) -> date | None:
         return result.dosing.record.day("first_dose")
