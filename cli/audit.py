@@ -65,8 +65,9 @@ def audit(
 @study_argument
 @click.argument("target", type=PATH)
 @click.option("--subject", metavar="NUMBER", help="Only this subject's; TARGET is then a .pdf file.")
+@click.option("--site", metavar="SITE", help="Only this site's, with the protocol and an index, as its archive.")
 @user_option
-def casebook(study: Path, target: Path, subject: str | None, user: str | None) -> None:
+def casebook(study: Path, target: Path, subject: str | None, site: str | None, user: str | None) -> None:
     """Save a PDF casebook for each subject of your sites.
 
     TARGET is a new folder.
@@ -74,9 +75,11 @@ def casebook(study: Path, target: Path, subject: str | None, user: str | None) -
     from exporters.archive.casebook_pdf import save_casebook, save_casebooks
     from storage.audit.audit_trail import subject_numbered
 
+    if subject is not None and site is not None:
+        raise click.UsageError("Give --subject or --site, not both.")
     with signed_in(study, user) as session:
         if subject is None:
-            say(f"Saved {counted(save_casebooks(session, target), 'casebook')} to {target}.")
+            say(f"Saved {counted(save_casebooks(session, target, site=site), 'casebook')} to {target}.")
         else:
             save_casebook(session, subject_numbered(session, subject), target)
             say(f"Saved the casebook of subject {subject} to {target}.")

@@ -35,6 +35,7 @@ _COMMANDS = [
     importing.import_sheets,
     importing.blank,
     protocol.amend,
+    protocol.amend_dates,
     protocol.protocol_versions,
     locking.code_break,
     locking.freeze,

@@ -1,5 +1,6 @@
-"""The commands that take or show a protocol: new, amend and protocol."""
+"""The commands that take or show a protocol: new, amend, amend-dates and protocol."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
@@ -7,6 +8,8 @@ import click
 from cli.console import aligned, say
 from cli.options import PATH, credentials, signed_in, study_argument, user_option
 from scoring.errors import UserError
+
+_EFFECTIVE = "A date, today, start or later; for one site, SITE=DATE. May be repeated."
 
 
 @click.command()
@@ -41,9 +44,13 @@ def new(study: Path, protocol: Path, user: str | None) -> None:
 @study_argument
 @click.option("--protocol", type=PATH, required=True, metavar="FILE", help="The whole amended protocol.toml.")
 @click.option("--reason", metavar="TEXT", default="", help="Why it is amended. Needed, except for a dry run.")
+@click.option("--effective", metavar="WHEN", multiple=True, default=["today"], help=f"Today if not given. {_EFFECTIVE}")
+@click.option("--reconsent", is_flag=True, help="Subjects who are in the study on that day must consent again.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and save nothing.")
 @user_option
-def amend(study: Path, protocol: Path, reason: str, dry_run: bool, user: str | None) -> None:
+def amend(
+    study: Path, protocol: Path, reason: str, effective: Sequence[str], reconsent: bool, dry_run: bool, user: str | None
+) -> None:
     """Replace the protocol with a new version.
 
     It prints the settings and derived values that change, and refuses a version that would orphan data.
@@ -55,16 +62,31 @@ def amend(study: Path, protocol: Path, reason: str, dry_run: bool, user: str | N
         raise UserError("An amendment needs a reason. Give --reason, or see what it would change with --dry-run.")
     text = read_protocol_file(protocol)
     with signed_in(study, user) as session:
-        amendment = amending.preview(session, text)
+        amendment = amending.preview(session, text, ",".join(effective), reconsent)
         say(*aligned([("Setting", "Before", "After"), *amendment.settings]), "")
         if amendment.consequences:
             say(*aligned([("Subject", "What", "Before", "After"), *amendment.consequences]), "")
         say(*(f"Caution: {caution}" for caution in amendment.cautions))
+        say(f"Takes effect: {amendment.dates}.")
         if dry_run:
             say(f"Dry run, nothing saved: version {amendment.version} would change {amendment.summary}.")
         else:
             amending.accept(session, amendment, reason)
             say(f"Amended {study}: version {amendment.version} changes {amendment.summary}.")
+
+
+@click.command("amend-dates")
+@study_argument
+@click.option("--version", type=int, required=True, metavar="N", help="The version that the amendment made.")
+@click.option("--effective", metavar="WHEN", multiple=True, required=True, help=_EFFECTIVE)
+@click.option("--reason", metavar="TEXT", required=True, help="Why, such as the site's approval.")
+@user_option
+def amend_dates(study: Path, version: int, effective: Sequence[str], reason: str, user: str | None) -> None:
+    """Give or correct the day on which an amendment takes effect."""
+    from storage.amendments import amending
+
+    with signed_in(study, user) as session:
+        say(f"Version {version} takes effect: {amending.change_dates(session, version, ','.join(effective), reason)}.")
 
 
 @click.command("protocol")
@@ -76,8 +98,8 @@ def protocol_versions(study: Path, version: int | None, user: str | None) -> Non
     with signed_in(study, user) as session:
         versions = session.study_state.versions
     if version is None:
-        rows = ((each.number, f"{each.at:%Y-%m-%d %H:%M}", each.by, each.reason) for each in versions)
-        say(*aligned([("Version", "Saved", "By", "Reason"), *rows]))
+        rows = ((each.number, f"{each.at:%Y-%m-%d %H:%M}", str(each.dates), each.by, each.reason) for each in versions)
+        say(*aligned([("Version", "Saved", "In effect", "By", "Reason"), *rows]))
     elif 1 <= version <= len(versions):
         say(*versions[version - 1].text.splitlines())
     else:

@@ -82,6 +82,10 @@ class Criterion(Settings):
         return self
 
     @property
+    def wording(self) -> str:
+        return f"{self.kind.capitalize()} {self.id}: {self.text}"
+
+    @property
     def admitting_answer(self) -> str:
         """The answer that an eligible subject has: Y for an inclusion criterion, and N for an exclusion one."""
         return yes_no(self.kind == "inclusion")

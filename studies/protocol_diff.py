@@ -11,10 +11,14 @@ from scoring.datasets import Datum, Table
 from scoring.forms import Form
 from scoring.wording import plain, wall_clock
 from studies.adam.adsl import identifiers
+from studies.amendments.reconsent import RECONSENT
 from studies.study_type import AnyStudy, Subject
 from studies.trial import Trial
 
 _NO_ROW = "no row"
+_SEQUENCES = ("ASEQ", "SRCSEQ")
+_NAME_OF_NUMBER = {"AVISITN": "AVISIT", "VISITNUM": "VISIT", "ATPTN": "ATPT", "PARAMN": "PARAM"}
+"""These only count or order rows, so whatever is added moves them all. Rows are matched by the names instead."""
 _Key = tuple[tuple[tuple[str, Datum], ...], int]  # The keys that have a value, and which of the rows that share them.
 
 
@@ -87,6 +91,9 @@ def _status_changes(
         yield Consequence(number, "Standing", was, now)
     if old.pending != new.pending:
         yield Consequence(number, "Scores pending", str(old.pending), str(new.pending))
+    for task in new.tasks:
+        if task.address.form == RECONSENT and task not in old.tasks:
+            yield Consequence(number, task.label, "no task", "a task")
     for finding in (*old.findings, *new.findings):
         was, now = ("a finding" if finding in status.findings else "no finding" for status in (old, new))
         if was != now:
@@ -114,6 +121,7 @@ def _reworded_values(before: Form, after: Form, values: Mapping[str, str]) -> It
 def _table_changes(before: Table, after: Table, numbers: Mapping[Datum, str]) -> Iterator[Consequence]:
     old, new = _rows(before), _rows(after)
     labels = {variable.name: variable.label for table in (before, after) for variable in table.dataset.variables}
+    labels = {name: label for name, label in labels.items() if name not in (*_SEQUENCES, *_NAME_OF_NUMBER)}
     blanks: list[Datum] = [None] * max(len(before), len(after))
     columns = [(name, before.columns.get(name, blanks), after.columns.get(name, blanks)) for name in labels]
     for key in old | new:
@@ -131,7 +139,8 @@ def _table_changes(before: Table, after: Table, numbers: Mapping[Datum, str]) ->
 
 
 def _rows(table: Table) -> dict[_Key, int]:
-    names, seen, rows = table.dataset.keys, Counter[object](), {}
+    named = (_NAME_OF_NUMBER[key] if _NAME_OF_NUMBER.get(key) in table.columns else key for key in table.dataset.keys)
+    names, seen, rows = [name for name in named if name not in _SEQUENCES], Counter[object](), {}
     for index, values in enumerate(zip(*(table.columns[name] for name in names), strict=True)):
         keys = tuple((name, value) for name, value in zip(names, values, strict=True) if value not in (None, ""))
         seen[keys] += 1

@@ -3,12 +3,13 @@
 import difflib
 import tomllib
 from collections.abc import Iterator, Sequence
-from typing import get_args
+from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from scoring.errors import Problem, UserError
 from scoring.wording import listed
+from studies.amendments.in_force import EarlierVersions
 from studies.double_entry import double_entry_problems
 from studies.monitoring.verification_plan import plan_problems
 from studies.protocol import Protocol
@@ -37,7 +38,7 @@ _TYPES: list[type[AnyStudy]] = [
 STUDY_TYPES = {study_type.name: study_type for study_type in _TYPES}
 
 
-def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
+def read_protocol(text: str, source: str = "The protocol", earlier: EarlierVersions[Any] | None = None) -> AnyStudy:
     """The study type that the TOML text sets up. Raises UserError, naming each key at fault."""
     headline = f"{source} cannot be used."
     try:
@@ -51,7 +52,7 @@ def read_protocol(text: str, source: str = "The protocol") -> AnyStudy:
         raise UserError.listing(headline, [Problem("type", cause)])
     study_type = STUDY_TYPES[protocol.type]
     try:
-        configured = study_type(protocol)
+        configured = study_type(protocol, earlier)
     except ValidationError as error:
         raise UserError.listing(headline, _problems(error, study_type.settings, ("design",))) from None
     if problems := [*double_entry_problems(configured), *plan_problems(configured)]:

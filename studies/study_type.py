@@ -8,7 +8,7 @@ from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property
 from random import Random
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from scoring.analyses import Analysis
 from scoring.casebook import SUBJECTS, Casebook, Edit
@@ -20,6 +20,9 @@ from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
+from studies.amendments.earlier_findings import as_expected_then
+from studies.amendments.in_force import EarlierVersions
+from studies.amendments.reconsent import reconsent_forms, with_reconsent
 from studies.crf.coding import coding_findings, coding_forms
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import Arm, Exposure, arm_of
@@ -30,7 +33,7 @@ from studies.crf.treatments import Code, randomization_form
 from studies.method import Method
 from studies.overrides.disclosure import with_overrides
 from studies.overrides.rulings import OVERRIDE_FORM, Ruling
-from studies.protocol import Protocol, Settings
+from studies.protocol import Criterion, Protocol, Settings
 
 
 class HasCasebook(typing.Protocol):
@@ -101,8 +104,9 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     guidance: ClassVar[str] = ""  # The FDA guidance on this design that `cautions` compares it with, if there is one.
     hides_scores_by_default: ClassVar[bool] = False  # What the wizard proposes.
 
-    def __init__(self, protocol: Protocol) -> None:
+    def __init__(self, protocol: Protocol, earlier: EarlierVersions[Any] | None = None) -> None:
         self.protocol = protocol
+        self.earlier: EarlierVersions[Self] = earlier or EarlierVersions()
         self.design = self.settings.model_validate(protocol.design)
         self._refuse_unknown_measures()
 
@@ -112,7 +116,14 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         demographics, *others = common_forms(self.protocol, self.patches)
         demographics = replace(demographics, fields=(*demographics.fields, *self.subject_fields()))
         checklist = [checklist_form(self.protocol.criteria)] if self.protocol.criteria else []
-        forms = (*self.own_forms(), demographics, *checklist, *others, *coding_forms(self.protocol))
+        forms = (
+            *self.own_forms(),
+            demographics,
+            *checklist,
+            *reconsent_forms(self.earlier),
+            *others,
+            *coding_forms(self.protocol),
+        )
         return {form.name: form for form in forms}
 
     @cached_property
@@ -201,7 +212,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     def status(self, result: SubjectResult) -> Status:
         """The subject's status, blind: the type's own, with the findings of the shared forms and any overrides."""
-        own, criteria = self.own_status(result), self.protocol.criteria
+        own, criteria = self._own_status_as_amended(result), self.criteria_of(result.casebook)
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
         findings = tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
@@ -210,6 +221,15 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
             status = replace(status, tasks=tuple(task for task in status.tasks if task.address not in conflicts))
         rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()
         return with_overrides(status, result.casebook, rulings)
+
+    def criteria_of(self, casebook: Casebook) -> Sequence[Criterion]:
+        """The criteria as they stood when the subject was randomized, and any later one that has been answered."""
+        criteria, before = self.protocol.criteria, self.earlier.in_force(casebook, casebook.subject.day("randomized"))
+        if before is None:
+            return criteria
+        then = {each.id: each for each in before.protocol.criteria if each.measure in ("", *self.measures)}
+        asked = (each for each in criteria if each.id in then or casebook.record(CHECKLIST, each.id).values)
+        return [then.get(each.id, each) for each in asked]
 
     def demo(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         """The simulated study, with a checklist for each eligible subject if the protocol has criteria."""
@@ -221,6 +241,13 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
             for criterion in self.protocol.criteria
         ]
         return {**sheets, CHECKLIST: answers} if answers else sheets
+
+    def _own_status_as_amended(self, result: SubjectResult) -> Status:
+        own, casebook = self.own_status(result), result.casebook
+        if not self.earlier:
+            return own
+        own = as_expected_then(self, result, own)
+        return with_reconsent(own, self.earlier, casebook, self.protocol.zone(casebook.site))
 
     def _refuse_unknown_measures(self) -> None:
         problems = [

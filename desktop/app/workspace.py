@@ -144,7 +144,7 @@ class Workspace(QWidget):
                 self.open_subject(page.view.subject.id, address if address and address.form in forms else None)
         elif isinstance(page, SetupPage) and isinstance(self.page, SetupPage):
             self.page.tabs.setCurrentIndex(page.tabs.currentIndex())
-        if (version := self._version) != before._version:
+        if (version := self._version).id != before._version.id:
             self.notice.say(
                 f"{version.by} has amended the protocol to version {version.number}: {version.reason}", "warn"
             )
@@ -313,7 +313,7 @@ class Workspace(QWidget):
             self.page.refresh()
 
     def _is_amended(self) -> bool:
-        return self.context.session.study_state.version != self._version
+        return self.context.session.study_state.version.id != self._version.id
 
     def _look_for_changes(self) -> None:
         if not any(job.busy for job in self.findChildren(JobBar)):

@@ -12,16 +12,20 @@ from desktop.setup import tasks
 from importers.setup.protocol_file import read_protocol_file
 from scoring.errors import UserError
 from scoring.forms import Field
-from scoring.kinds import Text
+from scoring.kinds import YES_NO, Text
 from storage.amendments import amending
 from storage.amendments.amending import Amendment
 from storage.policy.study_records import ProtocolVersion
 from storage.policy.study_state import study_type_of
 from widgets.base.building_blocks import Notice, button, column, holder, label, row, scrolling, start_focus_at
+from widgets.fields.field_panel import FieldPanel
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
 
 _REASON = Field("reason", "Reason for the amendment", Text(), required=True)
+_EFFECTIVE = Field("effective", "Takes effect, such as 2026-03-01, 02=later", Text(2000), required=True)
+_RECONSENT = Field("reconsent", "Subjects must consent again", YES_NO, required=True)
+_WHY = Field("reason", "Reason", Text(), required=True)
 _HOW = "Edit the text or load a file, then preview. Nothing changes until you accept."
 
 
@@ -34,13 +38,17 @@ class ProtocolTab(QWidget):
         self.text.setAccessibleName("Protocol")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.text.textChanged.connect(self._forget_preview)
-        self.versions = LineTable("Versions", ("Version", "Saved", "By", "Reason"))
+        self.versions = LineTable("Versions", ("Version", "Saved", "In effect", "By", "Reason"))
         self.versions.moved.connect(self._show_version)
         self.settings = LineTable("Settings that change", ("Setting", "Before", "After"), widest=30)
         self.consequences = LineTable("Derived values that change", ("Subject", "What", "Before", "After"), widest=100)
         self.settings.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.settings.setMinimumHeight(4 * self.fontMetrics().height())
         self.job, self.prompt, self._cautions = JobBar(), PromptBar(), Notice()
+        self.dates = FieldPanel((_EFFECTIVE, _RECONSENT), columns=2)
+        self.dates.edited.connect(self._forget_preview)
+        self.dates.submitted.connect(self._preview)
+        self._redate = button("Change its dates…", self._ask_dates)
         self._amend = button("Amend (Ctrl+E)", self._begin, primary=True)
         self._accept = button("Accept…", self._ask_reason, primary=True)
         preview = button("Preview (Ctrl+Enter)", self._preview)
@@ -51,9 +59,11 @@ class ProtocolTab(QWidget):
         QShortcut(QKeySequence("Ctrl+Return"), preview, preview.click)
         session = context.session
         about = label(f"File: {session.file.path}\nFingerprint: {session.study_state.fingerprint}", "muted", True)
-        top = row((about, 1), self._amend, self._actions)
+        top = row((about, 1), self._redate, self._amend, self._actions)
         top.setContentsMargins(0, 8, 0, 0)
-        beside = scrolling(holder(column(self.job, self._cautions, (self.versions, 100), (self.settings, 100), None)))
+        beside = scrolling(
+            holder(column(self.dates, self.job, self._cautions, (self.versions, 100), (self.settings, 100), None))
+        )
         self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1), (self.consequences, 1)))
 
     @property
@@ -67,6 +77,7 @@ class ProtocolTab(QWidget):
         self.versions.keep_a_line_chosen()
         self._amend.setVisible(not (self._drafting or amending.why_not_amend(session) or session.file.read_only))
         self._actions.setVisible(self._drafting)
+        self.dates.setVisible(self._drafting)
         self._show_whether_previewed()
         self.versions.setVisible(not self._drafting)
         self.text.setReadOnly(not self._drafting)
@@ -74,6 +85,8 @@ class ProtocolTab(QWidget):
         self._show_version()
 
     def _show_version(self) -> None:
+        chosen = self.versions.item()
+        self._redate.setVisible(not self._amend.isHidden() and chosen is not None and chosen.number > 1)
         if not self._drafting and (version := self.versions.item()):
             if self.text.toPlainText() != version.text:
                 self.text.setPlainText(version.text)
@@ -81,6 +94,7 @@ class ProtocolTab(QWidget):
 
     def _begin(self) -> None:
         self.versions.selectRow(0)
+        self.dates.fill({_EFFECTIVE.name: "today", _RECONSENT.name: "N"})
         self._drafting, self._begun_with = True, self.text.toPlainText()
         self.refresh()
         self._forget_preview()
@@ -127,8 +141,11 @@ class ProtocolTab(QWidget):
 
     def _preview(self) -> None:
         self._forget_preview()
+        if (dates := self.dates.read_all()) is None:
+            return
+        asked = dates[_EFFECTIVE.name], dates[_RECONSENT.name] == "Y"
         ticket, text = self._context.session.ticket(), self.text.toPlainText()
-        self.job.start("Comparing the versions", tasks.preview_amendment, ticket, text, done=self._show_preview)
+        self.job.start("Comparing the versions", tasks.preview_amendment, ticket, text, *asked, done=self._show_preview)
 
     def _show_preview(self, amendment: Amendment) -> None:
         self._amendment = amendment
@@ -148,10 +165,22 @@ class ProtocolTab(QWidget):
             amending.accept(self._context.session, amendment, values[_REASON.name])
             self._context.look_for_changes()
 
-        title = f"Make this version {amendment.version} of the protocol? It applies to every subject, at once."
+        title = f"Make this version {amendment.version} of the protocol? It takes effect: {amendment.dates}."
         self.prompt.ask_values(title, [_REASON], {}, answered)
+
+    def _ask_dates(self) -> None:
+        version = self.versions.item()
+
+        def answered(values: dict[str, str]) -> None:
+            amending.change_dates(self._context.session, version.number, values[_EFFECTIVE.name], values[_WHY.name])
+            self._context.look_for_changes()
+
+        title = f"Version {version.number} takes effect: {version.dates}. A site that you do not name keeps its date."
+        self.prompt.ask_values(title, [_EFFECTIVE, _WHY], {}, answered)
 
 
 def _line(version: ProtocolVersion) -> TableLine:
     reason = version.reason or "The study was created"
-    return TableLine((str(version.number), f"{version.at:%Y-%m-%d %H:%M}", version.by, reason), version)
+    return TableLine(
+        (str(version.number), f"{version.at:%Y-%m-%d %H:%M}", str(version.dates), version.by, reason), version
+    )

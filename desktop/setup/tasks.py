@@ -6,5 +6,7 @@ from storage.session.user_session import Session
 
 
 @killable
-def preview_amendment(progress: Progress, session: Session, text: str) -> amending.Amendment:
-    return amending.preview(session, text)
+def preview_amendment(
+    progress: Progress, session: Session, text: str, effective: str, reconsent: bool
+) -> amending.Amendment:
+    return amending.preview(session, text, effective, reconsent)

@@ -9,12 +9,13 @@ from anyascii import anyascii
 
 from exporters.archive import casebook_sections
 from exporters.archive.audit_file import draw_changes, saved_by
+from exporters.archive.site_index import write_site_index
 from exporters.common.export_info import ExportInfo
 from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.pdf.long_tables import RecordPdf
 from scoring.errors import UserError
-from scoring.wording import counted
+from scoring.wording import counted, listed
 from storage.closeout import site_archive
 from storage.entry import subject_views
 from storage.policy import roles
@@ -36,18 +37,28 @@ def save_casebook(session: Session, subject: str, path: Path, progress: Progress
         session.log(Event.EXPORTED, f"Casebook of subject {number}, to {path.absolute()}")
 
 
-def save_casebooks(session: Session, folder: Path, progress: Progress = ignore_progress) -> int:
+def save_casebooks(
+    session: Session, folder: Path, progress: Progress = ignore_progress, site: str | None = None
+) -> int:
     """Save a casebook for each subject of the user's sites, in a new folder, and return how many.
 
-    Subjects who were enrolled by mistake get one too.
+    Subjects who were enrolled by mistake get one too. With a site, the folder is its archive, and stands alone.
     """
+    if site is not None:
+        if site not in (sites := session.study_type.protocol.sites):
+            raise UserError(f"There is no site {site}: use {listed(sites, 'or')}.")
+        session.require(roles.READ, site)
     if not session.sites(roles.READ):
         session.require(roles.READ)
     with staged_folder(folder) as stage, site_archive.snapshot_session(session) as snapshot:
         subjects = [*subject_views.subjects(snapshot), *subject_views.withdrawn_subjects(snapshot)]
+        subjects = [subject for subject in subjects if site in (None, subject.site)]
         if not subjects:
-            raise UserError("Nothing was saved: your sites have no subjects yet.")
-        for number, (subject, name) in enumerate(zip(subjects, _file_names(subjects), strict=True), 1):
+            raise UserError(f"Nothing was saved: {f'site {site} has' if site else 'your sites have'} no subjects yet.")
+        files = dict(zip(_file_names(subjects), subjects, strict=True))
+        if site:
+            write_site_index(stage, snapshot, site, files)
+        for number, (name, subject) in enumerate(files.items(), 1):
             progress(f"Casebook {number} of {len(subjects)}")
             _write(stage / name, snapshot, subject.id)
         progress("Finishing")

@@ -14,6 +14,7 @@ from storage.closeout.site_archive import SubjectArchive
 from storage.records.photograph_records import Photograph
 from storage.review.queries import Query
 from storage.review.review_status import SdvState, values_to_verify
+from studies.crf.criteria import CHECKLIST
 
 _CHECKS = {
     SdvState.VERIFIED: "Verified",
@@ -115,6 +116,8 @@ def _single_record_table(archive: SubjectArchive, form: Form) -> ReportTable:
 def _records_table(archive: SubjectArchive, form: Form) -> ReportTable:
     """A table with a row for each of the form's records, and a column for each field that any of them fills."""
     records = archive.shown.forms.get(form.name, {})
+    if form.name == CHECKLIST and archive.criteria:
+        return _criteria_table(archive, form)
     if not records:
         return ReportTable(form.title, ("Nothing has been entered.",), ())
     filled = [field for field in form.entered_fields if any(field.name in values for values in records.values())]
@@ -126,6 +129,15 @@ def _records_table(archive: SubjectArchive, form: Form) -> ReportTable:
         rows.append((place, *values, _verification_state(archive, form, row)))
     headings = ("Record", *(field.label for field in filled), "Verification")
     return ReportTable(form.title, headings, tuple(rows), note=blank and f"No record has a value for: {blank}.")
+
+
+def _criteria_table(archive: SubjectArchive, form: Form) -> ReportTable:
+    """Each criterion that applies to the subject, answered or not, in the words that it then had."""
+    records, rows = archive.shown.forms.get(form.name, {}), []
+    for row, wording in archive.criteria.items():
+        answer = records.get(row, {}).get("answer", "")
+        rows.append((wording, answer, _verification_state(archive, form, row) if row in records else ""))
+    return ReportTable(form.title, ("Criterion", form.by_name["answer"].label, "Verification"), tuple(rows))
 
 
 def _in_order(archive: SubjectArchive, form: Form) -> list[str]:

@@ -18,7 +18,9 @@ def study_facts(study_type: AnyStudy, export_info: ExportInfo) -> dict[str, str]
         "State": f"{export_info.state} by {lock.by}" if lock else export_info.state,
         "Protocol": f"Version {provenance.versions[-1].number}",
         **{
-            f"Version {each.number}": f"Amended on {each.at:%Y-%m-%d} by {each.by}: {each.reason}"
+            f"Version {each.number}": (
+                f"Amended on {each.at:%Y-%m-%d} by {each.by}, in effect {each.dates}: {each.reason}"
+            )
             for each in provenance.versions[1:]
         },
         "Locked despite": lock.despite if lock else "",

@@ -11,12 +11,15 @@ from storage.ledger import change_store, projection
 from storage.ledger.entry_builder import replacement_entries
 from storage.policy import roles
 from storage.policy.authorization import why_not_amendable
-from storage.policy.change_types import PROTOCOL, ChangeType
-from storage.records.changes import STUDY
+from storage.policy.change_types import EFFECTIVE, PROTOCOL, ChangeType
+from storage.records.changes import STUDY, Instant
 from storage.records.lock_records import ACCEPTED
 from storage.session.user_session import Session
+from studies.amendments.effective_dates import EffectiveDates, typed_dates
+from studies.amendments.in_force import day_of_leaving
 from studies.protocol_diff import Consequence, SettingChange, changed_settings, consequences
 from studies.registry import read_protocol
+from studies.study_type import AnyStudy
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,12 @@ class Amendment:
     """A protocol that fits the study, and what accepting it would change."""
 
     text: str
+    dates: EffectiveDates
     version: int  # The number that it would have.
     revision: int  # Of the file, when it was previewed.
     settings: list[SettingChange]
     consequences: list[Consequence]
-    cautions: list[str]  # Departures from the guidance that it brings.
+    cautions: list[str]  # Departures from the guidance that it brings, and changes to what is past.
 
     @property
     def summary(self) -> str:
@@ -49,23 +53,37 @@ def why_not_amend(session: Session) -> str:
     )
 
 
-def preview(session: Session, text: str) -> Amendment:
-    """What the amended protocol would change. Refuses one that would orphan data, or change what no amendment may."""
+def preview(session: Session, text: str, effective: str = "today", reconsent: bool = False) -> Amendment:
+    """What the amended protocol would change. Refuses one that would orphan data, or change what no amendment may.
+
+    `effective` is as `typed_dates` reads it, and must cover every site.
+    """
     if why_not := why_not_amend(session):
         raise UserError(why_not)
-    amended = read_protocol(text, "The amended protocol")
+    protocol = read_protocol(text, "The amended protocol").protocol
+    by_site = typed_dates(effective, protocol, Instant.now().local)
+    if undated := [site for site in protocol.sites if site not in by_site]:
+        raise UserError(f"Site {undated[0]} has no date. If that is not known yet, write {undated[0]}=later.")
+    dates = EffectiveDates(reconsent=reconsent).with_dates(by_site)
     with closing(session.database.snapshot()) as snapshot:
         study_state, revision = change_store.read_study_state(snapshot), snapshot.value("SELECT max(seq) FROM changes")
         present = study_state.study_type
-        if why_not := why_not_amendable(present.protocol, amended.protocol):
+        if why_not := why_not_amendable(present.protocol, protocol):
             raise UserError(why_not)
-        if not (settings := changed_settings(present, amended)):
+        amended = _following(present, text, dates)
+        if not (settings := changed_settings(present, amended)) and not reconsent:
             raise UserError(f"There is nothing to amend: every setting is as in version {study_state.version.number}.")
         orphaned_data.require_no_orphans(snapshot, study_state, amended)
         casebooks = session.casebooks(snapshot)
     cautions = [caution for caution in amended.cautions() if caution not in present.cautions()]
     derived = consequences(present, amended, casebooks)
-    return Amendment(text, study_state.version.number + 1, revision, settings, derived, cautions)
+    past = {book.number for book in casebooks if day_of_leaving(book) and amended.earlier.in_force(book, None)}
+    if changed := past & {each.subject for each in derived}:
+        cautions.append(
+            f"It changes what is derived for {counted(len(changed), 'subject')} who left before it takes effect, "
+            "because the analysis follows the latest version for everyone."
+        )
+    return Amendment(text, dates, study_state.version.number + 1, revision, settings, derived, cautions)
 
 
 def accept(session: Session, amendment: Amendment, reason: str) -> None:
@@ -74,10 +92,34 @@ def accept(session: Session, amendment: Amendment, reason: str) -> None:
         study_state = session.study_state
         if study_state.version.number + 1 != amendment.version:
             raise UserError("The protocol has been amended since this preview. Preview the amendment again.")
-        orphaned_data.require_no_orphans(
-            session.database, study_state, read_protocol(amendment.text), amendment.revision
-        )
-        values = {"text": amendment.text, ACCEPTED: json.dumps(projection.site_heads(session.database))}
+        amended = _following(study_state.study_type, amendment.text, amendment.dates)
+        orphaned_data.require_no_orphans(session.database, study_state, amended, amendment.revision)
+        heads = json.dumps(projection.site_heads(session.database))
+        values = {EFFECTIVE: amendment.dates.stored(), "text": amendment.text, ACCEPTED: heads}
         session.commit(
             ChangeType.AMEND, {STUDY: replacement_entries(session.database, "", PROTOCOL, "", values)}, reason
         )
+
+
+def change_dates(session: Session, number: int, effective: str, reason: str) -> EffectiveDates:
+    """Give or correct the day on which an amendment takes effect at some sites. The others keep theirs."""
+    if why_not := why_not_amend(session):
+        raise UserError(why_not)
+    with session.writing():
+        versions = session.study_state.versions
+        if not 2 <= number <= len(versions):
+            raise UserError(f"Version {number} is not an amendment of this study, whose latest is {len(versions)}.")
+        version = versions[number - 1]
+        protocol = session.study_state.study_type_at(version).protocol
+        before = {site: version.dates.at(site) for site in protocol.sites}
+        after = before | typed_dates(effective, protocol, Instant.now().local)
+        if after == before:
+            raise UserError(f"Nothing was changed: version {number} already applies {version.dates}.")
+        dates = version.dates.with_dates(after)
+        entries = replacement_entries(session.database, "", PROTOCOL, version.id, {EFFECTIVE: dates.stored()})
+        session.commit(ChangeType.AMEND, {STUDY: entries}, reason)
+    return dates
+
+
+def _following(present: AnyStudy, text: str, dates: EffectiveDates) -> AnyStudy:
+    return read_protocol(text, "The amended protocol", present.earlier.then(present, dates))

@@ -18,6 +18,7 @@ from storage.policy import roles
 from storage.policy.change_types import (
     ADMISSION,
     CODE_BREAK,
+    EFFECTIVE,
     FINISHED,
     MERGED,
     PROTOCOL,
@@ -38,6 +39,7 @@ from storage.records.photograph_records import PHOTOGRAPHS
 from storage.review import review_records
 from storage.review.code_breaks import BROKEN
 from storage.session.user_session import Session
+from studies.amendments.effective_dates import stored_dates
 from studies.overrides.rulings import OVERRIDE_FORM
 from studies.protocol_diff import changed_settings
 
@@ -123,7 +125,7 @@ class EntryFormatter:
     @cached_property
     def forms(self) -> dict[str, Form]:
         """Every form that the study has ever had, as the latest version of the protocol that has it declares it."""
-        versions = (study_type_of(version.text) for version in self.session.study_state.versions)
+        versions = map(self.session.study_state.study_type_at, self.session.study_state.versions)
         apart = {PHOTOGRAPHS.name: PHOTOGRAPHS, OVERRIDE_FORM.name: OVERRIDE_FORM}
         return {name: form for each in versions for name, form in each.forms.items()} | apart
 
@@ -170,6 +172,10 @@ def _allocation(formatter: EntryFormatter, stored: StoredEntry, plain: Formatted
 def _protocol(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     if stored.kind != ChangeType.AMEND:
         return plain
+    if stored.field == EFFECTIVE:
+        numbers = {each.id: each.number for each in formatter.session.study_state.versions}
+        field = f"Version {numbers[stored.row]} takes effect" if stored.row in numbers else "Takes effect"
+        return plain._replace(record="Protocol", field=field, before="", value=str(stored_dates(stored.value)))
     # It may replace two amendments that were made at once. The later version of those was in force.
     texts = (version.text for version in reversed(formatter.session.study_state.versions))
     replaced = (

@@ -1,7 +1,7 @@
 """What a saved audit trail or casebook is made from: one instant of the study, as one user may see it."""
 
 import copy
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from itertools import chain
 from typing import NamedTuple
@@ -29,6 +29,7 @@ class SubjectArchive(NamedTuple):
     history: Sequence[audit_trail.AuditLine]  # Oldest first.
     photographs: Sequence[Photograph]
     conflicts: Sequence[str]  # Each that is open, in words.
+    criteria: Mapping[str, str]  # The wording of each that applies to the subject, by id.
 
 
 @contextmanager
@@ -56,6 +57,12 @@ def provenance(session: Session, scopes: Sequence[str]) -> Provenance:
     )
 
 
+def authors_at(session: Session, site: str) -> set[str]:
+    """The users who have written to the site's data, or about it."""
+    rows = session.database.rows("SELECT DISTINCT author FROM acts WHERE scope = ?", site_scope(site))
+    return {author for (author,) in rows}
+
+
 def subject_archive(session: Session, subject: str) -> SubjectArchive:
     """A subject's data, history and photographs, with whatever is hidden from this user masked."""
     view, formatter, stored = subject_views.view(session, subject), EntryFormatter(session), session.casebook(subject)
@@ -77,4 +84,5 @@ def subject_archive(session: Session, subject: str) -> SubjectArchive:
     found = conflicts.find(session) if stored.conflicts else []
     in_conflict = [each.text for each in found if subject in (one.id for one in each.subjects)]
     pictures = photographs.of_subject(session, subject)
-    return SubjectArchive(view, forms, Casebook(subject, shown), history, pictures, in_conflict)
+    criteria = {each.id: each.wording for each in session.study_type.criteria_of(stored)}
+    return SubjectArchive(view, forms, Casebook(subject, shown), history, pictures, in_conflict, criteria)

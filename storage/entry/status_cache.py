@@ -10,7 +10,7 @@ from scoring.errors import UserError
 from scoring.status import Status
 from storage.entry.subject_views import working_status
 from storage.policy import roles
-from storage.records.changes import digest, software_version
+from storage.records.changes import software_version
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 
@@ -51,7 +51,7 @@ class StatusCache:
                 self._stored |= {row["subject"]: (row["made_from"], row["status"]) for row in rows}
 
     def _made_from(self, subject: EnrolledSubject) -> str:
-        protocol = digest(self._session.study_state.protocol_text.encode())
+        protocol = self._session.study_state.protocol_digest
         return f"{software_version()} {protocol[:16]} {subject.revision}"
 
     def _load(self, subject: EnrolledSubject, made_from: str) -> Status | None:

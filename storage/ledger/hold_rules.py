@@ -17,7 +17,7 @@ from storage.policy.account_conflicts import DoubtfulChange
 from storage.policy.authorization import why_not_authorized
 from storage.policy.change_types import ACCOUNT, DATA_CHANGES, PROTOCOL, ChangeType, is_stopped_by_freeze
 from storage.policy.protocol_check import ProtocolChecker
-from storage.policy.study_state import StudyState, study_type_of
+from storage.policy.study_state import StudyState
 from storage.records import lock_records
 from storage.records.changes import STUDY, Change, SignedChange, site_of, site_scope
 from storage.records.hold_causes import HoldCause
@@ -147,7 +147,7 @@ def _orphaned(study_state: StudyState, amendment: SignedChange, id: str, change:
     """
     cause = ""
     for version in dropwhile(lambda version: version.id != amendment.id, study_state.versions):
-        if not (cause := protocol_mismatch(study_type_of(version.text), change)):
+        if not (cause := protocol_mismatch(study_state.study_type_at(version), change)):
             break
     return Hold(HoldCause.AMENDMENT, f"The amended protocol has no place for it: it {cause}.") if cause else None
 

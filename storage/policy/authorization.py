@@ -7,6 +7,7 @@ from storage.policy.change_types import (
     ANSWERED,
     CHANGE_RULES,
     DATA_CHANGES,
+    EFFECTIVE,
     OVERRIDES,
     SITES,
     ChangeType,
@@ -19,6 +20,7 @@ from storage.records import lock_records
 from storage.records.changes import Change, SignedChange, site_of
 from storage.records.milestones import history_fault
 from storage.records.photograph_records import CAPTION
+from studies.amendments.effective_dates import stored_dates
 from studies.protocol import Protocol
 
 
@@ -116,6 +118,15 @@ def _content_fault(state: StudyState, change: Change) -> str:
 
 def _amendment_fault(state: StudyState, change: Change) -> str:
     texts = [entry.value for entry in change.entries if entry.field == "text"]
+    datings = [entry for entry in change.entries if entry.field == EFFECTIVE]
+    try:
+        for entry in datings:
+            stored_dates(entry.value)
+    except ValueError:
+        return "An amendment's dates cannot be read."
+    if len(datings) == len(change.entries) == 1:  # It only changes when an earlier amendment takes effect.
+        is_known = datings[0].row in (each.id for each in state.of_kind(ChangeType.AMEND))
+        return "" if is_known else "It gives dates to an amendment that the study does not have."
     if len(texts) != 1:
         return "An amendment holds one protocol."
     try:

@@ -50,6 +50,7 @@ class ChangeType(StrEnum):
 
 # The forms of the study's scope.
 ORIGIN, PROTOCOL, ACCOUNT, PURGE = "origin", "protocol", key_history.ACCOUNT, "purge"
+EFFECTIVE = "effective"  # A field of the protocol. Its row is a version's id, or blank beside that version's text.
 ADMISSION = "admission"  # A row is the id of a change that is no longer to be held.
 # Forms in a site's scope that are about the data. A casebook holds none whose name begins with the tilde.
 VERIFIED, QUERY, SIGNATURE, OVERRIDES = "~verified", "~query", "~signature", OVERRIDE_FORM.name

@@ -5,10 +5,11 @@ from datetime import datetime
 from typing import NamedTuple
 
 from storage.policy import key_history
-from storage.policy.change_types import ACCOUNT, CHANGE_RULES, PROTOCOL, ChangeType
+from storage.policy.change_types import ACCOUNT, CHANGE_RULES, EFFECTIVE, PROTOCOL, ChangeType
 from storage.policy.key_history import KeyHistory
 from storage.policy.roles import Account, read_grants
 from storage.records.changes import SignedChange
+from studies.amendments.effective_dates import FROM_THE_START, EffectiveDates, stored_dates
 
 
 class ProtocolVersion(NamedTuple):
@@ -20,6 +21,15 @@ class ProtocolVersion(NamedTuple):
     at: datetime
     reason: str
     text: str
+    dates: EffectiveDates = FROM_THE_START
+
+
+class Dating(NamedTuple):
+    """A change that gave a version its dates, or changed them."""
+
+    id: str
+    version: str  # Its id.
+    dates: EffectiveDates
 
 
 class StudyRecords(NamedTuple):
@@ -28,6 +38,7 @@ class StudyRecords(NamedTuple):
     by_row: Mapping[tuple[str, str], Mapping[str, str]] = {}  # Each record's values, by form and row.
     key_histories: Mapping[str, KeyHistory] = {}
     accounts: Mapping[str, Account] = {}
+    datings: tuple[Dating, ...] = ()
 
     def after(self, signed: SignedChange) -> "StudyRecords":
         """These records with one more change applied."""
@@ -45,7 +56,17 @@ class StudyRecords(NamedTuple):
         changed = {
             user: _account(user, records[ACCOUNT, user], bool(key_histories[user].possible_holders)) for user in users
         }
-        return StudyRecords(self.changes + 1, versions, records, key_histories, {**self.accounts, **changed})
+        accounts, datings = {**self.accounts, **changed}, (*self.datings, *_datings(signed))
+        return StudyRecords(self.changes + 1, versions, records, key_histories, accounts, datings)
+
+
+def _datings(signed: SignedChange) -> list[Dating]:
+    entries = signed.change.entries if signed.change.kind == ChangeType.AMEND else ()
+    return [
+        Dating(signed.id, each.row or signed.id, stored_dates(each.value))
+        for each in entries
+        if each.field == EFFECTIVE
+    ]
 
 
 def _account(user: str, values: Mapping[str, str], unconfirmed: bool) -> Account:

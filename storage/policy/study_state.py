@@ -20,10 +20,11 @@ from storage.policy.copy_records import COPY, Copy, read_copy
 from storage.policy.roles import Account
 from storage.policy.study_records import ProtocolVersion, StudyRecords
 from storage.records import lock_records
-from storage.records.changes import SignedChange
+from storage.records.changes import SignedChange, digest
 from storage.records.lineage import Lineage
 from storage.records.lock_records import Freeze, Freezes, Lock
 from storage.records.photograph_records import Purge
+from studies.amendments.effective_dates import EffectiveDates
 from studies.registry import read_protocol
 from studies.study_type import AnyStudy
 
@@ -66,7 +67,11 @@ class StudyState:
         """The versions of the protocol. Under a lock, an amendment that its signer had not seen has no effect."""
         lock = self.lock
         seen = (each for each in self._records.versions if not lock or self.lineage.saw(lock.id, each.id))
-        return [version._replace(number=number) for number, version in enumerate(seen, 1)]
+        datings = (each for each in self._records.datings if not lock or self.lineage.saw(lock.id, each.id))
+        dates = {each.version: each.dates for each in datings}
+        return [
+            each._replace(number=number, dates=dates.get(each.id, each.dates)) for number, each in enumerate(seen, 1)
+        ]
 
     @property
     def version(self) -> ProtocolVersion:
@@ -77,14 +82,23 @@ class StudyState:
         return self.version.text
 
     @cached_property
+    def protocol_digest(self) -> str:
+        """A hash that changes with any version's text or dates."""
+        return digest("".join(each.text + each.dates.stored() for each in self.versions).encode())
+
+    @cached_property
     def purges(self) -> Mapping[str, Purge]:
         """The purged photographs, by their hashes."""
         changes = (signed.change for signed in self.changes if signed.change.kind == ChangeType.PURGE)
         return {entry.row: Purge(each.author, each.at.local, each.reason) for each in changes for entry in each.entries}
 
-    @property
+    @cached_property
     def study_type(self) -> AnyStudy:
-        return study_type_of(self.protocol_text)
+        return self.study_type_at(self.version)
+
+    def study_type_at(self, version: ProtocolVersion) -> AnyStudy:
+        """The study as this version sets it up, knowing the earlier ones and when each was replaced."""
+        return _as_amended(tuple((each.text, each.dates) for each in self.versions[: version.number]))
 
     @cached_property
     def accounts(self) -> Mapping[str, Account]:
@@ -233,4 +247,14 @@ def _in_agreed_order(changes: Sequence[SignedChange]) -> list[SignedChange]:
 
 @lru_cache(maxsize=16)
 def study_type_of(protocol_text: str) -> AnyStudy:
+    """One version by itself, for its settings. Rules and forms come from `StudyState.study_type_at`."""
     return read_protocol(protocol_text, "This study's protocol")
+
+
+@lru_cache(maxsize=64)
+def _as_amended(versions: tuple[tuple[str, EffectiveDates], ...]) -> AnyStudy:
+    text, dates = versions[-1]
+    if len(versions) == 1:
+        return study_type_of(text)
+    before = _as_amended(versions[:-1])
+    return read_protocol(text, "This study's protocol", before.earlier.then(before, dates))

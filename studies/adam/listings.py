@@ -22,6 +22,7 @@ from scoring.kinds import YES_NO, Choice, Number
 from scoring.times import Day, imputed_day
 from studies.adam.bds import TIMINGS, medication_timing
 from studies.adam.imputation import EARLIEST, LATEST, date_flag
+from studies.amendments.reconsent import RECONSENT
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS
 from studies.crf.logs import COMMENTS, HISTORY, LABORATORY, VITAL_SIGNS
@@ -50,6 +51,7 @@ _LISTINGS = {
         eligible="INEXFL", randomized="RANDDT", number="RANDNUM", kit="KIT",
     ),
     CHECKLIST: _listing("IELIST", "Inclusion and Exclusion Criteria", criterion="IETESTCD", answer="IEORRES"),
+    RECONSENT: _listing("ICLIST", "Consent to Amendments", version="PROTVER", date="ICDT"),
     ADVERSE_EVENTS.name: _listing(
         "AELIST", "Adverse Events", term="AETERM", start="AESTDT", end="AEENDT", severity="AESEV", serious="AESER",
         relation="AEREL", action="AEACN", outcome="AEOUT", application_site="AESITEFL",

@@ -15,7 +15,7 @@ Measured = Mapping[str, Fraction | int | None]
 
 
 def checklist_form(criteria: Sequence[Criterion]) -> Form:
-    options = tuple(Option(each.id, f"{each.kind.capitalize()} {each.id}: {each.text}") for each in criteria)
+    options = tuple(Option(each.id, each.wording) for each in criteria)
     fields = (
         Field("criterion", "Criterion", Choice(options), required=True),
         Field("answer", "True of the subject", YES_NO),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from scoring.casebook import SUBJECTS
 from scoring.errors import Problem
 from scoring.wording import listed, plain
+from studies.amendments.reconsent import RECONSENT
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS
 from studies.protocol import MonitoringPlan, Protocol, exact
@@ -34,7 +35,7 @@ def planned_values(protocol: Protocol, number: str) -> PlannedValues:
     plan = protocol.monitoring
     if plan is None or is_sampled(plan, number):
         return PlannedValues()
-    return PlannedValues(frozenset(plan.critical))
+    return PlannedValues(frozenset((*plan.critical, RECONSENT)))
 
 
 def is_sampled(plan: MonitoringPlan, number: str) -> bool:
@@ -75,7 +76,7 @@ def critical_in_words(study_type: AnyStudy) -> str:
     plan, parts = study_type.protocol.monitoring, []
     critical = plan.critical if plan else []
     for name, form in study_type.forms.items():
-        if name in critical:
+        if name in (*critical, RECONSENT):
             parts.append(form.title)
         elif labels := [field.label for field in form.fields if f"{name}.{field.name}" in critical]:
             parts.append(f"{form.title} ({', '.join(labels)})")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property, partial
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from scoring.analyses import Analysis
 from scoring.casebook import Casebook
@@ -16,6 +16,7 @@ from scoring.forms import Form
 from scoring.grid import Grid
 from scoring.report import Report, Section
 from scoring.status import Finding, Status
+from studies.amendments.in_force import EarlierVersions
 from studies.crf.exposure import Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -38,7 +39,7 @@ from studies.visits.datasets.records import record_rows, subject_values
 from studies.visits.definition.declarations import DOSING, UNSCHEDULED, VISITS, Declaration, DerivedParameter, Quantity
 from studies.visits.definition.design import VisitDesign
 from studies.visits.definition.forms import visit_forms
-from studies.visits.definition.plan import Plan
+from studies.visits.definition.plan import Plan, VisitSlot
 from studies.visits.rules import subject_result
 from studies.visits.rules.scores import VisitScores, assess
 from studies.visits.rules.subject_result import VisitResult
@@ -53,8 +54,8 @@ class VisitStudy(StudyType[Design, VisitResult]):
     source = SPECIFICATION  # The FDA texts that the type follows.
     own_choices: Mapping[str, str] = {}  # What the type decides where those texts are silent, by question.
 
-    def __init__(self, protocol: Protocol) -> None:
-        super().__init__(protocol)
+    def __init__(self, protocol: Protocol, earlier: EarlierVersions[Any] | None = None) -> None:
+        super().__init__(protocol, earlier)
         if problems := [*self.plan.problems(), *self._clashes()]:
             raise UserError.listing("The protocol cannot be used.", problems)
 
@@ -112,7 +113,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
         return list(baseline_measures(self.plan))
 
     def derive_subject(self, casebook: Casebook) -> VisitResult:
-        scores = assess(self.plan, casebook)
+        scores = assess(self.plan, casebook, partial(self._expected, casebook))
         return subject_result.derive_subject(scores, self.own_mitt_causes(scores))
 
     def endpoint_sources(self) -> list[str]:
@@ -166,6 +167,19 @@ class VisitStudy(StudyType[Design, VisitResult]):
 
     def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         return demo.simulate(self.protocol, self.plan, self.treatments, subjects, random, now, finished)
+
+    def _expected(self, casebook: Casebook, slot: VisitSlot, day: date | None) -> frozenset[str]:
+        """What a visit on this day was to collect, under the version then in force.
+
+        An amendment excuses nothing that the primary analysis needs: the subject would drop out of it unseen.
+        """
+        before = self.earlier.in_force(casebook, day)
+        if before is None:
+            return slot.expected
+        then = next((each.expected for each in before.plan.slots if each.row == slot.row), None)
+        if slot.number in (self.design.baseline, self.design.primary):
+            return slot.expected if then is None else slot.expected & (then | self.plan.primary_inputs)
+        return slot.expected & (then or frozenset())
 
     def _clashes(self) -> Iterator[Problem]:
         """The signs and fields that the protocol adds under a name or label already in use."""

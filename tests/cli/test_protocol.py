@@ -19,5 +19,9 @@ def test_amend_previews_then_saves_a_version_that_can_be_listed_and_read(trialsc
     assert trialscore("protocol", clinic.path, "--version", 1) == PROTOCOL
     assert "no version 0" in trialscore("protocol", clinic.path, "--version", 0, status=1)
 
+    dates = ("amend-dates", clinic.path, "--version", 2, "--reason", "Approved")
+    printed = trialscore(*dates, "--effective", "2026-04-01", "--effective", "02=later")
+    assert "Version 2 takes effect: from 2026-04-01 at 01; not yet at 02." in printed
+
     file.write_text(PROTOCOL.replace("12, ", ""))
     assert "Subject 014, Adhesion, patch 1, hour 12" in trialscore(*amend, "--reason", "Fewer", status=1)

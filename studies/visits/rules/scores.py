@@ -1,6 +1,6 @@
 """One subject's visits: their windows, and each parameter as observed, carried or derived."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
@@ -151,8 +151,13 @@ class VisitScores:
         return int((read - self.plan.scheduled(assessment.slot, date.min)) / timedelta(minutes=1))
 
 
-def assess(plan: Plan, casebook: Casebook) -> VisitScores:
-    """Assess each visit. A missed efficacy value takes the latest one from baseline on, if the type carries any."""
+def assess(
+    plan: Plan, casebook: Casebook, expected_at: Callable[[VisitSlot, date | None], frozenset[str]]
+) -> VisitScores:
+    """Assess each visit. A missed efficacy value takes the latest one from baseline on, if the type carries any.
+
+    `expected_at` gives the codes to collect at a visit, from its date or else the last day of its window.
+    """
     records = [casebook.record(VISITS, slot.row) for slot in plan.slots]
     baseline, status = plan.design.baseline, stage(casebook)
     at_baseline = [pair for pair in zip(plan.slots, records, strict=True) if pair[0].number == baseline]
@@ -163,13 +168,14 @@ def assess(plan: Plan, casebook: Casebook) -> VisitScores:
 
     def as_observed(slot: VisitSlot, record: Record, base: Mapping[str, Quantity], blank: ValueState) -> Assessment:
         observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
-        states = {each.code: _state(each, slot, record, observed, blank) for each in plan.entered}
+        day = record.day("date")
+        window = _window(slot.visit, anchor) if anchor and slot.scheduled else None
+        expected = expected_at(slot, day or (window.last if window else None))
+        states = {each.code: _state(each, expected, record, observed, blank) for each in plan.entered}
         for each in plan.entered:
             if casebook.in_conflict(record, each.field.name):  # It has no value, and nothing is carried past it.
                 states[each.code] = ValueState.PENDING
-        day = record.day("date")
         relative = study_day(day, day_one) if day and day_one else None
-        window = _window(slot.visit, anchor) if anchor and slot.scheduled else None
         return Assessment(slot, record, day, relative, window, states, observed)
 
     first_hour = at_baseline[0][0].hour  # An unscheduled visit has no hour of its own to be compared at.
@@ -261,13 +267,17 @@ def _latest_values(
 
 
 def _state(
-    parameter: EnteredParameter, slot: VisitSlot, record: Record, observed: Mapping[str, Value], blank: ValueState
+    parameter: EnteredParameter,
+    expected: frozenset[str],
+    record: Record,
+    observed: Mapping[str, Value],
+    blank: ValueState,
 ) -> ValueState:
     if parameter.code in observed:
         return ValueState.OBSERVED
     if record.not_done(parameter.field.name):
         return ValueState.NOT_DONE
-    if parameter.code not in slot.expected:
+    if parameter.code not in expected:
         return ValueState.NOT_COLLECTED
     return ValueState.AWAITED if parameter.awaited_days and (observed or record.text("date")) else blank
 

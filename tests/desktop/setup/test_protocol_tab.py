@@ -82,3 +82,19 @@ def test_an_edited_draft_keeps_the_study_open_until_it_is_discarded(user, clinic
     user.tab_to("Discard")
     user.type(" {Ctrl+W}")
     assert user.window.current is user.window.welcome
+
+
+def test_an_amendment_is_given_dates_by_site_and_a_site_gets_its_date_later(user, clinic, worn):
+    tab = draft(user, clinic)
+    user.type("{Ctrl+End}{Left}{Left}, 60")
+    user.fill("Takes effect", "2026-04-01, 02=later{Tab}Y{Enter}")
+    user.wait()
+    assert ("014", "Take consent to version 2", "no task", "a task") in [line.texts for line in tab.consequences.lines]
+    user.type("{Enter}Longer wear{Enter}")
+    user.tab_to("Change its dates")
+    user.type("{Enter}02=2026-05-01{Tab}Approved{Enter}")
+    assert user.page.protocol.versions.lines[0].texts[2] == (
+        "from 2026-04-01 at 01; from 2026-05-01 at 02, with re-consent"
+    )
+    user.open_subject("014")
+    user.open_tab("Re-consent")

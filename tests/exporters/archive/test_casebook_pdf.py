@@ -4,6 +4,7 @@ from demo.demo_study import DEMO_PASSWORD, create_demo
 from exporters.archive.casebook_pdf import save_casebook, save_casebooks
 from scoring.casebook import Address
 from scoring.errors import UserError
+from storage.amendments import amending
 from storage.audit import audit_trail
 from storage.closeout import locking, unblinding
 from storage.entry import photographs, subject_views
@@ -97,3 +98,33 @@ def test_every_study_type_has_a_casebook(type_name, tmp_path):
         text = casebook(session, view.subject.id, tmp_path)
         titles = [each.title for each in (*view.grids, *session.study_type.forms.values())]
     assert [title for title in (*titles, "SIMULATED") if title not in text] == []
+
+
+def test_a_sites_archive_has_only_its_subjects_and_explains_itself(clinic, tmp_path):
+    manager, criterion = clinic.session("manager"), '\n[[criteria]]\nid = "I1"\nkind = "inclusion"\ntext = "{}"\n'
+    amending.accept(manager, amending.preview(manager, PROTOCOL + criterion.format("Over 18"), "start"), "Forgotten")
+    clinic.save(clinic.enrol("014", randomized="2026-03-01"), "criteria", "I1", answer="Y")
+    clinic.enrol("777", site="02")
+    older = amending.preview(manager, PROTOCOL + criterion.format("Over 21"), "2026-04-01, 02=2026-05-01")
+    amending.accept(manager, older, "Older subjects")
+
+    assert save_casebooks(manager, tmp_path / "site", site="01") == 1
+    versions = [f"protocol-version-{number}.toml" for number in (1, 2, 3)]
+    files = sorted(each.name for each in (tmp_path / "site").iterdir())
+    assert files == ["index.pdf", *versions, "site-01-subject-014.pdf"]
+    index, book = (" ".join(" ".join(pdf_pages(tmp_path / "site" / files[each])).split()) for each in (0, -1))
+    assert "Inclusion I1: Over 18 Yes" in book
+    for said in (
+        "3 from 2026-04-01",
+        "I1 Inclusion Over 18 2",
+        "I1 Inclusion Over 21 3",
+        "ST Site staff at 01",
+        "4 = ",
+    ):
+        assert said in index
+    assert "subject-777" not in index
+
+    with pytest.raises(UserError, match="There is no site 2: use 01 or 02"):
+        save_casebooks(manager, tmp_path / "none", site="2")
+    with pytest.raises(UserError, match="staff may not"):
+        save_casebooks(clinic.session("staff"), tmp_path / "none", site="02")

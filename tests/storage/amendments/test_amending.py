@@ -44,7 +44,7 @@ def test_preview_shows_the_settings_and_derived_values_that_change_and_saves_not
     found = amending.preview(clinic.session("manager"), PROTOCOL.replace(HOURS, "[12, 24, 48]"))
     assert found.settings == [SettingChange("design.hours", HOURS, "[12, 24, 48]")]
     # Before, 36 h is carried: (0 + 1 + 1 + 3) / 4. After, 48 h weighs double: (0 + 1 + 2 × 3) / 4.
-    mean = "ADAD, PATCH 1, PARAMCD ADHESION, AVISITN 999, DTYPE {}, ANL02FL N"
+    mean = "ADAD, PATCH 1, PARAMCD ADHESION, AVISIT Whole wear, DTYPE {}, ANL02FL N"
     assert ("014", mean.format("AVERAGE"), "AVAL 1.25", "no row") in found.consequences
     assert ("014", mean.format("WEIGHTED AVERAGE"), "no row", "AVAL 1.75") in found.consequences
     missed = "Patch 1 at 36 h has no score, nor is it marked not done."

@@ -1,0 +1,1 @@
+"""For whom an amendment applies: its dates at the sites, and consenting again."""
