@@ -13,7 +13,7 @@ from exporters.pdf.sections import title_block, write_sections
 from exporters.reports.history_section import history_section
 from scoring.report import Block, Paragraph, ReportTable, Section
 from storage.closeout.snapshots import for_certificate
-from storage.policy.study_state import study_type_of
+from storage.policy.study_state import study_type_after
 from storage.records.access_events import Event
 from storage.records.lock_records import Lock
 from storage.session.user_session import Session
@@ -53,9 +53,7 @@ def write_certificate(path: Path, export_info: ExportInfo) -> None:
     }
     sections = (
         Section("Checklist", tuple(_checklist(lock))),
-        Section(
-            "Verification against source", (Paragraph(plan_in_words(study_type_of(provenance.versions[-1].text))),)
-        ),
+        Section("Verification against source", (Paragraph(plan_in_words(study_type_after(provenance.versions))),)),
         history_section(provenance.history),
         Section("Checking a study file", (Paragraph(_HOW_TO_CHECK),)),
     )

@@ -98,7 +98,7 @@ class StudyState:
 
     def study_type_at(self, version: ProtocolVersion) -> AnyStudy:
         """The study as this version sets it up, knowing the earlier ones and when each was replaced."""
-        return _as_amended(tuple((each.text, each.dates) for each in self.versions[: version.number]))
+        return study_type_after(self.versions[: version.number])
 
     @cached_property
     def accounts(self) -> Mapping[str, Account]:
@@ -249,6 +249,11 @@ def _in_agreed_order(changes: Sequence[SignedChange]) -> list[SignedChange]:
 def study_type_of(protocol_text: str) -> AnyStudy:
     """One version by itself, for its settings. Rules and forms come from `StudyState.study_type_at`."""
     return read_protocol(protocol_text, "This study's protocol")
+
+
+def study_type_after(versions: Sequence[ProtocolVersion]) -> AnyStudy:
+    """The study as the last of these versions sets it up. They begin with the first."""
+    return _as_amended(tuple((each.text, each.dates) for each in versions))
 
 
 @lru_cache(maxsize=64)

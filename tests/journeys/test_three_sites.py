@@ -84,7 +84,7 @@ def test_a_well_run_study_locks_with_no_waiver(user, clinic, network, tmp_path):
     assert (lock.despite, set(lock.checklist.values())) == ("", {0})
     assert "Errors in a rehearsed export" in lock.checklist
     save_certificate(manager, tmp_path / "certificate.pdf")
-    certificate = " ".join(" ".join(pdf_pages(tmp_path / "certificate.pdf")).split())
+    certificate = " ".join(pdf_pages(tmp_path / "certificate.pdf"))
     assert (
         "Visits (Date, Inflammatory, Non-inflammatory), Demographics (Consented), Criteria, Re-consent" in certificate
     )
