@@ -21,6 +21,7 @@ from cli import (
     passwords,
     protocol,
     qualify,
+    safety,
     tools,
     unblind,
 )
@@ -36,6 +37,8 @@ _COMMANDS = [
     importing.blank,
     protocol.amend,
     protocol.protocol_versions,
+    safety.serious_report,
+    safety.compare_serious,
     locking.code_break,
     locking.freeze,
     locking.unfreeze,

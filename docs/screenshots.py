@@ -289,7 +289,7 @@ def site_staff_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     show_tab(window, "Patches")
     yield Picture("patches", "Applied", 400)
     show_tab(window, "Adverse events")
-    press("{Ctrl+E}Headache{Tab}today{Tab}{Tab}Mi{Tab}N{Tab}")
+    press("{Ctrl+E}Headache{Tab}today{Tab}now{Tab}{Tab}{Tab}Mi{Tab}N{Tab}")
     yield Picture("adverse-event", "Severity", 560)
     click(window, "Withdraw…")
     press("With{Tab}today{Tab}{Tab}now")

@@ -81,6 +81,7 @@ class Status:
     pending: int  # Scores that are expected and whose time nothing shows to have passed.
     at_bedside: tuple[Standing, ...] = ()  # What site staff see in place of the standings: events, and no populations.
     cohort: str = ""  # Its name or, lacking one, the day of randomization. Blank before that.
+    unreported: tuple[Task, ...] = ()  # Serious adverse events, each labelled with its term.
     # The rules know nothing of these, which storage fills in from the ledger.
     unverified: int = 0
     changed_since: int = 0  # Values changed since they were verified.

@@ -26,6 +26,7 @@ from studies.crf.exposure import Arm, Exposure, arm_of
 from studies.crf.findings import common_findings
 from studies.crf.forms import cohort_of, common_forms
 from studies.crf.observations import TimePoint
+from studies.crf.safety import safety_findings, unreported
 from studies.crf.treatments import Code, randomization_form
 from studies.method import Method
 from studies.overrides.disclosure import with_overrides
@@ -200,8 +201,14 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         own, criteria = self.own_status(result), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
-        findings = tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
-        status = replace(own, findings=findings, cohort=cohort_of(result.casebook))
+        findings = tuple(
+            dict.fromkeys(
+                (*shared, *safety_findings(result.casebook), *coding_findings(result.casebook), *own.findings)
+            )
+        )
+        status = replace(
+            own, findings=findings, cohort=cohort_of(result.casebook), unreported=unreported(result.casebook)
+        )
         if conflicts := result.casebook.conflicts:  # What is in conflict was observed, and is not to be scored again.
             status = replace(status, tasks=tuple(task for task in status.tasks if task.address not in conflicts))
         rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()

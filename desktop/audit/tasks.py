@@ -23,6 +23,13 @@ def save_casebook(progress: Progress, session: Session, path: Path, subject: str
     return f"Saved the casebook of subject {session.subject(subject).number} to {path}."
 
 
+def save_serious_event_report(progress: Progress, session: Session, path: Path, subject: str) -> str:
+    from exporters.archive import serious_event_report
+
+    serious_event_report.save_report(session, subject, path)
+    return f"Saved the serious event report of subject {session.subject(subject).number} to {path}."
+
+
 def save_casebooks(progress: Progress, session: Session, folder: Path) -> str:
     from exporters.archive import casebook_pdf
 

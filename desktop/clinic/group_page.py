@@ -17,7 +17,7 @@ from widgets.fields.field_panel import FieldPanel
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
 
-_LEFT_FOR_DEMOGRAPHICS = ("kit", "race_other")  # Few subjects have either.
+_LEFT_FOR_DEMOGRAPHICS = ("kit", "race_other", "ethnicity")  # A subject's line has no room for them.
 
 
 class GroupPage(Page):

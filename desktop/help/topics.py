@@ -38,6 +38,7 @@ TOPICS = {
     "PopulationsTab": "tasks/blind-review.md#check-the-populations",
     "ScoringTab": "tasks/blind-review.md#compare-sites-and-evaluators",
     "FreezesTab": "tasks/locking.md#freeze-clean-data",
+    "SafetyTab": "tasks/safety.md#compare-with-the-safety-database",
     "ResultsPage": "studies/{type}.md",
     "ListingsTab": "reference/export.md#reading-the-listings",
     "ExportPage": "reference/export.md",

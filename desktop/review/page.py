@@ -8,6 +8,7 @@ from desktop.review.freezes import FreezesTab
 from desktop.review.matrix import MatrixTab
 from desktop.review.populations import PopulationsTab
 from desktop.review.query_list import QueriesTab
+from desktop.review.safety import SafetyTab
 from desktop.review.scoring import ScoringTab
 from desktop.review.signing import SignaturesTab
 from desktop.review.tab import ReviewTab
@@ -23,6 +24,7 @@ _TABS: tuple[type[ReviewTab], ...] = (
     PopulationsTab,
     ScoringTab,
     FreezesTab,
+    SafetyTab,
 )
 
 

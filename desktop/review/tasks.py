@@ -1,6 +1,9 @@
 """The Review page's background tasks. No Qt here."""
 
+from pathlib import Path
+
 from desktop.jobs.task_kinds import Progress, killable
+from importers.crf import safety_database
 from scoring.report import Bars
 from storage.closeout import snapshots
 from storage.session.user_session import Session
@@ -11,3 +14,8 @@ from studies.monitoring.scoring_review import scoring_review
 def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
     trial = snapshots.for_results(session)
     return scoring_review(trial.study_type, [each for each in trial.casebooks if site in ("", each.site)])
+
+
+@killable
+def compare_serious_events(progress: Progress, session: Session, sheet: Path) -> safety_database.SafetyComparison:
+    return safety_database.compare(session, sheet)

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from PySide6.QtGui import QKeySequence, QShortcut
 
-from desktop.common.save_with_reason import finish_typing
+from desktop.common.save_with_reason import finish_typing, save_or_ask
 from desktop.common.study_context import StudyContext
 from desktop.common.subject_tab import SubjectTab
 from desktop.grid.history import History
 from desktop.grid.record_card import RecordCard
-from scoring.casebook import Address, new_id
+from scoring.casebook import Address, Edit, new_id
+from scoring.errors import UserError
 from scoring.forms import WITHDRAWN, Form
+from scoring.times import Day, TimeOfDay
 from storage.entry.subject_views import SubjectView
+from studies.crf.forms import ADVERSE_EVENTS, DISPOSITION, NO_EVENTS
 from widgets.base.building_blocks import button, column, give_focus, holder, row, scrolling, start_focus_at
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
@@ -30,10 +33,13 @@ class LogTab(SubjectTab):
         self.card = RecordCard(context, form, self.prompt, columns=4, withdrawal="Entered by mistake…")
         self.table.opened.connect(lambda row: self.card.setFocus())
         self._add = button("Add (Ctrl+E)", self._begin_new, primary=True)
+        self._confirm_none = button("Confirm no adverse events", self._save_no_events)
         QShortcut(QKeySequence("Ctrl+E"), self, self._add.click)
         self.table.setMinimumHeight(7 * self.fontMetrics().height())
         self._history.setFixedHeight(7 * self.fontMetrics().height())
-        records = scrolling(holder(column(row(self._add, None), (self.table, 1), self.card, self._history)))
+        records = scrolling(
+            holder(column(row(self._add, self._confirm_none, None), (self.table, 1), self.card, self._history))
+        )
         self.setLayout(column((records, 1), self.prompt))
         start_focus_at(self, self.table)
 
@@ -50,9 +56,11 @@ class LogTab(SubjectTab):
         self.view, may_enter = view, not self.context.cannot_enter(view.subject.site, view.subject.id)
         self._add.setVisible(may_enter)
         self._listing = True
-        self.table.show_lines(
-            self._lines(), "None recorded. Press Ctrl+E to add one." if may_enter else "None recorded."
-        )
+        has_no_events = self._form is ADVERSE_EVENTS and not view.casebook.records(ADVERSE_EVENTS.name)
+        confirmed = has_no_events and view.casebook.record(DISPOSITION.name).yes(NO_EVENTS.name)
+        self._confirm_none.setVisible(may_enter and has_no_events and not confirmed)
+        none = "Confirmed: the subject had no adverse event." if confirmed else "None recorded."
+        self.table.show_lines(self._lines(), f"{none} Press Ctrl+E to add one." if may_enter else none)
         if not self.table.select(self.card.row):
             self.table.selectionModel().clear()
         self._listing = False
@@ -70,8 +78,10 @@ class LogTab(SubjectTab):
     def _lines(self) -> list[TableLine]:
         name, flagged = self._form.name, {finding.address[:2] for finding in self.view.status.findings}
         records = self.view.casebook.forms.get(name, {})
+        fields = self._form.fields
+        order = [*(each.name for each in fields if isinstance(each.kind, Day | TimeOfDay)), *self._form.key]
         lines = []
-        for row_id in sorted(records, key=lambda each: [records[each].get(key, "") for key in self._form.key[::-1]]):
+        for row_id in sorted(records, key=lambda each: [records[each].get(key, "") for key in order]):
             values = records[row_id]
             mark = "Struck out" if WITHDRAWN in values else "⚑" if (name, row_id) in flagged else ""
             texts = (mark, *(field.show(values.get(field.name, "")) for field in self._form.fields))
@@ -91,6 +101,14 @@ class LogTab(SubjectTab):
             self.card.row = new_id()
             self.show_subject(self.view)
             self.card.setFocus()
+
+    def _save_no_events(self) -> None:
+        if finish_typing(self):
+            edit = Edit(self.view.subject.id, DISPOSITION.name, "", {NO_EVENTS.name: "Y"})
+            try:
+                save_or_ask(self.context, self.prompt, [edit], saved=self.table.setFocus, cancelled=self.table.setFocus)
+            except UserError as error:
+                self.prompt.refuse(f"Not saved. {error}")
 
     def _show_record(self, row_id: str) -> None:
         self.card.show_record(self.view, row_id)

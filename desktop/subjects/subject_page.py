@@ -19,6 +19,7 @@ from desktop.subjects.form_tab import FormTab
 from desktop.subjects.freeze_notice import FreezeNotice
 from desktop.subjects.grid_tab import GridTab
 from desktop.subjects.log_tab import LogTab
+from desktop.subjects.serious_event_bar import SeriousEventBar
 from presenters.places import name_subject
 from scoring.casebook import Address
 from scoring.status import Standing
@@ -71,8 +72,10 @@ class SubjectPage(Page):
             *steps,
         )
         self.review = SubjectReviewBar(context, self, lambda: self.tab, self._go_to_first)
+        self.serious_events = SeriousEventBar(context, self, self.saving, self.review.prompt)
         above = (
             heading,
+            self.serious_events,
             self.saving,
             HiddenWhileAsking(SteadyLabel(self.reasons, self.fontMetrics().height())),
             self.conflicts,
@@ -180,6 +183,7 @@ class SubjectPage(Page):
         standings = self.context.standings(status)
         self.reasons.setText(" ".join(standing.reason for standing in standings if standing.reason))
         self._show_badges(standings)
+        self.serious_events.show_subject(view)
         self.conflicts.show_subject(view.subject)
         self.freeze_notice.show_subject(view.subject)
         self.review.show_subject(view)

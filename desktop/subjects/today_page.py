@@ -15,6 +15,7 @@ from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.common.sync_state import CopiesLink, CopiesTopic
 from desktop.review.thread import open_thread
 from presenters.places import name_of
+from presenters.serious_events import countdown
 from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
@@ -32,6 +33,7 @@ _HORIZON = timedelta(hours=24)
 
 
 class Urgency(Enum):
+    SERIOUS = "Serious event"
     CONFLICT = "Conflict"
     OVERDUE = "Overdue"
     DUE = "Due now"
@@ -45,6 +47,7 @@ class Urgency(Enum):
 
 
 _TONES: dict[Urgency, Tone] = {
+    Urgency.SERIOUS: "bad",
     Urgency.CONFLICT: "bad",
     Urgency.OVERDUE: "bad",
     Urgency.DUE: "good",
@@ -81,6 +84,8 @@ def agenda(session: Session, entries: SubjectsWithStatus, now: datetime) -> list
             if conflict.subjects and conflict.address:
                 yield AgendaItem(Urgency.CONFLICT, None, conflict.subjects[0], conflict.address, conflict.text)
         for subject, status in entries:
+            for task in status.unreported:
+                yield AgendaItem(Urgency.SERIOUS, task.due, subject, task.address, countdown(task, now))
             for task in status.tasks:
                 if level := urgency(task, now):
                     yield AgendaItem(level, task.due, subject, task.address, task.label)
@@ -189,14 +194,14 @@ class TodayPage(Page):
             each.setText(
                 f"{level.value if level else 'All'}  {sum(level in (None, item.urgency) for item in self._items)}"
             )
-        # Most study types never await anything.
-        awaiting = Urgency.AWAITED in (self._only, *(item.urgency for item in self._items))
-        self._filters[Urgency.AWAITED].setVisible(awaiting)
+        present = {self._only, *(item.urgency for item in self._items)}
+        for rare in (Urgency.SERIOUS, Urgency.AWAITED):
+            self._filters[rare].setVisible(rare in present)
         self._filters[Urgency.CONFLICT].setVisible(bool(self.context.session.study_state.copies))
         self._filters[Urgency.DOUBLE_ENTRY].setVisible(bool(self._protocol.double_entry))
-        self.table.show_lines(
-            [self._line(item) for item in self._items if self._only in (None, item.urgency)], self._when_empty
-        )
+        # No filter hides a serious event.
+        shown = (item for item in self._items if self._only in (None, item.urgency) or item.urgency == Urgency.SERIOUS)
+        self.table.show_lines([self._line(item) for item in shown], self._when_empty)
         self.table.keep_a_line_chosen()
         self._offer_answer()
 

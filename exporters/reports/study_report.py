@@ -10,11 +10,11 @@ from scoring.report import Caution, Facts, Report, ReportPart, Section
 from scoring.wording import counted, listed
 from storage.closeout.lock_history import LockHistory
 from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, stage
+from studies.crf.safety import has_died, is_serious
 from studies.method import RULES_VERSION
 from studies.overrides.rulings import BLIND
 from studies.reporting.conclusion import conclusion_blocks, primary_plots
 from studies.reporting.groups import populations, randomized
-from studies.reporting.narratives import has_died, is_serious
 from studies.reporting.outline import numbered
 from studies.trial import Trial
 

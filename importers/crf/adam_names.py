@@ -18,6 +18,7 @@ _BY_FORM = {
         "eligible": "INEXFL",
         "randomized": "RANDDT",
         "race_other": "RACESP",
+        "ethnicity": "ETHNIC",
     },
     "disposition": {
         "status": "EOSSTT",

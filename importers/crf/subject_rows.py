@@ -7,6 +7,7 @@ from functools import cache
 from importers.crf.headings import SITE, STUDY
 from importers.crf.records import EditCollector, ImportedRow
 from importers.crf.subject_lookup import SubjectLookup
+from importers.crf.times_of_day import split_times
 from importers.parsing.columns import Row
 from importers.parsing.dates import normalize_dates
 from importers.parsing.options import ImportOptions
@@ -41,6 +42,7 @@ class RowReader:
         reader_at = cache(lambda site: ValueReader(fields, self._protocol.zone(site), self._messages, self._options))
         lines, withdrawn = [], Counter[str]()
         for row in rows:
+            split_times(form, row)
             subject = self._subject(form, row, withdrawn)
             values = reader_at(subject.site if subject else "").read(row)
             if has_all(row, values, keys, self._messages) and subject:

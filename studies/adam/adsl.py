@@ -30,6 +30,7 @@ from studies.crf.forms import (
     COMPLETED,
     DISCONTINUED,
     DISPOSITION,
+    ETHNICITY,
     LEAVING_REASON,
     MEDICATIONS,
     ONGOING,
@@ -38,6 +39,7 @@ from studies.crf.forms import (
     SEX,
     stage,
 )
+from studies.crf.safety import day_of_death, has_died
 from studies.protocol import Protocol
 
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
@@ -72,6 +74,9 @@ EACH_RACE = tuple(
     collected(f"RACE{n}", f"Race {n}", TEXT, f"Demographics: race {n} of several.", RACE_CODELIST)
     for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
 )
+ETHNIC = conditional(
+    collected("ETHNIC", "Ethnicity", TEXT, "Demographics: ethnicity.", Codelist.of("ETHNIC", "Ethnic Group", ETHNICITY))
+)
 DEMOGRAPHICS = (
     collected("AGE", "Age", INTEGER, "Demographics: age."),
     assigned("AGEU", "Age Units", TEXT, "YEARS where there is an age.", AGE_UNITS),
@@ -80,6 +85,7 @@ DEMOGRAPHICS = (
     collected("RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several.", RACE_CODELIST),
     *map(conditional, EACH_RACE),
     conditional(collected("RACESP", "Race Other Specify", TEXT, "Demographics: other race.")),
+    ETHNIC,
 )
 
 
@@ -90,7 +96,7 @@ def race(casebook: Casebook) -> str:
 
 
 def demographics(casebook: Casebook) -> Row:
-    """The demographic values that DM and ADSL share: age, sex and race."""
+    """The demographic values that DM and ADSL share: age, sex, race and ethnicity."""
     subject = casebook.subject
     age, races = subject.whole("age"), Several.split(subject.text("race"))
     return {
@@ -100,9 +106,14 @@ def demographics(casebook: Casebook) -> Row:
         "RACE": race(casebook),
         **{f"RACE{n}": each for n, each in enumerate(races, 1) if len(races) > 1},
         "RACESP": subject.text("race_other"),
+        "ETHNIC": subject.text("ethnicity"),
     }
 
 
+DEATH_FLAG = derived(
+    "DTHFL", "Subject Death Flag", TEXT, "Y if an event is FATAL, or the study or treatment ended for DEATH.", NO_YES
+)
+DEATH_DATE_RULE = "The end of study if for DEATH, else the end of the FATAL event, else the end of treatment for DEATH."
 PARTICIPATION = (
     collected("RFICDT", "Date of Informed Consent", DATE, f"Demographics: consented. {EARLIEST}"),
     date_flag("RFICDTF", "Date of Informed Consent Imput. Flag", "RFICDT"),
@@ -123,8 +134,15 @@ PARTICIPATION = (
         LEAVING_REASONS,
     ),
     collected("DCSREASP", "Reason Spec for Discont from Study", TEXT, "End of study: detail, if DISCONTINUED."),
-    derived("LSTALVDT", "Date Last Known Alive", DATE, "The date of DM.RFPENDTC, which is EOSDT."),
-    derived("DTHDT", "Date of Death", DATE, "EOSDT where the end of study's reason is DEATH."),
+    derived(
+        "LSTALVDT",
+        "Date Last Known Alive",
+        DATE,
+        "The date of DM.RFPENDTC, which is EOSDT; or DTHDT if that is earlier and not imputed.",
+    ),
+    derived("DTHDT", "Date of Death", DATE, f"{DEATH_DATE_RULE} {EARLIEST}"),
+    date_flag("DTHDTF", "Date of Death Imput. Flag", "DTHDT"),
+    conditional(DEATH_FLAG),
     flag("AEFL", "Adverse Event Flag", "Y if the subject has any adverse event."),
     flag("CMFL", "Concomitant Medication Flag", "Y if the subject has any medication."),
 )
@@ -134,6 +152,9 @@ def participation(casebook: Casebook) -> Row:
     """The values of PARTICIPATION: consent, enrolment, randomization and the end of study."""
     subject, end = casebook.subject, casebook.record(DISPOSITION.name)
     left = stage(casebook) == DISCONTINUED
+    death, last_alive = imputed_day(day_of_death(casebook)), end.day("date")
+    if last_alive and death.value and not death.date_flag:
+        last_alive = min(last_alive, death.value)
     return {
         "RFICDT": subject.day("consented"),
         "ENRLDT": subject.day("enrolled"),
@@ -148,8 +169,10 @@ def participation(casebook: Casebook) -> Row:
         "EOSDT": end.day("date"),
         "DCSREAS": end.text("reason") if left else "",
         "DCSREASP": end.text("detail") if left else "",
-        "LSTALVDT": end.day("date"),
-        "DTHDT": end.day("date") if end.text("reason") == "DEATH" else None,
+        "LSTALVDT": last_alive,
+        "DTHDT": death.value,
+        "DTHDTF": death.date_flag,
+        "DTHFL": "Y" if has_died(casebook) else "",
         "AEFL": yes_no(bool(casebook.records(ADVERSE_EVENTS.name))),
         "CMFL": yes_no(bool(casebook.records(MEDICATIONS.name))),
     }

@@ -49,7 +49,7 @@ def exposure_values(casebook: Casebook, exposures: Sequence[Exposure]) -> Row:
     row |= {"TRTEDT": last.value, "TRTEDTF": last.date_flag}
     row["TRTDURD"] = duration_in_days(first.value, last.value)
     dated = (each for each in casebook.records(VITAL_SIGNS.name) if each.text("date"))
-    vitals = sorted(dated, key=lambda each: (each.text("date"), each.text("visit"), sorted(each.values.items())))
+    vitals = sorted(dated, key=lambda each: (*map(each.text, ("date", "time", "visit")), sorted(each.values.items())))
     for field in ("height", "weight"):
         if record := baseline_record(vitals, field, start):
             row[f"{field.upper()}BL"] = record.number(field)

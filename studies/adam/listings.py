@@ -19,7 +19,7 @@ from scoring.datasets import (
 )
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Number
-from scoring.times import Day, imputed_day
+from scoring.times import Day, Moment, TimeOfDay, imputed_day
 from studies.adam.bds import TIMINGS, medication_timing
 from studies.adam.imputation import EARLIEST, LATEST, date_flag
 from studies.crf.criteria import CHECKLIST
@@ -30,6 +30,7 @@ from studies.study_type import AnyStudy, Subject
 
 TEXT = DataType.TEXT
 _ENDS = ("end", "treatment_ended")
+_ONLY_IF_USED = ("start_time", "end_time", "time", "criteria", "aware", "reported", "ethnicity", "no_adverse_events")
 _TREATMENT_RULE = "The randomization's actual treatment, dosed or not, where a subject has just one."
 
 
@@ -47,16 +48,18 @@ def _listing(name: str, label: str, **variables: str) -> _Listing:
 _LISTINGS = {
     SUBJECTS: _listing(
         "DMLIST", "Demographics", age="AGE", sex="SEX", race="RACES", consented="RFICDT", enrolled="ENRLDT",
-        eligible="INEXFL", randomized="RANDDT", number="RANDNUM", kit="KIT",
+        eligible="INEXFL", randomized="RANDDT", number="RANDNUM", kit="KIT", ethnicity="ETHNIC",
     ),
     CHECKLIST: _listing("IELIST", "Inclusion and Exclusion Criteria", criterion="IETESTCD", answer="IEORRES"),
     ADVERSE_EVENTS.name: _listing(
         "AELIST", "Adverse Events", term="AETERM", start="AESTDT", end="AEENDT", severity="AESEV", serious="AESER",
-        relation="AEREL", action="AEACN", outcome="AEOUT", application_site="AESITEFL",
+        relation="AEREL", action="AEACN", outcome="AEOUT", application_site="AESITEFL", start_time="AESTTIM",
+        end_time="AEENTIM", criteria="AESCRIT", aware="AEAWARE", reported="AEREPORT",
     ),
     MEDICATIONS.name: _listing(
         "CMLIST", "Prior and Concomitant Medications", drug="CMTRT", indication="CMINDC", start="CMSTDT",
         end="CMENDT", rescue="CMRESCFL", dose="CMDOSTXT", frequency="CMDOSFRQ", route="CMROUTE",
+        start_time="CMSTTIM", end_time="CMENTIM",
     ),
     HISTORY.name: _listing(
         "MHLIST", "Medical History", term="MHTERM", body_system="MHBODSYS", start="MHSTDT", end="MHENDT",
@@ -64,7 +67,7 @@ _LISTINGS = {
     ),
     VITAL_SIGNS.name: _listing(
         "VSLIST", "Vital Signs", date="VSDT", visit="VSTPT", systolic="SYSBP", diastolic="DIABP", pulse="PULSE",
-        respiration="RESP", temperature="TEMP", height="HEIGHT", weight="WEIGHT",
+        respiration="RESP", temperature="TEMP", height="HEIGHT", weight="WEIGHT", time="VSTIM",
     ),
     LABORATORY.name: _listing(
         "LBLIST", "Laboratory Results", test="LBTEST", date="LBDT", result="LBORRES", unit="LBORRESU",
@@ -77,6 +80,7 @@ _LISTINGS = {
     DISPOSITION.name: _listing(
         "DSLIST", "Disposition", status="DSSTAT", date="DSDT", reason="DSREAS", detail="DSREASP",
         treatment_status="DSTSTAT", treatment_ended="DSTDT", treatment_reason="DSTREAS", treatment_detail="DSTREASP",
+        no_adverse_events="DSNOAE",
     ),
 }
 # fmt: on
@@ -113,7 +117,11 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
         collected("SUBJID", "Subject", TEXT, "Demographics: subject."),
         conditional(derived("TRTA", "Actual Treatment", TEXT, _TREATMENT_RULE, letters)),
         *([derived("SEQ", "Entry", DataType.INTEGER, "Counts the subject's records, from 1.")] if form.key else []),
-        *(variable for name, field in fields.items() for variable in _variables(form, field, name)),
+        *(
+            conditional(variable) if field.name in _ONLY_IF_USED else variable
+            for name, field in fields.items()
+            for variable in _variables(form, field, name)
+        ),
         *_DERIVED.get(form.name, ()),
     )
     keys = ("SITEID", "SUBJID", *(["SEQ"] if form.key else []))
@@ -137,7 +145,7 @@ def _in_order(form: Form, records: Sequence[Record]) -> list[Record]:
         by_row = {record.row: record.values for record in records}
         codes = key.kind.codes if isinstance(key.kind, Choice) else sorted(by_row)
         return [Record(form.name, code, {key.name: code, **by_row[code]}) for code in codes if code in by_row]
-    dates_first = sorted(form.fields, key=lambda field: not isinstance(field.kind, Day))
+    dates_first = sorted(form.fields, key=lambda field: not isinstance(field.kind, Day | TimeOfDay))
     return sorted(records, key=lambda record: [record.text(field.name) for field in dates_first])
 
 
@@ -169,6 +177,8 @@ def _values(record: Record, field: Field, name: str) -> Iterator[tuple[str, Datu
                 yield from ((f"{name}F", flag), (f"{name}C", text))
         case Number(decimals=decimals):
             yield name, record.number(field.name) if decimals else record.whole(field.name)
+        case Moment():
+            yield name, field.show(text)
         case _:
             yield name, text
 

@@ -6,8 +6,8 @@ from scoring.casebook import SECOND_IDENTIFIER, SUBJECTS, Casebook, Record
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
 from scoring.status import Task
-from scoring.times import Day, day_span
-from studies.crf.logs import COMMENTS, END, HISTORY, LABORATORY, START, VITAL_SIGNS
+from scoring.times import Day, Moment, day_span
+from studies.crf.logs import COMMENTS, END, END_TIME, HISTORY, LABORATORY, START, START_TIME, VITAL_SIGNS
 from studies.protocol import Protocol
 
 COMPLETED, DISCONTINUED, ONGOING = "COMPLETED", "DISCONTINUED", "ONGOING"
@@ -25,6 +25,7 @@ RACE = Choice.of(
     "UNKNOWN",
 )
 RACES = Several(RACE.options, alone=("MULTIPLE", "NOT REPORTED", "UNKNOWN"))
+ETHNICITY = Choice.of("HISPANIC OR LATINO", "NOT HISPANIC OR LATINO", "NOT REPORTED", "UNKNOWN")
 LEAVING_REASON = Choice.of(
     "ADVERSE EVENT",
     "DEATH",
@@ -57,6 +58,12 @@ _OUTCOME = Choice.of(
     "UNKNOWN",
 )
 _ENDING = Choice.of(COMPLETED, DISCONTINUED)
+_SERIOUSNESS = Several(
+    Choice.of(
+        "DEATH", "LIFE-THREATENING", "HOSPITALIZATION", "DISABILITY", "CONGENITAL ANOMALY", "MEDICALLY IMPORTANT"
+    ).options
+)
+NO_EVENTS = Field("no_adverse_events", "Had no adverse event", YES_NO)
 
 ADVERSE_EVENTS = Form(
     "adverse_events",
@@ -64,13 +71,18 @@ ADVERSE_EVENTS = Form(
     (
         Field("term", "Event", Text(), required=True),
         START,
+        START_TIME,
         END,
+        END_TIME,
         Field("severity", "Severity", Choice.of("MILD", "MODERATE", "SEVERE")),
         Field("serious", "Serious", YES_NO),
         Field("relation", "Relation to treatment", Choice.of("RELATED", "POSSIBLY RELATED", "NOT RELATED")),
         Field("action", "Action taken", _ACTION),
         Field("outcome", "Outcome", _OUTCOME),
         Field("application_site", "At the application site", YES_NO),
+        Field("criteria", "Why it is serious", _SERIOUSNESS),
+        Field("aware", "Site learned of it", Moment()),
+        Field("reported", "Reported to the sponsor", Moment()),
     ),
     key=("term", "start"),
     log=True,
@@ -82,7 +94,9 @@ MEDICATIONS = Form(
         Field("drug", "Drug", Text(), required=True),
         Field("indication", "Indication", Text()),
         START,
+        START_TIME,
         END,
+        END_TIME,
         Field("rescue", "Rescue treatment", YES_NO),
         Field("dose", "Dose, with its unit", Text(40)),
         Field("frequency", "Frequency", Text(40)),
@@ -103,6 +117,7 @@ DISPOSITION = Form(
         Field("treatment_ended", "Treatment ended", Day(partial=True)),
         Field("treatment_reason", "Reason for stopping treatment", LEAVING_REASON),
         Field("treatment_detail", "Detail of stopping treatment", Text()),
+        NO_EVENTS,
     ),
 )
 DEVIATIONS = "deviations"
@@ -151,6 +166,7 @@ def _subjects(protocol: Protocol) -> Form:
         Field("kit", "Kit dispensed", Identifier()),
         Field("race_other", "Race, if other", Text()),
         Field(COHORT, "Cohort", Text(40)),
+        Field("ethnicity", "Ethnicity", ETHNICITY),
     )
     return Form(SUBJECTS, "Demographics", fields)
 

@@ -59,12 +59,18 @@ def _rows(groups: Groups, measures: Sequence[BaselineMeasure[Any]]) -> Iterator[
     yield from summary_rows("Age (years)", members, lambda each: each.casebook.subject.number("age"))
     yield from breakdown("Sex, n (%)", members, lambda each: SEX.show(each.casebook.subject.text("sex")))
     yield from breakdown("Race, n (%)", members, race_words)
+    if any(_ethnicity(each) for group in members for each in group):
+        yield from breakdown("Ethnicity, n (%)", members, _ethnicity)
     for measure in measures:
         if measure.grades:
             yield from breakdown(f"{measure.label}, n (%)", members, partial(_grade, measure))
         else:
             results = [[each.subject.result for each in group] for group in members]
             yield from summary_rows(measure.label, results, measure.read)
+
+
+def _ethnicity(subject: SdtmSubject) -> str:
+    return subject.casebook.subject.text("ethnicity").title().replace(" Or ", " or ")
 
 
 def _grade(measure: BaselineMeasure[Any], subject: SdtmSubject) -> str:

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from scoring.casebook import Casebook, Record
+from scoring.casebook import Record
 from scoring.datasets import Row
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import listed
 from studies.crf.exposure import first_start, iso_8601, last_end
-from studies.crf.forms import ADVERSE_EVENTS, COMPLETED, DISPOSITION, MEDICATIONS, ONGOING, SEX, stage
+from studies.crf.forms import COMPLETED, DISPOSITION, MEDICATIONS, ONGOING, SEX, stage
 from studies.crf.logs import HISTORY, LABORATORY
+from studies.crf.safety import day_of_death, has_died
 from studies.crf.treatments import combination_name
 from studies.reporting.demographics import race_words
 from studies.reporting.groups import Subjects, actual, arm_name
@@ -73,24 +74,13 @@ def event_sections(subjects: Subjects, blind: bool) -> tuple[Section, ...]:
     )
 
 
-def is_serious(event: Record) -> bool:
-    """A fatal event is serious, whatever was entered."""
-    return event.yes("serious") or event.text("outcome") == "FATAL"
-
-
-def has_died(casebook: Casebook) -> bool:
-    ending = casebook.record(DISPOSITION.name)
-    fatal = any(each.text("outcome") == "FATAL" for each in casebook.records(ADVERSE_EVENTS.name))
-    return fatal or "DEATH" in (ending.text("reason"), ending.text("treatment_reason"))
-
-
 def _listing(events: Iterable[_Occurrence], deaths_with_no_event: Subjects, blind: bool) -> Block:
     kinds: dict[str, list[tuple[str, ...]]] = {"Deaths": [], "Other serious events": [], "Other significant events": []}
     for each in (each for each in events if each.kind):
         onset, details = _dated(each.subject, str(each.event["AESTDTC"])), "; ".join(map(each.grade, _GRADES))
         kinds[each.kind].append((each.subject.casebook.number, each.treatment or "Blind", each.term, onset, details))
     for subject in deaths_with_no_event:
-        day = _dated(subject, subject.casebook.record(DISPOSITION.name).text("date"))
+        day = _dated(subject, day_of_death(subject.casebook))
         kinds["Deaths"].append((subject.casebook.number, _given(subject, blind), "No fatal event is logged", day, "–"))
     rows = tuple(row for kind, own in kinds.items() if own for row in ((kind,), *own))
     significant = "one for which the drug was withdrawn or interrupted, or its dose reduced"

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 
-from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, derived, flag
-from scoring.times import day_span, imputed_day, study_day
+from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, conditional, derived, flag
+from scoring.times import has_time, imputed_day, study_day
 from scoring.wording import yes_no
 from studies.adam.adsl import IDENTIFIERS, identifiers
 from studies.adam.imputation import LATEST, date_flag
 from studies.crf.exposure import Exposure, first_start
+from studies.crf.logs import is_before
 from studies.sdtm.demographics import DM
 from studies.sdtm.events import AE, adverse_events
 from studies.sdtm.subject import SdtmSubject, whole_day
 
 TEXT, INTEGER, DATE = DataType.TEXT, DataType.INTEGER, DataType.DATE
-_FROM_DM = ("AGE", "SEX", "RACE")
+_FROM_DM = ("AGE", "SEX", "RACE", "ETHNIC")
 _FROM_AE = tuple(
     replace(each, origin=Origin.PREDECESSOR, derivation=f"AE.{each.name}")
     for each in (derived("AESEQ", "Sequence Number", INTEGER, ""), *AE.variables)
@@ -35,8 +36,8 @@ ADAE = Dataset(
             "TRTA",
             "Actual Treatment",
             TEXT,
-            "Where TRTEMFL is Y, the letters of the treatments in the last period or phase begun by ASTDT, or "
-            "without ASTDT in the first; joined by + where patches were worn together.",
+            "Where TRTEMFL is Y, the letters of the treatments in the last period or phase begun by ASTDT and any "
+            "ASTTM, or without ASTDT in the first; joined by + where patches were worn together.",
         ),
         *_FROM_AE,
         derived(
@@ -46,14 +47,19 @@ ADAE = Dataset(
             f"AESTDTC. If partial, the earliest that it can mean; where TRTEMFL is Y, no earlier than {_FIRST_DAY}.",
         ),
         date_flag("ASTDTF", "Analysis Start Date Imputation Flag", "ASTDT"),
+        conditional(
+            derived("ASTTM", "Analysis Start Time", INTEGER, "The time of AESTDTC, in seconds after midnight.")
+        ),
         derived("AENDT", "Analysis End Date", DATE, f"AEENDTC. {LATEST}"),
         date_flag("AENDTF", "Analysis End Date Imputation Flag", "AENDT"),
+        conditional(derived("AENTM", "Analysis End Time", INTEGER, "The time of AEENDTC, in seconds after midnight.")),
         derived("ASTDY", "Analysis Start Relative Day", INTEGER, f"Of ASTDT: 1 on {_FIRST_DAY}, -1 the day before."),
         derived("AENDY", "Analysis End Relative Day", INTEGER, "Of AENDT, likewise."),
         flag(
             "TRTEMFL",
             "Treatment Emergent Analysis Flag",
-            f"Y if SAFFL is Y, unless the event is known to have started or ended before {_FIRST_DAY}.",
+            f"Y if SAFFL is Y, unless the event is known to have started or ended before {_FIRST_DAY}, "
+            "or to have started on that date at an earlier time.",
         ),
         *AE.qualifiers,
     ),
@@ -79,15 +85,19 @@ def analysed_events(subject: SdtmSubject) -> Iterator[Row]:
         start, end = str(event["AESTDTC"]), str(event["AEENDTC"])
         # An end before the start is a slip, and must not hide the event.
         bounds = [start] if whole_day(start) else filter(None, (start, end))
-        emergent = subject.safety and all(day_span(each)[1] >= first for each in bounds)
+        exposed = subject.reference_start
+        emergent = subject.safety and not (exposed and any(is_before(each, exposed) for each in bounds))
         (began, start_flag, _), (ended, end_flag, _) = imputed_day(start), imputed_day(end, latest=True)
         began = max(began, first) if began and emergent else began
+        onset = start if has_time(start) else str(began or "")
         yield {
             **event,
-            "TRTA": _in_effect(subject.treatments, began) if emergent else "",
+            "TRTA": _in_effect(subject.treatments, onset) if emergent else "",
             "ASTDT": began,
             "ASTDTF": start_flag,
+            "ASTTM": _seconds(start),
             "AENDT": ended,
+            "AENTM": _seconds(end),
             "AENDTF": end_flag,
             "ASTDY": study_day(began, day_one) if began and day_one else None,
             "AENDY": study_day(ended, day_one) if ended and day_one else None,
@@ -103,8 +113,15 @@ def given_by_epoch(exposures: Sequence[Exposure]) -> dict[str, str]:
     return {epoch: "+".join(sorted(given)) for epoch, given in letters.items()}
 
 
-def _in_effect(exposures: Sequence[Exposure], day: date | None) -> str:
+def _seconds(stored: str) -> int | None:
+    if not has_time(stored):
+        return None
+    clock = time.fromisoformat(stored.partition("T")[2])
+    return 3600 * clock.hour + 60 * clock.minute + clock.second
+
+
+def _in_effect(exposures: Sequence[Exposure], onset: str) -> str:
     given = given_by_epoch(exposures)
     starts = {epoch: first_start([each for each in exposures if each.epoch == epoch]) for epoch in given}
-    begun = [(start, epoch) for epoch, start in starts.items() if start and day and day_span(start)[0] <= day]
+    begun = [(start, epoch) for epoch, start in starts.items() if start and onset and not is_before(onset, start)]
     return given[max(begun)[1] if begun else exposures[0].epoch]

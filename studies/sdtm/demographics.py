@@ -15,9 +15,10 @@ from scoring.datasets import (
     derived,
 )
 from scoring.kinds import Choice
-from studies.adam.adsl import AGE_UNITS, EACH_RACE, RACE_CODELIST, demographics
+from studies.adam.adsl import AGE_UNITS, DEATH_DATE_RULE, DEATH_FLAG, EACH_RACE, ETHNIC, RACE_CODELIST, demographics
 from studies.crf.exposure import first_start, last_end
 from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
+from studies.crf.safety import day_of_death, has_died
 from studies.parallel.adsl import end_of_treatment
 from studies.sdtm.domain import Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
@@ -32,7 +33,6 @@ _MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED",
 def _demographics(subject: SdtmSubject) -> Iterator[Row]:
     casebook, planned, actual = subject.casebook, subject.planned_arm, subject.actual_arm
     enrolment, end = casebook.subject, casebook.record(DISPOSITION.name)
-    died = end.text("reason") == "DEATH"
     yield {
         "SUBJID": casebook.number,
         "RFSTDTC": subject.reference_start,
@@ -41,8 +41,8 @@ def _demographics(subject: SdtmSubject) -> Iterator[Row]:
         "RFXENDTC": last_end(subject.exposures),
         "RFICDTC": enrolment.text("consented"),
         "RFPENDTC": end.text("date"),
-        "DTHDTC": end.text("date") if died else "",
-        "DTHFL": "Y" if died else "",
+        "DTHDTC": day_of_death(casebook),
+        "DTHFL": "Y" if has_died(casebook) else "",
         "SITEID": casebook.site,
         **demographics(casebook),
         "ARMCD": planned.code,
@@ -85,8 +85,8 @@ DM = Domain(
         ),
         entered("RFICDTC", "Date/Time of Informed Consent", "Demographics: consented."),
         entered("RFPENDTC", "Date/Time of End of Participation", "End of study: date."),
-        derived("DTHDTC", "Date/Time of Death", TEXT, "RFPENDTC, where the end of study's reason is DEATH."),
-        derived("DTHFL", "Subject Death Flag", TEXT, "Y where the end of study's reason is DEATH.", NO_YES),
+        derived("DTHDTC", "Date/Time of Death", TEXT, DEATH_DATE_RULE),
+        DEATH_FLAG,
         entered("SITEID", "Study Site Identifier", "Demographics: site."),
         collected("AGE", "Age", DataType.INTEGER, "Demographics: age."),
         assigned("AGEU", "Age Units", TEXT, "YEARS, with an age.", AGE_UNITS),
@@ -94,6 +94,7 @@ DM = Domain(
         collected(
             "RACE", "Race", TEXT, "Demographics: race; MULTIPLE if there are several, which SUPPDM has.", RACE_CODELIST
         ),
+        ETHNIC,
         assigned("ARMCD", "Planned Arm Code", TEXT, "The planned treatments' letters: + if together, - if in turn."),
         assigned("ARM", "Description of Planned Arm", TEXT, "From the randomization. Blank while blind."),
         assigned("ACTARMCD", "Actual Arm Code", TEXT, "The letters of the treatments given, likewise."),

@@ -17,11 +17,12 @@ from scoring.datasets import (
     conditional,
     derived,
 )
-from scoring.kinds import Choice
+from scoring.kinds import Choice, Several
+from scoring.wording import yes_no
 from studies.crf.coding import MEDDRA, coding_of
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS
-from studies.crf.logs import COMMENTS, HISTORY
+from studies.crf.logs import COMMENTS, HISTORY, dated
 from studies.sdtm.domain import Domain, entered, study_day_variable
 from studies.sdtm.short_names import short_names
 from studies.sdtm.subject import SdtmSubject
@@ -48,6 +49,19 @@ _CHOSEN = {
     "AEREL": ("Causality", "relation"),
     "AEOUT": ("Outcome of Adverse Event", "outcome"),
 }
+_CRITERIA = {
+    "AESCONG": ("Congenital Anomaly or Birth Defect", "CONGENITAL ANOMALY"),
+    "AESDISAB": ("Persist or Signif Disability/Incapacity", "DISABILITY"),
+    "AESDTH": ("Results in Death", "DEATH"),
+    "AESHOSP": ("Requires or Prolongs Hospitalization", "HOSPITALIZATION"),
+    "AESLIFE": ("Is Life Threatening", "LIFE-THREATENING"),
+    "AESMIE": ("Other Medically Important Serious Event", "MEDICALLY IMPORTANT"),
+}
+
+
+def _criterion(name: str, label: str, code: str) -> Variable:
+    source = f"Adverse events: Y if the criteria include {code}, else N; blank with no criteria."
+    return conditional(collected(name, label, TEXT, source, NO_YES))
 
 
 def _meddra(name: str, label: str, field: str) -> Variable:
@@ -63,15 +77,17 @@ def _chosen(name: str, label: str, field: str) -> Variable:
 
 def adverse_events(subject: SdtmSubject) -> Iterator[Row]:
     """The subject's rows of AE, in order of their start, with MedDRA's codes where the term is coded."""
-    for number, event in enumerate(subject.log(ADVERSE_EVENTS.name, "start", "term"), 1):
+    for number, event in enumerate(subject.log(ADVERSE_EVENTS.name, "start", "start_time", "term"), 1):
+        criteria = Several.split(event.text("criteria"))
         code = coding_of(subject.casebook, MEDDRA, event.text("term"))
         yield {
             "AESEQ": number,
             "AETERM": event.text("term"),
             **{name: _read(code, field) for name, (_, field) in _CODED.items()},
             **{name: event.text(field) for name, (_, field) in _CHOSEN.items()},
-            "AESTDTC": event.text("start"),
-            "AEENDTC": event.text("end"),
+            **{name: yes_no(each in criteria) if criteria else "" for name, (_, each) in _CRITERIA.items()},
+            "AESTDTC": dated(event, "start"),
+            "AEENDTC": dated(event, "end"),
             "AESITEFL": event.text("application_site"),
         }
 
@@ -89,8 +105,9 @@ AE = Domain(
         entered("AETERM", "Reported Term for the Adverse Event", "Adverse events: term."),
         *(_meddra(name, *each) for name, each in _CODED.items()),
         *(_chosen(name, *each) for name, each in _CHOSEN.items()),
-        entered("AESTDTC", "Start Date/Time of Adverse Event", "Adverse events: start."),
-        entered("AEENDTC", "End Date/Time of Adverse Event", "Adverse events: end."),
+        *(_criterion(name, *each) for name, each in _CRITERIA.items()),
+        entered("AESTDTC", "Start Date/Time of Adverse Event", "Adverse events: start and its time."),
+        entered("AEENDTC", "End Date/Time of Adverse Event", "Adverse events: end and its time."),
         study_day_variable("AESTDY", "Study Day of Start of Adverse Event"),
         study_day_variable("AEENDY", "Study Day of End of Adverse Event"),
     ),

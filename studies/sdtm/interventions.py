@@ -6,6 +6,7 @@ from dataclasses import replace
 from scoring.datasets import NO_YES, DatasetClass, DataType, Row, Variable, assigned, collected, conditional
 from studies.crf.coding import WHODRUG, coding_of
 from studies.crf.forms import MEDICATIONS
+from studies.crf.logs import dated
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES
 from studies.protocol import Protocol
 from studies.sdtm.domain import Domain, entered, study_day_variable
@@ -65,7 +66,7 @@ EX = Domain(
 
 
 def _medications(subject: SdtmSubject) -> Iterator[Row]:
-    for medication in subject.log(MEDICATIONS.name, "start", "drug"):
+    for medication in subject.log(MEDICATIONS.name, "start", "start_time", "drug"):
         code = coding_of(subject.casebook, WHODRUG, medication.text("drug"))
         yield {
             "CMTRT": medication.text("drug"),
@@ -76,8 +77,8 @@ def _medications(subject: SdtmSubject) -> Iterator[Row]:
             "CMDOSTXT": medication.text("dose"),
             "CMDOSFRQ": medication.text("frequency"),
             "CMROUTE": medication.text("route"),
-            "CMSTDTC": medication.text("start"),
-            "CMENDTC": medication.text("end"),
+            "CMSTDTC": dated(medication, "start"),
+            "CMENDTC": dated(medication, "end"),
             "CMRESCFL": medication.text("rescue"),
         }
 
@@ -100,8 +101,8 @@ CM = Domain(
         conditional(entered("CMDOSTXT", "Dose Description", "Medications: dose, with its unit.")),
         conditional(entered("CMDOSFRQ", "Dosing Frequency per Interval", "Medications: frequency, as typed.")),
         conditional(entered("CMROUTE", "Route of Administration", "Medications: route, as typed.")),
-        entered("CMSTDTC", "Start Date/Time of Medication", "Medications: start."),
-        entered("CMENDTC", "End Date/Time of Medication", "Medications: end."),
+        entered("CMSTDTC", "Start Date/Time of Medication", "Medications: start and its time."),
+        entered("CMENDTC", "End Date/Time of Medication", "Medications: end and its time."),
         study_day_variable("CMSTDY", "Study Day of Start of Medication"),
         study_day_variable("CMENDY", "Study Day of End of Medication"),
     ),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scoring.datasets import Origin, Parameter, Table, Variable
 
-_FROM_DM = re.compile(r"STUDYID|U?SUBJID|SITEID|AGEU?|SEX|RACE|(ACT)?ARM")
+_FROM_DM = re.compile(r"STUDYID|U?SUBJID|SITEID|AGEU?|SEX|RACE|ETHNIC|DTHFL|(ACT)?ARM")
 _FROM_ADSL = re.compile(rf"{_FROM_DM.pattern}|SITEGR1|TRT\d\d[PA]N?|(SAF|MITT|PPROT)FL")
 
 

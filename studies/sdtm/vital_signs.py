@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Row, assigned, conditional, derived
 from scoring.kinds import Option
 from studies.crf.exposure import first_start
-from studies.crf.logs import VITAL_SIGNS, baseline_record
+from studies.crf.logs import VITAL_SIGNS, baseline_record, dated
 from studies.sdtm.domain import Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 
@@ -22,7 +22,7 @@ _TESTS = {
 
 
 def _rows(subject: SdtmSubject) -> Iterator[Row]:
-    records = [each for each in subject.log(VITAL_SIGNS.name, "date", "visit") if each.text("date")]
+    records = [each for each in subject.log(VITAL_SIGNS.name, "date", "time", "visit") if each.text("date")]
     exposed = first_start(subject.exposures)
     for field, (code, name, unit) in _TESTS.items():
         baseline = baseline_record(records, field, exposed)
@@ -37,13 +37,13 @@ def _rows(subject: SdtmSubject) -> Iterator[Row]:
                 "VSSTRESU": unit,
                 "VSLOBXFL": "Y" if record is baseline and exposed else "",
                 "VSBLFL": "Y" if record is baseline else "",
-                "VSDTC": record.text("date"),
+                "VSDTC": dated(record, "date"),
                 "VSTPT": record.text("visit"),
             }
 
 
 _CODES = Codelist("VSTESTCD", "Vital Signs Test Code", tuple(Option(code, name) for code, name, _ in _TESTS.values()))
-_BASELINE = "Y on the test's last result up to the date of DM.RFXSTDTC; with no such date, on its last."
+_BASELINE = "Y on the test's last result up to DM.RFXSTDTC, by time if both have one; with no such date, on its last."
 VS = Domain(
     "VS",
     "Vital Signs",
@@ -60,7 +60,7 @@ VS = Domain(
         derived("VSLOBXFL", "Last Observation Before Exposure Flag", TEXT, "VSBLFL, if exposed.", NO_YES),
         derived("VSBLFL", "Baseline Flag", TEXT, _BASELINE, NO_YES),
         assigned("VISITNUM", "Visit Number", DataType.FLOAT, "Blank: the form names its occasion in words, as VSTPT."),
-        entered("VSDTC", "Date/Time of Measurements", "Vitals: date."),
+        entered("VSDTC", "Date/Time of Measurements", "Vitals: date and time."),
         study_day_variable("VSDY", "Study Day of Vital Signs"),
         conditional(entered("VSTPT", "Planned Time Point Name", "Vitals: visit or time point.")),
     ),

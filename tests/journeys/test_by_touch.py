@@ -93,7 +93,9 @@ def test_signing_in_enrolling_and_filling_in_forms(tablet, tmp_path):
         tablet.click_tab("Vitals")
         tablet.press("Add")
         tablet.click_field("Date")
-        tablet.press("Today", "OK", *"129", "Backspace", "0", "OK", *"80", "OK", "Hide")
+        tablet.press("Today", "OK")
+        tablet.click_field("Systolic")
+        tablet.press(*"129", "Backspace", "0", "OK", *"80", "OK", "Hide")
 
         assert ward.records("107", "subjects")[""] == {
             "subject": "107",
