@@ -111,7 +111,7 @@ def _info_table(session: Session, extract: Extract) -> _SqlTable:
 
 def _form_table(form: Form, trial: Trial) -> _SqlTable:
     columns: dict[str, ColumnType] = {"subject": str} | {field.name: _column_type(field) for field in form.fields}
-    records = (record for casebook in trial.casebooks for record in _sheet_rows(form, casebook))
+    records = (record for casebook in trial.coded_casebooks for record in _sheet_rows(form, casebook))
     rows = ([_form_value(record.get(name, ""), kind) for name, kind in columns.items()] for record in records)
     return _SqlTable(form.name, columns, rows)
 

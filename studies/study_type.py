@@ -20,7 +20,7 @@ from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
 from scoring.status import Status
 from scoring.wording import listed
-from studies.crf.coding import coding_findings, coding_forms
+from studies.crf.coding import DICTIONARIES, coding_forms
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import Arm, Exposure, arm_of
 from studies.crf.findings import common_findings
@@ -117,6 +117,11 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         return {form.name: form for form in forms}
 
     @cached_property
+    def site_forms(self) -> list[Form]:
+        """The forms that a site fills in. A dictionary's is the data manager's."""
+        return [form for form in self.forms.values() if form.name not in DICTIONARIES]
+
+    @cached_property
     def measures(self) -> Mapping[str, CriterionMeasure[SubjectResult]]:
         age: CriterionMeasure[SubjectResult] = CriterionMeasure(
             "Age in years.", lambda result: result.casebook.subject.whole("age")
@@ -201,11 +206,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         own, criteria = self.own_status(result), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
-        findings = tuple(
-            dict.fromkeys(
-                (*shared, *safety_findings(result.casebook), *coding_findings(result.casebook), *own.findings)
-            )
-        )
+        findings = tuple(dict.fromkeys((*shared, *safety_findings(result.casebook), *own.findings)))
         status = replace(
             own, findings=findings, cohort=cohort_of(result.casebook), unreported=unreported(result.casebook)
         )

@@ -12,6 +12,7 @@ from scoring.report import Report, Section
 from studies.adam.listings import common_listings
 from studies.adam.population_report import case_reports
 from studies.adam.randomization import assign, randomization_table
+from studies.crf.coding import with_codes
 from studies.crf.treatments import Allocation, Code
 from studies.overrides.disclosure import Overridden, override_listing, override_table
 from studies.reporting.outline import Topic, arranged
@@ -34,12 +35,16 @@ class Trial:
         return self.allocations is None
 
     @cached_property
+    def coded_casebooks(self) -> list[Casebook]:
+        return with_codes(self.study_type.protocol, self.casebooks)
+
+    @cached_property
     def subjects(self) -> list[Subject[Any]]:
         """The subjects by USUBJID, with the rules applied. Raises UserError if the randomization does not fit."""
         codes: Mapping[str, Code] = {}
         if self.allocations is not None:
             codes = assign(self.study_type, self.allocations, self.casebooks)
-        ordered = sorted(self.casebooks, key=lambda casebook: f"{casebook.site}-{casebook.number}")
+        ordered = sorted(self.coded_casebooks, key=lambda casebook: f"{casebook.site}-{casebook.number}")
         return [Subject(book, self.study_type.derive_subject(book), codes.get(book.id, {})) for book in ordered]
 
     @cached_property

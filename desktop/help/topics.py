@@ -39,6 +39,7 @@ TOPICS = {
     "ScoringTab": "tasks/blind-review.md#compare-sites-and-evaluators",
     "FreezesTab": "tasks/locking.md#freeze-clean-data",
     "SafetyTab": "tasks/safety.md#compare-with-the-safety-database",
+    "CodingTab": "tasks/coding.md",
     "ResultsPage": "studies/{type}.md",
     "ListingsTab": "reference/export.md#reading-the-listings",
     "ExportPage": "reference/export.md",

@@ -27,7 +27,7 @@ class MatrixTab(ReviewTab):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self._forms = [form for form in context.session.study_type.forms.values() if not form.in_grid]
+        self._forms = [form for form in context.session.study_type.site_forms if not form.in_grid]
         self._subjects: list[EnrolledSubject] = []
         self.matrix, self._key = StatusMatrix(), label(role="muted", wrap=True)
         self.matrix.opened.connect(self._open)

@@ -4,6 +4,7 @@ from desktop.common.page import Page
 from desktop.common.page_tabs import PageTabs
 from desktop.common.study_context import StudyContext
 from desktop.review.changed import ChangedTab
+from desktop.review.coding import CodingTab
 from desktop.review.freezes import FreezesTab
 from desktop.review.matrix import MatrixTab
 from desktop.review.populations import PopulationsTab
@@ -13,6 +14,7 @@ from desktop.review.scoring import ScoringTab
 from desktop.review.signing import SignaturesTab
 from desktop.review.tab import ReviewTab
 from storage.policy import roles
+from studies.crf.coding import coding_forms
 from widgets.base.building_blocks import start_focus_at
 from widgets.fields.editors import DropDown
 
@@ -34,6 +36,8 @@ class ReviewPage(Page):
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
         self.all_tabs = [tab(context) for tab in _TABS]
+        if coding_forms(context.session.study_type.protocol):
+            self.all_tabs.append(CodingTab(context))
         self.site = DropDown("Site")
         self.site.addItem("All sites", "")
         for site in context.session.sites(roles.READ):

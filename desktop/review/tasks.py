@@ -4,9 +4,12 @@ from pathlib import Path
 
 from desktop.jobs.task_kinds import Progress, killable
 from importers.crf import safety_database
+from importers.setup.dictionary_files import read_dictionary
 from scoring.report import Bars
 from storage.closeout import snapshots
 from storage.session.user_session import Session
+from studies.crf.coding import DICTIONARIES
+from studies.crf.suggestions import TermIndex
 from studies.monitoring.scoring_review import scoring_review
 
 
@@ -19,3 +22,8 @@ def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str,
 @killable
 def compare_serious_events(progress: Progress, session: Session, sheet: Path) -> safety_database.SafetyComparison:
     return safety_database.compare(session, sheet)
+
+
+@killable
+def load_dictionary(progress: Progress, session: Session, path: Path, name: str) -> TermIndex:
+    return read_dictionary(path, DICTIONARIES[name], session.study_type.protocol)

@@ -41,7 +41,7 @@ class SubjectPage(Page):
         super().__init__(context)
         self.view: SubjectView | None = None
         grids = [GridTab(context, index, grid) for index, grid in enumerate(subject_views.blank_grids(context.session))]
-        forms = [form for form in context.session.study_type.forms.values() if not form.in_grid]
+        forms = [form for form in context.session.study_type.site_forms if not form.in_grid]
         pages = [(LogTab if form.log else FormTab)(context, form) for form in forms]
         self.tabs: list[SubjectTab] = [*grids, *pages, PhotosTab(context)]
         self.tabs[0].build()

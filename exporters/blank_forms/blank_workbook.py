@@ -27,7 +27,7 @@ _ADVICE = (
 
 def blank_workbook(study_type: AnyStudy, version: str) -> bytes:
     content, protocol = BytesIO(), study_type.protocol
-    forms = sorted(study_type.forms.values(), key=lambda form: (form.name != SUBJECTS, not form.in_grid))
+    forms = sorted(study_type.site_forms, key=lambda form: (form.name != SUBJECTS, not form.in_grid))
     subject = study_type.forms[SUBJECTS].by_name["subject"]
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": f"{protocol.study}: blank workbook"})

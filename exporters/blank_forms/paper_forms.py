@@ -41,7 +41,7 @@ def _sections(study_type: AnyStudy) -> Iterator[tuple[str, list[list[Flowable]]]
     """The title and pages of each grid and form, in the order of a subject's tabs."""
     for grid in study_type.grids(study_type.derive_subject(Casebook(""))):
         yield grid.title, grid_pages(grid, study_type.forms, study_type.protocol.hide_earlier_scores)
-    for form in study_type.forms.values():
+    for form in study_type.site_forms:
         if not form.in_grid:
             yield form.title, [cards(form)]
 

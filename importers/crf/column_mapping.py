@@ -15,6 +15,7 @@ from importers.parsing.values import SUBJECT
 from importers.readers.header_detection import TextTable, column_letters
 from importers.readers.sheets import ImportMessages, folded
 from scoring.wording import listed
+from studies.crf.coding import DICTIONARIES
 
 _TREATMENT = re.compile(r"treatment|actual|(act)?arm(cd)?|trt(seq|\d+)?[pa]n?")
 _SAMPLE = 3
@@ -173,7 +174,8 @@ def _lacking(meanings: Sequence[ColumnMeaning], form_headings: FormHeadings) -> 
     """The required fields that have no column. A part of the key may be in the headings instead."""
     form, plain = form_headings.form, {each.field for each in meanings if not each.keys}
     timed = [dict(each.keys) for each in meanings if each.keys]
-    needed = [SUBJECT.name, *(name for name in form.key if form.by_name[name].required)]
+    needed = [] if form.name in DICTIONARIES else [SUBJECT.name]
+    needed += (name for name in form.key if form.by_name[name].required)
     if (
         PARAMETER.name in plain
         and form_headings.sole_score == ""

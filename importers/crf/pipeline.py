@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from importers.crf.coding_sheets import read_codes
 from importers.crf.column_mapping import ColumnMapping
 from importers.crf.form_detection import FormDetector
 from importers.crf.subject_rows import RowReader
@@ -15,6 +16,7 @@ from storage.policy import roles
 from storage.policy.change_types import ChangeType
 from storage.records.changes import Source
 from storage.session.user_session import Session
+from studies.crf.coding import DICTIONARIES
 from system.gc_pause import gc_paused
 
 
@@ -53,9 +55,12 @@ def read_files(session: Session, files: Sequence[Path], options: ImportOptions) 
     sheets = list(FormDetector(session.study_type, options, messages).read(list(dict.fromkeys(files))))
     reader = RowReader(session, options, messages)
     for sheet in sorted(sheets, key=lambda each: each.mapping.form != SUBJECTS):
-        if sheet.rows:
+        if sheet.rows and sheet.mapping.form not in DICTIONARIES:
             reader.read(session.study_type.forms[sheet.mapping.form], sheet.rows)
+    edits = reader.records.edits()
+    for name, dictionary in DICTIONARIES.items():
+        if rows := [row for sheet in sheets if sheet.mapping.form == name for row in sheet.rows]:
+            reader.check_study(rows)
+            edits += read_codes(session, dictionary, rows, edits, messages)
     sources = list(dict.fromkeys(sheet.source for sheet in sheets))
-    return ImportReading(
-        PreparedImport(reader.records.edits(), sources, messages.notices), [each.mapping for each in sheets], messages
-    )
+    return ImportReading(PreparedImport(edits, sources, messages.notices), [each.mapping for each in sheets], messages)

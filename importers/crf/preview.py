@@ -76,7 +76,7 @@ def _unchanged(session: Session, edits: Sequence[Edit], effect: saving.SaveEffec
     for subject, form, row, values in edits:
         for name, value in values.items():
             if (subject, address := Address(form, row, name)) not in differing:
-                yield _shown(session, numbers[subject], address, value, value)
+                yield _shown(session, numbers[subject] if subject else row, address, value, value)
 
 
 def _shown(session: Session, number: str, address: Address, saved: str, in_file: str) -> PreviewValue:

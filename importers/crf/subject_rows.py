@@ -35,7 +35,7 @@ class RowReader:
 
     def read(self, form: Form, rows: Sequence[Row]) -> None:
         keys = [form.by_name[name] for name in form.key]
-        self._check_study(rows)
+        self.check_study(rows)
         normalize_dates(rows, form.fields, self._messages, self._options.date_order)
         # The number and site say whose row it is. They are values only where they enrol a subject.
         fields = [each for each in form.fields if form.name != SUBJECTS or each.name not in ("subject", "site")]
@@ -56,7 +56,7 @@ class RowReader:
             sheet = rows[0].place._replace(row=0)
             self._messages.notice(sheet, f"subject {number} has been struck out, so {left_out} left out")
 
-    def _check_study(self, rows: Sequence[Row]) -> None:
+    def check_study(self, rows: Sequence[Row]) -> None:
         study = self._protocol.study
         named = (row for row in rows if STUDY.name in row.texts)
         if other := next((row for row in named if row.texts[STUDY.name].casefold() != study.casefold()), None):

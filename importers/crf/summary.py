@@ -25,5 +25,6 @@ def _changed(session: Session, difference: ValueChange) -> Problem:
     name, row, field_name = difference.address
     form = session.study_type.forms[name]
     field = form.by_name[field_name]
-    place = f"Subject {difference.number}, {form.describe(row)}, {field.label.lower()}"
+    whose = f"Subject {difference.number}" if difference.subject else f"“{difference.number}”"
+    place = f"{whose}, {form.describe(row)}, {field.label.lower()}"
     return Problem(place, f"from “{field.show(difference.before.value)}” to “{field.show(difference.value)}”")

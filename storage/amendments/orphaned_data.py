@@ -16,6 +16,7 @@ from storage.policy.study_state import StudyState
 from storage.records.changes import CODE
 from storage.records.photograph_records import PHOTOGRAPHS
 from studies.adam.randomization import assign
+from studies.crf.coding import CODING
 from studies.crf.treatments import Allocation
 from studies.overrides.rulings import OVERRIDE_FORM
 from studies.study_type import AnyStudy
@@ -94,6 +95,9 @@ def _records(present: AnyStudy, amended: AnyStudy, checker: ProtocolChecker, cas
                 cause = _shifted(present, amended, casebook.site, form, values)
             if cause:
                 yield Problem(f"{subject}, {form.describe(row)}{' (struck out)' if WITHDRAWN in values else ''}", cause)
+    for dictionary in sorted({CODING.key_of(each.row)["dictionary"] for each in casebook.records(CODING.name)}):
+        if dictionary not in amended.forms:
+            yield Problem(f"{subject}, {CODING.title}", f"the new version names no version of {dictionary}")
     for override in casebook.records(OVERRIDE_FORM.name):
         if override.row not in amended.overridable:
             place = f"{subject}, {OVERRIDE_FORM.describe(override.row)}"

@@ -38,6 +38,7 @@ from storage.records.photograph_records import PHOTOGRAPHS
 from storage.review import review_records
 from storage.review.code_breaks import BROKEN
 from storage.session.user_session import Session
+from studies.crf.coding import CODING
 from studies.overrides.rulings import OVERRIDE_FORM
 from studies.protocol_diff import changed_settings
 
@@ -58,6 +59,7 @@ CHANGE_TYPE_NAMES: dict[str, str] = {
     ChangeType.ANSWER: "Answered",
     ChangeType.SIGN: "Signed",
     ChangeType.OVERRIDE: "Override",
+    ChangeType.CODING: "Coded",
     ChangeType.SECOND: "Second entry",
     ChangeType.FINISH: "Compared",
     ChangeType.SETTLE: "Settled",
@@ -124,7 +126,7 @@ class EntryFormatter:
     def forms(self) -> dict[str, Form]:
         """Every form that the study has ever had, as the latest version of the protocol that has it declares it."""
         versions = (study_type_of(version.text) for version in self.session.study_state.versions)
-        apart = {PHOTOGRAPHS.name: PHOTOGRAPHS, OVERRIDE_FORM.name: OVERRIDE_FORM}
+        apart = {PHOTOGRAPHS.name: PHOTOGRAPHS, OVERRIDE_FORM.name: OVERRIDE_FORM, CODING.name: CODING}
         return {name: form for each in versions for name, form in each.forms.items()} | apart
 
     def place(self, address: Address) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from storage.entry.subject_views import working_status
 from storage.review.double_entry_status import PairStage, entry_pairs
 from storage.review.review_status import SdvState, review_of, values_to_verify
 from studies.crf.forms import DISPOSITION, ONGOING
+from studies.crf.terms import distinct_terms
 from studies.study_type import AnyStudy
 
 
@@ -90,6 +91,8 @@ CONFLICTS, HELD, UNCONFIRMED = "Conflicts", "Held changes", "Copies not confirme
 REHEARSAL = "Errors in a rehearsed export"
 """The last line. Its items come from exporters.submission.rehearsal."""
 
+UNCODED = "Uncoded terms"
+
 NEED_OWN_WAIVER = (UNCONFIRMED, HELD, REHEARSAL)
 """Each of these means that data may be missing from the package, or wrong in it. One reason covers the other lines."""
 _DOUBLE_ENTRY = "Awaiting double entry"
@@ -113,7 +116,16 @@ def items(study_type: AnyStudy, snapshot: Database, casebooks: Iterable[Casebook
         for line, find in _LINES.items()
         for subject in subjects
         for each in find(subject)
-    ]
+    ] + list(_uncoded(study_type, [subject.casebook for subject in subjects]))
+
+
+def _uncoded(study_type: AnyStudy, casebooks: list[Casebook]) -> Iterator[ChecklistItem]:
+    """An item for each distinct term, at the first subject who has it."""
+    by_id = {casebook.id: casebook for casebook in casebooks}
+    for term in distinct_terms(study_type.protocol, casebooks):
+        if term.fault:
+            subject, address = next(iter(term.uses.items()))
+            yield ChecklistItem(UNCODED, subject, by_id[subject].number, by_id[subject].site, term.fault, address, 1)
 
 
 def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, int]:

@@ -70,7 +70,7 @@ def subject_archive(session: Session, subject: str) -> SubjectArchive:
     history = list(chain.from_iterable(audit_trail.search(session, audit_trail.AuditFilter(subject), size=100_000)))[
         ::-1
     ]
-    declared = session.study_type.forms
+    declared = {form.name for form in session.study_type.site_forms}
     forms = [
         form for name, form in formatter.forms.items() if form != PHOTOGRAPHS and (name in declared or name in shown)
     ]

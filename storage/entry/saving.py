@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import groupby
+from itertools import filterfalse, groupby
 from operator import attrgetter
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -13,6 +13,7 @@ from scoring.casebook import SUBJECTS, Address, Edit
 from scoring.errors import Problem, UserError
 from scoring.forms import WITHDRAWN, Field, Form
 from scoring.kinds import Choice, Unreadable
+from storage.entry import coding
 from storage.entry.subject_views import HIDDEN_VALUE, reveals_score
 from storage.errors import ReasonNeeded
 from storage.ledger import projection
@@ -31,6 +32,8 @@ _address = lru_cache(maxsize=4096)(Address)  # Every subject has the same ones.
 
 
 class ValueChange(NamedTuple):
+    """Of a term's code, it has no subject or site, and the term in place of a number."""
+
     subject: str
     site: str
     number: str
@@ -50,6 +53,7 @@ class SaveEffect:
     differences: list[ValueChange] = field(default_factory=list)
     unchanged: int = 0
     voided: list[str] = field(default_factory=list)  # The signatures and verifications lost, a sentence a subject.
+    recodings: list[coding.Recoding] = field(default_factory=list)
 
     @property
     def corrections(self) -> list[ValueChange]:
@@ -66,7 +70,7 @@ def _effect(session: Session, edits: Sequence[Edit], kind: ChangeType) -> SaveEf
     if why_not_now := session.study_state.why_not_now(ChangeType.ENTER):
         raise UserError(why_not_now)
     by_subject: dict[str, list[Edit]] = defaultdict(list)
-    for edit in edits:
+    for edit in filterfalse(coding.is_code, edits):
         by_subject[edit.subject].append(edit)
     effect, problems, reader = SaveEffect(), list[Problem](), _Reader()
     for subject, own in by_subject.items():
@@ -80,7 +84,20 @@ def _effect(session: Session, edits: Sequence[Edit], kind: ChangeType) -> SaveEf
     problems += _unfit_numbers(session, effect.differences)
     if problems:
         raise UserError(f"{problems[0]}.") if len(problems) == 1 else UserError.listing("Nothing was saved.", problems)
+    _compare_codes(session, list(filter(coding.is_code, edits)), effect)
     return effect
+
+
+def _compare_codes(session: Session, edits: Sequence[Edit], effect: SaveEffect) -> None:
+    effect.recodings = coding.recodings(session, edits)
+    for each in effect.recodings:
+        for name in each.term.dictionary.by_name:
+            if each.changes(name):
+                address = Address(each.term.dictionary.name, each.term.text.casefold(), name)
+                before = CurrentValue(values=(each.before(name),))
+                effect.differences.append(ValueChange("", "", each.term.text, address, before, each.code.get(name, "")))
+            elif name in each.code:
+                effect.unchanged += 1
 
 
 @gc_paused()
@@ -103,12 +120,13 @@ def save(
             what = "Changing a saved value" if effect.corrections else "Adding to a signed subject"
             raise ReasonNeeded(" ".join([f"{what} needs a reason.", *effect.voided]))
         by_scope: dict[str, list[Entry]] = defaultdict(list)
-        for site, differences in groupby(effect.differences, key=attrgetter("site")):
+        for site, differences in groupby((each for each in effect.differences if each.subject), key=attrgetter("site")):
             by_scope[site_scope(site)] += [
                 Entry(subject, form, row, name, value, before.changes)
                 for subject, _, _, (form, row, name), before, value in differences
             ]
         session.commit(kind, by_scope, reason.strip(), sources)
+        coding.write(session, effect.recodings, reason.strip(), sources)
     return effect
 
 

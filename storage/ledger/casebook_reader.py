@@ -1,5 +1,6 @@
 """Subjects' current values as the rules are given them. Whatever is in conflict is named, and has no value."""
 
+import json
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from sys import intern
@@ -33,6 +34,14 @@ def casebooks(snapshot: Database) -> list[Casebook]:
     rows = snapshot.stream(f"{_CURRENT} AND subject IN (SELECT id FROM subjects WHERE NOT withdrawn) {_IN_ORDER}")
     by_subject = groupby(rows, key=lambda row: str(row[0]))
     return [_casebook(subject, own, duplicates.get(subject, ())) for subject, own in by_subject]
+
+
+def some_forms(database: Database, forms: Sequence[str]) -> list[Casebook]:
+    """Every enrolled subject's casebook with only these forms. A record that two copies both entered stays two."""
+    enrolled = "subject IN (SELECT id FROM subjects WHERE NOT withdrawn)"
+    wanted = "form IN (SELECT value FROM json_each(?))"
+    rows = database.rows(f"{_CURRENT} AND {enrolled} AND {wanted} {_IN_ORDER}", json.dumps(forms))
+    return [_casebook(subject, own, ()) for subject, own in groupby(rows, key=lambda row: str(row[0]))]
 
 
 def _casebook(subject: str, rows: Iterable[_Row], duplicates: Sequence[Duplicates]) -> Casebook:

@@ -8,6 +8,7 @@ from scoring.casebook import Casebook
 from scoring.kinds import Kind, Number, Scale
 from scoring.times import Day, Moment, has_time
 from storage.errors import DamagedFileError
+from studies.crf.coding import CODING
 from studies.overrides.rulings import DECISION, OVERRIDE_FORM
 from studies.study_type import AnyStudy
 
@@ -16,7 +17,7 @@ def require_parsable(name: object, study_type: AnyStudy, casebooks: Iterable[Cas
     """Raise DamagedFileError for a value that Trialscore could not have written."""
     zone, seen = study_type.protocol.zone(), set[tuple[str, str, str]]()
     for casebook in casebooks:
-        for form in (*study_type.forms.values(), OVERRIDE_FORM):
+        for form in (*study_type.forms.values(), OVERRIDE_FORM, CODING):
             for row, values in casebook.forms.get(form.name, {}).items():
                 for field, value in values.items():
                     if (form.name, field, value) in seen or field not in form.by_name:

@@ -14,11 +14,13 @@ from storage.policy.change_types import (
 )
 from storage.policy.copy_records import copy_record_fault
 from storage.policy.override_rules import override_fault
+from storage.policy.protocol_check import coding_fault
 from storage.policy.study_state import StudyState, study_type_of
 from storage.records import lock_records
 from storage.records.changes import Change, SignedChange, site_of
 from storage.records.milestones import history_fault
 from storage.records.photograph_records import CAPTION
+from studies.crf.coding import CODING
 from studies.protocol import Protocol
 
 
@@ -103,6 +105,8 @@ def _content_fault(state: StudyState, change: Change) -> str:
             return "Settling a difference needs a reason."
         case ChangeType.OVERRIDE:
             return override_fault(state.study_type, change)
+        case ChangeType.CODING:
+            return coding_fault(state.study_type, change.entries)
         case ChangeType.PURGE if not change.reason:
             return "Purging a photograph needs a reason."
         case ChangeType.PURGE if any(entry.row in state.purges for entry in change.entries):
@@ -136,4 +140,6 @@ def why_not_amendable(present: Protocol, amended: Protocol) -> str:
 
 
 def _writes_about_the_data(change: Change) -> bool:
-    return any(form.startswith("~") or form == OVERRIDES for form in {entry.form for entry in change.entries})
+    return any(
+        form.startswith("~") or form in (OVERRIDES, CODING.name) for form in {entry.form for entry in change.entries}
+    )

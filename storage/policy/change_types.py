@@ -10,6 +10,7 @@ from storage.records.changes import CODE, STUDY, Change
 from storage.records.lock_records import FREEZE, LOCK
 from storage.records.milestones import HISTORY
 from storage.records.photograph_records import PHOTOGRAPHS
+from studies.crf.coding import CODING
 from studies.overrides.rulings import OVERRIDE_FORM
 
 
@@ -30,6 +31,7 @@ class ChangeType(StrEnum):
     ANSWER = "answer"
     SIGN = "sign"
     OVERRIDE = "override"
+    CODING = "coding"
     SECOND = "second"
     FINISH = "finish"
     SETTLE = "settle"
@@ -85,6 +87,7 @@ CHANGE_RULES = {
     ChangeType.ANSWER: ChangeRule(roles.ANSWER, SITES, QUERY),
     ChangeType.SIGN: ChangeRule(roles.SIGN, SITES, SIGNATURE),
     ChangeType.OVERRIDE: ChangeRule(roles.OVERRIDE, SITES, OVERRIDES),
+    ChangeType.CODING: ChangeRule(roles.CODE_TERMS, SITES, CODING.name),
     ChangeType.SECOND: ChangeRule(roles.ENTER, SITES, SECOND),
     ChangeType.FINISH: ChangeRule(roles.ENTER, SITES, FINISHED),
     ChangeType.SETTLE: ChangeRule(roles.ENTER, SITES, SETTLED),

@@ -8,6 +8,7 @@ from scoring.forms import WITHDRAWN, Form
 from scoring.kinds import Unreadable
 from scoring.times import Moment
 from storage.records.changes import Entry
+from studies.crf.coding import CODING, code_fields, coding_forms
 from studies.study_type import AnyStudy
 
 
@@ -21,6 +22,21 @@ def is_row(form: Form, row: str, zone: ZoneInfo) -> bool:
     except Unreadable:
         return False
     return form.row_of(parsed) == row and all(parsed[each.name] for each in form.row_fields if each.required)
+
+
+def coding_fault(study_type: AnyStudy, entries: Iterable[Entry]) -> str:
+    """What is wrong with the entries of a change that codes terms, or ""."""
+    protocol = study_type.protocol
+    fields = {(form.name, field.name): field for form in coding_forms(protocol) for field in code_fields(form)}
+    for _, _, row, name, value, _ in entries:
+        field = fields.get((CODING.key_of(row).get("dictionary", ""), name))
+        try:
+            fits = field is not None and field.parse(value, protocol.zone()) == value
+        except Unreadable:
+            fits = False
+        if not fits:
+            return f"None of the protocol's dictionaries takes “{value}” as {name}."
+    return ""
 
 
 class ProtocolMismatch(NamedTuple):

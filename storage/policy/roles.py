@@ -33,6 +33,7 @@ QUERY = Permission("raise, close or reopen queries", (Role.MONITOR, Role.DATA_MA
 ANSWER = Permission("answer queries", (Role.SITE_STAFF, Role.INVESTIGATOR))
 SIGN = Permission("sign", (Role.INVESTIGATOR,))
 OVERRIDE = Permission("override a population", (Role.DATA_MANAGER,))
+CODE_TERMS = Permission("code terms", (Role.DATA_MANAGER,))
 LOCK = Permission("lock the study", (Role.DATA_MANAGER,))
 UNLOCK = Permission("unlock the study", (Role.DATA_MANAGER,))
 FREEZE = Permission("freeze or unfreeze", (Role.DATA_MANAGER,))

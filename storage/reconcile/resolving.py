@@ -22,11 +22,13 @@ from storage.records.enrolment import EnrolledSubject
 from storage.records.photograph_records import PHOTOGRAPHS
 from storage.review import review_records
 from storage.session.user_session import Session
+from studies.crf.coding import CODING
 from studies.overrides.rulings import DECISION, OVERRIDE_FORM
 
 _OWN_ACTS = {
     PHOTOGRAPHS.name: ChangeType.PHOTOGRAPH,
     OVERRIDES: ChangeType.OVERRIDE,
+    CODING.name: ChangeType.CODING,
 }  # No other act may write to these forms.
 
 

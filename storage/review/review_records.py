@@ -17,8 +17,9 @@ from storage.ledger.projection import CurrentValue
 from storage.policy.change_types import OVERRIDES, SIGNATURE, VERIFIED
 from storage.records.changes import Entry, canonical_json, digest
 from storage.records.photograph_records import PHOTOGRAPHS
+from studies.crf.coding import CODING
 
-NEVER_VERIFIED = (OVERRIDES, PHOTOGRAPHS.name)
+NEVER_VERIFIED = (OVERRIDES, CODING.name, PHOTOGRAPHS.name)
 """In a casebook, yet neither verified nor signed: the data manager's decisions, and pictures, which are source."""
 Observations = Mapping[tuple[str, str, str], CurrentValue]
 

@@ -10,6 +10,7 @@ from storage.db.connection import Database
 from storage.review import queries, review_records
 from storage.review.queries import Query, QueryState
 from storage.review.review_records import Signature
+from studies.crf.coding import DICTIONARIES
 
 
 class SdvState(Enum):
@@ -75,7 +76,7 @@ def _vouchable(casebook: Casebook) -> list[Record]:
     return [
         record
         for form in casebook.forms
-        if form not in review_records.NEVER_VERIFIED
+        if form not in review_records.NEVER_VERIFIED and form not in DICTIONARIES
         for record in casebook.records(form)
     ]
 

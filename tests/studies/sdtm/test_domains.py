@@ -199,10 +199,6 @@ def test_codes_join_their_terms_which_stay_verbatim(coded):
     ]
     assert values(coded, "MH", "MHTERM MHDECOD") == [("sore head", "Term one")]
     assert values(coded, "CM", "CMTRT CMDECOD") == [("Brand X", "SUBSTANCE X")]
-    findings = CODED.status(coded.subjects[0].result).findings
-    assert [each.message for each in findings if each.address.form == "meddra"] == [
-        "“Wheez” has a MedDRA code, but the subject has no such term."
-    ]
     assert "meddra" not in study().forms
 
 
