@@ -15,7 +15,7 @@ from importers.parsing.options import DATE_ORDERS
 @click.argument("file", type=PATH)
 @user_option
 def serious_report(study: Path, subject: str, file: Path, user: str | None) -> None:
-    """Save a report of a subject's serious events to a new .pdf file."""
+    """Save a subject's serious event report as a PDF."""
     from exporters.archive.serious_event_report import save_report
     from storage.audit.audit_trail import subject_numbered
 
@@ -30,7 +30,7 @@ def serious_report(study: Path, subject: str, file: Path, user: str | None) -> N
 @click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="How to read 03/04/2026 and 03/04/26.")
 @user_option
 def compare_serious(study: Path, file: Path, date_order: str | None, user: str | None) -> None:
-    """List how the serious events differ from a safety database's sheet."""
+    """Compare serious events with a safety database."""
     from importers.crf.safety_database import compare
 
     with signed_in(study, user) as session:

@@ -64,7 +64,7 @@ def test_it_leaves_a_signed_and_frozen_subject_as_they_were_and_stops_at_the_loc
     assert before.signed and subject_views.view(manager, clinic.first).status == before
     with pytest.raises(UserError, match="investigator may not code terms"):
         code(clinic, "Wheeze", TWO, user="investigator")
-    with pytest.raises(locking.ItemsOpen, match="Uncoded terms"):
+    with pytest.raises(locking.ItemsOpen, match="uncoded terms: 1"):
         locking.lock(manager)
     locking.lock(manager, "Despite them")
     with pytest.raises(UserError, match="locked"):

@@ -12,7 +12,7 @@ from storage.accounts.administration import NewAccount
 from storage.amendments import amending
 from storage.audit import audit_trail
 from storage.closeout import freezing, locking, population_overrides, snapshots, unblinding
-from storage.entry import double_entry, photographs, saving, subject_views
+from storage.entry import coding, double_entry, photographs, saving, subject_views
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
 from storage.policy.change_types import MERGED, ChangeType
@@ -23,6 +23,7 @@ from storage.records.milestones import Milestone, MilestoneKind, milestone_entri
 from storage.review import code_breaks, queries, sdv_and_signatures
 from storage.session.user_session import Session
 from storage.sync import issuing
+from studies.crf.coding import MEDDRA
 from studies.overrides.rulings import IN
 from system.images import read_image
 from tests.support.pictures import picture
@@ -89,7 +90,7 @@ def resolving(session):
 ADMISSION = Entry("", "admission", "0" * 64, "admitted", "Y")
 LINK = Entry("s", MERGED, "other", "merged", "Y")
 WAIVER = Milestone("1", MilestoneKind.WAIVER, "manager", datetime(2026, 3, 1, tzinfo=UTC), "A reason")
-DOUBLED = f'double_entry = ["patches", "disposition"]{PROTOCOL}'
+DOUBLED = f'double_entry = ["patches", "disposition"]\ntabulation.meddra = "27.1"{PROTOCOL}'
 SCORE, APPLIED = Address("adhesion", "1|12", "score"), Address("patches", "1", "applied")
 ENTERERS, ADMINS, MANAGER = "staff staff-01 investigator investigator-01", "admin admin-01", "manager"
 MONITORS, SIGNERS = "monitor monitor-01", "investigator investigator-01"
@@ -115,6 +116,7 @@ WRITES = {
     "reopen": (on_query(queries.reopen), QUERIERS, QUERIERS, ""),
     "sign": (lambda s: sdv_and_signatures.sign(s, [s.subject("s")], s.user, PASSWORD), SIGNERS, SIGNERS, ""),
     "override": (overriding_in, MANAGER, MANAGER, ""),
+    "code a term": (lambda s: saving.save(s, [coding.code_edit(MEDDRA, "Itch", {"pt": "A"})]), MANAGER, MANAGER, ""),
     "record a code break": (lambda s: code_breaks.record(s, "s", "2026-03-02 03:10", "Shock"), BREAKERS, BREAKERS, ""),
     "amend": (amend, MANAGER, MANAGER, ""),
     "freeze": (lambda s: freezing.freeze(s, [("02", "t2")]), MANAGER, MANAGER, ""),
@@ -153,6 +155,7 @@ def fill(clinic):
     removed = {"outcome": "REMOVED", "ended": "2026-03-02 09:00", "reason": "OTHER"}
     clinic.save("s", "patches", "1", applied="2026-03-01 20:00", **removed)
     clinic.save("s", "disposition", "", date="2026-03-02")
+    clinic.save("s", "adverse_events", "e", term="Itch")
     clinic.score("s", "1")
     double_entry.type_second(staff, "s", Address("disposition", "", "date"), "2026-03-03")
     double_entry.finish(staff, "s", "disposition")
