@@ -7,10 +7,10 @@ from desktop.jobs.job_bar import JobBar
 from desktop.review.tab import ReviewTab
 from desktop.review.tasks import compare_serious_events
 from importers.crf.safety_database import EventDifference, SafetyComparison
-from presenters.serious_events import reporting_state
 from storage.review import serious_events
 from storage.review.serious_events import SeriousEvent
 from studies.crf.forms import ADVERSE_EVENTS
+from studies.crf.reporting_clock import reporting_state
 from widgets.base.building_blocks import button, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.tables.line_table import LineTable, TableLine

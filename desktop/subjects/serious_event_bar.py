@@ -10,11 +10,11 @@ from desktop.audit.tasks import save_serious_event_report
 from desktop.common.save_with_reason import finish_typing, save_or_ask
 from desktop.common.study_context import StudyContext
 from desktop.jobs.save_bar import SaveBar
-from presenters.serious_events import countdown
 from scoring.casebook import Edit
 from scoring.wording import counted
 from storage.entry.subject_views import SubjectView
 from studies.crf.forms import ADVERSE_EVENTS
+from studies.crf.reporting_clock import countdown
 from studies.crf.safety import serious_events
 from widgets.base.building_blocks import Notice, button, row
 from widgets.fields.prompt_bar import PromptBar

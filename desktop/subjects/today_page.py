@@ -15,7 +15,6 @@ from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.common.sync_state import CopiesLink, CopiesTopic
 from desktop.review.thread import open_thread
 from presenters.places import name_of
-from presenters.serious_events import countdown
 from scoring.casebook import Address
 from scoring.status import QUERIED, Task
 from scoring.wording import wall_clock
@@ -24,6 +23,7 @@ from storage.policy import roles
 from storage.reconcile import conflicts
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
+from studies.crf.reporting_clock import countdown
 from widgets.base.building_blocks import Notice, Tone, button, shortcut_in, start_focus_at
 from widgets.base.wrapping import WrappingRow
 from widgets.fields.prompt_bar import PromptBar

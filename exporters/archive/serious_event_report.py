@@ -6,7 +6,6 @@ from pathlib import Path
 from exporters.archive.audit_file import saved_by
 from exporters.common.export_info import ExportInfo
 from exporters.pdf.long_tables import RecordPdf
-from presenters.serious_events import reporting_state
 from scoring.casebook import SUBJECTS, Casebook, Record
 from scoring.errors import UserError
 from scoring.forms import Form
@@ -18,6 +17,7 @@ from storage.session.user_session import Session
 from studies.crf.exposure import iso_8601
 from studies.crf.forms import ADVERSE_EVENTS, MEDICATIONS
 from studies.crf.logs import HISTORY
+from studies.crf.reporting_clock import reporting_state
 from studies.crf.safety import day_of_death, has_died, serious_events
 from studies.study_type import AnyStudy
 from system.atomic_files import staged_file
