@@ -16,8 +16,8 @@ from scoring.errors import UserError
 from scoring.forms import Field, Form
 from scoring.grid import Mark, Question
 from scoring.kinds import Choice, Number, Scale, not_done
-from scoring.times import Moment
-from scoring.wording import lateness
+from scoring.times import Moment, has_time
+from scoring.wording import lateness, wall_clock
 from storage.entry import grid_entry, subject_views
 from storage.entry.grid_entry import Keystroke
 from storage.entry.subject_views import SubjectView
@@ -42,6 +42,12 @@ def is_code_of(field: Field, key: str) -> bool:
 
 def not_on_the_scale(field: Field, key: str) -> UserError:
     return UserError(f"“{key}” is not on the scale, and was not saved. Use {field.kind.hint}.")
+
+
+def refuse_if_before(time: str, applied: datetime | None) -> None:
+    """A time alone is taken as its last occurrence, which can be before the patch went on."""
+    if applied and has_time(time) and (moment := datetime.fromisoformat(time)) < applied:
+        raise UserError(f"{wall_clock(moment)} is before the patch was applied, at {wall_clock(applied)}.")
 
 
 def may_be_not_done(field: Field) -> bool:
@@ -90,17 +96,17 @@ class GridKeys(QObject):
             return
         if spot is None:
             return
-        view = self._view_of(spot.subject)
-        if why_not := self._context.cannot_enter(view.subject.site, spot.subject):
-            self.not_saved.emit(why_not)
-            return
-        study_type, self._typed = self._context.session.study_type, {}
-        name = describe(study_type, view.casebook, spot.about, spot.name)
+        self._typed, name = {}, spot.name
         try:
-            if not spot.field or not spot.cell.address:
+            study_type, view = self._context.session.study_type, self._view_of(spot.subject)
+            name, site = describe(study_type, view.casebook, spot.about, spot.name), view.subject.site
+            if why_not := self._context.cannot_enter(site, spot.subject):
+                self.not_saved.emit(why_not)
+            elif not spot.field or not spot.cell.address:
                 raise UserError("This cell is worked out from the others, and cannot be typed in.")
-            form = study_type.forms[spot.cell.address.form]
-            action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, view.subject.site, name))
+            else:
+                form = study_type.forms[spot.cell.address.form]
+                action(KeyTarget(spot, self._table.position, spot.cell.address, spot.field, form, site, name))
         except UserError as error:
             self._prompt.refuse(f"{name}: {error}")
 
@@ -126,6 +132,11 @@ class GridKeys(QObject):
         def answered(values: dict[str, str]) -> None:
             self._enter(target, target.address._replace(field=field.name), values[field.name])
 
+        if isinstance(field.kind, Choice) and not takes_one_key(field) and not begun_with:
+            options = zip(CHOICE_KEYS, field.kind.codes, strict=False)
+            choices = {key: (field.show(code), partial(answered, {field.name: code})) for key, code in options}
+            self._prompt.ask_choice(f"{target.name}: {field.label.lower()}", choices)
+            return
         fields = [replace(field, required=True)]
         self._prompt.ask_values(
             target.name, fields, {}, answered, clock=partial(self._clock, target), begun_with=begun_with
@@ -207,7 +218,7 @@ class GridKeys(QObject):
     def _why_doubtful(self, target: KeyTarget, keystroke: Keystroke) -> str:
         """Why this key may be a mistake, or "": no value is expected in the cell, or it is far from its due time."""
         if target.spot.cell.mark == Mark.CLOSED:
-            return f"no value is expected here. {target.spot.cell.explanation}".strip()
+            return f"no value is expected here. {self._context.explanation(target.spot.cell)}".strip()
         due, status = target.spot.cell.due, self._view_of(target.spot.subject).status
         if keystroke.stamped_now and status.stage == DISCONTINUED:
             return "the subject has left the study."
@@ -271,6 +282,7 @@ class GridKeys(QObject):
         form, row, name = question.address
 
         def answered(value: str) -> None:
+            refuse_if_before(value, question.not_before)
             edit = Edit(target.spot.subject, form, row, {**question.implied, name: value})
             further = self._keystroke(target, question.address, value, None).question
             self._context.save([edit], question.reason, continues=True)

@@ -59,7 +59,7 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
                 cells,
                 summary=summary,
                 unscheduled=(_NOT_DERIVED,) * len(extra),
-                is_analysis=parameter.yes_no,
+                is_analysis=True,
             )
         else:
             columns = zip(assessments, windows, dues, strict=True)
