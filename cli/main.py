@@ -21,6 +21,7 @@ from cli import (
     passwords,
     protocol,
     qualify,
+    safety,
     tools,
     unblind,
 )
@@ -37,6 +38,8 @@ _COMMANDS = [
     protocol.amend,
     protocol.amend_dates,
     protocol.protocol_versions,
+    safety.serious_report,
+    safety.compare_serious,
     locking.code_break,
     locking.freeze,
     locking.unfreeze,

@@ -23,12 +23,13 @@ from scoring.wording import listed
 from studies.amendments.earlier_findings import as_expected_then
 from studies.amendments.in_force import EarlierVersions
 from studies.amendments.reconsent import reconsent_forms, with_reconsent
-from studies.crf.coding import coding_findings, coding_forms
+from studies.crf.coding import DICTIONARIES, coding_forms
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import Arm, Exposure, arm_of
 from studies.crf.findings import common_findings
 from studies.crf.forms import cohort_of, common_forms
 from studies.crf.observations import TimePoint
+from studies.crf.safety import safety_findings, unreported
 from studies.crf.treatments import Code, randomization_form
 from studies.method import Method
 from studies.overrides.disclosure import with_overrides
@@ -127,6 +128,11 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         return {form.name: form for form in forms}
 
     @cached_property
+    def site_forms(self) -> list[Form]:
+        """The forms that a site fills in. A dictionary's is the data manager's."""
+        return [form for form in self.forms.values() if form.name not in DICTIONARIES]
+
+    @cached_property
     def measures(self) -> Mapping[str, CriterionMeasure[SubjectResult]]:
         age: CriterionMeasure[SubjectResult] = CriterionMeasure(
             "Age in years.", lambda result: result.casebook.subject.whole("age")
@@ -215,8 +221,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         own, criteria = self._own_status_as_amended(result), self.criteria_of(result.casebook)
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
-        findings = tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
-        status = replace(own, findings=findings, cohort=cohort_of(result.casebook))
+        findings = tuple(dict.fromkeys((*shared, *safety_findings(result.casebook), *own.findings)))
+        status = replace(
+            own, findings=findings, cohort=cohort_of(result.casebook), unreported=unreported(result.casebook)
+        )
         if conflicts := result.casebook.conflicts:  # What is in conflict was observed, and is not to be scored again.
             status = replace(status, tasks=tuple(task for task in status.tasks if task.address not in conflicts))
         rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()

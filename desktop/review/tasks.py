@@ -1,9 +1,15 @@
 """The Review page's background tasks. No Qt here."""
 
+from pathlib import Path
+
 from desktop.jobs.task_kinds import Progress, killable
+from importers.crf import safety_database
+from importers.setup.dictionary_files import read_dictionary
 from scoring.report import Bars
 from storage.closeout import snapshots
 from storage.session.user_session import Session
+from studies.crf.coding import DICTIONARIES
+from studies.crf.suggestions import TermIndex
 from studies.monitoring.scoring_review import scoring_review
 
 
@@ -11,3 +17,13 @@ from studies.monitoring.scoring_review import scoring_review
 def scoring_charts(progress: Progress, session: Session, site: str) -> dict[str, tuple[Bars, ...]]:
     trial = snapshots.for_results(session)
     return scoring_review(trial.study_type, [each for each in trial.casebooks if site in ("", each.site)])
+
+
+@killable
+def compare_serious_events(progress: Progress, session: Session, sheet: Path) -> safety_database.SafetyComparison:
+    return safety_database.compare(session, sheet)
+
+
+@killable
+def load_dictionary(progress: Progress, session: Session, path: Path, name: str) -> TermIndex:
+    return read_dictionary(path, DICTIONARIES[name], session.study_type.protocol)

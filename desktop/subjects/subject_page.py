@@ -19,6 +19,7 @@ from desktop.subjects.form_tab import FormTab
 from desktop.subjects.freeze_notice import FreezeNotice
 from desktop.subjects.grid_tab import GridTab
 from desktop.subjects.log_tab import LogTab
+from desktop.subjects.serious_event_bar import SeriousEventBar
 from presenters.places import name_subject
 from scoring.casebook import Address
 from scoring.status import Standing
@@ -40,7 +41,7 @@ class SubjectPage(Page):
         super().__init__(context)
         self.view: SubjectView | None = None
         grids = [GridTab(context, index, grid) for index, grid in enumerate(subject_views.blank_grids(context.session))]
-        forms = [form for form in context.session.study_type.forms.values() if not form.in_grid]
+        forms = [form for form in context.session.study_type.site_forms if not form.in_grid]
         pages = [(LogTab if form.log else FormTab)(context, form) for form in forms]
         self.tabs: list[SubjectTab] = [*grids, *pages, PhotosTab(context)]
         self.tabs[0].build()
@@ -71,8 +72,10 @@ class SubjectPage(Page):
             *steps,
         )
         self.review = SubjectReviewBar(context, self, lambda: self.tab, self._go_to_first)
+        self.serious_events = SeriousEventBar(context, self, self.saving, self.review.prompt)
         above = (
             heading,
+            self.serious_events,
             self.saving,
             HiddenWhileAsking(SteadyLabel(self.reasons, self.fontMetrics().height())),
             self.conflicts,
@@ -180,6 +183,7 @@ class SubjectPage(Page):
         standings = self.context.standings(status)
         self.reasons.setText(" ".join(standing.reason for standing in standings if standing.reason))
         self._show_badges(standings)
+        self.serious_events.show_subject(view)
         self.conflicts.show_subject(view.subject)
         self.freeze_notice.show_subject(view.subject)
         self.review.show_subject(view)
