@@ -1,4 +1,4 @@
-"""Rewrite the tables of docs/reference/forms.md and docs/studies/<type>.md from the study types' declarations.
+"""Rewrite the tables of docs/reference/forms.md, checks.md and docs/studies/<type>.md from the declarations.
 
     uv run python docs/reference.py [TYPE...]
 
@@ -16,12 +16,14 @@ from pydantic import BaseModel
 from scoring.datasets import Table, Variable
 from scoring.forms import Form
 from studies.adam.listings import common_listings
-from studies.protocol import Criterion, Protocol
+from studies.checks.library import STANDARD_CHECKS
+from studies.protocol import CheckLimits, Criterion, Protocol
 from studies.registry import STUDY_TYPES
 from studies.study_type import AnyStudy
 
 PAGES = Path(__file__).parent / "studies"
 FORMS_PAGE = PAGES.parent / "reference" / "forms.md"
+CHECKS_PAGE = FORMS_PAGE.with_name("checks.md")
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -80,6 +82,23 @@ def _datasets(tables: Iterable[Table]) -> Iterator[str]:
             yield table(("PARAMCD", "DTYPE", "AVAL"), rows)
 
 
+def checks(study_type: AnyStudy) -> Iterator[str]:
+    headings = "Check", "It raises a query if"
+    yield table(headings, (check[:2] for check in STANDARD_CHECKS))
+    yield "Each study type adds these."
+    types: dict[tuple[str, str], list[str]] = {}
+    for name, kind in STUDY_TYPES.items():
+        for check in kind.own_checks:
+            types.setdefault(check[:2], []).append(f"[{name}](../studies/{name}.md)")
+    yield table((*headings, "Study types"), ((*check, ", ".join(names)) for check, names in types.items()))
+
+
+def thresholds(study_type: AnyStudy) -> Iterator[str]:
+    yield settings_table(CheckLimits)
+    ages = ((name, "{} to {}".format(*kind.usual_ages)) for name, kind in STUDY_TYPES.items())
+    yield table(("Study type", "Usual ages"), ages)
+
+
 PARTS = (settings, forms, variables)
 
 
@@ -92,6 +111,10 @@ def refreshed_forms(page: str) -> str:
     """docs/reference/forms.md, as the first study type has the shared forms."""
     first = _example(next(iter(STUDY_TYPES)))
     return _filled(page, "docs/reference/forms.md", first, (shared_forms, shared_listings))
+
+
+def refreshed_checks(page: str) -> str:
+    return _filled(page, "docs/reference/checks.md", _example(next(iter(STUDY_TYPES))), (checks, thresholds))
 
 
 def _example(name: str) -> AnyStudy:
@@ -126,6 +149,7 @@ def _variable(variable: Variable) -> tuple[str, ...]:
 
 def main(names: Sequence[str]) -> None:
     FORMS_PAGE.write_text(refreshed_forms(FORMS_PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+    CHECKS_PAGE.write_text(refreshed_checks(CHECKS_PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
     for name in names:
         path = PAGES / f"{name}.md"
         if name not in STUDY_TYPES or not path.exists():

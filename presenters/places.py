@@ -1,6 +1,7 @@
 """The one description of where a value goes, for every question, panel and confirmation."""
 
 from scoring.casebook import SECOND_IDENTIFIER, Address, Casebook
+from scoring.status import WHOLE_SUBJECT
 from studies.study_type import AnyStudy
 
 
@@ -25,6 +26,6 @@ def name_of(study_type: AnyStudy, address: Address) -> str:
     """A record and its field, for a list that has the subject in a column of its own."""
     form = study_type.forms.get(address.form)
     if form is None:
-        return address.form
+        return "The whole subject" if address == WHOLE_SUBJECT else address.form
     field = form.by_name.get(address.field)
     return f"{form.describe(address.row)}, {field.label.lower()}" if field else form.describe(address.row)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from scoring.casebook import Address
+from scoring.casebook import SUBJECTS, Address
 from scoring.forms import Form
 from scoring.grid import Cell, Grid, Mark
 from storage.entry.subject_views import SubjectView
@@ -50,7 +50,7 @@ def matrix_row(view: SubjectView, forms: Sequence[Form]) -> Iterator[MatrixCell]
         rows = sorted({address.row for address in values})
         values = _in_order(values, [Address(form.name, row, name) for row in rows for name in form.by_name])
         blank = [task.address for task in view.status.tasks if task.address.form == form.name]
-        queried = [each.address for each in view.status.findings if each.address.form == form.name]
+        queried = [each.address for each in view.status.findings if (each.address.form or SUBJECTS) == form.name]
         yield _box(view, values, blank, queried, Address(form.name, "", ""))
 
 

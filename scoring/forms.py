@@ -69,6 +69,10 @@ class Form:
     def entered_fields(self) -> tuple[Field, ...]:
         return tuple(field for field in self.fields if field not in self.row_fields)
 
+    @cached_property
+    def dated_fields(self) -> tuple[Field, ...]:
+        return tuple(field for field in self.fields if field.kind.is_dated)
+
     def row_of(self, values: Mapping[str, str]) -> str:
         return row_key(*(values.get(field.name, "") for field in self.row_fields))
 

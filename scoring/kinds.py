@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.wording import listed
@@ -48,6 +48,8 @@ def split_list(text: str) -> list[str]:
 
 
 class Kind(ABC):
+    is_dated: ClassVar[bool] = False  # Whether it holds a date, with or without a time.
+
     @property
     @abstractmethod
     def hint(self) -> str:

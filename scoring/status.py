@@ -9,6 +9,7 @@ from scoring.times import whole_day
 from scoring.wording import counted
 
 QUERIED = "queried"  # The rule of a finding that a person raised.
+WHOLE_SUBJECT = Address("", "", "")  # Of a query that is about no one form.
 
 
 class Standing(NamedTuple):
@@ -81,6 +82,7 @@ class Status:
     pending: int  # Scores that are expected and whose time nothing shows to have passed.
     at_bedside: tuple[Standing, ...] = ()  # What site staff see in place of the standings: events, and no populations.
     cohort: str = ""  # Its name or, lacking one, the day of randomization. Blank before that.
+    randomized: bool = False
     # The rules know nothing of these, which storage fills in from the ledger.
     unverified: int = 0
     changed_since: int = 0  # Values changed since they were verified.

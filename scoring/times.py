@@ -52,6 +52,7 @@ class RepeatedHour(Unreadable):
 
 @dataclass(frozen=True)
 class Day(Kind):
+    is_dated = True
     partial: bool = False  # Whether a month or a year will do; it is stored as typed.
 
     @property
@@ -67,6 +68,7 @@ class Day(Kind):
 
 @dataclass(frozen=True)
 class Moment(Kind):
+    is_dated = True
     partial: bool = False  # Whether a day, a month or a year will do; it is stored as a Day is.
 
     @property

@@ -112,6 +112,38 @@ class SdtmSettings(Settings):
         return self.site_countries.get(site, self.country)
 
 
+def _lowest_then_highest(ends: list[float]) -> list[float]:
+    if len(ends) != 2 or not is_rising(ends):
+        raise ValueError("give the lowest and then the highest, as in [40, 130]")
+    return ends
+
+
+Ends = Annotated[list[float], AfterValidator(_lowest_then_highest)]
+
+
+class CheckLimits(Settings):
+    age: Ends | None = Field(None, description="The plausible ages. If not given, those usual for the study type.")
+    systolic: Ends = Field([80, 180], description="The plausible systolic pressures, in mmHg.")
+    diastolic: Ends = Field([40, 110], description="The plausible diastolic pressures, in mmHg.")
+    pulse: Ends = Field([40, 130], description="The plausible pulses, in beats a minute.")
+    respiration: Ends = Field([8, 30], description="The plausible rates of respiration, in breaths a minute.")
+    temperature: Ends = Field([35, 39], description="The plausible temperatures, in Celsius.")
+    height: Ends = Field([130, 215], description="The plausible heights, in cm.")
+    weight: Ends = Field([30, 180], description="The plausible weights, in kg.")
+    height_change_percent: int = Field(5, ge=1, description="The most that height changes between two measurements.")
+    weight_change_percent: int = Field(15, ge=1, description="The most that weight changes between two measurements.")
+    earliest_year: int = Field(2000, ge=1900, le=2199, description="The first year in which the study can have a date.")
+    days_before_consent: int = Field(90, ge=0, le=36500, description="How long before consent a record can be dated.")
+    extra_wear_hours: int = Field(12, ge=0, description="How much longer than planned a patch can be worn.")
+    most_doses_percent: int = Field(200, ge=100, description="The most doses or days, as a percent of those planned.")
+    most_lesions: int = Field(300, ge=1, description="The highest plausible count of lesions.")
+    leap_factor: float = Field(3, ge=1, description="A count leaps if it is over so many times the one before.")
+    leap_lesions: int = Field(30, ge=1, description="The smallest rise in a count that can be a leap.")
+    lesions_when_clear: int = Field(10, ge=0, description="The most lesions that go with a global score of clear.")
+    eye_pressure: Ends = Field([6, 45], description="The plausible intraocular pressures, in mmHg.")
+    eye_pressure_change: int = Field(18, ge=1, description="The most that an eye's pressure changes between readings.")
+
+
 class Protocol(Settings):
     study: Name = Field(description="The study identifier, STUDYID.")
     title: str = Field("", max_length=200, description="The study's title.")
@@ -129,6 +161,8 @@ class Protocol(Settings):
     double_entry: list[str] = Field([], description="The forms that a second person types again, by name.")
     pooled_sites: dict[Name, list[Name]] = Field({}, description="Sites analysed as one, by the name of their pool.")
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
+    target_subjects: int = Field(0, ge=0, description="How many subjects are to be randomized; 0 if it is not set.")
+    checks: CheckLimits = Field(CheckLimits(), description="The thresholds of the edit checks.")
     accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
     tabulation: SdtmSettings = Field(SdtmSettings(), description="What SDTM states and no form collects.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")

@@ -18,12 +18,14 @@ from scoring.forms import Field, Form
 from scoring.grid import FollowUp, Grid, SubjectAction
 from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
-from scoring.status import Status
+from scoring.status import Finding, Status
 from scoring.wording import listed
+from studies.checks.library import EditCheck, standard_findings
+from studies.checks.plausible import implausible_age, implausible_vital_signs
+from studies.checks.subject_data import SubjectData
 from studies.crf.coding import coding_findings, coding_forms
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
-from studies.crf.exposure import Arm, Exposure, arm_of
-from studies.crf.findings import common_findings
+from studies.crf.exposure import TREATMENT, Arm, Exposure, arm_of
 from studies.crf.forms import cohort_of, common_forms
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code, randomization_form
@@ -100,6 +102,8 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     treatments: tuple[str, ...] = ("A", "B", "C")
     guidance: ClassVar[str] = ""  # The FDA guidance on this design that `cautions` compares it with, if there is one.
     hides_scores_by_default: ClassVar[bool] = False  # What the wizard proposes.
+    usual_ages: ClassVar[tuple[int, int]] = (12, 90)  # Unless the protocol's checks give others.
+    own_checks: ClassVar[tuple[EditCheck, ...]] = ()  # In words, for the manual and the validation plan.
 
     def __init__(self, protocol: Protocol) -> None:
         self.protocol = protocol
@@ -199,13 +203,20 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """The subject's status, blind: the type's own, with the findings of the shared forms and any overrides."""
         own, criteria = self.own_status(result), self.protocol.criteria
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
-        shared = (*common_findings(result.casebook), *checklist_findings(criteria, result.casebook, measured))
+        standard = (*standard_findings(self._under_check(result, own)), *self.implausible(result.casebook))
+        shared = (*standard, *checklist_findings(criteria, result.casebook, measured))
         findings = tuple(dict.fromkeys((*shared, *coding_findings(result.casebook), *own.findings)))
-        status = replace(own, findings=findings, cohort=cohort_of(result.casebook))
+        randomized = bool(result.casebook.subject.text("randomized"))
+        status = replace(own, findings=findings, cohort=cohort_of(result.casebook), randomized=randomized)
         if conflicts := result.casebook.conflicts:  # What is in conflict was observed, and is not to be scored again.
             status = replace(status, tasks=tuple(task for task in status.tasks if task.address not in conflicts))
         rulings = self.rulings(result, {}) if OVERRIDE_FORM.name in result.casebook.forms else ()
         return with_overrides(status, result.casebook, rulings)
+
+    def implausible(self, casebook: Casebook) -> Iterator[Finding]:
+        """The values that are more likely to be slips than true. A type adds those of its own forms."""
+        yield from implausible_age(casebook, self.protocol.checks, self.usual_ages)
+        yield from implausible_vital_signs(casebook, self.protocol.checks)
 
     def demo(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
         """The simulated study, with a checklist for each eligible subject if the protocol has criteria."""
@@ -217,6 +228,13 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
             for criterion in self.protocol.criteria
         ]
         return {**sheets, CHECKLIST: answers} if answers else sheets
+
+    def _under_check(self, result: SubjectResult, own: Status) -> SubjectData:
+        def was_treated() -> bool:
+            return any(each.epoch == TREATMENT for each in self.exposures(result, {}))
+
+        limits, wears_patches = self.protocol.checks, bool(self.patches)
+        return SubjectData(result.casebook, self.forms, limits, wears_patches, own.findings, was_treated)
 
     def _refuse_unknown_measures(self) -> None:
         problems = [

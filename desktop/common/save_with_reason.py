@@ -1,6 +1,7 @@
 """Saving from the screen, with the reason asked for in place when a saved value would change."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,11 +10,13 @@ from scoring.casebook import Edit
 from scoring.forms import WITHDRAWN
 from scoring.wording import counted, listed
 from storage.entry import saving
+from storage.entry.doubts import doubts
 from storage.entry.saving import ValueChange
 from storage.errors import ReasonNeeded
 from widgets.fields.prompt_bar import Action, PromptBar
 from widgets.fields.record_form import RecordForm
 
+_MOST_DOUBTS = 3
 # None of these letters is a score on any scale.
 _CORRECTIONS = {"T": "Typing error", "W": "Wrong subject or place", "S": "Source was corrected"}
 _ADDITIONS = {"L": "Late information"}
@@ -31,10 +34,36 @@ def save_or_ask(
     cell: str = "",
     continues: bool = False,
 ) -> None:
-    """Save, at once or when a reason has been given; then call `saved`. Other refusals are the caller's to show.
+    """Save, at once or when any questions are answered; then call `saved`. Other refusals are the caller's to show.
 
     `cell` is a grid's name for the first edit's cell, and `continues` is as in `SavedEntry`.
     """
+    save = partial(_save_with_reason, context, prompt, edits, saved, cancelled, notice, cell, continues)
+    confirm_if_implausible(context, prompt, edits, save, cancelled)
+
+
+def confirm_if_implausible(
+    context: StudyContext, prompt: PromptBar, edits: Sequence[Edit], save: Action, cancelled: Action
+) -> None:
+    """The key is a letter, so that a hurried Enter or the next number cannot confirm."""
+    if found := doubts(context.session, edits):
+        more = [f"There are {len(found) - _MOST_DOUBTS} more."] if len(found) > _MOST_DOUBTS else []
+        question = " ".join([*found[:_MOST_DOUBTS], *more, "Is that right?"])
+        prompt.ask_choice(question, {"S": ("Save it", save)}, cancelled)
+    else:
+        save()
+
+
+def _save_with_reason(
+    context: StudyContext,
+    prompt: PromptBar,
+    edits: Sequence[Edit],
+    saved: Action,
+    cancelled: Action,
+    notice: str,
+    cell: str,
+    continues: bool,
+) -> None:
     try:
         context.save(edits, continues=continues)
     except ReasonNeeded:

@@ -13,7 +13,7 @@ from desktop.common.subject_statuses import SubjectStatuses
 from desktop.common.sync_state import SyncState
 from presenters import places
 from presenters.bedside import without_analysis
-from scoring.casebook import Address, Edit, Record
+from scoring.casebook import Address, Edit
 from scoring.grid import Grid
 from scoring.status import Standing, Status
 from storage.entry import saving, subject_views, undoing
@@ -89,15 +89,6 @@ class StudyContext(QObject):
         """See `places.describe`."""
         with self.session.reading():
             return places.describe(self.session.study_type, self.session.casebook(subject), address, name)
-
-    def future_dates(self, record: Record, site: str) -> list[str]:
-        """A caution for each of the record's dates that is in the future. The rules have no clock to find these."""
-        clock, fields = self.clock(site), self.session.study_type.forms[record.form].by_name
-        return [
-            f"{fields[name].label}: {fields[name].show(value)} is in the future."
-            for name, value in record.values.items()
-            if name in fields and clock.is_future(fields[name], value)
-        ]
 
     def cannot_enter(self, site: str, subject: str = "") -> str:
         """Why this user cannot type in the site's or the subject's data, or "". Storage refuses regardless."""

@@ -34,6 +34,10 @@ class SubjectTab(QWidget):
         address = self.address()
         return [address] if address else []
 
+    def empty_form(self) -> Address | None:
+        """What a query is about, in a log that shows no record."""
+        return None
+
     def places(self) -> Sequence[Address]:
         """Everywhere that the cursor can be, in reading order."""
         return []

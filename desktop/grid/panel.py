@@ -139,10 +139,6 @@ class GridPanel(QObject):
             if each.address == address or all(each.address.field != f.name for f in grid_layout.fields)
         ]
 
-    def _future_dates(self, spot: Spot) -> list[str]:
-        view, address = self._view_of(spot.subject), spot.cell.address
-        return self._context.future_dates(view.casebook.record(*address[:2]), view.subject.site) if address else []
-
     def _conflicts(self, spot: Spot) -> list[str]:
         in_cells = self.table.grid_layout.fields if self.table.grid_layout else ()
         return self._context.sync.conflicts_at(self._view_of(spot.subject).subject, spot.cell.address, in_cells)
@@ -167,7 +163,7 @@ class GridPanel(QObject):
         return mark
 
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
-        findings = [*self._conflicts(spot), *map(finding_text, self._findings(spot)), *self._future_dates(spot)]
+        findings = [*self._conflicts(spot), *map(finding_text, self._findings(spot))]
         sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 

@@ -58,7 +58,6 @@ class RecordCard(QFrame):
         self._withdraw.setText("Restore" if self._withdrawn else self._withdrawal)
         self._withdraw.setVisible(bool(self._withdrawal and values and may_enter))
         findings = [finding_text(each) for each in view.status.findings if each.address[:2] == (self._form.name, row)]
-        findings += self._context.future_dates(view.casebook.record(self._form.name, row), view.subject.site)
         self._findings.say("Struck out: it counts for nothing." if self._withdrawn else "\n".join(findings), "warn")
         self._problem.say("")
 

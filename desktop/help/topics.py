@@ -32,6 +32,7 @@ TOPICS = {
     "HeldChangesTab": "tasks/conflicts.md#held-changes",
     "ReviewPage": "reference/review.md",
     "MatrixTab": "roles/monitor.md#find-what-needs-verifying",
+    "DashboardTab": "reference/review.md#the-dashboard",
     "QueriesTab": "roles/monitor.md#close-or-reopen-a-query",
     "ChangedTab": "roles/monitor.md#verify-corrections",
     "SignaturesTab": "roles/investigator.md#sign-several-subjects",

@@ -4,6 +4,7 @@ from desktop.common.page import Page
 from desktop.common.page_tabs import PageTabs
 from desktop.common.study_context import StudyContext
 from desktop.review.changed import ChangedTab
+from desktop.review.dashboard import DashboardTab
 from desktop.review.freezes import FreezesTab
 from desktop.review.matrix import MatrixTab
 from desktop.review.populations import PopulationsTab
@@ -23,6 +24,7 @@ _TABS: tuple[type[ReviewTab], ...] = (
     PopulationsTab,
     ScoringTab,
     FreezesTab,
+    DashboardTab,
 )
 
 

@@ -14,6 +14,7 @@ from desktop.review.signing import ask_to_sign
 from desktop.review.thread import ask_question, open_thread
 from scoring.casebook import Address
 from scoring.errors import UserError
+from scoring.status import WHOLE_SUBJECT
 from scoring.wording import counted
 from storage.entry.subject_views import SubjectView
 from storage.policy import roles
@@ -48,6 +49,7 @@ class SubjectReviewBar(QWidget):
             ("Verify all", "F8", roles.VERIFY, self._verify_subject),
             ("Query value", "F9", roles.QUERY, partial(self._query, whole_record=False)),
             ("Query record", "Shift+F9", roles.QUERY, partial(self._query, whole_record=True)),
+            ("Query subject", "Ctrl+F9", roles.QUERY, partial(self._open_query, WHOLE_SUBJECT, (WHOLE_SUBJECT,))),
             ("Answer", "F9", roles.ANSWER, partial(self._query, whole_record=False)),
             ("Sign", "F10", roles.SIGN, self._sign),
         ):
@@ -75,6 +77,8 @@ class SubjectReviewBar(QWidget):
             said = [f"⚠ {review.signatures[-1].name}'s signature was voided by a later change."]
         if may[roles.VERIFY] or review.checks:
             said.append(f"{counted(review.unverified, 'value')} to verify." if review.unverified else "✓ All verified.")
+        if any(query.address == WHOLE_SUBJECT for query in review.unsettled):
+            said.append("? The whole subject is queried: Ctrl+F9.")
         self._state.setText(" ".join(said))
         self._state.setVisible(bool(said))
         self._buttons_row.setVisible(bool(said) or any(may.values()))
@@ -113,11 +117,15 @@ class SubjectReviewBar(QWidget):
             self._move_on()
 
     def _verify_form(self) -> None:
-        self._mark([address for address in self._waiting() if self._tab().shows(address)])
+        waiting = [address for address in self._waiting() if self._tab().shows(address)]
+        unqueried = self._view.review.unqueried(waiting)
+        self._mark(unqueried)
         self._move_on()
+        if queried := len(waiting) - len(unqueried):
+            self.problem.say(f"Passed over {counted(queried, 'value')} with an open query.", "warn")
 
     def _move_on(self) -> None:
-        waiting = set(self._waiting())
+        waiting = set(self._view.review.unqueried(self._waiting()))
         if any(map(self._tab().shows, waiting)):
             self._tab().go_to_next(waiting)
         else:
@@ -125,16 +133,23 @@ class SubjectReviewBar(QWidget):
 
     def _verify_subject(self) -> None:
         self._context.session.require(roles.VERIFY, self._view.subject.site)
-        waiting = self._waiting()
+        waiting = self._view.review.unqueried(self._waiting())
         title = f"Mark {counted(len(waiting), 'value')}, on all of this subject's forms, as checked against source?"
+        if queried := len(self._waiting()) - len(waiting):
+            title += f" This passes over {counted(queried, 'value')} with an open query."
         self.prompt.ask_choice(title, {"Enter": ("Verify", lambda: self._mark(waiting))})
 
     def _query(self, whole_record: bool) -> None:
-        view, addresses = self._view, self._at_cursor()
+        empty_form = self._tab().empty_form()
+        addresses = [empty_form] if empty_form else self._at_cursor()
         address = addresses[0]._replace(field="") if whole_record else addresses[0]
+        self._open_query(address, (address,) if whole_record else (*addresses, address._replace(field="")))
+
+    def _open_query(self, address: Address, about: Sequence[Address]) -> None:
+        """Open the most pressing query at any of `about`, or else raise one at the address."""
+        view = self._view
         may_ask = self._context.session.account.may(roles.QUERY, view.subject.site)
         ask = partial(ask_question, self._context, self.prompt, view, address)
-        about = (address,) if whole_record else (*addresses, address._replace(field=""))
         here = [query for query in view.review.queries if query.address in about]
         if here:
             most_pressing = min(here[::-1], key=lambda query: (query.state == QueryState.CLOSED, query.automatic))

@@ -1,8 +1,11 @@
 """The list of subjects, and enrolling one."""
 
+from functools import partial
+
 from PySide6.QtGui import QKeySequence, QShortcut
 
 from desktop.common.page import Page
+from desktop.common.save_with_reason import confirm_if_implausible
 from desktop.common.study_context import ClinicPage, StudyContext
 from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.copies.limits import next_number, numbers_in_words
@@ -93,11 +96,15 @@ class SubjectsPage(Page):
             self.table.setFocus()
 
     def _ask_to_enrol(self) -> None:
-        sites, form = self._sites(), self.context.session.study_type.forms[SUBJECTS]
+        sites = self._sites()
         if not sites or self.prompt.is_open:
             return
         known = {"site": sites[0]} if len(sites) == 1 else {}
         known["subject"] = next_number(self.context.session)
+        self._ask_for_enrolment(known)
+
+    def _ask_for_enrolment(self, known: dict[str, str]) -> None:
+        form = self.context.session.study_type.forms[SUBJECTS]
         title = (
             f"Enrol a subject. Only the number and the site are needed now. {numbers_in_words(self.context.session)}"
         )
@@ -106,8 +113,13 @@ class SubjectsPage(Page):
         )
 
     def _enrol_subject(self, values: dict[str, str]) -> None:
-        subject = new_id()
-        self.context.save([Edit(subject, SUBJECTS, "", values)])
+        edit = Edit(new_id(), SUBJECTS, "", values)
+        save, correct = partial(self._save_enrolment, edit), partial(self._ask_for_enrolment, values)
+        confirm_if_implausible(self.context, self.prompt, [edit], save, correct)
+
+    def _save_enrolment(self, edit: Edit) -> None:
+        subject, values = edit.subject, edit.values
+        self.context.save([edit])
         self.activate()
         self.table.select(subject)
         self.table.setFocus()

@@ -43,6 +43,9 @@ class LogTab(SubjectTab):
     def address(self) -> Address | None:
         return self.card.address() if self.card.row else None
 
+    def empty_form(self) -> Address | None:
+        return None if self.card.row else Address(self._form.name, "", "")
+
     def places(self) -> Sequence[Address]:
         return [address for line in self.table.lines for address in self.card.places(line.item)]
 

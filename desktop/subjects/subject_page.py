@@ -94,7 +94,7 @@ class SubjectPage(Page):
         self.saving.dismiss()
         tab = next((tab for tab in self.tabs if address and tab.shows(address)), self.tab)
         self._show_heading(self.view)
-        self._enter(tab, address)
+        self._enter(tab, address if address and tab.shows(address) else None)
 
     def refresh(self) -> None:
         if self.view:

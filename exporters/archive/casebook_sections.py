@@ -163,7 +163,9 @@ def _query(archive: SubjectArchive, query: Query) -> ReportTable:
     name, row, field = query.address
     form = next((form for form in archive.forms if form.name == name), None)
     declared = form.by_name.get(field) if form else None
-    about = ", ".join(filter(None, (form.describe(row) if form else name, declared.label if declared else field)))
+    about = ", ".join(
+        filter(None, (form.describe(row) if form else name or "Subject", declared.label if declared else field))
+    )
     rows = [
         *([("", "Automatic", "Open", query.text)] if query.automatic else []),
         *((instant(each.at), each.author, each.state.value, each.text) for each in query.thread),

@@ -193,7 +193,8 @@ def _verification(formatter: EntryFormatter, stored: StoredEntry, plain: Formatt
 
 def _query(formatter: EntryFormatter, stored: StoredEntry, plain: FormattedEntry) -> FormattedEntry:
     if stored.field == "about":
-        plain = plain._replace(value=", ".join(filter(None, formatter.place(Address(*json.loads(stored.value))))))
+        about = ", ".join(filter(None, formatter.place(Address(*json.loads(stored.value)))))
+        plain = plain._replace(value=about or "The whole subject")
     before = stored.before if stored.field == "state" else ""  # A message adds to its thread, and replaces nothing.
     return plain._replace(record=f"Query {stored.row[-6:]}", before=before)
 

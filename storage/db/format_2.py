@@ -9,6 +9,9 @@ STATEMENTS = (
     ) STRICT""",
     "INSERT INTO acknowledgements SELECT copy, '', scope, body, signature FROM reports",
     "DROP TABLE reports",
+    # For the checks that compare subjects, such as two with one randomization number.
+    """CREATE INDEX entries_by_allocation ON entries (field, value COLLATE NOCASE)
+        WHERE form = 'subjects' AND field IN ('number', 'kit', 'consented')""",
     "DELETE FROM status_cache",  # The rules that worked them out have changed.
     # The sites' signed changes that a restore of the centre went back on, so that the history can list their values.
     "CREATE TABLE lost_changes (id TEXT PRIMARY KEY, scope TEXT NOT NULL, body BLOB NOT NULL) STRICT",

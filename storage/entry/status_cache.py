@@ -12,6 +12,7 @@ from storage.entry.subject_views import working_status
 from storage.policy import roles
 from storage.records.changes import digest, software_version
 from storage.records.enrolment import EnrolledSubject
+from storage.review.stored_checks import shared_fields
 from storage.session.user_session import Session
 
 _CODEC = TypeAdapter(Status)
@@ -52,7 +53,8 @@ class StatusCache:
 
     def _made_from(self, subject: EnrolledSubject) -> str:
         protocol = digest(self._session.study_state.protocol_text.encode())
-        return f"{software_version()} {protocol[:16]} {subject.revision}"
+        shared = shared_fields(self._session.database, subject.id)  # Another subject's change can alter these.
+        return " ".join((software_version(), protocol[:16], str(subject.revision), *shared))
 
     def _load(self, subject: EnrolledSubject, made_from: str) -> Status | None:
         key, encoded = self._stored.get(subject.id, ("", b""))

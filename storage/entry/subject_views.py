@@ -16,6 +16,7 @@ from storage.records.enrolment import EnrolledSubject
 from storage.records.photograph_records import CAPTION, FILE_NAME, PHOTOGRAPHS
 from storage.review.double_entry_status import with_double_entry
 from storage.review.review_status import SubjectReview, review_of, with_review
+from storage.review.stored_checks import checked_status
 from storage.session.user_session import Session
 from studies.study_type import AnyStudy
 
@@ -78,7 +79,8 @@ def view(session: Session, id: str) -> SubjectView:
 def _view(session: Session, id: str) -> SubjectView:
     subject, study_type, casebook = session.subject(id), session.study_type, session.casebook(id)
     result = study_type.derive_subject(casebook)
-    grids, status, actions = study_type.grids(result), study_type.status(result), study_type.actions(result)
+    grids, actions = study_type.grids(result), study_type.actions(result)
+    status = checked_status(study_type, session.database, result)
     status = with_double_entry(status, study_type, session.database, casebook)
     checked = review_of(session.database, casebook, status)
     if casebook.conflicts:
@@ -90,7 +92,8 @@ def _view(session: Session, id: str) -> SubjectView:
 
 def working_status(study_type: AnyStudy, database: Database, casebook: Casebook) -> Status:
     """A subject's status with their queries, verification and double entry. The caller checks permission."""
-    status = with_double_entry(study_type.status(study_type.derive_subject(casebook)), study_type, database, casebook)
+    status = checked_status(study_type, database, study_type.derive_subject(casebook))
+    status = with_double_entry(status, study_type, database, casebook)
     return with_review(status, review_of(database, casebook, status))
 
 

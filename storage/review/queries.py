@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from scoring.casebook import Address, new_id
 from scoring.errors import UserError
-from scoring.status import QUERIED, Finding
+from scoring.status import QUERIED, WHOLE_SUBJECT, Finding, Status
 from storage.db.connection import Database
 from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
@@ -20,6 +20,7 @@ from storage.records.changes import canonical_json, digest, site_scope
 from storage.records.enrolment import EnrolledSubject
 from storage.records.free_text import clean_line
 from storage.review import review_records
+from storage.review.stored_checks import checked_status
 from storage.session.user_session import Session
 
 _AUTOMATIC = "finding-"
@@ -82,6 +83,18 @@ def of_subject(database: Database, subject: str, findings: Sequence[Finding]) ->
     ]
 
 
+def not_closed(session: Session, subject: str, status: Status) -> list[Query]:
+    """The queries behind a working status's findings, without running the rules again."""
+    if not status.findings:
+        return []
+    automatic = [finding for finding in status.findings if finding.rule != QUERIED]
+    return [query for query in of_subject(session.database, subject, automatic) if query.state != QueryState.CLOSED]
+
+
+def days_open(session: Session, subject: str, query: Query, now: datetime) -> int:
+    return max(0, (now - opened_at(session, subject, query)).days)
+
+
 def opened_at(session: Session, subject: str, query: Query) -> datetime:
     """When it was raised. A finding dates from the last change to its record, or failing that to its subject."""
     if not query.automatic:
@@ -93,9 +106,9 @@ def opened_at(session: Session, subject: str, query: Query) -> datetime:
 
 
 def raise_query(session: Session, subject: str, address: Address, text: str) -> None:
-    """Open a query on a value, or on a whole record if the address has no field."""
+    """Open a query on a value; on a record, or an empty form, if the address has no field; or on the WHOLE_SUBJECT."""
     form = session.study_type.forms.get(address.form)
-    if form is None or (address.field and address.field not in form.by_name):
+    if address != WHOLE_SUBJECT and (form is None or (address.field and address.field not in form.by_name)):
         raise UserError("The protocol has no such form or field to query.")
     question = _said(text, "A query needs a question.")
     _write(
@@ -143,7 +156,8 @@ def _following(query: Query) -> tuple[QueryState, ...]:
 def _move(session: Session, kind: ChangeType, subject: str, id: str, state: QueryState, text: str) -> None:
     with session.writing():
         enrolled, study_type = session.subject(subject), session.study_type
-        findings = study_type.status(study_type.derive_subject(session.casebook(subject))).findings
+        result = study_type.derive_subject(session.casebook(subject))
+        findings = checked_status(study_type, session.database, result).findings
         query = next((each for each in of_subject(session.database, subject, findings) if each.id == id), None)
         if query is None:
             raise UserError("That query is no longer there: the data that raised it has been mended.")

@@ -1,6 +1,6 @@
 """How far a subject's data has been checked: verified against source, queried, signed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
@@ -32,6 +32,11 @@ class SubjectReview:
     @property
     def unsettled(self) -> list[Query]:
         return [query for query in self.queries if query.state != QueryState.CLOSED]
+
+    def unqueried(self, addresses: Iterable[Address]) -> list[Address]:
+        """Those with no open query, on the value or on its record."""
+        queried = {query.address for query in self.unsettled}
+        return [at for at in addresses if at not in queried and at._replace(field="") not in queried]
 
 
 def values_to_verify(casebook: Casebook) -> list[Address]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property, partial
 from random import Random
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from scoring.analyses import Analysis
 from scoring.casebook import Casebook
@@ -16,6 +16,7 @@ from scoring.forms import Form
 from scoring.grid import Grid
 from scoring.report import Report, Section
 from scoring.status import Finding, Status
+from studies.checks.library import EditCheck
 from studies.crf.exposure import Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -40,6 +41,7 @@ from studies.visits.definition.design import VisitDesign
 from studies.visits.definition.forms import visit_forms
 from studies.visits.definition.plan import Plan
 from studies.visits.rules import subject_result
+from studies.visits.rules.plausible import VISIT_CHECKS, implausible_counts, implausible_dosing
 from studies.visits.rules.scores import VisitScores, assess
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.screen.grid import visit_grid
@@ -52,6 +54,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
     mitt_rule = "Y if randomized and dosed."  # In words, with whatever `own_mitt_causes` adds.
     source = SPECIFICATION  # The FDA texts that the type follows.
     own_choices: Mapping[str, str] = {}  # What the type decides where those texts are silent, by question.
+    own_checks: ClassVar[tuple[EditCheck, ...]] = VISIT_CHECKS
 
     def __init__(self, protocol: Protocol) -> None:
         super().__init__(protocol)
@@ -133,6 +136,11 @@ class VisitStudy(StudyType[Design, VisitResult]):
     def own_status(self, result: VisitResult) -> Status:
         status = visit_status(result, self.protocol.zone(result.casebook.site))
         return replace(status, findings=(*status.findings, *self.own_findings(result)))
+
+    def implausible(self, casebook: Casebook) -> Iterator[Finding]:
+        yield from super().implausible(casebook)
+        yield from implausible_counts(self.plan, casebook, self.protocol.checks)
+        yield from implausible_dosing(self.design, casebook, self.protocol.checks)
 
     def build_adam(self, subjects: Sequence[Subject[VisitResult]]) -> Tables:
         plan, protocol = self.plan, self.protocol

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from scoring.forms import Field
 from scoring.kinds import Unreadable
-from scoring.times import Day, Moment, TimeOfDay, day_span, has_time, stamp, with_latest_day, with_nearest_day
+from scoring.times import Day, Moment, TimeOfDay, stamp, with_latest_day, with_nearest_day
 from widgets.base.building_blocks import column, label
 from widgets.fields.editors import ENTER_KEYS, ChoiceEditor, Secret, editor_for
 
@@ -52,14 +52,6 @@ class SiteClock(NamedTuple):
         if self.due and self.due[0] == field.name:
             return with_nearest_day(text, self.due[1], self.zone)
         return with_latest_day(text, self.until, self.doubt, self.zone) if self.until else text
-
-    def is_future(self, field: Field, value: str) -> bool:
-        """Whether a saved value is a date or time that is wholly yet to come."""
-        if not isinstance(field.kind, Day | Moment):
-            return False
-        if has_time(value):
-            return datetime.fromisoformat(value) > self.now + _CLOCKS_MAY_DIFFER_BY
-        return day_span(value)[0] > self.today()
 
 
 NO_SITE = SiteClock(ZoneInfo("UTC"), datetime.min.replace(tzinfo=UTC))

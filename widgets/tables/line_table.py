@@ -135,7 +135,9 @@ class LineTable(QTableView):
 
     def chosen_lines(self) -> list[TableLine]:
         """The selected lines, from the top down."""
-        return [self.lines[row] for row in sorted(index.row() for index in self.selectionModel().selectedRows())]
+        spans = self.selectionModel().selection()  # Far quicker than asking for each selected row.
+        rows = {row for span in spans.toList() for row in range(span.top(), span.bottom() + 1)}
+        return [self.lines[row] for row in sorted(rows)]
 
     def make_room_for_columns(self) -> None:
         """Be wide enough for every column, beside a scroll bar."""

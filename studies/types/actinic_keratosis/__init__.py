@@ -10,6 +10,7 @@ from scoring.datasets import DataType, collected, flag
 from scoring.kinds import Text
 from scoring.status import Finding
 from scoring.wording import yes_no_or_blank
+from studies.checks.library import EditCheck
 from studies.method import SPECIFICATION
 from studies.study_type import Sheets
 from studies.visits.datasets.columns import DatasetColumn, RecordSource, at_baseline
@@ -35,6 +36,7 @@ from studies.visits.definition.design import (
     visits_setting,
 )
 from studies.visits.definition.preset import visit_preset
+from studies.visits.rules.plausible import COUNT_CHECK, VISIT_CHECKS
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
 
@@ -80,6 +82,12 @@ class ActinicKeratosis(VisitStudy[ActinicKeratosisDesign]):
     source = f"section 2.4 of {SPECIFICATION}"
     title = "Actinic keratosis"
     settings = ActinicKeratosisDesign
+    usual_ages = (18, 90)
+    own_checks = (
+        *VISIT_CHECKS,
+        COUNT_CHECK,
+        EditCheck("Lesions", "The large or the new lesions are more than all lesions."),
+    )
     preset = visit_preset(
         ActinicKeratosisDesign,
         criteria=(

@@ -11,9 +11,11 @@ from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
 from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
-from scoring.status import Status
+from scoring.status import Finding, Status
 from studies.adam.adsl import adsl_values, identifiers
 from studies.adam.exposure_dates import dated_periods
+from studies.checks.library import EditCheck
+from studies.checks.plausible import overlong_wear
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import REFERENCE, TEST, Code
@@ -37,10 +39,28 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
     name = "adhesion"
     title = "Patch adhesion"
     settings = AdhesionDesign
+    usual_ages = (18, 90)
+    own_checks = (
+        EditCheck(
+            "Scores", "A score is missed, untimed, outside its window or after the patch ended, or its percent differs."
+        ),
+        EditCheck(
+            "Patches", "A patch's times, outcome or reason are missing, out of order or at odds with its scores."
+        ),
+        EditCheck("Handling", "A patch was taped or pressed, or lacks a second check that the protocol asks for."),
+        EditCheck("Two patches on one place", "Two patches that are worn together have the same location."),
+        EditCheck("Implausible wear", "A patch is worn for over `extra_wear_hours` longer than planned."),
+    )
     preset = PRESET
     guidance = "FDA's 2016 draft guidance on adhesion"
     hides_scores_by_default = True
     treatments = (TEST, REFERENCE)
+
+    def implausible(self, casebook: Casebook) -> Iterator[Finding]:
+        yield from super().implausible(casebook)
+        for article in self.design.articles:
+            record = casebook.record(PATCHES, article.number)
+            yield from overlong_wear(record, "ended", article.label, self.design.schedule[-1], self.protocol.checks)
 
     @property
     def patches(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from datetime import timedelta
 from scoring.grid import Mark
 from scoring.status import Finding, Standing, Status, Task
 from scoring.wording import lateness, wall_clock
+from studies.checks.duplicates import shared_place
 from studies.crf.forms import COMPLETED, DISPOSITION, ONGOING, end_of_study_task, stage
 from studies.patch.bedside import CHECKED_BY, check_fault
 from studies.patch.forms import OFF
@@ -82,6 +83,11 @@ def _tasks(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Task]:
 
 
 def _findings(design: AdhesionDesign, result: AdhesionResult) -> Iterator[Finding]:
+    for period in sorted({wear.article.period for wear in result.patches}):
+        worn = (wear for wear in result.wears if wear.article.period == period and not wear.article.is_overlay)
+        yield from shared_place(
+            (wear.article.label, wear.record.at("location"), wear.record.text("location")) for wear in worn
+        )
     for wear in result.wears:
         yield from _wear_findings(design, wear)
         yield from _against_subject(result, wear)

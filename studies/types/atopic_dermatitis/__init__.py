@@ -11,6 +11,7 @@ from scoring.forms import Field, Form
 from scoring.kinds import Number
 from scoring.report import ReportPart, Section
 from scoring.status import Finding, Status
+from studies.checks.library import EditCheck
 from studies.crf.forms import ONGOING, stage
 from studies.crf.observations import TimePoint
 from studies.method import SPECIFICATION
@@ -35,6 +36,7 @@ from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, Listing, RecordSource, at_baseline
 from studies.visits.definition.declarations import BASELINE, Declaration, Success
 from studies.visits.definition.preset import visit_preset
+from studies.visits.rules.plausible import VISIT_CHECKS
 from studies.visits.rules.scores import VisitScores
 from studies.visits.rules.subject_result import VisitResult, treatment_failure
 from studies.visits.study import VisitStudy
@@ -56,6 +58,13 @@ class AtopicDermatitis(VisitStudy[AtopicDermatitisDesign]):
     title = "Atopic dermatitis"
     guidance = "FDA's guidance on tacrolimus ointment"
     settings = AtopicDermatitisDesign
+    usual_ages = (2, 90)
+    own_checks = (
+        *VISIT_CHECKS,
+        EditCheck(
+            "Baseline and trough", "The baseline or the trough sample is incomplete, contradictory or off its time."
+        ),
+    )
     mitt_rule = (
         "Y if randomized, dosed and eligible; and seen after baseline, scheduled or not, or a treatment failure."
     )

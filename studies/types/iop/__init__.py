@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
 from fractions import Fraction
+from itertools import pairwise
 from types import MappingProxyType
 
+from scoring.casebook import Casebook
 from scoring.datasets import DataType, derived
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Choice, Number, Text
+from scoring.status import Finding
 from scoring.times import TimeOfDay
+from studies.checks.library import EditCheck
+from studies.checks.plausible import IMPLAUSIBLE
 from studies.crf.observations import EYES
 from studies.method import SPECIFICATION
 from studies.protocol import exact
@@ -25,6 +30,7 @@ from studies.visits.definition.declarations import (
     SdtmMapping,
 )
 from studies.visits.definition.preset import visit_preset
+from studies.visits.rules.plausible import VISIT_CHECKS, out_of_range, readings
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
 
@@ -66,6 +72,13 @@ class Iop(VisitStudy[IopDesign]):
     )
     title = "Intraocular pressure"
     settings = IopDesign
+    usual_ages = (18, 90)
+    own_checks = (
+        *VISIT_CHECKS,
+        EditCheck(
+            "Implausible pressure", "A pressure is outside `eye_pressure`, or changes by over `eye_pressure_change`."
+        ),
+    )
     treatments = ("A", "B")
     preset = visit_preset(
         IopDesign,
@@ -91,6 +104,17 @@ class Iop(VisitStudy[IopDesign]):
             {"id": "E1", "kind": "exclusion", "text": "Another form of glaucoma, or recent eye surgery"},
         ),
     )
+
+    def implausible(self, casebook: Casebook) -> Iterator[Finding]:
+        yield from super().implausible(casebook)
+        limits = self.protocol.checks
+        for eye in (IOPL, IOPR):
+            name = eye.field.name
+            yield from out_of_range(self.plan, casebook, name, eye.row_label, limits.eye_pressure)
+            for (earlier, _, before), (label, record, now) in pairwise(readings(self.plan, casebook, name)):
+                if abs(now - before) > limits.eye_pressure_change:
+                    message = f"At {label}, “{eye.row_label}” is far from what it was at {earlier}."
+                    yield Finding(IMPLAUSIBLE, record.at(name), message)
 
     def declare(self) -> Declaration:
         design = self.design

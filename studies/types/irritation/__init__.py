@@ -11,9 +11,10 @@ from scoring.forms import Form
 from scoring.grid import FollowUp, Grid
 from scoring.procedures import OpenPatch, Procedure
 from scoring.report import Report
-from scoring.status import Status
+from scoring.status import Finding, Status
 from studies.adam.adsl import adsl_values, identifiers
 from studies.adam.exposure_dates import one_period
+from studies.checks.library import EditCheck
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -28,6 +29,7 @@ from studies.types.irritation.datasets.adis_variables import TREATMENTS, adis_da
 from studies.types.irritation.datasets.adsl import adsl_dataset, adsl_rows
 from studies.types.irritation.datasets.listing import listings
 from studies.types.irritation.design import PRESET, IrritationDesign, Phase
+from studies.types.irritation.findings import overlong_induction
 from studies.types.irritation.forms import PHASES, READINGS, irritation_forms
 from studies.types.irritation.grid import irritation_grid
 from studies.types.irritation.method import irritation_method
@@ -40,9 +42,24 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
     name = "irritation"
     title = "Irritation and sensitization"
     settings = IrritationDesign
+    usual_ages = (18, 90)
+    own_checks = (
+        EditCheck(
+            "Readings", "A reading is missed, incomplete, off its schedule, or of a site that the patch had left."
+        ),
+        EditCheck("Phases", "A phase's times, outcome or reason are missing or out of order."),
+        EditCheck("Challenge", "A challenge is early, overlong, or on a site that was used in induction."),
+        EditCheck("Handling", "A patch is off for over 24 hours, moves to no named site, or lacks its second check."),
+        EditCheck("Two patches on one place", "Two patches that are worn together have the same location."),
+        EditCheck("Implausible wear", "A patch is worn for over `extra_wear_hours` longer than planned."),
+    )
     preset = PRESET
     hides_scores_by_default = True
     treatments = TREATMENTS
+
+    def implausible(self, casebook: Casebook) -> Iterator[Finding]:
+        yield from super().implausible(casebook)
+        yield from overlong_induction(self.design, casebook, self.protocol.checks)
 
     @property
     def patches(self) -> tuple[str, ...]:

@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from fractions import Fraction
 
-from scoring.casebook import Record
+from scoring.casebook import Casebook, Record
+from scoring.forms import row_key
 from scoring.grid import Mark
 from scoring.status import Finding
 from scoring.times import day_span
 from scoring.wording import late_or_early
+from studies.checks.duplicates import shared_place
+from studies.checks.plausible import overlong_wear
 from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
 from studies.patch.bedside import CHECKED_BY, check_fault, in_lower_case
 from studies.patch.forms import OFF
+from studies.protocol import CheckLimits
 from studies.types.irritation import places, timing
 from studies.types.irritation.design import IrritationDesign, Phase
+from studies.types.irritation.forms import PHASES
 from studies.types.irritation.grid import marks
 from studies.types.irritation.rules import IrritationResult, Patch
 from studies.types.irritation.visits import PatchPhase, PatchVisit, detached_too_long
@@ -48,6 +54,16 @@ def irritation_findings(design: IrritationDesign, result: IrritationResult) -> I
                     if phase == Phase.INDUCTION and visit is not patch_phase.visits[0]:
                         yield from _found(record, where, _second_check(design, record))
         yield from _move_findings(patch)
+    for phase in Phase:
+        worn = ((patch.label, patch.phases[phase].record) for patch in result.patches if phase in patch.phases)
+        yield from shared_place((label, record.at("location"), record.text("location")) for label, record in worn)
+
+
+def overlong_induction(design: IrritationDesign, casebook: Casebook, limits: CheckLimits) -> Iterator[Finding]:
+    planned = 24 * max(map(Fraction, design.schedule[Phase.INDUCTION]))
+    for patch in design.patch_numbers:
+        record = casebook.record(PHASES, row_key(Phase.INDUCTION, patch))
+        yield from overlong_wear(record, "removed", f"In induction, patch {patch}", planned, limits)
 
 
 def _found(record: Record, place: str, checks: Iterable[Check]) -> Iterator[Finding]:

@@ -1,20 +1,27 @@
 """Inflammatory and non-inflammatory lesion counts, after section 2.3 of FDA's dataset specifications of 2018."""
 
 from collections.abc import Iterator
+from datetime import datetime
+from random import Random
 from types import MappingProxyType
 
 from pydantic import Field
 
 from scoring import forms
+from scoring.casebook import Record
 from scoring.kinds import Number, Text
 from scoring.least_squares import SiteWeights
+from scoring.status import Finding
+from studies.checks.library import EditCheck
 from studies.method import SPECIFICATION
 from studies.parallel.sites import site_weights_cautions, site_weights_setting
+from studies.study_type import Sheets
 from studies.visits.datasets.columns import DatasetColumn, at_baseline
 from studies.visits.definition.declarations import (
     COUNT,
     DOSING,
     SKIN_REACTIONS,
+    VISITS,
     CrfField,
     Declaration,
     DemoProfile,
@@ -32,6 +39,7 @@ from studies.visits.definition.design import (
     visits_setting,
 )
 from studies.visits.definition.preset import visit_preset
+from studies.visits.rules.plausible import COUNT_CHECK, VISIT_CHECKS
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
 
@@ -74,6 +82,11 @@ class LesionCount(VisitStudy[LesionCountDesign]):
     own_choices = MappingProxyType({"Success on IGA": "As the protocol's success_drop and success_at_most set it."})
     title = "Lesion counts"
     settings = LesionCountDesign
+    own_checks = (
+        *VISIT_CHECKS,
+        COUNT_CHECK,
+        EditCheck("Clear, with lesions", "The IGA is clear, and there are more lesions than `lesions_when_clear`."),
+    )
     preset = visit_preset(
         LesionCountDesign,
         questions=(forms.Field("success_drop", "Success: IGA grades under baseline", Number(1, 4), required=True),),
@@ -104,6 +117,23 @@ class LesionCount(VisitStudy[LesionCountDesign]):
             {"id": "E2", "kind": "exclusion", "text": "Another skin condition, or hair, that would hinder counting"},
         ),
     )
+
+    def own_findings(self, result: VisitResult) -> Iterator[Finding]:
+        for label, record in result.every_visit():
+            if self._is_clear_with_lesions(record):
+                message = f"{label} has an IGA that does not go with its counts of lesions."
+                yield Finding("contradiction", record.at(IGA.field.name), message)
+
+    def simulate(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
+        sheets = super().simulate(subjects, random, now, finished)
+        for row in sheets[VISITS]:
+            if self._is_clear_with_lesions(Record(VISITS, "", row)):
+                row[IGA.field.name] = "1"
+        return sheets
+
+    def _is_clear_with_lesions(self, visit: Record) -> bool:
+        lesions = sum(visit.whole(each.field.name) or 0 for each in (NUMINF, NUMNON, NUMNOD))
+        return visit.whole(IGA.field.name) == 0 and lesions > self.protocol.checks.lesions_when_clear
 
     def declare(self) -> Declaration:
         return Declaration(

@@ -11,6 +11,7 @@ from scoring.kinds import YES_NO, Number
 from scoring.report import ReportPart, Section
 from scoring.status import Finding
 from scoring.wording import fixed
+from studies.checks.library import EditCheck
 from studies.method import SPECIFICATION
 from studies.study_type import Sheets
 from studies.types.adgs.columns import record_columns, subject_units
@@ -24,6 +25,7 @@ from studies.visits.analysis.summaries import ArmsByPopulation
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import BASELINE, DOSING, Declaration, Success
 from studies.visits.definition.preset import visit_preset
+from studies.visits.rules.plausible import VISIT_CHECKS
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
 
@@ -56,6 +58,10 @@ class Psoriasis(VisitStudy[PsoriasisDesign]):
     )
     title = "Psoriasis"
     settings = PsoriasisDesign
+    own_checks = (
+        *VISIT_CHECKS,
+        EditCheck("Serum", "Calcium or albumin is implausible, or calcium lacks its albumin."),
+    )
     preset = visit_preset(
         PsoriasisDesign,
         questions=(

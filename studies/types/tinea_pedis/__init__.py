@@ -12,6 +12,7 @@ from scoring.grid import FollowUp
 from scoring.kinds import YES_NO, Number
 from scoring.status import Finding
 from scoring.wording import plain
+from studies.checks.library import EditCheck
 from studies.method import SPECIFICATION
 from studies.parallel.populations import Cause
 from studies.protocol import exact
@@ -24,6 +25,7 @@ from studies.types.tinea_pedis.variables import baseline_columns, cure_columns, 
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import BASELINE, DOSING, VISITS, CrfField, Declaration, Success
 from studies.visits.definition.preset import visit_preset
+from studies.visits.rules.plausible import VISIT_CHECKS
 from studies.visits.rules.scores import VisitScores
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.study import VisitStudy
@@ -50,6 +52,10 @@ class TineaPedis(VisitStudy[TineaPedisDesign]):
     )
     title = "Tinea pedis"
     settings = TineaPedisDesign
+    own_checks = (
+        *VISIT_CHECKS,
+        EditCheck("Culture", "The fungi that are named contradict the culture's result."),
+    )
     mitt_rule = "Y if randomized and dosed, with a positive culture at baseline."
     preset = visit_preset(
         TineaPedisDesign,

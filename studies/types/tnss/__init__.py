@@ -14,6 +14,7 @@ from scoring.report import Report
 from scoring.status import Status
 from studies.adam.adsl import adsl_values
 from studies.adam.exposure_dates import dated_periods
+from studies.checks.library import EditCheck
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -36,6 +37,11 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
     title = "Nasal symptom diary"
     guidance = "FDA's guidance on mometasone nasal spray"
     settings = TnssDesign
+    own_checks = (
+        EditCheck("Diary", "A line lacks a score or its dose, is off its time, or has a dose that contradicts it."),
+        EditCheck("Run-in", "The diary's days disagree with randomization, or a placebo responder was randomized."),
+        EditCheck("Rescue", "A rescue medication was taken, so its start must be checked."),
+    )
     preset = PRESET
 
     def cautions(self) -> list[str]:

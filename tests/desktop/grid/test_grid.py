@@ -183,9 +183,9 @@ def test_explanation_follows_another_windows_change(nurse, clinic, worn):
     nurse.qtbot.waitUntil(lambda: "12 h is analysed as scored: 3." in nurse.words())
 
 
-def test_score_transcribed_with_a_time_to_come_gets_a_caution(nurse):
-    nurse.type("{Ctrl+T}10806{Tab}EV{Enter}")
-    assert "Assessed: 2026-03-02 08:06 is in the future." in nurse.words()
+def test_score_transcribed_with_a_time_to_come_is_queried(nurse):
+    nurse.type("{Ctrl+T}12162-03-02 08:06{Tab}EV{Enter}")
+    assert "2162-03-02 08:06, is later than the moment at which it was entered." in nurse.words()
 
 
 def test_refusal_goes_once_it_is_acknowledged(nurse):

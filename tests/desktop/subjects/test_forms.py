@@ -129,8 +129,8 @@ def test_today_at_enrolment_is_that_of_the_chosen_site(user, tmp_path):
     assert (enrolled.text("site"), enrolled.text("consented")) == ("02", "2026-03-03")  # 13:00 UTC on the 2nd.
 
 
-def test_date_in_the_future_is_saved_with_a_caution(nurse, saved):
+def test_date_in_the_future_is_saved_and_queried(nurse, saved):
     nurse.open_tab("Demographics")
-    nurse.fill("Consented", "2026-03{Tab}2026-03-03{Tab}")
-    assert saved("subjects")["enrolled"] == "2026-03-03"
-    assert "Enrolled: 2026-03-03 is in the future." in nurse.words() and "Consented: " not in nurse.words()
+    nurse.fill("Consented", "2026-03{Tab}2162-03-03{Tab}")
+    assert saved("subjects")["enrolled"] == "2162-03-03"
+    assert "“Enrolled”, 2162-03-03, is later than the moment at which it was entered." in nurse.words()

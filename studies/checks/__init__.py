@@ -1,0 +1,1 @@
+"""The standard edit checks, which every study type has. `library.py` lists them."""

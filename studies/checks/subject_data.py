@@ -1,0 +1,25 @@
+"""What an edit check is given."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from scoring.casebook import Casebook, Record
+from scoring.forms import Field, Form
+from scoring.status import Finding
+from studies.protocol import CheckLimits
+
+
+class SubjectData(NamedTuple):
+    casebook: Casebook
+    forms: Mapping[str, Form]
+    limits: CheckLimits
+    wears_patches: bool
+    own_findings: Sequence[Finding]  # The study type's, which are not to be said twice.
+    was_treated: Callable[[], bool]  # Asked only when needed, as this all runs on every key.
+
+    def dates(self, form: Form) -> Iterator[tuple[Record, Field, str]]:
+        """Each date or moment in the form's records, as stored."""
+        for record in self.casebook.records(form.name) if form.dated_fields else ():
+            for field in form.dated_fields:
+                if value := record.values.get(field.name):
+                    yield record, field, value
