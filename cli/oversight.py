@@ -15,7 +15,7 @@ from scoring.wording import counted
 @click.argument("file", type=PATH, required=False)
 @user_option
 def status(study: Path, file: Path | None, user: str | None) -> None:
-    """Print the study's blind status, or save it to a new .pdf file."""
+    """Print the blind status, or save it as a PDF."""
     from storage.closeout.progress_figures import copies_heard, study_progress
 
     with signed_in(study, user) as session:
@@ -36,7 +36,7 @@ def status(study: Path, file: Path | None, user: str | None) -> None:
 @click.argument("file", type=PATH)
 @user_option
 def queries(study: Path, file: Path, user: str | None) -> None:
-    """Save the queries that are not closed to a new .csv or .xlsx file."""
+    """Save the open queries to a new .csv or .xlsx file."""
     from exporters.oversight.query_file import save_queries
 
     with signed_in(study, user) as session:
@@ -48,7 +48,7 @@ def queries(study: Path, file: Path, user: str | None) -> None:
 @click.argument("file", type=PATH)
 @user_option
 def checks(study: Path, file: Path, user: str | None) -> None:
-    """Save the study's edit checks to a new .pdf file, as its validation plan."""
+    """Save the validation plan to a new .pdf file."""
     from exporters.oversight.validation_plan import save_validation_plan
 
     with signed_in(study, user) as session:

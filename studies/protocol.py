@@ -138,7 +138,7 @@ class CheckLimits(Settings):
     most_doses_percent: int = Field(200, ge=100, description="The most doses or days, as a percent of those planned.")
     most_lesions: int = Field(300, ge=1, description="The highest plausible count of lesions.")
     leap_factor: float = Field(3, ge=1, description="A count leaps if it is over so many times the one before.")
-    leap_lesions: int = Field(30, ge=1, description="The smallest rise in a count that can be a leap.")
+    leap_lesions: int = Field(40, ge=1, description="The smallest rise in a count that can be a leap.")
     lesions_when_clear: int = Field(10, ge=0, description="The most lesions that go with a global score of clear.")
     eye_pressure: Ends = Field([6, 45], description="The plausible intraocular pressures, in mmHg.")
     eye_pressure_change: int = Field(18, ge=1, description="The most that an eye's pressure changes between readings.")

@@ -1,12 +1,13 @@
 """From a query through correction, verification and signature to the lock and the export, as four people would."""
 
+from tests.support.studies_in_memory import DEMOGRAPHICS
 from tests.support.studies_on_disk import PASSWORD
 from tests.support.transport_reader import read_xpt
 
 
 def finished_subject(clinic):
     """Subject 014 wore both patches to the end, and every score is 0."""
-    subject = clinic.enrol("014", randomized="2026-02-02")
+    subject = clinic.enrol("014", randomized="2026-02-02", **DEMOGRAPHICS)
     for patch, day in (("1", 2), ("2", 16)):
         wear = {"applied": f"2026-02-{day:02} 08:00", "ended": f"2026-02-{day + 2:02} 08:10", "outcome": "WORN"}
         clinic.save(subject, "patches", patch, **wear)

@@ -1,6 +1,7 @@
 """Small studies with three subjects under way, for tests of what site staff do."""
 
 from storage.entry import subject_views
+from tests.support.studies_in_memory import DEMOGRAPHICS
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 
 _COMMON = PROTOCOL.partition("[design]")[0]
@@ -22,7 +23,7 @@ class Ward(Clinic):
 
     def __init__(self, folder, user, protocol, records, numbers=("104", "105", "106")):
         super().__init__(folder / "ward.trialscore", protocol)
-        self.ids = {number: self.enrol(number, randomized="2026-02-27") for number in numbers}
+        self.ids = {number: self.enrol(number, randomized="2026-02-27", **DEMOGRAPHICS) for number in numbers}
         for subject in self.ids.values():
             for (form, row), values in records.items():
                 self.save(subject, form, row, **values)

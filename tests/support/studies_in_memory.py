@@ -7,6 +7,8 @@ from studies.crf.treatments import Allocation
 from studies.registry import read_protocol
 from studies.trial import Trial
 
+DEMOGRAPHICS = {"age": "40", "sex": "F", "race": "WHITE", "consented": "2025"}  # What a randomized subject must have.
+
 
 def study_type_of(name, **design):
     protocol = {"study": "S-1", "type": name, "time_zone": "America/New_York", "sites": ["01", "02"], "design": design}
@@ -29,6 +31,13 @@ def trial_of(study_type, sheets, blind=False):
             edits.setdefault(edit.subject, []).append(edit)
     casebooks = [Casebook(subject).after(own) for subject, own in edits.items()]
     return Trial(study_type, casebooks, None if blind else allocations)
+
+
+def status_of(study_type, result):
+    """The status, with any blank demographics filled in, so that they raise no finding."""
+    casebook = result.casebook
+    filled = casebook.after([Edit(casebook.id, "subjects", "", {**DEMOGRAPHICS, **casebook.subject.values})])
+    return study_type.status(study_type.derive_subject(filled))
 
 
 def rows_of(table):

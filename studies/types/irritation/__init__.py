@@ -50,7 +50,10 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
         EditCheck("Phases", "A phase's times, outcome or reason are missing or out of order."),
         EditCheck("Challenge", "A challenge is early, overlong, or on a site that was used in induction."),
         EditCheck("Handling", "A patch is off for over 24 hours, moves to no named site, or lacks its second check."),
-        EditCheck("Two patches on one place", "Two patches that are worn together have the same location."),
+        EditCheck(
+            "Two patches on one place",
+            "Two patches of a phase have the same location, and it names a side or a number.",
+        ),
         EditCheck("Implausible wear", "A patch is worn for over `extra_wear_hours` longer than planned."),
     )
     preset = PRESET

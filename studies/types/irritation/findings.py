@@ -1,5 +1,6 @@
 """What is odd in an irritation subject's phases and readings."""
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from fractions import Fraction
@@ -24,6 +25,7 @@ from studies.types.irritation.rules import IrritationResult, Patch
 from studies.types.irritation.visits import PatchPhase, PatchVisit, detached_too_long
 
 _SPARE_WEAR = timedelta(hours=2)  # A cohort is not all seen at once, so a little longer is no fault.
+_ONE_SPOT = re.compile(r"\b(left|right|l|r)\b|\d", re.IGNORECASE)  # A region, such as the upper back, holds several.
 
 Check = tuple[object, str, str, str]
 """Whether it applies, the rule, the field at fault, and the fault in words."""
@@ -56,7 +58,8 @@ def irritation_findings(design: IrritationDesign, result: IrritationResult) -> I
         yield from _move_findings(patch)
     for phase in Phase:
         worn = ((patch.label, patch.phases[phase].record) for patch in result.patches if phase in patch.phases)
-        yield from shared_place((label, record.at("location"), record.text("location")) for label, record in worn)
+        places = ((label, record.at("location"), record.text("location")) for label, record in worn)
+        yield from shared_place(each for each in places if _ONE_SPOT.search(each[2]))
 
 
 def overlong_induction(design: IrritationDesign, casebook: Casebook, limits: CheckLimits) -> Iterator[Finding]:

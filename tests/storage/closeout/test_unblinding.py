@@ -19,9 +19,9 @@ def manager(clinic):
 
 
 def test_lock_refuses_open_items_unless_a_reason_is_recorded(manager):
-    with pytest.raises(ItemsOpen, match="Open queries: 1; unverified values: 5; unsigned subjects: 1; ongoing"):
+    with pytest.raises(ItemsOpen, match="Open queries: 2; unverified values: 5; unsigned subjects: 1; ongoing"):
         locking.lock(manager)
-    assert len(locking.lock(manager, "Sponsor's decision")) == 4
+    assert len(locking.lock(manager, "Sponsor's decision")) == 5
     assert (manager.study_state.lock.by, manager.study_state.lock.despite) == ("manager", "Sponsor's decision")
 
 

@@ -14,6 +14,7 @@ from storage.records.changes import Entry, Source, site_scope
 from storage.review import queries, sdv_and_signatures
 from storage.review.queries import QueryState
 from storage.review.review_status import SdvState
+from tests.support.studies_in_memory import DEMOGRAPHICS
 from tests.support.studies_on_disk import PASSWORD
 
 SCORE = Address("adhesion", "1|12", "score")
@@ -21,7 +22,7 @@ SCORE = Address("adhesion", "1|12", "score")
 
 @pytest.fixture
 def subject(clinic):
-    subject = clinic.enrol("014", randomized="2026-03-01")
+    subject = clinic.enrol("014", randomized="2026-03-01", **DEMOGRAPHICS)
     clinic.save(subject, "patches", "1", applied="2026-03-01 20:00")
     clinic.save(subject, "adhesion", "1|12", score="1", assessed="2026-03-02 08:00")
     return subject
@@ -44,7 +45,7 @@ def test_verified_value_is_voided_by_a_change_even_when_put_back(clinic, subject
     assert (verify(clinic, view, SCORE), view().review.check(SCORE), view().status.unverified) == (
         1,
         SdvState.VERIFIED,
-        5,
+        9,
     )
     clinic.save(subject, "adhesion", "1|12", because="Slip", score="2")
     clinic.save(subject, "adhesion", "1|12", because="Slip undone", score="1")

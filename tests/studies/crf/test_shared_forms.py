@@ -8,7 +8,7 @@ from scoring.errors import UserError
 from studies.adam.bds import EventDays
 from studies.adam.imputation import moment_values, moment_variables
 from studies.registry import read_protocol
-from tests.support.studies_in_memory import rows_of, trial_of
+from tests.support.studies_in_memory import rows_of, status_of, trial_of
 
 ADULT = {"id": "I1", "kind": "inclusion", "text": "Adult", "measure": "age", "min": 18, "max": 65}
 SCAR = {"id": "E1", "kind": "exclusion", "text": "Scar"}
@@ -31,7 +31,7 @@ def exported(trial):
 
 
 def findings(trial):
-    found = trial.study_type.status(trial.subjects[0].result).findings
+    found = status_of(trial.study_type, trial.subjects[0].result).findings
     return [f"{each.rule} {each.address.field}" for each in found]
 
 
@@ -57,7 +57,7 @@ def test_faulty_settings_are_refused(settings, message):
     [
         ({"age": "18", "eligible": "Y"}, "YN", []),
         ({"age": "66", "eligible": "Y"}, "YN", ["contradiction answer"]),
-        ({"age": "17", "eligible": "Y"}, "", ["contradiction eligible"]),
+        ({"age": "17", "eligible": "Y"}, "", ["implausible age", "contradiction eligible"]),
         ({"age": "65", "eligible": "Y"}, "YY", ["contradiction eligible"]),
         ({"eligible": "N"}, "YN", ["contradiction eligible"]),
         ({"eligible": "N"}, "Y", []),
@@ -77,7 +77,7 @@ def test_checklist_is_held_against_the_data(subject, answers, expected):
         ("disposition", {"treatment_ended": "2026"}, ["incomplete treatment_status"]),
         ("medications", {"drug": "X", "rescue": "Y", "start": "2026-02"}, ["incomplete start"]),
         ("medical_history", {"term": "X", "ongoing": "Y", "end": "2020"}, ["contradiction end"]),
-        ("vital_signs", {"date": "2026", "systolic": "80", "diastolic": "120"}, ["contradiction diastolic"]),
+        ("vital_signs", {"date": "2026", "systolic": "90", "diastolic": "100"}, ["contradiction diastolic"]),
     ],
 )
 def test_odd_records_are_findings(form, row, expected):

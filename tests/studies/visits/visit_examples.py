@@ -17,7 +17,7 @@ from studies.visits.definition.declarations import (
 )
 from studies.visits.definition.design import VisitDesign
 from studies.visits.study import VisitStudy
-from tests.support.studies_in_memory import rows_of, study_type_of, trial_of
+from tests.support.studies_in_memory import rows_of, status_of, study_type_of, trial_of
 
 SCHEDULE = {
     "visits": [
@@ -113,7 +113,7 @@ class Case:
     def __init__(self, study, visits, **sheets):
         trial = trial_of(study, sheets_of(visits, **sheets))
         self.result = trial.subjects[0].result
-        self.status, (self.grid,) = study.status(self.result), study.grids(self.result)
+        self.status, (self.grid,) = status_of(study, self.result), study.grids(self.result)
         analysis, listings = trial.tables()
         (self.adsl,), self.rows = map(rows_of, analysis[:2])
         self.listings = {table.dataset.name: rows_of(table) for table in listings}

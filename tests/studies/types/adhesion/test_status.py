@@ -1,11 +1,11 @@
 import pytest
 
 from tests.support.adhesion_examples import at, derived, patch, worn
+from tests.support.studies_in_memory import status_of
 
 
 def status(*patches, **forms):
-    study_type, result = derived(*patches, **forms)
-    return study_type.status(result)
+    return status_of(*derived(*patches, **forms))
 
 
 def findings(*patches, **forms):

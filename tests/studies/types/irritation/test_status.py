@@ -4,13 +4,13 @@ import pytest
 
 from scoring.casebook import Edit
 from tests.studies.types.irritation.examples import derived, on, patch
+from tests.support.studies_in_memory import status_of
 
 WHOLE = "0 0 0 0 0"
 
 
 def status(*patches, **forms):
-    study_type, result = derived(*patches, **forms)
-    return study_type.status(result)
+    return status_of(*derived(*patches, **forms))
 
 
 def day_5(**values):

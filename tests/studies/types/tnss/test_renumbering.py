@@ -6,6 +6,7 @@ import pytest
 
 from studies.types.tnss.design import DiarySlot
 from studies.types.tnss.forms import REFLECTIVE
+from tests.support.studies_in_memory import status_of
 from tests.support.tnss_examples import DAY_ONE, STUDY, line, result_of
 
 START = DAY_ONE - timedelta(7)
@@ -35,7 +36,9 @@ def entered(result):
 @pytest.mark.parametrize("days", [4, 6, 8, 9, 14])
 def test_the_visit_becomes_day_1_and_nothing_else_changes(days, dated):
     result = result_of(run_in(days, dated), end="", run_in_start=str(START), randomized=str(START + timedelta(days)))
-    assert [finding.rule for finding in STUDY.status(result).findings if finding.rule != "missed"] == ["day-1-moved"]
+    assert [finding.rule for finding in status_of(STUDY, result).findings if finding.rule != "missed"] == [
+        "day-1-moved"
+    ]
     after = renumbered(result)
     assert list(entered(after).values()) == list(entered(result).values())
     assert (min(entered(after)), max(entered(after))) == ((-days, "AM"), (1, "AM"))

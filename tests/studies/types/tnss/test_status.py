@@ -6,7 +6,7 @@ import pytest
 
 from scoring.grid import Mark
 from studies.types.tnss import Tnss
-from tests.support.studies_in_memory import study_type_of, trial_of
+from tests.support.studies_in_memory import status_of, study_type_of, trial_of
 from tests.support.tnss_examples import STUDY, diary, result_of, sheets
 
 SCREENING = {"end": "", "randomized": "", "run_in_start": "2026-04-08"}
@@ -18,7 +18,7 @@ def at_the_visit(run_in, morning, changed=None):
 
 
 def messages(result):
-    return [finding.message for finding in STUDY.status(result).findings]
+    return [finding.message for finding in status_of(STUDY, result).findings]
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_standings_give_no_mean_where_scores_are_hidden():
 
 
 def test_a_diary_not_yet_typed_is_pending_though_the_subject_is_randomized():
-    status = STUDY.status(result_of({}, end=""))
+    status = status_of(STUDY, result_of({}, end=""))
     assert (status.pending, status.findings) == (42 * 8, ())
 
 
@@ -87,7 +87,7 @@ def test_a_randomized_responder_and_a_rescue_are_findings():
         "medications": [{"subject": "001", "drug": "X", "start": "2026-04-20", "rescue": "Y"}]
     }
     result = trial_of(STUDY, rescued, blind=True).subjects[0].result
-    assert [finding.rule for finding in STUDY.status(result).findings] == ["ineligible", "rescue"]
+    assert [finding.rule for finding in status_of(STUDY, result).findings] == ["ineligible", "rescue"]
 
 
 def test_missed_scores_are_marked_not_done_and_pending_ones_left():
@@ -110,4 +110,4 @@ def test_the_cursor_stops_for_the_time_only_if_the_diary_has_one(clock_times, ma
 def test_one_minute_is_singular():
     study = study_type_of("tnss", window_minutes=0)
     result = result_of(diary(changed={(3, "AM"): {"total": 4, "recorded": "2026-04-17 08:01"}}), study)
-    assert [each.message for each in study.status(result).findings] == ["Day 3 AM was rated 1 minute late."]
+    assert [each.message for each in status_of(study, result).findings] == ["Day 3 AM was rated 1 minute late."]
