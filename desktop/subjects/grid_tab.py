@@ -58,7 +58,7 @@ class GridTab(SubjectTab):
         start_focus_at(self, panel.table)
 
     def shows(self, address: Address) -> bool:
-        return self._place(address) in self._records
+        return address.form in self._forms and self._place(address) in self._records
 
     def address(self) -> Address | None:
         spot = self.panel.table.spot()

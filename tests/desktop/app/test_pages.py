@@ -19,7 +19,8 @@ def texts(table):
 def test_today_goes_by_the_window_around_the_due_time(nurse, clock, first):
     nurse.set_clock(f"2026-03-02T{clock}-05:00")
     nurse.type("{Ctrl+1}")
-    assert texts(nurse.page.table)[0] == (first, "2026-03-02 08:00", "014", "01", "Score patch 1 at 12 h")
+    tasks = [line for line in texts(nurse.page.table) if line[0] != "To check"]
+    assert tasks[0] == (first, "2026-03-02 08:00", "014", "01", "Score patch 1 at 12 h")
 
 
 def test_today_opens_the_very_cell(nurse):

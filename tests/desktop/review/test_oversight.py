@@ -27,7 +27,7 @@ def test_an_implausible_value_is_saved_only_when_confirmed(nurse, saved):
 
 
 def test_an_implausible_age_at_enrolment_can_be_corrected(nurse, clinic):
-    nurse.type("{@Subjects}{Ctrl+E}")
+    nurse.type("{@Subjects}{Ctrl+E}016")
     nurse.fill("Age", "4{Enter}{Esc}")
     nurse.fill("Age", "40{Enter}")
     monitor = clinic.session("monitor")

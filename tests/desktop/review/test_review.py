@@ -2,11 +2,13 @@ import pytest
 
 from scoring.casebook import Address
 from storage.review import queries
+from tests.support.studies_in_memory import DEMOGRAPHICS
 from tests.support.studies_on_disk import PASSWORD
 
 
 @pytest.fixture
 def scored(clinic, worn):
+    clinic.save(worn[0], "subjects", "", **DEMOGRAPHICS)
     for hour, assessed in ((12, "08:00"), (24, "20:00")):
         clinic.save(worn[0], "adhesion", f"1|{hour}", score="1", assessed=f"2026-03-02 {assessed}")
     return worn[0]
@@ -42,11 +44,11 @@ def test_matrix_opens_a_form_at_its_first_value_on_screen(monitor):
 
 def test_values_forms_and_subjects_are_verified_from_the_keyboard(monitor):
     monitor.open_subject("014")
-    assert "8 values to verify." in monitor.words()
+    assert "12 values to verify." in monitor.words()
     monitor.type("{Left}{Left}{F6}")
-    assert "6 values to verify." in monitor.words() and monitor.panel.table.position == (0, 1)
+    assert "10 values to verify." in monitor.words() and monitor.panel.table.position == (0, 1)
     monitor.type("{F7}")
-    assert "4 values to verify." in monitor.words()
+    assert "8 values to verify." in monitor.words()
     assert monitor.page.tab.address() == Address("patches", "1", "applied")
     monitor.open_tab("Demographics")
     monitor.type("{F6}{F6}")
@@ -58,9 +60,9 @@ def test_values_forms_and_subjects_are_verified_from_the_keyboard(monitor):
 def test_monitor_can_point_at_a_choice_but_not_change_it(monitor, saved):
     monitor.open_subject("014")
     monitor.open_tab("Demographics")
-    monitor.tab_to("Sex")
-    monitor.type("F{Down}{F9}Blank in the source too?{Enter}")
-    assert "Sex ?" in monitor.words() and "sex" not in saved("subjects")
+    monitor.tab_to("Meets all criteria")
+    monitor.type("Y{Down}{F9}Blank in the source too?{Enter}")
+    assert "Meets all criteria ?" in monitor.words() and "eligible" not in saved("subjects")
 
 
 def test_change_since_verification_is_listed(monitor, clinic, scored):
