@@ -13,7 +13,7 @@ from exporters.archive.audit_file import saved_by
 from exporters.common.export_info import ExportInfo
 from exporters.pdf.pages import ACCENT, INK, MUTED, REGULAR, TINT, Pages, printable
 from exporters.pdf.report_tables import CAPTION, NOTE, text
-from exporters.pdf.sections import SECTION, WIDTH, headed, titled, write_story
+from exporters.pdf.sections import SECTION, WIDTH, headed, title_block, write_story
 from scoring.errors import UserError
 from scoring.report import Bars, Paragraph
 from storage.closeout import site_archive
@@ -36,7 +36,7 @@ def save_status(session: Session, path: Path, site: str = "") -> None:
             progress = study_progress(snapshot, datetime.now(UTC), site)
         pages = Pages(stage, LETTER, export_info, _NAME)
         facts = {"Title": protocol.title, "Enrolment": progress.headline, "Saved by": saved_by(session)}
-        story = list(titled(f"Study {protocol.study}", _NAME, facts, ""))
+        story = list(title_block(export_info, _NAME, facts))
         story += (KeepTogether(list(_chart(each))) for each in progress.charts)
         story += headed([text("Figures", SECTION)], [progress.table], pages)
         if copies := copies_heard(session):

@@ -8,7 +8,7 @@ from reportlab.lib.pagesizes import LETTER
 from exporters.archive.audit_file import saved_by
 from exporters.common.export_info import ExportInfo
 from exporters.pdf.pages import Pages
-from exporters.pdf.sections import titled, write_sections
+from exporters.pdf.sections import title_block, write_sections
 from scoring.errors import UserError
 from scoring.report import Paragraph, ReportTable, Section
 from storage.closeout import site_archive
@@ -38,7 +38,7 @@ def save_validation_plan(session: Session, path: Path) -> None:
         "Made with": export_info.software,
         "Saved by": saved_by(session),
     }
-    opening = titled(f"Study {protocol.study}", _NAME, facts, "")
+    opening = title_block(export_info, _NAME, facts)
     with staged_file(path) as stage:
         write_sections(stage, Pages(stage, LETTER, export_info, _NAME), opening, _sections(session.study_type))
         session.log(Event.EXPORTED, f"{_NAME}, to {path.absolute()}")

@@ -73,7 +73,7 @@ STANDARD_CHECKS = (
         duplicates.repeated_records,
     ),
     EditCheck("Shared number or kit", "Two subjects have the same randomization number or the same kit."),
-    EditCheck("Implausible age", "The age is outside `age`."),
+    EditCheck("Implausible age", "The subject is younger or older than the setting `age` allows."),
     EditCheck(
         "Implausible vital signs",
         "A value is outside `systolic`, `diastolic`, `pulse`, `respiration`, `temperature`, `height` or `weight`; "

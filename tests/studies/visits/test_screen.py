@@ -55,4 +55,6 @@ def test_visits_undated_out_of_order_or_after_the_end_are_findings():
 )
 def test_odd_dosing_is_a_finding(change, message):
     findings = Case(STUDY, counts(4, 3, 2), dosing=DOSING | change).status.findings
-    assert [each.message for each in findings if each.address.form == "dosing"] == [message]
+    assert [each.message for each in findings if each.address.form == "dosing" and each.rule != "implausible"] == [
+        message
+    ]

@@ -48,7 +48,10 @@ def test_findings_against_other_forms():
     left = [{"status": "DISCONTINUED", "date": "2026-01-06", "reason": "OTHER"}]
     assert findings(patch(), patch(), code="") == ["incomplete subjects randomized"]
     assert findings(worn(0), patch(start=40), layout="crossover") == ["out-of-order patches 2 applied"]
-    assert findings(worn(0, start=48), disposition=left) == ["out-of-order patches 1 applied"]
+    assert findings(worn(0, start=48), disposition=left) == [
+        "after-end adhesion 1|12 assessed",
+        "out-of-order patches 1 applied",
+    ]
     assert findings(patch(), disposition=left) == ["incomplete patches 1 outcome"]
     completed = [{"status": "COMPLETED", "date": "2026-01-09"}]
     assert findings(worn(0), disposition=completed) == ["incomplete patches 2 outcome"]
