@@ -22,7 +22,7 @@ def too_early(data: SubjectData) -> Iterator[Finding]:
     subject, limits = data.casebook.subject, data.limits
     consented, age = subject.day("consented"), subject.whole("age")
     earliest, fault = date(limits.earliest_year, 1, 1), f"before {limits.earliest_year}"
-    for form in data.forms.values():
+    for form in data.begun_forms:
         if form.name in _OF_THE_PAST:
             if consented and age is not None:
                 born = date(consented.year - age - 1, 1, 1)
@@ -39,7 +39,7 @@ def after_the_end(data: SubjectData) -> Iterator[Finding]:
     if not left and not died:
         return
     told = {each.address.form for each in data.own_findings if each.rule in ("after-end", "out-of-order")}
-    for form in data.forms.values():
+    for form in data.begun_forms:
         if form.name in (SUBJECTS, DISPOSITION.name, *_REMARKS):
             continue
         if died and (found := _after(data, form, died, ("start", "end"))):

@@ -9,7 +9,7 @@ from scoring.status import Finding
 from scoring.times import hours_between
 from scoring.wording import plain
 from studies.crf.logs import VITAL_SIGNS
-from studies.protocol import CheckLimits, exact
+from studies.protocol import CheckLimits
 
 IMPLAUSIBLE = "implausible"
 _SIGNS = ("systolic", "diastolic", "pulse", "respiration", "temperature", "height", "weight")
@@ -18,8 +18,7 @@ _GROWN_AT = 12  # Under this age only the temperature has an adult's range.
 
 def outside(record: Record, name: str, label: str, ends: Sequence[float], quoted: bool = True) -> Iterator[Finding]:
     """A score must not be `quoted`. Other values are, so that accepting one does not accept the next."""
-    value = record.number(name)
-    if value is not None and not exact(ends[0]) <= value <= exact(ends[1]):
+    if record.text(name) and not record.not_done(name) and not ends[0] <= float(record.text(name)) <= ends[1]:
         said = f"{label}, {record.text(name)}," if quoted else label
         message = f"{said} is outside the plausible range of {plain(ends[0])} to {plain(ends[1])}."
         yield Finding(IMPLAUSIBLE, record.at(name), message)

@@ -35,7 +35,7 @@ def consent_apart_from_enrolment(casebook: Casebook) -> Iterator[Finding]:
 
 def of_a_started_record(data: SubjectData) -> Iterator[Finding]:
     has_left = stage(data.casebook) != ONGOING
-    for form in (each for each in data.forms.values() if each.log and each.name in data.casebook.forms):
+    for form in (each for each in data.begun_forms if each.log):
         needed = [field.name for field in form.fields if field.required]
         needed += [*_OF_A_RECORD.get(form.name, ()), *(_BY_THE_END.get(form.name, ()) if has_left else ())]
         for record in data.casebook.records(form.name):

@@ -17,6 +17,10 @@ class SubjectData(NamedTuple):
     own_findings: Sequence[Finding]  # The study type's, which are not to be said twice.
     was_treated: Callable[[], bool]  # Asked only when needed, as this all runs on every key.
 
+    @property
+    def begun_forms(self) -> list[Form]:
+        return [form for name, form in self.forms.items() if name in self.casebook.forms]
+
     def dates(self, form: Form) -> Iterator[tuple[Record, Field, str]]:
         """Each date or moment in the form's records, as stored."""
         for record in self.casebook.records(form.name) if form.dated_fields else ():
