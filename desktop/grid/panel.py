@@ -32,7 +32,8 @@ class GridPanel(QObject):
     def __init__(self, context: StudyContext, view_of: Callable[[str], SubjectView], parent: QObject) -> None:
         super().__init__(parent)
         self._context, self._view_of = context, view_of
-        self.pad = ScorePad(shows_body=bool(context.session.study_type.patches))
+        self._study_type = context.session.study_type  # An amendment rebuilds the page. Asking again reads the file.
+        self.pad = ScorePad(shows_body=bool(self._study_type.patches))
         self.prompt, self.message, self.history = PromptBar(), Notice(), History(context, 4)
         self.table = ScoreTable(self.prompt, self.name_of, self._corner, self._has_corners)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.NoTextInteraction)  # Thrice as quick to draw.
@@ -47,7 +48,7 @@ class GridPanel(QObject):
         self.table.moved.connect(self._cursor_moved)
         self.table.focused.connect(self._stop_waiting)
         self.prompt.opened.connect(self._clear_error)
-        self.prompt.refused.connect(self._explain_again)  # The last key's green tick must not outlast it.
+        self.prompt.refused.connect(self._drop_confirmation)
         # Queued, so that the page has refreshed by then.
         context.study_changed.connect(self._explain_again, Qt.ConnectionType.QueuedConnection)
 
@@ -55,7 +56,7 @@ class GridPanel(QObject):
         self.table.show_layout(grid_layout)
 
     def name_of(self, spot: Spot) -> str:
-        return describe(self._context.session.study_type, self._view_of(spot.subject).casebook, spot.about, spot.name)
+        return describe(self._study_type, self._view_of(spot.subject).casebook, spot.about, spot.name)
 
     def go_to(self, position: Position) -> None:
         if position == self.table.position:
@@ -66,16 +67,23 @@ class GridPanel(QObject):
         if self.table.isVisible() and self.table.spot():
             self._cursor_moved()
 
+    def _drop_confirmation(self) -> None:
+        """The last key's green tick must not outlast a refusal. This reads nothing, as the file may be the cause."""
+        self.message.say("The last key was not saved.")
+
+    def _explain_cell(self) -> None:
+        if spot := self.table.spot():
+            self._explain(spot, _opening(self.name_of(spot), self._context.explanation(spot.cell)), saved=False)
+
     def _clear_error(self) -> None:
         """Clear an earlier key's error when a question opens, or it would seem to be about the question."""
         if self.message.property("tone") == "bad":
             self._explain_again()
 
     def _cursor_moved(self) -> None:
-        spot = self.table.spot()
-        if spot and not self._advancing:  # After a save, the message stays on the score just typed.
-            self._explain(spot, _opening(self.name_of(spot), spot), saved=False)
-        self._show_history(spot)
+        if not self._advancing:  # After a save, the message stays on the score just typed.
+            self._explain_cell()
+        self._show_history(self.table.spot())
         self._show_pad()
 
     def wait_for(self, instruction: str) -> None:
@@ -101,7 +109,7 @@ class GridPanel(QObject):
         self._show_body(spot)
 
     def _show_body(self, spot: Spot | None) -> None:
-        study_type = self._context.session.study_type
+        study_type = self._study_type
         if spot and spot.about and study_type.patches:
             form, row, _ = spot.about
             places = study_type.patch_places(self._view_of(spot.subject).casebook, form, row)
@@ -122,7 +130,7 @@ class GridPanel(QObject):
             spot and self._context.cannot_enter(self._view_of(spot.subject).subject.site, spot.subject)
         ):
             return []
-        own = [self._context.session.study_type.forms[name] for name in grid_layout.forms]
+        own = [self._study_type.forms[name] for name in grid_layout.forms]
         shortcuts = {field.shortcut: field.label for form in own for field in form.fields if field.shortcut}
         not_done = [("X", "Not done")] if any(map(may_be_not_done, grid_layout.fields)) else []
         return [*not_done, *shortcuts.items(), ("Enter", "Details"), ("Del", "Clear")]
@@ -164,7 +172,7 @@ class GridPanel(QObject):
 
     def _explain(self, spot: Spot, opening: str, saved: bool) -> None:
         findings = [*self._conflicts(spot), *map(finding_text, self._findings(spot))]
-        sentences = filter(None, (opening, spot.cell.explanation, spot.consequences, *findings))
+        sentences = filter(None, (opening, self._context.explanation(spot.cell), spot.consequences, *findings))
         self.message.say(" ".join(sentences), "warn" if findings else "good" if saved else "plain")
 
     def _report_saved(self, position: Position, typed: Mapping[Address, str]) -> None:
@@ -173,7 +181,7 @@ class GridPanel(QObject):
             return
         values: list[str] = []
         for address, text in typed.items():
-            field = self._context.session.study_type.forms[address.form].by_name[address.field]
+            field = self._study_type.forms[address.form].by_name[address.field]
             if address == spot.cell.address:  # Whoever has just typed a hidden score can still check it.
                 values.insert(0, text if spot.cell.mark == Mark.HIDDEN else spot.cell.text if text else "as blank")
             elif text or len(typed) == 1:
@@ -199,9 +207,9 @@ class GridPanel(QObject):
         offer_paste(self._context, self.table, self.prompt, QApplication.clipboard().text(), saved)
 
 
-def _opening(name: str, spot: Spot) -> str:
+def _opening(name: str, explanation: str) -> str:
     """The cell's name, without its time where the explanation begins with that."""
     lane, _, time = name.rpartition(", ")
-    if lane and spot.cell.explanation.startswith(f"{time} "):
+    if lane and explanation.startswith(f"{time} "):
         return f"{lane},"
-    return f"{name}:" if spot.cell.explanation else f"{name}."
+    return f"{name}:" if explanation else f"{name}."
