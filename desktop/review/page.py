@@ -5,6 +5,7 @@ from desktop.common.page_tabs import PageTabs
 from desktop.common.study_context import StudyContext
 from desktop.review.changed import ChangedTab
 from desktop.review.coding import CodingTab
+from desktop.review.dashboard import DashboardTab
 from desktop.review.freezes import FreezesTab
 from desktop.review.matrix import MatrixTab
 from desktop.review.populations import PopulationsTab
@@ -27,6 +28,7 @@ _TABS: tuple[type[ReviewTab], ...] = (
     ScoringTab,
     FreezesTab,
     SafetyTab,
+    DashboardTab,
 )
 
 

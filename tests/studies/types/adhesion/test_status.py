@@ -1,11 +1,11 @@
 import pytest
 
 from tests.support.adhesion_examples import at, derived, patch, worn
+from tests.support.studies_in_memory import status_of
 
 
 def status(*patches, **forms):
-    study_type, result = derived(*patches, **forms)
-    return study_type.status(result)
+    return status_of(*derived(*patches, **forms))
 
 
 def findings(*patches, **forms):
@@ -48,7 +48,10 @@ def test_findings_against_other_forms():
     left = [{"status": "DISCONTINUED", "date": "2026-01-06", "reason": "OTHER"}]
     assert findings(patch(), patch(), code="") == ["incomplete subjects randomized"]
     assert findings(worn(0), patch(start=40), layout="crossover") == ["out-of-order patches 2 applied"]
-    assert findings(worn(0, start=48), disposition=left) == ["out-of-order patches 1 applied"]
+    assert findings(worn(0, start=48), disposition=left) == [
+        "after-end adhesion 1|12 assessed",
+        "out-of-order patches 1 applied",
+    ]
     assert findings(patch(), disposition=left) == ["incomplete patches 1 outcome"]
     completed = [{"status": "COMPLETED", "date": "2026-01-09"}]
     assert findings(worn(0), disposition=completed) == ["incomplete patches 2 outcome"]
