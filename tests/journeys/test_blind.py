@@ -100,4 +100,6 @@ def test_file_screens_and_draft_hold_no_treatment_before_unblinding(user, tmp_pa
     user.workspace.go_to(ResultsPage)
     user.page.tabs.setCurrentIndex(0)
     user.wait()
+    user.page.report.contents.setCurrentRow(2)  # The disposition, by arm.
+    QApplication.processEvents()
     assert all((in_file(study), in_view(user.window), in_datasets(final), in_documents(final)))
