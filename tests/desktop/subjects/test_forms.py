@@ -44,7 +44,7 @@ def test_subject_number_in_use_is_refused_with_the_form_still_filled(nurse):
 def test_adverse_event_is_added_and_struck_out_but_never_deleted(nurse, clinic, worn):
     nurse.open_tab("Adverse events")
     nurse.type("{Ctrl+E}Rash & <i>itch</i>{Tab}2026-03{Tab}")
-    assert nurse.page.tab.table.lines[0].texts[:3] == ("", "Rash & <i>itch</i>", "2026-03")
+    assert nurse.page.tab.table.lines[0].texts[:3] == ("⚑", "Rash & <i>itch</i>", "2026-03")
     nurse.tab_to("Entered by mistake")
     nurse.type(" M")
     assert nurse.page.tab.table.lines[0].texts[:2] == ("Struck out", "Rash & <i>itch</i>")
