@@ -82,7 +82,7 @@ def amend(
 @click.option("--reason", metavar="TEXT", required=True, help="Why, such as the site's approval.")
 @user_option
 def amend_dates(study: Path, version: int, effective: Sequence[str], reason: str, user: str | None) -> None:
-    """Give or correct the day on which an amendment takes effect."""
+    """Set the day on which an amendment takes effect."""
     from storage.amendments import amending
 
     with signed_in(study, user) as session:

@@ -75,7 +75,7 @@ EACH_RACE = tuple(
     for n in range(1, len(RACES.codes) - len(RACES.alone) + 1)
 )
 ETHNIC = conditional(
-    collected("ETHNIC", "Ethnicity", TEXT, "Demographics: ethnicity.", Codelist.of("ETHNIC", "Ethnic Group", ETHNICITY))
+    collected("ETHNIC", "Ethnicity", TEXT, "Demographics: ethnicity.", Codelist.of("ETHNIC", "Ethnicity", ETHNICITY))
 )
 DEMOGRAPHICS = (
     collected("AGE", "Age", INTEGER, "Demographics: age."),

@@ -51,7 +51,7 @@ class Term(NamedTuple):
 
 
 class PbeCriterion(NamedTuple):
-    terms: Sequence[Term]
+    terms: Sequence[VarianceTerm]
     allowance: float = 0
 
     @property
@@ -93,14 +93,14 @@ def population_bioequivalence(test_units: Units, reference_units: Units, one_sid
     )
 
 
-def _mean_term(test: ProductAnova, reference: ProductAnova) -> Term:
+def _mean_term(test: ProductAnova, reference: ProductAnova) -> VarianceTerm:
     gap = abs(test.mean - reference.mean)
     error = math.sqrt(sum(each.between / (each.units * each.stages) for each in (test, reference)))
     half_width = t_quantile(0.90, test.units + reference.units - 2) * error
     return Term("D", "Squared difference of means", gap**2, (gap + half_width) ** 2)
 
 
-def _variance_terms(anova: ProductAnova, product: str, names: tuple[str, str], weight: float) -> Iterator[Term]:
+def _variance_terms(anova: ProductAnova, product: str, names: tuple[str, str], weight: float) -> Iterator[VarianceTerm]:
     """A product's terms for variance between and within units. With one life stage, there is none within."""
     units, stages = anova.units, anova.stages
     parts = ("between", anova.between, units - 1), ("within", (stages - 1) * anova.within, units * (stages - 1))

@@ -8,6 +8,7 @@ def test_coding_from_a_dictionary_from_an_earlier_choice_and_by_typing(user, tmp
         for row, drug in enumerate(("Brandex", "Brandex syrup", "Tea")):
             clinic.save(subject, "medications", str(row), drug=drug)
         user.open(clinic.path, "manager")
+        user.window.setFixedSize(1366, 705)
         user.type("{@Review}")
         user.click_tab("Coding")
         tab = user.page.current_tab

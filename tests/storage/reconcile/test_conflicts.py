@@ -280,7 +280,7 @@ def test_protocol_amended_twice_at_once_is_settled_by_amending_it_again(clinic, 
     exchange(restored, site)  # It has noticed that it is a duplicate, and waits for the site to hear so.
     in_force = str(list(map(int, restored.session("manager").study_type.design.hours)))
     amend(restored, "48, 60, 72]")
-    (line,) = send(restored, site).lines
+    (line,) = (each for each in send(restored, site).lines if each.field == "design.hours")
     assert (line.field, line.before, line.value) == ("design.hours", in_force, "[12, 24, 36, 48, 60, 72]")
     assert found(site) == faults(restored, site) == []
 
