@@ -31,10 +31,10 @@ def conclusion_blocks(report: Report) -> Iterator[Block]:
     primary = _primary(report.outcomes)
     if failed := [each for each in primary if not each.passed and (each.note or len(primary) > 1)]:
         yield Caution(_each_in_words(failed, with_notes=True))
+    yield from _sensitivity(report)
     if dropped := {one.subject for each in primary for one in each.left_out if one.in_population}:
         who = counted(len(dropped), "subject who is", "subjects who are")
         yield Caution(f"{who} in a test's population cannot be used in that test. Each test's section says why.")
-    yield from _sensitivity(report)
     for each in report.outcomes:
         p = each.interval.p if each.interval and each.weight is Weight.DESCRIPTIVE else None
         if p is not None and p < _SIGNIFICANCE:

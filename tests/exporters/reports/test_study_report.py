@@ -103,7 +103,7 @@ def test_first_page_holds_every_interval_even_with_much_to_warn_of(tmp_path):
     write_report_pdf(tmp_path / "report.pdf", exported_report(trial, trial.report(), info), info)
     first, second, *others = pdf_pages(tmp_path / "report.pdf")
     assert all(words in first for words in ("sensitivity tests disagree", "1 restore", "Compliance is usually"))
-    assert len(re.findall(r"\(N = \d+\)", first)) == 6
+    assert len(re.findall(r"N\s=\s\d+\sanalysed", first)) == 6
     assert second.startswith("Contents")
     assert "ffffffff" not in first and "ffffffff" in second
     assert "success_at_most" not in first and "success_at_most" in " ".join(others)
