@@ -31,7 +31,7 @@ from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import TREATMENT, Arm, Exposure, arm_of
 from studies.crf.forms import cohort_of, common_forms
 from studies.crf.observations import TimePoint
-from studies.crf.safety import safety_findings, unreported
+from studies.crf.safety import unreported
 from studies.crf.treatments import Code, randomization_form
 from studies.method import Method
 from studies.overrides.disclosure import with_overrides
@@ -226,7 +226,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
         standard = (*standard_findings(self._under_check(result, own)), *self.implausible(result.casebook))
         shared = (*standard, *checklist_findings(criteria, result.casebook, measured))
-        findings = tuple(dict.fromkeys((*shared, *safety_findings(result.casebook), *own.findings)))
+        findings = tuple(dict.fromkeys((*shared, *own.findings)))
         randomized = bool(result.casebook.subject.text("randomized"))
         status = replace(own, findings=findings, cohort=cohort_of(result.casebook), randomized=randomized)
         status = replace(status, unreported=unreported(result.casebook))

@@ -7,6 +7,7 @@ from scoring.status import Finding
 from studies.checks import contradictions, dates, duplicates, required
 from studies.checks.subject_data import SubjectData
 from studies.crf.findings import common_findings
+from studies.crf.safety import safety_findings
 
 
 class EditCheck(NamedTuple):
@@ -60,6 +61,13 @@ STANDARD_CHECKS = (
         "Only one of the two forms records a death; the reason for stopping is an adverse event and none is recorded; "
         "or, except in a patch study, the drug was withdrawn and treatment was completed.",
         contradictions.events_against_the_end,
+    ),
+    EditCheck(
+        "Seriousness and times",
+        "An event has a criterion and is not serious; its criteria and outcome disagree about death; it was reported "
+        "before the site learned of it; a time has no whole date, or ends before it starts; or an event is recorded "
+        "for a subject who is confirmed to have had none.",
+        lambda data: safety_findings(data.casebook),
     ),
     EditCheck("Screen failure", "A screen failure was randomized or treated.", contradictions.treated_screen_failure),
     EditCheck(

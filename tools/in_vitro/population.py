@@ -37,7 +37,7 @@ class ProductAnova(NamedTuple):
         return (self.between + (self.stages - 1) * self.within) / self.stages
 
 
-class Term(NamedTuple):
+class VarianceTerm(NamedTuple):
     """A part of the criterion: its estimate E, and its one-sided 95% limit H."""
 
     name: str  # As in FDA's worked example: D, 1, 2, 3s, 4s, 3c, 4c.
@@ -97,7 +97,7 @@ def _mean_term(test: ProductAnova, reference: ProductAnova) -> VarianceTerm:
     gap = abs(test.mean - reference.mean)
     error = math.sqrt(sum(each.between / (each.units * each.stages) for each in (test, reference)))
     half_width = t_quantile(0.90, test.units + reference.units - 2) * error
-    return Term("D", "Squared difference of means", gap**2, (gap + half_width) ** 2)
+    return VarianceTerm("D", "Squared difference of means", gap**2, (gap + half_width) ** 2)
 
 
 def _variance_terms(anova: ProductAnova, product: str, names: tuple[str, str], weight: float) -> Iterator[VarianceTerm]:
@@ -108,4 +108,4 @@ def _variance_terms(anova: ProductAnova, product: str, names: tuple[str, str], w
         if degrees_of_freedom:
             estimate = weight * squares / stages
             quantile = float(scipy.stats.chi2.ppf(0.05 if weight > 0 else 0.95, degrees_of_freedom))
-            yield Term(name, f"{product}, {where} units", estimate, degrees_of_freedom * estimate / quantile)
+            yield VarianceTerm(name, f"{product}, {where} units", estimate, degrees_of_freedom * estimate / quantile)
