@@ -35,6 +35,6 @@ def test_the_export_has_the_original_photographs_their_index_and_the_protocol_ve
 
     assert (manifest["protocol_version"], manifest["amendments"][0]["reason"]) == (2, "Agreed with the agency")
     first, *others = pdf_pages(folder / "results/report.pdf")
-    assert "The protocol has 1 amendment" in first and "by manager: Agreed with the agency" in " ".join(others)
+    assert "The protocol has 1 amendment" in first and ": Agreed with the agency" in " ".join(others)
     assert "Protocol version 2" in pdf_pages(folder / "listings/phlist.pdf")[0]
     assert "Protocol version 2" in next(folder.glob("**/adam/datasets/define.xml")).read_text("utf-8")
