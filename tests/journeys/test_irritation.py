@@ -44,17 +44,17 @@ def do_task(user, label, keys):
 def test_from_the_wizard_to_the_transport_files(nurse, tmp_path):
     read_round(nurse, "02-04T08:05", "Induction, Day 3", "2B")
     assert "Is it moved to a new site?" in nurse.words()
-    nurse.type("Y{Enter}0N")
+    nurse.type("Y{Enter}e0N")
     # Patch 2 fell off in the night, which is recorded before it is read.
     read_round(nurse, "02-06T08:00", "Induction, Day 5", "1AD0200{Enter}")
     nurse.set_clock("2026-02-06T08:20-05:00")
     nurse.type("1N")
 
     nurse.set_clock("2026-02-09T08:00-05:00")
-    do_task(nurse, "Read patch 1: induction, day 8", "0N0N")
+    do_task(nurse, "Read patch 1 (Left mid back): induction, day 8", "0N0N")
     assert nurse.grid()[:3] == [["2", "1 (M1)", "0 (M1)", ""], ["B", "A", "N", ""], ["3 M", "↦3", "↦3", "3.00"]]
-    for number in "12":
-        do_task(nurse, f"Record the outcome of induction for patch {number}", "C{Enter}")
+    for patch in ("patch 1 (Left mid back)", "patch 2 (RIGHT BACK)"):
+        do_task(nurse, f"Record the outcome of induction for {patch}", "C{Enter}")
 
     nurse.set_clock("2026-02-25T08:00-05:00")
     for number in "12":
@@ -70,7 +70,7 @@ def test_from_the_wizard_to_the_transport_files(nurse, tmp_path):
     ]
     assert "Rechallenge patch 2" in nurse.words()
     for number in "12":
-        do_task(nurse, f"Record the outcome of challenge for patch {number}", "C{Enter}")
+        do_task(nurse, f"Record the outcome of challenge for patch {number} (ARM)", "C{Enter}")
 
     (tmp_path / "list.csv").write_text(RANDOMIZATION)
     datasets = nurse.lock_unblind_and_export(tmp_path / "list.csv", tmp_path / "export")
