@@ -1,5 +1,6 @@
 """An open study, as one signed-in user sees it: the rail of pages, the page, and the footer."""
 
+import gc
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
@@ -203,6 +204,7 @@ class Workspace(QWidget):
         for job in self.findChildren(JobBar):
             job.stop()
         self.context.statuses.cache.keep()
+        gc.unfreeze()  # What SubjectStatuses set aside can be freed now.
 
     def _show(self, page: type[Shown]) -> Shown | None:
         """Bring the page forward, unless the present one holds something unsaved."""

@@ -1,5 +1,6 @@
 """Every subject's status, worked out in slices so that a large study never holds up the window."""
 
+import gc
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
@@ -59,6 +60,7 @@ class SubjectStatuses(QObject):
         deadline = QDeadlineTimer(milliseconds)
         while self._waiting:
             if deadline.hasExpired():
+                gc.freeze()  # One search for cycles through 10,000 statuses would hold the window for 0.3 s.
                 self._timer.start(0)
                 return
             self._take(self._waiting.pop())

@@ -1,5 +1,6 @@
 """Today: what is overdue, due or odd. Each line opens the very cell."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from enum import Enum
@@ -11,13 +12,13 @@ from PySide6.QtWidgets import QButtonGroup
 
 from desktop.common.page import Page
 from desktop.common.study_context import ClinicPage, StudyContext
-from desktop.common.subject_statuses import SubjectsWithStatus
 from desktop.common.sync_state import CopiesLink, CopiesTopic
 from desktop.review.thread import open_thread
 from presenters.places import name_of
 from scoring.casebook import Address
-from scoring.status import QUERIED, Task
+from scoring.status import QUERIED, Status, Task
 from scoring.wording import wall_clock
+from storage.entry import subject_views
 from storage.entry.double_entry import DoubleEntryTask, pending_tasks
 from storage.policy import roles
 from storage.reconcile import conflicts
@@ -78,34 +79,24 @@ def urgency(task: Task, now: datetime) -> Urgency | None:
     return Urgency.COMING if opens - now <= _HORIZON else None
 
 
-def agenda(session: Session, entries: SubjectsWithStatus, now: datetime) -> list[AgendaItem]:
-    def items() -> Iterator[AgendaItem]:
-        for conflict in conflicts.find(session):
-            if conflict.subjects and conflict.address:
-                yield AgendaItem(Urgency.CONFLICT, None, conflict.subjects[0], conflict.address, conflict.text)
-        for subject, status in entries:
-            for task in status.unreported:
-                yield AgendaItem(Urgency.SERIOUS, task.due, subject, task.address, countdown(task, now))
-            for task in status.tasks:
-                if level := urgency(task, now):
-                    yield AgendaItem(level, task.due, subject, task.address, task.label)
-            for each in status.findings:
-                level = (
-                    Urgency.ANSWERED if each.answered else Urgency.QUERY if each.rule == QUERIED else Urgency.FINDING
-                )
-                yield AgendaItem(level, None, subject, each.address, each.message, each.query)
-            for entry_task in pending_tasks(session, subject, status):
-                yield AgendaItem(
-                    Urgency.DOUBLE_ENTRY,
-                    None,
-                    subject,
-                    Address(entry_task.form, "", ""),
-                    entry_task.text,
-                    entry_task=entry_task,
-                )
+def _agenda_of(session: Session, subject: EnrolledSubject, status: Status, now: datetime) -> Iterator[AgendaItem]:
+    for task in status.unreported:
+        yield AgendaItem(Urgency.SERIOUS, task.due, subject, task.address, countdown(task, now))
+    for task in status.tasks:
+        if level := urgency(task, now):
+            yield AgendaItem(level, task.due, subject, task.address, task.label)
+    for each in status.findings:
+        level = Urgency.ANSWERED if each.answered else Urgency.QUERY if each.rule == QUERIED else Urgency.FINDING
+        yield AgendaItem(level, None, subject, each.address, each.message, each.query)
+    for entry_task in pending_tasks(session, subject, status):
+        address = Address(entry_task.form, "", "")
+        yield AgendaItem(Urgency.DOUBLE_ENTRY, None, subject, address, entry_task.text, entry_task=entry_task)
 
-    order = list(Urgency)
-    return sorted(items(), key=lambda item: (order.index(item.urgency), item.due or now))
+
+def _conflicts(session: Session) -> Iterator[AgendaItem]:
+    for conflict in conflicts.find(session):
+        if conflict.subjects and conflict.address:
+            yield AgendaItem(Urgency.CONFLICT, None, conflict.subjects[0], conflict.address, conflict.text)
 
 
 class TodayPage(Page):
@@ -113,7 +104,7 @@ class TodayPage(Page):
 
     def __init__(self, context: StudyContext) -> None:
         super().__init__(context)
-        self._items: list[AgendaItem] = []
+        self._lines: list[TableLine] = []
         self._only: Urgency | None = None
         self._protocol = context.session.study_type.protocol
         self._when_empty = ""
@@ -152,12 +143,22 @@ class TodayPage(Page):
         self._notice.say("The study is locked: these items stay as they are." if locked else "")
         self._when_empty = "Working out what is due…"
         self._show()
-        self.context.statuses.load(self._loaded)
+        session, now = self.context.session, self.context.now()
+        self.context.statuses.gather(
+            lambda subject, status: map(self._line, _agenda_of(session, subject, status, now)), self._loaded
+        )
 
-    def _loaded(self, entries: SubjectsWithStatus) -> None:
-        self._items = agenda(self.context.session, entries, self.context.now())
-        nobody = "No subject is enrolled yet. Enrol the first under Subjects, or bring in sheets under Import."
-        self._when_empty = "Nothing here needs doing. See Subjects for where each one stands." if entries else nobody
+    def _loaded(self, lines: list[TableLine]) -> None:
+        session, now = self.context.session, self.context.now()
+        rank = {level: index for index, level in enumerate(Urgency)}
+        self._lines = [*map(self._line, _conflicts(session)), *lines]
+        self._lines.sort(key=lambda line: (rank[line.item.urgency], (line.item.due or now).timestamp()))
+        if lines or subject_views.subjects(session):
+            self._when_empty = "Nothing here needs doing. See Subjects for where each one stands."
+        else:
+            self._when_empty = (
+                "No subject is enrolled yet. Enrol the first under Subjects, or bring in sheets under Import."
+            )
         self._show()
 
     def _saved(self) -> None:
@@ -190,18 +191,18 @@ class TodayPage(Page):
         self._show()
 
     def _show(self) -> None:
+        counts = Counter(line.item.urgency for line in self._lines)
         for level, each in self._filters.items():
-            each.setText(
-                f"{level.value if level else 'All'}  {sum(level in (None, item.urgency) for item in self._items)}"
-            )
-        present = {self._only, *(item.urgency for item in self._items)}
+            each.setText(f"{level.value}  {counts[level]}" if level else f"All  {counts.total()}")
+        present = {self._only, *counts}
         for rare in (Urgency.SERIOUS, Urgency.AWAITED):
             self._filters[rare].setVisible(rare in present)
         self._filters[Urgency.CONFLICT].setVisible(bool(self.context.session.study_state.copies))
         self._filters[Urgency.DOUBLE_ENTRY].setVisible(bool(self._protocol.double_entry))
         # No filter hides a serious event.
-        shown = (item for item in self._items if self._only in (None, item.urgency) or item.urgency == Urgency.SERIOUS)
-        self.table.show_lines([self._line(item) for item in shown], self._when_empty)
+        wanted = (self._only, Urgency.SERIOUS)
+        shown = [line for line in self._lines if line.item.urgency in wanted] if self._only else self._lines
+        self.table.show_lines(shown, self._when_empty)
         self.table.keep_a_line_chosen()
         self._offer_answer()
 

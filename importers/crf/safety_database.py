@@ -106,7 +106,10 @@ def _cases(
     normalize_dates(rows, _FIELDS, messages, date_order)
     for row in rows:
         split_times(ADVERSE_EVENTS, row)
-        subject = subjects.get(row.texts.get("subject", "").casefold())
+        number = row.texts.get("subject", "").casefold()
+        subject = subjects.get(number)
+        if not subject and (padded := [name for name in subjects if name.lstrip("0") == number.lstrip("0")]):
+            messages.error(row.at("subject"), f"there is no subject {number}: write {padded[0]} if that is meant")
         values = read_values(row, _FIELDS, protocol.zone(subject.site if subject else ""), messages)
         if subject and subject.site not in sites:
             messages.notice(row.place, "the subject is not at one of your sites, so the row was not compared")

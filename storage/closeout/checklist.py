@@ -74,6 +74,10 @@ def _ongoing(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
         yield OpenItem("The end of study is not recorded.", subject.casebook.record(DISPOSITION.name).at("status"))
 
 
+def _unreported(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
+    return (OpenItem(f"{task.label} is not marked as reported.", task.address) for task in subject.status.unreported)
+
+
 def _unconfirmed(subject: SubjectUnderCheck) -> Iterator[OpenItem]:
     for each in subject.status.unconfirmed:
         found = entry_pairs(subject.study_type, subject.snapshot, subject.casebook, each.form)
@@ -91,8 +95,9 @@ UNCODED = "Uncoded terms"
 
 NEED_OWN_WAIVER = (UNCONFIRMED, HELD, REHEARSAL)
 """Each of these means that data may be missing from the package, or wrong in it. One reason covers the other lines."""
-_DOUBLE_ENTRY = "Awaiting double entry"
+_DOUBLE_ENTRY, _UNREPORTED = "Awaiting double entry", "Serious events not reported"
 _LINES: Mapping[str, Callable[[SubjectUnderCheck], Iterable[OpenItem]]] = {
+    _UNREPORTED: _unreported,
     "Pending scores": _pending,
     _DOUBLE_ENTRY: _unconfirmed,
     "Open queries": _queried,
@@ -125,10 +130,10 @@ def _uncoded(study_type: AnyStudy, casebooks: list[Casebook]) -> Iterator[Checkl
 
 
 def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, int]:
-    """The count of each line, zeros included. Double entry, which most studies lack, appears only if it has any."""
+    """The count of each line, zeros included. Those that most studies lack appear only if they have any."""
     counts = dict.fromkeys(_LINES, 0)
     if rehearsed:
         counts[REHEARSAL] = 0
     for item in found:
         counts[item.line] = counts.get(item.line, 0) + item.amount
-    return {line: count for line, count in counts.items() if count or line != _DOUBLE_ENTRY}
+    return {line: count for line, count in counts.items() if count or line not in (_DOUBLE_ENTRY, _UNREPORTED)}

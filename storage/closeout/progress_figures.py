@@ -28,6 +28,7 @@ class StatusFigure(StrEnum):
     ONGOING = "Ongoing"
     COMPLETED = "Completed"
     DISCONTINUED = "Discontinued"
+    UNREPORTED = "Serious events not reported"
     OVERDUE = "Overdue visits and scores"
     MISSING = "Missing data"
     QUERIES = "Queries not closed"
@@ -97,12 +98,13 @@ class StudyProgress:
             for site in self._columns:
                 counts = [self.count(figure, site) for figure in parts]
                 bars.append(Bar(_name(site), tuple(n / full for n in counts), tuple(f"{n:,}" for n in counts)))
+            whole = "the target of" if target == full else "the study's total of"
             yield Bars(
                 title,
                 tuple(parts.values()),
                 tuple(bars),
                 "",
-                f"100% is the target of {target:,}." if target == full else "",
+                f"100% is {whole} {full:,}." if target or any(map(self.count, parts)) else "",
             )
 
     @property
@@ -120,6 +122,7 @@ class StudyProgress:
             yield CountedItem(_F.UNVERIFIED, subject, f"{counted(status.unverified, 'value')} to verify")
         else:
             yield CountedItem(_F.VERIFIED, subject, stage)
+        yield from (CountedItem(_F.UNREPORTED, subject, task.label, task.address) for task in status.unreported)
         for task in status.tasks:
             if (on_time := task.on_time) and self._now > on_time[1]:
                 yield CountedItem(_F.OVERDUE, subject, task.label, task.address)

@@ -6,6 +6,7 @@ from scoring.casebook import Edit
 from scoring.forms import Form
 from scoring.kinds import Number
 from storage.entry import saving
+from storage.entry.subject_views import reveals_score
 from storage.session.user_session import Session
 
 
@@ -21,11 +22,12 @@ def doubts(session: Session, edits: Sequence[Edit]) -> list[str]:
             before = session.casebook(subject)
         after = before.after(Edit(subject, at.form, at.row, {at.field: value}) for at, value in own.items())
         known = set(study_type.implausible(before))
-        found += [
-            f"Subject {after.number}: {each.message}"
-            for each in study_type.implausible(after)
-            if each not in known or each.address in own
-        ]
+        for each in study_type.implausible(after):
+            if each not in known or each.address in own:
+                typed = (
+                    own.get(each.address, "") if reveals_score(session, each.address.form, each.address.field) else ""
+                )
+                found.append(f"Subject {after.number}: {each.message}" + (f" You typed {typed}." if typed else ""))
     return found
 
 

@@ -46,5 +46,5 @@ def overlong_wear(record: Record, end: str, label: str, planned: Fraction, limit
     """`end` is the field for when the patch came off, and `planned` is in hours."""
     applied, ended = record.moment("applied"), record.moment(end)
     if applied and ended and (hours := hours_between(applied, ended)) > planned + limits.extra_wear_hours:
-        message = f"{label} was worn for {round(hours):,} hours, where {plain(planned)} are planned."
+        message = f"{label} was worn for {round(hours):,} hours, where at most {plain(planned)} are expected."
         yield Finding(IMPLAUSIBLE, record.at(end), message)

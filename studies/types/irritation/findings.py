@@ -19,7 +19,7 @@ from studies.patch.forms import OFF
 from studies.protocol import CheckLimits
 from studies.types.irritation import places, timing
 from studies.types.irritation.design import IrritationDesign, Phase
-from studies.types.irritation.forms import PHASES
+from studies.types.irritation.forms import PHASES, READINGS
 from studies.types.irritation.grid import marks
 from studies.types.irritation.rules import IrritationResult, Patch
 from studies.types.irritation.visits import PatchPhase, PatchVisit, detached_too_long
@@ -67,6 +67,15 @@ def overlong_induction(design: IrritationDesign, casebook: Casebook, limits: Che
     for patch in design.patch_numbers:
         record = casebook.record(PHASES, row_key(Phase.INDUCTION, patch))
         yield from overlong_wear(record, "removed", f"In induction, patch {patch}", planned, limits)
+    # One patch is worn from a visit to the next, or to the one after if the subject misses a visit.
+    days = [1, 1, *design.induction_days]
+    longest = {str(day): day - before for before, day in zip(days, days[2:], strict=False)}
+    for record in casebook.records(READINGS):
+        patch, phase, day, _ = record.row.split("|")
+        if phase == Phase.INDUCTION and day in longest:
+            yield from overlong_wear(
+                record, "removed", f"Patch {patch} on day {day}", Fraction(24 * longest[day]), limits
+            )
 
 
 def _found(record: Record, place: str, checks: Iterable[Check]) -> Iterator[Finding]:

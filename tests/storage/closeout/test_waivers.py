@@ -87,3 +87,9 @@ def test_each_change_that_arrives_after_the_lock_stops_the_export_until_it_is_wa
         "Reported apart",
         "The export leaves out 1 change that arrived after the lock.",
     )
+
+
+def test_a_serious_event_that_is_not_reported_is_on_the_checklist(clinic, manager, subject):
+    clinic.save(subject, "adverse_events", "event", term="Stroke", serious="Y")
+    (item,) = (each for each in locking.open_items(manager) if each.line == "Serious events not reported")
+    assert item.text == "Stroke is not marked as reported."

@@ -100,3 +100,9 @@ def test_a_challenge_is_due_after_the_rest_and_comes_off_after_its_wear():
     applying, removing = status(waiting, wearing).tasks
     assert [f"{each:%m-%d %H:%M}" for each in applying.on_time] == ["01-30 00:00", "02-02 23:59"]
     assert removing.due == datetime(2026, 2, 1, 12, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(("applied", "is_queried"), [(on(3), False), (on(1), False), (on(0), True)])
+def test_one_patch_that_was_worn_far_longer_than_two_intervals_is_queried(applied, is_queried):
+    found = status(day_5(applied=applied, removed=on(5, -0.5))).findings
+    assert any("Patch 1 on day 5" in each.message for each in found) == is_queried
