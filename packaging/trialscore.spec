@@ -76,6 +76,7 @@ analysis = Analysis(
         "anyascii._data",  # These three are named only for their files.
         "defineutils.definehtml",
         "defineutils.validate",
+        *collect_submodules("reportlab.graphics.barcode"),  # It imports each kind of barcode by name.
         *collect_submodules("pyreadstat"),  # Compiled code hides its imports.
     ],
     datas=[
