@@ -9,6 +9,9 @@ from storage.files.backup_folders import BackupOccasion, backups_of
 from tests.exporters.exportable import pdf_pages
 from tests.support.copies_on_disk import exchange, packet
 
+pytestmark = pytest.mark.thorough
+
+
 DESPITE = "--despite", "Stopped early"
 SHOWS_A_TREATMENT = re.compile(r"\b(A|B|Test|Reference|placebo)\b")
 

@@ -1,7 +1,11 @@
 import shlex
 
+import pytest
+
 from qualification.expected import compare_dataset, compare_results
 from qualification.shipped import EXAMPLES
+
+pytestmark = pytest.mark.thorough
 
 
 def test_the_commands_in_the_examples_page_give_the_expected_values(trialscore, tmp_path, monkeypatch):

@@ -4,8 +4,9 @@ import pytest
 
 from tests.support.transport_reader import read_xpt
 
+pytestmark = pytest.mark.thorough
 
-@pytest.mark.thorough
+
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     design = [("Visits", "Baseline: 1; Week 2: 15 +-2")]
     user.create_study(tmp_path / "journey.trialscore", type_title="Actinic", design=design)

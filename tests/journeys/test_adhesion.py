@@ -7,6 +7,9 @@ import pytest
 from tests.support.studies_on_disk import PASSWORD
 from tests.support.transport_reader import read_xpt
 
+pytestmark = pytest.mark.thorough
+
+
 RANDOMIZATION = "subject,patch,treatment\n001,1,A\n001,2,B\n002,1,B\n002,2,A\n"
 
 
@@ -94,7 +97,6 @@ def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     assert "The study is locked" in user.words()
 
 
-@pytest.mark.thorough
 def test_two_patches_of_each_product_under_overlays(user, tmp_path):
     design = [("Layout", "P"), ("Labelled wear", "1"), ("Patches of a product", "2"), ("Overlays", "Y")]
     user.create_study(tmp_path / "journey.trialscore", design=design)

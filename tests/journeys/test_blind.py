@@ -18,6 +18,9 @@ from storage.entry import subject_views
 from tests.exporters.exportable import pdf_pages
 from tests.support.transport_reader import read_xpt
 
+pytestmark = pytest.mark.thorough
+
+
 NAMED = re.compile(r"\b(Reference|Placebo)\b")  # “Test” is also a field of the laboratory's form.
 CODED = re.compile(r"(ACT)?ARM(CD)?|(EX)?TRT(\d\d|SEQ)?[PA]?N?")
 TRIAL_DESIGN = ("ta", "te", "ts")  # They name the protocol's arms, and no subject.
@@ -77,7 +80,6 @@ def in_documents(folder):
     return {found[0] for text in texts for found in re.finditer(rf".{{0,30}}{NAMED.pattern}.{{0,30}}", text)}
 
 
-@pytest.mark.thorough
 @pytest.mark.parametrize("type_name", ["adhesion", "lesion-count"])
 def test_file_screens_and_draft_hold_no_treatment_before_unblinding(user, tmp_path, type_name):
     study = tmp_path / "demo.trialscore"

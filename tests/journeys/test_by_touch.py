@@ -6,6 +6,9 @@ from storage.entry import subject_views
 from tests.support.bedside_studies import DIARY, IRRITATION, PAIRED, TWO_IN_INDUCTION, TWO_PATCHES_ON, Ward
 from tests.support.studies_on_disk import PASSWORD
 
+pytestmark = pytest.mark.thorough
+
+
 STAMP = {"assessed": "2026-03-02T08:00-05:00", "evaluator": "ST"}
 
 

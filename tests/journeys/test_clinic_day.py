@@ -5,6 +5,9 @@ import pytest
 from storage.entry import subject_views
 from tests.support.bedside_studies import IRRITATION, PAIRED, Ward
 
+pytestmark = pytest.mark.thorough
+
+
 THREE_PATCHES = IRRITATION.replace("patches = 2", "patches = 3")
 PLACES = "Left upper back", "Right upper back", "Left mid back"
 THREE_IN_INDUCTION = {

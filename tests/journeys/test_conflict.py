@@ -1,7 +1,11 @@
 """Two workstations score one patch at once, and the keyboard alone settles it."""
 
+import pytest
+
 from storage.reconcile import conflicts
 from tests.support.copies_on_disk import data, faults, packet, send
+
+pytestmark = pytest.mark.thorough
 
 
 def test_conflict_arrives_by_packet_is_seen_everywhere_and_is_settled(user, clinic, network):

@@ -6,6 +6,9 @@ import pytest
 
 from tests.support.transport_reader import read_xpt
 
+pytestmark = pytest.mark.thorough
+
+
 RANDOMIZATION = "subject,patch,treatment\n001,1,A\n001,2,B\n"
 DESIGN = [("Patches worn", "2"), ("Induction readings", "3, 5, 8"), ("Challenge readings", "0.5, 48")]
 
@@ -40,7 +43,6 @@ def do_task(user, label, keys):
     user.type("{Up}" * len(listed) + "{Down}" * listed.index(label) + "{Enter}" + keys)
 
 
-@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(nurse, tmp_path):
     read_round(nurse, "02-04T08:05", "Induction, Day 3", "2B")
     assert "Is it moved to a new site?" in nurse.words()

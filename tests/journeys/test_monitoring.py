@@ -1,8 +1,12 @@
 """From a query through correction, verification and signature to the lock and the export, as four people would."""
 
+import pytest
+
 from tests.support.studies_in_memory import DEMOGRAPHICS
 from tests.support.studies_on_disk import PASSWORD
 from tests.support.transport_reader import read_xpt
+
+pytestmark = pytest.mark.thorough
 
 
 def finished_subject(clinic):

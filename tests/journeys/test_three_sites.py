@@ -13,6 +13,9 @@ from tests.support.acne_study import CRITERION, PROTOCOL, SIGN, complete, finish
 from tests.support.copies_on_disk import exchange
 from tests.support.studies_on_disk import PASSWORD, Clinic
 
+pytestmark = pytest.mark.thorough
+
+
 PLANNED = f"""{PROTOCOL}
 [monitoring]
 critical = ["subjects.consented", "criteria", "visits.date", "visits.numinf", "visits.numnon", "disposition"]

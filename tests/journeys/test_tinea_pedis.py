@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.transport_reader import read_xpt
 
+pytestmark = pytest.mark.thorough
+
 
 def cultures_in_today(user):
     user.type("{Ctrl+1}")
@@ -15,7 +17,6 @@ def cultures_in_today(user):
     return [line for line in lines if line[1].startswith("Culture")]
 
 
-@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     design = [("Visits", "Baseline: 1; Week 2: 15 +-2")]
     user.create_study(tmp_path / "journey.trialscore", type_title="Tinea", design=design)

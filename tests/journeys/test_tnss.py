@@ -7,6 +7,9 @@ import pytest
 from storage.audit import audit_trail
 from tests.support.transport_reader import read_xpt
 
+pytestmark = pytest.mark.thorough
+
+
 DESIGN = [("Placebo run-in", "1"), ("Treatment", "2"), ("Ratings in the baseline", "3")]
 
 
@@ -19,7 +22,6 @@ def enrol(user, number):
     user.open_tab("Diary")
 
 
-@pytest.mark.thorough
 def test_from_the_wizard_to_the_transport_files(user, tmp_path):
     user.create_study(tmp_path / "journey.trialscore", type_title="Nasal", design=DESIGN)
     enrol(user, "001")

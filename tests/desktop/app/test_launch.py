@@ -5,14 +5,19 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.thorough
+
+
 # Runs the real command, and leaves as soon as the demo's first page has something on it.
 WATCHED_COMMAND = """
 import sys
 from PySide6.QtWidgets import QApplication
 from cli.main import main
 from desktop.subjects.today_page import TodayPage
+from storage.entry import subject_views
 
-def report_and_quit(page, entries):
+def report_and_quit(page, lines):
+    entries = subject_views.subjects(page.context.session)
     print(QApplication.platformName(), page.window().windowTitle(), len(entries), "subjects")
     QApplication.quit()
 

@@ -1,5 +1,6 @@
 """Freezes, code breaks, the lock and unlocking, by keys."""
 
+import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from scoring.casebook import Address
@@ -8,6 +9,8 @@ from storage.closeout.checklist import REHEARSAL
 from storage.closeout.unblinding import unblind
 from storage.review import code_breaks
 from tests.support.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
+
+pytestmark = pytest.mark.thorough
 
 
 def test_data_manager_freezes_a_subject_and_unfreezes_with_a_reason(user, clinic, worn):

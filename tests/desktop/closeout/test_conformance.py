@@ -1,7 +1,11 @@
 """The conformance check and the check of an export's folder, by keys."""
 
+import pytest
+
 from exporters.common.manifest import write_manifest
 from tests.exporters.exportable import export_info
+
+pytestmark = pytest.mark.thorough
 
 
 def test_finding_opens_its_subject(user, clinic):

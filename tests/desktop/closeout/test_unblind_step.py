@@ -3,6 +3,8 @@ import pytest
 from storage.closeout.locking import lock
 from storage.closeout.unblinding import is_unblinded
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture
 def step(user, clinic):

@@ -8,6 +8,8 @@ from storage.sync import peer_status
 from tests.support.copies_on_disk import exchange, send
 from tests.support.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture(autouse=True)
 def no_background_exchange(monkeypatch):

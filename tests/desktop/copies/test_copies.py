@@ -17,6 +17,8 @@ from storage.sync import packets, peer_status
 from tests.support.copies_on_disk import Workstation, exchange, packet, send
 from tests.support.studies_on_disk import PASSWORD
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture(autouse=True)
 def no_background_exchange(monkeypatch):
@@ -50,7 +52,6 @@ def test_refused_issue_keeps_what_was_typed(user, clinic):
     assert user.page.other_copies.form.fields.typed()["name"] == "Ward"
 
 
-@pytest.mark.thorough
 def test_site_confirms_its_last_change_and_the_centre_receives_it_after_a_backup(user, clinic, network):
     site = network.issue("Desk")
     site.enrol("7")

@@ -9,6 +9,9 @@ from system.images import read_image
 from tests.support.pictures import picture
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 
+pytestmark = pytest.mark.thorough
+
+
 AT_12_H = ("adhesion", "1|12")
 
 
