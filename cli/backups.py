@@ -34,6 +34,24 @@ def backups(study: Path) -> None:
     say(*aligned([(*HEADINGS, "File"), *rows]) if rows else [f"No backup of {study} was found."])
 
 
+@click.command("encrypt-backups")
+@study_argument
+@click.argument("files", metavar="[BACKUP]...", type=PATH, nargs=-1)
+@user_option
+def encrypt_backups(study: Path, files: tuple[Path, ...], user: str | None) -> None:
+    """Encrypt the backups that an earlier Trialscore made.
+
+    Name any that are not in the usual folders. None is deleted, and each keeps the passwords that it had.
+    """
+    from storage.integrity import readable_backups
+
+    with signed_in(study, user, warn_of_backups=False) as session:
+        encrypted = readable_backups.encrypt(session, files)
+    if encrypted.problems:
+        raise UserError(str(encrypted))
+    say(str(encrypted))
+
+
 @click.command("backup-folder")
 @click.argument("folder", type=PATH, required=False)
 @click.option("--beside", is_flag=True, help="Go back to a folder beside each study.")
@@ -62,10 +80,10 @@ def restore(study: Path, source: Path, reason: str, dry_run: bool, user: str | N
     The file that it replaces is kept. The password is the one that the account had when the backup was made.
     """
     from storage.errors import ReasonNeeded
-    from storage.integrity import restoring
+    from storage.integrity import restore_preview, restoring
 
     if dry_run:
-        say(f"Dry run, nothing restored. {restoring.preview(study, source)}")
+        say(f"Dry run, nothing restored. {restore_preview.preview(study, source)}")
         return
     try:
         say(f"Restored {study}. {restoring.restore(study, source, *credentials(user), reason)}")

@@ -12,7 +12,7 @@ from scoring.errors import UserError
 from scoring.wording import counted
 
 if TYPE_CHECKING:
-    from storage.policy.study_state import StudyState
+    from storage.records.cover import StudyOutline
     from storage.session.user_session import Session
     from storage.sync.hub.syncing import HubSyncResult
 
@@ -35,7 +35,7 @@ def init(url: str, study: Path | None, renew: tuple[str, ...]) -> None:
     """
     from storage.sync.hub.setup import prepare
 
-    named = _study_state(study) if study else None
+    named = _outline(study) if study else None
     prepared = _with_password(lambda password: prepare(url, password, named, renew, otherwise=_study_in_current_folder))
     rows = [(each.holder, each.url, each.password or "(unchanged)") for each in prepared.logins]
     say(f"The hub is ready for {prepared.study or 'a study'}.", *aligned([("For", "URL", "Password"), *rows]))
@@ -43,6 +43,10 @@ def init(url: str, study: Path | None, renew: tuple[str, ...]) -> None:
         say("Passwords are shown only now. Each copy connects once: trialscore sync STUDY --hub URL --keep-password")
     if prepared.erased:
         say(f"Erased {counted(prepared.erased, 'purged photograph')} from the hub.")
+    if prepared.encrypted:
+        say(f"Encrypted {counted(prepared.encrypted, 'row')} that an earlier Trialscore sent. Sync the centre next.")
+    if prepared.is_readable:
+        say("The hub still holds readable data. To encrypt it, sync the centre and repeat this command.")
     if not prepared.study:
         say("For the sites' logins, repeat this command once the centre has synced, or now with --study STUDY.")
 
@@ -116,15 +120,15 @@ def _ask_for_url(study: Path) -> str:
     return str(click.prompt("The hub's URL, from the data manager", err=True))
 
 
-def _study_in_current_folder() -> "StudyState | None":
+def _study_in_current_folder() -> "StudyOutline | None":
     from storage.files.study_file import SUFFIX
 
     studies = list(Path().glob(f"*{SUFFIX}"))
-    return _study_state(studies[0]) if len(studies) == 1 else None
+    return _outline(studies[0]) if len(studies) == 1 else None
 
 
-def _study_state(study: Path) -> "StudyState":
+def _outline(study: Path) -> "StudyOutline":
     from storage.files.study_file import StudyFile
 
     with StudyFile(study, read_only=True) as file:
-        return file.study_state
+        return file.cover.outline

@@ -23,9 +23,10 @@ user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=
 
 
 @contextmanager
-def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
+def signed_in(study: Path, user: str | None, warn_of_backups: bool = True) -> Iterator["Session"]:
     from presenters.file_warnings import file_warnings
     from storage.files.study_file import StudyFile
+    from storage.integrity import readable_backups
     from storage.session.passwords import NewPasswordNeeded
     from storage.session.user_session import sign_in
     from system import network_drives
@@ -35,7 +36,8 @@ def signed_in(study: Path, user: str | None) -> Iterator["Session"]:
             session = sign_in(file, *credentials(user))
         except NewPasswordNeeded as needed:
             raise UserError(f"{needed} Choose another with “trialscore password”.") from None
-        for warning in filter(None, (network_drives.unsafe_place_warning(study), *file_warnings(session))):
+        of_backups = readable_backups.warning(study) if warn_of_backups else ""
+        for warning in filter(None, (network_drives.unsafe_place_warning(study), *file_warnings(session), of_backups)):
             say_on_stderr(f"Caution: {warning}")
         yield session
 

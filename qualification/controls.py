@@ -156,12 +156,22 @@ def _tampering(study: PracticeStudy) -> str:
     study.score(STAFF, "2", _REASON)
     expect("Faults in the untouched file", _first_problem(study.file.path), "")
     content, altered = study.file.path.read_bytes(), study.folder / f"altered{SUFFIX}"
-    if _REASON.encode() not in content:
-        raise RequirementNotMet("The reason for a correction is not in the file, so it could not be altered.")
-    altered.write_bytes(content.replace(_REASON.encode(), _REASON.upper().encode()))
-    if not (problems := _first_problem(altered)):
-        raise RequirementNotMet("A file whose bytes had been altered passed verification.")
-    return f"The file was sound. With a reason rewritten in its bytes: “{problems}”"
+    page = study.file.on_disk.value("SELECT encrypted FROM pages WHERE number = 0")[:32]
+    if page not in content:
+        raise RequirementNotMet("The study's first page is not in the file, so it could not be altered.")
+    altered.write_bytes(content.replace(page, page[::-1]))
+    refusal = expect_refusal("Reading a file whose bytes had been altered", _first_problem, altered)
+    return f"The file was sound. With 32 of its bytes rewritten: {refusal}"
+
+
+def _secrecy(study: PracticeStudy) -> str:
+    study.score(STAFF, "1")
+    study.score(STAFF, "2", _REASON)
+    backup = back_up(study.session(STAFF), BackupOccasion.REQUEST).backup.path
+    texts = _REASON, INVESTIGATOR, SCORE.form
+    found = [text for path in (study.file.path, backup) for text in texts if text.encode() in path.read_bytes()]
+    expect("Text that can be read without a password", found, [])
+    return "A reason, a user name and a form's name were looked for in the study and in its backup, and not found."
 
 
 def _older_file(study: PracticeStudy) -> str:
@@ -223,8 +233,9 @@ _CONTROLS: dict[Callable[[PracticeStudy], str], str] = {
     _signatures: "A signature takes the password. A later change voids it, and the verification against source.",
     _lock: "A locked study takes no data. Locking with open items, and unlocking, each need a reason.",
     _blind: "A blinded study cannot be unblinded or finally exported before the lock.",
-    _tampering: "Verification finds a change made to the study file by another program.",
+    _tampering: "A study file that another program has changed is refused.",
     _older_file: "Verification against the lock's certificate finds a file replaced by an older one.",
     _exports: "A locked study exports the same bytes each time, and a change to an export is found.",
     _backups: "A damaged study is refused, and its backup restores it.",
+    _secrecy: "A study and its backups cannot be read without a password.",
 }

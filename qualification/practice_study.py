@@ -63,6 +63,7 @@ class PracticeStudy:
     def saved_score(self) -> str:
         """The score as a program that opens the file afresh reads it."""
         with StudyFile(self.file.path, read_only=True) as file:
+            file.unlock_with(self.keys[MANAGER])
             return Session(file, MANAGER, self.keys[MANAGER]).casebook(self.subject).value(SCORE)
 
     def randomization(self) -> Path:
@@ -83,6 +84,7 @@ class PracticeTemplate:
     def copied_to(self, folder: Path) -> Iterator[PracticeStudy]:
         self._path = self._path or self._create(folder / f"template{SUFFIX}")
         with StudyFile(shutil.copyfile(self._path, folder / f"study{SUFFIX}")) as file:
+            file.unlock_with(self._keys[MANAGER])
             fingerprint = file.study_state.fingerprint
             try:
                 yield PracticeStudy(file, self._keys, self._subjects)

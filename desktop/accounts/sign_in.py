@@ -1,5 +1,9 @@
 """Signing in to a study, or to a locked window: with the password, a new one, a packet, or the recovery key."""
 
+from storage.records.cover import Cover
+from desktop.accounts import tasks
+from desktop.common.error_reporting import explain
+from desktop.jobs.job_bar import JobBar
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -38,6 +42,7 @@ _FORGOTTEN = (
     "Ask an administrator to reset your password. An administrator with nobody to ask can use the recovery key, "
     "which was shown when the study was created."
 )
+_CONVERTED = "Signing in encrypts this study. After that, an earlier Trialscore can no longer open it."
 _BY_PACKET = "If {} brings your reset password or your new account, give the temporary password."
 
 
@@ -45,25 +50,27 @@ class SignIn(QWidget):
     signed_in = Signal(Session)
     back_wanted = Signal()
 
-    def __init__(self, file: StudyFile, study_state: StudyState, locked_for: str = "") -> None:
+    def __init__(self, file: StudyFile, cover: Cover, locked_for: str = "") -> None:
         """This reads nothing from the file, since the window must be able to lock while a network drive is away."""
         super().__init__()
-        self._file, self._locked_for, protocol = file, locked_for, study_state.study_type.protocol
+        self._file, self._locked_for, study = file, locked_for, cover.outline.study
         self._guide, self.problem, self.fields = label(wrap=True), Notice(), FieldPanel(CREDENTIALS)
         self._place = column(self.fields)
-        about = [protocol.title, str(file.path)]
-        if study_state.demo:
+        self.job, about = JobBar(), [str(file.path)]
+        if file.conversion and not file.read_only:
+            about.append(_CONVERTED)
+        if cover.demo:
             about.append(
                 f"A demo. Its users are {listed(list(DEMO_USERS.values()))}, with the password “{DEMO_PASSWORD}”."
             )
         self._forgotten, self._back = button("&Forgotten?", self._ask_key), button("Back (Esc)", self._ask_password)
         leave = button("Another study", self.back_wanted.emit)
         self._by_packet = button("Sign in with a &packet…", self._ask_with_packet)
-        self._takes_packets = bool(study_state.copies) and not locked_for
+        self._takes_packets = cover.has_copies and not locked_for
         enter = button("Sign in", self._submit, primary=True)
         buttons = column(row(enter, self._forgotten, self._back, None, leave), self._by_packet)
-        heading = f"The window on {protocol.study} is locked" if locked_for else f"Sign in to {protocol.study}"
-        parts = label("\n".join(filter(None, about)), "muted", wrap=True), self._guide, self._place, self.problem
+        heading = f"The window on {study} is locked" if locked_for else f"Sign in to {study}"
+        parts = label("\n".join(about), "muted", wrap=True), self._guide, self._place, self.job, self.problem
         self.setLayout(column(centred(card(heading, *parts, buttons), 60)))
         self._ask_password()
 
@@ -114,9 +121,10 @@ class SignIn(QWidget):
         before.deleteLater()
         self._guide.setText(guide)
         self._guide.setVisible(bool(guide))
-        self._forgotten.setVisible(fields is CREDENTIALS)
-        self._by_packet.setVisible(fields is CREDENTIALS and self._takes_packets)
-        self._back.setVisible(fields is not CREDENTIALS)
+        self._asks_password = fields is CREDENTIALS
+        self._forgotten.setVisible(self._asks_password)
+        self._by_packet.setVisible(self._asks_password and self._takes_packets)
+        self._back.setVisible(not self._asks_password)
         self.problem.say("")
         self.fields.show()
         stops = [*self.fields.editors.values(), *self.findChildren(QPushButton)]
@@ -130,14 +138,30 @@ class SignIn(QWidget):
         following = dict(pairwise(typed)).get(current)
         if following and typed[current] and not typed[following]:
             self.fields.focus_on(following)
-        elif values := self.fields.read_all():
-            try:
-                session = self._enter(values)
-            except NewPasswordNeeded as needed:
-                self._ask_new_password(str(needed), values["user"], values["password"])
-            except UserError as error:
-                self.problem.say(str(error), "bad")
-                self.fields.fill({"password": "", "again": ""})
-                self.fields.focus_on("password")
+        elif (values := self.fields.read_all()) and not self.job.busy:
+            if self._asks_password and self._file.conversion and not self._file.read_only:
+                self._convert(values)
             else:
-                self.signed_in.emit(session)
+                self._try(values)
+
+    def _convert(self, values: dict[str, str]) -> None:
+        """In the background, since a large study takes minutes to verify."""
+        arguments = self._file.path, values["user"], values["password"]
+        done, step = lambda _: self._try(values), "Verifying and encrypting the study"
+        self.problem.say("")
+        self.job.start(step, tasks.convert, None, *arguments, done=done, failed=self._refuse)
+
+    def _try(self, values: dict[str, str]) -> None:
+        try:
+            session = self._enter(values)
+        except NewPasswordNeeded as needed:
+            self._ask_new_password(str(needed), values["user"], values["password"])
+        except UserError as error:
+            self._refuse(error)
+        else:
+            self.signed_in.emit(session)
+
+    def _refuse(self, error: Exception) -> None:
+        self.problem.say(explain(error), "bad")
+        self.fields.fill({"password": "", "again": ""})
+        self.fields.focus_on("password")

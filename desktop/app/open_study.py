@@ -1,5 +1,6 @@
 """A study from its opening to its closing: signing in and out, the idle lock, and each user's workspace."""
 
+from storage.integrity import readable_backups
 from contextlib import suppress
 from datetime import date
 
@@ -42,6 +43,7 @@ class OpenStudy(QObject):
         self._watch, self._backups = FileWatch(file), AutomaticBackups(closing_backup)
         self._place_warning = "" if file.read_only else network_drives.unsafe_place_warning(file.path)
         self._session_warnings = ""
+        self._cover = file.cover  # Kept, since the window must be able to lock while a network drive is away.
         self._background_sync = BackgroundSync(self)
         self.pads = PadPopup(screens.window(), self._wants_pads, self._today)
         self.idle.ticked.connect(self._check_idle_time_and_file)
@@ -53,7 +55,7 @@ class OpenStudy(QObject):
         return screen if isinstance(screen := self._screens.current_screen(), Workspace) else None
 
     def begin(self, user: str, password: str) -> None:
-        if self._file.study_state.demo and not user:
+        if self._cover.demo and not user:
             user, password = DEMO_USERS[Role.SITE_STAFF], DEMO_PASSWORD
         self._ask_to_sign_in(user, password)
         if self.workspace and self._place_warning:  # The sign-in screen, which says so, was passed by.
@@ -66,7 +68,7 @@ class OpenStudy(QObject):
     def lock(self) -> None:
         """Hide the study behind the sign-in screen. Nothing is saved and nothing is dropped."""
         if workspace := self.workspace:
-            screen = SignIn(self._file, workspace.study_state, workspace.context.session.user)
+            screen = SignIn(self._file, self._cover, workspace.context.session.user)
             self._native_window().removeEventFilter(workspace.scan_guard)
             self._suspended.keep(workspace)
             self._warned_of_unsaved = False
@@ -149,7 +151,7 @@ class OpenStudy(QObject):
             self._show_sign_in(str(error))
 
     def _show_sign_in(self, problem: str = "") -> None:
-        screen = SignIn(self._file, self._file.study_state)
+        screen = SignIn(self._file, self._cover)
         self._go_to_sign_in(screen)
         self._background_sync.user_left()
         self._backups.user_left()
@@ -167,7 +169,7 @@ class OpenStudy(QObject):
         """Show the user's workspace: the one that the idle lock suspended, if there is one, or else a new one."""
         self.idle.restart()
         self.idle.follow(self._native_window())
-        self._backups.session, self._session_warnings = session, ""
+        self._backups.session, self._session_warnings, self._cover = session, "", self._file.cover
         self._background_sync.start_for(session)
         workspace, focus = self._suspended.take(session.user) or (None, None)
         if workspace and not workspace.context.session.superseded:
@@ -191,6 +193,8 @@ class OpenStudy(QObject):
         self._screens.go_to(workspace)
         self._native_window().installEventFilter(workspace.scan_guard)
         workspace.begin(type(page) if page else None)
+        if not page and (warning := readable_backups.warning(self._file.path)):
+            workspace.notice.say(warning, "warn")
 
     def _become_demo_user(self, user: str) -> None:
         self._ask_to_sign_in(user, DEMO_PASSWORD)
@@ -207,3 +211,5 @@ class OpenStudy(QObject):
     def _shut_down(self, screen: QWidget) -> None:
         if isinstance(screen, Workspace):
             screen.shut_down()
+        elif isinstance(screen, SignIn):
+            screen.job.stop()

@@ -116,10 +116,8 @@ class MainWindow(QMainWindow):
             self._await_backup()
         self._last_wanted = path
         self._preferences.remember(path)
-        study_state = file.study_state
-        self.setWindowTitle(
-            f"{study_state.study_type.protocol.study}{' (demo)' if study_state.demo else ''} – Trialscore"
-        )
+        cover = file.cover
+        self.setWindowTitle(f"{cover.outline.study}{' (demo)' if cover.demo else ''} – Trialscore")
         self.study = OpenStudy(file, self._screens, self._warnings, self.closing_backup)
         self.study.back_wanted.connect(self.close_study)
         self.study.file_replaced.connect(self._close)

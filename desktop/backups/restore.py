@@ -17,7 +17,8 @@ from scoring.forms import Field
 from scoring.kinds import Text
 from storage.file_names import BACKUP_SUFFIX
 from storage.files.study_file import SUFFIX
-from storage.integrity.restoring import Restored, RestorePreview
+from storage.integrity.restoring import Restored
+from storage.integrity.restore_preview import RestorePreview
 from widgets.base.building_blocks import button, card, centred, column, holder, label, row, start_focus_at
 from widgets.fields.path_field import PathField
 from widgets.fields.prompt_bar import PromptBar

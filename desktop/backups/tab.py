@@ -1,5 +1,6 @@
 """Setup's Backups tab: where they go, those that there are, and one more now."""
 
+from storage.integrity import readable_backups
 from PySide6.QtWidgets import QFileDialog
 
 from desktop.backups import tasks
@@ -31,7 +32,8 @@ class BackupsTab(PageTab):
         self.folder.line.returnPressed.connect(self._choose)
         place = row(label("This computer's backups go to"), (self.folder, 1), button("Use this folder", self._choose))
         restore = button("Restore the chosen one…", lambda: context.restore_wanted.emit(self.table.item()))
-        buttons = row(button("Back up now", self._back_up, primary=True), restore, None)
+        self._encrypt = button("Encrypt the older backups", self._encrypt_older)
+        buttons = row(button("Back up now", self._back_up, primary=True), restore, self._encrypt, None)
         self.lay_out(label(_ABOUT, "muted", wrap=True), place, self._cautions, buttons, self.job, (self.table, 1))
         start_focus_at(self, self.folder)
 
@@ -41,7 +43,10 @@ class BackupsTab(PageTab):
             self.folder.line.setText(str(chosen or ""))
         missing = f"{chosen} is not there. Until it is, backups go beside the study."
         of_folder = _SAME_DISK if not chosen else "" if chosen.is_dir() else missing
-        self._cautions.say("\n".join(filter(None, (network_drives.unsafe_place_warning(study), of_folder))), "warn")
+        readable = readable_backups.warning(study, advice="")
+        cautions = network_drives.unsafe_place_warning(study), of_folder, readable
+        self._cautions.say("\n".join(filter(None, cautions)), "warn")
+        self._encrypt.setVisible(bool(readable))
         self.table.show_backups(study, "There is no backup yet. Choose “Back up now”.")
 
     def _browse(self) -> str:
@@ -60,6 +65,14 @@ class BackupsTab(PageTab):
     def _back_up(self) -> None:
         ticket = self.context.session.ticket()
         self.job.start("Backing up and verifying", tasks.back_up, ticket, BackupOccasion.REQUEST, done=self._made)
+
+    def _encrypt_older(self) -> None:
+        self.job.start("Encrypting", tasks.encrypt_older, self.context.session.ticket(), done=self._encrypted)
+
+    def _encrypted(self, encrypted: readable_backups.EncryptedBackups) -> None:
+        self.job.notice.say(str(encrypted), "warn" if encrypted.problems else "good")
+        self.table.setFocus()
+        self.refresh()
 
     def _made(self, made: BackupResult) -> None:
         outcome = made.caution or f"Backed up and verified: {made.backup.path}"

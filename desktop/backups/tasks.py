@@ -1,5 +1,6 @@
 """The background tasks. A backup that is killed leaves only a hidden file, which a later one sweeps away."""
 
+from storage.integrity import readable_backups, restore_preview
 from pathlib import Path
 
 from desktop.jobs.task_kinds import Progress, killable
@@ -20,8 +21,13 @@ def back_up_if_due(progress: Progress, session: Session) -> BackupResult | None:
 
 
 @killable
-def preview(progress: Progress, study: Path, backup: Path) -> restoring.RestorePreview:
-    return restoring.preview(study, backup)
+def encrypt_older(progress: Progress, session: Session) -> readable_backups.EncryptedBackups:
+    return readable_backups.encrypt(session, progress=progress)
+
+
+@killable
+def preview(progress: Progress, study: Path, backup: Path) -> restore_preview.RestorePreview:
+    return restore_preview.preview(study, backup)
 
 
 def restore(progress: Progress, study: Path, backup: Path, user: str, password: str, reason: str) -> restoring.Restored:

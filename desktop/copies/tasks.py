@@ -53,4 +53,4 @@ def prepare_hub(
     progress: Progress, session: Session, url: str, password: str, renew: Sequence[str]
 ) -> setup.PreparedHub:
     session.require(roles.ISSUE)
-    return setup.prepare(url, password, session.study_state, renew)
+    return setup.prepare(url, password, session.file.cover.outline, renew)

@@ -39,7 +39,7 @@ def add_account(session: Session, new: NewAccount) -> None:
     with session.writing():
         entries = account_entries(replace(new, initials=_free_initials(session, new)), key, session.study_type.protocol)
         session.commit(ChangeType.ACCOUNT, {STUDY: entries})
-        save_key(session.database, key, new.password, session.study_state.demo)
+        save_key(session.database.file, key, new.password, session.study_state.demo)
 
 
 def change_account(

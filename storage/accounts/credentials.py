@@ -1,5 +1,8 @@
 """Replacing a password: by its owner, by an administrator's reset, or with the recovery key."""
 
+from storage.local import file_keys
+from storage.local.failed_sign_ins import SignInFault
+from storage.session.passwords import admit
 import json
 import unicodedata
 from collections.abc import Mapping
@@ -24,9 +27,9 @@ from storage.session.user_session import Session, confirm_identity, sign_in, use
 def change_password(session: Session, current: str, new: str) -> None:
     """Wrap the user's key with a new password. The key, and so everything that it has signed, stays the same."""
     _check_replacement(session.file, current, new)
-    open_key(session.file, session.account, current, "The current password is wrong.")
+    open_key(session.file, session.user, current, "The current password is wrong.")
     with session.writing():
-        save_key(session.database, session.key, new, session.study_state.demo)
+        save_key(session.database.file, session.key, new, session.study_state.demo)
         session.log(Event.PASSWORD_CHANGED)
 
 
@@ -35,7 +38,7 @@ def sign_in_with_new_password(file: StudyFile, user: str, current: str, new: str
 
     A temporary password's key is replaced too, since the administrator who chose it could have kept that key.
     """
-    key = open_key(file, file.study_state.accounts.get(user_name(user)), current)
+    key = open_key(file, user_name(user), current)
     session = Session(file, user_name(user), key)
     if session.account.temporary:
         _check_replacement(file, current, new)
@@ -69,9 +72,13 @@ def confirm_owner(session: Session, seen: Account, user: str, password: str) -> 
 def recover(file: StudyFile, user: str, recovery_key: str, new: str, reason: str) -> Session:
     """Give an administrator's account a new key and password, in a change that the recovery key signs."""
     key = signing.parse_recovery_key(recovery_key)
-    if key is None or signing.public_key(key) != file.study_state.recovery_key:
-        account = file.study_state.accounts.get(user_name(user))
-        raise failure(file, account, "Wrong recovery key", f"That is not the recovery key of {file.path.name}.")
+    file.reload_if_stale()
+    if key:
+        file.unlock_with(key)
+    if key is None or not file.is_unlocked or signing.public_key(key) != file.study_state.recovery_key:
+        message = f"That is not the recovery key of {file.path.name}."
+        raise failure(file, file.cover.key_of(user_name(user)), SignInFault.WRONG_RECOVERY_KEY, message)
+    admit(file, signing.public_key(key))
     reason = clean_line("reason", reason)
     rescuer = Session(file, user_name(user), key)
     rescuer.require_possible_here(ChangeType.RECOVER)
@@ -103,6 +110,6 @@ def _new_key(session: Session, account: Account, password: str, values: Mapping[
     """Swap the account's private key, and give the entries that say so. Commit them in the same transaction."""
     check_password(password, session.study_type.protocol.accounts)
     key = signing.PrivateKey.generate()
-    save_key(session.database, key, password, session.study_state.demo)
-    delete_key(session.database, account.key)
+    save_key(session.database.file, key, password, session.study_state.demo)
+    delete_key(session.database.file, account.key)
     return replacement_entries(session.database, "", ACCOUNT, account.user, {"key": signing.public_key(key), **values})

@@ -1,5 +1,9 @@
 """Creating a study file."""
 
+from storage.db import migrations
+from storage.db.sqlite_file import SqliteFile
+from storage.files import covers
+from storage.local import local_settings
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -7,7 +11,7 @@ from typing import NamedTuple
 from scoring.wording import yes_no
 from storage.accounts.administration import NewAccount, account_entries
 from storage.db import schema
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import change_store
 from storage.local.key_store import save_key
 from storage.policy.change_types import ORIGIN, PROTOCOL, ChangeType
@@ -37,13 +41,12 @@ def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool
         Entry("", PROTOCOL, "", "text", protocol_text),
         *account,
     ]
-    with (
-        staged_file(path) as unfinished,
-        closing(Database.open(unfinished, "rw", known_as=path)) as database,
-        database.transaction(),
-    ):
-        schema.migrate(database)
-        change_store.append(database, StudyState([]), account[0].row, key, ChangeType.CREATE, {STUDY: entries})
-        save_key(database, key, founder.password, demo)
-        fingerprint = change_store.read_study_state(database).fingerprint
-    return CreatedStudy(fingerprint, signing.recovery_key_text(recovery))
+    with staged_file(path) as unfinished, closing(SqliteFile.open(unfinished, "rw", known_as=path)) as file:
+        database = migrations.create(file)
+        with database.transaction():
+            change_store.append(database, StudyState([]), account[0].row, key, ChangeType.CREATE, {STUDY: entries})
+            save_key(file, key, founder.password, demo)
+            local_settings.provide_own_key(database)
+            state = change_store.read_study_state(database)
+            covers.refresh(database, state)
+    return CreatedStudy(state.fingerprint, signing.recovery_key_text(recovery))

@@ -9,7 +9,7 @@ from scoring.forms import WITHDRAWN, Form
 from scoring.times import Moment, has_time
 from scoring.wording import counted, wall_clock
 from storage.closeout.unblinding import check_lines, stored_allocations
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import casebook_reader, concurrent_edits, hold_rules, projection
 from storage.policy.protocol_check import ProtocolChecker
 from storage.policy.study_state import StudyState

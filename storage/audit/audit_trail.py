@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from scoring.casebook import Address
 from scoring.errors import UserError
 from storage.audit.formatting import CHANGE_TYPE_NAMES, EntryFormatter, StoredEntry
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.entry import subject_views
 from storage.errors import DamagedFileError
 from storage.ledger import projection

@@ -7,7 +7,7 @@ from scoring.casebook import Address, Casebook
 from scoring.grid import Mark
 from scoring.status import Status
 from scoring.wording import counted
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.entry.subject_views import working_status
 from storage.review.double_entry_status import PairStage, entry_pairs
 from storage.review.review_status import review_of

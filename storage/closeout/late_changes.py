@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS, Address
 from storage.audit.formatting import EntryFormatter, StoredEntry
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import ancestry, casebook_reader, history, lost_changes, projection
 from storage.policy.change_types import ChangeType
 from storage.policy.study_state import StudyState, study_type_of

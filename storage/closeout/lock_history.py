@@ -11,7 +11,7 @@ from scoring.wording import counted
 from storage.audit.formatting import EntryFormatter, StoredEntry
 from storage.closeout import late_changes
 from storage.closeout.late_changes import LateChange
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import history, hold_rules, merged_subjects, projection
 from storage.policy import roles
 from storage.policy.change_types import ChangeType

@@ -35,9 +35,7 @@ class SubjectArchive(NamedTuple):
 @contextmanager
 def snapshot_session(session: Session) -> Iterator[Session]:
     """The same user in a private copy of the study, which no one's work changes and which holds up no one."""
-    file = copy.copy(session.file)
-    file.database, file.read_only = session.database.snapshot(), "It is a copy, made for reading."
-    with closing(file):
+    with session.file.snapshot() as file:
         yield Session(file, session.user, session.key)
 
 

@@ -11,7 +11,7 @@ from storage.closeout import lock_history, waivers
 from storage.closeout.lock_history import LockHistory
 from storage.closeout.locking import require_sound_lock
 from storage.closeout.unblinding import stored_allocations
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.integrity.checkpoints import verify_since_checkpoint
 from storage.ledger import casebook_reader, change_store, photograph_store
 from storage.ledger.replay import verify_ledger

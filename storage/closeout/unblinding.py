@@ -9,7 +9,7 @@ from scoring.errors import UserError
 from scoring.forms import row_key
 from scoring.wording import counted
 from storage.closeout.locking import require_sound_lock
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import ReasonNeeded
 from storage.ledger import history, projection
 from storage.ledger.projection import CurrentValue

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from scoring.casebook import new_id
 from scoring.errors import UserError
 from scoring.wording import counted, listed
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.local import acknowledgement_store
 from storage.policy import roles
 from storage.policy.change_types import ChangeType

@@ -1,1 +1,1 @@
-"""The SQLite connection, and the tables of each file format."""
+"""The SQLite file, the encrypted database that it holds, and the tables of each format."""

@@ -7,7 +7,7 @@ from scoring.casebook import new_id
 from scoring.errors import UserError
 from scoring.forms import WITHDRAWN, Field
 from scoring.kinds import Unreadable
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.entry.subject_views import HIDDEN_VALUE
 from storage.ledger import merged_subjects, photograph_store, projection
 from storage.ledger.projection import CurrentValue

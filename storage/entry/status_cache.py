@@ -3,7 +3,6 @@
 from contextlib import suppress
 from typing import Any
 
-import sqlite_utils  # noqa: F401  Loaded with the window's pages, so that no key press waits for it.
 from pydantic import TypeAdapter, ValidationError
 
 from scoring.errors import UserError
@@ -41,15 +40,16 @@ class StatusCache:
 
     def keep(self) -> None:
         """Write what is new to the file, if it can be written: losing a cache costs only time."""
-        rows: list[dict[str, Any]] = [
-            {"subject": subject, "made_from": made_from, "status": _CODEC.dump_json(status)}
+        new = {
+            subject: (made_from, _CODEC.dump_json(status))
             for subject, (made_from, status) in self._known.items()
             if self._stored.get(subject, ("",))[0] != made_from
-        ]
-        if rows:
-            with suppress(UserError), self._session.writing(), self._session.database.side_tables() as db:
-                db.table("status_cache").insert_all(rows, replace=True)
-                self._stored |= {row["subject"]: (row["made_from"], row["status"]) for row in rows}
+        }
+        if new:
+            with suppress(UserError), self._session.writing():
+                rows = ((subject, *entry) for subject, entry in new.items())
+                self._session.database.run_many("INSERT OR REPLACE INTO status_cache VALUES (?, ?, ?)", rows)
+                self._stored |= new
 
     def _made_from(self, subject: EnrolledSubject) -> str:
         protocol = self._session.study_state.protocol_digest

@@ -9,7 +9,7 @@ from scoring.errors import UserError
 from scoring.grid import Cell, Grid, Mark, SubjectAction
 from scoring.kinds import Number, Scale
 from scoring.status import Status
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject

@@ -1,5 +1,8 @@
 """Where a study's backups lie, what they are called, and which of them are kept."""
 
+from storage.db import schema
+from storage.db.file_key import FileKey
+from storage.db.sqlite_file import SqliteFile
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -11,13 +14,13 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from scoring.errors import UserError
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.file_names import BACKUP_SUFFIX
 from storage.ledger import projection
 from storage.records.changes import Instant, digest, workstation
 from system.app_folders import FOLDERS, app_folder
 
-HEADINGS = ("Made", "Occasion", "Changes")
+HEADINGS = ("Made", "Occasion", "Changes", "Encrypted")
 _STAMP = "%Y-%m-%dT%H%M%SZ"
 _LONGEST_STEM = 45  # Even in four-byte letters, the whole name then fits every file system.
 
@@ -70,15 +73,22 @@ class BackupContents(NamedTuple):
             changes=last[0][0] if last else 0,
             log_lines=database.value("SELECT max(seq) FROM access_log") or 0,
             heads=[id for (id,) in database.rows("SELECT id FROM heads")],
-            state=(last, database.rows("SELECT * FROM private_keys ORDER BY 1")),
+            state=(last, database.file.rows("SELECT * FROM private_keys ORDER BY 1")),
         )
 
 
-def contents(backup: Backup) -> BackupContents | None:
-    """What the backup holds, or None if it cannot be read."""
-    with suppress(UserError), closing(Database.open(backup.path, "ro")) as database:
+def contents(backup: Backup, key: FileKey) -> BackupContents | None:
+    """What the backup holds, or None if it cannot be read with this key."""
+    with suppress(UserError), closing(Database(SqliteFile.open(backup.path, "ro"), key)) as database:
         return BackupContents.of(database)
     return None
+
+
+def is_readable(path: Path) -> bool:
+    """Whether it is a study file of format 1, which is not encrypted."""
+    with suppress(UserError), closing(SqliteFile.open(path, "ro")) as file:
+        return schema.format_of(file) == 1 and file.value("PRAGMA application_id") == schema.APPLICATION_ID
+    return False
 
 
 def occasion_of(backup: Path) -> BackupOccasion | None:
@@ -87,10 +97,13 @@ def occasion_of(backup: Path) -> BackupOccasion | None:
     return BackupOccasion(named[3]) if named else None
 
 
-def backup_row(backup: Backup) -> tuple[str, str, str]:
-    """The backup's cells under HEADINGS, in this computer's time."""
-    changes = f"{found.changes:,}" if (found := contents(backup)) else "Damaged"
-    return f"{backup.at.astimezone():%Y-%m-%d %H:%M:%S}", backup.occasion.words, changes
+def backup_row(backup: Backup) -> tuple[str, str, str, str]:
+    """The backup's cells under HEADINGS, in this computer's time. It takes no password."""
+    changes, encrypted = "Damaged", ""
+    with suppress(UserError), closing(SqliteFile.open(backup.path, "ro")) as file:
+        table, encrypted = ("changes", "No") if schema.format_of(file) == 1 else ("change_ids", "Yes")
+        changes = f"{file.value(f'SELECT ifnull(max(seq), 0) FROM {table}'):,}"
+    return f"{backup.at.astimezone():%Y-%m-%d %H:%M:%S}", backup.occasion.words, changes, encrypted
 
 
 def chosen_folder() -> Path | None:
@@ -139,13 +152,14 @@ def next_backup(study: Path, folder: Path, occasion: BackupOccasion) -> Backup:
     return Backup(folder / f"{_stem(study)}_{at:{_STAMP}}_{occasion}_{series}{BACKUP_SUFFIX}", at, occasion, series)
 
 
-def delete_spare(study: Path, made: Backup) -> None:
-    """Delete the backups that the new one makes spare. One that holds any change which it lacks is never spare.
+def delete_spare(study: Path, made: Backup, key: FileKey) -> None:
+    """Delete the backups that the new one makes spare. One that holds any change which it lacks is never spare,
+    and nor is one that has another key, or none.
 
     Which are the latest goes by what they hold, since a clock that was set back gives a new backup an old date.
     """
-    found = {backup: contents(backup) for backup in _own(study, made.path.parent)}
-    with suppress(UserError), closing(Database.open(made.path, "ro")) as newest:
+    found = {backup: contents(backup, key) for backup in _own(study, made.path.parent)}
+    with suppress(UserError), closing(Database(SqliteFile.open(made.path, "ro"), key)) as newest:
         contained = [
             (each.changes, each.log_lines, backup.at, backup)
             for backup, each in found.items()

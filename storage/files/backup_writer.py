@@ -1,5 +1,6 @@
 """Writing a backup. It gets its name only after the copy itself, not the study, has passed verification."""
 
+from storage.db.sqlite_file import SqliteFile
 from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -7,16 +8,16 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from storage.db import schema
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import InaccessibleFileError
 from storage.files import backup_folders
 from storage.files.backup_folders import Backup, BackupOccasion
-from storage.files.upgrading import upgrade
 from storage.ledger.replay import verify_ledger
 from storage.records.verification_result import Verification
 from system.atomic_files import put_in_place, reserve_beside
 
-Check = Callable[[Database], Verification]
+Check = Callable[[Database], None]
+"""Raises UserError unless the copy is sound."""
 
 
 class BackupResult(NamedTuple):
@@ -24,17 +25,8 @@ class BackupResult(NamedTuple):
     caution: str = ""  # Why it is not in the chosen folder.
 
 
-def before_migration(database: Database, study: Path) -> BackupResult:
-    return write_backup(database, study, BackupOccasion.MIGRATION, verify_any_format, usual_folders(study))
 
 
-def verify_any_format(database: Database) -> Verification:
-    """Verify a database. One in an older format is verified as it will be once migrated, and is not changed."""
-    if database.value("PRAGMA user_version") == schema.FORMAT:
-        return verify_ledger(database)
-    with closing(database.snapshot()) as rehearsal:
-        upgrade(rehearsal)
-        return verify_ledger(rehearsal)
 
 
 def usual_folders(study: Path) -> list[Path]:
@@ -70,10 +62,10 @@ def _write(database: Database, study: Path, path: Path, check: Check | None) -> 
     try:
         with suppress(OSError):
             unfinished.chmod(study.stat().st_mode | 0o600)  # As private as the study.
-        database.copy_to_file(unfinished)
+        database.file.copy_to_file(unfinished)
         if check:
-            with closing(Database.open(unfinished, "ro", known_as=study)) as copy:
-                check(copy).require_sound(f"No backup was made: {study}")
+            with closing(Database(SqliteFile.open(unfinished, "ro", known_as=study), database.key)) as copy:
+                check(copy)
         try:
             put_in_place(unfinished, path)
         except UserError as error:  # A network drive may say that it is full only when the file is flushed.

@@ -1,5 +1,18 @@
-"""Opening a study file. One that is foreign, damaged or too new is refused, and never written to."""
+"""A study file that is open: locked at first, and unlocked by signing in."""
 
+from storage.local import file_keys
+from storage.records.signing import PrivateKey
+from storage.files.file_checks import check_header, check_tables
+import copy
+from storage.files import covers
+from storage.files.backup_folders import BackupOccasion
+from storage.files.backup_writer import usual_folders, write_backup
+from storage.files.conversion import Conversion
+from storage.db.file_key import FileKey
+from storage.db.sqlite_file import SqliteFile
+from storage.records.cover import Cover
+from storage.ledger.replay import verify_ledger
+from storage.local import local_settings
 import os
 from contextlib import closing, suppress
 from pathlib import Path
@@ -8,40 +21,42 @@ from weakref import WeakValueDictionary
 
 from scoring.errors import UserError
 from storage.db import schema
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import DamagedFileError, InaccessibleFileError
 from storage.file_names import is_backup
-from storage.files.backup_writer import before_migration
-from storage.files.upgrading import upgrade
 from storage.ledger import change_store
 from storage.policy.change_types import ChangeType
 from storage.policy.study_state import StudyState
 from storage.records.changes import STUDY
 
 SUFFIX = ".trialscore"
-_MOST_ROWS_CHECKED = 50_000
 # By real path. Closing a file drops every POSIX lock that the process has on it, those of SQLite in another thread too.
 # So once a study is open here, only SQLite may open it again.
 _OPEN_HERE: "WeakValueDictionary[str, StudyFile]" = WeakValueDictionary()
 
 
 class StudyFile:
-    """An open study. Its protocol and account names can be read by anyone; its data needs a Session."""
+    """An open study. Until it is unlocked with its key, as signing in does, only its cover can be read.
+
+    One in an older format is read from a converted copy, which takes its place when someone has signed in.
+    """
 
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path, self.real_path = path, os.path.realpath(path)
         first = _OPEN_HERE.get(self.real_path)
         already_open = bool(first and not first.vanished and not first.replaced)
         if not already_open:
-            _check_header(path)
+            check_header(path)
         self.read_only = "It was opened read-only." if read_only else _unwritable(path, already_open)
         """Why nothing can be written, or ""."""
-        self.database = Database.open(path, "ro" if self.read_only else "rw")
+        self.on_disk = SqliteFile.open(path, "ro" if self.read_only else "rw")
+        self.conversion: Conversion | None = None
+        self._database: Database | None = None
         self._study_state: tuple[str, StudyState] | None = None
         self._study_state_read_at: tuple[int, int] | None = None
         try:
             self._inode = _inode(path)
-            self._check_and_migrate()
+            self._load()
         except BaseException:
             self.close()
             raise
@@ -55,9 +70,78 @@ class StudyFile:
         self.close()
 
     def close(self) -> None:
-        self.database.close()
+        self._use(None)
+        self.on_disk.close()
         if _OPEN_HERE.get(self.real_path) is self:
             del _OPEN_HERE[self.real_path]
+
+    @property
+    def is_unlocked(self) -> bool:
+        return self._database is not None
+
+    @property
+    def database(self) -> Database:
+        assert self._database, "Nobody has signed in."
+        return self._database
+
+    @property
+    def in_the_clear(self) -> SqliteFile:
+        """The tables that can be read before signing in."""
+        return self._database.file if self._database else self.on_disk
+
+    @property
+    def cover(self) -> Cover:
+        return covers.describe(self.database, self.study_state) if self._database else covers.read(self.on_disk)
+
+    def unlock(self, key: FileKey) -> None:
+        """Open the study's tables, unless they are open. Refuses if they are damaged."""
+        if self._database:
+            return
+        self._use(Database(self.on_disk, key))
+        try:
+            if altered := schema.alterations(self.database):
+                raise DamagedFileError.file(self.path, f"another program has changed its {altered[0]}")
+            self.study_state.study_type  # noqa: B018  Refuses a forged history, or a study type of a later version.
+            if set(_kinds(self.database)) - set(ChangeType):
+                self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
+        except BaseException:
+            self._use(None)
+            raise
+
+    def unlock_with(self, key: PrivateKey) -> None:
+        """Unlock it, if its key is sealed for this one: that of an account that works here, or the recovery key."""
+        if file_key := file_keys.open_with(self.in_the_clear, key):
+            self.unlock(file_key)
+
+    def reload_if_stale(self) -> None:
+        """Before signing in: a file in an older format may have been changed or converted since it was opened."""
+        if self.conversion and not self.database.in_transaction and self.conversion.is_stale:
+            self._load()
+
+    def finish_conversion(self) -> None:
+        """Verify a file in an older format, back it up and convert it. One that cannot be converted becomes read-only."""
+        conversion, database = self.conversion, self.database
+        if not conversion:
+            return
+        verify_ledger(database).require_sound(self.path)
+        if not self.read_only:
+            local_settings.provide_own_key(database)
+            covers.refresh(database, self.study_state)
+            try:
+                write_backup(database, self.path, BackupOccasion.MIGRATION, Database.read_every_page, usual_folders(self.path))
+            except UserError as refusal:
+                self.read_only = f"It is in an older format, and is not converted without a backup. {refusal}"
+            else:
+                conversion.overwrite_original()
+                self._use(Database(self.on_disk, database.key))
+        self.conversion = None
+
+    def snapshot(self) -> "StudyFile":
+        """A private copy, which no one's work changes and which holds up no one."""
+        file = copy.copy(self)
+        file._database, file.read_only = self.database.snapshot(), "It is a copy, made for reading."
+        file.on_disk, file._study_state_read_at = file.database.file, None
+        return file
 
     @property
     def study_state(self) -> StudyState:
@@ -84,7 +168,7 @@ class StudyFile:
     @property
     def others_writes(self) -> int:
         """A number that differs once another connection has committed."""
-        return int(self.database.value("PRAGMA data_version"))
+        return self.in_the_clear.others_writes
 
     @property
     def vanished(self) -> bool:
@@ -96,63 +180,28 @@ class StudyFile:
         """Whether another file has taken its name. Close it then: SQLite would take that one's journal for its own."""
         return _inode(self.path) not in (None, self._inode)
 
-    def _check_and_migrate(self) -> None:
-        # Not the header's, as first read: SQLite may since have undone a migration that was cut short.
-        version = self.database.value("PRAGMA user_version")
-        _check_format(self.path, version)
-        if altered := schema.alterations(self.database):
-            raise DamagedFileError.file(self.path, f"another program has changed its {altered[0]}")
-        if (verdict := self.database.quick_check(but=_too_long_to_check(self.database))) != "ok":
-            raise DamagedFileError.file(self.path, verdict.splitlines()[-1])
-        self.study_state.study_type  # noqa: B018  Refuses a forged history, or a study type of a later version.
-        if version < schema.FORMAT:
-            self._migrate()
-        if set(_kinds(self.database)) - set(ChangeType):
-            self.read_only = "It holds changes made by a newer Trialscore. Update to go on working in it."
+    def _load(self) -> None:
+        check_tables(self.on_disk, self.path)
         if not self.read_only:
             self._keep_rollback_journal()
+        self.conversion = Conversion(self.on_disk) if schema.format_of(self.on_disk) < schema.FORMAT else None
+        self._use(self.conversion.database if self.conversion else None)
+        self.cover  # noqa: B018  Refuses one that cannot be read.
+
+    def _use(self, database: Database | None) -> None:
+        if self._database and self._database.file is not self.on_disk:
+            self._database.close()
+        self._database, self._study_state_read_at = database, None
 
     def _keep_rollback_journal(self) -> None:
         """Another SQLite tool may have left it in WAL mode, in which saved changes can lie outside the file."""
-        if self.database.value("PRAGMA journal_mode") == "wal":
+        if self.on_disk.value("PRAGMA journal_mode") == "wal":
             with suppress(InaccessibleFileError):  # That tool still has it open.
-                self.database.run("PRAGMA journal_mode = DELETE")
-
-    def _migrate(self) -> None:
-        try:
-            if not self.read_only:
-                before_migration(self.database, self.path)
-        except UserError as refusal:
-            self.read_only = f"It is in an older format, and is not converted without a backup. {refusal}"
-        if self.read_only:
-            on_disk, self.database = self.database, Database.in_memory(self.database.name)
-            with closing(on_disk):
-                on_disk.copy_to(self.database)
-        upgrade(self.database)
+                self.on_disk.run("PRAGMA journal_mode = DELETE")
 
 
-def _check_header(path: Path) -> None:
-    # Read by hand: SQLite may write to a database, or beside it, merely on opening it.
-    try:
-        with path.open("rb") as file:
-            header = file.read(100)
-    except FileNotFoundError:
-        raise UserError(f"There is no file {path}.") from None
-    except OSError as error:
-        raise UserError(f"{path} cannot be read: {error.strerror}.") from None
-    if not header.startswith(b"SQLite format 3\0") or int.from_bytes(header[68:72]) != schema.APPLICATION_ID:
-        raise UserError(f"{path} is not a Trialscore study, or its beginning is damaged. It has been left as it is.")
-    _check_format(path, int.from_bytes(header[60:64]))
 
 
-def _check_format(path: Path, version: int) -> None:
-    if version > schema.FORMAT:
-        raise UserError(
-            f"{path} was saved by a newer Trialscore, in format {version}; this one reads up to format "
-            f"{schema.FORMAT}. It has been left as it is: update Trialscore to open it."
-        )
-    if version == 0:
-        raise DamagedFileError.file(path, "it has no format version")
 
 
 def _inode(path: Path) -> int | None:
@@ -175,10 +224,6 @@ def _unwritable(path: Path, already_open: bool) -> str:
     return "" if writable else "The file or its folder is write-protected."
 
 
-def _too_long_to_check(database: Database) -> list[str]:
-    """Reading these through would delay every opening. A bad page of theirs shows when it is used, or verified."""
-    growing = ("changes", "acts", "entries", "access_log")
-    return [name for name in growing if (database.value(f"SELECT max(rowid) FROM {name}") or 0) > _MOST_ROWS_CHECKED]
 
 
 def _kinds(database: Database) -> list[str]:

@@ -4,7 +4,7 @@ from datetime import timedelta
 from functools import partial
 from pathlib import Path
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import DamagedFileError
 from storage.files import backup_folders
 from storage.files.backup_folders import Backup, BackupContents, BackupOccasion
@@ -26,11 +26,11 @@ def back_up(session: Session, occasion: BackupOccasion) -> BackupResult:
     """
     study = session.file.path
     if occasion in _ONLY_IF_CHANGED and (newest := _newest(study)):
-        found = backup_folders.contents(newest)
+        found = backup_folders.contents(newest, session.database.key)
         if found and found.state == BackupContents.of(session.database).state:
             return BackupResult(newest)
     made = write_backup(session.database, study, occasion, partial(_examine_what_is_new, session), usual_folders(study))
-    backup_folders.delete_spare(study, made.backup)
+    backup_folders.delete_spare(study, made.backup, session.database.key)
     return made
 
 
@@ -46,10 +46,11 @@ def is_due(study: Path) -> bool:
     return not any(abs(now - backup.at) < _DAY for backup in backup_folders.backups_of(study))
 
 
-def _examine_what_is_new(session: Session, copy: Database) -> Verification:
-    if (verdict := copy.quick_check()) != "ok":
+def _examine_what_is_new(session: Session, copy: Database) -> None:
+    if (verdict := copy.file.quick_check(but=["photographs"])) != "ok":
         raise DamagedFileError.file(copy.name, verdict.splitlines()[-1])
-    return verify_since_checkpoint(session, copy)
+    copy.read_every_page()
+    verify_since_checkpoint(session, copy).require_sound(f"No backup was made: {session.file.path}")
 
 
 def _newest(study: Path) -> Backup | None:

@@ -8,7 +8,7 @@ import json
 from contextlib import suppress
 
 from scoring.errors import UserError
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import change_store
 from storage.ledger.replay import ENTRY_COLUMNS, Checkpoint, verify_ledger
 from storage.policy import roles
@@ -49,9 +49,9 @@ def save_checkpoint(session: Session, snapshot: Database, found: Verification) -
     checked = Checkpoint(*last, found.heads)
     content = {"checked": checked, "digest": _digest(snapshot, checked), "by_data_manager": _is_data_manager(session)}
     body = canonical_json(content)
-    row = {"key": signing.public_key(session.key), "body": body, "signature": session.key.sign(_SIGNED_AS + body)}
-    with suppress(UserError), session.writing(), session.database.side_tables() as db:
-        db.table("checkpoints").insert(row, replace=True)
+    row = signing.public_key(session.key), body, session.key.sign(_SIGNED_AS + body)
+    with suppress(UserError), session.writing():
+        session.database.run("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?)", *row)
 
 
 def _latest(session: Session, snapshot: Database) -> Checkpoint | None:

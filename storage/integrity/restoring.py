@@ -1,5 +1,14 @@
 """Putting a backup in a study's place. The file that was there is kept beside it, under another name."""
 
+from storage.integrity.restore_preview import compare, present_file, require_same_copy, require_two_files
+from storage.db.sqlite_file import SqliteFile
+from storage.errors import DamagedFileError
+from storage.files import covers
+from storage.local import file_keys, local_settings
+from storage.local.local_settings import SECRET
+from storage.policy.copy_records import CENTRE
+from storage.records.cover import id_start
+from storage.records.signing import PrivateKey
 import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
@@ -10,13 +19,12 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.wording import counted, listed
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import InaccessibleFileError, ReasonNeeded
 from storage.file_names import is_backup
 from storage.files import computer_memory
 from storage.files.backup_folders import BackupOccasion, occasion_of
 from storage.files.study_file import StudyFile
-from storage.files.upgrading import upgrade
 from storage.ledger import change_store, history, lost_changes
 from storage.ledger.replay import verify_ledger
 from storage.local import access_log, acknowledgement_store, key_store
@@ -35,26 +43,6 @@ from system.atomic_files import flush_folder, put_in_place, reserve_beside
 _MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
 
 
-class RestorePreview(NamedTuple):
-    loss: str  # How much the backup lacks, in words.
-    milestones: Sequence[Milestone]  # Those that it lacks.
-    may_lose_changes: bool
-    is_unseen: bool = False  # Neither the centre's present file nor this computer can tell what has happened since.
-    is_of_lock_backup: bool = False
-
-    @property
-    def needs_reason(self) -> bool:
-        return bool(decisive_in_words(self.milestones)) or (self.is_unseen and self.is_of_lock_backup)
-
-    def __str__(self) -> str:
-        sentences = [self.loss]
-        if decisive := decisive_in_words(self.milestones):
-            sentences.append(f"It is from before {listed(decisive)}.")
-        elif self.needs_reason:
-            sentences.append("It was made just before a lock.")
-        if breaks := sum(each.kind == MilestoneKind.CODE_BREAK for each in self.milestones):
-            sentences.append(f"It lacks {counted(breaks, 'code break')}, which must be recorded again.")
-        return " ".join(sentences)
 
 
 class Restored(NamedTuple):
@@ -71,11 +59,6 @@ class Restored(NamedTuple):
         return " ".join(sentences)
 
 
-def preview(study: Path, backup: Path) -> RestorePreview:
-    """What restoring would leave behind."""
-    _require_two_files(study, backup)
-    with StudyFile(backup, read_only=True) as older, _present(study) as present:
-        return _compare(study, present, older)
 
 
 def restore(
@@ -91,54 +74,64 @@ def restore(
     At the centre, those are carried into the restored file's history, with the restore itself. The study may be
     damaged or gone, so the password is the one that the user had when the backup was made.
     """
-    _require_two_files(study, backup)
+    require_two_files(study, backup)
     study, user = Path(os.path.realpath(study)), user_name(user)  # A link to the study stays a link.
     reason = clean_line("reason", reason)
     with StudyFile(backup, read_only=True) as older:
-        key = open_key(older, older.study_state.accounts.get(user), password)
+        key = open_key(older, user, password)
         roles = _restorers(older)
         _require(older.study_state.accounts[user], roles)
-    unfinished = reserve_beside(study.with_name(f"{study.name}-restored"))
-    try:
-        progress("Copying the backup")
-        _copy(backup, unfinished, study)
-        progress("Verifying it")
-        with closing(Database.open(unfinished, "rw", known_as=backup)) as copy:
-            upgrade(copy)
-            verify_ledger(copy).require_sound(backup)
-            progress("Restoring")
-            with StudyFile(backup, read_only=True) as older, _present(study) as present:
-                found = _compare(study, present, older)
-                lost = _lost_changes(present, copy) if found.needs_reason else []
-                if present and (account := present.study_state.accounts.get(user)):
-                    _require(account, roles)  # A role that has been taken away does not come back with a backup.
-            if found.needs_reason and not reason:
-                raise ReasonNeeded(f"Nothing was restored. {found} Going back before that needs a reason.")
-            restored, state = Restored(_name_to_keep(study), str(found)), change_store.read_study_state(copy)
-            may_lose_a_decision = found.may_lose_changes and (state.copies or (found.is_unseen and state.lock))
-            if this_copy(copy, state).is_centre and (found.milestones or found.needs_reason or may_lose_a_decision):
-                doubts = found.is_unseen, found.is_of_lock_backup
-                history.record_restore(copy, state, user, key, found.milestones, reason, found.loss, *doubts)
-                lost_changes.keep(copy, lost)
-                unheard = acknowledgement_store.unheard_since_restore(copy, change_store.read_study_state(copy))
-                restored = restored._replace(waits_for_copies=bool(unheard))
-            access_log.record(copy, user, key, Event.RESTORED, f"{backup.name}. {restored} {reason}".strip())
-        _swap(study, unfinished, restored.kept)
-    finally:
-        unfinished.unlink(missing_ok=True)
+        unfinished = reserve_beside(study.with_name(f"{study.name}-restored"))
+        try:
+            progress("Copying the backup")
+            _copy(older, unfinished, study)
+            progress("Verifying it")
+            with closing(Database(SqliteFile.open(unfinished, "rw", known_as=backup), older.database.key)) as copy:
+                verify_ledger(copy).require_sound(backup)
+                progress("Restoring")
+                with present_file(study) as found:
+                    present = _unlocked(study, found, older, key)
+                    if present and (account := present.study_state.accounts.get(user)):
+                        _require(account, roles)  # A role that has been taken away does not come back with a backup.
+                    restored = _record(study, present, older, copy, _Restorer(user, key, reason))
+            _swap(study, unfinished, restored.kept)
+        finally:
+            unfinished.unlink(missing_ok=True)
     return restored
 
 
-def _require_two_files(study: Path, backup: Path) -> None:
-    if is_backup(study) or study.is_dir() or not study.name:
-        raise UserError(f"{study} is not a study file's name. Name the study to replace, or a new file.")
-    if study.exists() and backup.exists() and study.samefile(backup):
-        raise UserError(f"{backup} is the study itself. Name one of its backups.")
+class _Restorer(NamedTuple):
+    user: str
+    key: PrivateKey
+    reason: str
+
+
+def _record(study: Path, present: StudyFile | None, older: StudyFile, copy: Database, by: _Restorer) -> Restored:
+    """Write the restore, and all that it must not shed, into the copy of the backup."""
+    found, state, (user, key, reason) = compare(study, present, older), older.study_state, by
+    if found.needs_reason and not reason:
+        raise ReasonNeeded(f"Nothing was restored. {found} Going back before that needs a reason.")
+    restored = Restored(_name_to_keep(study), str(found))
+    may_lose_a_decision = found.may_lose_changes and (state.copies or (found.is_unseen and state.lock))
+    if older.cover.copy == CENTRE and (found.milestones or found.needs_reason or may_lose_a_decision):
+        doubts = found.is_unseen, found.is_of_lock_backup
+        history.record_restore(copy, state, user, key, found.milestones, reason, found.loss, *doubts)
+        lost_changes.keep(copy, _lost_changes(present, copy) if found.needs_reason else [])
+        unheard = acknowledgement_store.unheard_since_restore(copy, change_store.read_study_state(copy))
+        restored = restored._replace(waits_for_copies=bool(unheard))
+    if present and not local_settings.get_setting(copy, SECRET):  # A centre of format 1 had none until it issued a copy.
+        local_settings.set_setting(copy, SECRET, local_settings.get_setting(present.database, SECRET))
+    local_settings.provide_own_key(copy)
+    access_log.record(copy, user, key, Event.RESTORED, f"{older.path.name}. {restored} {reason}".strip())
+    covers.refresh(copy, change_store.read_study_state(copy))
+    return restored
+
+
 
 
 def _restorers(backup: StudyFile) -> Sequence[Role]:
     """A site's copy may hold the key of no data manager or administrator. Then those who work in it restore it."""
-    keys = key_store.public_keys(backup.database)
+    keys = key_store.public_keys(backup.database.file)
     managed = any(each.key in keys and _has_role(each, _MANAGERS) for each in backup.study_state.accounts.values())
     return _MANAGERS if managed else (*_MANAGERS, *ENTER.roles)
 
@@ -153,52 +146,33 @@ def _require(account: Account, roles: Sequence[Role]) -> None:
         raise UserError(f"{account.user} may not restore a backup: that takes the role of {needed}.")
 
 
-@contextmanager
-def _present(study: Path) -> Iterator[StudyFile | None]:
-    """None if it is gone or damaged. One that is only busy is not to be replaced."""
-    with ExitStack() as stack:
-        try:
-            file: StudyFile | None = stack.enter_context(StudyFile(study))
-            if file and not file.read_only:
-                stack.enter_context(file.database.transaction())
-        except UserError as refusal:
-            if isinstance(refusal, InaccessibleFileError) and refusal.busy:
-                raise
-            file = None
-        yield file
 
 
-def _compare(study: Path, present: StudyFile | None, older: StudyFile) -> RestorePreview:
-    state = older.study_state
-    if present and present.study_state.fingerprint != state.fingerprint:
-        raise UserError(f"{older.path} is a backup of another study than {study}. Restore it under a new name.")
-    if present and (source := _which_copy(older)).id != _which_copy(present).id:
-        raise UserError(f"{older.path} is a backup of another copy, {source.name}. Only its own can replace {study}.")
-    # The computer's memory serves where the study is gone or damaged, or is restored under a new name.
-    known = computer_memory.recall(state.fingerprint) if _which_copy(older).is_centre else []
-    lacking = None
-    if present:
-        in_backup = {id for (id,) in older.database.stream("SELECT id FROM changes")}
-        with suppress(UserError, ValueError):  # Damage in a long table shows only now.
-            known += history.milestones(present.database, present.study_state)
-            rows = present.database.rows("SELECT id, kind FROM changes JOIN acts ON change = seq")
-            lacking = [kind for id, kind in rows if id not in in_backup]
-    holds = f"The backup holds {counted(older.revision, 'change')} of {state.study_type.protocol.study}"
-    if lacking is None:
-        unknown = f" {study.name} cannot be read, so what the backup lacks is not known." if study.exists() else ""
-        loss = f"{holds}.{unknown}"
-    elif lacking:
-        among = ", among them an amendment" if ChangeType.AMEND in lacking else ""
-        loss = f"{holds}, and lacks {len(lacking)} that {study.name} has{among}."
-    else:
-        loss = f"{holds}: all that {study.name} has."
-    return RestorePreview(
-        loss=loss,
-        milestones=history.lacking(known, history.milestones(older.database, state)),
-        may_lose_changes=lacking != [],
-        is_unseen=lacking is None and not known and _which_copy(older).is_centre,
-        is_of_lock_backup=occasion_of(older.path) == BackupOccasion.LOCK,
+def _unlocked(study: Path, present: StudyFile | None, older: StudyFile, key: PrivateKey) -> StudyFile | None:
+    """None if it is gone or damaged. Refuses a sound one that this user cannot open, whose history would be shed."""
+    if present is None or present.is_unlocked:
+        return present
+    require_same_copy(study, present, older)
+    own_key = file_keys.open_with(present.on_disk, key)
+    with suppress(DamagedFileError):
+        present.unlock(own_key or older.database.key)
+        return present
+    if own_key or not key_store.public_keys(present.on_disk) or _is_sealed_alike(present, older):
+        return None
+    raise UserError(
+        f"Nothing was restored: your account has been reset or deactivated since that backup, so it cannot open "
+        f"{study.name} to compare the two. Ask someone else to restore it, or restore it under a new name."
     )
+
+
+def _is_sealed_alike(present: StudyFile, older: StudyFile) -> bool:
+    """Whether the two have one key: a sealing is random, so they share one only if one file came from the other."""
+    sql = "SELECT sealed FROM file_keys"
+    return not set(present.in_the_clear.rows(sql)).isdisjoint(older.in_the_clear.rows(sql))
+
+
+
+
 
 
 def _lost_changes(present: StudyFile | None, restored: Database) -> list[tuple[str, str, bytes]]:
@@ -207,16 +181,15 @@ def _lost_changes(present: StudyFile | None, restored: Database) -> list[tuple[s
     return []
 
 
-def _which_copy(file: StudyFile) -> Copy:
-    return this_copy(file.database, file.study_state)
 
 
-def _copy(backup: Path, unfinished: Path, study: Path) -> None:
+
+
+def _copy(older: StudyFile, unfinished: Path, study: Path) -> None:
     try:
-        unfinished.chmod(backup.stat().st_mode | 0o600)
-        shutil.copyfile(backup, unfinished)
-    except OSError as error:
-        raise UserError(f"Nothing was restored: {backup} cannot be copied to {study} ({error.strerror}).") from error
+        older.database.file.copy_to_file(unfinished)
+    except InaccessibleFileError as error:
+        raise UserError(f"Nothing was restored: the folder of {study} {error.cause}.") from error
 
 
 def _name_to_keep(study: Path) -> Path | None:

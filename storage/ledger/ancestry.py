@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterable, Iterator
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 
 

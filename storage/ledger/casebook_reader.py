@@ -7,7 +7,7 @@ from sys import intern
 
 from scoring.casebook import SUBJECTS, Address, Casebook
 from scoring.forms import WITHDRAWN
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import duplicate_records, projection
 from storage.ledger.duplicate_records import Duplicates
 from system.gc_pause import gc_paused

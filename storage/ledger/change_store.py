@@ -1,12 +1,13 @@
 """The one way into the ledger."""
 
+from storage.records.cover import id_start
 from collections.abc import Mapping, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
 
 from scoring.casebook import new_id
 from scoring.errors import UserError
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import hold_rules, projection
 from storage.policy import authorization
 from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType
@@ -59,6 +60,7 @@ def store(database: Database, signed: SignedChange) -> None:
     """Add a change that has been validated, and project it."""
     row = (signed.id, signed.change.scope, signed.body, signed.signature)
     seq = database.run("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?)", *row)
+    database.file.run("INSERT OR REPLACE INTO change_ids VALUES (?, ?)", seq, id_start(signed.id))
     projection.project(database, seq, signed.id, signed.change)
 
 

@@ -1,7 +1,7 @@
 """Validating a signed change that was made elsewhere or earlier. Receiving and verifying both use this."""
 
 from scoring.casebook import SUBJECTS
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.policy import authorization
 from storage.policy.change_types import CHANGE_RULES, DATA_CHANGES, ChangeType

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS, Address
 from scoring.forms import WITHDRAWN
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import ancestry, duplicate_records
 from storage.ledger.projection import parse_seqs
 

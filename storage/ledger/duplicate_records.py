@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scoring.casebook import Record
 from scoring.forms import WITHDRAWN
 from scoring.times import day_span
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import ancestry
 from storage.records.lock_records import ACCEPTED, LOCK
 

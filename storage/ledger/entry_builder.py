@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
 from storage.records.changes import Entry

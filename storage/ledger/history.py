@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
 from scoring.casebook import new_id
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import change_store, projection
 from storage.local.local_settings import this_copy
 from storage.policy.change_types import ChangeType

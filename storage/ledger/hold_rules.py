@@ -11,7 +11,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import concurrent_edits, projection
 from storage.policy.account_conflicts import DoubtfulChange
 from storage.policy.authorization import why_not_authorized

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.records.changes import Change, Entry, digest, site_of
 
@@ -16,9 +16,7 @@ def find(replaced: Database, restored: Database) -> list[tuple[str, str, bytes]]
 
 
 def keep(database: Database, changes: Sequence[tuple[str, str, bytes]]) -> None:
-    with database.transaction(), database.side_tables() as db:
-        rows = ({"id": id, "scope": scope, "body": body} for id, scope, body in changes)
-        db.table("lost_changes").insert_all(rows, ignore=True)
+    database.run_many("INSERT OR IGNORE INTO lost_changes VALUES (?, ?, ?)", changes)
 
 
 def entries_as_of(database: Database, scope: str, heads: Sequence[str]) -> list[Entry] | None:

@@ -5,7 +5,7 @@ They stay in the ledger where they were made, in their authors' names, and are f
 
 from collections.abc import Collection
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.policy.change_types import MERGED, ChangeType
 
 _LINKS = "FROM entries JOIN subjects AS merged ON merged.id = row WHERE form = ? AND current AND merged.withdrawn"

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from scoring.errors import Problem, UserError
 from scoring.forms import WITHDRAWN
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import change_store, projection
 from storage.ledger.merged_subjects import with_merged
 from storage.records.changes import digest
@@ -36,25 +36,29 @@ def of_subject(database: Database, subject: str, purges: Mapping[str, Purge]) ->
 
 
 def save_bytes(database: Database, sha256: str, picture: bytes) -> None:
-    with database.side_tables() as db:
-        db.table("photographs").insert({"sha256": sha256, "bytes": picture}, replace=True)
+    with database.file.side_tables() as db:
+        row = {"sha256": sha256, "encrypted": database.key.encrypt(picture, f"photograph {sha256}")}
+        db.table("photographs").insert(row, replace=True)
 
 
 def erase(database: Database, sha256: str) -> None:
     """Remove a photograph's bytes, leaving no trace of them in the file."""
-    database.run("PRAGMA secure_delete = ON")  # Else the bytes would linger in the file's free space.
-    with database.side_tables() as db:
+    database.file.run("PRAGMA secure_delete = ON")  # Else the bytes would linger in the file's free space.
+    with database.file.side_tables() as db:
         db.table("photographs").delete_where("sha256 = ?", [sha256])
 
 
 def has_bytes(database: Database, sha256: str) -> bool:
-    return bool(database.value("SELECT 1 FROM photographs WHERE sha256 = ?", sha256))
+    return bool(database.file.origin.value("SELECT 1 FROM photographs WHERE sha256 = ?", sha256))
 
 
 def unchecked_bytes(database: Database, sha256: str) -> bytes | None:
-    """The bytes that are filed under this hash, if any are."""
-    stored: bytes | None = database.value("SELECT bytes FROM photographs WHERE sha256 = ?", sha256)
-    return stored
+    """The bytes that are filed under this hash, if any are. They are empty if another program has altered them."""
+    encrypted = database.file.origin.value("SELECT encrypted FROM photographs WHERE sha256 = ?", sha256)
+    try:
+        return None if encrypted is None else database.key.decrypt(encrypted, f"photograph {sha256}")
+    except ValueError:
+        return b""
 
 
 def checked_bytes(database: Database, sha256: str) -> bytes:
@@ -66,23 +70,22 @@ def checked_bytes(database: Database, sha256: str) -> bytes:
     return stored
 
 
-def faults(file: Database, snapshot: Database) -> Iterator[Problem]:
+def faults(snapshot: Database) -> Iterator[Problem]:
     """Each photograph whose bytes are altered, or missing without a purge. One is read at a time, so no save waits."""
     sql = """SELECT value, number FROM entries JOIN subjects ON subjects.id = subject
              WHERE form = ? AND field = 'sha256' ORDER BY entries.id"""
     subjects = dict(snapshot.rows(sql, PHOTOGRAPHS.name))
-    stored = [sha256 for (sha256,) in file.rows("SELECT sha256 FROM photographs")]
+    stored = [sha256 for (sha256,) in snapshot.file.origin.rows("SELECT sha256 FROM photographs")]
     missing = []
     for sha256 in dict.fromkeys([*subjects, *stored]):
-        found = unchecked_bytes(file, sha256)
+        found = unchecked_bytes(snapshot, sha256)
         if found is None:
             missing.append(sha256)
         elif digest(found) != sha256:
             yield Problem(_place(sha256, subjects), _ALTERED)
     if missing:
-        purges = change_store.read_study_state(
-            file
-        ).purges  # As of now: one may have been purged while the others were read.
+        # As of now: one may have been purged while the others were read.
+        purges = change_store.read_study_state(Database(snapshot.file.origin, snapshot.key)).purges
         yield from (Problem(_place(sha256, subjects), _MISSING) for sha256 in missing if sha256 not in purges)
 
 

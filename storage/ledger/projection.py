@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from scoring.casebook import SUBJECTS
 from scoring.forms import WITHDRAWN
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.records.changes import Change, Entry, site_of
 from storage.records.enrolment import EnrolledSubject
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from scoring.casebook import SUBJECTS
 from scoring.errors import Problem
 from storage.db import schema
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import change_store, hold_rules, photograph_store, projection
 from storage.ledger.change_validator import ChangeValidator, NewerVersionError
 from storage.ledger.history import sites_lacking
@@ -35,9 +35,13 @@ def verify_ledger(snapshot: Database, anchor: Anchor | None = None, checked: Che
 
     With `checked`, the changes up to that checkpoint are taken as sound, and so are the file's pages.
     """
-    faults = [] if checked else snapshot.rows("PRAGMA integrity_check(5)")
+    faults = []
+    if not checked:
+        snapshot.read_every_page()
+        faults = [*snapshot.file.rows("PRAGMA integrity_check(5)"), *snapshot.rows("PRAGMA integrity_check(5)")]
     problems = [Problem("The file", fault) for (fault,) in faults if fault != "ok"]
-    problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in schema.alterations(snapshot)]
+    altered = [*schema.file_alterations(snapshot.file), *schema.alterations(snapshot)]
+    problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in altered]
     replay = _Replay(snapshot, checked or Checkpoint())
     problems += replay.run()
     study_state, heads = (
@@ -50,7 +54,7 @@ def verify_ledger(snapshot: Database, anchor: Anchor | None = None, checked: Che
         problems += replay.differences
         problems = problems or list(islice(_derived_faults(snapshot, study_state, heads), _MOST_LISTED))
         problems += islice(access_log.faults(snapshot, study_state.key_histories), _MOST_LISTED)
-        problems += islice(photograph_store.faults(snapshot.origin, snapshot), _MOST_LISTED)
+        problems += islice(photograph_store.faults(snapshot), _MOST_LISTED)
         problems += _anchor_faults(snapshot, anchor, fingerprint) if anchor else ()
     return Verification(fingerprint, heads, replay.count, problems, replay.newer and len(problems) == 1)
 

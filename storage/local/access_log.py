@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from scoring.errors import Problem
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import DamagedFileError
 from storage.policy.key_history import KeyHistory
 from storage.policy.roles import Account
@@ -38,13 +38,14 @@ def record(database: Database, user: str, key: PrivateKey, event: Event, detail:
     """Add a line that the user signs, after one about the clock if that has gone back."""
     with database.transaction():
         watch_clock(database, user, key)
-        _append(database, user, public_key(key), key, event, detail)
+        _append(database, user, key, event, detail)
 
 
-def record_failure(database: Database, account: Account | None, detail: str) -> None:
+def record_failure(database: Database, user: str, public: str, cause: str, at: Instant, computer: str) -> None:
     """Add a failed sign-in. It is unsigned, as nobody has a key open; the next signed line vouches for it."""
     with database.transaction():
-        _append(database, account.user if account else "", account.key if account else "", None, Event.FAILED, detail)
+        body = _next_line(database, at, user, computer, Event.FAILED, cause, public)
+        database.run("INSERT INTO access_log VALUES (NULL, ?, x'')", body)
 
 
 def watch_clock(database: Database, user: str, key: PrivateKey) -> None:
@@ -58,7 +59,7 @@ def watch_clock(database: Database, user: str, key: PrivateKey) -> None:
         return
     if before and before - (now := Instant.now().local) > _CLOCK_SLACK:
         detail = f"From {before:%Y-%m-%d %H:%M %z} to {now:%Y-%m-%d %H:%M %z}"
-        _append(database, user, public_key(key), key, Event.CLOCK_WENT_BACK, detail)
+        _append(database, user, key, Event.CLOCK_WENT_BACK, detail)
 
 
 def latest(database: Database, limit: int = 1, after: int = 0, **members: str) -> list[Logged]:
@@ -96,9 +97,13 @@ def faults(database: Database, key_histories: Mapping[str, KeyHistory]) -> Itera
         previous = digest(body)
 
 
-def _append(database: Database, user: str, public: str, key: PrivateKey | None, event: Event, detail: str) -> None:
+def _append(database: Database, user: str, key: PrivateKey, event: Event, detail: str) -> None:
+    body = _next_line(database, Instant.now(), user, workstation(), event, detail, public_key(key))
+    database.run("INSERT INTO access_log VALUES (NULL, ?, ?)", body, key.sign(_SIGNED_AS + body))
+
+
+def _next_line(database: Database, at: Instant, user: str, computer: str, event: Event, detail: str, key: str) -> bytes:
     last = database.value("SELECT body FROM access_log ORDER BY seq DESC LIMIT 1")
-    line = {"at": Instant.now(), "user": user, "workstation": workstation(), "event": event, "detail": detail}
-    state = {"key": public, "revision": database.value("SELECT max(seq) FROM changes")}
-    body = canonical_json({"after": digest(last) if last else "", **line, **state})
-    database.run("INSERT INTO access_log VALUES (NULL, ?, ?)", body, key.sign(_SIGNED_AS + body) if key else b"")
+    line = {"at": at, "user": user, "workstation": computer, "event": event, "detail": detail}
+    state = {"key": key, "revision": database.value("SELECT max(seq) FROM changes")}
+    return canonical_json({"after": digest(last) if last else "", **line, **state})

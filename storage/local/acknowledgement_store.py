@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.policy.change_types import ChangeType
 from storage.policy.copy_records import Copy
 from storage.policy.study_state import StudyState
@@ -81,17 +81,15 @@ def latest_generation(database: Database, files: Sequence[str]) -> int:
 
 
 def save(database: Database, acknowledgement: Acknowledgement, body: bytes, signature: bytes) -> None:
-    with database.side_tables() as db:
-        row = {**_key(acknowledgement), "body": body, "signature": signature}
-        db.table("acknowledgements").insert(row, replace=True)
+    sql = "INSERT OR REPLACE INTO acknowledgements VALUES (?, ?, ?, ?, ?)"
+    database.run(sql, *_key(acknowledgement), body, signature)
 
 
 def note_ahead(database: Database, acknowledgement: Acknowledgement) -> None:
     """Remember that a file has acknowledged changes which have not come here."""
     if acknowledgement.generation > _generation_ahead(database, acknowledgement):
-        with database.side_tables() as db:
-            row = {**_key(acknowledgement), "generation": acknowledgement.generation}
-            db.table("acknowledgements_ahead").insert(row, replace=True)
+        sql = "INSERT OR REPLACE INTO acknowledgements_ahead VALUES (?, ?, ?, ?)"
+        database.run(sql, *_key(acknowledgement), acknowledgement.generation)
 
 
 def is_up_to_date(database: Database, state: StudyState, acknowledgement: Acknowledgement) -> bool:
@@ -131,8 +129,8 @@ def _has_seen(state: StudyState, acknowledgement: Acknowledgement, change: str) 
 
 def _generation_ahead(database: Database, acknowledgement: Acknowledgement) -> int:
     sql = "SELECT generation FROM acknowledgements_ahead WHERE copy = ? AND file = ? AND scope = ?"
-    return int(database.value(sql, *_key(acknowledgement).values()) or 0)
+    return int(database.value(sql, *_key(acknowledgement)) or 0)
 
 
-def _key(acknowledgement: Acknowledgement) -> dict[str, str]:
-    return {"copy": acknowledgement.copy, "file": acknowledgement.file, "scope": acknowledgement.scope}
+def _key(acknowledgement: Acknowledgement) -> tuple[str, str, str]:
+    return acknowledgement.copy, acknowledgement.file, acknowledgement.scope

@@ -1,5 +1,7 @@
 """A copy's own key. It signs the copy's reports, and seals what is meant for one other copy alone."""
 
+from nacl.exceptions import CryptoError
+from nacl.public import PrivateKey, PublicKey, SealedBox
 import secrets
 
 from cryptography.exceptions import InvalidTag
@@ -38,9 +40,25 @@ class CopyKey:
         except InvalidTag:
             raise ValueError("it was not sealed by its sender for this copy") from None
 
-    def _cipher(self, other: str, salt: bytes, direction: str) -> AESGCM:
+    def open_from_anyone(self, sealed: bytes) -> bytes:
+        """Raises ValueError unless `seal_for_copy` sealed it for this key."""
+        try:
+            return SealedBox(PrivateKey(self._agreeing.private_bytes_raw())).decrypt(sealed)
+        except CryptoError:
+            raise ValueError("it was not sealed for this copy") from None
+
+    def key_shared_with(self, other: str, purpose: str, salt: bytes = b"") -> bytes:
+        """A key that only this copy and the other can work out."""
         shared = self._agreeing.exchange(X25519PublicKey.from_public_bytes(bytes.fromhex(other[64:])))
-        return AESGCM(_derived(shared, salt, direction.encode()))
+        return _derived(shared, salt, purpose.encode())
+
+    def _cipher(self, other: str, salt: bytes, direction: str) -> AESGCM:
+        return AESGCM(self.key_shared_with(other, direction, salt))
+
+
+def seal_for_copy(public: str, content: bytes) -> bytes:
+    """Encrypt for one copy, in nobody's name."""
+    return SealedBox(PublicKey(bytes.fromhex(public[64:]))).encrypt(content)
 
 
 def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
@@ -48,4 +66,4 @@ def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
 
 
 def _derived(secret: bytes, salt: bytes, purpose: bytes) -> bytes:
-    return HKDF(SHA256(), 32, salt, b"trialscore copy " + purpose).derive(secret)
+    return signing.derived_key(secret, b"copy " + purpose, salt)

@@ -4,7 +4,7 @@ import json
 import os
 from typing import NamedTuple
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.local import acknowledgement_store, local_settings
 from storage.records.changes import digest, workstation
 

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from storage.db.connection import Database
+from storage.db.sqlite_file import SqliteFile
 from storage.records import signing
 from storage.records.changes import Instant, canonical_json
 
@@ -23,40 +23,44 @@ class WrappedKey(NamedTuple):
         return signing.is_signed_by(self.public_key, _message(self.wrapped, self.generation), self.signature)
 
 
-def save_key(database: Database, key: signing.PrivateKey, password: str, demo: bool) -> None:
+def save_key(file: SqliteFile, key: signing.PrivateKey, password: str, demo: bool) -> None:
     """Wrap the key with the password, in place of any earlier wrapping of it."""
     public, wrapped = (
         signing.public_key(key),
         signing.wrap(key, password, signing.TOKEN_COST if demo else signing.PASSWORD_COST),
     )
-    before = wrapped_key(database, public)
+    before = wrapped_key(file, public)
     generation = next_generation(before.generation if before else 0)
-    save_wrapped_key(database, WrappedKey(public, wrapped, generation, key.sign(_message(wrapped, generation))))
+    save_wrapped_key(file, WrappedKey(public, wrapped, generation, key.sign(_message(wrapped, generation))))
 
 
-def wrapped_key(database: Database, public_key: str) -> WrappedKey | None:
+def wrapped_key(file: SqliteFile, public_key: str) -> WrappedKey | None:
     """None if this copy does not have that key."""
     return next(
-        map(WrappedKey._make, database.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None
+        map(WrappedKey._make, file.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None
     )
 
 
-def public_keys(database: Database) -> set[str]:
+def public_keys(file: SqliteFile) -> set[str]:
     """The public half of each key that this copy has."""
-    return {key for (key,) in database.rows("SELECT public_key FROM private_keys")}
+    return {key for (key,) in file.rows("SELECT public_key FROM private_keys")}
 
 
-def save_wrapped_key(database: Database, new: WrappedKey) -> None:
-    delete_key(database, new.public_key)
-    with database.side_tables() as db:
+def generations(file: SqliteFile) -> list[tuple[str, int]]:
+    """It differs once any password has."""
+    return file.rows("SELECT public_key, generation FROM private_keys ORDER BY 1")
+
+
+def save_wrapped_key(file: SqliteFile, new: WrappedKey) -> None:
+    delete_key(file, new.public_key)
+    with file.side_tables() as db:
         db.table("private_keys").insert(new._asdict())
 
 
-def delete_key(database: Database, public_key: str) -> None:
-    # The wrapping under an old password must not linger in the file's free space.
-    """Remove a key, leaving no trace of it in the file."""
-    database.run("PRAGMA secure_delete = ON")
-    with database.side_tables() as db:
+def delete_key(file: SqliteFile, public_key: str) -> None:
+    """Remove a key, so that its wrapping under an old password does not linger even in the file's free space."""
+    file.run("PRAGMA secure_delete = ON")
+    with file.side_tables() as db:
         db.table("private_keys").delete_where("public_key = ?", [public_key])
 
 

@@ -1,7 +1,7 @@
 """Which copy a file is, and the settings that it keeps for itself alone."""
 
 from scoring.errors import UserError
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.errors import DamagedFileError
 from storage.local.copy_key import CopyKey
 from storage.policy.copy_records import CENTRE, THE_CENTRE, Copy
@@ -19,10 +19,15 @@ def this_copy(database: Database, study_state: StudyState) -> Copy:
 
 
 def own_key(database: Database) -> CopyKey:
-    """This copy's key for packets. Refuses in a study that has issued no copy."""
+    """This copy's key, for packets and the hub."""
     if not (secret := get_setting(database, SECRET)):
-        raise UserError("This study has no other copy to exchange with. The data manager issues one for each site.")
+        raise DamagedFileError.file(database.name, "it has no key of its own")
     return CopyKey(secret)
+
+
+def provide_own_key(database: Database) -> None:
+    """Give the centre a key if it has none. Its backups then have the same one, and so can read what it sent."""
+    set_setting(database, SECRET, CopyKey(get_setting(database, SECRET)).secret)
 
 
 def get_setting(database: Database, name: str) -> str:
@@ -34,8 +39,7 @@ def set_setting(database: Database, name: str, value: str) -> None:
     """A blank value deletes the setting."""
     if value == get_setting(database, name):
         return
-    with database.side_tables() as db:
-        if value:
-            db.table("this_copy").insert({"name": name, "value": value}, replace=True)
-        else:
-            db.table("this_copy").delete(name)
+    if value:
+        database.run("INSERT OR REPLACE INTO this_copy VALUES (?, ?)", name, value)
+    else:
+        database.run("DELETE FROM this_copy WHERE name = ?", name)

@@ -46,6 +46,11 @@ class Milestone(NamedTuple):
     is_unseen: bool = False  # A restore that could not examine the file which it replaced.
     is_of_lock_backup: bool = False  # A restore of the backup that is made just before a lock.
 
+    @property
+    def outline(self) -> "Milestone":
+        """What may be stored unencrypted."""
+        return Milestone(self.id, self.kind, "", self.at, "")
+
 
 _NOUNS = {MilestoneKind.REPLACED_LIST: "replaced randomization"}
 LIST_OF_MILESTONES = TypeAdapter(list[Milestone])

@@ -1,5 +1,10 @@
-"""Ed25519 keys: signing, wrapping under a password, and the recovery key as people write it down."""
+"""Ed25519 keys: signing, sealing a secret for one, wrapping one under a password, and writing the recovery key down."""
 
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+from nacl.exceptions import CryptoError
+from nacl.public import SealedBox
+from nacl.signing import SigningKey, VerifyKey
 import base64
 import json
 import secrets
@@ -35,6 +40,27 @@ def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
     except (InvalidSignature, ValueError):
         return False
     return True
+
+
+def seal_for(public: str, secret: bytes) -> bytes:
+    """Encrypt a secret so that only the key's owner can read it. That takes no password. Raises ValueError for no key."""
+    try:
+        return SealedBox(VerifyKey(bytes.fromhex(public)).to_curve25519_public_key()).encrypt(secret)
+    except CryptoError as error:
+        raise ValueError("it is not a public key") from error
+
+
+def unseal(key: PrivateKey, sealed: bytes) -> bytes | None:
+    """The secret, or None if it was not sealed for this key."""
+    try:
+        return SealedBox(SigningKey(key.private_bytes_raw()).to_curve25519_private_key()).decrypt(sealed)
+    except CryptoError:
+        return None
+
+
+def derived_key(secret: bytes, purpose: bytes, salt: bytes = b"", length: int = 32) -> bytes:
+    """A key for one purpose, which tells nothing of the secret or of its other keys."""
+    return HKDF(SHA256(), length, salt, b"trialscore " + purpose).derive(secret)
 
 
 def wrap(key: PrivateKey, password: str, cost: HashCost) -> str:

@@ -9,7 +9,7 @@ from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Unreadable
 from scoring.times import Moment
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger.merged_subjects import with_merged
 from storage.policy import roles
 from storage.policy.change_types import CODE_BREAK, ChangeType

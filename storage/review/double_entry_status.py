@@ -13,7 +13,7 @@ from typing import NamedTuple
 from scoring.casebook import Address, Casebook
 from scoring.kinds import is_not_done
 from scoring.status import Status, Unconfirmed
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
 from storage.ledger.projection import CurrentValue

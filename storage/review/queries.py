@@ -10,7 +10,7 @@ from typing import NamedTuple
 from scoring.casebook import Address, new_id
 from scoring.errors import UserError
 from scoring.status import QUERIED, WHOLE_SUBJECT, Finding, Status
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.ledger.entry_builder import replacement_entries
 from storage.ledger.merged_subjects import with_merged

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from scoring.casebook import Address
 from scoring.wording import counted, listed
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import projection
 from storage.ledger.projection import CurrentValue
 from storage.policy.change_types import OVERRIDES, SIGNATURE, VERIFIED

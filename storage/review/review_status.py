@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from scoring.casebook import Address, Casebook, Record
 from scoring.status import Finding, Status
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.review import queries, review_records
 from storage.review.queries import Query, QueryState
 from storage.review.review_records import Signature

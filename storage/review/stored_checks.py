@@ -5,7 +5,7 @@ from datetime import datetime
 
 from scoring.casebook import Address
 from scoring.status import Status
-from storage.db.connection import Database
+from storage.db.database import Database
 from studies.checks.dates import after_their_entry
 from studies.checks.duplicates import shared_allocation
 from studies.checks.required import consent_apart_from_enrolment

@@ -4,6 +4,8 @@ These go by the workstation's clock, so they count the distance from a moment in
 wrong then, or is wrong now, cannot make a lock-out or a password last for ever.
 """
 
+from storage.local import failed_sign_ins, file_keys
+from storage.local.failed_sign_ins import SignInFault
 from datetime import datetime, timedelta
 from math import ceil
 
@@ -17,7 +19,6 @@ from storage.records.access_events import Event
 from storage.records.changes import Instant
 from studies.protocol import AccountPolicy
 
-_WRONG = "Wrong password"
 
 
 class NewPasswordNeeded(UserError):
@@ -32,33 +33,59 @@ def check_password(password: str, policy: AccountPolicy) -> None:
         )
 
 
-def open_key(file: StudyFile, account: Account | None, password: str, if_wrong: str = "") -> signing.PrivateKey:
-    """Unwrap the key of an active account with its password. Every refusal goes in the access log."""
+def open_key(file: StudyFile, user: str, password: str, if_wrong: str = "") -> signing.PrivateKey:
+    """Unwrap the key of an active account with its password, and unlock the file. Every refusal is put on record."""
     wrong = if_wrong or f"The user name or the password is wrong for {file.path.name}."
-    if account is None:
+    file.reload_if_stale()
+    if not (public := file.cover.key_of(user)):
         # The name is left out: it is too often a password typed in the wrong box.
-        raise failure(file, None, "No such account", wrong)
-    if lockout := _lockout(file, account):
-        raise failure(file, account, "Locked out", lockout)
-    if (stored_key := key_store.wrapped_key(file.database, account.key)) is None:
-        message = f"{account.user} cannot sign in to {file.path.name}: this copy of the study does not hold their key."
-        raise failure(file, account, "No key in this copy", message)
+        raise failure(file, "", SignInFault.NO_ACCOUNT, wrong)
+    require_no_lockout(file, user, public)
+    if (stored_key := key_store.wrapped_key(file.in_the_clear, public)) is None:
+        message = f"{user} cannot sign in to {file.path.name}: this copy of the study does not hold their key."
+        raise failure(file, public, SignInFault.NO_KEY, message)
     key = signing.unwrap(stored_key.wrapped, password)
-    if key is None or signing.public_key(key) != account.key:
-        refusal = failure(file, account, _WRONG, wrong)
-        raise UserError(f"{wrong} {lockout}") if (lockout := _lockout(file, account)) else refusal
-    if not account.active:
-        raise failure(file, account, "Deactivated account", f"{account.why_unusable} Ask the study's administrator.")
+    if key is None or signing.public_key(key) != public:
+        raise wrong_password(file, user, public, wrong)
+    file.unlock_with(key)
+    account = file.study_state.accounts.get(user) if file.is_unlocked else None
+    if account is None or not account.active or account.key != public:
+        message = f"The account {user} has been deactivated. Ask the study's administrator."
+        raise failure(file, public, SignInFault.DEACTIVATED, message)
     if account.suspended:
-        raise failure(file, account, "Suspended account", account.why_unusable)
+        raise failure(file, public, SignInFault.SUSPENDED, account.why_unusable)
+    admit(file, public)
     return key
 
 
-def failure(file: StudyFile, account: Account | None, detail: str, message: str) -> UserError:
-    """Log a failed sign-in, and give the refusal to raise."""
+def admit(file: StudyFile, public: str) -> None:
+    """What follows the right password or recovery key: converting an older file, and logging earlier failures."""
+    if not file.database.in_transaction:  # Else whoever began that converts the file, after it.
+        file.finish_conversion()
     if not file.read_only:
-        access_log.record_failure(file.database, account, detail)
+        failed_sign_ins.move_to_access_log(file.database, file.study_state.key_histories, opened=public)
+
+
+def failure(file: StudyFile, public: str, fault: SignInFault, message: str) -> UserError:
+    """Record a failed sign-in with this public key's account, and give the refusal to raise."""
+    if not file.read_only:
+        failed_sign_ins.add(file.in_the_clear, public, fault)
+        if file.is_unlocked:
+            failed_sign_ins.move_to_access_log(file.database, file.study_state.key_histories)
+        if file.conversion and not file.database.in_transaction:
+            file.conversion.copy_failures_to_original()
     return UserError(message)
+
+
+def wrong_password(file: StudyFile, user: str, public: str, message: str) -> UserError:
+    """As `failure`, adding to the message if this one locks the account out."""
+    refusal = failure(file, public, SignInFault.WRONG_PASSWORD, message)
+    return UserError(f"{message} {lockout}") if (lockout := _lockout(file, user, public)) else refusal
+
+
+def require_no_lockout(file: StudyFile, user: str, public: str) -> None:
+    if lockout := _lockout(file, user, public):
+        raise failure(file, public, SignInFault.LOCKED_OUT, lockout)
 
 
 def why_replace(file: StudyFile, account: Account, password: str) -> str:
@@ -78,20 +105,17 @@ def why_replace(file: StudyFile, account: Account, password: str) -> str:
     return ""
 
 
-def _lockout(file: StudyFile, account: Account) -> str:
+def _lockout(file: StudyFile, user: str, public: str) -> str:
     """Tries made during a lock-out do not count, so they cannot prolong it. A new key starts afresh."""
-    policy, database = file.study_state.study_type.protocol.accounts, file.database
-    entered = access_log.latest(database, key=account.key, event=Event.SIGNED_IN)
-    since = entered[0].seq if entered else 0
-    wrong = access_log.latest(database, -1, since, key=account.key, event=Event.FAILED, detail=_WRONG)
-    if not wrong or len(wrong) % policy.failures:
+    if not (wrong := failed_sign_ins.wrong_passwords(file.in_the_clear, public)):
         return ""
-    length = timedelta(minutes=policy.lockout_minutes)
-    if _distance(wrong[0].at) >= length:
+    cover = file.cover
+    length = timedelta(minutes=cover.lockout_minutes)
+    if len(wrong) % cover.failures or _distance(wrong[0]) >= length:
         return ""
-    minutes = ceil((wrong[0].at + length - Instant.now().local) / timedelta(minutes=1))
+    minutes = ceil((wrong[0] + length - Instant.now().local) / timedelta(minutes=1))
     return (
-        f"The account {account.user} is locked out after {policy.failures} wrong passwords. "
+        f"The account {user} is locked out after {cover.failures} wrong passwords. "
         f"It opens by itself in {counted(minutes, 'minute')}."
     )
 

@@ -1,5 +1,7 @@
 """A signed-in user of an open study."""
 
+from storage.files import covers
+from storage.db.file_key import FileKey
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -9,11 +11,10 @@ from pathlib import Path
 from scoring.casebook import Casebook
 from scoring.errors import UserError
 from scoring.wording import listed
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.files import computer_memory
 from storage.files.study_file import StudyFile
 from storage.ledger import casebook_reader, change_store, history, projection
-from storage.ledger.stored_value_check import require_parsable
 from storage.local import access_log, acknowledgement_store, file_identity, local_settings
 from storage.policy import roles
 from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType, is_centre_only
@@ -124,14 +125,14 @@ class Session:
         with self.reading() if self.file.read_only else self.writing():
             database, state = self.database, self.study_state
             in_file = history.milestones(database, state)
-            lost = history.lacking(computer_memory.recall(state.fingerprint), in_file)
+            lost = history.lacking(computer_memory.recall(state), in_file)
             if decisive := decisive_in_words(lost):
                 if self.file.read_only:
                     return lost
                 detail = f"This computer had seen {listed(decisive)}, which the file lacked."
                 history.record_restore(database, state, self.user, self.key, lost, history.BY_HAND, detail)
                 in_file = history.milestones(database, self.study_state)
-        computer_memory.remember(state.fingerprint, in_file)
+        computer_memory.remember(state, in_file)
         return []
 
     def require_possible_here(self, kind: ChangeType) -> None:
@@ -158,9 +159,7 @@ class Session:
 
     def casebooks(self, snapshot: Database) -> list[Casebook]:
         """As `casebook`, for every subject of a snapshot, by number."""
-        casebooks = sorted(casebook_reader.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
-        require_parsable(self.file.path, self.study_type, casebooks)
-        return casebooks
+        return sorted(casebook_reader.casebooks(snapshot), key=lambda book: (len(book.number), book.number))
 
     def reading(self) -> AbstractContextManager[None]:
         """Several reads that see one state of the file. Keep it short: another window's save waits for it."""
@@ -178,8 +177,11 @@ class Session:
         """A transaction. What an operation reads in it cannot change before it commits."""
         if self.file.read_only:
             raise UserError(f"{self.file.path.name} cannot be changed. {self.file.read_only}")
+        is_outermost = not self.database.in_transaction
         with self.database.transaction():
             yield
+            if is_outermost and covers.is_stale(self.database):
+                covers.refresh(self.database, self.study_state)
 
     def commit(
         self,
@@ -222,21 +224,25 @@ class Session:
             raise UserError("That account has roles beyond this copy's sites, so it can be changed only at the centre.")
 
     def ticket(self) -> "SessionTicket":
-        return SessionTicket(self.file.path, bool(self.file.read_only), self.user, self.key.private_bytes_raw())
+        secrets = self.key.private_bytes_raw(), self.database.key.secret
+        return SessionTicket(self.file.path, bool(self.file.read_only), self.user, *secrets)
 
 
 @dataclass(frozen=True)
 class SessionTicket:
-    """Carries a session to a background process. It holds the private key: pass it in memory, never on disk."""
+    """Carries a session to a background process. It holds the keys: pass it in memory, never on disk."""
 
     path: Path
     read_only: bool
     user: str
     secret: bytes = field(repr=False)
+    file_secret: bytes = field(repr=False)
 
     @contextmanager
     def session(self) -> Iterator[Session]:
         with StudyFile(self.path, self.read_only) as file:
+            file.unlock(FileKey(self.file_secret))
+            file.finish_conversion()
             yield Session(file, self.user, signing.PrivateKey.from_private_bytes(self.secret))
 
 
@@ -247,13 +253,15 @@ def user_name(typed: str) -> str:
 
 def sign_in(file: StudyFile, user: str, password: str) -> Session:
     """Open the user's key. Success and failure both go in the access log."""
-    key = open_key(file, file.study_state.accounts.get(user_name(user)), password)
+    key = open_key(file, user_name(user), password)
     session = Session(file, user_name(user), key)
     if cause := why_replace(file, session.account, password):
         raise NewPasswordNeeded(cause)
     session.log(Event.SIGNED_IN)
     with suppress(ValueError):  # Damage must not keep people from signing in to verify the file.
         session.compare_with_computer()
+        if not file.read_only:
+            covers.refresh(file.database, file.study_state)
     return session
 
 
@@ -261,7 +269,7 @@ def confirm_identity(session: Session, user: str, password: str) -> None:
     """Ask again for both parts of the signature, as each signing does. A failure counts as at sign-in."""
     if user_name(user) != session.user:
         raise UserError(f"Only {session.user}, who is signed in, can sign here.")
-    open_key(session.file, session.account, password)
+    open_key(session.file, session.user, password)
     session.log(Event.SIGNED_IN, "To sign")
 
 

@@ -1,9 +1,10 @@
 """Making and receiving acknowledgements. Others pass them on, so the centre hears of copies that it never meets."""
 
+from storage.local import key_store
 from collections.abc import Collection, Mapping, Sequence
 from datetime import timedelta
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import ancestry, projection
 from storage.local import acknowledgement_store, copy_key, file_identity, local_settings
 from storage.local.acknowledgement_store import Acknowledgement, PeerFile
@@ -85,7 +86,7 @@ def _due(session: Session, scopes: Collection[str], fresh: timedelta) -> list[Ac
     if not files:  # The study has no copies.
         return []
     heads, given = projection.heads(database), acknowledgement_store.of_file(database, session.copy.id, files[-1].id)
-    keys = digest(canonical_json(database.rows("SELECT public_key, generation FROM private_keys ORDER BY 1")))[:16]
+    keys = digest(canonical_json(key_store.generations(database.file)))[:16]
     due = []
     for scope in sorted(filter(site_of, scopes)):
         before = given.get(scope)

@@ -1,5 +1,9 @@
 """Issuing a copy for a workstation, and retiring one. A copy is built from nothing, so it holds only what is put in."""
 
+from storage.db import migrations
+from storage.db.sqlite_file import SqliteFile
+from storage.files import covers
+from storage.sync import scope_keys
 import json
 import math
 from collections.abc import Sequence
@@ -11,7 +15,7 @@ from scoring.errors import UserError
 from scoring.wording import listed
 from storage.accounts.credentials import account_named
 from storage.db import schema
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import change_store, concurrent_edits, hold_rules, photograph_store, projection
 from storage.local import acknowledgement_store, file_identity, key_store, local_settings
 from storage.local.copy_key import CopyKey
@@ -47,8 +51,10 @@ def issue(
         copy = Copy(new_id(), clean_line("name", name, 60), tuple(sorted(set(sites))), named, numbers, key.public)
         _check(session, copy)
         session.commit(ChangeType.ISSUE, {STUDY: [*_centre(session), *_entries(session, copy)]})
-        with closing(Database.open(unfinished, "rw", known_as=path)) as database, database.transaction():
-            _fill(database, session, copy, key)
+        with closing(SqliteFile.open(unfinished, "rw", known_as=path)) as file:
+            database = migrations.create(file)
+            with database.transaction():
+                _fill(database, session, copy, key)
         session.log(Event.ISSUED, copy.name)
     return session.study_state.copies[copy.id]
 
@@ -101,12 +107,10 @@ def _check(session: Session, copy: Copy) -> None:
 
 
 def _centre(session: Session) -> list[Entry]:
-    """With the first copy, the centre gets a key of its own."""
+    """With the first copy, the centre's key is put on record."""
     if CENTRE in session.study_state.copies:
         return []
-    key = CopyKey()
-    local_settings.set_setting(session.database, local_settings.SECRET, key.secret)
-    return _entries(session, THE_CENTRE._replace(key=key.public))
+    return _entries(session, THE_CENTRE._replace(key=local_settings.own_key(session.database).public))
 
 
 def _entries(session: Session, copy: Copy) -> list[Entry]:
@@ -119,7 +123,6 @@ def _entries(session: Session, copy: Copy) -> list[Entry]:
 
 def _fill(database: Database, session: Session, copy: Copy, key: CopyKey) -> None:
     source, study_state = session.database, session.study_state
-    schema.migrate(database)
     seqs = outgoing.of_scopes(source, copy.scopes_shared_with(THE_CENTRE))
     for kind, _, id, body, signature in outgoing.change_parcels(source, seqs):
         if kind == ParcelKind.CHANGE:
@@ -129,7 +132,9 @@ def _fill(database: Database, session: Session, copy: Copy, key: CopyKey) -> Non
     hold_rules.refresh_held_changes(database, study_state)
     concurrent_edits.refresh_conflict_flags(database, [id for (id,) in database.rows("SELECT id FROM subjects")])
     for account in filter(copy.keeps_key_of, study_state.recorded_accounts.values()):
-        if account.active and (stored_key := key_store.wrapped_key(source, account.key)):
-            key_store.save_wrapped_key(database, stored_key)
+        if account.active and (stored_key := key_store.wrapped_key(source.file, account.key)):
+            key_store.save_wrapped_key(database.file, stored_key)
     local_settings.set_setting(database, local_settings.ID, copy.id)
     local_settings.set_setting(database, local_settings.SECRET, key.secret)
+    scope_keys.keep(database, scope_keys.for_copy(session, copy))
+    covers.refresh(database, study_state)

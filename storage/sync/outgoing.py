@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import timedelta
 
 from scoring.errors import UserError
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import ancestry, photograph_store, projection
 from storage.local import acknowledgement_store, local_settings
 from storage.local.acknowledgement_store import PeerFile
@@ -25,7 +25,8 @@ def peers(session: Session) -> list[Copy]:
 
 def require_copies(session: Session) -> None:
     """Refuses in a study that has never issued a copy."""
-    local_settings.own_key(session.database)
+    if not session.study_state.copies:
+        raise UserError("This study has no other copy to exchange with. The data manager issues one for each site.")
 
 
 def peer_named(session: Session, name: str) -> Copy:

@@ -3,6 +3,7 @@
 It is a line naming the format, a line of JSON that addresses it, the sealed parcels, and a SHA-256 of all that.
 """
 
+from storage.sync import key_distribution
 import hashlib
 import json
 import re
@@ -31,7 +32,7 @@ from system.atomic_files import staged_file
 SUFFIX = ".trialpacket"
 LARGEST = 1_500_000_000  # Bytes of parcels. A packet is sealed and opened in memory.
 _FORMAT = b"trialscore packet "
-_VERSION, _EARLIER_VERSIONS = b"2", (b"1",)  # They differ only in the kinds of parcel that they can hold.
+_VERSION, _EARLIER_VERSIONS = b"2", (b"1",)  # Version 1 has no letter, and fewer kinds of change.
 _LENGTHS = struct.Struct(">5I")
 _CHECKSUM = hashlib.sha256().digest_size
 
@@ -42,6 +43,7 @@ class PacketHeader(NamedTuple):
     sender: str
     sender_key: str  # So that a workstation can introduce itself: its packet brings the change that issued it.
     recipient: str
+    letter: str = ""  # In hexadecimal. See letterboxes.
 
 
 def suggested_name(session: Session, peer: Copy) -> str:
@@ -85,7 +87,8 @@ def receive(session: Session, path: Path, dry_run: bool = False, logged: bool = 
 def packet_bytes(session: Session, peer: Copy, parcels: Iterable[Parcel]) -> bytes:
     """A packet that only the peer can open. Refuses one that would be too large."""
     key, study = local_settings.own_key(session.database), session.study_type.protocol.study
-    address = PacketHeader(session.study_state.fingerprint, study, session.copy.id, key.public, peer.id)
+    letter = key_distribution.letter(session, peer).hex()
+    address = PacketHeader(session.study_state.fingerprint, study, session.copy.id, key.public, peer.id, letter)
     heading, content = b"%s%s\n%s\n" % (_FORMAT, _VERSION, canonical_json(address)), b"".join(_framed(parcels))
     if len(content) > LARGEST:
         raise UserError(f"What “{peer.name}” lacks is over {LARGEST / 1e9} GB, too much for a packet. Use the hub.")
@@ -93,18 +96,32 @@ def packet_bytes(session: Session, peer: Copy, parcels: Iterable[Parcel]) -> byt
     return packet + hashlib.sha256(packet).digest()
 
 
-def _opened(session: Session, path: Path) -> tuple[PacketHeader, list[Parcel]]:
-    version, line, body = _parts(path)
-    damaged = UserError(f"{path.name} is damaged, so nothing was received. Ask its sender for a new packet.")
+def read_address(path: Path, fingerprint: str) -> PacketHeader:
+    """What can be read of a packet without a key. Refuses one from another study."""
+    return _address(path, _parts(path)[1], fingerprint)
+
+
+def _address(path: Path, line: bytes, fingerprint: str) -> PacketHeader:
     try:
-        address = PacketHeader._make(map(str, json.loads(line)))
+        address = PacketHeader(*map(str, json.loads(line)))
+        bytes.fromhex(address.letter)
     except (ValueError, TypeError):
-        raise damaged from None
-    study_state, copy = session.study_state, session.copy
-    if address.fingerprint != study_state.fingerprint:
+        raise _damaged(path) from None
+    if address.fingerprint != fingerprint:
         raise UserError(
             f"{path.name} is from another study: “{address.study}”, fingerprint {address.fingerprint[:12]}."
         )
+    return address
+
+
+def _damaged(path: Path) -> UserError:
+    return UserError(f"{path.name} is damaged, so nothing was received. Ask its sender for a new packet.")
+
+
+def _opened(session: Session, path: Path) -> tuple[PacketHeader, list[Parcel]]:
+    version, line, body = _parts(path)
+    study_state, copy = session.study_state, session.copy
+    address = _address(path, line, study_state.fingerprint)
     if address.recipient != copy.id:
         named = study_state.copies.get(address.recipient)
         raise UserError(
@@ -116,7 +133,7 @@ def _opened(session: Session, path: Path) -> tuple[PacketHeader, list[Parcel]]:
         )
         return address, list(_unframed(zlib.decompressobj().decompress(packed, LARGEST)))
     except (ValueError, zlib.error, struct.error):
-        raise damaged from None
+        raise _damaged(path) from None
 
 
 def _parts(path: Path) -> list[bytes]:

@@ -9,6 +9,8 @@ class ParcelKind(StrEnum):
     PHOTOGRAPH = "photograph"  # Bytes whose hash a change signs.
     REPORT = "report"  # What a copy holds of a site, signed by that copy.
     KEY = "key"  # A user's wrapped key, sealed for one copy.
+    SCOPE_KEYS = "scope keys"  # Only at the hub. Sealed by the centre for one copy.
+    OUTLINE = "outline"  # Only at the hub. What its owner needs to know of the study.
 
 
 class Parcel(NamedTuple):

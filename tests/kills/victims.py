@@ -13,7 +13,7 @@ from exporters.submission import package
 from exporters.submission.verify_folder import check_folder
 from scoring.casebook import Edit
 from storage.db import schema
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.entry import saving, subject_views
 from storage.files.backup_folders import BackupOccasion, backups_of
 from storage.files.backup_writer import verify_any_format

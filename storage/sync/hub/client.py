@@ -47,10 +47,11 @@ class HubClient:
         """Refuses a hub that is not this study's, and a login that does not cover this copy."""
         self._connection = connection
         self._scopes = None if copy.is_centre else copy.scopes_shared_with(THE_CENTRE)
-        if not hub_schema.exist(connection):
+        if not (format := hub_schema.format_of(connection)):
             raise UserError("That database is not a hub yet. Its owner prepares it with “trialscore hub init”.")
         self._require_login(copy)
-        hub_schema.claim(connection, study_state)
+        hub_schema.claim(connection, study_state.fingerprint, study_state.study_type.protocol.study)
+        self.holds_readable_rows = format < hub_schema.FORMAT
 
     @contextmanager
     def appending(self) -> Iterator[None]:
@@ -88,7 +89,7 @@ class HubClient:
         adding = """INSERT INTO trialscore.parcels (kind, scope, id, body, signature) VALUES (%s, %s, %s, %b, %b)
                     ON CONFLICT (scope, checksum) DO NOTHING"""
         changes, rest = 0, iter(parcels)
-        while batch := {_checksum(parcel): parcel for parcel in islice(rest, _BATCH)}:
+        while batch := {hub_schema.checksum(parcel): parcel for parcel in islice(rest, _BATCH)}:
             for (checksum,) in self._connection.execute(asking, (list(batch), scope)):
                 del batch[checksum]
             self._connection.cursor().executemany(adding, [(str(kind), *more) for kind, *more in batch.values()])
@@ -99,6 +100,10 @@ class HubClient:
         """The headers of the scope's parcels after this position."""
         sql = "SELECT scope, position, kind, id FROM trialscore.parcels WHERE scope = %s AND position > %s ORDER BY 2"
         return list(map(ParcelHeader._make, self._connection.execute(sql, (scope, after))))
+
+    def find(self, kind: ParcelKind, scope: str, id: str) -> list[Parcel]:
+        sql = "SELECT kind, scope, id, body, signature FROM trialscore.parcels WHERE (kind, scope, id) = (%s, %s, %s)"
+        return list(map(Parcel._make, self._connection.execute(sql, (kind.value, scope, id))))
 
     def fetch(self, labels: Sequence[ParcelHeader]) -> dict[ParcelHeader, Parcel]:
         sql = """SELECT at, kind, wanted.scope, id, body, signature
@@ -125,7 +130,3 @@ class HubClient:
             )
 
 
-def _checksum(parcel: Parcel) -> bytes:
-    """As the hub works it out."""
-    parts = parcel.kind.encode(), parcel.id.encode(), parcel.body, parcel.signature
-    return sha256(b"".join(sha256(part).digest() for part in parts)).digest()

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.local import local_settings
 from storage.records.changes import CODE
 from storage.sync.hub.client import ParcelHeader, ScopeEnd
@@ -19,6 +19,7 @@ class SyncCursor(NamedTuple):
     notes: Sequence[str] = ()  # The ids of this copy's latest reports and keys, which the hub has.
     pulled: Mapping[str, int] = {}  # The position reached in each scope.
     left_out: Sequence[ParcelHeader] = ()  # Pulled and not taken in. What they lack may yet come.
+    keys: str = ""  # All of this holds only for this version of the keys.
 
     @classmethod
     def of(cls, database: Database) -> "SyncCursor":

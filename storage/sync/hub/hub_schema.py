@@ -1,10 +1,13 @@
 """The hub's tables, and the rules by which the database itself confines a login."""
 
+from hashlib import sha256
+from storage.sync.parcels import Parcel
 from scoring.errors import UserError
 from storage.policy.study_state import StudyState
 from storage.sync.hub.hub_connection import Connection
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 had the same tables, and its parcels were not encrypted."""
 
 CREATE = f"""
 CREATE SCHEMA trialscore;
@@ -72,27 +75,34 @@ GRANT INSERT (scope, kind, id, body, signature) ON trialscore.parcels TO {logins
 """
 
 
-def exist(connection: Connection) -> bool:
-    """Whether the database has a hub's tables. Refuses those of a newer format."""
+def format_of(connection: Connection) -> int:
+    """0 if the database has no hub's tables. Refuses those of a newer format."""
     if not connection.execute("SELECT FROM pg_namespace WHERE nspname = 'trialscore'").rowcount:
-        return False
-    if connection.execute("SELECT version FROM trialscore.format").fetchall() != [(FORMAT,)]:
+        return 0
+    ((version,),) = connection.execute("SELECT max(version) FROM trialscore.format").fetchall()
+    if version not in range(1, FORMAT + 1):
         raise UserError("This hub was prepared by a newer Trialscore. Update to use it.")
-    return True
+    return int(version)
 
 
-def claim(connection: Connection, study_state: StudyState) -> None:
-    """Make an empty hub this study's, and refuse one that is another's."""
-    sql, name = "SELECT fingerprint, name FROM trialscore.study", study_state.study_type.protocol.study
+def checksum(parcel: Parcel) -> bytes:
+    """As the hub works it out."""
+    parts = parcel.kind.encode(), parcel.id.encode(), parcel.body, parcel.signature
+    return sha256(b"".join(sha256(part).digest() for part in parts)).digest()
+
+
+def claim(connection: Connection, ours: str, name: str) -> None:
+    """Make an empty hub that of the study with this fingerprint and name, and refuse one that is another's."""
+    sql = "SELECT fingerprint, name FROM trialscore.study"
     if not (found := connection.execute(sql).fetchall()):
         connection.execute(
             "INSERT INTO trialscore.study (fingerprint, name) VALUES (%s, %s) ON CONFLICT DO NOTHING",
-            (study_state.fingerprint, name),
+            (ours, name),
         )
         found = connection.execute(sql).fetchall()
     ((fingerprint, other),) = found
-    if fingerprint != study_state.fingerprint:
+    if fingerprint != ours:
         raise UserError(
             f"This hub holds another study: “{other}”, fingerprint {fingerprint[:12]}. This is “{name}”, "
-            f"fingerprint {study_state.fingerprint[:12]}, which needs a database of its own."
+            f"fingerprint {ours[:12]}, which needs a database of its own."
         )

@@ -1,5 +1,6 @@
 """A hub's logins: the centre's, one for each site, and one for each set of sites that a copy holds."""
 
+from storage.records.cover import StudyOutline
 import re
 import secrets
 from collections.abc import Collection, Sequence
@@ -30,12 +31,12 @@ class Login:
         return f"{'Sites' if len(self.sites) > 1 else 'Site'} {listed(self.sites)}"
 
 
-def provide(connection: Connection, url: str, study: StudyState | None, renew: Collection[str]) -> list[Login]:
+def provide(connection: Connection, url: str, study: StudyOutline | None, renew: Collection[str]) -> list[Login]:
     """Create the logins that the study needs and the hub lacks, and return all. Those in `renew` get new passwords."""
     from psycopg.sql import SQL, Identifier
 
     database = connection.info.dbname
-    wanted = {_name(database, sites): sites for sites in _holdings(study)}
+    wanted = {_name(database, sites): sites for sites in ((), *(study.site_sets if study else ()))}
     if strays := sorted(set(renew) - wanted.keys()):
         raise UserError(f"This hub has no login {strays[0]}. It has: {', '.join(wanted)}.")
     known = {login for (login,) in connection.execute("SELECT login FROM trialscore.logins")}
@@ -56,12 +57,6 @@ def provide(connection: Connection, url: str, study: StudyState | None, renew: C
     return logins
 
 
-def _holdings(study: StudyState | None) -> list[tuple[str, ...]]:
-    """A retired copy's too, so that its password can be replaced."""
-    if study is None:
-        return [()]
-    singly = [(site,) for site in study.study_type.protocol.sites]
-    return [(), *singly, *sorted(copy.sites for copy in study.copies.values())]
 
 
 def _name(database: str, sites: Sequence[str]) -> str:

@@ -1,5 +1,8 @@
 """Preparing a hub, as the owner of its database. It is safe to repeat, and needs no superuser."""
 
+from pydantic import TypeAdapter
+from storage.records.cover import StudyOutline
+from storage.sync.hub import conversion
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import NamedTuple
@@ -22,30 +25,37 @@ class PreparedHub(NamedTuple):
     study: str  # Blank while the hub does not know its study. It then has only the centre's login.
     logins: list[Login]
     erased: int  # Purged photographs.
+    encrypted: int  # Rows that format 1 had left readable.
+    is_readable: bool  # Such rows remain, as the centre's key is not known yet.
 
 
 def prepare(
     url: str,
     password: str = "",
-    study: StudyState | None = None,
+    study: StudyOutline | None = None,
     renew: Collection[str] = (),
-    otherwise: Callable[[], StudyState | None] = lambda: None,
+    otherwise: Callable[[], StudyOutline | None] = lambda: None,
 ) -> PreparedHub:
     """Make what is missing: the database, its tables, the logins. Those named in `renew` get new passwords.
 
     Without `study`, it goes by the one that the centre has sent to the hub, and failing that by `otherwise`.
     """
     _create_database(url, password)
-    with connected(url, password) as connection, connection.transaction():
-        if connection.info.server_version < _OLDEST_SERVER * 10_000:
-            raise UserError(f"A hub needs PostgreSQL {_OLDEST_SERVER} or later.")
-        _require_owner(connection)
-        if not hub_schema.exist(connection):
-            connection.execute(hub_schema.CREATE)
-        if study := study or _study_at_hub(connection) or otherwise():
-            hub_schema.claim(connection, study)
-        made = logins.provide(connection, url, study, renew)
-        return PreparedHub(study.study_type.protocol.study if study else "", made, _erase_purged(connection, study))
+    with connected(url, password) as connection:
+        with connection.transaction():
+            if connection.info.server_version < _OLDEST_SERVER * 10_000:
+                raise UserError(f"A hub needs PostgreSQL {_OLDEST_SERVER} or later.")
+            _require_owner(connection)
+            if not hub_schema.format_of(connection):
+                connection.execute(hub_schema.CREATE)
+            if study := study or _outline_at_hub(connection) or conversion.outline_of_rows(connection) or otherwise():
+                hub_schema.claim(connection, study.fingerprint, study.study)
+            made, erased = logins.provide(connection, url, study, renew), _erase_purged(connection, study)
+            encrypted = conversion.encrypt_rows(connection, study.centre_key if study else "")
+        if erased or encrypted:
+            connection.execute("VACUUM (FULL, ANALYZE) trialscore.parcels")  # Else the old rows stay on its disk.
+        is_readable = hub_schema.format_of(connection) < hub_schema.FORMAT
+    return PreparedHub(study.study if study else "", made, erased, encrypted, is_readable)
 
 
 def _create_database(url: str, password: str) -> None:
@@ -71,22 +81,17 @@ def _require_owner(connection: Connection) -> None:
         raise UserError(f"{connection.info.user} does not own that database. Only its owner can prepare it as a hub.")
 
 
-def _study_at_hub(connection: Connection) -> StudyState | None:
-    """The study as the hub has it, validated as a copy would, since any login can append to the study's scope."""
-    sql = """SELECT id, body, signature, fingerprint FROM trialscore.parcels, trialscore.study
-             WHERE scope = %s AND kind = %s ORDER BY position"""
-    study, seen = StudyState([]), set[str]()
-    for id, body, signature, fingerprint in connection.execute(sql, (STUDY, ParcelKind.CHANGE.value)):
-        with suppress(*MALFORMED):
-            signed = SignedChange.checked(id, body, signature)
-            follows = seen.issuperset(signed.change.parents) if seen else id == fingerprint
-            if follows and id not in seen and signed.change.scope == STUDY and signed.change.kind in list(ChangeType):
-                study = authorization.validated_state(study, signed)
-                seen.add(id)
-    return study if study.changes else None
+def _outline_at_hub(connection: Connection) -> StudyOutline | None:
+    """The latest that the centre's login has sent: any login can append to the study's scope."""
+    sql = """SELECT body FROM trialscore.parcels JOIN trialscore.logins USING (login)
+             WHERE scope = %s AND kind = %s AND scopes IS NULL ORDER BY position DESC LIMIT 1"""
+    for (body,) in connection.execute(sql, (STUDY, ParcelKind.OUTLINE.value)):
+        with suppress(ValueError):
+            return TypeAdapter(StudyOutline).validate_json(body)
+    return None
 
 
-def _erase_purged(connection: Connection, study: StudyState | None) -> int:
+def _erase_purged(connection: Connection, study: StudyOutline | None) -> int:
     """No login can, and a photograph is purged because nobody should have it. Its row keeps its position."""
     sql = "UPDATE trialscore.parcels SET body = '' WHERE kind = %s AND id = ANY (%s) AND body != ''"
-    return connection.execute(sql, (ParcelKind.PHOTOGRAPH.value, list(study.purges))).rowcount if study else 0
+    return connection.execute(sql, (ParcelKind.PHOTOGRAPH.value, list(study.purged))).rowcount if study else 0

@@ -4,6 +4,10 @@ Stopping anywhere loses nothing. Progress is saved only after the hub has commit
 and what is sent or pulled twice is passed over. The study file is never locked while the network is in use.
 """
 
+from storage.sync import scope_keys
+from storage.sync.hub import encryption
+from storage.sync.hub.encryption import HubCipher
+from storage.records.changes import STUDY
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -25,6 +29,13 @@ from storage.sync.parcels import Parcel, ParcelKind
 from storage.sync.receive_summary import ReceiveSummary
 
 
+_NO_KEYS = "The centre has not synced since it was updated. Until it does, only it can read what this copy sends."
+_READABLE = (
+    "The hub still holds data that an earlier Trialscore sent unencrypted. "
+    "Its owner encrypts that by repeating “trialscore hub init”."
+)
+
+
 class HubSyncResult(NamedTuple):
     sent: int  # Changes that the hub lacked.
     received: ReceiveSummary
@@ -37,17 +48,25 @@ class HubSyncResult(NamedTuple):
 
 def exchange(session: Session, client: HubClient, background: bool) -> HubSyncResult:
     """Push, pull, and push again if the pull brought changes to acknowledge."""
-    sent = _push(session, client, background)
-    received = _pull(session, client, background)
+    if not scope_keys.key_of(session, STUDY):
+        for parcel in client.find(ParcelKind.SCOPE_KEYS, *encryption.place_of_keys(session.copy)):
+            encryption.take_keys(session, parcel)
+    cipher = HubCipher(session)
+    sent = _push(session, client, cipher, background)
+    received = _pull(session, client, cipher, background)
     if received.changes:  # Report holding them at once: a command may not run again for days.
-        sent += _push(session, client, background)
+        sent += _push(session, client, cipher, background)
+    if not scope_keys.key_of(session, STUDY):
+        received = replace(received, of_copies=[*received.of_copies, _NO_KEYS])
+    if client.holds_readable_rows:
+        received = replace(received, of_copies=[*received.of_copies, _READABLE])
     return HubSyncResult(sent, received)
 
 
-def _push(session: Session, client: HubClient, background: bool) -> int:
+def _push(session: Session, client: HubClient, cipher: HubCipher, background: bool) -> int:
     database = session.database
-    before = _progress(session, client)
-    notes = outgoing.status_parcels(session, outgoing.peers(session))
+    before = _progress(session, client, cipher)
+    notes = [*outgoing.status_parcels(session, outgoing.peers(session)), *encryption.parcels_of_centre(session)]
     known, revision = set(before.notes), session.file.revision
     seqs: dict[str, list[int]] = defaultdict(list)
     for seq, scope in before.unsent(database):
@@ -62,7 +81,8 @@ def _push(session: Session, client: HubClient, background: bool) -> int:
         # Every copy takes its turns in one order, so that no two wait for each other. The study's scope is last.
         for scope in sorted({*seqs, *(note.scope for note in news)}):
             its_news = [note for note in news if note.scope == scope]
-            sent += client.append(scope, chain(outgoing.change_parcels(database, seqs[scope]), its_news))
+            parcels = chain(outgoing.change_parcels(database, seqs[scope]), its_news)
+            sent += client.append(scope, map(cipher.encrypt, parcels))
         marks = client.marks()
     with session.writing():
         before._replace(marks=marks, sent=revision, skipped=(), notes=[note.id for note in notes]).save(database)
@@ -70,35 +90,44 @@ def _push(session: Session, client: HubClient, background: bool) -> int:
     return sent
 
 
-def _pull(session: Session, client: HubClient, background: bool) -> ReceiveSummary:
+def _pull(session: Session, client: HubClient, cipher: HubCipher, background: bool) -> ReceiveSummary:
     with client.reading():
-        before, marks = _progress(session, client), client.marks()
+        before, marks = _progress(session, client, cipher), client.marks()
         reached = {scope: mark.position for scope, mark in marks.items()}
         grown = [scope for scope in reached if reached[scope] > before.pulled.get(scope, 0)]
         labels = (label for scope in grown for label in client.labels(scope, before.pulled.get(scope, 0)))
-        new = _lacked(
-            session, [each for each in labels if each.kind != ParcelKind.REPORT or each.id not in before.notes]
-        )
+        new = _lacked(session, [each for each in labels if _is_wanted(each, before)])
         again = _lacked(session, before.left_out) if grown else []
-        parcels = client.fetch([*again, *new])
+        fetched = client.fetch([*again, *new])
     if not grown:
         sync_log.log_sync(session, Event.RECEIVED, 0, background)
         return ReceiveSummary()
+    parcels = {label: parcel for label, each in fetched.items() if (parcel := cipher.decrypt(each))}
+    changes = (each for each in fetched.values() if each.kind == ParcelKind.CHANGE)
+    must_resend = session.copy.is_centre and any(each.signature != encryption.UNDER_SCOPE_KEY for each in changes)
     with session.writing():
         skipped = [seq for seq, _ in before.unsent(session.database)]
         received = _receive(session, list(parcels.values()))
         left_out = [label for label in _lacked(session, list(parcels)) if _may_yet_fit(parcels[label])]
-        SyncCursor(marks, session.file.revision, skipped, before.notes, reached, left_out).save(session.database)
+        after = before._replace(marks=marks, pulled=reached, left_out=left_out)
+        (after if must_resend else after._replace(sent=session.file.revision, skipped=skipped)).save(session.database)
         sync_log.log_sync(session, Event.RECEIVED, received.changes, background)
     # What was left out again has been reported once already.
     told = {label.id[:12] for label in again} - {label.id[:12] for label in new}
     return replace(received, refused=[each for each in received.refused if not any(id in each.place for id in told)])
 
 
-def _progress(session: Session, client: HubClient) -> SyncCursor:
-    """From nothing, if the hub has been made anew or has gone back to a backup."""
+def _progress(session: Session, client: HubClient, cipher: HubCipher) -> SyncCursor:
+    """From nothing, if the hub has been made anew or has gone back to a backup, or the keys are new."""
     progress = SyncCursor.of(session.database)
-    return progress if client.still_has(progress.marks) else SyncCursor()
+    is_valid = progress.keys == cipher.version and client.still_has(progress.marks)
+    return progress if is_valid else SyncCursor(keys=cipher.version)
+
+
+def _is_wanted(label: ParcelHeader, progress: SyncCursor) -> bool:
+    if label.kind == ParcelKind.REPORT:
+        return label.id not in progress.notes
+    return label.kind not in (ParcelKind.SCOPE_KEYS, ParcelKind.OUTLINE)
 
 
 def _lacked(session: Session, labels: Sequence[ParcelHeader]) -> list[ParcelHeader]:

@@ -3,7 +3,7 @@ from pathlib import PureWindowsPath
 import pytest
 
 from storage.db import connection
-from storage.db.connection import Database, file_uri
+from storage.db.database import Database, file_uri
 from storage.errors import InaccessibleFileError
 from storage.ledger.replay import verify_ledger
 

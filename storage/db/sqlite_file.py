@@ -1,4 +1,4 @@
-"""A SQLite connection whose failures are messages for people."""
+"""The SQLite file as any program sees it, with failures turned into messages for people."""
 
 import math
 import re
@@ -34,46 +34,43 @@ class _NeverEndingCopyError(Exception):
     """The file is written so often that a copy made in steps would never end."""
 
 
-class Database:
+class SqliteFile:
     def __init__(self, connection: sqlite3.Connection, name: str, uri: str = "") -> None:
         self._connection, self._uri = connection, uri
         self.name = name
-        self._origin: Database | None = None
-        self._transactions, self._only_reading = 0, False
+        self._origin: SqliteFile | None = None
+        self._only_reading = False
 
     @classmethod
-    def open(cls, path: Path, mode: str, known_as: Path | None = None) -> "Database":
+    def open(cls, path: Path, mode: str, known_as: Path | None = None) -> "SqliteFile":
         """Open in one of SQLite's modes: ro, rw or rwc."""
         name = str(known_as or path)
         with _translated(name):
             uri = f"{file_uri(path.absolute())}?mode={mode}"
             database = cls(sqlite3.connect(uri, _BUSY_SECONDS, isolation_level=None, uri=True), name, uri)
         try:
-            for setting in (
-                "synchronous = EXTRA",
-                "foreign_keys = ON",
-                "recursive_triggers = ON",
-                "cache_size = -16384",
-            ):
-                database.run(f"PRAGMA {setting}")
+            database.run("PRAGMA synchronous = EXTRA")
+            database.run("PRAGMA fullfsync = ON")  # Without it, macOS leaves a commit in the drive's cache.
         except UserError:
             database.close()
             raise
         return database
 
     @classmethod
-    def in_memory(cls, name: str = "") -> "Database":
-        return cls(sqlite3.connect(":memory:", _BUSY_SECONDS, isolation_level=None, uri=True), name)
+    def nameless(cls, name: str = "", in_memory: bool = False) -> "SqliteFile":
+        """An empty database that is gone once closed, even if the process is killed. `name` is for messages."""
+        connection = sqlite3.connect(":memory:" if in_memory else "", _BUSY_SECONDS, isolation_level=None, uri=True)
+        database = cls(connection, name)
+        database.run(f"PRAGMA cache_size = -{_MOST_BYTES_IN_MEMORY // 1024}")
+        return database
 
-    def snapshot(self) -> "Database":
+    def snapshot(self) -> "SqliteFile":
         """A private copy, so that long reads hold up nobody's keystroke. A large one spills into a nameless file.
 
         The bytes of photographs can be gigabytes, so they stay behind: read them from its `origin`.
         """
         large = self.value("PRAGMA page_count") * self.value("PRAGMA page_size") > _MOST_BYTES_IN_MEMORY
-        connection = sqlite3.connect("" if large else ":memory:", _BUSY_SECONDS, isolation_level=None, uri=True)
-        copy = Database(connection, self.name)
-        copy.run(f"PRAGMA cache_size = -{_MOST_BYTES_IN_MEMORY // 1024}")
+        copy = SqliteFile.nameless(self.name, in_memory=not large)
         try:
             if self._uri and self._holds_photographs():
                 copy._copy_tables(self._uri)
@@ -88,20 +85,18 @@ class Database:
         return copy
 
     @property
-    def origin(self) -> "Database":
+    def origin(self) -> "SqliteFile":
         """The database that has the bytes of the photographs: for a snapshot, the file that it was taken from."""
         return self._origin or self
 
-    def quick_check(self, but: Sequence[str] = ()) -> str:
-        """SQLite's first complaint, or "ok". The pages of photographs are left to verification, which reads them."""
-        if not but and not self._holds_photographs():
-            return str(self.value("PRAGMA quick_check(1)"))
-        left_out = ["photographs", *but]
-        sql = f"""SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
-                  WHERE type = 'table' AND name NOT IN ({", ".join("?" * len(left_out))}) AND quick_check != 'ok'"""
-        return str(self.value(sql, *left_out) or "ok")
 
-    def copy_to(self, target: "Database") -> None:
+    def quick_check(self, but: Sequence[str]) -> str:
+        """SQLite's first complaint about any table but these, or "ok"."""
+        sql = f"""SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
+                  WHERE type = 'table' AND name NOT IN ({", ".join("?" * len(but))}) AND quick_check != 'ok'"""
+        return str(self.value(sql, *but) or "ok")
+
+    def copy_to(self, target: "SqliteFile") -> None:
         """Copy the database a little at a time, so that a key press elsewhere waits for one step at most.
 
         SQLite starts again after each write by another. If the writing never pauses, it is made to wait after all.
@@ -126,17 +121,14 @@ class Database:
 
     def copy_to_file(self, path: Path) -> None:
         """Copy the database into an empty file. The caller flushes that to the disk."""
-        with closing(Database.open(path, "rw", known_as=Path(self.name))) as target:
+        with closing(SqliteFile.open(path, "rw", known_as=Path(self.name))) as target:
             target.run("PRAGMA journal_mode = MEMORY")  # Not OFF: a try that is outrun must be undone.
             target.run("PRAGMA synchronous = OFF")
             self.copy_to(target)
 
     @contextmanager
     def side_tables(self) -> Iterator["sqlite_utils.Database"]:
-        """sqlite-utils on this connection, for the tables beside the ledger. Its writes join an open transaction.
-
-        Keep it away from the ledger: its `transform` would drop the triggers that make that append-only.
-        """
+        """sqlite-utils on this connection, for tables that are seldom written. Its writes join an open transaction."""
         import sqlite_utils  # It imports pandas, which most commands need not wait for.
 
         with _translated(self.name):
@@ -144,6 +136,25 @@ class Database:
 
     def close(self) -> None:
         self._connection.close()
+
+    @property
+    def others_writes(self) -> int:
+        """A number that differs once another connection has committed."""
+        return int(self.value("PRAGMA data_version"))
+
+    @contextmanager
+    def transaction_keeping_lock(self) -> Iterator[None]:
+        """A transaction whose lock outlasts it, until the next use of the file ends. Copying into a file needs that."""
+        self.run("PRAGMA locking_mode = EXCLUSIVE")
+        try:
+            with self.transaction():
+                yield
+        except BaseException:
+            self.run("PRAGMA locking_mode = NORMAL")
+            self.run("PRAGMA user_version")  # Any read lets the lock go.
+            raise
+        self.run("PRAGMA locking_mode = NORMAL")
+
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -153,7 +164,6 @@ class Database:
             yield
             return
         self.run("BEGIN IMMEDIATE")
-        self._transactions += 1
         try:
             yield
             self.run("COMMIT")
@@ -168,7 +178,7 @@ class Database:
             yield
             return
         self.run("BEGIN")
-        self._transactions, self._only_reading = self._transactions + 1, True
+        self._only_reading = True
         try:
             yield
         finally:
@@ -176,15 +186,10 @@ class Database:
             with _translated(self.name):
                 self._connection.rollback()
 
-    @property
-    def state_token(self) -> tuple[int, int] | None:
-        """A value that stays the same for as long as what has been read does. None outside a transaction."""
-        return (self._transactions, self._connection.total_changes) if self._connection.in_transaction else None
 
-    def run(self, sql: str, *parameters: object) -> int:
-        """Execute one statement, and return the id of the last row inserted."""
+    def run(self, sql: str, *parameters: object) -> None:
         try:  # Here and in `rows`, entering a context manager would take as long as the statement.
-            return self._connection.execute(sql, parameters).lastrowid or 0
+            self._connection.execute(sql, parameters)
         except sqlite3.DatabaseError as error:
             _refuse(self.name, error)
 
@@ -199,7 +204,7 @@ class Database:
             _refuse(self.name, error)
 
     def stream(self, sql: str, *parameters: object) -> Iterator[Any]:
-        """Rows one by one. It holds a read lock until exhausted, so use it on a snapshot."""
+        """Rows one by one. It holds a read lock until exhausted."""
         with _translated(self.name):
             yield from self._connection.execute(sql, parameters)
 
@@ -217,12 +222,10 @@ class Database:
         self.run("BEGIN")  # Deferred: it only reads the file.
         self.run(f"PRAGMA user_version = {self.value('PRAGMA file.user_version')}")
         parts = self.rows("SELECT type, name, sql FROM file.sqlite_schema WHERE name NOT LIKE 'sqlite_%'")
-        for sql in (sql for kind, _, sql in parts if kind != "trigger"):
+        for _, _, sql in parts:
             self.run(sql)
         for table in (name.replace('"', '""') for kind, name, _ in parts if kind == "table" and name != "photographs"):
             self.run(f'INSERT INTO main."{table}" SELECT * FROM file."{table}"')
-        for sql in (sql for kind, _, sql in parts if kind == "trigger"):  # Last: they would slow the copying.
-            self.run(sql)
         self.run("COMMIT")
         self.run("DETACH file")
 
