@@ -28,6 +28,7 @@ from storage.records import signing
 from storage.session.user_session import Session, SessionTicket, sign_in
 from storage.sync import issuing
 from storage.sync.hub import link, setup
+from tests.support import key_store
 from tests.support.postgres_on_loopback import OWNER, OWNER_PASSWORD, Postgres
 
 PASSWORD = "forty sites at one hub"
@@ -134,7 +135,7 @@ def main(sites: int = 40, subjects: int = 2000) -> None:
     each = max(2, subjects // sites)
     first = max(1, each // 10)
     with tempfile.TemporaryDirectory(dir=".") as home, Postgres(durable=True) as server, ExitStack() as open_files:
-        os.environ["TRIALSCORE_HOME"] = home
+        os.environ.update(key_store.ENVIRONMENT, TRIALSCORE_HOME=str(Path(home, "home").absolute()))
         centre, copies = set_up(open_files, Path(home), server, [f"{number:02}" for number in range(1, sites + 1)])
         small, whole = measure(centre, copies, first), measure(centre, copies, each - first)
         heads = {scope: ids for copy in copies for scope, ids in projection.site_heads(copy.database).items()}

@@ -62,7 +62,7 @@ def forget(study: Path, user: str | None) -> None:
 @click.command()
 @study_argument
 @click.option("--hub", "url", metavar="URL", help="Needed the first time, and then remembered.")
-@click.option("--keep-password", is_flag=True, help="Keep the hub's password on this computer, for this user.")
+@click.option("--keep-password", is_flag=True, help="Keep the hub's password in this user's key store.")
 @click.option("--last", is_flag=True, help="Confirm to the centre that this copy has made its last change.")
 @user_option
 def sync(study: Path, url: str | None, keep_password: bool, last: bool, user: str | None) -> None:
@@ -87,8 +87,8 @@ def _sync(session: "Session", url: str, password: str, keep: bool, last: bool) -
     from storage.sync import peer_status
     from storage.sync.hub import link
 
-    if keep or url != link.url(session):
-        link.connect(session, url, password, keep)
+    if (keep or url != link.url(session)) and (why_not_kept := link.connect(session, url, password, keep)):
+        say_on_stderr(f"Caution: {why_not_kept}")
     if last:
         peer_status.confirm_last_change(session)
     return link.sync(session, password)

@@ -77,6 +77,7 @@ analysis = Analysis(
         "defineutils.definehtml",
         "defineutils.validate",
         *collect_submodules("reportlab.graphics.barcode"),  # It imports each kind of barcode by name.
+        *collect_submodules("keyring.backends"),  # It loads them by the names in its metadata.
         *collect_submodules("pyreadstat"),  # Compiled code hides its imports.
     ],
     datas=[

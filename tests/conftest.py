@@ -4,10 +4,12 @@ import pytest
 from hypothesis import settings
 
 from storage.records import signing
+from tests.support import key_store
 from tests.support.copies_on_disk import Network
 from tests.support.studies_on_disk import Clinic
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.update(key_store.ENVIRONMENT)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
 
@@ -20,6 +22,14 @@ def quick_passwords(monkeypatch):
 @pytest.fixture(autouse=True)
 def private_user_folders(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("TRIALSCORE_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(autouse=True)
+def usual_umask():
+    """The command sets its own, which would outlast the test that ran it."""
+    before = os.umask(0o022)
+    yield
+    os.umask(before)
 
 
 @pytest.fixture

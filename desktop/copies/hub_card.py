@@ -55,10 +55,14 @@ class HubCard(QFrame):
         self._prepare.setVisible(session.copy.is_centre and session.account.may(roles.ISSUE))
 
     def _connect(self) -> None:
-        def done(nothing: None) -> None:
+        def done(why_not_kept: str) -> None:
             self.fields.fill({"password": ""})
             self.refresh()
-            self._context.sync.password_typed.emit(values["url"], "" if keep else values["password"])
+            self._context.sync.password_typed.emit(
+                values["url"], "" if keep and not why_not_kept else values["password"]
+            )
+            if why_not_kept:
+                self.job.notice.say(f"The hub is connected until you close the study. {why_not_kept}", "warn")
 
         values, keep = self.fields.read_all() or {}, self.keep.isChecked()
         if values:

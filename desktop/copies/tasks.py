@@ -45,8 +45,8 @@ def receive(progress: Progress, session: Session, path: Path) -> tuple[ReceiveSu
 
 
 @killable
-def connect(progress: Progress, session: Session, url: str, password: str, keep: bool) -> None:
-    link.connect(session, url, password, keep)
+def connect(progress: Progress, session: Session, url: str, password: str, keep: bool) -> str:
+    return link.connect(session, url, password, keep)
 
 
 def prepare_hub(

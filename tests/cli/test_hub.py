@@ -2,9 +2,12 @@ import sys
 
 import pytest
 
+from cli.main import main
 from storage.closeout import locking
 from storage.sync.hub.saved_passwords import VARIABLE
+from tests.support.key_store import PlainFile
 from tests.support.postgres_on_loopback import OWNER_PASSWORD
+from tests.support.studies_on_disk import PASSWORD
 
 pytest_plugins = ["tests.support.hub_on_loopback"]
 
@@ -61,3 +64,18 @@ def test_without_psycopg_both_commands_say_what_to_install(trialscore, clinic, m
     monkeypatch.setitem(sys.modules, "psycopg", None)
     assert "“hub” extra" in trialscore("hub", "init", "postgresql://owner@localhost/study", status=1)
     assert "“hub” extra" in trialscore("sync", clinic.path, status=1)
+
+
+@pytest.mark.thorough
+def test_with_no_key_store_it_syncs_and_says_that_the_password_was_not_kept(clinic, hub, monkeypatch, capsys):
+    hub.prepare(clinic)
+    monkeypatch.setattr("keyring.get_keyring", PlainFile)
+    monkeypatch.setenv(VARIABLE, hub.logins[()].password)
+    monkeypatch.setenv("TRIALSCORE_PASSWORD", PASSWORD)
+    with pytest.raises(SystemExit, match="0"):
+        main(["sync", str(clinic.path), "--user", "manager", "--hub", hub.logins[()].url, "--keep-password"])
+    printed = capsys.readouterr()
+    assert (
+        printed.out.startswith("Sent")
+        and "has no key store for passwords. The hub's password was not kept" in printed.err
+    )

@@ -17,8 +17,11 @@ def url(session: Session) -> str:
     return local_settings.get_setting(session.database, _URL)
 
 
-def connect(session: Session, new_url: str, password: str = "", keep: bool = False) -> None:
-    """Try the hub and the login, and remember the URL. With `keep`, this computer's user keeps the password too."""
+def connect(session: Session, new_url: str, password: str = "", keep: bool = False) -> str:
+    """Try the hub and the login, and remember the URL. With `keep`, this computer's user keeps the password too.
+
+    Returns why the password could not be kept, or "".
+    """
     _require_able(session)
     new_url = new_url.strip()
     with connected(new_url, password) as connection:
@@ -26,14 +29,15 @@ def connect(session: Session, new_url: str, password: str = "", keep: bool = Fal
     if new_url != url(session):
         _change(session, new_url)
     if keep and (password := password or saved_passwords.find(new_url)):
-        saved_passwords.keep(new_url, password)
+        return saved_passwords.keep(new_url, password)
+    return ""
 
 
 def forget(session: Session) -> None:
     """Disconnect from the hub, and delete the password that was saved for it."""
     before = url(session)
     _change(session, "")
-    saved_passwords.keep(before, "")
+    saved_passwords.forget(before)
 
 
 def sync(session: Session, password: str = "", background: bool = False) -> HubSyncResult:

@@ -50,3 +50,16 @@ def test_data_manager_prepares_a_hub_and_is_shown_its_logins(user, clinic, netwo
     assert [line.partition(":")[0] for line in lines] == ["The centre", "Site 01", "Site 02"]
     *_, url, _, password = lines[0].split()
     link.connect(clinic.session("manager"), url, password)
+
+
+def test_with_no_key_store_it_says_so_and_syncs_with_the_typed_password(user, clinic, network, hub, monkeypatch):
+    monkeypatch.setenv("PYTHON_KEYRING_BACKEND", "keyring.backends.fail.Keyring")
+    site = network.issue("Desk")
+    hub.prepare(clinic)
+    login = hub.logins["01",]
+    user.open(site.path, "staff")
+    user.type(TO_THE_HUB)
+    user.fill("The hub's address", f"{login.url}{{Tab}}{login.password}{{Enter}}")
+    sync_state = user.workspace.context.sync
+    user.wait(lambda: bool(sync_state.status.hub and sync_state.status.hub.worked_at))
+    assert "This computer has no key store" in user.page.settings.hub.job.notice.text()

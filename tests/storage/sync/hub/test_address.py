@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from scoring.errors import UserError
-from storage.sync.hub import address, saved_passwords
+from storage.sync.hub import address
 
 
 @pytest.fixture(autouse=True)
@@ -92,13 +92,3 @@ def test_without_psycopg_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     with pytest.raises(UserError, match=r'needs psycopg.*pip install "\.\[hub\]"'):
         address.settings("postgresql://a@localhost/study")
-
-
-def test_kept_password_is_private_to_its_user_and_its_url(monkeypatch, tmp_path):
-    monkeypatch.setenv("TRIALSCORE_HOME", str(tmp_path))
-    saved_passwords.keep("one", "old"), saved_passwords.keep("one", "né:w")
-    (file,) = (tmp_path / "hub-passwords").iterdir()
-    assert os.name == "nt" or file.stat().st_mode & 0o777 == 0o600
-    assert (saved_passwords.find("one"), saved_passwords.find("other")) == ("né:w", "")
-    saved_passwords.keep("one", "")
-    assert not file.exists()

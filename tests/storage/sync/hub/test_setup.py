@@ -1,3 +1,6 @@
+import shutil
+import socket
+import subprocess
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -117,4 +120,34 @@ def test_settings_for_another_computer_take_only_a_server_whose_certificate_veri
         with connected(url + trusting, OWNER_PASSWORD) as connection:
             assert connection.pgconn.ssl_in_use
     finally:
+        server.stop()
+
+
+def test_wrong_password_is_told_from_other_refusals_by_a_server_that_speaks_german(hub, monkeypatch):
+    server, locale = hub.server, "de_DE.UTF-8"
+    making = ["localedef", "-i", "de_DE", "-f", "UTF-8", server.folder / locale]
+    if not shutil.which("localedef") or subprocess.run(making, umask=0o022).returncode:
+        pytest.skip("A German locale cannot be made here")
+    with server.superuser() as connection:
+        connection.execute("CREATE ROLE crowded LOGIN CONNECTION LIMIT 0 PASSWORD 'right'")
+    server.stop()
+    with monkeypatch.context() as patch:
+        patch.setenv("LOCPATH", str(server.folder))
+        server.start(f"-c lc_messages={locale}")
+    url, unused = server.url(OWNER, "postgres"), socket.socket()
+    unused.bind(("127.0.0.1", 0))
+    two_hosts = url.removesuffix("/postgres") + f",127.0.0.1:{unused.getsockname()[1]}/postgres"
+    cases = [
+        (url, "wrong", PasswordNeeded, "refused the password of owner"),
+        (two_hosts, "wrong", PasswordNeeded, "refused the password of owner"),
+        (url, "", PasswordNeeded, "needs the password of owner"),
+        (server.url(OWNER, OWNER), OWNER_PASSWORD, HubUnreachableError, "owner.+ existiert nicht"),
+        (server.url("crowded", "postgres"), "right", HubUnreachableError, "zu viele Verbindungen"),
+    ]
+    try:
+        for each, password, error, said in cases:
+            with pytest.raises(error, match=said), connected(each, password):
+                pass
+    finally:
+        unused.close()
         server.stop()
