@@ -2,7 +2,6 @@
 
 import multiprocessing
 import sys
-import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -29,6 +28,7 @@ from cli import (
 from cli.console import accept_any_text, say_on_stderr
 from cli.options import PATH
 from scoring.errors import UserError
+from system.permissions import make_new_files_private
 
 # In the order of a study's life, which is that of --help.
 _COMMANDS = [
@@ -129,6 +129,7 @@ def trialscore(context: click.Context) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    make_new_files_private()
     multiprocessing.freeze_support()
     accept_any_text()
     try:
@@ -153,8 +154,9 @@ def _open_window(study: Path | None) -> None:
 def _log_traceback(error: Exception) -> str:
     """Write the traceback to the log, and say where it is. With no log to write, give the traceback itself."""
     from desktop.common.error_log import log_error
+    from system.tracebacks import traceback_without_values
 
-    details = traceback.format_exc()
+    details = traceback_without_values(error)
     try:
         return f"The details are in {log_error(error)}."
     except OSError as failure:

@@ -10,15 +10,16 @@ from pathlib import Path
 
 from scoring.casebook import new_id
 from scoring.errors import UserError
+from system.permissions import fit_to_folder
 
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 _PAUSES_IN_SECONDS = (0.05, 0.2, 0.5, 1, 2) if os.name == "nt" else ()
 
 
 @contextmanager
-def staged_file(path: Path, replacing: bool = False) -> Iterator[Path]:
-    """An empty file to write, which becomes `path` unless something is raised."""
-    unfinished = reserve_beside(path, replacing)
+def staged_file(path: Path, replacing: bool = False, shared: bool = False) -> Iterator[Path]:
+    """An empty file to write, which becomes `path` unless something is raised. For `shared`, see `fit_to_folder`."""
+    unfinished = reserve_beside(path, replacing, shared)
     try:
         yield unfinished
         put_in_place(unfinished, path, replacing)
@@ -35,13 +36,14 @@ def unused_path(folder: Path, name: str, suffix: str = "") -> Path:
     return next(path for path in paths if not path.exists())
 
 
-def reserve_beside(path: Path, replacing: bool = False) -> Path:
-    """An empty file in the same folder, in which to prepare `path`."""
+def reserve_beside(path: Path, replacing: bool = False, shared: bool = False) -> Path:
+    """An empty file in the same folder, in which to prepare `path`. It is private unless the folder is shared."""
     try:
         if not replacing:
             _refuse_existing(path)
         unfinished = path.with_name(f".{new_id()}.unfinished")
-        unfinished.touch(exist_ok=False)
+        unfinished.touch(0o600, exist_ok=False)
+        fit_to_folder(unfinished, shared)
     except FileNotFoundError:
         raise UserError(f"{path} cannot be created: there is no folder {path.parent}.") from None
     except OSError as error:

@@ -4,7 +4,6 @@ import importlib
 import os
 import pickle
 import sys
-import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from desktop.jobs.task_kinds import Cancelled, Progress
 from scoring.errors import UserError
 from system.child_process import ChildProcess, Pipe, ProcessEndedError
+from system.tracebacks import ChildError, traceback_without_values
 
 if TYPE_CHECKING:
     from storage.session.user_session import SessionTicket
@@ -113,7 +113,7 @@ def _run_task(request: bytes, progress: Progress) -> bytes:
             return pickle.dumps(("done", task(progress, session, *arguments)))
     except UserError as error:
         return pickle.dumps(("failed", error))
-    except Exception:
-        return pickle.dumps(("failed", RuntimeError(traceback.format_exc())))
+    except Exception as error:
+        return pickle.dumps(("failed", ChildError(traceback_without_values(error))))
     finally:
         os.chdir(Path(sys.executable).anchor)  # Windows would not let the folder that it waits in be renamed.

@@ -4,11 +4,12 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from scoring.errors import UserError
 from system.atomic_files import flush_folder, remove_abandoned, rename
+from system.permissions import fit_to_folder, join_group, make_folder
 
 _UNFINISHED = ".unfinished-export-"
 
@@ -17,7 +18,7 @@ _UNFINISHED = ".unfinished-export-"
 def staged_folder(folder: Path) -> Iterator[Path]:
     """Yield a hidden folder to write in, which becomes `folder` at the end.
 
-    An unusable `folder` is refused at once, and a failure leaves nothing.
+    An unusable `folder` is refused at once, and a failure leaves nothing. A `folder` that exists keeps its permissions.
     """
     try:
         target = folder.resolve()
@@ -53,9 +54,18 @@ def _require_empty(folder: Path, but: Path | None = None) -> None:
 
 def _staging_parent(target: Path) -> Path:
     """Stage beside the target, so that one rename publishes it; inside it only if it cannot be replaced."""
-    if target.exists() and (os.path.ismount(target) or target == Path.cwd() or not os.access(target.parent, os.W_OK)):
+    if target.exists() and not _can_be_replaced(target):
         return target
     return next(parent for parent in target.parents if parent.exists())
+
+
+def _can_be_replaced(folder: Path) -> bool:
+    if os.name == "nt":  # Another folder would not have its permissions.
+        return False
+    own = folder.stat()
+    if own.st_uid != os.geteuid() or own.st_gid not in (os.getegid(), *os.getgroups()):
+        return False
+    return not os.path.ismount(folder) and folder != Path.cwd() and os.access(folder.parent, os.W_OK)
 
 
 def _flush(stage: Path) -> None:
@@ -70,11 +80,25 @@ def _flush(stage: Path) -> None:
 
 def _publish(stage: Path, target: Path) -> None:
     if stage.parent == target:
+        fit_to_folder(stage)
+        _fit_contents(stage)
         # Folders first: the manifest, which vouches for the rest, arrives last.
         for entry in sorted(stage.iterdir(), key=Path.is_file):
             rename(entry, target / entry.name)
         return
+    if target.exists() and os.name != "nt":
+        with suppress(OSError):  # A memory stick has no permissions.
+            join_group(stage, target.stat().st_gid)
+            shutil.copystat(target, stage)
+    else:
+        fit_to_folder(stage)
+    _fit_contents(stage)
     if target.exists():
-        target.rmdir()  # Windows does not rename over a folder, even an empty one.
-    target.parent.mkdir(parents=True, exist_ok=True)
+        target.rmdir()  # Not every drive renames over a folder, even an empty one.
+    make_folder(target.parent, parents=True)
     rename(stage, target)
+
+
+def _fit_contents(folder: Path) -> None:
+    for path in sorted(folder.rglob("*")):  # Each folder before what it holds.
+        fit_to_folder(path)

@@ -16,6 +16,7 @@ from storage.file_names import BACKUP_SUFFIX
 from storage.ledger import projection
 from storage.records.changes import Instant, digest, workstation
 from system.app_folders import FOLDERS, app_folder
+from system.permissions import make_folder
 
 HEADINGS = ("Made", "Occasion", "Changes")
 _STAMP = "%Y-%m-%dT%H%M%SZ"
@@ -105,7 +106,7 @@ def choose_folder(folder: Path | None) -> None:
     """Send this computer's backups to the folder, once it has proved writable; None sends them beside each study."""
     try:
         if folder:
-            folder.mkdir(exist_ok=True)
+            make_folder(folder)
             TemporaryFile(dir=folder).close()
         _choice().write_text(str(folder.absolute()) if folder else "", encoding="utf-8")
     except OSError as error:

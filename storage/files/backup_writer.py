@@ -1,7 +1,7 @@
 """Writing a backup. It gets its name only after the copy itself, not the study, has passed verification."""
 
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from storage.files.upgrading import upgrade
 from storage.ledger.replay import verify_ledger
 from storage.records.verification_result import Verification
 from system.atomic_files import put_in_place, reserve_beside
+from system.permissions import make_folder
 
 Check = Callable[[Database], Verification]
 
@@ -63,13 +64,11 @@ def write_backup(
 def _write(database: Database, study: Path, path: Path, check: Check | None) -> None:
     try:
         if path.parent != backup_folders.chosen_folder():  # If that is missing, so is its drive.
-            path.parent.mkdir(exist_ok=True)
+            make_folder(path.parent)
         unfinished = reserve_beside(path)
     except (OSError, UserError) as error:
         raise InaccessibleFileError.because(path, "is not there, or cannot be written to") from error
     try:
-        with suppress(OSError):
-            unfinished.chmod(study.stat().st_mode | 0o600)  # As private as the study.
         database.copy_to_file(unfinished)
         if check:
             with closing(Database.open(unfinished, "ro", known_as=study)) as copy:

@@ -213,7 +213,6 @@ def _which_copy(file: StudyFile) -> Copy:
 
 def _copy(backup: Path, unfinished: Path, study: Path) -> None:
     try:
-        unfinished.chmod(backup.stat().st_mode | 0o600)
         shutil.copyfile(backup, unfinished)
     except OSError as error:
         raise UserError(f"Nothing was restored: {backup} cannot be copied to {study} ({error.strerror}).") from error

@@ -1,7 +1,6 @@
 """The process that syncs while a study is open. It needs no Qt, and does little while nothing changes."""
 
 import time
-import traceback
 from collections import deque
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from storage.session.user_session import Session, SessionTicket
 from storage.sync import outgoing
 from storage.sync.hub import link
 from system.child_process import Pipe
+from system.tracebacks import ChildError, traceback_without_values
 
 _TICK = 0.4  # Seconds.
 _LONGEST_DEFERRAL = 3
@@ -82,7 +82,7 @@ def serve(pipe: Pipe, ticket: SessionTicket) -> None:
     except (EOFError, ConnectionError):
         raise
     except Exception as error:
-        pipe.send(error if isinstance(error, UserError) else RuntimeError(traceback.format_exc()))
+        pipe.send(error if isinstance(error, UserError) else ChildError(traceback_without_values(error)))
 
 
 def _keep_syncing(pipe: Pipe, session: Session) -> None:

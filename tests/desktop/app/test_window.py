@@ -83,7 +83,8 @@ def test_theme_is_chosen_from_the_menu(user):
 
 def test_unexpected_error_goes_to_the_log_and_the_user_gets_words():
     message = explain(KeyError("inner detail"))
-    assert "inner detail" in log_file().read_text() and "inner detail" not in message and str(log_file()) in message
+    assert "KeyError" in log_file().read_text() and str(log_file()) in message
+    assert "inner detail" not in log_file().read_text() + message
 
 
 @pytest.fixture

@@ -65,7 +65,8 @@ def test_a_process_is_used_again_in_the_windows_present_environment(run, monkeyp
 def test_a_refusal_is_shown_and_any_other_error_is_logged(run):
     assert run(fail, UserError("No.")) == "✕ No."
     assert "error of its own" in run(fail, KeyError("lost"))
-    assert "KeyError: 'lost'" in log_file().read_text(encoding="utf-8")
+    log = log_file().read_text(encoding="utf-8")
+    assert "in fail\n" in log and "KeyError" in log and "lost" not in log
 
 
 def test_a_task_that_must_tidy_up_is_waited_for_and_its_cancel_spares_the_next(bar, run, tmp_path):
