@@ -46,7 +46,7 @@ def read_image(path: Path) -> ImageFile:
 def decode(content: bytes, longest_side: int) -> Pixels:
     """Turned as its EXIF data says, and no larger than asked. Pillow lets other threads run meanwhile."""
     try:
-        with _open(content) as image:
+        with open_image(content) as image:
             image.draft(None, (longest_side, longest_side))
             profile, upright = image.info.get("icc_profile") or b"", ImageOps.exif_transpose(image)
         if upright.mode.startswith("I;16"):  # Converting would clip it to white.
@@ -58,7 +58,7 @@ def decode(content: bytes, longest_side: int) -> Pixels:
     return Pixels(upright.width, upright.height, upright.tobytes(), profile)
 
 
-def _open(content: bytes) -> Image.Image:
+def open_image(content: bytes) -> Image.Image:
     return Image.open(io.BytesIO(content), formats=list(SUFFIXES))
 
 
@@ -66,11 +66,11 @@ def _whole_format(name: str, content: bytes) -> str:
     too_large = f"{name} is too large: a photograph can have at most {MOST_MEGAPIXELS} million pixels."
     try:
         with warnings.catch_warnings(action="ignore"):
-            with _open(content) as image:
+            with open_image(content) as image:
                 if image.width * image.height > MOST_MEGAPIXELS * 10**6:
                     raise Image.DecompressionBombError
                 image.verify()  # It leaves the image unusable.
-            with _open(content) as image:
+            with open_image(content) as image:
                 image.load()
                 return "JPEG" if image.format == "MPO" else str(image.format)  # MPO: a phone's JPEG, with extras.
     except Image.DecompressionBombError:

@@ -206,14 +206,13 @@ def _photographs(archive: SubjectArchive) -> Iterator[ReportTable]:
             str(each.number),
             each.shows(forms),
             each.caption,
-            each.name,
             f"{each.by}, {instant(each.at)}",
             *_state_and_hash(each),
         )
         for each in archive.photographs
     )
     if rows:
-        headings = ("No.", "Shows", "Caption", "File", "Added", "State", "SHA-256")
+        headings = ("No.", "Shows", "Caption", "Added", "State", "SHA-256")
         yield ReportTable("", headings, rows, note="The pictures themselves stay in the study file.")
 
 

@@ -29,9 +29,13 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def write_manifest(
-    folder: Path, export_info: ExportInfo, notices: Sequence[str], transliterations: Sequence[Mapping[str, str]]
+    path: Path,
+    folder: Path,
+    export_info: ExportInfo,
+    notices: Sequence[str],
+    transliterations: Sequence[Mapping[str, str]],
 ) -> None:
-    """Write manifest.json, with the hash of every file that is in the folder by now."""
+    """Write the manifest, with the hash of every file that is in the folder by now."""
     provenance, lock = export_info.provenance, export_info.provenance.lock
     content = {
         "format": _FORMAT,
@@ -51,11 +55,11 @@ def write_manifest(
         "history": _history_entry(provenance.history),
         "unblinding": sorted(provenance.unblinding),
         "heads": {scope: sorted(heads) for scope, heads in sorted(provenance.heads.items())},
-        "files": {path.as_posix(): sha256(folder / path) for path in files_in(folder)},
+        "files": {file.as_posix(): sha256(folder / file) for file in files_in(folder)},
         "notices": notices,
         "transliterations": transliterations,
     }
-    write_json(folder / MANIFEST, content)
+    write_json(path, content)
 
 
 def _lock_entry(lock: Lock, export_info: ExportInfo) -> dict[str, object]:

@@ -1,17 +1,18 @@
-"""The photographs of an export: their original bytes, and the listing that is their index."""
+"""The photographs of an export: their pictures without metadata, and the listing that is their index."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from scoring.casebook import Casebook
 from scoring.datasets import Dataset, DataType, Row, Table, assigned, collected, conditional, derived
+from scoring.errors import UserError
 from storage.closeout.snapshots import StudyPhotographs
 from storage.records.photograph_records import Photograph
 from studies.adam.adsl import IDENTIFIERS, identifiers
 from studies.trial import Trial
+from system.image_metadata import without_metadata
 from system.images import SUFFIXES
 
-_FOLDER, _TEXT = "photographs", DataType.TEXT
+PHOTOGRAPHS_FOLDER, _TEXT = "photographs", DataType.TEXT
 _INDEX = Dataset(
     "PHLIST",
     "Photographs",
@@ -22,12 +23,11 @@ _INDEX = Dataset(
         assigned("PHSEQ", "Photograph Number", DataType.INTEGER, "In the order added. Those struck out leave gaps."),
         collected("PHOF", "Photograph Of", _TEXT, "The record that it was added to."),
         conditional(collected("PHCAPT", "Caption", _TEXT, "Typed when it was added.")),
-        assigned("PHFILE", "Exported File", _TEXT, f"Its name in the folder {_FOLDER}. Blank if it was purged."),
-        collected("PHORIG", "Original File Name", _TEXT, "The name of the file that was added."),
+        assigned("PHFILE", "Exported File", _TEXT, f"Its name in the folder {PHOTOGRAPHS_FOLDER}. Blank if purged."),
         assigned("PHADDDTM", "Added", DataType.DATETIME, "When it was added, on the site's clock; not when taken."),
         assigned("PHADDBY", "Added By", _TEXT, "The account that signed for it."),
         conditional(collected("PHPURGE", "Reason Purged", _TEXT, "Why the data manager erased its bytes.")),
-        derived("PHSHA256", "SHA-256", _TEXT, "The hash of its bytes, as signed when it was added."),
+        derived("PHSHA256", "SHA-256", _TEXT, "The original's hash, as signed. The manifest has the exported file's."),
     ),
 )
 
@@ -41,7 +41,6 @@ def photograph_index(trial: Trial, photographs: StudyPhotographs) -> Table:
             "PHOF": photograph.shows(study_type.forms),
             "PHCAPT": photograph.caption,
             "PHFILE": "" if photograph.purge else _file_name(casebook, photograph),
-            "PHORIG": photograph.name,
             "PHADDDTM": added.replace(microsecond=0),
             "PHADDBY": photograph.by,
             "PHPURGE": photograph.purge.reason if photograph.purge else "",
@@ -51,14 +50,19 @@ def photograph_index(trial: Trial, photographs: StudyPhotographs) -> Table:
     return table.trimmed()
 
 
-def write_photographs(root: Path, trial: Trial, photographs: StudyPhotographs) -> Iterator[str]:
-    """Write each photograph. It yields the file's name first, so that the caller can show progress."""
+def photograph_files(trial: Trial, photographs: StudyPhotographs) -> Iterator[tuple[str, bytes]]:
+    """The name and the content of each file, one at a time."""
     for casebook, photograph in _in_order(trial, photographs):
         if not photograph.purge:
-            path = root / _FOLDER / _file_name(casebook, photograph)
-            yield path.name
-            path.parent.mkdir(exist_ok=True)
-            path.write_bytes(photographs.content(photograph.sha256))
+            original = photographs.content(photograph.sha256)
+            try:
+                content = without_metadata(original)
+            except Exception as error:  # Pillow's decoders raise many kinds.
+                raise UserError(
+                    f"Nothing was exported: photograph {photograph.number} of subject {casebook.number} cannot be "
+                    "decoded, so its metadata cannot be removed. Strike it out, or purge it."
+                ) from error
+            yield _file_name(casebook, photograph), content
 
 
 def _in_order(trial: Trial, photographs: StudyPhotographs) -> Iterator[tuple[Casebook, Photograph]]:

@@ -1,6 +1,6 @@
 """The documents that describe an export, written once all else but the manifest is there."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from exporters.common.export_info import ExportInfo
@@ -14,17 +14,18 @@ from studies.trial import Trial
 
 def write_documents(
     root: Path,
+    destination: Callable[[Path], Path],
     trial: Trial,
     export_info: ExportInfo,
     datasets: Sequence[FileDescription],
     breaches: Sequence[Breach],
     notices: Sequence[str],
 ) -> None:
-    """`datasets` begins with ADSL, beside which the guide goes."""
+    """`datasets` begins with ADSL, beside which the guide goes. `destination` says where to write each file."""
     adam = datasets[0].path.parent
     study = Path(*adam.parts[:3])
-    write_guide(root / adam / GUIDE, trial, export_info, datasets, files_in(root), breaches, notices)
-    write_code_list(root / study / CODE_LIST, datasets, export_info)
-    write_file_list(
-        root / study / FILE_LIST, [*files_in(root), study / FILE_LIST, Path(MANIFEST)], datasets, export_info
-    )
+    files = files_in(root)
+    write_guide(destination(root / adam / GUIDE), trial, export_info, datasets, files, breaches, notices)
+    write_code_list(destination(root / study / CODE_LIST), datasets, export_info)
+    files = [*files_in(root), study / FILE_LIST, Path(MANIFEST)]
+    write_file_list(destination(root / study / FILE_LIST), files, datasets, export_info)

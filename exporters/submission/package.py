@@ -1,5 +1,6 @@
 """The export: a study's submission package, whole or not at all."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
@@ -8,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from exporters.common.export_info import ExportInfo
-from exporters.common.manifest import files_in, write_manifest
+from exporters.common.manifest import MANIFEST, files_in, write_manifest
 from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
 from exporters.define.writer import write_define
-from exporters.listings.photographs import photograph_index, write_photographs
+from exporters.listings.photographs import PHOTOGRAPHS_FOLDER, photograph_files, photograph_index
 from exporters.programs.writer import write_programs
 from exporters.reports.results_json import write_results
 from exporters.reports.study_report import exported_report
@@ -96,6 +97,7 @@ class Package:
     export_info: ExportInfo
     progress: Progress
     pk: Combined | None = None
+    discards_data: bool = False  # All is made, but only what describes the datasets reaches the disk.
     breaches: list[Breach] = field(default_factory=list)  # What the conformance check has found so far.
     descriptions: list[FileDescription] = field(default_factory=list)
 
@@ -141,7 +143,7 @@ class Package:
         lengths = {name: max(length, at_least.get(name, 1)) for name, length in text_lengths(converted).items()}
         for declared, table in zip(tables, converted, strict=True):
             self.progress(f"Writing {table.file_name}")
-            write_transport(folder / table.file_name, table, lengths, self.export_info.stamp)
+            write_transport(folder / table.file_name, table, lengths, self.export_info.stamp, self.discards_data)
             self.descriptions.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
         self.progress("Writing define.xml")
         write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide)
@@ -182,24 +184,28 @@ class Package:
         from exporters.listings.pdf import write_listing_pdf
         from exporters.submission.documents import write_documents
 
-        write_findings(self._folder("results") / FINDINGS, self.breaches, self.export_info)
+        write_findings(self._destination(self._folder("results") / FINDINGS), self.breaches, self.export_info)
         self.progress("Writing the programs")
         write_programs(self._study_folder(), trial, self.export_info, self.pk.analyses if self.pk else ())
         stems = [table.dataset.name.lower() for table in listings]
         for stem, table in zip(stems, listings, strict=True):
             self.progress(f"Writing {stem}.pdf")
-            write_listing_pdf(self._folder("listings") / f"{stem}.pdf", table, self.export_info)
+            write_listing_pdf(self._destination(self._folder("listings") / f"{stem}.pdf"), table, self.export_info)
         self._write_results(trial)
         for stem in stems:
             self.progress(f"Writing {stem}.xlsx")
-            (self._folder("listings") / f"{stem}.xlsx").write_bytes(next(workbooks))
-        for name in write_photographs(self.root, trial, photographs):
+            self._destination(self._folder("listings") / f"{stem}.xlsx").write_bytes(next(workbooks))
+        for name, content in photograph_files(trial, photographs):
             self.progress(f"Writing {name}")
+            self._destination(self._folder(PHOTOGRAPHS_FOLDER) / name).write_bytes(content)
         self.progress("Writing the reviewer's guide and the lists of files and codes")
-        write_documents(self.root, trial, self.export_info, self.descriptions, self.breaches, written.notices)
+        write_documents(
+            self.root, self._destination, trial, self.export_info, self.descriptions, self.breaches, written.notices
+        )
         self.progress("Writing the manifest")
         notices = [*written.notices, *map(str, self.breaches)]
-        write_manifest(self.root, self.export_info, notices, [each._asdict() for each in written.transliterations])
+        respelled = [each._asdict() for each in written.transliterations]
+        write_manifest(self._destination(self.root / MANIFEST), self.root, self.export_info, notices, respelled)
 
     def _write_results(self, trial: Trial) -> None:
         from exporters.reports.lock_certificate import CERTIFICATE, write_certificate
@@ -209,13 +215,20 @@ class Package:
         self.progress("Writing the report")
         report, folder = trial.report(), self._folder("results")
         report = self.pk.joined_to(report) if self.pk else report
-        write_results(folder / "results.json", report.outcomes, self.export_info)
+        write_results(self._destination(folder / "results.json"), report.outcomes, self.export_info)
         report = exported_report(trial, report, self.export_info)
-        write_report_pdf(folder / "report.pdf", report, self.export_info)
+        write_report_pdf(self._destination(folder / "report.pdf"), report, self.export_info)
         self.progress("Writing tables.docx")
-        write_tables_docx(folder / "tables.docx", report, self.export_info)
+        write_tables_docx(self._destination(folder / "tables.docx"), report, self.export_info)
         if not self.export_info.provenance.draft:
-            write_certificate(folder / CERTIFICATE, self.export_info)
+            write_certificate(self._destination(folder / CERTIFICATE), self.export_info)
+
+    def _destination(self, path: Path) -> Path:
+        """Where to write a file. One that is discarded stays empty, so that the lists of files still find it."""
+        if not self.discards_data:
+            return path
+        path.touch()
+        return Path(os.devnull)
 
     def _study_folder(self, *parts: str) -> Path:
         study = self.export_info.study.lower().replace(".", "-")  # As FDA wants folders named.

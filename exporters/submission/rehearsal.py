@@ -87,10 +87,10 @@ def with_dummy_code(trial: Trial) -> Trial:
 def _export_and_discard(
     trial: Trial, provenance: Provenance, photographs: StudyPhotographs, progress: Progress, documents: bool
 ) -> list[Breach]:
-    """Export a draft to a temporary folder, delete it unread, and return the breaches that were found."""
+    """Make a draft, and return the breaches that were found. No data reaches the disk, so a kill leaves none there."""
     export_info = ExportInfo.of(trial.study_type.protocol, replace(provenance, draft=True))
     with TemporaryDirectory(prefix="trialscore-rehearsal-") as folder:
-        package = Package(Path(folder), export_info, progress)
+        package = Package(Path(folder), export_info, progress, discards_data=True)
         package.write(trial, photographs, only_adam=False, documents=documents)
     return package.breaches
 

@@ -129,8 +129,9 @@ def _add(document: Document, text: str, style: WordStyle) -> WordParagraph:
 
 def _save(document: Document, path: Path) -> None:
     """python-docx dates each member of its archive by the clock, so they are copied to one that has no dates."""
-    dated = BytesIO()
+    dated, undated = BytesIO(), BytesIO()
     document.save(dated)
-    with ZipFile(dated) as source, ZipFile(path, "w") as archive:
+    with ZipFile(dated) as source, ZipFile(undated, "w") as archive:
         for name in source.namelist():
             archive.writestr(ZipInfo(name, _ARCHIVE_TIME), source.read(name), ZIP_DEFLATED)
+    path.write_bytes(undated.getvalue())

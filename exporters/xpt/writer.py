@@ -5,6 +5,7 @@ of an export, so they are packed here by column. A test holds the file to the ve
 """
 
 import math
+import os
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
@@ -25,16 +26,19 @@ _ROWS_AT_ONCE = 10_000
 _MISSING = ord(".") << 56
 
 
-def write_transport(path: Path, table: TransportTable, lengths: Mapping[str, int], stamp: datetime) -> None:
+def write_transport(
+    path: Path, table: TransportTable, lengths: Mapping[str, int], stamp: datetime, discard_rows: bool = False
+) -> None:
+    """With `discard_rows`, the rows are packed as ever, but the file gets only the header."""
     _write_header(path, table, lengths)
     with path.open("r+b") as file:
         for offset in _CLOCK_STAMPS:
             file.seek(offset)
             file.write(f"{stamp:%d}{_MONTHS[stamp.month - 1]}{stamp:%y:%H:%M:%S}".encode())
-        file.seek(_header_size(table))
-        file.truncate()
-        file.writelines(_packed_rows(table, lengths))
-        file.write(b" " * (-file.tell() % _RECORD))
+        file.truncate(_header_size(table))
+    with Path(os.devnull if discard_rows else path).open("ab") as file:
+        size = sum(map(file.write, _packed_rows(table, lengths)))
+        file.write(b" " * (-size % _RECORD))
 
 
 def _header_size(table: TransportTable) -> int:

@@ -35,7 +35,7 @@ from storage.policy.study_state import study_type_of
 from storage.records import lock_records
 from storage.records.changes import CODE, site_of, site_scope
 from storage.records.milestones import HISTORY, parse_milestone
-from storage.records.photograph_records import PHOTOGRAPHS
+from storage.records.photograph_records import FILE_NAME, PHOTOGRAPHS
 from storage.review import review_records
 from storage.review.code_breaks import BROKEN
 from storage.session.user_session import Session
@@ -138,7 +138,12 @@ class EntryFormatter:
         return form.describe(address.row) if form else address.form, field.label if field else address.field
 
     def shown(self, scope: str, address: Address, value: str) -> str:
-        """A value of a form as people read it, or a dot for a second identifier or a score hidden from this reader."""
+        """A value of a form as people read it, or a dot for a score hidden from this reader.
+
+        A second identifier and a photograph's file name can name a person, so they are dots for every reader.
+        """
+        if value and (address.form, address.field) == (PHOTOGRAPHS.name, FILE_NAME.name):
+            return HIDDEN_VALUE
         if value and address == (SUBJECTS, "", SECOND_IDENTIFIER):
             return HIDDEN_VALUE
         if value and scope in self._hidden_scopes and reveals_score(self.session, address.form, address.field):

@@ -49,7 +49,7 @@ def test_casebook_tells_a_subjects_whole_story(clinic, tmp_path):
         "Adhesion, patch 1, hour 12, Score: answered",
         "monitor Open Source says 2",
         "investigator Answered Mended",
-        "Edge <b>lifting arm.png",
+        "Edge <b>lifting investigator",
         "Reason: Misread Corrected Adhesion, patch 1, hour 12 Score 3 2",
     ):
         assert words in text

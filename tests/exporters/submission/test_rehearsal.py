@@ -1,6 +1,7 @@
 """The conformance check within an export, and the export rehearsed on a dummy code."""
 
 import tempfile
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from random import Random
 
@@ -8,16 +9,20 @@ import pytest
 
 from cli.main import main
 from exporters.conformance import Severity
+from exporters.submission import rehearsal
 from exporters.submission.package import export
 from exporters.submission.rehearsal import check_study, rehearse, with_dummy_code
 from scoring.errors import UserError
 from storage.closeout import locking, unblinding, waivers
 from storage.closeout.checklist import REHEARSAL, UNCONFIRMED
 from storage.closeout.snapshots import for_export
+from storage.entry import photographs
 from storage.ledger import projection
 from studies.registry import STUDY_TYPES
 from studies.trial import Trial
+from system.images import read_image
 from tests.support.copies_on_disk import send
+from tests.support.pictures import picture
 from tests.support.studies_in_memory import study_type_of, trial_of
 from tests.support.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
@@ -67,6 +72,19 @@ def test_rehearsal_writes_the_documents_and_keeps_nothing(manager, tmp_path_fact
     assert rehearse(manager, steps.append) == []
     assert {"Rehearsing the export: writing random.xpt", "Rehearsing the export: writing the report"} <= set(steps)
     assert (list(temporary.iterdir()), projection.heads(manager.database)) == ([], before)
+
+
+def test_rehearsal_puts_no_data_on_the_disk_for_a_kill_to_leave(clinic, manager, tmp_path, monkeypatch):
+    marked = clinic.enrol("MARK7", randomized="2026-03-02")
+    clinic.save(marked, "subjects", "", number="2")
+    photographs.add(clinic.session("staff"), marked, [read_image(picture(tmp_path / "arm.png"))], "MARK7's arm")
+    (left := tmp_path / "left").mkdir()
+    monkeypatch.setattr(rehearsal, "TemporaryDirectory", lambda prefix: nullcontext(left))
+    assert rehearse(manager) == []
+    written = [file for file in left.rglob("*") if file.is_file() and file.stat().st_size]
+    assert {file.suffix for file in written} == {".xpt", ".xml", ".xsl", ".sas", ".r"}
+    assert [file.name for file in written if b"MARK7" in file.read_bytes()] == []
+    assert all(file.read_bytes()[-80:].startswith(b"HEADER RECORD*******OBS") for file in left.rglob("*.xpt"))
 
 
 def test_rehearsal_finds_what_would_refuse_the_unblinding(clinic, manager):
