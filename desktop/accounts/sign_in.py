@@ -1,9 +1,5 @@
 """Signing in to a study, or to a locked window: with the password, a new one, a packet, or the recovery key."""
 
-from storage.records.cover import Cover
-from desktop.accounts import tasks
-from desktop.common.error_reporting import explain
-from desktop.jobs.job_bar import JobBar
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -13,14 +9,17 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFileDialog, QPushButton, QWidget
 
 from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
+from desktop.accounts import tasks
 from desktop.accounts.account_editor import NEW_PASSWORD_FIELDS, agreed_password
+from desktop.common.error_reporting import explain
+from desktop.jobs.job_bar import JobBar
 from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Text
 from scoring.wording import listed
 from storage.accounts import credentials
 from storage.files.study_file import StudyFile
-from storage.policy.study_state import StudyState
+from storage.records.cover import Cover
 from storage.session.passwords import NewPasswordNeeded
 from storage.session.user_session import Session, sign_in
 from storage.sync import packets, sign_in_with_packet

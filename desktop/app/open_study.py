@@ -1,6 +1,5 @@
 """A study from its opening to its closing: signing in and out, the idle lock, and each user's workspace."""
 
-from storage.integrity import readable_backups
 from contextlib import suppress
 from datetime import date
 
@@ -23,6 +22,7 @@ from presenters.file_warnings import file_warnings
 from scoring.errors import UserError
 from scoring.wording import listed
 from storage.files.study_file import StudyFile
+from storage.integrity import readable_backups
 from storage.policy.roles import Role
 from storage.session.user_session import Session, sign_in
 from system import network_drives

@@ -1,6 +1,5 @@
 """Setup's Backups tab: where they go, those that there are, and one more now."""
 
-from storage.integrity import readable_backups
 from PySide6.QtWidgets import QFileDialog
 
 from desktop.backups import tasks
@@ -12,6 +11,7 @@ from scoring.errors import UserError
 from storage.files import backup_folders
 from storage.files.backup_folders import BackupOccasion
 from storage.files.backup_writer import BackupResult
+from storage.integrity import readable_backups
 from system import network_drives
 from widgets.base.building_blocks import Notice, button, label, row, start_focus_at
 from widgets.fields.path_field import PathField

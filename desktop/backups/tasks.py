@@ -1,12 +1,11 @@
 """The background tasks. A backup that is killed leaves only a hidden file, which a later one sweeps away."""
 
-from storage.integrity import readable_backups, restore_preview
 from pathlib import Path
 
 from desktop.jobs.task_kinds import Progress, killable
 from storage.files.backup_folders import BackupOccasion
 from storage.files.backup_writer import BackupResult
-from storage.integrity import backups, restoring
+from storage.integrity import backups, readable_backups, restore_preview, restoring
 from storage.session.user_session import Session
 
 

@@ -1,8 +1,5 @@
 """Replacing a password: by its owner, by an administrator's reset, or with the recovery key."""
 
-from storage.local import file_keys
-from storage.local.failed_sign_ins import SignInFault
-from storage.session.passwords import admit
 import json
 import unicodedata
 from collections.abc import Mapping
@@ -11,6 +8,7 @@ from scoring.errors import UserError
 from storage.files.study_file import StudyFile
 from storage.ledger import change_store, projection
 from storage.ledger.entry_builder import replacement_entries
+from storage.local.failed_sign_ins import SignInFault
 from storage.local.key_store import delete_key, save_key
 from storage.policy.change_types import ACCOUNT, ChangeType
 from storage.policy.key_history import CHOSEN, TEMPORARY
@@ -20,7 +18,7 @@ from storage.records.access_events import Event
 from storage.records.changes import STUDY, Entry
 from storage.records.free_text import clean_line
 from storage.records.lock_records import ACCEPTED
-from storage.session.passwords import check_password, failure, open_key
+from storage.session.passwords import admit, check_password, failure, open_key
 from storage.session.user_session import Session, confirm_identity, sign_in, user_name
 
 

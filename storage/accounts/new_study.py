@@ -1,18 +1,16 @@
 """Creating a study file."""
 
-from storage.db import migrations
-from storage.db.sqlite_file import SqliteFile
-from storage.files import covers
-from storage.local import local_settings
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from scoring.wording import yes_no
 from storage.accounts.administration import NewAccount, account_entries
-from storage.db import schema
-from storage.db.database import Database
+from storage.db import migrations
+from storage.db.sqlite_file import SqliteFile
+from storage.files import covers
 from storage.ledger import change_store
+from storage.local import local_settings
 from storage.local.key_store import save_key
 from storage.policy.change_types import ORIGIN, PROTOCOL, ChangeType
 from storage.policy.roles import Grant, Role

@@ -1,8 +1,7 @@
 """What a saved audit trail or casebook is made from: one instant of the study, as one user may see it."""
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple
 

@@ -1,14 +1,14 @@
 """Making the tables of this version's format, empty or from a file of format 1. Signed bytes never change."""
 
-import apsw
-from storage.errors import DamagedFileError
 import re
 
+import apsw
 import sqlite_utils
 
 from storage.db import format_1, format_2, schema
 from storage.db.database import Database
 from storage.db.sqlite_file import SqliteFile
+from storage.errors import DamagedFileError
 
 _FILE_MIGRATIONS = sqlite_utils.Migrations("study file")
 _COPIED = ("changes", "access_log", "checkpoints", "this_copy", "reports", *reversed(schema.PROJECTED_TABLES))
@@ -21,7 +21,7 @@ def _create_file_tables(db: sqlite_utils.Database) -> None:
 
 
 def create(file: SqliteFile, rows_from: SqliteFile | None = None) -> Database:
-    """Lay out an empty file, and return its study's tables. `rows_from` is a file of format 1 with which to fill them."""
+    """Lay out an empty file, and return its study's tables. A file of format 1 can give them their rows."""
     with file.transaction(), file.side_tables() as db:
         _FILE_MIGRATIONS.apply(db)
         file.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")

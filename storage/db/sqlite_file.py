@@ -89,7 +89,6 @@ class SqliteFile:
         """The database that has the bytes of the photographs: for a snapshot, the file that it was taken from."""
         return self._origin or self
 
-
     def quick_check(self, but: Sequence[str]) -> str:
         """SQLite's first complaint about any table but these, or "ok"."""
         sql = f"""SELECT quick_check FROM sqlite_schema, pragma_quick_check(name)
@@ -155,7 +154,6 @@ class SqliteFile:
             raise
         self.run("PRAGMA locking_mode = NORMAL")
 
-
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All or nothing, holding the write lock from the start. Inside another, it is part of that one."""
@@ -185,7 +183,6 @@ class SqliteFile:
             self._only_reading = False
             with _translated(self.name):
                 self._connection.rollback()
-
 
     def run(self, sql: str, *parameters: object) -> None:
         try:  # Here and in `rows`, entering a context manager would take as long as the statement.

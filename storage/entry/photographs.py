@@ -8,6 +8,7 @@ from scoring.errors import UserError
 from scoring.forms import WITHDRAWN, Field
 from scoring.kinds import Unreadable
 from storage.db.database import Database
+from storage.db.sqlite_file import SqliteFile
 from storage.entry.subject_views import HIDDEN_VALUE
 from storage.ledger import merged_subjects, photograph_store, projection
 from storage.ledger.projection import CurrentValue
@@ -43,10 +44,13 @@ def reader(session: Session, photograph: Photograph) -> Callable[[], bytes]:
         raise UserError("The protocol hides saved photographs, so that each reading is independent.")
     if purge := session.study_state.purges.get(photograph.sha256):
         raise UserError(f"Purged by {purge.by} on {purge.at:%Y-%m-%d}: {purge.reason}")
-    path = session.file.path
+    if session.file.is_in_older_format:  # Only this connection has the converted copy.
+        picture = photograph_store.checked_bytes(session.database, photograph.sha256)
+        return lambda: picture
+    path, key = session.file.path, session.database.key
 
     def read() -> bytes:
-        with closing(Database.open(path, "ro")) as database:
+        with closing(Database(SqliteFile.open(path, "ro"), key)) as database:
             return photograph_store.checked_bytes(database, photograph.sha256)
 
     return read

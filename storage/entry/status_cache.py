@@ -1,7 +1,6 @@
 """Subjects' statuses, kept so that a large study opens at once. Disposable: the lock and the export never read it."""
 
 from contextlib import suppress
-from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 

@@ -1,8 +1,5 @@
 """Where a study's backups lie, what they are called, and which of them are kept."""
 
-from storage.db import schema
-from storage.db.file_key import FileKey
-from storage.db.sqlite_file import SqliteFile
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -14,11 +11,15 @@ from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from scoring.errors import UserError
+from storage.db import schema
 from storage.db.database import Database
+from storage.db.file_key import FileKey
+from storage.db.sqlite_file import SqliteFile
 from storage.file_names import BACKUP_SUFFIX
 from storage.ledger import projection
 from storage.records.changes import Instant, digest, workstation
 from system.app_folders import FOLDERS, app_folder
+from system.permissions import make_folder
 
 HEADINGS = ("Made", "Occasion", "Changes", "Encrypted")
 _STAMP = "%Y-%m-%dT%H%M%SZ"
@@ -118,7 +119,7 @@ def choose_folder(folder: Path | None) -> None:
     """Send this computer's backups to the folder, once it has proved writable; None sends them beside each study."""
     try:
         if folder:
-            folder.mkdir(exist_ok=True)
+            make_folder(folder)
             TemporaryFile(dir=folder).close()
         _choice().write_text(str(folder.absolute()) if folder else "", encoding="utf-8")
     except OSError as error:

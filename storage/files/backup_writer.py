@@ -1,20 +1,18 @@
 """Writing a backup. It gets its name only after the copy itself, not the study, has passed verification."""
 
-from storage.db.sqlite_file import SqliteFile
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from scoring.errors import UserError
-from storage.db import schema
 from storage.db.database import Database
+from storage.db.sqlite_file import SqliteFile
 from storage.errors import InaccessibleFileError
 from storage.files import backup_folders
 from storage.files.backup_folders import Backup, BackupOccasion
-from storage.ledger.replay import verify_ledger
-from storage.records.verification_result import Verification
 from system.atomic_files import put_in_place, reserve_beside
+from system.permissions import make_folder
 
 Check = Callable[[Database], None]
 """Raises UserError unless the copy is sound."""
@@ -23,10 +21,6 @@ Check = Callable[[Database], None]
 class BackupResult(NamedTuple):
     backup: Backup
     caution: str = ""  # Why it is not in the chosen folder.
-
-
-
-
 
 
 def usual_folders(study: Path) -> list[Path]:
@@ -55,13 +49,11 @@ def write_backup(
 def _write(database: Database, study: Path, path: Path, check: Check | None) -> None:
     try:
         if path.parent != backup_folders.chosen_folder():  # If that is missing, so is its drive.
-            path.parent.mkdir(exist_ok=True)
+            make_folder(path.parent)
         unfinished = reserve_beside(path)
     except (OSError, UserError) as error:
         raise InaccessibleFileError.because(path, "is not there, or cannot be written to") from error
     try:
-        with suppress(OSError):
-            unfinished.chmod(study.stat().st_mode | 0o600)  # As private as the study.
         database.file.copy_to_file(unfinished)
         if check:
             with closing(Database(SqliteFile.open(unfinished, "ro", known_as=study), database.key)) as copy:

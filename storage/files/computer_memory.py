@@ -1,17 +1,18 @@
 """What this computer remembers of each study's milestones, so that an older file put back by hand is noticed."""
 
-from typing import NamedTuple
-from pydantic import TypeAdapter
-from storage.db.file_key import FileKey
-from storage.policy.study_state import StudyState
-from storage.records.signing import derived_key
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import TypeAdapter
 
 from scoring.errors import UserError
+from storage.db.file_key import FileKey
 from storage.ledger.history import lacking
+from storage.policy.study_state import StudyState
 from storage.records.milestones import LIST_OF_MILESTONES, Milestone
+from storage.records.signing import derived_key
 from system.app_folders import FOLDERS, app_folder
 from system.atomic_files import staged_file
 

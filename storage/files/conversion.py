@@ -1,7 +1,6 @@
 """Converting a file of format 1, which anyone can read, to this version's format. It takes no password."""
 
 from storage.db import migrations
-from storage.db.database import Database
 from storage.db.sqlite_file import SqliteFile
 from storage.errors import DamagedFileError, InaccessibleFileError
 from storage.files import covers
@@ -11,7 +10,7 @@ from storage.records.cover import id_start
 
 
 class Conversion:
-    """The converted study is prepared in a nameless file, and the original stays as it is until `overwrite_original`."""
+    """The converted study is made in a nameless file. The original stays as it is until `overwrite_original`."""
 
     def __init__(self, original: SqliteFile) -> None:
         self._original, file = original, SqliteFile.nameless(original.name)

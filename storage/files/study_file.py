@@ -1,20 +1,8 @@
 """A study file that is open: locked at first, and unlocked by signing in."""
 
-from storage.local import file_keys
-from storage.records.signing import PrivateKey
-from storage.files.file_checks import check_header, check_tables
 import copy
-from storage.files import covers
-from storage.files.backup_folders import BackupOccasion
-from storage.files.backup_writer import usual_folders, write_backup
-from storage.files.conversion import Conversion
-from storage.db.file_key import FileKey
-from storage.db.sqlite_file import SqliteFile
-from storage.records.cover import Cover
-from storage.ledger.replay import verify_ledger
-from storage.local import local_settings
 import os
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 from weakref import WeakValueDictionary
@@ -22,12 +10,23 @@ from weakref import WeakValueDictionary
 from scoring.errors import UserError
 from storage.db import schema
 from storage.db.database import Database
+from storage.db.file_key import FileKey
+from storage.db.sqlite_file import SqliteFile
 from storage.errors import DamagedFileError, InaccessibleFileError
 from storage.file_names import is_backup
+from storage.files import covers
+from storage.files.backup_folders import BackupOccasion
+from storage.files.backup_writer import usual_folders, write_backup
+from storage.files.conversion import Conversion
+from storage.files.file_checks import check_header, check_tables
 from storage.ledger import change_store
+from storage.ledger.replay import verify_ledger
+from storage.local import file_keys, local_settings
 from storage.policy.change_types import ChangeType
 from storage.policy.study_state import StudyState
 from storage.records.changes import STUDY
+from storage.records.cover import Cover
+from storage.records.signing import PrivateKey
 
 SUFFIX = ".trialscore"
 # By real path. Closing a file drops every POSIX lock that the process has on it, those of SQLite in another thread too.
@@ -50,7 +49,7 @@ class StudyFile:
         self.read_only = "It was opened read-only." if read_only else _unwritable(path, already_open)
         """Why nothing can be written, or ""."""
         self.on_disk = SqliteFile.open(path, "ro" if self.read_only else "rw")
-        self.conversion: Conversion | None = None
+        self.conversion: Conversion | None = None  # Until `finish_conversion`.
         self._database: Database | None = None
         self._study_state: tuple[str, StudyState] | None = None
         self._study_state_read_at: tuple[int, int] | None = None
@@ -119,7 +118,7 @@ class StudyFile:
             self._load()
 
     def finish_conversion(self) -> None:
-        """Verify a file in an older format, back it up and convert it. One that cannot be converted becomes read-only."""
+        """Verify a file in an older format, back it up and convert it. With no backup, it becomes read-only."""
         conversion, database = self.conversion, self.database
         if not conversion:
             return
@@ -128,12 +127,15 @@ class StudyFile:
             local_settings.provide_own_key(database)
             covers.refresh(database, self.study_state)
             try:
-                write_backup(database, self.path, BackupOccasion.MIGRATION, Database.read_every_page, usual_folders(self.path))
+                write_backup(
+                    database, self.path, BackupOccasion.MIGRATION, Database.read_every_page, usual_folders(self.path)
+                )
             except UserError as refusal:
                 self.read_only = f"It is in an older format, and is not converted without a backup. {refusal}"
             else:
                 conversion.overwrite_original()
                 self._use(Database(self.on_disk, database.key))
+                self.is_in_older_format = False
         self.conversion = None
 
     def snapshot(self) -> "StudyFile":
@@ -184,7 +186,8 @@ class StudyFile:
         check_tables(self.on_disk, self.path)
         if not self.read_only:
             self._keep_rollback_journal()
-        self.conversion = Conversion(self.on_disk) if schema.format_of(self.on_disk) < schema.FORMAT else None
+        self.is_in_older_format = schema.format_of(self.on_disk) < schema.FORMAT
+        self.conversion = Conversion(self.on_disk) if self.is_in_older_format else None
         self._use(self.conversion.database if self.conversion else None)
         self.cover  # noqa: B018  Refuses one that cannot be read.
 
@@ -198,10 +201,6 @@ class StudyFile:
         if self.on_disk.value("PRAGMA journal_mode") == "wal":
             with suppress(InaccessibleFileError):  # That tool still has it open.
                 self.on_disk.run("PRAGMA journal_mode = DELETE")
-
-
-
-
 
 
 def _inode(path: Path) -> int | None:
@@ -222,8 +221,6 @@ def _unwritable(path: Path, already_open: bool) -> str:
     except OSError:
         writable = False
     return "" if writable else "The file or its folder is write-protected."
-
-
 
 
 def _kinds(database: Database) -> list[str]:

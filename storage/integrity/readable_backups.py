@@ -1,7 +1,5 @@
 """The backups that format 1 left readable by anyone: finding them, and encrypting them on request. None is deleted."""
 
-from storage.db import schema
-from storage.files.file_checks import check_header, check_tables
 import glob
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -10,10 +8,11 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.wording import counted, listed
+from storage.db import schema
 from storage.db.sqlite_file import SqliteFile
 from storage.files import backup_folders
 from storage.files.conversion import Conversion
-from storage.files.study_file import StudyFile
+from storage.files.file_checks import check_header, check_tables
 from storage.ledger.replay import verify_ledger
 from storage.session.user_session import Session
 
@@ -21,11 +20,11 @@ _ADVICE = "Encrypt older backups under Setup, Backups, or with “trialscore enc
 
 
 class EncryptedBackups(NamedTuple):
-    count: int
+    converted: int
     problems: Sequence[str]  # One for each that is still readable.
 
     def __str__(self) -> str:
-        return "\n".join([f"Encrypted {counted(self.count, 'backup')}.", *self.problems])
+        return "\n".join([f"Encrypted {counted(self.converted, 'backup')}.", *self.problems])
 
 
 def find(study: Path) -> list[Path]:

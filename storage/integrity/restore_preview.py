@@ -1,35 +1,22 @@
 """Comparing a backup with the study that it would replace."""
 
-import os
-import shutil
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
-from itertools import count
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from scoring.errors import UserError
 from scoring.wording import counted, listed
-from storage.db.database import Database
-from storage.errors import InaccessibleFileError, ReasonNeeded
+from storage.errors import InaccessibleFileError
 from storage.file_names import is_backup
 from storage.files import computer_memory
 from storage.files.backup_folders import BackupOccasion, occasion_of
 from storage.files.study_file import StudyFile
-from storage.ledger import change_store, history, lost_changes
-from storage.ledger.replay import verify_ledger
-from storage.local import access_log, acknowledgement_store, key_store
+from storage.ledger import history
 from storage.local.local_settings import this_copy
-from storage.policy.change_types import ChangeType
-from storage.policy.copy_records import Copy
-from storage.policy.roles import ENTER, Account, Role
-from storage.records.access_events import Event
-from storage.records.changes import Instant
-from storage.records.free_text import clean_line
+from storage.policy.copy_records import CENTRE
+from storage.records.cover import id_start
 from storage.records.milestones import Milestone, MilestoneKind, decisive_in_words
-from storage.session.passwords import open_key
-from storage.session.user_session import user_name
-from system.atomic_files import flush_folder, put_in_place, reserve_beside
 
 
 class RestorePreview(NamedTuple):
@@ -110,8 +97,8 @@ def compare(study: Path, present: StudyFile | None, older: StudyFile) -> Restore
     if lacking is None:
         unknown = f" {study.name} cannot be read, so what the backup lacks is not known." if study.exists() else ""
         loss = f"{holds}.{unknown}"
-    elif lacking:
-        among = ", among them an amendment" if present and lacking & set(map(id_start, present.cover.amendments)) else ""
+    elif present and lacking:
+        among = "" if lacking.isdisjoint(map(id_start, present.cover.amendments)) else ", among them an amendment"
         loss = f"{holds}, and lacks {len(lacking)} that {study.name} has{among}."
     else:
         loss = f"{holds}: all that {study.name} has."

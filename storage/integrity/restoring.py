@@ -1,48 +1,35 @@
 """Putting a backup in a study's place. The file that was there is kept beside it, under another name."""
 
-from storage.integrity.restore_preview import compare, present_file, require_same_copy, require_two_files
-from storage.db.sqlite_file import SqliteFile
-from storage.errors import DamagedFileError
-from storage.files import covers
-from storage.local import file_keys, local_settings
-from storage.local.local_settings import SECRET
-from storage.policy.copy_records import CENTRE
-from storage.records.cover import id_start
-from storage.records.signing import PrivateKey
 import os
-import shutil
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
 from scoring.errors import UserError
-from scoring.wording import counted, listed
+from scoring.wording import listed
 from storage.db.database import Database
-from storage.errors import InaccessibleFileError, ReasonNeeded
-from storage.file_names import is_backup
-from storage.files import computer_memory
-from storage.files.backup_folders import BackupOccasion, occasion_of
+from storage.db.sqlite_file import SqliteFile
+from storage.errors import DamagedFileError, InaccessibleFileError, ReasonNeeded
+from storage.files import covers
 from storage.files.study_file import StudyFile
+from storage.integrity.restore_preview import compare, present_file, require_same_copy, require_two_files
 from storage.ledger import change_store, history, lost_changes
 from storage.ledger.replay import verify_ledger
-from storage.local import access_log, acknowledgement_store, key_store
-from storage.local.local_settings import this_copy
-from storage.policy.change_types import ChangeType
-from storage.policy.copy_records import Copy
+from storage.local import access_log, acknowledgement_store, file_keys, key_store, local_settings
+from storage.local.local_settings import SECRET
+from storage.policy.copy_records import CENTRE
 from storage.policy.roles import ENTER, Account, Role
 from storage.records.access_events import Event
 from storage.records.changes import Instant
 from storage.records.free_text import clean_line
-from storage.records.milestones import Milestone, MilestoneKind, decisive_in_words
+from storage.records.signing import PrivateKey
 from storage.session.passwords import open_key
 from storage.session.user_session import user_name
 from system.atomic_files import flush_folder, put_in_place, reserve_beside
 
 _MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
-
-
 
 
 class Restored(NamedTuple):
@@ -57,8 +44,6 @@ class Restored(NamedTuple):
         if self.waits_for_copies:
             sentences.append("Exchange with each copy next: until then, this file decides nothing for the whole study.")
         return " ".join(sentences)
-
-
 
 
 def restore(
@@ -119,14 +104,12 @@ def _record(study: Path, present: StudyFile | None, older: StudyFile, copy: Data
         lost_changes.keep(copy, _lost_changes(present, copy) if found.needs_reason else [])
         unheard = acknowledgement_store.unheard_since_restore(copy, change_store.read_study_state(copy))
         restored = restored._replace(waits_for_copies=bool(unheard))
-    if present and not local_settings.get_setting(copy, SECRET):  # A centre of format 1 had none until it issued a copy.
+    if present and not local_settings.get_setting(copy, SECRET):  # In format 1, a centre with no copies had none.
         local_settings.set_setting(copy, SECRET, local_settings.get_setting(present.database, SECRET))
     local_settings.provide_own_key(copy)
     access_log.record(copy, user, key, Event.RESTORED, f"{older.path.name}. {restored} {reason}".strip())
     covers.refresh(copy, change_store.read_study_state(copy))
     return restored
-
-
 
 
 def _restorers(backup: StudyFile) -> Sequence[Role]:
@@ -144,8 +127,6 @@ def _require(account: Account, roles: Sequence[Role]) -> None:
     if not _has_role(account, roles):
         needed = listed([role.lower() for role in roles], "or")
         raise UserError(f"{account.user} may not restore a backup: that takes the role of {needed}.")
-
-
 
 
 def _unlocked(study: Path, present: StudyFile | None, older: StudyFile, key: PrivateKey) -> StudyFile | None:
@@ -171,18 +152,10 @@ def _is_sealed_alike(present: StudyFile, older: StudyFile) -> bool:
     return not set(present.in_the_clear.rows(sql)).isdisjoint(older.in_the_clear.rows(sql))
 
 
-
-
-
-
 def _lost_changes(present: StudyFile | None, restored: Database) -> list[tuple[str, str, bytes]]:
     with suppress(UserError):  # A damaged file must still be replaced.
         return lost_changes.find(present.database, restored) if present else []
     return []
-
-
-
-
 
 
 def _copy(older: StudyFile, unfinished: Path, study: Path) -> None:

@@ -1,6 +1,5 @@
 """The one way into the ledger."""
 
-from storage.records.cover import id_start
 from collections.abc import Mapping, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
@@ -13,6 +12,7 @@ from storage.policy import authorization
 from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType
 from storage.policy.study_state import StudyState
 from storage.records.changes import STUDY, Change, Entry, Instant, SignedChange, Source, software_version, workstation
+from storage.records.cover import id_start
 from storage.records.signing import PrivateKey, public_key
 
 _MAY_HOLD = (ChangeType.UNLOCK, *ACCOUNT_CHANGES)

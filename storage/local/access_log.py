@@ -10,7 +10,6 @@ from scoring.errors import Problem
 from storage.db.database import Database
 from storage.errors import DamagedFileError
 from storage.policy.key_history import KeyHistory
-from storage.policy.roles import Account
 from storage.records.access_events import Access, Event
 from storage.records.changes import Instant, canonical_json, digest, workstation
 from storage.records.signing import PrivateKey, is_signed_by, public_key

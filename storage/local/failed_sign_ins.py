@@ -46,12 +46,15 @@ def move_to_access_log(database: Database, key_histories: Mapping[str, KeyHistor
     if not database.file.value("SELECT 1 FROM failed_sign_ins WHERE NOT logged OR public_key = ?", opened):
         return
     users = {key: user for user, history in key_histories.items() for key in history.keys}
-    sql = "SELECT public_key, cause, workstation, utc, offset_minutes FROM failed_sign_ins WHERE NOT logged ORDER BY seq"
+    sql = """SELECT public_key, cause, workstation, utc, offset_minutes FROM failed_sign_ins
+             WHERE NOT logged ORDER BY seq"""
     with database.transaction():
         for public, cause, computer, *at in database.file.rows(sql):
             with suppress(ValueError, OverflowError):  # Another program has written it.
                 Instant(*at).local  # noqa: B018
-                access_log.record_failure(database, users.get(public, ""), public, SignInFault(cause), Instant(*at), computer)
+                access_log.record_failure(
+                    database, users.get(public, ""), public, SignInFault(cause), Instant(*at), computer
+                )
         database.file.run("UPDATE failed_sign_ins SET logged = TRUE")
         sql = "DELETE FROM failed_sign_ins WHERE cause != ? OR public_key = ?"
         database.file.run(sql, SignInFault.WRONG_PASSWORD, opened)

@@ -36,9 +36,7 @@ def save_key(file: SqliteFile, key: signing.PrivateKey, password: str, demo: boo
 
 def wrapped_key(file: SqliteFile, public_key: str) -> WrappedKey | None:
     """None if this copy does not have that key."""
-    return next(
-        map(WrappedKey._make, file.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None
-    )
+    return next(map(WrappedKey._make, file.rows("SELECT * FROM private_keys WHERE public_key = ?", public_key)), None)
 
 
 def public_keys(file: SqliteFile) -> set[str]:

@@ -1,6 +1,5 @@
 """Which copy a file is, and the settings that it keeps for itself alone."""
 
-from scoring.errors import UserError
 from storage.db.database import Database
 from storage.errors import DamagedFileError
 from storage.local.copy_key import CopyKey

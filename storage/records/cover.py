@@ -1,9 +1,9 @@
 """The little that can be read from a study file without a password. It holds no value, name, reason or other text."""
 
-from typing import Annotated
-from pydantic import Field
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from pydantic import Field
 
 from storage.records.changes import canonical_json, digest
 from storage.records.milestones import Milestone

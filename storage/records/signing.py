@@ -1,10 +1,5 @@
 """Ed25519 keys: signing, sealing a secret for one, wrapping one under a password, and writing the recovery key down."""
 
-from cryptography.hazmat.primitives.hashes import SHA256
-from cryptography.hazmat.primitives.kdf.hkdf import HKDF
-from nacl.exceptions import CryptoError
-from nacl.public import SealedBox
-from nacl.signing import SigningKey, VerifyKey
 import base64
 import json
 import secrets
@@ -15,7 +10,12 @@ from typing import NamedTuple
 from cryptography.exceptions import InvalidSignature, InvalidTag
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+from nacl.exceptions import CryptoError
+from nacl.public import SealedBox
+from nacl.signing import SigningKey, VerifyKey
 
 PrivateKey = Ed25519PrivateKey
 
@@ -43,7 +43,7 @@ def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
 
 
 def seal_for(public: str, secret: bytes) -> bytes:
-    """Encrypt a secret so that only the key's owner can read it. That takes no password. Raises ValueError for no key."""
+    """Encrypt a secret for the key's owner alone, without their password. Raises ValueError if it is no key."""
     try:
         return SealedBox(VerifyKey(bytes.fromhex(public)).to_curve25519_public_key()).encrypt(secret)
     except CryptoError as error:

@@ -22,5 +22,3 @@ class CasebookCache:
         if len(self._kept) > _MOST_KEPT:
             del self._kept[next(iter(self._kept))]
         return casebook
-
-

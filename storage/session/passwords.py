@@ -4,21 +4,19 @@ These go by the workstation's clock, so they count the distance from a moment in
 wrong then, or is wrong now, cannot make a lock-out or a password last for ever.
 """
 
-from storage.local import failed_sign_ins, file_keys
-from storage.local.failed_sign_ins import SignInFault
 from datetime import datetime, timedelta
 from math import ceil
 
 from scoring.errors import UserError
 from scoring.wording import counted
 from storage.files.study_file import StudyFile
-from storage.local import access_log, key_store
+from storage.local import access_log, failed_sign_ins, key_store
+from storage.local.failed_sign_ins import SignInFault
 from storage.policy.roles import Account
 from storage.records import signing
 from storage.records.access_events import Event
 from storage.records.changes import Instant
 from studies.protocol import AccountPolicy
-
 
 
 class NewPasswordNeeded(UserError):

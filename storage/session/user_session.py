@@ -1,7 +1,5 @@
 """A signed-in user of an open study."""
 
-from storage.files import covers
-from storage.db.file_key import FileKey
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,7 +10,8 @@ from scoring.casebook import Casebook
 from scoring.errors import UserError
 from scoring.wording import listed
 from storage.db.database import Database
-from storage.files import computer_memory
+from storage.db.file_key import FileKey
+from storage.files import computer_memory, covers
 from storage.files.study_file import StudyFile
 from storage.ledger import casebook_reader, change_store, history, projection
 from storage.local import access_log, acknowledgement_store, file_identity, local_settings

@@ -1,12 +1,11 @@
 """Making and receiving acknowledgements. Others pass them on, so the centre hears of copies that it never meets."""
 
-from storage.local import key_store
 from collections.abc import Collection, Mapping, Sequence
 from datetime import timedelta
 
 from storage.db.database import Database
 from storage.ledger import ancestry, projection
-from storage.local import acknowledgement_store, copy_key, file_identity, local_settings
+from storage.local import acknowledgement_store, copy_key, file_identity, key_store, local_settings
 from storage.local.acknowledgement_store import Acknowledgement, PeerFile
 from storage.local.key_store import next_generation
 from storage.policy.copy_records import Copy

@@ -1,9 +1,5 @@
 """Issuing a copy for a workstation, and retiring one. A copy is built from nothing, so it holds only what is put in."""
 
-from storage.db import migrations
-from storage.db.sqlite_file import SqliteFile
-from storage.files import covers
-from storage.sync import scope_keys
 import json
 import math
 from collections.abc import Sequence
@@ -14,8 +10,10 @@ from scoring.casebook import new_id
 from scoring.errors import UserError
 from scoring.wording import listed
 from storage.accounts.credentials import account_named
-from storage.db import schema
+from storage.db import migrations
 from storage.db.database import Database
+from storage.db.sqlite_file import SqliteFile
+from storage.files import covers
 from storage.ledger import change_store, concurrent_edits, hold_rules, photograph_store, projection
 from storage.local import acknowledgement_store, file_identity, key_store, local_settings
 from storage.local.copy_key import CopyKey
@@ -27,7 +25,7 @@ from storage.records.changes import STUDY, Change, Entry, SignedChange, site_sco
 from storage.records.free_text import clean_line
 from storage.records.lock_records import ACCEPTED
 from storage.session.user_session import Session
-from storage.sync import outgoing
+from storage.sync import outgoing, scope_keys
 from storage.sync.parcels import ParcelKind
 from system.atomic_files import staged_file
 

@@ -1,15 +1,14 @@
 """Users' wrapped keys, sealed for each copy in which they work, so that one password opens all their workstations."""
 
-from storage.local import letterboxes
-from storage.records.cover import user_tag
 import json
 
 from storage.db.database import Database
-from storage.local import key_store, local_settings
+from storage.local import key_store, letterboxes, local_settings
 from storage.local.key_store import WrappedKey
 from storage.policy.copy_records import Copy
 from storage.policy.study_state import StudyState
 from storage.records.changes import canonical_json, digest, site_scope
+from storage.records.cover import user_tag
 from storage.session.user_session import Session
 from storage.sync.parcels import Parcel, ParcelKind
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 from scoring.errors import UserError
 from storage.db.database import Database
 from storage.ledger import ancestry, photograph_store, projection
-from storage.local import acknowledgement_store, local_settings
+from storage.local import acknowledgement_store
 from storage.local.acknowledgement_store import PeerFile
 from storage.policy.change_types import ChangeType
 from storage.policy.copy_records import Copy

@@ -3,7 +3,6 @@
 It is a line naming the format, a line of JSON that addresses it, the sealed parcels, and a SHA-256 of all that.
 """
 
-from storage.sync import key_distribution
 import hashlib
 import json
 import re
@@ -23,7 +22,7 @@ from storage.policy.copy_records import Copy
 from storage.records.access_events import Event
 from storage.records.changes import Instant, canonical_json
 from storage.session.user_session import Session
-from storage.sync import acknowledgements, outgoing, receiving
+from storage.sync import acknowledgements, key_distribution, outgoing, receiving
 from storage.sync.parcels import Parcel, ParcelKind
 from storage.sync.receive_summary import ReceiveSummary
 from storage.sync.receiving import MissingChangesError

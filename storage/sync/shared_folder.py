@@ -121,7 +121,7 @@ def _offer(
     if news == last.news and not seqs:
         return last
     name = f"{_route(session, session.copy.id, peer.id)}.{file.id or _ANY_FILE}.{new_id()[:8]}{packets.SUFFIX}"
-    with staged_file(folder / name) as unfinished:
+    with staged_file(folder / name, shared=True) as unfinished:
         parcels = [*outgoing.change_parcels(session.database, seqs), *status]
         unfinished.write_bytes(packets.packet_bytes(session, peer, parcels))
     return _Offer(name, news)

@@ -1,21 +1,18 @@
 """Receiving a packet where nobody can sign in until it is received: it brings a reset password, or a new account."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from storage.local import letterboxes
-from storage.records.cover import user_tag
-from storage.session.passwords import require_no_lockout, wrong_password
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from scoring.errors import UserError
 from storage.files.study_file import StudyFile
+from storage.local import letterboxes
 from storage.records import signing
 from storage.records.access_events import Event
-from storage.session.passwords import open_key
+from storage.records.cover import user_tag
+from storage.session.passwords import open_key, require_no_lockout, wrong_password
 from storage.session.user_session import Session, user_name
 from storage.sync import packets
-
 
 _WRONG = "The user name or the password is wrong, or that packet was made before the password was reset."
 

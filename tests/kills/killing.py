@@ -28,7 +28,7 @@ def kill_repeatedly(name, kills, seed, folder):
     seconds = None  # The first run is left alone, to learn how long one takes.
     while outcomes.total() < kills:
         with TemporaryDirectory(dir=folder) as scratch:
-            study = Path(shutil.copy(original, scratch))
+            study = Path(shutil.copy(getattr(VICTIMS[name], "original", original), scratch))
             # Saving is a small part of the time, and all of the danger, so two kills in three wait for it.
             aim = random.choice((None, _has_journal, _is_written)) if seconds else None
             delay = seconds and random.uniform(0, seconds)

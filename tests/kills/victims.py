@@ -4,24 +4,21 @@
 given how often it did, and says what the kill left.
 """
 
+import json
 import os
-from contextlib import closing, contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout
 from io import StringIO
 
 from cli.main import trialscore
 from exporters.submission import package
 from exporters.submission.verify_folder import check_folder
 from scoring.casebook import Edit
-from storage.db import schema
-from storage.db.database import Database
 from storage.entry import saving, subject_views
-from storage.files.backup_folders import BackupOccasion, backups_of
-from storage.files.backup_writer import verify_any_format
+from storage.files.backup_folders import backups_of
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
-from storage.ledger.replay import ENTRY_COLUMNS
 from storage.session.user_session import sign_in
-from tests.support.later_format import later_format
+from tests.formats.make import kept_folder
 from tests.support.studies_on_disk import PASSWORD, Clinic
 
 SUBJECTS = 12
@@ -43,8 +40,8 @@ def verified(study, user="monitor"):
         session = sign_in(file, user, PASSWORD)
         assert verify(session).problems == []
         for backup in backups_of(study):
-            with closing(Database.open(backup.path, "ro")) as copy:
-                assert verify_any_format(copy).problems == []
+            with StudyFile(backup.path) as copy:
+                assert verify(sign_in(copy, user, PASSWORD)).problems == []
         yield session
 
 
@@ -106,29 +103,26 @@ class Import:
         return "imported" if found else "backed up, not imported" if backups_of(study) else "not begun"
 
 
-# It moves every value out of its table and back, and is large enough to write to the file before it commits.
-_NEXT_FORMAT = (
-    "CREATE TABLE set_aside AS SELECT *, zeroblob(60000) FROM entries",
-    "DELETE FROM entries",
-    f"INSERT INTO entries SELECT {ENTRY_COLUMNS}, current FROM set_aside",
-)
+class Conversion:
+    """Of a locked and unblinded study that the first release made."""
 
+    original = kept_folder(1) / "tnss.trialscore"
 
-class Migration:
     def work(self, study, acknowledge):
-        with later_format(*_NEXT_FORMAT), StudyFile(study):
+        with StudyFile(study) as file:
+            sign_in(file, "manager", PASSWORD)
             acknowledge()
 
     def judge(self, study, acknowledged):
-        with later_format(*_NEXT_FORMAT):
-            made = [backup.occasion for backup in backups_of(study)]
-            with verified(study) as session:
-                assert session.database.value("PRAGMA user_version") == schema.FORMAT
-                assert len(subject_views.subjects(session)) == SUBJECTS
-        migrated_only_now = len(backups_of(study)) > len(made)
-        assert migrated_only_now or made == [BackupOccasion.MIGRATION]
-        assert not (acknowledged and migrated_only_now)
-        return "not begun" if not made else "backed up, not migrated" if migrated_only_now else "migrated"
+        was_backed_up = bool(backups_of(study))
+        with StudyFile(study) as file:
+            was_converted = file.conversion is None
+        assert was_converted or not acknowledged
+        with verified(study) as session:
+            values = {book.id: book.forms for book in session.casebooks(session.database)}
+        assert values == json.loads(self.original.with_name("tnss-values.json").read_text(encoding="utf-8"))
+        assert not any(b"Simulated data" in path.read_bytes() for path in study.parent.rglob("*") if path.is_file())
+        return "converted" if was_converted else "backed up, not converted" if was_backed_up else "not begun"
 
 
 class Export:
@@ -148,5 +142,5 @@ class Export:
         return "a whole export"
 
 
-VICTIMS = {"entry": Entry(), "import": Import(), "migration": Migration(), "export": Export()}
-BACKED_UP_FIRST = ("import", "migration")
+VICTIMS = {"entry": Entry(), "import": Import(), "conversion": Conversion(), "export": Export()}
+BACKED_UP_FIRST = ("import", "conversion")

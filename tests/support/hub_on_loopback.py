@@ -24,7 +24,7 @@ class Hub:
         self.logins = {}  # By their sites, each with its latest password. The centre's is under ().
 
     def prepare(self, centre, renew=()):
-        prepared = setup.prepare(self.url, OWNER_PASSWORD, centre and centre.file.study_state, renew)
+        prepared = setup.prepare(self.url, OWNER_PASSWORD, centre and centre.file.cover.outline, renew)
         self.logins |= {login.sites: login for login in prepared.logins if login.password}
         return prepared
 

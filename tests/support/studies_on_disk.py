@@ -13,6 +13,7 @@ from storage.files.study_file import StudyFile
 from storage.integrity import restoring
 from storage.local import access_log
 from storage.policy.roles import Grant, Role
+from storage.records import signing
 from storage.records.changes import Source
 from storage.session.user_session import sign_in
 from studies.crf.treatments import Allocation
@@ -41,6 +42,14 @@ RANDOMIZATION = [
 ]
 
 
+def unlock(file):
+    """Open the study's tables with the first key that PASSWORD unwraps, without signing in."""
+    for (wrapped,) in file.in_the_clear.rows("SELECT wrapped FROM private_keys"):
+        if not file.is_unlocked and (key := signing.unwrap(wrapped, PASSWORD)):
+            file.unlock_with(key)
+    return file
+
+
 class Clinic:
     """`session(user)` signs in: manager (the founder), or one of GRANTS."""
 
@@ -58,7 +67,7 @@ class Clinic:
         self.file.close()
 
     def open(self):
-        self.file = StudyFile(self.path)
+        self.file = unlock(StudyFile(self.path))
         self.session = cache(lambda user: sign_in(self.file, user, PASSWORD))
 
     def restore(self, backup, reason="", user="manager"):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from hashlib import sha256
 from itertools import islice
 from typing import NamedTuple
 
@@ -128,5 +127,3 @@ class HubClient:
                 f"The login {login} is for site {allowed}, and “{copy.name}” holds "
                 f"{f'site {needed}' if needed else 'every site'}. “trialscore hub init” lists the login for each copy."
             )
-
-

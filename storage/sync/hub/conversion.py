@@ -1,4 +1,4 @@
-"""Converting a hub of format 1, whose owner could read it. The owner has no key, so each row is sealed for the centre."""
+"""Converting a hub of format 1, which is readable. Its owner has no key, so each row is sealed for the centre."""
 
 from contextlib import suppress
 
@@ -30,7 +30,7 @@ def outline_of_rows(connection: Connection) -> StudyOutline | None:
 
 
 def encrypt_rows(connection: Connection, centre_key: str) -> int:
-    """Encrypt every readable row, and say how many there were. Without the centre's key, it can only if there is none."""
+    """Encrypt every readable row, and say how many there were. Without the centre's key, they stay as they are."""
     if hub_schema.format_of(connection) == hub_schema.FORMAT:
         return 0
     connection.execute("LOCK trialscore.parcels IN EXCLUSIVE MODE")

@@ -63,7 +63,8 @@ def parcels_of_centre(session: Session) -> list[Parcel]:
     if not session.copy.is_centre:
         return []
     outline = canonical_json(covers.outline_of(session.database, session.study_state))
-    own, parcels = local_settings.own_key(session.database), [Parcel(ParcelKind.OUTLINE, STUDY, digest(outline), outline)]
+    own = local_settings.own_key(session.database)
+    parcels = [Parcel(ParcelKind.OUTLINE, STUDY, digest(outline), outline)]
     for copy in outgoing.peers(session):
         scope, id = place_of_keys(copy)
         sealed = own.seal(copy.key, canonical_json(scope_keys.for_copy(session, copy)), id.encode())

@@ -1,10 +1,10 @@
 """The hub's tables, and the rules by which the database itself confines a login."""
 
 from hashlib import sha256
-from storage.sync.parcels import Parcel
+
 from scoring.errors import UserError
-from storage.policy.study_state import StudyState
 from storage.sync.hub.hub_connection import Connection
+from storage.sync.parcels import Parcel
 
 FORMAT = 2
 """Format 1 had the same tables, and its parcels were not encrypted."""

@@ -1,6 +1,5 @@
 """A hub's logins: the centre's, one for each site, and one for each set of sites that a copy holds."""
 
-from storage.records.cover import StudyOutline
 import re
 import secrets
 from collections.abc import Collection, Sequence
@@ -8,8 +7,8 @@ from dataclasses import dataclass, field
 
 from scoring.errors import UserError
 from scoring.wording import listed
-from storage.policy.study_state import StudyState
 from storage.records.changes import STUDY, canonical_json, digest, site_scope
+from storage.records.cover import StudyOutline
 from storage.sync.hub import address, hub_schema
 from storage.sync.hub.hub_connection import Connection
 
@@ -55,8 +54,6 @@ def provide(connection: Connection, url: str, study: StudyOutline | None, renew:
     names = SQL(", ").join(map(Identifier, wanted))
     connection.execute(SQL(hub_schema.GRANT).format(database=Identifier(database), logins=names))
     return logins
-
-
 
 
 def _name(database: str, sites: Sequence[str]) -> str:

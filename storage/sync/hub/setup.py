@@ -1,19 +1,15 @@
 """Preparing a hub, as the owner of its database. It is safe to repeat, and needs no superuser."""
 
-from pydantic import TypeAdapter
-from storage.records.cover import StudyOutline
-from storage.sync.hub import conversion
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import NamedTuple
 
+from pydantic import TypeAdapter
+
 from scoring.errors import UserError
-from storage.policy import authorization
-from storage.policy.change_types import ChangeType
-from storage.policy.study_state import StudyState
-from storage.records.changes import STUDY, SignedChange
-from storage.sync.hub import address, hub_schema, logins
-from storage.sync.hub.client import MALFORMED
+from storage.records.changes import STUDY
+from storage.records.cover import StudyOutline
+from storage.sync.hub import address, conversion, hub_schema, logins
 from storage.sync.hub.hub_connection import Connection, HubUnreachableError, connected
 from storage.sync.hub.logins import Login
 from storage.sync.parcels import ParcelKind

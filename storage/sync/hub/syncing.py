@@ -4,10 +4,6 @@ Stopping anywhere loses nothing. Progress is saved only after the hub has commit
 and what is sent or pulled twice is passed over. The study file is never locked while the network is in use.
 """
 
-from storage.sync import scope_keys
-from storage.sync.hub import encryption
-from storage.sync.hub.encryption import HubCipher
-from storage.records.changes import STUDY
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,15 +15,15 @@ from scoring.errors import UserError
 from scoring.wording import counted
 from storage.ledger import photograph_store, projection
 from storage.records.access_events import Event
-from storage.records.changes import SignedChange, digest
+from storage.records.changes import STUDY, SignedChange, digest
 from storage.session.user_session import Session
-from storage.sync import outgoing, receiving
-from storage.sync.hub import sync_log
+from storage.sync import outgoing, receiving, scope_keys
+from storage.sync.hub import encryption, sync_log
 from storage.sync.hub.client import MALFORMED, HubClient, ParcelHeader
 from storage.sync.hub.cursor import SyncCursor
+from storage.sync.hub.encryption import HubCipher
 from storage.sync.parcels import Parcel, ParcelKind
 from storage.sync.receive_summary import ReceiveSummary
-
 
 _NO_KEYS = "The centre has not synced since it was updated. Until it does, only it can read what this copy sends."
 _READABLE = (

@@ -64,7 +64,7 @@ def test_key_under_a_temporary_password_can_do_nothing_but_replace_itself(clinic
     add_account(clinic.session("manager"), NewAccount("new", TEMPORARY, ADMINISTRATOR, temporary=True))
     with pytest.raises(NewPasswordNeeded):
         sign_in(clinic.file, "new", TEMPORARY)
-    kept = Session(clinic.file, "new", open_key(clinic.file, clinic.file.study_state.accounts["new"], TEMPORARY))
+    kept = Session(clinic.file, "new", open_key(clinic.file, "new", TEMPORARY))
     with pytest.raises(UserError, match="first replace the temporary"):
         another(kept, "other")
     owner = reset_and_enter(clinic.session("manager"), "new")

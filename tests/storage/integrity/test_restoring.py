@@ -9,7 +9,7 @@ from storage.closeout import locking
 from storage.db import connection
 from storage.files.backup_folders import BackupOccasion
 from storage.files.study_file import StudyFile
-from storage.integrity import backups, restoring
+from storage.integrity import backups, restore_preview, restoring
 from storage.integrity.verification import verify
 from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
@@ -41,7 +41,7 @@ def test_restoring_keeps_the_file_that_it_replaces_and_is_on_record(clinic, back
     locking.lock(clinic.session("manager"), "Stopped early")
     clinic.file.close()
     loss = "The backup holds 7 changes of ADH-1, and lacks 2 that study.trialscore has. It is from before the lock of"
-    assert str(restoring.preview(clinic.path, backup)).startswith(loss)
+    assert str(restore_preview.preview(clinic.path, backup)).startswith(loss)
     first = restoring.restore(clinic.path, backup, "Manager", PASSWORD, "Locked too soon")
     with StudyFile(clinic.path) as file:
         line = audit_trail.accesses(sign_in(file, "manager", PASSWORD))[1]
