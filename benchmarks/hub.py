@@ -54,7 +54,7 @@ def set_up(
         add_account(centre, NewAccount(f"staff-{site}", PASSWORD, [Grant(Role.SITE_STAFF, site)]))
         issuing.issue(centre, folder / site, f"Site {site}", [site])
     copies = [opened(site, f"staff-{site}") for site in sites]
-    logins = setup.prepare(server.url(OWNER, "study"), OWNER_PASSWORD, centre.study_state).logins
+    logins = setup.prepare(server.url(OWNER, "study"), OWNER_PASSWORD, centre.file.cover.outline).logins
     for session, login in zip([centre, *copies], logins, strict=True):
         link.connect(session, login.url, login.password, keep=True)
         link.sync(session)

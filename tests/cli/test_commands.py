@@ -19,7 +19,7 @@ def test_new_prints_the_keys_and_the_cautions_and_never_replaces_a_study(trialsc
     command = ("new", tmp_path / "a.trialscore", "--protocol", write("p.toml", PROTOCOL.replace("12, 24, 36, ", "")))
     printed = trialscore(*command)
     with StudyFile(command[1]) as file:
-        assert f"Fingerprint:  {file.study_state.fingerprint}\nRecovery key: " in printed
+        assert f"Fingerprint:  {file.cover.outline.fingerprint}\nRecovery key: " in printed
     assert "Caution: This schedule leaves 48 h between scores." in printed
     assert "already exists" in trialscore(*command, status=1)
 

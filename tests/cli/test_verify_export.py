@@ -14,7 +14,7 @@ def folder(tmp_path, trialscore, monkeypatch):
     (tmp_path / "export" / "m5").mkdir(parents=True)
     for name in ("adsl", "adad", "dm"):
         (tmp_path / "export" / "m5" / f"{name}.xpt").write_text(name)
-    write_manifest(tmp_path / "export", export_info(), [], [])
+    write_manifest(tmp_path / "export" / "manifest.json", tmp_path / "export", export_info(), [], [])
     return tmp_path / "export"
 
 

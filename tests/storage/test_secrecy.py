@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from exporters.extract import write_extract
+from exporters.extract import save_extract
 from scoring.errors import UserError
 from storage.files.backup_folders import BackupOccasion
 from storage.files.study_file import StudyFile
@@ -37,7 +37,7 @@ def test_no_file_has_a_mark_but_one_that_is_meant_to_be_read(clinic, network, tm
     clinic.restore(backup, f"{MARK} restore")
     with StudyFile(clinic.path) as file, pytest.raises(UserError, match="is wrong"):
         sign_in(file, f"{MARK} typed in the wrong box", MARK)
-    write_extract(clinic.session("manager"), tmp_path / "extract.sqlite")
+    save_extract(clinic.session("manager"), tmp_path / "extract.sqlite")
 
     home = Path(os.environ["TRIALSCORE_HOME"])
     kinds = {path.suffix for folder in (tmp_path, home) for path in folder.rglob("*")}

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from storage.db.database import Database
+from storage.db.page_store import PageStore
 from storage.db.schema import PROJECTED_TABLES
 from storage.db.sqlite_file import SqliteFile
 from storage.files.study_file import StudyFile
@@ -49,3 +50,10 @@ def append(clinic, signer, like: Change, **differences):
     """Sign and store a change that nobody has judged."""
     with clinic.file.database.transaction():
         change_store.store(clinic.file.database, SignedChange.by(signer, replace(like, **differences)))
+
+
+def decrypted(file):
+    """Every page of the study's tables, free ones too, as someone with a password could read them."""
+    pages = PageStore(file.on_disk, file.database.key)
+    pages.catch_up()
+    return b"".join(map(pages.read, range(pages.count)))

@@ -3,6 +3,7 @@
 import sqlite3
 import zlib
 from contextlib import closing, suppress
+from random import Random
 
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
@@ -20,6 +21,7 @@ from storage.records.changes import Source
 from storage.review import code_breaks, queries
 from studies.crf.treatments import Allocation
 from system.images import read_image
+from tests.support.arbitrary_casebooks import any_value
 from tests.support.studies_on_disk import GRANTS, PASSWORD
 
 MARK = "zq7mark"
@@ -30,10 +32,13 @@ def enter_marks(clinic, outside):
     manager, staff, monitor = map(clinic.session, ("manager", "staff", "monitor"))
     subject = clinic.enrol(f"{MARK}001", randomized="2026-03-01")
     clinic.save(subject, "subjects", "", number=f"{MARK}1")
-    for form in manager.study_type.forms.values():
-        texts = {each.name: MARK for each in form.entered_fields if isinstance(each.kind, Text)}
-        if form.log and texts:
-            saving.save(manager, [Edit(subject, form.name, new_id(), texts)], sources=[Source(f"{MARK}.csv", "0" * 64)])
+    random, zone = Random(1), manager.study_type.protocol.zone()
+    for form in (each for each in manager.study_type.forms.values() if each.log):
+        values = {
+            each.name: MARK if isinstance(each.kind, Text) else each.parse(any_value(each.kind, random), zone)
+            for each in form.entered_fields
+        }
+        saving.save(manager, [Edit(subject, form.name, new_id(), values)], sources=[Source(f"{MARK}.csv", "0" * 64)])
     clinic.score(subject, "1")
     clinic.score(subject, "2", because=f"{MARK} correction")
     queries.raise_query(monitor, subject, Address("adhesion", "1|12", "score"), f"{MARK} query")

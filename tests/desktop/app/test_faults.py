@@ -7,12 +7,12 @@ from contextlib import contextmanager
 import pytest
 
 from desktop.common.file_watch import OpenFileMarker
-from storage.db import connection
+from storage.db import sqlite_file
 from storage.files import study_file
 from storage.files.backup_folders import BackupOccasion, backups_of
 from storage.files.study_file import StudyFile
 from storage.integrity import restoring
-from tests.support.studies_on_disk import PASSWORD
+from tests.support.studies_on_disk import PASSWORD, unlock
 
 pytestmark = pytest.mark.usefixtures("worn")
 thorough = pytest.mark.thorough
@@ -22,12 +22,12 @@ movable = pytest.mark.skipif(os.name == "nt", reason="Windows does not let an op
 @contextmanager
 def full_disk(clinic, file):
     """SQLite's own limit gives the error that a full disk does."""
-    file.run("INSERT INTO status_cache VALUES ('', '', zeroblob(0))")
-    needing_room = "UPDATE status_cache SET status = zeroblob(1e6)"
-    file.run(f"CREATE TEMP TRIGGER weighty AFTER INSERT ON changes BEGIN {needing_room}; END")
+    needing_room = "INSERT INTO photographs VALUES ('', zeroblob(1e6))"
+    file.run(f"CREATE TEMP TRIGGER weighty AFTER INSERT ON page_root BEGIN {needing_room}; END")
     file.run("PRAGMA max_page_count = 1")
     yield
     file.run("PRAGMA max_page_count = 1000000")
+    file.run("DROP TRIGGER weighty")
 
 
 @contextmanager
@@ -65,9 +65,9 @@ def being_written(clinic, file):
 @contextmanager
 def being_committed(clinic, file):
     file.run("PRAGMA busy_timeout = 0")
-    clinic.file.database.run("BEGIN EXCLUSIVE")
+    clinic.file.on_disk.run("BEGIN EXCLUSIVE")
     yield
-    clinic.file.database.run("ROLLBACK")
+    clinic.file.on_disk.run("ROLLBACK")
 
 
 @contextmanager
@@ -93,7 +93,7 @@ def being_read(clinic, file):
 )
 def test_a_score_that_cannot_be_saved_is_not_shown_and_can_be_typed_again(nurse, clinic, saved, fault, message):
     before = nurse.grid()
-    with fault(clinic, nurse.workspace.context.session.database):
+    with fault(clinic, nurse.workspace.context.session.file.on_disk):
         nurse.type("1")
         words = nurse.words()
     assert "Nothing was saved" in words and message in words and "Saved 08:00" not in words
@@ -125,7 +125,7 @@ def test_a_study_deleted_while_open_is_rescued_with_its_last_score(nurse, clinic
     clinic.path.parent.mkdir(exist_ok=True)
     nurse.type("{Ctrl+W}")
     restoring.restore(clinic.path, rescued.path, "manager", PASSWORD)
-    with StudyFile(clinic.path) as file:
+    with unlock(StudyFile(clinic.path)) as file:
         assert file.database.rows("SELECT value FROM entries WHERE field = 'score'") == [("3",)]
 
 
@@ -138,7 +138,7 @@ def test_a_study_replaced_while_open_is_rescued_and_closed(nurse, clinic, tmp_pa
     nurse.window.study.idle.ticked.emit()
     assert nurse.window.current is nurse.window.welcome and "was replaced by another file" in nurse.words()
     (rescued,) = backups_of(clinic.path)
-    with StudyFile(rescued.path) as kept, StudyFile(clinic.path) as file:
+    with unlock(StudyFile(rescued.path)) as kept, unlock(StudyFile(clinic.path)) as file:
         assert (rescued.occasion, kept.revision) == (BackupOccasion.RESCUE, file.revision + 1)
 
 
@@ -160,8 +160,8 @@ def test_a_score_that_another_window_has_just_saved_is_not_replaced_unasked(nurs
 
 
 def test_a_busy_study_is_not_called_damaged_on_opening(user, clinic, monkeypatch):
-    monkeypatch.setattr(connection, "_BUSY_SECONDS", 0)
-    clinic.file.database.run("BEGIN EXCLUSIVE")
+    monkeypatch.setattr(sqlite_file, "_BUSY_SECONDS", 0)
+    clinic.file.on_disk.run("BEGIN EXCLUSIVE")
     user.window.open_study(clinic.path)
     assert "is being written by another window or command" in user.words()
 

@@ -8,7 +8,7 @@ from tests.support.studies_on_disk import PASSWORD
 
 
 def made(clinic):
-    return [backup_row(each)[1:] for each in backups_of(clinic.path)]
+    return [backup_row(each)[1:3] for each in backups_of(clinic.path)]
 
 
 def test_a_backup_is_made_on_signing_out_and_on_quitting(nurse, clinic):

@@ -15,7 +15,7 @@ from storage.reconcile import conflicts, held_changes
 from storage.review import sdv_and_signatures
 from storage.sync import packets, peer_status
 from tests.support.copies_on_disk import Workstation, exchange, packet, send
-from tests.support.studies_on_disk import PASSWORD
+from tests.support.studies_on_disk import PASSWORD, unlock
 
 pytestmark = pytest.mark.thorough
 
@@ -71,7 +71,7 @@ def test_site_confirms_its_last_change_and_the_centre_receives_it_after_a_backup
     user.wait()
     assert "Received from “Desk”: 1 new change" in user.words()
     assert peer_status.peer_statuses(clinic.session("manager"))[0].confirmed_by == "staff"
-    with StudyFile(backup_folders.backups_of(clinic.path)[0].path) as backup:
+    with unlock(StudyFile(backup_folders.backups_of(clinic.path)[0].path)) as backup:
         assert backup.revision == clinic.file.revision - 1
 
 

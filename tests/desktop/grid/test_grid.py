@@ -132,7 +132,7 @@ def test_score_that_another_window_saved_first_is_not_overwritten_unasked(nurse,
 
 
 def test_score_that_cannot_be_written_is_not_shown_as_saved(nurse, clinic):
-    nurse.workspace.context.session.database.run("PRAGMA query_only = ON")
+    nurse.workspace.context.session.database.file.run("PRAGMA query_only = ON")
     nurse.type("1")
     assert "Nothing was saved" in nurse.words() and nurse.grid()[0][0] == ""
 

@@ -4,7 +4,7 @@ from presenters.review_matrix import ReviewState, matrix_row
 from storage.closeout import checklist
 from storage.entry import subject_views
 from storage.files.study_file import StudyFile
-from tests.support.studies_on_disk import PASSWORD, PROTOCOL, Clinic
+from tests.support.studies_on_disk import PASSWORD, PROTOCOL, Clinic, unlock
 
 PLAN = '\n[monitoring]\ncritical = ["subjects.consented", "adhesion"]\nsample_percent = {}\nseed = 1\n'
 
@@ -76,7 +76,7 @@ def test_the_wizard_writes_a_plan_for_a_sample(user, tmp_path):
     user.type(f"America/New_York{{Enter}}{{Enter}} {{Enter}}manager{{Tab}}{{Tab}}MG{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}")
     user.fill("The study file", f"{tmp_path / 'new.trialscore'}{{Enter}}")
     user.type(" {Enter}")
-    with StudyFile(tmp_path / "new.trialscore") as file:
+    with unlock(StudyFile(tmp_path / "new.trialscore")) as file:
         plan = file.study_state.study_type.protocol.monitoring
     assert plan.sample_percent == 30
     assert {"criteria", "visits.numinf", "visits.numnon", "adverse_events"} <= set(plan.critical)

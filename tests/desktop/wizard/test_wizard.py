@@ -27,7 +27,9 @@ def test_window_stays_open_until_the_recovery_key_is_kept(user, study):
 def test_recovery_key_and_fingerprint_are_copied_from_the_keyboard(user, study):
     user.type("{Tab} ")
     with StudyFile(study) as file:
-        expected = f"Recovery key: {user.window.current.step.key.text()}\nFingerprint: {file.study_state.fingerprint}\n"
+        expected = (
+            f"Recovery key: {user.window.current.step.key.text()}\nFingerprint: {file.cover.outline.fingerprint}\n"
+        )
     assert QApplication.clipboard().text() == expected
 
 

@@ -10,6 +10,7 @@ from storage.integrity.verification import verify
 from storage.policy.roles import Grant, Role
 from storage.records import signing
 from storage.session.user_session import sign_in
+from tests.support.altered_studies import decrypted
 from tests.support.studies_on_disk import GRANTS, PASSWORD
 
 MONITOR = [Grant(Role.MONITOR)]
@@ -30,16 +31,19 @@ def test_sign_ins_and_failures_are_logged_without_what_was_typed(clinic):
 
 def test_file_holds_no_password_or_private_key(clinic):
     recovery = base64.b32decode(clinic.founding.recovery_key.replace("-", "") + "====")
-    user_key, content = clinic.session("staff").key.private_bytes_raw(), clinic.path.read_bytes()
+    user_key, content = (
+        clinic.session("staff").key.private_bytes_raw(),
+        clinic.path.read_bytes() + decrypted(clinic.file),
+    )
     assert signing.public_key(signing.PrivateKey.from_private_bytes(recovery)).encode() in content
-    for secret in (PASSWORD.encode(), recovery, user_key):
+    for secret in (PASSWORD.encode(), recovery, user_key, clinic.file.database.key.secret):
         assert secret not in content
         assert secret.hex().encode() not in content
 
 
 def test_new_password_opens_the_same_key_and_the_old_wrapping_is_gone(clinic):
     session = clinic.session("staff")
-    old = session.database.value("SELECT wrapped FROM private_keys WHERE public_key = ?", session.account.key)
+    old = session.database.file.value("SELECT wrapped FROM private_keys WHERE public_key = ?", session.account.key)
     with pytest.raises(UserError, match="current password"):
         change_password(session, "a wrong guess", "another good phrase")
     change_password(session, PASSWORD, "another good phrase")

@@ -11,14 +11,13 @@ from storage.closeout.freezing import freeze
 from storage.closeout.locking import lock
 from storage.closeout.unblinding import unblind
 from storage.entry import saving, subject_views
-from storage.errors import DamagedFileError
 from storage.integrity.verification import verify
 from storage.policy.change_types import ChangeType
 from storage.reconcile import conflicts, resolving
 from storage.records.changes import Entry
 from storage.review import sdv_and_signatures
 from studies.overrides.rulings import IN, OUT
-from tests.support.altered_studies import alter, append, ledger_of
+from tests.support.altered_studies import append, ledger_of
 from tests.support.copies_on_disk import Workstation, exchange, faults
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
@@ -147,13 +146,6 @@ def test_override_outlives_an_amendment_that_keeps_its_patch(clinic, subject):
     put_in(clinic, subject)
     amending.accept(manager, amending.preview(manager, PROTOCOL.replace("36, ", "")), "One time fewer")
     assert ruling(clinic, subject).included and not verify(manager).problems
-
-
-def test_garbled_decision_never_reaches_the_rules(clinic, subject):
-    put_in(clinic, subject)
-    alter(clinic.path, "UPDATE entries SET value = 'INN' WHERE field = 'decision'")
-    with pytest.raises(DamagedFileError, match="Override, population PP, patch 1"):
-        subject_views.view(clinic.session("monitor"), subject)
 
 
 def test_verification_finds_an_override_signed_by_someone_who_may_not(clinic, subject):

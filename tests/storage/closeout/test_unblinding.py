@@ -9,6 +9,7 @@ from storage.closeout import locking, snapshots, unblinding
 from storage.closeout.locking import ItemsOpen
 from storage.errors import ReasonNeeded
 from storage.integrity.verification import verify
+from tests.support.altered_studies import decrypted
 from tests.support.studies_on_disk import GRANTS, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
 
 
@@ -38,10 +39,10 @@ def test_file_holds_no_treatment_until_it_is_unblinded(clinic, manager):
         unblinding.unblind(manager, RANDOMIZATION, SOURCE)
     locking.lock(manager, "A reason")
     unblinding.check_fit(manager, RANDOMIZATION)
-    assert b"treatment" not in clinic.path.read_bytes()
+    assert b"treatment" not in decrypted(clinic.file)
     assert snapshots.for_results(manager).blind
     unblinding.unblind(manager, RANDOMIZATION, SOURCE)
-    assert b"treatment" in clinic.path.read_bytes()
+    assert b"treatment" in decrypted(clinic.file)
     assert verify(manager).problems == []
 
 

@@ -12,7 +12,7 @@ from storage.entry import photographs, subject_views
 from storage.files.study_file import StudyFile
 from storage.integrity.verification import verify
 from system.images import read_image
-from tests.support.altered_studies import alter
+from tests.support.altered_studies import alter, alter_file
 from tests.support.pictures import picture
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 
@@ -57,7 +57,7 @@ def test_a_refused_photograph_leaves_no_bytes(clinic, added, image, tmp_path):
         photographs.add(staff, added.subject, [other])
     with pytest.raises(UserError, match="locked"):
         photographs.withdraw(staff, added, "Too late")
-    assert clinic.file.database.rows("SELECT sha256 FROM photographs") == [(added.sha256,)]
+    assert clinic.file.database.file.rows("SELECT sha256 FROM photographs") == [(added.sha256,)]
 
 
 def test_withdrawing_needs_a_reason_keeps_the_bytes_and_frees_the_record_for_an_amendment(clinic, added, image):
@@ -76,7 +76,7 @@ def test_withdrawing_needs_a_reason_keeps_the_bytes_and_frees_the_record_for_an_
 
 
 def test_a_purge_erases_the_bytes_from_the_disk_even_after_the_lock(clinic, added, image):
-    manager, telltale = clinic.session("manager"), image.content[-60:]
+    manager, telltale = clinic.session("manager"), clinic.file.on_disk.value("SELECT encrypted FROM photographs")[-60:]
     lock(manager, "A test")
     for session, reason, said in ((clinic.session("staff"), "A face", "may not purge"), (manager, "", "a reason")):
         with pytest.raises(UserError, match=said):
@@ -98,12 +98,12 @@ def test_a_purged_photograph_cannot_come_back(clinic, added, image):
 @pytest.mark.parametrize(
     ("statement", "said"),
     [
-        ("UPDATE photographs SET bytes = x'00'", "its bytes do not match its hash"),
+        ("UPDATE photographs SET encrypted = x'00'", "its bytes do not match its hash"),
         ("DELETE FROM photographs", "its bytes are missing, and no purge is recorded"),
     ],
 )
 def test_verification_reports_bytes_altered_or_missing(clinic, added, statement, said):
-    alter(clinic.path, statement)
+    alter_file(clinic.path, statement)
     assert verify(clinic.session("monitor")).problems == [(f"Subject 014, photograph {added.sha256[:12]}", said)]
     with pytest.raises(UserError, match="Verify the study"):
         photographs.reader(clinic.session("monitor"), added)()
@@ -111,14 +111,14 @@ def test_verification_reports_bytes_altered_or_missing(clinic, added, statement,
 
 def test_a_snapshot_leaves_the_bytes_behind_and_still_shows_an_edited_value(clinic, added):
     with closing(clinic.file.database.snapshot()) as snapshot:
-        assert snapshot.value("SELECT count(*) FROM photographs") == 0
+        assert snapshot.file.value("SELECT count(*) FROM photographs") == 0
     alter(clinic.path, "UPDATE entries SET value = 'Flat' WHERE field = 'caption'")
     assert "the signed value is “Edge lifting”" in verify(clinic.session("monitor")).problems[0].cause
 
 
 def test_a_damaged_table_is_refused_on_opening_a_file_with_photographs(clinic, added):
-    database = clinic.file.database
-    page, size = database.value("SELECT rootpage FROM sqlite_schema WHERE name = 'heads'"), 4096
+    database = clinic.file.on_disk
+    page, size = database.value("SELECT rootpage FROM sqlite_schema WHERE name = 'file_keys'"), 4096
     clinic.file.close()
     with clinic.path.open("r+b") as file:
         file.seek((page - 1) * size)

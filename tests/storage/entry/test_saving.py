@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scoring.casebook import Edit
 from scoring.errors import UserError
 from storage.audit import audit_trail
-from storage.db import connection
+from storage.db import sqlite_file
 from storage.entry import saving, subject_views
 from storage.errors import ReasonNeeded
 from storage.integrity.verification import verify
@@ -126,7 +126,7 @@ def test_second_connection_sees_and_extends_the_same_history(clinic):
 
 
 def test_file_held_by_another_writer_says_so(clinic, monkeypatch):
-    monkeypatch.setattr(connection, "_BUSY_SECONDS", 0)
+    monkeypatch.setattr(sqlite_file, "_BUSY_SECONDS", 0)
     subject = clinic.enrol("001")
     with clinic.session("staff").ticket().session() as session, closing(sqlite3.connect(clinic.path)) as writer:
         writer.execute("BEGIN IMMEDIATE")

@@ -7,7 +7,7 @@ import pytest
 
 from scoring.errors import UserError
 from storage.accounts import credentials
-from storage.db import connection
+from storage.db import sqlite_file
 from storage.files.backup_folders import (
     Backup,
     BackupOccasion,
@@ -122,7 +122,7 @@ def test_thinning_spares_other_files_other_copies_and_an_earlier_study_of_the_na
 
 
 def test_scoring_goes_on_during_a_backup_which_still_ends(clinic, subject, monkeypatch):
-    class Interrupted(connection.sqlite3.Connection):
+    class Interrupted(sqlite_file.sqlite3.Connection):
         def backup(self, target, progress=None, **options):
             def stepped(*state):
                 progress(*state)
@@ -131,13 +131,13 @@ def test_scoring_goes_on_during_a_backup_which_still_ends(clinic, subject, monke
 
             super().backup(target, progress=progress and stepped, **options)
 
-    connect = connection.sqlite3.connect
+    connect = sqlite_file.sqlite3.connect
     # One step is more than SQLite's cache holds, so each abandoned try has written to the copy.
-    clinic.file.database.run("INSERT INTO status_cache VALUES ('', '', zeroblob(4e6))")
-    monkeypatch.setattr(connection, "_PAGES_A_STEP", 700)
-    monkeypatch.setattr(connection, "_PATIENCE_SECONDS", 0)
+    clinic.file.database.run("INSERT INTO status_cache VALUES ('', '', randomblob(4e6))")
+    monkeypatch.setattr(sqlite_file, "_PAGES_A_STEP", 700)
+    monkeypatch.setattr(sqlite_file, "_PATIENCE_SECONDS", 0)
     monkeypatch.setattr(
-        connection.sqlite3, "connect", lambda *given, **more: connect(*given, **more, factory=Interrupted)
+        sqlite_file.sqlite3, "connect", lambda *given, **more: connect(*given, **more, factory=Interrupted)
     )
     before = clinic.file.revision
     with clinic.session("staff").ticket().session() as elsewhere:

@@ -6,7 +6,7 @@ from scoring.errors import UserError
 from storage.accounts.administration import NewAccount, add_account, change_account
 from storage.audit import audit_trail
 from storage.closeout import locking
-from storage.db import connection
+from storage.db import sqlite_file
 from storage.files.backup_folders import BackupOccasion
 from storage.files.study_file import StudyFile
 from storage.integrity import backups, restore_preview, restoring
@@ -122,9 +122,9 @@ def test_site_staff_restore_their_own_copy_and_an_exchange_brings_back_the_rest(
 
 @pytest.mark.parametrize("lock", ["IMMEDIATE", "EXCLUSIVE"])
 def test_a_study_that_is_being_written_is_not_replaced(clinic, backup, monkeypatch, lock):
-    monkeypatch.setattr(connection, "_BUSY_SECONDS", 0)
-    clinic.file.database.run(f"BEGIN {lock}")
+    monkeypatch.setattr(sqlite_file, "_BUSY_SECONDS", 0)
+    clinic.file.database.file.run(f"BEGIN {lock}")
     with pytest.raises(UserError, match="being written by another window"):
         restoring.restore(clinic.path, backup, "manager", PASSWORD)
-    clinic.file.database.run("ROLLBACK")
+    clinic.file.database.file.run("ROLLBACK")
     assert scores(clinic.path) == ["1", "2"]

@@ -1,7 +1,6 @@
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
 
+import apsw
 import pytest
 
 from scoring.errors import UserError
@@ -11,7 +10,7 @@ from storage.integrity.verification import verify
 from storage.records.changes import Entry, SignedChange, digest
 from storage.records.signing import PrivateKey, public_key
 from storage.records.verification_result import Anchor
-from tests.support.altered_studies import alter, append, ledger_of, rebuild
+from tests.support.altered_studies import alter, alter_file, append, ledger_of, rebuild
 from tests.support.studies_on_disk import GRANTS
 
 
@@ -41,9 +40,9 @@ def test_sound_file(clinic):
 @pytest.mark.parametrize(
     "sql", ["UPDATE {0} SET body = x'00'", "DELETE FROM {0}", "REPLACE INTO {0} SELECT * FROM {0} LIMIT 1"]
 )
-def test_triggers_refuse_any_program(clinic, table, sql):
-    with closing(sqlite3.connect(clinic.path)) as other, pytest.raises(sqlite3.IntegrityError, match="append-only"):
-        other.execute(sql.format(table))
+def test_triggers_refuse_any_statement(clinic, table, sql):
+    with pytest.raises(apsw.ConstraintError, match="append-only"):
+        clinic.file.database.run(sql.format(table))
 
 
 EDITED = """CAST(replace(CAST(body AS TEXT), '{}', '{}') AS BLOB)"""
@@ -59,7 +58,6 @@ ALTERATIONS = {
     "DELETE FROM changes WHERE seq = 8": "the file holds “3”, which nobody signed",
     f"UPDATE access_log SET body = {EDITED.format('manager', 'monitor')}": "line 1: it is not what its user signed",
     "DELETE FROM access_log WHERE seq = 1": "line 2: the line before it has been changed or removed",
-    "INSERT INTO photographs VALUES ('abc', x'00')": "Photograph abc",
 }
 
 
@@ -71,6 +69,11 @@ def test_edit_by_another_program_shows_and_stops_lock_and_export(clinic, sql, me
         locking.lock(clinic.session("manager"), "A reason")
     with pytest.raises(UserError, match="fails verification"):
         snapshots.for_export(clinic.session("manager"), draft=True)
+
+
+def test_a_photograph_that_nobody_added_shows(clinic):
+    alter_file(clinic.path, "INSERT INTO photographs VALUES ('abc', x'00')")
+    assert "Photograph abc" in problems(clinic)
 
 
 def test_dropped_trigger_shows(clinic):

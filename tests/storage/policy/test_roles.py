@@ -27,7 +27,7 @@ from studies.crf.coding import MEDDRA
 from studies.overrides.rulings import IN
 from system.images import read_image
 from tests.support.pictures import picture
-from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic
+from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic, unlock
 
 USERS = {
     "staff": Grant(Role.SITE_STAFF),
@@ -194,7 +194,7 @@ def test_who_may_write(prepared, tmp_path, name, stage):
     (folder, user_keys), (write, *expected) = prepared, WRITES[name]
     allowed, file = set(), None
     for user, key in user_keys.items():
-        file = file or StudyFile(shutil.copy(folder / stage, tmp_path / user))
+        file = file or unlock(StudyFile(shutil.copy(folder / stage, tmp_path / user)))
         session, before = Session(file, f"x-{user}", key), file.revision
         try:
             write(session)
@@ -215,7 +215,7 @@ def test_every_kind_of_act_is_among_those_crossed(prepared, tmp_path, monkeypatc
     for index, (write, *expected) in enumerate(WRITES.values()):
         monkeypatch.setenv("TRIALSCORE_HOME", str(tmp_path / f"home-{index}"))  # No file is an older one of another.
         stage, users = next(each for each in zip(STAGES, expected, strict=True) if each[1])
-        with StudyFile(shutil.copy(folder / stage, tmp_path / str(index))) as file:
+        with unlock(StudyFile(shutil.copy(folder / stage, tmp_path / str(index)))) as file:
             before, user = file.revision, users.split()[0]
             write(Session(file, f"x-{user}", user_keys[user]))
             kinds.update(kind for (kind,) in file.database.rows("SELECT kind FROM acts WHERE change > ?", before))
@@ -234,7 +234,7 @@ def test_who_may_read_and_export(prepared):
                 continue
 
     readers = {*ENTERERS.split(), "monitor", "monitor-01", "manager"}
-    with StudyFile(folder / "open", read_only=True) as file:
+    with unlock(StudyFile(folder / "open", read_only=True)) as file:
         assert (
             set(allowed(file, lambda session: [each for each in subject_views.subjects(session) if each.id == "s"]))
             == readers

@@ -71,8 +71,9 @@ def test_the_recovery_key_opens_the_study_and_a_backup_whose_passwords_are_all_f
 def test_a_backup_restores_with_its_own_password_after_a_reset(clinic):
     backup = backups.back_up(clinic.session("manager"), BackupOccasion.REQUEST).backup.path
     credentials.reset_password(clinic.session("admin"), "manager", TEMPORARY, "Forgotten")
+    assert claims(clinic.path, "manager")
     clinic.file.close()
-    assert "lacks 1 that" in str(restoring.restore(clinic.path, backup, "manager", PASSWORD))
+    assert "lacks 2 that" in str(restoring.restore(clinic.path, backup, "manager", PASSWORD))
     assert opens(clinic.path, "manager", PASSWORD)
 
 

@@ -10,6 +10,7 @@ from storage.policy.copy_records import NumberRange
 from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
 from storage.sync import issuing
+from tests.support.altered_studies import decrypted
 from tests.support.copies_on_disk import data, exchange, faults, packet, send
 from tests.support.studies_on_disk import GRANTS, PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE
 
@@ -22,10 +23,10 @@ def test_copy_holds_its_site_and_its_users_keys_and_nothing_else(clinic, network
     send(clinic, site, "staff")
     assert data(site) == {own: data(clinic)[own]}
     content, wrapped = (
-        site.path.read_bytes(),
-        dict(clinic.file.database.rows("SELECT public_key, wrapped FROM private_keys")),
+        site.path.read_bytes() + decrypted(site.file),
+        dict(clinic.file.database.file.rows("SELECT public_key, wrapped FROM private_keys")),
     )
-    assert [word for word in (other, "OTHER-9", "randomization") if word.encode() in content] == []
+    assert [word for word in (own, other, "OTHER-9", "randomization") if word.encode() in content] == [own]
     users = clinic.file.study_state.accounts
     assert [user for user, account in users.items() if wrapped[account.key].encode() in content] == ["staff"]
     with pytest.raises(UserError, match="does not hold their key"):

@@ -189,7 +189,7 @@ def test_photographs_travel_and_so_does_their_purge(clinic, site, tmp_path):
     assert photographs.reader(manager, photograph)() == image.content
     photographs.purge(manager, photograph, "It shows a face")
     send(clinic, site)
-    assert site.file.database.rows("SELECT * FROM photographs") == []
+    assert site.file.database.file.rows("SELECT * FROM photographs") == []
     assert faults(site, clinic) == []
 
 

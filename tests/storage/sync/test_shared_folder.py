@@ -97,10 +97,10 @@ def test_packet_stays_in_the_folder_while_the_study_cannot_take_it(network, fold
     morning.enrol("1")
     turn(folder, morning)
     staff = evening.session("staff")
-    evening.file.database.run("PRAGMA busy_timeout = 0")
+    evening.file.database.file.run("PRAGMA busy_timeout = 0")
     with (
         StudyFile(evening.path) as other,
-        other.database.transaction(),
+        other.on_disk.transaction(),
         pytest.raises(UserError, match="another window"),
     ):
         shared_folder.exchange(staff, folder)

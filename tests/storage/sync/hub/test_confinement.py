@@ -11,6 +11,7 @@ from storage.records.changes import Change, SignedChange, digest
 from storage.records.signing import PrivateKey, public_key
 from storage.sync import outgoing
 from storage.sync.hub import link
+from storage.sync.hub.encryption import HubCipher
 from storage.sync.parcels import Parcel
 from tests.support.altered_studies import ledger_of
 from tests.support.copies_on_disk import data, faults
@@ -110,7 +111,7 @@ def test_change_that_came_before_its_parent_is_taken_once_that_comes(copies, hub
     centre, one, _ = copies
     one.score(one.enrol("001"), "1")
     with hub.connection("01") as site:
-        append(site, *latest(one))
+        append(site, *HubCipher(one.session("staff")).encrypt(latest(one)))
     assert len(sync(centre).received.refused) == 1
     assert (sync(one).sent, sync(centre).received.changes) == (1, 2)
 

@@ -90,7 +90,7 @@ def test_someone_elses_role_is_not_given_a_sites_rows(clinic, hub):
 
 def test_long_and_odd_database_name_gives_distinct_working_logins(clinic, hub):
     url = hub.server.url(OWNER, "%C3%89tude%20%22%3B%25s" + "x" * 50)
-    logins = setup.prepare(url, OWNER_PASSWORD, clinic.file.study_state).logins
+    logins = setup.prepare(url, OWNER_PASSWORD, clinic.file.cover.outline).logins
     assert len({login.name for login in logins}) == 3
     link.connect(clinic.session("manager"), logins[0].url, logins[0].password)
     assert link.sync(clinic.session("manager"), logins[0].password).sent > 0
