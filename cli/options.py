@@ -36,7 +36,7 @@ def signed_in(study: Path, user: str | None, warn_of_backups: bool = True) -> It
             session = sign_in(file, *credentials(user))
         except NewPasswordNeeded as needed:
             raise UserError(f"{needed} Choose another with “trialscore password”.") from None
-        of_backups = readable_backups.warning(study) if warn_of_backups else ""
+        of_backups = readable_backups.warning(file) if warn_of_backups else ""
         for warning in filter(None, (network_drives.unsafe_place_warning(study), *file_warnings(session), of_backups)):
             say_on_stderr(f"Caution: {warning}")
         yield session

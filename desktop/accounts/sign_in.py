@@ -41,7 +41,10 @@ _FORGOTTEN = (
     "Ask an administrator to reset your password. An administrator with nobody to ask can use the recovery key, "
     "which was shown when the study was created."
 )
-_CONVERTED = "Signing in encrypts this study. After that, an earlier Trialscore can no longer open it."
+_CONVERTED = (
+    "Signing in encrypts this study. After that, an earlier Trialscore cannot open it, and nobody can without a "
+    "password or the recovery key."
+)
 _BY_PACKET = "If {} brings your reset password or your new account, give the temporary password."
 
 
@@ -118,6 +121,7 @@ class SignIn(QWidget):
         self._place.replaceWidget(before, self.fields)
         before.hide()
         before.deleteLater()
+        self.job.stop()  # A conversion would end by signing in with the fields that have just gone.
         self._guide.setText(guide)
         self._guide.setVisible(bool(guide))
         self._asks_password = fields is CREDENTIALS
@@ -146,7 +150,7 @@ class SignIn(QWidget):
     def _convert(self, values: dict[str, str]) -> None:
         """In the background, since a large study takes minutes to verify."""
         arguments = self._file.path, values["user"], values["password"]
-        done, step = lambda _: self._try(values), "Verifying and encrypting the study"
+        done, step = lambda _: self._try(values), "Encrypting"
         self.problem.say("")
         self.job.start(step, tasks.convert, None, *arguments, done=done, failed=self._refuse)
 

@@ -193,7 +193,7 @@ class OpenStudy(QObject):
         self._screens.go_to(workspace)
         self._native_window().installEventFilter(workspace.scan_guard)
         workspace.begin(type(page) if page else None)
-        if not page and (warning := readable_backups.warning(self._file.path)):
+        if not page and (warning := readable_backups.warning(self._file)):
             workspace.notice.say(warning, "warn")
 
     def _become_demo_user(self, user: str) -> None:

@@ -43,7 +43,7 @@ class BackupsTab(PageTab):
             self.folder.line.setText(str(chosen or ""))
         missing = f"{chosen} is not there. Until it is, backups go beside the study."
         of_folder = _SAME_DISK if not chosen else "" if chosen.is_dir() else missing
-        readable = readable_backups.warning(study, advice="")
+        readable = readable_backups.warning(self.context.session.file, advice="")
         cautions = network_drives.unsafe_place_warning(study), of_folder, readable
         self._cautions.say("\n".join(filter(None, cautions)), "warn")
         self._encrypt.setVisible(bool(readable))

@@ -144,6 +144,16 @@ def backups_of(study: Path) -> list[Backup]:
     return sorted(found, key=lambda backup: (backup.at, backup.path), reverse=True)
 
 
+def backups_near(study: Path) -> set[Path]:
+    """The backups of any study, in the places where this one's went even under an earlier name."""
+    folders = [chosen_folder(), rescue_folder(), *study.absolute().parent.glob("*-backups")]
+    found: set[Path] = set()
+    for folder in filter(None, folders):
+        with suppress(OSError):
+            found.update(folder.glob(f"*{BACKUP_SUFFIX}"))
+    return found
+
+
 def next_backup(study: Path, folder: Path, occasion: BackupOccasion) -> Backup:
     """The name for a new backup. Two in one second are named a second apart, so that they stay in order."""
     now = Instant.now().local.astimezone(UTC).replace(microsecond=0)

@@ -31,6 +31,7 @@ def describe(database: Database, state: StudyState) -> Cover:
         copy=local_settings.this_copy(database, state).id,
         has_copies=bool(state.copies),
         keys={user_tag(state.fingerprint, user): each.key for user, each in state.recorded_accounts.items()},
+        deactivated=[each.key for each in state.recorded_accounts.values() if not each.active],
         recovery_key=state.recovery_key,
         failures=protocol.accounts.failures,
         lockout_minutes=protocol.accounts.lockout_minutes,

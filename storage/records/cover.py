@@ -30,6 +30,7 @@ class Cover(NamedTuple):
     copy: str  # Its id.
     has_copies: bool
     keys: Mapping[str, str]  # Each account's public key, by its `user_tag`.
+    deactivated: Sequence[str]  # The public keys of such accounts.
     recovery_key: str  # Public.
     failures: Annotated[int, Field(ge=1)]
     lockout_minutes: Annotated[int, Field(ge=1, le=10_000)]

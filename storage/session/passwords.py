@@ -9,8 +9,9 @@ from math import ceil
 
 from scoring.errors import UserError
 from scoring.wording import counted
+from storage.errors import DamagedFileError
 from storage.files.study_file import StudyFile
-from storage.local import access_log, failed_sign_ins, key_store
+from storage.local import access_log, failed_sign_ins, key_store, local_settings
 from storage.local.failed_sign_ins import SignInFault
 from storage.policy.roles import Account
 from storage.records import signing
@@ -46,6 +47,8 @@ def open_key(file: StudyFile, user: str, password: str, if_wrong: str = "") -> s
     if key is None or signing.public_key(key) != public:
         raise wrong_password(file, user, public, wrong)
     file.unlock_with(key)
+    if not file.is_unlocked and public not in file.cover.deactivated:
+        raise DamagedFileError.file(file.path, f"its key for {user} is not what Trialscore wrote")
     account = file.study_state.accounts.get(user) if file.is_unlocked else None
     if account is None or not account.active or account.key != public:
         message = f"The account {user} has been deactivated. Ask the study's administrator."
@@ -61,6 +64,8 @@ def admit(file: StudyFile, public: str) -> None:
     if not file.database.in_transaction:  # Else whoever began that converts the file, after it.
         file.finish_conversion()
     if not file.read_only:
+        if not file.study_state.copies:  # A backup of format 1 that was put in place by hand can lack the key.
+            local_settings.provide_own_key(file.database)
         failed_sign_ins.move_to_access_log(file.database, file.study_state.key_histories, opened=public)
 
 

@@ -8,11 +8,20 @@ import pytest
 
 from scoring.errors import UserError
 from storage.audit import audit_trail
+from storage.db.sqlite_file import SqliteFile
 from storage.entry import photographs, subject_views
-from storage.files.backup_folders import BackupOccasion, backup_row, backups_of, folder_beside, next_backup
+from storage.files.backup_folders import (
+    BackupOccasion,
+    backup_row,
+    backups_of,
+    choose_folder,
+    folder_beside,
+    next_backup,
+)
 from storage.files.study_file import StudyFile
 from storage.integrity import backups, readable_backups, restore_preview, restoring
 from storage.integrity.verification import verify
+from storage.local import local_settings
 from storage.records.access_events import Event
 from storage.session.user_session import sign_in
 from storage.sync import sign_in_with_packet
@@ -125,12 +134,12 @@ def test_older_backups_are_named_and_kept_until_they_are_encrypted_on_request(ol
         manager = workstation.session("manager")
         for _ in range(7):  # Enough to thin the others.
             backups.back_up(manager, BackupOccasion.REQUEST)
-        assert readable_backups.warning(centre).startswith(f"Anyone can read 1 older backup in {backup.parent}.")
+        assert f"Anyone can read 1 older backup in {backup.parent}." in readable_backups.warning(manager.file)
         assert [backup_row(each)[3] for each in backups_of(centre) if each.path == backup] == ["No"]
         (problem,) = readable_backups.encrypt(manager, [study]).problems
         assert problem.endswith("It is of another study.")
         assert readable_backups.encrypt(manager) == (1, [])
-    assert (readable_backups.find(centre), b"investigator" in backup.read_bytes()) == ([], False)
+        assert (readable_backups.find(manager.file), b"investigator" in backup.read_bytes()) == ([], False)
     restoring.restore(centre, backup, "manager", PASSWORD)
     with Workstation(centre) as restored:
         assert verify(restored.session("manager")).problems == []
@@ -143,3 +152,38 @@ def test_an_older_backup_restores_over_the_converted_study_and_leaves_nothing_mo
     assert "lacks 1 that centre.trialscore has" in str(restore_preview.preview(centre, backup))
     assert "lacks 1 that centre.trialscore has" in str(restoring.restore(centre, backup, "manager", PASSWORD))
     assert [name for name, each in contents(centre.parent).items() if b"investigator" in each] == [backup.name]
+
+
+def test_the_older_backups_of_a_study_that_was_moved_or_renamed_are_found(older_backup, study, tmp_path):
+    centre, beside = older_backup
+    choose_folder(far := tmp_path / "far")
+    chosen = shutil.copyfile(beside, next_backup(centre, far, BackupOccasion.DAILY).path)
+    for other in (study, kept("site.trialscore", tmp_path)):  # Another study's, and another copy's.
+        shutil.copyfile(other, next_backup(other, far, BackupOccasion.DAILY).path)
+    with Workstation(centre.rename(tmp_path / "renamed.trialscore")) as renamed:
+        assert readable_backups.find(renamed.session("manager").file) == [beside, chosen]
+
+
+def test_a_backup_is_as_it_was_if_encrypting_it_is_cut_short(older_backup, monkeypatch):
+    """A backup is opened read-only, so a journal beside it could never be played back."""
+    centre, backup = older_backup
+    before, copy_to = backup.read_bytes(), SqliteFile.copy_to
+
+    def cut_short(source, target):
+        copy_to(source, target)
+        raise KeyboardInterrupt
+
+    with Workstation(centre) as workstation, pytest.raises(KeyboardInterrupt):
+        manager = workstation.session("manager")
+        monkeypatch.setattr(SqliteFile, "copy_to", cut_short)
+        readable_backups.encrypt(manager)
+    assert backup.read_bytes() == before
+
+
+def test_an_encrypted_backup_that_is_put_in_place_by_hand_gets_the_key_that_issuing_needs(tmp_path):
+    alone = shutil.copyfile(kept_folder(1) / "adhesion.trialscore", tmp_path / "alone.trialscore")
+    backup = shutil.copyfile(alone, tmp_path / "old.trialscore-backup")
+    with StudyFile(alone) as file:
+        assert readable_backups.encrypt(sign_in(file, "manager", PASSWORD), [backup]) == (1, [])
+    with StudyFile(shutil.copyfile(backup, tmp_path / "by-hand.trialscore")) as file:
+        assert local_settings.own_key(sign_in(file, "manager", PASSWORD).database).public

@@ -122,3 +122,10 @@ def test_wrong_passwords_at_a_closed_file_lock_out_and_reach_the_access_log(clin
 def test_a_lost_sealing_is_made_again_when_anyone_else_signs_in(clinic):
     alter_file(clinic.path, f"DELETE FROM file_keys WHERE public_key = '{clinic.session('staff').account.key}'")
     assert opens(clinic.path, "monitor", PASSWORD) and opens(clinic.path, "staff", PASSWORD)
+
+
+@pytest.mark.parametrize("edit", ["DELETE FROM file_keys", "UPDATE file_keys SET sealed = x'00'"])
+def test_a_key_that_another_program_spoiled_is_called_damage_and_not_deactivation(clinic, edit):
+    alter_file(clinic.path, edit)
+    with pytest.raises(UserError, match=r"is damaged \(its key for manager .*restore it from a backup"):
+        opens(clinic.path, "manager", PASSWORD)
