@@ -69,7 +69,7 @@ class SqliteFile:
 
         The bytes of photographs can be gigabytes, so they stay behind: read them from its `origin`.
         """
-        large = self.value("PRAGMA page_count") * self.value("PRAGMA page_size") > _MOST_BYTES_IN_MEMORY
+        large = self.size > _MOST_BYTES_IN_MEMORY
         copy = SqliteFile.nameless(self.name, in_memory=not large)
         try:
             if self._uri and self._holds_photographs():
@@ -83,6 +83,11 @@ class SqliteFile:
                 raise
             raise InaccessibleFileError.because("The temporary folder", trouble.cause) from trouble
         return copy
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return int(self.value("PRAGMA page_count") * self.value("PRAGMA page_size"))
 
     @property
     def origin(self) -> "SqliteFile":

@@ -186,6 +186,7 @@ class StudyFile:
         check_tables(self.on_disk, self.path)
         if not self.read_only:
             self._keep_rollback_journal()
+            self._cut_off_tail()
         self.is_in_older_format = schema.format_of(self.on_disk) < schema.FORMAT
         self.conversion = Conversion(self.on_disk) if self.is_in_older_format else None
         self._use(self.conversion.database if self.conversion else None)
@@ -195,6 +196,14 @@ class StudyFile:
         if self._database and self._database.file is not self.on_disk:
             self._database.close()
         self._database, self._study_state_read_at = database, None
+
+    def _cut_off_tail(self) -> None:
+        """SQLite shortens a file only after the commit, so a conversion killed just then leaves readable pages."""
+        with suppress(InaccessibleFileError, OSError):  # The next opening tries again.
+            with self.on_disk.reading():
+                has_tail = self.on_disk.size < self.path.stat().st_size
+            if has_tail:
+                self.on_disk.run("VACUUM")
 
     def _keep_rollback_journal(self) -> None:
         """Another SQLite tool may have left it in WAL mode, in which saved changes can lie outside the file."""

@@ -121,7 +121,9 @@ class Conversion:
         with verified(study) as session:
             values = {book.id: book.forms for book in session.casebooks(session.database)}
         assert values == json.loads(self.original.with_name("tnss-values.json").read_text(encoding="utf-8"))
-        assert not any(b"Simulated data" in path.read_bytes() for path in study.parent.rglob("*") if path.is_file())
+        files = (path for path in study.parent.rglob("*") if path.is_file())
+        readable = [path.name for path in files if b"Simulated data" in path.read_bytes()]
+        assert not readable, readable
         return "converted" if was_converted else "backed up, not converted" if was_backed_up else "not begun"
 
 

@@ -67,6 +67,17 @@ def test_signing_in_converts_it_whole_and_leaves_nothing_readable(study):
                 assert sign_in(file, user, PASSWORD).database.rows("SELECT * FROM changes") == signed
 
 
+def test_readable_pages_that_a_kill_left_beyond_the_end_are_cut_off(study):
+    original = study.read_bytes()
+    with StudyFile(study) as file:
+        sign_in(file, "monitor", PASSWORD)
+    converted = study.read_bytes()
+    study.write_bytes(converted + original)
+    with StudyFile(study) as file:
+        assert verify(sign_in(file, "monitor", PASSWORD)).problems == []
+    assert TEXTS[0] not in study.read_bytes()
+
+
 def test_wrong_passwords_do_not_convert_it_yet_lock_the_account_out_and_are_logged(study):
     for _ in range(5):
         with StudyFile(study) as file, pytest.raises(UserError, match="password is wrong"):
