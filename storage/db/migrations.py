@@ -3,29 +3,18 @@
 import re
 
 import apsw
-import sqlite_utils
 
 from storage.db import format_1, format_2, schema
 from storage.db.database import Database
 from storage.db.sqlite_file import SqliteFile
 from storage.errors import DamagedFileError
 
-_FILE_MIGRATIONS = sqlite_utils.Migrations("study file")
 _COPIED = ("changes", "access_log", "checkpoints", "this_copy", "reports", *reversed(schema.PROJECTED_TABLES))
-
-
-@_FILE_MIGRATIONS(name="format_2")
-def _create_file_tables(db: sqlite_utils.Database) -> None:
-    for statement in format_2.FILE_STATEMENTS:
-        db.execute(statement)
 
 
 def create(file: SqliteFile, rows_from: SqliteFile | None = None) -> Database:
     """Lay out an empty file, and return its study's tables. A file of format 1 can give them their rows."""
-    with file.transaction(), file.side_tables() as db:
-        _FILE_MIGRATIONS.apply(db)
-        file.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-        file.run(f"PRAGMA user_version = {schema.FORMAT}")
+    _migrate_file_tables(file)
     database = Database.create(file)
     with database.transaction():
         for statement in format_1.STATEMENTS:
@@ -37,6 +26,22 @@ def create(file: SqliteFile, rows_from: SqliteFile | None = None) -> Database:
         _fill_hold_causes(database)
         _move_reports_ahead(database)
     return database
+
+
+def _migrate_file_tables(file: SqliteFile) -> None:
+    import sqlite_utils  # It imports pandas, which opening a study need not wait for.
+
+    migrations = sqlite_utils.Migrations("study file")
+
+    @migrations(name="format_2")
+    def create_tables(db: sqlite_utils.Database) -> None:
+        for statement in format_2.FILE_STATEMENTS:
+            db.execute(statement)
+
+    with file.transaction(), file.side_tables() as db:
+        migrations.apply(db)
+        file.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+        file.run(f"PRAGMA user_version = {schema.FORMAT}")
 
 
 def _copy_rows(source: SqliteFile, database: Database) -> None:

@@ -26,12 +26,13 @@ def test_every_control_holds(tmp_path):
         ("C6", sdv_and_signatures, "confirm_identity", lambda *_: None, "Signing with a wrong password was allowed"),
         ("C7", StudyState, "why_not_now", lambda *_: "", "Entry after the lock was allowed"),
         ("C8", StudyState, "why_not_now", lambda *_: "", "Unblinding before the lock was allowed"),
+        ("C9", controls, "_first_problem", lambda *_: "", "had been altered was allowed"),
         (
-            "C9",
+            "C10",
             verification,
             "verify_ledger",
             lambda *_, **__: verification.Verification("", {}, 0, []),
-            "passed verif",
+            "An older file passed",
         ),
     ],
 )

@@ -5,6 +5,7 @@ import zlib
 from contextlib import closing, suppress
 from random import Random
 
+import zstandard
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
@@ -70,6 +71,8 @@ def has_mark(content):
     spellings = [mark, MARK.encode("utf-16-le"), mark.hex().encode()]
     with suppress(zlib.error):
         content += zlib.decompress(content)
+    with suppress(zstandard.ZstdError):
+        content += zstandard.decompress(content)
     return any(each in content for each in spellings) or mark in content.lower()
 
 
