@@ -9,24 +9,34 @@ import click
 from cli.console import say
 from cli.export import export_and_say
 from cli.options import PATH
+from scoring.errors import UserError
 
 
 @click.command()
-@click.option("--type", "type_name", metavar="T", default="adhesion", show_default=True, help="The study type.")
+@click.option(
+    "--type", "type_name", metavar="T", default="adhesion", show_default=True, help="A study type or a template."
+)
+@click.option("--protocol", type=PATH, metavar="FILE", help="Simulate this protocol instead. Needs --save or --export.")
 @click.option("--subjects", metavar="N", default=24, show_default=True, help="How many subjects to simulate.")
 @click.option("--save", type=PATH, metavar="STUDY", help="Write the study to this file, with no window.")
 @click.option("--export", "folder", type=PATH, metavar="FOLDER", help="Finish, lock, unblind and export it here.")
-def demo(type_name: str, subjects: int, save: Path | None, folder: Path | None) -> None:
+def demo(type_name: str, protocol: Path | None, subjects: int, save: Path | None, folder: Path | None) -> None:
     """Open a simulated study, or save or export one."""
     if save is None and folder is None:
+        if protocol:
+            raise UserError("With --protocol, give --save STUDY and then open that, or give --export FOLDER.")
         from desktop.app.launch import open_demo
 
         sys.exit(open_demo(type_name, subjects))
-    from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
+    from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo, create_demo_of, randomization_path
+    from importers.setup.protocol_file import read_protocol_file
 
     with TemporaryDirectory() as scratch:
         study = save or Path(scratch, "demo.trialscore")
-        create_demo(study, type_name, subjects, finished=folder is not None)
+        if protocol:
+            create_demo_of(study, read_protocol_file(protocol), subjects, finished=folder is not None)
+        else:
+            create_demo(study, type_name, subjects, finished=folder is not None)
         try:
             if folder:
                 _lock_unblind_and_export(study, folder)

@@ -33,6 +33,7 @@ from scoring.errors import UserError
 # In the order of a study's life, which is that of --help.
 _COMMANDS = [
     demo.demo,
+    protocol.template,
     protocol.new,
     importing.import_sheets,
     importing.blank,

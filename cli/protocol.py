@@ -1,4 +1,4 @@
-"""The commands that take or show a protocol: new, amend, amend-dates and protocol."""
+"""The commands that take or show a protocol: template, new, amend, amend-dates and protocol."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +10,28 @@ from cli.options import PATH, credentials, signed_in, study_argument, user_optio
 from scoring.errors import UserError
 
 _EFFECTIVE = "A date, today, start or later; for one site, SITE=DATE. May be repeated."
+
+
+@click.command()
+@click.argument("name", required=False)
+@click.argument("file", type=PATH, required=False)
+def template(name: str | None, file: Path | None) -> None:
+    """List the templates, or print one as a protocol to edit.
+
+    With FILE, it writes the protocol there instead.
+    """
+    from studies.templates.designing import starting_protocol, template_titles
+    from system.atomic_files import staged_file
+
+    if name is None:
+        say(*aligned([("Template", "Study"), *template_titles().items()]))
+    elif file is None:
+        say(*starting_protocol(name).splitlines())
+    else:
+        text = starting_protocol(name)
+        with staged_file(file) as unfinished:
+            unfinished.write_text(text, encoding="utf-8")
+        say(f"Wrote {file}. Give it your study's identifier, time zone and sites, and check it against the guidance.")
 
 
 @click.command()
@@ -60,8 +82,8 @@ def amend(
 
     if not dry_run and not reason.strip():
         raise UserError("An amendment needs a reason. Give --reason, or see what it would change with --dry-run.")
-    text = read_protocol_file(protocol)
     with signed_in(study, user) as session:
+        text = read_protocol_file(protocol, session.study_type.protocol)
         amendment = amending.preview(session, text, ",".join(effective), reconsent)
         say(*aligned([("Setting", "Before", "After"), *amendment.settings]), "")
         if amendment.consequences:

@@ -47,7 +47,7 @@ _TEST = "CODE The test product's code in the file, if it is not T, A or 1."
     margin="X The protocol's margin, if it is not the usual one.",
     majority_margin="X For iop, the margin for most intervals. Else 1.",
     layout="NAME For adhesion: crossover, or paired.",
-    per_placebo="N Subjects on each drug for one on placebo. Else 2.",
+    per_placebo="N Subjects on each drug for one on placebo; for visits, 0 if there is none. Else 2.",
     endpoints="N How many primary endpoints must pass.",
     dropout="PERCENT The subjects left out of the analysis. Else 10.",
     power="PERCENT The power wanted. Else 80.",
@@ -57,8 +57,8 @@ _TEST = "CODE The test product's code in the file, if it is not T, A or 1."
 def plan(type_name: str, out_folder: Path | None, **typed: str | None) -> None:
     """Find a sample size, or a power, by simulation.
 
-    TYPE is a study type, or pk. Run it with no flags to learn which that type needs. With OUT_FOLDER it also writes a
-    report.
+    TYPE is a study type, visits-yes-no or pk. Run it with no flags to learn which that type needs. With OUT_FOLDER it
+    also writes a report.
     """
     from tools.planning.assumptions import PLANNED
     from tools.planning.plan import plan_study

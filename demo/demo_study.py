@@ -21,6 +21,7 @@ from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
 from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
+from studies.templates.library import STARTING_POINTS, template
 from system.atomic_files import put_in_place, reserve_beside
 
 DEMO_PASSWORD = "trialscore demo"
@@ -36,14 +37,28 @@ def randomization_path(study: Path) -> Path:
 
 
 def create_demo(path: Path, type_name: str = "adhesion", subjects: int = 24, finished: bool = False) -> None:
-    """Write a simulated study and its randomization list. They appear whole or not at all, and replace nothing."""
-    if type_name not in STUDY_TYPES:
-        raise UserError(f"“{type_name}” is not a study type of this version: use {listed(list(STUDY_TYPES), 'or')}.")
+    """Write a simulated study of a type, or of a template that is a starting point."""
+    if type_name in STARTING_POINTS:
+        tables = template(type_name).tables
+        own = {"study": "DEMO-001", "title": f"{tables['title']} (simulated data)", "time_zone": _local_zone()}
+        protocol = tomli_w.dumps(tables | own)
+    elif type_name in STUDY_TYPES:
+        protocol = _protocol(type_name, ["01"])
+        if not read_protocol(protocol).patches:
+            protocol = _protocol(type_name, ["01", "02", "03"])
+    else:
+        names = listed([*STUDY_TYPES, *STARTING_POINTS], "or")
+        raise UserError(f"“{type_name}” is not a study type of this version: use {names}.")
+    create_demo_of(path, protocol, subjects, finished)
+
+
+def create_demo_of(path: Path, protocol: str, subjects: int = 24, finished: bool = False) -> None:
+    """Write a simulated study of any protocol, and its randomization list.
+
+    They appear whole or not at all, and replace nothing.
+    """
     if not FEWEST_SUBJECTS <= subjects <= MOST_SUBJECTS:
         raise UserError(f"A demo has from {FEWEST_SUBJECTS} to {MOST_SUBJECTS:,} subjects, not {subjects}.")
-    protocol = _protocol(type_name, ["01"])
-    if not read_protocol(protocol).patches:
-        protocol = _protocol(type_name, ["01", "02", "03"])
     study_type = read_protocol(protocol)
     unfinished = [reserve_beside(path)]
     try:

@@ -21,6 +21,7 @@ class Procedure(Enum):
     TWO_SAMPLE = auto()  # The pooled-variance 95% interval, within the limits.
     FIELLER = auto()  # The 90% interval for the ratio of least-squares means, within the limits.
     LEAST_SQUARES = auto()  # Their difference, below 0 with p under 0.05.
+    HIGHER_MEAN = auto()  # The same, above 0.
     SITE_INTERACTION = auto()  # The p of treatment by site, where two sites or more have both arms.
     YATES = auto()  # The 90% interval for the difference in the share of Y, within the limits.
     FISHER = auto()  # That difference, above 0 with an exact p under 0.05.

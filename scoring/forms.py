@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from dataclasses import field as dataclass_field
 from functools import cached_property
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.kinds import Kind, tidy
+from scoring.wording import listed
 
 WITHDRAWN = "withdrawn"  # Any record may have this field, as "Y": it was entered by mistake, and counts for nothing.
 _KEY_SEPARATOR = "|"
@@ -55,6 +57,8 @@ class Form:
     clock_optional: bool = False  # Whether a transcribed record may do without its stamp's time of day.
     in_grid: bool = False  # Entered in a grid, not on a page of its own.
     scored: bool = False  # It holds scores, as every form in a grid does, so a protocol can hide them.
+    # Where not every combination of the key's values is a record: those that are, each with the fields that it lacks.
+    rows: Mapping[str, frozenset[str]] | None = dataclass_field(default=None, hash=False)
 
     @cached_property
     def by_name(self) -> Mapping[str, Field]:
@@ -87,7 +91,19 @@ class Form:
     def place(self, row: str) -> tuple[str, ...]:
         """The form and required key parts of a row. They name the same grid cell for every subject."""
         key = self.key_of(row)
-        return self.name, *(key.get(field.name, "") for field in self.row_fields if field.required)
+        return self.name, *(key.get(field.name, "") for field in self.row_fields if field.required or self.rows)
+
+    def why_no_place(self, row: str, name: str = "") -> str:
+        """Why the form has no such record, or no such field on it, though each part of its key is valid; or ""."""
+        if self.rows is None:
+            return ""
+        if row in self.rows and name not in self.rows[row]:
+            return ""
+        last, stem = self.row_fields[-1], row.rpartition(_KEY_SEPARATOR)[0]
+        others = (each.rpartition(_KEY_SEPARATOR) for each, lacking in self.rows.items() if name not in lacking)
+        usable = [part or "a blank" for start, _, part in others if start == stem]
+        cause = f"the protocol does not have it at this {last.label.lower()}"
+        return f"{cause}: as the {last.label.lower()}, use {listed(usable, 'or')}" if usable else cause
 
     def describe(self, row: str) -> str:
         """A record's place in words: “Adhesion, patch 1, hour 12”."""

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple
 from zoneinfo import ZoneInfo
 
-from scoring.wording import listed
+from scoring.wording import counted, listed
 
 NOT_DONE = "ND"
 _NOT_DONE = re.compile(r"ND(?:\s*:\s*(.*))?", re.IGNORECASE | re.DOTALL)
@@ -93,14 +93,16 @@ class Identifier(Kind):
 
 @dataclass(frozen=True)
 class Number(Kind):
-    lowest: int
-    highest: int
+    lowest: int | Decimal
+    highest: int | Decimal
     decimals: bool = False
     may_be_not_done: bool = False
+    places: int | None = None  # The most decimals, where it takes some but not any number of them.
 
     @property
     def hint(self) -> str:
-        return f"a {'' if self.decimals else 'whole '}number from {self.lowest} to {self.highest}"
+        places = f" with at most {counted(self.places, 'decimal')}" if self.places else ""
+        return f"a {'' if self.decimals else 'whole '}number from {self.lowest} to {self.highest}{places}"
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         if self.may_be_not_done and (skipped := _NOT_DONE.fullmatch(text)):
@@ -109,9 +111,13 @@ class Number(Kind):
         digits = _narrow(text).removesuffix("%" if is_percentage else "").rstrip()
         self._refuse_thousands(digits)
         number = _decimal(digits)
-        if number is None or not self.lowest <= number <= self.highest or (not self.decimals and number % 1):
+        if number is None or not self.lowest <= number <= self.highest or self._is_too_fine(number):
             raise Unreadable(f"“{text}” is not {self.hint}")
         return _canonical(number)
+
+    def _is_too_fine(self, number: Decimal) -> bool:
+        most = self.places if self.decimals else 0
+        return most is not None and number != round(number, most)
 
     def _refuse_thousands(self, text: str) -> None:
         """Refuse a number such as 1,000 where it could mean either one or a thousand."""

@@ -179,6 +179,7 @@ class Protocol(Settings):
     accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
     tabulation: SdtmSettings = Field(SdtmSettings(), description="What SDTM states and no form collects.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")
+    definition: dict[str, Any] | None = Field(None, description="For a template's type, what the template defined.")
 
     @model_validator(mode="after")
     def _sites_agree(self) -> "Protocol":

@@ -16,6 +16,7 @@ from studies.study_type import AnyStudy, Subject
 from studies.trial import Trial
 
 _NO_ROW = "no row"
+_NAMED_BY = {"measures": "code", "derived": "code", "endpoints": "parameter"}
 _SEQUENCES = ("ASEQ", "SRCSEQ")
 _NAME_OF_NUMBER = {"AVISITN": "AVISIT", "VISITNUM": "VISIT", "ATPTN": "ATPT", "PARAMN": "PARAM"}
 """These only count or order rows, so whatever is added moves them all. Rows are matched by the names instead."""
@@ -72,8 +73,21 @@ def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str
     for name, value in table.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
+        elif name in _NAMED_BY and isinstance(value, list) and all(isinstance(each, dict) for each in value):
+            yield from _flattened(_by_name(value, _NAMED_BY[name]), f"{prefix}{name}.")
         elif value not in (None, ""):
             yield prefix + name, _as_written(value)
+
+
+def _by_name(tables: Sequence[Mapping[str, Any]], key: str) -> dict[str, Any]:
+    """A list of tables as one table, so that a change to one of their keys is a line of its own."""
+    named, seen = dict[str, Any](), Counter[str]()
+    for table in tables:
+        seen[name := str(table.get(key))] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = {
+            each: value for each, value in table.items() if each != key
+        }
+    return {"(in order)": list(named), **named}
 
 
 def _as_written(value: object) -> str:

@@ -17,7 +17,7 @@ from scoring.errors import Problem, UserError
 from scoring.forms import Field, Form
 from scoring.grid import FollowUp, Grid, SubjectAction
 from scoring.procedures import OpenPatch, PatchProcedure
-from scoring.report import Report
+from scoring.report import Report, ReportTable
 from scoring.status import Finding, Status
 from scoring.wording import listed
 from studies.amendments.earlier_findings import as_expected_then
@@ -108,6 +108,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     hides_scores_by_default: ClassVar[bool] = False  # What the wizard proposes.
     usual_ages: ClassVar[tuple[int, int]] = (12, 90)  # Unless the protocol's checks give others.
     own_checks: ClassVar[tuple[EditCheck, ...]] = ()  # In words, for the manual and the validation plan.
+    tabled_settings: ClassVar[tuple[str, ...]] = ()  # Those that `design_tables` states in the report.
 
     def __init__(self, protocol: Protocol, earlier: EarlierVersions[Any] | None = None) -> None:
         self.protocol = protocol
@@ -167,6 +168,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     def cautions(self) -> list[str]:
         """A sentence for each way in which this design departs from the guidance."""
         return []
+
+    def design_tables(self) -> Iterable[ReportTable]:
+        """Tables of the settings that are too long for a line of the report."""
+        return ()
 
     def code_fault(self, code: Code) -> str:
         """Why one subject's complete treatment code cannot be right in this design, or blank if it can."""

@@ -132,7 +132,9 @@ class GridKeys(QObject):
         def answered(values: dict[str, str]) -> None:
             self._enter(target, target.address._replace(field=field.name), values[field.name])
 
-        if isinstance(field.kind, Choice) and not takes_one_key(field) and not begun_with:
+        # On a long scale, a menu's keys would be digits that stand for other scores.
+        has_menu = not (isinstance(field.kind, Scale) or takes_one_key(field) or begun_with)
+        if isinstance(field.kind, Choice) and has_menu:
             options = zip(CHOICE_KEYS, field.kind.codes, strict=False)
             choices = {key: (field.show(code), partial(answered, {field.name: code})) for key, code in options}
             self._prompt.ask_choice(f"{target.name}: {field.label.lower()}", choices)

@@ -116,7 +116,7 @@ class ProtocolTab(QWidget):
 
     def _load(self, name: str) -> None:
         try:
-            self.text.setPlainText(read_protocol_file(Path(name)))
+            self.text.setPlainText(read_protocol_file(Path(name), self._context.session.study_type.protocol))
         except UserError as error:
             self.job.show_error(error)
         else:

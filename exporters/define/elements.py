@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from exporters.common.transliteration import to_ascii
+from scoring.transliteration import to_ascii
 
 Element = etree._Element
 NAMESPACES = {

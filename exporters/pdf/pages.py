@@ -15,7 +15,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
 from exporters.common.export_info import DocumentInfo, ExportInfo
-from exporters.common.transliteration import is_plain, transliterate
+from scoring.transliteration import is_plain, transliterate
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 INK, MUTED, ACCENT, ALERT = HexColor("#1A1F27"), HexColor("#525B68"), HexColor("#1F3A5F"), HexColor("#A3261B")

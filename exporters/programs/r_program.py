@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from importlib import resources
 
-from exporters.common.transliteration import is_plain, to_ascii
 from scoring.analyses import Analysis, Comparison, Conditions, Having, JointVerdict, Procedure, Rows
 from scoring.conclusion import CONCLUSION
+from scoring.transliteration import is_plain, to_ascii
 
 R_PROGRAM = "repeat-tests.r"
 _WIDTH = 116
@@ -26,7 +26,8 @@ _SHARED_CODE = {
         Procedure.STRICTER,
         Procedure.LOG_CROSSOVER,
     ),
-    "means": (Procedure.FIELLER, Procedure.LEAST_SQUARES, Procedure.SITE_INTERACTION),
+    "means": (Procedure.FIELLER, Procedure.LEAST_SQUARES, Procedure.HIGHER_MEAN, Procedure.SITE_INTERACTION),
+    "least_squares": (Procedure.HIGHER_MEAN,),
 }
 """Each procedure is a function and a file in r/ of the same name. Some need another file's functions too."""
 

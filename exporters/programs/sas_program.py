@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from exporters.common.transliteration import to_ascii
+from scoring.transliteration import to_ascii
 
 SAS_PROGRAM = "open-datasets.sas"
 _COMMENT_MARK = re.compile(r"(?<=\*)(?=/)|(?<=/)(?=\*)")

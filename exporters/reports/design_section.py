@@ -36,10 +36,10 @@ def design_section(study_type: AnyStudy) -> Section:
     fields = study_type.settings.model_fields
     rows = tuple(
         (name, _setting(value), (fields[name].description or "").replace("`", ""))
-        for name, value in study_type.design.model_dump().items()
+        for name, value in study_type.design.model_dump(exclude=set(study_type.tabled_settings)).items()
     )
     settings = ReportTable("Settings of the protocol", ("Setting", "Value", "Meaning"), rows)
-    return Section("Design", (*map(Caution, study_type.cautions()), settings))
+    return Section("Design", (*map(Caution, study_type.cautions()), settings, *study_type.design_tables()))
 
 
 def method_tables(method: Method) -> Iterator[Block]:

@@ -7,9 +7,9 @@ from datetime import date, datetime
 from fractions import Fraction
 from types import NoneType
 
-from exporters.common.transliteration import to_ascii
 from scoring.datasets import Codelist, DataType, Datum, Table, Variable
 from scoring.errors import Problem, UserError
+from scoring.transliteration import to_ascii
 
 LONGEST_NAME, LONGEST_LABEL, LONGEST_TEXT = 8, 40, 200
 _SMALLEST, _LARGEST = 1e-78, 1e74  # Within IBM floating point, as the library writes it.

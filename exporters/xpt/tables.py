@@ -10,9 +10,9 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from exporters.common.transliteration import to_ascii
 from exporters.xpt.limits import LONGEST_LABEL, LONGEST_NAME, LONGEST_TEXT
 from scoring.datasets import Dataset, DataType, Datum, Origin, Table, Variable
+from scoring.transliteration import to_ascii
 from scoring.wording import counted, listed
 
 _SAS_EPOCH = date(1960, 1, 1).toordinal()

@@ -58,7 +58,10 @@ class EditCollector:
             return
         values = {name: value for name, value in line.values.items() if form.log or name not in form.key}
         freeze = self._freezes and lock_records.freeze_covering(self._freezes, line.subject.site, subject)
-        if freeze and (changing := [name for name, value in values.items() if saved.get(name) != value]):
+        if misplaced := [name for name in values if form.why_no_place(row, name)]:
+            name = misplaced[0] if row in (form.rows or ()) else form.key[-1]
+            self._messages.error(line.row.at(name), form.why_no_place(row, name))
+        elif freeze and (changing := [name for name, value in values.items() if saved.get(name) != value]):
             self._messages.error(line.row.at(changing[0]), str(freeze).removesuffix("."))
         elif values:
             earlier = self._lines[subject, form.name, row]

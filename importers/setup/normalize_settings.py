@@ -17,6 +17,9 @@ def normalized(value: Any, schema: Schema, definitions: Schema | None = None) ->
         return normalized(value, definitions[schema["$ref"].rpartition("/")[2]], definitions)
     if "anyOf" in schema:
         kinds = [each for each in schema["anyOf"] if each.get("type") != "null"]
+        if len(kinds) > 1:
+            shape = "array" if isinstance(value, list) else "object" if isinstance(value, dict) else "integer"
+            kinds = [each for each in kinds if each.get("type") == shape]
         return normalized(value, kinds[0], definitions) if len(kinds) == 1 else value
     match schema.get("type"), value:
         case "object", dict():

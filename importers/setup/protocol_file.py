@@ -11,7 +11,7 @@ import tomli_w
 from importers.readers.text_files import read_text
 from importers.setup.normalize_settings import normalized, same_word
 from studies.protocol import Protocol, time_zones
-from studies.registry import STUDY_TYPES, read_protocol
+from studies.registry import STUDY_TYPES, read_protocol, with_definition
 
 _MOST_MEGABYTES = 1
 _CURLY_QUOTED = re.compile(r"[“„]([^\"“”„\n]*)[”“]|‘([^\"‘’\n]*)’")
@@ -19,15 +19,15 @@ _ODD_SPACE = re.compile(r"[^\S\n\t ]")
 _BARE_VALUE = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)([^\s\"'\[{#\\][^\"\n#\\]*)(#.*)?$", re.MULTILINE)
 
 
-def read_protocol_file(path: Path) -> str:
-    """The text of a usable protocol. A refusal names the file and each key at fault."""
+def read_protocol_file(path: Path, present: Protocol | None = None) -> str:
+    """The text of a usable protocol, or of an amendment to `present`. A refusal names the file and each key."""
     text = _ODD_SPACE.sub(" ", unicodedata.normalize("NFC", read_text(path, _MOST_MEGABYTES).text))
     attempts = (text, straight := _with_straight_quotes(text), _BARE_VALUE.sub(_quoted, straight))
     text = next((each for each in attempts if _parsed(each) is not None), attempts[-1])
     # Compared as text, since 2.0 equals 2.
     if (settings := _parsed(text)) and repr(normalized_settings := _normalized_protocol(settings)) != repr(settings):
         text = tomli_w.dumps(normalized_settings)
-    read_protocol(text, str(path))
+    read_protocol(with_definition(text, present), str(path))
     return text
 
 

@@ -15,7 +15,7 @@ from storage.policy.roles import Grant, Role
 from storage.policy.study_state import StudyState
 from storage.records import signing
 from storage.records.changes import STUDY, Entry
-from studies.registry import read_protocol
+from studies.registry import read_protocol, with_definition
 from system.atomic_files import staged_file
 
 FOUNDER_GRANTS = (Grant(Role.ADMINISTRATOR), Grant(Role.DATA_MANAGER))
@@ -34,7 +34,7 @@ def create_study(path: Path, protocol_text: str, founder: NewAccount, demo: bool
     entries = [
         Entry("", ORIGIN, "", "recovery_key", signing.public_key(recovery)),
         Entry("", ORIGIN, "", "demo", yes_no(demo)),
-        Entry("", PROTOCOL, "", "text", protocol_text),
+        Entry("", PROTOCOL, "", "text", with_definition(protocol_text)),
         *account,
     ]
     with (

@@ -18,7 +18,7 @@ from storage.session.user_session import Session
 from studies.amendments.effective_dates import EffectiveDates, typed_dates
 from studies.amendments.in_force import day_of_leaving
 from studies.protocol_diff import Consequence, SettingChange, changed_settings, consequences
-from studies.registry import read_protocol
+from studies.registry import read_protocol, with_definition
 from studies.study_type import AnyStudy
 
 
@@ -60,6 +60,7 @@ def preview(session: Session, text: str, effective: str = "today", reconsent: bo
     """
     if why_not := why_not_amend(session):
         raise UserError(why_not)
+    text = with_definition(text, session.study_type.protocol)
     protocol = read_protocol(text, "The amended protocol").protocol
     by_site = typed_dates(effective, protocol, Instant.now().local)
     if undated := [site for site in protocol.sites if site not in by_site]:

@@ -88,7 +88,7 @@ def _records(present: AnyStudy, amended: AnyStudy, checker: ProtocolChecker, cas
         return
     for name, form in present.forms.items():
         for row, values in casebook.forms.get(name, {}).items():
-            mismatches = filter(None, (checker.value(name, *each) for each in values.items()))
+            mismatches = filter(None, (checker.value(name, row, *each) for each in values.items()))
             if mismatch := checker.record(name, row) or next(mismatches, ""):
                 cause = f"the new version {mismatch}"
             else:
@@ -134,7 +134,7 @@ def _conflicting_values(database: Database, present: AnyStudy, checker: Protocol
             if form not in present.forms:
                 continue
             for (value,) in database.rows(sql, subject, form, row, field):
-                if value and (mismatch := checker.record(form, row) or checker.value(form, field, value)):
+                if value and (mismatch := checker.record(form, row) or checker.value(form, row, field, value)):
                     place = f"Subject {number}, {present.forms[form].describe(row)}, in a conflict"
                     yield Problem(place, f"the new version {mismatch}")
 

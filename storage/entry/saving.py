@@ -210,6 +210,8 @@ class _SubjectEdits:
         for name, text in typed.items():
             try:
                 values[name] = self.reader.value(form, name, text, self.zone)
+                if values[name] and (why := form.why_no_place(row, name)):
+                    raise Unreadable(why)
             except Unreadable as error:
                 faults.append(((field_of(form, name) or WITHDRAWN_FIELD).label.lower(), str(error)))
             except LookupError:

@@ -16,6 +16,8 @@ def is_row(form: Form, row: str, zone: ZoneInfo) -> bool:
     """Whether the form can have a record under this row key."""
     if form.log:
         return bool(row)
+    if form.rows is not None:
+        return row in form.rows
     key = form.key_of(row)
     try:
         parsed = {each.name: each.parse(key.get(each.name, ""), zone) for each in form.row_fields}
@@ -55,7 +57,7 @@ class ProtocolChecker:
     def entries(self, entries: Iterable[Entry]) -> ProtocolMismatch | None:
         """The first entry that has no place in the protocol, if there is one."""
         for _, form, row, field, value, _ in entries:
-            if cause := self.record(form, row) or self.value(form, field, value):
+            if cause := self.record(form, row) or self.value(form, row, field, value):
                 return ProtocolMismatch(f"{form} {row}", cause)
         return None
 
@@ -66,8 +68,10 @@ class ProtocolChecker:
             self._rows[form, row] = "" if is_row(self._forms[form], row, self._zone) else "has no such record"
         return self._rows[form, row]
 
-    def value(self, form: str, field: str, value: str) -> str:
+    def value(self, form: str, row: str, field: str, value: str) -> str:
         """Ask `record` first: this takes it that the form exists."""
+        if value and self._forms[form].why_no_place(row, field):
+            return f"has no field “{field}” on this record"
         if (form, field, value) not in self._values:
             self._values[form, field, value] = self._check(self._forms[form], field, value)
         return self._values[form, field, value]

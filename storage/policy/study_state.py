@@ -25,7 +25,7 @@ from storage.records.lineage import Lineage
 from storage.records.lock_records import Freeze, Freezes, Lock
 from storage.records.photograph_records import Purge
 from studies.amendments.effective_dates import EffectiveDates
-from studies.registry import read_protocol
+from studies.registry import read_stored_protocol
 from studies.study_type import AnyStudy
 
 LOCKED = "The study is locked, so its data can no longer change."
@@ -248,7 +248,7 @@ def _in_agreed_order(changes: Sequence[SignedChange]) -> list[SignedChange]:
 @lru_cache(maxsize=16)
 def study_type_of(protocol_text: str) -> AnyStudy:
     """One version by itself, for its settings. Rules and forms come from `StudyState.study_type_at`."""
-    return read_protocol(protocol_text, "This study's protocol")
+    return read_stored_protocol(protocol_text)
 
 
 def study_type_after(versions: Sequence[ProtocolVersion]) -> AnyStudy:
@@ -262,4 +262,4 @@ def _as_amended(versions: tuple[tuple[str, EffectiveDates], ...]) -> AnyStudy:
     if len(versions) == 1:
         return study_type_of(text)
     before = _as_amended(versions[:-1])
-    return read_protocol(text, "This study's protocol", before.earlier.then(before, dates))
+    return read_stored_protocol(text, before.earlier.then(before, dates))

@@ -33,7 +33,8 @@ class Rules(typing.Protocol):
 def as_expected_then(rules: Rules, result: Any, own: Status) -> Status:
     """The type's own status, less what an amendment would ask of a time before it took effect."""
     casebook: Casebook = result.casebook
-    redesigned = any(each.version.protocol.design != rules.protocol.design for each in rules.earlier.replaced)
+    designs = ((each.version.protocol.design, each.version.protocol.definition) for each in rules.earlier.replaced)
+    redesigned = any(each != (rules.protocol.design, rules.protocol.definition) for each in designs)
     if not redesigned or not (own.findings or own.pending):
         return own
 

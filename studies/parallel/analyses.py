@@ -32,10 +32,19 @@ def ratio_analysis(name: str, rows: Rows, weights: SiteWeights, chosen: Analysis
     return Comparison(name, Procedure.FIELLER, _in_set(rows, chosen), _DRUGS, RATIO_LIMITS, {"weights": weights})
 
 
-def mean_analyses(name: str, rows: Rows, weights: SiteWeights, primary: bool = True) -> Iterator[Comparison]:
+def mean_analyses(
+    name: str,
+    rows: Rows,
+    weights: SiteWeights,
+    primary: bool = True,
+    placebo: bool = True,
+    higher_is_better: bool = False,
+) -> Iterator[Comparison]:
     """As `mean_outcomes`."""
     yield replace(ratio_analysis(f"{name}/equivalence", rows, weights), primary=primary)
-    yield from _against_placebo(name, rows, Procedure.LEAST_SQUARES, primary)
+    if placebo:
+        procedure = Procedure.HIGHER_MEAN if higher_is_better else Procedure.LEAST_SQUARES
+        yield from _against_placebo(name, rows, procedure, primary)
     yield Comparison(f"{name}/site-interaction", Procedure.SITE_INTERACTION, _in_set(rows, PP_SET), _DRUGS)
 
 
@@ -49,12 +58,15 @@ def mean_sensitivity_analyses(
         yield ratio_analysis(f"{name}/equivalence-{ending}", _set_aside(rows, chosen, imputation), weights, chosen)
 
 
-def success_analyses(name: str, rows: Rows, imputation: Imputation) -> Iterator[Comparison]:
+def success_analyses(
+    name: str, rows: Rows, imputation: Imputation, primary: bool = True, placebo: bool = True
+) -> Iterator[Comparison]:
     """As `success_outcomes`."""
     limits = (-SUCCESS_MARGIN, SUCCESS_MARGIN)
-    yield Comparison(f"{name}/equivalence", Procedure.YATES, _in_set(rows, PP_SET), _DRUGS, limits, primary=True)
-    yield from _against_placebo(name, rows, Procedure.FISHER, primary=True)
-    for ending, chosen in SENSITIVITY_SETS.items():
+    yield Comparison(f"{name}/equivalence", Procedure.YATES, _in_set(rows, PP_SET), _DRUGS, limits, primary=primary)
+    if placebo:
+        yield from _against_placebo(name, rows, Procedure.FISHER, primary)
+    for ending, chosen in SENSITIVITY_SETS.items() if primary else ():
         used = _in_set(_set_aside(rows, chosen, imputation), chosen)
         yield Comparison(f"{name}/equivalence-{ending}", Procedure.YATES, used, _DRUGS, limits)
 

@@ -1,7 +1,7 @@
 """The tests of a parallel-arm study. One that the data cannot give has a note, never an error."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -21,9 +21,17 @@ _Test = Callable[[Outcome, TwoArms], Outcome]
 """Takes an outcome that has its subjects and no result, and adds the result."""
 
 
-def mean_outcomes(name: str, title: str, cases: Sequence[Case], weights: SiteWeights) -> tuple[Outcome, ...]:
-    """Fieller's interval in PP, each drug against placebo in mITT, and treatment by site. Lower is better."""
-    equivalence, superiority = partial(_ratio, weights), partial(_lower_than_placebo, weights)
+def mean_outcomes(
+    name: str,
+    title: str,
+    cases: Sequence[Case],
+    weights: SiteWeights,
+    placebo: bool = True,
+    higher_is_better: bool = False,
+) -> tuple[Outcome, ...]:
+    """Fieller's interval in PP, each drug against any placebo in mITT, and treatment by site."""
+    equivalence = partial(_ratio, weights)
+    superiority = partial(_better_than_placebo, weights, higher_is_better) if placebo else None
     return *_primary_tests(name, title, cases, equivalence, superiority), *_by_site(name, title, cases)
 
 
@@ -41,10 +49,19 @@ def absolute_change_outcome(name: str, title: str, changes: Sequence[Case], weig
     return _sensitivity(name, "absolute", title, words, changes, PP_SET, partial(_ratio, weights))
 
 
-def success_outcomes(name: str, title: str, cases: Sequence[Case]) -> tuple[Outcome, ...]:
-    """Yates's interval in PP, Fisher's test of each drug against placebo in mITT, and the sensitivity tests."""
-    primary = _primary_tests(name, title, cases, _rate_difference, _more_than_placebo)
+def success_outcomes(name: str, title: str, cases: Sequence[Case], placebo: bool = True) -> tuple[Outcome, ...]:
+    """Yates's interval in PP, Fisher's test of each drug against any placebo in mITT, and the sensitivity tests."""
+    primary = _primary_tests(name, title, cases, _rate_difference, _more_than_placebo if placebo else None)
     return *primary, *_on_other_sets(name, title, cases, _rate_difference)
+
+
+def as_secondary(outcomes: Iterable[Outcome]) -> tuple[Outcome, ...]:
+    """The same tests, deciding nothing. Only a primary test has sensitivity tests."""
+    return tuple(
+        replace(each, weight=Weight.SECONDARY) if each.weight is Weight.PRIMARY else each
+        for each in outcomes
+        if each.weight is not Weight.SENSITIVITY
+    )
 
 
 def difference_outcome(name: str, title: str, cases: Sequence[Case], chosen: AnalysisSet, margin: Fraction) -> Outcome:
@@ -59,9 +76,11 @@ def difference_outcome(name: str, title: str, cases: Sequence[Case], chosen: Ana
 
 
 def _primary_tests(
-    name: str, title: str, cases: Sequence[Case], equivalence: _Test, superiority: _Test
+    name: str, title: str, cases: Sequence[Case], equivalence: _Test, superiority: _Test | None
 ) -> Iterator[Outcome]:
     yield _outcome(f"{name}/equivalence", f"{title}: equivalence", TwoArms(cases, PP_SET, _DRUGS), equivalence)
+    if superiority is None:
+        return
     for letter in _DRUGS:
         drug, arms = TREATMENT_NAMES[letter].lower(), TwoArms(cases, MITT_SET, (letter, PLACEBO))
         yield _outcome(f"{name}/{drug}-vs-placebo", f"{title}: {drug} against placebo", arms, superiority)
@@ -123,10 +142,10 @@ def _ratio(weights: SiteWeights, outcome: Outcome, arms: TwoArms) -> Outcome:
     return _judged(outcome, interval, 0.90, RATIO_LIMITS, f"{model.note} {_point_note(interval)}".strip())
 
 
-def _lower_than_placebo(weights: SiteWeights, outcome: Outcome, arms: TwoArms) -> Outcome:
+def _better_than_placebo(weights: SiteWeights, higher: bool, outcome: Outcome, arms: TwoArms) -> Outcome:
     model = fit(*_responses(arms), weights)
     interval = model.difference()
-    passed = _significant(interval) and interval.estimate < 0
+    passed = _significant(interval) and (interval.estimate > 0 if higher else interval.estimate < 0)
     return replace(_with_model(outcome, model), interval=interval, level=0.95, passed=passed, note=model.note)
 
 

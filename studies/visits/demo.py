@@ -3,7 +3,7 @@
 from datetime import date, datetime, timedelta
 from random import Random
 
-from scoring.kinds import Number
+from scoring.kinds import Scale
 from scoring.wording import plain
 from studies.crf.forms import COMPLETED, MEDICATIONS
 from studies.crf.treatments import PLACEBO
@@ -15,10 +15,11 @@ from studies.visits.definition.declarations import (
     DOSING,
     UNSCHEDULED,
     VISITS,
-    EnteredParameter,
+    DemoProfile,
     ParameterCategory,
 )
 from studies.visits.definition.plan import Plan, VisitSlot
+from studies.visits.demo_courses import Courses, drawn_starts, on_its_scale, progress_at, usual_courses
 
 
 def simulate(
@@ -34,8 +35,9 @@ def simulate(
     sheets: Sheets = {VISITS: [], DOSING: [], UNSCHEDULED: []}
     days = max(plan.design.visits[-1].day, 2)
     people = simulate_subjects(sheets, protocol, treatments, days, count, random, now, finished)
+    courses = usual_courses(plan)
     for index, person in enumerate(people):
-        visits = _visits(plan, person, random)
+        visits = _visits(plan, courses, person, random)
         sheets[VISITS] += visits
         sheets[DOSING].append(_dosing(plan, person, random) | _example_values(plan, DOSING, person, random))
         if plan.fields_on(BASELINE):
@@ -45,7 +47,7 @@ def simulate(
             reactions = {
                 each.field.name: random.choice("01")
                 for each in plan.entered
-                if each.category == ParameterCategory.REACTION
+                if each.category == ParameterCategory.REACTION and isinstance(each.kind, Scale)
             }
             sheets[UNSCHEDULED].append(seen | reactions | {"reason": "Discomfort after a dose"})
         if person.reason == "LACK OF EFFICACY":
@@ -54,25 +56,28 @@ def simulate(
     return sheets
 
 
-def _visits(plan: Plan, person: SimulatedSubject, random: Random) -> list[dict[str, str]]:
-    starts = {each.code: random.uniform(each.demo_profile.lowest, each.demo_profile.highest) for each in plan.entered}
+def _visits(plan: Plan, courses: Courses, person: SimulatedSubject, random: Random) -> list[dict[str, str]]:
+    starts = drawn_starts(plan, courses, random)
     response = random.gauss(0, 1)  # A subject's signs improve together.
     dates, rows = _dates(plan, person, random), []
     for slot in plan.slots:
-        if slot.number not in dates:
+        if slot.number not in dates or (plan.timed and not slot.expected):
             continue
         day = dates[slot.number]
-        row = {"visit": slot.visit.name, "date": str(day), "evaluator": "EV1"} | _example_values(
-            plan, VISITS, person, random
-        )
+        clock = plan.scheduled(slot, day)
+        read_on = min(max(clock.date(), day), person.last_day)  # A late hour may be on the next day.
+        row = {"visit": slot.visit.name, "date": str(read_on), "evaluator": "EV1"}
+        row |= _example_values(plan, VISITS, person, random)
         if plan.clocked:
-            clock = plan.scheduled(slot, day) + timedelta(minutes=random.randint(0, 20))
+            clock += timedelta(minutes=random.randint(0, 20))
             row |= {"time": f"{clock:%H:%M}"} | ({} if slot.hour is None else {"hour": plain(slot.hour)})
         for each in plan.entered:
             awaited = not person.status and (person.last_day - day).days < each.awaited_days
             if each.code in slot.expected and not awaited:
                 deviation = 0.8 * response + 0.6 * random.gauss(0, 1)
-                score = _score(each, starts[each.code] * _share_left(plan, each, slot, person, deviation))
+                course = courses[each.code]
+                share = _share_left(plan, course.profile, slot, person, deviation)
+                score = plain(on_its_scale(each, course.after(starts[each.code], share)))
                 row[each.field.name] = "ND" if slot.after_baseline and random.random() < 0.005 else score
         rows.append(row)
     return rows
@@ -85,9 +90,7 @@ def _dates(plan: Plan, person: SimulatedSubject, random: Random) -> dict[int, da
         if person.on(visit.day) <= person.last_day:
             on_the_way = plan.design.baseline < number < plan.design.primary
             off = (
-                visit.window + 1
-                if on_the_way and random.random() < 0.05
-                else random.randint(-visit.window, visit.window)
+                visit.after + 1 if on_the_way and random.random() < 0.05 else random.randint(-visit.before, visit.after)
             )
             if number == plan.design.baseline:
                 off = 0
@@ -95,24 +98,9 @@ def _dates(plan: Plan, person: SimulatedSubject, random: Random) -> dict[int, da
     return dates
 
 
-def _share_left(
-    plan: Plan, parameter: EnteredParameter, slot: VisitSlot, person: SimulatedSubject, deviation: float
-) -> float:
-    if not slot.after_baseline:
-        return 1
-    demo_profile, visits = parameter.demo_profile, plan.design.visits
-    first, primary = visits[plan.design.baseline - 1].day, visits[plan.design.primary - 1].day
-    progress = min((slot.visit.day - first) / (primary - first), 1)
-    usual = demo_profile.on_placebo if person.treatment == PLACEBO else demo_profile.on_drug
-    final = usual + demo_profile.scatter * deviation
-    return 1 + (final - 1) * progress
-
-
-def _score(parameter: EnteredParameter, number: float) -> str:
-    kind = parameter.kind
-    lowest, highest = (kind.lowest, kind.highest) if isinstance(kind, Number) else (0, len(kind.options) - 1)
-    steps = 1 if parameter.whole else 2
-    return plain(min(max(round(number * steps) / steps, lowest), highest))
+def _share_left(plan: Plan, profile: DemoProfile, slot: VisitSlot, person: SimulatedSubject, deviation: float) -> float:
+    usual = profile.on_placebo if person.treatment == PLACEBO else profile.on_drug
+    return 1 + (usual + profile.scatter * deviation - 1) * progress_at(plan, slot)
 
 
 def _dosing(plan: Plan, person: SimulatedSubject, random: Random) -> dict[str, str]:

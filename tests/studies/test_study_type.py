@@ -20,8 +20,10 @@ from studies.monitoring.scoring_review import scoring_review
 from studies.overrides.disclosure import LISTING
 from studies.overrides.rulings import EXCLUDED_AT_REVIEW, IN, OUT, Force
 from studies.registry import STUDY_TYPES
+from studies.templates.library import template
 from studies.trial import Trial
 from studies.visits.study import VisitStudy
+from tests.studies.visits.odd_design import ODD_DESIGN
 from tests.support import report_blocks
 from tests.support.arbitrary_casebooks import arbitrarily_overridden, arbitrary
 from tests.support.marks import thorough
@@ -32,6 +34,10 @@ NOW = datetime(2026, 3, 9, 15, tzinfo=UTC)  # The day after a clock change.
 OTHER_DESIGNS = [
     ("adhesion", {"layout": "paired", "hours": [0, 0.5, 4]}),
     ("adhesion", {"patches_per_product": 2, "overlays": True, "hours": [12, 24]}),
+    *(
+        pytest.param(("visits", design), marks=pytest.mark.thorough)
+        for design in (template("inhaler").tables["design"], ODD_DESIGN)
+    ),
 ]
 DESIGNS = [(name, kind.preset.design(kind.preset.defaults)) for name, kind in STUDY_TYPES.items()] + OTHER_DESIGNS
 LARGER_STATES = ("empty", "enrolled", "under way", "finished", "arbitrary")

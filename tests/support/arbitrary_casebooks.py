@@ -1,5 +1,7 @@
 """Casebooks of values that each fit their field, and make no sense together."""
 
+import math
+from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 from scoring.casebook import SUBJECTS, Casebook, Edit
@@ -21,8 +23,10 @@ def any_value(kind, random):
                 random.sample([code for code in kind.codes if code not in kind.alone], random.randint(1, 2))
             )
         case Number():
-            ends = [kind.lowest, kind.highest, random.randint(kind.lowest, kind.highest)]
-            return str(random.choice([*ends, *[kind.lowest + 0.5] * kind.decimals, *["ND"] * kind.may_be_not_done]))
+            ends = [kind.lowest, kind.highest, random.randint(math.ceil(kind.lowest), int(kind.highest))]
+            return str(
+                random.choice([*ends, *[kind.lowest + Decimal("0.5")] * kind.decimals, *["ND"] * kind.may_be_not_done])
+            )
         case Day():
             return day[: random.choice([4, 7, 10])] if kind.partial else day
         case Moment(partial=True) if random.random() < 0.5:
@@ -52,7 +56,8 @@ def arbitrary(study_type, casebook, random):
             drawn = {field.name: field.parse(any_value(field.kind, random), zone) for field in form.fields}
             chosen = [field.name for field in form.entered_fields if field.required or random.random() < filled]
             row = f"r{index}" if form.log else form.row_of(drawn)
-            edits.append(Edit(casebook.id, form.name, row, {name: drawn[name] for name in chosen}))
+            values = {name: drawn[name] for name in chosen if not form.why_no_place(row, name)}
+            edits.append(Edit(casebook.id, form.name, row, values))
     return Casebook(casebook.id).after([*edits, Edit(casebook.id, SUBJECTS, "", identity)])
 
 

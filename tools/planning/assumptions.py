@@ -22,6 +22,7 @@ class Planned(NamedTuple):
     endpoint: PlannedEndpoint
     settings: tuple[Setting, ...]
     top: int = 0  # Of a scale of scores.
+    either_way: bool = False  # Whether better is whichever way the reference lies from placebo, and not only up.
 
 
 def _real(name: str, label: str, lowest: int, highest: int, default: str = "") -> Setting:
@@ -79,6 +80,25 @@ def _rates(title: str, endpoints: int = 1) -> Planned:
     return Planned(title, PlannedEndpoint.RATES, (*settings, *_three_arms(endpoints)))
 
 
+_ANY_ARMS = (
+    needed("per_placebo", "Subjects on each drug for one on placebo; 0 with no placebo", Number(0, 5), "2"),
+    needed("endpoints", "Primary endpoints, all alike", Number(1, 4), "1"),
+    *_SHARED,
+)
+_ANY_NUMBER = Number(-(10**9), 10**9, decimals=True)
+_DECLARED_NUMBER = (
+    needed("reference", "The endpoint's mean on the reference", _ANY_NUMBER),
+    optional("placebo", "Its mean on placebo", _ANY_NUMBER),
+    _real("sd", "Its SD about the model", 0, 10**9),
+    _real("ratio", "Test over reference", 0, 2, "0.95"),
+    *_ANY_ARMS,
+)
+_DECLARED_YES_NO = (
+    _real("reference", "Success on the reference, %", 0, 100),
+    optional("placebo", "Success on placebo, %", Number(0, 100, decimals=True)),
+    _real("difference", "Test minus reference, in points", -100, 100, "0"),
+    *_ANY_ARMS,
+)
 _PRESSURES = (
     _real("sd", "SD of the pressure, mmHg", 0, 80),
     _real("difference", "Test minus reference, mmHg", -80, 80, "0"),
@@ -99,5 +119,7 @@ PLANNED = {
     "tinea-pedis": _rates("Tinea pedis"),
     "psoriasis": _rates("Psoriasis", endpoints=2),
     "atopic-dermatitis": _rates("Atopic dermatitis"),
+    "visits": Planned("Declared study of a number", PlannedEndpoint.MEANS, _DECLARED_NUMBER, either_way=True),
+    "visits-yes-no": Planned("Declared study of a yes/no endpoint", PlannedEndpoint.RATES, _DECLARED_YES_NO),
     "pk": Planned("Pharmacokinetic crossover", PlannedEndpoint.EXPOSURE, (*_EXPOSURE, *_SHARED)),
 }

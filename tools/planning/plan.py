@@ -7,7 +7,7 @@ from scoring.datasets import Dataset, DataType, Row, derived
 from scoring.errors import UserError
 from scoring.report import Chart, Paragraph, ReportTable, Section, Series, Trace, Verdict
 from scoring.statistics import FEWEST_SUBJECTS, Interval, Outcome
-from scoring.wording import fixed, percent
+from scoring.wording import fixed, listed, percent
 from tools.output import ToolOutput, prose, table_of
 from tools.planning.assumptions import PLANNED, PlannedEndpoint
 from tools.planning.scores import PatchSimulator
@@ -25,6 +25,7 @@ _SEARCH = (
     f"It is never under {FEWEST_SUBJECTS}."
 )
 _THREE_ARMS = "Endpoints are independent, and sites and baseline take no degrees of freedom."
+_NO_PLACEBO = "This study has no placebo arm, so only equivalence is tested."
 _METHODS = {
     PlannedEndpoint.SCORES: (
         "Each patch's mean is drawn on the discrete scale, from a beta distribution with the mean and SD assumed. A "
@@ -92,7 +93,10 @@ def plan_study(type_name: str, answers: Answers) -> ToolOutput:
             Section("Result", (Verdict(conclusion, bool(outcome.passed)), *map(Paragraph, [*remarks, *warnings]))),
             Section("Assumptions", (ReportTable("", ("Assumption", "Value"), tuple(assumed.items())),)),
             _curve_section(curve, power, wanted),
-            prose("Method", [_METHODS[planned.endpoint], _SEARCH]),
+            prose(
+                "Method",
+                [_METHODS[planned.endpoint], *([_NO_PLACEBO] if answers.get("per_placebo") == "0" else []), _SEARCH],
+            ),
         ],
         [table_of(POWER, rows)],
         [outcome],
@@ -104,7 +108,8 @@ def plan_study(type_name: str, answers: Answers) -> ToolOutput:
 def _conclusion(simulator: Simulator, power: Power, answers: Answers) -> str:
     arms = ""
     if isinstance(simulator, ThreeArmSimulator):
-        arms = " ({} on test, {} on reference and {} on placebo)".format(*simulator.arms(power.subjects))
+        sizes = zip(simulator.arms(power.subjects), ("test", "reference", "placebo"), strict=False)
+        arms = f" ({listed([f'{size} on {arm}' for size, arm in sizes])})"
     lower, upper = (percent(end, 1) for end in power.interval)
     return (
         f"{power.subjects} randomized subjects{arms} give {percent(power.overall, 1)} power (95% interval of the "

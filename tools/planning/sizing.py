@@ -73,6 +73,8 @@ def simulator_for(planned: Planned, answers: Answers) -> Simulator:
             raise UserError(f"The {name.replace('_', ' ')} must be over 0.")
     if given.get("correlation") == 1:
         raise UserError("The correlation must be under 1.")
+    if "per_placebo" in given and bool(given["per_placebo"]) != ("placebo" in given):
+        raise UserError("Give either what placebo is assumed to do or, with no placebo, 0 subjects for one on it.")
     dropout = given["dropout"] / 100
     match planned.endpoint:
         case PlannedEndpoint.SCORES:
@@ -87,12 +89,15 @@ def simulator_for(planned: Planned, answers: Answers) -> Simulator:
                 planned.top, int(given["times"]), mean, difference, sd, correlation, margin, crossover, dropout
             )
         case PlannedEndpoint.MEANS:
-            means = given["ratio"] * given["reference"], given["reference"], given["placebo"]
-            return MeansSimulator(means, int(given["per_placebo"]), int(given["endpoints"]), dropout, given["sd"])
+            sign = -1 if given["reference"] < 0 else 1  # A ratio of two falls is that of their sizes.
+            reference, placebo = sign * given["reference"], sign * given.get("placebo", 0)
+            means, counts = (given["ratio"] * reference, reference, placebo), (given["per_placebo"], given["endpoints"])
+            lower = planned.either_way and reference < placebo
+            return MeansSimulator(means, int(counts[0]), int(counts[1]), dropout, given["sd"], lower)
         case PlannedEndpoint.RATES:
             if not 0 <= (test := given["reference"] + given["difference"]) <= 100:
                 raise UserError(f"The difference makes the test's rate of success {plain(test)}%, which cannot be.")
-            rates = test / 100, given["reference"] / 100, given["placebo"] / 100
+            rates = test / 100, given["reference"] / 100, given.get("placebo", 0) / 100
             return RatesSimulator(rates, int(given["per_placebo"]), int(given["endpoints"]), dropout)
         case PlannedEndpoint.PRESSURES:
             margins = given["margin"], given["majority_margin"]

@@ -98,21 +98,24 @@ class ThreeArmSimulator(Simulator):
     """Test, reference and placebo. Several endpoints are independent, which understates the power."""
 
     truths: tuple[float, float, float]  # Each arm's mean or rate.
-    per_placebo: int
+    per_placebo: int  # With 0 there is no placebo arm.
     endpoints: int
     dropout: float
 
     @property
     def unit(self) -> int:
-        return 2 * self.per_placebo + 1
+        return 2 * self.per_placebo + 1 if self.per_placebo else 2
 
     def arms(self, subjects: int) -> list[int]:
-        return [subjects // self.unit * share for share in (self.per_placebo, self.per_placebo, 1)]
+        return [
+            subjects // self.unit * share
+            for share in ((self.per_placebo, self.per_placebo, 1) if self.per_placebo else (1, 1))
+        ]
 
     def run(self, subjects: int, random: np.random.Generator, trials: int) -> Passes:
         sizes = completers(self.arms(subjects), self.dropout, random, trials)
         passed = np.all([self.endpoint(sizes.clip(1), random) for _ in range(self.endpoints)], axis=0) & _enough(sizes)
-        return dict(zip(("Equivalence", "Test against placebo", "Reference against placebo"), passed, strict=True))
+        return dict(zip(("Equivalence", "Test against placebo", "Reference against placebo"), passed, strict=False))
 
     @abstractmethod
     def endpoint(self, sizes: Counts, random: np.random.Generator) -> Sequence[Truths]: ...
@@ -120,12 +123,13 @@ class ThreeArmSimulator(Simulator):
 
 @dataclass(frozen=True)
 class MeansSimulator(ThreeArmSimulator):
-    """Improvements, so that more is better."""
+    """The reference's mean is over 0."""
 
     sd: float
+    lower_is_better: bool = False
 
     def endpoint(self, sizes: Counts, random: np.random.Generator) -> Sequence[Truths]:
-        means = random.normal(np.array(self.truths)[:, None], self.sd / np.sqrt(sizes))
+        means = random.normal(np.array(self.truths[: len(sizes)])[:, None], self.sd / np.sqrt(sizes))
         squares = self.sd**2 * random.gamma((sizes - 1) / 2, 2)
 
         def beats(first: int, second: int, times: float, share: float) -> Truths:
@@ -136,18 +140,20 @@ class MeansSimulator(ThreeArmSimulator):
 
         # Fieller's interval is within its limits exactly when both of these one-sided tests reject.
         equivalent = beats(0, 1, _LOWEST, 0.95) & beats(1, 0, 1 / _HIGHEST, 0.95)
-        return equivalent, beats(0, 2, 1, 0.975), beats(1, 2, 1, 0.975)
+        pairs = [(2, drug) if self.lower_is_better else (drug, 2) for drug in (0, 1) if self.per_placebo]
+        return equivalent, *(beats(higher, lower, 1, 0.975) for higher, lower in pairs)
 
 
 @dataclass(frozen=True)
 class RatesSimulator(ThreeArmSimulator):
     def endpoint(self, sizes: Counts, random: np.random.Generator) -> Sequence[Truths]:
-        successes = random.binomial(sizes, np.array(self.truths)[:, None])
+        successes = random.binomial(sizes, np.array(self.truths[: len(sizes)])[:, None])
         rates = successes / sizes
         reach = 1.645 * np.sqrt((rates * (1 - rates) / sizes)[:2].sum(0)) + (1 / sizes[:2]).sum(0) / 2
         better = (
             (rates[drug] > rates[2]) & fisher_rejects(successes[drug], sizes[drug], successes[2], sizes[2])
             for drug in (0, 1)
+            if self.per_placebo
         )
         return abs(rates[0] - rates[1]) + reach <= float(SUCCESS_MARGIN), *better
 

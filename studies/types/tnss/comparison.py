@@ -1,11 +1,10 @@
 """The tests of a diary's two totals."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from scoring.statistics import Outcome, Weight
+from scoring.statistics import Outcome
 from studies.parallel.cases import EndpointValue, cases_of
-from studies.parallel.outcomes import mean_outcomes, mean_sensitivities
+from studies.parallel.outcomes import as_secondary, mean_outcomes, mean_sensitivities
 from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.types.tnss.design import TnssDesign
@@ -33,4 +32,4 @@ def outcomes(
     tests = mean_outcomes(recall.code, recall.total, cases, design.site_weights)
     if recall == REFLECTIVE:
         return *tests, *mean_sensitivities(recall.code, recall.total, cases, design.site_weights)
-    return tuple(replace(each, weight=Weight.SECONDARY) if each.weight is Weight.PRIMARY else each for each in tests)
+    return as_secondary(tests)

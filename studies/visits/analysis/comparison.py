@@ -11,6 +11,7 @@ from studies.crf.treatments import REFERENCE, TEST
 from studies.parallel.cases import MITT_SET, PP_SET, AnalysisSet, EndpointValue, TwoArms, cases_of
 from studies.parallel.outcomes import (
     absolute_change_outcome,
+    as_secondary,
     difference_outcome,
     mean_outcomes,
     mean_sensitivities,
@@ -19,7 +20,7 @@ from studies.parallel.outcomes import (
 from studies.parallel.populations import in_mitt, in_pp
 from studies.protocol import Protocol
 from studies.study_type import Subject
-from studies.visits.definition.declarations import EachTime, Endpoint, PercentChange
+from studies.visits.definition.declarations import EachTime, Endpoint, OwnValue, PercentChange
 from studies.visits.definition.plan import Plan, VisitSlot
 from studies.visits.rules.subject_result import Tested, VisitResult
 
@@ -28,18 +29,44 @@ RowKeys = set[tuple[VisitSlot, str]]
 """The slot and parameter of each of some rows."""
 TIME_POINT_SETS = {"": PP_SET, "-mitt": MITT_SET}
 """The sets on which an endpoint is tested at each time, by the ending of those tests' names."""
+OBSERVED, CARRIED, FROM_BASELINE = "OBSERVED", "CARRIED", "BASELINE CARRIED"
+"""How the value of a number endpoint came about, as ADSL says it."""
 
 
 def outcomes(protocol: Protocol, plan: Plan, endpoint: Endpoint, subjects: Subjects) -> tuple[Outcome, ...]:
     """The results of an endpoint's tests, which depend on its kind."""
     match endpoint:
         case PercentChange():
-            return _percent_change_tests(protocol, endpoint, subjects)
+            return _percent_change_tests(protocol, plan, endpoint, subjects)
         case EachTime():
             pp, mitt = (_each_time(protocol, plan, endpoint, subjects, ending) for ending in TIME_POINT_SETS)
             return *pp, *mitt
-    cases = cases_of(protocol, subjects, partial(_success, endpoint.code))
-    return success_outcomes(endpoint.code, endpoint.title, cases)
+        case OwnValue(name=name, title=title, site_weights=weights):
+            cases = cases_of(protocol, subjects, partial(own_value, endpoint))
+            tests = mean_outcomes(name, title, cases, weights, plan.has_placebo, endpoint.higher_is_better)
+            tests += mean_sensitivities(name, title, cases, weights) if endpoint.primary else ()
+        case _:
+            cases = cases_of(protocol, subjects, partial(_success, endpoint))
+            tests = success_outcomes(endpoint.name, endpoint.title, cases, plan.has_placebo)
+    return tests if endpoint.primary else as_secondary(tests)
+
+
+def own_value(endpoint: OwnValue, result: VisitResult) -> EndpointValue:
+    """What the tests of a number take from a subject."""
+    tested, covariate = result.tested_value(endpoint), result.covariate(endpoint)
+    if tested.number is None or result.why_untested(endpoint):
+        return EndpointValue(None, result.why_untested(endpoint))
+    return EndpointValue(
+        Fraction(tested.number),
+        baseline=None if covariate is None else Fraction(covariate),
+        observed=not tested.origins,
+        rescued=result.rescued,
+        baseline_carried=tested.carries_baseline,
+    )
+
+
+def tested_times(plan: Plan, endpoint: EachTime) -> list[VisitSlot]:
+    return [slot for slot in plan.slots if slot.after_baseline and endpoint.code in slot.holds]
 
 
 def tested_rows(subject: Subject[VisitResult]) -> RowKeys:
@@ -52,9 +79,15 @@ def tested_rows(subject: Subject[VisitResult]) -> RowKeys:
                 used = [result.tested_visit(code)] if has_change else []
             case EachTime(code):
                 used = [each.assessment for each in result.on_time(code)] if in_pp(subject) else []
+            case OwnValue():
+                used = []
+                rows |= set() if result.why_untested(endpoint) else result.tested_value(endpoint).rows
             case _:
-                used = [result.primary] if endpoint.code in result.primary.values and not result.failure else []
-        rows |= {(each.slot, code) for each in used for code in result.plan.sources_of(endpoint.code)}
+                judged = result.judged_at(endpoint.code, endpoint.visit)
+                used = [judged] if endpoint.code in judged.values and not result.failure_at(endpoint.visit) else []
+        for slot in (each.slot for each in used):
+            sources = result.plan.sources[slot.place, endpoint.code] if slot.scheduled else ()
+            rows |= {(slot, endpoint.code), *((result.plan.slots[place], code) for place, code in sources)}
     return rows
 
 
@@ -70,10 +103,15 @@ def time_point_name(endpoint: EachTime, slot: VisitSlot) -> str:
     return "/".join([endpoint.code, slot.visit.name, *([] if slot.hour is None else [plain(slot.hour)])])
 
 
-def _percent_change_tests(protocol: Protocol, endpoint: PercentChange, subjects: Subjects) -> tuple[Outcome, ...]:
+def _percent_change_tests(
+    protocol: Protocol, plan: Plan, endpoint: PercentChange, subjects: Subjects
+) -> tuple[Outcome, ...]:
     code, title, weights = endpoint.code, endpoint.title, endpoint.site_weights
     cases = cases_of(protocol, subjects, partial(_percent_change, code))
-    tests = (*mean_outcomes(code, title, cases, weights), *mean_sensitivities(code, title, cases, weights))
+    tests = (
+        *mean_outcomes(code, title, cases, weights, plan.has_placebo),
+        *mean_sensitivities(code, title, cases, weights),
+    )
     changes = cases_of(protocol, subjects, partial(_absolute_change, code))
     if any(case.value.baseline == 0 for case in TwoArms(changes, PP_SET, (TEST, REFERENCE)).used):
         return *tests, absolute_change_outcome(code, title, changes, weights)
@@ -99,14 +137,15 @@ def _absolute_change(code: str, result: VisitResult) -> EndpointValue:
     return EndpointValue(Fraction(value.number - value.base), baseline=Fraction(value.base))
 
 
-def _success(code: str, result: VisitResult) -> EndpointValue:
-    answer = result.outcome(code)
+def _success(endpoint: Endpoint, result: VisitResult) -> EndpointValue:
+    code = endpoint.code
+    answer, judged = result.outcome(code, endpoint.visit), result.judged_at(code, endpoint.visit)
     return EndpointValue(
         None if answer is None else Fraction(answer),
         "No score, even to carry forward",
-        observed=result.primary.observed(code) is not None,
+        observed=judged.observed(code) is not None,
         rescued=result.rescued,
-        baseline_carried=result.carries_baseline(result.primary, code),
+        baseline_carried=result.carries_baseline(judged, code),
     )
 
 
@@ -129,7 +168,7 @@ def _each_time(protocol: Protocol, plan: Plan, endpoint: EachTime, subjects: Sub
     code, chosen = endpoint.code, TIME_POINT_SETS[ending]
     name, where = f"{code}/equivalence{ending}", f" in {chosen.label}" if ending else ""
     times = []
-    for slot in (slot for slot in plan.slots if slot.after_baseline):
+    for slot in tested_times(plan, endpoint):
         cases = cases_of(protocol, subjects, partial(_reading, code, chosen, slot))
         own_name, title = time_point_name(endpoint, slot) + ending, f"{endpoint.title} at {slot.label}{where}"
         outcome = difference_outcome(own_name, title, cases, chosen, endpoint.margin)

@@ -29,6 +29,7 @@ from studies.visits.definition.declarations import (
     EachTime,
     Endpoint,
     EnteredParameter,
+    OwnValue,
     ParameterCategory,
     PercentChange,
     Quantity,
@@ -59,13 +60,15 @@ def visit_report(
         )
         for each in plan.endpoints
     ]
+    primary = [tested for tested, each in zip(endpoints, plan.endpoints, strict=True) if each.primary]
     populations = population_table(subjects, treatments, blind, lambda result: result.populations)
     sections = (
-        Topic.POPULATIONS.section([populations, *(small_sites(protocol, subjects) if plan.percent_changes else ())]),
+        Topic.POPULATIONS.section([populations, *(small_sites(protocol, subjects) if plan.models_sites else ())]),
         Topic.DEVIATIONS.section([conduct_table(safety)]),
-        *(endpoint_section(f"Primary endpoint: {each.title}", each) for each in endpoints),
-        sensitivity_section(endpoints),
-        Section(OUTCOMES_SECTION, tuple(_success_table(each, mitt, pp) for each in plan.derived if each.yes_no)),
+        *(endpoint_section(f"Primary endpoint: {each.title}", each) for each in primary),
+        sensitivity_section(primary),
+        *(endpoint_section(f"Secondary endpoint: {each.title}", each) for each in endpoints if each not in primary),
+        Section(OUTCOMES_SECTION, tuple(_success_tables(plan, mitt, pp))),
         Section("Means by visit", tuple(_means(plan, mitt))),
         Topic.EXPOSURE.section([exposure_table(safety)]),
         Topic.REACTIONS.section(reaction_tables(plan, safety)),
@@ -78,9 +81,11 @@ def visit_report(
 def baseline_measures(plan: Plan) -> Iterator[BaselineMeasure[VisitResult]]:
     """Each parameter of efficacy and each quantity derived from them, at each time of the baseline visit."""
     for slot in (each for each in plan.slots if each.number == plan.design.baseline):
-        for parameter in filter(_is_averaged, plan.parameters):
+        for parameter in (each for each in plan.parameters if _is_averaged(each) and each.code in slot.holds):
             grades: Sequence[str] = ()
-            if isinstance(parameter, EnteredParameter):
+            if isinstance(parameter, DerivedParameter):
+                grades = ("No", "Yes") if parameter.yes_no else ()
+            else:
                 if parameter.category != ParameterCategory.EFFICACY or parameter.code not in slot.expected:
                     continue
                 if isinstance(parameter.kind, Scale):
@@ -90,42 +95,53 @@ def baseline_measures(plan: Plan) -> Iterator[BaselineMeasure[VisitResult]]:
 
 
 def _objective(plan: Plan, has_placebo: bool) -> Objective:
-    visit = plan.design.names[plan.design.primary - 1]
     described = []
-    for each in plan.endpoints:
+    for each in (each for each in plan.endpoints if each.primary):
+        visit = plan.visit_of(each)
         match each:
+            case OwnValue():
+                described.append(f"{each.title.removesuffix(f' at {visit}')}: mean at {visit}")
             case PercentChange():
                 described.append(f"{each.title}: percent change from baseline at {visit}")
             case EachTime():
                 majority = f"over half of the intervals must also lie within ±{plain(each.majority_margin)}"
                 described.append(f"{plan.by_code[each.code].label} at each time after baseline; {majority}")
             case _:
-                described.append(f"{each.title}: share of the subjects at {visit}")
+                described.append(f"{each.title.removesuffix(f' at {visit}')}: share of the subjects at {visit}")
     claim = EQUIVALENT + (BETTER_THAN_PLACEBO if has_placebo else "")
     return Objective(". ".join(described), claim + (", on each primary endpoint" if len(described) > 1 else ""))
 
 
 def _means_note(endpoint: Endpoint) -> str:
     match endpoint:
-        case PercentChange():
+        case PercentChange() | OwnValue():
             return least_squares_note(endpoint.site_weights)
         case EachTime():
             return "The model has only treatment, so these are the arms' plain means, each with its own standard error."
     return "The standard error is the binomial one."
 
 
-def _success_table(parameter: DerivedParameter, mitt: Arms, pp: Arms) -> ReportTable:
+def _success_tables(plan: Plan, mitt: Arms, pp: Arms) -> Iterator[ReportTable]:
+    for parameter in plan.derived:
+        visits = [each.visit for each in plan.endpoints if each.code == parameter.code and isinstance(each, Success)]
+        for visit in sorted({*visits, *([plan.design.primary] if parameter.flag else [])}):
+            yield _success_table(plan, parameter, visit, mitt, pp)
+
+
+def _success_table(plan: Plan, parameter: DerivedParameter, visit: int, mitt: Arms, pp: Arms) -> ReportTable:
+    code, is_primary, name = parameter.code, visit == plan.design.primary, plan.design.names[visit - 1]
     rows = tuple(
-        (label, *map(above_zero, values_by_arm(arms, lambda result: result.outcome(parameter.code))))
+        (label, *map(above_zero, values_by_arm(arms, lambda result: result.outcome(code, visit))))
         for label, arms in (("mITT", mitt), ("PP", pp))
     )
-    note = (
-        f"Yes if {parameter.rule} at the primary visit, carried forward if need be. A treatment failure counts as No."
-    )
-    results = (result for arm in mitt.values() for result in arm if not result.failure)
-    if awaiting := sum(result.awaited(result.primary, parameter.code) is not None for result in results):
+    carried = ", carried forward if need be" if plan.declared.carries else ""
+    note = f"Yes if {parameter.rule} at {'the primary visit' if is_primary else name}{carried}."
+    note += " A treatment failure counts as No."
+    results = (result for arm in mitt.values() for result in arm if not result.failure_at(visit))
+    if awaiting := sum(result.awaited(result.judged_at(code, visit), code) is not None for result in results):
         note += f" These figures are provisional: a laboratory result is awaited for {counted(awaiting, 'subject')}."
-    return ReportTable(f"{parameter.label}, n/N (%)", ("Population", *mitt), rows, note=note)
+    title = parameter.label if is_primary else f"{parameter.label} at {name}"
+    return ReportTable(f"{title}, n/N (%)", ("Population", *mitt), rows, note=note)
 
 
 def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
@@ -144,30 +160,31 @@ def _means(plan: Plan, mitt: Arms) -> Iterator[Block]:
             continue
         carried = plan.declared.carries if isinstance(parameter, DerivedParameter) else code in plan.carried
         note = f"In mITT, {'with missed values carried forward' if carried else 'as observed'}, rescued or not."
-        form = "scored 1, n/N (%)" if binary else "mean ± SD (n)"
+        answer = "yes" if isinstance(parameter, DerivedParameter) else "scored 1"
+        form = f"{answer}, n/N (%)" if binary else "mean ± SD (n)"
         yield ReportTable(f"{parameter.label}: {form}", ("Visit", *mitt), tuple(rows), note=note)
         if _is_charted(plan, parameter):
             yield _chart(plan, parameter, list(mitt), numbers)
 
 
 def _is_averaged(parameter: EnteredParameter | DerivedParameter) -> bool:
-    """Whether the parameter gets a table of means. Yes/no outcomes and skin reactions have other tables."""
+    """Whether the parameter gets a table of means. A guidance's outcomes and graded reactions have other tables."""
     if isinstance(parameter, DerivedParameter):
-        return not parameter.yes_no
-    return parameter.category != ParameterCategory.REACTION
+        return not parameter.flag
+    return parameter.category != ParameterCategory.REACTION or isinstance(parameter.kind, Number)
 
 
 def _is_binary(parameter: EnteredParameter | DerivedParameter) -> bool:
     """Whether it is scored 0 or 1, as a culture is."""
-    return (
-        isinstance(parameter, EnteredParameter) and isinstance(parameter.kind, Scale) and len(parameter.kind.codes) == 2
-    )
+    if isinstance(parameter, DerivedParameter):
+        return parameter.yes_no
+    return isinstance(parameter.kind, Scale) and len(parameter.kind.codes) == 2
 
 
 def _is_charted(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> bool:
     """Whether the parameter is an endpoint, or a count from which one is derived."""
     if any(endpoint.code == parameter.code for endpoint in plan.endpoints):
-        return True
+        return not _is_binary(parameter)
     is_number = isinstance(parameter, EnteredParameter) and isinstance(parameter.kind, Number)
     return is_number and parameter.code in plan.primary_inputs and not plan.timed
 

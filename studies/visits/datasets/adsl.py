@@ -1,9 +1,11 @@
 """ADSL of a visit study."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
-from scoring.datasets import Dataset, DataType, Row, collected, derived, flag, shortened
+from scoring.datasets import Codelist, Dataset, DataType, Row, collected, derived, flag, shortened
+from scoring.kinds import Choice, Scale
 from scoring.wording import listed, plain, yes_no, yes_no_or_blank
 from studies.adam.adsl import adsl, adsl_values
 from studies.adam.exposure_dates import one_period
@@ -11,9 +13,16 @@ from studies.adam.imputation import moment_values, moment_variables
 from studies.parallel.adsl import parallel_values, parallel_variables
 from studies.protocol import Protocol
 from studies.study_type import Subject
-from studies.visits.datasets.columns import DatasetColumn, field_column, read_columns
+from studies.visits.datasets.columns import (
+    RESCUE_ALLOWED,
+    DatasetColumn,
+    field_column,
+    parameter_variable,
+    read_columns,
+)
+from studies.visits.datasets.endpoint_columns import endpoint_columns
 from studies.visits.datasets.sdtm import exposures
-from studies.visits.definition.declarations import VISITS, CrfField
+from studies.visits.definition.declarations import VISITS, BaselineFlag, BaselineValue, CrfField
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
 
@@ -43,6 +52,8 @@ def subject_columns(plan: Plan) -> Iterator[DatasetColumn[VisitResult]]:
         lambda result: yes_no(result.dosing.long_gap),
     )
     rescue = "Y if a rescue medication started before the date of the primary visit, or at any time if there was none."
+    if plan.declared.allows_rescue:
+        rescue = RESCUE_ALLOWED
     yield DatasetColumn(
         shortened(
             flag("ADDTRTFL", "Additional Treatment Required Flag", rescue),
@@ -61,11 +72,13 @@ def subject_columns(plan: Plan) -> Iterator[DatasetColumn[VisitResult]]:
                 "with values carried forward if need be; blank with no value."
             )
             yield DatasetColumn(flag(*parameter.flag, rule), partial(_outcome, parameter.code))
+    yield from endpoint_columns(plan)
     yield from (_subject_field_column(crf_field) for crf_field in plan.crf_fields if crf_field.form != VISITS)
     yield DatasetColumn(
         collected("EVAL", "Evaluator Initials", DataType.TEXT, "Visits: evaluator at the baseline visit."),
-        lambda result: result.baseline.record.text("evaluator"),
+        _evaluator,
     )
+    yield from (_baseline_column(plan, each) for each in plan.declared.baseline_variables)
 
 
 def adsl_dataset(
@@ -76,7 +89,7 @@ def adsl_dataset(
     pp = (
         f"A treatment failure{least}; or for anyone who is no treatment failure, all of: TRCMP from "
         f"{' to '.join(map(plain, design.compliance))}; MISDOSFL N; COMPLETED; "
-        f"{listed(sorted(plan.primary_inputs))} observed at the primary visit, within its window."
+        f"{'; '.join(_observed_in_pp(plan))}."
     )
     return adsl(
         *parallel_variables(treatments, mitt, pp),
@@ -98,6 +111,39 @@ def adsl_row(protocol: Protocol, subject: Subject[VisitResult], columns: Sequenc
         **moment_values("TRTE", doses.text("last_dose"), zone, latest=True),
         **read_columns(columns, result),
     }
+
+
+def _observed_in_pp(plan: Plan) -> Iterator[str]:
+    primary = [each for each in plan.endpoints if each.primary]
+    for visit in sorted({each.visit for each in primary}):
+        codes = {code for each in primary if each.visit == visit for code in plan.inputs_of(each.code)}
+        name = "the primary visit" if visit == plan.design.primary else plan.design.names[visit - 1]
+        yield f"{listed(sorted(codes))} observed at {name}, within its window"
+
+
+def _evaluator(result: VisitResult) -> str:
+    """That of the visit's first record that was begun."""
+    records = (each.record for each in result.of_visit(result.plan.design.baseline))
+    return next((record.text("evaluator") for record in records if record.values), "")
+
+
+def _baseline_column(plan: Plan, declared: BaselineValue | BaselineFlag) -> DatasetColumn[VisitResult]:
+    if isinstance(declared, BaselineFlag):
+        variable = flag(declared.name, declared.label, f"Y if {declared.words}. {declared.lacking}".strip())
+        return DatasetColumn(variable, lambda result: yes_no_or_blank(result.of_baseline(declared.formula)))
+    measure = next(each for each in plan.entered if each.code == declared.code)
+    variable = parameter_variable(measure, f"Visits: {measure.field.name} at the baseline visit.")
+    variable = replace(variable, name=declared.name, label=declared.label, original=declared.original)
+    if not (declared.codelist and isinstance(measure.kind, Scale)):
+        return DatasetColumn(variable, lambda result: result.at_baseline(measure.code))
+    meanings = [option.meaning for option in measure.kind.options]
+
+    def in_words(result: VisitResult) -> str:
+        score = result.at_baseline(measure.code)
+        return "" if score is None else meanings[int(score)]
+
+    codelist = Codelist.of(*declared.codelist, Choice.of(*meanings))
+    return DatasetColumn(replace(variable, type=DataType.TEXT, codelist=codelist), in_words)
 
 
 def _outcome(code: str, result: VisitResult) -> str:

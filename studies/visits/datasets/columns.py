@@ -14,6 +14,7 @@ from studies.visits.rules.scores import Assessment, Value
 from studies.visits.rules.subject_result import VisitResult
 
 Source = TypeVar("Source")
+RESCUE_ALLOWED = "Always N: the protocol allows rescue medication."
 
 
 class RecordSource(NamedTuple):
@@ -37,19 +38,10 @@ class Listing(NamedTuple):
     rows: Callable[[Subject[VisitResult]], Iterable[Row]]
 
 
-def at_baseline(name: str, label: str, parameter: EnteredParameter, original: str = "") -> DatasetColumn[VisitResult]:
-    """An ADSL column with a parameter's value as observed at the baseline visit."""
-    variable = parameter_variable(parameter, f"Visits: {parameter.field.name} at the baseline visit.")
-    return DatasetColumn(
-        replace(variable, name=name, label=label, original=original),
-        lambda result: result.baseline.observed(parameter.code),
-    )
-
-
 def parameter_variable(parameter: EnteredParameter, source: str) -> Variable:
-    code, kind = parameter.code, parameter.kind
-    codelist = Codelist.of(f"PARAM.{code}", parameter.label, kind) if isinstance(kind, Scale) else None
-    return collected(code, parameter.label, DataType.INTEGER if parameter.whole else DataType.FLOAT, source, codelist)
+    code, kind, label = parameter.code, parameter.kind, parameter.short_label
+    codelist = Codelist.of(f"PARAM.{code}", label, kind) if isinstance(kind, Scale) else None
+    return collected(code, label, DataType.INTEGER if parameter.whole else DataType.FLOAT, source, codelist)
 
 
 def field_column(crf_field: CrfField) -> DatasetColumn[Record]:

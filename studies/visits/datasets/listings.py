@@ -7,7 +7,7 @@ from scoring.casebook import Record
 from scoring.datasets import Dataset, DataType, Row, Variable, collected, derived, flag
 from studies.study_type import Subject
 from studies.visits.datasets.columns import Listing, field_column, parameter_variable, read_columns
-from studies.visits.definition.declarations import VISITS, EnteredParameter
+from studies.visits.definition.declarations import VISITS, EnteredParameter, transport_label
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.scores import entered_number
 from studies.visits.rules.subject_result import VisitResult
@@ -105,4 +105,4 @@ def _score_variable(parameter: EnteredParameter, form: str) -> Variable:
 
 
 def _fits_a_label(row_label: str) -> bool:
-    return row_label.isascii() and len(row_label) + row_label.count("/") <= 40
+    return transport_label(row_label, "") == row_label and len(row_label) + row_label.count("/") <= 40

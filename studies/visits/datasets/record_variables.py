@@ -22,15 +22,17 @@ from studies.adam.adsl import IDENTIFIERS
 from studies.adam.bds import event_flags, laboratory_flag, treatment_variables
 from studies.adam.imputation import time_flag
 from studies.crf.observations import SOURCE
-from studies.visits.datasets.columns import parameter_variable
+from studies.visits.datasets.columns import RESCUE_ALLOWED, parameter_variable
 from studies.visits.definition.declarations import (
     DerivedParameter,
     EachTime,
     EnteredParameter,
+    OwnValue,
     ParameterCategory,
     PercentChange,
     Success,
 )
+from studies.visits.definition.design import Visit
 from studies.visits.definition.plan import Plan
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
@@ -41,6 +43,8 @@ _ZERO_ONE = Codelist("NOYESN", "No Yes (N)", (Option("0", "No"), Option("1", "Ye
 _TESTED = {
     PercentChange: "For a subject in mITT with a baseline, the row of the primary visit; after a rescue, the row with "
     "the latest count, scheduled or not, up to the day that it started. If that is the baseline's, the change is 0.",
+    OwnValue: "For a subject in mITT, the endpoint's row at its visit, and those of its inputs there. After a rescue, "
+    "the rows of its measures' latest values up to the day that it started.",
     Success: "For a subject in mITT, the endpoint's row at the primary visit, and those of its inputs. "
     "A treatment failure has none: it is tested as No.",
     EachTime: "For a subject in PP, each scheduled row after baseline that is in its window and not after a rescue's "
@@ -51,6 +55,7 @@ _TESTED = {
 def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variable]) -> Dataset:
     population = "As in ADSL."
     rescue = "by the visit's date, or for a missed visit by its scheduled date"
+    rescued = RESCUE_ALLOWED if plan.declared.allows_rescue else f"Y if a rescue medication started {rescue}."
     variables = (
         *IDENTIFIERS,
         conditional(derived("SITEGR1", "Pooled Site Group 1", TEXT, population)),
@@ -62,7 +67,11 @@ def record_dataset(plan: Plan, treatments: tuple[str, ...], own: Sequence[Variab
         *_values(plan),
         *own,
         shortened(
-            flag("ADDTRTFL", "Additional Treatment by This Visit Flag", f"Y if a rescue medication started {rescue}."),
+            flag(
+                "ADDTRTFL",
+                "Additional Treatment by This Visit Flag",
+                rescued,
+            ),
             "Additional Treatment required during this visit",
         ),
         derived("ADDTRT", "Additional Treatment Drug Name", TEXT, f"The last rescue medication to start {rescue}."),
@@ -94,8 +103,12 @@ def _laboratory_flag(plan: Plan) -> Variable:
     return replace(variable, derivation=variable.derivation + also)
 
 
+def _window(visit: Visit) -> str:
+    return f"+/- {visit.after}" if visit.before == visit.after else f"-{visit.before}/+{visit.after}"
+
+
 def _timing(plan: Plan) -> Iterator[Variable]:
-    windows = ", ".join(f"{each.name} day {each.day} +/- {each.window}" for each in plan.design.visits)
+    windows = ", ".join(f"{each.name} day {each.day} {_window(each)}" for each in plan.design.visits)
     yield assigned("AVISIT", "Analysis Visit", TEXT, "The visit's name in the protocol, or Unscheduled.")
     yield assigned("AVISITN", "Analysis Visit (N)", INTEGER, "Its place in the protocol, from 1; 99 if unscheduled.")
     if plan.timed:
@@ -137,6 +150,8 @@ def _values(plan: Plan) -> Iterator[Variable]:
         rule = "Y on an LOCF row whose value, or that of any input, is carried from the baseline visit."
         yield flag("BLCFFL", "Baseline Carried Forward Flag", rule)
     tested = " ".join(dict.fromkeys(_TESTED[type(each)] for each in plan.endpoints))
+    if any(each.visit != plan.design.primary for each in plan.endpoints):
+        tested += " An endpoint's own visit stands for the primary visit."
     yield flag("ANL01FL", "Analysis Flag 01", f"Y on the rows that a test uses or is worked out from. {tested}")
     if any(isinstance(each, EachTime) for each in plan.endpoints):
         rule = "Y on the rows of the tests in mITT: the endpoint at each scheduled time after baseline, up to a rescue."
@@ -146,12 +161,11 @@ def _values(plan: Plan) -> Iterator[Variable]:
 def _value_level(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> Iterator[Parameter]:
     code = parameter.code
     if isinstance(parameter, DerivedParameter):
+        label, when = parameter.short_label, "After baseline: " if parameter.after_baseline else ""
         if parameter.yes_no:
-            value = derived(
-                "AVAL", parameter.label, INTEGER, f"After baseline: 1 if {parameter.rule}, else 0.", _ZERO_ONE
-            )
+            value = derived("AVAL", label, INTEGER, f"{when}1 if {parameter.rule}, else 0.", _ZERO_ONE)
         else:
-            value = derived("AVAL", parameter.label, FLOAT, f"It is {parameter.rule}, where each input has a value.")
+            value = derived("AVAL", label, FLOAT, f"{when}It is {parameter.rule}, where each input has a value.")
         yield Parameter(code, value)
         return
     value = replace(parameter_variable(parameter, f"Visits: {parameter.field.name}."), name="AVAL")
@@ -162,4 +176,6 @@ def _value_level(plan: Plan, parameter: EnteredParameter | DerivedParameter) -> 
             "the latest by date among the earlier scheduled visits from baseline on, and the unscheduled ones after "
             "baseline up to the end of this visit's window. On one day, the unscheduled one is the later."
         )
-        yield Parameter(code, derived("AVAL", parameter.label, value.type, rule, value.codelist), (LOCF,))
+        if parameter.hours:
+            rule += " A scheduled visit gives its value at the same hour; or its first, if either has no hours."
+        yield Parameter(code, derived("AVAL", parameter.short_label, value.type, rule, value.codelist), (LOCF,))

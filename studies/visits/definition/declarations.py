@@ -1,23 +1,28 @@
-"""What a type of visit study declares: its parameters, its plain fields and its endpoints."""
+"""A visit study's parameters, plain fields and endpoints, as the rules use them. `declaring.py` makes them."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import time
-from enum import Enum, auto
+from enum import Enum
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 from scoring.datasets import Row
 from scoring.forms import Field
+from scoring.formulas.dialect import Quantity as Quantity
+from scoring.formulas.formula import Formula
 from scoring.kinds import Kind, Number, Option, Scale
 from scoring.least_squares import SiteWeights
+from scoring.transliteration import to_ascii
 
 VISITS, UNSCHEDULED, BASELINE, DOSING = "visits", "unscheduled", "baseline", "dosing"
 
-Quantity = Fraction | int
-Quantities = Mapping[str, Quantity]
-"""Values by parameter code."""
+Hours = tuple[Fraction | None, ...]
+"""When within a visit a parameter has its values."""
+ONCE: Hours = (None,)
+_LONGEST_LABEL = 40
 
 
 def scale(*meanings: str) -> Scale:
@@ -25,10 +30,14 @@ def scale(*meanings: str) -> Scale:
     return Scale(tuple(Option(str(score), meaning) for score, meaning in enumerate(meanings)))
 
 
-COUNT = Number(0, 9999, may_be_not_done=True)
-REACTION_SCALE = scale(
-    "Absent", "Mild: slight, barely perceptible", "Moderate: distinct presence", "Severe: marked, intense"
-)
+def transport_label(label: str, code: str) -> str:
+    """The label if it fits a transport file. Otherwise its start, and the code to tell it from others."""
+    text = to_ascii(label)
+    unpaired = any(text.count(left) != text.count(right) for left, right in ("()", "[]", "{}"))
+    if 0 < len(text) <= _LONGEST_LABEL and not (unpaired or text.count("'") % 2 or text.count('"') % 2):
+        return text
+    start = re.sub(r"[][(){}'\"]", "", text)[: _LONGEST_LABEL - len(f" ({code})")]
+    return f"{start.rstrip()} ({code})".lstrip()
 
 
 class ParameterCategory(Enum):
@@ -37,16 +46,6 @@ class ParameterCategory(Enum):
     EFFICACY = "Efficacy"
     REACTION = "Skin reaction"
     SUPPORTING = "Supporting"
-
-
-class CollectedAt(Enum):
-    """The visits at which a parameter is expected. One entered at another is kept and analysed."""
-
-    EVERY_VISIT = auto()
-    BASELINE = auto()
-    BASELINE_AND_PRIMARY = auto()
-    AFTER_BASELINE = auto()
-    REQUEST = auto()  # At none, unless the protocol's `collected_at` names some.
 
 
 class DemoProfile(NamedTuple):
@@ -67,21 +66,28 @@ class SdtmMapping(NamedTuple):
     test: tuple[str, str] | None = None  # --TESTCD and --TEST.
 
 
-_SLIGHT = DemoProfile(0, 1.2, scatter=0.5)
+@dataclass(frozen=True)
+class VisitParameter:
+    code: str
+    label: str  # PARAM.
+    row_label: str  # Its short name on screen.
+
+    @cached_property
+    def short_label(self) -> str:
+        return transport_label(self.label, self.code)
 
 
 @dataclass(frozen=True)
-class EnteredParameter:
+class EnteredParameter(VisitParameter):
     """A parameter that is observed. Its column in a sheet is its code in lower case."""
 
-    code: str
-    label: str  # PARAM: up to 40 ASCII characters.
-    row_label: str  # Its short name on screen.
     kind: Scale | Number
     category: ParameterCategory = ParameterCategory.EFFICACY
-    at: CollectedAt = CollectedAt.EVERY_VISIT
+    visits: frozenset[str] | None = None  # Where it is expected, if not at all. Elsewhere it is kept and analysed.
+    hours: Mapping[str, Hours] = field(default_factory=dict, hash=False)  # By visit, where it is not read just once.
+    unit: str = ""
     awaited_days: int = 0  # For a result that comes back from a laboratory: how long it may take.
-    demo_profile: DemoProfile = _SLIGHT
+    demo_profile: DemoProfile | None = None
     sdtm_mapping: SdtmMapping | None = None
 
     @cached_property
@@ -93,38 +99,25 @@ class EnteredParameter:
         return not (isinstance(self.kind, Number) and self.kind.decimals)
 
 
-def reaction(code: str, name: str) -> EnteredParameter:
-    """A skin reaction, scored from 0 to 3 and never carried forward."""
-    return EnteredParameter(
-        code, f"Skin reaction {name.lower()} score", name, REACTION_SCALE, ParameterCategory.REACTION
-    )
-
-
-SKIN_REACTIONS = (
-    reaction("ERY", "Erythema"),
-    reaction("BURSTI", "Burning/stinging"),
-    reaction("EROSION", "Erosion"),
-    reaction("EDEMA", "Edema"),
-    reaction("PAIN", "Pain"),
-    reaction("ITCH", "Itching"),
-)
-"""The skin reactions of ADLC and ADAK."""
-
-
 @dataclass(frozen=True)
-class DerivedParameter:
-    """A parameter that exists wherever all its inputs have a value, observed or carried."""
+class DerivedParameter(VisitParameter):
+    """A parameter that exists wherever every value that its formula names does, observed or carried."""
 
-    code: str
-    label: str
-    row_label: str
-    inputs: tuple[str, ...]  # Entered parameters, or derived ones declared before this.
-    compute: Callable[[Quantities, Quantities], Quantity]  # From the inputs now, and `baseline_inputs` at baseline.
-    rule: str  # Words that complete “Yes if …” for a yes/no parameter, and “It is …” for another.
-    yes_no: bool = False  # It exists only after baseline, and is No in the end for a treatment failure.
-    baseline_inputs: tuple[str, ...] = ()
+    formula: Formula
+    after_baseline: bool  # Whether it exists only then.
+    words: str = ""  # A template's wording of the formula.
     derivation_type: str = ""  # DTYPE, unless an input is carried.
     flag: tuple[str, str] | None = None  # The name and label of the ADSL variable for a yes/no outcome.
+    criterion: str = ""  # The rule as CRITy spells it.
+
+    @property
+    def yes_no(self) -> bool:
+        return self.formula.yes_no
+
+    @property
+    def rule(self) -> str:
+        """What completes “Yes if …” for a yes/no parameter, and “It is …” for another."""
+        return self.words or self.formula.text
 
 
 @dataclass(frozen=True)
@@ -139,30 +132,48 @@ class CrfField:
     original: str = ""  # The guidance's label, where that is too long.
     shortcut: str = ""  # The key that asks for it in the grid.
     sdtm_mapping: SdtmMapping | None = None
+    prompt: str = ""  # What the screen asks, where that says more than the label, such as the unit.
 
     @cached_property
     def field(self) -> Field:
-        return Field(self.name.lower(), self.label, self.kind, shortcut=self.shortcut)
+        return Field(self.name.lower(), self.prompt or self.label, self.kind, shortcut=self.shortcut)
 
 
 @dataclass(frozen=True)
 class Endpoint:
-    """A primary endpoint. PP needs each of its entered inputs observed at the primary visit."""
-
-    code: str  # Its parameter, and the first part of its tests' names.
+    code: str  # Its parameter.
     title: str
+    name: str  # The first part of its tests' names.
+    visit: int  # The number of the visit at which it is judged.
+    primary: bool
+    position: int  # Among the study's endpoints, from 1.
+
+    def variable(self, ending: str) -> str:
+        """The name of one of its variables in ADSL."""
+        return f"EP{self.position:02d}{ending}"
 
 
 @dataclass(frozen=True)
 class PercentChange(Endpoint):
     """An endpoint with PCHG, tested by Fieller's interval in PP and by least squares against placebo in mITT."""
 
-    site_weights: SiteWeights = "subjects"
+    site_weights: SiteWeights
+
+
+@dataclass(frozen=True)
+class OwnValue(Endpoint):
+    """A number that has the same tests, on its own value."""
+
+    site_weights: SiteWeights
+    covariate: Formula | None
+    higher_is_better: bool
 
 
 @dataclass(frozen=True)
 class Success(Endpoint):
     """A yes/no endpoint, tested by Yates's interval in PP and by Fisher's test against placebo in mITT."""
+
+    flag: str  # The name of its variable in ADSL.
 
 
 @dataclass(frozen=True)
@@ -173,22 +184,55 @@ class EachTime(Endpoint):
     majority_margin: Fraction
 
 
+class MittRule(NamedTuple):
+    """What must be true of the baseline visit's values in mITT, and the words for one who is out."""
+
+    formula: Formula
+    reason: str
+    awaited: str
+
+
+class BaselineFlag(NamedTuple):
+    """A yes/no formula of the baseline visit's values, which is a variable of ADSL and a measure for criteria."""
+
+    name: str
+    label: str
+    formula: Formula
+    words: str
+    lacking: str  # When it is blank.
+    measure: str
+
+
+class BaselineValue(NamedTuple):
+    """A variable of ADSL that holds a measure's value at baseline."""
+
+    name: str
+    label: str
+    code: str
+    original: str
+    codelist: tuple[str, str] | None  # Its name and title, where the variable holds a score's meaning.
+
+
 @dataclass(frozen=True)
 class Declaration:
-    """Everything that sets one type of visit study apart from the others."""
+    """Everything that sets one visit study's measurements and tests apart from another's."""
 
     dataset: str
     dataset_label: str
-    parameters: tuple[EnteredParameter | DerivedParameter, ...]  # In the order of the grid's lanes.
+    parameters: tuple[EnteredParameter | DerivedParameter, ...]  # A formula names only those before it.
     endpoints: tuple[Endpoint, ...]
-    condition: str = "CONDITION UNDER STUDY"  # What the scores are about, as FAOBJ.
+    treatments: tuple[str, ...]
+    condition: str  # What the scores are about, as FAOBJ.
+    mitt: MittRule | None
+    mitt_words: str  # The whole rule, for ADSL.
+    allows_rescue: bool
+    carries: bool  # Whether a missed efficacy parameter takes its last value.
+    hours: Mapping[str, Hours]  # Those of a sign that the protocol adds, by visit.
+    hour_zero: time | None  # On the site's clock. With none, hours count from something else, such as a dose.
+    window_minutes: int  # How far from its hour a reading may be without a finding.
+    order: tuple[str, ...] = ()  # The codes that come first in the grid and the datasets.
     crf_fields: tuple[CrfField, ...] = ()
-    hours: tuple[Fraction, ...] = ()  # Of the readings within a visit, where it has several.
-    hour_zero: time = time(8)  # On the site's clock.
-    window_minutes: int = 30  # How far from its hour a reading may be without a finding.
-    clocked: bool = False  # Whether a visit has a time of day, and ADTM. With `hours` it always has.
-    carries: bool = True  # Whether a missed efficacy parameter takes its last value.
-    categories: Mapping[str, str] = field(
-        default_factory=dict
-    )  # PARCAT1 by code, where it is not the parameter's category.
+    baseline_variables: tuple[BaselineValue | BaselineFlag, ...] = ()
+    clocked: bool = False  # Whether a visit has a time of day, and ADTM. With hours it always has.
+    categories: Mapping[str, str] = field(default_factory=dict)  # PARCAT1 by code, where it is not the usual.
     laboratory: tuple[str, ...] = ()  # The visit form's columns that hold a laboratory's results, for LBRFL.

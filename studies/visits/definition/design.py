@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from scoring.kinds import tidy
 from scoring.wording import listed
@@ -38,7 +38,7 @@ def _label(text: str) -> str:
     return text
 
 
-def _refuse_repeats(setting: str, words: Iterable[str]) -> None:
+def refuse_repeats(setting: str, words: Iterable[str]) -> None:
     seen = set[str]()
     for word in words:
         if word.casefold() in seen:
@@ -52,6 +52,13 @@ def _words(text: str) -> str:
     return line
 
 
+def _window(window: object) -> object:
+    sides = window if isinstance(window, list) else [window, window]
+    if len(sides) != 2 or not all(type(days) is int and 0 <= days <= 365 for days in sides):
+        raise ValueError("give the days either side, such as 2, or the days before and after, such as [2, 5]; 0 to 365")
+    return window
+
+
 Words = Annotated[str, AfterValidator(_words)]
 VariableName = Annotated[str, AfterValidator(_variable_name)]
 Label = Annotated[str, AfterValidator(tidy), AfterValidator(_label)]
@@ -60,7 +67,16 @@ Label = Annotated[str, AfterValidator(tidy), AfterValidator(_label)]
 class Visit(Settings):
     name: Words
     day: int = Field(ge=-365, le=3650)
-    window: int = Field(0, ge=0, le=365)
+    window: Annotated[int | list[int], BeforeValidator(_window)] = 0
+
+    @property
+    def before(self) -> int:
+        """How many days early the visit may be."""
+        return self.window if isinstance(self.window, int) else self.window[0]
+
+    @property
+    def after(self) -> int:
+        return self.window if isinstance(self.window, int) else self.window[1]
 
 
 class AddedSign(Settings):
@@ -81,7 +97,7 @@ class AddedField(Settings):
     def _choices_agree(self) -> Self:
         if (self.kind == "choice") != bool(self.choices):
             raise ValueError('kind = "choice" needs choices, and no other kind takes them')
-        _refuse_repeats("choices", self.choices)
+        refuse_repeats("choices", self.choices)
         return self
 
     @model_validator(mode="after")
@@ -94,29 +110,18 @@ class AddedField(Settings):
         return self
 
 
-def visits_setting(*visits: tuple[str, int, int]) -> Any:
-    """The `visits` setting with a type's own default: each visit's name, day and window."""
-    default = [Visit(name=name, day=day, window=window) for name, day, window in visits]
-    meaning = "The visits in order, each with a name, a study day, and a window in days either side."
-    return Field(default, min_length=2, max_length=40, description=meaning)
-
-
-def treatment_days_setting(days: int) -> Any:
-    """The `treatment_days` setting with a type's own default."""
-    return Field(days, ge=1, le=3650, description="The planned days of treatment.")
-
-
-def doses_per_day_setting(doses: int) -> Any:
-    """The `doses_per_day` setting with a type's own default."""
-    return Field(doses, ge=1, le=24, description="The planned doses a day.")
-
-
 class VisitDesign(Settings):
-    """A type declares the first three again with the `_setting` functions, for its defaults, and adds its cut-offs."""
+    """A template gives the first three its defaults, and adds its cut-offs."""
 
-    visits: list[Visit]
-    treatment_days: int
-    doses_per_day: int
+    has_usual_window: ClassVar[bool] = True  # Whether a wider one departs from the guidances that the type follows.
+
+    visits: list[Visit] = Field(
+        min_length=2,
+        max_length=40,
+        description="The visits in order, each with a name, a study day, and a window in days either side.",
+    )
+    treatment_days: int = Field(ge=1, le=3650, description="The planned days of treatment.")
+    doses_per_day: int = Field(ge=1, le=24, description="The planned doses a day.")
     baseline_visit: Words | None = Field(None, description="The name of the baseline visit; if not given, the first.")
     primary_visit: Words | None = Field(None, description="The name of the primary visit; if not given, the last.")
     compliance: list[float] = Field(
@@ -145,7 +150,7 @@ class VisitDesign(Settings):
 
     @model_validator(mode="after")
     def _schedule_agrees(self) -> Self:
-        _refuse_repeats("visits", self.names)
+        refuse_repeats("visits", self.names)
         if any(visit.day == 0 for visit in self.visits):
             raise ValueError("there is no day 0: the baseline is day 1, and the day before it is day -1")
         if not is_rising(visit.day for visit in self.visits):
@@ -165,17 +170,17 @@ class VisitDesign(Settings):
         cautions = [
             f"The windows of {first.name} and {second.name} overlap."
             for first, second in pairwise(self.visits)
-            if first.day + first.window >= second.day - second.window
+            if first.day + first.after >= second.day - second.before
         ]
         baseline, primary = self.visits[self.baseline - 1], self.visits[self.primary - 1]
         if baseline.day != 1:
             cautions.append(f"Days count from {baseline.name}, the baseline visit, so its day should be 1.")
         last = self.visits[-1]
-        if self.treatment_days > last.day + last.window:
+        if self.treatment_days > last.day + last.after:
             cautions.append(f"Treatment lasts {self.treatment_days} days, but the last visit is on day {last.day}.")
-        elif self.treatment_days > primary.day + primary.window:
+        elif self.treatment_days > primary.day + primary.after:
             cautions.append(f"Treatment lasts {self.treatment_days} days, but is judged on day {primary.day}.")
-        if primary.window > 4:
+        if self.has_usual_window and max(primary.before, primary.after) > 4:
             cautions.append("The primary visit usually has a window of at most 4 days either side.")
         if self.compliance[0] < 75 or self.compliance[1] > 125:
             cautions.append("Compliance is usually held to 75% to 125% of the doses.")

@@ -35,7 +35,9 @@ def visit_forms(plan: Plan) -> tuple[Form, ...]:
 
     key = [Field("visit", "Visit", _VisitName(tuple(map(Option, plan.design.names))), required=True)]
     if plan.timed:
-        key.append(Field("hour", "Hour", Choice.of(*map(plain, plan.declared.hours)), required=True))
+        hours = sorted({slot.hour for slot in plan.slots if slot.hour is not None})
+        always = all(slot.hour is not None for slot in plan.slots)
+        key.append(Field("hour", "Hour", Choice.of(*map(plain, hours)), required=always))
     time = (TIME,) if plan.clocked else ()
     observations = (_EVALUATOR, *(parameter.field for parameter in plan.entered), *plain_fields(VISITS))
     scheduled = (*key, Field("date", "Date", Day()), *time, *observations)
@@ -43,11 +45,31 @@ def visit_forms(plan: Plan) -> tuple[Form, ...]:
     unscheduled = (*when, Field("reason", "Reason for the visit", Text()), *observations)
     stamp = Stamp("date", "evaluator", *_names(*time))
     return (
-        Form(VISITS, "Visits", scheduled, _names(*key), stamp=stamp, clock_optional=not plan.timed, in_grid=True),
+        Form(
+            VISITS,
+            "Visits",
+            scheduled,
+            _names(*key),
+            stamp=stamp,
+            clock_optional=not plan.by_the_clock,
+            in_grid=True,
+            rows=_rows(plan),
+        ),
         *([Form(BASELINE, "Baseline", plain_fields(BASELINE))] if plain_fields(BASELINE) else []),
         Form(DOSING, "Dosing", (*_DOSES, *plain_fields(DOSING))),
         Form(UNSCHEDULED, "Unscheduled", unscheduled, _names(*when), log=True, scored=True),
     )
+
+
+def _rows(plan: Plan) -> dict[str, frozenset[str]] | None:
+    """The visits' records, each with the measures that it lacks. None if all have the same hours."""
+    rows = {
+        slot.row: frozenset(each.field.name for each in plan.entered if each.code not in slot.holds)
+        for slot in plan.slots
+    }
+    hours = {slot.hour for slot in plan.slots}
+    is_regular = len(rows) == len(hours) * len(plan.design.visits) and not (plan.timed and None in hours)
+    return None if is_regular and not any(rows.values()) else rows
 
 
 def _names(*fields: Field) -> tuple[str, ...]:

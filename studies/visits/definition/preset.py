@@ -11,7 +11,8 @@ from studies.protocol import as_toml_number
 from studies.study_type import Answers, Preset
 from studies.visits.definition.design import Visit, VisitDesign
 
-_VISIT = re.compile(r"(.+): ?(?:day )?(-?[0-9]{1,4})(?: ?(?:±|\+/?-) ?([0-9]{1,3}))?", re.IGNORECASE)
+_WINDOW = r" ?(?:±|\+/?-) ?([0-9]{1,3})| ?- ?([0-9]{1,3}) ?/? ?\+ ?([0-9]{1,3})"  # Either side; or before and after.
+_VISIT = re.compile(rf"(.+): ?(?:day )?(-?[0-9]{{1,4}})(?:{_WINDOW})?", re.IGNORECASE)
 _SCHEDULE = Field("visits", "Visits (name: day +-window; …)", Text(2000), required=True)
 _QUESTIONS = (
     Field("treatment_days", "Days of treatment", Number(1, 3650), required=True),
@@ -46,14 +47,17 @@ def _written(setting: str | float | list[float]) -> str:
 
 
 def _written_visit(visit: Visit) -> str:
-    window = f" +-{visit.window}" if visit.window else ""
+    if visit.before != visit.after:
+        return f"{visit.name}: {visit.day} -{visit.before}/+{visit.after}"
+    window = f" +-{visit.after}" if visit.after else ""
     return f"{visit.name}: {visit.day}{window}"
 
 
 def _visit(text: str) -> dict[str, Any]:
     if not (parts := _VISIT.fullmatch(text)):
-        raise Unreadable(f"“{text}” is not a visit: write its name, day and window as in Week 4: 29 +-2")
-    return {"name": parts[1].strip(), "day": int(parts[2]), "window": int(parts[3] or 0)}
+        raise Unreadable(f"“{text}” is not a visit: write its name, day and window as in Week 4: 29 +-2, or 29 -2/+5")
+    window = [int(parts[4]), int(parts[5])] if parts[4] else int(parts[3] or 0)
+    return {"name": parts[1].strip(), "day": int(parts[2]), "window": window}
 
 
 def _setting(field: Field, answer: str) -> str | float | list[float]:

@@ -1,15 +1,14 @@
-"""Counts, pressures and doses that are more likely to be slips than true, and the list of a visit study's checks."""
+"""Values and doses that are more likely to be slips than true, and the list of a visit study's checks."""
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
 
 from scoring.casebook import Casebook, Record
 from scoring.status import Finding
 from studies.checks.library import EditCheck
 from studies.checks.plausible import IMPLAUSIBLE, outside
-from studies.protocol import CheckLimits, exact
-from studies.visits.definition.declarations import COUNT, UNSCHEDULED, VISITS
+from studies.protocol import CheckLimits
+from studies.visits.definition.declarations import UNSCHEDULED, VISITS
 from studies.visits.definition.design import VisitDesign
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.dosing import dosing_of
@@ -26,10 +25,6 @@ VISIT_CHECKS = (
         "longer than the treatment.",
     ),
 )
-COUNT_CHECK = EditCheck(
-    "Implausible counts",
-    "A count is over `most_lesions`; or over `leap_factor` times the one before, and at least `leap_lesions` more.",
-)
 
 
 def readings(plan: Plan, casebook: Casebook, name: str) -> list[tuple[str, Record, Fraction]]:
@@ -42,17 +37,6 @@ def out_of_range(plan: Plan, casebook: Casebook, name: str, what: str, ends: lis
     visits = [(label, record) for label, record, _ in readings(plan, casebook, name)]
     for label, record in (*visits, *(("an unscheduled visit", each) for each in casebook.records(UNSCHEDULED))):
         yield from outside(record, name, f"At {label}, “{what}”", ends, quoted=False)
-
-
-def implausible_counts(plan: Plan, casebook: Casebook, limits: CheckLimits) -> Iterator[Finding]:
-    for count in (each for each in plan.entered if each.kind == COUNT):
-        name = count.field.name
-        yield from out_of_range(plan, casebook, name, count.row_label, [0, limits.most_lesions])
-        for (earlier, _, before), (label, record, now) in pairwise(readings(plan, casebook, name)):
-            leaps = now - before >= limits.leap_lesions and now > exact(limits.leap_factor) * before
-            if leaps and now <= limits.most_lesions:
-                message = f"At {label}, “{count.row_label}” is far above what it was at {earlier}."
-                yield Finding(IMPLAUSIBLE, record.at(name), message)
 
 
 def implausible_dosing(design: VisitDesign, casebook: Casebook, limits: CheckLimits) -> Iterator[Finding]:

@@ -4,17 +4,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from enum import Enum, auto
-from fractions import Fraction
 from itertools import dropwhile
+from operator import attrgetter
 from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
+from scoring.formulas.formula import Formula
 from scoring.times import offset_of, study_day
 from scoring.wording import yes_no
 from studies.crf.forms import COMPLETED, ONGOING, stage
-from studies.visits.definition.declarations import UNSCHEDULED, VISITS, DerivedParameter, EnteredParameter, Quantity
+from studies.visits.definition.declarations import UNSCHEDULED, VISITS, EnteredParameter, Quantity
 from studies.visits.definition.design import Visit
 from studies.visits.definition.plan import Plan, VisitSlot
+from studies.visits.rules.values import Value as Value
+from studies.visits.rules.values import add_derived, worked_out
 
 _Date = date  # Within Assessment, `date` is a field.
 
@@ -27,20 +30,6 @@ class ValueState(Enum):
     AWAITED = auto()  # The visit took place, and the laboratory has yet to answer.
     LEFT = auto()  # Missed because the subject had discontinued.
     NOT_COLLECTED = auto()
-
-
-class Value(NamedTuple):
-    number: Quantity
-    carried_from: VisitSlot | None = None  # For a derived parameter, where its first carried input is from.
-    base: Quantity | None = None
-
-    @property
-    def change(self) -> Quantity | None:
-        return None if self.base is None else self.number - self.base
-
-    @property
-    def percent_change(self) -> Fraction | None:
-        return Fraction(100 * (self.number - self.base), self.base) if self.base else None
 
 
 class VisitWindow(NamedTuple):
@@ -63,6 +52,7 @@ class Assessment:
     window: VisitWindow | None  # Counted from randomization until the baseline visit has a date.
     states: Mapping[str, ValueState]  # Of each entered parameter.
     values: Mapping[str, Value]  # Of each parameter that has one.
+    nights: int = 0  # Since its visit began, as for a reading 24 hours after a dose.
 
     @property
     def attended(self) -> bool:
@@ -74,11 +64,12 @@ class Assessment:
 
     @property
     def days_off(self) -> int | None:
-        return None if self.day is None or not self.slot.scheduled else self.day - self.slot.visit.day
+        return None if self.day is None or not self.slot.scheduled else self.day - self.nights - self.slot.visit.day
 
     @property
     def in_window(self) -> bool:
-        return self.days_off is not None and abs(self.days_off) <= self.slot.visit.window
+        off, visit = self.days_off, self.slot.visit
+        return off is not None and -visit.before <= off <= visit.after
 
     @property
     def window_flag(self) -> str:
@@ -114,6 +105,17 @@ class VisitScores:
     def primary(self) -> Assessment:
         return self.of_visit(self.plan.design.primary)[0]
 
+    def at_baseline(self, code: str) -> Quantity | None:
+        """The parameter's value at the baseline visit: its first, if it has several hours."""
+        places = self.plan.places_of(self.plan.design.baseline, code)
+        return self.assessments[places[0]].observed(code) if places else None
+
+    def of_baseline(self, formula: Formula) -> Quantity | None:
+        """The value of a formula of the baseline visit's values."""
+        readings = self.plan.readings(formula, self.plan.design.baseline)
+        value = worked_out(formula, readings, [each.values for each in self.assessments])
+        return value.number if value else None
+
     @property
     def unscheduled(self) -> list[Record]:
         """Every unscheduled visit, even one before baseline."""
@@ -126,10 +128,12 @@ class VisitScores:
 
     def awaited(self, assessment: Assessment, code: str) -> Assessment | None:
         """The visit whose laboratory result, when it comes, will give or replace this parameter's value here."""
-        for entered in self.plan.awaited_inputs[code]:
-            if assessment.states[entered] == ValueState.AWAITED:
-                return assessment
-            if (value := assessment.values.get(entered)) and (source := value.carried_from):
+        plan = self.plan
+        for place, entered in plan.entered_sources([(assessment.slot.place, code)]) if plan.awaits else ():
+            own = self.assessments[place]
+            if own.states[entered] == ValueState.AWAITED:
+                return own
+            if (value := own.values.get(entered)) and (source := value.carried_from):
                 earlier = (each for each in self.assessments if each.slot.number < assessment.slot.number)
                 ordered = in_order(earlier, self.unscheduled_assessments)
                 between = dropwhile(lambda each: each.slot is not source, ordered)
@@ -139,9 +143,9 @@ class VisitScores:
 
     def carries_baseline(self, assessment: Assessment, code: str) -> bool:
         """Whether the parameter's value here, or that of any of its inputs, is carried from the baseline visit."""
-        values = (assessment.values.get(each) for each in self.plan.inputs_of(code))
-        sources = (value.carried_from for value in values if value and code in assessment.values)
-        return any(source and not source.after_baseline for source in sources)
+        spots = self.plan.sources.get((assessment.slot.place, code), ()) if assessment.slot.scheduled else ()
+        values = (self.assessments[place].values.get(each) for place, each in spots if code in assessment.values)
+        return any(value and value.carried_from and not value.carried_from.after_baseline for value in values)
 
     def minutes_off(self, assessment: Assessment) -> int | None:
         """A timed reading's time of day minus the scheduled one, in whole minutes."""
@@ -160,15 +164,17 @@ def assess(
     """
     records = [casebook.record(VISITS, slot.row) for slot in plan.slots]
     baseline, status = plan.design.baseline, stage(casebook)
-    at_baseline = [pair for pair in zip(plan.slots, records, strict=True) if pair[0].number == baseline]
-    day_one = next(filter(None, (record.day("date") for _, record in at_baseline)), None)
+    dates: dict[int, date] = {}  # The first of each visit.
+    for slot, record in zip(plan.slots, records, strict=True):
+        if day := record.day("date"):
+            dates.setdefault(slot.number, day)
+    day_one = dates.get(baseline)
     anchor = day_one or casebook.subject.day("randomized")
-    bases = {slot.hour: _baseline_numbers(plan, record) for slot, record in at_baseline}
-    latest = max((index for index, record in enumerate(records) if record.values), default=-1)
+    latest = max((slot for slot in plan.slots if records[slot.place].values), key=attrgetter("place"), default=None)
 
-    def as_observed(slot: VisitSlot, record: Record, base: Mapping[str, Quantity], blank: ValueState) -> Assessment:
-        observed = {code: value._replace(base=base.get(code)) for code, value in _observed(plan, record).items()}
-        day = record.day("date")
+    def as_observed(slot: VisitSlot, record: Record, blank: ValueState) -> Assessment:
+        observed, began = _observed(plan, slot, record), dates.get(slot.number)
+        day = record.day("date") or (began if slot.hour is None else None)
         window = _window(slot.visit, anchor) if anchor and slot.scheduled else None
         expected = expected_at(slot, day or (window.last if window else None))
         states = {each.code: _state(each, expected, record, observed, blank) for each in plan.entered}
@@ -176,26 +182,46 @@ def assess(
             if casebook.in_conflict(record, each.field.name):  # It has no value, and nothing is carried past it.
                 states[each.code] = ValueState.PENDING
         relative = study_day(day, day_one) if day and day_one else None
-        return Assessment(slot, record, day, relative, window, states, observed)
+        nights = min(max((day - began).days, 0), plan.nights(slot)) if day and began else 0
+        return Assessment(slot, record, day, relative, window, states, observed, nights)
 
-    first_hour = at_baseline[0][0].hour  # An unscheduled visit has no hour of its own to be compared at.
-    unscheduled = tuple(
-        as_observed(plan.unscheduled_slot(index, record.row, day), record, bases[first_hour], ValueState.NOT_COLLECTED)
+    unscheduled = [
+        as_observed(plan.unscheduled_slot(index, record.row, day), record, ValueState.NOT_COLLECTED)
         for index, record in enumerate(_unscheduled_records(casebook))
         if (day := record.day("date")) and anchor and day > anchor
-    )
-    assessments: list[Assessment] = []
-    for slot, record in zip(plan.slots, records, strict=True):
-        blank = _blank_state(slot.place, latest, status)
-        own = as_observed(slot, record, bases[slot.hour], blank)
-        values = dict(own.values)
+    ]
+    blanks = [_blank_state(slot, latest, status) for slot in plan.slots]
+    scheduled = list(map(as_observed, plan.slots, records, blanks))
+    values = [dict(each.values) for each in scheduled]
+    for own, blank in zip(scheduled, blanks, strict=True):
         if gaps := _gaps(plan, own, blank):
-            earlier = (each for each in assessments if each.slot.number >= baseline and each.slot.hour == slot.hour)
-            in_time = (each for each in unscheduled if each.date and own.window and each.date <= own.window.last)
-            values |= _latest_values(casebook, plan, gaps, in_order(earlier, in_time))
-        _add_derived(plan, values, bases[slot.hour], slot.after_baseline)
-        assessments.append(replace(own, values=values))
-    return VisitScores(plan, casebook, tuple(assessments), unscheduled)
+            in_time = [each for each in unscheduled if each.date and own.window and each.date <= own.window.last]
+            for code in gaps:
+                earlier = counterparts(plan, scheduled, own.slot, code, range(baseline, own.slot.number))
+                values[own.slot.place] |= _latest_value(casebook, code, in_order(earlier, in_time))
+    has_come = {
+        slot.number for slot in plan.slots if blanks[slot.place] != ValueState.PENDING or records[slot.place].values
+    }
+    add_derived(plan, values, has_come)
+
+    def with_bases(assessment: Assessment, own: Mapping[str, Value]) -> Assessment:
+        slot, based = assessment.slot, {}
+        for code, (number, carried_from, _) in own.items():
+            place = plan.bases.get((slot.place, code)) if slot.scheduled else plan.counterpart(slot, baseline, code)
+            base = None if place is None else values[place].get(code)
+            based[code] = Value(number, carried_from, base.number if base else None)
+        return replace(assessment, values=based)
+
+    extra = tuple(with_bases(each, each.values) for each in unscheduled)
+    return VisitScores(plan, casebook, tuple(map(with_bases, scheduled, values)), extra)
+
+
+def counterparts(
+    plan: Plan, assessments: Sequence[Assessment], slot: VisitSlot, code: str, visits: Iterable[int]
+) -> list[Assessment]:
+    """At each of these visits, the assessment from which the parameter could be carried to the slot."""
+    places = (plan.counterpart(slot, number, code) for number in visits)
+    return [assessments[place] for place in places if place is not None]
 
 
 def in_order(scheduled: Iterable[Assessment], unscheduled: Iterable[Assessment]) -> list[Assessment]:
@@ -223,23 +249,19 @@ def entered_number(parameter: EnteredParameter, record: Record) -> Quantity | No
     return record.whole(name) if parameter.whole else record.number(name)
 
 
-def _observed(plan: Plan, record: Record) -> dict[str, Value]:
-    return {each.code: Value(number) for each in plan.entered if (number := entered_number(each, record)) is not None}
+def _observed(plan: Plan, slot: VisitSlot, record: Record) -> dict[str, Value]:
+    held = (each for each in plan.entered if each.code in slot.holds and record.values)
+    return {each.code: Value(number) for each in held if (number := entered_number(each, record)) is not None}
 
 
-def _baseline_numbers(plan: Plan, record: Record) -> dict[str, Quantity]:
-    values = _observed(plan, record)
-    _add_derived(plan, values, {code: value.number for code, value in values.items()}, after_baseline=False)
-    return {code: value.number for code, value in values.items()}
-
-
-def _blank_state(index: int, latest: int, status: str) -> ValueState:
+def _blank_state(slot: VisitSlot, latest: VisitSlot | None, status: str) -> ValueState:
     """What a blank means in this slot, where `latest` is the last slot that has any entry."""
-    if index < latest:
+    is_open = latest is not None and (slot is latest or (slot.hour is None and slot.number == latest.number))
+    if latest and slot.place < latest.place and not is_open:
         return ValueState.MISSED
     if status == ONGOING:
         return ValueState.PENDING
-    return ValueState.MISSED if index == latest or status == COMPLETED else ValueState.LEFT
+    return ValueState.MISSED if is_open or status == COMPLETED else ValueState.LEFT
 
 
 def _gaps(plan: Plan, assessment: Assessment, blank: ValueState) -> list[str]:
@@ -250,20 +272,14 @@ def _gaps(plan: Plan, assessment: Assessment, blank: ValueState) -> list[str]:
     return [code for code in expected if assessment.states[code] in gaps]
 
 
-def _latest_values(
-    casebook: Casebook, plan: Plan, codes: Sequence[str], visits: Sequence[Assessment]
-) -> dict[str, Value]:
-    """Each parameter's last observation in these visits, unless a later one is in conflict."""
-    values = {}
-    for parameter in (each for each in plan.entered if each.code in codes):
-        code = parameter.code
-        for visit in reversed(visits):
-            if casebook.in_conflict(visit.record, parameter.field.name):
-                break
-            if visit.states[code] == ValueState.OBSERVED:
-                values[code] = visit.values[code]._replace(carried_from=visit.slot)
-                break
-    return values
+def _latest_value(casebook: Casebook, code: str, visits: Sequence[Assessment]) -> dict[str, Value]:
+    """The parameter's last observation in these visits, by its code, unless a later one is in conflict."""
+    for visit in reversed(visits):
+        if casebook.in_conflict(visit.record, code.lower()):
+            break
+        if visit.states[code] == ValueState.OBSERVED:
+            return {code: visit.values[code]._replace(carried_from=visit.slot)}
+    return {}
 
 
 def _state(
@@ -282,26 +298,7 @@ def _state(
     return ValueState.AWAITED if parameter.awaited_days and (observed or record.text("date")) else blank
 
 
-def _add_derived(plan: Plan, values: dict[str, Value], base: Mapping[str, Quantity], after_baseline: bool) -> None:
-    for parameter in plan.derived:
-        if (after_baseline or not parameter.yes_no) and (value := _derived_value(parameter, values, base)):
-            values[parameter.code] = value
-
-
-def _derived_value(
-    parameter: DerivedParameter, values: Mapping[str, Value], base: Mapping[str, Quantity]
-) -> Value | None:
-    if not (values.keys() >= set(parameter.inputs) and base.keys() >= set(parameter.baseline_inputs)):
-        return None
-    now = {code: values[code].number for code in parameter.inputs}
-    number = parameter.compute(now, {code: base[code] for code in parameter.baseline_inputs})
-    carried_from = next(filter(None, (values[code].carried_from for code in parameter.inputs)), None)
-    return (
-        Value(int(number), carried_from) if parameter.yes_no else Value(number, carried_from, base.get(parameter.code))
-    )
-
-
 def _window(visit: Visit, day_one: date) -> VisitWindow:
     """There is no day 0, so a window that would open on it opens on day 1, and one that would close on it on -1."""
-    days = (visit.day - visit.window or 1, visit.day, visit.day + visit.window or -1)
+    days = (visit.day - visit.before or 1, visit.day, visit.day + visit.after or -1)
     return VisitWindow(*(day_one + timedelta(offset_of(day)) for day in days))

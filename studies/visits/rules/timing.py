@@ -22,7 +22,9 @@ def due_at(result: VisitResult, assessment: Assessment, zone: ZoneInfo) -> datet
     """When an assessment is due: on the visit's date or else its scheduled day, at its hour or else at noon."""
     if not (day := visit_date(result, assessment) or assessment.scheduled_date):
         return None
-    return result.plan.scheduled(assessment.slot, day).replace(tzinfo=zone) if result.plan.timed else noon(day, zone)
+    if result.plan.by_the_clock and assessment.slot.hour is not None:
+        return result.plan.scheduled(assessment.slot, day).replace(tzinfo=zone)
+    return noon(day, zone)
 
 
 def minutes_in_words(minutes: int) -> str:

@@ -8,11 +8,20 @@ from zoneinfo import ZoneInfo
 from scoring.grid import Cell, Grid, Lane, Mark
 from scoring.kinds import NOT_DONE, Scale
 from scoring.wording import fixed, listed, plain
-from studies.visits.definition.declarations import DerivedParameter, EnteredParameter, ParameterCategory, Quantity
+from studies.visits.definition.declarations import (
+    DerivedParameter,
+    Endpoint,
+    EnteredParameter,
+    OwnValue,
+    ParameterCategory,
+    Quantity,
+    Success,
+)
 from studies.visits.definition.forms import TIME
 from studies.visits.rules.scores import Assessment, ValueState
 from studies.visits.rules.subject_result import VisitResult
 from studies.visits.rules.timing import days_in_words, due_at, minutes_in_words
+from studies.visits.rules.values import read
 
 _MARKS = {
     ValueState.OBSERVED: Mark.OBSERVED,
@@ -29,15 +38,18 @@ _ABSENCES = {
     ValueState.AWAITED: "The result is awaited: type it here when it comes, or X if none will.",
     ValueState.NOT_COLLECTED: "The protocol does not collect it at this visit.",
 }
+_ELSEWHERE = Cell("", Mark.CLOSED, "The protocol has it in another column of this visit.")
+_OTHER_TIME = "It is not worked out at this time."
 _NOT_DERIVED = Cell("", Mark.COMPUTED, "Nothing is derived at an unscheduled visit.")
 
 
 def visit_grid(result: VisitResult, zone: ZoneInfo) -> Grid:
+    lanes = tuple(_lanes(result, zone))
     return Grid(
         "Visits",
         tuple(slot.label for slot in result.plan.slots),
-        tuple(_lanes(result, zone)),
-        summary_title="" if result.plan.timed else "Final",
+        lanes,
+        summary_title="Final" if any(lane.summary for lane in lanes) else "",
         unscheduled_times=tuple(f"Unscheduled {n}" for n, _ in enumerate(result.unscheduled_assessments, 1)),
     )
 
@@ -53,11 +65,10 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
     for parameter in plan.parameters:
         if isinstance(parameter, DerivedParameter):
             cells = tuple(_derived_cell(result, each, parameter) for each in assessments)
-            summary = _outcome_cell(result, parameter) if parameter.yes_no else None
             yield Lane(
                 parameter.row_label,
                 cells,
-                summary=summary,
+                summary=_final_cell(result, parameter),
                 unscheduled=(_NOT_DERIVED,) * len(extra),
                 is_analysis=True,
             )
@@ -65,7 +76,7 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
             columns = zip(assessments, windows, dues, strict=True)
             cells = tuple(_entered_cell(each, parameter, window.explanation, due) for each, window, due in columns)
             scores = tuple(_unscheduled_cell(each, parameter) for each in extra)
-            yield Lane(parameter.row_label, cells, parameter.field, unscheduled=scores)
+            yield Lane(parameter.row_label, cells, parameter.field, _final_cell(result, parameter), unscheduled=scores)
         if (code := parameter.code) in plan.percent_changes:
             cells, changes = (tuple(_change_cell(each, code) for each in visits) for visits in (assessments, extra))
             yield Lane(
@@ -109,6 +120,8 @@ def _window_cell(assessment: Assessment) -> Cell:
 def _time_cell(result: VisitResult, assessment: Assessment) -> Cell:
     scheduled, off = f"{result.plan.scheduled(assessment.slot, date.min):%H:%M}", result.minutes_off(assessment)
     how = "Enter on a reading opens its date and time."
+    if not result.plan.by_the_clock or assessment.slot.hour is None:
+        return Cell(assessment.record.text(TIME.name), Mark.COMPUTED, how)
     if off is None:
         is_due = ValueState.PENDING in assessment.states.values()
         text = "none" if assessment.attended else f"due {scheduled}" if is_due else ""
@@ -119,6 +132,8 @@ def _time_cell(result: VisitResult, assessment: Assessment) -> Cell:
 
 
 def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: str, due: datetime | None) -> Cell:
+    if parameter.code not in assessment.slot.holds:
+        return _ELSEWHERE
     state, value, name = assessment.states[parameter.code], assessment.values.get(parameter.code), parameter.field.name
     text, sentence = _PLACEHOLDERS.get(state, ""), _ABSENCES.get(state, window)
     at_bedside = None if state == ValueState.OBSERVED else sentence
@@ -137,26 +152,31 @@ def _entered_cell(assessment: Assessment, parameter: EnteredParameter, window: s
 
 def _derived_cell(result: VisitResult, assessment: Assessment, parameter: DerivedParameter) -> Cell:
     rule = f"{'Yes if' if parameter.yes_no else 'It is'} {parameter.rule}."
-    value, by_code = assessment.values.get(parameter.code), result.plan.by_code
-    too_early = parameter.yes_no and not assessment.slot.after_baseline
-    if not too_early and (source := result.awaited(assessment, parameter.code)):
+    plan, value = result.plan, assessment.values.get(parameter.code)
+    if (readings := plan.workings.get((assessment.slot.place, parameter.code))) is None:
+        too_early = parameter.after_baseline and not assessment.slot.after_baseline
+        return Cell("", Mark.COMPUTED, f"{rule} {'It is judged after baseline.' if too_early else _OTHER_TIME}")
+    if source := result.awaited(assessment, parameter.code):
         return _awaiting_cell(rule, source)
+    values, inputs = [each.values for each in result.assessments], []
+    pairs = sorted(zip(parameter.formula.references, readings, strict=True), key=lambda pair: pair[1].of_baseline)
+    for reference, reading in pairs:
+        if (found := read(reading, values)) is None:
+            return Cell("", Mark.COMPUTED, f"{rule} An input is lacking.")
+        named = plan.by_code[reference.name]
+        name = named.row_label if parameter.words else named.code
+        number = plain(found.number) if reference.lookup in ("mean_over", "auc") else _shown(named, found.number)
+        if reading.of_baseline:
+            inputs.append(f"{name} at baseline was {number}")
+        else:
+            inputs.append(f"{reference if reference.lookup else name} is {number}")
+    here = f" Here {listed(inputs)}." if inputs else ""
     if value is None:
-        return Cell(
-            "", Mark.COMPUTED, f"{rule} {'It is judged after baseline.' if too_early else 'An input is lacking.'}"
-        )
-    inputs = [
-        f"{by_code[code].row_label} is {_shown(by_code[code], assessment.values[code].number)}"
-        for code in parameter.inputs
-    ]
-    inputs += [
-        f"{by_code[code].row_label} at baseline was {plain(number)}"
-        for code in parameter.baseline_inputs
-        if (number := result.baseline.number(code)) is not None
-    ]
+        why = f"{here} That divides by zero, or is beyond any measurement." if assessment.values else ""
+        return Cell("", Mark.COMPUTED, rule + why)
     carried = f" It uses a value carried from {value.carried_from.label}." if value.carried_from else ""
     mark = Mark.CARRIED if carried else Mark.COMPUTED
-    return Cell(_shown(parameter, value.number), mark, f"{rule} Here {listed(inputs)}.{carried}")
+    return Cell(_in_cell(parameter, value.number, bool(carried)), mark, rule + here + carried)
 
 
 def _awaiting_cell(rule: str, source: Assessment) -> Cell:
@@ -170,12 +190,39 @@ def _shown(parameter: EnteredParameter | DerivedParameter, number: Quantity) -> 
     return plain(number)
 
 
-def _outcome_cell(result: VisitResult, parameter: DerivedParameter) -> Cell:
-    if result.failure:
-        sentence = f"The final outcome is No whatever the scores: the subject was {result.failure}."
-        return Cell("No", Mark.CARRIED, sentence)
-    value, visit = result.primary.values.get(parameter.code), result.primary.slot.label
-    if source := result.awaited(result.primary, parameter.code):
+def _in_cell(parameter: EnteredParameter | DerivedParameter, number: Quantity, carried: bool) -> str:
+    """To three decimals. A minus sign would be lost in the arrow that marks a carried value, so it has a gap."""
+    return (" " if carried and number < 0 else "") + _shown(parameter, round(Fraction(number), 3))
+
+
+def _final_cell(result: VisitResult, parameter: EnteredParameter | DerivedParameter) -> Cell | None:
+    """What is tested, for an endpoint: a primary one first. A yes/no outcome of ADSL has one too."""
+    own = (each for each in result.plan.endpoints if each.code == parameter.code)
+    endpoint = min(own, key=lambda each: not each.primary, default=None)
+    if isinstance(endpoint, OwnValue):
+        return _tested_cell(result, parameter, endpoint)
+    if isinstance(parameter, DerivedParameter) and (isinstance(endpoint, Success) or parameter.flag):
+        return _outcome_cell(result, parameter, endpoint.visit if endpoint else result.plan.design.primary)
+    return None
+
+
+def _tested_cell(result: VisitResult, parameter: EnteredParameter | DerivedParameter, endpoint: Endpoint) -> Cell:
+    tested, visit = result.tested_value(endpoint), result.plan.visit_of(endpoint)
+    if tested.number is None:
+        return Cell("", Mark.COMPUTED, f"The tests use the value at {visit}.")
+    origins = listed(list(dict.fromkeys(slot.label for slot in tested.origins)))
+    source = f"with values from {origins}" if origins else f"from {visit}"
+    why = ": nothing after the start of a rescue counts" if tested.before_rescue else ""
+    sentence = f"The tests use {plain(tested.number)}, {source}{why}."
+    return Cell(_in_cell(parameter, tested.number, bool(origins)), Mark.CARRIED if origins else Mark.COMPUTED, sentence)
+
+
+def _outcome_cell(result: VisitResult, parameter: DerivedParameter, number: int) -> Cell:
+    if failure := result.failure_at(number):
+        return Cell("No", Mark.CARRIED, f"The final outcome is No whatever the scores: the subject was {failure}.")
+    judged = result.judged_at(parameter.code, number)
+    value, visit = judged.values.get(parameter.code), judged.slot.label
+    if source := result.awaited(judged, parameter.code):
         return _awaiting_cell(f"The final outcome is that of {visit}.", source)
     if value is None:
         return Cell("", Mark.COMPUTED, f"The final outcome is that of {visit}.")

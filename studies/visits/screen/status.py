@@ -59,18 +59,28 @@ def _visit_tasks(result: VisitResult, zone: ZoneInfo) -> Iterator[Task]:
         if not (pending := _having(result, each, ValueState.PENDING)):
             continue
         address, label, visit = each.record.at(pending[0].field.name), each.slot.label, each.slot.visit
-        if plan.timed and visit_date(result, each):
+        if plan.by_the_clock and each.slot.hour is not None and visit_date(result, each):
             yield Task(f"Read {label}", address, due_at(result, each, zone), plan.declared.window_minutes)
-        elif each.attended:
+        elif each.attended or (each.slot.hour is not None and _is_next_reading(result, each)):
             yield Task(f"Finish {label}", address, due_at(result, each, zone), _DAY // 2)
         elif any(_having(result, hour, ValueState.PENDING) for hour in _earlier_hours(result, each)):
             continue  # Until a visit has begun, one task stands for all its hours.
+        elif each.window and visit.before != visit.after:
+            first, _, last = each.window
+            label = f"{visit.name} visit: {each.window}"
+            yield Task(label, address, noon(first, zone), all_day=True, spare_days=(last - first).days)
         elif each.window:
-            minutes = visit.window * _DAY + _DAY // 2
+            minutes = visit.after * _DAY + _DAY // 2
             yield Task(f"{visit.name} visit: {each.window}", address, noon(each.window.target, zone), minutes)
         else:
             yield Task(f"{visit.name} visit", address)
             return
+
+
+def _is_next_reading(result: VisitResult, assessment: Assessment) -> bool:
+    """Whether its visit has begun, and nothing before it there is still to enter."""
+    waiting = any(_having(result, each, ValueState.PENDING) for each in _earlier_hours(result, assessment))
+    return visit_date(result, assessment) is not None and not waiting
 
 
 def _earlier_hours(result: VisitResult, assessment: Assessment) -> Iterator[Assessment]:
@@ -95,8 +105,8 @@ def _next_steps(result: VisitResult) -> Iterator[Task]:
         yield Task("Fill in the baseline form", baseline.at(fields[0].field.name))
     if casebook.subject.text("randomized") and not dosing.record.values:
         yield Task("Record the first dose", dosing.record.at("first_dose"))
-    last = result.assessments[-1]
-    if last.record.values and ValueState.PENDING not in last.states.values():
+    last = result.of_visit(len(result.plan.design.visits))
+    if last[-1].record.values and not any(ValueState.PENDING in each.states.values() for each in last):
         if dosing.dosed and dosing.compliance is None:
             yield Task("Record the last dose and the doses taken", dosing.record.at("last_dose"))
         yield end_of_study_task(casebook)
@@ -111,22 +121,24 @@ def _visit_findings(result: VisitResult) -> Iterator[Finding]:
             yield Finding("missed", record.at(missed[0].field.name), message)
         if each.attended and not each.date:
             yield Finding("incomplete", record.at("date"), f"{label} has no date.")
-        if result.plan.timed and ValueState.OBSERVED in each.states.values() and not record.text("time"):
+        by_the_clock = result.plan.by_the_clock and each.slot.hour is not None
+        if by_the_clock and ValueState.OBSERVED in each.states.values() and not record.text("time"):
             yield Finding("incomplete", record.at("time"), f"{label} has no time of day.")
-        if result.plan.timed and abs(off := result.minutes_off(each) or 0) > result.plan.declared.window_minutes:
+        if by_the_clock and abs(off := result.minutes_off(each) or 0) > result.plan.declared.window_minutes:
             yield Finding("out-of-window", record.at("time"), f"{label} was read {minutes_in_words(off)}.")
-        already_told = any(hour.date == each.date for hour in _earlier_hours(result, each))
+        already_told = any(hour.days_off == each.days_off for hour in _earlier_hours(result, each))
         if each.day is not None and not each.in_window and not already_told:
             message = f"{each.slot.visit.name} was {days_in_words(each)}, outside its window ({each.window})."
-            yield Finding("out-of-window", record.at("date"), message)
+            dated = next(one for one in (each, *result.of_visit(each.slot.number)) if one.record.text("date"))
+            yield Finding("out-of-window", dated.record.at("date"), message)
 
 
 def _date_findings(result: VisitResult) -> Iterator[Finding]:
     casebook = result.casebook
-    dated = [(each.date, each) for each in result.assessments if each.date]
+    dated = [(each.date, each) for each in result.assessments if each.date and each.record.text("date")]
     for (first, earlier), (second, later) in pairwise(dated):
         same_visit = earlier.slot.number == later.slot.number
-        if first != second if same_visit else second <= first:
+        if not 0 <= (second - first).days <= result.plan.nights(later.slot) if same_visit else second <= first:
             relation = "on the date of" if same_visit else "dated after"
             message = f"{later.slot.label} is not {relation} {earlier.slot.label}."
             yield Finding("out-of-order", later.record.at("date"), message)

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from exporters.common.transliteration import is_plain, to_ascii
 from exporters.xpt.limits import require_transportable
 from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.datasets import DataType
 from scoring.errors import UserError
 from scoring.kinds import tidy
+from scoring.transliteration import is_plain, to_ascii
 from tests.exporters.exportable import export_info, table
 from tests.support.transport_reader import read_xpt
 

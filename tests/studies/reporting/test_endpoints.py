@@ -6,7 +6,7 @@ from scoring.report import IntervalPlot, Paragraph
 from studies.reporting.outcome_words import figure, p_value
 from tests.studies.reporting.reporting_examples import balanced, person, study
 from tests.studies.types.adgs.adgs_examples import psoriasis, trial
-from tests.studies.visits.visit_examples import Pressures, joined, made_up, rescue, sheets_of, visit
+from tests.studies.visits.visit_examples import joined, pressures, rescue, sheets_of, visit
 from tests.support.report_blocks import blocks, table, texts, under
 from tests.support.studies_in_memory import trial_of
 
@@ -98,7 +98,7 @@ def test_each_time_point_has_its_own_subjects_and_analysis_of_variance():
     people = [("A", readings(16)), ("A", readings(18)), ("B", readings(19)), ("B", readings(21))]
     people.append(("B", readings(20, ("Baseline", "Week 2"))))
     sheets = [sheets_of(visits, str(number), treatment=arm) for number, (arm, visits) in enumerate(people, 1)]
-    report = trial_of(made_up(Pressures), joined(sheets)).report()
+    report = trial_of(pressures(), joined(sheets)).report()
     means = table(report, "Mean: subjects and means")
     assert [row[1] for row in means.full_rows] == ["2", "2"] * 2 + ["2", "3"] * 3
     assert under(table(report, "Mean: analysis of variance"), "At Week 1, 0 h (PP)") == (

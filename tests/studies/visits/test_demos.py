@@ -4,6 +4,7 @@ from random import Random
 import pytest
 
 from studies.protocol import Protocol
+from studies.visits.datasets.adsl import subject_columns
 from tests.support.studies_in_memory import study_type_of, trial_of
 
 
@@ -16,7 +17,10 @@ def test_simulated_subjects_meet_the_usual_criteria_and_fill_the_types_own_colum
     trial = trial_of(study, study.demo(24, Random(1), datetime(2026, 3, 9, tzinfo=UTC), finished=True))
     findings = {finding.rule for each in trial.subjects for finding in study.status(each.result).findings}
     assert findings <= {"out-of-window"}
-    owned = (study.own_subject_columns(), study.own_record_columns())
+    owned = (
+        [each for each in subject_columns(study.plan) if each.variable.name.endswith("BL")],
+        [each for feature in study.features for each in feature.record_columns(study.plan)],
+    )
     for table, columns in zip(trial.tables().analysis[:2], owned, strict=True):
         names = [variable.name for variable, _ in columns if not variable.conditional]
         assert [name for name in names if not any(table.columns[name])] == []

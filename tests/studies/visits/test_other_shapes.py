@@ -11,17 +11,16 @@ from scoring.times import TimeOfDay
 from tests.studies.visits.visit_examples import (
     DATES,
     Case,
-    Cultures,
-    Pressures,
+    cultures,
     joined,
-    made_up,
+    pressures,
     rescue,
     sheets_of,
     visit,
 )
 from tests.support.studies_in_memory import trial_of
 
-PRESSURES, CULTURES = made_up(Pressures), made_up(Cultures)
+PRESSURES, CULTURES = pressures(), cultures()
 
 
 def readings(pressure):
@@ -83,7 +82,7 @@ def test_culture_is_awaited_after_its_visit_and_not_asked_for_between():
 
 def test_culture_still_awaited_after_the_end_of_study_is_carried_meanwhile():
     case = Case(CULTURES, [visit("Baseline", sign=2, cult=1), visit("Week 1", sign=1), visit("Week 2", sign=0)])
-    assert case.of("SUM", "AVISITN", "AVAL", "DTYPE") == [(1, 3, "SUM"), (3, 1, "LOCF")]
+    assert case.of("SUM", "AVISITN", "AVAL", "DTYPE") == [(1, 3, None), (3, 1, "LOCF")]
     assert [task.label for task in case.status.tasks] == ["Culture of Week 2 is awaited, expected by 2026-04-12"]
 
 
@@ -92,7 +91,7 @@ def test_rescued_subject_is_tested_as_no_cure():
     people = [("1", "A", []), ("2", "A", rescue("2026-03-05")), ("3", "B", [])]
     sheets = joined([sheets_of(cured, subject=n, treatment=arm, medications=drugs) for n, arm, drugs in people])
     trial = trial_of(CULTURES, sheets)
-    assert trial.tables().analysis[0].columns["CUREFL"] == ["Y", "N", "Y"]
+    assert trial.tables().analysis[0].columns["EP01FL"] == ["Y", "N", "Y"]
     assert trial.report().outcomes[0].interval.estimate == Fraction(-1, 2)
 
 

@@ -1,22 +1,5 @@
-"""Small visit studies for tests: lesion counts, and two made up to reach the rest of the engine."""
+"""Small visit studies for tests: lesion counts, and declared ones that reach the rest of the engine."""
 
-from fractions import Fraction
-
-from scoring.kinds import Number
-from studies.parallel.populations import Cause
-from studies.protocol import Protocol
-from studies.visits.definition.declarations import (
-    CollectedAt,
-    Declaration,
-    DemoProfile,
-    DerivedParameter,
-    EachTime,
-    EnteredParameter,
-    Success,
-    scale,
-)
-from studies.visits.definition.design import VisitDesign
-from studies.visits.study import VisitStudy
 from tests.support.studies_in_memory import rows_of, status_of, study_type_of, trial_of
 
 SCHEDULE = {
@@ -33,42 +16,27 @@ DOSING = {"first_dose": "2026-03-01 09:00", "last_dose": "2026-03-10 20:00", "do
 COMPLETED = {"status": "COMPLETED", "date": "2026-03-20"}
 
 
-class Pressures(VisitStudy):
-    settings, treatments = VisitDesign, ("A", "B")
-
-    def declare(self):
-        kind, demo_profile = Number(0, 80, decimals=True, may_be_not_done=True), DemoProfile(22, 30, 0.7)
-        eyes = [EnteredParameter(code, code, code, kind, demo_profile=demo_profile) for code in ("L", "R")]
-        both = DerivedParameter(
-            "M", "Mean", "Mean", ("L", "R"), lambda now, _: Fraction(sum(now.values()), 2), "their mean"
-        )
-        endpoint = EachTime("M", "Mean", Fraction(3, 2), Fraction(1))
-        return Declaration("ADP", "Pressures", (*eyes, both), (endpoint,), hours=(0, 2), carries=False)
+def declared(measures, derived, endpoints, **design):
+    """A declared study. A measure is its keys by its code, and a derived parameter is its formula by its code."""
+    tables = {
+        "measures": [{"code": code, "label": code.title(), **keys} for code, keys in measures.items()],
+        "derived": [{"code": code, "label": code.title(), "formula": formula} for code, formula in derived.items()],
+        "endpoints": [each if isinstance(each, dict) else {"parameter": each} for each in endpoints],
+    }
+    return study_type_of("visits", **{**SCHEDULE, **tables, **design})
 
 
-class Cultures(VisitStudy):
-    settings = VisitDesign
-
-    def declare(self):
-        sign = EnteredParameter("SIGN", "Sign", "Sign", scale("0", "1", "2", "3"))
-        culture = EnteredParameter(
-            "CULT", "Culture", "Culture", scale("No", "Yes"), at=CollectedAt.BASELINE_AND_PRIMARY, awaited_days=28
-        )
-        inputs = ("SIGN", "CULT")
-        total = DerivedParameter(
-            "SUM", "Sum", "Sum", inputs, lambda now, _: sum(now.values()), "a sum", derivation_type="SUM"
-        )
-        cure = DerivedParameter(
-            "CURE", "Cure", "Cure", ("SUM",), lambda now, _: now["SUM"] == 0, "all is 0", True, flag=("CUREFL", "Cure")
-        )
-        return Declaration("ADC", "Cultures", (sign, culture, total, cure), (Success("CURE", "Cure"),))
-
-    def own_mitt_causes(self, scores):
-        return [] if scores.baseline.observed("CULT") == 1 else [Cause("No positive culture")]
+def pressures():
+    eye = {"min": 0, "max": 80, "decimals": "any", "demo": [22, 30, 0.7]}
+    endpoint = {"parameter": "M", "title": "Mean", "test": "each-time", "margin": 1.5, "majority_margin": 1}
+    timing = {"hours": [0, 2], "hour_zero": "08:00", "carry_forward": False}
+    return declared({"L": eye, "R": eye}, {"M": "mean(L, R)"}, [endpoint], arms=["A", "B"], **timing)
 
 
-def made_up(kind):
-    return kind(Protocol(study="S-1", type="made-up", time_zone="America/New_York", sites=["01"], design=SCHEDULE))
+def cultures():
+    culture = {"label": "Culture", "levels": ["No", "Yes"], "visits": ["Baseline", "Week 2"], "awaited_days": 28}
+    measures = {"SIGN": {"levels": ["0", "1", "2", "3"]}, "CULT": culture}
+    return declared(measures, {"SUM": "SIGN + CULT", "CURE": "SUM == 0"}, ["CURE"], mitt="CULT == 1")
 
 
 def lesions(**design):

@@ -44,7 +44,7 @@ def exact(values):
 
 
 def test_every_study_type_can_be_planned():
-    assert PLANNED.keys() == {*STUDY_TYPES, "pk"}
+    assert PLANNED.keys() == {*STUDY_TYPES, "visits-yes-no", "pk"}
 
 
 @pytest.mark.parametrize("trials", [150, pytest.param(2500, marks=pytest.mark.thorough)])
@@ -166,3 +166,23 @@ def test_fishers_test_agrees_with_scipy_on_every_table():
 def test_assumptions_that_cannot_hold_are_refused_with_the_cause(type_name, typed, cause):
     with pytest.raises(UserError, match=cause):
         plan_study(type_name, answers(type_name, **typed))
+
+
+def declared_power(name, **typed):
+    simulator = simulator_for(PLANNED[name], read_settings(PLANNED[name].settings, typed))
+    return power_of(simulator, 200, seed=1, trials=2000).by_test
+
+
+def test_declared_number_may_be_negative_and_better_either_way():
+    fall = declared_power("visits", reference="-6", placebo="-3", sd="3")
+    assert fall == declared_power("tnss", reference="6", placebo="3", sd="3")
+    assert declared_power("visits", reference="6", placebo="9", sd="3")["Reference against placebo"] > 0.99
+
+
+def test_declared_study_with_no_placebo_has_only_equivalence():
+    # With 90 analysed in each arm, the interval reaches 0.134 either way, so the difference has 0.066, or 0.88 SE.
+    assert declared_power("visits-yes-no", reference="50", per_placebo="0") == {
+        "Equivalence": pytest.approx(0.62, abs=0.05)
+    }
+    with pytest.raises(UserError, match="what placebo is assumed to do"):
+        declared_power("visits-yes-no", reference="50")

@@ -1,0 +1,1 @@
+"""What FDA's draft guidance on tacrolimus ointment asks for beyond its scores."""
