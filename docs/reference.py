@@ -34,7 +34,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def settings_table(model: type[BaseModel]) -> str:
     rows = []
     for name, field in model.model_fields.items():
-        default = json.dumps(field.get_default(call_default_factory=True), default=dict)
+        default = "" if field.is_required() else json.dumps(field.get_default(call_default_factory=True), default=dict)
         rows.append((f"`{name}`", "required" if field.is_required() else f"`{default}`", field.description or ""))
     return table(("Key", "Default", "Meaning"), rows)
 

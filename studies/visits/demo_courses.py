@@ -89,7 +89,7 @@ def _course(parameter: EnteredParameter, rises: bool) -> Course:
         return Course(DemoProfile(lowest, lowest + 0.4 * (highest - lowest), scatter=0.5), lowest)
     best, worst = (highest, lowest) if rises else (lowest, highest)
     starts = sorted(best + share * (worst - best) for share in (0.55, 0.9))
-    return Course(DemoProfile(starts[0], starts[1], on_drug=0.2, on_placebo=0.65), best)
+    return Course(DemoProfile(starts[0], starts[1], on_drug=0.25, on_placebo=0.7, scatter=0.2), best)
 
 
 def _values(plan: Plan, courses: Courses, starts: Mapping[str, float], share: float = 1) -> list[dict[str, Value]]:

@@ -3,6 +3,8 @@ import pytest
 from docs.reference import CHECKS_PAGE, FORMS_PAGE, PAGES, refreshed, refreshed_checks, refreshed_forms
 from studies.protocol import Protocol
 from studies.registry import STUDY_TYPES, read_protocol
+from studies.visits.definition.content import DerivedTable, EndpointTable, MeasureTable
+from studies.visits.definition.dialects import derived_dialect
 
 
 @pytest.mark.parametrize("name", STUDY_TYPES)
@@ -30,3 +32,11 @@ def test_protocol_page_has_every_key_and_an_example_that_works():
     page = FORMS_PAGE.with_name("protocol.md").read_text(encoding="utf-8")
     assert [key for key in Protocol.model_fields if f"| `{key}` |" not in page] == []
     assert read_protocol(page.split("```")[1].removeprefix("toml")).protocol.study == "ADH-001"
+
+
+def test_page_on_declared_studies_has_every_key_and_function_and_an_example_that_works():
+    page = (PAGES / "visits.md").read_text(encoding="utf-8")
+    keys = [key for model in (MeasureTable, DerivedTable, EndpointTable) for key in model.model_fields]
+    assert [key for key in keys if f"`{key}`" not in page] == []
+    assert [each.name for each in derived_dialect({}).functions if f"{each.name}(" not in page] == []
+    assert read_protocol(page.split("```toml")[1].partition("```")[0]).cautions() == []

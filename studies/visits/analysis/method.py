@@ -72,7 +72,7 @@ def visit_method(plan: Plan, source: str, own_choices: Mapping[str, str]) -> Met
 def method_note(plan: Plan, endpoint: Endpoint) -> str:
     """How the endpoint is tested, for the foot of its table in the report."""
     visit = plan.visit_of(endpoint)
-    carried = ", carried forward if missed" if plan.declared.carries else ""
+    carried = ", carried forward if missed" if plan.declared.carries and endpoint.visit > plan.design.baseline else ""
     unrescued = (
         "" if plan.declared.allows_rescue else f"{' and' if carried else ','} never from after the start of a rescue"
     )

@@ -39,6 +39,7 @@ _ABSENCES = {
     ValueState.NOT_COLLECTED: "The protocol does not collect it at this visit.",
 }
 _ELSEWHERE = Cell("", Mark.CLOSED, "The protocol has it in another column of this visit.")
+_LONGEST_HEADING = 40
 _OTHER_TIME = "It is not worked out at this time."
 _NOT_DERIVED = Cell("", Mark.COMPUTED, "Nothing is derived at an unscheduled visit.")
 
@@ -66,7 +67,7 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
         if isinstance(parameter, DerivedParameter):
             cells = tuple(_derived_cell(result, each, parameter) for each in assessments)
             yield Lane(
-                parameter.row_label,
+                _heading(parameter),
                 cells,
                 summary=_final_cell(result, parameter),
                 unscheduled=(_NOT_DERIVED,) * len(extra),
@@ -76,12 +77,22 @@ def _lanes(result: VisitResult, zone: ZoneInfo) -> Iterator[Lane]:
             columns = zip(assessments, windows, dues, strict=True)
             cells = tuple(_entered_cell(each, parameter, window.explanation, due) for each, window, due in columns)
             scores = tuple(_unscheduled_cell(each, parameter) for each in extra)
-            yield Lane(parameter.row_label, cells, parameter.field, _final_cell(result, parameter), unscheduled=scores)
+            yield Lane(_heading(parameter), cells, parameter.field, _final_cell(result, parameter), unscheduled=scores)
         if (code := parameter.code) in plan.percent_changes:
             cells, changes = (tuple(_change_cell(each, code) for each in visits) for visits in (assessments, extra))
             yield Lane(
                 "% change", cells, summary=_final_change_cell(result, code), unscheduled=changes, is_analysis=True
             )
+
+
+def _heading(parameter: EnteredParameter | DerivedParameter) -> str:
+    """A long label would leave no room for the scores. Its end often tells it from the next, so the middle goes."""
+    label, half = parameter.row_label, _LONGEST_HEADING // 2
+    return (
+        label
+        if len(label) <= _LONGEST_HEADING
+        else f"{label[:half].rstrip()}…{label[-half:].lstrip()} ({parameter.code})"
+    )
 
 
 def _about(visit: Assessment) -> str:
