@@ -18,7 +18,7 @@ class ValueType(Enum):
     YES_NO = auto()
 
 
-class Term(NamedTuple):
+class NamedValue(NamedTuple):
     """What a name stands for."""
 
     meaning: str
@@ -83,7 +83,7 @@ CALCULATIONS = (
 class Dialect:
     """An editor completes from `names` and `functions`, and checks what is typed with `read_formula`."""
 
-    names: Mapping[str, Term]  # One may hold a point, as subjects.age does.
+    names: Mapping[str, NamedValue]  # One may hold a point, as subjects.age does.
     functions: tuple[FormulaFunction, ...] = CALCULATIONS
     out_of_reach: Mapping[str, str] = field(default_factory=dict)  # Why a known name or function cannot be used here.
     why_not: Callable[[Reference], str] = lambda reference: ""  # Why a reference to one of `names` is refused.

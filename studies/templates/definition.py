@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, create_model, field_validator
 
-from scoring.formulas.dialect import Dialect, Quantity, Term
+from scoring.formulas.dialect import Dialect, NamedValue, Quantity
 from scoring.formulas.reading import read_formula
 from scoring.wording import listed, plain
 from studies.features.catalogue import FEATURES
@@ -122,7 +122,7 @@ class Filler:
     def __init__(self, design: VisitDesign) -> None:
         self._settings = dict(design) | {"primary_day": design.visits[design.primary - 1].day}
         self._numbers = {name: exact(value) for name, value in self._settings.items() if isinstance(value, int | float)}
-        self._dialect = Dialect({name: Term(name) for name in self._numbers})
+        self._dialect = Dialect({name: NamedValue(name) for name in self._numbers})
 
     def number(self, text: str) -> Quantity:
         formula = read_formula(text, self._dialect)

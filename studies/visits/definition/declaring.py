@@ -185,10 +185,16 @@ class Declarer:
 
     def _yes_no(self, place: str, text: str) -> Formula | None:
         formula = self._formula(place, text, self.of_baseline)
-        if formula and not formula.yes_no:
+        if formula and not (formula.yes_no or self._is_scored_0_or_1(formula.text)):
             cause = f"the formula must give yes or no: compare it with something, as in {formula.text[:40]} >= 1"
             self.problems.append(Problem(place, cause))
         return formula
+
+    def _is_scored_0_or_1(self, code: str) -> bool:
+        measure = self.parameters.get(code)
+        return (
+            isinstance(measure, EnteredParameter) and isinstance(measure.kind, Scale) and len(measure.kind.codes) == 2
+        )
 
     def _endpoints(self) -> Iterator[Endpoint]:
         design, seen = self._design, set[tuple[str, str]]()

@@ -5,7 +5,16 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from scoring.formulas.dialect import CALCULATIONS, Dialect, Lookup, Quantity, Reference, Shorthand, Term, ValueType
+from scoring.formulas.dialect import (
+    CALCULATIONS,
+    Dialect,
+    Lookup,
+    NamedValue,
+    Quantity,
+    Reference,
+    Shorthand,
+    ValueType,
+)
 from studies.visits.definition.declarations import ONCE, DerivedParameter, EnteredParameter, Hours
 
 BASELINE_OF = "baseline"
@@ -31,7 +40,7 @@ def derived_dialect(earlier: Parameters, own: str = "", later: Sequence[str] = (
     out_of_reach = {code: f"the formula names {code}, declared after it, {circle}" for code in later}
     out_of_reach[own] = f"the formula names {own} itself, which makes a circle: name other codes"
     functions = (*CALCULATIONS, _BASELINE, *_CHANGES, *_OVER_HOURS)
-    return Dialect(_terms(earlier), functions, out_of_reach, partial(_why_no_baseline, earlier))
+    return Dialect(_named_values(earlier), functions, out_of_reach, partial(_why_no_baseline, earlier))
 
 
 def baseline_dialect(parameters: Parameters) -> Dialect:
@@ -40,7 +49,7 @@ def baseline_dialect(parameters: Parameters) -> Dialect:
     early = {code: each for code, each in parameters.items() if not _is_after_baseline(each)}
     out_of_reach = {code: f"{cause} {code}: name what it is worked out from" for code in parameters.keys() - early}
     out_of_reach |= {each.name: f"{cause} change yet: name the code by itself" for each in _CHANGES}
-    return Dialect(_terms(early), (*CALCULATIONS, _BASELINE, *_OVER_HOURS), out_of_reach)
+    return Dialect(_named_values(early), (*CALCULATIONS, _BASELINE, *_OVER_HOURS), out_of_reach)
 
 
 def weights_of(reference: Reference, hours: Hours, hour: Fraction | None) -> Weights:
@@ -56,9 +65,9 @@ def weights_of(reference: Reference, hours: Hours, hour: Fraction | None) -> Wei
     return [(end, (after - before) / 2) for before, after in pairwise(within) for end in (before, after)]
 
 
-def _terms(parameters: Parameters) -> dict[str, Term]:
+def _named_values(parameters: Parameters) -> dict[str, NamedValue]:
     return {
-        code: Term(each.label, each.formula.type if isinstance(each, DerivedParameter) else ValueType.NUMBER)
+        code: NamedValue(each.label, each.formula.type if isinstance(each, DerivedParameter) else ValueType.NUMBER)
         for code, each in parameters.items()
     }
 

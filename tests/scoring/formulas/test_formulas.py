@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scoring.formulas.dialect import Dialect, Term, ValueType
+from scoring.formulas.dialect import Dialect, NamedValue, ValueType
 from scoring.formulas.mistakes import FormulaError
 from scoring.formulas.reading import read_formula
 
 VALUES = {"A": 17, "B": 18, "ZERO": 0, "YES": 1, "subjects.age": 40}
-DIALECT = Dialect({name: Term(name, ValueType.YES_NO if name == "YES" else ValueType.NUMBER) for name in VALUES})
+DIALECT = Dialect({name: NamedValue(name, ValueType.YES_NO if name == "YES" else ValueType.NUMBER) for name in VALUES})
 
 
 def worked_out(text):

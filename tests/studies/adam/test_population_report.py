@@ -5,6 +5,7 @@ import pytest
 
 from studies.adam.population_report import population_counts
 from studies.registry import STUDY_TYPES
+from studies.templates.library import template
 from tests.support.studies_in_memory import rows_of, study_type_of, trial_of
 
 APPLIED = "2026-03-02 08:00"
@@ -39,7 +40,8 @@ def adhesion(blind):
 
 
 def simulated(name):
-    study_type = study_type_of(name, **({"hours": [12, 24, 36]} if name == "adhesion" else {}))
+    designs = {"adhesion": {"hours": [12, 24, 36]}, "visits": template("knee-pain").tables["design"]}
+    study_type = study_type_of(name, **designs.get(name, {}))
     return trial_of(study_type, study_type.demo(12, Random(3), datetime(2026, 6, 1, tzinfo=UTC), True))
 
 

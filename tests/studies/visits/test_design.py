@@ -72,6 +72,13 @@ def test_wizard_reads_a_schedule_and_says_what_it_cannot_read():
         preset.design({**preset.defaults, "visits": "Week 4"})
 
 
+def test_wizard_reads_a_window_that_differs_before_and_after():
+    preset = lesions().preset
+    assert preset.design({**preset.defaults, "visits": "End: 21 -0/+9"})["visits"] == [
+        {"name": "End", "day": 21, "window": [0, 9]}
+    ]
+
+
 def test_overlapping_windows_are_a_caution():
     visits = [{"name": "A", "day": 1}, {"name": "B", "day": 3, "window": 2}]
     assert lesions(visits=visits, treatment_days=3).cautions() == ["The windows of A and B overlap."]

@@ -36,7 +36,7 @@ def pressures():
 def cultures():
     culture = {"label": "Culture", "levels": ["No", "Yes"], "visits": ["Baseline", "Week 2"], "awaited_days": 28}
     measures = {"SIGN": {"levels": ["0", "1", "2", "3"]}, "CULT": culture}
-    return declared(measures, {"SUM": "SIGN + CULT", "CURE": "SUM == 0"}, ["CURE"], mitt="CULT == 1")
+    return declared(measures, {"SUM": "SIGN + CULT", "CURE": "SUM == 0"}, ["CURE"], mitt="CULT")
 
 
 def lesions(**design):
