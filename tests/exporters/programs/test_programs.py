@@ -17,6 +17,7 @@ from studies.registry import STUDY_TYPES, read_protocol
 from studies.trial import Trial
 from tests.exporters.exportable import export_info
 from tests.repeated_tests import differences, expected_tests, main, repeated
+from tests.studies.visits.odd_design import ODD_DESIGN
 from tests.support.marks import everyday_only
 from tests.support.overridden import overridden, rulings
 from tests.support.r_program import requires_r
@@ -84,6 +85,22 @@ def test_r_repeats_every_test_with_pooled_sites_and_overrides(name, tmp_path):
     trial = with_overrides(simulated(study(name, pooled_sites={"P": ["01", "NA"]}), 24))
     assert trial.overridden
     assert any(test["lower"] is not None for test in agreed(trial, tmp_path).values())
+
+
+@requires_r
+@pytest.mark.thorough
+@pytest.mark.parametrize("more", [{}, {"arms": ["A", "B", "C", "D"]}, {"carry_forward": False, "rescue": "allowed"}])
+def test_r_repeats_a_declared_study_with_rescues_and_missed_values(more, tmp_path):
+    study_type = study("visits", {"rescue": "failure", **ODD_DESIGN, **more})
+    sheets = sheets_of(study_type, 48)
+    rescues = [
+        {"subject": row["subject"], "drug": "X", "start": row["date"], "rescue": "Y"} for row in sheets["visits"]
+    ]
+    sheets["medications"] += rescues[::47]
+    del sheets["visits"][::13]
+    tests = agreed(trial_of(study_type, sheets), tmp_path)
+    assert ("AREA/test-vs-placebo" in tests) == ("arms" in more)
+    assert tests["PCHG/equivalence"]["lower"] is not None
 
 
 @requires_r

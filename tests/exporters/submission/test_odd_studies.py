@@ -13,6 +13,7 @@ from storage.closeout.snapshots import StudyPhotographs
 from studies.registry import STUDY_TYPES, read_protocol
 from studies.trial import Trial
 from tests.exporters.exportable import export_info
+from tests.studies.visits.odd_design import ODD_DESIGN
 from tests.support.arbitrary_casebooks import arbitrary
 from tests.support.studies_in_memory import trial_of
 
@@ -32,6 +33,7 @@ ODD_DESIGNS = {
     "adhesion": {"patches_per_product": 2, "overlays": True, "hours": [0, 0.5, 4]},
     "irritation": {"patches": 4, "carry": "highest"},
     "tnss": {"run_in_days": 4, "treatment_days": 3, "baseline_ratings": 3},
+    "visits": ODD_DESIGN | {name: ODD_VISIT_STUDY[name] for name in ("signs", "fields")},
 }
 
 
