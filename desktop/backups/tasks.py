@@ -5,7 +5,7 @@ from pathlib import Path
 from desktop.jobs.task_kinds import Progress, killable
 from storage.files.backup_folders import BackupOccasion
 from storage.files.backup_writer import BackupResult
-from storage.integrity import backups, restoring
+from storage.integrity import backups, readable_backups, restore_preview, restoring
 from storage.session.user_session import Session
 
 
@@ -20,8 +20,13 @@ def back_up_if_due(progress: Progress, session: Session) -> BackupResult | None:
 
 
 @killable
-def preview(progress: Progress, study: Path, backup: Path) -> restoring.RestorePreview:
-    return restoring.preview(study, backup)
+def encrypt_older(progress: Progress, session: Session) -> readable_backups.EncryptedBackups:
+    return readable_backups.encrypt(session, progress=progress)
+
+
+@killable
+def preview(progress: Progress, study: Path, backup: Path) -> restore_preview.RestorePreview:
+    return restore_preview.preview(study, backup)
 
 
 def restore(progress: Progress, study: Path, backup: Path, user: str, password: str, reason: str) -> restoring.Restored:

@@ -45,12 +45,12 @@ def receive(progress: Progress, session: Session, path: Path) -> tuple[ReceiveSu
 
 
 @killable
-def connect(progress: Progress, session: Session, url: str, password: str, keep: bool) -> None:
-    link.connect(session, url, password, keep)
+def connect(progress: Progress, session: Session, url: str, password: str, keep: bool) -> str:
+    return link.connect(session, url, password, keep)
 
 
 def prepare_hub(
     progress: Progress, session: Session, url: str, password: str, renew: Sequence[str]
 ) -> setup.PreparedHub:
     session.require(roles.ISSUE)
-    return setup.prepare(url, password, session.study_state, renew)
+    return setup.prepare(url, password, session.file.cover.outline, renew)

@@ -6,12 +6,13 @@ from operator import itemgetter
 
 from scoring.casebook import new_id
 from scoring.errors import UserError
-from storage.db.connection import Database
+from storage.db.database import Database
 from storage.ledger import hold_rules, projection
 from storage.policy import authorization
 from storage.policy.change_types import ACCOUNT_CHANGES, ChangeType
 from storage.policy.study_state import StudyState
 from storage.records.changes import STUDY, Change, Entry, Instant, SignedChange, Source, software_version, workstation
+from storage.records.cover import id_start
 from storage.records.signing import PrivateKey, public_key
 
 _MAY_HOLD = (ChangeType.UNLOCK, *ACCOUNT_CHANGES)
@@ -59,6 +60,7 @@ def store(database: Database, signed: SignedChange) -> None:
     """Add a change that has been validated, and project it."""
     row = (signed.id, signed.change.scope, signed.body, signed.signature)
     seq = database.run("INSERT INTO changes VALUES (NULL, ?, ?, ?, ?)", *row)
+    database.file.run("INSERT OR REPLACE INTO change_ids VALUES (?, ?)", seq, id_start(signed.id))
     projection.project(database, seq, signed.id, signed.change)
 
 

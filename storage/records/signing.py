@@ -1,4 +1,4 @@
-"""Ed25519 keys: signing, wrapping under a password, and the recovery key as people write it down."""
+"""Ed25519 keys: signing, sealing a secret for one, wrapping one under a password, and writing the recovery key down."""
 
 import base64
 import json
@@ -10,7 +10,12 @@ from typing import NamedTuple
 from cryptography.exceptions import InvalidSignature, InvalidTag
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
+from nacl.exceptions import CryptoError
+from nacl.public import SealedBox
+from nacl.signing import SigningKey, VerifyKey
 
 PrivateKey = Ed25519PrivateKey
 
@@ -35,6 +40,27 @@ def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
     except (InvalidSignature, ValueError):
         return False
     return True
+
+
+def seal_for(public: str, secret: bytes) -> bytes:
+    """Encrypt a secret for the key's owner alone, without their password. Raises ValueError if it is no key."""
+    try:
+        return SealedBox(VerifyKey(bytes.fromhex(public)).to_curve25519_public_key()).encrypt(secret)
+    except CryptoError as error:
+        raise ValueError("it is not a public key") from error
+
+
+def unseal(key: PrivateKey, sealed: bytes) -> bytes | None:
+    """The secret, or None if it was not sealed for this key."""
+    try:
+        return SealedBox(SigningKey(key.private_bytes_raw()).to_curve25519_private_key()).decrypt(sealed)
+    except CryptoError:
+        return None
+
+
+def derived_key(secret: bytes, purpose: bytes, salt: bytes = b"", length: int = 32) -> bytes:
+    """A key for one purpose, which tells nothing of the secret or of its other keys."""
+    return HKDF(SHA256(), length, salt, b"trialscore " + purpose).derive(secret)
 
 
 def wrap(key: PrivateKey, password: str, cost: HashCost) -> str:

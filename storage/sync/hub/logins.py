@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from scoring.errors import UserError
 from scoring.wording import listed
-from storage.policy.study_state import StudyState
 from storage.records.changes import STUDY, canonical_json, digest, site_scope
+from storage.records.cover import StudyOutline
 from storage.sync.hub import address, hub_schema
 from storage.sync.hub.hub_connection import Connection
 
@@ -30,12 +30,12 @@ class Login:
         return f"{'Sites' if len(self.sites) > 1 else 'Site'} {listed(self.sites)}"
 
 
-def provide(connection: Connection, url: str, study: StudyState | None, renew: Collection[str]) -> list[Login]:
+def provide(connection: Connection, url: str, study: StudyOutline | None, renew: Collection[str]) -> list[Login]:
     """Create the logins that the study needs and the hub lacks, and return all. Those in `renew` get new passwords."""
     from psycopg.sql import SQL, Identifier
 
     database = connection.info.dbname
-    wanted = {_name(database, sites): sites for sites in _holdings(study)}
+    wanted = {_name(database, sites): sites for sites in ((), *(study.site_sets if study else ()))}
     if strays := sorted(set(renew) - wanted.keys()):
         raise UserError(f"This hub has no login {strays[0]}. It has: {', '.join(wanted)}.")
     known = {login for (login,) in connection.execute("SELECT login FROM trialscore.logins")}
@@ -54,14 +54,6 @@ def provide(connection: Connection, url: str, study: StudyState | None, renew: C
     names = SQL(", ").join(map(Identifier, wanted))
     connection.execute(SQL(hub_schema.GRANT).format(database=Identifier(database), logins=names))
     return logins
-
-
-def _holdings(study: StudyState | None) -> list[tuple[str, ...]]:
-    """A retired copy's too, so that its password can be replaced."""
-    if study is None:
-        return [()]
-    singly = [(site,) for site in study.study_type.protocol.sites]
-    return [(), *singly, *sorted(copy.sites for copy in study.copies.values())]
 
 
 def _name(database: str, sites: Sequence[str]) -> str:

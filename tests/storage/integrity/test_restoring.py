@@ -6,10 +6,10 @@ from scoring.errors import UserError
 from storage.accounts.administration import NewAccount, add_account, change_account
 from storage.audit import audit_trail
 from storage.closeout import locking
-from storage.db import connection
+from storage.db import sqlite_file
 from storage.files.backup_folders import BackupOccasion
 from storage.files.study_file import StudyFile
-from storage.integrity import backups, restoring
+from storage.integrity import backups, restore_preview, restoring
 from storage.integrity.verification import verify
 from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
@@ -41,7 +41,7 @@ def test_restoring_keeps_the_file_that_it_replaces_and_is_on_record(clinic, back
     locking.lock(clinic.session("manager"), "Stopped early")
     clinic.file.close()
     loss = "The backup holds 7 changes of ADH-1, and lacks 2 that study.trialscore has. It is from before the lock of"
-    assert str(restoring.preview(clinic.path, backup)).startswith(loss)
+    assert str(restore_preview.preview(clinic.path, backup)).startswith(loss)
     first = restoring.restore(clinic.path, backup, "Manager", PASSWORD, "Locked too soon")
     with StudyFile(clinic.path) as file:
         line = audit_trail.accesses(sign_in(file, "manager", PASSWORD))[1]
@@ -122,9 +122,9 @@ def test_site_staff_restore_their_own_copy_and_an_exchange_brings_back_the_rest(
 
 @pytest.mark.parametrize("lock", ["IMMEDIATE", "EXCLUSIVE"])
 def test_a_study_that_is_being_written_is_not_replaced(clinic, backup, monkeypatch, lock):
-    monkeypatch.setattr(connection, "_BUSY_SECONDS", 0)
-    clinic.file.database.run(f"BEGIN {lock}")
+    monkeypatch.setattr(sqlite_file, "_BUSY_SECONDS", 0)
+    clinic.file.database.file.run(f"BEGIN {lock}")
     with pytest.raises(UserError, match="being written by another window"):
         restoring.restore(clinic.path, backup, "manager", PASSWORD)
-    clinic.file.database.run("ROLLBACK")
+    clinic.file.database.file.run("ROLLBACK")
     assert scores(clinic.path) == ["1", "2"]
