@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from dataclasses import field as dataclass_field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.kinds import Kind, tidy
@@ -21,6 +21,7 @@ class Field:
     kind: Kind
     required: bool = False
     shortcut: str = ""  # The key that asks for this field from a grid cell of the same record.
+    period: Literal["study", "past", "any"] = "study"  # When a date in it can lie without being queried.
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         """The canonical value, or "" for a blank. Raises Unreadable."""

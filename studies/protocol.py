@@ -1,17 +1,18 @@
 """The settings of protocol.toml that every study type has. Each type adds its own under [design]."""
 
+import difflib
 import re
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from scoring.kinds import tidy
-from scoring.wording import yes_no
+from scoring.wording import listed, yes_no
 
 
 class Settings(BaseModel):
@@ -72,9 +73,12 @@ class Criterion(Settings):
     measure: str = Field("", description="What in the data shows whether it is true, such as age.")
     min: float | None = Field(None, description="The lowest value of the measure for which it is true.")
     max: float | None = Field(None, description="The highest value of the measure for which it is true.")
+    formula: str = Field("", title="Formula", description="In place of a measure: when it is true of a subject.")
 
     @model_validator(mode="after")
     def _bounds_agree(self) -> "Criterion":
+        if self.formula and (self.measure or self.min is not None or self.max is not None):
+            raise ValueError("a formula takes the place of measure, min and max: give one or the other")
         if bool(self.measure) != (self.min is not None or self.max is not None):
             raise ValueError("a measure needs a min or a max, and they need a measure")
         if self.min is not None and self.max is not None and self.min > self.max:
@@ -93,6 +97,134 @@ class Criterion(Settings):
     def answer_for(self, value: Fraction | int) -> str:
         """Y if this value of the criterion's measure is within its bounds, else N."""
         return yes_no((self.min is None or value >= exact(self.min)) and (self.max is None or value <= exact(self.max)))
+
+
+LARGEST_ENTRY = 999_999_999
+FieldKind = Literal["text", "integer", "decimal", "date", "datetime", "time", "yes_no", "choice", "several"]
+_KINDS_ALSO_CALLED = {
+    "integer": ("whole", "wholenumber", "count"),
+    "decimal": ("number",),
+    "datetime": ("dateandtime",),
+    "yes_no": ("yesno", "boolean"),
+}
+_ONLY_FOR = {
+    **dict.fromkeys(("min", "max", "unit"), ("integer", "decimal")),
+    **dict.fromkeys(("partial", "period"), ("date", "datetime")),
+    "decimals": ("decimal",),
+    "choices": ("choice", "several"),
+}
+
+
+def _field_kind(given: object) -> str:
+    kinds: tuple[str, ...] = get_args(FieldKind)
+    spellings = {word: kind for kind in kinds for word in (kind, *_KINDS_ALSO_CALLED.get(kind, ()))}
+    if (word := re.sub("[^a-z]", "", str(given).lower())) in spellings:
+        return spellings[word]
+    near = difflib.get_close_matches(word, spellings, n=1)
+    advice = f"did you mean {spellings[near[0]]}?" if near else f"use {listed(kinds, 'or')}"
+    raise ValueError(f"“{given}” is not a kind of field; {advice}")
+
+
+def _column_name(text: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,30}", text):
+        example = "_".join(re.findall(r"[a-z][a-z0-9]*", text.lower()))[:31] or "skin_type"
+        rule = "use up to 31 small letters, digits and _, with a letter first"
+        raise ValueError(f"“{text}” cannot be a name: {rule}, such as {example}")
+    return text
+
+
+def _worded(text: str) -> str:
+    if not any(map(str.isalnum, text)):
+        raise ValueError("it needs a letter or a digit")
+    return text
+
+
+def _domain(code: str) -> str:
+    if not re.fullmatch(r"([A-Z]{2})?", code):
+        raise ValueError(f"“{code}” cannot be an SDTM domain: use two capital letters, such as XA")
+    return code
+
+
+ColumnName = Annotated[str, AfterValidator(_column_name)]
+Label = Annotated[Line, AfterValidator(_worded)]
+Limit = Annotated[float, Field(ge=-LARGEST_ENTRY, le=LARGEST_ENTRY)]
+ChoiceCode = Annotated[Line, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+
+
+class FieldTable(Settings):
+    name: ColumnName = Field(title="Name", description="Its column in a sheet, and its name in a formula.")
+    label: Label = Field(title="Label", description="What the window and the paper form call it.")
+    kind: Annotated[FieldKind, BeforeValidator(_field_kind)] = Field("text", title="Kind", description="What it holds.")
+    required: bool = Field(False, title="Required", description="Whether every record must have it.")
+    min: Limit | None = Field(None, title="Lowest", description="The lowest number that can be entered.")
+    max: Limit | None = Field(None, title="Highest", description="The highest number that can be entered.")
+    decimals: int | None = Field(None, ge=0, le=8, title="Decimals", description="The most digits after the point.")
+    unit: Line = Field("", title="Unit", description="A number's unit, such as g.")
+    choices: list[ChoiceCode] = Field([], title="Choices", description="What can be chosen.")
+    partial: bool = Field(False, title="May be partial", description="Whether a month or a year will do for a date.")
+    period: Literal["study", "past", "any"] = Field(
+        "past", title="Period", description="When a date can lie unqueried: in the study, in the past, or at any time."
+    )
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        for key, kinds in _ONLY_FOR.items():
+            if getattr(self, key) != FieldTable.model_fields[key].default and self.kind not in kinds:
+                raise ValueError(f"{key} is only for the kind {listed(kinds, 'or')}: remove it, or change the kind")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min is over max: swap them")
+        places = 0 if self.kind == "integer" else self.decimals
+        if places is not None and any(each and each != round(each, places) for each in (self.min, self.max)):
+            raise ValueError("min or max has more decimals than the field takes: round it")
+        if self.kind in _ONLY_FOR["choices"] and not (self.choices and all(self.choices)):
+            raise ValueError('it needs choices, none of them blank, as in choices = ["LEFT", "RIGHT"]')
+        if len({each.casefold() for each in self.choices}) < len(self.choices):
+            raise ValueError("choices has the same one twice: remove one")
+        if self.kind == "several" and any(";" in each or "；" in each for each in self.choices):
+            raise ValueError("a semicolon goes between several choices, so none can hold one: use a comma")
+        return self
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+class AddedField(FieldTable):
+    form: str = Field(title="Form", description="The name of the form that it is added to.")
+
+
+class FormTable(Settings):
+    name: ColumnName = Field(title="Name", description="The name of its sheet, and its name in a formula.")
+    label: Label = Field(title="Label", description="What its tab, its paper form and its listing are called.")
+    repeats: bool = Field(False, title="Repeats", description="Whether a subject has any number of records, or one.")
+    fields: list[FieldTable] = Field(min_length=1, max_length=200, title="Fields", description="What it collects.")
+    key: list[str] = Field([], title="Key", description="The fields by which an import knows a record that is saved.")
+    domain: Annotated[str, AfterValidator(_domain)] = Field(
+        "", title="SDTM domain", description="Two capital letters. If it is blank, one is chosen."
+    )
+
+    @model_validator(mode="after")
+    def _key_fits(self) -> Self:
+        names = [each.name for each in self.fields]
+        if self.key and not self.repeats:
+            raise ValueError("only a form that repeats has a key: remove it, or add repeats = true")
+        if unknown := [name for name in self.key if name not in names]:
+            raise ValueError(f"key names “{unknown[0]}”, which is not one of its fields: use {listed(names, 'or')}")
+        return self
+
+
+class CheckTable(Settings):
+    form: str = Field(title="Form", description="The name of the form whose records are checked.")
+    when: str = Field(title="When", description="A formula. A record for which it is true is queried.")
+    message: Annotated[str, Field(max_length=500), AfterValidator(tidy), AfterValidator(_worded)] = Field(
+        title="Message", description="The text of the query, which site staff read."
+    )
+
+
+def _not_one_table(given: object) -> object:
+    if isinstance(given, dict):
+        raise ValueError("write each check under [[checks]], in double brackets, and thresholds under [thresholds]")
+    return given
 
 
 class AccountPolicy(Settings):
@@ -175,7 +307,12 @@ class Protocol(Settings):
     criteria: list[Criterion] = Field([], description="The inclusion and exclusion criteria.")
     monitoring: MonitoringPlan | None = Field(None, description="What is verified against source, if not everything.")
     target_subjects: int = Field(0, ge=0, description="How many subjects are to be randomized; 0 if it is not set.")
-    checks: CheckLimits = Field(CheckLimits(), description="The thresholds of the edit checks.")
+    forms: list[FormTable] = Field([], max_length=50, title="Forms", description="The protocol's own forms.")
+    fields: list[AddedField] = Field([], title="Added fields", description="Fields added to any form.")
+    checks: Annotated[list[CheckTable], BeforeValidator(_not_one_table)] = Field(
+        [], title="Checks", description="The protocol's own edit checks."
+    )
+    thresholds: CheckLimits = Field(CheckLimits(), description="The thresholds of the standard edit checks.")
     accounts: AccountPolicy = Field(AccountPolicy(), description="The rules for passwords, lock-outs and idle windows.")
     tabulation: SdtmSettings = Field(SdtmSettings(), description="What SDTM states and no form collects.")
     design: dict[str, Any] = Field({}, description="The study type's own settings.")

@@ -12,6 +12,7 @@ from scoring.forms import Form
 from scoring.wording import plain, wall_clock
 from studies.adam.adsl import identifiers
 from studies.amendments.reconsent import RECONSENT
+from studies.protocol import Protocol
 from studies.study_type import AnyStudy, Subject
 from studies.trial import Trial
 
@@ -66,7 +67,21 @@ def _settings(study_type: AnyStudy) -> dict[str, str]:
     settings["criteria"] = {criterion.pop("id"): criterion for criterion in settings["criteria"]}
     if ids := list(settings["criteria"]):
         settings["criteria"] = {"(in order)": ids, **settings["criteria"]}
-    return dict(_flattened(settings, ""))
+    return dict(_flattened(settings | _own_tables(study_type.protocol), ""))
+
+
+def _own_tables(protocol: Protocol) -> dict[str, Any]:
+    """Forms and fields by name, and checks by message. A key at its default is left out, to keep a new one short."""
+    own = protocol.model_dump(mode="json", include={"forms", "fields", "checks"}, exclude_defaults=True)
+    forms = [{**each, "fields": _by_name(each["fields"], "name")} for each in own.get("forms", ())]
+    fields = [{"name": f"{each.pop('form')}.{each.pop('name')}", **each} for each in own.get("fields", ())]
+    checks = _by_name([{**each, "message": f"“{each['message']}”"} for each in own.get("checks", ())], "message")
+    del checks["(in order)"]
+    return {
+        "forms": _by_name(forms, "name") if forms else {},
+        "fields": _by_name(fields, "name") if fields else {},
+        "checks": checks,
+    }
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:

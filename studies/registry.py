@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from scoring.errors import Problem, UserError
 from scoring.wording import listed
 from studies.amendments.in_force import EarlierVersions
+from studies.custom.problems import formula_problems, naming_problems
 from studies.double_entry import double_entry_problems
 from studies.monitoring.verification_plan import plan_problems
 from studies.protocol import Protocol
@@ -78,9 +79,18 @@ def _read(
         raise UserError.listing(headline, setting_problems(error, study_type.settings, ("design",))) from None
     except UserError as refusal:
         raise UserError("\n".join([headline, *str(refusal).splitlines()[1:]])) from None
-    if problems := [*double_entry_problems(configured), *plan_problems(configured)]:
+    if problems := _own_problems(configured) or [*double_entry_problems(configured), *plan_problems(configured)]:
         raise UserError.listing(headline, problems)
     return configured
+
+
+def _own_problems(study_type: AnyStudy) -> list[Problem]:
+    """With the protocol's own forms, fields and checks. Formulas are read only once the names are sound."""
+    protocol = study_type.protocol
+    datasets = ["ADAE", *(each.dataset.name for each in study_type.build_adam([]).analysis)] if protocol.forms else []
+    if problems := list(naming_problems(protocol, study_type.built_in_forms, datasets)):
+        return problems
+    return list(formula_problems(protocol, study_type.forms, study_type.own_rules.measures))
 
 
 def _study_type(protocol: Protocol, headline: str) -> type[AnyStudy]:

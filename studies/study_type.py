@@ -19,7 +19,7 @@ from scoring.grid import FollowUp, Grid, SubjectAction
 from scoring.procedures import OpenPatch, PatchProcedure
 from scoring.report import Report, ReportTable
 from scoring.status import Finding, Status
-from scoring.wording import listed
+from scoring.wording import listed, yes_no_or_blank
 from studies.amendments.earlier_findings import as_expected_then
 from studies.amendments.in_force import EarlierVersions
 from studies.amendments.reconsent import reconsent_forms, with_reconsent
@@ -33,6 +33,9 @@ from studies.crf.forms import cohort_of, common_forms
 from studies.crf.observations import TimePoint
 from studies.crf.safety import unreported
 from studies.crf.treatments import Code, randomization_form
+from studies.custom.demo import simulate_own_fields
+from studies.custom.forms import with_own_forms
+from studies.custom.own_rules import OwnRules
 from studies.method import Method
 from studies.overrides.disclosure import with_overrides
 from studies.overrides.rulings import OVERRIDE_FORM, Ruling
@@ -106,7 +109,7 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     treatments: tuple[str, ...] = ("A", "B", "C")
     guidance: ClassVar[str] = ""  # The FDA guidance on this design that `cautions` compares it with, if there is one.
     hides_scores_by_default: ClassVar[bool] = False  # What the wizard proposes.
-    usual_ages: ClassVar[tuple[int, int]] = (12, 90)  # Unless the protocol's checks give others.
+    usual_ages: ClassVar[tuple[int, int]] = (12, 90)  # Unless the protocol's thresholds give others.
     own_checks: ClassVar[tuple[EditCheck, ...]] = ()  # In words, for the manual and the validation plan.
     tabled_settings: ClassVar[tuple[str, ...]] = ()  # Those that `design_tables` states in the report.
 
@@ -119,10 +122,16 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     @cached_property
     def forms(self) -> Mapping[str, Form]:
         """Every form that a casebook can hold, by name, in the order of a subject's tabs."""
+        earlier = [each.version.protocol for each in self.earlier.replaced]
+        return with_own_forms(self.built_in_forms, self.protocol, earlier)
+
+    @cached_property
+    def built_in_forms(self) -> tuple[Form, ...]:
+        """The forms without the protocol's [[forms]] and [[fields]]."""
         demographics, *others = common_forms(self.protocol, self.patches)
         demographics = replace(demographics, fields=(*demographics.fields, *self.subject_fields()))
         checklist = [checklist_form(self.protocol.criteria)] if self.protocol.criteria else []
-        forms = (
+        return (
             *self.own_forms(),
             demographics,
             *checklist,
@@ -130,7 +139,11 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
             *others,
             *coding_forms(self.protocol),
         )
-        return {form.name: form for form in forms}
+
+    @cached_property
+    def own_rules(self) -> OwnRules:
+        meanings = {name: each.meaning for name, each in self.measures.items()}
+        return OwnRules(self.protocol, self.forms, meanings, self.earlier)
 
     @cached_property
     def site_forms(self) -> list[Form]:
@@ -227,10 +240,9 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     def status(self, result: SubjectResult) -> Status:
         """The subject's status, blind: the type's own, with the findings of the shared forms and any overrides."""
-        own, criteria = self._own_status_as_amended(result), self.criteria_of(result.casebook)
-        measured = {each.measure: self.measures[each.measure].read(result) for each in criteria if each.measure}
+        own = self._own_status_as_amended(result)
         standard = (*standard_findings(self._under_check(result, own)), *self.implausible(result.casebook))
-        shared = (*standard, *checklist_findings(criteria, result.casebook, measured))
+        shared = (*standard, *self._protocol_findings(result))
         findings = tuple(dict.fromkeys((*shared, *own.findings)))
         randomized = bool(result.casebook.subject.text("randomized"))
         status = replace(own, findings=findings, cohort=cohort_of(result.casebook), randomized=randomized)
@@ -251,11 +263,11 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
 
     def implausible(self, casebook: Casebook) -> Iterator[Finding]:
         """The values that are more likely to be slips than true. A type adds those of its own forms."""
-        yield from implausible_age(casebook, self.protocol.checks, self.usual_ages)
-        yield from implausible_vital_signs(casebook, self.protocol.checks)
+        yield from implausible_age(casebook, self.protocol.thresholds, self.usual_ages)
+        yield from implausible_vital_signs(casebook, self.protocol.thresholds)
 
     def demo(self, subjects: int, random: Random, now: datetime, finished: bool) -> Sheets:
-        """The simulated study, with a checklist for each eligible subject if the protocol has criteria."""
+        """The simulated study, with the protocol's own forms and fields, and each eligible subject's checklist."""
         sheets = self.simulate(subjects, random, now, finished)
         answers = [
             {"subject": row["subject"], "criterion": criterion.id, "answer": criterion.admitting_answer}
@@ -263,7 +275,28 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
             if row.get("eligible") == "Y"
             for criterion in self.protocol.criteria
         ]
-        return {**sheets, CHECKLIST: answers} if answers else sheets
+        sheets |= {CHECKLIST: answers} if answers else {}
+
+        def queries(casebook: Casebook) -> int:
+            return sum(1 for _ in self._protocol_findings(self.derive_subject(casebook)))
+
+        today = now.astimezone(self.protocol.zone()).date()
+        simulate_own_fields(self.protocol, self.forms, sheets, random, today, queries)
+        return sheets
+
+    def _protocol_findings(self, result: SubjectResult) -> Iterator[Finding]:
+        criteria = self.criteria_of(result.casebook)
+        by_data = {each.id: self._answer_by_data(each, result) for each in criteria}
+        yield from checklist_findings(criteria, result.casebook, by_data)
+        yield from self.own_rules.findings(result.casebook)
+
+    def _answer_by_data(self, criterion: Criterion, result: SubjectResult) -> str:
+        """Y or N by the criterion's formula or its measure; blank if the data does not say."""
+        if criterion.formula and (condition := self.own_rules.condition(criterion.formula)):
+            measured = {name: self.measures[name].read(result) for name in condition.measures}
+            return yes_no_or_blank(condition.holds(result.casebook, result.casebook.subject, measured))
+        value = self.measures[criterion.measure].read(result) if criterion.measure else None
+        return "" if value is None else criterion.answer_for(value)
 
     def _own_status_as_amended(self, result: SubjectResult) -> Status:
         own, casebook = self.own_status(result), result.casebook
@@ -276,8 +309,9 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         def was_treated() -> bool:
             return any(each.epoch == TREATMENT for each in self.exposures(result, {}))
 
-        limits, wears_patches = self.protocol.checks, bool(self.patches)
-        return SubjectData(result.casebook, self.forms, limits, wears_patches, own.findings, was_treated)
+        limits, wears_patches = self.protocol.thresholds, bool(self.patches)
+        declared = self.own_rules.declared
+        return SubjectData(result.casebook, self.forms, limits, wears_patches, own.findings, was_treated, declared)
 
     def _refuse_unknown_measures(self) -> None:
         problems = [

@@ -59,7 +59,7 @@ class LogTab(SubjectTab):
         self.view, may_enter = view, not self.context.cannot_enter(view.subject.site, view.subject.id)
         self._add.setVisible(may_enter)
         self._listing = True
-        has_no_events = self._form is ADVERSE_EVENTS and not view.casebook.records(ADVERSE_EVENTS.name)
+        has_no_events = self._form.name == ADVERSE_EVENTS.name and not view.casebook.records(ADVERSE_EVENTS.name)
         confirmed = has_no_events and view.casebook.record(DISPOSITION.name).yes(NO_EVENTS.name)
         self._confirm_none.setVisible(may_enter and has_no_events and not confirmed)
         none = "Confirmed: the subject had no adverse event." if confirmed else "None recorded."

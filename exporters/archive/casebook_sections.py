@@ -135,9 +135,10 @@ def _criteria_table(archive: SubjectArchive, form: Form) -> ReportTable:
     """Each criterion that applies to the subject, answered or not, in the words that it then had."""
     records, rows = archive.shown.forms.get(form.name, {}), []
     for row, wording in archive.criteria.items():
-        answer = records.get(row, {}).get("answer", "")
-        rows.append((wording, answer, _verification_state(archive, form, row) if row in records else ""))
-    return ReportTable(form.title, ("Criterion", form.by_name["answer"].label, "Verification"), tuple(rows))
+        values = (records.get(row, {}).get(field.name, "") for field in form.entered_fields)
+        rows.append((wording, *values, _verification_state(archive, form, row) if row in records else ""))
+    headings = ("Criterion", *(field.label for field in form.entered_fields), "Verification")
+    return ReportTable(form.title, headings, tuple(rows))
 
 
 def _in_order(archive: SubjectArchive, form: Form) -> list[str]:

@@ -1,5 +1,6 @@
 """A workbook with an empty worksheet for each form, which imports as it is once filled."""
 
+import re
 from datetime import date
 from io import BytesIO
 from typing import Any
@@ -32,12 +33,17 @@ def blank_workbook(study_type: AnyStudy, version: str) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": f"{protocol.study}: blank workbook"})
         _fill_guide(book, f"Study {protocol.study}: {protocol.title}".removesuffix(": "), version, forms)
-        sheets = [book.add_worksheet(form.title) for form in forms]
+        sheets = [book.add_worksheet(_sheet_name(form)) for form in forms]
         lists = _Lists(book.add_worksheet(_LISTS))
         for sheet, form in zip(sheets, forms, strict=True):
             _fill_form(book, sheet, form.fields if form.name == SUBJECTS else (subject, *form.fields), lists)
             sheet.freeze_panes(1, 1 + len(form.row_fields))
     return content.getvalue()
+
+
+def _sheet_name(form: Form) -> str:
+    """An import knows a form by its title or by its name, and Excel takes few titles."""
+    return form.title if re.fullmatch(r"(?!')[^\[\]:*?/\\]{1,31}(?<!')", form.title) else form.name
 
 
 class _Lists:

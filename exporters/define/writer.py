@@ -185,6 +185,7 @@ class _Definitions:
             length, decimals = _digits(table.numbers[variable.name])
         type = "integer" if variable.type in SAS_FORMATS else variable.type.value
         is_iso_8601 = variable.name.endswith("DTC") and self._standard is _SDTM
+        from_guidance = variable.original and f"“{variable.original}”" not in variable.derivation  # Not the protocol's.
         item = element(
             "ItemDef",
             translated(variable.label),
@@ -198,7 +199,7 @@ class _Definitions:
             Length=None if is_iso_8601 else length,
             SignificantDigits=decimals,
             def_DisplayFormat=SAS_FORMATS.get(variable.type),
-            def_CommentOID=self._comment(place, variable.original and f"In the guidance: {variable.original}."),
+            def_CommentOID=self._comment(place, f"In the guidance: {variable.original}." if from_guidance else ""),
         )
         self._items.append(item)
         method = self._method(place, variable.derivation) if is_derived else None

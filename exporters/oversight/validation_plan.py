@@ -46,13 +46,15 @@ def save_validation_plan(session: Session, path: Path) -> None:
 
 def _sections(study_type: AnyStudy) -> tuple[Section, ...]:
     checks = (*STANDARD_CHECKS, *study_type.own_checks)
-    values = study_type.protocol.checks.model_dump() | {"age": study_type.protocol.checks.age or study_type.usual_ages}
+    limits = study_type.protocol.thresholds
+    values = limits.model_dump() | {"age": limits.age or study_type.usual_ages}
     listed = tuple((check.name, check.raised_when.replace("`", "")) for check in checks)
     thresholds = tuple(
         (name, json.dumps(values[name]), setting.description or "")
         for name, setting in CheckLimits.model_fields.items()
         if any(f"`{name}`" in check.raised_when for check in checks)
     )
+    listed += tuple(check[:2] for check in study_type.own_rules.in_words())
     return (
         Section("Checks", (Paragraph(_HOW), ReportTable("", ("Check", "It raises a query if"), listed, listing=True))),
         Section("Thresholds", (ReportTable("", ("Setting", "In this study", "Meaning"), thresholds, listing=True),)),

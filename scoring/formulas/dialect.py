@@ -16,6 +16,17 @@ class ValueType(Enum):
 
     NUMBER = auto()
     YES_NO = auto()
+    TEXT = auto()  # A choice's code, or free text.
+    DATE = auto()
+    TIME = auto()  # Of day.
+
+    @property
+    def is_quantity(self) -> bool:
+        return self in (ValueType.NUMBER, ValueType.YES_NO)
+
+    @property
+    def words(self) -> str:
+        return {"TEXT": "a choice or text", "DATE": "a date", "TIME": "a time of day"}.get(self.name, "a number")
 
 
 class NamedValue(NamedTuple):
@@ -23,6 +34,7 @@ class NamedValue(NamedTuple):
 
     meaning: str
     type: ValueType = ValueType.NUMBER
+    codes: tuple[str, ...] = ()  # A choice's, with which it can be compared in quotes.
 
 
 class Reference(NamedTuple):
@@ -87,3 +99,4 @@ class Dialect:
     functions: tuple[FormulaFunction, ...] = CALCULATIONS
     out_of_reach: Mapping[str, str] = field(default_factory=dict)  # Why a known name or function cannot be used here.
     why_not: Callable[[Reference], str] = lambda reference: ""  # Why a reference to one of `names` is refused.
+    noun: str = "code"  # What a message calls a name.

@@ -9,6 +9,7 @@ from typing import Any
 
 from simpleeval import SimpleEval
 
+from scoring.formulas.dates import DateValue, Operand
 from scoring.formulas.dialect import Calculation, Dialect, Quantity, Reference, ValueType
 
 TRUTH = "bool"  # The reader puts it round `and` and `or`, which would otherwise give one of their operands.
@@ -16,11 +17,13 @@ _MOST_BITS = 1000
 _LARGEST = 10**60  # A transport file holds little more.
 
 
-def _bounded(operation: Callable[..., Quantity]) -> Callable[..., Quantity]:
+def _bounded(operation: Callable[..., Quantity | DateValue]) -> Callable[..., Quantity | DateValue]:
     """Formulas that build on each other could otherwise square a number until memory ran out."""
 
-    def bounded(*values: Quantity) -> Quantity:
+    def bounded(*values: Operand) -> Quantity | DateValue:
         result = operation(*values)
+        if isinstance(result, DateValue):
+            return result
         if result.numerator.bit_length() + result.denominator.bit_length() > _MOST_BITS:
             raise OverflowError
         return result
@@ -61,7 +64,7 @@ class Formula:
     def yes_no(self) -> bool:
         return self.type is ValueType.YES_NO
 
-    def value(self, values: Sequence[Quantity]) -> Quantity | None:
+    def value(self, values: Sequence[Operand]) -> Quantity | None:
         """The result, from a value for each of `references`. Yes is 1, and no is 0.
 
         It is None after a division by zero, or if the result is far too large or too small for any measurement.

@@ -26,6 +26,7 @@ _INSTEAD = {
     r"%": "a percentage as a plain number, such as 25",
     r";": "a comma between the values of a function",
     r"[\[\]{}]": "round brackets",
+    r"[“”‘’]": 'straight quotes, as in "Y"',
     r"[#\\]": "it without that, on as many lines as you like",
 }
 
@@ -63,7 +64,7 @@ def unparsed(text: str, offset: int | None) -> FormulaError:
 
 
 def unknown(word: str, what: str, known: Collection[str]) -> FormulaError:
-    """`what` is “code” or “function”."""
+    """`what` is “code”, “column” or “function”."""
     folded = {each.casefold(): each for each in known}
     if near := difflib.get_close_matches(word.casefold(), folded, n=1):
         advice = f"did you mean {folded[near[0]]}?"

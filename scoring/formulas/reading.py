@@ -9,7 +9,13 @@ from typing import NamedTuple
 from scoring.formulas.dialect import Calculation, Dialect, Lookup, Quantity, Reference, Shorthand, ValueType
 from scoring.formulas.formula import OPERATORS, TRUTH, Formula, name_in_tree
 from scoring.formulas.mistakes import ALLOWED, DEEPEST, FormulaError, refuse_unfit_text, too_deep, unknown, unparsed
+from scoring.formulas.quoted import quoted_value
 
+_USES = {
+    ValueType.TEXT: 'compare it with == or != and a quoted code, as in sex == "F"',
+    ValueType.DATE: 'compare it with another or with "2026-03-09", subtract another, or add days to it',
+    ValueType.TIME: 'compare it with another, or with "08:30"',
+}
 _NUMBER = re.compile(r"(?=\.?[0-9])[0-9]{0,20}(\.[0-9]{0,20})?([eE][+-]?[0-9])?")
 
 
@@ -18,13 +24,14 @@ def read_formula(text: str, dialect: Dialect) -> Formula:
     line = " ".join(text.split())
     refuse_unfit_text(line)
     references: list[Reference] = []
-    tree, type = _Reader(line, dialect, references).read()
+    tree, type, _ = _Reader(line, dialect, references).read()
     return Formula(line, tree, type, references, dialect)
 
 
 class _Part(NamedTuple):
     tree: ast.expr
     type: ValueType = ValueType.NUMBER
+    codes: tuple[str, ...] = ()
 
 
 class _Reader:
@@ -53,7 +60,16 @@ class _Reader:
         return part
 
     def _trees(self, nodes: list[ast.expr]) -> list[ast.expr]:
-        return [self._part(each).tree for each in nodes]
+        return [self._quantity(each).tree for each in nodes]
+
+    def _quantity(self, node: ast.expr) -> _Part:
+        part = self._part(node)
+        if not part.type.is_quantity:
+            raise self._misused(node, part)
+        return part
+
+    def _misused(self, node: ast.expr, part: _Part) -> FormulaError:
+        return FormulaError(f"in the formula, “{self._written(node)}” is {part.type.words}: {_USES[part.type]}")
 
     def _rebuilt(self, node: ast.expr) -> _Part:
         match node:
@@ -61,18 +77,19 @@ class _Reader:
                 return _Part(ast.Constant(self._number(node)))  # type: ignore[arg-type]
             case ast.Name() | ast.Attribute(value=ast.Name()):
                 reference = Reference(self._name(node))
-                return self._referring(reference, self._dialect.names[reference.name].type)
+                named = self._dialect.names[reference.name]
+                return self._referring(reference, named.type)._replace(codes=named.codes)
             case ast.BinOp(left, op, right) if type(op) in OPERATORS:
-                return _Part(ast.BinOp(self._part(left).tree, op, self._part(right).tree))
+                return self._arithmetic(left, op, right)
             case ast.UnaryOp(op, operand) if type(op) in OPERATORS:
-                tree = ast.UnaryOp(op, self._part(operand).tree)
+                tree = ast.UnaryOp(op, self._quantity(operand).tree)
                 return _Part(tree, ValueType.YES_NO if isinstance(op, ast.Not) else ValueType.NUMBER)
             case ast.Compare(left, ops, others) if all(type(op) in OPERATORS for op in ops):
-                return _Part(ast.Compare(self._part(left).tree, ops, self._trees(others)), ValueType.YES_NO)
+                return self._comparison([left, *others], ops)
             case ast.BoolOp(op, values):
                 return _Part(ast.Call(ast.Name(TRUTH), [ast.BoolOp(op, self._trees(values))], []), ValueType.YES_NO)
             case ast.IfExp():
-                yes, test, no = map(self._part, (node.body, node.test, node.orelse))
+                yes, test, no = map(self._quantity, (node.body, node.test, node.orelse))
                 shared = yes.type if yes.type is no.type else ValueType.NUMBER
                 return _Part(ast.IfExp(test.tree, yes.tree, no.tree), shared)
             case ast.Call(ast.Name(name), arguments, []):
@@ -80,6 +97,37 @@ class _Reader:
             case ast.Tuple():
                 raise FormulaError("the formula has a comma outside a function: write decimals with a point, as in 4.5")
         raise FormulaError(f"a formula cannot have “{self._written(node)}”: {ALLOWED}")
+
+    def _arithmetic(self, left: ast.expr, op: ast.operator, right: ast.expr) -> _Part:
+        one, other = self._part(left), self._part(right)
+        tree, types = ast.BinOp(one.tree, op, other.tree), (one.type, other.type)
+        match op, types:
+            case ast.Sub(), (ValueType.DATE, ValueType.DATE):
+                return _Part(tree)
+            case (ast.Add() | ast.Sub(), (ValueType.DATE, ValueType.NUMBER)) | (
+                ast.Add(),
+                (ValueType.NUMBER, ValueType.DATE),
+            ):
+                return _Part(tree, ValueType.DATE)
+        for node, part in ((left, one), (right, other)):
+            if not part.type.is_quantity:
+                raise self._misused(node, part)
+        return _Part(tree)
+
+    def _comparison(self, nodes: list[ast.expr], ops: list[ast.cmpop]) -> _Part:
+        """What is in quotes is read as a value of the first side that is not."""
+        texts = {each: each.value for each in nodes if isinstance(each, ast.Constant) and isinstance(each.value, str)}
+        parts = {each: self._part(each) for each in nodes if each not in texts or len(texts) == len(nodes)}
+        node, first = next(iter(parts.items()))
+        for other, part in parts.items():
+            if part.type is not first.type and not (part.type.is_quantity and first.type.is_quantity):
+                raise self._misused(other, part) if first.type.is_quantity else self._misused(node, first)
+        if first.type is ValueType.TEXT and not all(isinstance(op, ast.Eq | ast.NotEq) for op in ops):
+            raise self._misused(node, first)
+        for each, text in texts.items():
+            parts[each] = _Part(ast.Constant(quoted_value(text, first.type, first.codes)))  # type: ignore[arg-type]
+        left, *others = (parts[each].tree for each in nodes)
+        return _Part(ast.Compare(left, ops, others), ValueType.YES_NO)
 
     def _call(self, name: str, arguments: list[ast.expr]) -> _Part:
         if name not in self._functions:
@@ -97,7 +145,7 @@ class _Reader:
                 if len(numbers) == len(others) == function.numbers:
                     reference = Reference(self._name(first), name, tuple(numbers))
                     return self._referring(reference, function.type or self._dialect.names[reference.name].type)
-        code = "" if isinstance(function, Calculation) else ", where X is one code"
+        code = "" if isinstance(function, Calculation) else f", where X is one {self._dialect.noun}"
         raise FormulaError(f"the formula gives {name} the wrong values: write {function.usage}{code}")
 
     def _name(self, node: ast.expr) -> str:
@@ -108,7 +156,7 @@ class _Reader:
             raise FormulaError(f"the formula gives {name} no values: write {self._functions[name].usage}")
         if why := self._dialect.out_of_reach.get(name):
             raise FormulaError(why)
-        raise unknown(name, "code", self._dialect.names)
+        raise unknown(name, self._dialect.noun, self._dialect.names)
 
     def _referring(self, reference: Reference, type: ValueType) -> _Part:
         if why := self._dialect.why_not(reference):

@@ -1,12 +1,13 @@
 """Whether a version of the protocol has a place for a saved value."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.forms import WITHDRAWN, Form
 from scoring.kinds import Unreadable
-from scoring.times import Moment
+from scoring.times import Moment, has_time
 from storage.records.changes import Entry
 from studies.crf.coding import CODING, code_fields, coding_forms
 from studies.study_type import AnyStudy
@@ -83,8 +84,11 @@ class ProtocolChecker:
         if field is None or field in form.row_fields:
             return f"has no field “{name}”"
         try:
-            # A moment is not parsed again: a zone's rules may have changed since it was saved.
-            fits = isinstance(field.kind, Moment) or field.parse(value, self._zone) == value
-        except Unreadable:
+            if isinstance(field.kind, Moment) and has_time(value):
+                # It is not put on the site's clock again: a zone's rules may have changed since it was saved.
+                fits = datetime.fromisoformat(value).tzinfo is not None
+            else:
+                fits = field.parse(value, self._zone) == value
+        except ValueError:
             fits = False
         return "" if fits else f"does not take “{value}” as {field.label.lower()}"

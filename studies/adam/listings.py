@@ -1,4 +1,4 @@
-"""A listing of each form that every study has, made from the form's own declaration."""
+"""A listing of each form that every study has or that its protocol adds to, made from the form's own declaration."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -27,6 +27,7 @@ from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS
 from studies.crf.logs import COMMENTS, HISTORY, LABORATORY, VITAL_SIGNS
 from studies.crf.treatments import treatment_codelists
+from studies.custom.export_names import domain_codes, exported, in_order, short_label
 from studies.study_type import AnyStudy, Subject
 
 TEXT = DataType.TEXT
@@ -106,12 +107,19 @@ _DERIVED = {
 
 
 def common_listings(study_type: AnyStudy, subjects: Sequence[Subject[Any]]) -> list[Table]:
-    """A listing of each shared form that this study has, even if the form has no records."""
-    return [_table(study_type, form, subjects) for name, form in study_type.forms.items() if name in _LISTINGS]
+    """A listing of each shared form and each of the protocol's own, even if the form has no records.
+
+    The study type lays out the listings of its own forms, so the fields added to one of those are listed apart.
+    """
+    forms, codes = study_type.forms, domain_codes(study_type.protocol)
+    listings = {name: _LISTINGS[name] for name in forms if name in _LISTINGS}
+    listings |= {name: _listing(f"{code}LIST", short_label(forms[name].title)) for name, code in codes.items()}
+    for number, name in enumerate([each for each in study_type.own_rules.declared if each not in listings], 1):
+        listings[name] = _listing(f"X{number}LIST", short_label(f"{forms[name].title}: Added Fields"))
+    return [_table(study_type, forms[name], listing, subjects) for name, listing in listings.items()]
 
 
-def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -> Table:
-    listing = _LISTINGS[form.name]
+def _table(study_type: AnyStudy, form: Form, listing: _Listing, subjects: Sequence[Subject[Any]]) -> Table:
     fields = {listing.variables[field.name]: field for field in form.fields if field.name in listing.variables}
     letters, _ = treatment_codelists(study_type.treatments)
     variables = (
@@ -126,14 +134,20 @@ def _table(study_type: AnyStudy, form: Form, subjects: Sequence[Subject[Any]]) -
         ),
         *_DERIVED.get(form.name, ()),
     )
+    names = dict.fromkeys((*(() if fields else form.key), *study_type.own_rules.declared.get(form.name, ())))
+    own = [(form, field) for field in form.fields if field.name in names]
+    added = exported(own, ("SEQ", *(each.name for each in variables)))
+    variables += tuple(each.variable for each in added)
     keys = ("SITEID", "SUBJID", *(["SEQ"] if form.key else []))
     structure = "One record per subject" + (" and entry" if form.key else "")
     table = Table(Dataset(listing.name, listing.label, structure, keys, variables))
     for subject in subjects:
         rows = []
-        for number, record in enumerate(_in_order(form, subject.casebook.records(form.name)), 1):
+        records = (_in_order if fields else in_order)(form, subject.casebook.records(form.name))
+        for number, record in enumerate(records, 1):
             row = dict(pair for name, field in fields.items() for pair in _values(record, field, name))
             row[IMPUTED_VALUES] = " ".join(name for name in fields if f"{name}F" in row)
+            row |= {each.variable.name: each.listed(record) for each in added}
             rows.append(row | _derived(study_type, subject, record) | ({"SEQ": number} if form.key else {}))
         treatment = subject.code[""].actual if "" in subject.code else ""
         table.extend(rows, {"SITEID": subject.casebook.site, "SUBJID": subject.casebook.number, "TRTA": treatment})

@@ -57,7 +57,8 @@ def after_their_entry(
     for (form, row, name), at in sorted(entered):
         record = casebook.record(form, row)
         field = forms[form].by_name.get(name) if form in forms else None
-        if field and field.kind.is_dated and (value := record.text(name)) and _is_to_come(value, at, zone):
+        is_past = field and field.kind.is_dated and field.period != "any"
+        if field and is_past and (value := record.text(name)) and _is_to_come(value, at, zone):
             found.setdefault(form, []).append((record, field, value))
     for form, dated in found.items():
         yield from _first("future", forms[form], dated, "later than the moment at which it was entered")

@@ -14,7 +14,7 @@ _ALSO_TOLD_APART_BY = {MEDICATIONS.name: ("dose", "frequency", "route")}
 
 def repeated_records(data: SubjectData) -> Iterator[Finding]:
     for form in (each for each in data.begun_forms if each.log and each.key):
-        names, seen = (*form.key, *_ALSO_TOLD_APART_BY.get(form.name, ())), set()
+        names, seen = (*form.key, *_ALSO_TOLD_APART_BY.get(form.name, ()), *data.declared.get(form.name, ())), set()
         for record in data.casebook.records(form.name):
             identity = tuple(record.text(name).casefold() for name in names)
             if identity[0] and identity in seen:

@@ -1,7 +1,6 @@
 """The inclusion and exclusion checklist, and where it disagrees with the rest of a casebook."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 
 from scoring.casebook import Casebook
 from scoring.forms import Field, Form
@@ -11,7 +10,6 @@ from scoring.wording import listed
 from studies.protocol import Criterion
 
 CHECKLIST = "criteria"
-Measured = Mapping[str, Fraction | int | None]
 
 
 def checklist_form(criteria: Sequence[Criterion]) -> Form:
@@ -23,15 +21,17 @@ def checklist_form(criteria: Sequence[Criterion]) -> Form:
     return Form(CHECKLIST, "Criteria", fields, key=("criterion",))
 
 
-def checklist_findings(criteria: Sequence[Criterion], casebook: Casebook, measured: Measured) -> Iterator[Finding]:
-    """Findings where the checklist is incomplete, or contradicts eligibility or the `measured` data.
+def checklist_findings(
+    criteria: Sequence[Criterion], casebook: Casebook, by_data: Mapping[str, str]
+) -> Iterator[Finding]:
+    """Findings where the checklist is incomplete, or contradicts eligibility or the answers that the data gives, by id.
 
     A measure may be a score, so no message quotes one.
     """
     eligible, unanswered, failed = casebook.subject.text("eligible"), [], []
     for criterion in criteria:
-        record, value = casebook.record(CHECKLIST, criterion.id), measured.get(criterion.measure)
-        answer, shown = record.text("answer"), "" if value is None else criterion.answer_for(value)
+        record = casebook.record(CHECKLIST, criterion.id)
+        answer, shown = record.text("answer"), by_data[criterion.id]
         if answer and shown and answer != shown:
             message = f"The answer to criterion {criterion.id} disagrees with the data entered: {criterion.text}"
             yield Finding("contradiction", record.at("answer"), message)

@@ -24,7 +24,7 @@ class EyePressure(Feature[FeatureDesign]):
     )
 
     def implausible(self, plan: Plan, casebook: Casebook) -> Iterator[Finding]:
-        limits = self.protocol.checks
+        limits = self.protocol.thresholds
         for code in self.needs:
             name, eye = code.lower(), plan.by_code[code].row_label
             yield from out_of_range(plan, casebook, name, eye, limits.eye_pressure)

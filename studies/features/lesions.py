@@ -29,7 +29,7 @@ _SUBSETS = ("AK4", "NEWAK")  # Their lesions are counted in AK too.
 
 class _Counts(Feature[FeatureDesign]):
     def implausible(self, plan: Plan, casebook: Casebook) -> Iterator[Finding]:
-        limits = self.protocol.checks
+        limits = self.protocol.thresholds
         for count in (each for each in plan.entered if isinstance(each.kind, Number)):
             name = count.field.name
             yield from out_of_range(plan, casebook, name, count.row_label, [0, limits.most_lesions])
@@ -60,7 +60,7 @@ class AcneLesions(_Counts):
 
     def _is_clear_with_lesions(self, visit: Record) -> bool:
         lesions = sum(visit.whole(name) or 0 for name in ("numinf", "numnon", "numnod"))
-        return visit.whole("iga") == 0 and lesions > self.protocol.checks.lesions_when_clear
+        return visit.whole("iga") == 0 and lesions > self.protocol.thresholds.lesions_when_clear
 
 
 class Keratoses(_Counts):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scoring.casebook import SUBJECTS
 from scoring.datasets import (
     NO_YES,
     Codelist,
@@ -121,6 +122,7 @@ DM = Domain(
         entered("KIT", "Kit Dispensed", "Demographics: kit dispensed."),
     ),
     keys=("USUBJID",),
+    source=(SUBJECTS,),
 )
 
 

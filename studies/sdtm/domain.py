@@ -54,6 +54,7 @@ class Domain:
     qualifiers: tuple[Variable, ...] = ()  # What the rows hold beyond the standard, for SUPP--.
     keys: tuple[str, ...] = ()  # After the subject. With none, the records have a sequence number.
     value_level: tuple[Parameter, ...] = ()
+    source: tuple[str, ...] = ()  # Where each row is one record of a form: the form, and the fields that order them.
 
     @property
     def sequence(self) -> str:

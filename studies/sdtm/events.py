@@ -23,11 +23,15 @@ from studies.crf.coding import MEDDRA, coding_of
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS
 from studies.crf.logs import COMMENTS, HISTORY, dated
+from studies.crf.short_names import short_names
 from studies.sdtm.domain import Domain, entered, study_day_variable
-from studies.sdtm.short_names import short_names
 from studies.sdtm.subject import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
+# Each log, and the fields that order its records.
+_EVENTS = (ADVERSE_EVENTS.name, "start", "start_time", "term")
+_CONDITIONS = (HISTORY.name, "start", "term")
+_DEVIATIONS = (DEVIATIONS, "date", "description")
 _CODED = {
     "AELLT": ("Lowest Level Term", "llt"),
     "AELLTCD": ("Lowest Level Term Code", "llt_code"),
@@ -77,7 +81,7 @@ def _chosen(name: str, label: str, field: str) -> Variable:
 
 def adverse_events(subject: SdtmSubject) -> Iterator[Row]:
     """The subject's rows of AE, in order of their start, with MedDRA's codes where the term is coded."""
-    for number, event in enumerate(subject.log(ADVERSE_EVENTS.name, "start", "start_time", "term"), 1):
+    for number, event in enumerate(subject.log(*_EVENTS), 1):
         criteria = Several.split(event.text("criteria"))
         code = coding_of(subject.casebook, MEDDRA, event.text("term"))
         yield {
@@ -113,11 +117,12 @@ AE = Domain(
     ),
     adverse_events,
     qualifiers=(_chosen("AESITEFL", "At the Application Site", "application_site"),),
+    source=_EVENTS,
 )
 
 
 def _history(subject: SdtmSubject) -> Iterator[Row]:
-    for condition in subject.log(HISTORY.name, "start", "term"):
+    for condition in subject.log(*_CONDITIONS):
         code, ongoing = coding_of(subject.casebook, MEDDRA, condition.text("term")), condition.text("ongoing")
         yield {
             "MHTERM": condition.text("term"),
@@ -149,11 +154,12 @@ MH = Domain(
         conditional(assigned("MHENTPT", "End Reference Time Point", TEXT, "SCREENING, with MHENRTPT.")),
     ),
     _history,
+    source=_CONDITIONS,
 )
 
 
 def _deviations(subject: SdtmSubject) -> Iterator[Row]:
-    for deviation in subject.log(DEVIATIONS, "date", "description"):
+    for deviation in subject.log(*_DEVIATIONS):
         yield {
             "DVTERM": deviation.text("description"),
             "DVCAT": {"Y": "MAJOR", "N": "MINOR"}.get(deviation.text("major"), ""),
@@ -175,6 +181,7 @@ DV = Domain(
     ),
     _deviations,
     qualifiers=(entered("DVPATCH", "Patch Concerned", "Deviations: patch. With none, it concerns all."),),
+    source=_DEVIATIONS,
 )
 
 

@@ -14,9 +14,9 @@ from scoring.times import Moment
 from studies.crf import logs
 from studies.crf.exposure import first_start, iso_8601
 from studies.crf.observations import LABORATORY, Measurement, Observation, TimePoint
+from studies.crf.short_names import short_names
 from studies.sdtm.domain import Domain, entered
 from studies.sdtm.findings_variables import LAYOUTS, NOT_DONE, FindingsLayout
-from studies.sdtm.short_names import short_names
 from studies.sdtm.subject import SdtmSubject
 
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")

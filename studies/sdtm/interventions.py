@@ -13,6 +13,8 @@ from studies.sdtm.domain import Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
+# Each log, and the fields that order its records.
+_MEDICATIONS = (MEDICATIONS.name, "start", "start_time", "drug")
 
 
 def product_name(protocol: Protocol, letter: str) -> str:
@@ -66,7 +68,7 @@ EX = Domain(
 
 
 def _medications(subject: SdtmSubject) -> Iterator[Row]:
-    for medication in subject.log(MEDICATIONS.name, "start", "start_time", "drug"):
+    for medication in subject.log(*_MEDICATIONS):
         code = coding_of(subject.casebook, WHODRUG, medication.text("drug"))
         yield {
             "CMTRT": medication.text("drug"),
@@ -108,4 +110,5 @@ CM = Domain(
     ),
     _medications,
     qualifiers=(collected("CMRESCFL", "Rescue Treatment", TEXT, "Medications: rescue.", NO_YES),),
+    source=_MEDICATIONS,
 )

@@ -7,6 +7,7 @@ from studies.sdtm.demographics import DM, DS
 from studies.sdtm.events import AE, CO, DV, IE, MH
 from studies.sdtm.findings import findings_domains
 from studies.sdtm.interventions import CM, EX
+from studies.sdtm.own_domains import with_own_domains
 from studies.sdtm.subject import SdtmSubject
 from studies.sdtm.subject_visits import SV
 from studies.sdtm.trial_design import trial_arms, trial_summary
@@ -19,7 +20,7 @@ def tabulations(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> list[T
     findings = sorted((IE, VS, *findings_domains(subjects)), key=lambda each: (each.kind.value, each.name))
     tables = [trial_arms(study_type, subjects), trial_summary(study_type, subjects)]
     supplements = []
-    for domain in (CO, DM, SV, CM, EX, AE, DS, DV, MH, *findings):
+    for domain in with_own_domains(study_type, (CO, DM, SV, CM, EX, AE, DS, DV, MH, *findings)):
         table, supplement = domain.tables(subjects)
         tables.append(table)
         supplements.append(supplement)

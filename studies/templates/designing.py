@@ -1,16 +1,21 @@
 """What a design editor asks: a design to start from, and what each formula of an unfinished design may name."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import tomli_w
 from pydantic import ValidationError
 
+from scoring.casebook import SUBJECTS
 from scoring.errors import UserError
 from scoring.formulas.dialect import Dialect
 from scoring.wording import listed
-from studies.protocol import Protocol, Settings
+from studies.crf.forms import common_forms
+from studies.custom.conditions import check_dialect
+from studies.custom.forms import CLOSED_FORMS, with_own_forms
+from studies.protocol import AddedField, Criterion, FieldTable, FormTable, Protocol, Settings
+from studies.study_type import AnyStudy
 from studies.templates.library import DECLARED, STARTING_POINTS, TYPE_TEMPLATES, template
 from studies.templates.templated_study import shipped_type
 from studies.visits.definition.content import Content, DerivedTable, MeasureTable
@@ -25,6 +30,14 @@ _STUDY = {"study": "STUDY-001", "time_zone": "America/New_York", "sites": ["01",
 class DesignDialects(NamedTuple):
     derived: Mapping[str, Dialect]  # For the formula of each derived parameter, by its code.
     baseline: Dialect  # For `mitt` and the covariates.
+
+
+class CheckDialects(NamedTuple):
+    checks: Mapping[str, Dialect]  # For a check's `when`, by the name of each form that takes checks and fields.
+    criteria: Dialect
+
+
+_Table = TypeVar("_Table", bound=Settings)
 
 
 def template_titles() -> dict[str, str]:
@@ -74,6 +87,37 @@ def design_dialects(design: Mapping[str, Any]) -> DesignDialects:
     declarer = Declarer(content, VisitDesign(visits=visits, treatment_days=1, doses_per_day=1))
     dialects = zip((each.code for each in derived), declarer.dialects, strict=True)
     return DesignDialects(dict(dialects), declarer.of_baseline)
+
+
+def check_dialects(tables: Mapping[str, Any], study_type: type[AnyStudy]) -> CheckDialects:
+    """From a whole protocol as it stands, however unfinished. A form or a field that is not yet usable is passed over.
+
+    Until the [design] can be read, only the forms of every study and the protocol's own are known.
+    """
+    forms = [{**each, "fields": _usable(FieldTable, each.get("fields", ()))} for each in tables.get("forms", ())]
+    facts: dict[str, Any] = _STUDY | {"type": study_type.name}
+    for key in ("sites", "design"):
+        with suppress(ValidationError, KeyError):
+            facts[key] = getattr(Protocol.model_validate(facts | {key: tables[key]}), key)
+    criteria = [{key: each.get(key) for key in ("id", "kind", "text")} for each in tables.get("criteria", ())]
+    own = {"forms": _usable(FormTable, forms), "fields": _usable(AddedField, tables.get("fields", ()))}
+    protocol = Protocol.model_validate(facts).model_copy(update={**own, "criteria": _usable(Criterion, criteria)})
+    try:
+        study = study_type(protocol)
+        known, measures = study.forms, study.own_rules.measures
+    except (ValidationError, UserError):
+        known, measures = with_own_forms(common_forms(protocol, ()), protocol), {}
+    checks = {name: check_dialect(known, name) for name in known if name not in CLOSED_FORMS}
+    return CheckDialects(checks, check_dialect(known, SUBJECTS, measures))
+
+
+def _usable(model: type[_Table], tables: Iterable[Mapping[str, Any]]) -> list[_Table]:
+    usable = []
+    for table in tables:
+        label = {"label": table.get("label") or table.get("name")} if "label" in model.model_fields else {}
+        with suppress(ValidationError):
+            usable.append(model.model_validate({**table, **label}))
+    return usable
 
 
 def _label(table: Mapping[str, Any]) -> Any:

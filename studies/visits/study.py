@@ -156,7 +156,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
     def implausible(self, casebook: Casebook) -> Iterator[Finding]:
         yield from super().implausible(casebook)
         yield from (finding for each in self.features for finding in each.implausible(self.plan, casebook))
-        yield from implausible_dosing(self.design, casebook, self.protocol.checks)
+        yield from implausible_dosing(self.design, casebook, self.protocol.thresholds)
 
     def build_adam(self, subjects: Sequence[Subject[VisitResult]]) -> Tables:
         plan, protocol = self.plan, self.protocol

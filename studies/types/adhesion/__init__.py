@@ -60,7 +60,7 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
         yield from super().implausible(casebook)
         for article in self.design.articles:
             record = casebook.record(PATCHES, article.number)
-            yield from overlong_wear(record, "ended", article.label, self.design.schedule[-1], self.protocol.checks)
+            yield from overlong_wear(record, "ended", article.label, self.design.schedule[-1], self.protocol.thresholds)
 
     @property
     def patches(self) -> tuple[str, ...]:

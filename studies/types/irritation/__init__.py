@@ -62,7 +62,7 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
 
     def implausible(self, casebook: Casebook) -> Iterator[Finding]:
         yield from super().implausible(casebook)
-        yield from overlong_induction(self.design, casebook, self.protocol.checks)
+        yield from overlong_induction(self.design, casebook, self.protocol.thresholds)
 
     @property
     def patches(self) -> tuple[str, ...]:

@@ -116,11 +116,11 @@ def test_irritation_patches_on_one_place_or_worn_for_a_year():
 
 
 def test_thresholds_are_the_protocols():
-    assert [each.message for each in findings(read_protocol(f"{PROTOCOL}[checks]\nage = [18, 39]"))] == [
+    assert [each.message for each in findings(read_protocol(f"{PROTOCOL}[thresholds]\nage = [18, 39]"))] == [
         "Age, 40, is outside the plausible range of 18 to 39."
     ]
     with pytest.raises(UserError, match="the lowest and then the highest"):
-        read_protocol(f"{PROTOCOL}[checks]\npulse = [130, 40]")
+        read_protocol(f"{PROTOCOL}[thresholds]\npulse = [130, 40]")
 
 
 @pytest.mark.parametrize("finished", [True, False])

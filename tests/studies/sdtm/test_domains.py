@@ -10,7 +10,7 @@ from exporters.define.writer import write_define
 from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.errors import UserError
-from studies.sdtm.short_names import short_names
+from studies.crf.short_names import short_names
 from studies.trial import Trial
 from tests.exporters.exportable import export_info
 from tests.studies.sdtm.sdtm_examples import RANDOMIZED, one_subject, study, values
