@@ -33,6 +33,7 @@ from system.permissions import make_new_files_private
 # In the order of a study's life, which is that of --help.
 _COMMANDS = [
     demo.demo,
+    protocol.template,
     protocol.new,
     importing.import_sheets,
     importing.blank,

@@ -12,10 +12,12 @@ from scoring.forms import Form
 from scoring.wording import plain, wall_clock
 from studies.adam.adsl import identifiers
 from studies.amendments.reconsent import RECONSENT
+from studies.protocol import Protocol
 from studies.study_type import AnyStudy, Subject
 from studies.trial import Trial
 
 _NO_ROW = "no row"
+_NAMED_BY = {"measures": "code", "derived": "code", "endpoints": "parameter"}
 _SEQUENCES = ("ASEQ", "SRCSEQ")
 _NAME_OF_NUMBER = {"AVISITN": "AVISIT", "VISITNUM": "VISIT", "ATPTN": "ATPT", "PARAMN": "PARAM"}
 """These only count or order rows, so whatever is added moves them all. Rows are matched by the names instead."""
@@ -65,15 +67,42 @@ def _settings(study_type: AnyStudy) -> dict[str, str]:
     settings["criteria"] = {criterion.pop("id"): criterion for criterion in settings["criteria"]}
     if ids := list(settings["criteria"]):
         settings["criteria"] = {"(in order)": ids, **settings["criteria"]}
-    return dict(_flattened(settings, ""))
+    return dict(_flattened(settings | _own_tables(study_type.protocol), ""))
+
+
+def _own_tables(protocol: Protocol) -> dict[str, Any]:
+    """Forms and fields by name, and checks by message. A key at its default is left out, to keep a new one short."""
+    own = protocol.model_dump(mode="json", include={"forms", "fields", "checks"}, exclude_defaults=True)
+    forms = [{**each, "fields": _by_name(each["fields"], "name")} for each in own.get("forms", ())]
+    fields = [{"name": f"{each.pop('form')}.{each.pop('name')}", **each} for each in own.get("fields", ())]
+    checks = _by_name([{**each, "message": f"“{each['message']}”"} for each in own.get("checks", ())], "message")
+    del checks["(in order)"]
+    return {
+        "forms": _by_name(forms, "name") if forms else {},
+        "fields": _by_name(fields, "name") if fields else {},
+        "checks": checks,
+    }
 
 
 def _flattened(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, str]]:
     for name, value in table.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.")
+        elif name in _NAMED_BY and isinstance(value, list) and all(isinstance(each, dict) for each in value):
+            yield from _flattened(_by_name(value, _NAMED_BY[name]), f"{prefix}{name}.")
         elif value not in (None, ""):
             yield prefix + name, _as_written(value)
+
+
+def _by_name(tables: Sequence[Mapping[str, Any]], key: str) -> dict[str, Any]:
+    """A list of tables as one table, so that a change to one of their keys is a line of its own."""
+    named, seen = dict[str, Any](), Counter[str]()
+    for table in tables:
+        seen[name := str(table.get(key))] += 1
+        named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = {
+            each: value for each, value in table.items() if each != key
+        }
+    return {"(in order)": list(named), **named}
 
 
 def _as_written(value: object) -> str:

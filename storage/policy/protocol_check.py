@@ -1,12 +1,13 @@
 """Whether a version of the protocol has a place for a saved value."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.forms import WITHDRAWN, Form
 from scoring.kinds import Unreadable
-from scoring.times import Moment
+from scoring.times import Moment, has_time
 from storage.records.changes import Entry
 from studies.crf.coding import CODING, code_fields, coding_forms
 from studies.study_type import AnyStudy
@@ -16,6 +17,8 @@ def is_row(form: Form, row: str, zone: ZoneInfo) -> bool:
     """Whether the form can have a record under this row key."""
     if form.log:
         return bool(row)
+    if form.rows is not None:
+        return row in form.rows
     key = form.key_of(row)
     try:
         parsed = {each.name: each.parse(key.get(each.name, ""), zone) for each in form.row_fields}
@@ -55,7 +58,7 @@ class ProtocolChecker:
     def entries(self, entries: Iterable[Entry]) -> ProtocolMismatch | None:
         """The first entry that has no place in the protocol, if there is one."""
         for _, form, row, field, value, _ in entries:
-            if cause := self.record(form, row) or self.value(form, field, value):
+            if cause := self.record(form, row) or self.value(form, row, field, value):
                 return ProtocolMismatch(f"{form} {row}", cause)
         return None
 
@@ -66,8 +69,10 @@ class ProtocolChecker:
             self._rows[form, row] = "" if is_row(self._forms[form], row, self._zone) else "has no such record"
         return self._rows[form, row]
 
-    def value(self, form: str, field: str, value: str) -> str:
+    def value(self, form: str, row: str, field: str, value: str) -> str:
         """Ask `record` first: this takes it that the form exists."""
+        if value and self._forms[form].why_no_place(row, field):
+            return f"has no field “{field}” on this record"
         if (form, field, value) not in self._values:
             self._values[form, field, value] = self._check(self._forms[form], field, value)
         return self._values[form, field, value]
@@ -79,8 +84,11 @@ class ProtocolChecker:
         if field is None or field in form.row_fields:
             return f"has no field “{name}”"
         try:
-            # A moment is not parsed again: a zone's rules may have changed since it was saved.
-            fits = isinstance(field.kind, Moment) or field.parse(value, self._zone) == value
-        except Unreadable:
+            if isinstance(field.kind, Moment) and has_time(value):
+                # It is not put on the site's clock again: a zone's rules may have changed since it was saved.
+                fits = datetime.fromisoformat(value).tzinfo is not None
+            else:
+                fits = field.parse(value, self._zone) == value
+        except ValueError:
             fits = False
         return "" if fits else f"does not take “{value}” as {field.label.lower()}"
