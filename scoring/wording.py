@@ -1,6 +1,5 @@
 """Numbers and lists as sentences spell them, the same in every locale."""
 
-import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
@@ -19,9 +18,10 @@ def listed(words: Sequence[str], last: str = "and") -> str:
 
 def fixed(number: Fraction | float, places: int = 2) -> str:
     """A number to so many decimals. Halves round away from zero, as in SAS, and not to even, as in Python."""
-    units = math.floor(abs(Fraction(number)) * 10**places + Fraction(1, 2))
+    numerator, denominator = (number if isinstance(number, float) else Fraction(number)).as_integer_ratio()
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     whole, part = divmod(units, 10**places)
-    sign = "-" if number < 0 and units else ""
+    sign = "-" if numerator < 0 and units else ""
     return f"{sign}{whole}.{part:0{places}d}" if places else f"{sign}{whole}"
 
 

@@ -98,9 +98,11 @@ class GridKeys(QObject):
             return
         self._typed, name = {}, spot.name
         try:
-            study_type, view = self._context.session.study_type, self._view_of(spot.subject)
-            name, site = describe(study_type, view.casebook, spot.about, spot.name), view.subject.site
-            if why_not := self._context.cannot_enter(site, spot.subject):
+            with self._context.session.reading():
+                study_type, view = self._context.session.study_type, self._view_of(spot.subject)
+                name, site = describe(study_type, view.casebook, spot.about, spot.name), view.subject.site
+                why_not = self._context.cannot_enter(site, spot.subject)
+            if why_not:
                 self.not_saved.emit(why_not)
             elif not spot.field or not spot.cell.address:
                 raise UserError("This cell is worked out from the others, and cannot be typed in.")

@@ -218,8 +218,10 @@ class RoundPage(Page):
         return self._views[subject]
 
     def _saved(self, subjects: set[str]) -> None:
-        if self.isVisible():
-            self._chosen = self._shown
+        if not self.isVisible():
+            return
+        self._chosen = self._shown
+        with self.context.session.reading():
             for subject in subjects:
                 self._views.pop(subject, None)
                 self._grid_layout.forget(subject)

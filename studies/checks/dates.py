@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from scoring.casebook import SUBJECTS, Address, Casebook, Record
+from scoring.casebook import SUBJECTS, Address, Casebook
 from scoring.forms import Field, Form
 from scoring.status import Finding
 from scoring.times import day_span, has_time
@@ -15,7 +15,7 @@ from studies.crf.logs import COMMENTS, HISTORY
 _OF_THE_PAST = (HISTORY.name, MEDICATIONS.name)
 _REMARKS = (COMMENTS.name, DEVIATIONS)
 _CLOCKS_MAY_DIFFER_BY = timedelta(minutes=5)
-_Dated = tuple[Record, Field, str]
+_Dated = tuple[str, Field, str]  # A row, a field and its value.
 
 
 def too_early(data: SubjectData) -> Iterator[Finding]:
@@ -59,7 +59,7 @@ def after_their_entry(
         field = forms[form].by_name.get(name) if form in forms else None
         is_past = field and field.kind.is_dated and field.period != "any"
         if field and is_past and (value := record.text(name)) and _is_to_come(value, at, zone):
-            found.setdefault(form, []).append((record, field, value))
+            found.setdefault(form, []).append((row, field, value))
     for form, dated in found.items():
         yield from _first("future", forms[form], dated, "later than the moment at which it was entered")
 
@@ -92,9 +92,9 @@ def _after(data: SubjectData, form: Form, day: date, of_an_event: tuple[str, ...
 def _first(rule: str, form: Form, found: list[_Dated], fault: str) -> Iterator[Finding]:
     """One finding for a form, since one slip, such as the wrong year, often runs through all its dates."""
     if found:
-        record, field, value = min(found, key=lambda each: (each[2], each[0].row))
+        row, field, value = min(found, key=lambda each: (each[2], each[0]))
         others = {1: "", 2: " So is 1 more date on this form."}.get(
             len(found), f" So are {len(found) - 1} more dates on this form."
         )
-        message = f"{form.describe(record.row)}: “{field.label}”, {field.show(value)}, is {fault}.{others}"
-        yield Finding(rule, record.at(field.name), message)
+        message = f"{form.describe(row)}: “{field.label}”, {field.show(value)}, is {fault}.{others}"
+        yield Finding(rule, Address(form.name, row, field.name), message)

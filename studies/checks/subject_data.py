@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from scoring.casebook import Casebook, Record
-from scoring.forms import Field, Form
+from scoring.casebook import Casebook
+from scoring.forms import WITHDRAWN, Field, Form
 from scoring.status import Finding
 from studies.protocol import CheckLimits
 
@@ -22,9 +22,10 @@ class SubjectData(NamedTuple):
     def begun_forms(self) -> list[Form]:
         return [form for name, form in self.forms.items() if name in self.casebook.forms]
 
-    def dates(self, form: Form) -> Iterator[tuple[Record, Field, str]]:
-        """Each date or moment in the form's records that should lie within the study, as stored."""
-        for record in self.casebook.records(form.name) if form.dated_fields else ():
-            for field in form.dated_fields:
-                if field.period == "study" and (value := record.values.get(field.name)):
-                    yield record, field, value
+    def dates(self, form: Form) -> Iterator[tuple[str, Field, str]]:
+        """Each date or moment in the form's records that should lie within the study, as stored, with its row."""
+        fields = [field for field in form.dated_fields if field.period == "study"]
+        for row, values in self.casebook.forms.get(form.name, {}).items() if fields else ():
+            for field in fields:
+                if (value := values.get(field.name)) and WITHDRAWN not in values:
+                    yield row, field, value

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from scoring.casebook import Casebook, Record
@@ -12,6 +13,7 @@ from studies.types.tnss.design import PM, DiarySlot, TnssDesign
 from studies.types.tnss.forms import DIARY, DOSED, RECORDED, RUN_IN_START, SCALE, SCORE_NAMES, SCORES, Recall
 
 _POINTS = {code: int(code) for code in SCALE.codes}
+_SCORE_NAMES = frozenset(SCORE_NAMES)
 _NIGHT_ENDS = 4  # An evening rating made before this hour belongs to the day before.
 
 
@@ -28,6 +30,10 @@ class Rating(NamedTuple):
 
     def score(self, name: str) -> int | None:
         return _POINTS.get(self.record.text(name))
+
+    @property
+    def blank_count(self) -> int:
+        return len(_SCORE_NAMES.difference(self.record.values))
 
     def blanks(self, names: Iterable[str] = SCORE_NAMES) -> list[str]:
         """The names of the scores that are blank: neither entered nor marked not done."""
@@ -65,7 +71,9 @@ def read_diary(design: TnssDesign, casebook: Casebook) -> tuple[date | None, Dia
     diary = {}
     for slot, record in records.items():
         on = day_one + timedelta(slot.offset) if day_one else None
-        diary[slot] = Rating(slot, record, on, blank(slot, on), _totals(record.values) if record.values else {})
+        diary[slot] = Rating(
+            slot, record, on, blank(slot, on), _totals(tuple(record.values.items())) if record.values else {}
+        )
     return day_one, diary
 
 
@@ -92,8 +100,9 @@ def own_date(slot: DiarySlot, record: Record) -> date | None:
     return moment.date()
 
 
-def _totals(values: Mapping[str, str]) -> dict[Recall, int]:
-    totals = {}
+@lru_cache(maxsize=512)  # A keystroke changes one line of a subject's seventy.
+def _totals(items: tuple[tuple[str, str], ...]) -> Mapping[Recall, int]:
+    totals, values = {}, dict(items)
     for recall, fields in SCORES.items():
         points = [_POINTS[text] for field in fields if (text := values.get(field.name)) in _POINTS]
         if len(points) == len(fields):

@@ -54,7 +54,8 @@ def _subject_findings(result: DiaryResult) -> Iterator[Finding]:
 
 
 def _gaps(result: DiaryResult, rating: Rating) -> Iterator[_Fault]:
-    if blanks := rating.blanks():
+    if rating.blank_count:
+        blanks = rating.blanks()
         lacking = "has no scores" if len(blanks) == len(SCORE_NAMES) else f"lacks {counted(len(blanks), 'score')}"
         yield "missed", blanks[0], f"{lacking}, not marked as not done"
     if rating.slot.time != PM and not rating.record.text(DOSED.name) and dose_blank(result, rating) == Mark.MISSED:

@@ -119,18 +119,15 @@ def _totals(design: TnssDesign, result: DiaryResult, recall: Recall, ratings: Se
         **dict.fromkeys(design.treatment_slots, "The sum of the four. It is in no mean: it follows a rescue."),
         **dict.fromkeys(result.analysed_slots, _use("treatment", endpoint.treatment)),
     }
-    lacking = Cell("", Mark.COMPUTED, "A total needs all four symptoms.")
-    return tuple(
-        Cell(
-            str(each.totals[recall]),
-            Mark.COMPUTED,
-            uses.get(each.slot, "The sum of the four. It is in neither mean."),
-            at_bedside="The sum of the four.",
-        )
-        if recall in each.totals
-        else lacking
-        for each in ratings
-    )
+    neither = "The sum of the four. It is in neither mean."
+    return tuple(_total(each.totals.get(recall), uses.get(each.slot, neither)) for each in ratings)
+
+
+@lru_cache(maxsize=512)
+def _total(total: int | None, use: str) -> Cell:
+    if total is None:
+        return Cell("", Mark.COMPUTED, "A total needs all four symptoms.")
+    return Cell(str(total), Mark.COMPUTED, use, at_bedside="The sum of the four.")
 
 
 def _use(name: str, average: Average) -> str:

@@ -22,7 +22,7 @@ _VISIT_WINDOW = 24 * 60  # Minutes. A diary comes back at a visit, whatever the 
 
 def tnss_status(design: TnssDesign, result: DiaryResult, zone: ZoneInfo, with_scores: bool) -> Status:
     """The subject's status. Staff always see its badges, so without `with_scores` they quote no mean."""
-    blanks = [(rating, len(rating.blanks())) for rating in result.diary.values() if rating.blank != Mark.CLOSED]
+    blanks = [(rating, rating.blank_count) for rating in result.diary.values() if rating.blank != Mark.CLOSED]
     standings = [_qualification(design, result, with_scores)]
     at_bedside = standings.copy()
     if result.casebook.subject.text("randomized"):
@@ -46,7 +46,7 @@ def actions(design: TnssDesign, result: DiaryResult) -> Iterator[SubjectAction]:
         yield renumber
         return
     gaps = {
-        slot: names for slot, each in result.diary.items() if each.blank == Mark.MISSED and (names := each.blanks())
+        slot: each.blanks() for slot, each in result.diary.items() if each.blank == Mark.MISSED and each.blank_count
     }
     if gaps:
         reason = "Blank in the diary"
