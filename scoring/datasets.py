@@ -64,7 +64,7 @@ class Variable:
     origin: Origin
     derivation: str  # In words: the rule, or where the value is entered.
     codelist: Codelist | None = None
-    original: str = ""  # The guidance's own label or heading, where it does not fit a transport file.
+    original: str = ""  # The guidance's or the protocol's own label, where it does not fit a transport file.
     conditional: bool = False  # Left out of the dataset unless some row has a value.
     dictionary: str = ""  # The licensed one from which its terms come: MedDRA or WHODrug.
 

@@ -100,9 +100,13 @@ class Number(Kind):
     places: int | None = None  # The most decimals, where it takes some but not any number of them.
 
     @property
+    def limits(self) -> str:
+        return f"{self.lowest} to {self.highest}"
+
+    @property
     def hint(self) -> str:
         places = f" with at most {counted(self.places, 'decimal')}" if self.places else ""
-        return f"a {'' if self.decimals else 'whole '}number from {self.lowest} to {self.highest}{places}"
+        return f"a {'' if self.decimals else 'whole '}number from {self.limits}{places}"
 
     def parse(self, text: str, zone: ZoneInfo) -> str:
         if self.may_be_not_done and (skipped := _NOT_DONE.fullmatch(text)):

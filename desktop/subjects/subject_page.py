@@ -48,7 +48,7 @@ class SubjectPage(Page):
         self._bar, self._stack = QTabBar(expanding=False, drawBase=False), QStackedWidget()
         self._bar.setAccessibleName("The subject's forms")
         for tab in self.tabs:
-            self._bar.addTab(tab.title)
+            self._bar.addTab(tab.title.replace("&", "&&"))  # Or Qt would take it for a shortcut.
             self._stack.addWidget(tab)
         self._bar.currentChanged.connect(self._tab_chosen)
         self._name, self._about, self.reasons = label(role="title"), label(role="muted"), label(role="muted", wrap=True)
@@ -189,7 +189,8 @@ class SubjectPage(Page):
         self.review.show_subject(view)
         for index, tab in enumerate(self.tabs):
             flagged = sum(tab.shows(finding.address) for finding in status.findings)
-            if (title := f"{tab.title} ⚑{flagged}" if flagged else tab.title) != self._bar.tabText(index):
+            title = (f"{tab.title} ⚑{flagged}" if flagged else tab.title).replace("&", "&&")
+            if title != self._bar.tabText(index):
                 self._bar.setTabText(index, title)
 
     def _show_badges(self, standings: Sequence[Standing]) -> None:

@@ -100,7 +100,7 @@ def _validation(field: Field, lists: _Lists) -> dict[str, object]:
         codes = (*kind.codes, NOT_DONE) if isinstance(kind, Scale) else kind.codes
         return {"validate": "list", "source": lists.range_of(codes)}
     if isinstance(kind, Number):
-        bounds = {"criteria": "between", "minimum": float(kind.lowest), "maximum": float(kind.highest)}
+        bounds = {"criteria": "between", "minimum": str(kind.lowest), "maximum": str(kind.highest)}
         error_type = "warning" if kind.may_be_not_done else "stop"
         return {"validate": "decimal" if kind.decimals else "integer", **bounds, "error_type": error_type}
     if kind == Day():

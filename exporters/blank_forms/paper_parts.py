@@ -27,6 +27,7 @@ _BOXED: list[Any] = [
     *((f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT")),
     *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
 ]
+_MOST_LETTERS_IN_A_BOX = 400  # A longer list of choices would not fit on a page.
 
 
 def boxed(rows: Sequence[list[Any]], widths: Sequence[float], style: Iterable[Any], heading: bool) -> Table:
@@ -56,6 +57,8 @@ def field_label(field: Field, words: str = "") -> list[Flowable]:
 def answer_box(field: Field, narrow: bool = False) -> Flowable | str:
     """Codes to circle, boxes to tick, or room to write."""
     kind = field.kind
+    if isinstance(kind, Choice | Several) and sum(len(code) + 1 for code in kind.codes) > _MOST_LETTERS_IN_A_BOX:
+        return ""
     if isinstance(kind, Scale) or (narrow and isinstance(kind, Choice)):
         return text("\xa0 ".join(kind.codes), CODES)
     if isinstance(kind, Choice | Several) and not narrow:

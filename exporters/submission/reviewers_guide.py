@@ -140,7 +140,7 @@ def _shortened(method: Method, datasets: Sequence[FileDescription], notices: Seq
     if method.renamed:
         yield ReportTable("Names", ("In the guidance", "Here"), method.renamed)
     if rows:
-        yield ReportTable("Labels", ("Variable", "Label", "In the guidance"), rows)
+        yield ReportTable("Labels", ("Variable", "Label", "In the guidance or the protocol"), rows)
     yield from map(Paragraph, notices or ["No text had to be respelled or continued."])
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from importers.crf.adam_names import adam_names
-from importers.crf.headings import PARAMETER, VALUE, ColumnMeaning, FormHeadings
+from importers.crf.headings import PARAMETER, VALUE, ColumnMeaning, FormHeadings, takes_parameters
 from importers.parsing.columns import nearest_name, refuse_values_under_no_heading
 from importers.parsing.options import ANY_FORM, LEFT_OUT, SET_MAP, ImportOptions, map_key
 from importers.parsing.values import SUBJECT
@@ -130,7 +130,12 @@ def _matched(
 ) -> MappedColumn:
     for name, how in names:
         meaning = form_headings.plain(name) or form_headings.timed(name, given_keys)
-        if meaning and meaning.field == VALUE.name and PARAMETER.name not in given_keys:
+        if (
+            meaning
+            and meaning.field == VALUE.name
+            and PARAMETER.name not in given_keys
+            and VALUE.name not in form_headings.form.by_name
+        ):
             meaning = meaning._replace(field=form_headings.sole_score) if form_headings.sole_score else None
         if meaning or name == LEFT_OUT:
             return column._replace(meaning=meaning, how=how)
@@ -178,6 +183,7 @@ def _lacking(meanings: Sequence[ColumnMeaning], form_headings: FormHeadings) -> 
     needed += (name for name in form.key if form.by_name[name].required)
     if (
         PARAMETER.name in plain
+        and takes_parameters(form_headings.form)
         and form_headings.sole_score == ""
         and all(each.field != VALUE.name for each in meanings)
     ):

@@ -35,9 +35,14 @@ class ColumnMeaning(NamedTuple):
         return " ".join([self.field, *(f"{name} {code}" for name, code in self.keys)])
 
 
+def takes_parameters(form: Form) -> bool:
+    """Whether its sheet may have a row for each parameter. A protocol's own form may have other uses for the names."""
+    return not form.log and form.by_name.keys().isdisjoint(each.name for each in (PARAMETER, VALUE, DERIVATION))
+
+
 def sheet_fields(form: Form) -> dict[str, Field]:
     """What a column of the form's sheet can hold, by name."""
-    by_parameter = () if form.log else (PARAMETER, VALUE, DERIVATION)
+    by_parameter = (PARAMETER, VALUE, DERIVATION) if takes_parameters(form) else ()
     return {each.name: each for each in (SUBJECT, *form.fields, SITE, STUDY, *by_parameter)} | dict(form.by_name)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from importers.crf.column_mapping import MappedColumn
-from importers.crf.headings import DERIVATION, PARAMETER, VALUE, FormHeadings
+from importers.crf.headings import DERIVATION, PARAMETER, VALUE, FormHeadings, takes_parameters
 from importers.parsing.columns import Row
 from importers.readers.header_detection import TextTable
 from importers.readers.sheets import ImportMessages, SheetPlace
@@ -35,6 +35,8 @@ def reshape_rows(
         for row in rows:
             if key in row.texts:
                 row.texts[key] = code(key, row.texts[key])
+    if not takes_parameters(form_headings.form):
+        return rows
     if DERIVATION.name in shared:
         rows = _observed(rows, messages)
     return list(_by_parameter(rows, form_headings, messages)) if any(VALUE.name in row.texts for row in rows) else rows

@@ -136,7 +136,7 @@ def _table(study_type: AnyStudy, form: Form, listing: _Listing, subjects: Sequen
     )
     names = dict.fromkeys((*(() if fields else form.key), *study_type.own_rules.declared.get(form.name, ())))
     own = [(form, field) for field in form.fields if field.name in names]
-    added = exported(own, ("SEQ", *(each.name for each in variables)))
+    added = exported(own, [each.name for each in variables])
     variables += tuple(each.variable for each in added)
     keys = ("SITEID", "SUBJID", *(["SEQ"] if form.key else []))
     structure = "One record per subject" + (" and entry" if form.key else "")

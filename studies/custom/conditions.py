@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import product
 
 from scoring.casebook import SECOND_IDENTIFIER, Casebook, Record
@@ -58,19 +59,25 @@ class Condition:
             raise FormulaError("the formula names no column, so it is the same for everyone: write one such as A > 4")
         self._types = [dialect.names[each.name].type for each in self._formula.references]
         self._forms = forms
+        self._remembered = lru_cache(maxsize=2048)(self._holds_of)  # Every record is checked again at each key.
         named = (each.name.rpartition(".") for each in self._formula.references)
         self.columns = [(other or form, name) for other, _, name in named]  # Each with its form.
         self.measures = [name for of, name in self.columns if name not in forms[of].by_name]
 
     def holds(self, casebook: Casebook, record: Record, measured: Measured | None = None) -> bool | None:
         """None if it names a blank or a value in conflict, or if a partial date leaves the answer open."""
-        options: list[Sequence[Operand]] = []
-        spans: dict[int, range] = {}
-        for reference, type, (form, name) in zip(self._formula.references, self._types, self.columns, strict=True):
+        values = []
+        for form, name in self.columns:
             source = record if form == self._form.name else casebook.record(form)
             if casebook.in_conflict(source, name):
                 return None
-            value = (measured or {}).get(name) if name in self.measures else self._stored(source, name)
+            values.append((measured or {}).get(name) if name in self.measures else self._stored(source, name))
+        return self._remembered(*values)
+
+    def _holds_of(self, *values: str | Quantity | None) -> bool | None:
+        options: list[Sequence[Operand]] = []
+        spans: dict[int, range] = {}
+        for reference, type, value in zip(self._formula.references, self._types, values, strict=True):
             if reference.lookup:
                 options.append([int(value is None)])
             elif value is None:

@@ -22,6 +22,7 @@ TAKEN_DOMAINS = (
     *("AE", "CM", "CO", "DM", "DS", "DV", "EX", "FA", "IE", "LB", "MB", "MH", "OE", "PC", "QS", "SC", "SV", "VS"),
     *("IC", "OV", "PH", "SE", "TA", "TD", "TE", "TI", "TM", "TS", "TV", "AD", "AP", "AX", "SA", "SQ", ADDED_DOMAIN),
 )
+_IDENTIFIERS = ("STUDYID", "DOMAIN", "USUBJID", "SUBJID", "SITEID", "SEQ")
 _LONGEST_LABEL = 40
 
 
@@ -50,7 +51,7 @@ class ExportedField(NamedTuple):
 
 def exported(fields: Sequence[tuple[Form, Field]], taken: Collection[str] = ()) -> list[ExportedField]:
     """The fields of one dataset, each with a name and a label of its own."""
-    names, labels, found = list(taken), list[str](), []
+    names, labels, found = [*_IDENTIFIERS, *taken], list[str](), []
     for form, field in fields:
         names.append(short_names([field.name], names)[field.name])
         labels.append(short_label(field.label, labels))

@@ -1,7 +1,7 @@
 """From a protocol's [[forms]] and [[fields]] to forms."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from scoring.forms import Field, Form
@@ -13,6 +13,21 @@ from studies.crf.forms import DISPOSITION
 from studies.protocol import LARGEST_ENTRY, FieldTable, FormTable, Protocol
 
 CLOSED_FORMS = (*DICTIONARIES, RECONSENT)  # They come and go with other settings, and take no fields or checks.
+
+
+@dataclass(frozen=True)
+class _OpenNumber(Number):
+    """Its words leave out the limits that the protocol does not give."""
+
+    @property
+    def limits(self) -> str:
+        if self.lowest != -LARGEST_ENTRY:
+            return f"{self.lowest} or more"
+        return "up to 9 digits" if self.highest == LARGEST_ENTRY else f"up to {self.highest}"
+
+    @property
+    def hint(self) -> str:
+        return super().hint.replace(" from ", " of ")
 
 
 def with_own_forms(built_in: Sequence[Form], protocol: Protocol, earlier: Sequence[Protocol] = ()) -> dict[str, Form]:
@@ -62,7 +77,8 @@ def _kind(table: FieldTable) -> Kind:
     match table.kind:
         case "integer" | "decimal":
             lowest, highest = _limit(table.min, -LARGEST_ENTRY), _limit(table.max, LARGEST_ENTRY)
-            return Number(lowest, highest, table.kind == "decimal" and table.decimals != 0, places=table.decimals)
+            number = _OpenNumber if table.min is None or table.max is None else Number
+            return number(lowest, highest, table.kind == "decimal" and table.decimals != 0, places=table.decimals)
         case "date":
             return Day(table.partial)
         case "datetime":

@@ -24,7 +24,7 @@ _OTHER_TABLES = (
     *("photographs", "photos", "randomization", "read_me", "lists", "extract_info"),
 )
 _ON_EVERY_SHEET = ("subject", "site", "study", WITHDRAWN, SECOND_IDENTIFIER)
-_ON_A_SHEET_BY_PARAMETER = ("parameter", "value", "derivation")  # Any form but a log can be imported so.
+_ON_A_SHEET_BY_PARAMETER = ("parameter", "value", "derivation")  # A built-in form can be imported so.
 _READ_BY_THE_RULES = ("time", "hour", "patch", "evaluator")  # Some designs have them on a form, and others not.
 
 
@@ -34,7 +34,11 @@ def naming_problems(protocol: Protocol, built_in: Sequence[Form], datasets: Sequ
     taken |= {_folded(word) for form in built_in for word in (form.name, form.title)}
     open_forms = [form for form in built_in if form.name not in CLOSED_FORMS]
     headings = {
-        form.name: {*_kept(form.log), *(_folded(word) for each in form.fields for word in (each.name, each.label))}
+        form.name: {
+            *_ON_EVERY_SHEET,
+            *(() if form.log else _ON_A_SHEET_BY_PARAMETER),
+            *(_folded(word) for each in form.fields for word in (each.name, each.label)),
+        }
         for form in open_forms
     }
     domains = set(TAKEN_DOMAINS)
@@ -50,7 +54,7 @@ def naming_problems(protocol: Protocol, built_in: Sequence[Form], datasets: Sequ
             yield Problem(f"{place}.domain", cause)
         taken |= {_folded(form.name), _folded(form.label)}
         domains |= {form.domain} - {""}
-        own = _kept(form.repeats)
+        own = set(_ON_EVERY_SHEET)
         headings.setdefault(form.name, own)
         for index, field in enumerate(form.fields, 1):
             yield from _field_problems(f"{place}.fields, item {index}", field, own)
@@ -79,10 +83,6 @@ def formula_problems(protocol: Protocol, forms: Mapping[str, Form], measures: Ma
             Condition(text, forms, form, named)
         except FormulaError as error:
             yield Problem(place, str(error))
-
-
-def _kept(is_log: bool) -> set[str]:
-    return {*_ON_EVERY_SHEET, *(() if is_log else _ON_A_SHEET_BY_PARAMETER)}
 
 
 def _field_problems(place: str, field: FieldTable, headings: set[str]) -> Iterator[Problem]:

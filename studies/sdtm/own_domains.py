@@ -36,7 +36,7 @@ def _qualified(domain: Domain, fields: Sequence[tuple[Form, Field]]) -> Domain:
     if not fields:
         return domain
     standard = (each.name for each in (*domain.variables, *domain.qualifiers))
-    added = exported(fields, ("STUDYID", "DOMAIN", "USUBJID", domain.sequence, *standard))
+    added = exported(fields, (domain.sequence, *standard))
 
     def rows(subject: SdtmSubject) -> Iterator[Row]:
         records = [subject.casebook.subject] if domain.source == (SUBJECTS,) else subject.log(*domain.source)

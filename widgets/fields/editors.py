@@ -62,7 +62,7 @@ class TextEditor(LineEdit):
             self.setPlaceholderText(f"{word}, or {whole} or part" if field.kind.partial else f"{word}, or {whole}")
             self.setToolTip(field.kind.hint)
         elif isinstance(field.kind, Number):
-            self.setPlaceholderText(f"{field.kind.lowest} to {field.kind.highest}")
+            self.setPlaceholderText(field.kind.limits)
         self._hint = self.placeholderText()
 
     def value(self) -> str:

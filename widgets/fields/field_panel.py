@@ -18,6 +18,8 @@ from widgets.fields.editors import ENTER_KEYS, ChoiceEditor, Secret, editor_for
 
 _CLOCKS_MAY_DIFFER_BY = timedelta(minutes=5)
 
+_LONG_LABEL = 40  # A protocol's own can be longer, and would widen the form past the window.
+
 
 class SiteClock(NamedTuple):
     """What it takes to read a typed time."""
@@ -71,7 +73,9 @@ class FieldPanel(QWidget):
         self.editors = {field.name: editor_for(field) for field in fields}
         self._errors = {field.name: label(role="error", wrap=True) for field in fields}
         self.causes = dict.fromkeys(self.fields, "")  # Of the error that each field shows.
-        self._labels = {field.name: label(field.label, "muted") for field in fields}
+        self._labels = {
+            field.name: label(field.label, "muted", wrap=len(field.label) > _LONG_LABEL) for field in fields
+        }
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(14)

@@ -1,5 +1,6 @@
 """A protocol's own forms, from the import to the export."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from io import BytesIO
 from random import Random
@@ -10,14 +11,20 @@ import pytest
 from demo.demo_study import DEMO_PASSWORD, create_demo_of, create_empty_demo
 from exporters.blank_forms.blank_workbook import blank_workbook
 from exporters.conformance import check_tables, errors
+from exporters.submission.package import Package
 from importers.crf.pipeline import prepare
+from scoring.casebook import Address, Edit
 from scoring.errors import UserError
 from storage.amendments import amending
-from storage.entry import saving, subject_views
+from storage.closeout.snapshots import StudyPhotographs
+from storage.entry import double_entry, saving, subject_views
 from storage.files.study_file import StudyFile
 from storage.session.user_session import sign_in
 from studies.registry import STUDY_TYPES, read_protocol
+from studies.trial import Trial
+from tests.exporters.exportable import export_info
 from tests.studies.custom.declarations import EVERY_KIND, FORMS, SKIN, check, protocol_text
+from tests.support.arbitrary_casebooks import arbitrary
 from tests.support.studies_in_memory import rows_of, trial_of
 
 SUBJECTS = "subject,site,Skin type\n1,01,ii\n"
@@ -60,6 +67,29 @@ def test_imported_values_reach_sdtm_and_the_listings():
     assert [(row["XXSPID"], row["XXORRES"]) for row in tables["XX"]] == [("patch 1, hour 12", "B")]
     assert (tables["DMLIST"][0]["SKINTYPE"], tables["XTLIST"][0]["TUBE_WEI"]) == ("II", 70.5)
     assert [(row["PATCH"], row["HOUR"], row["ROOM"]) for row in tables["X1LIST"]] == [("1", "12", "B")]
+
+
+@pytest.mark.parametrize("repeats", [True, False])
+def test_a_form_may_have_columns_that_other_sheets_give_a_meaning(repeats, tmp_path):
+    values = {"parameter": "QT", "value": "400", "derivation": "Fridericia", "treatment": "None"}
+    fields = [{"name": name, "label": name.title()} for name in values]
+    create_empty_demo(tmp_path / "own.study", protocol_text(forms=[FORMS[1] | {"repeats": repeats, "fields": fields}]))
+    (tmp_path / "subjects.csv").write_text(SUBJECTS)
+    (tmp_path / "tests.csv").write_text(f"subject,{','.join(values)}\n1,{','.join(values.values())}\n")
+    with StudyFile(tmp_path / "own.study") as file:
+        session = sign_in(file, "data-manager", DEMO_PASSWORD)
+        edits = prepare(session, [tmp_path / "subjects.csv", tmp_path / "tests.csv"]).edits
+    assert [edit.values for edit in edits if edit.form == "tests"] == [values]
+
+
+def test_a_form_with_one_record_is_typed_twice(manager):
+    amending.accept(manager, amending.preview(manager, protocol_text(double_entry=["tests"])), "Type it twice")
+    subject, typist = subject_views.subjects(manager)[0].id, sign_in(manager.file, "site-staff", DEMO_PASSWORD)
+    saving.save(manager, [Edit(subject, "tests", "", {"dispensed": "2026-03-10", "sealed": "Y"})])
+    for name, text in (("dispensed", "10 Mar 2026"), ("sealed", "no")):
+        double_entry.type_second(typist, subject, Address("tests", "", name), text)
+    double_entry.finish(typist, subject, "tests")
+    assert [each.address.field for each in double_entry.differences(manager, subject, "tests")] == ["sealed"]
 
 
 def test_a_title_that_excel_refuses_gives_way_to_the_name():
@@ -115,3 +145,15 @@ def test_a_demo_imports_its_own_forms(type, tmp_path):
         session = sign_in(file, "data-manager", DEMO_PASSWORD)
         casebook = session.casebook(subject_views.subjects(session)[0].id)
         assert (len(casebook.records("tubes")), len(casebook.record("tests").values)) == (2, len(EVERY_KIND))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("type", ["irritation", "visits"])
+def test_nothing_that_can_be_entered_stops_the_export(type, tmp_path):
+    study, random = read_protocol(with_fields_everywhere(type)), Random(1)
+    sound = trial_of(study, study.demo(4, random, datetime(2026, 3, 9, tzinfo=UTC), True))
+    trial = Trial(study, [arbitrary(study, book, random) for book in sound.casebooks], sound.allocations)
+    assert any(study.status(each.result).findings for each in trial.subjects)
+    package = Package(tmp_path, replace(export_info(draft=True), protocol=study.protocol), lambda step: None)
+    package.write(trial, StudyPhotographs({book.id: [] for book in trial.casebooks}, None), only_adam=False)
+    assert errors(package.breaches) == []
