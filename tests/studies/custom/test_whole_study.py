@@ -85,11 +85,12 @@ def test_a_form_may_have_columns_that_other_sheets_give_a_meaning(repeats, tmp_p
 def test_a_form_with_one_record_is_typed_twice(manager):
     amending.accept(manager, amending.preview(manager, protocol_text(double_entry=["tests"])), "Type it twice")
     subject, typist = subject_views.subjects(manager)[0].id, sign_in(manager.file, "site-staff", DEMO_PASSWORD)
-    saving.save(manager, [Edit(subject, "tests", "", {"dispensed": "2026-03-10", "sealed": "Y"})])
+    investigator = sign_in(manager.file, "investigator", DEMO_PASSWORD)
+    saving.save(investigator, [Edit(subject, "tests", "", {"dispensed": "2026-03-10", "sealed": "Y"})])
     for name, text in (("dispensed", "10 Mar 2026"), ("sealed", "no")):
         double_entry.type_second(typist, subject, Address("tests", "", name), text)
     double_entry.finish(typist, subject, "tests")
-    assert [each.address.field for each in double_entry.differences(manager, subject, "tests")] == ["sealed"]
+    assert [each.address.field for each in double_entry.differences(investigator, subject, "tests")] == ["sealed"]
 
 
 def test_a_title_that_excel_refuses_gives_way_to_the_name():
