@@ -7,7 +7,8 @@ import sys
 from collections.abc import Iterable, Sequence
 
 import click
-from anyascii import anyascii
+
+from scoring.transliteration import to_ascii
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -44,4 +45,5 @@ def _without_control_characters(text: str) -> str:
 def _in_ascii(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return anyascii(error.object[error.start : error.end]) or "?", error.end
+    digit = "0" if error.object[: error.start][-1:].isdigit() else ""  # Or 1½ would print as 11/2.
+    return to_ascii(digit + error.object[error.start : error.end]).removeprefix(digit), error.end

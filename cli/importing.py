@@ -4,45 +4,40 @@ from pathlib import Path
 
 import click
 
+from cli.columns import map_option, others_option, parse_pairs, say_columns
 from cli.console import say, say_on_stderr
 from cli.options import PATH, signed_in, study_argument, user_option
-from importers.parsing.options import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, ImportOptions, map_key
+from importers.parsing.options import DATE_ORDERS, NEW_DATES, REPEATED_HOURS, ColumnMaps, ImportOptions
 from scoring.errors import UserError
-
-
-def _parse_pairs(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    if lacking := [each for each in given if "=" not in each]:
-        raise click.BadParameter(f"write {option.metavar}, or {lacking[0]}= to leave it out")
-    return {name.strip(): meaning.strip() for name, meaning in (each.rsplit("=", 1) for each in given)}
 
 
 @click.command("import")
 @study_argument
 @click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
 @click.option("--form", metavar="NAME", default="", help="The form of every file; else its name or columns tell.")
-@click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=_parse_pairs, help="One sheet's form.")
-@click.option(
-    "--map", "columns", metavar="COLUMN=FIELD", multiple=True, callback=_parse_pairs, help="One column's field."
-)
-@click.option("--ignore-others", is_flag=True, help="Leave out the columns that match no field.")
+@click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=parse_pairs, help="One sheet's form.")
+@map_option
+@others_option
 @click.option("--keep-map", is_flag=True, help="Read such columns the same way in this study's later imports.")
 @click.option("--date-order", type=click.Choice(list(DATE_ORDERS)), help="How to read 03/04/2026 and 03/04/26.")
 @click.option("--ignore-zeros", is_flag=True, help="Take subject 7 for 007.")
 @click.option("--repeated-hour", type=click.Choice(list(REPEATED_HOURS)), help="Which, when the clocks go back.")
+@click.option("--new-date", type=click.Choice(list(NEW_DATES)), help="For a row that is a saved one but for its date.")
 @click.option("--reason", metavar="TEXT", default="", help="Why saved values change.")
-@click.option("--dry-run", is_flag=True, help="Say what would change, and save nothing.")
+@click.option("--dry-run", is_flag=True, help="Show the columns and what would change, and save nothing.")
 @user_option
 def import_sheets(
     study: Path,
     files: tuple[Path, ...],
     form: str,
     sheets: dict[str, str],
-    columns: dict[str, str],
+    columns: ColumnMaps,
     ignore_others: bool,
     keep_map: bool,
     date_order: str | None,
     ignore_zeros: bool,
     repeated_hour: str | None,
+    new_date: str | None,
     reason: str,
     dry_run: bool,
     user: str | None,
@@ -52,6 +47,7 @@ def import_sheets(
     The files can come in any order. A blank never erases a saved value, and a changed one needs --reason.
     With nothing after the =, --sheet and --map leave that sheet or column out.
     """
+    from importers.crf.headings import FormHeadings
     from importers.crf.pipeline import read_files
     from importers.crf.saved_mappings import read_saved_mappings, save_mappings, saved_mappings_file
     from importers.crf.summary import changed_values, tally
@@ -66,14 +62,18 @@ def import_sheets(
         options = ImportOptions(
             form=form,
             sheets=sheets,
-            columns={ANY_FORM: {map_key(heading): field for heading, field in columns.items()}},
+            columns=columns,
             kept=read_saved_mappings(saved_mappings_file(session)),
             ignore_others=ignore_others,
             date_order=date_order or "",
             ignore_zeros=ignore_zeros,
             repeated_hour=repeated_hour or "",
+            new_date=new_date or "",
         )
         reading = read_files(session, files, options)
+        if dry_run:
+            forms = session.study_type.forms
+            say_columns(reading.mappings, {name: FormHeadings(form) for name, form in forms.items()})
         edits, sources, notices = reading.require_whole()
         if keep_map:
             save_mappings(saved_mappings_file(session), reading.mappings)

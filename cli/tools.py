@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 import click
 
+from cli.columns import map_option, others_option, say_preview
 from cli.console import say
 from cli.options import PATH
+from importers.parsing.options import ColumnMaps, ImportOptions
 from scoring.errors import UserError
 from scoring.wording import listed, yes_no
 
@@ -30,6 +32,8 @@ def _flags(**helps: str) -> Callable[[_Command], _Command]:
 
 
 _TEST = "CODE The test product's code in the file, if it is not T, A or 1."
+_DRY_RUN = "Dry run, nothing calculated. The file can be read."
+_dry_run_option = click.option("--dry-run", is_flag=True, help="Show how the columns are read, and calculate nothing.")
 
 
 @click.command()
@@ -95,44 +99,81 @@ def randomize(out_folder: Path, **typed: str | None) -> None:
 
 @click.command()
 @click.argument("file", type=PATH)
-@click.argument("out_folder", type=PATH)
+@click.argument("out_folder", type=PATH, required=False)
+@map_option
+@others_option
+@_dry_run_option
 @click.option("--endogenous", is_flag=True, help="Keep the periods whose level before the dose is over 5% of Cmax.")
 @_flags(
     test=_TEST,
     limit="X The limit of quantification. Lower concentrations count as below it.",
     trapezoids="NAME log-down, or linear.",
+    analyte="CODE The analyte or matrix to analyse, if the file has several.",
 )
-def pk(file: Path, out_folder: Path, endogenous: bool, **typed: str | None) -> None:
+def pk(
+    file: Path,
+    out_folder: Path | None,
+    columns: ColumnMaps,
+    ignore_others: bool,
+    dry_run: bool,
+    endogenous: bool,
+    **typed: str | None,
+) -> None:
     """Test pharmacokinetic bioequivalence.
 
     FILE holds a 2×2 crossover's concentrations, or its parameters. OUT_FOLDER must be new or empty.
     """
-    from importers.lab.pk_file import read_pk
+    from importers.lab.lab_columns import PK_COLUMNS
+    from importers.lab.pk_file import preview_pk, read_pk
     from tools.pk.analysis import analyse_pk
     from tools.pk.crossover import SETTINGS
     from tools.settings import read_settings
 
     answers = read_settings(SETTINGS, {**typed, "endogenous": yes_no(endogenous)})
-    _write_and_say(analyse_pk(read_pk(file, answers)), out_folder)
+    options = ImportOptions(columns=columns, ignore_others=ignore_others)
+    if dry_run:
+        say_preview(preview_pk(file, answers, options), PK_COLUMNS)
+        say(_DRY_RUN)
+    else:
+        folder = _required(out_folder)
+        _write_and_say(analyse_pk(read_pk(file, answers, options)), folder)
 
 
 @click.command("in-vitro")
 @click.argument("file", type=PATH)
-@click.argument("out_folder", type=PATH)
+@click.argument("out_folder", type=PATH, required=False)
+@map_option
+@others_option
+@_dry_run_option
 @click.option("--logged", is_flag=True, help="The values are natural logarithms already.")
 @_flags(method="NAME pbe, one-sided or ratio, for every parameter. Else its name decides.", test=_TEST)
-def in_vitro(file: Path, out_folder: Path, logged: bool, **typed: str | None) -> None:
+def in_vitro(
+    file: Path,
+    out_folder: Path | None,
+    columns: ColumnMaps,
+    ignore_others: bool,
+    dry_run: bool,
+    logged: bool,
+    **typed: str | None,
+) -> None:
     """Test the in vitro equivalence of nasal sprays.
 
     FILE holds measurements by product, batch, container and life stage. OUT_FOLDER must be new or empty.
     """
-    from importers.lab.in_vitro_file import read_in_vitro
+    from importers.lab.in_vitro_file import preview_in_vitro, read_in_vitro
+    from importers.lab.lab_columns import IN_VITRO_COLUMNS
     from tools.in_vitro.analysis import analyse_in_vitro
     from tools.in_vitro.measures import SETTINGS
     from tools.settings import read_settings
 
     answers = read_settings(SETTINGS, {**typed, "logged": yes_no(logged)})
-    _write_and_say(analyse_in_vitro(read_in_vitro(file, answers)), out_folder)
+    options = ImportOptions(columns=columns, ignore_others=ignore_others)
+    if dry_run:
+        say_preview(preview_in_vitro(file, answers, options), IN_VITRO_COLUMNS)
+        say(_DRY_RUN)
+    else:
+        folder = _required(out_folder)
+        _write_and_say(analyse_in_vitro(read_in_vitro(file, answers, options)), folder)
 
 
 @click.command()
@@ -149,6 +190,12 @@ def adsl(sdtm_folder: Path, out_folder: Path) -> None:
 
     sdtm, notices = read_sdtm(sdtm_folder)
     say(*write_adsl(sdtm, out_folder), *(f"Note: {notice}" for notice in notices))
+
+
+def _required(out_folder: Path | None) -> Path:
+    if out_folder is None:
+        raise click.UsageError("Missing argument 'OUT_FOLDER'.")
+    return out_folder
 
 
 def _write_and_say(output: "ToolOutput", folder: Path | None) -> None:

@@ -247,7 +247,7 @@ def _read_day(text: str, hint: str) -> date:
     named = next(filter(None, (pattern.fullmatch(text) for pattern in _NAMED_MONTH)), None)
     if parts := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         year, month, day = map(int, parts.groups())
-    elif named and (month := _month(named["month"])):
+    elif named and (month := month_number(named["month"])):
         year, day = int(named["year"]), int(named["day"])
     elif YEAR_LAST.fullmatch(text):
         # Even 21/03/2026 is refused: whoever types it will type 03/04/2026 next. A sheet is judged as a whole.
@@ -261,7 +261,7 @@ def _read_day(text: str, hint: str) -> date:
     return date(year, month, day)
 
 
-def _month(name: str) -> int:
+def month_number(name: str) -> int:
     return next((number for number, month in enumerate(_MONTHS, 1) if month.startswith(name.lower())), 0)
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from desktop.jobs.task_kinds import Progress, killable
+from importers.parsing.columns import ColumnPreview
 from importers.parsing.options import ImportOptions
-from importers.setup.randomization import read_randomization
+from importers.setup.randomization import read_list, read_randomization
 from scoring.errors import UserError
 from storage.closeout import locking, unblinding
 from storage.closeout.checklist import ChecklistItem
@@ -20,6 +21,12 @@ if TYPE_CHECKING:
     from exporters.submission.package import ExportResult
     from exporters.submission.rehearsal import ConformanceResult
     from exporters.submission.verify_folder import FolderCheck
+
+
+class CheckedList(NamedTuple):
+    fit: unblinding.ListFit | None  # None if the list is refused.
+    source: Source
+    preview: ColumnPreview
 
 
 def rehearse(progress: Progress, session: Session) -> Sequence[ChecklistItem]:
@@ -60,11 +67,12 @@ def save_certificate(progress: Progress, session: Session, path: Path) -> str:
 
 
 @killable
-def check_list(
-    progress: Progress, session: Session, file: Path, options: ImportOptions
-) -> tuple[unblinding.ListFit, Source]:
-    allocations, source = read_randomization(session, file, options)
-    return unblinding.check_fit(session, allocations), source
+def check_list(progress: Progress, session: Session, file: Path, options: ImportOptions) -> CheckedList:
+    allocations, source, preview = read_list(session, file, options)
+    try:
+        return CheckedList(None if preview.refusal else unblinding.check_fit(session, allocations), source, preview)
+    except UserError as error:
+        return CheckedList(None, source, preview._replace(refusal=str(error)))
 
 
 def unblind(

@@ -1,15 +1,14 @@
 """Each sheet's form and each column's field, for a person to check and to change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from importers.crf.column_mapping import ColumnMapping, MappedColumn, MatchedBy
-from importers.crf.headings import VALUE, ColumnMeaning, FormHeadings, sheet_fields
+from importers.parsing.column_mapping import ColumnMapping, MappedColumn, MatchedBy
 from importers.parsing.options import LEFT_OUT
-from scoring.forms import Form
+from importers.parsing.vocabulary import ColumnMeaning, Vocabulary
 from widgets.base.building_blocks import button, column, holder, label, row, start_focus_at
 from widgets.fields.editors import DropDown
 from widgets.tables.line_table import LineTable, TableLine
@@ -26,13 +25,15 @@ class ColumnMap(QWidget):
     changed = Signal()
     keep_wanted = Signal()
 
-    def __init__(self, forms: Mapping[str, Form]) -> None:
+    def __init__(self, *vocabularies: Vocabulary) -> None:
+        """With one vocabulary there is no form to choose, and no mapping to keep."""
         super().__init__()
         self.sheets: dict[str, str] = {}
         self.columns: dict[str, dict[str, str]] = {}
-        self._forms = forms
+        self._forms = forms = {each.name: each for each in vocabularies}
         self._mappings: Sequence[ColumnMapping] = ()
-        self.table = LineTable("Columns", ("Sheet and column", "Read as", "Why", "First values"))
+        values = "" if any(each.secret for each in vocabularies) else "First values"
+        self.table = LineTable("Columns", ("Sheet and column", "Read as", "Why", values))
         self.table.moved.connect(self._show_choice)
         self.form, self.field = DropDown("Form of the sheet"), DropDown("Field of the column")
         self.table.opened.connect(lambda: (self.field if self.field.isEnabled() else self.form).setFocus())
@@ -46,8 +47,12 @@ class ColumnMap(QWidget):
             each.activated.connect(self._choose_meaning)
         self._rest = button("Leave out the unmatched", self._leave_out_the_rest)
         self._keep = button("Keep this mapping", self.keep_wanted.emit)
-        choice = row(label("Sheet is", "muted"), self.form, label("Column is", "muted"), self.field, *self.keys, None)
+        sheet_is = label("Sheet is", "muted")
+        choice = row(sheet_is, self.form, label("Column is", "muted"), self.field, *self.keys, None)
         self.setLayout(column((self.table, 1), holder(choice), holder(row(self._rest, self._keep, None)), margin=4))
+        if len(forms) == 1:
+            for part in (sheet_is, self.form, self._keep):
+                part.hide()
         start_focus_at(self, self.table)
 
     @property
@@ -82,15 +87,10 @@ class ColumnMap(QWidget):
         return TableLine((mapping.sheet, "? Choose its form", "", ""), _Spot(number), "bad")
 
     def _column_line(self, spot: _Spot, mapping: ColumnMapping, each: MappedColumn) -> TableLine:
-        unknown = bool(mapping.form) and each.how is MatchedBy.UNKNOWN and each.filled
-        read_as = "? Choose its field" if unknown else "" if each.how is MatchedBy.UNKNOWN else "Left out"
-        if each.meaning:
-            fields = sheet_fields(self._forms[mapping.form])
-            keys = (f"{fields[name].label.lower()} {code}" for name, code in each.meaning.keys)
-            read_as = ", ".join([fields[each.meaning.field].label, *keys])
-        why = each.how.value if mapping.form else ""
-        texts = (f"      {each.heading or each.key}", read_as, why, ", ".join(each.sample))
-        return TableLine(texts, spot, "bad" if unknown else "plain")
+        if not mapping.form:
+            return TableLine((f"      {each.heading or each.key}", "", "", ", ".join(each.sample)), spot)
+        heading, *texts = each.shown(self._forms[mapping.form])
+        return TableLine((f"      {heading}", *texts), spot, "bad" if each.unmatched else "plain")
 
     def _selected(self) -> tuple[ColumnMapping | None, MappedColumn | None]:
         if (spot := self.table.item()) is None or spot.sheet >= len(self._mappings):
@@ -108,17 +108,17 @@ class ColumnMap(QWidget):
         self.field.clear()
         open_keys, given = {}, dict(chosen.meaning.keys) if chosen and chosen.meaning else {}
         if mapping and chosen:
-            form_headings = FormHeadings(self._forms[mapping.form])
+            vocabulary = self._forms[mapping.form]
             for title, name in (
-                *((each.label, each.name) for each in form_headings.fields.values()),
+                *((each.label, each.name) for each in vocabulary.fields.values()),
                 ("Leave it out", ""),
             ):
                 self.field.addItem(title, name)
             name = chosen.meaning.field if chosen.meaning else LEFT_OUT
             self.field.setCurrentIndex(-1 if chosen.how is MatchedBy.UNKNOWN else self.field.findData(name))
             plain = {each.meaning.field for each in mapping.columns if each.meaning and not each.meaning.keys}
-            if _can_be_timed(name, form_headings.form):
-                open_keys = {key: kind for key, kind in form_headings.time_keys.items() if key not in plain}
+            if vocabulary.can_be_timed(name):
+                open_keys = {key: kind for key, kind in vocabulary.time_keys.items() if key not in plain}
         for drop_down, (key, kind) in zip(self.keys, open_keys.items(), strict=False):
             drop_down.clear()
             drop_down.setAccessibleName(f"{key.capitalize()} of the column")
@@ -139,19 +139,13 @@ class ColumnMap(QWidget):
         mapping, chosen = self._selected()
         if mapping and chosen:
             name = self.field.currentData()
-            timed = [
-                each for each in self.keys if _can_be_timed(name, self._forms[mapping.form]) and not each.isHidden()
-            ]
+            timed = [each for each in self.keys if self._forms[mapping.form].can_be_timed(name) and not each.isHidden()]
             keys = tuple((each.property("key"), each.currentData()) for each in timed if each.currentData())
             self._map([(mapping, chosen)], str(ColumnMeaning(name, keys)))
 
     def _unknown(self) -> list[tuple[ColumnMapping, MappedColumn]]:
         columns = ((mapping, each) for mapping in self._mappings if mapping.form for each in mapping.columns)
-        return [
-            (mapping, each)
-            for mapping, each in columns
-            if each.how is MatchedBy.UNKNOWN and each.filled and each.heading
-        ]
+        return [(mapping, each) for mapping, each in columns if each.unmatched and each.heading]
 
     def _leave_out_the_rest(self) -> None:
         self.table.setFocus()  # The button is about to have nothing left to do.
@@ -162,7 +156,3 @@ class ColumnMap(QWidget):
             self.sheets[mapping.sheet] = mapping.form  # Or what is mapped could make it look like another form.
             self.columns.setdefault(mapping.form, {})[each.key] = target
         self.changed.emit()
-
-
-def _can_be_timed(name: str, form: Form) -> bool:
-    return name in (VALUE.name, *(each.name for each in form.entered_fields))

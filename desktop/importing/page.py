@@ -13,9 +13,10 @@ from desktop.importing import tasks
 from desktop.importing.column_map import ColumnMap
 from desktop.importing.preview_tabs import PreviewTabs
 from desktop.jobs.job_bar import JobBar
+from importers.crf.headings import FormHeadings
 from importers.crf.preview import ImportEffect, ImportPreview
 from importers.crf.saved_mappings import save_mappings, saved_mappings_file
-from importers.parsing.options import DATE_ORDERS, REPEATED_HOURS, ImportOptions
+from importers.parsing.options import DATE_ORDERS, NEW_DATES, REPEATED_HOURS, ImportOptions
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 from storage.policy.change_types import ChangeType
@@ -23,6 +24,7 @@ from widgets.base.building_blocks import (
     add_tab_shortcuts,
     button,
     centred,
+    column,
     give_focus,
     holder,
     label,
@@ -55,10 +57,11 @@ class ImportPage(Page):
         self.date_order = self._option("Date order", {"": "as the sheet shows", **DATE_ORDERS})
         self.zeros = self._option("Leading zeros", {"": "must match", "ignored": "ignored: 7 is 007"})
         self.repeated_hour = self._option("Repeated hour", {"": "not settled", **REPEATED_HOURS})
-        options = (self.date_order, self.zeros, self.repeated_hour)
-        labelled = (part for each in options for part in (label(each.accessibleName(), "muted"), each))
-        self._options = holder(row(*labelled, None, button("Read again", self._read)))
-        self.columns = ColumnMap(context.session.study_type.forms)
+        self.new_date = self._option("A new date", {"": "not settled", **NEW_DATES})
+        options = (self.date_order, self.zeros, self.repeated_hour, self.new_date)
+        labelled = (holder(column(label(each.accessibleName(), "muted"), each, spacing=2)) for each in options)
+        self._options = holder(row(*labelled, None, holder(column(None, button("Read again", self._read)))))
+        self.columns = ColumnMap(*map(FormHeadings, context.session.study_type.forms.values()))
         self.columns.changed.connect(self._read)
         self.columns.keep_wanted.connect(self._keep_mapping)
         self.preview_tabs = PreviewTabs(self.columns)
@@ -133,7 +136,7 @@ class ImportPage(Page):
         self._files, self._preview = (), None
         self.columns.forget()
         self.reason.clear()
-        for option in (self.date_order, self.zeros, self.repeated_hour):
+        for option in (self.date_order, self.zeros, self.repeated_hour, self.new_date):
             option.setCurrentIndex(0)
         for part in (self._options, self.preview_tabs, self._footer):
             part.hide()
@@ -151,6 +154,7 @@ class ImportPage(Page):
             date_order=self.date_order.currentData(),
             ignore_zeros=bool(self.zeros.currentData()),
             repeated_hour=self.repeated_hour.currentData(),
+            new_date=self.new_date.currentData(),
         )
         ticket = self.context.session.ticket()
         self.job.start("Reading", tasks.preview_import, ticket, self._files, options, done=self._show)

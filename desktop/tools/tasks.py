@@ -4,6 +4,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from desktop.jobs.task_kinds import Progress, killable
+from importers.parsing.columns import ColumnPreview
+from importers.parsing.options import ImportOptions
 from scoring.report import Report
 from tools.output import ToolOutput
 from tools.settings import Answers
@@ -35,20 +37,34 @@ def randomize(progress: Progress, answers: Answers, folder: Path) -> ToolResult:
     return _write_and_summarize(progress, draw_schedule(scheme_of(answers)), folder)
 
 
-def pk(progress: Progress, file: Path, answers: Answers, folder: Path) -> ToolResult:
+@killable
+def pk_columns(progress: Progress, file: Path, answers: Answers, options: ImportOptions) -> ColumnPreview:
+    from importers.lab.pk_file import preview_pk
+
+    return preview_pk(file, answers, options)
+
+
+@killable
+def in_vitro_columns(progress: Progress, file: Path, answers: Answers, options: ImportOptions) -> ColumnPreview:
+    from importers.lab.in_vitro_file import preview_in_vitro
+
+    return preview_in_vitro(file, answers, options)
+
+
+def pk(progress: Progress, file: Path, answers: Answers, options: ImportOptions, folder: Path) -> ToolResult:
     from importers.lab.pk_file import read_pk
     from tools.pk.analysis import analyse_pk
 
     progress(f"Reading {file.name}")
-    return _write_and_summarize(progress, analyse_pk(read_pk(file, answers)), folder)
+    return _write_and_summarize(progress, analyse_pk(read_pk(file, answers, options)), folder)
 
 
-def in_vitro(progress: Progress, file: Path, answers: Answers, folder: Path) -> ToolResult:
+def in_vitro(progress: Progress, file: Path, answers: Answers, options: ImportOptions, folder: Path) -> ToolResult:
     from importers.lab.in_vitro_file import read_in_vitro
     from tools.in_vitro.analysis import analyse_in_vitro
 
     progress(f"Reading {file.name}")
-    return _write_and_summarize(progress, analyse_in_vitro(read_in_vitro(file, answers)), folder)
+    return _write_and_summarize(progress, analyse_in_vitro(read_in_vitro(file, answers, options)), folder)
 
 
 def _write_and_summarize(progress: Progress, output: ToolOutput, folder: Path | None) -> ToolResult:

@@ -12,7 +12,7 @@ from desktop.tools.tasks import ToolResult
 from scoring.report import Report
 from system.atomic_files import unused_path
 from tools.output import prose
-from tools.settings import Answers, Setting
+from tools.settings import Setting
 from widgets.base.building_blocks import button, card, column, holder, label, row, scrolling, start_focus_at
 from widgets.fields.field_panel import FieldPanel
 from widgets.fields.path_field import PathField
@@ -27,8 +27,8 @@ class AnalysisScreen(ToolScreen):
     verb: str
     folder_name: str  # Proposed for the new folder.
 
-    def lay_out(self, *inputs: QWidget) -> None:
-        """The inputs come above the folder, in the order that Tab takes."""
+    def lay_out(self, *inputs: QWidget, preview: QWidget | None = None) -> None:
+        """The inputs come above the folder, in the order that Tab takes. A `preview` shares the report's place."""
         self._pdf: Path | None = None
         self.folder = PathField("A new folder for the report and the data", self._browse_folder)
         self.folder.line.returnPressed.connect(self.run)
@@ -40,7 +40,8 @@ class AnalysisScreen(ToolScreen):
         )
         side = holder(column(label(self.title, "title"), (form, 1), buttons))
         side.setFixedWidth(_SIDE_CHARACTERS * self.fontMetrics().averageCharWidth())
-        self.setLayout(row(side, (holder(column(self.job, (self.report, 1))), 1), spacing=16))
+        shown = [(each, 1) for each in (preview, self.report) if each]
+        self.setLayout(row(side, (holder(column(self.job, *shown)), 1), spacing=16))
         self.setContentsMargins(16, 16, 16, 16)
         self._clear()
         start_focus_at(self, inputs[0])
@@ -55,7 +56,7 @@ class AnalysisScreen(ToolScreen):
         panel.submitted.connect(self.run)
         return panel
 
-    def start(self, task: Callable[..., ToolResult], *arguments: str | Answers | Path) -> None:
+    def start(self, task: Callable[..., ToolResult], *arguments: object) -> None:
         """Start the task. An earlier report is cleared first, so that it is not taken for the new answer."""
         if not self.job.busy:
             self._clear()

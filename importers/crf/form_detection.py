@@ -5,14 +5,26 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from importers.crf.column_mapping import ColumnMapping, MappedColumn, bare_columns, check_columns, match_columns
 from importers.crf.headings import VALUE, FormHeadings
+from importers.crf.quantities import in_own_units
+from importers.crf.redcap import instrument_sheets, is_redcap_export
 from importers.crf.reshape import reshape_rows
+from importers.parsing.column_mapping import (
+    ColumnMapping,
+    MappedColumn,
+    MatchedBy,
+    bare_columns,
+    check_columns,
+    match_columns,
+    without_treatments,
+)
 from importers.parsing.columns import Row
-from importers.parsing.options import LEFT_OUT, SET_FORM, ImportOptions, map_key
+from importers.parsing.dates import refuse_half_converted
+from importers.parsing.missing_values import without_missing_values
+from importers.parsing.options import ANY_FORM, LEFT_OUT, SET_FORM, ImportOptions, map_key
 from importers.parsing.values import SUBJECT
 from importers.readers.any_table import read_sheets
-from importers.readers.header_detection import fullest_row, header_of, is_empty, table_under
+from importers.readers.header_detection import TextTable, fullest_row, header_of, is_empty, table_under
 from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, folded
 from importers.sdtm.demographics import DM_HEADINGS, as_subjects, is_demographics
 from scoring.casebook import SUBJECTS
@@ -36,7 +48,7 @@ class FormDetector:
         self._study, self._forms = study_type.protocol.study, study_type.forms
         self._options, self._messages = options, messages
         self._form_headings = {name: FormHeadings(form) for name, form in self._forms.items()}
-        mapped = (folded(key) for maps in (options.columns, options.kept) for each in maps.values() for key in each)
+        mapped = map(folded, options.mapped_headings())
         self._headings = {*mapped, *(word for each in self._form_headings.values() for word in each.known)} - {""}
         self._form = self._chosen(options.form)
         self._sheets = {map_key(sheet): self._chosen(form) for sheet, form in options.sheets.items()}
@@ -65,34 +77,49 @@ class FormDetector:
             if sheet.hidden:
                 self._messages.notice(SheetPlace(sheet.name), "it is hidden, and was not read")
         sheets = [sheet for sheet in sheets if not is_empty(sheet)]
-        if not sheets:
+        parts = [(part, part is not sheet) for sheet in sheets for part in self._parts(sheet)]
+        if not parts:
             self._messages.error(SheetPlace(name), "the sheet is empty")
-        read = [self._read_sheet(sheet, path, alone=len(sheets) == 1) for sheet in sheets]
+        read = [self._read_sheet(sheet, path, len(parts) == 1, is_instrument) for sheet, is_instrument in parts]
         if len(read) > 1 and all(each.mapping.left_out for each in read):
             self._messages.error(SheetPlace(name), f"no worksheet of it was read: {SET_FORM}")
         yield from read
 
-    def _read_sheet(self, sheet: Sheet, path: Path, alone: bool) -> DetectedSheet:
+    def _parts(self, sheet: Sheet) -> list[Sheet]:
+        if is_redcap_export(sheet):
+            return instrument_sheets(sheet, self._options.columns.get(ANY_FORM, {}), self._messages)
+        return [sheet]
+
+    def _read_sheet(self, sheet: Sheet, path: Path, alone: bool, is_instrument: bool) -> DetectedSheet:
         """`alone` is whether the file has no other sheet."""
         chosen = self._sheets.get(map_key(sheet.name), self._sheets.get(map_key(sheet.title)))
         titled, stem = _named(sheet.title, self._forms), _named(path.stem, self._forms)
         named = chosen or ((self._form or titled or stem) if alone else titled)
         if chosen == LEFT_OUT:
             return self._leave_out(sheet, "it was left out")
+        if is_instrument and not named and _is_randomization_name(sheet.title):
+            return self._leave_out(sheet, "it may hold the treatment code, and was not read")
         if alone and is_demographics(sheet, path, named):
             sheet, named = as_subjects(sheet, self._study, self._messages), SUBJECTS
         header = header_of(sheet, self._headings) or fullest_row(sheet)
         if header is None:
             raise UserError(f"{sheet.name} begins with too many empty rows. Move its header to the top.")
         pending = ImportMessages()  # Of no interest, should the sheet prove to hold no form.
-        table = table_under(sheet, header, pending)
-        bare = bare_columns(table)
+        table = table_under(sheet, header, self._headings, pending)
+        bare = without_treatments(bare_columns(table))
         matches = {
-            name: match_columns(bare, sheet.labels, self._form_headings[name], self._options)
+            name: match_columns(table, bare, self._form_headings[name], self._options)
             for name in ([named] if named else self._forms)
         }
         if not (alone or named or (table.rows and any(map(self._is_data, matches.items())))):
             return self._leave_out(sheet, "it has no data of any form, and was not read")
+        if (
+            is_instrument
+            and self._form
+            and not (alone or chosen)
+            and self._form not in ([named] if named else self._likeliest(matches, sheet.title))
+        ):
+            return self._leave_out(sheet, "it is not of the form that was asked for, and was not read")
         given = named or self._form
         likeliest = [given] if given else self._likeliest(matches, f"{sheet.title} {path.stem}")
         form = likeliest[0] if len(likeliest) == 1 else ""
@@ -111,9 +138,17 @@ class FormDetector:
             if not given:
                 self._messages.notice(SheetPlace(sheet.name), f"its columns are those of {self._forms[form].title}")
             if check_columns(table, mapping.columns, self._form_headings[form], self._messages):
-                rows = reshape_rows(table, mapping.columns, self._form_headings[form], self._messages)
+                rows = self._rows(table, mapping)
+                if sheet.title and not is_instrument:
+                    refuse_half_converted(rows, self._forms[form].fields, self._messages)
                 return DetectedSheet(mapping, sheet.source, rows)
         return DetectedSheet(mapping, sheet.source)
+
+    def _rows(self, table: TextTable, mapping: ColumnMapping) -> list[Row]:
+        form_headings = self._form_headings[mapping.form]
+        table = without_missing_values(table, mapping.columns, form_headings, self._messages)
+        table = in_own_units(table, mapping.columns, form_headings, self._messages)
+        return reshape_rows(table, mapping.columns, form_headings, self._messages)
 
     def _leave_out(self, sheet: Sheet, text: str) -> DetectedSheet:
         self._messages.notice(SheetPlace(sheet.name), text)
@@ -126,9 +161,14 @@ class FormDetector:
         mentioned = [form for form in best if form in _mentioned(name, self._forms)]
         return mentioned or [form for form in best if counts[form]]
 
-    def _own_columns(self, form: str, columns: Sequence[MappedColumn]) -> int:
+    def _own_columns(self, form: str, columns: Sequence[MappedColumn]) -> float:
+        """How many of the columns are the form's own. One that is only like a field counts half."""
         own = (self._forms[form].by_name.keys() | {VALUE.name}) - {SUBJECT.name}
-        return sum(each.meaning.field in own for each in columns if each.meaning)
+        return sum(
+            0.5 if each.how is MatchedBy.LOOSELY else 1
+            for each in columns
+            if each.meaning and each.meaning.field in own
+        )
 
     def _is_data(self, match: tuple[str, Sequence[MappedColumn]]) -> bool:
         """Whether a worksheet is more than notes."""

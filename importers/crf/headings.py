@@ -2,20 +2,24 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import product
-from typing import NamedTuple
 
 from importers.crf.adam_names import adam_names, own_code
+from importers.crf.times_of_day import clock_fields
 from importers.parsing.values import SUBJECT
-from importers.readers.sheets import by_heading, folded
+from importers.parsing.vocabulary import ColumnMeaning, Vocabulary
+from importers.readers.sheets import folded
 from scoring.forms import Field, Form
 from scoring.kinds import Choice, Scale, Text
+from scoring.times import Moment
+from studies.crf.coding import DICTIONARIES
 
 # A sheet may have these columns, whatever its form.
 SITE, STUDY = Field("site", "Site", Text()), Field("study", "Study", Text())
 PARAMETER, VALUE = Field("parameter", "Parameter", Text()), Field("value", "Value", Text())
 DERIVATION = Field("derivation", "Derivation type", Text())
+EVENT = Field("redcap_event", "REDCap event", Text())
 
 _HOURS, _DAYS = ("h", "hr", "hrs", "hour", "hours"), ("d", "day")
 _UNITS = {"hour": (*_HOURS, "t"), "day": _DAYS, "time": (*_HOURS, *_DAYS, "t"), "patch": ("p",)}
@@ -26,29 +30,21 @@ _MOST_DOUBTFUL_HYPHENS = 4
 Words = tuple[str, ...]
 
 
-class ColumnMeaning(NamedTuple):
-    field: str
-    keys: tuple[tuple[str, str], ...] = ()  # The parts of the record's key that the heading gives, with their codes.
-
-    def __str__(self) -> str:
-        """A heading that would be read with this meaning."""
-        return " ".join([self.field, *(f"{name} {code}" for name, code in self.keys)])
-
-
 def sheet_fields(form: Form) -> dict[str, Field]:
     """What a column of the form's sheet can hold, by name."""
     by_parameter = () if form.log else (PARAMETER, VALUE, DERIVATION)
-    return {each.name: each for each in (SUBJECT, *form.fields, SITE, STUDY, *by_parameter)} | dict(form.by_name)
+    fields = (SUBJECT, *form.fields, *clock_fields(form).values(), SITE, STUDY, *by_parameter, EVENT)
+    return {each.name: each for each in fields} | dict(form.by_name)
 
 
-class FormHeadings:
+class FormHeadings(Vocabulary):
     """The headings that one form's sheet can have."""
 
     def __init__(self, form: Form) -> None:
+        fields = sheet_fields(form)
+        super().__init__(form.name, form.title, fields.values(), {name: adam_names(form, name) for name in fields})
         self.form = form
-        self.fields = sheet_fields(form)
-        adam = {folded(each): field for name, field in self.fields.items() for each in adam_names(form, name)}
-        self.known = adam | dict(by_heading(self.fields.values()))
+        self.entered = (*form.entered_fields, *clock_fields(form).values())
         self.time_keys = {each.name: each.kind for each in form.row_fields if isinstance(each.kind, Choice)}
         self._phrases: dict[Words, set[tuple[str, str]]] = defaultdict(set)  # What each can give: (key, code).
         self._learn_phrases()
@@ -60,9 +56,46 @@ class FormHeadings:
         leads = isinstance(first.kind, Scale) and not any(isinstance(each.kind, Scale) for each in others)
         return first.name if leads or not others else ""
 
-    def plain(self, heading: str) -> ColumnMeaning | None:
-        field = self.known.get(folded(heading))
-        return ColumnMeaning(field.name) if field else None
+    def meaning(self, heading: str, given: Collection[str]) -> ColumnMeaning | None:
+        meaning = self.plain(heading) or self.timed(heading, given)
+        if meaning and meaning.field == VALUE.name and PARAMETER.name not in given:
+            return meaning._replace(field=self.sole_score) if self.sole_score else None
+        return meaning
+
+    def loose(self, heading: str) -> ColumnMeaning | None:
+        """“Date” and “Time” are those of the record's stamp, or of its only field that has both."""
+        moments = [each.name for each in self.form.fields if isinstance(each.kind, Moment)]
+        moment = self.form.stamp.when if self.form.stamp else moments[0] if len(moments) == 1 else ""
+        if (clock := clock_fields(self.form).get(moment)) and not self.form.log:
+            parts = {"date": moment, "adt": moment, "time": clock.name, "atm": clock.name}
+            if name := parts.get(folded(heading)):
+                return ColumnMeaning(name)
+        return super().loose(heading)
+
+    def rank(self, heading: str, field: str) -> int:
+        """Two columns for a key say the same, but two for a value may not."""
+        return super().rank(heading, field) if field in (SUBJECT.name, PARAMETER.name, *self.time_keys) else -1
+
+    def may_ignore(self, heading: str, matched: Collection[str]) -> bool:
+        return True
+
+    def can_be_timed(self, field: str) -> bool:
+        return field in (VALUE.name, *(each.name for each in self.entered))
+
+    def suggestions(self) -> list[str]:
+        return list(self.form.by_name)
+
+    def lacking(self, meanings: Sequence[ColumnMeaning]) -> list[str]:
+        """The required fields that have no column. A part of the key may be in the headings or the events instead."""
+        form, plain = self.form, {each.field for each in meanings if not each.keys}
+        if EVENT.name in plain:
+            plain.update(self.time_keys)
+        timed = [dict(each.keys) for each in meanings if each.keys]
+        needed = [] if form.name in DICTIONARIES else [SUBJECT.name]
+        needed += (name for name in form.key if form.by_name[name].required)
+        if PARAMETER.name in plain and not self.sole_score and all(each.field != VALUE.name for each in meanings):
+            needed.append(VALUE.name)
+        return [name for name in needed if name not in plain and not (timed and all(name in keys for keys in timed))]
 
     def timed(self, heading: str, given_keys: Collection[str] = ()) -> ColumnMeaning | None:
         """The meaning of a heading that names a time point, or None unless it has exactly one.
@@ -88,7 +121,7 @@ class FormHeadings:
 
     def _learn_phrases(self) -> None:
         for heading, field in self.known.items():
-            if field in self.form.entered_fields or field is VALUE:
+            if field in self.entered or field is VALUE:
                 for words in _spellings(heading):
                     self._phrases[words].add(("", field.name))
         for name, choice in self.time_keys.items():
@@ -113,11 +146,13 @@ class FormHeadings:
 def _spellings(text: str) -> list[Words]:
     """The text as words and numbers. The hyphen of “Day-7” may or may not be a minus, so both readings are given."""
     text = text.casefold().replace("−", "-").replace("–", "-")
+    if len(text) > _LONGEST_HEADING:
+        return []
     options: list[Words] = []
     for word in _WORD.finditer(text):
         number = f"{float(word[2].replace(',', '.')):.15g}" if word[2] else word[0]
         joined = word[1] and word.start() and text[word.start() - 1].isalnum()
         options.append((number, f"-{number}") if joined else (f"-{number}" if word[1] else number,))
-    if len(text) > _LONGEST_HEADING or sum(len(each) > 1 for each in options) > _MOST_DOUBTFUL_HYPHENS:
+    if sum(len(each) > 1 for each in options) > _MOST_DOUBTFUL_HYPHENS:
         return []
     return list(product(*options))

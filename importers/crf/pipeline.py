@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from importers.crf.coding_sheets import read_codes
-from importers.crf.column_mapping import ColumnMapping
 from importers.crf.form_detection import FormDetector
 from importers.crf.subject_rows import RowReader
+from importers.parsing.column_mapping import ColumnMapping
+from importers.parsing.dates import order_proofs
 from importers.parsing.options import ImportOptions
 from importers.readers.sheets import ImportMessages
 from scoring.casebook import SUBJECTS, Edit
@@ -53,10 +54,13 @@ def read_files(session: Session, files: Sequence[Path], options: ImportOptions) 
         raise UserError("There is no file to import.")
     messages = ImportMessages()
     sheets = list(FormDetector(session.study_type, options, messages).read(list(dict.fromkeys(files))))
-    reader = RowReader(session, options, messages)
+    forms = session.study_type.forms
+    proofs = [order_proofs(each.rows, forms[each.mapping.form].fields) for each in sheets if each.rows]
+    reader = RowReader(session, options, {order: each[order] for each in proofs for order in each}, messages)
     for sheet in sorted(sheets, key=lambda each: each.mapping.form != SUBJECTS):
         if sheet.rows and sheet.mapping.form not in DICTIONARIES:
-            reader.read(session.study_type.forms[sheet.mapping.form], sheet.rows)
+            reader.read(forms[sheet.mapping.form], sheet.rows)
+    reader.records.correct_dates(options.new_date)
     edits = reader.records.edits()
     for name, dictionary in DICTIONARIES.items():
         if rows := [row for sheet in sheets if sheet.mapping.form == name for row in sheet.rows]:

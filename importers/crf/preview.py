@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from importers.crf.column_mapping import ColumnMapping
 from importers.crf.pipeline import PreparedImport, read_files
 from importers.crf.summary import tally
+from importers.parsing.column_mapping import ColumnMapping
 from importers.parsing.options import ImportOptions
 from scoring.casebook import Address, Edit
 from scoring.errors import Problem, UserError

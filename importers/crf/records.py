@@ -6,9 +6,11 @@ from functools import cache
 from typing import NamedTuple
 
 from importers.parsing.columns import Row
+from importers.parsing.options import SET_NEW_DATE
 from importers.readers.sheets import ImportMessages
 from scoring.casebook import Edit, new_id
 from scoring.forms import WITHDRAWN, Form
+from scoring.times import TimeOfDay
 from storage.records import lock_records
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
@@ -27,7 +29,7 @@ class ImportedRow(NamedTuple):
 class EditCollector:
     def __init__(self, session: Session, messages: ImportMessages) -> None:
         self._messages, self._freezes = messages, session.study_state.freezes
-        self._casebook = cache(session.casebook)
+        self._casebook, self._forms = cache(session.casebook), session.study_type.forms
         self._values: dict[tuple[str, str], dict[str, dict[str, str]]] = defaultdict(dict)  # By subject, form, row.
         self._lines: dict[tuple[str, str, str], list[ImportedRow]] = defaultdict(list)
 
@@ -47,6 +49,35 @@ class EditCollector:
             candidates = {row: known[row] for row in sorted(known) if _log_key(form, known[row]) == key}
             for line, row in zip(alike, _log_rows(alike, candidates), strict=True):
                 self._add(form, row, line)
+
+    def correct_dates(self, choice: str) -> None:
+        """Find each new record of a log that, but for its dates, is a saved one which no row of the import matched.
+
+        With day and month swapped, it corrects that record. Otherwise it may as well be a second headache, so the
+        `choice` of NEW_DATES decides, and without one it is an error.
+        """
+        for (subject, name), rows in self._values.items():
+            if not (form := self._forms[name]).log or choice == "add":
+                continue
+            saved = self._saved(subject, form)
+            unmatched = {row: values for row, values in saved.items() if row not in rows and WITHDRAWN not in values}
+            new = [row for row in rows if row not in saved] if unmatched else []
+            for swapped in (True, False):
+                for row in [each for each in new if each in rows]:
+                    alike = [old for old, values in unmatched.items() if _is_redated(form, values, rows[row], swapped)]
+                    if not alike:
+                        continue
+                    place, before = self._lines[subject, name, row][0].row.place, unmatched.pop(alike[0])
+                    dates = ", ".join(before[key] for key in form.key if key in before and _is_when(form, key))
+                    record = f"the saved record of {dates or 'no date'}"
+                    likely = f"this differs only in its date from {record}, so it is a likely correction"
+                    if not swapped and not choice:
+                        self._messages.error(place, f"{likely}: to say whether it is, {SET_NEW_DATE}")
+                    elif not swapped and alike[1:]:
+                        self._messages.error(place, f"{likely}, but of which of {len(alike)}? Make it in the window")
+                    else:
+                        self._messages.notice(place, f"{likely}, and was read as one")
+                        rows[alike[0]] = rows.pop(row)
 
     def _saved(self, subject: str, form: Form) -> Mapping[str, Values]:
         return self._casebook(subject).forms.get(form.name, {})
@@ -72,6 +103,25 @@ class EditCollector:
                     cause = f"“{show(value)}” contradicts “{show(gathered[name])}” for the same record"
                     self._messages.error(line.row.at(name), f"{cause} in {other.row.place}")
             earlier.append(line)
+
+
+def _is_when(form: Form, name: str) -> bool:
+    kind = form.by_name[name].kind
+    return kind.is_dated or isinstance(kind, TimeOfDay)
+
+
+def _is_redated(form: Form, saved: Values, new: Values, swapped: bool) -> bool:
+    """Whether a row differs from a record only in its dates; if `swapped`, only in the order of day and month."""
+    if any(
+        not _is_when(form, name) and saved.get(name, "").casefold() != new.get(name, "").casefold()
+        for name in {*form.key, *new}
+    ):
+        return False
+    differing = [(saved.get(name, ""), new.get(name, "")) for name in {*form.key, *new} if _is_when(form, name)]
+    differing = [(old, value) for old, value in differing if old != value]
+    return bool(differing) and (
+        not swapped or all(old == f"{value[:5]}{value[8:10]}-{value[5:7]}{value[10:]}" for old, value in differing)
+    )
 
 
 def _log_key(form: Form, values: Values) -> tuple[str, ...]:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from importers.crf.column_mapping import MappedColumn
-from importers.crf.headings import DERIVATION, PARAMETER, VALUE, FormHeadings
+from importers.crf.headings import DERIVATION, EVENT, PARAMETER, VALUE, FormHeadings
+from importers.parsing.column_mapping import MappedColumn
 from importers.parsing.columns import Row
 from importers.readers.header_detection import TextTable
 from importers.readers.sheets import ImportMessages, SheetPlace
@@ -35,6 +35,8 @@ def reshape_rows(
         for row in rows:
             if key in row.texts:
                 row.texts[key] = code(key, row.texts[key])
+    if EVENT.name in shared:
+        rows = _at_events(rows, form_headings, messages)
     if DERIVATION.name in shared:
         rows = _observed(rows, messages)
     return list(_by_parameter(rows, form_headings, messages)) if any(VALUE.name in row.texts for row in rows) else rows
@@ -65,14 +67,14 @@ def _unshareable(shared: dict[str, int], spread: set[str], form_headings: FormHe
     form = form_headings.form
 
     def holds_for_the_row(name: str) -> bool:
-        kind = form.by_name[name].kind
+        kind = form_headings.fields[name].kind
         if isinstance(kind, Moment | TimeOfDay):
             return spread <= {"patch"}
         if isinstance(kind, Day):
             return spread <= {"patch", "hour"}
         return form.stamp is not None and name == form.stamp.who
 
-    entered = [each.name for each in form.entered_fields if each.name in shared]
+    entered = [each.name for each in form_headings.entered if each.name in shared]
     return [name for name in entered if not holds_for_the_row(name)] if spread else []
 
 
@@ -85,12 +87,35 @@ def _note_values_without_time_point(
     messages: ImportMessages,
 ) -> None:
     """Note a date or an evaluator in a row whose time points are all blank, or it would be dropped unseen."""
-    entered = [shared[each.name] for each in form_headings.form.entered_fields if each.name in shared]
+    entered = [shared[each.name] for each in form_headings.entered if each.name in shared]
     read = {row.place.row for row in rows}
     for number, cells in table.rows:
         for index in (each for each in entered if number not in read and cells[each]):
             place = SheetPlace(table.place.sheet, number, columns[index].heading)
             messages.notice(place, "no time point of this row has a value, so this was left out")
+
+
+def _at_events(rows: Sequence[Row], form_headings: FormHeadings, messages: ImportMessages) -> list[Row]:
+    """Take the time point from REDCap's event, as far as the row's own columns do not give it."""
+    form, timed = form_headings.form, cache(form_headings.timed)
+    placed, unused = [], list[Row]()
+    for row in rows:
+        event = row.texts.pop(EVENT.name, "")
+        given = frozenset(form_headings.time_keys.keys() & row.texts.keys())
+        if meaning := timed(event, given):
+            row.texts.update(meaning.keys)
+        elif event and form.log and "visit" in form.by_name:
+            row.texts.setdefault("visit", event)
+        elif event and (open_keys := [key for key in form.row_fields if key.required and key.name not in given]):
+            cause = f"the event “{event}” is no {open_keys[-1].name} of the protocol: use {open_keys[-1].kind.hint}"
+            messages.error(row.at(EVENT.name), f'{cause}. To rename it, give --map "{event}=NAME"')
+            continue
+        elif event:
+            unused.append(row)
+        placed.append(row)
+    for row in unused[:1]:
+        messages.notice(row.at(EVENT.name), "the form needs no event here, so that was not read")
+    return placed
 
 
 def _observed(rows: Sequence[Row], messages: ImportMessages) -> list[Row]:

@@ -1,21 +1,22 @@
 """Comparing the study's serious events with a sheet from the sponsor's safety database. It changes nothing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from importers.crf.adam_names import adam_names
-from importers.crf.times_of_day import split_times
-from importers.parsing.columns import Row
-from importers.parsing.dates import normalize_dates
+from importers.crf.times_of_day import clock_fields, join_times, split_times
+from importers.parsing.columns import Row, read_rows, table_for
+from importers.parsing.dates import normalize_dates, refuse_half_converted
+from importers.parsing.identifiers import without_decimal
+from importers.parsing.options import ImportOptions
 from importers.parsing.values import has_all, read_values
-from importers.readers.any_table import read_table
-from importers.readers.header_detection import TextTable, column_letters
-from importers.readers.sheets import ImportMessages, by_heading, folded
+from importers.parsing.vocabulary import Vocabulary
+from importers.readers.sheets import ImportMessages
 from scoring.casebook import Address
 from scoring.forms import Field
 from scoring.kinds import Text
-from scoring.wording import counted, listed
+from scoring.wording import counted
 from storage.entry import subject_views
 from storage.policy import roles
 from storage.records.enrolment import EnrolledSubject
@@ -27,8 +28,17 @@ from studies.crf.forms import ADVERSE_EVENTS
 _SUBJECT = Field("subject", "Subject", Text(), required=True)
 _FIELDS = (_SUBJECT, *ADVERSE_EVENTS.fields)
 _NEEDED = ("subject", "term")
-_HEADINGS = {folded(name): field for field in _FIELDS for name in adam_names(ADVERSE_EVENTS, field.name)}
-_HEADINGS |= by_heading(_FIELDS)
+_CLOCKS = clock_fields(ADVERSE_EVENTS)
+
+
+class _SafetyColumns(Vocabulary):
+    def __init__(self) -> None:
+        aliases = {each.name: adam_names(ADVERSE_EVENTS, each.name) for each in _FIELDS}
+        aliases["subject"] += ["subject id", "subject no", "subject number"]
+        super().__init__("safety", "Safety database", (*_FIELDS, *_CLOCKS.values()), aliases)
+
+    def may_ignore(self, heading: str, matched: Collection[str]) -> bool:
+        return True
 
 
 class EventDifference(NamedTuple):
@@ -60,54 +70,37 @@ class _Case(NamedTuple):
 def compare(session: Session, path: Path, date_order: str = "") -> SafetyComparison:
     """Compare each column that the sheet has. Refuses a sheet with any error."""
     events, messages = serious_events.find(session), ImportMessages()
-    table = read_table(path, [*_NEEDED, *_HEADINGS], messages)
-    columns = _columns(table, messages) if table else {}
+    vocabulary, options = _SafetyColumns(), ImportOptions(ignore_others=True)
+    table = table_for(path, vocabulary, options, messages)
+    columns, rows = read_rows(table, vocabulary, options, messages) if table else ([], [])
+    if table and not table.delimited:
+        refuse_half_converted(rows, _FIELDS, messages)
     messages.require_no_errors("Nothing was compared")
-    cases = list(_cases(session, table, columns, date_order, messages)) if table else []
+    cases = list(_cases(session, rows, date_order, messages))
     messages.require_no_errors("Nothing was compared")
-    names = {*columns, *(name for case in cases for name in case.values)}
+    names = {
+        *(each.meaning.field for each in columns if each.meaning),
+        *(name for case in cases for name in case.values),
+    }
     found = list(_differences(events, cases, [field for field in ADVERSE_EVENTS.fields if field.name in names]))
     compared = f"{counted(len(events), 'serious event')} with {counted(len(cases), 'row')} of {path.name}"
     summary = f"Compared {compared}: {counted(len(found), 'difference')}."
     return SafetyComparison(sorted(found, key=lambda each: (len(each.number), each.number)), summary, messages.notices)
 
 
-def _columns(table: TextTable, messages: ImportMessages) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    unread = []
-    for index, heading in enumerate(table.headings):
-        field = _HEADINGS.get(folded(heading))
-        if field and field.name not in columns:
-            columns[field.name] = index
-        elif table.filled(index):
-            unread.append(heading or f"column {column_letters(index)}")
-    if unread:
-        messages.notice(table.place, f"the comparison leaves out {listed(unread)}")
-    for name in _NEEDED:
-        if name not in columns:
-            messages.error(table.place, f"the sheet needs a column {name}")
-    return columns
-
-
-def _cases(
-    session: Session, table: TextTable, columns: dict[str, int], date_order: str, messages: ImportMessages
-) -> Iterator[_Case]:
+def _cases(session: Session, rows: Sequence[Row], date_order: str, messages: ImportMessages) -> Iterator[_Case]:
     protocol, sites = session.study_type.protocol, session.sites(roles.READ)
     subjects = {
         name.casefold(): each
         for each in subject_views.subjects_at_any_site(session)
         for name in (each.number, f"{protocol.study}-{each.site}-{each.number}")
     }
-    headings = {name: table.headings[index] for name, index in columns.items()}
-    rows = [
-        Row(table.place._replace(row=number), {name: cells[at] for name, at in columns.items() if cells[at]}, headings)
-        for number, cells in table.rows
-    ]
-    normalize_dates(rows, _FIELDS, messages, date_order)
+    normalize_dates(rows, (*_FIELDS, *_CLOCKS.values()), messages, date_order)
     for row in rows:
         split_times(ADVERSE_EVENTS, row)
+        join_times(_CLOCKS, row, messages)
         number = row.texts.get("subject", "").casefold()
-        subject = subjects.get(number)
+        subject = subjects.get(number) or subjects.get(number := without_decimal(number))
         if not subject and (padded := [name for name in subjects if name.lstrip("0") == number.lstrip("0")]):
             messages.error(row.at("subject"), f"there is no subject {number}: write {padded[0]} if that is meant")
         values = read_values(row, _FIELDS, protocol.zone(subject.site if subject else ""), messages)

@@ -1,14 +1,15 @@
 """The column mappings that a user has kept, in a small file for each study."""
 
-import tomllib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import tomli_w
 
-from importers.crf.column_mapping import ColumnMapping, MatchedBy
+from importers.parsing.column_mapping import ColumnMapping, MatchedBy
 from importers.parsing.options import LEFT_OUT, ColumnMaps, map_key
 from importers.readers.text_files import read_text
+from importers.readers.toml_files import parse_toml
 from scoring.errors import UserError
 from storage.session.user_session import Session
 from system.app_folders import FOLDERS, app_folder
@@ -22,11 +23,11 @@ def saved_mappings_file(session: Session) -> Path:
 def read_saved_mappings(path: Path) -> ColumnMaps:
     if not path.exists():
         return {}
-    try:
-        maps = tomllib.loads(read_text(path, 1).text)
-        return {form: {map_key(key): to.strip() for key, to in each.items()} for form, each in maps.items()}
-    except (tomllib.TOMLDecodeError, AttributeError):
-        raise UserError(f"The kept mapping of columns is damaged. Delete {path}, and map them again.") from None
+    maps = parse_toml(read_text(path, 1).text, str(path))
+    if maps is not None:
+        with suppress(AttributeError):
+            return {form: {map_key(key): to.strip() for key, to in each.items()} for form, each in maps.items()}
+    raise UserError(f"The kept mapping of columns is damaged. Delete {path}, and map them again.")
 
 
 def save_mappings(path: Path, mappings: Sequence[ColumnMapping]) -> None:

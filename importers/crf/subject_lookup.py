@@ -23,6 +23,7 @@ class SubjectLookup:
         self._doubled: set[str] = set()  # Numbers that two copies gave out at once.
         for subject in subject_views.subjects_at_any_site(session):
             self.add(subject)
+        self._width = _padded_width(list(self._by_number))
         self._withdrawn: dict[str, set[str]] = {}  # Their sites, by number.
         for subject in subject_views.withdrawn_at_any_site(session):
             self._withdrawn.setdefault(self._spelled(subject.number), set()).add(subject.site)
@@ -32,6 +33,13 @@ class SubjectLookup:
             self._doubled.add(subject.number.casefold())
         self._by_number[subject.number.casefold()] = subject
         self._by_digits.setdefault(without_padding(subject.number), []).append(subject)
+
+    def has(self, number: str) -> bool:
+        return number.casefold() in self._by_number
+
+    def padded_like_the_rest(self, number: str) -> str:
+        """003 for 3, if the study's subjects are 001 and 002."""
+        return number.zfill(self._width) if number.isdecimal() and not number.startswith("0") else number
 
     def find(self, number: str) -> EnrolledSubject | None:
         """The subject with this number, if there is one. Raises Unreadable where it would have to guess."""
@@ -54,6 +62,12 @@ class SubjectLookup:
 
     def _spelled(self, number: str) -> str:
         return without_padding(number) if self._ignore_zeros else number.casefold()
+
+
+def _padded_width(numbers: Sequence[str]) -> int:
+    """How many digits every number has, if zeros make some of them up to it. Otherwise 0."""
+    alike = all(map(str.isdecimal, numbers)) and len(set(map(len, numbers))) == 1
+    return len(numbers[0]) if alike and any(number.startswith("0") for number in numbers) else 0
 
 
 def _lost_zeros(number: str, enrolled: Sequence[str]) -> Unreadable:

@@ -1,16 +1,18 @@
 """Reading each row's subject and values. A row of the subjects form may enrol its subject."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 from importers.crf.headings import SITE, STUDY
+from importers.crf.quantities import refuse_fractions
 from importers.crf.records import EditCollector, ImportedRow
 from importers.crf.subject_lookup import SubjectLookup
-from importers.crf.times_of_day import split_times
+from importers.crf.times_of_day import clock_fields, join_times, split_times
 from importers.parsing.columns import Row
-from importers.parsing.dates import normalize_dates
-from importers.parsing.options import ImportOptions
+from importers.parsing.dates import OrderProof, normalize_dates
+from importers.parsing.identifiers import require_unmangled, without_decimal
+from importers.parsing.options import SET_ZEROS, ImportOptions
 from importers.parsing.values import SUBJECT, ValueReader, has_all
 from importers.readers.sheets import ImportMessages
 from scoring.casebook import SUBJECTS, new_id
@@ -23,7 +25,11 @@ from storage.session.user_session import Session
 
 
 class RowReader:
-    def __init__(self, session: Session, options: ImportOptions, messages: ImportMessages) -> None:
+    def __init__(
+        self, session: Session, options: ImportOptions, proofs: Mapping[str, OrderProof], messages: ImportMessages
+    ) -> None:
+        """`proofs` are of the order of dates, in any sheet of the import."""
+        self._proofs = proofs
         self.records = EditCollector(session, messages)
         self._protocol, site = session.study_type.protocol, session.study_type.forms[SUBJECTS].by_name[SITE.name]
         self._identity_reader = ValueReader((SUBJECT, site), self._protocol.zone(), messages, options)
@@ -36,13 +42,17 @@ class RowReader:
     def read(self, form: Form, rows: Sequence[Row]) -> None:
         keys = [form.by_name[name] for name in form.key]
         self.check_study(rows)
-        normalize_dates(rows, form.fields, self._messages, self._options.date_order)
+        clocks = clock_fields(form)
+        dated = [*form.fields, *clocks.values()]
+        normalize_dates(rows, dated, self._messages, self._options.date_order, self._proofs)
+        refuse_fractions(form, rows, self._messages)
         # The number and site say whose row it is. They are values only where they enrol a subject.
         fields = [each for each in form.fields if form.name != SUBJECTS or each.name not in ("subject", "site")]
         reader_at = cache(lambda site: ValueReader(fields, self._protocol.zone(site), self._messages, self._options))
         lines, withdrawn = [], Counter[str]()
         for row in rows:
             split_times(form, row)
+            join_times(clocks, row, self._messages)
             subject = self._subject(form, row, withdrawn)
             values = reader_at(subject.site if subject else "").read(row)
             if has_all(row, values, keys, self._messages) and subject:
@@ -67,6 +77,13 @@ class RowReader:
     def _subject(self, form: Form, row: Row, withdrawn: Counter[str]) -> EnrolledSubject | None:
         """The row's subject. If there is none, an error or a count in `withdrawn` says why."""
         self._split_unique_id(row)
+        if "subject" in row.texts and not self._subjects.has(text := row.texts["subject"]):
+            try:
+                require_unmangled(text)
+            except Unreadable as error:
+                self._messages.error(row.at("subject"), str(error))
+                return None
+            row.texts["subject"] = without_decimal(text)
         values = self._identity_reader.read(row)
         if not has_all(row, values, [SUBJECT], self._messages):
             return None
@@ -106,6 +123,15 @@ class RowReader:
             cause = f"“{number}” has no digit, unlike every other subject's number: remove a row that is no subject"
             self._messages.error(row.at("subject"), cause)
             return None
+        if (padded := self._subjects.padded_like_the_rest(number)) != number:
+            if not self._options.ignore_zeros:
+                cause = f"{number} may have lost its leading zeros, since the other subjects' numbers are like {padded}"
+                self._messages.error(
+                    row.at("subject"), f"{cause}: write {padded} in a column formatted as text, or {SET_ZEROS}"
+                )
+                self._failed_to_enrol.add(number)
+                return None
+            number = padded
         sites = self._protocol.sites
         if "site" not in row.texts and len(sites) == 1:
             site = sites[0]

@@ -4,35 +4,36 @@ import math
 from collections import defaultdict
 from pathlib import Path
 
-from importers.lab.lab_table import LOGARITHM, LONG_FORM, PRODUCT, LaboratoryTable, Names, ValuePlace, code_of
+from importers.lab.lab_columns import IN_VITRO_COLUMNS
+from importers.lab.lab_table import LOGARITHM, LaboratoryTable, ValuePlace, code_of
+from importers.parsing.columns import ColumnPreview
+from importers.parsing.identifiers import without_decimal
+from importers.parsing.options import ImportOptions
 from scoring.wording import listed
 from tools.in_vitro.measures import InVitroData, InVitroMeasure, Test, Unit, usual_test
 from tools.output import first_few
 from tools.settings import Answers
 
-NAMES: Names = {
-    "product": f"product, {PRODUCT}",
-    "batch": "batch, lot, batch number, batch no, batch id, lot number, lot no, lot id",
-    "container": "container, contain, container id, container number, container no, bottle, canister, can, device, "
-    "unit, unit id, unit number, unit no, vial, inhaler, sample",
-    "stage": "stage, life stage, sector, life",
-    "spray": "spray, actuation, actuat, replicate, rep, spray number, actuation number",
-    "distance": "distance, dist, distance cm",
-    **LONG_FORM,
-    "value": f"{LONG_FORM['value']}, log value, ln value",
-}
-_UNMEASURED = r"study(id)?|day|operator|analyst|instrument"
 _STAGES = {"beginning": "B", "begin": "B", "beg": "B", "middle": "M", "mid": "M", "end": "E"}
 _LARGEST_LOGARITHM = 40
 
 
-def read_in_vitro(path: Path, answers: Answers) -> InVitroData:
-    table, logged = LaboratoryTable(path, NAMES, _UNMEASURED), answers["logged"] == "Y"
+def read_in_vitro(path: Path, answers: Answers, options: ImportOptions | None = None) -> InVitroData:
+    return _measurements(LaboratoryTable(path, IN_VITRO_COLUMNS, options), answers)
+
+
+def preview_in_vitro(path: Path, answers: Answers, options: ImportOptions) -> ColumnPreview:
+    return LaboratoryTable(path, IN_VITRO_COLUMNS, options).preview(lambda table: _measurements(table, answers))
+
+
+def _measurements(table: LaboratoryTable, answers: Answers) -> InVitroData:
+    logged = answers["logged"] == "Y"
     table.require("product", "container")
+    table.leave_out_flagged()
     products = table.products(answers["test"])
     cells: dict[str, list[ValuePlace]] = defaultdict(list)
     for cell in table.cells():
-        distance = table.text(cell.line, "distance", required=False)
+        distance = without_decimal(table.text(cell.line, "distance", required=False))
         cells[f"{cell.parameter} at {distance}" if distance else cell.parameter].append(cell)
     measures = []
     for name, own in cells.items():
@@ -57,14 +58,16 @@ def _sprays(
     sprays: dict[Unit, dict[str, list[float]]] = {}
     rows: dict[tuple[Unit, str, str], int] = {}
     units: dict[Unit, None] = {}
+    scales = table.scales(cells, cells[0].parameter)
     for cell in cells:
         product, batch, container, stage = (
-            table.text(cell.line, role) for role in ("product", "batch", "container", "stage")
+            without_decimal(table.text(cell.line, role)) for role in ("product", "batch", "container", "stage")
         )
         unit, stage = Unit(products[code_of(product)], batch, container), _STAGES.get(stage.casefold(), stage.upper())
         units[unit] = None
         if (log := _logarithm(table, cell, logged)) is None:
             continue
+        log += math.log(scales.get((cell.line.row, cell.column), 1))
         first = rows.setdefault((unit, stage, table.text(cell.line, "spray", required=False)), cell.line.row)
         if first != cell.line.row:
             lacking = listed([role for role in ("batch", "stage", "spray") if role not in table.columns], "or")

@@ -2,40 +2,41 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from importers.lab.numbers import MISSING, NumberReader, is_number
-from importers.readers.any_table import read_table
-from importers.readers.header_detection import column_letters
-from importers.readers.sheets import ImportMessages, SheetPlace, folded
+from importers.lab.lab_columns import MEASUREMENT, LabColumns, squashed
+from importers.lab.numbers import MISSING, NumberReader, is_below_limit, is_number
+from importers.lab.sampling_times import parse_sampling_time
+from importers.parsing.column_mapping import (
+    ColumnMapping,
+    MatchedBy,
+    bare_columns,
+    match_columns,
+    note_mapped_and_left_out,
+    refuse_doubtful_columns,
+)
+from importers.parsing.columns import ColumnPreview
+from importers.parsing.options import SET_MAP, ImportOptions
+from importers.parsing.units import unit_in, unit_named
+from importers.parsing.vocabulary import ColumnMeaning
+from importers.readers.any_table import read_sheet
+from importers.readers.header_detection import TextTable, column_letters, fullest_row, header_of, table_under
+from importers.readers.sheets import ImportMessages, SheetPlace, folded, shortened
 from scoring.errors import UserError
 from scoring.kinds import Unreadable
-from scoring.wording import listed
+from scoring.wording import counted, listed
 from tools.output import InputFile, first_few
 
-Names = Mapping[str, str]
-"""For each role, the headings that mean it, with commas between. The first found wins."""
-PRODUCT = "treatment, trta, trt, tmt, treat, trtp, formulation, form, product, prod, drug"
-LONG_FORM: Names = {
-    "parameter": "parameter, paramcd, pptestcd, param, pptest, pkparam, metric, measure, attribute, variable",
-    "value": "value, aval, ppstresn, pkvalue, result, response",
-}
 LOGARITHM = re.compile(r"(ln|log)(?![a-z])|(ln|log)(auc|cmax|conc|val|var)", re.IGNORECASE)
-_BOOKKEEPING = r"(obs|observation|row|record|line|index|sample|serial|sr|s|run)?(number|num|no|nr|id)?|x|n|unnamed\d*"
-_LABEL_ENDING = re.compile(r"(number|num|no|nr|id|code|name)$")
-_QUANTITIES = ("time", "nominal", "concentration", "limit", "distance", "value")
+_YES, _NO = ("1", "y", "yes", "true", "x", "c"), ("", "0", "n", "no", "false", "na", "nan", "null")
 _TEST = re.compile(r"t|tst|test(product|drug|formulation)?|generic")
 _REFERENCE = re.compile(r"r|rld|ref(erence)?(product|drug|formulation)?|innovator")
 _LETTERED = ({"a": True, "b": False}, {"1": True, "2": False})
 _SUMMARY = re.compile(r"(grand )?total|sum|mean|average|median|geo(metric)? ?mean", re.IGNORECASE)
 _LONGEST_TEXT = 100
-
-
-def squashed(heading: str) -> str:
-    """The heading without case, punctuation, or a unit in brackets."""
-    return folded(re.sub(r"(?<=.)[(\[].*[)\]]", "", heading)).replace("_", "")
 
 
 def code_of(text: str) -> str:
@@ -61,45 +62,102 @@ class ValuePlace(NamedTuple):
 
 
 class LaboratoryTable:
-    def __init__(self, path: Path, names: Names, unmeasured: str) -> None:
-        """`unmeasured` is a pattern for the squashed headings whose numbers are no measurements."""
-        self._unmeasured = re.compile(f"{_BOOKKEEPING}|{unmeasured}")
-        self._messages = ImportMessages()
-        spellings = {role: text.split(", ") for role, text in names.items()}
-        expected = [
-            *names,
-            *(form for group in spellings.values() for name in group for form in (name, squashed(name))),
-        ]
-        table = read_table(path, expected, self._messages)
-        self.require_no_errors()
-        assert table is not None
-        self._table, self.headings = table, table.headings
+    """A column is understood, or is named in a notice if it cannot change a row's meaning, or is an error."""
+
+    def __init__(self, path: Path, vocabulary: LabColumns, options: ImportOptions | None = None) -> None:
+        """With no `options`, the user has no way to map a column, and no message offers one."""
+        self._messages, self._can_map = ImportMessages(), options is not None
+        self._options = options or ImportOptions()
+        self._table = table = _lone_subheadings(self._find_table(path, vocabulary))
+        self._vocabulary = vocabulary = vocabulary.fitted_to(table)
         self.lines = [line for row in table.rows if self._is_data(line := LabRow(*row))]
         self._numbers = NumberReader(cell for line in self.lines for cell in line.cells)
-        keys = [squashed(heading) if table.filled(index) else "" for index, heading in enumerate(self.headings)]
-        self._keys = keys
-        self.columns: dict[str, int] = {}
-        self._named: set[int] = set()
-        for role, group in spellings.items():
-            words = list(map(squashed, group))
-            found = [index for word in words for index, key in enumerate(keys) if key == word]
-            found = found or ([] if role in _QUANTITIES else self._labelled(role, words))
-            self._named |= set() if role in LONG_FORM else set(found)
-            self.columns |= {role: found[0]} if found else {}
-        self._check_shape()
+        self._table = table = table._replace(rows=self.lines)
+        self.mapped = match_columns(
+            table, bare_columns(table), vocabulary, ImportOptions(columns=self._options.columns)
+        )
+        self.headings = [each.target or each.heading for each in self.mapped]  # A map can rename a parameter or a time.
+        self.columns = {
+            each.meaning.field: index for index, each in enumerate(self.mapped) if each.meaning and each.filled
+        }
+        self._unit_columns: dict[int, int] = {}
+        self.measured = self._find_measurements()
+        self._account_for_the_rest()
 
-    def _labelled(self, role: str, words: Sequence[str]) -> list[int]:
-        """The columns whose heading is one of the words plus an ending such as No. or ID: “Period No.” is the period.
+    def _find_table(self, path: Path, vocabulary: LabColumns) -> TextTable:
+        known = {*vocabulary.known, *map(folded, self._options.mapped_headings())}
+        sheet = read_sheet(path, path.name, known)
+        if (header := header_of(sheet, known) or fullest_row(sheet)) is None:
+            raise UserError(f"Nothing was calculated. {sheet.name}: the sheet is empty.")
+        return table_under(sheet, header, known, self._messages)
 
-        “Sample No.” only counts the rows, and a “Drug name” that is the same in every row is not the product.
-        """
-        return [
-            index
-            for index, key in enumerate(self._keys)
-            if _LABEL_ENDING.sub("", key) in words
-            and not re.fullmatch(_BOOKKEEPING, key)
-            and (role != "product" or len({line.cells[index] for line in self.lines}) > 1)
+    def _find_measurements(self) -> list[int]:
+        """The columns that each hold a parameter or a sampling time, in a table that has no one column of values."""
+        roles = self.columns.keys()
+        chosen = [at for at, each in enumerate(self.mapped) if each.meaning == ColumnMeaning(MEASUREMENT.name)]
+        if "concentration" in roles or ("value" in roles and roles & {"parameter", "time", "nominal"}):
+            self._forget(chosen)
+            if "concentration" in roles and "value" in roles:
+                index = self.columns.pop("value")
+                self.mapped[index] = self.mapped[index]._replace(meaning=None, how=MatchedBy.REPEATED)
+            return []
+        if "value" in roles:
+            self._forget([self.columns.pop("value")])
+        others = [index for index, each in enumerate(self.mapped) if each.how is MatchedBy.UNKNOWN and each.heading]
+        timed = [index for index in others if parse_sampling_time(self.headings[index])]
+        if not timed or "time" not in self._vocabulary.fields or roles & {"time", "nominal"}:
+            timed = list(filter(self._is_measured, others))
+        for index in timed:
+            how = MatchedBy.MAPPED if self.mapped[index].target else MatchedBy.MATCHED
+            self.mapped[index] = self.mapped[index]._replace(meaning=ColumnMeaning(MEASUREMENT.name), how=how)
+        return sorted([*chosen, *timed])
+
+    def _forget(self, columns: Sequence[int]) -> None:
+        for index in columns:
+            self.mapped[index] = self.mapped[index]._replace(meaning=None, how=MatchedBy.UNKNOWN)
+
+    def _is_measured(self, column: int) -> bool:
+        """Whether it is mostly numbers. Only 0 and 1 make a flag, unless they are a time such as Tmax."""
+        texts = [line.cells[column] for line in self.lines if line.cells[column].casefold() not in MISSING]
+        word = squashed(self.headings[column])
+        is_flag = set(texts) == {"0", "1"} and not word.startswith(("tmax", "tlag"))
+        is_other = self._vocabulary.is_harmless(self.headings[column]) or re.fullmatch("dose[ap]?", word)
+        return 2 * sum(map(is_number, texts)) > len(texts) and not is_flag and not is_other
+
+    def _account_for_the_rest(self) -> None:
+        doubtful = []
+        for index, column in enumerate(self.mapped):
+            if not column.unmatched or not column.heading:
+                continue
+            if column.target:
+                cause = f"it is mapped to “{column.target}”: use {listed(self._vocabulary.suggestions(), 'or')}"
+                self._messages.error(self._table.place.at(column.heading), cause)
+            elif self._options.ignore_others:
+                self.mapped[index] = column._replace(how=MatchedBy.OTHER)
+            elif column.heading[0].isdigit() and self.measured and "time" in self._vocabulary.fields:
+                cause = f"{column.heading} cannot be read as a time. Write it as 0.5, 0.5 h or 30 min"
+                self._messages.error(self._table.place, cause)
+            elif self._vocabulary.is_harmless(column.heading) or self._is_uniform(index):
+                self.mapped[index] = column._replace(how=MatchedBy.HARMLESS)
+            else:
+                doubtful.append(f"“{shortened(column.heading, 40)}”")
+        if doubtful:
+            advice = f"For each, {SET_MAP}" if self._can_map else "Rename or remove each"
+            cause = f"what is under {first_few(doubtful)} is not understood, and could change what a row means"
+            self._messages.error(self._table.place, f"{cause}. {advice}")
+        # Each measurement is told from the others by its heading.
+        apart = [
+            each._replace(meaning=ColumnMeaning(self.headings[index])) if index in self.measured else each
+            for index, each in enumerate(self.mapped)
         ]
+        refuse_doubtful_columns(self._table, apart, self._messages)
+        note_mapped_and_left_out(self._table, self.mapped, self._messages)
+
+    def _is_uniform(self, column: int) -> bool:
+        """Whether it says the same of every row that has a value, so that it sets none apart."""
+        event = self.columns.get("evid")
+        texts = {line.cells[column].casefold() for line in self.lines if event is None or line.cells[event] == "0"}
+        return len({"" if text in MISSING else text for text in texts}) <= 1
 
     def _is_data(self, line: LabRow) -> bool:
         """False, with a notice, for the row of units under the header and for totals and remarks at the foot."""
@@ -113,20 +171,31 @@ class LaboratoryTable:
             return False
         return True
 
-    def _check_shape(self) -> None:
+    def preview(self, read: Callable[["LaboratoryTable"], object]) -> ColumnPreview:
+        """The columns, and what `read` has to say of the table."""
+        refusal = ""
+        try:
+            read(self)
+        except UserError as error:
+            refusal = str(error)
+        mapping = ColumnMapping(self._table.place.sheet, self._vocabulary.name, self.mapped)
+        return ColumnPreview([mapping], self._messages.notices, refusal)
+
+    def leave_out(self, is_unwanted: Callable[[LabRow], object], why: str) -> None:
+        if rows := {line.row for line in self.lines if is_unwanted(line)}:
+            self.lines = [line for line in self.lines if line.row not in rows]
+            numbers = first_few([str(row) for row in sorted(rows)])
+            self.notice(f"Left out, {why}: {counted(len(rows), 'row')} ({numbers}).")
         if not self.lines:
-            self.refuse("there are no rows under the header")
-        filled = [index for index in range(len(self.headings)) if self._table.filled(index)]
-        for index in filled:
-            if self.headings[index] and self.headings[index] in (self.headings[i] for i in filled if i < index):
-                self.refuse(f"two columns are named {self.headings[index]}")
-            if not self.headings[index] and index != filled[0]:  # R and pandas leave their row numbers unnamed.
-                line = next(line for line in self.lines if line.cells[index])
-                self.error(line, index, "this value is under no heading; a decimal comma needs quotation marks")
-        self.require_no_errors()
+            self.refuse(f"every row is left out, {why}" if rows else "there are no rows under the header")
+
+    def leave_out_flagged(self) -> None:
+        self.leave_out(lambda line: self.flag(line, "exclude"), "as marked for exclusion")
+        if "include" in self.columns:
+            self.leave_out(lambda line: not self.flag(line, "include"), "as not marked for inclusion")
 
     def refuse(self, cause: str) -> NoReturn:
-        raise UserError(f"Nothing was calculated. {self._table.place.sheet}: {cause}.")
+        raise UserError(f"Nothing was calculated. {self._table.place.sheet}: {shortened(cause, 600)}.")
 
     def error(self, line: LabRow, column: int | None, cause: str) -> None:
         heading = "" if column is None else self.headings[column] or column_letters(column)
@@ -139,22 +208,15 @@ class LaboratoryTable:
         self._messages.require_no_errors("Nothing was calculated")
 
     def require(self, *roles: str) -> None:
+        if not self.lines:
+            self.refuse("there are no rows under the header")
         if lacking := [role for role in roles if role not in self.columns]:
             self.refuse_lacking(f"a column for {listed(lacking)}")
 
     def refuse_lacking(self, needed: str) -> NoReturn:
         filled = [heading for index, heading in enumerate(self.headings) if self._table.filled(index)]
-        self.refuse(f"it needs {needed}, and has values only under {first_few(filled)}")
-
-    def require_single(self, *roles: str) -> None:
-        """Refuse two columns for one role. Brackets are read as a unit, so Conc (parent) and Conc (other) clash."""
-        for key in (self._keys[self.columns[role]] for role in roles if role in self.columns):
-            if len(alike := [each for each, own in zip(self.headings, self._keys, strict=True) if own == key]) > 1:
-                self.refuse(f"only one of {listed(alike)} can be read. Rename or remove the rest")
-
-    def other_columns(self) -> list[int]:
-        """The columns that hold values and have no role."""
-        return [index for index in range(len(self.headings)) if index not in self._named and self._table.filled(index)]
+        advice = f". If one of those is it, {SET_MAP}" if self._can_map else ""
+        self.refuse(f"it needs {needed}, and has values only under {first_few(filled)}{advice}")
 
     def input_file(self) -> InputFile:
         self.require_no_errors()
@@ -170,6 +232,53 @@ class LaboratoryTable:
         elif len(text) > _LONGEST_TEXT or not text.isprintable():
             self.error(line, self.columns[role], f"this must be printable text of up to {_LONGEST_TEXT} characters")
         return text
+
+    def cell(self, line: LabRow, role: str) -> str:
+        """The row's text in the role's column, or "" if there is none or it says that it is missing."""
+        text = line.cells[self.columns[role]] if role in self.columns else ""
+        return "" if text.casefold() in MISSING else text
+
+    def flag(self, line: LabRow, role: str) -> bool:
+        text = self.cell(line, role)
+        code = "?" if text.startswith("-") else code_of(text) or text
+        if (
+            code in _YES
+            or (role == "below" and is_below_limit(text))
+            or (text and code == squashed(self.headings[self.columns[role]]))
+        ):
+            return True
+        if code not in _NO:
+            self.error(line, self.columns[role], f"“{text}” is not a flag: use 1 or Y, and 0, N or a blank")
+        return False
+
+    def scales(self, cells: Sequence[ValuePlace], what: str) -> dict[tuple[int, int], float]:
+        """What brings each value to the unit of the first, by row and column. It is empty if all have one unit."""
+        units: dict[str, list[ValuePlace]] = defaultdict(list)
+        for cell in cells:
+            if is_number(cell.line.cells[cell.column]):
+                units[self._unit_text(cell)].append(cell)
+        if len(units) < 2 or len({unit_named(text) or text.casefold() for text in units}) < 2:
+            return {}
+        first, factors = unit_named(next(iter(units))), dict[tuple[int, int], float]()
+        names = listed([text or "no stated unit" for text in units])
+        for text, own in units.items():
+            unit = unit_named(text)
+            if not first or not unit or unit.quantity != first.quantity or unit.zero != first.zero:
+                self.refuse(f"{what} is in {names}, which cannot be converted. Give every value in one unit")
+            factors |= {(cell.line.row, cell.column): float(unit.size / first.size) for cell in own}
+        self.notice(f"The file has {what} in {names}, and all were converted to the first.")
+        return factors
+
+    def _unit_text(self, cell: ValuePlace) -> str:
+        """CDISC's results have a column of units each, as PCORRES has PCORRESU."""
+        heading = self.headings[cell.column]
+        if "value_unit" not in self.columns:
+            return unit if "/" in (unit := unit_in(heading)) else ""
+        paired = re.sub("(?<=stres)[cn]$", "", squashed(heading)) + "u"
+        own = (index for index, each in enumerate(self.headings) if squashed(each) == paired)
+        if cell.column not in self._unit_columns:
+            self._unit_columns[cell.column] = next(own, self.columns["value_unit"])
+        return cell.line.cells[self._unit_columns[cell.column]]
 
     def number(self, line: LabRow, column: int, text: str | None = None) -> float | None:
         """The number in the cell, or in `text` if that is given. None if it is missing or is an error."""
@@ -206,19 +315,19 @@ class LaboratoryTable:
     def cells(self) -> Iterator[ValuePlace]:
         """Where each value is: in the value column of a long table, else in every other column of numbers."""
         if "parameter" in self.columns and "value" in self.columns:
-            self.require_single("value")
             return (ValuePlace(line, self.columns["value"], self.text(line, "parameter")) for line in self.lines)
-        others = self.other_columns()
-        measured = [index for index in others if self._is_measured(index)]
-        if passed_over := [self.headings[index] or column_letters(index) for index in others if index not in measured]:
-            self.notice(f"Columns not analysed: {first_few(passed_over)}.")
-        if not measured:
+        if not self.measured:
             self.refuse("no column holds measurements")
-        return (
-            ValuePlace(line, index, " ".join(self.headings[index].split())) for line in self.lines for index in measured
-        )
+        names = {index: " ".join(self.headings[index].split()) for index in self.measured}
+        return (ValuePlace(line, index, name) for line in self.lines for index, name in names.items())
 
-    def _is_measured(self, column: int) -> bool:
-        texts = [line.cells[column] for line in self.lines if line.cells[column].casefold() not in MISSING]
-        mostly_numbers = 2 * sum(map(is_number, texts)) > len(texts)
-        return mostly_numbers and not self._unmeasured.fullmatch(squashed(self.headings[column]))
+
+def _lone_subheadings(table: TextTable) -> TextTable:
+    """“AUC” under “Parameters” is AUC, and “30” under “Time (min)” is 30 min. Under “Period 1” it needs both."""
+    headings = list(table.headings)
+    for index, lower in enumerate(table.subheadings):
+        upper = headings[index].removesuffix(lower).strip()
+        if lower and table.subheadings.count(lower) == 1 and not re.search("[0-9]", upper):
+            unit = unit_in(upper) if is_number(lower) and "/" not in upper else ""
+            headings[index] = f"{lower} {unit}".strip()
+    return table._replace(headings=headings, subheadings=[""] * len(headings))

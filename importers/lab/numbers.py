@@ -5,12 +5,45 @@ from collections.abc import Iterable
 
 from scoring.kinds import Unreadable
 
-MISSING = frozenset({"", ".", "-", "–", "na", "n/a", "#n/a", "nan", "null", "nd", "ns", "nr", "nc", "missing"})
+MISSING = frozenset(
+    {
+        "",
+        ".",
+        "-",
+        "–",
+        "na",
+        "n/a",
+        "#n/a",
+        "nan",
+        "null",
+        "nd",
+        "ns",
+        "nr",
+        "nc",
+        "missing",
+        "<na>",
+        "\\n",
+        "no sample",
+        "not done",
+        "not reportable",
+        "not collected",
+    }
+)
 _SMALLEST, _LARGEST = 1e-30, 1e30
 _FULL_WIDTH = {chr(ord(each) + 0xFEE0): each for each in "0123456789.,+-"}
 _PLAIN_MARKS = str.maketrans({**_FULL_WIDTH, "−": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "})
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?P<mark>[., ])[0-9]{3}(?:(?P=mark)[0-9]{3})*(?:(?!(?P=mark))[.,][0-9]+)?")
+_BELOW_LIMIT = re.compile(
+    r"(<|≤|less than\b|below\b).*|(b\.?l\.?q|b\.?q\.?l|bl?loq|bl?lod|bdl|l?loq|lod|n\.?q)\.?( ?[<(\[].*)?"
+    r"|no peak|(not|non)[ -]?(detect|quantifi)(ed|able)|un(detect|quantifi)(ed|able)",
+    re.IGNORECASE,
+)
+
+
+def is_below_limit(text: str) -> bool:
+    """Whether it is one of the laboratories' words for a level below the limit of quantification."""
+    return bool(_BELOW_LIMIT.fullmatch(text)) and text.casefold() not in MISSING
 
 
 def is_number(text: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 
 from importers.lab.lab_table import LaboratoryTable, LabRow, code_of, is_test_word
+from importers.parsing.identifiers import without_decimal
 from tools.pk.crossover import SubjectPeriod
 
 _PERIODS = {"1": 1, "i": 1, "first": 1, "2": 2, "ii": 2, "second": 2}
@@ -19,6 +20,7 @@ def read_subject_periods(table: LaboratoryTable, test_code: str) -> dict[int, Su
     products = _products(table, test_code)
     periods = {line.row: dosing for line in table.lines if (dosing := _dosing(table, line, products))}
     table.require_no_errors()
+    _require_one_spelling(table, periods)
     _require_one_order(table, periods, "subject")
     if "sequence" in table.columns:
         _require_one_order(table, periods, "sequence")
@@ -91,7 +93,7 @@ def _code_from_sequences(table: LaboratoryTable) -> str:
 
 
 def _dosing(table: LaboratoryTable, line: LabRow, products: dict[str, bool]) -> SubjectPeriod | None:
-    subject, sequence = table.text(line, "subject"), table.text(line, "sequence")
+    subject, sequence = without_decimal(table.text(line, "subject")), table.text(line, "sequence")
     opens_with_test, is_test = _opens_with_test(sequence, products), products.get(code_of(table.text(line, "product")))
     period = _period(table, line) if "period" in table.columns else None
     if period is None and "period" in table.columns:
@@ -110,12 +112,19 @@ def _dosing(table: LaboratoryTable, line: LabRow, products: dict[str, bool]) -> 
     return None
 
 
+def _require_one_spelling(table: LaboratoryTable, periods: dict[int, SubjectPeriod]) -> None:
+    spellings: dict[str, str] = {}
+    for subject in dict.fromkeys(each.subject for each in periods.values()):
+        if (other := spellings.setdefault(subject.casefold().lstrip("0"), subject)) != subject:
+            table.refuse(f"subjects {other} and {subject} may be one subject or two. Write each subject in one way")
+
+
 def _require_one_order(table: LaboratoryTable, periods: dict[int, SubjectPeriod], role: str) -> None:
     """Report any subject, or any label of a sequence, that has the products in two orders."""
     firsts: dict[str, int] = {}
     reported: set[str] = set()
     for line in table.lines:
-        name, own = table.text(line, role), periods[line.row]
+        name, own = without_decimal(table.text(line, role)), periods[line.row]
         first = firsts.setdefault(name, line.row)
         if periods[first].sequence != own.sequence and name not in reported:
             reported.add(name)

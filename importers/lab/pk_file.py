@@ -1,111 +1,144 @@
 """Reading a crossover's concentrations, or a table of its parameters."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from importers.lab.lab_table import LOGARITHM, LONG_FORM, PRODUCT, LaboratoryTable, LabRow, Names, ValuePlace, squashed
+from importers.lab.lab_columns import PK_COLUMNS, squashed
+from importers.lab.lab_table import LOGARITHM, LaboratoryTable, LabRow, ValuePlace
+from importers.lab.numbers import is_below_limit
 from importers.lab.pk_design import read_subject_periods
+from importers.lab.pk_rows import keep_observations
+from importers.lab.pk_times import read_times, require_units
 from importers.lab.sampling_times import parse_sampling_time
+from importers.parsing.columns import ColumnPreview
+from importers.parsing.options import ImportOptions
+from scoring.wording import counted
 from tools.output import first_few
 from tools.pk.crossover import SETTINGS, Crossover, PkParameter, SubjectPeriod
 from tools.pk.curves import Sample
 from tools.settings import Answers, read_settings
 
-NAMES: Names = {
-    "subject": "subject, subj, subject id, subjid, usubjid, pksubj, subject number, subject no, sub, participant, "
-    "volunteer, patient, id",
-    "sequence": "sequence, seq, trtseqa, trtseqp",
-    "period": "period, per, prd, aperiod, occasion",
-    "product": PRODUCT,
-    "time": "actual time, time, arrlt, time h, time hr, hours, hour, hr, t, time point, sampling time",
-    "nominal": "nominal time, nomtime, ntime, nrrlt, scheduled time, planned time, pctptnum, atptn",
-    "concentration": "concentration, conc, plasma concentration, pcstresc, pcorres, pcstresn, cp, dv, c",
-    "limit": "lloq, loq, pclloq",
-    **LONG_FORM,
-}
-_UNMEASURED = r"age|sex|weight|height|bmi|dose|group|cohort|site(id)?|study(id)?|day|visit(num)?|p[cp]seq|trt[ap]n"
-_BELOW_LIMIT = re.compile(r"blq|bql|bloq|blloq|lloq|blod|nq|<.*", re.IGNORECASE)
 _EXPOSURE = re.compile(r"auc(?!.*(%|ext|pe[op]|ratio|/ ?auc))|c.?(max|min|avg|tau|trough)", re.IGNORECASE)
 _DESCRIPTIVE = re.compile(r"t(max|lag|last|half|12)|half|kel?$|lam|mrt|r2|rsq|points|auc")
+_FROM_THE_LIMIT = re.compile("LOQ|BLQ|BQL")  # In a DTYPE such as HALFLLOQ.
 
 
-def read_pk(path: Path, answers: Answers | None = None) -> Crossover:
-    answers = answers or read_settings(SETTINGS, {})
-    table = LaboratoryTable(path, NAMES, _UNMEASURED)
+class _TimedCell(NamedTuple):
+    place: ValuePlace
+    time: float | None
+    nominal: float | None
+
+
+def read_pk(path: Path, answers: Answers | None = None, options: ImportOptions | None = None) -> Crossover:
+    return _crossover(LaboratoryTable(path, PK_COLUMNS, options), answers or read_settings(SETTINGS, {}))
+
+
+def preview_pk(path: Path, answers: Answers, options: ImportOptions) -> ColumnPreview:
+    return LaboratoryTable(path, PK_COLUMNS, options).preview(lambda table: _crossover(table, answers))
+
+
+def _crossover(table: LaboratoryTable, answers: Answers) -> Crossover:
+    table.require("subject")
+    is_long = bool(table.columns.keys() & {"time", "nominal"})
+    if "concentration" in table.columns and not is_long:
+        table.require("time")
+    has_times = is_long or any(parse_sampling_time(table.headings[column]) for column in table.measured)
+    doses = keep_observations(table, answers["analyte"], has_times)
+    observed, table.lines = table.lines, sorted([*table.lines, *doses])
     by_row = read_subject_periods(table, answers["test"])
-    samples = _samples(table, by_row, float(answers["limit"] or 0))
-    parameters = [] if samples else _parameters(table, by_row)
-    periods = sorted(set(by_row.values()), key=lambda each: (each.subject.rjust(100), each.period))
-    in_order = {dosing: sorted(samples[dosing], key=lambda each: each.time) for dosing in periods if samples}
+    table.lines, samples, parameters = observed, {}, []
+    if has_times:
+        cells = _cells_by_row(table, by_row, doses) if is_long else _cells_by_heading(table)
+        samples = _samples(table, cells, by_row, float(answers["limit"] or 0))
+    else:
+        parameters = _parameters(table, by_row)
+    periods = sorted(
+        {by_row[line.row] for line in table.lines}, key=lambda each: (each.subject.rjust(100), each.period)
+    )
+    in_order = {dosing: sorted(samples.get(dosing, []), key=lambda each: each.time) for dosing in periods if samples}
     linear, endogenous = answers["trapezoids"] == "linear", answers["endogenous"] == "Y"
     return Crossover(table.input_file(), periods, in_order, parameters, linear, endogenous)
 
 
 def _samples(
-    table: LaboratoryTable, periods: Mapping[int, SubjectPeriod], limit: float
+    table: LaboratoryTable, cells: Sequence[_TimedCell], periods: Mapping[int, SubjectPeriod], limit: float
 ) -> dict[SubjectPeriod, list[Sample]]:
-    """Each subject's samples in each period. It is empty if the table has no times."""
+    """Each subject's samples in each period."""
+    cells = _without_derived(table, cells, periods)
+    scales = table.scales([cell.place for cell in cells], "the concentration")
+    if scales and limit:
+        table.refuse("its concentrations have several units, so --limit could be in either. Give a column LLOQ instead")
     samples: dict[SubjectPeriod, list[Sample]] = {}
-    rows: dict[tuple[SubjectPeriod, float], int] = {}
-    for line, column, time, nominal in _timed_cells(table):
+    rows: dict[tuple[SubjectPeriod, str, float], int] = {}
+    for (line, column, _), time, nominal in cells:
         dosing, level = periods[line.row], _concentration(table, line, column, limit)
         own = samples.setdefault(dosing, [])
         if time is None:
             if level is not None:
                 table.error(line, None, "this concentration has no time")
-        elif (dosing, time) in rows:
-            table.error(
-                line, None, f"{dosing} has a second sample at {time:g}: the first is in row {rows[dosing, time]}"
-            )
+            continue
+        nominal = time if nominal is None else nominal
+        # Several samples before the dose may all be nominally at 0.
+        keys = [(dosing, "time", time), *([(dosing, "nominal", nominal)] if nominal > 0 else [])]
+        if taken := next((key for key in keys if key in rows), None):
+            table.error(line, None, f"{dosing} has a second sample at {taken[2]:g}: the first is in row {rows[taken]}")
         else:
-            rows[dosing, time] = line.row
-            own.append(Sample(time, level, time if nominal is None else nominal))
+            rows |= dict.fromkeys(keys, line.row)
+            own.append(Sample(time, level and level * scales.get((line.row, column), 1), nominal))
     return samples
 
 
-def _timed_cells(table: LaboratoryTable) -> Iterator[tuple[LabRow, int, float | None, float | None]]:
-    """Where each concentration is, with its actual and its nominal time: in a row of its own, or under its time."""
-    columns = table.columns
-    if columns.keys() & {"time", "nominal"}:
-        level = columns.get("concentration", columns.get("value"))
-        if level is None:
-            level = _only_measurement(table)
-        table.require_single("time", "nominal", "concentration", "value")
-        timed = [columns[role] for role in ("time", "nominal") if role in columns]
-        _require_units(table, (line.cells[column] for line in table.lines for column in timed))
-        times = [[_time(table, line, columns.get(role)) for role in ("time", "nominal")] for line in table.lines]
-        table.require_no_errors()
-        for line, (actual, nominal) in zip(table.lines, times, strict=True):
-            yield line, level, nominal if actual is None else actual, nominal
-    elif "concentration" in columns:
-        table.require("time")
-    else:
-        headed = _headed_times(table)
-        yield from ((line, column, time, time) for line in table.lines for column, time in headed.items())
+def _cells_by_row(
+    table: LaboratoryTable, periods: Mapping[int, SubjectPeriod], doses: Sequence[LabRow]
+) -> list[_TimedCell]:
+    column = table.columns.get("concentration", table.columns.get("value"))
+    if column is None:
+        column = _only_measurement(table)
+    actual, nominal = read_times(table, periods, doses)
+    return [
+        _TimedCell(ValuePlace(line, column, ""), actual.get(line.row), nominal.get(line.row)) for line in table.lines
+    ]
 
 
-def _headed_times(table: LaboratoryTable) -> dict[int, float]:
-    """The sampling time of each column that is headed by one.
-
-    Any other column is noted or refused, since a sample left out would change every area.
-    """
-    others = {column: table.headings[column] for column in table.other_columns()}
-    stated = {column: time for column, heading in enumerate(table.headings) if (time := parse_sampling_time(heading))}
-    if stated and (unread := [heading for column, heading in others.items() if heading and column not in stated]):
-        if doubtful := [heading for heading in unread if heading[0].isdigit()]:
-            table.refuse(f"{first_few(doubtful)} cannot be read as a time. Write it as 0.5, 0.5 h or 30 min")
-        table.notice(f"Columns not analysed: {first_few(unread)}.")
-    _require_units(table, table.headings)
-    return {column: time.scaled(float(time.digits.replace(",", "."))) for column, time in stated.items()}
+def _cells_by_heading(table: LaboratoryTable) -> list[_TimedCell]:
+    _refuse_for_many_values(table, "below", "mdv", "value_text", "time_unit")
+    require_units(table, table.headings)
+    times = {}
+    for column in table.measured:
+        if (time := parse_sampling_time(table.headings[column])) is None:
+            table.refuse(f"{table.headings[column]} cannot be read as a time. Write it as 0.5, 0.5 h or 30 min")
+        times[column] = time.scaled(float(time.digits.replace(",", ".")))
+    return [
+        _TimedCell(ValuePlace(line, column, ""), time, time) for line in table.lines for column, time in times.items()
+    ]
 
 
-def _require_units(table: LaboratoryTable, texts: Iterable[str]) -> None:
-    times = [time for text in dict.fromkeys(texts) if (time := parse_sampling_time(text))]
-    if any(time.in_minutes for time in times) and (bare := [time.digits for time in times if time.lacks_unit]):
-        table.refuse(
-            f"some times are in minutes, and {first_few(bare)} may be minutes or hours. Give every time its unit"
-        )
+def _refuse_for_many_values(table: LaboratoryTable, *roles: str) -> None:
+    for role in roles:
+        if role in table.columns:
+            heading = table.headings[table.columns[role]]
+            table.refuse(f"{heading} is read only beside a column of times and one of concentrations. Leave it out")
+
+
+def _without_derived(
+    table: LaboratoryTable, cells: Sequence[_TimedCell], periods: Mapping[int, SubjectPeriod]
+) -> Sequence[_TimedCell]:
+    """A copy of a sample, or one imputed from the limit, counts only where no row has the sample as it was observed."""
+    if "derivation" not in table.columns:
+        return cells
+    kinds = {line.row: table.cell(line, "derivation").upper() for line in table.lines}
+    seen = {(periods[cell.place.line.row], cell.time) for cell in cells if not kinds[cell.place.line.row]}
+    kept = []
+    for cell in cells:
+        kind, sample = kinds[cell.place.line.row], (periods[cell.place.line.row], cell.time)
+        if not kind or (sample not in seen and (kind == "COPY" or _FROM_THE_LIMIT.search(kind))):
+            kept.append(cell)
+            seen.add(sample)
+    if len(kept) < len(cells):
+        table.notice(f"Left out, as derived and not observed: {counted(len(cells) - len(kept), 'value')}.")
+    return kept
 
 
 def _only_measurement(table: LaboratoryTable) -> int:
@@ -117,18 +150,16 @@ def _only_measurement(table: LaboratoryTable) -> int:
     return columns.pop()
 
 
-def _time(table: LaboratoryTable, line: LabRow, column: int | None) -> float | None:
-    if column is None:
-        return None
-    time = parse_sampling_time(line.cells[column])
-    number = table.number(line, column, time.digits if time else None)
-    return time.scaled(number) if time and number else number
-
-
 def _concentration(table: LaboratoryTable, line: LabRow, column: int, limit: float) -> float | None:
-    if _BELOW_LIMIT.fullmatch(line.cells[column]):
+    """It is 0 below the limit, whatever number a row that is marked so has been given."""
+    marked = table.flag(line, "below") or _FROM_THE_LIMIT.search(table.cell(line, "derivation").upper())
+    if marked or any(map(is_below_limit, (line.cells[column], table.cell(line, "value_text")))):
         return 0
+    if table.flag(line, "mdv"):
+        return None
     level = table.number(line, column)
+    if level is None and (text := table.cell(line, "value_text")):
+        level = table.number(line, table.columns["value_text"], text)
     if level is not None and level < 0:
         table.error(line, column, "a concentration cannot be negative: write BLQ if it is below the limit")
     if "limit" in table.columns:
@@ -137,6 +168,8 @@ def _concentration(table: LaboratoryTable, line: LabRow, column: int, limit: flo
 
 
 def _parameters(table: LaboratoryTable, periods: Mapping[int, SubjectPeriod]) -> list[PkParameter]:
+    _refuse_for_many_values(table, "below", "mdv")
+    table.leave_out(lambda line: table.cell(line, "derivation"), "as derived and not observed")
     cells: dict[str, list[ValuePlace]] = {}
     for cell in table.cells():
         cells.setdefault(cell.parameter, []).append(cell)
@@ -154,13 +187,13 @@ def _parameters(table: LaboratoryTable, periods: Mapping[int, SubjectPeriod]) ->
 def _parameter(
     table: LaboratoryTable, name: str, cells: list[ValuePlace], periods: Mapping[int, SubjectPeriod], tested: bool
 ) -> PkParameter:
-    values, rows = {}, dict[SubjectPeriod, int]()
+    values, rows, scales = {}, dict[SubjectPeriod, int](), table.scales(cells, name)
     for line, column, _ in cells:
         dosing, text = periods[line.row], line.cells[column]
         if (first := rows.setdefault(dosing, line.row)) != line.row:
             table.error(line, column, f"{dosing} has a second {name}: the first is in row {first}")
         elif (value := table.number(line, column)) is not None:
-            values[dosing] = value
+            values[dosing] = value * scales.get((line.row, column), 1)
             if tested and value <= 0:
                 cause = (
                     f"{text} is not positive, so it has no logarithm. Blank it to leave subject {dosing.subject} out"

@@ -1,14 +1,16 @@
-"""The field that each column of a table holds, and its rows by field."""
+"""A table's rows by field, once its columns are matched."""
 
-import difflib
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-from importers.parsing.options import SET_OTHERS
-from importers.readers.header_detection import TextTable, column_letters, table_in
-from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, by_heading, folded
-from scoring.forms import Field
-from scoring.wording import listed
+from importers.parsing.column_mapping import ColumnMapping, MappedColumn, bare_columns, check_columns, match_columns
+from importers.parsing.missing_values import without_missing_values
+from importers.parsing.options import ImportOptions
+from importers.parsing.vocabulary import Vocabulary
+from importers.readers.any_table import read_table
+from importers.readers.header_detection import TextTable
+from importers.readers.sheets import ImportMessages, SheetPlace
 
 
 class Row(NamedTuple):
@@ -21,63 +23,31 @@ class Row(NamedTuple):
         return self.place.at(self.headings.get(name, name))
 
 
+class ColumnPreview(NamedTuple):
+    """How a file's columns are read, even where the file is then refused."""
+
+    mappings: Sequence[ColumnMapping]
+    notices: Sequence[str] = ()
+    refusal: str = ""
+
+
+def table_for(path: Path, vocabulary: Vocabulary, options: ImportOptions, messages: ImportMessages) -> TextTable | None:
+    """The file's table, found by the headings of the vocabulary and those that the user has mapped."""
+    return read_table(path, [*vocabulary.fields, *vocabulary.known, *options.mapped_headings()], messages)
+
+
 def read_rows(
-    sheet: Sheet,
-    fields: Sequence[Field],
-    needed: Sequence[Sequence[str]],
-    messages: ImportMessages,
-    ignore_others: bool = False,
-) -> list[Row]:
-    """The rows below the header. It must have a column from each group in `needed`, or there are none."""
-    table = table_in(sheet, [*(each.name for each in fields), *(each.label for each in fields)], messages)
-    if table is None:
-        return []
-    names = _match_columns(table, fields, messages, ignore_others)
-    lacking = [group for group in needed if not set(group) & set(names.values())]
-    for group in lacking:
-        messages.error(table.place, f"the sheet needs a column {listed(group, 'or')}")
-    if lacking:
-        return []
+    table: TextTable, vocabulary: Vocabulary, options: ImportOptions, messages: ImportMessages
+) -> tuple[list[MappedColumn], list[Row]]:
+    """The columns and rows of a table that has a row for each record. It has no rows if it lacks a needed column."""
+    columns = match_columns(table, bare_columns(table, vocabulary.secret), vocabulary, options)
+    if not check_columns(table, columns, vocabulary, messages):
+        return columns, []
+    table = without_missing_values(table, columns, vocabulary, messages)
+    places = {str(each.meaning): index for index, each in enumerate(columns) if each.meaning and each.filled}
+    headings = {name: columns[index].heading or columns[index].key for name, index in places.items()}
     rows = (
-        Row(SheetPlace(sheet.name, number), {name: cells[index] for index, name in names.items() if cells[index]})
+        Row(table.place._replace(row=number), {name: cells[at] for name, at in places.items() if cells[at]}, headings)
         for number, cells in table.rows
     )
-    return [row for row in rows if row.texts]
-
-
-def refuse_values_under_no_heading(table: TextTable, index: int, messages: ImportMessages) -> None:
-    cause = "this value is under no heading; text that holds the delimiter needs quotation marks"
-    for number, cells in table.rows:
-        if cells[index]:
-            messages.error(SheetPlace(table.place.sheet, number, column_letters(index)), cause)
-
-
-def nearest_name(heading: str, known: Mapping[str, Field]) -> str:
-    return next((known[near].name for near in difflib.get_close_matches(folded(heading), known, n=1)), "")
-
-
-def _match_columns(
-    table: TextTable, fields: Sequence[Field], messages: ImportMessages, ignore_others: bool
-) -> dict[int, str]:
-    """The field's name for each column. A column that holds values and has no field is an error.
-
-    Even with `ignore_others`, a column is not ignored if it looks like a misspelling of a field that the sheet lacks.
-    """
-    known, names = by_heading(fields), dict[int, str]()
-    matched = {known[word].name for heading in table.headings if (word := folded(heading)) in known}
-    for index, heading in sorted(enumerate(table.headings), key=lambda column: not table.filled(column[0])):
-        field, place = known.get(folded(heading)), table.place.at(heading)
-        if field and field.name not in names.values():
-            names[index] = field.name
-        elif not table.filled(index):
-            continue
-        elif field:
-            messages.error(place, f"the sheet has two columns for {field.name}: keep one")
-        elif not heading:
-            refuse_values_under_no_heading(table, index, messages)
-        elif (near := nearest_name(heading, known)) and near not in matched:
-            messages.error(place, f"the form has no such column; did you mean {near}?")
-        elif not ignore_others:
-            choice = listed([each.name for each in fields], "or")
-            messages.error(place, f"the form has no such column; name it {choice}, or {SET_OTHERS}")
-    return names
+    return columns, [row for row in rows if row.texts]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 REPEATED_HOURS = {"first": "the first time", "second": "the second time"}
+NEW_DATES = {"correct": "corrects the record", "add": "is another record"}
 ANY_FORM = ""
 LEFT_OUT = ""
 
@@ -18,6 +19,8 @@ SET_DATE_ORDER = "set Date order (--date-order)"
 SET_ZEROS = "set Leading zeros to be ignored (--ignore-zeros)"
 SET_OTHERS = "leave out the unmatched columns (--ignore-others)"
 SET_REPEATED_HOUR = "set Repeated hour (--repeated-hour)"
+SET_NEW_DATE = "set A new date (--new-date correct, or --new-date add)"
+SET_CODES = "say what the list's codes mean under Codes (--code)"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,11 @@ class ImportOptions:
     date_order: str = ""
     ignore_zeros: bool = False  # Whether subject 7 is subject 007.
     repeated_hour: str = ""
+    new_date: str = ""  # What a row is that differs from a saved record only in its dates.
+    codes: Mapping[str, str] = field(default_factory=dict)  # A randomization list's own codes, and their treatments.
+
+    def mapped_headings(self) -> set[str]:
+        return {key for maps in (self.columns, self.kept) for each in maps.values() for key in each}
 
 
 def map_key(heading: str) -> str:

@@ -5,14 +5,17 @@ from collections.abc import Iterable
 from zoneinfo import ZoneInfo
 
 from importers.parsing.columns import Row
+from importers.parsing.identifiers import require_unmangled, without_decimal
 from importers.parsing.options import SET_DATE_ORDER, SET_REPEATED_HOUR, ImportOptions
 from importers.readers.sheets import ImportMessages
 from scoring.forms import Field
-from scoring.kinds import Identifier, Unreadable
+from scoring.kinds import YES_NO, Identifier, Scale, Unreadable
 from scoring.times import OpenOrder, RepeatedHour
 
 SUBJECT = Field("subject", "Subject", Identifier(), required=True)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(ERROR|REF|VALUE|DIV/0|NUM|NULL|SPILL)!|##+)")
+_YES_NO_CODES = {"1": "Y", "0": "N", "checked": "Y", "unchecked": "N"}
+_LABELLED_SCORE = re.compile(r"(\w{1,2}) ?(?:[=:,]| [-–]) ?(?=.*[A-Za-z%])(.+)")
 
 
 def read_values(
@@ -28,7 +31,7 @@ def read_values(
         try:
             if "#" in text and _SPREADSHEET_ERROR.fullmatch(text):
                 raise Unreadable("the cell holds a spreadsheet's error, or a formula that was never calculated")
-            if value := field.parse(text, zone):
+            if value := field.parse(_as_typed(field, text), zone):
                 values[field.name] = value
         except RepeatedHour as error:
             if options and options.repeated_hour:
@@ -39,6 +42,19 @@ def read_values(
             option_helps = options and isinstance(error, OpenOrder)
             messages.error(row.at(field.name), f"{error}, or {SET_DATE_ORDER}" if option_helps else str(error))
     return values
+
+
+def _as_typed(field: Field, text: str) -> str:
+    """What a person would have typed, for what a program wrote: Y for 1, 103 for 103.0, and 2 for “2 = Moderate”."""
+    if field.kind is YES_NO:
+        return _YES_NO_CODES.get(without_decimal(text.casefold()), text)
+    if isinstance(field.kind, Identifier) and field is not SUBJECT:  # A subject may be enrolled so already.
+        require_unmangled(text)
+        return without_decimal(text)
+    if isinstance(field.kind, Scale) and (parts := _LABELLED_SCORE.fullmatch(text)) and parts[1] in field.kind.codes:
+        named = [code for code, meaning in field.kind.options if meaning.casefold() == parts[2].casefold()]
+        return parts[1] if named in ([], [parts[1]]) and not re.match(r"\d+\b(?! ?%)", parts[2]) else text
+    return text
 
 
 class ValueReader:

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from functools import cache
 
 ERROR = "#ERROR!"  # Stands for any of a spreadsheet's errors, and for a formula that was never calculated.
-_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
 _ESCAPED = re.compile("_x(000[9AD]|005F)_")
 
 
@@ -18,6 +18,7 @@ class FormatKind(Enum):
     PADDED = auto()  # 007 is stored as 7.
     MONTH = auto()  # 2026-03 is stored as its first day.
     CLOCKED = auto()  # Midnight is stored as a plain date is.
+    ELAPSED = auto()  # 36:00 is stored as noon on the calendar's first day.
 
 
 @cache
@@ -27,6 +28,8 @@ def format_kind(number_format: str) -> FormatKind:
         return FormatKind.PERCENTAGE
     if re.fullmatch("00+", number_format):
         return FormatKind.PADDED
+    if re.search(r"\[[hms]+\]", codes):
+        return FormatKind.ELAPSED
     if "h" in codes:
         return FormatKind.CLOCKED
     return FormatKind.MONTH if "y" in codes and "m" in codes and "d" not in codes else FormatKind.PLAIN
@@ -42,8 +45,9 @@ def cell_text(value: object, number_format: str = "") -> str:
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02d}:{minutes % 60:02d}" + (f":{seconds:02d}" if seconds else "")
+        minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
+        sign = "-" if value < timedelta() else ""
+        return f"{sign}{minutes // 60:02d}:{minutes % 60:02d}" + (f":{seconds:02d}" if seconds else "")
     return _date(value, format_kind(number_format)) if isinstance(value, date) else ""
 
 

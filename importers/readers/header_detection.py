@@ -1,15 +1,17 @@
 """Finding a sheet's header, and the rows of text under it."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from importers.readers import limits
+from importers.readers.merged_cells import header_rows, spread_merged_values
 from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, folded
 from scoring.wording import counted, listed
 from storage.records.changes import Source
 
 _ROWS_SEARCHED = 100
+_ENDING = re.compile(r"_(id|no|nr|number)$")
 _NUMBER = re.compile(r"[^\s0-9]*[0-9]\S*")  # A word with a digit in it, as subjects' numbers are.
 
 
@@ -24,6 +26,9 @@ class TextTable(NamedTuple):
     source: Source
     headings: Sequence[str]  # As typed. A column that has values and no heading has a blank one.
     rows: Sequence[tuple[int, Sequence[str]]]  # Each row that is not empty: its number, and a cell for each heading.
+    subheadings: Sequence[str] = ()  # In a header of two rows, the lower part of each heading that has two.
+    labels: Mapping[str, str] = {}  # Other names for the columns, by heading.
+    delimited: bool = False
 
     def filled(self, column: int) -> bool:
         return any(cells[column] for _, cells in self.rows)
@@ -32,7 +37,7 @@ class TextTable(NamedTuple):
 def header_of(sheet: Sheet, headings: Collection[str]) -> Header | None:
     """The row that has most of the folded `headings`. Of equals it is the fullest, since a title may have one too."""
     rows = sheet.cells[: _ROWS_SEARCHED if sheet.first_row else 1]
-    ranks = [(len({word for cell in row if (word := folded(cell)) in headings}), len(_filled(row))) for row in rows]
+    ranks = [(len({word for cell in row if (word := _known(cell, headings))}), len(_filled(row))) for row in rows]
     if not ranks or not (best := max(ranks))[0]:
         return None
     return Header(ranks.index(best) + 1, rows[ranks.index(best)], best[0])
@@ -49,8 +54,9 @@ def fullest_row(sheet: Sheet) -> Header | None:
 
 
 def table_in(sheet: Sheet, headings: Sequence[str], messages: ImportMessages) -> TextTable | None:
-    if header := header_of(sheet, {folded(each) for each in headings}):
-        return table_under(sheet, header, messages)
+    known = {folded(each) for each in headings}
+    if header := header_of(sheet, known):
+        return table_under(sheet, header, known, messages)
     spellings: dict[str, str] = {}
     for heading in headings:
         spellings.setdefault(folded(heading), heading)
@@ -60,19 +66,26 @@ def table_in(sheet: Sheet, headings: Sequence[str], messages: ImportMessages) ->
     return None
 
 
-def table_under(sheet: Sheet, header: Header, messages: ImportMessages) -> TextTable:
-    _skip_titles(sheet, header, messages)
-    headings = [cell.strip() for cell in header.cells]
-    rows = [
-        (number, cells)
-        for number, row in enumerate(sheet.cells[header.row :], header.row + sheet.first_row)
-        if any(cells := [cell.strip() for cell in row]) and cells != headings  # Joined files repeat their header.
-    ]
-    width = max(len(headings), max((len(cells) for _, cells in rows), default=0))
+def table_under(sheet: Sheet, header: Header, known: Collection[str], messages: ImportMessages) -> TextTable:
+    """`known` are the folded headings that were looked for."""
+    top, headings, subheadings = header_rows(sheet, header.row - 1, known)
+    _skip_titles(sheet, header._replace(row=top.start + 1), messages)
+    for note in sheet.notes:
+        messages.notice(SheetPlace(sheet.name), note)
+    repeats = [[cell.strip() for cell in sheet.cells[index]] for index in top]  # Joined files repeat their header.
+    rows = {
+        index: cells
+        for index, row in enumerate(sheet.cells[top.stop :], top.stop)
+        if any(cells := [cell.strip() for cell in row]) and cells not in repeats
+    }
+    width = max(len(headings), max(map(len, rows.values()), default=0))
     limits.require_within_limits(sheet.name, len(rows), len(rows) * width)
-    for cells in (headings, *(cells for _, cells in rows)):
+    for cells in (headings, subheadings, *rows.values()):
         cells += [""] * (width - len(cells))
-    return TextTable(SheetPlace(sheet.name, header.row - 1 + sheet.first_row), sheet.source, headings, rows)
+    spread_merged_values(sheet, headings, rows)
+    numbered = [(index + sheet.first_row, cells) for index, cells in rows.items()]
+    place = SheetPlace(sheet.name, header.row - 1 + sheet.first_row)
+    return TextTable(place, sheet.source, headings, numbered, subheadings, sheet.labels, sheet.delimited)
 
 
 def column_letters(index: int) -> str:
@@ -92,6 +105,12 @@ def _skip_titles(sheet: Sheet, header: Header, messages: ImportMessages) -> None
     if titles:
         above = counted(len(titles), "row above it was", "rows above it were")
         messages.notice(SheetPlace(sheet.name), f"the header is row {header.row}, and {above} not read")
+
+
+def _known(cell: str, headings: Collection[str]) -> str:
+    """The heading that the cell has, perhaps with an ending as in “Subject ID”."""
+    word = folded(cell)
+    return word if word in headings else bare if (bare := _ENDING.sub("", word)) in headings else ""
 
 
 def _filled(row: Sequence[str]) -> list[str]:

@@ -12,6 +12,14 @@ from scoring.wording import counted
 from storage.records.changes import Source
 
 MOST_LISTED = 1000
+_LONGEST_CAUSE, _LONGEST_HEADING = 600, 80
+
+
+class MergedCells(NamedTuple):
+    """One value shown over several cells. It is stored in the first. Both count from 0."""
+
+    rows: range
+    columns: range
 
 
 class Sheet(NamedTuple):
@@ -22,12 +30,16 @@ class Sheet(NamedTuple):
     title: str = ""  # A worksheet's own name.
     hidden: bool = False  # A hidden worksheet's cells are not read.
     labels: Mapping[str, str] = {}  # A transport file's, by heading.
+    merged: Sequence[MergedCells] = ()
+    delimited: bool = False  # Whether it is text, in which a stray delimiter makes another cell.
+    notes: Sequence[str] = ()  # What the reader has to say, for whoever reads the table.
 
 
 class Worksheet(NamedTuple):
     title: str
     cells: Sequence[Sequence[str]]
     hidden: bool = False
+    merged: Sequence[MergedCells] = ()
 
 
 class SheetPlace(NamedTuple):
@@ -40,7 +52,11 @@ class SheetPlace(NamedTuple):
 
     def __str__(self) -> str:
         row = f", row {self.row}" if self.row else ""
-        return f"{self.sheet}{row}, column {self.column}" if self.column else f"{self.sheet}{row}"
+        return (
+            f"{self.sheet}{row}, column {shortened(self.column, _LONGEST_HEADING)}"
+            if self.column
+            else f"{self.sheet}{row}"
+        )
 
 
 @dataclass
@@ -51,10 +67,10 @@ class ImportMessages:
     notices: list[str] = field(default_factory=list)
 
     def error(self, place: SheetPlace, cause: str) -> None:
-        self.errors.append((place, cause))
+        self.errors.append((place, shortened(cause, _LONGEST_CAUSE)))
 
     def notice(self, place: SheetPlace, text: str) -> None:
-        self.notices.append(f"{place}: {text}.")
+        self.notices.append(f"{place}: {shortened(text, 5 * _LONGEST_CAUSE)}.")
 
     def extend(self, others: "ImportMessages") -> None:
         self.errors += others.errors
@@ -71,6 +87,11 @@ class ImportMessages:
         if len(in_order) > MOST_LISTED:
             problems.append(Problem("", f"and {len(in_order) - MOST_LISTED} more"))
         raise UserError.listing(f"{outcome}, because of {counted(len(in_order), 'error')}.", problems)
+
+
+def shortened(text: str, longest: int) -> str:
+    """Text that may quote a huge cell, with its middle left out."""
+    return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-longest // 2 :]}"
 
 
 @lru_cache(maxsize=4096)

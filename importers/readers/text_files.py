@@ -1,22 +1,18 @@
 """The text of a file, in whichever encoding and line ends its editor or spreadsheet chose."""
 
-import codecs
+import math
 import re
 from pathlib import Path
 from typing import NamedTuple
+
+from charset_normalizer import from_bytes
 
 from scoring.errors import UserError
 from storage.records.changes import Source, digest
 
 MEGABYTE = 2**20
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+_WESTERN = "cp1252"
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", _WESTERN]
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook, document or zip archive",
     b"\xd0\xcf\x11\xe0": "a workbook or document",
@@ -26,7 +22,15 @@ _OTHER_FORMATS = {
     b"{\\rtf": "rich text",
     **dict.fromkeys((b"<?xml", b"<html", b"<HTML", b"<!DOCTYPE", b"<table"), "a web page or XML"),
 }
-_UTF8_CHARACTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
+_ACCENTED = "À-ÖØ-öø-ÿ"
+# Nearly any bytes are valid Windows-1252, and the library takes “Зуд” for “Çóä”. No Western spelling has these.
+_OTHER_LETTERS = re.compile(
+    rf"""[ÐðÞþÝýŸ‚ƒˆ˜¤¦¨¬¯¸] | ì[a-z] | [a-z][ŠŒŽÀ-ÖØ-Þ] | [¡-ÿ]{{4}}
+    | (?<![A-Za-z{_ACCENTED}]) (?![àéèóåøöÀÉÈÓÅØÖ](?![{_ACCENTED}])) [{_ACCENTED}]+ (?![A-Za-z{_ACCENTED}])
+    | [A-Za-z{_ACCENTED}][¡¢£¥§©ª¶¹³¼¾¿†‡‰‹„][A-Za-z{_ACCENTED}] | [£¥¿¡](?<![^A-Za-z].)(?<!^.) | [a-z]{{2}}¹
+    | [ÂÃ][^\x00-\x7f] | â[€‚„†ˆ‰]""",
+    re.VERBOSE,
+)
 
 
 class TextFile(NamedTuple):
@@ -36,14 +40,32 @@ class TextFile(NamedTuple):
 
 def read_text(path: Path, most_megabytes: int) -> TextFile:
     content = read_bytes(path, most_megabytes)
-    return TextFile(text_of(path, content), source_of(path, content))
+    return TextFile(text_of(str(path), content), source_of(path, content))
 
 
-def text_of(path: Path, content: bytes) -> str:
-    text = _decoded(path, content).replace("\ufeff", "").removesuffix("\x1a")  # DOS's end of file.
+def text_of(name: str, content: bytes) -> str:
+    for signature, kind in _OTHER_FORMATS.items():
+        if content.startswith(signature):
+            raise UserError(f"{name} is {kind}. Save it as plain text: a sheet as CSV, a protocol as TOML.")
+    text = decoded(name, content).replace("\ufeff", "").removesuffix("\x1a")  # DOS's end of file.
     if "\0" in text:
-        raise UserError(f"{path} is not a text file, or is damaged.")
+        raise UserError(f"{name} is not a text file, is damaged, or is UTF-16 that lacks its mark. Save it as UTF-8.")
     return re.sub(r"\r+\n?", lambda ends: "\n" * (1 if ends[0][-1] == "\n" else len(ends[0])), text)
+
+
+def decoded(name: str, content: bytes) -> str:
+    """The bytes as UTF-8, UTF-16, UTF-32 or Windows-1252. Text that shows signs of another code page is refused."""
+    # Left to judge, the library finds short sheets too full of symbols, and prefers Windows-1252 for UTF-8's “€5”.
+    readings = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
+    reading = min(readings, key=lambda each: each.encoding == _WESTERN, default=None)
+    cause = "the file's encoding is not one that can be read for sure, or it mixes encodings. Save it again as UTF-8"
+    if reading is None:
+        raise UserError(f"{name}: {cause}.")
+    text = str(reading)
+    if reading.encoding == _WESTERN and (other := _OTHER_LETTERS.search(text)):
+        line = text.count("\n", 0, other.start()) + 1
+        raise UserError(f"{name}, line {line}: {cause}.")
+    return text
 
 
 def source_of(path: Path, content: bytes) -> Source:
@@ -51,45 +73,17 @@ def source_of(path: Path, content: bytes) -> Source:
 
 
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
+    most = most_megabytes * MEGABYTE
     try:
         if path.is_dir():
             raise UserError(f"{path} is a folder, not a file.")
+        size = path.stat().st_size  # Asking for the most would set that much memory aside, but a pipe has no size.
         with path.open("rb") as file:
-            content = file.read(most_megabytes * MEGABYTE + 1)
+            content = b"" if size > most else file.read(size if path.is_file() else most + 1)
     except FileNotFoundError:
         raise UserError(f"There is no file {path}.") from None
     except OSError as error:
         raise UserError(f"{path} cannot be read: {error.strerror}.") from None
-    if len(content) > most_megabytes * MEGABYTE:
+    if max(size, len(content)) > most:
         raise UserError(f"{path} is larger than the {most_megabytes} MB that such a file can be.")
     return content
-
-
-def _decoded(path: Path, content: bytes) -> str:
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise UserError(f"{path} is {kind}. Save it as plain text: a sheet as CSV, a protocol as TOML.")
-    encoding = _encoding(content)
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content[: error.start].decode(encoding).count("\n") + 1
-        raise UserError(
-            f"{path}, line {line}: the file mixes encodings, or is not text. Save it again as UTF-8."
-        ) from None
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:200]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > len(high_bytes) / 2:
-            return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        # Reading a file that is partly UTF-8 as Windows-1252 would turn its é into Ã©.
-        return "utf-8" if _UTF8_CHARACTER.search(content) else "cp1252"
-    return "utf-8"

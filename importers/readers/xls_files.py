@@ -8,8 +8,8 @@ from typing import Any
 import xlrd
 
 from importers.readers import limits
-from importers.readers.cell_text import ERROR, cell_text
-from importers.readers.sheets import Worksheet
+from importers.readers.cell_text import ERROR, FormatKind, cell_text, format_kind
+from importers.readers.sheets import MergedCells, Worksheet
 from scoring.errors import UserError
 
 
@@ -30,12 +30,14 @@ def read_xls(content: bytes, name: str) -> list[Worksheet]:
 def _worksheets(book: Any, name: str) -> Iterator[Worksheet]:
     formats = [getattr(book.format_map.get(style.format_key), "format_str", "") or "" for style in book.xf_list]
     cells = 0
+    limits.require_few_worksheets(name, book.nsheets)
     for index in range(book.nsheets):
         sheet = book.sheet_by_index(index)
         limits.require_within_limits(name, sheet.nrows, cells := cells + sheet.nrows * sheet.ncols)
         rows = [] if sheet.visibility else sheet.get_rows()
         texts = [[_text(cell, formats, book.datemode) for cell in row] for row in rows]
-        yield Worksheet(sheet.name, texts, hidden=bool(sheet.visibility))
+        merged = [MergedCells(range(*each[:2]), range(*each[2:])) for each in sheet.merged_cells]
+        yield Worksheet(sheet.name, texts, bool(sheet.visibility), merged)
         book.unload_sheet(index)
 
 
@@ -45,6 +47,8 @@ def _text(cell: Any, formats: list[str], date_system: int) -> str:
         return ERROR
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         value = bool(value)
+    elif isinstance(value, float) and format_kind(formats[cell.xf_index]) is FormatKind.ELAPSED:
+        value = timedelta(value)
     elif cell.ctype == xlrd.XL_CELL_DATE and 0 <= value < 1_000_000:
         value = timedelta(value) if value < 1 else xlrd.xldate_as_datetime(value, date_system)
     return cell_text(value, formats[cell.xf_index])

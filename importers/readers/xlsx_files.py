@@ -22,7 +22,7 @@ _MOST_EXPANSION = 200  # Real workbooks unpack to some 10 or 20 times their size
 _MOST_TEXT = 2000 * MEGABYTE
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-    *(ParseError, ExpatError, LookupError, ValueError, CalamineError),
+    *(ParseError, ExpatError, LookupError, ValueError, OverflowError, CalamineError),
 )
 
 
@@ -57,15 +57,18 @@ def _worksheets(parts: Mapping[str, bytes], name: str) -> Iterator[Worksheet]:
     formats, members, cells = informative_formats(parts), worksheet_parts(parts), 0
     longest_text = max(map(len, re.split(rb"</(?:\w+:)?si>", parts.get("xl/sharedstrings.xml", b""))))
     with CalamineWorkbook.from_filelike(_repacked(parts)) as book:
+        limits.require_few_worksheets(name, len(book.sheets_metadata))
         for sheet in book.sheets_metadata:
             if sheet.visible != SheetVisibleEnum.Visible:
                 yield Worksheet(sheet.name, [], hidden=True)
             elif sheet.typ == SheetTypeEnum.WorkSheet:
-                found = read_metadata(parts[members[sheet.name]], formats)
-                limits.require_within_limits(name, found.rows, cells := cells + found.rows * found.columns)
+                found = read_metadata(parts[members[sheet.name]], formats, name)
+                limits.require_within_limits(
+                    name, found.rows, cells := cells + found.rows * found.columns, found.columns
+                )
                 if found.shared_texts * longest_text > _MOST_TEXT:
                     raise UserError(f"{name} has texts too long for a workbook of its size. Save its sheets as CSV.")
-                yield Worksheet(sheet.name, _texts(book, sheet.name, found))
+                yield Worksheet(sheet.name, _texts(book, sheet.name, found), merged=found.merged)
 
 
 def _repacked(parts: Mapping[str, bytes]) -> io.BytesIO:

@@ -1,4 +1,4 @@
-"""What the library that reads XLSX does not tell: a worksheet's extent, its number formats and its errors."""
+"""What the library that reads XLSX does not tell: a worksheet's extent, its number formats, merged cells and errors."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,9 @@ from functools import cache
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from importers.readers import limits
 from importers.readers.cell_text import FormatKind, format_kind
+from importers.readers.sheets import MergedCells
 
 Position = tuple[int, int]  # Row and column, from 0.
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "17": "mmm-yy", "22": "m/d/yy h:mm"}  # Those that tell something.
@@ -20,6 +22,7 @@ class WorksheetMetadata:
     shared_texts: int = 0  # How many cells refer to the workbook's table of texts.
     formats: dict[Position, str] = field(default_factory=dict)
     calculated: list[Position] = field(default_factory=list)  # Errors, and formulas whose result is not text.
+    merged: list[MergedCells] = field(default_factory=list)
 
 
 def worksheet_parts(parts: Mapping[str, bytes]) -> dict[str, str]:
@@ -45,7 +48,8 @@ def informative_formats(parts: Mapping[str, bytes]) -> dict[str, str]:
     return {str(style): code for style, code in enumerate(codes) if format_kind(code) is not FormatKind.PLAIN}
 
 
-def read_metadata(worksheet: bytes, formats: Mapping[str, str]) -> WorksheetMetadata:
+def read_metadata(worksheet: bytes, formats: Mapping[str, str], name: str) -> WorksheetMetadata:
+    limits.require_within_limits(name, worksheet.count(b"</row>"), worksheet.count(b"</c>"))  # Parsing is slow.
     found, row, column = WorksheetMetadata(), -1, -1
     cell: Mapping[str, str] = {}
 
@@ -55,8 +59,7 @@ def read_metadata(worksheet: bytes, formats: Mapping[str, str]) -> WorksheetMeta
         if tag == "c":
             cell = attributes
             if reference := cell.get("r"):
-                letters = reference.rstrip("0123456789")
-                row, column = int(reference[len(letters) :]) - 1, _column(letters)
+                row, column = _position(reference)
             else:
                 column += 1
         elif tag in ("v", "is", "f"):
@@ -64,6 +67,7 @@ def read_metadata(worksheet: bytes, formats: Mapping[str, str]) -> WorksheetMeta
                 found.rows = row + 1
             if column >= found.columns:
                 found.columns = column + 1
+                limits.require_within_limits(name, found.rows, found.rows * found.columns, found.columns)
             if formats and (code := formats.get(cell.get("s", "0"))):
                 found.formats[row, column] = code
             kind = cell.get("t")
@@ -73,11 +77,21 @@ def read_metadata(worksheet: bytes, formats: Mapping[str, str]) -> WorksheetMeta
                 found.calculated.append((row, column))
         elif tag == "row":
             row, column = int(attributes.get("r", row + 2)) - 1, -1
+        elif tag == "mergeCell" and ":" in attributes["ref"]:
+            (top, left), (bottom, right) = map(_position, attributes["ref"].split(":"))
+            found.merged.append(MergedCells(range(top, bottom + 1), range(left, right + 1)))
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = begin
     parser.Parse(worksheet, True)
     return found
+
+
+def _position(reference: str) -> Position:
+    letters = reference.rstrip("0123456789")
+    if (row := int(reference[len(letters) :])) < 1:
+        raise ValueError(f"{reference} is no cell")
+    return row - 1, _column(letters)
 
 
 @cache

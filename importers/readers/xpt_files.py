@@ -3,18 +3,21 @@
 import io
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import chain
 from typing import Any
 
 from importers.readers.cell_text import cell_text
 from importers.readers.limits import require_within_limits
 from importers.readers.sheets import Sheet
+from importers.readers.text_files import decoded
 from scoring.errors import UserError
 from storage.records.changes import Source
 
 _RECORD = 80
+_BYTE_FOR_BYTE = "iso-8859-1"
 LIBRARY, _MEMBER, _OBSERVATIONS = b"HEADER RECORD*******LIB", b"HEADER RECORD*******MEMB", b"HEADER RECORD*******OBS"
 _DAY_ZERO = datetime(1960, 1, 1)
 _TIMES: dict[str, Callable[[float], str]] = {
@@ -34,25 +37,34 @@ def read_transport(content: bytes, name: str, source: Source) -> Sheet:
         )
     if content.count(_MEMBER) > 1:
         raise UserError(f"{name} holds several datasets. Write each to a file of its own.")
-    for encoding in ("utf-8", "windows-1252"):  # The format does not say which.
-        try:
-            about = pyreadstat.read_xport(
-                io.BytesIO(content), encoding=encoding, metadataonly=True, output_format="dict"
-            )[1]
-            width = sum(about.variable_storage_width.values())
-            most_rows = (len(content) - content.find(_OBSERVATIONS)) // max(width, 1)
-            require_within_limits(name, most_rows, most_rows * len(about.column_names))
-            columns = pyreadstat.read_xport(
-                io.BytesIO(content), encoding=encoding, output_format="dict", disable_datetime_conversion=True
-            )[0]
-        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError):
-            continue
-        texts = (_texts(values, about.original_variable_types.get(each) or "") for each, values in columns.items())
-        rows = list(zip(*texts, strict=True))
-        if _is_whole(content, len(rows) * width):
-            labels = {each: label for each, label in about.column_names_to_labels.items() if label}
-            return Sheet(name, source, [list(columns), *rows], first_row=0, labels=labels)
-    raise UserError(f"{name} is damaged or cut short. Copy it again from its source.")
+    damaged = UserError(f"{name} is damaged or cut short. Copy it again from its source.")
+    try:
+        about = pyreadstat.read_xport(
+            io.BytesIO(content), encoding=_BYTE_FOR_BYTE, metadataonly=True, output_format="dict"
+        )[1]
+        width, count = sum(about.variable_storage_width.values()), len(about.column_names)
+        most_rows = (len(content) - content.find(_OBSERVATIONS)) // max(width, 1)
+        require_within_limits(name, most_rows, most_rows * count, count)
+        columns = pyreadstat.read_xport(
+            io.BytesIO(content), encoding=_BYTE_FOR_BYTE, output_format="dict", disable_datetime_conversion=True
+        )[0]
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError):
+        raise damaged from None
+    texts = [_texts(values, about.original_variable_types.get(each) or "") for each, values in columns.items()]
+    if not texts or not all(columns) or not _is_whole(content, len(texts[0]) * width):
+        raise damaged
+    labels = {each: label for each, label in about.column_names_to_labels.items() if label}
+    spelled = _spellings(name, chain(labels.values(), *texts))
+    rows = zip(*([spelled.get(text, text) for text in column] if spelled else column for column in texts), strict=True)
+    labels = {each: spelled.get(label, label) for each, label in labels.items()}
+    return Sheet(name, source, [list(columns), *rows], first_row=0, labels=labels)
+
+
+def _spellings(name: str, texts: Iterable[str]) -> dict[str, str]:
+    """What each text that is not ASCII says. The format names no encoding, so they are judged together as a file is."""
+    unread = list(dict.fromkeys(text for text in texts if not text.isascii()))
+    content = "\0".join(["", *unread]).encode(_BYTE_FOR_BYTE)
+    return dict(zip(unread, decoded(name, content).split("\0")[1:], strict=True))
 
 
 def _is_whole(content: bytes, read: int) -> bool:

@@ -8,7 +8,6 @@ from importers.readers.header_detection import header_of
 from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, by_heading, folded
 from importers.sdtm.domains import DM, DomainLayout, canonical, domain_rows
 from scoring.casebook import SUBJECTS
-from scoring.wording import listed
 
 _COLUMNS = {"SUBJID": "subject", "SITEID": "site", "AGE": "age", "SEX": "sex", "RACE": "race", "RFICDTC": "consented"}
 _CHECKED = ("STUDYID", "DOMAIN", "USUBJID", "AGEU")
@@ -32,11 +31,9 @@ def is_demographics(sheet: Sheet, path: Path, form: str) -> bool:
 def as_subjects(sheet: Sheet, study: str, messages: ImportMessages) -> Sheet:
     """DM as a subjects sheet. Each row keeps its number, so that an error can be found in the file."""
     name = sheet.name
-    columns, rows = domain_rows(sheet, _LAYOUT, messages)
+    _, rows = domain_rows(sheet, _LAYOUT, messages)
     rows = canonical(rows, _LAYOUT.fields, messages)
     _check(rows, study, messages)
-    if unread := [column for column in columns if column not in (*_COLUMNS, *_CHECKED)]:
-        messages.notice(SheetPlace(name), f"the subjects form has no place for {listed(unread)}, so that was not read")
     by_number = {row.place.row: [row.texts.get(column, "") for column in _COLUMNS] for row in rows}
     cells = [by_number.get(number, []) for number in range(1, max(by_number, default=0) + 1)]
     return Sheet(name, sheet.source, [list(_COLUMNS.values()), *cells], first_row=0)

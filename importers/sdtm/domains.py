@@ -1,7 +1,7 @@
 """Reading SDTM domains from transport files or CSV, whoever made them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +10,13 @@ from zoneinfo import ZoneInfo
 
 from importers.parsing.columns import Row, read_rows
 from importers.parsing.dates import normalize_dates
+from importers.parsing.identifiers import without_decimal
+from importers.parsing.options import ImportOptions
 from importers.parsing.values import has_all, read_values
+from importers.parsing.vocabulary import ColumnMeaning, Vocabulary
 from importers.readers.any_table import read_sheet
-from importers.readers.header_detection import header_of
-from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, by_heading, folded
+from importers.readers.header_detection import table_in
+from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, by_heading
 from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Kind, Number, Text, Unreadable
@@ -24,7 +27,6 @@ from tools.adsl_from_sdtm.derivation import NOT_DERIVED
 from tools.adsl_from_sdtm.domains import InputDomain, InputRecord, Sdtm
 
 _SUFFIXES = (".xpt", ".csv", ".tsv")
-_MISSING = ("NA", "N/A", "NAN", ".")  # As R, SAS and others write a missing value to CSV.
 _TIME = re.compile(
     r"(?:T|,? |(?<=\d{4}):)(?:(?:\d\d?|-)(?::(?:\d\d|-)){1,2}(?:[.,]\d+)? ?(?:[AP]M)?|(?<=T)\d\d)(?:Z|[+-][\d:]+)?$"
 )
@@ -47,11 +49,28 @@ def _fields(kind: Kind, names: str, required: bool = False) -> tuple[Field, ...]
 
 
 class DomainLayout(NamedTuple):
-    """The variables of a domain that are read. Any others are passed over."""
+    """The variables of a domain that are read. Any others are named in a notice."""
 
     name: str
     fields: tuple[Field, ...]
     needed: tuple[tuple[str, ...], ...]  # A column from each group.
+
+
+class _DomainColumns(Vocabulary):
+    """SDTM's names are exact: AGEU is no misspelling of AGE."""
+
+    def __init__(self, layout: DomainLayout) -> None:
+        super().__init__(layout.name, layout.name, layout.fields)
+        self._needed = layout.needed
+
+    def loose(self, heading: str) -> ColumnMeaning | None:
+        return None
+
+    def may_ignore(self, heading: str, matched: Collection[str]) -> bool:
+        return True
+
+    def lacking(self, meanings: Sequence[ColumnMeaning]) -> list[str]:
+        return [listed(group, "or") for group in self._needed if not any(each.field in group for each in meanings)]
 
 
 _TEXT, _DATE, _SEQUENCE = Text(), _DatePart(partial=True), Number(0, 10**12, decimals=True)
@@ -108,19 +127,16 @@ def read_sdtm(folder: Path) -> tuple[Sdtm, list[str]]:
 
 
 def domain_rows(sheet: Sheet, layout: DomainLayout, messages: ImportMessages) -> tuple[list[str], list[Row]]:
-    """The sheet's column names, spelled as the layout spells those that it knows, and its rows as text."""
-    known = by_heading(layout.fields)
-    header = header_of(sheet, known)
-    if header and header.row == 1 and not header.cells[0].strip():  # R and pandas number the rows in a first column.
-        sheet = sheet._replace(cells=[row[1:] for row in sheet.cells])
-    headings = [cell.strip() for cell in header.cells if folded(cell)] if header else []
-    others = [Field(each, each, _TEXT) for each in headings if folded(each) not in known]
-    rows = read_rows(sheet, (*layout.fields, *others), layout.needed, messages)
+    """The variables of the layout that the sheet has, and its rows as text."""
+    if (table := table_in(sheet, [each.name for each in layout.fields], messages)) is None:
+        return [], []
+    columns, rows = read_rows(table, _DomainColumns(layout), ImportOptions(ignore_others=True), messages)
     if stray := next((row for row in rows if row.texts.get("DOMAIN", layout.name).upper() != layout.name), None):
         messages.error(stray.place.at("DOMAIN"), f"this is a record of {stray.texts['DOMAIN']}, not of {layout.name}")
         return [], []
-    _drop_missing(rows, [each.name for each in layout.fields if not each.name.endswith("ID")], messages)
-    return [known[folded(each)].name if folded(each) in known else each for each in headings], rows
+    for row in rows:
+        row.texts.update({name: without_decimal(text) for name, text in row.texts.items() if name.endswith("ID")})
+    return [each.meaning.field for each in columns if each.meaning], rows
 
 
 def canonical(rows: Sequence[Row], fields: Sequence[Field], messages: ImportMessages) -> list[Row]:
@@ -150,11 +166,3 @@ def _domain(folder: Path, files: Iterable[Path], layout: DomainLayout, messages:
         rows = [row for row in rows if row.texts.get("VSTESTCD", "").upper() in UNITS]
     records = [InputRecord(str(row.place), row.texts) for row in canonical(rows, layout.fields, messages)]
     return InputDomain(frozenset(columns), records)
-
-
-def _drop_missing(rows: Sequence[Row], names: Sequence[str], messages: ImportMessages) -> None:
-    cells = [(row, name) for row in rows for name in names if row.texts.get(name, "").upper() in _MISSING]
-    for row, name in cells[:1]:
-        messages.notice(row.place.at(name), f"“{row.texts[name]}” was read as a missing value, here and elsewhere")
-    for row, name in cells:
-        del row.texts[name]

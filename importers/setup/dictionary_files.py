@@ -1,11 +1,13 @@
 """The user's own licensed dictionary, read for suggestions. Only the codes that they choose enter the study."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-from importers.parsing.columns import read_rows
-from importers.readers.any_table import read_sheet
-from importers.readers.sheets import ImportMessages, by_heading
+from importers.parsing.columns import read_rows, table_for
+from importers.parsing.options import ImportOptions
+from importers.parsing.vocabulary import Vocabulary
+from importers.readers.sheets import ImportMessages
 from importers.readers.text_files import read_text
 from scoring.errors import UserError
 from scoring.forms import Form
@@ -53,8 +55,10 @@ def _lines(path: Path, least_fields: int) -> Iterator[list[str]]:
 
 def _from_sheet(path: Path, dictionary: Form) -> list[Suggestion]:
     messages, preferred = ImportMessages(), PREFERRED[dictionary.name]
-    sheet = read_sheet(path, path.name, by_heading(dictionary.fields))
-    rows = read_rows(sheet, dictionary.fields, [(preferred,)], messages, ignore_others=True)
+    fields = [replace(each, required=each.name == preferred) for each in dictionary.fields]
+    vocabulary, options = Vocabulary(dictionary.name, dictionary.title, fields), ImportOptions(ignore_others=True)
+    table = table_for(path, vocabulary, options, messages)
+    rows = read_rows(table, vocabulary, options, messages)[1] if table else []
     entries = []
     for row in rows:
         code = dict(row.texts)

@@ -1,16 +1,18 @@
 """Reading the randomization list."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from importers.crf.subject_lookup import SubjectLookup, without_padding
-from importers.parsing.columns import Row, read_rows
+from importers.parsing.column_mapping import ColumnMapping
+from importers.parsing.columns import ColumnPreview, Row, read_rows, table_for
 from importers.parsing.options import SET_ZEROS, ImportOptions
-from importers.parsing.values import SUBJECT, has_all, read_values
-from importers.readers.any_table import read_sheet
-from importers.readers.sheets import ImportMessages, SheetPlace, by_heading
+from importers.parsing.values import has_all, read_values
+from importers.readers.sheets import ImportMessages, SheetPlace
+from importers.setup.list_layouts import ListColumns, TreatmentCodes, assignments, without_telling_headings
+from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import Choice, Unreadable
 from scoring.wording import listed
@@ -20,24 +22,59 @@ from storage.records.changes import Source
 from storage.session.user_session import Session
 from studies.crf.treatments import Allocation
 
+_NOT_LOADED = "The randomization was not loaded"
+
+
+class ListReading(NamedTuple):
+    allocations: list[Allocation]  # Empty if the list is refused.
+    source: Source
+    preview: ColumnPreview  # It shows no treatment.
+
+    def require_whole(self) -> tuple[list[Allocation], Source]:
+        if self.preview.refusal:
+            raise UserError(self.preview.refusal)
+        return self.allocations, self.source
+
 
 def read_randomization(
     session: Session, path: Path, options: ImportOptions | None = None
 ) -> tuple[list[Allocation], Source]:
-    """Read the list's lines. The file is not even opened unless this user may unblind now.
+    """The list's lines, or a refusal."""
+    return read_list(session, path, options or ImportOptions()).require_whole()
 
-    Of the options, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be edited. No error
-    tells a treatment, since seeing one is an unblinding.
+
+def read_list(session: Session, path: Path, options: ImportOptions) -> ListReading:
+    """Read the list's lines and columns. The file is not even opened unless this user may unblind now.
+
+    Of the options, `columns`, `codes`, `ignore_zeros` and `ignore_others` apply, so that a sealed list need not be
+    edited. No error or notice tells a treatment, since seeing one is an unblinding.
     """
     require_may_unblind(session)
-    options = options or ImportOptions()
-    form, messages = session.study_type.randomization, ImportMessages()
-    fields = (replace(SUBJECT, required=False), *form.fields)
-    sheet = read_sheet(path, path.name, by_heading(fields))
-    needed = [["subject", "number"], *([each.name] for each in fields if each.required)]
+    vocabulary, messages = ListColumns(session.study_type.randomization), ImportMessages()
+    codes = TreatmentCodes(session.study_type.treatments, options.codes)
+    table = table_for(path, vocabulary, options, messages)
+    messages.require_no_errors(_NOT_LOADED)
+    assert table is not None
+    table = without_telling_headings(table, vocabulary, codes, options.mapped_headings())
+    columns, rows = read_rows(table, vocabulary, options, messages)
+    rows = [each for row in rows for each in assignments(row, vocabulary, codes, messages)]
+    allocations = _allocations(session, rows, list(vocabulary.fields.values()), options, messages)
+    if not allocations and not messages.errors:
+        messages.error(SheetPlace(table.place.sheet), "the list has no rows")
+    preview = ColumnPreview([ColumnMapping(table.place.sheet, vocabulary.name, columns)], messages.notices)
+    try:
+        messages.require_no_errors(_NOT_LOADED)
+    except UserError as error:
+        return ListReading([], table.source, preview._replace(refusal=str(error)))
+    return ListReading(allocations, table.source, preview)
+
+
+def _allocations(
+    session: Session, rows: Sequence[Row], fields: Sequence[Field], options: ImportOptions, messages: ImportMessages
+) -> list[Allocation]:
     assignees, zone = _Assignees(session, options.ignore_zeros), session.study_type.protocol.zone()
     lines: dict[tuple[str, ...], tuple[Allocation, SheetPlace]] = {}
-    for row in read_rows(sheet, fields, needed, messages, options.ignore_others):
+    for row in rows:
         values = _read_unquoted(row, fields, zone, messages)
         if not has_all(row, values, fields, messages) or not (assignee := assignees.of(row, values, messages)):
             continue
@@ -45,10 +82,7 @@ def read_randomization(
         first_place = lines.setdefault(line[:3], (line, row.place))[1]
         if first_place != row.place:
             messages.error(row.place, f"this is a second assignment: the first is in row {first_place.row}")
-    if not lines and not messages.errors:
-        messages.error(SheetPlace(sheet.name), "the list has no rows")
-    messages.require_no_errors("The randomization was not loaded")
-    return [line for line, _ in lines.values()], sheet.source
+    return [line for line, _ in lines.values()]
 
 
 def _read_unquoted(row: Row, fields: Sequence[Field], zone: ZoneInfo, messages: ImportMessages) -> dict[str, str]:
@@ -82,12 +116,12 @@ class _Assignees:
         try:
             number = self._as_recorded(number)
         except Unreadable as error:
-            messages.error(row.place.at("number"), str(error))
+            messages.error(row.at("number"), str(error))
             return None
         try:
             return self._by_subject(name, number) if name else self._by_number(number)
         except Unreadable as error:
-            messages.error(row.place.at("subject" if name else "number"), str(error))
+            messages.error(row.at("subject" if name else "number"), str(error))
             return None
 
     def _as_recorded(self, number: str) -> str:

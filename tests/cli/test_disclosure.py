@@ -35,10 +35,17 @@ def documents(folder):
     return [*(" ".join(pdf_pages(path)) for path in pdfs), (folder / "manifest.json").read_text("utf-8")]
 
 
-def test_a_dry_run_says_that_the_list_fits_and_no_more(trialscore, clinic, subject, sealed):
+def test_a_dry_run_gives_the_columns_and_says_that_the_list_fits_and_no_more(trialscore, clinic, subject, sealed):
     trialscore("lock", clinic.path, *DESPITE)
     said = trialscore("unblind", clinic.path, sealed, "--dry-run")
-    assert said == "Dry run, nothing saved. The list fits: it assigns 1 of 1 subject.\n"
+    assert said.splitlines() == [
+        "list.csv:",
+        "  Column     Read as    Why",
+        "  subject    Subject    by its heading",
+        "  patch      Patch      by its heading",
+        "  treatment  Treatment  by its heading",
+        "Dry run, nothing saved. The list fits: it assigns 1 of 1 subject.",
+    ]
     assert SHOWS_A_TREATMENT.search(trialscore("unblind", clinic.path, sealed))
 
 

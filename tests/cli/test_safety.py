@@ -36,7 +36,7 @@ def test_comparison_lists_each_kind_of_difference(trialscore, clinic, tmp_path):
         encoding="utf-8",
     )
     assert trialscore("compare-serious", clinic.path, sheet).splitlines() == [
-        "Note: cases.csv, row 1: the comparison leaves out Case.",
+        "Note: cases.csv: “Case” was left out.",
         "Compared 3 serious events with 4 rows of cases.csv: 5 differences.",
         "  Subject 007, Fall: Outcome is “RECOVERED/RESOLVED” in the study, and “FATAL” in row 2 of the sheet.",
         "  Subject 007, Sepsis: Event is “Sepsis” in the study, and “Septic shock” in row 3 of the sheet.",

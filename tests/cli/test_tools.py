@@ -47,7 +47,8 @@ def results(folder):
 )
 def test_flags_are_the_settings_that_the_window_asks_for(command, settings):
     flags = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
-    assert flags == {each.flag for each in settings}
+    of_columns = {"--map", "--ignore-others", "--dry-run"}  # The window has its table of columns for these.
+    assert flags - of_columns == {each.flag for each in settings}
 
 
 @requires_public
@@ -147,3 +148,10 @@ def test_recorded_seed_repeats_the_sheet_and_is_not_on_the_cover(trialscore, tmp
     for secret in (record["seed"], record["sha256"], "Block"):
         assert secret in inside
         assert secret not in cover + printed
+
+
+def test_a_dry_run_of_pk_shows_the_columns_and_a_map_settles_them(trialscore, tmp_path):
+    (file := tmp_path / "pk.csv").write_text("id,seq,per,time,conc,Factor\n1,TR,1,1,9,1\n1,TR,1,2,4,10\n")
+    assert "“Factor” is not understood" in trialscore("pk", file, "--dry-run", status=1)
+    said = " ".join(trialscore("pk", file, "--dry-run", "--map", "Factor=").split())
+    assert "conc Concentration by its heading 9, 4 Factor Left out as mapped 1, 10" in said

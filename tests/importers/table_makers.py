@@ -20,7 +20,7 @@ def _cells(rows):
                 yield row, column, *(cell if isinstance(cell, tuple) else (cell, "General"))
 
 
-def xlsx(hidden=(), in_1904=False, **sheets):
+def xlsx(hidden=(), in_1904=False, merged=(), **sheets):
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
     if in_1904:
@@ -30,11 +30,13 @@ def xlsx(hidden=(), in_1904=False, **sheets):
         sheet.sheet_state = "hidden" if title in hidden else "visible"
         for row, column, value, number_format in _cells(rows):
             sheet.cell(row + 1, column + 1, value).number_format = number_format
+        for cells in merged:
+            sheet.merge_cells(cells)
     book.save(content)
     return content.getvalue()
 
 
-def xls(hidden=(), in_1904=False, **sheets):
+def xls(hidden=(), in_1904=False, merged=(), **sheets):
     book, content = xlwt.Workbook(), io.BytesIO()
     book.dates_1904 = in_1904
     for title, rows in sheets.items():
@@ -45,6 +47,8 @@ def xls(hidden=(), in_1904=False, **sheets):
                 sheet.row(row).set_cell_error(column, "#N/A!")
             else:
                 sheet.write(row, column, value, xlwt.easyxf(num_format_str=number_format))
+        for left, top, right, bottom in map(openpyxl.utils.range_boundaries, merged):
+            sheet.merged_ranges.append((top - 1, bottom - 1, left - 1, right - 1))
     book.save(content)
     return content.getvalue()
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from scoring.kinds import YES_NO, Choice, Number, Option
+from scoring.kinds import YES_NO, Choice, Number, Option, Text
 from scoring.linear_models import (
     CROSSOVER_PERIOD,
     CROSSOVER_TREATMENT,
@@ -30,6 +30,7 @@ SETTINGS = (
     optional("limit", "The limit of quantification", Number(0, 10**6, decimals=True)),
     needed("trapezoids", "Trapezoids", _TRAPEZOIDS, "log-down"),
     needed("endogenous", "The analyte is endogenous: keep high levels before the dose", YES_NO, "N"),
+    optional("analyte", "The analyte or matrix, if the file has several", Text()),
 )
 
 

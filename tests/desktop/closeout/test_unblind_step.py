@@ -50,3 +50,20 @@ def test_a_list_that_changed_after_it_was_checked_is_not_loaded(user, clinic, st
     user.type("{Enter}{Alt+U}")
     user.wait(lambda: "Check it again" in user.words() or user.page.export.isVisible())
     assert not is_unblinded(clinic.session("manager"))
+
+
+def test_a_column_is_mapped_and_codes_are_explained_with_no_treatment_in_view(user, clinic, step, tmp_path):
+    (tmp_path / "list.csv").write_text("Who,Sequence\n014,Oldex/Newex\n")
+    user.type(f"{tmp_path / 'list.csv'}{{Enter}}")
+    user.wait()
+    assert step.columns.unmatched == 1 and not step.button.isVisible()
+    user.tab_to("Field of the column")
+    user.type("Su")
+    user.wait()
+    assert "Oldex" not in user.words() + str(step.columns.table.lines)
+    user.fill("Codes", "Newex=A; Oldex=B{Enter}")
+    user.wait()
+    assert "The list fits" in user.words()
+    user.type("{Enter}{Alt+U}")
+    user.wait(user.page.export.isVisible)
+    assert step.join.lines[0].texts[3] == "Patch 1: Reference · Patch 2: Test"

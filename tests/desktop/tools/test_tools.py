@@ -68,3 +68,21 @@ def test_in_vitro_takes_logarithms_as_they_are_when_told(user, tmp_path):
     user.wait()
     assert "the ratio of geometric means is 110.52%" in shown(screen)
     assert json.loads((tmp_path / "in-vitro/results.json").read_bytes())["angle/ratio"]["passed"]
+
+
+@pytest.mark.thorough
+def test_a_column_that_pk_does_not_know_is_mapped_from_the_keyboard(user, tmp_path):
+    rows = "Who,seq,per,AUC\na,TR,1,9\na,TR,2,10\nb,RT,1,20\nb,RT,2,18\nc,RT,1,30\nc,RT,2,27\n"
+    (tmp_path / "auc.csv").write_text(rows, encoding="utf-8")
+    screen = open_tool(user, "Pharmacokinetic")
+    user.type(f"{tmp_path / 'auc.csv'}{{Enter}}")
+    user.wait()
+    assert "it needs a column for subject" in screen.job.notice.text() and screen.columns.unmatched == 1
+    user.tab_to("Field of the column")
+    user.type("Su")
+    user.wait()
+    assert "The file can be read" in screen.job.notice.text() and not (tmp_path / "pk").exists()
+    user.tab_to("Analyse")
+    user.type(" ")
+    user.wait()
+    assert "AUC: 90.00%" in shown(screen) and screen.report.isVisible()

@@ -6,10 +6,11 @@ from random import Random
 import pytest
 
 from importers.crf.adam_names import _BY_FORM, _EVERY_FORM
-from importers.crf.headings import ColumnMeaning, FormHeadings
+from importers.crf.headings import FormHeadings
 from importers.crf.pipeline import read_files
 from importers.crf.saved_mappings import read_saved_mappings, save_mappings
 from importers.parsing.options import ANY_FORM, ImportOptions
+from importers.parsing.vocabulary import ColumnMeaning
 from scoring.errors import UserError
 from studies.registry import STUDY_TYPES
 from studies.sdtm.adae import ADAE

@@ -26,7 +26,7 @@ SPRAYS = "product,batch,container,stage,SAC\nT,1,1,B,50\nT,1,1,E,51\nR,1,1,B,52\
 @pytest.fixture
 def file(tmp_path):
     def write(text):
-        (tmp_path / "data.csv").write_text(text.replace(" / ", "\n"), encoding="utf-8")
+        (tmp_path / "data.csv").write_text(text.replace(" / ", "\n") + "\n", encoding="utf-8")
         return tmp_path / "data.csv"
 
     return write
@@ -150,8 +150,11 @@ def test_sample_that_cannot_be_right_is_refused(pk, row, cause):
         ("0,15 min,1 / 1,TR,1,0,7,3", "1 may be minutes or hours"),
         ("time,conc / 1,TR,1,15 min,7 / 1,TR,1,30,3", "30 may be minutes or hours"),
         ("0,12 h,2 days / 1,TR,1,0,7,3", "2 days cannot be read as a time"),
-        ("time,Conc (parent),Conc (metabolite) / 1,TR,1,1,7,3", r"only one of Conc \(parent\) and Conc"),
-        ("Time (nominal),Time (actual),conc / 1,TR,1,1,1.1,3", r"only one of Time \(nominal\) and Time"),
+        (
+            "time,Conc (parent),Conc (metabolite) / 1,TR,1,1,7,3",
+            r"Conc \(metabolite\): .* two columns for concentration",
+        ),
+        ("Time (nominal),Time (actual),conc / 1,TR,1,1,1.1,3", r"Time \(actual\): the sheet has two columns for time"),
         ("Time No.,conc / 1,TR,1,1,7 / 1,TR,1,2,3", "it needs a column for time"),
         ("time,conc / 1,TR,1,soon,7", "“soon” is not a number$"),
     ],
@@ -162,7 +165,7 @@ def test_no_sample_is_dropped_or_chosen_by_a_guess(pk, text, cause):
 
 
 def test_column_beside_the_times_is_named_as_not_analysed(pk):
-    assert pk("subject,seq,period,0,1,Day 2 / 1,TR,1,0,7,3").source.notices == ("Columns not analysed: Day 2.",)
+    assert pk("subject,seq,period,0,1,Day 2 / 1,TR,1,0,7,3").source.notices == ("data.csv: “Day 2” was left out.",)
 
 
 def test_doubtful_curves_and_subjects_left_out_are_named(pk):
@@ -221,7 +224,7 @@ def test_numbered_sprays_are_no_parameter(in_vitro):
 
 def test_repeated_unit_names_the_columns_that_could_tell_it_apart(in_vitro):
     with pytest.raises(UserError, match="by a column named batch or spray"):
-        in_vitro("product,Charge,unit,stage,SAC / T,a,1,B,10 / T,b,1,B,30 / R,c,1,B,40")
+        in_vitro("product,unit,stage,SAC / T,1,B,10 / T,1,B,30 / R,1,B,40")
 
 
 @pytest.mark.parametrize(

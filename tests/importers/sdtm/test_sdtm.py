@@ -30,7 +30,7 @@ def test_transport_file_in_windows_encoding(tmp_path):
 def test_csv_as_r_writes_it(tmp_path):
     folder = sdtm_folder(tmp_path, dm='"","studyid","usubjid","subjid","age","arm"\n"1","S","U1","007",NA,NaN\n')
     assert contents(folder)[0] == [{"STUDYID": "S", "USUBJID": "U1", "SUBJID": "007"}]
-    assert "was read as a missing value" in read_sdtm(folder)[1][0]
+    assert "was read as a missing value" in read_sdtm(folder)[1][1]
 
 
 @pytest.mark.parametrize(
@@ -86,8 +86,8 @@ def test_study_imports_its_subjects_from_dm_but_never_their_arms(importer, name)
     expected = {"subject": "008", "site": "02", "age": "60", "sex": "M", "race": "WHITE", "consented": "2024-02-20"}
     assert importer.casebook("008").subject.values == expected
     assert importer.casebook("007").subject.text("consented") == "2024-01-02"
-    assert "the file is of S-1" in notices[0]
-    assert "no place for ARM, ACTARM, RFXSTDTC" in notices[1]
+    assert "the file is of S-1" in notices[1]
+    assert "“ARM”, “ACTARM”, “RFXSTDTC”" in notices[0]
     assert sources[0].name == name
 
 

@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 from importers.parsing.options import ImportOptions
-from importers.setup.randomization import read_randomization
+from importers.setup.randomization import read_list, read_randomization
 from scoring.errors import UserError
 from storage.closeout.locking import lock
 from studies.crf.treatments import Allocation
@@ -72,3 +74,48 @@ def test_other_columns_can_be_left_out_but_not_a_misspelled_one(read):
     assert read(text, ignore_others=True) == [Allocation("", "0101", "1", "A")]
     with pytest.raises(UserError, match="did you mean actual"):
         read("number,patch,treatment,actaul\n0101,1,A,B", ignore_others=True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "number,patch,treatment\n0101,1,R\n0101,2,T\n",
+        "Rand No,Period,Formulation\n0101,I,Ref\n0101,Period 2,Test product\n",
+        "Randomisation No.,Sequence\n0101,BA\n",
+        "number,treatment\n0101,R-T\n",
+        "number,Treatment sequence\n0101,Reference / Test\n",
+        "number,Sequence,Period 1,Period 2\n0101,2,B,A\n",
+        "number,Patch 1,Patch 2,Sequence\n0101,B (Reference),A (Test),RT\n",
+        ",number,TRT01P,TRT02P\n1,0101,Treatment B,Treatment A\n",
+    ],
+)
+def test_a_sealed_list_is_read_in_its_own_layout_and_words(read, text):
+    assert read(text) == [Allocation("", "0101", "1", "B"), Allocation("", "0101", "2", "A")]
+
+
+def test_columns_can_be_mapped_and_codes_explained(read):
+    columns = {"": {"kit": "number", "left arm": "patch 1", "right arm": "patch 2"}}
+    expected = [Allocation("", "0101", "1", "B"), Allocation("", "0101", "2", "A")]
+    assert read("Kit,Left arm,Right arm\n0101,Old,New\n", columns=columns, codes={"New": "T", "Old": "B"}) == expected
+    assert read("number,sequence\n0101,AB\n", codes={"A": "reference", "B": "test"}) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("number,sequence,period 1,period 2\n0101,{0}{1},{1},{0}\n", "sequence and its treatments disagree"),
+        ("number,sequence\n0101,{0}{1}{0}\n", "cannot be read as a treatment for each of 2 patches"),
+        ("number,patch 1,patch 2\n0101,{0} ({1}),{1}\n", "cannot be read as the treatment"),
+        ("number,sequence,Code\n0101,{0}{1},{0}\n", "no such column"),
+        ("number,0101,treatment,{0}\nnumber,0102,treatment,{1}\n", "column Column D"),
+        ("number,patch,treatment\n0101,{0},{1}\n", "cannot be read as the patch"),
+        ("number,sequence\n0101,{0}{1}\n", "^$"),
+    ],
+)
+def test_what_is_shown_of_a_list_is_the_same_whatever_its_treatments(importer, read, text, cause):
+    session = importer.clinic.session("manager")
+    one, other = (
+        read_list(session, importer.write("list.csv", text.format(*letters)), ImportOptions()).preview
+        for letters in ("AB", "BA")
+    )
+    assert one == other and re.search(cause, one.refusal)
