@@ -1,5 +1,6 @@
 """A blinded study holds no treatment until it is unblinded. Each search is shown to find one afterwards."""
 
+from storage.session.user_session import sign_in
 import re
 import zipfile
 
@@ -31,7 +32,8 @@ TRIAL_DESIGN = ("ta", "te", "ts")  # They name the protocol's arms, and no subje
 
 def in_file(study):
     with StudyFile(study, read_only=True) as file:
-        return re.findall(rb'"(?:treatment|actual)":\["[A-D]"', decrypted(unlock(file)))
+        sign_in(file, "data-manager", DEMO_PASSWORD)
+        return re.findall(rb'"(?:treatment|actual)":\["[A-D]"', decrypted(file))
 
 
 def in_view(window):
