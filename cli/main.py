@@ -34,6 +34,7 @@ from system.permissions import make_new_files_private
 _COMMANDS = [
     demo.demo,
     protocol.template,
+    protocol.specification,
     protocol.new,
     importing.import_sheets,
     importing.blank,

@@ -1,4 +1,4 @@
-"""The commands that take or show a protocol: template, new, amend, amend-dates and protocol."""
+"""The commands that take or show a protocol: template, specification, new, amend, amend-dates and protocol."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -32,6 +32,19 @@ def template(name: str | None, file: Path | None) -> None:
         with staged_file(file) as unfinished:
             unfinished.write_text(text, encoding="utf-8")
         say(f"Wrote {file}. Give it your study's identifier, time zone and sites, and check it against the guidance.")
+
+
+@click.command()
+@click.argument("protocol", type=PATH)
+@click.argument("file", type=PATH)
+def specification(protocol: Path, file: Path) -> None:
+    """Write a protocol's specification, as a PDF to sign."""
+    from exporters.oversight.specification import save_specification
+    from importers.setup.protocol_file import read_protocol_file
+    from studies.registry import read_protocol
+
+    save_specification(read_protocol(read_protocol_file(protocol)), file)
+    say(f"Wrote {file}.")
 
 
 @click.command()

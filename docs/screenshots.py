@@ -97,9 +97,14 @@ def before_the_study(window: MainWindow, study: Path) -> Iterator[str]:
     yield "wizard-study"
     press(ENTER)
     yield "wizard-design"
-    press(ENTER)
-    yield "wizard-criteria"
-    press(ENTER)
+    press(ENTER if study.stem != "visits" else "{Down}" + ENTER)
+    if study.stem != "visits":
+        yield "wizard-criteria"
+        press("{Alt+D}")
+    for page in window.current.step.designer.pages:
+        yield f"designer {page.part.name}"
+        press("{Ctrl+PgDown}")
+    press("{Ctrl+Return}")
     yield "wizard-account"
     press(f"manager\t\t\t{DEMO_PASSWORD}\t{DEMO_PASSWORD}{ENTER}")
     yield "wizard-recovery"
@@ -355,6 +360,23 @@ def data_manager_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
     wait_for_jobs(window)
 
 
+def designer_guide(window: MainWindow, study: Path) -> Iterator[Picture]:
+    window.new_study()
+    press("KNE-001{Tab}Knee pain{Tab}V{Tab}01, 02, 03{Tab}America/New_York{Return}{Return}")
+    press("Week 2{Tab}15{Tab}2{Return}Week 4{Tab}29{Tab}4")
+    press("{Alt+M}Pain on walking{Tab}PAIN1{Tab}None, Mild, Moderate, Severe, Extreme{Return}")
+    press("Pain on stairs{Return}Pain on lying in bed{Return}Pain on sitting{Return}Pain on standing{Return}")
+    press("Pain on movement{Tab}VAS{Tab}0 to 100{Tab}mm")
+    window.current.step.designer.settle()
+    yield Picture("designer-measures", "Measure VAS")
+    press("{Alt+C}" + "{Down}" * 5 + "{Right}{Space}{Right}{Space}")
+    press("{Alt+F}Total pain score{Tab}PAIN{Tab}sum(PAIN1, PAIN2, PAIN3, PAIN4, PAIN5){Return}")
+    press("Change in total pain score{Tab}PAINCHG{Tab}change(PAIN)")
+    press("{Alt+E}PAINC{Tab}{Tab}{Tab}baseline(PAIN){Alt+D}28{Tab}4{Tab}A")
+    press("{Alt+C}{F6}3322180{Return}2111021100{Down}{Down}{Down}")
+    yield Picture("designer-schedule", "The design can be used")
+
+
 def sending_a_packet(window: MainWindow, study: Path) -> Iterator[Picture]:
     work_as(window, Path("DEMO-001-Site-01.trialscore"), Role.SITE_STAFF)
     press("{Ctrl+3}019{Return}0{@Copies}{Tab}{Ctrl+A}packets")
@@ -404,7 +426,7 @@ SCENES = {
     ),
     "irritation": (irritation_reading,),
     "tnss": (diary,),
-    "lesion-count": (visit, results),
+    "lesion-count": (visit, results, designer_guide),
 }
 
 

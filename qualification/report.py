@@ -5,13 +5,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from reportlab.lib.pagesizes import LETTER
-from reportlab.platypus import Flowable, Spacer, Table
 
 from exporters.common.export_info import DocumentInfo
 from exporters.pdf.long_tables import instant
-from exporters.pdf.pages import INK, Pages
-from exporters.pdf.report_tables import CELL, RULED, text
-from exporters.pdf.sections import titled, write_sections
+from exporters.pdf.pages import Pages
+from exporters.pdf.sections import lines_to_sign, titled, write_sections
 from qualification import installation
 from qualification.requirements import CheckResult, conclusion
 from scoring.report import Paragraph, ReportTable, Section
@@ -49,7 +47,10 @@ def write_report(path: Path, results: Mapping[str, Sequence[CheckResult]], began
         "Ended": instant(datetime.now().astimezone()),
         "Scope": _SCOPE,
     }
-    opening = [*titled(_NAME, software, facts, warning), Spacer(0, 18), _lines_to_sign()]
+    opening = [
+        *titled(_NAME, software, facts, warning),
+        lines_to_sign(("Performed by", "Reviewed by", "Approved by (quality unit)")),
+    ]
     sections = [_section(title, own) for title, own in results.items()]
     write_sections(path, Pages(path, LETTER, document_info, _NAME), opening, sections)
 
@@ -58,9 +59,3 @@ def _section(title: str, results: Sequence[CheckResult]) -> Section:
     rows = tuple((each.id, each.statement, each.seen, each.verdict) for each in results)
     table = ReportTable("", ("No.", "Requirement", "What was seen", "Result"), rows)
     return Section(title, (Paragraph(_ABOUT[title]), table) if title in _ABOUT else (table,))
-
-
-def _lines_to_sign() -> Flowable:
-    signers = ("Performed by", "Reviewed by", "Approved by (quality unit)")
-    rows = [[text(words, CELL) for words in (f"{signer}: name", "Signature", "Date")] for signer in signers]
-    return Table(rows, [200, 200, 104], [44] * len(rows), style=[*RULED, ("GRID", (0, 0), (-1, -1), 0.5, INK)])

@@ -15,6 +15,11 @@ class Problem(NamedTuple):
 class UserError(Exception):
     """Nothing was changed, and the message says why in words fit to show as they are."""
 
+    problems: tuple[Problem, ...] = ()  # Those that the message lists.
+
     @classmethod
     def listing(cls, headline: str, problems: Iterable[Problem]) -> "UserError":
-        return cls("\n  ".join([headline, *map(str, problems)]))
+        listed = tuple(problems)
+        error = cls("\n  ".join([headline, *map(str, listed)]))
+        error.problems = listed
+        return error

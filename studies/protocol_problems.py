@@ -8,6 +8,8 @@ from pydantic import BaseModel, ValidationError
 
 from scoring.errors import Problem
 
+REQUIRED = "this key is required"
+
 
 def setting_problems(error: ValidationError, model: type[BaseModel], table: tuple[str, ...]) -> Iterator[Problem]:
     for fault in error.errors():
@@ -18,7 +20,7 @@ def setting_problems(error: ValidationError, model: type[BaseModel], table: tupl
                 near = difflib.get_close_matches(str(key).lower(), _keys(model, within), n=1)
                 cause = "there is no such key" + (f"; did you mean {near[0]}?" if near else "")
             case "missing":
-                cause = "this key is required"
+                cause = REQUIRED
             case "value_error":
                 cause = str(fault["ctx"]["error"])
             case "string_type":

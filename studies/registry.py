@@ -78,7 +78,7 @@ def _read(
     except ValidationError as error:
         raise UserError.listing(headline, setting_problems(error, study_type.settings, ("design",))) from None
     except UserError as refusal:
-        raise UserError("\n".join([headline, *str(refusal).splitlines()[1:]])) from None
+        raise UserError.listing(headline, refusal.problems or [Problem("", str(refusal))]) from None
     if problems := _own_problems(configured) or [*double_entry_problems(configured), *plan_problems(configured)]:
         raise UserError.listing(headline, problems)
     return configured

@@ -60,7 +60,9 @@ class SuspendedWorkspaces(QObject):
     @property
     def unsaved(self) -> list[str]:
         """The users who were in the middle of typing something."""
-        return [user for user, (workspace, _) in self._workspaces.items() if workspace.is_being_typed_in()]
+        return [
+            user for user, (each, _) in self._workspaces.items() if each.is_being_typed_in() or each.edited_amendment
+        ]
 
     def keep(self, workspace: Workspace) -> None:
         if popup := QApplication.activePopupWidget():

@@ -35,6 +35,7 @@ class OpenStudy(QObject):
     back_wanted = Signal()
     file_replaced = Signal()  # Another file has taken its place, so it must be closed whatever is being typed.
     restore_wanted = Signal(object)  # A backup's path, or None.
+    trial_made = Signal(object)  # The path of an amendment's simulated study.
 
     def __init__(self, file: StudyFile, screens: Screens, warnings: Notice, closing_backup: JobBar) -> None:
         super().__init__(screens)
@@ -190,6 +191,7 @@ class OpenStudy(QObject):
         workspace.outdated.connect(self._rebuild)
         self._background_sync.connect_to(workspace.context.sync)
         workspace.context.restore_wanted.connect(self.restore_wanted)
+        workspace.context.trial_made.connect(self.trial_made)
         self._screens.go_to(workspace)
         self._native_window().installEventFilter(workspace.scan_guard)
         workspace.begin(type(page) if page else None)

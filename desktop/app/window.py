@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QToolBar, QWidget
 
 from desktop.app.appearance import apply_appearance, fill_appearance_menu
 from desktop.app.welcome import Welcome
@@ -21,13 +21,14 @@ from desktop.jobs.job_bar import JobBar
 from desktop.tools.menu import fill_tools_menu
 from desktop.tools.screen import ToolScreen
 from scoring.errors import UserError
-from widgets.base.building_blocks import Notice, column, holder
+from widgets.base.building_blocks import Notice, button, column, holder, label, row
 
 if TYPE_CHECKING:
     from desktop.app.open_study import OpenStudy
     from desktop.wizard.wizard import Wizard
 
 _DEMO_SUBJECTS = 24
+_HOW_TO_TRY = "You are trying the design. Score a subject, then work as the data manager to lock, unblind and export."
 
 
 class MainWindow(QMainWindow):
@@ -38,6 +39,7 @@ class MainWindow(QMainWindow):
         self.study: OpenStudy | None = None
         self._wizard: Wizard | None = None
         self._last_wanted: Path | None = None
+        self.trial: TrialWindow | None = None
         self.welcome, self._warnings = Welcome(), Notice()
         self.closing_backup = JobBar()  # The backup on closing, which outlasts the study's screens.
         self.closing_backup.setContentsMargins(12, 0, 12, 0)
@@ -77,6 +79,7 @@ class MainWindow(QMainWindow):
             wizard = self._wizard = Wizard()
             wizard.back_wanted.connect(self.close_study)
             wizard.created.connect(self.open_study)
+            wizard.trial_made.connect(self.open_trial)
             self._screens.go_to(wizard)
 
     def show_tool(self, tool: type[ToolScreen]) -> None:
@@ -115,14 +118,19 @@ class MainWindow(QMainWindow):
         if path != self._last_wanted:  # A study's next backup may cut its last one short, but never another's.
             self._await_backup()
         self._last_wanted = path
-        self._preferences.remember(path)
+        self._remember(path)
         cover = file.cover
         self.setWindowTitle(f"{cover.outline.study}{' (demo)' if cover.demo else ''} – Trialscore")
         self.study = OpenStudy(file, self._screens, self._warnings, self.closing_backup)
         self.study.back_wanted.connect(self.close_study)
         self.study.file_replaced.connect(self._close)
         self.study.restore_wanted.connect(self.restore)
+        self.study.trial_made.connect(self.open_trial)
         self.study.begin(user, password)
+
+    def open_trial(self, path: Path) -> None:
+        if self._close_trial():
+            self.trial = TrialWindow(self, path)
 
     def open_demo(self, type_name: str, subjects: int = _DEMO_SUBJECTS) -> None:
         """Make and open a new demo. It is new each time, so that its scores are due now."""
@@ -150,7 +158,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         """Close, unless the closing backup or the file has just had a problem: then stay open once, to show it."""
         was_open, backing_up = self.study is not None, self.study is not None or self.closing_backup.busy
-        if not self._screens.isEnabled() or not self.close_study():
+        if not self._screens.isEnabled() or not self._close_trial() or not self.close_study():
             event.ignore()
             return
         self.welcome.job.stop()
@@ -160,10 +168,24 @@ class MainWindow(QMainWindow):
         )
         event.setAccepted(not has_problem)
 
+    def _remember(self, study: Path) -> None:
+        self._preferences.remember(study)
+
+    def _close_trial(self) -> bool:
+        if self.trial:
+            if self.trial.isVisible() and not self.trial.close():
+                self.trial.activateWindow()
+                return False
+            self.trial.deleteLater()
+            self.trial = None
+        return True
+
     def _may_close(self) -> bool:
         return self.study.may_close() if self.study else self._wizard is None or self._wizard.may_leave()
 
     def _close(self) -> None:
+        for job in self._wizard.findChildren(JobBar) if self._wizard else ():
+            job.stop()
         study, self.study, self._wizard = self.study, None, None
         self.welcome.show_recent(self._preferences.recent_studies())
         self._screens.go_to(self.welcome)
@@ -206,3 +228,33 @@ class MainWindow(QMainWindow):
     def _stop_tool(self, screen: QWidget) -> None:
         if isinstance(screen, ToolScreen):
             screen.job.stop()
+
+
+class TrialWindow(MainWindow):
+    """A design being tried as a simulated study. It has a window of its own, so the designer stays just as it was."""
+
+    def __init__(self, designer_window: QMainWindow, study: Path) -> None:
+        super().__init__()
+        self.setGeometry(designer_window.geometry())
+        self._designer_window = designer_window
+        back, bar = button("Back to the design (Ctrl+W)", self.close, primary=True), QToolBar(movable=False)
+        back.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        bar.addWidget(holder(row(back, label(_HOW_TO_TRY), None)))
+        self.addToolBar(bar)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self._close_study.triggered.connect(self._return_if_closed)
+        self.show()
+        self.activateWindow()
+        self.open_study(study)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        super().closeEvent(event)
+        if event.isAccepted():
+            self._designer_window.activateWindow()
+
+    def _remember(self, study: Path) -> None:
+        """A trial is not among the recent studies."""
+
+    def _return_if_closed(self) -> None:
+        if self.study is None:
+            self.close()

@@ -35,6 +35,7 @@ from desktop.jobs.job_bar import JobBar
 from desktop.results.page import ResultsPage
 from desktop.review.page import ReviewPage
 from desktop.setup.page import SetupPage
+from desktop.setup.protocol_tab import ProtocolTab
 from desktop.subjects.grid_tab import GridTab
 from desktop.subjects.list_page import SubjectsPage
 from desktop.subjects.round_page import RoundPage
@@ -129,6 +130,12 @@ class Workspace(QWidget):
         shown = self._stack.currentWidget()
         return shown if isinstance(shown, Page) else None
 
+    @property
+    def edited_amendment(self) -> ProtocolTab | None:
+        """The tab that holds an amendment which is neither accepted nor discarded."""
+        setup = self._pages.get(SetupPage)
+        return setup.protocol if isinstance(setup, SetupPage) and setup.protocol.is_edited else None
+
     def begin(self, page: type[Page] | None = None) -> None:
         """Show the first page, or the one that the last user was on if this one has it."""
         wanted = [each for each in self._listed if page and each.title == page.title]
@@ -145,6 +152,9 @@ class Workspace(QWidget):
                 self.open_subject(page.view.subject.id, address if address and address.form in forms else None)
         elif isinstance(page, SetupPage) and isinstance(self.page, SetupPage):
             self.page.tabs.setCurrentIndex(page.tabs.currentIndex())
+        if (drafting := before.edited_amendment) and (setup := self._show(SetupPage)):
+            setup.tabs.setCurrentWidget(setup.protocol)
+            setup.protocol.continue_from(drafting)
         if (version := self._version).id != before._version.id:
             self.notice.say(
                 f"{version.by} has amended the protocol to version {version.number}: {version.reason}", "warn"
@@ -169,9 +179,8 @@ class Workspace(QWidget):
         """Whether the user can leave the study without losing anything typed, a draft amendment included."""
         if not self.finish_typing():
             return False
-        setup = self._pages.get(SetupPage)
-        if isinstance(setup, SetupPage) and setup.protocol.is_edited:
-            self.go_to(SetupPage)
+        if self.edited_amendment and (setup := self._show(SetupPage)):
+            setup.activate()
             setup.tabs.setCurrentWidget(setup.protocol)
             self.notice.say("This amendment is not saved. Accept or discard it first.", "warn")
             return False

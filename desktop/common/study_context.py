@@ -48,6 +48,7 @@ class StudyContext(QObject):
     copies_wanted = Signal(object)  # A CopiesLink.
     clinic_page_wanted = Signal(ClinicPage)
     restore_wanted = Signal(object)  # A backup's path, or None.
+    trial_made = Signal(object)  # The path of an amendment's simulated study.
     mode_changed = Signal()
 
     def __init__(self, session: Session, parent: QObject) -> None:

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QWidget
 TOPICS = {
     "Welcome": "tutorial.md",
     "Wizard": "roles/data-manager.md#create-the-study",
+    "StartStep": "tasks/designer.md",
+    "Designer": "tasks/designer.md",
     "CriteriaStep": "reference/protocol.md#criteria",
     "AccountStep": "roles/data-manager.md#create-the-study",
     "RecoveryStep": "reference/accounts.md#the-recovery-key",

@@ -1,4 +1,4 @@
-"""The protocol's versions, and the data manager's way to the next one: edit, preview, accept."""
+"""The protocol's versions, and the data manager's way to the next one: design, preview, accept."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from PySide6.QtGui import QFontDatabase, QKeySequence, QShortcut
 from PySide6.QtWidgets import QFileDialog, QPlainTextEdit, QSizePolicy, QWidget
 
 from desktop.common.study_context import StudyContext
+from desktop.designer.designer import Designer
 from desktop.jobs.job_bar import JobBar
 from desktop.setup import tasks
 from importers.setup.protocol_file import read_protocol_file
@@ -17,7 +18,18 @@ from storage.amendments import amending
 from storage.amendments.amending import Amendment
 from storage.policy.study_records import ProtocolVersion
 from storage.policy.study_state import study_type_of
-from widgets.base.building_blocks import Notice, button, column, holder, label, row, scrolling, start_focus_at
+from studies.designer.draft import Draft
+from widgets.base.building_blocks import (
+    Notice,
+    button,
+    column,
+    give_focus,
+    holder,
+    label,
+    row,
+    scrolling,
+    start_focus_at,
+)
 from widgets.fields.field_panel import FieldPanel
 from widgets.fields.prompt_bar import PromptBar
 from widgets.tables.line_table import LineTable, TableLine
@@ -26,18 +38,21 @@ _REASON = Field("reason", "Reason for the amendment", Text(), required=True)
 _EFFECTIVE = Field("effective", "Takes effect, such as 2026-03-01, 02=later", Text(2000), required=True)
 _RECONSENT = Field("reconsent", "Subjects must consent again", YES_NO, required=True)
 _WHY = Field("reason", "Reason", Text(), required=True)
-_HOW = "Edit the text or load a file, then preview. Nothing changes until you accept."
+_HOW = "Press Enter to preview the amendment with these dates. Nothing changes until you accept."
+_OVERTAKEN = "This draft began from an earlier version. Accepting it would undo the later one: the preview shows how."
 
 
 class ProtocolTab(QWidget):
     def __init__(self, context: StudyContext) -> None:
         super().__init__()
-        self._context, self._drafting, self._begun_with = context, False, ""
+        self._context, self._based_on = context, ""
+        self.designer: Designer | None = None
+        self._proposed = ""  # The text that has left the designer, to be previewed.
+        self._is_loaded = False  # The draft came from a file.
         self._amendment: Amendment | None = None
         self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.text.setAccessibleName("Protocol")
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.text.textChanged.connect(self._forget_preview)
         self.versions = LineTable("Versions", ("Version", "Saved", "In effect", "By", "Reason"))
         self.versions.moved.connect(self._show_version)
         self.settings = LineTable("Settings that change", ("Setting", "Before", "After"), widest=30)
@@ -52,9 +67,8 @@ class ProtocolTab(QWidget):
         self._amend = button("Amend (Ctrl+E)", self._begin, primary=True)
         self._accept = button("Accept…", self._ask_reason, primary=True)
         preview = button("Preview (Ctrl+Enter)", self._preview)
-        self._actions = holder(
-            row(button("Load a file…", self._browse), preview, self._accept, button("Discard", self._discard))
-        )
+        back, discard = button("&Back to the design", self._back), button("Discard…", self._ask_to_discard)
+        self._actions = holder(row(back, preview, self._accept, discard))
         QShortcut(QKeySequence("Ctrl+E"), self._amend, self._amend.click)
         QShortcut(QKeySequence("Ctrl+Return"), preview, preview.click)
         session = context.session
@@ -64,11 +78,24 @@ class ProtocolTab(QWidget):
         beside = scrolling(
             holder(column(self.dates, self.job, self._cautions, (self.versions, 100), (self.settings, 100), None))
         )
-        self.setLayout(column(top, self.prompt, (row((self.text, 2), (beside, 3)), 1), (self.consequences, 1)))
+        self._overview = holder(column(top, (row((self.text, 2), (beside, 3)), 1), (self.consequences, 1)))
+        self._whole = column(self.prompt, (self._overview, 1))
+        self.setLayout(self._whole)
 
     @property
     def is_edited(self) -> bool:
-        return self._drafting and self.text.toPlainText() != self._begun_with
+        return self.designer is not None and (self.designer.draft.is_edited or self._is_loaded)
+
+    @property
+    def _drafting(self) -> bool:
+        return self.designer is not None
+
+    def continue_from(self, before: "ProtocolTab") -> None:
+        """Take over the draft of the tab that this one replaces."""
+        if before.designer:
+            self._design(before.designer.draft, before._is_loaded)
+            self._based_on = before._based_on
+            self.dates.fill(before.dates.typed())
 
     def refresh(self) -> None:
         """Show the versions as they now are. A draft amendment stays as it is."""
@@ -80,8 +107,12 @@ class ProtocolTab(QWidget):
         self.dates.setVisible(self._drafting)
         self._show_whether_previewed()
         self.versions.setVisible(not self._drafting)
-        self.text.setReadOnly(not self._drafting)
-        start_focus_at(self, self.text if self._drafting else self.versions)
+        self.text.setVisible(not self._drafting)
+        designing = None if self._proposed else self.designer
+        if self.designer:
+            self.designer.setVisible(designing is not None)
+        self._overview.setVisible(designing is None)
+        start_focus_at(self, designing or (self.dates if self._drafting else self.versions))
         self._show_version()
 
     def _show_version(self) -> None:
@@ -95,14 +126,49 @@ class ProtocolTab(QWidget):
     def _begin(self) -> None:
         self.versions.selectRow(0)
         self.dates.fill({_EFFECTIVE.name: "today", _RECONSENT.name: "N"})
-        self._drafting, self._begun_with = True, self.text.toPlainText()
-        self.refresh()
+        version = self._context.session.study_state.version
+        self._based_on = version.id
+        self._design(Draft(version.text))
+
+    def _design(self, draft: Draft, is_loaded: bool = False) -> None:
+        self._drop_designer()
+        buttons = button("Load a file…", self._browse), button("Discard…", self._ask_to_discard)
+        self.designer, self._is_loaded = Designer(draft, "Preview", *buttons), is_loaded
+        self.designer.finished.connect(self._propose)
+        self.designer.trial_made.connect(self._context.trial_made)
+        self._whole.addWidget(self.designer, 1)
+        self._back()
+
+    def _drop_designer(self) -> None:
         self._forget_preview()
-        self.text.setFocus()
+        if self.designer:
+            self.designer.job.stop()
+            self.designer.hide()
+            self.designer.deleteLater()
+        self.designer, self._proposed = None, ""
+
+    def _propose(self, text: str) -> None:
+        self._proposed = text
+        self.refresh()
+        give_focus(self)
+        self._preview()
+
+    def _back(self) -> None:
+        self._forget_preview()
+        self._proposed = ""
+        self.refresh()
+        give_focus(self)
+
+    def _ask_to_discard(self) -> None:
+        if self.is_edited:
+            self.prompt.ask_choice(
+                "Discard this amendment, and all that you changed?", {"D": ("Discard", self._discard)}
+            )
+        else:
+            self._discard()
 
     def _discard(self) -> None:
-        self._forget_preview()
-        self._drafting = False
+        self._drop_designer()
         self.job.notice.say("")
         self.refresh()
         self.versions.setFocus()
@@ -116,14 +182,22 @@ class ProtocolTab(QWidget):
 
     def _load(self, name: str) -> None:
         try:
-            self.text.setPlainText(read_protocol_file(Path(name), self._context.session.study_type.protocol))
+            text = read_protocol_file(Path(name), self._context.session.study_type.protocol)
         except UserError as error:
-            self.job.show_error(error)
+            (self.designer.job if self.designer else self.job).show_error(error)
+            return
+
+        def load() -> None:
+            self._design(Draft(text), is_loaded=True)
+            self._propose(text)
+
+        if self.designer and self.designer.draft.is_edited:
+            self.prompt.ask_choice("Replace what you changed with this file?", {"R": ("Replace", load)})
         else:
-            self._preview()
+            load()
 
     def _forget_preview(self) -> None:
-        """Drop the preview when the text changes: only the very text that was previewed can be accepted."""
+        """Only the very text that was previewed can be accepted."""
         if self._drafting:
             self.job.stop()
             self._amendment = None
@@ -144,7 +218,7 @@ class ProtocolTab(QWidget):
         if (dates := self.dates.read_all()) is None:
             return
         asked = dates[_EFFECTIVE.name], dates[_RECONSENT.name] == "Y"
-        ticket, text = self._context.session.ticket(), self.text.toPlainText()
+        ticket, text = self._context.session.ticket(), self._proposed
         self.job.start("Comparing the versions", tasks.preview_amendment, ticket, text, *asked, done=self._show_preview)
 
     def _show_preview(self, amendment: Amendment) -> None:
@@ -152,7 +226,8 @@ class ProtocolTab(QWidget):
         self.settings.show_lines([TableLine(change) for change in amendment.settings])
         self.consequences.show_lines([TableLine(each) for each in amendment.consequences], "No derived value changes.")
         self.job.notice.say(f"Version {amendment.version} would change {amendment.summary}.")
-        self._cautions.say("\n".join(amendment.cautions), "warn")
+        overtaken = [] if self._based_on == self._context.session.study_state.version.id else [_OVERTAKEN]
+        self._cautions.say("\n".join([*overtaken, *amendment.cautions]), "warn")
         self.refresh()
         if self.isVisible():
             self._accept.setFocus()
@@ -163,6 +238,7 @@ class ProtocolTab(QWidget):
 
         def answered(values: dict[str, str]) -> None:
             amending.accept(self._context.session, amendment, values[_REASON.name])
+            self._discard()
             self._context.look_for_changes()
 
         title = f"Make this version {amendment.version} of the protocol? It takes effect: {amendment.dates}."

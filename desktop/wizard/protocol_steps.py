@@ -12,8 +12,8 @@ from scoring.errors import UserError
 from scoring.forms import Field
 from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import yes_no
+from studies.designer.draft import with_usual_plan
 from studies.double_entry import scored_forms
-from studies.monitoring.verification_plan import usual_critical
 from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
 from widgets.base.building_blocks import Notice, column
@@ -93,10 +93,7 @@ class DesignStep(QWidget):
             protocol = {**self.settings, "design": self._preset.design(values), **checklist}
         except Unreadable as error:
             raise UserError(f"This design cannot be used: {error}.") from None
-        if sample := protocol.pop("monitoring", None):
-            critical = usual_critical(read_protocol(tomli_w.dumps(protocol), "This design"))
-            protocol["monitoring"] = {"critical": critical, **sample}
-        return tomli_w.dumps(protocol)
+        return with_usual_plan(tomli_w.dumps(protocol))
 
     def _edited(self, name: str) -> None:
         self.fields.fill(self._preset.propose(name, self.fields.typed()))

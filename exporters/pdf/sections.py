@@ -28,6 +28,7 @@ from exporters.pdf.pages import (
     ALERT,
     BOLD,
     BOTTOM_MARGIN,
+    INK,
     MUTED,
     SIDE_MARGIN,
     TINT,
@@ -107,6 +108,12 @@ def titled(title: str, subtitle: str, facts: Mapping[str, str], warning: str) ->
         yield _callout(warning, _EMPHASIS, ALERT)
     yield Spacer(0, 4)
     yield _facts(facts.items())
+
+
+def lines_to_sign(signers: Sequence[str]) -> Flowable:
+    rows = [[text(words, CELL) for words in (f"{signer}: name", "Signature", "Date")] for signer in signers]
+    style = [*RULED, ("GRID", (0, 0), (-1, -1), 0.5, INK)]
+    return Table(rows, [200, 200, 104], [44] * len(rows), style=style, spaceBefore=18)
 
 
 def _joined(blocks: Iterable[Block]) -> list[list[Flowable]]:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from scoring.forms import Field
-from scoring.kinds import Choice, Option
 from scoring.report import ReportTable
 from studies.study_type import Answers, Preset
 from studies.templates.library import DECLARED, STARTING_POINTS, template
@@ -20,19 +18,15 @@ def content_of(design: DeclaredDesign) -> TemplateContent:
 
 
 def _starting_design(answers: Answers) -> dict[str, Any]:
-    design: dict[str, Any] = template(answers["template"]).tables["design"]
+    design: dict[str, Any] = template(STARTING_POINTS[0]).tables["design"]
     return design
-
-
-_STARTS = Choice(tuple(Option(name, name.replace("-", " ").capitalize()) for name in STARTING_POINTS))
-_START = Field("template", "Starting point, to check against the product's guidance", _STARTS, required=True)
 
 
 class DeclaredStudy(VisitStudy[DeclaredDesign]):
     name = DECLARED
     title = "Visit study, as its protocol declares"
     settings = DeclaredDesign
-    preset = Preset((_START,), {_START.name: STARTING_POINTS[0]}, _starting_design)
+    preset = Preset((), {}, _starting_design)  # The designer asks the questions. This is for the demo.
     usual_ages = (2, 90)
     reserved_columns = ("SUBJECT", "SITE", "STUDY", "VALUE")  # Any imported sheet may have these.
     tabled_settings = ("measures", "derived", "endpoints")

@@ -35,6 +35,7 @@ class DesignDialects(NamedTuple):
 class CheckDialects(NamedTuple):
     checks: Mapping[str, Dialect]  # For a check's `when`, by the name of each form that takes checks and fields.
     criteria: Dialect
+    titles: Mapping[str, str]  # Of those forms.
 
 
 _Table = TypeVar("_Table", bound=Settings)
@@ -108,7 +109,7 @@ def check_dialects(tables: Mapping[str, Any], study_type: type[AnyStudy]) -> Che
     except (ValidationError, UserError):
         known, measures = with_own_forms(common_forms(protocol, ()), protocol), {}
     checks = {name: check_dialect(known, name) for name in known if name not in CLOSED_FORMS}
-    return CheckDialects(checks, check_dialect(known, SUBJECTS, measures))
+    return CheckDialects(checks, check_dialect(known, SUBJECTS, measures), {name: known[name].title for name in checks})
 
 
 def _usable(model: type[_Table], tables: Iterable[Mapping[str, Any]]) -> list[_Table]:

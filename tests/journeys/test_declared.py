@@ -8,7 +8,9 @@ pytestmark = pytest.mark.thorough
 
 
 def begin(user, tmp_path, start):
-    user.create_study(tmp_path / "journey.trialscore", type_title="Visit study", design=[("Starting point", start)])
+    user.begin_design(start)
+    user.type("{Ctrl+Return}")
+    user.create_first_account(tmp_path / "journey.trialscore")
     user.type("{Ctrl+2}{Ctrl+E}001")
     user.fill("Randomized", "today{Enter}")
     user.type("{Enter}")
@@ -22,7 +24,7 @@ def exported(user, tmp_path):
 
 
 def test_knee_pain(user, tmp_path):
-    begin(user, tmp_path, "Knee")
+    begin(user, tmp_path, "Knee pain")
     user.type("33221" + "80{Enter}")
     user.set_clock("2026-03-16T09:00-04:00")
     user.type("21110")

@@ -106,11 +106,22 @@ class Driver:
         self.type("America/New_York{Enter}")
         for label, text in design:
             self.fill(label, text)
-        self.type(f"{{Enter}}{{Enter}}manager{{Tab}}{{Tab}}MG{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}")
+        self.type("{Enter}{Enter}")
+        self.create_first_account(path)
+
+    def begin_design(self, start="Nothing", study="STUDY-1"):
+        """From the welcome screen to the designer of a declared study."""
+        self.type(f"{{Ctrl+N}}{study}{{Tab}}{{Tab}}V{{Tab}}01, 02, 03{{Tab}}America/New_York{{Enter}}")
+        self.click_line(self.window.current.step.table, start)
+        self.type("{Enter}")
+        return self.window.current.step.designer
+
+    def create_first_account(self, path):
+        self.type(f"manager{{Tab}}{{Tab}}MG{{Tab}}{PASSWORD}{{Tab}}{PASSWORD}")
         self.fill("The study file", f"{path}{{Enter}}")
         self.type(" {Enter}")
 
-    def sign_the_lock(self):
+    def sign_the_lock(self, password=PASSWORD):
         """From the checklist."""
         for field in self.page.lock.waivers.values():
             if field.isVisible():
@@ -118,15 +129,18 @@ class Driver:
         if self.page.lock.despite.isVisible():
             self.fill("Reason for locking", "Closing a test")
         self.tab_to("Sign and lock")
-        self.type(f"{{Enter}}{self.workspace.context.session.user}{{Tab}}{PASSWORD}{{Enter}}")
+        self.type(f"{{Enter}}{self.workspace.context.session.user}{{Tab}}{password}{{Enter}}")
 
     def lock_unblind_and_export(self, randomization, folder, only_adam=True):
         """Returns the folder of the ADaM datasets."""
         self.type("{@Export}")
         self.wait()
         self.sign_the_lock()
+        return self.unblind_and_export(randomization, folder, only_adam)
+
+    def unblind_and_export(self, randomization, folder, only_adam=True):
         self.wait(self.page.unblind.controls.isVisible)
-        self.type(f"{randomization}{{Enter}}")
+        self.type(f"{{Ctrl+A}}{randomization}{{Enter}}")
         self.wait()
         self.type("{Enter}{Alt+U}")
         self.wait(self.page.export.isVisible)

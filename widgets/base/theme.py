@@ -87,6 +87,10 @@ QLineEdit:read-only, QLineEdit:disabled, QComboBox[locked="true"] { background: 
 QCheckBox::indicator:unchecked { background: $surface; border: 1px solid $muted; border-radius: 2px; }
 QCheckBox { border: 2px solid transparent; border-radius: 4px; outline: none; }
 QCheckBox:focus { border-color: $accent; }
+QListWidget#completion { background: $surface; border: 1px solid $accent; }
+QListWidget#completion::item { padding: 3px; }
+QListWidget#completion::item:selected { background: $accent_wash; color: $text; }
+QSplitter::handle { background: transparent; }
 QComboBox { combobox-popup: 0; }
 QComboBox::drop-down { border: none; width: 22px; }
 QTableView { background: $surface; border: 1px solid $line; gridline-color: $line; outline: none; }

@@ -103,6 +103,15 @@ class FieldPanel(QWidget):
         focused = self.focusWidget()
         return next((name for name, editor in self.editors.items() if editor is focused), next(iter(self.editors)))
 
+    def wrap_labels(self) -> None:
+        """For a narrow place, where even a short label could widen the panel past it."""
+        for each in self._labels.values():
+            each.setWordWrap(True)
+
+    def set_field_visible(self, name: str, visible: bool) -> None:
+        for each in (self._labels[name], self.editors[name]):
+            each.setVisible(visible)
+
     def show_marks(self, marks: Mapping[str, str]) -> None:
         for name, mark in marks.items():
             self._labels[name].setText(f"{self.fields[name].label} {mark}".strip())

@@ -1,5 +1,7 @@
+import tomllib
+
 from storage.amendments import amending
-from tests.support.studies_on_disk import PROTOCOL
+from tests.support.studies_on_disk import PASSWORD, PROTOCOL
 
 LONGER = PROTOCOL.replace("48]", "48, 60]")
 
@@ -19,7 +21,7 @@ def amend_elsewhere(clinic):
 
 def test_a_typed_amendment_is_previewed_and_accepted_and_the_old_version_can_be_read(user, clinic, worn):
     tab = draft(user, clinic)
-    user.type("{Ctrl+End}{Left}{Left}, 60{Ctrl+Return}")
+    user.fill("Score at hours", "12, 24, 36, 48, 60{Ctrl+Return}")
     user.wait()
     assert [tuple(line.texts) for line in tab.settings.lines] == [
         ("design.hours", "[12, 24, 36, 48]", "[12, 24, 36, 48, 60]")
@@ -28,7 +30,7 @@ def test_a_typed_amendment_is_previewed_and_accepted_and_the_old_version_can_be_
     assert clinic.file.study_state.version.number == 1
 
     user.type("{Enter}Longer wear{Enter}")
-    assert clinic.file.study_state.protocol_text == LONGER
+    assert tomllib.loads(clinic.file.study_state.protocol_text) == tomllib.loads(LONGER)
     assert "manager has amended the protocol to version 2: Longer wear" in user.words()
     user.tab_to("Versions")
     user.type("{Down}")
@@ -46,7 +48,7 @@ def test_a_loaded_file_that_would_orphan_a_score_cannot_be_accepted(user, clinic
     user.wait()
     assert "Subject 014, Adhesion, patch 1, hour 12: the new version has no such record" in user.words()
     user.tab_to("Discard")
-    user.type("{Enter}")
+    user.type("{Enter}D")
     assert tab.text.toPlainText() == PROTOCOL
 
 
@@ -77,16 +79,17 @@ def test_setup_gives_the_focus_to_the_tab_that_it_was_left_on(user, clinic):
 
 def test_an_edited_draft_keeps_the_study_open_until_it_is_discarded(user, clinic):
     tab = draft(user, clinic)
-    user.type("{Ctrl+End}# Longer wear{Ctrl+1}{Ctrl+W}")
+    user.fill("Score at hours", "12, 24{Esc}{Ctrl+1}{Ctrl+W}")
     assert tab.isVisible() and "This amendment is not saved" in user.words()
     user.tab_to("Discard")
-    user.type(" {Ctrl+W}")
+    user.type(" D{Ctrl+W}")
     assert user.window.current is user.window.welcome
 
 
 def test_an_amendment_is_given_dates_by_site_and_a_site_gets_its_date_later(user, clinic, worn):
     tab = draft(user, clinic)
-    user.type("{Ctrl+End}{Left}{Left}, 60")
+    user.fill("Score at hours", "12, 24, 36, 48, 60{Ctrl+Return}")
+    user.wait()
     user.fill("Takes effect", "2026-04-01, 02=later{Tab}Y{Enter}")
     user.wait()
     assert ("014", "Take consent to version 2", "no task", "a task") in [line.texts for line in tab.consequences.lines]
@@ -98,3 +101,22 @@ def test_an_amendment_is_given_dates_by_site_and_a_site_gets_its_date_later(user
     )
     user.open_subject("014")
     user.open_tab("Re-consent")
+
+
+def test_a_draft_outlasts_the_lock_and_another_managers_amendment(user, clinic):
+    draft(user, clinic)
+    user.type("{Alt+I}Skin type{Tab}Dem{Ctrl+Shift+L}{Ctrl+W}")
+    assert "manager left something unsaved" in user.words()
+    user.fill("Password", f"{PASSWORD}{{Enter}}")
+    before = user.workspace
+    amend_elsewhere(clinic)
+    before.context.look_for_changes()
+    assert user.workspace is not before
+    user.type("{Ctrl+Return}")
+    user.wait()
+    assert "This draft began from an earlier version" in user.words()
+    assert ("fields.subjects.skin_type.label", "not set", '"Skin type"') in [
+        tuple(line.texts) for line in user.page.protocol.settings.lines
+    ]
+    user.press("Discard")
+    user.type("D")

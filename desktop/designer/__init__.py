@@ -1,0 +1,1 @@
+"""The designer, in which a protocol is set up or amended."""
