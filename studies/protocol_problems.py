@@ -23,6 +23,8 @@ def setting_problems(error: ValidationError, model: type[BaseModel], table: tupl
                 cause = REQUIRED
             case "value_error":
                 cause = str(fault["ctx"]["error"])
+            case "too_short":
+                cause = f"it needs at least {fault['ctx']['min_length']}, and has {fault['ctx']['actual_length']}"
             case "string_type":
                 cause = f"{fault['input']!r} must be text, in quotes"
             case _:

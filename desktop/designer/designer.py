@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QPushButton, QSplitter, QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QSplitter, QStackedWidget, QTabBar, QWidget
 
 from desktop.common.folders import demo_folder, studies_folder
 from desktop.designer import tasks
@@ -45,6 +45,7 @@ class Designer(QWidget):
         self.tabs, self._stack = QTabBar(), QStackedWidget()
         self.tabs.setAccessibleName("Parts of the design")
         self.tabs.setDrawBase(False)
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # Each tab has its key, and typing goes on in its boxes.
         self.pages = [_page(draft, part) for part in self._parts]
         self._pause = QTimer(self, interval=_PAUSE_MILLISECONDS, singleShot=True)
         self._pause.timeout.connect(self.settle)
@@ -121,14 +122,15 @@ class Designer(QWidget):
         return made
 
     def _show_page(self) -> None:
-        keeps_focus = self.tabs.hasFocus() and QApplication.mouseButtons() == Qt.MouseButton.NoButton
         self.draft.order_visits()
         self._stack.setCurrentWidget(self.page)
-        self.page.refresh()
+        self.page.arrive()
         self.settle()
         start_focus_at(self, self.page)
-        if self.isVisible() and not keeps_focus:
+        if self.isVisible():
             give_focus(self.page)
+            if isinstance(box := self.focusWidget(), QLineEdit):
+                box.selectAll()  # As Tab does, so that typing replaces the value and does not join it.
 
     def step(self, step: int) -> None:
         self.tabs.setCurrentIndex((self.tabs.currentIndex() + step) % self.tabs.count())

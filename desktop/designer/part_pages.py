@@ -48,6 +48,9 @@ class PartPage(QWidget):
         """Show the draft as it now is."""
         raise NotImplementedError
 
+    def arrive(self) -> None:
+        self.refresh()
+
     def show_faults(self, faults: Sequence[Fault]) -> None:
         pass
 
@@ -124,8 +127,12 @@ class ListPage(SettingsPage):
 
     def refresh(self) -> None:
         self.panel.list_options()
-        is_first_sight = not self.table.lines or self.panel.index == len(self.table.lines) - 1
-        self._choose(self._size if is_first_sight else min(self.panel.index, self._size))
+        self._choose(min(self.panel.index, self._size))
+
+    def arrive(self) -> None:
+        """At the new line, so that what is typed next cannot land in an item that is already there."""
+        self.panel.list_options()
+        self._choose(self._size)
 
     def show_faults(self, faults: Sequence[Fault]) -> None:
         super().show_faults(faults)

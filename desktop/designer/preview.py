@@ -12,6 +12,7 @@ from scoring.forms import Form
 from scoring.grid import Lane
 from scoring.kinds import NOT_DONE, Scale, Unreadable
 from studies.designer.stand_in import STAND_IN
+from studies.double_entry import scored_forms
 from studies.study_type import AnyStudy
 from widgets.base.building_blocks import Notice, button, column, holder, label, row, scrolling, start_focus_at
 from widgets.fields.editors import DropDown
@@ -79,7 +80,9 @@ class DesignPreview(QFrame):
         if study:
             casebook = self._casebook(study)
             grids = study.grids(study.derive_subject(casebook))
-            titles, messages = [each.title for each in grids], [f.message for f in study.own_rules.findings(casebook)]
+            titles = [each.title for each in grids]
+            in_view = [self._form.name] if self._form else scored_forms(study)
+            messages = [each.message for each in study.own_rules.findings(casebook) if each.address.form in in_view]
             grid = grids[min(max(self._grids.currentIndex(), 0), len(grids) - 1)]
             lanes = tuple(each for each in grid.lanes if each.label != STAND_IN and _says_something(each))
             if any(each.field for each in lanes) and not self._form:
@@ -131,7 +134,10 @@ class DesignPreview(QFrame):
                 self._advance()
 
     def _advance(self) -> None:
-        if (layout := self.table.grid_layout) and (to := layout.next_open(self.table.position)):
+        layout, here = self.table.grid_layout, self.table.position
+        # A patch that was never applied expects no score, though each can be typed.
+        wears_patches = bool(self._study and self._study.patches)
+        if layout and (to := layout.after(here) if wears_patches else layout.next_open(here)):
             self.table.move_to(to)
 
     def _read_field(self, name: str) -> None:

@@ -69,6 +69,10 @@ _WORDED = (
     Entry("design.compliance", "Compliant from, to (%)", notation=NUMBERS),
     Entry("design.max_missed_days", "Most days without a dose", notation=NUMBER),
     Entry("design.min_failure_days", "Days that a failure needs for PP", notation=NUMBER),
+    Entry("design.condition", "Condition under study"),
+    Entry("design.hours", "Time points of every measure", notation=NUMBERS),
+    Entry("design.hour_zero", "Time of hour 0, such as 08:00"),
+    Entry("design.window_minutes", "On time within (minutes)", notation=NUMBER),
 )
 
 

@@ -28,6 +28,7 @@ class Entry:
     dialect: Callable[[Draft, Tables], Dialect | None] | None = None  # For a formula.
     applies: Callable[[Draft, Tables], bool] = lambda draft, table: True
     wide: bool = False
+    needed: bool = False  # Where the protocol's reader would say so in terms of its keys.
     carried: bool = False  # The next item of the list starts with the same.
 
     @property

@@ -108,7 +108,13 @@ FIELDS_PART = ListPart(
         _NAME,
         Entry("unit", "Unit", "Such as g.", applies=_NUMBERS),
         Entry(
-            "choices", "Choices", "With commas between.", PHRASES, applies=_for_kinds("choice", "several"), wide=True
+            "choices",
+            "Choices",
+            "With commas between.",
+            PHRASES,
+            applies=_for_kinds("choice", "several"),
+            needed=True,
+            wide=True,
         ),
         Entry("min", "Lowest", "A lower number cannot be saved. To query one, add a check.", NUMBER, applies=_NUMBERS),
         Entry(

@@ -152,6 +152,10 @@ def located(problem: Problem, parts: Sequence[Part], draft: Draft) -> Fault:
                 fields = next(each for each in parts if isinstance(each, ListPart) and each.path == "fields")
                 return Fault("add a field to it", part.describe(draft, index), fields, len(draft.items("fields")))
             entry = next((each for each in part.entries if found[2] in each.keys), None)
+            table = part.table(draft, index)
+            blanks = [each for each in part.entries if each.needed and each.applies(draft, table)]
+            if not found[2] and blanks and not blanks[0].shown(table):
+                entry, cause = blanks[0], "this is needed"
             where = part.describe(draft, index) + (f", {entry.label}" if entry else "")
             return Fault(cause, where, part, index, entry)
     for settings in (each for each in parts if not isinstance(each, ListPart)):

@@ -85,6 +85,7 @@ MEASURES_PART = ListPart(
             "Values",
             "A scale's meanings from 0, with commas between, or a range. For decimals, write 3.0 to 8.0.",
             blank="None, Mild, Moderate, Severe   or   0 to 100",
+            needed=True,
             wide=True,
             carried=True,
         ),

@@ -1,5 +1,7 @@
 import tomllib
 
+import pytest
+
 from storage.amendments import amending
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL
 
@@ -103,6 +105,7 @@ def test_an_amendment_is_given_dates_by_site_and_a_site_gets_its_date_later(user
     user.open_tab("Re-consent")
 
 
+@pytest.mark.thorough
 def test_a_draft_outlasts_the_lock_and_another_managers_amendment(user, clinic):
     draft(user, clinic)
     user.type("{Alt+I}Skin type{Tab}Dem{Ctrl+Shift+L}{Ctrl+W}")
