@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -20,7 +21,7 @@ from scoring.kinds import Text
 from storage.files.study_file import SUFFIX
 from studies.designer.catalogue import SCHEDULE_PART, parts_of
 from studies.designer.draft import Draft
-from studies.designer.parts import Fault, ListPart, Part, located
+from studies.designer.parts import DesignFault, ListPart, Part, located
 from studies.designer.stand_in import usable_protocol
 from system.atomic_files import unused_path
 from widgets.base.building_blocks import Notice, button, column, give_focus, row, start_focus_at
@@ -41,7 +42,7 @@ class Designer(QWidget):
         """`verb` names the button that finishes, and `buttons` go beside it."""
         super().__init__()
         self.draft, self._parts = draft, parts_of(draft)
-        self.faults: list[Fault] = []
+        self.faults: list[DesignFault] = []
         self.tabs, self._stack = QTabBar(), QStackedWidget()
         self.tabs.setAccessibleName("Parts of the design")
         self.tabs.setDrawBase(False)
@@ -65,8 +66,8 @@ class Designer(QWidget):
             None,
             self._button("Undo", "Ctrl+Z", lambda: self._travel(draft.undo)),
             self._button("Try it", "F5", lambda: self._with_text(self._try)),
-            self._button("Specification…", "Ctrl+P", lambda: self._with_text(self._ask_for_pdf)),
-            button("Save as a temp&late…", lambda: self._with_text(self._ask_for_template)),
+            self._button("Specification…", "Ctrl+P", lambda: self._with_text(lambda text: self._ask_for_pdf())),
+            button("Save as a temp&late…", lambda: self._with_text(lambda text: self._ask_for_template())),
             spacing=6,
         )
         status = row((self.state, 1), self._show_fault)
@@ -168,7 +169,7 @@ class Designer(QWidget):
         path = Path(tempfile.mkdtemp(prefix="demo-", dir=demo_folder())) / f"trial{SUFFIX}"
         self.job.start("Starting", tasks.simulate, None, path, text, done=self.trial_made.emit)
 
-    def _ask_for_pdf(self, text: str) -> None:
+    def _ask_for_pdf(self) -> None:
         def saved(path: Path) -> None:
             self.state.say(f"The specification is saved as {path}, to print and sign.", "good")
 
@@ -183,9 +184,12 @@ class Designer(QWidget):
             "A PDF of the whole design, with lines to sign", [_PDF], {_PDF.name: str(path)}, answered
         )
 
-    def _ask_for_template(self, text: str) -> None:
+    def _ask_for_template(self) -> None:
         def answered(values: dict[str, str]) -> None:
-            path = save_template(values[_TEMPLATE.name], text)
+            self._with_text(partial(save, values[_TEMPLATE.name]))
+
+        def save(name: str, now: str) -> None:
+            path = save_template(name, now)
             self.state.say(f"New study now offers this template. Its file is {path}.", "good")
 
         title = "Keep this design for the next study on this computer"

@@ -14,7 +14,7 @@ from scoring.formulas.mistakes import FormulaError
 from scoring.formulas.reading import read_formula
 from scoring.kinds import Choice, Text
 from studies.designer.draft import Draft
-from studies.designer.parts import Fault, Part
+from studies.designer.parts import DesignFault, Part
 from widgets.base.building_blocks import label
 from widgets.fields.editors import ChoiceEditor, TextEditor
 from widgets.fields.field_panel import FieldPanel
@@ -63,7 +63,7 @@ class EntryPanel(FieldPanel):
         self.index, self._dialects, self._refusals, self._faults = index, {}, {}, {}
         self._show_values()
 
-    def show_faults(self, faults: Sequence[Fault]) -> None:
+    def show_faults(self, faults: Sequence[DesignFault]) -> None:
         """A blank that is needed is left to the line beneath the designer: the user may not have reached it yet."""
         own = (each for each in faults if each.part is self._part and each.index == self.index)
         self._faults = {each.entry.key: each.cause for each in own if each.entry}

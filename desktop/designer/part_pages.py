@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 from desktop.designer.entry_panel import EntryPanel
 from scoring.errors import UserError
 from studies.designer.draft import Draft
-from studies.designer.entries import Entry
-from studies.designer.parts import Fault, ListPart, Part
+from studies.designer.entries import DesignEntry
+from studies.designer.parts import DesignFault, ListPart, Part
 from widgets.base.building_blocks import (
     Notice,
     button,
@@ -51,10 +51,10 @@ class PartPage(QWidget):
     def arrive(self) -> None:
         self.refresh()
 
-    def show_faults(self, faults: Sequence[Fault]) -> None:
+    def show_faults(self, faults: Sequence[DesignFault]) -> None:
         pass
 
-    def go_to(self, fault: Fault) -> None:
+    def go_to(self, fault: DesignFault) -> None:
         pass
 
 
@@ -75,10 +75,10 @@ class SettingsPage(PartPage):
         self.panel.list_options()
         self.panel.show_item(0)
 
-    def show_faults(self, faults: Sequence[Fault]) -> None:
+    def show_faults(self, faults: Sequence[DesignFault]) -> None:
         self.panel.show_faults(faults)
 
-    def go_to(self, fault: Fault) -> None:
+    def go_to(self, fault: DesignFault) -> None:
         self.panel.focus_on(fault.entry.key if fault.entry else "")
 
     def _lay_out(self) -> None:
@@ -134,11 +134,11 @@ class ListPage(SettingsPage):
         self.panel.list_options()
         self._choose(self._size)
 
-    def show_faults(self, faults: Sequence[Fault]) -> None:
+    def show_faults(self, faults: Sequence[DesignFault]) -> None:
         super().show_faults(faults)
         self._list([each.index for each in faults if each.part is self.part])
 
-    def go_to(self, fault: Fault) -> None:
+    def go_to(self, fault: DesignFault) -> None:
         self._choose(fault.index)
         super().go_to(fault)
 
@@ -189,7 +189,7 @@ class ListPage(SettingsPage):
         needed = self.panel.heightForWidth(self.width())
         self._boxes.setMaximumHeight(needed + self.fontMetrics().height())
 
-    def _in_words(self, entry: Entry, text: str) -> str:
+    def _in_words(self, entry: DesignEntry, text: str) -> str:
         editor = self.panel.editors[entry.key]
         return (editor.itemText(editor.findData(text)) or text) if isinstance(editor, ChoiceEditor) else text
 

@@ -45,6 +45,7 @@ class SchedulePage(PartPage):
         start_focus_at(self, self.table)
 
     def refresh(self) -> None:
+        self.prompt.hide()  # Its measure or its visit may have changed since it was asked.
         table, self._rows = self.table, schedule.schedule_rows(self.draft)
         place = max(table.currentRow(), 0), max(table.currentColumn(), 0)
         visits = [each for each in self.draft.items("design.visits") if each.get("name")]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scoring.kinds import Option
 from studies.designer.draft import Draft
-from studies.designer.entries import Entry, entries_of, fixed_options, flag
+from studies.designer.entries import DesignEntry, entries_of, fixed_options, flag
 from studies.designer.notations import NUMBER, NUMBERS, PHRASES, TEXT, WORDS, pairs
 from studies.designer.own_parts import CHECKS_PART, CRITERIA_PART, FIELDS_PART, FORMS_PART
 from studies.designer.parts import Part
@@ -26,17 +26,21 @@ _STUDY = Part(
     "St&udy",
     "The study and its sites.",
     (
-        Entry("title", "Title", wide=True),
-        Entry("study", "Study identifier", "It cannot be changed once the study is created."),
-        Entry("sites", "Site numbers", "Such as 01, 02.", WORDS),
-        Entry("time_zone", "Time zone", options=lambda draft: list(map(Option, sorted(time_zones())))),
+        DesignEntry("title", "Title", wide=True),
+        DesignEntry("study", "Study identifier", "It cannot be changed once the study is created."),
+        DesignEntry("sites", "Site numbers", "Such as 01, 02.", WORDS),
+        DesignEntry("time_zone", "Time zone", options=lambda draft: list(map(Option, sorted(time_zones())))),
         flag("blinded", "Blinded until the lock", "Whether the treatment code is kept out of the file.", "Y"),
         flag("hide_earlier_scores", "Hide saved scores", "From site staff, so that readings are independent."),
-        Entry("second_identifier", "Second identifier", "For the bedside, such as Initials. It is never exported."),
-        Entry("target_subjects", "Subjects to randomize", "For following recruitment.", NUMBER),
-        Entry("double_entry", "Forms typed twice", "By name, such as visits.", WORDS),
-        Entry("pooled_sites", "Sites analysed as one", "Such as North = 01, 02; South = 03, 04.", pairs(WORDS)),
-        Entry("site_time_zones", "Sites in another time zone", "Such as 02 = America/Chicago.", pairs(TEXT), wide=True),
+        DesignEntry(
+            "second_identifier", "Second identifier", "For the bedside, such as Initials. It is never exported."
+        ),
+        DesignEntry("target_subjects", "Subjects to randomize", "For following recruitment.", NUMBER),
+        DesignEntry("double_entry", "Forms typed twice", "By name, such as visits.", WORDS),
+        DesignEntry("pooled_sites", "Sites analysed as one", "Such as North = 01, 02; South = 03, 04.", pairs(WORDS)),
+        DesignEntry(
+            "site_time_zones", "Sites in another time zone", "Such as 02 = America/Chicago.", pairs(TEXT), wide=True
+        ),
     ),
 )
 _POLICIES = Part(
@@ -54,25 +58,25 @@ _POLICIES = Part(
 )
 # In their order on the tab. A type has those that its settings have, and then the rest of its settings.
 _WORDED = (
-    Entry("design.treatment_days", "Days of treatment", notation=NUMBER),
-    Entry("design.doses_per_day", "Doses a day", notation=NUMBER),
-    Entry(
+    DesignEntry("design.treatment_days", "Days of treatment", notation=NUMBER),
+    DesignEntry("design.doses_per_day", "Doses a day", notation=NUMBER),
+    DesignEntry(
         "design.rescue",
         "Rescue medication",
         "Where it is allowed, every value counts. Leaving for lack of efficacy is a failure either way.",
         options=fixed_options(failure="Is a treatment failure", allowed="Allowed"),
     ),
-    Entry("design.mitt", "For mITT, a subject also needs at baseline", dialect=of_baseline, wide=True),
-    Entry("design.arms", "Arms", notation=PHRASES),
-    Entry("design.baseline_visit", "Baseline visit, if not the first", options=visit_options),
-    Entry("design.primary_visit", "Primary visit, if not the last", options=visit_options),
-    Entry("design.compliance", "Compliant from, to (%)", notation=NUMBERS),
-    Entry("design.max_missed_days", "Most days without a dose", notation=NUMBER),
-    Entry("design.min_failure_days", "Days that a failure needs for PP", notation=NUMBER),
-    Entry("design.condition", "Condition under study"),
-    Entry("design.hours", "Time points of every measure", notation=NUMBERS),
-    Entry("design.hour_zero", "Time of hour 0, such as 08:00"),
-    Entry("design.window_minutes", "On time within (minutes)", notation=NUMBER),
+    DesignEntry("design.mitt", "For mITT, a subject also needs at baseline", dialect=of_baseline, wide=True),
+    DesignEntry("design.arms", "Arms", notation=PHRASES),
+    DesignEntry("design.baseline_visit", "Baseline visit, if not the first", options=visit_options),
+    DesignEntry("design.primary_visit", "Primary visit, if not the last", options=visit_options),
+    DesignEntry("design.compliance", "Compliant from, to (%)", notation=NUMBERS),
+    DesignEntry("design.max_missed_days", "Most days without a dose", notation=NUMBER),
+    DesignEntry("design.min_failure_days", "Days that a failure needs for PP", notation=NUMBER),
+    DesignEntry("design.condition", "Condition under study"),
+    DesignEntry("design.hours", "Time points of every measure", notation=NUMBERS),
+    DesignEntry("design.hour_zero", "Time of hour 0, such as 08:00"),
+    DesignEntry("design.window_minutes", "On time within (minutes)", notation=NUMBER),
 )
 
 

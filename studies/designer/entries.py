@@ -18,7 +18,7 @@ _RANGE = re.compile(rf"({NUMBER_PATTERN}) ?(?:to|-|–|\.\.) ?({NUMBER_PATTERN})
 
 
 @dataclass(frozen=True)
-class Entry:
+class DesignEntry:
     key: str  # With a point for each table that it lies within.
     label: str
     help: str = ""
@@ -50,7 +50,7 @@ class Entry:
         return ""
 
 
-class ValuesEntry(Entry):
+class ValuesEntry(DesignEntry):
     """A measure's scale, or its range."""
 
     @property
@@ -80,11 +80,11 @@ def fixed_options(**meanings: str) -> Options:
     return lambda draft: [Option(code, meaning) for code, meaning in meanings.items()]
 
 
-def flag(key: str, label: str, help: str, default: str = "N", **more: Any) -> Entry:
-    return Entry(key, label, help, FLAG, default, lambda draft: YES_NO.options, **more)
+def flag(key: str, label: str, help: str, default: str = "N", **more: Any) -> DesignEntry:
+    return DesignEntry(key, label, help, FLAG, default, lambda draft: YES_NO.options, **more)
 
 
-def entries_of(model: type[BaseModel], within: str = "", omit: Collection[str] = ()) -> Iterator[Entry]:
+def entries_of(model: type[BaseModel], within: str = "", omit: Collection[str] = ()) -> Iterator[DesignEntry]:
     """An entry for each of the model's settings that fits on a line, so that a new setting needs no code here."""
     for name, schema in model.model_json_schema()["properties"].items():
         kind = next((each for each in schema.get("anyOf", ()) if each.get("type") != "null"), schema)
@@ -97,7 +97,7 @@ def entries_of(model: type[BaseModel], within: str = "", omit: Collection[str] =
             options = fixed_options(Y="Yes", N="No")
         elif "enum" in kind:
             options = fixed_options(**{str(each): str(each).capitalize() for each in kind["enum"]})
-        yield Entry(within + name, label, help, notation, default, options)
+        yield DesignEntry(within + name, label, help, notation, default, options)
 
 
 def _notation(schema: Mapping[str, Any]) -> Notation | None:

@@ -7,7 +7,7 @@ from itertools import count
 from scoring.formulas.dialect import Dialect
 from scoring.kinds import Option
 from studies.designer.draft import Draft
-from studies.designer.entries import Entry, fixed_options, flag
+from studies.designer.entries import DesignEntry, fixed_options, flag
 from studies.designer.notations import CODE, NAME, NUMBER, PHRASES, WORDS
 from studies.designer.parts import ListPart, Naming, proposed_name
 from studies.designer.references import Tables
@@ -15,7 +15,7 @@ from studies.designer.stand_in import usable_protocol
 from studies.templates.designing import CheckDialects, check_dialects
 
 _NAME_PATTERN, _NAME_RULE = r"[a-z][a-z0-9_]{0,30}", "Use up to 31 small letters, digits and _, with a letter first"
-_NAME = Entry("name", "Name", "Its name in a sheet and in a formula. Change it, and its formulas follow.", NAME)
+_NAME = DesignEntry("name", "Name", "Its name in a sheet and in a formula. Change it, and its formulas follow.", NAME)
 
 
 def _dialects(draft: Draft) -> CheckDialects:
@@ -72,10 +72,10 @@ FORMS_PART = ListPart(
     "F&orms",
     "Your own forms, such as drug accountability. Add one here, and then its fields on the next tab.",
     (
-        Entry("label", "Label", "The title of its tab, its paper form and its listing."),
+        DesignEntry("label", "Label", "The title of its tab, its paper form and its listing."),
         _NAME,
         flag("repeats", "It is a log", "A log has any number of records. Otherwise a subject has one."),
-        Entry(
+        DesignEntry(
             "key",
             "Fields that tell records apart",
             "The names of the fields by which an import knows a record that is already saved.",
@@ -83,7 +83,7 @@ FORMS_PART = ListPart(
             "Chosen for you",
             applies=lambda draft, table: bool(table.get("repeats")),
         ),
-        Entry("domain", "SDTM domain", "Two letters, such as XA.", CODE, "Chosen for you"),
+        DesignEntry("domain", "SDTM domain", "Two letters, such as XA.", CODE, "Chosen for you"),
     ),
     "forms",
     "form",
@@ -101,13 +101,13 @@ FIELDS_PART = ListPart(
     "F&ields",
     "The fields of your own forms, and any that you add to another form. None of them is analysed.",
     (
-        Entry("label", "Label", "What the window and the paper form call it."),
-        Entry("form", "Form", "The form that it is on.", options=_form_options, carried=True),
-        Entry("kind", "Holds", blank="text", options=_KINDS),
+        DesignEntry("label", "Label", "What the window and the paper form call it."),
+        DesignEntry("form", "Form", "The form that it is on.", options=_form_options, carried=True),
+        DesignEntry("kind", "Holds", blank="text", options=_KINDS),
         flag("required", "Required", "Whether every record must have it."),
         _NAME,
-        Entry("unit", "Unit", "Such as g.", applies=_NUMBERS),
-        Entry(
+        DesignEntry("unit", "Unit", "Such as g.", applies=_NUMBERS),
+        DesignEntry(
             "choices",
             "Choices",
             "With commas between.",
@@ -116,13 +116,15 @@ FIELDS_PART = ListPart(
             needed=True,
             wide=True,
         ),
-        Entry("min", "Lowest", "A lower number cannot be saved. To query one, add a check.", NUMBER, applies=_NUMBERS),
-        Entry(
+        DesignEntry(
+            "min", "Lowest", "A lower number cannot be saved. To query one, add a check.", NUMBER, applies=_NUMBERS
+        ),
+        DesignEntry(
             "max", "Highest", "A higher number cannot be saved. To query one, add a check.", NUMBER, applies=_NUMBERS
         ),
-        Entry("decimals", "Decimals", "The most digits after the point.", NUMBER, applies=_for_kinds("decimal")),
+        DesignEntry("decimals", "Decimals", "The most digits after the point.", NUMBER, applies=_for_kinds("decimal")),
         flag("partial", "May be partial", "Whether a month or a year will do.", applies=_DATES),
-        Entry(
+        DesignEntry(
             "period",
             "The date lies",
             "A date outside this is queried.",
@@ -148,16 +150,16 @@ CHECKS_PART = ListPart(
     "Chec&ks",
     "A check raises a query on each record for which its formula is true.",
     (
-        Entry("form", "Form", "The form whose records are checked.", options=_form_options, carried=True),
-        Entry(
+        DesignEntry("form", "Form", "The form whose records are checked.", options=_form_options, carried=True),
+        DesignEntry(
             "when",
             "Query when",
             "Ctrl+Space lists the form's columns. A check that names a blank raises nothing, except by missing(X).",
-            blank="systolic > 160 and subjects.age < 40",
+            blank="Such as systolic > 160 and subjects.age < 40",
             dialect=_of_check,
             wide=True,
         ),
-        Entry("message", "Message", "Site staff read it, so it must give no hidden score away.", wide=True),
+        DesignEntry("message", "Message", "Site staff read it, so it must give no hidden score away.", wide=True),
     ),
     "checks",
     "check",
@@ -167,33 +169,33 @@ CRITERIA_PART = ListPart(
     "C&riteria",
     "Each subject gets a checklist of these. With a formula or a range, an answer is checked against the data.",
     (
-        Entry("text", "Criterion", "As the protocol words it.", wide=True),
-        Entry(
+        DesignEntry("text", "Criterion", "As the protocol words it.", wide=True),
+        DesignEntry(
             "kind",
             "Kind",
             "An inclusion criterion must be true of a subject, and an exclusion criterion must not.",
             options=fixed_options(inclusion="Inclusion", exclusion="Exclusion"),
             carried=True,
         ),
-        Entry("id", "Number", "Such as I1 or E3."),
-        Entry(
+        DesignEntry("id", "Number", "Such as I1 or E3."),
+        DesignEntry(
             "formula",
             "True when",
             "Optional. Ctrl+Space lists what it can name.",
-            blank="age >= 18",
+            blank="Such as age >= 18",
             dialect=lambda draft, table: _dialects(draft).criteria,
             applies=lambda draft, table: not table.get("measure"),
             wide=True,
         ),
-        Entry(
+        DesignEntry(
             "measure",
             "Or when this",
             "In place of a formula.",
             options=_measure_options,
             applies=lambda draft, table: not table.get("formula"),
         ),
-        Entry("min", "Is at least", "", NUMBER, applies=lambda draft, table: bool(table.get("measure"))),
-        Entry("max", "And at most", "", NUMBER, applies=lambda draft, table: bool(table.get("measure"))),
+        DesignEntry("min", "Is at least", "", NUMBER, applies=lambda draft, table: bool(table.get("measure"))),
+        DesignEntry("max", "And at most", "", NUMBER, applies=lambda draft, table: bool(table.get("measure"))),
     ),
     "criteria",
     "criterion",

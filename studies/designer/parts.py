@@ -11,7 +11,7 @@ from scoring.errors import Problem, UserError
 from scoring.transliteration import to_ascii
 from scoring.wording import listed
 from studies.designer.draft import Draft, put_at
-from studies.designer.entries import Entry
+from studies.designer.entries import DesignEntry
 from studies.designer.references import Renamer, Tables
 from studies.protocol_problems import REQUIRED
 
@@ -31,7 +31,7 @@ class Naming(NamedTuple):
 class Part:
     title: str  # With & before the letter that opens it.
     guide: str
-    entries: tuple[Entry, ...]
+    entries: tuple[DesignEntry, ...]
 
     @property
     def name(self) -> str:
@@ -40,7 +40,7 @@ class Part:
     def table(self, draft: Draft, index: int) -> Tables:
         return draft.tables
 
-    def edit(self, draft: Draft, index: int, entry: Entry, text: str) -> None:
+    def edit(self, draft: Draft, index: int, entry: DesignEntry, text: str) -> None:
         with draft.changing((self.title, entry.key)):
             entry.put(draft.tables, text)
 
@@ -63,7 +63,7 @@ class ListPart(Part):
         carried = [key for entry in self.entries if entry.carried for key in entry.keys]
         return {key: deepcopy(items[-1][key]) for key in carried if items and key in items[-1]} | self.start(draft)
 
-    def edit(self, draft: Draft, index: int, entry: Entry, text: str) -> None:
+    def edit(self, draft: Draft, index: int, entry: DesignEntry, text: str) -> None:
         """Past the last item, this adds one. Raises UserError for a name that cannot replace the present one."""
         with draft.changing((self.title, index, entry.key)):
             table, items = self.table(draft, index), draft.items(self.path)
@@ -105,7 +105,7 @@ class ListPart(Part):
         name = table.get(self.naming.key) if self.naming else table.get("id")
         return f"{self.noun.capitalize()} {name or index + 1}"
 
-    def _entry(self, key: str) -> Entry:
+    def _entry(self, key: str) -> DesignEntry:
         return next(each for each in self.entries if each.key == key)
 
     def _rename(self, draft: Draft, table: Tables, naming: Naming, old: str, new: str) -> None:
@@ -125,20 +125,20 @@ class ListPart(Part):
 
 
 @dataclass(frozen=True)
-class Fault:
+class DesignFault:
     """A problem, and where in the designer it is mended."""
 
     cause: str
     where: str
     part: Part | None = None
     index: int = 0
-    entry: Entry | None = None
+    entry: DesignEntry | None = None
 
     def __str__(self) -> str:
         return f"{self.where}: {self.cause}" if self.where else self.cause
 
 
-def located(problem: Problem, parts: Sequence[Part], draft: Draft) -> Fault:
+def located(problem: Problem, parts: Sequence[Part], draft: Draft) -> DesignFault:
     place = problem.place
     cause = "this is needed" if problem.cause == REQUIRED else problem.cause
     for part in (each for each in parts if isinstance(each, ListPart)):
@@ -146,23 +146,23 @@ def located(problem: Problem, parts: Sequence[Part], draft: Draft) -> Fault:
             size = len(draft.items(part.path))
             if not found[1]:
                 advice = f"add {'another' if size else 'the first'} {part.noun}"
-                return Fault(advice if size < part.fewest else cause, part.name, part, size)
+                return DesignFault(advice if size < part.fewest else cause, part.name, part, size)
             index = int(found[1]) - 1
             if (part.path, found[2]) == ("forms", "fields"):
                 fields = next(each for each in parts if isinstance(each, ListPart) and each.path == "fields")
-                return Fault("add a field to it", part.describe(draft, index), fields, len(draft.items("fields")))
+                return DesignFault("add a field to it", part.describe(draft, index), fields, len(draft.items("fields")))
             entry = next((each for each in part.entries if found[2] in each.keys), None)
             table = part.table(draft, index)
             blanks = [each for each in part.entries if each.needed and each.applies(draft, table)]
             if not found[2] and blanks and not blanks[0].shown(table):
                 entry, cause = blanks[0], "this is needed"
             where = part.describe(draft, index) + (f", {entry.label}" if entry else "")
-            return Fault(cause, where, part, index, entry)
+            return DesignFault(cause, where, part, index, entry)
     for settings in (each for each in parts if not isinstance(each, ListPart)):
         for entry in settings.entries:
             if re.match(rf"{re.escape(entry.key)}\b", place):
-                return Fault(cause, entry.label, settings, 0, entry)
-    return Fault(cause, "" if place == "design" else place)
+                return DesignFault(cause, entry.label, settings, 0, entry)
+    return DesignFault(cause, "" if place == "design" else place)
 
 
 def proposed_code(label: str, before: str) -> str:

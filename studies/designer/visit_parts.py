@@ -3,7 +3,7 @@
 from scoring.formulas.dialect import Dialect, NamedValue, ValueType
 from scoring.kinds import Option
 from studies.designer.draft import Draft
-from studies.designer.entries import Entry, ValuesEntry, fixed_options, flag
+from studies.designer.entries import DesignEntry, ValuesEntry, fixed_options, flag
 from studies.designer.notations import CODE, NUMBER, NUMBERS, PHRASES, WINDOW
 from studies.designer.parts import ListPart, Naming, proposed_code
 from studies.designer.references import Tables
@@ -50,17 +50,19 @@ _CODES = Naming(
     lambda renamer, table: renamer.code(),
     proposed_code,
 )
-_LABEL = Entry("label", "Label", "What the grid, the paper forms and the report call it.")
-_CODE = Entry("code", "Code", "Its name in formulas and datasets. Change it, and its formulas follow.", CODE)
-_HEADING = Entry("heading", "Shorter name for the grid", "", blank="The label")
+_LABEL = DesignEntry("label", "Label", "What the grid, the paper forms and the report call it.")
+_CODE = DesignEntry("code", "Code", "Its name in formulas and datasets. Change it, and its formulas follow.", CODE)
+_HEADING = DesignEntry("heading", "Shorter name for the grid", "", blank="The label")
 
 VISITS_PART = ListPart(
     "&Visits",
     "Baseline is day 1, so four weeks later is day 29. The last visit is the primary one, unless Design names another.",
     (
-        Entry("name", "Name", "Such as Week 4."),
-        Entry("day", "Study day", "There is no day 0: the day before baseline is -1.", NUMBER),
-        Entry("window", "Window (days)", "2 for two days either side, or -2/+5 for before and after.", WINDOW, "0"),
+        DesignEntry("name", "Name", "Such as Week 4."),
+        DesignEntry("day", "Study day", "There is no day 0: the day before baseline is -1.", NUMBER),
+        DesignEntry(
+            "window", "Window (days)", "2 for two days either side, or -2/+5 for before and after.", WINDOW, "0"
+        ),
     ),
     "design.visits",
     "visit",
@@ -84,13 +86,13 @@ MEASURES_PART = ListPart(
             "values",
             "Values",
             "A scale's meanings from 0, with commas between, or a range. For decimals, write 3.0 to 8.0.",
-            blank="None, Mild, Moderate, Severe   or   0 to 100",
+            blank="Such as   None, Mild, Moderate, Severe   or   0 to 100",
             needed=True,
             wide=True,
             carried=True,
         ),
-        Entry("unit", "Unit", "Such as mm. It follows the label."),
-        Entry(
+        DesignEntry("unit", "Unit", "Such as mm. It follows the label."),
+        DesignEntry(
             "decimals",
             "Decimals",
             "The most that a value may have, from 0 to 6, or any.",
@@ -98,7 +100,7 @@ MEASURES_PART = ListPart(
             "0",
             applies=lambda draft, table: "levels" not in table,
         ),
-        Entry(
+        DesignEntry(
             "role",
             "Role",
             "Only an efficacy measure is carried forward when it is missed.",
@@ -107,8 +109,8 @@ MEASURES_PART = ListPart(
             carried=True,
         ),
         _HEADING,
-        Entry("awaited_days", "Days that a result may take", "For a laboratory's result.", NUMBER, "0"),
-        Entry("demo", "Simulated baseline: from, to", "Only Try it uses this.", NUMBERS),
+        DesignEntry("awaited_days", "Days that a result may take", "For a laboratory's result.", NUMBER, "0"),
+        DesignEntry("demo", "Simulated baseline: from, to", "Only Try it uses this.", NUMBERS),
     ),
     "design.measures",
     "measure",
@@ -122,11 +124,11 @@ FORMULAS_PART = ListPart(
     (
         _LABEL,
         _CODE,
-        Entry(
+        DesignEntry(
             "formula",
             "Formula",
             "Ctrl+Space lists the codes and functions. A fall of 25% or more is percent_change(X) <= -25.",
-            blank="sum(A, B)   or   change(A)   or   A <= 1 and B == 0",
+            blank="Such as   sum(A, B)   or   change(A)   or   A <= 1 and B == 0",
             dialect=_of_derived,
             wide=True,
         ),
@@ -141,9 +143,11 @@ ENDPOINTS_PART = ListPart(
     "&Endpoints",
     "What is tested. The study succeeds only if every primary endpoint passes. Yes must mean success.",
     (
-        Entry("parameter", "Measure or formula", "Type its code, or choose it.", CODE, options=_parameter_options),
+        DesignEntry(
+            "parameter", "Measure or formula", "Type its code, or choose it.", CODE, options=_parameter_options
+        ),
         flag("primary", "Primary", "A secondary endpoint is tested alike, and decides nothing.", "Y"),
-        Entry(
+        DesignEntry(
             "better",
             "Better is",
             "The way in which the drug must beat placebo.",
@@ -151,7 +155,7 @@ ENDPOINTS_PART = ListPart(
             options=fixed_options(lower="Lower", higher="Higher"),
             applies=_tests_a_number,
         ),
-        Entry(
+        DesignEntry(
             "covariate",
             "Covariate",
             "A formula of baseline values that is added to the model, such as baseline(PAIN).",
@@ -160,9 +164,11 @@ ENDPOINTS_PART = ListPart(
             applies=_tests_a_number,
             wide=True,
         ),
-        Entry("visit", "Visit, if not the primary one", "Blank for the study's primary visit.", options=visit_options),
-        Entry("title", "Name in the report", blank="The label"),
-        Entry(
+        DesignEntry(
+            "visit", "Visit, if not the primary one", "Blank for the study's primary visit.", options=visit_options
+        ),
+        DesignEntry("title", "Name in the report", blank="The label"),
+        DesignEntry(
             "test",
             "Test",
             "Its value, as a ratio to the reference; its percent change; or the difference at each time.",
@@ -170,8 +176,8 @@ ENDPOINTS_PART = ListPart(
             options=fixed_options(value="Value", **{"percent-change": "Percent change", "each-time": "Each time"}),
             applies=_tests_a_number,
         ),
-        Entry("margin", "Margin at every time", "", NUMBER, applies=_is_tested_each_time),
-        Entry("majority_margin", "Margin at most times", "", NUMBER, applies=_is_tested_each_time),
+        DesignEntry("margin", "Margin at every time", "", NUMBER, applies=_is_tested_each_time),
+        DesignEntry("majority_margin", "Margin at most times", "", NUMBER, applies=_is_tested_each_time),
     ),
     "design.endpoints",
     "endpoint",
@@ -184,7 +190,7 @@ SIGNS_PART = ListPart(
     (
         _LABEL,
         _CODE,
-        Entry(
+        DesignEntry(
             "role",
             "Role",
             "Only an efficacy sign is carried forward when it is missed.",
@@ -192,7 +198,7 @@ SIGNS_PART = ListPart(
             options=fixed_options(reaction="Reaction", efficacy="Efficacy"),
             carried=True,
         ),
-        Entry(
+        DesignEntry(
             "levels", "Scale", "The meanings from 0.", PHRASES, "None, Mild, Moderate, Severe", wide=True, carried=True
         ),
     ),
