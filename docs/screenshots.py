@@ -100,7 +100,7 @@ def before_the_study(window: MainWindow, study: Path) -> Iterator[str]:
     press(ENTER if study.stem != "visits" else "{Down}" + ENTER)
     if study.stem != "visits":
         yield "wizard-criteria"
-        click(window, "Add forms and checks in the designer…")
+        touch(window, "Add forms")
     for page in window.current.step.designer.pages:
         yield f"designer {page.part.name}"
         press("{Ctrl+PgDown}")

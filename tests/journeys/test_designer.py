@@ -15,7 +15,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples/visits-vaginal-atrophy"
 
 
 def test_vaginal_atrophy_gets_its_expected_results(user, tmp_path):
-    user.begin_design(study="VVA-001")
+    user.begin_design(study="VVA-001", sites="01, 02, 03")
     user.type("Day 8{Tab}8{Tab}-0/+2")
     user.type("{Alt+M}Basal and parabasal cells{Tab}{Tab}0 to 100{Tab}%{Enter}")
     user.type("Intermediate cells{Tab}INTERM{Tab}{Tab}%{Enter}Vaginal pH{Tab}PH{Tab}3.0 to 8.0{Enter}")
@@ -50,7 +50,6 @@ def test_the_manuals_knee_study_is_the_templates_and_can_be_tried_through_to_its
     user.type("Change in total pain score{Tab}PAINCHG{Tab}change(PAIN)")
     user.type("{Alt+E}PAINCHG{Tab}{Tab}{Tab}baseline(PAIN){Alt+D}28{Tab}4{Tab}A{Ctrl+Return}")
     assert "Your account in KNE-001" in user.words()
-    print(f"The knee study took {user.keys} keys and {user.clicks} clicks.")
     text = designer.draft.text()
     changes = changed_settings(read_protocol(template("knee-pain").text), read_protocol(text))
     assert [each.setting for each in changes] == ["study"]

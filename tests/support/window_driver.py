@@ -109,9 +109,9 @@ class Driver:
         self.type("{Enter}{Enter}")
         self.create_first_account(path)
 
-    def begin_design(self, start="Nothing", study="STUDY-1"):
+    def begin_design(self, start="Nothing", study="STUDY-1", sites="01"):
         """From the welcome screen to the designer of a declared study."""
-        self.type(f"{{Ctrl+N}}{study}{{Tab}}{{Tab}}V{{Tab}}01, 02, 03{{Tab}}America/New_York{{Enter}}")
+        self.type(f"{{Ctrl+N}}{study}{{Tab}}{{Tab}}V{{Tab}}{sites}{{Tab}}America/New_York{{Enter}}")
         self.click_line(self.window.current.step.table, start)
         self.type("{Enter}")
         return self.window.current.step.designer

@@ -7,6 +7,7 @@ from desktop.help.topics import topic_of
 from studies.templates.library import template
 
 
+@pytest.mark.thorough
 def test_a_design_outlasts_closing_and_is_offered_until_its_study_exists(user, tmp_path):
     user.begin_design("Knee pain")
     assert topic_of(user.window.current) == "tasks/designer.md"
