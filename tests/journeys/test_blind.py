@@ -1,6 +1,5 @@
 """A blinded study holds no treatment until it is unblinded. Each search is shown to find one afterwards."""
 
-from storage.session.user_session import sign_in
 import re
 import zipfile
 
@@ -17,9 +16,9 @@ from storage.closeout import locking
 from storage.closeout.unblinding import unblind
 from storage.entry import subject_views
 from storage.files.study_file import StudyFile
+from storage.session.user_session import sign_in
 from tests.exporters.exportable import pdf_pages
 from tests.support.altered_studies import decrypted
-from tests.support.studies_on_disk import unlock
 from tests.support.transport_reader import read_xpt
 
 pytestmark = pytest.mark.thorough

@@ -86,7 +86,7 @@ class AddedSign(Settings):
     role: Literal["efficacy", "reaction"] = "reaction"
 
 
-class AddedField(Settings):
+class VisitField(Settings):
     name: VariableName
     label: Label
     kind: Literal["text", "whole", "decimal", "date", "yes-no", "choice"] = "text"
@@ -133,7 +133,7 @@ class VisitDesign(Settings):
         {}, description="The visits at which a parameter is collected, by its code, where that is not the usual."
     )
     signs: list[AddedSign] = Field([], max_length=20, description="Scored signs that the protocol adds to a visit.")
-    fields: list[AddedField] = Field([], max_length=20, description="Plain fields that the protocol adds to a form.")
+    fields: list[VisitField] = Field([], max_length=20, description="Plain fields that the protocol adds to a form.")
 
     @property
     def names(self) -> list[str]:

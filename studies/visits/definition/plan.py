@@ -43,7 +43,7 @@ from studies.visits.definition.declarations import (
     SdtmMapping,
     scale,
 )
-from studies.visits.definition.design import AddedField, AddedSign, Visit, VisitDesign
+from studies.visits.definition.design import AddedSign, Visit, VisitDesign, VisitField
 from studies.visits.definition.dialects import BASELINE_OF, weights_of
 
 UNSCHEDULED_VISIT, UNSCHEDULED_NUMBER = Visit(name="Unscheduled", day=1), 99  # Its day means nothing.
@@ -288,5 +288,5 @@ def _added_sign(added: AddedSign, declared: Declaration) -> EnteredParameter:
     )
 
 
-def _added_field(added: AddedField) -> CrfField:
+def _added_field(added: VisitField) -> CrfField:
     return CrfField(added.name, added.label, _KINDS.get(added.kind) or Choice.of(*added.choices), added.form)

@@ -30,7 +30,7 @@ class TemplateDerived(DerivedTable):
     criterion: str = ""
 
 
-class FieldTable(Settings):
+class TemplateField(Settings):
     name: VariableName
     label: Label
     form: Literal["visits", "baseline", "dosing"]
@@ -65,7 +65,7 @@ class TemplateContent(Content):
     dataset_label: Label = "Efficacy Analysis Dataset"
     order: list[VariableName] = Field([])
     categories: dict[Label, list[VariableName]] = Field({})
-    fields: list[FieldTable] = Field([])
+    fields: list[TemplateField] = Field([])
     adsl: list[BaselineTable] = Field([])
     clocked: bool = False
     laboratory: list[str] = Field([])
