@@ -38,9 +38,9 @@ from studies.visits.definition.design import VisitDesign
 from studies.visits.definition.dialects import BASELINE_OF, baseline_dialect, derived_dialect
 from studies.visits.definition.template_content import (
     BaselineTable,
-    FieldTable,
     SdtmTable,
     TemplateContent,
+    TemplateField,
     TemplateMeasure,
 )
 
@@ -261,7 +261,7 @@ def _measure_kind(table: TemplateMeasure) -> Scale | Number:
     return Number(lowest, highest, decimals=bool(table.decimals), may_be_not_done=True, places=places)
 
 
-def _crf_field(table: FieldTable) -> CrfField:
+def _crf_field(table: TemplateField) -> CrfField:
     options = tuple(Option(code, table.meanings.get(code, "")) for code in table.choices)
     kinds: dict[str, Kind] = {
         "text": Text(),
