@@ -18,17 +18,22 @@ _EFFECTIVE = "A date, today, start or later; for one site, SITE=DATE. May be rep
 def template(name: str | None, file: Path | None) -> None:
     """List the templates, or print one as a protocol to edit.
 
-    With FILE, it writes the protocol there instead.
+    With FILE, it writes the protocol there instead. Templates saved in the designer on this computer are among them.
     """
+    from importers.setup.protocol_file import read_protocol_file
+    from importers.setup.saved_designs import TEMPLATES, saved_designs
     from studies.templates.designing import starting_protocol, template_titles
     from system.atomic_files import staged_file
 
+    saved = {each.path.stem: each for each in saved_designs(TEMPLATES)}
     if name is None:
-        say(*aligned([("Template", "Study"), *template_titles().items()]))
-    elif file is None:
-        say(*starting_protocol(name).splitlines())
+        own = [(name, f"Your template, saved {each.at:%Y-%m-%d}") for name, each in saved.items()]
+        say(*aligned([("Template", "Study"), *own, *template_titles().items()]))
+        return
+    text = read_protocol_file(saved[name].path) if name in saved else starting_protocol(name)
+    if file is None:
+        say(*text.splitlines())
     else:
-        text = starting_protocol(name)
         with staged_file(file) as unfinished:
             unfinished.write_text(text, encoding="utf-8")
         say(f"Wrote {file}. Give it your study's identifier, time zone and sites, and check it against the guidance.")

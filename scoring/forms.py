@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
-from scoring.kinds import Kind, tidy
+from scoring.kinds import Kind, Number, Scale, tidy
 from scoring.wording import listed
 
 WITHDRAWN = "withdrawn"  # Any record may have this field, as "Y": it was entered by mistake, and counts for nothing.
@@ -77,6 +77,11 @@ class Form:
     @cached_property
     def dated_fields(self) -> tuple[Field, ...]:
         return tuple(field for field in self.fields if field.kind.is_dated)
+
+    def is_score(self, name: str) -> bool:
+        """Whether the field is one that a protocol hides if it hides saved scores."""
+        field = self.by_name.get(name)
+        return field is not None and (self.in_grid or self.scored) and isinstance(field.kind, Scale | Number)
 
     def row_of(self, values: Mapping[str, str]) -> str:
         return row_key(*(values.get(field.name, "") for field in self.row_fields))

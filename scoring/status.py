@@ -28,6 +28,7 @@ class Finding(NamedTuple):
     message: str
     query: str = ""  # The id under which people discuss it; storage fills this in, and `answered`.
     answered: bool = False
+    grounds: str = ""  # The values behind it that the message does not quote. Accepting it accepts only these.
 
 
 class Task(NamedTuple):

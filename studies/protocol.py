@@ -228,11 +228,33 @@ def _not_one_table(given: object) -> object:
 
 
 class AccountPolicy(Settings):
-    shortest_password: int = Field(8, ge=8, le=64, description="The fewest characters in a password.")
-    password_days: int = Field(0, ge=0, le=3650, description="Days until a password must be changed; 0 for never.")
-    failures: int = Field(5, ge=3, le=20, description="Wrong passwords in a row that lock an account out.")
-    lockout_minutes: int = Field(10, ge=1, le=240, description="How long a lock-out lasts.")
-    idle_minutes: int = Field(15, ge=1, le=480, description="How long the window waits, untouched, before it locks.")
+    shortest_password: int = Field(
+        8, ge=8, le=64, title="Shortest password", description="The fewest characters in a password."
+    )
+    password_days: int = Field(
+        0,
+        ge=0,
+        le=3650,
+        title="Password lasts (days)",
+        description="Days until a password must be changed; 0 for never.",
+    )
+    failures: int = Field(
+        5,
+        ge=3,
+        le=20,
+        title="Wrong passwords before a lock-out",
+        description="Wrong passwords in a row that lock an account out.",
+    )
+    lockout_minutes: int = Field(
+        10, ge=1, le=240, title="Lock-out lasts (minutes)", description="How long a lock-out lasts."
+    )
+    idle_minutes: int = Field(
+        15,
+        ge=1,
+        le=480,
+        title="Window locks after (minutes)",
+        description="How long the window waits, untouched, before it locks.",
+    )
 
 
 class SdtmSettings(Settings):
@@ -250,10 +272,22 @@ class SdtmSettings(Settings):
 
 class MonitoringPlan(Settings):
     critical: list[str] = Field(
-        min_length=1, description="What is verified for every subject: forms, or fields as form.field."
+        min_length=1,
+        title="Verified for every subject",
+        description="What is verified for every subject: forms, or fields as form.field.",
     )
-    sample_percent: float = Field(20, ge=0, le=100, description="The share of the subjects who are verified in full.")
-    seed: int = Field(ge=0, description="Any whole number. It decides which subjects those are.")
+    sample_percent: float = Field(
+        20,
+        ge=0,
+        le=100,
+        title="Subjects verified in full (%)",
+        description="The share of the subjects who are verified in full.",
+    )
+    seed: int = Field(
+        ge=0,
+        title="Number that picks those subjects",
+        description="Any whole number. It decides which subjects those are.",
+    )
 
 
 def _lowest_then_highest(ends: list[float]) -> list[float]:
@@ -266,26 +300,78 @@ Ends = Annotated[list[float], AfterValidator(_lowest_then_highest)]
 
 
 class CheckLimits(Settings):
-    age: Ends | None = Field(None, description="The plausible ages. If not given, those usual for the study type.")
-    systolic: Ends = Field([80, 180], description="The plausible systolic pressures, in mmHg.")
-    diastolic: Ends = Field([40, 110], description="The plausible diastolic pressures, in mmHg.")
-    pulse: Ends = Field([40, 130], description="The plausible pulses, in beats a minute.")
-    respiration: Ends = Field([8, 30], description="The plausible rates of respiration, in breaths a minute.")
-    temperature: Ends = Field([35, 39], description="The plausible temperatures, in Celsius.")
-    height: Ends = Field([130, 215], description="The plausible heights, in cm.")
-    weight: Ends = Field([30, 180], description="The plausible weights, in kg.")
-    height_change_percent: int = Field(5, ge=1, description="The most that height changes between two measurements.")
-    weight_change_percent: int = Field(15, ge=1, description="The most that weight changes between two measurements.")
-    earliest_year: int = Field(2000, ge=1900, le=2199, description="The first year in which the study can have a date.")
-    days_before_consent: int = Field(90, ge=0, le=36500, description="How long before consent a record can be dated.")
-    extra_wear_hours: int = Field(12, ge=0, description="How much longer than planned a patch can be worn.")
-    most_doses_percent: int = Field(200, ge=100, description="The most doses or days, as a percent of those planned.")
-    most_lesions: int = Field(300, ge=1, description="The highest plausible count of lesions.")
-    leap_factor: float = Field(3, ge=1, description="A count leaps if it is over so many times the one before.")
-    leap_lesions: int = Field(40, ge=1, description="The smallest rise in a count that can be a leap.")
-    lesions_when_clear: int = Field(10, ge=0, description="The most lesions that go with a global score of clear.")
-    eye_pressure: Ends = Field([6, 45], description="The plausible intraocular pressures, in mmHg.")
-    eye_pressure_change: int = Field(18, ge=1, description="The most that an eye's pressure changes between readings.")
+    age: Ends | None = Field(
+        None, title="Plausible age", description="The plausible ages. If not given, those usual for the study type."
+    )
+    systolic: Ends = Field(
+        [80, 180], title="Plausible systolic pressure", description="The plausible systolic pressures, in mmHg."
+    )
+    diastolic: Ends = Field(
+        [40, 110], title="Plausible diastolic pressure", description="The plausible diastolic pressures, in mmHg."
+    )
+    pulse: Ends = Field([40, 130], title="Plausible pulse", description="The plausible pulses, in beats a minute.")
+    respiration: Ends = Field(
+        [8, 30], title="Plausible respiration", description="The plausible rates of respiration, in breaths a minute."
+    )
+    temperature: Ends = Field(
+        [35, 39], title="Plausible temperature (°C)", description="The plausible temperatures, in Celsius."
+    )
+    height: Ends = Field([130, 215], title="Plausible height (cm)", description="The plausible heights, in cm.")
+    weight: Ends = Field([30, 180], title="Plausible weight (kg)", description="The plausible weights, in kg.")
+    height_change_percent: int = Field(
+        5, ge=1, title="Most change in height (%)", description="The most that height changes between two measurements."
+    )
+    weight_change_percent: int = Field(
+        15,
+        ge=1,
+        title="Most change in weight (%)",
+        description="The most that weight changes between two measurements.",
+    )
+    earliest_year: int = Field(
+        2000,
+        ge=1900,
+        le=2199,
+        title="Earliest year of any date",
+        description="The first year in which the study can have a date.",
+    )
+    days_before_consent: int = Field(
+        90,
+        ge=0,
+        le=36500,
+        title="Most days before consent",
+        description="How long before consent a record can be dated.",
+    )
+    extra_wear_hours: int = Field(
+        12, ge=0, title="Most extra wear (hours)", description="How much longer than planned a patch can be worn."
+    )
+    most_doses_percent: int = Field(
+        200,
+        ge=100,
+        title="Most doses (% of planned)",
+        description="The most doses or days, as a percent of those planned.",
+    )
+    most_lesions: int = Field(300, ge=1, title="Most lesions", description="The highest plausible count of lesions.")
+    leap_factor: float = Field(
+        3,
+        ge=1,
+        title="A count leaps at (times the last)",
+        description="A count leaps if it is over so many times the one before.",
+    )
+    leap_lesions: int = Field(
+        40, ge=1, title="Smallest leap (lesions)", description="The smallest rise in a count that can be a leap."
+    )
+    lesions_when_clear: int = Field(
+        10, ge=0, title="Most lesions when clear", description="The most lesions that go with a global score of clear."
+    )
+    eye_pressure: Ends = Field(
+        [6, 45], title="Plausible eye pressure", description="The plausible intraocular pressures, in mmHg."
+    )
+    eye_pressure_change: int = Field(
+        18,
+        ge=1,
+        title="Most change in eye pressure",
+        description="The most that an eye's pressure changes between readings.",
+    )
 
 
 class Protocol(Settings):

@@ -13,9 +13,9 @@ from desktop.common.folders import demo_folder, studies_folder
 from desktop.designer import tasks
 from desktop.designer.part_pages import ListPage, PartPage, SettingsPage
 from desktop.designer.preview import DesignPreview
-from desktop.designer.saved_designs import save_template
 from desktop.designer.schedule_page import SchedulePage
 from desktop.jobs.job_bar import JobBar
+from importers.setup.saved_designs import save_template
 from scoring.forms import Field
 from scoring.kinds import Text
 from storage.files.study_file import SUFFIX

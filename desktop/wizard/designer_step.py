@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from desktop.designer.designer import Designer
-from desktop.designer.saved_designs import UNFINISHED, designs_folder, write_design
+from importers.setup.saved_designs import UNFINISHED, designs_folder, write_design
 from scoring.errors import UserError
 from studies.designer.draft import Draft
 from system.atomic_files import unused_path

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from desktop.designer.saved_designs import TEMPLATES, UNFINISHED, saved_designs
 from importers.setup.protocol_file import read_protocol_file
+from importers.setup.saved_designs import TEMPLATES, UNFINISHED, saved_designs
 from scoring.errors import UserError
 from studies.designer.draft import from_nothing, from_template
 from studies.templates.designing import starting_protocol

@@ -9,7 +9,6 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from desktop.common.folders import studies_folder
-from desktop.designer.saved_designs import UNFINISHED, saved_designs
 from desktop.jobs.job_bar import JobBar
 from desktop.wizard.criteria_step import CriteriaStep
 from desktop.wizard.designer_step import DesignerStep
@@ -17,6 +16,7 @@ from desktop.wizard.founder_steps import AccountStep, RecoveryStep
 from desktop.wizard.protocol_steps import DesignStep, StudyStep
 from desktop.wizard.start_step import StartKind, StartStep
 from importers.setup.protocol_file import read_protocol_file
+from importers.setup.saved_designs import UNFINISHED, saved_designs
 from scoring.errors import UserError
 from storage.accounts.new_study import create_study
 from storage.files.study_file import SUFFIX

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from scoring.casebook import Casebook
 from scoring.errors import UserError
 from scoring.grid import Cell, Grid, Mark, SubjectAction
-from scoring.kinds import Number, Scale
 from scoring.status import Status
 from storage.db.database import Database
 from storage.ledger import projection
@@ -107,8 +106,7 @@ def reveals_score(session: Session, form_name: str, field: str) -> bool:
     if form_name == PHOTOGRAPHS.name:
         return field in (CAPTION.name, FILE_NAME.name)
     form = session.study_type.forms.get(form_name)
-    declared = form.by_name.get(field) if form and (form.in_grid or form.scored) else None
-    return declared is not None and isinstance(declared.kind, Scale | Number)
+    return form is not None and form.is_score(field)
 
 
 def _with_conflicts(grid: Grid, casebook: Casebook) -> Grid:

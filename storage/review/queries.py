@@ -179,7 +179,10 @@ def _write(
 
 def _id_of(finding: Finding) -> str:
     """An id that depends on the message too: accepting a score 35 minutes late does not accept one 3 hours late."""
-    return _AUTOMATIC + digest(canonical_json([finding.rule, finding.address, finding.message]))[:24]
+    about = [finding.rule, finding.address, finding.message]
+    if finding.grounds:
+        about.append(finding.grounds)
+    return finding.query or _AUTOMATIC + digest(canonical_json(about))[:24]
 
 
 def _said(text: str, if_blank: str) -> str:

@@ -17,11 +17,11 @@ _GROWN_AT = 12  # Under this age only the temperature has an adult's range.
 
 
 def outside(record: Record, name: str, label: str, ends: Sequence[float], quoted: bool = True) -> Iterator[Finding]:
-    """A score must not be `quoted`. Other values are, so that accepting one does not accept the next."""
+    """A score must not be `quoted`."""
     if record.text(name) and not record.not_done(name) and not ends[0] <= float(record.text(name)) <= ends[1]:
         said = f"{label}, {record.text(name)}," if quoted else label
         message = f"{said} is outside the plausible range of {plain(ends[0])} to {plain(ends[1])}."
-        yield Finding(IMPLAUSIBLE, record.at(name), message)
+        yield Finding(IMPLAUSIBLE, record.at(name), message, grounds=record.text(name))
 
 
 def implausible_age(casebook: Casebook, limits: CheckLimits, usual: Sequence[float]) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """The formulas of checks and criteria: what they may name, and whether one is true of a record."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
@@ -73,6 +74,11 @@ class Condition:
                 return None
             values.append((measured or {}).get(name) if name in self.measures else self._stored(source, name))
         return self._remembered(*values)
+
+    def grounds(self, casebook: Casebook, record: Record) -> str:
+        """The stored values that it reads, as one text."""
+        sources = ((record if form == self._form.name else casebook.record(form), name) for form, name in self.columns)
+        return json.dumps([source.text(name) for source, name in sources])
 
     def _holds_of(self, *values: str | Quantity | None) -> bool | None:
         options: list[Sequence[Operand]] = []

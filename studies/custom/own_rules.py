@@ -41,7 +41,7 @@ class OwnRules:
                     if before is None or form not in before.forms or (form, name) in _required(before.protocol):
                         message = f"{self._forms[form].describe(record.row)}: “{field.label}” is blank."
                         yield Finding("incomplete", record.at(name), message)
-        for check in self._protocol.checks:
+        for number, check in enumerate(self._protocol.checks, 1):
             for record in casebook.records(check.form):
                 condition = self.condition(check.when, check.form)
                 if (
@@ -49,7 +49,8 @@ class OwnRules:
                     and condition.holds(casebook, record)
                     and self._applied(check, condition, casebook, record)
                 ):
-                    yield Finding(PROTOCOL_CHECK, record.at(self._queried(check.form, condition)), check.message)
+                    at, message = record.at(self._queried(check.form, condition)), self._said(number, check, condition)
+                    yield Finding(PROTOCOL_CHECK, at, message, grounds=condition.grounds(casebook, record))
 
     def condition(self, text: str, form: str | None = None) -> Condition | None:
         """A check's formula, or with no form a criterion's. None if it is an earlier version's, and no longer fits."""
@@ -67,10 +68,18 @@ class OwnRules:
             yield EditCheck(f"{title}: required", f"A record is begun, and “{label}” is blank.")
         for number, check in enumerate(self._protocol.checks, 1):
             name = f"{self._forms[check.form].title}: check {number}"
-            yield EditCheck(name, f"{' '.join(check.when.split())} is true. The query reads “{check.message}”")
+            message = self._said(number, check, self.condition(check.when, check.form))
+            yield EditCheck(name, f"{' '.join(check.when.split())} is true. The query reads “{message}”")
         for criterion in (each for each in self._protocol.criteria if each.formula):
             formula = " ".join(criterion.formula.split())
             yield EditCheck(f"Criterion {criterion.id}", f"The answer, or eligibility, disagrees with {formula}.")
+
+    def _said(self, number: int, check: CheckTable, condition: Condition | None) -> str:
+        """The query's words. Site staff read them, and the protocol's own could give a hidden score away."""
+        columns = condition.columns if condition else ()
+        if self._protocol.hide_earlier_scores and any(self._forms[form].is_score(name) for form, name in columns):
+            return f"Check {number} of the protocol questions this record. Please confirm it against the source."
+        return check.message
 
     def _queried(self, form: str, condition: Condition) -> str:
         """The field that carries the query: the first of the record's that the formula names."""

@@ -46,14 +46,10 @@ _STUDY = Part(
 _POLICIES = Part(
     "&Policies",
     "The monitoring plan, the thresholds of the standard checks, and the rules for accounts. Grey is the default.",
-    tuple(
-        replace(entry, label=f"{topic}: {entry.label.lower()}", blank="" if model is MonitoringPlan else entry.blank)
-        for topic, model, key in (
-            ("Monitoring", MonitoringPlan, "monitoring"),
-            ("Checks", CheckLimits, "thresholds"),
-            ("Accounts", AccountPolicy, "accounts"),
-        )
-        for entry in entries_of(model, f"{key}.")
+    (
+        *(replace(entry, blank="") for entry in entries_of(MonitoringPlan, "monitoring.")),
+        *entries_of(CheckLimits, "thresholds."),
+        *entries_of(AccountPolicy, "accounts."),
     ),
 )
 # In their order on the tab. A type has those that its settings have, and then the rest of its settings.

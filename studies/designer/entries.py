@@ -90,7 +90,8 @@ def entries_of(model: type[BaseModel], within: str = "", omit: Collection[str] =
         kind = next((each for each in schema.get("anyOf", ()) if each.get("type") != "null"), schema)
         if name in omit or (notation := _notation(kind)) is None:
             continue
-        label, help = name.replace("_", " ").capitalize(), schema.get("description", "").replace("`", "")
+        label = model.model_fields[name].title or name.replace("_", " ").capitalize()
+        help = schema.get("description", "").replace("`", "")
         default = "" if schema.get("default") is None else notation.write(schema["default"])
         options = None
         if notation is FLAG:

@@ -30,9 +30,8 @@ class EyePressure(Feature[FeatureDesign]):
             yield from out_of_range(plan, casebook, name, eye, limits.eye_pressure)
             for (earlier, _, before), (label, record, now) in pairwise(readings(plan, casebook, name)):
                 if abs(now - before) > limits.eye_pressure_change:
-                    yield Finding(
-                        IMPLAUSIBLE, record.at(name), f"At {label}, “{eye}” is far from what it was at {earlier}."
-                    )
+                    message = f"At {label}, “{eye}” is far from what it was at {earlier}."
+                    yield Finding(IMPLAUSIBLE, record.at(name), message, grounds=f"{before} to {now}")
 
     def record_columns(self, plan: Plan) -> Iterator[DatasetColumn[RecordSource]]:
         scheduled = f"{plan.declared.hour_zero or time(8):%H:%M} plus ATPTN hours"

@@ -37,7 +37,7 @@ class _Counts(Feature[FeatureDesign]):
                 leaps = now - before >= limits.leap_lesions and now > exact(limits.leap_factor) * before
                 if leaps and now <= limits.most_lesions:
                     message = f"At {label}, “{count.row_label}” is far above what it was at {earlier}."
-                    yield Finding(IMPLAUSIBLE, record.at(name), message)
+                    yield Finding(IMPLAUSIBLE, record.at(name), message, grounds=f"{before} to {now}")
 
 
 class AcneLesions(_Counts):

@@ -2,8 +2,8 @@ import pytest
 from click.testing import CliRunner
 
 from cli.main import trialscore
-from desktop.designer.saved_designs import UNFINISHED, saved_designs
 from desktop.help.topics import topic_of
+from importers.setup.saved_designs import UNFINISHED, saved_designs
 from studies.templates.library import template
 
 

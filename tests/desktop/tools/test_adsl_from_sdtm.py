@@ -22,7 +22,7 @@ def test_import_page_enrols_the_subjects_of_a_dm_file(user, clinic, tmp_path):
     user.type("{@Import}")
     user.page.preview([write_xpt(tmp_path / "dm.xpt", DM)])
     user.wait()
-    assert "no place for ARM" in user.page.job.notice.text()
+    assert "“ARM”, “ACTARM”, “RFXSTDTC”" in user.page.job.notice.text()
     user.tab_to("Import")
     user.type(" ")
     user.wait()

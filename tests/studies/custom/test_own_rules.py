@@ -159,3 +159,13 @@ def test_the_manual_s_examples_can_be_used():
         "Drug accountability: check 1",
         "Criterion E4",
     ]
+
+
+@pytest.mark.parametrize(("hidden", "said"), [(False, "Please confirm."), (True, "Check 1 of the protocol questions")])
+def test_a_check_s_own_words_are_not_shown_about_a_hidden_score(hidden, said):
+    checks = [check("score == 4", "adhesion"), check("age > 20", "subjects")]
+    study = read_protocol(protocol_text(checks=checks, hide_earlier_scores=hidden))
+    findings = study.status(study.derive_subject(casebook(adhesion={"1|12": {"score": "4"}}))).findings
+    about_score, about_age = (each.message for each in findings if each.rule == "protocol-check")
+    assert about_score.startswith(said)
+    assert about_age == "Please confirm."

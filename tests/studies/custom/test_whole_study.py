@@ -19,6 +19,7 @@ from storage.amendments import amending
 from storage.closeout.snapshots import StudyPhotographs
 from storage.entry import double_entry, saving, subject_views
 from storage.files.study_file import StudyFile
+from storage.review import queries
 from storage.session.user_session import sign_in
 from studies.registry import STUDY_TYPES, read_protocol
 from studies.trial import Trial
@@ -125,6 +126,22 @@ def test_a_new_check_and_a_newly_required_field_apply_from_their_date(manager):
     view = subject_views.view(manager, subject_views.subjects(manager)[0].id)
     found = [(view.casebook.record(*each.address[:2]).text("dispensed"), each.rule) for each in view.status.findings]
     assert found == [("2026-05-10", "incomplete"), ("2026-05-10", "protocol-check")]
+
+
+def test_accepting_a_check_s_query_accepts_only_the_values_that_raised_it(manager):
+    text = protocol_text(checks=[check("tube_weight_1 > 70.7")])
+    amending.accept(manager, amending.preview(manager, text, "start"), "Closer checks")
+    subject = subject_views.subjects(manager)[0].id
+
+    def open_queries():
+        status = subject_views.view(manager, subject).status
+        return [each for each in queries.not_closed(manager, subject, status) if each.rule == "protocol-check"]
+
+    (query,) = open_queries()
+    queries.close(manager, subject, query.id, "Weighed again")
+    assert open_queries() == []
+    saving.save(manager, subject, [Edit("tubes", query.address.row, {"tube_weight_1": "79"})], "Misread")
+    assert [each.address for each in open_queries()] == [query.address]
 
 
 @pytest.mark.thorough

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from scoring.errors import UserError
 from studies.registry import STUDY_TYPES
+from studies.templates.library import STARTING_POINTS, TYPE_TEMPLATES
 from system.app_folders import FOLDERS, app_folder
 from system.atomic_files import staged_file
 
@@ -47,5 +48,7 @@ def write_design(path: Path, text: str, replacing: bool) -> None:
 def save_template(name: str, text: str) -> Path:
     if not re.fullmatch(r"\w[\w ,()+%-]*", name):
         raise UserError("A template's name is its file's, so use letters, digits, spaces and hyphens.")
+    if name.casefold() in (*TYPE_TEMPLATES, *STARTING_POINTS):
+        raise UserError(f"Trialscore comes with a template named {name}. Choose another name.")
     write_design(path := designs_folder(TEMPLATES) / f"{name}.toml", text, replacing=False)
     return path
