@@ -140,7 +140,8 @@ def test_accepting_a_check_s_query_accepts_only_the_values_that_raised_it(manage
     (query,) = open_queries()
     queries.close(manager, subject, query.id, "Weighed again")
     assert open_queries() == []
-    saving.save(manager, subject, [Edit("tubes", query.address.row, {"tube_weight_1": "79"})], "Misread")
+    staff = sign_in(manager.file, "site-staff", DEMO_PASSWORD)
+    saving.save(staff, [Edit(subject, "tubes", query.address.row, {"tube_weight_1": "79"})], "Misread")
     assert [each.address for each in open_queries()] == [query.address]
 
 
