@@ -1,7 +1,7 @@
 """Time from starting the process to the welcome window, against an empty Qt window: python benchmarks/startup.py [RUNS]
 
-Each is a whole process, timed from outside. The welcome window is the real command's, timed to its first painting
-and again to when its list of study types has loaded too. The runs alternate, and the medians are compared.
+Each is a whole process, timed from outside. The welcome window is the real command's, timed to its first painting,
+when it is ready for use. The runs alternate, and the medians are compared.
 """
 
 import compileall
@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-TARGET = 5
+TARGET = 3
 PACKAGES = (
     "cli",
     "desktop",
@@ -43,19 +43,12 @@ application.exec()
 WELCOME = """
 import os
 from cli.main import main
-from desktop.app.welcome import DemoTypes
+from desktop.app.welcome import Welcome
 
-def leave_after(method):
-    return lambda *arguments: (method(*arguments), os._exit(0))
-
-DemoTypes.{0} = leave_after(DemoTypes.{0})
+Welcome.paintEvent = lambda *arguments: os._exit(0)
 main([])
 """
-PROGRAMS = {
-    "An empty Qt window": EMPTY,
-    "The welcome window": WELCOME.format("paintEvent"),
-    "With its study types": WELCOME.format("fill"),
-}
+PROGRAMS = {"An empty Qt window": EMPTY, "The welcome window": WELCOME}
 
 
 def seconds(program: str, home: str) -> float:

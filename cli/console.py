@@ -3,12 +3,15 @@
 import codecs
 import io
 import re
+import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import click
 
 from scoring.transliteration import to_ascii
+from system.progress import Progress, ignore_progress
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -28,6 +31,26 @@ def say(*lines: str) -> None:
 
 def say_on_stderr(message: str) -> None:
     click.echo(_without_control_characters(message), sys.stderr, err=True)
+
+
+@contextmanager
+def progress_line() -> Iterator[Progress]:
+    """Show each step of long work on one line, which is wiped at the end. Only a terminal gets it."""
+    shown = ""
+
+    def show(step: str) -> None:
+        nonlocal shown
+        line = _without_control_characters(step)[: shutil.get_terminal_size().columns - 1]
+        click.echo(f"\r{' ' * len(shown)}\r{line}", sys.stderr, nl=False, err=True)
+        shown = line
+
+    if not sys.stderr.isatty():
+        yield ignore_progress
+        return
+    try:
+        yield show
+    finally:
+        show("")
 
 
 def aligned(rows: Iterable[Sequence[object]]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cli.console import aligned, say
+from cli.console import aligned, progress_line, say
 from cli.options import PATH, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted
@@ -89,8 +89,8 @@ def verify(study: Path, against: Path | None, user: str | None) -> None:
         _verify_export(study, against)
         return
     anchor = read_anchor(against) if against else None
-    with signed_in(study, user) as session:
-        found = verification.verify(session, anchor)
+    with signed_in(study, user) as session, progress_line() as progress:
+        found = verification.verify(session, anchor, progress)
     found.require_sound(study)
     heads = [(f"{head_label(scope)}:", head) for scope, ids in found.heads.items() for head in ids]
     say(f"{study} is sound: {counted(found.changes, 'change')} checked.")
@@ -112,7 +112,8 @@ def export_and_say(
     from storage.closeout.unblinding import was_ever_unblinded
 
     data = replace(read_pk(pk), endogenous=endogenous) if pk else None
-    exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=data)
+    with progress_line() as progress:
+        exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, progress=progress)
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if was_ever_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")

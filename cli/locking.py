@@ -1,13 +1,14 @@
 """The commands that stop data from changing: freeze, unfreeze, lock, certificate and unlock; and code-break."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from cli.console import say
+from cli.console import progress_line, say
 from cli.options import PATH, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted, listed
@@ -98,7 +99,9 @@ def lock(
     flags = {UNCONFIRMED: "--waive-unconfirmed", HELD: "--waive-held", REHEARSAL: "--waive-rehearsal"}
     with signed_in(study, user) as session:
         try:
-            left_open = locking.lock(session, despite, rehearse=rehearse, waivers=waivers)
+            with progress_line() as progress:
+                rehearsal = partial(rehearse, progress=progress)
+                left_open = locking.lock(session, despite, rehearse=rehearsal, waivers=waivers, progress=progress)
         except locking.ItemsOpen as error:
             needed = dict.fromkeys(f"{flags.get(line, '--despite')} REASON" for line in error.lacking)
             advice = f"Settle them, or record why it is locked all the same with {listed(list(needed))}."
@@ -117,8 +120,8 @@ def certificate(study: Path, file: Path, user: str | None) -> None:
     """Save the lock's certificate as a new PDF."""
     from exporters.reports.lock_certificate import save_certificate
 
-    with signed_in(study, user) as session:
-        save_certificate(session, file)
+    with signed_in(study, user) as session, progress_line() as progress:
+        save_certificate(session, file, progress)
     say(f"Saved the certificate as {file}.")
 
 

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import sqlite_utils
 
-from exporters.common.progress import Progress, ignore_progress
 from scoring.casebook import Casebook
 from scoring.datasets import DataType, Table
 from scoring.forms import Field, Form
@@ -28,6 +27,7 @@ from storage.session.user_session import Session
 from studies.trial import Trial
 from system.atomic_files import staged_file
 from system.gc_pause import gc_paused
+from system.progress import Progress, ignore_progress
 
 SqlValue = str | int | float | None
 ColumnType = type[str] | type[int] | type[float]

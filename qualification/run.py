@@ -7,11 +7,11 @@ from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from exporters.common.progress import Progress, ignore_progress
 from qualification import controls, installation, reference_studies
 from qualification.report import write_report
 from qualification.requirements import CheckResult, Requirement
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 _HOME = "TRIALSCORE_HOME"
 

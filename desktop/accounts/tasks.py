@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from storage.files.study_file import StudyFile
 from storage.session.passwords import open_key
 from storage.session.user_session import user_name
+from system.progress import Progress
 
 
 @killable

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from demo import demo_study
-from desktop.jobs.task_kinds import Progress
+from system.progress import Progress
 
 
 def make_demo(progress: Progress, path: Path, type_name: str, subjects: int) -> Path:

@@ -3,37 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QPaintEvent
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from desktop.jobs.job_bar import JobBar
+from studies.type_titles import TYPE_TITLES
 from widgets.base.building_blocks import button, card, centred, column, holder, label, row, start_focus_at
 from widgets.fields.editors import DropDown
 from widgets.tables.line_table import LineTable, TableLine
-
-
-class DemoTypes(DropDown):
-    """The study types to choose a demo from. They are slow to load, so the list is filled after it is first drawn."""
-
-    def __init__(self) -> None:
-        super().__init__("Type of demo study")
-
-    def chosen(self) -> str:
-        self.fill()
-        return str(self.currentData())
-
-    def fill(self) -> None:
-        from studies.registry import STUDY_TYPES
-
-        if not self.count():
-            for name, study_type in STUDY_TYPES.items():
-                self.addItem(study_type.title, name)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.count():
-            QTimer.singleShot(0, self, self.fill)
 
 
 class Welcome(QWidget):
@@ -48,7 +25,9 @@ class Welcome(QWidget):
         self.job, self.recent = JobBar(), LineTable("Recent studies", ("Study", "Folder"))
         self.recent.opened.connect(self.study_wanted)
         self.recent.setMinimumHeight(11 * self.fontMetrics().height())
-        self.demo_type = DemoTypes()
+        self.demo_type = DropDown("Type of demo study")
+        for name, title in TYPE_TITLES.items():
+            self.demo_type.addItem(title, name)
         self._new = button("&New study…", self.new_wanted.emit, primary=True)
         browse = button("&Open a study…", self.browse_wanted.emit)
         restore = button("&Restore a backup…", self.restore_wanted.emit)
@@ -58,7 +37,7 @@ class Welcome(QWidget):
             label("A simulated study in progress, with an account for each role.", "muted", wrap=True),
             row(
                 (self.demo_type, 1),
-                button("Open the &demo", lambda: self.demo_wanted.emit(self.demo_type.chosen())),
+                button("Open the &demo", lambda: self.demo_wanted.emit(self.demo_type.currentData())),
             ),
         )
         about = label("Bioequivalence studies, from the first score to FDA's analysis datasets.", "muted", wrap=True)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress
 from scoring.wording import counted
 from storage.audit import audit_trail
 from storage.session.user_session import Session
+from system.progress import Progress
 
 
 def save_trail(

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from storage.files.backup_folders import BackupOccasion
 from storage.files.backup_writer import BackupResult
 from storage.integrity import backups, readable_backups, restore_preview, restoring
 from storage.session.user_session import Session
+from system.progress import Progress
 
 
 @killable

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress
 from presenters.schedule import Round
 from scoring.wording import counted
 from storage.session.user_session import Session
+from system.progress import Progress
 
 
 def save_sheets(progress: Progress, session: Session, path: Path, rounds: Sequence[Round], paper: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from importers.parsing.columns import ColumnPreview
 from importers.parsing.options import ImportOptions
 from importers.setup.randomization import read_list, read_randomization
@@ -16,6 +16,7 @@ from storage.integrity import verification
 from storage.records.changes import Source
 from storage.records.verification_result import Verification
 from storage.session.user_session import Session
+from system.progress import Progress
 
 if TYPE_CHECKING:
     from exporters.submission.package import ExportResult
@@ -45,9 +46,8 @@ def lock(
         progress("Locking")
         return found
 
-    progress("Verifying the file")
     try:
-        locking.lock(session, despite, shown, rehearsed, waivers)
+        locking.lock(session, despite, shown, rehearsed, waivers, progress)
     except locking.ItemsOpen as error:
         return error.items
     return None
@@ -61,8 +61,7 @@ def open_items(progress: Progress, session: Session) -> list[ChecklistItem]:
 def save_certificate(progress: Progress, session: Session, path: Path) -> str:
     from exporters.reports import lock_certificate
 
-    progress("Verifying the file")
-    lock_certificate.save_certificate(session, path)
+    lock_certificate.save_certificate(session, path, progress)
     return f"Saved {path}. Keep it apart from the study file."
 
 
@@ -101,7 +100,7 @@ def export(
 def verify(progress: Progress, session: Session, manifest: Path | None) -> Verification:
     from exporters.common.manifest import read_anchor
 
-    return verification.verify(session, read_anchor(manifest) if manifest else None)
+    return verification.verify(session, read_anchor(manifest) if manifest else None, progress)
 
 
 @killable

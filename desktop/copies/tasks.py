@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from storage.policy import roles
 from storage.policy.copy_records import Copy, NumberRange
 from storage.session.user_session import Session
@@ -11,6 +11,7 @@ from storage.sync import issuing, manual_transfer, packets
 from storage.sync.hub import link, setup
 from storage.sync.peer_status import PeerStatus, peer_statuses
 from storage.sync.receive_summary import ReceiveSummary
+from system.progress import Progress
 
 
 @killable

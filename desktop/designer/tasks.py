@@ -6,8 +6,8 @@ from pathlib import Path
 import tomli_w
 
 from demo.demo_study import create_demo_of
-from desktop.jobs.task_kinds import Progress
 from studies.registry import read_protocol
+from system.progress import Progress
 
 _SUBJECTS = 36
 

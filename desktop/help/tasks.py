@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress
 from qualification.requirements import CheckResult
+from system.progress import Progress
 
 
 def qualify(progress: Progress, report: Path) -> list[CheckResult]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from importers.crf import preview
 from importers.crf.pipeline import PreparedImport
 from importers.crf.saved_mappings import read_saved_mappings, saved_mappings_file
@@ -13,6 +13,7 @@ from storage.entry import saving
 from storage.files.backup_folders import BackupOccasion
 from storage.integrity import backups
 from storage.session.user_session import Session
+from system.progress import Progress
 
 
 @killable

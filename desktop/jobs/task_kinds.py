@@ -10,12 +10,10 @@ from typing import TypeVar
 from scoring.errors import UserError
 
 Task = TypeVar("Task", bound=Callable[..., object])
-Progress = Callable[[str], None]
-"""Names the step about to begin. Raises Cancelled if the user has asked to stop."""
 
 
 class Cancelled(UserError):
-    pass
+    """What a task's `progress` raises once the user has asked to stop."""
 
 
 def killable(task: Task) -> Task:

@@ -9,9 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from desktop.jobs.task_kinds import Cancelled, Progress
+from desktop.jobs.task_kinds import Cancelled
 from scoring.errors import UserError
 from system.child_process import ChildProcess, Pipe, ProcessEndedError
+from system.progress import Progress
 from system.tracebacks import ChildError, traceback_without_values
 
 if TYPE_CHECKING:

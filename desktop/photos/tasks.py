@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress
 from storage.entry import photographs
 from storage.session.user_session import Session
 from system import images
+from system.progress import Progress
 
 
 def add_photographs(

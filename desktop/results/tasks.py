@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from exporters.listings.text import ListingPreview, preview
 from exporters.reports.study_report import whole_report
 from scoring.report import Report
 from storage.closeout import lock_history, snapshots
 from storage.session.user_session import Session
+from system.progress import Progress
 
 
 @killable

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from importers.crf import safety_database
 from importers.setup.dictionary_files import read_dictionary
 from scoring.report import Bars
@@ -12,6 +12,7 @@ from storage.session.user_session import Session
 from studies.crf.coding import DICTIONARIES
 from studies.crf.suggestions import TermIndex
 from studies.monitoring.scoring_review import scoring_review
+from system.progress import Progress
 
 
 @killable

@@ -1,8 +1,9 @@
 """The Setup page's background tasks. No Qt here."""
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from storage.amendments import amending
 from storage.session.user_session import Session
+from system.progress import Progress
 
 
 @killable

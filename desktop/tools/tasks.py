@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from desktop.jobs.task_kinds import Progress, killable
+from desktop.jobs.task_kinds import killable
 from importers.parsing.columns import ColumnPreview
 from importers.parsing.options import ImportOptions
 from scoring.report import Report
+from system.progress import Progress
 from tools.output import ToolOutput
 from tools.settings import Answers
 

@@ -7,7 +7,6 @@ from itertools import chain, groupby, islice
 from pathlib import Path
 
 from exporters.common.export_info import ExportInfo
-from exporters.common.progress import Progress, ignore_progress
 from exporters.pdf.long_tables import RecordPdf, instant
 from scoring.errors import UserError
 from scoring.wording import counted
@@ -17,6 +16,7 @@ from storage.closeout import site_archive
 from storage.records.access_events import Access, Event
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 MOST_IN_A_PDF = 100_000
 _BATCH = 5_000

@@ -11,7 +11,6 @@ from exporters.archive import casebook_sections
 from exporters.archive.audit_file import draw_changes, saved_by
 from exporters.archive.site_index import write_site_index
 from exporters.common.export_info import ExportInfo
-from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.pdf.long_tables import RecordPdf
 from scoring.errors import UserError
@@ -24,6 +23,7 @@ from storage.records.changes import STUDY, site_scope
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 
 def save_casebook(session: Session, subject: str, path: Path, progress: Progress = ignore_progress) -> None:

@@ -8,7 +8,6 @@ from pathlib import Path
 import xlsxwriter
 
 from exporters.archive.audit_file import as_text
-from exporters.common.progress import Progress, ignore_progress
 from scoring.errors import UserError
 from scoring.wording import counted
 from storage.closeout import progress_figures, site_archive
@@ -18,6 +17,7 @@ from storage.review import queries
 from storage.review.queries import QueryState
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 _WIDTHS = {
     "subject": 10,

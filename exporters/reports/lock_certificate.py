@@ -19,6 +19,7 @@ from storage.records.lock_records import Lock
 from storage.session.user_session import Session
 from studies.monitoring.verification_plan import plan_in_words
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 CERTIFICATE = "lock-certificate.pdf"
 _NAME = "Certificate of database lock"
@@ -29,9 +30,9 @@ _HOW_TO_CHECK = (
 )
 
 
-def save_certificate(session: Session, path: Path) -> None:
+def save_certificate(session: Session, path: Path, progress: Progress = ignore_progress) -> None:
     """Write the certificate of the lock in force to a new file."""
-    export_info = ExportInfo.of(session.study_type.protocol, for_certificate(session))
+    export_info = ExportInfo.of(session.study_type.protocol, for_certificate(session, progress))
     with staged_file(path) as unfinished:
         write_certificate(unfinished, export_info)
         session.log(Event.EXPORTED, f"Lock certificate, to {path.absolute()}")

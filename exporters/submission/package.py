@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from exporters.common.export_info import ExportInfo
 from exporters.common.manifest import MANIFEST, files_in, write_manifest
-from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
@@ -32,6 +31,7 @@ from storage.session.user_session import Session
 from studies.trial import Trial
 from system.background_map import map_in_background
 from system.gc_pause import gc_paused
+from system.progress import Progress, ignore_progress
 from tools.pk.combined import Combined, combine
 from tools.pk.crossover import Crossover
 

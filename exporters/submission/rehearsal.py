@@ -8,7 +8,6 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from exporters.common.export_info import ExportInfo
-from exporters.common.progress import Progress, ignore_progress
 from exporters.conformance import Breach, errors
 from exporters.submission.package import Package
 from scoring.casebook import Casebook
@@ -21,6 +20,7 @@ from studies.adam.adsl import identifiers
 from studies.crf.treatments import Allocation, Code, Treatment
 from studies.study_type import AnyStudy
 from studies.trial import Trial
+from system.progress import Progress, ignore_progress
 
 _MOST_CODES = 24
 

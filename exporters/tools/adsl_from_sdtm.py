@@ -3,7 +3,6 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
-from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.define.header import DefineHeader
 from exporters.define.writer import write_define_with_header
@@ -12,6 +11,7 @@ from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.wording import counted, listed
 from storage.records.changes import software_version
+from system.progress import Progress, ignore_progress
 from tools.adsl_from_sdtm.derivation import derive_adsl
 from tools.adsl_from_sdtm.domains import Sdtm
 

@@ -8,7 +8,6 @@ from reportlab.platypus import PageBreak
 
 from exporters.common.export_info import DocumentInfo
 from exporters.common.manifest import write_json
-from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.pdf.pages import Pages
 from exporters.pdf.sections import titled, write_sections
@@ -18,6 +17,7 @@ from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.wording import listed, wall_clock
 from storage.records.changes import software_version
+from system.progress import Progress, ignore_progress
 from tools.output import ToolOutput
 
 REPORT = "report.pdf"

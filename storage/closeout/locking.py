@@ -33,6 +33,7 @@ from storage.records.lock_records import (
 )
 from storage.records.milestones import decisive_in_words
 from storage.session.user_session import Session
+from system.progress import Progress, ignore_progress
 
 MEANING = "I have reviewed the checklist, and approve the lock of this study's data for analysis."
 
@@ -61,6 +62,7 @@ def lock(
     shown: Mapping[str, int] | None = None,
     rehearse: Callable[[Session], Sequence[ChecklistItem]] | None = None,
     waivers: Mapping[str, str] | None = None,
+    progress: Progress = ignore_progress,
 ) -> list[ChecklistItem]:
     """Verify the file and lock it, recording the sites' heads and the checklist. Returns the items left open.
 
@@ -71,7 +73,7 @@ def lock(
     session.compare_with_computer()
     _require_timely(session, ChangeType.LOCK)
     with closing(session.database.snapshot()) as snapshot:
-        verified = verify_ledger(snapshot)
+        verified = verify_ledger(snapshot, progress=progress)
         verified.require_sound(session.file.path)
         checkpoints.save_checkpoint(session, snapshot, verified)
         items = checklist.items(session.study_type, snapshot, session.casebooks(snapshot))

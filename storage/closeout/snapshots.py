@@ -24,6 +24,7 @@ from storage.records.photograph_records import Photograph
 from storage.records.verification_result import Verification
 from storage.session.user_session import Session
 from studies.trial import Trial
+from system.progress import Progress, ignore_progress
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def for_export(session: Session, draft: bool) -> tuple[Trial, Provenance, StudyP
     return trial, provenance, StudyPhotographs(photographs, partial(photograph_store.checked_bytes, session.database))
 
 
-def for_certificate(session: Session) -> Provenance:
+def for_certificate(session: Session, progress: Progress = ignore_progress) -> Provenance:
     """The provenance of the lock in force, after verifying the whole file. Refuses a study that is not locked."""
     session.require(roles.READ)
     require_sound_lock(session)
@@ -87,7 +88,7 @@ def for_certificate(session: Session) -> Provenance:
         study_state = change_store.read_study_state(snapshot)
         if not study_state.lock:
             raise UserError("The study is not locked, so there is no certificate.")
-        verified = verify_ledger(snapshot)
+        verified = verify_ledger(snapshot, progress=progress)
         verified.require_sound(session.file.path)
         return _provenance(session, snapshot, study_state, verified, draft=False)
 

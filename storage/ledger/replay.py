@@ -16,8 +16,10 @@ from storage.policy.study_state import StudyState
 from storage.records.changes import SignedChange
 from storage.records.verification_result import Anchor, Verification
 from system.gc_pause import gc_paused
+from system.progress import Progress, ignore_progress
 
 _MOST_LISTED = 20
+_CHANGES_A_STEP = 5000
 ENTRY_COLUMNS = "id, change, subject, form, row, field, value, previous, replaces"  # Those that never change.
 
 
@@ -30,20 +32,26 @@ class Checkpoint(NamedTuple):
 
 
 @gc_paused()
-def verify_ledger(snapshot: Database, anchor: Anchor | None = None, checked: Checkpoint | None = None) -> Verification:
+def verify_ledger(
+    snapshot: Database,
+    anchor: Anchor | None = None,
+    checked: Checkpoint | None = None,
+    progress: Progress = ignore_progress,
+) -> Verification:
     """Check every hash, signature and permission, and the tables that follow from them. It only reads.
 
     With `checked`, the changes up to that checkpoint are taken as sound, and so are the file's pages.
     """
     faults = []
     if not checked:
+        progress("Verifying the file's pages")
         snapshot.read_every_page()
         faults = [*snapshot.file.rows("PRAGMA integrity_check(5)"), *snapshot.rows("PRAGMA integrity_check(5)")]
     problems = [Problem("The file", fault) for (fault,) in faults if fault != "ok"]
     altered = [*schema.file_alterations(snapshot.file), *schema.alterations(snapshot)]
     problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in altered]
     replay = _Replay(snapshot, checked or Checkpoint())
-    problems += replay.run()
+    problems += replay.run(progress)
     study_state, heads = (
         replay.validator.study_state,
         {scope: sorted(ids) for scope, ids in sorted(replay.heads.items())},
@@ -73,10 +81,13 @@ class _Replay:
         self._entries = _after(snapshot, f"{ENTRY_COLUMNS} FROM entries", "id", checked.entries)
         self._in_step = True
 
-    def run(self) -> list[Problem]:
+    def run(self, progress: Progress) -> list[Problem]:
         """Stop at the first change that fails."""
         rows = _after(self._snapshot, "seq, scope, id, body, signature FROM changes", "seq", self._checked.seq)
+        last = self._snapshot.value("SELECT max(seq) FROM changes")
         for seq, scope, *stored in rows:
+            if seq % _CHANGES_A_STEP == 0:
+                progress(f"Verifying change {seq:,} of {last:,}")
             try:
                 self._take(seq, scope, SignedChange.checked(*stored))
             except (ValueError, TypeError) as error:

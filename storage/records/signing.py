@@ -7,8 +7,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from cryptography.exceptions import InvalidSignature, InvalidTag
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.exceptions import InvalidTag
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.argon2 import Argon2id
@@ -36,8 +36,8 @@ def public_key(key: PrivateKey) -> str:
 
 def is_signed_by(public: str, message: bytes, signature: bytes) -> bool:
     try:
-        _verifier(public).verify(signature, message)
-    except (InvalidSignature, ValueError):
+        _verifier(public).verify(message, signature)
+    except (CryptoError, ValueError):
         return False
     return True
 
@@ -98,8 +98,9 @@ def parse_recovery_key(text: str) -> PrivateKey | None:
 
 
 @lru_cache(maxsize=1024)
-def _verifier(public: str) -> Ed25519PublicKey:
-    return Ed25519PublicKey.from_public_bytes(bytes.fromhex(public))
+def _verifier(public: str) -> VerifyKey:
+    """libsodium's, which checks a signature in half the time of OpenSSL's."""
+    return VerifyKey(bytes.fromhex(public))
 
 
 def _cipher(password: str, salt: bytes, cost: HashCost) -> AESGCM:

@@ -51,8 +51,10 @@ def test_wizard_never_overwrites_a_file(user, clinic):
     assert "already exists" in user.words() and clinic.path.read_bytes() == before
 
 
-def test_welcome_screen_lists_the_study_types_once_it_is_drawn(user):
-    user.qtbot.waitUntil(lambda: user.window.welcome.demo_type.count() == len(STUDY_TYPES))
+def test_welcome_screen_lists_every_study_type_by_its_title(user):
+    box = user.window.welcome.demo_type
+    listed = [(box.itemData(index), box.itemText(index)) for index in range(box.count())]
+    assert listed == [(name, each.title) for name, each in STUDY_TYPES.items()]
 
 
 def test_demo_is_marked_and_its_roles_are_one_click_apart(user):

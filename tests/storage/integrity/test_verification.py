@@ -155,3 +155,10 @@ def test_tail_cut_from_an_open_study_shows_only_against_an_anchor(clinic):
     assert problems(clinic) == ""
     assert "the file no longer holds it" in problems(clinic, anchor)
     assert "another study's history" in problems(clinic, replace(anchor, fingerprint="0" * 64))
+
+
+def test_progress_counts_the_changes(clinic, monkeypatch):
+    monkeypatch.setattr("storage.ledger.replay._CHANGES_A_STEP", 4)
+    steps = []
+    verify(clinic.session("monitor"), progress=steps.append)
+    assert steps == ["Verifying the file's pages", "Verifying change 4 of 8", "Verifying change 8 of 8"]
