@@ -92,11 +92,14 @@ def lock(
     """
     from exporters.submission.rehearsal import rehearse
     from storage.closeout import locking
-    from storage.closeout.checklist import HELD, REHEARSAL, UNCONFIRMED
+    from storage.closeout.checklist import FROM_SPONSOR, HELD, REHEARSAL, UNCONFIRMED, sponsor_items
 
     waivers = {UNCONFIRMED: waive_unconfirmed, HELD: waive_held, REHEARSAL: waive_rehearsal}
     flags = {UNCONFIRMED: "--waive-unconfirmed", HELD: "--waive-held", REHEARSAL: "--waive-rehearsal"}
     with signed_in(study, user) as session:
+        if not session.study_state.lock and (lacking := [item.text for item in sponsor_items(session.study_type)]):
+            where = "Give them under [tabulation], by an amendment before the lock."
+            click.echo(f"Warning. {FROM_SPONSOR}: {listed(lacking)}. {where}", err=True)
         try:
             left_open = locking.lock(session, despite, rehearse=rehearse, waivers=waivers)
         except locking.ItemsOpen as error:

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 import tomli_w
 
+from demo.sponsor import simulated_codes, simulated_facts
 from importers.crf.pipeline import prepare
 from importers.readers.csv_files import write_csv
 from scoring.errors import UserError
@@ -49,6 +50,7 @@ def create_demo(path: Path, type_name: str = "adhesion", subjects: int = 24, fin
     else:
         names = listed([*STUDY_TYPES, *STARTING_POINTS], "or")
         raise UserError(f"“{type_name}” is not a study type of this version: use {names}.")
+    protocol += tomli_w.dumps({"tabulation": simulated_facts(read_protocol(protocol), subjects)})
     create_demo_of(path, protocol, subjects, finished)
 
 
@@ -65,6 +67,7 @@ def create_demo_of(path: Path, protocol: str, subjects: int = 24, finished: bool
         unfinished.append(reserve_beside(randomization_path(path)))
         study, randomization = unfinished
         sheets = study_type.demo(subjects, Random(_SEED), datetime.now(UTC), finished)
+        sheets |= simulated_codes(study_type.protocol, sheets)
         write_csv(randomization, sheets.pop(study_type.randomization.name))
         study.unlink()  # Creation wants the name free.
         create_empty_demo(study, protocol)

@@ -50,10 +50,16 @@ class Codelist:
     name: str  # Unique in an export.
     title: str
     options: tuple[Option, ...]
+    standard: str = ""  # CDISC's codelist from which its terms come, if its own name is not that.
 
     @classmethod
     def of(cls, name: str, title: str, choice: Choice) -> "Codelist":
         return cls(name, title, choice.options)
+
+
+class FormField(NamedTuple):
+    form: str
+    field: str
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,9 @@ class Variable:
     original: str = ""  # The guidance's or the protocol's own label, where it does not fit a transport file.
     conditional: bool = False  # Left out of the dataset unless some row has a value.
     dictionary: str = ""  # The licensed one from which its terms come: MedDRA or WHODrug.
+    entered_in: tuple[FormField, ...] = ()  # Where a collected variable of SDTM is entered.
+    by_subject: bool = False  # Whether the subject records it, as in a diary.
+    time_of_day: bool = False  # Whether its numbers are seconds after midnight.
 
     @property
     def heading(self) -> str:
@@ -160,3 +169,8 @@ def shortened(variable: Variable, original: str) -> Variable:
 def conditional(variable: Variable) -> Variable:
     """The variable, marked to be left out of its dataset unless some row has a value."""
     return replace(variable, conditional=True)
+
+
+def clock_time(variable: Variable) -> Variable:
+    """The variable, marked as a SAS time."""
+    return replace(variable, time_of_day=True)

@@ -66,6 +66,7 @@ class Kind(ABC):
 @dataclass(frozen=True)
 class Text(Kind):
     longest: int = 200  # What a transport file holds.
+    terms: tuple[str, ...] = ()  # Offered for picking. Any other text is taken too.
 
     @property
     def hint(self) -> str:

@@ -27,6 +27,7 @@ from studies.checks.library import EditCheck, standard_findings
 from studies.checks.plausible import implausible_age, implausible_vital_signs
 from studies.checks.subject_data import SubjectData
 from studies.crf.coding import DICTIONARIES, coding_forms
+from studies.crf.course import Compliance, Course
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import TREATMENT, Arm, Exposure, arm_of
 from studies.crf.forms import cohort_of, common_forms
@@ -167,6 +168,14 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         return frozenset(
             each.override.row for each in self.rulings(self.derive_subject(Casebook("")), {}) if not each.fixed
         )
+
+    @cached_property
+    def course(self) -> Course:
+        return self.planned_course()
+
+    def compliance(self, result: SubjectResult) -> Compliance | None:
+        """The doses due and taken. None for a subject who took none, and in a study of patches."""
+        return None
 
     @property
     def patches(self) -> tuple[str, ...]:
@@ -344,6 +353,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     @abstractmethod
     def exposures(self, result: SubjectResult, code: Code) -> tuple[Exposure, ...]:
         """Each dose or wear on record, even one with no time, for EX. The code may be empty."""
+
+    @abstractmethod
+    def planned_course(self) -> Course:
+        """The design, for SDTM's TV and TS. Its visits have the numbers and names that `time_points` gives."""
 
     @abstractmethod
     def time_points(self, result: SubjectResult) -> tuple[TimePoint, ...]:

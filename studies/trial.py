@@ -9,8 +9,11 @@ from scoring.casebook import Casebook
 from scoring.conclusion import with_conclusion
 from scoring.datasets import Table
 from scoring.report import Report, Section
+from studies.adam.compliance import compliance_listing
+from studies.adam.fda_labels import use_fda_labels
 from studies.adam.listings import common_listings
 from studies.adam.population_report import case_reports
+from studies.adam.predecessors import with_predecessors
 from studies.adam.randomization import assign, randomization_table
 from studies.crf.coding import with_codes
 from studies.crf.treatments import Allocation, Code
@@ -18,7 +21,6 @@ from studies.overrides.disclosure import Overridden, override_listing, override_
 from studies.reporting.outline import Topic, arranged
 from studies.reporting.shared_sections import shared_sections
 from studies.sdtm.adae import adae
-from studies.sdtm.predecessors import with_predecessors
 from studies.sdtm.subject import SdtmSubject
 from studies.sdtm.tabulations import tabulations
 from studies.study_type import AnyStudy, Subject, Tables
@@ -56,8 +58,13 @@ class Trial:
     def tables(self) -> Tables:
         """The ADaM datasets and the listings, without the conditional variables that no row fills."""
         analysis, listings = self.study_type.build_adam(self.subjects)
-        shared = (*common_listings(self.study_type, self.subjects), override_listing(self.overridden))
+        shared = (
+            *common_listings(self.study_type, self.subjects),
+            compliance_listing(self.study_type, self.subjects),
+            override_listing(self.overridden),
+        )
         listings = [*listings, *filter(len, shared)]
+        use_fda_labels(analysis)
         analysis = with_predecessors([*analysis, *filter(len, [adae(self.sdtm_subjects)])])
         return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
 

@@ -170,11 +170,12 @@ class Workspace(QWidget):
         if not self.finish_typing():
             return False
         setup = self._pages.get(SetupPage)
-        if isinstance(setup, SetupPage) and setup.protocol.is_edited:
-            self.go_to(SetupPage)
-            setup.tabs.setCurrentWidget(setup.protocol)
-            self.notice.say("This amendment is not saved. Accept or discard it first.", "warn")
-            return False
+        for tab in (setup.protocol, setup.submission) if isinstance(setup, SetupPage) else ():
+            if tab.is_edited and isinstance(setup, SetupPage):
+                self.go_to(SetupPage)
+                setup.tabs.setCurrentWidget(tab)
+                self.notice.say("This amendment is not saved. Accept or discard it first.", "warn")
+                return False
         return True
 
     def is_being_typed_in(self) -> bool:

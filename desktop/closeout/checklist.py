@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from storage.closeout import checklist
-from storage.closeout.checklist import REHEARSAL, ChecklistItem
+from storage.closeout.checklist import FROM_SPONSOR, REHEARSAL, ChecklistItem
 from widgets.base.building_blocks import column, label, row
 from widgets.tables.line_table import LineTable, TableLine
 
+_WHERE = "Give it under Setup, on the Submission tab. The study can be locked without it, and SDTM then lacks it."
 _UNTRIED = "The lock first tries out the whole export on a dummy treatment code, and stops at an error."
 
 
@@ -16,6 +17,7 @@ class ChecklistView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.found: Sequence[ChecklistItem] = ()
+        self.from_sponsor: Sequence[ChecklistItem] = ()
         self._rehearsed = False
         self.lines = LineTable("Checklist", ("Check", "Open"))
         self.items = LineTable("Open items", ("Subject", "Site", "Still open"))
@@ -37,14 +39,18 @@ class ChecklistView(QWidget):
             TableLine((f"{'⚠' if count else '✓'} {line}", str(count or "None")), line, "warn" if count else "good")
             for line, count in counts.items()
         ]
-        self.lines.show_lines(lines if rehearsed else [*lines, TableLine((f"○ {REHEARSAL}", "Not yet"), REHEARSAL)])
+        if not rehearsed:
+            lines.append(TableLine((f"○ {REHEARSAL}", "Not yet"), REHEARSAL))
+        if self.from_sponsor:
+            lines.append(TableLine((f"⚠ {FROM_SPONSOR}", str(len(self.from_sponsor))), FROM_SPONSOR, "warn"))
+        self.lines.show_lines(lines)
         self.lines.make_room_for_columns()
         if not counts.get(self.lines.item()):
             self.lines.select(items[0].line if items else next(iter(counts)))
         self._show_line()
 
     def _show_line(self) -> None:
-        own = [item for item in self.found if item.line == self.lines.item()]
+        own = [item for item in (*self.found, *self.from_sponsor) if item.line == self.lines.item()]
         untried = self.lines.item() == REHEARSAL and not self._rehearsed
         lines = [TableLine((each.number, each.site, each.text), each) for each in own]
         self.items.show_lines(lines, _UNTRIED if untried else "Nothing is open.")
@@ -53,5 +59,5 @@ class ChecklistView(QWidget):
 
     def _show_item(self) -> None:
         item = self.items.item()
-        self._in_full.setText(item.text if item and item.line == REHEARSAL else "")
+        self._in_full.setText({REHEARSAL: item.text, FROM_SPONSOR: _WHERE}.get(item.line, "") if item else "")
         self._in_full.setVisible(bool(self._in_full.text()))

@@ -119,6 +119,7 @@ class LockStep(Step):
 
     def _show(self, items: Sequence[ChecklistItem], revision: int, rehearsed: bool = False) -> None:
         self._checked_revision = revision
+        self.checklist.from_sponsor = checklist.sponsor_items(self.context.session.study_type)
         self.checklist.show_items(items, rehearsed)
         self._show_reason_fields()
         if waiting := self.context.session.why_waiting():
@@ -129,6 +130,10 @@ class LockStep(Step):
             self.state.say("Items are open. Enter on a line goes to its items, and on an item to its cell.", "warn")
         elif not subject_views.subjects(self.context.session):
             self.state.say("The study has no subjects yet.", "warn")
+        elif self.checklist.from_sponsor:
+            self.state.say(
+                "The study is ready to lock. What the sponsor has not supplied cannot be added later.", "warn"
+            )
         else:
             self.state.say("The study is ready to lock.", "good")
 

@@ -18,6 +18,7 @@ class Columns:
         self.dataset, self.name, self.rows, self.others = table.dataset, table.dataset.name, len(table), others
         self.variables = {variable.name: variable for variable in table.dataset.variables}
         self._columns: dict[str, list[Any]] = dict(table.columns)
+        self._distinct: dict[str, set[Values]] = {}
         for name, column in table.columns.items():  # In a transport file there is only one kind of blank.
             if self.variables[name].type is DataType.TEXT and None in column:
                 self._columns[name] = [text or "" for text in column]
@@ -42,11 +43,18 @@ class Columns:
         """The rows whose values of these variables are `wrong`; none if the dataset lacks one of them."""
         if not self.has(*names):
             return []
-        if len(names) == 1:  # Several times faster than making tuples.
-            found = {(value,) for value in set(self[names[0]]) if wrong(value)}
-        else:
-            found = {values for values in set(self.values(*names)) if wrong(*values)}
-        return self._rows_with(found, names)
+        return self._rows_with({values for values in self.distinct(*names) if wrong(*values)}, names)
+
+    def distinct(self, *names: str) -> set[Values]:
+        """The different values of these variables. A single one's are kept, since many rules ask."""
+        if len(names) > 1:
+            return set(self.values(*names))
+        if names[0] not in self._distinct:
+            self._distinct[names[0]] = {(value,) for value in set(self[names[0]])}  # Faster than making tuples.
+        return self._distinct[names[0]]
+
+    def by_subject(self, name: str) -> dict[object, Any]:
+        return dict(self.values("USUBJID", name)) if self.has("USUBJID", name) else {}
 
     def repeated(self, *names: str) -> list[int]:
         frame = pd.DataFrame({name: self[name] for name in names}, dtype=object)  # A set of tuples is far larger.

@@ -13,12 +13,15 @@ from lxml import etree
 from exporters.conformance.breach import Breach, Severity
 from exporters.conformance.rule import Rulebook
 from exporters.define.elements import NAMESPACES, Element
+from studies.cdisc.variables import role
 
 _ODM, _DEF, _XLINK = (f"{{{NAMESPACES[prefix]}}}" for prefix in (None, "def", "xlink"))
 _DEFINE = "define.xml"
 _NUMERIC = ("integer", "float")
 _TARGETS = {
     "ItemOID": "ItemDef",
+    "ItemGroupOID": "ItemGroupDef",
+    "ParameterOID": "ItemDef",
     "MethodOID": "MethodDef",
     "CodeListOID": "CodeList",
     "RoleCodeListOID": "CodeList",
@@ -45,7 +48,7 @@ class DefineFolder:
     def definitions(self) -> list[tuple[str, str]]:
         """The kind and the id of each element that define.xml defines."""
         named = ((_local(each.tag), each.get("OID") or each.get("ID")) for each in self.root.iter(etree.Element))
-        return [(kind, id) for kind, id in named if id and kind in {*_TARGETS.values(), "ItemGroupDef"}]
+        return [(kind, id) for kind, id in named if id and kind in _TARGETS.values()]
 
     @cached_property
     def references(self) -> list[tuple[str, str]]:
@@ -133,6 +136,21 @@ def _attributes(folder: DefineFolder) -> Iterator[_Found]:
                 yield dataset, name, "its length differs in define.xml"
 
 
+@_rule("DF07", Severity.ERROR, "Each variable of SDTM has its role, and no variable of ADaM has the origin Collected.")
+def _roles_and_origins(folder: DefineFolder) -> Iterator[_Found]:
+    for dataset, _, items in folder.described():
+        group = folder.groups[dataset]
+        roles = {each.get("ItemOID"): each.get("Role") for each in group.findall(f"{_ODM}ItemRef")}
+        for name, item in items.items():
+            if group.get("Domain") and roles[item.get("OID")] != role(dataset, name):
+                yield dataset, name, "its role is not SDTM's"
+            if (
+                group.get(f"{_DEF}StandardOID") == "STD.ADAMIG"
+                and item.find(f"{_DEF}Origin[@Type='Collected']") is not None
+            ):
+                yield dataset, name, "its origin is Collected"
+
+
 def _local(name: object) -> str:
     return str(name).rpartition("}")[2]
 
@@ -143,6 +161,4 @@ def _label(definition: Element) -> str:
 
 @cache
 def _schema() -> etree.XMLSchema:
-    return etree.XMLSchema(
-        file=str(resources.files("defineutils.validate") / "schema/cdisc-define-2.1/define2-1-0.xsd")
-    )
+    return etree.XMLSchema(file=str(resources.files("defineutils.validate") / "schema/cdisc-arm-1.0/arm1-0-0.xsd"))

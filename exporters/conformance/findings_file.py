@@ -17,5 +17,6 @@ def write_findings(path: Path, breaches: Sequence[Breach], export_info: ExportIn
         "summary": tally(breaches),
         "findings": [{**asdict(breach), "severity": breach.severity.value} for breach in breaches],
         "rules": {rule.id: rule.sentence for rule in RULES},
+        "also_checks": {rule.id: rule.also for rule in RULES if rule.also},
     }
     write_json(path, content)

@@ -16,6 +16,7 @@ class ConformanceRule(NamedTuple):
     severity: Severity
     sentence: str  # What holds when the rule is kept.
     explanation: str = ""  # Why a breach remains in a submission.
+    also: tuple[str, ...] = ()  # The ids of other rules of CDISC's that this one checks.
 
     def breach(self, dataset: str, variable: str, message: str, count: int = 0, subjects: Iterable[str] = ()) -> Breach:
         return Breach(self.id, self.severity, dataset, variable, message, count, tuple(subjects), self.explanation)

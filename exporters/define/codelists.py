@@ -1,33 +1,16 @@
 """Codelists in define.xml, with NCI's codes for those that are CDISC's."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from exporters.define.elements import Element, element, translated
 from scoring.datasets import Codelist, DataType, Variable
+from studies.cdisc.terminology import ADAM_EDITION, SDTM_EDITION, TERMINOLOGY, Terminology
 
-TERMINOLOGY, TERMINOLOGY_VERSION = "STD.CT", "2018-06-29"
-
-
-class _Controlled(NamedTuple):
-    code: str
-    terms: dict[str, str]
-
-
-# Each code was checked against CDISC's Define-XML 2.1 example, which cites that version. Other terms go uncoded.
-_CONTROLLED = {
-    "NY": _Controlled("C66742", {"N": "C49487", "Y": "C49488"}),
-    "AGEU": _Controlled("C66781", {"YEARS": "C29848"}),
-    "SEX": _Controlled("C66731", {"F": "C16576", "M": "C20197", "U": "C17998"}),
-    "RACE": _Controlled(
-        "C74457",
-        {
-            "AMERICAN INDIAN OR ALASKA NATIVE": "C41259",
-            "ASIAN": "C41260",
-            "BLACK OR AFRICAN AMERICAN": "C16352",
-            "WHITE": "C41261",
-        },
-    ),
+_EDITIONS = {"SDTM": ("STD.CT", SDTM_EDITION), "ADaM": ("STD.CT.ADAM", ADAM_EDITION)}
+_DECLARED_AS = {  # CDISC's codelist, by the name under which ADaM and the listings declare it.
+    **{name: name for name in ("NY", "AGEU", "SEX", "RACE", "ETHNIC", "AESEV", "DTYPE", "DATEFL", "TIMEFL")},
+    "AEOUT": "OUT",
+    "AEACN": "ACN",
 }
 
 
@@ -50,6 +33,25 @@ class Codelists:
             self._used[codelist, variable.type] = f"{oid}.{variable.type.name}" if oid in self._used.values() else oid
         return element("CodeListRef", CodeListOID=self._used[codelist, variable.type])
 
+    def standards(self) -> list[Element]:
+        """The editions of CDISC's terminology from which the codelists come."""
+        cited = [
+            "SDTM",
+            *(["ADaM"] if any((each := _controlled(used)) and each.adam for used, _ in self._used) else []),
+        ]
+        return [
+            element(
+                "def_Standard",
+                OID=_EDITIONS[name][0],
+                Name="CDISC/NCI",
+                Type="CT",
+                PublishingSet=name,
+                Version=_EDITIONS[name][1],
+                Status="Final",
+            )
+            for name in cited
+        ]
+
     def definitions(self) -> list[Element]:
         titles = [codelist.title for codelist, _ in self._used]
         definitions = []
@@ -67,27 +69,32 @@ class Codelists:
         return element("CodeListRef", CodeListOID=oid)
 
 
+def _controlled(codelist: Codelist) -> Terminology | None:
+    return TERMINOLOGY.get(codelist.standard or _DECLARED_AS.get(codelist.name, ""))
+
+
 def _definition(codelist: Codelist, oid: str, name: str, type: DataType) -> Element:
-    controlled = _CONTROLLED.get(codelist.name)
+    controlled = _controlled(codelist)
     decoded = any(option.meaning for option in codelist.options)
     items = (
         element(
             "CodeListItem" if decoded else "EnumeratedItem",
             translated(option.meaning or option.code, "Decode") if decoded else None,
-            _alias(controlled.terms.get(option.code) if controlled else None),
+            _alias(controlled.codes.get(option.code) if controlled else None),
             CodedValue=option.code,
             OrderNumber=order,
+            def_ExtendedValue="Yes" if controlled and option.code not in controlled.codes else None,
         )
         for order, option in enumerate(codelist.options, 1)
     )
     return element(
         "CodeList",
         *items,
-        _alias(controlled.code if controlled else None),
+        _alias(controlled.nci if controlled else None),
         OID=oid,
         Name=name,
         DataType=type.value,
-        def_StandardOID=TERMINOLOGY if controlled else None,
+        def_StandardOID=_EDITIONS["ADaM" if controlled.adam else "SDTM"][0] if controlled else None,
         def_IsNonStandard=None if controlled else "Yes",
     )
 

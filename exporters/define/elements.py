@@ -1,5 +1,7 @@
 """The namespaces of Define-XML 2.1, and its smallest parts."""
 
+from collections.abc import Iterable
+
 from lxml import etree
 
 from scoring.transliteration import to_ascii
@@ -8,6 +10,7 @@ Element = etree._Element
 NAMESPACES = {
     None: "http://www.cdisc.org/ns/odm/v1.3",
     "def": "http://www.cdisc.org/ns/def/v2.1",
+    "arm": "http://www.cdisc.org/ns/arm/v1.0",
     "xlink": "http://www.w3.org/1999/xlink",
 }
 _PREFIXES = {**NAMESPACES, "xml": "http://www.w3.org/XML/1998/namespace"}
@@ -29,6 +32,13 @@ def element(tag: str, *content: Element | str | None, **attributes: str | int | 
 
 def translated(text: str, tag: str = "Description") -> Element:
     return element(tag, element("TranslatedText", text, xml_lang="en"))
+
+
+def range_check(dataset: str, variable: str, comparator: str, values: Iterable[str]) -> Element:
+    checked = (element("CheckValue", value) for value in values)
+    return element(
+        "RangeCheck", *checked, Comparator=comparator, SoftHard="Soft", def_ItemOID=f"IT.{dataset}.{variable}"
+    )
 
 
 def _qualified(name: str, default: str | None = None) -> str:

@@ -1,7 +1,7 @@
 """define.xml (Define-XML 2.1) for a folder of transport files."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
@@ -10,19 +10,18 @@ import numpy as np
 from lxml import etree
 
 from exporters.common.export_info import ExportInfo
-from exporters.define.codelists import TERMINOLOGY, TERMINOLOGY_VERSION, Codelists
-from exporters.define.elements import Element, element, translated
+from exporters.define.analysis_results import AnalysisResults, PrimaryTest
+from exporters.define.codelists import Codelists
+from exporters.define.elements import Element, element, range_check, translated
 from exporters.define.header import DefineHeader
 from exporters.xpt.tables import Numbers, TransportTable
-from exporters.xpt.writer import SAS_FORMATS
+from exporters.xpt.writer import SAS_FORMATS, sas_format
 from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Parameter, Variable
+from studies.cdisc.variables import required, role
 
 _STYLESHEET = "define2-1.xsl"
 _SUBJECT_KEYS = {"STUDYID", "USUBJID", "SITEID", "SUBJID"}
-_REQUIRED_IN_SDTM = re.compile(
-    r"DOMAIN|SUBJID|SITEID|SEX|COUNTRY|ETCD|TSPARM|COVAL|Q(LABEL|VAL|ORIG)|(AE|DS)DECOD|(IE|QS)CAT|IE(ORRES|STRESC)"
-    r"|..(TESTCD|TEST|OBJ|TERM|TRT)"
-)
+_REQUIRED_IN_ADAM = ("STUDYID", "USUBJID", "SUBJID", "SITEID", "AGE", "AGEU", "SEX", "RACE", "ARM", "PARAM", "PARAMCD")
 _MOST_DECIMALS = 8
 
 
@@ -50,8 +49,9 @@ def write_define(
     export_info: ExportInfo,
     adam: bool,
     guide: str = "",
+    tests: Sequence[PrimaryTest] = (),
 ) -> None:
-    write_define_with_header(DefineHeader.of(export_info), folder, tables, lengths, adam, guide)
+    write_define_with_header(DefineHeader.of(export_info), folder, tables, lengths, adam, guide, tests)
 
 
 def write_define_with_header(
@@ -61,6 +61,7 @@ def write_define_with_header(
     lengths: Mapping[str, int],
     adam: bool,
     guide: str = "",
+    tests: Sequence[PrimaryTest] = (),
 ) -> None:
     """Write define.xml and its stylesheet. Datasets that are not `adam` are SDTM if they have a class.
 
@@ -69,11 +70,12 @@ def write_define_with_header(
     standard = _ADAM if adam else _SDTM if all(table.dataset.kind for table in tables) else _LEGACY
     kind, subject = standard.name, standard.subject
     definitions = _Definitions(lengths, standard, header.dictionaries)
+    results = AnalysisResults(tests, tables)
     for table in tables:
         definitions.add(table)
     metadata = element(
         "MetaDataVersion",
-        *definitions.in_schema_order(),
+        *definitions.in_schema_order(results),
         OID=f"MDV.{header.study}.{kind}",
         Name=header.marked(f"{subject} of study {header.study}"),
         Description=header.description,
@@ -83,6 +85,8 @@ def write_define_with_header(
         metadata.insert(1, element("def_SupplementalDoc", element("def_DocumentRef", leafID="LF.ADRG")))
         title = element("def_title", "Analysis Data Reviewer's Guide")
         metadata.append(element("def_leaf", title, ID="LF.ADRG", xlink_href=guide))
+    if (displays := results.displays()) is not None:
+        metadata.append(displays)
     names = element(
         "GlobalVariables",
         element("StudyName", header.marked(header.study)),
@@ -101,6 +105,7 @@ def write_define_with_header(
         def_Context="Other" if header.marks else "Submission",
     )
     root.addprevious(etree.ProcessingInstruction("xml-stylesheet", f'type="text/xsl" href="{_STYLESHEET}"'))
+    etree.cleanup_namespaces(root)
     document = etree.tostring(root.getroottree(), xml_declaration=True, encoding="UTF-8", pretty_print=True)
     (folder / "define.xml").write_bytes(document)
     (folder / _STYLESHEET).write_bytes((resources.files("defineutils.definehtml") / _STYLESHEET).read_bytes())
@@ -112,6 +117,7 @@ class _Definitions:
     def __init__(self, lengths: Mapping[str, int], standard: _Standard, dictionaries: Mapping[str, str]) -> None:
         self._lengths, self._standard = lengths, standard
         self._codelists = Codelists(dictionaries)
+        self._labels: dict[str, str] = {}
         self._value_lists: list[Element] = []
         self._where_clauses: list[Element] = []
         self._datasets: list[Element] = []
@@ -119,39 +125,36 @@ class _Definitions:
         self._methods: list[Element] = []
         self._comments: list[Element] = []
 
-    def in_schema_order(self) -> Iterator[Element]:
+    def in_schema_order(self, results: AnalysisResults) -> Iterator[Element]:
         used = self._standard
         guide = element("def_Standard", OID=used.oid, Name=used.guide, Type="IG", Version=used.version, Status="Final")
-        terms = element(
-            "def_Standard",
-            OID=TERMINOLOGY,
-            Name="CDISC/NCI",
-            Type="CT",
-            PublishingSet="SDTM",
-            Version=TERMINOLOGY_VERSION,
-            Status="Final",
-        )
-        yield element("def_Standards", guide if used.guide else None, terms)
-        yield from (*self._value_lists, *self._where_clauses, *self._datasets, *self._items)
+        if results.joins_datasets:
+            self._comment("JOIN", "The first dataset's rows are used for the subjects who have a row in the others.")
+        yield element("def_Standards", guide if used.guide else None, *self._codelists.standards())
+        yield from (*self._value_lists, *self._where_clauses, *results.where_clauses, *self._datasets, *self._items)
         yield from (*self._codelists.definitions(), *self._methods, *self._comments)
 
     def add(self, table: TransportTable) -> None:
         dataset, name, standard = table.dataset, table.dataset.name, self._standard
         is_design = dataset.kind is DatasetClass.TRIAL_DESIGN
         keys = [key for key in dataset.keys if key in table.texts or key in table.numbers]
-        references = []
+        references, needed = [], required(name, dataset.kind) if standard is _SDTM else []
         for order, variable in enumerate(dataset.variables, 1):
             place, is_key = f"{name}.{variable.name}", variable.name in keys
             reference = self._item(table, variable, place, order, self._value_list(table, variable))
             if is_key:
                 reference.set("KeySequence", str(keys.index(variable.name) + 1))
-            if is_key or (standard is _SDTM and _REQUIRED_IN_SDTM.fullmatch(variable.name)):
-                reference.set("Mandatory", "No" if table.has_blanks(variable.name) else "Yes")
+            always_filled = is_key or (standard is _ADAM and variable.name in _REQUIRED_IN_ADAM)
+            if variable.name in needed or (always_filled and not table.has_blanks(variable.name)):
+                reference.set("Mandatory", "Yes")
+            if standard is _SDTM:
+                reference.set("Role", role(name, variable.name))
             references.append(reference)
         group = element(
             "ItemGroupDef",
             translated(dataset.label),
             *references,
+            self._alias(name),
             _class_element(dataset) if standard.guide else None,
             element("def_leaf", element("def_title", table.file_name), ID=f"LF.{name}", xlink_href=table.file_name),
             OID=f"IG.{name}",
@@ -169,6 +172,12 @@ class _Definitions:
             def_CommentOID=self._comment(name, dataset.note if table.rows else f"It has no records. {dataset.note}"),
         )
         self._datasets.append(group)
+        self._labels[name] = dataset.label
+
+    def _alias(self, name: str) -> Element | None:
+        """A SUPP-- dataset names its domain, which precedes it."""
+        label = self._labels.get(name.removeprefix("SUPP"))
+        return element("Alias", Context="DomainDescription", Name=label) if label else None
 
     def _item(
         self, table: TransportTable, variable: Variable, place: str, order: int, value_list: Element | None = None
@@ -178,14 +187,21 @@ class _Definitions:
             "def_Origin",
             None if is_derived else translated(variable.derivation),
             Type=variable.origin.value,
-            Source={Origin.COLLECTED: "Investigator", Origin.PREDECESSOR: None}.get(variable.origin, "Sponsor"),
+            Source={
+                Origin.COLLECTED: "Subject" if variable.by_subject else "Investigator",
+                Origin.PREDECESSOR: None,
+            }.get(variable.origin, "Sponsor"),
         )
-        length, decimals = self._lengths[variable.name] if variable.name in table.texts else 8, None
+        length, decimals = table.widths(self._lengths)[variable.name] if variable.name in table.texts else 8, None
         if variable.type is DataType.FLOAT:
             length, decimals = _digits(table.numbers[variable.name])
         type = "integer" if variable.type in SAS_FORMATS else variable.type.value
         is_iso_8601 = variable.name.endswith("DTC") and self._standard is _SDTM
         from_guidance = variable.original and f"“{variable.original}”" not in variable.derivation  # Not the protocol's.
+        is_empty = table.is_blank(variable.name) and place == f"{table.dataset.name}.{variable.name}" and table.rows > 0
+        remarks = ["No record has a value."] * is_empty + [f"In the guidance: {variable.original}."] * bool(
+            from_guidance
+        )
         item = element(
             "ItemDef",
             translated(variable.label),
@@ -198,12 +214,19 @@ class _Definitions:
             DataType="partialDatetime" if is_iso_8601 else type,
             Length=None if is_iso_8601 else length,
             SignificantDigits=decimals,
-            def_DisplayFormat=SAS_FORMATS.get(variable.type),
-            def_CommentOID=self._comment(place, f"In the guidance: {variable.original}." if from_guidance else ""),
+            def_DisplayFormat=sas_format(variable),
+            def_CommentOID=self._comment(place, " ".join(remarks)),
         )
         self._items.append(item)
         method = self._method(place, variable.derivation) if is_derived else None
-        return element("ItemRef", ItemOID=f"IT.{place}", OrderNumber=order, Mandatory="No", MethodOID=method)
+        return element(
+            "ItemRef",
+            ItemOID=f"IT.{place}",
+            OrderNumber=order,
+            Mandatory="No",
+            MethodOID=method,
+            def_HasNoData="Yes" if is_empty else None,
+        )
 
     def _value_list(self, table: TransportTable, variable: Variable) -> Element | None:
         dataset, references = table.dataset, list[Element]()
@@ -211,7 +234,7 @@ class _Definitions:
             if parameter.value.name != variable.name or (parameter.derivation_types and "DTYPE" not in table.texts):
                 continue
             kinds = [kind.replace(" ", "_") for kind in parameter.derivation_types[:1]]
-            place = ".".join([dataset.name, variable.name, parameter.code, *kinds])
+            place = ".".join([dataset.name, variable.name, parameter.code.replace(" ", "_"), *kinds])
             self._where_clauses.append(element("def_WhereClauseDef", *_conditions(table, parameter), OID=f"WC.{place}"))
             references.append(self._item(table, parameter.value, place, len(references) + 1))
             references[-1].append(element("def_WhereClauseRef", WhereClauseOID=f"WC.{place}"))
@@ -249,11 +272,7 @@ def _class(dataset: Dataset) -> str:
 
 
 def _conditions(table: TransportTable, parameter: Parameter) -> Iterator[Element]:
-    def check(name: str, comparator: str, values: Sequence[str]) -> Element:
-        checked = (element("CheckValue", value) for value in values)
-        item = f"IT.{table.dataset.name}.{name}"
-        return element("RangeCheck", *checked, Comparator=comparator, SoftHard="Soft", def_ItemOID=item)
-
+    check = partial(range_check, table.dataset.name)
     yield check(table.dataset.topic, "EQ", [parameter.code])
     claimed = [
         kind

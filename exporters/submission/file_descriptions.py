@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from exporters.xpt.tables import TransportTable
 from scoring.datasets import Dataset
 from scoring.wording import counted
@@ -40,8 +38,7 @@ class FileDescription(NamedTuple):
     @classmethod
     def of(cls, folder: Path, table: TransportTable, declared: Dataset) -> "FileDescription":
         """Describe the table under its declared label, which a mark such as DRAFT may have cut short in the file."""
-        blank = {name for name, texts in table.texts.items() if not any(texts.distinct)}
-        blank |= {name for name, numbers in table.numbers.items() if np.isnan(numbers).all()}
+        blank = (each.name for each in table.dataset.variables if table.is_blank(each.name))
         dataset = replace(table.dataset, label=declared.label, note=declared.note)
         return cls(folder / table.file_name, dataset, table.rows, frozenset(blank))
 

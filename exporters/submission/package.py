@@ -14,6 +14,7 @@ from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
+from exporters.define.analysis_results import PrimaryTest, primary_tests
 from exporters.define.writer import write_define
 from exporters.listings.photographs import PHOTOGRAPHS_FOLDER, photograph_files, photograph_index
 from exporters.programs.writer import write_programs
@@ -85,6 +86,10 @@ def export(
     return ExportResult(folder, files, notices, package.breaches, omissions)
 
 
+def _tests(trial: Trial) -> list[PrimaryTest]:
+    return [] if trial.blind else primary_tests(trial.study_type)
+
+
 class _Written(NamedTuple):
     lengths: Mapping[str, int]
     notices: list[str]
@@ -110,7 +115,7 @@ class Package:
             if only_adam:
                 listings.clear()
                 self._check_conformance(analysis)
-                return self._write_datasets(analysis, {}, _ADAM).notices
+                return self._write_datasets(analysis, {}, _ADAM, tests=_tests(trial)).notices
         with self._workbooks(listings if documents else []) as workbooks:
             written = self._write_every_dataset(trial, analysis, listings)
             analysis.clear()  # With SDTM, most of the memory in use.
@@ -123,7 +128,7 @@ class Package:
         randomization, tabulations = trial.randomization(), trial.tabulations()
         legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
         self._check_conformance(analysis, tabulations, legacy)
-        first = self._write_datasets(analysis, {}, _ADAM, GUIDE)
+        first = self._write_datasets(analysis, {}, _ADAM, GUIDE, _tests(trial))
         parts = (
             first,
             self._write_datasets(legacy, first.lengths, _LEGACY),
@@ -134,7 +139,12 @@ class Package:
         return _Written(first.lengths, notices, [each for part in parts for each in part.transliterations])
 
     def _write_datasets(
-        self, tables: Sequence[Table], at_least: Mapping[str, int], place: str, guide: str = ""
+        self,
+        tables: Sequence[Table],
+        at_least: Mapping[str, int],
+        place: str,
+        guide: str = "",
+        tests: Sequence[PrimaryTest] = (),
     ) -> _Written:
         if not tables:
             return _Written({}, [], [])
@@ -146,7 +156,7 @@ class Package:
             write_transport(folder / table.file_name, table, lengths, self.export_info.stamp, self.discards_data)
             self.descriptions.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
         self.progress("Writing define.xml")
-        write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide)
+        write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide, tests=tests)
         self._record_breaches(check_define(folder))
         notices = [notice for table in converted for notice in table.notices]
         return _Written(lengths, notices, [each for table in converted for each in table.transliterations])

@@ -17,6 +17,7 @@ from scoring.datasets import NO_YES, Dataset, Origin
 from scoring.report import Block, Paragraph, ReportTable, Section
 from scoring.wording import counted, listed
 from studies.adam.population_report import population_counts
+from studies.cdisc.terminology import ADAM_EDITION, SDTM_EDITION
 from studies.method import Method
 from studies.trial import Trial
 
@@ -65,6 +66,12 @@ def _sources(method: Method) -> Iterator[Block]:
         f"2.1) has the derivation of every variable. In the study's folder, {FILE_LIST} describes each file and "
         f"variable, and {CODE_LIST} each code. The results are in results/report.pdf, and for Word in "
         "results/tables.docx."
+    )
+    yield Paragraph(
+        "The data as collected is in SDTM (IG 3.3), from which SRCDOM, SRCVAR and SRCSEQ trace each observed value. "
+        f"NCI's codes are those of CDISC's terminology of {SDTM_EDITION} for SDTM and {ADAM_EDITION} for ADaM, and any "
+        "other term is marked as an extension. Once the study is unblinded, define.xml also has the analysis results "
+        "metadata of the primary tests."
     )
 
 
@@ -158,7 +165,9 @@ def _departures(breaches: Sequence[Breach]) -> Iterator[Block]:
 def _findings(breaches: Sequence[Breach]) -> Iterator[Block]:
     yield Paragraph(
         f"Trialscore's own conformance check found {tally(breaches)}. An error stops a final export. "
-        "The check is not FDA's validator, and does not replace it."
+        "An id that starts with CORE is that of a rule of CDISC's for SDTM IG 3.3. Those rules are all applied, except "
+        "the ones about datasets and variables that Trialscore does not write. The check is not FDA's validator, and "
+        "does not replace it."
     )
     if others := [each for each in breaches if each.severity is not Severity.DEPARTURE]:
         yield _breach_table("Errors and warnings", others)

@@ -1,7 +1,7 @@
 """Tables as transport files hold them: SAS numbers, and ASCII text of up to 200 bytes."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from itertools import count
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exporters.xpt.limits import LONGEST_LABEL, LONGEST_NAME, LONGEST_TEXT
-from scoring.datasets import Dataset, DataType, Datum, Origin, Table, Variable
+from scoring.datasets import Dataset, DatasetClass, DataType, Datum, Origin, Table, Variable
 from scoring.transliteration import to_ascii
 from scoring.wording import counted, listed
 
@@ -49,6 +49,15 @@ class TransportTable:
     @property
     def file_name(self) -> str:
         return f"{self.dataset.name.lower()}.xpt"
+
+    def widths(self, shared: Mapping[str, int]) -> Mapping[str, int]:
+        """The width of each text variable. A SUPP-- dataset shares only those of the identifiers."""
+        if self.dataset.kind is not DatasetClass.RELATIONSHIP:
+            return shared
+        return {**text_lengths([self]), **{name: shared[name] for name in ("STUDYID", "USUBJID")}}
+
+    def is_blank(self, name: str) -> bool:
+        return not any(self.texts[name].distinct) if name in self.texts else bool(np.isnan(self.numbers[name]).all())
 
     def has_blanks(self, name: str) -> bool:
         return "" in self.texts[name].distinct if name in self.texts else bool(np.isnan(self.numbers[name]).any())

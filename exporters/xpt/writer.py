@@ -16,7 +16,7 @@ import pyreadstat
 from numpy.typing import NDArray
 
 from exporters.xpt.tables import Numbers, TransportTable
-from scoring.datasets import DataType
+from scoring.datasets import DataType, Variable
 
 SAS_FORMATS = {DataType.DATE: "E8601DA10.", DataType.DATETIME: "E8601DT19."}
 _CLOCK_STAMPS = (144, 160, 464, 480)
@@ -26,10 +26,15 @@ _ROWS_AT_ONCE = 10_000
 _MISSING = ord(".") << 56
 
 
+def sas_format(variable: Variable) -> str | None:
+    return "TIME8." if variable.time_of_day else SAS_FORMATS.get(variable.type)
+
+
 def write_transport(
     path: Path, table: TransportTable, lengths: Mapping[str, int], stamp: datetime, discard_rows: bool = False
 ) -> None:
     """With `discard_rows`, the rows are packed as ever, but the file gets only the header."""
+    lengths = table.widths(lengths)
     _write_header(path, table, lengths)
     with path.open("r+b") as file:
         for offset in _CLOCK_STAMPS:
@@ -57,7 +62,7 @@ def _write_header(path: Path, table: TransportTable, lengths: Mapping[str, int])
             column_labels=[variable.label for variable in variables],
             table_name=table.dataset.name,
             file_format_version=5,
-            variable_format={each.name: SAS_FORMATS[each.type] for each in variables if each.type in SAS_FORMATS},
+            variable_format={each.name: shown for each in variables if (shown := sas_format(each))},
         )
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:  # The data was checked: it is the disk.
         raise OSError(f"{path.name}: {error}") from error

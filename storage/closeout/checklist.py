@@ -13,6 +13,7 @@ from storage.review.double_entry_status import PairStage, entry_pairs
 from storage.review.review_status import review_of
 from studies.crf.forms import DISPOSITION, ONGOING
 from studies.crf.terms import distinct_terms
+from studies.sdtm.trial_summary import unsupplied
 from studies.study_type import AnyStudy
 
 
@@ -93,6 +94,9 @@ REHEARSAL = "Errors in a rehearsed export"
 
 UNCODED = "Uncoded terms"
 
+FROM_SPONSOR = "Not supplied by the sponsor"
+"""Only a warning: it needs no reason, and is not among the lines that a lock records."""
+
 NEED_OWN_WAIVER = (UNCONFIRMED, HELD, REHEARSAL)
 """Each of these means that data may be missing from the package, or wrong in it. One reason covers the other lines."""
 _DOUBLE_ENTRY, _UNREPORTED = "Awaiting double entry", "Serious events not reported"
@@ -127,6 +131,11 @@ def _uncoded(study_type: AnyStudy, casebooks: list[Casebook]) -> Iterator[Checkl
         if term.fault:
             subject, address = next(iter(term.uses.items()))
             yield ChecklistItem(UNCODED, subject, by_id[subject].number, by_id[subject].site, term.fault, address, 1)
+
+
+def sponsor_items(study_type: AnyStudy) -> list[ChecklistItem]:
+    """What SDTM needs, and can be given only until the lock."""
+    return [ChecklistItem(FROM_SPONSOR, "", "", "", title, None, 1) for title in unsupplied(study_type)]
 
 
 def tally(found: Iterable[ChecklistItem], rehearsed: bool = False) -> dict[str, int]:

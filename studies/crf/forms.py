@@ -7,6 +7,7 @@ from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Identifier, Number, Option, Several, Text
 from scoring.status import Task
 from scoring.times import Day, Moment, day_span
+from studies.cdisc.terminology import TERMINOLOGY
 from studies.crf.logs import COMMENTS, END, END_TIME, HISTORY, LABORATORY, START, START_TIME, VITAL_SIGNS
 from studies.protocol import Protocol
 
@@ -99,8 +100,8 @@ MEDICATIONS = Form(
         END_TIME,
         Field("rescue", "Rescue treatment", YES_NO),
         Field("dose", "Dose, with its unit", Text(40)),
-        Field("frequency", "Frequency", Text(40)),
-        Field("route", "Route", Text(40)),
+        Field("frequency", "Frequency", Text(40, tuple(TERMINOLOGY["FREQ"].codes))),
+        Field("route", "Route", Text(40, tuple(TERMINOLOGY["ROUTE"].codes))),
     ),
     key=("drug", "start"),
     log=True,

@@ -4,6 +4,7 @@ from scoring.casebook import Record
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Number, Text
 from scoring.times import Day, TimeOfDay, day_span, has_time
+from studies.cdisc.terminology import TERMINOLOGY
 
 START, END = Field("start", "Start", Day(partial=True)), Field("end", "End", Day(partial=True))
 START_TIME, END_TIME = Field("start_time", "Start time", TimeOfDay()), Field("end_time", "End time", TimeOfDay())
@@ -46,10 +47,10 @@ LABORATORY = Form(
     "laboratory",
     "Labs",
     (
-        Field("test", "Test", Text(), required=True),
+        Field("test", "Test", Text(terms=tuple(sorted(TERMINOLOGY["LBTEST"].codes))), required=True),
         Field("date", "Date", Day(), required=True),  # Whole, since it decides LBRFL.
         Field("result", "Result", Text()),
-        Field("unit", "Unit", Text(40)),
+        Field("unit", "Unit", Text(40, tuple(TERMINOLOGY["UNIT"].codes))),
         Field("range", "Against the normal range", Choice.of("NORMAL", "LOW", "HIGH", "ABNORMAL")),
         Field("significant", "Clinically significant", YES_NO),
     ),

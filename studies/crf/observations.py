@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from scoring.casebook import Record
-from scoring.datasets import DataType, Row, assigned, derived
+from scoring.datasets import DataType, FormField, Row, assigned, derived
 from scoring.kinds import Kind
 
 FINDINGS_ABOUT, QUESTIONNAIRE, EYES, MICROBIOLOGY = "FA", "QS", "OE", "MB"
@@ -28,6 +28,7 @@ class Measurement(NamedTuple):
     kind: Kind
     constants: Row  # The variables that are the same on all its records, named as --OBJ is.
     points: Mapping[str, int] | None = None  # The standard result of each option, where that is not the option.
+    entered_in: tuple[FormField, ...] = ()
 
 
 class Observation(NamedTuple):
@@ -51,8 +52,10 @@ class Panel:
     source without SDTM being built.
     """
 
-    def __init__(self, measurements: Iterable[tuple[str, Measurement]]) -> None:
-        self._measurements = dict(measurements)
+    def __init__(self, form: str, measurements: Iterable[tuple[str, Measurement]]) -> None:
+        self._measurements = {
+            field: each._replace(entered_in=(FormField(form, field),)) for field, each in measurements
+        }
         self._offsets = {field: offset for offset, field in enumerate(self._measurements, 1)}
 
     def observations(self, record: Record, place: int | None = None) -> list[Observation]:

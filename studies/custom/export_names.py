@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from scoring.casebook import Record
-from scoring.datasets import NO_YES, Codelist, DataType, Datum, Origin, Variable
+from scoring.datasets import NO_YES, Codelist, DataType, Datum, FormField, Origin, Variable
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Choice, Number
 from scoring.times import Day
@@ -58,7 +58,16 @@ def exported(fields: Sequence[tuple[Form, Field]], taken: Collection[str] = ()) 
         source = f"{form.title}: {field.name}, “{field.label}”."
         original = "" if labels[-1] == field.label else field.label
         type, codelist = _type(form, field), _codelist(form, field)
-        variable = Variable(names[-1], labels[-1], type, Origin.COLLECTED, source, codelist, original)
+        variable = Variable(
+            names[-1],
+            labels[-1],
+            type,
+            Origin.COLLECTED,
+            source,
+            codelist,
+            original,
+            entered_in=(FormField(form.name, field.name),),
+        )
         found.append(ExportedField(form, field, variable))
     return found
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import time
 from random import Random
 
-from scoring.datasets import NO_YES, DataType, assigned, collected, derived, flag
+from scoring.datasets import NO_YES, DataType, assigned, clock_time, collected, derived, flag
 from scoring.kinds import Scale, Several
 from scoring.report import ReportPart, ReportTable, Section
 from scoring.summaries import NOT_RECORDED, sized, summary_rows
@@ -83,7 +83,7 @@ def _record_columns(plan: Plan) -> Iterator[DatasetColumn[RecordSource]]:
     yield DatasetColumn(assigned("ARM", "Description of Planned Arm", TEXT, "As in ADSL."), _planned_arm)
     yield DatasetColumn(derived("ACTARM", "Description of Actual Arm", TEXT, "As in ADSL."), _actual_arm)
     clock = "Visits: time, as a SAS time: seconds since midnight. Blank on an LOCF row."
-    yield DatasetColumn(collected("ATM", "Analysis Time", DataType.INTEGER, clock), _seconds)
+    yield DatasetColumn(clock_time(collected("ATM", "Analysis Time", DataType.INTEGER, clock)), _seconds)
     yield DatasetColumn(
         derived("AVALC", "Analysis Value (C)", TEXT, f"AVAL in words. {mapping}. Blank for other parameters."),
         lambda source: names[source.code][int(source.value.number)] if source.code in names else "",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from scoring.casebook import Casebook, Record
-from scoring.datasets import DataType, derived
+from scoring.datasets import DataType, FormField, derived
 from scoring.forms import Field, Form
 from scoring.kinds import YES_NO, Number, Text, not_done
 from scoring.status import Finding, Task
@@ -40,9 +40,13 @@ _MORNING = ("wgt_bef", "dosed", "wgt_aft")
 _HALF_A_DAY = 12 * 60
 _LIMIT_OF_QUANTIFICATION = 0.25  # In the demo.
 _WEIGHED = {"--OBJ": STUDY_TREATMENT, "--ORRESU": DOSE_UNIT}
+_SAMPLE = tuple(FormField(TROUGH, field) for field in ("pktrgh", "blq", "not_taken"))
 _TUBE = Panel(
-    (field, Measurement(FINDINGS_ABOUT, field.upper(), f"Tube Weight {when} Morning Dose", _AMOUNT, _WEIGHED))
-    for field, when in (("wgt_bef", "before"), ("wgt_aft", "after"))
+    TROUGH,
+    (
+        (field, Measurement(FINDINGS_ABOUT, field.upper(), f"Tube Weight {when} Morning Dose", _AMOUNT, _WEIGHED))
+        for field, when in (("wgt_bef", "before"), ("wgt_aft", "after"))
+    ),
 )
 
 
@@ -69,7 +73,9 @@ class TroughSamples(Feature[TroughDesign]):
         record = result.casebook.record(TROUGH)
         yield TimePoint({"--DTC": record.text("dosed")}, _TUBE.observations(record))
         constants = {"--ORRESU": self.design.trough_unit, "--SPEC": "BLOOD"}
-        level = Measurement(CONCENTRATIONS, "TROUGH", "Trough Concentration", _Level(0, _AMOUNT.highest), constants)
+        level = Measurement(
+            CONCENTRATIONS, "TROUGH", "Trough Concentration", _Level(0, _AMOUNT.highest), constants, entered_in=_SAMPLE
+        )
         missed = record.text("not_taken") and not_done(record.text("not_taken"))
         if found := "BLQ" if record.yes("blq") else record.text("pktrgh") or missed:
             yield TimePoint({"--DTC": record.text("sampled")}, [Observation(level, found)])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, time
 
-from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, conditional, derived, flag
+from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, clock_time, conditional, derived, flag
 from scoring.times import has_time, imputed_day, study_day
 from scoring.wording import yes_no
 from studies.adam.adsl import IDENTIFIERS, identifiers
@@ -20,7 +20,7 @@ _FROM_DM = ("AGE", "SEX", "RACE", "ETHNIC")
 _FROM_AE = tuple(
     replace(each, origin=Origin.PREDECESSOR, derivation=f"AE.{each.name}")
     for each in (derived("AESEQ", "Sequence Number", INTEGER, ""), *AE.variables)
-    if not each.name.endswith("DY")
+    if not each.name.endswith(("DY", "EPOCH"))
 )
 _FIRST_DAY = "the date of DM.RFSTDTC, the first exposure after any run-in"
 ADAE = Dataset(
@@ -47,12 +47,10 @@ ADAE = Dataset(
             f"AESTDTC. If partial, the earliest that it can mean; where TRTEMFL is Y, no earlier than {_FIRST_DAY}.",
         ),
         date_flag("ASTDTF", "Analysis Start Date Imputation Flag", "ASTDT"),
-        conditional(
-            derived("ASTTM", "Analysis Start Time", INTEGER, "The time of AESTDTC, in seconds after midnight.")
-        ),
+        conditional(clock_time(derived("ASTTM", "Analysis Start Time", INTEGER, "The time of AESTDTC."))),
         derived("AENDT", "Analysis End Date", DATE, f"AEENDTC. {LATEST}"),
         date_flag("AENDTF", "Analysis End Date Imputation Flag", "AENDT"),
-        conditional(derived("AENTM", "Analysis End Time", INTEGER, "The time of AEENDTC, in seconds after midnight.")),
+        conditional(clock_time(derived("AENTM", "Analysis End Time", INTEGER, "The time of AEENDTC."))),
         derived("ASTDY", "Analysis Start Relative Day", INTEGER, f"Of ASTDT: 1 on {_FIRST_DAY}, -1 the day before."),
         derived("AENDY", "Analysis End Relative Day", INTEGER, "Of AENDT, likewise."),
         flag(

@@ -9,6 +9,7 @@ from scoring.datasets import (
     DatasetClass,
     DataType,
     Origin,
+    Parameter,
     Row,
     Variable,
     assigned,
@@ -18,10 +19,11 @@ from scoring.datasets import (
 from scoring.kinds import Choice
 from studies.adam.adsl import AGE_UNITS, DEATH_DATE_RULE, DEATH_FLAG, EACH_RACE, ETHNIC, RACE_CODELIST, demographics
 from studies.crf.exposure import first_start, last_end
-from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, ONGOING, SEX, stage
+from studies.crf.forms import COMPLETED, DISCONTINUED, DISPOSITION, LEAVING_REASON, ONGOING, SEX, stage
 from studies.crf.safety import day_of_death, has_died
+from studies.crf.timeline import epoch_at
 from studies.parallel.adsl import end_of_treatment
-from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.domain import EPOCH, Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
@@ -98,8 +100,8 @@ DM = Domain(
         ETHNIC,
         assigned("ARMCD", "Planned Arm Code", TEXT, "The planned treatments' letters: + if together, - if in turn."),
         assigned("ARM", "Description of Planned Arm", TEXT, "From the randomization. Blank while blind."),
-        assigned("ACTARMCD", "Actual Arm Code", TEXT, "The letters of the treatments given, likewise."),
-        assigned("ACTARM", "Description of Actual Arm", TEXT, "The treatments given, even if they make no arm of TA."),
+        assigned("ACTARMCD", "Actual Arm Code", TEXT, "ARMCD if all that was given was planned; else what was given."),
+        assigned("ACTARM", "Description of Actual Arm", TEXT, "ACTARMCD in words, even if TA has no such arm."),
         derived(
             "ARMNRS",
             "Reason Arm and/or Actual Arm is Null",
@@ -130,7 +132,8 @@ def _disposition(subject: SdtmSubject) -> Iterator[Row]:
     casebook = subject.casebook
     for field, term in _MILESTONES.items():
         if day := casebook.subject.text(field):
-            yield {"DSTERM": term, "DSDECOD": term, "DSCAT": _MILESTONE, "DSSTDTC": day}
+            epoch = epoch_at(subject.elements, day, before_dosing=True)
+            yield {"DSTERM": term, "DSDECOD": term, "DSCAT": _MILESTONE, "EPOCH": epoch, "DSSTDTC": day}
     end = casebook.record(DISPOSITION.name)
     if subject.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
         day = end.text("treatment_ended") or last_end(subject.exposures).partition("T")[0]
@@ -143,6 +146,11 @@ def _ending(of: str, day: str, status: str, reason: str, detail: str) -> Row:
     standard = COMPLETED if status == COMPLETED else reason or DISCONTINUED
     term = standard if status == COMPLETED else detail or standard
     return {"DSTERM": term, "DSDECOD": standard, "DSCAT": _EVENT, "DSSCAT": of, "DSSTDTC": day}
+
+
+def _standard_terms(category: str, codelist: str, title: str, *terms: str) -> Parameter:
+    options = Codelist(codelist, title, Choice.of(*terms).options, codelist)
+    return Parameter(category, assigned("DSDECOD", title, TEXT, f"Where DSCAT is {category}.", options))
 
 
 DS = Domain(
@@ -172,6 +180,7 @@ DS = Domain(
             "What ended. Treatment ends as the study does, unless it has a status of its own.",
             Codelist.of("DSSCAT", "Subcategory of Disposition Event", Choice.of(_END_OF_TREATMENT, _END_OF_STUDY)),
         ),
+        EPOCH,
         entered(
             "DSSTDTC",
             "Start Date/Time of Disposition Event",
@@ -180,4 +189,9 @@ DS = Domain(
         study_day_variable("DSSTDY", "Study Day of Start of Disposition Event"),
     ),
     _disposition,
+    value_level=(
+        _standard_terms(_EVENT, "NCOMPLT", "Reason for Ending", COMPLETED, *LEAVING_REASON.codes, DISCONTINUED),
+        _standard_terms(_MILESTONE, "PROTMLST", "Protocol Milestone", *_MILESTONES.values()),
+    ),
+    topic="DSCAT",
 )

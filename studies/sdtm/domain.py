@@ -16,16 +16,25 @@ from scoring.datasets import (
     Variable,
     assigned,
     collected,
-    conditional,
     derived,
 )
 from studies.adam.adsl import STUDYID, USUBJID
 from studies.crf.exposure import iso_8601
+from studies.crf.timeline import epoch_at
+from studies.sdtm.long_text import continue_long_text
 from studies.sdtm.subject import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
 
 DOMAIN = assigned("DOMAIN", "Domain Abbreviation", TEXT, "The dataset's name.")
+EPOCH = derived(
+    "EPOCH",
+    "Epoch",
+    TEXT,
+    "The period or phase to which the record belongs; else that of the element of SE in which it starts. On the day "
+    "an element starts it is in that element, unless its time, a baseline flag or its being a milestone puts it "
+    "before. What began before consent has SCREENING. Blank if the date is too vague to say.",
+)
 
 _SUPPLEMENTAL = (
     STUDYID,
@@ -54,6 +63,7 @@ class Domain:
     qualifiers: tuple[Variable, ...] = ()  # What the rows hold beyond the standard, for SUPP--.
     keys: tuple[str, ...] = ()  # After the subject. With none, the records have a sequence number.
     value_level: tuple[Parameter, ...] = ()
+    topic: str = ""  # The variable whose values the value-level metadata goes by, if not --TESTCD.
     source: tuple[str, ...] = ()  # Where each row is one record of a form: the form, and the fields that order them.
 
     @property
@@ -72,18 +82,22 @@ class Domain:
                 qualifying = [each for row in rows for each in self._split_off(row)]
                 supplement.extend(qualifying, {**keys, "RDOMAIN": self.name})
             table.extend(rows, {**keys, "DOMAIN": self.name})
+            if "EPOCH" in table.columns:
+                _fill_epochs(table, first, subject)
             _finish_times(table, first, subject)
         used = set(supplement.columns["QNAM"])
         described = tuple(each for each in supplement.dataset.parameters if each.code in used)
         supplement.dataset = replace(supplement.dataset, parameters=described)
-        return [table.trimmed(), supplement]
+        table = _trimmed(table)
+        continue_long_text(table, supplement, self.sequence or next(iter(set(self.keys) - {"USUBJID"}), ""))
+        return [table, supplement]
 
     def _dataset(self) -> Dataset:
         rule = "Tells a subject's records apart. It may skip numbers."
         sequence = [derived(self.sequence, "Sequence Number", INTEGER, rule)] if self.sequence else []
         variables = (STUDYID, DOMAIN, USUBJID, *sequence, *self.variables)
         keys = tuple(dict.fromkeys(("STUDYID", "USUBJID", *(self.keys or [self.sequence]))))
-        topic = f"{self.name}TESTCD"
+        topic = self.topic or f"{self.name}TESTCD"
         return Dataset(self.name, self.label, self.structure, keys, variables, self.value_level, "", self.kind, topic)
 
     def _supplement(self) -> Dataset:
@@ -115,6 +129,32 @@ class Domain:
                 }
 
 
+def _trimmed(table: Table) -> Table:
+    """Without the conditional variables that no row fills. A study day stays or goes with its date."""
+    table = table.trimmed()
+    undated = {name for name in table.columns if name.endswith("DY") and f"{name[:-2]}DTC" not in table.columns}
+    undated.discard("VISITDY")
+    table.columns = {name: column for name, column in table.columns.items() if name not in undated}
+    variables = tuple(each for each in table.dataset.variables if each.name not in undated)
+    table.dataset = replace(table.dataset, variables=variables)
+    return table
+
+
+def _fill_epochs(table: Table, first: int, subject: SdtmSubject) -> None:
+    """From row `first` on, give an epoch to each row that does not name one of the subject's own."""
+    domain, columns, elements = table.dataset.name, table.columns, subject.elements
+    epochs, entered = columns["EPOCH"], {each.epoch for each in elements}
+    if entered.issuperset(epochs[first:]):
+        return
+    times = columns.get(f"{domain}STDTC") or columns.get(f"{domain}DTC")
+    flags = [columns[name] for name in (f"{domain}BLFL", f"{domain}LOBXFL") if name in columns]
+    epoch_of = cache(lambda when, before: epoch_at(elements, when, before))
+    for row in range(first, len(epochs)):
+        if epochs[row] not in entered:
+            before = any(column[row] for column in flags)
+            epochs[row] = epoch_of(times[row] or "" if times else "", before)
+
+
 def _finish_times(table: Table, first: int, subject: SdtmSubject) -> None:
     """From row `first` on, put each time in ISO 8601 and count its study day."""
     day_of, written = cache(subject.study_day), cache(iso_8601)
@@ -135,4 +175,13 @@ def study_day_variable(name: str, label: str) -> Variable:
     """A --DY variable. `Domain.tables` fills it from the matching --DTC."""
     time = name.replace("DY", "DTC")
     rule = f"1 where {time} is on the date of DM.RFSTDTC, -1 the day before; blank if either is partial."
-    return conditional(derived(name, label, INTEGER, rule))
+    return derived(name, label, INTEGER, rule)
+
+
+def as_typed(name: str, label: str, source: str) -> Variable:
+    """A qualifier that keeps what was typed, where the standard variable has CDISC's term in its place."""
+    return entered(name, f"{label} as Collected", f"{source} Only where it differs from the term.")
+
+
+def if_changed(typed: str, term: Datum) -> str:
+    return "" if typed == term else typed

@@ -24,7 +24,8 @@ from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS
 from studies.crf.logs import COMMENTS, HISTORY, dated
 from studies.crf.short_names import short_names
-from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.crf.timeline import SCREENING
+from studies.sdtm.domain import EPOCH, Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
@@ -110,6 +111,7 @@ AE = Domain(
         *(_meddra(name, *each) for name, each in _CODED.items()),
         *(_chosen(name, *each) for name, each in _CHOSEN.items()),
         *(_criterion(name, *each) for name, each in _CRITERIA.items()),
+        EPOCH,
         entered("AESTDTC", "Start Date/Time of Adverse Event", "Adverse events: start and its time."),
         entered("AEENDTC", "End Date/Time of Adverse Event", "Adverse events: end and its time."),
         study_day_variable("AESTDY", "Study Day of Start of Adverse Event"),
@@ -127,13 +129,13 @@ def _history(subject: SdtmSubject) -> Iterator[Row]:
         yield {
             "MHTERM": condition.text("term"),
             "MHDECOD": code.text("pt"),
-            "MHSCAT": condition.text("body_system"),
+            "MHSYSTEM": condition.text("body_system"),
             "MHBODSYS": code.text("soc"),
             "MHSTDTC": condition.text("start"),
             "MHENDTC": condition.text("end"),
             "MHENRTPT": {"Y": "ONGOING", "N": "BEFORE"}.get(ongoing, ""),
             "MHENTPT": "SCREENING" if ongoing else "",
-            "MHCAT": "GENERAL MEDICAL HISTORY",
+            "EPOCH": SCREENING,
         }
 
 
@@ -145,15 +147,17 @@ MH = Domain(
     (
         entered("MHTERM", "Reported Term for the Medical History", "History: condition."),
         conditional(_meddra("MHDECOD", "Dictionary-Derived Term", "pt")),
-        assigned("MHCAT", "Category for Medical History", TEXT, "GENERAL MEDICAL HISTORY."),
-        conditional(entered("MHSCAT", "Subcategory for Medical History", "History: body system.")),
         conditional(_meddra("MHBODSYS", "Body System or Organ Class", "soc")),
+        EPOCH,
         entered("MHSTDTC", "Start Date/Time of Medical History Event", "History: start."),
         entered("MHENDTC", "End Date/Time of Medical History Event", "History: end."),
+        study_day_variable("MHSTDY", "Study Day of Start of Observation"),
+        study_day_variable("MHENDY", "Study Day of End of Observation"),
         conditional(entered("MHENRTPT", "End Relative to Reference Time Point", "History: ongoing; BEFORE if not.")),
         conditional(assigned("MHENTPT", "End Reference Time Point", TEXT, "SCREENING, with MHENRTPT.")),
     ),
     _history,
+    qualifiers=(entered("MHSYSTEM", "Body System as Collected", "History: body system."),),
     source=_CONDITIONS,
 )
 
@@ -176,6 +180,7 @@ DV = Domain(
     (
         entered("DVTERM", "Protocol Deviation Term", "Deviations: description."),
         entered("DVCAT", "Category for Protocol Deviation", "Deviations: major, as MAJOR or MINOR."),
+        EPOCH,
         entered("DVSTDTC", "Start Date/Time of Deviation", "Deviations: date."),
         study_day_variable("DVSTDY", "Study Day of Start of Deviation Event"),
     ),
@@ -196,6 +201,7 @@ def _unmet_criteria(subject: SdtmSubject) -> Iterator[Row]:
                 "IECAT": criterion.kind.upper(),
                 "IEORRES": answer,
                 "IESTRESC": answer,
+                "EPOCH": SCREENING,
             }
 
 
@@ -210,6 +216,7 @@ IE = Domain(
         Variable("IECAT", "Inclusion/Exclusion Category", TEXT, Origin.PROTOCOL, "INCLUSION or EXCLUSION."),
         collected("IEORRES", "I/E Criterion Original Result", TEXT, "Criteria: true of the subject.", NO_YES),
         derived("IESTRESC", "I/E Criterion Result in Std Format", TEXT, "IEORRES.", NO_YES),
+        EPOCH,
     ),
     _unmet_criteria,
 )

@@ -7,20 +7,24 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import count
 
-from scoring.datasets import NO_YES, Codelist, DataType, Datum, Parameter, Row, collected
+from scoring.datasets import NO_YES, Codelist, DataType, Datum, FormField, Parameter, Row, collected
 from scoring.kinds import NOT_DONE as ND
 from scoring.kinds import Choice, Option, Text, is_not_done
 from scoring.times import Moment
+from studies.cdisc.terminology import TERMINOLOGY, codelist_of, standard_unit
 from studies.crf import logs
 from studies.crf.exposure import first_start, iso_8601
 from studies.crf.observations import LABORATORY, Measurement, Observation, TimePoint
 from studies.crf.short_names import short_names
-from studies.sdtm.domain import Domain, entered
+from studies.custom.export_names import short_label
+from studies.sdtm.domain import Domain, as_typed, entered, if_changed
 from studies.sdtm.findings_variables import LAYOUTS, NOT_DONE, FindingsLayout
 from studies.sdtm.subject import SdtmSubject
 
 _NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _SIGNIFICANT = collected("LBCLSIG", "Clinically Significant", DataType.TEXT, "Labs: significant.", NO_YES)
+_TYPED = (as_typed("LBTESTC", "Test", "Labs: test."), as_typed("LBUNITC", "Unit", "Labs: unit."))
+_LOGGED = (FormField(logs.LABORATORY.name, "result"),)
 _Tests = Mapping[str, Measurement]
 _Results = dict[tuple[int, str], tuple[Measurement, Row]]
 """A cache, by value and by the id of a measurement, which does not hash. Keeping the measurement keeps its id."""
@@ -44,37 +48,50 @@ def findings_domains(subjects: Sequence[SdtmSubject]) -> Iterator[Domain]:
             "One record per finding per time point per subject",
             tuple(replace(each, codelist=codes) if each.name == codes.name else each for each in layout.variables()),
             partial(_rows, layout, log_tests if name == LABORATORY else {}, {}),
-            qualifiers=(_SIGNIFICANT,) if name == LABORATORY else (),
+            qualifiers=(_SIGNIFICANT, *_TYPED) if name == LABORATORY else (),
             value_level=tuple(map(_value_level, tests)),
         )
 
 
 def _logged_tests(subjects: Sequence[SdtmSubject], declared: _Tests) -> _Tests:
-    """The laboratory log's tests, by name in lower case. One that the study type also collects keeps its code."""
-    known = {each.name.casefold(): each for each in declared.values()}
+    """The laboratory log's tests, by what was typed in lower case. They take the study type's codes, or CDISC's."""
+    standard = TERMINOLOGY["LBTESTCD"]
     names = {record.text("test") for each in subjects for record in each.casebook.records(logs.LABORATORY.name)}
-    spellings = {name.casefold(): name for name in sorted(names) if name.casefold() not in known}
-    codes = short_names(spellings.values(), taken=declared.keys())
-    own = {key: Measurement(LABORATORY, codes[name], name, Text(), {}) for key, name in spellings.items()}
-    return own | {key: each._replace(kind=Text(), constants={}) for key, each in known.items()}
+    by_name = {each.name.casefold(): each.code for each in declared.values()}
+    tests: dict[str, Measurement] = {}
+    for key, typed in {name.casefold(): name for name in sorted(names)}.items():
+        code = by_name.get(key) or standard.term_for(typed)
+        if code in declared:
+            entered_in = (*declared[code].entered_in, *_LOGGED)
+            tests[key] = declared[code]._replace(kind=Text(), constants={}, entered_in=entered_in)
+            continue
+        name = standard.names[code] if code else short_label(typed, [each.name for each in tests.values()])
+        taken = {*declared, *standard.codes, *(each.code for each in tests.values())}
+        code = code or short_names([typed], taken)[typed]
+        tests[key] = Measurement(LABORATORY, code, name, Text(), {}, entered_in=_LOGGED)
+    return tests
 
 
 def _log(subject: SdtmSubject, tests: _Tests) -> Iterator[TimePoint]:
     for record in subject.log(logs.LABORATORY.name, "date", "test") if tests else ():
+        test, unit = tests[record.text("test").casefold()], standard_unit(record.text("unit"))
         shared = {
             "--DTC": record.text("date"),
-            "--ORRESU": record.text("unit"),
+            "--ORRESU": unit,
             "--NRIND": record.text("range"),
             _SIGNIFICANT.name: record.text("significant"),
+            "LBTESTC": if_changed(record.text("test"), test.name),
+            "LBUNITC": if_changed(record.text("unit"), unit),
         }
-        yield TimePoint(shared, [Observation(tests[record.text("test").casefold()], record.text("result"))])
+        yield TimePoint(shared, [Observation(test, record.text("result"))])
 
 
 def _value_level(measurement: Measurement) -> Parameter:
     domain, code, name, kind = measurement[:4]
     codelist = Codelist.of(f"{domain}.{code}", name, kind) if isinstance(kind, Choice) else None
     content = "An ISO 8601 date and time" if isinstance(kind, Moment) else f"As entered: {kind.hint}"
-    return Parameter(code, replace(entered(f"{domain}ORRES", name, f"{content}."), codelist=codelist))
+    result = entered(f"{domain}ORRES", name, f"{content}.")
+    return Parameter(code, replace(result, codelist=codelist, entered_in=measurement.entered_in))
 
 
 def _rows(layout: FindingsLayout, log_tests: _Tests, results: _Results, subject: SdtmSubject) -> list[Row]:
@@ -93,21 +110,31 @@ def _rows(layout: FindingsLayout, log_tests: _Tests, results: _Results, subject:
         shared = _in_domain(domain, timing) if observations else {}
         for measurement, value, number in observations:
             if (key := (id(measurement), value)) not in results:
-                results[key] = measurement, _in_domain(domain, {**measurement.constants, **_result(measurement, value)})
+                results[key] = (
+                    measurement,
+                    _in_domain(domain, {**_constants(measurement), **_result(measurement, value)}),
+                )
             rows.append({**shared, **results[key][1], sequence: number or next(unnumbered)})
-    result, unit, standard_unit, baseline = (domain + name for name in ("ORRES", "ORRESU", "STRESU", "BLFL"))
+    result, unit, in_standard, baseline = (domain + name for name in ("ORRES", "ORRESU", "STRESU", "BLFL"))
     for row in rows:
         if not row.get(result):
             row |= {unit: "", baseline: ""}
         elif row.get(unit):
-            row[standard_unit] = row[unit]
+            row[in_standard] = row[unit]
     if layout.expects("--LOBXFL") and (exposed := first_start(subject.exposures)):
         _flag_last_before(domain, iso_8601(exposed), rows)
     return list(rows)
 
 
+def _constants(measurement: Measurement) -> Row:
+    unit = measurement.constants.get("--ORRESU")
+    if not unit or not codelist_of(measurement.domain, f"{measurement.domain}ORRESU"):
+        return measurement.constants
+    return {**measurement.constants, "--ORRESU": standard_unit(str(unit))}
+
+
 def _result(measurement: Measurement, value: str) -> Row:
-    _, code, name, kind, _, points = measurement
+    _, code, name, kind, _, points = measurement[:6]
     test: Row = {"--TESTCD": code, "--TEST": name}
     if not isinstance(kind, Text) and is_not_done(value):  # In a laboratory's words, ND may be “not detected”.
         return {**test, "--STAT": NOT_DONE, "--REASND": value.removeprefix(ND).removeprefix(": ")}

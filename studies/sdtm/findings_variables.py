@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Variable, assigned, collected, derived
 from scoring.kinds import Choice
-from studies.sdtm.domain import entered, study_day_variable
+from studies.sdtm.domain import EPOCH, entered, study_day_variable
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
 NOT_DONE = "NOT DONE"
@@ -52,7 +52,7 @@ _VARIABLES = (
     assigned("VISITNUM", "Visit Number", FLOAT, "As in SV; blank for what belongs to no visit."),
     assigned("VISIT", "Visit Name", TEXT, "As in SV."),
     assigned("VISITDY", "Planned Study Day of Visit", INTEGER, "As in SV."),
-    assigned("EPOCH", "Epoch", TEXT, "The period or phase of the study."),
+    EPOCH,
     entered("--DTC", "Date/Time of Collection", "On the site's clock. A diary's line with no time has its day's date."),
     study_day_variable("--DY", "Study Day of Visit/Collection/Exam"),
     assigned("--TPT", "Planned Time Point Name", TEXT, "The scheduled time, in words."),
@@ -70,7 +70,7 @@ class FindingsLayout(NamedTuple):
 
     def expects(self, name: str) -> bool:
         """Whether the domain has this variable even when it is blank on every row."""
-        return name.removeprefix("--") in ("TESTCD", "TEST", "ORRES", "STRESC", *self.expected.split())
+        return name.removeprefix("--") in ("TESTCD", "TEST", "ORRES", "STRESC", "EPOCH", "DY", *self.expected.split())
 
     def variables(self) -> tuple[Variable, ...]:
         return tuple(

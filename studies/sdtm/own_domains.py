@@ -5,13 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from scoring.casebook import SUBJECTS
-from scoring.datasets import Codelist, DatasetClass, DataType, Parameter, Row, assigned, conditional, derived
+from scoring.datasets import Codelist, DatasetClass, DataType, FormField, Parameter, Row, assigned, conditional, derived
 from scoring.forms import Field, Form
 from scoring.kinds import Number, Option
+from studies.cdisc.terminology import standard_unit
 from studies.custom.export_names import ADDED_DOMAIN, ExportedField, domain_codes, exported, in_order, short_label
 from studies.custom.forms import declared_fields
 from studies.custom.own_rules import record_date
-from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.domain import EPOCH, Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 from studies.study_type import AnyStudy
 
@@ -50,6 +51,8 @@ def _findings(study_type: AnyStudy, code: str, title: str, fields: Sequence[tupl
     tests = exported(fields)
     options = tuple(Option(each.variable.name, each.variable.label) for each in tests)
     codes = Codelist(f"{code}TESTCD", f"{code} Test Code", options)
+    forms = {form.name: form for form, _ in fields}.values()
+    dates = tuple(FormField(form.name, each.name) for form in forms for each in form.fields if each.kind.is_dated)
     variables = (
         derived(f"{code}GRPID", "Group ID", TEXT, "Shared by the values of one record of a form."),
         conditional(assigned(f"{code}SPID", "Sponsor-Defined Identifier", TEXT, "What names the record on its form.")),
@@ -57,15 +60,20 @@ def _findings(study_type: AnyStudy, code: str, title: str, fields: Sequence[tupl
         assigned(f"{code}TEST", "Name of Measurement or Test", TEXT, "The field's label, in up to 40 characters."),
         assigned(f"{code}CAT", "Category", TEXT, "The form's label."),
         entered(f"{code}ORRES", "Result or Finding in Original Units", "The field's value; a date in ISO 8601."),
-        assigned(f"{code}ORRESU", "Original Units", TEXT, "As the protocol gives it."),
+        assigned(f"{code}ORRESU", "Original Units", TEXT, "The protocol's, as CDISC's term."),
         derived(f"{code}STRESC", "Character Result/Finding in Std Format", TEXT, f"{code}ORRES."),
         derived(f"{code}STRESN", "Numeric Result/Finding in Standard Units", DataType.FLOAT, "If it is a number."),
         assigned(f"{code}STRESU", "Standard Units", TEXT, f"{code}ORRESU."),
-        entered(f"{code}DTC", "Date/Time of Collection", "The record's own date, if it has one."),
+        EPOCH,
+        replace(
+            entered(f"{code}DTC", "Date/Time of Collection", "The record's own date, if it has one."), entered_in=dates
+        ),
         study_day_variable(f"{code}DY", "Study Day of Collection"),
     )
     units = {
-        (form, each.name): each.unit for form, tables in declared_fields(study_type.protocol).items() for each in tables
+        (form, each.name): standard_unit(each.unit)
+        for form, tables in declared_fields(study_type.protocol).items()
+        for each in tables
     }
     results = (replace(each.variable, name=f"{code}ORRES", type=TEXT) for each in tests)
     return Domain(

@@ -1,15 +1,17 @@
-"""TA and TS: the study itself."""
+"""TA, TE, TI and TV: the study as it was planned."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, Variable, assigned, derived
+from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Row, Table, Variable, assigned, conditional
 from studies.adam.adsl import STUDYID
 from studies.crf.exposure import RUN_IN, Arm
-from studies.crf.forms import DISPOSITION, ONGOING, stage
-from studies.crf.treatments import REFERENCE, TEST, treatment_names
+from studies.crf.short_names import short_names
+from studies.crf.timeline import SCREENING, SCREENING_CODE, UNKNOWN_CODE
+from studies.crf.visit_log import SCREENING_VISIT
 from studies.sdtm.domain import DOMAIN
-from studies.sdtm.interventions import product_name
-from studies.sdtm.subject import SdtmSubject, whole_day
+from studies.sdtm.long_text import pieces
+from studies.sdtm.subject import SdtmSubject
+from studies.sdtm.subject_domains import element_name
 from studies.study_type import AnyStudy
 
 TEXT, INTEGER = DataType.TEXT, DataType.INTEGER
@@ -38,38 +40,60 @@ _TA = Dataset(
     ),
     kind=DatasetClass.TRIAL_DESIGN,
 )
-_VALUE = (
-    "From the protocol, but for these. SSTDTC: the first whole date of consent; with none, of enrolment, "
-    "randomization or exposure. SENDTC: the last end of study, once nobody is ongoing. ACTSUB: the subjects randomized."
-)
-_TS = Dataset(
-    "TS",
-    "Trial Summary",
-    "One record per trial summary parameter value",
-    ("STUDYID", "TSPARMCD", "TSSEQ"),
+_TE = Dataset(
+    "TE",
+    "Trial Elements",
+    "One record per planned element",
+    ("STUDYID", "ETCD"),
     (
         STUDYID,
         DOMAIN,
-        derived("TSSEQ", "Sequence Number", INTEGER, "Counts a parameter's values, from 1."),
-        assigned("TSPARMCD", "Trial Summary Parameter Short Name", TEXT, "CDISC's code for the parameter."),
-        assigned("TSPARM", "Trial Summary Parameter", TEXT, "TSPARMCD in words."),
-        derived("TSVAL", "Parameter Value", TEXT, _VALUE),
-        assigned("TSVALNF", "Parameter Null Flavor", TEXT, "NI, for no information, where TSVAL is blank."),
-        assigned("TSVALCD", "Parameter Value Code", TEXT, "Blank."),
-        assigned("TSVCDREF", "Name of the Reference Terminology", TEXT, "For dates and countries."),
-        assigned("TSVCDVER", "Version of the Reference Terminology", TEXT, "Blank."),
+        assigned("ETCD", "Element Code", TEXT, "As in TA; UNKNOWN for a treatment that is still blind."),
+        _stated("ELEMENT", "Description of Element", "ETCD in words."),
+        _stated("TESTRL", "Rule for Start of Element", "Consent, or the first exposure."),
+        _stated("TEENRL", "Rule for End of Element", "A washout, rest or follow-up is part of the element before it."),
     ),
     kind=DatasetClass.TRIAL_DESIGN,
 )
-_TERMINOLOGIES = {"SSTDTC": "ISO 8601", "SENDTC": "ISO 8601", "FCNTRY": "ISO 3166-1 Alpha-3"}
+_TI = Dataset(
+    "TI",
+    "Trial Inclusion/Exclusion Criteria",
+    "One record per inclusion or exclusion criterion",
+    ("STUDYID", "IETESTCD"),
+    (
+        STUDYID,
+        DOMAIN,
+        assigned("IETESTCD", "Incl/Excl Criterion Short Name", TEXT, "The criterion's id, as a SAS name."),
+        _stated("IETEST", "Inclusion/Exclusion Criterion", "Its text in the protocol's last version, up to 200 bytes."),
+        _stated("IECAT", "Inclusion/Exclusion Category", "INCLUSION or EXCLUSION."),
+    ),
+    kind=DatasetClass.TRIAL_DESIGN,
+)
+_TV = Dataset(
+    "TV",
+    "Trial Visits",
+    "One record per planned visit",
+    ("STUDYID", "VISITNUM"),
+    (
+        STUDYID,
+        DOMAIN,
+        _stated("VISITNUM", "Visit Number", "The visit's place in the design; 0 for screening.", DataType.FLOAT),
+        _stated("VISIT", "Visit Name", "The visit's name in the design."),
+        conditional(_stated("VISITDY", "Planned Study Day of Visit", "Where the design gives one.", INTEGER)),
+        assigned("ARMCD", "Planned Arm Code", TEXT, "Blank: all arms have the same visits."),
+        _stated("TVSTRL", "Visit Start Rule", "From the design."),
+    ),
+    kind=DatasetClass.TRIAL_DESIGN,
+)
 
 
-def trial_arms(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> Table:
+def trial_arms(study_type: AnyStudy, arms: Sequence[Arm]) -> Table:
     """TA, with a row for each element of each arm. It is empty for a patch study that is still blind."""
     table = Table(_TA)
-    for arm in _arms(study_type, subjects):
-        elements = [("SCREENING", "SCRN", "Screening")]
-        elements += [(epoch, letters, treatment_names(letters.split("+"))) for epoch, letters in arm.epochs.items()]
+    for arm in arms:
+        elements = [
+            (epoch, code, element_name(code)) for epoch, code in {SCREENING: SCREENING_CODE, **arm.epochs}.items()
+        ]
         branches = {2 if RUN_IN in arm.epochs else 1: f"Randomized to {arm.name}"}
         rows: list[Row] = [
             {"TAETORD": order, "ETCD": code, "ELEMENT": name, "TABRANCH": branches.get(order), "EPOCH": epoch}
@@ -79,59 +103,43 @@ def trial_arms(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> Table:
     return table
 
 
-def trial_summary(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> Table:
-    """TS. A parameter with no known value has a row with the null flavor NI."""
-    table = Table(_TS)
-    for code, name, values in sorted(_parameters(study_type, subjects)):
-        terminology = _TERMINOLOGIES.get(code)
-        rows: list[Row] = [
-            {"TSSEQ": number, "TSVAL": value, "TSVALNF": "" if value else "NI", "TSVCDREF": value and terminology}
-            for number, value in enumerate(values or [""], 1)
-        ]
-        table.extend(rows, {"STUDYID": study_type.protocol.study, "DOMAIN": "TS", "TSPARMCD": code, "TSPARM": name})
-    return table
+def trial_elements(study_type: AnyStudy, arms: Sequence[Arm], subjects: Sequence[SdtmSubject]) -> Table:
+    codes = {code for arm in arms for code in arm.epochs.values()}
+    codes |= {element.code for each in subjects for element in each.elements} & {UNKNOWN_CODE}
+    starts = {SCREENING_CODE: "Informed consent"}
+    starts |= {code: f"First dose or application in the epoch: {element_name(code)}" for code in sorted(codes)}
+    end = "The start of the next element, or the end of study"
+    rows = [
+        {"ETCD": code, "ELEMENT": element_name(code), "TESTRL": rule, "TEENRL": end} for code, rule in starts.items()
+    ]
+    return _table(_TE, study_type, rows)
 
 
-def _arms(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> list[Arm]:
+def trial_criteria(study_type: AnyStudy) -> Table:
+    criteria = study_type.protocol.criteria
+    codes = short_names(each.id for each in criteria)
+    rows = [
+        {"IETESTCD": codes[each.id], "IETEST": pieces(each.text)[0], "IECAT": each.kind.upper()} for each in criteria
+    ]
+    return _table(_TI, study_type, rows)
+
+
+def trial_visits(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> Table:
+    screened = any(SCREENING_VISIT.number in each.visits for each in subjects)
+    visits = [SCREENING_VISIT, *study_type.course.visits] if screened else study_type.course.visits
+    names = ("VISITNUM", "VISIT", "VISITDY", "TVSTRL")
+    return _table(_TV, study_type, [dict(zip(names, visit, strict=True)) for visit in visits])
+
+
+def _table(dataset: Dataset, study_type: AnyStudy, rows: Sequence[Row]) -> Table:
+    table = Table(dataset)
+    table.extend(rows, {"STUDYID": study_type.protocol.study, "DOMAIN": dataset.name})
+    return table.trimmed()
+
+
+def arms_of(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> list[Arm]:
     """Only the randomization says in which orders patches go on, so a blind patch study has no arms."""
     if not study_type.patches:
         return [study_type.arm({"": letter}) for letter in study_type.treatments]
     arms = {each.planned_arm.code: each.planned_arm for each in subjects if each.planned_arm.code}
     return [arms[code] for code in sorted(arms)]
-
-
-def _parameters(study_type: AnyStudy, subjects: Sequence[SdtmSubject]) -> Iterator[tuple[str, str, list[str]]]:
-    protocol, casebooks = study_type.protocol, [each.casebook for each in subjects]
-    settings, arms = protocol.tabulation, _arms(study_type, subjects)
-    ends = [casebook.record(DISPOSITION.name).text("date") for casebook in casebooks]
-    finished = all(stage(casebook) != ONGOING for casebook in casebooks)
-    yield (
-        "ACTSUB",
-        "Actual Number of Subjects",
-        [str(sum(bool(casebook.subject.text("randomized")) for casebook in casebooks))],
-    )
-    yield "COMPTRT", "Comparative Treatment Name", [product_name(protocol, REFERENCE)]
-    countries = sorted(set(map(settings.country_of, protocol.sites)) - {""})
-    yield "FCNTRY", "Planned Country of Investigational Sites", countries
-    yield "INTTYPE", "Intervention Type", ["DRUG"]
-    yield "NARMS", "Planned Number of Arms", [str(len(arms))] if arms else []
-    yield "RANDOM", "Trial is Randomized", ["Y"]
-    yield "SDTIGVER", "SDTM IG Version", ["3.3"]
-    yield "SDTMVER", "SDTM Version", ["1.7"]
-    yield "SENDTC", "Study End Date", [max(ends, default="")] if finished else []
-    yield "SPONSOR", "Clinical Study Sponsor", [settings.sponsor]
-    yield "SSTDTC", "Study Start Date", [_start_date(subjects)]
-    yield "STYPE", "Study Type", ["INTERVENTIONAL"]
-    yield "TITLE", "Trial Title", [protocol.title]
-    yield "TRT", "Investigational Therapy or Treatment", [product_name(protocol, TEST)]
-    yield "TTYPE", "Trial Type", ["BIO-EQUIVALENCE"]
-
-
-def _start_date(subjects: Sequence[SdtmSubject]) -> str:
-    """SSTDTC: the first consent, else the first enrolment, randomization or exposure. FDA needs a whole date."""
-    enrolments = [each.casebook.subject for each in subjects]
-    consents = [record.text("consented") for record in enrolments]
-    others = [record.text(field) for record in enrolments for field in ("enrolled", "randomized")]
-    others += [exposure.start for each in subjects for exposure in each.exposures]
-    days = list(filter(None, map(whole_day, consents))) or list(filter(None, map(whole_day, others)))
-    return min(days).isoformat() if days else ""

@@ -1,12 +1,24 @@
 """VS: a record for each measurement in the log of vital signs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from scoring.datasets import NO_YES, Codelist, DatasetClass, DataType, Row, assigned, conditional, derived
+from scoring.datasets import (
+    NO_YES,
+    Codelist,
+    DatasetClass,
+    DataType,
+    FormField,
+    Parameter,
+    Row,
+    assigned,
+    conditional,
+    derived,
+)
 from scoring.kinds import Option
 from studies.crf.exposure import first_start
 from studies.crf.logs import VITAL_SIGNS, baseline_record, dated
-from studies.sdtm.domain import Domain, entered, study_day_variable
+from studies.sdtm.domain import EPOCH, Domain, as_typed, entered, if_changed, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 
 TEXT = DataType.TEXT
@@ -22,11 +34,11 @@ _TESTS = {
 
 
 def _rows(subject: SdtmSubject) -> Iterator[Row]:
-    records = [each for each in subject.log(VITAL_SIGNS.name, "date", "time", "visit") if each.text("date")]
+    records = [record for record, _ in subject.vital_signs]
     exposed = first_start(subject.exposures)
     for field, (code, name, unit) in _TESTS.items():
         baseline = baseline_record(records, field, exposed)
-        for record in (each for each in records if each.text(field)):
+        for record, visit in (each for each in subject.vital_signs if each[0].text(field)):
             yield {
                 "VSTESTCD": code,
                 "VSTEST": name,
@@ -38,7 +50,8 @@ def _rows(subject: SdtmSubject) -> Iterator[Row]:
                 "VSLOBXFL": "Y" if record is baseline and exposed else "",
                 "VSBLFL": "Y" if record is baseline else "",
                 "VSDTC": dated(record, "date"),
-                "VSTPT": record.text("visit"),
+                **visit.timing,
+                "VSVISITC": if_changed(record.text("visit"), visit.name),
             }
 
 
@@ -59,10 +72,21 @@ VS = Domain(
         assigned("VSSTRESU", "Standard Units", TEXT, "VSORRESU."),
         derived("VSLOBXFL", "Last Observation Before Exposure Flag", TEXT, "VSBLFL, if exposed.", NO_YES),
         derived("VSBLFL", "Baseline Flag", TEXT, _BASELINE, NO_YES),
-        assigned("VISITNUM", "Visit Number", DataType.FLOAT, "Blank: the form names its occasion in words, as VSTPT."),
+        assigned(
+            "VISITNUM", "Visit Number", DataType.FLOAT, "As in SV: the visit that is named, else that of the day."
+        ),
+        assigned("VISIT", "Visit Name", TEXT, "As in SV."),
+        conditional(assigned("VISITDY", "Planned Study Day of Visit", DataType.INTEGER, "As in SV.")),
+        EPOCH,
         entered("VSDTC", "Date/Time of Measurements", "Vitals: date and time."),
         study_day_variable("VSDY", "Study Day of Vital Signs"),
-        conditional(entered("VSTPT", "Planned Time Point Name", "Vitals: visit or time point.")),
     ),
     _rows,
+    qualifiers=(as_typed("VSVISITC", "Visit", "Vitals: visit or time point."),),
+    value_level=tuple(
+        Parameter(
+            code, replace(entered("VSORRES", name, f"In {unit}."), entered_in=(FormField(VITAL_SIGNS.name, field),))
+        )
+        for field, (code, name, unit) in _TESTS.items()
+    ),
 )

@@ -20,6 +20,7 @@ from scoring.transliteration import to_ascii
 from scoring.wording import listed
 from studies.amendments.in_force import EarlierVersions
 from studies.checks.library import EditCheck
+from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -137,6 +138,12 @@ class VisitStudy(StudyType[Design, VisitResult]):
 
     def exposures(self, result: VisitResult, code: Code) -> tuple[Exposure, ...]:
         return tuple(sdtm.exposures(result, code))
+
+    def planned_course(self) -> Course:
+        return sdtm.course(self.plan)
+
+    def compliance(self, result: VisitResult) -> Compliance | None:
+        return sdtm.compliance(result)
 
     def time_points(self, result: VisitResult) -> tuple[TimePoint, ...]:
         return *sdtm.time_points(result), *(point for each in self.features for point in each.time_points(result))

@@ -11,6 +11,7 @@ from scoring.forms import Field
 from scoring.kinds import Choice, Number, Option, Scale, Several, Text
 from scoring.times import Day, Moment
 from widgets.base.theme import colours
+from widgets.fields.term_list import TermList
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 # Looking at another window, or at a menu, does not finish a half-typed value.
@@ -63,7 +64,14 @@ class TextEditor(LineEdit):
             self.setToolTip(field.kind.hint)
         elif isinstance(field.kind, Number):
             self.setPlaceholderText(field.kind.limits)
+        elif isinstance(field.kind, Text) and field.kind.terms:
+            self.terms = TermList(self, field.kind.terms, self._pick)
         self._hint = self.placeholderText()
+
+    def _pick(self, term: str) -> None:
+        self.setText(term)
+        self.setModified(True)
+        self.edited.emit()
 
     def value(self) -> str:
         """What was typed; or, while the text is unchanged, the stored value, as a time is shown without its offset."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from scoring.datasets import IMPUTED_VALUES, Dataset, DataType, Row, collected, derived, flag
+from scoring.times import study_day
 from studies.adam.bds import EventDays
 from studies.features.tacrolimus.listings import LOCATION, STUDY_AND_SUBJECT, TREATMENT, identity
 from studies.study_type import Subject
@@ -36,7 +37,7 @@ def visit_listings(study: str, plan: Plan) -> tuple[Listing, Listing]:
         LOCATION,
         derived("VISITNUM", "Visit", INTEGER, "The visit's place in the protocol, from 1."),
         collected("SVSTDTC", "Visit date", TEXT, "Visits: date, in ISO 8601."),
-        derived("ELTMBS", "Days since baseline", INTEGER, "The visit's date less the baseline visit's: 0 at baseline."),
+        derived("ELTMBS", "Days since baseline", INTEGER, "1 at baseline, as in the guidance's sample table."),
         collected("EVAL", "Eval.", TEXT, "Visits: evaluator."),
         *scores,
         *(flag(name, label, f"As ADGS.{source}: since the visit before.") for source, (name, label) in _FLAGS.items()),
@@ -76,7 +77,7 @@ def _rows(study: str, carrying: bool, subject: Subject[VisitResult]) -> Iterator
             **shared,
             "VISITNUM": visit.slot.number,
             "SVSTDTC": str(visit.date or ""),
-            "ELTMBS": (visit.date - day_one).days if visit.date and day_one else None,
+            "ELTMBS": study_day(visit.date, day_one) if visit.date and day_one else None,
             "EVAL": visit.record.text("evaluator"),
             **{_name(each): read(each.code) for each in entered},
             **{_FLAGS[source][0]: answer for source, answer in visit_flags(result, visit, events).items()},

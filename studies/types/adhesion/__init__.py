@@ -16,6 +16,7 @@ from studies.adam.adsl import adsl_values, identifiers
 from studies.adam.exposure_dates import dated_periods
 from studies.checks.library import EditCheck
 from studies.checks.plausible import overlong_wear
+from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import REFERENCE, TEST, Code
@@ -104,6 +105,9 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
 
     def arm(self, given: Mapping[str, str]) -> Arm:
         return sdtm.arm(self.design, given)
+
+    def planned_course(self) -> Course:
+        return sdtm.course(self.design)
 
     def time_points(self, result: AdhesionResult) -> tuple[TimePoint, ...]:
         return tuple(sdtm.time_points(result))

@@ -42,7 +42,9 @@ def adsl_dataset(design: AdhesionDesign) -> Dataset:
             "Where PPROTFL is N, the ADAD.PPREAS of the first patch applied; with none, Patch not applied."
         ),
         assigned("ARM", "Description of Planned Arm", TEXT, "The planned treatments in words, period by period."),
-        derived("ACTARM", "Description of Actual Arm", TEXT, "The actual treatments of the patches applied, likewise."),
+        derived(
+            "ACTARM", "Description of Actual Arm", TEXT, "ARM if each patch applied was as planned; else those applied."
+        ),
         *(_sequence_variables() if design.layout == "crossover" else ()),
         *(variable for period in design.periods for variable in _period_variables(design, f"{period:02d}")),
         flag("RMFL", "Patch Remove Flag", "Y if a patch was removed early for irritation."),
@@ -84,6 +86,8 @@ def adsl_row(design: AdhesionDesign, subject: Subject[AdhesionResult]) -> Row:
         row |= _treatments(
             design, "A", "ACTARM", [(w.article.period, subject.code[w.article.patch].actual) for w in applied]
         )
+        if applied and all(len(set(subject.code[wear.article.patch])) == 1 for wear in applied):
+            row["ACTARM"] = row["ARM"]
     for period in sorted({wear.article.period for wear in applied}):
         row |= _period(subject.result, period, [wear for wear in applied if wear.article.period == period])
     return row

@@ -5,6 +5,7 @@ from fractions import Fraction
 from scoring.forms import Field, Form, Stamp
 from scoring.kinds import Choice, Number, Option, Text
 from scoring.times import Moment
+from studies.cdisc.terminology import PATCH_LOCATIONS
 from studies.patch.bedside import HANDLERS, LOT
 from studies.patch.forms import ADHESION_SCALE, OFF, STOPPING_REASON
 from studies.types.adhesion.design import AdhesionDesign
@@ -38,7 +39,7 @@ def adhesion_forms(design: AdhesionDesign) -> tuple[Form, Form]:
     )
     wear = (
         patch,
-        Field("location", "Location", Text()),
+        Field("location", "Location", Text(terms=PATCH_LOCATIONS)),
         Field("applied", "Applied", Moment()),
         Field("outcome", "Outcome", _OUTCOME),
         Field("ended", "Ended", Moment()),

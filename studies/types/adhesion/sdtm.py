@@ -1,16 +1,18 @@
 """An adhesion study in SDTM's terms."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from scoring.datasets import Row
 from scoring.wording import plain
+from studies.crf.course import CROSSOVER, SINGLE_GROUP, Course, PlannedVisit
 from studies.crf.exposure import TREATMENT, Arm, Exposure, actual_letter
 from studies.crf.observations import FINDINGS_ABOUT, Measurement, Panel, TimePoint, evaluated_by
 from studies.crf.treatments import Code, treatment_names
 from studies.patch.forms import exposure_details
 from studies.types.adhesion.design import AdhesionDesign
-from studies.types.adhesion.forms import PERCENT, SCORE
+from studies.types.adhesion.forms import ADHESION, PERCENT, SCORE
 from studies.types.adhesion.rules import AdhesionReading, AdhesionResult, Wear
 
 
@@ -20,6 +22,17 @@ def arm(design: AdhesionDesign, given: Mapping[str, str]) -> Arm:
     name = " then ".join(map(treatment_names, periods.values()))
     epochs = {_epoch(period): "+".join(letters) for period, letters in periods.items()}
     return Arm("-".join(epochs.values()), name, epochs)
+
+
+def course(design: AdhesionDesign) -> Course:
+    crossover = design.layout == "crossover"
+    return Course(
+        CROSSOVER if crossover else SINGLE_GROUP,
+        tuple(PlannedVisit(each, f"Period {each}", None, f"Application in period {each}") for each in design.periods),
+        None if crossover else math.ceil(design.hours[-1] / 24),  # The design does not say how long a washout is.
+        "To show that the test patch adheres no worse than the reference patch",
+        ("Mean adhesion score",),
+    )
 
 
 def exposures(result: AdhesionResult, code: Code) -> Iterator[Exposure]:
@@ -38,7 +51,7 @@ def _epoch(period: int) -> str:
 def _panel(about: str) -> Panel:
     percent = Measurement(FINDINGS_ABOUT, "PCTADH", "Percent Adhered", PERCENT.kind, {"--OBJ": about, "--ORRESU": "%"})
     score = Measurement(FINDINGS_ABOUT, "ADHESION", "Adhesion Score", SCORE.kind, {"--OBJ": about})
-    return Panel([(SCORE.name, score), (PERCENT.name, percent)])
+    return Panel(ADHESION, [(SCORE.name, score), (PERCENT.name, percent)])
 
 
 _PATCH, _OVERLAY = _panel("PATCH"), _panel("OVERLAY")

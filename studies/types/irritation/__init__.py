@@ -15,6 +15,7 @@ from scoring.status import Finding, Status
 from studies.adam.adsl import adsl_values, identifiers
 from studies.adam.exposure_dates import one_period
 from studies.checks.library import EditCheck
+from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -120,6 +121,9 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
 
     def arm(self, given: Mapping[str, str]) -> Arm:
         return sdtm.arm(given)
+
+    def planned_course(self) -> Course:
+        return sdtm.course(self.design)
 
     def time_points(self, result: IrritationResult) -> tuple[TimePoint, ...]:
         return tuple(self._readings(result).time_points())

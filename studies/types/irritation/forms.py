@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from scoring.forms import Field, Form, Stamp, row_key
 from scoring.kinds import YES_NO, Choice, Number, Option, Scale, Text
 from scoring.times import Moment
+from studies.cdisc.terminology import PATCH_LOCATIONS
 from studies.crf.forms import COMPLETED, DISCONTINUED
 from studies.patch.bedside import HANDLERS, LOT
 from studies.patch.forms import ADHESION_SCALE, STOPPING_REASON
@@ -98,13 +99,13 @@ def irritation_forms(design: IrritationDesign) -> tuple[Form, Form]:
         Field("reapplied", "Reapplied", ClinicTime(), shortcut="R"),
         Field("reinforced", "Reinforced", YES_NO),
         Field("moved", "Moved after reading", YES_NO, shortcut="M"),
-        Field("moved_to", "Moved to", Text()),
+        Field("moved_to", "Moved to", Text(terms=PATCH_LOCATIONS)),
         *HANDLERS,
     )
     result = (
         patch,
         phase,
-        Field("location", "Location", Text()),
+        Field("location", "Location", Text(terms=PATCH_LOCATIONS)),
         Field("applied", "First applied", ClinicTime()),
         Field("removed", "Last removed", ClinicTime()),
         Field("outcome", "Outcome", Choice.of(COMPLETED, DISCONTINUED)),

@@ -15,6 +15,7 @@ from scoring.status import Status
 from studies.adam.adsl import adsl_values
 from studies.adam.exposure_dates import dated_periods
 from studies.checks.library import EditCheck
+from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
@@ -73,6 +74,12 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
 
     def arm(self, given: Mapping[str, str]) -> Arm:
         return sdtm.arm(given[""])
+
+    def planned_course(self) -> Course:
+        return sdtm.course(self.design)
+
+    def compliance(self, result: DiaryResult) -> Compliance | None:
+        return sdtm.compliance(self.design, result)
 
     def time_points(self, result: DiaryResult) -> tuple[TimePoint, ...]:
         return tuple(sdtm.time_points(result))

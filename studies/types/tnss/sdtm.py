@@ -1,18 +1,48 @@
 """A nasal symptom study in SDTM's terms."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from scoring.datasets import Row
+from scoring.grid import Mark
+from studies.crf.course import EQUIVALENCE, PARALLEL, Compliance, Course, PlannedVisit
 from studies.crf.exposure import RUN_IN, TREATMENT, Arm, Exposure, actual_letter, arm_of
+from studies.crf.forms import COMPLETED, DISPOSITION, stage
 from studies.crf.observations import QUESTIONNAIRE, Measurement, Panel, TimePoint
 from studies.crf.treatments import PLACEBO, Code
+from studies.types.tnss.design import AM, TnssDesign
 from studies.types.tnss.diary import Rating
-from studies.types.tnss.forms import DOSED_AT, RECALLS, RECORDED, REFLECTIVE, SCORES, SYMPTOMS
+from studies.types.tnss.forms import DIARY, DOSED_AT, RECALLS, RECORDED, REFLECTIVE, RUN_IN_START, SCORES, SYMPTOMS
 from studies.types.tnss.rules import DiaryResult
 
 
 def arm(letter: str) -> Arm:
     return arm_of([letter])._replace(epochs={RUN_IN: PLACEBO, TREATMENT: letter})
+
+
+_VISITS = (
+    PlannedVisit(1, "Start of run-in", None, "The day of the first dose of the placebo run-in"),
+    PlannedVisit(2, "Randomization", 1, "The day of randomization"),
+    PlannedVisit(3, "End of study", None, "The day on which the subject completes the study"),
+)
+
+
+def course(design: TnssDesign) -> Course:
+    outcome = "Change from baseline in the mean reflective total nasal symptom score"
+    return Course(PARALLEL, _VISITS, design.run_in_days + design.treatment_days, EQUIVALENCE, (outcome,), 1, DIARY)
+
+
+def compliance(design: TnssDesign, result: DiaryResult) -> Compliance | None:
+    if not result.doses(2):
+        return None
+    mornings = (each for slot, each in result.diary.items() if slot.time == AM)
+    doses = result.adherence.doses or [  # A rescued subject's are not judged for PP, but are still listed.
+        each.dosed
+        for each in mornings
+        if 1 <= each.slot.day <= design.treatment_days and (each.record.values or each.blank == Mark.MISSED)
+    ]
+    gap = max((len(list(days)) for dosed, days in groupby(doses) if not dosed), default=0)
+    return Compliance(len(doses), sum(doses), gap)
 
 
 def dose_time(rating: Rating) -> str:
@@ -29,23 +59,27 @@ def exposures(result: DiaryResult, code: Code) -> Iterator[Exposure]:
 
 
 PANEL = Panel(
+    DIARY,
     (
-        field.name,
-        Measurement(
-            QUESTIONNAIRE,
-            recall.letter + symptom.code,
-            field.label,
-            field.kind,
-            {"--CAT": "TNSS", "--SCAT": recall.name.upper(), "--EVLINT": "-PT12H" if recall == REFLECTIVE else ""},
-        ),
-    )
-    for recall in RECALLS
-    for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True)
+        (
+            field.name,
+            Measurement(
+                QUESTIONNAIRE,
+                recall.letter + symptom.code,
+                field.label,
+                field.kind,
+                {"--CAT": "TNSS", "--SCAT": recall.name.upper(), "--EVLINT": "-PT12H" if recall == REFLECTIVE else ""},
+            ),
+        )
+        for recall in RECALLS
+        for symptom, field in zip(SYMPTOMS, SCORES[recall], strict=True)
+    ),
 )
 
 
 def time_points(result: DiaryResult) -> Iterator[TimePoint]:
-    """A time point for each line of the diary. The subject rates at home, so none belongs to a visit."""
+    """The visits, and then a time point for each line of the diary. The subject rates at home, at no visit."""
+    yield from _visits(result)
     for place, (slot, rating) in enumerate(result.diary.items()):
         if observations := PANEL.observations(rating.record, place):
             timing: Row = {
@@ -55,3 +89,14 @@ def time_points(result: DiaryResult) -> Iterator[TimePoint]:
                 "--TPTNUM": place + 1,
             }
             yield TimePoint(timing, observations)
+
+
+def _visits(result: DiaryResult) -> Iterator[TimePoint]:
+    """No form has the visits, so they follow from the dates of what is done at them."""
+    casebook = result.casebook
+    first_dose = next((dose_time(each) for each in result.doses(1)), "")
+    ended = casebook.record(DISPOSITION.name).text("date") if stage(casebook) == COMPLETED else ""
+    days = (casebook.subject.text(RUN_IN_START) or first_dose, casebook.subject.text("randomized"), ended)
+    for visit, day in zip(_VISITS, days, strict=True):
+        if day:
+            yield TimePoint({"VISITNUM": visit.number, "VISIT": visit.name, "VISITDY": visit.day, "--DTC": day}, [])

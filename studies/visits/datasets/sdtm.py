@@ -7,12 +7,35 @@ from fractions import Fraction
 from scoring.casebook import Record
 from scoring.datasets import Row
 from scoring.wording import fixed
-from studies.crf.exposure import Exposure, actual_letter
+from studies.crf.course import EQUIVALENCE, PARALLEL, Compliance, Course, PlannedVisit
+from studies.crf.exposure import TREATMENT, Exposure, actual_letter
 from studies.crf.observations import TimePoint, evaluated_by
+from studies.crf.timeline import SCREENING
 from studies.crf.treatments import Code
 from studies.visits.definition.declarations import BASELINE, DOSING, VISITS
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
+
+
+def course(plan: Plan) -> Course:
+    design = plan.design
+    visits = tuple(
+        PlannedVisit(
+            number, each.name, each.day, f"Day {each.day}, up to {each.before} days early or {each.after} late"
+        )
+        for number, each in enumerate(design.visits, 1)
+    )
+    first, last = design.visits[0].day, design.visits[-1].day
+    days = last - first + (0 if first < 0 < last else 1)  # There is no day 0.
+    outcomes = tuple(each.title for each in plan.endpoints if each.primary)
+    return Course(PARALLEL, visits, days, EQUIVALENCE, outcomes, design.doses_per_day)
+
+
+def compliance(result: VisitResult) -> Compliance | None:
+    dosing, record = result.dosing, result.dosing.record
+    if not dosing.dosed:
+        return None
+    return Compliance(dosing.doses_due, record.whole("doses_taken"), record.whole("longest_gap_days"))
 
 
 def exposures(result: VisitResult, code: Code) -> Iterator[Exposure]:
@@ -33,6 +56,9 @@ def time_points(result: VisitResult) -> Iterator[TimePoint]:
         timing: Row = {
             **_evaluator_and_time(plan, record),
             "--BLFL": "Y" if slot.number == plan.design.baseline else "",
+            **(
+                {} if record.text("date") else {"EPOCH": TREATMENT if slot.number > plan.design.baseline else SCREENING}
+            ),
             "VISITNUM": slot.number,
             "VISIT": slot.visit.name,
             "VISITDY": slot.visit.day,
@@ -40,8 +66,8 @@ def time_points(result: VisitResult) -> Iterator[TimePoint]:
         }
         yield TimePoint(timing, plan.panels[VISITS].observations(record, slot.place))
     yield from _unscheduled(result)
-    for form in (BASELINE, DOSING):
-        yield TimePoint({}, plan.panels[form].observations(result.casebook.record(form)))
+    for form, epoch in ((BASELINE, SCREENING), (DOSING, TREATMENT)):
+        yield TimePoint({"EPOCH": epoch}, plan.panels[form].observations(result.casebook.record(form)))
 
 
 def _unscheduled(result: VisitResult) -> Iterator[TimePoint]:

@@ -129,7 +129,7 @@ class Plan:
         self.primary_inputs = {code for each in self.endpoints if each.primary for code in self.inputs_of(each.code)}
         self.slots = tuple(self._slots())
         self._places = {(slot.number, slot.hour): slot.place for slot in self.slots}
-        self.panels = {form: Panel(self._measurements(form)) for form in (VISITS, BASELINE, DOSING)}
+        self.panels = {form: Panel(form, self._measurements(form)) for form in (VISITS, BASELINE, DOSING)}
 
     def fields_on(self, form: str) -> list[CrfField]:
         return [crf_field for crf_field in self.crf_fields if crf_field.form == form]

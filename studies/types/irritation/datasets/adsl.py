@@ -23,7 +23,7 @@ from scoring.wording import yes_no
 from studies.adam.adsl import STATUSES, adsl
 from studies.adam.imputation import EARLIEST, date_flag, moment_values, moment_variables, time_flag
 from studies.crf.forms import DISCONTINUED, ONGOING
-from studies.crf.treatments import TREATMENT_NAMES, TREATMENT_NUMBERS, treatment_codelists
+from studies.crf.treatments import TREATMENT_NAMES, TREATMENT_NUMBERS, Code, treatment_codelists
 from studies.overrides.rulings import overridable_flag, overridable_reason
 from studies.patch.forms import STOPPING_REASON
 from studies.study_type import Subject
@@ -44,7 +44,9 @@ def adsl_dataset(moves: int) -> Dataset:
         PATCH,
         *_populations(),
         assigned("ARM", "Description of Planned Arm", TEXT, "The subject's planned treatments, patch by patch."),
-        derived("ACTARM", "Description of Actual Arm", TEXT, "The actual treatments of the patches applied, likewise."),
+        derived(
+            "ACTARM", "Description of Actual Arm", TEXT, "ARM if each patch applied was as planned; else those applied."
+        ),
         assigned("TRT01P", "Planned Treatment", TEXT, "From the randomization.", letters),
         assigned("TRT01PN", "Planned Treatment (N)", INTEGER, "TRT01P as a number.", numbers),
         derived("TRT01A", "Actual Treatment", TEXT, actual, letters),
@@ -65,7 +67,9 @@ def adsl_rows(subject: Subject[IrritationResult], zone: ZoneInfo) -> list[Row]:
     patches, code = subject.result.patches, subject.code
     arms = {
         "ARM": ", ".join(TREATMENT_NAMES[code[patch.number].planned] for patch in patches if code),
-        "ACTARM": ", ".join(TREATMENT_NAMES[code[patch.number].actual] for patch in patches if code and patch.applied),
+        "ACTARM": _actual_arm(
+            code, [patch.number for patch in patches], [each.number for each in patches if each.applied]
+        ),
     }
     rows: list[Row] = []
     for patch in patches:
@@ -174,3 +178,11 @@ def _phase_values(patch_phase: PatchPhase, zone: ZoneInfo) -> Row:
         f"DCT{w}RSP": own.text("detail") if stopped else "",
         f"LOC{w}": own.text("location"),
     }
+
+
+def _actual_arm(code: Code, patches: list[str], applied: list[str]) -> str:
+    if not (code and applied):
+        return ""
+    if all(code[patch].actual == code[patch].planned for patch in applied):
+        return ", ".join(TREATMENT_NAMES[code[patch].planned] for patch in patches)
+    return ", ".join(TREATMENT_NAMES[code[patch].actual] for patch in applied)

@@ -1,11 +1,14 @@
 """An irritation study in SDTM's terms."""
 
+import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from scoring.casebook import Casebook, Record
 from scoring.datasets import Row
 from scoring.forms import Form
+from scoring.wording import plain
+from studies.crf.course import SINGLE_GROUP, Course, PlannedVisit
 from studies.crf.exposure import Arm, Exposure, actual_letter, arm_of
 from studies.crf.observations import APPLICATION_SITE, FINDINGS_ABOUT, Measurement, Panel, TimePoint, evaluated_by
 from studies.crf.treatments import Code
@@ -17,6 +20,32 @@ from studies.types.irritation.rules import IrritationResult
 
 def arm(given: Mapping[str, str]) -> Arm:
     return arm_of(list(given.values()), [phase.upper() for phase in Phase])
+
+
+def course(design: IrritationDesign) -> Course:
+    visits = (
+        PlannedVisit(_visit_number(phase, place), f"{phase} {phase.label(time)}", None, _visit_rule(phase, time))
+        for phase, times in design.schedule.items()
+        for place, time in enumerate(times.values())
+    )
+    challenge = math.ceil((design.challenge_wear_hours + design.challenge_hours[-1]) / 24)
+    return Course(
+        SINGLE_GROUP,
+        tuple(visits),
+        design.induction_days[-1] + design.rest_days + challenge,
+        "To show that the test patch irritates and sensitizes no more than the reference patch",
+        ("Mean irritation score",),
+    )
+
+
+def _visit_number(phase: Phase, place: int) -> int:
+    return 100 * phase.number + place + 1
+
+
+def _visit_rule(phase: Phase, time: Fraction) -> str:
+    if phase == Phase.INDUCTION:
+        return f"Day {plain(time)}, where the first application is on day 1"
+    return f"{plain(time)} hours after the {phase.lower()} patch is removed"
 
 
 def exposures(result: IrritationResult, code: Code) -> Iterator[Exposure]:
@@ -31,7 +60,7 @@ def exposures(result: IrritationResult, code: Code) -> Iterator[Exposure]:
 
 _TESTS = {
     "dermal": ("DERMAL", "Dermal Response", APPLICATION_SITE),
-    "other": ("OTHER", "Other Effects", APPLICATION_SITE),
+    "other": ("OTHEFF", "Other Effects", APPLICATION_SITE),
     "adhesion": ("ADHESION", "Adhesion Score", "PATCH"),
     "applied": ("APPLIED", "Date/Time Applied", "PATCH"),
     "removed": ("REMOVED", "Date/Time Removed", "PATCH"),
@@ -51,8 +80,14 @@ class Readings:
         self._places = {record.row: place for place, record in enumerate(self._records)}
         points = {"other": {"N": 0, **OTHER_POINTS}}
         self._panel = Panel(
-            (field, Measurement(FINDINGS_ABOUT, code, name, form.by_name[field].kind, {"--OBJ": of}, points.get(field)))
-            for field, (code, name, of) in _TESTS.items()
+            form.name,
+            (
+                (
+                    field,
+                    Measurement(FINDINGS_ABOUT, code, name, form.by_name[field].kind, {"--OBJ": of}, points.get(field)),
+                )
+                for field, (code, name, of) in _TESTS.items()
+            ),
         )
 
     def time_points(self) -> Iterator[TimePoint]:
@@ -64,7 +99,7 @@ class Readings:
                 "--GRPID": key["patch"],
                 "--CAT": f"SITE OF MOVE {move}" if move else "ORIGINAL SITE",
                 **evaluated_by(record),
-                "VISITNUM": 100 * phase.number + times.index(time) + 1 if time in times else None,
+                "VISITNUM": _visit_number(phase, times.index(time)) if time in times else None,
                 "VISIT": f"{phase} {phase.label(Fraction(time))}",
                 "EPOCH": phase.upper(),
                 "--DTC": record.text("assessed"),

@@ -30,9 +30,17 @@ def _traced(table: Table, parent: str, copied: set[str]) -> Table:
         return parameter._replace(value=_copy(parameter.value, observed[parameter.code])) if is_copy else parameter
 
     variables = (_copy(each, f"{parent}.{each.name}") if each.name in copied else each for each in dataset.variables)
-    traced = Table(replace(dataset, variables=tuple(variables), parameters=tuple(map(value_level, dataset.parameters))))
+    parameters = (each._replace(value=_not_collected(each.value)) for each in map(value_level, dataset.parameters))
+    traced = Table(replace(dataset, variables=tuple(map(_not_collected, variables)), parameters=tuple(parameters)))
     traced.columns = columns
     return traced
+
+
+def _not_collected(variable: Variable) -> Variable:
+    """ADaM collects nothing: what was entered, and is no exact copy, is derived from its record in SDTM."""
+    if variable.origin is not Origin.COLLECTED:
+        return variable
+    return replace(variable, origin=Origin.DERIVED, derivation=f"As entered. {variable.derivation}")
 
 
 def _copy(variable: Variable, of: str) -> Variable:

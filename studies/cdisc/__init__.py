@@ -1,0 +1,1 @@
+"""What CDISC's standards say: terms, and the variables of SDTM."""
