@@ -237,11 +237,11 @@ class AccountPolicy(Settings):
 
 
 def _term_of(codelist: str) -> AfterValidator:
+    """For a setting that is blank, or one of CDISC's terms in any capitals."""
+
     def term(typed: str) -> str:
         if not (found := TERMINOLOGY[codelist].term_for(typed)) and typed:
-            raise ValueError(
-                f"“{typed}” is not one of CDISC's terms: use {listed(list(TERMINOLOGY[codelist].codes), 'or')}"
-            )
+            raise ValueError(f"“{typed}” cannot be used here: use {listed(list(TERMINOLOGY[codelist].codes), 'or')}")
         return found
 
     return AfterValidator(term)
@@ -261,7 +261,9 @@ class SdtmSettings(Settings):
     country: Country = Field(
         "", title="Country", description="The sites' country in three letters (ISO 3166), such as USA."
     )
-    site_countries: dict[str, Country] = Field({}, description="The sites whose country differs, by site number.")
+    site_countries: dict[str, Country] = Field(
+        {}, title="Sites in another country", description="By site number, such as 02 = CAN."
+    )
     sponsor: Line = Field("", title="Sponsor", description="The sponsor's name.")
     registry_id: Line = Field(
         "", title="Registry identifier", description="Such as the NCT number; NA if there is none."
@@ -298,17 +300,23 @@ class SdtmSettings(Settings):
         None, ge=0, le=120, title="Lowest age", description="If no inclusion criterion measures age."
     )
     max_age: int | None = Field(
-        None, ge=1, le=120, title="Highest age", description="Likewise. Blank if there is no limit."
+        None,
+        ge=1,
+        le=120,
+        title="Highest age",
+        description="If no inclusion criterion measures age. Blank if there is no limit.",
     )
     planned_subjects: int | None = Field(
-        None, ge=1, title="Planned subjects", description="If it is not target_subjects."
+        None, ge=1, title="Planned subjects", description="If it differs from the number of subjects to randomize."
     )
     length_days: int | None = Field(
         None, ge=1, title="Days in the study", description="For one subject, if the design does not say."
     )
     adaptive: Annotated[Line, _term_of("NY")] = Field("", title="Adaptive design", description="Y or N.")
     add_on: Annotated[Line, _term_of("NY")] = Field("", title="Added to a current therapy", description="Y or N.")
-    current_therapy: Line = Field("", title="Current therapy", description="The one that it is added to.")
+    current_therapy: Line = Field(
+        "", title="Current therapy", description="The therapy to which the study's treatment is added."
+    )
     stop_rules: Line = Field("", title="Rules for stopping the study", description="NONE if there are none.")
     meddra: Line = Field("", title="MedDRA version", description="The one from which codes are entered, such as 27.1.")
     whodrug: Line = Field("", title="WHODrug version", description="The one from which codes are entered.")

@@ -9,7 +9,10 @@ from storage.closeout.checklist import FROM_SPONSOR, REHEARSAL, ChecklistItem
 from widgets.base.building_blocks import column, label, row
 from widgets.tables.line_table import LineTable, TableLine
 
-_WHERE = "Give it under Setup, on the Submission tab. The study can be locked without it, and SDTM then lacks it."
+_WHERE = (
+    "To give it, amend the protocol under Setup, on the designer's Submission tab. The study can be locked without "
+    "it, and SDTM then lacks it."
+)
 _UNTRIED = "The lock first tries out the whole export on a dummy treatment code, and stops at an error."
 
 

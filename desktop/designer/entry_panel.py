@@ -26,7 +26,9 @@ class EntryPanel(FieldPanel):
     changed = Signal()
 
     def __init__(self, draft: Draft, part: Part, page: QWidget) -> None:
-        fields = [Field(each.key, each.label, Choice(()) if each.options else Text()) for each in part.entries]
+        fields = [
+            Field(each.key, each.label, Choice(()) if each.options else Text(terms=each.terms)) for each in part.entries
+        ]
         super().__init__(fields, _COLUMNS, [each.key for each in part.entries if each.wide])
         self._draft, self._part, self.index = draft, part, 0
         self._entries = {each.key: each for each in part.entries}

@@ -1,4 +1,4 @@
-"""Setup: the accounts, the protocol, backups, and what the submission states."""
+"""Setup: the accounts, the protocol, and backups."""
 
 from PySide6.QtGui import QKeySequence, QShortcut
 
@@ -9,7 +9,6 @@ from desktop.common.page import Page
 from desktop.common.page_tabs import PageTabs
 from desktop.common.study_context import StudyContext
 from desktop.setup.protocol_tab import ProtocolTab
-from desktop.setup.submission_tab import SubmissionTab
 from scoring.forms import Field
 from storage.accounts import credentials
 from storage.policy import roles
@@ -39,13 +38,9 @@ class SetupPage(Page):
         buttons.setContentsMargins(0, 8, 0, 0)
         self._accounts = column(buttons, self.prompt, self.notice, (self.table, 1))
         self.protocol, self.backups = ProtocolTab(context), BackupsTab(context)
-        self.submission = SubmissionTab(context)
         accounts = holder(self._accounts)
         start_focus_at(accounts, self.table)
-        self.tabs = PageTabs(
-            self,
-            {"Accounts": accounts, "Protocol": self.protocol, "Backups": self.backups, "Submission": self.submission},
-        )
+        self.tabs = PageTabs(self, {"Accounts": accounts, "Protocol": self.protocol, "Backups": self.backups})
         self.tabs.switched.connect(self._show_tab)
         self.lay_out((self.tabs, 1))
 
@@ -57,7 +52,6 @@ class SetupPage(Page):
             each.setVisible(self._may_administer())
         self._confirm.setVisible(any(account.awaits_confirmation for account in study_state.accounts.values()))
         self.protocol.refresh()
-        self.submission.refresh()
         self._show_tab()
 
     def _show_tab(self) -> None:

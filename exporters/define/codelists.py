@@ -4,14 +4,9 @@ from collections.abc import Mapping
 
 from exporters.define.elements import Element, element, translated
 from scoring.datasets import Codelist, DataType, Variable
-from studies.cdisc.terminology import ADAM_EDITION, SDTM_EDITION, TERMINOLOGY, Terminology
+from studies.cdisc.terminology import ADAM_EDITION, SDTM_EDITION, TERMINOLOGY, Terminology, standard_of
 
 _EDITIONS = {"SDTM": ("STD.CT", SDTM_EDITION), "ADaM": ("STD.CT.ADAM", ADAM_EDITION)}
-_DECLARED_AS = {  # CDISC's codelist, by the name under which ADaM and the listings declare it.
-    **{name: name for name in ("NY", "AGEU", "SEX", "RACE", "ETHNIC", "AESEV", "DTYPE", "DATEFL", "TIMEFL")},
-    "AEOUT": "OUT",
-    "AEACN": "ACN",
-}
 
 
 class Codelists:
@@ -35,10 +30,9 @@ class Codelists:
 
     def standards(self) -> list[Element]:
         """The editions of CDISC's terminology from which the codelists come."""
-        cited = [
-            "SDTM",
-            *(["ADaM"] if any((each := _controlled(used)) and each.adam for used, _ in self._used) else []),
-        ]
+        cited = ["SDTM"]
+        if any((each := _controlled(used)) and each.adam for used, _ in self._used):
+            cited.append("ADaM")
         return [
             element(
                 "def_Standard",
@@ -70,7 +64,7 @@ class Codelists:
 
 
 def _controlled(codelist: Codelist) -> Terminology | None:
-    return TERMINOLOGY.get(codelist.standard or _DECLARED_AS.get(codelist.name, ""))
+    return TERMINOLOGY.get(standard_of(codelist))
 
 
 def _definition(codelist: Codelist, oid: str, name: str, type: DataType) -> Element:

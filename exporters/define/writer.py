@@ -199,9 +199,9 @@ class _Definitions:
         is_iso_8601 = variable.name.endswith("DTC") and self._standard is _SDTM
         from_guidance = variable.original and f"“{variable.original}”" not in variable.derivation  # Not the protocol's.
         is_empty = table.is_blank(variable.name) and place == f"{table.dataset.name}.{variable.name}" and table.rows > 0
-        remarks = ["No record has a value."] * is_empty + [f"In the guidance: {variable.original}."] * bool(
-            from_guidance
-        )
+        remarks = ["No record has a value."] if is_empty else []
+        if from_guidance:
+            remarks.append(f"In the guidance: {variable.original}.")
         item = element(
             "ItemDef",
             translated(variable.label),

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from importlib import resources
 from typing import NamedTuple
 
+from scoring.datasets import Codelist
+
 SDTM_EDITION, ADAM_EDITION = "2015-12-18", "2025-09-26"  # Those against which every code was checked.
 
 
@@ -44,7 +46,8 @@ def _read() -> Iterator[tuple[str, Terminology]]:
         yield name, Terminology(table["title"], table["nci"], codes, added, "adam" in table, names, spellings)
         if worded := table.get("names"):
             in_words = {names[term]: code for term, code in codes.items()}
-            yield worded["codelist"], Terminology(f"{table['title']} Name", worded["nci"], in_words)
+            title, added = f"{table['title']} Name", tuple(worded.get("added", ()))
+            yield worded["codelist"], Terminology(title, worded["nci"], in_words, added)
 
 
 TERMINOLOGY: Mapping[str, Terminology] = dict(_read())
@@ -73,17 +76,30 @@ def codelist_of(domain: str, variable: str) -> str:
     return _CODELISTS.get(variable, _CODELISTS.get(general, ""))
 
 
+_DECLARED_AS = {  # CDISC's codelist, by the name under which ADaM, SDTM and the listings all declare it.
+    **{name: name for name in ("NY", "AGEU", "SEX", "RACE", "ETHNIC", "AESEV", "DTYPE", "DATEFL", "TIMEFL")},
+    "AEOUT": "OUT",
+    "AEACN": "ACN",
+}
+
+
+def standard_of(codelist: Codelist) -> str:
+    """The name of CDISC's codelist from which a declared one takes its terms; else blank."""
+    return codelist.standard or _DECLARED_AS.get(codelist.name, "")
+
+
 def standard(codelist: str, typed: str) -> str:
     """CDISC's term for the text; with none, the text."""
     return TERMINOLOGY[codelist].term_for(typed) or typed
 
 
+# Capitals can tell units apart: G/L is 10^9/L, mM is mmol/L, and M can be mega.
+_OTHER_UNITS = re.compile(r"G/[Ll]|mM|MM|Mg|MIU.*")
+
+
 def standard_unit(typed: str) -> str:
-    """CDISC's term for a unit; with none, the text. Capitals can tell units apart, as in mM and mm."""
-    stem = typed[:-1] if typed.endswith(("l", "L")) else typed
-    term = TERMINOLOGY["UNIT"].term_for(typed)
-    in_doubt = typed in ("G/L", "G/l", "MM", "MIU", "Mg", "mM") or (stem.startswith("M") and not stem.isupper())
-    return typed if not term or (in_doubt and len(stem.partition("/")[0]) <= len("MIU")) else term
+    """CDISC's term for a unit; with none, or if its capitals leave it in doubt, the text."""
+    return typed if _OTHER_UNITS.fullmatch(typed) else standard("UNIT", typed)
 
 
 class BodyLocation(NamedTuple):

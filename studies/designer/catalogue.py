@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from scoring.kinds import Option
+from studies.cdisc.terminology import TERMINOLOGY
 from studies.designer.draft import Draft
 from studies.designer.entries import DesignEntry, entries_of, fixed_options, flag
-from studies.designer.notations import NUMBER, NUMBERS, PHRASES, TEXT, WORDS, pairs
+from studies.designer.notations import CODE, NUMBER, NUMBERS, PHRASES, TEXT, WORDS, pairs
 from studies.designer.own_parts import CHECKS_PART, CRITERIA_PART, FIELDS_PART, FORMS_PART
 from studies.designer.parts import Part
 from studies.designer.visit_parts import (
@@ -17,7 +18,7 @@ from studies.designer.visit_parts import (
     of_baseline,
     visit_options,
 )
-from studies.protocol import AccountPolicy, CheckLimits, MonitoringPlan, time_zones
+from studies.protocol import AccountPolicy, CheckLimits, MonitoringPlan, SdtmSettings, time_zones
 
 SCHEDULE_PART = Part(
     "S&chedule", "Which visit collects which measure. Space or a click ticks a box. Enter gives it time points.", ()
@@ -56,6 +57,32 @@ _POLICIES = Part(
         for entry in entries_of(model, f"{key}.")
     ),
 )
+_CHOSEN = {
+    "route": "ROUTE",
+    "phase": "TPHASE",
+    "blinding": "TBLIND",
+    "sexes": "SEXPOP",
+    "adaptive": "NY",
+    "add_on": "NY",
+}
+_OFFERED = {"dose_unit": "UNIT", "dose_form": "FRM"}
+
+
+def _submission_entry(entry: DesignEntry) -> DesignEntry:
+    name = entry.key.removeprefix("tabulation.")
+    entry = replace(entry, label=str(SdtmSettings.model_fields[name].title))
+    if name in _CHOSEN:
+        return replace(entry, options=fixed_options(**dict.fromkeys(TERMINOLOGY[_CHOSEN[name]].codes, "")))
+    if name in _OFFERED:
+        return replace(entry, terms=tuple(TERMINOLOGY[_OFFERED[name]].codes))
+    return replace(entry, notation=CODE) if name == "country" else entry
+
+
+_SUBMISSION = Part(
+    "Submissio&n",
+    "What SDTM states and only the sponsor knows. It can be added by an amendment, until the lock.",
+    tuple(map(_submission_entry, entries_of(SdtmSettings, "tabulation."))),
+)
 # In their order on the tab. A type has those that its settings have, and then the rest of its settings.
 _WORDED = (
     DesignEntry("design.treatment_days", "Days of treatment", notation=NUMBER),
@@ -81,7 +108,7 @@ _WORDED = (
 
 
 def parts_of(draft: Draft) -> list[Part]:
-    own = (FORMS_PART, FIELDS_PART, CHECKS_PART, CRITERIA_PART, _STUDY, _POLICIES)
+    own = (FORMS_PART, FIELDS_PART, CHECKS_PART, CRITERIA_PART, _STUDY, _POLICIES, _SUBMISSION)
     signs = [SIGNS_PART] if draft.items("design.signs") or not draft.is_declared else []
     if draft.is_declared:
         measured = [MEASURES_PART, *signs, SCHEDULE_PART, FORMULAS_PART, ENDPOINTS_PART]

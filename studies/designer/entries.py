@@ -29,6 +29,7 @@ class DesignEntry:
     applies: Callable[[Draft, Tables], bool] = lambda draft, table: True
     wide: bool = False
     needed: bool = False  # Where the protocol's reader would say so in terms of its keys.
+    terms: tuple[str, ...] = ()  # Offered for picking. Any other text is taken too.
     carried: bool = False  # The next item of the list starts with the same.
 
     @property

@@ -14,6 +14,7 @@ from scoring.kinds import YES_NO, Number, Text, not_done
 from scoring.status import Finding, Task
 from scoring.times import Moment, hours_after, hours_between
 from scoring.wording import counted, fixed, lateness, wall_clock
+from studies.crf.exposure import TREATMENT
 from studies.crf.forms import DISPOSITION, ONGOING, stage
 from studies.crf.observations import (
     CONCENTRATIONS,
@@ -71,14 +72,14 @@ class TroughSamples(Feature[TroughDesign]):
 
     def time_points(self, result: VisitResult) -> Iterator[TimePoint]:
         record = result.casebook.record(TROUGH)
-        yield TimePoint({"--DTC": record.text("dosed")}, _TUBE.observations(record))
+        yield TimePoint({"--DTC": record.text("dosed"), "EPOCH": TREATMENT}, _TUBE.observations(record))
         constants = {"--ORRESU": self.design.trough_unit, "--SPEC": "BLOOD"}
         level = Measurement(
             CONCENTRATIONS, "TROUGH", "Trough Concentration", _Level(0, _AMOUNT.highest), constants, entered_in=_SAMPLE
         )
         missed = record.text("not_taken") and not_done(record.text("not_taken"))
         if found := "BLQ" if record.yes("blq") else record.text("pktrgh") or missed:
-            yield TimePoint({"--DTC": record.text("sampled")}, [Observation(level, found)])
+            yield TimePoint({"--DTC": record.text("sampled"), "EPOCH": TREATMENT}, [Observation(level, found)])
 
     def subject_columns(self) -> Iterator[DatasetColumn[VisitResult]]:
         level = derived("PKTRGH", "PK Trough Level", DataType.FLOAT, "Trough: pktrgh; 0 if blq is Y.")

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scoring.datasets import NO_YES, Codelist, Table, Variable
+from scoring.datasets import Codelist, Table, Variable
 from scoring.kinds import Option
-from studies.cdisc.terminology import TERMINOLOGY, codelist_of
+from studies.cdisc.terminology import TERMINOLOGY, codelist_of, standard_of
 
 _CONCENTRATION_UNITS = ("PCORRESU", "PCSTRESU")
 
@@ -28,7 +28,7 @@ def _is_controlled(domain: str, name: str) -> bool:
 
 
 def _controlled(domain: str, variable: Variable, used: set[object]) -> Variable:
-    if variable.codelist == NO_YES or not _is_controlled(domain, variable.name):
+    if (variable.codelist and standard_of(variable.codelist)) or not _is_controlled(domain, variable.name):
         return variable
     standard = codelist_of(domain, variable.name)
     if variable.codelist:

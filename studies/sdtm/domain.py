@@ -147,12 +147,14 @@ def _fill_epochs(table: Table, first: int, subject: SdtmSubject) -> None:
     if entered.issuperset(epochs[first:]):
         return
     times = columns.get(f"{domain}STDTC") or columns.get(f"{domain}DTC")
-    flags = [columns[name] for name in (f"{domain}BLFL", f"{domain}LOBXFL") if name in columns]
-    epoch_of = cache(lambda when, before: epoch_at(elements, when, before))
-    for row in range(first, len(epochs)):
-        if epochs[row] not in entered:
-            before = any(column[row] for column in flags)
-            epochs[row] = epoch_of(times[row] or "" if times else "", before)
+    blanks = [""] * (len(epochs) - first)
+    flags = [columns[name][first:] for name in (f"{domain}BLFL", f"{domain}LOBXFL") if name in columns]
+
+    @cache
+    def epoch_of(given: Datum, when: str | None, *flagged: Datum) -> Datum:
+        return given if given in entered else epoch_at(elements, when or "", any(flagged))
+
+    epochs[first:] = map(epoch_of, epochs[first:], times[first:] if times else blanks, *flags)
 
 
 def _finish_times(table: Table, first: int, subject: SdtmSubject) -> None:

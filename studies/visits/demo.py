@@ -78,7 +78,7 @@ def _visits(plan: Plan, courses: Courses, person: SimulatedSubject, random: Rand
                 course = courses[each.code]
                 share = _share_left(plan, course.profile, slot, person, deviation)
                 score = plain(on_its_scale(each, course.after(starts[each.code], share)))
-                row[each.field.name] = "ND" if slot.after_baseline and random.random() < 0.005 else score
+                row[each.field.name] = "ND: Overlooked" if slot.after_baseline and random.random() < 0.005 else score
         rows.append(row)
     return rows
 

@@ -21,7 +21,7 @@ from studies.visits.rules.values import Value, add_derived, worked_out
 _MOST_TRIES = 128
 
 
-class Course(NamedTuple):
+class DemoCourse(NamedTuple):
     profile: DemoProfile
     goal: float = 0  # The value that it has when no share of it is left.
 
@@ -29,7 +29,7 @@ class Course(NamedTuple):
         return self.goal + (start - self.goal) * share
 
 
-Courses = Mapping[str, Course]
+Courses = Mapping[str, DemoCourse]
 
 
 def usual_courses(plan: Plan) -> Courses:
@@ -81,15 +81,15 @@ def _ends(parameter: EnteredParameter) -> tuple[float, float]:
     return (float(kind.lowest), float(kind.highest)) if isinstance(kind, Number) else (0, len(kind.options) - 1)
 
 
-def _course(parameter: EnteredParameter, rises: bool) -> Course:
+def _course(parameter: EnteredParameter, rises: bool) -> DemoCourse:
     if parameter.demo_profile:
-        return Course(parameter.demo_profile)
+        return DemoCourse(parameter.demo_profile)
     lowest, highest = _ends(parameter)
     if parameter.category == ParameterCategory.REACTION:
-        return Course(DemoProfile(lowest, lowest + 0.4 * (highest - lowest), scatter=0.5), lowest)
+        return DemoCourse(DemoProfile(lowest, lowest + 0.4 * (highest - lowest), scatter=0.5), lowest)
     best, worst = (highest, lowest) if rises else (lowest, highest)
     starts = sorted(best + share * (worst - best) for share in (0.55, 0.9))
-    return Course(DemoProfile(starts[0], starts[1], on_drug=0.25, on_placebo=0.7, scatter=0.2), best)
+    return DemoCourse(DemoProfile(starts[0], starts[1], on_drug=0.25, on_placebo=0.7, scatter=0.2), best)
 
 
 def _values(plan: Plan, courses: Courses, starts: Mapping[str, float], share: float = 1) -> list[dict[str, Value]]:
