@@ -1,4 +1,4 @@
-"""Rewrite the tables of docs/reference/forms.md, checks.md and docs/studies/<type>.md from the declarations.
+"""Rewrite the tables of docs/reference/ and docs/studies/<type>.md from the declarations.
 
     uv run python docs/reference.py [TYPE...]
 
@@ -13,17 +13,24 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from exporters.conformance import RULES
+from exporters.conformance.sdtm import not_applicable
+from exporters.conformance.sdtm.checks import core_id
 from scoring.datasets import Table, Variable
 from scoring.forms import Form
+from studies.adam.compliance import compliance_listing
+from studies.adam.fda_labels import use_fda_labels
 from studies.adam.listings import common_listings
 from studies.checks.library import STANDARD_CHECKS
-from studies.protocol import CheckLimits, Criterion, Protocol
+from studies.protocol import CheckLimits, Criterion, Protocol, SdtmSettings
 from studies.registry import STUDY_TYPES
 from studies.study_type import AnyStudy
 
 PAGES = Path(__file__).parent / "studies"
 FORMS_PAGE = PAGES.parent / "reference" / "forms.md"
 CHECKS_PAGE = FORMS_PAGE.with_name("checks.md")
+SDTM_PAGE = FORMS_PAGE.with_name("sdtm.md")
+CONFORMANCE_PAGE = FORMS_PAGE.with_name("conformance.md")
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -56,7 +63,7 @@ def shared_forms(study_type: AnyStudy) -> Iterator[str]:
 
 
 def shared_listings(study_type: AnyStudy) -> Iterator[str]:
-    yield from _datasets(common_listings(study_type, []))
+    yield from _datasets([*common_listings(study_type, []), compliance_listing(study_type, [])])
 
 
 def _forms(declared: Iterable[Form]) -> Iterator[str]:
@@ -67,6 +74,7 @@ def _forms(declared: Iterable[Form]) -> Iterator[str]:
 
 def variables(study_type: AnyStudy) -> Iterator[str]:
     analysis, listings = study_type.build_adam([])
+    use_fda_labels(analysis)
     yield from _datasets((*analysis, *listings))
 
 
@@ -99,6 +107,29 @@ def thresholds(study_type: AnyStudy) -> Iterator[str]:
     yield table(("Study type", "Usual ages"), ages)
 
 
+def tabulation(study_type: AnyStudy) -> Iterator[str]:
+    rows = ((f"`{name}`", each.title or "", each.description or "") for name, each in SdtmSettings.model_fields.items())
+    yield table(("Key", "On screen", "Meaning"), rows)
+
+
+def cdisc_rules(study_type: AnyStudy) -> Iterator[str]:
+    rules = sorted(rule for rule in RULES if rule.id.startswith("CORE") and rule.explanation)
+    rows = ((rule.id, rule.sentence, _numbers(rule.also)) for rule in rules)
+    yield table(("Rule", "What should hold", "Also covers"), rows)
+
+
+def rules_left_out(study_type: AnyStudy) -> Iterator[str]:
+    reasons = {f"{rule} checks it.": numbers for rule, numbers in not_applicable.KEPT_BY.items()}
+    for absent in (not_applicable.NO_SUCH_DATASET, not_applicable.NO_SUCH_VARIABLE):
+        reasons |= {f"Trialscore does not write {name}.": numbers for name, numbers in absent.items()}
+    reasons |= not_applicable.OTHER_REASONS
+    yield table(("Why", "Rules"), ((why, _numbers(map(core_id, numbers))) for why, numbers in reasons.items()))
+
+
+def _numbers(ids: Iterable[str]) -> str:
+    return ", ".join(each.removeprefix("CORE-").lstrip("0") for each in sorted(ids))
+
+
 PARTS = (settings, forms, variables)
 
 
@@ -115,6 +146,23 @@ def refreshed_forms(page: str) -> str:
 
 def refreshed_checks(page: str) -> str:
     return _filled(page, "docs/reference/checks.md", _example(next(iter(STUDY_TYPES))), (checks, thresholds))
+
+
+def refreshed_sdtm(page: str) -> str:
+    return _filled(page, "docs/reference/sdtm.md", _example(next(iter(STUDY_TYPES))), (tabulation,))
+
+
+def refreshed_conformance(page: str) -> str:
+    first = _example(next(iter(STUDY_TYPES)))
+    return _filled(page, "docs/reference/conformance.md", first, (cdisc_rules, rules_left_out))
+
+
+SHARED_PAGES = {
+    FORMS_PAGE: refreshed_forms,
+    CHECKS_PAGE: refreshed_checks,
+    SDTM_PAGE: refreshed_sdtm,
+    CONFORMANCE_PAGE: refreshed_conformance,
+}
 
 
 def _example(name: str) -> AnyStudy:
@@ -148,8 +196,8 @@ def _variable(variable: Variable) -> tuple[str, ...]:
 
 
 def main(names: Sequence[str]) -> None:
-    FORMS_PAGE.write_text(refreshed_forms(FORMS_PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
-    CHECKS_PAGE.write_text(refreshed_checks(CHECKS_PAGE.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+    for path, refresh in SHARED_PAGES.items():
+        path.write_text(refresh(path.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
     for name in names:
         path = PAGES / f"{name}.md"
         if name not in STUDY_TYPES or not path.exists():

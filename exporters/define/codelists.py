@@ -1,6 +1,7 @@
 """Codelists in define.xml, with NCI's codes for those that are CDISC's."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
 from exporters.define.elements import Element, element, translated
 from scoring.datasets import Codelist, DataType, Variable
@@ -16,13 +17,16 @@ class Codelists:
         self._versions = dictionaries
         self._external: dict[str, Element] = {}
         self._used: dict[tuple[Codelist, DataType], str] = {}
+        self._values: dict[Codelist, set[str]] = defaultdict(set)
 
-    def reference(self, variable: Variable) -> Element | None:
+    def reference(self, variable: Variable, values: Iterable[str]) -> Element | None:
+        """`values` are the texts that the variable holds."""
         if self._versions.get(variable.dictionary):
             return self._dictionary(variable.dictionary, variable.type)
         codelist = variable.codelist
         if not codelist or not codelist.options:
             return None
+        self._values[codelist].update(values)
         if (codelist, variable.type) not in self._used:
             oid = f"CL.{codelist.name}"
             self._used[codelist, variable.type] = f"{oid}.{variable.type.name}" if oid in self._used.values() else oid
@@ -52,7 +56,7 @@ class Codelists:
         for (codelist, type), oid in sorted(self._used.items(), key=lambda used: (used[0][0].title, used[1])):
             unique = titles.count(codelist.title) == 1  # The schema wants no two of one name.
             name = codelist.title if unique else f"{codelist.title} ({oid.removeprefix('CL.')})"
-            definitions.append(_definition(codelist, oid, name, type))
+            definitions.append(_definition(codelist, oid, name, type, self._values[codelist]))
         return [*definitions, *self._external.values()]
 
     def _dictionary(self, name: str, type: DataType) -> Element:
@@ -67,8 +71,10 @@ def _controlled(codelist: Codelist) -> Terminology | None:
     return TERMINOLOGY.get(standard_of(codelist))
 
 
-def _definition(codelist: Codelist, oid: str, name: str, type: DataType) -> Element:
-    controlled = _controlled(codelist)
+def _definition(codelist: Codelist, oid: str, name: str, type: DataType, values: set[str]) -> Element:
+    controlled, options = _controlled(codelist), codelist.options
+    if controlled and controlled.closed:  # A validator reports each added term, so only those in use are listed.
+        options = tuple(each for each in options if each.code in controlled.codes or each.code in values)
     decoded = any(option.meaning for option in codelist.options)
     items = (
         element(
@@ -79,7 +85,7 @@ def _definition(codelist: Codelist, oid: str, name: str, type: DataType) -> Elem
             OrderNumber=order,
             def_ExtendedValue="Yes" if controlled and option.code not in controlled.codes else None,
         )
-        for order, option in enumerate(codelist.options, 1)
+        for order, option in enumerate(options, 1)
     )
     return element(
         "CodeList",

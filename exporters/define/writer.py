@@ -205,7 +205,9 @@ class _Definitions:
         item = element(
             "ItemDef",
             translated(variable.label),
-            self._codelists.reference(variable),
+            self._codelists.reference(
+                variable, table.texts[variable.name].distinct if variable.name in table.texts else ()
+            ),
             origin,
             value_list,
             OID=f"IT.{place}",

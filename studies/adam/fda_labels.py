@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scoring.datasets import Table
 
-# By the study's efficacy dataset, and then by dataset. Those that match the declared label, or do not fit, are left out.
+# By the study's efficacy dataset, and then by dataset. Only those that fit, and differ from the declared label.
 _LABELS = {
     "ADIS": {
         "ADSL": {

@@ -21,6 +21,7 @@ class Terminology:
     codes: Mapping[str, str]  # NCI's, by term.
     added: tuple[str, ...] = ()  # What Trialscore writes beyond the edition.
     adam: bool = False
+    closed: bool = False  # Whether CDISC allows no added terms, though the forms offer some.
     names: Mapping[str, str] = field(default_factory=dict)  # Of tests and parameters, by term.
     spellings: Mapping[str, str] = field(default_factory=dict)  # The term, by each way of writing it.
 
@@ -43,7 +44,8 @@ def _read() -> Iterator[tuple[str, Terminology]]:
         names = {term: each["name"] for term, each in terms.items() if "name" in each}
         ways = {term: (term, names.get(term, term), *each.get("typed", ())) for term, each in terms.items()}
         spellings = {_plain(way): term for term in ways for way in ways[term]} | {_plain(term): term for term in added}
-        yield name, Terminology(table["title"], table["nci"], codes, added, "adam" in table, names, spellings)
+        adam, closed = "adam" in table, "closed" in table
+        yield name, Terminology(table["title"], table["nci"], codes, added, adam, closed, names, spellings)
         if worded := table.get("names"):
             in_words = {names[term]: code for term, code in codes.items()}
             title, added = f"{table['title']} Name", tuple(worded.get("added", ()))
@@ -61,6 +63,7 @@ _CODELISTS = {
     **dict.fromkeys(("VSORRESU", "VSSTRESU"), "VSRESU"),
     **dict.fromkeys(("PCORRESU", "PCSTRESU"), ""),  # CDISC has a list of its own for these, which is not here.
     **{f"--{name}": name for name in ("ROUTE", "LOC", "LAT", "DIR", "NRIND", "EVAL")},
+    "RDOMAIN": "DOMAIN",
     "AEOUT": "OUT",
     "AEACN": "ACN",
     "--STAT": "ND",

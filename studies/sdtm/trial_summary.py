@@ -203,7 +203,7 @@ def _unsupplied_keys(study_type: AnyStudy) -> Iterator[str]:
     facts, parameters = study_type.protocol.tabulation, _from_protocol(study_type)
     if not all(map(facts.country_of, study_type.protocol.sites)):
         yield "country"
-    dosing = () if study_type.patches else ("dose_unit",)
+    dosing = () if study_type.patches else ("dose", "dose_unit")
     needed = ("test_product", "reference_product", "substance", "unii", *dosing, "meddra", "whodrug")
     yield from (key for key in needed if not getattr(facts, key))
     for code, key in _ASKED_FOR.items():

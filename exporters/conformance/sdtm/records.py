@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
+from exporters.conformance.breach import Severity
 from exporters.conformance.columns import Columns, blank
-from exporters.conformance.rule import Fault
+from exporters.conformance.rule import DatasetRules, Fault
 from exporters.conformance.sdtm.checks import (
     AS_RECORDED,
     NOT_SUPPLIED,
@@ -80,7 +81,22 @@ def _once_flagged(flag: str) -> Finder:
     return unique(f"{flag} USUBJID {_TEST} --LAT --TPTNUM --GRPID --OBJ", flag)
 
 
+_OWN = DatasetRules()
+
+
+@_OWN.rule(
+    "FD06",
+    Severity.DEPARTURE,
+    "A subject has one baseline for a test, as CDISC's own engine reads CORE-000914 and CORE-000915.",
+    "Each eye, time of day or patch has its own baseline. --LAT, --TPTNUM or --GRPID tells them apart.",
+)
+def _several_baselines(data: Columns) -> Iterator[Fault]:
+    for flag in ("--BLFL", "--LOBXFL"):
+        yield from unique(f"{flag} USUBJID {_TEST}", flag)(data)
+
+
 RULES = joined(
+    _OWN,
     core_rules(
         NOT_SUPPLIED,
         ("93", "A dose has a unit.", each_of(filled("--DOSE", "--DOSU"), filled("--DOSTXT", "--DOSU"))),

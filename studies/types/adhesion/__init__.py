@@ -16,7 +16,7 @@ from studies.adam.adsl import adsl_values, identifiers
 from studies.adam.exposure_dates import dated_periods
 from studies.checks.library import EditCheck
 from studies.checks.plausible import overlong_wear
-from studies.crf.course import Compliance, Course
+from studies.crf.course import Course
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import REFERENCE, TEST, Code

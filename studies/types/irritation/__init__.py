@@ -15,7 +15,7 @@ from scoring.status import Finding, Status
 from studies.adam.adsl import adsl_values, identifiers
 from studies.adam.exposure_dates import one_period
 from studies.checks.library import EditCheck
-from studies.crf.course import Compliance, Course
+from studies.crf.course import Course
 from studies.crf.exposure import Arm, Exposure
 from studies.crf.observations import TimePoint
 from studies.crf.treatments import Code
