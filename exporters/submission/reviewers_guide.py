@@ -155,7 +155,7 @@ def _departures(breaches: Sequence[Breach]) -> Iterator[Block]:
     if departures := [each for each in breaches if each.severity is Severity.DEPARTURE]:
         yield Paragraph(
             "Where the two differ, these datasets follow FDA's specification, since it is what FDA asks of this kind "
-            "of study. A validator will report the following."
+            "of study, or else its design. A validator will report the following."
         )
         yield _breach_table("Departures", departures)
     else:
@@ -166,8 +166,8 @@ def _findings(breaches: Sequence[Breach]) -> Iterator[Block]:
     yield Paragraph(
         f"Trialscore's own conformance check found {tally(breaches)}. An error stops a final export. "
         "An id that starts with CORE is that of a rule of CDISC's for SDTM IG 3.3. Those rules are all applied, except "
-        "the ones about datasets and variables that Trialscore does not write. The check is not FDA's validator, and "
-        "does not replace it."
+        "the ones about datasets and variables that Trialscore does not write. Terms are checked against the part of "
+        "CDISC's terminology that Trialscore lists. The check is not FDA's validator, and does not replace it."
     )
     if others := [each for each in breaches if each.severity is not Severity.DEPARTURE]:
         yield _breach_table("Errors and warnings", others)

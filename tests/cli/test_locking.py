@@ -12,7 +12,8 @@ def test_code_break_lock_certificate_and_unlock(trialscore, clinic, tmp_path):
     breaking = "code-break", clinic.path, "--subject", "001", "--when", "2026-01-06 03:10", "--reason"
     assert "names a treatment" in trialscore(*breaking, "Rash on placebo", status=1)
     assert "Recorded" in trialscore(*breaking, "Rash")
-    assert "  Unsigned subjects: 1\n" in trialscore("lock", clinic.path, "--despite", "Stopped early")
+    locked = trialscore("lock", clinic.path, "--despite", "Stopped early")
+    assert "  Unsigned subjects: 1\n" in locked
     trialscore("certificate", clinic.path, tmp_path / "lock.pdf")
     assert trialscore("unlock", clinic.path, "--reason", "A late diary").startswith("Unlocked")
     assert "holds the history" in trialscore("verify", clinic.path, "--against", tmp_path / "lock.pdf")

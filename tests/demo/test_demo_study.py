@@ -2,13 +2,17 @@ import pytest
 
 from demo import demo_study
 from demo.demo_study import DEMO_PASSWORD, DEMO_USERS, create_demo, randomization_path
+from exporters.conformance import Severity, check_tables
 from importers.setup.randomization import read_randomization
 from scoring.errors import UserError
 from storage.closeout import locking, unblinding
+from storage.closeout.snapshots import for_export
 from storage.files.study_file import StudyFile
 from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
 from studies.registry import STUDY_TYPES
+from studies.sdtm.trial_summary import unsupplied
+from studies.templates.library import STARTING_POINTS
 
 
 @pytest.mark.parametrize(
@@ -43,3 +47,18 @@ def test_a_demo_that_is_interrupted_leaves_nothing(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         create_demo(tmp_path / "demo.trialscore")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("type_name", [*STUDY_TYPES, *STARTING_POINTS])
+def test_a_finished_demo_lacks_nothing_and_has_no_error_or_warning(tmp_path, type_name):
+    create_demo(path := tmp_path / "demo.trialscore", type_name, subjects=12, finished=True)
+    with StudyFile(path) as file:
+        manager = sign_in(file, DEMO_USERS[Role.DATA_MANAGER], DEMO_PASSWORD)
+        locking.lock(manager, "Simulated")
+        unblinding.unblind(manager, *read_randomization(manager, randomization_path(path)))
+        trial, *_ = for_export(manager, draft=False)
+    analysis, listings = trial.tables()
+    breaches = check_tables(analysis, trial.tabulations(), listings)
+    assert [str(each) for each in breaches if each.severity is not Severity.DEPARTURE] == []
+    assert unsupplied(trial.study_type) == []

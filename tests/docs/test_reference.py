@@ -1,6 +1,6 @@
 import pytest
 
-from docs.reference import CHECKS_PAGE, FORMS_PAGE, PAGES, refreshed, refreshed_checks, refreshed_forms
+from docs.reference import FORMS_PAGE, PAGES, SHARED_PAGES, refreshed
 from studies.protocol import Protocol
 from studies.registry import STUDY_TYPES, read_protocol
 from studies.visits.definition.content import DerivedTable, EndpointTable, MeasureTable
@@ -13,14 +13,10 @@ def test_study_page_is_in_step_with_the_declarations(name):
     assert page == refreshed(name, page), f"Run: uv run python docs/reference.py {name}"
 
 
-def test_forms_page_is_in_step_with_the_declarations():
-    page = FORMS_PAGE.read_text(encoding="utf-8")
-    assert page == refreshed_forms(page), "Run: uv run python docs/reference.py"
-
-
-def test_checks_page_is_in_step_with_the_library():
-    page = CHECKS_PAGE.read_text(encoding="utf-8")
-    assert page == refreshed_checks(page), "Run: uv run python docs/reference.py"
+@pytest.mark.parametrize("path", SHARED_PAGES, ids=lambda path: path.name)
+def test_reference_page_is_in_step_with_the_declarations(path):
+    page = path.read_text(encoding="utf-8")
+    assert page == SHARED_PAGES[path](page), "Run: uv run python docs/reference.py"
 
 
 def test_page_without_its_markers_is_refused():

@@ -20,6 +20,7 @@ from studies.monitoring.scoring_review import scoring_review
 from studies.overrides.disclosure import LISTING
 from studies.overrides.rulings import EXCLUDED_AT_REVIEW, IN, OUT, Force
 from studies.registry import STUDY_TYPES
+from studies.sdtm.long_text import pieces
 from studies.templates.library import template
 from studies.trial import Trial
 from studies.visits.study import VisitStudy
@@ -166,6 +167,11 @@ def test_nothing_that_can_be_entered_is_a_conformance_error(trial):
     assert errors(check_tables(analysis, trial.tabulations(), [*listings, trial.randomization()])) == []
 
 
+def as_in_sdtm(value, parent):
+    """A domain has the start of a long text, and its supplement has the rest."""
+    return pieces(value)[0] if isinstance(value, str) and parent != "ADSL" else value
+
+
 def test_sdtm_conforms_and_each_observed_or_carried_row_points_to_its_value(trial):
     few = Trial(trial.study_type, trial.casebooks[:4], trial.allocations)
     analysis, sdtm = few.tables().analysis, {table.dataset.name: table for table in few.tabulations()}
@@ -189,7 +195,8 @@ def test_sdtm_conforms_and_each_observed_or_carried_row_points_to_its_value(tria
             keys = ["USUBJID", *(["AESEQ"] if parent == "AE" else []), name]
             source = rows_of(analysis[0]) if parent == "ADSL" else rows[parent]
             in_source = {tuple(row[key] or None for key in keys) for row in source}
-            assert {tuple(row[key] or None for key in keys) for row in rows_of(table)} <= in_source, variable.name
+            copies = {tuple(as_in_sdtm(row[key], parent) or None for key in keys) for row in rows_of(table)}
+            assert copies <= in_source, variable.name
     blind = {table.dataset.name: table.columns for table in blinded(few).tabulations()}
     assert not any(
         value for name, column in blind["DM"].items() if re.fullmatch("(ACT)?ARM(CD)?", name) for value in column

@@ -16,7 +16,7 @@ from studies.study_type import Subject
 from studies.types.tnss.design import LAST_OF_RUN_IN, TnssDesign
 from studies.types.tnss.forms import RECALLS, Recall
 from studies.types.tnss.rules import DiaryResult
-from studies.types.tnss.sdtm import dose_time
+from studies.types.tnss.sdtm import dose_time, scheduled_doses
 
 TEXT, INTEGER, FLOAT = DataType.TEXT, DataType.INTEGER, DataType.FLOAT
 ARMS = (TEST, REFERENCE, PLACEBO)
@@ -122,11 +122,6 @@ def adsl_row(design: TnssDesign, subject: Subject[DiaryResult], zone: ZoneInfo, 
         for xx, average in (("01", endpoint.baseline), ("02", endpoint.rated)):
             row |= {f"{recall.letter}RT{xx}": average.ratings, f"{recall.letter}RTCMP{xx}": average.compliance}
     return row
-
-
-def scheduled_doses(result: DiaryResult, period: int, days: int) -> int:
-    """The doses taken on the period's scheduled `days`, leaving out any on extra days."""
-    return sum(abs(rating.slot.day) <= days for rating in result.doses(period))
 
 
 def _dosing(result: DiaryResult, period: int, days: int, zone: ZoneInfo) -> Row:

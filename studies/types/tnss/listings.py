@@ -30,11 +30,12 @@ from studies.parallel.summary_listing import (
 )
 from studies.study_type import Subject
 from studies.types.tnss.adns import SYMPTOM_SCORES
-from studies.types.tnss.adsl import ARMS, scheduled_doses
+from studies.types.tnss.adsl import ARMS
 from studies.types.tnss.design import AM, PM, TnssDesign
 from studies.types.tnss.diary import Rating
 from studies.types.tnss.forms import DOSED_AT, RECALLS, RECORDED, SCORE_NAMES, SYMPTOMS, Recall
 from studies.types.tnss.rules import DiaryResult
+from studies.types.tnss.sdtm import scheduled_doses
 
 TEXT, INTEGER, FLOAT, DATE = DataType.TEXT, DataType.INTEGER, DataType.FLOAT, DataType.DATE
 _STEMS = {"runny": "RUNNY", "sneezing": "SNEEZ", "itching": "ITCH", "congestion": "CONGE"}  # In Table 3's order.

@@ -1,16 +1,14 @@
 """A nasal symptom study in SDTM's terms."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 from scoring.datasets import Row
-from scoring.grid import Mark
 from studies.crf.course import EQUIVALENCE, PARALLEL, Compliance, Course, PlannedVisit
 from studies.crf.exposure import RUN_IN, TREATMENT, Arm, Exposure, actual_letter, arm_of
 from studies.crf.forms import COMPLETED, DISPOSITION, stage
 from studies.crf.observations import QUESTIONNAIRE, Measurement, Panel, TimePoint
 from studies.crf.treatments import PLACEBO, Code
-from studies.types.tnss.design import AM, TnssDesign
+from studies.types.tnss.design import TnssDesign
 from studies.types.tnss.diary import Rating
 from studies.types.tnss.forms import DIARY, DOSED_AT, RECALLS, RECORDED, REFLECTIVE, RUN_IN_START, SCORES, SYMPTOMS
 from studies.types.tnss.rules import DiaryResult
@@ -35,14 +33,13 @@ def course(design: TnssDesign) -> Course:
 def compliance(design: TnssDesign, result: DiaryResult) -> Compliance | None:
     if not result.doses(2):
         return None
-    mornings = (each for slot, each in result.diary.items() if slot.time == AM)
-    doses = result.adherence.doses or [  # A rescued subject's are not judged for PP, but are still listed.
-        each.dosed
-        for each in mornings
-        if 1 <= each.slot.day <= design.treatment_days and (each.record.values or each.blank == Mark.MISSED)
-    ]
-    gap = max((len(list(days)) for dosed, days in groupby(doses) if not dosed), default=0)
-    return Compliance(len(doses), sum(doses), gap)
+    days, adherence = design.treatment_days, result.adherence
+    return Compliance(days, scheduled_doses(result, 2, days), adherence.longest_gap if adherence.doses else None)
+
+
+def scheduled_doses(result: DiaryResult, period: int, days: int) -> int:
+    """The doses taken on the period's scheduled `days`, leaving out any on extra days."""
+    return sum(abs(rating.slot.day) <= days for rating in result.doses(period))
 
 
 def dose_time(rating: Rating) -> str:

@@ -123,3 +123,25 @@ def test_a_draft_outlasts_the_lock_and_another_managers_amendment(user, clinic):
     ]
     user.press("Discard")
     user.type("D")
+
+
+@pytest.mark.thorough
+def test_what_the_lock_asks_of_the_sponsor_is_given_by_an_amendment(user, clinic):
+    def lacking():
+        user.type("{@Export}")
+        user.wait()
+        user.click_line(user.page.lock.checklist.lines, "Not supplied by the sponsor")
+        return {line.texts[2] for line in user.page.lock.checklist.items.lines}
+
+    user.open(clinic.path, "manager")
+    before = lacking()
+    assert "on the designer's Submission tab" in user.words()
+    user.type("{@Setup}")
+    user.page.tabs.setCurrentWidget(user.page.protocol)
+    user.type("{Ctrl+E}{Alt+N}usa")
+    user.fill("Blinding", "O{Ctrl+Return}")
+    user.wait()
+    user.type("{Enter}From the sponsor{Enter}")
+    facts = tomllib.loads(clinic.file.study_state.protocol_text)["tabulation"]
+    assert facts == {"country": "USA", "blinding": "OPEN LABEL"}
+    assert before - lacking() == {"Country", "Blinding"}

@@ -52,5 +52,6 @@ def test_file_that_is_not_described_and_description_with_no_file(folder):
 
 
 def test_every_rule_of_define_is_broken_here():
+    """DF07 needs standard datasets, so test_define.py breaks it."""
     broken = {rule for *_, expected in BREAKS for rule, _ in expected}
-    assert broken == {rule.id for rule in RULES if rule.id.startswith("DF")}
+    assert broken | {"DF07"} == {rule.id for rule in RULES if rule.id.startswith("DF")}

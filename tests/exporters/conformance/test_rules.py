@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 from exporters.conformance import RULES, Severity, check_tables, tally
+from exporters.conformance.define_rules import DEFINE
+from exporters.conformance.sdtm import SDTM
 from scoring.datasets import Codelist, Dataset, DataType, Parameter, Table, collected
 from scoring.kinds import Choice
 
@@ -163,11 +165,6 @@ BREAKS = [
         lambda s: s.add("ADXX", ATPT=["8", "10"], ATPTN=[8, 10]).set("ADXX", ABLFL="Y", AVAL=3, CHG=0),
     ),
     ("FD05", "ADSL.MOV1DTFL", lambda s: s.add("ADSL", MOV1DTFL=["D", ""])),
-    ("SD01", "QS.DOMAIN", lambda s: s.set("QS", DOMAIN="FA")),
-    ("SD02", "QS.QSSEQ", lambda s: s.append("QS", {"USUBJID": "S-1", "DOMAIN": "QS", "QSSEQ": 2})),
-    ("SD03", "QS.QSDTC", lambda s: s.set("QS", QSDTC="2026-03-02 08:00")),
-    ("SD05", "DM.COUNTRY", lambda s: s.add("DM", COUNTRY=["USA", ""])),
-    ("SD04", "TS.TSVAL", lambda s: s.set("TS", TSVAL="")),
 ]
 
 
@@ -204,7 +201,8 @@ def test_breaches_name_their_subjects_and_the_gravest_comes_first():
 
 def test_every_rule_is_broken_here_explained_and_documented():
     page = (Path(__file__).parents[3] / "docs" / "reference" / "conformance.md").read_text("utf-8")
-    assert {rule for rule, *_ in BREAKS} == {rule.id for rule in RULES if not rule.id.startswith("DF")}
+    elsewhere = {*SDTM.finders, *DEFINE.finders}
+    assert {rule for rule, *_ in BREAKS} == {rule.id for rule in RULES if rule not in elsewhere}
     assert len({rule.id for rule in RULES}) == len(RULES)
     for rule in RULES:
         assert bool(rule.explanation) == (rule.severity is not Severity.ERROR)

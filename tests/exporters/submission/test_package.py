@@ -74,7 +74,7 @@ def hashes(folder):
 def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     listings = ("adhlist", "aelist", "cmlist", "dmlist", "dslist")
     legacy = sorted([*(f"{name}.xpt" for name in listings), "define.xml", "define2-1.xsl", "random.xpt"])
-    domains = ("ae", "cm", "dm", "ds", "ex", "fa", "suppcm", "suppdm", "suppex", "sv", "ta", "ts")
+    domains = ("ae", "cm", "dm", "ds", "ex", "fa", "se", "suppcm", "suppdm", "suppex", "sv", "ta", "te", "ts", "tv")
     sdtm = sorted([*(f"{name}.xpt" for name in domains), "define.xml", "define2-1.xsl"])
     assert [path.as_posix() for path in pickle.loads(pickle.dumps(final)).files] == [
         *(f"listings/{name}.{suffix}" for name in listings for suffix in ("pdf", "xlsx")),
@@ -166,14 +166,16 @@ def test_r_reads_every_transport_file_with_the_values_written(final, tables, tmp
 
 
 def assert_sound_define(path):
-    schema = resources.files("defineutils.validate") / "schema/cdisc-define-2.1/define2-1-0.xsd"
+    schema = resources.files("defineutils.validate") / "schema/cdisc-arm-1.0/arm1-0-0.xsd"
     tree = etree.parse(path)
     etree.XMLSchema(etree.parse(str(schema))).assertValid(tree)
     attributes = [(etree.QName(name).localname, value) for each in tree.iter("{*}*") for name, value in each.items()]
     defined = [value for name, value in attributes if name in ("OID", "ID")]
     cited = {value for name, value in attributes if name.endswith("ID") and name not in ("OID", "ID", "FileOID")}
     assert len(defined) == len(set(defined))
-    assert cited == {oid for oid in defined if not oid.startswith(("STUDY.", "MDV.", "IG."))}
+    assert (
+        {oid for oid in defined if not oid.startswith(("STUDY.", "MDV.", "IG.", "RD.", "AR."))} <= cited <= {*defined}
+    )
     links = {leaf.get("{http://www.w3.org/1999/xlink}href") for leaf in tree.iter("{*}leaf")}
     assert links == {file.name for file in path.parent.iterdir() if file.suffix in (".xpt", ".pdf")}
     return tree
@@ -284,7 +286,7 @@ def test_draft_of_a_demo_is_marked_in_every_file(tmp_path):
 def test_study_without_subjects_exports_empty_datasets(clinic, tmp_path):
     folder = export(clinic.session("manager"), tmp_path / "out", draft=True).folder
     filled = {path.stem: bool(read_xpt(path)) for path in folder.rglob("*.xpt")}
-    assert filled == {"adsl": False, "adad": False, "adhlist": False, "dm": False, "ts": True}
+    assert filled == {"adsl": False, "adad": False, "adhlist": False, "dm": False, "te": True, "ts": True, "tv": True}
     assert len([assert_sound_define(path) for path in folder.rglob("define.xml")]) == 3
     assert "0 records" in pdf_pages(folder / "listings/adhlist.pdf")[0]
 
@@ -298,7 +300,9 @@ def test_text_in_any_script_is_exported_reported_and_kept_in_the_manifest(clinic
     assert "continues in DCSREAS1, DCSREAS2 and DCSREAS3" in exported.notices[1]
     manifest = json.loads((exported.folder / "manifest.json").read_bytes())
     assert manifest["notices"] == exported.notices
-    assert [each["entered"] for each in manifest["transliterations"]] == [detail] * 3  # ADSL, its listing and DS.
+    entered = [each["entered"] for each in manifest["transliterations"]]
+    assert entered[:2] == [detail] * 2  # ADSL and its listing.
+    assert set(entered[2:]) == {"щ" * 50}  # DS, and the pieces in SUPPDS.
     define = assert_sound_define(next(exported.folder.rglob("adam/datasets/define.xml")))
     assert define.find(".//{*}ItemDef[@Name='DCSREAS3']").get("Length") == "200"
 

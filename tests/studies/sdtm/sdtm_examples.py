@@ -1,5 +1,9 @@
 """SDTM of small studies, as lists of chosen values."""
 
+import csv
+from pathlib import Path
+
+import pytest
 import tomli_w
 
 from studies.registry import read_protocol
@@ -30,3 +34,10 @@ def values(trial, dataset, names):
     """A blank is "" whatever its type."""
     (table,) = (each for each in (*trial.tabulations(), *trial.tables().analysis) if each.dataset.name == dataset)
     return [tuple("" if row[name] is None else row[name] for name in names.split()) for row in rows_of(table)]
+
+
+def standard_rows(name):
+    """A table of CDISC's, which the repository does not have."""
+    if not (path := Path(__file__).parents[4] / "shared/public/sdtm-standards" / name).exists():
+        pytest.skip(f"There is no {path}")
+    return list(csv.DictReader(path.read_text("utf-8").splitlines()))

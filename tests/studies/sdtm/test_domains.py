@@ -21,7 +21,8 @@ CODED = study(tabulation={"meddra": "27.1", "whodrug": "B3 March 2025"})
 
 def test_empty_study_has_only_its_design_and_an_empty_dm():
     empty = Trial(study(), [])
-    assert [(table.dataset.name, len(table)) for table in empty.tabulations()] == [("TA", 6), ("TS", 15), ("DM", 0)]
+    sizes = {table.dataset.name: len(table) for table in empty.tabulations()}
+    assert sizes == {"TA": 6, "TE": 4, "TS": 39, "TV": 4, "DM": 0}
     assert ("SSTDTC", "", "NI") in values(empty, "TS", "TSPARMCD TSVAL TSVALNF")
 
 

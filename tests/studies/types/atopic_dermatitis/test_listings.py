@@ -42,11 +42,11 @@ def test_a_lost_subject_is_carried_only_in_the_locf_listing_and_the_outcome():
     case = Case(STUDY, visits, end=lost, adverse_events=[{"term": "Rash", "start": "2026-03-05", "end": "2026-03-06"}])
     names = ("VISITNUM", "SVSTDTC", "ELTMBS", "IGA", "AD_PRUR", "SR_DRYN", "AERPT")
     assert columns(case, "ATNOLOCF", *names) == [
-        (1, "2026-03-01", 0, 3, 2, None, "N"),
-        (2, "2026-03-08", 7, 1, None, 2, "Y"),
+        (1, "2026-03-01", 1, 3, 2, None, "N"),
+        (2, "2026-03-08", 8, 1, None, 2, "Y"),
     ]
     assert columns(case, "ATLOCF", *names, "CARRIED")[1:] == [
-        (2, "2026-03-08", 7, 1, 2, 2, "Y", 1),
+        (2, "2026-03-08", 8, 1, 2, 2, "Y", 1),
         (3, "", None, 1, 2, None, None, 2),
     ]
     assert columns(case, "ATSUM", "IGA_15", "TX_OUT", "DISC_RS", "PP_RS", "MITT") == [(None, "A", "C", "B", "Y")]
