@@ -124,7 +124,7 @@ def test_adam_collects_nothing_and_has_fdas_labels(adam):
 
 def test_time_of_day_has_a_sas_time_format(adam):
     frame, metadata = pyreadstat.read_xport(adam / "adae.xpt")
-    assert (str(frame["ASTTM"][0]), metadata.original_variable_types["ASTTM"]) == ("08:13:00", "TIME8")
+    assert (str(frame["ASTTM"][0]), metadata.original_variable_types["ASTTM"]) == ("08:13:00", "TIME8.")
     assert select(adam, "//o:ItemDef[@Name='ASTTM']/@def:DisplayFormat") == ["TIME8."]
 
 
