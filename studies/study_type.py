@@ -31,7 +31,7 @@ from studies.crf.course import Compliance, Course
 from studies.crf.criteria import CHECKLIST, checklist_findings, checklist_form
 from studies.crf.exposure import TREATMENT, Arm, Exposure, arm_of
 from studies.crf.forms import cohort_of, common_forms
-from studies.crf.observations import TimePoint
+from studies.crf.observations import Measurement, TimePoint
 from studies.crf.safety import unreported
 from studies.crf.treatments import Code, randomization_form
 from studies.custom.demo import simulate_own_fields
@@ -203,6 +203,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """What else follows from typing `edit` in a grid, given the casebook before it."""
         return FollowUp()
 
+    def visits_of(self, form: str, row: str) -> Iterable[str]:
+        """The names of the visits at which a record is filled in, for the bookmarks of the annotated forms."""
+        return ()
+
     def patch_place(self, casebook: Casebook, form: str, row: str) -> str:
         """Where on the body the patch of this record is. Blank if that is not on record, or it is about no patch."""
         return ""
@@ -357,6 +361,10 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
     @abstractmethod
     def planned_course(self) -> Course:
         """The design, for SDTM's TV and TS. Its visits have the numbers and names that `time_points` gives."""
+
+    @abstractmethod
+    def measurements(self) -> Iterable[Measurement]:
+        """Everything that `time_points` can give, whether or not any subject has it."""
 
     @abstractmethod
     def time_points(self, result: SubjectResult) -> tuple[TimePoint, ...]:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from reportlab.platypus import Flowable, Table
 
-from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, answer_box, boxed, field_label, legend
+from exporters.blank_forms.paper_cards import card
+from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, Annotate, PaperPage, answer_box, boxed, field_label, legend
 from exporters.pdf.pages import RULE, TINT
 from exporters.pdf.report_tables import NOTE, text
 from scoring.forms import Field, Form
@@ -14,7 +15,8 @@ from scoring.grid import Grid, Lane
 from scoring.kinds import Choice
 
 _MOST_ACROSS, _MOST_DOWN = 7, 14
-_LABEL_WIDTH, _TIME_WIDTH = 130, 56
+_LABEL_WIDTH, _TIME_WIDTH, _ANNOTATION_WIDTH = 130, 56, 190
+_ANNOTATED_DOWN = 2
 
 
 class _Line(NamedTuple):
@@ -23,31 +25,48 @@ class _Line(NamedTuple):
     asked: Sequence[bool]  # At each of the grid's times.
 
 
-def grid_pages(grid: Grid, forms: Mapping[str, Form], independent: bool) -> list[list[Flowable]]:
+class _Block(NamedTuple):
+    title: str
+    form: Form
+    lines: list[_Line]
+    rows: list[str | None]  # Its record at each of the grid's times, if it has one.
+
+    def records(self, span: range) -> list[tuple[Form, str]]:
+        return [(self.form, row) for time in span if (row := self.rows[time]) is not None]
+
+
+def grid_pages(grid: Grid, forms: Mapping[str, Form], independent: bool, annotate: Annotate | None) -> list[PaperPage]:
     """Where readings must be `independent`, a page holds one time, so that no evaluator sees an earlier score."""
     blocks = _blocks(grid, forms)
+    if annotate and grid.times_run_down:
+        return [_annotated_down(grid, block, annotate) for block in blocks]
     most = _MOST_DOWN if grid.times_run_down else 1 if independent else _MOST_ACROSS
     size = ceil(len(grid.times) / ceil(len(grid.times) / most))
     spans = [range(len(grid.times))[start : start + size] for start in range(0, len(grid.times), size)]
-    draw = _down if grid.times_run_down else _across
-    pages = []
+    fields, pages = [line.field for block in blocks for line in block.lines], []
     for span in spans:
-        tables = [draw(grid, title, lines, span) for title, lines in blocks.items()]
-        fields = [line.field for lines in blocks.values() for line in lines]
-        if sum(map(len, blocks.values())) > _MOST_DOWN and len(tables) > 1:
-            pages += [[table, *legend(fields)] for table in tables]
-        else:
-            pages.append([*tables, *_abbreviations(grid), *legend(fields)])
+        for shown in [[block] for block in blocks] if len(fields) > _MOST_DOWN else [blocks]:
+            tables = [_down(grid, each, span) if grid.times_run_down else _across(grid, each, span, annotate) for each in shown]
+            records = [record for each in shown for record in each.records(span)]
+            pages.append(PaperPage([*tables, *_abbreviations(grid), *legend(fields)], records))
     return pages
 
 
-def _blocks(grid: Grid, forms: Mapping[str, Form]) -> dict[str, list[_Line]]:
+def _annotated_down(grid: Grid, block: _Block, annotate: Annotate) -> PaperPage:
+    """The columns are too narrow to annotate. So the first lines stand for all, over a card of their fields."""
+    times, fields = range(len(grid.times)), [line.field for line in block.lines]
+    note = text(f"The lines go on to {grid.times[-1]}. Each has the fields below.", NOTE)
+    content = [_down(grid, block, times[:_ANNOTATED_DOWN]), *_abbreviations(grid), note]
+    return PaperPage([*content, card(block.form, fields, "", annotate), *legend(fields)], block.records(times))
+
+
+def _blocks(grid: Grid, forms: Mapping[str, Form]) -> list[_Block]:
     """The lanes of each patch, if there are patches: first when and by whom, then the scores, then other details."""
     lanes: dict[tuple[str, str], list[Lane]] = {}
     for lane in grid.lanes:
         if lane.field and (address := next((cell.address for cell in lane.cells if cell.address), None)):
             lanes.setdefault((address.form, forms[address.form].key_of(address.row).get("patch", "")), []).append(lane)
-    blocks = {}
+    blocks = []
     for (name, patch), own in lanes.items():
         form, always = forms[name], [True] * len(grid.times)
         scores = [
@@ -59,15 +78,19 @@ def _blocks(grid: Grid, forms: Mapping[str, Form]) -> dict[str, list[_Line]]:
             if each
         ]
         details = [each for each in form.entered_fields if each not in (*stamp, *(line.field for line in scores))]
-        blocks[f"Patch {patch}" if patch else ""] = [
+        lines = [
             *(_Line(each, each.label, always) for each in stamp),
             *(line for line in scores if line.field not in stamp),
             *(_Line(each, each.label, always) for each in details),
         ]
+        at_times = zip(*(lane.cells for lane in own), strict=True)
+        rows = [next((cell.address.row for cell in cells if cell.address), None) for cells in at_times]
+        blocks.append(_Block(f"Patch {patch}" if patch else "", form, lines, rows))
     return blocks
 
 
-def _across(grid: Grid, title: str, lines: Sequence[_Line], span: range) -> Table:
+def _across(grid: Grid, block: _Block, span: range, annotate: Annotate | None) -> Table:
+    title, form, lines, _ = block
     rows: list[list[Any]] = [[text(words, HEAD) for words in (title, *(grid.times[time] for time in span))]]
     rows += [[field_label(line.field), *(_box(line, time) for time in span)] for line in lines]
     closed = [
@@ -76,10 +99,16 @@ def _across(grid: Grid, title: str, lines: Sequence[_Line], span: range) -> Tabl
         for column, time in enumerate(span, 1)
         if not line.asked[time]
     ]
-    return _table(rows, [_LABEL_WIDTH, *[(WIDTH - _LABEL_WIDTH) / len(span)] * len(span)], closed)
+    margin = [_ANNOTATION_WIDTH] if annotate else []
+    if annotate:
+        notes = ["", *(annotate(form, line.field) for line in lines)]
+        rows = [[*row, note] for row, note in zip(rows, notes, strict=True)]
+    each_time = (WIDTH - _LABEL_WIDTH - sum(margin)) / len(span)
+    return _table(rows, [_LABEL_WIDTH, *[each_time] * len(span), *margin], closed)
 
 
-def _down(grid: Grid, title: str, lines: Sequence[_Line], span: range) -> Table:
+def _down(grid: Grid, block: _Block, span: range) -> Table:
+    title, _, lines, _ = block
     rows: list[list[Any]] = [
         [text(words, HEAD) for words in (title, *(line.label.replace("\n", " ") for line in lines))]
     ]

@@ -1,7 +1,7 @@
 """What the pages of the paper forms share: ruled boxes, and what is printed in one for each kind of field."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.pagesizes import LETTER, landscape
@@ -10,7 +10,7 @@ from reportlab.platypus import Flowable, Table
 
 from exporters.pdf.pages import BOLD, MUTED, REGULAR, SIDE_MARGIN
 from exporters.pdf.report_tables import CELL, NOTE, text
-from scoring.forms import Field
+from scoring.forms import Field, Form
 from scoring.kinds import NOT_DONE, Choice, Number, Scale, Several, Text
 
 PAGE = landscape(LETTER)
@@ -28,6 +28,15 @@ _BOXED: list[Any] = [
     *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
 ]
 _MOST_LETTERS_IN_A_BOX = 400  # A longer list of choices would not fit on a page.
+
+
+Annotate = Callable[[Form, Field], Flowable]
+"""Gives what the annotated forms print beside a field."""
+
+
+class PaperPage(NamedTuple):
+    content: list[Flowable]
+    records: list[tuple[Form, str]]  # The form and row of each that is filled in on it.
 
 
 def boxed(rows: Sequence[list[Any]], widths: Sequence[float], style: Iterable[Any], heading: bool) -> Table:

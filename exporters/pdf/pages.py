@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import matplotlib
 from reportlab import rl_config
@@ -80,12 +80,31 @@ class Bookmark(Flowable):
     def __init__(self, title: str, level: int = 0) -> None:
         super().__init__()
         self.title, self.level = printable(title), level
+        self.key = self.title  # What links name it by.
         self.page = 0  # Once it is drawn.
 
     def draw(self) -> None:
         self.page = self.canv.getPageNumber()
-        self.canv.bookmarkHorizontal(self.title, 0, 0)
-        self.canv.addOutlineEntry(self.title, self.title, self.level)
+        self.canv.bookmarkHorizontal(self.key, 0, 0)
+        self.canv.addOutlineEntry(self.title, self.key, self.level)
+
+
+class ContentsLine(Flowable):
+    """A bookmark's title and page, as a link."""
+
+    def __init__(self, bookmark: Bookmark, width: float) -> None:
+        super().__init__()
+        self._bookmark = bookmark
+        self.width, self.height = width, 15 if bookmark.level else 24
+
+    def draw(self) -> None:
+        pages, bookmark = cast(Pages, self.canv), self._bookmark
+        pages.setFillColor(INK)
+        pages.setFont(REGULAR if bookmark.level else BOLD, 9)
+        pages.drawString(14 * bookmark.level, 3, bookmark.title)
+        pages.linkRect("", bookmark.key, (0, 0, self.width, 13), relative=1)
+        pages.translate(self.width, 3)
+        pages.draw_page_of(bookmark)
 
 
 class Pages(Canvas):

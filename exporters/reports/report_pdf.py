@@ -10,7 +10,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, PageBreak
 
 from exporters.common.export_info import ExportInfo
-from exporters.pdf.pages import BOLD, INK, REGULAR, Bookmark, Pages
+from exporters.pdf.pages import BOLD, INK, REGULAR, Bookmark, ContentsLine, Pages
 from exporters.pdf.report_tables import text
 from exporters.pdf.sections import SECTION, TITLE, WIDTH, headed, on_one_page, write_story
 from scoring.report import Report, Section
@@ -20,30 +20,12 @@ _PART = ParagraphStyle("part", TITLE, fontSize=16, leading=20, spaceBefore=28)
 _SECTION = ParagraphStyle("section", SECTION, fontSize=12, leading=16, spaceBefore=18)
 
 
-class _ContentsLine(Flowable):
-    """A bookmark's title and page, as a link."""
-
-    def __init__(self, bookmark: Bookmark) -> None:
-        super().__init__()
-        self._bookmark = bookmark
-        self.width, self.height = WIDTH, 15 if bookmark.level else 24
-
-    def draw(self) -> None:
-        pages, bookmark = cast(Pages, self.canv), self._bookmark
-        pages.setFillColor(INK)
-        pages.setFont(REGULAR if bookmark.level else BOLD, 9)
-        pages.drawString(14 * bookmark.level, 3, bookmark.title)
-        pages.linkRect("", bookmark.title, (0, 0, WIDTH, 13), relative=1)
-        pages.translate(WIDTH, 3)
-        pages.draw_page_of(bookmark)
-
-
 def write_report_pdf(path: Path, report: Report, export_info: ExportInfo) -> None:
     pages = Pages(path, LETTER, export_info, "Statistical report", first_footer=export_info.short_footer)
     summary, *others = report.sections
     opening = on_one_page([Bookmark(summary.part.heading), text(summary.title, _STUDY)], summary.blocks, pages)
     body = list(_parts(others, pages))
-    contents = [_ContentsLine(each) for each in body if isinstance(each, Bookmark)]
+    contents = [ContentsLine(each, WIDTH) for each in body if isinstance(each, Bookmark)]
     write_story(path, pages, [*opening, PageBreak(), text("Contents", _PART), *contents, PageBreak(), *body])
 
 

@@ -1,6 +1,6 @@
 """How a type declares its scores for SDTM's findings domains, and how an analysis row points to one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from scoring.casebook import Record
@@ -57,6 +57,9 @@ class Panel:
             field: each._replace(entered_in=(FormField(form, field),)) for field, each in measurements
         }
         self._offsets = {field: offset for offset, field in enumerate(self._measurements, 1)}
+
+    def __iter__(self) -> Iterator[Measurement]:
+        return iter(self._measurements.values())
 
     def observations(self, record: Record, place: int | None = None) -> list[Observation]:
         """An observation for each field that has a value. They get sequence numbers only if `place` is given."""

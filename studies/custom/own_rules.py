@@ -103,8 +103,13 @@ class OwnRules:
 
 def record_date(form: Form, record: Record) -> str:
     """When the record was observed, as stored, or blank if it does not say."""
+    return next(filter(None, map(record.text, dating_fields(form))), "")
+
+
+def dating_fields(form: Form) -> list[str]:
+    """The fields that can say when a record was observed, the best first."""
     own = (each.name for each in form.dated_fields if each.period == "study" or each.name in form.key)
-    return next(filter(None, map(record.text, (*([form.stamp.when] if form.stamp else []), *own))), "")
+    return [*([form.stamp.when] if form.stamp else []), *own]
 
 
 def _required(protocol: Protocol) -> list[tuple[str, str]]:

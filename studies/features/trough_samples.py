@@ -73,13 +73,17 @@ class TroughSamples(Feature[TroughDesign]):
     def time_points(self, result: VisitResult) -> Iterator[TimePoint]:
         record = result.casebook.record(TROUGH)
         yield TimePoint({"--DTC": record.text("dosed"), "EPOCH": TREATMENT}, _TUBE.observations(record))
-        constants = {"--ORRESU": self.design.trough_unit, "--SPEC": "BLOOD"}
-        level = Measurement(
-            CONCENTRATIONS, "TROUGH", "Trough Concentration", _Level(0, _AMOUNT.highest), constants, entered_in=_SAMPLE
-        )
         missed = record.text("not_taken") and not_done(record.text("not_taken"))
         if found := "BLQ" if record.yes("blq") else record.text("pktrgh") or missed:
-            yield TimePoint({"--DTC": record.text("sampled"), "EPOCH": TREATMENT}, [Observation(level, found)])
+            yield TimePoint({"--DTC": record.text("sampled"), "EPOCH": TREATMENT}, [Observation(self._level(), found)])
+
+    def measurements(self) -> list[Measurement]:
+        return [*_TUBE, self._level()]
+
+    def _level(self) -> Measurement:
+        constants = {"--ORRESU": self.design.trough_unit, "--SPEC": "BLOOD"}
+        kind = _Level(0, _AMOUNT.highest)
+        return Measurement(CONCENTRATIONS, "TROUGH", "Trough Concentration", kind, constants, entered_in=_SAMPLE)
 
     def subject_columns(self) -> Iterator[DatasetColumn[VisitResult]]:
         level = derived("PKTRGH", "PK Trough Level", DataType.FLOAT, "Trough: pktrgh; 0 if blq is Y.")

@@ -29,8 +29,8 @@ from studies.sdtm.subject import SdtmSubject
 TEXT = DataType.TEXT
 
 _MILESTONE, _EVENT = "PROTOCOL MILESTONE", "DISPOSITION EVENT"
-_END_OF_TREATMENT, _END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
-_MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
+END_OF_TREATMENT, END_OF_STUDY = "END OF TREATMENT", "END OF STUDY"
+MILESTONES = {"consented": "INFORMED CONSENT OBTAINED", "enrolled": "ENROLLED", "randomized": "RANDOMIZED"}
 
 
 def _demographics(subject: SdtmSubject) -> Iterator[Row]:
@@ -130,16 +130,16 @@ DM = Domain(
 
 def _disposition(subject: SdtmSubject) -> Iterator[Row]:
     casebook = subject.casebook
-    for field, term in _MILESTONES.items():
+    for field, term in MILESTONES.items():
         if day := casebook.subject.text(field):
             epoch = epoch_at(subject.elements, day, before_dosing=True)
             yield {"DSTERM": term, "DSDECOD": term, "DSCAT": _MILESTONE, "EPOCH": epoch, "DSSTDTC": day}
     end = casebook.record(DISPOSITION.name)
     if subject.safety and (treatment := end_of_treatment(casebook))[0] != ONGOING:
         day = end.text("treatment_ended") or last_end(subject.exposures).partition("T")[0]
-        yield _ending(_END_OF_TREATMENT, day, *treatment)
+        yield _ending(END_OF_TREATMENT, day, *treatment)
     if stage(casebook) != ONGOING:
-        yield _ending(_END_OF_STUDY, end.text("date"), stage(casebook), end.text("reason"), end.text("detail"))
+        yield _ending(END_OF_STUDY, end.text("date"), stage(casebook), end.text("reason"), end.text("detail"))
 
 
 def _ending(of: str, day: str, status: str, reason: str, detail: str) -> Row:
@@ -178,7 +178,7 @@ DS = Domain(
             "Subcategory for Disposition Event",
             TEXT,
             "What ended. Treatment ends as the study does, unless it has a status of its own.",
-            Codelist.of("DSSCAT", "Subcategory of Disposition Event", Choice.of(_END_OF_TREATMENT, _END_OF_STUDY)),
+            Codelist.of("DSSCAT", "Subcategory of Disposition Event", Choice.of(END_OF_TREATMENT, END_OF_STUDY)),
         ),
         EPOCH,
         entered(
@@ -191,7 +191,7 @@ DS = Domain(
     _disposition,
     value_level=(
         _standard_terms(_EVENT, "NCOMPLT", "Reason for Ending", COMPLETED, *LEAVING_REASON.codes, DISCONTINUED),
-        _standard_terms(_MILESTONE, "PROTMLST", "Protocol Milestone", *_MILESTONES.values()),
+        _standard_terms(_MILESTONE, "PROTMLST", "Protocol Milestone", *MILESTONES.values()),
     ),
     topic="DSCAT",
 )

@@ -92,6 +92,10 @@ class Domain:
         continue_long_text(table, supplement, self.sequence or next(iter(set(self.keys) - {"USUBJID"}), ""))
         return [table, supplement]
 
+    def declarations(self) -> tuple[Dataset, Dataset]:
+        """The domain and its SUPP--, with the variables and qualifiers that no row may fill."""
+        return self._dataset(), self._supplement()
+
     def _dataset(self) -> Dataset:
         rule = "Tells a subject's records apart. It may skip numbers."
         sequence = [derived(self.sequence, "Sequence Number", INTEGER, rule)] if self.sequence else []

@@ -1,7 +1,7 @@
 """The findings domains, from what each type says was observed, and from the laboratory log."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
@@ -30,15 +30,17 @@ _Results = dict[tuple[int, str], tuple[Measurement, Row]]
 """A cache, by value and by the id of a measurement, which does not hash. Keeping the measurement keeps its id."""
 
 
-def findings_domains(subjects: Sequence[SdtmSubject]) -> Iterator[Domain]:
-    """Each findings domain in which any subject has an observation."""
+def findings_domains(subjects: Sequence[SdtmSubject], declared: Iterable[Measurement] = ()) -> Iterator[Domain]:
+    """LB, and each other findings domain that has an observation of any subject, or a `declared` measurement."""
     measured: dict[str, dict[str, Measurement]] = {layout.name: {} for layout in LAYOUTS}
+    for each in declared:
+        measured[each.domain][each.code] = each
     for time_point in (time_point for subject in subjects for time_point in subject.time_points):
         for observation in time_point.observations:
             measured[observation.measurement.domain][observation.measurement.code] = observation.measurement
     log_tests = _logged_tests(subjects, measured[LABORATORY])
     measured[LABORATORY] |= {each.code: each for each in log_tests.values()}
-    for layout in (layout for layout in LAYOUTS if measured[layout.name]):
+    for layout in (layout for layout in LAYOUTS if measured[layout.name] or layout.name == LABORATORY):
         name, tests = layout.name, [each for _, each in sorted(measured[layout.name].items())]
         codes = Codelist(f"{name}TESTCD", f"{name} Test Code", tuple(Option(each.code, each.name) for each in tests))
         yield Domain(
@@ -112,7 +114,7 @@ def _rows(layout: FindingsLayout, log_tests: _Tests, results: _Results, subject:
             if (key := (id(measurement), value)) not in results:
                 results[key] = (
                     measurement,
-                    _in_domain(domain, {**_constants(measurement), **_result(measurement, value)}),
+                    _in_domain(domain, {**constants_of(measurement), **_result(measurement, value)}),
                 )
             rows.append({**shared, **results[key][1], sequence: number or next(unnumbered)})
     result, unit, in_standard, baseline = (domain + name for name in ("ORRES", "ORRESU", "STRESU", "BLFL"))
@@ -126,7 +128,7 @@ def _rows(layout: FindingsLayout, log_tests: _Tests, results: _Results, subject:
     return list(rows)
 
 
-def _constants(measurement: Measurement) -> Row:
+def constants_of(measurement: Measurement) -> Row:
     unit = measurement.constants.get("--ORRESU")
     if not unit or not codelist_of(measurement.domain, f"{measurement.domain}ORRESU"):
         return measurement.constants

@@ -11,7 +11,7 @@ from scoring.kinds import Number, Option
 from studies.cdisc.terminology import standard_unit
 from studies.custom.export_names import ADDED_DOMAIN, ExportedField, domain_codes, exported, in_order, short_label
 from studies.custom.forms import declared_fields
-from studies.custom.own_rules import record_date
+from studies.custom.own_rules import dating_fields, record_date
 from studies.sdtm.domain import EPOCH, Domain, entered, study_day_variable
 from studies.sdtm.subject import SdtmSubject
 from studies.study_type import AnyStudy
@@ -52,7 +52,7 @@ def _findings(study_type: AnyStudy, code: str, title: str, fields: Sequence[tupl
     options = tuple(Option(each.variable.name, each.variable.label) for each in tests)
     codes = Codelist(f"{code}TESTCD", f"{code} Test Code", options)
     forms = {form.name: form for form, _ in fields}.values()
-    dates = tuple(FormField(form.name, each.name) for form in forms for each in form.fields if each.kind.is_dated)
+    dates = tuple(FormField(form.name, name) for form in forms for name in dating_fields(form))
     variables = (
         derived(f"{code}GRPID", "Group ID", TEXT, "Shared by the values of one record of a form."),
         conditional(assigned(f"{code}SPID", "Sponsor-Defined Identifier", TEXT, "What names the record on its form.")),

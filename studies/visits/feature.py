@@ -12,7 +12,7 @@ from scoring.grid import FollowUp
 from scoring.report import Section
 from scoring.status import Finding, Task
 from studies.checks.library import EditCheck
-from studies.crf.observations import TimePoint
+from studies.crf.observations import Measurement, TimePoint
 from studies.parallel.populations import Cause
 from studies.protocol import Protocol
 from studies.study_type import Sheets
@@ -65,6 +65,9 @@ class Feature(Generic[Design]):
         return ()
 
     def tasks(self, result: VisitResult) -> Iterable[Task]:
+        return ()
+
+    def measurements(self) -> Iterable[Measurement]:
         return ()
 
     def time_points(self, result: VisitResult) -> Iterable[TimePoint]:

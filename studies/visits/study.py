@@ -1,7 +1,7 @@
 """A study of parallel arms that are scored at visits, as its content and its features define it."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property, partial
@@ -22,7 +22,7 @@ from studies.amendments.in_force import EarlierVersions
 from studies.checks.library import EditCheck
 from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Exposure
-from studies.crf.observations import TimePoint
+from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import Code
 from studies.method import SPECIFICATION, Method
 from studies.overrides.rulings import Ruling
@@ -144,6 +144,12 @@ class VisitStudy(StudyType[Design, VisitResult]):
 
     def compliance(self, result: VisitResult) -> Compliance | None:
         return sdtm.compliance(result)
+
+    def measurements(self) -> Iterable[Measurement]:
+        return *sdtm.measurements(self.plan), *(each for feature in self.features for each in feature.measurements())
+
+    def visits_of(self, form: str, row: str) -> Iterable[str]:
+        return sdtm.visits_of(self.plan, form, row)
 
     def time_points(self, result: VisitResult) -> tuple[TimePoint, ...]:
         return *sdtm.time_points(result), *(point for each in self.features for point in each.time_points(result))

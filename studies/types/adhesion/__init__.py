@@ -18,7 +18,7 @@ from studies.checks.library import EditCheck
 from studies.checks.plausible import overlong_wear
 from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Arm, Exposure
-from studies.crf.observations import TimePoint
+from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import REFERENCE, TEST, Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
@@ -108,6 +108,13 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
 
     def planned_course(self) -> Course:
         return sdtm.course(self.design)
+
+    def measurements(self) -> Iterable[Measurement]:
+        return sdtm.measurements(self.design)
+
+    def visits_of(self, form: str, row: str) -> Iterable[str]:
+        patch = self.forms[form].key_of(row).get("patch")
+        return [f"Period {each.period}" for each in self.design.articles if each.number == patch]
 
     def time_points(self, result: AdhesionResult) -> tuple[TimePoint, ...]:
         return tuple(sdtm.time_points(result))

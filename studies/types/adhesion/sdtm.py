@@ -57,6 +57,10 @@ def _panel(about: str) -> Panel:
 _PATCH, _OVERLAY = _panel("PATCH"), _panel("OVERLAY")
 
 
+def measurements(design: AdhesionDesign) -> list[Measurement]:
+    return [*_PATCH, *(_OVERLAY if any(each.is_overlay for each in design.articles) else ())]
+
+
 def time_points(result: AdhesionResult) -> Iterator[TimePoint]:
     """A time point for each reading on record. Each period of wear is one visit."""
     for wear in result.wears:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from fractions import Fraction
 from random import Random
 
 from scoring.analyses import Analysis
@@ -17,7 +18,7 @@ from studies.adam.exposure_dates import one_period
 from studies.checks.library import EditCheck
 from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Arm, Exposure
-from studies.crf.observations import TimePoint
+from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
@@ -124,6 +125,15 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
 
     def planned_course(self) -> Course:
         return sdtm.course(self.design)
+
+    def measurements(self) -> Iterable[Measurement]:
+        return sdtm.panel(self.forms[READINGS])
+
+    def visits_of(self, form: str, row: str) -> Iterable[str]:
+        if form != READINGS:
+            return ()
+        key = self.forms[form].key_of(row)
+        return [sdtm.visit_name(Phase(key["phase"]), Fraction(key["time"]))]
 
     def time_points(self, result: IrritationResult) -> tuple[TimePoint, ...]:
         return tuple(self._readings(result).time_points())

@@ -1,6 +1,6 @@
 """Nasal sprays for allergic rhinitis, after FDA's draft guidance on mometasone furoate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from fractions import Fraction
 from random import Random
@@ -17,7 +17,7 @@ from studies.adam.exposure_dates import dated_periods
 from studies.checks.library import EditCheck
 from studies.crf.course import Compliance, Course
 from studies.crf.exposure import Arm, Exposure
-from studies.crf.observations import TimePoint
+from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
@@ -80,6 +80,12 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
 
     def compliance(self, result: DiaryResult) -> Compliance | None:
         return sdtm.compliance(self.design, result)
+
+    def measurements(self) -> Iterable[Measurement]:
+        return sdtm.PANEL
+
+    def visits_of(self, form: str, row: str) -> Iterable[str]:
+        return sdtm.visits_of(form)
 
     def time_points(self, result: DiaryResult) -> tuple[TimePoint, ...]:
         return tuple(sdtm.time_points(result))

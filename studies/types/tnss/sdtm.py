@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from scoring.casebook import SUBJECTS
 from scoring.datasets import Row
 from scoring.grid import Mark
 from studies.crf.course import EQUIVALENCE, PARALLEL, Compliance, Course, PlannedVisit
@@ -25,6 +26,11 @@ _VISITS = (
     PlannedVisit(2, "Randomization", 1, "The day of randomization"),
     PlannedVisit(3, "End of study", None, "The day on which the subject completes the study"),
 )
+
+
+def visits_of(form: str) -> list[str]:
+    """The visits whose dates a form has."""
+    return [each.name for each in {SUBJECTS: _VISITS[:2], DISPOSITION.name: _VISITS[2:]}.get(form, ())]
 
 
 def course(design: TnssDesign) -> Course:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from scoring.casebook import Record
-from scoring.datasets import Row
+from scoring.datasets import FormField, Row
 from scoring.wording import fixed
 from studies.crf.course import EQUIVALENCE, PARALLEL, Compliance, Course, PlannedVisit
 from studies.crf.exposure import TREATMENT, Exposure, actual_letter
-from studies.crf.observations import TimePoint, evaluated_by
+from studies.crf.observations import Measurement, TimePoint, evaluated_by
 from studies.crf.timeline import SCREENING
 from studies.crf.treatments import Code
-from studies.visits.definition.declarations import BASELINE, DOSING, VISITS
+from studies.visits.definition.declarations import BASELINE, DOSING, UNSCHEDULED, VISITS
 from studies.visits.definition.plan import Plan
 from studies.visits.rules.subject_result import VisitResult
 
@@ -47,6 +47,19 @@ def exposures(result: VisitResult, code: Code) -> Iterator[Exposure]:
             "EXGAP": record.text("longest_gap_days"),
         }
         yield Exposure(record.text("first_dose"), record.text("last_dose"), actual_letter(code), details=details)
+
+
+def measurements(plan: Plan) -> Iterator[Measurement]:
+    for form in (VISITS, BASELINE, DOSING):
+        yield from plan.panels[form]
+    for each in plan.panels[VISITS]:
+        yield each._replace(entered_in=tuple(FormField(UNSCHEDULED, field) for _, field in each.entered_in))
+
+
+def visits_of(plan: Plan, form: str, row: str) -> list[str]:
+    if form == VISITS:
+        return [slot.visit.name for slot in plan.slots if slot.row == row]
+    return {BASELINE: [plan.design.visits[plan.design.baseline - 1].name], UNSCHEDULED: ["Unscheduled"]}.get(form, [])
 
 
 def time_points(result: VisitResult) -> Iterator[TimePoint]:

@@ -24,7 +24,7 @@ def arm(given: Mapping[str, str]) -> Arm:
 
 def course(design: IrritationDesign) -> Course:
     visits = (
-        PlannedVisit(_visit_number(phase, place), f"{phase} {phase.label(time)}", None, _visit_rule(phase, time))
+        PlannedVisit(_visit_number(phase, place), visit_name(phase, time), None, _visit_rule(phase, time))
         for phase, times in design.schedule.items()
         for place, time in enumerate(times.values())
     )
@@ -36,6 +36,10 @@ def course(design: IrritationDesign) -> Course:
         "To show that the test patch irritates and sensitizes no more than the reference patch",
         ("Mean irritation score",),
     )
+
+
+def visit_name(phase: Phase, time: Fraction) -> str:
+    return f"{phase} {phase.label(time)}"
 
 
 def _visit_number(phase: Phase, place: int) -> int:
@@ -71,6 +75,15 @@ _TESTS = {
 }
 
 
+def panel(form: Form) -> Panel:
+    points = {"other": {"N": 0, **OTHER_POINTS}}
+    measurements = (
+        (field, Measurement(FINDINGS_ABOUT, code, name, form.by_name[field].kind, {"--OBJ": of}, points.get(field)))
+        for field, (code, name, of) in _TESTS.items()
+    )
+    return Panel(form.name, measurements)
+
+
 class Readings:
     """A subject's reading records in the order of the schedule, including those that are off it."""
 
@@ -78,17 +91,7 @@ class Readings:
         self._design, self._form = design, form
         self._records = sorted(casebook.records(form.name), key=self._position)
         self._places = {record.row: place for place, record in enumerate(self._records)}
-        points = {"other": {"N": 0, **OTHER_POINTS}}
-        self._panel = Panel(
-            form.name,
-            (
-                (
-                    field,
-                    Measurement(FINDINGS_ABOUT, code, name, form.by_name[field].kind, {"--OBJ": of}, points.get(field)),
-                )
-                for field, (code, name, of) in _TESTS.items()
-            ),
-        )
+        self._panel = panel(form)
 
     def time_points(self) -> Iterator[TimePoint]:
         for place, record in enumerate(self._records):
@@ -100,7 +103,7 @@ class Readings:
                 "--CAT": f"SITE OF MOVE {move}" if move else "ORIGINAL SITE",
                 **evaluated_by(record),
                 "VISITNUM": _visit_number(phase, times.index(time)) if time in times else None,
-                "VISIT": f"{phase} {phase.label(Fraction(time))}",
+                "VISIT": visit_name(phase, Fraction(time)),
                 "EPOCH": phase.upper(),
                 "--DTC": record.text("assessed"),
             }
