@@ -119,10 +119,7 @@ def cdisc_rules(study_type: AnyStudy) -> Iterator[str]:
 
 
 def rules_left_out(study_type: AnyStudy) -> Iterator[str]:
-    reasons = {f"{rule} checks it.": numbers for rule, numbers in not_applicable.KEPT_BY.items()}
-    for absent in (not_applicable.NO_SUCH_DATASET, not_applicable.NO_SUCH_VARIABLE):
-        reasons |= {f"Trialscore does not write {name}.": numbers for name, numbers in absent.items()}
-    reasons |= not_applicable.OTHER_REASONS
+    reasons = not_applicable.by_reason()
     yield table(("Why", "Rules"), ((why, _numbers(map(core_id, numbers))) for why, numbers in reasons.items()))
 
 

@@ -62,6 +62,10 @@ class FormField(NamedTuple):
     field: str
 
 
+CrfPages = Mapping[tuple[FormField, str], set[int]]
+"""The pages of the annotated forms on which a field is annotated with a variable, by the variable's name."""
+
+
 @dataclass(frozen=True)
 class Variable:
     name: str

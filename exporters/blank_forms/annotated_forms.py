@@ -1,19 +1,20 @@
 """acrf.pdf: the paper forms with the SDTM variables of each field, bookmarked by visit and by form."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 
+from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, NextPageTemplate, PageBreak, PageTemplate
 
 from exporters.blank_forms.annotation_boxes import AnnotationBoxes, PageRecord
 from exporters.blank_forms.paper_forms import TITLE, TOP, form_template, paper_sections
 from exporters.blank_forms.paper_parts import PAGE, WIDTH, PaperPage
 from exporters.common.export_info import ExportInfo
-from exporters.pdf.pages import BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, Bookmark, ContentsLine, Pages
+from exporters.pdf.pages import BOLD, BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, Bookmark, ContentsLine, Pages
 from exporters.pdf.report_tables import NOTE, text
 from scoring.casebook import SUBJECTS
-from scoring.datasets import FormField
+from scoring.datasets import CrfPages
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import DISPOSITION
 from studies.crf.logs import HISTORY
@@ -22,7 +23,7 @@ from studies.sdtm.annotations import Annotations
 from studies.study_type import AnyStudy
 
 _NAME = "Annotated case report forms"
-_DOMAINS_HEIGHT = 28  # Two lines of them.
+_DOMAINS_HEIGHT = 38  # For two lines of them, and the title of a form that runs on.
 _RUNNING, _END = "Running records", "End of study"
 _USUAL_VISITS = {**dict.fromkeys((SUBJECTS, CHECKLIST, HISTORY.name), SCREENING_VISIT.name), DISPOSITION.name: _END}
 KEY = (
@@ -46,13 +47,13 @@ class _Entry(Bookmark):
         self.canv.bookmarkPage(self.key)
 
 
-def write_annotated_forms(
-    path: Path, study_type: AnyStudy, export_info: ExportInfo
-) -> Mapping[tuple[FormField, str], set[int]]:
+def write_annotated_forms(path: Path, study_type: AnyStudy, export_info: ExportInfo) -> CrfPages:
     """Write the file, and return the pages on which each field is annotated with each variable."""
     annotations, canvas = Annotations(study_type), Pages(path, PAGE, export_info, _NAME)
     record = PageRecord(annotations.domains)
-    sections = paper_sections(study_type, lambda form, field: AnnotationBoxes(annotations.of_field(form, field), record))
+    sections = paper_sections(
+        study_type, lambda form, field: AnnotationBoxes(annotations.of_field(form, field), record)
+    )
     pages = [(title, page) for title, own in sections for page in own]
     by_visit, by_form = _indexes(study_type, pages)
     numbers, entries = count(), [list[_Entry]() for _ in pages]
@@ -62,16 +63,30 @@ def write_annotated_forms(
         canvas.addOutlineEntry(entry.title, entry.key, level, closed=level == 1)
         contents += [ContentsLine(entry, WIDTH)] if level < 2 else []
     story = [text(_NAME, TITLE), text(KEY, NOTE), *contents, NextPageTemplate("form")]
-    for (title, page), own in zip(pages, entries, strict=True):
+    starts = [_Entry(title, 0, next(numbers)) for title, _ in pages]
+    for (title, page), start, own in zip(pages, starts, entries, strict=True):
         forms = {form.name: form for form, _ in page.records}.values()
         general = AnnotationBoxes([each for form in forms for each in annotations.of_form(form)], record)
-        story += [PageBreak(), *own, text(title, TITLE), general, *page.content]
-    front = Frame(SIDE_MARGIN, BOTTOM_MARGIN, WIDTH, PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN, 0, 0, 0, 0)
-    template = form_template(_DOMAINS_HEIGHT)
-    template.onPageEnd = lambda *_: record.end_page(canvas, TOP)
-    document = BaseDocTemplate(str(path), pagesize=PAGE, pageTemplates=[PageTemplate(frames=[front]), template])
+        story += [PageBreak(), start, *own, text(title, TITLE), general, *page.content]
+    document = BaseDocTemplate(str(path), pagesize=PAGE, pageTemplates=_templates(record, starts))
     document.build(story, canvasmaker=lambda *_, **__: canvas)
     return record.pages
+
+
+def _templates(record: PageRecord, starts: Sequence[_Entry]) -> list[PageTemplate]:
+    """The page of the contents, and that of a form, which is headed once it is known what ran on to it."""
+
+    def head(canvas: Canvas, _: object) -> None:
+        record.end_page(canvas, TOP)
+        form = max(starts, key=lambda each: each.page)
+        if form.page < canvas.getPageNumber():
+            canvas.setFont(BOLD, 9)
+            canvas.drawString(SIDE_MARGIN, TOP - _DOMAINS_HEIGHT + 3, f"{form.title}, continued")
+
+    front = Frame(SIDE_MARGIN, BOTTOM_MARGIN, WIDTH, PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN, 0, 0, 0, 0)
+    template = form_template(_DOMAINS_HEIGHT)
+    template.onPageEnd = head
+    return [PageTemplate(frames=[front]), template]
 
 
 _Index = dict[str, dict[str, int]]

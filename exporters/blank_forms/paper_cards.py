@@ -6,9 +6,20 @@ from typing import Any
 from reportlab.platypus import Flowable, KeepTogether, Table
 
 from exporters.blank_forms.fixed_records import fixed_records
-from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, Annotate, PaperPage, answer_box, boxed, field_label, legend
+from exporters.blank_forms.paper_parts import (
+    HEAD,
+    LABEL,
+    WIDTH,
+    Annotate,
+    PaperPage,
+    also_for,
+    answer_box,
+    boxed,
+    field_label,
+    legend,
+)
 from exporters.pdf.pages import TINT
-from exporters.pdf.report_tables import NOTE, text
+from exporters.pdf.report_tables import text
 from scoring.forms import Field, Form
 from scoring.kinds import Scale
 
@@ -29,8 +40,7 @@ def _cards(form: Form, annotate: Annotate | None) -> list[Flowable]:
     if form.row_fields and len(fields) == 1:
         return [_checklist(form, headings, annotate)]
     if annotate:
-        others = [text(f"The same card is filled in for: {'; '.join(headings[1:])}.", NOTE)] if headings[1:] else []
-        return [card(form, fields, headings[0], annotate), *others, *scales]
+        return [card(form, fields, headings[0], annotate), *also_for(headings[1:]), *scales]
     if form.log:
         height = card(form, fields).wrap(WIDTH, _ROOM)[1] + 10
         room = _ROOM - sum(each.wrap(WIDTH, _ROOM)[1] + 4 for each in scales)

@@ -1,13 +1,24 @@
 """On paper, a grid of scores over time, turned the way the screen has it. Nothing derived is printed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 from typing import Any, NamedTuple
 
 from reportlab.platypus import Flowable, Table
 
 from exporters.blank_forms.paper_cards import card
-from exporters.blank_forms.paper_parts import HEAD, LABEL, WIDTH, Annotate, PaperPage, answer_box, boxed, field_label, legend
+from exporters.blank_forms.paper_parts import (
+    HEAD,
+    LABEL,
+    WIDTH,
+    Annotate,
+    PaperPage,
+    also_for,
+    answer_box,
+    boxed,
+    field_label,
+    legend,
+)
 from exporters.pdf.pages import RULE, TINT
 from exporters.pdf.report_tables import NOTE, text
 from scoring.forms import Field, Form
@@ -15,7 +26,7 @@ from scoring.grid import Grid, Lane
 from scoring.kinds import Choice
 
 _MOST_ACROSS, _MOST_DOWN = 7, 14
-_LABEL_WIDTH, _TIME_WIDTH, _ANNOTATION_WIDTH = 130, 56, 190
+_LABEL_WIDTH, _TIME_WIDTH = 130, 56
 _ANNOTATED_DOWN = 2
 
 
@@ -38,26 +49,46 @@ class _Block(NamedTuple):
 def grid_pages(grid: Grid, forms: Mapping[str, Form], independent: bool, annotate: Annotate | None) -> list[PaperPage]:
     """Where readings must be `independent`, a page holds one time, so that no evaluator sees an earlier score."""
     blocks = _blocks(grid, forms)
-    if annotate and grid.times_run_down:
-        return [_annotated_down(grid, block, annotate) for block in blocks]
+    if annotate:
+        return list(_annotated_pages(grid, blocks, annotate))
     most = _MOST_DOWN if grid.times_run_down else 1 if independent else _MOST_ACROSS
-    size = ceil(len(grid.times) / ceil(len(grid.times) / most))
-    spans = [range(len(grid.times))[start : start + size] for start in range(0, len(grid.times), size)]
     fields, pages = [line.field for block in blocks for line in block.lines], []
-    for span in spans:
+    for span in _spans(grid, most):
         for shown in [[block] for block in blocks] if len(fields) > _MOST_DOWN else [blocks]:
-            tables = [_down(grid, each, span) if grid.times_run_down else _across(grid, each, span, annotate) for each in shown]
+            tables = [_down(grid, each, span) if grid.times_run_down else _across(grid, each, span) for each in shown]
             records = [record for each in shown for record in each.records(span)]
             pages.append(PaperPage([*tables, *_abbreviations(grid), *legend(fields)], records))
     return pages
 
 
-def _annotated_down(grid: Grid, block: _Block, annotate: Annotate) -> PaperPage:
+def _spans(grid: Grid, most: int) -> list[range]:
+    size = ceil(len(grid.times) / ceil(len(grid.times) / most))
+    return [range(len(grid.times))[start : start + size] for start in range(0, len(grid.times), size)]
+
+
+def _annotated_pages(grid: Grid, blocks: Sequence[_Block], annotate: Annotate) -> Iterator[PaperPage]:
+    """Where patches have the same lines, the first stands for all."""
+    alike: dict[object, list[_Block]] = {}
+    for block in blocks:
+        alike.setdefault((block.form.name, *((line.field.name, *line.asked) for line in block.lines)), []).append(block)
+    for first, *others in alike.values():
+        notes = [*also_for([each.title for each in others]), *legend(line.field for line in first.lines)]
+        for span in _spans(grid, len(grid.times) if grid.times_run_down else _MOST_ACROSS):
+            tables = (
+                _annotated_down(grid, first, annotate)
+                if grid.times_run_down
+                else [_across(grid, first, span, annotate)]
+            )
+            yield PaperPage([*tables, *notes], [record for each in (first, *others) for record in each.records(span)])
+
+
+def _annotated_down(grid: Grid, block: _Block, annotate: Annotate) -> list[Flowable]:
     """The columns are too narrow to annotate. So the first lines stand for all, over a card of their fields."""
-    times, fields = range(len(grid.times)), [line.field for line in block.lines]
-    note = text(f"The lines go on to {grid.times[-1]}. Each has the fields below.", NOTE)
-    content = [_down(grid, block, times[:_ANNOTATED_DOWN]), *_abbreviations(grid), note]
-    return PaperPage([*content, card(block.form, fields, "", annotate), *legend(fields)], block.records(times))
+    return [
+        _down(grid, block, range(len(grid.times))[:_ANNOTATED_DOWN]),
+        text(f"The lines go on to {grid.times[-1]}. Their columns are these fields, in order.", NOTE),
+        card(block.form, [line.field for line in block.lines], "", annotate),
+    ]
 
 
 def _blocks(grid: Grid, forms: Mapping[str, Form]) -> list[_Block]:
@@ -89,7 +120,7 @@ def _blocks(grid: Grid, forms: Mapping[str, Form]) -> list[_Block]:
     return blocks
 
 
-def _across(grid: Grid, block: _Block, span: range, annotate: Annotate | None) -> Table:
+def _across(grid: Grid, block: _Block, span: range, annotate: Annotate | None = None) -> Table:
     title, form, lines, _ = block
     rows: list[list[Any]] = [[text(words, HEAD) for words in (title, *(grid.times[time] for time in span))]]
     rows += [[field_label(line.field), *(_box(line, time) for time in span)] for line in lines]
@@ -99,7 +130,7 @@ def _across(grid: Grid, block: _Block, span: range, annotate: Annotate | None) -
         for column, time in enumerate(span, 1)
         if not line.asked[time]
     ]
-    margin = [_ANNOTATION_WIDTH] if annotate else []
+    margin = [min(WIDTH / 2, WIDTH - _LABEL_WIDTH - _TIME_WIDTH * len(span))] if annotate else []
     if annotate:
         notes = ["", *(annotate(form, line.field) for line in lines)]
         rows = [[*row, note] for row, note in zip(rows, notes, strict=True)]

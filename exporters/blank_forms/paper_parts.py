@@ -87,3 +87,8 @@ def legend(fields: Iterable[Field]) -> Iterator[Flowable]:
     for scale, labels in scales.items():
         meanings = (f"{code}\xa0({meaning})" if meaning else code for code, meaning in scale.options)
         yield text(f"{', '.join(labels)}: {', '.join(meanings)}.", NOTE)
+
+
+def also_for(headings: Sequence[str]) -> list[Flowable]:
+    """A note that names the records which an annotated one stands for."""
+    return [text(f"The same is filled in for: {'; '.join(headings)}.", NOTE)] if headings else []

@@ -12,6 +12,7 @@ from lxml import etree
 from exporters.common.export_info import ExportInfo
 from exporters.define.analysis_results import AnalysisResults, PrimaryTest
 from exporters.define.codelists import Codelists
+from exporters.define.documents import NO_DOCUMENTS, LinkedDocuments
 from exporters.define.elements import Element, element, range_check, translated
 from exporters.define.header import DefineHeader
 from exporters.xpt.tables import Numbers, TransportTable
@@ -48,10 +49,10 @@ def write_define(
     lengths: Mapping[str, int],
     export_info: ExportInfo,
     adam: bool,
-    guide: str = "",
+    documents: LinkedDocuments = NO_DOCUMENTS,
     tests: Sequence[PrimaryTest] = (),
 ) -> None:
-    write_define_with_header(DefineHeader.of(export_info), folder, tables, lengths, adam, guide, tests)
+    write_define_with_header(DefineHeader.of(export_info), folder, tables, lengths, adam, documents, tests)
 
 
 def write_define_with_header(
@@ -60,16 +61,13 @@ def write_define_with_header(
     tables: Sequence[TransportTable],
     lengths: Mapping[str, int],
     adam: bool,
-    guide: str = "",
+    documents: LinkedDocuments = NO_DOCUMENTS,
     tests: Sequence[PrimaryTest] = (),
 ) -> None:
-    """Write define.xml and its stylesheet. Datasets that are not `adam` are SDTM if they have a class.
-
-    `guide` is the file name of the reviewer's guide, if there will be one beside it.
-    """
+    """Write define.xml and its stylesheet. Datasets that are not `adam` are SDTM if they have a class."""
     standard = _ADAM if adam else _SDTM if all(table.dataset.kind for table in tables) else _LEGACY
     kind, subject = standard.name, standard.subject
-    definitions = _Definitions(lengths, standard, header.dictionaries)
+    definitions = _Definitions(lengths, standard, header.dictionaries, documents)
     results = AnalysisResults(tests, tables)
     for table in tables:
         definitions.add(table)
@@ -81,10 +79,6 @@ def write_define_with_header(
         Description=header.description,
         def_DefineVersion="2.1.0",
     )
-    if guide:
-        metadata.insert(1, element("def_SupplementalDoc", element("def_DocumentRef", leafID="LF.ADRG")))
-        title = element("def_title", "Analysis Data Reviewer's Guide")
-        metadata.append(element("def_leaf", title, ID="LF.ADRG", xlink_href=guide))
     if (displays := results.displays()) is not None:
         metadata.append(displays)
     names = element(
@@ -114,8 +108,14 @@ def write_define_with_header(
 class _Definitions:
     """Collects define.xml's definitions. A method that defines something returns its reference, so no OID dangles."""
 
-    def __init__(self, lengths: Mapping[str, int], standard: _Standard, dictionaries: Mapping[str, str]) -> None:
-        self._lengths, self._standard = lengths, standard
+    def __init__(
+        self,
+        lengths: Mapping[str, int],
+        standard: _Standard,
+        dictionaries: Mapping[str, str],
+        documents: LinkedDocuments,
+    ) -> None:
+        self._lengths, self._standard, self._documents = lengths, standard, documents
         self._codelists = Codelists(dictionaries)
         self._labels: dict[str, str] = {}
         self._value_lists: list[Element] = []
@@ -131,8 +131,9 @@ class _Definitions:
         if results.joins_datasets:
             self._comment("JOIN", "The first dataset's rows are used for the subjects who have a row in the others.")
         yield element("def_Standards", guide if used.guide else None, *self._codelists.standards())
+        yield from self._documents.references()
         yield from (*self._value_lists, *self._where_clauses, *results.where_clauses, *self._datasets, *self._items)
-        yield from (*self._codelists.definitions(), *self._methods, *self._comments)
+        yield from (*self._codelists.definitions(), *self._methods, *self._comments, *self._documents.leaves())
 
     def add(self, table: TransportTable) -> None:
         dataset, name, standard = table.dataset, table.dataset.name, self._standard
@@ -186,6 +187,7 @@ class _Definitions:
         origin = element(
             "def_Origin",
             None if is_derived else translated(variable.derivation),
+            self._documents.page_reference(variable),
             Type=variable.origin.value,
             Source={
                 Origin.COLLECTED: "Subject" if variable.by_subject else "Investigator",

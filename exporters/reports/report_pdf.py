@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
-from typing import cast
 
 from reportlab.lib.pagesizes import LETTER
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, PageBreak
 
 from exporters.common.export_info import ExportInfo
-from exporters.pdf.pages import BOLD, INK, REGULAR, Bookmark, ContentsLine, Pages
+from exporters.pdf.pages import Bookmark, ContentsLine, Pages
 from exporters.pdf.report_tables import text
 from exporters.pdf.sections import SECTION, TITLE, WIDTH, headed, on_one_page, write_story
 from scoring.report import Report, Section

@@ -5,13 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from exporters.define.documents import ANALYSIS_GUIDE, ANNOTATED_FORMS, TABULATION_GUIDE
 from exporters.xpt.tables import TransportTable
 from scoring.datasets import Dataset
 from scoring.wording import counted
 
-CODE_LIST, FILE_LIST, GUIDE = "code-list.pdf", "file-list.pdf", "adrg.pdf"
+CODE_LIST, FILE_LIST = "code-list.pdf", "file-list.pdf"
 _DESCRIPTIONS = {  # By the first pattern that a path matches.
-    GUIDE: "The reviewer's guide to the analysis datasets.",
+    ANALYSIS_GUIDE: "The reviewer's guide to the analysis datasets.",
+    TABULATION_GUIDE: "The reviewer's guide to the SDTM datasets.",
+    ANNOTATED_FORMS: "The blank forms, annotated with their SDTM variables.",
     CODE_LIST: "The codes of each variable in each dataset.",
     FILE_LIST: "This list.",
     "define.xml": "Define-XML 2.1: the variables, derivations and codes of the datasets beside it.",

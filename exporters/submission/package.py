@@ -15,15 +15,16 @@ from exporters.common.staging import staged_folder
 from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
 from exporters.define.analysis_results import PrimaryTest, primary_tests
+from exporters.define.documents import ANALYSIS_GUIDE, ANNOTATED_FORMS, NO_DOCUMENTS, TABULATION_GUIDE, LinkedDocuments
 from exporters.define.writer import write_define
 from exporters.listings.photographs import PHOTOGRAPHS_FOLDER, photograph_files, photograph_index
 from exporters.programs.writer import write_programs
 from exporters.reports.results_json import write_results
 from exporters.reports.study_report import exported_report
-from exporters.submission.file_descriptions import GUIDE, FileDescription
+from exporters.submission.file_descriptions import FileDescription
 from exporters.xpt.tables import Transliteration, for_transport, text_lengths
 from exporters.xpt.writer import write_transport
-from scoring.datasets import Table
+from scoring.datasets import CrfPages, Table
 from scoring.errors import UserError
 from scoring.wording import counted
 from storage.closeout.snapshots import StudyPhotographs, for_export
@@ -117,22 +118,32 @@ class Package:
                 self._check_conformance(analysis)
                 return self._write_datasets(analysis, {}, _ADAM, tests=_tests(trial)).notices
         with self._workbooks(listings if documents else []) as workbooks:
-            written = self._write_every_dataset(trial, analysis, listings)
+            crf_pages = self._write_annotated_forms(trial) if documents else None
+            written = self._write_every_dataset(trial, analysis, listings, crf_pages)
             analysis.clear()  # With SDTM, most of the memory in use.
             if documents:
                 self._write_documents(trial, photographs, listings, workbooks, written)
         return written.notices
 
+    def _write_annotated_forms(self, trial: Trial) -> CrfPages:
+        from exporters.blank_forms.annotated_forms import write_annotated_forms
+
+        self.progress(f"Writing {ANNOTATED_FORMS}")
+        path = self._destination(self._study_folder(_SDTM) / ANNOTATED_FORMS)
+        return write_annotated_forms(path, trial.study_type, self.export_info)
+
     @gc_paused()
-    def _write_every_dataset(self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table]) -> _Written:
+    def _write_every_dataset(
+        self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table], crf_pages: CrfPages | None
+    ) -> _Written:
         randomization, tabulations = trial.randomization(), trial.tabulations()
         legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
         self._check_conformance(analysis, tabulations, legacy)
-        first = self._write_datasets(analysis, {}, _ADAM, GUIDE, _tests(trial))
+        first = self._write_datasets(analysis, {}, _ADAM, LinkedDocuments(ANALYSIS_GUIDE), _tests(trial))
         parts = (
             first,
             self._write_datasets(legacy, first.lengths, _LEGACY),
-            self._write_datasets(tabulations, first.lengths, _SDTM),
+            self._write_datasets(tabulations, first.lengths, _SDTM, LinkedDocuments(TABULATION_GUIDE, crf_pages)),
         )
         notices = [notice for part in parts for notice in part.notices]
         notices += [self.pk.notice, *self.pk.output.warnings] if self.pk else []
@@ -143,7 +154,7 @@ class Package:
         tables: Sequence[Table],
         at_least: Mapping[str, int],
         place: str,
-        guide: str = "",
+        documents: LinkedDocuments = NO_DOCUMENTS,
         tests: Sequence[PrimaryTest] = (),
     ) -> _Written:
         if not tables:
@@ -156,7 +167,7 @@ class Package:
             write_transport(folder / table.file_name, table, lengths, self.export_info.stamp, self.discards_data)
             self.descriptions.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
         self.progress("Writing define.xml")
-        write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide, tests=tests)
+        write_define(folder, converted, lengths, self.export_info, place == _ADAM, documents, tests)
         self._record_breaches(check_define(folder))
         notices = [notice for table in converted for notice in table.notices]
         return _Written(lengths, notices, [each for table in converted for each in table.transliterations])
@@ -208,7 +219,7 @@ class Package:
         for name, content in photograph_files(trial, photographs):
             self.progress(f"Writing {name}")
             self._destination(self._folder(PHOTOGRAPHS_FOLDER) / name).write_bytes(content)
-        self.progress("Writing the reviewer's guide and the lists of files and codes")
+        self.progress("Writing the reviewer's guides and the lists of files and codes")
         write_documents(
             self.root, self._destination, trial, self.export_info, self.descriptions, self.breaches, written.notices
         )

@@ -19,6 +19,7 @@ from scoring.wording import counted, listed
 from studies.adam.population_report import population_counts
 from studies.cdisc.terminology import ADAM_EDITION, SDTM_EDITION
 from studies.method import Method
+from studies.study_type import AnyStudy
 from studies.trial import Trial
 
 _NAME = "Analysis data reviewer's guide"
@@ -54,9 +55,16 @@ def write_guide(
         Section("Conformance findings", tuple(_findings(breaches))),
         Section("Programs", tuple(_programs(files))),
     )
-    subtitle = ": ".join(filter(None, (_NAME, export_info.protocol.title)))
+    write_under_title(path, _NAME, study_type, export_info, sections)
+
+
+def write_under_title(
+    path: Path, name: str, study_type: AnyStudy, export_info: ExportInfo, sections: Sequence[Section]
+) -> None:
+    """Write a guide, which opens with the study and its state."""
+    subtitle = ": ".join(filter(None, (name, export_info.protocol.title)))
     opening = title_block(export_info, subtitle, study_facts(study_type, export_info))
-    write_sections(path, Pages(path, LETTER, export_info, _NAME), opening, sections)
+    write_sections(path, Pages(path, LETTER, export_info, name), opening, sections)
 
 
 def _sources(method: Method) -> Iterator[Block]:
@@ -157,7 +165,7 @@ def _departures(breaches: Sequence[Breach]) -> Iterator[Block]:
             "Where the two differ, these datasets follow FDA's specification, since it is what FDA asks of this kind "
             "of study. A validator will report the following."
         )
-        yield _breach_table("Departures", departures)
+        yield breach_table("Departures", departures)
     else:
         yield Paragraph("The conformance check found no such departure in these datasets.")
 
@@ -170,10 +178,10 @@ def _findings(breaches: Sequence[Breach]) -> Iterator[Block]:
         "does not replace it."
     )
     if others := [each for each in breaches if each.severity is not Severity.DEPARTURE]:
-        yield _breach_table("Errors and warnings", others)
+        yield breach_table("Errors and warnings", others)
 
 
-def _breach_table(title: str, breaches: Sequence[Breach]) -> ReportTable:
+def breach_table(title: str, breaches: Sequence[Breach]) -> ReportTable:
     rows = tuple((str(each), each.explanation or "It must be put right before a final export.") for each in breaches)
     return ReportTable(title, ("Finding", "Why it remains"), rows)
 

@@ -31,7 +31,11 @@ _IN_MANY_DOMAINS = {"VISIT": "SV", "EPOCH": "EX"}  # Annotated once, under the d
 _CONDITIONS = {
     **{("DS", SUBJECTS, field): f"DSDECOD = {term}" for field, term in MILESTONES.items()},
     **{
-        ("DS", DISPOSITION.name, field): f"DSSCAT = {END_OF_TREATMENT if field.startswith('treatment') else END_OF_STUDY}"
+        (
+            "DS",
+            DISPOSITION.name,
+            field,
+        ): f"DSSCAT = {END_OF_TREATMENT if field.startswith('treatment') else END_OF_STUDY}"
         for field in DISPOSITION.by_name
     },
     ("IE", CHECKLIST, "answer"): "the criterion is not met",
@@ -47,7 +51,10 @@ class Annotations:
         self.domains = {each.name: each.label for each in datasets}
         self._by_field: dict[FormField, list[Annotation]] = defaultdict(list)
         self._by_form: dict[str, list[Annotation]] = defaultdict(list)
-        for each in (*(each for dataset in datasets for each in _of_dataset(dataset, sources)), *_constants(study_type)):
+        for each in (
+            *(each for dataset in datasets for each in _of_dataset(dataset, sources)),
+            *_constants(study_type),
+        ):
             form, field = each.fields[0]
             is_heading = study_type.forms[form].by_name[field] in study_type.forms[form].row_fields
             if is_heading or each.fields[1:]:

@@ -102,7 +102,9 @@ class Sources:
         ]
         variables = []
         for variable in dataset.variables:
-            of_values = (field for _, value, _ in parameters if value.name == variable.name for field in value.entered_in)
+            of_values = (
+                field for _, value, _ in parameters if value.name == variable.name for field in value.entered_in
+            )
             variables.append(sourced(variable, [*self.of_variable(dataset, variable), *of_values]))
         return replace(dataset, parameters=tuple(parameters), variables=tuple(variables))
 

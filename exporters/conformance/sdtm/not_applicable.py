@@ -65,3 +65,11 @@ OTHER_REASONS = {
     "TS has no parameter AGE or AGETXT.": (736,),
     "TSVAL1 and its like are made only by splitting a long TSVAL, so none follows a blank.": (151, 582),
 }
+
+
+def by_reason() -> dict[str, tuple[int, ...]]:
+    """All of these, each under a sentence that says why."""
+    reasons: dict[str, tuple[int, ...]] = {f"{rule} checks it.": numbers for rule, numbers in KEPT_BY.items()}
+    for absent in (NO_SUCH_DATASET, NO_SUCH_VARIABLE):
+        reasons |= {f"Trialscore does not write {name}.": numbers for name, numbers in absent.items()}
+    return reasons | OTHER_REASONS
