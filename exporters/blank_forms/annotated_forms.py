@@ -11,7 +11,7 @@ from exporters.blank_forms.annotation_boxes import AnnotationBoxes, PageRecord
 from exporters.blank_forms.paper_forms import TITLE, TOP, form_template, paper_sections
 from exporters.blank_forms.paper_parts import PAGE, WIDTH, PaperPage
 from exporters.common.export_info import ExportInfo
-from exporters.pdf.pages import BOLD, BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, Bookmark, ContentsLine, Pages
+from exporters.pdf.pages import BOLD, BOTTOM_MARGIN, SIDE_MARGIN, TOP_MARGIN, Bookmark, ContentsLine, Pages, first_line
 from exporters.pdf.report_tables import NOTE, text
 from scoring.casebook import SUBJECTS
 from scoring.datasets import CrfPages
@@ -80,8 +80,9 @@ def _templates(record: PageRecord, starts: Sequence[_Entry]) -> list[PageTemplat
         record.end_page(canvas, TOP)
         form = max(starts, key=lambda each: each.page)
         if form.page < canvas.getPageNumber():
+            title = first_line(form.title, BOLD, 9, WIDTH / 2)
             canvas.setFont(BOLD, 9)
-            canvas.drawString(SIDE_MARGIN, TOP - _DOMAINS_HEIGHT + 3, f"{form.title}, continued")
+            canvas.drawString(SIDE_MARGIN, TOP - _DOMAINS_HEIGHT + 3, f"{title}, continued")
 
     front = Frame(SIDE_MARGIN, BOTTOM_MARGIN, WIDTH, PAGE[1] - TOP_MARGIN - BOTTOM_MARGIN, 0, 0, 0, 0)
     template = form_template(_DOMAINS_HEIGHT)

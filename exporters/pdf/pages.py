@@ -74,6 +74,12 @@ def wrapped(text: str, font: str, size: float, width: float) -> tuple[str, ...]:
     return tuple(lines)
 
 
+def first_line(text: str, font: str, size: float, width: float) -> str:
+    """As much of the text as fits."""
+    first, *rest = wrapped(text, font, size, width)
+    return f"{first}…" if rest else text
+
+
 class Bookmark(Flowable):
     """An entry in the PDF's outline, which leads to this place on the page."""
 
@@ -100,8 +106,8 @@ class ContentsLine(Flowable):
     def draw(self) -> None:
         pages, bookmark = cast(Pages, self.canv), self._bookmark
         pages.setFillColor(INK)
-        pages.setFont(REGULAR if bookmark.level else BOLD, 9)
-        pages.drawString(14 * bookmark.level, 3, bookmark.title)
+        pages.setFont(font := REGULAR if bookmark.level else BOLD, 9)
+        pages.drawString(14 * bookmark.level, 3, first_line(bookmark.title, font, 9, self.width - 50))
         pages.linkRect("", bookmark.key, (0, 0, self.width, 13), relative=1)
         pages.translate(self.width, 3)
         pages.draw_page_of(bookmark)

@@ -40,7 +40,15 @@ def written(session, tmp_path_factory):
 
 @pytest.mark.parametrize(
     ("name", "times"),
-    [("aelist.pdf", 2), ("report.pdf", 2), ("adrg.pdf", 1), ("file-list.pdf", 1), ("code-list.pdf", 1)],
+    [
+        ("aelist.pdf", 2),
+        ("report.pdf", 2),
+        ("adrg.pdf", 1),
+        ("csdrg.pdf", 2),
+        ("acrf.pdf", 0),
+        ("file-list.pdf", 1),
+        ("code-list.pdf", 1),
+    ],
 )
 def test_pdf_has_it_in_the_title_and_the_event_and_says_draft_on_every_page(written, name, times):
     pages = pdf_pages(written(name))
