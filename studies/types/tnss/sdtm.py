@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scoring.casebook import SUBJECTS
 from scoring.datasets import Row
 from studies.crf.course import EQUIVALENCE, PARALLEL, Compliance, Course, PlannedVisit
 from studies.crf.exposure import RUN_IN, TREATMENT, Arm, Exposure, actual_letter, arm_of
@@ -23,6 +24,11 @@ _VISITS = (
     PlannedVisit(2, "Randomization", 1, "The day of randomization"),
     PlannedVisit(3, "End of study", None, "The day on which the subject completes the study"),
 )
+
+
+def visits_of(form: str) -> list[str]:
+    """The visits whose dates a form has."""
+    return [each.name for each in {SUBJECTS: _VISITS[:2], DISPOSITION.name: _VISITS[2:]}.get(form, ())]
 
 
 def course(design: TnssDesign) -> Course:
