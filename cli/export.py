@@ -1,4 +1,4 @@
-"""The commands that write a study's data out, and check it: export, extract and verify."""
+"""The commands that write a study's data out, and check it: export, extract, archive and verify."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 @click.argument("folder", type=PATH)
 @click.option("--draft", is_flag=True, help="Without treatments, and marked as a draft. It needs no lock.")
 @click.option("--only", type=click.Choice(["adam"], case_sensitive=False), help="Just the ADaM files and define.xml.")
+@click.option("--dataset-json", is_flag=True, help="Also write each dataset as CDISC Dataset-JSON 1.1.")
 @click.option("--pk", type=PATH, metavar="FILE", help="A combined study's pharmacokinetic data, to carry beside it.")
 @click.option("--endogenous", is_flag=True, help="With --pk: keep the periods that are high before the dose.")
 @click.option(
@@ -31,6 +32,7 @@ def export(
     folder: Path,
     draft: bool,
     only: str | None,
+    dataset_json: bool,
     pk: Path | None,
     endogenous: bool,
     waive_held: str,
@@ -50,7 +52,7 @@ def export(
         if waive_held:
             waivers.waive_late_changes(session, waive_held)
         try:
-            export_and_say(session, folder, draft, only_adam=only == "adam", pk=pk, endogenous=endogenous)
+            export_and_say(session, folder, draft, only == "adam", pk, endogenous, with_json=dataset_json)
         except waivers.LateChangesHeld as error:
             raise UserError(f"{error} See “trialscore held”, and give --waive-held REASON.") from None
 
@@ -69,6 +71,21 @@ def extract(study: Path, file: Path, user: str | None) -> None:
 
     with signed_in(study, user) as session:
         say(f"Saved {save_extract(session, file)} to {file}.")
+
+
+@click.command()
+@study_argument
+@click.argument("file", type=PATH)
+@user_option
+def archive(study: Path, file: Path, user: str | None) -> None:
+    """Save the study as a new CDISC ODM file.
+
+    It has the forms, users, values and audit trail of your sites, and is blind whenever your listings are.
+    """
+    from exporters.odm.archive import save_archive
+
+    with signed_in(study, user) as session:
+        say(f"Saved {save_archive(session, file)} to {file}.")
 
 
 @click.command()
@@ -106,13 +123,14 @@ def export_and_say(
     only_adam: bool = False,
     pk: Path | None = None,
     endogenous: bool = False,
+    with_json: bool = False,
 ) -> None:
     from exporters.submission import package
     from importers.lab.pk_file import read_pk
     from storage.closeout.unblinding import was_ever_unblinded
 
     data = replace(read_pk(pk), endogenous=endogenous) if pk else None
-    exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=data)
+    exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, with_json=with_json)
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if was_ever_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")

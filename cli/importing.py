@@ -42,7 +42,7 @@ def import_sheets(
     dry_run: bool,
     user: str | None,
 ) -> None:
-    """Import CSV, TSV, XLSX, XLS or XPT files, all or nothing.
+    """Import sheets, datasets or ODM files, all or nothing.
 
     The files can come in any order. A blank never erases a saved value, and a changed one needs --reason.
     With nothing after the =, --sheet and --map leave that sheet or column out.

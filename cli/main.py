@@ -54,6 +54,7 @@ _COMMANDS = [
     unblind.unblind,
     export.export,
     export.extract,
+    export.archive,
     export.verify,
     audit.audit,
     audit.casebook,

@@ -182,7 +182,7 @@ def in_vitro(
 def adsl(sdtm_folder: Path, out_folder: Path) -> None:
     """Derive ADSL from any study's SDTM.
 
-    Reads DM, SUPPDM, DS and VS (XPT or CSV) from SDTM_FOLDER, and writes adsl.xpt and define.xml to OUT_FOLDER,
+    Reads DM, SUPPDM, DS and VS (XPT, JSON or CSV) from SDTM_FOLDER, and writes adsl.xpt and define.xml to OUT_FOLDER,
     which must be new or empty. Reports each fallback used and each variable left empty.
     """
     from exporters.tools.adsl_from_sdtm import write_adsl

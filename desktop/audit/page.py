@@ -48,6 +48,7 @@ class AuditPage(Page):
         ]
         if context.session.sites(roles.READ):
             buttons.append(button("Save all casebooks…", self._save_casebooks))
+            buttons.append(button("Save an ODM archive…", self._save_archive))
         parts = self.saving, self.tabs, self.filters, self.problem, (self._stack, 1), self.detail
         self.lay_out(*parts, beside_title=tuple(buttons))
         start_focus_at(self, self.filters.subject)
@@ -102,6 +103,9 @@ class AuditPage(Page):
 
     def _save_casebooks(self) -> None:
         self.saving.ask("A casebook for each subject, in the new folder", "casebooks", "", tasks.save_casebooks)
+
+    def _save_archive(self) -> None:
+        self.saving.ask("The study and its audit trail, to the ODM file", "archive", ".xml", tasks.save_archive)
 
     def _saving_ended(self) -> None:
         if self.table is self.accesses:

@@ -34,3 +34,9 @@ def save_casebooks(progress: Progress, session: Session, folder: Path) -> str:
     from exporters.archive import casebook_pdf
 
     return f"Saved {counted(casebook_pdf.save_casebooks(session, folder, progress), 'casebook')} to {folder}."
+
+
+def save_archive(progress: Progress, session: Session, path: Path) -> str:
+    from exporters.odm import archive
+
+    return f"Saved {archive.save_archive(session, path, progress)} to {path}."

@@ -50,6 +50,7 @@ class ExportStep(Step):
         self.endogenous.hide()
         self.pk.line.textChanged.connect(lambda text: self.endogenous.setVisible(bool(text)))
         self.only_adam = QCheckBox("Only the ADaM datasets and their define.xml")
+        self.with_json = QCheckBox("Also as Dataset-JSON")
         self.button = button("", self._export, primary=True)
         self.files = LineTable("Files written", ("Written",))
         self.files.show_lines([], _NO_FILES)
@@ -57,7 +58,7 @@ class ExportStep(Step):
         explanation = (
             "Datasets, listings, the report, the lock's certificate and a manifest. An export never overwrites another."
         )
-        starting = row(self.only_adam, None, self.button)
+        starting = row(self.only_adam, self.with_json, None, self.button)
         self.lay_out(explanation, self._waiving, self.folder, self.pk, self.endogenous, starting, (self.files, 1))
         start_focus_at(self, self.folder)
 
@@ -98,7 +99,7 @@ class ExportStep(Step):
             return
         ticket, only_adam = self.context.session.ticket(), self.only_adam.isChecked()
         pk = None if self.pk.isHidden() else self.pk.path()
-        choices = not self._final, only_adam, pk, self.endogenous.isChecked()
+        choices = not self._final, only_adam, pk, self.endogenous.isChecked(), self.with_json.isChecked()
         self.job.start("Starting", tasks.export, ticket, folder, *choices, done=self._show)
 
     def _waive(self) -> bool:

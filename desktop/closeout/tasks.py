@@ -86,7 +86,14 @@ def unblind(
 
 
 def export(
-    progress: Progress, session: Session, folder: Path, draft: bool, only_adam: bool, pk: Path | None, endogenous: bool
+    progress: Progress,
+    session: Session,
+    folder: Path,
+    draft: bool,
+    only_adam: bool,
+    pk: Path | None,
+    endogenous: bool,
+    with_json: bool = False,
 ) -> "ExportResult":
     from exporters.submission import (
         package,  # Its libraries take a second to load, which no other task should wait for.
@@ -94,7 +101,9 @@ def export(
     from importers.lab.pk_file import read_pk
 
     data = replace(read_pk(pk), endogenous=endogenous) if pk else None
-    return package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, progress=progress)
+    return package.export(
+        session, folder, draft=draft, only_adam=only_adam, pk=data, with_json=with_json, progress=progress
+    )
 
 
 @killable

@@ -39,7 +39,7 @@ _GUIDE = (
     "a column for each time point. You will see what they would change before anything is saved.\n\n"
     "To collect data away from Trialscore, start from the blank workbook or the paper forms."
 )
-_FILTER = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xpt);;All files (*)"
+_FILTER = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xpt *.json *.ndjson *.xml);;All files (*)"
 _NOTES_IN_VIEW = 3
 
 

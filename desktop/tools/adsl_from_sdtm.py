@@ -10,7 +10,7 @@ from widgets.base.building_blocks import button, card, centred, column, holder, 
 from widgets.fields.path_field import PathField
 
 _ABOUT = (
-    "From any study's DM, SUPPDM, DS and VS, as XPT or CSV, this writes adsl.xpt and its define.xml. "
+    "From any study's DM, SUPPDM, DS and VS, as XPT, Dataset-JSON or CSV, this writes adsl.xpt and its define.xml. "
     "It changes no study and overwrites nothing."
 )
 

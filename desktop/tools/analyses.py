@@ -20,7 +20,7 @@ from tools.settings import Setting
 from widgets.base.building_blocks import button, holder, row
 from widgets.fields.path_field import PathField
 
-_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.xpt);;All files (*)"
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.xpt *.json *.ndjson *.xml);;All files (*)"
 _WRITES = "It writes a PDF report, results.json and the data as XPT. It changes no study and overwrites nothing."
 
 

@@ -25,6 +25,7 @@ _DESCRIPTIONS = {  # By the first pattern that a path matches.
     "results/results.json": "The figures of each test, for programs to read.",
     "results/lock-certificate.pdf": "The certificate of the database lock.",
     "results/conformance.*": "The findings of the conformance check.",
+    "dataset-json/*/*.json": "The transport file of the same name, as Dataset-JSON 1.1.",
     "manifest.json": "The SHA-256 of every other file, and the state of the study that they were made from.",
 }
 

@@ -14,6 +14,7 @@ from exporters.common.progress import Progress, ignore_progress
 from exporters.common.staging import staged_folder
 from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
+from exporters.dataset_json import JSON_FOLDER, write_dataset_json
 from exporters.define.writer import write_define
 from exporters.listings.photographs import PHOTOGRAPHS_FOLDER, photograph_files, photograph_index
 from exporters.programs.writer import write_programs
@@ -59,6 +60,7 @@ def export(
     draft: bool = False,
     only_adam: bool = False,
     pk: Crossover | None = None,
+    with_json: bool = False,
     progress: Progress = ignore_progress,
 ) -> ExportResult:
     """Write the package into a new or empty folder, whole or not at all."""
@@ -69,7 +71,9 @@ def export(
         progress("Verifying the study file")
         trial, provenance, photographs = for_export(session, draft)
         combined = combine(trial, pk) if pk else None
-        package = Package(stage, ExportInfo.of(trial.study_type.protocol, provenance), progress, combined)
+        package = Package(
+            stage, ExportInfo.of(trial.study_type.protocol, provenance), progress, combined, with_json=with_json
+        )
         notices = package.write(trial, photographs, only_adam)
         omissions = []
         if held_count := len(provenance.history.held):
@@ -100,6 +104,7 @@ class Package:
     discards_data: bool = False  # All is made, but only what describes the datasets reaches the disk.
     breaches: list[Breach] = field(default_factory=list)  # What the conformance check has found so far.
     descriptions: list[FileDescription] = field(default_factory=list)
+    with_json: bool = False
 
     def write(self, trial: Trial, photographs: StudyPhotographs, only_adam: bool, documents: bool = True) -> list[str]:
         """Write the files, and return the notices about the data. Without `documents`, only datasets and define.xml."""
@@ -145,6 +150,8 @@ class Package:
             self.progress(f"Writing {table.file_name}")
             write_transport(folder / table.file_name, table, lengths, self.export_info.stamp, self.discards_data)
             self.descriptions.append(FileDescription.of(folder.relative_to(self.root), table, declared.dataset))
+            if self.with_json:
+                write_dataset_json(self._folder(JSON_FOLDER, place.split("/")[1]), table, lengths, self.export_info)
         self.progress("Writing define.xml")
         write_define(folder, converted, lengths, self.export_info, adam=place == _ADAM, guide=guide)
         self._record_breaches(check_define(folder))

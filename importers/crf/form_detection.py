@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from importers.crf.headings import VALUE, FormHeadings
+from importers.crf.headings import SITE, VALUE, FormHeadings
+from importers.crf.odm_sheets import form_sheets, with_codes_where_needed
 from importers.crf.quantities import in_own_units
 from importers.crf.redcap import instrument_sheets, is_redcap_export
 from importers.crf.reshape import reshape_rows
@@ -25,7 +26,7 @@ from importers.parsing.options import ANY_FORM, LEFT_OUT, SET_FORM, ImportOption
 from importers.parsing.values import SUBJECT
 from importers.readers.any_table import read_sheets
 from importers.readers.header_detection import TextTable, fullest_row, header_of, is_empty, table_under
-from importers.readers.sheets import ImportMessages, Sheet, SheetPlace, folded
+from importers.readers.sheets import REDCAP, TRIALSCORE, ImportMessages, Sheet, SheetPlace, folded
 from importers.sdtm.demographics import DM_HEADINGS, as_subjects, is_demographics
 from scoring.casebook import SUBJECTS
 from scoring.errors import UserError
@@ -74,6 +75,8 @@ class FormDetector:
             return
         sheets = read_sheets(path, name, self._headings | DM_HEADINGS)
         for sheet in sheets:
+            for note in sheet.file_notes:
+                self._messages.notice(SheetPlace(name), note)
             if sheet.hidden:
                 self._messages.notice(SheetPlace(sheet.name), "it is hidden, and was not read")
         sheets = [sheet for sheet in sheets if not is_empty(sheet)]
@@ -86,9 +89,10 @@ class FormDetector:
         yield from read
 
     def _parts(self, sheet: Sheet) -> list[Sheet]:
-        if is_redcap_export(sheet):
-            return instrument_sheets(sheet, self._options.columns.get(ANY_FORM, {}), self._messages)
-        return [sheet]
+        renamed = self._options.columns.get(ANY_FORM, {})
+        if sheet.system == REDCAP or (not sheet.system and is_redcap_export(sheet)):
+            return instrument_sheets(sheet, renamed, self._messages)
+        return form_sheets(sheet, renamed, self._messages) if sheet.system else [sheet]
 
     def _read_sheet(self, sheet: Sheet, path: Path, alone: bool, is_instrument: bool) -> DetectedSheet:
         """`alone` is whether the file has no other sheet."""
@@ -138,15 +142,18 @@ class FormDetector:
             if not given:
                 self._messages.notice(SheetPlace(sheet.name), f"its columns are those of {self._forms[form].title}")
             if check_columns(table, mapping.columns, self._form_headings[form], self._messages):
-                rows = self._rows(table, mapping)
+                rows = self._rows(sheet, table, mapping)
                 if sheet.title and not is_instrument:
                     refuse_half_converted(rows, self._forms[form].fields, self._messages)
                 return DetectedSheet(mapping, sheet.source, rows)
         return DetectedSheet(mapping, sheet.source)
 
-    def _rows(self, table: TextTable, mapping: ColumnMapping) -> list[Row]:
+    def _rows(self, sheet: Sheet, table: TextTable, mapping: ColumnMapping) -> list[Row]:
         form_headings = self._form_headings[mapping.form]
-        table = without_missing_values(table, mapping.columns, form_headings, self._messages)
+        fields = {**form_headings.fields, SITE.name: self._forms[SUBJECTS].by_name[SITE.name]}
+        table = with_codes_where_needed(table, mapping.columns, sheet.codes, fields, self._messages)
+        if sheet.system != TRIALSCORE:  # In our own archive, “N/A” is what somebody typed.
+            table = without_missing_values(table, mapping.columns, form_headings, self._messages)
         table = in_own_units(table, mapping.columns, form_headings, self._messages)
         return reshape_rows(table, mapping.columns, form_headings, self._messages)
 

@@ -9,7 +9,7 @@ from importers.crf.adam_names import adam_names, own_code
 from importers.crf.times_of_day import clock_fields
 from importers.parsing.values import SUBJECT
 from importers.parsing.vocabulary import ColumnMeaning, Vocabulary
-from importers.readers.sheets import folded
+from importers.readers.sheets import EVENT_HEADING, folded
 from scoring.forms import Field, Form
 from scoring.kinds import Choice, Scale, Text
 from scoring.times import Moment
@@ -19,7 +19,7 @@ from studies.crf.coding import DICTIONARIES
 SITE, STUDY = Field("site", "Site", Text()), Field("study", "Study", Text())
 PARAMETER, VALUE = Field("parameter", "Parameter", Text()), Field("value", "Value", Text())
 DERIVATION = Field("derivation", "Derivation type", Text())
-EVENT = Field("redcap_event", "REDCap event", Text())
+EVENT = Field("redcap_event", EVENT_HEADING, Text())
 
 _HOURS, _DAYS = ("h", "hr", "hrs", "hour", "hours"), ("d", "day")
 _UNITS = {"hour": (*_HOURS, "t"), "day": _DAYS, "time": (*_HOURS, *_DAYS, "t"), "patch": ("p",)}

@@ -67,8 +67,9 @@ def instrument_sheets(sheet: Sheet, renamed: Mapping[str, str], messages: Import
         repeats = (row[repeating] for row, own in zip(rows, own_rows, strict=True) if repeating and any(own))
         title = instrument.name or next(filter(None, repeats), "") or str(count)
         name = f"{sheet.name}, instrument {title}" if instruments[1:] else sheet.name
-        labels = {identity[0]: SUBJECT.name}
-        sheets.append(Sheet(name, sheet.source, cells, title=title, labels=labels, notes=() if sheets else sheet.notes))
+        labels = {**sheet.labels, identity[0]: SUBJECT.name}
+        notes = () if sheets else sheet.notes
+        sheets.append(Sheet(name, sheet.source, cells, title=title, labels=labels, notes=notes, codes=sheet.codes))
     return sheets
 
 

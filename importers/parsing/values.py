@@ -31,7 +31,7 @@ def read_values(
         try:
             if "#" in text and _SPREADSHEET_ERROR.fullmatch(text):
                 raise Unreadable("the cell holds a spreadsheet's error, or a formula that was never calculated")
-            if value := field.parse(_as_typed(field, text), zone):
+            if value := field.parse(as_typed(field, text), zone):
                 values[field.name] = value
         except RepeatedHour as error:
             if options and options.repeated_hour:
@@ -44,7 +44,7 @@ def read_values(
     return values
 
 
-def _as_typed(field: Field, text: str) -> str:
+def as_typed(field: Field, text: str) -> str:
     """What a person would have typed, for what a program wrote: Y for 1, 103 for 103.0, and 2 for “2 = Moderate”."""
     if field.kind is YES_NO:
         return _YES_NO_CODES.get(without_decimal(text.casefold()), text)

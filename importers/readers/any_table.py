@@ -1,11 +1,14 @@
-"""Any file of tables as sheets of text: CSV, TSV, XLSX, XLS or XPT. Its content says which, whatever its name."""
+"""Any file of tables as sheets of text: CSV, TSV, XLSX, XLS, XPT, Dataset-JSON or ODM. Its content says which."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from importers.readers import limits
 from importers.readers.csv_files import read_delimited, require_text_within_limits
+from importers.readers.dataset_json_files import read_dataset_json
 from importers.readers.header_detection import TextTable, header_of, is_empty, table_in
+from importers.readers.odm.tables import read_odm
 from importers.readers.sheets import ImportMessages, Sheet, Worksheet, folded
 from importers.readers.text_files import read_bytes, source_of
 from importers.readers.xpt_files import LIBRARY, read_transport
@@ -16,6 +19,9 @@ from storage.records.changes import Source
 Reader = Callable[[bytes, str, Source], list[Sheet]]
 """From a file's content, its name in messages and its source, to its sheets. It raises only UserError."""
 
+_MOST_MEGABYTES = {".xpt": limits.MOST_TRANSPORT_MEGABYTES, ".xml": limits.MOST_ODM_MEGABYTES}
+_ODM = re.compile(rb"<(\w+:|!DOCTYPE )?ODM[\s>]")
+_JSON = re.compile(rb'\{\s*"')
 _FULL_WORKSHEET = (65_536, 1_048_576)  # The rows of XLS and of XLSX, past which a spreadsheet drops the rest.
 
 
@@ -37,15 +43,16 @@ def read_sheet(path: Path, name: str, headings: Collection[str]) -> Sheet:
     if len(best) > 1 and max(counts):
         titles = listed([f"“{sheet.title}”" for sheet in best])
         raise UserError(f"{name} has such a table in each of {titles}. Save the one to be read in a file of its own.")
+    chosen = best[0]._replace(notes=[*best[0].notes, *every[0].file_notes])
     if others := [f"“{each.title}”" for each in every if each is not best[0] and (each.hidden or not is_empty(each))]:
-        return best[0]._replace(notes=[*best[0].notes, f"only this worksheet was read, and not {listed(others, 'or')}"])
-    return best[0]
+        return chosen._replace(notes=[*chosen.notes, f"only this worksheet was read, and not {listed(others, 'or')}"])
+    return chosen
 
 
 def read_sheets(path: Path, name: str, headings: Collection[str]) -> list[Sheet]:
     """Every table of the file, at least one of them not hidden. The folded `headings` help to tell a delimiter."""
     is_transport = path.suffix.lower() == ".xpt"
-    content = read_bytes(path, limits.MOST_TRANSPORT_MEGABYTES if is_transport else limits.MOST_MEGABYTES)
+    content = read_bytes(path, _MOST_MEGABYTES.get(path.suffix.lower(), limits.MOST_MEGABYTES))
     reader = _transport if is_transport else _reader_of(content)
     if not reader:
         require_text_within_limits(content, name)
@@ -62,6 +69,11 @@ def read_sheets(path: Path, name: str, headings: Collection[str]) -> list[Sheet]
 
 def _reader_of(content: bytes) -> Reader | None:
     """The reader of each format but delimited text, by how the format begins."""
+    text = content[:10_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")  # In UTF-8 or UTF-16.
+    if text.startswith(b"<") and _ODM.search(text):
+        return read_odm
+    if _JSON.match(text):
+        return read_dataset_json
     readers: dict[bytes, Reader] = {LIBRARY: _transport, b"PK\x03\x04": _xlsx, b"\xd0\xcf\x11\xe0": _xls}
     return next((reader for start, reader in readers.items() if content.startswith(start)), None)
 

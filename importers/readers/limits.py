@@ -4,11 +4,15 @@ from scoring.errors import UserError
 
 MOST_MEGABYTES = 200
 MOST_TRANSPORT_MEGABYTES = 1000  # The format pads every value to its column's width.
+MOST_ODM_MEGABYTES = 1000  # An audit trail is many times the size of its values.
 MOST_UNPACKED_MEGABYTES = 1000
 MOST_ROWS = 2_000_000
 MOST_CELLS = 30_000_000
 MOST_COLUMNS = 5000
 MOST_WORKSHEETS = 500
+MOST_XML_ELEMENTS = 300_000  # In one subject's data, or in one study's definitions.
+DEEPEST_XML = 50
+LONGEST_XML_TAG = 2_000_000
 LONGEST_CELL = 131_072  # The csv module's own limit.
 
 

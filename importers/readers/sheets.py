@@ -12,6 +12,8 @@ from scoring.wording import counted
 from storage.records.changes import Source
 
 MOST_LISTED = 1000
+REDCAP, TRIALSCORE = "REDCap", "Trialscore"  # As ODM files name the systems that wrote them.
+EVENT_HEADING = "Study event"
 _LONGEST_CAUSE, _LONGEST_HEADING = 600, 80
 
 
@@ -33,6 +35,9 @@ class Sheet(NamedTuple):
     merged: Sequence[MergedCells] = ()
     delimited: bool = False  # Whether it is text, in which a stray delimiter makes another cell.
     notes: Sequence[str] = ()  # What the reader has to say, for whoever reads the table.
+    file_notes: Sequence[str] = ()  # What it has to say of the whole file, whichever of its tables is read.
+    system: str = ""  # Only from an ODM file: REDCAP, TRIALSCORE, or "ODM" for any other.
+    codes: Mapping[str, Mapping[str, str]] = {}  # By heading, where cells hold meanings: the code of each.
 
 
 class Worksheet(NamedTuple):

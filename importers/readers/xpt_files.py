@@ -50,7 +50,7 @@ def read_transport(content: bytes, name: str, source: Source) -> Sheet:
         )[0]
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError):
         raise damaged from None
-    texts = [_texts(values, about.original_variable_types.get(each) or "") for each, values in columns.items()]
+    texts = [column_texts(values, about.original_variable_types.get(each) or "") for each, values in columns.items()]
     if not texts or not all(columns) or not _is_whole(content, len(texts[0]) * width):
         raise damaged
     labels = {each: label for each, label in about.column_names_to_labels.items() if label}
@@ -73,7 +73,7 @@ def _is_whole(content: bytes, read: int) -> bool:
     return start > 0 and not len(content) % _RECORD and not content[start + _RECORD + read :].strip(b" \0")
 
 
-def _texts(values: list[Any], sas_format: str) -> list[str]:
+def column_texts(values: list[Any], sas_format: str) -> list[str]:
     """A column as text. Only its SAS format tells a date or a time from any other number."""
     spell = next(
         (spell for names, spell in _TIMES.items() if re.fullmatch(rf"({names})[\d.]*", sas_format, re.I)), None
@@ -83,7 +83,7 @@ def _texts(values: list[Any], sas_format: str) -> list[str]:
 
 def _text(value: Any, spell: Callable[[float], str] | None) -> str:
     if not isinstance(value, float):
-        return str(value or "")
+        return cell_text(value) if isinstance(value, bool) else str(value or "")
     if math.isnan(value):
         return ""
     with suppress(OverflowError):

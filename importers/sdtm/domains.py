@@ -26,7 +26,7 @@ from tools.adsl_from_sdtm.baselines import UNITS
 from tools.adsl_from_sdtm.derivation import NOT_DERIVED
 from tools.adsl_from_sdtm.domains import InputDomain, InputRecord, Sdtm
 
-_SUFFIXES = (".xpt", ".csv", ".tsv")
+_SUFFIXES = (".xpt", ".csv", ".tsv", ".json", ".ndjson", ".xml")
 _TIME = re.compile(
     r"(?:T|,? |(?<=\d{4}):)(?:(?:\d\d?|-)(?::(?:\d\d|-)){1,2}(?:[.,]\d+)? ?(?:[AP]M)?|(?<=T)\d\d)(?:Z|[+-][\d:]+)?$"
 )

@@ -44,6 +44,8 @@ from studies.crf.coding import CODING
 from studies.overrides.rulings import OVERRIDE_FORM
 from studies.protocol_diff import changed_settings
 
+NAMES_A_PERSON = ((SUBJECTS, SECOND_IDENTIFIER), (PHOTOGRAPHS.name, FILE_NAME.name))
+"""The fields, each after its form, that are hidden from every reader."""
 CHANGE_TYPE_NAMES: dict[str, str] = {
     ChangeType.CREATE: "Created",
     ChangeType.ACCOUNT: "Account",
@@ -137,16 +139,15 @@ class EntryFormatter:
         field = field_of(form, address.field) if form else None
         return form.describe(address.row) if form else address.form, field.label if field else address.field
 
-    def shown(self, scope: str, address: Address, value: str) -> str:
-        """A value of a form as people read it, or a dot for a score hidden from this reader.
+    def hides(self, scope: str, address: Address) -> bool:
+        """Whether the value there is kept from this reader."""
+        if (address.form, address.field) in NAMES_A_PERSON:
+            return True
+        return scope in self._hidden_scopes and reveals_score(self.session, address.form, address.field)
 
-        A second identifier and a photograph's file name can name a person, so they are dots for every reader.
-        """
-        if value and (address.form, address.field) == (PHOTOGRAPHS.name, FILE_NAME.name):
-            return HIDDEN_VALUE
-        if value and address == (SUBJECTS, "", SECOND_IDENTIFIER):
-            return HIDDEN_VALUE
-        if value and scope in self._hidden_scopes and reveals_score(self.session, address.form, address.field):
+    def shown(self, scope: str, address: Address, value: str) -> str:
+        """A value of a form as people read it, or a dot for one that is hidden from this reader."""
+        if value and self.hides(scope, address):
             return HIDDEN_VALUE
         form = self.forms.get(address.form)
         field = field_of(form, address.field) if form else None
