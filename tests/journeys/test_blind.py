@@ -16,9 +16,9 @@ from storage.closeout import locking
 from storage.closeout.unblinding import unblind
 from storage.entry import subject_views
 from storage.files.study_file import StudyFile
+from storage.session.user_session import sign_in
 from tests.exporters.exportable import pdf_pages
 from tests.support.altered_studies import decrypted
-from tests.support.studies_on_disk import unlock
 from tests.support.transport_reader import read_xpt
 
 pytestmark = pytest.mark.thorough
@@ -31,7 +31,8 @@ TRIAL_DESIGN = ("ta", "te", "ts")  # They name the protocol's arms, and no subje
 
 def in_file(study):
     with StudyFile(study, read_only=True) as file:
-        return re.findall(rb'"(?:treatment|actual)":\["[A-D]"', decrypted(unlock(file)))
+        sign_in(file, "data-manager", DEMO_PASSWORD)
+        return re.findall(rb'"(?:treatment|actual)":\["[A-D]"', decrypted(file))
 
 
 def in_view(window):
