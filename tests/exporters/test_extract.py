@@ -20,7 +20,7 @@ from storage.policy.roles import Role
 from storage.session.user_session import sign_in
 from studies.registry import STUDY_TYPES
 from tests.exporters.exportable import EXAMPLES, unblinded_example
-from tests.support.extracts import query, table_names
+from tests.support.extracts import query, stored_values, table_names
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic, accesses
 
 
@@ -233,13 +233,3 @@ def as_sql_value(value):
     if isinstance(value, date):
         return value.isoformat()
     return None if value == "" or value != value else value
-
-
-def stored_values(session):
-    """Every record, without the ids that each study makes up for its subjects and for the rows of its logs."""
-    return sorted(
-        (casebook.number, name, "" if form.log else record.row, sorted(record.values.items()))
-        for casebook in snapshots.for_results(session).casebooks
-        for name, form in session.study_type.forms.items()
-        for record in casebook.records(name)
-    )

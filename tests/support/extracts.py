@@ -3,6 +3,8 @@
 import sqlite3
 from contextlib import closing
 
+from storage.closeout import snapshots
+
 
 def query(path, sql, headings=False):
     assert path.is_file()
@@ -14,3 +16,13 @@ def query(path, sql, headings=False):
 
 def table_names(path):
     return [name for (name,) in query(path, "SELECT name FROM sqlite_master ORDER BY rowid")]
+
+
+def stored_values(session):
+    """Every record, without the ids that each study makes up for its subjects and for the rows of its logs."""
+    return sorted(
+        (casebook.number, name, "" if form.log else record.row, sorted(record.values.items()))
+        for casebook in snapshots.for_results(session).casebooks
+        for name, form in session.study_type.forms.items()
+        for record in casebook.records(name)
+    )
