@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import chain, groupby
 from pathlib import Path
 
@@ -51,7 +51,8 @@ def _summary(session: Session, subjects: int) -> str:
 
 
 def _lines(session: Session, enrolled: Sequence[EnrolledSubject], summary: str, progress: Progress) -> Iterator[str]:
-    study_state, now = session.study_state, datetime.now().astimezone().isoformat(timespec="milliseconds")
+    study_state, saved_at = session.study_state, datetime.now().astimezone()
+    now = (saved_at + timedelta(microseconds=1)).isoformat()  # Every time in the file must precede its creation.
     signature_oids = {meaning: f"SD.{number}" for number, meaning in enumerate(signature_meanings(session), 1)}
     simulated, state = "SIMULATED. " if study_state.demo else "", "locked" if study_state.lock else "not locked"
     yield '<?xml version="1.0" encoding="UTF-8"?>'
@@ -68,7 +69,7 @@ def _lines(session: Session, enrolled: Sequence[EnrolledSubject], summary: str, 
     )
     yield study_element(study_state)
     yield admin_element(study_state, session.sites(roles.READ), signature_oids)
-    transactions = chain.from_iterable(_subjects(session, enrolled, signature_oids, progress))
+    transactions = chain.from_iterable(_subjects(session, enrolled, signature_oids, saved_at, progress))
     for version, own in groupby(transactions, lambda each: each[0]):
         yield start_tag("ClinicalData", StudyOID=study_oid(study_state), MetaDataVersionOID=f"MDV.{version}")
         yield from (markup for _, markup in own)
@@ -79,7 +80,11 @@ def _lines(session: Session, enrolled: Sequence[EnrolledSubject], summary: str, 
 
 
 def _subjects(
-    session: Session, enrolled: Sequence[EnrolledSubject], signature_oids: Mapping[str, str], progress: Progress
+    session: Session,
+    enrolled: Sequence[EnrolledSubject],
+    signature_oids: Mapping[str, str],
+    saved_at: datetime,
+    progress: Progress,
 ) -> Iterator[SubjectTransactions]:
     """A subject's key is their number. One who is struck out, or who shares a number, has their id after it."""
     study_state, formatter = session.study_state, EntryFormatter(session)
@@ -89,7 +94,7 @@ def _subjects(
     keys |= {each: f"{each.number} ({each.id})" for each in subject_views.withdrawn_subjects(session)}
     for number, (subject, key) in enumerate(keys.items(), 1):
         progress(f"Subject {number} of {len(keys)}")
-        yield SubjectTransactions(subject, key, formatter, versions, signature_oids)
+        yield SubjectTransactions(subject, key, formatter, versions, signature_oids, saved_at)
 
 
 def _study_trail(session: Session) -> Iterator[str]:
@@ -103,4 +108,4 @@ def _study_trail(session: Session) -> Iterator[str]:
             line.reason and f"Reason: {line.reason}",
             line.sources and f"From {line.sources}",
         )
-        yield "\n" + annotation(number, ". ".join(filter(None, parts)), NoteKind.AUDIT)
+        yield "\n" + annotation(number, ". ".join(filter(None, parts)), NoteKind.AUDIT, ID=f"AUDIT.{number}")

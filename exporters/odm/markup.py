@@ -37,10 +37,10 @@ def in_words(tag: str, text: str) -> str:
     return node(tag, leaf("TranslatedText", text))
 
 
-def annotation(number: int, comment: str, kind: str, query_state: str = "") -> str:
+def annotation(number: int, comment: str, kind: str, query_state: str = "", **attributes: str) -> str:
     flags = [(NOTE_KINDS, kind), *([(QUERY_STATES, query_state)] if query_state else [])]
     flagged = (node("Flag", leaf("FlagValue", value, CodeListOID=codes)) for codes, value in flags)
-    return node("Annotation", leaf("Comment", comment), *flagged, SeqNum=number, TransactionType="Insert")
+    return node("Annotation", leaf("Comment", comment), *flagged, SeqNum=number, **attributes)
 
 
 def audit_record(user: str, site: str, at: datetime, reason: str, sources: Sequence[str]) -> str:

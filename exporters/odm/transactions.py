@@ -1,7 +1,11 @@
-"""One subject's history as ODM transactions. Applied in order, they leave exactly the values of the casebook."""
+"""One subject's history as ODM transactions. Applied in order, they leave exactly the values of the casebook.
+
+Each SubjectData has one AuditRecord, which ODM has everything inside it inherit.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from itertools import count, groupby
 
 from exporters.odm.markup import EVENT, annotation, audit_record, node, signature
@@ -20,6 +24,7 @@ from storage.review.queries import Query
 
 RecordPlace = tuple[str, str]  # A form and a row.
 _SUBJECT_STRUCK_OUT = Address(SUBJECTS, "", WITHDRAWN)
+_ARCHIVING = "Not a change: this is how things stood when the archive was saved."
 _HIDDEN = "The protocol hides saved scores from the user who saved this archive."
 
 
@@ -37,9 +42,12 @@ class SubjectTransactions:
         formatter: EntryFormatter,
         versions: Mapping[int, Mapping[str, Form]],
         signature_oids: Mapping[str, str],
+        saved_at: datetime,
     ) -> None:
         """`versions` has the forms of each version of the protocol."""
         self._subject, self._key, self._formatter = subject, key, formatter
+        # ODM requires an AuditRecord even of what is no one's change: a conflict, or the state of a query.
+        self._archiving = audit_record(formatter.session.user, subject.site, saved_at, _ARCHIVING, ())
         self._versions, self._signature_oids = versions, signature_oids
         self._stored: dict[RecordPlace, dict[str, str]] = defaultdict(dict)  # Struck-out records too.
         self._written: dict[RecordPlace, dict[str, str]] = {}  # What a reader of the file has by now.
@@ -87,7 +95,7 @@ class SubjectTransactions:
         if notes:
             yield change.version, self._subject_data(notes, audit=audit + signed)
         for version, places in touched.items():
-            groups = [(place[0], self._record(version, place, audit, fields)) for place, fields in places.items()]
+            groups = [(place[0], self._record(version, place, fields)) for place, fields in places.items()]
             yield version, self._subject_data([], groups, audit)
 
     def _version_declaring(self, address: Address, preferred: int) -> int | None:
@@ -102,41 +110,41 @@ class SubjectTransactions:
         words = line_in_words(self._formatter(entry))
         return self._note(f"Held, and not applied. {words}" if held else words, NoteKind.AUDIT)
 
-    def _record(self, version: int, place: RecordPlace, audit: str, fields: Sequence[str]) -> str:
+    def _record(self, version: int, place: RecordPlace, fields: Sequence[str]) -> str:
         """The ItemGroupData that brings a reader's record up to date, or "" if there is nothing to say."""
         form, stored = self._versions[version][place[0]], self._stored[place]
         values = {name: value for name, value in stored.items() if value}
         if WITHDRAWN in values or not values:
             was_written = self._written.pop(place, None) is not None
-            return _item_group(form, place[1], "Remove", audit) if was_written else ""
+            return _item_group(form, place[1], "Remove") if was_written else ""
         values = {name: value for name, value in form.key_of(place[1]).items() if value} | values
         before, self._written[place] = self._written.get(place), values
         if before is None:
-            items = (self._item(form, place[1], name, value, "Insert", audit) for name, value in values.items())
+            items = (self._item(form, place[1], name, value, "Insert") for name, value in values.items())
             return _item_group(form, place[1], "Insert", *items)
         # A value that is saved again unchanged, as when a conflict is settled, still has its audit record.
         names = [name for name in fields if name in before or name in values]
         items = (
-            self._item(form, place[1], name, values.get(name, ""), "Update" if name in before else "Insert", audit)
+            self._item(form, place[1], name, values.get(name, ""), "Update" if name in before else "Insert")
             for name in names
         )
         return _item_group(form, place[1], "Update", *items)
 
-    def _item(self, form: Form, row: str, name: str, value: str, transaction: str, audit: str) -> str:
+    def _item(self, form: Form, row: str, name: str, value: str, transaction: str) -> str:
         oid, field = f"IT.{form.name}.{name}", form.by_name.get(name)
         if not value:
-            return node("ItemData", audit, ItemOID=oid, TransactionType="Remove")
+            return node("ItemData", ItemOID=oid, TransactionType="Remove")
         is_key = field in form.row_fields
         if not is_key and self._formatter.hides(site_scope(self._subject.site), Address(form.name, row, name)):
             note = self._note(_HIDDEN, NoteKind.HIDDEN)
-            return node("ItemData", audit, note, ItemOID=oid, TransactionType=transaction, IsNull="Yes")
+            return node("ItemData", note, ItemOID=oid, TransactionType=transaction, IsNull="Yes")
         note = ""
         if field and isinstance(field.kind, Scale | Number) and is_not_done(value) and value != NOT_DONE:
             value, note = NOT_DONE, self._note(value.partition(": ")[2], NoteKind.NOT_DONE)
-        return node("ItemData", audit, note, ItemOID=oid, TransactionType=transaction, Value=value)
+        return node("ItemData", note, ItemOID=oid, TransactionType=transaction, Value=value)
 
     def _blank_conflicts(self, casebook: Casebook) -> str:
-        """Neither side of a conflict is the value. Nobody made this transaction, so it has no audit record."""
+        """Neither side of a conflict is the value."""
         groups = []
         for (name, row), written in list(self._written.items()):
             form, present = self._formatter.forms[name], casebook.record(name, row).values
@@ -149,7 +157,7 @@ class SubjectTransactions:
             for field in (each.name for each in form.entered_fields if (name, each.name) not in NAMES_A_PERSON):
                 if field in present and present[field] != written.get(field):
                     transaction = "Update" if field in written else "Insert"
-                    items.append(self._item(form, row, field, present[field], transaction, ""))
+                    items.append(self._item(form, row, field, present[field], transaction))
                 elif field in written and field not in present:
                     note, oid = self._note(subject_views.IN_CONFLICT, NoteKind.CONFLICT), f"IT.{name}.{field}"
                     items.append(node("ItemData", note, ItemOID=oid, TransactionType="Update", IsNull="Yes"))
@@ -162,7 +170,9 @@ class SubjectTransactions:
         about = ", ".join(filter(None, self._formatter.place(query.address))) or "The whole subject"
         lines = [f"Query {query.id[-6:]}. {about}", *([f"Automatic: {query.text}"] if query.automatic else [])]
         lines += (f"{each.at.isoformat()} {each.author}, {each.state}: {each.text}" for each in query.thread)
-        note = annotation(next(self._note_numbers), "\n".join(lines), NoteKind.QUERY, query.state)
+        note = annotation(
+            next(self._note_numbers), "\n".join(lines), NoteKind.QUERY, query.state, TransactionType="Insert"
+        )
         form = self._versions[max(self._versions)].get(name)
         if not form or (name, row) not in self._written:
             return self._subject_data([note])
@@ -171,10 +181,11 @@ class SubjectTransactions:
         return self._subject_data([], [(name, _item_group(form, row, "Context", note))])
 
     def _note(self, comment: str, kind: NoteKind) -> str:
-        return annotation(next(self._note_numbers), comment, kind)
+        return annotation(next(self._note_numbers), comment, kind, TransactionType="Insert")
 
     def _subject_data(self, notes: Sequence[str], groups: Sequence[tuple[str, str]] = (), audit: str = "") -> str:
         """`groups` are ItemGroupData, each after its form's name."""
+        audit = audit or self._archiving
         forms = []
         for name, own in groupby((each for each in groups if each[1]), lambda each: each[0]):
             oid, records = f"F.{name}", (f"\n{markup}" for _, markup in own)

@@ -98,7 +98,7 @@ def _note_values_without_time_point(
 
 
 def _at_events(rows: Sequence[Row], form_headings: FormHeadings, messages: ImportMessages) -> list[Row]:
-    """Take the time point from REDCap's event, as far as the row's own columns do not give it."""
+    """Take the time point from a REDCap or ODM event, as far as the row's own columns do not give it."""
     form, timed = form_headings.form, cache(form_headings.timed)
     placed, unused = [], list[Row]()
     for row in rows:

@@ -21,7 +21,7 @@ Reader = Callable[[bytes, str, Source], list[Sheet]]
 
 _MOST_MEGABYTES = {".xpt": limits.MOST_TRANSPORT_MEGABYTES, ".xml": limits.MOST_ODM_MEGABYTES}
 _ODM = re.compile(rb"<(\w+:|!DOCTYPE )?ODM[\s>]")
-_JSON = re.compile(rb'\{\s*"')
+_JSON = re.compile(rb'(\[\s*)?\{\s*"')
 _FULL_WORKSHEET = (65_536, 1_048_576)  # The rows of XLS and of XLSX, past which a spreadsheet drops the rest.
 
 

@@ -1,6 +1,7 @@
 """CDISC Dataset-JSON as sheets of text: version 1.1, whole or with a line for each row (NDJSON), and version 1.0."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from scoring.wording import counted
 from storage.records.changes import Source
 
 _ROW_NUMBER = "ITEMGROUPDATASEQ"  # The format's own first column in version 1.0.
+_EXACT_DIGITS = 15
+_THOUSANDS = re.compile(r"-?\d{1,3}(,\d{3})+(\.\d+)?")
 
 
 def read_dataset_json(content: bytes, name: str, source: Source) -> list[Sheet]:
@@ -36,12 +39,15 @@ def read_dataset_json(content: bytes, name: str, source: Source) -> list[Sheet]:
 def _documents(text: str, name: str) -> list[Any]:
     """The JSON values that follow one another. Numbers are floats, as a transport file's are."""
 
+    def whole_number(digits: str) -> float | str:
+        return float(digits) if len(digits) <= _EXACT_DIGITS else digits  # A float would round a long identifier.
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(members := dict(pairs)) < len(pairs):
             raise UserError(f"{name} is damaged: an object in it has the same name twice.")
         return members
 
-    decoder, documents, at = json.JSONDecoder(parse_int=float, object_pairs_hook=without_repeats), [], 0
+    decoder, documents, at = json.JSONDecoder(parse_int=whole_number, object_pairs_hook=without_repeats), [], 0
     try:
         while at < len(text):
             if text[at].isspace():
@@ -59,14 +65,16 @@ def _documents(text: str, name: str) -> list[Any]:
 
 def _sheet(name: str, source: Source, about: Mapping[str, Any], columns: list[Any], rows: list[Any]) -> Sheet:
     limits.require_within_limits(name, len(rows), len(rows) * len(columns), len(columns))
-    if isinstance(records := about.get("records"), float) and records != len(rows):
-        cause = f"says that it has {records:g} records, and has {len(rows):,}"
+    if not isinstance(records := about.get("records"), float):
+        raise UserError(f"{name} does not say how many records it has, as Dataset-JSON must. Export it again.")
+    if records != len(rows):
+        cause = f"says that it has {records:,.0f} records, and has {len(rows):,}"
         raise UserError(f"{name} {cause}, so it is not whole. Copy it again from its source.")
     for number, row in enumerate(rows, 1):
         if not isinstance(row, list) or len(row) != len(columns) or any(isinstance(each, list | dict) for each in row):
             raise UserError(f"{name}, row {number}: it must be a list of {counted(len(columns), 'plain value')}.")
     texts = [
-        [column["name"].strip(), *column_texts([row[at] for row in rows], column.get("displayFormat") or "")]
+        [column["name"].strip(), *_texts(column, [row[at] for row in rows])]
         for at, column in enumerate(columns)
         if column["name"] != _ROW_NUMBER
     ]
@@ -76,3 +84,10 @@ def _sheet(name: str, source: Source, about: Mapping[str, Any], columns: list[An
         if max(map(len, column), default=0) > limits.LONGEST_CELL:
             raise UserError(f"{name}: a value is longer than the {limits.LONGEST_CELL:,} characters that it can have.")
     return Sheet(name, source, list(zip(*texts, strict=True)), first_row=0, labels=labels)
+
+
+def _texts(column: Mapping[str, Any], values: list[Any]) -> list[str]:
+    texts = column_texts(values, column.get("displayFormat") or "")
+    if column.get("dataType") == "decimal":  # Here a comma can only separate thousands.
+        return [text.replace(",", "") if _THOUSANDS.fullmatch(text) else text for text in texts]
+    return texts

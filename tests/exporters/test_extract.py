@@ -13,7 +13,7 @@ from scoring.casebook import Edit, new_id
 from scoring.errors import UserError
 from storage.accounts.administration import NewAccount
 from storage.accounts.new_study import FOUNDER_GRANTS, create_study
-from storage.closeout import locking, snapshots, unblinding
+from storage.closeout import locking, unblinding
 from storage.entry import saving
 from storage.files.study_file import StudyFile
 from storage.policy.roles import Role

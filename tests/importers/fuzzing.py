@@ -6,6 +6,7 @@ Each case has its own seed. One that fails is printed, and its file is kept.
 """
 
 import contextlib
+import copy
 import re
 import sys
 import tempfile
@@ -15,7 +16,9 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 from random import Random
+from xml.etree import ElementTree
 
+from exporters.odm.archive import save_archive
 from importers.crf.preview import preview
 from importers.crf.safety_database import compare
 from importers.lab.in_vitro_file import read_in_vitro
@@ -28,13 +31,25 @@ from importers.setup.randomization import read_randomization
 from scoring.errors import UserError
 from studies.crf.coding import WHODRUG
 from studies.registry import STUDY_TYPES
+from tests.importers.crf.test_odm import OPENCLINICA, RAVE, REDCAP
 from tests.importers.crf.test_redcap import LABELLED, RAW
-from tests.importers.table_makers import preset_protocol, with_member, xls, xlsx, xpt
+from tests.importers.table_makers import (
+    dataset_json,
+    odm,
+    odm_items,
+    odm_record,
+    preset_protocol,
+    with_member,
+    xls,
+    xlsx,
+    xpt,
+)
 from tests.support.studies_on_disk import PROTOCOL, Clinic
 from tools.in_vitro import measures
 from tools.settings import read_settings
 
 SLOWEST_SECONDS, LONGEST_REFUSAL = 2, 50_000
+KINDS = {"text": 12, "xlsx": 2, "xls": 2, "xpt": 1, "json": 2, "odm": 1}
 EVENTS = (
     "subject,term,start,start_time,end,serious\n007,Rash,13/03/2026,08:00,UNK-MAR-2026,1\n007,Itch,2026-03-04,,,N\n"
 )
@@ -129,6 +144,7 @@ ODD = [
     ],
     *("", " ", "\t", "\n", "\r", "\0", "\x1b", "\ufeff", "\u202e", "Period 1", "Weight (ft)"),
 ]
+ODD_JSON = ["null", "true", "-0.0", "1e999", "NaN", "9" * 5000, "[]", "{}", '""', '"rows"', '"decimal"', r'"\ud800"']
 ODD_TOML = [
     *[
         "0",
@@ -187,6 +203,34 @@ def damaged_bytes(random, content):
     return content[:at] + (b"" if random.random() < 0.15 else middle + content[at + length :])
 
 
+def damaged_json(random, text):
+    """Now and then, a name or a value becomes another, of any type."""
+    return re.sub(r'"[^"]*"|\d+', lambda found: random.choice(ODD_JSON) if random.random() < 0.02 else found[0], text)
+
+
+def damaged_odm(random, content):
+    """Mostly still well formed, so that the damage reaches what reads the elements."""
+    root = ElementTree.fromstring(content)
+    elements = list(root.iter())
+    data = [each for subject in root.findall(".//{*}SubjectData") for each in subject.iter()]
+    for _ in range(random.randint(0, 4)):
+        element, other = (random.choice(random.choice([elements, data])) for _ in range(2))
+        name = random.choice([*element.attrib, *other.attrib, "TransactionType", "IsNull"])
+        match random.randrange(6):
+            case 0 | 1:
+                element.set(name, random.choice([odd_text(random), other.get(name, "Remove"), "Yes", "Context"]))
+            case 2:
+                element.attrib.pop(name, None)
+            case 3:
+                element.append(copy.deepcopy(other))
+            case 4:
+                element.tag, element.text = other.tag, odd_text(random)
+            case 5:
+                del element[: random.randint(1, 2)]
+    content = ElementTree.tostring(root, random.choice(["utf-8", "utf-16", "cp1252"]))
+    return damaged_bytes(random, content) if random.random() < 0.2 else content
+
+
 def workbook_cell(random, text):
     if random.random() < 0.03:
         value = random.choice([-1, 0.5, 1.5, 60, 46102, 3e6, 1e300, datetime(2026, 3, 4), True])
@@ -197,11 +241,18 @@ def workbook_cell(random, text):
 
 
 def damaged_table(random, text, scratch):
-    rows, kind = damaged_rows(random, text), random.choices(["text", "xlsx", "xls", "xpt"], [12, 2, 2, 1])[0]
+    rows, kind = damaged_rows(random, text), random.choices(list(KINDS), list(KINDS.values()))[0]
     if kind == "text":
         delimiter, end = random.choice(",,,;\t| "), random.choice(["\n", "\r\n", "\r"])
         text = "".join(delimiter.join(row) + end for row in rows)
         content = text.encode(random.choice(["utf-8", "utf-8", "utf-16", "cp1252"]), "replace")
+    elif kind == "json":
+        content = damaged_json(random, dataset_json(*rows, lines=random.random() < 0.3)).encode()
+    elif kind == "odm":
+        records = (
+            odm_record("F", odm_items(zip(rows[0], row, strict=False)), repeat=at) for at, row in enumerate(rows[1:])
+        )
+        content = odm("".join(records)).encode()
     elif kind == "xpt":
         width = min(map(len, rows))
         columns = {
@@ -238,6 +289,7 @@ def readers(folder):
     with Clinic(folder / "fuzz.trialscore", "blinded = false\n" + PROTOCOL) as clinic:
         clinic.save(clinic.enrol("007"), "adverse_events", "1", term="Rash", start="2026-03-02", serious="Y")
         session = clinic.session("manager")
+        save_archive(session, folder / "archive.xml")
 
         def options(random):
             return ImportOptions(ignore_others=random.random() < 0.5, date_order=random.choice(["", "dmy", "ymd"]))
@@ -254,6 +306,7 @@ def readers(folder):
             "compare": lambda path, random: compare(session, path),
             "adsl": lambda path, random: read_sdtm(path.parent),
             "dictionary": lambda path, random: read_dictionary(path, WHODRUG, session.study_type.protocol),
+            "odm": import_,
             "protocol": lambda path, random: read_protocol_file(path),
         }
 
@@ -261,10 +314,13 @@ def readers(folder):
 def run_case(seed, read, folder):
     """Returns the reader's name, and whether it was read. Anything but a short refusal is raised."""
     random = Random(seed)
-    name = random.choices(list(read), [6, 2, 4, 1, 1, 1, 0.5, 2])[0]
+    name = random.choices(list(read), [6, 2, 4, 1, 1, 1, 0.5, 3, 2])[0]
     path = folder / ("dm.csv" if name == "adsl" else "data.csv")
     if name == "protocol":
         path.write_bytes(damaged_protocol(random))
+    elif name == "odm":
+        sample = random.choice([OPENCLINICA, RAVE, REDCAP, (folder / "archive.xml").read_bytes()])
+        path.write_bytes(damaged_odm(random, sample))
     else:
         path.write_bytes(damaged_table(random, random.choice(TABLES[name]), folder / "scratch"))
     try:

@@ -1,8 +1,10 @@
 """Files of tables as other programs write them. A cell is a value, or a value and its number format."""
 
 import io
+import json
 import zipfile
 from functools import cache
+from xml.sax.saxutils import quoteattr
 
 import openpyxl
 import pandas
@@ -57,6 +59,38 @@ def xpt(path, formats=None, labels=None, **columns):
     frame = pandas.DataFrame(columns)
     pyreadstat.write_xport(frame, path, file_format_version=5, variable_format=formats, column_labels=labels)
     return path
+
+
+def dataset_json(headings, *rows, lines=False, **types):
+    """Version 1.1, with a line for each row if `lines`. A column is of strings unless `types` says otherwise."""
+    columns = [
+        {"itemOID": f"IT.{each}", "name": each, "label": "", "dataType": types.get(each, "string")} for each in headings
+    ]
+    about = {"datasetJSONVersion": "1.1.0", "records": len(rows), "name": "DATA", "columns": columns}
+    return "\n".join(
+        json.dumps(each, ensure_ascii=False) for each in ([about, *rows] if lines else [about | {"rows": rows}])
+    )
+
+
+def odm(subjects, definitions="", file_type="Snapshot"):
+    """The prefix x is any vendor's."""
+    return f"""<?xml version="1.0" encoding="UTF-8"?>
+<ODM xmlns="http://www.cdisc.org/ns/odm/v1.3" xmlns:x="urn:vendor" ODMVersion="1.3" FileType="{file_type}">
+<Study OID="S"><MetaDataVersion OID="1">{definitions}</MetaDataVersion></Study>
+<ClinicalData StudyOID="S" MetaDataVersionOID="1">{subjects}</ClinicalData>
+</ODM>"""
+
+
+def odm_items(values):
+    return "".join(f"<ItemData ItemOID={quoteattr(oid)} Value={quoteattr(value)}/>" for oid, value in values)
+
+
+def odm_record(form, items, subject='SubjectKey="007"', event="SE", repeat=1, group=""):
+    """One subject's one record. `subject` and `group` are attributes."""
+    return f"""
+<SubjectData {subject}><StudyEventData StudyEventOID="{event}"><FormData FormOID="{form}">
+<ItemGroupData ItemGroupOID="IG" ItemGroupRepeatKey="{repeat}" {group}>{items}</ItemGroupData>
+</FormData></StudyEventData></SubjectData>"""
 
 
 def with_member(workbook, name, change):

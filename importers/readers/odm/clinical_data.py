@@ -18,9 +18,11 @@ _PARENTS = {
     "ItemGroupData": ("FormData",),
     "ItemData": ("ItemGroupData",),
 }
+_HIDDEN_NOTE, _NOT_DONE_NOTE = "Hidden", "Not done"  # The flags of annotations in our own archive.
 _TRANSACTIONS = ("Insert", "Update", "Upsert", "Remove", "Context")
 _DELETED = ("removed", "auto-removed", "deleted", "auto-deleted", "invalid")  # OpenClinica's statuses.
-_UNDERSTOOD = (":StudySubjectID", ":RecordIdField", ":UniqueEventName", ":Status")
+_NAMES = (":StudySubjectID", ":SubjectName", ":UniqueEventName")  # Of OpenClinica, Rave and REDCap.
+_UNDERSTOOD = (*_NAMES, ":SubjectKeyType", ":RecordIdField", ":Status", ":Deleted")
 
 
 class ItemValue(NamedTuple):
@@ -44,7 +46,8 @@ class ClinicalData:
     def __init__(self, name: str) -> None:
         self.definitions, self.study = Definitions(), Entity("ClinicalData")
         self.system, self.record_field = "", ""
-        self.removals = self.deleted = self.hidden = 0
+        self.removals = self.deleted = 0
+        self.hides_scores = False
         self.unread = Counter[str]()  # Elements and vendors' attributes, by name.
         self._name, self._is_snapshot, self._study_oid, self._values = name, True, "", 0
         self._studies: set[str] = set()
@@ -75,10 +78,14 @@ class ClinicalData:
         kind = element.tag.removesuffix("Data")
         oid = self._required(element, "SubjectKey" if kind == "Subject" else f"{kind}OID")
         key = oid, element.get(f"{kind}RepeatKey", "1")
-        self.unread.update(name[1:] for name in element.attrib if name[0] == ":" and name not in _UNDERSTOOD)
-        if element.get(":Status", "").lower() in _DELETED:
-            self.deleted += 1
+        if self._is_deleted(element):
+            parent.children.pop(key, None)
             return
+        self._count_extensions(element)
+        if element.get(":SubjectKeyType") == "SubjectUUID" and not (
+            key in parent.children or element.get(":SubjectName")
+        ):
+            raise self._refusal(element, "this subject has only Rave's own key. Export the subjects by their names")
         if transaction == "Remove":
             self.removals += 1
             parent.children.pop(key, None)
@@ -87,7 +94,7 @@ class ClinicalData:
             name = oid if kind == "Subject" else self.definitions.name(f"{kind}Def", oid)
             parent.children[key] = Entity(element.tag, name)
         entity = parent.children[key]
-        entity.name = element.get(":StudySubjectID") or element.get(":UniqueEventName") or entity.name
+        entity.name = next(filter(None, map(element.get, _NAMES)), entity.name)
         for child in element:
             tag = "ItemData" if child.tag.startswith("ItemData") else child.tag
             if tag == "SiteRef":
@@ -103,13 +110,17 @@ class ClinicalData:
 
     def _apply_item(self, item: Element, group: Entity, transaction: str) -> None:
         oid = self._required(item, "ItemOID")
+        if self._is_deleted(item):
+            group.values.pop(oid, None)
+            return
         text = item.get("Value") if item.tag == "ItemData" else item.text or ""
-        notes = {each.findtext("Flag/FlagValue"): each.findtext("Comment") for each in item.findall("Annotation")}
+        if self.system == TRIALSCORE and _take_note(item, _HIDDEN_NOTE) is not None:
+            self.hides_scores = True
+            return
         if self.system == TRIALSCORE and text == NOT_DONE:
-            text = not_done(notes.pop("Not done", None) or "")
-        self.hidden += self.system == TRIALSCORE and "Hidden" in notes
-        if notes:
-            self.unread["Annotation"] += len(notes)
+            text = not_done(_take_note(item, _NOT_DONE_NOTE) or "")
+        self._count_extensions(item)
+        self.unread.update(child.tag for child in item if child.tag != "MeasurementUnitRef")
         if transaction == "Remove" or item.get("IsNull") == "Yes" or text == "":
             if transaction != "Context":
                 was_given = group.values.pop(oid, None) is not None
@@ -124,7 +135,7 @@ class ClinicalData:
         self._values += 1
         limits.require_within_limits(self._name, 0, self._values)
         is_plain = self.system == TRIALSCORE or (self.system == REDCAP and "___" in oid)
-        meaning = text if is_plain else self.definitions.decodes(oid).get(text.strip(), text)
+        meaning = text if is_plain else self.definitions.meaning(oid, text)
         value = ItemValue(meaning, text, self.definitions.unit(oid, item))
         if group.values.setdefault(oid, value) == value:
             return
@@ -132,6 +143,15 @@ class ClinicalData:
             cause = "has another value earlier in the same record, and this is no Update"
             raise self._refusal(item, f"{shortened(oid_ending(oid), 80)} {cause}. Are repeat keys missing?")
         group.values[oid] = value
+
+    def _is_deleted(self, element: Element) -> bool:
+        """As OpenClinica and Rave mark it. It is counted."""
+        is_deleted = element.get(":Status", "").lower() in _DELETED or element.get(":Deleted") == "Yes"
+        self.deleted += is_deleted
+        return is_deleted
+
+    def _count_extensions(self, element: Element) -> None:
+        self.unread.update(name[1:] for name in element.attrib if name[0] == ":" and name not in _UNDERSTOOD)
 
     def _transaction(self, element: Element, inherited: str) -> str:
         transaction = element.get("TransactionType", inherited)
@@ -148,3 +168,12 @@ class ClinicalData:
 
     def _refusal(self, element: Element, cause: str) -> UserError:
         return UserError(f"{self._name}, line {element.get(LINE)}: {cause}" + ("" if cause.endswith("?") else "."))
+
+
+def _take_note(item: Element, flag: str) -> str | None:
+    """The comment of the item's annotation with this flag, which then no longer counts as unread."""
+    for note in item.findall("Annotation"):
+        if note.findtext("Flag/FlagValue") == flag:
+            item.remove(note)
+            return note.findtext("Comment", "")
+    return None

@@ -5,7 +5,16 @@ from xml.etree.ElementTree import Element
 
 _FORM_VERSION = re.compile(r" - [vV]?[0-9][\w.]*$")  # As OpenClinica adds it to a form's name.
 _PREFIX = re.compile(r"^(SE|F|IG|I|IT)_")
-_DEFINED = ("StudyEventDef", "FormDef", "ItemGroupDef", "ItemDef", "CodeList", "MeasurementUnit", "Location")
+_DEFINED = (
+    "StudyEventDef",
+    "FormDef",
+    "ItemGroupDef",
+    "ItemDef",
+    "CodeList",
+    "MultiSelectList",
+    "MeasurementUnit",
+    "Location",
+)
 
 
 class Definitions:
@@ -21,7 +30,7 @@ class Definitions:
         for version, part in [("", tree), *((each.get("OID", ""), each) for each in tree.findall("MetaDataVersion"))]:
             for element in part.iter():
                 if element.tag in _DEFINED:
-                    self._elements[version, element.tag, element.get("OID", "")] = element
+                    self._elements[version, element.tag, element.get("OID") or element.get("ID", "")] = element
 
     def find(self, tag: str, oid: str) -> Element:
         """An empty element if the file has no such definition."""
@@ -34,7 +43,7 @@ class Definitions:
         return _FORM_VERSION.sub("", name) if tag == "FormDef" else name
 
     def question(self, item: str) -> str:
-        return (self.find("ItemDef", item).findtext("Question/TranslatedText") or "").strip()
+        return _in_english(self.find("ItemDef", item), "Question")
 
     def unit(self, item: str, data: Element) -> str:
         """The value's own unit, or else its item's if that has just one."""
@@ -42,24 +51,38 @@ class Definitions:
         oid = data.get("MeasurementUnitOID") or (units[0].get("MeasurementUnitOID") if len(units) == 1 else "")
         if not oid:
             return ""
-        symbol = self.find("MeasurementUnit", oid).findtext("Symbol/TranslatedText") or ""
-        return symbol.strip() or self.name("MeasurementUnit", oid)
+        return _in_english(self.find("MeasurementUnit", oid), "Symbol") or self.name("MeasurementUnit", oid)
 
     def code_list(self, item: str) -> Element:
         reference = self.find("ItemDef", item).find("CodeListRef")
         return self.find("CodeList", "" if reference is None else reference.get("CodeListOID", ""))
 
-    def decodes(self, item: str) -> dict[str, str]:
-        """What each of the item's codes means, if no two mean the same."""
-        if not len(codes := self.code_list(item)):
+    def meaning(self, item: str, code: str) -> str:
+        """The code itself if the file does not say. OpenClinica lists the ticked choices with commas."""
+        if (several := self.find("ItemDef", item).find("MultiSelectListRef")) is not None:
+            meanings = self._meanings(self.find("MultiSelectList", several.get("MultiSelectListID", "")))
+            return "; ".join(meanings.get(each.strip(), each) for each in code.split(","))
+        return self._meanings(self.code_list(item)).get(code.strip(), code)
+
+    def _meanings(self, codes: Element) -> dict[str, str]:
+        """What each code of a list means, if no two mean the same."""
+        if not len(codes):
             return {}
         if codes not in self._decodes:
             meanings = {
-                each.get("CodedValue", ""): (each.findtext("Decode/TranslatedText") or "").strip()
-                for each in codes.findall("CodeListItem")
+                each.get("CodedValue", each.get("CodedOptionValue", "")): _in_english(each, "Decode")
+                for each in codes
+                if each.tag in ("CodeListItem", "MultiSelectListItem")
             }
             self._decodes[codes] = meanings if len(set(meanings.values()) - {""}) == len(meanings) else {}
         return self._decodes[codes]
+
+
+def _in_english(element: Element, child: str) -> str:
+    """Or else in its first language."""
+    texts = element.findall(f"{child}/TranslatedText")
+    english = [each for each in texts if each.get(":lang", "en").startswith("en")]
+    return next(((each.text or "").strip() for each in english or texts), "")
 
 
 def oid_ending(oid: str) -> str:

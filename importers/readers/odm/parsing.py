@@ -61,8 +61,7 @@ class OdmParser:
         if not self._open and tag in ("ItemGroupData", "FormData", "StudyEventData"):
             raise self._refusal(f"this {tag} is in no SubjectData. Dataset-XML is not read: use XPT or Dataset-JSON")
         if tag in _ABOUT_THE_DATA or tag == "ItemDataBase64Binary":
-            self.skipped[tag] += 1
-            self._skipping_from = self._depth
+            self._skip(tag)
             return
         plain = {f":{key.rpartition('}')[2]}" if "}" in key else key: value for key, value in attributes.items()}
         element = Element(tag, plain | {LINE: str(self._parser.CurrentLineNumber)})
@@ -77,6 +76,12 @@ class OdmParser:
             self._open, self._tree_size = [element], 0
         elif tag in ("ODM", "ClinicalData"):
             self._finished.append(element)
+        else:
+            self._skip(tag)
+
+    def _skip(self, tag: str) -> None:
+        self.skipped[tag] += 1
+        self._skipping_from = self._depth
 
     def _end(self, _: str) -> None:
         if self._skipping_from == self._depth:
@@ -88,6 +93,8 @@ class OdmParser:
         self._depth -= 1
 
     def _text(self, text: str) -> None:
-        if self._open and not self._skipping_from and not len(element := self._open[-1]):
-            if len(element.text or "") <= limits.LONGEST_CELL:  # Enough to refuse a value that is too long.
-                element.text = (element.text or "") + text
+        if not self._open or self._skipping_from:
+            return
+        element = self._open[-1]
+        if len(element.text or "") <= limits.LONGEST_CELL:  # Enough to refuse a value that is too long.
+            element.text = (element.text or "") + text

@@ -135,7 +135,9 @@ def _redcap_sheet(
         labels |= {oid.partition("___")[0]: data.definitions.question(oid) for oid, _ in columns}
         codes |= _codes(records, columns, headings)
         gap = [""] * (len(header) - identity_width)
-        rows += [[*(each.subject.name, each.event)[:identity_width], *gap, *_cells(each, columns)] for each in records]
+        for record in records:
+            identity = (record.subject.name, record.event)[:identity_width]
+            rows.append([*identity, *gap, *_cells(record, [*columns, (status, "")])])
         header += [*headings, status]
     return blank._replace(cells=[header, *rows], labels=labels, codes=codes)
 
@@ -160,8 +162,8 @@ def _notes(data: ClinicalData, forms: Mapping[str, Sequence[_FormRecord]]) -> It
         yield f"it has {counted(data.removals, 'removal')}. {cause}"
     if data.deleted:
         yield f"{counted(data.deleted, 'part is', 'parts are')} marked as deleted, and not read"
-    if data.hidden:
-        yield f"it lacks {counted(data.hidden, 'score')}, which the protocol hid from the user who saved it"
+    if data.hides_scores:
+        yield "it lacks the scores that the protocol hid from the user who saved it"
     filled = {id(record.subject) for records in forms.values() for record in records}
     if empty := [shortened(each.name, 40) for each in data.study.children.values() if id(each) not in filled]:
         yield f"{counted(len(empty), 'subject has', 'subjects have')} no value, such as {empty[0]}"

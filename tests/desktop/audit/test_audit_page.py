@@ -50,3 +50,14 @@ def test_long_table_searches_past_empty_batches_and_only_as_far_as_is_scrolled(q
     table.scrollToBottom()
     qtbot.waitUntil(lambda: not table.searching)
     assert len(table.lines) == 400
+
+
+def test_an_odm_archive_is_saved_from_the_keyboard(nurse, tmp_path):
+    nurse.type("2{@Audit trail}")
+    nurse.tab_to("Save an ODM archive")
+    nurse.type(f"{{Enter}}{tmp_path / 'study.xml'}{{Enter}}")
+    nurse.wait()
+    assert "Saved a blind archive of" in nurse.words()
+    assert 'ItemOID="IT.adhesion.score" TransactionType="Insert" Value="2"' in (tmp_path / "study.xml").read_text(
+        "utf-8"
+    )

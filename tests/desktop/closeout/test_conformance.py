@@ -43,3 +43,15 @@ def test_export_counts_its_findings_and_points_to_them(user, clinic):
     user.wait()
     assert "found 0 errors, 1 warning, 0 departures: see Conformance" in user.words()
     assert "DA01" not in user.words()
+
+
+def test_export_writes_dataset_json_when_that_is_ticked(user, clinic, tmp_path):
+    clinic.enrol("001")
+    user.open(clinic.path, "manager")
+    user.type("{@Export}{Alt+E}")
+    for label in ("Only the ADaM", "Also as Dataset-JSON"):
+        user.tab_to(label)
+        user.type(" ")
+    user.fill("A new folder", f"{tmp_path / 'out'}{{Enter}}")
+    user.wait()
+    assert (tmp_path / "out" / "dataset-json" / "adam" / "adsl.json").exists()

@@ -11,18 +11,19 @@ from importers.readers.any_table import read_sheets
 from scoring.casebook import Address
 from scoring.errors import UserError
 from storage.closeout import locking, unblinding
-from storage.entry import saving, subject_views
+from storage.entry import coding, saving, subject_views
 from storage.files.study_file import StudyFile
 from storage.policy.roles import Role
-from storage.review import queries
+from storage.review import queries, sdv_and_signatures
 from storage.session.user_session import sign_in
+from studies.crf.coding import MEDDRA
 from studies.registry import STUDY_TYPES
 from tests.exporters.exportable import unblinded_example
 from tests.support.copies_on_disk import exchange
 from tests.support.extracts import stored_values
 from tests.support.marked_study import MARK, close_with_marks, enter_marks
 from tests.support.simulated_study import DESIGNS, Simulation
-from tests.support.studies_on_disk import PROTOCOL, RANDOMIZATION, SOURCE, Clinic, accesses
+from tests.support.studies_on_disk import PASSWORD, PROTOCOL, RANDOMIZATION, SOURCE, Clinic, accesses
 
 SCORE = "IT.adhesion.score"
 
@@ -48,6 +49,7 @@ def archived(session, path):
         each.tag = etree.QName(each).localname
     cited = {value for each in tree.iter() for name, value in each.items() if name.endswith("OID")}
     assert cited - set(tree.xpath("//@OID")) == {tree.getroot().get("FileOID")}
+    assert tree.xpath("//SubjectData[not(AuditRecord)] | //Annotations/Annotation[not(@ID)]") == []
     assert_transactions_apply(tree)
     return tree
 
@@ -74,9 +76,9 @@ def history(tree, oid):
     """Each transaction on an item, with the user and the reason of the audit record that applies to it."""
     lines = []
     for item in tree.xpath("//ItemData[@ItemOID = $oid]", oid=oid):
-        audit = item.xpath("ancestor-or-self::*/AuditRecord")[-1:]
-        who = [(each.find("UserRef").get("UserOID"), each.findtext("ReasonForChange")) for each in audit]
-        lines.append((item.get("TransactionType"), item.get("Value"), *(who[0] if who else ())))
+        (audit,) = item.xpath("ancestor::SubjectData/AuditRecord")
+        who = audit.find("UserRef").get("UserOID"), audit.findtext("ReasonForChange")
+        lines.append((item.get("TransactionType"), item.get("Value"), *who))
     return lines
 
 
@@ -134,6 +136,30 @@ def test_a_query_is_on_its_value(clinic, path):
     assert note.findtext("Comment").endswith("monitor, Open: Source says 2")
 
 
+def test_a_signature_is_void_once_a_value_changes(clinic, path):
+    subject, investigator = clinic.enrol("007"), clinic.session("investigator")
+    sdv_and_signatures.sign(investigator, subject_views.subjects(investigator), "investigator", PASSWORD)
+    assert archived(investigator, path).xpath("//Signature/UserRef/@UserOID") == ["USER.investigator"]
+    assert "holds for the data" in path.read_text("utf-8")
+    clinic.score(subject, "1", because="Late")
+    assert len(archived(investigator, path).xpath("//Signature")) == 1 and "is void" in path.read_text("utf-8")
+
+
+def test_the_codes_of_terms_are_imported_again(tmp_path, path):
+    def codes(session):
+        (subject,) = subject_views.subjects(session)
+        return session.casebook(subject.id).forms["coding"]
+
+    protocol = f'{PROTOCOL}\n[tabulation]\nmeddra = "27.0"'
+    with Clinic(tmp_path / "one.trialscore", protocol) as one, Clinic(tmp_path / "two.trialscore", protocol) as two:
+        one.save(one.enrol("007"), "adverse_events", "a" * 32, term="Itching")
+        saving.save(one.session("manager"), [coding.code_edit(MEDDRA, "Itching", {"pt": "Pruritus"})])
+        archived(one.session("manager"), path)
+        prepared = prepare(two.session("manager"), [path])
+        saving.save(two.session("manager"), prepared.edits, sources=prepared.sources)
+        assert codes(two.session("manager")) == {"itching|meddra": {"pt": "Pruritus"}}
+
+
 def test_a_value_in_conflict_has_both_sides_and_ends_blank(clinic, network, path):
     subject = clinic.enrol("007")
     site = network.issue("Site")
@@ -155,7 +181,7 @@ def test_treatments_show_only_to_one_who_reads_all_sites_while_it_is_locked_and_
     clinic.lock()
     assert treatments("monitor") == []
     unblinding.unblind(manager, RANDOMIZATION, SOURCE)
-    assert "Subject 007. Unblinded: Patch 1, Treatment: “A”" in treatments("monitor")
+    assert "Unblinded: Randomization, randomization number 1, patch 1, Treatment: “A”" in treatments("monitor")
     assert "an unblinded archive" in path.read_text("utf-8")
     assert "Treatment" not in str(read_sheets(path, path.name, ()))
     assert treatments("staff") == []
@@ -173,7 +199,7 @@ def test_hidden_scores_are_nowhere_in_an_evaluators_archive(tmp_path, path):
         tree = archived(clinic.session("staff"), path)
         assert [each for each in secrets if each in path.read_text("utf-8")] == []
         assert {line[1] for line in history(tree, SCORE)} == {None}
-        assert "it lacks 3 scores, which the protocol hid" in str(prepare(clinic.session("manager"), [path]).notices)
+        assert "it lacks the scores that the protocol hid" in str(prepare(clinic.session("manager"), [path]).notices)
         archived(clinic.session("investigator"), path)
         assert all(each in path.read_text("utf-8") for each in secrets)
 
@@ -245,4 +271,6 @@ def test_after_random_work_in_several_copies_the_transactions_leave_the_casebook
             headings, *rows = sheets.get(name, [[]])
             read = [each for row in rows for each in zip(headings, row, strict=True) if each[0] in fields and each[1]]
             records = (record for casebook in casebooks for record in casebook.records(name))
-            assert sorted(read) == sorted(each for record in records for each in record.values.items() if each[0] in fields)
+            assert sorted(read) == sorted(
+                each for record in records for each in record.values.items() if each[0] in fields
+            )

@@ -41,7 +41,7 @@ def test_a_form_that_is_asked_for_is_the_only_one_read(importer):
 def test_an_event_that_is_no_time_point_is_refused_until_it_is_renamed(importer):
     export = RAW.replace("hour_24", "visit_b")
     (error,) = importer.errors(export=export)
-    assert "instrument adhesion, row 4, column REDCap event: the event “visit_b” is no hour" in error
+    assert "instrument adhesion, row 4, column Study event: the event “visit_b” is no hour" in error
     importer.options = ImportOptions(columns={ANY_FORM: {"visit_b": "24"}})
     assert "1|24" in [edit.row for edit in importer.prepare(export=export).edits]
 
