@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from cli.console import aligned, say, say_on_stderr
-from cli.options import PATH, credentials, signed_in, study_argument, user_option
+from cli.options import PATH, credentials, expand_wildcards, signed_in, study_argument, user_option
 from scoring.errors import UserError
 
 
@@ -36,7 +36,7 @@ def backups(study: Path) -> None:
 
 @click.command("encrypt-backups")
 @study_argument
-@click.argument("files", metavar="[BACKUP]...", type=PATH, nargs=-1)
+@click.argument("files", metavar="[BACKUP]...", type=PATH, nargs=-1, callback=expand_wildcards)
 @user_option
 def encrypt_backups(study: Path, files: tuple[Path, ...], user: str | None) -> None:
     """Encrypt the backups that an earlier Trialscore made.

@@ -8,7 +8,7 @@ import click
 
 from cli import conflicts
 from cli.console import aligned, say, say_on_stderr
-from cli.options import PATH, credentials, signed_in, study_argument, user_option
+from cli.options import PATH, credentials, expand_wildcards, signed_in, study_argument, user_option
 from scoring.errors import UserError
 from scoring.wording import counted, listed
 
@@ -136,7 +136,7 @@ def send(
 
 @click.command()
 @study_argument
-@click.argument("files", metavar="PACKET...", type=PATH, nargs=-1, required=True)
+@click.argument("files", metavar="PACKET...", type=PATH, nargs=-1, required=True, callback=expand_wildcards)
 @click.option("--dry-run", is_flag=True, help="Check each, show what it would change, and change nothing.")
 @user_option
 def receive(study: Path, files: Sequence[Path], dry_run: bool, user: str | None) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from cli.console import say, say_on_stderr
-from cli.options import PATH, signed_in, study_argument, user_option
+from cli.options import PATH, expand_wildcards, signed_in, study_argument, user_option
 from importers.parsing.options import ANY_FORM, DATE_ORDERS, REPEATED_HOURS, ImportOptions, map_key
 from scoring.errors import UserError
 
@@ -18,7 +18,7 @@ def _parse_pairs(context: click.Context, option: click.Parameter, given: tuple[s
 
 @click.command("import")
 @study_argument
-@click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+@click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True, callback=expand_wildcards)
 @click.option("--form", metavar="NAME", default="", help="The form of every file; else its name or columns tell.")
 @click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=_parse_pairs, help="One sheet's form.")
 @click.option(

@@ -135,7 +135,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     multiprocessing.freeze_support()
     accept_any_text()
     try:
-        trialscore.main(arguments, prog_name="trialscore")
+        # On Windows click would expand %USERNAME%, $NAME, ~ and * in every argument, even in a signed reason.
+        trialscore.main(arguments, prog_name="trialscore", windows_expand_args=False)
     except UserError as error:
         say_on_stderr(str(error))
         sys.exit(1)

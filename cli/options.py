@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from glob import glob
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,18 @@ PATH = click.Path(path_type=Path, readable=False)  # Unchecked: whatever opens i
 
 study_argument = click.argument("study", type=PATH)
 user_option = click.option("--user", envvar=USER_VARIABLE, metavar="NAME", help=f"The account; else {USER_VARIABLE}.")
+
+
+def expand_wildcards(context: click.Context, argument: click.Parameter, files: tuple[Path, ...]) -> tuple[Path, ...]:
+    """For a list of files: Windows' shells leave * and ? to the program, and no file's name there holds either."""
+    if os.name != "nt":
+        return files
+    return tuple(found for path in files for found in _matching(path) or [path])
+
+
+def _matching(path: Path) -> list[Path]:
+    pattern = str(path).replace("[", "[[]")  # A bracket is only a bracket.
+    return sorted(map(Path, glob(pattern)))  # noqa: PTH207  Path.glob refuses an absolute pattern.
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""From the frozen bundle to what each system installs. Only the Linux ones have been run."""
+"""From the frozen bundle to what each system installs. The one for macOS has not been run."""
 
 import platform
 import shutil
@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
+
+import wine
 
 HERE = Path(__file__).resolve().parent
 
@@ -41,9 +43,11 @@ def for_linux(release: Release) -> list[Path]:
 
 
 def for_windows(release: Release) -> list[Path]:
-    installer = release.named("windows", "-setup.exe")
-    values = f"/DVersion={release.version}", f"/DBundle={release.bundle}", f"/O{release.into}", f"/F{installer.stem}"
-    _run("iscc", "/Q", *values, HERE / "windows/trialscore.iss")
+    installer = release.into / f"trialscore-{release.version}-windows-amd64-setup.exe"
+    values = {"VERSION": release.version, "BUNDLE": release.bundle, "INSTALLER": installer}
+    values["LICENCE"] = HERE.parent / "LICENSE"
+    definitions = (f"-D{name}={value}" for name, value in values.items())
+    _run("makensis", "-V2", "-WX", *definitions, HERE / "windows/trialscore.nsi")
     return [installer]
 
 
@@ -93,7 +97,7 @@ def _run(*command: str | Path) -> None:
 
 BY_SYSTEM = {
     "linux": (for_linux, ("objdump", "tar", "dpkg-deb")),
-    "win32": (for_windows, ("iscc",)),
+    "win32": (for_windows, ("makensis", *wine.TOOLS)),
     "darwin": (for_macos, ("hdiutil",)),
 }
 """What makes the installers, and the programs that it needs."""

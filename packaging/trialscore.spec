@@ -1,4 +1,5 @@
 # PyInstaller's recipe. build.py runs it where only the wheel is installed, and passes the folder of licence texts.
+import os
 import re
 import sys
 from importlib import metadata, resources
@@ -11,6 +12,7 @@ from PySide6.QtSvg import QSvgRenderer
 
 sys.path.append(SPECPATH)
 from notices import notices
+from windows_libraries import is_part_of_windows, require_all
 
 WHEEL = metadata.distribution("trialscore")
 VERSION = WHEEL.version
@@ -18,7 +20,7 @@ VERSION = WHEEL.version
 UNUSED = re.compile(
     r"plugins/(egldeviceintegrations|generic|networkinformation|tls|xcbglintegrations|wayland-graphics)"
     r"|libq(gtk3|eglfs|linuxfb|minimal|vkkhrdisplay|vnc)|qtvirtualkeyboard|qpdf\.|/translations/qt"
-    r"|libQt6(Egl|Network)"
+    r"|libQt6(Egl|Network)|(opengl32sw|Qt6Network|qdirect2d|qminimal)\.dll"
 )
 
 
@@ -58,12 +60,25 @@ def windows_version():
 def without_unused(binaries):
     """Without the unused plugins, and without the libraries that only they needed."""
     kept = [entry for entry in binaries if not UNUSED.search(Path(entry[0]).as_posix())]
+    if sys.platform == "win32":
+        return for_windows(kept)
     if sys.platform != "linux":
         return kept
     libraries = (entry for entry in kept if re.match(r"lib(?!python)", entry[0]) and entry[2] == "BINARY")
     optional = {entry for entry in libraries if Path(entry[1]).resolve().is_relative_to("/usr/lib")}
     needed = {Path(name).name for entry in set(kept) - optional for name, _ in get_imports(entry[1])}
     return [entry for entry in kept if entry not in optional or entry[0] in needed]
+
+
+def for_windows(binaries):
+    """Without Windows' own libraries, or Wine's stand-ins for them. Any other that is needed must be there."""
+    kept = [
+        (name, source, kind)
+        for name, source, kind in binaries
+        if not is_part_of_windows(name) and not Path(source).is_relative_to(os.environ["SystemRoot"])
+    ]
+    require_all({name: [library for library, _ in get_imports(source)] for name, source, _ in kept})
+    return kept
 
 
 modules, data = own_files()

@@ -35,13 +35,44 @@ jobs:
           name: licences
           path: /usr/share/common-licenses/*GPL-3
 
-  others:
+  windows:
     needs: linux
-    strategy:
-      fail-fast: false
-      matrix:
-        os: [windows-2022, macos-14]
-    runs-on: ${{ matrix.os }}
+    runs-on: ubuntu-latest
+    container: debian:12 # For its Wine.
+    steps:
+      - run: apt-get update && apt-get install --yes --no-install-recommends bzip2 ca-certificates curl git python3
+      - uses: actions/checkout@v4
+      - uses: astral-sh/setup-uv@v6
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          micromamba-binary-path: /usr/local/bin/micromamba
+          init-shell: none
+      - run: .ci/windows && .ci/windows-installer
+      - uses: actions/upload-artifact@v4
+        with:
+          name: release-windows
+          path: dist/trialscore*
+
+  on-windows:
+    needs: windows
+    runs-on: windows-2022
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          name: release-windows
+      - name: Install and qualify
+        shell: pwsh
+        run: |
+          Start-Process (Get-Item *-setup.exe).FullName -ArgumentList /S -Wait
+          & "$env:LOCALAPPDATA/Programs/Trialscore/trialscore.exe" qualify trialscore-qualification-windows.pdf
+      - uses: actions/upload-artifact@v4
+        with:
+          name: release-on-windows
+          path: trialscore-qualification-windows.pdf
+
+  macos:
+    needs: linux
+    runs-on: macos-14
     steps:
       - uses: actions/checkout@v4
       - uses: astral-sh/setup-uv@v6
@@ -51,30 +82,19 @@ jobs:
         with:
           name: licences
           path: licences
-      - if: runner.os == 'Windows'
-        run: |
-          choco install innosetup --yes --no-progress
-          echo 'C:\Program Files (x86)\Inno Setup 6' >>"$GITHUB_PATH"
       - run: uv run packaging/build.py --licences licences
-      - name: Install and qualify on Windows
-        if: runner.os == 'Windows'
-        shell: pwsh
-        run: |
-          Start-Process (Get-Item dist/*-setup.exe).FullName -ArgumentList /VERYSILENT, /SUPPRESSMSGBOXES -Wait
-          & "$env:LOCALAPPDATA/Programs/Trialscore/trialscore.exe" qualify dist/trialscore-qualification-windows.pdf
-      - name: Mount and qualify on macOS
-        if: runner.os == 'macOS'
+      - name: Mount and qualify
         run: |
           hdiutil attach dist/*.dmg
           /Volumes/Trialscore/Trialscore.app/Contents/MacOS/trialscore qualify dist/trialscore-qualification-macos.pdf
       - uses: actions/upload-artifact@v4
         with:
-          name: release-${{ matrix.os }}
+          name: release-macos
           path: dist/trialscore*
 
   draft:
     if: github.ref_type == 'tag'
-    needs: [linux, others]
+    needs: [linux, on-windows, macos]
     runs-on: ubuntu-latest
     permissions:
       contents: write

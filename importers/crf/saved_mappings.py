@@ -12,6 +12,7 @@ from importers.readers.text_files import read_text
 from scoring.errors import UserError
 from storage.session.user_session import Session
 from system.app_folders import FOLDERS, app_folder
+from system.atomic_files import rename
 
 
 def saved_mappings_file(session: Session) -> Path:
@@ -40,6 +41,6 @@ def save_mappings(path: Path, mappings: Sequence[ColumnMapping]) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         unfinished = path.with_suffix(".new")
         unfinished.write_text(tomli_w.dumps(maps), encoding="utf-8")
-        unfinished.replace(path)
+        rename(unfinished, path, replacing=True)
     except OSError as error:
         raise UserError(f"The mapping was not kept: {path} cannot be written ({error.strerror}).") from None

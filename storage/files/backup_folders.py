@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import NamedTuple
 
+from scoring.casebook import new_id
 from scoring.errors import UserError
 from storage.db import schema
 from storage.db.database import Database
@@ -120,7 +120,10 @@ def choose_folder(folder: Path | None) -> None:
     try:
         if folder:
             make_folder(folder)
-            TemporaryFile(dir=folder).close()
+            # Not tempfile's: on Windows it takes a refusal for a name in use, and tries other names without end.
+            (trial := folder / f".{new_id()}.unfinished").touch(exist_ok=False)
+            with suppress(OSError):  # A folder may take files and let none be deleted.
+                trial.unlink()
         _choice().write_text(str(folder.absolute()) if folder else "", encoding="utf-8")
     except OSError as error:
         raise UserError(f"Backups cannot go to {folder or 'the usual folder'}: {error.strerror}.") from None

@@ -27,7 +27,7 @@ from storage.records.free_text import clean_line
 from storage.records.signing import PrivateKey
 from storage.session.passwords import open_key
 from storage.session.user_session import user_name
-from system.atomic_files import flush_folder, put_in_place, reserve_beside
+from system.atomic_files import flush_folder, put_in_place, rename, reserve_beside
 
 _MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
 
@@ -180,13 +180,13 @@ def _swap(study: Path, unfinished: Path, kept: Path | None) -> None:
     try:
         for source, target in moves:
             if source.exists():
-                source.rename(target)
+                rename(source, target)
                 moved.append((source, target))
         flush_folder(study.parent)
         put_in_place(unfinished, study)
     except (OSError, UserError) as error:
         for source, target in moved:
-            target.rename(source)
+            rename(target, source)
         raise UserError(f"Nothing was restored: {study} cannot be replaced. Close it in every other window.") from error
 
 

@@ -27,8 +27,8 @@ class Network(ExitStack):
         super().__init__()
         self.centre = centre
 
-    def issue(self, name, sites=("01",), numbers=None, users=("investigator",)):
-        path = self.centre.path.with_name(f"{name}.trialscore")
+    def issue(self, name, sites=("01",), numbers=None, users=("investigator",), file_name=""):
+        path = self.centre.path.with_name(f"{file_name or name}.trialscore")
         issuing.issue(self.centre.session("manager"), path, name, sites, numbers, users)
         return self.enter_context(Workstation(path))
 

@@ -93,6 +93,19 @@ def test_a_folder_that_cannot_be_used_is_not_chosen(clinic):
     assert back_up(clinic).backup.path.parent == folder_beside(clinic.path)
 
 
+def test_a_folder_that_refuses_files_is_tried_only_once(tmp_path, monkeypatch):
+    def refuse(path, *arguments):
+        assert not tried
+        tried.append(path)
+        raise PermissionError(13, "Permission denied")
+
+    tried = []
+    with monkeypatch.context() as patch, pytest.raises(UserError, match=r"cannot go to .*: Permission denied"):
+        patch.setattr("os.open", refuse)
+        choose_folder(tmp_path)
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_thinning_keeps_the_last_five_then_a_day_a_week_and_a_month_and_every_lock():
     end = datetime(2026, 6, 30, 18, tzinfo=UTC)  # A Tuesday.
     twice_daily = [Backup(Path(), end - timedelta(hours=12 * back), BackupOccasion.CLOSING, "") for back in range(240)]

@@ -50,6 +50,20 @@ def test_restoring_keeps_the_file_that_it_replaces_and_is_on_record(clinic, back
     assert [scores(path) for path in (clinic.path, first.kept, second.kept)] == [["1"], ["1", "2"], ["1"]]
 
 
+def test_a_study_that_a_virus_scanner_holds_for_a_moment_is_restored(clinic, backup, monkeypatch):
+    def held_once(path, target):
+        if path not in held:
+            held.append(path)
+            raise PermissionError
+        path.replace(target)
+
+    held = []
+    monkeypatch.setattr("system.atomic_files._PAUSES_IN_SECONDS", (0,))
+    monkeypatch.setattr("pathlib.Path.rename", held_once)
+    kept = clinic.restore(backup).kept
+    assert (scores(clinic.path), scores(kept)) == (["1"], ["1", "2"])
+
+
 @pytest.mark.parametrize("remains", [None, b"", b"SQLite format 3\0 and then rubbish"])
 def test_a_study_that_is_gone_or_damaged_is_restored(clinic, backup, remains):
     clinic.file.close()

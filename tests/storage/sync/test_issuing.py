@@ -74,7 +74,7 @@ def test_copy_that_is_refused_leaves_no_file_and_no_record(clinic, network, name
     network.issue("Site", numbers=NumberRange(101, 199))
     before = clinic.file.revision, set(clinic.path.parent.iterdir())
     with pytest.raises(UserError, match=message):
-        network.issue(name, **choices)
+        network.issue(name, **choices, file_name="refused")
     assert (clinic.file.revision, set(clinic.path.parent.iterdir())) == before
 
 
