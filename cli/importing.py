@@ -6,14 +6,14 @@ import click
 
 from cli.columns import map_option, others_option, parse_pairs, say_columns
 from cli.console import say, say_on_stderr
-from cli.options import PATH, signed_in, study_argument, user_option
+from cli.options import PATH, expand_wildcards, signed_in, study_argument, user_option
 from importers.parsing.options import DATE_ORDERS, NEW_DATES, REPEATED_HOURS, ColumnMaps, ImportOptions
 from scoring.errors import UserError
 
 
 @click.command("import")
 @study_argument
-@click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+@click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True, callback=expand_wildcards)
 @click.option("--form", metavar="NAME", default="", help="The form of every file; else its name or columns tell.")
 @click.option("--sheet", "sheets", metavar="NAME=FORM", multiple=True, callback=parse_pairs, help="One sheet's form.")
 @map_option
