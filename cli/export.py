@@ -131,7 +131,9 @@ def export_and_say(
 
     data = replace(read_pk(pk), endogenous=endogenous) if pk else None
     with progress_line() as progress:
-        exported = package.export(session, folder, draft=draft, only_adam=only_adam, pk=data, with_json=with_json, progress=progress)
+        exported = package.export(
+            session, folder, draft=draft, only_adam=only_adam, pk=data, with_json=with_json, progress=progress
+        )
     say(*(f"Note: {notice}" for notice in exported.notices))
     kind = "a draft of " if was_ever_unblinded(session) else "a blind draft of "
     say(f"Exported {kind if draft else ''}{counted(len(exported.files), 'file')} to {exported.folder}.")

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from itertools import chain, groupby
 from pathlib import Path
 
-from exporters.common.progress import Progress, ignore_progress
 from exporters.odm.markup import annotation, node, start_tag
 from exporters.odm.metadata import NoteKind, admin_element, forms_of, study_element, study_oid
 from exporters.odm.transactions import SubjectTransactions, line_in_words
@@ -23,6 +22,7 @@ from storage.records.changes import CODE, software_version
 from storage.records.enrolment import EnrolledSubject
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 
 def save_archive(session: Session, path: Path, progress: Progress = ignore_progress) -> str:

@@ -13,9 +13,9 @@ from exporters.common.manifest import MANIFEST, files_in, write_manifest
 from exporters.common.staging import staged_folder
 from exporters.conformance import TRANSPORT, Breach, by_severity, check_define, check_tables, errors
 from exporters.conformance.findings_file import FINDINGS, write_findings
+from exporters.dataset_json import JSON_FOLDER, write_dataset_json
 from exporters.define.analysis_results import PrimaryTest, primary_tests
 from exporters.define.documents import ANALYSIS_GUIDE, ANNOTATED_FORMS, NO_DOCUMENTS, TABULATION_GUIDE, LinkedDocuments
-from exporters.dataset_json import JSON_FOLDER, write_dataset_json
 from exporters.define.writer import write_define
 from exporters.listings.photographs import PHOTOGRAPHS_FOLDER, photograph_files, photograph_index
 from exporters.programs.writer import write_programs

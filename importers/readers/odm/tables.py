@@ -127,7 +127,9 @@ def _redcap_sheet(
     count, width = sum(map(len, forms.values())), sum(map(len, every.values()))
     limits.require_within_limits(blank.name, count, count * width, width)
     header = [data.record_field or "record_id", *(["redcap_event_name"] if has_events else [])]
-    identity_width, rows, labels, codes = len(header), [], {}, {}
+    identity_width, rows = len(header), []
+    labels: dict[str, str] = {}
+    codes: dict[str, dict[str, str]] = {}
     for form, records in forms.items():
         status = f"{folded(form)}_complete"
         columns = [each for each in every[form] if each[0] not in (header[0], status)]

@@ -22,11 +22,12 @@ from studies.reporting.endpoints import endpoint_section, sensitivity_section
 from studies.reporting.outcome_details import TestedEndpoint
 from studies.reporting.outline import Topic
 from studies.study_type import BaselineMeasure, Subject
-from studies.types.tnss.adsl import ARMS, scheduled_doses
+from studies.types.tnss.adsl import ARMS
 from studies.types.tnss.comparison import outcomes
 from studies.types.tnss.design import TnssDesign
 from studies.types.tnss.forms import INSTANTANEOUS, RECALLS, REFLECTIVE, Recall
 from studies.types.tnss.rules import DiaryResult
+from studies.types.tnss.sdtm import scheduled_doses
 
 Subjects = Sequence[Subject[DiaryResult]]
 Groups = Mapping[str, Subjects]
