@@ -48,7 +48,7 @@ class AuditPage(Page):
         ]
         if context.session.sites(roles.READ):
             buttons.append(button("Save all casebooks…", self._save_casebooks))
-            buttons.append(button("Save an ODM archive…", self._save_archive))
+            buttons.append(button("Archive as ODM…", self._save_archive))
         parts = self.saving, self.tabs, self.filters, self.problem, (self._stack, 1), self.detail
         self.lay_out(*parts, beside_title=tuple(buttons))
         start_focus_at(self, self.filters.subject)

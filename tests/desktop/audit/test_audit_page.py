@@ -54,7 +54,7 @@ def test_long_table_searches_past_empty_batches_and_only_as_far_as_is_scrolled(q
 
 def test_an_odm_archive_is_saved_from_the_keyboard(nurse, tmp_path):
     nurse.type("2{@Audit trail}")
-    nurse.tab_to("Save an ODM archive")
+    nurse.tab_to("Archive as ODM")
     nurse.type(f"{{Enter}}{tmp_path / 'study.xml'}{{Enter}}")
     nurse.wait()
     assert "Saved a blind archive of" in nurse.words()

@@ -96,7 +96,7 @@ def test_every_study_type_has_a_casebook(type_name, tmp_path):
         session = sign_in(file, "monitor", DEMO_PASSWORD)
         view = subject_views.view(session, subject_views.subjects(session)[0].id)
         text = casebook(session, view.subject.id, tmp_path)
-        titles = [each.title for each in (*view.grids, *session.study_type.forms.values())]
+        titles = [each.title for each in (*view.grids, *session.study_type.site_forms)]
     assert [title for title in (*titles, "SIMULATED") if title not in text] == []
 
 

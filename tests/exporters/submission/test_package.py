@@ -75,7 +75,7 @@ def test_export_has_the_whole_tree_and_a_manifest_of_it(final, session):
     listings = ("adhlist", "aelist", "cmlist", "dmlist", "dslist")
     legacy = sorted([*(f"{name}.xpt" for name in listings), "define.xml", "define2-1.xsl", "random.xpt"])
     domains = ("ae", "cm", "dm", "ds", "ex", "fa", "se", "suppcm", "suppdm", "suppex", "sv", "ta", "te", "ts", "tv")
-    sdtm = sorted([*(f"{name}.xpt" for name in domains), "define.xml", "define2-1.xsl"])
+    sdtm = sorted([*(f"{name}.xpt" for name in domains), "acrf.pdf", "csdrg.pdf", "define.xml", "define2-1.xsl"])
     assert [path.as_posix() for path in pickle.loads(pickle.dumps(final)).files] == [
         *(f"listings/{name}.{suffix}" for name in listings for suffix in ("pdf", "xlsx")),
         *(f"{ADAM}/{name}" for name in ("adad.xpt", "adae.xpt", "adrg.pdf", "adsl.xpt", "define.xml", "define2-1.xsl")),

@@ -28,7 +28,12 @@ def test_lock_refuses_open_items_unless_a_reason_is_recorded(manager):
 
 def test_lock_refuses_data_that_changed_while_it_was_checked(clinic, manager, monkeypatch):
     examine = locking.verify_ledger
-    monkeypatch.setattr(locking, "verify_ledger", lambda snapshot: (clinic.score("s", "1"), examine(snapshot))[1])
+
+    def score_meanwhile(snapshot, progress):
+        clinic.score("s", "1")
+        return examine(snapshot)
+
+    monkeypatch.setattr(locking, "verify_ledger", score_meanwhile)
     with pytest.raises(UserError, match="changed while"):
         locking.lock(manager, "A reason")
     assert manager.study_state.lock is None
