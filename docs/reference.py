@@ -73,7 +73,7 @@ def _forms(declared: Iterable[Form]) -> Iterator[str]:
 
 
 def variables(study_type: AnyStudy) -> Iterator[str]:
-    analysis, listings = study_type.build_adam([])
+    analysis, listings = study_type.build_adam([]), study_type.build_listings([])
     use_fda_labels(analysis)
     yield from _datasets((*analysis, *listings))
 

@@ -1,7 +1,6 @@
 """A dataset as CDISC Dataset-JSON 1.1. It has the values of the transport file, so one define.xml describes both."""
 
 import json
-import math
 from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -54,8 +53,7 @@ def _column(dataset: Dataset, variable: Variable, lengths: Mapping[str, int]) ->
 def _values(table: TransportTable, variable: Variable) -> Iterable[str | float | None]:
     if variable.name in table.texts:
         return table.texts[variable.name]
-    numbers = map(float, table.numbers[variable.name])
-    return (None if math.isnan(number) else _value(variable.type.value, number) for number in numbers)
+    return (None if number is None else _value(variable.type.value, number) for number in table.numbers[variable.name])
 
 
 def _value(data_type: str, number: float) -> str | float:

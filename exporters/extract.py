@@ -70,7 +70,7 @@ def save_extract(session: Session, path: Path, progress: Progress = ignore_progr
             extract = Extract(len(trial.casebooks), snapshot.sites(roles.READ), trial.blind, in_conflict)
             info = _info_table(snapshot, extract)
         progress("Deriving the datasets")
-        datasets = [_dataset_table(table) for table in trial.tables().analysis]
+        datasets = [_dataset_table(table) for table in trial.analysis()]
         forms = [_form_table(form, trial) for form in trial.study_type.forms.values()]
         _write(unfinished, [info, *forms, *datasets], progress)
         progress("Finishing")

@@ -1,11 +1,15 @@
 """Datasets and their variables. Each is declared once, for the XPT, define.xml, listings and reference docs."""
 
-from collections.abc import Mapping, Sequence
+from array import array
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from scoring.kinds import Choice, Option
 
@@ -107,12 +111,99 @@ class Dataset:
     topic: str = "PARAMCD"  # The variable whose values are the codes of `parameters`.
 
 
+class RowGroup(NamedTuple):
+    """Rows that follow each other, and what they all have besides their own values."""
+
+    shared: Row
+    rows: Sequence[Row]
+
+
+class _Places(dict[Hashable, int]):
+    """Each value's place in `distinct`, where a new one is added when it is first looked up."""
+
+    def __init__(self) -> None:
+        self.distinct: list[Any] = []
+
+    def __missing__(self, value: Hashable) -> int:
+        self[value] = place = len(self.distinct)
+        self.distinct.append(value)
+        return place
+
+    def of(self, values: Iterable[Datum]) -> list[int]:
+        return list(map(self.__getitem__, values))
+
+
+class _ClockPlaces(_Places):
+    """To Python, one instant on two sites' clocks is one value. In a dataset they are two."""
+
+    def __missing__(self, key: Any) -> int:
+        self[key] = place = len(self.distinct)
+        self.distinct.append(key[0])
+        return place
+
+    def of(self, values: Iterable[Datum]) -> list[int]:
+        return [self[at, getattr(at, "tzinfo", None)] for at in values]
+
+
+class Column(Sequence[Any]):
+    """A variable's values. A long column has few different ones, so each is kept, checked and converted only once."""
+
+    def __init__(self, values: Iterable[Datum] = (), of_datetimes: bool = False) -> None:
+        self._lookup = _ClockPlaces() if of_datetimes else _Places()
+        self._places = array("B")
+        self.distinct = self._lookup.distinct  # In the order in which they first occur.
+        self.extend(values)
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    def __iter__(self) -> Iterator[Any]:
+        return map(self.distinct.__getitem__, self._places)
+
+    def __getitem__(self, row: Any) -> Any:
+        if isinstance(row, slice):
+            return [self.distinct[place] for place in self._places[row]]
+        return self.distinct[self._places[row]]
+
+    @property
+    def places(self) -> NDArray[np.unsignedinteger]:
+        """Of each row's value in `distinct`. It is a view, and the column cannot grow while it is kept."""
+        return np.asarray(self._places)
+
+    @property
+    def is_blank(self) -> bool:
+        return all(value in (None, "") for value in self.distinct)
+
+    def extend(self, values: Iterable[Datum]) -> None:
+        places = self._lookup.of(values)
+        self._make_room()
+        self._places.fromlist(places)
+
+    def repeat(self, values: Iterable[Datum], counts: Sequence[int]) -> None:
+        """Add each value as many times as its count, which is never 0."""
+        places = self._lookup.of(values)
+        self._make_room()
+        for place, count in zip(places, counts, strict=True):
+            self._places.extend(array(self._places.typecode, [place]) * count)
+
+    def converted(self, convert: Callable[[Any], Datum]) -> "Column":
+        """A new column, of what `convert` makes of each value."""
+        column = Column(map(convert, self.distinct))
+        column._places = array(column._places.typecode, column.places[self.places].tobytes())
+        return column
+
+    def _make_room(self) -> None:
+        """A row takes one byte until the column has more values than that can tell apart."""
+        if len(self.distinct) > 256**self._places.itemsize:
+            self._places = array("H" if len(self.distinct) <= 256**2 else "I", self._places)
+
+
 class Table:
-    """A dataset's values, stored by column: row dicts take three times the memory."""
+    """A dataset's values, stored by column."""
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
-        self.columns: dict[str, list[Datum]] = {variable.name: [] for variable in dataset.variables}
+        self.columns = {each.name: Column(of_datetimes=each.type is DataType.DATETIME) for each in dataset.variables}
         self.imputed: dict[str, list[int]] = {}  # Rows, by variable: listings mark these values.
 
     def __len__(self) -> int:
@@ -120,23 +211,35 @@ class Table:
 
     def extend(self, rows: Sequence[Row], shared: Row | None = None) -> None:
         """Add rows, each of which also takes the `shared` values. A variable not named is blank."""
-        shared = shared or {}
-        named = set[str]().union(*rows)
-        if undeclared := (named | shared.keys()) - self.columns.keys() - {IMPUTED_VALUES}:
+        self.extend_groups([RowGroup({}, rows)], shared or {})
+
+    def extend_groups(self, groups: Sequence[RowGroup], shared: Row) -> None:
+        """As `extend`, and faster where rows share much. A variable that a group names is named by no row."""
+        groups = [group for group in groups if group.rows]
+        rows, counts = [row for group in groups for row in group.rows], [len(group.rows) for group in groups]
+        of_rows, of_groups = set[str]().union(*rows), set[str]().union(*(group.shared for group in groups))
+        if undeclared := (of_rows | of_groups | shared.keys()) - self.columns.keys() - {IMPUTED_VALUES}:
             raise KeyError(f"{self.dataset.name} does not declare {sorted(undeclared)}")
-        for number, row in enumerate(rows if IMPUTED_VALUES in named else (), len(self)):
+        if twice := of_rows & of_groups:
+            raise KeyError(f"{self.dataset.name} is given {sorted(twice)} by a group and by a row")
+        for number, row in enumerate(rows if IMPUTED_VALUES in of_rows else (), len(self)):
             for name in str(row.get(IMPUTED_VALUES, "")).split():
                 self.imputed.setdefault(name, []).append(number)
-        for name, column in self.columns.items():
+        for name, column in self.columns.items() if rows else ():
             common = shared.get(name)
-            column.extend([row.get(name, common) for row in rows] if name in named else [common] * len(rows))
+            if name in of_rows:
+                column.extend([row.get(name, common) for row in rows])
+            elif name in of_groups:
+                column.repeat([group.shared.get(name, common) for group in groups], counts)
+            else:
+                column.repeat([common], [len(rows)])
 
     def trimmed(self) -> "Table":
         """The same table without the conditional variables that no row fills."""
         kept = tuple(
             variable
             for variable in self.dataset.variables
-            if not variable.conditional or any(value not in (None, "") for value in self.columns[variable.name])
+            if not variable.conditional or not self.columns[variable.name].is_blank
         )
         keys = tuple(key for key in self.dataset.keys if any(variable.name == key for variable in kept))
         table = Table(replace(self.dataset, variables=kept, keys=keys))

@@ -55,8 +55,8 @@ def consequences(present: AnyStudy, amended: AnyStudy, casebooks: Sequence[Caseb
     found = [each for pair in zip(before, after, strict=True) for each in _status_changes(present, amended, *pair)]
     found += [each for casebook in casebooks for each in _meaning_changes(present, amended, casebook)]
     numbers = {identifiers(present.protocol, casebook)["USUBJID"]: casebook.number for casebook in casebooks}
-    old = {table.dataset.name: table for table in present.build_adam(before).analysis}
-    new = {table.dataset.name: table for table in amended.build_adam(after).analysis}
+    old = {table.dataset.name: table for table in present.build_adam(before)}
+    new = {table.dataset.name: table for table in amended.build_adam(after)}
     for name, table in (old | new).items():
         found += _table_changes(old.get(name, Table(table.dataset)), new.get(name, Table(table.dataset)), numbers)
     return sorted(found, key=lambda each: (len(each.subject), each.subject))

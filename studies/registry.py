@@ -87,7 +87,7 @@ def _read(
 def _own_problems(study_type: AnyStudy) -> list[Problem]:
     """With the protocol's own forms, fields and checks. Formulas are read only once the names are sound."""
     protocol = study_type.protocol
-    datasets = ["ADAE", *(each.dataset.name for each in study_type.build_adam([]).analysis)] if protocol.forms else []
+    datasets = ["ADAE", *(each.dataset.name for each in study_type.build_adam([]))] if protocol.forms else []
     if problems := list(naming_problems(protocol, study_type.built_in_forms, datasets)):
         return problems
     return list(formula_problems(protocol, study_type.forms, study_type.own_rules.measures))

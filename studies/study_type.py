@@ -91,11 +91,6 @@ class Subject(NamedTuple, Generic[SubjectResult]):
     code: Code  # Empty while the study is blind, and for a subject never randomized.
 
 
-class Tables(NamedTuple):
-    analysis: list[Table]  # ADaM, with ADSL first.
-    listings: list[Table]
-
-
 class StudyType(ABC, Generic[Design, SubjectResult]):
     """A study type bound to one protocol. Its work has three pure stages.
 
@@ -379,8 +374,12 @@ class StudyType(ABC, Generic[Design, SubjectResult]):
         """The subject's status, with only the findings of the type's own forms."""
 
     @abstractmethod
-    def build_adam(self, subjects: Sequence[Subject[SubjectResult]]) -> Tables:
-        """The type's ADaM datasets, ADSL first, and its own listings. With no subjects, their declarations."""
+    def build_adam(self, subjects: Sequence[Subject[SubjectResult]]) -> list[Table]:
+        """The type's ADaM datasets, ADSL first. With no subjects, their declarations."""
+
+    @abstractmethod
+    def build_listings(self, subjects: Sequence[Subject[SubjectResult]]) -> list[Table]:
+        """The type's own listings. With no subjects, their declarations."""
 
     @abstractmethod
     def report(self, subjects: Sequence[Subject[SubjectResult]], blind: bool) -> Report:

@@ -23,7 +23,7 @@ from studies.reporting.shared_sections import shared_sections
 from studies.sdtm.adae import adae
 from studies.sdtm.subject import SdtmSubject
 from studies.sdtm.tabulations import tabulations
-from studies.study_type import AnyStudy, Subject, Tables
+from studies.study_type import AnyStudy, Subject
 
 
 @dataclass(frozen=True)
@@ -55,18 +55,20 @@ class Trial:
         rulings = self.study_type.rulings
         return [(book, each) for book, result, code in self.subjects for each in rulings(result, code) if each.force]
 
-    def tables(self) -> Tables:
-        """The ADaM datasets and the listings, without the conditional variables that no row fills."""
-        analysis, listings = self.study_type.build_adam(self.subjects)
+    def analysis(self) -> list[Table]:
+        """The ADaM datasets, ADSL first, without the conditional variables that no row fills."""
+        own = self.study_type.build_adam(self.subjects)
+        use_fda_labels(own)
+        return [table.trimmed() for table in with_predecessors([*own, *filter(len, [adae(self.sdtm_subjects)])])]
+
+    def listings(self) -> list[Table]:
+        """The type's own listings and then every study's, without the conditional variables that no row fills."""
         shared = (
             *common_listings(self.study_type, self.subjects),
             compliance_listing(self.study_type, self.subjects),
             override_listing(self.overridden),
         )
-        listings = [*listings, *filter(len, shared)]
-        use_fda_labels(analysis)
-        analysis = with_predecessors([*analysis, *filter(len, [adae(self.sdtm_subjects)])])
-        return Tables([table.trimmed() for table in analysis], [table.trimmed() for table in listings])
+        return [table.trimmed() for table in (*self.study_type.build_listings(self.subjects), *filter(len, shared))]
 
     @cached_property
     def sdtm_subjects(self) -> list[SdtmSubject]:

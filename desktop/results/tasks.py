@@ -22,7 +22,7 @@ def results(progress: Progress, session: Session) -> tuple[Report, bool]:
 def listings(progress: Progress, session: Session, subject: str) -> tuple[list[ListingPreview], bool]:
     """A preview of each listing, and whether the listings are blind."""
     trial = snapshots.for_results(session)
-    return [preview(table, subject) for table in trial.tables().listings if len(table)], trial.blind
+    return [preview(table, subject) for table in trial.listings() if len(table)], trial.blind
 
 
 def save_extract(progress: Progress, session: Session, path: Path) -> str:

@@ -127,7 +127,7 @@ def _partners(data: Columns, templates: dict[str, str]) -> Iterator[tuple[str, s
 
 
 def _ambiguous(data: Columns, name: str, twin: str) -> list[int]:
-    pairs = set(data.values(name, twin))
+    pairs = data.distinct(name, twin)
     lefts, rights = Counter(left for left, _ in pairs), Counter(right for _, right in pairs)
     wrong = {pair for pair in pairs if lefts[pair[0]] > 1 or rights[pair[1]] > 1 or blank(pair[0]) != blank(pair[1])}
     return data.where(lambda *pair: pair in wrong, name, twin) if wrong else []

@@ -1,8 +1,8 @@
 """ADaM's rules for values that follow from others: in the row, in ADSL, or in SDTM."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from exporters.conformance.breach import Severity
 from exporters.conformance.columns import Columns, blank
@@ -19,30 +19,20 @@ _FROM_DM = ("STUDYID", "SUBJID", "SITEID", "AGE", "AGEU", "SEX", "RACE")
 
 @_rule("AD10", Severity.ERROR, "CHG is AVAL minus BASE, and PCHG is that as a percentage of BASE.")
 def _changes(data: Columns) -> Iterator[Fault]:
-    if data.has("AVAL", "BASE"):
-        for name in data.among("CHG", "PCHG"):
-            # Row by row in floating point: fractions are slow to hash, and the file holds doubles.
-            rows = [
-                row
-                for row, (change, value, base) in enumerate(data.values(name, "AVAL", "BASE"))
-                if change is not None and not _is_change(float(change), value, base, percent=name == "PCHG")
-            ]
-            yield Fault(name, "it does not follow from AVAL and BASE", rows)
+    for name in data.among("CHG", "PCHG"):
+        rows = data.where(partial(_is_not_change, percent=name == "PCHG"), name, "AVAL", "BASE")
+        yield Fault(name, "it does not follow from AVAL and BASE", rows)
 
 
 @_rule("AD11", Severity.ERROR, "A subject has one baseline row for a parameter and time of day, and BASE is its AVAL.")
 def _baselines(data: Columns) -> Iterator[Fault]:
     if not data.has("USUBJID", "PARAMCD", "ABLFL", "AVAL", "BASE"):
         return
-    series, flagged = data.among("USUBJID", "PARAMCD", "BASETYPE", "ATPTN"), defaultdict(list)
-    for row in data.where(lambda flag: flag == "Y", "ABLFL"):
-        flagged[tuple(data[name][row] for name in series)].append(row)
-    yield Fault(
-        "ABLFL", "several rows are the baseline", [row for rows in flagged.values() if rows[1:] for row in rows]
-    )
-    bases = {key: data["AVAL"][rows[0]] for key, rows in flagged.items()}
-    pairs = enumerate(zip(data.values(*series), data["BASE"], strict=True))
-    rows = [row for row, (key, base) in pairs if base is not None and key in bases and base != bases[key]]
+    series = data.among("USUBJID", "PARAMCD", "BASETYPE", "ATPTN")
+    flagged = data.where(lambda flag: flag == "Y", "ABLFL")
+    yield Fault("ABLFL", "several rows are the baseline", data.repeated(*series, among=flagged))
+    bases = {values[1:]: values[0] for values in data.values("AVAL", *series, rows=flagged[::-1])}
+    rows = data.where(lambda base, *key: base is not None and key in bases and base != bases[key], "BASE", *series)
     yield Fault("BASE", "it is not AVAL of the baseline row", rows)
 
 
@@ -61,7 +51,7 @@ def _agrees_with_dm(data: Columns) -> Iterator[Fault]:
 @_rule("AD14", Severity.ERROR, "A row's planned treatment is one that ADSL plans for the subject.")
 def _treatments(data: Columns) -> Iterator[Fault]:
     if (adsl := data.others.get("ADSL")) and adsl.has("USUBJID"):
-        periods = (pair for name in adsl.named(r"TRT\d\dP") for pair in adsl.values("USUBJID", name))
+        periods = (pair for name in adsl.named(r"TRT\d\dP") for pair in adsl.distinct("USUBJID", name))
         planned = {(subject, each) for subject, together in periods for each in together.split("+")}
         rows = data.where(lambda subject, own: own and (subject, own) not in planned, "USUBJID", "TRTP")
         yield Fault("TRTP", "it is in no TRTxxP of the subject in ADSL", rows)
@@ -71,19 +61,20 @@ def _treatments(data: Columns) -> Iterator[Fault]:
 def _sources(data: Columns) -> Iterator[Fault]:
     if "DM" not in data.others or not data.has("SRCDOM"):
         return
-    domains = {name: data.others[name] for name in set(data["SRCDOM"]) & data.others.keys()}
-    records = {
-        name: set(each.values("USUBJID", f"{name}SEQ")) for name, each in domains.items() if each.has(f"{name}SEQ")
-    }
+    domains = {name: data.others[name] for name in data["SRCDOM"].distinct if name in data.others}
 
     def no_variable(domain: str, variable: str) -> bool:
         return bool(domain) and not (domain in domains and domains[domain].has(variable))
 
-    def no_record(domain: str, subject: str, number: int | None) -> bool:
-        return domain in records and (subject, number) not in records[domain]
-
     yield Fault("SRCVAR", "SDTM has no such variable", data.where(no_variable, "SRCDOM", "SRCVAR"))
-    yield Fault("SRCSEQ", "SDTM has no such record", data.where(no_record, "SRCDOM", "USUBJID", "SRCSEQ"))
+    lost = [
+        row
+        for name, domain in domains.items()
+        if data.has("USUBJID", "SRCSEQ") and domain.has(f"{name}SEQ")
+        for row in data.missing_from(domain, {"USUBJID": "USUBJID", "SRCSEQ": f"{name}SEQ"})
+        if data["SRCDOM"][row] == name
+    ]
+    yield Fault("SRCSEQ", "SDTM has no such record", lost)
 
 
 @_rule("AD16", Severity.ERROR, "No study day is 0.")
@@ -100,21 +91,23 @@ def _imputation_flags(data: Columns) -> Iterator[Fault]:
             yield Fault(name, f"it is filled where {dates[0]} is blank", rows)
 
 
-def _is_change(change: float, value: float | None, base: float | None, percent: bool) -> bool:
-    if value is None or base is None or (percent and not base):
+def _is_not_change(change: float | None, value: float | None, base: float | None, percent: bool) -> bool:
+    if change is None:
         return False
+    if value is None or base is None or (percent and not base):
+        return True
     difference = float(value) - float(base)
-    return math.isclose(change, 100 * difference / float(base) if percent else difference, abs_tol=1e-9)
+    return not math.isclose(change, 100 * difference / float(base) if percent else difference, abs_tol=1e-9)
 
 
 def _disagreements(data: Columns, source: Columns, names: Sequence[str]) -> Iterator[Fault]:
     keys = [key for key in source.dataset.keys if key != "STUDYID" and data.has(key) and source.has(key)]
     shared = [name for name in names if source.has(name)]
-    if not keys or set(data.values(*keys, *shared)) <= set(source.values(*keys, *shared)):
+    if not keys or data.distinct(*keys, *shared) <= source.distinct(*keys, *shared):
         return
-    subjects = set(source.values(*keys))  # One who is not there at all breaks another rule.
+    subjects = source.distinct(*keys)  # One who is not there at all breaks another rule.
     for name in shared:
-        in_source = set(source.values(*keys, name))
+        in_source = source.distinct(*keys, name)
         rows = data.where(
             lambda *values, in_source=in_source: values[:-1] in subjects and values not in in_source, *keys, name
         )

@@ -60,7 +60,7 @@ def _integers(data: Columns) -> Iterator[Fault]:
 def _known_subjects(data: Columns) -> Iterator[Fault]:
     for parent in ("ADSL", "DM"):
         if parent != data.name and (other := data.others.get(parent)) and other.has("USUBJID"):
-            rows = data.where(partial(_outside, set(other["USUBJID"])), "USUBJID")
+            rows = data.where(partial(_outside, set(other["USUBJID"].distinct)), "USUBJID")
             yield Fault("USUBJID", f"the subject is not in {parent}", rows)
 
 

@@ -1,6 +1,5 @@
 """Where FDA's specification for these studies departs from ADaM, and the datasets follow FDA."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from exporters.conformance.adam_structure import FDA_IMPUTATION_FLAG
@@ -42,11 +41,9 @@ def _analysis_flags(data: Columns) -> Iterator[Fault]:
 )
 def _baseline_parameters(data: Columns) -> Iterator[Fault]:
     if data.has("PARAMCD", "ABLFL"):
-        flagged = {code for code, flag in set(data.values("PARAMCD", "ABLFL")) if flag == "Y"}
-        if borrowing := set(data["PARAMCD"]) - flagged if data.has("BASE") else None:
-            pairs = enumerate(data.values("PARAMCD", "BASE"))
-            rows = [row for row, (code, base) in pairs if base is not None and code in borrowing]
-            yield Fault("BASE", "its parameter has no row with ABLFL Y", rows)
+        flagged = {code for code, flag in data.distinct("PARAMCD", "ABLFL") if flag == "Y"}
+        rows = data.where(lambda code, base: base is not None and code not in flagged, "PARAMCD", "BASE")
+        yield Fault("BASE", "its parameter has no row with ABLFL Y", rows)
 
 
 @_rule(
@@ -57,10 +54,7 @@ def _baseline_parameters(data: Columns) -> Iterator[Fault]:
 )
 def _baseline_types(data: Columns) -> Iterator[Fault]:
     if data.has("USUBJID", "PARAMCD", "ATPTN") and not data.has("BASETYPE"):
-        flagged = defaultdict(list)
-        for row in data.where(lambda flag: flag == "Y", "ABLFL"):
-            flagged[data["USUBJID"][row], data["PARAMCD"][row]].append(row)
-        rows = [row for own in flagged.values() if own[1:] for row in own]
+        rows = data.repeated("USUBJID", "PARAMCD", among=data.where(lambda flag: flag == "Y", "ABLFL"))
         yield Fault("ABLFL", "a parameter has a baseline at each time of day", rows)
 
 

@@ -15,9 +15,9 @@ from exporters.define.codelists import Codelists
 from exporters.define.documents import NO_DOCUMENTS, LinkedDocuments
 from exporters.define.elements import Element, element, range_check, translated
 from exporters.define.header import DefineHeader
-from exporters.xpt.tables import Numbers, TransportTable
+from exporters.xpt.tables import TransportTable
 from exporters.xpt.writer import SAS_FORMATS, sas_format
-from scoring.datasets import Dataset, DatasetClass, DataType, Origin, Parameter, Variable
+from scoring.datasets import Column, Dataset, DatasetClass, DataType, Origin, Parameter, Variable
 from studies.cdisc.variables import required, role
 
 _STYLESHEET = "define2-1.xsl"
@@ -290,9 +290,9 @@ def _conditions(table: TransportTable, parameter: Parameter) -> Iterator[Element
         yield check("DTYPE", "NOTIN", claimed)
 
 
-def _digits(column: Numbers) -> tuple[int, int]:
+def _digits(column: Column) -> tuple[int, int]:
     """How many digits the values need in all, and how many of those follow the point."""
-    values = np.unique(np.abs(column[~np.isnan(column)]))
+    values = np.abs([number for number in column.distinct if number is not None])
     enough = (places for places in range(_MOST_DECIMALS) if np.array_equal(values.round(places), values))
     decimals = next(enough, _MOST_DECIMALS)
     return len(str(int(values.max(initial=0)))) + decimals, decimals

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import accumulate, chain, islice
 from pathlib import Path
+from typing import BinaryIO
 
 from exporters.common.export_info import ExportInfo
 from exporters.listings.layout import ListingColumn, ListingLayout, lay_out, subject_starts
@@ -53,8 +54,8 @@ def _value(column: ListingColumn, left: float, text: str) -> TypesetCell:
     return TypesetCell(text, left, column.width - GUTTER)
 
 
-def write_listing_pdf(path: Path, table: Table, export_info: ExportInfo) -> None:
-    layout, pages = lay_out(table, WIDTH), Pages(path, PAGE, export_info, table.dataset.label)
+def write_listing_pdf(file: Path | BinaryIO, table: Table, export_info: ExportInfo) -> None:
+    layout, pages = lay_out(table, WIDTH), Pages(file, PAGE, export_info, table.dataset.label)
     filler, subjects = PageFiller(pages), subject_starts(table, layout)
     _bookmark(filler, "top", printable(table.dataset.label))
     filler.draw(*_preface(table, layout, export_info))

@@ -46,10 +46,9 @@ def decodes(dataset: Dataset) -> list[str]:
 def cells(table: Table, variable: Variable) -> list[str]:
     values = table.columns[variable.name]
     if variable.type in (DataType.DATE, DataType.DATETIME):
-        # Not by distinct value: one instant reads differently on two sites' clocks.
-        texts = [wall_clock(at) if isinstance(at, datetime) else str(at or "") for at in values]
+        texts = list(values.converted(lambda at: wall_clock(at) if isinstance(at, datetime) else str(at or "")))
     else:
-        texts = list(map(_shown(set(values)).__getitem__, values))
+        texts = list(values.converted(_shown(values.distinct).__getitem__))
     for row in table.imputed.get(variable.name, ()):
         texts[row] = IMPUTED_MARK + texts[row]
     return texts
@@ -67,7 +66,7 @@ def preview(table: Table, subject: str = "") -> ListingPreview:
     return ListingPreview(f"{dataset.label} ({dataset.name})", headings, rows, " ".join(filter(None, notes)))
 
 
-def _shown(values: set[Datum]) -> dict[Datum, str]:
+def _shown(values: Sequence[Datum]) -> dict[Datum, str]:
     """The text for each value. All numbers get as many decimals as any needs, so that their points line up."""
     numbers = [value for value in values if not isinstance(value, str | date | None)]
     places = max((len(fixed(each, _MOST_DECIMALS).rstrip("0").partition(".")[2]) for each in numbers), default=0)

@@ -5,9 +5,12 @@ from datetime import date, datetime
 from io import BytesIO
 from typing import Any
 
+import numpy as np
 import xlsxwriter
+from numpy.typing import NDArray
 
 from exporters.common.export_info import ExportInfo
+from exporters.listings.sheet_rows import SheetRows, with_rows
 from exporters.listings.text import IMPUTED_MARK, heading_mark, legend
 from scoring.datasets import DataType, Datum, Table, Variable
 
@@ -18,7 +21,7 @@ _HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EC
 
 
 def workbook(table: Table, export_info: ExportInfo) -> bytes:
-    content = BytesIO()
+    content, sheets = BytesIO(), {}
     # From temporary files, the archive's members would take times that depend on the time zone.
     with xlsxwriter.Workbook(content, {"in_memory": True, "remove_timezone": True}) as book:
         title = export_info.marked(f"{export_info.study}: {table.dataset.label}")
@@ -26,26 +29,14 @@ def workbook(table: Table, export_info: ExportInfo) -> bytes:
         for number, start in enumerate(range(0, len(table) or 1, ROWS_PER_SHEET), 1):
             sheet = book.add_worksheet(export_info.marked(table.dataset.name) + (f" {number}" if start else ""))
             sheet.set_header(f"&L{title.replace('&', '&&')}")
-            _fill_data(book, sheet, table, slice(start, start + ROWS_PER_SHEET))
+            sheets[number] = _fill_data(book, sheet, table, slice(start, start + ROWS_PER_SHEET))
         _fill_notes(book, book.add_worksheet("About this listing"), table, export_info)
-    return content.getvalue()
+    return with_rows(content, sheets)
 
 
-def _fill_data(book: Any, sheet: Any, table: Table, rows: slice) -> None:
-    """Write the rows. Marks go in the cells' formats, so that values stay numbers or dates and headings stay exact."""
+def _fill_data(book: Any, sheet: Any, table: Table, rows: slice) -> SheetRows:
     variables = table.dataset.variables
-    for index, variable in enumerate(variables):
-        column = table.columns[variable.name][rows]
-        shape, imputed = _NUMBER_FORMATS.get(variable.type, "General"), set(table.imputed.get(variable.name, ()))
-        style = book.add_format({"num_format": shape})
-        marked = book.add_format({"num_format": f'"{IMPUTED_MARK}"{shape}', "italic": True})
-        mark = heading_mark(variable)
-        heading = book.add_format({**_HEADING, "num_format": f'@"{mark}"' if mark else "@"})
-        sheet.set_column(index, index, _width(variable, column))
-        _write(sheet, 0, index, variable.heading, heading)
-        for row, value in enumerate(column, 1):
-            if value is not None and value != "":
-                _write(sheet, row, index, value, marked if rows.start + row - 1 in imputed else style)
+    places = [_fill_column(book, sheet, index, table, rows) for index in range(len(variables))]
     leading_keys = next((index for index, each in enumerate(variables) if each.name not in table.dataset.keys), 0)
     sheet.freeze_panes(1, min(leading_keys, 3))
     sheet.autofilter(0, 0, len(range(len(table))[rows]), len(variables) - 1)
@@ -53,6 +44,30 @@ def _fill_data(book: Any, sheet: Any, table: Table, rows: slice) -> None:
     sheet.set_landscape()
     sheet.repeat_rows(0)
     sheet.set_footer("&RPage &P of &N")
+    return places
+
+
+def _fill_column(book: Any, sheet: Any, index: int, table: Table, rows: slice) -> NDArray[np.integer]:
+    """Write the heading and each different cell, and return which of them each row has.
+
+    Marks go in the cells' formats, so that values stay numbers or dates and headings stay exact.
+    """
+    variable = table.dataset.variables[index]
+    column, shape = table.columns[variable.name], _NUMBER_FORMATS.get(variable.type, "General")
+    plain = book.add_format({"num_format": shape})
+    marked = book.add_format({"num_format": f'"{IMPUTED_MARK}"{shape}', "italic": True})
+    mark = heading_mark(variable)
+    heading = book.add_format({**_HEADING, "num_format": f'@"{mark}"' if mark else "@"})
+    sheet.set_column(index, index, _width(variable, column.distinct))
+    _write(sheet, 0, index, variable.heading, heading)
+    cells = column.places.astype(int)
+    cells[table.imputed.get(variable.name, [])] += len(column.distinct)  # A marked value is another cell.
+    different, places = np.unique(cells[rows], return_inverse=True)
+    for row, cell in enumerate(different, 1):
+        is_marked, place = divmod(cell, len(column.distinct))
+        if (value := column.distinct[place]) not in (None, ""):
+            _write(sheet, row, index, value, marked if is_marked else plain)
+    return places.astype(np.min_scalar_type(len(different)))
 
 
 def _fill_notes(book: Any, sheet: Any, table: Table, export_info: ExportInfo) -> None:
@@ -103,5 +118,5 @@ def _width(variable: Variable, column: Sequence[Datum]) -> int:
     """Room for the values, and for the heading on three lines beside its filter button."""
     values = {DataType.DATE: 10, DataType.DATETIME: 16}.get(variable.type, 6)
     if variable.type is DataType.TEXT:
-        values = min(48, max((len(str(text or "")) for text in set(column)), default=0) * 6 // 5)
+        values = min(48, max((len(str(text or "")) for text in column), default=0) * 6 // 5)
     return max(values, len(variable.heading) // 3 + 2, *map(len, variable.heading.split())) + 3

@@ -127,4 +127,4 @@ class PageFiller:
             self._rule = colour
             self.pages.setStrokeColor(colour)
             self.pages.setLineWidth(0.3)
-        self.pages.line(SIDE_MARGIN, height, SIDE_MARGIN + WIDTH, height)
+        self.pages.addLiteral(f"{SIDE_MARGIN} {height:.2f} m {SIDE_MARGIN + WIDTH} {height:.2f} l S")

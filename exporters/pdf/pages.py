@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, BinaryIO, cast
 
 import matplotlib
 from reportlab import rl_config
@@ -118,7 +118,7 @@ class Pages(Canvas):
 
     def __init__(
         self,
-        path: Path,
+        file: Path | BinaryIO,
         size: tuple[float, float],
         export_info: ExportInfo | DocumentInfo,
         title: str,
@@ -126,7 +126,7 @@ class Pages(Canvas):
     ) -> None:
         _glyphs()
         super().__init__(
-            str(path),
+            str(file) if isinstance(file, Path) else file,
             size,
             invariant=1,
             pageCompression=1,

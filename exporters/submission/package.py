@@ -116,18 +116,16 @@ class Package:
         """Write the files, and return the notices about the data. Without `documents`, only datasets and define.xml."""
         with gc_paused():
             self.progress("Deriving the datasets")
-            analysis, listings = trial.tables()
-            listings += filter(len, [photograph_index(trial, photographs)])
             if only_adam:
-                listings.clear()
+                analysis = trial.analysis()
                 self._check_conformance(analysis)
                 return self._write_datasets(analysis, {}, _ADAM, tests=_tests(trial)).notices
-        with self._workbooks(listings if documents else []) as workbooks:
+            listings = [*trial.listings(), *filter(len, [photograph_index(trial, photographs)])]
+        with self._listing_files(listings if documents else []) as listing_files:
             crf_pages = self._write_annotated_forms(trial) if documents else None
-            written = self._write_every_dataset(trial, analysis, listings, crf_pages)
-            analysis.clear()  # With SDTM, most of the memory in use.
+            written = self._write_every_dataset(trial, listings, crf_pages)
             if documents:
-                self._write_documents(trial, photographs, listings, workbooks, written)
+                self._write_documents(trial, photographs, listings, listing_files, written)
         return written.notices
 
     def _write_annotated_forms(self, trial: Trial) -> CrfPages:
@@ -138,10 +136,9 @@ class Package:
         return write_annotated_forms(path, trial.study_type, self.export_info)
 
     @gc_paused()
-    def _write_every_dataset(
-        self, trial: Trial, analysis: Sequence[Table], listings: Sequence[Table], crf_pages: CrfPages | None
-    ) -> _Written:
-        randomization, tabulations = trial.randomization(), trial.tabulations()
+    def _write_every_dataset(self, trial: Trial, listings: Sequence[Table], crf_pages: CrfPages | None) -> _Written:
+        self.progress("Deriving ADaM and SDTM")
+        analysis, randomization, tabulations = trial.analysis(), trial.randomization(), trial.tabulations()
         legacy = [*listings, *([] if randomization is None else [randomization]), *(self.pk.tables if self.pk else [])]
         self._check_conformance(analysis, tabulations, legacy)
         first = self._write_datasets(analysis, {}, _ADAM, LinkedDocuments(ANALYSIS_GUIDE), _tests(trial))
@@ -192,11 +189,11 @@ class Package:
             raise UserError("\n  ".join([headline, *map(str, errors(breaches))]))
         self.breaches[:] = by_severity([*self.breaches, *breaches])
 
-    def _workbooks(self, listings: Sequence[Table]) -> AbstractContextManager[Iterator[bytes]]:
-        """The listings as workbooks. A large study's take a third of the export, so another process makes them."""
-        from exporters.listings.xlsx import workbook
+    def _listing_files(self, listings: Sequence[Table]) -> AbstractContextManager[Iterator[dict[str, bytes]]]:
+        """Each listing's files. A large study's take a third of the export, so another process makes them."""
+        from exporters.listings.files import listing_files
 
-        make = partial(workbook, export_info=self.export_info)
+        make = partial(listing_files, export_info=self.export_info)
         cells = sum(len(each) * len(each.columns) for each in listings)
         return map_in_background(make, listings) if cells > CELLS_WORTH_A_PROCESS else nullcontext(map(make, listings))
 
@@ -205,24 +202,20 @@ class Package:
         trial: Trial,
         photographs: StudyPhotographs,
         listings: Sequence[Table],
-        workbooks: Iterator[bytes],
+        listing_files: Iterator[dict[str, bytes]],
         written: _Written,
     ) -> None:
-        # Their libraries take a second to load, which an export of ADaM alone is spared.
-        from exporters.listings.pdf import write_listing_pdf
+        # Its libraries take a second to load, which an export of ADaM alone is spared.
         from exporters.submission.documents import write_documents
 
         write_findings(self._destination(self._folder("results") / FINDINGS), self.breaches, self.export_info)
         self.progress("Writing the programs")
         write_programs(self._study_folder(), trial, self.export_info, self.pk.analyses if self.pk else ())
-        stems = [table.dataset.name.lower() for table in listings]
-        for stem, table in zip(stems, listings, strict=True):
-            self.progress(f"Writing {stem}.pdf")
-            write_listing_pdf(self._destination(self._folder("listings") / f"{stem}.pdf"), table, self.export_info)
         self._write_results(trial)
-        for stem in stems:
-            self.progress(f"Writing {stem}.xlsx")
-            self._destination(self._folder("listings") / f"{stem}.xlsx").write_bytes(next(workbooks))
+        for table in listings:
+            self.progress(f"Writing the listing {table.dataset.name}")
+            for name, content in next(listing_files).items():
+                self._destination(self._folder("listings") / name).write_bytes(content)
         for name, content in photograph_files(trial, photographs):
             self.progress(f"Writing {name}")
             self._destination(self._folder(PHOTOGRAPHS_FOLDER) / name).write_bytes(content)

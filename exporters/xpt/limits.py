@@ -7,7 +7,7 @@ from datetime import date, datetime
 from fractions import Fraction
 from types import NoneType
 
-from scoring.datasets import Codelist, DataType, Datum, Table, Variable
+from scoring.datasets import Codelist, Column, DataType, Table, Variable
 from scoring.errors import Problem, UserError
 from scoring.transliteration import to_ascii
 
@@ -61,15 +61,15 @@ def _naming_faults(name: str, label: str) -> Iterator[str]:
         yield f"the label “{label}” has an unbalanced quote or bracket"
 
 
-def _value_faults(variable: Variable, column: Sequence[Datum]) -> Iterator[str]:
-    kinds = set(map(type, column)) - {NoneType} - _PYTHON_TYPES[variable.type]
+def _value_faults(variable: Variable, column: Column) -> Iterator[str]:
+    kinds = set(map(type, column.distinct)) - {NoneType} - _PYTHON_TYPES[variable.type]
     if variable.type not in (DataType.DATE, DataType.DATETIME):  # To Python, a datetime is a date.
         kinds = {kind for kind in kinds if not issubclass(kind, tuple(_PYTHON_TYPES[variable.type]))}
     if kinds:
         row, value = next((row, value) for row, value in enumerate(column, 1) if type(value) in kinds)
         yield f"row {row} holds {value!r}, which is no {variable.type.value} value"
     elif variable.type in (DataType.INTEGER, DataType.FLOAT):
-        numbers = (value for value in set(column) if isinstance(value, int | float | Fraction) and value)
+        numbers = (value for value in column.distinct if isinstance(value, int | float | Fraction) and value)
         if unfit := [number for number in numbers if not _SMALLEST < max(number, -number) < _LARGEST]:
             row = min(map(column.index, unfit))
             yield f"row {row + 1} holds {column[row]}, which is outside the range of a SAS number"

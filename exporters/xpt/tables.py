@@ -4,19 +4,16 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from fractions import Fraction
 from itertools import count
-from typing import NamedTuple, cast
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from exporters.xpt.limits import LONGEST_LABEL, LONGEST_NAME, LONGEST_TEXT
-from scoring.datasets import Dataset, DatasetClass, DataType, Datum, Origin, Table, Variable
+from scoring.datasets import Column, Dataset, DatasetClass, DataType, Origin, Table, Variable
 from scoring.transliteration import to_ascii
 from scoring.wording import counted, listed
 
 _SAS_EPOCH = date(1960, 1, 1).toordinal()
-Numbers = NDArray[np.float64]
 
 
 class Transliteration(NamedTuple):
@@ -26,23 +23,12 @@ class Transliteration(NamedTuple):
     written: str
 
 
-@dataclass(frozen=True)
-class Texts:
-    """A long column holds few different texts, so each is spelled, measured and padded once."""
-
-    distinct: list[str]
-    places: NDArray[np.unsignedinteger]  # Of each row's text in `distinct`.
-
-    def __iter__(self) -> Iterator[str]:
-        return map(self.distinct.__getitem__, self.places)
-
-
 @dataclass
 class TransportTable:
     dataset: Dataset  # As written: with ASCII labels, and any continuation variables.
     rows: int
-    numbers: dict[str, Numbers] = field(default_factory=dict)
-    texts: dict[str, Texts] = field(default_factory=dict)
+    numbers: dict[str, Column] = field(default_factory=dict)
+    texts: dict[str, Column] = field(default_factory=dict)
     transliterations: list[Transliteration] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -56,11 +42,14 @@ class TransportTable:
             return shared
         return {**text_lengths([self]), **{name: shared[name] for name in ("STUDYID", "USUBJID")}}
 
+    def column(self, name: str) -> Column:
+        return self.texts[name] if name in self.texts else self.numbers[name]
+
     def is_blank(self, name: str) -> bool:
-        return not any(self.texts[name].distinct) if name in self.texts else bool(np.isnan(self.numbers[name]).all())
+        return self.column(name).is_blank
 
     def has_blanks(self, name: str) -> bool:
-        return "" in self.texts[name].distinct if name in self.texts else bool(np.isnan(self.numbers[name]).any())
+        return any(value in ("", None) for value in self.column(name).distinct)
 
 
 def for_transport(table: Table, marks: Sequence[str] = ()) -> TransportTable:
@@ -71,9 +60,9 @@ def for_transport(table: Table, marks: Sequence[str] = ()) -> TransportTable:
     for declared in dataset.variables:
         variable, column = replace(declared, label=to_ascii(declared.label)), table.columns[declared.name]
         if variable.type is DataType.TEXT:
-            variables += _add_text(converted, variable, cast(list[str | None], column))
+            variables += _add_text(converted, variable, column)
         else:
-            converted.numbers[variable.name] = _sas_numbers(variable.type, column)
+            converted.numbers[variable.name] = column.converted(_sas_number)
             variables.append(variable)
     label, note = _marked_label(to_ascii(dataset.label), marks), dataset.note
     if not label.endswith(to_ascii(dataset.label)):
@@ -91,15 +80,11 @@ def text_lengths(tables: Sequence[TransportTable]) -> dict[str, int]:
     return lengths
 
 
-def _sas_numbers(type: DataType, column: Sequence[Datum]) -> Numbers:
-    if type is DataType.DATE:
-        column = [day and day.toordinal() - _SAS_EPOCH for day in cast(list[date | None], column)]
-    elif type is DataType.DATETIME:
-        column = [
-            at and (at.toordinal() - _SAS_EPOCH) * 86_400 + at.hour * 3600 + at.minute * 60 + at.second
-            for at in cast(list[datetime | None], column)
-        ]
-    return np.array(column, dtype=np.float64)
+def _sas_number(value: float | Fraction | date | None) -> float | None:
+    if not isinstance(value, date):
+        return None if value is None else float(value)
+    days = float(value.toordinal() - _SAS_EPOCH)
+    return days * 86_400 + value.hour * 3600 + value.minute * 60 + value.second if isinstance(value, datetime) else days
 
 
 def _marked_label(label: str, marks: Sequence[str]) -> str:
@@ -108,10 +93,10 @@ def _marked_label(label: str, marks: Sequence[str]) -> str:
     return textwrap.shorten(marked.replace("SIMULATED", "SIM", 1), LONGEST_LABEL, placeholder="...")
 
 
-def _add_text(table: TransportTable, variable: Variable, column: Sequence[str | None]) -> list[Variable]:
+def _add_text(table: TransportTable, variable: Variable, column: Column) -> list[Variable]:
     """Add the column, and as many more as its longest value needs. Returns their variables."""
     dataset = table.dataset.name
-    spellings = {text: to_ascii(str(text or "")).rstrip() for text in dict.fromkeys(column)}
+    spellings = {text: to_ascii(str(text or "")).rstrip() for text in column.distinct}
     changed = [(text, spelt) for text, spelt in spellings.items() if text and text.rstrip() != spelt]
     if changed:
         table.transliterations += (Transliteration(dataset, variable.name, *each) for each in changed)
@@ -119,14 +104,13 @@ def _add_text(table: TransportTable, variable: Variable, column: Sequence[str | 
             f"{dataset}.{variable.name}: {counted(len(changed), 'text')} respelled in ASCII, such as "
             f"“{_excerpt(changed[0][0])}” as “{_excerpt(changed[0][1])}”."
         )
-    place_of = {text: place for place, text in enumerate(spellings)}
-    places = np.fromiter(map(place_of.__getitem__, column), np.min_scalar_type(len(place_of)), len(column))
-    pieces = [list(_pieces(spelt)) for spelt in spellings.values()]
+    pieces = {text: list(_pieces(spelt)) for text, spelt in spellings.items()}
     variables = [variable]
-    for index in range(max(map(len, pieces), default=1)):
+    for index in range(max(map(len, pieces.values()), default=1)):
         if index:
             variables.append(_continuation(table, variable, variables[-1], index))
-        table.texts[variables[-1].name] = Texts(["".join(parts[index : index + 1]) for parts in pieces], places)
+        piece_of = {text: "".join(parts[index : index + 1]) for text, parts in pieces.items()}
+        table.texts[variables[-1].name] = column.converted(piece_of.__getitem__)
     if more := [each.name for each in variables[1:]]:
         table.notices.append(
             f"{dataset}.{variable.name}: text past {LONGEST_TEXT} bytes continues in {listed(more)}. Nothing is cut."

@@ -9,13 +9,14 @@ import os
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyreadstat
 from numpy.typing import NDArray
 
-from exporters.xpt.tables import Numbers, TransportTable
+from exporters.xpt.tables import TransportTable
 from scoring.datasets import DataType, Variable
 
 SAS_FORMATS = {DataType.DATE: "E8601DA10.", DataType.DATETIME: "E8601DT19."}
@@ -71,24 +72,22 @@ def _write_header(path: Path, table: TransportTable, lengths: Mapping[str, int])
 
 
 def _packed_rows(table: TransportTable, lengths: Mapping[str, int]) -> Iterator[bytes]:
-    padded = {
+    packed: dict[str, NDArray[Any]] = {
         name: np.array([text.ljust(lengths[name]) for text in column.distinct], dtype=f"S{lengths[name]}")
         for name, column in table.texts.items()
     }
-    layout = [
-        (each.name, padded[each.name].dtype if each.name in padded else ">u8") for each in table.dataset.variables
-    ]
+    for name, column in table.numbers.items():
+        packed[name] = _in_ibm_floating_point(np.array(column.distinct, dtype=np.float64)).astype(">u8")
+    layout = [(each.name, packed[each.name].dtype) for each in table.dataset.variables]
     for start in range(0, table.rows, _ROWS_AT_ONCE):
         stop = min(start + _ROWS_AT_ONCE, table.rows)
         rows = np.empty(stop - start, dtype=layout)
-        for name, column in table.texts.items():
-            rows[name] = padded[name][column.places[start:stop]]
-        for name, numbers in table.numbers.items():
-            rows[name] = _in_ibm_floating_point(numbers[start:stop])
+        for name, column in (table.texts | table.numbers).items():
+            rows[name] = packed[name][column.places[start:stop]]
         yield rows.tobytes()
 
 
-def _in_ibm_floating_point(numbers: Numbers) -> NDArray[np.uint64]:
+def _in_ibm_floating_point(numbers: NDArray[np.float64]) -> NDArray[np.uint64]:
     """A sign, a power of 16 plus 64, and a fraction of 56 bits, in which a double's 53 always fit."""
     missing = np.isnan(numbers)
     fraction, power_of_2 = np.frexp(np.abs(np.where(missing, 0, numbers)))

@@ -17,7 +17,7 @@ def add_codelists(tables: Sequence[Table]) -> None:
     for table in tables:
         for variable in table.dataset.variables:
             if not variable.codelist and _is_controlled(table.dataset.name, variable.name):
-                used[variable.name].update(table.columns[variable.name])
+                used[variable.name].update(table.columns[variable.name].distinct)
     for table in tables:
         variables = (_controlled(table.dataset.name, each, used[each.name]) for each in table.dataset.variables)
         table.dataset = replace(table.dataset, variables=tuple(variables))

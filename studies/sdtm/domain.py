@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from typing import cast
+from functools import cache, partial
 
 from scoring.datasets import (
     Dataset,
@@ -75,17 +74,17 @@ class Domain:
         table, supplement = Table(self._dataset()), Table(self._supplement())
         for subject in subjects:
             keys = {"STUDYID": subject.study_type.protocol.study, "USUBJID": subject.identifier}
-            rows, first = [dict(row) for row in self.rows(subject)], len(table)
+            rows = [dict(row) for row in self.rows(subject)]
             for number, row in enumerate(rows if self.sequence else (), 1):
                 row.setdefault(self.sequence, number)
             if self.qualifiers:
                 qualifying = [each for row in rows for each in self._split_off(row)]
                 supplement.extend(qualifying, {**keys, "RDOMAIN": self.name})
-            table.extend(rows, {**keys, "DOMAIN": self.name})
             if "EPOCH" in table.columns:
-                _fill_epochs(table, first, subject)
-            _finish_times(table, first, subject)
-        used = set(supplement.columns["QNAM"])
+                _fill_epochs(table, rows, subject)
+            _finish_times(table, rows, subject)
+            table.extend(rows, {**keys, "DOMAIN": self.name})
+        used = supplement.columns["QNAM"].distinct
         described = tuple(each for each in supplement.dataset.parameters if each.code in used)
         supplement.dataset = replace(supplement.dataset, parameters=described)
         table = _trimmed(table)
@@ -144,32 +143,27 @@ def _trimmed(table: Table) -> Table:
     return table
 
 
-def _fill_epochs(table: Table, first: int, subject: SdtmSubject) -> None:
-    """From row `first` on, give an epoch to each row that does not name one of the subject's own."""
-    domain, columns, elements = table.dataset.name, table.columns, subject.elements
-    epochs, entered = columns["EPOCH"], {each.epoch for each in elements}
-    if entered.issuperset(epochs[first:]):
-        return
-    times = columns.get(f"{domain}STDTC") or columns.get(f"{domain}DTC")
-    blanks = [""] * (len(epochs) - first)
-    flags = [columns[name][first:] for name in (f"{domain}BLFL", f"{domain}LOBXFL") if name in columns]
-
-    @cache
-    def epoch_of(given: Datum, when: str | None, *flagged: Datum) -> Datum:
-        return given if given in entered else epoch_at(elements, when or "", any(flagged))
-
-    epochs[first:] = map(epoch_of, epochs[first:], times[first:] if times else blanks, *flags)
+def _fill_epochs(table: Table, rows: Sequence[dict[str, Datum]], subject: SdtmSubject) -> None:
+    """Give an epoch to each row that does not name one of the subject's own."""
+    domain, entered = table.dataset.name, {each.epoch for each in subject.elements}
+    start = f"{domain}STDTC" if f"{domain}STDTC" in table.columns else f"{domain}DTC"
+    epoch_of = cache(partial(epoch_at, subject.elements))
+    for row in rows:
+        if row.get("EPOCH") not in entered:
+            is_baseline = bool(row.get(f"{domain}BLFL") or row.get(f"{domain}LOBXFL"))
+            row["EPOCH"] = epoch_of(row.get(start) or "", is_baseline)
 
 
-def _finish_times(table: Table, first: int, subject: SdtmSubject) -> None:
-    """From row `first` on, put each time in ISO 8601 and count its study day."""
+def _finish_times(table: Table, rows: Sequence[dict[str, Datum]], subject: SdtmSubject) -> None:
+    """Put each time in ISO 8601 and count its study day."""
     day_of, written = cache(subject.study_day), cache(iso_8601)
-    for name, column in table.columns.items():
-        if name.endswith("DTC"):
-            times = [time or "" for time in cast(list[str | None], column[first:])]
-            column[first:] = map(written, times)
-            if days := table.columns.get(f"{name.removesuffix('DTC')}DY"):
-                days[first:] = map(day_of, times)
+    for name in (name for name in table.columns if name.endswith("DTC")):
+        day = f"{name.removesuffix('DTC')}DY"
+        for row in rows:
+            time = row.get(name) or ""
+            row[name] = written(time)
+            if day in table.columns:
+                row[day] = day_of(time)
 
 
 def entered(name: str, label: str, source: str) -> Variable:

@@ -34,7 +34,7 @@ def continue_long_text(table: Table, supplement: Table, identifying: str) -> Non
             for row, rest in _cut(table, variable.name):
                 record = {name: table.columns[name][row] for name in ("STUDYID", "USUBJID")}
                 record |= {"RDOMAIN": table.dataset.name, "IDVAR": identifying, "QORIG": "CRF"}
-                record["IDVARVAL"] = f"{float(table.columns[identifying][row]):.10g}" if identifying else ""  # type: ignore[arg-type]
+                record["IDVARVAL"] = f"{float(table.columns[identifying][row]):.10g}" if identifying else ""
                 added.add(record, variable.name, variable.label, rest)
     supplement.extend(added.rows)
     described = (*supplement.dataset.parameters, *added.parameters.values())
@@ -44,14 +44,14 @@ def continue_long_text(table: Table, supplement: Table, identifying: str) -> Non
 def _cut(table: Table, name: str) -> Iterator[tuple[int, list[str]]]:
     """Shorten the column's long texts, and give the row and the remaining pieces of each."""
     column = table.columns[name]
-    doubtful = (text for text in set(column) if isinstance(text, str) and (len(text) > _LONGEST or not text.isascii()))
+    doubtful = (
+        text for text in column.distinct if isinstance(text, str) and (len(text) > _LONGEST or not text.isascii())
+    )
     if split := {text: parts for text in doubtful if len(parts := pieces(text)) > 1}:
         parameters = (each._replace(value=_with_short_codes(each.value)) for each in table.dataset.parameters)
         table.dataset = replace(table.dataset, parameters=tuple(parameters))
-        for row, text in enumerate(column):
-            if isinstance(text, str) and text in split:
-                column[row] = split[text][0]
-                yield row, split[text][1:]
+        table.columns[name] = column.converted(lambda text: split[text][0] if text in split else text)
+        yield from ((row, split[text][1:]) for row, text in enumerate(column) if text in split)
 
 
 def _with_short_codes(variable: Variable) -> Variable:

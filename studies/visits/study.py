@@ -28,7 +28,7 @@ from studies.method import SPECIFICATION, Method
 from studies.overrides.rulings import Ruling
 from studies.parallel.sites import site_weights_cautions
 from studies.protocol import Protocol
-from studies.study_type import BaselineMeasure, CriterionMeasure, Sheets, StudyType, Subject, Tables
+from studies.study_type import BaselineMeasure, CriterionMeasure, Sheets, StudyType, Subject
 from studies.visits import demo
 from studies.visits.analysis.analyses import visit_analyses
 from studies.visits.analysis.method import visit_method
@@ -171,25 +171,29 @@ class VisitStudy(StudyType[Design, VisitResult]):
         yield from (finding for each in self.features for finding in each.implausible(self.plan, casebook))
         yield from implausible_dosing(self.design, casebook, self.protocol.thresholds)
 
-    def build_adam(self, subjects: Sequence[Subject[VisitResult]]) -> Tables:
+    def build_adam(self, subjects: Sequence[Subject[VisitResult]]) -> list[Table]:
         plan, protocol = self.plan, self.protocol
         of_subject = [*subject_columns(plan), *(column for each in self.features for column in each.subject_columns())]
         of_record = [column for each in self.features for column in each.record_columns(plan)]
-        own_listings = (listing for each in self.features for listing in each.listings(plan))
         field_columns = [field_column(crf_field) for crf_field in plan.fields_on(VISITS)]
         adsl = Table(adsl_dataset(plan, self.treatments, plan.declared.mitt_words, of_subject))
         variables = [*(each.variable for each in field_columns), *(each.variable for each in of_record)]
         records = Table(record_dataset(plan, self.treatments, variables))
-        listings = [(Table(dataset), rows) for dataset, rows in (*own_listings, *visit_listings(plan))]
         for subject in subjects:
             adsl.extend([adsl_row(protocol, subject, of_subject)])
             records.extend(
                 list(record_rows(protocol, subject, field_columns, of_record)), subject_values(protocol, subject)
             )
+        return [adsl, records]
+
+    def build_listings(self, subjects: Sequence[Subject[VisitResult]]) -> list[Table]:
+        own_listings = (listing for each in self.features for listing in each.listings(self.plan))
+        listings = [(Table(dataset), rows) for dataset, rows in (*own_listings, *visit_listings(self.plan))]
+        for subject in subjects:
             for table, rows in listings:
                 table.extend(list(rows(subject)))
         # With no subjects, the caller wants the declarations.
-        return Tables([adsl, records], [table for table, _ in listings if len(table) or not subjects])
+        return [table for table, _ in listings if len(table) or not subjects]
 
     def report(self, subjects: Sequence[Subject[VisitResult]], blind: bool) -> Report:
         def additions(arms: ArmsByPopulation, blind: bool) -> Iterator[Section]:
@@ -231,8 +235,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
         """What the protocol declares under a name or a label that is already in use."""
         if not (declared := self.declared_names()):
             return
-        analysis, listings = self.build_adam([])
-        datasets = [table.dataset for table in (*analysis, *listings)]
+        datasets = [table.dataset for table in (*self.build_adam([]), *self.build_listings([]))]
         names = [[variable.name for variable in dataset.variables] for dataset in datasets]
         names += [[*self.reserved_columns, *(field.name.upper() for field in form.fields)] for form in self.own_forms()]
         # Whatever their forms, these share SDTM's test codes.

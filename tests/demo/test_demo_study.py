@@ -58,7 +58,7 @@ def test_a_finished_demo_lacks_nothing_and_has_no_error_or_warning(tmp_path, typ
         locking.lock(manager, "Simulated")
         unblinding.unblind(manager, *read_randomization(manager, randomization_path(path)))
         trial, *_ = for_export(manager, draft=False)
-    analysis, listings = trial.tables()
+    analysis, listings = trial.analysis(), trial.listings()
     breaches = check_tables(analysis, trial.tabulations(), listings)
     assert [str(each) for each in breaches if each.severity is not Severity.DEPARTURE] == []
     assert unsupplied(trial.study_type) == []

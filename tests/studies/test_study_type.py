@@ -85,7 +85,7 @@ def blinded(trial):
 
 
 def tables(trial):
-    analysis, listings = trial.tables()
+    analysis, listings = trial.analysis(), trial.listings()
     return [*analysis, *listings, *([] if trial.blind else [trial.randomization()])]
 
 
@@ -130,11 +130,10 @@ def test_grids_share_one_layout_and_every_address_is_a_field(study_type, trial):
 
 
 def test_names_and_labels_fit_a_transport_file(study_type):
-    declared = study_type.build_adam([])
-    assert declared.analysis[0].dataset.name == "ADSL"
+    assert study_type.build_adam([])[0].dataset.name == "ADSL"
     for table in (
-        *declared.analysis,
-        *declared.listings,
+        *study_type.build_adam([]),
+        *study_type.build_listings([]),
         *common_listings(study_type, []),
         Table(LISTING),
         simulation(study_type, True).randomization(),
@@ -163,7 +162,7 @@ def test_values_have_their_type_and_codelist_and_keys_are_unique(trial):
 
 
 def test_nothing_that_can_be_entered_is_a_conformance_error(trial):
-    analysis, listings = trial.tables()
+    analysis, listings = trial.analysis(), trial.listings()
     assert errors(check_tables(analysis, trial.tabulations(), [*listings, trial.randomization()])) == []
 
 
@@ -174,7 +173,7 @@ def as_in_sdtm(value, parent):
 
 def test_sdtm_conforms_and_each_observed_or_carried_row_points_to_its_value(trial):
     few = Trial(trial.study_type, trial.casebooks[:4], trial.allocations)
-    analysis, sdtm = few.tables().analysis, {table.dataset.name: table for table in few.tabulations()}
+    analysis, sdtm = few.analysis(), {table.dataset.name: table for table in few.tabulations()}
     require_transportable(list(sdtm.values()))
     assert errors(check_tables(analysis, list(sdtm.values()), [])) == []
     rows = {name: rows_of(table) for name, table in sdtm.items()}
@@ -230,7 +229,7 @@ def test_blind_tables_and_report_hold_no_treatment(trial):
 
 def members(trial):
     """What the datasets and the tests make of the populations, from the variables that own up to overrides."""
-    declared = [(table, each) for table in trial.tables().analysis for each in table.dataset.variables]
+    declared = [(table, each) for table in trial.analysis() for each in table.dataset.variables]
     values = [value for table, each in declared if "OVLIST" in each.derivation for value in table.columns[each.name]]
     return values.count("Y"), values.count(EXCLUDED_AT_REVIEW), sum(each.subjects for each in trial.report().outcomes)
 
@@ -256,8 +255,8 @@ def test_override_reaches_the_status_datasets_tests_listing_and_report(study_typ
     (flags, _, tested), (flags_after, reasons, tested_after) = members(before), members(after)
     assert (flags < flags_after and tested < tested_after) if decision == IN else (flags > flags_after and reasons)
     assert decision == IN or tested > tested_after
-    (listing,) = (table for table in after.tables().listings if table.dataset.name == "OVLIST")
-    assert listing.columns["POPFL"] == ["Y" if decision == IN else "N"] * len(names)
+    (listing,) = (table for table in after.listings() if table.dataset.name == "OVLIST")
+    assert list(listing.columns["POPFL"]) == ["Y" if decision == IN else "N"] * len(names)
     disclosed = report_blocks.table(blinded(after).report(), "Overrides")
     assert [row[:2] for row in disclosed.rows] == [(book.number, name) for name in names]
 

@@ -3,6 +3,7 @@
 import tomli_w
 
 from scoring.casebook import Casebook, Edit
+from scoring.datasets import Column
 from studies.crf.treatments import Allocation
 from studies.registry import read_protocol
 from studies.trial import Trial
@@ -42,3 +43,9 @@ def status_of(study_type, result):
 
 def rows_of(table):
     return [dict(zip(table.columns, values, strict=True)) for values in zip(*table.columns.values(), strict=True)]
+
+
+def overwrite(table, variable, row, value):
+    values = list(table.columns[variable])
+    values[row] = value
+    table.columns[variable] = Column(values)

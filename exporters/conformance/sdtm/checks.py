@@ -6,10 +6,9 @@ A name such as --STDTC takes the prefix of the dataset that is checked. DM.RFSTD
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import compress
 
 from exporters.conformance.breach import Severity
-from exporters.conformance.columns import Columns, Values, blank
+from exporters.conformance.columns import Columns, blank
 from exporters.conformance.rule import ConformanceRule, DatasetRules, Fault
 
 Finder = Callable[[Columns], Iterable[Fault]]
@@ -136,10 +135,8 @@ def unique(names: str, among: str = "", chosen: Test = bool) -> Finder:
         keys = own(data, names)
         if data.has(keys[0], *own(data, among)):
             keys = data.among(*keys)
-            rows = data.where(chosen, *own(data, among)) if among else range(data.rows)
-            values: list[Values] = list(zip(*([data[key][row] for row in rows] for key in keys), strict=True))
-            counts = Counter(values)
-            yield Fault(keys[0], "it is repeated", list(compress(rows, (counts[each] > 1 for each in values))))
+            rows = data.where(chosen, *own(data, among)) if among else None
+            yield Fault(keys[0], "it is repeated", data.repeated(*keys, among=rows))
 
     return find
 

@@ -165,7 +165,7 @@ def _parent(data: Columns) -> Iterator[Fault]:
         (subject, key, f"{float(value):.10g}" if variables.is_numeric(key) else value)
         for (key,) in data.distinct("IDVAR")
         if parent.has(key)
-        for subject, value in parent.values("USUBJID", key)
+        for subject, value in parent.distinct("USUBJID", key)
     }
     lost = data.where(lambda *key: (key[1] or name != "DM") and key not in records, "USUBJID", "IDVAR", "IDVARVAL")
     yield Fault("IDVARVAL", f"it points to no record of {name}", lost)

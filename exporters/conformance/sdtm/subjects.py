@@ -274,4 +274,4 @@ RULES = core_rules(
 
 
 def _planned(data: Columns) -> list[object]:
-    return data.others["TV"]["VISITNUM"] if "TV" in data.others else []
+    return data.others["TV"]["VISITNUM"].distinct if "TV" in data.others else []

@@ -22,7 +22,7 @@ from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import REFERENCE, TEST, Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
-from studies.study_type import Sheets, StudyType, Subject, Tables
+from studies.study_type import Sheets, StudyType, Subject
 from studies.types.adhesion import comparison, demo, grid, procedures, rules, sdtm
 from studies.types.adhesion.adad import adad_dataset, adad_rows
 from studies.types.adhesion.adsl import adsl_dataset, adsl_row
@@ -131,8 +131,8 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
     def own_status(self, result: AdhesionResult) -> Status:
         return adhesion_status(self.design, result)
 
-    def build_adam(self, subjects: Sequence[Subject[AdhesionResult]]) -> Tables:
-        adsl, adad, listing = Table(adsl_dataset(self.design)), Table(adad_dataset(self.design)), Table(LISTING)
+    def build_adam(self, subjects: Sequence[Subject[AdhesionResult]]) -> list[Table]:
+        adsl, adad = Table(adsl_dataset(self.design)), Table(adad_dataset(self.design))
         blind = not any(subject.code for subject in subjects)
         for subject in subjects:
             shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.result, subject.code))
@@ -140,9 +140,14 @@ class Adhesion(StudyType[AdhesionDesign, AdhesionResult]):
             keys = identifiers(self.protocol, subject.casebook)
             for rows, shared in adad_rows(self.design, subject, self.protocol.zone(subject.casebook.site), blind):
                 adad.extend(rows, {**keys, **shared})
+        return [adsl, adad]
+
+    def build_listings(self, subjects: Sequence[Subject[AdhesionResult]]) -> list[Table]:
+        listing = Table(LISTING)
+        for subject in subjects:
             for rows, shared in listing_rows(subject):
                 listing.extend(rows, shared)
-        return Tables([adsl, adad], [listing])
+        return [listing]
 
     def report(self, subjects: Sequence[Subject[AdhesionResult]], blind: bool) -> Report:
         return adhesion_report(self.design, subjects, blind)

@@ -22,7 +22,7 @@ from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
-from studies.study_type import Sheets, StudyType, Subject, Tables
+from studies.study_type import Sheets, StudyType, Subject
 from studies.types.irritation import comparison, demo, moving, places, procedures, rules
 from studies.types.irritation.analyses import irritation_analyses
 from studies.types.irritation.datasets import sdtm
@@ -147,7 +147,7 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
     def own_status(self, result: IrritationResult) -> Status:
         return irritation_status(self.design, result)
 
-    def build_adam(self, subjects: Sequence[Subject[IrritationResult]]) -> Tables:
+    def build_adam(self, subjects: Sequence[Subject[IrritationResult]]) -> list[Table]:
         moves = max([1, *(len(patch.moves) for subject in subjects for patch in subject.result.patches)])
         adsl, adis = Table(adsl_dataset(moves)), Table(adis_dataset(moves))
         for subject in subjects:
@@ -157,7 +157,10 @@ class Irritation(StudyType[IrritationDesign, IrritationResult]):
             keys = identifiers(self.protocol, casebook)
             for rows, shared in adis_rows(subject, self._readings(subject.result), zone):
                 adis.extend(rows, {**keys, **shared})
-        return Tables([adsl, adis], listings(subjects, self.forms[READINGS]))
+        return [adsl, adis]
+
+    def build_listings(self, subjects: Sequence[Subject[IrritationResult]]) -> list[Table]:
+        return listings(subjects, self.forms[READINGS])
 
     def report(self, subjects: Sequence[Subject[IrritationResult]], blind: bool) -> Report:
         return irritation_report(self.design, subjects, blind)

@@ -21,9 +21,9 @@ from studies.crf.observations import Measurement, TimePoint
 from studies.crf.treatments import Code
 from studies.method import Method
 from studies.overrides.rulings import Ruling
-from studies.study_type import BaselineMeasure, CriterionMeasure, Sheets, StudyType, Subject, Tables
+from studies.study_type import BaselineMeasure, CriterionMeasure, Sheets, StudyType, Subject
 from studies.types.tnss import demo, forms, listings, rules, sdtm, status
-from studies.types.tnss.adns import FROM_ADSL, adns_dataset, adns_rows
+from studies.types.tnss.adns import FROM_ADSL, adns_dataset, mean_rows, rating_rows
 from studies.types.tnss.adsl import adsl_dataset, adsl_row
 from studies.types.tnss.analyses import tnss_analyses
 from studies.types.tnss.design import PRESET, TnssDesign
@@ -109,21 +109,27 @@ class Tnss(StudyType[TnssDesign, DiaryResult]):
         zone = self.protocol.zone(result.casebook.site)
         return status.tnss_status(self.design, result, zone, with_scores=not self.protocol.hide_earlier_scores)
 
-    def build_adam(self, subjects: Sequence[Subject[DiaryResult]]) -> Tables:
+    def build_adam(self, subjects: Sequence[Subject[DiaryResult]]) -> list[Table]:
         design, blind = self.design, not any(subject.code for subject in subjects)
         adsl, adns = Table(adsl_dataset(design)), Table(adns_dataset(design))
-        summary, raw, carried = Table(listings.SUMMARY), Table(listings.RAW), Table(listings.CARRIED)
         for subject in subjects:
             zone = self.protocol.zone(subject.casebook.site)
             shared = adsl_values(self.protocol, subject.casebook, self.exposures(subject.result, subject.code))
             row = {**shared, **dated_periods(adsl_row(design, subject, zone, blind))}
             adsl.extend([row])
-            adns.extend(list(adns_rows(design, subject.result)), {name: row.get(name) for name in FROM_ADSL})
-            keys = listings.listing_identity(row)
-            summary.extend([listings.summary_row(design, subject)], keys)
-            for table, rows in zip((raw, carried), listings.diary_rows(design, subject.result), strict=True):
+            from_adsl = {name: row.get(name) for name in FROM_ADSL}
+            adns.extend_groups(list(rating_rows(design, subject.result)), from_adsl)
+            adns.extend(list(mean_rows(design, subject.result)), from_adsl)
+        return [adsl, adns]
+
+    def build_listings(self, subjects: Sequence[Subject[DiaryResult]]) -> list[Table]:
+        summary, raw, carried = Table(listings.SUMMARY), Table(listings.RAW), Table(listings.CARRIED)
+        for subject in subjects:
+            keys = listings.listing_identity(self.protocol, subject)
+            summary.extend([listings.summary_row(self.design, subject)], keys)
+            for table, rows in zip((raw, carried), listings.diary_rows(self.design, subject.result), strict=True):
                 table.extend(rows, keys)
-        return Tables([adsl, adns], [summary, raw, carried])
+        return [summary, raw, carried]
 
     def report(self, subjects: Sequence[Subject[DiaryResult]], blind: bool) -> Report:
         return tnss_report(self.protocol, self.design, subjects, blind)

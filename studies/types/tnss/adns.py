@@ -5,7 +5,19 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from scoring.datasets import Codelist, Dataset, DataType, Datum, Parameter, Row, assigned, collected, derived, flag
+from scoring.datasets import (
+    Codelist,
+    Dataset,
+    DataType,
+    Datum,
+    Parameter,
+    Row,
+    RowGroup,
+    assigned,
+    collected,
+    derived,
+    flag,
+)
 from scoring.kinds import Choice, Option
 from scoring.wording import plain, yes_no
 from studies.adam.adsl import IDENTIFIERS
@@ -140,8 +152,8 @@ def _parameters(recall: Recall) -> Iterator[Parameter]:
     yield Parameter(f"T{code}", derived("AVAL", label, FLOAT, treatment))
 
 
-def adns_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
-    """A subject's rows of ADNS: each rating's symptoms and totals, and then the means."""
+def rating_rows(design: TnssDesign, result: DiaryResult) -> Iterator[RowGroup]:
+    """A subject's first rows of ADNS: each rating's symptoms and totals."""
     events = EventDays(result.casebook)
     bases = {recall: endpoint.baseline.mean for recall, endpoint in result.endpoints.items()}
     analysed = frozenset(result.analysed_slots)
@@ -157,11 +169,10 @@ def adns_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
                 "ADTM": rating.record.moment(RECORDED.name),
                 **(events.flags(rating.on, rating.on) if rating.on else {}),
             }
-            yield from ({**shared, **row} for row in _rating_rows(design, rating, place, bases, analysed))
-    yield from _mean_rows(design, result)
+            yield RowGroup(shared, list(_score_rows(design, rating, place, bases, analysed)))
 
 
-def _rating_rows(
+def _score_rows(
     design: TnssDesign, rating: Rating, place: int, bases: dict[Recall, Fraction | None], analysed: frozenset[DiarySlot]
 ) -> Iterator[Row]:
     slot, values = rating.slot, rating.record.values
@@ -186,7 +197,8 @@ def _symptom_row(field: str, score: str, place: int) -> Row:
     return {**_SYMPTOM_ROWS[field][score], **PANEL.source(field, place)}
 
 
-def _mean_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
+def mean_rows(design: TnssDesign, result: DiaryResult) -> Iterator[Row]:
+    """A subject's last rows of ADNS."""
     for recall, endpoint in result.endpoints.items():
         base, mean = endpoint.baseline.mean, endpoint.treatment_mean
         if base is not None:

@@ -18,6 +18,7 @@ from scoring.grid import Mark
 from scoring.wording import yes_no
 from studies.crf.forms import ONGOING, rescue_medications, stage
 from studies.crf.treatments import treatment_codelists
+from studies.parallel.adsl import parallel_values
 from studies.parallel.summary_listing import (
     COMPLETION,
     EVENTS,
@@ -28,6 +29,7 @@ from studies.parallel.summary_listing import (
     SUBJECT,
     summary_values,
 )
+from studies.protocol import Protocol
 from studies.study_type import Subject
 from studies.types.tnss.adns import SYMPTOM_SCORES
 from studies.types.tnss.adsl import ARMS
@@ -121,8 +123,10 @@ CARRIED = replace(
 )
 
 
-def listing_identity(adsl: Row) -> Row:
-    return {"STUDYID": adsl["STUDYID"], "SUBJID": adsl["SUBJID"], "EXTRT": adsl.get("TRT02A")}
+def listing_identity(protocol: Protocol, subject: Subject[DiaryResult]) -> Row:
+    casebook, result, code = subject
+    actual = parallel_values(casebook, result.populations, code, period=2).get("TRT02A")
+    return {"STUDYID": protocol.study, "SUBJID": casebook.number, "EXTRT": actual}
 
 
 def summary_row(design: TnssDesign, subject: Subject[DiaryResult]) -> Row:

@@ -11,8 +11,9 @@ from exporters.conformance.columns import Columns
 from exporters.conformance.rule import DatasetRules, breaches_in
 from exporters.conformance.sdtm import SDTM, not_applicable
 from exporters.conformance.sdtm.checks import core_id
-from scoring.datasets import DataType, collected
+from scoring.datasets import Column, DataType, collected
 from tests.studies.sdtm.sdtm_examples import RANDOMIZED, one_subject, standard_rows, study
+from tests.support.studies_in_memory import overwrite
 
 
 @pytest.fixture(scope="module")
@@ -47,8 +48,8 @@ def put(name, row=0, **values):
             if variable not in table.columns:
                 added = collected(variable, "Added", DataType.TEXT if isinstance(value, str) else DataType.FLOAT, "")
                 table.dataset = replace(table.dataset, variables=(*table.dataset.variables, added))
-                table.columns[variable] = [None] * len(table)
-            table.columns[variable][row] = value
+                table.columns[variable] = Column([None] * len(table))
+            overwrite(table, variable, row, value)
 
     return change
 
@@ -58,7 +59,7 @@ def repeat(name, **values):
 
     def change(tables):
         for column in tables[name].columns.values():
-            column.append(column[0])
+            column.extend([column[0]])
         put(name, -1, **values)(tables)
 
     return change
@@ -90,7 +91,7 @@ def both(one, other):
 
 
 def emptied(tables):
-    tables["DV"].columns = {name: [] for name in tables["DV"].columns}
+    tables["DV"].columns = {name: Column() for name in tables["DV"].columns}
 
 
 BREAKS = {
@@ -256,7 +257,7 @@ def test_sound_study_breaks_none(sound):
 def test_change_breaks_its_rule(sound, rule):
     tables = {name: copy(table) for name, table in sound.items()}
     for table in tables.values():
-        table.columns = {name: list(column) for name, column in table.columns.items()}
+        table.columns = {name: Column(column) for name, column in table.columns.items()}
     BY_ID[rule.id](tables)
     assert broken(tables, DatasetRules({rule: SDTM.finders[rule]})) == {rule.id}
 

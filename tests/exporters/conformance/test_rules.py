@@ -10,8 +10,9 @@ import pytest
 from exporters.conformance import RULES, Severity, check_tables, tally
 from exporters.conformance.define_rules import DEFINE
 from exporters.conformance.sdtm import SDTM
-from scoring.datasets import Codelist, Dataset, DataType, Parameter, Table, collected
+from scoring.datasets import Codelist, Column, Dataset, DataType, Parameter, Table, collected
 from scoring.kinds import Choice
+from tests.support.studies_in_memory import overwrite
 
 DAY, EVE = date(2026, 3, 2), date(2026, 3, 1)
 TYPES = {str: DataType.TEXT, int: DataType.INTEGER, date: DataType.DATE, datetime: DataType.DATETIME}
@@ -58,7 +59,7 @@ class Study:
     def set(self, name, **values):
         """In the first row."""
         for variable, value in values.items():
-            self.tables[name].columns[variable][0] = value
+            overwrite(self.tables[name], variable, 0, value)
         return self
 
     def append(self, name, *rows):
@@ -93,7 +94,7 @@ class Study:
 
 def second_patch(study):
     study.add("ADSL", PATCH=[1, 2]).declare("ADSL", keys=("USUBJID", "PATCH"))
-    study.tables["ADSL"].columns |= {"USUBJID": ["S-1"] * 2, "SUBJID": ["1"] * 2}
+    study.tables["ADSL"].columns |= {"USUBJID": Column(["S-1"] * 2), "SUBJID": Column(["1"] * 2)}
     study.tables["DM"] = made("DM", ("USUBJID",), [{**PERSON, "USUBJID": "S-1"}])
     return study
 

@@ -62,7 +62,7 @@ def write(trial, folder):
     own = replace(export_info(draft=trial.blind, demo=True), protocol=trial.study_type.protocol)
     datasets = folder / STUDY / "analysis/adam/datasets"
     datasets.mkdir(parents=True)
-    tables = [for_transport(table.trimmed()) for table in trial.study_type.build_adam(trial.subjects).analysis]
+    tables = [for_transport(table.trimmed()) for table in trial.study_type.build_adam(trial.subjects)]
     for table in tables:
         write_transport(datasets / table.file_name, table, text_lengths(tables), own.stamp)
     write_programs(folder / STUDY, trial, own)

@@ -19,7 +19,7 @@ PREFIXES = {prefix or "o": name for prefix, name in NAMESPACES.items()}
 
 
 def written(folder, trial, adam):
-    tables = [for_transport(table) for table in (trial.tables().analysis if adam else trial.tabulations())]
+    tables = [for_transport(table) for table in (trial.analysis() if adam else trial.tabulations())]
     lengths, info = text_lengths(tables), replace(export_info(), protocol=trial.study_type.protocol)
     for table in tables:
         write_transport(folder / table.file_name, table, lengths, info.stamp)

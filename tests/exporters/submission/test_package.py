@@ -59,7 +59,7 @@ def final(session, tmp_path_factory):
 @pytest.fixture(scope="module")
 def tables(session):
     trial, *_ = for_export(session, draft=False)
-    analysis, listings = trial.tables()
+    analysis, listings = trial.analysis(), trial.listings()
     return {
         table.dataset.name.lower(): table
         for table in (*analysis, *listings, trial.randomization(), *trial.tabulations())

@@ -23,7 +23,7 @@ from studies.trial import Trial
 from system.images import read_image
 from tests.support.copies_on_disk import send
 from tests.support.pictures import picture
-from tests.support.studies_in_memory import study_type_of, trial_of
+from tests.support.studies_in_memory import overwrite, study_type_of, trial_of
 from tests.support.studies_on_disk import PASSWORD, RANDOMIZATION, SOURCE
 
 
@@ -45,14 +45,14 @@ def manager(clinic, subject):
 
 @pytest.fixture
 def wrong_flag(monkeypatch):
-    tables = Trial.tables
+    analysis = Trial.analysis
 
     def spoilt(trial):
-        made = tables(trial)
-        made.analysis[0].columns["RMFL"][0] = "?"
+        made = analysis(trial)
+        overwrite(made[0], "RMFL", 0, "?")
         return made
 
-    monkeypatch.setattr(Trial, "tables", spoilt)
+    monkeypatch.setattr(Trial, "analysis", spoilt)
 
 
 @pytest.mark.parametrize("name", STUDY_TYPES)
@@ -99,7 +99,7 @@ def test_crash_is_an_item_and_cancelling_is_not(manager, monkeypatch):
 
     with pytest.raises(UserError, match="Cancelled"):
         rehearse(manager, cancel)
-    monkeypatch.setattr(Trial, "tables", lambda trial: 1 / 0)
+    monkeypatch.setattr(Trial, "analysis", lambda trial: 1 / 0)
     assert [item.text for item in rehearse(manager)] == ["The export failed with ZeroDivisionError: division by zero"]
 
 

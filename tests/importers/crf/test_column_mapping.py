@@ -204,7 +204,7 @@ def test_any_meaning_that_a_person_can_choose_reads_back_as_itself(study):
 
 def test_every_adam_name_is_one_that_an_export_declares_and_is_for_a_field_that_exists():
     studies = [preset_study(name) for name in STUDY_TYPES]
-    datasets = [table.dataset for study in studies for table in study.build_adam([]).analysis]
+    datasets = [table.dataset for study in studies for table in study.build_adam([])]
     declared = {each.name for dataset in (*datasets, ADAE, DM, AE, MH, DV, CM) for each in dataset.variables}
     declared |= {each.code for dataset in datasets for each in dataset.parameters}
     named = {name for table in (_EVERY_FORM, *_BY_FORM.values()) for names in table.values() for name in names.split()}

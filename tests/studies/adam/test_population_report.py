@@ -76,7 +76,7 @@ def test_blind_reports_name_no_treatment_and_leave_out_a_patch_still_on():
 @pytest.mark.parametrize("name", STUDY_TYPES)
 def test_guide_and_case_reports_agree_with_the_datasets_and_the_tests(name):
     trial = simulated(name)
-    study_type, adsl = trial.study_type, rows_of(trial.tables().analysis[0])
+    study_type, adsl = trial.study_type, rows_of(trial.analysis()[0])
     named = ", ".join(study_type.method().tests).split(", ")
     tests = {each.name for each in trial.report().outcomes if each.name.count("/") == 1} - {"STUDY/conclusion"}
     conditional = {each for each in named if each.endswith(("-absolute", "/site-interaction"))}
@@ -91,7 +91,7 @@ def test_guide_and_case_reports_agree_with_the_datasets_and_the_tests(name):
 
 @pytest.mark.parametrize(("name", "listing"), [("tnss", "NSLOCF"), ("atopic-dermatitis", "ATLOCF")])
 def test_listing_marks_as_many_scores_as_it_says_are_carried(name, listing):
-    (table,) = (each for each in simulated(name).tables().listings if each.dataset.name == listing)
+    (table,) = (each for each in simulated(name).listings() if each.dataset.name == listing)
     marked = [row for variable, rows in table.imputed.items() if not variable.endswith("TNSS") for row in rows]
     assert marked
-    assert [marked.count(row) for row in range(len(table))] == table.columns["CARRIED"]
+    assert [marked.count(row) for row in range(len(table))] == list(table.columns["CARRIED"])

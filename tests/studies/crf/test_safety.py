@@ -37,9 +37,9 @@ def test_times_reach_the_datasets_and_place_an_event_against_the_dose_at_2000():
     assert values(trial, "VS", "VSDTC VSBLFL") == [(f"{day}T19:00", "Y"), (f"{day}T21:00", "")]
     assert values(trial, "ADSL", "WEIGHTBL ETHNIC") == [(70, "HISPANIC OR LATINO")]
     assert values(trial, "DM", "ETHNIC") == [("HISPANIC OR LATINO",)]
-    listings = {table.dataset.name: rows_of(table) for table in trial.tables().listings}
+    listings = {table.dataset.name: rows_of(table) for table in trial.listings()}
     assert [row["AESTTIM"] for row in listings["AELIST"]] == ["", "19:59", "20:00"]
-    assert errors(check_tables(trial.tables().analysis, trial.tabulations(), trial.tables().listings)) == []
+    assert errors(check_tables(trial.analysis(), trial.tabulations(), trial.listings())) == []
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def trial(study_type=None, subject=None, **sheets):
 
 
 def exported(trial):
-    analysis, listings = trial.tables()
+    analysis, listings = trial.analysis(), trial.listings()
     return {table.dataset.name: rows_of(table) for table in (*analysis, *listings)}
 
 

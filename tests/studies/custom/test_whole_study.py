@@ -59,7 +59,7 @@ def test_imported_values_reach_sdtm_and_the_listings():
         "adhesion": [{"subject": "1", "patch": "1", "hour": "12", "score": "0", "room": "B"}],
     }
     trial = trial_of(study, sheets, blind=True)
-    tables = {each.dataset.name: list(rows_of(each)) for each in (*trial.tabulations(), *trial.tables().listings)}
+    tables = {each.dataset.name: list(rows_of(each)) for each in (*trial.tabulations(), *trial.listings())}
     assert [(row["QNAM"], row["QVAL"]) for row in tables["SUPPDM"]] == [("SKINTYPE", "II")]
     assert [(row["XTTESTCD"], row["XTORRES"], row["XTSTRESN"], row["XTDTC"]) for row in tables["XT"]] == [
         ("DISPENSE", "2026-03-10", None, "2026-03-10"),
@@ -150,7 +150,7 @@ def test_accepting_a_check_s_query_accepts_only_the_values_that_raised_it(manage
 def test_every_type_simulates_and_exports_fields_on_all_its_forms(type):
     study = read_protocol(with_fields_everywhere(type))
     trial = trial_of(study, study.demo(6, Random(1), datetime(2026, 9, 1, tzinfo=UTC), True))
-    (analysis, listings), tabulations = trial.tables(), trial.tabulations()
+    analysis, listings, tabulations = trial.analysis(), trial.listings(), trial.tabulations()
     assert errors(check_tables(analysis, tabulations, listings)) == []
     assert {"XT", "YT", "XX", "SUPPDM"} <= {each.dataset.name for each in tabulations}
     assert not any(list(study.own_rules.findings(casebook)) for casebook in trial.casebooks)

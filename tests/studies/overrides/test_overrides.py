@@ -78,7 +78,7 @@ def test_adhesion_test_follows_overrides_in_and_out():
     assert whole.report().outcomes[0].interval.estimate == 2  # (1 + 2 + 3) / 3
     whole = with_casebook(whole, overridden(kind, first, "PP of patch 2", OUT))
     assert whole.report().outcomes[0].interval.estimate == 2.5
-    lines = {(row["SUBJID"], row["PATCH"]): (row["PPFL"], row["PPREAS"]) for row in rows_of(whole.tables().listings[0])}
+    lines = {(row["SUBJID"], row["PATCH"]): (row["PPFL"], row["PPREAS"]) for row in rows_of(whole.listings()[0])}
     assert (lines["001", 2], lines["003", 1]) == (("N", "Decision at data review"), ("Y", ""))
 
 

@@ -32,7 +32,7 @@ def one_subject(study_type=None, blind=False, **forms):
 
 def values(trial, dataset, names):
     """A blank is "" whatever its type."""
-    (table,) = (each for each in (*trial.tabulations(), *trial.tables().analysis) if each.dataset.name == dataset)
+    (table,) = (each for each in (*trial.tabulations(), *trial.analysis()) if each.dataset.name == dataset)
     return [tuple("" if row[name] is None else row[name] for name in names.split()) for row in rows_of(table)]
 
 

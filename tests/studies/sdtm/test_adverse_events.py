@@ -26,4 +26,4 @@ def test_event_is_emergent_unless_known_to_precede_the_first_dose(start, end, ex
 def test_event_of_a_subject_never_dosed_is_kept_but_not_emergent():
     whole = one_subject(dosing=[], adverse_events=[{"term": "Rash", "start": "2026-03-05"}])
     assert values(whole, "ADAE", "SAFFL TRTEMFL AESEQ") == [("N", "", 1)]
-    assert whole.tables().analysis[-1].dataset.kind is DatasetClass.OCCURRENCES
+    assert whole.analysis()[-1].dataset.kind is DatasetClass.OCCURRENCES

@@ -97,7 +97,7 @@ def test_compliance_of_a_visit_study_is_from_its_count_of_doses():
 
 
 def compliance(whole):
-    (table,) = (each for each in whole.tables().listings if each.dataset.name == "COMPLIST")
+    (table,) = (each for each in whole.listings() if each.dataset.name == "COMPLIST")
     return [tuple(row[f"DOSE{name}"] for name in ("DUE", "TAKE", "MISS", "PCT", "GAP")) for row in rows_of(table)]
 
 

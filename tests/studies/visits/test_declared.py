@@ -109,8 +109,7 @@ def test_subject_with_no_value_is_left_out_and_named():
 
 def test_formula_is_the_method_in_the_dataset():
     methods = {
-        each.code: each.value.derivation
-        for each in declared(TWO, TOTALS, [FALL]).build_adam([]).analysis[1].dataset.parameters
+        each.code: each.value.derivation for each in declared(TWO, TOTALS, [FALL]).build_adam([])[1].dataset.parameters
     }
     assert [code for code, formula in TOTALS.items() if formula not in methods[code]] == []
 

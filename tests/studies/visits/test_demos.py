@@ -21,6 +21,6 @@ def test_simulated_subjects_meet_the_usual_criteria_and_fill_the_types_own_colum
         [each for each in subject_columns(study.plan) if each.variable.name.endswith("BL")],
         [each for feature in study.features for each in feature.record_columns(study.plan)],
     )
-    for table, columns in zip(trial.tables().analysis[:2], owned, strict=True):
+    for table, columns in zip(trial.analysis()[:2], owned, strict=True):
         names = [variable.name for variable, _ in columns if not variable.conditional]
         assert [name for name in names if not any(table.columns[name])] == []

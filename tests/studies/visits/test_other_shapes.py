@@ -91,7 +91,7 @@ def test_rescued_subject_is_tested_as_no_cure():
     people = [("1", "A", []), ("2", "A", rescue("2026-03-05")), ("3", "B", [])]
     sheets = joined([sheets_of(cured, subject=n, treatment=arm, medications=drugs) for n, arm, drugs in people])
     trial = trial_of(CULTURES, sheets)
-    assert trial.tables().analysis[0].columns["EP01FL"] == ["Y", "N", "Y"]
+    assert list(trial.analysis()[0].columns["EP01FL"]) == ["Y", "N", "Y"]
     assert trial.report().outcomes[0].interval.estimate == Fraction(-1, 2)
 
 
@@ -99,4 +99,4 @@ def test_rescued_subject_is_tested_as_no_cure():
 def test_finished_simulation_leaves_no_work(study):
     trial = trial_of(study, study.simulate(24, Random(1), datetime(2026, 3, 9, tzinfo=UTC), finished=True))
     assert [task for subject in trial.subjects for task in study.status(subject.result).tasks] == []
-    assert len(trial.tables().analysis[1]) > 24
+    assert len(trial.analysis()[1]) > 24

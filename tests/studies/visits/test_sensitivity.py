@@ -76,7 +76,7 @@ def test_atopic_failure_who_is_never_seen_again_is_in_pp_and_an_unscheduled_visi
         person("2", baseline, end=LOST, unscheduled=[{"date": "2026-03-04", "iga": 1}]),
         person("3", baseline, end=LOST),
     ]
-    adsl = trial_of(study_type_of("atopic-dermatitis", **SCHEDULE), joined(people)).tables().analysis[0].columns
+    adsl = trial_of(study_type_of("atopic-dermatitis", **SCHEDULE), joined(people)).analysis()[0].columns
     assert list(zip(adsl["MITTFL"], adsl["PPROTFL"], adsl["SUCCFL"], strict=True)) == [
         ("Y", "Y", "N"),
         ("Y", "N", "Y"),

@@ -82,7 +82,7 @@ class Case:
         trial = trial_of(study, sheets_of(visits, **sheets))
         self.result = trial.subjects[0].result
         self.status, (self.grid,) = status_of(study, self.result), study.grids(self.result)
-        analysis, listings = trial.tables()
+        analysis, listings = trial.analysis(), trial.listings()
         (self.adsl,), self.rows = map(rows_of, analysis[:2])
         self.listings = {table.dataset.name: rows_of(table) for table in listings}
 

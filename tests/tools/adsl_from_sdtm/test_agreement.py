@@ -54,7 +54,7 @@ def derived_through_files(trial, folder):
 @pytest.mark.parametrize(("name", "design"), DESIGNS, ids=[name for name, _ in DESIGNS])
 def test_adsl_from_our_own_sdtm_is_the_exported_one(name, design, finished, tmp_path):
     trial = trial_with_everything(name, design, finished, blind=not finished)
-    exported, derived = trial.tables().analysis[0], derived_through_files(trial, tmp_path).table
+    exported, derived = trial.analysis()[0], derived_through_files(trial, tmp_path).table
     patches, periods = trial.study_type.patches, "TRT02P" in exported.columns
     assert derived.columns.keys() - exported.columns.keys() <= (END_OF_TREATMENT if patches else FIRST_PERIOD)
     names = (derived.columns.keys() & exported.columns.keys()) - LETTERED - (FIRST_PERIOD if periods else set())
@@ -89,7 +89,7 @@ def test_crossover_has_a_date_for_each_period_and_for_the_whole():
         ],
     }
     trial = trial_of(study_type_of("adhesion", layout="crossover", hours=[12, 24]), sheets, blind=True)
-    (row,) = rows_of(trial.tables().analysis[0])
+    (row,) = rows_of(trial.analysis()[0])
     dates = [row[name] for name in ("TRTSDT", "TR01SDT", "TR01EDT", "TR02SDT", "TR02EDT", "TRTEDT")]
     assert dates == [date(2026, 1, day) for day in (5, 5, 6, 12, 13, 13)]
     assert (row["TRTDURD"], row["WEIGHTBL"], row["AGEGR1"], row["AGEGR1N"]) == (9, 70.5, ">= 60 Years", 2)

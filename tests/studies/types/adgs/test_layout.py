@@ -42,7 +42,7 @@ def demo(request):
 
 
 def define_text(study, visits, folder):
-    tables = [for_transport(each) for each in trial_of(study, sheets_of(visits)).tables().analysis]
+    tables = [for_transport(each) for each in trial_of(study, sheets_of(visits)).analysis()]
     version = SimpleNamespace(number=1)
     provenance = Provenance("f", {}, None, (), draft=False, demo=True, software="1", versions=[version])
     write_define(folder, tables, text_lengths(tables), ExportInfo(study.protocol, provenance, NOW), adam=True)
@@ -141,7 +141,7 @@ def test_treatment_area_is_tabulated_by_arm(make):
         ("ARM", "2 (100)", "0 (0)", "0"),
         ("Not recorded", "0 (0)", "1 (100)", "0"),
     )
-    adsl = rows_of(results.tables().analysis[0])
+    adsl = rows_of(results.analysis()[0])
     assert [(row["EXLOC"], row["SIZETRTU"]) for row in adsl] == [("NECK; ARM", "in2"), ("ARM", "in2"), ("", "")]
 
 
@@ -153,7 +153,7 @@ def test_no_variance_and_an_empty_arm(make):
 
 
 def test_the_demo_fills_every_column_and_meets_its_criteria(demo):
-    analysis, listings = demo.tables()
+    analysis, listings = demo.analysis(), demo.listings()
     own = [each for each in listings if each.dataset.name.startswith("AT")]
     tables = (*analysis[:2], *own)
     empty = {name for each in tables for name, values in each.columns.items() if set(values) <= {None, ""}}
@@ -165,7 +165,7 @@ def test_the_demo_fills_every_column_and_meets_its_criteria(demo):
 
 @requires_r
 def test_results_agree_with_r_on_adsl(demo, tmp_path):
-    rows = [row | {"OUTCOME": row.get("PGAFL") or row["SUCCFL"]} for row in rows_of(demo.tables().analysis[0])]
+    rows = [row | {"OUTCOME": row.get("PGAFL") or row["SUCCFL"]} for row in rows_of(demo.analysis()[0])]
     with (tmp_path / "adsl.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()

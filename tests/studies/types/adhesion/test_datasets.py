@@ -16,15 +16,15 @@ def columns(table, names):
 
 
 def adsl(names, *subjects, **design):
-    return columns(trial(*subjects, **design).tables().analysis[0], names)
+    return columns(trial(*subjects, **design).analysis()[0], names)
 
 
 def adad(names, *subjects, **design):
-    return columns(trial(*subjects, **design).tables().analysis[1], names)
+    return columns(trial(*subjects, **design).analysis()[1], names)
 
 
 def listing(names, *subjects, **design):
-    return columns(trial(*subjects, **design).tables().listings[0], names)
+    return columns(trial(*subjects, **design).listings()[0], names)
 
 
 def test_every_kind_of_row():

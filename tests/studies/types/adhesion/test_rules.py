@@ -168,7 +168,7 @@ def test_order_of_entry_does_not_matter(one, random):
 @given(patches, patches)
 def test_one_analysed_row_per_patch_and_time_and_every_score_as_observed(first, second):
     whole = trial(subject(first, second))
-    rows = [row for row in rows_of(whole.tables().analysis[1]) if row["ATPTN"]]
+    rows = [row for row in rows_of(whole.analysis()[1]) if row["ATPTN"]]
     wears = list(enumerate(whole.subjects[0].result.wears, 1))
 
     def flagged(flag):

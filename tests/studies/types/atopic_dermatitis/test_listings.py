@@ -92,7 +92,7 @@ def test_mitt_needs_eligibility_and_a_visit_after_baseline(later, eligible, reas
 
 
 def test_blind_listings_have_no_treatment():
-    listings = trial_of(STUDY, sheets_of(visits_of(STUDY, 3), trough=[{"blq": "Y"}]), blind=True).tables().listings
+    listings = trial_of(STUDY, sheets_of(visits_of(STUDY, 3), trough=[{"blq": "Y"}]), blind=True).listings()
     assert [rows_of(each)[0]["EXTRT"] for each in listings if "EXTRT" in each.columns] == [""] * 4
 
 

@@ -64,5 +64,6 @@ def derived(*patches, carry="last", **forms):
 
 def exported(*patches, **forms):
     """One subject's rows of ADSL, ADIS and the listing."""
-    analysis, listings = trial(subject(*patches, **forms)).tables()
+    whole = trial(subject(*patches, **forms))
+    analysis, listings = whole.analysis(), whole.listings()
     return [rows_of(table) for table in (*analysis, listings[0])]

@@ -84,11 +84,11 @@ def test_reading_at_another_phases_time_is_listed_and_not_analysed():
 
 def test_detachments_and_reinforcements_have_a_listing_of_their_own():
     events = {("Induction", 5, 0): {"detached": on(3, 1)}, ("Induction", 10, 0): {"reinforced": "Y"}}
-    listing = rows_of(trial(subject(patch("0 0 0 0 0", fields=events))).tables().listings[1])
+    listing = rows_of(trial(subject(patch("0 0 0 0 0", fields=events))).listings()[1])
     assert columns(listing, "LINE TIME DTFL DT24FL REINF") == [(2, 5, "Y", "Y", None), (4, 10, "N", "N", "Y")]
 
 
 def test_listing_marks_the_values_that_were_carried():
-    listing = trial(subject(patch("0 - 1 3 1:0"))).tables().listings[0]
-    assert listing.columns["ANALYSED"] == [0, 0, 1, 3, 3]
+    listing = trial(subject(patch("0 - 1 3 1:0"))).listings()[0]
+    assert list(listing.columns["ANALYSED"]) == [0, 0, 1, 3, 3]
     assert listing.imputed == {"ANALYSED": [1, 4]}

@@ -39,7 +39,7 @@ def test_results_agree_with_r_on_the_exported_rows(tmp_path):
         return arm, random.choice(["01", "02"]), (random.randint(40, 60), 35, None if random.random() < 0.15 else final)
 
     study = trial(*map(person, "ABC" * 12))
-    rows = rows_of(study.tables().analysis[1])
+    rows = rows_of(study.analysis()[1])
     with (tmp_path / "adlc.csv").open("w", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()

@@ -14,7 +14,8 @@ from tests.support.tnss_examples import STUDY, diary, sheets
 def tables(data):
     if data["subjects"][0]["randomized"]:
         data = data | {"randomization": [{"subject": "001", "treatment": "A"}]}
-    analysis, listings = trial_of(STUDY, data).tables()
+    whole = trial_of(STUDY, data)
+    analysis, listings = whole.analysis(), whole.listings()
     return {table.dataset.name: rows_of(table) for table in (*analysis, *listings)}
 
 
@@ -106,7 +107,7 @@ def test_the_tests_agree_with_r_on_adsl(one_site, tmp_path):
     for row in data["subjects"] if one_site else ():
         row["site"] = "01"
     trial = trial_of(STUDY, data)
-    rows = [picked(row, "TRT02P SITEID PPROTFL RTNSSBL TRTNSS MITTFL") for row in rows_of(trial.tables().analysis[0])]
+    rows = [picked(row, "TRT02P SITEID PPROTFL RTNSSBL TRTNSS MITTFL") for row in rows_of(trial.analysis()[0])]
     lines = [
         f"{arm},{site},{pp},{float(base)},{float(mean)}" for arm, site, pp, base, mean, mitt in rows if mitt == "Y"
     ]

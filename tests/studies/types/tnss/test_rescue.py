@@ -12,7 +12,7 @@ def exported(lines, rescued_on=None, **details):
     data = sheets(lines, **details)
     if rescued_on is not None:
         data["medications"] = [{"subject": "001", "drug": "Loratadine", "start": rescued_on, "rescue": "Y"}]
-    (adsl,), adns = map(rows_of, trial_of(STUDY, data, blind=True).tables().analysis[:2])
+    (adsl,), adns = map(rows_of, trial_of(STUDY, data, blind=True).analysis()[:2])
     return adsl, adns
 
 
