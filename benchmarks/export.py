@@ -1,11 +1,12 @@
-"""Time an export against what pyreadstat alone takes: python benchmarks/export.py STUDY|SUBJECTS [STUDY|SUBJECTS]
+"""Time the lock and the export: python benchmarks/export.py STUDY|SUBJECTS [STUDY|SUBJECTS]
 
-STUDY is a locked and unblinded demo; a number makes a diary study of that size. The floor is pyreadstat writing the
-export's own ADaM tables, handed to it ready-made in the form that it takes fastest. An export is timed as a whole
-process, from the command to its exit. With a second study, the growth from the first to it is shown too.
+STUDY is an open study of diary_studies.py, with its locked twin beside it; a number makes one of that size. The floor
+is pyreadstat writing the export's own ADaM tables, handed to it ready-made in the form that it takes fastest. Each
+command is timed as a whole process. With a second study, the growth from the first to it is shown too.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -22,6 +23,7 @@ from demo.demo_study import DEMO_PASSWORD, DEMO_USERS
 from storage.policy.roles import Role
 
 MANAGER = DEMO_USERS[Role.DATA_MANAGER]
+TARGETS = {"export --only adam": "0.8 times and 300 MB", "export": "2.5 times", "lock": "2 times"}
 
 
 class Run(NamedTuple):
@@ -33,13 +35,12 @@ class Run(NamedTuple):
 class Measured(NamedTuple):
     subjects: int
     floor: Run
-    adam: Run
-    whole: Run
+    runs: dict[str, Run]
 
 
-def export(*arguments: str | Path) -> Run:
-    command = [sys.executable, "-c", "from cli.main import main; main()", "export", *arguments]
-    account = {"TRIALSCORE_USER": MANAGER, "TRIALSCORE_PASSWORD": DEMO_PASSWORD}
+def run(home: Path, *arguments: str | Path) -> Run:
+    command = [sys.executable, "-c", "from cli.main import main; main()", *arguments]
+    account = {"TRIALSCORE_USER": MANAGER, "TRIALSCORE_PASSWORD": DEMO_PASSWORD, "TRIALSCORE_HOME": str(home)}
     start, cpu, peak = time.perf_counter(), 0.0, 0
     process = psutil.Popen(command, env=os.environ | account, stdout=subprocess.DEVNULL)
     while process.poll() is None:
@@ -48,7 +49,7 @@ def export(*arguments: str | Path) -> Run:
             cpu = sum(process.cpu_times()[:2])
         time.sleep(0.05)
     if process.returncode:
-        sys.exit("The export failed.")
+        sys.exit(f"{arguments[0]} failed.")
     return Run(time.perf_counter() - start, cpu, peak / 1e6)
 
 
@@ -65,20 +66,26 @@ def floor(datasets: Path, scratch: Path) -> Run:
 
 def measure(given: str) -> Measured:
     with TemporaryDirectory(dir=".") as folder:
-        scratch = Path(folder)
-        study = make(scratch, int(given), typed=False)[-1] if given.isdecimal() else Path(given)
-        adam, whole = export(study, scratch / "adam", "--only", "adam"), export(study, scratch / "whole")
+        scratch = Path(folder).absolute()
+        study = make(scratch, int(given), typed=False)[0] if given.isdecimal() else Path(given)
+        locked, to_lock = study.with_stem(f"{study.stem}-locked"), shutil.copy(study, scratch / "to-lock.trialscore")
+        runs = {
+            "export --only adam": run(scratch / "home", "export", locked, scratch / "adam", "--only", "adam"),
+            "export": run(scratch / "home", "export", locked, scratch / "whole"),
+            # As on another computer: this one has seen the twin's lock.
+            "lock": run(scratch / "other home", "lock", to_lock, "--despite", "Simulated data is not monitored"),
+        }
         adsl = next((scratch / "adam").rglob("adsl.xpt"))
-        return Measured(len(pyreadstat.read_xport(adsl)[0]), floor(adsl.parent, scratch), adam, whole)
+        return Measured(len(pyreadstat.read_xport(adsl)[0]), floor(adsl.parent, scratch), runs)
 
 
 def show(measured: Measured) -> None:
-    subjects, least, adam, whole = measured
+    subjects, least, runs = measured
     print(f"{subjects:,} subjects. pyreadstat alone: {least.seconds:.1f} s, {least.cpu_seconds:.1f} s of CPU")
-    for name, run, target in (("--only adam", adam, "1.6 times and 500 MB"), ("whole package", whole, "5 times")):
+    for name, each in runs.items():
         print(
-            f"  {name}: {run.seconds:.1f} s, {run.cpu_seconds:.1f} s of CPU, {run.megabytes:.0f} MB:",
-            f"{run.seconds / least.seconds:.2f} times the floor (target at 1,000 subjects: {target})",
+            f"  {name}: {each.seconds:.1f} s, {each.cpu_seconds:.1f} s of CPU, {each.megabytes:.0f} MB:",
+            f"{each.seconds / least.seconds:.2f} times the floor (target at 1,000 subjects: {TARGETS[name]})",
         )
 
 
@@ -92,10 +99,10 @@ def main() -> None:
     if len(studies) == 2:
         small, large = studies
         print(
-            f"{large.subjects / small.subjects:.1f} times the subjects:",
-            f"--only adam takes {large.adam.seconds / small.adam.seconds:.1f} times as long,",
-            f"the whole package {large.whole.seconds / small.whole.seconds:.1f} (target: 12 for 10)",
+            f"{large.subjects / small.subjects:.1f} times the subjects (target for 10: 11 times as long, and 2,500 MB)"
         )
+        for name in TARGETS:
+            print(f"  {name}: {large.runs[name].seconds / small.runs[name].seconds:.1f} times as long")
 
 
 if __name__ == "__main__":

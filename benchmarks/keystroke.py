@@ -31,7 +31,7 @@ from storage.policy.roles import Role
 from widgets.grid.score_pad import takes_one_key
 
 KEYS = 300
-TARGET_MILLISECONDS, TARGET_GROWTH = 16, 1.25
+TARGET_MILLISECONDS, TARGET_GROWTH = 8, 1.25
 
 
 class KeyTiming(NamedTuple):

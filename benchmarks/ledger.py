@@ -42,4 +42,4 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     small, *larger = (measure(int(size)) for size in sys.argv[1:])
     for large in larger:
-        print(f"Growth: importing {large[0] / small[0]:.1f} times, verifying {large[1] / small[1]:.1f} (target: 12)")
+        print(f"Growth: importing {large[0] / small[0]:.1f} times, verifying {large[1] / small[1]:.1f} (target: 11)")

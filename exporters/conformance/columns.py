@@ -1,7 +1,9 @@
 """A dataset as the rules see it. A rule tests each distinct value once, and looks for rows only if one fails."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -29,7 +31,7 @@ class Columns:
         return self._columns[name]
 
     def has(self, *names: str) -> bool:
-        return all(name in self.variables for name in names)
+        return all(name in self._columns for name in names)
 
     def among(self, *names: str) -> list[str]:
         return [name for name in names if name in self.variables]
@@ -53,6 +55,18 @@ class Columns:
     def distinct(self, *names: str) -> set[Values]:
         """The different combinations of these variables' values."""
         return set(self._grouped(names)[1])
+
+    def with_added(self, names: Sequence[str]) -> "Columns":
+        """A copy that has these variables too. DM.RFSTDTC is the subject's value in DM, and any other is blank."""
+        added = copy(self)
+        added._columns = dict(self._columns)
+        for name in (name for name in names if name not in self._columns):
+            if name.startswith("DM."):
+                known = defaultdict(str, self.others["DM"].by_subject(name.removeprefix("DM.")))
+                added._columns[name] = self["USUBJID"].converted(known.__getitem__)
+            else:
+                added._columns[name] = next(iter(self._columns.values())).converted(lambda _: "")
+        return added
 
     def by_subject(self, name: str) -> dict[object, Any]:
         return dict(zip(self["USUBJID"], self[name], strict=True)) if self.has("USUBJID", name) else {}

@@ -112,15 +112,16 @@ class Package:
     descriptions: list[FileDescription] = field(default_factory=list)
     with_json: bool = False
 
+    @gc_paused()
     def write(self, trial: Trial, photographs: StudyPhotographs, only_adam: bool, documents: bool = True) -> list[str]:
         """Write the files, and return the notices about the data. Without `documents`, only datasets and define.xml."""
-        with gc_paused():
-            self.progress("Deriving the datasets")
-            if only_adam:
-                analysis = trial.analysis()
-                self._check_conformance(analysis)
-                return self._write_datasets(analysis, {}, _ADAM, tests=_tests(trial)).notices
-            listings = [*trial.listings(), *filter(len, [photograph_index(trial, photographs)])]
+        if only_adam:
+            self.progress("Deriving ADaM")
+            analysis = trial.analysis()
+            self._check_conformance(analysis)
+            return self._write_datasets(analysis, {}, _ADAM, tests=_tests(trial)).notices
+        self.progress("Deriving the listings")
+        listings = [*trial.listings(), *filter(len, [photograph_index(trial, photographs)])]
         with self._listing_files(listings if documents else []) as listing_files:
             crf_pages = self._write_annotated_forms(trial) if documents else None
             written = self._write_every_dataset(trial, listings, crf_pages)
@@ -135,7 +136,6 @@ class Package:
         path = self._destination(self._study_folder(_SDTM) / ANNOTATED_FORMS)
         return write_annotated_forms(path, trial.study_type, self.export_info)
 
-    @gc_paused()
     def _write_every_dataset(self, trial: Trial, listings: Sequence[Table], crf_pages: CrfPages | None) -> _Written:
         self.progress("Deriving ADaM and SDTM")
         analysis, randomization, tabulations = trial.analysis(), trial.randomization(), trial.tabulations()

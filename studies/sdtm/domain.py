@@ -159,11 +159,11 @@ def _finish_times(table: Table, rows: Sequence[dict[str, Datum]], subject: SdtmS
     day_of, written = cache(subject.study_day), cache(iso_8601)
     for name in (name for name in table.columns if name.endswith("DTC")):
         day = f"{name.removesuffix('DTC')}DY"
+        if day in table.columns:
+            for row in rows:
+                row[day] = day_of(row.get(name) or "")
         for row in rows:
-            time = row.get(name) or ""
-            row[name] = written(time)
-            if day in table.columns:
-                row[day] = day_of(time)
+            row[name] = written(row.get(name) or "")
 
 
 def entered(name: str, label: str, source: str) -> Variable:

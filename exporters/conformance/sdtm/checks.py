@@ -61,15 +61,7 @@ def never(names: str, wrong: Test, message: str) -> Finder:
         in_dm = [name for name in others if name.startswith("DM.")]
         if not data.has(first) or (in_dm and not (data.has("USUBJID") and "DM" in data.others)):
             return
-        present = data.among(*named, *(["USUBJID"] if in_dm else []))
-        by_subject = {name: data.others["DM"].by_subject(name.removeprefix("DM.")) for name in in_dm}
-
-        def is_wrong(*values: object) -> object:
-            row = dict(zip(present, values, strict=True))
-            row |= {name: known.get(row["USUBJID"], "") for name, known in by_subject.items()}
-            return wrong(*(row.get(name, "") for name in named))
-
-        yield Fault(first, message.replace("--", data.name), data.where(is_wrong, *present))
+        yield Fault(first, message.replace("--", data.name), data.with_added(others).where(wrong, *named))
 
     return find
 
