@@ -99,7 +99,7 @@ def main() -> None:
     if len(studies) == 2:
         small, large = studies
         print(
-            f"{large.subjects / small.subjects:.1f} times the subjects (target for 10: 11 times as long, and 2,500 MB)"
+            f"{large.subjects / small.subjects:.1f} times the subjects (target for 10: 11 times, 2,500 MB)"
         )
         for name in TARGETS:
             print(f"  {name}: {large.runs[name].seconds / small.runs[name].seconds:.1f} times as long")
