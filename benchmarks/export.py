@@ -98,9 +98,7 @@ def main() -> None:
         show(studies[-1])
     if len(studies) == 2:
         small, large = studies
-        print(
-            f"{large.subjects / small.subjects:.1f} times the subjects (target for 10: 11 times, 2,500 MB)"
-        )
+        print(f"{large.subjects / small.subjects:.1f} times the subjects (target for 10: 11 times, 2,500 MB)")
         for name in TARGETS:
             print(f"  {name}: {large.runs[name].seconds / small.runs[name].seconds:.1f} times as long")
 

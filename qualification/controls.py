@@ -11,6 +11,7 @@ from exporters.reports.lock_certificate import save_certificate
 from exporters.submission import package
 from exporters.submission.verify_folder import check_folder
 from importers.setup.randomization import read_randomization
+from qualification.history_controls import HISTORY_CONTROLS
 from qualification.practice_study import (
     ADMINISTRATOR,
     INVESTIGATOR,
@@ -49,7 +50,7 @@ def requirements() -> list[Requirement]:
 
     return [
         Requirement(f"C{number}", statement, partial(on_a_copy, check))
-        for number, (check, statement) in enumerate(_CONTROLS.items(), 1)
+        for number, (check, statement) in enumerate((_CONTROLS | HISTORY_CONTROLS).items(), 1)
     ]
 
 

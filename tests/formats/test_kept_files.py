@@ -25,17 +25,11 @@ from tests.support.copies_on_disk import Workstation, data, faults
 from tests.support.studies_on_disk import PASSWORD
 
 KEPT_FORMATS = sorted(int(folder.name) for folder in FOLDER.glob("[0-9]*"))
-FIRST_TYPES = (
-    "adhesion",
-    "irritation",
-    "tnss",
-    "lesion-count",
-    "actinic-keratosis",
-    "psoriasis",
-    "iop",
-    "tinea-pedis",
-    "atopic-dermatitis",
-)
+KEPT_STUDIES = [
+    pytest.param(version, name, marks=() if name in ("adhesion", "psoriasis", "visits") else pytest.mark.thorough)
+    for version in KEPT_FORMATS
+    for name in sorted(path.name.removesuffix("-values.json") for path in kept_folder(version).glob("*-values.json"))
+]
 
 
 @pytest.fixture(params=KEPT_FORMATS, ids="format {}".format)
@@ -53,7 +47,7 @@ def file(kept):
         yield file
 
 
-@pytest.mark.parametrize("type_name", FIRST_TYPES)
+@pytest.mark.parametrize(("kept", "type_name"), KEPT_STUDIES, indirect=["kept"])
 def test_a_study_of_each_type_holds_its_values_verifies_and_exports(kept, type_name):
     is_unblinded = type_name in UNBLINDED_TYPES
     with Workstation(kept / f"{type_name}.trialscore") as study:

@@ -2,6 +2,7 @@ import pytest
 
 from qualification import controls
 from storage.integrity import verification
+from storage.ledger import casebook_reader, history
 from storage.policy.roles import Account
 from storage.policy.study_state import StudyState
 from storage.review import sdv_and_signatures
@@ -27,6 +28,8 @@ def test_every_control_holds(tmp_path):
         ("C7", StudyState, "why_not_now", lambda *_: "", "Entry after the lock was allowed"),
         ("C8", StudyState, "why_not_now", lambda *_: "", "Unblinding before the lock was allowed"),
         ("C9", controls, "_first_problem", lambda *_: "", "had been altered was allowed"),
+        ("C14", casebook_reader, "_while_in_conflict", lambda _, values: max(values), "in conflict: found 2"),
+        ("C15", history, "record_restore", lambda *_: None, "The restored file's history: found"),
         (
             "C10",
             verification,
