@@ -27,7 +27,7 @@ _BOXED: list[Any] = [
     *((f"{side}PADDING", (0, 0), (-1, -1), 3) for side in ("LEFT", "RIGHT")),
     *((f"{side}PADDING", (0, 0), (-1, -1), 2) for side in ("TOP", "BOTTOM")),
 ]
-_MOST_LETTERS_IN_A_BOX = 400  # A longer list of choices would not fit on a page.
+_MOST_LETTERS_IN_A_BOX, _MOST_LETTERS_IN_A_NARROW_BOX = 400, 150  # A longer list of choices would not fit on a page.
 
 
 Annotate = Callable[[Form, Field], Flowable]
@@ -48,6 +48,7 @@ def boxed(rows: Sequence[list[Any]], widths: Sequence[float], style: Iterable[An
         widths,
         style=[*_BOXED, *style],
         repeatRows=int(heading),
+        splitInRow=1,  # Only a row that no page can hold.
         minRowHeights=heights,
         spaceBefore=4,
         spaceAfter=10,
@@ -66,7 +67,8 @@ def field_label(field: Field, words: str = "") -> list[Flowable]:
 def answer_box(field: Field, narrow: bool = False) -> Flowable | str:
     """Codes to circle, boxes to tick, or room to write."""
     kind = field.kind
-    if isinstance(kind, Choice | Several) and sum(len(code) + 1 for code in kind.codes) > _MOST_LETTERS_IN_A_BOX:
+    most_letters = _MOST_LETTERS_IN_A_NARROW_BOX if narrow else _MOST_LETTERS_IN_A_BOX
+    if isinstance(kind, Choice | Several) and sum(len(code) + 1 for code in kind.codes) > most_letters:
         return ""
     if isinstance(kind, Scale) or (narrow and isinstance(kind, Choice)):
         return text("\xa0 ".join(kind.codes), CODES)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from scoring.datasets import DataType, Parameter, Row, Table, Variable, derived
+from scoring.datasets import DataType, Origin, Parameter, Row, Table, Variable, derived
 from scoring.transliteration import to_ascii
 
 _LONGEST = 200
@@ -38,7 +38,10 @@ def continue_long_text(table: Table, supplement: Table, identifying: str) -> Non
                 added.add(record, variable.name, variable.label, rest)
     supplement.extend(added.rows)
     described = (*supplement.dataset.parameters, *added.parameters.values())
-    supplement.dataset = replace(supplement.dataset, parameters=described)
+    variables = supplement.dataset.variables
+    if added.rows and not supplement.dataset.parameters:  # It holds only pieces, which no form has a box for.
+        variables = tuple(replace(each, origin=Origin.DERIVED) if each.name == "QVAL" else each for each in variables)
+    supplement.dataset = replace(supplement.dataset, variables=variables, parameters=described)
 
 
 def _cut(table: Table, name: str) -> Iterator[tuple[int, list[str]]]:

@@ -24,7 +24,8 @@ from tests.support.transport_reader import read_xpt
 pytestmark = pytest.mark.thorough
 
 
-NAMED = re.compile(r"\b(Reference|Placebo)\b")  # “Test” is also a field of the laboratory's form.
+# “Test” is also a field of the laboratory's form, and SDTM's labels have other references.
+NAMED = re.compile(r"\b(Reference(?! Range| Time Point)|Placebo)\b")
 CODED = re.compile(r"(ACT)?ARM(CD)?|(EX)?TRT(\d\d|SEQ)?[PA]?N?")
 TRIAL_DESIGN = ("ta", "te", "ts")  # They name the protocol's arms, and no subject.
 

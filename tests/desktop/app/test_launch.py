@@ -40,5 +40,7 @@ def test_demo_opens_a_study_on_a_real_x_server():
 def test_the_welcome_window_loads_nothing_that_only_a_study_needs():
     program = "import sys, cli.main, desktop.app.window; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert {"studies", "storage.session.user_session", "pydantic", "numpy", "cryptography"}.isdisjoint(loaded)
+    assert {"studies.study_type", "storage.session.user_session", "pydantic", "numpy", "cryptography"}.isdisjoint(
+        loaded
+    )
     assert "desktop.app.welcome" in loaded

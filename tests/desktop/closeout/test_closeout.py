@@ -76,10 +76,10 @@ def test_error_in_the_rehearsed_export_stops_a_lock_that_was_signed_without_it(u
     user.type("{@Export}")
     user.wait()
     lines = user.page.lock.checklist.lines
-    assert lines.lines[-1].texts == (f"○ {REHEARSAL}", "Not yet")
+    assert lines.lines[-2].texts == (f"○ {REHEARSAL}", "Not yet")
     user.sign_the_lock()
     user.wait()
-    assert (clinic.file.study_state.lock, lines.lines[-1].texts) == (None, (f"⚠ {REHEARSAL}", "1"))
+    assert (clinic.file.study_state.lock, lines.lines[-2].texts) == (None, (f"⚠ {REHEARSAL}", "1"))
     assert "was not locked" in user.words()
     assert "the same randomization number" in user.words()
     user.tab_to("Rehearse the export")

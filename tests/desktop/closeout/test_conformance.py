@@ -14,16 +14,17 @@ def test_finding_opens_its_subject(user, clinic):
     user.open(clinic.path, "manager")
     user.type("{@Export}{Alt+C}{Enter}")
     user.wait()
-    assert user.page.conformance.findings.lines[0].texts == ("Warning", "DA01", "ADSL.AGE", "1", "it is blank")
+    lines = [line.texts for line in user.page.conformance.findings.lines]
+    row = lines.index(("Warning", "DA01", "ADSL.AGE", "1", "it is blank"))
     assert "Found 0 errors" in user.words()
-    user.type("{Tab}{Enter}{Enter}")
+    user.type("{Tab}" + "{Down}" * row + "{Enter}{Enter}")
     assert user.page.view.subject.number == "002"
 
 
 def test_verify_step_names_a_changed_file(user, clinic, tmp_path):
     (folder := tmp_path / "export").mkdir()
     (folder / "adsl.xpt").write_text("one")
-    write_manifest(folder, export_info(), [], [])
+    write_manifest(folder / "manifest.json", folder, export_info(), [], [])
     (folder / "adsl.xpt").write_text("two")
     user.open(clinic.path, "monitor")
     user.type("{@Export}{Alt+V}")

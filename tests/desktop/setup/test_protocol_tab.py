@@ -130,7 +130,7 @@ def test_what_the_lock_asks_of_the_sponsor_is_given_by_an_amendment(user, clinic
     def lacking():
         user.type("{@Export}")
         user.wait()
-        user.click_line(user.page.lock.checklist.lines, "Not supplied by the sponsor")
+        user.click_line(user.page.lock.checklist.lines, "⚠ Not supplied by the sponsor")
         return {line.texts[2] for line in user.page.lock.checklist.items.lines}
 
     user.open(clinic.path, "manager")

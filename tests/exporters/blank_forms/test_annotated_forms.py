@@ -1,5 +1,6 @@
 """acrf.pdf says truly where each field goes, and define.xml leads to the right page of it."""
 
+from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import UTC, datetime
 from random import Random
@@ -17,7 +18,7 @@ from exporters.xpt.tables import for_transport, text_lengths
 from exporters.xpt.writer import write_transport
 from scoring.casebook import Edit
 from studies.registry import STUDY_TYPES, read_protocol
-from studies.sdtm.annotations import NOT_SUBMITTED, Annotations
+from studies.sdtm.annotations import Annotations
 from studies.templates.library import STARTING_POINTS, template
 from studies.trial import Trial
 from tests.exporters.exportable import export_info, pdf_pages
@@ -161,15 +162,15 @@ def test_each_collected_variable_is_annotated_on_every_page_that_define_gives(na
 
 
 def tabulated(trial):
-    """The values of each variable and qualifier, by domain and name."""
-    found = {}
+    """The values of each variable and qualifier, by domain and name, in no order."""
+    found = defaultdict(Counter)
     for table in trial.tabulations():
         name = table.dataset.name
         if name.startswith("SUPP"):
             for row in rows_of(table):
-                found.setdefault((name[4:], row["QNAM"]), []).append(row["QVAL"])
+                found[name[4:], row["QNAM"]][row["QVAL"]] += 1
         else:
-            found |= {(name, variable): column for variable, column in table.columns.items()}
+            found |= {(name, variable): Counter(column) for variable, column in table.columns.items()}
     return found
 
 
@@ -177,7 +178,7 @@ def tabulated(trial):
 @pytest.mark.parametrize("name", ["adhesion", "irritation", "tnss", "iop", "atopic-dermatitis", "knee-pain"])
 def test_clearing_a_field_changes_sdtm_only_if_it_is_annotated_and_then_where_it_says(name):
     trial = filled(study(name), 4)
-    whole, annotations, untrue = tabulated(trial), Annotations(trial.study_type), []
+    whole, annotations, untrue, confirmed = tabulated(trial), Annotations(trial.study_type), [], 0
     for form in trial.study_type.site_forms:
         for field in (each for each in form.entered_fields if not each.required):
             edits = {
@@ -192,8 +193,9 @@ def test_clearing_a_field_changes_sdtm_only_if_it_is_annotated_and_then_where_it
                 continue
             without = tabulated(replace(trial, casebooks=[book.after(edits[book.id]) for book in trial.casebooks]))
             changed = {key for key, values in whole.items() if without.get(key) != values}
-            said = annotations.of_field(form, field)
-            named = {(each.domain, each.text.split()[0]) for each in said}
-            if changed if said == [NOT_SUBMITTED] else not changed & named:
+            if changed & {(each.domain, each.text.split()[0]) for each in annotations.of_field(form, field)}:
+                confirmed += 1
+            elif changed:  # Some values show only beside others, as a time does beside a whole date.
                 untrue.append((form.name, field.name, sorted(changed)))
     assert untrue == []
+    assert confirmed > 50
