@@ -10,7 +10,7 @@ from importers.parsing.values import as_typed
 from importers.readers.header_detection import TextTable
 from importers.readers.sheets import EVENT_HEADING, TRIALSCORE, ImportMessages, Sheet, SheetPlace
 from scoring.forms import Field
-from scoring.kinds import YES_NO, Choice, Number, Scale, Unreadable
+from scoring.kinds import YES_NO, Choice, Number, Scale, Unreadable, is_not_done
 from storage.records.photograph_records import PHOTOGRAPHS
 from studies.crf.coding import CODING, DICTIONARIES
 from studies.overrides.rulings import OVERRIDE_FORM
@@ -52,8 +52,15 @@ def with_codes_where_needed(
     """A coded value is read by its meaning, since another system's 1 may be our 0. Failing that, its code may do."""
     replacements: dict[tuple[int, str], str] = {}
     for index, column in enumerate(columns):
-        for meaning, code in codes.get(column.heading, {}).items() if column.meaning else ():
-            if column.meaning and _code_will_do(fields[column.meaning.field], meaning, code):
+        if not column.meaning or not (code_list := codes.get(column.heading)):
+            continue
+        field, used = fields[column.meaning.field], {cells[index] for _, cells in table.rows}
+        renumbered = _is_numbered_otherwise(field, code_list)
+        spanned = _spans(field, code_list)
+        for meaning, code in ((meaning, code) for meaning, code in code_list.items() if meaning in used):
+            if renumbered:
+                replacements[index, meaning] = _without_code(meaning, code)
+            elif _code_will_do(field, meaning, code, spanned):
                 replacements[index, meaning] = code
                 messages.notice(table.place.at(column.heading), f"“{meaning}” was read by its code, {code}")
     if not replacements:
@@ -62,19 +69,42 @@ def with_codes_where_needed(
     return table._replace(rows=rows)
 
 
-def _code_will_do(field: Field, meaning: str, code: str) -> bool:
-    if _is_readable(field, meaning) or not _is_readable(field, code):
+def _is_numbered_otherwise(field: Field, code_list: Mapping[str, str]) -> bool:
+    """Whether the list gives one of a scale's own meanings another number than the scale does."""
+    if not isinstance(field.kind, Scale):
+        return False
+    scores = ((_value(field, _without_code(meaning, code)), code) for meaning, code in code_list.items())
+    return any(score and not is_not_done(score) and score != _value(field, code) for score, code in scores)
+
+
+def _spans(field: Field, code_list: Mapping[str, str]) -> bool:
+    """Whether the codes begin where a scale does, or reach both ends of a number's range."""
+    values = {_value(field, code) for code in code_list.values()}
+    if isinstance(field.kind, Number):
+        return all(_value(field, str(end)) in values - {""} for end in (field.kind.lowest, field.kind.highest))
+    return isinstance(field.kind, Scale) and field.kind.codes[0] in values
+
+
+def _without_code(meaning: str, code: str) -> str:
+    return re.sub(rf"^{re.escape(code)} ?(?:[=:,]| [-–]) ?(?=\D)", "", meaning)
+
+
+def _code_will_do(field: Field, meaning: str, code: str, spanned: bool) -> bool:
+    if _value(field, meaning) or not _value(field, code):
         return False
     if field.kind is YES_NO:
         return not code.isdecimal()
     if field.name == "site" or (isinstance(field.kind, Choice) and not code.isdecimal()):
         return True
-    # “Grade 0” with the code 1 is no score of 1.
-    return isinstance(field.kind, Scale | Number) and set(_GRADE.findall(meaning)) <= {code}
+    # “Grade 0” with the code 1 is no score of 1, and “Unknown” with the code 99 is no count of 99.
+    says_so = re.fullmatch(rf"{re.escape(code)} \w+|\w+ {re.escape(code)}", meaning)
+    is_number = isinstance(field.kind, Scale | Number)
+    return is_number and (bool(says_so) or (spanned and set(_GRADE.findall(meaning)) <= {code}))
 
 
-def _is_readable(field: Field, text: str) -> bool:
+def _value(field: Field, text: str) -> str:
+    """Blank for a text that the field cannot hold."""
     try:
-        return bool(field.parse(as_typed(field, text), ZoneInfo("UTC")))
+        return field.parse(as_typed(field, text), ZoneInfo("UTC"))
     except Unreadable:
-        return False
+        return ""

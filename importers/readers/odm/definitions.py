@@ -1,10 +1,12 @@
 """What an ODM file's OIDs stand for. A file need not say, and then a thing is named by the end of its OID."""
 
 import re
+from collections import Counter
 from xml.etree.ElementTree import Element
 
 _FORM_VERSION = re.compile(r" - [vV]?[0-9][\w.]*$")  # As OpenClinica adds it to a form's name.
 _PREFIX = re.compile(r"^(SE|F|IG|I|IT)_")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,15})(?:\.0+)?")
 _DEFINED = (
     "StudyEventDef",
     "FormDef",
@@ -62,10 +64,15 @@ class Definitions:
         if (several := self.find("ItemDef", item).find("MultiSelectListRef")) is not None:
             meanings = self._meanings(self.find("MultiSelectList", several.get("MultiSelectListID", "")))
             return "; ".join(meanings.get(each.strip(), each) for each in code.split(","))
-        return self._meanings(self.code_list(item)).get(code.strip(), code)
+        meanings = self.meanings(item)
+        return meanings.get(code.strip()) or meanings.get(_as_number(code.strip()), code)
+
+    def meanings(self, item: str) -> dict[str, str]:
+        """What each code of the item's list means."""
+        return self._meanings(self.code_list(item))
 
     def _meanings(self, codes: Element) -> dict[str, str]:
-        """What each code of a list means, if no two mean the same."""
+        """Codes that share a meaning are told apart in it, since only the code may then say enough."""
         if not len(codes):
             return {}
         if codes not in self._decodes:
@@ -74,8 +81,17 @@ class Definitions:
                 for each in codes
                 if each.tag in ("CodeListItem", "MultiSelectListItem")
             }
-            self._decodes[codes] = meanings if len(set(meanings.values()) - {""}) == len(meanings) else {}
+            uses = Counter(meanings.values())
+            self._decodes[codes] = {
+                code: (f"{meaning} (code {code})" if meaning and uses[meaning] > 1 else meaning or code)
+                for code, meaning in meanings.items()
+            }
         return self._decodes[codes]
+
+
+def _as_number(code: str) -> str:
+    """2 for “2.0” and “02”."""
+    return str(int(whole[1])) if (whole := _WHOLE_NUMBER.fullmatch(code)) else code
 
 
 def _in_english(element: Element, child: str) -> str:

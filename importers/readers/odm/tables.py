@@ -84,14 +84,17 @@ def _cells(record: _FormRecord, columns: Sequence[_Column]) -> list[str]:
 
 
 def _codes(
-    records: Sequence[_FormRecord], columns: Sequence[_Column], headings: Sequence[str]
+    definitions: Definitions, records: Sequence[_FormRecord], columns: Sequence[_Column], headings: Sequence[str]
 ) -> dict[str, dict[str, str]]:
-    heading_of, codes = dict(zip(columns, headings, strict=True)), defaultdict[str, dict[str, str]](dict)
+    """For each column that holds meanings, its whole list: the unused codes too show how the list is numbered."""
+    heading_of, codes = dict(zip(columns, headings, strict=True)), dict[str, dict[str, str]]()
     for record in records:
         for oid, value in record.values.items():
-            if value.text != value.code and (oid, value.unit) in heading_of:
-                codes[heading_of[oid, value.unit]][value.text] = value.code
-    return dict(codes)
+            if value.text != value.code and (heading := heading_of.get((oid, value.unit))):
+                if heading not in codes:
+                    codes[heading] = {meaning: code for code, meaning in definitions.meanings(oid).items()}
+                codes[heading][value.text] = value.code
+    return codes
 
 
 def _form_sheet(data: ClinicalData, records: Sequence[_FormRecord], columns: Sequence[_Column], blank: Sheet) -> Sheet:
@@ -102,7 +105,8 @@ def _form_sheet(data: ClinicalData, records: Sequence[_FormRecord], columns: Seq
         for heading, (oid, unit) in zip(headings, columns, strict=True)
         if (question := definitions.question(oid))
     }
-    codes, identity = _codes(records, columns, headings), {"subject": [each.subject.name for each in records]}
+    codes = _codes(definitions, records, columns, headings)
+    identity = {"subject": [each.subject.name for each in records]}
     if data.system == TRIALSCORE:
         identity["study"] = [definitions.protocol] * len(records)
     else:
@@ -135,7 +139,7 @@ def _redcap_sheet(
         columns = [each for each in every[form] if each[0] not in (header[0], status)]
         headings = [_redcap_heading(data.definitions, oid) for oid, _ in columns]
         labels |= {oid.partition("___")[0]: data.definitions.question(oid) for oid, _ in columns}
-        codes |= _codes(records, columns, headings)
+        codes |= _codes(data.definitions, records, columns, headings)
         gap = [""] * (len(header) - identity_width)
         for record in records:
             identity = (record.subject.name, record.event)[:identity_width]

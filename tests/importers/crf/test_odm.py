@@ -2,7 +2,10 @@ import pytest
 
 from importers.parsing.options import ANY_FORM, ImportOptions
 from importers.readers import limits
+from studies.templates.library import template
+from tests.importers.conftest import Importer
 from tests.importers.table_makers import odm, odm_items, odm_record
+from tests.support.studies_on_disk import Clinic
 
 
 def items(**values):
@@ -95,9 +98,59 @@ def test_rave_has_its_subjects_names_and_its_last_transaction_stands(importer):
 @pytest.mark.parametrize(("meaning", "code", "score"), [("2 = Half off", "3", "2"), ("Mostly off", "3", "3")])
 def test_a_code_is_read_by_its_meaning_and_failing_that_by_itself(importer, meaning, code, score):
     record = odm_record("adhesion", items(patch="1", hour="12", S=code))
-    importer.take(**{"a.xml": odm(record, coded("S", "score", {code: meaning}))})
+    importer.take(**{"a.xml": odm(record, coded("S", "score", {"0": "On", code: meaning}))})
     assert importer.casebook("007").forms["adhesion"] == {"1|12": {"score": score}}
     assert ("was read by its code" in str(importer.notices)) == (meaning == "Mostly off")
+
+
+FROM_ONE = {"1": "Absent", "2": "Mild", "3": "Moderate", "4": "Severe"}
+
+
+@pytest.fixture(scope="module")
+def knee_importer(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("knee")
+    with Clinic(folder / "knee.trialscore", template("knee-pain").text) as clinic:
+        clinic.enrol("007")
+        yield Importer(clinic, folder)
+
+
+def knee_file(field, value, codes):
+    record = odm_record("visits", items(visit="Baseline", S=value))
+    return {"a.xml": odm(record, coded("S", field, codes))}
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "codes", "read"),
+    [
+        ("pain1", "2.0", FROM_ONE, "1"),
+        ("pain1", "02", FROM_ONE, "1"),
+        ("pain1", "2", FROM_ONE | {"8": "Not asked", "9": "Not asked"}, "1"),
+        ("pain1", "2", FROM_ONE | {"9": ""}, "1"),
+        ("pain1", "2", {"1": "1 = Absent", "2": "2 = Mild"}, "1"),
+        ("pain1", "2", {"0": "Absent", "1": "Some", "2": "Some"}, "2"),
+        ("pain1", "2", {"1": "Grade 1", "2": "Grade 2"}, "2"),
+        ("vas", "100", {"0": "No pain", "100": "Worst pain"}, "100"),
+    ],
+)
+def test_a_list_of_codes_is_followed_however_it_is_written(knee_importer, field, value, codes, read):
+    (edit,) = knee_importer.prepare(**knee_file(field, value, codes)).edits
+    assert edit.values[field] == read
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "codes"),
+    [
+        ("pain1", "1", FROM_ONE),
+        ("pain1", "1", {"1": "Absent", "2": "Slight"}),
+        ("pain1", "1", {"0": "Not asked", **FROM_ONE}),
+        ("pain1", "1", {"1": "1 = Absent", "2": "2 = Mild"}),
+        ("vas", "99", {"99": "Unknown"}),
+        ("vas", "99", {"98": "Unknown", "99": "Unknown"}),
+    ],
+)
+def test_a_code_is_no_score_where_its_list_is_numbered_otherwise(knee_importer, field, value, codes):
+    (error,) = knee_importer.errors(**knee_file(field, value, codes))
+    assert "Absent" in error or "Unknown" in error
 
 
 def test_a_unit_is_converted(importer):
