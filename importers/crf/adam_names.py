@@ -1,4 +1,4 @@
-"""What ADaM and SDTM call the fields. Only what is collected is here: a derived variable is never imported."""
+"""What CDISC calls the fields. Only what is collected is here: a derived variable is never imported."""
 
 from scoring.forms import Form
 
@@ -79,6 +79,28 @@ _BY_FORM = {
         "i_itching": "IIN",
     },
 }
+_CDASH = {  # As other systems' forms name their items.
+    "adverse_events": {"start": "AESTDAT", "start_time": "AESTTIM", "end": "AEENDAT", "end_time": "AEENTIM"},
+    "medications": {
+        "start": "CMSTDAT",
+        "start_time": "CMSTTIM",
+        "end": "CMENDAT",
+        "end_time": "CMENTIM",
+        "frequency": "CMDOSFRQ",
+    },
+    "medical_history": {"start": "MHSTDAT", "end": "MHENDAT", "ongoing": "MHONGO"},
+    "laboratory": {"date": "LBDAT", "significant": "LBCLSIG"},
+    "deviations": {"date": "DVSTDAT"},
+    "vital_signs": {
+        "date": "VSDAT",
+        "time": "VSTIM",
+        "systolic": "SYSBP",
+        "diastolic": "DIABP",
+        "respiration": "RESP",
+        "temperature": "TEMP",
+    },
+    "visits": {"date": "VISDAT"},
+}
 _CODES = {("diary", "time"): {"0H": "AM", "12H": "PM"}}
 
 
@@ -90,3 +112,8 @@ def own_code(form: Form, field: str, text: str) -> str:
 def adam_names(form: Form, field: str) -> list[str]:
     """The ADaM variables and parameter codes that hold a field, the most reliable first."""
     return (_BY_FORM.get(form.name, {}).get(field) or _EVERY_FORM.get(field, "")).split()
+
+
+def cdisc_names(form: Form, field: str) -> list[str]:
+    """The field's `adam_names`, and then CDASH's."""
+    return [*adam_names(form, field), *_CDASH.get(form.name, {}).get(field, "").split()]

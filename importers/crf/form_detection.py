@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from importers.crf.headings import SITE, VALUE, FormHeadings
 from importers.crf.odm_sheets import form_sheets, with_codes_where_needed
-from importers.crf.quantities import in_own_units
+from importers.crf.quantities import in_own_units, refuse_ignored_units
 from importers.crf.redcap import instrument_sheets, is_redcap_export
 from importers.crf.reshape import reshape_rows
 from importers.parsing.column_mapping import (
@@ -154,6 +154,7 @@ class FormDetector:
         table = with_codes_where_needed(table, mapping.columns, sheet.codes, fields, self._messages)
         if sheet.system != TRIALSCORE:  # In our own archive, “N/A” is what somebody typed.
             table = without_missing_values(table, mapping.columns, form_headings, self._messages)
+        refuse_ignored_units(table, mapping.columns, form_headings, self._messages)
         table = in_own_units(table, mapping.columns, form_headings, self._messages)
         return reshape_rows(table, mapping.columns, form_headings, self._messages)
 

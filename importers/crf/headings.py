@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 
-from importers.crf.adam_names import adam_names, own_code
+from importers.crf.adam_names import cdisc_names, own_code
 from importers.crf.times_of_day import clock_fields
 from importers.parsing.values import SUBJECT
 from importers.parsing.vocabulary import ColumnMeaning, Vocabulary
@@ -47,7 +47,7 @@ class FormHeadings(Vocabulary):
 
     def __init__(self, form: Form) -> None:
         fields = sheet_fields(form)
-        super().__init__(form.name, form.title, fields.values(), {name: adam_names(form, name) for name in fields})
+        super().__init__(form.name, form.title, fields.values(), {name: cdisc_names(form, name) for name in fields})
         self.form = form
         self.entered = (*form.entered_fields, *clock_fields(form).values())
         self.time_keys = {each.name: each.kind for each in form.row_fields if isinstance(each.kind, Choice)}

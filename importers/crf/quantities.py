@@ -4,17 +4,18 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from importers.parsing.column_mapping import MappedColumn
+from importers.parsing.column_mapping import MappedColumn, MatchedBy
 from importers.parsing.columns import Row
 from importers.parsing.units import unit_in, unit_named
 from importers.parsing.vocabulary import Vocabulary
 from importers.readers.header_detection import TextTable
-from importers.readers.sheets import ImportMessages, SheetPlace
+from importers.readers.sheets import ImportMessages, SheetPlace, folded
 from scoring.forms import Field, Form
 from scoring.kinds import Number, is_not_done
 from scoring.wording import fixed
 
 _NEARLY_OFF = "3"  # The adhesion score of a patch that is under 50% adhered.
+_OF_UNITS = re.compile(r"unit|uom|(res|_)un?$")
 _DECIMAL = re.compile(r"-?(?:[0-9]{1,12}(?:[.,][0-9]{0,20})?|[.,][0-9]{1,20})(?:[eE][+-]?[0-9]{1,2})?")
 
 
@@ -43,6 +44,26 @@ def in_own_units(
         table = table._replace(rows=rows)
         messages.notice(place, f"{theirs} was converted to {ours}, to {'one decimal' if places else 'a whole number'}")
     return table
+
+
+def refuse_ignored_units(
+    table: TextTable, columns: Sequence[MappedColumn], vocabulary: Vocabulary, messages: ImportMessages
+) -> None:
+    """Refuse to leave out, along with the unmatched columns, one that says a value is in another unit."""
+    read = [(each.heading, vocabulary.fields[each.meaning.field]) for each in columns if each.meaning and each.filled]
+    names = [unit_in(heading) or _unit_of(field) for heading, field in read if _unit_of(field)]
+    units = {unit for unit in map(unit_named, names) if unit}
+    for index, column in enumerate(columns):
+        if column.how is not MatchedBy.OTHER or not _OF_UNITS.search(folded(column.heading)):
+            continue
+        for text in dict.fromkeys(cells[index] for _, cells in table.rows):
+            unit = unit_named(text)
+            if unit and unit not in units and any(unit.quantity == each.quantity for each in units):
+                advice = "name the unit in the values' heading, as in Weight (lb), with a column for each unit"
+                messages.error(
+                    table.place.at(column.heading), f"values in {text} would be misread without it: {advice}"
+                )
+                break
 
 
 def refuse_fractions(form: Form, rows: Sequence[Row], messages: ImportMessages) -> None:

@@ -166,6 +166,20 @@ def test_unmatched_columns_are_left_out_only_on_request_and_never_unseen(importe
     assert (edits[0].values, notices) == ({"score": "1"}, ["adhesion.csv: “Weather” and “Mood” were left out."])
 
 
+def test_a_column_of_other_units_is_not_left_out_with_the_unmatched(importer):
+    importer.options = ImportOptions(ignore_others=True)
+    sheet = "subject,date,weight,height,WEIGHT_VSORRESU,Gender\n007,2026-03-02,150,170,{},M\n"
+    (error,) = importer.errors(vital_signs=sheet.format("LB"))
+    assert "column WEIGHT_VSORRESU: values in LB would be misread" in error
+    assert importer.prepare(vital_signs=sheet.format("kg")).edits[0].values["weight"] == "150"
+
+
+def test_cdash_names_are_known(importer):
+    sheet = "SUBJID,AETERM,AESTDAT,AESTTIM,AEENDAT\n007,Rash,02-MAR-2026,10:00,UN-APR-2026\n"
+    (edit,) = importer.prepare(adverse_events=sheet).edits
+    assert edit.values == {"term": "Rash", "start": "2026-03-02", "start_time": "10:00", "end": "2026-04"}
+
+
 def test_a_map_to_no_field_says_so(importer):
     importer.options = ImportOptions(columns={ANY_FORM: {"who": "evalutor"}})
     (error,) = importer.errors(adhesion="subject,patch,hour,Who\n007,1,12,EV\n")
