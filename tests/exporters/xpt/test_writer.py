@@ -80,6 +80,8 @@ def test_text_is_as_long_as_its_longest_value_in_any_dataset(tmp_path, rows):
         ("café ≥ 5 µg, 5 μg", "cafe >= 5 ug, 5 ug"),
         ("“it’s”", '"it\'s"'),
         ("1½ × 10⁻³ ≠ 2", "1 1/2 x 10^-3 != 2"),
+        ("β-hCG, TNFα, γ-GT, Δ, βήχας", "beta-hCG, TNFalpha, gamma-GT, Delta, vichas"),
+        ("37·5, 2‰", "37.5, 2 per mille"),
         ("\ue000\t", "<U+E000><U+0009>"),
     ],
 )
