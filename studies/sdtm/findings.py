@@ -142,7 +142,7 @@ def _result(measurement: Measurement, value: str) -> Row:
         return {**test, "--STAT": NOT_DONE, "--REASND": value.removeprefix(ND).removeprefix(": ")}
     value = iso_8601(value) if isinstance(kind, Moment) else value
     standard = str(points[value]) if points else value
-    number = _number(standard)
+    number = result_number(standard)
     return {**test, "--ORRES": value, "--STRESC": standard, "--STRESN": None if isinstance(kind, Moment) else number}
 
 
@@ -159,7 +159,7 @@ def _in_domain(domain: str, row: Row) -> Row:
     return {name.replace("--", domain): value for name, value in row.items()}
 
 
-def _number(text: str) -> int | Fraction | None:
+def result_number(text: str) -> int | Fraction | None:
     if not (parts := _NUMBER.fullmatch(text)):
         return None
     return Fraction(text) if parts[1] else int(text)

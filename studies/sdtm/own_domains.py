@@ -7,12 +7,13 @@ from functools import partial
 from scoring.casebook import SUBJECTS
 from scoring.datasets import Codelist, DatasetClass, DataType, FormField, Parameter, Row, assigned, conditional, derived
 from scoring.forms import Field, Form
-from scoring.kinds import Number, Option
+from scoring.kinds import Option
 from studies.cdisc.terminology import standard_unit
 from studies.custom.export_names import ADDED_DOMAIN, ExportedField, domain_codes, exported, in_order, short_label
 from studies.custom.forms import declared_fields
 from studies.custom.own_rules import dating_fields, record_date
 from studies.sdtm.domain import EPOCH, Domain, entered, study_day_variable
+from studies.sdtm.findings import result_number
 from studies.sdtm.subject import SdtmSubject
 from studies.study_type import AnyStudy
 
@@ -105,7 +106,7 @@ def _rows(
                 "ORRES": result,
                 "ORRESU": unit,
                 "STRESC": result,
-                "STRESN": record.number(test.field.name) if isinstance(test.field.kind, Number) else None,
+                "STRESN": None if test.field.kind.is_dated else result_number(result),
                 "STRESU": unit,
             }
             yield {code + name: value for name, value in row.items()}

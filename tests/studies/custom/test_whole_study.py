@@ -51,6 +51,17 @@ def manager(tmp_path):
         yield session
 
 
+def test_a_choice_that_is_a_number_is_one_in_sdtm():
+    grade = {"form": "adhesion", "name": "grade", "label": "Grade", "kind": "choice", "choices": ["1", "2"]}
+    sheets = {
+        "subjects": [{"subject": "1", "site": "01"}],
+        "adhesion": [{"subject": "1", "patch": "1", "hour": "12", "score": "0", "grade": "2"}],
+    }
+    trial = trial_of(read_protocol(protocol_text(fields=[grade])), sheets, blind=True)
+    (added,) = (each for each in trial.tabulations() if each.dataset.name == "XX")
+    assert [(row["XXSTRESC"], row["XXSTRESN"]) for row in rows_of(added)] == [("2", 2)]
+
+
 def test_imported_values_reach_sdtm_and_the_listings():
     study = read_protocol(protocol_text(fields=[SKIN, {"form": "adhesion", "name": "room", "label": "Room"}]))
     sheets = {
