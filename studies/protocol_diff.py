@@ -17,7 +17,7 @@ from studies.study_type import AnyStudy, Subject
 from studies.trial import Trial
 
 _NO_ROW = "no row"
-_NAMED_BY = {"measures": "code", "derived": "code", "endpoints": "parameter"}
+_NAMED_BY = {"measures": "code", "derived": "code", "endpoints": "parameter", "visits": "name", "signs": "code"}
 _SEQUENCES = ("ASEQ", "SRCSEQ")
 _NAME_OF_NUMBER = {"AVISITN": "AVISIT", "VISITNUM": "VISIT", "ATPTN": "ATPT", "PARAMN": "PARAM"}
 """These only count or order rows, so whatever is added moves them all. Rows are matched by the names instead."""
