@@ -106,7 +106,6 @@ MEASURES_PART = ListPart(
             "Only an efficacy measure is carried forward when it is missed.",
             blank="efficacy",
             options=fixed_options(efficacy="Efficacy", reaction="Reaction", supporting="Supporting"),
-            carried=True,
         ),
         _HEADING,
         DesignEntry("awaited_days", "Days that a result may take", "For a laboratory's result.", NUMBER, "0"),

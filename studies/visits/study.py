@@ -40,7 +40,12 @@ from studies.visits.datasets.columns import field_column
 from studies.visits.datasets.listings import visit_listings
 from studies.visits.datasets.record_variables import record_dataset
 from studies.visits.datasets.records import record_rows, subject_values
-from studies.visits.definition.consistency import deciding_measures, schedule_problems, uncollected_cautions
+from studies.visits.definition.consistency import (
+    deciding_measures,
+    schedule_problems,
+    uncarried_cautions,
+    uncollected_cautions,
+)
 from studies.visits.definition.declarations import DOSING, UNSCHEDULED, VISITS, BaselineFlag
 from studies.visits.definition.declaring import Declarer
 from studies.visits.definition.design import VisitDesign
@@ -91,7 +96,7 @@ class VisitStudy(StudyType[Design, VisitResult]):
 
     def cautions(self) -> list[str]:
         weights = site_weights_cautions(self.content().site_weights)
-        return [*self.design.cautions(), *weights, *uncollected_cautions(self.plan)]
+        return [*self.design.cautions(), *weights, *uncollected_cautions(self.plan), *uncarried_cautions(self.plan)]
 
     @property
     def models_sites(self) -> bool:

@@ -31,6 +31,13 @@ def uncollected_cautions(plan: Plan) -> Iterator[str]:
             yield f"The secondary endpoint {endpoint.code} needs {code} at {visit}, which does not collect it."
 
 
+def uncarried_cautions(plan: Plan) -> Iterator[str]:
+    """A subject who left early has no final value of such a measure, and so drops out of the test."""
+    if plan.declared.carries:
+        for code in sorted(plan.primary_inputs - plan.carried):
+            yield f"A primary endpoint needs {code}, which is not carried forward: its role is not efficacy."
+
+
 def _unplaced_formulas(plan: Plan) -> Iterator[Problem]:
     for number, each in enumerate(plan.derived, 1):
         if not any(plan.hours[each.code]):
