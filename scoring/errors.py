@@ -23,3 +23,11 @@ class UserError(Exception):
         error = cls("\n  ".join([headline, *map(str, listed)]))
         error.problems = listed
         return error
+
+
+class SettingError(ValueError):
+    """Settings that disagree, with the key of the one to change, so that the designer can show its box."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key

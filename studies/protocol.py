@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from scoring.errors import SettingError
 from scoring.kinds import tidy
 from scoring.wording import listed, yes_no
 from studies.cdisc.terminology import TERMINOLOGY, standard, standard_unit
@@ -346,11 +347,11 @@ class SdtmSettings(Settings):
     @model_validator(mode="after")
     def _agree(self) -> Self:
         if self.unii and len(_parts(self.unii)) != len(_parts(self.substance)):
-            raise ValueError("give one unii for each substance, with ; between them")
+            raise SettingError("unii", "give one for each substance, with ; between them")
         if self.dose and not self.dose_unit:
-            raise ValueError("a dose needs its dose_unit")
+            raise SettingError("dose_unit", "a dose needs its unit")
         if self.min_age and self.max_age and self.min_age > self.max_age:
-            raise ValueError("min_age is over max_age: swap them")
+            raise SettingError("min_age", "it is over the highest age: swap them")
         return self
 
     @property
@@ -499,30 +500,30 @@ class Protocol(Settings):
     @model_validator(mode="after")
     def _sites_agree(self) -> "Protocol":
         if len(set(self.sites)) < len(self.sites):
-            raise ValueError("sites names a site twice")
+            raise SettingError("sites", "it names a site twice")
         if unknown := sorted(set(self.site_time_zones) - set(self.sites)):
-            raise ValueError(f"site_time_zones names {unknown[0]}, which is not among the sites")
+            raise SettingError("site_time_zones", f"it names {unknown[0]}, which is not among the sites")
         if unknown := sorted(set(self.tabulation.site_countries) - set(self.sites)):
-            raise ValueError(f"tabulation.site_countries names {unknown[0]}, which is not among the sites")
+            raise SettingError("tabulation.site_countries", f"it names {unknown[0]}, which is not among the sites")
         return self
 
     @model_validator(mode="after")
     def _pools_agree(self) -> "Protocol":
         pooled = [site for sites in self.pooled_sites.values() for site in sites]
         if unknown := sorted(set(pooled) - set(self.sites)):
-            raise ValueError(f"pooled_sites names {unknown[0]}, which is not among the sites")
+            raise SettingError("pooled_sites", f"it names {unknown[0]}, which is not among the sites")
         if len(set(pooled)) < len(pooled):
-            raise ValueError("pooled_sites names a site twice")
+            raise SettingError("pooled_sites", "it names a site twice")
         for pool, sites in self.pooled_sites.items():
             if pool in self.sites and pool not in sites:
-                raise ValueError(f"pooled_sites has a pool named {pool}, which is the number of a site outside it")
+                raise SettingError("pooled_sites", f"a pool is named {pool}, the number of a site outside it")
         return self
 
     @model_validator(mode="after")
     def _criteria_differ(self) -> "Protocol":
         ids = [criterion.id.casefold() for criterion in self.criteria]
         if twice := [criterion.id for criterion in self.criteria if ids.count(criterion.id.casefold()) > 1]:
-            raise ValueError(f"criteria has the id {twice[0]} twice")
+            raise SettingError("criteria", f"it has the id {twice[0]} twice")
         return self
 
     def analysis_site(self, site: str) -> str:

@@ -6,14 +6,16 @@ from typing import get_args
 
 from pydantic import BaseModel, ValidationError
 
-from scoring.errors import Problem
+from scoring.errors import Problem, SettingError
 
 REQUIRED = "this key is required"
 
 
 def setting_problems(error: ValidationError, model: type[BaseModel], table: tuple[str, ...]) -> Iterator[Problem]:
     for fault in error.errors():
-        place = ".".join(f"item {part + 1}" if isinstance(part, int) else part for part in (*table, *fault["loc"]))
+        raised = fault.get("ctx", {}).get("error")
+        path = (*table, *fault["loc"], *([raised.key] if isinstance(raised, SettingError) else []))
+        place = ".".join(f"item {part + 1}" if isinstance(part, int) else part for part in path)
         match fault["type"]:
             case "extra_forbidden":
                 *within, key = fault["loc"]
@@ -22,7 +24,7 @@ def setting_problems(error: ValidationError, model: type[BaseModel], table: tupl
             case "missing":
                 cause = REQUIRED
             case "value_error":
-                cause = str(fault["ctx"]["error"])
+                cause = str(raised)
             case "too_short":
                 cause = f"it needs at least {fault['ctx']['min_length']}, and has {fault['ctx']['actual_length']}"
             case "string_type":

@@ -71,6 +71,8 @@ def _submission_entry(entry: DesignEntry) -> DesignEntry:
         return replace(entry, options=fixed_options(**dict.fromkeys(TERMINOLOGY[_CHOSEN[name]].codes, "")))
     if name in _OFFERED:
         return replace(entry, terms=tuple(TERMINOLOGY[_OFFERED[name]].codes))
+    if name == "site_countries":
+        return replace(entry, notation=pairs(CODE))
     return replace(entry, notation=CODE) if name == "country" else entry
 
 

@@ -10,7 +10,17 @@ from pydantic import BaseModel
 from scoring.formulas.dialect import Dialect
 from scoring.kinds import YES_NO, Option
 from studies.designer.draft import Draft, put_at, value_at
-from studies.designer.notations import FLAG, NUMBER, NUMBER_PATTERN, NUMBERS, PHRASES, TEXT, Notation, pairs
+from studies.designer.notations import (
+    FLAG,
+    NUMBER,
+    NUMBER_PATTERN,
+    NUMBERS,
+    PHRASES,
+    TEXT,
+    Notation,
+    pairs,
+    with_decimal_points,
+)
 from studies.designer.references import Tables
 
 Options = Callable[[Draft], Sequence[Option]]
@@ -64,7 +74,7 @@ class ValuesEntry(DesignEntry):
     def put(self, table: Tables, text: str) -> None:
         for key in self.keys:
             table.pop(key, None)
-        if ends := _RANGE.fullmatch(text):
+        if ends := _RANGE.fullmatch(with_decimal_points(text)):
             table["min"], table["max"] = map(NUMBER.read, ends.groups())
             if places := max(len(end.partition(".")[2]) for end in ends.groups()):
                 table.setdefault("decimals", places)

@@ -9,6 +9,7 @@ from scoring.wording import yes_no
 from studies.protocol import as_toml_number
 
 NUMBER_PATTERN = r"[+-]?(?:[0-9]{1,15}(?:\.[0-9]{1,15})?|\.[0-9]{1,15})"
+_DECIMAL_COMMA = re.compile(r"\b(?![1-9][0-9]{0,2},[0-9]{3}\b)([0-9]+),([0-9]+)")
 _SEPARATORS = "|;,"  # The first of these that a line has parts its items, which may then hold the others.
 
 
@@ -17,8 +18,13 @@ class Notation(NamedTuple):
     write: Callable[[Any], str] = str
 
 
+def with_decimal_points(text: str) -> str:
+    """0.5 for 0,5. A comma that may separate thousands, as in 1,000, stays."""
+    return _DECIMAL_COMMA.sub(r"\1.\2", text)
+
+
 def _number(text: str) -> object:
-    digits = text.replace("−", "-")
+    digits = with_decimal_points(text.replace("−", "-"))
     return as_toml_number(digits) if re.fullmatch(NUMBER_PATTERN, digits) else text
 
 
@@ -49,10 +55,10 @@ def _written_window(window: object) -> str:
 
 
 def pairs(values: Notation) -> Notation:
-    """Such as “North = 01, 02; South = 03”."""
+    """Such as “North = 01, 02; South = 03”. A comma before a name and its = serves as a semicolon."""
 
     def read(text: str) -> dict[str, Any]:
-        parts = (part.partition("=") for part in text.split(";") if part.strip())
+        parts = (part.partition("=") for part in re.split(r";|,(?=[^,;=]+=)", text) if part.strip())
         return {name.strip(): values.read(value.strip()) for name, _, value in parts}
 
     def write(table: Mapping[str, Any]) -> str:

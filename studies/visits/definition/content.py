@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from scoring.errors import SettingError
 from scoring.kinds import tidy
 from scoring.least_squares import SiteWeights
 from scoring.transliteration import to_ascii
@@ -80,13 +81,13 @@ class MeasureTable(Settings):
             refuse_repeats("levels", self.levels)
             for score, meaning in enumerate(self.levels):
                 if re.fullmatch(r"-?[0-9.]+", meaning) and meaning != str(score):
-                    raise ValueError(f"levels count from 0, so “{meaning}” would be scored {score}: give min and max")
+                    raise SettingError("levels", f"scores count from 0, so “{meaning}” is {score}: give a range")
         elif self.min is None or self.max is None:
             raise ValueError('give levels, such as ["None", "Mild"], or both min and max')
         elif self.min >= self.max:
-            raise ValueError("min must be under max")
+            raise SettingError("min", "min must be under max")
         elif self.decimals != "any" and any((exact(end) * 10**self.decimals) % 1 for end in (self.min, self.max)):
-            raise ValueError("min or max has more decimals than a value may: raise decimals")
+            raise SettingError("decimals", "min or max has more decimals than a value may: raise decimals")
         return self
 
 
@@ -142,9 +143,9 @@ class Content(Settings):
     def _can_conclude(self) -> Self:
         refuse_repeats("arms", self.arms)
         if not {"A", "B"} <= set(self.arms):
-            raise ValueError('arms needs "A" and "B", the test and the reference')
+            raise SettingError("arms", 'it needs "A" and "B", the test and the reference')
         if not any(each.primary for each in self.endpoints):
-            raise ValueError("endpoints needs a primary one, or nothing would decide whether the study succeeds")
+            raise SettingError("endpoints", "it needs a primary one, to decide whether the study succeeds")
         return self
 
 

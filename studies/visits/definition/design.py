@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from scoring.errors import SettingError
 from scoring.kinds import tidy
 from scoring.wording import listed
 from studies.protocol import Settings, is_rising
@@ -152,18 +153,19 @@ class VisitDesign(Settings):
     def _schedule_agrees(self) -> Self:
         refuse_repeats("visits", self.names)
         if any(visit.day == 0 for visit in self.visits):
-            raise ValueError("there is no day 0: the baseline is day 1, and the day before it is day -1")
+            raise SettingError("visits", "there is no day 0: the baseline is day 1, and the day before it is day -1")
         if not is_rising(visit.day for visit in self.visits):
-            raise ValueError("the days of the visits must rise")
+            raise SettingError("visits", "the days of the visits must rise")
         named = [("baseline_visit", self.baseline_visit), ("primary_visit", self.primary_visit)]
         named += [("collected_at", name) for names in self.collected_at.values() for name in names]
         for setting, name in named:
             if name and name not in self.names:
-                raise ValueError(f"{setting} names “{name}”, which is not a visit: use {listed(self.names, 'or')}")
+                raise SettingError(setting, f"it names “{name}”, which is not a visit: use {listed(self.names, 'or')}")
         if self.primary <= self.baseline:
-            raise ValueError("the primary visit must come after the baseline visit")
+            key = "baseline_visit" if self.baseline_visit else "primary_visit" if self.primary_visit else "visits"
+            raise SettingError(key, "the primary visit must come after the baseline visit")
         if not 0 <= self.compliance[0] <= self.compliance[1]:
-            raise ValueError("compliance is the lowest percent and then the highest, such as [75, 125]")
+            raise SettingError("compliance", "give the lowest percent and then the highest, such as 75 and 125")
         return self
 
     def cautions(self) -> list[str]:

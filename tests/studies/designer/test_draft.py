@@ -131,3 +131,58 @@ def test_windows(typed, window):
 @pytest.mark.parametrize("phrases", [["None", "Mild"], ["None", "Mild, slight"], ["A; b", "C, d"], ["One, only"]])
 def test_phrases_keep_their_own_commas(phrases):
     assert PHRASES.read(PHRASES.write(phrases)) == phrases
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "text", "box"),
+    [
+        ("Submission", "tabulation.unii", "WM0HAQ4WNM", "tabulation.unii"),
+        ("Submission", "tabulation.dose", "1", "tabulation.dose_unit"),
+        ("Submission", "tabulation.site_countries", "77 = CAN", "tabulation.site_countries"),
+        ("Study", "sites", "01, 01", "sites"),
+        ("Study", "pooled_sites", "North = 77", "pooled_sites"),
+        ("Study", "site_time_zones", "77 = UTC", "site_time_zones"),
+        ("Design", "design.compliance", "125, 75", "design.compliance"),
+        ("Design", "design.arms", "A, C", "design.arms"),
+        ("Design", "design.primary_visit", "Baseline", "design.primary_visit"),
+        ("Measures", "values", "1, 2, 3", "values"),
+        ("Measures", "values", "9 to 1", "values"),
+    ],
+)
+def test_settings_that_disagree_are_placed_at_a_box(name, key, text, box):
+    draft = Draft(KNEE)
+    type_in(draft, name, 0, key, text)
+    (fault,) = (located(each, parts_of(draft), draft) for each in draft.read()[1])
+    assert (fault.part.name, fault.entry.key) == (name, box)
+
+
+def test_decimal_commas_small_letters_and_commas_between_pairs_are_read():
+    draft = Draft(KNEE)
+    type_in(draft, "Submission", 0, "tabulation.dose", "0,5")
+    type_in(draft, "Submission", 0, "tabulation.site_countries", "01 = can, 02 = mex")
+    type_in(draft, "Study", 0, "pooled_sites", "North = 01, 02, South = 03")
+    type_in(draft, "Measures", 5, "values", "0 to 10,5")
+    tabulation, measure = draft.tables["tabulation"], draft.items("design.measures")[5]
+    assert (tabulation["dose"], tabulation["site_countries"]) == (0.5, {"01": "CAN", "02": "MEX"})
+    assert draft.tables["pooled_sites"] == {"North": ["01", "02"], "South": ["03"]}
+    assert (measure["max"], measure["decimals"]) == (10.5, 1)
+    type_in(draft, "Submission", 0, "tabulation.dose", "1,000")
+    assert draft.tables["tabulation"]["dose"] == "1,000"
+
+
+def test_a_new_measure_is_carried_forward_and_an_endpoint_that_is_not_is_cautioned():
+    draft = Draft(template("rosacea").text)
+    assert draft.items("design.measures")[-1]["role"] == "reaction"
+    type_in(draft, "Measures", 3, "label", "Fissures")
+    assert "role" not in draft.items("design.measures")[3]
+    assert draft.read()[0].cautions() == []
+    type_in(draft, "Measures", 0, "role", "reaction")
+    (caution,) = draft.read()[0].cautions()
+    assert caution == "A primary endpoint needs LESIONS, which is not carried forward: its role is not efficacy."
+
+
+def test_a_changed_visit_is_a_line_of_its_own():
+    draft = Draft(KNEE)
+    type_in(draft, "Visits", 1, "window", "3")
+    changes = changed_settings(read_protocol(KNEE), read_protocol(draft.text()))
+    assert changes == [("design.visits.Week 2.window", "2", "3")]

@@ -151,8 +151,8 @@ def test_what_the_sponsor_has_yet_to_supply_is_named():
     [
         ({"blinding": "triple"}, "use DOUBLE BLIND, OPEN LABEL or SINGLE BLIND"),
         ({"substance": "One", "unii": "123"}, "not a UNII"),
-        ({"substance": "One; Two", "unii": "NA"}, "one unii for each"),
-        ({"dose": 1}, "needs its dose_unit"),
+        ({"substance": "One; Two", "unii": "NA"}, "unii: give one for each"),
+        ({"dose": 1}, "dose_unit: a dose needs its unit"),
         ({"min_age": 65, "max_age": 18}, "swap them"),
     ],
 )

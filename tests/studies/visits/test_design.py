@@ -30,7 +30,7 @@ def visits(*days):
         ({"visits": visits(("A", 0), ("B", 2))}, "there is no day 0"),
         ({"visits": visits(("A", 1), ("B", 1))}, "must rise"),
         ({"visits": visits((" ", 1), ("B", 2))}, "design.visits, item 1.name"),
-        ({"primary_visit": "Week 9"}, "primary_visit names “Week 9”"),
+        ({"primary_visit": "Week 9"}, "primary_visit: it names “Week 9”"),
         ({"primary_visit": "Baseline"}, "must come after the baseline"),
         ({"compliance": [125, 75]}, "the lowest percent and then the highest"),
         ({"collected_at": {"NOPE": []}}, "design.collected_at.NOPE: there is no such parameter"),
