@@ -13,7 +13,6 @@ _LONE_GREEK = re.compile(r"(?<![Ά-ώ])[Α-ΡΣ-Ωα-λν-ρσ-ω](?![Ά-ώ])")
 _RAISED_POINT = re.compile(r"(?<=\d)·(?=\d)")
 _NEGATING_STROKE = "\u0338"
 _SYMBOLS = {"±": "+/-", "×": "x", "→": "->", "←": "<-", "↑": "(up)", "↓": "(down)", "μ": "u", "≈": "~"}  # μg is not mg.
-_SYMBOLS |= {"‰": " per mille", "∆": "Delta"}
 
 
 def is_plain(text: str) -> bool:
@@ -24,7 +23,7 @@ def to_ascii(text: str) -> str:
     """Spell the text in printable ASCII. A character with no spelling is given by its number, as <U+E000>."""
     if is_plain(text):
         return text
-    text = _LONE_GREEK.sub(_letter_name, _RAISED_POINT.sub(".", text))
+    text = _LONE_GREEK.sub(_letter_name, _RAISED_POINT.sub(".", text)).replace("‰", " per mille").replace("∆", "Delta")
     return "".join(map(transliterate, _EXPONENT.sub(r"^\g<0>", _MIXED_NUMBER.sub(" ", text))))
 
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from scoring.errors import SettingError
 from scoring.kinds import tidy
 from scoring.least_squares import SiteWeights
-from scoring.transliteration import to_ascii
+from scoring.transliteration import transliterate
 from studies.parallel.sites import site_weights_setting
 from studies.protocol import Settings, exact, is_rising
 from studies.visits.definition.design import VariableName, VisitDesign, Words, refuse_repeats
@@ -17,7 +17,8 @@ _LONGEST_WORDING, _MOST_HOURS, _LARGEST = 150, 30, 10**9
 
 
 def _wording(text: str) -> str:
-    if not 0 < len(to_ascii(line := tidy(text))) <= _LONGEST_WORDING:
+    # Counted letter by letter, so that a fuller spelling in a later release refuses no stored protocol.
+    if not 0 < len("".join(map(transliterate, line := tidy(text)))) <= _LONGEST_WORDING:
         raise ValueError(f"it must have from 1 to {_LONGEST_WORDING} characters")
     return line
 

@@ -186,3 +186,7 @@ def test_a_changed_visit_is_a_line_of_its_own():
     type_in(draft, "Visits", 1, "window", "3")
     changes = changed_settings(read_protocol(KNEE), read_protocol(draft.text()))
     assert changes == [("design.visits.Week 2.window", "2", "3")]
+
+
+def test_a_greek_letter_counts_as_one_in_the_length_of_a_label():
+    assert read_protocol(KNEE.replace("Pain on walking", "β-" + "x" * 148))
