@@ -1,6 +1,7 @@
 """What the PDFs share: embedded fonts, colours, and the frame of each page."""
 
 import unicodedata
+import zlib
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
@@ -10,6 +11,7 @@ import matplotlib
 from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFName, PDFStream
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
@@ -157,6 +159,7 @@ class Pages(Canvas):
         if export_info.marks:
             self._mark(export_info.marks)
         super().showPage()
+        self._compress_last_page()
 
     def save(self) -> None:
         """Fill in “Page 1 of N” and the pages referred to, now that they are known, and write the file."""
@@ -180,6 +183,12 @@ class Pages(Canvas):
         self.setDateFormatter(self._date)
         self.showOutline()
         super().save()
+
+    def _compress_last_page(self) -> None:
+        """The library would wait until it saves, and a long listing's pages would take gigabytes meanwhile."""
+        page = self._doc.Pages.pages[-1]  # type: ignore[attr-defined]
+        compressed = zlib.compress(page.stream.encode())
+        page.Contents, page.stream = PDFStream(PDFDictionary({"Filter": PDFName("FlateDecode")}), compressed), None
 
     def _date(self, *_: Any) -> str:
         return f"D:{self._export_info.stamp:%Y%m%d%H%M%S}Z"

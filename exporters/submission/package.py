@@ -211,11 +211,11 @@ class Package:
         write_findings(self._destination(self._folder("results") / FINDINGS), self.breaches, self.export_info)
         self.progress("Writing the programs")
         write_programs(self._study_folder(), trial, self.export_info, self.pk.analyses if self.pk else ())
-        self._write_results(trial)
         for table in listings:
             self.progress(f"Writing the listing {table.dataset.name}")
             for name, content in next(listing_files).items():
                 self._destination(self._folder("listings") / name).write_bytes(content)
+        self._write_results(trial)  # Only now, when the other process has ended and given back its memory.
         for name, content in photograph_files(trial, photographs):
             self.progress(f"Writing {name}")
             self._destination(self._folder(PHOTOGRAPHS_FOLDER) / name).write_bytes(content)

@@ -1,6 +1,7 @@
 """How a type declares its scores for SDTM's findings domains, and how an analysis row points to one."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from scoring.casebook import Record
@@ -11,6 +12,7 @@ FINDINGS_ABOUT, QUESTIONNAIRE, EYES, MICROBIOLOGY = "FA", "QS", "OE", "MB"
 LABORATORY, CONCENTRATIONS, CHARACTERISTICS = "LB", "PC", "SC"
 STUDY_TREATMENT, APPLICATION_SITE = "STUDY TREATMENT", "APPLICATION SITE"
 
+_MOST_SHARED = 10_000  # A large study has millions of observations, and only so many that differ.
 _WHERE = "On a carried row it is the record carried. Blank where AVAL is worked out from other rows."
 SOURCE = (
     assigned("SRCDOM", "Source Data", DataType.TEXT, f"The SDTM domain that has AVAL. {_WHERE}"),
@@ -57,22 +59,22 @@ class Panel:
             field: each._replace(entered_in=(FormField(form, field),)) for field, each in measurements
         }
         self._offsets = {field: offset for offset, field in enumerate(self._measurements, 1)}
+        self._observation = lru_cache(_MOST_SHARED)(self._new_observation)
 
     def __iter__(self) -> Iterator[Measurement]:
         return iter(self._measurements.values())
 
     def observations(self, record: Record, place: int | None = None) -> list[Observation]:
         """An observation for each field that has a value. They get sequence numbers only if `place` is given."""
-        return [
-            Observation(measurement, value, 0 if place is None else self._sequence(field, place))
-            for field, measurement in self._measurements.items()
-            if (value := record.text(field))
-        ]
+        return [self._observation(field, value, place) for field in self._measurements if (value := record.text(field))]
 
     def source(self, field: str, place: int) -> Row:
         """SRCDOM, SRCVAR and SRCSEQ, by which an analysis row points to this field's record in SDTM."""
         domain = self._measurements[field].domain
         return {"SRCDOM": domain, "SRCVAR": f"{domain}STRESN", "SRCSEQ": self._sequence(field, place)}
+
+    def _new_observation(self, field: str, value: str, place: int | None) -> Observation:
+        return Observation(self._measurements[field], value, 0 if place is None else self._sequence(field, place))
 
     def _sequence(self, field: str, place: int) -> int:
         return place * len(self._offsets) + self._offsets[field]

@@ -15,7 +15,7 @@ Finder = Callable[[Columns], Iterable[Fault]]
 Test = Callable[..., object]
 
 AS_RECORDED = "It is submitted as it was recorded."
-NOT_SUPPLIED = "The sponsor did not supply it."
+NOT_SUPPLIED = "It was not supplied."
 BY_DESIGN = "It follows from the protocol's own names and settings."
 ISO_8601 = re.compile(r"\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3])(:[0-5]\d){0,2})?)?)?")
 

@@ -211,7 +211,7 @@ RULES = joined(
         (
             "929 180",
             "DOMAIN is a code of CDISC's, or two letters of which the first is X, Y or Z.",
-            never("DOMAIN", _is_no_domain, "it is not such a code"),
+            never("DOMAIN", _is_no_domain, "it is not a domain code"),
         ),
         ("172", "STUDYID is that of DM.", found_in("STUDYID", "DM.STUDYID")),
         (
@@ -240,8 +240,8 @@ RULES = joined(
             "220 541 221",
             "A test code or a QNAM is a SAS name of up to 8 characters.",
             each_of(
-                only("TI", never("IETESTCD", _is_no_name, "it is not")),
-                *(never(name, _is_no_name, "it is not such a name") for name in ("--TESTCD", "QNAM")),
+                only("TI", never("IETESTCD", _is_no_name, "it is not a SAS name")),
+                *(never(name, _is_no_name, "it is not a SAS name") for name in ("--TESTCD", "QNAM")),
             ),
         ),
         (

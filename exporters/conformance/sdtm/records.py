@@ -154,7 +154,7 @@ RULES = joined(
             "The body system is the primary system organ class.",
             each_of(
                 *(
-                    never(pair, lambda one, other: one != other, "it is another")
+                    never(pair, lambda one, other: one != other, "it differs from the primary system organ class")
                     for pair in ("--SOC --BODSYS", "--SOCCD --BDSYCD")
                 )
             ),
@@ -243,7 +243,9 @@ RULES = joined(
             "657",
             "An event that has not resolved has no end.",
             never(
-                "AEENDTC AEOUT", lambda end, outcome: end and outcome == "NOT RECOVERED/NOT RESOLVED", "it is filled"
+                "AEENDTC AEOUT",
+                lambda end, outcome: end and outcome == "NOT RECOVERED/NOT RESOLVED",
+                "the event has an end, though it is not resolved",
             ),
         ),
         (

@@ -106,7 +106,7 @@ RULES = core_rules(
     (
         "846 337 844 845",
         "RACE is MULTIPLE if, and only if, SUPPDM has several races.",
-        _against("RACE", "SUPPDM QNAM", _has_one_race, "SUPPDM does not agree"),
+        _against("RACE", "SUPPDM QNAM", _has_one_race, "it should be MULTIPLE exactly where SUPPDM has several races"),
     ),
     (
         "658 713",
@@ -125,20 +125,22 @@ RULES = core_rules(
             "RFXSTDTC",
             "EX EXSTDTC",
             lambda start, own: start != min((each for (each,) in own if each), default=""),
-            "it is not",
+            "it is not the subject's first date in EX",
         ),
     ),
     (
         "238",
         "RFXENDTC is the last date of EX.",
-        _against("RFXENDTC", "EX EXSTDTC EXENDTC", _is_not_last_end, "it is not"),
+        _against("RFXENDTC", "EX EXSTDTC EXENDTC", _is_not_last_end, "it is not the subject's last date in EX"),
     ),
     (
         "45 46 121 223 224",
         "ARMNRS is filled if, and only if, an arm is blank.",
         _unblinded(
             never(
-                "ARMNRS ARMCD ARM ACTARMCD ACTARM", lambda why, *arms: bool(why) == all(arms), "the arms do not agree"
+                "ARMNRS ARMCD ARM ACTARMCD ACTARM",
+                lambda why, *arms: bool(why) == all(arms),
+                "it should be filled exactly where an arm is blank",
             )
         ),
     ),
@@ -159,7 +161,7 @@ RULES = core_rules(
         never(
             "ACTARMCD ARMCD ACTARM ARM",
             lambda code, planned, *names: code and (code != planned or names[0] != names[1]),
-            "it is another",
+            "the actual arm differs from the planned one",
         ),
     ),
     (
@@ -170,7 +172,11 @@ RULES = core_rules(
     (
         "192 758",
         "A subject with an ARMNRS has no reference period.",
-        never("ARMNRS RFSTDTC RFENDTC", lambda why, *period: why and any(period), "the subject has one"),
+        never(
+            "ARMNRS RFSTDTC RFENDTC",
+            lambda why, *period: why and any(period),
+            "the subject has an RFSTDTC or an RFENDTC",
+        ),
     ),
     (
         "885 886",
@@ -185,7 +191,7 @@ RULES = core_rules(
     (
         "296",
         "A subject with an actual arm has a record in DS.",
-        _against("ACTARMCD", "DS DOMAIN", lambda arm, own: arm and not own, "DS has none"),
+        _against("ACTARMCD", "DS DOMAIN", lambda arm, own: arm and not own, "the subject has no record in DS"),
     ),
     ("6", "DTHFL is Y or blank.", one_of("DTHFL", "Y")),
     ("705 7", "DTHFL and DTHDTC come together.", each_of(filled("DTHFL", "DTHDTC"), filled("DTHDTC", "DTHFL"))),
@@ -215,13 +221,22 @@ RULES = core_rules(
     (
         "717",
         "No adverse event starts after the last date of DS.",
-        _against("AESTDTC", "DS DSSTDTC", lambda start, own: own and is_after(start, max(own)[0]), "it is later"),
+        _against(
+            "AESTDTC",
+            "DS DSSTDTC",
+            lambda start, own: own and is_after(start, max(own)[0]),
+            "it is after the subject's last date in DS",
+        ),
     ),
     ("522", "DSCAT is filled.", never("DSCAT", blank, "it is blank")),
     (
         "33",
         "A DSTERM of COMPLETED has that DSDECOD.",
-        never("DSDECOD DSTERM", lambda standard, term: term == "COMPLETED" != standard, "it is another"),
+        never(
+            "DSDECOD DSTERM",
+            lambda standard, term: term == "COMPLETED" != standard,
+            "it is not COMPLETED, though DSTERM is",
+        ),
     ),
     (
         "363 370",
@@ -253,7 +268,15 @@ RULES = core_rules(
     (
         "97",
         "A visit is in an element of its epoch.",
-        only("SV", _against("EPOCH SVSTDTC", "SE EPOCH SESTDTC SEENDTC", _is_in_no_such_element, "SE does not agree")),
+        only(
+            "SV",
+            _against(
+                "EPOCH SVSTDTC",
+                "SE EPOCH SESTDTC SEENDTC",
+                _is_in_no_such_element,
+                "the visit's date is outside that epoch in SE",
+            ),
+        ),
     ),
     ("204", "A subject has each visit once.", only("SV", unique("VISITNUM USUBJID"))),
     (

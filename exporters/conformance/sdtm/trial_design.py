@@ -91,7 +91,11 @@ RULES = joined(
         (
             "787",
             "TSVAL is not a null flavor.",
-            never("TSVAL TSVALCD", lambda value, code: value.upper() in NULL_FLAVORS and not code, "it is one"),
+            never(
+                "TSVAL TSVALCD",
+                lambda value, code: value.upper() in NULL_FLAVORS and not code,
+                "it is a null flavor, which belongs in TSVALNF",
+            ),
         ),
         (
             "147 148",
@@ -128,7 +132,7 @@ RULES = joined(
         (
             "1080 761",
             "A term of CDISC's has its code and its edition.",
-            never("TSVALCD TSPARMCD TSVAL TSVCDREF TSVCDVER", _is_miscoded, "it is not the term's"),
+            never("TSVALCD TSPARMCD TSVAL TSVCDREF TSVCDVER", _is_miscoded, "it is not CDISC's code for the term"),
         ),
         (
             "10 157 185 143",
@@ -138,7 +142,7 @@ RULES = joined(
         (
             "115",
             "ARM is not a reason for having none.",
-            never("ARM", lambda arm: arm.upper() in _NO_ARMS, "it is no arm"),
+            never("ARM", lambda arm: arm.upper() in _NO_ARMS, "it is a reason for having no arm"),
         ),
         ("144", "TAETORD is unique within its arm.", only("TA", unique("TAETORD ARMCD"))),
         ("132", "ETCD and ELEMENT are one to one.", one_to_one("ETCD", "ELEMENT")),
