@@ -20,8 +20,8 @@ from storage.entry import saving
 from storage.files.study_file import StudyFile
 from storage.policy.roles import Grant, Role
 from storage.session.user_session import sign_in
-from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
+from studies.settings.base import time_zones
 from studies.templates.library import STARTING_POINTS, template
 from system.atomic_files import put_in_place, reserve_beside
 

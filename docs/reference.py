@@ -22,8 +22,10 @@ from studies.adam.compliance import compliance_listing
 from studies.adam.fda_labels import use_fda_labels
 from studies.adam.listings import common_listings
 from studies.checks.library import STANDARD_CHECKS
-from studies.protocol import CheckLimits, Criterion, Protocol, SdtmSettings
+from studies.protocol import Criterion, Protocol
 from studies.registry import STUDY_TYPES
+from studies.settings.tabulation import SdtmSettings
+from studies.settings.thresholds import CheckLimits
 from studies.study_type import AnyStudy
 
 PAGES = Path(__file__).parent / "studies"

@@ -40,7 +40,8 @@ from studies.custom.own_rules import OwnRules
 from studies.method import Method
 from studies.overrides.disclosure import with_overrides
 from studies.overrides.rulings import OVERRIDE_FORM, Ruling
-from studies.protocol import Criterion, Protocol, Settings
+from studies.protocol import Criterion, Protocol
+from studies.settings.base import Settings
 
 
 class HasCasebook(typing.Protocol):

@@ -14,8 +14,8 @@ from scoring.kinds import YES_NO, Choice, Number, Option, Text, Unreadable
 from scoring.wording import yes_no
 from studies.designer.draft import with_usual_plan
 from studies.double_entry import scored_forms
-from studies.protocol import time_zones
 from studies.registry import STUDY_TYPES, read_protocol
+from studies.settings.base import time_zones
 from widgets.base.building_blocks import Notice, column
 from widgets.fields.field_panel import FieldPanel
 

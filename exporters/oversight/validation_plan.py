@@ -15,7 +15,7 @@ from storage.closeout import site_archive
 from storage.records.access_events import Event
 from storage.session.user_session import Session
 from studies.checks.library import STANDARD_CHECKS
-from studies.protocol import CheckLimits
+from studies.settings.thresholds import CheckLimits
 from studies.study_type import AnyStudy
 from system.atomic_files import staged_file
 

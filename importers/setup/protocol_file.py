@@ -12,8 +12,9 @@ from importers.readers.text_files import read_text
 from importers.readers.toml_files import parse_toml
 from importers.setup.normalize_settings import normalized, same_word
 from scoring.errors import UserError
-from studies.protocol import Protocol, time_zones
+from studies.protocol import Protocol
 from studies.registry import STUDY_TYPES, read_protocol, with_definition
+from studies.settings.base import time_zones
 
 _MOST_MEGABYTES = 1
 _MOST_LINES_SAID, _LONGEST_LINE_SAID = 40, 600

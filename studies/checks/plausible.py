@@ -9,7 +9,7 @@ from scoring.status import Finding
 from scoring.times import hours_between
 from scoring.wording import plain
 from studies.crf.logs import VITAL_SIGNS
-from studies.protocol import CheckLimits
+from studies.settings.thresholds import CheckLimits
 
 IMPLAUSIBLE = "implausible"
 _SIGNS = ("systolic", "diastolic", "pulse", "respiration", "temperature", "height", "weight")

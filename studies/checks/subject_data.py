@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scoring.casebook import Casebook
 from scoring.forms import WITHDRAWN, Field, Form
 from scoring.status import Finding
-from studies.protocol import CheckLimits
+from studies.settings.thresholds import CheckLimits
 
 
 class SubjectData(NamedTuple):

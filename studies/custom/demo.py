@@ -11,7 +11,8 @@ from scoring.kinds import Choice, Number, Several
 from scoring.times import Day, Moment, TimeOfDay, day_span
 from studies.crf.forms import DISPOSITION
 from studies.custom.forms import declared_fields
-from studies.protocol import LARGEST_ENTRY, Protocol
+from studies.protocol import Protocol
+from studies.settings.base import LARGEST_ENTRY
 
 _TRIES = 20
 _Lines = list[tuple[Form, dict[str, str]]]

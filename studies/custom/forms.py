@@ -10,7 +10,9 @@ from scoring.times import Day, Moment, TimeOfDay
 from studies.amendments.reconsent import RECONSENT
 from studies.crf.coding import DICTIONARIES
 from studies.crf.forms import DISPOSITION
-from studies.protocol import LARGEST_ENTRY, FieldTable, FormTable, Protocol
+from studies.protocol import Protocol
+from studies.settings.base import LARGEST_ENTRY
+from studies.settings.own_forms import FieldTable, FormTable
 
 CLOSED_FORMS = (*DICTIONARIES, RECONSENT)  # They come and go with other settings, and take no fields or checks.
 

@@ -15,7 +15,8 @@ from studies.amendments.in_force import EarlierVersions
 from studies.checks.library import EditCheck
 from studies.custom.conditions import Condition
 from studies.custom.forms import declared_fields
-from studies.protocol import CheckTable, Protocol
+from studies.protocol import Protocol
+from studies.settings.own_forms import CheckTable
 
 PROTOCOL_CHECK = "protocol-check"  # The rule of its findings.
 

@@ -15,7 +15,8 @@ from studies.custom.conditions import Condition
 from studies.custom.export_names import TAKEN_DOMAINS
 from studies.custom.forms import CLOSED_FORMS
 from studies.overrides.rulings import OVERRIDE_FORM
-from studies.protocol import FieldTable, Protocol
+from studies.protocol import Protocol
+from studies.settings.own_forms import FieldTable
 
 # What the study file, the blank workbook and the extract keep beside the forms.
 _OTHER_TABLES = (

@@ -18,7 +18,10 @@ from studies.designer.visit_parts import (
     of_baseline,
     visit_options,
 )
-from studies.protocol import AccountPolicy, CheckLimits, MonitoringPlan, SdtmSettings, time_zones
+from studies.protocol import AccountPolicy, MonitoringPlan
+from studies.settings.base import time_zones
+from studies.settings.tabulation import SdtmSettings
+from studies.settings.thresholds import CheckLimits
 
 SCHEDULE_PART = Part(
     "S&chedule", "Which visit collects which measure. Space or a click ticks a box. Enter gives it time points.", ()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from scoring.kinds import split_list
 from scoring.wording import yes_no
-from studies.protocol import as_toml_number
+from studies.settings.base import as_toml_number
 
 NUMBER_PATTERN = r"[+-]?(?:[0-9]{1,15}(?:\.[0-9]{1,15})?|\.[0-9]{1,15})"
 _DECIMAL_COMMA = re.compile(r"\b(?![1-9][0-9]{0,2},[0-9]{3}\b)([0-9]+),([0-9]+)")

@@ -9,7 +9,7 @@ from random import Random
 from scoring.datasets import DataType, assigned, derived, flag
 from scoring.times import imputed_day
 from scoring.wording import plain, yes_no, yes_no_or_blank
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.study_type import Sheets
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import DOSING, VISITS, DerivedParameter

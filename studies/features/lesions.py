@@ -11,7 +11,7 @@ from scoring.status import Finding
 from scoring.wording import yes_no_or_blank
 from studies.checks.library import EditCheck
 from studies.checks.plausible import IMPLAUSIBLE
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.study_type import Sheets
 from studies.visits.datasets.columns import DatasetColumn, RecordSource
 from studies.visits.definition.declarations import VISITS

@@ -11,7 +11,8 @@ from scoring.wording import listed, plain
 from studies.amendments.reconsent import RECONSENT
 from studies.crf.criteria import CHECKLIST
 from studies.crf.forms import ADVERSE_EVENTS, DEVIATIONS, DISPOSITION, MEDICATIONS
-from studies.protocol import MonitoringPlan, Protocol, exact
+from studies.protocol import MonitoringPlan, Protocol
+from studies.settings.base import exact
 from studies.study_type import AnyStudy
 
 _BLOCK = 10  # Subjects are sampled within each run of so many numbers, so that no site is passed over by chance.

@@ -10,7 +10,7 @@ from scoring.forms import Field
 from scoring.kinds import YES_NO, Several, Text
 from scoring.procedures import AskLot, AskPlace, Confirm, Confirmation, SecondCheck, Step
 from scoring.wording import listed
-from studies.protocol import Line, Settings
+from studies.settings.base import Line, Settings
 
 _USUAL_SITES = [
     f"{side} {part}"

@@ -8,7 +8,7 @@ from scoring.casebook import Record
 from scoring.datasets import Codelist, Row
 from scoring.kinds import Choice, Option, Scale, Unreadable, split_list
 from scoring.wording import plain
-from studies.protocol import as_toml_number, exact
+from studies.settings.base import as_toml_number, exact
 
 OFF = 4  # The adhesion score of a patch that has come off.
 ADHESION_SCALE = Scale(

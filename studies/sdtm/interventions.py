@@ -12,9 +12,10 @@ from studies.crf.coding import WHODRUG, coding_of
 from studies.crf.forms import MEDICATIONS
 from studies.crf.logs import dated
 from studies.crf.treatments import PLACEBO, REFERENCE, TEST, TREATMENT_NAMES
-from studies.protocol import Protocol, exact
+from studies.protocol import Protocol
 from studies.sdtm.domain import EPOCH, Domain, as_typed, entered, if_changed, study_day_variable
 from studies.sdtm.subject import SdtmSubject
+from studies.settings.base import exact
 from studies.study_type import AnyStudy
 
 TEXT = DataType.TEXT

@@ -11,10 +11,11 @@ from studies.adam.adsl import STUDYID
 from studies.cdisc.terminology import SDTM_EDITION, TERMINOLOGY
 from studies.crf.forms import DISPOSITION, ONGOING, stage
 from studies.crf.treatments import PLACEBO, REFERENCE, TEST
-from studies.protocol import Protocol, SdtmSettings
+from studies.protocol import Protocol
 from studies.sdtm.domain import DOMAIN
 from studies.sdtm.interventions import product_name
 from studies.sdtm.subject import SdtmSubject, whole_day
+from studies.settings.tabulation import SdtmSettings
 from studies.study_type import AnyStudy
 
 TEXT = DataType.TEXT

@@ -10,7 +10,7 @@ from scoring.formulas.dialect import Dialect, NamedValue, Quantity
 from scoring.formulas.reading import read_formula
 from scoring.wording import listed, plain
 from studies.features.catalogue import FEATURES
-from studies.protocol import Settings, exact
+from studies.settings.base import Settings, exact
 from studies.visits.definition.content import ClockTime, HourList
 from studies.visits.definition.design import Label, VariableName, Visit, VisitDesign
 

@@ -14,7 +14,9 @@ from scoring.wording import listed
 from studies.crf.forms import common_forms
 from studies.custom.conditions import check_dialect
 from studies.custom.forms import CLOSED_FORMS, with_own_forms
-from studies.protocol import AddedField, Criterion, FieldTable, FormTable, Protocol, Settings
+from studies.protocol import Criterion, Protocol
+from studies.settings.base import Settings
+from studies.settings.own_forms import AddedField, FieldTable, FormTable
 from studies.study_type import AnyStudy
 from studies.templates.library import DECLARED, STARTING_POINTS, TYPE_TEMPLATES, template
 from studies.templates.templated_study import shipped_type

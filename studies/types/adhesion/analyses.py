@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from scoring.analyses import Comparison, PastRemoval, Procedure, Rows
 from studies.crf.treatments import REFERENCE, TEST
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.types.adhesion.comparison import NONINFERIORITY
 from studies.types.adhesion.design import AdhesionDesign
 

@@ -12,7 +12,7 @@ from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES, Code
 from studies.overrides.rulings import lowered
 from studies.patch.forms import OFF
 from studies.patch.noninferiority import Noninferiority, Wearer
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.study_type import Subject
 from studies.types.adhesion.design import AdhesionDesign
 from studies.types.adhesion.rules import AdhesionResult, Wear

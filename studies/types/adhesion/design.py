@@ -14,7 +14,7 @@ from scoring.wording import plain
 from studies.patch import bedside
 from studies.patch.forms import check_decimals, typed_hours
 from studies.patch.noninferiority import min_subjects_cautions, min_subjects_setting
-from studies.protocol import exact, is_rising
+from studies.settings.base import exact, is_rising
 from studies.study_type import Answers, Preset
 
 _GUIDANCE_MARGIN = 0.15

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from scoring.analyses import Comparison, Procedure, Rows
 from studies.crf.treatments import REFERENCE, TEST
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.types.irritation.design import IrritationDesign
 
 

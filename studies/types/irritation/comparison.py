@@ -10,7 +10,7 @@ from studies.crf.exposure import actual_letter
 from studies.crf.treatments import REFERENCE, TEST, TREATMENT_NAMES, Code
 from studies.overrides.rulings import lowered
 from studies.patch.noninferiority import Noninferiority, Wearer
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.study_type import Subject
 from studies.types.irritation.design import HIGHEST_COMBINED, IrritationDesign
 from studies.types.irritation.rules import IrritationResult

@@ -13,7 +13,7 @@ from scoring.wording import plain
 from studies.patch import bedside
 from studies.patch.forms import check_decimals, typed_days, typed_hours
 from studies.patch.noninferiority import min_subjects_cautions, min_subjects_setting
-from studies.protocol import as_toml_number, exact, is_rising
+from studies.settings.base import as_toml_number, exact, is_rising
 from studies.study_type import Answers, Preset
 
 HIGHEST_COMBINED = 10

@@ -16,7 +16,7 @@ from studies.checks.plausible import overlong_wear
 from studies.crf.forms import DISCONTINUED, DISPOSITION, ONGOING, stage
 from studies.patch.bedside import CHECKED_BY, check_fault, in_lower_case
 from studies.patch.forms import OFF
-from studies.protocol import CheckLimits
+from studies.settings.thresholds import CheckLimits
 from studies.types.irritation import places, timing
 from studies.types.irritation.design import IrritationDesign, Phase
 from studies.types.irritation.forms import PHASES, READINGS

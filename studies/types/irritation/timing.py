@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from scoring.times import day_span, hours_after
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.types.irritation.design import IrritationDesign
 from studies.types.irritation.visits import PatchPhase, PatchVisit
 

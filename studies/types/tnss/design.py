@@ -12,7 +12,7 @@ from scoring.kinds import YES_NO, Number
 from scoring.least_squares import SiteWeights
 from scoring.times import offset_of, study_day_at
 from studies.parallel.sites import site_weights_cautions, site_weights_setting
-from studies.protocol import Settings, as_toml_number, exact
+from studies.settings.base import Settings, as_toml_number, exact
 from studies.study_type import Answers, Preset
 
 AM, PM = "AM", "PM"

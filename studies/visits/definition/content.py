@@ -10,7 +10,7 @@ from scoring.kinds import tidy
 from scoring.least_squares import SiteWeights
 from scoring.transliteration import transliterate
 from studies.parallel.sites import site_weights_setting
-from studies.protocol import Settings, exact, is_rising
+from studies.settings.base import Settings, exact, is_rising
 from studies.visits.definition.design import VariableName, VisitDesign, Words, refuse_repeats
 
 _LONGEST_WORDING, _MOST_HOURS, _LARGEST = 150, 30, 10**9

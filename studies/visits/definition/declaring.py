@@ -13,7 +13,7 @@ from scoring.formulas.mistakes import FormulaError
 from scoring.formulas.reading import read_formula
 from scoring.kinds import YES_NO, Choice, Kind, Number, Option, Scale, Several, Text
 from scoring.wording import listed, plain
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.visits.definition.content import EndpointTable
 from studies.visits.definition.declarations import (
     BaselineFlag,

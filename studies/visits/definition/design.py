@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from scoring.errors import SettingError
 from scoring.kinds import tidy
 from scoring.wording import listed
-from studies.protocol import Settings, is_rising
+from studies.settings.base import Settings, is_rising
 
 # What an ending promises, and the kind of added field that keeps the promise, if any does.
 _ADAM_ENDINGS = {

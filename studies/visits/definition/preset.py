@@ -7,7 +7,7 @@ from typing import Any
 from scoring.forms import Field
 from scoring.kinds import Number, Text, Unreadable, split_list
 from scoring.wording import plain
-from studies.protocol import as_toml_number
+from studies.settings.base import as_toml_number
 from studies.study_type import Answers, Preset
 from studies.visits.definition.design import Visit, VisitDesign
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from studies.protocol import Settings
+from studies.settings.base import Settings
 from studies.visits.definition.content import Content, DerivedTable, MeasureTable
 from studies.visits.definition.design import Label, VariableName, Words
 

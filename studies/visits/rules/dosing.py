@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scoring.casebook import Casebook, Record
 from scoring.times import duration_in_days, imputed_day
 from studies.crf.forms import DISCONTINUED, rescue_medications, stage, widest_span
-from studies.protocol import exact
+from studies.settings.base import exact
 from studies.visits.definition.declarations import DOSING
 from studies.visits.definition.design import VisitDesign
 

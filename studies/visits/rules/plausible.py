@@ -7,7 +7,7 @@ from scoring.casebook import Casebook, Record
 from scoring.status import Finding
 from studies.checks.library import EditCheck
 from studies.checks.plausible import IMPLAUSIBLE, outside
-from studies.protocol import CheckLimits
+from studies.settings.thresholds import CheckLimits
 from studies.visits.definition.declarations import UNSCHEDULED, VISITS
 from studies.visits.definition.design import VisitDesign
 from studies.visits.definition.plan import Plan

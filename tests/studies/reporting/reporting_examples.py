@@ -1,6 +1,6 @@
 """Lesion studies in which every count starts at 100, so that a final count of 40 is a change of -60%."""
 
-from studies.protocol import SdtmSettings
+from studies.settings.tabulation import SdtmSettings
 from tests.studies.visits.visit_examples import counts, lesions, sheets_of
 from tests.support.studies_in_memory import trial_of
 

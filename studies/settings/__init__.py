@@ -1,0 +1,1 @@
+"""The larger tables of a protocol, which `studies/protocol.py` puts together."""
