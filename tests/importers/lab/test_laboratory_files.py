@@ -128,6 +128,12 @@ def test_actual_time_is_used_where_there_is_one_and_the_limit_may_be_a_column(pk
     assert data.samples == {SubjectPeriod("1", 1, False): [(1.1, 4, 1), (2, 0, 2)]}
 
 
+def test_sequence_too_long_for_two_names_is_only_a_label(pk):
+    label = "x" * 100_000
+    text = f"subject,sequence,period,treatment,AUC / 1,{label},1,R,5 / 1,{label},2,T,6"
+    assert [each.treatment for each in pk(text).periods] == ["Reference", "Test"]
+
+
 def test_test_code_that_no_sequence_has_is_refused_rather_than_passed_over(pk):
     text = "subject,sequence,period,AUC / 1,AB,1,5 / 1,AB,2,6"
     assert [each.treatment for each in pk(text, test="B").periods] == ["Reference", "Test"]
