@@ -273,7 +273,7 @@ class GridKeys(QObject):
         optional = clock if target.form.clock_optional else ""
         fields = [replace(target.form.by_name[name], required=name != optional) for name in (when, clock, who) if name]
         takes_time = target.spot.cell.due and isinstance(fields[0].kind, Moment)
-        hint = " A time alone, such as 2003, is taken on the day that it was due." if takes_time else ""
+        hint = " Type a time, such as 20:03. Add the date if it was over 12 hours early or late." if takes_time else ""
         known = evaluator | ({clock: saved.text(clock)} if clock else {})
         title = f"{target.name} is saved. When was it observed?{hint}"
         self._prompt.ask_values(title, fields, known, answered, then, partial(self._clock, target))

@@ -104,6 +104,13 @@ def test_transcribing_asks_for_time_and_evaluator_and_invents_neither(nurse, sav
     assert saved("adhesion", "1|36") == {"score": "2"}
 
 
+def test_transcribing_says_that_a_time_is_taken_within_12_hours_of_when_it_was_due(nurse, saved):
+    nurse.type("{Ctrl+T}1")  # Due at 08:00 on 2 March.
+    assert "Type a time, such as 20:03. Add the date if it was over 12 hours early or late." in nurse.words()
+    nurse.type("23:30{Enter}JD{Enter}")
+    assert saved("adhesion", "1|12")["assessed"] == "2026-03-01T23:30-05:00"
+
+
 def test_enter_opens_the_time_and_evaluator_for_correction(nurse, saved):
     nurse.type("1{Left}{Enter}")
     nurse.fill("Assessed", "0755{Enter}S")
