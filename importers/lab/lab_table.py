@@ -231,7 +231,7 @@ class LaboratoryTable:
             self.error(line, self.columns[role], "a value is required")
         elif len(text) > _LONGEST_TEXT or not text.isprintable():
             self.error(line, self.columns[role], f"this must be printable text of up to {_LONGEST_TEXT} characters")
-        return text
+        return text[:_LONGEST_TEXT]  # A longer one is refused, and must not slow the search for other errors.
 
     def cell(self, line: LabRow, role: str) -> str:
         """The row's text in the role's column, or "" if there is none or it says that it is missing."""

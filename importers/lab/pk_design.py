@@ -9,7 +9,6 @@ from tools.pk.crossover import SubjectPeriod
 _PERIODS = {"1": 1, "i": 1, "first": 1, "2": 2, "ii": 2, "second": 2}
 _REPLICATE_ORDER = re.compile(r"[tr]{3,}|[ab]{3,}")
 _LETTERS = {"t": True, "r": False, "a": True, "b": False}
-_LONGEST_SEQUENCE = 400  # Two products' names. Trying every cut of a far longer cell would take seconds.
 
 
 def read_subject_periods(table: LaboratoryTable, test_code: str) -> dict[int, SubjectPeriod]:
@@ -74,7 +73,7 @@ def _period(table: LaboratoryTable, line: LabRow) -> int | None:
 def _opens_with_test(sequence: str, products: dict[str, bool]) -> bool | None:
     """Whether the sequence gives the test product first. None for a mere label, such as 1."""
     code = code_of(sequence)
-    for cut in range(1, len(code)) if len(code) <= _LONGEST_SEQUENCE else ():
+    for cut in range(1, len(code)):
         for meaning in (products.get, is_test_word, _LETTERS.get):
             if {first := meaning(code[:cut]), meaning(code[cut:])} == {True, False}:
                 return first

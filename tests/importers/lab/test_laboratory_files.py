@@ -128,10 +128,11 @@ def test_actual_time_is_used_where_there_is_one_and_the_limit_may_be_a_column(pk
     assert data.samples == {SubjectPeriod("1", 1, False): [(1.1, 4, 1), (2, 0, 2)]}
 
 
-def test_sequence_too_long_for_two_names_is_only_a_label(pk):
+def test_sequence_of_any_length_is_refused_at_its_row(pk):
     label = "x" * 100_000
     text = f"subject,sequence,period,treatment,AUC / 1,{label},1,R,5 / 1,{label},2,T,6"
-    assert [each.treatment for each in pk(text).periods] == ["Reference", "Test"]
+    with pytest.raises(UserError, match=r"row 2, column sequence: .* up to 100 characters"):
+        pk(text)
 
 
 def test_test_code_that_no_sequence_has_is_refused_rather_than_passed_over(pk):
