@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+_LONGEST_TIME = 200  # The pattern would take seconds over thousands of digits or spaces.
 _BEFORE_DOSE = re.compile(r"pre[ -]?dose", re.IGNORECASE)
 _TIME = re.compile(
     r"""(?P<digits>-?[0-9]*[.,]?[0-9]+) \s*
@@ -23,7 +24,7 @@ class SamplingTime(NamedTuple):
 
 
 def parse_sampling_time(text: str) -> SamplingTime | None:
-    if not (found := _TIME.fullmatch(_BEFORE_DOSE.sub("0", text))):
+    if len(text) > _LONGEST_TIME or not (found := _TIME.fullmatch(_BEFORE_DOSE.sub("0", text))):
         return None
     digits, in_minutes = found["digits"], bool(found["minutes"])
     return SamplingTime(digits, in_minutes, not in_minutes and not found["hours"] and bool(digits.strip("-0.,")))

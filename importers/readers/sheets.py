@@ -57,11 +57,8 @@ class SheetPlace(NamedTuple):
 
     def __str__(self) -> str:
         row = f", row {self.row}" if self.row else ""
-        return (
-            f"{self.sheet}{row}, column {shortened(self.column, _LONGEST_HEADING)}"
-            if self.column
-            else f"{self.sheet}{row}"
-        )
+        column = f", column {shortened(self.column, _LONGEST_HEADING)}" if self.column else ""
+        return f"{shortened(self.sheet, _LONGEST_CAUSE)}{row}{column}"
 
 
 @dataclass

@@ -5,6 +5,8 @@ import pytest
 from importers.lab.in_vitro_file import read_in_vitro
 from importers.lab.numbers import NumberReader
 from importers.lab.pk_file import read_pk
+from importers.lab.sampling_times import parse_sampling_time
+from importers.readers.sheets import SheetPlace
 from scoring.errors import UserError
 from scoring.kinds import Unreadable
 from tools.in_vitro import measures
@@ -261,3 +263,11 @@ def test_unit_with_no_value_is_named(in_vitro):
 def test_measurements_that_cannot_be_right_are_refused(in_vitro, old, new, logged, cause):
     with pytest.raises(UserError, match=cause):
         in_vitro(SPRAYS.replace(old, new), logged=logged)
+
+
+def test_heading_of_thousands_of_digits_is_no_time():
+    assert (parse_sampling_time("1" * 20_000), parse_sampling_time("30 min").scaled(30)) == (None, 0.5)
+
+
+def test_place_in_a_sheet_with_an_endless_name_is_short():
+    assert str(SheetPlace("a" * 90_000, 3, "sex")) == f"{'a' * 300}…{'a' * 300}, row 3, column sex"
