@@ -26,7 +26,7 @@ from tests.support.studies_on_disk import PASSWORD
 
 KEPT_FORMATS = sorted(int(folder.name) for folder in FOLDER.glob("[0-9]*"))
 KEPT_STUDIES = [
-    pytest.param(version, name, marks=() if name in ("adhesion", "psoriasis", "visits") else pytest.mark.thorough)
+    pytest.param(version, name, marks=() if name == "psoriasis" else pytest.mark.thorough)
     for version in KEPT_FORMATS
     for name in sorted(path.name.removesuffix("-values.json") for path in kept_folder(version).glob("*-values.json"))
 ]

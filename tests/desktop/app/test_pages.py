@@ -7,6 +7,8 @@ from storage.entry import subject_views
 from storage.policy.roles import Grant, Role
 from tests.support.studies_on_disk import PASSWORD
 
+pytestmark = pytest.mark.thorough
+
 
 def texts(table):
     return [line.texts for line in table.lines]

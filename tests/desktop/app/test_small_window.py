@@ -8,6 +8,8 @@ from demo.demo_study import create_demo
 from scoring.report import Chart, Series, Trace
 from widgets.views.chart_view import ChartView
 
+pytestmark = pytest.mark.thorough
+
 
 def clipped(user):
     """The buttons and labels in view that have less room than their text needs."""

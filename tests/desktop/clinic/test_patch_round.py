@@ -7,6 +7,8 @@ from storage.audit import audit_trail
 from tests.support.bedside_studies import IRRITATION, PAIRED, TWO_IN_INDUCTION, TWO_PATCHES_ON, Ward
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL
 
+pytestmark = pytest.mark.thorough
+
 OPEN = "{Ctrl+Shift+P}"
 NO_LOTS = "record_lots = false\n"
 NOW = "2026-03-02T08:00-05:00"

@@ -5,6 +5,8 @@ import pytest
 from storage.entry import subject_views
 from tests.support.copies_on_disk import send
 
+pytestmark = pytest.mark.thorough
+
 REFUSED = "The number 014 was given to two subjects"
 
 

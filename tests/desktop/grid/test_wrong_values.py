@@ -7,6 +7,8 @@ from storage.policy.roles import Grant, Role
 from tests.support.bedside_studies import DIARY, PAIRED, Ward
 from tests.support.studies_on_disk import PASSWORD
 
+pytestmark = pytest.mark.thorough
+
 
 def today(user):
     user.type("{Ctrl+1}")

@@ -5,6 +5,8 @@ import pytest
 from storage.amendments import amending
 from tests.support.studies_on_disk import PASSWORD, PROTOCOL
 
+pytestmark = pytest.mark.thorough
+
 LONGER = PROTOCOL.replace("48]", "48, 60]")
 
 
@@ -105,7 +107,6 @@ def test_an_amendment_is_given_dates_by_site_and_a_site_gets_its_date_later(user
     user.open_tab("Re-consent")
 
 
-@pytest.mark.thorough
 def test_a_draft_outlasts_the_lock_and_another_managers_amendment(user, clinic):
     draft(user, clinic)
     user.type("{Alt+I}Skin type{Tab}Dem{Ctrl+Shift+L}{Ctrl+W}")
@@ -125,7 +126,6 @@ def test_a_draft_outlasts_the_lock_and_another_managers_amendment(user, clinic):
     user.type("D")
 
 
-@pytest.mark.thorough
 def test_what_the_lock_asks_of_the_sponsor_is_given_by_an_amendment(user, clinic):
     def lacking():
         user.type("{@Export}")

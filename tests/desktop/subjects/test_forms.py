@@ -1,8 +1,11 @@
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from storage.entry import subject_views
 from tests.support.studies_on_disk import PROTOCOL, Clinic
+
+pytestmark = pytest.mark.thorough
 
 
 def test_field_is_saved_on_leaving_it(nurse, saved):

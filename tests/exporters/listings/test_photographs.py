@@ -1,6 +1,7 @@
 import hashlib
 import json
 
+import pytest
 from openpyxl import load_workbook
 from PIL import ExifTags, Image
 
@@ -15,6 +16,8 @@ from system.images import read_image
 from tests.exporters.exportable import pdf_pages
 from tests.support.pictures import picture
 from tests.support.studies_on_disk import PROTOCOL
+
+pytestmark = pytest.mark.thorough
 
 
 def test_the_export_has_the_photographs_their_index_and_the_protocol_version(clinic, tmp_path):
