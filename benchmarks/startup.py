@@ -43,9 +43,9 @@ application.exec()
 WELCOME = """
 import os
 from cli.main import main
-from desktop.app.welcome import Welcome
+from widgets.fields.editors import DropDown
 
-Welcome.paintEvent = lambda *arguments: os._exit(0)
+DropDown.paintEvent = lambda *arguments: os._exit(0)  # Its list of study types.
 main([])
 """
 PROGRAMS = {"An empty Qt window": EMPTY, "The welcome window": WELCOME}

@@ -51,7 +51,8 @@ def verify_ledger(
     altered = [*schema.file_alterations(snapshot.file), *schema.alterations(snapshot)]
     problems += [Problem(f"The {part}", "it is not as Trialscore made it") for part in altered]
     replay = _Replay(snapshot, checked or Checkpoint())
-    problems += replay.run(progress)
+    with snapshot.reading():  # Or each of its many small queries would take the file's lock anew.
+        problems += replay.run(progress)
     study_state, heads = (
         replay.validator.study_state,
         {scope: sorted(ids) for scope, ids in sorted(replay.heads.items())},
