@@ -21,7 +21,7 @@ from qualification.practice_study import (
     PracticeStudy,
     PracticeTemplate,
 )
-from qualification.reference_studies import MANAGER, PASSWORD
+from qualification.reference_studies import DESPITE, MANAGER, PASSWORD
 from qualification.requirements import Requirement, RequirementNotMet, expect, expect_refusal
 from storage.accounts.administration import change_account
 from storage.audit import audit_trail
@@ -38,7 +38,7 @@ from storage.review import sdv_and_signatures
 from storage.review.review_status import SdvState
 from storage.session.user_session import sign_in
 
-_REASON, _DESPITE = "Misread the source", "Simulated data is not monitored"
+_REASON = "Misread the source"
 
 
 def requirements() -> list[Requirement]:
@@ -96,7 +96,7 @@ def _roles(study: PracticeStudy) -> str:
         expect_refusal("Entry by a monitor", study.score, MONITOR, "1"),
         expect_refusal("Entry at another site", study.score, STAFF, "1", "", "02"),
         expect_refusal("Reading by an administrator", subject_views.view, study.session(ADMINISTRATOR), study.subject),
-        expect_refusal("Locking by site staff", locking.lock, study.session(STAFF), _DESPITE),
+        expect_refusal("Locking by site staff", locking.lock, study.session(STAFF), DESPITE),
     ]
     study.score(STAFF, "1")
     study.score(INVESTIGATOR, "1", "", "02")
@@ -105,7 +105,7 @@ def _roles(study: PracticeStudy) -> str:
         subject_views.view(study.session(MONITOR), study.subject).casebook.value(SCORE),
         "1",
     )
-    locking.lock(study.session(MANAGER), _DESPITE)
+    locking.lock(study.session(MANAGER), DESPITE)
     return f"Each was allowed to the right role, and refused to a wrong one: {' '.join(refusals)}"
 
 
@@ -130,7 +130,7 @@ def _signatures(study: PracticeStudy) -> str:
 def _lock(study: PracticeStudy) -> str:
     manager = study.session(MANAGER)
     expect_refusal("Locking with open items and no reason", locking.lock, manager)
-    locking.lock(manager, _DESPITE)
+    locking.lock(manager, DESPITE)
     refusal = expect_refusal("Entry after the lock", study.score, STAFF, "1")
     expect_refusal("Unlocking with no reason", locking.unlock, manager, "")
     expect("The score in the locked file", study.saved_score(), "")
@@ -145,7 +145,7 @@ def _blind(study: PracticeStudy) -> str:
         expect_refusal("Unblinding before the lock", _unblind, study),
         expect_refusal("A final export before the lock", package.export, manager, study.folder / "early"),
     ]
-    locking.lock(manager, _DESPITE)
+    locking.lock(manager, DESPITE)
     expect("Blind before unblinding", snapshots.for_results(manager).blind, True)
     _unblind(study)
     expect("Blind after unblinding", snapshots.for_results(manager).blind, False)
@@ -178,7 +178,7 @@ def _secrecy(study: PracticeStudy) -> str:
 def _older_file(study: PracticeStudy) -> str:
     older = shutil.copyfile(study.file.path, study.folder / f"older{SUFFIX}")
     study.score(STAFF, "1")
-    locking.lock(study.session(MANAGER), _DESPITE)
+    locking.lock(study.session(MANAGER), DESPITE)
     save_certificate(study.session(MANAGER), certificate := study.folder / "certificate.pdf")
     expect("Faults in the locked file", _first_problem(study.file.path, read_anchor(certificate)), "")
     if not (problems := _first_problem(older, read_anchor(certificate))):
@@ -188,7 +188,7 @@ def _older_file(study: PracticeStudy) -> str:
 
 def _exports(study: PracticeStudy) -> str:
     study.score(STAFF, "1")
-    locking.lock(study.session(MANAGER), _DESPITE)
+    locking.lock(study.session(MANAGER), DESPITE)
     _unblind(study)
     first, second = (package.export(study.session(MANAGER), study.folder / name) for name in ("first", "second"))
     differing = [str(f) for f in first.files if (first.folder / f).read_bytes() != (second.folder / f).read_bytes()]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from qualification.practice_study import INVESTIGATOR, SCORE, STAFF, PracticeStudy
-from qualification.reference_studies import MANAGER, PASSWORD
+from qualification.reference_studies import DESPITE, MANAGER, PASSWORD
 from qualification.requirements import expect, expect_refusal
 from scoring.casebook import Edit
 from storage.closeout import lock_history, locking
@@ -17,8 +17,6 @@ from storage.records.milestones import MilestoneKind
 from storage.session.user_session import sign_in
 from storage.sync import issuing, outgoing, packets
 
-_DESPITE = "Simulated data is not monitored"
-
 
 def _conflict(study: PracticeStudy) -> str:
     manager, packet = study.session(MANAGER), study.folder / f"to-centre{packets.SUFFIX}"
@@ -30,7 +28,7 @@ def _conflict(study: PracticeStudy) -> str:
     study.score(INVESTIGATOR, "2")
     packets.receive(manager, packet)
     expect("The score while in conflict", study.saved_score(), "")
-    refusal = expect_refusal("Locking with a conflict", locking.lock, manager, _DESPITE)
+    refusal = expect_refusal("Locking with a conflict", locking.lock, manager, DESPITE)
     (conflict,) = conflicts.find(manager)
     sides = {side.shown[:1]: side for side in conflict.sides}
     expect("The conflict's sides", sorted(sides), ["1", "2"])
@@ -41,7 +39,7 @@ def _conflict(study: PracticeStudy) -> str:
 
 def _restored_lock(study: PracticeStudy) -> str:
     backup = back_up(study.session(MANAGER), BackupOccasion.REQUEST).backup.path
-    locking.lock(study.session(MANAGER), _DESPITE)
+    locking.lock(study.session(MANAGER), DESPITE)
     study.file.close()
     arguments = study.file.path, backup, MANAGER, PASSWORD
     refusal = expect_refusal("Restoring to before the lock, with no reason", restore, *arguments)

@@ -25,6 +25,7 @@ from storage.session.user_session import Session, sign_in
 from studies.registry import STUDY_TYPES
 
 MANAGER, PASSWORD = "manager", "only for qualifying"
+DESPITE = "Simulated data is not monitored"
 _RANDOMIZATION = "randomization.csv"
 
 
@@ -45,7 +46,7 @@ def _unblinded(example: Path, path: Path) -> Iterator[Session]:
         session = sign_in(file, MANAGER, PASSWORD)
         prepared = prepare(session, [sheet for sheet in sorted(example.glob("*.csv")) if sheet.name != _RANDOMIZATION])
         saving.save(session, prepared.edits, sources=prepared.sources)
-        lock(session, "Simulated data is not monitored")
+        lock(session, DESPITE)
         unblind(session, *read_randomization(session, example / _RANDOMIZATION))
         try:
             yield session

@@ -174,6 +174,10 @@ class Column(Sequence[Any]):
     def is_blank(self) -> bool:
         return all(value in (None, "") for value in self.distinct)
 
+    @property
+    def has_blanks(self) -> bool:
+        return any(value in (None, "") for value in self.distinct)
+
     def extend(self, values: Iterable[Datum]) -> None:
         places = self._lookup.of(values)
         self._make_room()

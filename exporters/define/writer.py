@@ -146,7 +146,7 @@ class _Definitions:
             if is_key:
                 reference.set("KeySequence", str(keys.index(variable.name) + 1))
             always_filled = is_key or (standard is _ADAM and variable.name in _REQUIRED_IN_ADAM)
-            if variable.name in needed or (always_filled and not table.has_blanks(variable.name)):
+            if variable.name in needed or (always_filled and not table.column(variable.name).has_blanks):
                 reference.set("Mandatory", "Yes")
             if standard is _SDTM:
                 reference.set("Role", role(name, variable.name))
@@ -200,7 +200,9 @@ class _Definitions:
         type = "integer" if variable.type in SAS_FORMATS else variable.type.value
         is_iso_8601 = variable.name.endswith("DTC") and self._standard is _SDTM
         from_guidance = variable.original and f"“{variable.original}”" not in variable.derivation  # Not the protocol's.
-        is_empty = table.is_blank(variable.name) and place == f"{table.dataset.name}.{variable.name}" and table.rows > 0
+        is_empty = (
+            table.column(variable.name).is_blank and place == f"{table.dataset.name}.{variable.name}" and table.rows > 0
+        )
         remarks = ["No record has a value."] if is_empty else []
         if from_guidance:
             remarks.append(f"In the guidance: {variable.original}.")

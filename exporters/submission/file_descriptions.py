@@ -42,7 +42,7 @@ class FileDescription(NamedTuple):
     @classmethod
     def of(cls, folder: Path, table: TransportTable, declared: Dataset) -> "FileDescription":
         """Describe the table under its declared label, which a mark such as DRAFT may have cut short in the file."""
-        blank = (each.name for each in table.dataset.variables if table.is_blank(each.name))
+        blank = (each.name for each in table.dataset.variables if table.column(each.name).is_blank)
         dataset = replace(table.dataset, label=declared.label, note=declared.note)
         return cls(folder / table.file_name, dataset, table.rows, frozenset(blank))
 

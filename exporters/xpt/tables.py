@@ -45,12 +45,6 @@ class TransportTable:
     def column(self, name: str) -> Column:
         return self.texts[name] if name in self.texts else self.numbers[name]
 
-    def is_blank(self, name: str) -> bool:
-        return self.column(name).is_blank
-
-    def has_blanks(self, name: str) -> bool:
-        return any(value in ("", None) for value in self.column(name).distinct)
-
 
 def for_transport(table: Table, marks: Sequence[str] = ()) -> TransportTable:
     """Convert a table that is within the limits. `marks`, such as DRAFT, go before its label."""

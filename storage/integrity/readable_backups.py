@@ -1,7 +1,7 @@
 """The backups that format 1 left readable by anyone: finding them, and encrypting them on request. None is deleted."""
 
 import glob
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from storage.local import local_settings
 from storage.policy.copy_records import CENTRE
 from storage.session.user_session import Session
 from system.atomic_files import staged_file
+from system.progress import Progress, ignore_progress
 
 _ADVICE = "Encrypt older backups under Setup, Backups, or with “trialscore encrypt-backups”."
 
@@ -57,9 +58,7 @@ def warning(file: StudyFile, advice: str = _ADVICE) -> str:
     return f"Anyone can read {counted(len(paths), 'older backup')} in {folders}. {advice}".strip()
 
 
-def encrypt(
-    session: Session, paths: Sequence[Path] = (), progress: Callable[[str], None] = lambda step: None
-) -> EncryptedBackups:
+def encrypt(session: Session, paths: Sequence[Path] = (), progress: Progress = ignore_progress) -> EncryptedBackups:
     """Convert these files, or else all that `find` gives. Each then opens with the passwords that it had."""
     count, problems = 0, []
     for path in paths or find(session.file):

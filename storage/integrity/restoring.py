@@ -1,7 +1,7 @@
 """Putting a backup in a study's place. The file that was there is kept beside it, under another name."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
@@ -28,6 +28,7 @@ from storage.records.signing import PrivateKey
 from storage.session.passwords import open_key
 from storage.session.user_session import user_name
 from system.atomic_files import flush_folder, put_in_place, rename, reserve_beside
+from system.progress import Progress, ignore_progress
 
 _MANAGERS = (Role.DATA_MANAGER, Role.ADMINISTRATOR)
 
@@ -52,7 +53,7 @@ def restore(
     user: str,
     password: str,
     reason: str = "",
-    progress: Callable[[str], None] = lambda step: None,
+    progress: Progress = ignore_progress,
 ) -> Restored:
     """Put a verified backup in the study's place. Going back before a lock or an unblinding needs a reason.
 

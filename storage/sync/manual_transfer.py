@@ -1,6 +1,6 @@
 """Packets that a person carries: what the window and the command line both do around sending and receiving them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from storage.sync import outgoing, packets
 from storage.sync.peer_status import PeerStatus
 from storage.sync.receive_summary import ReceiveSummary
 from system.atomic_files import unused_path
+from system.progress import Progress, ignore_progress
 
 HEADINGS = ("Copy", "Sites", "Numbers", "Last heard from", "Unsent", "Last change")
 
@@ -47,9 +48,7 @@ def send_each(session: Session, peers: Sequence[Copy], folder: Path, everything:
     return sent
 
 
-def receive_backed_up(
-    session: Session, path: Path, progress: Callable[[str], None] = lambda step: None
-) -> tuple[ReceiveSummary, str]:
+def receive_backed_up(session: Session, path: Path, progress: Progress = ignore_progress) -> tuple[ReceiveSummary, str]:
     """Back up, unless the packet brings no change, and then receive it. Also returns the backup's caution."""
     caution = ""
     if packets.receive(session, path, dry_run=True).changes:
